@@ -1,0 +1,82 @@
+//! How a method refuses its input, or doubts its result.
+
+use std::borrow::Cow;
+use std::fmt;
+
+/// The result of a method.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a method could not give a result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    argument: Option<&'static str>,
+}
+
+/// The sort of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option is out of range, or the data hold a value that is not finite.
+    InvalidArgument,
+    /// The sample is too short for the options.
+    TooFewObservations,
+    /// The data leave nothing to estimate: a constant series, an exact trend, collinear regressors.
+    Degenerate,
+    /// An optimiser stopped short of an optimum.
+    NoConvergence,
+}
+
+impl Error {
+    /// An error in the option or input named `argument`, as the step calls it.
+    pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::InvalidArgument, message: message.into(), argument: Some(argument) }
+    }
+
+    pub(crate) fn too_few(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::TooFewObservations, message: message.into(), argument: None }
+    }
+
+    pub(crate) fn degenerate(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Degenerate, message: message.into(), argument: None }
+    }
+
+    pub(crate) fn no_convergence(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::NoConvergence, message: message.into(), argument: None }
+    }
+
+    /// The sort of error.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The option or input at fault, if one is.
+    pub fn argument(&self) -> Option<&'static str> {
+        self.argument
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// A reason why the theory behind a result may not hold.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Warning(Cow<'static, str>);
+
+impl Warning {
+    pub(crate) fn new(message: impl Into<Cow<'static, str>>) -> Self {
+        Self(message.into())
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}

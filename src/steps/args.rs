@@ -1,0 +1,268 @@
+//! The Rust types of step parameters, and how values become them.
+
+use std::ops::Deref;
+
+use super::{StepError, StepResult};
+use crate::data::{Date, Series};
+use crate::stats::{Alternative, Bandwidth};
+use crate::suggest;
+use crate::text::Text;
+use crate::value::{Grid, Record, SUMMARY, Type, Value};
+
+/// A Rust type that a parameter can have.
+pub(crate) trait FromValue<'a>: Sized {
+    const TYPE: Type;
+    const OPTIONAL: bool = false;
+
+    /// An error that starts with "must " gets the parameter's name put before it.
+    fn from_value(value: &'a Value) -> StepResult<Self>;
+
+    /// The error for a value of the wrong type.
+    fn mismatch(value: &Value) -> StepError {
+        mismatch(&Self::TYPE, value)
+    }
+}
+
+fn mismatch(ty: &Type, value: &Value) -> StepError {
+    let error = StepError::new(format!("must be {}, not {}", ty.describe(), value.as_code()));
+    let mut words: Vec<&str> = Vec::new();
+    collect_words(ty, &mut words);
+    match value {
+        Value::Text(text) => match suggest::nearest(&text.as_str(), words) {
+            Some(word) => error.hint(format!("did you mean \"{word}\"?")),
+            None => error,
+        },
+        Value::DataSet(data) => {
+            let names = data.columns().map(|(name, _)| format!("\"{name}\""));
+            error.hint(format!(
+                "pick a series with `column:`, from {}",
+                suggest::listing(names, "or")
+            ))
+        }
+        _ => error,
+    }
+}
+
+fn collect_words(ty: &Type, words: &mut Vec<&'static str>) {
+    match ty {
+        Type::Choice(own) => words.extend(*own),
+        Type::OneOf(types) => types.iter().for_each(|ty| collect_words(ty, words)),
+        _ => {}
+    }
+}
+
+macro_rules! from_value {
+    ($($rust:ty: $ty:ident, $pattern:pat => $result:expr;)*) => {$(
+        impl<'a> FromValue<'a> for $rust {
+            const TYPE: Type = Type::$ty;
+            fn from_value(value: &'a Value) -> StepResult<Self> {
+                match value {
+                    $pattern => Ok($result),
+                    other => Err(Self::mismatch(other)),
+                }
+            }
+        }
+    )*};
+}
+
+from_value! {
+    f64: Number, Value::Number(number) => *number;
+    bool: Bool, Value::Bool(flag) => *flag;
+    Date: Date, Value::Date(date) => *date;
+    &'a Text: Text, Value::Text(text) => text;
+    &'a Series: Series, Value::Series(series) => series;
+    &'a Grid: Grid, Value::Grid(grid) => grid;
+    &'a Record: AnyRecord, Value::Record(record) => record;
+    Named<'a>: Map, Value::Map(entries) => Named(entries);
+    PathArg<'a>: Path, Value::Text(text) => PathArg(text);
+    ColumnName<'a>: Column, Value::Text(text) => ColumnName(text);
+}
+
+/// `{name: value, …}`.
+#[derive(Clone, Copy)]
+pub(crate) struct Named<'a>(pub(crate) &'a [(Text, Value)]);
+
+/// The name of a file, for [`super::Call::read`].
+#[derive(Clone, Copy)]
+pub(crate) struct PathArg<'a>(pub(crate) &'a Text);
+
+/// A path into the grid given first, for [`Grid::path`]. The checker verifies it.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnName<'a>(pub(crate) &'a Text);
+
+impl<'a> FromValue<'a> for &'a Value {
+    const TYPE: Type = Type::Any;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        Ok(value)
+    }
+}
+
+/// The largest count that a parameter accepts: it bounds the length of every simulated series.
+const LARGEST_COUNT: f64 = 1e8;
+
+impl FromValue<'_> for usize {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match *value {
+            Value::Number(number) if number > LARGEST_COUNT => {
+                Err(format!("must be at most {LARGEST_COUNT}, not {}", value.as_code()).into())
+            }
+            Value::Number(number) if number >= 0.0 && number as usize as f64 == number => {
+                Ok(number as usize)
+            }
+            _ => Err(format!("must be a whole number, 0 or more, not {}", value.as_code()).into()),
+        }
+    }
+}
+
+impl<'a, T: FromValue<'a>> FromValue<'a> for Option<T> {
+    const TYPE: Type = T::TYPE;
+    const OPTIONAL: bool = true;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value {
+            Value::Nothing => Ok(None),
+            given => T::from_value(given).map(Some),
+        }
+    }
+}
+
+impl<'a, T: FromValue<'a>> FromValue<'a> for Vec<T> {
+    const TYPE: Type = Type::List(&T::TYPE);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value {
+            Value::List(items) => items.iter().map(T::from_value).collect(),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// One value, or a list of them.
+pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
+
+impl<'a, T: FromValue<'a>> FromValue<'a> for OneOrMany<T> {
+    const TYPE: Type = Type::OneOf(&[T::TYPE, Type::List(&T::TYPE)]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        value.items().iter().map(T::from_value).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+/// All the remaining unnamed arguments, of which there is at least one.
+pub(crate) struct Rest<T>(pub(crate) Vec<T>);
+
+impl<'a, T: FromValue<'a>> FromValue<'a> for Rest<T> {
+    const TYPE: Type = Type::Rest(&T::TYPE);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        Vec::from_value(value).map(Self)
+    }
+}
+
+/// A series with no missing value: what a statistic takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Sample<'a>(pub(crate) &'a Series);
+
+impl Deref for Sample<'_> {
+    type Target = Series;
+    fn deref(&self) -> &Series {
+        self.0
+    }
+}
+
+impl<'a> FromValue<'a> for Sample<'a> {
+    const TYPE: Type = Type::Series;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        let series = <&Series>::from_value(value)?;
+        series.require_complete()?;
+        Ok(Self(series))
+    }
+}
+
+/// A complete series, or a fit, which stands for its residuals.
+#[derive(Clone, Copy)]
+pub(crate) struct SeriesOrFit<'a> {
+    pub(crate) series: &'a Series,
+    pub(crate) fit: Option<&'a Record>,
+}
+
+impl<'a> FromValue<'a> for SeriesOrFit<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Series, Type::Fit]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value {
+            Value::Series(_) => Ok(Self { series: Sample::from_value(value)?.0, fit: None }),
+            Value::Record(fit) => match fit.series("residuals") {
+                Some(series) => Ok(Self { series, fit: Some(fit) }),
+                None => Err(Self::mismatch(value)),
+            },
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// The draws of a simulated binding, in the order of their replications.
+#[derive(Clone, Copy)]
+pub(crate) struct Draws<'a>(pub(crate) &'a [f64]);
+
+impl<'a> FromValue<'a> for Draws<'a> {
+    const TYPE: Type = Type::Draws;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        let summary = value
+            .as_record()
+            .filter(|record| record.is(&SUMMARY))
+            .ok_or_else(|| Self::mismatch(value))?;
+        let draws = summary.series("draws").ok_or_else(|| {
+            StepError::new("the simulation did not keep these draws")
+                .hint("ask for them with `.draws`")
+        })?;
+        Ok(Self(draws.values()))
+    }
+}
+
+/// A function of one argument, for [`super::Call::apply`].
+#[derive(Clone, Copy)]
+pub(crate) struct Function;
+
+impl FromValue<'_> for Function {
+    const TYPE: Type = Type::Function;
+    fn from_value(_: &Value) -> StepResult<Self> {
+        Ok(Self)
+    }
+}
+
+impl FromValue<'_> for Bandwidth {
+    const TYPE: Type = Type::OneOf(&[Type::Number, Type::Power, Type::Choice(&["auto"])]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Number(_) => usize::from_value(value).map(Self::Count),
+            Value::Power(exponent) => Ok(Self::Power(*exponent)),
+            Value::Text(text) if text.as_str() == "auto" => Ok(Self::Auto),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// Names the variants of a `Copy + PartialEq` enum as a script writes them, for parameters and fields.
+macro_rules! choice {
+    ($ty:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
+        impl $crate::steps::FromValue<'_> for $ty {
+            const TYPE: $crate::value::Type = $crate::value::Type::Choice(&[$($word),+]);
+            fn from_value(value: &$crate::value::Value) -> $crate::steps::StepResult<Self> {
+                match value {
+                    $crate::value::Value::Choice(index) => Ok([$(Self::$variant),+][*index]),
+                    $($crate::value::Value::Text(text) if text.as_str() == $word => Ok(Self::$variant),)+
+                    other => Err(Self::mismatch(other)),
+                }
+            }
+        }
+
+        impl $crate::value::IntoValue for $ty {
+            const TYPE: $crate::value::Type = $crate::value::Type::Text;
+            fn into_value(self) -> $crate::value::Value {
+                $crate::value::Value::Text($crate::text::Text::Static(match self {
+                    $(Self::$variant => $word,)+
+                }))
+            }
+        }
+    };
+}
+pub(crate) use choice;
+
+choice!(Alternative { "two_sided" => TwoSided, "less" => Less, "greater" => Greater });

@@ -1,0 +1,133 @@
+//! What a running step can ask of the interpreter, and how it fails.
+
+use super::{Function, PathArg, Step};
+use crate::report::Reference;
+use crate::stats;
+use crate::value::Value;
+
+pub(crate) type StepResult<T> = Result<T, StepError>;
+
+/// Why a step failed. The interpreter adds the line, and the cell of the grid.
+#[derive(Clone, Debug)]
+pub(crate) struct StepError {
+    /// The cause, in lower case and without a full stop.
+    pub(crate) message: String,
+    /// What to do about it.
+    pub(crate) hint: Option<String>,
+    /// The parameter that the caret points at, if the call gave it.
+    pub(crate) argument: Option<&'static str>,
+}
+
+impl StepError {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), hint: None, argument: None }
+    }
+
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn at(self, argument: &'static str) -> Self {
+        Self { argument: Some(argument), ..self }
+    }
+
+    /// Completes an error of [`super::FromValue`]: "must be …" gets the parameter as its subject.
+    pub(crate) fn of_parameter(mut self, name: &'static str) -> Self {
+        if self.message.starts_with("must ") {
+            self.message = format!("`{name}` {}", self.message);
+        }
+        self.at(name)
+    }
+}
+
+impl From<String> for StepError {
+    fn from(message: String) -> Self {
+        Self::new(message)
+    }
+}
+
+impl From<stats::Error> for StepError {
+    fn from(error: stats::Error) -> Self {
+        Self { message: error.to_string(), hint: None, argument: error.argument() }
+    }
+}
+
+/// The interpreter's side of a call. It is a step's only way to the world outside its arguments.
+pub(crate) trait Host {
+    fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>>;
+    fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
+}
+
+/// One call of a step.
+pub(crate) struct Call<'a> {
+    step: &'static Step,
+    host: &'a dyn Host,
+    seed: u64,
+    /// One bit for each parameter that the script gave.
+    given: u64,
+    /// One bit for each of the step's references that this call used.
+    pub(crate) cited: u64,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl<'a> Call<'a> {
+    pub(crate) fn new(step: &'static Step, host: &'a dyn Host, seed: u64, given: u64) -> Self {
+        Self { step, host, seed, given, cited: u64::MAX, warnings: Vec::new(), notes: Vec::new() }
+    }
+
+    /// The seed of this call's own random stream. The step must declare `Random`.
+    pub(crate) fn seed(&self) -> u64 {
+        debug_assert!(
+            self.step.has(super::Effect::Random),
+            "`{}` does not declare Random",
+            self.step.name
+        );
+        self.seed
+    }
+
+    /// Whether the script gave this argument, rather than leaving the default.
+    pub(crate) fn given(&self, name: &str) -> bool {
+        self.step
+            .params
+            .iter()
+            .position(|param| param.name == name)
+            .is_some_and(|index| self.given >> index & 1 == 1)
+    }
+
+    /// Says that the result may not be trusted, and why.
+    pub(crate) fn warn(&mut self, message: impl Into<String>) {
+        self.warnings.push(message.into());
+    }
+
+    pub(crate) fn warn_all(&mut self, warnings: &[stats::Warning]) {
+        self.warnings.extend(warnings.iter().map(ToString::to_string));
+    }
+
+    /// Says something harmless that the user should know, such as that missing values were trimmed.
+    pub(crate) fn note(&mut self, message: impl Into<String>) {
+        self.notes.push(message.into());
+    }
+
+    /// Has the report cite only these of the step's references, and not all of them.
+    pub(crate) fn cite_only(&mut self, used: &[&'static Reference]) {
+        let is_used = |own: &Reference| used.iter().any(|other| std::ptr::eq(own, *other));
+        self.cited = self
+            .step
+            .cites
+            .iter()
+            .enumerate()
+            .map(|(index, own)| u64::from(is_used(own)) << index)
+            .sum();
+    }
+
+    /// The bytes of a data file, whose hash goes into `results.json`.
+    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>> {
+        self.host.read(path)
+    }
+
+    /// Applies the step's function argument to each input, on all cores.
+    pub(crate) fn apply(&self, _: Function, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
+        self.host.apply(inputs)
+    }
+}

@@ -1,0 +1,73 @@
+//! Every step of the language, each declared once and calling into `stats`, `data` or `report`.
+//!
+//! The checker, `help`, the reference page and the language server all read these declarations.
+
+mod args;
+mod call;
+mod declare;
+pub(crate) mod papers;
+
+mod basics;
+mod dating;
+mod generators;
+mod integration;
+mod lm;
+mod loading;
+mod long_regression;
+mod presentation;
+mod replication;
+mod toolbox;
+mod transforms;
+
+use std::sync::LazyLock;
+
+pub(crate) use args::{
+    ColumnName, Draws, FromValue, Function, Named, OneOrMany, PathArg, Rest, Sample, SeriesOrFit,
+    choice,
+};
+pub(crate) use call::{Call, Host, StepError, StepResult};
+pub(crate) use declare::{Effect, LikeFirst, Param, Step, bare, step};
+
+use crate::value::{Kind, SUMMARY, Type};
+
+/// The steps under the headings of the reference.
+pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
+    ("Data", &[loading::STEPS]),
+    ("Transforms", &[transforms::STEPS]),
+    ("Numbers and lists", &[basics::STEPS]),
+    ("Trends and breaks", &[dating::STEPS]),
+    ("Order of integration", &[lm::STEPS, integration::STEPS]),
+    ("Regressions with long memory", &[long_regression::STEPS]),
+    ("Standard regressions and tests", &[toolbox::STEPS]),
+    ("Simulation", &[generators::STEPS, replication::STEPS]),
+    ("Tables and figures", &[presentation::STEPS]),
+];
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Step> {
+    CHAPTERS.iter().flat_map(|(_, groups)| groups.iter().flat_map(|steps| steps.iter().copied()))
+}
+
+pub(crate) fn find(name: &str) -> Option<&'static Step> {
+    all().find(|step| step.name == name)
+}
+
+/// Every kind of result that a script can meet.
+pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> {
+    fn collect(ty: &Type, kinds: &mut Vec<&'static Kind>) {
+        match ty {
+            Type::Record(kind) if !kinds.iter().any(|known| known.id == kind.id) => {
+                kinds.push(kind);
+                kind.fields.iter().for_each(|field| collect(&field.ty, kinds));
+            }
+            Type::List(item) => collect(item, kinds),
+            Type::OneOf(types) => types.iter().for_each(|ty| collect(ty, kinds)),
+            _ => {}
+        }
+    }
+    static KINDS: LazyLock<Vec<&'static Kind>> = LazyLock::new(|| {
+        let mut kinds = vec![&SUMMARY];
+        all().for_each(|step| collect(&step.returns, &mut kinds));
+        kinds
+    });
+    KINDS.iter().copied()
+}

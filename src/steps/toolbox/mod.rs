@@ -1,0 +1,5 @@
+//! Steps.
+
+use super::Step;
+
+pub(super) const STEPS: &[&Step] = &[];

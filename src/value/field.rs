@@ -1,0 +1,62 @@
+//! What `.name` gives on each kind of value.
+
+use super::{Type, Value};
+use crate::suggest;
+
+/// The fields of a series.
+pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
+    ("n", Type::Number),
+    ("start", Type::Date),
+    ("end", Type::Date),
+    ("label", Type::Text),
+    ("values", Type::List(&Type::Number)),
+    ("dates", Type::List(&Type::Date)),
+];
+
+impl Value {
+    /// The field `name`. On a list or a grid, it is the list of that field of every item.
+    pub(crate) fn field(&self, name: &str) -> Result<Value, String> {
+        let unknown = |names: Vec<&str>| {
+            format!(
+                "{} has no field `{name}`; {}",
+                self.describe(),
+                suggest::hint(name, "fields", names)
+            )
+        };
+        match self {
+            Self::Record(record) => record
+                .get(name)
+                .cloned()
+                .ok_or_else(|| unknown(record.kind.fields.iter().map(|f| f.name).collect())),
+            Self::Map(entries) => match entries.iter().find(|(key, _)| key.as_str() == name) {
+                Some((_, value)) => Ok(value.clone()),
+                None => {
+                    let keys: Vec<_> = entries.iter().map(|(key, _)| key.as_str()).collect();
+                    Err(unknown(keys.iter().map(AsRef::as_ref).collect()))
+                }
+            },
+            Self::Series(series) => Ok(match name {
+                "n" => Self::Number(series.len() as f64),
+                "start" => Self::Date(series.date(0)),
+                "end" => Self::Date(series.date(series.len() - 1)),
+                "label" => Self::Text(series.label().clone()),
+                "values" => {
+                    series.require_complete()?;
+                    Self::list(series.values().iter().copied().map(Self::Number))
+                }
+                "dates" => {
+                    Self::list((0..series.len()).map(|index| Self::Date(series.date(index))))
+                }
+                _ => return Err(unknown(SERIES_FIELDS.map(|field| field.0).to_vec())),
+            }),
+            Self::DataSet(data) => data.column(name).cloned().map(Self::Series),
+            Self::Grid(grid) => grid.path(name).map(Self::list),
+            Self::List(items) => items
+                .iter()
+                .map(|item| item.field(name))
+                .collect::<Result<Vec<_>, _>>()
+                .map(Self::list),
+            _ => Err(format!("{} has no fields", self.describe())),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The values that a script computes with, and their types.
+
+mod field;
+mod grid;
+mod record;
+mod show;
+mod summary;
+mod types;
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use field::SERIES_FIELDS;
+pub(crate) use grid::{Column, Grid};
+pub(crate) use record::{Field, IntoValue, Kind, Record, record};
+pub(crate) use show::show_number;
+pub(crate) use summary::{SUMMARY, Summary};
+pub(crate) use types::Type;
+
+use crate::data::{DataSet, Date, Frequency, Series};
+use crate::report::{Figure, Table};
+use crate::text::Text;
+
+/// A value. It is cheap to clone, and a number in it is always finite.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Value {
+    /// An argument that was left out, or a field that does not apply to this result.
+    Nothing,
+    Number(f64),
+    Bool(bool),
+    Text(Text),
+    Date(Date),
+    /// The bandwidth rule ⌊n^a⌋.
+    Power(f64),
+    List(Arc<Vec<Value>>),
+    /// Named values in order: a `{name: value}` literal, or a row of a grid.
+    Map(Arc<Vec<(Text, Value)>>),
+    Series(Series),
+    DataSet(Arc<DataSet>),
+    /// The result of a step, or the summary of a simulated binding.
+    Record(Arc<Record>),
+    Grid(Arc<Grid>),
+    /// An option that the checker resolved to its place in a parameter's choices. Only steps see it.
+    Choice(usize),
+    #[serde(skip)]
+    Table(Arc<Table>),
+    #[serde(skip)]
+    Figure(Arc<Figure>),
+}
+
+impl Value {
+    pub(crate) fn list(items: impl IntoIterator<Item = Value>) -> Self {
+        Self::List(Arc::new(items.into_iter().collect()))
+    }
+
+    pub(crate) fn as_number(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_record(&self) -> Option<&Record> {
+        match self {
+            Self::Record(record) => Some(record),
+            _ => None,
+        }
+    }
+
+    /// The items of a list, or the value alone: many arguments take "one or a list".
+    pub(crate) fn items(&self) -> &[Value] {
+        match self {
+            Self::List(items) => items,
+            single => std::slice::from_ref(single),
+        }
+    }
+
+    /// What the value is, for messages: "a number", "a break fit".
+    pub(crate) fn describe(&self) -> &'static str {
+        match self {
+            Self::Nothing => "nothing",
+            Self::Number(_) => "a number",
+            Self::Bool(_) => "true or false",
+            Self::Text(_) | Self::Choice(_) => "text",
+            Self::Date(_) => "a date",
+            Self::Power(_) => "a bandwidth rule",
+            Self::List(_) => "a list",
+            Self::Map(_) => "a set of named values",
+            Self::Series(_) => "a series",
+            Self::DataSet(_) => "a data set",
+            Self::Record(record) => record.kind.noun,
+            Self::Grid(_) => "a grid",
+            Self::Table(_) => "a table",
+            Self::Figure(_) => "a figure",
+        }
+    }
+
+    /// Whether two values are the same, exactly. This is how axis values are told apart.
+    pub(crate) fn same(&self, other: &Self) -> bool {
+        let all = |a: &[Value], b: &[Value]| {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same(b))
+        };
+        match (self, other) {
+            (Self::Nothing, Self::Nothing) => true,
+            (Self::Number(a), Self::Number(b)) | (Self::Power(a), Self::Power(b)) => a == b,
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Text(a), Self::Text(b)) => a == b,
+            (Self::Date(a), Self::Date(b)) => a == b,
+            (Self::Date(date), Self::Number(number)) | (Self::Number(number), Self::Date(date)) => {
+                date.frequency == Frequency::Undated && date.ordinal as f64 == *number
+            }
+            (Self::List(a), Self::List(b)) => all(a, b),
+            (Self::Map(a), Self::Map(b)) => {
+                a.len() == b.len()
+                    && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && a.1.same(&b.1))
+            }
+            (Self::Series(a), Self::Series(b)) => {
+                a.label() == b.label()
+                    && a.calendar() == b.calendar()
+                    && a.values()
+                        .iter()
+                        .map(|x| x.to_bits())
+                        .eq(b.values().iter().map(|x| x.to_bits()))
+            }
+            (Self::Record(a), Self::Record(b)) => {
+                std::ptr::eq(a.kind, b.kind) && all(&a.values, &b.values)
+            }
+            (Self::DataSet(a), Self::DataSet(b)) => Arc::ptr_eq(a, b),
+            (Self::Grid(a), Self::Grid(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+}

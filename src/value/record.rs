@@ -1,0 +1,167 @@
+//! Results: values with named fields, declared once with [`record!`].
+//!
+//! Tables, figures and `diff` know no particular result. They go by these field names:
+//! `statistic`, `p_value` and `n` for a test; `estimate`, `std_error`, `lower`, `upper` and `level`
+//! for an estimate or interval; `terms`, `coefficients`, `std_errors` and `p_values` for a
+//! regression; `count`, `positions`, `dates` and `fractions` for breaks; `fitted` and `residuals`
+//! for a fit; and `process` for a series of some criterion over candidate dates.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{Grid, Type, Value};
+use crate::data::{DataSet, Date, Series};
+use crate::report::{Figure, Table};
+use crate::text::Text;
+
+/// What all results of one sort share.
+#[derive(Debug)]
+pub(crate) struct Kind {
+    /// Unique, and used in the cache.
+    pub(crate) id: &'static str,
+    /// For messages: "a break fit".
+    pub(crate) noun: &'static str,
+    /// For captions and column heads, as markup: "Lobato–Robinson test".
+    pub(crate) title: &'static str,
+    pub(crate) fields: &'static [Field],
+}
+
+#[derive(Debug)]
+pub(crate) struct Field {
+    pub(crate) name: &'static str,
+    pub(crate) ty: Type,
+    pub(crate) doc: &'static str,
+    /// The field's label, as markup, in the result's own table. A field without one is not shown there.
+    pub(crate) label: Option<&'static str>,
+}
+
+/// A result: one value for each field of its kind.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    #[serde(serialize_with = "write_kind", deserialize_with = "read_kind")]
+    pub(crate) kind: KindRef,
+    pub(crate) values: Vec<Value>,
+}
+
+/// Spelt as an alias so that serde does not try to borrow it from the input.
+type KindRef = &'static Kind;
+
+fn write_kind<S: Serializer>(kind: &KindRef, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(kind.id)
+}
+
+fn read_kind<'de, D: Deserializer<'de>>(deserializer: D) -> Result<KindRef, D::Error> {
+    let id = String::deserialize(deserializer)?;
+    crate::steps::kinds()
+        .find(|kind| kind.id == id)
+        .ok_or_else(|| serde::de::Error::custom("unknown kind of result"))
+}
+
+impl Record {
+    pub(crate) fn get(&self, name: &str) -> Option<&Value> {
+        self.fields().find(|(field, _)| field.name == name).map(|(_, value)| value)
+    }
+
+    pub(crate) fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.as_number()
+    }
+
+    pub(crate) fn series(&self, name: &str) -> Option<&Series> {
+        match self.get(name)? {
+            Value::Series(series) => Some(series),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn fields(&self) -> impl Iterator<Item = (&'static Field, &Value)> {
+        self.kind.fields.iter().zip(&self.values)
+    }
+
+    pub(crate) fn is(&self, kind: &'static Kind) -> bool {
+        std::ptr::eq(self.kind, kind)
+    }
+}
+
+/// A Rust type that a step can return or a field can hold.
+pub(crate) trait IntoValue {
+    const TYPE: Type;
+    fn into_value(self) -> Value;
+}
+
+macro_rules! into_value {
+    ($($rust:ty: $ty:ident, |$this:ident| $value:expr;)*) => {$(
+        impl IntoValue for $rust {
+            const TYPE: Type = Type::$ty;
+            fn into_value(self) -> Value {
+                let $this = self;
+                $value
+            }
+        }
+    )*};
+}
+
+into_value! {
+    Value: Any, |value| value;
+    f64: Number, |number| Value::Number(number);
+    usize: Number, |count| Value::Number(count as f64);
+    bool: Bool, |flag| Value::Bool(flag);
+    Text: Text, |text| Value::Text(text);
+    &'static str: Text, |text| Value::Text(Text::Static(text));
+    Date: Date, |date| Value::Date(date);
+    Series: Series, |series| Value::Series(series);
+    DataSet: DataSet, |data| Value::DataSet(Arc::new(data));
+    Grid: Grid, |grid| Value::Grid(Arc::new(grid));
+    Table: Table, |table| Value::Table(Arc::new(table));
+    Figure: Figure, |figure| Value::Figure(Arc::new(figure));
+}
+
+impl<T: IntoValue> IntoValue for Vec<T> {
+    const TYPE: Type = Type::List(&T::TYPE);
+    fn into_value(self) -> Value {
+        Value::list(self.into_iter().map(T::into_value))
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    const TYPE: Type = T::TYPE;
+    fn into_value(self) -> Value {
+        self.map_or(Value::Nothing, T::into_value)
+    }
+}
+
+/// Declares a kind of result: a struct to fill in, and a static [`Kind`] that describes it.
+///
+/// Each field's doc comment is its entry in the manual, and `=> "label"` shows it in the result's own table.
+macro_rules! record {
+    (
+        $kind:ident: $name:ident($noun:literal, $title:literal) {
+            $($(#[doc = $doc:literal])+ $field:ident: $ty:ty $(=> $label:literal)?),* $(,)?
+        }
+    ) => {
+        pub(crate) struct $name {
+            $($(#[doc = $doc])+ pub(crate) $field: $ty,)*
+        }
+
+        pub(crate) static $kind: $crate::value::Kind = $crate::value::Kind {
+            id: concat!(module_path!(), "::", stringify!($name)),
+            noun: $noun,
+            title: $title,
+            fields: &[$($crate::value::Field {
+                name: stringify!($field),
+                ty: <$ty as $crate::value::IntoValue>::TYPE,
+                doc: concat!($($doc),+),
+                label: [$(Some($label),)? None][0],
+            }),*],
+        };
+
+        impl $crate::value::IntoValue for $name {
+            const TYPE: $crate::value::Type = $crate::value::Type::Record(&$kind);
+            fn into_value(self) -> $crate::value::Value {
+                let values = vec![$($crate::value::IntoValue::into_value(self.$field)),*];
+                $crate::value::Value::Record(std::sync::Arc::new($crate::value::Record { kind: &$kind, values }))
+            }
+        }
+    };
+}
+pub(crate) use record;

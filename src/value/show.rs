@@ -1,0 +1,120 @@
+//! How a value reads in running text, on an axis, and in a message.
+
+use super::Value;
+use crate::text::{Segment, Text};
+
+/// A number in prose: whole numbers in full, others to three decimals or three significant digits.
+pub(crate) fn show_number(number: f64) -> String {
+    let size = number.abs();
+    if size == 0.0 {
+        return "0".to_owned();
+    }
+    if !(1e-5..1e15).contains(&size) {
+        let text = format!("{number:.2e}");
+        let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+        return format!("{}e{exponent}", without_zeros(digits));
+    }
+    let decimals = (2.0 - libm::log10(size).floor()).max(3.0) as usize;
+    without_zeros(&format!("{number:.decimals$}")).to_owned()
+}
+
+fn without_zeros(decimal: &str) -> &str {
+    decimal.trim_end_matches('0').trim_end_matches('.')
+}
+
+/// A number to twelve significant digits: enough to tell any two apart, without binary noise.
+fn exact_number(number: f64) -> String {
+    let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+impl Value {
+    /// The value in a sentence, as `{{ }}` shows it; `None` if it cannot stand in one.
+    pub(crate) fn in_prose(&self) -> Option<Text> {
+        Some(match self {
+            Self::Number(number) => {
+                Text::from_segments(vec![Segment::Number(show_number(*number))])
+            }
+            Self::Bool(_) | Self::Text(_) | Self::Date(_) | Self::Power(_) => self.label(),
+            Self::Series(series) if !series.label().is_empty() => series.label().clone(),
+            Self::List(items) if items.is_empty() => Text::Static("none"),
+            Self::List(items) => {
+                let mut parts = Vec::new();
+                for (index, item) in items.iter().enumerate() {
+                    if index > 0 {
+                        parts.push(Text::Static(if index + 1 == items.len() {
+                            " and "
+                        } else {
+                            ", "
+                        }));
+                    }
+                    parts.push(item.in_prose()?);
+                }
+                Text::concat(parts)
+            }
+            Self::Record(record) => {
+                return ["statistic", "estimate", "mean"]
+                    .iter()
+                    .find_map(|name| record.get(name))?
+                    .in_prose();
+            }
+            _ => return None,
+        })
+    }
+
+    /// The value as the head of a row or column, or in a legend.
+    pub(crate) fn label(&self) -> Text {
+        match self {
+            Self::Number(number) => {
+                Text::from_segments(vec![Segment::Number(exact_number(*number))])
+            }
+            Self::Text(text) => text.clone(),
+            Self::Date(date) => Text::plain(date.to_string()),
+            Self::Power(exponent) => {
+                Text::markup(format!("$\\lfloor n^{{{}}} \\rfloor$", exact_number(*exponent)))
+            }
+            Self::Series(series) if !series.label().is_empty() => series.label().clone(),
+            Self::List(items) if !items.is_empty() => Text::concat(
+                items.iter().flat_map(|item| [Text::Static(", "), item.label()]).skip(1),
+            ),
+            Self::List(_) => Text::Static("none"),
+            Self::Map(entries) if !entries.is_empty() => entries[0].1.label(),
+            other => Text::plain(other.as_code()),
+        }
+    }
+
+    /// The value as a script would write it, where it could; for messages.
+    pub(crate) fn as_code(&self) -> String {
+        const MOST: usize = 12;
+        let joined = |items: Vec<String>, all: usize| {
+            items.join(", ") + if all > MOST { ", …" } else { "" }
+        };
+        match self {
+            Self::Number(number) => exact_number(*number),
+            Self::Bool(flag) => flag.to_string(),
+            Self::Text(text) => format!("\"{text}\""),
+            Self::Date(date) if date.frequency == crate::data::Frequency::Undated => {
+                date.to_string()
+            }
+            Self::Date(date) => format!("@{date}"),
+            Self::Power(exponent) => format!("power({})", exact_number(*exponent)),
+            Self::List(items) => format!(
+                "[{}]",
+                joined(items.iter().take(MOST).map(Self::as_code).collect(), items.len())
+            ),
+            Self::Map(entries) => {
+                let shown = entries
+                    .iter()
+                    .take(MOST)
+                    .map(|(key, value)| format!("{key}: {}", value.as_code()));
+                format!("{{{}}}", joined(shown.collect(), entries.len()))
+            }
+            Self::Series(series) if !series.label().is_empty() => format!("\"{}\"", series.label()),
+            other => other.describe().to_owned(),
+        }
+    }
+}

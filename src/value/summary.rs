@@ -1,0 +1,27 @@
+//! What a random binding of a simulation becomes.
+
+use super::record;
+use crate::data::Series;
+
+record! {
+    SUMMARY: Summary("a simulated binding", "Simulation") {
+        /// The mean over the replications that succeeded; of a true/false binding, the share that is true.
+        mean: f64 => "Mean",
+        /// The Monte Carlo standard error of the mean.
+        std_error: f64 => "Monte Carlo standard error",
+        /// The standard deviation of the draws.
+        sd: f64 => "Standard deviation",
+        /// The number of replications that succeeded.
+        reps: usize => "Replications",
+        /// The number of replications that failed, and are left out.
+        failed: usize => "Failed",
+        /// The smallest draw.
+        min: f64,
+        /// The largest draw.
+        max: f64,
+        /// Whether the binding is true/false, so that the mean is a share.
+        is_share: bool,
+        /// The draws in the order of their replications. They are kept only if the script uses them.
+        draws: Option<Series>,
+    }
+}

@@ -1,0 +1,83 @@
+//! The types that declarations give to parameters, results and fields.
+
+use super::Kind;
+use crate::suggest::listing;
+
+/// A declared type.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Type {
+    Any,
+    Number,
+    Bool,
+    Text,
+    Date,
+    Power,
+    Series,
+    DataSet,
+    Grid,
+    Map,
+    Table,
+    Figure,
+    List(&'static Type),
+    /// One of these words.
+    Choice(&'static [&'static str]),
+    Record(&'static Kind),
+    /// The result of any step.
+    AnyRecord,
+    /// A result with `residuals`.
+    Fit,
+    OneOf(&'static [Type]),
+    /// Parameter: text that names a file, relative to the script that wrote it.
+    Path,
+    /// Parameter: text that names a column of the grid given first, such as `"test.p_value"`.
+    Column,
+    /// Parameter: a simulated binding whose draws the step reads, so the simulation keeps them.
+    Draws,
+    /// Parameter: the name of a function or step of one argument.
+    Function,
+    /// Parameter: all the remaining unnamed arguments.
+    Rest(&'static Type),
+    /// Result: whatever the first argument is.
+    LikeFirst,
+}
+
+impl Type {
+    /// The type in the user's words.
+    pub(crate) fn describe(&self) -> String {
+        listing(self.alternatives(), "or")
+    }
+
+    fn alternatives(&self) -> Vec<String> {
+        let noun = match self {
+            Self::OneOf(types) => return types.iter().flat_map(Self::alternatives).collect(),
+            Self::Choice(words) => return words.iter().map(|word| format!("\"{word}\"")).collect(),
+            Self::Rest(item) => return item.alternatives(),
+            Self::Any => "any value",
+            Self::Number => "a number",
+            Self::Bool => "true or false",
+            Self::Text => "text",
+            Self::Date => "a date",
+            Self::Power => "power(a)",
+            Self::Series => "a series",
+            Self::DataSet => "a data set",
+            Self::Grid => "a grid",
+            Self::Map => "{name: value, …}",
+            Self::Table => "a table",
+            Self::Figure => "a figure",
+            Self::List(Self::Number) => "a list of numbers",
+            Self::List(Self::Date) => "a list of dates",
+            Self::List(Self::Series) => "a list of series",
+            Self::List(Self::Text) => "a list of texts",
+            Self::List(_) => "a list",
+            Self::Record(kind) => kind.noun,
+            Self::AnyRecord => "a result",
+            Self::Fit => "a fit",
+            Self::Path => "a file name",
+            Self::Column => "a column name",
+            Self::Draws => "a simulated binding",
+            Self::Function => "the name of a function",
+            Self::LikeFirst => "the same kind of value as the first argument",
+        };
+        vec![noun.to_owned()]
+    }
+}
