@@ -20,5 +20,6 @@ pub use generators::*;
 pub use integration::*;
 pub use lm::*;
 pub use long_regression::*;
+pub use numeric::frac_diff;
 pub use options::{Alternative, Bandwidth};
 pub use toolbox::*;

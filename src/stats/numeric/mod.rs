@@ -1,1 +1,29 @@
-//! Methods.
+//! Numerical tools that the methods share.
+
+mod checks;
+mod counts;
+mod fft;
+mod filter;
+mod least_squares;
+mod memo;
+mod minimise;
+mod stream;
+mod tails;
+mod vector;
+
+pub(crate) use checks::{check_finite, check_residuals, check_varies, is_rounding_error};
+pub(crate) use counts::{Candidates, exact_floor, floor_power, floor_share, observations};
+pub(crate) use fft::{
+    Complex, fast_len, fft, inverse_fft, inverse_real_fft, inverse_real_fft_into, periodogram,
+    real_fft, real_fft_into,
+};
+pub use filter::frac_diff;
+pub(crate) use filter::{
+    Filter, cumulate, differences, fractional_difference, fractional_weights, lagged_products,
+};
+pub(crate) use least_squares::{Basis, LeastSquares, least_squares, polynomial_residuals};
+pub(crate) use memo::Memo;
+pub(crate) use minimise::{Minimum, minimise, minimise_on_grid};
+pub(crate) use stream::Stream;
+pub(crate) use tails::{chi_squared_tail, normal_cdf, normal_p_value, normal_quantile};
+pub(crate) use vector::{add_scaled, centered, dot, mean, sum, sum_of_squares};

@@ -1,0 +1,58 @@
+//! Checks that a series can be analysed at all.
+
+use super::sum_of_squares;
+use crate::stats::{Error, Result};
+
+/// Beyond these magnitudes, sums of fourth powers would overflow or vanish.
+const LARGEST: f64 = 1e60;
+const SMALLEST: f64 = 1e-60;
+/// Residuals below this share of the data are what rounding leaves of an exact fit.
+const ROUNDING: f64 = 32.0 * f64::EPSILON;
+
+/// Refuses missing, infinite and absurdly large values in the input named `argument`.
+pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
+    if sum_of_squares(data) <= LARGEST * LARGEST {
+        return Ok(());
+    }
+    let Some(index) = data.iter().position(|value| !(-LARGEST..=LARGEST).contains(value)) else {
+        return Ok(());
+    };
+    let fault = match data[index] {
+        value if value.is_nan() => "missing",
+        value if value.is_infinite() => "infinite",
+        _ => "too large to compute with; rescale the series",
+    };
+    Err(Error::invalid(argument, format!("observation {} of `{argument}` is {fault}", index + 1)))
+}
+
+/// Refuses what [`check_finite`] does, and an input that is too short to vary, or constant.
+pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
+    check_finite(argument, data)?;
+    let [first, _, ..] = *data else {
+        return Err(Error::too_few(format!("`{argument}` has fewer than 2 observations")));
+    };
+    let differs = |least: f64| data.iter().any(|value| (value - first).abs() > least);
+    let noise = ROUNDING * first.abs();
+    if differs(noise.max(SMALLEST)) {
+        Ok(())
+    } else if differs(noise) {
+        let message = format!("`{argument}` is too small to compute with; rescale the series");
+        Err(Error::invalid(argument, message))
+    } else {
+        Err(Error::degenerate(format!("`{argument}` is constant")))
+    }
+}
+
+/// Whether a residual sum of squares is no more than the rounding error of `data`.
+pub(crate) fn is_rounding_error(rss: f64, data: &[f64]) -> bool {
+    rss <= ROUNDING * ROUNDING * sum_of_squares(data)
+}
+
+/// Refuses an exact fit. `model` completes "the series is exactly …", as "a linear trend" does.
+pub(crate) fn check_residuals(residuals: &[f64], data: &[f64], model: &str) -> Result<()> {
+    if is_rounding_error(sum_of_squares(residuals), data) {
+        let message = format!("the series is exactly {model}, which leaves nothing to analyse");
+        return Err(Error::degenerate(message));
+    }
+    Ok(())
+}

@@ -1,0 +1,108 @@
+//! Discrete Fourier transforms of any length: X_j = Σ_t x_t·exp(−2πi·jt/n), with t from 0.
+//!
+//! No transform is normalised, so a transform followed by its inverse multiplies by n.
+
+use std::cell::RefCell;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use rustfft::{Fft, FftDirection, FftPlanner};
+
+use super::Memo;
+
+pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
+
+const MAX_KEPT_SCRATCH: usize = 1 << 18;
+
+// A planner never forgets a plan, so each plan gets a planner of its own and a bounded cache.
+thread_local! {
+    static COMPLEX: Memo<(usize, FftDirection), Arc<dyn Fft<f64>>> = const { Memo::new() };
+    static FORWARD: Memo<usize, Arc<dyn RealToComplex<f64>>> = const { Memo::new() };
+    static INVERSE: Memo<usize, Arc<dyn ComplexToReal<f64>>> = const { Memo::new() };
+    static SCRATCH: RefCell<Vec<Complex>> = const { RefCell::new(Vec::new()) };
+}
+
+fn with_scratch<T>(len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
+    if len > MAX_KEPT_SCRATCH {
+        return work(&mut vec![Complex::ZERO; len]);
+    }
+    SCRATCH.with_borrow_mut(|scratch| {
+        if scratch.len() < len {
+            scratch.resize(len, Complex::ZERO);
+        }
+        work(&mut scratch[..len])
+    })
+}
+
+fn transform(data: &mut [Complex], direction: FftDirection) {
+    let n = data.len();
+    let plan = COMPLEX
+        .with(|memo| memo.get((n, direction), n, || FftPlanner::new().plan_fft(n, direction)));
+    with_scratch(plan.get_inplace_scratch_len(), |scratch| {
+        plan.process_with_scratch(data, scratch)
+    });
+}
+
+pub(crate) fn fft(data: &mut [Complex]) {
+    transform(data, FftDirection::Forward);
+}
+
+pub(crate) fn inverse_fft(data: &mut [Complex]) {
+    transform(data, FftDirection::Inverse);
+}
+
+/// Writes the ordinates 0 to ⌊n/2⌋ into `spectrum`, and spoils `data`, which must not be empty.
+pub(crate) fn real_fft_into(data: &mut [f64], spectrum: &mut [Complex]) {
+    let n = data.len();
+    let plan = FORWARD.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_forward(n)));
+    with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(data, spectrum, work))
+        .expect("a spectrum has n/2 + 1 ordinates");
+}
+
+/// The ordinates 0 to ⌊n/2⌋.
+pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
+    let mut spectrum = vec![Complex::ZERO; data.len() / 2 + 1];
+    if !data.is_empty() {
+        real_fft_into(&mut data.to_vec(), &mut spectrum);
+    }
+    spectrum
+}
+
+/// Inverts the ordinates 0 to ⌊n/2⌋ into `data`, and spoils them.
+/// The imaginary parts at the frequencies 0 and π are ignored.
+pub(crate) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) {
+    let n = data.len();
+    spectrum[0].im = 0.0;
+    if n.is_multiple_of(2) {
+        spectrum[n / 2].im = 0.0;
+    }
+    let plan = INVERSE.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_inverse(n)));
+    with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(spectrum, data, work))
+        .expect("a spectrum has n/2 + 1 ordinates");
+}
+
+/// n times the series of length `n` that has these ordinates.
+pub(crate) fn inverse_real_fft(mut spectrum: Vec<Complex>, n: usize) -> Vec<f64> {
+    let mut data = vec![0.0; n];
+    inverse_real_fft_into(&mut spectrum, &mut data);
+    data
+}
+
+/// |X_j|²/(2πn) for j = 1 to ⌊n/2⌋: element 0 belongs to the frequency 2π/n.
+pub(crate) fn periodogram(data: &[f64]) -> Vec<f64> {
+    // The mean does not enter these ordinates, but its rounding error would.
+    let mut centered = super::centered(data);
+    let mut spectrum = vec![Complex::ZERO; data.len() / 2 + 1];
+    if !data.is_empty() {
+        real_fft_into(&mut centered, &mut spectrum);
+    }
+    let scale = 1.0 / (TAU * data.len() as f64);
+    spectrum[1..].iter().map(|ordinate| ordinate.norm_sqr() * scale).collect()
+}
+
+/// The smallest even length of at least `n` that is a power of two times 1, 3, 5 or 9.
+pub(crate) fn fast_len(n: usize) -> usize {
+    let with_factor = |odd: usize| odd * n.div_ceil(odd).max(2).next_power_of_two();
+    [3, 5, 9].into_iter().map(with_factor).fold(with_factor(1), usize::min)
+}

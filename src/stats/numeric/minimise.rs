@@ -1,0 +1,88 @@
+//! Minimising a function of one variable on an interval, by Brent's method.
+
+/// The share of an interval that a golden section cuts off.
+const GOLDEN: f64 = 0.381_966_011_250_105_1;
+const TOLERANCE: f64 = 1e-9;
+const MAX_STEPS: usize = 200;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Minimum {
+    pub(crate) at: f64,
+    pub(crate) value: f64,
+}
+
+/// A local minimum between the bounds, for an argument of the order of 1.
+/// A minimum on a bound is reported exactly on it.
+pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper: f64) -> Minimum {
+    let mut evaluate = |at: f64| Minimum { at, value: objective(at) };
+    let (mut left, mut right) = (lower, upper);
+    let mut best = evaluate(left + GOLDEN * (right - left));
+    let (mut second, mut third) = (best, best);
+    let (mut step, mut earlier_step) = (0.0_f64, 0.0_f64);
+    for _ in 0..MAX_STEPS {
+        let tolerance = TOLERANCE * (1.0 + best.at.abs());
+        if (best.at - left).max(right - best.at) <= 2.0 * tolerance {
+            break;
+        }
+        let wider_side = if best.at - left < right - best.at { right } else { left } - best.at;
+        let jump = step_to_vertex(best, second, third);
+        let inside = (left..right).contains(&(best.at + jump));
+        if earlier_step.abs() > tolerance && inside && jump.abs() < 0.5 * earlier_step.abs() {
+            let margin = (best.at + jump - left).min(right - best.at - jump);
+            earlier_step = step;
+            step = if margin < 2.0 * tolerance { tolerance.copysign(wider_side) } else { jump };
+        } else {
+            (earlier_step, step) = (wider_side, GOLDEN * wider_side);
+        }
+        let trial = evaluate(best.at + step.abs().max(tolerance).copysign(step));
+        if trial.value <= best.value {
+            *(if trial.at < best.at { &mut right } else { &mut left }) = best.at;
+            (best, second, third) = (trial, best, second);
+        } else {
+            *(if trial.at < best.at { &mut left } else { &mut right }) = trial.at;
+            if trial.value <= second.value || second.at == best.at {
+                (second, third) = (trial, second);
+            } else if trial.value <= third.value || third.at == best.at || third.at == second.at {
+                third = trial;
+            }
+        }
+    }
+    for bound in [lower, upper] {
+        if (best.at - bound).abs() < 1e3 * TOLERANCE {
+            return evaluate(bound);
+        }
+    }
+    best
+}
+
+/// From `best` to the vertex of the parabola through three points; not finite if there is none.
+fn step_to_vertex(best: Minimum, second: Minimum, third: Minimum) -> f64 {
+    let near = (best.at - second.at) * (best.value - third.value);
+    let far = (best.at - third.at) * (best.value - second.value);
+    ((best.at - third.at) * far - (best.at - second.at) * near) / (2.0 * (near - far))
+}
+
+/// The lowest of several local minima: cuts the interval into `cells` and refines every dip.
+pub(crate) fn minimise_on_grid(
+    mut objective: impl FnMut(f64) -> f64,
+    lower: f64,
+    upper: f64,
+    cells: usize,
+) -> Minimum {
+    let point = |i: usize| {
+        if i >= cells { upper } else { lower + (upper - lower) * i as f64 / cells as f64 }
+    };
+    let values: Vec<f64> = (0..=cells).map(|i| objective(point(i))).collect();
+    let mut best = Minimum { at: lower, value: values[0] };
+    for (i, &value) in values.iter().enumerate() {
+        if (i == 0 || value < values[i - 1]) && (i == cells || value <= values[i + 1]) {
+            let refined = minimise(&mut objective, point(i.saturating_sub(1)), point(i + 1));
+            for found in [Minimum { at: point(i), value }, refined] {
+                if found.value < best.value {
+                    best = found;
+                }
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,49 @@
+//! Seeded random numbers, from the xoshiro256++ generator.
+
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::{Distribution, StandardNormal};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+/// A sequence of random numbers that its seed determines.
+#[derive(Clone, Debug)]
+pub(crate) struct Stream(Xoshiro256PlusPlus);
+
+impl Stream {
+    pub(crate) fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// The stream of draw number `index`, so that draws can be made in any order on any thread.
+    pub(crate) fn child(seed: u64, index: u64) -> Self {
+        let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
+        Self::new(scramble(scramble(seed).wrapping_add(index)))
+    }
+
+    pub(crate) fn sample<T>(&mut self, distribution: &impl Distribution<T>) -> T {
+        distribution.sample(&mut self.0)
+    }
+
+    /// Uniform on 0 to `len` − 1, for a positive `len`.
+    #[inline]
+    pub(crate) fn index(&mut self, len: usize) -> usize {
+        self.0.random_range(0..len)
+    }
+
+    #[inline]
+    pub(crate) fn normal(&mut self) -> f64 {
+        self.0.sample(StandardNormal)
+    }
+
+    pub(crate) fn fill_normal(&mut self, values: &mut [f64]) {
+        // A local copy lets the state stay in registers.
+        let mut local = self.clone();
+        values.iter_mut().for_each(|value| *value = local.normal());
+        *self = local;
+    }
+
+    pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
+        let mut values = vec![0.0; n];
+        self.fill_normal(&mut values);
+        values
+    }
+}

@@ -1,0 +1,65 @@
+//! Sums over slices.
+//!
+//! Each sum runs in a fixed number of lanes, so it is the same whatever instructions compute it.
+
+use multiversion::multiversion;
+
+const LANES: usize = 16;
+
+#[inline(always)]
+fn total(lanes: [f64; LANES]) -> f64 {
+    let quarters: [f64; 4] =
+        std::array::from_fn(|i| (lanes[i] + lanes[i + 4]) + (lanes[i + 8] + lanes[i + 12]));
+    (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
+}
+
+/// Σ a·b over the length of the shorter.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let n = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..n].as_chunks::<LANES>(), b[..n].as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        for i in 0..LANES {
+            lanes[i] += a[i] * b[i];
+        }
+    }
+    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn sum(data: &[f64]) -> f64 {
+    let (chunks, rest) = data.as_chunks::<LANES>();
+    let mut lanes = [0.0; LANES];
+    for chunk in chunks {
+        for i in 0..LANES {
+            lanes[i] += chunk[i];
+        }
+    }
+    rest.iter().fold(total(lanes), |sum, value| sum + value)
+}
+
+/// Adds `factor` times `source` to `target`.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
+}
+
+pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
+    dot(data, data)
+}
+
+pub(crate) fn mean(data: &[f64]) -> f64 {
+    sum(data) / data.len() as f64
+}
+
+/// The data less their mean. A second pass removes what rounding left of a large mean.
+pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
+    let level = mean(data);
+    let mut centered: Vec<f64> = data.iter().map(|value| value - level).collect();
+    let rest = mean(&centered);
+    centered.iter_mut().for_each(|value| *value -= rest);
+    centered
+}
