@@ -21,6 +21,26 @@ impl Calendar {
     pub(crate) const UNDATED: Self =
         Self::Regular(Date { frequency: Frequency::Undated, ordinal: 1 });
 
+    /// The calendar of these rising ordinals, of which there is at least one.
+    pub(crate) fn from_ordinals(frequency: Frequency, ordinals: Vec<i64>) -> Self {
+        match *ordinals {
+            [first, .., last] if last - first >= ordinals.len() as i64 => {
+                Self::Listed(frequency, Arc::new(ordinals))
+            }
+            _ => Self::Regular(Date { frequency, ordinal: ordinals[0] }),
+        }
+    }
+
+    /// How many of the first `len` dates come before `ordinal`.
+    pub(super) fn count_before(&self, ordinal: i64, len: usize) -> usize {
+        match self {
+            Self::Regular(start) => {
+                ordinal.saturating_sub(start.ordinal).clamp(0, len as i64) as usize
+            }
+            Self::Listed(_, ordinals) => ordinals.partition_point(|&own| own < ordinal).min(len),
+        }
+    }
+
     pub(crate) fn frequency(&self) -> Frequency {
         match self {
             Self::Regular(start) => start.frequency,
@@ -40,7 +60,7 @@ impl Calendar {
         match self {
             Self::Regular(_) => Self::Regular(self.date(range.start)),
             Self::Listed(frequency, ordinals) => {
-                Self::Listed(*frequency, Arc::new(ordinals[range].to_vec()))
+                Self::from_ordinals(*frequency, ordinals[range].to_vec())
             }
         }
     }

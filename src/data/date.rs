@@ -1,5 +1,6 @@
 //! Dates, each a period of some frequency.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use jiff::civil;
@@ -19,6 +20,25 @@ pub(crate) enum Frequency {
     Undated,
 }
 
+impl Frequency {
+    /// The adjective: "monthly".
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Annual => "annual",
+            Self::Quarterly => "quarterly",
+            Self::Monthly => "monthly",
+            Self::Daily => "daily",
+            Self::Intraday => "intraday",
+            Self::Undated => "undated",
+        }
+    }
+
+    /// Whether every period should have an observation.
+    pub(crate) fn is_regular(self) -> bool {
+        self <= Self::Monthly
+    }
+}
+
 /// A period: a year, quarter, month, day, second or observation number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Date {
@@ -27,7 +47,7 @@ pub(crate) struct Date {
     pub(crate) ordinal: i64,
 }
 
-const SECONDS_PER_DAY: i64 = 86_400;
+pub(super) const SECONDS_PER_DAY: i64 = 86_400;
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
 
 impl Date {
@@ -79,6 +99,73 @@ impl Date {
         }
     }
 
+    /// The first period of `frequency` that overlaps this one. Neither may be undated.
+    pub(crate) fn first_in(self, frequency: Frequency) -> Self {
+        if frequency == self.frequency {
+            self
+        } else {
+            Self::holding(self.first_second(), frequency)
+        }
+    }
+
+    /// The last period of `frequency` that overlaps this one. Neither may be undated.
+    pub(crate) fn last_in(self, frequency: Frequency) -> Self {
+        if frequency <= self.frequency {
+            return self.first_in(frequency);
+        }
+        Self::holding(self.shifted(1).first_second() - 1, frequency)
+    }
+
+    pub(crate) fn shifted(self, periods: i64) -> Self {
+        Self { ordinal: self.ordinal + periods, ..self }
+    }
+
+    /// Which date is earlier. A date is equal to any longer period that holds it.
+    pub(crate) fn compare(self, other: Self) -> Result<Ordering, String> {
+        let undated = |date: Self| date.frequency == Frequency::Undated;
+        if undated(self) != undated(other) {
+            let (number, date) = if undated(self) { (self, other) } else { (other, self) };
+            return Err(format!("observation {number} cannot be compared with the date {date}"));
+        }
+        let longer = self.frequency.min(other.frequency);
+        Ok(self.first_in(longer).ordinal.cmp(&other.first_in(longer).ordinal))
+    }
+
+    /// The day on which the period starts.
+    pub(super) fn first_day(self) -> civil::Date {
+        moment(self.first_second()).date()
+    }
+
+    fn first_second(self) -> i64 {
+        let month = match self.frequency {
+            Frequency::Annual => self.ordinal * 12,
+            Frequency::Quarterly => self.ordinal * 3,
+            Frequency::Monthly => self.ordinal,
+            Frequency::Daily => return self.ordinal * SECONDS_PER_DAY,
+            Frequency::Intraday | Frequency::Undated => return self.ordinal,
+        };
+        // Only the period after the year 9999 has no first day.
+        Self::day(month.div_euclid(12), month.rem_euclid(12) + 1, 1).map_or(
+            civil::Date::MAX.duration_since(EPOCH).as_secs() + SECONDS_PER_DAY,
+            Self::first_second,
+        )
+    }
+
+    fn holding(second: i64, frequency: Frequency) -> Self {
+        let month = || {
+            let day = moment(second);
+            i64::from(day.year()) * 12 + i64::from(day.month()) - 1
+        };
+        let ordinal = match frequency {
+            Frequency::Annual => month().div_euclid(12),
+            Frequency::Quarterly => month().div_euclid(3),
+            Frequency::Monthly => month(),
+            Frequency::Daily => second.div_euclid(SECONDS_PER_DAY),
+            Frequency::Intraday | Frequency::Undated => second,
+        };
+        Self { frequency, ordinal }
+    }
+
     /// The date as a point on an axis: the year with its fraction, or the observation number.
     pub(crate) fn position(self) -> f64 {
         let ordinal = self.ordinal as f64;
@@ -92,12 +179,13 @@ impl Date {
     }
 }
 
+fn moment(seconds: i64) -> civil::DateTime {
+    civil::DateTime::from(EPOCH).saturating_add(jiff::SignedDuration::from_secs(seconds))
+}
+
 impl fmt::Display for Date {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let n = self.ordinal;
-        let moment = |seconds| {
-            civil::DateTime::from(EPOCH).saturating_add(jiff::SignedDuration::from_secs(seconds))
-        };
         match self.frequency {
             Frequency::Annual | Frequency::Undated => write!(f, "{n}"),
             Frequency::Quarterly => write!(f, "{}Q{}", n.div_euclid(4), n.rem_euclid(4) + 1),

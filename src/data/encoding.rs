@@ -1,11 +1,76 @@
 //! Turns the bytes of a file into text.
 
-/// The text of a script or settings file, which is UTF-8 or marked UTF-16.
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// The text of a script or settings file, which is UTF-8 or UTF-16, with `\n` at the ends of its lines.
 pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
-    let (text, _, damaged) = encoding_rs::UTF_8.decode(bytes);
-    if damaged {
-        Err("it is not UTF-8 or UTF-16 text; save it as UTF-8".to_owned())
-    } else {
-        Ok(text.into_owned())
+    let (text, encoding, damaged) = unmarked_utf16(bytes).unwrap_or(UTF_8).decode(bytes);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    match text.find(|c| c == '\0' || (damaged && c == char::REPLACEMENT_CHARACTER)) {
+        None => Ok(text),
+        Some(at) => Err(format!(
+            "line {} is not {} text; save the file as UTF-8",
+            line_of(&text, at),
+            encoding.name()
+        )),
     }
+}
+
+/// The text of a data file.
+pub(super) struct Decoded<'a> {
+    pub(super) text: Cow<'a, str>,
+    pub(super) encoding: &'static Encoding,
+    /// Whether the encoding is a code page that the file does not declare.
+    pub(super) guessed: bool,
+}
+
+/// Decodes by the byte-order mark, else as `stated`, else as Unicode, else by the likeliest code page.
+pub(super) fn decode_data<'a>(
+    bytes: &'a [u8],
+    stated: Option<&'static Encoding>,
+) -> Result<Decoded<'a>, String> {
+    let known = Encoding::for_bom(bytes)
+        .map(|(encoding, _)| encoding)
+        .or(stated)
+        .or_else(|| unmarked_utf16(bytes))
+        .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
+    let (text, encoding, damaged) =
+        known.unwrap_or_else(|| likeliest_code_page(bytes)).decode(bytes);
+    if memchr::memchr(0, text.as_bytes()).is_some() {
+        return Err("it is not text, a workbook (xlsx, xls or ods) or a Stata file".to_owned());
+    }
+    if damaged {
+        let line = line_of(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or_default());
+        return Err(format!(
+            "row {line} is not {} text; save the file as UTF-8, or name its `encoding:`",
+            encoding.name()
+        ));
+    }
+    Ok(Decoded { text, encoding, guessed: known.is_none() })
+}
+
+fn line_of(text: &str, at: usize) -> usize {
+    text[..at].matches('\n').count() + 1
+}
+
+/// UTF-16 without a byte-order mark shows as a zero in most of the odd bytes, or of the even ones.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let start = &bytes[..bytes.len().min(1024)];
+    let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(offset, _)| zeros(offset) * 4 > start.len())
+        .map(|(_, encoding)| encoding)
+}
+
+fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
+    const SAMPLE: usize = 1 << 16;
+    let start = Encoding::ascii_valid_up_to(bytes).saturating_sub(64);
+    let end = bytes.len().min(start + SAMPLE);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[start..end], end == bytes.len());
+    detector.guess(None, Utf8Detection::Deny)
 }

@@ -1,13 +1,20 @@
-//! Series, calendars and file readers. Nothing here knows any statistics.
+//! Series, calendars and file readers. Nothing here knows any statistics, or opens a file.
 
+mod aggregate;
+mod align;
 mod calendar;
 mod dataset;
 mod date;
 mod encoding;
+mod missing;
+mod names;
+mod read;
 mod series;
+mod shift;
 
 pub(crate) use calendar::Calendar;
 pub(crate) use dataset::DataSet;
 pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
+pub(crate) use read::{Loaded, Request, TextRow, TextTable, inspect, load, read_text_table};
 pub(crate) use series::Series;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Calendar, Date};
+use super::missing::{Hole, Holes};
+use super::{Calendar, Date, Frequency};
 use crate::text::Text;
 
 /// At least one value, each finite or missing (NaN). Cheap to clone.
@@ -17,11 +18,21 @@ struct Parts {
     values: Vec<f64>,
     calendar: Calendar,
     label: Text,
+    holes: Holes,
 }
 
 impl Series {
     pub(crate) fn new(values: Vec<f64>, calendar: Calendar, label: Text) -> Self {
-        Self(Arc::new(Parts { values, calendar, label }))
+        Self(Arc::new(Parts { values, calendar, label, holes: Holes::NONE }))
+    }
+
+    pub(super) fn with_holes(
+        values: Vec<f64>,
+        calendar: Calendar,
+        label: Text,
+        holes: Holes,
+    ) -> Self {
+        Self(Arc::new(Parts { values, calendar, label, holes }))
     }
 
     pub(crate) fn undated(values: Vec<f64>) -> Self {
@@ -49,15 +60,65 @@ impl Series {
         self.0.calendar.date(index)
     }
 
+    pub(crate) fn frequency(&self) -> Frequency {
+        self.0.calendar.frequency()
+    }
+
+    /// "from 1947-01 to 2022-09".
+    pub(crate) fn extent(&self) -> String {
+        format!("from {} to {}", self.date(0), self.date(self.len() - 1))
+    }
+
+    /// The indices of the observations that overlap the periods `from` and `to`, or lie between them.
+    pub(crate) fn between(&self, from: Date, to: Date) -> Result<Range<usize>, String> {
+        let frequency = self.frequency();
+        for date in [from, to] {
+            match (frequency == Frequency::Undated, date.frequency == Frequency::Undated) {
+                (true, false) => {
+                    return Err(format!(
+                        "the series has no dates, so @{date} is not in it; its observations are numbered {}",
+                        self.extent()
+                    ));
+                }
+                (false, true) => {
+                    return Err(format!(
+                        "{date} is not a date; the series is {}, so write one like @{}",
+                        frequency.name(),
+                        self.date(0).first_in(frequency.min(Frequency::Daily))
+                    ));
+                }
+                _ => {}
+            }
+        }
+        let before = |date: Date| self.calendar().count_before(date.ordinal, self.len());
+        let start = before(from.first_in(frequency));
+        Ok(start..before(to.last_in(frequency).shifted(1)).max(start))
+    }
+
     /// The index of the observation dated `date`, or why there is none.
     pub(crate) fn index_of(&self, date: Date) -> Result<usize, String> {
-        (0..self.len()).find(|&index| self.date(index) == date).ok_or_else(|| {
-            format!(
-                "no observation is dated {date}: the series runs from {} to {}",
-                self.date(0),
-                self.date(self.len() - 1)
-            )
-        })
+        let Range { start, end } = self.between(date, date)?;
+        let frequency = self.frequency().name();
+        match end - start {
+            0 if start == 0 || start == self.len() => {
+                Err(format!("no observation is dated {date}: the series runs {}", self.extent()))
+            }
+            0 => Err(format!(
+                "no observation is dated {date}: the nearest are {} and {}",
+                self.date(start - 1),
+                self.date(start)
+            )),
+            1 if date.frequency == self.frequency() => Ok(start),
+            1 => Err(format!(
+                "the series is {frequency}, so write @{} for @{date}",
+                self.date(start)
+            )),
+            count => Err(format!(
+                "the series is {frequency}, and {date} holds {count} of its observations; name one, from @{} to @{}",
+                self.date(start),
+                self.date(end - 1)
+            )),
+        }
     }
 
     /// Other values under the same label, dated from the observation at `first` on.
@@ -68,7 +129,7 @@ impl Series {
         } else {
             self.calendar().slice(first..first + values.len())
         };
-        Self::new(values, calendar, self.label().clone())
+        self.redated(values, calendar)
     }
 
     /// Other values under the same dates and label.
@@ -76,39 +137,98 @@ impl Series {
         self.with_values_from(0, values)
     }
 
+    pub(crate) fn with_label(&self, label: Text) -> Self {
+        Self::with_holes(
+            self.values().to_vec(),
+            self.calendar().clone(),
+            label,
+            self.0.holes.clone(),
+        )
+    }
+
+    /// Other values under some of the same dates.
+    pub(super) fn redated(&self, values: Vec<f64>, calendar: Calendar) -> Self {
+        Self::with_holes(values, calendar, self.label().clone(), self.0.holes.clone())
+    }
+
+    /// Other values under the same label, each missing only if the observation at `cause(index)` is.
+    pub(super) fn derived(
+        &self,
+        values: Vec<f64>,
+        calendar: Calendar,
+        cause: impl Fn(usize) -> Option<usize>,
+    ) -> Self {
+        let holes = if self.0.holes.is_empty() {
+            Holes::NONE
+        } else {
+            Holes::trace(&values, &calendar, |index| self.hole(cause(index)?))
+        };
+        Self::with_holes(values, calendar, self.label().clone(), holes)
+    }
+
+    /// The cell of a file that made the value at `index` missing, if one did.
+    pub(super) fn hole(&self, index: usize) -> Option<Hole> {
+        self.0.holes.at(self.date(index).ordinal).cloned()
+    }
+
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {
+        if range.len() == self.len() {
+            return self.clone();
+        }
         self.with_values_from(range.start, self.values()[range].to_vec())
     }
 
     /// Says which value is missing, if one is.
     pub(crate) fn require_complete(&self) -> Result<(), String> {
-        match self.values().iter().position(|value| value.is_nan()) {
-            None => Ok(()),
-            Some(index) => Err(format!("the value for {} is missing", self.date(index))),
-        }
+        if any(self.values(), f64::is_nan) { Err(self.describe_missing()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn describe_missing(&self) -> String {
+        let mut missing = (0..self.len()).filter(|&index| self.values()[index].is_nan());
+        let first = missing.next().unwrap_or_default();
+        let cause = self.hole(first).map(|hole| format!(" ({hole})")).unwrap_or_default();
+        let (others, them) = match missing.count() {
+            0 => (String::new(), "it"),
+            1 => (", as is 1 more".to_owned(), "them"),
+            count => (format!(", as are {count} more"), "them"),
+        };
+        format!(
+            "the value for {} is missing{cause}{others}; leave {them} out with `drop_missing`, or keep a complete stretch with `window`",
+            self.when(first)
+        )
+    }
+
+    /// "1984-01", or "observation 12".
+    pub(crate) fn when(&self, index: usize) -> String {
+        let prefix = if self.frequency() == Frequency::Undated { "observation " } else { "" };
+        format!("{prefix}{}", self.date(index))
     }
 
     /// Applies `f` to each value. Missing stays missing; any other result that is not finite is an error.
     pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
-        Ok(self.with_values(self.values().iter().map(|&value| f(value)).collect()))
-    }
-
-    /// Applies `f` to the values that share a date, under the rules of [`Series::map`].
-    pub(crate) fn zip_with(
-        &self,
-        other: &Self,
-        f: impl Fn(f64, f64) -> f64,
-    ) -> Result<Self, String> {
-        if self.calendar() != other.calendar() || self.len() != other.len() {
-            return Err("the series have different dates".to_owned());
+        let own = self.values();
+        let values: Vec<f64> = own.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
+        match first_invalid(&values, |index| own[index].is_nan()) {
+            None => Ok(self.with_values(values)),
+            Some(index) => Err(format!(
+                "the result for {} is not a finite number; the value there is {:?}",
+                self.when(index),
+                own[index]
+            )),
         }
-        Ok(self.with_values(
-            self.values().iter().zip(other.values()).map(|(&a, &b)| f(a, b)).collect(),
-        ))
     }
+}
 
-    /// Each series cut to the dates that all of them share.
-    pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
-        all.iter().map(|series| series.zip_with(all[0], |own, _| own)).collect()
+/// Whether `test` holds of any value. It does not stop early, which lets it use vector instructions.
+pub(super) fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    values.iter().fold(0_u64, |found, &value| found | u64::from(test(value))) != 0
+}
+
+/// The index of the first value that is not finite, other than those that are rightly missing.
+pub(super) fn first_invalid(values: &[f64], is_missing: impl Fn(usize) -> bool) -> Option<usize> {
+    if !any(values, |value| !value.is_finite()) {
+        return None;
     }
+    (0..values.len()).find(|&index| !values[index].is_finite() && !is_missing(index))
 }

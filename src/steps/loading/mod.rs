@@ -1,5 +1,8 @@
-//! Steps.
+//! Steps that give series: from a file, or from those built into the program.
+
+mod file;
+mod sample;
 
 use super::Step;
 
-pub(super) const STEPS: &[&Step] = &[];
+pub(super) const STEPS: &[&Step] = &[&file::LOAD, &sample::SAMPLE_DATA];

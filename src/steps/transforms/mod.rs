@@ -1,5 +1,23 @@
-//! Steps.
+//! Steps that turn a series into another.
+
+mod aggregate;
+mod dynamics;
+mod elementwise;
+mod select;
 
 use super::Step;
 
-pub(super) const STEPS: &[&Step] = &[];
+pub(super) const STEPS: &[&Step] = &[
+    &select::WINDOW,
+    &select::DROP_MISSING,
+    &select::LABEL,
+    &elementwise::LOG,
+    &elementwise::EXP,
+    &elementwise::SQRT,
+    &elementwise::ABS,
+    &dynamics::DIFF,
+    &dynamics::LAG,
+    &dynamics::FRAC_DIFF,
+    &dynamics::CUMSUM,
+    &aggregate::AGGREGATE,
+];

@@ -1,0 +1,157 @@
+//! Matches several series by date.
+
+use std::sync::Arc;
+
+use super::missing::Holes;
+use super::series::{any, first_invalid};
+use super::{Calendar, Date, Frequency, Series};
+use crate::text::Text;
+
+impl Series {
+    /// Applies `f` to the values that share a date, under the rules of [`Series::map`].
+    pub(crate) fn zip_with(
+        &self,
+        other: &Self,
+        f: impl Fn(f64, f64) -> f64,
+    ) -> Result<Self, String> {
+        let aligned;
+        let (left, right) = if self.has_dates_of(other) {
+            (self, other)
+        } else {
+            aligned = Self::align(&[self, other])?;
+            (&aligned[0], &aligned[1])
+        };
+        let (a, b) = (left.values(), right.values());
+        let is_missing = |a: f64, b: f64| a.is_nan() | b.is_nan();
+        let values: Vec<f64> = a
+            .iter()
+            .zip(b)
+            .map(|(&a, &b)| if is_missing(a, b) { f64::NAN } else { f(a, b) })
+            .collect();
+        let mut holes = Holes::NONE;
+        if any(&values, |value| !value.is_finite()) {
+            if let Some(index) = first_invalid(&values, |index| is_missing(a[index], b[index])) {
+                return Err(format!(
+                    "the result for {} is not a finite number; the values there are {:?} and {:?}",
+                    left.when(index),
+                    a[index],
+                    b[index]
+                ));
+            }
+            holes = Holes::trace(&values, left.calendar(), |index| {
+                left.hole(index).or_else(|| right.hole(index))
+            });
+        }
+        let label = joint_label(left.label(), right.label());
+        Ok(Self::with_holes(values, left.calendar().clone(), label, holes))
+    }
+
+    /// Each series cut to the dates that all of them share.
+    ///
+    /// An undated series, such as a simulated one, takes the dates of a series of the same length.
+    pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
+        if all.iter().all(|series| series.has_dates_of(all[0])) {
+            return Ok(all.iter().map(|&series| series.clone()).collect());
+        }
+        let model = all.iter().find(|s| s.frequency() != Frequency::Undated).unwrap_or(&all[0]);
+        let all: Vec<Self> =
+            all.iter().map(|series| series.dated_like(model)).collect::<Result<_, _>>()?;
+        let frequency = model.frequency();
+        let first = all.iter().map(|series| series.date(0).ordinal).fold(i64::MIN, i64::max);
+        let last = all.iter().map(|s| s.date(s.len() - 1).ordinal).fold(i64::MAX, i64::min);
+        if first > last {
+            return Err(no_overlap(&all));
+        }
+        let index = |series: &Self, ordinal| series.calendar().count_before(ordinal, series.len());
+        let mut listed = all.iter().filter_map(|series| match series.calendar() {
+            Calendar::Listed(_, ordinals) => Some(ordinals),
+            Calendar::Regular(_) => None,
+        });
+        let Some(ordinals) = listed.next() else {
+            return Ok(all.iter().map(|s| s.slice(index(s, first)..index(s, last + 1))).collect());
+        };
+        let mut shared = ordinals.to_vec();
+        shared.retain(|ordinal| (first..=last).contains(ordinal));
+        for ordinals in listed {
+            shared.retain(|ordinal| ordinals.binary_search(ordinal).is_ok());
+        }
+        if shared.is_empty() {
+            return Err(no_overlap(&all));
+        }
+        let calendar = Calendar::from_ordinals(frequency, shared.clone());
+        let cut = |series: &Self| {
+            let values = shared.iter().map(|&ordinal| series.values()[index(series, ordinal)]);
+            series.redated(values.collect(), calendar.clone())
+        };
+        Ok(all.iter().map(cut).collect())
+    }
+
+    fn has_dates_of(&self, other: &Self) -> bool {
+        self.len() == other.len()
+            && match (self.calendar(), other.calendar()) {
+                (Calendar::Listed(_, a), Calendar::Listed(_, b)) if Arc::ptr_eq(a, b) => true,
+                (a, b) => a == b,
+            }
+    }
+
+    /// The series at the frequency of `model`, or why the two cannot be matched.
+    fn dated_like(&self, model: &Self) -> Result<Self, String> {
+        let (own, wanted) = (self.frequency(), model.frequency());
+        let from_one = |series: &Self| series.date(0) == Date::observation(1);
+        if own == wanted {
+            // Two that are numbered from 1 and end apart were most likely meant to be equally long.
+            if from_one(self) && from_one(model) && self.len() != model.len() {
+                return Err(format!(
+                    "the series have no dates, and differ in length: {} and {} observations; cut the longer one with `window`",
+                    model.len(),
+                    self.len()
+                ));
+            }
+            Ok(self.clone())
+        } else if own != Frequency::Undated {
+            let (finer, coarser) = if own > wanted { (self, model) } else { (model, self) };
+            Err(format!(
+                "{} is {} and {} is {}; bring the first to the second's frequency with `aggregate(frequency: \"{3}\")`",
+                finer.name_or("one series"),
+                finer.frequency().name(),
+                coarser.name_or("another"),
+                coarser.frequency().name(),
+            ))
+        } else if self.len() == model.len() {
+            Ok(self.derived(self.values().to_vec(), model.calendar().clone(), Some))
+        } else {
+            Err(format!(
+                "a series without dates can be matched only with one of the same length, but it has {} observations and {} has {}",
+                self.len(),
+                model.name_or("the other"),
+                model.len()
+            ))
+        }
+    }
+
+    fn name_or(&self, otherwise: &str) -> String {
+        if self.label().is_empty() { otherwise.to_owned() } else { format!("`{}`", self.label()) }
+    }
+}
+
+fn no_overlap(all: &[Series]) -> String {
+    let extents = all.iter().map(|s| format!("{} runs {}", s.name_or("one"), s.extent()));
+    format!("the series share no date: {}", crate::suggest::listing(extents, "and"))
+}
+
+/// Names both series, unless one label says it all or the two would be too long for a legend.
+fn joint_label(left: &Text, right: &Text) -> Text {
+    const LONGEST: usize = 80;
+    let (a, b) = (left.as_str(), right.as_str());
+    if a.is_empty() {
+        right.clone()
+    } else if b.is_empty()
+        || a == b
+        || a.len() + b.len() > LONGEST
+        || a.split(" and ").any(|part| part == b)
+    {
+        left.clone()
+    } else {
+        Text::concat([left.clone(), Text::Static(" and "), right.clone()])
+    }
+}

@@ -1,0 +1,99 @@
+//! Functions of a number that also apply to each item of a list or value of a series.
+
+use crate::steps::{Call, FromValue, LikeFirst, StepError, StepResult, step};
+use crate::value::{Type, Value};
+
+/// A number, a series, or a list of either.
+struct Numeric<'a>(&'a Value);
+
+impl<'a> FromValue<'a> for Numeric<'a> {
+    const TYPE: Type = Type::OneOf(&[
+        Type::Number,
+        Type::Series,
+        Type::List(&Type::Number),
+        Type::List(&Type::Series),
+    ]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value.items().iter().find(|item| !matches!(item, Value::Number(_) | Value::Series(_)))
+        {
+            None => Ok(Self(value)),
+            Some(other) => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// Applies `f` throughout `value`. `domain` says which numbers give a finite result.
+fn apply(value: &Value, f: impl Fn(f64) -> f64 + Copy, domain: &str) -> StepResult<Value> {
+    let outside = |number: f64, place: String| {
+        StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
+            .at("x")
+    };
+    match value {
+        Value::Number(number) => match f(*number) {
+            result if result.is_finite() => Ok(Value::Number(result)),
+            _ => Err(outside(*number, "this one".to_owned())),
+        },
+        Value::Series(series) => series.map(f).map(Value::Series).map_err(|_| {
+            let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
+            let index = series.values().iter().position(is_outside).unwrap_or_default();
+            outside(series.values()[index], format!("the value for {}", series.when(index)))
+        }),
+        Value::List(items) => {
+            let results = items.iter().map(|item| apply(item, f, domain));
+            results.collect::<StepResult<Vec<_>>>().map(Value::list)
+        }
+        other => Err(Numeric::mismatch(other)),
+    }
+}
+
+step! {
+    /// The natural logarithm.
+    LOG: fn log(LogArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: r#"prices = sample_data("CPIAUCSL") |> log"#;
+}
+
+fn log(_: &mut Call, args: LogArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, libm::log, "a logarithm needs a number above 0").map(LikeFirst)
+}
+
+step! {
+    /// The exponential function.
+    EXP: fn exp(ExpArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
+}
+
+fn exp(_: &mut Call, args: ExpArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, libm::exp, "`exp` needs a number below 709.78").map(LikeFirst)
+}
+
+step! {
+    /// The square root.
+    SQRT: fn sqrt(SqrtArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
+}
+
+fn sqrt(_: &mut Call, args: SqrtArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, f64::sqrt, "a square root needs a number of 0 or more").map(LikeFirst)
+}
+
+step! {
+    /// The absolute value.
+    ABS: fn abs(AbsArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
+}
+
+fn abs(_: &mut Call, args: AbsArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, f64::abs, "`abs` needs a finite number").map(LikeFirst)
+}

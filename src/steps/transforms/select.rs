@@ -1,0 +1,138 @@
+//! Steps that keep part of a series, or rename it.
+
+use std::cmp::Ordering;
+
+use crate::data::{DataSet, Date, Frequency, Series};
+use crate::steps::{Call, FromValue, LikeFirst, StepError, StepResult, step};
+use crate::suggest::counted;
+use crate::text::Text;
+use crate::value::{IntoValue, Type, Value};
+
+enum SeriesOrSet<'a> {
+    Series(&'a Series),
+    DataSet(&'a DataSet),
+}
+
+impl<'a> FromValue<'a> for SeriesOrSet<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Series, Type::DataSet]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value {
+            Value::Series(series) => Ok(Self::Series(series)),
+            Value::DataSet(data) => Ok(Self::DataSet(data)),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// A date, or the number of an observation.
+struct Bound(Date);
+
+impl FromValue<'_> for Bound {
+    const TYPE: Type = Type::OneOf(&[Type::Date, Type::Number]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Date(date) => Ok(Self(*date)),
+            Value::Number(_) => Ok(Self(Date::observation(usize::from_value(value)? as i64))),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+step! {
+    /// The observations from one date to another, both included.
+    ///
+    /// A date stands for its whole period: on monthly data, `window(@1984, @1990)` runs from January 1984
+    /// to December 1990, and on quarterly data `@1984-02` means the first quarter. A series without dates
+    /// takes the numbers of its observations.
+    WINDOW: fn window(WindowArgs {
+        /// The series, or a data set.
+        y: SeriesOrSet<'a>,
+        /// The first date; the start of the series if left out.
+        from: Option<Bound>,
+        /// The last date; the end of the series if left out.
+        to: Option<Bound>,
+    }) -> LikeFirst;
+    example: r#"moderation = sample_data("GDPC1") |> window(@1984Q1, @2007)"#;
+}
+
+fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
+    let (from, to) = (args.from.map(|bound| bound.0), args.to.map(|bound| bound.0));
+    match (from, to) {
+        (None, None) => return Err(StepError::new("a window needs `from`, `to` or both")),
+        (Some(from), Some(to)) if from.compare(to) == Ok(Ordering::Greater) => {
+            let message = format!("the window starts at {from}, after its end at {to}");
+            return Err(StepError::new(message).at("from"));
+        }
+        _ => {}
+    }
+    let cut = |y: &Series| {
+        let range = y.between(from.unwrap_or(y.date(0)), to.unwrap_or(y.date(y.len() - 1)))?;
+        if range.is_empty() {
+            return Err(format!("the window holds no observation: the series runs {}", y.extent()));
+        }
+        Ok(y.slice(range))
+    };
+    Ok(LikeFirst(match args.y {
+        SeriesOrSet::DataSet(data) => data.try_map(cut)?.into_value(),
+        SeriesOrSet::Series(y) => {
+            let kept = cut(y)?;
+            // A week's slack, since a window may well start or end on a day without trading.
+            let slack = if y.frequency() == Frequency::Daily { 7 } else { 0 };
+            let (start, end) = (y.date(0).shifted(-slack), y.date(y.len() - 1).shifted(slack));
+            if from.is_some_and(|from| from.compare(start) == Ok(Ordering::Less))
+                || to.is_some_and(|to| to.compare(end) == Ok(Ordering::Greater))
+            {
+                call.note(format!(
+                    "the window reaches beyond the series, so it runs {}",
+                    kept.extent()
+                ));
+            }
+            kept.into_value()
+        }
+    }))
+}
+
+step! {
+    /// The series without its missing values.
+    ///
+    /// Later steps treat the observations on either side of a dropped one as neighbours. That is usual for
+    /// the holidays in daily data; a gap left in annual, quarterly or monthly data gets a warning.
+    DROP_MISSING: fn drop_missing(DropMissingArgs {
+        /// The series.
+        y: &'a Series,
+    }) -> Series;
+    example: r#"yields = sample_data("GS10") |> drop_missing"#;
+}
+
+fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
+    let y = args.y;
+    let kept = y.without_missing().ok_or_else(|| StepError::new("every value is missing"))?;
+    let inside = y.between(kept.date(0), kept.date(kept.len() - 1))?;
+    let mut gaps = inside.filter(|&index| y.values()[index].is_nan());
+    if y.frequency().is_regular()
+        && let Some(first) = gaps.next()
+    {
+        call.warn(format!(
+            "dropping {}, from {} on, leaves a gap in {} data; later steps treat its two sides as neighbours",
+            counted(gaps.count() + 1, "missing value"),
+            y.date(first),
+            y.frequency().name()
+        ));
+    }
+    Ok(kept)
+}
+
+step! {
+    /// The series under another name, for tables and legends.
+    LABEL: fn label(LabelArgs {
+        /// The series.
+        y: &'a Series,
+        /// The name, which may hold `$math$`.
+        text: &'a Text,
+    }) -> Series;
+    example: r#"spread = sample_data("GS10") - sample_data("FEDFUNDS") |> label("Term spread")"#;
+}
+
+fn label(_: &mut Call, args: LabelArgs) -> StepResult<Series> {
+    Ok(args.y.with_label(args.text.clone()))
+}
