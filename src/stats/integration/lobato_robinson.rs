@@ -1,0 +1,122 @@
+//! The semiparametric test of d = d0 of Lobato and Robinson (1998), in the form of equations 7 and
+//! 8 of Iacone, Nielsen and Taylor (2022):
+//!
+//! t = −√m · Σ ν_j·j^(2·d0)·I(λ_j) / Σ j^(2·d0)·I(λ_j), with ν_j = ln j − (1/m)·Σ ln j and j ≤ m.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::DEFAULT_BANDWIDTH;
+use super::spectrum::{check_random, lowest};
+use crate::stats::numeric::{Memo, centered, dot, normal_p_value, periodogram};
+use crate::stats::{Alternative, Bandwidth, Error, Result, Warning};
+
+const LARGEST_ORDER: f64 = 5.0;
+/// The periodogram of a longer series is not worth the memory to keep.
+const LONGEST_KEPT: usize = 1 << 16;
+
+/// The options of [`lobato_robinson`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LobatoRobinsonOptions {
+    /// The order of integration under the null hypothesis.
+    pub d0: f64,
+    /// The number of frequencies.
+    pub bandwidth: Bandwidth,
+    /// The side of `d0` on which the test rejects.
+    pub alternative: Alternative,
+}
+
+impl Default for LobatoRobinsonOptions {
+    fn default() -> Self {
+        Self { d0: 0.0, bandwidth: DEFAULT_BANDWIDTH, alternative: Alternative::TwoSided }
+    }
+}
+
+/// The result of [`lobato_robinson`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LobatoRobinson {
+    /// The t statistic, standard normal under the null and large when d exceeds `d0`.
+    pub statistic: f64,
+    /// The asymptotic p-value.
+    pub p_value: f64,
+    /// The number of frequencies used.
+    pub bandwidth: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests whether a stationary series is integrated of order `d0`.
+///
+/// To allow for breaks in the mean, pass the residuals of a fit with those breaks.
+pub fn lobato_robinson(data: &[f64], options: &LobatoRobinsonOptions) -> Result<LobatoRobinson> {
+    let d0 = options.d0;
+    if !(-LARGEST_ORDER..=LARGEST_ORDER).contains(&d0) {
+        let message = format!("`d0` must lie between -0.5 and 0.5, but is {d0}");
+        return Err(Error::invalid("d0", message));
+    }
+    let ordinates = checked_periodogram(data)?;
+    let bandwidth = options.bandwidth.count(data, d0)?;
+    let statistic = t_statistic(lowest(&ordinates, bandwidth)?, d0);
+    let mut warnings = Vec::new();
+    if d0.abs() >= 0.5 {
+        warnings.push(Warning::new(format!(
+            "the test holds for `d0` strictly between -0.5 and 0.5, not {d0}; difference a nonstationary series and test d0 - 1, or use `lm_test`"
+        )));
+    }
+    let p_value = normal_p_value(statistic, options.alternative);
+    Ok(LobatoRobinson { statistic, p_value, bandwidth, warnings })
+}
+
+/// The weights on the ordinates in the numerator and the denominator of t.
+struct Weights {
+    slope: Vec<f64>,
+    level: Vec<f64>,
+}
+
+impl Weights {
+    fn new(bandwidth: usize, d0: f64) -> Self {
+        let logs: Vec<f64> = (1..=bandwidth).map(|j| libm::log(j as f64)).collect();
+        let logs = centered(&logs);
+        let level: Vec<f64> = logs.iter().map(|log| libm::exp(2.0 * d0 * log)).collect();
+        Self { slope: logs.iter().zip(&level).map(|(log, level)| log * level).collect(), level }
+    }
+}
+
+struct Tested {
+    data: Vec<f64>,
+    ordinates: Rc<Vec<f64>>,
+}
+
+thread_local! {
+    static WEIGHTS: Memo<(usize, u64), Weights> = const { Memo::new() };
+    static LAST: RefCell<Option<Tested>> = const { RefCell::new(None) };
+}
+
+fn t_statistic(ordinates: &[f64], d0: f64) -> f64 {
+    let m = ordinates.len();
+    let weights = WEIGHTS.with(|memo| memo.get((m, d0.to_bits()), 2 * m, || Weights::new(m, d0)));
+    -(m as f64).sqrt() * dot(&weights.slope, ordinates) / dot(&weights.level, ordinates)
+}
+
+/// Studies test one series at many bandwidths in a row, so the last periodogram is kept.
+fn checked_periodogram(data: &[f64]) -> Result<Rc<Vec<f64>>> {
+    let is_same = |last: &[f64]| {
+        let differing = |bits, (a, b): (&f64, &f64)| bits | (a.to_bits() ^ b.to_bits());
+        last.len() == data.len()
+            && last[0] == data[0]
+            && last.iter().zip(data).fold(0, differing) == 0
+    };
+    LAST.with_borrow_mut(|last| {
+        if let Some(tested) = last.as_ref().filter(|tested| is_same(&tested.data)) {
+            return Ok(Rc::clone(&tested.ordinates));
+        }
+        check_random(data)?;
+        let ordinates = Rc::new(periodogram(data));
+        if data.len() <= LONGEST_KEPT {
+            *last = Some(Tested { data: data.to_vec(), ordinates: Rc::clone(&ordinates) });
+        }
+        Ok(ordinates)
+    })
+}

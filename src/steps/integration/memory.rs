@@ -1,0 +1,100 @@
+//! Estimates of the order of integration.
+
+use super::references::{
+    ABADIR_DISTASO_GIRAITIS_2007, GEWEKE_PORTER_HUDAK_1983, ROBINSON_1995, SHIMOTSU_2010,
+    SHIMOTSU_PHILLIPS_2005,
+};
+use crate::stats::{self, Bandwidth, MemoryMethod, Origin};
+use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, step};
+use crate::value::record;
+
+choice!(MemoryMethod {
+    "two_step" => TwoStep,
+    "local_whittle" => LocalWhittle,
+    "exact" => Exact,
+    "extended" => Extended,
+    "gph" => Gph,
+});
+choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
+
+record! {
+    MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
+        /// The estimate of d.
+        estimate: f64 => "$\\hat d$",
+        /// Its asymptotic standard error: 1/(2√m) for the Whittle estimators.
+        std_error: f64 => "Standard error",
+        /// The lower end of the normal confidence interval.
+        lower: f64 => "Lower bound",
+        /// The upper end of the interval.
+        upper: f64 => "Upper bound",
+        /// The coverage of the interval.
+        level: f64 => "Level",
+        /// The estimator.
+        method: MemoryMethod => "Method",
+        /// The number of frequencies used.
+        bandwidth: usize => "Bandwidth",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Estimates the order of integration d from the lowest frequencies.
+    ///
+    /// The default, two-step exact local Whittle, suits stationary and nonstationary series alike,
+    /// and so does `"extended"`. `"local_whittle"` and `"gph"` need d below 0.75, and `"exact"` needs
+    /// the right `origin`. The Whittle estimators search from −1 to 2.5.
+    MEMORY: fn memory(MemoryArgs {
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+        /// The estimator.
+        method: MemoryMethod = "\"two_step\"",
+        /// The number of frequencies: a count, `power(a)` for ⌊n^a⌋, or `"auto"`, the rule of
+        /// `lobato_robinson` at a first estimate of d.
+        bandwidth: Bandwidth = "power(0.65)",
+        /// The degree of a polynomial trend to remove first: 0 for the mean, 1 for a line.
+        degree: usize = "0",
+        /// For `"exact"`, the level from which the series starts: its `"mean"` (for d below 0.75), its
+        /// `"first"` observation (for d above 0.5), or `"zero"`.
+        origin: Origin = "\"mean\"",
+        /// The coverage of the interval.
+        level: f64 = "0.95",
+    }) -> MemoryEstimate;
+    cites: [
+        SHIMOTSU_2010,
+        ROBINSON_1995,
+        SHIMOTSU_PHILLIPS_2005,
+        ABADIR_DISTASO_GIRAITIS_2007,
+        GEWEKE_PORTER_HUDAK_1983,
+    ];
+    example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
+d = prices |> memory(degree: 1)
+expect d.estimate == 1.30 within 0.005"#;
+}
+
+fn memory(call: &mut Call, args: MemoryArgs) -> StepResult<MemoryEstimate> {
+    let MemoryArgs { y, method, bandwidth, degree, origin, level, .. } = args;
+    if method != MemoryMethod::Exact && call.given("origin") {
+        return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
+    }
+    let options = stats::MemoryOptions { method, bandwidth, degree, origin, level };
+    let found = stats::memory(y.series.values(), &options)?;
+    call.warn_all(&found.warnings);
+    call.cite_only(&[match method {
+        MemoryMethod::TwoStep => &SHIMOTSU_2010,
+        MemoryMethod::LocalWhittle => &ROBINSON_1995,
+        MemoryMethod::Exact => &SHIMOTSU_PHILLIPS_2005,
+        MemoryMethod::Extended => &ABADIR_DISTASO_GIRAITIS_2007,
+        MemoryMethod::Gph => &GEWEKE_PORTER_HUDAK_1983,
+    }]);
+    Ok(MemoryEstimate {
+        estimate: found.estimate,
+        std_error: found.std_error,
+        lower: found.lower,
+        upper: found.upper,
+        level,
+        method,
+        bandwidth: found.bandwidth,
+        n: y.series.len(),
+    })
+}
