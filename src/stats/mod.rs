@@ -6,6 +6,7 @@
 mod error;
 mod options;
 
+pub(crate) mod comparison;
 pub(crate) mod dating;
 pub(crate) mod generators;
 pub(crate) mod integration;

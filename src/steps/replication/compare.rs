@@ -1,0 +1,202 @@
+//! The `compare` step.
+
+use std::collections::HashMap;
+
+use super::matching::{self, Bindings, Link, Match};
+use super::published::{Published, Source};
+use crate::stats::comparison::{Agreement, Gap, Printed};
+use crate::steps::{Call, ColumnName, Named, OneOrMany, StepError, StepResult, step};
+use crate::text::Text;
+use crate::value::{Column, Grid, Value, record};
+
+const MAX_DIGITS: usize = 15;
+
+record! {
+    COMPARISON: Comparison("a comparison", "Comparison with the published table") {
+        /// The number of published cells.
+        count: usize => "Cells",
+        /// The number of cells within three standard errors of print.
+        agreeing: usize => "Within three standard errors",
+        /// Their share of all cells.
+        share: f64 => "Share",
+        /// The largest gap in absolute value, in standard errors.
+        largest_gap: f64 => "Largest gap",
+        /// The mean gap, which is positive if our figures tend to lie above print.
+        mean_gap: f64 => "Mean gap",
+        /// One row for each cell: the published columns, `ours`, `printed`, `std_error` and `gap`.
+        cells: Grid,
+        /// The rows of `cells` that lie beyond three standard errors.
+        misses: Grid,
+        /// With `by`, one row for each group: its `count`, `agreeing`, `share`, `largest_gap` and `mean_gap`.
+        groups: Option<Grid>,
+    }
+}
+
+step! {
+    /// Compares a simulation with a published table, cell by cell, in standard errors.
+    ///
+    /// The file has one row for each printed figure. Each of its other columns is matched to the
+    /// axis or plain binding of the same name, if the grid has one: numbers by value, `power(0.4)`
+    /// to 0.40, and anything else by its spelling. Every row must find exactly one simulated cell
+    /// of its own. Simulated cells that the table lacks are left out.
+    ///
+    /// A gap is the distance from our mean to the nearest value that rounds to the printed figure,
+    /// divided by a standard error that counts the replications of both simulations. For a share,
+    /// the two are pooled, so a printed 0 or 1 has a standard error too.
+    COMPARE: fn compare(CompareArgs {
+        /// The result of `simulate`.
+        grid: &'a Grid,
+        /// The file of the published table, or a grid that holds it.
+        published: Source<'a>,
+        /// The simulated binding to compare, or several with `across`.
+        cells: OneOrMany<ColumnName<'a>>,
+        /// The number of replications behind the published figures.
+        reps: usize,
+        /// The rows to keep, by a value or a list of values for some columns: `{table: ["1", "2"]}`.
+        r#where: Option<Named<'a>>,
+        /// The published column whose values are the names in `cells`.
+        across: Option<&'a Text>,
+        /// Published columns that the grid calls otherwise: `{T: "n"}`.
+        rename: Option<Named<'a>>,
+        /// The column of the printed figures; by default the last.
+        column: Option<&'a Text>,
+        /// The decimals to which the figures were rounded; by default the most that any of them has.
+        digits: Option<usize>,
+        /// The published columns by which `groups` summarises the cells.
+        by: Option<OneOrMany<&'a Text>>,
+    }) -> Comparison;
+    example: r#"size = simulate 200 for n in [64, 128] {
+  reject = lobato_robinson(arfima(n)).p_value < 0.05
+}
+nominal = for n in [64, 128] { rejection = 0.05 }
+check = size |> compare(nominal, cells: "reject", reps: 10_000, digits: 3)"#;
+}
+
+fn compare(call: &mut Call, args: CompareArgs) -> StepResult<Comparison> {
+    if args.reps == 0 {
+        return Err(StepError::new("`reps` must be at least 1").at("reps"));
+    }
+    if args.digits.is_some_and(|digits| digits > MAX_DIGITS) {
+        return Err(StepError::new(format!("`digits` must be at most {MAX_DIGITS}")).at("digits"));
+    }
+    let mut published = Published::read(call, args.published, args.column)?;
+    published.keep(args.r#where.unwrap_or(Named(&[])))?;
+    let bindings = bindings(&args, &published)?;
+    let rename = args.rename.unwrap_or(Named(&[]));
+    let links = matching::links(args.grid, &published, rename, bindings.across)?;
+    let matches = matching::matches(args.grid, &published, &links, &bindings)?;
+
+    let digits = args.digits.unwrap_or(published.digits.min(MAX_DIGITS));
+    let mut figures = Vec::new();
+    let mut gaps = Vec::new();
+    for (row, cell) in published.rows.iter().zip(&matches) {
+        let mean = published.figure(row)?;
+        if cell.ours.is_share && !(0.0..=1.0).contains(&mean) {
+            return Err(StepError::new(format!("{}: {mean} is not a share", published.place(row)))
+                .hint("write a share between 0 and 1, not as a percentage")
+                .at("published"));
+        }
+        figures.push(mean);
+        gaps.push(Gap::between(cell.ours, Printed { mean, digits, reps: args.reps as f64 }));
+    }
+
+    let mut cells = labels(&published, &links, &matches, bindings.across);
+    let groups = args.by.map(|by| groups(&published, &cells, &by.0, &gaps)).transpose()?;
+    let results = [
+        numbers("ours", matches.iter().map(|cell| cell.ours.mean)),
+        numbers("printed", figures),
+        numbers("std_error", gaps.iter().map(|gap| gap.std_error)),
+        numbers("gap", gaps.iter().map(|gap| gap.size)),
+    ];
+    cells.bindings.retain(|label| results.iter().all(|result| result.name != label.name));
+    cells.bindings.extend(results);
+    let missed: Vec<usize> = (0..gaps.len()).filter(|&row| !gaps[row].agrees()).collect();
+    let all = Agreement::of(&gaps);
+    Ok(Comparison {
+        count: all.count,
+        agreeing: all.agreeing,
+        share: all.share(),
+        largest_gap: all.largest_gap,
+        mean_gap: all.mean_gap,
+        misses: cells.select(&missed),
+        cells,
+        groups,
+    })
+}
+
+fn bindings(args: &CompareArgs, published: &Published) -> StepResult<Bindings> {
+    let across = args.across.map(|name| published.column(&name.as_str(), "across")).transpose()?;
+    if across.is_none() && args.cells.0.len() != 1 {
+        return Err(StepError::new("`cells` must name one binding, unless `across` is given")
+            .hint("`across:` names the published column whose values are these names")
+            .at("cells"));
+    }
+    let column = |name: &ColumnName<'_>| {
+        let name = name.0.to_string();
+        let values = args.grid.path(&name).map_err(|error| StepError::new(error).at("cells"))?;
+        if values.iter().all(|value| matching::simulated(value).is_none()) {
+            return Err(StepError::new(format!("`{name}` is not a simulated binding"))
+                .hint("a gap in standard errors needs a random binding of a `simulate` block")
+                .at("cells"));
+        }
+        Ok((name, values))
+    };
+    Ok(Bindings { columns: args.cells.0.iter().map(column).collect::<Result<_, _>>()?, across })
+}
+
+/// The published columns as a grid. Those that tell its rows apart are the axes.
+fn labels(
+    published: &Published,
+    links: &[Link<'_>],
+    matches: &[Match],
+    across: Option<usize>,
+) -> Grid {
+    let mut grid = Grid { axes: Vec::new(), bindings: Vec::new(), rows: matches.len() };
+    for column in published.labels() {
+        let link = links.iter().find(|link| link.published == column);
+        let values = match link {
+            Some(link) => {
+                matches.iter().map(|m| link.simulated.values[m.grid_row].clone()).collect()
+            }
+            None => published.values(column),
+        };
+        let is_axis = link.is_some() || across == Some(column);
+        let columns = if is_axis { &mut grid.axes } else { &mut grid.bindings };
+        columns.push(Column { name: published.names[column].clone(), values });
+    }
+    grid
+}
+
+fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> StepResult<Grid> {
+    let mut axes = Vec::new();
+    for name in by {
+        published.column(&name.as_str(), "by")?;
+        let figures = || StepError::new(format!("`{name}` holds the printed figures")).at("by");
+        axes.push(cells.column(&name.as_str()).ok_or_else(figures)?.clone());
+    }
+    let mut places: HashMap<Vec<String>, usize> = HashMap::new();
+    let (mut first_rows, mut members) = (Vec::new(), Vec::<Vec<Gap>>::new());
+    for (row, &gap) in gaps.iter().enumerate() {
+        let key = axes.iter().map(|axis| axis.values[row].as_code()).collect();
+        let place = *places.entry(key).or_insert(members.len());
+        if place == members.len() {
+            first_rows.push(row);
+            members.push(Vec::new());
+        }
+        members[place].push(gap);
+    }
+    let groups: Vec<Agreement> = members.iter().map(|gaps| Agreement::of(gaps)).collect();
+    let mut grid = Grid { axes, bindings: Vec::new(), rows: cells.rows }.select(&first_rows);
+    grid.bindings = vec![
+        numbers("count", groups.iter().map(|group| group.count as f64)),
+        numbers("agreeing", groups.iter().map(|group| group.agreeing as f64)),
+        numbers("share", groups.iter().map(Agreement::share)),
+        numbers("largest_gap", groups.iter().map(|group| group.largest_gap)),
+        numbers("mean_gap", groups.iter().map(|group| group.mean_gap)),
+    ];
+    Ok(grid)
+}
+
+fn numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Column {
+    Column { name: name.to_owned(), values: numbers.into_iter().map(Value::Number).collect() }
+}
