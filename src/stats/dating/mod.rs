@@ -1,1 +1,20 @@
-//! Methods.
+//! Trends, and the dates at which they break.
+
+mod breaks;
+mod design;
+mod detrend;
+mod fit;
+mod joint;
+mod mean_shifts;
+mod options;
+mod partition;
+mod profile;
+mod search;
+
+pub use breaks::{BreaksResult, breaks};
+pub(crate) use breaks::{check_positions, edge_warning};
+pub(crate) use design::{Design, Shape};
+pub use detrend::{DetrendOptions, detrend};
+pub(crate) use fit::fit_trend;
+pub use options::{BreakCount, BreaksOptions, Change, DatingMethod};
+pub(crate) use search::{Dating, date_breaks};

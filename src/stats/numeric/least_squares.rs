@@ -1,7 +1,7 @@
 //! Least squares by Gram–Schmidt, with every projection made twice so that it is as accurate as
 //! a Householder factorisation.
 
-use super::{add_scaled, centered, dot, sum_of_squares};
+use super::{add_scaled, centered, dot, subtract_line, sum_of_squares, time_moments};
 use crate::stats::{Error, Result};
 
 /// A column is collinear with others when they leave less than this share of its length.
@@ -108,28 +108,33 @@ pub(crate) fn least_squares(y: &[f64], regressors: &[impl AsRef<[f64]>]) -> Resu
 
 /// The residuals from a polynomial in time, of a degree below the number of observations.
 pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
-    let mut residuals = centered(data);
     if degree == 0 {
+        return centered(data);
+    }
+    let n = data.len() as f64;
+    let mut residuals = data.to_vec();
+    for _ in 0..2 {
+        let (sum, tilt) = time_moments(&residuals);
+        subtract_line(&mut residuals, sum / n, 12.0 * tilt / (n * (n * n - 1.0)));
+    }
+    if degree == 1 {
         return residuals;
     }
     // Gram's polynomials are orthogonal on equally spaced points, and obey a recurrence.
-    let n = data.len() as f64;
     let time = |t: usize| (t as f64 - (n - 1.0) / 2.0) / n;
     let mut current: Vec<f64> = (0..data.len()).map(time).collect();
-    let mut previous = if degree > 1 { vec![1.0; data.len()] } else { Vec::new() };
-    for order in 1..=degree {
+    let mut previous = vec![1.0; data.len()];
+    for order in 1..degree {
+        let square = (order * order) as f64;
+        let weight = square * (1.0 - square / (n * n)) / (4.0 * (4.0 * square - 1.0));
+        for (t, (previous, current)) in previous.iter_mut().zip(&current).enumerate() {
+            *previous = time(t) * current - weight * *previous;
+        }
+        std::mem::swap(&mut previous, &mut current);
         let length = sum_of_squares(&current);
         for _ in 0..2 {
             let coefficient = dot(&current, &residuals) / length;
             add_scaled(&mut residuals, -coefficient, &current);
-        }
-        if order < degree {
-            let square = (order * order) as f64;
-            let weight = square * (1.0 - square / (n * n)) / (4.0 * (4.0 * square - 1.0));
-            for (t, (previous, current)) in previous.iter_mut().zip(&current).enumerate() {
-                *previous = time(t) * current - weight * *previous;
-            }
-            std::mem::swap(&mut previous, &mut current);
         }
     }
     residuals

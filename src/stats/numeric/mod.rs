@@ -7,6 +7,7 @@ mod filter;
 mod least_squares;
 mod memo;
 mod minimise;
+mod polynomial;
 mod stream;
 mod tails;
 mod vector;
@@ -19,11 +20,15 @@ pub(crate) use fft::{
 };
 pub use filter::frac_diff;
 pub(crate) use filter::{
-    Filter, cumulate, differences, fractional_difference, fractional_weights, lagged_products,
+    Filter, check_order, cumulate, differences, fractional_difference,
+    fractional_difference_in_place, fractional_weights, lagged_products,
 };
 pub(crate) use least_squares::{Basis, LeastSquares, least_squares, polynomial_residuals};
 pub(crate) use memo::Memo;
 pub(crate) use minimise::{Minimum, minimise, minimise_on_grid};
+pub(crate) use polynomial::{apply_inverse, from_partials, product, root_radius, roots_within};
 pub(crate) use stream::Stream;
 pub(crate) use tails::{chi_squared_tail, normal_cdf, normal_p_value, normal_quantile};
-pub(crate) use vector::{add_scaled, centered, dot, mean, sum, sum_of_squares};
+pub(crate) use vector::{
+    add_scaled, centered, dot, mean, subtract_line, sum, sum_of_squares, time_moments,
+};

@@ -63,3 +63,38 @@ pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
     centered.iter_mut().for_each(|value| *value -= rest);
     centered
 }
+
+/// Σ x and Σ t·x, where time t is counted from the middle of the data.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn time_moments(data: &[f64]) -> (f64, f64) {
+    let (chunks, rest) = data.as_chunks::<LANES>();
+    let start = (1.0 - data.len() as f64) / 2.0;
+    let mut times: [f64; LANES] = std::array::from_fn(|i| start + i as f64);
+    let (mut sums, mut tilts) = ([0.0; LANES], [0.0; LANES]);
+    for chunk in chunks {
+        for i in 0..LANES {
+            sums[i] += chunk[i];
+            tilts[i] += times[i] * chunk[i];
+            times[i] += LANES as f64;
+        }
+    }
+    let add = |(sum, tilt), (value, time): (&f64, f64)| (sum + value, tilt + time * value);
+    rest.iter().zip(times).fold((total(sums), total(tilts)), add)
+}
+
+/// Subtracts the line that has this slope, and this level in the middle of the values.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
+    let start = (1.0 - values.len() as f64) / 2.0;
+    let mut times: [f64; LANES] = std::array::from_fn(|i| start + i as f64);
+    let (chunks, rest) = values.as_chunks_mut::<LANES>();
+    for chunk in chunks {
+        for i in 0..LANES {
+            chunk[i] = (chunk[i] - level) - slope * times[i];
+            times[i] += LANES as f64;
+        }
+    }
+    for (value, time) in rest.iter_mut().zip(times) {
+        *value = (*value - level) - slope * time;
+    }
+}
