@@ -84,6 +84,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreaksResult> {
     let criteria = criteria(&best, &detrended, options);
     let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
     let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
+    let local = dating.warning();
     let mut result = fitted_at(dating.positions);
     result.process = dating.process;
     result.process.iter_mut().for_each(|rss| *rss = rss.max(0.0));
@@ -92,6 +93,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreaksResult> {
     result.exhaustive = dating.exhaustive;
     result.criteria = criteria;
     result.warnings = warnings(&result, candidates, &detrended);
+    result.warnings.extend(local);
     Ok(result)
 }
 
@@ -200,10 +202,6 @@ pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Optio
 fn warnings(result: &BreaksResult, candidates: Candidates, detrended: &[f64]) -> Vec<Warning> {
     let count = result.positions.len();
     let doubts = [
-        (
-            !result.exhaustive,
-            "the search was not exhaustive, so other dates may fit better than these",
-        ),
         (
             count > 0 && count + 1 == result.criteria.len(),
             "the criterion chose the most breaks allowed: there may be more, \

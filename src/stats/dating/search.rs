@@ -10,7 +10,7 @@ use super::partition::{Lines, Regimes, best_partitions};
 use super::profile::{Profile, rss_at};
 use super::{Change, Design};
 use crate::stats::numeric::{Candidates, centered, differences, sum_of_squares};
-use crate::stats::{Error, Result};
+use crate::stats::{Error, Result, Warning};
 
 /// Sums of squares are tied when they differ by less than this share of the total.
 const TIE: f64 = 16.0 * f64::EPSILON;
@@ -27,7 +27,7 @@ pub(crate) struct Dating {
     pub(crate) positions: Vec<usize>,
     pub(super) rss: f64,
     /// Whether the positions are known to be the best of all.
-    pub(crate) exhaustive: bool,
+    pub(super) exhaustive: bool,
     /// For one break, the sum of squares at each candidate.
     pub(super) process: Vec<f64>,
 }
@@ -35,6 +35,11 @@ pub(crate) struct Dating {
 impl Dating {
     pub(super) fn local(rss: f64, positions: Vec<usize>) -> Self {
         Self { positions, rss, exhaustive: false, process: Vec::new() }
+    }
+
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        let message = "the search was not exhaustive, so other dates may fit better than these";
+        (!self.exhaustive).then(|| Warning::new(message))
     }
 
     fn global(rss: f64, positions: Vec<usize>) -> Self {
@@ -82,11 +87,11 @@ pub(super) fn search(
 }
 
 fn check_room(design: Design, n: usize, candidates: Candidates, count: usize) -> Result<()> {
-    let Candidates { first, last, spacing } = candidates;
+    let spacing = candidates.spacing;
     if count > candidates.capacity() {
         return Err(Error::too_few(format!(
-            "{count} breaks do not fit between observations {first} and {last} when they lie \
-             {spacing} apart; there is room for {}, so lower `trim` or `spacing`",
+            "{count} breaks do not fit at least {spacing} observations apart; \
+             `trim` and `spacing` leave room for {}",
             candidates.capacity()
         )));
     }

@@ -1,5 +1,174 @@
-//! Steps.
+//! The step `lm_test`.
 
-use super::Step;
+use super::dating::{KnownDates, dates_at, fractions_at, refuse_given};
+use super::papers::ILT_2019;
+use super::{Call, FromValue, Sample, Step, StepError, StepResult, choice, step};
+use crate::data::{Date, Series};
+use crate::stats::numeric::normal_p_value;
+use crate::stats::{self, Alternative, ArOrder, LmOptions, Trend};
+use crate::text::Text;
+use crate::value::{Type, Value, record};
 
-pub(super) const STEPS: &[&Step] = &[];
+pub(super) const STEPS: &[&Step] = &[&LM_TEST];
+
+choice!(Trend { "none" => None, "constant" => Constant, "linear" => Linear });
+
+impl FromValue<'_> for ArOrder {
+    const TYPE: Type = Type::OneOf(&[Type::Number, Type::Choice(&["bic"])]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Number(_) => usize::from_value(value).map(Self::Fixed),
+            Value::Text(text) if text.as_str() == "bic" => Ok(Self::Bic),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+record! {
+    LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
+        /// The order of integration under the null.
+        d0: f64 => "$d_0$",
+        /// LM, which is chi-squared with one degree of freedom under the null.
+        statistic: f64 => "LM",
+        /// Its signed root S, which is positive if the order seems to exceed `d0`.
+        score: f64 => "Score",
+        /// The p-value against the alternative.
+        p_value: f64 => "$p$-value",
+        /// The side of `d0` on which the test rejects.
+        alternative: Alternative,
+        /// The number of breaks fitted.
+        count: usize,
+        /// The date of the last observation before each break.
+        dates: Vec<Date> => "Breaks",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The autoregressive order.
+        ar_order: usize => "AR order",
+        /// The moving-average order.
+        ma_order: usize => "MA order",
+        /// The ARMA terms, autoregressive first.
+        terms: Vec<Text>,
+        /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        coefficients: Vec<f64>,
+        /// The coefficients' asymptotic standard errors under the null.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each coefficient.
+        p_values: Vec<f64>,
+        /// The ARMA residuals, whose number is the T of the statistic.
+        residuals: Series,
+        /// The number of observations in the series.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests that a series is integrated of order `d0` around a trend that may break.
+    ///
+    /// The test has the same chi-squared limit whether or not the trend breaks. Up to d0 = 0.5 the
+    /// trend is fitted in levels, and up to 1.5 in first differences. Beyond that, differencing
+    /// wipes out a break, and none is dated. Short-run dynamics that `ar` and `ma` leave out make the
+    /// test reject.
+    LM_TEST: fn lm_test(LmArgs {
+        /// The series.
+        y: Sample<'a>,
+        /// The order of integration under the null.
+        d0: f64,
+        /// The number of breaks to estimate.
+        breaks: usize = "1",
+        /// Known breaks: dates, fractions of the sample, or positions.
+        at: Option<KnownDates<'a>>,
+        /// A linear trend breaks in its slope, and a constant in its level. `"none"` tests the
+        /// series as it stands.
+        trend: Trend = "\"linear\"",
+        /// The autoregressive order, or `"bic"` to choose it.
+        ar: ArOrder = "0",
+        /// The highest order that BIC may choose.
+        max_ar: usize = "2",
+        /// The moving-average order.
+        ma: usize = "0",
+        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        spacing: f64 = "0.10",
+        /// The side of `d0` on which to reject.
+        alternative: Alternative = "\"two_sided\"",
+    }) -> LmTest;
+    cites: [ILT_2019];
+    example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
+test = prices |> lm_test(d0: 1, ar: "bic")
+expect test.dates == [@1982-07]"#;
+}
+
+fn lm_test(call: &mut Call, args: LmArgs) -> StepResult<LmTest> {
+    let y = args.y;
+    refuse_unused(call, &args)?;
+    let options = LmOptions {
+        d0: args.d0,
+        breaks: args.breaks,
+        at: args.at.map(|at| at.positions(&y)).transpose()?,
+        trend: args.trend,
+        ar: args.ar,
+        max_ar: args.max_ar,
+        ma: args.ma,
+        trim: args.trim,
+        spacing: args.spacing,
+        alternative: args.alternative,
+    };
+    let test = stats::lm_test(y.values(), &options)?;
+    call.warn_all(&test.warnings);
+    if test.positions.is_empty()
+        && args.breaks > 0
+        && args.at.is_none()
+        && args.trend != Trend::None
+    {
+        call.note("differencing by this `d0` wipes out a break, so none was dated");
+    }
+    let coefficients = [&test.ar[..], &test.ma].concat();
+    let p_value = |(value, error)| normal_p_value(value / error, Alternative::TwoSided);
+    Ok(LmTest {
+        d0: args.d0,
+        statistic: test.statistic,
+        score: test.score,
+        p_value: test.p_value,
+        alternative: args.alternative,
+        count: test.positions.len(),
+        dates: dates_at(&y, &test.positions),
+        fractions: fractions_at(&y, &test.positions),
+        positions: test.positions,
+        ar_order: test.ar.len(),
+        ma_order: test.ma.len(),
+        terms: arma_terms(test.ar.len(), test.ma.len()),
+        p_values: coefficients.iter().zip(&test.std_errors).map(p_value).collect(),
+        coefficients,
+        std_errors: test.std_errors,
+        residuals: y.with_values_from(y.len() - test.residuals.len(), test.residuals),
+        n: y.len(),
+    })
+}
+
+fn refuse_unused(call: &Call, args: &LmArgs) -> StepResult<()> {
+    if args.trend == Trend::None {
+        refuse_given(call, &["at", "trim", "spacing"], "with `trend: \"none\"`")?;
+        if args.breaks > 0 && call.given("breaks") {
+            let message = "a series with `trend: \"none\"` has nothing to break";
+            return Err(StepError::new(message).at("breaks"));
+        }
+    }
+    if args.at.is_some() {
+        refuse_given(call, &["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
+    }
+    if args.ar != ArOrder::Bic {
+        refuse_given(call, &["max_ar"], "unless `ar` is \"bic\"")?;
+    }
+    Ok(())
+}
+
+fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
+    let term = |first: &'static str, lag: usize| match lag {
+        1 => Text::Static(first),
+        _ => Text::plain(first.replace('1', &lag.to_string())),
+    };
+    (1..=ar).map(|lag| term("AR(1)", lag)).chain((1..=ma).map(|lag| term("MA(1)", lag))).collect()
+}

@@ -1,0 +1,50 @@
+//! Uncorrelated shocks with unit variance: ε_t = σ_t·z_t, where σ²_1 = 1 and
+//! σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1}.
+
+use rand_distr::StudentT;
+
+use super::ArfimaOptions;
+use crate::stats::numeric::Stream;
+use crate::stats::{Error, Result};
+
+/// The distribution of the standardised shocks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Innovations {
+    /// Standard normal.
+    Normal,
+    /// Student's t with these degrees of freedom, more than 2, scaled to unit variance.
+    StudentT(f64),
+}
+
+pub(super) fn draw(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
+    let ArfimaOptions { arch, garch, .. } = *options;
+    if !(arch >= 0.0 && garch >= 0.0 && arch + garch < 1.0) {
+        let message = "`arch` and `garch` must be 0 or more, and add up to less than 1";
+        return Err(Error::invalid(if garch == 0.0 { "arch" } else { "garch" }, message));
+    }
+    if arch == 0.0 && garch > 0.0 {
+        return Err(Error::invalid("garch", "`garch` has no effect unless `arch` is positive"));
+    }
+    let mut stream = Stream::new(options.seed);
+    let mut shocks = match options.innovations {
+        Innovations::Normal => stream.normals(n),
+        Innovations::StudentT(df) => {
+            let student = StudentT::new(df).ok().filter(|_| df > 2.0 && df.is_finite());
+            let student = student.ok_or_else(|| {
+                Error::invalid("df", format!("`df` must exceed 2 for a finite variance, not {df}"))
+            })?;
+            let scale = (1.0 - 2.0 / df).sqrt();
+            (0..n).map(|_| scale * stream.sample(&student)).collect()
+        }
+    };
+    if arch > 0.0 {
+        let mut variance = 1.0_f64;
+        for shock in &mut shocks {
+            let persistence = arch * *shock * *shock + garch;
+            *shock *= variance.sqrt();
+            variance = (1.0 - arch - garch) + persistence * variance;
+        }
+    }
+    Ok(shocks)
+}

@@ -1,0 +1,83 @@
+//! ARMA models without a constant, by conditional least squares: equation 3.1 of Iacone,
+//! Leybourne and Taylor (2019), with the first p observations used only as lags.
+
+use super::{ArOrder, moving_average};
+use crate::stats::numeric::{add_scaled, dot, is_rounding_error, least_squares, sum_of_squares};
+use crate::stats::{Error, Result};
+
+const MAX_AR: usize = 50;
+const MAX_MA: usize = 10;
+
+/// A fit of a(L)·x = b(L)·ε. Both polynomials have the form 1 − c_1·L − … .
+pub(super) struct Arma {
+    pub(super) ar: Vec<f64>,
+    pub(super) ma: Vec<f64>,
+    pub(super) residuals: Vec<f64>,
+    pub(super) rss: f64,
+}
+
+pub(super) fn fit_arma(values: Vec<f64>, ar: ArOrder, max_ar: usize, ma: usize) -> Result<Arma> {
+    let (argument, longest) = match ar {
+        ArOrder::Fixed(order) => ("ar", order),
+        ArOrder::Bic => ("max_ar", max_ar),
+    };
+    for (argument, order, most) in [(argument, longest, MAX_AR), ("ma", ma, MAX_MA)] {
+        if order > most {
+            let message = format!("`{argument}` must be at most {most}, not {order}");
+            return Err(Error::invalid(argument, message));
+        }
+    }
+    let needed = longest + 2 * (longest + ma) + 4;
+    if values.len() < needed {
+        let missing = needed - values.len();
+        return Err(Error::too_few(format!(
+            "too few observations for a test with ARMA({longest}, {ma}) errors: \
+             it needs {missing} more"
+        )));
+    }
+    let order = if ar == ArOrder::Bic { best_order(&values, longest, ma)? } else { longest };
+    if order + ma == 0 {
+        let rss = sum_of_squares(&values);
+        return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
+    }
+    fit_order(&values, order, ma)
+}
+
+fn best_order(values: &[f64], longest: usize, ma: usize) -> Result<usize> {
+    let n = (values.len() - longest) as f64;
+    let mut best = (f64::MAX, 0);
+    for order in 0..=longest {
+        let rss = fit_order(&values[longest - order..], order, ma)?.rss;
+        let criterion = n * libm::log(rss / n) + order as f64 * libm::log(n);
+        if criterion < best.0 {
+            best = (criterion, order);
+        }
+    }
+    Ok(best.1)
+}
+
+fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
+    let exact = || Error::degenerate("the series follows an autoregression exactly, with no noise");
+    let current = &values[ar..];
+    let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
+    let (coefficients, residuals) = match lags[..] {
+        [lag] if sum_of_squares(lag) > 0.0 => {
+            let coefficient = dot(lag, current) / sum_of_squares(lag);
+            let mut residuals = current.to_vec();
+            add_scaled(&mut residuals, -coefficient, lag);
+            (vec![coefficient], residuals)
+        }
+        _ => {
+            let fit = least_squares(current, &lags).map_err(|_| exact())?;
+            (fit.coefficients, fit.residuals)
+        }
+    };
+    let rss = sum_of_squares(&residuals);
+    if is_rounding_error(rss, current) {
+        return Err(exact());
+    }
+    if ma > 0 {
+        return moving_average::fit(current, &lags, ma);
+    }
+    Ok(Arma { ar: coefficients, ma: Vec::new(), residuals, rss })
+}

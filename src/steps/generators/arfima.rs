@@ -1,0 +1,86 @@
+//! The step `arfima`.
+
+use crate::data::Series;
+use crate::report::{Reference, Venue};
+use crate::stats::{self, ArfimaKind, ArfimaOptions, Innovations};
+use crate::steps::{Call, OneOrMany, StepError, StepResult, choice, step};
+
+static HOSKING_1981: Reference = Reference {
+    key: "Hosking1981",
+    authors: &["Hosking, J. R. M."],
+    year: 1981,
+    title: "Fractional differencing",
+    venue: Venue::Journal { name: "Biometrika", volume: "68", pages: "165-176" },
+};
+
+choice!(ArfimaKind { "truncated" => Truncated, "stationary" => Stationary });
+
+#[derive(Clone, Copy, PartialEq)]
+enum Distribution {
+    Normal,
+    StudentT,
+}
+
+choice!(Distribution { "normal" => Normal, "student_t" => StudentT });
+
+step! {
+    /// A simulated fractionally integrated ARMA series; by default, standard normal white noise.
+    ///
+    /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t). The shocks ε always have
+    /// variance 1, so multiply the series for another scale. With `arch`, their conditional variance
+    /// starts at 1 and follows h(t) = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
+    ARFIMA: fn arfima(ArfimaArgs {
+        /// The number of observations.
+        n: usize,
+        /// The order of integration.
+        d: f64 = "0",
+        /// The autoregressive coefficients φ.
+        ar: OneOrMany<f64> = "[]",
+        /// The moving-average coefficients θ.
+        ma: OneOrMany<f64> = "[]",
+        /// `"truncated"` (type II) starts from zero, and allows a unit root in `ar`. `"stationary"`
+        /// (type I) has the exact stationary autocovariances, and is cumulated for d of 0.5 or more.
+        kind: ArfimaKind = "\"truncated\"",
+        /// The distribution of the standardised shocks.
+        innovations: Distribution = "\"normal\"",
+        /// The degrees of freedom of `"student_t"`, more than 2.
+        df: Option<f64>,
+        /// The weight of the last squared shock in the conditional variance.
+        arch: f64 = "0",
+        /// The weight of the last conditional variance.
+        garch: f64 = "0",
+    }) -> Series;
+    effects: [Random];
+    cites: [HOSKING_1981];
+    example: r#"noise = arfima(500, d: 0.3, ar: 0.5, kind: "stationary")
+returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
+}
+
+fn arfima(call: &mut Call, args: ArfimaArgs) -> StepResult<Series> {
+    let innovations = match (args.innovations, args.df) {
+        (Distribution::Normal, None) => Innovations::Normal,
+        (Distribution::StudentT, Some(df)) => Innovations::StudentT(df),
+        (Distribution::Normal, Some(_)) => {
+            let message = "`df` has no effect unless `innovations` is \"student_t\"";
+            return Err(StepError::new(message).at("df"));
+        }
+        (Distribution::StudentT, None) => {
+            return Err(StepError::new("\"student_t\" needs `df`, its degrees of freedom")
+                .at("innovations"));
+        }
+    };
+    if args.d.fract() == 0.0 {
+        call.cite_only(&[]);
+    }
+    let options = ArfimaOptions {
+        d: args.d,
+        ar: args.ar.0,
+        ma: args.ma.0,
+        kind: args.kind,
+        innovations,
+        arch: args.arch,
+        garch: args.garch,
+        seed: call.seed(),
+    };
+    Ok(Series::undated(stats::arfima(args.n, &options)?))
+}
