@@ -117,7 +117,7 @@ pub fn memory(data: &[f64], options: &MemoryOptions) -> Result<Memory> {
     })
 }
 
-pub(super) fn check_level(level: f64) -> Result<()> {
+pub(crate) fn check_level(level: f64) -> Result<()> {
     if level > 0.0 && level < 1.0 {
         return Ok(());
     }
@@ -158,7 +158,7 @@ fn prepare(data: &[f64], options: &MemoryOptions) -> Result<Vec<f64>> {
 }
 
 /// The automatic rule needs d itself, and takes it from a first estimate.
-fn choose_bandwidth(series: &[f64], rule: Bandwidth) -> Result<usize> {
+pub(super) fn choose_bandwidth(series: &[f64], rule: Bandwidth) -> Result<usize> {
     if rule != Bandwidth::Auto {
         return rule.count(series, 0.0);
     }

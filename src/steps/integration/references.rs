@@ -53,3 +53,31 @@ pub(super) static GEWEKE_PORTER_HUDAK_1983: Reference = Reference {
         pages: "221-238",
     },
 };
+
+pub(super) static KPSS_1992: Reference = Reference {
+    key: "KwiatkowskiPhillipsSchmidtShin1992",
+    authors: &["Kwiatkowski, Denis", "Phillips, Peter C. B.", "Schmidt, Peter", "Shin, Yongcheol"],
+    year: 1992,
+    title: "Testing the null hypothesis of stationarity against the alternative of a unit root: How sure are we that economic time series have a unit root?",
+    venue: Venue::Journal { name: "Journal of Econometrics", volume: "54", pages: "159-178" },
+};
+
+pub(super) static BUSETTI_HARVEY_2001: Reference = Reference {
+    key: "BusettiHarvey2001",
+    authors: &["Busetti, Fabio", "Harvey, Andrew C."],
+    year: 2001,
+    title: "Testing for the presence of a random walk in series with structural breaks",
+    venue: Venue::Journal {
+        name: "Journal of Time Series Analysis",
+        volume: "22",
+        pages: "127-150",
+    },
+};
+
+pub(super) static IACONE_LEYBOURNE_TAYLOR_2013: Reference = Reference {
+    key: "IaconeLeybourneTaylor2013",
+    authors: &["Iacone, Fabrizio", "Leybourne, Stephen J.", "Taylor, A. M. Robert"],
+    year: 2013,
+    title: "Testing for a break in trend when the order of integration is unknown",
+    venue: Venue::Journal { name: "Journal of Econometrics", volume: "176", pages: "30-45" },
+};
