@@ -1,0 +1,10 @@
+//! Break dating, the LM test and the simulated series, against slow twins and other programs.
+
+mod dating;
+mod filters;
+mod generators;
+mod literal;
+mod lm;
+mod peers;
+mod refusals;
+mod support;
