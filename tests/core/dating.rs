@@ -157,6 +157,10 @@ proptest! {
             let fit = breaks(&y, &options).unwrap();
             assert_close(&[fit.rss], &[unpruned(&y, change, count, gap)], 1e-7);
             assert!(fit.positions.windows(2).all(|pair| pair[1] - pair[0] >= gap));
+            let chosen = breaks(&y, &with(options, |o| (o.count, o.max) = (BreakCount::Bic, count))).unwrap();
+            let (n, each) = (y.len() as f64, if change == Change::Mean { 2 } else { 3 });
+            let penalty = (each * (count + 1) - 1) as f64 * libm::log(n);
+            assert_close(&[chosen.criteria[count]], &[n * libm::log(fit.rss / n) + penalty], 1e-6);
         }
     }
 }

@@ -6,24 +6,12 @@
 //! data only about ln n breaks remain. A break joins only once a regime may end, so the least
 //! spacing costs no exactness.
 
-use std::ops::RangeInclusive;
-
 use super::partition::{Layer, Regimes, running_sums};
 
 pub(super) struct Means {
     sums: Vec<f64>,
     lowest: f64,
     highest: f64,
-}
-
-impl Means {
-    pub(super) fn new(data: &[f64]) -> Self {
-        Self {
-            sums: running_sums(data.iter().copied()),
-            lowest: data.iter().copied().fold(f64::MAX, f64::min),
-            highest: data.iter().copied().fold(f64::MIN, f64::max),
-        }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -73,6 +61,16 @@ fn insert(pieces: &[Piece], new: Break, lowest: f64, tie: f64, merged: &mut Vec<
 }
 
 impl Regimes for Means {
+    const MAX_PAIRS: f64 = f64::INFINITY;
+
+    fn new(data: &[f64]) -> Self {
+        Self {
+            sums: running_sums(data.iter().copied()),
+            lowest: data.iter().copied().fold(f64::MAX, f64::min),
+            highest: data.iter().copied().fold(f64::MIN, f64::max),
+        }
+    }
+
     fn n(&self) -> usize {
         self.sums.len() - 1
     }
@@ -82,36 +80,30 @@ impl Regimes for Means {
         sum * sum / (end - start) as f64
     }
 
-    fn extend(
-        &self,
-        before: &Layer,
-        ends: RangeInclusive<usize>,
-        spacing: usize,
-        tie: f64,
-        found: &mut dyn FnMut(f64, usize),
-    ) {
-        let break_at = |position: usize| Break {
-            position: position as f64,
-            sum: self.sums[position],
-            gain: before.gains[position - before.first],
+    fn extend(&self, before: &Layer, ends: &[u32], spacing: u32, tie: f64) -> (Vec<f64>, Vec<u32>) {
+        let break_at = |index: usize| Break {
+            position: f64::from(before.positions[index]),
+            sum: self.sums[before.positions[index] as usize],
+            gain: before.gains[index],
         };
-        let mut pieces = vec![Piece { upper: self.highest, owner: break_at(before.first) }];
-        let (mut spare, mut next) = (Vec::new(), before.first + 1);
-        for end in ends {
-            while next <= before.last().min(end - spacing) {
+        let mut pieces = vec![Piece { upper: self.highest, owner: break_at(0) }];
+        let (mut spare, mut next) = (Vec::new(), 1);
+        let best_start = |&end: &u32| {
+            while before.positions.get(next).is_some_and(|start| start + spacing <= end) {
                 insert(&pieces, break_at(next), self.lowest, tie, &mut spare);
                 std::mem::swap(&mut pieces, &mut spare);
                 next += 1;
             }
             let (mut best, mut position) = (f64::MIN, 0.0);
             for Piece { owner, .. } in &pieces {
-                let sum = self.sums[end] - owner.sum;
-                let gain = owner.gain + sum * sum / (end as f64 - owner.position);
+                let sum = self.sums[end as usize] - owner.sum;
+                let gain = owner.gain + sum * sum / (f64::from(end) - owner.position);
                 if gain > best + if owner.position > position { -tie } else { tie } {
                     (best, position) = (gain, owner.position);
                 }
             }
-            found(best, position as usize);
-        }
+            (best, position as u32)
+        };
+        ends.iter().map(best_start).unzip()
     }
 }

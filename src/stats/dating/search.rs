@@ -5,8 +5,10 @@ use std::ops::RangeInclusive;
 use multiversion::multiversion;
 
 use super::joint::Joint;
+use super::lines::Lines;
 use super::mean_shifts::Means;
-use super::partition::{Lines, Regimes, best_partitions};
+use super::narrow::possible_places;
+use super::partition::{Regimes, best_partitions};
 use super::profile::{Profile, rss_at};
 use super::{Change, Design};
 use crate::stats::numeric::{Candidates, centered, differences, sum_of_squares};
@@ -15,11 +17,9 @@ use crate::stats::{Error, Result, Warning};
 /// Sums of squares are tied when they differ by less than this share of the total.
 const TIE: f64 = 16.0 * f64::EPSILON;
 /// Limits on breaks times observations, which is the memory that a search needs.
-const MAX_SEPARATE_CELLS: usize = 100_000_000;
+const MAX_SEPARATE_CELLS: usize = 50_000_000;
 const MAX_JOINT_CELLS: usize = 10_000_000;
 const MAX_JOINT_BREAKS: usize = 20;
-/// The limit on breaks times squared candidates, which is the time that separate lines need.
-const MAX_LINE_WORK: f64 = 2e11;
 
 /// The outcome of a search for some number of breaks.
 #[derive(Clone, Debug)]
@@ -108,34 +108,34 @@ fn one_break(design: Design, data: &[f64], candidates: Candidates) -> Dating {
     Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
 }
 
+fn too_large(count: usize, n: usize) -> Error {
+    let message = format!("the search for {count} such breaks in {n} observations is too large");
+    Error::invalid("count", message)
+}
+
 fn several(
     design: Design,
     data: &[f64],
     candidates: Candidates,
     counts: RangeInclusive<usize>,
 ) -> Result<Vec<Dating>> {
-    let (n, most) = (data.len(), *counts.end());
-    let refuse_if = |too_large: bool| {
-        let message = format!("the search for {most} such breaks in {n} observations is too large");
-        if too_large { Err(Error::invalid("count", message)) } else { Ok(()) }
-    };
-    refuse_if(most * n > MAX_SEPARATE_CELLS)?;
     if design == Design::levels(Change::Mean) {
-        return Ok(separate(Means::new, data, candidates, counts));
-    }
-    if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
-        return Ok(in_differences(data, candidates, counts));
+        return separate::<Means>(data, candidates, counts);
     }
     if design == Design::levels(Change::Both) {
-        let span = (candidates.last - candidates.first) as f64;
-        refuse_if((most - 1) as f64 * span * span > MAX_LINE_WORK)?;
-        return Ok(separate(Lines::new, data, candidates, counts));
+        return separate::<Lines>(data, candidates, counts);
     }
-    refuse_if(most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_CELLS)?;
+    if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
+        return in_differences(data, candidates, counts);
+    }
+    let (n, most) = (data.len(), *counts.end());
+    if most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_CELLS {
+        return Err(too_large(most, n));
+    }
     let guesses = if matches!(design.change, Change::Mean | Change::Level) {
-        separate(Means::new, data, candidates, 2..=most)
+        separate::<Means>(data, candidates, 2..=most)?
     } else {
-        in_differences(data, candidates, 2..=most)
+        in_differences(data, candidates, 2..=most)?
     };
     let joint = Joint { design, data, candidates, tie: tie(design, data) };
     let mut datings = vec![one_break(design, data, candidates)];
@@ -146,27 +146,40 @@ fn several(
 }
 
 /// Breaks in the slope, as breaks in the mean of the differences.
-fn in_differences(data: &[f64], levels: Candidates, counts: RangeInclusive<usize>) -> Vec<Dating> {
+fn in_differences(
+    data: &[f64],
+    levels: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Dating>> {
     let candidates = Candidates { first: levels.first - 1, last: levels.last - 1, ..levels };
-    let mut datings = separate(Means::new, &centered(&differences(data)), candidates, counts);
+    let mut datings = separate::<Means>(&centered(&differences(data)), candidates, counts)?;
     datings.iter_mut().flat_map(|dating| &mut dating.positions).for_each(|position| *position += 1);
-    datings
+    Ok(datings)
 }
 
 fn separate<R: Regimes>(
-    model: fn(&[f64]) -> R,
     data: &[f64],
     candidates: Candidates,
     counts: RangeInclusive<usize>,
-) -> Vec<Dating> {
-    let (n, total) = (data.len(), sum_of_squares(data));
-    let regimes = model(&data.iter().rev().copied().collect::<Vec<_>>());
-    let reversed =
-        Candidates { first: n - candidates.last, last: n - candidates.first, ..candidates };
+) -> Result<Vec<Dating>> {
+    let (n, most, total) = (data.len(), *counts.end(), sum_of_squares(data));
+    if most * n > MAX_SEPARATE_CELLS {
+        return Err(too_large(most, n));
+    }
+    let reversed: Vec<f64> = data.iter().rev().copied().collect();
+    let Candidates { first, last, spacing } = candidates;
+    let regimes = R::new(&reversed);
+    let candidates = Candidates { first: n - last, last: n - first, spacing };
+    let places = possible_places(&regimes, &reversed, candidates, counts.clone());
+    let pairs = places.windows(2).map(|pair| pair[0].len() as f64 * pair[1].len() as f64);
+    if pairs.sum::<f64>() > R::MAX_PAIRS {
+        return Err(too_large(most, n));
+    }
     let restore = |(gain, positions): (f64, Vec<usize>)| {
         Dating::global(total - gain, positions.iter().map(|position| n - position).collect())
     };
-    best_partitions(&regimes, reversed, counts, TIE * total).into_iter().map(restore).collect()
+    let partitions = best_partitions(&regimes, places, spacing as u32, counts, TIE * total);
+    Ok(partitions.into_iter().map(restore).collect())
 }
 
 /// The least value, and the first index at which it is reached to within `tie`.

@@ -9,7 +9,7 @@ use crate::steps::{Call, FromValue, OneOrMany, Sample, StepError, StepResult, ch
 use crate::text::Text;
 use crate::value::{Type, Value, record};
 
-static BAI_PERRON_1998: Reference = Reference {
+pub(crate) static BAI_PERRON_1998: Reference = Reference {
     key: "BaiPerron1998",
     authors: &["Bai, Jushan", "Perron, Pierre"],
     year: 1998,

@@ -165,7 +165,7 @@ fn refuse_unused(call: &Call, args: &LmArgs) -> StepResult<()> {
     Ok(())
 }
 
-fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
+pub(crate) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
     let term = |first: &'static str, lag: usize| match lag {
         1 => Text::Static(first),
         _ => Text::plain(first.replace('1', &lag.to_string())),
