@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `fracpipe` command.
+
+fn main() -> std::process::ExitCode {
+    fracpipe::command_line()
+}

@@ -39,11 +39,17 @@ pub(crate) enum Effect {
     Random,
     /// It can take seconds, so its result is worth caching.
     Slow,
+    /// It only makes a small value from its arguments, so the checker runs it on constants.
+    Constant,
 }
 
 impl Step {
     pub(crate) fn has(&self, effect: Effect) -> bool {
         self.effects.contains(&effect)
+    }
+
+    pub(crate) fn reads_files(&self) -> bool {
+        self.params.iter().any(|param| matches!(param.ty, Type::Path))
     }
 }
 

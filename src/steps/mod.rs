@@ -5,6 +5,7 @@
 mod args;
 mod call;
 mod declare;
+pub(crate) mod manual;
 pub(crate) mod papers;
 
 mod basics;

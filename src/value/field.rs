@@ -50,6 +50,7 @@ impl Value {
                 _ => return Err(unknown(SERIES_FIELDS.map(|field| field.0).to_vec())),
             }),
             Self::DataSet(data) => data.column(name).cloned().map(Self::Series),
+            Self::Grid(grid) if grid.axes.is_empty() && grid.rows == 1 => grid.row(0).field(name),
             Self::Grid(grid) => grid.path(name).map(Self::list),
             Self::List(items) => items
                 .iter()

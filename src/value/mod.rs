@@ -2,8 +2,11 @@
 
 mod field;
 mod grid;
+mod lookup;
+mod operators;
 mod record;
 mod show;
+mod size;
 mod summary;
 mod types;
 
@@ -13,8 +16,10 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use field::SERIES_FIELDS;
 pub(crate) use grid::{Column, Grid};
+pub(crate) use lookup::not_on_axis;
+pub(crate) use operators::Operator;
 pub(crate) use record::{Field, IntoValue, Kind, Record, record};
-pub(crate) use show::show_number;
+pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
 pub(crate) use types::Type;
 

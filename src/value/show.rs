@@ -23,7 +23,7 @@ fn without_zeros(decimal: &str) -> &str {
 }
 
 /// A number to twelve significant digits: enough to tell any two apart, without binary noise.
-fn exact_number(number: f64) -> String {
+pub(crate) fn exact_number(number: f64) -> String {
     let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
     if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)

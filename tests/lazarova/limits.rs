@@ -89,7 +89,10 @@ fn far_tails_keep_falling_for_any_width_and_trimming() {
             let tail = |change| asymptotic(variant, width, trim, change).p_value;
             let tails = [0.0, 1.0, 2.0, 4.0].map(tail);
             assert!(tails.is_sorted_by(|a, b| a >= b), "{variant:?}, {width}, {trim}: {tails:?}");
-            assert!(tails[0] > tails[1] && tails[3] < 1e-8, "{variant:?}, {width}, {trim}: {tails:?}");
+            assert!(
+                tails[0] > tails[1] && tails[3] < 1e-8,
+                "{variant:?}, {width}, {trim}: {tails:?}"
+            );
         }
     }
 }

@@ -1,0 +1,210 @@
+//! Checks `.field`, `[index]` and `[axis: value]`.
+
+use std::rc::Rc;
+
+use super::checker::{Checked, Checker, fixed};
+use super::program::{Op, Varies};
+use super::types::{Shape, Ty};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::suggest;
+use crate::syntax::{Argument, Expr, Name};
+use crate::value::{Value, not_on_axis};
+
+impl<'a> Checker<'a> {
+    pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
+        let target = self.expression(target);
+        self.index.fields.entry(name.span).or_insert_with(|| target.ty().clone());
+        let Some(ty) = self.field_type(target.ty(), &name.text, name.span) else {
+            return Checked::broken(span);
+        };
+        let slot = match target.ty() {
+            Ty::Record(kind) => kind
+                .fields
+                .iter()
+                .position(|field| field.name == name.text)
+                .map(|slot| (*kind, slot)),
+            _ => None,
+        };
+        self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
+            Op::Field(Box::new(nodes.remove(0)), name.text.clone(), slot)
+        })
+    }
+
+    /// The type of a field, or `None` once it has been reported that there is no such field.
+    pub(super) fn field_type(&mut self, target: &Ty, name: &str, span: Span) -> Option<Ty> {
+        if name == "draws" {
+            self.keep_draws(target);
+        }
+        let Some(fields) = target.fields() else {
+            return Some(if matches!(target, Ty::DataSet) { Ty::Series } else { Ty::Unknown });
+        };
+        let found: Vec<Ty> =
+            fields.iter().filter(|field| field.0 == name).map(|field| field.1.clone()).collect();
+        if !found.is_empty() {
+            return Some(Ty::either(found));
+        }
+        let (message, hint) = match target {
+            Ty::Grid(Some(shape)) | Ty::Map(Some(shape))
+                if shape.dropped.iter().any(|dropped| dropped == name) =>
+            {
+                (
+                    format!(
+                        "the simulation does not keep `{name}`, which differs between replications"
+                    ),
+                    format!(
+                        "only numbers and true/false are summarised; bind one inside the block, as in `x = {name}.…`"
+                    ),
+                )
+            }
+            _ => {
+                let (owner, noun) = match target {
+                    Ty::Grid(_) => ("the grid".to_owned(), "column"),
+                    Ty::List(item) => (item.describe(), "field"),
+                    _ => (target.describe(), "field"),
+                };
+                let hint = suggest::hint(
+                    name,
+                    &format!("{noun}s"),
+                    fields.iter().map(|field| field.0.as_str()),
+                );
+                (format!("{owner} has no {noun} `{name}`"), hint)
+            }
+        };
+        self.report(Diagnostic::error(span, message).hint(hint));
+        None
+    }
+
+    pub(super) fn index(&mut self, target: &'a Expr, args: &'a [Argument], span: Span) -> Checked {
+        let target = self.expression(target);
+        let mut values: Vec<Checked> = args.iter().map(|arg| self.expression(&arg.value)).collect();
+        if let Some(names) = args.iter().map(|arg| arg.name.as_ref()).collect::<Option<Vec<_>>>() {
+            return self.pick(target, &names, values, span);
+        }
+        if values.len() > 1 {
+            let error = Diagnostic::error(span, "an index is one value, or axes with their names");
+            return self.fail(error.hint("pick from a grid as in `tests[k: 3, m: 30]`"));
+        }
+        let index = values.remove(0);
+        let by_name = |ty: &Ty| {
+            matches!(ty, Ty::Map(_) | Ty::DataSet | Ty::Record(_) | Ty::Summary(_) | Ty::Grid(_))
+        };
+        let ty = match index.value() {
+            Some(Value::Text(name)) if target.ty().may(by_name) => {
+                match self.field_type(target.ty(), &name.as_str(), index.node.span) {
+                    Some(ty) => ty,
+                    None => return Checked::broken(span),
+                }
+            }
+            _ => {
+                let may_be = |test: fn(&Ty) -> bool| index.ty().may(test);
+                let item = |ty: &Ty| match ty {
+                    Ty::Unknown => Some(Ty::Unknown),
+                    Ty::List(item) if may_be(|ty| matches!(ty, Ty::Number)) => {
+                        Some((**item).clone())
+                    }
+                    Ty::Series if may_be(|ty| matches!(ty, Ty::Number | Ty::Date)) => {
+                        Some(Ty::Number)
+                    }
+                    Ty::Grid(shape) if matches!(index.ty(), Ty::Number) => {
+                        Some(Ty::Map(shape.clone()))
+                    }
+                    Ty::DataSet if may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::Series),
+                    _ if by_name(ty) && may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::either(
+                        ty.fields().unwrap_or_default().into_iter().map(|field| field.1),
+                    )),
+                    _ => None,
+                };
+                let items: Vec<Ty> = target.ty().members().iter().filter_map(item).collect();
+                if items.is_empty() {
+                    let message = format!(
+                        "{} cannot be indexed by {}",
+                        target.ty().describe(),
+                        index.ty().describe()
+                    );
+                    return self.fail(Diagnostic::error(span, message));
+                }
+                Ty::either(items)
+            }
+        };
+        let value = target.value().zip(index.value()).map(|(target, index)| target.index(index));
+        let checked = self.combine(vec![target, index], Varies::default(), ty, span, |nodes| {
+            Op::Index(fixed(nodes))
+        });
+        self.fold(checked, value)
+    }
+
+    fn pick(
+        &mut self,
+        grid: Checked,
+        names: &[&'a Name],
+        values: Vec<Checked>,
+        span: Span,
+    ) -> Checked {
+        self.refuse_repeats(names.iter().copied());
+        let ty = match grid.ty() {
+            Ty::Grid(Some(shape)) => match self.picked_type(shape, names, &values) {
+                Some(ty) => ty,
+                None => return Checked::broken(span),
+            },
+            ty if ty.may(|ty| matches!(ty, Ty::Grid(_))) => Ty::Unknown,
+            ty => {
+                return self.fail(Diagnostic::error(
+                    span,
+                    format!("only a grid has axes to pick from, and this is {}", ty.describe()),
+                ));
+            }
+        };
+        let parts = std::iter::once(grid).chain(values).collect();
+        self.combine(parts, Varies::default(), ty, span, |mut nodes| {
+            let grid = Box::new(nodes.remove(0));
+            Op::Pick(grid, names.iter().map(|name| name.text.clone()).zip(nodes).collect())
+        })
+    }
+
+    fn picked_type(
+        &mut self,
+        shape: &Rc<Shape>,
+        names: &[&Name],
+        values: &[Checked],
+    ) -> Option<Ty> {
+        let axes = || shape.columns.iter().take(shape.axes.len()).map(|column| column.0.as_str());
+        let mut picked = Vec::new();
+        for (name, value) in names.iter().zip(values) {
+            let Some(axis) = axes().position(|axis| axis == name.text) else {
+                let error =
+                    Diagnostic::error(name.span, format!("the grid has no axis `{}`", name.text));
+                self.report(error.hint(suggest::hint(&name.text, "axes", axes())));
+                continue;
+            };
+            if let (Some(taken), Some(wanted), false) =
+                (&shape.axes[axis], value.value(), self.guarded)
+                && !taken.items().iter().any(|item| item.is_picked_by(wanted))
+            {
+                self.report(Diagnostic::error(
+                    value.node.span,
+                    not_on_axis(&name.text, wanted, taken.items()),
+                ));
+            }
+            picked.push(axis);
+        }
+        if picked.len() < names.len() {
+            return None;
+        }
+        let free: Vec<usize> =
+            (0..shape.axes.len()).filter(|axis| !picked.contains(axis)).collect();
+        if free.is_empty() {
+            return Some(Ty::Map(Some(shape.clone())));
+        }
+        let others = (0..shape.columns.len()).filter(|column| !free.contains(column));
+        Some(Ty::Grid(Some(Rc::new(Shape {
+            columns: free
+                .iter()
+                .copied()
+                .chain(others)
+                .map(|column| shape.columns[column].clone())
+                .collect(),
+            axes: free.iter().map(|&axis| shape.axes[axis].clone()).collect(),
+            dropped: shape.dropped.clone(),
+        }))))
+    }
+}

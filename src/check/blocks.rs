@@ -1,0 +1,244 @@
+//! Checks `for` and `simulate` blocks.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::checker::{Checked, Checker, Facts, Frame, Place, Slot, Symbol};
+use super::graph;
+use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
+use super::types::{Shape, Ty};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+use crate::syntax::{Binding, Block, Name};
+use crate::value::{Type, Value};
+
+/// A block whose frame has been closed, and what flows out of it.
+pub(super) struct Closed {
+    pub(super) block: super::program::Block,
+    pub(super) captures: Vec<Checked>,
+    /// Whether it draws for a simulation around it.
+    pub(super) varies: Varies,
+}
+
+impl<'a> Checker<'a> {
+    /// Starts a block within the current one.
+    pub(super) fn open_frame(&mut self, is_simulation: bool) {
+        let outer = &self.frame().block;
+        let first_axis = outer.first_axis + outer.axes.len();
+        let mut frame = Frame::default();
+        (frame.block.first_axis, frame.is_simulation) = (first_axis, is_simulation);
+        self.frames.push(frame);
+        self.scopes.push(HashMap::new());
+    }
+
+    pub(super) fn close_frame(&mut self) -> Closed {
+        self.scopes.pop();
+        let Frame { block, captures, is_simulation, .. } = self.frames.pop().unwrap_or_default();
+        let outer = &mut self.frame().block;
+        outer.reads |= block.reads;
+        outer.simulates |= block.simulates || is_simulation;
+        let nodes =
+            block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
+        let replication = !is_simulation && { nodes }.any(|node| node.varies.replication);
+        Closed { block, captures, varies: Varies { axes: 0, replication } }
+    }
+
+    /// Adds an axis to the current block, and gives the symbol of its value.
+    pub(super) fn add_axis(&mut self, name: &Name, values: Node, facts: Facts) -> Symbol {
+        let owner = self.frames.len() - 1;
+        let block = &mut self.frame().block;
+        let (index, bit) = (block.axes.len(), block.first_axis + block.axes.len());
+        if bit >= limits::AXES {
+            self.report(Diagnostic::error(
+                name.span,
+                format!("a grid may have at most {} axes, with those around it", limits::AXES),
+            ));
+            return Symbol::broken(name.span);
+        }
+        let varies = Varies { axes: 1 << bit, replication: values.varies.replication };
+        block.axes.push((name.text.clone(), values));
+        Symbol { place: Place::In(owner, Slot::Axis(index)), varies, facts, defined: name.span }
+    }
+
+    pub(super) fn define(&mut self, name: &Name, symbol: Symbol) {
+        self.index.names.entry(name.span).or_insert((name.span, Some(symbol.facts.ty.clone())));
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.insert(name.text.clone(), symbol);
+        }
+    }
+
+    pub(super) fn block(&mut self, written: &'a Block, span: Span) -> Checked {
+        if written.reps.is_some() && self.in_simulation() {
+            let error = Diagnostic::error(span, "a simulation cannot stand inside another");
+            return self.fail(error.hint("move it out, and use its result here"));
+        }
+        self.refuse_repeats(
+            written.axes.iter().chain(&written.bindings).map(|binding| &binding.name),
+        );
+        let reps = written
+            .reps
+            .as_ref()
+            .map(|reps| self.typed(reps, &Type::Number, "the number of replications"));
+        if let Some(reps) = &reps
+            && let Some(Err(message)) = reps.value().map(super::replications)
+        {
+            self.report(Diagnostic::error(reps.node.span, message));
+        }
+        let number = reps.as_ref().map(|_| {
+            self.simulation_count += 1;
+            self.simulation_count - 1
+        });
+        let path = number.map(|_| self.next_site("simulate"));
+
+        let outside = (self.guarded, self.control);
+        self.open_frame(number.is_some());
+        let mut shape = Shape::default();
+        for axis in &written.axes {
+            self.axis(axis, &mut shape);
+        }
+        if let Some(filter) = &written.filter {
+            let filter = self.typed(filter, &Type::Bool, "the condition after `where`");
+            self.refuse_random_design(&filter);
+            (self.guarded, self.control) = (true, self.control.and(filter.facts.simulations));
+            self.frame().block.filter = Some(filter.node);
+        }
+        let (depth, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
+        simulations = simulations.and(self.control);
+        let Closed { block, captures, varies } = self.close_frame();
+        (self.guarded, self.control) = outside;
+
+        let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
+        if let Some(number) = number {
+            self.feeding = parts
+                .iter()
+                .fold(self.feeding.and(self.control), |all, part| all.and(part.facts.simulations));
+            simulations = simulations.and(Simulations::only(number));
+        }
+        let mut checked =
+            self.combine(parts, varies, Ty::Grid(Some(Rc::new(shape))), span, |mut captures| {
+                let reps = number.and_then(|_| captures.pop());
+                let simulation = number
+                    .zip(path)
+                    .zip(reps)
+                    .map(|((number, path), reps)| Simulation { number, path, reps });
+                Op::Block(Box::new(Nested { block, captures, simulation }))
+            });
+        checked.facts.depth += depth + 2;
+        checked.facts.simulations = checked.facts.simulations.and(simulations);
+        checked
+    }
+
+    fn refuse_random_design(&mut self, part: &Checked) {
+        if self.frame().is_simulation && part.node.varies.replication {
+            let error =
+                Diagnostic::error(part.node.span, "the axes of a simulation cannot be random");
+            self.report(error.hint("draw inside the block, or before it"));
+        }
+    }
+
+    fn axis(&mut self, axis: &'a Binding, shape: &mut Shape) {
+        self.path.push(&axis.name.text);
+        let mut values = self.expression(&axis.value);
+        self.path.pop();
+        self.refuse_random_design(&values);
+        let item = |ty: &Ty| match ty {
+            Ty::List(item) => Some((**item).clone()),
+            Ty::DataSet => Some(Ty::Series),
+            Ty::Unknown => Some(Ty::Unknown),
+            _ => None,
+        };
+        let items: Vec<Ty> = values.ty().members().iter().filter_map(item).collect();
+        if items.is_empty() {
+            let error = Diagnostic::error(
+                axis.value.span,
+                format!("an axis runs over a list, not {}", values.ty().describe()),
+            );
+            values = self.fail(error.hint("for a single value, write it in brackets: `[…]`"));
+        }
+        let candidates = values.value().cloned();
+        let facts = Facts { ty: Ty::either(items), candidates: candidates.clone(), ..values.facts };
+        self.control = self.control.and(facts.simulations);
+        shape.columns.push((axis.name.text.clone(), facts.ty.clone()));
+        shape.axes.push(candidates);
+        let symbol = self.add_axis(&axis.name, values.node, facts);
+        self.define(&axis.name, symbol);
+    }
+
+    /// Checks the bindings in the order of their needs, and adds them to the shape in the order written.
+    fn bindings(
+        &mut self,
+        bindings: &'a [Binding],
+        simulation: Option<usize>,
+        shape: &mut Shape,
+    ) -> (usize, Simulations) {
+        let by_name: HashMap<&str, usize> =
+            bindings.iter().enumerate().map(|(index, b)| (b.name.text.as_str(), index)).collect();
+        let needs = |binding: &Binding| {
+            let values = graph::uses(&binding.value).into_iter().filter(|used| !used.is_call);
+            values.filter_map(|used| by_name.get(used.name).copied()).collect()
+        };
+        let sorted = graph::sort(&bindings.iter().map(needs).collect::<Vec<_>>());
+        for cycle in &sorted.cycles {
+            self.report(graph::cycle_error(
+                &cycle.iter().map(|&member| &bindings[member].name).collect::<Vec<_>>(),
+            ));
+        }
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.extend(
+                bindings
+                    .iter()
+                    .map(|binding| (binding.name.text.clone(), Symbol::broken(binding.name.span))),
+            );
+        }
+
+        let (mut depth, mut simulations) = (0, Simulations::default());
+        let mut done = Vec::new();
+        for index in sorted.order {
+            let Binding { name, value } = &bindings[index];
+            self.path.push(&name.text);
+            let checked = self.expression(value);
+            self.path.pop();
+            let constant = checked.value().cloned();
+            let Checked { node, facts } = checked;
+            (depth, simulations) = (depth.max(facts.depth), simulations.and(facts.simulations));
+            let varies = node.varies;
+            let local = self.local(node);
+            let place = constant
+                .map_or(Place::In(self.frames.len() - 1, Slot::Local(local)), Place::Constant);
+            done.push((index, local, varies.replication, facts.ty.clone()));
+            self.define(name, Symbol { place, varies, facts, defined: name.span });
+        }
+
+        done.sort_unstable_by_key(|entry| entry.0);
+        for (index, local, is_random, ty) in done {
+            let name = bindings[index].name.text.clone();
+            let ty = match simulation.filter(|_| is_random) {
+                None => ty,
+                Some(number) if ty.may(|ty| matches!(ty, Ty::Number | Ty::Bool)) => {
+                    Ty::Summary(Rc::new((number, name.clone())))
+                }
+                Some(_) => {
+                    shape.dropped.push(name);
+                    continue;
+                }
+            };
+            shape.columns.push((name.clone(), ty));
+            self.frame().block.bindings.push((name, local));
+        }
+        (depth, simulations)
+    }
+}
+
+/// The number of replications that a value asks for.
+pub(crate) fn replications(value: &Value) -> Result<u64, String> {
+    match value.as_number() {
+        Some(reps) if reps >= 2.0 && reps <= limits::REPLICATIONS as f64 && reps.fract() == 0.0 => {
+            Ok(reps as u64)
+        }
+        _ => Err(format!(
+            "the number of replications must be a whole number from 2 to {}, not {}",
+            limits::REPLICATIONS,
+            value.as_code()
+        )),
+    }
+}

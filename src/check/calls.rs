@@ -1,0 +1,209 @@
+//! Checks calls: matches arguments to parameters, and writes the script's own functions out in place.
+
+use std::collections::HashMap;
+
+use super::checker::{Checked, Checker};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::{Argument, Expr, Function, Name};
+use crate::value::Type;
+use crate::{steps, suggest};
+
+/// An argument that has not been checked yet, or one that the checker made.
+pub(super) enum Given<'a> {
+    Written(&'a Expr),
+    Made(Checked),
+}
+
+impl Given<'_> {
+    pub(super) fn span(&self) -> Span {
+        match self {
+            Self::Written(expr) => expr.span,
+            Self::Made(checked) => checked.node.span,
+        }
+    }
+}
+
+/// A parameter, as far as matching needs to know it.
+struct Formal<'a> {
+    name: &'a str,
+    required: bool,
+    takes_rest: bool,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn call(&mut self, name: &'a Name, args: &'a [Argument], span: Span) -> Checked {
+        self.call_with(
+            &name.text,
+            name.span,
+            args.iter().map(|arg| (arg.name.as_ref(), Given::Written(&arg.value))).collect(),
+            span,
+        )
+    }
+
+    /// A script's own function hides a step of the same name, so a new step never breaks a script.
+    pub(super) fn call_with(
+        &mut self,
+        callee: &str,
+        at: Span,
+        args: Vec<(Option<&'a Name>, Given<'a>)>,
+        span: Span,
+    ) -> Checked {
+        let name = &Name { text: callee.to_owned(), span: at };
+        let function = self.functions.get(name.text.as_str()).copied();
+        if let Some(Some(function)) = function {
+            self.index.names.insert(name.span, (function.name.span, None));
+            let formals = function.params.iter().map(|(name, default)| Formal {
+                name: &name.text,
+                required: default.is_none(),
+                takes_rest: false,
+            });
+            let matched = self.match_arguments(name, &formals.collect::<Vec<_>>(), args);
+            let values = matched
+                .into_iter()
+                .map(|mut given| given.pop().map(|given| self.given(given)))
+                .collect();
+            self.call_sites.push(at);
+            let mut result = self.write_out(function, values);
+            self.call_sites.pop();
+            if result.value().is_some() {
+                result.node.span = span;
+            }
+            return result;
+        }
+        let is_unusable = function.is_some() || self.unreadable.contains(&name.text.as_str());
+        if let Some(step) = steps::find(&name.text).filter(|_| !is_unusable) {
+            let formals = step.params.iter().map(|param| Formal {
+                name: param.name,
+                required: param.default.is_none() && !param.optional,
+                takes_rest: matches!(param.ty, Type::Rest(_)),
+            });
+            let matched = self.match_arguments(name, &formals.collect::<Vec<_>>(), args);
+            return self.step_call(step, matched, span);
+        }
+        if !is_unusable {
+            let mut known: Vec<&str> =
+                self.functions.keys().copied().chain(steps::all().map(|step| step.name)).collect();
+            known.sort_unstable();
+            let hint = match suggest::nearest(&name.text, known) {
+                _ if self.lookup(&name.text).is_some() => {
+                    format!("`{}` is a value; an index is written `[…]`", name.text)
+                }
+                _ if name.text == "ln" => "the natural logarithm is `log`".to_owned(),
+                _ if name.text == "c" => "a list is written `[1, 2]`".to_owned(),
+                Some(nearest) => format!("did you mean `{nearest}`?"),
+                None => "`fracpipe help` lists the steps".to_owned(),
+            };
+            self.report(
+                Diagnostic::error(
+                    name.span,
+                    format!("there is no step or function `{}`", name.text),
+                )
+                .hint(hint),
+            );
+        }
+        args.into_iter().for_each(|(_, given)| drop(self.given(given)));
+        Checked::broken(span)
+    }
+
+    pub(super) fn given(&mut self, given: Given<'a>) -> Checked {
+        match given {
+            Given::Written(expr) => self.expression(expr),
+            Given::Made(checked) => checked,
+        }
+    }
+
+    /// The arguments of each parameter. One that is missing, and has been reported, is filled in as broken.
+    fn match_arguments(
+        &mut self,
+        callee: &Name,
+        formals: &[Formal],
+        args: Vec<(Option<&Name>, Given<'a>)>,
+    ) -> Vec<Vec<Given<'a>>> {
+        let mut matched: Vec<Vec<Given>> = formals.iter().map(|_| Vec::new()).collect();
+        let (mut next, mut named, mut has_stray) = (0, false, false);
+        for (name, given) in args {
+            named |= name.is_some();
+            let place = match name {
+                Some(name) => match formals.iter().position(|formal| formal.name == name.text) {
+                    Some(place) if matched[place].is_empty() => Ok(place),
+                    Some(place) => {
+                        Err(Diagnostic::error(name.span, format!("`{}` is given twice", name.text))
+                            .related(matched[place][0].span(), "first here"))
+                    }
+                    None => Err(Diagnostic::error(
+                        name.span,
+                        format!("`{}` has no argument `{}`", callee.text, name.text),
+                    )
+                    .hint(suggest::hint(
+                        &name.text,
+                        "arguments",
+                        formals.iter().map(|formal| formal.name),
+                    ))),
+                },
+                None if named => Err(Diagnostic::error(
+                    given.span(),
+                    "an argument without a name cannot follow one with a name",
+                )),
+                None if next == formals.len() => Err(Diagnostic::error(
+                    given.span(),
+                    format!(
+                        "`{}` takes only {}",
+                        callee.text,
+                        suggest::counted(formals.len(), "argument")
+                    ),
+                )),
+                None => {
+                    let place = next;
+                    next += usize::from(!formals[place].takes_rest);
+                    Ok(place)
+                }
+            };
+            match place {
+                Ok(place) => matched[place].push(given),
+                Err(problem) => {
+                    has_stray = true;
+                    self.report(problem);
+                    self.given(given);
+                }
+            }
+        }
+        for (formal, given) in formals
+            .iter()
+            .zip(&mut matched)
+            .filter(|(formal, given)| formal.required && given.is_empty())
+        {
+            if !has_stray {
+                let error = Diagnostic::error(
+                    callee.span,
+                    format!("`{}` needs the argument `{}`", callee.text, formal.name),
+                );
+                let step = steps::find(&callee.text)
+                    .filter(|_| !self.functions.contains_key(callee.text.as_str()));
+                let param = step
+                    .and_then(|step| step.params.iter().find(|param| param.name == formal.name));
+                self.report(
+                    error.maybe_hint(param.map(|param| format!("{}:{}", param.name, param.doc))),
+                );
+            }
+            given.push(Given::Made(Checked::broken(callee.span)));
+        }
+        matched
+    }
+
+    /// The body of a function, with these values for its parameters. It sees no name of its caller's.
+    pub(super) fn write_out(
+        &mut self,
+        function: &'a Function,
+        values: Vec<Option<Checked>>,
+    ) -> Checked {
+        let caller = std::mem::replace(&mut self.scopes, vec![HashMap::new()]);
+        for ((name, default), value) in function.params.iter().zip(values) {
+            let value = value.or_else(|| default.as_ref().map(|default| self.expression(default)));
+            let symbol = self.bind(value.unwrap_or_else(|| Checked::broken(name.span)), name.span);
+            self.define(name, symbol);
+        }
+        let result = self.expression(&function.body);
+        self.scopes = caller;
+        result
+    }
+}

@@ -1,0 +1,331 @@
+//! The checker's state: the names in scope, and the blocks under construction.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Files;
+use super::index::Index;
+use super::program::{Block, Node, Op, Root, Simulated, Simulations, Varies};
+use super::types::Ty;
+use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::limits;
+use crate::syntax::Function;
+use crate::value::Value;
+
+/// All that is known of an expression, apart from how to compute it.
+#[derive(Clone)]
+pub(super) struct Facts {
+    pub(super) ty: Ty,
+    /// The simulations whose results it depends on.
+    pub(super) simulations: Simulations,
+    /// The longest chain of operations behind it, within its top-level binding.
+    pub(super) depth: usize,
+    /// For an axis over constants, the list of them.
+    pub(super) candidates: Option<Value>,
+}
+
+pub(super) struct Checked {
+    pub(super) node: Node,
+    pub(super) facts: Facts,
+}
+
+impl Checked {
+    pub(super) fn constant(value: Value, ty: Ty, span: Span) -> Self {
+        let facts = Facts { ty, simulations: Simulations::default(), depth: 0, candidates: None };
+        Self { node: Node { op: Op::Constant(value), varies: Varies::default(), span }, facts }
+    }
+
+    /// Stands for an expression with a mistake, so that the mistake is reported once.
+    pub(super) fn broken(span: Span) -> Self {
+        let mut checked = Self::constant(Value::Nothing, Ty::Unknown, span);
+        checked.node.op = Op::Global(usize::MAX);
+        checked
+    }
+
+    pub(super) fn value(&self) -> Option<&Value> {
+        if let Op::Constant(value) = &self.node.op { Some(value) } else { None }
+    }
+
+    pub(super) fn ty(&self) -> &Ty {
+        &self.facts.ty
+    }
+}
+
+/// Where the value of a name is.
+#[derive(Clone)]
+pub(super) enum Place {
+    Constant(Value),
+    /// The frame, counted from the outermost, and the slot in it.
+    In(usize, Slot),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Slot {
+    Global(usize),
+    Axis(usize),
+    Captured(usize),
+    Local(usize),
+}
+
+impl Slot {
+    fn op(self) -> Op {
+        match self {
+            Self::Global(index) => Op::Global(index),
+            Self::Axis(index) => Op::Axis(index),
+            Self::Captured(index) => Op::Captured(index),
+            Self::Local(index) => Op::Local(index),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Symbol {
+    pub(super) place: Place,
+    pub(super) varies: Varies,
+    pub(super) facts: Facts,
+    pub(super) defined: Span,
+}
+
+impl Symbol {
+    pub(super) fn broken(defined: Span) -> Self {
+        let facts = Checked::broken(defined).facts;
+        Self {
+            place: Place::In(0, Slot::Global(usize::MAX)),
+            varies: Varies::default(),
+            facts,
+            defined,
+        }
+    }
+}
+
+/// A block under construction.
+#[derive(Default)]
+pub(super) struct Frame {
+    pub(super) block: Block,
+    pub(super) is_simulation: bool,
+    pub(super) captures: Vec<Checked>,
+    captured: HashMap<Slot, usize>,
+}
+
+pub(super) struct Checker<'a> {
+    pub(super) sources: &'a [Source],
+    pub(super) files: &'a dyn Files,
+    pub(super) globals: HashMap<&'a str, Symbol>,
+    /// `None` for a function that lies on a cycle, and so cannot be written out.
+    pub(super) functions: HashMap<&'a str, Option<&'a Function>>,
+    /// Names with a syntax error in their definition.
+    pub(super) unreadable: Vec<&'a str>,
+    pub(super) scopes: Vec<HashMap<String, Symbol>>,
+    pub(super) frames: Vec<Frame>,
+    /// The names of the bindings around the current expression.
+    pub(super) path: Vec<&'a str>,
+    /// How often each random step, or `simulate`, has been met under each path.
+    pub(super) ordinals: HashMap<String, usize>,
+    /// The calls of the functions that are being written out.
+    pub(super) call_sites: Vec<Span>,
+    /// Whether an `if` or a `where` may keep the current expression from running.
+    pub(super) guarded: bool,
+    /// The simulations that decide whether, or how often, the current expression runs.
+    pub(super) control: Simulations,
+    pub(super) simulation_count: usize,
+    pub(super) feeding: Simulations,
+    pub(super) kept: BTreeSet<Simulated>,
+    /// Simulated bindings that the types lost track of, and whether draws were asked of such a value.
+    pub(super) untracked: BTreeSet<Simulated>,
+    pub(super) keep_untracked: bool,
+    pub(super) operations: usize,
+    pub(super) nesting: usize,
+    pub(super) problems: Vec<Diagnostic>,
+    pub(super) index: Index,
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn new(sources: &'a [Source], files: &'a dyn Files) -> Self {
+        Self {
+            sources,
+            files,
+            globals: HashMap::new(),
+            functions: HashMap::new(),
+            unreadable: Vec::new(),
+            scopes: Vec::new(),
+            frames: Vec::new(),
+            path: Vec::new(),
+            ordinals: HashMap::new(),
+            call_sites: Vec::new(),
+            guarded: false,
+            control: Simulations::default(),
+            simulation_count: 0,
+            feeding: Simulations::default(),
+            kept: BTreeSet::new(),
+            untracked: BTreeSet::new(),
+            keep_untracked: false,
+            operations: 0,
+            nesting: 0,
+            problems: Vec::new(),
+            index: Index::default(),
+        }
+    }
+
+    pub(super) fn report(&mut self, mut problem: Diagnostic) {
+        let is_known = self
+            .problems
+            .iter()
+            .any(|known| known.span == problem.span && known.message == problem.message);
+        if is_known || self.problems.len() >= 1000 {
+            return;
+        }
+        if let Some(site) = self.call_sites.first() {
+            problem = problem.related(*site, "in this call");
+        }
+        self.problems.push(problem);
+    }
+
+    pub(super) fn fail(&mut self, problem: Diagnostic) -> Checked {
+        let span = problem.span.unwrap_or_default();
+        self.report(problem);
+        Checked::broken(span)
+    }
+
+    pub(super) fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("an expression is checked within a frame")
+    }
+
+    pub(super) fn in_simulation(&self) -> bool {
+        self.frames.iter().any(|frame| frame.is_simulation)
+    }
+
+    /// Checks a top-level expression, under the name that keys its random streams.
+    pub(super) fn root(
+        &mut self,
+        name: &'a str,
+        check: impl FnOnce(&mut Self) -> Checked,
+    ) -> (Root, Facts) {
+        self.frames.push(Frame::default());
+        self.path.push(name);
+        let Checked { node, facts } = check(self);
+        self.path.pop();
+        let block = self.frames.pop().map(|frame| frame.block).unwrap_or_default();
+        (Root { block, node }, facts)
+    }
+
+    /// A name for the next `what` under the current path, which stays the same when other bindings change.
+    pub(super) fn next_site(&mut self, what: &str) -> String {
+        let site = format!("{}/{what}", self.path.join("/"));
+        let count = self.ordinals.entry(site.clone()).or_default();
+        *count += 1;
+        format!("{site}#{count}")
+    }
+
+    pub(super) fn lookup(&self, name: &str) -> Option<&Symbol> {
+        self.scopes
+            .iter()
+            .rev()
+            .find_map(|scope| scope.get(name))
+            .or_else(|| self.globals.get(name))
+    }
+
+    /// The node for a name. Each block between its definition and here captures it.
+    pub(super) fn refer(&mut self, symbol: &Symbol, span: Span) -> Checked {
+        let (facts, varies) = (symbol.facts.clone(), symbol.varies);
+        let op = match symbol.place {
+            Place::Constant(ref value) => Op::Constant(value.clone()),
+            Place::In(owner, mut slot) => {
+                for frame in self.frames.iter_mut().skip(owner + 1) {
+                    let index = *frame.captured.entry(slot).or_insert_with(|| {
+                        frame.captures.push(Checked {
+                            node: Node { op: slot.op(), varies, span },
+                            facts: facts.clone(),
+                        });
+                        frame.captures.len() - 1
+                    });
+                    slot = Slot::Captured(index);
+                }
+                slot.op()
+            }
+        };
+        Checked { node: Node { op, varies, span }, facts }
+    }
+
+    /// Makes a node a local of the current block, and gives its number.
+    pub(super) fn local(&mut self, node: Node) -> usize {
+        let locals = &mut self.frame().block.locals;
+        locals.push(node);
+        locals.len() - 1
+    }
+
+    /// Gives a value a place, so that it is computed once however often it is named.
+    pub(super) fn bind(&mut self, checked: Checked, defined: Span) -> Symbol {
+        let varies = checked.node.varies;
+        let place = match checked.node.op {
+            Op::Constant(value) => Place::Constant(value),
+            _ => Place::In(self.frames.len() - 1, Slot::Local(self.local(checked.node))),
+        };
+        Symbol { place, varies, facts: checked.facts, defined }
+    }
+
+    /// Builds a node from its parts. A part that varies with less than the whole becomes a local,
+    /// so that it is computed once for its own axes, and once for all replications.
+    pub(super) fn combine(
+        &mut self,
+        parts: Vec<Checked>,
+        own: Varies,
+        ty: Ty,
+        span: Span,
+        op: impl FnOnce(Vec<Node>) -> Op,
+    ) -> Checked {
+        let varies = parts.iter().fold(own, |all, part| all.and(part.node.varies));
+        let simulations =
+            parts.iter().fold(Simulations::default(), |all, part| all.and(part.facts.simulations));
+        let depth = 1 + parts.iter().map(|part| part.facts.depth).max().unwrap_or(0);
+        if depth > limits::CHAIN {
+            return self.fail(Diagnostic::error(
+                span,
+                format!("this is a chain of more than {} operations", limits::CHAIN),
+            ));
+        }
+        let mut budget = 2000_usize;
+        let is_modest = ty.walk(&mut |_| {
+            budget -= 1;
+            budget > 0
+        });
+        if !is_modest || matches!(ty, Ty::Unknown) {
+            parts.iter().for_each(|part| self.lose_track(part.ty()));
+        }
+        let nodes = parts.into_iter().map(|Checked { node, .. }| match node.op {
+            Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => node,
+            _ if node.varies == varies => node,
+            _ => Node { varies: node.varies, span: node.span, op: Op::Local(self.local(node)) },
+        });
+        let op = op(nodes.collect());
+        let ty = if is_modest { ty } else { Ty::Unknown };
+        Checked {
+            node: Node { op, varies, span },
+            facts: Facts { ty, simulations, depth, candidates: None },
+        }
+    }
+
+    /// Has the simulations keep the draws behind a value of this type.
+    pub(super) fn keep_draws(&mut self, ty: &Ty) {
+        ty.walk(&mut |ty| {
+            match ty {
+                Ty::Summary(binding) => drop(self.kept.insert((**binding).clone())),
+                Ty::Unknown | Ty::Grid(None) | Ty::Map(None) => self.keep_untracked = true,
+                _ => {}
+            }
+            true
+        });
+    }
+
+    pub(super) fn lose_track(&mut self, ty: &Ty) {
+        ty.walk(&mut |ty| {
+            if let Ty::Summary(binding) = ty {
+                self.untracked.insert((**binding).clone());
+            }
+            true
+        });
+    }
+}
+
+/// The parts of a node, of a number that the caller has just made sure of.
+pub(super) fn fixed<const N: usize>(nodes: Vec<Node>) -> Box<[Node; N]> {
+    nodes.try_into().unwrap_or_else(|_| unreachable!("a node has as many parts as it was given"))
+}

@@ -1,0 +1,296 @@
+//! Checks literals, names and operators.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::checker::{Checked, Checker, fixed};
+use super::program::{Op, Varies};
+use super::types::{Shape, Ty};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::{Expr, ExprKind, Name, Piece};
+use crate::text::{Segment, Text};
+use crate::value::{Operator, Type, Value};
+use crate::{limits, steps, suggest};
+
+/// The most values in a constant that the checker works out.
+const FOLDED: usize = 2000;
+
+impl<'a> Checker<'a> {
+    pub(super) fn expression(&mut self, expr: &'a Expr) -> Checked {
+        self.operations += 1;
+        if self.operations > limits::OPERATIONS || self.nesting > limits::CHAIN {
+            if !self
+                .problems
+                .iter()
+                .any(|problem| problem.message.starts_with("with its functions"))
+            {
+                let message = format!(
+                    "with its functions written out, this script has more than {} operations, or nests more than {} deep",
+                    limits::OPERATIONS,
+                    limits::CHAIN
+                );
+                self.report(Diagnostic::error(expr.span, message));
+            }
+            return Checked::broken(expr.span);
+        }
+        self.nesting += 1;
+        let span = expr.span;
+        let checked = match &expr.kind {
+            ExprKind::Number(number) => Checked::constant(Value::Number(*number), Ty::Number, span),
+            ExprKind::Bool(flag) => Checked::constant(Value::Bool(*flag), Ty::Bool, span),
+            ExprKind::Date(date) => Checked::constant(Value::Date(*date), Ty::Date, span),
+            ExprKind::Text(pieces) => self.text(pieces, span),
+            ExprKind::Name(name) => self.name(name, span),
+            ExprKind::List(items) => {
+                let items = items.iter().map(|item| self.expression(item)).collect();
+                self.list(items, span)
+            }
+            ExprKind::Map(entries) => self.map(entries, span),
+            ExprKind::Negate(inner) => self.negate(inner, span),
+            ExprKind::Not(inner) => {
+                let inner = self.typed(inner, &Type::Bool, "what follows `not`");
+                self.combine(vec![inner], Varies::default(), Ty::Bool, span, |mut nodes| {
+                    Op::Not(Box::new(nodes.remove(0)))
+                })
+            }
+            ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
+            ExprKind::If(parts) => self.conditional(parts, span),
+            ExprKind::Field(target, name) => self.field(target, name, span),
+            ExprKind::Index(target, args) => self.index(target, args, span),
+            ExprKind::Call(name, args) => self.call(name, args, span),
+            ExprKind::Block(block) => self.block(block, span),
+        };
+        self.nesting -= 1;
+        checked
+    }
+
+    /// Checks an expression that must be of one type; `role` names it in the message.
+    pub(super) fn typed(&mut self, expr: &'a Expr, wanted: &Type, role: &str) -> Checked {
+        let checked = self.expression(expr);
+        if checked.ty().fits(wanted) {
+            return checked;
+        }
+        self.fail(Diagnostic::error(
+            expr.span,
+            format!("{role} must be {}, not {}", wanted.describe(), checked.ty().describe()),
+        ))
+    }
+
+    /// Replaces a node by its value, which was worked out from constants.
+    pub(super) fn fold(
+        &mut self,
+        checked: Checked,
+        value: Option<Result<Value, String>>,
+    ) -> Checked {
+        let span = checked.node.span;
+        match value {
+            Some(Ok(value)) if value.spend(&mut { FOLDED }, 0).is_ok() => {
+                Checked::constant(value, checked.facts.ty, span)
+            }
+            Some(Err(message)) if !self.guarded => self.fail(Diagnostic::error(span, message)),
+            _ => checked,
+        }
+    }
+
+    fn name(&mut self, name: &str, span: Span) -> Checked {
+        if let Some(symbol) = self.lookup(name).cloned() {
+            self.index.names.entry(span).or_insert((symbol.defined, Some(symbol.facts.ty.clone())));
+            return self.refer(&symbol, span);
+        }
+        if self.unreadable.contains(&name) || self.problems.len() >= 1000 {
+            return Checked::broken(span);
+        }
+        let local = self.scopes.iter().flat_map(|scope| scope.keys().map(String::as_str));
+        let mut known: Vec<String> =
+            local.chain(self.globals.keys().copied()).map(str::to_owned).collect();
+        known.sort_unstable();
+        let nearest =
+            suggest::nearest(name, known.iter().map(String::as_str).chain(["true", "false"]));
+        let hint = match nearest {
+            _ if self.functions.contains_key(name) || steps::find(name).is_some() => Some(format!(
+                "`{name}` is a function; call it as `{name}(…)`, or write \"{name}\" for text"
+            )),
+            Some(nearest) => Some(format!("did you mean `{nearest}`?")),
+            None => None,
+        };
+        if self.index.in_scope.len() < 50 {
+            self.index.in_scope.insert(span, known);
+        }
+        self.fail(Diagnostic::error(span, format!("`{name}` is not defined")).maybe_hint(hint))
+    }
+
+    fn text(&mut self, pieces: &'a [Piece], span: Span) -> Checked {
+        // A value from `--set` is read as if the main script had written it.
+        let source = if self.sources.get(span.source).is_some_and(|source| source.is_file) {
+            span.source
+        } else {
+            0
+        };
+        let written = |text: &str| {
+            Checked::constant(
+                Value::Text(Text::written_in(source, vec![Segment::Markup(text.to_owned())])),
+                Ty::Text,
+                span,
+            )
+        };
+        match pieces {
+            [] => return written(""),
+            [Piece::Written(text)] => return written(text),
+            _ => {}
+        }
+        let parts = pieces.iter().map(|piece| match piece {
+            Piece::Written(text) => written(text),
+            Piece::Insert(expr) => {
+                let checked = self.expression(expr);
+                if checked.ty().may(|ty| {
+                    !matches!(ty, Ty::Table | Ty::Figure | Ty::Grid(_) | Ty::DataSet | Ty::Map(_))
+                }) {
+                    return checked;
+                }
+                let message = format!("{} cannot stand in a sentence", checked.ty().describe());
+                self.fail(
+                    Diagnostic::error(expr.span, message).hint(
+                        "insert one of its numbers, or give it a line of its own in the report",
+                    ),
+                )
+            }
+        });
+        let parts = parts.collect();
+        self.combine(parts, Varies::default(), Ty::Text, span, |nodes| Op::Text(nodes, source))
+    }
+
+    pub(super) fn list(&mut self, items: Vec<Checked>, span: Span) -> Checked {
+        let item = Ty::either(items.iter().map(|item| item.ty().clone()));
+        if matches!(item, Ty::Unknown) {
+            items.iter().for_each(|item| self.lose_track(item.ty()));
+        }
+        let values: Option<Vec<Value>> = items.iter().map(|item| item.value().cloned()).collect();
+        let checked = self.combine(items, Varies::default(), Ty::list(item), span, Op::List);
+        self.fold(checked, values.map(|values| Ok(Value::list(values))))
+    }
+
+    fn map(&mut self, entries: &'a [(Name, Expr)], span: Span) -> Checked {
+        self.refuse_repeats(entries.iter().map(|entry| &entry.0));
+        let keys: Vec<Text> = entries.iter().map(|entry| Text::markup(&entry.0.text)).collect();
+        let parts: Vec<Checked> = entries.iter().map(|entry| self.expression(&entry.1)).collect();
+        let columns = entries
+            .iter()
+            .zip(&parts)
+            .map(|(entry, part)| (entry.0.text.clone(), part.ty().clone()))
+            .collect();
+        let values: Option<Vec<_>> = keys
+            .iter()
+            .zip(&parts)
+            .map(|(key, part)| Some((key.clone(), part.value()?.clone())))
+            .collect();
+        let ty = Ty::Map(Some(Rc::new(Shape { columns, ..Shape::default() })));
+        let checked = self.combine(parts, Varies::default(), ty, span, |nodes| {
+            Op::Map(keys.into_iter().zip(nodes).collect())
+        });
+        self.fold(checked, values.map(|values| Ok(Value::Map(Arc::new(values)))))
+    }
+
+    pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = &'a Name>) {
+        let mut seen = std::collections::HashMap::new();
+        for name in names {
+            if let Some(first) = seen.insert(&name.text, name.span) {
+                let error = Diagnostic::error(name.span, format!("`{}` is given twice", name.text));
+                self.report(
+                    error
+                        .related(first, "first here")
+                        .hint("a name is bound once; call one of them something else"),
+                );
+            }
+        }
+    }
+
+    fn negate(&mut self, inner: &'a Expr, span: Span) -> Checked {
+        let inner = self.expression(inner);
+        let Some(ty) = Ty::operate(Operator::Multiply, &Ty::Number, inner.ty()) else {
+            let error =
+                Diagnostic::error(span, format!("`-` does not work on {}", inner.ty().describe()));
+            return self.fail(error.maybe_hint(inner.ty().number_hint()));
+        };
+        let value = inner.value().map(Value::negated);
+        let checked = self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
+            Op::Negate(Box::new(nodes.remove(0)))
+        });
+        self.fold(checked, value)
+    }
+
+    /// The type of an operation, or `None` once it has been reported as a mistake.
+    pub(super) fn operation_type(
+        &mut self,
+        operator: Operator,
+        left: &Ty,
+        right: &Ty,
+        span: Span,
+    ) -> Option<Ty> {
+        let ty = Ty::operate(operator, left, right);
+        if ty.is_none() {
+            let hint = match (left, right) {
+                _ if matches!(operator, Operator::And | Operator::Or | Operator::In) => None,
+                (Ty::List(_), Ty::Number | Ty::Date) => {
+                    Some("take an item of the list, such as `[1]`".to_owned())
+                }
+                (Ty::Date, Ty::Text) | (Ty::Text, Ty::Date) => {
+                    Some("a date is written @1970-01, without quotes".to_owned())
+                }
+                _ => left.number_hint().or_else(|| right.number_hint()),
+            };
+            self.report(
+                Diagnostic::error(span, operator.refusal(&left.describe(), &right.describe()))
+                    .maybe_hint(hint),
+            );
+        }
+        ty
+    }
+
+    fn binary(
+        &mut self,
+        operator: Operator,
+        left: &'a Expr,
+        right: &'a Expr,
+        span: Span,
+    ) -> Checked {
+        let left = self.expression(left);
+        let right = match operator {
+            Operator::And | Operator::Or => self.under(&left, |checker| checker.expression(right)),
+            _ => self.expression(right),
+        };
+        let Some(ty) = self.operation_type(operator, left.ty(), right.ty(), span) else {
+            return Checked::broken(span);
+        };
+        let is_long_range = |a: &Value, b: &Value| {
+            a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > FOLDED as f64)
+        };
+        let operands = left
+            .value()
+            .zip(right.value())
+            .filter(|(a, b)| operator != Operator::Range || !is_long_range(a, b));
+        let value = operands.map(|(a, b)| operator.apply(a, b));
+        let checked = self.combine(vec![left, right], Varies::default(), ty, span, |nodes| {
+            Op::Binary(operator, fixed(nodes))
+        });
+        self.fold(checked, value)
+    }
+
+    /// Checks what runs only if `condition` allows.
+    fn under<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.guarded, self.control);
+        (self.guarded, self.control) = (true, self.control.and(condition.facts.simulations));
+        let result = check(self);
+        (self.guarded, self.control) = before;
+        result
+    }
+
+    fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], span: Span) -> Checked {
+        let condition = self.typed(condition, &Type::Bool, "the condition");
+        let (then, otherwise) = self
+            .under(&condition, |checker| (checker.expression(then), checker.expression(otherwise)));
+        let ty = Ty::either([then.ty().clone(), otherwise.ty().clone()]);
+        self.combine(vec![condition, then, otherwise], Varies::default(), ty, span, |nodes| {
+            Op::If(fixed(nodes))
+        })
+    }
+}

@@ -1,0 +1,199 @@
+//! A checked script: what the interpreter runs. Names, arguments and options are all resolved.
+//!
+//! The serialised form of a node is its identity in the cache, so it leaves out spans.
+
+use std::collections::BTreeSet;
+
+use serde::{Serialize, Serializer};
+
+use crate::diagnostic::Span;
+use crate::steps::Step;
+use crate::text::Text;
+use crate::value::{Kind, Operator, Value};
+
+pub(crate) struct Program {
+    pub(crate) seed: u64,
+    /// In the order of the script.
+    pub(crate) globals: Vec<Global>,
+    /// Indices of `globals`, each after those it needs, and with simulations as late as can be.
+    pub(crate) order: Vec<usize>,
+    pub(crate) expectations: Vec<Expectation>,
+    /// The title, and then each item with its name if it is just a top-level binding.
+    pub(crate) report: Option<(Root, Vec<(Option<String>, Root)>)>,
+    /// The simulated bindings whose draws the script uses.
+    pub(crate) kept: BTreeSet<Simulated>,
+    /// The simulations that others depend on. A shard must run these whole.
+    pub(crate) feeding: Simulations,
+}
+
+/// A binding of a simulation: the simulation's number, and the binding's name.
+pub(crate) type Simulated = (usize, String);
+
+/// A set of simulations. Numbers wrap, which can only make the set seem larger.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Simulations(u128);
+
+impl Simulations {
+    pub(crate) fn only(number: usize) -> Self {
+        Self(1 << (number % 128))
+    }
+
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub(crate) fn contains(self, number: usize) -> bool {
+        self.and(Self::only(number)) == self
+    }
+}
+
+pub(crate) struct Global {
+    pub(crate) name: String,
+    pub(crate) span: Span,
+    pub(crate) is_param: bool,
+    pub(crate) value: Root,
+    /// Whether it simulates or a simulation needs it, so that a shard computes it.
+    pub(crate) in_shards: bool,
+}
+
+/// A top-level expression, with the locals of the functions written out in it.
+pub(crate) struct Root {
+    pub(crate) block: Block,
+    pub(crate) node: Node,
+}
+
+pub(crate) struct Expectation {
+    pub(crate) span: Span,
+    /// A comparison is kept in parts, so that a failure can show both sides.
+    pub(crate) comparison: Option<Operator>,
+    /// The condition, or the two sides and the tolerance if there is one.
+    pub(crate) parts: Vec<Root>,
+}
+
+/// What a value varies with: one bit for each axis in scope, the outermost first, and the replication.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
+pub(crate) struct Varies {
+    pub(crate) axes: u32,
+    pub(crate) replication: bool,
+}
+
+impl Varies {
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self { axes: self.axes | other.axes, replication: self.replication || other.replication }
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Node {
+    pub(crate) op: Op,
+    pub(crate) varies: Varies,
+    #[serde(skip)]
+    pub(crate) span: Span,
+}
+
+#[derive(Serialize)]
+pub(crate) enum Op {
+    Constant(Value),
+    Global(usize),
+    /// An axis of the current block.
+    Axis(usize),
+    /// A value that the current block took from around it.
+    Captured(usize),
+    /// A value of the current block that is computed once for what it varies with.
+    Local(usize),
+    List(Vec<Node>),
+    Map(Vec<(Text, Node)>),
+    /// Text with inserted values, and the script file that wrote it.
+    Text(Vec<Node>, #[serde(skip)] usize),
+    Negate(Box<Node>),
+    Not(Box<Node>),
+    Binary(Operator, Box<[Node; 2]>),
+    If(Box<[Node; 3]>),
+    /// With the field's place in its kind of result, where that is known.
+    Field(Box<Node>, String, #[serde(skip)] Option<(&'static Kind, usize)>),
+    Index(Box<[Node; 2]>),
+    Pick(Box<Node>, Vec<(String, Node)>),
+    Call(Box<StepCall>),
+    Block(Box<Nested>),
+}
+
+#[derive(Serialize)]
+pub(crate) struct StepCall {
+    #[serde(serialize_with = "step_name")]
+    pub(crate) step: &'static Step,
+    /// One for each parameter.
+    pub(crate) args: Vec<Node>,
+    /// One bit for each parameter that the script gave.
+    pub(crate) given: u64,
+    /// The call's part in the key of its random stream; 0 if it draws nothing.
+    pub(crate) stream: u64,
+    /// A function argument, as a block with one axis and one binding.
+    pub(crate) function: Option<Nested>,
+}
+
+fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(step.name)
+}
+
+/// A block, with the nodes that give it values from around it.
+#[derive(Serialize)]
+pub(crate) struct Nested {
+    pub(crate) block: Block,
+    pub(crate) captures: Vec<Node>,
+    pub(crate) simulation: Option<Simulation>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Simulation {
+    #[serde(skip)]
+    pub(crate) number: usize,
+    /// The names of the bindings around it, which identify it in shard files.
+    pub(crate) path: String,
+    pub(crate) reps: Node,
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct Block {
+    /// The bit of the first axis in [`Varies`].
+    pub(crate) first_axis: usize,
+    pub(crate) axes: Vec<(String, Node)>,
+    pub(crate) filter: Option<Node>,
+    /// Each refers only to earlier ones.
+    pub(crate) locals: Vec<Node>,
+    /// The columns of the result, each with its local.
+    pub(crate) bindings: Vec<(String, usize)>,
+    /// Whether anything in it reads a file, or simulates.
+    pub(crate) reads: bool,
+    pub(crate) simulates: bool,
+}
+
+impl Block {
+    /// The places of all that the block computes, in an order that edits to layout do not change.
+    pub(crate) fn spans(&self) -> Vec<Span> {
+        let mut spans = Vec::new();
+        let mut stack: Vec<&Node> = self.nodes().collect();
+        while let Some(node) = stack.pop() {
+            spans.push(node.span);
+            match &node.op {
+                Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {}
+                Op::List(items) | Op::Text(items, _) => stack.extend(items),
+                Op::Map(entries) => stack.extend(entries.iter().map(|entry| &entry.1)),
+                Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => stack.push(inner),
+                Op::Binary(_, pair) | Op::Index(pair) => stack.extend(pair.iter()),
+                Op::If(parts) => stack.extend(parts.iter()),
+                Op::Pick(grid, wanted) => {
+                    stack.extend(wanted.iter().map(|entry| &entry.1).chain([&**grid]))
+                }
+                Op::Call(call) => stack.extend(
+                    call.args.iter().chain(call.function.iter().flat_map(|f| f.block.nodes())),
+                ),
+                Op::Block(nested) => stack.extend(nested.block.nodes()),
+            }
+        }
+        spans
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.axes.iter().map(|axis| &axis.1).chain(&self.filter).chain(&self.locals)
+    }
+}

@@ -1,0 +1,272 @@
+//! Checks the top level of a script, and assembles the program.
+
+use std::collections::HashMap;
+
+use super::checker::{Checked, Checker, Facts, Place, Slot, Symbol};
+use super::graph::{self, Use};
+use super::program::{Expectation, Global, Op, Program, Root, Varies};
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::syntax::{Binding, Expr, ExprKind, Function, Name, Statement};
+use crate::value::{Operator, Type};
+
+#[derive(Clone, Copy)]
+enum Definition<'a> {
+    Value(&'a Binding, bool),
+    Function(&'a Function),
+}
+
+impl<'a> Definition<'a> {
+    fn name(self) -> &'a Name {
+        match self {
+            Self::Value(binding, _) => &binding.name,
+            Self::Function(function) => &function.name,
+        }
+    }
+
+    fn uses(self) -> Vec<Use<'a>> {
+        let function = match self {
+            Self::Value(binding, _) => return graph::uses(&binding.value),
+            Self::Function(function) => function,
+        };
+        let defaults = function
+            .params
+            .iter()
+            .enumerate()
+            .filter_map(|(place, param)| Some((place, param.1.as_ref()?)));
+        let with_scope = defaults.chain([(function.params.len(), &function.body)]);
+        let free = with_scope.flat_map(|(visible, expr)| {
+            let is_param = move |used: &Use| {
+                !used.is_call && function.params[..visible].iter().any(|p| p.0.text == used.name)
+            };
+            graph::uses(expr).into_iter().filter(move |used| !is_param(used))
+        });
+        free.collect()
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn program(&mut self, statements: &'a [Statement]) -> Program {
+        let mut definitions = Vec::new();
+        for statement in statements {
+            match statement {
+                Statement::Binding(binding) => definitions.push(Definition::Value(binding, false)),
+                Statement::Param(binding) => definitions.push(Definition::Value(binding, true)),
+                Statement::Function(function) => definitions.push(Definition::Function(function)),
+                Statement::Broken(name) => self.unreadable.push(&name.text),
+                _ => {}
+            }
+        }
+        self.refuse_repeats(definitions.iter().map(|definition| definition.name()));
+        // Values come first, so that their places here are their places in the program.
+        definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
+        let (globals, order) = self.definitions(&definitions);
+
+        let (mut seed, mut report, mut expectations) = (None::<(u64, Span)>, None, Vec::new());
+        for statement in statements {
+            match statement {
+                Statement::Seed(value, span) => match seed {
+                    Some((first, place)) if first != *value => {
+                        self.report(
+                            Diagnostic::error(*span, "a study has one seed")
+                                .related(place, "first here"),
+                        );
+                    }
+                    _ => seed = Some((*value, *span)),
+                },
+                Statement::Expect { condition, within } => {
+                    expectations.push(self.expectation(condition, within.as_ref()))
+                }
+                Statement::Report { title, .. } if report.is_some() => {
+                    self.report(
+                        Diagnostic::error(title.span, "a script has one report")
+                            .hint("use headings, such as `# Results`, for its parts"),
+                    );
+                }
+                Statement::Report { title, items } => {
+                    let item = |item: &'a Expr| {
+                        let name = if let ExprKind::Name(name) = &item.kind {
+                            Some(name.clone())
+                        } else {
+                            None
+                        };
+                        (name, self.whole("report", item).0)
+                    };
+                    let items = items.iter().map(item).collect();
+                    report = Some((self.whole("report", title).0, items));
+                }
+                _ => {}
+            }
+        }
+        if self.keep_untracked {
+            self.kept.append(&mut self.untracked);
+        }
+        let kept = std::mem::take(&mut self.kept);
+        Program {
+            seed: seed.map_or(0, |seed| seed.0),
+            globals,
+            order,
+            expectations,
+            report,
+            kept,
+            feeding: self.feeding,
+        }
+    }
+
+    fn definitions(&mut self, definitions: &[Definition<'a>]) -> (Vec<Global>, Vec<usize>) {
+        let by_name: HashMap<&str, usize> = definitions
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(place, definition)| (definition.name().text.as_str(), place))
+            .collect();
+        let is_function = |place: usize| matches!(definitions[place], Definition::Function(_));
+        let needs_of = |definition: &Definition| {
+            let places = definition
+                .uses()
+                .into_iter()
+                .filter_map(|used| Some((used, *by_name.get(used.name)?)));
+            places
+                .filter(|(used, place)| !used.is_call || is_function(*place))
+                .map(|(_, place)| place)
+                .collect()
+        };
+        let needs: Vec<Vec<usize>> = definitions.iter().map(needs_of).collect();
+        let sorted = graph::sort(&needs);
+        for cycle in &sorted.cycles {
+            self.report(graph::cycle_error(
+                &cycle.iter().map(|&place| definitions[place].name()).collect::<Vec<_>>(),
+            ));
+        }
+        // Until it has been checked, which on a cycle is too late, a name stands for a mistake.
+        for definition in definitions {
+            let name = definition.name();
+            match definition {
+                Definition::Value(..) => {
+                    drop(self.globals.insert(&name.text, Symbol::broken(name.span)))
+                }
+                Definition::Function(_) => drop(self.functions.insert(&name.text, None)),
+            }
+        }
+
+        let mut globals = Vec::new();
+        let mut is_late = vec![false; definitions.len()];
+        for &place in &sorted.order {
+            match definitions[place] {
+                Definition::Function(function) => self.function(function),
+                Definition::Value(binding, is_param) => {
+                    let global = self.global(binding, is_param, place);
+                    is_late[place] = global.value.block.simulates;
+                    globals.push((place, global));
+                }
+            }
+            is_late[place] |= needs[place].iter().any(|&needed| is_late[needed]);
+        }
+        let mut order: Vec<usize> = globals.iter().map(|global| global.0).collect();
+        order.sort_by_key(|&place| is_late[place]);
+
+        let mut feeds_simulation: Vec<bool> = vec![false; definitions.len()];
+        globals
+            .iter()
+            .for_each(|(place, global)| feeds_simulation[*place] = global.value.block.simulates);
+        for &place in sorted.order.iter().rev() {
+            if feeds_simulation[place] {
+                needs[place].iter().for_each(|&needed| feeds_simulation[needed] = true);
+            }
+        }
+        globals.sort_unstable_by_key(|global| global.0);
+        (
+            globals
+                .into_iter()
+                .map(|(place, global)| Global { in_shards: feeds_simulation[place], ..global })
+                .collect(),
+            order,
+        )
+    }
+
+    /// Checks a function once on its own, so that its mistakes show even if nothing calls it.
+    fn function(&mut self, function: &'a Function) {
+        self.refuse_repeats(function.params.iter().map(|param| &param.0));
+        self.index.names.insert(function.name.span, (function.name.span, None));
+        let before = (self.keep_untracked, self.feeding);
+        self.root("fn", |checker| {
+            function
+                .params
+                .iter()
+                .filter_map(|param| param.1.as_ref())
+                .filter(|default| graph::uses(default).is_empty())
+                .for_each(|default| drop(checker.expression(default)));
+            checker.write_out(
+                function,
+                function.params.iter().map(|param| Some(Checked::broken(param.0.span))).collect(),
+            )
+        });
+        (self.keep_untracked, self.feeding) = before;
+        self.functions.insert(&function.name.text, Some(function));
+    }
+
+    fn whole(&mut self, name: &'a str, expr: &'a Expr) -> (Root, Facts) {
+        self.root(name, |checker| checker.expression(expr))
+    }
+
+    fn global(
+        &mut self,
+        Binding { name, value }: &'a Binding,
+        is_param: bool,
+        place: usize,
+    ) -> Global {
+        if name.text == "seed" {
+            let warning = Diagnostic::new(
+                Severity::Warning,
+                Some(name.span),
+                "this binds a name, and does not set the seed",
+            );
+            self.report(warning.hint("write `seed 2024`, without `=`"));
+        }
+        let (value, facts) = self.whole(&name.text, value);
+        let place = match &value.node.op {
+            Op::Constant(constant) => Place::Constant(constant.clone()),
+            _ => Place::In(0, Slot::Global(place)),
+        };
+        self.index.names.insert(name.span, (name.span, Some(facts.ty.clone())));
+        let facts = Facts { depth: 0, ..facts };
+        self.globals.insert(
+            &name.text,
+            Symbol { place, varies: Varies::default(), facts, defined: name.span },
+        );
+        Global { name: name.text.clone(), span: name.span, is_param, value, in_shards: false }
+    }
+
+    fn expectation(&mut self, condition: &'a Expr, within: Option<&'a Expr>) -> Expectation {
+        let span = within.map_or(condition.span, |within| condition.span.to(within.span));
+        let mut expectation = Expectation { span, comparison: None, parts: Vec::new() };
+        match &condition.kind {
+            ExprKind::Binary(operator, left, right)
+                if !operator.is_arithmetic()
+                    && !matches!(operator, Operator::And | Operator::Or | Operator::Range) =>
+            {
+                let ((left, left_facts), (right, right_facts)) =
+                    (self.whole("expect", left), self.whole("expect", right));
+                self.operation_type(*operator, &left_facts.ty, &right_facts.ty, condition.span);
+                (expectation.comparison, expectation.parts) = (Some(*operator), vec![left, right]);
+            }
+            _ => expectation.parts.push(
+                self.root("expect", |checker| {
+                    checker.typed(condition, &Type::Bool, "an expectation")
+                })
+                .0,
+            ),
+        }
+        if let Some(within) = within {
+            if expectation.comparison != Some(Operator::Equal) {
+                self.report(Diagnostic::error(within.span, "`within` goes with `==`"));
+            }
+            expectation.parts.push(
+                self.root("expect", |checker| {
+                    checker.typed(within, &Type::Number, "the tolerance")
+                })
+                .0,
+            );
+        }
+        expectation
+    }
+}

@@ -1,0 +1,262 @@
+//! Checks a call of a step against its declaration.
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use super::blocks::Closed;
+use super::calls::Given;
+use super::checker::{Checked, Checker};
+use super::program::{Nested, Node, Op, StepCall, Varies};
+use super::types::Ty;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::steps::{self, Call, Effect, Host, Param, PathArg, Step, StepError, StepResult};
+use crate::syntax::{self, Expr, ExprKind, Name};
+use crate::value::{Type, Value};
+use crate::{stream_key, suggest};
+
+/// Every declared default, parsed. Their spans name no source.
+static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
+    let written = steps::all().flat_map(|step| step.params).filter_map(|param| param.default);
+    written.filter_map(|text| Some((text, syntax::parse_value(text, usize::MAX)?))).collect()
+});
+
+/// Steps with [`Effect::Constant`] ask nothing of the world.
+struct NoHost;
+
+impl Host for NoHost {
+    fn read(&self, _: PathArg<'_>) -> StepResult<Vec<u8>> {
+        Err(StepError::new("no file can be read here"))
+    }
+
+    fn apply(&self, _: Vec<Value>) -> StepResult<Vec<Value>> {
+        Err(StepError::new("no function can be applied here"))
+    }
+}
+
+/// Whether `test` holds of a type or of one within it.
+fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
+    test(ty)
+        || match ty {
+            Type::List(item) | Type::Rest(item) => mentions(item, test),
+            Type::OneOf(types) => types.iter().any(|ty| mentions(ty, test)),
+            _ => false,
+        }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn step_call(
+        &mut self,
+        step: &'static Step,
+        matched: Vec<Vec<Given<'a>>>,
+        span: Span,
+    ) -> Checked {
+        let problems = self.problems.len();
+        let mut parts: Vec<Checked> = Vec::new();
+        let (mut given, mut function) = (0, None);
+        for (place, (param, mut written)) in step.params.iter().zip(matched).enumerate() {
+            given |= u64::from(!written.is_empty()) << place;
+            let is_literal = written.iter().all(
+                |one| matches!(one, Given::Written(expr) if super::graph::uses(expr).is_empty()),
+            );
+            let mut part = match (param.ty, written.len()) {
+                (_, 0) => self.default(param, span),
+                (Type::Function, _) => {
+                    function = self.function_argument(written.remove(0));
+                    Checked::constant(Value::Bool(true), Ty::Unknown, span)
+                }
+                (Type::Rest(_), _) => {
+                    let whole = written
+                        .iter()
+                        .map(Given::span)
+                        .reduce(|a, b| if a.source == b.source { a.to(b) } else { a });
+                    let items = written.into_iter().map(|one| self.given(one)).collect();
+                    self.list(items, whole.unwrap_or(span))
+                }
+                _ => self.given(written.remove(0)),
+            };
+            if given >> place & 1 == 1 {
+                self.check_argument(param, &part, parts.first(), is_literal);
+            }
+            if let (Type::Choice(words), Some(Value::Text(text))) = (param.ty, part.value())
+                && let Some(choice) = words.iter().position(|word| *word == text.as_str())
+            {
+                part.node.op = Op::Constant(Value::Choice(choice));
+            }
+            parts.push(part);
+        }
+
+        let ty = match step.returns {
+            Type::LikeFirst => parts.first().map_or(Ty::Unknown, |first| first.ty().clone()),
+            ref declared => Ty::declared(declared),
+        };
+        if !matches!(ty, Ty::Table | Ty::Figure | Ty::Number) {
+            parts.iter().for_each(|part| self.lose_track(part.ty()));
+        }
+        let constants = parts.iter().map(Checked::value).collect::<Option<Vec<_>>>();
+        let value = constants
+            .filter(|_| step.has(Effect::Constant) && self.problems.len() == problems)
+            .map(|values| {
+                (step.run)(&mut Call::new(step, &NoHost, 0, given), &values)
+                    .map_err(|error| error.message)
+            });
+
+        let is_random = step.has(Effect::Random);
+        let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
+        let mut own = Varies { axes: 0, replication: is_random && self.in_simulation() };
+        let function = function.map(|Closed { block, captures, varies }| {
+            own = own.and(varies);
+            parts.extend(captures);
+            block
+        });
+        let checked = self.combine(parts, own, ty, span, |mut args| {
+            let captures = args.split_off(step.params.len());
+            let function = function.map(|block| Nested { block, captures, simulation: None });
+            Op::Call(Box::new(StepCall { step, args, given, stream, function }))
+        });
+        if step.reads_files() {
+            return self.file_reader(checked, step);
+        }
+        self.fold(checked, value)
+    }
+
+    fn default(&mut self, param: &Param, span: Span) -> Checked {
+        let Some(expr) = param.default.and_then(|text| DEFAULTS.get(text)) else {
+            return Checked::constant(Value::Nothing, Ty::Unknown, span);
+        };
+        // A default means the built-in step, even if the script has a function of that name.
+        let functions = std::mem::take(&mut self.functions);
+        let mut checked = self.expression(expr);
+        self.functions = functions;
+        checked.node.span = span;
+        checked
+    }
+
+    /// A simulation's cache key holds what it reads, so that must be known before it starts.
+    fn file_reader(&mut self, checked: Checked, step: &Step) -> Checked {
+        self.frame().block.reads = true;
+        if !self.in_simulation() {
+            return checked;
+        }
+        let Checked { node, facts } = checked;
+        let (varies, span) = (node.varies, node.span);
+        if varies.replication || !self.frame().is_simulation {
+            let error = Diagnostic::error(
+                span,
+                format!("`{}` cannot read a file in every replication", step.name),
+            );
+            return self.fail(error.hint("read it before the simulation, and use the result here"));
+        }
+        Checked { node: Node { op: Op::Local(self.local(node)), varies, span }, facts }
+    }
+
+    fn function_argument(&mut self, given: Given<'a>) -> Option<Closed> {
+        let Given::Written(Expr { kind: ExprKind::Name(text), span }) = given else {
+            if matches!(given, Given::Written(_)) {
+                let error =
+                    Diagnostic::error(given.span(), "this must be the name of a function or step");
+                self.report(error.hint(
+                    "define one, as in `fn d_hat(w) = memory(w).estimate`, and give its name",
+                ));
+            }
+            return None;
+        };
+        self.open_frame(false);
+        let window = Name { text: "window".to_owned(), span: *span };
+        let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::Series, *span);
+        let symbol = self.add_axis(&window, node, facts);
+        let argument = self.refer(&symbol, *span);
+        let result = self.call_with(text, *span, vec![(None, Given::Made(argument))], *span);
+        if !result.ty().fits(&Type::Number) {
+            let error = Diagnostic::error(
+                *span,
+                format!("`{text}` must give a number, not {}", result.ty().describe()),
+            );
+            self.report(error.maybe_hint(result.ty().number_hint()));
+        }
+        let local = self.local(result.node);
+        self.frame().block.bindings.push((text.clone(), local));
+        Some(self.close_frame())
+    }
+
+    fn check_argument(
+        &mut self,
+        param: &Param,
+        part: &Checked,
+        first: Option<&Checked>,
+        is_literal: bool,
+    ) {
+        let span = part.node.span;
+        if mentions(&param.ty, |ty| matches!(ty, Type::Draws)) {
+            self.keep_draws(part.ty());
+        }
+        let candidates = match (part.value(), &part.facts.candidates) {
+            _ if self.guarded && !is_literal => &[],
+            (Some(value), _) => std::slice::from_ref(value),
+            (None, Some(list)) => list.items(),
+            (None, None) => &[],
+        };
+        let hint = match (part.ty(), param.ty) {
+            (Ty::Number | Ty::Text, Type::Date) => {
+                Some("a date starts with `@`, as in @1970-01".to_owned())
+            }
+            (Ty::Record(_), Type::Series) if part.ty().fits(&Type::Fit) => {
+                Some("take its `.residuals` or `.fitted`".to_owned())
+            }
+            (Ty::List(_), Type::Number | Type::Draws) => {
+                Some("pick one item, or try each in a grid: `for x in […] { … }`".to_owned())
+            }
+            (Ty::Record(_) | Ty::Summary(_), Type::Number) => part.ty().number_hint(),
+            _ => None,
+        };
+        if let Some(error) = candidates.iter().find_map(|value| (param.validate)(value).err()) {
+            let error = error.of_parameter(param.name);
+            return self
+                .report(Diagnostic::error(span, error.message).maybe_hint(error.hint.or(hint)));
+        }
+        if !part.ty().fits(&param.ty) {
+            let message = format!(
+                "`{}` must be {}, not {}",
+                param.name,
+                param.ty.describe(),
+                part.ty().describe()
+            );
+            return self.report(Diagnostic::error(span, message).maybe_hint(hint));
+        }
+        for value in candidates.iter().flat_map(Value::items) {
+            let Value::Text(text) = value else { continue };
+            if matches!(param.ty, Type::Path) {
+                self.check_file(&text.as_str(), text.source(), span);
+            } else if mentions(&param.ty, |ty| matches!(ty, Type::Column))
+                && let Some(grid) = first.and_then(|first| grid_within(first.ty()))
+            {
+                text.as_str()
+                    .split('.')
+                    .try_fold(grid.clone(), |ty, name| self.field_type(&ty, name, span));
+            }
+        }
+    }
+
+    fn check_file(&mut self, name: &str, source: usize, span: Span) {
+        let path = self.sources[source].resolve(name);
+        if let Some(siblings) = self.files.missing(&path) {
+            let file = path.file_name().unwrap_or_default().to_string_lossy();
+            let hint = match suggest::nearest(&file, siblings.iter().map(String::as_str)) {
+                Some(nearest) => format!("did you mean `{nearest}`?"),
+                None => "a path is relative to the script that names it".to_owned(),
+            };
+            self.report(
+                Diagnostic::error(span, format!("there is no file `{}`", path.display()))
+                    .hint(hint),
+            );
+        }
+    }
+}
+
+/// The grid that column names refer to: the first argument, or the one item of a first `Rest`.
+fn grid_within(ty: &Ty) -> Option<&Ty> {
+    match ty {
+        Ty::Grid(Some(_)) => Some(ty),
+        Ty::List(item) if matches!(**item, Ty::Grid(Some(_))) => Some(item),
+        _ => None,
+    }
+}

@@ -1,0 +1,263 @@
+//! What the checker knows about a value before the script runs.
+//!
+//! It errs towards silence: a mistake is reported only if no value of the type could be right.
+
+use std::rc::Rc;
+
+use super::program::Simulated;
+use crate::suggest::listing;
+use crate::value::{Kind, Operator, SERIES_FIELDS, SUMMARY, Type, Value};
+
+#[derive(Clone)]
+pub(crate) enum Ty {
+    Unknown,
+    Number,
+    Bool,
+    Text,
+    Date,
+    Power,
+    Series,
+    DataSet,
+    Table,
+    Figure,
+    Record(&'static Kind),
+    Summary(Rc<Simulated>),
+    List(Rc<Ty>),
+    /// With its entries, if they are known.
+    Map(Option<Rc<Shape>>),
+    Grid(Option<Rc<Shape>>),
+    /// Any one of these, none of which is itself `Either` or `Unknown`.
+    Either(Rc<Vec<Ty>>),
+}
+
+/// The columns of a grid, or the entries of a map.
+#[derive(Clone, Default)]
+pub(crate) struct Shape {
+    /// The axes first.
+    pub(crate) columns: Vec<(String, Ty)>,
+    /// For each axis, its values if they are constants.
+    pub(crate) axes: Vec<Option<Value>>,
+    /// Bindings of a simulation that are random but not numbers, and so are not in its result.
+    pub(crate) dropped: Vec<String>,
+}
+
+impl Ty {
+    pub(super) fn declared(ty: &Type) -> Self {
+        match ty {
+            Type::Number => Self::Number,
+            Type::Bool => Self::Bool,
+            Type::Text | Type::Choice(_) | Type::Path | Type::Column => Self::Text,
+            Type::Date => Self::Date,
+            Type::Power => Self::Power,
+            Type::Series => Self::Series,
+            Type::DataSet => Self::DataSet,
+            Type::Table => Self::Table,
+            Type::Figure => Self::Figure,
+            Type::Grid => Self::Grid(None),
+            Type::Map => Self::Map(None),
+            Type::Record(kind) => Self::Record(kind),
+            Type::List(item) => Self::list(Self::declared(item)),
+            Type::OneOf(types) => Self::either(types.iter().map(Self::declared)),
+            _ => Self::Unknown,
+        }
+    }
+
+    pub(super) fn list(item: Self) -> Self {
+        Self::List(Rc::new(item))
+    }
+
+    pub(super) fn either(types: impl IntoIterator<Item = Self>) -> Self {
+        let mut members: Vec<Self> = Vec::new();
+        for ty in types {
+            for member in ty.members() {
+                if matches!(member, Self::Unknown) {
+                    return Self::Unknown;
+                }
+                if !members.iter().take(64).any(|known| known.is(member)) {
+                    members.push(member.clone());
+                }
+            }
+        }
+        match members.len() {
+            0 => Self::Unknown,
+            1 => members.remove(0),
+            _ => Self::Either(Rc::new(members)),
+        }
+    }
+
+    pub(super) fn members(&self) -> &[Self] {
+        match self {
+            Self::Either(members) => members,
+            single => std::slice::from_ref(single),
+        }
+    }
+
+    fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Record(a), Self::Record(b)) => std::ptr::eq(*a, *b),
+            (Self::Summary(a), Self::Summary(b)) => a == b,
+            (Self::List(a), Self::List(b)) => a.is(b),
+            (Self::Map(Some(a)), Self::Map(Some(b))) => {
+                a.columns.len() == b.columns.len()
+                    && a.columns.iter().zip(&b.columns).all(|(a, b)| a.0 == b.0 && a.1.is(&b.1))
+            }
+            (Self::Map(_) | Self::Grid(_) | Self::Either(_), _) => false,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+
+    /// Calls `visit` on this type and all within it, until it returns false.
+    pub(super) fn walk(&self, visit: &mut impl FnMut(&Self) -> bool) -> bool {
+        visit(self)
+            && match self {
+                Self::List(item) => item.walk(visit),
+                Self::Map(Some(shape)) | Self::Grid(Some(shape)) => {
+                    shape.columns.iter().all(|c| c.1.walk(visit))
+                }
+                Self::Either(members) => members.iter().all(|member| member.walk(visit)),
+                _ => true,
+            }
+    }
+
+    /// Whether `test` holds of some value of this type.
+    pub(super) fn may(&self, test: impl Fn(&Self) -> bool) -> bool {
+        self.members().iter().any(|member| matches!(member, Self::Unknown) || test(member))
+    }
+
+    pub(super) fn fits(&self, wanted: &Type) -> bool {
+        self.may(|ty| match (ty, wanted) {
+            (_, Type::Any | Type::Function) => true,
+            (_, Type::OneOf(types)) => types.iter().any(|wanted| ty.fits(wanted)),
+            (Self::List(item), Type::List(wanted) | Type::Rest(wanted)) => item.fits(wanted),
+            (Self::Record(kind), Type::Fit) => {
+                kind.fields.iter().any(|field| field.name == "residuals")
+            }
+            (Self::Record(_) | Self::Summary(_), Type::AnyRecord) => true,
+            (Self::Record(kind), Type::Draws) => std::ptr::eq(*kind, &SUMMARY),
+            (Self::Summary(_), Type::Draws) => true,
+            (Self::Summary(_), Type::Record(kind)) => std::ptr::eq(*kind, &SUMMARY),
+            (Self::Map(_), Type::Map) | (Self::Grid(_), Type::Grid) => true,
+            _ => ty.is(&Self::declared(wanted)),
+        })
+    }
+
+    pub(crate) fn describe(&self) -> String {
+        let declared = match self {
+            Self::Either(members) => {
+                let mut nouns: Vec<String> = members.iter().map(Self::describe).collect();
+                nouns.dedup();
+                return listing(nouns, "or");
+            }
+            Self::Unknown => return "a value".to_owned(),
+            Self::Power => return "a bandwidth rule".to_owned(),
+            Self::Map(_) => return "a set of named values".to_owned(),
+            Self::Number => Type::Number,
+            Self::Bool => Type::Bool,
+            Self::Text => Type::Text,
+            Self::Date => Type::Date,
+            Self::Series => Type::Series,
+            Self::DataSet => Type::DataSet,
+            Self::Table => Type::Table,
+            Self::Figure => Type::Figure,
+            Self::Grid(_) => Type::Grid,
+            Self::Record(kind) => Type::Record(kind),
+            Self::Summary(_) => Type::Draws,
+            Self::List(item) => Type::List(match **item {
+                Self::Number => &Type::Number,
+                Self::Date => &Type::Date,
+                Self::Text => &Type::Text,
+                Self::Series => &Type::Series,
+                _ => &Type::Any,
+            }),
+        };
+        declared.describe()
+    }
+
+    /// Each field with its type and documentation; `None` if any name may be one.
+    pub(crate) fn fields(&self) -> Option<Vec<(String, Self, &'static str)>> {
+        let of_kind = |kind: &Kind| {
+            kind.fields.iter().map(|f| (f.name.to_owned(), Self::declared(&f.ty), f.doc)).collect()
+        };
+        let of_shape = |shape: &Shape| {
+            shape.columns.iter().map(|(name, ty)| (name.clone(), ty.clone(), "")).collect()
+        };
+        let listed = |fields: Vec<(String, Self, &'static str)>| {
+            fields.into_iter().map(|(name, ty, doc)| (name, Self::list(ty), doc)).collect()
+        };
+        Some(match self {
+            Self::Unknown | Self::DataSet | Self::Map(None) | Self::Grid(None) => return None,
+            Self::Record(kind) => of_kind(kind),
+            Self::Summary(_) => of_kind(&SUMMARY),
+            Self::Series => SERIES_FIELDS
+                .iter()
+                .map(|(name, ty)| ((*name).to_owned(), Self::declared(ty), ""))
+                .collect(),
+            Self::Grid(Some(shape)) if !shape.axes.is_empty() => listed(of_shape(shape)),
+            Self::Map(Some(shape)) | Self::Grid(Some(shape)) => of_shape(shape),
+            Self::List(item) => listed(item.fields()?),
+            Self::Either(members) => {
+                members.iter().map(Self::fields).collect::<Option<Vec<_>>>()?.concat()
+            }
+            _ => Vec::new(),
+        })
+    }
+
+    /// The type of `left operator right`, if it can work.
+    pub(super) fn operate(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        let pairs = left.members().iter().flat_map(|a| right.members().iter().map(move |b| (a, b)));
+        let results: Vec<Self> =
+            pairs.filter_map(|(a, b)| Self::operate_on(operator, a, b)).collect();
+        (!results.is_empty()).then(|| Self::either(results))
+    }
+
+    fn operate_on(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        let scalar = |ty: &Self| matches!(ty, Self::Unknown | Self::Number | Self::Date);
+        let option = |ty: &Self| matches!(ty, Self::Number | Self::Text | Self::Power);
+        let logical = |ty: &Self| matches!(ty, Self::Unknown | Self::Bool);
+        if operator.is_arithmetic() {
+            return match (left, right) {
+                (Self::Unknown, _) | (_, Self::Unknown) => Some(Self::Unknown),
+                (Self::Series, Self::Series | Self::Number) | (Self::Number, Self::Series) => {
+                    Some(Self::Series)
+                }
+                (Self::List(a), Self::List(b)) => Self::operate(operator, a, b).map(Self::list),
+                (Self::List(item), Self::Number) | (Self::Number, Self::List(item)) => {
+                    Self::operate(operator, item, &Self::Number).map(Self::list)
+                }
+                _ => (scalar(left) && scalar(right)).then_some(Self::Number),
+            };
+        }
+        let works = match (operator, left, right) {
+            (Operator::Range, ..) => {
+                return (scalar(left) && scalar(right)).then(|| Self::list(left.clone()));
+            }
+            (Operator::And | Operator::Or, ..) => logical(left) && logical(right),
+            (Operator::In, _, Self::List(item)) => {
+                Self::operate(Operator::Equal, left, item).is_some()
+            }
+            (Operator::In, _, other) => matches!(other, Self::Unknown),
+            (Operator::Equal | Operator::NotEqual, ..) => {
+                matches!((left, right), (Self::Unknown, _) | (_, Self::Unknown))
+                    || std::mem::discriminant(left) == std::mem::discriminant(right)
+                    || (option(left) && option(right))
+                    || (scalar(left) && scalar(right))
+            }
+            _ => scalar(left) && scalar(right),
+        };
+        works.then_some(Self::Bool)
+    }
+
+    /// How to get a number from a value that is not one.
+    pub(super) fn number_hint(&self) -> Option<String> {
+        match self {
+            Self::Summary(_) => Some("take a number from it, such as `.mean`".to_owned()),
+            Self::Record(kind) => {
+                let field = kind.fields.iter().find(|field| matches!(field.ty, Type::Number))?;
+                Some(format!("take a number from it, such as `.{}`", field.name))
+            }
+            Self::Text => Some("to put a value into text, write \"… {{ value }} …\"".to_owned()),
+            Self::Bool => Some("to count true as 1, write `if … then 1 else 0`".to_owned()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! `help`.
+
+use clap::CommandFactory;
+
+use super::arguments::Arguments;
+use super::{Ended, Status, terminal};
+use crate::steps::{self, manual};
+use crate::suggest;
+
+pub(super) fn show(topic: Option<&str>, markdown: bool) -> Ended {
+    let mut program = Arguments::command();
+    program.build();
+    let text = match (topic, topic.and_then(steps::find)) {
+        (None, _) if markdown => manual::reference(),
+        (None, _) => format!(
+            "{}\n{}\n`fracpipe help NAME` explains a step or a command.\n",
+            program.render_help(),
+            manual::overview()
+        ),
+        (Some(_), Some(step)) if markdown => manual::markdown(step),
+        (Some(name), Some(step)) if program.find_subcommand(name).is_some() => {
+            format!(
+                "{}\nFor the command of this name, see `fracpipe {name} --help`.\n",
+                manual::plain(step)
+            )
+        }
+        (Some(_), Some(step)) => manual::plain(step),
+        (Some(name), None) => match program.find_subcommand_mut(name) {
+            Some(command) => command.render_long_help().to_string(),
+            None => {
+                let names = steps::all()
+                    .map(|step| step.name)
+                    .chain(program.get_subcommands().map(clap::Command::get_name));
+                let hint = suggest::nearest(name, names)
+                    .map_or("`fracpipe help` lists them".to_owned(), |name| {
+                        format!("did you mean `{name}`?")
+                    });
+                return Err(format!("there is no step or command `{name}`; {hint}"));
+            }
+        },
+    };
+    terminal::print(&text);
+    Ok(Status::Success)
+}

@@ -1,0 +1,90 @@
+//! `run` and `merge`.
+
+use std::path::Path;
+
+use super::arguments::{Run, Study};
+use super::{Ended, Status, slurm, terminal, watch};
+use crate::eval::Share;
+use crate::study::{self, Job, Resources, shards};
+use crate::suggest::counted;
+
+pub(super) fn run(arguments: &Run) -> Ended {
+    let (request, folder) = (arguments.study.request(), arguments.study.location.folder());
+    if let Some(file) = folder.ancestors().find(|part| part.is_file()) {
+        return Err(format!(
+            "the output cannot go to `{}`: `{}` is a file",
+            folder.display(),
+            file.display()
+        ));
+    }
+    let resources =
+        Resources { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
+    if arguments.watch {
+        return watch::watch(&request, |job| complete(job, &Share::All, &folder, resources));
+    }
+    let mut job = Job::open(&request);
+    terminal::show(&mut job);
+    if !job.is_sound() {
+        return Ok(Status::Error);
+    }
+    if (arguments.shard.is_some() || arguments.slurm.is_some()) && !job.simulates() {
+        return Err(
+            "this script has no `simulate` block, so there is nothing to split; run it as it is"
+                .to_owned(),
+        );
+    }
+    if let Some(count) = arguments.slurm {
+        return slurm::submit(&job, &folder, count, arguments);
+    }
+    let Some((index, count)) = arguments.shard else {
+        return complete(&mut job, &Share::All, &folder, resources);
+    };
+    let written = job.run_shard(index, count, &folder, resources);
+    terminal::show(&mut job);
+    Ok(written.map_or(Status::Error, |path| {
+        terminal::say(&format!("wrote {}", path.display()));
+        Status::Success
+    }))
+}
+
+pub(super) fn merge(study: &Study, count: Option<u64>) -> Ended {
+    let (mut request, folder) = (study.request(), study.location.folder());
+    shards::adopt_overrides(&mut request, &folder);
+    let mut job = Job::open(&request);
+    match job.is_sound().then(|| job.gather_shards(&folder, count)).flatten() {
+        Some(share) => complete(
+            &mut job,
+            &share,
+            &folder,
+            Resources { cache_in: Some(&folder), shows_progress: true },
+        ),
+        None => {
+            terminal::show(&mut job);
+            Ok(Status::Error)
+        }
+    }
+}
+
+/// Runs the study, and replaces its output unless it fails or an expectation does not hold.
+fn complete(job: &mut Job, share: &Share, folder: &Path, resources: Resources) -> Ended {
+    let run = job.run(share, resources);
+    terminal::show(job);
+    let Some(run) = run else { return Ok(Status::Error) };
+    terminal::print(&run.rendered.terminal);
+    if !run.unmet.is_empty() {
+        terminal::diagnostics(&run.unmet, &job.sources);
+        terminal::say(&format!(
+            "{} failed, so `{}` is left as it was",
+            counted(run.unmet.len(), "expectation"),
+            folder.display()
+        ));
+        return Ok(Status::Unmet);
+    }
+    study::publish(folder, &run.rendered.files)?.iter().for_each(|warning| terminal::warn(warning));
+    terminal::say(&format!(
+        "wrote {} to {}",
+        counted(run.rendered.files.len(), "file"),
+        folder.display()
+    ));
+    Ok(Status::Success)
+}

@@ -1,0 +1,124 @@
+//! Calls a step.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::cursor::Cursor;
+use super::log::Sort;
+use super::{Fault, Outcome};
+use crate::check::program::{Node, StepCall};
+use crate::diagnostic::Diagnostic;
+use crate::steps::{Call, Effect, Host, PathArg, StepError, StepResult};
+use crate::stream_key::join;
+use crate::value::Value;
+
+/// Enough room for any test's arguments without a heap allocation.
+const ARGUMENTS: usize = 14;
+
+struct CallHost<'a> {
+    cursor: &'a Cursor<'a>,
+    call: &'a StepCall,
+    /// What the function argument took from around it.
+    captures: &'a [Value],
+    /// A fault within the function argument, which already points at its own line.
+    fault: std::cell::Cell<Option<std::sync::Arc<Fault>>>,
+}
+
+impl Host for CallHost<'_> {
+    fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>> {
+        Ok(self.cursor.scope.machine.world.read(path.0.source(), &path.0.as_str())?)
+    }
+
+    fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
+        let function = self
+            .call
+            .function
+            .as_ref()
+            .ok_or_else(|| StepError::new("this step was given no function"))?;
+        self.cursor.apply(&function.block, self.captures, inputs).map_err(|fault| {
+            let error = StepError::new(&fault.diagnostic.message);
+            self.fault.set(Some(fault));
+            error
+        })
+    }
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> Outcome {
+        let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
+        for arg in &call.args {
+            values.push(self.value(arg)?);
+        }
+        let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
+        let captures = match &call.function {
+            Some(function) => self.all(&function.captures)?,
+            None => Vec::new(),
+        };
+        let seed = match call.stream {
+            0 => 0,
+            site => {
+                let replication = self.scope.replication.map_or(0, |replication| replication + 1);
+                join(
+                    join(join(self.scope.machine.program.seed, site), self.axes_key(node.varies)),
+                    replication,
+                )
+            }
+        };
+        let run = |cursor: &Cursor| cursor.run_step(call, node, &args, &captures, seed);
+        let function = call.function.as_ref().map(|function| &function.block);
+        if self.scope.replication.is_some()
+            || !call.step.has(Effect::Slow)
+            || call.step.reads_files()
+            || function.is_some_and(|block| block.reads || block.simulates)
+        {
+            return run(self);
+        }
+        let inputs = (call.step.name, call.given, seed, &args[..], function, &captures);
+        self.cached(node, &inputs, function, run)
+    }
+
+    fn run_step(
+        &self,
+        call: &StepCall,
+        node: &Node,
+        args: &[&Value],
+        captures: &[Value],
+        seed: u64,
+    ) -> Outcome {
+        let step = call.step;
+        let host = CallHost { cursor: self, call, captures, fault: None.into() };
+        let mut context = Call::new(step, &host, seed, call.given);
+        let result = (step.run)(&mut context, args).and_then(|value| {
+            let message =
+                || format!("`{}` met numbers too large or too small to compute with", step.name);
+            if value.is_finite() {
+                Ok(value)
+            } else {
+                Err(StepError::new(message()).hint("rescale the data"))
+            }
+        });
+        if !step.cites.is_empty() {
+            self.log.borrow_mut().cite(step, context.cited);
+        }
+        for (sort, messages) in [(Sort::Warning, context.warnings), (Sort::Note, context.notes)] {
+            for message in messages {
+                self.record(sort, node.varies, Diagnostic::error(node.span, message));
+            }
+        }
+        result.map_err(|error| {
+            host.fault.take().unwrap_or_else(|| {
+                let place = step.params.iter().position(|param| Some(param.name) == error.argument);
+                // A piped argument lies before the call; pointing at the call says more.
+                let argument = place
+                    .map(|place| call.args[place].span)
+                    .filter(|span| span.start >= node.span.start);
+                self.fault(
+                    node.varies,
+                    Diagnostic::error(argument.unwrap_or(node.span), error.message)
+                        .maybe_hint(error.hint),
+                )
+            })
+        })
+    }
+}

@@ -1,0 +1,295 @@
+//! Evaluates nodes at one row of a block, in one replication.
+
+use std::borrow::Cow;
+use std::cell::{OnceCell, RefCell};
+use std::sync::{Arc, OnceLock};
+
+use super::layout::{Axis, Layout};
+use super::log::{Log, Sort};
+use super::{Fault, Machine, Outcome};
+use crate::check::program::{Block, Node, Op, Varies};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::text::Text;
+use crate::value::{Operator, Value};
+
+/// An axis of a surrounding block, at its current value.
+#[derive(Clone)]
+pub(super) struct Fixed<'a> {
+    pub(super) name: &'a str,
+    pub(super) value: &'a Value,
+    pub(super) key: u64,
+}
+
+/// One run of a block.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub(super) machine: &'a Machine<'a>,
+    pub(super) block: &'a Block,
+    pub(super) captures: &'a [Value],
+    pub(super) outer: &'a [Fixed<'a>],
+    pub(super) axes: &'a [Axis],
+    pub(super) replication: Option<u64>,
+    /// The product of the rows of the blocks around this one.
+    pub(super) weight: usize,
+}
+
+/// The values of one replication's random locals.
+pub(super) struct Scratch {
+    cells: Vec<OnceCell<Outcome>>,
+    filled: RefCell<Vec<usize>>,
+}
+
+impl Scratch {
+    pub(super) fn new(slots: usize) -> Self {
+        Self { cells: (0..slots).map(|_| OnceCell::new()).collect(), filled: RefCell::default() }
+    }
+
+    pub(super) fn clear(&mut self) {
+        for slot in self.filled.get_mut().drain(..) {
+            self.cells[slot].take();
+        }
+    }
+}
+
+/// Where locals are kept once computed.
+#[derive(Clone, Copy)]
+pub(super) enum Store<'a> {
+    /// For a single row: one cell for each local.
+    Single(&'a Scratch),
+    /// One cell for each local and each combination of its axes, shared by all threads.
+    /// In a simulation, random locals go to the thread's own scratch instead.
+    Rows {
+        layout: &'a Layout,
+        row: usize,
+        shared: &'a [OnceLock<Outcome>],
+        scratch: Option<&'a Scratch>,
+    },
+}
+
+pub(super) struct Cursor<'a> {
+    pub(super) scope: &'a Scope<'a>,
+    /// The place of the row's value on each axis.
+    pub(super) places: &'a [u32],
+    pub(super) store: Store<'a>,
+    pub(super) log: &'a RefCell<Log>,
+}
+
+impl<'a> Cursor<'a> {
+    /// Evaluates a node on its own, at a row of which only the first axes may be known.
+    pub(super) fn alone(scope: &Scope, places: &[u32], node: &Node, log: &RefCell<Log>) -> Outcome {
+        let scratch = Scratch::new(scope.block.locals.len());
+        Cursor { scope, places, store: Store::Single(&scratch), log }.owned(node)
+    }
+
+    pub(super) fn owned(&self, node: &'a Node) -> Outcome {
+        self.value(node).map(Cow::into_owned)
+    }
+
+    /// Borrows where it can: threads that count references to one shared series slow each other down.
+    #[inline]
+    pub(super) fn value(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
+        Ok(Cow::Borrowed(match node.op {
+            Op::Constant(ref value) => value,
+            Op::Axis(axis) => &self.scope.axes[axis].values[self.places[axis] as usize],
+            Op::Captured(index) => &self.scope.captures[index],
+            Op::Local(local) => self.local(local)?,
+            _ => return self.compute(node),
+        }))
+    }
+
+    pub(super) fn local(&self, local: usize) -> Outcome<&'a Value> {
+        let node = &self.scope.block.locals[local];
+        let own = |scratch: &'a Scratch, slot: usize| {
+            scratch.cells[slot].get_or_init(|| {
+                scratch.filled.borrow_mut().push(slot);
+                self.owned(node)
+            })
+        };
+        let outcome = match self.store {
+            Store::Single(scratch) => own(scratch, local),
+            Store::Rows { layout, row, scratch: Some(scratch), .. } if node.varies.replication => {
+                own(scratch, layout.slot(local, row))
+            }
+            Store::Rows { layout, row, shared, .. } => {
+                // Computed outside the lock: a step may wait on the pool, whose threads may want this cell.
+                let cell = &shared[layout.slot(local, row)];
+                cell.get().unwrap_or_else(|| {
+                    let outcome = self.owned(node);
+                    cell.get_or_init(|| outcome)
+                })
+            }
+        };
+        outcome.as_ref().map_err(Arc::clone)
+    }
+
+    fn compute(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
+        let modest = |value: Value| value.require_modest().map(|()| value);
+        let result = match &node.op {
+            Op::Constant(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
+                return self.value(node);
+            }
+            Op::Global(place) => {
+                return Ok(Cow::Borrowed(
+                    self.scope.machine.globals[*place]
+                        .get()
+                        .expect("globals run in the order of their needs"),
+                ));
+            }
+            Op::If(parts) => return self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
+            Op::Call(call) => return self.call(call, node).map(Cow::Owned),
+            Op::Block(nested) => return self.block(nested, node).map(Cow::Owned),
+            Op::List(items) => modest(Value::list(self.all(items)?)),
+            Op::Map(entries) => {
+                let entries =
+                    entries.iter().map(|(key, value)| Ok((key.clone(), self.owned(value)?)));
+                modest(Value::Map(Arc::new(entries.collect::<Outcome<_>>()?)))
+            }
+            Op::Text(pieces, source) => self.text(pieces, *source)?,
+            Op::Negate(inner) => self.value(inner)?.negated(),
+            Op::Not(inner) => Ok(Value::Bool(!self.truth(inner)?)),
+            Op::Binary(Operator::And, pair) => {
+                Ok(Value::Bool(self.truth(&pair[0])? && self.truth(&pair[1])?))
+            }
+            Op::Binary(Operator::Or, pair) => {
+                Ok(Value::Bool(self.truth(&pair[0])? || self.truth(&pair[1])?))
+            }
+            Op::Binary(operator, pair) => {
+                operator.apply(&*self.value(&pair[0])?, &*self.value(&pair[1])?)
+            }
+            Op::Index(pair) => self.value(&pair[0])?.index(&*self.value(&pair[1])?),
+            Op::Field(target, name, slot) => {
+                let target = self.value(target)?;
+                let field = match (&*target, slot) {
+                    (Value::Record(record), Some((kind, slot))) if record.is(kind) => {
+                        Ok(record.values[*slot].clone())
+                    }
+                    (other, _) => other.field(name),
+                };
+                match field {
+                    Ok(Value::Nothing) => Err(format!(
+                        "`{name}` does not apply to this result, given how it was computed"
+                    )),
+                    other => other,
+                }
+            }
+            Op::Pick(grid, wanted) => return self.pick(grid, wanted, node).map(Cow::Owned),
+        };
+        result
+            .map(Cow::Owned)
+            .map_err(|message| self.fault(node.varies, Diagnostic::error(node.span, message)))
+    }
+
+    pub(super) fn all(&self, nodes: &'a [Node]) -> Outcome<Vec<Value>> {
+        nodes.iter().map(|node| self.owned(node)).collect()
+    }
+
+    fn truth(&self, node: &'a Node) -> Outcome<bool> {
+        match *self.value(node)? {
+            Value::Bool(holds) => Ok(holds),
+            ref other => Err(self.fault(node.varies, not_a_condition(node, other))),
+        }
+    }
+
+    fn text(&self, pieces: &'a [Node], source: usize) -> Outcome<Result<Value, String>> {
+        let (mut segments, mut bytes) = (Vec::new(), 0);
+        for piece in pieces {
+            let value = self.value(piece)?;
+            let text = value.in_prose().ok_or_else(|| {
+                let error = Diagnostic::error(
+                    piece.span,
+                    format!("{} cannot stand in a sentence", value.describe()),
+                );
+                self.fault(
+                    piece.varies,
+                    error.hint(
+                        "insert one of its fields, or give it a line of its own in the report",
+                    ),
+                )
+            })?;
+            bytes +=
+                text.segments().iter().map(|segment| segment.as_str().len() + 8).sum::<usize>();
+            if bytes > limits::TEXT_BYTES {
+                return Ok(Err(format!("this text is longer than {} bytes", limits::TEXT_BYTES)));
+            }
+            segments.extend_from_slice(&text.segments());
+        }
+        Ok(Ok(Value::Text(Text::written_in(source, segments))))
+    }
+
+    fn pick(&self, grid: &'a Node, wanted: &'a [(String, Node)], node: &Node) -> Outcome {
+        let target = self.value(grid)?;
+        let values =
+            wanted.iter().map(|(_, value)| self.owned(value)).collect::<Outcome<Vec<_>>>()?;
+        let error = match &*target {
+            Value::Grid(grid) => match grid
+                .pick(&wanted.iter().map(|w| w.0.as_str()).zip(&values).collect::<Vec<_>>())
+            {
+                Ok(picked) => return Ok(picked),
+                Err((place, message)) => Diagnostic::error(wanted[place].1.span, message),
+            },
+            other => Diagnostic::error(
+                grid.span,
+                format!("only a grid has axes to pick from, and this is {}", other.describe()),
+            ),
+        };
+        Err(self.fault(node.varies, error))
+    }
+
+    /// Every axis in scope, the outermost first.
+    pub(super) fn fixed_axes(&self) -> impl Iterator<Item = Fixed<'a>> + use<'a> {
+        let scope = self.scope;
+        let own = self.places.iter().zip(scope.axes).zip(&scope.block.axes).map(
+            |((&place, axis), (name, _))| Fixed {
+                name,
+                value: &axis.values[place as usize],
+                key: axis.keys[place as usize],
+            },
+        );
+        scope.outer.iter().cloned().chain(own)
+    }
+
+    pub(super) fn varying_axes(&self, varies: Varies) -> impl Iterator<Item = Fixed<'a>> + use<'a> {
+        self.fixed_axes()
+            .enumerate()
+            .filter(move |(bit, _)| varies.axes >> bit & 1 == 1)
+            .map(|(_, axis)| axis)
+    }
+
+    /// The key of the axes that a value varies with. It is a sum, so that their order does not matter.
+    pub(super) fn axes_key(&self, varies: Varies) -> u64 {
+        self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key))
+    }
+
+    /// The cell that a value belongs to, such as `k: 3, m: 30`.
+    pub(super) fn cell(&self, varies: Varies) -> String {
+        let shown = |axis: Fixed| match axis.value {
+            Value::Series(series) if axis.name == "window" => {
+                format!("window: {} to {}", series.date(0), series.date(series.len() - 1))
+            }
+            value => format!("{}: {}", axis.name, value.as_code()),
+        };
+        self.varying_axes(varies).map(shown).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn record(&self, sort: Sort, varies: Varies, diagnostic: Diagnostic) {
+        let replication = self.scope.replication.filter(|_| varies.replication);
+        let row = if let Store::Rows { row, .. } = self.store { row } else { 0 };
+        self.log.borrow_mut().record(sort, diagnostic, replication, row, || self.cell(varies));
+    }
+
+    /// A failure, with its cell. One that costs only this replication goes into the log.
+    pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<Fault> {
+        if varies.replication {
+            self.record(Sort::Failure, varies, diagnostic.clone());
+        }
+        if varies.axes != 0 {
+            diagnostic = diagnostic.note(format!("in the cell [{}]", self.cell(varies)));
+        }
+        Arc::new(Fault { diagnostic, is_random: varies.replication })
+    }
+}
+
+pub(super) fn not_a_condition(node: &Node, value: &Value) -> Diagnostic {
+    Diagnostic::error(node.span, format!("this must be true or false, not {}", value.describe()))
+}

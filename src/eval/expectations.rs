@@ -1,0 +1,50 @@
+//! Tests `expect` statements.
+
+use std::cell::RefCell;
+
+use super::log::Log;
+use super::{Machine, Outcome, fatal};
+use crate::check::program::Expectation;
+use crate::diagnostic::Diagnostic;
+use crate::value::{Value, show_number};
+
+impl Machine<'_> {
+    /// What to tell the user, if the expectation does not hold.
+    pub(super) fn test(
+        &self,
+        expectation: &Expectation,
+        log: &RefCell<Log>,
+    ) -> Outcome<Option<Diagnostic>> {
+        let values = expectation
+            .parts
+            .iter()
+            .map(|part| self.root(part, log))
+            .collect::<Outcome<Vec<_>>>()?;
+        let holds = match (expectation.comparison, values.as_slice()) {
+            (Some(operator), [left, right]) => {
+                operator.apply(left, right).map(|holds| matches!(holds, Value::Bool(true)))
+            }
+            (_, [left, right, Value::Number(tolerance)]) if *tolerance >= 0.0 => {
+                left.equals(right, *tolerance)
+            }
+            (_, [_, _, other]) => {
+                Err(format!("the tolerance must be a number, 0 or more, not {}", other.as_code()))
+            }
+            (_, [Value::Bool(holds)]) => Ok(*holds),
+            _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
+        };
+        if holds.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))? {
+            return Ok(None);
+        }
+        let mut unmet = Diagnostic::error(expectation.span, "this expectation does not hold");
+        if let [left, right, ..] = values.as_slice() {
+            unmet = unmet
+                .note(format!("the left side is {}", left.as_code()))
+                .note(format!("the right side is {}", right.as_code()));
+        }
+        if let [Value::Number(left), Value::Number(right), _] = values.as_slice() {
+            unmet = unmet.note(format!("they differ by {}", show_number((left - right).abs())));
+        }
+        Ok(Some(unmet))
+    }
+}

@@ -1,0 +1,152 @@
+//! Runs a `for` block, and the part of a simulation that is not random.
+
+use std::cell::RefCell;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::cursor::{Cursor, Scope, Scratch, Store};
+use super::layout::Layout;
+use super::log::Log;
+use super::{Outcome, fatal};
+use crate::check::program::{Block, Nested, Node};
+use crate::diagnostic::Diagnostic;
+use crate::value::{Column, Grid, Value};
+
+/// A block with its rows laid out.
+pub(super) struct Sheet<'a> {
+    pub(super) scope: Scope<'a>,
+    pub(super) layout: &'a Layout,
+    shared: Vec<OnceLock<Outcome>>,
+}
+
+impl<'a> Sheet<'a> {
+    pub(super) fn new(scope: &Scope<'a>, layout: &'a Layout) -> Self {
+        let scope =
+            Scope { axes: &layout.axes, weight: scope.weight * layout.rows.len().max(1), ..*scope };
+        Self { scope, layout, shared: (0..layout.slots).map(|_| OnceLock::new()).collect() }
+    }
+
+    /// `scope` is the sheet's own, or that in some replication.
+    pub(super) fn cursor<'b>(
+        &'b self,
+        scope: &'b Scope,
+        row: usize,
+        scratch: Option<&'b Scratch>,
+        log: &'b RefCell<Log>,
+    ) -> Cursor<'b> {
+        let store = Store::Rows { layout: self.layout, row, shared: &self.shared, scratch };
+        Cursor { scope, places: &self.layout.rows[row], store, log }
+    }
+
+    /// Computes a local once for each combination of its axes, on all cores unless they are busy simulating.
+    fn fill(&self, local: usize, log: &RefCell<Log>) -> Outcome<()> {
+        let rows = &self.layout.classes(local).first_rows;
+        let one = |row: usize, log: &RefCell<Log>| {
+            self.cursor(&self.scope, row, None, log).local(local).map(drop)
+        };
+        if rows.len() > 1 && self.scope.replication.is_none() && !self.scope.block.simulates {
+            let first_failure = AtomicUsize::new(usize::MAX);
+            let visit = |log: Log, &row: &usize| {
+                let log = RefCell::new(log);
+                if row < first_failure.load(Ordering::Relaxed) && one(row, &log).is_err() {
+                    first_failure.fetch_min(row, Ordering::Relaxed);
+                }
+                log.into_inner()
+            };
+            let logs: Vec<Log> = rows.par_iter().fold(Log::default, visit).collect();
+            logs.into_iter().for_each(|own| log.borrow_mut().merge(own));
+        }
+        // Where the pool did the work, this only finds the first failure.
+        rows.iter().try_for_each(|&row| one(row, log))
+    }
+
+    /// A local's value in every row.
+    pub(super) fn column(&self, local: usize, log: &RefCell<Log>) -> Outcome<Vec<Value>> {
+        self.fill(local, log)?;
+        (0..self.layout.rows.len())
+            .map(|row| self.cursor(&self.scope, row, None, log).local(local).cloned())
+            .collect()
+    }
+
+    /// The values of those bindings that `wanted` picks, by their local. Each is computed after those it needs.
+    pub(super) fn columns(
+        &self,
+        wanted: impl Fn(&Node) -> bool,
+        log: &RefCell<Log>,
+    ) -> Outcome<Vec<Option<Vec<Value>>>> {
+        let block = self.scope.block;
+        let mut order: Vec<usize> = block.bindings.iter().map(|binding| binding.1).collect();
+        order.sort_unstable();
+        let mut columns = vec![None; block.locals.len()];
+        for local in order.into_iter().filter(|&local| wanted(&block.locals[local])) {
+            columns[local] = Some(self.column(local, log)?);
+        }
+        Ok(columns)
+    }
+
+    pub(super) fn finish(&self, mut columns: Vec<Option<Vec<Value>>>, node: &Node) -> Outcome {
+        let (block, rows) = (self.scope.block, &self.layout.rows);
+        let axes = block.axes.iter().zip(&self.layout.axes).enumerate().map(
+            |(index, ((name, _), axis))| Column {
+                name: name.clone(),
+                values: rows.iter().map(|row| axis.values[row[index] as usize].clone()).collect(),
+            },
+        );
+        let bindings = block.bindings.iter().filter_map(|(name, local)| {
+            Some(Column { name: name.clone(), values: columns[*local].take()? })
+        });
+        let grid = Value::Grid(Arc::new(Grid {
+            axes: axes.collect(),
+            bindings: bindings.collect(),
+            rows: rows.len(),
+        }));
+        grid.require_modest().map_err(|message| fatal(Diagnostic::error(node.span, message)))?;
+        Ok(grid)
+    }
+}
+
+impl<'a> Cursor<'a> {
+    /// Runs `run` in the scope of a block within the current one.
+    fn enter<T>(&self, block: &Block, captures: &[Value], run: impl FnOnce(&Scope) -> T) -> T {
+        let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
+        run(&Scope { block, captures, outer: &outer, axes: &[], ..*self.scope })
+    }
+
+    pub(super) fn block(&self, nested: &'a Nested, node: &Node) -> Outcome {
+        let (block, captures) = (&nested.block, self.all(&nested.captures)?);
+        let laid_out = |cursor: &Cursor, run: &dyn Fn(&Sheet) -> Outcome| {
+            cursor.enter(block, &captures, |scope| {
+                run(&Sheet::new(scope, &Layout::new(scope, node.span, cursor.log)?))
+            })
+        };
+        if let Some(simulation) = &nested.simulation {
+            let reps =
+                crate::check::replications(&*self.value(&simulation.reps)?).map_err(|message| {
+                    self.fault(node.varies, Diagnostic::error(simulation.reps.span, message))
+                })?;
+            return laid_out(self, &|sheet| self.simulate(sheet, simulation, reps, node));
+        }
+        let run = |cursor: &Cursor| {
+            laid_out(cursor, &|sheet| sheet.finish(sheet.columns(|_| true, cursor.log)?, node))
+        };
+        if self.scope.replication.is_some() || block.reads || block.simulates {
+            return run(self);
+        }
+        self.cached(node, &(block, &captures), Some(block), run)
+    }
+
+    /// Applies a function argument to each input.
+    pub(super) fn apply(
+        &self,
+        function: &Block,
+        captures: &[Value],
+        inputs: Vec<Value>,
+    ) -> Outcome<Vec<Value>> {
+        let layout = Layout::over(function, inputs)?;
+        self.enter(function, captures, |scope| {
+            Sheet::new(scope, &layout).column(function.bindings[0].1, self.log)
+        })
+    }
+}

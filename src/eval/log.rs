@@ -1,0 +1,167 @@
+//! What steps had to say, and which works they used.
+//!
+//! Like messages from one place are counted and not repeated. Logs merge to the same log in any order.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::report::Reference;
+use crate::steps::{self, Step};
+use crate::suggest::counted;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Sort {
+    /// A replication was lost.
+    Failure,
+    Warning,
+    Note,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct Entry {
+    sort: Sort,
+    span: Span,
+    count: u64,
+    /// The rest describes the first occurrence.
+    replication: Option<u64>,
+    row: usize,
+    cell: String,
+    message: String,
+    hint: Option<String>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct Log {
+    entries: Vec<Entry>,
+    /// Each step that ran, with a bit for each of its references that it used.
+    cited: Vec<(Cow<'static, str>, u64)>,
+}
+
+/// Whether two messages differ at most in their numbers.
+fn alike(a: &str, b: &str) -> bool {
+    let is_word = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
+    a == b || a.bytes().filter(is_word).eq(b.bytes().filter(is_word))
+}
+
+impl Log {
+    fn find(&mut self, sort: Sort, span: Span, message: &str) -> Option<&mut Entry> {
+        self.entries.iter_mut().find(|entry| {
+            entry.sort == sort && entry.span == span && alike(&entry.message, message)
+        })
+    }
+
+    pub(super) fn record(
+        &mut self,
+        sort: Sort,
+        said: Diagnostic,
+        replication: Option<u64>,
+        row: usize,
+        cell: impl FnOnce() -> String,
+    ) {
+        let span = said.span.unwrap_or_default();
+        match self.find(sort, span, &said.message) {
+            Some(known) if (known.replication, known.row) <= (replication, row) => known.count += 1,
+            _ => self.add(Entry {
+                sort,
+                span,
+                count: 1,
+                replication,
+                row,
+                cell: cell(),
+                message: said.message,
+                hint: said.hint,
+            }),
+        }
+    }
+
+    fn add(&mut self, entry: Entry) {
+        match self.find(entry.sort, entry.span, &entry.message) {
+            Some(known) if (known.replication, known.row) <= (entry.replication, entry.row) => {
+                known.count += entry.count
+            }
+            Some(known) => *known = Entry { count: known.count + entry.count, ..entry },
+            None => self.entries.push(entry),
+        }
+    }
+
+    pub(super) fn cite(&mut self, step: &'static Step, used: u64) {
+        self.add_citation(Cow::Borrowed(step.name), used);
+    }
+
+    fn add_citation(&mut self, step: Cow<'static, str>, used: u64) {
+        match self.cited.iter_mut().find(|known| known.0 == step) {
+            Some(known) => known.1 |= used,
+            None => self.cited.push((step, used)),
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        other.entries.into_iter().for_each(|entry| self.add(entry));
+        other.cited.into_iter().for_each(|(step, used)| self.add_citation(step, used));
+    }
+
+    /// Puts the log in an order that does not depend on which thread said what first.
+    pub(super) fn settle(&mut self) {
+        self.entries
+            .sort_by(|a, b| (a.span, a.sort, &a.message).cmp(&(b.span, b.sort, &b.message)));
+        self.cited.sort();
+    }
+
+    pub(super) fn with_spans(&self, change: impl Fn(Span) -> Span) -> Self {
+        let entries =
+            self.entries.iter().map(|entry| Entry { span: change(entry.span), ..entry.clone() });
+        Self { entries: entries.collect(), cited: self.cited.clone() }
+    }
+
+    pub(super) fn references(&self) -> Vec<&'static Reference> {
+        let of_step = |(name, used): &(Cow<str>, u64)| {
+            let (cites, used) = (steps::find(name).map_or(&[][..], |step| step.cites), *used);
+            cites
+                .iter()
+                .enumerate()
+                .filter(move |(bit, _)| used >> bit & 1 == 1)
+                .map(|(_, reference)| *reference)
+        };
+        let mut references: Vec<_> = self.cited.iter().flat_map(of_step).collect();
+        references.sort_by_key(|reference| reference.key);
+        references.dedup_by_key(|reference| reference.key);
+        references
+    }
+
+    pub(super) fn diagnostics(mut self) -> Vec<Diagnostic> {
+        self.settle();
+        self.entries.into_iter().map(Entry::diagnostic).collect()
+    }
+}
+
+impl Entry {
+    fn diagnostic(self) -> Diagnostic {
+        let severity = if self.sort == Sort::Note { Severity::Note } else { Severity::Warning };
+        let message = match self.sort {
+            Sort::Failure => {
+                format!("{} failed: {}", counted(self.count, "replication"), self.message)
+            }
+            _ => self.message,
+        };
+        let mut diagnostic =
+            Diagnostic::new(severity, Some(self.span), message).maybe_hint(self.hint);
+        let cell = if self.cell.is_empty() {
+            String::new()
+        } else {
+            format!(" of the cell [{}]", self.cell)
+        };
+        diagnostic.notes.extend(match (self.replication, self.count) {
+            (Some(first), _) if self.sort == Sort::Failure => {
+                Some(format!("first in replication {}{cell}; summaries leave these out, and count them in `.failed`", first + 1))
+            }
+            (Some(first), count) => Some(format!("{} in the simulation, first in replication {}{cell}", counted(count, "time"), first + 1)),
+            (None, _) if self.cell.is_empty() => None,
+            (None, 1) => Some(format!("in the cell [{}]", self.cell)),
+            (None, count) => Some(format!("in the cell [{}], and {} more", self.cell, count - 1)),
+        });
+        diagnostic
+    }
+}

@@ -1,0 +1,99 @@
+//! Keeps slow results, under the hash of all that they depend on.
+
+use std::cell::RefCell;
+use std::io::{self, BufWriter, Write};
+use std::time::{Duration, Instant};
+
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use super::cursor::Cursor;
+use super::log::Log;
+use super::{Key, Outcome};
+use crate::check::program::{Block, Node};
+use crate::diagnostic::Span;
+use crate::value::Value;
+
+/// Anything quicker is not worth a file.
+const SLOW: Duration = Duration::from_millis(100);
+
+struct Hasher<'a>(&'a mut Sha256);
+
+impl Write for Hasher<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The places that a node's messages can point at. A stored message holds an index into these,
+/// since editing the script moves every place but leaves the result good.
+pub(super) struct Places(Vec<Span>);
+
+impl Places {
+    pub(super) fn of(node: &Node, block: Option<&Block>) -> Self {
+        Self([vec![node.span], block.map(Block::spans).unwrap_or_default()].concat())
+    }
+
+    pub(super) fn stored(&self, log: &Log) -> Log {
+        log.with_spans(|span| {
+            Span::new(self.0.iter().position(|&known| known == span).unwrap_or(0), 0..0)
+        })
+    }
+
+    pub(super) fn restored(&self, log: &Log) -> Log {
+        log.with_spans(|stored| *self.0.get(stored.source).unwrap_or(&self.0[0]))
+    }
+}
+
+impl Cursor<'_> {
+    /// The key of a node with these inputs; `None` if there is no cache, or they cannot be hashed.
+    pub(super) fn key(&self, node: &Node, inputs: &impl Serialize) -> Option<Key> {
+        let machine = self.scope.machine;
+        if !machine.world.has_cache() {
+            return None;
+        }
+        let mut hash = Sha256::new();
+        let all = (
+            env!("FRACPIPE_SOURCE_HASH"),
+            machine.program.seed,
+            self.axes_key(node.varies),
+            inputs,
+        );
+        postcard::to_io(&all, BufWriter::new(Hasher(&mut hash))).ok()?.flush().ok()?;
+        Some(hash.finalize().into())
+    }
+
+    /// The stored result for these inputs, with its warnings, or else that of `compute`.
+    pub(super) fn cached(
+        &self,
+        node: &Node,
+        inputs: &impl Serialize,
+        block: Option<&Block>,
+        compute: impl FnOnce(&Cursor) -> Outcome,
+    ) -> Outcome {
+        let Some(key) = self.key(node, inputs) else { return compute(self) };
+        let world = self.scope.machine.world;
+        if let Some((value, log)) =
+            world.recall(&key).and_then(|bytes| postcard::from_bytes::<(Value, Log)>(&bytes).ok())
+        {
+            self.log.borrow_mut().merge(Places::of(node, block).restored(&log));
+            return Ok(value);
+        }
+        let (log, start) = (RefCell::default(), Instant::now());
+        let outcome = compute(&Cursor { log: &log, ..*self });
+        let log = log.into_inner();
+        if let Ok(value) = &outcome
+            && start.elapsed() >= SLOW
+            && let Ok(bytes) = postcard::to_stdvec(&(value, Places::of(node, block).stored(&log)))
+        {
+            world.remember(&key, &bytes);
+        }
+        self.log.borrow_mut().merge(log);
+        outcome
+    }
+}

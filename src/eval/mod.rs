@@ -1,0 +1,165 @@
+//! Runs a checked program: its graph, grids and simulations. Nothing here knows any particular
+//! step, or touches a file: all of that goes through [`World`].
+
+mod calls;
+mod cursor;
+mod exact_sum;
+mod expectations;
+mod grid;
+mod layout;
+mod log;
+mod memo;
+mod replications;
+mod simulation;
+mod tally;
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use cursor::{Cursor, Scope};
+use log::Log;
+pub(crate) use tally::Tally;
+
+use crate::check::program::{Program, Root};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::report::{Reference, Report};
+use crate::value::Value;
+
+/// The SHA-256 of all that a result depends on.
+pub(crate) type Key = [u8; 32];
+
+/// All that the interpreter asks of the outside.
+pub(crate) trait World: Sync {
+    /// The data file that the script numbered `source` calls `name`.
+    fn read(&self, source: usize, name: &str) -> Result<Vec<u8>, String>;
+    fn has_cache(&self) -> bool;
+    fn recall(&self, key: &Key) -> Option<Vec<u8>>;
+    fn remember(&self, key: &Key, bytes: &[u8]);
+    /// Starts to show a simulation's progress. The function takes the replications newly done.
+    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync>;
+}
+
+/// Which replications a run computes. Tallies go by a name that every machine gives the simulation.
+pub(crate) enum Share {
+    All,
+    /// Part `index` of `count`, from 1.
+    Shard {
+        index: u64,
+        count: u64,
+        tallies: Mutex<BTreeMap<String, Tally>>,
+    },
+    /// None: the shards did them.
+    Merged(BTreeMap<String, Tally>),
+}
+
+/// What a program computed.
+pub(crate) struct Evaluated {
+    /// Every top-level binding, in the order of the script.
+    pub(crate) values: Vec<(String, Value)>,
+    pub(crate) report: Option<Report>,
+    pub(crate) references: Vec<&'static Reference>,
+    /// The expectations that do not hold.
+    pub(crate) unmet: Vec<Diagnostic>,
+}
+
+/// Why a value could not be computed.
+#[derive(Debug)]
+struct Fault {
+    diagnostic: Diagnostic,
+    /// Whether it depends on a draw, so that only one replication is lost.
+    is_random: bool,
+}
+
+type Outcome<T = Value> = Result<T, Arc<Fault>>;
+
+fn fatal(diagnostic: Diagnostic) -> Arc<Fault> {
+    Arc::new(Fault { diagnostic, is_random: false })
+}
+
+struct Machine<'a> {
+    program: &'a Program,
+    world: &'a dyn World,
+    share: &'a Share,
+    globals: Vec<OnceLock<Value>>,
+}
+
+/// Runs a program. The warnings and notes come whether or not it fails.
+pub(crate) fn evaluate(
+    program: &Program,
+    world: &dyn World,
+    share: &Share,
+) -> (Result<Evaluated, Box<Diagnostic>>, Vec<Diagnostic>) {
+    let machine = Machine {
+        program,
+        world,
+        share,
+        globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
+    };
+    let log = RefCell::default();
+    let result = machine.run(&log).map_err(|fault| Box::new(fault.diagnostic.clone()));
+    (result, log.into_inner().diagnostics())
+}
+
+impl Machine<'_> {
+    fn run(&self, log: &RefCell<Log>) -> Outcome<Evaluated> {
+        let mut evaluated = Evaluated {
+            values: Vec::new(),
+            report: None,
+            references: Vec::new(),
+            unmet: Vec::new(),
+        };
+        let is_shard = matches!(self.share, Share::Shard { .. });
+        for &place in &self.program.order {
+            let global = &self.program.globals[place];
+            if global.in_shards || !is_shard {
+                let value = self
+                    .root(&global.value, log)
+                    .map_err(|fault| within_binding(&fault, global.span))?;
+                self.globals[place].get_or_init(|| value);
+            }
+        }
+        if is_shard {
+            return Ok(evaluated);
+        }
+        for expectation in &self.program.expectations {
+            evaluated.unmet.extend(self.test(expectation, log)?);
+        }
+        if let Some((title, items)) = &self.program.report {
+            let items = items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, log)?)));
+            evaluated.report = Some(Report {
+                title: self.root(title, log)?.label(),
+                items: items.collect::<Outcome<_>>()?,
+            });
+        }
+        let values = self.program.globals.iter().zip(&self.globals);
+        evaluated.values = values
+            .filter_map(|(global, value)| Some((global.name.clone(), value.get()?.clone())))
+            .collect();
+        evaluated.references = log.borrow().references();
+        Ok(evaluated)
+    }
+
+    fn root(&self, root: &Root, log: &RefCell<Log>) -> Outcome {
+        let scope = Scope {
+            machine: self,
+            block: &root.block,
+            captures: &[],
+            outer: &[],
+            axes: &[],
+            replication: None,
+            weight: 1,
+        };
+        Cursor::alone(&scope, &[], &root.node, log)
+    }
+}
+
+/// Names the binding too, if the fault lies in a function that stands before it or in another file.
+fn within_binding(fault: &Arc<Fault>, name: Span) -> Arc<Fault> {
+    match fault.diagnostic.span {
+        Some(span) if span.source != name.source || span.end < name.start => {
+            fatal(fault.diagnostic.clone().related(name, "while computing this"))
+        }
+        _ => fault.clone(),
+    }
+}

@@ -1,0 +1,200 @@
+//! Runs a `simulate` block: decides which replications to compute, saves progress, and summarises.
+
+use std::ops::Range;
+use std::sync::PoisonError;
+use std::time::{Duration, Instant};
+
+use super::cursor::Cursor;
+use super::grid::Sheet;
+use super::memo::Places;
+use super::replications::{Cell, Plan};
+use super::tally::Tally;
+use super::{Key, Outcome, Share, fatal};
+use crate::check::program::{Node, Op, Simulation};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::value::{IntoValue, Value};
+
+/// How often finished work is saved, at most.
+const CHECKPOINT: Duration = Duration::from_secs(1);
+/// A cell that fails in each of this many first replications is a mistake, not bad luck.
+const PATIENCE: u64 = 200;
+
+impl Cursor<'_> {
+    pub(super) fn simulate(
+        &self,
+        sheet: &Sheet,
+        simulation: &Simulation,
+        reps: u64,
+        node: &Node,
+    ) -> Outcome {
+        let (machine, block) = (self.scope.machine, sheet.scope.block);
+        let mut columns = sheet.columns(|local| !local.varies.replication, self.log)?;
+        let random: Vec<_> = block
+            .bindings
+            .iter()
+            .filter(|(_, local)| block.locals[*local].varies.replication)
+            .collect();
+        let cells = random.iter().flat_map(|&&(ref name, local)| {
+            let keeps_draws = machine.program.kept.contains(&(simulation.number, name.clone()));
+            sheet.layout.classes(local).first_rows.iter().map(move |&row| Cell {
+                local,
+                row,
+                keeps_draws,
+            })
+        });
+        let plan = Plan::new(sheet, cells.collect());
+        let kept: Vec<bool> = plan.cells.iter().map(|cell| cell.keeps_draws).collect();
+        if kept.iter().filter(|&&keeps| keeps).count() as u64 * reps > limits::KEPT_DRAWS {
+            let error = Diagnostic::error(
+                node.span,
+                format!("this simulation would keep more than {} draws", limits::KEPT_DRAWS),
+            );
+            return Err(fatal(error.hint(
+                "draws are kept for quantiles and histograms; take those from a smaller simulation",
+            )));
+        }
+
+        let read = self.files_read(sheet);
+        let compute = |range: Range<u64>| {
+            let key = self.key(node, &(block, sheet.scope.captures, &read, &kept, &range));
+            self.replicate(&plan, range, key, simulation, node)
+        };
+        let name = format!("{} {:016x}", simulation.path, self.axes_key(node.varies));
+        let is_split = !machine.program.feeding.contains(simulation.number);
+        let mut tally = match machine.share {
+            Share::Shard { index, count, tallies } if is_split => {
+                let tally = compute((index - 1) * reps / count..index * reps / count)?;
+                tallies.lock().unwrap_or_else(PoisonError::into_inner).insert(name, tally.clone());
+                tally
+            }
+            Share::Merged(tallies) if is_split => {
+                let fits = |tally: &&Tally| {
+                    tally.replications == reps && tally.cells.len() == plan.cells.len()
+                };
+                let missing = || {
+                    fatal(Diagnostic::error(
+                        node.span,
+                        "the shards do not hold this simulation; run them again",
+                    ))
+                };
+                tallies.get(&name).filter(fits).cloned().ok_or_else(missing)?
+            }
+            _ => compute(0..reps)?,
+        };
+        tally.settle();
+        if tally.replications == reps {
+            refuse_hopeless(&plan, &tally, true)?;
+        }
+        self.log.borrow_mut().merge(tally.log);
+
+        let mut totals = tally.cells.into_iter();
+        for &&(ref name, local) in &random {
+            let classes = sheet.layout.classes(local);
+            let own: Vec<_> = totals.by_ref().take(classes.first_rows.len()).collect();
+            if own.iter().all(|totals| totals.others == 0) {
+                let summaries: Vec<Value> =
+                    own.into_iter().map(|totals| totals.summary().into_value()).collect();
+                columns[local] = Some(
+                    classes.of_row.iter().map(|&class| summaries[class as usize].clone()).collect(),
+                );
+            } else if own.iter().any(|totals| totals.successes() > 0) {
+                let message = format!(
+                    "`{name}` is a number in some replications and not in others, so it cannot be summarised"
+                );
+                return Err(fatal(Diagnostic::error(block.locals[local].span, message)));
+            }
+        }
+        sheet.finish(columns, node)
+    }
+
+    /// What the block's own steps read from files. A file that fails to load matters only if it is used, later.
+    fn files_read(&self, sheet: &Sheet) -> Vec<Option<Value>> {
+        let locals = sheet.scope.block.locals.iter().enumerate();
+        let readers = locals
+            .filter(|(_, local)| matches!(&local.op, Op::Call(call) if call.step.reads_files()));
+        let at_rows = readers.flat_map(|(local, _)| {
+            sheet.layout.classes(local).first_rows.iter().map(move |&row| (local, row))
+        });
+        at_rows
+            .map(|(local, row)| {
+                sheet.cursor(&sheet.scope, row, None, self.log).local(local).ok().cloned()
+            })
+            .collect()
+    }
+
+    /// The totals of a range of replications, going on from whatever the cache holds.
+    fn replicate(
+        &self,
+        plan: &Plan,
+        range: Range<u64>,
+        key: Option<Key>,
+        simulation: &Simulation,
+        node: &Node,
+    ) -> Outcome<Tally> {
+        let world = self.scope.machine.world;
+        let total = range.end - range.start;
+        let places = Places::of(node, Some(plan.sheet.scope.block));
+        let stored = key
+            .and_then(|key| world.recall(&key))
+            .and_then(|bytes| postcard::from_bytes::<Tally>(&bytes).ok());
+        let mut tally = match stored {
+            Some(stored)
+                if stored.cells.len() == plan.cells.len() && stored.replications <= total =>
+            {
+                Tally { log: places.restored(&stored.log), ..stored }
+            }
+            _ => Tally::new(plan.cells.len()),
+        };
+        if plan.cells.is_empty() {
+            tally.replications = total;
+        }
+        let name = simulation.path.rsplit_once('/').map_or("", |(bindings, _)| bindings);
+        let progress =
+            (tally.replications < total).then(|| world.progress(name, tally.replications, total));
+        let mut time = CHECKPOINT;
+        while let Some(progress) = progress.as_ref().filter(|_| tally.replications < total) {
+            plan.run(range.start + tally.replications..range.end, time, &mut tally, progress)?;
+            if range.start == 0 && tally.replications >= PATIENCE {
+                refuse_hopeless(plan, &tally, false)?;
+            }
+            if let Some(key) = &key {
+                let began = Instant::now();
+                let stored = places.stored(&tally.log);
+                let log = std::mem::replace(&mut tally.log, stored);
+                postcard::to_stdvec(&tally).iter().for_each(|bytes| world.remember(key, bytes));
+                tally.log = log;
+                time = CHECKPOINT.max(began.elapsed() * 30);
+            }
+        }
+        tally.settle();
+        Ok(tally)
+    }
+}
+
+/// Stops at a cell that has no summary to give, with the cause.
+fn refuse_hopeless(plan: &Plan, tally: &Tally, is_complete: bool) -> Outcome<()> {
+    for (cell, totals) in
+        plan.cells.iter().zip(&tally.cells).filter(|(_, totals)| totals.others == 0)
+    {
+        let (replication, note) = match totals.first_success {
+            Some(first) if first < PATIENCE && is_complete && totals.successes() == 1 => {
+                (u64::from(first == 0), "this fails in all replications but one".to_owned())
+            }
+            Some(first) if first < PATIENCE => continue,
+            _ => (
+                0,
+                format!(
+                    "this fails in each of the first {} replications",
+                    tally.replications.min(PATIENCE)
+                ),
+            ),
+        };
+        let span = plan.sheet.scope.block.locals[cell.local].span;
+        let cause = plan
+            .cause(cell, replication)
+            .unwrap_or_else(|| Diagnostic::error(span, "too few replications succeed"));
+        return Err(fatal(cause.note(note)));
+    }
+    Ok(())
+}

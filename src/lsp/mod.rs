@@ -1,0 +1,3 @@
+pub(crate) fn serve() -> Result<(), String> {
+    Err(String::new())
+}

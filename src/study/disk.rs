@@ -1,0 +1,212 @@
+//! The file system and the terminal, as the checker and the interpreter see them.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use sha2::{Digest, Sha256};
+
+use super::Hashes;
+use super::cache::Cache;
+use crate::check::Files;
+use crate::diagnostic::{Diagnostic, Severity, Source};
+use crate::eval::{Key, World};
+use crate::{data, limits};
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub(super) fn hash(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+/// The hash of a text with Unix line ends, which git may convert on checkout.
+pub(super) fn text_hash(bytes: &[u8]) -> String {
+    hash(String::from_utf8_lossy(bytes).replace("\r\n", "\n").as_bytes())
+}
+
+/// Reads a regular file of at most `limit` bytes. A device or a pipe might never end.
+fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+    let cause = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        kind => kind.to_string(),
+    };
+    let too_large = || format!("it is larger than the limit of {} MiB", limit >> 20);
+    let metadata = fs::metadata(path).map_err(cause)?;
+    if !metadata.is_file() {
+        return Err(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }
+            .to_owned());
+    }
+    if metadata.len() > limit {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+    fs::File::open(path)
+        .and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes))
+        .map_err(cause)?;
+    Ok(bytes)
+}
+
+pub(crate) fn read_script(path: &Path) -> Result<String, String> {
+    data::decode_script(&read_at_most(path, limits::SCRIPT_BYTES)?)
+}
+
+pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
+    read_at_most(path, limits::DATA_BYTES)
+        .map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
+}
+
+/// A file beside `path` that holds `bytes`, ready to take its place.
+pub(super) fn staged(folder: &Path, bytes: &[u8]) -> io::Result<tempfile::TempPath> {
+    fs::create_dir_all(folder)?;
+    let open = |path: &Path| fs::OpenOptions::new().write(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(".fracpipe-tmp").make_in(folder, open)?;
+    file.write_all(bytes)?;
+    Ok(file.into_temp_path())
+}
+
+/// Writes a file so that it is never seen half written.
+pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let staged = staged(path.parent().unwrap_or(Path::new(".")), bytes)?;
+    if let Ok(old) = fs::metadata(path) {
+        fs::set_permissions(&staged, old.permissions())?;
+    }
+    staged.persist(path).map_err(|error| error.error)
+}
+
+/// The path of `file` from the folder of `script`, with forward slashes: results hold no absolute path.
+pub(super) fn name_from(script: &Path, file: &Path) -> String {
+    let parts = |path: &Path| {
+        let mut parts: Vec<String> = Vec::new();
+        for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
+            match part {
+                Component::ParentDir => drop(parts.pop()),
+                Component::Normal(name) => parts.push(name.to_string_lossy().into_owned()),
+                _ => {}
+            }
+        }
+        parts
+    };
+    let (mut folder, file) = (parts(script), parts(file));
+    folder.pop();
+    let shared = folder.iter().zip(&file).take_while(|(a, b)| a == b).count();
+    [vec!["..".to_owned(); folder.len() - shared], file[shared..].to_vec()].concat().join("/")
+}
+
+/// The files that a script imports or names.
+#[derive(Default)]
+pub(crate) struct Disk {
+    /// Texts that stand in for files: what an editor has not saved yet.
+    pub(crate) unsaved: BTreeMap<PathBuf, String>,
+    touched: RefCell<Vec<PathBuf>>,
+}
+
+impl Disk {
+    pub(super) fn into_touched(self) -> Vec<PathBuf> {
+        self.touched.into_inner()
+    }
+}
+
+impl Files for Disk {
+    fn script(&self, path: &Path) -> Result<String, String> {
+        self.touched.borrow_mut().push(path.to_owned());
+        self.unsaved.get(path).cloned().map_or_else(|| read_script(path), Ok)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    }
+
+    fn missing(&self, path: &Path) -> Option<Vec<String>> {
+        self.touched.borrow_mut().push(path.to_owned());
+        if path.exists() {
+            return None;
+        }
+        let entries =
+            fs::read_dir(path.with_file_name(".")).into_iter().flatten().flatten().take(1000);
+        let mut names: Vec<String> =
+            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        names.sort();
+        Some(names)
+    }
+}
+
+/// What a running script can reach.
+pub(super) struct Surroundings<'a> {
+    sources: &'a [Source],
+    cache: Option<Cache>,
+    shows_progress: bool,
+    /// With its hash, if it could be read.
+    data: Mutex<BTreeMap<PathBuf, Option<String>>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
+        Self { sources, cache, shows_progress, data: Mutex::default() }
+    }
+
+    /// The hashes of the data files that were read.
+    pub(super) fn finish(
+        self,
+        inputs: &mut Vec<PathBuf>,
+        messages: &mut Vec<Diagnostic>,
+    ) -> Hashes {
+        let trouble = self.cache.and_then(Cache::finish);
+        messages.extend(trouble.map(|message| Diagnostic::new(Severity::Warning, None, message)));
+        let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
+        inputs.extend(data.keys().cloned());
+        data.into_iter()
+            .filter_map(|(path, hash)| Some((name_from(&self.sources[0].path, &path), hash?)))
+            .collect()
+    }
+}
+
+impl World for Surroundings<'_> {
+    fn read(&self, source: usize, name: &str) -> Result<Vec<u8>, String> {
+        let path = self.sources[source].resolve(name);
+        let bytes = read_data(&path);
+        let hash = bytes.as_deref().ok().map(hash);
+        match self.data.lock().unwrap_or_else(PoisonError::into_inner).insert(path, hash.clone()) {
+            Some(earlier) if earlier != hash => {
+                Err(format!("`{name}` changed while the study was running"))
+            }
+            _ => bytes,
+        }
+    }
+
+    fn has_cache(&self) -> bool {
+        self.cache.is_some()
+    }
+
+    fn recall(&self, key: &Key) -> Option<Vec<u8>> {
+        self.cache.as_ref()?.recall(key)
+    }
+
+    fn remember(&self, key: &Key, bytes: &[u8]) {
+        self.cache.iter().for_each(|cache| cache.remember(key, bytes));
+    }
+
+    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync> {
+        if !self.shows_progress {
+            return Box::new(|_| {});
+        }
+        if done > 0 {
+            let _ = writeln!(io::stderr(), "{name}: resuming after {done} of {total} replications");
+        }
+        let style = ProgressStyle::with_template(
+            "{msg} [{bar:30}] {human_pos}/{human_len} replications, {eta} left",
+        );
+        let bar = ProgressBar::new(total)
+            .with_message(name.to_owned())
+            .with_position(done)
+            .with_finish(ProgressFinish::AndClear);
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
+        bar.reset_eta();
+        Box::new(move |more| bar.inc(more))
+    }
+}

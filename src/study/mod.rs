@@ -1,0 +1,172 @@
+//! One study on disk: its script and settings in, its output folder, cache and shards out.
+
+mod api;
+mod cache;
+pub(crate) mod changes;
+mod disk;
+mod folder;
+mod results;
+mod settings;
+pub(crate) mod shards;
+
+use std::path::{Path, PathBuf};
+
+pub use api::{Error, Output, Study};
+use cache::Cache;
+use disk::Surroundings;
+pub(crate) use disk::{Disk, read_data, read_script, write_whole};
+pub(crate) use folder::{edited_files, publish};
+pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
+pub(crate) use settings::{Settings, Slurm};
+
+use crate::check::program::Program;
+use crate::diagnostic::{Diagnostic, Source};
+use crate::eval::{self, Evaluated, Share};
+use crate::report::{self, Findings, Rendered};
+use crate::{check, limits};
+
+/// What to run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub(crate) script: PathBuf,
+    /// Parameters, with their values as typed.
+    pub(crate) set: Vec<(String, String)>,
+    pub(crate) seed: Option<u64>,
+}
+
+/// How to run it. None of this changes a result.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Resources<'a> {
+    /// The output folder whose cache to use.
+    pub(crate) cache_in: Option<&'a Path>,
+    pub(crate) shows_progress: bool,
+}
+
+/// A script that has been read and checked. Each stage adds its messages, and gives `None` after an error.
+pub(crate) struct Job {
+    pub(crate) request: Request,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) messages: Vec<Diagnostic>,
+    /// Every file that the study has tried to read.
+    pub(crate) inputs: Vec<PathBuf>,
+    pub(crate) settings: Settings,
+    program: Option<Program>,
+}
+
+/// A finished run.
+pub(crate) struct Run {
+    pub(crate) results: serde_json::Value,
+    /// With `results.json` among its files.
+    pub(crate) rendered: Rendered,
+    pub(crate) unmet: Vec<Diagnostic>,
+}
+
+/// The hash of each file, by its path from the script's folder.
+pub(crate) type Hashes = std::collections::BTreeMap<String, String>;
+
+impl Job {
+    pub(crate) fn open(request: &Request) -> Self {
+        let disk = Disk::default();
+        let check::Analysis { sources, mut program, problems: mut messages, .. } =
+            check::analyse(&request.script, &request.set, &disk);
+        let mut inputs = disk.into_touched();
+        let settings = Settings::find(&request.script, &mut inputs).unwrap_or_else(|message| {
+            messages.push(Diagnostic::general(message));
+            program = None;
+            Settings::default()
+        });
+        if let (Some(program), Some(seed)) = (&mut program, request.seed) {
+            program.seed = seed;
+        }
+        Self { request: request.clone(), sources, messages, inputs, settings, program }
+    }
+
+    pub(crate) fn is_sound(&self) -> bool {
+        self.program.is_some()
+    }
+
+    pub(crate) fn simulates(&self) -> bool {
+        self.program.iter().flat_map(|program| &program.globals).any(|global| global.in_shards)
+    }
+
+    fn evaluate(&mut self, share: &Share, resources: Resources) -> Option<(Evaluated, Hashes)> {
+        let program = self.program.as_ref()?;
+        let world = Surroundings::new(
+            &self.sources,
+            resources.cache_in.map(Cache::within),
+            resources.shows_progress,
+        );
+        let (evaluated, messages) = eval::evaluate(program, &world, share);
+        self.messages.extend(messages);
+        let data = world.finish(&mut self.inputs, &mut self.messages);
+        evaluated
+            .map(|evaluated| (evaluated, data))
+            .map_err(|error| self.messages.push(*error))
+            .ok()
+    }
+
+    /// Computes and renders everything, and writes nothing but the cache.
+    pub(crate) fn run(&mut self, share: &Share, resources: Resources) -> Option<Run> {
+        let (evaluated, data) = self.evaluate(share, resources)?;
+        self.render(evaluated, &data).map_err(|error| self.messages.push(*error)).ok()
+    }
+
+    fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
+        let program = self.program.as_ref().expect("only a sound script is evaluated");
+        let mut budget = limits::ITEMS;
+        for (global, (_, value)) in program.globals.iter().zip(&evaluated.values) {
+            value.spend(&mut budget, 0).map_err(|_| {
+                Diagnostic::error(
+                    global.span,
+                    format!("with this, the results hold more than {} values", limits::ITEMS),
+                )
+            })?;
+        }
+        let findings = Findings {
+            report: evaluated.report.as_ref(),
+            values: &evaluated.values,
+            references: &evaluated.references,
+            style: &self.settings.style,
+            templates: &self.settings.templates,
+        };
+        let mut rendered = report::render(&findings).map_err(|error| {
+            let binding =
+                program.globals.iter().find(|global| Some(&global.name) == error.binding.as_ref());
+            let item = error
+                .item
+                .zip(program.report.as_ref())
+                .and_then(|(item, report)| report.1.get(item));
+            let span = binding.map(|global| global.span).or(item.map(|item| item.1.node.span));
+            Diagnostic { span, ..Diagnostic::general(error.message) }
+        })?;
+        let results = results::document(self, program, &evaluated.values, data);
+        rendered.files.insert(RESULTS.to_owned(), format!("{results:#}\n"));
+        Ok(Run { results, rendered, unmet: evaluated.unmet })
+    }
+
+    /// The hash of each script file.
+    fn script_hashes(&self) -> Hashes {
+        let files = self.sources.iter().filter(|source| source.is_file);
+        files
+            .map(|source| {
+                (
+                    disk::name_from(&self.request.script, &source.path),
+                    disk::text_hash(source.text.as_bytes()),
+                )
+            })
+            .collect()
+    }
+}
+
+/// Does `work` on a pool of its own, whose stacks are deep enough for any script within the limits.
+/// `threads` is 0 for one on each core.
+pub(crate) fn on_pool<T: Send>(
+    threads: usize,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, String> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .stack_size(limits::STACK_BYTES)
+        .build();
+    pool.map(|pool| pool.install(work)).map_err(|error| format!("cannot start threads: {error}"))
+}

@@ -1,0 +1,163 @@
+//! `results.json`: writing it, and reading it back.
+
+use std::path::Path;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::disk::{hash, read_data, read_script, text_hash};
+use super::{Hashes, Job, Request};
+use crate::check::program::Program;
+use crate::data::{Frequency, Series};
+use crate::value::Value;
+
+pub(crate) const RESULTS: &str = "results.json";
+const FORMAT: u64 = 1;
+
+pub(super) fn document(
+    job: &Job,
+    program: &Program,
+    values: &[(String, Value)],
+    data: &Hashes,
+) -> Json {
+    let entries = |only_params: bool| -> Map<String, Json> {
+        let chosen = values
+            .iter()
+            .zip(&program.globals)
+            .filter(|(_, global)| global.is_param || !only_params);
+        chosen.map(|((name, value), _)| (name.clone(), to_json(value))).collect()
+    };
+    let mut inputs = json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "seed": program.seed,
+        "parameters": entries(true),
+        "scripts": job.script_hashes(),
+        "data": data,
+    });
+    let Request { set, seed, .. } = &job.request;
+    if !set.is_empty() {
+        inputs["overrides"]["set"] = json!(set.iter().cloned().collect::<Hashes>());
+    }
+    if let Some(seed) = seed {
+        inputs["overrides"]["seed"] = json!(seed);
+    }
+    json!({ "format": FORMAT, "inputs": inputs, "values": entries(false) })
+}
+
+/// The contents of a `results.json`, which messages call `name`.
+pub(crate) fn read_results(bytes: &[u8], name: &str) -> Result<Json, String> {
+    let results: Json =
+        serde_json::from_slice(bytes).map_err(|error| format!("{name} is damaged: {error}"))?;
+    match results["format"].as_u64() {
+        Some(FORMAT) if results["values"].is_object() => Ok(results),
+        Some(format) if format > FORMAT => {
+            Err(format!("{name} has format {format}, which needs a newer fracpipe"))
+        }
+        _ => Err(format!("{name} was not written by fracpipe")),
+    }
+}
+
+/// The call that gave stored results: the script, with the `--set` and `--seed` that were used.
+pub(crate) fn stored_request(script: &Path, results: &Json) -> Request {
+    let overrides = &results["inputs"]["overrides"];
+    let set = overrides["set"].as_object().into_iter().flatten();
+    Request {
+        script: script.to_owned(),
+        set: set
+            .filter_map(|(name, value)| Some((name.clone(), value.as_str()?.to_owned())))
+            .collect(),
+        seed: overrides["seed"].as_u64(),
+    }
+}
+
+fn number(number: f64) -> Json {
+    let rounded: f64 = if number.fract() == 0.0 && number.abs() < 1e12 {
+        number
+    } else {
+        format!("{number:.11e}").parse().unwrap_or(number)
+    };
+    if rounded.fract() == 0.0 && rounded.abs() < 1e15 {
+        json!(rounded as i64)
+    } else {
+        json!(rounded)
+    }
+}
+
+fn to_json(value: &Value) -> Json {
+    let object = |entries: &mut dyn Iterator<Item = (String, &Value)>| {
+        entries.map(|(name, value)| (name, to_json(value))).collect()
+    };
+    match value {
+        Value::Nothing | Value::Choice(_) => Json::Null,
+        Value::Number(value) => number(*value),
+        Value::Bool(flag) => json!(flag),
+        Value::Text(text) => json!(text.as_str()),
+        Value::Date(date) if date.frequency == Frequency::Undated => json!(date.ordinal),
+        Value::Date(date) => json!(date.to_string()),
+        Value::Power(_) => json!(value.as_code()),
+        Value::List(items) => items.iter().map(to_json).collect(),
+        Value::Map(entries) => {
+            object(&mut entries.iter().map(|(name, value)| (name.to_string(), value)))
+        }
+        Value::Series(series) => series_summary(series),
+        Value::DataSet(data) => {
+            data.columns().map(|(name, series)| (name, series_summary(series))).collect()
+        }
+        Value::Record(record) => {
+            object(&mut record.fields().map(|(field, value)| (field.name.to_owned(), value)))
+        }
+        Value::Grid(grid) => (0..grid.rows)
+            .map(|row| -> Json {
+                object(&mut grid.columns().map(|c| (c.name.clone(), &c.values[row])))
+            })
+            .collect(),
+        Value::Table(table) => table.summary(),
+        Value::Figure(figure) => figure.summary(),
+    }
+}
+
+fn series_summary(series: &Series) -> Json {
+    let present = || series.values().iter().copied().filter(|value| !value.is_nan());
+    let count = present().count();
+    let (min, max) = present().fold((f64::INFINITY, f64::NEG_INFINITY), |(min, max), value| {
+        (min.min(value), max.max(value))
+    });
+    let scale = min.abs().max(max.abs()).max(f64::MIN_POSITIVE);
+    let mean = present().map(|value| value / scale).sum::<f64>() / count as f64;
+    let variance = present().map(|value| (value / scale - mean).powi(2)).sum::<f64>()
+        / (count.max(2) - 1) as f64;
+    // The mean of residuals is rounding noise, which would show in every diff.
+    let mean = if mean.abs() < 1e-10 { 0.0 } else { mean * scale };
+    let mut summary = Map::new();
+    if !series.label().is_empty() {
+        summary.insert("label".into(), json!(series.label().as_str()));
+    }
+    summary.insert("n".into(), json!(series.len()));
+    if count < series.len() {
+        summary.insert("missing".into(), json!(series.len() - count));
+    }
+    for (name, index) in [("start", 0), ("end", series.len() - 1)] {
+        summary.insert(name.into(), to_json(&Value::Date(series.date(index))));
+    }
+    for (name, value) in
+        [("mean", mean), ("sd", variance.sqrt() * scale), ("min", min), ("max", max)]
+    {
+        summary.insert(name.into(), number(value));
+    }
+    summary.into()
+}
+
+/// The scripts and data files that are no longer what they were when these results were stored.
+pub(crate) fn changed_since(script: &Path, results: &Json) -> Vec<String> {
+    let now = |kind: &str, name: &str| match script.with_file_name(name) {
+        path if kind == "scripts" => read_script(&path).map(|text| text_hash(text.as_bytes())),
+        path => read_data(&path).map(|bytes| hash(&bytes)),
+    };
+    let files = ["scripts", "data"].map(|kind| {
+        results["inputs"][kind].as_object().into_iter().flatten().map(move |file| (kind, file))
+    });
+    let changed = files
+        .into_iter()
+        .flatten()
+        .filter(|(kind, (name, then))| !now(kind, name).is_ok_and(|now| **then == now));
+    changed.map(|(_, (name, _))| name.clone()).collect()
+}

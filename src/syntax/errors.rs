@@ -1,0 +1,216 @@
+//! Puts a failure of the grammar into the user's words.
+
+use std::ops::Range;
+
+use pest::error::{Error, ErrorVariant, InputLocation};
+
+use super::parse::Rule;
+use super::{KEYWORDS, Token, TokenKind, tokens};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+use crate::suggest::listing;
+
+/// Explains why `text`, which starts `offset` bytes into its source, does not parse.
+pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: usize) -> Diagnostic {
+    let span = |range: Range<usize>| Span::new(source, offset + range.start..offset + range.end);
+    let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
+    let ErrorVariant::ParsingError { positives: expected, .. } = &error.variant else {
+        return too_deep(span(at..at));
+    };
+    let all = tokens(text);
+    let index = all.iter().position(|token| token.range().end > at).unwrap_or(all.len());
+    let before: Vec<&Token> = all[..index]
+        .iter()
+        .filter(|t| !matches!(t.kind, TokenKind::Comment | TokenKind::Newline))
+        .collect();
+    let found = all.get(index);
+
+    if let Some(token) =
+        found.filter(|token| matches!(token.kind, TokenKind::Text | TokenKind::OpenText))
+    {
+        let read = text.get(token.start..at).unwrap_or_default();
+        let open_insert = read.rfind("{{").filter(|&start| !read[start..].contains("}}"));
+        if let Some(start) = open_insert.map(|start| token.start + start) {
+            return Diagnostic::error(
+                span(start..at),
+                "this `{{` does not hold a whole expression closed by `}}`",
+            )
+            .hint("`{{ }}` inserts a value; for two braces in math, write `{ {`");
+        }
+        if token.kind == TokenKind::OpenText {
+            let hint = "close it with the same quotes; text of several lines goes between \"\"\" and \"\"\"";
+            return Diagnostic::error(
+                span(token.start..token.start + 1),
+                "this text is never closed",
+            )
+            .hint(hint);
+        }
+    }
+
+    let unclosed = unclosed_bracket(&before);
+    let at_end = all[index..]
+        .iter()
+        .all(|token| matches!(token.kind, TokenKind::Comment | TokenKind::Newline));
+    if let Some(open) = unclosed.filter(|_| at_end) {
+        return Diagnostic::error(
+            span(open.range()),
+            format!("this `{}` is never closed", open.text),
+        );
+    }
+
+    let (place, what) = match found {
+        Some(token) if !at_end && token.kind != TokenKind::Newline => {
+            let shown: String = token.text.chars().take_while(|&c| c != '\n').take(30).collect();
+            (
+                token.range(),
+                format!(
+                    "`{}`",
+                    shown.escape_debug().to_string().replace("\\\"", "\"").replace("\\'", "'")
+                ),
+            )
+        }
+        _ => {
+            let end = before.last().map_or(0, |token| token.range().end);
+            (end..end, "the end of the line".to_owned())
+        }
+    };
+    let previous = before.last().map_or("", |token| token.text);
+    let wanted = describe(expected, unclosed.map(|open| open.text), before.is_empty());
+    let mut diagnostic =
+        Diagnostic::error(span(place.clone()), format!("expected {wanted}, found {what}"));
+    if let (Some(open), Some(token)) = (unclosed, found)
+        && (token.kind == TokenKind::Close || text[open.start..token.start].contains('\n'))
+        && open.text != "{"
+    {
+        diagnostic = diagnostic.related(span(open.range()), "opened here");
+    }
+    let word = found.map_or("", |token| token.text);
+    diagnostic.maybe_hint(habit(
+        &text[place.start..],
+        word,
+        previous,
+        expected,
+        unclosed.map(|open| open.text),
+    ))
+}
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("this expression is nested more than {} deep", limits::NESTING))
+        .hint("give some of its parts names of their own")
+}
+
+fn unclosed_bracket<'a>(before: &[&'a Token<'a>]) -> Option<&'a Token<'a>> {
+    let mut open = Vec::new();
+    for &token in before {
+        match token.kind {
+            TokenKind::Open => open.push(token),
+            TokenKind::Close => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.pop()
+}
+
+fn describe(expected: &[Rule], within: Option<&str>, at_start: bool) -> String {
+    let has = |rule| expected.contains(&rule);
+    if at_start {
+        return "a statement such as `name = value`".to_owned();
+    }
+    if [Rule::expression, Rule::operation, Rule::argument, Rule::prefix].into_iter().any(has) {
+        return "a value".to_owned();
+    }
+    let mut wanted: Vec<&str> = [
+        (Rule::equals, "`=`"),
+        (Rule::colon, "`:`"),
+        (Rule::comma, "`,`"),
+        (Rule::open, "`(`"),
+        (Rule::word_then, "`then`"),
+        (Rule::word_else, "`else`"),
+        (Rule::word_in, "`in`"),
+        (Rule::word_for, "`for`"),
+        (Rule::open_block, "`{`"),
+        (Rule::line_end, "the end of the line"),
+    ]
+    .into_iter()
+    .filter_map(|(rule, words)| has(rule).then_some(words))
+    .collect();
+    if has(Rule::comma) && !has(Rule::open_block) {
+        wanted.extend(within.map(|open| match open {
+            "(" => "`)`",
+            "[" => "`]`",
+            _ => "`}`",
+        }));
+    } else if has(Rule::close) && !has(Rule::parameter) {
+        wanted.push("`)`");
+    }
+    if !wanted.is_empty() {
+        return listing(wanted, "or");
+    }
+    let fallback = if has(Rule::binding) {
+        "`name = value`"
+    } else if has(Rule::entry) {
+        "`name: value`"
+    } else if [Rule::name, Rule::key, Rule::axis, Rule::parameter].into_iter().any(has) {
+        "a name"
+    } else {
+        "a statement such as `name = value`"
+    };
+    fallback.to_owned()
+}
+
+/// The way to write what a habit from another language, or a word processor, put here.
+fn habit(
+    ahead: &str,
+    word: &str,
+    previous: &str,
+    expected: &[Rule],
+    within: Option<&str>,
+) -> Option<String> {
+    let starts = |options: &[&str]| options.iter().any(|option| ahead.starts_with(option));
+    let hint = match () {
+        () if starts(&["“", "”", "„", "‘", "’", "«"]) => {
+            "this is a curly quote; write text between straight quotes, \"like this\""
+        }
+        () if starts(&["'"]) => "write text between double quotes, \"like this\"",
+        () if starts(&["−", "–", "—"]) => "this is a typographic dash; write a plain `-`",
+        () if starts(&["<-", ":="]) => "bind a name with `=`",
+        () if starts(&["%>%"]) => "the pipe is written `|>`",
+        () if starts(&["&"]) => "write `and`",
+        () if starts(&["|"]) && word != "|>" => "write `or`, or `|>` for the pipe",
+        () if word == "!" || word == "~" => "write `not`, or `!=` to compare",
+        () if word == ";" => "put each statement on a line of its own, without `;`",
+        () if starts(&["//", "/*", "%"]) || (word == "/" && previous == "/") => {
+            "a comment starts with `#`"
+        }
+        () if word == "*" && previous == "*" => "a power is written `^`",
+        () if word == "$" => "a field is written `.name`",
+        () if word == "=" && matches!(within, Some("(" | "[")) => {
+            "name an argument with a colon, as in `count: 2`"
+        }
+        () if word == "=" && expected.contains(&Rule::infix) => "compare with `==`",
+        () if word == ":" && expected.contains(&Rule::infix) => "a range is written `1..5`",
+        () if word.starts_with(|c: char| c.is_ascii_digit()) && word.contains(['Q', 'q']) => {
+            "a date starts with `@`"
+        }
+        () if KEYWORDS[8..].contains(&word)
+            && ahead[word.len()..].trim_start().starts_with('=') =>
+        {
+            return Some(format!("`{word}` is a word of the language, and cannot be a name"));
+        }
+        () if expected.contains(&Rule::word_else) => {
+            "an `if` gives a value either way, so it needs an `else`"
+        }
+        () if expected.contains(&Rule::equals) => match previous {
+            "seed" => "write a whole number, as in `seed 2024`",
+            "import" => "write the file's name in quotes, as in `import \"common.pipe\"`",
+            "report" => "a report has a title, as in `report \"Title\" { … }`",
+            _ if word == "(" || word == "|>" => "every result needs a name, as in `result = …`",
+            _ => {
+                return crate::suggest::nearest(previous, KEYWORDS[..6].iter().copied())
+                    .map(|k| format!("did you mean `{k}`?"));
+            }
+        },
+        () => return None,
+    };
+    Some(hint.to_owned())
+}

@@ -1,0 +1,19 @@
+//! From the text of a script to a tree with spans, and the formatter. Nothing here knows any step.
+
+mod errors;
+mod format;
+mod parse;
+mod tokens;
+mod tree;
+mod tree_builder;
+
+pub(crate) use format::format;
+pub(crate) use parse::{parse, parse_value};
+pub(crate) use tokens::{Token, TokenKind, tokens};
+pub(crate) use tree::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
+
+/// The words that start a statement, or mean something within one.
+pub(crate) const KEYWORDS: [&str; 19] = [
+    "seed", "import", "param", "fn", "expect", "report", "within", "where", "for", "simulate",
+    "in", "if", "then", "else", "and", "or", "not", "true", "false",
+];

@@ -1,0 +1,97 @@
+//! Runs the grammar, and carries on after a syntax error so that all of them are reported at once.
+
+use std::ops::Range;
+
+use pest::Parser;
+
+use super::tree_builder::TreeBuilder;
+use super::{Expr, KEYWORDS, Name, Statement, Token, TokenKind, errors, tokens};
+use crate::diagnostic::{Diagnostic, Span};
+
+#[derive(pest_derive::Parser)]
+#[grammar = "../grammar/pipe.pest"]
+struct Grammar;
+
+/// The statements of the script numbered `source`, and its syntax errors.
+pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnostic>) {
+    if let Ok(statements) = parse_range(text, 0..text.len(), source) {
+        return (statements, Vec::new());
+    }
+    let (mut statements, mut problems) = (Vec::new(), Vec::new());
+    let tokens = tokens(text);
+    let starts = statement_starts(&tokens);
+    for (number, &first) in starts.iter().enumerate() {
+        let end = starts.get(number + 1).map_or(text.len(), |&next| tokens[next].start);
+        match parse_range(text, tokens[first].start..end, source) {
+            Ok(parsed) => statements.extend(parsed),
+            Err(problem) => {
+                problems.push(*problem);
+                let own = &tokens[first..starts.get(number + 1).copied().unwrap_or(tokens.len())];
+                statements.extend(defined_name(own, source).map(Statement::Broken));
+            }
+        }
+    }
+    (statements, problems)
+}
+
+/// One expression, such as a default or the value of `--set`.
+pub(crate) fn parse_value(text: &str, source: usize) -> Option<Expr> {
+    let pair = Grammar::parse(Rule::lone_value, text).ok()?.next()?;
+    TreeBuilder::new(source, 0).expression(pair).ok()
+}
+
+fn parse_range(
+    text: &str,
+    range: Range<usize>,
+    source: usize,
+) -> Result<Vec<Statement>, Box<Diagnostic>> {
+    let part = &text[range.clone()];
+    let pairs = Grammar::parse(Rule::script, part)
+        .map_err(|error| errors::explain(&error, part, source, range.start))?;
+    let builder = TreeBuilder::new(source, range.start);
+    pairs
+        .filter(|pair| !matches!(pair.as_rule(), Rule::line_end | Rule::EOI))
+        .map(|pair| builder.statement(pair))
+        .collect()
+}
+
+/// The tokens at which a statement seems to start.
+fn statement_starts(tokens: &[Token]) -> Vec<usize> {
+    let mut starts = Vec::new();
+    let mut open: Vec<&str> = Vec::new();
+    let mut braces = 0;
+    for (index, token) in tokens.iter().enumerate() {
+        let begins_line = index > 0 && tokens[index - 1].kind == TokenKind::Newline;
+        if index == 0 || (begins_line && braces == 0 && token.kind == TokenKind::Word) {
+            let next = tokens.get(index + 1);
+            let is_definition = next.is_some_and(|next| next.text == "=" || next.text == "<");
+            let is_statement =
+                KEYWORDS[..6].contains(&token.text) && next.is_some_and(|next| next.text != ":");
+            // Within an open bracket, an indented `name =` is more likely a mistyped argument.
+            let at_margin = index == 0 || tokens[index - 1].range().end == token.start;
+            if index == 0 || ((is_definition || is_statement) && (at_margin || open.is_empty())) {
+                starts.push(index);
+                open.clear();
+            }
+        }
+        match token.kind {
+            TokenKind::Open => {
+                braces += usize::from(token.text == "{");
+                open.push(token.text);
+            }
+            TokenKind::Close if token.text == "}" && braces > 0 => {
+                while open.pop().is_some_and(|bracket| bracket != "{") {}
+                braces -= 1;
+            }
+            TokenKind::Close if open.last() != Some(&"{") => drop(open.pop()),
+            _ => {}
+        }
+    }
+    starts
+}
+
+fn defined_name(tokens: &[Token], source: usize) -> Option<Name> {
+    let token = tokens.iter().find(|token| !matches!(token.text, "param" | "fn"))?;
+    (token.kind == TokenKind::Word && !KEYWORDS.contains(&token.text))
+        .then(|| Name { text: token.text.to_owned(), span: Span::new(source, token.range()) })
+}

@@ -1,0 +1,377 @@
+//! Turns the grammar's pairs into the syntax tree, and gives operators their precedence.
+
+use std::cell::Cell;
+use std::iter::Peekable;
+
+use pest::iterators::{Pair, Pairs};
+
+use super::errors::too_deep;
+use super::parse::Rule;
+use super::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
+use crate::data::Date;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits;
+use crate::value::Operator;
+
+type Built<T> = Result<T, Box<Diagnostic>>;
+
+const NOT: u8 = 3;
+const COMPARISON: u8 = 4;
+const NEGATION: u8 = 8;
+
+fn precedence(operator: Operator) -> u8 {
+    match operator {
+        Operator::Or => 1,
+        Operator::And => 2,
+        Operator::Range => 5,
+        Operator::Add | Operator::Subtract => 6,
+        Operator::Multiply | Operator::Divide => 7,
+        Operator::Power => 9,
+        _ => COMPARISON,
+    }
+}
+
+pub(super) struct TreeBuilder {
+    source: usize,
+    offset: usize,
+    depth: Cell<usize>,
+}
+
+/// The parts of a pair that carry meaning.
+fn parts(pair: Pair<'_, Rule>) -> std::vec::IntoIter<Pair<'_, Rule>> {
+    use Rule::*;
+    let is_token = |rule| {
+        matches!(rule, word | line_end | equals | colon | comma | pipe | within | open | open_block)
+            || matches!(rule, close | close_list | close_block | close_insert)
+            || matches!(
+                rule,
+                word_if | word_then | word_else | word_for | word_in | word_where | word_simulate
+            )
+    };
+    pair.into_inner().filter(|part| !is_token(part.as_rule())).collect::<Vec<_>>().into_iter()
+}
+
+fn next<'a>(parts: &mut impl Iterator<Item = Pair<'a, Rule>>) -> Pair<'a, Rule> {
+    parts.next().expect("the grammar requires this part")
+}
+
+impl TreeBuilder {
+    pub(super) fn new(source: usize, offset: usize) -> Self {
+        Self { source, offset, depth: Cell::new(0) }
+    }
+
+    fn span(&self, pair: &Pair<Rule>) -> Span {
+        let start = self.offset + pair.as_span().start();
+        Span::new(self.source, start..start + pair.as_str().trim_end().len())
+    }
+
+    fn name(&self, pair: &Pair<Rule>) -> Name {
+        Name { text: pair.as_str().to_owned(), span: self.span(pair) }
+    }
+
+    /// Counts one more level of the tree. The caller that started the chain restores the count.
+    fn descend(&self, span: Span) -> Built<()> {
+        self.depth.set(self.depth.get() + 1);
+        if self.depth.get() > limits::NESTING { Err(too_deep(span).into()) } else { Ok(()) }
+    }
+
+    pub(super) fn statement(&self, pair: Pair<Rule>) -> Built<Statement> {
+        match pair.as_rule() {
+            Rule::param => return self.binding(pair).map(Statement::Param),
+            Rule::binding => return self.binding(pair).map(Statement::Binding),
+            _ => {}
+        }
+        let rule = pair.as_rule();
+        let mut inner = parts(pair);
+        let first = next(&mut inner);
+        let span = self.span(&first);
+        Ok(match rule {
+            Rule::seed => match first.as_str().replace('_', "").parse() {
+                Ok(seed) => Statement::Seed(seed, span),
+                Err(_) => {
+                    return Err(Diagnostic::error(
+                        span,
+                        "a seed is a whole number of at most 19 digits",
+                    )
+                    .into());
+                }
+            },
+            Rule::import => Statement::Import(self.fixed_text(first)?.text, span),
+            Rule::function => {
+                let body = self.expression(next(&mut inner.by_ref().rev()))?;
+                let params = inner.map(|param| {
+                    let mut inner = parts(param);
+                    Ok((
+                        self.name(&next(&mut inner)),
+                        inner.next().map(|default| self.expression(default)).transpose()?,
+                    ))
+                });
+                Statement::Function(Function {
+                    name: self.name(&first),
+                    params: params.collect::<Built<_>>()?,
+                    body,
+                })
+            }
+            Rule::expect => Statement::Expect {
+                condition: self.expression(first)?,
+                within: inner.next().map(|within| self.expression(within)).transpose()?,
+            },
+            _ => Statement::Report { title: self.primary(first)?, items: self.expressions(inner)? },
+        })
+    }
+
+    fn binding(&self, pair: Pair<Rule>) -> Built<Binding> {
+        let mut inner = parts(pair);
+        Ok(Binding {
+            name: self.name(&next(&mut inner)),
+            value: self.expression(next(&mut inner))?,
+        })
+    }
+
+    fn expressions<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> Built<Vec<Expr>> {
+        pairs.map(|pair| self.expression(pair)).collect()
+    }
+
+    /// An `expression` or an `operation`.
+    pub(super) fn expression(&self, pair: Pair<Rule>) -> Built<Expr> {
+        if pair.as_rule() == Rule::operation {
+            return self.operation(&mut pair.into_inner().peekable(), 0);
+        }
+        let depth = self.depth.get();
+        let mut stages = parts(pair);
+        let mut value = self.expression(next(&mut stages))?;
+        for stage in stages {
+            self.descend(self.span(&stage))?;
+            let mut target = self.expression(stage)?;
+            pipe_into(&mut target, value)?;
+            value = target;
+        }
+        self.depth.set(depth);
+        Ok(value)
+    }
+
+    /// Operators that bind at least as tightly as `least`, by precedence climbing.
+    fn operation(&self, pairs: &mut Peekable<Pairs<Rule>>, least: u8) -> Built<Expr> {
+        let depth = self.depth.get();
+        let first = next(pairs);
+        let span = self.span(&first);
+        self.descend(span)?;
+        let mut left = if first.as_rule() == Rule::prefix {
+            let is_not = first.as_str() == "not";
+            let operand =
+                Box::new(self.operation(pairs, if is_not { NOT.max(least) } else { NEGATION })?);
+            let span = span.to(operand.span);
+            Expr {
+                kind: if is_not { ExprKind::Not(operand) } else { ExprKind::Negate(operand) },
+                span,
+            }
+        } else {
+            self.primary(first)?
+        };
+        let mut compared = false;
+        while let Some(pair) = pairs.peek() {
+            let own = self.span(pair);
+            let Some(operator) =
+                Operator::from_symbol(pair.as_str()).filter(|_| pair.as_rule() == Rule::infix)
+            else {
+                self.descend(own)?;
+                left = self.postfix(left, next(pairs))?;
+                continue;
+            };
+            let level = precedence(operator);
+            if level < least {
+                break;
+            }
+            if level == COMPARISON && std::mem::replace(&mut compared, true) {
+                return Err(Diagnostic::error(own, "comparisons cannot be chained")
+                    .hint("write `a < b and b < c`")
+                    .into());
+            }
+            pairs.next();
+            self.descend(own)?;
+            let right =
+                self.operation(pairs, if operator == Operator::Power { level } else { level + 1 })?;
+            let span = left.span.to(right.span);
+            left = Expr { kind: ExprKind::Binary(operator, Box::new(left), Box::new(right)), span };
+        }
+        self.depth.set(depth);
+        Ok(left)
+    }
+
+    fn postfix(&self, target: Expr, pair: Pair<Rule>) -> Built<Expr> {
+        let span = target.span.to(self.span(&pair));
+        let kind = match pair.as_rule() {
+            Rule::field => ExprKind::Field(Box::new(target), self.name(&next(&mut parts(pair)))),
+            _ => ExprKind::Index(Box::new(target), self.arguments(parts(pair))?),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    fn arguments<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> Built<Vec<Argument>> {
+        let argument = |pair| {
+            let mut inner = parts(pair);
+            let value = self.expression(next(&mut inner.by_ref().rev()))?;
+            Ok(Argument { name: inner.next().map(|key| self.name(&key)), value })
+        };
+        pairs.map(argument).collect()
+    }
+
+    fn primary(&self, pair: Pair<Rule>) -> Built<Expr> {
+        let span = self.span(&pair);
+        let written = pair.as_str();
+        let kind = match pair.as_rule() {
+            Rule::number => ExprKind::Number(number(written, span)?),
+            Rule::boolean => ExprKind::Bool(written == "true"),
+            Rule::date => ExprKind::Date(Date::from_literal(&written[1..]).ok_or_else(|| {
+                Diagnostic::error(span, format!("`{written}` is not a date"))
+                    .hint("dates are written @1871, @1947Q1, @1970-01 or @2014-09-17")
+            })?),
+            Rule::name => ExprKind::Name(written.to_owned()),
+            Rule::short_text | Rule::long_text => ExprKind::Text(self.text(pair)?),
+            Rule::group => self.expression(next(&mut parts(pair)))?.kind,
+            Rule::list => ExprKind::List(self.expressions(parts(pair))?),
+            Rule::map => {
+                ExprKind::Map(parts(pair).map(|entry| self.entry(entry)).collect::<Built<_>>()?)
+            }
+            Rule::call => {
+                let mut inner = parts(pair);
+                ExprKind::Call(self.name(&next(&mut inner)), self.arguments(inner)?)
+            }
+            Rule::conditional => return self.conditional(pair),
+            _ => return self.block(pair),
+        };
+        Ok(Expr { kind, span })
+    }
+
+    fn entry(&self, pair: Pair<Rule>) -> Built<(Name, Expr)> {
+        let mut inner = parts(pair);
+        let key = next(&mut inner);
+        let key = if key.as_rule() == Rule::key { self.name(&key) } else { self.fixed_text(key)? };
+        Ok((key, self.expression(next(&mut inner))?))
+    }
+
+    fn conditional(&self, pair: Pair<Rule>) -> Built<Expr> {
+        let start = self.span(&pair);
+        let mut all = self.expressions(parts(pair))?;
+        let mut value = all.pop().expect("the grammar requires an `else`");
+        let span = Span { end: value.span.end, ..start };
+        while let (Some(then), Some(condition)) = (all.pop(), all.pop()) {
+            self.descend(condition.span)?;
+            value = Expr { kind: ExprKind::If(Box::new([condition, then, value])), span };
+        }
+        Ok(value)
+    }
+
+    /// A block's span is its first line, which is what a message should show.
+    fn block(&self, pair: Pair<Rule>) -> Built<Expr> {
+        let mut span = self.span(&pair);
+        span.end = span.start
+            + pair.as_str().lines().next().unwrap_or_default().trim_end_matches([' ', '{']).len();
+        let mut block = Block { reps: None, axes: Vec::new(), filter: None, bindings: Vec::new() };
+        for part in parts(pair) {
+            match part.as_rule() {
+                Rule::operation => block.reps = Some(self.expression(part)?),
+                Rule::axis => block.axes.push(self.binding(part)?),
+                Rule::filter => block.filter = Some(self.expression(next(&mut parts(part)))?),
+                _ => block.bindings.push(self.binding(part)?),
+            }
+        }
+        Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
+    }
+
+    fn text(&self, pair: Pair<Rule>) -> Built<Vec<Piece>> {
+        let is_long = pair.as_rule() == Rule::long_text;
+        let margin = if is_long { margin(pair.as_str()) } else { 0 };
+        let piece = |part: Pair<Rule>| match part.as_rule() {
+            Rule::insert => self.expression(next(&mut parts(part))).map(Piece::Insert),
+            _ => Ok(Piece::Written(unindent(part.as_str(), margin).replace("\\\"", "\""))),
+        };
+        let mut pieces = pair.into_inner().map(piece).collect::<Built<Vec<_>>>()?;
+        if is_long {
+            if let Some(Piece::Written(first)) = pieces.first_mut()
+                && let Some(rest) = first.trim_start_matches([' ', '\t']).strip_prefix('\n')
+            {
+                *first = rest.to_owned();
+            }
+            if let Some(Piece::Written(last)) = pieces.last_mut()
+                && let Some(rest) = last.trim_end_matches([' ', '\t']).strip_suffix('\n')
+            {
+                *last = rest.to_owned();
+            }
+        }
+        Ok(pieces)
+    }
+
+    fn fixed_text(&self, pair: Pair<Rule>) -> Built<Name> {
+        let span = self.span(&pair);
+        let text = self.text(pair)?.into_iter().map(|piece| match piece {
+            Piece::Written(text) => Ok(text),
+            Piece::Insert(expr) => {
+                Err(Diagnostic::error(expr.span, "this text cannot hold `{{ }}`").into())
+            }
+        });
+        Ok(Name { text: text.collect::<Built<_>>()?, span })
+    }
+}
+
+/// Makes `input` the first argument of the call that `target` starts with.
+fn pipe_into(target: &mut Expr, input: Expr) -> Built<()> {
+    let input = match &mut target.kind {
+        ExprKind::Field(inner, _) | ExprKind::Index(inner, _) => return pipe_into(inner, input),
+        _ => Argument { name: None, value: input },
+    };
+    match &mut target.kind {
+        ExprKind::Call(_, args) => args.insert(0, input),
+        ExprKind::Name(name) => {
+            target.kind =
+                ExprKind::Call(Name { text: std::mem::take(name), span: target.span }, vec![input]);
+        }
+        _ => {
+            let hint = "the pipe binds loosest; to go on with its result, write `(x |> f) …`";
+            return Err(Diagnostic::error(target.span, "`|>` must lead to a step or a function")
+                .hint(hint)
+                .into());
+        }
+    }
+    Ok(())
+}
+
+fn number(written: &str, span: Span) -> Built<f64> {
+    // Unchecked, 1970-01 would quietly be the number 1969.
+    if matches!(written.as_bytes(), [b'0', b'0'..=b'9', ..]) {
+        return Err(Diagnostic::error(span, "a number cannot start with 0")
+            .hint("a date starts with `@`, as in @1970-01")
+            .into());
+    }
+    let parsed = written.replace('_', "").parse::<f64>().ok().filter(|number| number.is_finite());
+    parsed.ok_or_else(|| Diagnostic::error(span, "this number is too large").into())
+}
+
+fn indentation(line: &str) -> usize {
+    line.len() - line.trim_start_matches([' ', '\t']).len()
+}
+
+/// The indentation that all lines of a long text share, after the first. It is not part of the text.
+pub(super) fn margin(literal: &str) -> usize {
+    let inside = literal.strip_suffix("\"\"\"").unwrap_or(literal);
+    inside
+        .lines()
+        .skip(1)
+        .filter(|line| indentation(line) < line.len())
+        .map(indentation)
+        .min()
+        .unwrap_or(usize::MAX)
+}
+
+pub(super) fn unindent(text: &str, margin: usize) -> String {
+    let text = text.replace("\r\n", "\n");
+    let lines = text.split('\n').enumerate();
+    lines
+        .map(
+            |(number, line)| {
+                if number == 0 { line } else { &line[indentation(line).min(margin)..] }
+            },
+        )
+        .collect::<Vec<_>>()
+        .join("\n")
+}

@@ -1,0 +1,228 @@
+//! What the operators do. Errors are messages; the caller knows the place.
+
+use std::cmp::Ordering;
+
+use serde::Serialize;
+
+use super::Value;
+use crate::data::{Date, Frequency};
+use crate::limits;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+pub(crate) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Range,
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+    And,
+    Or,
+}
+
+use Operator::*;
+
+#[rustfmt::skip]
+const SYMBOLS: [(Operator, &str); 15] = [
+    (Add, "+"), (Subtract, "-"), (Multiply, "*"), (Divide, "/"), (Power, "^"), (Range, ".."),
+    (Equal, "=="), (NotEqual, "!="), (Less, "<"), (LessOrEqual, "<="), (Greater, ">"), (GreaterOrEqual, ">="),
+    (In, "in"), (And, "and"), (Or, "or"),
+];
+
+impl Operator {
+    pub(crate) fn from_symbol(symbol: &str) -> Option<Self> {
+        SYMBOLS.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
+    }
+
+    pub(crate) fn symbol(self) -> &'static str {
+        SYMBOLS[self as usize].1
+    }
+
+    pub(crate) fn is_arithmetic(self) -> bool {
+        matches!(self, Add | Subtract | Multiply | Divide | Power)
+    }
+
+    pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<Value, String> {
+        let holds = match self {
+            Add => return self.elementwise(left, right, |a, b| a + b),
+            Subtract => return self.elementwise(left, right, |a, b| a - b),
+            Multiply => return self.elementwise(left, right, |a, b| a * b),
+            Divide => return self.elementwise(left, right, |a, b| a / b),
+            Power => return self.elementwise(left, right, power),
+            Range => return range(left, right),
+            Equal => left.equals(right, 0.0)?,
+            NotEqual => !left.equals(right, 0.0)?,
+            Less => self.order(left, right)?.is_lt(),
+            LessOrEqual => self.order(left, right)?.is_le(),
+            Greater => self.order(left, right)?.is_gt(),
+            GreaterOrEqual => self.order(left, right)?.is_ge(),
+            In => match right {
+                Value::List(items) => items.iter().try_fold(false, |found, item| {
+                    Ok::<_, String>(found || left.equals(item, 0.0)?)
+                })?,
+                _ => return Err(self.mismatch(left, right)),
+            },
+            And | Or => match (left, right) {
+                (Value::Bool(a), Value::Bool(b)) => (*a && *b) || (self == Or && (*a || *b)),
+                _ => return Err(self.mismatch(left, right)),
+            },
+        };
+        Ok(Value::Bool(holds))
+    }
+
+    /// The message for operands of these descriptions.
+    pub(crate) fn refusal(self, left: &str, right: &str) -> String {
+        format!("`{}` does not work on {left} and {right}", self.symbol())
+    }
+
+    fn mismatch(self, left: &Value, right: &Value) -> String {
+        self.refusal(left.describe(), right.describe())
+    }
+
+    fn elementwise(
+        self,
+        left: &Value,
+        right: &Value,
+        f: impl Fn(f64, f64) -> f64 + Copy,
+    ) -> Result<Value, String> {
+        let each = |pairs: &mut dyn Iterator<Item = (&Value, &Value)>| {
+            pairs.map(|(a, b)| self.apply(a, b)).collect::<Result<Vec<_>, _>>().map(Value::list)
+        };
+        match (left, right) {
+            (&Value::Number(a), &Value::Number(b)) => match f(a, b) {
+                result if result.is_finite() => Ok(Value::Number(result)),
+                _ if self == Divide && b == 0.0 => Err("this divides by zero".to_owned()),
+                _ => Err(format!(
+                    "{} {} {} is not a finite number",
+                    left.as_code(),
+                    self.symbol(),
+                    right.as_code()
+                )),
+            },
+            (Value::Series(series), &Value::Number(b)) => {
+                series.map(|a| f(a, b)).map(Value::Series)
+            }
+            (&Value::Number(a), Value::Series(series)) => {
+                series.map(|b| f(a, b)).map(Value::Series)
+            }
+            (Value::Series(a), Value::Series(b)) => a.zip_with(b, f).map(Value::Series),
+            (Value::List(a), Value::List(b)) if a.len() == b.len() => {
+                each(&mut a.iter().zip(b.iter()))
+            }
+            (Value::List(a), Value::List(b)) => {
+                Err(format!("the lists have {} and {} items", a.len(), b.len()))
+            }
+            (Value::List(items), Value::Number(_)) => {
+                each(&mut items.iter().map(|item| (item, right)))
+            }
+            (Value::Number(_), Value::List(items)) => {
+                each(&mut items.iter().map(|item| (left, item)))
+            }
+            _ => match (plain(left), plain(right)) {
+                (Some(a), Some(b)) => self.apply(&Value::Number(a), &Value::Number(b)),
+                _ => Err(self.mismatch(left, right)),
+            },
+        }
+    }
+
+    fn order(self, left: &Value, right: &Value) -> Result<Ordering, String> {
+        match (plain(left), plain(right), left, right) {
+            (Some(a), Some(b), ..) => {
+                Ok(if agree(a, b, 0.0) { Ordering::Equal } else { a.total_cmp(&b) })
+            }
+            (.., Value::Date(a), Value::Date(b)) => a.compare(*b),
+            _ => Err(self.mismatch(left, right)),
+        }
+    }
+}
+
+/// A number, or the date of an undated observation, which is its number.
+fn plain(value: &Value) -> Option<f64> {
+    match *value {
+        Value::Number(number) => Some(number),
+        Value::Date(Date { frequency: Frequency::Undated, ordinal }) => Some(ordinal as f64),
+        _ => None,
+    }
+}
+
+fn power(base: f64, exponent: f64) -> f64 {
+    // A missing value stays missing, though pow(NaN, 0) and pow(1, NaN) are 1.
+    if exponent == 2.0 {
+        base * base
+    } else {
+        libm::pow(base, exponent) + 0.0 * (base + exponent).signum()
+    }
+}
+
+/// Numbers that agree to twelve digits count as equal, so that 0.1 + 0.2 == 0.3 as it does on paper.
+fn agree(a: f64, b: f64, tolerance: f64) -> bool {
+    (a - b).abs() <= tolerance + 1e-12 * a.abs().max(b.abs())
+}
+
+fn range(from: &Value, to: &Value) -> Result<Value, String> {
+    let (first, last, frequency) = match (from, to) {
+        (Value::Date(a), Value::Date(b)) if a.frequency == b.frequency => {
+            (a.ordinal, b.ordinal, Some(a.frequency))
+        }
+        (&Value::Number(a), &Value::Number(b))
+            if a.fract() == 0.0 && b.fract() == 0.0 && a.abs().max(b.abs()) < 1e15 =>
+        {
+            (a as i64, b as i64, None)
+        }
+        _ => {
+            return Err(format!(
+                "a range runs between whole numbers or dates of one frequency, not {} and {}; `sequence` takes other steps",
+                from.as_code(),
+                to.as_code()
+            ));
+        }
+    };
+    if last - first >= limits::GRID_ROWS as i64 {
+        return Err(format!("a range may have at most {} items", limits::GRID_ROWS));
+    }
+    let item = |ordinal| {
+        frequency.map_or(Value::Number(ordinal as f64), |frequency| {
+            Value::Date(Date { frequency, ordinal })
+        })
+    };
+    Ok(Value::list((first..=last).map(item)))
+}
+
+impl Value {
+    /// `==`, with numbers allowed to differ by `tolerance`.
+    ///
+    /// A number and a text are simply unequal, since one axis may hold both. Other mixtures are mistakes.
+    pub(crate) fn equals(&self, other: &Self, tolerance: f64) -> Result<bool, String> {
+        if let (Some(a), Some(b)) = (plain(self), plain(other)) {
+            return Ok(agree(a, b, tolerance));
+        }
+        let is_option =
+            |value: &Self| matches!(value, Self::Number(_) | Self::Text(_) | Self::Power(_));
+        match (self, other) {
+            (Self::Power(a), Self::Power(b)) => Ok(agree(*a, *b, 0.0)),
+            (Self::Date(a), Self::Date(b)) => a.compare(*b).map(Ordering::is_eq),
+            (Self::List(a), Self::List(b)) => a
+                .iter()
+                .zip(b.iter())
+                .try_fold(a.len() == b.len(), |all, (a, b)| Ok(all && a.equals(b, tolerance)?)),
+            _ if std::mem::discriminant(self) == std::mem::discriminant(other) => {
+                Ok(self.same(other))
+            }
+            _ if is_option(self) && is_option(other) => Ok(false),
+            _ => Err(Equal.mismatch(self, other)),
+        }
+    }
+
+    pub(crate) fn negated(&self) -> Result<Self, String> {
+        Multiply
+            .apply(&Self::Number(-1.0), self)
+            .map_err(|_| format!("`-` does not work on {}", self.describe()))
+    }
+}
