@@ -23,6 +23,11 @@ impl DataSet {
             .filter_map(|(name, series)| Some((name.as_str(), series.as_ref().ok()?)))
     }
 
+    /// Why the other columns could not.
+    pub(super) fn problems(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter_map(|column| Some(column.1.as_ref().err()?.as_str()))
+    }
+
     /// The column called `name`, or a message that names the choices.
     pub(crate) fn column(&self, name: &str) -> Result<&Series, String> {
         let all = self.columns.iter().map(|column| column.0.as_str());

@@ -36,10 +36,12 @@ pub(super) fn decode_data<'a>(
         .map(|(encoding, _)| encoding)
         .or(stated)
         .or_else(|| unmarked_utf16(bytes))
-        .or_else(|| str::from_utf8(bytes).is_ok().then_some(UTF_8));
+        .or_else(|| is_mostly_utf8(bytes).then_some(UTF_8));
     let (text, encoding, damaged) =
         known.unwrap_or_else(|| likeliest_code_page(bytes)).decode(bytes);
-    if memchr::memchr(0, text.as_bytes()).is_some() {
+    let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+    let start = &text.as_bytes()[..text.len().min(1024)];
+    if 16 * start.iter().filter(|byte| is_binary(byte)).count() > start.len().max(32) {
         return Err("it is not text, a workbook (xlsx, xls or ods) or a Stata file".to_owned());
     }
     if damaged {
@@ -64,6 +66,19 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .into_iter()
         .find(|&(offset, _)| zeros(offset) * 4 > start.len())
         .map(|(_, encoding)| encoding)
+}
+
+/// A stray byte among UTF-8 is damage to report: read as a code page, all the other accents would be garbled.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    if str::from_utf8(bytes).is_ok() {
+        return true;
+    }
+    let (mut valid, mut invalid) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        invalid += chunk.invalid().len();
+    }
+    valid >= 2 * invalid
 }
 
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {

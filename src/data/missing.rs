@@ -12,14 +12,14 @@ use super::Calendar;
 pub(super) struct Hole {
     /// The file, with the sheet if it has several.
     pub(super) file: Arc<str>,
-    /// The row, from 1, and the name of the column; `None` if the file skips the period.
+    /// The row, from 1, and the column as a message names it; `None` if the file skips the period.
     pub(super) cell: Option<(u32, Arc<str>)>,
 }
 
 impl fmt::Display for Hole {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cell {
-            Some((row, column)) => write!(f, "{}, row {row}, column `{column}`", self.file),
+            Some((row, column)) => write!(f, "{}, row {row}, {column}", self.file),
             None => write!(f, "{} skips a date", self.file),
         }
     }
@@ -36,7 +36,7 @@ impl Holes {
     pub(super) fn trace(
         values: &[f64],
         calendar: &Calendar,
-        cause: impl Fn(usize) -> Option<Hole>,
+        mut cause: impl FnMut(usize) -> Option<Hole>,
     ) -> Self {
         let holes: Vec<_> = (0..values.len())
             .filter(|&index| values[index].is_nan())

@@ -1,78 +1,121 @@
-//! Reads series from the bytes of a comma-separated file with a header and ISO dates.
+//! Reads series from the bytes of a file.
+//!
+//! [`format`] turns any file into sheets of cells. [`table`] finds a sheet's dates, names and rows, reading
+//! each [`cell`] by a convention that its whole column settles. [`assemble`] makes the series. Where the
+//! file allows two readings, the result is a [`Problem`] that names the argument which decides.
 
-use super::encoding::decode_data;
-use super::{Calendar, DataSet, Date, Frequency, Series};
-use crate::text::Text;
+mod assemble;
+mod cell;
+mod format;
+mod inspect;
+mod limits;
+mod problem;
+mod request;
+mod sheet;
+mod table;
+mod text_table;
 
-/// What to take from a file.
-#[derive(Default)]
-pub(crate) struct Request {
-    pub(crate) column: Option<String>,
-}
+use std::path::Path;
+
+pub(crate) use inspect::inspect;
+pub(crate) use limits::LARGEST_FILE;
+pub(crate) use problem::{Problem, Remarks};
+pub(crate) use request::{Condition, DateOrder, Decimal, Gaps, Pick, Request};
+pub(crate) use text_table::{TextRow, TextTable, read_text_table};
+
+use super::names::matching;
+use super::{DataSet, Series};
+use crate::suggest;
+use assemble::Assembly;
+use format::{File, Tab};
+use problem::{Result, excerpt};
+use request::Setting;
+use sheet::Sheet;
+use table::Table;
+use table::layout::{self, Layout};
 
 pub(crate) enum Loaded {
     Series(Series),
     DataSet(DataSet),
 }
 
-/// A file's cells as text, under the names in its first row.
-pub(crate) struct TextTable {
-    pub(crate) names: Vec<String>,
-    pub(crate) rows: Vec<TextRow>,
+/// What `request` asks for from a file with these bytes. `path` only names the file in messages.
+pub(crate) fn load(path: &str, bytes: &[u8], request: &Request) -> Result<(Loaded, Remarks)> {
+    let mut remarks = Remarks::default();
+    let mut file = format::open(path, bytes, request, &mut remarks)?;
+    for Tab { sheet, .. } in &mut file.tabs {
+        let rows = request.ignore_rows.iter().map(|number| number - sheet.row_number(0));
+        rows.filter(|&row| row < sheet.height())
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|row| sheet.ignore(row));
+    }
+    let loaded = understand(path, &file, request, &mut remarks, |assembly, remarks| {
+        assembly.loaded(remarks)
+    })?;
+    Ok((loaded, remarks))
 }
 
-pub(crate) struct TextRow {
-    /// The row's number in the file, from 1.
-    pub(crate) number: usize,
-    /// One trimmed cell for each name.
-    pub(crate) cells: Vec<String>,
-}
-
-pub(crate) fn read_text_table(path: &str, bytes: &[u8]) -> Result<TextTable, String> {
-    let text = decode_data(bytes, None)?.text;
-    let mut reader = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let failed = |error: csv::Error| format!("{path}: {error}");
-    let names = reader.headers().map_err(failed)?.iter().map(str::to_owned).collect();
-    let row = |record: csv::StringRecord| TextRow {
-        number: record.position().map_or(0, |at| at.line() as usize),
-        cells: record.iter().map(str::to_owned).collect(),
-    };
-    let rows = reader.records().map(|r| r.map(row)).collect::<Result<_, _>>().map_err(failed)?;
-    Ok(TextTable { names, rows })
-}
-
-pub(crate) fn load(
+/// Finds the table that `request` means, and hands it to `finish`.
+fn understand<T>(
     path: &str,
-    bytes: &[u8],
+    file: &File,
     request: &Request,
-) -> Result<(Loaded, Vec<String>), String> {
-    let table = read_text_table(path, bytes)?;
-    let date = |row: &TextRow| {
-        Date::from_literal(&row.cells[0]).ok_or(format!("{path}, row {}: no date", row.number))
-    };
-    let dates: Vec<Date> = table.rows.iter().map(date).collect::<Result<_, _>>()?;
-    let own = dates.first().ok_or(format!("{path} has no rows"))?.frequency;
-    let fits = |&f: &Frequency| dates.iter().all(|&date| date.first_in(f).first_in(own) == date);
-    let frequency = [Frequency::Annual, Frequency::Quarterly, Frequency::Monthly]
-        .into_iter()
-        .find(fits)
-        .unwrap_or(own);
-    let ordinals = dates.iter().map(|date| date.first_in(frequency).ordinal).collect();
-    let calendar = Calendar::from_ordinals(frequency, ordinals);
-    let column = |(index, name): (usize, &String)| {
-        let values = table.rows.iter().map(|row| row.cells[index].parse().unwrap_or(f64::NAN));
-        (name.clone(), Ok(Series::new(values.collect(), calendar.clone(), Text::plain(name))))
-    };
-    let data = DataSet::new(table.names.iter().enumerate().skip(1).map(column).collect());
-    let loaded = match (&request.column, table.names.as_slice()) {
-        (Some(name), _) | (None, [_, name]) => Loaded::Series(data.column(name)?.clone()),
-        _ => Loaded::DataSet(data),
-    };
-    Ok((loaded, Vec::new()))
+    remarks: &mut Remarks,
+    finish: impl FnOnce(&Assembly, &mut Remarks) -> Result<T>,
+) -> Result<T> {
+    let sheet = choose_sheet(path, file, request)?;
+    let source = &sheet.source;
+    if let Some(number) =
+        request.ignore_rows.iter().find(|&&number| number >= sheet.row_number(sheet.height()))
+    {
+        return Err(Problem::new(format!("{source} has no row {number}")).at("ignore_rows"));
+    }
+    let layout = layout::find(sheet, request)?.ok_or_else(|| {
+        let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
+        Problem::new(format!("{source} {state}"))
+    })?;
+    let mut table = Table::new(sheet, layout, request, remarks)?;
+    let timeline = table.timeline(request, remarks)?;
+    let file_stem = Path::new(path).file_stem().and_then(|stem| stem.to_str()).unwrap_or(path);
+    finish(&Assembly { table: &table, timeline: &timeline, request, file_stem }, remarks)
 }
 
-/// What was understood of a file, and the `load` line to paste.
-pub(crate) fn inspect(path: &str, bytes: &[u8]) -> Result<String, String> {
-    let names = read_text_table(path, bytes)?.names.join(", ");
-    Ok(format!("{path}: {names}\n\ndata = load(\"{path}\")\n"))
+/// The sheet that the request names; or else the only visible one with dates; or else with numbers.
+fn choose_sheet<'a>(path: &str, file: &'a File, request: &Request) -> Result<&'a Sheet<'a>> {
+    let names = file.tabs.iter().map(|tab| tab.name.as_str());
+    let found = match &request.sheet {
+        Some(Pick::Name(name)) => matching(name, names.clone()),
+        Some(Pick::Number(number)) => {
+            Vec::from_iter((*number <= file.tabs.len()).then(|| number - 1))
+        }
+        None if file.tabs.len() == 1 => vec![0],
+        None => {
+            let rank = |tab: &Tab| match layout::find(&tab.sheet, &Request::default()) {
+                Ok(None) => (false, false, false),
+                Ok(Some(Layout::Undated)) => (true, !tab.hidden, false),
+                _ => (true, !tab.hidden, true),
+            };
+            let ranks: Vec<_> = file.tabs.iter().map(rank).collect();
+            let best = ranks.iter().max().filter(|best| best.0);
+            let best =
+                best.ok_or_else(|| Problem::new(format!("no sheet of {path} has numbers")))?;
+            (0..ranks.len()).filter(|&index| ranks[index] == *best).collect()
+        }
+    };
+    match (found.as_slice(), &request.sheet) {
+        (&[index], _) => Ok(&file.tabs[index].sheet),
+        ([], Some(pick)) => {
+            let names: Vec<String> = names.map(excerpt).collect();
+            let wrong = if let Pick::Name(name) = pick { name.as_str() } else { "" };
+            Err(Problem::new(format!("{path} has no sheet {pick}"))
+                .hint(suggest::hint(wrong, "sheets", names.iter().map(String::as_str)))
+                .at("sheet"))
+        }
+        (several, _) => {
+            let pick = |&index: &usize| Setting::Sheet(Pick::Name(file.tabs[index].name.clone()));
+            Err(Problem::new(format!("{path} has data in several sheets"))
+                .choose("pick one", several.iter().map(pick)))
+        }
+    }
 }

@@ -1,8 +1,10 @@
 //! `load`.
 
-use crate::data::{self, Loaded, Request};
-use crate::steps::{Call, PathArg, StepResult, step};
-use crate::text::Text;
+use super::arguments::{Century, CodePage, Conditions, Content, Place, Separator};
+use crate::data::{
+    self, Date, DateOrder, Decimal, Frequency, Gaps, Loaded, Pick, Problem, Request,
+};
+use crate::steps::{Call, OneOrMany, PathArg, StepError, StepResult, step};
 use crate::value::{IntoValue, Type, Value};
 
 impl IntoValue for Loaded {
@@ -15,20 +17,106 @@ impl IntoValue for Loaded {
     }
 }
 
+impl From<Problem> for StepError {
+    fn from(problem: Problem) -> Self {
+        Self { message: problem.message, hint: problem.hint, argument: problem.argument }
+    }
+}
+
 step! {
-    /// Reads a series from a file, or a data set if the file has several columns and none is named.
+    /// Reads a series from a text file, a workbook (xlsx, xls or ods) or a Stata file.
+    ///
+    /// If the file has several columns of numbers and none is named, the result is a data set, whose series are
+    /// `data.gdp` or `data["Adj Close"]`. Titles, footers, the separator, the dates and their frequency are
+    /// found without help. Where a file can be read in two ways, the error names the argument that decides.
+    /// `fracpipe inspect FILE` shows what was understood, and prints the line to paste.
     LOAD: fn load(LoadArgs {
         /// The file, relative to the script.
         path: PathArg<'a>,
-        /// The column of values.
-        column: Option<&'a Text>,
+        /// The column of values, by name or by its place from 1. Letter case and spacing do not matter.
+        column: Option<Pick>,
+        /// The column of dates, or a list such as `["year", "month"]`.
+        date: Option<OneOrMany<Pick>>,
+        /// The sheet of a workbook, by name or by its place from 1.
+        sheet: Option<Pick>,
+        /// The rows of one series among several: `{country: "USA", unit: "PC"}`, or just `"USA"` or `["USA", "PC"]`.
+        r#where: Option<Conditions>,
+        /// The frequency, if it should not be inferred; or the one to take from a file that has several.
+        frequency: Option<Frequency>,
+        /// The year, quarter or month of the first row, in a file without dates.
+        start: Option<Date>,
+        /// The order of day, month and year in dates such as `01/02/2024`.
+        date_order: Option<DateOrder>,
+        /// The century of the earliest two-digit year, such as 1900.
+        century: Option<Century>,
+        /// The decimal mark. The other one may separate thousands.
+        decimal: Option<Decimal>,
+        /// Further marks of a missing value, such as `-99.99` or `"x"`.
+        missing: Option<OneOrMany<Content>>,
+        /// What a year, quarter or month without a row is: an error, or a missing value.
+        gaps: Gaps = "\"error\"",
+        /// The numbers of rows to leave out, as messages and spreadsheets count them.
+        ignore_rows: Option<OneOrMany<Place>>,
+        /// The mark between the cells of a text file, or `"tab"`, or `" "` for any run of spaces.
+        separator: Option<Separator>,
+        /// The code page of a file that is not Unicode, such as `"windows-1252"`.
+        encoding: Option<CodePage>,
     }) -> Loaded;
-    example: r#"fn prices(file) = load(file, column: "CPIAUCSL")"#;
+    example: r#"fn consumer_prices(country) = load("oecd.csv", where: {LOCATION: country}, frequency: "monthly")"#;
 }
 
 fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
-    let request = Request { column: args.column.map(ToString::to_string) };
-    let (loaded, notes) = data::load(&args.path.0.as_str(), &call.read(args.path)?, &request)?;
-    notes.into_iter().for_each(|note| call.note(note));
+    let date = args.date.map_or(Vec::new(), |picks| picks.0);
+    if call.given("date") && !(1..=3).contains(&date.len()) {
+        return Err(StepError::new(
+            "`date` takes one to three columns: at most a year, a month and a day",
+        )
+        .at("date"));
+    } else if !date.is_empty() && args.frequency == Some(Frequency::Undated) {
+        return Err(StepError::new("an undated series has no column of dates").at("date"));
+    }
+    if let Some(start) = args.start {
+        let stated = args
+            .frequency
+            .filter(|&stated| stated != Frequency::Undated)
+            .unwrap_or(start.frequency);
+        if !start.frequency.is_regular() {
+            return Err(StepError::new(
+                "`start` must be a year, a quarter or a month, such as @1970-01",
+            )
+            .at("start"));
+        } else if stated != start.frequency {
+            return Err(StepError::new(format!(
+                "`start` is {}, but `frequency` is {}",
+                start.frequency.name(),
+                stated.name()
+            ))
+            .at("start"));
+        }
+    }
+    let request = Request {
+        column: args.column,
+        date,
+        sheet: args.sheet,
+        conditions: args.r#where.map_or(Vec::new(), |conditions| conditions.0),
+        frequency: args.frequency,
+        start: args.start,
+        date_order: args.date_order,
+        century: args.century.map(|century| century.0),
+        decimal: args.decimal,
+        missing: args.missing.into_iter().flat_map(|marks| marks.0).map(|mark| mark.0).collect(),
+        gaps: args.gaps,
+        ignore_rows: args
+            .ignore_rows
+            .into_iter()
+            .flat_map(|rows| rows.0)
+            .map(|row| row.0)
+            .collect(),
+        separator: args.separator.map(|separator| separator.0),
+        encoding: args.encoding.map(|encoding| encoding.0),
+    };
+    let (loaded, remarks) = data::load(&args.path.0.as_str(), &call.read(args.path)?, &request)?;
+    remarks.notes.into_iter().for_each(|note| call.note(note));
+    remarks.warnings.into_iter().for_each(|warning| call.warn(warning));
     Ok(loaded)
 }

@@ -1,5 +1,6 @@
 //! Steps that give series: from a file, or from those built into the program.
 
+mod arguments;
 mod file;
 mod sample;
 

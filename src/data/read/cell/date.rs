@@ -1,0 +1,299 @@
+//! Reads a date or time stamp in any of its usual spellings.
+
+use std::ops::RangeInclusive;
+
+use jiff::civil::{ISOWeekDate, Weekday};
+use smallvec::SmallVec;
+
+use super::numerals::{Numerals, split_numeral, split_year};
+use super::words::{is_filler, month_of};
+use crate::data::read::request::DateOrder;
+use crate::data::{Date, Frequency};
+
+/// The years that a bare number is taken for.
+const LIKELY_YEARS: RangeInclusive<i64> = 1000..=2999;
+
+/// What a date may leave unsaid, and its column must settle.
+#[derive(Clone, Copy)]
+pub(crate) struct Convention {
+    pub(crate) order: DateOrder,
+    /// Whether `1970:1` is a quarter or a month.
+    pub(crate) part: Frequency,
+    /// The first of the hundred years in which a two-digit year lies.
+    pub(crate) first_year: i64,
+    pub(crate) numerals: Numerals,
+}
+
+impl Default for Convention {
+    fn default() -> Self {
+        Self {
+            order: DateOrder::DayMonthYear,
+            part: Frequency::Monthly,
+            first_year: 1950,
+            numerals: Numerals::Calendar,
+        }
+    }
+}
+
+/// A date, and which parts of the convention it took to read it.
+#[derive(Clone, Copy)]
+pub(crate) struct Stamp {
+    pub(crate) date: Date,
+    /// The seconds by which a time stamp's zone is ahead of UTC.
+    pub(crate) offset: i32,
+    pub(crate) used_order: bool,
+    pub(crate) used_part: bool,
+    pub(crate) used_century: bool,
+}
+
+impl Stamp {
+    fn of(date: Date) -> Self {
+        Self { date, offset: 0, used_order: false, used_part: false, used_century: false }
+    }
+}
+
+/// Whether the text is a date under some convention.
+pub(crate) fn is_date(text: &str) -> bool {
+    let under = |order| parse_date(text, &Convention { order, ..Convention::default() }).is_some();
+    under(DateOrder::DayMonthYear)
+        || (text.starts_with(|c: char| c.is_ascii_digit())
+            && (under(DateOrder::MonthDayYear)
+                || under(DateOrder::YearMonthDay)
+                || split_year(text).is_some()))
+}
+
+pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
+    const LONGEST: usize = 64;
+    if text.len() > LONGEST {
+        return None;
+    }
+    if let Some(day) = iso_day(text.as_bytes()) {
+        match text.as_bytes().get(10) {
+            None => return Some(Stamp::of(day)),
+            Some(b'T' | b' ') if text.contains(':') => return at_time(Stamp::of(day), &text[11..]),
+            Some(_) => {}
+        }
+    }
+    match (convention.numerals, split_numeral(text)) {
+        (Numerals::Calendar, Some((digits, ""))) => return compact(digits, convention),
+        (Numerals::Years, Some((digits, ""))) if digits.len() > 4 => {
+            return compact(digits, convention);
+        }
+        (Numerals::Calendar, Some((digits, _))) if digits.len() != 2 => return None,
+        (Numerals::Calendar | Numerals::Parts, Some(_)) => {}
+        (numerals, Some(_)) | (numerals @ Numerals::SplitYears, _) => {
+            return numerals.date(text).map(Stamp::of);
+        }
+        (_, None) => {}
+    }
+    // A remark may follow, as in `2023 (p)` or `1960 [YR1960]`.
+    let remark = text.strip_suffix([')', ']']).and_then(|text| text.rsplit_once(['(', '[']));
+    let text = remark.map_or(text, |parts| parts.0).trim_end_matches(['*', ' ']);
+    let before_hour =
+        text.split_once(':').map(|parts| parts.0.trim_end_matches(|c: char| c.is_ascii_digit()));
+    match before_hour.and_then(|day| day.strip_suffix(['T', ' '])) {
+        Some(day) => {
+            at_time(spelt(day.trim_end_matches([',', ' ']), convention)?, &text[day.len() + 1..])
+        }
+        None => spelt(text, convention),
+    }
+}
+
+fn whole_number(digits: &[u8]) -> Option<i64> {
+    let add =
+        |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
+    digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
+}
+
+/// The day that the text opens with, as `1970-01-31`.
+fn iso_day(text: &[u8]) -> Option<Date> {
+    let [_, _, _, _, b'-', _, _, b'-', _, _, ..] = text else { return None };
+    Date::day(whole_number(&text[..4])?, whole_number(&text[5..7])?, whole_number(&text[8..10])?)
+}
+
+/// `1970`, `197001` or `19700131`.
+fn compact(digits: &str, convention: &Convention) -> Option<Stamp> {
+    let field = |from: usize| whole_number(digits.as_bytes().get(from..from + 2)?);
+    let year =
+        whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
+    match digits.len() {
+        4 => Some(Stamp::of(Date::year(year))),
+        6 => part_of(year, field(4)?, convention),
+        8 => Date::day(year, field(4)?, field(6)?).map(Stamp::of),
+        _ => None,
+    }
+}
+
+fn part_of(year: i64, part: i64, convention: &Convention) -> Option<Stamp> {
+    let date = match convention.part {
+        Frequency::Quarterly => Date::quarter(year, part)?,
+        _ => Date::month(year, part)?,
+    };
+    Some(Stamp { used_part: true, ..Stamp::of(date) })
+}
+
+/// The day at a time such as `9:30`, `09:30:15.250+01:00` or `9:30 PM`.
+fn at_time(day: Stamp, time: &str) -> Option<Stamp> {
+    let time = time.trim_ascii_start();
+    let (clock, rest) =
+        time.split_at(time.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(time.len()));
+    let (clock, fraction) = clock.split_once('.').unwrap_or((clock, ""));
+    let mut fields = clock
+        .split(':')
+        .map(|field| whole_number(field.as_bytes().get(..3).map_or(field.as_bytes(), |_| b"")));
+    let (mut hour, minute, second) =
+        (fields.next()??, fields.next()??, fields.next().unwrap_or(Some(0))?);
+    let mut zone = rest.trim_ascii();
+    if let Some((half @ ("AM" | "am" | "PM" | "pm"), rest)) = zone.split_at_checked(2) {
+        hour = (hour <= 12)
+            .then_some(hour % 12 + if half.starts_with(['P', 'p']) { 12 } else { 0 })?;
+        zone = rest.trim_ascii();
+    }
+    let seconds = (hour * 60 + minute) * 60 + second;
+    let is_valid = minute < 60 && second < 60 && seconds <= 86_400 && fields.next().is_none();
+    if !is_valid || fraction.contains([':', '.']) || day.date.frequency != Frequency::Daily {
+        return None;
+    }
+    let offset = match zone.trim_start_matches("UTC").trim_start_matches("GMT").as_bytes() {
+        [] | [b'Z'] => 0,
+        [sign @ (b'+' | b'-'), tens, units, minutes @ ..] => {
+            let minutes = match minutes.strip_prefix(b":").unwrap_or(minutes) {
+                [] => 0,
+                digits @ [_, _] => whole_number(digits)?,
+                _ => return None,
+            };
+            (whole_number(&[*tens, *units])? * 60 + minutes) * if *sign == b'+' { 60 } else { -60 }
+        }
+        _ => return None,
+    };
+    Some(Stamp {
+        date: day.date.first_in(Frequency::Intraday).shifted(seconds),
+        offset: offset as i32,
+        ..day
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Token {
+    /// The value, and how many digits it has.
+    Number(i64, usize),
+    Month(i64),
+    /// `I` to `IV`.
+    Roman(i64),
+    /// A letter that names a kind of period, in upper case.
+    Unit(u8),
+}
+
+/// The numbers and words of a date, and the marks between them other than spaces.
+fn tokens(text: &str) -> Option<(SmallVec<[Token; 6]>, SmallVec<[char; 6]>)> {
+    let (mut tokens, mut marks, mut rest) = (SmallVec::new(), SmallVec::new(), text);
+    while let Some(first) = rest.chars().next() {
+        let run =
+            |test: fn(char) -> bool| rest.split_at(rest.find(|c| !test(c)).unwrap_or(rest.len()));
+        if first.is_ascii_digit() {
+            let (digits, after) = run(|c| c.is_ascii_digit());
+            tokens.push(Token::Number(digits.parse().ok()?, digits.len()));
+            rest = after;
+        } else if first.is_alphabetic() {
+            let (word, after) = run(char::is_alphabetic);
+            let is = |other: &&str| word.eq_ignore_ascii_case(other);
+            if let Some(index) = ["i", "ii", "iii", "iv"].iter().position(is) {
+                tokens.push(Token::Roman(index as i64 + 1));
+            } else if word.len() == 1 {
+                tokens.push(Token::Unit(word.as_bytes()[0].to_ascii_uppercase()));
+            } else if ["qtr", "quarter", "quartal", "trimestre"].iter().any(is) {
+                tokens.push(Token::Unit(b'Q'));
+            } else if ["yr", "fy"].iter().any(is) {
+                tokens.push(Token::Unit(b'Y'));
+            } else if !is_filler(word) {
+                tokens.push(Token::Month(month_of(word)?));
+            }
+            rest = after;
+        } else {
+            rest = &rest[first.len_utf8()..];
+            match first {
+                '-' | '/' | '.' | ':' | ',' | '_' | '\''
+                    if !tokens.is_empty() && !rest.is_empty() =>
+                {
+                    marks.push(first)
+                }
+                '.' if tokens.len() == 3 => {}
+                _ if first.is_whitespace() => {}
+                _ => return None,
+            }
+        }
+    }
+    Some((tokens, marks))
+}
+
+fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
+    use Token::{Month, Number, Roman, Unit};
+    let (tokens, marks) = tokens(text)?;
+    let mut used_century = false;
+    let mut full = |year: i64, digits: usize| {
+        used_century = digits == 2;
+        if used_century {
+            convention.first_year + (year - convention.first_year).rem_euclid(100)
+        } else {
+            year
+        }
+    };
+    let evenly_marked = matches!(*marks, ['-', '-'] | ['/', '/'] | ['.', '.']);
+    let mut used_order = false;
+    let date = match *tokens {
+        [Number(_, 4 | 6 | 8)] => return compact(text, convention),
+        [Unit(b'X' | b'Y'), Number(year, 4)]
+        | [Number(year, 4), Unit(b'A')]
+        | [Number(year, 4), Unit(b'A'), Number(1, _)]
+        // The US Bureau of Labor Statistics numbers the annual average as a last period.
+        | [Number(year, 4), Unit(b'M'), Number(13, 2)]
+        | [Number(year, 4), Unit(b'Q'), Number(5, 2)] => Date::year(year),
+
+        [Number(year, digits @ (2 | 4)), Unit(b'Q' | b'T' | b'K'), Number(quarter, ..=2)]
+        | [Unit(b'Q' | b'T' | b'K'), Number(quarter, 1), Number(year, digits @ (2 | 4))]
+        | [Number(quarter, 1), Unit(b'Q' | b'T'), Number(year, digits @ (2 | 4))]
+        | [Number(year, digits @ 4), Number(quarter, 1), Unit(b'Q')]
+        | [Number(year, digits @ 4), Roman(quarter)]
+        | [Roman(quarter), Number(year, digits @ 4)] => Date::quarter(full(year, digits), quarter)?,
+
+        [Number(year, 4), Unit(b'M'), Number(month, ..=2)]
+        | [Number(year, 4), Month(month)]
+        | [Month(month), Number(year, 4)] => Date::month(year, month)?,
+        [Month(month), Number(year, 2)] if !marks.is_empty() => Date::month(full(year, 2), month)?,
+        [Number(month, ..=2), Number(year, 4)] if matches!(*marks, ['-' | '/' | '.']) && LIKELY_YEARS.contains(&year) => {
+            Date::month(year, month)?
+        }
+        [Number(year, 4), Number(part, digits @ ..=2)] => match *marks {
+            ['-'] if digits == 2 => Date::month(year, part)?,
+            [] if text.contains(['月', '월']) => Date::month(year, part)?,
+            ['-' | '/' | ':' | '.' | '_'] => return part_of(year, part, convention),
+            _ => return None,
+        },
+
+        // Half-years and weeks go by their first day.
+        [Number(year, 4), Unit(b'H' | b'S'), Number(half @ 1..=2, _)] => Date::day(year, 6 * half - 5, 1)?,
+        [Number(year, 4), Unit(b'W'), Number(week, ..=2)] => {
+            let day = ISOWeekDate::new(year as i16, week as i8, Weekday::Monday).ok()?.date();
+            Date::day(day.year().into(), day.month().into(), day.day().into())?
+        }
+
+        [Number(year, 4), Number(month, ..=2), Number(day, ..=2)] if evenly_marked || marks.is_empty() => {
+            Date::day(year, month, day)?
+        }
+        [Number(year, 4), Unit(b'M'), Number(month, ..=2), Unit(b'D'), Number(day, ..=2)]
+        | [Number(year, 4), Month(month), Number(day, ..=2)] => Date::day(year, month, day)?,
+        [Number(day, ..=2), Month(month), Number(year, digits @ (2 | 4))]
+        | [Month(month), Number(day, ..=2), Number(year, digits @ (2 | 4))] => Date::day(full(year, digits), month, day)?,
+        [Number(first, leading @ ..=2), Number(second, ..=2), Number(third, digits @ (2 | 4))] if evenly_marked => {
+            used_order = true;
+            match convention.order {
+                DateOrder::DayMonthYear => Date::day(full(third, digits), second, first)?,
+                DateOrder::MonthDayYear => Date::day(full(third, digits), first, second)?,
+                DateOrder::YearMonthDay if leading == 2 && digits == 2 => Date::day(full(first, 2), second, third)?,
+                DateOrder::YearMonthDay => return None,
+            }
+        }
+        _ => return None,
+    };
+    Some(Stamp { used_order, used_century, ..Stamp::of(date) })
+}

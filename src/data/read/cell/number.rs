@@ -1,0 +1,141 @@
+//! Reads a number as people and statistical offices write it.
+
+use crate::data::read::request::Decimal;
+
+/// A number, and what stood around it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Figure {
+    pub(crate) value: f64,
+    pub(crate) percent: bool,
+    /// It had a mark such as `p` for provisional.
+    pub(crate) flagged: bool,
+    /// It stood in brackets, and was read as negative.
+    pub(crate) bracketed: bool,
+}
+
+const MISSING: [&str; 28] = [
+    "", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "(na)",
+    "<na>", "nan", "nd", "null", "none", "#n/a", "#n/a n/a", "#div/0!", "#value!", "#ref!",
+    "#num!", "#name?", "#null!",
+];
+
+pub(crate) fn is_missing(text: &str) -> bool {
+    let listed = |text: &str| MISSING.iter().any(|word| text.eq_ignore_ascii_case(word));
+    // Stata has 26 further missing values, `.a` to `.z`.
+    listed(text)
+        || matches!(text.as_bytes(), [b'.', b'a'..=b'z'])
+        || without_flag(text).is_some_and(|rest| rest == ":")
+}
+
+pub(crate) fn is_number(text: &str) -> bool {
+    parse_number(text, Decimal::Point).is_some() || parse_number(text, Decimal::Comma).is_some()
+}
+
+pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
+    if decimal == Decimal::Point
+        && let Ok(value) = fast_float2::parse::<f64, _>(text)
+    {
+        return value.is_finite().then_some(Figure { value, ..Figure::default() });
+    }
+    const LONGEST: usize = 400;
+    if text.len() > LONGEST || !text.contains(char::is_numeric) {
+        return None;
+    }
+    if text.is_ascii() {
+        decorated(text, decimal)
+    } else {
+        decorated(&text.chars().map(in_ascii).collect::<String>(), decimal)
+    }
+}
+
+fn in_ascii(c: char) -> char {
+    match c {
+        '−' | '–' | '‐' | '‑' | '‒' => '-',
+        '’' => '\'',
+        // The full-width forms of East Asian keyboards.
+        '！'..='～' => char::from((u32::from(c) - 0xfee0) as u8),
+        _ if c.is_whitespace() => ' ',
+        _ => c,
+    }
+}
+
+fn decorated(text: &str, decimal: Decimal) -> Option<Figure> {
+    const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
+    let mut rest = without_flag(text).unwrap_or(text);
+    let flagged = rest.len() < text.len();
+    let mut strip =
+        |cut: fn(&str) -> Option<&str>| cut(rest).map(|inner| rest = inner.trim_ascii()).is_some();
+    let has_currency = strip(|text| text.strip_prefix(CURRENCIES));
+    let bracketed = strip(|text| text.strip_prefix('(')?.strip_suffix(')'));
+    let percent = strip(|text| text.strip_suffix('%'));
+    let minus = !bracketed && strip(|text| text.strip_prefix('-').or(text.strip_suffix('-')));
+    if !minus && !bracketed {
+        strip(|text| text.strip_prefix('+'));
+    }
+    if !has_currency {
+        strip(|text| text.strip_prefix(CURRENCIES).or(text.strip_suffix(CURRENCIES)));
+    }
+    let size = unsigned(rest, decimal)?;
+    Some(Figure {
+        value: if minus || bracketed { -size } else { size },
+        percent,
+        flagged,
+        bracketed,
+    })
+}
+
+/// The text before a closing flag. Letters that might be a unit, such as `k`, `m` or `bn`, are no flag.
+fn without_flag(text: &str) -> Option<&str> {
+    let is_flag = |word: &str| {
+        matches!(word, "E" | "F" | "P" | "R")
+            || ((1..=3).contains(&word.len())
+                && word != "bn"
+                && word.chars().all(|c| "bcdefinprsuz".contains(c)))
+    };
+    let in_brackets = || {
+        let (rest, word) = text.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+        is_flag(word).then_some(rest)
+    };
+    let starred = text.trim_end_matches(['*', '†', '‡']);
+    let rest = (starred.len() < text.len())
+        .then_some(starred)
+        .or_else(in_brackets)
+        .or_else(|| text.rsplit_once(' ').filter(|parts| is_flag(parts.1)).map(|parts| parts.0))
+        .or_else(|| text.strip_suffix(['e', 'p', 'r']))?;
+    Some(rest.trim_ascii_end())
+}
+
+/// Digits with separators between thousands, decimals and an exponent, each of them optional.
+fn unsigned(text: &str, decimal: Decimal) -> Option<f64> {
+    let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
+    let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    // Fortran writes the exponent with a D, and always gives it a sign.
+    let fortran = || text.split_once(['d', 'D']).filter(|parts| parts.1.starts_with(['+', '-']));
+    let (digits, exponent) =
+        text.split_once(['e', 'E']).or_else(fortran).map_or((text, None), |p| (p.0, Some(p.1)));
+    let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
+    if !all_digits(decimals) || whole.len() + decimals.len() == 0 {
+        return None;
+    }
+    if let Some(separator) = whole.chars().find(|c| !c.is_ascii_digit()) {
+        let groups: Vec<&str> = whole.split(separator).collect();
+        let [first, middle @ .., last] = groups.as_slice() else { return None };
+        // Indian usage groups all but the last three digits in twos.
+        let grouped_in = |size: usize| {
+            (1..=size).contains(&first.len()) && middle.iter().all(|group| group.len() == size)
+        };
+        let is_grouped = [other, ' ', '\''].contains(&separator)
+            && exponent.is_none()
+            && groups.iter().all(|group| all_digits(group))
+            && !first.starts_with('0')
+            && last.len() == 3
+            && (grouped_in(3) || grouped_in(2));
+        if !is_grouped {
+            return None;
+        }
+    }
+    let mut plain = String::with_capacity(text.len() + 4);
+    plain.extend(whole.chars().filter(char::is_ascii_digit));
+    plain.extend([".", decimals, "e", exponent.unwrap_or("0")]);
+    fast_float2::parse(plain).ok().filter(|value: &f64| value.is_finite())
+}

@@ -1,0 +1,144 @@
+//! Dates that are written as bare numbers, which only a whole column can tell apart.
+
+use crate::data::date::SECONDS_PER_DAY;
+use crate::data::{Date, Frequency};
+
+/// What the bare numbers in a column of dates count.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Numerals {
+    /// `1970`, `197001` or `19700131`.
+    #[default]
+    Calendar,
+    /// Years, however early.
+    Years,
+    /// `1970/71`, which goes by its first year.
+    SplitYears,
+    /// `19701` to `19704`.
+    Quarters,
+    /// `1970.1` to `1970.4` or `1970.12`.
+    Parts,
+    /// `1970.01` to `1970.12`, where `1970.1` is October.
+    Hundredths,
+    /// `1970.25`.
+    Fractions,
+    /// Days since 30 December 1899, as spreadsheets count.
+    Serials,
+    /// Since 1970, in this many parts of a second.
+    UnixTime(i64),
+    /// Observation numbers, with what makes the first 1.
+    Index(i64),
+}
+
+/// The digits before the point, and those after it if any is not zero.
+pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
+    let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
+    let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    ((1..=13).contains(&whole.len()) && all_digits(whole) && all_digits(decimals))
+        .then(|| (whole, if decimals.bytes().all(|byte| byte == b'0') { "" } else { decimals }))
+}
+
+impl Numerals {
+    /// The reading that fits these cells of a column that is known to hold dates.
+    pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, named_year: bool) -> Self {
+        let split_years = cells.clone().filter(|cell| split_year(cell).is_some());
+        let mut dated = cells.clone().filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
+        if split_years.clone().any(|cell| Some(cell) != split_years.clone().next())
+            && dated.all(|cell| split_year(cell).is_some())
+        {
+            return Self::SplitYears;
+        }
+        let numerals: Vec<(&str, &str)> = cells.filter_map(split_numeral).collect();
+        let all = |test: &dyn Fn(&str, &str) -> bool| {
+            numerals.iter().all(|&(whole, decimals)| test(whole, decimals))
+        };
+        let most = |digits: std::ops::RangeInclusive<usize>| {
+            2 * numerals.iter().filter(|numeral| digits.contains(&numeral.0.len())).count()
+                > numerals.len()
+        };
+        let are_whole = all(&|_, decimals| decimals.is_empty());
+        let is_part = |digits: &str| {
+            digits.len() <= 2 && digits.parse().is_ok_and(|part| (1..=12).contains(&part))
+        };
+        let first: Option<i64> = numerals.first().and_then(|numeral| numeral.0.parse().ok());
+        match first {
+            None => Self::Calendar,
+            Some(_) if are_whole && named_year && most(1..=4) => Self::Years,
+            Some(first @ 0..1000) if are_whole => Self::Index(i64::from(first == 0)),
+            Some(_) if !are_whole && most(4..=4) => {
+                if all(&|_, decimals| is_part(decimals) && !decimals.starts_with('0')) {
+                    Self::Parts
+                } else if all(&|_, decimals| {
+                    decimals == "1" || (decimals.len() == 2 && is_part(decimals))
+                }) {
+                    Self::Hundredths
+                } else {
+                    Self::Fractions
+                }
+            }
+            Some(_) if most(5..=5) => {
+                let is_quarter =
+                    |whole: &str, _: &str| whole.ends_with(['1', '2', '3', '4']) && whole < "22";
+                if are_whole && numerals.len() > 4 && all(&is_quarter) {
+                    Self::Quarters
+                } else {
+                    Self::Serials
+                }
+            }
+            Some(_) if most(9..=10) => Self::UnixTime(1),
+            Some(_) if most(12..=13) => Self::UnixTime(1000),
+            Some(_) => Self::Calendar,
+        }
+    }
+
+    /// The date of a numeral, under every reading that needs nothing more to be known.
+    pub(super) fn date(self, text: &str) -> Option<Date> {
+        if self == Self::SplitYears {
+            return split_year(text).map(Date::year);
+        }
+        let (digits, decimals) = split_numeral(text)?;
+        let whole: i64 = digits.parse().ok()?;
+        let fraction = || Some(text.parse::<f64>().ok()?.fract());
+        let second = |ordinal| Some(Date { frequency: Frequency::Intraday, ordinal });
+        match (self, digits.len(), decimals) {
+            (Self::Years, ..=4, "") => Some(Date::year(whole)),
+            (Self::Index(shift), ..=9, "") => Some(Date::observation(whole + shift)),
+            (Self::Quarters, 5, "") => Date::quarter(whole / 10, whole % 10),
+            (Self::Hundredths, 4, "1") => Date::month(whole, 10),
+            (Self::Hundredths, 4, _) => Date::month(whole, decimals.parse().ok()?),
+            (Self::Fractions, 4, _) => {
+                // The start or the middle of a month, rounded to as few as two decimals.
+                let months = 12.0 * fraction()?;
+                let is_near = (2.0 * months - (2.0 * months).round()).abs() < 0.13;
+                Date::month(whole, (months + 0.25) as i64 + 1).filter(|_| is_near)
+            }
+            // Before March 1900 the count is off, as spreadsheets take that year for a leap year.
+            (Self::Serials, ..=5, _) if whole > 60 => {
+                let day = Date::day(1899, 12, 30)?.shifted(whole);
+                second(
+                    day.ordinal * SECONDS_PER_DAY
+                        + (fraction()? * SECONDS_PER_DAY as f64).round() as i64,
+                )
+            }
+            (Self::UnixTime(parts), ..) if whole / parts < 10_000_000_000 => second(whole / parts),
+            _ => None,
+        }
+    }
+
+    /// How such dates are read, where the user might not expect it.
+    pub(crate) fn assumption(self) -> Option<&'static str> {
+        match self {
+            Self::SplitYears => Some("years that go by the first of their two calendar years"),
+            Self::Serials => Some("a spreadsheet's count of days since 1900"),
+            Self::UnixTime(_) => Some("Unix time, in UTC"),
+            _ => None,
+        }
+    }
+}
+
+/// The first year of `1970/71` or `1970-1971`.
+pub(super) fn split_year(text: &str) -> Option<i64> {
+    let (first, second) = text.split_once(['-', '/', '–'])?;
+    let year = i64::from(first.parse::<u16>().ok().filter(|_| first.len() == 4)?);
+    let next = if second.len() == 2 { (year + 1) % 100 } else { year + 1 };
+    (second.parse::<u16>().ok().map(i64::from) == Some(next)).then_some(year)
+}

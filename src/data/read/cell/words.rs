@@ -1,0 +1,85 @@
+//! The words that dates and their columns go by.
+
+use crate::data::names::folded;
+
+/// In English, German, French, Spanish, Italian, Portuguese and Dutch.
+const MONTHS: [&str; 12] = [
+    "january januar jänner janvier enero gennaio janeiro januari",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz maerz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+];
+
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// The month, from 1, whose name is `word` or starts with its three or more letters.
+pub(crate) fn month_of(word: &str) -> Option<i64> {
+    if word.len() < 3 || word.len() > 12 {
+        return None;
+    }
+    let word = word.trim_end_matches('.').to_lowercase();
+    if let Some(index) = MONTHS.iter().position(|names| word.len() >= 3 && names.starts_with(&word))
+    {
+        return (!word.contains(' ')).then_some(index as i64 + 1);
+    }
+    let is_named =
+        |month: &i64| MONTHS[*month as usize - 1].split(' ').any(|name| name.starts_with(&word));
+    let mut months = (1..=12).filter(is_named);
+    months.next().filter(|_| word.chars().count() >= 3 && months.next().is_none())
+}
+
+/// Whether a word within a date says nothing about it: a weekday, or the ending of "1st".
+pub(super) fn is_filler(word: &str) -> bool {
+    let opens =
+        |day: &&str| day.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    matches!(
+        word,
+        "st" | "nd" | "rd" | "th" | "of" | "de" | "er" | "年" | "月" | "日" | "년" | "월" | "일"
+    ) || (word.len() >= 3 && WEEKDAYS.iter().any(opens))
+}
+
+/// What part of a date the name of a column promises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Role {
+    Year,
+    Date,
+    Quarter,
+    Month,
+    /// A whole date, or the part of a year.
+    Period,
+    Day,
+    /// A whole date, or the time of day.
+    Time,
+    /// A count of the observations.
+    Index,
+}
+
+pub(crate) fn role_of(name: &str) -> Option<Role> {
+    const LONGEST: usize = 24;
+    if name.len() > LONGEST || !name.starts_with(char::is_alphabetic) {
+        return None;
+    }
+    Some(match folded(name).as_str() {
+        "year" | "years" | "yr" | "yyyy" | "jahr" | "année" | "annee" | "año" | "ano" | "anno"
+        | "jaar" | "fiscal year" => Role::Year,
+        "date" | "dates" | "datum" | "fecha" | "datetime" | "timestamp" | "time stamp"
+        | "time period" | "observation date" | "obs date" | "ref date" | "yyyymm" | "yyyymmdd"
+        | "yyyyq" | "yearmonth" | "year month" => Role::Date,
+        "quarter" | "qtr" | "quartal" | "trimestre" => Role::Quarter,
+        "month" | "mon" | "mo" | "monat" | "mois" | "mes" | "mese" | "maand" => Role::Month,
+        "period" | "période" | "periode" | "periodo" => Role::Period,
+        "day" | "tag" | "jour" | "día" | "dia" => Role::Day,
+        "time" | "zeit" => Role::Time,
+        "t" | "obs" | "observation" => Role::Index,
+        _ => return None,
+    })
+}

@@ -1,0 +1,170 @@
+//! Splits text into cells, in place, and finds what separates them.
+
+use std::borrow::Cow;
+
+use crate::data::read::cell::{is_date, is_number};
+use crate::data::read::limits::MOST_CELLS;
+use crate::data::read::request::{Decimal, Request};
+use crate::data::read::sheet::{Format, Sheet};
+
+pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a>, String> {
+    let declared = declared_separator(&text);
+    let format = match request.separator.or(declared) {
+        Some(b' ') => Format::Spaced(1),
+        Some(separator) => Format::Separated(separator),
+        None => likeliest_format(&text, request.decimal),
+    };
+    let mut sheet = split(text.as_bytes(), format)?.over(text);
+    if declared.is_some() {
+        sheet.ignore(0);
+    }
+    Ok(sheet)
+}
+
+/// "commas".
+pub(super) fn separators(format: Format) -> String {
+    match format {
+        Format::Separated(b',') => "commas".to_owned(),
+        Format::Separated(b';') => "semicolons".to_owned(),
+        Format::Separated(b'\t') => "tabs".to_owned(),
+        Format::Separated(other) => format!("`{}`", char::from(other)),
+        _ => "spaces".to_owned(),
+    }
+}
+
+/// The separator in a first line such as `sep=;`, which is there for Excel.
+fn declared_separator(text: &str) -> Option<u8> {
+    match text.strip_prefix("sep=")?.as_bytes() {
+        [separator, b'\r' | b'\n', ..] if !matches!(separator, b'\r' | b'\n' | b'"') => {
+            Some(*separator)
+        }
+        _ => None,
+    }
+}
+
+/// The format under which most of the digits at the start of the text fall into numbers and dates.
+fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
+    const LINES: usize = 600;
+    const BYTES: usize = 1 << 18;
+    let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(LINES).unwrap_or(text.len());
+    let sample = &text[..text.floor_char_boundary(end.min(BYTES))];
+    // The digits read, and then the rows that are as wide as the last.
+    let score = |format: Format| {
+        let Ok(sheet) = split(sample.as_bytes(), format) else { return (0, 0) };
+        let sheet = sheet.over(Cow::Borrowed(sample));
+        let least = if matches!(format, Format::Separated(_)) { 2 } else { 1 };
+        let rows =
+            (0..sheet.height()).filter(|&row| sheet.width(row) >= least && !sheet.is_blank(row));
+        let cells = rows.clone().flat_map(|row| sheet.cells(row));
+        let read = cells.filter(|cell| is_number(cell) || is_date(cell));
+        let digits = read.flat_map(str::bytes).filter(u8::is_ascii_digit).count();
+        let last = rows.clone().next_back().map(|row| sheet.width(row));
+        (digits, rows.filter(|&row| Some(sheet.width(row)) == last).count())
+    };
+    // Of equal scores, the last wins.
+    let spaced = [Format::Spaced(2), Format::Spaced(1)].map(|format| (format, score(format)));
+    let (spaced, (spaced_digits, _)) = std::cmp::max_by_key(spaced[0], spaced[1], |pair| pair.1);
+    let separated = b",|;\t"
+        .iter()
+        .filter(|separator| sample.as_bytes().contains(separator))
+        .map(|&separator| (separator, score(Format::Separated(separator)).0))
+        .max_by_key(|pair| pair.1);
+    match separated {
+        // Splitting at spaces splits at tabs as well, and finds the numbers within text besides.
+        Some((b'\t', digits)) if 4 * digits >= spaced_digits => Format::Separated(b'\t'),
+        Some((b',', digits)) if digits == spaced_digits && decimal == Some(Decimal::Comma) => {
+            spaced
+        }
+        Some((separator, digits)) if digits >= spaced_digits => Format::Separated(separator),
+        _ => spaced,
+    }
+}
+
+fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
+    let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
+    let mut at = 0;
+    while at < text.len() {
+        let comment = is_comment(&text[at..], format);
+        loop {
+            let mut end = if comment { line_end(text, at) } else { cell_end(text, at, format) };
+            let is_last = text.get(end).is_none_or(is_line_end);
+            if text[end..].starts_with(b"\r\n") {
+                end += 1;
+            }
+            sheet.end_cell(end)?;
+            at = end + 1;
+            if is_last {
+                break;
+            }
+        }
+        sheet.end_row()?;
+        if comment {
+            sheet.ignore(sheet.height() - 1);
+        }
+    }
+    Ok(sheet)
+}
+
+/// A line that starts with `#`, unless that is a column's name or a spreadsheet's error such as `#N/A`.
+fn is_comment(line: &[u8], format: Format) -> bool {
+    let [b'#', rest @ ..] = line else { return false };
+    let is_error = ["N/A", "NUM!", "NULL!", "DIV/0!", "VALUE!", "REF!", "NAME?"]
+        .iter()
+        .any(|error| rest.starts_with(error.as_bytes()));
+    !is_error && rest.first().is_none_or(|&next| format != Format::Separated(next))
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    matches!(byte, b'\n' | b'\r')
+}
+
+fn is_space(byte: &u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+/// The first place from `from` on whose byte passes `test`, or the end.
+fn seek(text: &[u8], from: usize, test: impl Fn(&u8) -> bool) -> usize {
+    text[from..].iter().position(test).map_or(text.len(), |offset| from + offset)
+}
+
+fn line_end(text: &[u8], from: usize) -> usize {
+    seek(text, from, is_line_end)
+}
+
+/// The place of the separator or line end that closes the cell which starts at `start`.
+fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
+    let separates = |byte: &u8| format == Format::Separated(*byte);
+    let content = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
+    let first = content(start);
+    // A quote that is never closed at the end of a cell is an ordinary character.
+    let closes_cell = |&after: &usize| {
+        let next = content(after);
+        text.get(next).is_none_or(|byte| is_line_end(byte) || separates(byte))
+            || (next > after && matches!(format, Format::Spaced(_)))
+    };
+    let mut at = after_quotes(text, first).filter(closes_cell).unwrap_or(first);
+    match format {
+        Format::Separated(separator) => {
+            seek(text, at, |byte| *byte == separator || is_line_end(byte))
+        }
+        _ => loop {
+            let end = seek(text, at, |byte| is_space(byte) || is_line_end(byte));
+            at = content(end);
+            if text.get(at).is_none_or(is_line_end) {
+                return at;
+            }
+            if format == Format::Spaced(1) || at - end > 1 || text[end] == b'\t' {
+                return end;
+            }
+        },
+    }
+}
+
+/// The place after the quoted text that opens at `open`, if one does.
+fn after_quotes(text: &[u8], open: usize) -> Option<usize> {
+    let mut at = open;
+    while text.get(at) == Some(&b'"') {
+        at += memchr::memchr(b'"', &text[at + 1..])? + 2;
+    }
+    (at > open).then_some(at)
+}

@@ -1,0 +1,198 @@
+//! Describes what was understood of a file, and writes the `load` line that reads it.
+
+use unicode_width::UnicodeWidthStr;
+
+use super::assemble::Assembly;
+use super::format::{self, File};
+use super::problem::{Problem, Remarks, Result, excerpt};
+use super::request::{Request, Setting};
+use super::table::layout::Layout;
+use super::{Loaded, understand};
+use crate::data::Series;
+use crate::suggest::{counted, listing};
+
+/// More arguments than any file needs.
+const MOST_SETTINGS: usize = 16;
+
+/// What was understood of a file, ending with the `load` line to paste.
+///
+/// Where the file holds several series, the line takes the first, and the choices are listed. Where it can be
+/// read in two ways, there is a line for each.
+pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, String> {
+    let mut remarks = Remarks::default();
+    let file = format::open(path, bytes, &Request::default(), &mut remarks)
+        .map_err(|problem| problem.to_string())?;
+    let mut search = Search { path, file: &file, questions: Vec::new(), readings: Vec::new() };
+    search.try_with(&[]).map_err(|problem| problem.to_string())?;
+
+    let Reading { description, remarks: own, .. } = &search.readings[0];
+    let mut parts = vec![format!("{path}: {}\n{description}", file.description)];
+    let questions = search.questions.iter().map(|question| format!("choice: {question}"));
+    let notes = remarks.notes.iter().chain(&own.notes).map(|note| format!("note: {note}"));
+    let warnings = own.warnings.iter().map(|warning| format!("warning: {warning}"));
+    parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
+    let lines =
+        search.readings.iter().map(|reading| reading.line.as_str()).collect::<Vec<_>>().join("\n");
+    parts.push(match search.readings.len() {
+        1 => lines,
+        _ => format!("# The file does not say which of these is right; the summary above is of the first.\n{lines}"),
+    });
+    parts.retain(|part| !part.is_empty());
+    Ok(parts.join("\n\n") + "\n")
+}
+
+struct Reading {
+    description: String,
+    remarks: Remarks,
+    line: String,
+}
+
+/// Adds the arguments that problems ask for, until the file loads.
+struct Search<'a> {
+    path: &'a str,
+    file: &'a File<'a>,
+    /// The problems on the way to the first reading.
+    questions: Vec<String>,
+    readings: Vec<Reading>,
+}
+
+impl Search<'_> {
+    fn try_with(&mut self, settings: &[Setting]) -> Result<()> {
+        let request =
+            settings.iter().fold(Request::default(), |request, setting| request.with(setting));
+        let mut remarks = Remarks::default();
+        let problem: Problem =
+            match understand(self.path, self.file, &request, &mut remarks, describe) {
+                Ok((description, column)) => {
+                    let line = self.line(&[settings, column.as_slice()].concat());
+                    self.readings.push(Reading { description, remarks, line });
+                    return Ok(());
+                }
+                Err(problem) => problem,
+            };
+        let tried = |remedy: &Setting| {
+            settings.iter().any(|setting| setting.to_string() == remedy.to_string())
+        };
+        let is_ambiguity = match problem.remedies.first() {
+            Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => {
+                matches!(remedy, Setting::DateOrder(_) | Setting::Decimal(_))
+                    || (matches!(remedy, Setting::Frequency(_)) && problem.argument.is_none())
+            }
+            _ => return Err(problem),
+        };
+        if self.readings.is_empty() {
+            self.questions.push(problem.to_string());
+        }
+        let mut failure = None;
+        let before = self.readings.len();
+        for remedy in &problem.remedies {
+            if let Err(own) = self.try_with(&[settings, std::slice::from_ref(remedy)].concat()) {
+                failure.get_or_insert(own);
+            }
+            // Any sheet will do as an example, but the first may be one that cannot be read.
+            if !is_ambiguity
+                && (self.readings.len() > before || !matches!(remedy, Setting::Sheet(_)))
+            {
+                break;
+            }
+        }
+        failure.filter(|_| self.readings.len() == before).map_or(Ok(()), Err)
+    }
+
+    fn line(&self, settings: &[Setting]) -> String {
+        let same_kind =
+            |a: &Setting, b: &Setting| std::mem::discriminant(a) == std::mem::discriminant(b);
+        let is_last = |&(index, setting): &(usize, &Setting)| {
+            !settings[index + 1..].iter().any(|later| same_kind(setting, later))
+        };
+        let arguments =
+            settings.iter().enumerate().filter(is_last).map(|(_, setting)| format!(", {setting}"));
+        let quotes = if self.path.contains('"') { "\"\"\"" } else { "\"" };
+        format!("y = load({quotes}{}{quotes}{})", self.path, arguments.collect::<String>())
+    }
+}
+
+/// The table in words, and the column that the line should pick.
+fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Option<Setting>)> {
+    let Assembly { table, timeline, .. } = *assembly;
+    let (sheet, header) = (table.sheet, &table.header);
+    let loaded = assembly.loaded(remarks)?;
+
+    let number = |row: usize| sheet.row_number(row);
+    let (first, last) = (table.rows[0] as usize, table.rows[table.rows.len() - 1] as usize);
+    let mut facts = vec![match table.rows.len() {
+        1 => format!("data: row {}", number(first)),
+        count => format!(
+            "data: {}, from row {} to row {}",
+            counted(count, "row"),
+            number(first),
+            number(last)
+        ),
+    }];
+    let frequency = timeline.calendar.frequency().name();
+    let example = || {
+        format!(
+            "{frequency}; \"{}\" is {}",
+            excerpt(&table.date_text(timeline.slots[0])),
+            timeline.calendar.date(0)
+        )
+    };
+    match (&table.layout, header.heading.row.map(number)) {
+        (Layout::Across { .. }, _) | (_, Some(0)) => {}
+        (_, Some(row)) => facts.push(format!("names: row {row}")),
+        (_, None) => facts.push("names: none".to_owned()),
+    }
+    facts.push(match &table.layout {
+        Layout::Down { dates, .. } => {
+            let columns = dates.columns.iter().map(|&column| table.column_place(column));
+            format!("dates: {}, {}", listing(columns, "and"), example())
+        }
+        Layout::Across { row, .. } => format!("dates: across row {}, {}", number(*row), example()),
+        Layout::Undated => "dates: none".to_owned(),
+    });
+
+    let mut rows =
+        vec![["series", "n", "start", "end", "missing", "first", "last"].map(str::to_owned)];
+    let mut column = None;
+    match &loaded {
+        Loaded::Series(series) => rows.push(summary(&series.label().as_str(), series)),
+        Loaded::DataSet(data) => {
+            rows.extend(data.columns().map(|(name, series)| summary(name, series)));
+            remarks.warnings.extend(data.problems().map(str::to_owned));
+            let first = data
+                .columns()
+                .next()
+                .and_then(|first| header.names.iter().position(|name| name == first.0));
+            column = first.map(|first| Setting::Column(header.pick(first)));
+        }
+    }
+    Ok((format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), column))
+}
+
+fn summary(name: &str, series: &Series) -> [String; 7] {
+    let (values, last) = (series.values(), series.len() - 1);
+    let missing = values.iter().filter(|value| value.is_nan()).count();
+    [
+        excerpt(name),
+        series.len().to_string(),
+        series.date(0).to_string(),
+        series.date(last).to_string(),
+        missing.to_string(),
+        format!("{:?}", values[0]),
+        format!("{:?}", values[last]),
+    ]
+}
+
+/// The rows as columns of text, the first to the left and the rest to the right.
+fn aligned(rows: &[[String; 7]]) -> String {
+    let widths: [usize; 7] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].width()).max().unwrap_or_default()
+    });
+    let line = |row: &[String; 7]| {
+        let padding = |column: usize| " ".repeat(widths[column] - row[column].width());
+        let rest: String =
+            (1..7).map(|column| format!("  {}{}", padding(column), row[column])).collect();
+        format!("{}{}{rest}", row[0], padding(0))
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,70 @@
+//! What a reader has to say: why it stopped, and what it did that the user should know.
+
+use std::fmt;
+
+use super::request::Setting;
+
+pub(super) type Result<T> = std::result::Result<T, Problem>;
+
+/// Why a file gave no series.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    /// The cause, with the file and the place in it.
+    pub(crate) message: String,
+    pub(crate) hint: Option<String>,
+    /// The argument of `load` that is at fault.
+    pub(crate) argument: Option<&'static str>,
+    /// Arguments of which any one gets past the problem.
+    pub(super) remedies: Vec<Setting>,
+}
+
+impl Problem {
+    pub(super) fn new(message: String) -> Self {
+        Self { message, hint: None, argument: None, remedies: Vec::new() }
+    }
+
+    pub(super) fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(super) fn at(self, argument: &'static str) -> Self {
+        Self { argument: Some(argument), ..self }
+    }
+
+    pub(super) fn remedies(self, remedies: impl IntoIterator<Item = Setting>) -> Self {
+        Self { remedies: remedies.into_iter().collect(), ..self }
+    }
+
+    /// The remedies, with a hint that lists them after `verb`.
+    pub(super) fn choose(self, verb: &str, remedies: impl IntoIterator<Item = Setting>) -> Self {
+        let problem = self.remedies(remedies);
+        let choices = problem.remedies.iter().map(|setting| format!("`{setting}`"));
+        let hint = format!("{verb} with {}", crate::suggest::listing(choices, "or"));
+        problem.hint(hint)
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        self.hint.iter().try_for_each(|hint| write!(f, "; {hint}"))
+    }
+}
+
+/// What was done to the data, and what looks wrong with them.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// Text from a file, made fit for a message: on one line, without control characters, and short.
+pub(super) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let mut shown: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push('…');
+    }
+    shown
+}

@@ -1,0 +1,236 @@
+//! The cells of a file, whatever its format.
+//!
+//! A sheet is one string and the offsets of its cells, so a text file is never copied. Rows keep the
+//! numbers that a spreadsheet program would show, since empty ones are kept too.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use super::cell::is_number;
+use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
+
+/// Opens a cell that the file stores as a number. A second one is followed by the number's label.
+const NUMBER_MARK: char = '\0';
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Format {
+    /// Text with this character between its cells.
+    Separated(u8),
+    /// Text with at least this many spaces between its cells.
+    Spaced(usize),
+    Workbook,
+    /// The names of the variables are row 0, so that rows are numbered as observations are.
+    Stata,
+}
+
+pub(super) struct Sheet<'a> {
+    /// The file, and the sheet if there are several, for messages.
+    pub(super) source: Arc<str>,
+    pub(super) format: Format,
+    /// The descriptions of the columns, where the format has them apart from the names.
+    pub(super) labels: Vec<String>,
+    /// The column that the file itself declares to hold the time.
+    pub(super) time_column: Option<usize>,
+    text: Cow<'a, str>,
+    /// Where each cell starts, and where the next would. One byte lies between two cells.
+    starts: Vec<u32>,
+    /// The first cell of each row, and of the next.
+    rows: Vec<u32>,
+    ignored: Vec<bool>,
+    most_cells: usize,
+}
+
+impl<'a> Sheet<'a> {
+    /// A sheet without rows, whose cells are to be marked off in `text` or pushed after it.
+    pub(super) fn new(format: Format, text: Cow<'a, str>, most_cells: usize) -> Self {
+        Self {
+            source: Arc::from(""),
+            format,
+            labels: Vec::new(),
+            time_column: None,
+            text,
+            starts: vec![0],
+            rows: vec![0],
+            ignored: Vec::new(),
+            most_cells,
+        }
+    }
+
+    /// The sheet over `text`, in which its cells were marked off.
+    pub(super) fn over(self, text: Cow<'_, str>) -> Sheet<'_> {
+        let Self { source, format, labels, time_column, starts, rows, ignored, most_cells, .. } =
+            self;
+        Sheet { source, format, labels, time_column, text, starts, rows, ignored, most_cells }
+    }
+
+    /// Ends a cell before the byte at `end`.
+    pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {
+        if self.open_width() >= MOST_COLUMNS {
+            return Err(limits::too_many(MOST_COLUMNS, "columns"));
+        }
+        if end as u64 > limits::LARGEST_FILE {
+            return Err(limits::too_large(limits::LARGEST_FILE, " as text"));
+        }
+        self.starts.push(end as u32 + 1);
+        Ok(())
+    }
+
+    pub(super) fn end_row(&mut self) -> Result<(), String> {
+        if self.height() >= MOST_ROWS {
+            return Err(limits::too_many(MOST_ROWS, "rows"));
+        }
+        if self.cell_count() > self.most_cells {
+            return Err(limits::too_many(self.most_cells, "cells"));
+        }
+        self.rows.push(self.cell_count() as u32);
+        self.ignored.push(false);
+        Ok(())
+    }
+
+    pub(super) fn push_text(&mut self, text: &str) -> Result<(), String> {
+        self.text.to_mut().push_str(text.trim_start_matches(NUMBER_MARK));
+        self.close_pushed()
+    }
+
+    pub(super) fn push_number(&mut self, number: f64, label: Option<&str>) -> Result<(), String> {
+        let text = self.text.to_mut();
+        // Writing to a string cannot fail.
+        let _ = if number.fract() == 0.0 && number.abs() < 1e16 {
+            write!(text, "{NUMBER_MARK}{}", number as i64)
+        } else {
+            write!(text, "{NUMBER_MARK}{number:?}")
+        };
+        if let Some(label) = label {
+            text.push(NUMBER_MARK);
+            text.push_str(label);
+        }
+        self.close_pushed()
+    }
+
+    fn close_pushed(&mut self) -> Result<(), String> {
+        self.text.to_mut().push('\n');
+        self.end_cell(self.text.len() - 1)
+    }
+
+    /// The number of cells in the row that is not yet ended.
+    pub(super) fn open_width(&self) -> usize {
+        self.cell_count() - self.rows[self.height()] as usize
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(super) fn text_len(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Makes the row read as an empty one.
+    pub(super) fn ignore(&mut self, row: usize) {
+        self.ignored[row] = true;
+    }
+
+    pub(super) fn is_ignored(&self, row: usize) -> bool {
+        self.ignored[row]
+    }
+
+    pub(super) fn is_text(&self) -> bool {
+        matches!(self.format, Format::Separated(_) | Format::Spaced(_))
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.ignored.len()
+    }
+
+    pub(super) fn width(&self, row: usize) -> usize {
+        if self.ignored[row] { 0 } else { (self.rows[row + 1] - self.rows[row]) as usize }
+    }
+
+    /// The row's number as the user sees it.
+    pub(super) fn row_number(&self, row: usize) -> usize {
+        row + usize::from(self.format != Format::Stata)
+    }
+
+    /// "prices.csv, row 12".
+    pub(super) fn place(&self, row: usize) -> String {
+        format!("{}, row {}", self.source, self.row_number(row))
+    }
+
+    fn raw(&self, row: usize, column: usize) -> &str {
+        if column >= self.width(row) {
+            return "";
+        }
+        let index = self.rows[row] as usize + column;
+        &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
+    }
+
+    /// The text of a cell, without the spaces and quotes around it. Quotes within it are still doubled.
+    pub(super) fn cell(&self, row: usize, column: usize) -> &str {
+        let raw = self.raw(row, column);
+        let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
+        if raw.as_bytes().first().is_none_or(is_plain) && raw.as_bytes().last().is_none_or(is_plain)
+        {
+            return raw;
+        }
+        if !self.is_text() {
+            let is_number = raw.starts_with(NUMBER_MARK);
+            return trimmed(
+                raw.rsplit_once(NUMBER_MARK).filter(|_| is_number).map_or(raw, |parts| parts.1),
+            );
+        }
+        let text = trimmed(raw);
+        text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(text, trimmed)
+    }
+
+    /// The text of a cell as a name: on one line, with single spaces and quotes.
+    pub(super) fn name(&self, row: usize, column: usize) -> String {
+        let words = self.cell(row, column).split(is_padding).filter(|word| !word.is_empty());
+        let name = words.collect::<Vec<_>>().join(" ");
+        if self.is_text() { name.replace("\"\"", "\"") } else { name }
+    }
+
+    /// The value of a cell that the file stores as a number.
+    pub(super) fn stored_number(&self, row: usize, column: usize) -> Option<f64> {
+        if self.is_text() {
+            return None;
+        }
+        let digits = self.raw(row, column).strip_prefix(NUMBER_MARK)?;
+        let (number, _): (f64, _) = fast_float2::parse_partial(digits).ok()?;
+        number.is_finite().then_some(number)
+    }
+
+    pub(super) fn holds_number(&self, row: usize, column: usize) -> bool {
+        self.stored_number(row, column).is_some() || is_number(self.cell(row, column))
+    }
+
+    pub(super) fn has_number(&self, row: usize) -> bool {
+        (0..self.width(row)).any(|column| self.holds_number(row, column))
+    }
+
+    pub(super) fn cells(
+        &self,
+        row: usize,
+    ) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator + Clone {
+        (0..self.width(row)).map(move |column| self.cell(row, column))
+    }
+
+    pub(super) fn is_blank(&self, row: usize) -> bool {
+        self.cells(row).all(str::is_empty)
+    }
+
+    /// The first rows that are not empty: those in which a table must start.
+    pub(super) fn head(&self) -> Vec<usize> {
+        (0..self.height()).filter(|&row| !self.is_blank(row)).take(MOST_TITLE_ROWS).collect()
+    }
+}
+
+fn is_padding(c: char) -> bool {
+    c.is_whitespace()
+        || c.is_control()
+        || matches!(c, '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}')
+}
+
+fn trimmed(text: &str) -> &str {
+    text.trim_matches(is_padding)
+}

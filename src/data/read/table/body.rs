@@ -1,0 +1,269 @@
+//! Tells the rows of data from titles, headers and footers. No row of numbers is left out in silence.
+
+use super::date_columns::{DateColumns, is_spelt_date};
+use super::header::Heading;
+use super::layout::{Layout, is_run};
+use crate::data::read::cell::is_missing;
+use crate::data::read::limits::MOST_TITLE_ROWS;
+use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
+use crate::data::read::sheet::{Format, Sheet};
+use crate::suggest::counted;
+
+pub(super) struct Body {
+    pub(super) rows: Vec<u32>,
+    /// At least one.
+    pub(super) blocks: Vec<Block>,
+}
+
+/// Rows of data from one title or header to the next.
+pub(super) struct Block {
+    pub(super) first_row: usize,
+    pub(super) heading: Heading,
+}
+
+impl Body {
+    pub(super) fn find(sheet: &Sheet, layout: &Layout, remarks: &mut Remarks) -> Result<Self> {
+        let body = match layout {
+            Layout::Down { dates, .. } => dated(sheet, dates, remarks)?,
+            Layout::Across { row, columns } => across(sheet, *row, columns, remarks),
+            Layout::Undated => undated(sheet, remarks)?,
+        };
+        body.require_even(sheet)?;
+        Ok(body)
+    }
+
+    /// The index of the block that holds the row.
+    pub(super) fn block_of(&self, row: u32) -> usize {
+        self.blocks.partition_point(|block| block.first_row <= row as usize).saturating_sub(1)
+    }
+
+    /// A row with a cell too many has its values in the wrong columns; between spaces, so has a short one.
+    fn require_even(&self, sheet: &Sheet) -> Result<()> {
+        if !sheet.is_text() {
+            return Ok(());
+        }
+        for &row in &self.rows {
+            let Block { first_row, heading } = &self.blocks[self.block_of(row)];
+            let (row, model) = (row as usize, heading.row.unwrap_or(*first_row));
+            let (width, expected) = (sheet.width(row), sheet.width(model) + heading.shift);
+            let is_spaced = matches!(sheet.format, Format::Spaced(_));
+            let is_long =
+                width > expected && sheet.cells(row).skip(expected).any(|cell| !cell.is_empty());
+            if is_long || (is_spaced && width != expected) {
+                let advice = match sheet.format {
+                    Format::Separated(b',') if expected == 1 => {
+                        "for decimal commas add `decimal: \"comma\"`"
+                    }
+                    Format::Separated(_) => "a cell that holds the separator must be in quotes",
+                    _ => {
+                        "between spaces, a missing value needs a mark such as NA, and text with a space needs quotes"
+                    }
+                };
+                let cells = counted(width, "cell");
+                return Err(Problem::new(format!(
+                    "{} has {cells}, but row {} has {expected}",
+                    sheet.place(row),
+                    sheet.row_number(model)
+                ))
+                .hint(format!(
+                    "{advice}; `ignore_rows: {}` leaves the row out",
+                    sheet.row_number(row)
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn starts_with_digit(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn no_table(sheet: &Sheet) -> Problem {
+    Problem::new(format!(
+        "{} has no table of numbers that starts within {MOST_TITLE_ROWS} rows",
+        sheet.source
+    ))
+}
+
+pub(super) fn not_a_date(sheet: &Sheet, row: usize, column: &str, text: &str) -> Problem {
+    let cause = if text.is_empty() {
+        "the date is missing".to_owned()
+    } else {
+        format!("\"{}\" is not a date", excerpt(text))
+    };
+    Problem::new(format!("{}, {column}: {cause}", sheet.place(row))).hint(format!(
+        "correct it, or leave the row out with `ignore_rows: {}`",
+        sheet.row_number(row)
+    ))
+}
+
+fn dated(sheet: &Sheet, dates: &DateColumns, remarks: &mut Remarks) -> Result<Body> {
+    let head = sheet.head();
+    let is_dated = |&row: &usize| dates.is_dated(sheet, row);
+    // A date on its own above the header is that of the download.
+    let starts = |&index: &usize| {
+        is_dated(&head[index])
+            && (dates.has_value(sheet, head[index]) || head.get(index + 1).is_none_or(is_dated))
+    };
+    let first = head[(0..head.len()).find(starts).ok_or_else(|| no_table(sheet))?];
+    let is_data = |row: &usize| {
+        is_dated(row)
+            || (starts_with_digit(&dates.text(sheet, *row)) && dates.has_value(sheet, *row))
+    };
+    let last = (first..sheet.height()).rfind(is_data).unwrap_or(first);
+
+    let heading = Heading::find(sheet, 0..first, &dates.columns);
+    let column = dates.columns[0];
+    let column_name = match heading
+        .row
+        .map(|row| sheet.name(row, column))
+        .filter(|name| !name.is_empty() && heading.shift == 0)
+    {
+        Some(name) => format!("column `{}`", excerpt(&name)),
+        None => format!("column {}", column + 1),
+    };
+    let refuse = |row| Err(not_a_date(sheet, row, &column_name, &dates.text(sheet, row)));
+    for &row in
+        head.iter().take_while(|&&row| row < first).filter(|&&row| dates.has_value(sheet, row))
+    {
+        let text = dates.text(sheet, row);
+        let is_below_names = heading.row.is_none_or(|names| names < row);
+        if starts_with_digit(&text) && (is_below_names || heading.row == Some(row)) {
+            return refuse(row);
+        } else if is_below_names && (text.is_empty() || text.contains(char::is_numeric)) {
+            remarks
+                .warnings
+                .push(format!("{} has numbers but no date, and is left out", sheet.place(row)));
+        }
+    }
+
+    let mut body = Body {
+        rows: Vec::with_capacity(last + 1 - first),
+        blocks: vec![Block { first_row: first, heading }],
+    };
+    let mut titles_from = None;
+    for row in first..=last {
+        if starts_with_digit(sheet.cell(row, column)) || is_dated(&row) {
+            if let Some(from) = titles_from.take() {
+                let own = Heading::find(sheet, from..row, &dates.columns);
+                let names_values = |names: usize| {
+                    let is_name = |column| {
+                        !is_missing(sheet.cell(names, column)) && !dates.columns.contains(&column)
+                    };
+                    (0..sheet.width(row))
+                        .any(|column| is_name(column) && sheet.holds_number(row, column))
+                };
+                let inherited = &body.blocks[body.blocks.len() - 1].heading;
+                let heading =
+                    if own.row.is_some_and(names_values) { own } else { inherited.clone() };
+                body.blocks.push(Block { first_row: row, heading });
+            }
+            body.rows.push(row as u32);
+        } else if dates.has_value(sheet, row) {
+            return refuse(row);
+        } else if !sheet.is_blank(row) {
+            titles_from.get_or_insert(row);
+        }
+    }
+    report_footer(sheet, last, |row| dates.text(sheet, row).into_owned(), remarks);
+    Ok(body)
+}
+
+/// Says which rows of numbers lie below the last row of data. A total is expected; anything else is not.
+fn report_footer(
+    sheet: &Sheet,
+    last: usize,
+    label: impl Fn(usize) -> String,
+    remarks: &mut Remarks,
+) {
+    let mut rows = (last + 1..sheet.height()).filter(|&row| sheet.has_number(row));
+    let Some(row) = rows.next() else { return };
+    let label = label(row);
+    let others = match rows.count() {
+        0 => String::new(),
+        count => format!(", with {} below it", counted(count, "more row")),
+    };
+    let named =
+        if label.is_empty() { String::new() } else { format!(" (\"{}\")", excerpt(&label)) };
+    let is_expected = !label.is_empty() && !label.contains(char::is_numeric);
+    let remark = format!("{}{named} is taken for a footer, and left out{others}", sheet.place(row));
+    if is_expected { &mut remarks.notes } else { &mut remarks.warnings }.push(remark);
+}
+
+fn across(sheet: &Sheet, dates: usize, columns: &[usize], remarks: &mut Remarks) -> Body {
+    let under_dates = |row: usize| {
+        columns
+            .iter()
+            .take_while(move |&&column| column < sheet.width(row))
+            .map(move |&column| sheet.cell(row, column))
+    };
+    let mut rows = Vec::new();
+    for row in (dates + 1..sheet.height())
+        .filter(|&row| sheet.width(row) > columns[0] && !sheet.is_blank(row))
+    {
+        let filled = under_dates(row).filter(|cell| !cell.is_empty());
+        let is_dates = || {
+            filled.clone().count() > 1
+                && (filled.clone().all(is_spelt_date)
+                    || (!rows.is_empty()
+                        && sheet.cell(row, 0) == sheet.cell(dates, 0)
+                        && is_run(filled.clone())))
+        };
+        if is_dates() {
+            remarks
+                .warnings
+                .push(format!("{} starts another table, which is left out", sheet.place(row)));
+            break;
+        }
+        rows.push(row as u32);
+    }
+    Body { rows, blocks: vec![Block { first_row: dates + 1, heading: Heading::at(dates) }] }
+}
+
+fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
+    let head = sheet.head();
+    // For each column, its numbers less its text, over the rows that have a number.
+    let mut balance: Vec<isize> = Vec::new();
+    for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
+        balance.resize(balance.len().max(sheet.width(row)), 0);
+        for (column, cell) in sheet.cells(row).enumerate().filter(|(_, cell)| !is_missing(cell)) {
+            balance[column] +=
+                if sheet.holds_number(row, column) || starts_with_digit(cell) { 1 } else { -1 };
+        }
+    }
+    let is_data = |&row: &usize| {
+        let mut values = sheet
+            .cells(row)
+            .enumerate()
+            .filter(|(column, _)| balance.get(*column).is_some_and(|&b| b > 0));
+        values.clone().any(|(_, cell)| !cell.is_empty())
+            && values.all(|(column, cell)| {
+                is_missing(cell) || starts_with_digit(cell) || sheet.holds_number(row, column)
+            })
+    };
+    let has_values = |row: &&usize| {
+        is_data(row) && (sheet.has_number(**row) || sheet.cells(**row).all(is_missing))
+    };
+    let first = *head.iter().find(has_values).ok_or_else(|| no_table(sheet))?;
+    let last = (first..sheet.height()).rfind(|row| has_values(&row)).unwrap_or(first);
+
+    let heading = Heading::find(sheet, 0..first, &[]);
+    let above = head
+        .iter()
+        .take_while(|&&row| row < first)
+        .filter(|&&row| heading.row.is_none_or(|names| names < row));
+    if let Some(row) = above.copied().find(|&row| sheet.has_number(row)) {
+        remarks
+            .warnings
+            .push(format!("{} is taken for part of the header, and left out", sheet.place(row)));
+    }
+    report_footer(sheet, last, |row| sheet.name(row, 0), remarks);
+    // With no date to show a gap, an empty row is a missing value unless it is too short to be a row at all.
+    let counts = |&row: &usize| {
+        !sheet.is_ignored(row)
+            && (!sheet.is_blank(row) || sheet.width(row) > 1 || balance.len() == 1)
+    };
+    let rows = (first..=last).filter(counts).map(|row| row as u32).collect();
+    Ok(Body { rows, blocks: vec![Block { first_row: first, heading }] })
+}

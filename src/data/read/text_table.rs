@@ -1,0 +1,53 @@
+//! Reads a table as text, for steps that give its cells their own meaning.
+
+use super::format;
+use super::limits::{self, MOST_WORKBOOK_CELLS};
+use super::problem::Remarks;
+use super::request::Request;
+use super::table::{Header, Heading};
+
+/// A file's cells as text, under the names in its first row.
+pub(crate) struct TextTable {
+    pub(crate) names: Vec<String>,
+    pub(crate) rows: Vec<TextRow>,
+}
+
+pub(crate) struct TextRow {
+    /// The row's number in the file, from 1.
+    pub(crate) number: usize,
+    /// One trimmed cell for each name.
+    pub(crate) cells: Vec<String>,
+}
+
+/// The table in a file, or in the first sheet of a workbook, without its empty rows.
+pub(crate) fn read_text_table(path: &str, bytes: &[u8]) -> Result<TextTable, String> {
+    let file = format::open(path, bytes, &Request::default(), &mut Remarks::default())
+        .map_err(|problem| problem.to_string())?;
+    let sheet = &file.tabs[0].sheet;
+    let mut rows = (0..sheet.height()).filter(|&row| !sheet.is_blank(row));
+    let first = rows.next().ok_or_else(|| format!("{} is empty", sheet.source))?;
+    let width = sheet.width(first);
+    if width * sheet.height() > MOST_WORKBOOK_CELLS {
+        return Err(format!(
+            "cannot read {path}: {}",
+            limits::too_many(MOST_WORKBOOK_CELLS, "cells")
+        ));
+    }
+    let read = |row| {
+        if sheet.cells(row).skip(width).any(|cell| !cell.is_empty()) {
+            return Err(format!(
+                "{} has {} cells, but the header has {width}",
+                sheet.place(row),
+                sheet.width(row)
+            ));
+        }
+        Ok(TextRow {
+            number: sheet.row_number(row),
+            cells: (0..width).map(|column| sheet.name(row, column)).collect(),
+        })
+    };
+    Ok(TextTable {
+        names: Header::new(sheet, Heading::at(first), width).names,
+        rows: rows.map(read).collect::<Result<_, _>>()?,
+    })
+}

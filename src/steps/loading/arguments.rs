@@ -1,0 +1,125 @@
+//! The types of the arguments of `load`.
+
+use encoding_rs::Encoding;
+
+use crate::data::{Condition, DateOrder, Decimal, Frequency, Gaps, Pick};
+use crate::steps::{FromValue, StepError, StepResult, choice};
+use crate::text::Text;
+use crate::value::{Type, Value};
+
+choice!(Frequency {
+    "annual" => Annual,
+    "quarterly" => Quarterly,
+    "monthly" => Monthly,
+    "daily" => Daily,
+    "intraday" => Intraday,
+    "undated" => Undated,
+});
+choice!(DateOrder { "dmy" => DayMonthYear, "mdy" => MonthDayYear, "ymd" => YearMonthDay });
+choice!(Decimal { "point" => Point, "comma" => Comma });
+choice!(Gaps { "error" => Error, "missing" => Missing });
+
+/// The number of a row, column or sheet.
+pub(super) struct Place(pub(super) usize);
+
+impl FromValue<'_> for Place {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match usize::from_value(value)? {
+            0 => Err(StepError::new("must be 1 or more, as rows, columns and sheets count from 1")),
+            number => Ok(Self(number)),
+        }
+    }
+}
+
+impl FromValue<'_> for Pick {
+    const TYPE: Type = Type::OneOf(&[Type::Text, Type::Number]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Text(name) => Ok(Self::Name(name.to_string())),
+            Value::Number(_) => Ok(Self::Number(Place::from_value(value)?.0)),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// What a cell holds: text, or a number.
+pub(super) struct Content(pub(super) String);
+
+impl FromValue<'_> for Content {
+    const TYPE: Type = Type::OneOf(&[Type::Text, Type::Number]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Text(text) => Ok(Self(text.as_str().trim().to_owned())),
+            Value::Number(number) => Ok(Self(number.to_string())),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// `{column: value, …}`, a value, or a list of values.
+pub(super) struct Conditions(pub(super) Vec<Condition>);
+
+impl FromValue<'_> for Conditions {
+    const TYPE: Type =
+        Type::OneOf(&[Type::Map, Type::Text, Type::Number, Type::List(&Content::TYPE)]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let condition = |column: Option<&Text>, value| {
+            Ok(Condition {
+                column: column.map(Text::to_string),
+                value: Content::from_value(value)?.0,
+            })
+        };
+        let conditions: StepResult<_> = match value {
+            Value::Map(entries) => {
+                entries.iter().map(|(column, value)| condition(Some(column), value)).collect()
+            }
+            values => values.items().iter().map(|value| condition(None, value)).collect(),
+        };
+        conditions.map(Self)
+    }
+}
+
+/// The first year of a century.
+pub(super) struct Century(pub(super) i64);
+
+impl FromValue<'_> for Century {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match usize::from_value(value)? {
+            year @ 1000..3000 if year % 100 == 0 => Ok(Self(year as i64)),
+            year => Err(format!("must be a year such as 1900 or 2000, not {year}").into()),
+        }
+    }
+}
+
+pub(super) struct Separator(pub(super) u8);
+
+impl FromValue<'_> for Separator {
+    const TYPE: Type = Type::Text;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match <&Text>::from_value(value)?.as_str().as_bytes() {
+            b"tab" | b"\\t" | b"\t" => Ok(Self(b'\t')),
+            &[mark] if mark == b' ' || (mark.is_ascii_punctuation() && mark != b'"') => {
+                Ok(Self(mark))
+            }
+            _ => Err(format!(
+                "must be a punctuation mark, \" \" or \"tab\", not {}",
+                value.as_code()
+            )
+            .into()),
+        }
+    }
+}
+
+pub(super) struct CodePage(pub(super) &'static Encoding);
+
+impl FromValue<'_> for CodePage {
+    const TYPE: Type = Type::Text;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let name = <&Text>::from_value(value)?.as_str();
+        Encoding::for_label_no_replacement(name.as_bytes()).map(Self).ok_or_else(|| {
+            format!("must be a name such as \"windows-1252\", \"latin2\", \"shift_jis\" or \"utf-8\", not \"{name}\"").into()
+        })
+    }
+}
