@@ -53,7 +53,8 @@ pub(super) fn read(
             time_variable = Some(characteristic.value().to_owned());
         }
     }
-    let records = characteristics.into_record_reader().map_err(damaged)?;
+    let mut records = characteristics.into_record_reader().map_err(damaged)?;
+    records.skip_to_end().map_err(damaged)?;
     let mut after = records.into_long_string_reader().map_err(damaged)?;
     let mut long_strings = LongStringTable::for_reading();
     after.read_remaining_into(&mut long_strings).map_err(damaged)?;

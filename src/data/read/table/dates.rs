@@ -2,7 +2,7 @@
 
 use super::Table;
 use super::timeline::inferred_frequency;
-use crate::data::read::cell::{Convention, parse_date};
+use crate::data::read::cell::{Convention, is_date, parse_date};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{DateOrder, Request, Setting};
 use crate::data::{Date, Frequency};
@@ -146,7 +146,7 @@ impl Table<'_> {
         }
         if valid.is_empty() {
             let problem = self.bad_date(slots[furthest]);
-            if !crate::data::read::cell::is_date(&self.date_text(slots[furthest])) {
+            if !is_date(&self.date_text(slots[furthest])) {
                 return Err(problem);
             }
             let model = if request.date_order.is_some() {

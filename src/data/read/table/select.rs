@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Table;
 use crate::data::names::{folded, folds_to, matching};
-use crate::data::read::cell::is_number;
+use crate::data::read::cell::{is_missing, is_number};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Condition, Setting, literal};
 use crate::data::read::sheet::Format;
@@ -63,11 +63,8 @@ impl Table<'_> {
             .map(|&row| self.code(key, row))
             .filter(|code| !code.is_empty())
             .take(200);
-        codes.any(|code| {
-            code.contains(char::is_alphabetic)
-                && !is_number(code)
-                && !crate::data::read::cell::is_missing(code)
-        })
+        codes
+            .any(|code| code.contains(char::is_alphabetic) && !is_number(code) && !is_missing(code))
     }
 
     /// The rows whose code is `value`: exactly if any is, and else whatever its case and spacing.

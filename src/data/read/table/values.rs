@@ -1,9 +1,9 @@
 //! Reads the numbers of one series, settling its decimal mark from all of them together.
 
 use super::Table;
-use crate::data::read::cell::{Figure, is_missing, is_number, parse_number};
+use crate::data::read::cell::{Figure, is_date, is_missing, is_number, parse_number};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
-use crate::data::read::request::{Decimal, Request, Setting};
+use crate::data::read::request::{Decimal, Request, Setting, literal};
 use crate::data::read::sheet::Format;
 use crate::suggest::counted;
 
@@ -57,7 +57,18 @@ impl Table<'_> {
         let (mut numbers, mut texts) = (0, 0);
         for &slot in slots.iter().filter(has_value).take(1000) {
             let (row, column) = self.value_cell(lane, slot);
-            *if self.sheet.holds_number(row, column) { &mut numbers } else { &mut texts } += 1;
+            let text = self.sheet.cell(row, column);
+            // `1.2 bn` cannot be read, but its column must not be passed over as one of names.
+            let is_attempt = || {
+                text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+                    && !is_date(text)
+                    && text != self.value_text(lane, slots[0])
+            };
+            *if self.sheet.holds_number(row, column) || is_attempt() {
+                &mut numbers
+            } else {
+                &mut texts
+            } += 1;
         }
         numbers > 0 && numbers >= texts
     }
@@ -168,7 +179,7 @@ impl Table<'_> {
         let (text, place) = (self.value_text(lane, slot), self.value_place(lane, slot));
         let shown = excerpt(text);
         if !is_number(text) {
-            let mark = crate::data::read::request::literal(&shown);
+            let mark = literal(&shown);
             return Problem::new(format!("{place}: \"{shown}\" is not a number"))
                 .hint(format!("correct it, or add `missing: {mark}` if it marks a missing value"));
         }
