@@ -14,6 +14,8 @@ mod sup_wald;
 mod sup_wald_null;
 mod trend_break;
 mod whittle;
+mod unit_root;
+mod confidence_set;
 
 pub(crate) use bandwidth::DEFAULT_BANDWIDTH;
 pub use correlogram::autocorrelations;
@@ -24,3 +26,5 @@ pub use memory::{Memory, MemoryMethod, MemoryOptions, Origin, memory};
 pub use spectrum::{Periodogram, periodogram};
 pub use trend_break::{TrendBreak, TrendBreakOptions, trend_break_test};
 pub(crate) use whittle::local_whittle;
+pub use confidence_set::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
+pub use unit_root::{ArFit, UnitRoot, UnitRootMethod, UnitRootOptions, fractional_unit_root};
