@@ -6,13 +6,12 @@
 
 use super::{LobatoRobinsonOptions, check_level, lobato_robinson};
 use crate::stats::numeric::{normal_p_value, normal_quantile};
-use crate::stats::{
-    Alternative, Bandwidth, Error, ErrorKind, LmOptions, Result, Warning, lm_test,
-};
+use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, LmOptions, Result, Warning, lm_test};
 
 const GRID_STEP: f64 = 0.02;
 /// The ends of the pieces are found to within this.
 const TOLERANCE: f64 = 1e-6;
+const MODEL_CHANGES: [f64; 2] = [0.5, 1.5];
 const HIGHEST_ORDER: f64 = 5.0;
 
 /// The test that [`memory_interval`] inverts.
@@ -90,16 +89,17 @@ pub fn memory_interval(data: &[f64], options: &MemoryIntervalOptions) -> Result<
     let critical_value = -normal_quantile((1.0 - options.level) / 2.0);
     let inversion = Inversion { data, test: &options.test, critical_value };
 
-    let cells = ((to - from) / GRID_STEP).ceil() as usize;
+    let grid = grid(options);
     let (mut points, mut p_values) = (Vec::<Point>::new(), Vec::new());
     let mut failure = None;
-    for cell in 0..=cells {
-        let d0 = if cell == cells { to } else { from + (to - from) * cell as f64 / cells as f64 };
+    for &d0 in &grid {
         let outcome = inversion.score(d0);
         let point = inversion.judge(d0, &outcome);
         match outcome {
             Ok((score, _)) => p_values.push((d0, normal_p_value(score, Alternative::TwoSided))),
-            Err(error) if matches!(error.kind(), ErrorKind::Degenerate | ErrorKind::NoConvergence) => {
+            Err(error)
+                if matches!(error.kind(), ErrorKind::Degenerate | ErrorKind::NoConvergence) =>
+            {
                 failure.get_or_insert(error);
             }
             Err(error) => return Err(error),
@@ -109,7 +109,7 @@ pub fn memory_interval(data: &[f64], options: &MemoryIntervalOptions) -> Result<
         }
         points.push(point);
     }
-    if let Some(error) = failure.as_ref().filter(|_| 2 * p_values.len() <= cells) {
+    if let Some(error) = failure.as_ref().filter(|_| 2 * p_values.len() < grid.len()) {
         return Err(error.clone());
     }
 
@@ -143,8 +143,22 @@ fn check_range(options: &MemoryIntervalOptions) -> Result<()> {
     if -limit < from && from < to && to < limit {
         return Ok(());
     }
-    let message = format!("`range` must rise, and lie strictly between -{limit} and {limit}{reason}");
+    let message =
+        format!("`range` must rise, and lie strictly between -{limit} and {limit}{reason}");
     Err(Error::invalid("range", message))
+}
+
+/// Even steps, and a point on each side of the orders at which the LM test changes its model.
+fn grid(options: &MemoryIntervalOptions) -> Vec<f64> {
+    let (from, to) = options.range;
+    let cells = ((to - from) / GRID_STEP).ceil() as usize;
+    let even = (0..cells).map(|cell| from + (to - from) * cell as f64 / cells as f64);
+    let sides =
+        MODEL_CHANGES.iter().flat_map(|order| [order - TOLERANCE / 4.0, order + TOLERANCE / 4.0]);
+    let mut grid: Vec<f64> =
+        even.chain(sides.filter(|d0| from < *d0 && *d0 < to)).chain([to]).collect();
+    grid.sort_by(f64::total_cmp);
+    grid
 }
 
 type Outcome = Result<(f64, Vec<Warning>)>;

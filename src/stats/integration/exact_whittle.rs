@@ -11,7 +11,7 @@ use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, tapered_whittle};
 use crate::stats::Result;
 use crate::stats::numeric::{
     Filter, Minimum, add_scaled, fractional_difference, fractional_weights, mean, minimise,
-    minimise_on_grid, periodogram, sum_of_squares,
+    periodogram, sum_of_squares,
 };
 
 /// R has local minima, so it is first scanned at this many points for each unit of d.
@@ -21,9 +21,8 @@ const HOPELESS: f64 = 0.5;
 /// Each evaluation of R takes three Fourier transforms. Searching over d divided by this number
 /// stops the search at seven decimals, which is all that rounding leaves of a flat minimum.
 const COARSENESS: f64 = 128.0;
-/// The second step looks this many standard errors to either side of the first.
-const REACH: f64 = 2.576;
-const CELLS_IN_REACH: usize = 6;
+/// The second step walks downhill in strides of this length, until it has passed a minimum.
+const STRIDE: f64 = 0.02;
 
 struct Objective {
     /// Convolves weights with the first differences of the data, scaled to unit variance.
@@ -95,33 +94,35 @@ pub(super) fn exact_whittle(data: &[f64], bandwidth: usize) -> f64 {
         let left = points[index.saturating_sub(1)];
         let right = points[(index + 1).min(points.len() - 1)];
         if point.value <= left.value.min(right.value).min(lowest.value + HOPELESS) {
-            let coarse = |at: f64| objective.at(at * COARSENESS, 0.0);
-            let found = minimise(coarse, left.at / COARSENESS, right.at / COARSENESS);
-            best = lower_of(best, Minimum { at: found.at * COARSENESS, ..found });
+            let reach = 1.0 / POINTS_PER_UNIT as f64;
+            best = lower_of(best, refine(|d| objective.at(d, 0.0), point.at, reach));
         }
     }
     best.at
 }
 
-/// The minimum of R near the tapered estimate, for residuals from a mean or a trend.
+/// The minimum of R that lies downhill from the tapered estimate, for residuals from a mean or a
+/// trend. It need not be the lowest: w makes minima of its own between ½ and ¾.
 pub(super) fn two_step_whittle(residuals: &[f64], bandwidth: usize) -> Result<f64> {
-    let (mut center, std_error) = tapered_whittle(residuals, bandwidth)?;
+    let start = tapered_whittle(residuals, bandwidth)?;
     let objective = Objective::new(residuals, bandwidth);
-    let coarse = |at: f64| {
-        let d = at * COARSENESS;
-        objective.at(d, (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0)
+    let at = |d: f64| objective.at(d, (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0);
+    let point = |d: f64| {
+        let d = d.clamp(LOWEST_ORDER, HIGHEST_ORDER);
+        Minimum { at: d, value: at(d) }
     };
-    let mut previous = f64::INFINITY;
-    // Where R is still falling at the end of the reach, the search follows it down.
-    loop {
-        let lower = (center - REACH * std_error).max(LOWEST_ORDER);
-        let upper = (center + REACH * std_error).min(HIGHEST_ORDER);
-        let found =
-            minimise_on_grid(coarse, lower / COARSENESS, upper / COARSENESS, CELLS_IN_REACH);
-        center = found.at * COARSENESS;
-        if (lower < center && center < upper) || found.value >= previous {
-            return Ok(center);
-        }
-        previous = found.value;
+    let (below, mut best, above) = (point(start - STRIDE), point(start), point(start + STRIDE));
+    let (stride, mut next) =
+        if below.value < above.value { (-STRIDE, below) } else { (STRIDE, above) };
+    while next.value < best.value {
+        (best, next) = (next, point(next.at + stride));
     }
+    Ok(refine(at, best.at, STRIDE).at)
+}
+
+/// The minimum within `reach` of `center`.
+fn refine(objective: impl Fn(f64) -> f64, center: f64, reach: f64) -> Minimum {
+    let (lower, upper) = ((center - reach).max(LOWEST_ORDER), (center + reach).min(HIGHEST_ORDER));
+    let found = minimise(|at| objective(at * COARSENESS), lower / COARSENESS, upper / COARSENESS);
+    Minimum { at: found.at * COARSENESS, ..found }
 }

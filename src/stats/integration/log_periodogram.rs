@@ -23,7 +23,7 @@ pub(super) fn log_periodogram_regression(data: &[f64], bandwidth: usize) -> Resu
         )));
     }
     let logs: Vec<f64> = ordinates.iter().map(|ordinate| libm::log(ordinate / level)).collect();
-    let log_gain = |j: usize| -libm::log(gain(j as f64, data.len()));
+    let log_gain = |j: usize| -libm::log(gain(j, data.len()));
     let regressor = centered(&(1..=bandwidth).map(log_gain).collect::<Vec<_>>());
     let variation = sum_of_squares(&regressor);
     Ok((dot(&regressor, &logs) / variation, PI / (6.0 * variation).sqrt()))

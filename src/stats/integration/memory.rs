@@ -95,13 +95,11 @@ pub fn memory(data: &[f64], options: &MemoryOptions) -> Result<Memory> {
     check_level(options.level)?;
     let series = prepare(data, options)?;
     let bandwidth = choose_bandwidth(&series, options.bandwidth)?;
+    lowest(&periodogram(&series), bandwidth)?;
     let whittle = |d: f64| (d, 0.5 / (bandwidth as f64).sqrt());
     let (estimate, std_error) = match options.method {
         MemoryMethod::LocalWhittle => whittle(local_whittle(&series, bandwidth)?.d),
-        MemoryMethod::Exact => {
-            lowest(&periodogram(&series), bandwidth)?;
-            whittle(exact_whittle(&series, bandwidth))
-        }
+        MemoryMethod::Exact => whittle(exact_whittle(&series, bandwidth)),
         MemoryMethod::TwoStep => whittle(two_step_whittle(&series, bandwidth)?),
         MemoryMethod::Extended => whittle(extended_whittle(&series, bandwidth, LOWEST_ORDER, 2)?.d),
         MemoryMethod::Gph => log_periodogram_regression(&series, bandwidth)?,

@@ -1,6 +1,7 @@
 //! Tests and estimates of the order of integration.
 
 mod bandwidth;
+mod confidence_set;
 mod correlogram;
 mod cramer_von_mises;
 mod exact_whittle;
@@ -13,11 +14,11 @@ mod spectrum;
 mod sup_wald;
 mod sup_wald_null;
 mod trend_break;
-mod whittle;
 mod unit_root;
-mod confidence_set;
+mod whittle;
 
 pub(crate) use bandwidth::DEFAULT_BANDWIDTH;
+pub use confidence_set::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
 pub use correlogram::autocorrelations;
 pub use kpss::{Kpss, KpssLags, KpssOptions, kpss};
 pub use lobato_robinson::{LobatoRobinson, LobatoRobinsonOptions, lobato_robinson};
@@ -25,6 +26,5 @@ pub(crate) use memory::check_level;
 pub use memory::{Memory, MemoryMethod, MemoryOptions, Origin, memory};
 pub use spectrum::{Periodogram, periodogram};
 pub use trend_break::{TrendBreak, TrendBreakOptions, trend_break_test};
-pub(crate) use whittle::local_whittle;
-pub use confidence_set::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
 pub use unit_root::{ArFit, UnitRoot, UnitRootMethod, UnitRootOptions, fractional_unit_root};
+pub(crate) use whittle::local_whittle;

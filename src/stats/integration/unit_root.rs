@@ -171,7 +171,8 @@ fn pretest(data: &[f64], options: &UnitRootOptions) -> Result<Option<f64>> {
     if options.method == UnitRootMethod::None
         || matches!(options.change, Change::Mean | Change::Level)
     {
-        let message = "the pre-test decides whether to fit a change of slope, but this model has none";
+        let message =
+            "the pre-test decides whether to fit a change of slope, but this model has none";
         return Err(Error::invalid("pretest", message));
     }
     let options = TrendBreakOptions { trim: options.trim, ..TrendBreakOptions::default() };

@@ -82,8 +82,8 @@ pub(crate) fn local_whittle(data: &[f64], bandwidth: usize) -> Result<WhittleFit
 }
 
 /// The estimate of Hurvich and Chen (2000), from the first differences under the complex taper
-/// (1 − exp(2πi(t − ½)/n))/2, and its standard error.
-pub(super) fn tapered_whittle(data: &[f64], bandwidth: usize) -> Result<(f64, f64)> {
+/// (1 − exp(2πi(t − ½)/n))/2.
+pub(super) fn tapered_whittle(data: &[f64], bandwidth: usize) -> Result<f64> {
     let changes = centered(&differences(data));
     let n = changes.len();
     let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
@@ -96,15 +96,12 @@ pub(super) fn tapered_whittle(data: &[f64], bandwidth: usize) -> Result<(f64, f6
     let frequencies = LogFrequencies::new(n, bandwidth, 0.5);
     let low = lowest(&ordinates, bandwidth)?;
     let fit = frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0);
-    let log_gain = |j: usize| libm::log(gain(j as f64 + 0.5, n)) / 2.0;
-    let spread = centered(&(1..=bandwidth).map(log_gain).collect::<Vec<_>>());
-    let information = 4.0 * spread.iter().map(|value| value * value).sum::<f64>();
-    Ok((fit.d + 1.0, (1.5 / information).sqrt()))
+    Ok(fit.d + 1.0)
 }
 
 /// |1 − exp(iλ)|² at λ = 2πj/n: what one difference does to a spectrum.
-pub(super) fn gain(j: f64, n: usize) -> f64 {
-    (2.0 * libm::sin(TAU * j / (2 * n) as f64)).powi(2)
+pub(super) fn gain(j: usize, n: usize) -> f64 {
+    (2.0 * libm::sin(TAU * j as f64 / (2 * n) as f64)).powi(2)
 }
 
 /// The fully extended estimate of Abadir, Distaso and Giraitis (2007), from `lower`, which is below
@@ -128,7 +125,7 @@ pub(super) fn extended_whittle(
         return Err(Error::invalid("bandwidth", message));
     }
     let frequencies = LogFrequencies::new(n, bandwidth, 0.0);
-    let gains: Vec<f64> = (1..=bandwidth).map(|j| gain(j as f64, n)).collect();
+    let gains: Vec<f64> = (1..=bandwidth).map(|j| gain(j, n)).collect();
     let mut best = frequencies.minimise(
         lowest(&periodogram(&data[most_differences..]), bandwidth)?,
         lower,

@@ -95,7 +95,9 @@ fn memory_interval(call: &mut Call, args: MemoryIntervalArgs) -> StepResult<Memo
         refuse_given(call, &["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
     }
     let (data, test) = match args.method {
-        Inverted::Lm => (args.y.series.values().into(), InvertedTest::Lm(lm_options(call, &args, at)?)),
+        Inverted::Lm => {
+            (args.y.series.values().into(), InvertedTest::Lm(lm_options(call, &args, at)?))
+        }
         Inverted::LobatoRobinson => {
             (around_means(call, &args, at)?, InvertedTest::LobatoRobinson(args.bandwidth))
         }
@@ -105,7 +107,9 @@ fn memory_interval(call: &mut Call, args: MemoryIntervalArgs) -> StepResult<Memo
     match args.range.as_deref() {
         None => {}
         Some(&[from, to]) => options.range = (from, to),
-        Some(_) => return Err(StepError::new("`range` must be two numbers, as in [0, 1]").at("range")),
+        Some(_) => {
+            return Err(StepError::new("`range` must be two numbers, as in [0, 1]").at("range"));
+        }
     }
     let found = stats::memory_interval(&data, &options)?;
     call.warn_all(&found.warnings);
@@ -125,12 +129,18 @@ fn memory_interval(call: &mut Call, args: MemoryIntervalArgs) -> StepResult<Memo
     })
 }
 
-fn lm_options(call: &mut Call, args: &MemoryIntervalArgs, at: Option<Vec<usize>>) -> StepResult<LmOptions> {
+fn lm_options(
+    call: &mut Call,
+    args: &MemoryIntervalArgs,
+    at: Option<Vec<usize>>,
+) -> StepResult<LmOptions> {
     call.cite_only(&[&ILT_2019]);
     if args.y.fit.is_some() {
-        return Err(StepError::new("`lm_test` fits its own trend at each `d0`, so it takes no fit")
-            .hint("pass the series with `breaks:`, or use `method: \"lobato_robinson\"`")
-            .at("y"));
+        return Err(StepError::new(
+            "`lm_test` fits its own trend at each `d0`, so it takes no fit",
+        )
+        .hint("pass the series with `breaks:`, or use `method: \"lobato_robinson\"`")
+        .at("y"));
     }
     refuse_given(call, &["bandwidth"], "unless `method` is \"lobato_robinson\"")?;
     if args.ar != ArOrder::Bic {
@@ -154,11 +164,16 @@ fn around_means<'a>(
     refuse_given(call, &["trend", "ar", "max_ar", "ma"], "unless `method` is \"lm_test\"")?;
     let values = args.y.series.values();
     if args.y.fit.is_some() {
-        refuse_given(call, &["breaks", "at", "trim", "spacing"], "on a fit, which has its own breaks")?;
+        refuse_given(
+            call,
+            &["breaks", "at", "trim", "spacing"],
+            "on a fit, which has its own breaks",
+        )?;
         return Ok(values.into());
     }
     let count = at.map_or(BreakCount::Exactly(args.breaks), BreakCount::At);
-    let options = BreaksOptions { count, trim: args.trim, spacing: args.spacing, ..Default::default() };
+    let options =
+        BreaksOptions { count, trim: args.trim, spacing: args.spacing, ..Default::default() };
     let fit = stats::breaks(values, &options)?;
     call.warn_all(&fit.warnings);
     Ok(fit.residuals.into())

@@ -5,9 +5,9 @@ mod kpss;
 mod lobato_robinson;
 mod memory;
 mod memory_interval;
-mod unit_root;
 mod references;
 mod trend_break;
+mod unit_root;
 
 use super::Step;
 

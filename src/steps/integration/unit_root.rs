@@ -4,7 +4,6 @@ use super::references::IACONE_LEYBOURNE_TAYLOR_2013;
 use crate::data::Date;
 use crate::stats::{self, Alternative, ArFit, ArOrder, Change, UnitRootMethod, UnitRootOptions};
 use crate::steps::dating::{KnownDates, dates_at, fractions_at, refuse_given};
-use crate::steps::lm::arma_terms;
 use crate::steps::papers::CP_2017;
 use crate::steps::{Call, Sample, StepResult, choice, step};
 use crate::text::Text;
@@ -151,4 +150,9 @@ fn refuse_unused(call: &Call, args: &UnitRootArgs) -> StepResult<()> {
         refuse_given(call, &["max_ar"], "unless `ar` is \"bic\"")?;
     }
     Ok(())
+}
+
+fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
+    let terms = |name: &'static str, order| (1..=order).map(move |lag| format!("{name}({lag})"));
+    terms("AR", ar).chain(terms("MA", ma)).map(Text::plain).collect()
 }
