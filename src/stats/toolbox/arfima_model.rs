@@ -1,0 +1,93 @@
+//! The innovations of an ARFIMA model that starts from zero, and their derivatives:
+//! e_t = θ(L)⁻¹·φ(L)·Δ^d·(y_t − x′_t·β), with φ(L) = 1 − Σ φ_j·L^j and θ(L) = 1 + Σ θ_j·L^j.
+
+use super::marquardt::Model;
+use crate::stats::numeric::{
+    Filter, add_scaled, apply_inverse, fractional_difference, fractional_weights, roots_within,
+};
+
+/// The orders of integration searched.
+const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;
+
+/// Its parameters are d, then φ, then θ, then β.
+pub(super) struct ArfimaModel<'a> {
+    y: &'a [f64],
+    trend: &'a [Vec<f64>],
+    ar: usize,
+    ma: usize,
+    /// ln(1 − L), the derivative of Δ^d over Δ^d.
+    logarithm: &'a Filter,
+}
+
+pub(super) fn logarithm_filter(n: usize) -> Filter {
+    Filter::new(&(0..n).map(|j| if j == 0 { 0.0 } else { -1.0 / j as f64 }).collect::<Vec<_>>())
+}
+
+/// The coefficients of θ(L), written as those of an autoregression.
+pub(super) fn negated(ma: &[f64]) -> Vec<f64> {
+    ma.iter().map(|theta| -theta).collect()
+}
+
+/// θ(L)⁻¹·φ(L) of the values.
+fn whiten(values: &[f64], ar: &[f64], ma: &[f64]) -> Vec<f64> {
+    let mut whitened = values.to_vec();
+    (1..).zip(ar).for_each(|(lag, phi)| add_scaled(&mut whitened[lag..], -phi, values));
+    apply_inverse(&negated(ma), &mut whitened);
+    whitened
+}
+
+/// Minus the values `lag` observations earlier.
+fn negated_lag(values: &[f64], lag: usize) -> Vec<f64> {
+    let mut lagged = vec![0.0; values.len()];
+    add_scaled(&mut lagged[lag..], -1.0, values);
+    lagged
+}
+
+impl<'a> ArfimaModel<'a> {
+    /// `trend` holds the columns 1 and t, or the first, or neither.
+    pub(super) fn new(
+        y: &'a [f64],
+        trend: &'a [Vec<f64>],
+        (ar, ma): (usize, usize),
+        logarithm: &'a Filter,
+    ) -> Self {
+        Self { y, trend, ar, ma, logarithm }
+    }
+
+    /// φ, θ and β.
+    pub(super) fn parts<'p>(&self, parameters: &'p [f64]) -> (&'p [f64], &'p [f64], &'p [f64]) {
+        let (ar, rest) = parameters[1..].split_at(self.ar);
+        let (ma, trend) = rest.split_at(self.ma);
+        (ar, ma, trend)
+    }
+
+    pub(super) fn differenced(&self, d: f64, trend: &[f64]) -> Vec<f64> {
+        let mut deviations = self.y.to_vec();
+        self.trend.iter().zip(trend).for_each(|(x, beta)| add_scaled(&mut deviations, -beta, x));
+        fractional_difference(&deviations, d)
+    }
+}
+
+impl Model for ArfimaModel<'_> {
+    fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
+        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
+        (ORDERS.contains(&d) && roots_within(ar, 1.0) && roots_within(&negated(ma), 1.0))
+            .then(|| whiten(&self.differenced(d, trend), ar, ma))
+    }
+
+    fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
+        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
+        let mut slopes = vec![self.logarithm.apply(residuals)];
+        for polynomial in [ar, &negated(ma)] {
+            let mut divided = residuals.to_vec();
+            apply_inverse(polynomial, &mut divided);
+            slopes.extend((1..=polynomial.len()).map(|lag| negated_lag(&divided, lag)));
+        }
+        // Δ^d of the columns 1 and t are the weights of Δ^(d − 1) and Δ^(d − 2).
+        for order in 1..=trend.len() {
+            let column = fractional_weights(d - order as f64, self.y.len());
+            slopes.push(negated_lag(&whiten(&column, ar, ma), 0));
+        }
+        slopes
+    }
+}

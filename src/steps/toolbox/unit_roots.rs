@@ -1,0 +1,147 @@
+//! Tests of a unit root without breaks.
+
+use super::references::{
+    DICKEY_FULLER_1979, ELLIOTT_ROTHENBERG_STOCK_1996, MACKINNON_1994, NG_PERRON_2001,
+    PHILLIPS_PERRON_1988,
+};
+use crate::report::Reference;
+use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
+use crate::steps::dating::refuse_given;
+use crate::steps::{Call, FromValue, Sample, StepResult, step};
+use crate::value::{Type, Value, record};
+
+impl FromValue<'_> for LagOrder {
+    const TYPE: Type = Type::OneOf(&[Type::Number, Type::Choice(&["bic", "aic", "maic"])]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::Number(_) => usize::from_value(value).map(Self::Count),
+            Value::Text(text) if text.as_str() == "bic" => Ok(Self::Bic),
+            Value::Text(text) if text.as_str() == "aic" => Ok(Self::Aic),
+            Value::Text(text) if text.as_str() == "maic" => Ok(Self::Maic),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+/// Refuses `max_lags` beside a fixed count, and cites the modified AIC besides `works` if it is used.
+pub(super) fn check_lags(
+    call: &mut Call,
+    lags: LagOrder,
+    works: &[&'static Reference],
+) -> StepResult<()> {
+    if lags != LagOrder::Maic {
+        call.cite_only(works);
+    }
+    match lags {
+        LagOrder::Count(_) => refuse_given(call, &["max_lags"], "when `lags` is a number"),
+        _ => Ok(()),
+    }
+}
+
+/// Declares the result of a test of a unit root. They differ only in their titles.
+macro_rules! unit_root_record {
+    ($kind:ident: $name:ident($noun:literal, $title:literal)) => {
+        record! {
+            $kind: $name($noun, $title) {
+                /// The statistic, which is far below zero for a stationary series.
+                statistic: f64 => "Statistic",
+                /// The probability of a smaller one under a unit root.
+                p_value: f64 => "$p$-value",
+                /// The critical values at 10%, 5% and 1%, for this sample size.
+                critical_values: Vec<f64>,
+                /// The deterministic terms.
+                trend: Trend => "Trend",
+                /// The number of lags used.
+                lags: usize => "Lags",
+                /// The number of observations in the regression.
+                n: usize => "Observations",
+            }
+        }
+
+        impl $name {
+            fn new(test: UnitRootTest, trend: Trend) -> Self {
+                let UnitRootTest { statistic, p_value, critical_values, lags, n } = test;
+                Self { statistic, p_value, critical_values: critical_values.into(), trend, lags, n }
+            }
+        }
+    };
+}
+
+unit_root_record!(ADF_TEST: AdfTest("an ADF test", "ADF test"));
+unit_root_record!(DF_GLS_TEST: DfGlsTest("a DF-GLS test", "DF-GLS test"));
+unit_root_record!(PHILLIPS_PERRON_TEST: PhillipsPerronTest("a Phillips–Perron test", "Phillips–Perron test"));
+
+step! {
+    /// The augmented Dickey–Fuller test of a unit root against stationarity.
+    ///
+    /// A criterion compares all lag lengths on the same observations; the test then uses all that
+    /// its own lags leave. The p-value is MacKinnon's asymptotic one.
+    ADF: fn adf(AdfArgs {
+        /// The series.
+        y: Sample<'a>,
+        /// What the series is stationary around, under the alternative.
+        trend: Trend = "\"constant\"",
+        /// The number of lagged differences, or the criterion that chooses it. `"maic"` holds the
+        /// size best when the differences have a negative moving-average root.
+        lags: LagOrder = "\"bic\"",
+        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize>,
+    }) -> AdfTest;
+    cites: [DICKEY_FULLER_1979, MACKINNON_1994, NG_PERRON_2001];
+    example: r#"test = sample_data("GDPC1") |> log |> adf(trend: "linear")
+expect test.p_value > 0.1"#;
+}
+
+fn adf(call: &mut Call, args: AdfArgs) -> StepResult<AdfTest> {
+    let AdfArgs { y, trend, lags, max_lags, .. } = args;
+    check_lags(call, lags, &[&DICKEY_FULLER_1979, &MACKINNON_1994])?;
+    Ok(AdfTest::new(stats::adf(y.values(), &AdfOptions { trend, lags, max_lags })?, trend))
+}
+
+step! {
+    /// The DF-GLS test of a unit root, which has more power than `adf` near one.
+    ///
+    /// The trend is removed by GLS, and the lags are chosen on the series detrended by OLS. The
+    /// p-value comes from a simulation at this sample size, and is extrapolated below 0.001.
+    DF_GLS: fn df_gls(DfGlsArgs {
+        /// The series, of 20 or more observations.
+        y: Sample<'a>,
+        /// What the series is stationary around, under the alternative: `"constant"` or `"linear"`.
+        trend: Trend = "\"constant\"",
+        /// The number of lagged differences, or the criterion that chooses it.
+        lags: LagOrder = "\"bic\"",
+        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize>,
+    }) -> DfGlsTest;
+    cites: [ELLIOTT_ROTHENBERG_STOCK_1996, NG_PERRON_2001];
+    example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
+}
+
+fn df_gls(call: &mut Call, args: DfGlsArgs) -> StepResult<DfGlsTest> {
+    let DfGlsArgs { y, trend, lags, max_lags, .. } = args;
+    check_lags(call, lags, &[&ELLIOTT_ROTHENBERG_STOCK_1996])?;
+    Ok(DfGlsTest::new(stats::df_gls(y.values(), &AdfOptions { trend, lags, max_lags })?, trend))
+}
+
+step! {
+    /// The Phillips–Perron test of a unit root, in its t form.
+    ///
+    /// It corrects the Dickey–Fuller t ratio with a long-run variance in place of lagged
+    /// differences. The p-value is MacKinnon's asymptotic one.
+    PHILLIPS_PERRON: fn phillips_perron(PhillipsPerronArgs {
+        /// The series.
+        y: Sample<'a>,
+        /// What the series is stationary around, under the alternative.
+        trend: Trend = "\"constant\"",
+        /// The autocovariances in the long-run variance; by default ⌊4·(n/100)^(2/9)⌋.
+        lags: Option<usize>,
+    }) -> PhillipsPerronTest;
+    cites: [PHILLIPS_PERRON_1988, MACKINNON_1994];
+    example: r#"test = sample_data("UNRATE") |> phillips_perron(lags: 12)"#;
+}
+
+fn phillips_perron(_: &mut Call, args: PhillipsPerronArgs) -> StepResult<PhillipsPerronTest> {
+    let PhillipsPerronArgs { y, trend, lags, .. } = args;
+    let test = stats::phillips_perron(y.values(), &PhillipsPerronOptions { trend, lags })?;
+    Ok(PhillipsPerronTest::new(test, trend))
+}
