@@ -2,9 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-/// Quotes and braces count as spaces, since a script cannot write all of them in a string.
+/// Quotes, braces and backslashes count as spaces, since a script cannot write all of them in a string.
 fn words(name: &str) -> impl Iterator<Item = &str> {
-    name.split(|c: char| c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}'))
+    name.split(|c: char| c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}' | '\\'))
         .filter(|word| !word.is_empty())
 }
 

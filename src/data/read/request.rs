@@ -128,14 +128,15 @@ impl fmt::Display for Pick {
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(column) = &self.column {
-            write!(f, "{}: ", literal(column))?;
+            let is_word = column.starts_with(|c: char| c.is_ascii_alphabetic()) && column.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+write!(f, "{}: ", if is_word { column.clone() } else { literal(column) })?;
         }
         f.write_str(&literal(&self.value))
     }
 }
 
-/// A name from a file as a script can write it. Names match whatever their quotes, braces and spacing.
+/// A name from a file as a script can write it. What it loses does not count when names are matched.
 pub(super) fn literal(name: &str) -> String {
-    let plain = name.replace(['"', '{', '}'], " ");
+    let plain = name.replace(['"', '{', '}', '\\'], " ");
     format!("\"{}\"", plain.split_whitespace().collect::<Vec<_>>().join(" "))
 }

@@ -78,7 +78,9 @@ pub(super) fn read(
             kinds.iter().position(Option::is_some).filter(|_| kinds.iter().flatten().count() == 1)
         });
 
-    let mut records = open()?.into_record_reader().map_err(damaged)?;
+    let mut characteristics = open()?;
+characteristics.skip_to_end().map_err(damaged)?;
+let mut records = characteristics.into_record_reader().map_err(damaged)?;
     while let Some(record) = records.read_record().map_err(damaged)? {
         for (column, value) in record.values().iter().enumerate() {
             match (value, number(value), kinds[column]) {

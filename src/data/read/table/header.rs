@@ -182,7 +182,7 @@ impl Header {
     /// How a script names the column.
     pub(crate) fn pick(&self, column: usize) -> Pick {
         let name = &self.names[column];
-        let is_plain = self.is_named[column] && name.len() <= 60 && !name.contains(['"', '{', '}']);
+        let is_plain = self.is_named[column] && name.len() <= 60 && !name.contains(['"', '{', '}', '\\']);
         if is_plain { Pick::Name(name.clone()) } else { Pick::Number(column + 1) }
     }
 }

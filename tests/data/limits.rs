@@ -1,0 +1,80 @@
+//! Files past the limits, and shapes that would cost more than their size.
+
+use std::io::{Cursor, Read, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{ZipArchive, ZipWriter};
+
+use crate::binary::fixture;
+use crate::common::Folder;
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, arguments: &str, part: &str) {
+    let said = Folder::new().write("f", bytes).error(&format!(r#"y = load("f", {arguments})"#));
+    assert!(said.contains(part), "{said}");
+}
+
+/// The fixture `book.xlsx` with its sheet of data edited.
+fn workbook_with(edit: impl Fn(String) -> String) -> Vec<u8> {
+    let mut archive = ZipArchive::new(Cursor::new(fixture("book.xlsx"))).unwrap();
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..archive.len() {
+        let (mut part, mut text) = (archive.by_index(index).unwrap(), String::new());
+        part.read_to_string(&mut text).unwrap();
+        let name = String::from_utf8_lossy(part.name_raw()).into_owned();
+        let text = if name.ends_with("sheet2.xml") { edit(text) } else { text };
+        writer.start_file(name, SimpleFileOptions::default()).unwrap();
+        writer.write_all(text.as_bytes()).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_file_too_large() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("f")).unwrap().set_len(3 << 30).unwrap();
+    assert!(folder.error(r#"y = load("f")"#).contains("limit"));
+    assert!(folder.fracpipe(&["inspect", "f"]).expect(2).stderr.contains("limit"));
+}
+
+#[test]
+fn a_workbook_too_large_once_unpacked() {
+    let mut bytes = workbook_with(|sheet| sheet);
+    let directory = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
+    bytes[directory + 24..directory + 28].copy_from_slice(&(3_u32 << 30).to_le_bytes());
+    assert_refused(bytes, "", "larger than 1 GiB once unpacked");
+}
+
+#[test]
+fn a_cell_in_the_far_corner_of_a_sheet() {
+    let corner = r#"<row r="1048576"><c r="XFD1048576" t="inlineStr"><is><t>x</t></is></c></row></sheetData>"#;
+    let folder = Folder::new();
+    folder.write("f", workbook_with(|sheet| sheet.replace("</sheetData>", corner)));
+    assert_eq!(folder.values(r#"n = load("f").prices.n"#)["n"], 3);
+}
+
+#[test]
+fn too_many_columns() {
+    assert_refused("1,".repeat(100_001), "", "more than 100000 columns");
+}
+
+#[test]
+fn a_wide_header_over_many_short_rows() {
+    let rows: String = (1000..5000).map(|year| format!("{year},1\n")).collect();
+    assert_refused(format!("year{}\n{rows}", ",v".repeat(90_000)), "", "more than 250000000 cells");
+}
+
+#[test]
+fn a_gap_too_long_to_fill() {
+    assert_refused("t,v\n1,5\n2,6\n3,7\n900000000,8\n", r#"gaps: "missing""#, "too long");
+}
+
+#[test]
+fn files_that_are_not_tables() {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    writer.start_file("data.csv", SimpleFileOptions::default()).unwrap();
+    assert_refused(writer.finish().unwrap().into_inner(), "", "it is a zip archive");
+    assert_refused(b"\x1f\x8b\x08", "", "gzip");
+    assert_refused((0..=255).collect::<Vec<u8>>(), "", "it is not text");
+    assert_refused("", "", "f is empty");
+}
