@@ -1,72 +1,38 @@
 //! One document model, rendered by the templates. Nothing here knows how a result was computed.
+//!
+//! | Stage | Modules |
+//! |---|---|
+//! | Steps lay values out, unrounded and in no format | `table`, `figure`, with `factor` and `labels` |
+//! | Text is parsed, and data kept apart from markup | `markup` |
+//! | The report's parts are gathered and given file names | `document` |
+//! | Each format escapes the parts, and a template joins them | `formats`, `files`, `templates`, `numbers`, `terminal` |
+
+mod document;
+pub(crate) mod factor;
+pub(crate) mod figure;
+mod files;
+mod formats;
+pub(crate) mod labels;
+mod markup;
+pub(crate) mod number;
+mod numbers;
+mod reference;
+mod style;
+pub(crate) mod table;
+mod templates;
+mod terminal;
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+pub(crate) use figure::Figure;
+pub(crate) use markup::Rich;
+pub(crate) use reference::{Reference, Venue};
+pub(crate) use style::Style;
+pub(crate) use table::{Compared, Table};
 
+use crate::steps::StepError;
 use crate::text::Text;
 use crate::value::Value;
-
-#[derive(Debug)]
-pub(crate) struct Table {}
-
-#[derive(Debug)]
-pub(crate) struct Figure {}
-
-impl Table {
-    /// The table's entry in `results.json`.
-    pub(crate) fn summary(&self) -> serde_json::Value {
-        serde_json::json!({})
-    }
-}
-
-impl Figure {
-    /// The figure's entry in `results.json`.
-    pub(crate) fn summary(&self) -> serde_json::Value {
-        serde_json::json!({})
-    }
-}
-
-/// A work that a step implements.
-#[derive(Debug)]
-pub(crate) struct Reference {
-    /// The BibTeX key.
-    pub(crate) key: &'static str,
-    /// Each as "Family, Given".
-    pub(crate) authors: &'static [&'static str],
-    pub(crate) year: u16,
-    pub(crate) title: &'static str,
-    pub(crate) venue: Venue,
-}
-
-#[derive(Debug)]
-pub(crate) enum Venue {
-    Journal { name: &'static str, volume: &'static str, pages: &'static str },
-    Thesis { school: &'static str },
-    Book { publisher: &'static str },
-}
-
-impl std::fmt::Display for Reference {
-    /// The whole reference as one line of plain text.
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{} ({}). {}.", self.authors.join("; "), self.year, self.title)
-    }
-}
-
-/// House style: the `[style]` table of `fracpipe.toml`.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Style {
-    /// A folder of templates that replace the built-in ones, relative to `fracpipe.toml`.
-    pub(crate) templates: Option<String>,
-}
-
-impl Style {
-    /// The significance levels that earn stars, loosest first.
-    pub(crate) fn star_levels(&self) -> &[f64] {
-        &[0.1, 0.05, 0.01]
-    }
-}
 
 /// A script's `report` block.
 pub(crate) struct Report {
@@ -105,6 +71,27 @@ pub(crate) struct RenderError {
     pub(crate) item: Option<usize>,
 }
 
-pub(crate) fn render(_: &Findings<'_>) -> Result<Rendered, RenderError> {
-    Ok(Rendered { files: BTreeMap::new(), terminal: String::new() })
+impl RenderError {
+    fn of(self, binding: Option<&str>) -> Self {
+        Self { binding: binding.map(str::to_owned), ..self }
+    }
+}
+
+impl From<String> for RenderError {
+    fn from(message: String) -> Self {
+        Self { message, binding: None, item: None }
+    }
+}
+
+impl From<StepError> for RenderError {
+    fn from(error: StepError) -> Self {
+        let hint = error.hint.map(|hint| format!("; {hint}")).unwrap_or_default();
+        Self::from(error.message + &hint)
+    }
+}
+
+pub(crate) fn render(findings: &Findings<'_>) -> Result<Rendered, RenderError> {
+    let document = document::Document::new(findings)?;
+    let files = files::render(&document, findings)?;
+    Ok(Rendered { files, terminal: terminal::render(&document, findings) })
 }

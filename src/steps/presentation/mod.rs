@@ -1,5 +1,16 @@
-//! Steps.
+//! Steps that make tables, figures and formatted numbers.
+
+mod arguments;
+mod curves;
+mod dependence;
+mod format;
+mod histogram;
+mod overlay;
+mod plot;
+mod summary;
+mod table;
 
 use super::Step;
 
-pub(super) const STEPS: &[&Step] = &[];
+pub(super) const STEPS: &[&Step] =
+    &[&table::TABLE, &summary::SUMMARY_TABLE, &plot::PLOT, &histogram::HISTOGRAM, &format::FORMAT];

@@ -1,0 +1,88 @@
+//! A scene as a TikZ picture, whose labels are set in the document's own type.
+
+use super::Point;
+use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
+use crate::report::formats::latex::inline;
+
+pub(crate) fn tikz(scene: &Scene) -> String {
+    let mut tex = format!(
+        "\\begin{{tikzpicture}}[x=1pt, y=-1pt, line join=round, inner sep=0pt, outer sep=0pt]\n\
+         \\useasboundingbox (0,0) rectangle ({},{});\n",
+        scene.width, scene.height
+    );
+    for item in &scene.items {
+        match item {
+            Item::Path(own) => tex += &path(own),
+            Item::Text(label) => tex += &node(label),
+            Item::Clipped(frame, paths) => {
+                let (from, to) =
+                    (point((frame.left, frame.top)), point((frame.right, frame.bottom)));
+                tex += &format!("\\begin{{scope}}\n\\clip {from} rectangle {to};\n");
+                tex.extend(paths.iter().map(path));
+                tex += "\\end{scope}\n";
+            }
+        }
+    }
+    tex + "\\end{tikzpicture}"
+}
+
+fn point((x, y): Point) -> String {
+    format!("({},{})", length(x), length(y))
+}
+
+fn colour([red, green, blue]: Colour) -> String {
+    format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
+}
+
+fn path(path: &Path) -> String {
+    const PER_LINE: usize = 6;
+    let mut options = Vec::new();
+    if let Some((fill, opacity)) = path.fill {
+        options.push(format!("fill={}", colour(fill)));
+        options.extend((opacity < 1.0).then(|| format!("fill opacity={opacity}")));
+    }
+    if let Some(pen) = path.pen {
+        options.push(format!("draw={}, line width={}pt", colour(pen.colour), length(pen.width)));
+        let dash = |dash: &[f64]| format!("on {}pt off {}pt", dash[0], dash[1]);
+        options.push(match pen.dashes {
+            [] => "line cap=round".to_owned(),
+            dashes => {
+                format!("dash pattern={}", dashes.chunks(2).map(dash).collect::<Vec<_>>().join(" "))
+            }
+        });
+    }
+    let mut tex = format!("\\path[{}]", options.join(", "));
+    let mut count = 0;
+    for run in &path.runs {
+        let twice = run.first().filter(|_| run.len() == 1);
+        for (index, &own) in run.iter().chain(twice).enumerate() {
+            tex += if count % PER_LINE == 0 {
+                "\n  "
+            } else if index == 0 {
+                " "
+            } else {
+                ""
+            };
+            tex += if index == 0 { "" } else { "--" };
+            tex += &point(own);
+            count += 1;
+        }
+        tex += if path.fill.is_some() { "--cycle" } else { "" };
+    }
+    tex + ";\n"
+}
+
+fn node(label: &Label) -> String {
+    let anchor = match label.anchor {
+        Anchor::Start => "base west",
+        Anchor::Middle => "base",
+        Anchor::End => "base east",
+    };
+    format!(
+        "\\node[anchor={anchor}{}, font=\\fontsize{{{size}}}{{{size}}}\\selectfont] at {} {{{}}};\n",
+        if label.turned { ", rotate=90" } else { "" },
+        point(label.at),
+        inline(&label.text),
+        size = label.size,
+    )
+}

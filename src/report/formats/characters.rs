@@ -1,0 +1,36 @@
+//! How pdflatex sets the characters beyond ASCII.
+
+/// Characters that it has only in math, each followed by its spelling there.
+const MATH: &str = r"
+    α \alpha β \beta γ \gamma δ \delta ε \varepsilon ϵ \epsilon ζ \zeta η \eta θ \theta ϑ \vartheta
+    ι \iota κ \kappa λ \lambda μ \mu ν \nu ξ \xi ο o π \pi ρ \rho σ \sigma ς \varsigma τ \tau
+    υ \upsilon φ \varphi ϕ \phi χ \chi ψ \psi ω \omega
+    Α \mathrm{A} Β \mathrm{B} Γ \Gamma Δ \Delta Ε \mathrm{E} Ζ \mathrm{Z} Η \mathrm{H} Θ \Theta
+    Ι \mathrm{I} Κ \mathrm{K} Λ \Lambda Μ \mathrm{M} Ν \mathrm{N} Ξ \Xi Ο \mathrm{O} Π \Pi
+    Ρ \mathrm{P} Σ \Sigma Τ \mathrm{T} Υ \Upsilon Φ \Phi Χ \mathrm{X} Ψ \Psi Ω \Omega
+    − - ± \pm ∓ \mp × \times ÷ \div · \cdot ⋅ \cdot ∗ \ast ≤ \le ≥ \ge ≠ \ne ≈ \approx ≡ \equiv
+    ∼ \sim ∝ \propto ∞ \infty ∈ \in ∉ \notin ⊂ \subset ∪ \cup ∩ \cap ∅ \emptyset ∂ \partial
+    ∆ \Delta ∇ \nabla ∑ \sum ∏ \prod ∫ \int √ \surd ℓ \ell → \to ← \gets ↔ \leftrightarrow
+    ⇒ \Rightarrow ⇔ \Leftrightarrow ↑ \uparrow ↓ \downarrow ⌊ \lfloor ⌋ \rfloor ⌈ \lceil ⌉ \rceil
+    ⟨ \langle ⟩ \rangle ∀ \forall ∃ \exists ⊥ \perp
+";
+
+pub(crate) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+pub(crate) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
+
+pub(crate) fn math(c: char) -> Option<&'static str> {
+    if c.is_ascii() {
+        return None;
+    }
+    MATH.split_once(c)?.1.split_ascii_whitespace().next()
+}
+
+pub(crate) fn is_math(c: char) -> bool {
+    math(c).is_some()
+}
+
+/// Whether LaTeX's own UTF-8 support sets the character in the T1 encoding.
+pub(crate) fn is_text(c: char) -> bool {
+    (('\u{a1}'..='\u{17e}').contains(&c) && !"ĦħĸĿŀŉŦŧ".contains(c))
+        || "ȘșȚț–—‘’‚“”„†‡•…‰‹›€™№".contains(c)
+}

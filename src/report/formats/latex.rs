@@ -1,0 +1,126 @@
+//! Text as LaTeX.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::characters::{self, SUBSCRIPTS, SUPERSCRIPTS};
+use crate::report::markup::{Block, Rich, Span, Token};
+
+/// LaTeX that prints exactly these characters.
+pub(crate) fn escape(text: &str) -> String {
+    let mut tex = String::with_capacity(text.len());
+    let mut previous = None;
+    for c in text.chars() {
+        match c {
+            '#' | '$' | '%' | '&' | '_' | '{' | '}' => tex.extend(['\\', c]),
+            '\\' => tex += r"\textbackslash{}",
+            '~' => tex += r"\textasciitilde{}",
+            '^' => tex += r"\textasciicircum{}",
+            '<' => tex += r"\textless{}",
+            '>' => tex += r"\textgreater{}",
+            '|' => tex += r"\textbar{}",
+            '"' => tex += r"\textquotedbl{}",
+            '`' => tex += r"\textasciigrave{}",
+            // After `\\` or `\item`, these would be read as an argument.
+            '[' | '*' if previous.is_none_or(char::is_whitespace) => tex.extend(['{', c, '}']),
+            // Doubled, these would join into a dash or a quotation mark.
+            '-' | ',' | '\'' if previous == Some(c) => tex.extend(['{', '}', c]),
+            '\u{a0}' | '\u{202f}' => tex.push('~'),
+            _ if c.is_ascii() => tex.push(c),
+            _ => tex += &beyond_ascii(c).unwrap_or_else(|| nearest_letters(c)),
+        }
+        previous = Some(c);
+    }
+    tex
+}
+
+fn beyond_ascii(c: char) -> Option<String> {
+    let digit = |digits: &str| digits.chars().position(|own| own == c);
+    if let Some(math) = characters::math(c) {
+        Some(format!("${math}$"))
+    } else if let Some(digit) = digit(SUPERSCRIPTS) {
+        Some(format!("\\textsuperscript{{{digit}}}"))
+    } else if let Some(digit) = digit(SUBSCRIPTS) {
+        Some(format!("\\textsubscript{{{digit}}}"))
+    } else {
+        characters::is_text(c).then(|| c.to_string())
+    }
+}
+
+/// A character that pdflatex lacks, without its accents if that helps, and else as its code point.
+fn nearest_letters(c: char) -> String {
+    let bare: String = c.nfkd().filter(|&part| !is_combining_mark(part)).collect();
+    if bare.chars().all(|part| part.is_ascii() || beyond_ascii(part).is_some()) {
+        escape(&bare)
+    } else {
+        format!("{{[}}U+{:04X}]", u32::from(c))
+    }
+}
+
+/// A number such as `-1.5e-7`, for math mode.
+pub(crate) fn math_number(number: &str) -> String {
+    match number.split_once('e') {
+        Some((digits, exponent)) => format!("{digits} \\times 10^{{{exponent}}}"),
+        None => number.replace(',', "{,}").replace('<', "{<}"),
+    }
+}
+
+pub(crate) fn inline(text: &Rich) -> String {
+    let mut tex = String::new();
+    for token in text.tokens() {
+        match token {
+            Token::Text(text) => tex += &escape(text),
+            Token::Number(number) if number.contains(['-', '<', 'e']) => {
+                tex += &format!("${}$", math_number(number));
+            }
+            Token::Number(number) => tex += number,
+            Token::Stars(count) => tex += &format!("$^{{{}}}$", "*".repeat(*count)),
+            Token::Code(code) => tex += &format!("\\texttt{{{}}}", escape(code)),
+            Token::Math(math) if math.display => tex += &format!("\\[ {} \\]", math.latex),
+            Token::Math(math) => tex += &format!("${}$", math.latex),
+            Token::Newline => tex.push('\n'),
+            Token::Break => tex += "\\leavevmode\\newline\n",
+            Token::Open(Span::Italic) => tex += r"\emph{",
+            Token::Open(Span::Bold) => tex += r"\textbf{",
+            Token::Open(Span::Superscript) => tex += r"\textsuperscript{",
+            Token::Open(Span::Link(address)) => {
+                let address = address.replace('%', r"\%").replace('#', r"\#").replace('&', r"\&");
+                tex += &format!("\\href{{{address}}}{{");
+            }
+            Token::Close(_) => tex.push('}'),
+        }
+    }
+    tex
+}
+
+pub(crate) fn blocks(blocks: &[Block]) -> String {
+    blocks.iter().map(block).collect::<Vec<_>>().join("\n\n")
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Paragraph(text) => inline(text),
+        Block::Heading(level, text) => {
+            let command =
+                ["section", "subsection", "subsubsection", "paragraph"][level.min(&4) - 1];
+            format!("\\{command}{{{}}}", inline(text))
+        }
+        Block::List(first, items) => {
+            let item = |(index, item): (u64, &Vec<Block>)| match first {
+                None | Some(1) => format!("\\item {}\n", blocks(item)),
+                Some(first) => format!("\\item[{}.] {}\n", first + index, blocks(item)),
+            };
+            let list = if first.is_some() { "enumerate" } else { "itemize" };
+            let items: String = (0..).zip(items).map(item).collect();
+            format!("\\begin{{{list}}}\n{items}\\end{{{list}}}")
+        }
+        Block::Quote(quote) => format!("\\begin{{quote}}\n{}\n\\end{{quote}}", blocks(quote)),
+        Block::Code(lines) => {
+            let line =
+                |line: &String| format!("\\mbox{{}}{}\\par\n", escape(line).replace(' ', r"\ "));
+            let lines: String = lines.iter().map(line).collect();
+            format!("\\begin{{flushleft}}\\small\\ttfamily\\parskip=0pt\n{lines}\\end{{flushleft}}")
+        }
+        Block::Rule => r"\noindent\rule{\linewidth}{0.4pt}".to_owned(),
+    }
+}

@@ -1,0 +1,242 @@
+//! Fits a table to the page, and gives the LaTeX template its parts.
+//!
+//! A table that is too wide first loses the air between its columns and wraps its long heads, then
+//! takes smaller type, and at last is cut into blocks that stand one above another. One that is too
+//! long continues on further pages. Widths are estimates, so the template shrinks what still sticks out.
+
+use std::ops::Range;
+
+use serde_json::{Value as Json, json};
+
+use super::latex::{inline, math_number};
+use crate::report::markup::{Rich, text_width};
+use crate::report::table::{Aligned, Entry, Line, Sheet};
+
+/// The lines of a page, caption and notes included.
+const PAGE_LINES: usize = 52;
+/// Text wider than this, in ems, wraps in its column.
+const WIDEST_TEXT: f64 = 22.0;
+/// The ems in a centimetre of `\small` and of `\footnotesize` type, in an 11-point document.
+const SMALL_EMS: f64 = 2.845;
+const FOOTNOTE_EMS: f64 = 3.07;
+/// How much wider than the text a table may be, and be shrunk rather than cut.
+const SHRINKABLE: f64 = 1.12;
+
+/// The table's variables that only LaTeX has. `text_width` is in centimetres.
+pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
+    let all = 0..sheet.heads.len();
+    let (small, footnote) = (text_width * SMALL_EMS, text_width * FOOTNOTE_EMS);
+    let loose = Measure::new(sheet, false);
+    let tight = loose.width(&all) > small;
+    let measure = if tight { Measure::new(sheet, true) } else { loose };
+    let blocks = sheet.blocks(|columns| measure.width(columns) <= footnote * SHRINKABLE);
+    let widest = blocks.iter().map(|columns| measure.width(columns)).fold(0.0, f64::max);
+
+    let lines_of = |ems: f64| (ems / (0.7 * small)).ceil() as usize;
+    let notes: f64 = sheet.notes.iter().map(Rich::width).sum();
+    let reserved = 2 + lines_of(sheet.caption.width()) + lines_of(notes);
+    let room = PAGE_LINES.saturating_sub(reserved).max(20);
+    let head_lines = sheet.depth() + 2;
+
+    let mut pages: Vec<Vec<Json>> = Vec::new();
+    let mut free = 0.0;
+    for rows in
+        sheet.pages((room.saturating_sub(head_lines)) as f64, |row| wrapped_lines(sheet, row))
+    {
+        let height = sheet.height(&rows, |row| wrapped_lines(sheet, row)) + head_lines as f64;
+        for columns in &blocks {
+            if height > free {
+                pages.push(Vec::new());
+                free = room as f64;
+            }
+            free -= height;
+            pages.last_mut().into_iter().for_each(|page| page.push(measure.block(&rows, columns)));
+        }
+    }
+    json!({
+        "pages": pages,
+        "size": if widest > small { "footnotesize" } else { "small" },
+        "column_gap": if tight { 3 } else { 6 },
+        "reserved_lines": reserved,
+    })
+}
+
+/// The lines that a row gains because its text wraps.
+fn wrapped_lines(sheet: &Sheet, row: usize) -> f64 {
+    let row = &sheet.rows[row];
+    let texts = row.stubs.iter().chain(row.lines.iter().flatten().filter_map(Entry::text));
+    texts.map(|text| (text.width() / WIDEST_TEXT).floor()).fold(0.0, f64::max)
+}
+
+/// The widths of a table's columns, in ems.
+struct Measure<'a> {
+    sheet: &'a Sheet,
+    tight: bool,
+    stubs: Vec<f64>,
+    columns: Vec<Column>,
+}
+
+struct Column {
+    /// The digits' worth of room on either side of the decimal point, if the column has numbers.
+    digits: Option<(f64, f64)>,
+    width: f64,
+}
+
+impl<'a> Measure<'a> {
+    fn new(sheet: &'a Sheet, tight: bool) -> Self {
+        let stub = |index: usize| {
+            let texts = sheet.rows.iter().map(|row| &row.stubs[index]);
+            texts.chain([&sheet.stub_heads[index]]).map(Rich::width).fold(0.0, f64::max)
+        };
+        let column = |index: usize| {
+            let digits = sheet.extent(index, |number| {
+                let bold = if number.bold { 1.16 } else { 1.0 };
+                let after = text_width(number.after.trim_start_matches('.')) * bold;
+                let stars = if number.stars > 0 { 0.1 + 0.43 * number.stars as f64 } else { 0.0 };
+                (
+                    text_width(&number.before.replace('-', "−")) * bold,
+                    after + stars + number.tail.width(),
+                )
+            });
+            let in_digits = |ems: f64| (ems / 0.5 - 0.01).ceil().max(0.0);
+            let digits = digits.map(|(before, after)| (in_digits(before), in_digits(after)));
+            let numbers = digits.map_or(0.0, |(before, after)| 0.5 * (before + after) + 0.28);
+            let texts = sheet.entries(index).filter_map(Entry::text).map(Rich::width);
+            let body = texts.fold(numbers, f64::max).min(WIDEST_TEXT);
+            let head = sheet.heads[index].last().map_or(0.0, |head| head_width(head, body, tight));
+            Column { digits, width: body.max(head) }
+        };
+        let stubs = (0..sheet.stub_heads.len()).map(stub).collect();
+        Self { sheet, tight, stubs, columns: (0..sheet.heads.len()).map(column).collect() }
+    }
+
+    fn gap(&self) -> f64 {
+        if self.tight { 0.65 } else { 1.2 }
+    }
+
+    fn span(&self, columns: &Range<usize>) -> f64 {
+        self.columns[columns.clone()].iter().map(|column| column.width + self.gap()).sum()
+    }
+
+    fn width(&self, columns: &Range<usize>) -> f64 {
+        let stubs: f64 = self.stubs.iter().map(|stub| stub.min(WIDEST_TEXT) + self.gap()).sum();
+        let line = |heads: &Vec<(Range<usize>, &Rich)>| -> f64 {
+            let each = heads.iter().map(|(under, head)| {
+                let room = self.span(under);
+                room.max(head_width(head, room - self.gap(), self.tight) + self.gap())
+            });
+            each.sum()
+        };
+        stubs + self.sheet.header(columns).iter().map(line).fold(self.span(columns), f64::max)
+    }
+
+    fn block(&self, rows: &Range<usize>, columns: &Range<usize>) -> Json {
+        let stub = |width: &f64| {
+            if *width > WIDEST_TEXT {
+                format!(">{{\\raggedright\\arraybackslash}}p{{{WIDEST_TEXT}em}}")
+            } else {
+                "l".to_owned()
+            }
+        };
+        let column = |column: &Column| match column.digits {
+            Some((before, after)) => format!("D{{.}}{{.}}{{{before}.{after}}}"),
+            None => "c".to_owned(),
+        };
+        let specification: Vec<String> = (self.stubs.iter().map(stub))
+            .chain(self.columns[columns.clone()].iter().map(column))
+            .collect();
+        let line = |line: Line<'_>| {
+            let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
+            let cells = line.entries.iter().zip(&self.columns[columns.clone()]).map(cell);
+            json!({
+                "panel": line.panel.map(inline),
+                "gap": line.gap,
+                "rule": line.rule,
+                "cells": stubs.chain(cells).collect::<Vec<_>>(),
+            })
+        };
+        json!({
+            "columns": specification.join(" "),
+            "column_count": specification.len(),
+            "head": self.head(columns),
+            "rows": self.sheet.lines(rows, columns).into_iter().map(line).collect::<Vec<_>>(),
+        })
+    }
+
+    fn head(&self, columns: &Range<usize>) -> Vec<Json> {
+        let header = self.sheet.header(columns);
+        let line = |(level, heads): (usize, &Vec<(Range<usize>, &Rich)>)| {
+            let is_last = level + 1 == header.len();
+            let stub = |head| if is_last { inline(head) } else { String::new() };
+            let mut cells: Vec<String> = self.sheet.stub_heads.iter().map(stub).collect();
+            let mut rules = Vec::new();
+            for (under, head) in heads {
+                let width = head_width(head, self.span(under) - self.gap(), self.tight);
+                let text = wrapped(head, width, 'b');
+                cells.push(format!("\\multicolumn{{{}}}{{c}}{{{text}}}", under.len()));
+                let first = self.stubs.len() + under.start - columns.start + 1;
+                if !is_last && !head.is_empty() {
+                    rules.push(format!("{first}-{}", first + under.len() - 1));
+                }
+            }
+            json!({ "cells": cells, "rules": rules })
+        };
+        header.iter().enumerate().map(line).collect()
+    }
+}
+
+/// The width to set a head in, over columns of width `room`: less than its own if it is to wrap.
+fn head_width(head: &Rich, room: f64, tight: bool) -> f64 {
+    let own = head.width();
+    if own <= room.max(if tight { 7.0 } else { 12.0 }) {
+        return own;
+    }
+    let longest_word = head.to_plain().split(' ').map(text_width).fold(0.0, f64::max);
+    let wrapped = room.max(1.15 * longest_word).max(0.62 * own).min(WIDEST_TEXT.max(room));
+    wrapped.min(own)
+}
+
+fn wrapped(text: &Rich, width: f64, anchor: char) -> String {
+    if text.width() > width {
+        format!("\\parbox[{anchor}]{{{width:.1}em}}{{\\centering\\strut {}\\strut}}", inline(text))
+    } else {
+        inline(text)
+    }
+}
+
+fn cell((entry, column): (&Entry, &Column)) -> String {
+    match entry {
+        Entry::Blank => String::new(),
+        Entry::Number(number) => aligned(number),
+        Entry::Text(text) if column.digits.is_none() => wrapped(text, WIDEST_TEXT, 't'),
+        Entry::Text(text) => {
+            format!("\\multicolumn{{1}}{{c}}{{{}}}", wrapped(text, WIDEST_TEXT, 't'))
+        }
+    }
+}
+
+/// A number for a `dcolumn` cell, which is in math mode and splits at the decimal point.
+fn aligned(number: &Aligned) -> String {
+    let part = |digits: &str| {
+        let digits = math_number(digits).replace('[', "{[}");
+        if number.bold && !digits.is_empty() { format!("\\mathbf{{{digits}}}") } else { digits }
+    };
+    let mut hanging = Rich::default();
+    let mut tex = part(&number.before);
+    let stars = "*".repeat(number.stars);
+    match number.after.strip_prefix('.') {
+        Some(decimals) => {
+            tex += &format!(".{}", part(decimals));
+            if number.stars > 0 {
+                tex += &format!("^{{{stars}}}");
+            }
+        }
+        // What follows a whole number would push it left, so it takes no room.
+        None => hanging = Rich::plain(&number.after).then(&Rich::stars(number.stars)),
+    }
+    hanging = hanging.then(&number.tail);
+    if !hanging.is_empty() {
+        tex += &format!("\\makebox[0pt][l]{{{}}}", inline(&hanging));
+    }
+    tex
+}

@@ -1,0 +1,172 @@
+//! Text and tables as Markdown that GitHub renders and that reads well unrendered.
+
+use serde_json::{Value as Json, json};
+use unicode_width::UnicodeWidthStr;
+
+use super::plain::{self, Alignment, padded};
+use super::{indented, text_list};
+use crate::report::markup::{Block, Rich, Span, Token};
+use crate::report::table::{Aligned, Entry, Sheet};
+
+/// Appends the characters, escaped where Markdown would read something into them.
+fn push_escaped(out: &mut String, text: &str, in_link: bool) {
+    for c in text.chars() {
+        let line = out.rsplit('\n').next().unwrap_or_default();
+        let is_special = match c {
+            '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' => true,
+            '[' | ']' => in_link,
+            '(' | ':' => out.ends_with(']'),
+            '-' | '+' | '=' | '>' => line.is_empty(),
+            '.' | ')' => !line.is_empty() && line.bytes().all(|byte| byte.is_ascii_digit()),
+            ' ' if line.is_empty() => continue,
+            _ => false,
+        };
+        match c {
+            '<' => out.push_str("&lt;"),
+            _ if is_special => out.extend(['\\', c]),
+            _ => out.push(c),
+        }
+    }
+}
+
+fn number(number: &str) -> String {
+    let number = number.replace('-', "−").replace('<', "&lt;");
+    match number.split_once('e') {
+        Some((digits, exponent)) => format!("{digits}×10<sup>{exponent}</sup>"),
+        None => number,
+    }
+}
+
+pub(crate) fn inline(text: &Rich) -> String {
+    write(text, true)
+}
+
+/// The text where it does not start a line, so that it cannot start a block.
+fn in_cell(text: &Rich) -> String {
+    write(text, false)
+}
+
+fn write(text: &Rich, starts_line: bool) -> String {
+    let lead = if starts_line { "" } else { "|" };
+    let mut out = lead.to_owned();
+    let mut in_link = false;
+    for token in text.tokens() {
+        match token {
+            Token::Text(text) => push_escaped(&mut out, text, in_link),
+            Token::Number(digits) => out += &number(digits),
+            Token::Stars(count) => out += &r"\*".repeat(*count),
+            // Backticks and bars cannot be escaped inside a code span.
+            Token::Code(code)
+                if code.contains(['`', '|']) || code.is_empty() || out.ends_with('`') =>
+            {
+                out += "<code>";
+                push_escaped(&mut out, code, in_link);
+                out += "</code>";
+            }
+            Token::Code(code) => out += &format!("`{code}`"),
+            Token::Math(math) => match &math.markdown {
+                Some(tex) if math.display => out += &format!("\n\n$${tex}$$\n\n"),
+                Some(tex) => out += &format!("${tex}$"),
+                None => push_escaped(&mut out, &plain::runs(&math.runs), in_link),
+            },
+            Token::Newline if out.ends_with('\n') => {}
+            Token::Newline => out.push('\n'),
+            Token::Break => out += "\\\n",
+            Token::Open(Span::Italic) | Token::Close(Span::Italic) => out.push('*'),
+            Token::Open(Span::Bold) | Token::Close(Span::Bold) => out += "**",
+            Token::Open(Span::Superscript) => out += "<sup>",
+            Token::Close(Span::Superscript) => out += "</sup>",
+            Token::Open(Span::Link(_)) => {
+                if out.ends_with('!') {
+                    out.insert(out.len() - 1, '\\');
+                }
+                out.push('[');
+                in_link = true;
+            }
+            Token::Close(Span::Link(address)) => {
+                out += &format!("]({address})");
+                in_link = false;
+            }
+        }
+    }
+    out[lead.len()..].trim_matches('\n').replace("\n\n\n", "\n\n")
+}
+
+/// The description of an image.
+pub(crate) fn description(text: &Rich) -> String {
+    let mut out = "[".to_owned();
+    push_escaped(&mut out, &text.to_plain(), true);
+    out.split_off(1)
+}
+
+pub(crate) fn blocks(blocks: &[Block]) -> String {
+    blocks.iter().map(block).collect::<Vec<_>>().join("\n\n")
+}
+
+fn block(block: &Block) -> String {
+    match block {
+        Block::Paragraph(text) => inline(text),
+        Block::Heading(level, text) => {
+            format!("{} {}", "#".repeat(level.min(&5) + 1), in_cell(text).replace('\n', " "))
+        }
+        Block::List(first, items) => text_list(*first, items, blocks),
+        Block::Quote(quote) => indented(&blocks(quote), "> ", "> "),
+        Block::Code(lines) => {
+            let ticks = lines.iter().map(|line| line.matches('`').count()).max().unwrap_or(0);
+            let fence = "`".repeat(3.max(ticks + 1));
+            format!("{fence}\n{}\n{fence}", lines.join("\n"))
+        }
+        Block::Rule => "***".to_owned(),
+    }
+}
+
+/// A number's parts before and from its decimal point.
+fn aligned(aligned: &Aligned) -> (String, String) {
+    let bold = if aligned.bold { "**" } else { "" };
+    let (stars, tail) = (r"\*".repeat(aligned.stars), in_cell(&aligned.tail));
+    (format!("{bold}{}", number(&aligned.before)), format!("{}{bold}{stars}{tail}", aligned.after))
+}
+
+/// The table's variables that only Markdown has.
+///
+/// Markdown has one line of heads and no spans, so further lines of heads open the body in bold,
+/// and a head that spans stands over the first of its columns.
+pub(crate) fn variables(sheet: &Sheet) -> Json {
+    let (all, stubs) = (0..sheet.heads.len(), sheet.stub_heads.len());
+    let blank = vec![String::new(); stubs + all.len()];
+    let bold = |text: &Rich| in_cell(&text.clone().within(Span::Bold));
+    let header = sheet.header(&all);
+    let mut lines = vec![blank.clone(); header.len().max(1)];
+    for (level, heads) in header.iter().enumerate() {
+        let write = |text: &Rich| if level == 0 { in_cell(text) } else { bold(text) };
+        for (under, head) in heads {
+            lines[level][stubs + under.start] = write(head);
+        }
+        if level + 1 == header.len() {
+            lines[level].splice(..stubs, sheet.stub_heads.iter().map(write));
+        }
+    }
+    let extents: Vec<_> = all.clone().map(|column| plain::extent(sheet, column, aligned)).collect();
+    for line in sheet.lines(&(0..sheet.rows.len()), &all) {
+        if let Some(panel) = line.panel {
+            lines.push([bold(panel)].into_iter().chain(blank[1..].iter().cloned()).collect());
+        }
+        let stubs = line.stubs.iter().map(|stub| stub.map(in_cell).unwrap_or_default());
+        let cells = line.entries.iter().zip(&extents).map(|(entry, extent)| match entry {
+            Entry::Blank => String::new(),
+            Entry::Text(text) => in_cell(text),
+            Entry::Number(number) => plain::on_point(aligned(number), *extent),
+        });
+        lines.push(stubs.chain(cells).collect());
+    }
+
+    let mut rule = Vec::new();
+    for column in 0..blank.len() {
+        let width = lines.iter().map(|line| line[column].width()).fold(3, usize::max);
+        let alignment = if column < stubs { Alignment::Left } else { Alignment::Right };
+        lines.iter_mut().for_each(|line| line[column] = padded(&line[column], width, alignment));
+        let dashes = "-".repeat(width - 1);
+        rule.push(if column < stubs { format!(":{dashes}") } else { format!("{dashes}:") });
+    }
+    json!({ "head": lines[0], "rule": rule, "rows": lines[1..] })
+}

@@ -1,0 +1,70 @@
+//! Writes text and tables in each format. All escaping is done here, so templates need do none.
+
+pub(super) mod characters;
+pub(super) mod csv;
+pub(super) mod html;
+pub(super) mod latex;
+pub(super) mod latex_table;
+pub(super) mod markdown;
+pub(super) mod plain;
+
+use serde::Deserialize;
+
+use super::markup::{Block, Rich};
+
+/// A kind of output file, by its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Format {
+    Tex,
+    Md,
+    Html,
+    Csv,
+}
+
+impl Format {
+    pub(super) fn extension(self) -> &'static str {
+        match self {
+            Self::Tex => "tex",
+            Self::Md => "md",
+            Self::Html => "html",
+            Self::Csv => "csv",
+        }
+    }
+
+    pub(super) fn inline(self, text: &Rich) -> String {
+        match self {
+            Self::Tex => latex::inline(text),
+            Self::Md => markdown::inline(text),
+            Self::Html => html::inline(text),
+            Self::Csv => plain::inline(text),
+        }
+    }
+
+    pub(super) fn blocks(self, blocks: &[Block]) -> String {
+        match self {
+            Self::Tex => latex::blocks(blocks),
+            Self::Md => markdown::blocks(blocks),
+            Self::Html => html::blocks(blocks),
+            Self::Csv => plain::blocks(blocks),
+        }
+    }
+}
+
+/// The text with `first` before its first line and `rest` before each other line.
+fn indented(text: &str, first: &str, rest: &str) -> String {
+    let line = |(index, line): (usize, &str)| {
+        let prefix = if index == 0 { first } else { rest };
+        if line.is_empty() { prefix.trim_end().to_owned() } else { format!("{prefix}{line}") }
+    };
+    text.split('\n').enumerate().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A list as Markdown and the terminal both write it.
+fn text_list(first: Option<u64>, items: &[Vec<Block>], write: fn(&[Block]) -> String) -> String {
+    let item = |(index, item): (u64, &Vec<Block>)| {
+        let marker = first.map_or("- ".to_owned(), |first| format!("{}. ", first + index));
+        indented(&write(item), &marker, &" ".repeat(marker.len()))
+    };
+    (0..).zip(items).map(item).collect::<Vec<_>>().join("\n")
+}

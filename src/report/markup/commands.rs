@@ -1,0 +1,55 @@
+//! The commands that a formula may use.
+//!
+//! Each is known to both the MathML writer and LaTeX with amsmath and amssymb, and does nothing
+//! but set type. Listing what is allowed keeps out `\input`, `\write` and every way to spell them.
+
+const COMMANDS: &str = "
+    alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
+    upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega
+    varepsilon vartheta varkappa varrho varsigma varpi varphi
+
+    arccos arcsin arctan arg cos cosh cot coth csc deg det dim exp gcd inf ker lim liminf limsup
+    ln log max min Pr sec sin sinh sup tan tanh bmod mod pmod
+
+    aleph ell nabla partial imath jmath Im Re infty checkmark dagger dag ddagger ddag angle square
+    blacksquare top bot triangle prime forall exists nexists neg lnot emptyset varnothing colon
+    backslash dots ldots cdots ddots vdots
+
+    mathbf boldsymbol mathcal mathit mathrm mathsf mathtt mathbb mathfrak mathnormal bf cal it rm
+    displaystyle textstyle scriptstyle mathop mathbin mathrel mathord
+
+    left middle right big bigl bigr Big Bigl Bigr bigg biggl biggr Bigg Biggl Biggr lfloor rfloor
+    lceil rceil langle rangle lbrace rbrace lbrack rbrack vert Vert lvert rvert lVert rVert
+
+    sum prod int iint oint bigcup bigcap bigoplus bigotimes bigvee bigwedge limits nolimits
+    frac dfrac tfrac binom sqrt overset underset stackrel substack not
+
+    acute bar breve check dot ddot grave hat tilde vec mathring overline underline widehat
+    widetilde overbrace underbrace overrightarrow
+
+    quad qquad thinspace enspace
+
+    cdot circ bullet ast star times div pm mp setminus cup cap land lor vee wedge odot oplus
+    ominus otimes diamond
+
+    le leq leqslant ge geq geqslant ne neq ll gg lesssim gtrsim approx asymp cong doteq equiv sim
+    simeq nsim propto perp parallel mid nmid in ni notin subset subseteq supset supseteq prec
+    preceq succ succeq triangleq nleq ngeq
+
+    to gets mapsto implies impliedby iff leftarrow rightarrow leftrightarrow Leftarrow Rightarrow
+    Leftrightarrow longleftarrow longrightarrow Longleftarrow Longrightarrow Longleftrightarrow
+    uparrow downarrow nearrow searrow rightsquigarrow leadsto nrightarrow xleftarrow xrightarrow
+";
+
+/// Commands whose argument is words.
+pub(super) const TEXT: [&str; 6] = ["text", "textrm", "textbf", "textit", "textsf", "texttt"];
+
+pub(super) const ENVIRONMENTS: [&str; 7] =
+    ["aligned", "bmatrix", "cases", "gathered", "matrix", "pmatrix", "vmatrix"];
+
+/// The characters that may follow a backslash.
+pub(super) const ESCAPED: &str = "\\,;:! {}|%&#_$";
+
+pub(super) fn all() -> impl Iterator<Item = &'static str> {
+    COMMANDS.split_ascii_whitespace().chain(TEXT).chain(["operatorname", "begin", "end"])
+}

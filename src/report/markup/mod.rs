@@ -1,0 +1,238 @@
+//! Text as every format takes it: Markdown and math parsed once, and data kept as characters.
+//!
+//! No output is ever a copy of what a script wrote. Each format writes these tokens afresh and
+//! escapes them, so neither a script nor its data can put a command or a tag in a report.
+
+mod commands;
+mod inline;
+mod linear;
+mod math;
+mod prose;
+mod source;
+
+use std::sync::Arc;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_width::UnicodeWidthChar;
+
+pub(super) use linear::{Level, Run};
+pub(super) use math::Math;
+pub(super) use prose::{Block, Passage, passages};
+
+use super::formats::plain;
+use crate::text::Text;
+
+/// A line of text, such as a label, a caption or a paragraph.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Rich(Vec<Token>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Token {
+    Text(String),
+    /// Such as `-1.25`, `<0.001` or `1.5e-7`.
+    Number(String),
+    /// So many stars of significance.
+    Stars(usize),
+    Code(String),
+    Math(Arc<Math>),
+    /// The end of a line in the script, which reads as a space.
+    Newline,
+    /// A forced line break.
+    Break,
+    Open(Span),
+    Close(Span),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Span {
+    Italic,
+    Bold,
+    Superscript,
+    /// An address that needs no escaping but for `%`, `#` and `&`.
+    Link(String),
+}
+
+impl Rich {
+    /// Reads Markdown and math. The error says what is wrong with a formula.
+    pub(crate) fn parse(text: &Text) -> Result<Self, String> {
+        inline::parse(text)
+    }
+
+    /// Markup written in this crate.
+    pub(crate) fn markup(markup: &str) -> Self {
+        Self::parse(&Text::markup(markup)).unwrap_or_else(|_| Self::plain(markup))
+    }
+
+    pub(crate) fn plain(text: &str) -> Self {
+        let mut rich = Self::default();
+        rich.push_text(text);
+        rich
+    }
+
+    pub(super) fn number(number: String) -> Self {
+        Self(vec![Token::Number(number)])
+    }
+
+    pub(super) fn stars(count: usize) -> Self {
+        Self(if count == 0 { Vec::new() } else { vec![Token::Stars(count)] })
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn tokens(&self) -> &[Token] {
+        &self.0
+    }
+
+    pub(crate) fn then(mut self, next: &Self) -> Self {
+        for token in &next.0 {
+            match token {
+                Token::Text(text) => self.push_text(text),
+                other => self.0.push(other.clone()),
+            }
+        }
+        self
+    }
+
+    pub(crate) fn then_text(mut self, text: &str) -> Self {
+        self.push_text(text);
+        self
+    }
+
+    /// The parts that are not empty, with `between` them.
+    pub(crate) fn join<'a>(parts: impl IntoIterator<Item = &'a Self>, between: &str) -> Self {
+        parts.into_iter().filter(|part| !part.is_empty()).fold(Self::default(), |all, part| {
+            if all.is_empty() { part.clone() } else { all.then_text(between).then(part) }
+        })
+    }
+
+    /// "a, b and c".
+    pub(crate) fn listing(parts: &[Self]) -> Self {
+        match parts {
+            [first @ .., last] => Self::join([&Self::join(first, ", "), last], " and "),
+            [] => Self::default(),
+        }
+    }
+
+    /// The text with a raised sign after it, which joins any that is already there.
+    pub(super) fn with_superscript(mut self, sign: &Self) -> Self {
+        if self.0.pop_if(|last| *last == Token::Close(Span::Superscript)).is_none() {
+            return self.then(&sign.clone().within(Span::Superscript));
+        }
+        self = self.then_text(",").then(sign);
+        self.0.push(Token::Close(Span::Superscript));
+        self
+    }
+
+    pub(super) fn within(mut self, span: Span) -> Self {
+        if !self.is_empty() {
+            self.0.insert(0, Token::Open(span.clone()));
+            self.0.push(Token::Close(span));
+        }
+        self
+    }
+
+    /// A label as it reads inside a sentence: "lags", but "AR order" and "Monte Carlo error".
+    pub(crate) fn uncapitalised(&self) -> Self {
+        let mut label = self.clone();
+        if let Some(Token::Text(text)) = label.0.first_mut()
+            && !text.chars().skip(1).any(char::is_uppercase)
+            && let Some(first) = text.get_mut(..1)
+        {
+            first.make_ascii_lowercase();
+        }
+        label
+    }
+
+    /// The text as a terminal shows it.
+    pub(crate) fn to_plain(&self) -> String {
+        plain::inline(self)
+    }
+
+    /// The text as runs of characters, for formats that can set neither Markdown nor math.
+    pub(super) fn runs(&self) -> Vec<Run> {
+        let mut runs = Vec::new();
+        let (mut italic, mut level) = (false, Level::Base);
+        for token in &self.0 {
+            let mut push = |text: &str, level| runs.push(Run { text: text.into(), italic, level });
+            match token {
+                Token::Text(text) | Token::Code(text) => push(text, level),
+                Token::Number(number) => match number.replace('-', "−").split_once('e') {
+                    Some((digits, exponent)) => {
+                        push(&format!("{digits}×10"), level);
+                        push(exponent, Level::Above);
+                    }
+                    None => push(&number.replace('-', "−"), level),
+                },
+                Token::Stars(count) => push(&"*".repeat(*count), level),
+                Token::Newline | Token::Break => push(" ", level),
+                Token::Math(math) => runs.extend_from_slice(&math.runs),
+                Token::Open(Span::Italic) => italic = true,
+                Token::Close(Span::Italic) => italic = false,
+                Token::Open(Span::Superscript) => level = Level::Above,
+                Token::Close(Span::Superscript) => level = Level::Base,
+                Token::Open(_) | Token::Close(_) => {}
+            }
+        }
+        runs
+    }
+
+    /// Roughly how wide the text is in a book face, in ems.
+    pub(super) fn width(&self) -> f64 {
+        let scale = |run: &Run| if run.level == Level::Base { 1.0 } else { 0.8 };
+        self.runs().iter().map(|run| text_width(&run.text) * scale(run)).sum()
+    }
+
+    /// The text, cut short with an ellipsis if it is wider than this many ems.
+    pub(super) fn shortened(self, room: f64) -> Self {
+        if self.width() <= room + 0.01 {
+            return self;
+        }
+        let mut used = text_width("…");
+        let fits = |c: &char| {
+            used += text_width(c.encode_utf8(&mut [0; 4]));
+            used <= room
+        };
+        Self::plain(&self.to_plain().chars().take_while(fits).collect::<String>()).then_text("…")
+    }
+
+    fn push_text(&mut self, text: &str) {
+        let text = printable(text);
+        match self.0.last_mut() {
+            Some(Token::Text(last)) => last.push_str(&text),
+            _ if text.is_empty() => {}
+            _ => self.0.push(Token::Text(text)),
+        }
+    }
+}
+
+/// The text on one line, without the characters that steer a terminal or reverse the reading order.
+fn printable(text: &str) -> String {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return text.to_owned();
+    }
+    text.nfc()
+        .filter_map(|c| match c {
+            '\n' | '\r' | '\t' | '\u{85}' | '\u{2028}' | '\u{2029}' => Some(' '),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => None,
+            '\u{feff}' | '\u{fffe}' | '\u{ffff}' => None,
+            _ => (!c.is_control()).then_some(c),
+        })
+        .collect()
+}
+
+/// Roughly the width in ems of characters in Latin Modern, the face of the reports.
+pub(super) fn text_width(text: &str) -> f64 {
+    let width = |c: char| match c {
+        'i' | 'j' | 'l' | 'f' | '.' | ',' | ':' | ';' | '[' | ']' | '!' | '\'' | '|' => 0.29,
+        ' ' | '-' | 'I' => 0.34,
+        'r' | 's' | 't' | '(' | ')' => 0.39,
+        'c' | 'e' | 'z' | '⌊' | '⌋' => 0.45,
+        '0'..='9' | 'a' | 'g' | 'o' | '*' => 0.5,
+        'm' | 'M' | 'W' | '%' => 0.9,
+        'A'..='Z' | 'w' | '=' | '−' | '+' | '<' | '>' | '×' | '&' | '_' => 0.76,
+        _ => [0.0, 0.56, 1.0][c.width().unwrap_or(1).min(2)],
+    };
+    text.chars().map(width).sum()
+}

@@ -1,0 +1,90 @@
+//! Numbers to a given number of decimals.
+
+/// The most decimals that a double can fill.
+pub(crate) const MOST_DIGITS: usize = 15;
+
+/// A number in a table. The house style settles its decimals only when it is written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Number {
+    pub(super) value: f64,
+    pub(super) digits: Digits,
+    /// A p-value too small to show is written as a bound, and not as zero.
+    pub(super) is_p_value: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Digits {
+    Exactly(usize),
+    /// Those of the house style, or this many if that is more.
+    AtLeast(usize),
+}
+
+impl Digits {
+    /// Enough to show two significant digits of a number of this size.
+    pub(super) fn to_show(size: f64) -> Self {
+        Self::AtLeast(if size == 0.0 || size.abs() >= 0.005 {
+            0
+        } else {
+            (1.0 - libm::log10(size.abs()).floor()) as usize
+        })
+    }
+}
+
+impl Number {
+    pub(super) fn write(self, house_digits: usize) -> String {
+        let digits = match self.digits {
+            Digits::Exactly(digits) => digits,
+            Digits::AtLeast(digits) if digits > 7 && self.value != 0.0 => {
+                return format!("{:.2e}", self.value);
+            }
+            Digits::AtLeast(digits) => digits.min(7).max(house_digits),
+        };
+        if !self.is_p_value {
+            return fixed(self.value, digits);
+        }
+        let digits = digits.max(2);
+        let smallest = libm::pow(10.0, -(digits as f64));
+        if self.value < smallest * (1.0 - 1e-9) {
+            format!("<{}", fixed(smallest, digits))
+        } else {
+            fixed(self.value, digits)
+        }
+    }
+}
+
+/// The number rounded to `digits` decimals, with an ASCII minus unless it rounds to zero, and with
+/// commas from 10,000 on. A number too large to read has an exponent: `1.50e18`.
+pub(crate) fn fixed(value: f64, digits: usize) -> String {
+    if value.abs() >= 1e15 {
+        return format!("{value:.*e}", digits.max(2));
+    }
+    let mut text = format!("{:.digits$}", value.abs());
+    let mut place = text.find('.').unwrap_or(text.len());
+    if place > 4 {
+        while place > 3 {
+            place -= 3;
+            text.insert(place, ',');
+        }
+    }
+    if value < 0.0 && text.contains(|c| matches!(c, '1'..='9')) {
+        text.insert(0, '-');
+    }
+    text
+}
+
+/// The number to twelve significant digits, which hides the noise of binary arithmetic.
+pub(super) fn rounded(value: f64) -> f64 {
+    format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
+}
+
+/// The decimals that write the number exactly, if two or fewer do.
+pub(super) fn exact_decimals(value: f64) -> Option<usize> {
+    let is_whole = |scaled: f64| (scaled - scaled.round()).abs() <= 1e-14 * scaled.abs();
+    let candidates = if value.abs() < 1e6 { &[1.0, 10.0, 100.0][..] } else { &[1.0] };
+    candidates.iter().position(|scale| is_whole(value * scale))
+}
+
+/// A share as a percentage: "5%", "2.5%".
+pub(super) fn percent(share: f64) -> String {
+    format!("{}%", rounded(100.0 * share))
+}

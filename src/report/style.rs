@@ -1,0 +1,87 @@
+//! House style: the `[style]` table of `fracpipe.toml`.
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
+
+use super::formats::Format;
+use super::number::MOST_DIGITS;
+
+/// House style. Each setting is checked as it is read.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Style {
+    #[serde(deserialize_with = "digits")]
+    digits: usize,
+    #[serde(deserialize_with = "stars")]
+    stars: Vec<f64>,
+    formats: Vec<Format>,
+    pub(super) paper: Paper,
+    /// In centimetres.
+    #[serde(deserialize_with = "text_width")]
+    pub(super) text_width: f64,
+    pub(super) author: Option<String>,
+    /// A folder of templates that replace the built-in ones, relative to `fracpipe.toml`.
+    pub(crate) templates: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Paper {
+    A4,
+    Letter,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self {
+            digits: 3,
+            stars: vec![0.1, 0.05, 0.01],
+            formats: vec![Format::Tex, Format::Md, Format::Html, Format::Csv],
+            paper: Paper::A4,
+            text_width: 16.0,
+            author: None,
+            templates: None,
+        }
+    }
+}
+
+impl Style {
+    /// The significance levels that earn stars, loosest first.
+    pub(crate) fn star_levels(&self) -> &[f64] {
+        &self.stars
+    }
+
+    pub(super) fn digits(&self) -> usize {
+        self.digits
+    }
+
+    pub(super) fn writes(&self, format: Format) -> bool {
+        self.formats.contains(&format)
+    }
+}
+
+fn digits<'de, D: Deserializer<'de>>(input: D) -> Result<usize, D::Error> {
+    let digits = usize::deserialize(input).ok().filter(|digits| *digits <= MOST_DIGITS);
+    digits.ok_or_else(|| {
+        Error::custom(format!("`digits` must be a whole number from 0 to {MOST_DIGITS}"))
+    })
+}
+
+fn stars<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<f64>, D::Error> {
+    let problem = || {
+        Error::custom(
+            "`stars` must list up to four different levels between 0 and 1, such as [0.1, 0.05, 0.01], or be [] for no stars",
+        )
+    };
+    let mut levels = Vec::<f64>::deserialize(input).map_err(|_| problem())?;
+    levels.sort_by(|a, b| b.total_cmp(a));
+    let is_valid = levels.len() <= 4
+        && levels.iter().all(|level| *level > 0.0 && *level < 1.0)
+        && levels.windows(2).all(|pair| pair[0] > pair[1]);
+    if is_valid { Ok(levels) } else { Err(problem()) }
+}
+
+fn text_width<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
+    let width = f64::deserialize(input).ok().filter(|width| (7.0..=19.0).contains(width));
+    width.ok_or_else(|| Error::custom("`text_width` must be a number of centimetres from 7 to 19"))
+}

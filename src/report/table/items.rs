@@ -1,0 +1,263 @@
+//! The fields and coefficients of results that stand side by side, matched up by name.
+
+use super::cell::{self, Cell, Content, Precision};
+use super::legend::{COEFFICIENTS, Legend, Subject, interval_label};
+use super::{Compared, Options};
+use crate::report::labels::{self, Labels, of_name};
+use crate::report::markup::Rich;
+use crate::report::number::Digits;
+use crate::steps::{StepError, StepResult};
+use crate::suggest;
+use crate::text::Text;
+use crate::value::{Record, Value};
+
+/// What results of different kinds are compared by, in this order, beside what all of them have.
+const COMPARABLE: [&str; 9] = [
+    "estimate",
+    "std_error",
+    "interval",
+    "statistic",
+    "p_value",
+    "dates",
+    "lags",
+    "bandwidth",
+    "n",
+];
+
+/// A field or a coefficient, across all the results.
+pub(super) struct Item {
+    pub(super) name: String,
+    pub(super) label: Rich,
+    /// For a coefficient, how many earlier terms of its model have the same name.
+    repeat: Option<usize>,
+    /// For each result, the value and the place of a coefficient among the terms.
+    values: Vec<Option<(Value, usize)>>,
+}
+
+/// A result's terms and their coefficients.
+pub(super) fn terms(record: &Record) -> Option<(&[Value], &[Value])> {
+    match (record.get("terms")?, record.get(COEFFICIENTS)?) {
+        (Value::List(terms), Value::List(coefficients)) => Some((terms, coefficients)),
+        _ => None,
+    }
+}
+
+/// The name, label and value of each labelled field of a result, or of `all`. Bounds become one
+/// field, `interval`.
+fn fields(value: &Value, all: bool) -> StepResult<Vec<(String, Rich, Value)>> {
+    let record = match value {
+        Value::Record(record) => record,
+        Value::Map(entries) => {
+            let entry = |(name, value): &(Text, Value)| {
+                Ok((name.to_string(), labels::of_key(name)?, value.clone()))
+            };
+            return entries
+                .iter()
+                .filter(|(_, value)| all || cell::fits(value))
+                .map(entry)
+                .collect();
+        }
+        single => return Ok(vec![(String::new(), Rich::plain("Value"), single.clone())]),
+    };
+    let has_interval =
+        record.fields().any(|(field, _)| field.name == "lower" && field.label.is_some());
+    let is_in_terms = |name| {
+        [COEFFICIENTS, "terms", "std_errors", "p_values"].contains(&name) && terms(record).is_some()
+    };
+    let mut fields = Vec::new();
+    for (field, own) in record.fields() {
+        if field.name == "lower" && (all || has_interval) {
+            fields.push(("interval".to_owned(), interval_label(record), Value::Nothing));
+        }
+        let in_interval = has_interval && ["lower", "upper", "level"].contains(&field.name);
+        let is_shown =
+            field.label.is_some() && cell::fits(own) && !in_interval && !is_in_terms(field.name);
+        if all || (is_shown && !matches!(own, Value::Nothing)) {
+            let label = field.label.map_or_else(|| of_name(field.name), Rich::markup);
+            fields.push((field.name.to_owned(), label, own.clone()));
+        }
+    }
+    Ok(fields)
+}
+
+/// The coefficients and the fields of all the results, each once, in the order that they share.
+pub(super) fn gather(
+    results: &[Compared],
+    labels: &Labels,
+    all_fields: bool,
+    with_terms: bool,
+) -> StepResult<Vec<Item>> {
+    let blank = vec![None; results.len()];
+    let (mut coefficients, mut others): (Vec<Item>, Vec<Item>) = (Vec::new(), Vec::new());
+    for (index, result) in results.iter().enumerate() {
+        let own_terms = result.value.as_record().and_then(terms).filter(|_| with_terms);
+        let (terms, values) = own_terms.unwrap_or_default();
+        for (place, (term, value)) in terms.iter().zip(values).enumerate() {
+            let (name, label) = (term.label().to_string(), labels.term(term)?);
+            let repeat = Some(terms[..place].iter().filter(|other| other.same(term)).count());
+            let known =
+                coefficients.iter().position(|item| item.name == name && item.repeat == repeat);
+            let at = known.unwrap_or(coefficients.len());
+            if known.is_none() {
+                coefficients.push(Item { name, label, repeat, values: blank.clone() });
+            }
+            coefficients[at].values[index] = Some((value.clone(), place));
+        }
+
+        let own = fields(&result.value, all_fields)?;
+        for (place, (name, label, value)) in own.iter().enumerate() {
+            let find = |name: &String| others.iter().position(|item| item.name == *name);
+            let known = find(name);
+            let next_known = || own[place..].iter().find_map(|(name, ..)| find(name));
+            let at = known.or_else(next_known).unwrap_or(others.len());
+            if known.is_none() {
+                others.insert(
+                    at,
+                    Item {
+                        name: name.clone(),
+                        label: label.clone(),
+                        repeat: None,
+                        values: blank.clone(),
+                    },
+                );
+            } else if others[at].label != *label {
+                others[at].label = of_name(name);
+            }
+            others[at].values[index] = Some((value.clone(), 0));
+        }
+    }
+    for item in &mut others {
+        if let Some(label) = labels.given(&item.name) {
+            item.label = label;
+        }
+    }
+    // A test is about its statistic, a break fit about its dates, and a regression about its coefficients.
+    let fields_first = !all_fields
+        && others.iter().any(|item| ["dates", "statistic"].contains(&item.name.as_str()));
+    let (first, second) =
+        if fields_first { (others, coefficients) } else { (coefficients, others) };
+    Ok(first.into_iter().chain(second).collect())
+}
+
+/// Keeps the `fields` that the script named or, of results of `mixed` kinds, those that compare.
+pub(super) fn select(
+    items: &mut Vec<Item>,
+    fields: Option<&[String]>,
+    options: &Options,
+    mixed: bool,
+) -> StepResult<()> {
+    if let Some(fields) = fields {
+        let names = items.iter().filter(|item| !item.is_term()).map(|item| item.name.as_str());
+        if let Some(unknown) = fields.iter().find(|field| !names.clone().any(|name| name == *field))
+        {
+            return Err(StepError::new(format!("no result here has a field `{unknown}`"))
+                .hint(suggest::hint(unknown, "fields", names))
+                .at("cells"));
+        }
+        let place = |item: &Item| {
+            fields.iter().position(|field| *field == item.name).filter(|_| !item.is_term())
+        };
+        items.retain(|item| item.is_term() || place(item).is_some());
+        items.sort_by_key(place);
+    } else {
+        if mixed {
+            let place = |item: &Item| COMPARABLE.iter().position(|name| *name == item.name);
+            items.retain(|item| {
+                item.is_term() || place(item).is_some() || item.values.iter().all(Option::is_some)
+            });
+            items.sort_by_key(|item| (item.name == "n", place(item).unwrap_or(usize::MAX)));
+        }
+        // What stands beneath or beside a statistic needs no place of its own.
+        items.retain(|item| item.is_term() || options.extras().all(|(_, name)| name != item.name));
+    }
+    if items.is_empty() {
+        return Err("these results have nothing that a table can show".to_owned().into());
+    }
+    options.check(items.iter().map(Item::setting).collect())
+}
+
+impl Item {
+    pub(super) fn is_term(&self) -> bool {
+        self.repeat.is_some()
+    }
+
+    /// The name that the options know the item by.
+    fn setting(&self) -> &str {
+        if self.is_term() { COEFFICIENTS } else { &self.name }
+    }
+
+    /// The item's cell for each result.
+    pub(super) fn cells(
+        &self,
+        results: &[Compared],
+        options: &Options,
+        legend: &mut Legend<'_>,
+    ) -> StepResult<Vec<Cell>> {
+        let values = self.values.iter().flatten().map(|(value, _)| value);
+        let (named, general) =
+            (options.digits.named(self.setting()).copied(), options.digits.for_all().copied());
+        let precision = Precision::common(self.setting(), values, named, general);
+        let cell = |(own, result): (&Option<(Value, usize)>, &Compared)| {
+            let Some((value, place)) = own else { return Ok(Cell::default()) };
+            let subject = Subject {
+                name: self.setting(),
+                label: &self.label,
+                value,
+                record: value.as_record(),
+                precision,
+            };
+            match result.value.as_record() {
+                Some(model) if self.is_term() => {
+                    coefficient(subject, model, *place, options, legend)
+                }
+                Some(record) if self.name == "interval" => {
+                    legend.break_dates |= record
+                        .get("lower")
+                        .is_some_and(|lower| cell::shows_break_date("lower", lower));
+                    Ok(Cell {
+                        content: Content::interval(record, precision)?.unwrap_or_default(),
+                        ..Cell::default()
+                    })
+                }
+                Some(record) if cell::headline(record) == Some(&self.name) => {
+                    let mut cell =
+                        legend.cell(Subject { record: Some(record), ..subject }, &|_| None)?;
+                    cell.p_value = record.number("p_value").filter(|_| !options.without_stars);
+                    Ok(cell)
+                }
+                _ => legend.cell(subject, &|_| None),
+            }
+        };
+        self.values.iter().zip(results).map(cell).collect()
+    }
+}
+
+/// A coefficient with its stars and, unless the script says otherwise, its standard error.
+fn coefficient(
+    subject: Subject<'_>,
+    model: &Record,
+    place: usize,
+    options: &Options,
+    legend: &mut Legend<'_>,
+) -> StepResult<Cell> {
+    let own = |field: &str| model.get(field)?.items().get(place)?.as_number();
+    let estimate = subject.value.as_number().unwrap_or_default();
+    let given = options.digits.get(COEFFICIENTS).copied().map(Digits::Exactly);
+    let size = own("std_errors").filter(|error| *error > 1e-4 * estimate.abs()).unwrap_or(estimate);
+    let precision = Precision { digits: given.unwrap_or(Digits::to_show(size)), is_p_value: false };
+    let elsewhere = |name: &str| {
+        let (number, usual) = match name {
+            "std_error" => (own("std_errors")?, precision.digits),
+            "p_value" => (own("p_values")?, given.unwrap_or(Digits::AtLeast(0))),
+            "statistic" => {
+                (estimate / own("std_errors").filter(|error| *error > 0.0)?, Digits::Exactly(2))
+            }
+            _ => return None,
+        };
+        let digits = options.digits.named(name).copied().map_or(usual, Digits::Exactly);
+        Some((Value::Number(number), Precision { digits, is_p_value: name == "p_value" }))
+    };
+    let mut cell = legend.cell(Subject { precision, ..subject }, &elsewhere)?;
+    cell.p_value = own("p_values").filter(|_| !options.without_stars);
+    Ok(cell)
+}

@@ -1,0 +1,246 @@
+//! A table set in the house style: numbers rounded, stars given, and notes complete.
+
+use std::ops::Range;
+
+use super::Table;
+use super::cell::{Brackets, Cell, Extra};
+use crate::report::Style;
+use crate::report::markup::{Rich, Span, Token};
+use crate::report::number::percent;
+
+/// A table as every format writes it.
+pub(crate) struct Sheet {
+    pub(crate) caption: Rich,
+    pub(crate) stub_heads: Vec<Rich>,
+    /// For each column, its heads from the top down.
+    pub(crate) heads: Vec<Vec<Rich>>,
+    pub(crate) rows: Vec<SheetRow>,
+    pub(crate) notes: Vec<Rich>,
+    /// How many of the stubs make a group of rows, with air above it.
+    grouping: usize,
+}
+
+pub(crate) struct SheetRow {
+    panel: Rich,
+    pub(crate) stubs: Vec<Rich>,
+    /// The row's own line, and then those beneath it, each with an entry for every column.
+    pub(crate) lines: Vec<Vec<Entry>>,
+    ruled: bool,
+}
+
+pub(crate) enum Entry {
+    Blank,
+    Text(Rich),
+    Number(Aligned),
+}
+
+/// A number that lines up with the others in its column.
+pub(crate) struct Aligned {
+    /// What comes before the decimal point, such as `(-0`.
+    pub(crate) before: String,
+    /// The point and what follows it, such as `.25)`.
+    pub(crate) after: String,
+    pub(crate) stars: usize,
+    pub(crate) bold: bool,
+    /// Superscripts, and what stands beside the number.
+    pub(crate) tail: Rich,
+}
+
+/// A line of the body.
+pub(crate) struct Line<'a> {
+    /// The title of the panel that starts here.
+    pub(crate) panel: Option<&'a Rich>,
+    /// Whether air, or a rule, stands above the line.
+    pub(crate) gap: bool,
+    pub(crate) rule: bool,
+    /// The stubs, but for those that repeat the line above.
+    pub(crate) stubs: Vec<Option<&'a Rich>>,
+    pub(crate) entries: &'a [Entry],
+}
+
+impl Entry {
+    pub(crate) fn text(&self) -> Option<&Rich> {
+        if let Self::Text(text) = self { Some(text) } else { None }
+    }
+
+    fn of_cell(cell: &Cell, style: &Style) -> Self {
+        let levels = style.star_levels().iter();
+        let stars = levels.filter(|&&level| cell.p_value.is_some_and(|p| p < level)).count();
+        let mut tail = Rich::join(&cell.superscripts, ",").within(Span::Superscript);
+        for extra in &cell.beside {
+            let (open, close) = brackets(extra);
+            tail = tail
+                .then_text(" ")
+                .then_text(open)
+                .then(&extra.content.write(style.digits()))
+                .then_text(close);
+        }
+        match Self::new(cell.content.write(style.digits()), ("", "")) {
+            Self::Blank if tail.is_empty() => Self::Blank,
+            Self::Blank => Self::Text(tail),
+            Self::Number(number) => {
+                Self::Number(Aligned { stars, bold: cell.bold, tail, ..number })
+            }
+            Self::Text(text) => {
+                let text = if cell.bold { text.within(Span::Bold) } else { text };
+                Self::Text(text.then(&Rich::stars(stars)).then(&tail))
+            }
+        }
+    }
+
+    fn new(text: Rich, (open, close): (&str, &str)) -> Self {
+        match text.tokens() {
+            [] => Self::Blank,
+            [Token::Number(number)] if !number.contains('e') => {
+                let (whole, decimals) = number.split_at(number.find('.').unwrap_or(number.len()));
+                let (before, after) = (format!("{open}{whole}"), format!("{decimals}{close}"));
+                Self::Number(Aligned {
+                    before,
+                    after,
+                    stars: 0,
+                    bold: false,
+                    tail: Rich::default(),
+                })
+            }
+            _ => Self::Text(Rich::plain(open).then(&text).then_text(close)),
+        }
+    }
+}
+
+fn brackets(extra: &Extra) -> (&'static str, &'static str) {
+    match extra.brackets {
+        Brackets::Round => ("(", ")"),
+        Brackets::Square => ("[", "]"),
+        Brackets::Own => ("", ""),
+    }
+}
+
+/// "*, ** and *** denote significance at the 10%, 5% and 1% levels."
+fn star_note(levels: &[f64]) -> Rich {
+    let signs: Vec<Rich> = (1..=levels.len()).map(Rich::stars).collect();
+    let levels = crate::suggest::listing(levels.iter().copied().map(percent), "and");
+    let (verb, noun) = if signs.len() == 1 { ("denotes", "level") } else { ("denote", "levels") };
+    Rich::listing(&signs).then_text(&format!(" {verb} significance at the {levels} {noun}."))
+}
+
+impl Sheet {
+    pub(crate) fn new(table: &Table, style: &Style) -> Self {
+        let row = |row: &super::Row| {
+            let depth = row.cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
+            let beneath = |line: usize| {
+                let entry = |cell: &Cell| match cell.beneath.get(line) {
+                    Some(extra) => Entry::new(extra.content.write(style.digits()), brackets(extra)),
+                    None => Entry::Blank,
+                };
+                row.cells.iter().map(entry).collect()
+            };
+            let own = row.cells.iter().map(|cell| Entry::of_cell(cell, style)).collect();
+            let lines = [own].into_iter().chain((0..depth).map(beneath)).collect();
+            SheetRow { panel: row.panel.clone(), stubs: row.stubs.clone(), lines, ruled: row.ruled }
+        };
+        let mut notes = table.notes.clone();
+        let is_tested =
+            table.rows.iter().flat_map(|row| &row.cells).any(|cell| cell.p_value.is_some());
+        if is_tested && !style.star_levels().is_empty() {
+            notes.push(star_note(style.star_levels()));
+        }
+        let mut sheet = Self {
+            caption: table.caption.clone(),
+            stub_heads: table.stub_heads.clone(),
+            heads: table.heads.clone(),
+            rows: table.rows.iter().map(row).collect(),
+            notes,
+            grouping: 0,
+        };
+        // A panel's title stands in the first stub, so there must be one.
+        if sheet.stub_heads.is_empty() && sheet.rows.iter().any(|row| !row.panel.is_empty()) {
+            sheet.stub_heads.push(Rich::default());
+            sheet.rows.iter_mut().for_each(|row| row.stubs.push(Rich::default()));
+        }
+        let groups =
+            |stubs: usize| (0..sheet.rows.len()).filter(|&row| sheet.shared(row) <= stubs).count();
+        let is_roomy = |&stubs: &usize| 2 * groups(stubs) <= sheet.rows.len();
+        sheet.grouping = (1..sheet.stub_heads.len()).rev().find(is_roomy).unwrap_or(0);
+        sheet
+    }
+
+    /// How much a row shares with the one above: 0 for nothing, 1 for the panel, and one more for each stub.
+    pub(super) fn shared(&self, row: usize) -> usize {
+        let (Some(above), own) = (self.rows[..row].last(), &self.rows[row]) else { return 0 };
+        let stubs = above.stubs.iter().zip(&own.stubs).take_while(|(above, own)| above == own);
+        if above.panel == own.panel { 1 + stubs.count() } else { 0 }
+    }
+
+    /// The lines of heads.
+    pub(crate) fn depth(&self) -> usize {
+        self.heads.first().map_or(0, Vec::len)
+    }
+
+    /// For each line of heads over these columns, each head and the columns that it spans.
+    pub(crate) fn header(&self, columns: &Range<usize>) -> Vec<Vec<(Range<usize>, &Rich)>> {
+        let line = |level: usize| {
+            let mut start = columns.start;
+            let spans = self.heads[columns.clone()]
+                .chunk_by(|a, b| level + 1 < a.len() && a[..=level] == b[..=level]);
+            let span = |heads: &[Vec<Rich>]| {
+                start += heads.len();
+                (start - heads.len()..start, &self.heads[start - 1][level])
+            };
+            spans.map(span).collect()
+        };
+        (0..self.depth()).map(line).collect()
+    }
+
+    pub(crate) fn entries(&self, column: usize) -> impl Iterator<Item = &Entry> {
+        self.rows.iter().flat_map(|row| &row.lines).map(move |line| &line[column])
+    }
+
+    /// The most room that a column's numbers need before and after the point, if it has any.
+    pub(crate) fn extent(
+        &self,
+        column: usize,
+        room: impl Fn(&Aligned) -> (f64, f64),
+    ) -> Option<(f64, f64)> {
+        let rooms = self.entries(column).filter_map(|entry| match entry {
+            Entry::Number(number) => Some(room(number)),
+            _ => None,
+        });
+        rooms.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))
+    }
+
+    /// The body of a part of the table.
+    pub(crate) fn lines(&self, rows: &Range<usize>, columns: &Range<usize>) -> Vec<Line<'_>> {
+        let mut lines = Vec::new();
+        for (index, row) in self.rows.iter().enumerate().take(rows.end).skip(rows.start) {
+            let is_first = index == rows.start;
+            let shared = if is_first { 0 } else { self.shared(index) };
+            let repeated = shared.saturating_sub(1).min(row.stubs.len().saturating_sub(1));
+            for (number, entries) in row.lines.iter().enumerate() {
+                let (opens, entries) = (number == 0, &entries[columns.clone()]);
+                if !opens && entries.iter().all(|entry| matches!(entry, Entry::Blank)) {
+                    continue;
+                }
+                let stubs = row.stubs.iter().enumerate();
+                lines.push(Line {
+                    panel: Some(&row.panel)
+                        .filter(|panel| opens && shared == 0 && !panel.is_empty()),
+                    gap: opens && !is_first && shared <= self.grouping,
+                    rule: opens && !is_first && row.ruled,
+                    stubs: stubs
+                        .map(|(place, stub)| (opens && place >= repeated).then_some(stub))
+                        .collect(),
+                    entries,
+                });
+            }
+        }
+        lines
+    }
+
+    /// The lines that a row takes, with the air and the title above it.
+    pub(super) fn row_height(&self, row: usize) -> f64 {
+        let shared = self.shared(row);
+        let title = usize::from(shared == 0 && !self.rows[row].panel.is_empty());
+        (self.rows[row].lines.len() + title) as f64
+            + if shared <= self.grouping { 0.4 } else { 0.0 }
+    }
+}

@@ -1,0 +1,98 @@
+//! What `run` prints: the report or, without one, the tables and the small results.
+
+use super::document::{Body, Document, Exhibit, Part};
+use super::formats::{Format, plain};
+use super::markup::Rich;
+use super::table::{Options, Sheet};
+use super::{Findings, Table};
+use crate::value::Value;
+
+/// A grid or a list that is longer is only counted.
+const MOST_ROWS: usize = 60;
+
+pub(super) fn render(document: &Document, findings: &Findings<'_>) -> String {
+    let passages = match &document.title {
+        Some(title) => report(document, title, findings),
+        None => bindings(document, findings),
+    };
+    passages
+        .iter()
+        .filter(|text| !text.is_empty())
+        .map(|text| format!("{text}\n"))
+        .collect::<Vec<_>>()
+        .join("\n")
+}
+
+fn report(document: &Document, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
+    let part = |part: &Part| match part {
+        Part::Text(blocks) => plain::blocks(blocks),
+        Part::Typed(sheet) => plain::table(sheet, ""),
+        Part::Exhibit(index) => exhibit(&document.exhibits[*index], findings),
+    };
+    [plain::underlined(title, "=")].into_iter().chain(document.parts.iter().map(part)).collect()
+}
+
+fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
+    let title = |kind: &str, caption: &Rich| {
+        let name = exhibit.number.map_or(exhibit.name.clone(), |number| format!("{kind} {number}"));
+        Rich::join([&Rich::plain(&name), caption], ": ").to_plain()
+    };
+    match &exhibit.body {
+        Body::Table(_, sheet) => plain::table(sheet, &title("Table", &sheet.caption)),
+        Body::Figure(figure) => {
+            let style = findings.style;
+            let extension =
+                if style.writes(Format::Md) || style.writes(Format::Html) { "svg" } else { "tex" };
+            plain::filled(&format!(
+                "{} (figures/{}.{extension})",
+                title("Figure", &figure.caption),
+                exhibit.name
+            ))
+        }
+    }
+}
+
+/// Each binding that is worth printing. One-line values stand together.
+fn bindings(document: &Document, findings: &Findings<'_>) -> Vec<String> {
+    let has_tables =
+        document.exhibits.iter().any(|exhibit| matches!(exhibit.body, Body::Table(..)));
+    let mut passages = vec![String::new()];
+    for (name, value) in findings.values {
+        let own = document.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
+        let mut blocks: Vec<String> = own.map(|own| exhibit(own, findings)).collect();
+        let tables = match value {
+            Value::Record(record) => Table::of_record(record).ok(),
+            Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
+                Table::of_grid(grid, &Options::default()).ok().map(|table| vec![table])
+            }
+            _ => None,
+        };
+        for table in tables.iter().flatten() {
+            let sheet = Sheet::new(table, findings.style);
+            blocks.push(plain::table(&sheet, &format!("{name}: {}", sheet.caption.to_plain())));
+        }
+        if !blocks.is_empty() {
+            passages.extend(blocks.into_iter().chain([String::new()]));
+        } else if let Some((lines, line)) = passages.last_mut().zip(one_line(value)) {
+            *lines += &format!("{}{name} = {line}", if lines.is_empty() { "" } else { "\n" });
+        }
+    }
+    passages
+}
+
+fn one_line(value: &Value) -> Option<String> {
+    let text = match value {
+        Value::Series(series) => {
+            let (start, end) = (series.date(0), series.date(series.len() - 1));
+            format!(
+                "a series of {}, {start} to {end}",
+                crate::suggest::counted(series.len(), "value")
+            )
+        }
+        Value::Grid(grid) => format!("a grid of {}", crate::suggest::counted(grid.rows, "row")),
+        Value::List(items) if items.len() > 12 => format!("a list of {} values", items.len()),
+        Value::Nothing => return None,
+        other => other.as_code(),
+    };
+    Some(Rich::plain(&text).to_plain())
+}

@@ -1,0 +1,97 @@
+//! Charts of autocorrelations and of the periodogram.
+
+use crate::report::figure::{Chart, Layer, Look, Point, Scale, Shape, thin_dots, thin_line};
+use crate::report::number::fixed;
+use crate::report::{Figure, Rich};
+use crate::stats::numeric::{mean, normal_quantile};
+use crate::steps::{StepError, StepResult};
+use crate::value::{Record, Value};
+
+/// With more lags than this, the stems would run together.
+const MOST_STEMS: usize = 400;
+
+fn points(record: &Record, x: &str, y: &str) -> Vec<Point> {
+    let numbers =
+        |name| record.get(name).into_iter().flat_map(Value::items).filter_map(Value::as_number);
+    numbers(x).zip(numbers(y)).collect()
+}
+
+pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+    if !others.is_empty() {
+        return Err(StepError::new("autocorrelations are drawn on their own")
+            .hint("plot each, and join the figures with `plot(first, second)`"));
+    }
+    let points = points(record, "lags", "correlations");
+    let bound = normal_quantile(0.975) / record.number("n").unwrap_or(1.0).sqrt();
+    let band = [0.5, points.len() as f64 + 0.5].map(|lag| [lag, -bound, bound]).to_vec();
+    let shape = match points.len() {
+        ..=MOST_STEMS => Shape::Stems(points),
+        count => Shape::Line(thin_line(count, |index| points[index])),
+    };
+    let chart = Chart {
+        x_label: Rich::plain("Lag"),
+        y_label: Rich::plain("Autocorrelation"),
+        x_scale: Scale::WholeNumbers,
+        layers: vec![
+            Layer::new(Rich::plain("95% band of white noise"), Look::Guide, Shape::Band(band)),
+            Layer::new(Rich::default(), Look::Series(0), shape),
+        ],
+        ..Chart::default()
+    };
+    Ok(Figure {
+        caption: Rich::plain("Autocorrelations"),
+        charts: vec![chart],
+        ..Figure::default()
+    })
+}
+
+/// The log periodogram against the log frequency. Each estimate of d adds its slope, −2d, through
+/// the mean of the points within its bandwidth.
+pub(super) fn periodogram(
+    record: &Record,
+    estimates: &[(Option<Rich>, Value)],
+) -> StepResult<Figure> {
+    let logs = points(record, "frequencies", "ordinates")
+        .into_iter()
+        .map(|(x, y)| (libm::log(x), libm::log(y)));
+    let logs: Vec<Point> = logs.collect();
+    let finite = |points: &[Point]| -> Vec<Point> {
+        points.iter().copied().filter(|point| point.1.is_finite()).collect()
+    };
+    let look = if estimates.is_empty() { Look::Series(0) } else { Look::Backdrop };
+    let mut layers = vec![Layer::new(Rich::default(), look, Shape::Dots(thin_dots(finite(&logs))))];
+    for (index, (label, value)) in estimates.iter().enumerate() {
+        let fields = value
+            .as_record()
+            .and_then(|record| record.number("estimate").zip(record.number("bandwidth")));
+        let Some((d, bandwidth)) = fields else {
+            return Err(StepError::new(format!(
+                "{} cannot be drawn over a periodogram",
+                value.describe()
+            ))
+            .hint("an estimate from `memory` can"));
+        };
+        let (across, up): (Vec<f64>, Vec<f64>) =
+            finite(&logs[..logs.len().min(bandwidth as usize)]).into_iter().unzip();
+        let at = |&x: &f64| (x, mean(&up) - 2.0 * d * (x - mean(&across)));
+        let line = [across.first(), across.last()].into_iter().flatten().map(at).collect();
+        let usual = || {
+            Rich::markup(&format!(
+                "Slope $-2\\hat d$, $\\hat d = {}$, $m = {bandwidth}$",
+                fixed(d, 2)
+            ))
+        };
+        layers.push(Layer::new(
+            label.clone().unwrap_or_else(usual),
+            Look::Curve(index),
+            Shape::Line(line),
+        ));
+    }
+    let chart = Chart {
+        x_label: Rich::plain("Log frequency"),
+        y_label: Rich::plain("Log periodogram"),
+        layers,
+        ..Chart::default()
+    };
+    Ok(Figure { caption: Rich::plain("Log periodogram"), charts: vec![chart], ..Figure::default() })
+}

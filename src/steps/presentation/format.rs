@@ -1,0 +1,49 @@
+//! The `format` step.
+
+use super::arguments::Decimals;
+use crate::report::number::fixed;
+use crate::report::table::headline;
+use crate::steps::{Call, StepError, StepResult, step};
+use crate::text::{Segment, Text};
+use crate::value::Value;
+
+step! {
+    /// A number as text, with a fixed number of decimals, for a sentence or a label.
+    ///
+    /// A test stands for its statistic, an estimate for its value, and a simulated binding for its
+    /// mean. A list reads "a, b and c".
+    FORMAT: fn format(FormatArgs {
+        /// A number, a result, or a list of them.
+        x: &'a Value,
+        /// The decimals.
+        digits: Decimals = "2",
+        /// Whether to write a share as a percentage, so that 0.05 reads 5%.
+        percent: bool = "false",
+    }) -> Text;
+    example: r#"test = sample_data("Nile") |> lobato_robinson
+sentence = "The statistic is {{ format(test, digits: 1) }}.""#;
+}
+
+fn format(_: &mut Call, args: FormatArgs) -> StepResult<Text> {
+    let one = |value: &Value| -> StepResult<Value> {
+        let number =
+            value.as_record().map_or(value.as_number(), |record| record.number(headline(record)?));
+        let number = number
+            .map(|number| if args.percent { 100.0 * number } else { number })
+            .ok_or_else(|| {
+                StepError::new(format!(
+                    "`x` must be a number, a test or an estimate, not {}",
+                    value.describe()
+                ))
+                .at("x")
+            })?;
+        if !number.is_finite() {
+            return Err(StepError::new("`x` is too large to write as a percentage").at("x"));
+        }
+        let sign = args.percent.then(|| Segment::Plain("%".to_owned()));
+        let segments = [Segment::Number(fixed(number, args.digits.0))].into_iter().chain(sign);
+        Ok(Value::Text(Text::from_segments(segments.collect())))
+    };
+    let texts = args.x.items().iter().map(one).collect::<StepResult<Vec<_>>>()?;
+    Ok(Value::list(texts).in_prose().unwrap_or_default())
+}

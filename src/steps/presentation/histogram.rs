@@ -1,0 +1,186 @@
+//! The `histogram` step.
+
+use std::borrow::Cow;
+
+use super::arguments::{Limits, items};
+use super::plot::{Finish, Place};
+use crate::report::figure::{Chart, Layer, Look, Scale, Shape, round_step};
+use crate::report::{Figure, Rich};
+use crate::steps::{Call, Draws, FromValue, OneOrMany, Sample, StepError, StepResult, step};
+use crate::suggest::counted;
+use crate::value::{SUMMARY, Type, Value};
+
+const MOST_BINS: usize = 500;
+
+/// The numbers to count, and what they are.
+struct Observed<'a> {
+    values: Cow<'a, [f64]>,
+    label: Rich,
+    failed: usize,
+}
+
+impl<'a> FromValue<'a> for Observed<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Draws, Type::Series, Type::List(&Type::Number)]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        let (label, failed) = (Rich::default(), 0);
+        match value {
+            Value::Series(series) => Ok(Self {
+                values: Sample::from_value(value)?.0.values().into(),
+                label: Rich::parse(series.label())?,
+                failed,
+            }),
+            Value::List(_) => Ok(Self { values: Vec::from_value(value)?.into(), label, failed }),
+            Value::Record(summary) if summary.is(&SUMMARY) => {
+                let failed = summary.number("failed").unwrap_or_default() as usize;
+                Ok(Self { values: Draws::from_value(value)?.0.into(), label, failed })
+            }
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+step! {
+    /// A histogram of the draws of a simulated binding, of a series, or of a list.
+    ///
+    /// A bar's height is the share of the values that fall in it. A bar includes its left edge, and the
+    /// last also its right. Left to itself, the step takes a round width near that of Freedman and
+    /// Diaconis, and centres the bars of whole numbers on them.
+    HISTOGRAM: fn histogram(HistogramArgs {
+        /// The values.
+        x: Observed<'a>,
+        /// The number of bars.
+        bins: Option<usize>,
+        /// The range that the bars cover, such as `[0, 1]`. A note counts the values outside it.
+        x_range: Option<Limits>,
+        /// The ends of the vertical axis.
+        y_range: Option<Limits>,
+        /// A number, or a list of them, at which to draw an upright line, such as the true value.
+        vertical: Option<OneOrMany<Place<'a>>>,
+        /// The label of the horizontal axis.
+        x_label: Option<Rich>,
+        /// The label of the vertical axis.
+        y_label: Option<Rich>,
+        /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
+        caption: Option<Rich>,
+        /// A note to go under the figure, or a list of them.
+        notes: Option<OneOrMany<Rich>>,
+    }) -> Figure;
+    example: r#"dating = simulate 200 {
+  fraction = breaks(arfima(100) + step(100, at: 0.5)).fractions[1]
+}
+spread = histogram(dating.fraction, x_range: [0, 1], vertical: 0.5, x_label: "Break fraction")"#;
+}
+
+fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
+    let Observed { values, label, failed } = args.x;
+    if values.is_empty() {
+        return Err(StepError::new("there are no values to count").at("x"));
+    }
+    if args.bins.is_some_and(|bins| !(1..=MOST_BINS).contains(&bins)) {
+        return Err(StepError::new(format!("`bins` must be from 1 to {MOST_BINS}")).at("bins"));
+    }
+    let mut sorted = values.into_owned();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let are_whole = sorted.iter().all(|value| value.fract() == 0.0);
+    let bins = Bins::new(&sorted, are_whole, args.bins, args.x_range);
+    if !(bins.width.is_normal() && bins.edge(bins.count).is_finite()) {
+        return Err(StepError::new(
+            "the values are too far apart, or too close together, to count in bars",
+        )
+        .at("x"));
+    }
+
+    let mut counts = vec![0_usize; bins.count];
+    sorted.iter().filter_map(|&value| bins.of(value)).for_each(|bin| counts[bin] += 1);
+    let outside = sorted.len() - counts.iter().sum::<usize>();
+    let bar = |(bin, &count): (usize, &usize)| {
+        [bins.edge(bin), bins.edge(bin + 1), count as f64 / sorted.len() as f64]
+    };
+    let chart = Chart {
+        x_label: label,
+        y_label: Rich::plain("Share"),
+        x_scale: if are_whole && bins.width >= 1.0 { Scale::WholeNumbers } else { Scale::Numbers },
+        layers: vec![Layer::new(
+            Rich::default(),
+            Look::Series(0),
+            Shape::Bars(counts.iter().enumerate().map(bar).collect()),
+        )],
+        ..Chart::default()
+    };
+    let notes = [
+        (outside > 0).then(|| {
+            format!("Outside the range shown: {} of {}.", outside, counted(sorted.len(), "value"))
+        }),
+        (failed > 0).then(|| format!("Left out: {} that failed.", counted(failed, "replication"))),
+    ];
+    let notes = notes.iter().flatten().map(|note| Rich::plain(note)).collect();
+    let finish = Finish {
+        horizontal: Vec::new(),
+        vertical: items(args.vertical),
+        y_range: args.y_range,
+        x_label: args.x_label,
+        y_label: args.y_label,
+        caption: args.caption,
+        notes: items(args.notes),
+    };
+    finish.apply(Figure {
+        caption: Rich::plain("Histogram"),
+        notes,
+        charts: vec![chart],
+        ..Figure::default()
+    })
+}
+
+/// Bars of equal width.
+struct Bins {
+    start: f64,
+    width: f64,
+    count: usize,
+}
+
+impl Bins {
+    /// A value that misses an edge only by rounding counts as on it.
+    const SLACK: f64 = 1e-9;
+
+    fn new(sorted: &[f64], are_whole: bool, count: Option<usize>, range: Option<Limits>) -> Self {
+        let n = sorted.len();
+        let Limits(low, high) = range.unwrap_or(Limits(sorted[0], sorted[n - 1]));
+        if low == high {
+            let width = if are_whole { low.abs().mul_add(1e-9, 1.0) } else { 0.1 * low.abs() };
+            return Self { start: low - width / 2.0, width, count: 1 };
+        }
+        if let Some(count) = count {
+            return Self { start: low, width: (high - low) / count as f64, count };
+        }
+        let usual = 2.0 * (sorted[3 * n / 4] - sorted[n / 4]) / libm::cbrt(n as f64);
+        let width = round_step((0.7 * usual).clamp((high - low) / 80.0, (high - low) / 5.0));
+        let (start, width) = match range {
+            Some(_) => {
+                let count = ((high - low) / if are_whole { width.max(1.0) } else { width })
+                    .round()
+                    .max(1.0);
+                return Self { start: low, width: (high - low) / count, count: count as usize };
+            }
+            None if are_whole => {
+                ((low / width.max(1.0)).floor() * width.max(1.0) - 0.5, width.max(1.0))
+            }
+            None => ((low / width + Self::SLACK).floor() * width, width),
+        };
+        Self {
+            start,
+            width,
+            count: (((high - start) / width - Self::SLACK).ceil() as usize).clamp(1, MOST_BINS),
+        }
+    }
+
+    fn edge(&self, bin: usize) -> f64 {
+        self.start + bin as f64 * self.width
+    }
+
+    fn of(&self, value: f64) -> Option<usize> {
+        let place = (value - self.start) / self.width;
+        let is_inside =
+            (-2.0 * Self::SLACK..=self.count as f64 + 2.0 * Self::SLACK).contains(&place);
+        is_inside.then(|| ((place + Self::SLACK) as usize).min(self.count - 1))
+    }
+}

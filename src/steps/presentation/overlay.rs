@@ -1,0 +1,229 @@
+//! Series, fits, break dates and their intervals, drawn over one time axis.
+
+use super::plot::MOST_LINES;
+use crate::data::{Date, Frequency, Series};
+use crate::report::figure::{Chart, Layer, Look, Scale, Shape, thin_line};
+use crate::report::table::{BREAK_DATE_NOTE, interval_label};
+use crate::report::{Figure, Rich};
+use crate::steps::{StepError, StepResult};
+use crate::value::{Record, SUMMARY, Value};
+
+/// A chart of these values, each with its label if it has one.
+pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+    let (mut series, mut results, mut dates) = (Vec::new(), Vec::new(), Vec::new());
+    for (label, value) in contents {
+        match value {
+            Value::Series(own) => series.push((label.clone(), own.clone())),
+            Value::Record(record) if !record.is(&SUMMARY) => {
+                results.push((label.as_ref(), &**record))
+            }
+            Value::Date(date) => dates.push(*date),
+            other => return Err(cannot_draw(other)),
+        }
+    }
+    if series.len() + results.len() > MOST_LINES {
+        return Err(format!(
+            "a chart can have at most {MOST_LINES} lines, not {}",
+            series.len() + results.len()
+        )
+        .into());
+    }
+    let fits = results.iter().filter(|(_, record)| record.series("fitted").is_some()).count();
+    if series.is_empty() {
+        series.extend(results.iter().find_map(|(_, record)| observed(record)));
+    }
+
+    let mut overlay = Overlay::default();
+    let alone = series.len() == 1;
+    for (index, (label, own)) in series.iter().enumerate() {
+        let label = label.clone().unwrap_or_else(|| Rich::plain(&format!("Series {}", index + 1)));
+        let (label, look) = match (alone, fits) {
+            (false, _) => (label, Look::Series(index)),
+            (true, 0) => (Rich::default(), Look::Series(0)),
+            (true, _) => (Rich::plain("Observed"), Look::Backdrop),
+        };
+        overlay.line(label, look, own)?;
+    }
+    if let [(Some(label), _)] = series.as_slice() {
+        overlay.chart.y_label = label.clone();
+    }
+    overlay.caption =
+        Rich::listing(&series.iter().filter_map(|(label, _)| label.clone()).collect::<Vec<_>>());
+    overlay.curves = if alone { 0 } else { series.len() };
+    for (label, record) in &results {
+        overlay.result(
+            *label,
+            record,
+            series.is_empty(),
+            fits > 1 || (series.is_empty() && results.len() > 1),
+        )?;
+    }
+    overlay.dates(Rich::default(), Look::Break(overlay.breaks.len()), dates)?;
+    overlay.finish()
+}
+
+fn cannot_draw(value: &Value) -> StepError {
+    let hint = match value {
+        Value::Grid(_) => "give one grid on its own",
+        Value::Number(_) => {
+            "`series` makes a series of numbers, and `horizontal:` draws a line at one"
+        }
+        Value::Record(record) if record.is(&SUMMARY) => "`histogram` draws its draws",
+        _ => "it draws series, fits, dates, tests that have a `process`, grids and figures",
+    };
+    StepError::new(format!("`plot` cannot draw {} here", value.describe())).hint(hint)
+}
+
+/// The series that a fit was made from.
+fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
+    let series = fit
+        .series("fitted")?
+        .zip_with(fit.series("residuals")?, |fitted, residual| fitted + residual)
+        .ok()?;
+    Some((Rich::parse(series.label()).ok().filter(|label| !label.is_empty()), series))
+}
+
+fn dates_of(record: &Record, field: &str) -> Vec<Date> {
+    let date = |value: &Value| if let Value::Date(date) = value { Some(*date) } else { None };
+    record.get(field).map_or(Vec::new(), |dates| dates.items().iter().filter_map(date).collect())
+}
+
+#[derive(Default)]
+struct Overlay {
+    chart: Chart,
+    caption: Rich,
+    /// The finest frequency so far.
+    frequency: Option<Frequency>,
+    curves: usize,
+    /// The break dates of each result that has its own.
+    breaks: Vec<Vec<Date>>,
+}
+
+impl Overlay {
+    fn admit(&mut self, frequency: Frequency) -> StepResult<()> {
+        let known = self.frequency.unwrap_or(frequency);
+        if (known == Frequency::Undated) != (frequency == Frequency::Undated) {
+            return Err(StepError::new(
+                "one of these has dates and another has none, so they cannot share an axis",
+            )
+            .hint("plot each on its own, and join the figures with `plot(first, second)`"));
+        }
+        self.frequency = Some(known.max(frequency));
+        Ok(())
+    }
+
+    fn line(&mut self, label: Rich, look: Look, series: &Series) -> StepResult<()> {
+        self.admit(series.calendar().frequency())?;
+        let points = thin_line(series.len(), |index| {
+            (series.date(index).position(), series.values()[index])
+        });
+        let shape = if points.len() == 1 && !points[0].1.is_nan() {
+            Shape::Markers(points)
+        } else {
+            Shape::Line(points)
+        };
+        self.chart.layers.push(Layer::new(label, look, shape));
+        Ok(())
+    }
+
+    fn dates(&mut self, label: Rich, look: Look, dates: Vec<Date>) -> StepResult<()> {
+        if !dates.is_empty() {
+            dates.iter().try_for_each(|date| self.admit(date.frequency))?;
+            self.chart.layers.push(Layer::new(label, look, Shape::Dates(dates)));
+        }
+        Ok(())
+    }
+
+    /// Adds a result. With no series under it, it is drawn as its process; `several` results are told apart.
+    fn result(
+        &mut self,
+        label: Option<&Rich>,
+        record: &Record,
+        bare: bool,
+        several: bool,
+    ) -> StepResult<()> {
+        let own = |usual: &str| match label {
+            Some(label) => label.clone(),
+            None if several => Rich::plain(&format!("{usual} ({})", self.curves + 1)),
+            None => Rich::plain(usual),
+        };
+        let dates = dates_of(record, "dates");
+        let mut dates_label =
+            Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
+        if let Some(fitted) = record.series("fitted") {
+            let label = own("Fitted");
+            if several {
+                dates_label = dates_label.then_text(", ").then(&label);
+            }
+            self.line(label, Look::Curve(self.curves), fitted)?;
+            self.curves += 1;
+        } else if let Some(process) = record.series("process").filter(|_| bare) {
+            self.line(
+                if several { own("Process") } else { Rich::default() },
+                Look::Curve(self.curves),
+                process,
+            )?;
+            self.curves += 1;
+            self.caption = Rich::markup(record.kind.title);
+            self.chart.y_label = Rich::plain("Process");
+            self.chart.layers.extend(critical_lines(record, process));
+            let field = record.kind.fields.iter().find(|field| field.name == "dates");
+            dates_label = field.and_then(|field| field.label).map_or(dates_label, Rich::markup);
+        } else if record.get("dates").is_none() {
+            return Err(StepError::new(format!("`plot` cannot draw {}", record.kind.noun)).hint(
+                "a result needs fitted values, dates or, on its own, a `process`; try `table`",
+            ));
+        } else if let Some(label) = label {
+            dates_label = label.clone();
+        }
+
+        // An interval has the dates of its fit, which are drawn once.
+        let known = self.breaks.iter().position(|known| *known == dates);
+        let look = Look::Break(known.unwrap_or(self.breaks.len()));
+        if known.is_none() && !dates.is_empty() {
+            self.breaks.push(dates.clone());
+            self.dates(dates_label, look, dates)?;
+        }
+        let bounds = dates_of(record, "lower").into_iter().zip(dates_of(record, "upper"));
+        let spans: Vec<_> = bounds.map(|(from, to)| (from.position(), to.position())).collect();
+        if !spans.is_empty() {
+            let label = label
+                .filter(|_| record.get("fitted").is_none())
+                .cloned()
+                .unwrap_or_else(|| interval_label(record));
+            self.chart.layers.push(Layer::new(label, look, Shape::Spans(spans)));
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> StepResult<Figure> {
+        let has_line = self
+            .chart
+            .layers
+            .iter()
+            .any(|layer| matches!(layer.shape, Shape::Line(_) | Shape::Markers(_)));
+        let (Some(frequency), true) = (self.frequency, has_line) else {
+            return Err(StepError::new("there is no series to draw")
+                .hint("give the series first, as in `plot(y, fit)`"));
+        };
+        self.chart.x_scale = Scale::Dates(frequency);
+        let notes = Vec::from_iter((!self.breaks.is_empty()).then(|| Rich::plain(BREAK_DATE_NOTE)));
+        Ok(Figure { caption: self.caption, notes, charts: vec![self.chart], ..Figure::default() })
+    }
+}
+
+/// The 5% critical value, if the statistic is the extreme of the process, so that a crossing rejects.
+fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
+    let (statistic, critical) =
+        (test.number("statistic")?, test.get("critical_values")?.items().get(1)?.as_number()?);
+    let values = process.values().iter().copied();
+    let (low, high) =
+        (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max));
+    let is = |extreme: f64| (extreme - statistic).abs() <= 1e-9 * statistic.abs();
+    let heights = if is(high.max(-low)) && low < 0.0 && critical > 0.0 {
+        vec![-critical, critical]
+    } else {
+        (is(high) || is(low)).then(|| vec![critical])?
+    };
+    Some(Layer::new(Rich::plain("5% critical value"), Look::Guide, Shape::Horizontal(heights)))
+}

@@ -1,0 +1,237 @@
+//! The `plot` step.
+
+use super::arguments::{Limits, Names, items, names, refuse_without_grid};
+use super::curves::{self, Mapping};
+use super::summary::labelled;
+use super::{dependence, overlay};
+use crate::data::Frequency;
+use crate::report::figure::{Chart, Layer, Look, Scale, Shape};
+use crate::report::labels::Labels;
+use crate::report::{Figure, Rich};
+use crate::steps::{Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, step};
+use crate::value::{Type, Value};
+
+/// More than these cannot be read on a page.
+pub(super) const MOST_PANELS: usize = 30;
+pub(super) const MOST_LINES: usize = 24;
+
+/// A place on the horizontal axis: a number or a date.
+pub(super) struct Place<'a>(&'a Value);
+
+impl<'a> FromValue<'a> for Place<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Number, Type::Date]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        matches!(value, Value::Number(_) | Value::Date(_))
+            .then_some(Self(value))
+            .ok_or_else(|| Self::mismatch(value))
+    }
+}
+
+step! {
+    /// A figure of series, of results, of a grid, or of other figures as panels.
+    ///
+    /// Series and results are drawn over one another: a fit adds its fitted values and its break dates,
+    /// an interval for a date a shaded stretch, and a date a line. A test on its own draws its
+    /// `process`. Autocorrelations are drawn with the band of white noise, and a periodogram on
+    /// logarithmic scales, with the slope of any `memory` estimate that follows it.
+    ///
+    /// For a grid, `x` and `y` name what goes on the axes, and a result with an interval gets a band.
+    /// Without `x`, `y` names series or fits.
+    PLOT: fn plot(PlotArgs {
+        /// Series, results and dates, or `{label: series, …}`; or a grid; or figures.
+        contents: Rest<&'a Value>,
+        /// The column of the grid that runs along the horizontal axis.
+        x: Option<ColumnName<'a>>,
+        /// The columns of the grid to draw, or their fields as in `"test.p_value"`.
+        y: Names<'a>,
+        /// The names whose values each get a line. Left out, they are the axes not used elsewhere.
+        by: Names<'a>,
+        /// The names whose values each get a panel.
+        panels: Names<'a>,
+        /// The number of panels in a row.
+        across: Option<usize>,
+        /// A height, or a list of heights, at which to draw a line across, such as a nominal level.
+        horizontal: Option<OneOrMany<f64>>,
+        /// A number or a date, or a list of them, at which to draw an upright line.
+        vertical: Option<OneOrMany<Place<'a>>>,
+        /// The ends of the vertical axis, such as `[0, 1]`.
+        y_range: Option<Limits>,
+        /// The label of the horizontal axis.
+        x_label: Option<Rich>,
+        /// The label of the vertical axis.
+        y_label: Option<Rich>,
+        /// `{name: label, …}` for names and values that should read otherwise.
+        labels: Labels,
+        /// The caption, in Markdown with `$math$`. It is the title of a figure that becomes a panel.
+        caption: Option<Rich>,
+        /// A note to go under the figure, or a list of them.
+        notes: Option<OneOrMany<Rich>>,
+    }) -> Figure;
+    example: r#"nile = sample_data("Nile")
+regimes = plot(nile, breaks(nile), caption: "The Nile and its regime means")
+
+estimates = for m in 10..40 { estimate = nile |> memory(bandwidth: m) }
+by_bandwidth = estimates |> plot(x: "m", y: "estimate", horizontal: 0.5)"#;
+}
+
+fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
+    let mut figure = if let [Value::Grid(grid)] = args.contents.0.as_slice() {
+        let mapping = Mapping {
+            x: args.x.map(|x| x.0.to_string()),
+            y: names(args.y),
+            by: names(args.by),
+            panels: names(args.panels).unwrap_or_default(),
+        };
+        curves::figure(grid, &mapping, &args.labels)?
+    } else {
+        refuse_without_grid(call, &["x", "y", "by", "panels"])?;
+        let contents = args.contents.0.iter().map(|value| labelled(value, &args.labels));
+        of_values(&contents.collect::<StepResult<Vec<_>>>()?.concat())?
+    };
+    if figure.charts.len() > MOST_PANELS {
+        return Err(too_many_panels(figure.charts.len()));
+    }
+    match args.across {
+        Some(0 | 5..) => return Err(StepError::new("`across` must be from 1 to 4").at("across")),
+        Some(_)
+            if figure.charts.len() == 1
+                && !call.given("panels")
+                && !is_figure(args.contents.0[0]) =>
+        {
+            return Err(
+                StepError::new("`across` arranges panels, and this figure has none").at("across")
+            );
+        }
+        across => figure.across = across,
+    }
+    let finish = Finish {
+        horizontal: items(args.horizontal),
+        vertical: items(args.vertical),
+        y_range: args.y_range,
+        x_label: args.x_label,
+        y_label: args.y_label,
+        caption: args.caption,
+        notes: items(args.notes),
+    };
+    finish.apply(figure)
+}
+
+pub(super) fn too_many_panels(count: usize) -> StepError {
+    StepError::new(format!("a figure can have at most {MOST_PANELS} panels, not {count}"))
+}
+
+fn is_figure(value: &Value) -> bool {
+    match value {
+        Value::Map(entries) => entries.iter().any(|(_, value)| is_figure(value)),
+        other => other.items().iter().any(|item| matches!(item, Value::Figure(_))),
+    }
+}
+
+fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+    if contents.iter().any(|(_, value)| is_figure(value)) {
+        return of_figures(contents);
+    }
+    let first = contents.first().and_then(|(_, value)| value.as_record());
+    match first {
+        Some(record) if record.get("correlations").is_some() => {
+            dependence::correlogram(record, &contents[1..])
+        }
+        Some(record) if record.get("ordinates").is_some() => {
+            dependence::periodogram(record, &contents[1..])
+        }
+        Some(record) if record.get("curve").is_some() && contents.len() == 1 => {
+            curves::confidence_curve(record)
+        }
+        _ => overlay::figure(contents),
+    }
+}
+
+/// The figures as panels of one, each titled by its label or its caption.
+fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
+    let mut whole = Figure::default();
+    for (label, value) in contents {
+        let Value::Figure(figure) = value else {
+            return Err(StepError::new(format!("{} cannot stand among figures", value.describe()))
+                .hint("make it a figure of its own with `plot`"));
+        };
+        if whole.charts.len() + figure.charts.len() > MOST_PANELS {
+            return Err(too_many_panels(
+                contents.len().max(whole.charts.len() + figure.charts.len()),
+            ));
+        }
+        let titled = |chart: &Chart| Chart {
+            title: Rich::join([label.as_ref().unwrap_or(&figure.caption), &chart.title], ": "),
+            ..chart.clone()
+        };
+        whole.charts.extend(figure.charts.iter().map(titled));
+        for note in &figure.notes {
+            if !whole.notes.contains(note) {
+                whole.notes.push(note.clone());
+            }
+        }
+    }
+    Ok(whole)
+}
+
+/// What a script can add to any figure.
+pub(super) struct Finish<'a> {
+    pub(super) horizontal: Vec<f64>,
+    pub(super) vertical: Vec<Place<'a>>,
+    pub(super) y_range: Option<Limits>,
+    pub(super) x_label: Option<Rich>,
+    pub(super) y_label: Option<Rich>,
+    pub(super) caption: Option<Rich>,
+    pub(super) notes: Vec<Rich>,
+}
+
+impl Finish<'_> {
+    pub(super) fn apply(self, mut figure: Figure) -> StepResult<Figure> {
+        for chart in &mut figure.charts {
+            let vertical = self
+                .vertical
+                .iter()
+                .map(|place| place.on(&chart.x_scale))
+                .collect::<StepResult<Vec<_>>>()?;
+            let guides = [
+                (!self.horizontal.is_empty()).then(|| Shape::Horizontal(self.horizontal.clone())),
+                (!vertical.is_empty()).then_some(Shape::Vertical(vertical)),
+            ];
+            chart.layers.extend(
+                guides
+                    .into_iter()
+                    .flatten()
+                    .map(|shape| Layer::new(Rich::default(), Look::Guide, shape)),
+            );
+            chart.y_range = self.y_range.map(|Limits(low, high)| (low, high)).or(chart.y_range);
+            for (given, label) in
+                [(&self.x_label, &mut chart.x_label), (&self.y_label, &mut chart.y_label)]
+            {
+                given.iter().for_each(|given| label.clone_from(given));
+            }
+        }
+        figure.caption = self.caption.unwrap_or(figure.caption);
+        figure.notes.splice(..0, self.notes);
+        Ok(figure)
+    }
+}
+
+impl Place<'_> {
+    fn on(&self, scale: &Scale) -> StepResult<f64> {
+        let has_calendar =
+            matches!(scale, Scale::Dates(frequency) if *frequency != Frequency::Undated);
+        let problem = match *self.0 {
+            _ if matches!(scale, Scale::Categories(_)) => {
+                "the horizontal axis has words, so `vertical` has no place on it"
+            }
+            Value::Date(date) if has_calendar == (date.frequency != Frequency::Undated) => {
+                return Ok(date.position());
+            }
+            Value::Number(number) if !has_calendar => return Ok(number),
+            _ if has_calendar => {
+                "the horizontal axis has dates, so `vertical` must be a date, such as @1982-07"
+            }
+            _ => "the horizontal axis has numbers, so `vertical` must be a number",
+        };
+        Err(StepError::new(problem).at("vertical"))
+    }
+}

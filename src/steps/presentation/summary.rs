@@ -1,0 +1,173 @@
+//! The `summary_table` step.
+
+use std::sync::Arc;
+
+use super::arguments::{Decimals, items};
+use crate::data::Series;
+use crate::report::labels::{Labels, of_key};
+use crate::report::table::{CellsAs, Options, PerCell};
+use crate::report::{Compared, Rich, Table};
+use crate::stats;
+use crate::steps::{Call, OneOrMany, Rest, StepError, StepResult, choice, step};
+use crate::text::Text;
+use crate::value::{IntoValue, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Statistic {
+    N,
+    Missing,
+    Start,
+    End,
+    Mean,
+    Sd,
+    Min,
+    Median,
+    Max,
+    Skewness,
+    Kurtosis,
+    Autocorrelation,
+}
+
+choice!(Statistic {
+    "n" => N, "missing" => Missing, "start" => Start, "end" => End, "mean" => Mean, "sd" => Sd,
+    "min" => Min, "median" => Median, "max" => Max, "skewness" => Skewness, "kurtosis" => Kurtosis,
+    "autocorrelation" => Autocorrelation,
+});
+
+step! {
+    /// A table of summary statistics, with a row for each series.
+    ///
+    /// Missing values are left out, with a note. The standard deviation divides by n − 1. Skewness and
+    /// kurtosis are the plain moment ratios, so that a normal variable has 0 and 3. The autocorrelation
+    /// is that at lag 1. A statistic that a series does not have is left blank.
+    SUMMARY_TABLE: fn summary_table(SummaryArgs {
+        /// Series, lists of them, a data set, or `{label: series, …}`.
+        series: Rest<&'a Value>,
+        /// The statistics to show, in order.
+        cells: OneOrMany<Statistic> = r#"["n", "start", "end", "mean", "sd", "min", "median", "max"]"#,
+        /// The decimals, or `{statistic: decimals, …}`. Left out, the house style decides.
+        digits: PerCell<Decimals>,
+        /// `{name: label, …}` for statistics and series that should read otherwise.
+        labels: Labels,
+        /// The caption, in Markdown with `$math$`.
+        caption: Rich = r#""Summary statistics""#,
+        /// A note to go under the table, or a list of them.
+        notes: Option<OneOrMany<Rich>>,
+    }) -> Table;
+    example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;
+}
+
+fn summary_table(_: &mut Call, args: SummaryArgs) -> StepResult<Table> {
+    let mut rows = Vec::new();
+    let mut notes = items(args.notes);
+    let mut has_gaps = false;
+    for (label, value) in args
+        .series
+        .0
+        .iter()
+        .map(|value| labelled(value, &args.labels))
+        .collect::<StepResult<Vec<_>>>()?
+        .concat()
+    {
+        let Value::Series(series) = value else {
+            return Err(StepError::new(format!(
+                "`summary_table` describes series, not {}",
+                value.describe()
+            ))
+            .at("series"));
+        };
+        let sample = Sample::new(&series);
+        has_gaps |= sample.sorted.len() < series.len();
+        let field =
+            |&statistic: &Statistic| (statistic.into_value().label(), sample.value(statistic));
+        rows.push(Compared {
+            label,
+            value: Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
+        });
+    }
+    notes.extend(has_gaps.then(|| Rich::plain("Missing values are left out.")));
+    let options = Options {
+        cells_as: Some(CellsAs::Columns),
+        digits: args.digits.map(|digits| digits.0),
+        labels: args.labels,
+        caption: Some(args.caption),
+        notes,
+        ..Options::default()
+    };
+    Table::of_results(&rows, None, &options)
+}
+
+/// The values in a list, a data set or `{label: value, …}`, or the value alone, each with its label if it has one.
+pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option<Rich>, Value)>> {
+    Ok(match value {
+        Value::List(items) => items
+            .iter()
+            .map(|item| labelled(item, labels))
+            .collect::<StepResult<Vec<_>>>()?
+            .concat(),
+        Value::Map(entries) => {
+            let entry = |(key, value): &(Text, Value)| Ok((Some(of_key(key)?), value.clone()));
+            entries.iter().map(entry).collect::<StepResult<_>>()?
+        }
+        Value::DataSet(data) => {
+            let label = |name| labels.given(name).unwrap_or_else(|| Rich::plain(name));
+            data.columns()
+                .map(|(name, series)| (Some(label(name)), Value::Series(series.clone())))
+                .collect()
+        }
+        Value::Series(series) if !series.label().is_empty() => {
+            vec![(Some(labels.value(value)?), value.clone())]
+        }
+        other => vec![(None, other.clone())],
+    })
+}
+
+/// The values of a series that are not missing.
+struct Sample<'a> {
+    series: &'a Series,
+    sorted: Vec<f64>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(series: &'a Series) -> Self {
+        let mut sorted: Vec<f64> =
+            series.values().iter().copied().filter(|value| !value.is_nan()).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        Self { series, sorted }
+    }
+
+    fn value(&self, statistic: Statistic) -> Value {
+        let (series, sorted, n) = (self.series, &self.sorted, self.sorted.len());
+        let number = match statistic {
+            Statistic::N => n as f64,
+            Statistic::Missing => (series.len() - n) as f64,
+            Statistic::Start => return series.date(0).into_value(),
+            Statistic::End => return series.date(series.len() - 1).into_value(),
+            _ if n == 0 => f64::NAN,
+            Statistic::Mean => stats::numeric::mean(sorted),
+            Statistic::Min => sorted[0],
+            Statistic::Median => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
+            Statistic::Max => sorted[n - 1],
+            Statistic::Sd if n > 1 && self.range() == 0.0 => 0.0,
+            Statistic::Sd => self.range() * (self.moment(2) * n as f64 / (n as f64 - 1.0)).sqrt(),
+            Statistic::Skewness => self.moment(3) / libm::pow(self.moment(2), 1.5),
+            Statistic::Kurtosis => self.moment(4) / libm::pow(self.moment(2), 2.0),
+            Statistic::Autocorrelation => {
+                stats::autocorrelations(series.values(), 1).map_or(f64::NAN, |first| first[0])
+            }
+        };
+        Some(number).filter(|number| number.is_finite()).into_value()
+    }
+
+    fn range(&self) -> f64 {
+        self.sorted[self.sorted.len() - 1] - self.sorted[0]
+    }
+
+    /// A central moment in units of the range, which keeps its powers from overflowing.
+    fn moment(&self, order: usize) -> f64 {
+        let (mean, range) = (stats::numeric::mean(&self.sorted), self.range());
+        let power =
+            |value: &f64| std::iter::repeat_n((value - mean) / range, order).product::<f64>();
+        self.sorted.iter().map(power).sum::<f64>() / self.sorted.len() as f64
+    }
+}

@@ -1,0 +1,141 @@
+//! The `table` step.
+
+use super::arguments::{Decimals, Names, items, names, refuse_without_grid};
+use crate::report::labels::Labels;
+use crate::report::table::{CellsAs, Mark, Options, PerCell};
+use crate::report::{Compared, Rich, Table};
+use crate::steps::{
+    Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, choice, step,
+};
+use crate::text::Text;
+use crate::value::{Type, Value};
+
+choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
+
+/// The names of what stands beside or beneath a cell.
+struct Extras(Vec<String>);
+
+impl FromValue<'_> for Extras {
+    const TYPE: Type = OneOrMany::<&Text>::TYPE;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let names = OneOrMany::<&Text>::from_value(value)?.0;
+        if names.len() > 3 {
+            return Err(format!("must name at most three things, not {}", names.len()).into());
+        }
+        Ok(Self(names.iter().map(ToString::to_string).filter(|name| name != "none").collect()))
+    }
+}
+
+struct Marks(Vec<Mark>);
+
+impl FromValue<'_> for Marks {
+    const TYPE: Type = Type::OneOf(&[Type::Column, Type::Map]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let mark = |sign: Option<&Text>, column: &Value| -> StepResult<Mark> {
+            let column = ColumnName::from_value(column)?.0.to_string();
+            Ok(Mark { column, sign: sign.map(Rich::parse).transpose()? })
+        };
+        let marks = match value {
+            Value::Map(entries) => {
+                entries.iter().map(|(sign, column)| mark(Some(sign), column)).collect()
+            }
+            other => mark(None, other).map(|mark| vec![mark]),
+        };
+        marks.map(Self)
+    }
+}
+
+step! {
+    /// A table of a grid, or of several results side by side.
+    ///
+    /// For a grid, say which of its names label the `rows` and the `columns`, and which fill the
+    /// `cells`. A test shows its statistic with stars, an estimate its standard error beneath it, a
+    /// break fit its dates, and a simulated binding its mean.
+    ///
+    /// For results, write `table(first, second)`, or `table({"Label": first, "Other": second})` to
+    /// name them. Regressions get a column each, with their coefficients matched by name.
+    ///
+    /// Notes that explain the stars, the brackets and the dates are added for you.
+    TABLE: fn table(TableArgs {
+        /// A grid; or results, a list of them, or `{label: result, …}`.
+        contents: Rest<&'a Value>,
+        /// The names that label the rows, outermost first. Left out, they are the axes not used elsewhere.
+        rows: Names<'a>,
+        /// The names that label the columns, outermost first.
+        columns: Names<'a>,
+        /// What fills the cells: bindings, or their fields as in `"test.p_value"`. Left out, every binding
+        /// that a cell can show. Without a grid, the fields of the results to show.
+        cells: Names<'a>,
+        /// The names whose values each get a titled panel of rows.
+        panels: Names<'a>,
+        /// Where several `cells` go: the innermost columns, as they do if this is left out for a grid; the
+        /// outermost; rows; or panels.
+        cells_as: Option<CellsAs>,
+        /// The decimals, or `{name: decimals, …}` for some cells. Left out, the house style decides.
+        digits: PerCell<Decimals>,
+        /// What stands under each cell in brackets: a field such as `"p_value"`, a binding, `"interval"`,
+        /// a list of these, or `"none"`. `{name: field, …}` chooses for each of the `cells`.
+        beneath: PerCell<Extras>,
+        /// The same, on the cell's own line.
+        beside: PerCell<Extras>,
+        /// Whether significant results get stars.
+        stars: bool = "true",
+        /// A true/false binding whose cells are set in bold, or `{sign: binding, …}` for superscripts.
+        mark: Option<Marks>,
+        /// `{name: label, …}` for names, fields, terms and values that should read otherwise.
+        labels: Labels,
+        /// The caption, in Markdown with `$math$`.
+        caption: Option<Rich>,
+        /// A note to go under the table, or a list of them.
+        notes: Option<OneOrMany<Rich>>,
+    }) -> Table;
+    example: r#"nile = sample_data("Nile")
+tests = for k in 0..2, m in [10, 20] {
+  test = nile |> breaks(count: k) |> lobato_robinson(bandwidth: m)
+}
+tests_table = tests |> table(rows: "m", columns: "k", cells: "test", digits: 2, caption: "Tests of $d = 0$")"#;
+}
+
+fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
+    let options = Options {
+        rows: names(args.rows),
+        columns: names(args.columns).unwrap_or_default(),
+        panels: names(args.panels).unwrap_or_default(),
+        cells: names(args.cells),
+        cells_as: args.cells_as,
+        digits: args.digits.map(|digits| digits.0),
+        beneath: args.beneath.map(|extras| extras.0),
+        beside: args.beside.map(|extras| extras.0),
+        without_stars: !args.stars,
+        marks: args.mark.map_or(Vec::new(), |marks| marks.0),
+        labels: args.labels,
+        caption: args.caption,
+        notes: items(args.notes),
+    };
+    let results = match args.contents.0.as_slice() {
+        [Value::Grid(grid)] => return Table::of_grid(grid, &options),
+        [Value::Map(entries)] => Compared::named(entries)?,
+        [Value::List(items)] => items.iter().map(unnamed).collect(),
+        all => all.iter().copied().map(unnamed).collect(),
+    };
+    refuse_without_grid(call, &["rows", "columns", "panels", "mark"])?;
+    for result in &results {
+        let hint = match result.value {
+            Value::Grid(_) => "give one grid on its own; `stack` joins several",
+            Value::Series(_) | Value::DataSet(_) => {
+                "`summary_table` describes series, and `plot` draws them"
+            }
+            _ => continue,
+        };
+        return Err(StepError::new(format!(
+            "{} cannot stand among the results of a table",
+            result.value.describe()
+        ))
+        .hint(hint));
+    }
+    Table::of_results(&results, options.cells.as_deref(), &options)
+}
+
+fn unnamed(value: &Value) -> Compared {
+    Compared { label: None, value: value.clone() }
+}
