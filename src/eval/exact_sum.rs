@@ -34,6 +34,18 @@ impl ExactSum {
         self.add(a.mul_add(b, -product));
     }
 
+    pub(super) fn of(number: f64) -> Self {
+        Self(Vec::from_iter((number != 0.0).then_some(number)))
+    }
+
+    pub(super) fn times(&self, other: &Self) -> Self {
+        let mut product = Self::default();
+        for &a in &self.0 {
+            other.0.iter().for_each(|&b| product.add_product(a, b));
+        }
+        product
+    }
+
     pub(super) fn merge(&mut self, other: &Self) {
         other.0.iter().for_each(|&part| self.add(part));
     }
@@ -66,9 +78,6 @@ impl ExactSum {
         self.0 = parts;
     }
 
-    pub(super) fn parts(&self) -> &[f64] {
-        &self.0
-    }
 }
 
 #[cfg(test)]
@@ -93,7 +102,7 @@ mod tests {
             let terms: Vec<i128> = (0..12).map(|_| next()).collect();
             let forward = sum(terms.iter().map(|&term| term as f64));
             assert_eq!(forward.rounded(), terms.iter().sum::<i128>() as f64);
-            assert_eq!(forward.parts(), sum(terms.iter().rev().map(|&term| term as f64)).parts());
+            assert_eq!(forward.0, sum(terms.iter().rev().map(|&term| term as f64)).0);
         }
     }
 

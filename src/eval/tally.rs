@@ -26,8 +26,8 @@ pub(super) struct Totals {
     pub(super) failed: u64,
     /// Draws that were neither, such as a series.
     pub(super) others: u64,
-    sum: ExactSum,
-    squares: ExactSum,
+    /// The sums of the numbers' first four powers.
+    powers: [ExactSum; 4],
     /// The least and greatest number.
     range: Option<(f64, f64)>,
     pub(super) first_success: Option<u64>,
@@ -54,8 +54,7 @@ impl Tally {
     /// Makes the representation, and not only the totals, independent of the order of merging.
     pub(super) fn settle(&mut self) {
         for cell in &mut self.cells {
-            cell.sum.settle();
-            cell.squares.settle();
+            cell.powers.iter_mut().for_each(ExactSum::settle);
             cell.draws.sort_unstable_by_key(|draw| draw.0);
         }
         self.log.settle();
@@ -63,8 +62,8 @@ impl Tally {
 }
 
 impl Totals {
-    /// The largest draw whose square, times the number of replications squared, is finite.
-    pub(super) const LARGEST: f64 = 1e140;
+    /// The largest draw for which `central_sum` stays finite.
+    pub(super) const LARGEST: f64 = 1e60;
 
     pub(super) fn add_flag(&mut self, flag: bool, replication: u64, keep: bool) {
         *(if flag { &mut self.trues } else { &mut self.falses }) += 1;
@@ -74,8 +73,14 @@ impl Totals {
     pub(super) fn add_number(&mut self, number: f64, replication: u64, keep: bool) {
         let number = number + 0.0;
         self.numbers += 1;
-        self.sum.add(number);
-        self.squares.add_product(number, number);
+        let square = number * number;
+        let square = [square, number.mul_add(number, -square)];
+        self.powers[0].add(number);
+        for part in square {
+            self.powers[1].add(part);
+            self.powers[2].add_product(part, number);
+            square.iter().for_each(|&other| self.powers[3].add_product(part, other));
+        }
         self.widen((number, number));
         self.succeed(number, replication, keep);
     }
@@ -97,8 +102,7 @@ impl Totals {
         self.numbers += other.numbers;
         self.failed += other.failed;
         self.others += other.others;
-        self.sum.merge(&other.sum);
-        self.squares.merge(&other.squares);
+        self.powers.iter_mut().zip(&other.powers).for_each(|(own, other)| own.merge(other));
         other.range.into_iter().for_each(|range| self.widen(range));
         self.first_success = self.first_success.into_iter().chain(other.first_success).min();
         self.draws.append(&mut other.draws);
@@ -108,35 +112,43 @@ impl Totals {
         self.falses + self.trues + self.numbers
     }
 
+    /// Σ(n·x − Σx)^order, exactly, so that a large mean costs the central moments no digits.
+    fn central_sum(&self, order: usize) -> f64 {
+        let count = ExactSum::of(self.successes() as f64);
+        let shift = self.powers[0].times(&ExactSum::of(-1.0));
+        let (mut total, mut binomial) = (ExactSum::default(), 1.0);
+        for power in 0..=order {
+            let sum = if power == 0 { &count } else { &self.powers[power - 1] };
+            let factors = (0..order).map(|factor| if factor < power { &count } else { &shift });
+            total.merge(&factors.fold(sum.times(&ExactSum::of(binomial)), |term, factor| term.times(factor)));
+            binomial = binomial * (order - power) as f64 / (power + 1) as f64;
+        }
+        total.rounded()
+    }
+
     /// Of settled totals.
     pub(super) fn summary(mut self) -> Summary {
-        let count = self.successes() as f64;
-        for (draw, times) in
-            [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|pair| pair.1 > 0)
-        {
+        for (draw, times) in [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|pair| pair.1 > 0) {
             self.widen((draw, draw));
-            self.sum.add(draw * times as f64);
-            self.squares.add(draw * times as f64);
+            self.powers.iter_mut().for_each(|sum| sum.add(draw * times as f64));
         }
-        // n·Σx² − (Σx)², exactly, so that a large mean costs the variance no digits.
-        let mut spread = ExactSum::default();
-        self.squares.parts().iter().for_each(|&part| spread.add_product(count, part));
-        for &a in self.sum.parts() {
-            self.sum.parts().iter().for_each(|&b| spread.add_product(-a, b));
-        }
-        let sd = (spread.rounded().max(0.0) / (count * (count - 1.0)).max(1.0)).sqrt();
+        let count = self.successes().max(1) as f64;
+        let [second, third, fourth] = [2, 3, 4].map(|order| self.central_sum(order) / count);
+        let sd = (second.max(0.0) / (count * (count - 1.0)).max(1.0)).sqrt();
+        let has_shape = second > 1e-100;
         let (min, max) = self.range.unwrap_or_default();
         Summary {
-            mean: self.sum.rounded() / count.max(1.0),
-            std_error: sd / count.max(1.0).sqrt(),
+            mean: self.powers[0].rounded() / count,
+            std_error: sd / count.sqrt(),
             sd,
-            reps: count as usize,
+            reps: self.successes() as usize,
             failed: self.failed as usize,
+            skewness: has_shape.then(|| third / (second * second.sqrt())),
+            kurtosis: has_shape.then(|| fourth / (second * second)),
             min,
             max,
             is_share: self.numbers == 0,
-            draws: (!self.draws.is_empty())
-                .then(|| Series::undated(self.draws.iter().map(|draw| draw.1).collect())),
+            draws: (!self.draws.is_empty()).then(|| Series::undated(self.draws.iter().map(|draw| draw.1).collect())),
         }
     }
 }

@@ -7,7 +7,9 @@ mod error;
 mod options;
 
 pub(crate) mod comparison;
+pub(crate) mod chi_squared;
 pub(crate) mod dating;
+pub(crate) mod descriptive;
 pub(crate) mod generators;
 pub(crate) mod integration;
 pub(crate) mod lm;

@@ -34,13 +34,13 @@ use crate::value::{Kind, SUMMARY, Type};
 /// The steps under the headings of the reference.
 pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
     ("Data", &[loading::STEPS]),
-    ("Transforms", &[transforms::STEPS]),
+    ("Transforms", &[transforms::STEPS, basics::WINDOWS]),
     ("Numbers and lists", &[basics::STEPS]),
     ("Trends and breaks", &[dating::STEPS]),
     ("Order of integration", &[lm::STEPS, integration::STEPS]),
     ("Regressions with long memory", &[long_regression::STEPS]),
     ("Standard regressions and tests", &[toolbox::STEPS]),
-    ("Simulation", &[generators::STEPS, replication::STEPS]),
+    ("Simulation", &[generators::STEPS, basics::MONTE_CARLO, replication::STEPS]),
     ("Tables and figures", &[presentation::STEPS]),
 ];
 

@@ -15,6 +15,10 @@ record! {
         reps: usize => "Replications",
         /// The number of replications that failed, and are left out.
         failed: usize => "Failed",
+        /// The skewness of the draws, unless they are all the same.
+        skewness: Option<f64>,
+        /// The kurtosis of the draws, which is 3 for normal ones, unless they are all the same.
+        kurtosis: Option<f64>,
         /// The smallest draw.
         min: f64,
         /// The largest draw.

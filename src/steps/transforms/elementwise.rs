@@ -4,7 +4,7 @@ use crate::steps::{Call, FromValue, LikeFirst, StepError, StepResult, step};
 use crate::value::{Type, Value};
 
 /// A number, a series, or a list of either.
-struct Numeric<'a>(&'a Value);
+pub(crate) struct Numeric<'a>(pub(crate) &'a Value);
 
 impl<'a> FromValue<'a> for Numeric<'a> {
     const TYPE: Type = Type::OneOf(&[
@@ -23,7 +23,7 @@ impl<'a> FromValue<'a> for Numeric<'a> {
 }
 
 /// Applies `f` throughout `value`. `domain` says which numbers give a finite result.
-fn apply(value: &Value, f: impl Fn(f64) -> f64 + Copy, domain: &str) -> StepResult<Value> {
+pub(crate) fn apply(value: &Value, f: impl Fn(f64) -> f64 + Copy, domain: &str) -> StepResult<Value> {
     let outside = |number: f64, place: String| {
         StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
             .at("x")

@@ -5,6 +5,8 @@ mod dynamics;
 mod elementwise;
 mod select;
 
+pub(super) use elementwise::{Numeric, apply};
+
 use super::Step;
 
 pub(super) const STEPS: &[&Step] = &[

@@ -1,0 +1,138 @@
+//! Making and measuring lists, series and grids.
+
+use super::describe::Numbers;
+use crate::data::{Calendar, Date, Series};
+use crate::limits;
+use crate::steps::{Call, FromValue, Rest, StepError, StepResult, step};
+use crate::suggest::listing;
+use crate::text::Text;
+use crate::value::{Column, Grid, Type, Value, exact_number};
+
+struct Size(usize);
+
+impl FromValue<'_> for Size {
+    const TYPE: Type = Type::OneOf(&[Type::List(&Type::Any), Type::Series, Type::Grid]);
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match value {
+            Value::List(items) => Ok(Self(items.len())),
+            Value::Series(series) => Ok(Self(series.len())),
+            Value::Grid(grid) => Ok(Self(grid.rows)),
+            other => Err(Self::mismatch(other)),
+        }
+    }
+}
+
+step! {
+    /// The number of items in a list, observations in a series, or rows in a grid.
+    COUNT: fn count(CountArgs {
+        /// What to count. To count the items that are true, use `sum`.
+        x: Size,
+    }) -> usize;
+    example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
+}
+
+fn count(_: &mut Call, args: CountArgs) -> StepResult<usize> {
+    Ok(args.x.0)
+}
+
+step! {
+    /// Evenly spaced numbers, as they would be typed: 0.3, and not 0.30000000000000004.
+    SEQUENCE: fn sequence(SequenceArgs {
+        /// The first number.
+        from: f64,
+        /// The last number, if a whole number of steps reaches it.
+        to: f64,
+        /// The step, which is negative to count down.
+        by: f64 = "1",
+    }) -> Vec<f64>;
+    effects: [Constant];
+    example: "orders = sequence(0, 0.3, by: 0.1)\nexpect orders == [0, 0.1, 0.2, 0.3]";
+}
+
+fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> StepResult<Vec<f64>> {
+    let steps = ((to - from) / by + 1e-9).floor();
+    if !steps.is_finite() || steps < 0.0 {
+        return Err(StepError::new(format!("steps of {by} do not lead from {from} to {to}")).at("by"));
+    }
+    if steps >= limits::GRID_ROWS as f64 {
+        return Err(StepError::new(format!("a sequence may have at most {} items", limits::GRID_ROWS)));
+    }
+    let item = |step: usize| match from + step as f64 * by {
+        near_zero if step > 0 && near_zero.abs() < 1e-9 * by.abs() => 0.0,
+        number => exact_number(number).parse().unwrap_or(number),
+    };
+    Ok((0..=steps as usize).map(item).collect())
+}
+
+step! {
+    /// A series from numbers, such as a column of a grid.
+    SERIES: fn series(SeriesArgs {
+        /// The values, in order of time.
+        values: Numbers<'a>,
+        /// One rising date for each value.
+        dates: Option<Vec<Date>>,
+        /// Or the first date of consecutive periods. With neither, the series is undated.
+        start: Option<Date>,
+    }) -> Series;
+    example: "y = series([3, 1, 4, 1, 5], start: @2001Q3)\nexpect y.end == @2002Q3";
+}
+
+fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
+    let values = args.values.0.into_owned();
+    if values.is_empty() {
+        return Err(StepError::new("a series needs at least one value").at("values"));
+    }
+    let refuse = |message: String| Err(StepError::new(message).at("dates"));
+    let calendar = match (args.dates, args.start) {
+        (None, start) => start.map_or(Calendar::UNDATED, Calendar::Regular),
+        (Some(_), Some(_)) => return refuse("give `dates` or `start`, not both".to_owned()),
+        (Some(dates), None) if dates.len() != values.len() => {
+            return refuse(format!("there are {} dates for {} values", dates.len(), values.len()));
+        }
+        (Some(dates), None) => {
+            if let Some([a, b]) = dates.array_windows().find(|[a, b]| a.frequency != b.frequency || a.ordinal >= b.ordinal) {
+                return refuse(format!("the dates must rise and be of one frequency, but {b} follows {a}"));
+            }
+            Calendar::from_ordinals(dates[0].frequency, dates.iter().map(|date| date.ordinal).collect())
+        }
+    };
+    Ok(Series::new(values, calendar, Text::EMPTY))
+}
+
+step! {
+    /// The rows of several grids, one after another. They must have the same axes and bindings.
+    STACK: fn stack(StackArgs {
+        /// The grids.
+        grids: Rest<&'a Grid>,
+    }) -> Grid;
+    example: r#"
+        small = for n in [10, 20] { root = sqrt(n) }
+        large = for n in [100] { root = 10 }
+        all = stack(small, large)
+        expect all[n: 100].root == 10
+    "#;
+}
+
+fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
+    let grids = args.grids.0;
+    let names = |columns: &[Column]| {
+        let mut names: Vec<String> = columns.iter().map(|column| format!("`{}`", column.name)).collect();
+        names.sort_unstable();
+        listing(names, "and")
+    };
+    let shape = |grid: &Grid| format!("the axes {} and the bindings {}", names(&grid.axes), names(&grid.bindings));
+    let first = *grids.first().ok_or_else(|| StepError::new("there is no grid to stack"))?;
+    let has = |own: &[Column], other: &[Column]| own.len() == other.len() && own.iter().all(|a| other.iter().any(|b| a.name == b.name));
+    if let Some(other) = grids.iter().find(|grid| !has(&grid.axes, &first.axes) || !has(&grid.bindings, &first.bindings)) {
+        return Err(StepError::new(format!("one grid has {}, and another {}", shape(first), shape(other))));
+    }
+    let rows = grids.iter().map(|grid| grid.rows).sum();
+    if rows > limits::GRID_ROWS {
+        return Err(StepError::new(format!("a grid may have at most {} rows", limits::GRID_ROWS)));
+    }
+    let joined = |column: &Column| Column {
+        name: column.name.clone(),
+        values: grids.iter().filter_map(|grid| grid.column(&column.name)).flat_map(|own| own.values.iter().cloned()).collect(),
+    };
+    Ok(Grid { axes: first.axes.iter().map(joined).collect(), bindings: first.bindings.iter().map(joined).collect(), rows })
+}

@@ -1,0 +1,157 @@
+//! One number from many.
+
+use std::borrow::Cow;
+
+use crate::stats::descriptive::{Ordered, standard_deviation};
+use crate::stats::numeric;
+use crate::steps::{Call, Draws, FromValue, Rest, Sample, StepError, StepResult, step};
+use crate::value::{Type, Value};
+
+const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
+
+/// The values of a complete series, or of a list in which true counts as 1.
+pub(super) struct Numbers<'a>(pub(super) Cow<'a, [f64]>);
+
+impl<'a> FromValue<'a> for Numbers<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Series, LIST, Type::Number]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        if let Value::Series(_) = value {
+            return Ok(Self(Sample::from_value(value)?.0.values().into()));
+        }
+        let number = |item: &Value| match item {
+            Value::Number(number) => Ok(*number),
+            Value::Bool(flag) => Ok(f64::from(*flag)),
+            other => Err(Self::mismatch(other)),
+        };
+        value.items().iter().map(number).collect::<Result<_, _>>().map(Self)
+    }
+}
+
+impl Numbers<'_> {
+    fn at_least(&self, least: usize) -> StepResult<&[f64]> {
+        if self.0.len() < least {
+            return Err(StepError::new(format!("this needs at least {}", crate::suggest::counted(least, "value"))).at("x"));
+        }
+        Ok(&self.0)
+    }
+}
+
+/// As [`Numbers`], or the draws of a simulated binding.
+struct NumbersOrDraws<'a>(Numbers<'a>);
+
+impl<'a> FromValue<'a> for NumbersOrDraws<'a> {
+    const TYPE: Type = Type::OneOf(&[Type::Series, LIST, Type::Draws]);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        match value {
+            Value::Record(_) => Draws::from_value(value).map(|draws| Self(Numbers(draws.0.into()))),
+            _ => Numbers::from_value(value).map(Self),
+        }
+    }
+}
+
+step! {
+    /// The mean; of true and false, the share that is true.
+    MEAN: fn mean(MeanArgs {
+        /// The values.
+        x: Numbers<'a>,
+    }) -> f64;
+    example: "flow = sample_data(\"Nile\") |> mean\nexpect flow == 919.35";
+}
+
+fn mean(_: &mut Call, args: MeanArgs) -> StepResult<f64> {
+    args.x.at_least(1).map(numeric::mean)
+}
+
+step! {
+    /// The standard deviation, with divisor n − 1.
+    SD: fn sd(SdArgs {
+        /// The values.
+        x: Numbers<'a>,
+    }) -> f64;
+    example: "spread = sd([1, 3, 5])\nexpect spread == 2";
+}
+
+fn sd(_: &mut Call, args: SdArgs) -> StepResult<f64> {
+    args.x.at_least(2).map(standard_deviation)
+}
+
+step! {
+    /// The sum; of true and false, the number that is true.
+    SUM: fn sum(SumArgs {
+        /// The values.
+        x: Numbers<'a>,
+    }) -> f64;
+    example: "total = sum(1..100)\nexpect total == 5050";
+}
+
+fn sum(_: &mut Call, args: SumArgs) -> StepResult<f64> {
+    Ok(numeric::sum(&args.x.0))
+}
+
+fn extreme(all: &Rest<Numbers>, pick: fn(f64, f64) -> f64) -> StepResult<f64> {
+    let values = all.0.iter().flat_map(|numbers| numbers.0.iter().copied());
+    values.reduce(pick).ok_or_else(|| StepError::new("this needs at least 1 value"))
+}
+
+step! {
+    /// The smallest of all the values given.
+    MIN: fn min(MinArgs {
+        /// Numbers, lists or series.
+        x: Rest<Numbers<'a>>,
+    }) -> f64;
+    example: "lowest = min(sample_data(\"Nile\"))\nexpect min(lowest, 500) == 456";
+}
+
+fn min(_: &mut Call, args: MinArgs) -> StepResult<f64> {
+    extreme(&args.x, f64::min)
+}
+
+step! {
+    /// The largest of all the values given.
+    MAX: fn max(MaxArgs {
+        /// Numbers, lists or series.
+        x: Rest<Numbers<'a>>,
+    }) -> f64;
+    example: "highest = max(sample_data(\"Nile\"))\nexpect max(highest, 500) == 1370";
+}
+
+fn max(_: &mut Call, args: MaxArgs) -> StepResult<f64> {
+    extreme(&args.x, f64::max)
+}
+
+step! {
+    /// The median.
+    MEDIAN: fn median(MedianArgs {
+        /// The values. A simulation keeps the draws of a binding that is given here.
+        x: NumbersOrDraws<'a>,
+    }) -> f64;
+    example: "flow = sample_data(\"Nile\") |> median\nexpect flow == 893.5";
+}
+
+fn median(_: &mut Call, args: MedianArgs) -> StepResult<f64> {
+    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5))
+}
+
+step! {
+    /// A quantile, interpolated between order statistics as in R and NumPy.
+    ///
+    /// Of a simulated test statistic, it is a simulated critical value; `simulated_quantile` adds its standard error.
+    QUANTILE: fn quantile(QuantileArgs {
+        /// The values. A simulation keeps the draws of a binding that is given here.
+        x: NumbersOrDraws<'a>,
+        /// From 0 to 1.
+        probability: f64,
+    }) -> f64;
+    example: r#"
+        null = simulate 1000 { statistic = lm_test(arfima(100), d0: 0).statistic }
+        critical = quantile(null.statistic, 0.95)
+        adjusted = simulate 1000 { reject = lm_test(arfima(100, d: 0.2), d0: 0).statistic > critical }
+    "#;
+}
+
+fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
+    if !(0.0..=1.0).contains(&args.probability) {
+        return Err(StepError::new(format!("`probability` must lie from 0 to 1, not {}", args.probability)).at("probability"));
+    }
+    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability))
+}

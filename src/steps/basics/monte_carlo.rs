@@ -1,0 +1,118 @@
+//! Measures of a simulated binding, each with its Monte Carlo standard error.
+
+use super::Probability;
+use crate::stats::descriptive::{Moments, Ordered};
+use crate::steps::{Call, Draws, FromValue, StepResult, step};
+use crate::value::{Record, SUMMARY, Type, Value, record};
+
+record! {
+    MEASURE: Measure("a Monte Carlo estimate", "Monte Carlo estimate") {
+        /// The value in this simulation.
+        estimate: f64 => "Estimate",
+        /// Its Monte Carlo standard error.
+        std_error: f64 => "Monte Carlo standard error",
+        /// The number of replications that succeeded.
+        reps: usize => "Replications",
+        /// The number of replications that failed, and are left out.
+        failed: usize => "Failed",
+    }
+}
+
+struct Simulated<'a>(&'a Record);
+
+impl<'a> FromValue<'a> for Simulated<'a> {
+    const TYPE: Type = Type::Record(&SUMMARY);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        value.as_record().filter(|record| record.is(&SUMMARY)).map(Self).ok_or_else(|| Self::mismatch(value))
+    }
+}
+
+impl Simulated<'_> {
+    fn get(&self, name: &str) -> f64 {
+        self.0.number(name).unwrap_or_default()
+    }
+
+    fn measure(&self, (estimate, std_error): (f64, f64)) -> Measure {
+        Measure { estimate, std_error, reps: self.get("reps") as usize, failed: self.get("failed") as usize }
+    }
+}
+
+struct WithDraws<'a>(Simulated<'a>, Draws<'a>);
+
+impl<'a> FromValue<'a> for WithDraws<'a> {
+    const TYPE: Type = Type::Draws;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        Ok(Self(Simulated::from_value(value)?, Draws::from_value(value)?))
+    }
+}
+
+step! {
+    /// The bias of a simulated estimator, with its Monte Carlo standard error.
+    BIAS: fn bias(BiasArgs {
+        /// The estimator, in one cell of a simulation.
+        x: Simulated<'a>,
+        /// The value that it estimates.
+        truth: f64,
+    }) -> Measure;
+    example: r#"
+        study = simulate 200 for d in [0, 0.3] { d_hat = memory(arfima(128, d: d), method: "local_whittle").estimate }
+        accuracy = for d in [0, 0.3] {
+          bias = bias(study[d: d].d_hat, truth: d)
+          rmse = rmse(study[d: d].d_hat, truth: d)
+        }
+    "#;
+}
+
+fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<Measure> {
+    Ok(x.measure((x.get("mean") - truth, x.get("std_error"))))
+}
+
+step! {
+    /// The root mean squared error of a simulated estimator, with its Monte Carlo standard error.
+    RMSE: fn rmse(RmseArgs {
+        /// The estimator, in one cell of a simulation.
+        x: Simulated<'a>,
+        /// The value that it estimates.
+        truth: f64,
+    }) -> Measure;
+    example: r#"
+        study = simulate 1000 { average = mean(arfima(100)) }
+        error = rmse(study.average, truth: 0)
+        expect error.estimate == 0.1 within 4 * error.std_error
+    "#;
+}
+
+fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<Measure> {
+    let moments = Moments {
+        count: x.get("reps"),
+        bias: x.get("mean") - truth,
+        sd: x.get("sd"),
+        skewness: x.get("skewness"),
+        kurtosis: x.get("kurtosis"),
+    };
+    Ok(x.measure(moments.rmse()))
+}
+
+step! {
+    /// A quantile of a simulated binding, such as a critical value, with its Monte Carlo standard error.
+    SIMULATED_QUANTILE: fn simulated_quantile(SimulatedQuantileArgs {
+        /// The binding, in one cell of a simulation, which keeps its draws.
+        x: WithDraws<'a>,
+        /// Between 0 and 1.
+        probability: Probability,
+    }) -> Measure;
+    example: r#"
+        null = simulate 2000 { z = 10 * mean(arfima(100)) }
+        critical = simulated_quantile(null.z, 0.95)
+        expect critical.estimate == 1.645 within 4 * critical.std_error
+    "#;
+}
+
+fn simulated_quantile(call: &mut Call, args: SimulatedQuantileArgs) -> StepResult<Measure> {
+    let (WithDraws(summary, draws), Probability(probability)) = (args.x, args.probability);
+    if draws.0.len() as f64 * probability.min(1.0 - probability) < 5.0 {
+        call.warn("fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
+    }
+    let ordered = Ordered::new(draws.0.to_vec());
+    Ok(summary.measure((ordered.quantile(probability), ordered.quantile_error(probability))))
+}

@@ -1,0 +1,83 @@
+//! Rounding, and the bandwidth rule.
+
+use super::Probability;
+use crate::steps::transforms::{Numeric, apply};
+use crate::steps::{Call, LikeFirst, StepError, StepResult, step};
+use crate::value::{IntoValue, Type, Value};
+
+/// A number that is whole but for the error of binary arithmetic, such as 0.29 * 100, counts as whole.
+fn snapped(x: f64) -> f64 {
+    if (x - x.round()).abs() <= 8.0 * f64::EPSILON * x.abs() { x.round() } else { x }
+}
+
+const FINITE: &str = "rounding needs a smaller number";
+
+step! {
+    /// The nearest number with so many decimals; halves go away from zero.
+    ///
+    /// Tables round for themselves, so this is for computing, and not for showing.
+    ROUND: fn round(RoundArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+        /// The decimals to keep.
+        digits: usize = "0",
+    }) -> LikeFirst;
+    example: "x = round(2.675, digits: 2)\nexpect x == 2.68";
+}
+
+fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
+    if args.digits > 15 {
+        return Err(StepError::new("`digits` must be at most 15").at("digits"));
+    }
+    let scale = 10_u64.pow(args.digits as u32) as f64;
+    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, FINITE).map(LikeFirst)
+}
+
+step! {
+    /// The largest whole number that is not above, as in exact arithmetic.
+    FLOOR: fn floor(FloorArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: "position = floor(0.29 * 100)\nexpect position == 29";
+}
+
+fn floor(_: &mut Call, args: FloorArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, |x| snapped(x).floor(), FINITE).map(LikeFirst)
+}
+
+step! {
+    /// The smallest whole number that is not below, as in exact arithmetic.
+    CEIL: fn ceil(CeilArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst;
+    example: "position = ceil(0.07 * 100)\nexpect position == 7";
+}
+
+fn ceil(_: &mut Call, args: CeilArgs) -> StepResult<LikeFirst> {
+    apply(args.x.0, |x| snapped(x).ceil() + 0.0, FINITE).map(LikeFirst)
+}
+
+struct PowerRule(f64);
+
+impl IntoValue for PowerRule {
+    const TYPE: Type = Type::Power;
+    fn into_value(self) -> Value {
+        Value::Power(self.0)
+    }
+}
+
+step! {
+    /// The bandwidth ⌊n^a⌋, for whatever sample size n the test meets.
+    POWER: fn power(PowerArgs {
+        /// The exponent, between 0 and 1.
+        a: Probability,
+    }) -> PowerRule;
+    effects: [Constant];
+    example: r#"test = sample_data("Nile") |> lobato_robinson(bandwidth: power(0.6))"#;
+}
+
+fn power(_: &mut Call, args: PowerArgs) -> StepResult<PowerRule> {
+    Ok(PowerRule(args.a.0))
+}
