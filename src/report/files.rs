@@ -12,6 +12,10 @@ use super::table::Sheet;
 use super::templates::Templates;
 use super::{Findings, Reference, RenderError, Style, numbers};
 
+/// Opens each table and figure that is a file for a manuscript to `\input`.
+const PACKAGES: &str = "% The preamble needs \\usepackage[T1]{fontenc} and \
+                        \\usepackage{amsmath,amssymb,booktabs,dcolumn,graphicx,tikz}.\n";
+
 pub(super) fn render(
     document: &Document,
     findings: &Findings<'_>,
@@ -107,7 +111,9 @@ impl Writer<'_> {
             let text =
                 text.map_err(|error| RenderError::from(error).of(exhibit.binding.as_deref()))?;
             if let Some(folder) = path.filter(|_| format != Format::Html) {
-                self.files.insert(format!("{folder}/{}.{extension}", exhibit.name), text.clone());
+                let opening = if format == Format::Tex { PACKAGES } else { "" };
+                let path = format!("{folder}/{}.{extension}", exhibit.name);
+                self.files.insert(path, format!("{opening}{text}"));
             }
             exhibits.push(text);
         }

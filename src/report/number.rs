@@ -39,7 +39,7 @@ impl Number {
             }
             Digits::AtLeast(digits) => digits.min(7).max(house_digits),
         };
-        if !self.is_p_value {
+        if !self.is_p_value || self.value < 0.0 {
             return fixed(self.value, digits);
         }
         let digits = digits.max(2);
@@ -58,7 +58,7 @@ pub(crate) fn fixed(value: f64, digits: usize) -> String {
     if value.abs() >= 1e15 {
         return format!("{value:.*e}", digits.max(2));
     }
-    let mut text = format!("{:.digits$}", value.abs());
+    let mut text = format!("{:.digits$}", past_a_tie(value, digits).abs());
     let mut place = text.find('.').unwrap_or(text.len());
     if place > 4 {
         while place > 3 {
@@ -72,6 +72,14 @@ pub(crate) fn fixed(value: f64, digits: usize) -> String {
     text
 }
 
+/// The number, moved away from zero if it lies halfway between two of `digits` decimals. A rate of
+/// 545 in 10,000 then reads 0.055, whichever side of the half its binary form falls on.
+pub(crate) fn past_a_tie(value: f64, digits: usize) -> f64 {
+    let scaled = value.abs() * libm::pow(10.0, digits as f64);
+    let is_tie = scaled < 1e10 && (scaled.fract() - 0.5).abs() <= 1e-13 * scaled;
+    if is_tie { value * (1.0 + 1e-12) } else { value }
+}
+
 /// The number to twelve significant digits, which hides the noise of binary arithmetic.
 pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
@@ -82,6 +90,18 @@ pub(super) fn exact_decimals(value: f64) -> Option<usize> {
     let is_whole = |scaled: f64| (scaled - scaled.round()).abs() <= 1e-14 * scaled.abs();
     let candidates = if value.abs() < 1e6 { &[1.0, 10.0, 100.0][..] } else { &[1.0] };
     candidates.iter().position(|scale| is_whole(value * scale))
+}
+
+/// A positive number, rounded up to two significant digits.
+pub(super) fn upper_bound(value: f64) -> String {
+    let exponent = libm::log10(value).floor() - 1.0;
+    let unit = libm::pow(10.0, exponent);
+    let bound = (value / unit - 1e-9).ceil() * unit;
+    if exponent < -7.0 {
+        format!("{bound:.1e}")
+    } else {
+        fixed(bound, (-exponent).max(0.0) as usize)
+    }
 }
 
 /// A share as a percentage: "5%", "2.5%".

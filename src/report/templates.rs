@@ -1,12 +1,15 @@
 //! The templates: built in, replaceable, and limited in the work that they can do.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
+use std::error::Error;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior};
+use minijinja::{AutoEscape, Environment, ErrorKind, Template, UndefinedBehavior};
 use serde_json::Value as Json;
 
+use super::markup::excerpt;
 use crate::suggest;
 
 macro_rules! built_in {
@@ -30,10 +33,18 @@ const BUILT_IN: [(&str, &str); 10] = built_in![
 
 /// One unit pays for an instruction, or for 64 bytes of text that a template makes.
 const FUEL: u64 = 10_000_000;
+/// For all the files of a run together, as is the size of the output.
+const FUEL_IN_ALL: u64 = 5 * FUEL;
 const LARGEST_TEMPLATE: usize = 1 << 20;
 const LARGEST_OUTPUT: usize = 100 << 20;
 
-pub(super) struct Templates(Environment<'static>);
+const TOO_MUCH_WORK: &str = "it does too much work, and was stopped";
+
+pub(super) struct Templates {
+    environment: Environment<'static>,
+    fuel_used: Cell<u64>,
+    bytes_made: Cell<usize>,
+}
 
 impl Templates {
     /// Templates are compiled when first used, so a run pays only for those that it needs.
@@ -59,20 +70,50 @@ impl Templates {
                 None => own.get(name).cloned().or_else(|| built_in(name)),
             })
         });
-        Ok(Self(environment))
+        Ok(Self { environment, fuel_used: Cell::new(0), bytes_made: Cell::new(0) })
     }
 
     pub(super) fn render(&self, name: &str, variables: &Json) -> Result<String, String> {
-        let rendered =
-            self.0.get_template(name).and_then(|template| template.render(Serde(variables)));
-        match rendered {
-            Ok(text) if text.len() > LARGEST_OUTPUT => Err(format!(
-                "the template {name} makes more than {} MB of text",
-                LARGEST_OUTPUT >> 20
-            )),
-            Ok(text) => Ok(text),
-            Err(error) => Err(explain(name, &error, variables)),
+        let rendered = (self.environment.get_template(name))
+            .and_then(|template| template.render_captured(Serde(variables)))
+            .map_err(|error| self.explain(name, &error, variables))?;
+        let (fuel, _) = rendered.state().fuel_levels().unwrap_or_default();
+        self.fuel_used.update(|used| used + fuel);
+        self.bytes_made.update(|made| made + rendered.output().len());
+        if self.fuel_used.get() > FUEL_IN_ALL {
+            return Err(format!("in the template {name}: {TOO_MUCH_WORK}"));
         }
+        if self.bytes_made.get() > LARGEST_OUTPUT {
+            let most = LARGEST_OUTPUT >> 20;
+            return Err(format!("in the template {name}: the output grows beyond {most} MB"));
+        }
+        Ok(rendered.into_output())
+    }
+
+    /// The cause, and the line of the template that it lies in.
+    fn explain(&self, name: &str, mut error: &minijinja::Error, variables: &Json) -> String {
+        while let Some(cause) = Error::source(error).and_then(|cause| cause.downcast_ref()) {
+            error = cause;
+        }
+        let name = error.name().unwrap_or(name);
+        let template = self.environment.get_template(name).ok();
+        let source = template.as_ref().map(Template::source).or(error.template_source());
+        let cause = match (error.kind(), error.detail()) {
+            (ErrorKind::OutOfFuel, _) => TOO_MUCH_WORK.to_owned(),
+            (ErrorKind::UndefinedError, _) => {
+                let culprit = source.zip(error.range()).and_then(|(source, at)| source.get(at));
+                let known = variables.as_object().into_iter().flat_map(|object| object.keys());
+                let hint =
+                    suggest::hint(culprit.unwrap_or(""), "variables", known.map(|name| &**name));
+                format!("a variable or a field does not exist; {hint}")
+            }
+            (kind, Some(detail)) => format!("{kind}: {detail}"),
+            (kind, None) => kind.to_string(),
+        };
+        let Some(line) = error.line() else { return format!("in the template {name}: {cause}") };
+        let text = source.and_then(|source| source.lines().nth(line.checked_sub(1)?));
+        let quoted = text.map(|text| format!("\n{line} | {}", excerpt(text))).unwrap_or_default();
+        format!("in the template {name}, line {line}: {cause}{quoted}")
     }
 }
 
@@ -96,24 +137,4 @@ fn check(own: &BTreeMap<String, String>) -> Result<(), String> {
         }
     }
     Ok(())
-}
-
-fn explain(name: &str, error: &minijinja::Error, variables: &Json) -> String {
-    let mut error = error;
-    while let Some(cause) = std::error::Error::source(error).and_then(|cause| cause.downcast_ref())
-    {
-        error = cause;
-    }
-    let cause = match (error.kind(), error.detail()) {
-        (ErrorKind::OutOfFuel, _) => "it does too much work, and was stopped".to_owned(),
-        (ErrorKind::UndefinedError, _) => {
-            let known = variables.as_object().into_iter().flat_map(|object| object.keys());
-            let known = suggest::listing(known.map(|name| format!("`{name}`")), "and");
-            format!("it uses a variable that does not exist; the variables are {known}")
-        }
-        (kind, Some(detail)) => format!("{kind}: {detail}"),
-        (kind, None) => kind.to_string(),
-    };
-    let line = error.line().map(|line| format!(" at line {line}")).unwrap_or_default();
-    format!("the template {} failed{line}: {cause}", error.name().unwrap_or(name))
 }

@@ -34,3 +34,10 @@ pub(crate) fn is_text(c: char) -> bool {
     (('\u{a1}'..='\u{17e}').contains(&c) && !"ĦħĸĿŀŉŦŧ".contains(c))
         || "ȘșȚț–—‘’‚“”„†‡•…‰‹›€™№".contains(c)
 }
+
+/// The name of the command that sets a combining accent.
+pub(crate) fn accent(mark: char) -> Option<char> {
+    const ACCENTS: &str = "\u{300}`\u{301}'\u{302}^\u{303}~\u{304}=\u{306}u\u{307}.\u{308}\"\
+                           \u{30a}r\u{30b}H\u{30c}v\u{323}d\u{327}c\u{331}b";
+    ACCENTS.split_once(mark)?.1.chars().next()
+}

@@ -47,13 +47,18 @@ fn beyond_ascii(c: char) -> Option<String> {
     }
 }
 
-/// A character that pdflatex lacks, without its accents if that helps, and else as its code point.
+/// A character that pdflatex lacks: built from a letter and its accents, or from its plain form, or
+/// else as its code point. XeLaTeX and LuaLaTeX then get the character itself.
 fn nearest_letters(c: char) -> String {
-    let bare: String = c.nfkd().filter(|&part| !is_combining_mark(part)).collect();
-    if bare.chars().all(|part| part.is_ascii() || beyond_ascii(part).is_some()) {
-        escape(&bare)
-    } else {
-        format!("{{[}}U+{:04X}]", u32::from(c))
+    let (accents, bare): (Vec<char>, Vec<char>) = c.nfkd().partition(|&c| is_combining_mark(c));
+    let commands: Option<Vec<char>> = accents.into_iter().map(characters::accent).collect();
+    let is_known = |&part: &char| part.is_ascii() || beyond_ascii(part).is_some();
+    match commands {
+        Some(commands) if bare.iter().all(is_known) => {
+            let letters = escape(&String::from_iter(bare));
+            commands.iter().fold(letters, |inner, command| format!("\\{command}{{{inner}}}"))
+        }
+        _ => format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\fi}}", u32::from(c)),
     }
 }
 

@@ -11,14 +11,16 @@ use crate::report::table::{Aligned, Entry, Sheet};
 /// Appends the characters, escaped where Markdown would read something into them.
 fn push_escaped(out: &mut String, text: &str, in_link: bool) {
     for c in text.chars() {
-        let line = out.rsplit('\n').next().unwrap_or_default();
+        let opens_line = |before: &str| before.is_empty() || before.ends_with('\n');
         let is_special = match c {
             '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' => true,
             '[' | ']' => in_link,
             '(' | ':' => out.ends_with(']'),
-            '-' | '+' | '=' | '>' => line.is_empty(),
-            '.' | ')' => !line.is_empty() && line.bytes().all(|byte| byte.is_ascii_digit()),
-            ' ' if line.is_empty() => continue,
+            '-' | '+' | '=' | '>' => opens_line(out),
+            '.' | ')' => {
+                !opens_line(out) && opens_line(out.trim_end_matches(|c: char| c.is_ascii_digit()))
+            }
+            ' ' if opens_line(out) => continue,
             _ => false,
         };
         match c {

@@ -119,8 +119,9 @@ impl<'a> Line<'a> {
     }
 }
 
-fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 60;
+/// The start of some text, for a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
     let text = printable(text.trim());
     let cut = if text.chars().count() > LONGEST { "…" } else { "" };
     text.chars().take(LONGEST).chain(cut.chars()).collect()

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
+pub(super) use inline::excerpt;
 pub(super) use linear::{Level, Run};
 pub(super) use math::Math;
 pub(super) use prose::{Block, Passage, passages};

@@ -4,7 +4,7 @@ use super::Options;
 use super::cell::{self, Brackets, Cell, Content, Extra, Precision};
 use crate::report::labels::of_name;
 use crate::report::markup::{Rich, Span};
-use crate::report::number::{Digits, fixed, percent};
+use crate::report::number::{Digits, fixed, percent, upper_bound};
 use crate::steps::{StepError, StepResult};
 use crate::value::{Record, SUMMARY, Value};
 
@@ -38,12 +38,21 @@ pub(super) struct Legend<'a> {
     /// The fewest and the most replications behind a cell.
     replications: Option<(f64, f64)>,
     most_failed: f64,
+    /// The Monte Carlo standard errors of the means that are shown without one.
+    unshown_errors: Vec<f64>,
 }
 
 impl<'a> Legend<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
-        let (extras, found) = (Vec::new(), Vec::new());
-        Self { options, extras, found, break_dates: false, replications: None, most_failed: 0.0 }
+        Self {
+            options,
+            extras: Vec::new(),
+            found: Vec::new(),
+            break_dates: false,
+            replications: None,
+            most_failed: 0.0,
+            unshown_errors: Vec::new(),
+        }
     }
 
     pub(super) fn cell(
@@ -55,9 +64,7 @@ impl<'a> Legend<'a> {
         let mut cell = Cell::new(subject.value, subject.precision)?;
         cell.p_value = cell.p_value.filter(|_| !options.without_stars);
         self.break_dates |= cell::shows_break_date(subject.name, subject.value);
-        if let Some(summary) = subject.record.filter(|record| record.is(&SUMMARY)) {
-            cell.superscripts.extend(self.simulated(summary));
-        }
+        cell.superscripts.extend(subject.record.and_then(|record| self.simulated(record)));
         if cell.content.is_blank() {
             return Ok(cell);
         }
@@ -78,10 +85,16 @@ impl<'a> Legend<'a> {
                 extras.extend(self.extra(subject, name, own, elsewhere)?);
             }
         }
+        if let Some(summary) = subject.record.filter(|record| record.is(&SUMMARY))
+            && subject.value.as_record().is_some()
+            && !beneath.iter().chain(beside).any(|name| name == "std_error")
+        {
+            self.unshown_errors.extend(summary.number("std_error"));
+        }
         Ok(cell)
     }
 
-    /// Counts a simulation's replications, and gives the sign for its cell if some failed.
+    /// If the result is simulated, counts its replications, and gives a sign if some failed.
     fn simulated(&mut self, summary: &Record) -> Option<Rich> {
         let failed = summary.number("failed")?;
         let all = summary.number("reps")? + failed;
@@ -167,6 +180,11 @@ impl<'a> Legend<'a> {
                 "Based on {from}{} replication{ending}.",
                 fixed(most, 0)
             )));
+        }
+        let largest = self.unshown_errors.iter().copied().fold(0.0, f64::max);
+        if largest > 0.0 {
+            let note = Rich::plain("Monte Carlo standard errors are at most ");
+            notes.push(note.then(&Rich::number(upper_bound(largest))).then_text("."));
         }
         if self.most_failed > 0.0 {
             notes.push(Rich::plain("†").within(Span::Superscript).then_text(&format!(

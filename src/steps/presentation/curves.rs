@@ -9,7 +9,7 @@ use crate::report::number::fixed;
 use crate::report::table::{headline, interval_label};
 use crate::report::{Figure, Rich};
 use crate::steps::{StepError, StepResult};
-use crate::value::{Grid, Record, SUMMARY, Value};
+use crate::value::{Grid, SUMMARY, Value};
 
 /// A line with more points than this has no markers.
 const MOST_MARKERS: usize = 25;
@@ -359,10 +359,7 @@ impl Plan<'_> {
                     .then_text("."),
             );
         }
-        let failed = records()
-            .filter(|record| record.is(&SUMMARY))
-            .filter_map(|record| record.number("failed"))
-            .fold(0.0, f64::max);
+        let failed = records().filter_map(|record| record.number("failed")).fold(0.0, f64::max);
         if failed > 0.0 {
             notes.push(Rich::plain(&format!(
                 "Replications that failed are left out: at most {} at a point.",
@@ -395,25 +392,4 @@ fn shapes(points: &[(f64, [f64; 3])], apart: bool) -> [Option<Shape>; 2] {
         _ => Some(Shape::Band(bounds)),
     };
     [line, band]
-}
-
-/// The p-value of each value that a confidence set tested, and the line above which they belong to it.
-pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
-    let Some(Value::Grid(curve)) = set.get("curve") else {
-        return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
-    };
-    let name = |columns: &[crate::value::Column]| columns.first().map(|column| column.name.clone());
-    let mapping = Mapping {
-        x: name(&curve.axes),
-        y: name(&curve.bindings).map(|name| vec![name]),
-        by: None,
-        panels: Vec::new(),
-    };
-    let mut figure = figure(curve, &mapping, &Labels::default())?;
-    let threshold =
-        Shape::Horizontal(set.number("level").map(|level| 1.0 - level).into_iter().collect());
-    let label = Rich::plain("Bound of the ").then(&interval_label(set).uncapitalised());
-    figure.charts[0].layers.push(Layer::new(label, Look::Guide, threshold));
-    figure.caption = Rich::markup(set.kind.title);
-    Ok(figure)
 }

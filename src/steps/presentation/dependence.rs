@@ -1,11 +1,14 @@
-//! Charts of autocorrelations and of the periodogram.
+//! Charts of a series' dependence: autocorrelations, the periodogram, and a confidence set for d.
 
+use super::curves::{self, Mapping};
 use crate::report::figure::{Chart, Layer, Look, Point, Scale, Shape, thin_dots, thin_line};
+use crate::report::labels::Labels;
 use crate::report::number::fixed;
+use crate::report::table::interval_label;
 use crate::report::{Figure, Rich};
 use crate::stats::numeric::{mean, normal_quantile};
 use crate::steps::{StepError, StepResult};
-use crate::value::{Record, Value};
+use crate::value::{Column, Record, Value};
 
 /// With more lags than this, the stems would run together.
 const MOST_STEMS: usize = 400;
@@ -94,4 +97,25 @@ pub(super) fn periodogram(
         ..Chart::default()
     };
     Ok(Figure { caption: Rich::plain("Log periodogram"), charts: vec![chart], ..Figure::default() })
+}
+
+/// The p-value of each value that a confidence set tested, and the line above which they belong to it.
+pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
+    let Some(Value::Grid(curve)) = set.get("curve") else {
+        return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
+    };
+    let name = |columns: &[Column]| columns.first().map(|column| column.name.clone());
+    let mapping = Mapping {
+        x: name(&curve.axes),
+        y: name(&curve.bindings).map(|name| vec![name]),
+        by: None,
+        panels: Vec::new(),
+    };
+    let mut figure = curves::figure(curve, &mapping, &Labels::default())?;
+    let threshold =
+        Shape::Horizontal(set.number("level").map(|level| 1.0 - level).into_iter().collect());
+    let label = Rich::plain("Bound of the ").then(&interval_label(set).uncapitalised());
+    figure.charts[0].layers.push(Layer::new(label, Look::Guide, threshold));
+    figure.caption = Rich::markup(set.kind.title);
+    Ok(figure)
 }

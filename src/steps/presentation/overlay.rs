@@ -165,7 +165,7 @@ impl Overlay {
             )?;
             self.curves += 1;
             self.caption = Rich::markup(record.kind.title);
-            self.chart.y_label = Rich::plain("Process");
+            self.chart.y_label = Rich::parse(process.label())?;
             self.chart.layers.extend(critical_lines(record, process));
             let field = record.kind.fields.iter().find(|field| field.name == "dates");
             dates_label = field.and_then(|field| field.label).map_or(dates_label, Rich::markup);

@@ -140,7 +140,7 @@ fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
             dependence::periodogram(record, &contents[1..])
         }
         Some(record) if record.get("curve").is_some() && contents.len() == 1 => {
-            curves::confidence_curve(record)
+            dependence::confidence_curve(record)
         }
         _ => overlay::figure(contents),
     }
