@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::types::Ty;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Source, Span};
 
 #[derive(Default)]
 pub(crate) struct Index {
@@ -13,4 +13,19 @@ pub(crate) struct Index {
     pub(crate) fields: BTreeMap<Span, Ty>,
     /// For the first few names that are not defined, the names in scope there.
     pub(crate) in_scope: BTreeMap<Span, Vec<String>>,
+}
+
+impl Index {
+    /// The type of each name, unless its definitions disagree about it.
+    pub(crate) fn types_by_name<'a>(&'a self, sources: &'a [Source]) -> BTreeMap<&'a str, &'a Ty> {
+        let mut types = BTreeMap::new();
+        for (span, (defined, ty)) in &self.names {
+            if let (true, Some(ty), Some(source)) = (span == defined, ty, sources.get(span.source))
+            {
+                let known = types.entry(&source.text[span.range()]).or_insert(Some(ty));
+                known.take_if(|known| known.describe() != ty.describe());
+            }
+        }
+        types.into_iter().filter_map(|(name, ty)| Some((name, ty?))).collect()
+    }
 }
