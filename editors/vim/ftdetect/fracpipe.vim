@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.pipe set filetype=fracpipe
