@@ -79,7 +79,7 @@ record! {
         n: usize => "Observations",
         /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
         /// against one fewer (if a regime has room for it), and the `rss`, `bic` and `dates`.
-        tests: Grid,
+        tests: Grid => "Tests for each number of breaks",
     }
 }
 

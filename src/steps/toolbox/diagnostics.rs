@@ -5,6 +5,7 @@ use super::references::{LJUNG_BOX_1978, QU_2011};
 use crate::data::{Calendar, Date, Series};
 use crate::stats::{self, Bandwidth, LjungBoxOptions, QuOptions};
 use crate::steps::{Call, SeriesOrFit, StepResult, step};
+use crate::text::Text;
 use crate::value::record;
 
 record! {
@@ -105,7 +106,7 @@ fn qu_test(call: &mut Call, args: QuArgs) -> StepResult<Qu> {
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
         d: test.d,
-        process: Series::new(test.process, frequencies, y.label().clone()),
+        process: Series::new(test.process, frequencies, Text::Static("Cumulated score")),
         bandwidth: test.bandwidth,
         trim: test.trim,
         n: y.len(),

@@ -6,6 +6,7 @@ use crate::data::{Date, Series};
 use crate::stats::{self, ChowOptions, CusumOptions, Trend};
 use crate::steps::dating::{KnownDates, dates_at, fractions_at};
 use crate::steps::{Call, StepResult, step};
+use crate::text::Text;
 use crate::value::record;
 
 record! {
@@ -124,7 +125,7 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> StepResult<Cusum> {
         dates: dates_at(&data.y, &[test.position]),
         positions: vec![test.position],
         fractions: fractions_at(&data.y, &[test.position]),
-        process: data.y.with_values(test.process),
+        process: data.y.with_values(test.process).with_label(Text::Static("Cumulated residuals")),
         lags: args.lags,
         n: data.y.len(),
     })

@@ -6,6 +6,7 @@ use crate::data::{Date, Series};
 use crate::stats::{self, Change, LagOrder, ZivotAndrewsOptions};
 use crate::steps::dating::{dates_at, fractions_at};
 use crate::steps::{Call, Sample, StepResult, choice, step};
+use crate::text::Text;
 use crate::value::record;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +86,9 @@ fn zivot_andrews(call: &mut Call, args: ZivotAndrewsArgs) -> StepResult<ZivotAnd
         dates: dates_at(&y, &[test.position]),
         positions: vec![test.position],
         fractions: fractions_at(&y, &[test.position]),
-        process: y.with_values_from(test.first_position - 1, test.process),
+        process: y
+            .with_values_from(test.first_position - 1, test.process)
+            .with_label(Text::Static("$t$ ratio")),
         lags: test.lags,
         n: test.n,
     })
