@@ -130,6 +130,19 @@ fn two_step_ends_at_a_minimum_however_far_off_its_first_step_is() {
 }
 
 #[test]
+fn exact_agrees_with_the_objective_in_a_long_series_at_any_bandwidth() {
+    for (d, m) in [(-0.4, 2), (0.5, 40), (1.5, 300), (2.2, 751)] {
+        let y = noise(1502, d, 4);
+        let options = |options: &mut MemoryOptions| {
+            (options.origin, options.bandwidth) = (Origin::Zero, Bandwidth::Count(m));
+        };
+        let found = memory(&y, MemoryMethod::Exact, options).unwrap().estimate;
+        let nearby = [-1e-5, 0.0, 1e-5].into_iter().map(|step| (found + step).clamp(-1.0, 2.5));
+        assert_eq!(lowest(nearby, |d| exact_objective(&y, m, d)), found);
+    }
+}
+
+#[test]
 fn the_robust_estimators_recover_any_order_in_a_long_series_of_prime_length() {
     for d in [-0.3, 0.3, 0.9, 1.3, 1.8] {
         let y = plus(&noise(20_011, d, 2), |_| 100.0);

@@ -7,79 +7,44 @@
 
 use std::f64::consts::{PI, TAU};
 
+use super::differenced_spectrum::DifferencedSpectrum;
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, tapered_whittle};
 use crate::stats::Result;
-use crate::stats::numeric::{
-    Filter, Minimum, add_scaled, fractional_difference, fractional_weights, mean, minimise,
-    periodogram, sum_of_squares,
-};
+use crate::stats::numeric::{Minimum, minimise};
 
 /// R has local minima, so it is first scanned at this many points for each unit of d.
 const POINTS_PER_UNIT: usize = 8;
 /// A dip in the scan that is further than this above the lowest cannot hide the minimum.
 const HOPELESS: f64 = 0.5;
-/// Each evaluation of R takes three Fourier transforms. Searching over d divided by this number
-/// stops the search at seven decimals, which is all that rounding leaves of a flat minimum.
+/// Searching over d divided by this number stops the search at seven decimals, which is all that
+/// rounding leaves of a flat minimum.
 const COARSENESS: f64 = 128.0;
 /// The second step walks downhill in strides of this length, until it has passed a minimum.
 const STRIDE: f64 = 0.02;
 
-struct Objective {
-    /// Convolves weights with the first differences of the data, scaled to unit variance.
-    changes: Filter,
-    /// The first observation, on the same scale.
-    first: f64,
-    n: usize,
-    bandwidth: usize,
+struct Objective<'a> {
+    spectrum: DifferencedSpectrum<'a>,
     mean_log_frequency: f64,
 }
 
-impl Objective {
-    fn new(data: &[f64], bandwidth: usize) -> Self {
-        let n = data.len();
-        let mut changes = fractional_difference(data, 1.0);
-        let scale = (sum_of_squares(&changes) / n as f64).sqrt();
-        changes.iter_mut().for_each(|change| *change /= scale);
+impl<'a> Objective<'a> {
+    fn new(data: &'a [f64], bandwidth: usize) -> Self {
         let mean_log_index = libm::lgamma(bandwidth as f64 + 1.0) / bandwidth as f64;
-        let mean_log_frequency = libm::log(TAU / n as f64) + mean_log_index;
-        Self { changes: Filter::new(&changes), first: changes[0], n, bandwidth, mean_log_frequency }
+        let mean_log_frequency = libm::log(TAU / data.len() as f64) + mean_log_index;
+        Self { spectrum: DifferencedSpectrum::new(data, bandwidth), mean_log_frequency }
     }
 
-    /// Δ^d of the data less `share` of their first observation.
-    fn filtered(&self, d: f64, share: f64) -> Vec<f64> {
-        let weights = fractional_weights(d - 1.0, self.n);
-        let mut filtered = self.changes.apply(&weights);
-        add_scaled(&mut filtered, -share * self.first, &weights);
-        filtered
+    /// R for the data less `level`.
+    fn at(&self, d: f64, level: f64) -> f64 {
+        let mean = self.spectrum.mean_ordinate(d, level).max(f64::MIN_POSITIVE);
+        libm::log(mean) - 2.0 * d * self.mean_log_frequency
     }
 
-    fn of_filtered(&self, filtered: &[f64], d: f64) -> f64 {
-        let level = mean(&periodogram(filtered)[..self.bandwidth]).max(f64::MIN_POSITIVE);
-        libm::log(level) - 2.0 * d * self.mean_log_frequency
-    }
-
-    fn at(&self, d: f64, share: f64) -> f64 {
-        self.of_filtered(&self.filtered(d, share), d)
-    }
-
-    /// R on an even grid. Orders that differ by a whole number share one fractional filter.
+    /// R on an even grid.
     fn scan(&self) -> Vec<Minimum> {
-        let count = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize + 1;
-        let order = |point: usize| LOWEST_ORDER + point as f64 / POINTS_PER_UNIT as f64;
-        let mut points = vec![Minimum { at: 0.0, value: 0.0 }; count];
-        for start in 0..POINTS_PER_UNIT {
-            let mut filtered = self.filtered(order(start + POINTS_PER_UNIT), 0.0);
-            let mut record = |point: usize, series: &[f64]| {
-                let at = order(point);
-                points[point] = Minimum { at, value: self.of_filtered(series, at) };
-            };
-            record(start, &fractional_difference(&filtered, -1.0));
-            for point in (start + POINTS_PER_UNIT..count).step_by(POINTS_PER_UNIT) {
-                record(point, &filtered);
-                filtered = fractional_difference(&filtered, 1.0);
-            }
-        }
-        points
+        let last = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize;
+        let orders = (0..=last).map(|point| LOWEST_ORDER + point as f64 / POINTS_PER_UNIT as f64);
+        orders.map(|at| Minimum { at, value: self.at(at, 0.0) }).collect()
     }
 }
 
@@ -106,7 +71,8 @@ pub(super) fn exact_whittle(data: &[f64], bandwidth: usize) -> f64 {
 pub(super) fn two_step_whittle(residuals: &[f64], bandwidth: usize) -> Result<f64> {
     let start = tapered_whittle(residuals, bandwidth)?;
     let objective = Objective::new(residuals, bandwidth);
-    let at = |d: f64| objective.at(d, (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0);
+    let share = |d: f64| (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
+    let at = |d: f64| objective.at(d, share(d) * residuals[0]);
     let point = |d: f64| {
         let d = d.clamp(LOWEST_ORDER, HIGHEST_ORDER);
         Minimum { at: d, value: at(d) }

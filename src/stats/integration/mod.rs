@@ -4,6 +4,7 @@ mod bandwidth;
 mod confidence_set;
 mod correlogram;
 mod cramer_von_mises;
+mod differenced_spectrum;
 mod exact_whittle;
 mod kpss;
 pub(crate) mod laplace;
