@@ -1,5 +1,6 @@
 //! The periodogram and the autocorrelations, as numbers.
 
+use super::values_of;
 use crate::stats;
 use crate::steps::{Call, SeriesOrFit, StepResult, step};
 use crate::value::record;
@@ -18,7 +19,7 @@ record! {
 step! {
     /// The periodogram, |Σ y_t·exp(iλt)|²/(2πn), at the positive Fourier frequencies λ.
     ///
-    /// `plot_periodogram` draws it.
+    /// `plot` draws it on logarithmic scales.
     PERIODOGRAM: fn periodogram(PeriodogramArgs {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -28,7 +29,7 @@ lowest = spectrum.ordinates[1]"#;
 }
 
 fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<Periodogram> {
-    let stats::Periodogram { frequencies, ordinates } = stats::periodogram(args.y.series.values())?;
+    let stats::Periodogram { frequencies, ordinates } = stats::periodogram(values_of(&args.y)?)?;
     Ok(Periodogram { frequencies, ordinates, n: args.y.series.len() })
 }
 
@@ -46,7 +47,7 @@ record! {
 step! {
     /// The sample autocorrelations about the mean, from lag 1 on.
     ///
-    /// `plot_autocorrelations` draws them.
+    /// `plot` draws them.
     AUTOCORRELATIONS: fn autocorrelations(AutocorrelationsArgs {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -60,6 +61,6 @@ expect first == 0.498 within 0.001"#;
 fn autocorrelations(_: &mut Call, args: AutocorrelationsArgs) -> StepResult<Correlogram> {
     let n = args.y.series.len();
     let lags = args.lags.unwrap_or_else(|| ((10.0 * libm::log10(n as f64)) as usize).min(n - 1));
-    let correlations = stats::autocorrelations(args.y.series.values(), lags)?;
+    let correlations = stats::autocorrelations(values_of(&args.y)?, lags)?;
     Ok(Correlogram { lags: (1..=lags).collect(), correlations, n })
 }

@@ -1,6 +1,7 @@
 //! The KPSS test of stationarity.
 
 use super::references::{BUSETTI_HARVEY_2001, KPSS_1992};
+use super::values_of;
 use crate::stats::{self, Change, KpssLags, KpssOptions};
 use crate::steps::dating::{BREAK_FIT, refuse_given};
 use crate::steps::{Call, FromValue, SeriesOrFit, StepError, StepResult, choice, step};
@@ -76,7 +77,7 @@ fn kpss(call: &mut Call, args: KpssArgs) -> StepResult<KpssTest> {
         (None, KpssTrend::Linear) => (Change::Both, Vec::new()),
     };
     let options = KpssOptions { change, positions, lags: args.lags };
-    let test = stats::kpss(args.y.series.values(), &options)?;
+    let test = stats::kpss(values_of(&args.y)?, &options)?;
     if options.positions.is_empty() {
         call.cite_only(&[&KPSS_1992]);
     }

@@ -1,6 +1,7 @@
 //! The semiparametric test of the order of integration.
 
 use super::references::LOBATO_ROBINSON_1998;
+use super::values_of;
 use crate::stats::{self, Alternative, Bandwidth};
 use crate::steps::papers::INT_2022;
 use crate::steps::{Call, SeriesOrFit, StepResult, step};
@@ -51,7 +52,7 @@ allowing_for_it = flow |> breaks |> lobato_robinson(alternative: "greater")"#;
 fn lobato_robinson(call: &mut Call, args: LobatoRobinsonArgs) -> StepResult<LobatoRobinsonTest> {
     let LobatoRobinsonArgs { y, d0, bandwidth, alternative, .. } = args;
     let options = stats::LobatoRobinsonOptions { d0, bandwidth, alternative };
-    let test = stats::lobato_robinson(y.series.values(), &options)?;
+    let test = stats::lobato_robinson(values_of(&y)?, &options)?;
     call.warn_all(&test.warnings);
     Ok(LobatoRobinsonTest {
         statistic: test.statistic,

@@ -4,6 +4,7 @@ use super::references::{
     ABADIR_DISTASO_GIRAITIS_2007, GEWEKE_PORTER_HUDAK_1983, ROBINSON_1995, SHIMOTSU_2010,
     SHIMOTSU_PHILLIPS_2005,
 };
+use super::values_of;
 use crate::stats::{self, Bandwidth, MemoryMethod, Origin};
 use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, step};
 use crate::value::record;
@@ -78,7 +79,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> StepResult<MemoryEstimate> {
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
     let options = stats::MemoryOptions { method, bandwidth, degree, origin, level };
-    let found = stats::memory(y.series.values(), &options)?;
+    let found = stats::memory(values_of(&y)?, &options)?;
     call.warn_all(&found.warnings);
     call.cite_only(&[match method {
         MemoryMethod::TwoStep => &SHIMOTSU_2010,

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 
 use super::references::LOBATO_ROBINSON_1998;
+use super::values_of;
+use crate::report::number::fixed;
 use crate::stats::{
     self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
     MemoryIntervalOptions, Trend,
@@ -12,6 +14,9 @@ use crate::steps::papers::{ILT_2019, INT_2022};
 use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, step};
 use crate::text::{Segment, Text};
 use crate::value::{Column, Grid, Value, record};
+
+/// A set with a piece narrower than this is written to three decimals, not two.
+const NARROW: f64 = 0.05;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Inverted {
@@ -23,7 +28,7 @@ choice!(Inverted { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
 
 record! {
     MEMORY_SET: MemorySet("a confidence set for d", "Confidence set for $d$") {
-        /// The set in words: its pieces, or "empty". An end that the search cut off is marked with "…".
+        /// The set in words: its pieces, or "empty". An end that the search cut off is marked with ≤ or ≥.
         set: Text => "Set",
         /// The lowest d in the set, unless it is empty.
         lower: Option<f64>,
@@ -162,7 +167,7 @@ fn around_means<'a>(
 ) -> StepResult<Cow<'a, [f64]>> {
     call.cite_only(&[&LOBATO_ROBINSON_1998, &INT_2022]);
     refuse_given(call, &["trend", "ar", "max_ar", "ma"], "unless `method` is \"lm_test\"")?;
-    let values = args.y.series.values();
+    let values = values_of(&args.y)?;
     if args.y.fit.is_some() {
         refuse_given(
             call,
@@ -184,14 +189,14 @@ fn describe(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
         return Text::Static("empty");
     }
     let words = |text: &str| Segment::Plain(text.to_owned());
-    // Adding zero turns a negative zero into a positive one.
-    let number = |value: f64| Segment::Number(format!("{:.3}", (value * 1e3).round() / 1e3 + 0.0));
+    let is_narrow = pieces.iter().any(|(lower, upper)| upper - lower < NARROW);
+    let number = |value: f64| Segment::Number(fixed(value, if is_narrow { 3 } else { 2 }));
     let piece = |&(lower, upper): &(f64, f64)| {
-        let open = words(if lower == from { "… " } else { "[" });
-        let close = words(if upper == to { " …" } else { "]" });
-        vec![open, number(lower), words(", "), number(upper), close]
+        let open = words(if lower == from { "[≤" } else { "[" });
+        let comma = words(if upper == to { ", ≥" } else { ", " });
+        vec![open, number(lower), comma, number(upper), words("]")]
     };
-    Text::from_segments(pieces.iter().map(piece).collect::<Vec<_>>().join(&words(" and ")))
+    Text::from_segments(pieces.iter().map(piece).collect::<Vec<_>>().join(&words(" ∪ ")))
 }
 
 fn curve(p_values: &[(f64, f64)]) -> Grid {

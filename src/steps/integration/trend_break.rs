@@ -6,6 +6,7 @@ use crate::stats::{self, Bandwidth, TrendBreakOptions};
 use crate::steps::dating::{dates_at, fractions_at};
 use crate::steps::papers::CP_2017;
 use crate::steps::{Call, Sample, StepResult, step};
+use crate::text::Text;
 use crate::value::record;
 
 record! {
@@ -76,7 +77,9 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> StepResult<TrendBr
         dates: dates_at(&y, &positions),
         fractions: fractions_at(&y, &positions),
         positions,
-        process: y.with_values_from(test.first_position - 1, test.process),
+        process: y
+            .with_values_from(test.first_position - 1, test.process)
+            .with_label(Text::Static("Wald statistic")),
         bandwidth: test.bandwidth,
         reps,
         n: y.len(),
