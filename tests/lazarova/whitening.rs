@@ -138,18 +138,35 @@ fn both_filters_recover_the_white_shocks_of_autoregressive_errors() {
 }
 
 #[test]
-fn both_intervals_cover_a_large_break_under_dependent_errors() {
-    let (n, reps) = (256, 400);
-    for inference in [DateInference::Prewhitened, DateInference::Sieve] {
+fn both_intervals_cover_a_break_of_fixed_size() {
+    use DateInference::{Prewhitened, Sieve};
+    let (n, reps) = (256, 1000);
+    // The default filter of the prewhitened bootstrap has one lag here, which suits white errors.
+    let cases = [(Prewhitened, 0.0, None), (Prewhitened, 0.5, Some(15)), (Sieve, 0.5, None)];
+    for (inference, root, lags) in cases {
         let covers = |rep: &u64| {
             let x = vec![long_memory(n, 0.2, 2 * rep)];
-            let y = response(&x, &autoregression(n, 0.5, 2 * rep + 1), 1.0);
+            let y = response(&x, &autoregression(n, root, 2 * rep + 1), 1.0);
             let mut options = dating(inference, 99);
-            options.seed = *rep;
+            (options.seed, options.lags) = (*rep, lags);
             let interval = break_interval(&y, &x, 0.9, &options).unwrap();
             (interval.lower..=interval.upper).contains(&(n / 2))
         };
         let coverage = (0..reps).filter(covers).count() as f64 / reps as f64;
-        assert!((coverage - 0.9).abs() < 0.05, "{inference:?}: {coverage}");
+        assert!((coverage - 0.9).abs() < 0.05, "{inference:?} at {root}: {coverage}");
     }
+}
+
+#[test]
+fn a_filter_too_short_for_the_errors_is_warned_of() {
+    let x = vec![normals(1024, 5)];
+    let is_doubted = |root: f64, lags: Option<usize>| {
+        let y = response(&x, &autoregression(1024, root, 6), 2.0);
+        let mut options = dating(DateInference::Prewhitened, 99);
+        options.lags = lags;
+        let warnings = break_interval(&y, &x, 0.9, &options).unwrap().warnings;
+        warnings.iter().any(|warning| warning.to_string().contains("raise `lags`"))
+    };
+    assert!(is_doubted(0.8, None));
+    assert!(!is_doubted(0.8, Some(15)) && !is_doubted(0.0, None));
 }

@@ -21,8 +21,8 @@ const FEWEST_REPS: usize = 19;
 const MOST_REPS: usize = 10_000_000;
 /// A task draws at least this many observations, so that handing it to a thread costs little.
 const TASK_SIZE: usize = 1 << 18;
-/// The batches in use at one time hold no more than this many observations, unless there is one.
-const MOST_IN_USE: usize = 1 << 24;
+/// The tasks that run at one time hold no more than this many numbers, unless there is only one.
+const MOST_IN_USE: usize = 1 << 25;
 
 /// One number for each draw of a batch.
 pub(super) type Lanes = [f64; LANES];
@@ -65,7 +65,7 @@ pub(super) fn bootstrap(
         return Err(Error::invalid("reps", message));
     }
     let mut results = vec![[0.0; LANES]; reps.div_ceil(LANES)];
-    let most_tasks = (reps * design.n / TASK_SIZE).min(MOST_IN_USE / (LANES * design.n));
+    let most_tasks = (reps * design.n / TASK_SIZE).min(MOST_IN_USE / footprint(design.n));
     let tasks = most_tasks.clamp(1, rayon::current_num_threads());
     let share = results.len().div_ceil(tasks);
     let run = |(task, results): (usize, &mut [Lanes])| {
@@ -87,6 +87,18 @@ pub(super) fn bootstrap(
     draws.truncate(reps);
     draws.sort_unstable_by(f64::total_cmp);
     Ok(draws)
+}
+
+/// About how many numbers a task holds. A length with a large prime factor is transformed by a
+/// convolution twice as long, whose plan and scratch outweigh the draws.
+fn footprint(n: usize) -> usize {
+    let mut rest = n;
+    for prime in [2, 3, 5, 7, 11] {
+        while rest.is_multiple_of(prime) {
+            rest /= prime;
+        }
+    }
+    n * if rest == 1 { 2 * LANES } else { 4 * LANES }
 }
 
 /// Two independent picks from `pool`, one from each half of a random word.

@@ -9,7 +9,7 @@ use super::batch::{self, Batch, LANES, Lanes, Resampler, add, load, project, vie
 use super::design::{Design, multiplicity};
 use super::regression_break::Dated;
 use crate::stats::Result;
-use crate::stats::numeric::{Complex, fft};
+use crate::stats::numeric::{Complex, inverse_fft};
 
 /// The draws in rising order.
 pub(super) fn date_errors(
@@ -44,7 +44,8 @@ fn add_signal(batch: &mut Batch, signal: &[f64]) {
 fn scales(design: &Design, batch: &mut Batch, positions: &Lanes) -> Lanes {
     estimate_changes(design, batch, positions);
     remove_changes(design, batch, positions);
-    batch.rows.iter_mut().for_each(|row| fft(row));
+    // The inverse has the same ordinates in reverse order, and its plan is already made.
+    batch.rows.iter_mut().for_each(|row| inverse_fft(row));
     let variances = score_variances(design, batch);
     from_fn(|lane| {
         let change = |j: usize| batch.kept[j][lane];
@@ -111,7 +112,7 @@ fn score_variances(design: &Design, batch: &Batch) -> Lanes {
     let mut total = [0.0; LANES];
     for j in 1..=n / 2 {
         // The ordinates j and n − j of a row tell its two series apart.
-        let (low, high) = (load(&rows, j), load(&rows, n - j));
+        let (low, high) = (load(&rows, n - j), load(&rows, j));
         let mut real: Lanes = from_fn(|lane| 0.5 * (low[lane] + high[lane]));
         let half = |lane: usize| if lane.is_multiple_of(2) { 0.5 } else { -0.5 };
         let mut imaginary: Lanes = from_fn(|lane| half(lane) * (low[lane ^ 1] - high[lane ^ 1]));

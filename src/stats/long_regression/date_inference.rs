@@ -88,6 +88,8 @@ pub struct BreakDateTest {
     pub p_value: f64,
     /// The filter of the prewhitened and sieve bootstraps.
     pub whitening: Option<Whitening>,
+    /// Reasons to doubt the test, beyond those of the fit.
+    pub warnings: Vec<Warning>,
 }
 
 /// The result of [`break_interval`].
@@ -117,7 +119,7 @@ pub fn break_date_test(
     }
     let errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
     let (statistic, p_value) = (errors.statistic(position), errors.p_value(position));
-    Ok(BreakDateTest { statistic, p_value, whitening: errors.whitening })
+    Ok(BreakDateTest { statistic, p_value, whitening: errors.whitening, warnings: errors.warnings })
 }
 
 /// The positions that [`break_date_test`] does not reject at 1 − `level`, with the estimate.
@@ -138,7 +140,7 @@ pub fn break_interval(
     let is_inside = |&position: &usize| errors.p_value(position) > size;
     let lower = (1..errors.estimate).find(is_inside).unwrap_or(errors.estimate);
     let upper = (errors.estimate + 1..y.len()).rfind(is_inside).unwrap_or(errors.estimate);
-    let mut warnings = Vec::new();
+    let mut warnings = errors.warnings;
     if lower == 1 || upper + 1 == y.len() {
         warnings.push(Warning::new(
             "the interval is cut at an end of the sample: the break is too small to date",
@@ -153,6 +155,7 @@ struct Errors {
     scale: f64,
     reference: Reference,
     whitening: Option<Whitening>,
+    warnings: Vec<Warning>,
 }
 
 enum Reference {
@@ -172,6 +175,7 @@ impl Errors {
             let draws = date_errors(dated, resampler, is_scaled, options.reps, options.seed)?;
             Ok(Reference::new(draws, options.tails))
         };
+        let mut warnings = Vec::new();
         let (reference, whitening) = match options.inference {
             Inference::Asymptotic => (Reference::Limit, None),
             Inference::Percentile | Inference::Pivotal => {
@@ -179,6 +183,7 @@ impl Errors {
             }
             Inference::Prewhitened => {
                 let resampler = Prewhitened::new(&fit.residuals, options.bandwidth, options.lags)?;
+                warnings.extend(resampler.warning(&fit.residuals));
                 (draw(&resampler)?, Some(resampler.whitening))
             }
             Inference::Sieve => {
@@ -189,7 +194,7 @@ impl Errors {
         let size = fit.change.dot(&(&design.moments * &fit.change));
         let variance = design.n as f64 * fit.change.dot(&(score_variance * &fit.change));
         let scale = if is_scaled { size * size / variance.max(f64::MIN_POSITIVE) } else { 1.0 };
-        Ok(Self { estimate: fit.position, scale, reference, whitening })
+        Ok(Self { estimate: fit.position, scale, reference, whitening, warnings })
     }
 
     fn statistic(&self, position: usize) -> f64 {

@@ -15,13 +15,15 @@ use super::batch::{Resampler, pick_two};
 use crate::stats::integration::{autocorrelations, local_whittle};
 use crate::stats::numeric::{
     Complex, Stream, centered, fast_len, fft, fractional_difference, fractional_weights,
-    inverse_fft, mean, real_fft,
+    inverse_fft, mean, real_fft, sum_of_squares,
 };
-use crate::stats::{Bandwidth, Error, Result};
+use crate::stats::{Bandwidth, Error, Result, Warning};
 
 /// The Δ of equation 3.8.
 const HIGHEST_MEMORY: f64 = 0.49;
 const MOST_LAGS: usize = 1000;
+/// The share of the residuals' variance below which prewhitened draws are doubted.
+const LEAST_VARIANCE: f64 = 0.9;
 /// No smoothed ordinate falls below this share of their mean, so that each has a logarithm.
 const LOWEST_DENSITY: f64 = 1e-12;
 
@@ -61,11 +63,13 @@ fn most_lags(lags: Option<usize>, n: usize) -> Result<usize> {
 }
 
 fn resample(innovations: &[f64], stream: &mut Stream, count: usize, draws: &mut Vec<Complex>) {
-    draws.clear();
-    draws.extend((0..count).map(|_| {
-        let [re, im] = pick_two(innovations, stream);
-        Complex::new(re, im)
-    }));
+    // A local copy lets the state stay in registers.
+    let mut local = stream.clone();
+    draws.resize(count, Complex::ZERO);
+    for draw in draws {
+        [draw.re, draw.im] = pick_two(innovations, &mut local);
+    }
+    *stream = local;
 }
 
 pub(super) struct Prewhitened {
@@ -93,6 +97,17 @@ impl Prewhitened {
         let innovations = centered(&(0..n).map(innovation).collect::<Vec<_>>());
         let whitening = Whitening { d, bandwidth, lags, innovations };
         Ok(Self { whitening, colouring: exponential(logarithm, lags) })
+    }
+
+    /// A warning if the filter is cut so short that the draws vary less than the residuals.
+    pub(super) fn warning(&self, residuals: &[f64]) -> Option<Warning> {
+        let drawn = sum_of_squares(&self.whitening.innovations) * sum_of_squares(&self.colouring);
+        (drawn < LEAST_VARIANCE * sum_of_squares(residuals)).then(|| {
+            Warning::new(
+                "the filter is too short for errors this persistent, so the date looks surer \
+                 than it is; raise `lags`, or use `inference: \"sieve\"`",
+            )
+        })
     }
 }
 

@@ -169,6 +169,7 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> StepResult<DateTest> 
     let options =
         BreakDateOptions { fit: fit.options, inference, tails, reps, bandwidth, lags, seed };
     let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
+    call.warn_all(&test.warnings);
     Ok(DateTest {
         at: fit.y.date(position - 1),
         dates: dates_at(fit.y, &[fit.position]),
