@@ -66,6 +66,23 @@ fn shocks_have_unit_variance_and_their_own_kurtosis() {
 }
 
 #[test]
+fn normal_shocks_fill_every_part_of_the_distribution() {
+    const DRAWS: usize = 5_000_000;
+    // Bins of width 0.1 between −4.3 and 4.3, and one for each tail.
+    let mut counts = [0.0; 88];
+    noise(DRAWS, 0.0, 1).iter().for_each(|z| counts[((10.0 * z + 44.0) as usize).min(87)] += 1.0);
+    let below = |bin: usize| match bin {
+        0 => 0.0,
+        88 => 1.0,
+        _ => 0.5 * libm::erfc((44.0 - bin as f64) / 10.0 / std::f64::consts::SQRT_2),
+    };
+    let expected = |bin: usize| DRAWS as f64 * (below(bin + 1) - below(bin));
+    let misfit: f64 = (0..88).map(|bin| (counts[bin] - expected(bin)).powi(2) / expected(bin)).sum();
+    // The 0.1% point of chi-squared with 87 degrees of freedom.
+    assert!(misfit < 133.5, "{misfit}");
+}
+
+#[test]
 fn garch_shocks_follow_their_recursion() {
     let mut variance = 1.0_f64;
     let scale = |z: f64| {

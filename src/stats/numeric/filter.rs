@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use multiversion::multiversion;
 
-use super::{Complex, Memo, check_finite, fast_len, fft, inverse_real_fft_into, real_fft_into};
+use super::{
+    Complex, Memo, check_finite, cumulate, fast_len, fft, inverse_real_fft_into, real_fft_into,
+};
 use crate::stats::{Error, Result};
 
 const MAX_ORDER: f64 = 20.0;
@@ -153,15 +155,6 @@ pub(crate) fn fractional_difference_in_place(values: &mut [f64], d: f64) {
     }
     for _ in 0..(-whole).max(0.0) as usize {
         cumulate(values);
-    }
-}
-
-/// Replaces the values by their running sums.
-pub(crate) fn cumulate(values: &mut [f64]) {
-    let mut sum = 0.0;
-    for value in values {
-        sum += *value;
-        *value = sum;
     }
 }
 

@@ -11,6 +11,7 @@ mod polynomial;
 mod stream;
 mod tails;
 mod vector;
+mod ziggurat;
 
 pub(crate) use checks::{check_finite, check_residuals, check_varies, is_rounding_error};
 pub(crate) use counts::{Candidates, exact_floor, floor_power, floor_share, observations};
@@ -20,8 +21,8 @@ pub(crate) use fft::{
 };
 pub use filter::frac_diff;
 pub(crate) use filter::{
-    Filter, check_order, cumulate, differences, fractional_difference,
-    fractional_difference_in_place, fractional_weights, lagged_products,
+    Filter, check_order, differences, fractional_difference, fractional_difference_in_place,
+    fractional_weights, lagged_products,
 };
 pub(crate) use least_squares::{Basis, LeastSquares, least_squares, polynomial_residuals};
 pub(crate) use memo::Memo;
@@ -30,5 +31,6 @@ pub(crate) use polynomial::{apply_inverse, from_partials, product, root_radius, 
 pub(crate) use stream::Stream;
 pub(crate) use tails::{chi_squared_tail, normal_cdf, normal_p_value, normal_quantile};
 pub(crate) use vector::{
-    add_scaled, centered, dot, mean, subtract_line, sum, sum_of_squares, time_moments,
+    add_scaled, centered, cumulate, cumulate_backwards, dot, mean, subtract_line, sum,
+    sum_of_squares, time_moments,
 };

@@ -1,8 +1,10 @@
 //! Seeded random numbers, from the xoshiro256++ generator.
 
 use rand::{Rng, RngExt, SeedableRng};
-use rand_distr::{Distribution, StandardNormal};
+use rand_distr::Distribution;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+use super::ziggurat;
 
 /// A sequence of random numbers that its seed determines.
 #[derive(Clone, Debug)]
@@ -31,19 +33,10 @@ impl Stream {
 
     #[inline]
     pub(crate) fn normal(&mut self) -> f64 {
-        self.0.sample(StandardNormal)
-    }
-
-    pub(crate) fn fill_normal(&mut self, values: &mut [f64]) {
-        // A local copy lets the state stay in registers.
-        let mut local = self.clone();
-        values.iter_mut().for_each(|value| *value = local.normal());
-        *self = local;
+        ziggurat::normal(&mut self.0)
     }
 
     pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
-        let mut values = vec![0.0; n];
-        self.fill_normal(&mut values);
-        values
+        ziggurat::normals(&mut self.0, n)
     }
 }

@@ -98,3 +98,40 @@ pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
         *value = (*value - level) - slope * time;
     }
 }
+
+/// The running sums of four values after `sum`, of which only the last waits for the four before.
+#[inline(always)]
+fn run_on(sum: f64, [a, b, c, d]: [f64; 4]) -> [f64; 4] {
+    let (two, next_two) = (a + b, c + d);
+    [sum + a, sum + two, (sum + two) + c, sum + (two + next_two)]
+}
+
+/// Replaces the values by their running sums.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn cumulate(values: &mut [f64]) {
+    let (chunks, rest) = values.as_chunks_mut::<4>();
+    let mut sum = 0.0;
+    for chunk in chunks {
+        *chunk = run_on(sum, *chunk);
+        sum = chunk[3];
+    }
+    for value in rest {
+        sum += *value;
+        *value = sum;
+    }
+}
+
+/// Replaces each value by the sum from it to the end.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn cumulate_backwards(values: &mut [f64]) {
+    let (rest, chunks) = values.as_rchunks_mut::<4>();
+    let mut sum = 0.0;
+    for [a, b, c, d] in chunks.iter_mut().rev() {
+        [*d, *c, *b, *a] = run_on(sum, [*d, *c, *b, *a]);
+        sum = *a;
+    }
+    for value in rest.iter_mut().rev() {
+        sum += *value;
+        *value = sum;
+    }
+}

@@ -169,8 +169,11 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> StepResult<BreakFit> {
         method: args.at.is_none().then_some(args.method),
         rho: fit.rho,
         criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
-        process: (!fit.process.is_empty())
-            .then(|| y.with_values_from(fit.first_candidate - 1, fit.process)),
+        process: (!fit.process.is_empty()).then(|| {
+            let candidates = fit.first_candidate - 1..fit.first_candidate - 1 + fit.process.len();
+            let label = Text::Static("Residual sum of squares");
+            Series::new(fit.process, y.calendar().slice(candidates), label)
+        }),
         exhaustive: fit.exhaustive,
     })
 }
