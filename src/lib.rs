@@ -2,8 +2,6 @@
 //!
 //! [`Study`] runs a script, and [`stats`] holds the methods, on slices.
 
-#![allow(dead_code, unused_imports, unused_macros)]
-
 pub mod stats;
 
 mod check;

@@ -7,9 +7,9 @@ use super::checker::{Checked, Checker, Facts, Frame, Place, Slot, Symbol};
 use super::graph;
 use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
 use super::types::{Shape, Ty};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::limits;
-use crate::syntax::{Binding, Block, Name};
+use crate::syntax::{Binding, Block, ExprKind, Name};
 use crate::value::{Type, Value};
 
 /// A block whose frame has been closed, and what flows out of it.
@@ -91,6 +91,7 @@ impl<'a> Checker<'a> {
         let path = number.map(|_| self.next_site("simulate"));
 
         let outside = (self.guarded, self.control);
+        let (draws, problems) = (self.draws, self.problems.len());
         self.open_frame(number.is_some());
         let mut shape = Shape::default();
         for axis in &written.axes {
@@ -105,6 +106,9 @@ impl<'a> Checker<'a> {
         let (depth, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
         simulations = simulations.and(self.control);
         let Closed { block, captures, varies } = self.close_frame();
+        if self.draws > draws && self.problems.len() == problems {
+            self.warn_of_idle_axes(written, &block);
+        }
         (self.guarded, self.control) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
@@ -126,6 +130,20 @@ impl<'a> Checker<'a> {
         checked.facts.depth += depth + 2;
         checked.facts.simulations = checked.facts.simulations.and(simulations);
         checked
+    }
+
+    /// `for i in 1..100` around a draw looks like a hundred draws, but is one.
+    fn warn_of_idle_axes(&mut self, written: &Block, block: &super::program::Block) {
+        let nodes = block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
+        let used = nodes.fold(0, |used, node| used | node.varies.axes);
+        for (bit, axis) in (block.first_axis..).zip(&written.axes) {
+            let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
+            if used.checked_shr(bit as u32).is_some_and(|bits| bits & 1 == 0) && !is_single {
+                let message = format!("nothing here uses `{}`, so each of its values gets the same draws", axis.name.text);
+                let warning = Diagnostic::new(Severity::Warning, Some(axis.name.span), message);
+                self.report(warning.hint("to repeat with new draws, use `simulate`"));
+            }
+        }
     }
 
     fn refuse_random_design(&mut self, part: &Checked) {

@@ -126,6 +126,8 @@ pub(super) struct Checker<'a> {
     pub(super) guarded: bool,
     /// The simulations that decide whether, or how often, the current expression runs.
     pub(super) control: Simulations,
+    /// The calls of random steps so far.
+    pub(super) draws: usize,
     pub(super) simulation_count: usize,
     pub(super) feeding: Simulations,
     pub(super) kept: BTreeSet<Simulated>,
@@ -153,6 +155,7 @@ impl<'a> Checker<'a> {
             call_sites: Vec::new(),
             guarded: false,
             control: Simulations::default(),
+            draws: 0,
             simulation_count: 0,
             feeding: Simulations::default(),
             kept: BTreeSet::new(),

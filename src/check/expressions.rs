@@ -194,7 +194,7 @@ impl<'a> Checker<'a> {
         let mut seen = std::collections::HashMap::new();
         for name in names {
             if let Some(first) = seen.insert(&name.text, name.span) {
-                let error = Diagnostic::error(name.span, format!("`{}` is given twice", name.text));
+                let error = Diagnostic::error(name.span, format!("`{}` is named twice", name.text));
                 self.report(
                     error
                         .related(first, "first here")

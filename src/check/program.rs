@@ -91,6 +91,33 @@ pub(crate) struct Node {
     pub(crate) span: Span,
 }
 
+impl Node {
+    fn nested(&self) -> Option<&Nested> {
+        match &self.op {
+            Op::Call(call) => call.function.as_ref(),
+            Op::Block(nested) => Some(nested),
+            _ => None,
+        }
+    }
+
+    /// The nodes of the same block that it is computed from.
+    fn operands(&self) -> Vec<&Self> {
+        let mut operands: Vec<&Self> = match &self.op {
+            Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => Vec::new(),
+            Op::List(items) | Op::Text(items, _) => items.iter().collect(),
+            Op::Map(entries) => entries.iter().map(|entry| &entry.1).collect(),
+            Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
+            Op::Binary(_, pair) | Op::Index(pair) => pair.iter().collect(),
+            Op::If(parts) => parts.iter().collect(),
+            Op::Pick(grid, wanted) => wanted.iter().map(|entry| &entry.1).chain([&**grid]).collect(),
+            Op::Call(call) => call.args.iter().collect(),
+            Op::Block(nested) => nested.simulation.iter().map(|simulation| &simulation.reps).collect(),
+        };
+        operands.extend(self.nested().into_iter().flat_map(|nested| &nested.captures));
+        operands
+    }
+}
+
 #[derive(Serialize)]
 pub(crate) enum Op {
     Constant(Value),
@@ -174,23 +201,28 @@ impl Block {
         let mut stack: Vec<&Node> = self.nodes().collect();
         while let Some(node) = stack.pop() {
             spans.push(node.span);
-            match &node.op {
-                Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {}
-                Op::List(items) | Op::Text(items, _) => stack.extend(items),
-                Op::Map(entries) => stack.extend(entries.iter().map(|entry| &entry.1)),
-                Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => stack.push(inner),
-                Op::Binary(_, pair) | Op::Index(pair) => stack.extend(pair.iter()),
-                Op::If(parts) => stack.extend(parts.iter()),
-                Op::Pick(grid, wanted) => {
-                    stack.extend(wanted.iter().map(|entry| &entry.1).chain([&**grid]))
-                }
-                Op::Call(call) => stack.extend(
-                    call.args.iter().chain(call.function.iter().flat_map(|f| f.block.nodes())),
-                ),
-                Op::Block(nested) => stack.extend(nested.block.nodes()),
-            }
+            stack.extend(node.operands());
+            stack.extend(node.nested().into_iter().flat_map(|nested| nested.block.nodes()));
         }
         spans
+    }
+
+    /// For each local, whether the bindings need it whichever way their conditions go.
+    pub(crate) fn always_needed(&self) -> Vec<bool> {
+        let mut needed = vec![false; self.locals.len()];
+        self.bindings.iter().for_each(|binding| needed[binding.1] = true);
+        for (local, root) in self.locals.iter().enumerate().rev() {
+            let mut stack = Vec::from_iter(needed[local].then_some(root));
+            while let Some(node) = stack.pop() {
+                match &node.op {
+                    Op::Local(earlier) => needed[*earlier] = true,
+                    Op::If(parts) => stack.push(&parts[0]),
+                    Op::Binary(Operator::And | Operator::Or, pair) => stack.push(&pair[0]),
+                    _ => stack.extend(node.operands()),
+                }
+            }
+        }
+        needed
     }
 
     fn nodes(&self) -> impl Iterator<Item = &Node> {

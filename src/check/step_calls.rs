@@ -86,6 +86,7 @@ impl<'a> Checker<'a> {
         }
 
         let ty = match step.returns {
+            Type::LikeFirst if self.problems.len() > problems => Ty::Unknown,
             Type::LikeFirst => parts.first().map_or(Ty::Unknown, |first| first.ty().clone()),
             ref declared => Ty::declared(declared),
         };
@@ -101,6 +102,7 @@ impl<'a> Checker<'a> {
             });
 
         let is_random = step.has(Effect::Random);
+        self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
         let mut own = Varies { axes: 0, replication: is_random && self.in_simulation() };
         let function = function.map(|Closed { block, captures, varies }| {

@@ -252,8 +252,10 @@ impl Ty {
         match self {
             Self::Summary(_) => Some("take a number from it, such as `.mean`".to_owned()),
             Self::Record(kind) => {
-                let field = kind.fields.iter().find(|field| matches!(field.ty, Type::Number))?;
-                Some(format!("take a number from it, such as `.{}`", field.name))
+                let mut numbers = kind.fields.iter().filter(|field| matches!(field.ty, Type::Number));
+                let first = numbers.next()?.name;
+                let other = if numbers.any(|field| field.name == "p_value") { " or `.p_value`" } else { "" };
+                Some(format!("take a number from it, such as `.{first}`{other}"))
             }
             Self::Text => Some("to put a value into text, write \"… {{ value }} …\"".to_owned()),
             Self::Bool => Some("to count true as 1, write `if … then 1 else 0`".to_owned()),

@@ -38,7 +38,12 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
         name: job.request.script.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
         folder: place(&shards::make_folder(folder)?)?,
     };
-    let mut merge_options = vec!["--output=merge.log".to_owned()];
+    // Slurm reads `%` in the path of a log as a pattern, and drops backslashes.
+    let logs = text(submission.folder.clone())?.replace('%', "%%");
+    if logs.contains('\\') {
+        return Err("Slurm cannot write logs to a path with a backslash; choose another with `--out`".to_owned());
+    }
+    let mut merge_options = vec![format!("--output={logs}/merge.log")];
     if to_run.is_empty() {
         terminal::print(&format!("All {} are there already.\n", counted(count, "shard")));
     } else {
@@ -48,7 +53,7 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
         let array = submission.submit(
             "shard",
             &script,
-            &[format!("--array={}", ranges(&to_run)), "--output=shard-%a.log".to_owned()],
+            &[format!("--array={}", ranges(&to_run)), format!("--output={logs}/shard-%a.log")],
         )?;
         terminal::print(&format!(
             "Submitted job array {array}: {} of {} ({}).\n",

@@ -112,15 +112,19 @@ impl<'a> Cursor<'a> {
                 own(scratch, layout.slot(local, row))
             }
             Store::Rows { layout, row, shared, .. } => {
-                // Computed outside the lock: a step may wait on the pool, whose threads may want this cell.
                 let cell = &shared[layout.slot(local, row)];
-                cell.get().unwrap_or_else(|| {
-                    let outcome = self.owned(node);
-                    cell.get_or_init(|| outcome)
-                })
+                cell.get().unwrap_or_else(|| self.fill_shared(cell, node))
             }
         };
         outcome.as_ref().map_err(Arc::clone)
+    }
+
+    /// Computes outside the cell's lock: a step may wait on the pool, whose threads may want this cell.
+    /// So two threads may both compute a local behind an `if`, which is not filled beforehand.
+    #[cold]
+    fn fill_shared(&self, cell: &'a OnceLock<Outcome>, node: &'a Node) -> &'a Outcome {
+        let outcome = self.owned(node);
+        cell.get_or_init(|| outcome)
     }
 
     fn compute(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {

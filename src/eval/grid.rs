@@ -40,13 +40,13 @@ impl<'a> Sheet<'a> {
         Cursor { scope, places: &self.layout.rows[row], store, log }
     }
 
-    /// Computes a local once for each combination of its axes, on all cores unless they are busy simulating.
+    /// Computes a local once for each combination of its axes, on all cores unless it simulates.
     fn fill(&self, local: usize, log: &RefCell<Log>) -> Outcome<()> {
         let rows = &self.layout.classes(local).first_rows;
         let one = |row: usize, log: &RefCell<Log>| {
             self.cursor(&self.scope, row, None, log).local(local).map(drop)
         };
-        if rows.len() > 1 && self.scope.replication.is_none() && !self.scope.block.simulates {
+        if rows.len() > 1 && !self.scope.block.simulates {
             let first_failure = AtomicUsize::new(usize::MAX);
             let visit = |log: Log, &row: &usize| {
                 let log = RefCell::new(log);
@@ -63,8 +63,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// A local's value in every row.
-    pub(super) fn column(&self, local: usize, log: &RefCell<Log>) -> Outcome<Vec<Value>> {
-        self.fill(local, log)?;
+    fn column(&self, local: usize, log: &RefCell<Log>) -> Outcome<Vec<Value>> {
         (0..self.layout.rows.len())
             .map(|row| self.cursor(&self.scope, row, None, log).local(local).cloned())
             .collect()
@@ -77,6 +76,14 @@ impl<'a> Sheet<'a> {
         log: &RefCell<Log>,
     ) -> Outcome<Vec<Option<Vec<Value>>>> {
         let block = self.scope.block;
+        if self.scope.replication.is_none() {
+            // So that no two threads set out to compute what their rows share.
+            for (local, needed) in block.always_needed().into_iter().enumerate() {
+                if needed && wanted(&block.locals[local]) {
+                    self.fill(local, log)?;
+                }
+            }
+        }
         let mut order: Vec<usize> = block.bindings.iter().map(|binding| binding.1).collect();
         order.sort_unstable();
         let mut columns = vec![None; block.locals.len()];
@@ -146,7 +153,8 @@ impl<'a> Cursor<'a> {
     ) -> Outcome<Vec<Value>> {
         let layout = Layout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
-            Sheet::new(scope, &layout).column(function.bindings[0].1, self.log)
+            let mut columns = Sheet::new(scope, &layout).columns(|_| true, self.log)?;
+            Ok(columns[function.bindings[0].1].take().unwrap_or_default())
         })
     }
 }

@@ -139,7 +139,11 @@ impl Log {
 
 impl Entry {
     fn diagnostic(self) -> Diagnostic {
-        let severity = if self.sort == Sort::Note { Severity::Note } else { Severity::Warning };
+        // A step's doubts about some of its draws are part of what a simulation measures.
+        let severity = match (self.sort, self.replication) {
+            (Sort::Failure, _) | (Sort::Warning, None) => Severity::Warning,
+            _ => Severity::Note,
+        };
         let message = match self.sort {
             Sort::Failure => {
                 format!("{} failed: {}", counted(self.count, "replication"), self.message)

@@ -101,8 +101,6 @@ pub(super) fn name_from(script: &Path, file: &Path) -> String {
 /// The files that a script imports or names.
 #[derive(Default)]
 pub(crate) struct Disk {
-    /// Texts that stand in for files: what an editor has not saved yet.
-    pub(crate) unsaved: BTreeMap<PathBuf, String>,
     touched: RefCell<Vec<PathBuf>>,
 }
 
@@ -115,7 +113,7 @@ impl Disk {
 impl Files for Disk {
     fn script(&self, path: &Path) -> Result<String, String> {
         self.touched.borrow_mut().push(path.to_owned());
-        self.unsaved.get(path).cloned().map_or_else(|| read_script(path), Ok)
+        read_script(path)
     }
 
     fn identity(&self, path: &Path) -> PathBuf {

@@ -25,9 +25,8 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         .collect();
     let found = all.get(index);
 
-    if let Some(token) =
-        found.filter(|token| matches!(token.kind, TokenKind::Text | TokenKind::OpenText))
-    {
+    let left_open = before.last().copied().filter(|token| token.kind == TokenKind::OpenText);
+    if let Some(token) = left_open.or(found).filter(|token| matches!(token.kind, TokenKind::Text | TokenKind::OpenText)) {
         let read = text.get(token.start..at).unwrap_or_default();
         let open_insert = read.rfind("{{").filter(|&start| !read[start..].contains("}}"));
         if let Some(start) = open_insert.map(|start| token.start + start) {

@@ -16,7 +16,7 @@ impl Value {
                 Err(format!("there is no {noun} {}: the list is empty", index.as_code()))
             }
             _ => Err(format!(
-                "there is no {noun} {}, among {} counted from 1",
+                "there is no {noun} {}: this has {}, counted from 1",
                 index.as_code(),
                 counted(length, noun)
             )),

@@ -1,6 +1,7 @@
 //! How a value reads in running text, on an axis, and in a message.
 
 use super::Value;
+use crate::report::number::past_a_tie;
 use crate::text::{Segment, Text};
 
 /// A number in prose: whole numbers in full, others to three decimals or three significant digits.
@@ -15,7 +16,7 @@ pub(crate) fn show_number(number: f64) -> String {
         return format!("{}e{exponent}", without_zeros(digits));
     }
     let decimals = (2.0 - libm::log10(size).floor()).max(3.0) as usize;
-    without_zeros(&format!("{number:.decimals$}")).to_owned()
+    without_zeros(&format!("{:.decimals$}", past_a_tie(number, decimals))).to_owned()
 }
 
 fn without_zeros(decimal: &str) -> &str {

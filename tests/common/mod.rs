@@ -110,3 +110,44 @@ pub(crate) fn finish(command: &mut Command) -> Ran {
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
     Ran { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
 }
+
+/// The files with this ending in a folder and below it, in order. There must be some.
+#[track_caller]
+pub(crate) fn files_in(folder: &Path, ending: &str) -> Vec<PathBuf> {
+    let mut files = all_files(folder);
+    files.retain(|file| file.extension().is_some_and(|own| own == ending));
+    assert!(!files.is_empty(), "no .{ending} file in {}", folder.display());
+    files
+}
+
+pub(crate) fn all_files(folder: &Path) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let mut files: Vec<_> = entries.flat_map(|path| if path.is_dir() { all_files(&path) } else { vec![path] }).collect();
+    files.sort();
+    files
+}
+
+/// Compares text with a stored file. With `FRACPIPE_UPDATE` set, it replaces the file instead.
+#[track_caller]
+pub(crate) fn assert_stored(path: &Path, text: &str) {
+    if std::env::var_os("FRACPIPE_UPDATE").is_some() {
+        return fs::write(path, text).unwrap();
+    }
+    let stored = fs::read_to_string(path).unwrap_or_default();
+    let same = stored.lines().zip(text.lines()).take_while(|(old, new)| old == new).count();
+    let from_there = |text: &str| text.lines().skip(same).take(12).collect::<Vec<_>>().join("\n");
+    assert!(
+        stored == text,
+        "{}:{} is out of date; run the tests with FRACPIPE_UPDATE=1, and read the diff\nstored:\n{}\nnow:\n{}",
+        path.display(),
+        same + 1,
+        from_there(&stored),
+        from_there(text)
+    );
+}
+
+/// The fenced blocks of a Markdown page that are marked with this language.
+pub(crate) fn code_blocks(page: &str, language: &str) -> Vec<String> {
+    let fence = format!("\n```{language}\n");
+    page.split(&fence).skip(1).map(|rest| format!("{}\n", rest.split("\n```").next().unwrap())).collect()
+}

@@ -1,0 +1,71 @@
+//! `--shard` and `merge`.
+
+use std::fs;
+
+use crate::common::{Folder, Ran};
+use crate::support::{SIMULATION, output, simulation};
+
+fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
+    folder.fracpipe(&[&["run", "s.pipe", "--out", "out", "--shard", shard], more].concat()).expect(0);
+}
+
+fn merge(folder: &Folder) -> Ran {
+    folder.fracpipe(&["merge", "s.pipe", "--out", "out"])
+}
+
+#[test]
+fn merged_shards_equal_a_single_run() {
+    // The last split has more shards than replications.
+    for (count, reps) in [(1, "reps=90"), (7, "reps=90"), (12, "reps=9")] {
+        let (folder, set) = (simulation(), ["--set", reps, "--seed", "11"]);
+        let whole = folder.fracpipe(&[&["run", "s.pipe", "--out", "whole"], &set[..]].concat()).expect(0);
+        (1..=count).rev().for_each(|index| run_shard(&folder, &format!("{index}/{count}"), &set));
+        assert!(!folder.path("out/results.json").exists());
+        let merged = merge(&folder).expect(0);
+        assert_eq!(output(&folder.path("out")), output(&folder.path("whole")));
+        assert_eq!(merged.stdout, whole.stdout);
+        assert_eq!(merged.stderr.replace("to out", "to whole"), whole.stderr);
+    }
+}
+
+#[test]
+fn merge_refuses_bad_shards_by_name() {
+    let folder = simulation();
+    assert!(merge(&folder).expect(2).stderr.contains("there are no shard files"));
+    let refuses = |words: &str| {
+        let said = merge(&folder).expect(2).stderr;
+        assert!(said.contains(&format!("shard-2-of-2.json` {words}")), "{said}");
+        assert!(!folder.path("out/results.json").exists());
+    };
+    run_shard(&folder, "1/2", &[]);
+    refuses("is missing");
+
+    let second = "out/shards/shard-2-of-2.json";
+    run_shard(&folder, "2/2", &[]);
+    let whole = folder.read(second);
+    for damaged in [whole[..whole.len() / 2].to_owned(), whole.replacen("\"failed\":0", "\"failed\":1", 1)] {
+        folder.write(second, damaged);
+        refuses("is truncated or damaged");
+    }
+    fs::copy(folder.path("out/shards/shard-1-of-2.json"), folder.path(second)).unwrap();
+    refuses("holds shard 1 of 2");
+
+    run_shard(&folder, "2/2", &["--seed", "6"]);
+    refuses("was run with seed 6, not 5");
+    run_shard(&folder, "2/2", &["--set", "reps=50"]);
+    refuses("was run with other parameters");
+    for (name, edited, words) in [
+        ("s.pipe", SIMULATION.replace("0.05", "0.1"), "is from another script"),
+        ("y.csv", "year,y\n2001,1\n2002,4\n".to_owned(), "was run on other data"),
+    ] {
+        let original = folder.read(name);
+        run_shard(folder.write(name, edited), "2/2", &[]);
+        folder.write(name, original);
+        refuses(words);
+    }
+
+    run_shard(&folder, "2/2", &[]);
+    run_shard(&folder, "1/3", &[]);
+    assert!(merge(&folder).expect(2).stderr.contains("different splits"));
+    folder.fracpipe(&["merge", "s.pipe", "--out", "out", "--shards", "2"]).expect(0);
+}

@@ -1,0 +1,59 @@
+//! A small study, and ways to look at what running it leaves.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::process::Child;
+use std::time::{Duration, Instant};
+
+use crate::common::{Folder, all_files};
+
+/// It has data, a parameter, draws that are kept, replications that fail, and a simulation that feeds another.
+pub(crate) const SIMULATION: &str = r#"
+seed 5
+param reps = 90
+param title = "Size"
+scale = mean(load("y.csv"))
+null = simulate reps { z = mean(arfima(8)) }
+size = simulate reps for n in [32, 48] {
+  y = scale * arfima(n)
+  reject = lobato_robinson(y).p_value < 0.05
+  beyond = mean(y) > quantile(null.z, 0.9)
+  root = sqrt(2 + mean(y) * n / 8)
+}
+middle = median(size[n: 32].root)
+size_table = table(size, rows: "n", cells: ["reject", "beyond"], caption: "Rates")
+report "{{ title }}" { size_table }
+"#;
+
+pub(crate) fn simulation() -> Folder {
+    let folder = Folder::new();
+    folder.write("s.pipe", SIMULATION).write("y.csv", "year,y\n2001,1\n2002,3\n");
+    folder
+}
+
+/// The files of an output folder that a user would commit.
+pub(crate) fn output(folder: &Path) -> BTreeMap<String, String> {
+    let named = all_files(folder).into_iter().map(|path| (path.strip_prefix(folder).unwrap().to_str().unwrap().to_owned(), path));
+    let kept = named.filter(|(name, _)| !name.starts_with(".cache") && !name.starts_with("shards"));
+    kept.map(|(name, path)| (name, fs::read_to_string(path).unwrap())).collect()
+}
+
+#[track_caller]
+pub(crate) fn wait_until(what: &str, mut has_happened: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !has_happened() {
+        assert!(start.elapsed() < Duration::from_secs(300), "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// A process that is killed when the test ends, however it ends.
+pub(crate) struct Background(pub(crate) Child);
+
+impl Drop for Background {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}

@@ -1,0 +1,72 @@
+//! A script beyond a limit is refused with a message, and does not exhaust the stack or the memory.
+
+use crate::common::{Folder, error, values};
+
+#[track_caller]
+fn refused(script: &str, words: &str) {
+    let said = error(script);
+    assert!(said.contains(words), "{}", said.chars().take(2000).collect::<String>());
+}
+
+fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
+    (1..=count).map(|number| line(number) + "\n").collect()
+}
+
+#[test]
+fn deep_nesting() {
+    for (open, close) in [("(", ")"), ("[", "]"), ("sqrt(", ")"), ("-", ""), ("not ", ""), ("\"{{", "}}\""), ("2^", ""), ("if true then ", " else 0"), ("for k in [1] { y = ", "}")] {
+        refused(&format!("x = {}1{}", open.repeat(30_000), close.repeat(30_000)), "nested more than");
+    }
+    assert_eq!(values(&format!("x = {}1{}", "(".repeat(150), ")".repeat(150)))["x"], 1);
+}
+
+#[test]
+fn brackets_that_never_close_fail_at_once() {
+    for open in ["(", "[", "f(", "f(a: ", "x[", "{a: ", "\"{{", "if ", "for k in ", "simulate "] {
+        refused(&format!("x = {}", open.repeat(60)), "error");
+    }
+}
+
+#[test]
+fn long_chains() {
+    refused(&format!("x = 1{}", " + 1".repeat(100_000)), "more than");
+    refused(&format!("x = 1{}", " |> abs".repeat(100_000)), "more than");
+    let chain = lines(20_000, |k| format!("x{k} = x{} + 1", k - 1));
+    assert_eq!(values(&format!("{chain}x0 = mean([0])"))["x20000"], 20_000);
+}
+
+#[test]
+fn growth_by_doubling() {
+    let functions = lines(40, |k| format!("fn f{k}(x) = f{0}(x) + f{0}(x)", k - 1));
+    refused(&format!("fn f0(x) = x\n{functions}y = f40(1)"), "operations");
+    refused(&format!("x0 = [1]\n{}", lines(40, |k| format!("x{k} = [x{0}, x{0}, x{0}, x{0}]", k - 1))), "more than");
+    refused(&format!("x0 = \"text\"\n{}", lines(40, |k| format!("x{k} = \"{{{{ x{0} }}}}{{{{ x{0} }}}}\"", k - 1))), "longer than");
+}
+
+#[test]
+fn large_requests() {
+    refused("x = 1..1e12", "at most");
+    refused("g = for a in 1..2000, b in 1..2000 { c = a * b }", "at most 1000000 rows");
+    refused("g = for a in 1..2000 { h = for b in 1..2000 { c = a * b } }", "at most 1000000 rows");
+    refused("s = simulate 1e10 { x = arfima(4)[1] }", "number of replications");
+    refused("s = simulate 1e9 { x = arfima(4)[1] }\nq = median(s.x)", "would keep more than");
+    refused("y = arfima(1e12)", "at most");
+    refused(&format!("# {}", "x".repeat(1 << 20)), "larger than the limit");
+}
+
+#[test]
+fn deep_imports() {
+    let folder = Folder::new();
+    for level in 1..50 {
+        folder.write(&format!("{level}.pipe"), format!("import \"{}.pipe\"", level + 1));
+    }
+    assert!(folder.error("import \"1.pipe\"").contains("imports may go 32 deep"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_named_pipe_is_not_waited_for() {
+    let folder = Folder::new();
+    crate::common::finish(std::process::Command::new("mkfifo").arg(folder.path("y.csv"))).expect(0);
+    assert!(folder.error("y = load(\"y.csv\")").contains("not a regular file"));
+}
