@@ -2,7 +2,7 @@
 //! regression of their section 4, which is equation 10 of Chang and Perron (2017).
 
 use super::Change;
-use crate::stats::numeric::Candidates;
+use crate::stats::numeric::{Candidates, add_scaled};
 use crate::stats::{Error, Result};
 
 /// A regressor that is zero up to a break at position k.
@@ -81,11 +81,11 @@ impl Design {
         Ok(candidates)
     }
 
-    pub(super) fn quasi_difference(self, mut values: Vec<f64>) -> Vec<f64> {
-        let mut previous = 0.0;
-        for value in &mut values {
-            (*value, previous) = (*value - self.rho * previous, *value);
+    pub(super) fn quasi_difference(self, values: &[f64]) -> Vec<f64> {
+        let mut differenced = values.to_vec();
+        if self.rho != 0.0 {
+            add_scaled(&mut differenced[1..], -self.rho, values);
         }
-        values
+        differenced
     }
 }

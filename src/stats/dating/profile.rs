@@ -14,7 +14,9 @@ use std::rc::Rc;
 use multiversion::multiversion;
 
 use super::{Design, Shape};
-use crate::stats::numeric::{Basis, Memo, add_scaled, dot, sum_of_squares, time_moments};
+use crate::stats::numeric::{
+    Basis, Memo, add_scaled, cumulate, cumulate_backwards, dot, sum_of_squares, time_moments,
+};
 
 /// A regressor is left out where the others leave less than this share of its sum of squares.
 const COLLINEAR: f64 = 1e-14;
@@ -50,7 +52,7 @@ pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
 pub(super) fn extend(basis: &mut Basis, design: Design, shapes: &[Shape], n: usize, at: usize) {
     for shape in shapes {
         // A collinear regressor changes no sum of squares, so it can be left out.
-        basis.push(design.quasi_difference(shape.column(n, at))).ok();
+        basis.push(design.quasi_difference(&shape.column(n, at))).ok();
     }
 }
 
@@ -60,7 +62,7 @@ pub(super) fn rss_at(design: Design, data: &[f64], positions: &[usize]) -> f64 {
     if design.dynamic {
         basis.push(lagged(data)).ok();
     }
-    basis.fit(&design.quasi_difference(data.to_vec())).rss
+    basis.fit(&design.quasi_difference(data)).rss
 }
 
 fn lagged(data: &[f64]) -> Vec<f64> {
@@ -113,7 +115,7 @@ impl Profile {
             let scores = self.scores(data);
             return left_over(sum_of_squares(data), &scores, &scores);
         };
-        let mut residuals = self.design.quasi_difference(data.to_vec());
+        let mut residuals = self.design.quasi_difference(data);
         others.project_out(&mut residuals);
         let scores = self.scores(&residuals);
         let mut rss = left_over(sum_of_squares(&residuals), &scores, &scores);
@@ -188,35 +190,48 @@ fn products(design: Design, values: &[f64], positions: &RangeInclusive<usize>) -
     }
     let (first, end) = (*positions.start(), positions.end() + 1);
     let middle = (n / 2).clamp(first, end);
-    let running = |keep_ramp: bool| {
-        let mut result = vec![0.0; end - first];
-        let (early, late) = result.split_at_mut(middle - first);
-        if !early.is_empty() {
-            let (sum, tilt) = time_moments(&values[..first]);
-            let (mut step, mut ramp) = (-sum, sum * (first as f64 - 1.0) / 2.0 - tilt);
-            for (product, value) in early.iter_mut().zip(&values[first..]) {
-                *product = if keep_ramp { ramp } else { step };
-                ramp -= step;
-                step -= value;
-            }
+    let (split, count) = (middle - first, end - first);
+    let (before, after) = (time_moments(&values[..first]), time_moments(&values[end..]));
+
+    // Sums run from each end of the sample towards the middle.
+    let mut steps = Vec::with_capacity(count);
+    if split > 0 {
+        steps.push(-before.0);
+        steps.extend(values[first..middle - 1].iter().map(|value| -value));
+    }
+    steps.extend_from_slice(&values[middle..end]);
+    if split < count {
+        steps[count - 1] += after.0;
+    }
+    cumulate_inwards(&mut steps, split);
+    let ramps = |mut ramps: ByPosition| {
+        if split > 0 {
+            ramps.copy_within(..split - 1, 1);
+            ramps[1..split].iter_mut().for_each(|step| *step = -*step);
+            ramps[0] = before.0 * (first as f64 - 1.0) / 2.0 - before.1;
         }
-        if !late.is_empty() {
-            let (sum, tilt) = time_moments(&values[end..]);
-            let (mut step, mut ramp) = (sum, sum * ((n - end) as f64 + 1.0) / 2.0 + tilt);
-            for (product, value) in late.iter_mut().zip(&values[middle..end]).rev() {
-                step += value;
-                ramp += step;
-                *product = if keep_ramp { ramp } else { step };
-            }
+        if split < count {
+            ramps[count - 1] += after.0 * ((n - end) as f64 + 1.0) / 2.0 + after.1;
         }
-        result
+        cumulate_inwards(&mut ramps, split);
+        ramps
     };
-    let of_shape = |shape: &Shape| match shape {
-        Shape::Pulse => values[first..end].to_vec(),
-        Shape::Step => running(false),
-        Shape::Ramp => running(true),
-    };
-    design.shapes().iter().map(of_shape).collect()
+    let mut products = Vec::with_capacity(design.shapes().len());
+    for shape in design.shapes() {
+        products.push(match shape {
+            Shape::Pulse => values[first..end].to_vec(),
+            Shape::Step if design.shapes().contains(&Shape::Ramp) => steps.clone(),
+            Shape::Step => std::mem::take(&mut steps),
+            Shape::Ramp => ramps(std::mem::take(&mut steps)),
+        });
+    }
+    products
+}
+
+fn cumulate_inwards(values: &mut [f64], split: usize) {
+    let (early, late) = values.split_at_mut(split);
+    cumulate(early);
+    cumulate_backwards(late);
 }
 
 /// The inner product of two quasi-differenced shapes at position k, `a` being the simpler.

@@ -52,7 +52,7 @@ pub(super) fn tie(design: Design, data: &[f64]) -> f64 {
     if design.rho == 0.0 {
         return TIE * sum_of_squares(data);
     }
-    TIE * sum_of_squares(&design.quasi_difference(data.to_vec())[1..])
+    TIE * sum_of_squares(&design.quasi_difference(data)[1..])
 }
 
 /// The best `count` breaks, for data that are free of the unbroken trend.
