@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::missing::Holes;
-use super::series::{any, first_invalid};
+use super::series::{any, first_invalid, shown};
 use super::{Calendar, Date, Frequency, Series};
 use crate::text::Text;
 
@@ -32,10 +32,10 @@ impl Series {
         if any(&values, |value| !value.is_finite()) {
             if let Some(index) = first_invalid(&values, |index| is_missing(a[index], b[index])) {
                 return Err(format!(
-                    "the result for {} is not a finite number; the values there are {:?} and {:?}",
+                    "the result for {} is not a finite number; the values there are {} and {}",
                     left.when(index),
-                    a[index],
-                    b[index]
+                    shown(a[index]),
+                    shown(b[index])
                 ));
             }
             holes = Holes::trace(&values, left.calendar(), |index| {

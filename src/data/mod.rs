@@ -17,7 +17,7 @@ pub(crate) use dataset::DataSet;
 pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
 pub(crate) use read::{
-    Condition, DateOrder, Decimal, Gaps, LARGEST_FILE, Loaded, Pick, Problem, Request, TextRow,
-    TextTable, inspect, load, read_text_table,
+    Condition, DateOrder, Decimal, Gaps, Loaded, Pick, Problem, Request, TextRow, TextTable,
+    inspect, load, read_text_table,
 };
 pub(crate) use series::Series;

@@ -4,8 +4,10 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Quotes, braces and backslashes count as spaces, since a script cannot write all of them in a string.
 fn words(name: &str) -> impl Iterator<Item = &str> {
-    name.split(|c: char| c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}' | '\\'))
-        .filter(|word| !word.is_empty())
+    name.split(|c: char| {
+        c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}' | '\\')
+    })
+    .filter(|word| !word.is_empty())
 }
 
 /// The name without letter case, and with one space for each run of spaces and underscores.

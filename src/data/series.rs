@@ -212,12 +212,17 @@ impl Series {
         match first_invalid(&values, |index| own[index].is_nan()) {
             None => Ok(self.with_values(values)),
             Some(index) => Err(format!(
-                "the result for {} is not a finite number; the value there is {:?}",
+                "the result for {} is not a finite number; the value there is {}",
                 self.when(index),
-                own[index]
+                shown(own[index])
             )),
         }
     }
+}
+
+/// A value as a script would write it: `0`, `2.5` or `1e300`.
+pub(super) fn shown(value: f64) -> String {
+    format!("{value:?}").trim_end_matches(".0").to_owned()
 }
 
 /// Whether `test` holds of any value. It does not stop early, which lets it use vector instructions.

@@ -26,9 +26,14 @@ fn workbooks() {
         let folder = holding(name);
         let prices = Observed::of(&folder, r#"load("f").prices"#);
         assert_eq!(prices.listed(), "2019-12 2020-01 2020-02 | 1.234 2.345 3", "{name}");
-        let wages = Observed::of(&folder, r#"load("f", sheet: 2, column: "wages") |> drop_missing"#);
+        let wages =
+            Observed::of(&folder, r#"load("f", sheet: 2, column: "wages") |> drop_missing"#);
         assert_eq!(wages.listed(), "2019-12 2020-02 | 10 30.5", "{name}");
-        assert_refused(&folder, r#"load("f").wages"#, "(f, sheet `Monthly`, row 5, column `wages`)");
+        assert_refused(
+            &folder,
+            r#"load("f").wages"#,
+            "(f, sheet `Monthly`, row 5, column `wages`)",
+        );
         assert_eq!(paste_inspected(&folder, "f"), 1);
     }
 }
@@ -51,7 +56,10 @@ fn stata_panels() {
         let folder = holding(name);
         assert_refused(&folder, r#"load("f")"#, r#"`country` is "Côte" or "Bay""#);
         for pick in [r#""Bay""#, r#"{code: "B"}"#, "{country: 0}"] {
-            let series = Observed::of(&folder, &format!(r#"load("f", where: {pick}, column: "real output")"#));
+            let series = Observed::of(
+                &folder,
+                &format!(r#"load("f", where: {pick}, column: "real output")"#),
+            );
             assert_eq!(series.listed(), "1999Q4 2000Q1 2000Q2 | 4.5 5.5 6.5", "{name}");
             assert!(series.label.starts_with("Real output, B"));
         }
@@ -73,8 +81,13 @@ fn stata_time_formats() {
         ("tw", "daily", "1960-01-01 1961-01-08"),
         ("tc", "intraday", "1959-12-31T23:59:58 1961-01-08T09:30:00"),
     ] {
-        let load = format!(r#"load("f", date: "{column}", column: "v", frequency: "{frequency}", gaps: "missing")"#);
-        assert_eq!(Observed::of(&folder, &format!("{load} |> drop_missing")).dates.join(" "), dates);
+        let load = format!(
+            r#"load("f", date: "{column}", column: "v", frequency: "{frequency}", gaps: "missing")"#
+        );
+        assert_eq!(
+            Observed::of(&folder, &format!("{load} |> drop_missing")).dates.join(" "),
+            dates
+        );
     }
 }
 
@@ -89,7 +102,8 @@ fn stata_clock_with_leap_seconds() {
     }
     let folder = Folder::new();
     folder.write("f", bytes);
-    let series = Observed::of(&folder, r#"load("f", date: "tc", column: "v", frequency: "intraday")"#);
+    let series =
+        Observed::of(&folder, r#"load("f", date: "tc", column: "v", frequency: "intraday")"#);
     assert_eq!(series.dates[1], "2017-01-01T00:00:00");
 }
 

@@ -43,7 +43,11 @@ fn check_all(cases: &str) {
         let (title, file) = parts.next().unwrap().split_once('\n').unwrap();
         let folder = Folder::new();
         folder.write("f.csv", format!("{}\n", file.replace('→', "\t")));
-        failures.extend(parts.filter_map(|part| check(&folder, part).err()).map(|why| format!("{title}: {why}")));
+        failures.extend(
+            parts
+                .filter_map(|part| check(&folder, part).err())
+                .map(|why| format!("{title}: {why}")),
+        );
         if paste_inspected(&folder, "f.csv") == 0 && case.contains("\n? load()\n= ") {
             failures.push(format!("{title}: `inspect` gave no line"));
         }
@@ -79,4 +83,10 @@ fn several_series() {
 #[test]
 fn transforms() {
     check_all(include_str!("cases/transforms.txt"));
+}
+
+/// Imitations of what publishers and other programs write, with invented numbers.
+#[test]
+fn publishers() {
+    check_all(include_str!("cases/publishers.txt"));
 }

@@ -24,7 +24,9 @@ fn unicode_forms(text: &str) -> [Vec<u8>; 7] {
 
 #[test]
 fn data_in_unicode() {
-    for bytes in unicode_forms(TABLE).into_iter().chain([TABLE.replace('é', "e\u{301}").into_bytes()]) {
+    for bytes in
+        unicode_forms(TABLE).into_iter().chain([TABLE.replace('é', "e\u{301}").into_bytes()])
+    {
         let folder = Folder::new();
         folder.write("f.csv", bytes);
         let series = Observed::of(&folder, r#"load("f.csv", column: "Dépenses réelles")"#);
@@ -42,11 +44,24 @@ fn data_in_a_code_page() {
         let folder = Folder::new();
         folder.write("f.csv", encoding.encode(&format!("year,{name}\n2001,1\n2002,2\n")).0);
         let guessed = crate::run(&folder, r#"load("f.csv")"#).expect(0);
-        assert!(guessed.stderr.contains(&format!("was read as {}", encoding.name())), "{guessed:?}");
+        assert!(
+            guessed.stderr.contains(&format!("was read as {}", encoding.name())),
+            "{guessed:?}"
+        );
         assert_eq!(Observed::stored_in(&folder).label, name);
-        let stated = crate::run(&folder, &format!(r#"load("f.csv", encoding: "{}")"#, encoding.name()));
+        let stated =
+            crate::run(&folder, &format!(r#"load("f.csv", encoding: "{}")"#, encoding.name()));
         assert_eq!(stated.expect(0).stderr, "");
     }
+}
+
+#[test]
+fn a_name_that_is_not_found_points_to_the_guessed_code_page() {
+    let folder = Folder::new();
+    folder.write("f.csv", encoding_rs::MACINTOSH.encode("year,dépenses\n2001,1\n2002,2\n").0);
+    assert!(folder.error(r#"y = load("f.csv", column: "dépenses")"#).contains("`encoding:`"));
+    let stated = folder.values(r#"n = load("f.csv", column: "dépenses", encoding: "macintosh").n"#);
+    assert_eq!(stated["n"], 2);
 }
 
 #[test]
@@ -63,6 +78,7 @@ fn scripts() {
         folder.write("s.pipe", bytes).fracpipe(&["run", "s.pipe", "--out", "out"]).expect(0);
         assert_eq!(folder.results("out")["values"]["b"], "é");
     }
-    let refused = Folder::new().write("s.pipe", b"a = 1\nb = \"\xe9\"\n").fracpipe(&["check", "s.pipe"]);
+    let refused =
+        Folder::new().write("s.pipe", b"a = 1\nb = \"\xe9\"\n").fracpipe(&["check", "s.pipe"]);
     assert!(refused.expect(2).stderr.contains("line 2 is not UTF-8 text; save the file as UTF-8"));
 }

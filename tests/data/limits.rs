@@ -14,15 +14,16 @@ fn assert_refused(bytes: impl AsRef<[u8]>, arguments: &str, part: &str) {
     assert!(said.contains(part), "{said}");
 }
 
-/// The fixture `book.xlsx` with its sheet of data edited.
-fn workbook_with(edit: impl Fn(String) -> String) -> Vec<u8> {
-    let mut archive = ZipArchive::new(Cursor::new(fixture("book.xlsx"))).unwrap();
+/// A zipped fixture with its sheet of data edited.
+fn workbook_with(name: &str, edit: impl Fn(String) -> String) -> Vec<u8> {
+    let mut archive = ZipArchive::new(Cursor::new(fixture(name))).unwrap();
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..archive.len() {
         let (mut part, mut text) = (archive.by_index(index).unwrap(), String::new());
         part.read_to_string(&mut text).unwrap();
         let name = String::from_utf8_lossy(part.name_raw()).into_owned();
-        let text = if name.ends_with("sheet2.xml") { edit(text) } else { text };
+        let text =
+            if name.ends_with("sheet2.xml") || name == "content.xml" { edit(text) } else { text };
         writer.start_file(name, SimpleFileOptions::default()).unwrap();
         writer.write_all(text.as_bytes()).unwrap();
     }
@@ -39,7 +40,7 @@ fn a_file_too_large() {
 
 #[test]
 fn a_workbook_too_large_once_unpacked() {
-    let mut bytes = workbook_with(|sheet| sheet);
+    let mut bytes = workbook_with("book.xlsx", |sheet| sheet);
     let directory = bytes.windows(4).position(|window| window == b"PK\x01\x02").unwrap();
     bytes[directory + 24..directory + 28].copy_from_slice(&(3_u32 << 30).to_le_bytes());
     assert_refused(bytes, "", "larger than 1 GiB once unpacked");
@@ -49,8 +50,32 @@ fn a_workbook_too_large_once_unpacked() {
 fn a_cell_in_the_far_corner_of_a_sheet() {
     let corner = r#"<row r="1048576"><c r="XFD1048576" t="inlineStr"><is><t>x</t></is></c></row></sheetData>"#;
     let folder = Folder::new();
-    folder.write("f", workbook_with(|sheet| sheet.replace("</sheetData>", corner)));
+    folder.write("f", workbook_with("book.xlsx", |sheet| sheet.replace("</sheetData>", corner)));
     assert_eq!(folder.values(r#"n = load("f").prices.n"#)["n"], 3);
+}
+
+#[test]
+fn a_small_workbook_that_declares_a_huge_sheet() {
+    let declared = workbook_with("book.xlsx", |sheet| {
+        assert!(sheet.contains("A1:D6"));
+        sheet.replace("A1:D6", "A1:XFD1048576")
+    });
+    assert_eq!(Folder::new().write("f", declared).values(r#"n = load("f").prices.n"#)["n"], 3);
+
+    let repeated = |rows: u32, columns: u32, rest_of_cell: &str| {
+        let row = format!(
+            r#"<table:table-row table:number-rows-repeated="{rows}"><table:table-cell table:number-columns-repeated="{columns}" {rest_of_cell}</table:table-cell></table:table-row></table:table>"#
+        );
+        workbook_with("book.ods", |content| content.replace("</table:table>", &row))
+    };
+    let number = r#"office:value-type="float" office:value="1">"#;
+    let spaces = r#"office:value-type="string"><text:p><text:s text:c="30000"/></text:p>"#;
+    assert_refused(repeated(5_000, 16_000, number), "", "more than 25000000 cells");
+    assert_refused(repeated(2_000_000, 1, number), "", "more than 1048576 rows");
+    assert_refused(repeated(1_000, 1_000, spaces), "", "larger than 1 GiB once unpacked");
+    // Spreadsheet programs do pad a sheet to its end with empty cells.
+    let padded = repeated(1_048_000, 16_384, ">");
+    assert_eq!(Folder::new().write("f", padded).values(r#"n = load("f").prices.n"#)["n"], 3);
 }
 
 #[test]

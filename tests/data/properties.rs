@@ -10,7 +10,12 @@ use crate::common::Folder;
 use crate::{Observed, run};
 
 fn config() -> ProptestConfig {
-    ProptestConfig { cases: 120, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig {
+        cases: 120,
+        rng_seed: RngSeed::Fixed(6),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 /// A `strftime` format, with the `date_order` that it may need.
@@ -27,12 +32,15 @@ const DAY_STYLES: [(&str, &str); 11] = [
     ("%a %d%b%Y", "dmy"),
     ("%Y-%m-%dT00:00:00+01:00", "dmy"),
 ];
-const MONTH_STYLES: [&str; 9] = ["%Y-%m", "%YM%m", "%Y:%-m", "%Y%m", "%Y.%m", "%m/%Y", "%b %Y", "%Y %B", "%Y-%m-%d"];
-const QUARTER_STYLES: [&str; 7] = ["%YQ%q", "%Y Q%q", "Q%q %Y", "%Y:%q", "%Y.%q", "%Y-%m", "%Y-%m-%d"];
+const MONTH_STYLES: [&str; 9] =
+    ["%Y-%m", "%YM%m", "%Y:%-m", "%Y%m", "%Y.%m", "%m/%Y", "%b %Y", "%Y %B", "%Y-%m-%d"];
+const QUARTER_STYLES: [&str; 7] =
+    ["%YQ%q", "%Y Q%q", "Q%q %Y", "%Y:%q", "%Y.%q", "%Y-%m", "%Y-%m-%d"];
 
 /// A file of these cells, with the position of each as its value.
 fn dated(cells: Vec<String>, newest_first: bool) -> Folder {
-    let mut rows: Vec<String> = cells.iter().enumerate().map(|(index, cell)| format!("{cell};{index}\n")).collect();
+    let mut rows: Vec<String> =
+        cells.iter().enumerate().map(|(index, cell)| format!("{cell};{index}\n")).collect();
     if newest_first {
         rows.reverse();
     }
@@ -46,7 +54,11 @@ fn written(dates: &[Date], style: &str) -> Vec<String> {
 }
 
 fn expected(dates: Vec<String>) -> Observed {
-    Observed { values: (0..dates.len()).map(|index| index as f64).collect(), dates, label: "v".to_owned() }
+    Observed {
+        values: (0..dates.len()).map(|index| index as f64).collect(),
+        dates,
+        label: "v".to_owned(),
+    }
 }
 
 fn styled(units: i64, decimals: usize, (mark, separator, minus): (&str, &str, &str)) -> String {
@@ -62,8 +74,8 @@ proptest! {
 
     #[test]
     fn days(
-        start in 0..120_000,
-        steps in prop::collection::vec(1..5, 1..40),
+        start in 0..120_000_i32,
+        steps in prop::collection::vec(1..5_i32, 1..40),
         (style, order) in select(&DAY_STYLES),
         newest_first: bool,
     ) {
@@ -79,14 +91,14 @@ proptest! {
     }
 
     #[test]
-    fn months(start in 0..6000, count in 5..40, style in select(&MONTH_STYLES), newest_first: bool) {
+    fn months(start in 0..6000_i32, count in 5..40_i32, style in select(&MONTH_STYLES), newest_first: bool) {
         let months: Vec<Date> = (start..start + count).map(|month| date(1600, 1, 1) + month.months()).collect();
         let folder = dated(written(&months, style), newest_first);
         prop_assert_eq!(Observed::of(&folder, r#"load("f")"#), expected(written(&months, "%Y-%m")));
     }
 
     #[test]
-    fn quarters(start in 0..2000, count in 5..40, style in select(&QUARTER_STYLES), newest_first: bool) {
+    fn quarters(start in 0..2000_i32, count in 5..40_i32, style in select(&QUARTER_STYLES), newest_first: bool) {
         let quarters: Vec<Date> = (start..start + count).map(|at| date(1600, 1, 1) + (3 * at).months()).collect();
         let folder = dated(written(&quarters, style), newest_first);
         prop_assert_eq!(Observed::of(&folder, r#"load("f")"#), expected(written(&quarters, "%YQ%q")));

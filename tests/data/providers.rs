@@ -21,8 +21,11 @@ fn every_file_gives_the_values_that_pandas_reads() {
         unchecked.insert(name);
     }
     for line in include_str!("providers.tsv").lines().skip(1) {
-        let [file, arguments, count, digest] = *line.split('\t').collect::<Vec<_>>() else { panic!("{line}") };
-        let series = Observed::of(&folder, &format!("load(\"{file}\", {arguments}) |> drop_missing"));
+        let [file, arguments, count, digest] = *line.split('\t').collect::<Vec<_>>() else {
+            panic!("{line}")
+        };
+        let series =
+            Observed::of(&folder, &format!("load(\"{file}\", {arguments}) |> drop_missing"));
         let mut hasher = Sha256::new();
         for (date, value) in series.dates.iter().zip(&series.values) {
             hasher.update(format!("{date} {:.8e}\n", value + 0.0));

@@ -14,10 +14,19 @@ fn bundled_series_are_their_files() {
         ("GS10", "1953-04", "2022-09"),
         ("Nile", "1871", "1970"),
     ] {
-        let file = std::fs::read_to_string(common::root().join(format!("pipelines/data/{name}.csv"))).unwrap();
-        let values: Vec<f64> = file.lines().skip(1).map(|line| line.split_once(',').unwrap().1.parse().unwrap()).collect();
+        let file =
+            std::fs::read_to_string(common::root().join(format!("pipelines/data/{name}.csv")))
+                .unwrap();
+        let values: Vec<f64> = file
+            .lines()
+            .skip(1)
+            .map(|line| line.split_once(',').unwrap().1.parse().unwrap())
+            .collect();
         let series = Observed::of(&Folder::new(), &format!("sample_data(\"{name}\")"));
-        assert_eq!((&*series.dates[0], &**series.dates.last().unwrap(), &*series.label), (start, end, name));
+        assert_eq!(
+            (&*series.dates[0], &**series.dates.last().unwrap(), &*series.label),
+            (start, end, name)
+        );
         assert_eq!(series.values, values);
     }
 }
@@ -46,7 +55,9 @@ fn transforms_undo_each_other() {
         roots = sqrt([4, 9])
         size = abs(-2)"#,
     );
-    assert!(values["errors"].as_array().unwrap().iter().all(|error| error.as_f64().unwrap() < 1e-9));
+    assert!(
+        values["errors"].as_array().unwrap().iter().all(|error| error.as_f64().unwrap() < 1e-9)
+    );
     assert_eq!((values["roots"][1].as_f64(), values["size"].as_f64()), (Some(3.0), Some(2.0)));
     assert!(common::error("x = sqrt(-1)").contains("a square root needs a number of 0 or more"));
 }

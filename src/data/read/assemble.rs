@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::Loaded;
-use super::limits::{self, MOST_CELLS, MOST_ROWS};
+use super::cell::is_number;
+use super::limits::{MOST_FILLED, MOST_HOLES};
 use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::{Gaps, Request, Setting};
+use super::request::{Condition, Gaps, Request, Setting};
 use super::table::{Table, Timeline};
 use crate::data::missing::{Hole, Holes};
 use crate::data::names::folded;
@@ -26,7 +27,7 @@ impl Assembly<'_> {
         let lanes = self.lanes()?;
         let source = &self.table.sheet.source;
         if let [lane] = *lanes {
-            let (series, trimmed) = self.series(lane, MOST_ROWS, remarks)?;
+            let (series, trimmed) = self.series(lane, 1, remarks)?;
             if trimmed > 0 {
                 let values = counted(trimmed, "missing value");
                 let (label, extent) = (excerpt(&series.label().as_str()), series.extent());
@@ -40,11 +41,10 @@ impl Assembly<'_> {
         let (mut columns, mut shortened, mut own) = (Vec::new(), Vec::new(), Remarks::default());
         for &lane in &lanes {
             let name = &self.table.header.names[lane];
-            let series =
-                self.series(lane, MOST_CELLS / lanes.len(), &mut own).map(|(series, trimmed)| {
-                    shortened.extend((trimmed > 0).then(|| format!("`{}`", excerpt(name))));
-                    series
-                });
+            let series = self.series(lane, lanes.len(), &mut own).map(|(series, trimmed)| {
+                shortened.extend((trimmed > 0).then(|| format!("`{}`", excerpt(name))));
+                series
+            });
             columns.push((name.clone(), series));
         }
         // One bad column does not keep the others from being used.
@@ -83,13 +83,6 @@ impl Assembly<'_> {
         if let Some(lane) = table.only_lane() {
             return Ok(vec![lane]);
         }
-        if slots.len().saturating_mul(header.names.len()) > MOST_CELLS {
-            return Err(Problem::new(format!(
-                "cannot read {}: {}",
-                sheet.source,
-                limits::too_many(MOST_CELLS, "cells")
-            )));
-        }
         let mut lanes: Vec<usize> =
             table.other_columns().filter(|&lane| table.is_numeric(lane, slots, request)).collect();
         if let Some(pick) = &request.column {
@@ -103,17 +96,31 @@ impl Assembly<'_> {
         }
 
         let cells = |lane| table.rows.iter().map(move |&row| sheet.cell(row as usize, lane));
-        // R and pandas write a first column of row numbers, without a name.
+        // R and pandas write a first column of row numbers.
         let counts_rows = || {
             cells(0).map(|cell| cell.parse::<u64>().ok()).is_sorted_by(|a, b| a.is_some() && a < b)
         };
         if lanes.len() > 1
             && lanes[0] == 0
-            && !header.is_named[0]
+            && (!header.is_named[0]
+                || matches!(header.names[0].as_str(), "rownames" | "Unnamed: 0" | "...1"))
             && header.is_named[lanes[1]]
             && counts_rows()
         {
             lanes.remove(0);
+        }
+        // The codes that pick a series, or that Stata shows as labels, are not series themselves.
+        let is_value = |&lane: &usize| {
+            let picks =
+                |condition: &Condition| condition.column.as_ref() == Some(&header.names[lane]);
+            let is_label = |&row: &u32| {
+                sheet.stored_number(row as usize, lane).is_some()
+                    && !is_number(sheet.cell(row as usize, lane))
+            };
+            !table.conditions.iter().any(picks) && !table.rows.iter().all(is_label)
+        };
+        if lanes.iter().any(is_value) {
+            lanes.retain(is_value);
         }
         // Beside a column called `value`, others that are constant or repeat the date are only codes.
         let is_code = |lane| {
@@ -172,13 +179,8 @@ impl Assembly<'_> {
         if parts.is_empty() { self.file_stem.to_owned() } else { parts.join(", ") }
     }
 
-    /// The series in a lane, with at most `longest` periods, and how many missing values its ends had.
-    fn series(
-        &self,
-        lane: usize,
-        longest: usize,
-        remarks: &mut Remarks,
-    ) -> Result<(Series, usize)> {
+    /// The series in one of so many `lanes`, and how many missing values its ends had.
+    fn series(&self, lane: usize, lanes: usize, remarks: &mut Remarks) -> Result<(Series, usize)> {
         let Self { table, timeline: Timeline { calendar, slots }, .. } = *self;
         let source = &table.sheet.source;
         let mut values = table.values(lane, slots, self.request, remarks)?;
@@ -201,7 +203,9 @@ impl Assembly<'_> {
                 if !matches!(frequency, Frequency::Daily | Frequency::Intraday) =>
             {
                 let span = (ordinals[ordinals.len() - 1] - ordinals[0]) as usize + 1;
-                if self.request.gaps == Gaps::Error || span > longest {
+                if self.request.gaps == Gaps::Error
+                    || span - values.len() > slots.len() + MOST_FILLED / lanes
+                {
                     let at = ordinals
                         .windows(2)
                         .position(|pair| pair[1] - pair[0] > 1)
@@ -220,7 +224,9 @@ impl Assembly<'_> {
         };
 
         let mut name: Option<(usize, Arc<str>)> = None;
+        let mut room = MOST_HOLES / lanes;
         let holes = Holes::trace(&values, &own, |index| {
+            room = room.checked_sub(1)?;
             let date = own.date(index);
             let at = calendar.count_before(date.ordinal, slots.len());
             let cell = (calendar.date(at) == date).then(|| {

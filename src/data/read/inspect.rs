@@ -1,5 +1,7 @@
 //! Describes what was understood of a file, and writes the `load` line that reads it.
 
+use std::sync::Arc;
+
 use unicode_width::UnicodeWidthStr;
 
 use super::assemble::Assembly;
@@ -9,6 +11,7 @@ use super::request::{Request, Setting};
 use super::table::layout::Layout;
 use super::{Loaded, understand};
 use crate::data::Series;
+use crate::data::series::shown;
 use crate::suggest::{counted, listing};
 
 /// More arguments than any file needs.
@@ -25,8 +28,8 @@ pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, S
     let mut search = Search { path, file: &file, questions: Vec::new(), readings: Vec::new() };
     search.try_with(&[]).map_err(|problem| problem.to_string())?;
 
-    let Reading { description, remarks: own, .. } = &search.readings[0];
-    let mut parts = vec![format!("{path}: {}\n{description}", file.description)];
+    let Reading { source, description, remarks: own, .. } = &search.readings[0];
+    let mut parts = vec![format!("{source}: {}\n{description}", file.description)];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
     let notes = remarks.notes.iter().chain(&own.notes).map(|note| format!("note: {note}"));
     let warnings = own.warnings.iter().map(|warning| format!("warning: {warning}"));
@@ -42,6 +45,8 @@ pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, S
 }
 
 struct Reading {
+    /// The file, and the sheet if it has several.
+    source: Arc<str>,
     description: String,
     remarks: Remarks,
     line: String,
@@ -61,11 +66,14 @@ impl Search<'_> {
         let request =
             settings.iter().fold(Request::default(), |request, setting| request.with(setting));
         let mut remarks = Remarks::default();
+        let finish = |assembly: &Assembly, remarks: &mut Remarks| {
+            Ok((assembly.table.sheet.source.clone(), describe(assembly, remarks)?))
+        };
         let problem: Problem =
-            match understand(self.path, self.file, &request, &mut remarks, describe) {
-                Ok((description, column)) => {
+            match understand(self.path, self.file, &request, &mut remarks, finish) {
+                Ok((source, (description, column))) => {
                     let line = self.line(&[settings, column.as_slice()].concat());
-                    self.readings.push(Reading { description, remarks, line });
+                    self.readings.push(Reading { source, description, remarks, line });
                     return Ok(());
                 }
                 Err(problem) => problem,
@@ -75,7 +83,7 @@ impl Search<'_> {
         };
         let is_ambiguity = match problem.remedies.first() {
             Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => {
-                matches!(remedy, Setting::DateOrder(_) | Setting::Decimal(_))
+                matches!(remedy, Setting::DateOrder(_) | Setting::Origin(_) | Setting::Decimal(_))
                     || (matches!(remedy, Setting::Frequency(_)) && problem.argument.is_none())
             }
             _ => return Err(problem),
@@ -138,7 +146,7 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
         )
     };
     match (&table.layout, header.heading.row.map(number)) {
-        (Layout::Across { .. }, _) | (_, Some(0)) => {}
+        (Layout::Across(_), _) | (_, Some(0)) => {}
         (_, Some(row)) => facts.push(format!("names: row {row}")),
         (_, None) => facts.push("names: none".to_owned()),
     }
@@ -147,7 +155,7 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
             let columns = dates.columns.iter().map(|&column| table.column_place(column));
             format!("dates: {}, {}", listing(columns, "and"), example())
         }
-        Layout::Across { row, .. } => format!("dates: across row {}, {}", number(*row), example()),
+        Layout::Across(dates) => format!("dates: across row {}, {}", number(dates.row), example()),
         Layout::Undated => "dates: none".to_owned(),
     });
 
@@ -166,6 +174,9 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
             column = first.map(|first| Setting::Column(header.pick(first)));
         }
     }
+    if rows[1][4] != "0" {
+        remarks.notes.push(format!("no statistic takes the missing values of `{}`; add `|> drop_missing`, or keep a complete stretch with `window`", rows[1][0]));
+    }
     Ok((format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), column))
 }
 
@@ -178,8 +189,8 @@ fn summary(name: &str, series: &Series) -> [String; 7] {
         series.date(0).to_string(),
         series.date(last).to_string(),
         missing.to_string(),
-        format!("{:?}", values[0]),
-        format!("{:?}", values[last]),
+        shown(values[0]),
+        shown(values[last]),
     ]
 }
 

@@ -1,7 +1,7 @@
 //! The sizes past which a file is refused. Below them, time and memory are linear in its size.
+//!
+//! The size of the file itself is [`crate::limits::DATA_BYTES`], since it is checked before reading.
 
-/// The bytes of a data file, and of its text once decoded.
-pub(crate) const LARGEST_FILE: u64 = 2 << 30;
 /// The bytes of a workbook once unpacked.
 pub(super) const LARGEST_WORKBOOK: u64 = 1 << 30;
 /// The rows of a file, and so the length of a series.
@@ -10,7 +10,13 @@ pub(super) const MOST_COLUMNS: usize = 100_000;
 /// The cells of a text or Stata file, empty ones included.
 pub(super) const MOST_CELLS: usize = 250_000_000;
 /// The cells of all the sheets of a workbook, empty ones included.
-pub(super) const MOST_WORKBOOK_CELLS: usize = 50_000_000;
+pub(super) const MOST_WORKBOOK_CELLS: usize = 25_000_000;
+/// The rows of an OpenDocument sheet, past which its reader would drop them.
+pub(super) const MOST_ODS_ROWS: usize = 1 << 20;
+/// The periods without a row that `gaps: "missing"` fills in, beyond one for each row.
+pub(super) const MOST_FILLED: usize = 1_000_000;
+/// The missing values whose cells are remembered. A message about a later one gives only its date.
+pub(super) const MOST_HOLES: usize = 5_000_000;
 /// The rows, not counting empty ones, in which a table must start.
 pub(super) const MOST_TITLE_ROWS: usize = 500;
 

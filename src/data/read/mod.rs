@@ -18,7 +18,6 @@ mod text_table;
 use std::path::Path;
 
 pub(crate) use inspect::inspect;
-pub(crate) use limits::LARGEST_FILE;
 pub(crate) use problem::{Problem, Remarks};
 pub(crate) use request::{Condition, DateOrder, Decimal, Gaps, Pick, Request};
 pub(crate) use text_table::{TextRow, TextTable, read_text_table};
@@ -50,10 +49,22 @@ pub(crate) fn load(path: &str, bytes: &[u8], request: &Request) -> Result<(Loade
             .into_iter()
             .for_each(|row| sheet.ignore(row));
     }
+    let guessed_encoding = remarks.notes.first().cloned();
     let loaded = understand(path, &file, request, &mut remarks, |assembly, remarks| {
         assembly.loaded(remarks)
-    })?;
-    Ok((loaded, remarks))
+    });
+    match (loaded, guessed_encoding) {
+        (Ok(loaded), _) => Ok((loaded, remarks)),
+        // A name that is not found may have been garbled.
+        (Err(problem), Some(guess))
+            if matches!(problem.argument, Some("column" | "where" | "date")) =>
+        {
+            let hints: Vec<&str> =
+                problem.hint.iter().chain([&guess]).map(String::as_str).collect();
+            Err(Problem { hint: Some(hints.join("\n")), ..problem })
+        }
+        (Err(problem), _) => Err(problem),
+    }
 }
 
 /// Finds the table that `request` means, and hands it to `finish`.

@@ -17,6 +17,7 @@ pub(crate) struct Request {
     pub(crate) start: Option<Date>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) century: Option<i64>,
+    pub(crate) origin: Option<Date>,
     pub(crate) decimal: Option<Decimal>,
     pub(crate) missing: Vec<String>,
     pub(crate) gaps: Gaps,
@@ -70,6 +71,7 @@ pub(super) enum Setting {
     Where(Vec<Condition>),
     Frequency(Frequency),
     DateOrder(DateOrder),
+    Origin(Date),
     Decimal(Decimal),
     MissingGaps,
 }
@@ -84,6 +86,7 @@ impl Request {
             Setting::Where(conditions) => request.conditions = conditions,
             Setting::Frequency(frequency) => request.frequency = Some(frequency),
             Setting::DateOrder(order) => request.date_order = Some(order),
+            Setting::Origin(origin) => request.origin = Some(origin),
             Setting::Decimal(decimal) => request.decimal = Some(decimal),
             Setting::MissingGaps => request.gaps = Gaps::Missing,
         }
@@ -109,6 +112,7 @@ impl fmt::Display for Setting {
             Self::DateOrder(DateOrder::DayMonthYear) => f.write_str("date_order: \"dmy\""),
             Self::DateOrder(DateOrder::MonthDayYear) => f.write_str("date_order: \"mdy\""),
             Self::DateOrder(DateOrder::YearMonthDay) => f.write_str("date_order: \"ymd\""),
+            Self::Origin(origin) => write!(f, "origin: @{origin}"),
             Self::Decimal(Decimal::Point) => f.write_str("decimal: \"point\""),
             Self::Decimal(Decimal::Comma) => f.write_str("decimal: \"comma\""),
             Self::MissingGaps => f.write_str("gaps: \"missing\""),
@@ -128,8 +132,9 @@ impl fmt::Display for Pick {
 impl fmt::Display for Condition {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(column) = &self.column {
-            let is_word = column.starts_with(|c: char| c.is_ascii_alphabetic()) && column.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-write!(f, "{}: ", if is_word { column.clone() } else { literal(column) })?;
+            let is_word = column.starts_with(|c: char| c.is_ascii_alphabetic())
+                && column.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+            write!(f, "{}: ", if is_word { column.clone() } else { literal(column) })?;
         }
         f.write_str(&literal(&self.value))
     }

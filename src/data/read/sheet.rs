@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::cell::is_number;
 use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
+use crate::limits::DATA_BYTES;
 
 /// Opens a cell that the file stores as a number. A second one is followed by the number's label.
 const NUMBER_MARK: char = '\0';
@@ -65,17 +66,19 @@ impl<'a> Sheet<'a> {
     }
 
     /// Ends a cell before the byte at `end`.
+    #[inline]
     pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {
         if self.open_width() >= MOST_COLUMNS {
             return Err(limits::too_many(MOST_COLUMNS, "columns"));
         }
-        if end as u64 > limits::LARGEST_FILE {
-            return Err(limits::too_large(limits::LARGEST_FILE, " as text"));
+        if end as u64 > DATA_BYTES {
+            return Err(limits::too_large(DATA_BYTES, " as text"));
         }
         self.starts.push(end as u32 + 1);
         Ok(())
     }
 
+    #[inline]
     pub(super) fn end_row(&mut self) -> Result<(), String> {
         if self.height() >= MOST_ROWS {
             return Err(limits::too_many(MOST_ROWS, "rows"));
@@ -143,6 +146,7 @@ impl<'a> Sheet<'a> {
         self.ignored.len()
     }
 
+    #[inline]
     pub(super) fn width(&self, row: usize) -> usize {
         if self.ignored[row] { 0 } else { (self.rows[row + 1] - self.rows[row]) as usize }
     }
@@ -157,6 +161,7 @@ impl<'a> Sheet<'a> {
         format!("{}, row {}", self.source, self.row_number(row))
     }
 
+    #[inline]
     fn raw(&self, row: usize, column: usize) -> &str {
         if column >= self.width(row) {
             return "";
@@ -166,6 +171,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The text of a cell, without the spaces and quotes around it. Quotes within it are still doubled.
+    #[inline]
     pub(super) fn cell(&self, row: usize, column: usize) -> &str {
         let raw = self.raw(row, column);
         let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
@@ -173,6 +179,10 @@ impl<'a> Sheet<'a> {
         {
             return raw;
         }
+        self.unwrapped(raw)
+    }
+
+    fn unwrapped<'s>(&self, raw: &'s str) -> &'s str {
         if !self.is_text() {
             let is_number = raw.starts_with(NUMBER_MARK);
             return trimmed(
@@ -191,6 +201,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The value of a cell that the file stores as a number.
+    #[inline]
     pub(super) fn stored_number(&self, row: usize, column: usize) -> Option<f64> {
         if self.is_text() {
             return None;

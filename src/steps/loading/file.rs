@@ -49,6 +49,8 @@ step! {
         date_order: Option<DateOrder>,
         /// The century of the earliest two-digit year, such as 1900.
         century: Option<Century>,
+        /// The date that 0 stands for, where dates are counts: `@1970-01-01` from R, or `@1960Q1` for Stata's quarters.
+        origin: Option<Date>,
         /// The decimal mark. The other one may separate thousands.
         decimal: Option<Decimal>,
         /// Further marks of a missing value, such as `-99.99` or `"x"`.
@@ -62,7 +64,7 @@ step! {
         /// The code page of a file that is not Unicode, such as `"windows-1252"`.
         encoding: Option<CodePage>,
     }) -> Loaded;
-    example: r#"fn consumer_prices(country) = load("oecd.csv", where: {LOCATION: country}, frequency: "monthly")"#;
+    example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;
 }
 
 fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
@@ -103,6 +105,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
         start: args.start,
         date_order: args.date_order,
         century: args.century.map(|century| century.0),
+        origin: args.origin,
         decimal: args.decimal,
         missing: args.missing.into_iter().flat_map(|marks| marks.0).map(|mark| mark.0).collect(),
         gaps: args.gaps,

@@ -23,7 +23,11 @@ impl<'a> FromValue<'a> for Numeric<'a> {
 }
 
 /// Applies `f` throughout `value`. `domain` says which numbers give a finite result.
-pub(crate) fn apply(value: &Value, f: impl Fn(f64) -> f64 + Copy, domain: &str) -> StepResult<Value> {
+pub(crate) fn apply(
+    value: &Value,
+    f: impl Fn(f64) -> f64 + Copy,
+    domain: &str,
+) -> StepResult<Value> {
     let outside = |number: f64, place: String| {
         StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
             .at("x")

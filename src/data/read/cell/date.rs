@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use jiff::civil::{ISOWeekDate, Weekday};
 use smallvec::SmallVec;
 
-use super::numerals::{Numerals, split_numeral, split_year};
+use super::numerals::{Numerals, counted_from, split_numeral, split_year};
 use super::words::{is_filler, month_of};
+use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::request::DateOrder;
 use crate::data::{Date, Frequency};
 
@@ -62,17 +63,29 @@ pub(crate) fn is_date(text: &str) -> bool {
                 || split_year(text).is_some()))
 }
 
+#[inline]
 pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
     const LONGEST: usize = 64;
     if text.len() > LONGEST {
         return None;
     }
-    if let Some(day) = iso_day(text.as_bytes()) {
-        match text.as_bytes().get(10) {
-            None => return Some(Stamp::of(day)),
-            Some(b'T' | b' ') if text.contains(':') => return at_time(Stamp::of(day), &text[11..]),
-            Some(_) => {}
-        }
+    match iso_date(text.as_bytes()) {
+        Some(date) => Some(Stamp::of(date)),
+        None => other_date(text, convention),
+    }
+}
+
+fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
+    if let Some(day) = iso_day(text.as_bytes())
+        && let [b'T' | b' ', time @ ..] = &text.as_bytes()[10..]
+        && time.contains(&b':')
+    {
+        return at_time(Stamp::of(day), &text[11..]);
+    }
+    if let Numerals::Count(origin) = convention.numerals
+        && let Ok(count) = text.parse()
+    {
+        return counted_from(origin, count).map(Stamp::of);
     }
     match (convention.numerals, split_numeral(text)) {
         (Numerals::Calendar, Some((digits, ""))) => return compact(digits, convention),
@@ -103,6 +116,25 @@ fn whole_number(digits: &[u8]) -> Option<i64> {
     let add =
         |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
+}
+
+/// `1970-01-31` or `1970-01-31 09:30:00`. Long files are written so, and this is the short way.
+fn iso_date(text: &[u8]) -> Option<Date> {
+    match *text.get(10..)? {
+        [] => iso_day(text),
+        [b'T' | b' ', h0, h1, b':', m0, m1, b':', s0, s1]
+        | [b'T', h0, h1, b':', m0, m1, b':', s0, s1, b'Z'] => {
+            let below =
+                |digits: [u8; 2], end: i64| whole_number(&digits).filter(|&number| number < end);
+            let seconds =
+                (below([h0, h1], 24)? * 60 + below([m0, m1], 60)?) * 60 + below([s0, s1], 60)?;
+            Some(Date {
+                frequency: Frequency::Intraday,
+                ordinal: iso_day(text)?.ordinal * SECONDS_PER_DAY + seconds,
+            })
+        }
+        _ => None,
+    }
 }
 
 /// The day that the text opens with, as `1970-01-31`.
@@ -136,11 +168,13 @@ fn part_of(year: i64, part: i64, convention: &Convention) -> Option<Stamp> {
 fn at_time(day: Stamp, time: &str) -> Option<Stamp> {
     let time = time.trim_ascii_start();
     let (clock, rest) =
-        time.split_at(time.find(|c| !matches!(c, '0'..='9' | ':' | '.')).unwrap_or(time.len()));
-    let (clock, fraction) = clock.split_once('.').unwrap_or((clock, ""));
-    let mut fields = clock
-        .split(':')
-        .map(|field| whole_number(field.as_bytes().get(..3).map_or(field.as_bytes(), |_| b"")));
+        time.split_at(time.bytes().take_while(|byte| matches!(byte, b'0'..=b':')).count());
+    // Parts of a second are dropped.
+    let rest = rest
+        .strip_prefix('.')
+        .map_or(rest, |rest| rest.trim_start_matches(|c: char| c.is_ascii_digit()));
+    let fields = clock.as_bytes().split(|&byte| byte == b':');
+    let mut fields = fields.map(|field| whole_number(field.get(..3).map_or(field, |_| b"")));
     let (mut hour, minute, second) =
         (fields.next()??, fields.next()??, fields.next().unwrap_or(Some(0))?);
     let mut zone = rest.trim_ascii();
@@ -151,21 +185,23 @@ fn at_time(day: Stamp, time: &str) -> Option<Stamp> {
     }
     let seconds = (hour * 60 + minute) * 60 + second;
     let is_valid = minute < 60 && second < 60 && seconds <= 86_400 && fields.next().is_none();
-    if !is_valid || fraction.contains([':', '.']) || day.date.frequency != Frequency::Daily {
+    if !is_valid || day.date.frequency != Frequency::Daily {
         return None;
     }
-    let offset = match zone.trim_start_matches("UTC").trim_start_matches("GMT").as_bytes() {
-        [] | [b'Z'] => 0,
-        [sign @ (b'+' | b'-'), tens, units, minutes @ ..] => {
-            let minutes = match minutes.strip_prefix(b":").unwrap_or(minutes) {
-                [] => 0,
-                digits @ [_, _] => whole_number(digits)?,
-                _ => return None,
-            };
-            (whole_number(&[*tens, *units])? * 60 + minutes) * if *sign == b'+' { 60 } else { -60 }
-        }
-        _ => return None,
-    };
+    let offset =
+        match zone.strip_prefix("UTC").or(zone.strip_prefix("GMT")).unwrap_or(zone).as_bytes() {
+            [] | [b'Z'] => 0,
+            [sign @ (b'+' | b'-'), tens, units, minutes @ ..] => {
+                let minutes = match minutes.strip_prefix(b":").unwrap_or(minutes) {
+                    [] => 0,
+                    digits @ [_, _] => whole_number(digits)?,
+                    _ => return None,
+                };
+                (whole_number(&[*tens, *units])? * 60 + minutes)
+                    * if *sign == b'+' { 60 } else { -60 }
+            }
+            _ => return None,
+        };
     Some(Stamp {
         date: day.date.first_in(Frequency::Intraday).shifted(seconds),
         offset: offset as i32,
@@ -218,6 +254,8 @@ fn tokens(text: &str) -> Option<(SmallVec<[Token; 6]>, SmallVec<[char; 6]>)> {
                     marks.push(first)
                 }
                 '.' if tokens.len() == 3 => {}
+                // After a weekday.
+                ',' if tokens.is_empty() && text.starts_with(char::is_alphabetic) => {}
                 _ if first.is_whitespace() => {}
                 _ => return None,
             }
@@ -272,6 +310,10 @@ fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
 
         // Half-years and weeks go by their first day.
         [Number(year, 4), Unit(b'H' | b'S'), Number(half @ 1..=2, _)] => Date::day(year, 6 * half - 5, 1)?,
+        // Stata's `2020w1` starts on 1 January, whatever the weekday.
+        [Number(year, 4), Unit(b'W'), Number(week @ 1..=52, _)] if marks.is_empty() && text.contains('w') => {
+            Date::day(year, 1, 1)?.shifted(7 * (week - 1))
+        }
         [Number(year, 4), Unit(b'W'), Number(week, ..=2)] => {
             let day = ISOWeekDate::new(year as i16, week as i8, Weekday::Monday).ok()?.date();
             Date::day(day.year().into(), day.month().into(), day.day().into())?

@@ -13,10 +13,10 @@ pub(crate) struct Figure {
     pub(crate) bracketed: bool,
 }
 
-const MISSING: [&str; 28] = [
+const MISSING: &[&str] = &[
     "", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "(na)",
     "<na>", "nan", "nd", "null", "none", "#n/a", "#n/a n/a", "#div/0!", "#value!", "#ref!",
-    "#num!", "#name?", "#null!",
+    "#num!", "#name?", "#null!", "#nv", "---", "....", ".....", "no data",
 ];
 
 pub(crate) fn is_missing(text: &str) -> bool {
@@ -24,19 +24,26 @@ pub(crate) fn is_missing(text: &str) -> bool {
     // Stata has 26 further missing values, `.a` to `.z`.
     listed(text)
         || matches!(text.as_bytes(), [b'.', b'a'..=b'z'])
-        || without_flag(text).is_some_and(|rest| rest == ":")
+        // Eurostat's flags say why.
+        || text.strip_prefix(": ").is_some_and(|flags| flags.len() <= 4 && !flags.contains(char::is_numeric))
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
     parse_number(text, Decimal::Point).is_some() || parse_number(text, Decimal::Comma).is_some()
 }
 
+#[inline]
 pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
     if decimal == Decimal::Point
         && let Ok(value) = fast_float2::parse::<f64, _>(text)
     {
         return value.is_finite().then_some(Figure { value, ..Figure::default() });
     }
+    written_out(text, decimal)
+}
+
+/// A number in any form but a programmer's.
+fn written_out(text: &str, decimal: Decimal) -> Option<Figure> {
     const LONGEST: usize = 400;
     if text.len() > LONGEST || !text.contains(char::is_numeric) {
         return None;

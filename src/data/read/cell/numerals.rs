@@ -23,6 +23,8 @@ pub(crate) enum Numerals {
     Fractions,
     /// Days since 30 December 1899, as spreadsheets count.
     Serials,
+    /// Periods since this one, which the script states.
+    Count(Date),
     /// Since 1970, in this many parts of a second.
     UnixTime(i64),
     /// Observation numbers, with what makes the first 1.
@@ -35,6 +37,23 @@ pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
     let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     ((1..=13).contains(&whole.len()) && all_digits(whole) && all_digits(decimals))
         .then(|| (whole, if decimals.bytes().all(|byte| byte == b'0') { "" } else { decimals }))
+}
+
+/// The day that a spreadsheet counts as 0, in effect.
+pub(crate) const SPREADSHEET_ORIGIN: Date = Date { frequency: Frequency::Daily, ordinal: -25_569 };
+
+/// The date `count` periods after `origin`. Only days have fractions.
+pub(super) fn counted_from(origin: Date, count: f64) -> Option<Date> {
+    let date = origin.shifted((count.abs() < 1e7).then_some(count.floor() as i64)?);
+    if !(1.0..9999.0).contains(&date.position()) {
+        None
+    } else if count.fract() == 0.0 {
+        Some(date)
+    } else {
+        let seconds = ((count - count.floor()) * SECONDS_PER_DAY as f64).round() as i64;
+        (origin.frequency == Frequency::Daily)
+            .then(|| date.first_in(Frequency::Intraday).shifted(seconds))
+    }
 }
 
 impl Numerals {
@@ -113,11 +132,7 @@ impl Numerals {
             }
             // Before March 1900 the count is off, as spreadsheets take that year for a leap year.
             (Self::Serials, ..=5, _) if whole > 60 => {
-                let day = Date::day(1899, 12, 30)?.shifted(whole);
-                second(
-                    day.ordinal * SECONDS_PER_DAY
-                        + (fraction()? * SECONDS_PER_DAY as f64).round() as i64,
-                )
+                counted_from(SPREADSHEET_ORIGIN, text.parse().ok()?)
             }
             (Self::UnixTime(parts), ..) if whole / parts < 10_000_000_000 => second(whole / parts),
             _ => None,

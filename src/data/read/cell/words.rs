@@ -65,6 +65,9 @@ pub(crate) enum Role {
 
 pub(crate) fn role_of(name: &str) -> Option<Role> {
     const LONGEST: usize = 24;
+    // `<DATE>`, and `TIME_PERIOD: Time period`.
+    let name = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
+    let name = name.strip_prefix("TIME_PERIOD: ").unwrap_or(name);
     if name.len() > LONGEST || !name.starts_with(char::is_alphabetic) {
         return None;
     }

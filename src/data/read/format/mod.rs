@@ -1,10 +1,11 @@
 //! Turns the bytes of a file into sheets of cells. The content decides the format, not the extension.
 
+mod dialect;
+mod repeats;
 mod stata;
 mod text;
 mod workbook;
 
-use super::limits::{self, LARGEST_FILE};
 use super::problem::{Problem, Remarks, Result, excerpt};
 use super::request::Request;
 use super::sheet::Sheet;
@@ -25,10 +26,14 @@ pub(super) struct Tab<'a> {
 }
 
 /// What files start with that are often mistaken for data, and what to do about each.
-const OTHER_FORMATS: [(&[u8], &str); 8] = [
+const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"\x1f\x8b", "it is compressed with gzip; unpack it first"),
     (b"%PDF", "it is a PDF document, not a table of data"),
     (b"PAR1", "it is a Parquet file; save it as CSV"),
+    (b"RDX", "it is an R workspace; save the data with `write.csv`"),
+    (b"$FL2", "it is an SPSS file; save it as CSV"),
+    (b"New MicroTSP Workfile", "it is an EViews workfile; save it as CSV or xlsx"),
+    (b"{\"", "it is JSON; download the data as CSV"),
     (b"MATLAB 5", "it is a MATLAB file; save it as CSV"),
     (b"<!doctype html", "it is a web page; the download may have failed, or else save it as CSV"),
     (b"<html", "it is a web page; the download may have failed, or else save it as CSV"),
@@ -43,9 +48,6 @@ pub(super) fn open<'a>(
     remarks: &mut Remarks,
 ) -> Result<File<'a>> {
     let unreadable = |cause: String| Problem::new(format!("cannot read {path}: {cause}"));
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(unreadable(limits::too_large(LARGEST_FILE, "")));
-    }
     let start = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
     let opens = |mark: &[u8]| start.get(..mark.len()).is_some_and(|s| s.eq_ignore_ascii_case(mark));
     if let Some((_, advice)) = OTHER_FORMATS.iter().find(|(mark, _)| opens(mark)) {

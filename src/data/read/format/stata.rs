@@ -79,8 +79,8 @@ pub(super) fn read(
         });
 
     let mut characteristics = open()?;
-characteristics.skip_to_end().map_err(damaged)?;
-let mut records = characteristics.into_record_reader().map_err(damaged)?;
+    characteristics.skip_to_end().map_err(damaged)?;
+    let mut records = characteristics.into_record_reader().map_err(damaged)?;
     while let Some(record) = records.read_record().map_err(damaged)? {
         for (column, value) in record.values().iter().enumerate() {
             match (value, number(value), kinds[column]) {

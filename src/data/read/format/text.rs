@@ -1,10 +1,10 @@
-//! Splits text into cells, in place, and finds what separates them.
+//! Splits text into cells, in place.
 
 use std::borrow::Cow;
 
-use crate::data::read::cell::{is_date, is_number};
+use super::dialect::{has_row_names, likeliest_format};
 use crate::data::read::limits::MOST_CELLS;
-use crate::data::read::request::{Decimal, Request};
+use crate::data::read::request::Request;
 use crate::data::read::sheet::{Format, Sheet};
 
 pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a>, String> {
@@ -13,6 +13,11 @@ pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a
         Some(b' ') => Format::Spaced(1),
         Some(separator) => Format::Separated(separator),
         None => likeliest_format(&text, request.decimal),
+    };
+    let text = match format {
+        _ if !has_row_names(&text, format) => text,
+        Format::Separated(mark) => Cow::Owned(format!("\"\"{}{text}", char::from(mark))),
+        _ => Cow::Owned(format!("\"\"  {text}")),
     };
     let mut sheet = split(text.as_bytes(), format)?.over(text);
     if declared.is_some() {
@@ -42,45 +47,7 @@ fn declared_separator(text: &str) -> Option<u8> {
     }
 }
 
-/// The format under which most of the digits at the start of the text fall into numbers and dates.
-fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
-    const LINES: usize = 600;
-    const BYTES: usize = 1 << 18;
-    let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(LINES).unwrap_or(text.len());
-    let sample = &text[..text.floor_char_boundary(end.min(BYTES))];
-    // The digits read, and then the rows that are as wide as the last.
-    let score = |format: Format| {
-        let Ok(sheet) = split(sample.as_bytes(), format) else { return (0, 0) };
-        let sheet = sheet.over(Cow::Borrowed(sample));
-        let least = if matches!(format, Format::Separated(_)) { 2 } else { 1 };
-        let rows =
-            (0..sheet.height()).filter(|&row| sheet.width(row) >= least && !sheet.is_blank(row));
-        let cells = rows.clone().flat_map(|row| sheet.cells(row));
-        let read = cells.filter(|cell| is_number(cell) || is_date(cell));
-        let digits = read.flat_map(str::bytes).filter(u8::is_ascii_digit).count();
-        let last = rows.clone().next_back().map(|row| sheet.width(row));
-        (digits, rows.filter(|&row| Some(sheet.width(row)) == last).count())
-    };
-    // Of equal scores, the last wins.
-    let spaced = [Format::Spaced(2), Format::Spaced(1)].map(|format| (format, score(format)));
-    let (spaced, (spaced_digits, _)) = std::cmp::max_by_key(spaced[0], spaced[1], |pair| pair.1);
-    let separated = b",|;\t"
-        .iter()
-        .filter(|separator| sample.as_bytes().contains(separator))
-        .map(|&separator| (separator, score(Format::Separated(separator)).0))
-        .max_by_key(|pair| pair.1);
-    match separated {
-        // Splitting at spaces splits at tabs as well, and finds the numbers within text besides.
-        Some((b'\t', digits)) if 4 * digits >= spaced_digits => Format::Separated(b'\t'),
-        Some((b',', digits)) if digits == spaced_digits && decimal == Some(Decimal::Comma) => {
-            spaced
-        }
-        Some((separator, digits)) if digits >= spaced_digits => Format::Separated(separator),
-        _ => spaced,
-    }
-}
-
-fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
+pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
     let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
     let mut at = 0;
     while at < text.len() {
@@ -132,7 +99,19 @@ fn line_end(text: &[u8], from: usize) -> usize {
 }
 
 /// The place of the separator or line end that closes the cell which starts at `start`.
-fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
+#[inline]
+pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
+    match (format, text.get(start)) {
+        (Format::Separated(separator), Some(b'#'..)) => {
+            memchr::memchr3(separator, b'\n', b'\r', &text[start..])
+                .map_or(text.len(), |offset| start + offset)
+        }
+        _ => padded_cell_end(text, start, format),
+    }
+}
+
+/// The same, for a cell that may open with spaces or a quote.
+fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
     let separates = |byte: &u8| format == Format::Separated(*byte);
     let content = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
     let first = content(start);

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
 
-use super::{File, Tab};
-use crate::data::read::limits::{self, LARGEST_WORKBOOK, MOST_WORKBOOK_CELLS};
+use super::{File, Tab, repeats};
+use crate::data::read::limits::{self, LARGEST_WORKBOOK, MOST_ODS_ROWS, MOST_WORKBOOK_CELLS};
 use crate::data::read::problem::excerpt;
 use crate::data::read::sheet::{Format, Sheet};
 use crate::data::{Date, Frequency};
@@ -51,7 +51,6 @@ fn is_open_document(bytes: &[u8]) -> Result<bool, String> {
     } else if !is_open_document && !has("workbook.xml") {
         return Err("it is a zip archive; unpack it, and load the file inside".to_owned());
     }
-    let too_large = || limits::too_large(LARGEST_WORKBOOK, " once unpacked");
     if archive.decompressed_size().is_some_and(|size| size > LARGEST_WORKBOOK.into()) {
         return Err(too_large());
     }
@@ -62,7 +61,29 @@ fn is_open_document(bytes: &[u8]) -> Result<bool, String> {
         let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
         room = room.checked_sub(size).ok_or_else(too_large)?;
     }
+    if is_open_document {
+        let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
+        let extent = repeats::measure(content).map_err(damaged)?;
+        require_room(usize::try_from(extent.cells).unwrap_or(usize::MAX), extent.bytes)?;
+        if extent.rows > MOST_ODS_ROWS as u64 {
+            return Err(limits::too_many(MOST_ODS_ROWS, "rows in a sheet"));
+        }
+    }
     Ok(is_open_document)
+}
+
+fn too_large() -> String {
+    limits::too_large(LARGEST_WORKBOOK, " once unpacked")
+}
+
+fn require_room(cells: usize, bytes: u64) -> Result<(), String> {
+    if cells > MOST_WORKBOOK_CELLS {
+        Err(limits::too_many(MOST_WORKBOOK_CELLS, "cells"))
+    } else if bytes > LARGEST_WORKBOOK {
+        Err(too_large())
+    } else {
+        Ok(())
+    }
 }
 
 fn tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
@@ -79,11 +100,7 @@ fn tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
         sheet.end_row()?;
         cells += sheet.cell_count() + sheet.height();
         bytes += sheet.text_len() as u64;
-        if cells > MOST_WORKBOOK_CELLS {
-            return Err(limits::too_many(MOST_WORKBOOK_CELLS, "cells"));
-        } else if bytes > LARGEST_WORKBOOK {
-            return Err(limits::too_large(LARGEST_WORKBOOK, " once unpacked"));
-        }
+        require_room(cells, bytes)?;
         tabs.push(Tab {
             name: listed.name,
             hidden: listed.visible != SheetVisible::Visible,
@@ -125,9 +142,8 @@ fn put(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), 
     }
     if (row, column) < (sheet.height(), sheet.open_width()) {
         return Err(damaged("its cells are out of order"));
-    } else if row > MOST_WORKBOOK_CELLS {
-        return Err(limits::too_many(MOST_WORKBOOK_CELLS, "cells"));
     }
+    require_room(row + sheet.cell_count(), sheet.text_len() as u64)?;
     while sheet.height() < row {
         sheet.end_row()?;
     }

@@ -1,8 +1,10 @@
 //! Tells the rows of data from titles, headers and footers. No row of numbers is left out in silence.
 
 use super::date_columns::{DateColumns, is_spelt_date};
+use super::date_row::DateRow;
 use super::header::Heading;
-use super::layout::{Layout, is_run};
+use super::layout::Layout;
+use super::runs::is_run;
 use crate::data::read::cell::is_missing;
 use crate::data::read::limits::MOST_TITLE_ROWS;
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
@@ -25,16 +27,42 @@ impl Body {
     pub(super) fn find(sheet: &Sheet, layout: &Layout, remarks: &mut Remarks) -> Result<Self> {
         let body = match layout {
             Layout::Down { dates, .. } => dated(sheet, dates, remarks)?,
-            Layout::Across { row, columns } => across(sheet, *row, columns, remarks),
+            Layout::Across(dates) => across(sheet, dates, remarks),
             Layout::Undated => undated(sheet, remarks)?,
         };
         body.require_even(sheet)?;
+        if let Layout::Down { .. } | Layout::Undated = layout {
+            body.warn_of_short_row(sheet, remarks);
+        }
         Ok(body)
     }
 
     /// The index of the block that holds the row.
     pub(super) fn block_of(&self, row: u32) -> usize {
         self.blocks.partition_point(|block| block.first_row <= row as usize).saturating_sub(1)
+    }
+
+    /// Among full rows, a short one may have lost any of its cells, and not only the last.
+    fn warn_of_short_row(&self, sheet: &Sheet, remarks: &mut Remarks) {
+        let mut rows = self.rows.iter().map(|&row| row as usize).filter(|_| sheet.is_text());
+        let Some(mut above) = rows.next() else { return };
+        for row in rows {
+            let (short, full) =
+                if sheet.width(row) < sheet.width(above) { (row, above) } else { (above, row) };
+            let width = sheet.width(short);
+            if (2..sheet.width(full)).contains(&width)
+                && (width..sheet.width(full)).any(|column| sheet.holds_number(full, column))
+                && self.block_of(short as u32) == self.block_of(full as u32)
+            {
+                return remarks.warnings.push(format!(
+                    "{} has {width} cells, but row {} has {}; the values that it lacks are taken to be its last ones",
+                    sheet.place(short),
+                    sheet.row_number(full),
+                    sheet.width(full)
+                ));
+            }
+            above = row;
+        }
     }
 
     /// A row with a cell too many has its values in the wrong columns; between spaces, so has a short one.
@@ -191,7 +219,8 @@ fn report_footer(
     if is_expected { &mut remarks.notes } else { &mut remarks.warnings }.push(remark);
 }
 
-fn across(sheet: &Sheet, dates: usize, columns: &[usize], remarks: &mut Remarks) -> Body {
+fn across(sheet: &Sheet, dates: &DateRow, remarks: &mut Remarks) -> Body {
+    let (columns, first_row) = (&dates.columns, dates.bottom() + 1);
     let under_dates = |row: usize| {
         columns
             .iter()
@@ -199,7 +228,7 @@ fn across(sheet: &Sheet, dates: usize, columns: &[usize], remarks: &mut Remarks)
             .map(move |&column| sheet.cell(row, column))
     };
     let mut rows = Vec::new();
-    for row in (dates + 1..sheet.height())
+    for row in (first_row..sheet.height())
         .filter(|&row| sheet.width(row) > columns[0] && !sheet.is_blank(row))
     {
         let filled = under_dates(row).filter(|cell| !cell.is_empty());
@@ -207,7 +236,7 @@ fn across(sheet: &Sheet, dates: usize, columns: &[usize], remarks: &mut Remarks)
             filled.clone().count() > 1
                 && (filled.clone().all(is_spelt_date)
                     || (!rows.is_empty()
-                        && sheet.cell(row, 0) == sheet.cell(dates, 0)
+                        && sheet.cell(row, 0) == sheet.cell(dates.row, 0)
                         && is_run(filled.clone())))
         };
         if is_dates() {
@@ -218,7 +247,7 @@ fn across(sheet: &Sheet, dates: usize, columns: &[usize], remarks: &mut Remarks)
         }
         rows.push(row as u32);
     }
-    Body { rows, blocks: vec![Block { first_row: dates + 1, heading: Heading::at(dates) }] }
+    Body { rows, blocks: vec![Block { first_row, heading: Heading::at(dates.row) }] }
 }
 
 fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {

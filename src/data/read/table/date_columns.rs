@@ -12,6 +12,8 @@ pub(crate) struct DateColumns {
     /// What the second column holds, if its name says.
     pub(super) part: Option<Role>,
     pub(super) numerals: Numerals,
+    /// Whether only the run of their numbers says that the columns belong together.
+    pub(super) is_guessed: bool,
 }
 
 /// Whether the text is a date that could not be a number.
@@ -27,11 +29,12 @@ impl DateColumns {
             columns: vec![column],
             part: None,
             numerals: Numerals::of(cells, role == Some(Role::Year)),
+            is_guessed: false,
         }
     }
 
     pub(super) fn joined(columns: Vec<usize>, part: Option<Role>) -> Self {
-        Self { columns, part, numerals: Numerals::Calendar }
+        Self { columns, part, numerals: Numerals::Calendar, is_guessed: false }
     }
 
     pub(super) fn text<'a>(&self, sheet: &'a Sheet, row: usize) -> Cow<'a, str> {

@@ -1,11 +1,13 @@
 //! Reads the dates of a table, settling what each leaves unsaid from all of them together.
 
 use super::Table;
+use super::layout::Layout;
 use super::timeline::inferred_frequency;
-use crate::data::read::cell::{Convention, is_date, parse_date};
+use crate::data::read::cell::{Convention, Numerals, SPREADSHEET_ORIGIN, is_date, parse_date};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{DateOrder, Request, Setting};
 use crate::data::{Date, Frequency};
+use crate::suggest::listing;
 
 /// The dates under one convention.
 #[derive(Default)]
@@ -33,6 +35,17 @@ impl Table<'_> {
     ) -> Result<Vec<Date>> {
         let source = &self.sheet.source;
         let mut convention = Convention { numerals: self.numerals(), ..Convention::default() };
+        if convention.numerals == Numerals::Serials {
+            self.require_spreadsheet_days(slots)?;
+        }
+        if let Layout::Down { dates, .. } = &self.layout
+            && dates.is_guessed
+        {
+            let columns = listing(dates.columns.iter().map(|column| column + 1), "and");
+            remarks.notes.push(format!(
+                "columns {columns} of {source} are read as one date; `date:` states its columns"
+            ));
+        }
         if let Some(assumption) = convention.numerals.assumption() {
             remarks.notes.push(format!("the dates in {source} are read as {assumption}"));
         }
@@ -72,6 +85,28 @@ impl Table<'_> {
             ));
         }
         Ok(reading.dates)
+    }
+
+    /// R counts days from 1970 and Stata from 1960, so only a large count must be a spreadsheet's.
+    fn require_spreadsheet_days(&self, slots: &[u32]) -> Result<()> {
+        /// In 1982 for a spreadsheet, and after 2040 for the others.
+        const LARGE: f64 = 30_000.0;
+        let counts = slots
+            .iter()
+            .filter_map(|&slot| Some((slot, self.date_text(slot).parse::<f64>().ok()?)));
+        let Some((slot, count)) =
+            counts.clone().next().filter(|_| counts.clone().all(|pair| pair.1 < LARGE))
+        else {
+            return Ok(());
+        };
+        let [r, stata] = [1970, 1960].map(|year| Date::year(year).first_in(Frequency::Daily));
+        let origins = [SPREADSHEET_ORIGIN, r, stata];
+        let [spreadsheet, r, stata] = origins.map(|origin| origin.shifted(count as i64));
+        Err(Problem::new(format!(
+            "{}: {count} could be {spreadsheet} from a spreadsheet, {r} from R, or {stata} from Stata or SAS",
+            self.date_place(slot)
+        ))
+        .choose("state the day that 0 stands for", origins.map(Setting::Origin)))
     }
 
     /// All the dates, or the index of the first that cannot be read.

@@ -75,6 +75,15 @@ impl Heading {
     }
 }
 
+/// How many columns have each name.
+fn tally(names: &[String]) -> HashMap<String, usize> {
+    let mut counts = HashMap::new();
+    for name in names.iter().filter(|name| !name.is_empty()) {
+        *counts.entry(name.clone()).or_default() += 1;
+    }
+    counts
+}
+
 /// A name for each column, no two the same.
 pub(crate) struct Header {
     pub(crate) heading: Heading,
@@ -93,11 +102,7 @@ impl Header {
 
         // Where names repeat, another row tells the columns apart; a merged cell holds up to the next one.
         for &other in &heading.others {
-            let mut counts: HashMap<String, usize> = HashMap::new();
-            names
-                .iter()
-                .filter(|name| !name.is_empty())
-                .for_each(|name| *counts.entry(name.clone()).or_default() += 1);
+            let counts = tally(&names);
             let mut group = String::new();
             let mut longer = names.clone();
             for (column, name) in longer.iter_mut().enumerate() {
@@ -112,16 +117,16 @@ impl Header {
                     };
                 }
             }
-            if longer.iter().filter(|name| !name.is_empty()).collect::<HashSet<_>>().len()
-                > counts.len()
-            {
+            if tally(&longer).len() > counts.len() {
                 names = longer;
             }
         }
-        let mut taken = HashSet::new();
+        let (counts, mut taken) = (tally(&names), HashSet::new());
         for (column, name) in names.iter_mut().enumerate() {
             if name.is_empty() {
                 *name = format!("column {}", column + 1);
+            } else if counts[name] > 1 {
+                *name = format!("{name} (column {})", column + 1);
             }
             while !taken.insert(name.clone()) {
                 *name = format!("{name} (column {})", column + 1);
@@ -182,7 +187,8 @@ impl Header {
     /// How a script names the column.
     pub(crate) fn pick(&self, column: usize) -> Pick {
         let name = &self.names[column];
-        let is_plain = self.is_named[column] && name.len() <= 60 && !name.contains(['"', '{', '}', '\\']);
+        let is_plain =
+            self.is_named[column] && name.len() <= 60 && !name.contains(['"', '{', '}', '\\']);
         if is_plain { Pick::Name(name.clone()) } else { Pick::Number(column + 1) }
     }
 }

@@ -1,6 +1,10 @@
 //! Finds where a sheet has its dates: down a column, across a row, or nowhere.
 
+use std::cmp::Reverse;
+
 use super::date_columns::{DateColumns, is_spelt_date};
+use super::date_row::DateRow;
+use super::runs::{counts_up, is_run, without_header};
 use crate::data::names::{folded, folds_to};
 use crate::data::read::cell::{
     Convention, Numerals, Role, is_date, is_missing, parse_date, role_of,
@@ -17,11 +21,8 @@ pub(crate) enum Layout {
         dates: DateColumns,
         rivals: Vec<usize>,
     },
-    /// One series in each row, under this row of dates.
-    Across {
-        row: usize,
-        columns: Vec<usize>,
-    },
+    /// One series in each row, under the dates.
+    Across(DateRow),
     Undated,
 }
 
@@ -36,7 +37,7 @@ pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
     if numeric.is_empty() {
         return Ok(None);
     }
-    let survey = Survey { sheet, head, numeric };
+    let survey = Survey { sheet, head, numeric, origin: request.origin };
     let down = |dates| Layout::Down { dates, rivals: Vec::new() };
     Ok(Some(if request.frequency == Some(Frequency::Undated) {
         Layout::Undated
@@ -44,11 +45,13 @@ pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
         down(survey.stated(&request.date)?)
     } else if let Some(dates) = survey.declared() {
         down(dates)
+    } else if let Some(dates) = DateRow::stacked(sheet, &survey.head) {
+        Layout::Across(dates)
     } else if let Some(layout) =
         survey.across(true).or_else(|| survey.spelt()).or_else(|| survey.named())
     {
         layout
-    } else if let Some(layout) = survey.across(false).or_else(|| survey.first_column().map(down)) {
+    } else if let Some(layout) = survey.across(false).or_else(|| survey.unnamed().map(down)) {
         layout
     } else {
         survey.require_no_dates()?;
@@ -62,11 +65,18 @@ struct Survey<'a> {
     head: Vec<usize>,
     /// Those that hold a number.
     numeric: Vec<usize>,
+    origin: Option<Date>,
 }
 
 impl Survey<'_> {
     fn below(&self, row: usize) -> &[usize] {
         &self.numeric[self.numeric.partition_point(|&own| own <= row)..]
+    }
+
+    /// A column that is known to hold the dates.
+    fn single(&self, column: usize, rows: &[usize], role: Option<Role>) -> DateColumns {
+        let dates = DateColumns::single(self.sheet, column, rows, role);
+        DateColumns { numerals: self.origin.map_or(dates.numerals, Numerals::Count), ..dates }
     }
 
     /// The columns that the script names.
@@ -96,7 +106,7 @@ impl Survey<'_> {
         }
         let rows = names_row.map_or(&*self.numeric, |row| self.below(row));
         let dates = match *columns {
-            [(role, column)] => DateColumns::single(sheet, column, rows, role),
+            [(role, column)] => self.single(column, rows, role),
             _ => DateColumns::joined(columns.iter().map(|column| column.1).collect(), columns[1].0),
         };
         if rows.iter().any(|&row| dates.is_dated(sheet, row)) {
@@ -120,12 +130,7 @@ impl Survey<'_> {
     /// Stata's time variable. One without a time format counts observations, unless it holds years.
     fn declared(&self) -> Option<DateColumns> {
         let column = self.sheet.time_column?;
-        let dates = DateColumns::single(
-            self.sheet,
-            column,
-            &self.numeric,
-            role_of(self.sheet.cell(0, column)),
-        );
+        let dates = self.single(column, &self.numeric, role_of(self.sheet.cell(0, column)));
         (dates.numerals != Numerals::Serials && dates.fit(self.sheet, &self.numeric))
             .then_some(dates)
     }
@@ -162,7 +167,8 @@ impl Survey<'_> {
             cell.starts_with(|c: char| c.is_ascii_digit()) || is_date(cell)
         };
         (fits && 2 * dated.len() > labels && sheet.format != Format::Stata).then(|| {
-            Layout::Across { row, columns: (first..sheet.width(row)).filter(is_period).collect() }
+            let columns = (first..sheet.width(row)).filter(is_period).collect();
+            Layout::Across(DateRow { row, years: None, columns })
         })
     }
 
@@ -254,9 +260,18 @@ impl Survey<'_> {
     /// Columns whose names promise dates: `year` and `month`, or a `date` of bare numbers.
     fn named(&self) -> Option<Layout> {
         use Role::{Day, Index, Month, Period, Quarter, Time, Year};
-        self.head.iter().find_map(|&row| {
+        let in_row = |&row: &usize| {
             let (sheet, rows) = (self.sheet, self.below(row));
-            let roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
+            let mut roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
+            // Only straight after the year do `q` and `m` name its parts, and not quantity and money.
+            let after_year = roles.iter().position(|&role| role == Some(Year)).map(|year| year + 1);
+            if let Some(next) = after_year.filter(|&next| !sheet.cell(row, next + 1).is_empty()) {
+                match sheet.cell(row, next) {
+                    "q" | "Q" => roles[next] = Some(Quarter),
+                    "m" | "M" => roles[next] = Some(Month),
+                    _ => {}
+                }
+            }
             let column = |role| roles.iter().position(|&own| own == Some(role));
             let joined =
                 [&[Year, Month, Day][..], &[Year, Month], &[Year, Quarter], &[Year, Period]]
@@ -269,7 +284,7 @@ impl Survey<'_> {
             let singles = [Role::Date, Period, Time, Month, Quarter, Year, Day, Index]
                 .into_iter()
                 .filter_map(|role| {
-                    let dates = DateColumns::single(sheet, column(role)?, rows, Some(role));
+                    let dates = self.single(column(role)?, rows, Some(role));
                     let needs_run = role == Index || matches!(dates.numerals, Numerals::Index(_));
                     let cells = rows.iter().take(3).map(|&row| sheet.cell(row, dates.columns[0]));
                     (!needs_run || counts_up(cells)).then(|| self.with_neighbour(dates, rows))
@@ -282,8 +297,31 @@ impl Survey<'_> {
                     && dates.columns.len() == 1
             };
             let rivals = (0..roles.len()).filter(is_rival).collect();
-            Some(Layout::Down { dates, rivals })
-        })
+            Some((dates, rivals))
+        };
+        // Of several rows that name dates, the one that names most of a date, and then the leftmost.
+        let found = self.head.iter().filter_map(in_row);
+        let (dates, rivals) =
+            found.min_by_key(|(dates, _)| (Reverse(dates.columns.len()), dates.columns[0]))?;
+        Some(Layout::Down { dates, rivals })
+    }
+
+    /// Columns of bare numbers that run like dates, whatever their names.
+    fn unnamed(&self) -> Option<DateColumns> {
+        let sheet = self.sheet;
+        let rows: Vec<usize> =
+            self.head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
+        let runs = |&column: &usize| {
+            let dates = DateColumns::joined(vec![column], None);
+            rows.len() > 3
+                && is_run(rows.iter().map(|&row| sheet.cell(row, column)))
+                && rows.iter().any(|&row| dates.has_value(sheet, row))
+        };
+        let elsewhere = || (1..sheet.width(*rows.last()?)).find(runs);
+        match without_header(sheet, &self.head).or_else(|| self.first_column()) {
+            Some(dates) if !matches!(dates.numerals, Numerals::Index(_)) => Some(dates),
+            index => elsewhere().map(|column| DateColumns::joined(vec![column], None)).or(index),
+        }
     }
 
     /// A first column that runs like dates or observation numbers, whatever its name.
@@ -304,7 +342,9 @@ impl Survey<'_> {
         }
         let is_unnamed =
             self.head.iter().take_while(|&&row| row < rows[0]).last().is_some_and(|&row| {
-                sheet.cell(row, column).is_empty() || sheet.width(row) < sheet.width(rows[0])
+                sheet.cell(row, column).is_empty()
+                    || (matches!(sheet.format, Format::Spaced(_))
+                        && sheet.width(row) < sheet.width(rows[0]))
             });
         let index = DateColumns::single(sheet, column, &rows, None);
         (is_unnamed && matches!(index.numerals, Numerals::Index(_)) && counts_up(cells))
@@ -329,38 +369,6 @@ impl Survey<'_> {
         let (name, text) = (sheet.name(row, column), excerpt(sheet.cell(first, column)));
         Err(Problem::new(format!("{}, column `{name}`: \"{text}\" is not a date", sheet.place(first)))
             .remedies([Setting::Frequency(Frequency::Undated)])
-            .hint("name the column of dates with `date:`, or number the rows with `frequency: \"undated\"`"))
+            .hint("name the column of dates with `date:`, say what they count from with `origin:`, or number the rows with `frequency: \"undated\"`"))
     }
-}
-
-fn counts_up<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let numbers: Option<Vec<f64>> = cells.map(|cell| cell.parse().ok()).collect();
-    numbers.is_some_and(|numbers| {
-        numbers.len() > 1 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
-    })
-}
-
-/// Whether bare numbers run as dates do: most of them a short, equal step from the one before.
-pub(super) fn is_run<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
-    let read = |cell| parse_date(cell, &Convention::default()).map(|stamp| stamp.date);
-    let dates: Vec<Option<Date>> = cells.map(read).collect();
-    let is_step = |pair: &&[Option<Date>]| match **pair {
-        [Some(a), Some(b)] if a.frequency == b.frequency => {
-            let step = (b.ordinal - a.ordinal).abs();
-            match a.frequency {
-                Frequency::Annual => step == 1,
-                Frequency::Monthly => matches!(step, 1 | 3 | 12),
-                _ => step <= 366,
-            }
-        }
-        _ => false,
-    };
-    let steps = dates.len().saturating_sub(1);
-    let falls = dates
-        .windows(2)
-        .filter(is_step)
-        .filter(|pair| pair[1].map(|d| d.ordinal) < pair[0].map(|d| d.ordinal))
-        .count();
-    let rises = dates.windows(2).filter(is_step).count() - falls;
-    steps > 0 && 3 * rises.max(falls) >= 2 * steps
 }

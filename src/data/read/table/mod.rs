@@ -5,9 +5,11 @@
 
 mod body;
 mod date_columns;
+mod date_row;
 mod dates;
 mod header;
 pub(super) mod layout;
+mod runs;
 mod select;
 mod timeline;
 mod values;
@@ -16,13 +18,15 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use body::{Body, not_a_date};
+use date_row::DateRow;
 pub(super) use header::{Header, Heading};
 use layout::Layout;
 pub(super) use timeline::Timeline;
 
 use super::cell::{Convention, Numerals, is_date, month_of, parse_date};
+use super::limits::{self, MOST_CELLS};
 use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::{Condition, Decimal, Pick, Request, Setting};
+use super::request::{Condition, Pick, Request, Setting};
 use super::sheet::Sheet;
 use crate::data::names::matching;
 
@@ -38,11 +42,11 @@ pub(super) struct Table<'a> {
     /// The codes by which they were picked.
     pub(super) picked: Vec<String>,
     /// The conditions that picked them, each with its column.
-    conditions: Vec<Condition>,
+    pub(super) conditions: Vec<Condition>,
     body: Body,
     /// The columns of the months or quarters, in a table with a row for each year.
     seasons: Vec<usize>,
-    decimal_elsewhere: OnceCell<Option<Decimal>>,
+    decimal_elsewhere: OnceCell<values::Elsewhere>,
 }
 
 impl<'a> Table<'a> {
@@ -55,6 +59,10 @@ impl<'a> Table<'a> {
         let body = Body::find(sheet, &layout, remarks)?;
         let rows = body.rows.clone();
         let header = header_over(sheet, body.blocks[0].heading.clone(), &rows);
+        if rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
+            let cause = limits::too_many(MOST_CELLS, "cells");
+            return Err(Problem::new(format!("cannot read {}: {cause}", sheet.source)));
+        }
         let (picked, conditions, seasons) = Default::default();
         let mut table = Self {
             sheet,
@@ -107,7 +115,7 @@ impl<'a> Table<'a> {
             return Err(Problem::new(format!("{source} has no values for this series")).at("where"));
         }
         let pairs: Vec<(u32, u32)> = self.rows.windows(2).map(|pair| (pair[0], pair[1])).collect();
-        let Some(&(first, second)) = pairs.first() else { return Ok(()) };
+        let Some(&(first, second)) = pairs.first() else { return self.require_dated_values() };
         Err(self.several_series(&pairs).unwrap_or_else(|| {
             let [first, second] = [first, second].map(|row| sheet.row_number(row as usize));
             Problem::new(format!(
@@ -115,6 +123,22 @@ impl<'a> Table<'a> {
             ))
             .hint("leave the others out with `ignore_rows:`")
         }))
+    }
+
+    /// Values between the dates of a wide table show that its dates are only part of its header.
+    fn require_dated_values(&self) -> Result<()> {
+        let Layout::Across(dates) = &self.layout else { return Ok(()) };
+        let row = self.rows[0] as usize;
+        let Some(column) = dates.stray_number(self.sheet, row) else { return Ok(()) };
+        Err(Problem::new(format!(
+            "{}, column {}: the value has no date above it",
+            self.sheet.place(row),
+            column + 1
+        ))
+        .hint(format!(
+            "write a whole date, such as 2020Q1, over each value in row {}",
+            self.sheet.row_number(dates.row)
+        )))
     }
 
     /// Series that stand side by side, each with its own dates, must not all take those of the first.
@@ -171,9 +195,14 @@ impl<'a> Table<'a> {
         let names = self.header.names.iter().map(String::as_str);
         let months =
             (1..=12).map(|month| names.clone().position(|name| month_of(name) == Some(month)));
+        let quarter = |number: usize| {
+            let named = |word| matching(&format!("{word}{number}"), names.clone()).first().copied();
+            ["Q", "Qtr", "Qtr ", "Quarter "].into_iter().find_map(named)
+        };
+        // With a fifth, they are quintiles.
         let quarters =
-            (1..=4).map(|quarter| matching(&format!("Q{quarter}"), names.clone()).first().copied());
-        months.collect::<Option<_>>().or_else(|| quarters.collect())
+            || (1..=4).map(quarter).collect::<Option<_>>().filter(|_| quarter(5).is_none());
+        months.collect::<Option<_>>().or_else(quarters)
     }
 
     /// Leaves the rows of these slots, and names the columns by the table that they stand in.
@@ -204,7 +233,7 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn is_across(&self) -> bool {
-        matches!(self.layout, Layout::Across { .. })
+        matches!(self.layout, Layout::Across(_))
     }
 
     /// The only lane, if the layout leaves no choice of column.
@@ -216,7 +245,7 @@ impl<'a> Table<'a> {
     pub(super) fn other_columns(&self) -> impl Iterator<Item = usize> {
         (0..self.header.names.len()).filter(|column| match &self.layout {
             Layout::Down { dates, .. } => !dates.columns.contains(column),
-            Layout::Across { columns, .. } => columns.binary_search(column).is_err(),
+            Layout::Across(dates) => dates.columns.binary_search(column).is_err(),
             Layout::Undated => true,
         })
     }
@@ -224,7 +253,7 @@ impl<'a> Table<'a> {
     fn numerals(&self) -> Numerals {
         match &self.layout {
             Layout::Down { dates, .. } if self.seasons.is_empty() => dates.numerals,
-            Layout::Across { row, columns } => {
+            Layout::Across(DateRow { row, columns, .. }) => {
                 let numerals = Numerals::of(
                     columns.iter().map(|&column| self.sheet.cell(*row, column)),
                     false,
@@ -238,8 +267,8 @@ impl<'a> Table<'a> {
     /// The slots in the file's order.
     fn slots(&self) -> Vec<u32> {
         match (&self.layout, self.seasons.len() as u32) {
-            (Layout::Across { columns, .. }, _) => {
-                columns.iter().map(|&column| column as u32).collect()
+            (Layout::Across(dates), _) => {
+                dates.columns.iter().map(|&column| column as u32).collect()
             }
             (_, 0) => self.rows.clone(),
             (_, seasons) => self
@@ -269,7 +298,7 @@ impl<'a> Table<'a> {
     fn date_cell(&self, slot: u32) -> (usize, usize) {
         match &self.layout {
             Layout::Down { dates, .. } => (self.value_cell(0, slot).0, dates.columns[0]),
-            Layout::Across { row, .. } => (*row, slot as usize),
+            Layout::Across(dates) => (dates.row, slot as usize),
             Layout::Undated => (slot as usize, 0),
         }
     }
@@ -286,7 +315,8 @@ impl<'a> Table<'a> {
                     slot % SLOTS_PER_YEAR + 1
                 ))
             }
-            _ => Cow::Borrowed(self.sheet.cell(row, column)),
+            (Layout::Across(dates), _) => dates.text(self.sheet, column),
+            (Layout::Undated, _) => Cow::Borrowed(self.sheet.cell(row, column)),
         }
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Table;
 use crate::data::date::SECONDS_PER_DAY;
+use crate::data::read::cell::Numerals;
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::{Request, Setting};
 use crate::data::{Calendar, Date, Frequency};
@@ -21,6 +22,13 @@ impl Table<'_> {
         request: &Request,
         remarks: &mut Remarks,
     ) -> Result<Timeline> {
+        if request.origin.is_some() && !matches!(self.numerals(), Numerals::Count(_)) {
+            let message = format!(
+                "`origin` is for dates that are counts, and none were found in {}",
+                self.sheet.source
+            );
+            return Err(Problem::new(message).hint("name their column with `date:`").at("origin"));
+        }
         let mut slots = self.slots();
         let (mut frequency, mut ordinals) = (Frequency::Undated, Vec::new());
         if self.is_dated() {
@@ -226,7 +234,7 @@ impl Table<'_> {
             });
         }
         if frequency == Frequency::Daily && stated.is_none() {
-            let longest = (4 * median_step(ordinals)).max(14);
+            let longest = longest_step(ordinals);
             if let Some(at) =
                 (1..slots.len()).find(|&index| ordinals[index] - ordinals[index - 1] > longest)
             {
@@ -240,6 +248,15 @@ impl Table<'_> {
         }
         Ok(frequency)
     }
+}
+
+/// The most days between two observations that leave no sign of a gap.
+fn longest_step(days: &[i64]) -> i64 {
+    let median = median_step(days);
+    let even = days.windows(2).filter(|pair| 4 * (pair[1] - pair[0] - median).abs() <= median);
+    // Every day, or every week, and not the days on which a market or a committee happens to meet.
+    let is_even = 10 * even.count() >= 9 * (days.len() - 1) && (median > 1 || days.len() > 30);
+    if is_even { median + median * 3 / 4 } else { (4 * median).max(14) }
 }
 
 fn median_step(ordinals: &[i64]) -> i64 {
@@ -284,7 +301,8 @@ pub(super) fn inferred_frequency(own: Frequency, ordinals: &[i64]) -> Frequency 
                 ordinals.iter().map(|&ordinal| date(ordinal).first_day().day()).collect();
             days.sort_unstable();
             // All but a tenth, so that a stray date gets a message and does not make the series irregular.
-            let spread = days[days.len() - 1 - days.len() / 10] - days[days.len() / 10];
+            let stray = (days.len() + 5) / 10;
+            let spread = days[days.len() - 1 - stray] - days[stray];
             match divisor {
                 _ if spread > 7 && !steps.all(|step| step == divisor) => own,
                 1 => Frequency::Monthly,

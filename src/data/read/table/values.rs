@@ -8,7 +8,8 @@ use crate::data::read::sheet::Format;
 use crate::suggest::counted;
 
 /// Numbers that often stand for a missing value.
-const SENTINELS: [f64; 6] = [-99.99, -99.9, -999.0, -999.9, -9999.0, -99999.0];
+const SENTINELS: [f64; 9] =
+    [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
 
 /// What a cell shows about the decimal mark.
 enum Evidence {
@@ -16,6 +17,13 @@ enum Evidence {
     /// `1,234` or `1.234`.
     Ambiguous,
     Of(Decimal),
+}
+
+/// What the whole table shows about it.
+#[derive(Clone, Copy)]
+pub(super) struct Elsewhere {
+    decimal: Option<Decimal>,
+    has_commas: bool,
 }
 
 fn evidence(text: &str) -> Evidence {
@@ -107,7 +115,7 @@ impl Table<'_> {
                     negative.add(slot, !figure.bracketed && figure.value < 0.0);
                     sentinel.add(
                         slot,
-                        figure.value < -99.0
+                        figure.value <= -99.0
                             && SENTINELS.iter().any(|&mark| mark as f32 == figure.value as f32),
                     );
                     figure.value
@@ -224,10 +232,16 @@ impl Table<'_> {
                     .filter(move |&&column| column < self.sheet.width(row))
                     .map(move |&column| (row, column))
             });
-            let mut marks = cells.filter_map(|cell| {
+            let mut marks = cells.clone().filter_map(|cell| {
                 if let Evidence::Of(mark) = of_cell(cell) { Some(mark) } else { None }
             });
-            marks.next().filter(|&first| marks.all(|mark| mark == first))
+            let has_comma = |(row, column)| {
+                self.sheet.cell(row, column).contains(',') && self.sheet.holds_number(row, column)
+            };
+            Elsewhere {
+                decimal: marks.next().filter(|&first| marks.all(|mark| mark == first)),
+                has_commas: cells.clone().any(has_comma),
+            }
         });
         // Between commas a point is a decimal point; between semicolons it may well not be. Elsewhere, whole
         // numbers such as 998 beside 1.012 are the sign of thousands.
@@ -240,11 +254,16 @@ impl Table<'_> {
             && match self.sheet.format {
                 Format::Separated(b',') => true,
                 Format::Separated(b';') => false,
-                _ => !has_whole(),
+                _ => !has_whole() && !elsewhere.has_commas,
             };
-        match elsewhere {
+        match elsewhere.decimal {
             Some(mark) if mark == own => Ok(mark),
-            None if is_usual => Ok(own),
+            None if is_usual => {
+                if self.sheet.format != Format::Separated(b',') {
+                    remarks.notes.push(format!("{shown} is read with a decimal point; if the point separates thousands, add `decimal: \"comma\"`"));
+                }
+                Ok(own)
+            }
             Some(mark) if !(is_usual && self.sheet.format == Format::Separated(b',')) => {
                 let setting = Setting::Decimal(mark);
                 remarks.notes.push(format!(
