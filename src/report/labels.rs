@@ -45,7 +45,7 @@ impl Labels {
 
     /// The label of a regression's term. Those that a step named, such as "constant", take a capital.
     pub(super) fn term(&self, term: &Value) -> StepResult<Rich> {
-        const OWN: [&str; 6] = ["constant", "trend", "level", "slope", "mean", "change"];
+        const OWN: [&str; 4] = ["constant", "trend", "step", "ramp"];
         let name = term.label().to_string();
         if self.given(&name).is_none()
             && OWN.iter().any(|own| name.split([' ', ',']).next() == Some(own))
@@ -123,6 +123,11 @@ fn in_words(name: &str) -> String {
     match name {
         "two_sided" | "two_step" => name.replace('_', "-"),
         "newey_west" => "Newey–West".to_owned(),
+        "lobato_robinson" => "Lobato–Robinson".to_owned(),
+        "phillips_perron" => "Phillips–Perron".to_owned(),
+        "zivot_andrews" => "Zivot–Andrews".to_owned(),
+        "ljung_box" => "Ljung–Box".to_owned(),
+        "df_gls" => "DF-GLS".to_owned(),
         "white" => "White".to_owned(),
         _ => {
             name.split('_').filter(|word| !word.is_empty()).map(word).collect::<Vec<_>>().join(" ")
@@ -137,6 +142,7 @@ pub(crate) fn of_name(name: &str) -> Rich {
     }
     let words = match name {
         "p_value" | "p_values" => return Rich::markup("$p$-value"),
+        "sup_f" => return Rich::markup("sup-$F$"),
         "std_error" | "std_errors" => "standard error".to_owned(),
         "reps" => "replications".to_owned(),
         _ => in_words(name),

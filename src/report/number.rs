@@ -22,7 +22,7 @@ pub(super) enum Digits {
 impl Digits {
     /// Enough to show two significant digits of a number of this size.
     pub(super) fn to_show(size: f64) -> Self {
-        Self::AtLeast(if size == 0.0 || size.abs() >= 0.005 {
+        Self::AtLeast(if size == 0.0 || size.abs() >= 0.01 {
             0
         } else {
             (1.0 - libm::log10(size.abs()).floor()) as usize

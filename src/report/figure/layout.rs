@@ -43,14 +43,12 @@ impl Scene {
         // On a common scale, only the first panel of a row names the axis.
         let is_named = |index: usize| {
             !charts[index].y_label.is_empty()
+                && charts[index].y_label != charts[index].title
                 && (!figure.common_scale || index.is_multiple_of(across))
         };
-        let widest = verticals
-            .iter()
-            .flat_map(|axis| &axis.ticks)
-            .map(|tick| tick.1.width())
-            .fold(0.0, f64::max);
         let margin = |column: usize| {
+            let ticks = verticals.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
+            let widest = ticks.map(|tick| tick.1.width()).fold(0.0, f64::max);
             let named = (column..charts.len()).step_by(across).any(is_named);
             (widest * TICK_SIZE).min(0.4 * cell) + TICK + 4.0 + if named { LINE + 2.0 } else { 0.0 }
         };
@@ -170,7 +168,8 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, items: &mut Vec<Item>) {
     let paths =
         shades.into_iter().chain(lines).flat_map(|layer| plane.paths(layer.look, &layer.shape));
     let paths = paths.filter(|path| !path.runs.is_empty());
-    match chart.y_range {
+    let (lowest, highest) = reach(std::slice::from_ref(chart)).1;
+    match chart.y_range.filter(|&(low, high)| lowest < low || highest > high) {
         Some(_) => items.push(Item::Clipped(frame, paths.collect())),
         None => items.extend(paths.map(Item::Path)),
     }
@@ -191,12 +190,9 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, items: &mut Vec<Item>) {
     // A label stays within the panel's margins, and gives way to the one before it.
     let mut row = |texts: Vec<(f64, Label)>| {
         let mut free = f64::NEG_INFINITY;
-        for (value, label) in texts {
+        for (place, label) in texts {
             let half = label.size * label.text.width() / 2.0;
-            let centre = plane
-                .across(value)
-                .min(right + RIGHT_MARGIN - half)
-                .max(left - RIGHT_MARGIN + half);
+            let centre = place.min(right + RIGHT_MARGIN - half).max(left - RIGHT_MARGIN + half);
             if centre - half >= free {
                 free = centre + half + 1.5;
                 items.push(Item::Text(Label { at: (centre, label.at.1), ..label }));
@@ -209,7 +205,7 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, items: &mut Vec<Item>) {
     };
     let tick = |(value, text): &(f64, Rich)| {
         (
-            *value,
+            plane.across(*value),
             Label::new(text, (0.0, bottom + TICK + 9.0), Anchor::Middle, TICK_SIZE).within(room),
         )
     };
@@ -227,5 +223,24 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, items: &mut Vec<Item>) {
     };
     let mut breaks: Vec<_> = dates(chart).map(date).collect();
     breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    row(breaks);
+    // Dates that crowd each other move apart, if there is room for all of them.
+    let widest = breaks.iter().map(|(_, label)| label.text.width()).fold(0.0, f64::max);
+    let (pitch, half) = (DATE_SIZE * widest + 4.0, DATE_SIZE * widest / 2.0);
+    let mut places: Vec<f64> = breaks.iter().map(|(value, _)| plane.across(*value)).collect();
+    if pitch * places.len() as f64 <= frame.width() {
+        spread(&mut places, pitch, (left - RIGHT_MARGIN + half, right + RIGHT_MARGIN - half));
+    }
+    row(places.into_iter().zip(breaks).map(|(place, (_, label))| (place, label)).collect());
+}
+
+/// Moves rising places until they are `pitch` apart and within the bounds.
+fn spread(places: &mut [f64], pitch: f64, (low, high): Point) {
+    for _ in 0..200 {
+        for next in 1..places.len() {
+            let lacking = (pitch - (places[next] - places[next - 1])).max(0.0);
+            places[next - 1] -= lacking / 2.0;
+            places[next] += lacking / 2.0;
+        }
+        places.iter_mut().for_each(|place| *place = place.min(high).max(low));
+    }
 }

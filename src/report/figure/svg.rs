@@ -97,7 +97,7 @@ fn text(label: &Label) -> String {
             run.italic.then(|| " font-style=\"italic\"".to_owned()),
         ];
         let (attributes, text): (String, _) =
-            (attributes.into_iter().flatten().collect(), escape(&run.text));
+            (attributes.into_iter().flatten().collect(), with_accents(&run.text, label.size));
         svg += &if attributes.is_empty() {
             text
         } else {
@@ -106,4 +106,25 @@ fn text(label: &Label) -> String {
         lowered = drop;
     }
     svg + "</text>\n"
+}
+
+/// The text escaped, with the accents of math as glyphs of their own. Text fonts set a combining
+/// hat at the height of an x, where the stem of a d hides it.
+fn with_accents(text: &str, size: f64) -> String {
+    const ACCENTS: [(char, char); 3] = [('\u{302}', 'ˆ'), ('\u{303}', '˜'), ('\u{304}', '¯')];
+    let (mut svg, mut previous) = (String::new(), ' ');
+    for c in escape(text).chars() {
+        let is_tall = previous.is_uppercase() || "bdfhkltβδθλφψ".contains(previous);
+        match ACCENTS.iter().find(|accent| accent.0 == c && is_tall) {
+            Some((_, glyph)) => {
+                let (back, rise) = (length(0.4 * size), length(0.24 * size));
+                // The second character has no width, and brings the line down again.
+                svg +=
+                    &format!("<tspan dx=\"-{back}\" dy=\"-{rise} {rise}\">{glyph}\u{200b}</tspan>");
+            }
+            None => svg.push(c),
+        }
+        previous = c;
+    }
+    svg
 }

@@ -87,7 +87,7 @@ pub(crate) fn variables(sheet: &Sheet) -> Json {
     let width = |(column, (before, after)): (usize, &(f64, f64))| {
         let mut texts =
             sheet.entries(column).filter_map(Entry::text).chain(sheet.heads[column].last());
-        widest(&mut texts).min(8.0).max(before + after) + 1.0
+        widest(&mut texts).min(8.0).max(before + after) + 1.2
     };
     let widths: Vec<f64> = extents.iter().enumerate().map(width).collect();
     let stubs: f64 = (0..sheet.stub_heads.len())

@@ -58,7 +58,9 @@ fn nearest_letters(c: char) -> String {
             let letters = escape(&String::from_iter(bare));
             commands.iter().fold(letters, |inner, command| format!("\\{command}{{{inner}}}"))
         }
-        _ => format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\fi}}", u32::from(c)),
+        _ => {
+            format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\allowbreak\\fi}}", u32::from(c))
+        }
     }
 }
 

@@ -21,20 +21,26 @@ const SMALL_EMS: f64 = 2.845;
 const FOOTNOTE_EMS: f64 = 3.07;
 /// How much wider than the text a table may be, and be shrunk rather than cut.
 const SHRINKABLE: f64 = 1.12;
+/// The share of the text's width that a table with long notes is spread to.
+const NOTED_WIDTH: f64 = 0.52;
 
 /// The table's variables that only LaTeX has. `text_width` is in centimetres.
 pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
     let all = 0..sheet.heads.len();
     let (small, footnote) = (text_width * SMALL_EMS, text_width * FOOTNOTE_EMS);
-    let loose = Measure::new(sheet, false);
-    let tight = loose.width(&all) > small;
-    let measure = if tight { Measure::new(sheet, true) } else { loose };
-    let blocks = sheet.blocks(|columns| measure.width(columns) <= footnote * SHRINKABLE);
+    let (loose, tight) = (Measure::new(sheet, false), Measure::new(sheet, true));
+    let blocks = sheet.blocks(|columns| tight.width(columns) <= footnote * SHRINKABLE);
+    let mut measure =
+        if blocks.iter().all(|columns| loose.width(columns) <= small) { loose } else { tight };
     let widest = blocks.iter().map(|columns| measure.width(columns)).fold(0.0, f64::max);
 
-    let lines_of = |ems: f64| (ems / (0.7 * small)).ceil() as usize;
+    let lines_of = |ems: f64| (ems / widest.clamp(NOTED_WIDTH * small, small)).ceil() as usize;
     let notes: f64 = sheet.notes.iter().map(Rich::width).sum();
-    let reserved = 2 + lines_of(sheet.caption.width()) + lines_of(notes);
+    let reserved = 2 + (sheet.caption.width() / (0.8 * small)).ceil() as usize + lines_of(notes);
+    // A narrow table is spread out, so that its notes can be as wide as it is and take few lines.
+    let lacking = (notes.min(NOTED_WIDTH * small) - widest).max(0.0);
+    let spread = (lacking / (measure.stubs.len() + all.len()) as f64).min(1.2);
+    measure.after_stubs = (lacking - spread * (measure.stubs.len() + all.len()) as f64).min(9.0);
     let room = PAGE_LINES.saturating_sub(reserved).max(20);
     let head_lines = sheet.depth() + 2;
 
@@ -56,7 +62,7 @@ pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
     json!({
         "pages": pages,
         "size": if widest > small { "footnotesize" } else { "small" },
-        "column_gap": if tight { 3 } else { 6 },
+        "column_gap": if measure.tight { 3 } else { 6 + (5.0 * spread) as usize },
         "reserved_lines": reserved,
     })
 }
@@ -73,6 +79,8 @@ struct Measure<'a> {
     sheet: &'a Sheet,
     tight: bool,
     stubs: Vec<f64>,
+    /// Further air between the stubs and the other columns.
+    after_stubs: f64,
     columns: Vec<Column>,
 }
 
@@ -107,7 +115,13 @@ impl<'a> Measure<'a> {
             Column { digits, width: body.max(head) }
         };
         let stubs = (0..sheet.stub_heads.len()).map(stub).collect();
-        Self { sheet, tight, stubs, columns: (0..sheet.heads.len()).map(column).collect() }
+        Self {
+            sheet,
+            tight,
+            stubs,
+            after_stubs: 0.0,
+            columns: (0..sheet.heads.len()).map(column).collect(),
+        }
     }
 
     fn gap(&self) -> f64 {
@@ -142,7 +156,9 @@ impl<'a> Measure<'a> {
             Some((before, after)) => format!("D{{.}}{{.}}{{{before}.{after}}}"),
             None => "c".to_owned(),
         };
-        let specification: Vec<String> = (self.stubs.iter().map(stub))
+        let air = (self.after_stubs >= 0.5 && !self.stubs.is_empty())
+            .then(|| format!("!{{\\hspace{{{:.1}em}}}}", self.after_stubs));
+        let specification: Vec<String> = (self.stubs.iter().map(stub).chain(air))
             .chain(self.columns[columns.clone()].iter().map(column))
             .collect();
         let line = |line: Line<'_>| {
@@ -157,7 +173,7 @@ impl<'a> Measure<'a> {
         };
         json!({
             "columns": specification.join(" "),
-            "column_count": specification.len(),
+            "column_count": self.stubs.len() + columns.len(),
             "head": self.head(columns),
             "rows": self.sheet.lines(rows, columns).into_iter().map(line).collect::<Vec<_>>(),
         })

@@ -131,27 +131,20 @@ fn aligned(aligned: &Aligned) -> (String, String) {
 
 /// The table's variables that only Markdown has.
 ///
-/// Markdown has one line of heads and no spans, so further lines of heads open the body in bold,
-/// and a head that spans stands over the first of its columns.
+/// Markdown has one line of heads and no spans, so each column's heads are joined: "n = 64: Size".
 pub(crate) fn variables(sheet: &Sheet) -> Json {
     let (all, stubs) = (0..sheet.heads.len(), sheet.stub_heads.len());
     let blank = vec![String::new(); stubs + all.len()];
-    let bold = |text: &Rich| in_cell(&text.clone().within(Span::Bold));
-    let header = sheet.header(&all);
-    let mut lines = vec![blank.clone(); header.len().max(1)];
-    for (level, heads) in header.iter().enumerate() {
-        let write = |text: &Rich| if level == 0 { in_cell(text) } else { bold(text) };
-        for (under, head) in heads {
-            lines[level][stubs + under.start] = write(head);
-        }
-        if level + 1 == header.len() {
-            lines[level].splice(..stubs, sheet.stub_heads.iter().map(write));
-        }
-    }
+    let joined = |heads: &Vec<Rich>| match heads.split_last() {
+        Some((own, above)) => in_cell(&Rich::join([&Rich::join(above, ", "), own], ": ")),
+        None => String::new(),
+    };
+    let head = sheet.stub_heads.iter().map(in_cell).chain(sheet.heads.iter().map(joined));
+    let mut lines: Vec<Vec<String>> = vec![head.collect()];
     let extents: Vec<_> = all.clone().map(|column| plain::extent(sheet, column, aligned)).collect();
     for line in sheet.lines(&(0..sheet.rows.len()), &all) {
         if let Some(panel) = line.panel {
-            lines.push([bold(panel)].into_iter().chain(blank[1..].iter().cloned()).collect());
+            lines.push([in_cell(panel)].into_iter().chain(blank[1..].iter().cloned()).collect());
         }
         let stubs = line.stubs.iter().map(|stub| stub.map(in_cell).unwrap_or_default());
         let cells = line.entries.iter().zip(&extents).map(|(entry, extent)| match entry {

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::characters::{SUBSCRIPTS, SUPERSCRIPTS};
 use super::{indented, text_list};
 use crate::report::markup::{Block, Level, Rich, Run, Span, Token};
-use crate::report::table::{Aligned, Entry, Sheet};
+use crate::report::table::{Aligned, Entry, IN_BOLD, Sheet};
 
 const TEXT_WIDTH: usize = 88;
 const TABLE_WIDTH: usize = 120;
@@ -131,11 +131,16 @@ fn aligned(number: &Aligned) -> (String, String) {
     (number.before.clone(), format!("{}{stars}{}{arrow}", number.after, inline(&number.tail)))
 }
 
+fn text_entry(text: &Rich) -> String {
+    let is_bold = text.tokens().first() == Some(&Token::Open(Span::Bold));
+    inline(text) + if is_bold { " ←" } else { "" }
+}
+
 /// The table with its notes, under `title`.
 pub(crate) fn table(sheet: &Sheet, title: &str) -> String {
     let layout = Layout::new(sheet);
     let blocks = sheet.blocks(|columns| layout.width(columns) <= TABLE_WIDTH);
-    let notes = inline(&Rich::join(&sheet.notes, " "));
+    let notes = inline(&Rich::join(&sheet.notes, " ")).replace(IN_BOLD, "← marks ");
     let mut lines = vec![filled(title)];
     lines.extend(blocks.iter().flat_map(|columns| layout.block(columns)));
     lines.push(filled(&notes));
@@ -164,7 +169,7 @@ impl<'a> Layout<'a> {
             sheet
                 .entries(column)
                 .filter_map(Entry::text)
-                .map(width)
+                .map(|text| text_entry(text).width())
                 .fold(before + after, usize::max)
         };
         let widths = extents.iter().enumerate().map(body).collect();
@@ -216,7 +221,7 @@ impl<'a> Layout<'a> {
             let cells = line.entries.iter().zip(columns.clone()).map(|(entry, column)| {
                 let text = match entry {
                     Entry::Blank => String::new(),
-                    Entry::Text(text) => inline(text),
+                    Entry::Text(text) => text_entry(text),
                     Entry::Number(number) => on_point(aligned(number), self.extents[column]),
                 };
                 padded(&text, self.widths[column], Alignment::Center)

@@ -53,3 +53,19 @@ pub(super) const ESCAPED: &str = "\\,;:! {}|%&#_$";
 pub(super) fn all() -> impl Iterator<Item = &'static str> {
     COMMANDS.split_ascii_whitespace().chain(TEXT).chain(["operatorname", "begin", "end"])
 }
+
+/// How many arguments a command takes.
+pub(super) fn arguments(name: &str) -> usize {
+    const ONE: &str = "acute bar breve check dot ddot grave hat tilde vec boldsymbol sqrt substack \
+                       overline underline widehat widetilde overbrace underbrace overrightarrow \
+                       xleftarrow xrightarrow mod pmod";
+    const TWO: &str = "frac dfrac tfrac binom overset underset stackrel";
+    let is_in = |names: &str| names.split(' ').any(|own| own == name);
+    if is_in(TWO) { 2 } else { usize::from(is_in(ONE) || name.starts_with("math")) }
+}
+
+/// Whether a command means nothing without the delimiter or the operator beside it.
+pub(super) fn leans_on_another(name: &str) -> bool {
+    let sizes = name.trim_end_matches(['g', 'l', 'r']).eq_ignore_ascii_case("bi");
+    sizes || ["left", "middle", "right", "limits", "nolimits"].contains(&name)
+}

@@ -8,12 +8,11 @@ use pulldown_latex::event::{Content, Dimension, DimensionUnit, Event};
 use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
 
 use super::source::Piece;
-use super::{Run, commands, linear, printable};
+use super::{Run, arguments, commands, linear, printable};
 use crate::report::formats::{characters, latex};
 use crate::suggest;
 
 const LONGEST: usize = 2000;
-const DEEPEST: usize = 24;
 
 /// Stands before the index of some words, in what the MathML parser reads.
 const WORDS: char = '\u{e000}';
@@ -38,7 +37,7 @@ enum Unit<'a> {
 }
 
 /// What a formula is made of.
-enum Atom {
+pub(super) enum Atom {
     Char(char),
     /// A backslash and this name or character.
     Command(String),
@@ -50,7 +49,7 @@ enum Atom {
 
 impl Math {
     pub(super) fn parse(pieces: &[Piece<'_>], display: bool) -> Result<Self, String> {
-        let atoms = atoms(pieces)?;
+        let atoms = arguments::braced(atoms(pieces)?)?;
         let mut words = Vec::new();
         let source = write(&atoms, |atom| match atom {
             Atom::Words(command, text) => {
@@ -105,33 +104,18 @@ fn atoms(pieces: &[Piece<'_>]) -> Result<Vec<Atom>, String> {
     if units.len() > LONGEST {
         return Err(format!("there are more than {LONGEST} characters"));
     }
-    let (mut atoms, mut depth) = (Vec::new(), 0_usize);
+    let mut atoms = Vec::new();
     while let Some(unit) = units.pop_front() {
-        let last = atoms.iter().rfind(|atom| !matches!(atom, Atom::Char(' ')));
-        let is_script = matches!(last, Some(Atom::Char('^' | '_')));
-        let atom = match unit {
+        atoms.push(match unit {
             Unit::Plain(plain) => Atom::Words("text", printable(plain)),
-            Unit::Number(number) if is_script => {
-                Atom::Safe(format!("{{{}}}", latex::math_number(number)))
-            }
             Unit::Number(number) => Atom::Safe(latex::math_number(number)),
-            Unit::Char('^' | '_') if is_script => return Err("a `^` or `_` is doubled".to_owned()),
             Unit::Char('\\') => command(&mut units)?,
             Unit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
             Unit::Char(c) if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) => {
                 Atom::Words("text", c.to_string())
             }
             Unit::Char(c) => Atom::Char(c),
-        };
-        match atom {
-            Atom::Char('{') if depth == DEEPEST => {
-                return Err(format!("braces are nested more than {DEEPEST} deep"));
-            }
-            Atom::Char('{') => depth += 1,
-            Atom::Char('}') => depth = depth.checked_sub(1).ok_or("a `}` closes nothing")?,
-            _ => {}
-        }
-        atoms.push(atom);
+        });
     }
     Ok(atoms)
 }

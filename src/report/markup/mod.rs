@@ -3,6 +3,7 @@
 //! No output is ever a copy of what a script wrote. Each format writes these tokens afresh and
 //! escapes them, so neither a script nor its data can put a command or a tag in a report.
 
+mod arguments;
 mod commands;
 mod inline;
 mod linear;
@@ -134,11 +135,19 @@ impl Rich {
         self
     }
 
+    /// The text without a raised sign at its end.
+    pub(super) fn unmarked(&self) -> Self {
+        let is_marked = self.0.last() == Some(&Token::Close(Span::Superscript));
+        let open = self.0.iter().rposition(|token| *token == Token::Open(Span::Superscript));
+        Self(self.0[..open.filter(|_| is_marked).unwrap_or(self.0.len())].to_vec())
+    }
+
     /// A label as it reads inside a sentence: "lags", but "AR order" and "Monte Carlo error".
     pub(crate) fn uncapitalised(&self) -> Self {
         let mut label = self.clone();
         if let Some(Token::Text(text)) = label.0.first_mut()
-            && !text.chars().skip(1).any(char::is_uppercase)
+            && let start = text.splitn(3, ' ').take(2).collect::<String>()
+            && !start.chars().skip(1).any(char::is_uppercase)
             && let Some(first) = text.get_mut(..1)
         {
             first.make_ascii_lowercase();

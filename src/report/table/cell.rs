@@ -14,7 +14,8 @@ const MOST_ITEMS: usize = 40;
 
 /// Fields that are measured, so that a value of exactly 1 is still 1.000.
 const MEASURED: &str = "statistic p_value p_values estimate std_error std_errors coefficients \
-                        interval mean sd share fractions r_squared";
+                        interval mean sd share fractions r_squared adjusted_r_squared median \
+                        skewness kurtosis autocorrelation";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Cell {

@@ -9,7 +9,7 @@ use crate::report::number::Digits;
 use crate::steps::{StepError, StepResult};
 use crate::suggest;
 use crate::text::Text;
-use crate::value::{Record, Value};
+use crate::value::{Field, Record, Value};
 
 /// What results of different kinds are compared by, in this order, beside what all of them have.
 const COMPARABLE: [&str; 9] = [
@@ -43,8 +43,8 @@ pub(super) fn terms(record: &Record) -> Option<(&[Value], &[Value])> {
 }
 
 /// The name, label and value of each labelled field of a result, or of `all`. Bounds become one
-/// field, `interval`.
-fn fields(value: &Value, all: bool) -> StepResult<Vec<(String, Rich, Value)>> {
+/// field, `interval`. A model that is shown without its terms shows its `estimate` instead.
+fn fields(value: &Value, all: bool, with_terms: bool) -> StepResult<Vec<(String, Rich, Value)>> {
     let record = match value {
         Value::Record(record) => record,
         Value::Map(entries) => {
@@ -59,8 +59,13 @@ fn fields(value: &Value, all: bool) -> StepResult<Vec<(String, Rich, Value)>> {
         }
         single => return Ok(vec![(String::new(), Rich::plain("Value"), single.clone())]),
     };
+    let is_estimate = !with_terms && cell::headline(record) == Some("estimate");
+    let is_labelled = |field: &Field| {
+        field.label.is_some()
+            || is_estimate && ["estimate", "std_error", "lower"].contains(&field.name)
+    };
     let has_interval =
-        record.fields().any(|(field, _)| field.name == "lower" && field.label.is_some());
+        record.fields().any(|(field, _)| field.name == "lower" && is_labelled(field));
     let is_in_terms = |name| {
         [COEFFICIENTS, "terms", "std_errors", "p_values"].contains(&name) && terms(record).is_some()
     };
@@ -71,7 +76,7 @@ fn fields(value: &Value, all: bool) -> StepResult<Vec<(String, Rich, Value)>> {
         }
         let in_interval = has_interval && ["lower", "upper", "level"].contains(&field.name);
         let is_shown =
-            field.label.is_some() && cell::fits(own) && !in_interval && !is_in_terms(field.name);
+            is_labelled(field) && cell::fits(own) && !in_interval && !is_in_terms(field.name);
         if all || (is_shown && !matches!(own, Value::Nothing)) {
             let label = field.label.map_or_else(|| of_name(field.name), Rich::markup);
             fields.push((field.name.to_owned(), label, own.clone()));
@@ -104,7 +109,7 @@ pub(super) fn gather(
             coefficients[at].values[index] = Some((value.clone(), place));
         }
 
-        let own = fields(&result.value, all_fields)?;
+        let own = fields(&result.value, all_fields, with_terms)?;
         for (place, (name, label, value)) in own.iter().enumerate() {
             let find = |name: &String| others.iter().position(|item| item.name == *name);
             let known = find(name);

@@ -11,6 +11,9 @@ use crate::value::{Record, SUMMARY, Value};
 pub(crate) const BREAK_DATE_NOTE: &str =
     "A break date is the last observation of the earlier regime.";
 
+/// Opens the note on marked cells.
+pub(crate) const IN_BOLD: &str = "In bold: ";
+
 /// The name that the options know a regression's coefficients by.
 pub(super) const COEFFICIENTS: &str = "coefficients";
 
@@ -129,13 +132,13 @@ impl<'a> Legend<'a> {
             let content =
                 if is_none { Content::default() } else { Content::new(value, precision)? };
             (content, field.label.filter(|_| name != "dates").map(Rich::markup))
-        } else if let Some((value, precision)) = elsewhere(name) {
-            self.break_dates |= cell::shows_break_date(name, &value);
-            (Content::new(&value, precision)?, None)
         } else if let Some(record) = subject.record.filter(|_| name == "interval")
             && let Some(interval) = Content::interval(record, like_cell)?
         {
             (interval, Some(interval_label(record)))
+        } else if let Some((value, precision)) = elsewhere(name) {
+            self.break_dates |= cell::shows_break_date(name, &value);
+            (Content::new(&value, precision)?, None)
         } else {
             return Ok(None);
         };
@@ -147,6 +150,7 @@ impl<'a> Legend<'a> {
         }
         let usual = || match name {
             "dates" | "fractions" | "positions" => Rich::plain(&format!("Break {name}")),
+            "statistic" if subject.name == COEFFICIENTS => Rich::markup("$t$ statistic"),
             _ => of_name(name),
         };
         let label = self.options.labels.given(name).or(label).unwrap_or_else(usual);
@@ -199,7 +203,9 @@ impl<'a> Legend<'a> {
     fn bracket_note(&self, place: &str, belongs: fn(Brackets) -> bool) -> Option<Rich> {
         let extras: Vec<_> = self.extras.iter().filter(|extra| belongs(extra.0)).collect();
         if let [(_, label, _)] = extras.as_slice()
-            && ["error", "-value", "interval"].iter().any(|noun| label.to_plain().ends_with(noun))
+            && ["error", "-value", "interval", "statistic"]
+                .iter()
+                .any(|noun| label.to_plain().ends_with(noun))
         {
             return Some(label.clone().then_text(&format!("s are in {place}.")));
         }

@@ -14,6 +14,7 @@ use serde_json::{Value as Json, json};
 
 use cell::Cell;
 pub(crate) use cell::{headline, is_measured};
+pub(super) use legend::IN_BOLD;
 pub(crate) use legend::{BREAK_DATE_NOTE, interval_label};
 pub(crate) use options::{CellsAs, Mark, Options, PerCell};
 pub(crate) use results::Compared;
@@ -93,16 +94,17 @@ impl Table {
             columns.push((unique.unwrap_or_default(), self.rows.iter().map(value).collect()));
         };
         let named = |head: &Rich, otherwise: &str| {
-            if head.is_empty() { otherwise.to_owned() } else { head.to_plain() }
+            if head.is_empty() { otherwise.to_owned() } else { head.unmarked().to_plain() }
         };
         if self.rows.iter().any(|row| !row.panel.is_empty()) {
             add("Panel".to_owned(), &|row| row.panel.to_plain().into());
         }
         for (index, head) in self.stub_heads.iter().enumerate() {
-            add(named(head, "Row"), &|row| row.stubs[index].to_plain().into());
+            add(named(head, "Row"), &|row| row.stubs[index].unmarked().to_plain().into());
         }
         for (index, heads) in self.heads.iter().enumerate() {
-            let name = named(&Rich::join(heads, " / "), "Value");
+            let heads: Vec<Rich> = heads.iter().map(Rich::unmarked).collect();
+            let name = named(&Rich::join(&heads, " / "), "Value");
             add(name.clone(), &|row| row.cells[index].content.flat());
             let mut labels: Vec<&Rich> = Vec::new();
             for extra in self.rows.iter().flat_map(|row| row.cells[index].extras()) {

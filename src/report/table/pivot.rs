@@ -1,11 +1,11 @@
 //! Lays a grid out in rows, columns and panels.
 
 use super::cell::{self, Cell, Precision};
-use super::legend::{Legend, Subject};
+use super::legend::{IN_BOLD, Legend, Subject};
 use super::quantity::{Quantity, quantities, row_names};
 use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options, Row, Table, results};
 use crate::report::factor::{self, Factor, ranked};
-use crate::report::markup::Rich;
+use crate::report::markup::{Rich, Span};
 use crate::steps::{StepError, StepResult};
 use crate::suggest::listing;
 use crate::value::{Grid, SUMMARY, Value};
@@ -47,7 +47,7 @@ impl Table {
             side(&row_names, "rows")?,
             side(&options.columns, "columns")?,
         ];
-        if let Some(models) = regressions(grid, &quantities, &sides) {
+        if let Some(models) = regressions(grid, &quantities, &sides, options) {
             return Self::of_results(&models, None, options);
         }
         options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
@@ -74,7 +74,12 @@ fn too_large() -> StepError {
 }
 
 /// If the one cell is a regression, the grid's rows as models to set side by side.
-fn regressions(grid: &Grid, quantities: &[Quantity], sides: &[Side; 3]) -> Option<Vec<Compared>> {
+fn regressions(
+    grid: &Grid,
+    quantities: &[Quantity],
+    sides: &[Side; 3],
+    options: &Options,
+) -> Option<Vec<Compared>> {
     let [quantity] = quantities else { return None };
     let model = |row: usize| {
         let factors = sides.iter().flat_map(|side| &side.factors);
@@ -82,7 +87,11 @@ fn regressions(grid: &Grid, quantities: &[Quantity], sides: &[Side; 3]) -> Optio
         let label = Some(Rich::join(&phrases, ", ")).filter(|label| !label.is_empty());
         Compared { label, value: quantity.values[row].clone() }
     };
-    let is_model = |value: &Value| results::is_model(value) && !cell::fits(value);
+    // A model that has one estimate to stand for it is a cell only where the script lays cells out.
+    let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
+    let is_cell =
+        |value: &Value| cell::fits(value) && (is_laid_out || value.field("estimate").is_err());
+    let is_model = |value: &Value| results::is_model(value) && !is_cell(value);
     quantity.values.iter().all(is_model).then(|| (0..grid.rows).map(model).collect())
 }
 
@@ -216,9 +225,16 @@ impl Pivot<'_> {
             rows.factors.iter().map(|factor| factor.name.clone()).collect();
         stub_heads.extend(rows.quantities_at.map(|_| Rich::default()));
         let mut notes = legend.notes()?;
-        for mark in options.marks.iter().filter(|mark| mark.sign.is_none()) {
-            let meaning = options.labels.name(&mark.column).uncapitalised();
-            notes.push(Rich::plain("Marked: ").then(&meaning).then_text("."));
+        for mark in &options.marks {
+            let note = match &mark.sign {
+                None => Some(
+                    Rich::plain(IN_BOLD).then(&options.labels.name(&mark.column).uncapitalised()),
+                ),
+                Some(sign) => (options.labels.given(&mark.column)).map(|meaning| {
+                    sign.clone().within(Span::Superscript).then_text(" ").then(&meaning)
+                }),
+            };
+            notes.extend(note.map(|note| note.then_text(".")));
         }
         Ok(Table {
             caption: options.caption.clone().unwrap_or_else(|| self.caption()),
@@ -229,13 +245,15 @@ impl Pivot<'_> {
         })
     }
 
-    /// A short name joins each of its values ("k = 2"). A long one stands once, above them.
+    /// A short name joins each of its values ("k = 2"). A long one stands once, above them, as does
+    /// one that would crowd many columns.
     fn heads(&self, keys: &[&[usize]]) -> Vec<Vec<Rich>> {
         let columns = &self.sides[2];
         let innermost = keys[0].len().saturating_sub(1);
         let is_short = columns.factors.last().is_some_and(|factor| {
-            let fits =
-                |code: usize| factor.name.width() <= 1.5 && factor.labels[code].width() <= 4.0;
+            let fits = |code: usize| {
+                keys.len() <= 7 && factor.name.width() <= 2.0 && factor.labels[code].width() <= 4.0
+            };
             (0..factor.labels.len()).all(|code| factor.speaks[code] || fits(code))
         });
         let describe = |level: usize, factor: &Factor, code: usize| {

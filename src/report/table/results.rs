@@ -10,7 +10,7 @@ use crate::report::labels;
 use crate::report::markup::Rich;
 use crate::steps::{StepError, StepResult};
 use crate::text::Text;
-use crate::value::{Record, Value};
+use crate::value::{Column, Grid, Record, Value};
 
 /// More results of one kind than this take a row each, and not a column.
 const MOST_ABREAST: usize = 6;
@@ -94,6 +94,9 @@ impl Table {
 
     /// The tables of a result that is placed in a report: its own, and one for each labelled grid in it.
     pub(crate) fn of_record(record: &Arc<Record>) -> StepResult<Vec<Self>> {
+        if let Some(table) = Self::of_sequence(record) {
+            return table.map(|table| vec![table]);
+        }
         let own = Compared { label: None, value: Value::Record(Arc::clone(record)) };
         let mut tables = vec![Self::of_results(&[own], None, &Options::default())?];
         for (field, value) in record.fields() {
@@ -106,6 +109,36 @@ impl Table {
             }
         }
         Ok(tables)
+    }
+
+    /// The first autocorrelations or periodogram ordinates, one a row, if the result holds such.
+    fn of_sequence(record: &Record) -> Option<StepResult<Self>> {
+        const MOST_ROWS: usize = 24;
+        const SEQUENCES: [[(&str, &str); 2]; 2] = [
+            [("lags", "lag"), ("correlations", "autocorrelation")],
+            [("frequencies", "frequency"), ("ordinates", "ordinate")],
+        ];
+        let [place, value] = SEQUENCES.into_iter().find(|pair| record.get(pair[1].0).is_some())?;
+        let all = record.get(value.0)?.items().len();
+        let rows = all.min(MOST_ROWS);
+        let column = |(field, name): (&str, &str)| {
+            Some(Column {
+                name: name.to_owned(),
+                values: record.get(field)?.items().get(..rows)?.to_vec(),
+            })
+        };
+        let bindings = vec![column(place)?, column(value)?];
+        let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
+        let grid =
+            Grid { axes: vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows };
+        let cut = format!("These are the first {rows} of {all}.");
+        let options = Options {
+            rows: (place.0 == "lags").then(|| vec![place.1.to_owned()]),
+            caption: Some(Rich::markup(record.kind.title)),
+            notes: Vec::from_iter((rows < all).then(|| Rich::plain(&cut))),
+            ..Options::default()
+        };
+        Some(Self::of_grid(&grid, &options))
     }
 }
 

@@ -157,11 +157,50 @@ impl Sheet {
             sheet.stub_heads.push(Rich::default());
             sheet.rows.iter_mut().for_each(|row| row.stubs.push(Rich::default()));
         }
+        sheet.letter_panels();
+        (0..sheet.heads.len()).for_each(|column| sheet.centre_counts(column));
         let groups =
             |stubs: usize| (0..sheet.rows.len()).filter(|&row| sheet.shared(row) <= stubs).count();
         let is_roomy = |&stubs: &usize| 2 * groups(stubs) <= sheet.rows.len();
         sheet.grouping = (1..sheet.stub_heads.len()).rev().find(is_roomy).unwrap_or(0);
         sheet
+    }
+
+    /// Puts "Panel A:" before the title of the first panel, and so on, unless the script did.
+    fn letter_panels(&mut self) {
+        let panels: Vec<_> = self.rows.chunk_by_mut(|a, b| a.panel == b.panel).collect();
+        let is_lettered = |rows: &&mut [SheetRow]| rows[0].panel.to_plain().starts_with("Panel");
+        if !(2..=26).contains(&panels.len()) || panels.iter().any(is_lettered) {
+            return;
+        }
+        for (letter, rows) in ('A'..='Z').zip(panels) {
+            let opening = Rich::plain(&format!("Panel {letter}:")).within(Span::Italic);
+            let title = opening.then_text(" ").then(&rows[0].panel);
+            rows.iter_mut().for_each(|row| row.panel = title.clone());
+        }
+    }
+
+    /// Among decimals, a count such as the number of observations is centred: it has no point to
+    /// line up, and would hang out to the left.
+    fn centre_counts(&mut self, column: usize) {
+        let has_point =
+            |entry: &Entry| matches!(entry, Entry::Number(own) if own.after.starts_with('.'));
+        if !self.entries(column).any(has_point) {
+            return;
+        }
+        for line in self.rows.iter_mut().flat_map(|row| &mut row.lines) {
+            if let Entry::Number(count) = &line[column]
+                && count.after.is_empty()
+                && (count.stars, count.bold) == (0, false)
+            {
+                line[column] = Entry::Text(Rich::number(count.before.clone()).then(&count.tail));
+            }
+        }
+    }
+
+    /// Whether a cut above this row would fall inside a group.
+    pub(super) fn is_inside_group(&self, row: usize) -> bool {
+        self.grouping > 0 && self.shared(row) > self.grouping
     }
 
     /// How much a row shares with the one above: 0 for nothing, 1 for the panel, and one more for each stub.

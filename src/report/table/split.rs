@@ -38,13 +38,16 @@ impl Sheet {
         let mut left: f64 = heights.iter().sum();
         let (mut pages, mut start) = (Vec::new(), 0);
         while left > room && start + 1 < heights.len() {
-            // Of the cuts that leave the page half full, take the one between the largest groups,
-            // and of those the nearest to an even share.
-            let share = left / (left / room).ceil();
+            // Of the cuts that keep groups whole and cost no further page, take the one between the
+            // largest groups, and of those the nearest to an even share.
+            let needed = (left / room).ceil();
+            let share = left / needed;
             let (mut height, mut best) = (heights[start], (start + 1, heights[start]));
             let rank = |(cut, height): (usize, f64)| {
                 (
                     height < 0.45 * room,
+                    self.is_inside_group(cut),
+                    left - height > (needed - 1.0) * room,
                     self.shared(cut),
                     height < share - 1.0,
                     (height - share).abs() as usize,

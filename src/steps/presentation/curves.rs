@@ -9,7 +9,7 @@ use crate::report::number::fixed;
 use crate::report::table::{headline, interval_label};
 use crate::report::{Figure, Rich};
 use crate::steps::{StepError, StepResult};
-use crate::value::{Grid, SUMMARY, Value};
+use crate::value::{Grid, Record, Value};
 
 /// A line with more points than this has no markers.
 const MOST_MARKERS: usize = 25;
@@ -193,9 +193,10 @@ impl Plan<'_> {
             let mut contents: Vec<(Option<Rich>, Value)> = Vec::new();
             for (label, quantity, rows) in self.lines_of(panel) {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
-                if value.as_record().map_or(!matches!(value, Value::Series(_)), |record| {
-                    record.get("estimate").is_some() || record.is(&SUMMARY)
-                }) {
+                let is_over_time = |record: &Record| {
+                    ["fitted", "process", "dates"].iter().any(|name| record.get(name).is_some())
+                };
+                if !value.as_record().map_or(matches!(value, Value::Series(_)), is_over_time) {
                     return Err(StepError::new(format!(
                         "`x` must say what to draw `{}` against",
                         quantity.path

@@ -44,7 +44,8 @@ step! {
     ///
     /// A bar's height is the share of the values that fall in it. A bar includes its left edge, and the
     /// last also its right. Left to itself, the step takes a round width near that of Freedman and
-    /// Diaconis, and centres the bars of whole numbers on them.
+    /// Diaconis, and centres the bars of whole numbers on them. Over an `x_range`, the width depends
+    /// only on the number of values.
     HISTOGRAM: fn histogram(HistogramArgs {
         /// The values.
         x: Observed<'a>,
@@ -96,6 +97,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
     let bar = |(bin, &count): (usize, &usize)| {
         [bins.edge(bin), bins.edge(bin + 1), count as f64 / sorted.len() as f64]
     };
+    let caption = Rich::join([&Rich::plain("Histogram"), &label], ": ");
     let chart = Chart {
         x_label: label,
         y_label: Rich::plain("Share"),
@@ -123,12 +125,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         caption: args.caption,
         notes: items(args.notes),
     };
-    finish.apply(Figure {
-        caption: Rich::plain("Histogram"),
-        notes,
-        charts: vec![chart],
-        ..Figure::default()
-    })
+    finish.apply(Figure { caption, notes, charts: vec![chart], ..Figure::default() })
 }
 
 /// Bars of equal width.
@@ -153,6 +150,9 @@ impl Bins {
             return Self { start: low, width: (high - low) / count as f64, count };
         }
         let usual = 2.0 * (sorted[3 * n / 4] - sorted[n / 4]) / libm::cbrt(n as f64);
+        // Over a given range the bars do not depend on the values, so that panels can be compared.
+        let usual =
+            if range.is_some() { (high - low) / (3.0 * libm::cbrt(n as f64)) } else { usual };
         let width = round_step((0.7 * usual).clamp((high - low) / 80.0, (high - low) / 5.0));
         let (start, width) = match range {
             Some(_) => {

@@ -150,12 +150,11 @@ impl Overlay {
         let dates = dates_of(record, "dates");
         let mut dates_label =
             Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
+        // Among several curves, dates are drawn like their own, and need no entry in the legend.
+        let like_curve = Some(Look::Series(self.curves)).filter(|_| several);
+        let curves = self.curves;
         if let Some(fitted) = record.series("fitted") {
-            let label = own("Fitted");
-            if several {
-                dates_label = dates_label.then_text(", ").then(&label);
-            }
-            self.line(label, Look::Curve(self.curves), fitted)?;
+            self.line(own("Fitted"), Look::Curve(self.curves), fitted)?;
             self.curves += 1;
         } else if let Some(process) = record.series("process").filter(|_| bare) {
             self.line(
@@ -179,7 +178,10 @@ impl Overlay {
 
         // An interval has the dates of its fit, which are drawn once.
         let known = self.breaks.iter().position(|known| *known == dates);
-        let look = Look::Break(known.unwrap_or(self.breaks.len()));
+        let (dates_label, look) = match like_curve.filter(|_| self.curves > curves) {
+            Some(look) => (Rich::default(), look),
+            None => (dates_label, Look::Break(known.unwrap_or(self.breaks.len()))),
+        };
         if known.is_none() && !dates.is_empty() {
             self.breaks.push(dates.clone());
             self.dates(dates_label, look, dates)?;

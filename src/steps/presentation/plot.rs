@@ -170,6 +170,7 @@ fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
             }
         }
     }
+    whole.caption = Rich::join(whole.charts.iter().map(|chart| &chart.title), "; ");
     Ok(whole)
 }
 
