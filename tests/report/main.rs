@@ -1,0 +1,14 @@
+//! Tables, figures and reports, as a script makes them and as LaTeX and a browser show them.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+mod browser;
+mod figures;
+mod latex;
+mod numbers;
+mod refusals;
+mod snapshots;
+mod style;
+mod support;
+mod text;

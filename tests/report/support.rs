@@ -1,0 +1,84 @@
+//! Runs scripts, and finds the reports that the outside programs are to open.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use crate::common::{Folder, root, shared};
+
+/// The folder in which a script has run, with its output in `out/`.
+#[track_caller]
+pub(crate) fn run(script: &str) -> Folder {
+    let folder = Folder::new();
+    folder.run(script).expect(0);
+    folder
+}
+
+/// What a script prints, with each run of spaces as one.
+#[track_caller]
+pub(crate) fn printed(script: &str) -> String {
+    squeezed(&Folder::new().run(script).expect(0).stdout)
+}
+
+pub(crate) fn squeezed(text: &str) -> String {
+    text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n").collect()
+}
+
+#[track_caller]
+pub(crate) fn assert_has(text: &str, part: &str) {
+    assert!(text.contains(part), "`{part}` is not in:\n{text}");
+}
+
+/// The files of a folder with this extension, in order.
+pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    paths.sort();
+    paths
+}
+
+/// The output folder of every script that has a report: the shipped ones, the papers' examples,
+/// and those beside these tests.
+///
+/// If `FRACPIPE_REPORTS` names a folder, the output of the slow `pipelines/replications/NAME.pipe`
+/// and `pipelines/validation/NAME.pipe` is taken from its `replications/NAME` and `validation/NAME`.
+pub(crate) fn reports() -> &'static [PathBuf] {
+    static REPORTS: OnceLock<Vec<PathBuf>> = OnceLock::new();
+    REPORTS.get_or_init(|| {
+        let fresh = Path::new(env!("CARGO_TARGET_TMPDIR")).join("reports");
+        let written = std::env::var_os("FRACPIPE_REPORTS").map(PathBuf::from);
+        let sources = [
+            (root().join("tests/report/scripts"), None),
+            (root().join("pipelines"), None),
+            (shared().join("examples"), None),
+            (root().join("pipelines/replications"), written.as_ref()),
+            (root().join("pipelines/validation"), written.as_ref()),
+        ];
+        let mut reports = Vec::new();
+        for (source, written) in sources {
+            for script in files(&source, "pipe") {
+                let text = fs::read_to_string(&script).unwrap();
+                if !text.lines().any(|line| line.starts_with("report ")) {
+                    continue;
+                }
+                let name = Path::new(source.file_name().unwrap()).join(script.file_stem().unwrap());
+                let out = written.unwrap_or(&fresh).join(name);
+                if written.is_none() {
+                    run_into(&script, text.contains("param reps"), &out);
+                }
+                assert!(out.join("report.tex").is_file(), "{} has no report", out.display());
+                reports.push(out);
+            }
+        }
+        reports
+    })
+}
+
+fn run_into(script: &Path, simulates: bool, out: &Path) {
+    let mut arguments = vec!["run", script.to_str().unwrap(), "--out", out.to_str().unwrap()];
+    if simulates {
+        arguments.extend(["--set", "reps=300"]);
+    }
+    Folder::new().fracpipe(&arguments).expect(0);
+}
