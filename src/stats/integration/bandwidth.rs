@@ -46,7 +46,11 @@ impl Bandwidth {
 }
 
 fn automatic(data: &[f64], d: f64) -> usize {
-    let correlation = first_autocorrelation(&fractional_difference(&centered(data), d));
+    let correlation = if d == 0.0 {
+        first_autocorrelation(data)
+    } else {
+        first_autocorrelation(&fractional_difference(&centered(data), d))
+    };
     let curvature = correlation.abs() / (1.0 - correlation).powi(2);
     let factor = libm::pow(3.0 / (4.0 * PI), 0.8) * libm::pow(curvature, -0.4);
     exact_floor(factor.clamp(0.06, 1.2) * libm::pow(data.len() as f64, 0.8))

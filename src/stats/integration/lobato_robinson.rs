@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use super::DEFAULT_BANDWIDTH;
 use super::spectrum::{check_random, lowest};
-use crate::stats::numeric::{Memo, centered, dot, normal_p_value, periodogram};
+use crate::stats::numeric::{Memo, cumulate, dot, normal_p_value, periodogram};
 use crate::stats::{Alternative, Bandwidth, Error, Result, Warning};
 
 const LARGEST_ORDER: f64 = 5.0;
@@ -69,18 +69,23 @@ pub fn lobato_robinson(data: &[f64], options: &LobatoRobinsonOptions) -> Result<
     Ok(LobatoRobinson { statistic, p_value, bandwidth, warnings })
 }
 
-/// The weights on the ordinates in the numerator and the denominator of t.
+/// The weights on the ordinates, for every bandwidth up to their number.
 struct Weights {
-    slope: Vec<f64>,
+    /// j^(2·d0).
     level: Vec<f64>,
+    /// j^(2·d0)·ln j.
+    slope: Vec<f64>,
+    /// The running sums of ln j.
+    log_sums: Vec<f64>,
 }
 
 impl Weights {
-    fn new(bandwidth: usize, d0: f64) -> Self {
-        let logs: Vec<f64> = (1..=bandwidth).map(|j| libm::log(j as f64)).collect();
-        let logs = centered(&logs);
+    fn new(count: usize, d0: f64) -> Self {
+        let mut logs: Vec<f64> = (1..=count).map(|j| libm::log(j as f64)).collect();
         let level: Vec<f64> = logs.iter().map(|log| libm::exp(2.0 * d0 * log)).collect();
-        Self { slope: logs.iter().zip(&level).map(|(log, level)| log * level).collect(), level }
+        let slope = logs.iter().zip(&level).map(|(log, level)| log * level).collect();
+        cumulate(&mut logs);
+        Self { level, slope, log_sums: logs }
     }
 }
 
@@ -96,8 +101,12 @@ thread_local! {
 
 fn t_statistic(ordinates: &[f64], d0: f64) -> f64 {
     let m = ordinates.len();
-    let weights = WEIGHTS.with(|memo| memo.get((m, d0.to_bits()), 2 * m, || Weights::new(m, d0)));
-    -(m as f64).sqrt() * dot(&weights.slope, ordinates) / dot(&weights.level, ordinates)
+    // The automatic bandwidth differs from draw to draw, so near ones share their weights.
+    let count = m.next_power_of_two();
+    let weights =
+        WEIGHTS.with(|memo| memo.get((count, d0.to_bits()), 3 * count, || Weights::new(count, d0)));
+    let weighted_log = dot(&weights.slope, ordinates) / dot(&weights.level, ordinates);
+    (m as f64).sqrt() * (weights.log_sums[m - 1] / m as f64 - weighted_log)
 }
 
 /// Studies test one series at many bandwidths in a row, so the last periodogram is kept.

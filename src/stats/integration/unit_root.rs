@@ -3,11 +3,11 @@
 
 use std::f64::consts::PI;
 
+use super::spectrum::check_random;
 use super::{TrendBreakOptions, trend_break_test};
 use crate::stats::lm::{Score, score_test};
 use crate::stats::numeric::{
-    add_scaled, centered, check_residuals, check_varies, differences, dot, normal_p_value,
-    polynomial_residuals, sum_of_squares,
+    add_scaled, centered, check_residuals, differences, dot, normal_p_value, sum_of_squares,
 };
 use crate::stats::{
     Alternative, ArOrder, BreakCount, BreaksOptions, Change, DatingMethod, Error, Result, Warning,
@@ -111,14 +111,13 @@ pub struct UnitRoot {
 
 /// Tests d = 1 against fractional alternatives, allowing for a break under both.
 pub fn fractional_unit_root(data: &[f64], options: &UnitRootOptions) -> Result<UnitRoot> {
-    check_varies("y", data)?;
+    check_random(data)?;
     if data.len() < FEWEST_OBSERVATIONS {
         return Err(Error::too_few(format!(
             "{} observations are too few for a unit root test; it takes {FEWEST_OBSERVATIONS}",
             data.len()
         )));
     }
-    check_residuals(&polynomial_residuals(data, 1), data, "a linear trend")?;
     check_window(data.len(), options)?;
     let pretest_p_value = pretest(data, options)?;
     let null = match (&options.at, options.method) {
