@@ -129,6 +129,16 @@ fn every_rule_counts_two_plain_breaks() {
 }
 
 #[test]
+fn robust_errors_in_short_regimes_get_a_warning() {
+    let warns = |trim: f64| {
+        let options = with!(BaiPerronOptions::default(), errors: newey_west(2, false), trim: trim);
+        let fit = bai_perron(&noise(240, 0), &[], &options).unwrap();
+        fit.warnings.iter().any(|warning| warning.to_string().contains("reject too often"))
+    };
+    assert!(warns(0.15) && !warns(0.25));
+}
+
+#[test]
 fn a_regime_without_noise_has_an_interval_on_one_side() {
     let y = [vec![0.0; 40], in_units(&noise(60, 2), (1.0, 5.0))].concat();
     let fit = bai_perron(&y, &[], &BaiPerronOptions::default()).unwrap();

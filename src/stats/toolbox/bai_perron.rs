@@ -17,6 +17,8 @@ use crate::stats::{Error, Result, Trend, Warning};
 
 /// The search for several breaks takes minutes at this length, and grows with its square.
 const LONGEST: usize = 200_000;
+/// In regimes shorter than this, robust variances are noisy enough to double the size of the tests.
+const SHORT_FOR_ROBUST: usize = 60;
 
 /// How many breaks [`bai_perron`] fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -288,6 +290,11 @@ impl<'a> Problem<'a> {
             (
                 is_chosen && positions.len() == self.most,
                 "the count chosen is the most considered, so there may be more breaks",
+            ),
+            (
+                self.errors != ErrorModel::Classical && self.shortest < SHORT_FOR_ROBUST,
+                "robust errors from regimes this short make the tests reject too often; a larger \
+                 `trim` helps",
             ),
             (
                 options.trend == Trend::Linear,

@@ -58,7 +58,8 @@ step! {
     /// between −1 and 2.5, so the series need not be stationary. The search starts from several
     /// points. It takes a fit with an inverse root beyond 0.9, which all but shifts d by 1, only if
     /// that is significantly better, and warns when a quite different d fits about as well. The
-    /// constant is not consistent when d is 0.5 or more.
+    /// constant is not consistent when d is 0.5 or more. Beside a positive AR root, the estimate of
+    /// d is biased downwards and its interval is too short, even with hundreds of observations.
     ARFIMA_FIT: fn arfima_fit(ArfimaFitArgs {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
