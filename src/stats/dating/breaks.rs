@@ -50,7 +50,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreaksResult> {
         check_residuals(&detrended, data, change.unbroken())?;
     }
     let fitted_at = |positions: Vec<usize>| {
-        let fit = fit_trend(data, change, &positions);
+        let fit = fit_trend(data.to_vec(), change, &positions);
         BreaksResult {
             positions,
             coefficients: fit.coefficients(),

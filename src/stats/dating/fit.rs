@@ -1,7 +1,7 @@
 //! The least-squares broken trend at given positions, in O(n) however many they are.
 
 use super::Change;
-use crate::stats::numeric::{is_rounding_error, subtract_line, sum_of_squares, time_moments};
+use crate::stats::numeric::{is_rounding_error_of, subtract_line, sum_of_squares, time_moments};
 
 /// The trend of one regime.
 #[derive(Clone, Copy, Default)]
@@ -35,18 +35,18 @@ pub(crate) struct TrendFit {
 }
 
 /// Fits the trend with breaks at `positions`, which rise and identify every coefficient.
-pub(crate) fn fit_trend(data: &[f64], change: Change, positions: &[usize]) -> TrendFit {
-    let mut residuals = data.to_vec();
+pub(crate) fn fit_trend(data: Vec<f64>, change: Change, positions: &[usize]) -> TrendFit {
+    let (total, mut residuals) = (sum_of_squares(&data), data);
     let mut lines = remove_lines(&mut residuals, change, positions);
     let mut rss = sum_of_squares(&residuals);
     // Where the trend dwarfs the residuals, a second fit removes the rounding error of the first.
-    if rss < 1e-8 * sum_of_squares(data) {
+    if rss < 1e-8 * total {
         for (line, rest) in lines.iter_mut().zip(remove_lines(&mut residuals, change, positions)) {
             line.level += rest.level;
             line.slope += rest.slope;
         }
         rss = sum_of_squares(&residuals);
-        if is_rounding_error(rss, data) {
+        if is_rounding_error_of(rss, total) {
             residuals.fill(0.0);
             rss = 0.0;
         }

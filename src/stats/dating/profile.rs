@@ -112,23 +112,23 @@ impl Profile {
     /// The sum of squares at each position, for data that are free of the unbroken trend.
     pub(super) fn rss(&self, data: &[f64]) -> ByPosition {
         let Some(others) = &self.others else {
-            let scores = self.scores(data);
-            return left_over(sum_of_squares(data), &scores, &scores);
+            return unexplained(sum_of_squares(data), self.scores(data));
         };
         let mut residuals = self.design.quasi_difference(data);
         others.project_out(&mut residuals);
         let scores = self.scores(&residuals);
+        if !self.design.dynamic {
+            return unexplained(sum_of_squares(&residuals), scores);
+        }
         let mut rss = left_over(sum_of_squares(&residuals), &scores, &scores);
-        if self.design.dynamic {
-            let mut lag = lagged(data);
-            others.project_out(&mut lag);
-            let (lag_total, lag_scores) = (sum_of_squares(&lag), self.scores(&lag));
-            let variances = left_over(lag_total, &lag_scores, &lag_scores);
-            let covariances = left_over(dot(&residuals, &lag), &scores, &lag_scores);
-            for ((rss, covariance), variance) in rss.iter_mut().zip(covariances).zip(variances) {
-                if variance > COLLINEAR * lag_total {
-                    *rss -= covariance * covariance / variance;
-                }
+        let mut lag = lagged(data);
+        others.project_out(&mut lag);
+        let (lag_total, lag_scores) = (sum_of_squares(&lag), self.scores(&lag));
+        let variances = left_over(lag_total, &lag_scores, &lag_scores);
+        let covariances = left_over(dot(&residuals, &lag), &scores, &lag_scores);
+        for ((rss, covariance), variance) in rss.iter_mut().zip(covariances).zip(variances) {
+            if variance > COLLINEAR * lag_total {
+                *rss -= covariance * covariance / variance;
             }
         }
         rss
@@ -153,6 +153,15 @@ fn left_over(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPositio
     let mut result = vec![total; left[0].len()];
     left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
     result
+}
+
+/// [`left_over`] for a series with itself, in the memory of its scores.
+#[multiversion(targets("x86_64+avx2"))]
+fn unexplained(total: f64, mut scores: Vec<ByPosition>) -> ByPosition {
+    let mut rss = scores.remove(0);
+    rss.iter_mut().for_each(|score| *score = total - *score * *score);
+    scores.iter().for_each(|score| add_products(&mut rss, -1.0, score, score));
+    rss
 }
 
 /// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.

@@ -4,7 +4,7 @@
 use super::{LmOptions, Trend};
 use crate::stats::dating::{Change, Design, check_positions, date_breaks, edge_warning, fit_trend};
 use crate::stats::numeric::{
-    Basis, Candidates, check_residuals, differences, fractional_difference_in_place,
+    Basis, Candidates, center, check_residuals, differences, fractional_difference_in_place,
     is_rounding_error, polynomial_residuals,
 };
 use crate::stats::{Error, Result, Warning};
@@ -52,7 +52,11 @@ fn detrended_first(
     let lost = usize::from(options.d0 > 0.5);
     let (model, mut values) = match lost {
         0 => (change, polynomial_residuals(data, change.degree())),
-        _ => (Change::Mean, polynomial_residuals(&differences(data), 0)),
+        _ => {
+            let mut changes = differences(data);
+            center(&mut changes);
+            (Change::Mean, changes)
+        }
     };
     check_residuals(&values, data, change.unbroken())?;
     let mut warnings = Vec::new();
@@ -69,7 +73,7 @@ fn detrended_first(
     }
     if !positions.is_empty() {
         let own: Vec<usize> = positions.iter().map(|position| position - lost).collect();
-        let fit = fit_trend(&values, model, &own);
+        let fit = fit_trend(values, model, &own);
         if is_rounding_error(fit.rss, data) {
             return Err(exact_broken_trend());
         }
@@ -111,7 +115,7 @@ fn differenced_first(
     positions: Vec<usize>,
     d0: f64,
 ) -> Result<NullResiduals> {
-    let fit = fit_trend(data, change, &positions);
+    let fit = fit_trend(data.to_vec(), change, &positions);
     if positions.is_empty() {
         check_residuals(&fit.residuals, data, change.unbroken())?;
     } else if fit.rss == 0.0 {

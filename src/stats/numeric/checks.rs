@@ -45,7 +45,12 @@ pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
 
 /// Whether a residual sum of squares is no more than the rounding error of `data`.
 pub(crate) fn is_rounding_error(rss: f64, data: &[f64]) -> bool {
-    rss <= ROUNDING * ROUNDING * sum_of_squares(data)
+    is_rounding_error_of(rss, sum_of_squares(data))
+}
+
+/// The same for data with the sum of squares `total`.
+pub(crate) fn is_rounding_error_of(rss: f64, total: f64) -> bool {
+    rss <= ROUNDING * ROUNDING * total
 }
 
 /// Refuses an exact fit. `model` completes "the series is exactly …", as "a linear trend" does.

@@ -5,6 +5,7 @@
 use std::cell::RefCell;
 use std::f64::consts::TAU;
 use std::sync::Arc;
+use std::thread::LocalKey;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
@@ -14,6 +15,7 @@ use super::Memo;
 pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 
 const MAX_KEPT_SCRATCH: usize = 1 << 18;
+const PER_LINE: usize = 64 / size_of::<Complex>();
 
 // A planner never forgets a plan, so each plan gets a planner of its own and a bounded cache.
 thread_local! {
@@ -21,18 +23,30 @@ thread_local! {
     static FORWARD: Memo<usize, Arc<dyn RealToComplex<f64>>> = const { Memo::new() };
     static INVERSE: Memo<usize, Arc<dyn ComplexToReal<f64>>> = const { Memo::new() };
     static SCRATCH: RefCell<Vec<Complex>> = const { RefCell::new(Vec::new()) };
+    static ORDINATES: RefCell<Vec<Complex>> = const { RefCell::new(Vec::new()) };
+}
+
+type Buffer = LocalKey<RefCell<Vec<Complex>>>;
+
+/// Lends `len` numbers that start on a cache line, so that no vector load straddles two.
+fn lend<T>(kept: &'static Buffer, len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
+    let aligned = |buffer: &mut Vec<Complex>| {
+        if buffer.len() < len + PER_LINE {
+            buffer.resize(len + PER_LINE, Complex::ZERO);
+        }
+        let skip = PER_LINE - buffer.as_ptr().addr() / size_of::<Complex>() % PER_LINE;
+        work(&mut buffer[skip..][..len])
+    };
+    if len > MAX_KEPT_SCRATCH { aligned(&mut Vec::new()) } else { kept.with_borrow_mut(aligned) }
 }
 
 fn with_scratch<T>(len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
-    if len > MAX_KEPT_SCRATCH {
-        return work(&mut vec![Complex::ZERO; len]);
-    }
-    SCRATCH.with_borrow_mut(|scratch| {
-        if scratch.len() < len {
-            scratch.resize(len, Complex::ZERO);
-        }
-        work(&mut scratch[..len])
-    })
+    lend(&SCRATCH, len, work)
+}
+
+/// Lends room for the input of a transform. It holds whatever its last user left.
+pub(super) fn with_ordinates<T>(len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
+    lend(&ORDINATES, len, work)
 }
 
 fn transform(data: &mut [Complex], direction: FftDirection) {

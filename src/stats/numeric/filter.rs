@@ -2,10 +2,12 @@
 //! Δ^d x_t = Σ_{j<t} π_j·x_{t−j}, where π_0 = 1 and π_j = π_{j−1}·(j − 1 − d)/j.
 
 use std::f64::consts::FRAC_PI_2;
+use std::hint::black_box;
 use std::rc::Rc;
 
 use multiversion::multiversion;
 
+use super::fft::with_ordinates;
 use super::{
     Complex, Memo, check_finite, cumulate, fast_len, fft, inverse_real_fft_into, real_fft_into,
 };
@@ -36,7 +38,8 @@ impl Filter {
             Complex::new(cos, sin)
         };
         let twist = TWISTS.with(|memo| memo.get(len, len, || (0..len).map(turn).collect()));
-        let mut spectrum = twisted_fft(weights, &twist);
+        let mut spectrum = vec![Complex::ZERO; len];
+        twisted_fft(weights, &twist, &mut spectrum);
         let scale = 1.0 / len as f64;
         spectrum.iter_mut().for_each(|ordinate| *ordinate *= scale);
         Self { twist, spectrum }
@@ -50,50 +53,78 @@ impl Filter {
     }
 
     fn apply_in_place(&self, values: &mut [f64]) {
-        convolve(values, &self.twist, &self.spectrum);
+        with_ordinates(self.twist.len(), |ordinates| {
+            twisted_fft(values, &self.twist, ordinates);
+            convolve(values, ordinates, &self.twist, &self.spectrum);
+        });
     }
 
     /// The inner product of the data with the filtered data, at the cost of one transform.
     pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
-        weighted_power(&twisted_fft(data, &self.twist), &self.spectrum)
+        with_ordinates(self.twist.len(), |ordinates| {
+            twisted_fft(data, &self.twist, ordinates);
+            weighted_power(ordinates, &self.spectrum)
+        })
     }
 }
 
+/// Marks a loop whose body is one vector operation as it stands. Without this the compiler merges
+/// iterations, and spends more on sorting real from imaginary parts than it saves.
+#[inline(always)]
+fn keep_pairs() {
+    black_box(());
+}
+
+fn pairs<T>(values: &[T]) -> &[[T; 2]] {
+    values.as_chunks().0
+}
+
 #[multiversion(targets("x86_64+avx2"))]
-fn twisted_fft(data: &[f64], twist: &[Complex]) -> Vec<Complex> {
-    let mut ordinates = twist.to_vec();
-    for (ordinate, value) in ordinates.iter_mut().zip(data) {
-        *ordinate *= value;
+fn twisted_fft(data: &[f64], twist: &[Complex], ordinates: &mut [Complex]) {
+    let targets = ordinates.as_chunks_mut::<2>().0.iter_mut();
+    for ((target, turns), values) in targets.zip(pairs(twist)).zip(pairs(data)) {
+        *target = [turns[0] * values[0], turns[1] * values[1]];
+        keep_pairs();
+    }
+    if let Some(last) = data.len().checked_sub(1) {
+        ordinates[last] = twist[last] * data[last];
     }
     ordinates[data.len()..].fill(Complex::ZERO);
-    fft(&mut ordinates);
-    ordinates
+    fft(ordinates);
 }
 
+/// Filters `values`, whose twisted transform is in `ordinates`.
 #[multiversion(targets("x86_64+avx2"))]
-fn convolve(values: &mut [f64], twist: &[Complex], spectrum: &[Complex]) {
-    let mut ordinates = twisted_fft(values, twist);
-    // The forward transform of the conjugate is the conjugate of the inverse: one plan serves.
-    for (ordinate, gain) in ordinates.iter_mut().zip(spectrum) {
-        *ordinate = (*ordinate * gain).conj();
+fn convolve(values: &mut [f64], ordinates: &mut [Complex], twist: &[Complex], gains: &[Complex]) {
+    for (ordinates, gains) in ordinates.as_chunks_mut::<2>().0.iter_mut().zip(pairs(gains)) {
+        *ordinates = [(ordinates[0] * gains[0]).conj(), (ordinates[1] * gains[1]).conj()];
+        keep_pairs();
     }
-    fft(&mut ordinates);
-    for ((value, ordinate), turn) in values.iter_mut().zip(&ordinates).zip(twist) {
+    // The forward transform of the conjugate is the conjugate of the inverse: one plan serves.
+    fft(ordinates);
+    for ((value, ordinate), turn) in values.iter_mut().zip(&*ordinates).zip(twist) {
         *value = ordinate.re * turn.re - ordinate.im * turn.im;
     }
 }
 
-/// Σ |ordinate|²·Re(gain), for an even number of ordinates.
+/// Σ |ordinate|²·Re(gain).
 #[multiversion(targets("x86_64+avx2"))]
-fn weighted_power(ordinates: &[Complex], spectrum: &[Complex]) -> f64 {
-    let mut lanes = [Complex::ZERO; 2];
-    for (ordinates, gains) in ordinates.as_chunks::<2>().0.iter().zip(spectrum.as_chunks::<2>().0) {
-        for i in 0..2 {
-            lanes[i].re += ordinates[i].re * ordinates[i].re * gains[i].re;
-            lanes[i].im += ordinates[i].im * ordinates[i].im * gains[i].re;
+fn weighted_power(ordinates: &[Complex], gains: &[Complex]) -> f64 {
+    let add = |lanes: &mut [Complex], ordinates: &[Complex], gains: &[Complex]| {
+        for ((lane, ordinate), gain) in lanes.iter_mut().zip(ordinates).zip(gains) {
+            lane.re += ordinate.re * ordinate.re * gain.re;
+            lane.im += ordinate.im * ordinate.im * gain.re;
         }
+    };
+    let ((ordinates, rest), (gains, last_gains)) =
+        (ordinates.as_chunks::<8>(), gains.as_chunks::<8>());
+    let mut lanes = [Complex::ZERO; 8];
+    for (ordinates, gains) in ordinates.iter().zip(gains) {
+        add(&mut lanes, ordinates, gains);
     }
-    (lanes[0].re + lanes[1].re) + (lanes[0].im + lanes[1].im)
+    let mut lanes = black_box(lanes);
+    add(&mut lanes, rest, last_gains);
+    lanes.iter().map(|lane| lane.re + lane.im).sum()
 }
 
 fn pad(data: &[f64], len: usize) -> Vec<f64> {
@@ -159,8 +190,11 @@ pub(crate) fn fractional_difference_in_place(values: &mut [f64], d: f64) {
 }
 
 /// The n − 1 first differences.
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn differences(data: &[f64]) -> Vec<f64> {
-    data.iter().skip(1).zip(data).map(|(value, previous)| value - previous).collect()
+    let mut changes = data.get(1..).unwrap_or_default().to_vec();
+    changes.iter_mut().zip(data).for_each(|(value, previous)| *value -= previous);
+    changes
 }
 
 /// Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning.

@@ -13,7 +13,9 @@ mod tails;
 mod vector;
 mod ziggurat;
 
-pub(crate) use checks::{check_finite, check_residuals, check_varies, is_rounding_error};
+pub(crate) use checks::{
+    check_finite, check_residuals, check_varies, is_rounding_error, is_rounding_error_of,
+};
 pub(crate) use counts::{Candidates, exact_floor, floor_power, floor_share, observations};
 pub(crate) use fft::{
     Complex, fast_len, fft, inverse_fft, inverse_real_fft, inverse_real_fft_into, periodogram,
@@ -31,6 +33,6 @@ pub(crate) use polynomial::{apply_inverse, from_partials, product, root_radius, 
 pub(crate) use stream::Stream;
 pub(crate) use tails::{chi_squared_tail, normal_cdf, normal_p_value, normal_quantile};
 pub(crate) use vector::{
-    add_scaled, centered, cumulate, cumulate_backwards, dot, mean, subtract_line, sum,
+    add_scaled, center, centered, cumulate, cumulate_backwards, dot, mean, subtract_line, sum,
     sum_of_squares, time_moments,
 };

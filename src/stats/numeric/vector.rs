@@ -2,12 +2,16 @@
 //!
 //! Each sum runs in a fixed number of lanes, so it is the same whatever instructions compute it.
 
+use std::hint::black_box;
+
 use multiversion::multiversion;
 
 const LANES: usize = 16;
 
 #[inline(always)]
 fn total(lanes: [f64; LANES]) -> f64 {
+    // If the compiler sees this tree of sums, it shapes the loop before it to match, at half the speed.
+    let lanes = black_box(lanes);
     let quarters: [f64; 4] =
         std::array::from_fn(|i| (lanes[i] + lanes[i + 4]) + (lanes[i + 8] + lanes[i + 12]));
     (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
@@ -27,16 +31,21 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn sum(data: &[f64]) -> f64 {
+#[inline(always)]
+fn sum_of(data: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (chunks, rest) = data.as_chunks::<LANES>();
     let mut lanes = [0.0; LANES];
     for chunk in chunks {
         for i in 0..LANES {
-            lanes[i] += chunk[i];
+            lanes[i] += term(chunk[i]);
         }
     }
-    rest.iter().fold(total(lanes), |sum, value| sum + value)
+    rest.iter().fold(total(lanes), |sum, &value| sum + term(value))
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn sum(data: &[f64]) -> f64 {
+    sum_of(data, |value| value)
 }
 
 /// Adds `factor` times `source` to `target`.
@@ -47,8 +56,9 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
-    dot(data, data)
+    sum_of(data, |value| value * value)
 }
 
 pub(crate) fn mean(data: &[f64]) -> f64 {
@@ -57,11 +67,17 @@ pub(crate) fn mean(data: &[f64]) -> f64 {
 
 /// The data less their mean. A second pass removes what rounding left of a large mean.
 pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
-    let level = mean(data);
-    let mut centered: Vec<f64> = data.iter().map(|value| value - level).collect();
-    let rest = mean(&centered);
-    centered.iter_mut().for_each(|value| *value -= rest);
+    let mut centered = data.to_vec();
+    center(&mut centered);
     centered
+}
+
+/// [`centered`] in place.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn center(values: &mut [f64]) {
+    let level = mean(values);
+    let rest = sum_of(values, |value| value - level) / values.len() as f64;
+    values.iter_mut().for_each(|value| *value = (*value - level) - rest);
 }
 
 /// Σ x and Σ t·x, where time t is counted from the middle of the data.
@@ -79,7 +95,7 @@ pub(crate) fn time_moments(data: &[f64]) -> (f64, f64) {
         }
     }
     let add = |(sum, tilt), (value, time): (&f64, f64)| (sum + value, tilt + time * value);
-    rest.iter().zip(times).fold((total(sums), total(tilts)), add)
+    rest.iter().zip(black_box(times)).fold((total(sums), total(tilts)), add)
 }
 
 /// Subtracts the line that has this slope, and this level in the middle of the values.
