@@ -88,3 +88,19 @@ fn results_outside_the_theory_carry_a_warning() {
     options.center = false;
     assert!(says(&stability_test(&y, &x, &options).unwrap().warnings, "mean zero"));
 }
+
+#[test]
+fn slopes_that_rest_on_the_common_intercept_are_warned_of() {
+    let is_doubted = |intercept_shift: f64| {
+        let later = |t: usize| f64::from(t >= 200);
+        let shifted = |seed, shift: f64| -> Vec<f64> {
+            normals(400, seed).iter().enumerate().map(|(t, z)| z + shift * later(t)).collect()
+        };
+        let x = vec![shifted(1, 1.0)];
+        let y = response(&x, &shifted(2, intercept_shift), 2.0);
+        let fit = regression_break(&y, &x, &RegressionBreakOptions::default()).unwrap();
+        says(&fit.warnings, "the intercept is taken to be constant")
+    };
+    // At the mean of x, `response` leaves the earlier regime higher by 1, which a shift of 1 undoes.
+    assert!(is_doubted(3.0) && !is_doubted(1.0));
+}

@@ -200,14 +200,14 @@ impl Design {
         self.candidates.first + (0..criterion.len()).fold(0, higher)
     }
 
-    /// The fit of `y`, the series that the design was made with.
+    /// The fit of any series `y` on these regressors.
     pub(super) fn fit(&self, y: &[f64], position: usize) -> Result<Fit> {
         let width = self.width;
         let earlier = || self.regressors.chunks_exact(width).take(position);
         let root = DMatrix::from_row_slice(width, width, self.root(position));
         let mut change = DVector::zeros(width);
-        let mut later = DVector::from_vec(self.basis.project_out(&mut centered(y)));
-        let mut residuals = self.residuals.clone();
+        let mut residuals = centered(y);
+        let mut later = DVector::from_vec(self.basis.project_out(&mut residuals));
         // The second round removes the rounding error of the first, which would hide an exact fit.
         for _ in 0..2 {
             let score = |j: usize| earlier().zip(&residuals).map(|(x, e)| x[j] * e).sum::<f64>();

@@ -6,8 +6,11 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::design::{Design, Fit, memory_warning};
-use crate::stats::numeric::{normal_p_value, sum_of_squares};
+use crate::stats::numeric::{dot, normal_p_value, sum_of_squares};
 use crate::stats::{Alternative, Error, Result, Warning};
+
+/// A slope that rests on the common intercept by more standard errors than this is doubted.
+const MOST_MOVEMENT: f64 = 2.0;
 
 /// The options of [`regression_break`].
 #[derive(Clone, Debug, PartialEq)]
@@ -115,6 +118,17 @@ pub fn regression_break(
              or one outside them",
         ));
     }
+    let moves = |rotated, share| {
+        slopes(rotated, share).iter().any(|by| by.estimate.abs() > MOST_MOVEMENT * by.std_error)
+    };
+    if let Some([before, after]) = movements(&design, &fit)
+        && (moves(before, fraction) || moves(after, 1.0 - fraction))
+    {
+        warnings.push(Warning::new(
+            "the intercept is taken to be constant, but letting it change at the break moves a \
+             slope by over two standard errors; fit each regime with `regress` to see how",
+        ));
+    }
     Ok(RegressionBreak {
         position: fit.position,
         before: slopes(&fit.later + &fit.change, fraction),
@@ -126,4 +140,12 @@ pub fn regression_break(
         first_position: design.candidates.first,
         warnings,
     })
+}
+
+/// How far the earlier and the later slopes would move if each regime had its own intercept.
+fn movements(design: &Design, fit: &Fit) -> Option<[DVector<f64>; 2]> {
+    let step: Vec<f64> = (0..design.n).map(|t| f64::from(t >= fit.position)).collect();
+    let step = design.fit(&step, fit.position).ok()?;
+    let shift = dot(&fit.residuals, &step.residuals) / sum_of_squares(&step.residuals);
+    Some([-shift * (&step.later + step.change), -shift * step.later])
 }
