@@ -146,6 +146,25 @@ fn the_date_bootstraps_follow_section_2_6() {
 }
 
 #[test]
+fn the_other_tests_on_the_same_draws_are_those_of_their_own_calls() {
+    let (y, x) = regression(60, 2, 0.6, 4);
+    let test = |variant| {
+        let mut options = stability(variant, StabilityInference::Bootstrap);
+        options.reps = 99;
+        stability_test(&y, &x, &options).unwrap()
+    };
+    let variants = test(VARIANTS[0]).variants;
+    assert_eq!(variants.len(), 4);
+    for variant in variants {
+        let own = test((variant.functional, variant.levelled));
+        assert_eq!((variant.statistic, variant.p_value), (own.statistic, own.p_value));
+    }
+    let test = |inference| break_date_test(&y, &x, 20, &dating(inference, 99)).unwrap();
+    let percentile = test(DateInference::Percentile).p_value;
+    assert_eq!(test(DateInference::Pivotal).percentile_p_value, Some(percentile));
+}
+
+#[test]
 fn an_interval_holds_the_dates_that_the_test_does_not_reject() {
     let (y, x) = regression(120, 2, 1.0, 5);
     for inference in DATE_INFERENCES {

@@ -1,8 +1,9 @@
 //! Input that has no answer, and results that come with a warning.
 
 use fracpipe::stats::{
-    Bandwidth, BreakDateOptions, DateInference, RegressionBreakOptions, StabilityOptions, Tails,
-    Warning, break_date_test, break_interval, regression_break, stability_test,
+    Bandwidth, BreakDateOptions, DateInference, RegressionBreakOptions, StabilityInference,
+    StabilityOptions, Tails, Warning, break_date_test, break_interval, regression_break,
+    stability_test,
 };
 
 use crate::data::{dating, long_memory, normals, regression, response};
@@ -92,15 +93,27 @@ fn results_outside_the_theory_carry_a_warning() {
 #[test]
 fn slopes_that_rest_on_the_common_intercept_are_warned_of() {
     let is_doubted = |intercept_shift: f64| {
-        let later = |t: usize| f64::from(t >= 200);
-        let shifted = |seed, shift: f64| -> Vec<f64> {
-            normals(400, seed).iter().enumerate().map(|(t, z)| z + shift * later(t)).collect()
-        };
-        let x = vec![shifted(1, 1.0)];
-        let y = response(&x, &shifted(2, intercept_shift), 2.0);
+        // In the last fifth of the sample, x is higher by 1 and its slope about its mean is 2.
+        let later = |t: usize| f64::from(t >= 320);
+        let (shocks, errors) = (normals(400, 1), normals(400, 2));
+        let x = vec![(0..400).map(|t| shocks[t] + later(t)).collect::<Vec<_>>()];
+        let value = |t: usize| later(t) * (2.0 * (x[0][t] - 0.2) + intercept_shift) + errors[t];
+        let y: Vec<f64> = (0..400).map(value).collect();
         let fit = regression_break(&y, &x, &RegressionBreakOptions::default()).unwrap();
         says(&fit.warnings, "the intercept is taken to be constant")
     };
-    // At the mean of x, `response` leaves the earlier regime higher by 1, which a shift of 1 undoes.
-    assert!(is_doubted(3.0) && !is_doubted(1.0));
+    assert!(is_doubted(2.0) && !is_doubted(0.0));
+}
+
+#[test]
+fn an_asymptotic_test_with_short_regimes_is_warned_of() {
+    let (y, x) = regression(100, 2, 0.0, 1);
+    let is_doubted = |inference, trim| {
+        let mut options = StabilityOptions::default();
+        (options.inference, options.trim, options.reps) = (inference, trim, 19);
+        says(&stability_test(&y, &x, &options).unwrap().warnings, "rejects too often")
+    };
+    assert!(is_doubted(StabilityInference::Asymptotic, 0.05));
+    assert!(!is_doubted(StabilityInference::Asymptotic, 0.2));
+    assert!(!is_doubted(StabilityInference::Bootstrap, 0.05));
 }

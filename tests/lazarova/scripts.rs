@@ -93,6 +93,22 @@ fn every_variant_renders_in_a_report() {
 }
 
 #[test]
+fn a_bootstrap_lists_its_four_variants() {
+    let ours = values(&format!(
+        r#"{BROKEN}test = stability_test(y, x, functional: "ks", levelled: false, reps: 19)
+        own = test.variants[functional: "ks", levelled: false]
+        expect own.statistic == test.statistic and own.p_value == test.p_value
+        nested = simulate 3 for levelled in [false, true] {{
+          draws = stability_test(arfima(40), arfima(40), reps: 19)
+          p_value = draws.variants[functional: "cvm", levelled: levelled].p_value
+          dated = break_date_test(fit, at: 0.3, reps: 19).percentile_p_value
+        }}"#
+    ));
+    assert_eq!(ours["test"]["variants"].as_array().unwrap().len(), 4);
+    assert_eq!(ours["nested"][1]["p_value"]["failed"].as_f64(), Some(0.0));
+}
+
+#[test]
 fn bootstraps_nest_in_a_simulation_on_any_number_of_threads() {
     // The long series is split among the threads within each replication.
     let script = r#"study = simulate 6 for n in [64, 6000] {

@@ -141,14 +141,12 @@ fn both_filters_recover_the_white_shocks_of_autoregressive_errors() {
 fn both_intervals_cover_a_break_of_fixed_size() {
     use DateInference::{Prewhitened, Sieve};
     let (n, reps) = (256, 1000);
-    // The default filter of the prewhitened bootstrap has one lag here, which suits white errors.
-    let cases = [(Prewhitened, 0.0, None), (Prewhitened, 0.5, Some(15)), (Sieve, 0.5, None)];
-    for (inference, root, lags) in cases {
+    for (inference, root) in [(Prewhitened, 0.0), (Prewhitened, 0.5), (Sieve, 0.5)] {
         let covers = |rep: &u64| {
             let x = vec![long_memory(n, 0.2, 2 * rep)];
             let y = response(&x, &autoregression(n, root, 2 * rep + 1), 1.0);
             let mut options = dating(inference, 99);
-            (options.seed, options.lags) = (*rep, lags);
+            options.seed = *rep;
             let interval = break_interval(&y, &x, 0.9, &options).unwrap();
             (interval.lower..=interval.upper).contains(&(n / 2))
         };
@@ -167,6 +165,6 @@ fn a_filter_too_short_for_the_errors_is_warned_of() {
         let warnings = break_interval(&y, &x, 0.9, &options).unwrap().warnings;
         warnings.iter().any(|warning| warning.to_string().contains("raise `lags`"))
     };
-    assert!(is_doubted(0.8, None));
-    assert!(!is_doubted(0.8, Some(15)) && !is_doubted(0.0, None));
+    assert!(is_doubted(0.8, Some(1)));
+    assert!(!is_doubted(0.8, None) && !is_doubted(0.0, None));
 }

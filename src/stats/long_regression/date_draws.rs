@@ -1,52 +1,55 @@
-//! Bootstrap draws of the error k* − k̂ of the break date, as it stands or times the scale
-//! (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*) of the draw (steps 4 and 5 of section 2.6).
+//! Bootstrap draws of the error k* − k̂ of the break date, and of its scale (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*)
+//! (steps 4 and 5 of section 2.6).
 
 use std::array::from_fn;
 
 use multiversion::multiversion;
 
-use super::batch::{self, Batch, LANES, Lanes, Resampler, add, load, project, view};
+use super::batch::{self, Batch, LANES, Lanes, Resampler, add, load, view};
 use super::design::{Design, multiplicity};
 use super::regression_break::Dated;
+use super::scan;
 use crate::stats::Result;
 use crate::stats::numeric::{Complex, inverse_fft};
 
-/// The draws in rising order.
+/// The error of the date in one draw.
+#[derive(Clone, Copy, Default)]
+pub(super) struct DateError {
+    pub(super) error: f64,
+    /// 1 unless it was asked for.
+    pub(super) scale: f64,
+}
+
 pub(super) fn date_errors(
     dated: &Dated,
     resampler: &dyn Resampler,
     is_scaled: bool,
     reps: usize,
     seed: u64,
-) -> Result<Vec<f64>> {
+) -> Result<Vec<DateError>> {
     let Dated { design, fit, .. } = dated;
     // The part of the fitted values that the regressors without a break do not explain.
     let signal: Vec<f64> =
         design.residuals.iter().zip(&fit.residuals).map(|(e, u)| e - u).collect();
     batch::bootstrap(design, resampler, reps, seed, |batch| {
-        add_signal(batch, &signal);
-        let positions = batch::positions(design, batch);
-        let scales = if is_scaled { scales(design, batch, &positions) } else { [1.0; LANES] };
-        from_fn(|lane| scales[lane] * (positions[lane] - fit.position as f64))
+        let positions = scan::positions(design, batch, &signal);
+        let scales =
+            if is_scaled { scales(design, batch, &signal, &positions) } else { [1.0; LANES] };
+        from_fn(|lane| DateError {
+            error: positions[lane] - fit.position as f64,
+            scale: scales[lane],
+        })
     })
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn add_signal(batch: &mut Batch, signal: &[f64]) {
-    for row in &mut batch.rows {
-        for (pair, signal) in row.iter_mut().zip(signal) {
-            *pair += Complex::new(*signal, *signal);
-        }
-    }
-}
-
 /// The scale of each draw, with its break at `positions`. It spoils the draws.
-fn scales(design: &Design, batch: &mut Batch, positions: &Lanes) -> Lanes {
-    estimate_changes(design, batch, positions);
-    remove_changes(design, batch, positions);
-    // The inverse has the same ordinates in reverse order, and its plan is already made.
-    batch.rows.iter_mut().for_each(|row| inverse_fft(row));
-    let variances = score_variances(design, batch);
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn scales(design: &Design, batch: &mut Batch, signal: &[f64], positions: &Lanes) -> Lanes {
+    // The loops over regressors vanish if the compiler knows that there is one.
+    let variances = match design.width {
+        1 => refit(design, 1, batch, signal, positions),
+        width => refit(design, width, batch, signal, positions),
+    };
     from_fn(|lane| {
         let change = |j: usize| batch.kept[j][lane];
         let row = |i| (0..design.width).map(|j| design.moments[(i, j)] * change(j)).sum::<f64>();
@@ -57,24 +60,47 @@ fn scales(design: &Design, batch: &mut Batch, positions: &Lanes) -> Lanes {
     })
 }
 
-/// Puts δ* = R′R·s into `batch.kept`.
-#[multiversion(targets("x86_64+avx2"))]
-fn estimate_changes(design: &Design, batch: &mut Batch, positions: &Lanes) {
-    let (n, width) = (design.n, design.width);
-    let mean = project(design, batch);
-    let rows = view(&batch.rows, n);
-    for (j, score) in batch.sums.iter_mut().enumerate() {
+/// Puts δ* into `batch.kept`, and gives n·δ*′Ω̂*δ*.
+#[inline(always)]
+fn refit(
+    design: &Design,
+    width: usize,
+    batch: &mut Batch,
+    signal: &[f64],
+    positions: &Lanes,
+) -> Lanes {
+    estimate_changes(design, width, batch, signal, positions);
+    let (slopes, changes) = (&mut batch.slopes[..width], &batch.kept[..width]);
+    remove_changes(design, &mut batch.rows, slopes, changes, signal, positions);
+    // The inverse has the same ordinates in reverse order, and its plan is already made.
+    batch.rows.iter_mut().for_each(|row| inverse_fft(row));
+    score_variances(design, width, batch)
+}
+
+/// δ* = R′R·s.
+#[inline(always)]
+fn estimate_changes(
+    design: &Design,
+    width: usize,
+    batch: &mut Batch,
+    signal: &[f64],
+    positions: &Lanes,
+) {
+    let end = latest(positions).min(design.n);
+    let (rows, slopes) = (view(&batch.rows, end), &batch.slopes[..width]);
+    for j in 0..width {
         let mut total = [0.0; LANES];
         let data = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));
-        for (t, (x, deviation)) in (0..latest(positions).min(n)).zip(data) {
+        for (t, ((x, deviation), &signal)) in (0..end).zip(data.zip(signal)) {
             let mut residual = load(&rows, t);
-            add(&mut residual, -1.0, &mean);
-            for (slope, deviation) in batch.slopes.iter().zip(deviation) {
-                add(&mut residual, -deviation, slope);
+            add(&mut residual, -1.0, &batch.mean);
+            add(&mut residual, 1.0, &[signal; LANES]);
+            for i in 0..width {
+                add(&mut residual, -deviation[i], &slopes[i]);
             }
             add(&mut total, x[j], &if_earlier(t, positions, residual));
         }
-        *score = total;
+        batch.sums[j] = total;
     }
     batch.kept.fill([0.0; LANES]);
     for (lane, &position) in positions.iter().enumerate() {
@@ -85,30 +111,42 @@ fn estimate_changes(design: &Design, batch: &mut Batch, positions: &Lanes) {
     }
 }
 
-/// Subtracts δ*′x_t before the break, and finds the slopes of what is left.
-#[multiversion(targets("x86_64+avx2"))]
-fn remove_changes(design: &Design, batch: &mut Batch, positions: &Lanes) {
-    let [a, b, c, d] = &mut batch.rows;
-    let rows = a.iter_mut().zip(b).zip(c.iter_mut().zip(d));
-    let data = design.regressors.chunks_exact(design.width).take(latest(positions));
-    for (t, (x, ((a, b), (c, d)))) in data.zip(rows).enumerate() {
-        let mut shift = [0.0; LANES];
-        for (change, x) in batch.kept.iter().zip(x) {
-            add(&mut shift, *x, change);
+/// Adds the signal less δ*′x_t before the break, and makes the slopes those of the result.
+#[inline(always)]
+fn remove_changes(
+    design: &Design,
+    [a, b, c, d]: &mut [Vec<Complex>; 4],
+    slopes: &mut [Lanes],
+    changes: &[Lanes],
+    signal: &[f64],
+    positions: &Lanes,
+) {
+    let (n, width) = (design.n, slopes.len());
+    let mut rows = [&mut a[..n], &mut b[..n], &mut c[..n], &mut d[..n]];
+    let data = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));
+    for (t, ((x, deviation), &signal)) in (0..n).zip(data.zip(signal)) {
+        let mut shift = [-0.0; LANES];
+        for j in 0..width {
+            add(&mut shift, -x[j], &changes[j]);
         }
-        let shift = if_earlier(t, positions, shift);
-        for (row, pair) in [a, b, c, d].into_iter().enumerate() {
-            *pair -= Complex::new(shift[2 * row], shift[2 * row + 1]);
+        let mut shift = if_earlier(t, positions, shift);
+        for j in 0..width {
+            add(&mut slopes[j], deviation[j], &shift);
+        }
+        add(&mut shift, 1.0, &[signal; LANES]);
+        for (index, row) in rows.iter_mut().enumerate() {
+            row[t] += Complex::new(shift[2 * index], shift[2 * index + 1]);
         }
     }
-    project(design, batch);
 }
 
 /// n·δ*′Ω̂*δ*, from the transformed rows.
-#[multiversion(targets("x86_64+avx2"))]
-fn score_variances(design: &Design, batch: &Batch) -> Lanes {
+#[inline(always)]
+fn score_variances(design: &Design, width: usize, batch: &Batch) -> Lanes {
     let n = design.n;
     let rows = view(&batch.rows, n);
+    let (spectra, slopes, changes) =
+        (&design.spectra[..width], &batch.slopes[..width], &batch.kept[..width]);
     let mut total = [0.0; LANES];
     for j in 1..=n / 2 {
         // The ordinates j and n − j of a row tell its two series apart.
@@ -116,14 +154,13 @@ fn score_variances(design: &Design, batch: &Batch) -> Lanes {
         let mut real: Lanes = from_fn(|lane| 0.5 * (low[lane] + high[lane]));
         let half = |lane: usize| if lane.is_multiple_of(2) { 0.5 } else { -0.5 };
         let mut imaginary: Lanes = from_fn(|lane| half(lane) * (low[lane ^ 1] - high[lane ^ 1]));
-        let (mut shift_real, mut shift_imaginary) = ([0.0; LANES], [0.0; LANES]);
-        for ((spectrum, slope), change) in design.spectra.iter().zip(&batch.slopes).zip(&batch.kept)
-        {
-            let ordinate = spectrum[j];
-            add(&mut real, -ordinate.re, slope);
-            add(&mut imaginary, -ordinate.im, slope);
-            add(&mut shift_real, ordinate.re, change);
-            add(&mut shift_imaginary, ordinate.im, change);
+        let (mut shift_real, mut shift_imaginary) = ([-0.0; LANES], [-0.0; LANES]);
+        for i in 0..width {
+            let ordinate = spectra[i][j];
+            add(&mut real, -ordinate.re, &slopes[i]);
+            add(&mut imaginary, -ordinate.im, &slopes[i]);
+            add(&mut shift_real, ordinate.re, &changes[i]);
+            add(&mut shift_imaginary, ordinate.im, &changes[i]);
         }
         let product = from_fn(|lane| {
             (real[lane].powi(2) + imaginary[lane].powi(2))

@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 
 use super::batch::{Resampler, upper_tail};
-use super::date_draws::date_errors;
+use super::date_draws::{DateError, date_errors};
 use super::fourier_bootstrap::{FourierBootstrap, Scheme};
 use super::regression_break::{Dated, RegressionBreakOptions};
 use super::whitening::{Prewhitened, Sieve, Whitening};
@@ -58,7 +58,7 @@ pub struct BreakDateOptions {
     pub reps: usize,
     /// The frequencies from which the prewhitened and sieve bootstraps estimate the errors' memory.
     pub bandwidth: Bandwidth,
-    /// The lags of their filters; by default ⌊n/(4·bandwidth)⌋ and at least 1, and the order by AIC.
+    /// The lags of their filters; by default ⌊3n/bandwidth⌋, and the order by AIC.
     pub lags: Option<usize>,
     /// The seed of the bootstrap.
     pub seed: u64,
@@ -86,6 +86,8 @@ pub struct BreakDateTest {
     pub statistic: f64,
     /// Its two-sided p-value.
     pub p_value: f64,
+    /// With pivotal inference, the p-value of the percentile test on the same draws.
+    pub percentile_p_value: Option<f64>,
     /// The filter of the prewhitened and sieve bootstraps.
     pub whitening: Option<Whitening>,
     /// Reasons to doubt the test, beyond those of the fit.
@@ -117,9 +119,14 @@ pub fn break_date_test(
         let message = "a break must leave at least one observation on either side";
         return Err(Error::invalid("at", message));
     }
-    let errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
+    let mut errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
     let (statistic, p_value) = (errors.statistic(position), errors.p_value(position));
-    Ok(BreakDateTest { statistic, p_value, whitening: errors.whitening, warnings: errors.warnings })
+    let percentile_p_value = (options.inference == DateInference::Pivotal).then(|| {
+        errors.drop_scales();
+        errors.p_value(position)
+    });
+    let Errors { whitening, warnings, .. } = errors;
+    Ok(BreakDateTest { statistic, p_value, percentile_p_value, whitening, warnings })
 }
 
 /// The positions that [`break_date_test`] does not reject at 1 − `level`, with the estimate.
@@ -137,9 +144,12 @@ pub fn break_interval(
         return Err(Error::invalid("reps", message));
     }
     let errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
-    let is_inside = |&position: &usize| errors.p_value(position) > size;
-    let lower = (1..errors.estimate).find(is_inside).unwrap_or(errors.estimate);
-    let upper = (errors.estimate + 1..y.len()).rfind(is_inside).unwrap_or(errors.estimate);
+    // Each tail moves one way with the position, so bisection finds the two ends.
+    let positions: Vec<usize> = (1..y.len()).collect();
+    let (earlier, later) = positions.split_at(errors.estimate - 1);
+    let lower = 1 + earlier.partition_point(|&k| errors.doubled_tail(k, 1.0) <= size);
+    let upper =
+        errors.estimate + later[1..].partition_point(|&k| errors.doubled_tail(k, -1.0) > size);
     let mut warnings = errors.warnings;
     if lower == 1 || upper + 1 == y.len() {
         warnings.push(Warning::new(
@@ -153,17 +163,11 @@ pub fn break_interval(
 struct Errors {
     estimate: usize,
     scale: f64,
-    reference: Reference,
+    /// None for the limit.
+    draws: Option<Vec<DateError>>,
+    tails: Tails,
     whitening: Option<Whitening>,
     warnings: Vec<Warning>,
-}
-
-enum Reference {
-    Limit,
-    /// The sorted absolute values of the draws.
-    Absolute(Vec<f64>),
-    /// The sorted draws, and their sorted negatives.
-    Signed(Vec<f64>, Vec<f64>),
 }
 
 impl Errors {
@@ -171,13 +175,12 @@ impl Errors {
         use DateInference as Inference;
         let Dated { design, fit, score_variance, .. } = dated;
         let is_scaled = matches!(options.inference, Inference::Asymptotic | Inference::Pivotal);
-        let draw = |resampler: &dyn Resampler| -> Result<Reference> {
-            let draws = date_errors(dated, resampler, is_scaled, options.reps, options.seed)?;
-            Ok(Reference::new(draws, options.tails))
+        let draw = |resampler: &dyn Resampler| {
+            date_errors(dated, resampler, is_scaled, options.reps, options.seed).map(Some)
         };
         let mut warnings = Vec::new();
-        let (reference, whitening) = match options.inference {
-            Inference::Asymptotic => (Reference::Limit, None),
+        let (draws, whitening) = match options.inference {
+            Inference::Asymptotic => (None, None),
             Inference::Percentile | Inference::Pivotal => {
                 (draw(&FourierBootstrap::new(&fit.residuals, Scheme::Ordinate)?)?, None)
             }
@@ -194,7 +197,7 @@ impl Errors {
         let size = fit.change.dot(&(&design.moments * &fit.change));
         let variance = design.n as f64 * fit.change.dot(&(score_variance * &fit.change));
         let scale = if is_scaled { size * size / variance.max(f64::MIN_POSITIVE) } else { 1.0 };
-        Ok(Self { estimate: fit.position, scale, reference, whitening, warnings })
+        Ok(Self { estimate: fit.position, scale, draws, tails: options.tails, whitening, warnings })
     }
 
     fn statistic(&self, position: usize) -> f64 {
@@ -202,27 +205,25 @@ impl Errors {
     }
 
     fn p_value(&self, position: usize) -> f64 {
-        let statistic = self.statistic(position);
-        let p_value = match &self.reference {
-            Reference::Limit => 2.0 * limit_tail(statistic.abs()),
-            Reference::Absolute(draws) => upper_tail(draws, statistic.abs()),
-            Reference::Signed(draws, negatives) => {
-                2.0 * upper_tail(draws, statistic).min(upper_tail(negatives, -statistic))
-            }
-        };
-        p_value.min(1.0)
+        self.doubled_tail(position, 1.0).min(self.doubled_tail(position, -1.0)).min(1.0)
     }
-}
 
-impl Reference {
-    fn new(mut sorted: Vec<f64>, tails: Tails) -> Self {
-        if tails == Tails::Equal {
-            let negatives = sorted.iter().rev().map(|draw| -draw).collect();
-            return Self::Signed(sorted, negatives);
+    /// The two-sided p-value, if the statistic is in the upper tail for a `sign` of 1, and in the
+    /// lower for −1.
+    fn doubled_tail(&self, position: usize, sign: f64) -> f64 {
+        let statistic = self.statistic(position);
+        let Some(draws) = &self.draws else { return 2.0 * limit_tail(statistic.abs()) };
+        let draws = draws.iter().map(|draw| draw.scale * draw.error);
+        match self.tails {
+            Tails::Symmetric => upper_tail(draws.map(f64::abs), statistic.abs()),
+            Tails::Equal => 2.0 * upper_tail(draws.map(|draw| sign * draw), sign * statistic),
         }
-        sorted.iter_mut().for_each(|draw| *draw = draw.abs());
-        sorted.sort_unstable_by(f64::total_cmp);
-        Self::Absolute(sorted)
+    }
+
+    /// Makes a pivotal bootstrap the percentile one.
+    fn drop_scales(&mut self) {
+        self.scale = 1.0;
+        self.draws.iter_mut().flatten().for_each(|draw| draw.scale = 1.0);
     }
 }
 

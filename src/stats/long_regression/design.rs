@@ -173,21 +173,16 @@ impl Design {
         values
     }
 
-    /// The matrices `scale(k)`·`left`·A_k⁻¹, with which [`Self::criterion`] measures δ(k).
-    pub(super) fn change_weights(
-        &self,
-        left: &DMatrix<f64>,
-        scale: impl Fn(usize) -> f64,
-    ) -> Vec<f64> {
+    /// The matrices `left`·A_k⁻¹, with which [`Self::criterion`] measures δ(k).
+    pub(super) fn change_weights(&self, left: &DMatrix<f64>) -> Vec<f64> {
         let width = self.width;
         let mut weights = vec![0.0; self.roots.len()];
         let matrices = weights.chunks_exact_mut(width * width);
         for (position, matrix) in self.candidates.positions().zip(matrices) {
-            let scale = scale(position);
             for root_row in self.root(position).chunks_exact(width) {
                 for (i, row) in matrix.chunks_exact_mut(width).enumerate() {
                     let factor: f64 = (0..width).map(|j| left[(i, j)] * root_row[j]).sum();
-                    row.iter_mut().zip(root_row).for_each(|(w, r)| *w += scale * factor * r);
+                    row.iter_mut().zip(root_row).for_each(|(w, r)| *w += factor * r);
                 }
             }
         }

@@ -6,6 +6,9 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
+use multiversion::multiversion;
+use rand_distr::StandardNormal;
+
 use super::batch::{Resampler, pick_two};
 use crate::stats::numeric::{Complex, Stream, inverse_fft, real_fft};
 use crate::stats::{Error, Result};
@@ -50,14 +53,11 @@ impl FourierBootstrap {
         let n = row.len();
         row[0] = Complex::ZERO;
         let (low, high) = row[1..].split_at_mut((n - 1) / 2);
-        for ((low, high), amplitude) in
-            low.iter_mut().zip(high.iter_mut().rev()).zip(&self.amplitudes)
-        {
-            let [a, b] = two_draws();
-            let (a, b) = (amplitude * a, amplitude * b);
-            *low = Complex::new(a.re - b.im, a.im + b.re);
-            *high = Complex::new(a.re + b.im, b.re - a.im);
+        let high = &mut high[1 - n % 2..];
+        for (low, high) in low.iter_mut().zip(high.iter_mut().rev()) {
+            [*low, *high] = two_draws();
         }
+        combine(low, high, &self.amplitudes);
         if n.is_multiple_of(2) {
             let [a, b] = two_draws();
             row[n / 2] = Complex::new(a.re, b.re) * (SQRT_2 * self.amplitudes[n / 2 - 1].re);
@@ -72,11 +72,24 @@ impl Resampler for FourierBootstrap {
         match &self.pool {
             Some(pool) => self.fill(row, || pick_two(pool, &mut local)),
             None => self.fill(row, || {
-                [(); 2].map(|()| Complex::new(local.normal(), local.normal()) * FRAC_1_SQRT_2)
+                let mut part = || FRAC_1_SQRT_2 * local.sample::<f64>(&StandardNormal);
+                [(); 2].map(|()| Complex::new(part(), part()))
             }),
         }
         *stream = local;
         inverse_fft(row);
+    }
+}
+
+/// Turns each two η into the ordinates j and n − j of one series plus i times another.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn combine(low: &mut [Complex], high: &mut [Complex], amplitudes: &[Complex]) {
+    let count = low.len();
+    let (high, amplitudes) = (&mut high[..count], &amplitudes[..count]);
+    for j in 0..count {
+        let (a, b) = (amplitudes[j] * low[j], amplitudes[j] * high[count - 1 - j]);
+        low[j] = Complex::new(a.re - b.im, a.im + b.re);
+        high[count - 1 - j] = Complex::new(a.re + b.im, b.re - a.im);
     }
 }
 

@@ -10,6 +10,7 @@ mod limit;
 mod limit_integral;
 mod limit_supremum;
 mod regression_break;
+mod scan;
 mod stability;
 mod whitening;
 
@@ -19,6 +20,7 @@ pub use date_inference::{
 };
 pub use regression_break::{RegressionBreak, RegressionBreakOptions, Slope, regression_break};
 pub use stability::{
-    Functional, StabilityInference, StabilityOptions, StabilityTest, stability_test,
+    Functional, StabilityInference, StabilityOptions, StabilityTest, StabilityVariant,
+    stability_test,
 };
 pub use whitening::Whitening;

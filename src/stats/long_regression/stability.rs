@@ -5,17 +5,30 @@
 //! so with one regressor its p-value is that of the thesis' unscaled δ(k), and with several it does
 //! not depend on their units.
 
+use std::array::from_fn;
+
 use nalgebra::DMatrix;
 
 use super::batch::{self, upper_tail};
 use super::design::{Design, memory_warning};
 use super::fourier_bootstrap::{FourierBootstrap, Scheme};
 use super::limit::Limit;
+use super::scan;
 use crate::stats::numeric::{exact_floor, floor_share, sum};
 use crate::stats::{Error, Result, Warning};
 
 /// The levels of the critical values.
 pub(super) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
+
+/// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
+const FEWEST_FOR_LIMIT: usize = 10;
+/// Each functional, and whether the process is levelled.
+const VARIANTS: [(Functional, bool); 4] = [
+    (Functional::CramerVonMises, false),
+    (Functional::KolmogorovSmirnov, false),
+    (Functional::CramerVonMises, true),
+    (Functional::KolmogorovSmirnov, true),
+];
 
 /// How [`stability_test`] measures the process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,12 +99,28 @@ pub struct StabilityTest {
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%; fewer if there are too few draws for them.
     pub critical_values: Vec<f64>,
+    /// With a bootstrap, the tests by each functional, levelled or not, on the same draws.
+    pub variants: Vec<StabilityVariant>,
     /// The process at each candidate position.
     pub process: Vec<f64>,
     /// The first candidate position.
     pub first_position: usize,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
+}
+
+/// One of the four tests that the draws of a bootstrap serve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityVariant {
+    /// How the process is measured.
+    pub functional: Functional,
+    /// Whether it is levelled.
+    pub levelled: bool,
+    /// The statistic.
+    pub statistic: f64,
+    /// Its p-value.
+    pub p_value: f64,
 }
 
 /// Tests whether the slopes of `y` on the regressors `x` are constant, under long memory in both.
@@ -110,65 +139,92 @@ pub fn stability_test(
         design.residuals.clone()
     } else {
         let unscaled = DMatrix::identity(design.width, design.width);
-        let sizes = design.criterion(&design.change_weights(&unscaled, |_| 1.0));
+        let sizes = design.criterion(&design.change_weights(&unscaled));
         design.fit(y, design.peak(&sizes))?.residuals
     };
-    let weights = process_weights(&design, &residuals, options.levelled)?;
-    let squares = design.criterion(&weights);
-    let statistic = match options.functional {
-        Functional::CramerVonMises => sum(&squares) / n as f64,
-        Functional::KolmogorovSmirnov => squares.iter().copied().fold(0.0, f64::max).sqrt(),
-    };
+    let weights = process_weights(&design, &residuals)?;
+    let bridge_variance =
+        |position: usize| position as f64 * (n - position) as f64 / (n as f64).powi(2);
+    let levelling: Vec<f64> = design.candidates.positions().map(bridge_variance).collect();
+    let raw = design.criterion(&weights);
+    let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
+    let squares = [raw, levelled];
+    let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
+    let statistics = four_statistics(n, squares.each_ref().map(|own| [sum(own), largest(own)]));
+    let chosen = 2 * usize::from(options.levelled)
+        + usize::from(options.functional == Functional::KolmogorovSmirnov);
+
     let scheme = match options.inference {
         StabilityInference::Bootstrap => Some(Scheme::Modulus),
         StabilityInference::Gaussian => Some(Scheme::Gaussian),
         StabilityInference::Asymptotic => None,
     };
-    let (p_value, critical_values) =
-        if let Some(scheme) = scheme {
-            let resampler = FourierBootstrap::new(&residuals, scheme)?;
-            let draws =
-                batch::bootstrap(&design, &resampler, options.reps, options.seed, |batch| {
-                    match options.functional {
-                        Functional::CramerVonMises => {
-                            batch::total(&design, batch, &weights).map(|total| total / n as f64)
-                        }
-                        Functional::KolmogorovSmirnov => {
-                            batch::largest(&design, batch, &weights).map(f64::sqrt)
-                        }
-                    }
-                })?;
-            (upper_tail(&draws, statistic), critical_values(&draws))
-        } else {
-            let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
-            let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
-            let limit = Limit::shared(options.functional, options.levelled, design.width, trim);
-            (limit.tail(statistic), limit.critical_values.to_vec())
+    let (p_value, critical_values, variants) = if let Some(scheme) = scheme {
+        let resampler = FourierBootstrap::new(&residuals, scheme)?;
+        let draws = batch::bootstrap(&design, &resampler, options.reps, options.seed, |batch| {
+            let measures = scan::sums_and_maxima(&design, batch, &weights, &levelling);
+            from_fn(|lane| {
+                four_statistics(n, measures.map(|[sum, largest]| [sum[lane], largest[lane]]))
+            })
+        })?;
+        let column = |index: usize| draws.iter().map(move |draw| draw[index]);
+        let variant = |(index, (functional, levelled))| {
+            let statistic: f64 = statistics[index];
+            StabilityVariant {
+                functional,
+                levelled,
+                statistic,
+                p_value: upper_tail(column(index), statistic),
+            }
         };
+        let variants: Vec<_> = VARIANTS.into_iter().enumerate().map(variant).collect();
+        (variants[chosen].p_value, critical_values(column(chosen).collect()), variants)
+    } else {
+        let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
+        let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
+        let limit = Limit::shared(options.functional, options.levelled, design.width, trim);
+        (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
+    };
+    let mut warnings = design.warnings;
+    warnings.extend(memory_warning(x, &residuals));
+    if scheme.is_none() && first < FEWEST_FOR_LIMIT * design.width {
+        warnings.push(Warning::new(format!(
+            "the shortest regime has {first} observations, so the asymptotic test rejects too \
+             often; use the bootstrap, or raise `trim`"
+        )));
+    }
     Ok(StabilityTest {
-        statistic,
+        statistic: statistics[chosen],
         p_value,
         critical_values,
-        process: squares.into_iter().map(f64::sqrt).collect(),
+        variants,
+        process: squares[usize::from(options.levelled)]
+            .iter()
+            .map(|square| square.sqrt())
+            .collect(),
         first_position: first,
-        warnings: design.warnings.into_iter().chain(memory_warning(x, &residuals)).collect(),
+        warnings,
     })
 }
 
-fn process_weights(design: &Design, residuals: &[f64], levelled: bool) -> Result<Vec<f64>> {
+/// The statistics of [`VARIANTS`], from the sum and the maximum of each squared process.
+fn four_statistics(n: usize, [raw, levelled]: [[f64; 2]; 2]) -> [f64; 4] {
+    [raw[0] / n as f64, raw[1].sqrt(), levelled[0] / n as f64, levelled[1].sqrt()]
+}
+
+fn process_weights(design: &Design, residuals: &[f64]) -> Result<Vec<f64>> {
     let standardiser = design
         .checked_score_variance(residuals)?
         .cholesky()
         .and_then(|variance| variance.l().solve_lower_triangular(&design.moments))
         .ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
-    Ok(design.change_weights(&standardiser, |position| {
-        let fraction = position as f64 / design.n as f64;
-        if levelled { (fraction * (1.0 - fraction)).sqrt() } else { 1.0 }
-    }))
+    Ok(design.change_weights(&standardiser))
 }
 
 /// The draws that a statistic must exceed to have a p-value of at most each level.
-fn critical_values(sorted: &[f64]) -> Vec<f64> {
-    let ranks = LEVELS.iter().map(|level| exact_floor(level * (sorted.len() + 1) as f64));
-    ranks.filter(|&rank| rank > 0).map(|rank| sorted[sorted.len() - rank]).collect()
+fn critical_values(mut draws: Vec<f64>) -> Vec<f64> {
+    let count = draws.len();
+    let ranks = LEVELS.iter().map(|level| exact_floor(level * (count + 1) as f64));
+    let draw = |rank| *draws.select_nth_unstable_by(count - rank, f64::total_cmp).1;
+    ranks.filter(|&rank| rank > 0).map(draw).collect()
 }

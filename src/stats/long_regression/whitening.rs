@@ -87,7 +87,8 @@ impl Prewhitened {
         let n = residuals.len();
         let (d, bandwidth) = memory(residuals, bandwidth)?;
         let most = most_lags(lags, n)?;
-        let lags = lags.unwrap_or((n / (4 * bandwidth)).clamp(1, most));
+        // The thesis has this rate with the factor 1/4, which leaves one lag up to n = 1,000.
+        let lags = lags.unwrap_or((3 * n / bandwidth).min(most));
         let transform = real_fft(&log_short_spectrum(residuals, d, bandwidth));
         let logarithm = |r: usize| d / r as f64 + transform[r].re / n as f64;
         let inverse = exponential(|r| -logarithm(r), lags);

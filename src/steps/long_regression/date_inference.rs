@@ -70,7 +70,7 @@ step! {
         /// Prewhitened or sieve: the number of frequencies that estimate the errors' memory, and
         /// over which the periodogram is smoothed.
         bandwidth: Bandwidth = "power(0.7)",
-        /// Prewhitened: the lags of the filter, by default ⌊n/(4·bandwidth)⌋ and at least 1.
+        /// Prewhitened: the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
         /// Sieve: the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
     }) -> DateInterval;
@@ -118,6 +118,8 @@ record! {
         statistic: f64 => "Statistic",
         /// The two-sided p-value.
         p_value: f64 => "$p$-value",
+        /// With pivotal inference, the p-value of the percentile test on the same draws.
+        percentile_p_value: Option<f64>,
         /// Where the p-value came from.
         inference: DateInference => "Inference",
         /// The number of bootstrap draws.
@@ -175,6 +177,7 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> StepResult<DateTest> 
         dates: dates_at(fit.y, &[fit.position]),
         statistic: test.statistic,
         p_value: test.p_value,
+        percentile_p_value: test.percentile_p_value,
         inference,
         reps: (inference != DateInference::Asymptotic).then_some(reps),
         n: fit.y.len(),

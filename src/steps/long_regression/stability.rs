@@ -2,11 +2,11 @@
 
 use super::variables::Variables;
 use crate::data::Series;
-use crate::stats::{self, Functional, StabilityInference, StabilityOptions};
+use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::dating::refuse_given;
 use crate::steps::papers::LZ_2006;
 use crate::steps::{Call, OneOrMany, StepResult, choice, step};
-use crate::value::record;
+use crate::value::{Column, Grid, IntoValue, Value, record};
 
 choice!(Functional { "cvm" => CramerVonMises, "ks" => KolmogorovSmirnov });
 choice!(StabilityInference {
@@ -31,6 +31,8 @@ record! {
         n: usize => "Observations",
         /// The critical values at 10%, 5% and 1%; the last is left out with fewer than 99 draws.
         critical_values: Vec<f64>,
+        /// With a bootstrap, the `statistic` and `p_value` for each `functional`, `levelled` or not, on the same draws.
+        variants: Option<Grid>,
         /// The standardised size of the change in the slopes, were it at each date.
         process: Series,
     }
@@ -99,6 +101,25 @@ fn stability_test(call: &mut Call, args: StabilityArgs) -> StepResult<Stability>
         reps: is_bootstrap.then_some(args.reps),
         n: variables.y.len(),
         critical_values: test.critical_values,
+        variants: is_bootstrap.then(|| variants(&test.variants)),
         process: variables.process(test.first_position, test.process, "Standardised change"),
     })
+}
+
+fn variants(tests: &[StabilityVariant]) -> Grid {
+    let column = |name: &str, value: fn(&StabilityVariant) -> Value| Column {
+        name: name.to_owned(),
+        values: tests.iter().map(value).collect(),
+    };
+    Grid {
+        axes: vec![
+            column("functional", |test| test.functional.into_value()),
+            column("levelled", |test| Value::Bool(test.levelled)),
+        ],
+        bindings: vec![
+            column("statistic", |test| Value::Number(test.statistic)),
+            column("p_value", |test| Value::Number(test.p_value)),
+        ],
+        rows: tests.len(),
+    }
 }
