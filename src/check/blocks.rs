@@ -134,12 +134,16 @@ impl<'a> Checker<'a> {
 
     /// `for i in 1..100` around a draw looks like a hundred draws, but is one.
     fn warn_of_idle_axes(&mut self, written: &Block, block: &super::program::Block) {
-        let nodes = block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
+        let nodes =
+            block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
         let used = nodes.fold(0, |used, node| used | node.varies.axes);
         for (bit, axis) in (block.first_axis..).zip(&written.axes) {
             let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
             if used.checked_shr(bit as u32).is_some_and(|bits| bits & 1 == 0) && !is_single {
-                let message = format!("nothing here uses `{}`, so each of its values gets the same draws", axis.name.text);
+                let message = format!(
+                    "nothing here uses `{}`, so each of its values gets the same draws",
+                    axis.name.text
+                );
                 let warning = Diagnostic::new(Severity::Warning, Some(axis.name.span), message);
                 self.report(warning.hint("to repeat with new draws, use `simulate`"));
             }

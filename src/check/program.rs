@@ -103,15 +103,21 @@ impl Node {
     /// The nodes of the same block that it is computed from.
     fn operands(&self) -> Vec<&Self> {
         let mut operands: Vec<&Self> = match &self.op {
-            Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => Vec::new(),
+            Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
+                Vec::new()
+            }
             Op::List(items) | Op::Text(items, _) => items.iter().collect(),
             Op::Map(entries) => entries.iter().map(|entry| &entry.1).collect(),
             Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
             Op::Binary(_, pair) | Op::Index(pair) => pair.iter().collect(),
             Op::If(parts) => parts.iter().collect(),
-            Op::Pick(grid, wanted) => wanted.iter().map(|entry| &entry.1).chain([&**grid]).collect(),
+            Op::Pick(grid, wanted) => {
+                wanted.iter().map(|entry| &entry.1).chain([&**grid]).collect()
+            }
             Op::Call(call) => call.args.iter().collect(),
-            Op::Block(nested) => nested.simulation.iter().map(|simulation| &simulation.reps).collect(),
+            Op::Block(nested) => {
+                nested.simulation.iter().map(|simulation| &simulation.reps).collect()
+            }
         };
         operands.extend(self.nested().into_iter().flat_map(|nested| &nested.captures));
         operands

@@ -1,7 +1,7 @@
 //! Checks a call of a step against its declaration.
 
 use std::collections::HashMap;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::blocks::Closed;
 use super::calls::Given;
@@ -24,7 +24,7 @@ static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
 struct NoHost;
 
 impl Host for NoHost {
-    fn read(&self, _: PathArg<'_>) -> StepResult<Vec<u8>> {
+    fn read(&self, _: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
         Err(StepError::new("no file can be read here"))
     }
 

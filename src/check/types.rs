@@ -252,9 +252,14 @@ impl Ty {
         match self {
             Self::Summary(_) => Some("take a number from it, such as `.mean`".to_owned()),
             Self::Record(kind) => {
-                let mut numbers = kind.fields.iter().filter(|field| matches!(field.ty, Type::Number));
+                let mut numbers =
+                    kind.fields.iter().filter(|field| matches!(field.ty, Type::Number));
                 let first = numbers.next()?.name;
-                let other = if numbers.any(|field| field.name == "p_value") { " or `.p_value`" } else { "" };
+                let other = if numbers.any(|field| field.name == "p_value") {
+                    " or `.p_value`"
+                } else {
+                    ""
+                };
                 Some(format!("take a number from it, such as `.{first}`{other}"))
             }
             Self::Text => Some("to put a value into text, write \"… {{ value }} …\"".to_owned()),

@@ -41,7 +41,10 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
     // Slurm reads `%` in the path of a log as a pattern, and drops backslashes.
     let logs = text(submission.folder.clone())?.replace('%', "%%");
     if logs.contains('\\') {
-        return Err("Slurm cannot write logs to a path with a backslash; choose another with `--out`".to_owned());
+        return Err(
+            "Slurm cannot write logs to a path with a backslash; choose another with `--out`"
+                .to_owned(),
+        );
     }
     let mut merge_options = vec![format!("--output={logs}/merge.log")];
     if to_run.is_empty() {

@@ -1,6 +1,7 @@
 //! Calls a step.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -22,11 +23,11 @@ struct CallHost<'a> {
     /// What the function argument took from around it.
     captures: &'a [Value],
     /// A fault within the function argument, which already points at its own line.
-    fault: std::cell::Cell<Option<std::sync::Arc<Fault>>>,
+    fault: std::cell::Cell<Option<Arc<Fault>>>,
 }
 
 impl Host for CallHost<'_> {
-    fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>> {
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
         Ok(self.cursor.scope.machine.world.read(path.0.source(), &path.0.as_str())?)
     }
 

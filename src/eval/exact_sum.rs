@@ -77,7 +77,6 @@ impl ExactSum {
         parts.reverse();
         self.0 = parts;
     }
-
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ pub(crate) type Key = [u8; 32];
 /// All that the interpreter asks of the outside.
 pub(crate) trait World: Sync {
     /// The data file that the script numbered `source` calls `name`.
-    fn read(&self, source: usize, name: &str) -> Result<Vec<u8>, String>;
+    fn read(&self, source: usize, name: &str) -> Result<Arc<Vec<u8>>, String>;
     fn has_cache(&self) -> bool;
     fn recall(&self, key: &Key) -> Option<Vec<u8>>;
     fn remember(&self, key: &Key, bytes: &[u8]);

@@ -120,7 +120,10 @@ impl Totals {
         for power in 0..=order {
             let sum = if power == 0 { &count } else { &self.powers[power - 1] };
             let factors = (0..order).map(|factor| if factor < power { &count } else { &shift });
-            total.merge(&factors.fold(sum.times(&ExactSum::of(binomial)), |term, factor| term.times(factor)));
+            total.merge(
+                &factors
+                    .fold(sum.times(&ExactSum::of(binomial)), |term, factor| term.times(factor)),
+            );
             binomial = binomial * (order - power) as f64 / (power + 1) as f64;
         }
         total.rounded()
@@ -128,7 +131,9 @@ impl Totals {
 
     /// Of settled totals.
     pub(super) fn summary(mut self) -> Summary {
-        for (draw, times) in [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|pair| pair.1 > 0) {
+        for (draw, times) in
+            [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|pair| pair.1 > 0)
+        {
             self.widen((draw, draw));
             self.powers.iter_mut().for_each(|sum| sum.add(draw * times as f64));
         }
@@ -148,7 +153,8 @@ impl Totals {
             min,
             max,
             is_share: self.numbers == 0,
-            draws: (!self.draws.is_empty()).then(|| Series::undated(self.draws.iter().map(|draw| draw.1).collect())),
+            draws: (!self.draws.is_empty())
+                .then(|| Series::undated(self.draws.iter().map(|draw| draw.1).collect())),
         }
     }
 }

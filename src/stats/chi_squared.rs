@@ -15,13 +15,21 @@ pub(crate) fn cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     }
     let reach = 10.0 * mean.sqrt() + 40.0;
     let terms = ((mean - reach).max(0.0) as u64..=(mean + reach) as u64).map(|j| j as f64);
-    let weighted = terms.map(|j| libm::exp(j * libm::log(mean) - mean - libm::lgamma(j + 1.0)) * central(df + 2.0 * j));
+    let weighted = terms.map(|j| {
+        libm::exp(j * libm::log(mean) - mean - libm::lgamma(j + 1.0)) * central(df + 2.0 * j)
+    });
     weighted.sum::<f64>().min(1.0)
 }
 
 /// The central quantile, by bisection on the smaller tail.
 pub(crate) fn quantile(probability: f64, df: f64) -> f64 {
-    let is_below = |x: f64| if probability < 0.5 { cdf(x, df, 0.0) < probability } else { chi_squared_tail(x, df) > 1.0 - probability };
+    let is_below = |x: f64| {
+        if probability < 0.5 {
+            cdf(x, df, 0.0) < probability
+        } else {
+            chi_squared_tail(x, df) > 1.0 - probability
+        }
+    };
     let (mut low, mut high) = (0.0, df + 100.0 * (df.sqrt() + 1.0));
     for _ in 0..200 {
         let middle = 0.5 * (low + high);

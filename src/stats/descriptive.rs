@@ -26,7 +26,8 @@ impl Ordered {
     /// √(p(1 − p)/n) over the density, which is estimated from the quantiles two such errors either side.
     pub(crate) fn quantile_error(&self, probability: f64) -> f64 {
         let error = (probability * (1.0 - probability) / self.0.len() as f64).sqrt();
-        let (low, high) = ((probability - 2.0 * error).max(0.0), (probability + 2.0 * error).min(1.0));
+        let (low, high) =
+            ((probability - 2.0 * error).max(0.0), (probability + 2.0 * error).min(1.0));
         error * (self.quantile(high) - self.quantile(low)) / (high - low)
     }
 }
@@ -50,8 +51,11 @@ impl Moments {
         }
         // The variance of the squared error, in units of the RMSE.
         let (bias, spread) = (self.bias / rmse, spread / rmse);
-        let variance = spread * spread
-            * ((self.kurtosis - 1.0) * spread * spread + 4.0 * bias * spread * self.skewness + 4.0 * bias * bias);
+        let variance = spread
+            * spread
+            * ((self.kurtosis - 1.0) * spread * spread
+                + 4.0 * bias * spread * self.skewness
+                + 4.0 * bias * bias);
         (rmse, 0.5 * rmse * (variance.max(0.0) / (self.count - 1.0).max(1.0)).sqrt())
     }
 }

@@ -1,5 +1,7 @@
 //! What a running step can ask of the interpreter, and how it fails.
 
+use std::sync::Arc;
+
 use super::{Function, PathArg, Step};
 use crate::report::Reference;
 use crate::stats;
@@ -54,7 +56,7 @@ impl From<stats::Error> for StepError {
 
 /// The interpreter's side of a call. It is a step's only way to the world outside its arguments.
 pub(crate) trait Host {
-    fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>>;
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>>;
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
 }
 
@@ -122,7 +124,7 @@ impl<'a> Call<'a> {
     }
 
     /// The bytes of a data file, whose hash goes into `results.json`.
-    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Vec<u8>> {
+    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
         self.host.read(path)
     }
 

@@ -5,6 +5,8 @@ use std::fmt;
 
 use serde_json::{Map, Value as Json};
 
+use crate::value::exact_number;
+
 /// Numbers that agree to this share of their size count as the same: another processor may round differently.
 const TOLERANCE: f64 = 1e-9;
 
@@ -92,6 +94,16 @@ fn brief(value: &Json) -> String {
     }
 }
 
+/// Two numbers with five digits, or as many more as show their difference. Whole numbers stay whole.
+fn told_apart((old, new): (f64, f64)) -> (String, String) {
+    let shown = |number: f64, digits: usize| {
+        let rounded = format!("{number:.digits$e}").parse().ok().filter(|_| number.fract() != 0.0);
+        exact_number(rounded.unwrap_or(number))
+    };
+    let digits = (4..11).find(|&digits| shown(old, digits) != shown(new, digits)).unwrap_or(11);
+    (shown(old, digits), shown(new, digits))
+}
+
 struct Comparison<'a> {
     levels: &'a [f64],
     changes: Vec<Change>,
@@ -162,7 +174,8 @@ impl Comparison<'_> {
                     }
                     _ => None,
                 };
-                self.push(path, format!("{} -> {}", brief(old), brief(new)), callout);
+                let (old, new) = numbers.map_or_else(|| (brief(old), brief(new)), told_apart);
+                self.push(path, format!("{old} -> {new}"), callout);
             }
         }
     }
@@ -171,7 +184,7 @@ impl Comparison<'_> {
         let levels = if self.levels.is_empty() { &[0.1, 0.05, 0.01] } else { self.levels };
         let strictest = levels.iter().copied().filter(|&level| p_value < level).reduce(f64::min);
         strictest.map_or("not significant".to_owned(), |level| {
-            format!("{}%", crate::value::exact_number(100.0 * level))
+            format!("{}%", exact_number(100.0 * level))
         })
     }
 

@@ -1,20 +1,13 @@
-//! The file system and the terminal, as the checker and the interpreter see them.
+//! Reading, writing and hashing files.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Component, Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use sha2::{Digest, Sha256};
 
-use super::Hashes;
-use super::cache::Cache;
 use crate::check::Files;
-use crate::diagnostic::{Diagnostic, Severity, Source};
-use crate::eval::{Key, World};
 use crate::{data, limits};
 
 pub(super) fn hex(bytes: &[u8]) -> String {
@@ -131,80 +124,5 @@ impl Files for Disk {
             entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
         names.sort();
         Some(names)
-    }
-}
-
-/// What a running script can reach.
-pub(super) struct Surroundings<'a> {
-    sources: &'a [Source],
-    cache: Option<Cache>,
-    shows_progress: bool,
-    /// With its hash, if it could be read.
-    data: Mutex<BTreeMap<PathBuf, Option<String>>>,
-}
-
-impl<'a> Surroundings<'a> {
-    pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
-        Self { sources, cache, shows_progress, data: Mutex::default() }
-    }
-
-    /// The hashes of the data files that were read.
-    pub(super) fn finish(
-        self,
-        inputs: &mut Vec<PathBuf>,
-        messages: &mut Vec<Diagnostic>,
-    ) -> Hashes {
-        let trouble = self.cache.and_then(Cache::finish);
-        messages.extend(trouble.map(|message| Diagnostic::new(Severity::Warning, None, message)));
-        let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
-        inputs.extend(data.keys().cloned());
-        data.into_iter()
-            .filter_map(|(path, hash)| Some((name_from(&self.sources[0].path, &path), hash?)))
-            .collect()
-    }
-}
-
-impl World for Surroundings<'_> {
-    fn read(&self, source: usize, name: &str) -> Result<Vec<u8>, String> {
-        let path = self.sources[source].resolve(name);
-        let bytes = read_data(&path);
-        let hash = bytes.as_deref().ok().map(hash);
-        match self.data.lock().unwrap_or_else(PoisonError::into_inner).insert(path, hash.clone()) {
-            Some(earlier) if earlier != hash => {
-                Err(format!("`{name}` changed while the study was running"))
-            }
-            _ => bytes,
-        }
-    }
-
-    fn has_cache(&self) -> bool {
-        self.cache.is_some()
-    }
-
-    fn recall(&self, key: &Key) -> Option<Vec<u8>> {
-        self.cache.as_ref()?.recall(key)
-    }
-
-    fn remember(&self, key: &Key, bytes: &[u8]) {
-        self.cache.iter().for_each(|cache| cache.remember(key, bytes));
-    }
-
-    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync> {
-        if !self.shows_progress {
-            return Box::new(|_| {});
-        }
-        if done > 0 {
-            let _ = writeln!(io::stderr(), "{name}: resuming after {done} of {total} replications");
-        }
-        let style = ProgressStyle::with_template(
-            "{msg} [{bar:30}] {human_pos}/{human_len} replications, {eta} left",
-        );
-        let bar = ProgressBar::new(total)
-            .with_message(name.to_owned())
-            .with_position(done)
-            .with_finish(ProgressFinish::AndClear);
-        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
-        bar.reset_eta();
-        Box::new(move |more| bar.inc(more))
     }
 }

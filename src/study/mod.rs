@@ -8,16 +8,17 @@ mod folder;
 mod results;
 mod settings;
 pub(crate) mod shards;
+mod surroundings;
 
 use std::path::{Path, PathBuf};
 
 pub use api::{Error, Output, Study};
 use cache::Cache;
-use disk::Surroundings;
 pub(crate) use disk::{Disk, read_data, read_script, write_whole};
 pub(crate) use folder::{edited_files, publish};
 pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm};
+use surroundings::Surroundings;
 
 use crate::check::program::Program;
 use crate::diagnostic::{Diagnostic, Source};
@@ -99,10 +100,7 @@ impl Job {
         let (evaluated, messages) = eval::evaluate(program, &world, share);
         self.messages.extend(messages);
         let data = world.finish(&mut self.inputs, &mut self.messages);
-        evaluated
-            .map(|evaluated| (evaluated, data))
-            .map_err(|error| self.messages.push(*error))
-            .ok()
+        evaluated.map_err(|error| self.messages.push(*error)).ok().zip(data)
     }
 
     /// Computes and renders everything, and writes nothing but the cache.

@@ -12,7 +12,7 @@ use serde_json::{Value as Json, json};
 use super::cache::make_ignored;
 use super::disk::{hash, read_data, write_whole};
 use super::{Hashes, Job, Request, Resources};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::eval::{Share, Tally};
 use crate::suggest::listing;
 
@@ -74,7 +74,8 @@ fn read(output: &Path, index: u64, count: u64) -> Result<Shard, String> {
         return Err("is missing".to_owned());
     }
     let damaged = || "is truncated or damaged".to_owned();
-    let mut file: Json = serde_json::from_slice(&read_data(&path)?).map_err(|_| damaged())?;
+    let text = String::from_utf8(read_data(&path)?).map_err(|_| damaged())?;
+    let mut file: Json = serde_json::from_str(&text).map_err(|_| damaged())?;
     match file["format"].as_u64() {
         Some(FORMAT) => {}
         Some(format) if format > FORMAT => {
@@ -82,7 +83,10 @@ fn read(output: &Path, index: u64, count: u64) -> Result<Shard, String> {
         }
         _ => return Err("is not a shard file".to_owned()),
     }
-    if file["sha256"] != hash(file["shard"].to_string().as_bytes()) {
+    // The hash is of the text as it was written, since a later release may spell a number otherwise.
+    let written =
+        text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
+    if written.is_none_or(|written| file["sha256"] != hash(written.as_bytes())) {
         return Err(damaged());
     }
     let shard: Shard = serde_json::from_value(file["shard"].take()).map_err(|_| damaged())?;
@@ -250,6 +254,11 @@ impl Job {
                 Diagnostic::general(format!("`{}` {cause}", path(output, index, count).display()))
                     .hint(format!("run it with `--shard {index}/{count}`; `--slurm {count}` submits all that are needed"))
             }));
+        }
+        if let Some(version) = version.filter(|version| version != env!("CARGO_PKG_VERSION")) {
+            let message =
+                format!("these shards hold the simulations as fracpipe {version} computed them");
+            self.messages.push(Diagnostic::new(Severity::Warning, None, message));
         }
         let is_whole = problems.is_empty();
         self.messages.append(&mut problems);

@@ -26,7 +26,10 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
     let found = all.get(index);
 
     let left_open = before.last().copied().filter(|token| token.kind == TokenKind::OpenText);
-    if let Some(token) = left_open.or(found).filter(|token| matches!(token.kind, TokenKind::Text | TokenKind::OpenText)) {
+    if let Some(token) = left_open
+        .or(found)
+        .filter(|token| matches!(token.kind, TokenKind::Text | TokenKind::OpenText))
+    {
         let read = text.get(token.start..at).unwrap_or_default();
         let open_insert = read.rfind("{{").filter(|&start| !read[start..].contains("}}"));
         if let Some(start) = open_insert.map(|start| token.start + start) {
@@ -37,7 +40,11 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
             .hint("`{{ }}` inserts a value; for two braces in math, write `{ {`");
         }
         if token.kind == TokenKind::OpenText {
-            let hint = "close it with the same quotes; text of several lines goes between \"\"\" and \"\"\"";
+            let hint = if token.text.contains(['”', '“']) {
+                "a curly quote does not close it; write a straight one"
+            } else {
+                "close it with the same quotes; text of several lines goes between \"\"\" and \"\"\""
+            };
             return Diagnostic::error(
                 span(token.start..token.start + 1),
                 "this text is never closed",
@@ -169,6 +176,9 @@ fn habit(
     let hint = match () {
         () if starts(&["“", "”", "„", "‘", "’", "«"]) => {
             "this is a curly quote; write text between straight quotes, \"like this\""
+        }
+        () if starts(&["\u{200B}", "\u{200E}", "\u{2060}", "\u{FEFF}", "\u{AD}"]) => {
+            "this is an invisible character; delete it"
         }
         () if starts(&["'"]) => "write text between double quotes, \"like this\"",
         () if starts(&["−", "–", "—"]) => "this is a typographic dash; write a plain `-`",

@@ -11,12 +11,16 @@ use crate::support::{Background, SIMULATION, output, simulation, wait_until};
 
 /// Each cached result, with the time at which it was written.
 fn cached(folder: &Folder) -> BTreeMap<PathBuf, SystemTime> {
-    let results = all_files(&folder.path("out/.cache")).into_iter().filter(|path| path.file_name().unwrap().len() == 64);
+    let results = all_files(&folder.path("out/.cache"))
+        .into_iter()
+        .filter(|path| path.file_name().unwrap().len() == 64);
     results.map(|path| (path.clone(), path.metadata().unwrap().modified().unwrap())).collect()
 }
 
 fn assert_equals_a_fresh_run(folder: &Folder, arguments: &[&str]) {
-    folder.fracpipe(&[&["run", "s.pipe", "--out", "fresh", "--no-cache"], arguments].concat()).expect(0);
+    folder
+        .fracpipe(&[&["run", "s.pipe", "--out", "fresh", "--no-cache"], arguments].concat())
+        .expect(0);
     assert_eq!(output(&folder.path("out")), output(&folder.path("fresh")));
 }
 
@@ -26,7 +30,9 @@ fn editing_a_caption_or_a_comment_reruns_no_simulation() {
     let first = folder.run(SIMULATION).expect(0).stderr;
     let before = cached(&folder);
     assert_eq!(before.len(), 2);
-    let edited = SIMULATION.replace("\"Rates\"", "\"Rejection rates\"").replace("seed 5", "# A note.\nseed 5\nextra = 1");
+    let edited = SIMULATION
+        .replace("\"Rates\"", "\"Rejection rates\"")
+        .replace("seed 5", "# A note.\nseed 5\nextra = 1");
     let second = folder.write("y.csv", folder.read("y.csv")).run(&edited).expect(0).stderr;
     assert_eq!(cached(&folder), before);
     assert_equals_a_fresh_run(&folder, &[]);
@@ -36,12 +42,19 @@ fn editing_a_caption_or_a_comment_reruns_no_simulation() {
 
 #[test]
 fn editing_one_data_cell_reruns_what_used_it() {
-    for script in [SIMULATION.to_owned(), SIMULATION.replace("y = scale *", "y = mean(load(\"y.csv\")) *")] {
+    for script in
+        [SIMULATION.to_owned(), SIMULATION.replace("y = scale *", "y = mean(load(\"y.csv\")) *")]
+    {
         let folder = simulation();
         folder.run(&script).expect(0);
         let modified = folder.path("y.csv").metadata().unwrap().modified().unwrap();
         folder.write("y.csv", "year,y\n2001,1\n2002,4\n");
-        fs::File::options().write(true).open(folder.path("y.csv")).unwrap().set_modified(modified).unwrap();
+        fs::File::options()
+            .write(true)
+            .open(folder.path("y.csv"))
+            .unwrap()
+            .set_modified(modified)
+            .unwrap();
         folder.run(&script).expect(0);
         assert_eq!(cached(&folder).len(), 3);
         assert_equals_a_fresh_run(&folder, &[]);
@@ -52,7 +65,14 @@ fn editing_one_data_cell_reruns_what_used_it() {
 fn whatever_a_result_depends_on_is_in_its_key() {
     let folder = simulation();
     folder.run(SIMULATION).expect(0);
-    for (old, new) in [("seed 5", "seed 6"), ("= 90", "= 91"), ("0.05", "0.2"), ("48", "40"), ("null", "zero"), ("middle = median(size[n: 32].root)", "middle = median(size[n: 32].beyond)")] {
+    for (old, new) in [
+        ("seed 5", "seed 6"),
+        ("= 90", "= 91"),
+        ("0.05", "0.2"),
+        ("48", "40"),
+        ("null", "zero"),
+        ("middle = median(size[n: 32].root)", "middle = median(size[n: 32].beyond)"),
+    ] {
         folder.run(&SIMULATION.replace(old, new)).expect(0);
         assert_equals_a_fresh_run(&folder, &[]);
     }
@@ -62,7 +82,8 @@ fn whatever_a_result_depends_on_is_in_its_key() {
 fn a_damaged_cache_is_rebuilt() {
     let folder = simulation();
     folder.run(SIMULATION).expect(0);
-    let damages: [fn(&mut Vec<u8>); 3] = [|bytes| bytes.clear(), |bytes| bytes.truncate(50), |bytes| bytes[60] ^= 1];
+    let damages: [fn(&mut Vec<u8>); 3] =
+        [|bytes| bytes.clear(), |bytes| bytes.truncate(50), |bytes| bytes[60] ^= 1];
     for damage in damages {
         for path in cached(&folder).keys() {
             let mut bytes = fs::read(path).unwrap();
@@ -79,9 +100,14 @@ fn a_killed_run_resumes_and_gives_the_same_bytes() {
     // The work doubles until this machine needs long enough for it to be killed halfway.
     for reps in (10..24).map(|power| format!("reps={}", 1 << power)) {
         let folder = Folder::new();
-        folder.write("s.pipe", "param reps = 2\ns = simulate reps { x = mean(arfima(2048, d: 0.3)) }\nq = median(s.x)");
+        folder.write(
+            "s.pipe",
+            "param reps = 2\ns = simulate reps { x = mean(arfima(2048, d: 0.3)) }\nq = median(s.x)",
+        );
         let run = ["run", "s.pipe", "--out", "out", "--set", &reps];
-        let running = Background(folder.command(&run).args(["--threads", "1"]).stderr(Stdio::null()).spawn().unwrap());
+        let running = Background(
+            folder.command(&run).args(["--threads", "1"]).stderr(Stdio::null()).spawn().unwrap(),
+        );
         wait_until("some work is saved", || !cached(&folder).is_empty());
         drop(running);
         if folder.fracpipe(&run).expect(0).stderr.contains("resuming after") {

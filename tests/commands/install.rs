@@ -9,8 +9,10 @@ use crate::common::{Folder, code_blocks, finish, root};
 /// Runs each `sh` block of the tutorial in turn. A block of another language is a file, which its first line names.
 /// A `text` block is part of what the commands before it printed.
 fn follow_the_tutorial(program: &Path, has_latex: bool) {
-    let (folder, page) = (Folder::new(), fs::read_to_string(root().join("docs/tutorial.md")).unwrap());
-    let path = format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let (folder, page) =
+        (Folder::new(), fs::read_to_string(root().join("docs/tutorial.md")).unwrap());
+    let path =
+        format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
     let (mut here, mut printed) = (folder.path(""), String::new());
     for block in page.split("\n```").skip(1).step_by(2) {
         let (language, text) = block.split_once('\n').unwrap();
@@ -18,15 +20,26 @@ fn follow_the_tutorial(program: &Path, has_latex: bool) {
             "sh" if text.contains("pdflatex") && !has_latex => {}
             "sh" => {
                 let mut shell = Command::new("sh");
-                shell.args(["-ec", &format!("exec 2>&1\n{text}\npwd")]).current_dir(&here).env("PATH", &path);
+                shell
+                    .args(["-ec", &format!("exec 2>&1\n{text}\npwd")])
+                    .current_dir(&here)
+                    .env("PATH", &path);
                 for role in ["AUTHOR", "COMMITTER"] {
-                    shell.env(format!("GIT_{role}_NAME"), "test").env(format!("GIT_{role}_EMAIL"), "test@example.com");
+                    shell
+                        .env(format!("GIT_{role}_NAME"), "test")
+                        .env(format!("GIT_{role}_EMAIL"), "test@example.com");
                 }
                 printed = finish(&mut shell).expect(0).stdout;
                 here = printed.lines().last().unwrap().into();
             }
-            "text" => text.lines().for_each(|line| assert!(printed.contains(line), "`{line}` is not in:\n{printed}")),
-            _ => fs::write(here.join(text.lines().next().unwrap().trim_start_matches(['#', '%', ' '])), format!("{text}\n")).unwrap(),
+            "text" => text
+                .lines()
+                .for_each(|line| assert!(printed.contains(line), "`{line}` is not in:\n{printed}")),
+            _ => fs::write(
+                here.join(text.lines().next().unwrap().trim_start_matches(['#', '%', ' '])),
+                format!("{text}\n"),
+            )
+            .unwrap(),
         }
     }
     assert!(code_blocks(&page, "text").len() > 2);
@@ -45,7 +58,13 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
     let folder = Folder::new();
     let cargo = |arguments: &[&str]| {
         let mut command = Command::new(env!("CARGO"));
-        finish(command.args(arguments).current_dir(root()).env("CARGO_TARGET_DIR", root().join("target"))).expect(0);
+        finish(
+            command
+                .args(arguments)
+                .current_dir(root())
+                .env("CARGO_TARGET_DIR", root().join("target")),
+        )
+        .expect(0);
     };
     cargo(&["package", "--locked", "--allow-dirty", "--no-verify"]);
     let name = concat!("fracpipe-", env!("CARGO_PKG_VERSION"));

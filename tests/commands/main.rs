@@ -20,7 +20,10 @@ use common::Folder;
 #[test]
 fn check_finds_mistakes_and_writes_nothing() {
     let folder = Folder::new();
-    folder.write("s.pipe", "s = simulate 1e9 { x = mean(arfima(1000)) }").fracpipe(&["check", "s.pipe"]).expect(0);
+    folder
+        .write("s.pipe", "s = simulate 1e9 { x = mean(arfima(1000)) }")
+        .fracpipe(&["check", "s.pipe"])
+        .expect(0);
     let ran = folder.write("s.pipe", "a = b\nc = lgo(1)").fracpipe(&["check", "s.pipe"]).expect(2);
     assert!(ran.stdout.is_empty() && ran.stderr.contains("2 mistakes found"), "{ran:?}");
     assert_eq!(common::all_files(&folder.path("")), [folder.path("s.pipe")]);
@@ -49,7 +52,10 @@ fn a_bad_call_exits_with_2() {
 fn a_mistake_in_the_settings_names_its_line() {
     let folder = Folder::new();
     let said = folder.write("fracpipe.toml", "[slurm]\npartiton = \"a\"\n").error("x = 1");
-    assert!(said.contains("fracpipe.toml") && said.contains("line 2") && said.contains("partition"), "{said}");
+    assert!(
+        said.contains("fracpipe.toml") && said.contains("line 2") && said.contains("partition"),
+        "{said}"
+    );
 }
 
 #[test]
@@ -66,6 +72,8 @@ fn new_makes_a_study_that_runs_and_overwrites_nothing() {
 #[test]
 fn completions_name_the_flags() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        assert!(Folder::new().fracpipe(&["completions", shell]).expect(0).stdout.contains("no-cache"));
+        assert!(
+            Folder::new().fracpipe(&["completions", shell]).expect(0).stdout.contains("no-cache")
+        );
     }
 }

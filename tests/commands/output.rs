@@ -9,10 +9,19 @@ const STUDY: &str = "g = for k in 1..2 { x = k / 3 }\nfirst = table(g)\nreport \
 fn the_same_inputs_give_the_same_bytes_anywhere() {
     let (here, there) = (simulation(), simulation());
     here.fracpipe(&["run", "s.pipe"]).expect(0);
-    Folder::new().fracpipe(&["run", there.path("s.pipe").to_str().unwrap(), "--threads", "3"]).expect(0);
+    Folder::new()
+        .fracpipe(&["run", there.path("s.pipe").to_str().unwrap(), "--threads", "3"])
+        .expect(0);
     let files = output(&here.path("results/s"));
     assert_eq!(files, output(&there.path("results/s")));
-    for name in ["report.md", "report.tex", "report.html", "results.json", "numbers.tex", "tables/size_table.csv"] {
+    for name in [
+        "report.md",
+        "report.tex",
+        "report.html",
+        "results.json",
+        "numbers.tex",
+        "tables/size_table.csv",
+    ] {
         assert!(files.contains_key(name), "{name}");
     }
 }
@@ -33,14 +42,22 @@ fn stale_files_go_and_others_stay() {
     let folder = Folder::new();
     folder.run(STUDY).expect(0);
     folder.write("out/tables/mine.tex", "mine").run(&STUDY.replace("first", "second")).expect(0);
-    assert!(!folder.path("out/tables/first.tex").exists() && folder.path("out/tables/second.tex").exists());
+    assert!(
+        !folder.path("out/tables/first.tex").exists()
+            && folder.path("out/tables/second.tex").exists()
+    );
     assert_eq!(folder.read("out/tables/mine.tex"), "mine");
 }
 
 #[test]
 fn a_file_in_the_way_is_never_overwritten() {
     let folder = Folder::new();
-    assert!(folder.write("out/report.tex", "my paper").error(STUDY).contains("fracpipe did not write it"));
+    assert!(
+        folder
+            .write("out/report.tex", "my paper")
+            .error(STUDY)
+            .contains("fracpipe did not write it")
+    );
     assert_eq!(output(&folder.path("out")).into_values().collect::<Vec<_>>(), ["my paper"]);
 }
 
@@ -60,7 +77,9 @@ fn a_generated_file_that_was_edited_is_kept() {
 #[test]
 fn nothing_outside_the_output_folder_is_touched() {
     let folder = Folder::new();
-    folder.write("elsewhere/notes.txt", "mine").write("out/.fracpipe-files", format!("{}  ../elsewhere/notes.txt\n", "0".repeat(64)));
+    folder
+        .write("elsewhere/notes.txt", "mine")
+        .write("out/.fracpipe-files", format!("{}  ../elsewhere/notes.txt\n", "0".repeat(64)));
     std::os::unix::fs::symlink(folder.path("elsewhere"), folder.path("out/tables")).unwrap();
     assert!(folder.error(STUDY).contains("in the way"));
     folder.run("x = 1").expect(0);

@@ -6,7 +6,9 @@ use crate::common::{Folder, Ran};
 use crate::support::{SIMULATION, output, simulation};
 
 fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
-    folder.fracpipe(&[&["run", "s.pipe", "--out", "out", "--shard", shard], more].concat()).expect(0);
+    folder
+        .fracpipe(&[&["run", "s.pipe", "--out", "out", "--shard", shard], more].concat())
+        .expect(0);
 }
 
 fn merge(folder: &Folder) -> Ran {
@@ -18,7 +20,8 @@ fn merged_shards_equal_a_single_run() {
     // The last split has more shards than replications.
     for (count, reps) in [(1, "reps=90"), (7, "reps=90"), (12, "reps=9")] {
         let (folder, set) = (simulation(), ["--set", reps, "--seed", "11"]);
-        let whole = folder.fracpipe(&[&["run", "s.pipe", "--out", "whole"], &set[..]].concat()).expect(0);
+        let whole =
+            folder.fracpipe(&[&["run", "s.pipe", "--out", "whole"], &set[..]].concat()).expect(0);
         (1..=count).rev().for_each(|index| run_shard(&folder, &format!("{index}/{count}"), &set));
         assert!(!folder.path("out/results.json").exists());
         let merged = merge(&folder).expect(0);
@@ -43,7 +46,9 @@ fn merge_refuses_bad_shards_by_name() {
     let second = "out/shards/shard-2-of-2.json";
     run_shard(&folder, "2/2", &[]);
     let whole = folder.read(second);
-    for damaged in [whole[..whole.len() / 2].to_owned(), whole.replacen("\"failed\":0", "\"failed\":1", 1)] {
+    for damaged in
+        [whole[..whole.len() / 2].to_owned(), whole.replacen("\"failed\":0", "\"failed\":1", 1)]
+    {
         folder.write(second, damaged);
         refuses("is truncated or damaged");
     }

@@ -18,7 +18,8 @@ impl Cluster {
         let folder = Folder::new();
         let host = finish(Command::new("hostname").arg("-s")).expect(0).stdout;
         let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
-        let [control, node] = listeners.map(|listener| listener.local_addr().unwrap().port().to_string());
+        let [control, node] =
+            listeners.map(|listener| listener.local_addr().unwrap().port().to_string());
         let settings = include_str!("slurm.conf")
             .replace("FOLDER/", folder.path("").to_str().unwrap())
             .replace("HOST", host.trim())
@@ -28,14 +29,26 @@ impl Cluster {
         fs::set_permissions(folder.path(""), fs::Permissions::from_mode(0o755)).unwrap();
 
         let mut cluster = Self { daemons: Vec::new(), folder };
-        let file = |flag: &str, name: &str| format!("--{flag}={}", cluster.folder.path(name).display());
-        let munge = [file("socket", "munge.socket"), file("key-file", "munge.key"), file("pid-file", "munge.pid"), file("seed-file", "munge.seed")];
-        finish(Command::new("mungekey").args(["--create", &file("keyfile", "munge.key")])).expect(0);
-        cluster.daemon("munged", &[&["--foreground", "--force"], &munge.each_ref().map(String::as_str)[..]].concat());
+        let file =
+            |flag: &str, name: &str| format!("--{flag}={}", cluster.folder.path(name).display());
+        let munge = [
+            file("socket", "munge.socket"),
+            file("key-file", "munge.key"),
+            file("pid-file", "munge.pid"),
+            file("seed-file", "munge.seed"),
+        ];
+        finish(Command::new("mungekey").args(["--create", &file("keyfile", "munge.key")]))
+            .expect(0);
+        cluster.daemon(
+            "munged",
+            &[&["--foreground", "--force"], &munge.each_ref().map(String::as_str)[..]].concat(),
+        );
         wait_until("munge listens", || cluster.folder.path("munge.socket").exists());
         cluster.daemon("slurmctld", &["-D"]);
         cluster.daemon("slurmd", &["-D", "-N", "node"]);
-        wait_until("the node is idle", || finish(cluster.command("sinfo").args(["-h", "-o", "%T"])).stdout.trim() == "idle");
+        wait_until("the node is idle", || {
+            finish(cluster.command("sinfo").args(["-h", "-o", "%T"])).stdout.trim() == "idle"
+        });
         cluster
     }
 
@@ -46,7 +59,12 @@ impl Cluster {
     }
 
     fn daemon(&mut self, program: &str, arguments: &[&str]) {
-        let started = self.command(program).args(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
+        let started = self
+            .command(program)
+            .args(arguments)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn();
         self.daemons.push(Background(started.unwrap_or_else(|error| panic!("{program}: {error}"))));
     }
 
@@ -65,24 +83,34 @@ impl Cluster {
 #[ignore = "needs Slurm, munge and root"]
 fn a_cancelled_task_is_named_and_alone_is_run_again() {
     let (cluster, folder) = (Cluster::start(), simulation());
-    let (script, out, title) = ("it's $(a) study.pipe", "out `b` %j;", "title=a 'b' \"c\" $HOME; `d` \\");
-    folder.write(script, SIMULATION).write("fracpipe.toml", "[slurm]\npartition = \"short\"\naccount = \"econ\"\ntime = \"7\"\nmemory = \"300M\"\n");
+    let (script, out, title) =
+        ("it's $(a) study.pipe", "out `b` %j;", "title=a 'b' \"c\" $HOME; `d` \\");
+    folder.write(script, SIMULATION).write(
+        "fracpipe.toml",
+        "[slurm]\npartition = \"short\"\naccount = \"econ\"\ntime = \"7\"\nmemory = \"300M\"\n",
+    );
     let submit = || {
-        let mut command = folder.command(&["run", script, "--out", out, "--set", title, "--slurm", "3"]);
+        let mut command =
+            folder.command(&["run", script, "--out", out, "--set", title, "--slurm", "3"]);
         finish(command.env("SLURM_CONF", cluster.folder.path("slurm.conf")))
     };
 
     // The partition starts down, so the tasks wait while one is cancelled.
     let said = submit().expect(0).stdout;
     let array = said.split_once("job array ").unwrap().1.split(':').next().unwrap();
-    assert_eq!(cluster.call("squeue", &["-h", "-j", array, "-o", "%P %a %l %m"]), "short econ 7:00 300M\n");
+    assert_eq!(
+        cluster.call("squeue", &["-h", "-j", array, "-o", "%P %a %l %m"]),
+        "short econ 7:00 300M\n"
+    );
     cluster.call("scancel", &[&format!("{array}_2")]);
     cluster.drain();
     let log = folder.read(&format!("{out}/shards/merge.log"));
     assert!(log.contains("shard-2-of-3.json` is missing") && !log.contains("shard-1-of"), "{log}");
     assert!(!folder.path(out).join("results.json").exists());
 
-    let written = || folder.path(out).join("shards/shard-1-of-3.json").metadata().unwrap().modified().unwrap();
+    let written = || {
+        folder.path(out).join("shards/shard-1-of-3.json").metadata().unwrap().modified().unwrap()
+    };
     let first_written = written();
     assert!(submit().expect(0).stdout.contains("1 of 3 shards (2)"));
     cluster.drain();
@@ -97,6 +125,7 @@ fn a_cancelled_task_is_named_and_alone_is_run_again() {
 #[test]
 fn without_slurm_the_message_says_so() {
     let folder = simulation();
-    let ran = finish(folder.command(&["run", "s.pipe", "--slurm", "2"]).env("PATH", folder.path("")));
+    let ran =
+        finish(folder.command(&["run", "s.pipe", "--slurm", "2"]).env("PATH", folder.path("")));
     assert!(ran.expect(2).stderr.contains("cannot start `sbatch`"));
 }

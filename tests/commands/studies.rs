@@ -42,7 +42,10 @@ fn the_shared_simulation_is_the_same_on_two_threads_and_in_a_larger_grid() {
         run(&folder, &script, &["--out", threads, "--threads", threads]);
     }
     assert_eq!(output(&folder.path("1")), output(&folder.path("2")));
-    let larger = folder.values(&std::fs::read_to_string(script).unwrap().replace("[256, 512]", "[64, 256, 512]"));
+    let larger = folder
+        .values(&std::fs::read_to_string(script).unwrap().replace("[256, 512]", "[64, 256, 512]"));
     let rows = folder.results("1")["values"]["size"].take();
-    assert!(rows.as_array().unwrap().iter().all(|row| larger["size"].as_array().unwrap().contains(row)));
+    assert!(
+        rows.as_array().unwrap().iter().all(|row| larger["size"].as_array().unwrap().contains(row))
+    );
 }

@@ -34,7 +34,9 @@ pub(crate) fn simulation() -> Folder {
 
 /// The files of an output folder that a user would commit.
 pub(crate) fn output(folder: &Path) -> BTreeMap<String, String> {
-    let named = all_files(folder).into_iter().map(|path| (path.strip_prefix(folder).unwrap().to_str().unwrap().to_owned(), path));
+    let named = all_files(folder)
+        .into_iter()
+        .map(|path| (path.strip_prefix(folder).unwrap().to_str().unwrap().to_owned(), path));
     let kept = named.filter(|(name, _)| !name.starts_with(".cache") && !name.starts_with("shards"));
     kept.map(|(name, path)| (name, fs::read_to_string(path).unwrap())).collect()
 }

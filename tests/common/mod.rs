@@ -2,9 +2,9 @@
 
 #![allow(dead_code, reason = "each test binary uses some of these")]
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::fs;
 
 use serde_json::Value as Json;
 
@@ -15,8 +15,16 @@ pub(crate) fn root() -> &'static Path {
 
 /// The folder of the papers' data, which is not part of the repository: `FRACPIPE_SHARED`, or `../shared`.
 pub(crate) fn shared() -> PathBuf {
-    let folder = std::env::var_os("FRACPIPE_SHARED").map_or_else(|| root().join("../shared"), PathBuf::from);
+    let folder =
+        std::env::var_os("FRACPIPE_SHARED").map_or_else(|| root().join("../shared"), PathBuf::from);
     folder.canonicalize().unwrap_or_else(|_| panic!("this test needs {}", folder.display()))
+}
+
+/// The program under test: the one that cargo built, or a faster build that `FRACPIPE_PROGRAM` names.
+pub(crate) fn program() -> PathBuf {
+    std::env::var_os("FRACPIPE_PROGRAM")
+        .unwrap_or_else(|| env!("CARGO_BIN_EXE_fracpipe").into())
+        .into()
 }
 
 /// The `values` of a script that must run.
@@ -71,7 +79,7 @@ impl Folder {
 
     /// The `fracpipe` command, to start in this folder.
     pub(crate) fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fracpipe"));
+        let mut command = Command::new(program());
         command.args(arguments).current_dir(self.0.path());
         command
     }
@@ -108,7 +116,11 @@ impl Folder {
 pub(crate) fn finish(command: &mut Command) -> Ran {
     let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Ran { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Ran {
+        status: output.status.code().unwrap_or(-1),
+        stdout: text(&output.stdout),
+        stderr: text(&output.stderr),
+    }
 }
 
 /// The files with this ending in a folder and below it, in order. There must be some.
@@ -122,7 +134,9 @@ pub(crate) fn files_in(folder: &Path, ending: &str) -> Vec<PathBuf> {
 
 pub(crate) fn all_files(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
-    let mut files: Vec<_> = entries.flat_map(|path| if path.is_dir() { all_files(&path) } else { vec![path] }).collect();
+    let mut files: Vec<_> = entries
+        .flat_map(|path| if path.is_dir() { all_files(&path) } else { vec![path] })
+        .collect();
     files.sort();
     files
 }
@@ -149,5 +163,8 @@ pub(crate) fn assert_stored(path: &Path, text: &str) {
 /// The fenced blocks of a Markdown page that are marked with this language.
 pub(crate) fn code_blocks(page: &str, language: &str) -> Vec<String> {
     let fence = format!("\n```{language}\n");
-    page.split(&fence).skip(1).map(|rest| format!("{}\n", rest.split("\n```").next().unwrap())).collect()
+    page.split(&fence)
+        .skip(1)
+        .map(|rest| format!("{}\n", rest.split("\n```").next().unwrap()))
+        .collect()
 }

@@ -31,12 +31,23 @@ fn a_script_with_a_syntax_error_is_left_alone() {
 #[test]
 fn the_shipped_scripts_are_formatted() {
     let folders = ["pipelines", "src/cli/new_study"].map(|name| root().join(name));
-    Folder::new().fracpipe(&["fmt", "--check", folders[0].to_str().unwrap(), folders[1].to_str().unwrap()]).expect(0);
+    Folder::new()
+        .fracpipe(&["fmt", "--check", folders[0].to_str().unwrap(), folders[1].to_str().unwrap()])
+        .expect(0);
 }
 
 /// A number, written with `~` where spaces may stand, and `¶` where line breaks and comments may too.
 fn expression() -> impl Strategy<Value = String> {
-    let leaf = prop::sample::select(vec!["1", "2.5", "1_000", "1e-3", ".5", "a", "m~.~for", "count(~[~\"#{{~a~}}\"~]~)"]);
+    let leaf = prop::sample::select(vec![
+        "1",
+        "2.5",
+        "1_000",
+        "1e-3",
+        ".5",
+        "a",
+        "m~.~for",
+        "count(~[~\"#{{~a~}}\"~]~)",
+    ]);
     leaf.prop_map(str::to_owned).prop_recursive(5, 40, 3, |inner| {
         let forms = vec![
             "X~+¶Y",
@@ -51,14 +62,16 @@ fn expression() -> impl Strategy<Value = String> {
             "(if ~not X~>=~Y¶ and true¶ then ¶X¶ else ¶Y)",
             "sum(for ¶k in ¶1~..~2~,¶j in [X]¶ where k~!=~3¶{¶v~=¶k~*~Y¶}~.v)",
         ];
-        (prop::sample::select(forms), inner.clone(), inner).prop_map(|(form, x, y)| form.replace('X', &x).replace('Y', &y))
+        (prop::sample::select(forms), inner.clone(), inner)
+            .prop_map(|(form, x, y)| form.replace('X', &x).replace('Y', &y))
     })
 }
 
 fn script() -> impl Strategy<Value = String> {
     (expression(), prop::collection::vec(0..12_usize, 50)).prop_map(|(expression, choices)| {
         let mut choices = choices.into_iter().cycle();
-        let template = format!("¶a~=~3\n¶m~=~{{for:~4}}\n¶fn f(¶x¶,¶by~:~2¶)¶=¶x~*~by\n¶x~=¶{expression}¶");
+        let template =
+            format!("¶a~=~3\n¶m~=~{{for:~4}}\n¶fn f(¶x¶,¶by~:~2¶)¶=¶x~*~by\n¶x~=¶{expression}¶");
         let fill = |c: char| match (c, choices.next().unwrap()) {
             ('¶', 0) => "\n".to_owned(),
             ('¶', 1) => " # a \"note\" {\n\n\t".to_owned(),
@@ -73,12 +86,16 @@ fn script() -> impl Strategy<Value = String> {
 fn random_scripts_keep_their_meaning_and_comments() {
     let (folder, mut runner) = (Folder::new(), TestRunner::deterministic());
     let value = |name: &str| {
-        let output = fracpipe::Study::new(folder.path(name)).threads(1).run().unwrap_or_else(|error| panic!("{error}"));
+        let output = fracpipe::Study::new(folder.path(name))
+            .threads(1)
+            .run()
+            .unwrap_or_else(|error| panic!("{error}"));
         serde_json::from_str::<serde_json::Value>(output.results_json()).unwrap()["values"].take()
     };
     let scripts: Vec<_> = (0..200)
         .map(|number| {
-            let (name, text) = (format!("{number}.pipe"), script().new_tree(&mut runner).unwrap().current());
+            let (name, text) =
+                (format!("{number}.pipe"), script().new_tree(&mut runner).unwrap().current());
             fs::write(folder.path(&name), &text).unwrap();
             (value(&name), name, text)
         })
@@ -87,6 +104,9 @@ fn random_scripts_keep_their_meaning_and_comments() {
     folder.fracpipe(&["fmt", "--check"]).expect(0);
     for (before, name, text) in scripts {
         assert_eq!(value(&name), before, "{text}");
-        assert_eq!(folder.read(&name).matches("# a \"note\" {").count(), text.matches("# a \"note\" {").count());
+        assert_eq!(
+            folder.read(&name).matches("# a \"note\" {").count(),
+            text.matches("# a \"note\" {").count()
+        );
     }
 }

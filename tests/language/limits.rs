@@ -14,8 +14,21 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn deep_nesting() {
-    for (open, close) in [("(", ")"), ("[", "]"), ("sqrt(", ")"), ("-", ""), ("not ", ""), ("\"{{", "}}\""), ("2^", ""), ("if true then ", " else 0"), ("for k in [1] { y = ", "}")] {
-        refused(&format!("x = {}1{}", open.repeat(30_000), close.repeat(30_000)), "nested more than");
+    for (open, close) in [
+        ("(", ")"),
+        ("[", "]"),
+        ("sqrt(", ")"),
+        ("-", ""),
+        ("not ", ""),
+        ("\"{{", "}}\""),
+        ("2^", ""),
+        ("if true then ", " else 0"),
+        ("for k in [1] { y = ", "}"),
+    ] {
+        refused(
+            &format!("x = {}1{}", open.repeat(30_000), close.repeat(30_000)),
+            "nested more than",
+        );
     }
     assert_eq!(values(&format!("x = {}1{}", "(".repeat(150), ")".repeat(150)))["x"], 1);
 }
@@ -39,8 +52,17 @@ fn long_chains() {
 fn growth_by_doubling() {
     let functions = lines(40, |k| format!("fn f{k}(x) = f{0}(x) + f{0}(x)", k - 1));
     refused(&format!("fn f0(x) = x\n{functions}y = f40(1)"), "operations");
-    refused(&format!("x0 = [1]\n{}", lines(40, |k| format!("x{k} = [x{0}, x{0}, x{0}, x{0}]", k - 1))), "more than");
-    refused(&format!("x0 = \"text\"\n{}", lines(40, |k| format!("x{k} = \"{{{{ x{0} }}}}{{{{ x{0} }}}}\"", k - 1))), "longer than");
+    refused(
+        &format!("x0 = [1]\n{}", lines(40, |k| format!("x{k} = [x{0}, x{0}, x{0}, x{0}]", k - 1))),
+        "more than",
+    );
+    refused(
+        &format!(
+            "x0 = \"text\"\n{}",
+            lines(40, |k| format!("x{k} = \"{{{{ x{0} }}}}{{{{ x{0} }}}}\"", k - 1))
+        ),
+        "longer than",
+    );
 }
 
 #[test]

@@ -14,7 +14,10 @@ fn pages() -> Vec<PathBuf> {
 /// A folder with the files that the examples of `load` name.
 fn with_data() -> Folder {
     let folder = Folder::new();
-    folder.write("oecd.csv", "LOCATION,TIME,Value\nFRA,2020-01,104\nFRA,2020-02,105\nITA,2020-01,102\nITA,2020-02,103\n");
+    folder.write(
+        "oecd.csv",
+        "LOCATION,TIME,Value\nFRA,2020-01,104\nFRA,2020-02,105\nITA,2020-01,102\nITA,2020-02,103\n",
+    );
     folder
 }
 
@@ -57,14 +60,29 @@ fn the_examples_in_the_docs_run() {
 }
 
 #[test]
+fn the_readme_shows_what_its_script_makes() {
+    let (folder, readme) = (Folder::new(), fs::read_to_string(root().join("README.md")).unwrap());
+    folder.run(&code_blocks(&readme, "pipe")[0]).expect(0);
+    let table = folder.read("out/tables/tests_table.md");
+    assert!(readme.contains(&table), "the README should show:\n{table}");
+    assert_stored(
+        &root().join("docs/inflation.svg"),
+        &folder.read("out/figures/regimes_figure.svg"),
+    );
+}
+
+#[test]
 fn links_lead_to_files() {
     for page in pages() {
         let text = fs::read_to_string(&page).unwrap();
         for event in pulldown_cmark::Parser::new(&text) {
             use pulldown_cmark::{Event::Start, Tag};
-            let Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event else { continue };
+            let Start(Tag::Link { dest_url, .. } | Tag::Image { dest_url, .. }) = event else {
+                continue;
+            };
             let file = dest_url.split('#').next().unwrap();
-            let leads_on = file.is_empty() || file.contains("://") || page.with_file_name(file).exists();
+            let leads_on =
+                file.is_empty() || file.contains("://") || page.with_file_name(file).exists();
             assert!(leads_on, "{}: {dest_url}", page.display());
         }
     }
@@ -75,7 +93,10 @@ fn help_explains_steps_and_commands() {
     let help = |arguments: &[&str]| Folder::new().fracpipe(&[&["help"], arguments].concat());
     assert!(help(&[]).expect(0).stdout.contains("lobato_robinson"));
     let step = help(&["lm_test"]).expect(0).stdout;
-    assert!(["d0", ".p_value", "Example:", "Iacone"].iter().all(|part| step.contains(part)), "{step}");
+    assert!(
+        ["d0", ".p_value", "Example:", "Iacone"].iter().all(|part| step.contains(part)),
+        "{step}"
+    );
     assert!(help(&["run"]).expect(0).stdout.contains("--watch"));
     assert!(help(&["lmtest"]).expect(2).stderr.contains("did you mean `lm_test`?"));
 }

@@ -106,7 +106,9 @@ fn size_adjusted_power_agrees_with_theory() {
 #[test]
 fn failed_replications_are_counted_with_their_cause() {
     let folder = Folder::new();
-    let ran = folder.run("s = simulate 100 { z = arfima(4)[1]\n root = sqrt(z)\n negative = z < 0 }").expect(0);
+    let ran = folder
+        .run("s = simulate 100 { z = arfima(4)[1]\n root = sqrt(z)\n negative = z < 0 }")
+        .expect(0);
     let cell = &folder.results("out")["values"]["s"][0];
     let failed = number(&cell["root"]["failed"]);
     assert_eq!(failed, (100.0 * number(&cell["negative"]["mean"])).round());
@@ -118,8 +120,13 @@ fn failed_replications_are_counted_with_their_cause() {
 
 #[test]
 fn a_cell_that_always_fails_stops_the_run_early() {
-    let said = error("s = simulate 1e9 for m in [4, 40] { t = lobato_robinson(arfima(32), bandwidth: m).statistic }");
-    assert!(said.contains("in the cell [m: 40]") && said.contains("each of the first 200"), "{said}");
+    let said = error(
+        "s = simulate 1e9 for m in [4, 40] { t = lobato_robinson(arfima(32), bandwidth: m).statistic }",
+    );
+    assert!(
+        said.contains("in the cell [m: 40]") && said.contains("each of the first 200"),
+        "{said}"
+    );
 }
 
 #[test]

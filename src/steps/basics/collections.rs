@@ -52,10 +52,15 @@ step! {
 fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> StepResult<Vec<f64>> {
     let steps = ((to - from) / by + 1e-9).floor();
     if !steps.is_finite() || steps < 0.0 {
-        return Err(StepError::new(format!("steps of {by} do not lead from {from} to {to}")).at("by"));
+        return Err(
+            StepError::new(format!("steps of {by} do not lead from {from} to {to}")).at("by")
+        );
     }
     if steps >= limits::GRID_ROWS as f64 {
-        return Err(StepError::new(format!("a sequence may have at most {} items", limits::GRID_ROWS)));
+        return Err(StepError::new(format!(
+            "a sequence may have at most {} items",
+            limits::GRID_ROWS
+        )));
     }
     let item = |step: usize| match from + step as f64 * by {
         near_zero if step > 0 && near_zero.abs() < 1e-9 * by.abs() => 0.0,
@@ -90,10 +95,18 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
             return refuse(format!("there are {} dates for {} values", dates.len(), values.len()));
         }
         (Some(dates), None) => {
-            if let Some([a, b]) = dates.array_windows().find(|[a, b]| a.frequency != b.frequency || a.ordinal >= b.ordinal) {
-                return refuse(format!("the dates must rise and be of one frequency, but {b} follows {a}"));
+            if let Some([a, b]) = dates
+                .array_windows()
+                .find(|[a, b]| a.frequency != b.frequency || a.ordinal >= b.ordinal)
+            {
+                return refuse(format!(
+                    "the dates must rise and be of one frequency, but {b} follows {a}"
+                ));
             }
-            Calendar::from_ordinals(dates[0].frequency, dates.iter().map(|date| date.ordinal).collect())
+            Calendar::from_ordinals(
+                dates[0].frequency,
+                dates.iter().map(|date| date.ordinal).collect(),
+            )
         }
     };
     Ok(Series::new(values, calendar, Text::EMPTY))
@@ -116,15 +129,27 @@ step! {
 fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
     let grids = args.grids.0;
     let names = |columns: &[Column]| {
-        let mut names: Vec<String> = columns.iter().map(|column| format!("`{}`", column.name)).collect();
+        let mut names: Vec<String> =
+            columns.iter().map(|column| format!("`{}`", column.name)).collect();
         names.sort_unstable();
         listing(names, "and")
     };
-    let shape = |grid: &Grid| format!("the axes {} and the bindings {}", names(&grid.axes), names(&grid.bindings));
+    let shape = |grid: &Grid| {
+        format!("the axes {} and the bindings {}", names(&grid.axes), names(&grid.bindings))
+    };
     let first = *grids.first().ok_or_else(|| StepError::new("there is no grid to stack"))?;
-    let has = |own: &[Column], other: &[Column]| own.len() == other.len() && own.iter().all(|a| other.iter().any(|b| a.name == b.name));
-    if let Some(other) = grids.iter().find(|grid| !has(&grid.axes, &first.axes) || !has(&grid.bindings, &first.bindings)) {
-        return Err(StepError::new(format!("one grid has {}, and another {}", shape(first), shape(other))));
+    let has = |own: &[Column], other: &[Column]| {
+        own.len() == other.len() && own.iter().all(|a| other.iter().any(|b| a.name == b.name))
+    };
+    if let Some(other) = grids
+        .iter()
+        .find(|grid| !has(&grid.axes, &first.axes) || !has(&grid.bindings, &first.bindings))
+    {
+        return Err(StepError::new(format!(
+            "one grid has {}, and another {}",
+            shape(first),
+            shape(other)
+        )));
     }
     let rows = grids.iter().map(|grid| grid.rows).sum();
     if rows > limits::GRID_ROWS {
@@ -132,7 +157,15 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
     }
     let joined = |column: &Column| Column {
         name: column.name.clone(),
-        values: grids.iter().filter_map(|grid| grid.column(&column.name)).flat_map(|own| own.values.iter().cloned()).collect(),
+        values: grids
+            .iter()
+            .filter_map(|grid| grid.column(&column.name))
+            .flat_map(|own| own.values.iter().cloned())
+            .collect(),
     };
-    Ok(Grid { axes: first.axes.iter().map(joined).collect(), bindings: first.bindings.iter().map(joined).collect(), rows })
+    Ok(Grid {
+        axes: first.axes.iter().map(joined).collect(),
+        bindings: first.bindings.iter().map(joined).collect(),
+        rows,
+    })
 }

@@ -30,7 +30,11 @@ impl<'a> FromValue<'a> for Numbers<'a> {
 impl Numbers<'_> {
     fn at_least(&self, least: usize) -> StepResult<&[f64]> {
         if self.0.len() < least {
-            return Err(StepError::new(format!("this needs at least {}", crate::suggest::counted(least, "value"))).at("x"));
+            return Err(StepError::new(format!(
+                "this needs at least {}",
+                crate::suggest::counted(least, "value")
+            ))
+            .at("x"));
         }
         Ok(&self.0)
     }
@@ -151,7 +155,11 @@ step! {
 
 fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
     if !(0.0..=1.0).contains(&args.probability) {
-        return Err(StepError::new(format!("`probability` must lie from 0 to 1, not {}", args.probability)).at("probability"));
+        return Err(StepError::new(format!(
+            "`probability` must lie from 0 to 1, not {}",
+            args.probability
+        ))
+        .at("probability"));
     }
     Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability))
 }

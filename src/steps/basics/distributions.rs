@@ -62,7 +62,8 @@ step! {
 
 fn chi2_cdf(_: &mut Call, args: Chi2CdfArgs) -> StepResult<f64> {
     if !(0.0..=LARGEST).contains(&args.noncentrality) {
-        let message = format!("`noncentrality` must lie from 0 to {LARGEST}, not {}", args.noncentrality);
+        let message =
+            format!("`noncentrality` must lie from 0 to {LARGEST}, not {}", args.noncentrality);
         return Err(StepError::new(message).at("noncentrality"));
     }
     Ok(chi_squared::cdf(args.x, degrees_of_freedom(args.df)?, args.noncentrality))

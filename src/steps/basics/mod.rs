@@ -32,7 +32,8 @@ pub(super) const STEPS: &[&Step] = &[
     &distributions::CHI2_QUANTILE,
 ];
 pub(super) const WINDOWS: &[&Step] = &[&windows::ROLLING, &windows::EXPANDING];
-pub(super) const MONTE_CARLO: &[&Step] = &[&monte_carlo::BIAS, &monte_carlo::RMSE, &monte_carlo::SIMULATED_QUANTILE];
+pub(super) const MONTE_CARLO: &[&Step] =
+    &[&monte_carlo::BIAS, &monte_carlo::RMSE, &monte_carlo::SIMULATED_QUANTILE];
 
 /// A number strictly between 0 and 1.
 struct Probability(f64);

@@ -23,7 +23,11 @@ struct Simulated<'a>(&'a Record);
 impl<'a> FromValue<'a> for Simulated<'a> {
     const TYPE: Type = Type::Record(&SUMMARY);
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        value.as_record().filter(|record| record.is(&SUMMARY)).map(Self).ok_or_else(|| Self::mismatch(value))
+        value
+            .as_record()
+            .filter(|record| record.is(&SUMMARY))
+            .map(Self)
+            .ok_or_else(|| Self::mismatch(value))
     }
 }
 
@@ -33,7 +37,12 @@ impl Simulated<'_> {
     }
 
     fn measure(&self, (estimate, std_error): (f64, f64)) -> Measure {
-        Measure { estimate, std_error, reps: self.get("reps") as usize, failed: self.get("failed") as usize }
+        Measure {
+            estimate,
+            std_error,
+            reps: self.get("reps") as usize,
+            failed: self.get("failed") as usize,
+        }
     }
 }
 

@@ -30,7 +30,8 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
         return Err(StepError::new("`digits` must be at most 15").at("digits"));
     }
     let scale = 10_u64.pow(args.digits as u32) as f64;
-    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, FINITE).map(LikeFirst)
+    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, FINITE)
+        .map(LikeFirst)
 }
 
 step! {

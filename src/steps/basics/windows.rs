@@ -54,9 +54,20 @@ fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<Series> {
     over_windows(call, &args.y, args.statistic, args.window, args.by, |end| 0..end)
 }
 
-fn over_windows(call: &Call, y: &Series, statistic: Function, least: usize, by: usize, window: impl Fn(usize) -> Range<usize>) -> StepResult<Series> {
+fn over_windows(
+    call: &Call,
+    y: &Series,
+    statistic: Function,
+    least: usize,
+    by: usize,
+    window: impl Fn(usize) -> Range<usize>,
+) -> StepResult<Series> {
     if !(1..=y.len()).contains(&least) {
-        return Err(StepError::new(format!("`window` must be from 1 to the series' {} observations, not {least}", y.len())).at("window"));
+        return Err(StepError::new(format!(
+            "`window` must be from 1 to the series' {} observations, not {least}",
+            y.len()
+        ))
+        .at("window"));
     }
     if by == 0 {
         return Err(StepError::new("`by` must be 1 or more").at("by"));
@@ -64,11 +75,20 @@ fn over_windows(call: &Call, y: &Series, statistic: Function, least: usize, by: 
     let ends: Vec<usize> = (least + (y.len() - least) % by..=y.len()).step_by(by).collect();
     let mut values = Vec::with_capacity(ends.len());
     for batch in ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096)) {
-        for result in call.apply(statistic, batch.iter().map(|&end| Value::Series(y.slice(window(end)))).collect())? {
-            let wrong = || StepError::new(format!("`statistic` must give a number, not {}", result.describe())).at("statistic");
+        for result in call.apply(
+            statistic,
+            batch.iter().map(|&end| Value::Series(y.slice(window(end)))).collect(),
+        )? {
+            let wrong = || {
+                StepError::new(format!("`statistic` must give a number, not {}", result.describe()))
+                    .at("statistic")
+            };
             values.push(result.as_number().ok_or_else(wrong)?);
         }
     }
-    let calendar = Calendar::from_ordinals(y.frequency(), ends.iter().map(|&end| y.date(end - 1).ordinal).collect());
+    let calendar = Calendar::from_ordinals(
+        y.frequency(),
+        ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
+    );
     Ok(Series::new(values, calendar, y.label().clone()))
 }

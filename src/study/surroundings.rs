@@ -1,0 +1,115 @@
+//! What a running script can reach: its data files, the cache, and a progress bar.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::Hashes;
+use super::cache::Cache;
+use super::disk::{hash, name_from, read_data};
+use crate::diagnostic::{Diagnostic, Severity, Source};
+use crate::eval::{Key, World};
+
+/// Hashing takes as long as parsing, so from this size on it has a thread of its own.
+const LARGE_BYTES: usize = 1 << 20;
+
+/// The hash of what one reading of a file gave, once it is known.
+type Reading = Arc<OnceLock<String>>;
+
+pub(super) struct Surroundings<'a> {
+    sources: &'a [Source],
+    cache: Option<Cache>,
+    shows_progress: bool,
+    /// Also the files that could not be read.
+    data: Mutex<BTreeMap<PathBuf, Vec<Reading>>>,
+}
+
+impl<'a> Surroundings<'a> {
+    pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
+        Self { sources, cache, shows_progress, data: Mutex::default() }
+    }
+
+    /// The hashes of the data files that were read; `None` if one of them changed between two readings.
+    pub(super) fn finish(
+        self,
+        inputs: &mut Vec<PathBuf>,
+        messages: &mut Vec<Diagnostic>,
+    ) -> Option<Hashes> {
+        let trouble = self.cache.and_then(Cache::finish);
+        messages.extend(trouble.map(|message| Diagnostic::new(Severity::Warning, None, message)));
+        let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
+        inputs.extend(data.keys().cloned());
+        let mut hashes = Hashes::new();
+        for (path, readings) in data {
+            let name = name_from(&self.sources[0].path, &path);
+            for hash in readings.iter().map(|reading| reading.wait()) {
+                if hashes.entry(name.clone()).or_insert_with(|| hash.clone()) != hash {
+                    messages.push(Diagnostic::general(format!(
+                        "`{name}` changed while the study was running"
+                    )));
+                    return None;
+                }
+            }
+        }
+        Some(hashes)
+    }
+}
+
+fn start_hashing(bytes: &Arc<Vec<u8>>) -> Reading {
+    let reading = Reading::default();
+    let (slot, shared) = (reading.clone(), bytes.clone());
+    let work = move || drop(slot.set(hash(&shared)));
+    if bytes.len() < LARGE_BYTES || std::thread::Builder::new().spawn(work.clone()).is_err() {
+        work();
+    }
+    reading
+}
+
+impl World for Surroundings<'_> {
+    fn read(&self, source: usize, name: &str) -> Result<Arc<Vec<u8>>, String> {
+        let path = self.sources[source].resolve(name);
+        let bytes = read_data(&path).map(Arc::new);
+        let reading = bytes.as_ref().ok().map(start_hashing);
+        self.data
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(path)
+            .or_default()
+            .extend(reading);
+        bytes
+    }
+
+    fn has_cache(&self) -> bool {
+        self.cache.is_some()
+    }
+
+    fn recall(&self, key: &Key) -> Option<Vec<u8>> {
+        self.cache.as_ref()?.recall(key)
+    }
+
+    fn remember(&self, key: &Key, bytes: &[u8]) {
+        self.cache.iter().for_each(|cache| cache.remember(key, bytes));
+    }
+
+    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync> {
+        if !self.shows_progress {
+            return Box::new(|_| {});
+        }
+        if done > 0 {
+            let _ = writeln!(io::stderr(), "{name}: resuming after {done} of {total} replications");
+        }
+        let style = ProgressStyle::with_template(
+            "{msg} [{bar:30}] {human_pos}/{human_len} replications, {eta} left",
+        );
+        let bar = ProgressBar::new(total)
+            .with_message(name.to_owned())
+            .with_position(done)
+            .with_finish(ProgressFinish::AndClear);
+        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
+        bar.reset_eta();
+        Box::new(move |more| bar.inc(more))
+    }
+}
