@@ -67,7 +67,7 @@ pub(crate) fn inverse_fft(data: &mut [Complex]) {
 }
 
 /// Writes the ordinates 0 to ⌊n/2⌋ into `spectrum`, and spoils `data`, which must not be empty.
-pub(crate) fn real_fft_into(data: &mut [f64], spectrum: &mut [Complex]) {
+pub(super) fn real_fft_into(data: &mut [f64], spectrum: &mut [Complex]) {
     let n = data.len();
     let plan = FORWARD.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_forward(n)));
     with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(data, spectrum, work))
@@ -85,7 +85,7 @@ pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
 
 /// Inverts the ordinates 0 to ⌊n/2⌋ into `data`, and spoils them.
 /// The imaginary parts at the frequencies 0 and π are ignored.
-pub(crate) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) {
+pub(super) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) {
     let n = data.len();
     spectrum[0].im = 0.0;
     if n.is_multiple_of(2) {
@@ -94,13 +94,6 @@ pub(crate) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) 
     let plan = INVERSE.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_inverse(n)));
     with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(spectrum, data, work))
         .expect("a spectrum has n/2 + 1 ordinates");
-}
-
-/// n times the series of length `n` that has these ordinates.
-pub(crate) fn inverse_real_fft(mut spectrum: Vec<Complex>, n: usize) -> Vec<f64> {
-    let mut data = vec![0.0; n];
-    inverse_real_fft_into(&mut spectrum, &mut data);
-    data
 }
 
 /// |X_j|²/(2πn) for j = 1 to ⌊n/2⌋: element 0 belongs to the frequency 2π/n.

@@ -7,10 +7,8 @@ use std::rc::Rc;
 
 use multiversion::multiversion;
 
-use super::fft::with_ordinates;
-use super::{
-    Complex, Memo, check_finite, cumulate, fast_len, fft, inverse_real_fft_into, real_fft_into,
-};
+use super::fft::{inverse_real_fft_into, real_fft_into, with_ordinates};
+use super::{Complex, Memo, check_finite, cumulate, fast_len, fft};
 use crate::stats::{Error, Result};
 
 const MAX_ORDER: f64 = 20.0;

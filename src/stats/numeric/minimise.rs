@@ -61,28 +61,3 @@ fn step_to_vertex(best: Minimum, second: Minimum, third: Minimum) -> f64 {
     let far = (best.at - third.at) * (best.value - second.value);
     ((best.at - third.at) * far - (best.at - second.at) * near) / (2.0 * (near - far))
 }
-
-/// The lowest of several local minima: cuts the interval into `cells` and refines every dip.
-pub(crate) fn minimise_on_grid(
-    mut objective: impl FnMut(f64) -> f64,
-    lower: f64,
-    upper: f64,
-    cells: usize,
-) -> Minimum {
-    let point = |i: usize| {
-        if i >= cells { upper } else { lower + (upper - lower) * i as f64 / cells as f64 }
-    };
-    let values: Vec<f64> = (0..=cells).map(|i| objective(point(i))).collect();
-    let mut best = Minimum { at: lower, value: values[0] };
-    for (i, &value) in values.iter().enumerate() {
-        if (i == 0 || value < values[i - 1]) && (i == cells || value <= values[i + 1]) {
-            let refined = minimise(&mut objective, point(i.saturating_sub(1)), point(i + 1));
-            for found in [Minimum { at: point(i), value }, refined] {
-                if found.value < best.value {
-                    best = found;
-                }
-            }
-        }
-    }
-    best
-}

@@ -17,18 +17,15 @@ pub(crate) use checks::{
     check_finite, check_residuals, check_varies, is_rounding_error, is_rounding_error_of,
 };
 pub(crate) use counts::{Candidates, exact_floor, floor_power, floor_share, observations};
-pub(crate) use fft::{
-    Complex, fast_len, fft, inverse_fft, inverse_real_fft, inverse_real_fft_into, periodogram,
-    real_fft, real_fft_into,
-};
+pub(crate) use fft::{Complex, fast_len, fft, inverse_fft, periodogram, real_fft};
 pub use filter::frac_diff;
 pub(crate) use filter::{
     Filter, check_order, differences, fractional_difference, fractional_difference_in_place,
     fractional_weights, lagged_products,
 };
-pub(crate) use least_squares::{Basis, LeastSquares, least_squares, polynomial_residuals};
+pub(crate) use least_squares::{Basis, least_squares, polynomial_residuals};
 pub(crate) use memo::Memo;
-pub(crate) use minimise::{Minimum, minimise, minimise_on_grid};
+pub(crate) use minimise::{Minimum, minimise};
 pub(crate) use polynomial::{apply_inverse, from_partials, product, root_radius, roots_within};
 pub(crate) use stream::Stream;
 pub(crate) use tails::{chi_squared_tail, normal_cdf, normal_p_value, normal_quantile};

@@ -1,6 +1,6 @@
 //! Seeded random numbers, from the xoshiro256++ generator.
 
-use rand::{Rng, RngExt, SeedableRng};
+use rand::{Rng, SeedableRng};
 use rand_distr::Distribution;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
@@ -23,12 +23,6 @@ impl Stream {
 
     pub(crate) fn sample<T>(&mut self, distribution: &impl Distribution<T>) -> T {
         distribution.sample(&mut self.0)
-    }
-
-    /// Uniform on 0 to `len` − 1, for a positive `len`.
-    #[inline]
-    pub(crate) fn index(&mut self, len: usize) -> usize {
-        self.0.random_range(0..len)
     }
 
     #[inline]
