@@ -1,0 +1,113 @@
+"""Times fracpipe beside its peers, checks that the answers agree, and prints Markdown tables.
+
+A missed goal is reported. Only a failed program or a wrong answer makes the run fail.
+"""
+
+import argparse
+import os
+import platform
+import re
+import sys
+import tempfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import growth
+import races
+from harness import Bench
+
+RACES = (
+    races.size_cell,
+    races.overhead,
+    races.kernel_cpd,
+    races.strucchange,
+    races.exact_whittle,
+    races.read_csv,
+    races.inflation,
+)
+GROWTHS = (growth.long_series, growth.many_breaks, growth.long_file)
+
+
+def print_row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}".rstrip(".")
+
+
+def duration(seconds: float) -> str:
+    return f"{figure(1000 * seconds)} ms" if seconds < 1 else f"{figure(seconds)} s"
+
+
+def print_races(results: Iterable[races.Race], judged: bool) -> None:
+    for index, race in enumerate(results):
+        if index == 0:
+            print_header(
+                "Work", "Peer", "fracpipe", "Peer's time", "Times faster", "Goal"
+            )
+        ratio, goal = race.theirs / race.ours, ""
+        if judged and race.goal is not None:
+            goal = f"{round(race.goal, 2):,}: " + (
+                "met" if ratio >= race.goal else "**missed**"
+            )
+        times = duration(race.ours), duration(race.theirs)
+        print_row(race.work, race.peer, *times, figure(ratio), goal)
+
+
+def print_growth(results: Iterable[growth.Growth]) -> None:
+    for index, result in enumerate(results):
+        if index == 0:
+            print_header("Work", *(f"n = {n:,}" for n in result.runs))
+        runs = result.runs.values()
+        print_row(
+            result.work, *(f"{duration(r.seconds)}, {r.megabytes:.0f} MB" for r in runs)
+        )
+
+
+def machine() -> str:
+    description = Path("/proc/cpuinfo")
+    text = description.read_text() if description.exists() else ""
+    named = re.search(r"model name\s*: (.*)", text)
+    processor = named[1] if named else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}."
+
+
+def main() -> None:
+    names = [case.__name__ for case in (*RACES, *GROWTHS)]
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("--only", action="append", choices=names, metavar="NAME", help=", ".join(names))
+    add(
+        "--quick",
+        action="store_true",
+        help="small inputs, once each: checks only the answers",
+    )
+    add(
+        "--fracpipe",
+        type=Path,
+        help="a binary to time in place of a fresh release build",
+    )
+    add("--plain-loop", type=Path, help="likewise for size_cell.rs")
+    given = parser.parse_args()
+    wanted = given.only or names
+
+    print(machine())
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), given.quick, given.fracpipe, given.plain_loop)
+        print(f"timing {bench.fracpipe}", file=sys.stderr)
+        chosen = (case for case in RACES if case.__name__ in wanted)
+        print_races((race for case in chosen for race in case(bench)), not given.quick)
+        for case in GROWTHS:
+            if case.__name__ in wanted:
+                print_growth(case(bench))
+
+
+if __name__ == "__main__":
+    main()
