@@ -111,3 +111,14 @@ fn flat_tiny_and_huge_values_still_get_axes() {
         }
     }
 }
+
+#[test]
+fn panels_share_their_scale_unless_told_otherwise() {
+    let tops = |arguments: &str| {
+        let grid = "for k in [1, 100], x in 0..2 { y = k * x }";
+        let Drawing(svg) =
+            Drawing::of(&format!(r#"f = {grid} |> plot(x: "x", panels: "k"{arguments})"#));
+        svg.matches(">200</text>").count()
+    };
+    assert_eq!((tops(""), tops(", common_scale: false")), (2, 1));
+}

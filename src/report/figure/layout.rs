@@ -11,6 +11,8 @@ use crate::report::markup::Rich;
 const POINTS_PER_CM: f64 = 72.27 / 2.54;
 /// The height that a figure of many panels keeps to, so that it fits a page with its caption.
 const TALLEST: f64 = 570.0;
+/// The points of all lines together that pdflatex can hold with room to spare.
+const MOST_POINTS: f64 = 30_000.0;
 const LABEL_SIZE: f64 = 9.0;
 const TICK_SIZE: f64 = 8.0;
 const DATE_SIZE: f64 = 7.0;
@@ -40,11 +42,16 @@ impl Scene {
             )
         };
         let verticals: Vec<Axis> = charts.iter().map(vertical).collect();
-        // On a common scale, only the first panel of a row names the axis.
+        // An axis that all panels have is named only at the left of the figure, or at its foot.
+        let same_y = charts.iter().all(|chart| chart.y_label == charts[0].y_label);
+        let same_x = charts.iter().all(|chart| chart.x_label == charts[0].x_label);
+        let has_x_label = |index: usize| {
+            !charts[index].x_label.is_empty() && (!same_x || index + across >= charts.len())
+        };
         let is_named = |index: usize| {
             !charts[index].y_label.is_empty()
                 && charts[index].y_label != charts[index].title
-                && (!figure.common_scale || index.is_multiple_of(across))
+                && (!same_y || index.is_multiple_of(across))
         };
         let margin = |column: usize| {
             let ticks = verticals.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
@@ -55,6 +62,9 @@ impl Scene {
         let plot_width =
             (width - (0..across).map(margin).sum::<f64>()) / across as f64 - RIGHT_MARGIN;
 
+        let layers = charts.iter().flat_map(|chart| &chart.layers);
+        let lines = layers.filter(|layer| matches!(layer.shape, Shape::Line(_))).count();
+        let columns = (2.0 * plot_width).min(MOST_POINTS / 2.0 / lines as f64).max(20.0);
         let one_legend = Legend::can_serve(charts);
         let (mut items, mut top) = (Vec::new(), 0.0);
         for (row, in_row) in charts.chunks(across).enumerate() {
@@ -62,7 +72,8 @@ impl Scene {
             let titles = top
                 + any(|chart| !chart.title.is_empty()) * (LINE + if row > 0 { 5.0 } else { 0.0 });
             top = titles + 4.0 + any(|chart| dates(chart).next().is_some()) * 7.0;
-            let below = top + height + TICK + LINE + any(|chart| !chart.x_label.is_empty()) * LINE;
+            let is_labelled = (row * across..).take(in_row.len()).any(has_x_label);
+            let below = top + height + TICK + LINE + if is_labelled { LINE } else { 0.0 };
             let (mut left, mut bottom) = (0.0, below);
             for (column, chart) in in_row.iter().enumerate() {
                 let index = row * across + column;
@@ -70,7 +81,7 @@ impl Scene {
                 let frame =
                     Frame { left: start, top, right: start + plot_width, bottom: top + height };
                 let centre = start + plot_width / 2.0;
-                draw(chart, frame, &verticals[index], &mut items);
+                draw(chart, frame, &verticals[index], columns, &mut items);
                 let label = |text: &Rich, at: Point, room: f64| {
                     Label::new(text, at, Anchor::Middle, LABEL_SIZE).within(room)
                 };
@@ -79,7 +90,7 @@ impl Scene {
                     (!chart.title.is_empty()).then(|| {
                         label(&title, (centre, titles - 3.0), plot_width + 2.0 * RIGHT_MARGIN)
                     }),
-                    (!chart.x_label.is_empty())
+                    has_x_label(index)
                         .then(|| label(&chart.x_label, (centre, below - 4.0), plot_width)),
                     is_named(index).then(|| Label {
                         turned: true,
@@ -131,7 +142,10 @@ fn reach(charts: &[Chart]) -> (Point, Point) {
 }
 
 fn y_range(charts: &[Chart]) -> Point {
-    let (low, high) = padded(reach(charts).1, 0.05);
+    // An axis that would all but reach zero does reach it.
+    let (low, high) = reach(charts).1;
+    let (low, high) =
+        padded((if (0.0..0.1 * high).contains(&low) { 0.0 } else { low }, high), 0.05);
     let has_bars = charts
         .iter()
         .flat_map(|chart| &chart.layers)
@@ -147,14 +161,14 @@ fn dates(chart: &Chart) -> impl Iterator<Item = &Date> {
 }
 
 /// Draws a chart's layers, frame and ticks.
-fn draw(chart: &Chart, frame: Frame, y: &Axis, items: &mut Vec<Item>) {
+fn draw(chart: &Chart, frame: Frame, y: &Axis, columns: f64, items: &mut Vec<Item>) {
     let range = match &chart.x_scale {
         Scale::Categories(labels) => (-0.5, labels.len() as f64 - 0.5),
         Scale::Dates(_) => padded(reach(std::slice::from_ref(chart)).0, 0.01),
         _ => padded(reach(std::slice::from_ref(chart)).0, 0.03),
     };
     let x = Axis::horizontal(range, &chart.x_scale, frame.width() / TICK_SIZE);
-    let plane = Plane { frame, x: &x, y };
+    let plane = Plane { frame, x: &x, y, columns };
     let Frame { left, top, right, bottom } = frame;
 
     let level = |from: f64, to: f64| {

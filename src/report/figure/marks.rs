@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::axis::Axis;
 use super::scene::{Colour, Frame, Path, Pen};
-use super::thin::straighten;
+use super::thin::{straighten, thin_to};
 use super::{Look, Point, Shape};
 
 const COLOURS: [Colour; 7] = [
@@ -30,6 +30,8 @@ pub(super) struct Plane<'a> {
     pub(super) frame: Frame,
     pub(super) x: &'a Axis,
     pub(super) y: &'a Axis,
+    /// The narrow columns in each of which a long line keeps two points.
+    pub(super) columns: f64,
 }
 
 impl Plane<'_> {
@@ -51,6 +53,7 @@ impl Plane<'_> {
             points.iter().map(|&point| self.place(point)).collect()
         };
         let line = |points: &[Point]| {
+            let points = thin_to(self.columns, points.len(), |index| points[index]);
             let runs = points.split(|point| point.1.is_nan()).filter(|run| !run.is_empty());
             Path::stroked(runs.map(|run| straighten(&placed(run))).collect(), look.pen())
         };

@@ -9,11 +9,16 @@ const COLUMNS: f64 = 700.0;
 
 /// A line with its ends, and the lowest and the highest point of each narrow column of the chart.
 pub(crate) fn thin_line(count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
-    if count as f64 <= 2.0 * COLUMNS {
+    thin_to(COLUMNS, count, point)
+}
+
+/// The same, for so many columns.
+pub(super) fn thin_to(columns: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
+    if count as f64 <= 2.0 * columns {
         return (0..count).map(point).collect();
     }
     let (left, right) = (point(0).0, point(count - 1).0);
-    let column = |x: f64| ((x - left) / (right - left) * COLUMNS) as i64;
+    let column = |x: f64| ((x - left) / (right - left) * columns) as i64;
     let mut kept = vec![0];
     let mut index = 0;
     while index < count {

@@ -9,8 +9,13 @@ use crate::report::markup::{Block, Rich, Span, Token};
 /// LaTeX that prints exactly these characters.
 pub(crate) fn escape(text: &str) -> String {
     let mut tex = String::with_capacity(text.len());
-    let mut previous = None;
+    let (mut previous, mut unbroken) = (None, 0_usize);
     for c in text.chars() {
+        // A line may end inside a word that no column or line could hold, such as an address.
+        unbroken = if c == ' ' { 0 } else { unbroken + 1 };
+        if unbroken > 25 && unbroken % 8 == 2 {
+            tex += r"\allowbreak{}";
+        }
         match c {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => tex.extend(['\\', c]),
             '\\' => tex += r"\textbackslash{}",
@@ -76,6 +81,8 @@ pub(crate) fn inline(text: &Rich) -> String {
     let mut tex = String::new();
     for token in text.tokens() {
         match token {
+            // No line ends between stars and what follows them.
+            Token::Text(text) if tex.ends_with("*}$") => tex += &escape(text).replacen(' ', "~", 1),
             Token::Text(text) => tex += &escape(text),
             Token::Number(number) if number.contains(['-', '<', 'e']) => {
                 tex += &format!("${}$", math_number(number));

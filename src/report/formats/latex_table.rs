@@ -37,10 +37,18 @@ pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
     let lines_of = |ems: f64| (ems / widest.clamp(NOTED_WIDTH * small, small)).ceil() as usize;
     let notes: f64 = sheet.notes.iter().map(Rich::width).sum();
     let reserved = 2 + (sheet.caption.width() / (0.8 * small)).ceil() as usize + lines_of(notes);
+    let is_small = widest <= small;
     // A narrow table is spread out, so that its notes can be as wide as it is and take few lines.
-    let lacking = (notes.min(NOTED_WIDTH * small) - widest).max(0.0);
-    let spread = (lacking / (measure.stubs.len() + all.len()) as f64).min(1.2);
-    measure.after_stubs = (lacking - spread * (measure.stubs.len() + all.len()) as f64).min(9.0);
+    // A tight one gets back what air there is room for.
+    let wanted = match measure.tight {
+        true => 0.96 * if is_small { small } else { footnote },
+        false => notes.min(NOTED_WIDTH * small),
+    };
+    let (lacking, count) = ((wanted - widest).max(0.0), measure.stubs.len() + blocks[0].len());
+    let spread = (lacking / count as f64).min(if measure.tight { 0.6 } else { 1.2 });
+    if !measure.tight {
+        measure.after_stubs = (lacking - spread * count as f64).min(9.0);
+    }
     let room = PAGE_LINES.saturating_sub(reserved).max(20);
     let head_lines = sheet.depth() + 2;
 
@@ -61,8 +69,8 @@ pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
     }
     json!({
         "pages": pages,
-        "size": if widest > small { "footnotesize" } else { "small" },
-        "column_gap": if measure.tight { 3 } else { 6 + (5.0 * spread) as usize },
+        "size": if is_small { "small" } else { "footnotesize" },
+        "column_gap": (5.0 * spread) as usize + if measure.tight { 3 } else { 6 },
         "reserved_lines": reserved,
     })
 }

@@ -191,6 +191,20 @@ impl Item {
         if self.is_term() { COEFFICIENTS } else { &self.name }
     }
 
+    /// Enough decimals for a term's standard error in every model, or else for its coefficient.
+    fn coefficient_digits(&self, results: &[Compared]) -> Digits {
+        let size = |(own, result): (&Option<(Value, usize)>, &Compared)| {
+            let (value, place) = own.as_ref().filter(|_| self.is_term())?;
+            let estimate = value.as_number()?.abs();
+            let error = of_term(result.value.as_record()?, "std_errors", *place);
+            Some(error.filter(|error| *error > 1e-4 * estimate).unwrap_or(estimate))
+        };
+        let sizes = self.values.iter().zip(results).filter_map(size).filter(|size| *size > 0.0);
+        let (least, most) =
+            sizes.fold((1.0, 0.0), |(a, b): (f64, f64), size| (a.min(size), b.max(size)));
+        Digits::to_show(least.max(1e-3 * most.min(1.0)))
+    }
+
     /// The item's cell for each result.
     pub(super) fn cells(
         &self,
@@ -202,6 +216,7 @@ impl Item {
         let (named, general) =
             (options.digits.named(self.setting()).copied(), options.digits.for_all().copied());
         let precision = Precision::common(self.setting(), values, named, general);
+        let digits = self.coefficient_digits(results);
         let cell = |(own, result): (&Option<(Value, usize)>, &Compared)| {
             let Some((value, place)) = own else { return Ok(Cell::default()) };
             let subject = Subject {
@@ -213,7 +228,7 @@ impl Item {
             };
             match result.value.as_record() {
                 Some(model) if self.is_term() => {
-                    coefficient(subject, model, *place, options, legend)
+                    coefficient(subject, (model, *place), digits, options, legend)
                 }
                 Some(record) if self.name == "interval" => {
                     legend.break_dates |= record
@@ -237,19 +252,22 @@ impl Item {
     }
 }
 
+fn of_term(model: &Record, field: &str, place: usize) -> Option<f64> {
+    model.get(field)?.items().get(place)?.as_number()
+}
+
 /// A coefficient with its stars and, unless the script says otherwise, its standard error.
 fn coefficient(
     subject: Subject<'_>,
-    model: &Record,
-    place: usize,
+    (model, place): (&Record, usize),
+    usual: Digits,
     options: &Options,
     legend: &mut Legend<'_>,
 ) -> StepResult<Cell> {
-    let own = |field: &str| model.get(field)?.items().get(place)?.as_number();
+    let own = |field: &str| of_term(model, field, place);
     let estimate = subject.value.as_number().unwrap_or_default();
     let given = options.digits.get(COEFFICIENTS).copied().map(Digits::Exactly);
-    let size = own("std_errors").filter(|error| *error > 1e-4 * estimate.abs()).unwrap_or(estimate);
-    let precision = Precision { digits: given.unwrap_or(Digits::to_show(size)), is_p_value: false };
+    let precision = Precision { digits: given.unwrap_or(usual), is_p_value: false };
     let elsewhere = |name: &str| {
         let (number, usual) = match name {
             "std_error" => (own("std_errors")?, precision.digits),

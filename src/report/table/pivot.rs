@@ -252,7 +252,10 @@ impl Pivot<'_> {
         let innermost = keys[0].len().saturating_sub(1);
         let is_short = columns.factors.last().is_some_and(|factor| {
             let fits = |code: usize| {
-                keys.len() <= 7 && factor.name.width() <= 2.0 && factor.labels[code].width() <= 4.0
+                keys.len() <= 12
+                    && factor.labels.len() <= 7
+                    && factor.name.width() <= 2.0
+                    && factor.labels[code].width() <= 4.0
             };
             (0..factor.labels.len()).all(|code| factor.speaks[code] || fits(code))
         });

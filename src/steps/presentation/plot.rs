@@ -50,6 +50,8 @@ step! {
         panels: Names<'a>,
         /// The number of panels in a row.
         across: Option<usize>,
+        /// Whether all panels have the same vertical axis. Left out, those of a grid with `x` do.
+        common_scale: Option<bool>,
         /// A height, or a list of heights, at which to draw a line across, such as a nominal level.
         horizontal: Option<OneOrMany<f64>>,
         /// A number or a date, or a list of them, at which to draw an upright line.
@@ -104,6 +106,7 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         }
         across => figure.across = across,
     }
+    figure.common_scale = args.common_scale.unwrap_or(figure.common_scale);
     let finish = Finish {
         horizontal: items(args.horizontal),
         vertical: items(args.vertical),
