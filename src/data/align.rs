@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::missing::Holes;
-use super::series::{any, first_invalid, shown};
+use super::pointwise::combined;
+use super::series::{first_invalid, shown};
 use super::{Calendar, Date, Frequency, Series};
 use crate::text::Text;
 
@@ -22,28 +23,25 @@ impl Series {
             (&aligned[0], &aligned[1])
         };
         let (a, b) = (left.values(), right.values());
-        let is_missing = |a: f64, b: f64| a.is_nan() | b.is_nan();
-        let values: Vec<f64> = a
-            .iter()
-            .zip(b)
-            .map(|(&a, &b)| if is_missing(a, b) { f64::NAN } else { f(a, b) })
-            .collect();
-        let mut holes = Holes::NONE;
-        if any(&values, |value| !value.is_finite()) {
-            if let Some(index) = first_invalid(&values, |index| is_missing(a[index], b[index])) {
-                return Err(format!(
-                    "the result for {} is not a finite number; the values there are {} and {}",
-                    left.when(index),
-                    shown(a[index]),
-                    shown(b[index])
-                ));
-            }
-            holes = Holes::trace(&values, left.calendar(), |index| {
-                left.hole(index).or_else(|| right.hole(index))
-            });
+        let (calendar, label) = (left.calendar().clone(), joint_label(left.label(), right.label()));
+        if let Some(values) = combined(a, b, &f) {
+            return Ok(Self::new(values, calendar, label));
         }
-        let label = joint_label(left.label(), right.label());
-        Ok(Self::with_holes(values, left.calendar().clone(), label, holes))
+        let is_missing = |index: usize| a[index].is_nan() || b[index].is_nan();
+        let result = |index| if is_missing(index) { f64::NAN } else { f(a[index], b[index]) };
+        let values: Vec<f64> = (0..a.len()).map(result).collect();
+        if let Some(index) = first_invalid(&values, is_missing) {
+            return Err(format!(
+                "the result for {} is not a finite number; the values there are {} and {}",
+                left.when(index),
+                shown(a[index]),
+                shown(b[index])
+            ));
+        }
+        let holes = Holes::trace(&values, &calendar, |index| {
+            left.hole(index).or_else(|| right.hole(index))
+        });
+        Ok(Self::with_holes(values, calendar, label, holes))
     }
 
     /// Each series cut to the dates that all of them share.

@@ -8,6 +8,7 @@ mod date;
 mod encoding;
 mod missing;
 mod names;
+mod pointwise;
 mod read;
 mod series;
 mod shift;

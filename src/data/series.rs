@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::missing::{Hole, Holes};
+use super::pointwise::{are_finite, combined};
 use super::{Calendar, Date, Frequency};
 use crate::text::Text;
 
@@ -180,7 +181,7 @@ impl Series {
 
     /// Says which value is missing, if one is.
     pub(crate) fn require_complete(&self) -> Result<(), String> {
-        if any(self.values(), f64::is_nan) { Err(self.describe_missing()) } else { Ok(()) }
+        if are_finite(self.values()) { Ok(()) } else { Err(self.describe_missing()) }
     }
 
     #[cold]
@@ -208,6 +209,9 @@ impl Series {
     /// Applies `f` to each value. Missing stays missing; any other result that is not finite is an error.
     pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
         let own = self.values();
+        if let Some(values) = combined(own, own, |x, _| f(x)) {
+            return Ok(self.with_values(values));
+        }
         let values: Vec<f64> = own.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
         match first_invalid(&values, |index| own[index].is_nan()) {
             None => Ok(self.with_values(values)),
@@ -225,14 +229,9 @@ pub(super) fn shown(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
 }
 
-/// Whether `test` holds of any value. It does not stop early, which lets it use vector instructions.
-pub(super) fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
-    values.iter().fold(0_u64, |found, &value| found | u64::from(test(value))) != 0
-}
-
 /// The index of the first value that is not finite, other than those that are rightly missing.
 pub(super) fn first_invalid(values: &[f64], is_missing: impl Fn(usize) -> bool) -> Option<usize> {
-    if !any(values, |value| !value.is_finite()) {
+    if are_finite(values) {
         return None;
     }
     (0..values.len()).find(|&index| !values[index].is_finite() && !is_missing(index))

@@ -5,7 +5,7 @@ mod number;
 mod numerals;
 mod words;
 
-pub(super) use date::{Convention, Stamp, is_date, parse_date};
+pub(super) use date::{Convention, is_date, parse_date};
 pub(super) use number::{Figure, is_missing, is_number, parse_number};
 pub(super) use numerals::{Numerals, SPREADSHEET_ORIGIN};
 pub(super) use words::{Role, month_of, role_of};

@@ -9,6 +9,8 @@ pub(crate) struct Figure {
     pub(crate) percent: bool,
     /// It had a mark such as `p` for provisional.
     pub(crate) flagged: bool,
+    /// It had a separator between thousands.
+    pub(crate) grouped: bool,
     /// It stood in brackets, and was read as negative.
     pub(crate) bracketed: bool,
 }
@@ -87,6 +89,7 @@ fn decorated(text: &str, decimal: Decimal) -> Option<Figure> {
         value: if minus || bracketed { -size } else { size },
         percent,
         flagged,
+        grouped: rest.contains(if decimal == Decimal::Point { ',' } else { '.' }),
         bracketed,
     })
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::dialect::{has_row_names, likeliest_format};
+use crate::data::read::cell::is_missing;
 use crate::data::read::limits::MOST_CELLS;
 use crate::data::read::request::Request;
 use crate::data::read::sheet::{Format, Sheet};
@@ -75,10 +76,9 @@ pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, Strin
 /// A line that starts with `#`, unless that is a column's name or a spreadsheet's error such as `#N/A`.
 fn is_comment(line: &[u8], format: Format) -> bool {
     let [b'#', rest @ ..] = line else { return false };
-    let is_error = ["N/A", "NUM!", "NULL!", "DIV/0!", "VALUE!", "REF!", "NAME?"]
-        .iter()
-        .any(|error| rest.starts_with(error.as_bytes()));
-    !is_error && rest.first().is_none_or(|&next| format != Format::Separated(next))
+    let cell = &line[..cell_end(line, 0, format)];
+    !str::from_utf8(cell).is_ok_and(|cell| is_missing(cell.trim_ascii_end()))
+        && rest.first().is_none_or(|&next| format != Format::Separated(next))
 }
 
 fn is_line_end(byte: &u8) -> bool {

@@ -288,6 +288,12 @@ fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
             .push(format!("{} is taken for part of the header, and left out", sheet.place(row)));
     }
     report_footer(sheet, last, |row| sheet.name(row, 0), remarks);
+    if let Some(row) = (first..last).find(|&row| sheet.is_ignored(row)) {
+        remarks.notes.push(format!(
+            "{} is left out, so the observations below it move up",
+            sheet.place(row)
+        ));
+    }
     // With no date to show a gap, an empty row is a missing value unless it is too short to be a row at all.
     let counts = |&row: &usize| {
         !sheet.is_ignored(row)

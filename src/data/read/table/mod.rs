@@ -206,12 +206,15 @@ impl<'a> Table<'a> {
     }
 
     /// Leaves the rows of these slots, and names the columns by the table that they stand in.
-    fn settle_rows(&mut self, slots: &[u32]) -> Result<()> {
+    fn settle_rows(&mut self, slots: &[u32], remarks: &mut Remarks) -> Result<()> {
         if self.is_across() || !self.seasons.is_empty() {
             return Ok(());
         }
         if slots.len() < self.rows.len() {
             self.rows = slots.to_vec();
+        }
+        if self.body.blocks.len() == 1 {
+            return Ok(());
         }
         let mut blocks: Vec<usize> = self.rows.iter().map(|&row| self.body.block_of(row)).collect();
         blocks.dedup();
@@ -221,6 +224,19 @@ impl<'a> Table<'a> {
         let agrees = |other: &Heading| other.row == heading.row || names(other).eq(names(heading));
         if !blocks.iter().all(|&block| agrees(&self.body.blocks[block].heading)) {
             return Err(self.several_blocks());
+        }
+        // A header may be repeated on each page, but other text may be the title of another series.
+        let later = blocks[1..].iter().map(|&block| &self.body.blocks[block]);
+        let mut titles = later
+            .filter(|block| block.heading.row == heading.row)
+            .filter_map(|block| (0..block.first_row).rfind(|&row| !self.sheet.is_blank(row)));
+        if let Some(row) = titles.next() {
+            let text = self.sheet.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
+            remarks.warnings.push(format!(
+                "{} (\"{}\") is left out, and the rows around it are read as one series; `where: {{table: 1}}` keeps those above the first such row",
+                self.sheet.place(row),
+                excerpt(text)
+            ));
         }
         if heading.row != self.header.heading.row {
             self.header = header_over(self.sheet, heading.clone(), &self.rows);

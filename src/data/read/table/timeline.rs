@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Table;
 use crate::data::date::SECONDS_PER_DAY;
-use crate::data::read::cell::Numerals;
+use crate::data::read::cell::{Numerals, is_missing};
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::{Request, Setting};
 use crate::data::{Calendar, Date, Frequency};
@@ -37,11 +37,12 @@ impl Table<'_> {
             frequency = dates[0].frequency;
             ordinals = dates.into_iter().map(|date| date.ordinal).collect();
             ordinals.shrink_to_fit();
-            self.settle_rows(&slots)?;
+            self.settle_rows(&slots, remarks)?;
             self.sort(&mut slots, &mut ordinals, remarks);
             self.require_distinct(&slots, &ordinals, frequency)?;
             if frequency != Frequency::Undated {
                 let stated = request.frequency.filter(|_| !is_mixed);
+                self.drop_padding(&mut slots, &mut ordinals, frequency, request);
                 frequency = self.convert(&slots, &mut ordinals, frequency, stated, remarks)?;
             }
         }
@@ -190,6 +191,31 @@ impl Table<'_> {
             )),
             None => problem,
         })
+    }
+
+    /// Beside monthly series, a quarterly one has two empty cells in each quarter. Leaves the third.
+    fn drop_padding(
+        &self,
+        slots: &mut Vec<u32>,
+        ordinals: &mut Vec<i64>,
+        own: Frequency,
+        request: &Request,
+    ) {
+        let stated = request.frequency.filter(|&stated| stated < own && self.only_lane().is_none());
+        let lane =
+            |pick| self.header.find(self.sheet, pick, &Vec::from_iter(self.other_columns())).ok();
+        let Some((stated, lane)) = stated.zip(request.column.as_ref().and_then(lane)) else {
+            return;
+        };
+        let period = |&(ordinal, _): &(i64, u32)| Date { frequency: own, ordinal }.first_in(stated);
+        let is_present =
+            |&&(_, slot): &&(i64, u32)| !is_missing(self.sheet.cell(slot as usize, lane));
+        let rows: Vec<(i64, u32)> = ordinals.iter().copied().zip(slots.iter().copied()).collect();
+        let kept = rows.chunk_by(|a, b| period(a) == period(b)).flat_map(|rows| {
+            let present = rows.iter().filter(is_present);
+            present.clone().chain(present.clone().next().is_none().then_some(&rows[0]))
+        });
+        (*ordinals, *slots) = kept.copied().unzip();
     }
 
     /// Turns distinct dates into periods of the stated frequency, or of the one that they suggest.

@@ -95,8 +95,15 @@ impl Table<'_> {
         };
         let missing_numbers: Vec<f64> =
             request.missing.iter().filter_map(|mark| mark.parse().ok()).collect();
-        let [mut percent, mut plain, mut flagged, mut bracketed, mut negative, mut sentinel] =
-            std::array::from_fn(|_| Tally::default());
+        let [
+            mut percent,
+            mut plain,
+            mut flagged,
+            mut grouped,
+            mut bracketed,
+            mut negative,
+            mut sentinel,
+        ] = std::array::from_fn(|_| Tally::default());
         let mut values = Vec::with_capacity(slots.len());
         for &slot in slots {
             let (row, column) = self.value_cell(lane, slot);
@@ -111,6 +118,7 @@ impl Table<'_> {
                     percent.add(slot, figure.percent);
                     plain.add(slot, !figure.percent && figure.value != 0.0);
                     flagged.add(slot, figure.flagged);
+                    grouped.add(slot, figure.grouped);
                     bracketed.add(slot, figure.bracketed);
                     negative.add(slot, !figure.bracketed && figure.value < 0.0);
                     sentinel.add(
@@ -169,6 +177,18 @@ impl Table<'_> {
                 };
                 remarks.notes.push(format!("{} {remark}{all}", shown(slot)));
             }
+        }
+        // Among small numbers, `2,345` is more likely a slip for 2.345.
+        if let Some((slot, count)) = grouped.0
+            && 2 * count < values.iter().filter(|value| !value.is_nan()).count()
+            && values.iter().filter(|value| value.abs() >= 100.0).count() == count
+            && let Some(figure) = parse_number(self.value_text(lane, slot), decimal)
+        {
+            remarks.warnings.push(format!(
+                "{} is read as {}, though most values are below 100",
+                shown(slot),
+                figure.value
+            ));
         }
         // Among other large negative numbers, it is just one more.
         if let Some((slot, count)) = sentinel.0
