@@ -9,6 +9,8 @@ mod cli;
 mod data;
 mod diagnostic;
 mod eval;
+#[cfg(test)]
+mod fuzzing;
 mod limits;
 mod lsp;
 mod report;

@@ -86,7 +86,12 @@ def long_and_wide(folder: Path) -> Iterator[Case]:
     frame = pd.read_csv(folder / name, index_col=0, sep="\t", dtype=str)
     for unit, place in [("CLV10_EUR_HAB", "AL"), ("CLV_PCH_PRE_HAB", "EL")]:
         cells = frame.loc[f"{unit},B1GQ,{place}"].str.split().str[0]
-        yield name, f'where: {{unit: "{unit}", geo: "{place}"}}', "Y", cells[cells != ":"]
+        yield (
+            name,
+            f'where: {{unit: "{unit}", geo: "{place}"}}',
+            "Y",
+            cells[cells != ":"],
+        )
 
 
 def binary(folder: Path) -> Iterator[Case]:
@@ -122,7 +127,9 @@ def digest(series: pd.Series, code: str) -> str:
 
 def main() -> None:
     folder = Path(sys.argv[1])
-    print(f"# From providers.py, with pandas {pd.__version__}: file, arguments, n, digest.")
+    print(
+        f"# From providers.py, with pandas {pd.__version__}: file, arguments, n, digest."
+    )
     for group in [plain, with_titles, long_and_wide, binary]:
         for name, arguments, code, series in group(folder):
             present = series.dropna()
