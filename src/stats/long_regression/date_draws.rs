@@ -43,7 +43,7 @@ pub(super) fn date_errors(
 }
 
 /// The scale of each draw, with its break at `positions`. It spoils the draws.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn scales(design: &Design, batch: &mut Batch, signal: &[f64], positions: &Lanes) -> Lanes {
     // The loops over regressors vanish if the compiler knows that there is one.
     let variances = match design.width {

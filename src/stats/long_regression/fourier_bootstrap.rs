@@ -82,7 +82,7 @@ impl Resampler for FourierBootstrap {
 }
 
 /// Turns each two η into the ordinates j and n − j of one series plus i times another.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 fn combine(low: &mut [Complex], high: &mut [Complex], amplitudes: &[Complex]) {
     let count = low.len();
     let (high, amplitudes) = (&mut high[..count], &amplitudes[..count]);

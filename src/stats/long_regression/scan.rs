@@ -8,7 +8,7 @@ use super::batch::{Batch, LANES, Lanes, add, load, view};
 use super::design::Design;
 
 /// The sum and the largest value of each draw's criterion: as it stands, and times `levelling`.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn sums_and_maxima(
     design: &Design,
     batch: &mut Batch,
@@ -36,7 +36,7 @@ pub(super) fn sums_and_maxima(
 
 /// The least-squares break position of each draw plus `signal`, which the regressors without a
 /// break must not explain.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn positions(design: &Design, batch: &mut Batch, signal: &[f64]) -> Lanes {
     let (mut largest, mut best, mut here) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
     scan(
