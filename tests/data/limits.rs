@@ -79,6 +79,11 @@ fn a_small_workbook_that_declares_a_huge_sheet() {
 }
 
 #[test]
+fn too_many_rows() {
+    assert_refused(format!("1{}", "\n".repeat(100_000_001)), "", "more than 100000000 rows");
+}
+
+#[test]
 fn too_many_columns() {
     assert_refused("1,".repeat(100_001), "", "more than 100000 columns");
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::dialect::{has_row_names, likeliest_format};
 use crate::data::read::cell::is_missing;
-use crate::data::read::limits::MOST_CELLS;
+use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
 use crate::data::read::request::Request;
 use crate::data::read::sheet::{Format, Sheet};
 
@@ -15,6 +15,7 @@ pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a
         Some(separator) => Format::Separated(separator),
         None => likeliest_format(&text, request.decimal),
     };
+    require_room(text.as_bytes(), format)?;
     let text = match format {
         _ if !has_row_names(&text, format) => text,
         Format::Separated(mark) => Cow::Owned(format!("\"\"{}{text}", char::from(mark))),
@@ -25,6 +26,18 @@ pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a
         sheet.ignore(0);
     }
     Ok(sheet)
+}
+
+/// Counting is far quicker than splitting up to a limit.
+fn require_room(text: &[u8], format: Format) -> Result<(), String> {
+    let exceeds = |mark, most| text.len() > most && memchr::memchr_iter(mark, text).count() > most;
+    match format {
+        _ if exceeds(b'\n', MOST_ROWS) => Err(limits::too_many(MOST_ROWS, "rows")),
+        Format::Separated(mark) if exceeds(mark, MOST_CELLS) => {
+            Err(limits::too_many(MOST_CELLS, "cells"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// "commas".
