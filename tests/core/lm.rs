@@ -161,3 +161,24 @@ fn the_price_level_gives_nearly_the_printed_statistics() {
     assert_close(&[with_breaks(1).statistic, with_breaks(0).statistic], &[1.74, 72.33], 0.015);
     assert_eq!(with_breaks(1).positions, [151]);
 }
+
+#[test]
+fn centring_demeans_the_residuals_and_leaves_the_autoregression_alone() {
+    let x = plus(&arma(200, &[0.5], &[], 4), |_| 1.0);
+    let by = |c| test(&x, 0.0, |o| (o.trend, o.ar, o.center) = (Trend::None, ArOrder::Fixed(1), c));
+    let (plain, centred) = (by(false), by(true));
+    assert_eq!(plain.ar, centred.ar);
+    let demeaned = regress(&plain.residuals, &[literal::step(199, 0)]).residuals;
+    let ratio = literal::score(&demeaned, &[], &[]) / literal::score(&plain.residuals, &[], &[]);
+    assert_close(&[centred.score], &[ratio * plain.score], 1e-10);
+}
+
+/// Section 5 of the paper prints 1.74, and 1.187 for d0 = 1.3 without a break.
+#[test]
+fn centring_brings_the_price_level_nearer_to_print() {
+    let prices = &bundled("CPIAUCNS", true)[57 * 12..][..577];
+    let centred = |d0, count| {
+        test(prices, d0, |o| (o.breaks, o.ar, o.center) = (count, ArOrder::Bic, true)).statistic
+    };
+    assert_close(&[centred(1.0, 1), centred(1.3, 0)], &[1.74, 1.187], 0.005);
+}

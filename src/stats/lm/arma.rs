@@ -2,7 +2,9 @@
 //! Leybourne and Taylor (2019), with the first p observations used only as lags.
 
 use super::{ArOrder, moving_average};
-use crate::stats::numeric::{add_scaled, dot, is_rounding_error, least_squares, sum_of_squares};
+use crate::stats::numeric::{
+    add_scaled, center, dot, is_rounding_error, is_rounding_error_of, least_squares, sum_of_squares,
+};
 use crate::stats::{Error, Result};
 
 const MAX_AR: usize = 50;
@@ -14,6 +16,14 @@ pub(super) struct Arma {
     pub(super) ma: Vec<f64>,
     pub(super) residuals: Vec<f64>,
     pub(super) rss: f64,
+}
+
+impl Arma {
+    pub(super) fn center_residuals(&mut self) {
+        center(&mut self.residuals);
+        let rss = sum_of_squares(&self.residuals);
+        self.rss = if is_rounding_error_of(rss, self.rss) { 0.0 } else { rss };
+    }
 }
 
 pub(super) fn fit_arma(values: Vec<f64>, ar: ArOrder, max_ar: usize, ma: usize) -> Result<Arma> {

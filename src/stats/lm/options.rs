@@ -42,6 +42,8 @@ pub struct LmOptions {
     pub max_ar: usize,
     /// The moving-average order; by default 0.
     pub ma: usize,
+    /// Whether to demean the ARMA residuals before their autocorrelations are taken; by default not.
+    pub center: bool,
     /// The share of the sample at each end that has no break, or a count; by default 0.15.
     pub trim: f64,
     /// The least distance between breaks, as a share of the sample or a count; by default 0.10.
@@ -61,6 +63,7 @@ impl LmOptions {
             ar: ArOrder::Fixed(0),
             max_ar: 2,
             ma: 0,
+            center: false,
             trim: 0.15,
             spacing: 0.10,
             alternative: Alternative::TwoSided,

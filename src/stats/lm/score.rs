@@ -3,7 +3,7 @@
 //! and Taylor (2019), after Tanaka (1999).
 
 use super::ArOrder;
-use super::arma::fit_arma;
+use super::arma::{Arma, fit_arma};
 use super::information::information;
 use crate::stats::numeric::{Filter, Memo, fast_len, roots_within};
 use crate::stats::{Error, Result, Warning};
@@ -29,7 +29,10 @@ pub(crate) struct Score {
 
 /// Tests that `values`, which are detrended and differenced, follow a stationary ARMA model.
 pub(crate) fn score_test(values: Vec<f64>, ar: ArOrder, max_ar: usize, ma: usize) -> Result<Score> {
-    let fit = fit_arma(values, ar, max_ar, ma)?;
+    score_of(fit_arma(values, ar, max_ar, ma)?)
+}
+
+pub(super) fn score_of(fit: Arma) -> Result<Score> {
     if fit.rss <= 0.0 {
         return Err(Error::degenerate("nothing is left of the series once its trend is removed"));
     }

@@ -1,8 +1,10 @@
 //! The LM test of Iacone, Leybourne and Taylor (2019), equation 3.9: the squared score of the
 //! residuals from a trend with breaks at their least-squares dates.
 
+use super::LmOptions;
+use super::arma::fit_arma;
 use super::null_residuals::null_residuals;
-use super::{LmOptions, score_test};
+use super::score::score_of;
 use crate::stats::numeric::{check_order, check_varies, normal_p_value};
 use crate::stats::{Result, Warning};
 
@@ -35,7 +37,11 @@ pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmResult> {
     check_order("d0", options.d0)?;
     check_varies("y", data)?;
     let mut null = null_residuals(data, options)?;
-    let test = score_test(null.values, options.ar, options.max_ar, options.ma)?;
+    let mut fit = fit_arma(null.values, options.ar, options.max_ar, options.ma)?;
+    if options.center {
+        fit.center_residuals();
+    }
+    let test = score_of(fit)?;
     null.warnings.extend(test.warnings);
     Ok(LmResult {
         statistic: test.score * test.score,

@@ -88,6 +88,9 @@ step! {
         max_ar: usize = "2",
         /// The moving-average order.
         ma: usize = "0",
+        /// Whether to demean the residuals before their autocorrelations are taken. The paper's
+        /// formulas do not, but its tables are reproduced only if they are.
+        center: bool = "false",
         /// The share of the sample at each end that has no break; 1 or more counts observations.
         trim: f64 = "0.15",
         /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
@@ -112,6 +115,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> StepResult<LmTest> {
         ar: args.ar,
         max_ar: args.max_ar,
         ma: args.ma,
+        center: args.center,
         trim: args.trim,
         spacing: args.spacing,
         alternative: args.alternative,
