@@ -25,11 +25,6 @@ impl Stream {
         distribution.sample(&mut self.0)
     }
 
-    #[inline]
-    pub(crate) fn normal(&mut self) -> f64 {
-        ziggurat::normal(&mut self.0)
-    }
-
     pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
         ziggurat::normals(&mut self.0, n)
     }

@@ -71,11 +71,6 @@ impl Ziggurat {
     }
 }
 
-#[inline]
-pub(super) fn normal(generator: &mut Generator) -> f64 {
-    ZIGGURAT.normal(generator.next_u64(), generator)
-}
-
 /// A longer series starts with the same numbers as a shorter one.
 #[multiversion(targets("x86_64+avx2"))]
 pub(super) fn normals(generator: &mut Generator, n: usize) -> Vec<f64> {
