@@ -22,7 +22,6 @@ pub(crate) struct Reference {
 pub(crate) enum Venue {
     Journal { name: &'static str, volume: &'static str, pages: &'static str },
     Thesis { school: &'static str },
-    Book { publisher: &'static str },
 }
 
 impl Reference {
@@ -55,9 +54,6 @@ impl Reference {
             Venue::Thesis { school } => {
                 opening.then(&italic(title)).then_text(&format!("{stop}PhD thesis, {school}."))
             }
-            Venue::Book { publisher } => {
-                opening.then(&italic(title)).then_text(&format!("{stop}{publisher}."))
-            }
         }
     }
 
@@ -72,7 +68,6 @@ impl Reference {
                 ],
             ),
             Venue::Thesis { school } => ("phdthesis", vec![("school", escape(school))]),
-            Venue::Book { publisher } => ("book", vec![("publisher", escape(publisher))]),
         };
         // Braces keep a style from lowering the capital of a name, or from cutting a letter in two.
         let word =

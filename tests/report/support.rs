@@ -41,8 +41,8 @@ pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
 /// The output folder of every script that has a report: the shipped ones, the papers' examples,
 /// and those beside these tests.
 ///
-/// If `FRACPIPE_REPORTS` names a folder, the output of the slow `pipelines/replications/NAME.pipe`
-/// and `pipelines/validation/NAME.pipe` is taken from its `replications/NAME` and `validation/NAME`.
+/// If `FRACPIPE_REPORTS` names a folder, the output of each slow `NAME.pipe` in
+/// `pipelines/replications` and `pipelines/validation` is taken from `NAME` in it.
 pub(crate) fn reports() -> &'static [PathBuf] {
     static REPORTS: OnceLock<Vec<PathBuf>> = OnceLock::new();
     REPORTS.get_or_init(|| {
@@ -62,8 +62,8 @@ pub(crate) fn reports() -> &'static [PathBuf] {
                 if !text.lines().any(|line| line.starts_with("report ")) {
                     continue;
                 }
-                let name = Path::new(source.file_name().unwrap()).join(script.file_stem().unwrap());
-                let out = written.unwrap_or(&fresh).join(name);
+                let own = fresh.join(source.file_name().unwrap());
+                let out = written.unwrap_or(&own).join(script.file_stem().unwrap());
                 if written.is_none() {
                     run_into(&script, text.contains("param reps"), &out);
                 }

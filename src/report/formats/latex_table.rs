@@ -26,7 +26,6 @@ const NOTED_WIDTH: f64 = 0.52;
 
 /// The table's variables that only LaTeX has. `text_width` is in centimetres.
 pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
-    let all = 0..sheet.heads.len();
     let (small, footnote) = (text_width * SMALL_EMS, text_width * FOOTNOTE_EMS);
     let (loose, tight) = (Measure::new(sheet, false), Measure::new(sheet, true));
     let blocks = sheet.blocks(|columns| tight.width(columns) <= footnote * SHRINKABLE);
