@@ -5,7 +5,9 @@ addEventListener("load", () => {
   const figures = all("svg[role=img]");
   const sticksOut = (text) => {
     const [inner, outer] = [box(text), box(text.closest("svg[role=img]"))];
-    return inner.left < outer.left - 1 || inner.right > outer.right + 1 || inner.bottom > outer.bottom + 1;
+    // The top quarter of a label's box is air above its ink; a turned label has that on its left.
+    const air = text.hasAttribute("transform") ? inner.width / 4 : 0;
+    return inner.left + air < outer.left - 1 || inner.right > outer.right + 1 || inner.bottom > outer.bottom + 1;
   };
   const fetched = performance.getEntriesByType("resource").filter((entry) => !entry.name.startsWith("file:"));
   const faults = [
