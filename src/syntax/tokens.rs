@@ -112,6 +112,9 @@ fn text(rest: &str) -> (TokenKind, usize) {
             }
             (Some(Within::Insert(open)), [b'{', ..]) => *open += 1,
             (Some(Within::Insert(open)), [b'}', ..]) => *open = open.saturating_sub(1),
+            (Some(Within::Insert(_)), [b'#', ..]) => {
+                step = ahead.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(1);
+            }
             (Some(Within::Insert(_)), _) => {}
             (Some(Within::Short), [b'\n' | b'\r', ..]) => return (TokenKind::OpenText, at),
             (_, [b'\\', b'"' | b'\\' | b'{', ..]) => step = 2,

@@ -29,6 +29,13 @@ fn a_script_with_a_syntax_error_is_left_alone() {
 }
 
 #[test]
+fn a_comment_within_an_inserted_value_may_hold_a_quote() {
+    let folder = Folder::new();
+    folder.write("s.pipe", "a=\"{{ 1 # it\"s\n }}\"\n").fracpipe(&["fmt"]).expect(0);
+    assert_eq!(folder.read("s.pipe"), "a = \"{{ 1 # it\"s\n }}\"\n");
+}
+
+#[test]
 fn the_shipped_scripts_are_formatted() {
     let folders = ["pipelines", "src/cli/new_study"].map(|name| root().join(name));
     Folder::new()
