@@ -43,17 +43,13 @@ def many_breaks(bench: Bench) -> Iterator[Growth]:
     series: dict[str, Callable[[int], Floats]] = {
         "9 breaks in mean, all real": partial(shifting_mean, breaks=9),
         "9 breaks in white noise": partial(shifting_mean, breaks=0),
-        "9 breaks in a random walk": lambda n: np.cumsum(
-            np.random.default_rng(1).normal(size=n)
-        ),
+        "9 breaks in a random walk": lambda n: np.cumsum(np.random.default_rng(1).normal(size=n)),
     }
     for work, make in series.items():
         runs = {}
         for n in lengths:
             bench.write_series(make(n))
-            [runs[n]] = bench.fastest(
-                partial(bench.script, "mean_breaks", shortest=n // 40)
-            )
+            [runs[n]] = bench.fastest(partial(bench.script, "mean_breaks", shortest=n // 40))
         yield Growth(work, runs)
 
 

@@ -96,18 +96,14 @@ class Bench:
         """Times `fracpipe run` into an empty folder. The answer is all its values."""
         out = self.folder / "out"
         shutil.rmtree(out, ignore_errors=True)
-        run = self.process(
-            self.fracpipe, "run", script, "--no-cache", "--out", out, *flags
-        )
+        run = self.process(self.fracpipe, "run", script, "--no-cache", "--out", out, *flags)
         values = json.loads((out / "results.json").read_text())["values"]
         return Run(run.seconds, values, run.megabytes)
 
     def script(self, name: str, threads: int = 2, **parameters: float | str) -> Run:
         """Times one of `scripts/`, beside the files that this run wrote."""
         script = Path(shutil.copy(HERE / "scripts" / f"{name}.pipe", self.folder))
-        flags = [
-            f"--set={key}={json.dumps(value)}" for key, value in parameters.items()
-        ]
+        flags = [f"--set={key}={json.dumps(value)}" for key, value in parameters.items()]
         run = self.study(script, f"--threads={threads}", *flags)
         return Run(run.seconds, run.answer["answer"], run.megabytes)
 
@@ -124,13 +120,9 @@ class Bench:
             file.write("date,price\n")
             for start in range(0, rows, 100_000):
                 part = values[start : start + 100_000]
-                minutes = (
-                    np.datetime64("2000-01-01T00:00") + start + np.arange(len(part))
-                )
+                minutes = np.datetime64("2000-01-01T00:00") + start + np.arange(len(part))
                 dates = np.datetime_as_string(minutes, unit="s").tolist()
-                file.writelines(
-                    f"{d},{v}\n" for d, v in zip(dates, part.tolist(), strict=True)
-                )
+                file.writelines(f"{d},{v}\n" for d, v in zip(dates, part.tolist(), strict=True))
         return path, values
 
 

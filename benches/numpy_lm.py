@@ -54,9 +54,7 @@ class LmTest:
         rows = rows - rows @ self.trend @ self.trend.T
         sums = np.cumsum(rows[:, ::-1], axis=1)
         sums = sums if self.lost else np.cumsum(sums, axis=1)
-        scores = (
-            sums[:, ::-1][:, self.positions[0] : self.positions[-1] + 1] / self.lengths
-        )
+        scores = sums[:, ::-1][:, self.positions[0] : self.positions[-1] + 1] / self.lengths
         best = np.abs(scores).argmax(axis=1)
         rows -= np.take_along_axis(scores, best[:, None], axis=1) * self.shapes[best]
         rows = self.difference(rows)

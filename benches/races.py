@@ -67,9 +67,7 @@ def overhead(bench: Bench) -> Iterator[Race]:
         agree_in_size(ours.answer, plain.answer, reps)
         work = f"The same on one thread, d0 = {d0:g}, {reps:,} replications"
         yield Race(work, "A plain Rust loop", ours.seconds, plain.seconds, 1 / 1.15)
-        yield Race(
-            work, "Its random numbers and FFTs", ours.seconds, bare.seconds, None
-        )
+        yield Race(work, "Its random numbers and FFTs", ours.seconds, bare.seconds, None)
 
 
 def kernel_cpd(bench: Bench) -> Iterator[Race]:
@@ -92,9 +90,7 @@ def strucchange(bench: Bench) -> Iterator[Race]:
     path = bench.write_series(shifting_mean(n, 10))
 
     def breakpoints() -> Run:
-        printed = bench.process(
-            "Rscript", HERE / "breakpoints.R", path, 10, shortest
-        ).answer
+        printed = bench.process("Rscript", HERE / "breakpoints.R", path, 10, shortest).answer
         seconds, *positions = printed.split()
         return Run(float(seconds), [int(position) for position in positions])
 
@@ -112,14 +108,10 @@ def exact_whittle(bench: Bench) -> Iterator[Race]:
     bench.write_series(y)
     ours, theirs = bench.fastest(
         lambda: bench.script("exact_whittle"),
-        lambda: in_process(
-            lambda: pyelw.ELW(mean_est="mean").fit(y, m=int(n**0.65)).d_hat_
-        ),
+        lambda: in_process(lambda: pyelw.ELW(mean_est="mean").fit(y, m=int(n**0.65)).d_hat_),
     )
     agree(abs(ours.answer - theirs.answer) < 1e-6, ours.answer, theirs.answer)
-    yield Race(
-        f"Exact local Whittle, n = {n:,}", "pyelw", ours.seconds, theirs.seconds, 3
-    )
+    yield Race(f"Exact local Whittle, n = {n:,}", "pyelw", ours.seconds, theirs.seconds, 3)
 
 
 def read_csv(bench: Bench) -> Iterator[Race]:
@@ -127,17 +119,11 @@ def read_csv(bench: Bench) -> Iterator[Race]:
     path, _ = bench.write_dated(rows)
     ours, theirs = bench.fastest(
         lambda: bench.script("load"),
-        lambda: in_process(
-            lambda: pd.read_csv(path, parse_dates=["date"], date_format="ISO8601")
-        ),
+        lambda: in_process(lambda: pd.read_csv(path, parse_dates=["date"], date_format="ISO8601")),
     )
     found, table = ours.answer, theirs.answer
-    same_dates = (
-        found["n"] == len(table) and pd.Timestamp(found["end"]) == table["date"].max()
-    )
-    agree(
-        same_dates and math.isclose(found["mean"], table["price"].mean()), found, table
-    )
+    same_dates = found["n"] == len(table) and pd.Timestamp(found["end"]) == table["date"].max()
+    agree(same_dates and math.isclose(found["mean"], table["price"].mean()), found, table)
     work = f"Loading a CSV of {rows:,} rows with dates"
     yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds, 1)
 
@@ -145,9 +131,7 @@ def read_csv(bench: Bench) -> Iterator[Race]:
 def inflation(bench: Bench) -> Iterator[Race]:
     """The study checks itself with `expect`, and R computes nothing."""
     ours, theirs = bench.fastest(
-        lambda: bench.study(
-            HERE.parent / "pipelines" / "inflation.pipe", "--threads=2"
-        ),
+        lambda: bench.study(HERE.parent / "pipelines" / "inflation.pipe", "--threads=2"),
         lambda: bench.process("Rscript", "-e", "library(strucchange)"),
     )
     peer = "R starting and loading strucchange"

@@ -49,14 +49,10 @@ def duration(seconds: float) -> str:
 def print_races(results: Iterable[races.Race], judged: bool) -> None:
     for index, race in enumerate(results):
         if index == 0:
-            print_header(
-                "Work", "Peer", "fracpipe", "Peer's time", "Times faster", "Goal"
-            )
+            print_header("Work", "Peer", "fracpipe", "Peer's time", "Times faster", "Goal")
         ratio, goal = race.theirs / race.ours, ""
         if judged and race.goal is not None:
-            goal = f"{round(race.goal, 2):,}: " + (
-                "met" if ratio >= race.goal else "**missed**"
-            )
+            goal = f"{round(race.goal, 2):,}: " + ("met" if ratio >= race.goal else "**missed**")
         times = duration(race.ours), duration(race.theirs)
         print_row(race.work, race.peer, *times, figure(ratio), goal)
 
@@ -66,9 +62,7 @@ def print_growth(results: Iterable[growth.Growth]) -> None:
         if index == 0:
             print_header("Work", *(f"n = {n:,}" for n in result.runs))
         runs = result.runs.values()
-        print_row(
-            result.work, *(f"{duration(r.seconds)}, {r.megabytes:.0f} MB" for r in runs)
-        )
+        print_row(result.work, *(f"{duration(r.seconds)}, {r.megabytes:.0f} MB" for r in runs))
 
 
 def machine() -> str:

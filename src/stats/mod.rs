@@ -6,8 +6,8 @@
 mod error;
 mod options;
 
-pub(crate) mod comparison;
 pub(crate) mod chi_squared;
+pub(crate) mod comparison;
 pub(crate) mod dating;
 pub(crate) mod descriptive;
 pub(crate) mod generators;

@@ -77,7 +77,8 @@ fn normal_shocks_fill_every_part_of_the_distribution() {
         _ => 0.5 * libm::erfc((44.0 - bin as f64) / 10.0 / std::f64::consts::SQRT_2),
     };
     let expected = |bin: usize| DRAWS as f64 * (below(bin + 1) - below(bin));
-    let misfit: f64 = (0..88).map(|bin| (counts[bin] - expected(bin)).powi(2) / expected(bin)).sum();
+    let misfit: f64 =
+        (0..88).map(|bin| (counts[bin] - expected(bin)).powi(2) / expected(bin)).sum();
     // The 0.1% point of chi-squared with 87 degrees of freedom.
     assert!(misfit < 133.5, "{misfit}");
 }

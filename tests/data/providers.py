@@ -44,9 +44,7 @@ def with_titles(folder: Path) -> Iterator[Case]:
     yield name, "", "M", frame[1].iloc[:-1]
 
     name = "ecb_sdw_EXR.D.USD.EUR.csv"
-    frame = pd.read_csv(
-        folder / name, index_col=0, header=None, skiprows=5, na_values="-"
-    )
+    frame = pd.read_csv(folder / name, index_col=0, header=None, skiprows=5, na_values="-")
     yield name, "", "D", frame[1]
 
     name = "french_F-F_Research_Data_Factors.CSV"
@@ -114,8 +112,7 @@ def binary(folder: Path) -> Iterator[Case]:
 
 def digest(series: pd.Series, code: str) -> str:
     observations = sorted(
-        (pd.Period(str(date).strip(), code), float(value))
-        for date, value in series.items()
+        (pd.Period(str(date).strip(), code), float(value)) for date, value in series.items()
     )
     lines = []
     for date, value in observations:
@@ -127,9 +124,7 @@ def digest(series: pd.Series, code: str) -> str:
 
 def main() -> None:
     folder = Path(sys.argv[1])
-    print(
-        f"# From providers.py, with pandas {pd.__version__}: file, arguments, n, digest."
-    )
+    print(f"# From providers.py, with pandas {pd.__version__}: file, arguments, n, digest.")
     for group in [plain, with_titles, long_and_wide, binary]:
         for name, arguments, code, series in group(folder):
             present = series.dropna()
