@@ -1,7 +1,7 @@
 //! The LM test against its formulas.
 
 use fracpipe::stats::{
-    Alternative, ArOrder, ArfimaOptions, Change, LmOptions, LmResult, Trend, arfima, lm_test,
+    Alternative, ArOrder, ArfimaOptions, Change, LmOptions, LmTest, Trend, arfima, lm_test,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -9,7 +9,7 @@ use proptest::sample::select;
 use crate::literal::{self, autoregression, best, placements, regress};
 use crate::support::{UNITS, assert_close, bundled, cases, in_units, noise, plus, with};
 
-fn test(y: &[f64], d0: f64, change: impl FnOnce(&mut LmOptions)) -> LmResult {
+fn test(y: &[f64], d0: f64, change: impl FnOnce(&mut LmOptions)) -> LmTest {
     lm_test(y, &with(LmOptions::new(d0), change)).unwrap()
 }
 

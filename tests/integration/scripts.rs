@@ -1,6 +1,6 @@
 //! The steps, as a script meets them.
 
-use fracpipe::stats::{self, MemoryOptions, UnitRootOptions};
+use fracpipe::stats::{self, FractionalUnitRootOptions, MemoryOptions};
 use serde_json::json;
 
 use crate::common::{Folder, error, values};
@@ -30,7 +30,7 @@ fn the_defaults_are_those_of_the_library() {
     let found = values(&format!("{PRICES}d = memory(prices)\ntest = fractional_unit_root(prices)"));
     let prices = bundled("log_CPIAUCSL");
     let d = stats::memory(&prices, &MemoryOptions::default()).unwrap();
-    let test = stats::fractional_unit_root(&prices, &UnitRootOptions::default()).unwrap();
+    let test = stats::fractional_unit_root(&prices, &FractionalUnitRootOptions::default()).unwrap();
     assert_close(found["d"]["upper"].as_f64().unwrap(), d.upper, 1e-6);
     assert_close(found["test"]["statistic"].as_f64().unwrap(), test.statistic, 1e-8);
     assert_eq!(found["test"]["positions"], json!(test.positions));

@@ -2,21 +2,27 @@
 
 use std::f64::consts::PI;
 
-use fracpipe::stats::{self, ArFit, ArOrder, Change, UnitRoot, UnitRootMethod, UnitRootOptions};
+use fracpipe::stats::{
+    self, ArFit, ArOrder, Change, FractionalUnitRoot, FractionalUnitRootMethod,
+    FractionalUnitRootOptions,
+};
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::support::*;
 
 const CHANGES: [Change; 4] = [Change::Mean, Change::Level, Change::Slope, Change::Both];
-const METHODS: [UnitRootMethod; 4] = [
-    UnitRootMethod::None,
-    UnitRootMethod::Static,
-    UnitRootMethod::Dynamic,
-    UnitRootMethod::Trimmed,
+const METHODS: [FractionalUnitRootMethod; 4] = [
+    FractionalUnitRootMethod::None,
+    FractionalUnitRootMethod::Static,
+    FractionalUnitRootMethod::Dynamic,
+    FractionalUnitRootMethod::Trimmed,
 ];
 
-fn test(y: &[f64], change: impl FnOnce(&mut UnitRootOptions)) -> stats::Result<UnitRoot> {
+fn test(
+    y: &[f64],
+    change: impl FnOnce(&mut FractionalUnitRootOptions),
+) -> stats::Result<FractionalUnitRoot> {
     stats::fractional_unit_root(y, &with(change))
 }
 
@@ -49,16 +55,22 @@ fn demeaned(values: &[f64]) -> Vec<f64> {
 }
 
 /// The positions, and the differences of the detrended series.
-fn literal_changes(y: &[f64], change: Change, method: UnitRootMethod) -> (Vec<usize>, Vec<f64>) {
+fn literal_changes(
+    y: &[f64],
+    change: Change,
+    method: FractionalUnitRootMethod,
+) -> (Vec<usize>, Vec<f64>) {
     let n = y.len();
     let candidates = 15 * n / 100..=85 * n / 100;
     let k = match method {
-        UnitRootMethod::None if change == Change::Mean => return (vec![], differences(y)),
-        UnitRootMethod::None => return (vec![], demeaned(&differences(y))),
-        UnitRootMethod::Dynamic => lowest(candidates, |k| dynamic_rss(y, change, k)),
+        FractionalUnitRootMethod::None if change == Change::Mean => {
+            return (vec![], differences(y));
+        }
+        FractionalUnitRootMethod::None => return (vec![], demeaned(&differences(y))),
+        FractionalUnitRootMethod::Dynamic => lowest(candidates, |k| dynamic_rss(y, change, k)),
         _ => lowest(candidates, |k| rss(y, &trend(n, change, k))),
     };
-    if method != UnitRootMethod::Trimmed {
+    if method != FractionalUnitRootMethod::Trimmed {
         return (vec![k], differences(&residuals(y, &trend(n, change, k))));
     }
     let (low, high, at) = (k - 3, k + 3, |t: usize| y[t - 1]);
@@ -140,9 +152,11 @@ fn a_window_that_reaches_an_end_leaves_an_unbroken_trend() {
 fn the_pretest_chooses_between_the_two_models() {
     let without = noise(120, 1.0, 1);
     let with_break = plus(&without, |t| 3.0 * (t - 60.0).max(0.0));
-    for (y, method) in [(without, UnitRootMethod::None), (with_break, UnitRootMethod::Trimmed)] {
+    for (y, method) in
+        [(without, FractionalUnitRootMethod::None), (with_break, FractionalUnitRootMethod::Trimmed)]
+    {
         let found = test(&y, |options| options.pretest = true).unwrap();
-        assert_eq!(found.pretest_p_value.unwrap() > 0.05, method == UnitRootMethod::None);
+        assert_eq!(found.pretest_p_value.unwrap() > 0.05, method == FractionalUnitRootMethod::None);
         assert_eq!(found.statistic, test(&y, |options| options.method = method).unwrap().statistic);
     }
 }
@@ -163,9 +177,9 @@ fn methods_that_reject_too_often_say_so() {
     let warnings = |change, method| {
         test(&y, |options| (options.change, options.method) = (change, method)).unwrap().warnings
     };
-    assert!(warns(&warnings(Change::Level, UnitRootMethod::Static), "cannot be dated"));
-    assert!(warns(&warnings(Change::Both, UnitRootMethod::Dynamic), "rejects too often"));
-    assert_eq!(warnings(Change::Slope, UnitRootMethod::Trimmed), []);
+    assert!(warns(&warnings(Change::Level, FractionalUnitRootMethod::Static), "cannot be dated"));
+    assert!(warns(&warnings(Change::Both, FractionalUnitRootMethod::Dynamic), "rejects too often"));
+    assert_eq!(warnings(Change::Slope, FractionalUnitRootMethod::Trimmed), []);
 }
 
 #[test]

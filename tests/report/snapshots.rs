@@ -1,9 +1,8 @@
-//! The whole output of small scripts. `UPDATE_SNAPSHOTS=1` writes the snapshots afresh.
+//! The whole output of small scripts.
 
 use std::collections::BTreeMap;
-use std::fs;
 
-use crate::common::{Folder, root};
+use crate::common::{Folder, assert_stored, root};
 use crate::support::files;
 
 /// Every file that a script makes.
@@ -31,15 +30,7 @@ fn small_reports_match_their_snapshots() {
             };
             all += &format!("\n==> {path} <==\n{own}");
         }
-        let snapshot = script.with_extension("txt");
-        if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
-            fs::write(&snapshot, &all).unwrap();
-        }
-        let expected = fs::read_to_string(&snapshot).unwrap();
-        for (number, (found, expected)) in all.lines().zip(expected.lines()).enumerate() {
-            assert_eq!(found, expected, "{}:{}", snapshot.display(), number + 1);
-        }
-        assert_eq!(all.lines().count(), expected.lines().count(), "{}", snapshot.display());
+        assert_stored(&script.with_extension("txt"), &all);
     }
 }
 

@@ -1,7 +1,5 @@
 //! House style, and templates of one's own.
 
-use std::fs;
-
 use crate::common::{Folder, root};
 use crate::support::{assert_has, squeezed};
 
@@ -80,10 +78,7 @@ fn the_keys_and_variables_of_the_first_release_still_work() {
     let all: String = own
         .map(|(path, bytes)| format!("==> {path} <==\n{}", String::from_utf8_lossy(bytes)))
         .collect();
-    if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
-        fs::write(fixture.join("expected.txt"), &all).unwrap();
-    }
-    assert_eq!(all, fs::read_to_string(fixture.join("expected.txt")).unwrap());
+    crate::common::assert_stored(&fixture.join("expected.txt"), &all);
 }
 
 #[test]

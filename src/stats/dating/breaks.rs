@@ -15,7 +15,7 @@ const MAX_GRID: usize = 1000;
 /// A broken trend, fitted by least squares in levels whichever method dated it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct BreaksResult {
+pub struct BreakFit {
     /// The number of observations up to each break.
     pub positions: Vec<usize>,
     /// The constant, the slope if there is a trend, and then each break's step and ramp.
@@ -41,7 +41,7 @@ pub struct BreaksResult {
 }
 
 /// Dates the breaks in a mean or a linear trend, and fits it.
-pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreaksResult> {
+pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
     let change = options.change;
     check_varies("y", data)?;
     let designs = designs(change, &options.method)?;
@@ -51,7 +51,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreaksResult> {
     }
     let fitted_at = |positions: Vec<usize>| {
         let fit = fit_trend(data.to_vec(), change, &positions);
-        BreaksResult {
+        BreakFit {
             positions,
             coefficients: fit.coefficients(),
             fitted: fit.fitted(),
@@ -199,7 +199,7 @@ pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Optio
     })
 }
 
-fn warnings(result: &BreaksResult, candidates: Candidates, detrended: &[f64]) -> Vec<Warning> {
+fn warnings(result: &BreakFit, candidates: Candidates, detrended: &[f64]) -> Vec<Warning> {
     let count = result.positions.len();
     let doubts = [
         (

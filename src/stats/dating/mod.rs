@@ -13,7 +13,7 @@ mod partition;
 mod profile;
 mod search;
 
-pub use breaks::{BreaksResult, breaks};
+pub use breaks::{BreakFit, breaks};
 pub(crate) use breaks::{check_positions, edge_warning};
 pub(crate) use design::{Design, Shape};
 pub use detrend::{DetrendOptions, detrend};

@@ -27,5 +27,8 @@ pub(crate) use memory::check_level;
 pub use memory::{Memory, MemoryMethod, MemoryOptions, Origin, memory};
 pub use spectrum::{Periodogram, periodogram};
 pub use trend_break::{TrendBreak, TrendBreakOptions, trend_break_test};
-pub use unit_root::{ArFit, UnitRoot, UnitRootMethod, UnitRootOptions, fractional_unit_root};
+pub use unit_root::{
+    ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
+    fractional_unit_root,
+};
 pub(crate) use whittle::local_whittle;

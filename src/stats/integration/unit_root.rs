@@ -20,7 +20,7 @@ const FEWEST_OBSERVATIONS: usize = 8;
 /// How [`fractional_unit_root`] treats the break.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum UnitRootMethod {
+pub enum FractionalUnitRootMethod {
     /// Fits none: theorem 2, or theorem 1 for [`Change::Mean`].
     None,
     /// Dates it by least squares in levels.
@@ -44,11 +44,11 @@ pub enum ArFit {
 /// The options of [`fractional_unit_root`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct UnitRootOptions {
+pub struct FractionalUnitRootOptions {
     /// What changes at the break; by default the slope.
     pub change: Change,
     /// How the break is dated; by default trimmed.
-    pub method: UnitRootMethod,
+    pub method: FractionalUnitRootMethod,
     /// The positions of known breaks, which replace `method` and `pretest`.
     pub at: Option<Vec<usize>>,
     /// The even number of observations that trimming removes; by default 6.
@@ -69,11 +69,11 @@ pub struct UnitRootOptions {
     pub alternative: Alternative,
 }
 
-impl Default for UnitRootOptions {
+impl Default for FractionalUnitRootOptions {
     fn default() -> Self {
         Self {
             change: Change::Slope,
-            method: UnitRootMethod::Trimmed,
+            method: FractionalUnitRootMethod::Trimmed,
             at: None,
             window: 6,
             trim: 0.15,
@@ -90,7 +90,7 @@ impl Default for UnitRootOptions {
 /// The result of [`fractional_unit_root`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct UnitRoot {
+pub struct FractionalUnitRoot {
     /// The score: standard normal under the null, and negative when d is below 1.
     pub statistic: f64,
     /// The asymptotic p-value.
@@ -110,7 +110,10 @@ pub struct UnitRoot {
 }
 
 /// Tests d = 1 against fractional alternatives, allowing for a break under both.
-pub fn fractional_unit_root(data: &[f64], options: &UnitRootOptions) -> Result<UnitRoot> {
+pub fn fractional_unit_root(
+    data: &[f64],
+    options: &FractionalUnitRootOptions,
+) -> Result<FractionalUnitRoot> {
     check_random(data)?;
     if data.len() < FEWEST_OBSERVATIONS {
         return Err(Error::too_few(format!(
@@ -122,7 +125,7 @@ pub fn fractional_unit_root(data: &[f64], options: &UnitRootOptions) -> Result<U
     let pretest_p_value = pretest(data, options)?;
     let null = match (&options.at, options.method) {
         (Some(known), _) => around_breaks(data, BreakCount::At(known.clone()), options)?,
-        (None, UnitRootMethod::None) => without_break(data, options.change),
+        (None, FractionalUnitRootMethod::None) => without_break(data, options.change),
         _ if pretest_p_value.is_some_and(|p_value| p_value > PRETEST_LEVEL) => {
             without_break(data, options.change)
         }
@@ -134,7 +137,7 @@ pub fn fractional_unit_root(data: &[f64], options: &UnitRootOptions) -> Result<U
         ArFit::YuleWalker => yule_walker_score(&null.changes, options)?,
     };
     test.warnings.extend(null.warnings);
-    Ok(UnitRoot {
+    Ok(FractionalUnitRoot {
         statistic: test.score,
         p_value: normal_p_value(test.score, options.alternative),
         positions: null.positions,
@@ -146,13 +149,13 @@ pub fn fractional_unit_root(data: &[f64], options: &UnitRootOptions) -> Result<U
     })
 }
 
-impl UnitRootOptions {
+impl FractionalUnitRootOptions {
     fn trims(&self) -> bool {
-        self.at.is_none() && self.method == UnitRootMethod::Trimmed
+        self.at.is_none() && self.method == FractionalUnitRootMethod::Trimmed
     }
 }
 
-fn check_window(n: usize, options: &UnitRootOptions) -> Result<()> {
+fn check_window(n: usize, options: &FractionalUnitRootOptions) -> Result<()> {
     let window = options.window;
     let wanted = match window {
         _ if !options.trims() => return Ok(()),
@@ -163,11 +166,11 @@ fn check_window(n: usize, options: &UnitRootOptions) -> Result<()> {
     Err(Error::invalid("window", format!("`window` must be {wanted}, but is {window}")))
 }
 
-fn pretest(data: &[f64], options: &UnitRootOptions) -> Result<Option<f64>> {
+fn pretest(data: &[f64], options: &FractionalUnitRootOptions) -> Result<Option<f64>> {
     if !options.pretest || options.at.is_some() {
         return Ok(None);
     }
-    if options.method == UnitRootMethod::None
+    if options.method == FractionalUnitRootMethod::None
         || matches!(options.change, Change::Mean | Change::Level)
     {
         let message =
@@ -191,9 +194,13 @@ fn without_break(data: &[f64], change: Change) -> Detrended {
     Detrended { changes, positions: Vec::new(), warnings: Vec::new() }
 }
 
-fn around_breaks(data: &[f64], count: BreakCount, options: &UnitRootOptions) -> Result<Detrended> {
+fn around_breaks(
+    data: &[f64],
+    count: BreakCount,
+    options: &FractionalUnitRootOptions,
+) -> Result<Detrended> {
     let method = match options.method {
-        UnitRootMethod::Dynamic => DatingMethod::Dynamic,
+        FractionalUnitRootMethod::Dynamic => DatingMethod::Dynamic,
         _ => DatingMethod::Levels,
     };
     let (change, trim) = (options.change, options.trim);
@@ -227,7 +234,7 @@ fn spliced_changes(data: &[f64], position: usize, window: usize) -> Result<Vec<f
     Ok(differences(&breaks(&spliced, &options)?.residuals))
 }
 
-fn size_warning(options: &UnitRootOptions) -> Option<Warning> {
+fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
     let message = match options.change {
         _ if options.at.is_some() => return None,
         Change::Mean | Change::Level => {
@@ -242,7 +249,7 @@ fn size_warning(options: &UnitRootOptions) -> Option<Warning> {
 }
 
 /// The score of the AR(1) residuals, over the ω of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
-fn yule_walker_score(changes: &[f64], options: &UnitRootOptions) -> Result<Score> {
+fn yule_walker_score(changes: &[f64], options: &FractionalUnitRootOptions) -> Result<Score> {
     if options.ar != ArOrder::Fixed(1) || options.ma > 0 {
         let message = "`ar_fit: \"yule_walker\"` needs `ar: 1` and no moving average";
         return Err(Error::invalid("ar_fit", message));

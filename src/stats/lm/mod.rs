@@ -10,4 +10,4 @@ mod test;
 
 pub use options::{ArOrder, LmOptions, Trend};
 pub(crate) use score::{Score, score_test};
-pub use test::{LmResult, lm_test};
+pub use test::{LmTest, lm_test};

@@ -11,7 +11,7 @@ use crate::stats::{Result, Warning};
 /// The outcome of [`lm_test`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct LmResult {
+pub struct LmTest {
     /// LM, which is chi-squared with one degree of freedom under the null.
     pub statistic: f64,
     /// Its signed root S, which is positive if the order of integration seems to exceed d0.
@@ -33,7 +33,7 @@ pub struct LmResult {
 }
 
 /// Tests the order of integration of a series whose trend may break.
-pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmResult> {
+pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmTest> {
     check_order("d0", options.d0)?;
     check_varies("y", data)?;
     let mut null = null_residuals(data, options)?;
@@ -43,7 +43,7 @@ pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmResult> {
     }
     let test = score_of(fit)?;
     null.warnings.extend(test.warnings);
-    Ok(LmResult {
+    Ok(LmTest {
         statistic: test.score * test.score,
         score: test.score,
         p_value: normal_p_value(test.score, options.alternative),

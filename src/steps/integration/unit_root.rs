@@ -2,14 +2,16 @@
 
 use super::references::IACONE_LEYBOURNE_TAYLOR_2013;
 use crate::data::Date;
-use crate::stats::{self, Alternative, ArFit, ArOrder, Change, UnitRootMethod, UnitRootOptions};
+use crate::stats::{
+    self, Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
+};
 use crate::steps::dating::{KnownDates, dates_at, fractions_at, refuse_given};
 use crate::steps::papers::CP_2017;
 use crate::steps::{Call, Sample, StepResult, choice, step};
 use crate::text::Text;
 use crate::value::record;
 
-choice!(UnitRootMethod {
+choice!(FractionalUnitRootMethod {
     "trimmed" => Trimmed,
     "static" => Static,
     "dynamic" => Dynamic,
@@ -28,7 +30,7 @@ record! {
         /// What changes at the break.
         change: Change,
         /// How the break was dated, unless it was known; `"none"` if the pre-test found none.
-        method: Option<UnitRootMethod> => "Method",
+        method: Option<FractionalUnitRootMethod> => "Method",
         /// The number of breaks fitted.
         count: usize,
         /// The date of the last observation before each break; for `"trimmed"`, the middle of the window.
@@ -68,7 +70,7 @@ step! {
         /// `"mean"` of a series without trend.
         change: Change = "\"slope\"",
         /// How the break is dated. `"none"` fits no break.
-        method: UnitRootMethod = "\"trimmed\"",
+        method: FractionalUnitRootMethod = "\"trimmed\"",
         /// A known break: a date, a fraction of the sample, or a position; or a list of them.
         at: Option<KnownDates<'a>>,
         /// The even number of observations that `"trimmed"` removes.
@@ -97,7 +99,7 @@ test = prices |> fractional_unit_root(ar: 1, alternative: "two_sided")"#;
 fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> StepResult<UnitRootTest> {
     refuse_unused(call, &args)?;
     let UnitRootArgs { y, change, method, window, trim, ar, max_ar, ma, ar_fit, .. } = args;
-    let options = UnitRootOptions {
+    let options = FractionalUnitRootOptions {
         change,
         method,
         at: args.at.map(|at| at.positions(&y)).transpose()?,
@@ -115,7 +117,7 @@ fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> StepResult<UnitR
     if !args.pretest {
         call.cite_only(&[&CP_2017]);
     }
-    let method = if test.positions.is_empty() { UnitRootMethod::None } else { method };
+    let method = if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
     Ok(UnitRootTest {
         statistic: test.statistic,
         p_value: test.p_value,
@@ -140,10 +142,10 @@ fn refuse_unused(call: &Call, args: &UnitRootArgs) -> StepResult<()> {
     if args.at.is_some() {
         refuse_given(call, &["method", "window", "trim", "pretest"], "when `at` gives the break")?;
     }
-    if args.method != UnitRootMethod::Trimmed {
+    if args.method != FractionalUnitRootMethod::Trimmed {
         refuse_given(call, &["window"], "unless `method` is \"trimmed\"")?;
     }
-    if args.method == UnitRootMethod::None {
+    if args.method == FractionalUnitRootMethod::None {
         refuse_given(call, &["trim"], "when no break is fitted")?;
     }
     if args.ar != ArOrder::Bic {
