@@ -18,13 +18,16 @@ pub(crate) struct Program {
     /// Indices of `globals`, each after those it needs, and with simulations as late as can be.
     pub(crate) order: Vec<usize>,
     pub(crate) expectations: Vec<Expectation>,
-    /// The title, and then each item with its name if it is just a top-level binding.
-    pub(crate) report: Option<(Root, Vec<(Option<String>, Root)>)>,
+    /// The title, and the items.
+    pub(crate) report: Option<(Root, Vec<ReportItem>)>,
     /// The simulated bindings whose draws the script uses.
     pub(crate) kept: BTreeSet<Simulated>,
     /// The simulations that others depend on. A shard must run these whole.
     pub(crate) feeding: Simulations,
 }
+
+/// With its name, if it is just a top-level binding.
+pub(crate) type ReportItem = (Option<String>, Root);
 
 /// A binding of a simulation: the simulation's number, and the binding's name.
 pub(crate) type Simulated = (usize, String);

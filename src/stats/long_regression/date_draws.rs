@@ -148,6 +148,10 @@ fn score_variances(design: &Design, width: usize, batch: &Batch) -> Lanes {
     let (spectra, slopes, changes) =
         (&design.spectra[..width], &batch.slopes[..width], &batch.kept[..width]);
     let mut total = [0.0; LANES];
+    #[allow(
+        clippy::needless_range_loop,
+        reason = "j is the frequency, in the rows and in each spectrum"
+    )]
     for j in 1..=n / 2 {
         // The ordinates j and n − j of a row tell its two series apart.
         let (low, high) = (load(&rows, n - j), load(&rows, j));

@@ -383,7 +383,7 @@ fn shapes(points: &[(f64, [f64; 3])], apart: bool) -> [Option<Shape>; 2] {
     let line = match known.len() {
         0 => None,
         _ if apart => Some(Shape::Markers(known)),
-        ..=MOST_MARKERS => Some(Shape::MarkedLine(known)),
+        1..=MOST_MARKERS => Some(Shape::MarkedLine(known)),
         count => Some(Shape::Line(thin_line(count, |index| known[index]))),
     };
     // A band would bridge a place whose interval is empty.

@@ -220,8 +220,10 @@ enum Token {
     Unit(u8),
 }
 
+type Few<T> = SmallVec<[T; 6]>;
+
 /// The numbers and words of a date, and the marks between them other than spaces.
-fn tokens(text: &str) -> Option<(SmallVec<[Token; 6]>, SmallVec<[char; 6]>)> {
+fn tokens(text: &str) -> Option<(Few<Token>, Few<char>)> {
     let (mut tokens, mut marks, mut rest) = (SmallVec::new(), SmallVec::new(), text);
     while let Some(first) = rest.chars().next() {
         let run =
