@@ -106,7 +106,13 @@ fn a_killed_run_resumes_and_gives_the_same_bytes() {
         );
         let run = ["run", "s.pipe", "--out", "out", "--set", &reps];
         let running = Background(
-            folder.command(&run).args(["--threads", "1"]).stderr(Stdio::null()).spawn().unwrap(),
+            folder
+                .command(&run)
+                .args(["--threads", "1"])
+                .stdout(Stdio::null())
+                .stderr(Stdio::null())
+                .spawn()
+                .unwrap(),
         );
         wait_until("some work is saved", || !cached(&folder).is_empty());
         drop(running);

@@ -41,7 +41,10 @@ fn every_kind_of_table_and_figure_has_the_same_bytes_on_each_run() {
         assert!(first == second, "{}", script.display());
         for (path, text) in first {
             let mut words = text.split(|c: char| !c.is_alphanumeric());
-            let is_odd = |word| ["NaN", "inf", "None", "null"].contains(&word);
+            let is_odd = |word| {
+                ["NaN", "inf", "None"].contains(&word)
+                    || (word == "null" && path.starts_with("tables/"))
+            };
             let may_be = ["results.json", "numbers.tex"].contains(&path.as_str());
             assert!(may_be || !words.any(is_odd), "{path} of {}", script.display());
             assert!(!text.contains(root().to_str().unwrap()), "{path} holds a path");

@@ -1,4 +1,4 @@
-# Writes peers.json. From the top of the repository: Rscript tests/core/peers.R
+# Writes peers.json. From the top of the repository: Rscript tests/dating/peers.R
 suppressMessages({library(strucchange); library(jsonlite)})
 series <- function(name) read.csv(file.path("pipelines/data", paste0(name, ".csv")))[[2]]
 
@@ -26,4 +26,4 @@ write_json(list(
                      dating("GDPC1", TRUE, "both", 20, 5), dating("GS10", FALSE, "mean", 40, 8)),
   arima = list(arma("GDPC1", 2, 0), arma("GDPC1", 0, 2), arma("GDPC1", 1, 1), arma("Nile", 1, 1),
                arma("CPIAUCSL", 2, 1), arma("GS10", 1, 3))
-), "tests/core/peers.json", auto_unbox = TRUE, digits = 12, pretty = TRUE)
+), "tests/dating/peers.json", auto_unbox = TRUE, digits = 12, pretty = TRUE)
