@@ -71,7 +71,14 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
     let package = root().join(format!("target/package/{name}.crate"));
     finish(Command::new("tar").arg("-xzf").arg(package).current_dir(folder.path(""))).expect(0);
 
-    let (unpacked, url) = (folder.path(name), format!("file://{}", root().display()));
+    // A new repository of the committed files, since cargo cannot fetch from a shallow clone.
+    let copy = "mkdir repository; cd repository; git -C \"$0\" archive HEAD | tar -x; git init; git add --force .
+        git -c user.name=test -c user.email=test@example.com -c commit.gpgsign=false commit -m Copy";
+    finish(Command::new("sh").args(["-ec", copy]).arg(root()).current_dir(folder.path("")))
+        .expect(0);
+
+    let (unpacked, url) =
+        (folder.path(name), format!("file://{}", folder.path("repository").display()));
     for (flag, source) in [("--path", unpacked.to_str().unwrap()), ("--git", &url)] {
         let home = Folder::new();
         cargo(&["install", "--locked", flag, source, "--root", home.path("").to_str().unwrap()]);
