@@ -121,7 +121,10 @@ impl<'a> Layout<'a> {
     fn continues(&self, code: &[Token]) -> bool {
         let first = code[0];
         let leads_on = match first.text {
-            "-" => code.get(1).is_none_or(|next| next.start > first.start + 1),
+            "-" => {
+                self.previous.is_some_and(|last| ends_value(&last))
+                    && code.get(1).is_none_or(|next| next.start > first.start + 1)
+            }
             "and" | "or" | "in" | "then" | "else" => {
                 code.get(1).is_none_or(|next| next.text != ":")
             }

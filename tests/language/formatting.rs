@@ -36,6 +36,14 @@ fn a_comment_within_an_inserted_value_may_hold_a_quote() {
 }
 
 #[test]
+fn a_sign_that_opens_a_line_is_settled_in_one_pass() {
+    let folder = Folder::new();
+    folder.write("s.pipe", "f=[\n- 1,\n- 2\n- 3]").fracpipe(&["fmt"]).expect(0);
+    assert_eq!(folder.read("s.pipe"), "f = [\n  -1,\n  -2\n    - 3]\n");
+    folder.fracpipe(&["fmt", "--check"]).expect(0);
+}
+
+#[test]
 fn the_shipped_scripts_are_formatted() {
     let folders = ["pipelines", "src/cli/new_study"].map(|name| root().join(name));
     Folder::new()
