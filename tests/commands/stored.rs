@@ -1,11 +1,14 @@
-//! What a release stored opens in every later one.
+//! What was written for a release, or stored by it, works in every later one.
 //!
-//! Each folder in `stored/` is a study as a release left it. Add folders, and never regenerate one:
-//! its numbers also hold the random streams fixed.
+//! Each folder in `stored/` is as a release left it. Add folders, and never regenerate one: its
+//! numbers also hold the random streams fixed.
+
+#[path = "stored/release-0.1.0/program.rs"]
+mod program;
 
 use std::fs;
 
-use crate::common::{Folder, all_files, root};
+use crate::common::{Folder, all_files, files_in, root};
 
 fn copy_of(format: &str) -> Folder {
     let (source, folder) = (root().join("tests/commands/stored").join(format), Folder::new());
@@ -49,5 +52,38 @@ fn a_newer_format_is_refused() {
                 .stderr
                 .contains("needs a newer fracpipe")
         );
+    }
+}
+
+/// The archive holds `pipelines/` as released, with the `results.json` of each script. Simulations
+/// ran with `--set reps=20`, or with 300 if their own expectations needed more.
+#[test]
+fn the_scripts_of_release_0_1_give_what_they_gave() {
+    let archive = root().join("tests/commands/stored/release-0.1.0/pipelines.zip");
+    let folder = Folder::new();
+    zip::ZipArchive::new(fs::File::open(archive).unwrap())
+        .unwrap()
+        .extract(folder.path(""))
+        .unwrap();
+    let scripts = files_in(&folder.path(""), "pipe");
+    assert_eq!(scripts.len(), 22);
+    for script in scripts {
+        folder.fracpipe(&["verify", script.to_str().unwrap()]).expect(0);
+    }
+}
+
+/// Numbers must agree to nine digits, as in `verify`.
+#[test]
+fn a_program_for_release_0_1_prints_what_it_printed() {
+    let folder = root().join("tests/commands/stored/release-0.1.0");
+    let then = fs::read_to_string(folder.join("program.txt")).unwrap();
+    let now = program::run(&folder.join("program.pipe")).unwrap();
+    let agree = |(a, b): (&str, &str)| match (a.parse::<f64>(), b.parse::<f64>()) {
+        (Ok(a), Ok(b)) => (a - b).abs() <= 1e-9 * a.abs(),
+        _ => a == b,
+    };
+    assert_eq!(then.split(' ').count(), now.split(' ').count(), "{now}");
+    for (then, now) in then.lines().zip(now.lines()) {
+        assert!(then.split(' ').zip(now.split(' ')).all(agree), "{then}\nis now\n{now}");
     }
 }
