@@ -4,13 +4,18 @@
 
 pub mod stats;
 
+mod bibliography;
 mod check;
 mod cli;
 mod data;
 mod diagnostic;
+mod document;
 mod eval;
+// The fuzzers call the parser and the reader directly, so they are built as part of the library.
 #[cfg(test)]
+#[path = "../tests/fuzzing/mod.rs"]
 mod fuzzing;
+mod layout;
 mod limits;
 mod lsp;
 mod report;

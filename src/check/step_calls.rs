@@ -9,9 +9,9 @@ use super::checker::{Checked, Checker};
 use super::program::{Nested, Node, Op, StepCall, Varies};
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{self, Call, Effect, Host, Param, PathArg, Step, StepError, StepResult};
+use crate::steps::{self, Call, Effect, Host, Param, PathArg, Step};
 use crate::syntax::{self, Expr, ExprKind, Name};
-use crate::value::{Type, Value};
+use crate::value::{StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
 
 /// Every declared default, parsed. Their spans name no source.

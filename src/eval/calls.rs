@@ -10,9 +10,9 @@ use super::log::Sort;
 use super::{Fault, Outcome};
 use crate::check::program::{Node, StepCall};
 use crate::diagnostic::Diagnostic;
-use crate::steps::{Call, Effect, Host, PathArg, StepError, StepResult};
+use crate::steps::{Call, Effect, Host, PathArg};
 use crate::stream_key::join;
-use crate::value::Value;
+use crate::value::{StepError, StepResult, Value};
 
 /// Enough room for any test's arguments without a heap allocation.
 const ARGUMENTS: usize = 14;

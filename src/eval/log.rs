@@ -6,8 +6,8 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+use crate::bibliography::Reference;
 use crate::diagnostic::{Diagnostic, Severity, Span};
-use crate::report::Reference;
 use crate::steps::{self, Step};
 use crate::suggest::counted;
 
@@ -117,17 +117,13 @@ impl Log {
     }
 
     pub(super) fn references(&self) -> Vec<&'static Reference> {
-        let of_step = |(name, used): &(Cow<str>, u64)| {
-            let (cites, used) = (steps::find(name).map_or(&[][..], |step| step.cites), *used);
-            cites
-                .iter()
-                .enumerate()
-                .filter(move |(bit, _)| used >> bit & 1 == 1)
-                .map(|(_, reference)| *reference)
+        let of_step = |&(ref name, used): &(Cow<str>, u64)| {
+            let works = steps::find(name).into_iter().flat_map(Step::works).zip(0..);
+            works.filter(move |(_, bit)| used >> bit & 1 == 1).map(|(work, _)| work)
         };
         let mut references: Vec<_> = self.cited.iter().flat_map(of_step).collect();
-        references.sort_by_key(|reference| reference.key);
-        references.dedup_by_key(|reference| reference.key);
+        references.sort_by_key(|work| (&work.authors, work.year, &work.key));
+        references.dedup_by_key(|work| &work.key);
         references
     }
 

@@ -9,10 +9,10 @@ use sha2::{Digest, Sha256};
 
 use super::cursor::Cursor;
 use super::log::Log;
+use super::stored::Stored;
 use super::{Key, Outcome};
 use crate::check::program::{Block, Node};
 use crate::diagnostic::Span;
-use crate::value::Value;
 
 /// Anything quicker is not worth a file.
 const SLOW: Duration = Duration::from_millis(100);
@@ -78,8 +78,9 @@ impl Cursor<'_> {
     ) -> Outcome {
         let Some(key) = self.key(node, inputs) else { return compute(self) };
         let world = self.scope.machine.world;
-        if let Some((value, log)) =
-            world.recall(&key).and_then(|bytes| postcard::from_bytes::<(Value, Log)>(&bytes).ok())
+        if let Some(bytes) = world.recall(&key)
+            && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
+            && let Some(value) = stored.restore()
         {
             self.log.borrow_mut().merge(Places::of(node, block).restored(&log));
             return Ok(value);
@@ -89,7 +90,8 @@ impl Cursor<'_> {
         let log = log.into_inner();
         if let Ok(value) = &outcome
             && start.elapsed() >= SLOW
-            && let Ok(bytes) = postcard::to_stdvec(&(value, Places::of(node, block).stored(&log)))
+            && let Ok(bytes) =
+                postcard::to_stdvec(&(Stored::new(value), Places::of(node, block).stored(&log)))
         {
             world.remember(&key, &bytes);
         }

@@ -11,6 +11,7 @@ mod log;
 mod memo;
 mod replications;
 mod simulation;
+mod stored;
 mod tally;
 
 use std::cell::RefCell;
@@ -21,10 +22,10 @@ use cursor::{Cursor, Scope};
 use log::Log;
 pub(crate) use tally::Tally;
 
+use crate::bibliography::Reference;
 use crate::check::program::{Program, Root};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::report::{Reference, Report};
-use crate::value::Value;
+use crate::value::{Report, Value};
 
 /// The SHA-256 of all that a result depends on.
 pub(crate) type Key = [u8; 32];

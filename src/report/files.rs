@@ -1,29 +1,27 @@
-//! Renders a document as the files of the output folder.
+//! Renders an outline as the files of the output folder.
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 
-use super::document::{Body, Document, Exhibit, Part};
 use super::figure::{self, Scene};
 use super::formats::{Format, csv, html, latex_table, markdown};
-use super::markup::Rich;
-use super::table::Sheet;
+use super::outline::{Body, Exhibit, Outline, Part};
+use super::sheet::Sheet;
 use super::templates::Templates;
-use super::{Findings, Reference, RenderError, Style, numbers};
+use super::{Findings, RenderError, Style, numbers};
+use crate::bibliography::Reference;
+use crate::document::Rich;
 
 /// Opens each table and figure that is a file for a manuscript to `\input`.
 const PACKAGES: &str = "% The preamble needs \\usepackage[T1]{fontenc} and \
                         \\usepackage{amsmath,amssymb,booktabs,dcolumn,graphicx,tikz}.\n";
 
 pub(super) fn render(
-    document: &Document,
+    outline: &Outline,
     findings: &Findings<'_>,
 ) -> Result<BTreeMap<String, String>, RenderError> {
     let style = findings.style;
-    let mut references = findings.references.to_vec();
-    references.sort_by_key(|reference| (reference.authors, reference.year, reference.key));
-    references.dedup_by_key(|reference| reference.key);
     let drawing = |exhibit: &Exhibit| match &exhibit.body {
         Body::Figure(figure) => {
             let scene = Scene::new(figure, style.text_width);
@@ -32,11 +30,11 @@ pub(super) fn render(
         Body::Table(..) => Drawing::default(),
     };
     let mut writer = Writer {
-        document,
+        outline,
         style,
         templates: Templates::new(findings.templates)?,
-        drawings: document.exhibits.iter().map(drawing).collect(),
-        references,
+        drawings: outline.exhibits.iter().map(drawing).collect(),
+        references: findings.references,
         files: BTreeMap::new(),
     };
     for format in
@@ -46,7 +44,7 @@ pub(super) fn render(
     }
     let Writer { mut files, templates, drawings, references, .. } = writer;
 
-    for (exhibit, drawing) in document.exhibits.iter().zip(drawings) {
+    for (exhibit, drawing) in outline.exhibits.iter().zip(drawings) {
         match &exhibit.body {
             Body::Table(table, _) if style.writes(Format::Csv) => {
                 files.insert(format!("tables/{}.csv", exhibit.name), csv::table(table)?);
@@ -76,12 +74,12 @@ struct Drawing {
 }
 
 struct Writer<'a> {
-    document: &'a Document,
+    outline: &'a Outline,
     style: &'a Style,
     templates: Templates,
     /// One for each exhibit; that of a table is empty.
     drawings: Vec<Drawing>,
-    references: Vec<&'static Reference>,
+    references: &'a [&'static Reference],
     files: BTreeMap<String, String>,
 }
 
@@ -90,7 +88,7 @@ impl Writer<'_> {
     fn write(&mut self, format: Format) -> Result<(), RenderError> {
         let extension = format.extension();
         let mut exhibits = Vec::new();
-        for (exhibit, drawing) in self.document.exhibits.iter().zip(&self.drawings) {
+        for (exhibit, drawing) in self.outline.exhibits.iter().zip(&self.drawings) {
             let (path, text) = match &exhibit.body {
                 _ if format == Format::Html && exhibit.number.is_none() => {
                     (None, Ok(String::new()))
@@ -117,7 +115,7 @@ impl Writer<'_> {
             }
             exhibits.push(text);
         }
-        if let Some(title) = &self.document.title {
+        if let Some(title) = &self.outline.title {
             let name = format!("report.{extension}");
             let report = self.templates.render(&name, &self.report(format, title, &exhibits)?)?;
             self.files.insert(name, report);
@@ -149,7 +147,7 @@ impl Writer<'_> {
                 Part::Text(blocks) => ("text", None, format.blocks(blocks)),
                 Part::Typed(sheet) => ("table", None, self.table(format, sheet, None)?),
                 Part::Exhibit(index) => {
-                    let exhibit = &self.document.exhibits[*index];
+                    let exhibit = &self.outline.exhibits[*index];
                     let kind =
                         if matches!(exhibit.body, Body::Table(..)) { "table" } else { "figure" };
                     (kind, Some(&exhibit.name), exhibits[*index].clone())
@@ -168,7 +166,7 @@ impl Writer<'_> {
             "title": format.inline(title),
             "plain_title": format.inline(&Rich::plain(&title.to_plain())),
             "author": self.style.author.as_deref().map(|author| format.inline(&Rich::plain(author))),
-            "items": self.document.parts.iter().map(item).collect::<Result<Vec<_>, _>>()?,
+            "items": self.outline.parts.iter().map(item).collect::<Result<Vec<_>, _>>()?,
             "references": self.references.iter().map(reference).collect::<Vec<_>>(),
             "paper": self.style.paper,
             "text_width": self.style.text_width,

@@ -1,52 +1,35 @@
-//! One document model, rendered by the templates. Nothing here knows how a result was computed.
+//! Writes a run's findings in each format. Nothing here knows how a result was computed.
 //!
 //! | Stage | Modules |
 //! |---|---|
-//! | Steps lay values out, unrounded and in no format | `table`, `figure`, with `factor` and `labels` |
-//! | Text is parsed, and data kept apart from markup | `markup` |
-//! | The report's parts are gathered and given file names | `document` |
+//! | The report's parts are gathered and given file names | `outline` |
+//! | Tables are set in the house style, and figures placed on the page | `sheet`, `split`, `figure` |
 //! | Each format escapes the parts, and a template joins them | `formats`, `files`, `templates`, `numbers`, `terminal` |
 
-mod document;
-pub(crate) mod factor;
-pub(crate) mod figure;
+mod figure;
 mod files;
 mod formats;
-pub(crate) mod labels;
-mod markup;
-pub(crate) mod number;
 mod numbers;
-mod reference;
+mod outline;
+mod sheet;
+mod split;
 mod style;
-pub(crate) mod table;
 mod templates;
 mod terminal;
 
 use std::collections::BTreeMap;
 
-pub(crate) use figure::Figure;
-pub(crate) use markup::Rich;
-pub(crate) use reference::{Reference, Venue};
 pub(crate) use style::Style;
-pub(crate) use table::{Compared, Table};
 
-use crate::steps::StepError;
-use crate::text::Text;
-use crate::value::Value;
-
-/// A script's `report` block.
-pub(crate) struct Report {
-    pub(crate) title: Text,
-    /// Each item, with its name if it is a top-level binding.
-    pub(crate) items: Vec<(Option<String>, Value)>,
-}
+use crate::bibliography::Reference;
+use crate::value::{Report, StepError, Value};
 
 /// All that a run has to show.
 pub(crate) struct Findings<'a> {
     pub(crate) report: Option<&'a Report>,
     /// Every top-level binding, in the order of the script.
     pub(crate) values: &'a [(String, Value)],
-    /// The works behind the steps that ran.
+    /// The works behind the steps that ran, in the order of a list of references.
     pub(crate) references: &'a [&'static Reference],
     pub(crate) style: &'a Style,
     /// The user's own templates: the text of each file, by its name.
@@ -91,7 +74,7 @@ impl From<StepError> for RenderError {
 }
 
 pub(crate) fn render(findings: &Findings<'_>) -> Result<Rendered, RenderError> {
-    let document = document::Document::new(findings)?;
-    let files = files::render(&document, findings)?;
-    Ok(Rendered { files, terminal: terminal::render(&document, findings) })
+    let outline = outline::Outline::new(findings)?;
+    let files = files::render(&outline, findings)?;
+    Ok(Rendered { files, terminal: terminal::render(&outline, findings) })
 }

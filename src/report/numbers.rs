@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use serde_json::{Value as Json, json};
 
 use super::formats::latex;
-use super::labels;
-use super::markup::Rich;
-use super::number::{Digits, Number, exact_decimals, rounded};
+use crate::document::Rich;
+use crate::document::number::{Digits, Number, exact_decimals, rounded};
+use crate::layout::{self, is_measured, labels};
 use crate::value::{Grid, SUMMARY, Value};
 
 /// TeX has room for a few hundred thousand names in all.
@@ -116,7 +116,7 @@ impl Numbers {
         match headline(value) {
             &Value::Number(number) => {
                 let exact = exact_decimals(number)
-                    .filter(|_| value.as_record().is_none() && !super::table::is_measured(name));
+                    .filter(|_| value.as_record().is_none() && !is_measured(name));
                 let is_p_value = name.ends_with("p_value") || name.contains("p_values");
                 let digits = exact.map_or(
                     Digits::to_show(if is_p_value { 1.0 } else { number }),
@@ -141,6 +141,6 @@ impl Numbers {
 
 /// The number that stands for a result, or else the value itself.
 fn headline(value: &Value) -> &Value {
-    let number = value.as_record().and_then(|record| record.get(super::table::headline(record)?));
+    let number = value.as_record().and_then(|record| record.get(layout::headline(record)?));
     number.unwrap_or(value)
 }

@@ -4,7 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::formats::Format;
-use super::number::MOST_DIGITS;
+use crate::document::number::MOST_DIGITS;
 
 /// House style. Each setting is checked as it is read.
 #[derive(Clone, Debug, Deserialize)]

@@ -9,7 +9,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, ErrorKind, Template, UndefinedBehavior};
 use serde_json::Value as Json;
 
-use super::markup::excerpt;
+use crate::document::markup::excerpt;
 use crate::suggest;
 
 macro_rules! built_in {

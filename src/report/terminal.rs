@@ -1,19 +1,20 @@
 //! What `run` prints: the report or, without one, the tables and the small results.
 
-use super::document::{Body, Document, Exhibit, Part};
+use super::Findings;
 use super::formats::{Format, plain};
-use super::markup::Rich;
-use super::table::{Options, Sheet};
-use super::{Findings, Table};
+use super::outline::{Body, Exhibit, Outline, Part};
+use super::sheet::Sheet;
+use crate::document::Rich;
+use crate::layout::{Options, table_of_grid, tables_of_record};
 use crate::value::Value;
 
 /// A grid or a list that is longer is only counted.
 const MOST_ROWS: usize = 60;
 
-pub(super) fn render(document: &Document, findings: &Findings<'_>) -> String {
-    let passages = match &document.title {
-        Some(title) => report(document, title, findings),
-        None => bindings(document, findings),
+pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> String {
+    let passages = match &outline.title {
+        Some(title) => report(outline, title, findings),
+        None => bindings(outline, findings),
     };
     passages
         .iter()
@@ -23,13 +24,13 @@ pub(super) fn render(document: &Document, findings: &Findings<'_>) -> String {
         .join("\n")
 }
 
-fn report(document: &Document, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
+fn report(outline: &Outline, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
     let part = |part: &Part| match part {
         Part::Text(blocks) => plain::blocks(blocks),
         Part::Typed(sheet) => plain::table(sheet, ""),
-        Part::Exhibit(index) => exhibit(&document.exhibits[*index], findings),
+        Part::Exhibit(index) => exhibit(&outline.exhibits[*index], findings),
     };
-    [plain::underlined(title, "=")].into_iter().chain(document.parts.iter().map(part)).collect()
+    [plain::underlined(title, "=")].into_iter().chain(outline.parts.iter().map(part)).collect()
 }
 
 fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
@@ -53,17 +54,16 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
 }
 
 /// Each binding that is worth printing. One-line values stand together.
-fn bindings(document: &Document, findings: &Findings<'_>) -> Vec<String> {
-    let has_tables =
-        document.exhibits.iter().any(|exhibit| matches!(exhibit.body, Body::Table(..)));
+fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
+    let has_tables = outline.exhibits.iter().any(|exhibit| matches!(exhibit.body, Body::Table(..)));
     let mut passages = vec![String::new()];
     for (name, value) in findings.values {
-        let own = document.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
+        let own = outline.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
         let mut blocks: Vec<String> = own.map(|own| exhibit(own, findings)).collect();
         let tables = match value {
-            Value::Record(record) => Table::of_record(record).ok(),
+            Value::Record(record) => tables_of_record(record).ok(),
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
-                Table::of_grid(grid, &Options::default()).ok().map(|table| vec![table])
+                table_of_grid(grid, &Options::default()).ok().map(|table| vec![table])
             }
             _ => None,
         };

@@ -3,50 +3,8 @@
 use std::sync::Arc;
 
 use super::{Function, PathArg, Step};
-use crate::report::Reference;
 use crate::stats;
-use crate::value::Value;
-
-pub(crate) type StepResult<T> = Result<T, StepError>;
-
-/// Why a step failed. The interpreter adds the line, and the cell of the grid.
-#[derive(Clone, Debug)]
-pub(crate) struct StepError {
-    /// The cause, in lower case and without a full stop.
-    pub(crate) message: String,
-    /// What to do about it.
-    pub(crate) hint: Option<String>,
-    /// The parameter that the caret points at, if the call gave it.
-    pub(crate) argument: Option<&'static str>,
-}
-
-impl StepError {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), hint: None, argument: None }
-    }
-
-    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: Some(hint.into()), ..self }
-    }
-
-    pub(crate) fn at(self, argument: &'static str) -> Self {
-        Self { argument: Some(argument), ..self }
-    }
-
-    /// Completes an error of [`super::FromValue`]: "must be …" gets the parameter as its subject.
-    pub(crate) fn of_parameter(mut self, name: &'static str) -> Self {
-        if self.message.starts_with("must ") {
-            self.message = format!("`{name}` {}", self.message);
-        }
-        self.at(name)
-    }
-}
-
-impl From<String> for StepError {
-    fn from(message: String) -> Self {
-        Self::new(message)
-    }
-}
+use crate::value::{StepError, StepResult, Value};
 
 impl From<stats::Error> for StepError {
     fn from(error: stats::Error) -> Self {
@@ -111,16 +69,11 @@ impl<'a> Call<'a> {
         self.notes.push(message.into());
     }
 
-    /// Has the report cite only these of the step's references, and not all of them.
-    pub(crate) fn cite_only(&mut self, used: &[&'static Reference]) {
-        let is_used = |own: &Reference| used.iter().any(|other| std::ptr::eq(own, *other));
-        self.cited = self
-            .step
-            .cites
-            .iter()
-            .enumerate()
-            .map(|(index, own)| u64::from(is_used(own)) << index)
-            .sum();
+    /// Has the report cite only these of the step's works, and not all of them.
+    pub(crate) fn cite_only(&mut self, used: &[&str]) {
+        let cites = self.step.cites;
+        debug_assert!(used.iter().all(|key| cites.contains(key)), "{used:?} are not all declared");
+        self.cited = (0..).zip(cites).map(|(bit, key)| u64::from(used.contains(key)) << bit).sum();
     }
 
     /// The bytes of a data file, whose hash goes into `results.json`.

@@ -1,7 +1,7 @@
 //! The declaration of a step: signature, defaults, documentation, citations and example.
 
 use super::{Call, StepResult};
-use crate::report::Reference;
+use crate::bibliography::Reference;
 use crate::value::{IntoValue, Type, Value};
 
 /// A built-in function.
@@ -13,7 +13,8 @@ pub(crate) struct Step {
     pub(crate) params: &'static [Param],
     pub(crate) returns: Type,
     pub(crate) effects: &'static [Effect],
-    pub(crate) cites: &'static [&'static Reference],
+    /// Keys of the bibliography. Shard files hold one bit for each, so add new ones at the end.
+    pub(crate) cites: &'static [&'static str],
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>,
@@ -46,6 +47,10 @@ pub(crate) enum Effect {
 impl Step {
     pub(crate) fn has(&self, effect: Effect) -> bool {
         self.effects.contains(&effect)
+    }
+
+    pub(crate) fn works(&self) -> impl Iterator<Item = &'static Reference> {
+        self.cites.iter().map(|key| Reference::of(key))
     }
 
     pub(crate) fn reads_files(&self) -> bool {
@@ -83,7 +88,7 @@ macro_rules! step {
             $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
         }) -> $returns:ty;
         $(effects: [$($effect:ident),*];)?
-        $(cites: [$($cite:path),* $(,)?];)?
+        $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
     ) => {
         struct $args<'a> {
@@ -130,7 +135,7 @@ macro_rules! step {
                 params: &params(),
                 returns: <$returns as IntoValue>::TYPE,
                 effects: &[$($($crate::steps::Effect::$effect),*)?],
-                cites: &[$($(&$cite),*)?],
+                cites: &[$($($cite),*)?],
                 example: $example,
                 run: run_step,
             }

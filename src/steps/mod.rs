@@ -6,7 +6,6 @@ mod args;
 mod call;
 mod declare;
 pub(crate) mod manual;
-pub(crate) mod papers;
 
 mod basics;
 mod dating;
@@ -26,10 +25,10 @@ pub(crate) use args::{
     ColumnName, Draws, FromValue, Function, Named, OneOrMany, PathArg, Rest, Sample, SeriesOrFit,
     choice,
 };
-pub(crate) use call::{Call, Host, StepError, StepResult};
+pub(crate) use call::{Call, Host};
 pub(crate) use declare::{Effect, LikeFirst, Param, Step, bare, step};
 
-use crate::value::{Kind, SUMMARY, Type};
+use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 
 /// The steps under the headings of the reference.
 pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[

@@ -1,5 +1,6 @@
 //! The values that a script computes with, and their types.
 
+mod error;
 mod field;
 mod grid;
 mod lookup;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use error::{StepError, StepResult};
 pub(crate) use field::SERIES_FIELDS;
 pub(crate) use grid::{Column, Grid};
 pub(crate) use lookup::not_on_axis;
@@ -24,7 +26,7 @@ pub(crate) use summary::{SUMMARY, Summary};
 pub(crate) use types::Type;
 
 use crate::data::{DataSet, Date, Frequency, Series};
-use crate::report::{Figure, Table};
+use crate::document::{Figure, Table};
 use crate::text::Text;
 
 /// A value. It is cheap to clone, and a number in it is always finite.
@@ -43,11 +45,13 @@ pub(crate) enum Value {
     Map(Arc<Vec<(Text, Value)>>),
     Series(Series),
     DataSet(Arc<DataSet>),
-    /// The result of a step, or the summary of a simulated binding.
-    Record(Arc<Record>),
     Grid(Arc<Grid>),
     /// An option that the checker resolved to its place in a parameter's choices. Only steps see it.
     Choice(usize),
+    /// The result of a step, or the summary of a simulated binding. Only the interpreter knows all
+    /// kinds, and so can read one back. What serde skips must come last, or it miscounts the rest.
+    #[serde(skip_deserializing)]
+    Record(Arc<Record>),
     #[serde(skip)]
     Table(Arc<Table>),
     #[serde(skip)]
@@ -139,4 +143,11 @@ impl Value {
             _ => false,
         }
     }
+}
+
+/// A script's `report` block.
+pub(crate) struct Report {
+    pub(crate) title: Text,
+    /// Each item, with its name if it is a top-level binding.
+    pub(crate) items: Vec<(Option<String>, Value)>,
 }

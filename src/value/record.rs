@@ -8,11 +8,11 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Serialize, Serializer};
 
 use super::{Grid, Type, Value};
 use crate::data::{DataSet, Date, Series};
-use crate::report::{Figure, Table};
+use crate::document::{Figure, Table};
 use crate::text::Text;
 
 /// What all results of one sort share.
@@ -37,25 +37,15 @@ pub(crate) struct Field {
 }
 
 /// A result: one value for each field of its kind.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize)]
 pub(crate) struct Record {
-    #[serde(serialize_with = "write_kind", deserialize_with = "read_kind")]
-    pub(crate) kind: KindRef,
+    #[serde(serialize_with = "write_kind")]
+    pub(crate) kind: &'static Kind,
     pub(crate) values: Vec<Value>,
 }
 
-/// Spelt as an alias so that serde does not try to borrow it from the input.
-type KindRef = &'static Kind;
-
-fn write_kind<S: Serializer>(kind: &KindRef, serializer: S) -> Result<S::Ok, S::Error> {
+fn write_kind<S: Serializer>(kind: &&Kind, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(kind.id)
-}
-
-fn read_kind<'de, D: Deserializer<'de>>(deserializer: D) -> Result<KindRef, D::Error> {
-    let id = String::deserialize(deserializer)?;
-    crate::steps::kinds()
-        .find(|kind| kind.id == id)
-        .ok_or_else(|| serde::de::Error::custom("unknown kind of result"))
 }
 
 impl Record {

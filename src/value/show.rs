@@ -1,7 +1,7 @@
 //! How a value reads in running text, on an axis, and in a message.
 
 use super::Value;
-use crate::report::number::past_a_tie;
+use crate::document::number::past_a_tie;
 use crate::text::{Segment, Text};
 
 /// A number in prose: whole numbers in full, others to three decimals or three significant digits.

@@ -1,21 +1,13 @@
 //! Axes: their range, and round numbers or dates to mark on them.
 
-use super::{Point, Scale};
 use crate::data::{Date, Frequency};
-use crate::report::markup::Rich;
-use crate::report::number::fixed;
+use crate::document::number::{fixed, round_step};
+use crate::document::{Point, Rich, Scale};
 
 pub(super) struct Axis {
     low: f64,
     high: f64,
     pub(super) ticks: Vec<(f64, Rich)>,
-}
-
-/// The least and the greatest of the points' first coordinates, and of their second.
-pub(super) fn extents(points: impl Iterator<Item = Point>) -> (Point, Point) {
-    const EMPTY: Point = (f64::INFINITY, f64::NEG_INFINITY);
-    let widen = |(low, high): Point, value: f64| (low.min(value), high.max(value));
-    points.fold((EMPTY, EMPTY), |(across, up), (x, y)| (widen(across, x), widen(up, y)))
 }
 
 /// The range with `margin` of its length added at each end. One without a length is given one.
@@ -69,16 +61,6 @@ impl Axis {
     pub(super) fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(-20.0, 20.0)
     }
-}
-
-/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
-pub(crate) fn round_step(least: f64) -> f64 {
-    let power = libm::pow(10.0, libm::log10(least).floor());
-    [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|step| step * power)
-        .find(|step| *step >= least * (1.0 - 1e-9))
-        .unwrap_or(10.0 * power)
 }
 
 fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {

@@ -1,12 +1,11 @@
 //! Places the panels of a figure, and the frame, axes and labels of each.
 
-use super::axis::{Axis, extents, padded};
+use super::axis::{Axis, padded};
 use super::legend::Legend;
 use super::marks::Plane;
 use super::scene::{Anchor, Frame, Item, Label, Path, Pen, Scene};
-use super::{Chart, Figure, Point, Scale, Shape};
 use crate::data::Date;
-use crate::report::markup::Rich;
+use crate::document::{Chart, Figure, Point, Rich, Scale, Shape, extents};
 
 const POINTS_PER_CM: f64 = 72.27 / 2.54;
 /// The height that a figure of many panels keeps to, so that it fits a page with its caption.

@@ -2,8 +2,9 @@
 
 use std::mem::discriminant;
 
+use super::marks;
 use super::scene::{Anchor, Item, Label};
-use super::{Chart, Layer, marks};
+use crate::document::{Chart, Layer};
 
 const SIZE: f64 = 8.5;
 const SAMPLE: f64 = 22.0;

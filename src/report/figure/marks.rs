@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use super::axis::Axis;
 use super::scene::{Colour, Frame, Path, Pen};
-use super::thin::{straighten, thin_to};
-use super::{Look, Point, Shape};
+use crate::document::thin::{straighten, thin_to};
+use crate::document::{Look, Point, Shape};
 
 const COLOURS: [Colour; 7] = [
     [16, 58, 112],

@@ -1,7 +1,6 @@
 //! A figure laid out: paths and text at their places, in points from the top left corner.
 
-use super::Point;
-use crate::report::markup::Rich;
+use crate::document::{Point, Rich};
 
 pub(crate) struct Scene {
     pub(super) width: f64,

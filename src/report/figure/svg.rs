@@ -1,8 +1,8 @@
 //! A scene as SVG, with nothing in it that an `<img>` or GitHub would refuse.
 
 use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
+use crate::document::markup::{Level, Rich};
 use crate::report::formats::html::escape;
-use crate::report::markup::{Level, Rich};
 
 /// The pixels to a point at which the figure is shown, where nothing else sets its size.
 const ZOOM: f64 = 1.6;

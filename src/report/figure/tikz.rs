@@ -1,7 +1,7 @@
 //! A scene as a TikZ picture, whose labels are set in the document's own type.
 
-use super::Point;
 use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
+use crate::document::Point;
 use crate::report::formats::latex::inline;
 
 pub(crate) fn tikz(scene: &Scene) -> String {

@@ -2,7 +2,7 @@
 
 use serde_json::Value as Json;
 
-use crate::report::table::Table;
+use crate::document::Table;
 
 pub(crate) fn table(table: &Table) -> Result<String, String> {
     let (heads, rows) = table.flat();

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
-use crate::report::markup::{Block, Rich, Span, Token, text_width};
-use crate::report::table::{Entry, Line, Sheet};
+use crate::document::markup::{Block, Rich, Span, Token, text_width};
+use crate::report::sheet::{Entry, Line, Sheet};
 
 /// A table wider than this, in ems, is cut into blocks.
 const WIDEST_TABLE: f64 = 62.0;

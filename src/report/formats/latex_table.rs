@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
-use super::latex::{inline, math_number};
-use crate::report::markup::{Rich, text_width};
-use crate::report::table::{Aligned, Entry, Line, Sheet};
+use super::latex::inline;
+use crate::document::markup::tex::math_number;
+use crate::document::markup::{Rich, text_width};
+use crate::report::sheet::{Aligned, Entry, Line, Sheet};
 
 /// The lines of a page, caption and notes included.
 const PAGE_LINES: usize = 52;

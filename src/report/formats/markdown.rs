@@ -5,8 +5,8 @@ use unicode_width::UnicodeWidthStr;
 
 use super::plain::{self, Alignment, padded};
 use super::{indented, text_list};
-use crate::report::markup::{Block, Rich, Span, Token};
-use crate::report::table::{Aligned, Entry, Sheet};
+use crate::document::markup::{Block, Rich, Span, Token};
+use crate::report::sheet::{Aligned, Entry, Sheet};
 
 /// Appends the characters, escaped where Markdown would read something into them.
 fn push_escaped(out: &mut String, text: &str, in_link: bool) {
@@ -69,7 +69,7 @@ fn write(text: &Rich, starts_line: bool) -> String {
             Token::Math(math) => match &math.markdown {
                 Some(tex) if math.display => out += &format!("\n\n$${tex}$$\n\n"),
                 Some(tex) => out += &format!("${tex}$"),
-                None => push_escaped(&mut out, &plain::runs(&math.runs), in_link),
+                None => push_escaped(&mut out, &math.to_plain(), in_link),
             },
             Token::Newline if out.ends_with('\n') => {}
             Token::Newline => out.push('\n'),

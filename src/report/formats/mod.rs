@@ -1,6 +1,5 @@
 //! Writes text and tables in each format. All escaping is done here, so templates need do none.
 
-pub(super) mod characters;
 pub(super) mod csv;
 pub(super) mod html;
 pub(super) mod latex;
@@ -10,7 +9,7 @@ pub(super) mod plain;
 
 use serde::Deserialize;
 
-use super::markup::{Block, Rich};
+use crate::document::markup::{Block, Rich};
 
 /// A kind of output file, by its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -37,7 +36,7 @@ impl Format {
             Self::Tex => latex::inline(text),
             Self::Md => markdown::inline(text),
             Self::Html => html::inline(text),
-            Self::Csv => plain::inline(text),
+            Self::Csv => text.to_plain(),
         }
     }
 

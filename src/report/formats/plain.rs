@@ -4,63 +4,18 @@ use std::ops::Range;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::characters::{SUBSCRIPTS, SUPERSCRIPTS};
 use super::{indented, text_list};
-use crate::report::markup::{Block, Level, Rich, Run, Span, Token};
-use crate::report::table::{Aligned, Entry, IN_BOLD, Sheet};
+use crate::document::IN_BOLD;
+use crate::document::markup::{Block, Rich, Span, Token};
+use crate::report::sheet::{Aligned, Entry, Sheet};
 
 const TEXT_WIDTH: usize = 88;
 const TABLE_WIDTH: usize = 120;
 const GAP: &str = "  ";
 
-pub(crate) fn inline(text: &Rich) -> String {
-    let mut out = String::new();
-    for (index, token) in text.tokens().iter().enumerate() {
-        match token {
-            Token::Text(text) => out += &text.replace('−', "-"),
-            Token::Number(text) | Token::Code(text) => out += text,
-            Token::Stars(count) => out += &"*".repeat(*count),
-            Token::Math(math) => out += &runs(&math.runs),
-            Token::Newline | Token::Break => out.push(' '),
-            Token::Open(Span::Superscript) => {
-                let is_sign = |text: &str| text.starts_with('†');
-                if !matches!(text.tokens().get(index + 1), Some(Token::Text(text)) if is_sign(text))
-                {
-                    out.push('^');
-                }
-            }
-            Token::Close(Span::Link(address)) if !out.ends_with(address) => {
-                out += &format!(" <{address}>");
-            }
-            Token::Open(_) | Token::Close(_) => {}
-        }
-    }
-    out
-}
-
-/// A formula on one line: `d₀`, `n^0.5`, `x_(t-1)`.
-pub(crate) fn runs(runs: &[Run]) -> String {
-    let part = |part: &[Run]| {
-        let text = part.iter().map(|run| run.text.as_str()).collect::<String>().replace('−', "-");
-        let (sign, digits) = match part[0].level {
-            Level::Base => return text,
-            Level::Below => ('_', SUBSCRIPTS),
-            Level::Above => ('^', SUPERSCRIPTS),
-        };
-        let small = text.chars().map(|c| digits.chars().nth(c.to_digit(10)? as usize));
-        small.collect::<Option<String>>().unwrap_or_else(|| match text.as_str() {
-            "∗" | "*" => "*".to_owned(),
-            "′" => text.clone(),
-            _ if text.contains(['-', '+', '/', ',', '=']) => format!("{sign}({text})"),
-            _ => format!("{sign}{text}"),
-        })
-    };
-    runs.chunk_by(|a, b| a.level == b.level).map(part).collect()
-}
-
 pub(crate) fn blocks(blocks: &[Block]) -> String {
     let block = |block: &Block| match block {
-        Block::Paragraph(text) => filled(&inline(text)),
+        Block::Paragraph(text) => filled(&text.to_plain()),
         Block::Heading(_, text) => underlined(text, "-"),
         Block::List(first, items) => text_list(*first, items, self::blocks),
         Block::Quote(quote) => indented(&self::blocks(quote), "> ", "> "),
@@ -71,7 +26,7 @@ pub(crate) fn blocks(blocks: &[Block]) -> String {
 }
 
 pub(crate) fn underlined(text: &Rich, stroke: &str) -> String {
-    let text = inline(text);
+    let text = text.to_plain();
     format!("{text}\n{}", stroke.repeat(text.width().min(TEXT_WIDTH)))
 }
 
@@ -128,19 +83,19 @@ pub(crate) fn on_point((before, after): (String, String), extent: (usize, usize)
 /// A terminal's text has no bold, so a marked number has an arrow.
 fn aligned(number: &Aligned) -> (String, String) {
     let (stars, arrow) = ("*".repeat(number.stars), if number.bold { " ←" } else { "" });
-    (number.before.clone(), format!("{}{stars}{}{arrow}", number.after, inline(&number.tail)))
+    (number.before.clone(), format!("{}{stars}{}{arrow}", number.after, number.tail.to_plain()))
 }
 
 fn text_entry(text: &Rich) -> String {
     let is_bold = text.tokens().first() == Some(&Token::Open(Span::Bold));
-    inline(text) + if is_bold { " ←" } else { "" }
+    text.to_plain() + if is_bold { " ←" } else { "" }
 }
 
 /// The table with its notes, under `title`.
 pub(crate) fn table(sheet: &Sheet, title: &str) -> String {
     let layout = Layout::new(sheet);
     let blocks = sheet.blocks(|columns| layout.width(columns) <= TABLE_WIDTH);
-    let notes = inline(&Rich::join(&sheet.notes, " ")).replace(IN_BOLD, "← marks ");
+    let notes = Rich::join(&sheet.notes, " ").to_plain().replace(IN_BOLD, "← marks ");
     let mut lines = vec![filled(title)];
     lines.extend(blocks.iter().flat_map(|columns| layout.block(columns)));
     lines.push(filled(&notes));
@@ -158,7 +113,7 @@ struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     fn new(sheet: &'a Sheet) -> Self {
-        let width = |text: &Rich| inline(text).width();
+        let width = |text: &Rich| text.to_plain().width();
         let stub = |index: usize| {
             let texts = sheet.rows.iter().map(|row| width(&row.stubs[index]));
             texts.fold(width(&sheet.stub_heads[index]), usize::max)
@@ -193,7 +148,7 @@ impl<'a> Layout<'a> {
 
     fn line(&self, stubs: &[Option<&Rich>], cells: impl Iterator<Item = String>) -> String {
         let stub = |(index, width): (usize, &usize)| {
-            let text = stubs.get(index).copied().flatten().map(inline).unwrap_or_default();
+            let text = stubs.get(index).copied().flatten().map(Rich::to_plain).unwrap_or_default();
             padded(&text, *width, Alignment::Left)
         };
         self.stubs.iter().enumerate().map(stub).chain(cells).collect::<Vec<_>>().join(GAP)
@@ -205,7 +160,7 @@ impl<'a> Layout<'a> {
         let header = self.sheet.header(columns);
         for (level, heads) in header.iter().enumerate() {
             let cells = (heads.iter())
-                .map(|(under, head)| padded(&inline(head), self.span(under), Alignment::Center));
+                .map(|(under, head)| padded(&head.to_plain(), self.span(under), Alignment::Center));
             if level + 1 == header.len() {
                 let stubs: Vec<_> = self.sheet.stub_heads.iter().map(Some).collect();
                 lines.extend([self.line(&stubs, cells), rule.clone()]);
@@ -217,7 +172,7 @@ impl<'a> Layout<'a> {
         for line in self.sheet.lines(&(0..self.sheet.rows.len()), columns) {
             lines.extend(line.rule.then(|| rule.clone()));
             lines.extend(line.gap.then(|| " ".to_owned()));
-            lines.extend(line.panel.map(inline));
+            lines.extend(line.panel.map(Rich::to_plain));
             let cells = line.entries.iter().zip(columns.clone()).map(|(entry, column)| {
                 let text = match entry {
                     Entry::Blank => String::new(),

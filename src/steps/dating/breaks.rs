@@ -2,20 +2,10 @@
 
 use super::{KnownDates, dates_at, fractions_at, refuse_given};
 use crate::data::{Date, Series};
-use crate::report::{Reference, Venue};
 use crate::stats::{self, BreakCount, BreaksOptions, Change, DatingMethod};
-use crate::steps::papers::{CP_2017, HL_2014};
 use crate::steps::{Call, FromValue, OneOrMany, Sample, StepError, StepResult, choice, step};
 use crate::text::Text;
 use crate::value::{Type, Value, record};
-
-pub(crate) static BAI_PERRON_1998: Reference = Reference {
-    key: "BaiPerron1998",
-    authors: &["Bai, Jushan", "Perron, Pierre"],
-    year: 1998,
-    title: "Estimating and testing linear models with multiple structural changes",
-    venue: Venue::Journal { name: "Econometrica", volume: "66", pages: "47-78" },
-};
 
 choice!(Change { "mean" => Mean, "level" => Level, "slope" => Slope, "both" => Both });
 
@@ -117,7 +107,7 @@ step! {
         /// Known breaks: dates, fractions of the sample, or positions.
         at: Option<KnownDates<'a>>,
     }) -> BreakFit;
-    cites: [BAI_PERRON_1998, HL_2014, CP_2017];
+    cites: ["BaiPerron1998", "HarveyLeybourne2014", "ChangPerron2017"];
     example: r#"dam = sample_data("Nile") |> breaks(count: "bic")
 slowdown = sample_data("GDPC1") |> log |> breaks(change: "slope", method: "hybrid")
 expect dam.dates == [@1898]"#;
@@ -150,9 +140,9 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> StepResult<BreakFit> {
     }
     match args.method {
         _ if args.at.is_some() => call.cite_only(&[]),
-        Method::Levels => call.cite_only(&[&BAI_PERRON_1998]),
-        Method::Dynamic => call.cite_only(&[&HL_2014, &CP_2017]),
-        _ => call.cite_only(&[&HL_2014]),
+        Method::Levels => call.cite_only(&["BaiPerron1998"]),
+        Method::Dynamic => call.cite_only(&["HarveyLeybourne2014", "ChangPerron2017"]),
+        _ => call.cite_only(&["HarveyLeybourne2014"]),
     }
     Ok(BreakFit {
         count: fit.positions.len(),

@@ -4,7 +4,7 @@ mod breaks;
 mod detrend;
 mod known_dates;
 
-pub(crate) use breaks::{BAI_PERRON_1998, BREAK_FIT};
+pub(crate) use breaks::BREAK_FIT;
 pub(crate) use known_dates::{KnownDates, dates_at, fractions_at, refuse_given};
 
 use super::Step;

@@ -1,17 +1,8 @@
 //! The step `arfima`.
 
 use crate::data::Series;
-use crate::report::{Reference, Venue};
 use crate::stats::{self, ArfimaKind, ArfimaOptions, Innovations};
 use crate::steps::{Call, OneOrMany, StepError, StepResult, choice, step};
-
-static HOSKING_1981: Reference = Reference {
-    key: "Hosking1981",
-    authors: &["Hosking, J. R. M."],
-    year: 1981,
-    title: "Fractional differencing",
-    venue: Venue::Journal { name: "Biometrika", volume: "68", pages: "165-176" },
-};
 
 choice!(ArfimaKind { "truncated" => Truncated, "stationary" => Stationary });
 
@@ -51,7 +42,7 @@ step! {
         garch: f64 = "0",
     }) -> Series;
     effects: [Random];
-    cites: [HOSKING_1981];
+    cites: ["Hosking1981"];
     example: r#"noise = arfima(500, d: 0.3, ar: 0.5, kind: "stationary")
 returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
 }

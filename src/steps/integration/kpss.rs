@@ -1,6 +1,5 @@
 //! The KPSS test of stationarity.
 
-use super::references::{BUSETTI_HARVEY_2001, KPSS_1992};
 use super::values_of;
 use crate::stats::{self, Change, KpssLags, KpssOptions};
 use crate::steps::dating::{BREAK_FIT, refuse_given};
@@ -61,7 +60,7 @@ step! {
         /// What a series is stationary around. A fit brings its own trend.
         trend: KpssTrend = "\"constant\"",
     }) -> KpssTest;
-    cites: [KPSS_1992, BUSETTI_HARVEY_2001];
+    cites: ["KwiatkowskiPhillipsSchmidtShin1992", "BusettiHarvey2001"];
     example: r#"flow = sample_data("Nile")
 expect kpss(flow).p_value < 0.01
 expect kpss(breaks(flow)).p_value > 0.1"#;
@@ -79,7 +78,7 @@ fn kpss(call: &mut Call, args: KpssArgs) -> StepResult<KpssTest> {
     let options = KpssOptions { change, positions, lags: args.lags };
     let test = stats::kpss(values_of(&args.y)?, &options)?;
     if options.positions.is_empty() {
-        call.cite_only(&[&KPSS_1992]);
+        call.cite_only(&["KwiatkowskiPhillipsSchmidtShin1992"]);
     }
     Ok(KpssTest {
         statistic: test.statistic,

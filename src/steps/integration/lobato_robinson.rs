@@ -1,9 +1,7 @@
 //! The semiparametric test of the order of integration.
 
-use super::references::LOBATO_ROBINSON_1998;
 use super::values_of;
 use crate::stats::{self, Alternative, Bandwidth};
-use crate::steps::papers::INT_2022;
 use crate::steps::{Call, SeriesOrFit, StepResult, step};
 use crate::value::record;
 
@@ -43,7 +41,7 @@ step! {
         /// `"greater"` tests against d > `d0`, and `"less"` against d < `d0`.
         alternative: Alternative = "\"two_sided\"",
     }) -> LobatoRobinsonTest;
-    cites: [LOBATO_ROBINSON_1998, INT_2022];
+    cites: ["LobatoRobinson1998", "IaconeNielsenTaylor2022"];
     example: r#"flow = sample_data("Nile")
 ignoring_the_break = flow |> lobato_robinson(alternative: "greater")
 allowing_for_it = flow |> breaks |> lobato_robinson(alternative: "greater")"#;

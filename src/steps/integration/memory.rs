@@ -1,9 +1,5 @@
 //! Estimates of the order of integration.
 
-use super::references::{
-    ABADIR_DISTASO_GIRAITIS_2007, GEWEKE_PORTER_HUDAK_1983, ROBINSON_1995, SHIMOTSU_2010,
-    SHIMOTSU_PHILLIPS_2005,
-};
 use super::values_of;
 use crate::stats::{self, Bandwidth, MemoryMethod, Origin};
 use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, step};
@@ -62,11 +58,11 @@ step! {
         level: f64 = "0.95",
     }) -> MemoryEstimate;
     cites: [
-        SHIMOTSU_2010,
-        ROBINSON_1995,
-        SHIMOTSU_PHILLIPS_2005,
-        ABADIR_DISTASO_GIRAITIS_2007,
-        GEWEKE_PORTER_HUDAK_1983,
+        "Shimotsu2010",
+        "Robinson1995",
+        "ShimotsuPhillips2005",
+        "AbadirDistasoGiraitis2007",
+        "GewekePorterHudak1983",
     ];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 d = prices |> memory(degree: 1)
@@ -82,11 +78,11 @@ fn memory(call: &mut Call, args: MemoryArgs) -> StepResult<MemoryEstimate> {
     let found = stats::memory(values_of(&y)?, &options)?;
     call.warn_all(&found.warnings);
     call.cite_only(&[match method {
-        MemoryMethod::TwoStep => &SHIMOTSU_2010,
-        MemoryMethod::LocalWhittle => &ROBINSON_1995,
-        MemoryMethod::Exact => &SHIMOTSU_PHILLIPS_2005,
-        MemoryMethod::Extended => &ABADIR_DISTASO_GIRAITIS_2007,
-        MemoryMethod::Gph => &GEWEKE_PORTER_HUDAK_1983,
+        MemoryMethod::TwoStep => "Shimotsu2010",
+        MemoryMethod::LocalWhittle => "Robinson1995",
+        MemoryMethod::Exact => "ShimotsuPhillips2005",
+        MemoryMethod::Extended => "AbadirDistasoGiraitis2007",
+        MemoryMethod::Gph => "GewekePorterHudak1983",
     }]);
     Ok(MemoryEstimate {
         estimate: found.estimate,

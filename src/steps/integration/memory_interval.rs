@@ -2,15 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::references::LOBATO_ROBINSON_1998;
 use super::values_of;
-use crate::report::number::fixed;
+use crate::document::number::fixed;
 use crate::stats::{
     self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
     MemoryIntervalOptions, Trend,
 };
 use crate::steps::dating::{KnownDates, refuse_given};
-use crate::steps::papers::{ILT_2019, INT_2022};
 use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, step};
 use crate::text::{Segment, Text};
 use crate::value::{Column, Grid, Value, record};
@@ -89,7 +87,7 @@ step! {
         /// `"lobato_robinson"`.
         range: Option<Vec<f64>>,
     }) -> MemorySet;
-    cites: [ILT_2019, LOBATO_ROBINSON_1998, INT_2022];
+    cites: ["IaconeLeybourneTaylor2019", "LobatoRobinson1998", "IaconeNielsenTaylor2022"];
     example: r#"d = sample_data("Nile") |> memory_interval(method: "lobato_robinson", breaks: 1)
 expect d.lower < 0 and d.upper > 0"#;
 }
@@ -139,7 +137,7 @@ fn lm_options(
     args: &MemoryIntervalArgs,
     at: Option<Vec<usize>>,
 ) -> StepResult<LmOptions> {
-    call.cite_only(&[&ILT_2019]);
+    call.cite_only(&["IaconeLeybourneTaylor2019"]);
     if args.y.fit.is_some() {
         return Err(StepError::new(
             "`lm_test` fits its own trend at each `d0`, so it takes no fit",
@@ -165,7 +163,7 @@ fn around_means<'a>(
     args: &MemoryIntervalArgs<'a>,
     at: Option<Vec<usize>>,
 ) -> StepResult<Cow<'a, [f64]>> {
-    call.cite_only(&[&LOBATO_ROBINSON_1998, &INT_2022]);
+    call.cite_only(&["LobatoRobinson1998", "IaconeNielsenTaylor2022"]);
     refuse_given(call, &["trend", "ar", "max_ar", "ma"], "unless `method` is \"lm_test\"")?;
     let values = values_of(&args.y)?;
     if args.y.fit.is_some() {

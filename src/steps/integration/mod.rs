@@ -5,7 +5,6 @@ mod kpss;
 mod lobato_robinson;
 mod memory;
 mod memory_interval;
-mod references;
 mod trend_break;
 mod unit_root;
 

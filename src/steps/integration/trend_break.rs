@@ -1,10 +1,8 @@
 //! The test for a change in the slope of a trend.
 
-use super::references::{ABADIR_DISTASO_GIRAITIS_2007, IACONE_LEYBOURNE_TAYLOR_2013};
 use crate::data::{Date, Series};
 use crate::stats::{self, Bandwidth, TrendBreakOptions};
 use crate::steps::dating::{dates_at, fractions_at};
-use crate::steps::papers::CP_2017;
 use crate::steps::{Call, Sample, StepResult, step};
 use crate::text::Text;
 use crate::value::record;
@@ -57,7 +55,7 @@ step! {
         reps: usize = "4999",
     }) -> TrendBreakTest;
     effects: [Slow];
-    cites: [IACONE_LEYBOURNE_TAYLOR_2013, CP_2017, ABADIR_DISTASO_GIRAITIS_2007];
+    cites: ["IaconeLeybourneTaylor2013", "ChangPerron2017", "AbadirDistasoGiraitis2007"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 test = prices |> trend_break_test(reps: 499)
 expect test.p_value < 0.05"#;

@@ -1,12 +1,10 @@
 //! The fractional unit root test.
 
-use super::references::IACONE_LEYBOURNE_TAYLOR_2013;
 use crate::data::Date;
 use crate::stats::{
     self, Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
 };
 use crate::steps::dating::{KnownDates, dates_at, fractions_at, refuse_given};
-use crate::steps::papers::CP_2017;
 use crate::steps::{Call, Sample, StepResult, choice, step};
 use crate::text::Text;
 use crate::value::record;
@@ -91,7 +89,7 @@ step! {
         /// `"less"` tests against d < 1, and `"greater"` against d > 1.
         alternative: Alternative = "\"less\"",
     }) -> UnitRootTest;
-    cites: [CP_2017, IACONE_LEYBOURNE_TAYLOR_2013];
+    cites: ["ChangPerron2017", "IaconeLeybourneTaylor2013"];
     example: r#"prices = sample_data("CPIAUCSL") |> window(@1969-01, @2007-12) |> log
 test = prices |> fractional_unit_root(ar: 1, alternative: "two_sided")"#;
 }
@@ -115,7 +113,7 @@ fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> StepResult<UnitR
     let test = stats::fractional_unit_root(y.values(), &options)?;
     call.warn_all(&test.warnings);
     if !args.pretest {
-        call.cite_only(&[&CP_2017]);
+        call.cite_only(&["ChangPerron2017"]);
     }
     let method = if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
     Ok(UnitRootTest {

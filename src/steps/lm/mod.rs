@@ -1,7 +1,6 @@
 //! The step `lm_test`.
 
 use super::dating::{KnownDates, dates_at, fractions_at, refuse_given};
-use super::papers::ILT_2019;
 use super::{Call, FromValue, Sample, Step, StepError, StepResult, choice, step};
 use crate::data::{Date, Series};
 use crate::stats::numeric::normal_p_value;
@@ -98,7 +97,7 @@ step! {
         /// The side of `d0` on which to reject.
         alternative: Alternative = "\"two_sided\"",
     }) -> LmTest;
-    cites: [ILT_2019];
+    cites: ["IaconeLeybourneTaylor2019"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 test = prices |> lm_test(d0: 1, ar: "bic")
 expect test.dates == [@1982-07]"#;

@@ -4,7 +4,6 @@ use super::regression_break::FittedBreak;
 use crate::data::{Date, Series};
 use crate::stats::{self, Bandwidth, BreakDateOptions, DateInference, Tails};
 use crate::steps::dating::{KnownDates, dates_at, refuse_given};
-use crate::steps::papers::LZ_2006;
 use crate::steps::{Call, StepError, StepResult, choice, step};
 use crate::value::record;
 
@@ -75,7 +74,7 @@ step! {
         lags: Option<usize>,
     }) -> DateInterval;
     effects: [Random, Slow];
-    cites: [LZ_2006];
+    cites: ["Lazarova2006"];
     example: r#"x = arfima(300, d: 0.2)
 y = x * step(300, at: 0.4) + arfima(300, d: 0.1)
 interval = regression_break(y, x) |> break_interval(level: 0.9)"#;
@@ -155,7 +154,7 @@ step! {
         lags: Option<usize>,
     }) -> DateTest;
     effects: [Random, Slow];
-    cites: [LZ_2006];
+    cites: ["Lazarova2006"];
     example: r#"x = arfima(300, d: 0.2)
 y = x * step(300, at: 0.4) + arfima(300, d: 0.1)
 test = regression_break(y, x) |> break_date_test(at: 0.5)"#;

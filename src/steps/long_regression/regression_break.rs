@@ -4,7 +4,6 @@ use super::variables::Variables;
 use crate::data::{Date, Series};
 use crate::stats::{self, RegressionBreakOptions, Slope};
 use crate::steps::dating::{dates_at, fractions_at};
-use crate::steps::papers::LZ_2006;
 use crate::steps::{Call, FromValue, OneOrMany, StepResult, step};
 use crate::text::Text;
 use crate::value::{Type, Value, record};
@@ -65,7 +64,7 @@ step! {
         /// Whether the regressors' means are removed first. If not, the regimes meet at zero.
         center: bool = "true",
     }) -> SlopeBreak;
-    cites: [LZ_2006];
+    cites: ["Lazarova2006"];
     example: r#"growth = 400 * diff(log(sample_data("GDPC1")))
 unemployment = sample_data("UNRATE") |> aggregate("quarterly") |> diff
 fit = regression_break(unemployment |> window(@1950Q1, @2019Q4), growth)"#;

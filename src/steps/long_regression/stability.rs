@@ -4,7 +4,6 @@ use super::variables::Variables;
 use crate::data::Series;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::dating::refuse_given;
-use crate::steps::papers::LZ_2006;
 use crate::steps::{Call, OneOrMany, StepResult, choice, step};
 use crate::value::{Column, Grid, IntoValue, Value, record};
 
@@ -69,7 +68,7 @@ step! {
         restricted: bool = "false",
     }) -> Stability;
     effects: [Random, Slow];
-    cites: [LZ_2006];
+    cites: ["Lazarova2006"];
     example: r#"growth = 400 * diff(log(sample_data("GDPC1")))
 unemployment = sample_data("UNRATE") |> aggregate("quarterly") |> diff
 test = stability_test(unemployment, growth)"#;

@@ -1,9 +1,9 @@
 //! The parameter types that tables and figures share.
 
-use crate::report::Rich;
-use crate::report::labels::Labels;
-use crate::report::number::MOST_DIGITS;
-use crate::report::table::PerCell;
+use crate::document::Rich;
+use crate::document::number::MOST_DIGITS;
+use crate::layout::PerCell;
+use crate::layout::labels::Labels;
 use crate::steps::{Call, ColumnName, FromValue, Named, OneOrMany, StepError, StepResult};
 use crate::value::{Type, Value};
 

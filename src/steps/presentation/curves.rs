@@ -2,12 +2,12 @@
 
 use super::overlay;
 use super::plot::{MOST_LINES, MOST_PANELS, too_many_panels};
-use crate::report::factor::{self, Factor, ranked};
-use crate::report::figure::{Chart, Layer, Look, Point, Scale, Shape, thin_line};
-use crate::report::labels::Labels;
-use crate::report::number::fixed;
-use crate::report::table::{headline, interval_label};
-use crate::report::{Figure, Rich};
+use crate::document::number::fixed;
+use crate::document::thin::thin_line;
+use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
+use crate::layout::factor::{self, Factor, ranked};
+use crate::layout::labels::Labels;
+use crate::layout::{headline, interval_label};
 use crate::steps::{StepError, StepResult};
 use crate::value::{Grid, Record, Value};
 

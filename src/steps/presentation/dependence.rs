@@ -1,11 +1,11 @@
 //! Charts of a series' dependence: autocorrelations, the periodogram, and a confidence set for d.
 
 use super::curves::{self, Mapping};
-use crate::report::figure::{Chart, Layer, Look, Point, Scale, Shape, thin_dots, thin_line};
-use crate::report::labels::Labels;
-use crate::report::number::fixed;
-use crate::report::table::interval_label;
-use crate::report::{Figure, Rich};
+use crate::document::number::fixed;
+use crate::document::thin::{thin_dots, thin_line};
+use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
+use crate::layout::interval_label;
+use crate::layout::labels::Labels;
 use crate::stats::numeric::{mean, normal_quantile};
 use crate::steps::{StepError, StepResult};
 use crate::value::{Column, Record, Value};

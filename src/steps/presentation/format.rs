@@ -1,8 +1,8 @@
 //! The `format` step.
 
 use super::arguments::Decimals;
-use crate::report::number::fixed;
-use crate::report::table::headline;
+use crate::document::number::fixed;
+use crate::layout::headline;
 use crate::steps::{Call, StepError, StepResult, step};
 use crate::text::{Segment, Text};
 use crate::value::Value;

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use super::arguments::{Limits, items};
 use super::plot::{Finish, Place};
-use crate::report::figure::{Chart, Layer, Look, Scale, Shape, round_step};
-use crate::report::{Figure, Rich};
+use crate::document::number::round_step;
+use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
 use crate::steps::{Call, Draws, FromValue, OneOrMany, Sample, StepError, StepResult, step};
 use crate::suggest::counted;
 use crate::value::{SUMMARY, Type, Value};

@@ -2,9 +2,9 @@
 
 use super::plot::MOST_LINES;
 use crate::data::{Date, Frequency, Series};
-use crate::report::figure::{Chart, Layer, Look, Scale, Shape, thin_line};
-use crate::report::table::{BREAK_DATE_NOTE, interval_label};
-use crate::report::{Figure, Rich};
+use crate::document::thin::thin_line;
+use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
+use crate::layout::{BREAK_DATE_NOTE, interval_label};
 use crate::steps::{StepError, StepResult};
 use crate::value::{Record, SUMMARY, Value};
 

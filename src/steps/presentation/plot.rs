@@ -5,9 +5,8 @@ use super::curves::{self, Mapping};
 use super::summary::labelled;
 use super::{dependence, overlay};
 use crate::data::Frequency;
-use crate::report::figure::{Chart, Layer, Look, Scale, Shape};
-use crate::report::labels::Labels;
-use crate::report::{Figure, Rich};
+use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
+use crate::layout::labels::Labels;
 use crate::steps::{Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, step};
 use crate::value::{Type, Value};
 

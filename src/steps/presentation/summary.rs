@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::arguments::{Decimals, items};
 use crate::data::Series;
-use crate::report::labels::{Labels, of_key};
-use crate::report::table::{CellsAs, Options, PerCell};
-use crate::report::{Compared, Rich, Table};
+use crate::document::{Rich, Table};
+use crate::layout::labels::{Labels, of_key};
+use crate::layout::{CellsAs, Compared, Options, PerCell, table_of_results};
 use crate::stats;
 use crate::steps::{Call, OneOrMany, Rest, StepError, StepResult, choice, step};
 use crate::text::Text;
@@ -94,7 +94,7 @@ fn summary_table(_: &mut Call, args: SummaryArgs) -> StepResult<Table> {
         notes,
         ..Options::default()
     };
-    Table::of_results(&rows, None, &options)
+    table_of_results(&rows, None, &options)
 }
 
 /// The values in a list, a data set or `{label: value, …}`, or the value alone, each with its label if it has one.

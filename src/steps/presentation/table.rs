@@ -1,9 +1,9 @@
 //! The `table` step.
 
 use super::arguments::{Decimals, Names, items, names, refuse_without_grid};
-use crate::report::labels::Labels;
-use crate::report::table::{CellsAs, Mark, Options, PerCell};
-use crate::report::{Compared, Rich, Table};
+use crate::document::{Rich, Table};
+use crate::layout::labels::Labels;
+use crate::layout::{CellsAs, Compared, Mark, Options, PerCell, table_of_grid, table_of_results};
 use crate::steps::{
     Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, choice, step,
 };
@@ -113,7 +113,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
         notes: items(args.notes),
     };
     let results = match args.contents.0.as_slice() {
-        [Value::Grid(grid)] => return Table::of_grid(grid, &options),
+        [Value::Grid(grid)] => return table_of_grid(grid, &options),
         [Value::Map(entries)] => Compared::named(entries)?,
         [Value::List(items)] => items.iter().map(unnamed).collect(),
         all => all.iter().copied().map(unnamed).collect(),
@@ -133,7 +133,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
         ))
         .hint(hint));
     }
-    Table::of_results(&results, options.cells.as_deref(), &options)
+    table_of_results(&results, options.cells.as_deref(), &options)
 }
 
 fn unnamed(value: &Value) -> Compared {

@@ -1,6 +1,5 @@
 //! The step `arfima_fit`.
 
-use super::references::BERAN_1995;
 use super::regressors::{fitted_and_residuals, trend_terms};
 use crate::data::Series;
 use crate::stats::{self, ArfimaFitOptions, Trend};
@@ -73,7 +72,7 @@ step! {
         level: f64 = "0.95",
     }) -> ArfimaModel;
     effects: [Slow];
-    cites: [BERAN_1995];
+    cites: ["Beran1995"];
     example: r#"model = sample_data("Nile") |> arfima_fit(ar: 1)
 check = model |> ljung_box"#;
 }

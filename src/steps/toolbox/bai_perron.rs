@@ -1,10 +1,9 @@
 //! The step `bai_perron`.
 
-use super::references::{BAI_1997, BAI_PERRON_2003, NEWEY_WEST_1987, WHITE_1980};
 use super::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
 use crate::data::{Date, Series};
 use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
-use crate::steps::dating::{BAI_PERRON_1998, dates_at, fractions_at};
+use crate::steps::dating::{dates_at, fractions_at};
 use crate::steps::{Call, FromValue, StepResult, step};
 use crate::text::Text;
 use crate::value::{Column, Grid, IntoValue, Type, Value, record};
@@ -117,14 +116,14 @@ step! {
         level: f64 = "0.95",
     }) -> BaiPerronFit;
     effects: [Slow];
-    cites: [BAI_PERRON_1998, BAI_PERRON_2003, BAI_1997, WHITE_1980, NEWEY_WEST_1987];
+    cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987"];
     example: r#"fit = sample_data("Nile") |> bai_perron
 expect fit.dates == [@1898] and fit.lower == [@1895] and fit.upper == [@1902]
 expect fit.tests[count: 2].sequential.p_value > 0.1"#;
 }
 
 fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<BaiPerronFit> {
-    let works = [&BAI_PERRON_1998, &BAI_PERRON_2003, &BAI_1997];
+    let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997"];
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &works)?;
     let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
     let data = Aligned::new(args.y, args.x)?;

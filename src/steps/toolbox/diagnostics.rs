@@ -1,7 +1,6 @@
 //! Tests of the shape of a series' dependence.
 
 use super::arfima_fit::ARFIMA_MODEL;
-use super::references::{LJUNG_BOX_1978, QU_2011};
 use crate::data::{Calendar, Date, Series};
 use crate::stats::{self, Bandwidth, LjungBoxOptions, QuOptions};
 use crate::steps::{Call, SeriesOrFit, StepResult, step};
@@ -34,7 +33,7 @@ step! {
         /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, or else 0.
         parameters: Option<usize>,
     }) -> LjungBoxTest;
-    cites: [LJUNG_BOX_1978];
+    cites: ["LjungBox1978"];
     example: r#"test = sample_data("Nile") |> breaks |> ljung_box(lags: 10)
 expect test.p_value > 0.1"#;
 }
@@ -91,7 +90,7 @@ step! {
         /// counts them. By default 0.05 for up to 500 observations, and 0.02 for more.
         trim: Option<f64>,
     }) -> Qu;
-    cites: [QU_2011];
+    cites: ["Qu2011"];
     example: r#"test = sample_data("CPIAUCSL") |> log |> diff |> qu_test"#;
 }
 

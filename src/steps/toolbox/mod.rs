@@ -3,7 +3,6 @@
 mod arfima_fit;
 mod bai_perron;
 mod diagnostics;
-mod references;
 mod regress;
 mod regressors;
 mod stability;

@@ -1,6 +1,5 @@
 //! The step `regress`.
 
-use super::references::{NEWEY_WEST_1987, WHITE_1980};
 use super::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
 use crate::data::Series;
 use crate::stats::{self, RegressOptions, Trend};
@@ -62,7 +61,7 @@ step! {
         /// are persistent.
         prewhiten: bool = "false",
     }) -> Regression;
-    cites: [WHITE_1980, NEWEY_WEST_1987];
+    cites: ["White1980", "NeweyWest1987"];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
 model = regress(long, {"Funds rate": short, "A month earlier": lag(short)}, errors: "newey_west")"#;

@@ -1,14 +1,11 @@
 //! What the regressions share: regressors with their names and dates, and the choice of errors.
 
 use crate::data::Series;
-use crate::report::Reference;
 use crate::stats::{ErrorModel, Trend};
 use crate::steps::dating::refuse_given;
 use crate::steps::{Call, FromValue, StepError, StepResult, choice};
 use crate::text::Text;
 use crate::value::{Type, Value};
-
-use super::references::{NEWEY_WEST_1987, WHITE_1980};
 
 /// The argument `x`: a series, a list of series, or `{name: series}`.
 pub(super) struct Regressors<'a>(Vec<(Text, &'a Series)>);
@@ -99,15 +96,15 @@ impl Errors {
         self,
         call: &mut Call,
         (lags, prewhiten): (Option<usize>, bool),
-        works: &[&'static Reference],
+        works: &[&str],
     ) -> StepResult<ErrorModel> {
         if self != Self::NeweyWest {
             refuse_given(call, &["lags", "prewhiten"], "unless `errors` is \"newey_west\"")?;
         }
-        let (model, own): (_, &[&Reference]) = match self {
+        let (model, own): (_, &[&str]) = match self {
             Self::Classical => (ErrorModel::Classical, &[]),
-            Self::White => (ErrorModel::White, &[&WHITE_1980]),
-            Self::NeweyWest => (ErrorModel::NeweyWest { lags, prewhiten }, &[&NEWEY_WEST_1987]),
+            Self::White => (ErrorModel::White, &["White1980"]),
+            Self::NeweyWest => (ErrorModel::NeweyWest { lags, prewhiten }, &["NeweyWest1987"]),
         };
         call.cite_only(&[works, own].concat());
         Ok(model)

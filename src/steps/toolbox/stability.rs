@@ -1,6 +1,5 @@
 //! Classical tests of whether a regression is stable.
 
-use super::references::{CHOW_1960, NEWEY_WEST_1987, PLOBERGER_KRAMER_1992, WHITE_1980};
 use super::regressors::{Aligned, Errors, Regressors};
 use crate::data::{Date, Series};
 use crate::stats::{self, ChowOptions, CusumOptions, Trend};
@@ -52,12 +51,12 @@ step! {
         /// Whether Newey–West errors first take a VAR(1) out of the scores.
         prewhiten: bool = "false",
     }) -> Chow;
-    cites: [CHOW_1960, WHITE_1980, NEWEY_WEST_1987];
+    cites: ["Chow1960", "White1980", "NeweyWest1987"];
     example: r#"test = chow_test(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")), at: @1979-09)"#;
 }
 
 fn chow_test(call: &mut Call, args: ChowArgs) -> StepResult<Chow> {
-    let errors = args.errors.model(call, (args.lags, args.prewhiten), &[&CHOW_1960])?;
+    let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
     let data = Aligned::new(args.y, args.x)?;
     let options = ChowOptions { at: args.at.positions(&data.y)?, trend: args.trend, errors };
     let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
@@ -110,7 +109,7 @@ step! {
         /// The autocovariances in the variance of the errors, with Bartlett weights.
         lags: usize = "0",
     }) -> Cusum;
-    cites: [PLOBERGER_KRAMER_1992];
+    cites: ["PlobergerKramer1992"];
     example: r#"test = sample_data("Nile") |> cusum_test
 expect test.p_value < 0.01"#;
 }

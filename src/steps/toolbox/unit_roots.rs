@@ -1,10 +1,5 @@
 //! Tests of a unit root without breaks.
 
-use super::references::{
-    DICKEY_FULLER_1979, ELLIOTT_ROTHENBERG_STOCK_1996, MACKINNON_1994, NG_PERRON_2001,
-    PHILLIPS_PERRON_1988,
-};
-use crate::report::Reference;
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
 use crate::steps::dating::refuse_given;
 use crate::steps::{Call, FromValue, Sample, StepResult, step};
@@ -24,11 +19,7 @@ impl FromValue<'_> for LagOrder {
 }
 
 /// Refuses `max_lags` beside a fixed count, and cites the modified AIC besides `works` if it is used.
-pub(super) fn check_lags(
-    call: &mut Call,
-    lags: LagOrder,
-    works: &[&'static Reference],
-) -> StepResult<()> {
+pub(super) fn check_lags(call: &mut Call, lags: LagOrder, works: &[&str]) -> StepResult<()> {
     if lags != LagOrder::Maic {
         call.cite_only(works);
     }
@@ -87,14 +78,14 @@ step! {
         /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> AdfTest;
-    cites: [DICKEY_FULLER_1979, MACKINNON_1994, NG_PERRON_2001];
+    cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001"];
     example: r#"test = sample_data("GDPC1") |> log |> adf(trend: "linear")
 expect test.p_value > 0.1"#;
 }
 
 fn adf(call: &mut Call, args: AdfArgs) -> StepResult<AdfTest> {
     let AdfArgs { y, trend, lags, max_lags, .. } = args;
-    check_lags(call, lags, &[&DICKEY_FULLER_1979, &MACKINNON_1994])?;
+    check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
     Ok(AdfTest::new(stats::adf(y.values(), &AdfOptions { trend, lags, max_lags })?, trend))
 }
 
@@ -113,13 +104,13 @@ step! {
         /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> DfGlsTest;
-    cites: [ELLIOTT_ROTHENBERG_STOCK_1996, NG_PERRON_2001];
+    cites: ["ElliottRothenbergStock1996", "NgPerron2001"];
     example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
 }
 
 fn df_gls(call: &mut Call, args: DfGlsArgs) -> StepResult<DfGlsTest> {
     let DfGlsArgs { y, trend, lags, max_lags, .. } = args;
-    check_lags(call, lags, &[&ELLIOTT_ROTHENBERG_STOCK_1996])?;
+    check_lags(call, lags, &["ElliottRothenbergStock1996"])?;
     Ok(DfGlsTest::new(stats::df_gls(y.values(), &AdfOptions { trend, lags, max_lags })?, trend))
 }
 
@@ -136,7 +127,7 @@ step! {
         /// The autocovariances in the long-run variance; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
     }) -> PhillipsPerronTest;
-    cites: [PHILLIPS_PERRON_1988, MACKINNON_1994];
+    cites: ["PhillipsPerron1988", "MacKinnon1994"];
     example: r#"test = sample_data("UNRATE") |> phillips_perron(lags: 12)"#;
 }
 

@@ -1,6 +1,5 @@
 //! The step `zivot_andrews`.
 
-use super::references::{NG_PERRON_2001, ZIVOT_ANDREWS_1992};
 use super::unit_roots::check_lags;
 use crate::data::{Date, Series};
 use crate::stats::{self, Change, LagOrder, ZivotAndrewsOptions};
@@ -62,14 +61,14 @@ step! {
         /// counts observations.
         trim: f64 = "0.15",
     }) -> ZivotAndrewsTest;
-    cites: [ZIVOT_ANDREWS_1992, NG_PERRON_2001];
+    cites: ["ZivotAndrews1992", "NgPerron2001"];
     example: r#"test = sample_data("Nile") |> zivot_andrews(change: "level")
 expect test.dates == [@1898]"#;
 }
 
 fn zivot_andrews(call: &mut Call, args: ZivotAndrewsArgs) -> StepResult<ZivotAndrewsTest> {
     let ZivotAndrewsArgs { y, change, lags, max_lags, trim, .. } = args;
-    check_lags(call, lags, &[&ZIVOT_ANDREWS_1992])?;
+    check_lags(call, lags, &["ZivotAndrews1992"])?;
     let change = match change {
         TrendChange::Level => Change::Level,
         TrendChange::Slope => Change::Slope,

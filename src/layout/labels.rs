@@ -2,11 +2,10 @@
 
 use std::cell::Cell;
 
-use super::markup::Rich;
-use crate::steps::{StepError, StepResult};
+use crate::document::Rich;
 use crate::suggest;
 use crate::text::{Segment, Text};
-use crate::value::Value;
+use crate::value::{StepError, StepResult, Value};
 
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho \
                      sigma tau phi chi psi omega";
@@ -87,7 +86,7 @@ fn key(value: &Value) -> String {
     }
 }
 
-pub(super) fn of_value(value: &Value) -> StepResult<Rich> {
+pub(crate) fn of_value(value: &Value) -> StepResult<Rich> {
     Ok(match value {
         Value::Bool(flag) => Rich::plain(if *flag { "yes" } else { "no" }),
         Value::Nothing => Rich::default(),

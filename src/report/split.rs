@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Sheet;
+use super::sheet::Sheet;
 
 impl Sheet {
     /// The columns in as few blocks as will each fit, of about equal size.

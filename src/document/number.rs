@@ -5,15 +5,15 @@ pub(crate) const MOST_DIGITS: usize = 15;
 
 /// A number in a table. The house style settles its decimals only when it is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Number {
-    pub(super) value: f64,
-    pub(super) digits: Digits,
+pub(crate) struct Number {
+    pub(crate) value: f64,
+    pub(crate) digits: Digits,
     /// A p-value too small to show is written as a bound, and not as zero.
-    pub(super) is_p_value: bool,
+    pub(crate) is_p_value: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Digits {
+pub(crate) enum Digits {
     Exactly(usize),
     /// Those of the house style, or this many if that is more.
     AtLeast(usize),
@@ -21,7 +21,7 @@ pub(super) enum Digits {
 
 impl Digits {
     /// Enough to show two significant digits of a number of this size.
-    pub(super) fn to_show(size: f64) -> Self {
+    pub(crate) fn to_show(size: f64) -> Self {
         Self::AtLeast(if size == 0.0 || size.abs() >= 0.01 {
             0
         } else {
@@ -31,7 +31,7 @@ impl Digits {
 }
 
 impl Number {
-    pub(super) fn write(self, house_digits: usize) -> String {
+    pub(crate) fn write(self, house_digits: usize) -> String {
         let digits = match self.digits {
             Digits::Exactly(digits) => digits,
             Digits::AtLeast(digits) if digits > 7 && self.value != 0.0 => {
@@ -81,19 +81,19 @@ pub(crate) fn past_a_tie(value: f64, digits: usize) -> f64 {
 }
 
 /// The number to twelve significant digits, which hides the noise of binary arithmetic.
-pub(super) fn rounded(value: f64) -> f64 {
+pub(crate) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
 }
 
 /// The decimals that write the number exactly, if two or fewer do.
-pub(super) fn exact_decimals(value: f64) -> Option<usize> {
+pub(crate) fn exact_decimals(value: f64) -> Option<usize> {
     let is_whole = |scaled: f64| (scaled - scaled.round()).abs() <= 1e-14 * scaled.abs();
     let candidates = if value.abs() < 1e6 { &[1.0, 10.0, 100.0][..] } else { &[1.0] };
     candidates.iter().position(|scale| is_whole(value * scale))
 }
 
 /// A positive number, rounded up to two significant digits.
-pub(super) fn upper_bound(value: f64) -> String {
+pub(crate) fn upper_bound(value: f64) -> String {
     let exponent = libm::log10(value).floor() - 1.0;
     let unit = libm::pow(10.0, exponent);
     let bound = (value / unit - 1e-9).ceil() * unit;
@@ -105,6 +105,16 @@ pub(super) fn upper_bound(value: f64) -> String {
 }
 
 /// A share as a percentage: "5%", "2.5%".
-pub(super) fn percent(share: f64) -> String {
+pub(crate) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share))
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
+pub(crate) fn round_step(least: f64) -> f64 {
+    let power = libm::pow(10.0, libm::log10(least).floor());
+    [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|step| step * power)
+        .find(|step| *step >= least * (1.0 - 1e-9))
+        .unwrap_or(10.0 * power)
 }

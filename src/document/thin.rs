@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::Point;
+use super::{Point, extents};
 
 /// Across a page, each is narrower than the line is thick.
 const COLUMNS: f64 = 700.0;
@@ -13,7 +13,7 @@ pub(crate) fn thin_line(count: usize, point: impl Fn(usize) -> Point) -> Vec<Poi
 }
 
 /// The same, for so many columns.
-pub(super) fn thin_to(columns: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
+pub(crate) fn thin_to(columns: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
     if count as f64 <= 2.0 * columns {
         return (0..count).map(point).collect();
     }
@@ -48,7 +48,7 @@ pub(super) fn thin_to(columns: f64, count: usize, point: impl Fn(usize) -> Point
 pub(crate) fn thin_dots(mut points: Vec<Point>) -> Vec<Point> {
     const SQUARES: Point = (220.0, 110.0);
     if points.len() as f64 > 2.0 * COLUMNS {
-        let (across, up) = super::axis::extents(points.iter().copied());
+        let (across, up) = extents(points.iter().copied());
         let square = |value: f64, (low, high): Point, count: f64| {
             ((value - low) / (high - low) * count) as i64
         };
@@ -61,7 +61,7 @@ pub(crate) fn thin_dots(mut points: Vec<Point>) -> Vec<Point> {
 }
 
 /// The same path without the points that lie on a straight stretch of it.
-pub(super) fn straighten(points: &[Point]) -> Vec<Point> {
+pub(crate) fn straighten(points: &[Point]) -> Vec<Point> {
     const TOLERANCE: f64 = 0.01;
     let mut kept: Vec<Point> = Vec::new();
     let mut heading = (0.0, 0.0);

@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::markup::{self, Block, Passage, Rich};
-use super::table::{Options, Sheet};
-use super::{Figure, Findings, RenderError, Style, Table};
-use crate::steps::{StepError, StepResult};
-use crate::value::Value;
+use super::sheet::Sheet;
+use super::{Findings, RenderError, Style};
+use crate::document::markup::{self, Block, Passage, Rich};
+use crate::document::{Figure, Table};
+use crate::layout::{Compared, Options, table_of_grid, table_of_results, tables_of_record};
+use crate::value::{StepError, StepResult, Value};
 
 /// The most tables and figures that a run may write.
 const MOST_EXHIBITS: usize = 2000;
 
-pub(super) struct Document {
+pub(super) struct Outline {
     /// `None` if the script has no report.
     pub(super) title: Option<Rich>,
     pub(super) parts: Vec<Part>,
@@ -43,27 +44,27 @@ pub(super) enum Body {
     Figure(Arc<Figure>),
 }
 
-impl Document {
+impl Outline {
     pub(super) fn new(findings: &Findings<'_>) -> Result<Self, RenderError> {
-        let document = Self { title: None, parts: Vec::new(), exhibits: Vec::new() };
-        let mut gatherer = Gatherer { document, style: findings.style, taken: HashSet::new() };
+        let outline = Self { title: None, parts: Vec::new(), exhibits: Vec::new() };
+        let mut gatherer = Gatherer { outline, style: findings.style, taken: HashSet::new() };
         for (name, value) in findings.values.iter().filter(|(_, value)| is_exhibit(value)) {
             gatherer
                 .add(Some(name), value)
                 .map_err(|error| RenderError::from(error).of(Some(name)))?;
         }
-        gatherer.document.parts.clear();
+        gatherer.outline.parts.clear();
         if let Some(report) = findings.report {
-            gatherer.document.title = Some(Rich::parse(&report.title)?);
+            gatherer.outline.title = Some(Rich::parse(&report.title)?);
             for (index, (name, value)) in report.items.iter().enumerate() {
                 gatherer
                     .place(name.as_deref(), value)
                     .map_err(|error| RenderError { item: Some(index), ..error.into() })?;
             }
         }
-        let mut document = gatherer.document;
-        document.number();
-        Ok(document)
+        let mut outline = gatherer.outline;
+        outline.number();
+        Ok(outline)
     }
 
     fn number(&mut self) {
@@ -92,7 +93,7 @@ fn is_exhibit(value: &Value) -> bool {
 }
 
 struct Gatherer<'a> {
-    document: Document,
+    outline: Outline,
     style: &'a Style,
     /// The paths given so far, in lower case, since some file systems ignore case.
     taken: HashSet<String>,
@@ -101,7 +102,7 @@ struct Gatherer<'a> {
 impl Gatherer<'_> {
     /// Places an item of the report.
     fn place(&mut self, binding: Option<&str>, value: &Value) -> StepResult<()> {
-        let Document { exhibits, parts, .. } = &mut self.document;
+        let Outline { exhibits, parts, .. } = &mut self.outline;
         let is_placed =
             |index| parts.iter().any(|part| matches!(part, Part::Exhibit(own) if *own == index));
         let is_own = |&index: &usize| {
@@ -119,7 +120,7 @@ impl Gatherer<'_> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
             Value::Figure(figure) => self.exhibit(binding, Body::Figure(Arc::clone(figure))),
-            Value::Record(record) => Table::of_record(record)?
+            Value::Record(record) => tables_of_record(record)?
                 .into_iter()
                 .try_for_each(|table| self.table(binding, table.into())),
             Value::Grid(grid) if is_exhibit(value) => {
@@ -128,14 +129,11 @@ impl Gatherer<'_> {
                 cells.filter(|cell| is_exhibit(cell)).try_for_each(|cell| self.add(binding, cell))
             }
             Value::Grid(grid) => {
-                self.table(binding, Table::of_grid(grid, &Options::default())?.into())
+                self.table(binding, table_of_grid(grid, &Options::default())?.into())
             }
             Value::Map(entries) => {
-                let table = Table::of_results(
-                    &super::Compared::named(entries)?,
-                    None,
-                    &Options::default(),
-                )?;
+                let table =
+                    table_of_results(&Compared::named(entries)?, None, &Options::default())?;
                 self.table(binding, table.into())
             }
             Value::List(items)
@@ -149,7 +147,7 @@ impl Gatherer<'_> {
             }
             other => {
                 for passage in markup::passages(&other.in_prose().unwrap_or_default())? {
-                    self.document.parts.push(match passage {
+                    self.outline.parts.push(match passage {
                         Passage::Blocks(blocks) => Part::Text(blocks),
                         Passage::Table(lines) => {
                             Part::Typed(Sheet::new(&Table::typed(&lines), self.style))
@@ -167,7 +165,7 @@ impl Gatherer<'_> {
     }
 
     fn exhibit(&mut self, binding: Option<&str>, body: Body) -> StepResult<()> {
-        if self.document.exhibits.len() == MOST_EXHIBITS {
+        if self.outline.exhibits.len() == MOST_EXHIBITS {
             return Err(
                 format!("a script can make at most {MOST_EXHIBITS} tables and figures").into()
             );
@@ -181,8 +179,8 @@ impl Gatherer<'_> {
         let name = names
             .find(|name| self.taken.insert(format!("{kind}/{}", name.to_lowercase())))
             .unwrap_or_default();
-        self.document.parts.push(Part::Exhibit(self.document.exhibits.len()));
-        self.document.exhibits.push(Exhibit {
+        self.outline.parts.push(Part::Exhibit(self.outline.exhibits.len()));
+        self.outline.exhibits.push(Exhibit {
             name,
             binding: binding.map(str::to_owned),
             number: None,

@@ -1,18 +1,15 @@
 //! Makes the cells of a table, and the notes that explain what they turned out to hold.
 
 use super::Options;
-use super::cell::{self, Brackets, Cell, Content, Extra, Precision};
-use crate::report::labels::of_name;
-use crate::report::markup::{Rich, Span};
-use crate::report::number::{Digits, fixed, percent, upper_bound};
-use crate::steps::{StepError, StepResult};
-use crate::value::{Record, SUMMARY, Value};
+use super::cell::{self, Precision};
+use super::labels::of_name;
+use crate::document::markup::{Rich, Span};
+use crate::document::number::{Digits, fixed, percent, upper_bound};
+use crate::document::{Brackets, Cell, Content, Extra};
+use crate::value::{Record, SUMMARY, StepError, StepResult, Value};
 
 pub(crate) const BREAK_DATE_NOTE: &str =
     "A break date is the last observation of the earlier regime.";
-
-/// Opens the note on marked cells.
-pub(crate) const IN_BOLD: &str = "In bold: ";
 
 /// The name that the options know a regression's coefficients by.
 pub(super) const COEFFICIENTS: &str = "coefficients";

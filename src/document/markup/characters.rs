@@ -15,28 +15,28 @@ const MATH: &str = r"
     ⟨ \langle ⟩ \rangle ∀ \forall ∃ \exists ⊥ \perp
 ";
 
-pub(crate) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-pub(crate) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
+pub(super) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+pub(super) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
-pub(crate) fn math(c: char) -> Option<&'static str> {
+pub(super) fn math(c: char) -> Option<&'static str> {
     if c.is_ascii() {
         return None;
     }
     MATH.split_once(c)?.1.split_ascii_whitespace().next()
 }
 
-pub(crate) fn is_math(c: char) -> bool {
+pub(super) fn is_math(c: char) -> bool {
     math(c).is_some()
 }
 
 /// Whether LaTeX's own UTF-8 support sets the character in the T1 encoding.
-pub(crate) fn is_text(c: char) -> bool {
+pub(super) fn is_text(c: char) -> bool {
     (('\u{a1}'..='\u{17e}').contains(&c) && !"ĦħĸĿŀŉŦŧ".contains(c))
         || "ȘșȚț–—‘’‚“”„†‡•…‰‹›€™№".contains(c)
 }
 
 /// The name of the command that sets a combining accent.
-pub(crate) fn accent(mark: char) -> Option<char> {
+pub(super) fn accent(mark: char) -> Option<char> {
     const ACCENTS: &str = "\u{300}`\u{301}'\u{302}^\u{303}~\u{304}=\u{306}u\u{307}.\u{308}\"\
                            \u{30a}r\u{30b}H\u{30c}v\u{323}d\u{327}c\u{331}b";
     ACCENTS.split_once(mark)?.1.chars().next()

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 
 use super::labels::Labels;
-use super::markup::Rich;
-use crate::steps::StepResult;
-use crate::value::{Grid, Value};
+use crate::document::Rich;
+use crate::value::{Grid, StepResult, Value};
 
 /// The distinct values of a column, in the order that they are shown.
 pub(crate) struct Factor {

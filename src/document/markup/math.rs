@@ -8,8 +8,7 @@ use pulldown_latex::event::{Content, Dimension, DimensionUnit, Event};
 use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
 
 use super::source::Piece;
-use super::{Run, arguments, commands, linear, printable};
-use crate::report::formats::{characters, latex};
+use super::{Run, arguments, characters, commands, linear, printable, tex};
 use crate::suggest;
 
 const LONGEST: usize = 2000;
@@ -48,6 +47,11 @@ pub(super) enum Atom {
 }
 
 impl Math {
+    /// The formula as a terminal shows it.
+    pub(crate) fn to_plain(&self) -> String {
+        super::plain::runs(&self.runs)
+    }
+
     pub(super) fn parse(pieces: &[Piece<'_>], display: bool) -> Result<Self, String> {
         let atoms = arguments::braced(atoms(pieces)?)?;
         let mut words = Vec::new();
@@ -108,7 +112,7 @@ fn atoms(pieces: &[Piece<'_>]) -> Result<Vec<Atom>, String> {
     while let Some(unit) = units.pop_front() {
         atoms.push(match unit {
             Unit::Plain(plain) => Atom::Words("text", printable(plain)),
-            Unit::Number(number) => Atom::Safe(latex::math_number(number)),
+            Unit::Number(number) => Atom::Safe(tex::math_number(number)),
             Unit::Char('\\') => command(&mut units)?,
             Unit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
             Unit::Char(c) if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) => {
@@ -199,7 +203,7 @@ fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<String>) -> St
 
 fn for_latex(atoms: &[Atom]) -> String {
     write(atoms, |atom| match atom {
-        Atom::Words(command, words) => Some(format!("\\{command}{{{}}}", latex::escape(words))),
+        Atom::Words(command, words) => Some(format!("\\{command}{{{}}}", tex::escape(words))),
         Atom::Char(c) => characters::math(*c).map(str::to_owned),
         _ => None,
     })

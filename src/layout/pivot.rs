@@ -1,14 +1,15 @@
 //! Lays a grid out in rows, columns and panels.
 
-use super::cell::{self, Cell, Precision};
-use super::legend::{IN_BOLD, Legend, Subject};
+use super::cell::{self, Precision};
+use super::factor::{self, Factor, ranked};
+use super::legend::{Legend, Subject};
 use super::quantity::{Quantity, quantities, row_names};
-use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options, Row, Table, results};
-use crate::report::factor::{self, Factor, ranked};
-use crate::report::markup::{Rich, Span};
-use crate::steps::{StepError, StepResult};
+use super::results::{is_model, table_of_results};
+use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options};
+use crate::document::markup::{Rich, Span};
+use crate::document::{Cell, IN_BOLD, Row, Table};
 use crate::suggest::listing;
-use crate::value::{Grid, SUMMARY, Value};
+use crate::value::{Grid, SUMMARY, StepError, StepResult, Value};
 
 /// What tells the rows, the columns or the panels apart, outermost first.
 struct Side {
@@ -23,47 +24,44 @@ type Marked = (Vec<bool>, Option<Rich>);
 /// A column of the grid that is to stand beside or beneath the cells.
 type ExtraColumn<'a> = (&'a str, Vec<Value>, Precision);
 
-impl Table {
-    pub(crate) fn of_grid(grid: &Grid, options: &Options) -> StepResult<Self> {
-        if grid.rows == 0 {
-            return Err("the grid has no rows to show".to_owned().into());
-        }
-        if grid.rows > 5 * MOST_CELLS {
-            return Err(too_large());
-        }
-        let row_names = row_names(grid, options)?;
-        let quantities = quantities(grid, &row_names, options)?;
-        let side = |names: &[String], argument| -> StepResult<Side> {
-            let factor = |name: &String| {
-                Factor::new(grid, name, &options.labels).map_err(|e| e.at(argument))
-            };
-            Ok(Side {
-                factors: names.iter().map(factor).collect::<Result<_, _>>()?,
-                quantities_at: None,
-            })
-        };
-        let mut sides = [
-            side(&options.panels, "panels")?,
-            side(&row_names, "rows")?,
-            side(&options.columns, "columns")?,
-        ];
-        if let Some(models) = regressions(grid, &quantities, &sides, options) {
-            return Self::of_results(&models, None, options);
-        }
-        options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
-        let marks = marks(grid, options, &mut sides)?;
-        let [panels, rows, columns] = &mut sides;
-        match options.cells_as.unwrap_or(CellsAs::Columns) {
-            CellsAs::Columns if quantities.len() == 1 && !columns.factors.is_empty() => {}
-            CellsAs::Columns => columns.quantities_at = Some(columns.factors.len()),
-            CellsAs::ColumnGroups => columns.quantities_at = Some(0),
-            CellsAs::Rows => rows.quantities_at = Some(rows.factors.len()),
-            CellsAs::Panels => panels.quantities_at = Some(0),
-        }
-        let table = Pivot { grid, options, quantities, sides, marks }.table()?;
-        options.labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
-        Ok(table)
+pub(crate) fn table_of_grid(grid: &Grid, options: &Options) -> StepResult<Table> {
+    if grid.rows == 0 {
+        return Err("the grid has no rows to show".to_owned().into());
     }
+    if grid.rows > 5 * MOST_CELLS {
+        return Err(too_large());
+    }
+    let row_names = row_names(grid, options)?;
+    let quantities = quantities(grid, &row_names, options)?;
+    let side = |names: &[String], argument| -> StepResult<Side> {
+        let factor =
+            |name: &String| Factor::new(grid, name, &options.labels).map_err(|e| e.at(argument));
+        Ok(Side {
+            factors: names.iter().map(factor).collect::<Result<_, _>>()?,
+            quantities_at: None,
+        })
+    };
+    let mut sides = [
+        side(&options.panels, "panels")?,
+        side(&row_names, "rows")?,
+        side(&options.columns, "columns")?,
+    ];
+    if let Some(models) = regressions(grid, &quantities, &sides, options) {
+        return table_of_results(&models, None, options);
+    }
+    options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
+    let marks = marks(grid, options, &mut sides)?;
+    let [panels, rows, columns] = &mut sides;
+    match options.cells_as.unwrap_or(CellsAs::Columns) {
+        CellsAs::Columns if quantities.len() == 1 && !columns.factors.is_empty() => {}
+        CellsAs::Columns => columns.quantities_at = Some(columns.factors.len()),
+        CellsAs::ColumnGroups => columns.quantities_at = Some(0),
+        CellsAs::Rows => rows.quantities_at = Some(rows.factors.len()),
+        CellsAs::Panels => panels.quantities_at = Some(0),
+    }
+    let table = Pivot { grid, options, quantities, sides, marks }.table()?;
+    options.labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
+    Ok(table)
 }
 
 fn too_large() -> StepError {
@@ -91,7 +89,7 @@ fn regressions(
     let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
     let is_cell =
         |value: &Value| cell::fits(value) && (is_laid_out || value.field("estimate").is_err());
-    let is_model = |value: &Value| results::is_model(value) && !is_cell(value);
+    let is_model = |value: &Value| is_model(value) && !is_cell(value);
     quantity.values.iter().all(is_model).then(|| (0..grid.rows).map(model).collect())
 }
 

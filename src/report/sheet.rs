@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::Table;
-use super::cell::{Brackets, Cell, Extra};
-use crate::report::Style;
-use crate::report::markup::{Rich, Span, Token};
-use crate::report::number::percent;
+use super::Style;
+use crate::document::markup::{Rich, Span, Token};
+use crate::document::number::percent;
+use crate::document::{Brackets, Cell, Extra, Row, Table};
 
 /// A table as every format writes it.
 pub(crate) struct Sheet {
@@ -125,7 +124,7 @@ fn star_note(levels: &[f64]) -> Rich {
 
 impl Sheet {
     pub(crate) fn new(table: &Table, style: &Style) -> Self {
-        let row = |row: &super::Row| {
+        let row = |row: &Row| {
             let depth = row.cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
             let beneath = |line: usize| {
                 let entry = |cell: &Cell| match cell.beneath.get(line) {

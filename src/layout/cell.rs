@@ -1,13 +1,10 @@
 //! What a value shows in a cell. Results are read by the names of their fields.
 
-use serde_json::Value as Json;
-
-use crate::report::labels;
-use crate::report::markup::{Rich, Token};
-use crate::report::number::{Digits, Number, exact_decimals, rounded};
-use crate::steps::{StepError, StepResult};
+use super::labels;
+use crate::document::number::{Digits, Number, exact_decimals};
+use crate::document::{Cell, Content, Piece};
 use crate::suggest;
-use crate::value::{Record, SUMMARY, Value};
+use crate::value::{Record, SUMMARY, StepError, StepResult, Value};
 
 /// A longer list is cut short.
 const MOST_ITEMS: usize = 40;
@@ -16,43 +13,6 @@ const MOST_ITEMS: usize = 40;
 const MEASURED: &str = "statistic p_value p_values estimate std_error std_errors coefficients \
                         interval mean sd share fractions r_squared adjusted_r_squared median \
                         skewness kurtosis autocorrelation";
-
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Cell {
-    pub(super) content: Content,
-    /// The p-value that earns the cell its stars.
-    pub(super) p_value: Option<f64>,
-    pub(super) beside: Vec<Extra>,
-    pub(super) beneath: Vec<Extra>,
-    pub(super) bold: bool,
-    pub(super) superscripts: Vec<Rich>,
-}
-
-/// A second figure in a cell, such as a standard error.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) struct Extra {
-    pub(super) label: Rich,
-    pub(super) content: Content,
-    pub(super) brackets: Brackets,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Brackets {
-    Round,
-    Square,
-    /// The content is an interval, which brings its own.
-    Own,
-}
-
-/// Numbers and text, one after another.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(super) struct Content(Vec<Piece>);
-
-#[derive(Clone, Debug, PartialEq)]
-enum Piece {
-    Number(Number),
-    Text(Rich),
-}
 
 /// How to write the numbers of a cell.
 #[derive(Clone, Copy)]
@@ -110,20 +70,6 @@ impl Cell {
             value.as_record().filter(shows_number).and_then(|record| record.number("p_value"));
         Ok(Self { content: Content::new(value, precision)?, p_value, ..Self::default() })
     }
-
-    /// A cell as it was typed. What looks like a number lines up like one.
-    pub(super) fn typed(text: &Rich) -> Self {
-        let plain = text.to_plain();
-        let is_number = matches!(text.tokens(), [Token::Text(_)])
-            && plain.bytes().all(|byte| byte.is_ascii_digit() || b"-.".contains(&byte))
-            && plain.parse::<f64>().is_ok();
-        let text = if is_number { Rich::number(plain) } else { text.clone() };
-        Self { content: Content::text(text), ..Self::default() }
-    }
-
-    pub(super) fn extras(&self) -> impl Iterator<Item = &Extra> {
-        self.beside.iter().chain(&self.beneath)
-    }
 }
 
 /// The name of the number that stands for a result, if one does.
@@ -168,10 +114,6 @@ impl Content {
         Ok(content)
     }
 
-    fn text(text: Rich) -> Self {
-        Self(if text.is_empty() { Vec::new() } else { vec![Piece::Text(text)] })
-    }
-
     /// The result's interval, or each of them; `None` if it has no bounds.
     pub(super) fn interval(record: &Record, precision: Precision) -> StepResult<Option<Self>> {
         // A confidence set that runs off the range searched describes itself.
@@ -198,33 +140,6 @@ impl Content {
             content.push_text(if has_dates { "none" } else { "empty" });
         }
         Ok(Some(content))
-    }
-
-    pub(super) fn is_blank(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub(super) fn write(&self, house_digits: usize) -> Rich {
-        self.0.iter().fold(Rich::default(), |all, piece| match piece {
-            Piece::Number(number) => all.then(&Rich::number(number.write(house_digits))),
-            Piece::Text(text) => all.then(text),
-        })
-    }
-
-    /// The content as data: a number unrounded, or else text.
-    pub(super) fn flat(&self) -> Json {
-        match self.0.as_slice() {
-            [] => Json::Null,
-            [Piece::Number(Number { value, .. })] if value.fract() == 0.0 && value.abs() < 1e15 => {
-                (*value as i64).into()
-            }
-            [Piece::Number(number)] => rounded(number.value).into(),
-            _ => self.write(6).to_plain().into(),
-        }
-    }
-
-    fn push_text(&mut self, text: &str) {
-        self.0.push(Piece::Text(Rich::plain(text)));
     }
 
     fn push(&mut self, value: &Value, precision: Precision) -> StepResult<()> {

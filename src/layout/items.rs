@@ -1,15 +1,14 @@
 //! The fields and coefficients of results that stand side by side, matched up by name.
 
-use super::cell::{self, Cell, Content, Precision};
+use super::cell::{self, Precision};
+use super::labels::{self, Labels, of_name};
 use super::legend::{COEFFICIENTS, Legend, Subject, interval_label};
 use super::{Compared, Options};
-use crate::report::labels::{self, Labels, of_name};
-use crate::report::markup::Rich;
-use crate::report::number::Digits;
-use crate::steps::{StepError, StepResult};
+use crate::document::number::Digits;
+use crate::document::{Cell, Content, Rich};
 use crate::suggest;
 use crate::text::Text;
-use crate::value::{Field, Record, Value};
+use crate::value::{Field, Record, StepError, StepResult, Value};
 
 /// What results of different kinds are compared by, in this order, beside what all of them have.
 const COMPARABLE: [&str; 9] = [

@@ -1,41 +1,59 @@
-//! The works that a report cites.
+//! The works that a report cites, which `works.toml` lists.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::LazyLock;
 
-use super::formats::latex::escape;
-use super::markup::{Rich, Span};
+use serde::Deserialize;
+
+use crate::document::markup::tex::escape;
+use crate::document::markup::{Rich, Span};
 use crate::suggest::listing;
 
+static WORKS: LazyLock<BTreeMap<String, Reference>> = LazyLock::new(|| {
+    let mut works: BTreeMap<String, Reference> =
+        toml::from_str(include_str!("works.toml")).expect("the bibliography is well formed");
+    works.iter_mut().for_each(|(key, work)| work.key.clone_from(key));
+    works
+});
+
 /// A work that a step implements.
-#[derive(Debug)]
+#[derive(Deserialize)]
 pub(crate) struct Reference {
     /// The BibTeX key.
-    pub(crate) key: &'static str,
+    #[serde(skip)]
+    pub(crate) key: String,
     /// Each as "Family, Given".
-    pub(crate) authors: &'static [&'static str],
+    pub(crate) authors: Vec<String>,
     pub(crate) year: u16,
-    pub(crate) title: &'static str,
-    pub(crate) venue: Venue,
+    title: String,
+    venue: Venue,
 }
 
-#[derive(Debug)]
-pub(crate) enum Venue {
-    Journal { name: &'static str, volume: &'static str, pages: &'static str },
-    Thesis { school: &'static str },
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Venue {
+    Journal { journal: String, volume: String, pages: String },
+    Thesis { school: String },
 }
 
 impl Reference {
+    /// The work with this key. Writing the step reference, which a test does, tries every key.
+    pub(crate) fn of(key: &str) -> &'static Self {
+        WORKS.get(key).expect("a step cites only works of the bibliography")
+    }
+
     /// "Chang and Perron (2017)".
-    pub(super) fn citation(&self) -> String {
+    pub(crate) fn citation(&self) -> String {
         let families = self.authors.iter().map(|author| author.split(',').next().unwrap_or(author));
         format!("{} ({})", listing(families, "and"), self.year)
     }
 
     /// The entry in a list of references.
-    pub(super) fn entry(&self) -> Rich {
-        let author = |author: &&str| {
+    pub(crate) fn entry(&self) -> Rich {
+        let author = |author: &String| {
             let Some((family, given)) = author.split_once(", ") else {
-                return (*author).to_owned();
+                return author.clone();
             };
             let initial = |name: &str| name.chars().next().map(|letter| format!("{letter}."));
             let initials =
@@ -46,10 +64,10 @@ impl Reference {
             format!("{} ({}). ", listing(self.authors.iter().map(author), "and"), self.year);
         let italic = |text| Rich::plain(text).within(Span::Italic);
         let stop = if self.title.ends_with(['?', '!']) { " " } else { ". " };
-        let (opening, title) = (Rich::plain(&opening), self.title);
-        match self.venue {
-            Venue::Journal { name, volume, pages } => (opening.then_text(title).then_text(stop))
-                .then(&italic(name))
+        let (opening, title) = (Rich::plain(&opening), self.title.as_str());
+        match &self.venue {
+            Venue::Journal { journal, volume, pages } => (opening.then_text(title).then_text(stop))
+                .then(&italic(journal))
                 .then_text(&format!(" {volume}, {}.", pages.replace('-', "–"))),
             Venue::Thesis { school } => {
                 opening.then(&italic(title)).then_text(&format!("{stop}PhD thesis, {school}."))
@@ -57,12 +75,12 @@ impl Reference {
         }
     }
 
-    pub(super) fn bibtex(&self) -> String {
-        let (kind, venue) = match self.venue {
-            Venue::Journal { name, volume, pages } => (
+    pub(crate) fn bibtex(&self) -> String {
+        let (kind, venue) = match &self.venue {
+            Venue::Journal { journal, volume, pages } => (
                 "article",
                 vec![
-                    ("journal", escape(name)),
+                    ("journal", escape(journal)),
                     ("volume", escape(volume)),
                     ("pages", pages.replace(['-', '–'], "--")),
                 ],

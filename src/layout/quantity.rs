@@ -1,12 +1,10 @@
 //! Reads from a grid what the rows and the cells of its table are.
 
 use super::cell::{self, Precision};
-use super::{Options, results};
-use crate::report::factor;
-use crate::report::labels::of_name;
-use crate::report::markup::Rich;
-use crate::steps::{StepError, StepResult};
-use crate::value::{Column, Grid, Value};
+use super::labels::of_name;
+use super::{Options, factor, results};
+use crate::document::Rich;
+use crate::value::{Column, Grid, StepError, StepResult, Value};
 
 /// One of the table's `cells`, in every row of the grid.
 pub(super) struct Quantity {

@@ -1,57 +1,38 @@
-//! Tables: laid out from a grid or from results, and then set in the house style as a [`Sheet`].
-
-mod cell;
-mod items;
-mod legend;
-mod options;
-mod pivot;
-mod quantity;
-mod results;
-mod sheet;
-mod split;
+//! A table as data, in no format and no house style.
 
 use serde_json::{Value as Json, json};
 
-use cell::Cell;
-pub(crate) use cell::{headline, is_measured};
-pub(super) use legend::IN_BOLD;
-pub(crate) use legend::{BREAK_DATE_NOTE, interval_label};
-pub(crate) use options::{CellsAs, Mark, Options, PerCell};
-pub(crate) use results::Compared;
-pub(super) use sheet::{Aligned, Entry, Line, Sheet};
+use super::{Cell, Rich};
 
-use super::markup::Rich;
-
-/// The most cells and columns that a table may have.
-const MOST_CELLS: usize = 200_000;
-const MOST_COLUMNS: usize = 1000;
+/// Opens the note on marked cells.
+pub(crate) const IN_BOLD: &str = "In bold: ";
 
 /// A table whose numbers are not yet rounded, and whose stars are still p-values.
 #[derive(Debug)]
 pub(crate) struct Table {
-    caption: Rich,
+    pub(crate) caption: Rich,
     /// The heads of the columns that label the rows.
-    stub_heads: Vec<Rich>,
+    pub(crate) stub_heads: Vec<Rich>,
     /// For each other column, its heads from the top down. Equal neighbours become one head.
-    heads: Vec<Vec<Rich>>,
-    rows: Vec<Row>,
+    pub(crate) heads: Vec<Vec<Rich>>,
+    pub(crate) rows: Vec<Row>,
     /// The script's notes, and then the generated ones but for that on stars.
-    notes: Vec<Rich>,
+    pub(crate) notes: Vec<Rich>,
 }
 
 #[derive(Debug)]
-struct Row {
+pub(crate) struct Row {
     /// The title of the row's panel; empty in a table without panels.
-    panel: Rich,
-    stubs: Vec<Rich>,
-    cells: Vec<Cell>,
+    pub(crate) panel: Rich,
+    pub(crate) stubs: Vec<Rich>,
+    pub(crate) cells: Vec<Cell>,
     /// Whether a rule stands above the row.
-    ruled: bool,
+    pub(crate) ruled: bool,
 }
 
 impl Table {
     /// A table that was typed into a report's text, from its head and its rows.
-    pub(super) fn typed(lines: &[Vec<Rich>]) -> Self {
+    pub(crate) fn typed(lines: &[Vec<Rich>]) -> Self {
         let head = lines.first().map_or(&[][..], Vec::as_slice);
         let stubs = usize::from(head.len() > 1);
         let row = |line: &Vec<Rich>| Row {
@@ -85,7 +66,7 @@ impl Table {
 
     /// The table as data: a distinct name for each column, and the rows. What stands beside or
     /// beneath a cell has a column of its own.
-    pub(super) fn flat(&self) -> (Vec<String>, Vec<Vec<Json>>) {
+    pub(crate) fn flat(&self) -> (Vec<String>, Vec<Vec<Json>>) {
         let mut columns: Vec<(String, Vec<Json>)> = Vec::new();
         let mut add = |name: String, value: &dyn Fn(&Row) -> Json| {
             let numbered = (2..).map(|count| format!("{name} ({count})"));

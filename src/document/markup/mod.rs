@@ -4,24 +4,26 @@
 //! escapes them, so neither a script nor its data can put a command or a tag in a report.
 
 mod arguments;
+mod characters;
 mod commands;
 mod inline;
 mod linear;
 mod math;
+mod plain;
 mod prose;
 mod source;
+pub(crate) mod tex;
 
 use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
-pub(super) use inline::excerpt;
-pub(super) use linear::{Level, Run};
-pub(super) use math::Math;
-pub(super) use prose::{Block, Passage, passages};
+pub(crate) use inline::excerpt;
+pub(crate) use linear::{Level, Run};
+pub(crate) use math::Math;
+pub(crate) use prose::{Block, Passage, passages};
 
-use super::formats::plain;
 use crate::text::Text;
 
 /// A line of text, such as a label, a caption or a paragraph.
@@ -29,7 +31,7 @@ use crate::text::Text;
 pub(crate) struct Rich(Vec<Token>);
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token {
+pub(crate) enum Token {
     Text(String),
     /// Such as `-1.25`, `<0.001` or `1.5e-7`.
     Number(String),
@@ -46,7 +48,7 @@ pub(super) enum Token {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Span {
+pub(crate) enum Span {
     Italic,
     Bold,
     Superscript,
@@ -71,11 +73,11 @@ impl Rich {
         rich
     }
 
-    pub(super) fn number(number: String) -> Self {
+    pub(crate) fn number(number: String) -> Self {
         Self(vec![Token::Number(number)])
     }
 
-    pub(super) fn stars(count: usize) -> Self {
+    pub(crate) fn stars(count: usize) -> Self {
         Self(if count == 0 { Vec::new() } else { vec![Token::Stars(count)] })
     }
 
@@ -83,7 +85,7 @@ impl Rich {
         self.0.is_empty()
     }
 
-    pub(super) fn tokens(&self) -> &[Token] {
+    pub(crate) fn tokens(&self) -> &[Token] {
         &self.0
     }
 
@@ -118,7 +120,7 @@ impl Rich {
     }
 
     /// The text with a raised sign after it, which joins any that is already there.
-    pub(super) fn with_superscript(mut self, sign: &Self) -> Self {
+    pub(crate) fn with_superscript(mut self, sign: &Self) -> Self {
         if self.0.pop_if(|last| *last == Token::Close(Span::Superscript)).is_none() {
             return self.then(&sign.clone().within(Span::Superscript));
         }
@@ -127,7 +129,7 @@ impl Rich {
         self
     }
 
-    pub(super) fn within(mut self, span: Span) -> Self {
+    pub(crate) fn within(mut self, span: Span) -> Self {
         if !self.is_empty() {
             self.0.insert(0, Token::Open(span.clone()));
             self.0.push(Token::Close(span));
@@ -136,7 +138,7 @@ impl Rich {
     }
 
     /// The text without a raised sign at its end.
-    pub(super) fn unmarked(&self) -> Self {
+    pub(crate) fn unmarked(&self) -> Self {
         let is_marked = self.0.last() == Some(&Token::Close(Span::Superscript));
         let open = self.0.iter().rposition(|token| *token == Token::Open(Span::Superscript));
         Self(self.0[..open.filter(|_| is_marked).unwrap_or(self.0.len())].to_vec())
@@ -161,7 +163,7 @@ impl Rich {
     }
 
     /// The text as runs of characters, for formats that can set neither Markdown nor math.
-    pub(super) fn runs(&self) -> Vec<Run> {
+    pub(crate) fn runs(&self) -> Vec<Run> {
         let mut runs = Vec::new();
         let (mut italic, mut level) = (false, Level::Base);
         for token in &self.0 {
@@ -189,13 +191,13 @@ impl Rich {
     }
 
     /// Roughly how wide the text is in a book face, in ems.
-    pub(super) fn width(&self) -> f64 {
+    pub(crate) fn width(&self) -> f64 {
         let scale = |run: &Run| if run.level == Level::Base { 1.0 } else { 0.8 };
         self.runs().iter().map(|run| text_width(&run.text) * scale(run)).sum()
     }
 
     /// The text, cut short with an ellipsis if it is wider than this many ems.
-    pub(super) fn shortened(self, room: f64) -> Self {
+    pub(crate) fn shortened(self, room: f64) -> Self {
         if self.width() <= room + 0.01 {
             return self;
         }
@@ -233,7 +235,7 @@ fn printable(text: &str) -> String {
 }
 
 /// Roughly the width in ems of characters in Latin Modern, the face of the reports.
-pub(super) fn text_width(text: &str) -> f64 {
+pub(crate) fn text_width(text: &str) -> f64 {
     let width = |c: char| match c {
         'i' | 'j' | 'l' | 'f' | '.' | ',' | ':' | ';' | '[' | ']' | '!' | '\'' | '|' => 0.29,
         ' ' | '-' | 'I' => 0.34,

@@ -1,9 +1,9 @@
 //! What a script can ask of a table.
 
-use crate::report::labels::Labels;
-use crate::report::markup::Rich;
-use crate::steps::{StepError, StepResult};
+use super::labels::Labels;
+use crate::document::Rich;
 use crate::suggest;
+use crate::value::{StepError, StepResult};
 
 /// The arguments of `table`. A list that is `None` was not given.
 #[derive(Default)]

@@ -1,0 +1,188 @@
+//! One result as a table of its fields, and several side by side.
+
+use std::sync::Arc;
+
+use super::items::{self, Item};
+use super::legend::Legend;
+use super::pivot::table_of_grid;
+use super::{CellsAs, MOST_COLUMNS, Options, labels};
+use crate::document::{Cell, Rich, Row, Table};
+use crate::text::Text;
+use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
+
+/// More results of one kind than this take a row each, and not a column.
+const MOST_ABREAST: usize = 6;
+
+/// A result, a set of named values or a single value, to stand beside others.
+pub(crate) struct Compared {
+    pub(crate) label: Option<Rich>,
+    pub(crate) value: Value,
+}
+
+impl Compared {
+    /// The values of `{label: value, …}`.
+    pub(crate) fn named(entries: &[(Text, Value)]) -> StepResult<Vec<Self>> {
+        let entry = |(key, value): &(Text, Value)| {
+            Ok(Self { label: Some(labels::of_key(key)?), value: value.clone() })
+        };
+        entries.iter().map(entry).collect()
+    }
+}
+
+/// Whether the value is a fitted model. A test may have coefficients too, but is not about them.
+pub(super) fn is_model(value: &Value) -> bool {
+    value
+        .as_record()
+        .is_some_and(|record| items::terms(record).is_some() && record.get("fitted").is_some())
+}
+
+/// The results side by side, with these `fields` or else with those that have labels.
+pub(crate) fn table_of_results(
+    results: &[Compared],
+    fields: Option<&[String]>,
+    options: &Options,
+) -> StepResult<Table> {
+    if results.is_empty() || results.len() > MOST_COLUMNS {
+        return Err(format!(
+            "a table can compare 1 to {MOST_COLUMNS} results, not {}",
+            results.len()
+        )
+        .into());
+    }
+    let records: Vec<&Record> =
+        results.iter().filter_map(|result| result.value.as_record()).collect();
+    let one_kind = records.iter().all(|record| record.is(records[0].kind));
+    let all_models = results.iter().all(|result| is_model(&result.value));
+    let one_a_row = match options.cells_as {
+        Some(CellsAs::Columns) => true,
+        Some(CellsAs::Rows) => false,
+        None => {
+            !all_models
+                && (!one_kind || records.len() < results.len() || results.len() > MOST_ABREAST)
+        }
+        Some(_) => {
+            return Err(StepError::new(
+                "without a grid, `cells_as` must be \"rows\" or \"columns\"",
+            )
+            .at("cells_as"));
+        }
+    };
+    let with_terms = all_models || (!one_a_row && fields.is_none());
+    let mut items = items::gather(results, &options.labels, fields.is_some(), with_terms)?;
+    items::select(&mut items, fields, options, !one_kind && one_a_row)?;
+
+    let mut legend = Legend::new(options);
+    let cells = |item: &Item| item.cells(results, options, &mut legend);
+    let cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
+    let names = names(results, one_kind, one_a_row);
+    let (heads, rows) =
+        if one_a_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
+    options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
+    let title = records.first().filter(|_| one_kind).map_or("Results", |record| record.kind.title);
+    Ok(Table {
+        caption: options.caption.clone().unwrap_or_else(|| Rich::markup(title)),
+        stub_heads: vec![Rich::default()],
+        heads,
+        rows,
+        notes: legend.notes()?,
+    })
+}
+
+/// The tables of a result that is placed in a report: its own, and one for each labelled grid in it.
+pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
+    if let Some(table) = table_of_sequence(record) {
+        return table.map(|table| vec![table]);
+    }
+    let own = Compared { label: None, value: Value::Record(Arc::clone(record)) };
+    let mut tables = vec![table_of_results(&[own], None, &Options::default())?];
+    for (field, value) in record.fields() {
+        if let (Some(label), Value::Grid(grid)) = (field.label, value)
+            && grid.rows > 0
+        {
+            let label = Rich::markup(label).uncapitalised();
+            let caption = Some(Rich::markup(record.kind.title).then_text(": ").then(&label));
+            tables.push(table_of_grid(grid, &Options { caption, ..Options::default() })?);
+        }
+    }
+    Ok(tables)
+}
+
+/// The first autocorrelations or periodogram ordinates, one a row, if the result holds such.
+fn table_of_sequence(record: &Record) -> Option<StepResult<Table>> {
+    const MOST_ROWS: usize = 24;
+    const SEQUENCES: [[(&str, &str); 2]; 2] = [
+        [("lags", "lag"), ("correlations", "autocorrelation")],
+        [("frequencies", "frequency"), ("ordinates", "ordinate")],
+    ];
+    let [place, value] = SEQUENCES.into_iter().find(|pair| record.get(pair[1].0).is_some())?;
+    let all = record.get(value.0)?.items().len();
+    let rows = all.min(MOST_ROWS);
+    let column = |(field, name): (&str, &str)| {
+        Some(Column {
+            name: name.to_owned(),
+            values: record.get(field)?.items().get(..rows)?.to_vec(),
+        })
+    };
+    let bindings = vec![column(place)?, column(value)?];
+    let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
+    let grid =
+        Grid { axes: vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows };
+    let cut = format!("These are the first {rows} of {all}.");
+    let options = Options {
+        rows: (place.0 == "lags").then(|| vec![place.1.to_owned()]),
+        caption: Some(Rich::markup(record.kind.title)),
+        notes: Vec::from_iter((rows < all).then(|| Rich::plain(&cut))),
+        ..Options::default()
+    };
+    Some(table_of_grid(&grid, &options))
+}
+
+fn by_row(names: Vec<Rich>, items: &[Item], cells: &[Vec<Cell>]) -> (Vec<Vec<Rich>>, Vec<Row>) {
+    let row = |(index, name): (usize, Rich)| Row {
+        panel: Rich::default(),
+        stubs: vec![name],
+        cells: cells.iter().map(|item| item[index].clone()).collect(),
+        ruled: false,
+    };
+    let head = |item: &Item| {
+        if items.len() == 1 && item.name.is_empty() { Vec::new() } else { vec![item.label.clone()] }
+    };
+    (items.iter().map(head).collect(), names.into_iter().enumerate().map(row).collect())
+}
+
+fn by_column(
+    names: Vec<Rich>,
+    items: &[Item],
+    cells: Vec<Vec<Cell>>,
+) -> (Vec<Vec<Rich>>, Vec<Row>) {
+    let row = |(index, cells): (usize, Vec<Cell>)| Row {
+        panel: Rich::default(),
+        stubs: vec![items[index].label.clone()],
+        cells,
+        ruled: index > 0 && items[index].is_term() != items[index - 1].is_term(),
+    };
+    let is_alone = names.len() == 1;
+    let head = |name: Rich| if is_alone && name.is_empty() { Vec::new() } else { vec![name] };
+    (names.into_iter().map(head).collect(), cells.into_iter().enumerate().map(row).collect())
+}
+
+/// What to call each result: its label, its kind if kinds differ, or else its number.
+fn names(results: &[Compared], one_kind: bool, one_a_row: bool) -> Vec<Rich> {
+    let name = |(index, result): (usize, &Compared)| {
+        let number = Rich::plain(&format!("({})", index + 1));
+        match (&result.label, result.value.as_record()) {
+            (Some(label), _) => label.clone(),
+            (None, Some(record)) if !one_kind => {
+                let alike = results
+                    .iter()
+                    .filter_map(|other| other.value.as_record())
+                    .filter(|other| other.is(record.kind));
+                let title = Rich::markup(record.kind.title);
+                if alike.count() > 1 { title.then_text(" ").then(&number) } else { title }
+            }
+            _ if results.len() == 1 && !one_a_row => Rich::default(),
+            _ => number,
+        }
+    };
+    results.iter().enumerate().map(name).collect()
+}

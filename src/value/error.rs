@@ -1,0 +1,42 @@
+//! How a step, or the layout of its result, refuses its arguments.
+
+pub(crate) type StepResult<T> = Result<T, StepError>;
+
+/// Why a step failed. The interpreter adds the line, and the cell of the grid.
+#[derive(Clone, Debug)]
+pub(crate) struct StepError {
+    /// The cause, in lower case and without a full stop.
+    pub(crate) message: String,
+    /// What to do about it.
+    pub(crate) hint: Option<String>,
+    /// The parameter that the caret points at, if the call gave it.
+    pub(crate) argument: Option<&'static str>,
+}
+
+impl StepError {
+    pub(crate) fn new(message: impl Into<String>) -> Self {
+        Self { message: message.into(), hint: None, argument: None }
+    }
+
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn at(self, argument: &'static str) -> Self {
+        Self { argument: Some(argument), ..self }
+    }
+
+    /// Completes an error of conversion: "must be …" gets the parameter as its subject.
+    pub(crate) fn of_parameter(mut self, name: &'static str) -> Self {
+        if self.message.starts_with("must ") {
+            self.message = format!("`{name}` {}", self.message);
+        }
+        self.at(name)
+    }
+}
+
+impl From<String> for StepError {
+    fn from(message: String) -> Self {
+        Self::new(message)
+    }
+}
