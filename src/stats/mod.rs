@@ -6,23 +6,24 @@
 mod error;
 mod options;
 
-pub(crate) mod chi_squared;
-pub(crate) mod comparison;
-pub(crate) mod dating;
-pub(crate) mod descriptive;
-pub(crate) mod generators;
-pub(crate) mod integration;
-pub(crate) mod lm;
-pub(crate) mod long_regression;
 pub(crate) mod numeric;
-pub(crate) mod toolbox;
+pub(crate) mod tools;
 
-pub use dating::*;
+pub(crate) mod breaks;
+pub(crate) mod generators;
+pub(crate) mod memory;
+pub(crate) mod regression;
+pub(crate) mod unit_roots;
+
+pub use breaks::*;
 pub use error::{Error, ErrorKind, Result, Warning};
 pub use generators::*;
-pub use integration::*;
-pub use lm::*;
-pub use long_regression::*;
+pub use memory::*;
 pub use numeric::frac_diff;
-pub use options::{Alternative, Bandwidth};
-pub use toolbox::*;
+pub use options::{Alternative, ArOrder, Bandwidth, Change, Trend};
+pub use regression::*;
+pub use tools::bootstrap::Whitening;
+pub use tools::least_squares::ErrorModel;
+pub use tools::quantiles::TabulatedTest;
+pub use tools::spectrum::{Periodogram, autocorrelations, periodogram};
+pub use unit_roots::*;

@@ -23,3 +23,62 @@ pub enum Bandwidth {
     /// Chosen from the data by equation S.1 of Iacone, Nielsen and Taylor (2022).
     Auto,
 }
+
+/// The deterministic terms of a series.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Trend {
+    /// None at all.
+    None,
+    /// A constant.
+    Constant,
+    /// A constant and a linear trend.
+    Linear,
+}
+
+impl Trend {
+    /// The number of deterministic terms.
+    pub(crate) fn terms(self) -> usize {
+        match self {
+            Self::None => 0,
+            Self::Constant => 1,
+            Self::Linear => 2,
+        }
+    }
+}
+
+/// The order of an autoregression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ArOrder {
+    /// This order.
+    Fixed(usize),
+    /// The order up to `max_ar` with the lowest BIC on a common sample.
+    Bic,
+}
+
+/// What changes at a break.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Change {
+    /// The mean of a series with no trend: a constant and a step.
+    Mean,
+    /// The level of a trend whose slope stays: a constant, time and a step.
+    Level,
+    /// The slope of a trend that stays continuous: a constant, time and a ramp.
+    Slope,
+    /// The level and the slope: a constant, time, a step and a ramp.
+    Both,
+}
+
+impl Change {
+    /// The degree of the polynomial trend when nothing breaks.
+    pub(crate) fn degree(self) -> usize {
+        usize::from(self != Self::Mean)
+    }
+
+    /// The trend when nothing breaks, for messages.
+    pub(crate) fn unbroken(self) -> &'static str {
+        if self == Self::Mean { "constant" } else { "a linear trend" }
+    }
+}

@@ -64,7 +64,8 @@ fn regressions_name_the_cause() {
     refused(bai_perron(&y, &[], &with!(breaks(), max: Some(6))), "at most 5 breaks");
     let three = with!(breaks(), count: BaiPerronCount::Exactly(3), max: Some(2));
     refused(bai_perron(&y, &[], &three), "`max` is only 2");
-    refused(bai_perron(&noise(200_001, 0), &[], &breaks()), "at most 200000 observations");
+    let (y, x) = (noise(200_001, 0), noise(200_001, 1));
+    refused(bai_perron(&y, &[&x], &breaks()), "at most 200000 observations");
 }
 
 #[test]

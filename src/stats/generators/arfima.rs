@@ -3,8 +3,8 @@
 use super::innovations::{Innovations, draw};
 use super::stationary_noise::make_stationary_noise;
 use crate::stats::numeric::{
-    Memo, add_scaled, apply_inverse, check_finite, check_order, cumulate,
-    fractional_difference_in_place, root_radius, roots_within,
+    Memo, apply_inverse, check_finite, check_order, cumulate, fractional_difference_in_place,
+    multiplied, negated, root_radius, roots_within,
 };
 use crate::stats::{Error, Result};
 
@@ -130,12 +130,9 @@ fn run_in(ar: &[f64]) -> Result<usize> {
     })
 }
 
-fn apply_arma(values: &mut [f64], options: &ArfimaOptions) {
+fn apply_arma(values: &mut Vec<f64>, options: &ArfimaOptions) {
     if !options.ma.is_empty() {
-        let shocks = values.to_vec();
-        for (lag, &coefficient) in (1..values.len()).zip(&options.ma) {
-            add_scaled(&mut values[lag..], coefficient, &shocks);
-        }
+        *values = multiplied(values, &negated(&options.ma));
     }
     if options.ar.iter().any(|&coefficient| coefficient != 0.0) {
         apply_inverse(&options.ar, values);

@@ -3,7 +3,7 @@
 
 use rand_distr::StudentT;
 
-use super::ArfimaOptions;
+use super::arfima::ArfimaOptions;
 use crate::stats::numeric::Stream;
 use crate::stats::{Error, Result};
 

@@ -1,6 +1,6 @@
 //! Checks that a series can be analysed at all.
 
-use super::sum_of_squares;
+use super::vector::sum_of_squares;
 use crate::stats::{Error, Result};
 
 /// Beyond these magnitudes, sums of fourth powers would overflow or vanish.
@@ -60,4 +60,36 @@ pub(crate) fn check_residuals(residuals: &[f64], data: &[f64], model: &str) -> R
         return Err(Error::degenerate(message));
     }
     Ok(())
+}
+
+pub(crate) fn check_level(level: f64) -> Result<()> {
+    if level > 0.0 && level < 1.0 {
+        return Ok(());
+    }
+    let message = format!("`level` must lie between 0 and 1, as 0.95 does, but is {level}");
+    Err(Error::invalid("level", message))
+}
+
+/// Refuses a model that leaves `y` this residual sum of squares, if that is only rounding error.
+pub(crate) fn check_inexact(rss: f64, y: &[f64]) -> Result<()> {
+    if is_rounding_error(rss, y) {
+        return Err(Error::degenerate("the model fits `y` exactly, which leaves no errors"));
+    }
+    Ok(())
+}
+
+/// Refuses a count above `most` in the option named `argument`.
+pub(crate) fn check_at_most(argument: &'static str, count: usize, most: usize) -> Result<()> {
+    if count <= most {
+        return Ok(());
+    }
+    Err(Error::invalid(argument, format!("`{argument}` must be at most {most}, not {count}")))
+}
+
+/// Refuses `n` observations if it takes `needed`. `purpose` completes "too few …".
+pub(crate) fn check_enough(n: usize, needed: usize, purpose: &str) -> Result<()> {
+    if n >= needed {
+        return Ok(());
+    }
+    Err(Error::too_few(format!("{n} observations are too few {purpose}; it takes {needed}")))
 }

@@ -3,14 +3,13 @@
 //! No transform is normalised, so a transform followed by its inverse multiplies by n.
 
 use std::cell::RefCell;
-use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::thread::LocalKey;
 
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::Memo;
+use super::memo::Memo;
 
 pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 
@@ -94,18 +93,6 @@ pub(super) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) 
     let plan = INVERSE.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_inverse(n)));
     with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(spectrum, data, work))
         .expect("a spectrum has n/2 + 1 ordinates");
-}
-
-/// |X_j|²/(2πn) for j = 1 to ⌊n/2⌋: element 0 belongs to the frequency 2π/n.
-pub(crate) fn periodogram(data: &[f64]) -> Vec<f64> {
-    // The mean does not enter these ordinates, but its rounding error would.
-    let mut centered = super::centered(data);
-    let mut spectrum = vec![Complex::ZERO; data.len() / 2 + 1];
-    if !data.is_empty() {
-        real_fft_into(&mut centered, &mut spectrum);
-    }
-    let scale = 1.0 / (TAU * data.len() as f64);
-    spectrum[1..].iter().map(|ordinate| ordinate.norm_sqr() * scale).collect()
 }
 
 /// The smallest even length of at least `n` that is a power of two times 1, 3, 5 or 9.

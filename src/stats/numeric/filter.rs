@@ -7,8 +7,10 @@ use std::rc::Rc;
 
 use multiversion::multiversion;
 
-use super::fft::{inverse_real_fft_into, real_fft_into, with_ordinates};
-use super::{Complex, Memo, check_finite, cumulate, fast_len, fft};
+use super::checks::check_finite;
+use super::fft::{Complex, fast_len, fft, inverse_real_fft_into, real_fft_into, with_ordinates};
+use super::memo::Memo;
+use super::vector::cumulate;
 use crate::stats::{Error, Result};
 
 const MAX_ORDER: f64 = 20.0;

@@ -1,4 +1,4 @@
-//! Minimising a function of one variable on an interval, by Brent's method.
+//! Searches in one variable: for a minimum by Brent's method, and for a crossing by bisection.
 
 /// The share of an interval that a golden section cuts off.
 const GOLDEN: f64 = 0.381_966_011_250_105_1;
@@ -60,4 +60,18 @@ fn step_to_vertex(best: Minimum, second: Minimum, third: Minimum) -> f64 {
     let near = (best.at - second.at) * (best.value - third.value);
     let far = (best.at - third.at) * (best.value - second.value);
     ((best.at - third.at) * far - (best.at - second.at) * near) / (2.0 * (near - far))
+}
+
+/// Where `is_below` turns false between the bounds, from above, after so many halvings.
+pub(crate) fn bisect(
+    mut low: f64,
+    mut high: f64,
+    steps: usize,
+    is_below: impl Fn(f64) -> bool,
+) -> f64 {
+    for _ in 0..steps {
+        let middle = low.midpoint(high);
+        *(if is_below(middle) { &mut low } else { &mut high }) = middle;
+    }
+    high
 }

@@ -2,6 +2,9 @@
 //!
 //! A *root* here is an inverse root: the polynomial is stationary when all lie inside the unit circle.
 
+use super::minimise::bisect;
+use super::vector::add_scaled;
+
 /// Divides the series by the polynomial, taking earlier values as zero.
 pub(crate) fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
     match *coefficients {
@@ -22,6 +25,27 @@ pub(crate) fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
     }
 }
 
+/// [`apply_inverse`] on a copy.
+pub(crate) fn divided(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
+    let mut values = values.to_vec();
+    apply_inverse(coefficients, &mut values);
+    values
+}
+
+/// Multiplies the series by the polynomial, taking earlier values as zero.
+pub(crate) fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
+    let mut result = values.to_vec();
+    for (lag, coefficient) in (1..values.len()).zip(coefficients) {
+        add_scaled(&mut result[lag..], -coefficient, values);
+    }
+    result
+}
+
+/// The coefficients of 1 + θ_1·L + …, in the form used here, or back.
+pub(crate) fn negated(coefficients: &[f64]) -> Vec<f64> {
+    coefficients.iter().map(|coefficient| -coefficient).collect()
+}
+
 pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     let mut result = left.to_vec();
     result.resize(left.len() + right.len(), 0.0);
@@ -34,12 +58,14 @@ pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     result
 }
 
-/// The polynomial with these partial autocorrelations, by the Durbin–Levinson recursion.
+/// The polynomial with one more partial autocorrelation: a step of the Durbin–Levinson recursion.
+pub(crate) fn with_partial(shorter: &[f64], partial: f64) -> Vec<f64> {
+    let updated = shorter.iter().zip(shorter.iter().rev()).map(|(a, b)| a - partial * b);
+    updated.chain([partial]).collect()
+}
+
 pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
-    partials.iter().fold(Vec::new(), |shorter, &partial| {
-        let updated = shorter.iter().zip(shorter.iter().rev()).map(|(a, b)| a - partial * b);
-        updated.chain([partial]).collect()
-    })
+    partials.iter().fold(Vec::new(), |shorter, &partial| with_partial(&shorter, partial))
 }
 
 /// Whether every root is smaller than `radius`: the recursion above, run backwards.
@@ -62,10 +88,6 @@ pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
 
 /// The size of the largest root, from above.
 pub(crate) fn root_radius(coefficients: &[f64]) -> f64 {
-    let (mut lower, mut upper) = (0.0, 1.0 + coefficients.iter().map(|a| a.abs()).sum::<f64>());
-    for _ in 0..50 {
-        let middle = (lower + upper) / 2.0;
-        *(if roots_within(coefficients, middle) { &mut upper } else { &mut lower }) = middle;
-    }
-    upper
+    let bound = 1.0 + coefficients.iter().map(|a| a.abs()).sum::<f64>();
+    bisect(0.0, bound, 50, |radius| !roots_within(coefficients, radius))
 }

@@ -151,3 +151,41 @@ pub(crate) fn cumulate_backwards(values: &mut [f64]) {
         *value = sum;
     }
 }
+
+/// The index and the size of the first of the largest values, none of which is negative.
+pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
+    values
+        .into_iter()
+        .enumerate()
+        .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
+}
+
+/// The least value, and the first index at which it is reached to within `tie`.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
+    let (chunks, rest) = values.as_chunks::<16>();
+    let mut lanes = [f64::MAX; 16];
+    for chunk in chunks {
+        for (lane, &value) in lanes.iter_mut().zip(chunk) {
+            *lane = if value < *lane { value } else { *lane };
+        }
+    }
+    let least = lanes.iter().chain(rest).fold(f64::MAX, |a, &b| if b < a { b } else { a });
+    let ties = |value: &f64| *value <= least + tie;
+    let holds_tie = |chunk: &[f64; 16]| chunk.iter().fold(false, |any, value| any | ties(value));
+    let skipped = 16 * chunks.iter().position(holds_tie).unwrap_or(chunks.len());
+    (least, skipped + values[skipped..].iter().position(ties).unwrap_or(0))
+}
+
+/// The sums of the first 0, 1, 2, … values.
+pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let (mut sum, mut lost) = (0.0, 0.0);
+    let add = |value: f64| {
+        // Kahan's summation keeps the rounding error from growing with the sample.
+        let (before, corrected) = (sum, value - lost);
+        sum += corrected;
+        lost = (sum - before) - corrected;
+        sum
+    };
+    std::iter::once(0.0).chain(values.map(add)).collect()
+}

@@ -12,7 +12,7 @@ use multiversion::multiversion;
 use rand::{Rng, RngExt};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 
-use super::normal_cdf;
+use super::distributions::normal_cdf;
 
 const LAYERS: usize = 1024;
 /// Where the tail starts: the value at which the layers end exactly at the top of the density.

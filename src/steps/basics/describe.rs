@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::stats::descriptive::{Ordered, standard_deviation};
-use crate::stats::numeric;
+use crate::stats::numeric::{self, Ordered, standard_deviation};
 use crate::steps::{Call, Draws, FromValue, Rest, Sample, StepError, StepResult, step};
 use crate::value::{Type, Value};
 

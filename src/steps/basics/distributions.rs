@@ -1,7 +1,7 @@
 //! Distribution functions, for critical values and asymptotic power curves.
 
 use super::Probability;
-use crate::stats::{chi_squared, numeric};
+use crate::stats::numeric::{self, chi_squared_cdf, chi_squared_quantile};
 use crate::steps::{Call, StepError, StepResult, step};
 
 const LARGEST: f64 = 1e6;
@@ -66,7 +66,7 @@ fn chi2_cdf(_: &mut Call, args: Chi2CdfArgs) -> StepResult<f64> {
             format!("`noncentrality` must lie from 0 to {LARGEST}, not {}", args.noncentrality);
         return Err(StepError::new(message).at("noncentrality"));
     }
-    Ok(chi_squared::cdf(args.x, degrees_of_freedom(args.df)?, args.noncentrality))
+    Ok(chi_squared_cdf(args.x, degrees_of_freedom(args.df)?, args.noncentrality))
 }
 
 step! {
@@ -81,5 +81,5 @@ step! {
 }
 
 fn chi2_quantile(_: &mut Call, args: Chi2QuantileArgs) -> StepResult<f64> {
-    Ok(chi_squared::quantile(args.probability.0, degrees_of_freedom(args.df)?))
+    Ok(chi_squared_quantile(args.probability.0, degrees_of_freedom(args.df)?))
 }

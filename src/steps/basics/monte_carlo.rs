@@ -1,7 +1,7 @@
 //! Measures of a simulated binding, each with its Monte Carlo standard error.
 
 use super::Probability;
-use crate::stats::descriptive::{Moments, Ordered};
+use crate::stats::numeric::{Moments, Ordered};
 use crate::steps::{Call, Draws, FromValue, StepResult, step};
 use crate::value::{Record, SUMMARY, Type, Value, record};
 

@@ -1,7 +1,7 @@
 //! The steps `step` and `ramp`.
 
 use crate::data::Series;
-use crate::stats::dating::Shape;
+use crate::stats::breaks::Shape;
 use crate::stats::generators::check_length;
 use crate::stats::numeric::observations;
 use crate::steps::{Call, StepError, StepResult, step};

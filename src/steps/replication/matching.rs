@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::published::{Lookup, Published};
 use crate::data::TextRow;
-use crate::stats::comparison::Simulated;
+use crate::stats::tools::comparison::Simulated;
 use crate::steps::{Named, StepError, StepResult};
 use crate::suggest;
 use crate::value::{Column, Grid, SUMMARY, Value};

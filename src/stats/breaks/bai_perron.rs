@@ -1,0 +1,324 @@
+//! Several breaks in all the coefficients of a regression, after Bai and Perron (1998, 2003).
+//!
+//! sup-F(k) is the Wald statistic at the k least-squares dates, divided by k, and UDmax is the
+//! largest of these. F(k | k − 1) is the largest sup-F(1) within the regimes of the best k − 1
+//! breaks; its limit is taken as the largest of k independent copies of that of sup-F(1).
+
+use std::ops::Range;
+
+use super::date_interval::reach;
+use super::regimes::{Regimes, ranges, slices};
+use crate::stats::numeric::{
+    check_inexact, check_level, is_rounding_error, observations, t_p_values,
+};
+use crate::stats::tools::least_squares::{Fit, checked_fit};
+use crate::stats::tools::partition::RegressionSearch;
+use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
+use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
+
+/// In regimes shorter than this, robust variances are noisy enough to double the size of the tests.
+const SHORT_FOR_ROBUST: usize = 60;
+
+/// How many breaks [`bai_perron`] fits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum BaiPerronCount {
+    /// This many.
+    Exactly(usize),
+    /// The count that minimises n·ln(RSS/n) + p·ln n, where p counts coefficients and dates.
+    Bic,
+    /// Likewise with the penalty 2p·ln ln n.
+    Hq,
+    /// One more for as long as F(k | k − 1) rejects at 1 − `level`.
+    Sequential,
+}
+
+/// Options of [`bai_perron`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BaiPerronOptions {
+    /// The number of breaks to fit, or how to choose it.
+    pub count: BaiPerronCount,
+    /// The most breaks to consider; if `None`, 5, or `count`, or as many as `trim` allows.
+    pub max: Option<usize>,
+    /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
+    pub trim: f64,
+    /// The deterministic terms, which change like the other coefficients.
+    pub trend: Trend,
+    /// What the tests, standard errors and intervals allow for.
+    pub errors: ErrorModel,
+    /// The coverage of the intervals.
+    pub level: f64,
+}
+
+impl Default for BaiPerronOptions {
+    fn default() -> Self {
+        Self {
+            count: BaiPerronCount::Bic,
+            max: None,
+            trim: 0.15,
+            trend: Trend::Constant,
+            errors: ErrorModel::Classical,
+            level: 0.95,
+        }
+    }
+}
+
+/// The best fit with some number of breaks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BreakModel {
+    /// The positions of the breaks.
+    pub positions: Vec<usize>,
+    /// The residual sum of squares.
+    pub rss: f64,
+    /// Schwarz's criterion.
+    pub bic: f64,
+    /// The test of no break against this many.
+    pub sup_f: Option<TabulatedTest>,
+    /// The test of one break fewer against this many, if a regime of that model has room for one.
+    pub sequential: Option<TabulatedTest>,
+}
+
+/// The result of [`bai_perron`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BaiPerron {
+    /// The test of no break against any number up to the most considered.
+    pub ud_max: TabulatedTest,
+    /// The best fit with no break, one, and so on.
+    pub models: Vec<BreakModel>,
+    /// The positions of the breaks fitted.
+    pub positions: Vec<usize>,
+    /// The first position in each break's interval.
+    pub lower: Vec<usize>,
+    /// The last position in each break's interval.
+    pub upper: Vec<usize>,
+    /// The coefficients of the first regime, then of the second, and so on.
+    pub coefficients: Vec<f64>,
+    /// Their standard errors, taking the dates as known.
+    pub std_errors: Vec<f64>,
+    /// Their two-sided p-values.
+    pub p_values: Vec<f64>,
+    /// The data less the fitted values.
+    pub residuals: Vec<f64>,
+    /// The residual sum of squares.
+    pub rss: f64,
+    /// The autocovariances in Newey–West errors.
+    pub lags: Option<usize>,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Dates and tests breaks in the regression of `y` on deterministic terms and `x`.
+pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result<BaiPerron> {
+    check_level(options.level)?;
+    let (columns, whole) = checked_fit(y, x, options.trend)?;
+    let problem = Problem::new(y, &whole, options)?;
+    let models = problem.models()?;
+    let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
+    let ud_max = quantiles::ud_max(columns.len(), problem.most, problem.trim)
+        .test(largest.fold(0.0, f64::max));
+    let positions = models[problem.choose(&models, options)].positions.clone();
+
+    let (lower, upper) = problem.intervals(&positions, options.level)?;
+    let regimes = Regimes::new(y, &columns, &ranges(0..y.len(), &positions))?;
+    let coefficients: Vec<f64> =
+        regimes.fits.iter().flat_map(|fit| &fit.coefficients).copied().collect();
+    let std_errors = regimes.std_errors(problem.errors)?;
+    Ok(BaiPerron {
+        warnings: problem.warnings(&positions, options),
+        ud_max,
+        models,
+        positions,
+        lower,
+        upper,
+        p_values: t_p_values(&coefficients, &std_errors, regimes.freedom),
+        coefficients,
+        std_errors,
+        residuals: regimes.fits.iter().flat_map(|fit| &fit.residuals).copied().collect(),
+        rss: regimes.rss,
+        lags: problem.errors.lags(),
+    })
+}
+
+/// Dates and tests do not depend on the units or the origin of the data, so they are computed from
+/// the residuals and the orthonormal regressors of the fit without breaks.
+struct Problem<'a> {
+    y: &'a [f64],
+    whole: &'a Fit,
+    search: RegressionSearch<'a>,
+    /// As a share of the sample.
+    trim: f64,
+    shortest: usize,
+    most: usize,
+    errors: ErrorModel,
+}
+
+impl<'a> Problem<'a> {
+    fn new(y: &'a [f64], whole: &'a Fit, options: &BaiPerronOptions) -> Result<Self> {
+        let (n, size) = (y.len(), whole.coefficients.len());
+        if size > MOST_REGRESSORS {
+            let message =
+                format!("p-values are known for {MOST_REGRESSORS} coefficients, not {size}");
+            return Err(Error::invalid("x", message));
+        }
+        let trim = tabulated_trim(options.trim, n, 0.05, 0.25)?;
+        let shortest = observations("trim", options.trim, n)?;
+        if shortest <= size {
+            return Err(Error::too_few(format!(
+                "{n} observations are too few for `trim: {}`: a regime could have {shortest} of \
+                 them, and needs {}",
+                options.trim,
+                size + 1
+            )));
+        }
+        let most = most_considered(options, most_breaks(trim))?;
+        let degree = (size == options.trend.terms()).then(|| size - 1);
+        let search = RegressionSearch {
+            y: &whole.residuals,
+            orthonormal: whole.basis.columns(),
+            degree,
+            shortest,
+        };
+        Ok(Self { y, whole, search, trim, shortest, most, errors: options.errors.settled(n)? })
+    }
+
+    fn regimes(&self, range: Range<usize>, positions: &[usize]) -> Result<Regimes> {
+        Regimes::new(&self.whole.residuals, self.whole.basis.columns(), &ranges(range, positions))
+    }
+
+    /// n·ln(RSS/n), plus `penalty` for each coefficient and date.
+    fn criterion(&self, rss: f64, breaks: usize, penalty: f64) -> f64 {
+        let (n, size) = (self.y.len() as f64, self.whole.coefficients.len());
+        n * libm::log(rss / n) + penalty * ((breaks + 1) * size + breaks) as f64
+    }
+
+    fn models(&self) -> Result<Vec<BreakModel>> {
+        let (n, size) = (self.y.len(), self.whole.coefficients.len());
+        let bic = |rss, breaks| self.criterion(rss, breaks, libm::log(n as f64));
+        let rss = self.whole.rss;
+        let mut models = vec![BreakModel {
+            positions: Vec::new(),
+            rss,
+            bic: bic(rss, 0),
+            sup_f: None,
+            sequential: None,
+        }];
+        let one_break = quantiles::sup_f(size, 1, self.trim);
+        for positions in self.search.best(0..n, self.most)? {
+            let breaks = positions.len();
+            let regimes = self.regimes(0..n, &positions)?;
+            check_inexact(regimes.rss, self.y)?;
+            let sup_f = regimes.wald(rss, self.errors)? / breaks as f64;
+            let further = self.further_break(&models[breaks - 1].positions)?;
+            models.push(BreakModel {
+                positions,
+                rss: regimes.rss,
+                bic: bic(regimes.rss, breaks),
+                sup_f: Some(quantiles::sup_f(size, breaks, self.trim).test(sup_f)),
+                sequential: further.map(|statistic| one_break.test_of_largest(statistic, breaks)),
+            });
+        }
+        Ok(models)
+    }
+
+    /// The largest statistic for one more break, among the regimes that have room for one.
+    fn further_break(&self, positions: &[usize]) -> Result<Option<f64>> {
+        let mut largest = None;
+        for range in ranges(0..self.y.len(), positions) {
+            let rss = self.regimes(range.clone(), &[])?.rss;
+            if range.len() >= 2 * self.shortest && !is_rounding_error(rss, self.y) {
+                let split = self.regimes(range.clone(), &self.search.best(range, 1)?[0])?;
+                check_inexact(split.rss, self.y)?;
+                largest = Some(split.wald(rss, self.errors)?.max(largest.unwrap_or(0.0)));
+            }
+        }
+        Ok(largest)
+    }
+
+    fn choose(&self, models: &[BreakModel], options: &BaiPerronOptions) -> usize {
+        let log_n = libm::log(self.y.len() as f64);
+        let least = |penalty: f64| {
+            let criterion = |breaks: usize| self.criterion(models[breaks].rss, breaks, penalty);
+            (0..models.len()).min_by(|&a, &b| criterion(a).total_cmp(&criterion(b))).unwrap_or(0)
+        };
+        let rejects = |test: &TabulatedTest| test.p_value < 1.0 - options.level;
+        match options.count {
+            BaiPerronCount::Exactly(count) => count,
+            BaiPerronCount::Bic => least(log_n),
+            BaiPerronCount::Hq => least(2.0 * libm::log(log_n)),
+            BaiPerronCount::Sequential => models[1..]
+                .iter()
+                .take_while(|model| model.sequential.as_ref().is_some_and(rejects))
+                .count(),
+        }
+    }
+
+    /// The first and the last position of each interval, cut at the ends of the sample.
+    fn intervals(&self, positions: &[usize], level: f64) -> Result<(Vec<usize>, Vec<usize>)> {
+        let (n, tail) = (self.y.len(), (1.0 - level) / 2.0);
+        let (ranges, fits) = (ranges(0..n, positions), self.regimes(0..n, positions)?.fits);
+        let interval = |(index, &position): (usize, &usize)| {
+            let pairs = fits[index + 1].coefficients.iter().zip(&fits[index].coefficients);
+            let shift: Vec<f64> = pairs.map(|(after, before)| after - before).collect();
+            let moments = |regime: usize| {
+                let columns = slices(self.whole.basis.columns(), &ranges[regime]);
+                fits[regime].shift_moments(&columns, &shift, self.errors)
+            };
+            let (before, after) = (moments(index)?, moments(index + 1)?);
+            Ok((
+                position.saturating_sub(reach(after, before, tail)).max(1),
+                position.saturating_add(reach(before, after, tail)).min(n - 1),
+            ))
+        };
+        positions.iter().enumerate().map(interval).collect()
+    }
+
+    fn warnings(&self, positions: &[usize], options: &BaiPerronOptions) -> Vec<Warning> {
+        let is_chosen = !matches!(options.count, BaiPerronCount::Exactly(_));
+        let is_shortest = |range: &Range<usize>| range.len() == self.shortest;
+        let doubts = [
+            (
+                ranges(0..self.y.len(), positions).iter().any(is_shortest),
+                "a regime is as short as `trim` allows, so the trimming may have set its dates",
+            ),
+            (
+                is_chosen && positions.len() == self.most,
+                "the count chosen is the most considered, so there may be more breaks",
+            ),
+            (
+                self.errors != ErrorModel::Classical && self.shortest < SHORT_FOR_ROBUST,
+                "robust errors from regimes this short make the tests reject too often; a larger \
+                 `trim` helps",
+            ),
+            (
+                options.trend == Trend::Linear,
+                "p-values and intervals assume regressors without a trend, and are only \
+                 approximate with `trend: \"linear\"`",
+            ),
+        ];
+        doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1)).collect()
+    }
+}
+
+/// The most breaks to consider, when p-values are known for up to `allowed`.
+fn most_considered(options: &BaiPerronOptions, allowed: usize) -> Result<usize> {
+    let fixed = match options.count {
+        BaiPerronCount::Exactly(count) => count,
+        _ => 0,
+    };
+    let most = options.max.unwrap_or(allowed.min(5).max(fixed));
+    if most == 0 {
+        Err(Error::invalid("max", "`max` must be at least 1"))
+    } else if most > allowed {
+        let argument = if options.max.is_some() { "max" } else { "count" };
+        let message =
+            format!("`trim: {}` allows at most {allowed} breaks, not {most}", options.trim);
+        Err(Error::invalid(argument, message))
+    } else if fixed > most {
+        Err(Error::invalid("count", format!("`count` is {fixed}, but `max` is only {most}")))
+    } else {
+        Ok(most)
+    }
+}

@@ -1,0 +1,216 @@
+//! Breaks in a mean or a linear trend, dated by least squares.
+//!
+//! The hybrid is equation 8 of Harvey and Leybourne (2014). The criteria that choose the number of
+//! breaks count each break's date as a parameter, as Iacone, Nielsen and Taylor (2022) do.
+
+use super::breaks_options::{BreakCount, BreaksOptions, DatingMethod};
+use super::dating::{Dating, Design, fit_trend, search, tie};
+use crate::stats::numeric::{Candidates, check_residuals, check_varies, sum_of_squares};
+use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::{Change, Error, Result, Warning};
+
+const MAX_GRID: usize = 1000;
+
+/// A broken trend, fitted by least squares in levels whichever method dated it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BreakFit {
+    /// The number of observations up to each break.
+    pub positions: Vec<usize>,
+    /// The constant, the slope if there is a trend, and then each break's step and ramp.
+    pub coefficients: Vec<f64>,
+    /// The broken trend.
+    pub fitted: Vec<f64>,
+    /// The data less the trend; exact zeros if the fit is exact.
+    pub residuals: Vec<f64>,
+    /// The sum of the squared residuals.
+    pub rss: f64,
+    /// The quasi-difference that dated the breaks, unless they were known or the method dynamic.
+    pub rho: Option<f64>,
+    /// The criterion for 0, 1, 2, … breaks, if one chose their number.
+    pub criteria: Vec<f64>,
+    /// For one estimated break, the dating regression's sum of squares at each candidate position.
+    pub process: Vec<f64>,
+    /// The position to which the first element of `process` belongs.
+    pub first_candidate: usize,
+    /// Whether the positions are known to be the best of all.
+    pub exhaustive: bool,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Dates the breaks in a mean or a linear trend, and fits it.
+pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
+    let change = options.change;
+    check_varies("y", data)?;
+    let designs = designs(change, &options.method)?;
+    let detrended = polynomial_residuals(data, change.degree());
+    if data.len() > 2 {
+        check_residuals(&detrended, data, change.unbroken())?;
+    }
+    let fitted_at = |positions: Vec<usize>| {
+        let fit = fit_trend(data.to_vec(), change, &positions);
+        BreakFit {
+            positions,
+            coefficients: fit.coefficients(),
+            fitted: fit.fitted(),
+            residuals: fit.residuals,
+            rss: fit.rss,
+            rho: None,
+            criteria: Vec::new(),
+            process: Vec::new(),
+            first_candidate: 0,
+            exhaustive: true,
+            warnings: Vec::new(),
+        }
+    };
+    let known = |positions: &[usize]| check_positions(change, data.len(), positions).map(fitted_at);
+    let candidates = || designs[0].candidates(data.len(), options.trim, options.spacing);
+    let (candidates, counts) = match &options.count {
+        BreakCount::At(positions) => return known(positions),
+        BreakCount::Exactly(0) => return known(&[]),
+        BreakCount::Exactly(count) => (candidates()?, *count..=*count),
+        BreakCount::Bic | BreakCount::Hq => {
+            let candidates = candidates()?;
+            // At least half the observations stay free, or a near-perfect fit would always win.
+            let affordable = |count: &usize| 2 * designs[0].coefficients(*count) <= data.len();
+            let most = (1..=options.max.min(candidates.capacity())).take_while(affordable).count();
+            (candidates, 0..=most.max(options.max.min(1)))
+        }
+    };
+
+    let mut best = best_of_designs(&designs, &detrended, candidates, counts)?;
+    let criteria = criteria(&best, &detrended, options);
+    let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
+    let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
+    let local = dating.warning();
+    let mut result = fitted_at(dating.positions);
+    result.process = dating.process;
+    result.process.iter_mut().for_each(|rss| *rss = rss.max(0.0));
+    result.rho = (!design.dynamic).then_some(design.rho);
+    result.first_candidate = candidates.first;
+    result.exhaustive = dating.exhaustive;
+    result.criteria = criteria;
+    result.warnings = warnings(&result, candidates, &detrended);
+    result.warnings.extend(local);
+    Ok(result)
+}
+
+fn designs(change: Change, method: &DatingMethod) -> Result<Vec<Design>> {
+    let levels = Design::levels(change);
+    let grid = match method {
+        DatingMethod::Levels => &[0.0],
+        DatingMethod::Differences => &[1.0],
+        DatingMethod::QuasiDifferences(rho) => std::slice::from_ref(rho),
+        DatingMethod::Hybrid(grid) => grid.as_slice(),
+        DatingMethod::Dynamic => return Ok(vec![Design { dynamic: true, ..levels }]),
+    };
+    if !(1..=MAX_GRID).contains(&grid.len()) {
+        return Err(Error::invalid("rho", format!("`rho` must have 1 to {MAX_GRID} values")));
+    }
+    let design = |&rho: &f64| {
+        if rho > -1.0 && rho <= 1.0 {
+            return Ok(Design { rho, ..levels });
+        }
+        Err(Error::invalid("rho", format!("`rho` must be above -1 and at most 1, not {rho}")))
+    };
+    grid.iter().map(design).collect()
+}
+
+/// For each count, the design with the least sum of squares and its breaks.
+fn best_of_designs(
+    designs: &[Design],
+    data: &[f64],
+    candidates: Candidates,
+    counts: std::ops::RangeInclusive<usize>,
+) -> Result<Vec<(Design, Dating)>> {
+    let first = search(designs[0], data, candidates, counts.clone())?;
+    let mut best: Vec<_> = first.into_iter().map(|dating| (designs[0], dating)).collect();
+    let margin = tie(designs[0], data);
+    for &design in &designs[1..] {
+        let datings = search(design, data, candidates, counts.clone())?;
+        for ((best_design, best), other) in best.iter_mut().zip(datings) {
+            for (least, &rss) in best.process.iter_mut().zip(&other.process) {
+                *least = if rss < *least { rss } else { *least };
+            }
+            best.exhaustive &= other.exhaustive;
+            let tied = other.rss <= best.rss + margin && other.positions < best.positions;
+            if tied || other.rss < best.rss - margin {
+                (*best_design, best.rss, best.positions) = (design, other.rss, other.positions);
+            }
+        }
+    }
+    Ok(best)
+}
+
+/// The criterion of the dating regression for each count, if one is to choose it.
+fn criteria(best: &[(Design, Dating)], data: &[f64], options: &BreaksOptions) -> Vec<f64> {
+    let lost = usize::from(matches!(
+        options.method,
+        DatingMethod::Differences | DatingMethod::QuasiDifferences(1.0) | DatingMethod::Dynamic
+    ));
+    let n = (data.len() - lost) as f64;
+    let penalty = match options.count {
+        BreakCount::Bic => libm::log(n),
+        BreakCount::Hq => 2.0 * libm::log(libm::log(n)),
+        BreakCount::Exactly(_) | BreakCount::At(_) => return Vec::new(),
+    };
+    // All exact fits get the same sum of squares, so that the one with fewest breaks wins.
+    let floor = 100.0 * tie(best[0].0, data).max(f64::MIN_POSITIVE);
+    let criterion = |(count, (design, dating)): (usize, &(Design, Dating))| {
+        let parameters = design.coefficients(count) - lost + count;
+        n * libm::log(dating.rss.max(floor) / n) + parameters as f64 * penalty
+    };
+    best.iter().enumerate().map(criterion).collect()
+}
+
+/// Known positions in rising order, if they leave every coefficient identified.
+pub(crate) fn check_positions(change: Change, n: usize, known: &[usize]) -> Result<Vec<usize>> {
+    let design = Design::levels(change);
+    let mut positions = known.to_vec();
+    positions.sort_unstable();
+    let shortest = design.shapes().len();
+    let mut earliest = design.earliest();
+    for (index, &position) in positions.iter().enumerate() {
+        if index > 0 && position == positions[index - 1] {
+            return Err(Error::invalid("at", format!("two breaks lie at observation {position}")));
+        }
+        if position < earliest || position > n.saturating_sub(shortest) {
+            let message = format!(
+                "a break at observation {position} of {n} leaves a regime too short to fit"
+            );
+            return Err(Error::invalid("at", message));
+        }
+        earliest = position + shortest;
+    }
+    if n <= design.coefficients(positions.len()) {
+        return Err(Error::too_few(format!("{n} observations are too few to fit the trend")));
+    }
+    Ok(positions)
+}
+
+pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Option<Warning> {
+    positions.iter().any(|&position| candidates.is_edge(position)).then(|| {
+        Warning::new(
+            "a break lies on the edge of the dates that `trim` allows: \
+             the true break may lie beyond it, or there may be none",
+        )
+    })
+}
+
+fn warnings(result: &BreakFit, candidates: Candidates, detrended: &[f64]) -> Vec<Warning> {
+    let count = result.positions.len();
+    let doubts = [
+        (
+            count > 0 && count + 1 == result.criteria.len(),
+            "the criterion chose the most breaks allowed: there may be more, \
+             or the errors may be persistent",
+        ),
+        (
+            count > 1 && result.rss > 0.0 && result.rss < 1e-11 * sum_of_squares(detrended),
+            "the breaks are so large beside the noise that rounding may misplace the smaller ones",
+        ),
+    ];
+    let others = doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1));
+    edge_warning(&result.positions, candidates).into_iter().chain(others).collect()
+}

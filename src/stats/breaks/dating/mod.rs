@@ -1,0 +1,11 @@
+//! The least-squares dates of the breaks in a mean or a linear trend, and the fit at those dates.
+
+mod design;
+mod fit;
+mod joint;
+mod profile;
+mod search;
+
+pub(crate) use design::{Design, Shape};
+pub(crate) use fit::fit_trend;
+pub(crate) use search::{Dating, date_breaks, search, tie};

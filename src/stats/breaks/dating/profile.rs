@@ -1,0 +1,280 @@
+//! The residual sum of squares with one more break, at every candidate position, in O(n).
+//!
+//! With e the residuals on the other regressors Q, and X the regressors of the break at k,
+//! RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X are running sums, X′X has a
+//! closed form, and the matrix in the middle does not depend on the data.
+//!
+//! In the first half of the sample a step or ramp is replaced by its mirror image, which is zero
+//! *after* the break. The two differ by the fixed regressors, and the shorter loses fewer digits.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use multiversion::multiversion;
+
+use super::design::{Design, Shape};
+use crate::stats::numeric::{
+    Memo, add_scaled, cumulate, cumulate_backwards, dot, sum_of_squares, time_moments,
+};
+use crate::stats::tools::least_squares::Basis;
+
+/// A regressor is left out where the others leave less than this share of its sum of squares.
+const COLLINEAR: f64 = 1e-14;
+
+/// One number for each candidate position.
+type ByPosition = Vec<f64>;
+
+thread_local! {
+    static FIRST_BREAK: Memo<(Design, usize, RangeInclusive<usize>), Profile> =
+        const { Memo::new() };
+}
+
+/// All that the search for one more break needs apart from the data.
+pub(super) struct Profile {
+    design: Design,
+    positions: RangeInclusive<usize>,
+    /// `None` if the other regressors are the plain trend, which the data are already free of.
+    others: Option<Basis>,
+    /// The rows of the lower triangle L for which L′L = (X′X − X′QQ′X)⁻¹.
+    whitener: Vec<Vec<ByPosition>>,
+}
+
+/// The fixed regressors and those of the breaks at `held`.
+pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
+    let mut basis = Basis::default();
+    extend(&mut basis, design, design.base(), n, 0);
+    for &position in held {
+        extend(&mut basis, design, design.shapes(), n, position);
+    }
+    basis
+}
+
+pub(super) fn extend(basis: &mut Basis, design: Design, shapes: &[Shape], n: usize, at: usize) {
+    for shape in shapes {
+        // A collinear regressor changes no sum of squares, so it can be left out.
+        basis.push(design.quasi_difference(&shape.column(n, at))).ok();
+    }
+}
+
+/// The residual sum of squares with breaks at these positions.
+pub(super) fn rss_at(design: Design, data: &[f64], positions: &[usize]) -> f64 {
+    let mut basis = regressors(design, data.len(), positions);
+    if design.dynamic {
+        basis.push(lagged(data)).ok();
+    }
+    basis.fit(&design.quasi_difference(data)).rss
+}
+
+fn lagged(data: &[f64]) -> Vec<f64> {
+    [&[0.0], &data[..data.len() - 1]].concat()
+}
+
+impl Profile {
+    /// The profile for the first break, which a simulation needs again and again.
+    pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Rc<Self> {
+        let make = || {
+            let mut profile = Self::new(design, regressors(design, n, &[]), n, positions.clone());
+            if design == Design::levels(design.change) {
+                profile.others = None;
+            }
+            profile
+        };
+        FIRST_BREAK.with(|memo| memo.get((design, n, positions.clone()), 4 * n, make))
+    }
+
+    pub(super) fn new(
+        design: Design,
+        others: Basis,
+        n: usize,
+        positions: RangeInclusive<usize>,
+    ) -> Self {
+        let shapes = design.shapes();
+        let gram = |i: usize, j: usize| -> ByPosition {
+            positions
+                .clone()
+                .map(|k| shape_product(shapes[j], shapes[i], design.rho, n, k))
+                .collect()
+        };
+        let mut matrix: Vec<Vec<ByPosition>> =
+            (0..shapes.len()).map(|i| (0..=i).map(|j| gram(i, j)).collect()).collect();
+        let lengths: Vec<ByPosition> = (0..shapes.len()).map(|i| matrix[i][i].clone()).collect();
+        for column in others.columns() {
+            let products = products(design, column, &positions);
+            for (row, left) in matrix.iter_mut().zip(&products) {
+                for (entry, right) in row.iter_mut().zip(&products) {
+                    add_products(entry, -1.0, left, right);
+                }
+            }
+        }
+        Self { design, positions, others: Some(others), whitener: whitener(matrix, &lengths) }
+    }
+
+    /// The sum of squares at each position, for data that are free of the unbroken trend.
+    pub(super) fn rss(&self, data: &[f64]) -> ByPosition {
+        let Some(others) = &self.others else {
+            return unexplained(sum_of_squares(data), self.scores(data));
+        };
+        let mut residuals = self.design.quasi_difference(data);
+        others.project_out(&mut residuals);
+        let scores = self.scores(&residuals);
+        if !self.design.dynamic {
+            return unexplained(sum_of_squares(&residuals), scores);
+        }
+        let mut rss = left_over(sum_of_squares(&residuals), &scores, &scores);
+        let mut lag = lagged(data);
+        others.project_out(&mut lag);
+        let (lag_total, lag_scores) = (sum_of_squares(&lag), self.scores(&lag));
+        let variances = left_over(lag_total, &lag_scores, &lag_scores);
+        let covariances = left_over(dot(&residuals, &lag), &scores, &lag_scores);
+        for ((rss, covariance), variance) in rss.iter_mut().zip(covariances).zip(variances) {
+            if variance > COLLINEAR * lag_total {
+                *rss -= covariance * covariance / variance;
+            }
+        }
+        rss
+    }
+
+    /// L·X′e.
+    fn scores(&self, residuals: &[f64]) -> Vec<ByPosition> {
+        let mut scores = products(self.design, residuals, &self.positions);
+        for (i, row) in self.whitener.iter().enumerate().rev() {
+            let (earlier, own) = scores.split_at_mut(i);
+            multiply(&mut own[0], &row[i]);
+            for (weights, products) in row.iter().zip(earlier) {
+                add_products(&mut own[0], 1.0, weights, products);
+            }
+        }
+        scores
+    }
+}
+
+/// What the break leaves of an inner product `total` between two series with these scores.
+fn left_over(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPosition {
+    let mut result = vec![total; left[0].len()];
+    left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
+    result
+}
+
+/// [`left_over`] for a series with itself, in the memory of its scores.
+#[multiversion(targets("x86_64+avx2"))]
+fn unexplained(total: f64, mut scores: Vec<ByPosition>) -> ByPosition {
+    let mut rss = scores.remove(0);
+    rss.iter_mut().for_each(|score| *score = total - *score * *score);
+    scores.iter().for_each(|score| add_products(&mut rss, -1.0, score, score));
+    rss
+}
+
+/// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.
+fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByPosition>> {
+    let zeros = || vec![0.0; lengths[0].len()];
+    let mut rows: Vec<Vec<ByPosition>> = Vec::new();
+    for (mut entries, lengths) in matrix.into_iter().zip(lengths) {
+        let mut scales = entries.pop().expect("a row ends on the diagonal");
+        let mut row = vec![zeros(); rows.len()];
+        for earlier in &rows {
+            let mut overlap = zeros();
+            earlier.iter().zip(&entries).for_each(|(a, b)| add_products(&mut overlap, 1.0, a, b));
+            add_products(&mut scales, -1.0, &overlap, &overlap);
+            row.iter_mut().zip(earlier).for_each(|(own, a)| add_products(own, -1.0, &overlap, a));
+        }
+        for (left, length) in scales.iter_mut().zip(lengths) {
+            *left = if *left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 };
+        }
+        row.iter_mut().for_each(|weights| multiply(weights, &scales));
+        row.push(scales);
+        rows.push(row);
+    }
+    rows
+}
+
+/// X′v for each shape of the design.
+fn products(design: Design, values: &[f64], positions: &RangeInclusive<usize>) -> Vec<ByPosition> {
+    let n = values.len();
+    // Quasi-differencing the regressors is the same as quasi-differencing v backwards.
+    let mut values = Cow::Borrowed(values);
+    if design.rho != 0.0 {
+        let mut backwards = values.to_vec();
+        add_scaled(&mut backwards, -design.rho, &values[1..]);
+        values = Cow::Owned(backwards);
+    }
+    let (first, end) = (*positions.start(), positions.end() + 1);
+    let middle = (n / 2).clamp(first, end);
+    let (split, count) = (middle - first, end - first);
+    let (before, after) = (time_moments(&values[..first]), time_moments(&values[end..]));
+
+    // Sums run from each end of the sample towards the middle.
+    let mut steps = Vec::with_capacity(count);
+    if split > 0 {
+        steps.push(-before.0);
+        steps.extend(values[first..middle - 1].iter().map(|value| -value));
+    }
+    steps.extend_from_slice(&values[middle..end]);
+    if split < count {
+        steps[count - 1] += after.0;
+    }
+    cumulate_inwards(&mut steps, split);
+    let ramps = |mut ramps: ByPosition| {
+        if split > 0 {
+            ramps.copy_within(..split - 1, 1);
+            ramps[1..split].iter_mut().for_each(|step| *step = -*step);
+            ramps[0] = before.0 * (first as f64 - 1.0) / 2.0 - before.1;
+        }
+        if split < count {
+            ramps[count - 1] += after.0 * ((n - end) as f64 + 1.0) / 2.0 + after.1;
+        }
+        cumulate_inwards(&mut ramps, split);
+        ramps
+    };
+    let mut products = Vec::with_capacity(design.shapes().len());
+    for shape in design.shapes() {
+        products.push(match shape {
+            Shape::Pulse => values[first..end].to_vec(),
+            Shape::Step if design.shapes().contains(&Shape::Ramp) => steps.clone(),
+            Shape::Step => std::mem::take(&mut steps),
+            Shape::Ramp => ramps(std::mem::take(&mut steps)),
+        });
+    }
+    products
+}
+
+fn cumulate_inwards(values: &mut [f64], split: usize) {
+    let (early, late) = values.split_at_mut(split);
+    cumulate(early);
+    cumulate_backwards(late);
+}
+
+/// The inner product of two quasi-differenced shapes at position k, `a` being the simpler.
+#[inline]
+fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
+    let mirrored = k < n / 2;
+    let rest = 1.0 - rho;
+    // Away from their ends, a step is `rest` and a ramp is rest·j + offset, for j from 0 to len − 1.
+    let (len, offset) = if mirrored { ((k - 1) as f64, -rho) } else { ((n - k) as f64, 1.0) };
+    let middle = rest * (len - 1.0) / 2.0 + offset;
+    let ramp_squares = len * (middle * middle + rest * rest * (len * len - 1.0) / 12.0);
+    match (a, b, mirrored) {
+        (Shape::Pulse, Shape::Pulse, _) | (Shape::Pulse, _, false) => 1.0,
+        (Shape::Pulse, _, true) => 0.0,
+        (_, Shape::Step, false) => 1.0 + (len - 1.0) * rest * rest,
+        (_, Shape::Step, true) => 1.0 + len * rest * rest + rho * rho,
+        (Shape::Step, _, false) => rho + rest * len * middle,
+        (Shape::Step, _, true) => -len - rest * len * middle,
+        (Shape::Ramp, _, false) => ramp_squares,
+        (Shape::Ramp, _, true) => len * len + ramp_squares,
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_products(target: &mut [f64], sign: f64, left: &[f64], right: &[f64]) {
+    for ((target, left), right) in target.iter_mut().zip(left).zip(right) {
+        *target += sign * left * right;
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn multiply(target: &mut [f64], factors: &[f64]) {
+    for (target, factor) in target.iter_mut().zip(factors) {
+        *target *= factor;
+    }
+}

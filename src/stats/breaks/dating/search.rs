@@ -1,0 +1,153 @@
+//! The positions that minimise a design's residual sum of squares, by the search that suits it.
+
+use std::ops::RangeInclusive;
+
+use super::design::Design;
+use super::joint::Joint;
+use super::profile::{Profile, rss_at};
+use crate::stats::numeric::{Candidates, centered, differences, earliest_best, sum_of_squares};
+use crate::stats::tools::partition::{TIE, too_large, trend_partitions};
+use crate::stats::{Change, Error, Result, Warning};
+
+/// The limit on breaks times observations, which is the memory that a search needs.
+const MAX_JOINT_CELLS: usize = 10_000_000;
+const MAX_JOINT_BREAKS: usize = 20;
+
+/// The outcome of a search for some number of breaks.
+#[derive(Clone, Debug)]
+pub(crate) struct Dating {
+    pub(crate) positions: Vec<usize>,
+    pub(crate) rss: f64,
+    /// Whether the positions are known to be the best of all.
+    pub(crate) exhaustive: bool,
+    /// For one break, the sum of squares at each candidate.
+    pub(crate) process: Vec<f64>,
+}
+
+impl Dating {
+    pub(super) fn local(rss: f64, positions: Vec<usize>) -> Self {
+        Self { positions, rss, exhaustive: false, process: Vec::new() }
+    }
+
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        let message = "the search was not exhaustive, so other dates may fit better than these";
+        (!self.exhaustive).then(|| Warning::new(message))
+    }
+
+    fn global(rss: f64, positions: Vec<usize>) -> Self {
+        Self { exhaustive: true, ..Self::local(rss, positions) }
+    }
+}
+
+/// The difference below which two sums of squares of these data count as equal.
+pub(crate) fn tie(design: Design, data: &[f64]) -> f64 {
+    if design.rho == 0.0 {
+        return TIE * sum_of_squares(data);
+    }
+    TIE * sum_of_squares(&design.quasi_difference(data)[1..])
+}
+
+/// The best `count` breaks, for data that are free of the unbroken trend.
+pub(crate) fn date_breaks(
+    design: Design,
+    data: &[f64],
+    candidates: Candidates,
+    count: usize,
+) -> Result<Dating> {
+    Ok(search(design, data, candidates, count..=count)?.remove(0))
+}
+
+/// The best breaks for each of `counts`.
+pub(crate) fn search(
+    design: Design,
+    data: &[f64],
+    candidates: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Dating>> {
+    check_room(design, data.len(), candidates, *counts.end())?;
+    let mut datings = Vec::new();
+    if counts.contains(&0) {
+        datings.push(Dating::global(rss_at(design, data, &[]), Vec::new()));
+    }
+    if counts.contains(&1) {
+        datings.push(one_break(design, data, candidates));
+    }
+    if *counts.end() >= 2 {
+        datings.extend(several(design, data, candidates, *counts.start().max(&2)..=*counts.end())?);
+    }
+    Ok(datings)
+}
+
+fn check_room(design: Design, n: usize, candidates: Candidates, count: usize) -> Result<()> {
+    let spacing = candidates.spacing;
+    if count > candidates.capacity() {
+        return Err(Error::too_few(format!(
+            "{count} breaks do not fit at least {spacing} observations apart; \
+             `trim` and `spacing` leave room for {}",
+            candidates.capacity()
+        )));
+    }
+    if n <= design.coefficients(count) {
+        let breaks = if count == 1 { "a break".to_owned() } else { format!("{count} breaks") };
+        return Err(Error::too_few(format!("{n} observations are too few for {breaks}")));
+    }
+    Ok(())
+}
+
+fn one_break(design: Design, data: &[f64], candidates: Candidates) -> Dating {
+    let process = Profile::first(design, data.len(), candidates.positions()).rss(data);
+    let (rss, index) = earliest_best(&process, tie(design, data));
+    Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
+}
+
+fn several(
+    design: Design,
+    data: &[f64],
+    candidates: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Dating>> {
+    if design == Design::levels(Change::Mean) || design == Design::levels(Change::Both) {
+        return separate(design.change.degree(), data, candidates, counts);
+    }
+    if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
+        return in_differences(data, candidates, counts);
+    }
+    let (n, most) = (data.len(), *counts.end());
+    if most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_CELLS {
+        return Err(too_large(most, n));
+    }
+    let guesses = if matches!(design.change, Change::Mean | Change::Level) {
+        separate(0, data, candidates, 2..=most)?
+    } else {
+        in_differences(data, candidates, 2..=most)?
+    };
+    let joint = Joint { design, data, candidates, tie: tie(design, data) };
+    let mut datings = vec![one_break(design, data, candidates)];
+    for guess in guesses {
+        datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));
+    }
+    Ok(datings.split_off(counts.start() - 1))
+}
+
+/// Breaks in the slope, as breaks in the mean of the differences.
+fn in_differences(
+    data: &[f64],
+    levels: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Dating>> {
+    let candidates = Candidates { first: levels.first - 1, last: levels.last - 1, ..levels };
+    let mut datings = separate(0, &centered(&differences(data)), candidates, counts)?;
+    datings.iter_mut().flat_map(|dating| &mut dating.positions).for_each(|position| *position += 1);
+    Ok(datings)
+}
+
+/// Breaks between regimes that each have a mean or a line of their own.
+fn separate(
+    degree: usize,
+    data: &[f64],
+    candidates: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Dating>> {
+    let partitions = trend_partitions(degree, data, candidates, counts)?;
+    Ok(partitions.into_iter().map(|best| Dating::global(best.rss, best.positions)).collect())
+}

@@ -1,0 +1,224 @@
+//! The test that the slopes of a regression are constant (chapter 1).
+//!
+//! The process is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation 1.13), times √(τ(1 − τ)) at τ = k/n if levelled.
+//! The statistic is its maximum, or the integral of its square. The bootstrap keeps Ω̂ and Σ̂ fixed,
+//! so with one regressor its p-value is that of the thesis' unscaled δ(k), and with several it does
+//! not depend on their units.
+
+use std::array::from_fn;
+
+use nalgebra::DMatrix;
+
+use super::design::{SlopeDesign, memory_warning};
+use super::limit::Limit;
+use super::scan::{self, Batch};
+use crate::stats::numeric::{floor_share, sum};
+use crate::stats::tools::bootstrap::{
+    FourierBootstrap, Rows, Scheme, bootstrap, critical_draws, upper_tail,
+};
+use crate::stats::{Error, Result, Warning};
+
+/// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
+const FEWEST_FOR_LIMIT: usize = 10;
+/// Each functional, and whether the process is levelled.
+const VARIANTS: [(Functional, bool); 4] = [
+    (Functional::CramerVonMises, false),
+    (Functional::KolmogorovSmirnov, false),
+    (Functional::CramerVonMises, true),
+    (Functional::KolmogorovSmirnov, true),
+];
+
+/// How [`stability_test`] measures the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Functional {
+    /// The integral of its square.
+    CramerVonMises,
+    /// Its maximum.
+    KolmogorovSmirnov,
+}
+
+/// Where the p-value of [`stability_test`] comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StabilityInference {
+    /// The bootstrap that resamples the Fourier ordinates of the residuals.
+    Bootstrap,
+    /// The same with complex normal draws.
+    Gaussian,
+    /// The limit distribution.
+    Asymptotic,
+}
+
+/// The options of [`stability_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityOptions {
+    /// How the process is measured.
+    pub functional: Functional,
+    /// Whether the process is scaled to have the same variance at every date.
+    pub levelled: bool,
+    /// Where the p-value comes from.
+    pub inference: StabilityInference,
+    /// The number of bootstrap draws.
+    pub reps: usize,
+    /// The share of the sample, or number of observations, cut from each end.
+    pub trim: f64,
+    /// Whether the regressors' means are removed first.
+    pub center: bool,
+    /// Whether the residuals come from the fit without a break, not the one with the largest change.
+    pub restricted: bool,
+    /// The seed of the bootstrap.
+    pub seed: u64,
+}
+
+impl Default for StabilityOptions {
+    fn default() -> Self {
+        Self {
+            functional: Functional::CramerVonMises,
+            levelled: true,
+            inference: StabilityInference::Bootstrap,
+            reps: 999,
+            trim: 0.05,
+            center: true,
+            restricted: false,
+            seed: 0,
+        }
+    }
+}
+
+/// The result of [`stability_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityTest {
+    /// The statistic, which is large when the slopes change.
+    pub statistic: f64,
+    /// Its p-value.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%; fewer if there are too few draws for them.
+    pub critical_values: Vec<f64>,
+    /// With a bootstrap, the tests by each functional, levelled or not, on the same draws.
+    pub variants: Vec<StabilityVariant>,
+    /// The process at each candidate position.
+    pub process: Vec<f64>,
+    /// The first candidate position.
+    pub first_position: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// One of the four tests that the draws of a bootstrap serve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityVariant {
+    /// How the process is measured.
+    pub functional: Functional,
+    /// Whether it is levelled.
+    pub levelled: bool,
+    /// The statistic.
+    pub statistic: f64,
+    /// Its p-value.
+    pub p_value: f64,
+}
+
+/// Tests whether the slopes of `y` on the regressors `x` are constant, under long memory in both.
+pub fn stability_test(
+    y: &[f64],
+    x: &[impl AsRef<[f64]>],
+    options: &StabilityOptions,
+) -> Result<StabilityTest> {
+    let design = SlopeDesign::new(y, x, options.trim, options.center)?;
+    let (n, first) = (design.n, design.candidates.first);
+    if 2 * first + 1 >= n {
+        let message = format!("{n} observations are too few for `trim: {}`", options.trim);
+        return Err(Error::too_few(message));
+    }
+    let residuals = if options.restricted {
+        design.residuals.clone()
+    } else {
+        let unscaled = DMatrix::identity(design.width, design.width);
+        let sizes = design.criterion(&design.change_weights(&unscaled));
+        design.fit(y, design.peak(&sizes))?.residuals
+    };
+    let weights = process_weights(&design, &residuals)?;
+    let bridge_variance =
+        |position: usize| position as f64 * (n - position) as f64 / (n as f64).powi(2);
+    let levelling: Vec<f64> = design.candidates.positions().map(bridge_variance).collect();
+    let raw = design.criterion(&weights);
+    let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
+    let squares = [raw, levelled];
+    let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
+    let statistics = four_statistics(n, squares.each_ref().map(|own| [sum(own), largest(own)]));
+    let chosen = 2 * usize::from(options.levelled)
+        + usize::from(options.functional == Functional::KolmogorovSmirnov);
+
+    let scheme = match options.inference {
+        StabilityInference::Bootstrap => Some(Scheme::Modulus),
+        StabilityInference::Gaussian => Some(Scheme::Gaussian),
+        StabilityInference::Asymptotic => None,
+    };
+    let (p_value, critical_values, variants) = if let Some(scheme) = scheme {
+        let resampler = FourierBootstrap::new(&residuals, scheme)?;
+        let draws = bootstrap(&resampler, n, options.reps, options.seed, || {
+            let mut batch = Batch::new(&design);
+            let (design, weights, levelling) = (&design, &weights, &levelling);
+            move |rows: &mut Rows| {
+                let measures = scan::sums_and_maxima(design, rows, &mut batch, weights, levelling);
+                from_fn(|lane| {
+                    four_statistics(n, measures.map(|[sum, largest]| [sum[lane], largest[lane]]))
+                })
+            }
+        })?;
+        let column = |index: usize| draws.iter().map(move |draw| draw[index]);
+        let variant = |(index, (functional, levelled))| {
+            let statistic: f64 = statistics[index];
+            StabilityVariant {
+                functional,
+                levelled,
+                statistic,
+                p_value: upper_tail(column(index), statistic),
+            }
+        };
+        let variants: Vec<_> = VARIANTS.into_iter().enumerate().map(variant).collect();
+        (variants[chosen].p_value, critical_draws(column(chosen).collect()), variants)
+    } else {
+        let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
+        let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
+        let limit = Limit::shared(options.functional, options.levelled, design.width, trim);
+        (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
+    };
+    let mut warnings = design.warnings;
+    warnings.extend(memory_warning(x, &residuals));
+    if scheme.is_none() && first < FEWEST_FOR_LIMIT * design.width {
+        warnings.push(Warning::new(format!(
+            "the shortest regime has {first} observations, so the asymptotic test rejects too \
+             often; use the bootstrap, or raise `trim`"
+        )));
+    }
+    Ok(StabilityTest {
+        statistic: statistics[chosen],
+        p_value,
+        critical_values,
+        variants,
+        process: squares[usize::from(options.levelled)]
+            .iter()
+            .map(|square| square.sqrt())
+            .collect(),
+        first_position: first,
+        warnings,
+    })
+}
+
+/// The statistics of [`VARIANTS`], from the sum and the maximum of each squared process.
+fn four_statistics(n: usize, [raw, levelled]: [[f64; 2]; 2]) -> [f64; 4] {
+    [raw[0] / n as f64, raw[1].sqrt(), levelled[0] / n as f64, levelled[1].sqrt()]
+}
+
+fn process_weights(design: &SlopeDesign, residuals: &[f64]) -> Result<Vec<f64>> {
+    let standardiser = design
+        .checked_score_variance(residuals)?
+        .cholesky()
+        .and_then(|variance| variance.l().solve_lower_triangular(&design.moments))
+        .ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
+    Ok(design.change_weights(&standardiser))
+}

@@ -1,0 +1,62 @@
+//! The sup-Wald statistic for a change in the slope of a trend when d is unknown, built from the
+//! description in section 3.3 of Chang and Perron (2017).
+//!
+//! d and the long-run variance σ² = 2πG come from the extended local Whittle fit to the residuals
+//! from a line. With the data, 1, t and the ramp r_k all differenced d times, and M projecting out
+//! the first two regressors, W(k) = (r_k′My)²/(σ²·r_k′Mr_k).
+
+use std::f64::consts::TAU;
+
+use crate::stats::Result;
+use crate::stats::numeric::{
+    Candidates, Filter, cumulate, first_largest, fractional_difference, fractional_weights,
+};
+use crate::stats::tools::least_squares::Basis;
+use crate::stats::tools::spectrum::extended_whittle;
+
+/// The estimate of d lies between 0 and this.
+pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
+
+/// The Wald statistic at every candidate.
+pub(super) struct WaldProcess {
+    pub(super) d: f64,
+    pub(super) values: Vec<f64>,
+}
+
+impl WaldProcess {
+    /// From the residuals of a linear trend.
+    pub(super) fn new(residuals: &[f64], bandwidth: usize, candidates: Candidates) -> Result<Self> {
+        let n = residuals.len();
+        let fit = extended_whittle(residuals, bandwidth, 0.0, 1)?;
+        let constant = fractional_weights(fit.d - 1.0, n);
+        let mut trend = constant.clone();
+        cumulate(&mut trend);
+        let basis = Basis::new(&[&constant, &trend])?;
+        // Convolving with the differenced trend is Δ^(d − 2).
+        let filter = Filter::new(&trend);
+        let mut differenced = filter.apply(&fractional_difference(residuals, 2.0));
+        basis.project_out(&mut differenced);
+
+        // A differenced ramp is the differenced trend, k periods late, so one convolution gives the
+        // products of a series with every ramp. Element n − 1 − k belongs to position k.
+        let with_ramps = |series: &[f64]| {
+            let reversed: Vec<f64> = series.iter().rev().copied().collect();
+            filter.apply(&reversed)
+        };
+        let scores = with_ramps(&differenced);
+        let mut lengths: Vec<f64> = trend.iter().map(|value| value * value).collect();
+        cumulate(&mut lengths);
+        for column in basis.columns() {
+            for (length, share) in lengths.iter_mut().zip(with_ramps(column)) {
+                *length -= share * share;
+            }
+        }
+        let wald = |k: usize| scores[n - 1 - k].powi(2) / (TAU * fit.density * lengths[n - 1 - k]);
+        Ok(Self { d: fit.d, values: candidates.positions().map(wald).collect() })
+    }
+
+    /// The index and the value of the first maximum.
+    pub(super) fn supremum(&self) -> (usize, f64) {
+        first_largest(self.values.iter().copied())
+    }
+}

@@ -1,0 +1,98 @@
+//! A test for a change in the slope of a trend that holds for any d from 0 to 1.5: the supremum of
+//! the Wald statistics in `sup_wald`, against the simulated distribution in `sup_wald_null`.
+
+use std::ops::RangeInclusive;
+
+use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
+use super::sup_wald_null::NullDesign;
+use crate::stats::memory::choose_bandwidth;
+use crate::stats::numeric::{Candidates, check_enough, check_residuals, check_varies};
+use crate::stats::tools::bootstrap::check_reps;
+use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::tools::spectrum::DEFAULT_BANDWIDTH;
+use crate::stats::{Bandwidth, Error, Result, Warning};
+
+const FEWEST_OBSERVATIONS: usize = 20;
+const REPS: RangeInclusive<usize> = 99..=1_000_000;
+
+/// The options of [`trend_break_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrendBreakOptions {
+    /// The share of the sample at each end where no break is sought, or a number of observations.
+    pub trim: f64,
+    /// The number of frequencies in the estimate of d.
+    pub bandwidth: Bandwidth,
+    /// The number of simulated statistics behind the p-value.
+    pub reps: usize,
+    /// The seed of that simulation. Calls that share it and the sample size share the work.
+    pub seed: u64,
+}
+
+impl Default for TrendBreakOptions {
+    fn default() -> Self {
+        Self { trim: 0.15, bandwidth: DEFAULT_BANDWIDTH, reps: 4999, seed: 0 }
+    }
+}
+
+/// The result of [`trend_break_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrendBreak {
+    /// The largest Wald statistic.
+    pub statistic: f64,
+    /// The simulated p-value, which is at least 1/(`reps` + 1).
+    pub p_value: f64,
+    /// The simulated critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The estimate of d, made as if there were no break.
+    pub d: f64,
+    /// The position at which the Wald statistic is largest.
+    pub position: usize,
+    /// The first candidate position.
+    pub first_position: usize,
+    /// The Wald statistic at each candidate position.
+    pub process: Vec<f64>,
+    /// The number of frequencies used.
+    pub bandwidth: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests a linear trend against one whose slope changes at an unknown date.
+pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<TrendBreak> {
+    let (n, reps) = (data.len(), options.reps);
+    check_varies("y", data)?;
+    check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
+    check_reps(reps, REPS)?;
+    let candidates = Candidates::new(n, options.trim, 2)?;
+    if candidates.first < n / 100 {
+        let message = "`trim` must cut at least 1% of the sample, or the supremum does not settle";
+        return Err(Error::invalid("trim", message));
+    }
+    let residuals = polynomial_residuals(data, 1);
+    check_residuals(&residuals, data, "a linear trend")?;
+    let bandwidth = choose_bandwidth(&residuals, options.bandwidth)?;
+
+    let process = WaldProcess::new(&residuals, bandwidth, candidates)?;
+    let (index, statistic) = process.supremum();
+    let design = NullDesign { n, bandwidth, candidates, reps, seed: options.seed };
+    let (p_value, critical_values) = design.assess(process.d, statistic)?;
+    let mut warnings = Vec::new();
+    if process.d == HIGHEST_ESTIMATE {
+        warnings.push(Warning::new(
+            "the estimate of d is at its upper limit of 1.5: either the break is large, or d is too high for this test, which then rejects too often",
+        ));
+    }
+    Ok(TrendBreak {
+        statistic,
+        p_value,
+        critical_values,
+        d: process.d,
+        position: candidates.first + index,
+        first_position: candidates.first,
+        process: process.values,
+        bandwidth,
+        warnings,
+    })
+}

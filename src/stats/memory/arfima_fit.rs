@@ -1,0 +1,210 @@
+//! ARFIMA(p, d, q) by conditional sum of squares (Beran 1995), which is Gaussian maximum likelihood
+//! for a process that starts from zero, and holds for stationary and nonstationary d alike.
+//!
+//! The covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations.
+
+use std::f64::consts::TAU;
+
+use crate::stats::numeric::{
+    check_at_most, check_inexact, check_level, check_residuals, check_varies, dot, negated,
+    normal_p_value, normal_reach, roots_within, sum_of_squares,
+};
+use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
+use crate::stats::tools::least_squares::{least_squares, std_errors, trend_columns};
+use crate::stats::{Alternative, Error, Result, Trend, Warning};
+
+const HIGHEST_ARMA_ORDER: usize = 36;
+/// An inverse root beyond this modulus is near enough to 1 to trade places with d.
+const NEAR_UNIT_ROOT: f64 = 0.9;
+/// The 5% point of a likelihood ratio with one restriction.
+const INDISTINCT: f64 = 3.84;
+
+/// Options of [`arfima_fit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ArfimaFitOptions {
+    /// The autoregressive order.
+    pub ar: usize,
+    /// The moving-average order.
+    pub ma: usize,
+    /// The deterministic terms, which are estimated with the rest. Time runs from 1.
+    pub trend: Trend,
+    /// The coverage of the interval for d.
+    pub level: f64,
+}
+
+impl Default for ArfimaFitOptions {
+    fn default() -> Self {
+        Self { ar: 0, ma: 0, trend: Trend::Constant, level: 0.95 }
+    }
+}
+
+/// The result of [`arfima_fit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ArfimaFit {
+    /// d, then the φ of 1 − φ₁L − …, the θ of 1 + θ₁L + …, and the deterministic terms.
+    pub coefficients: Vec<f64>,
+    /// The standard error of each coefficient.
+    pub std_errors: Vec<f64>,
+    /// The two-sided normal p-value of each coefficient.
+    pub p_values: Vec<f64>,
+    /// The lower end of the interval for d.
+    pub lower: f64,
+    /// The upper end of the interval for d.
+    pub upper: f64,
+    /// The innovations.
+    pub residuals: Vec<f64>,
+    /// Their sum of squares.
+    pub rss: f64,
+    /// Their standard deviation, with its degrees of freedom.
+    pub residual_sd: f64,
+    /// The Gaussian log likelihood.
+    pub log_likelihood: f64,
+    /// Minus twice that, plus 2 for each coefficient and the variance.
+    pub aic: f64,
+    /// Likewise with ln n for each.
+    pub bic: f64,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Fits an ARFIMA model with d between −1 and 2.5.
+pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
+    check_varies("y", y)?;
+    check_level(options.level)?;
+    let orders = (options.ar, options.ma);
+    check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
+    check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
+    let columns = trend_columns(options.trend, y.len());
+    let size = 1 + options.ar + options.ma + columns.len();
+    if y.len() < 2 * size + 6 {
+        let message = format!("{} observations are too few for {size} coefficients", y.len());
+        return Err(Error::too_few(message));
+    }
+    let trend = least_squares(y, &columns)?;
+    check_residuals(&trend.residuals, y, "a linear trend")?;
+
+    let logarithm = logarithm_filter(y.len());
+    let model = |orders| ArfimaModel::new(&trend.residuals, &columns, orders, &logarithm);
+    let mut first = vec![0.0; 1 + columns.len()];
+    first[0] = 0.4;
+    let mut solutions = Vec::from_iter(descend(&model((0, 0)), first));
+    if orders != (0, 0) {
+        let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
+        solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
+    }
+    solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
+    solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
+    // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
+    let handicap = libm::exp(INDISTINCT / y.len() as f64);
+    let score = |solution: &Solution| {
+        near_unit_root(&model(orders), solution).map_or(solution.rss, |_| handicap * solution.rss)
+    };
+    let (best, inverse_curvature) = solutions
+        .iter()
+        .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
+        .min_by(|a, b| score(a.0).total_cmp(&score(b.0)))
+        .ok_or_else(|| no_convergence(&model(orders), solutions.first()))?;
+
+    let n = y.len() as f64;
+    let variance = best.rss / (y.len() - size) as f64;
+    let std_errors = std_errors(&(inverse_curvature * variance));
+    let mut coefficients = best.parameters.clone();
+    let deterministic = coefficients[size - columns.len()..].iter_mut();
+    deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
+    let p_value =
+        |(value, error): (&f64, &f64)| normal_p_value(value / error, Alternative::TwoSided);
+    let reach = normal_reach(options.level) * std_errors[0];
+    let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
+    Ok(ArfimaFit {
+        warnings: warnings(&model(orders), best, std_errors[0], &solutions),
+        p_values: coefficients.iter().zip(&std_errors).map(p_value).collect(),
+        lower: coefficients[0] - reach,
+        upper: coefficients[0] + reach,
+        coefficients,
+        std_errors,
+        residuals: best.residuals.clone(),
+        rss: best.rss,
+        residual_sd: variance.sqrt(),
+        log_likelihood: -deviance / 2.0,
+        aic: deviance + 2.0 * (size + 1) as f64,
+        bic: deviance + libm::log(n) * (size + 1) as f64,
+    })
+}
+
+/// Where to start searching. The sum of squares has local minima, because short-run dynamics can
+/// stand in for memory, and AR and MA roots can all but cancel.
+fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+    let (pure_d, trend) = (pure.parameters[0], &pure.parameters[1..]);
+    let start = |d: f64, first_ar: f64, first_ma: f64| -> Vec<f64> {
+        let leading =
+            |first: f64, order| [first].into_iter().chain([0.0; HIGHEST_ARMA_ORDER]).take(order);
+        let dynamics = leading(first_ar, ar).chain(leading(first_ma, ma));
+        [d].into_iter().chain(dynamics).chain(trend.iter().copied()).collect()
+    };
+    let shifted = |shift: f64| {
+        let d = (pure_d + shift).clamp(-0.9, 2.4);
+        let left = model.differenced(d, trend);
+        let correlation = (dot(&left, &left[1..]) / sum_of_squares(&left)).clamp(-0.9, 0.9);
+        start(d, correlation, if ar == 0 { correlation } else { 0.0 })
+    };
+    let mut starts = [0.0, -0.4, -0.8, 0.4].map(shifted).to_vec();
+    if ma > 0 {
+        starts.push(start((pure_d + 0.8).min(2.4), 0.0, -0.85));
+    }
+    if ar > 0 && ma > 0 {
+        starts.extend([start(pure_d, 0.8, -0.7), start(pure_d, -0.8, 0.7)]);
+    }
+    starts
+}
+
+/// Which polynomial has a root near the unit circle, if one does.
+fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static str> {
+    let (ar, ma, _) = model.parts(&solution.parameters);
+    [("an AR root", ar), ("an MA root", &negated(ma))]
+        .into_iter()
+        .find(|(_, polynomial)| !roots_within(polynomial, NEAR_UNIT_ROOT))
+        .map(|(name, ..)| name)
+}
+
+fn no_convergence(model: &ArfimaModel, best: Option<&Solution>) -> Error {
+    let cause = match best.map(|best| (best.parameters[0], near_unit_root(model, best))) {
+        Some((d, _)) if !(-0.99..2.49).contains(&d) => {
+            "d runs out of the range −1 to 2.5".to_owned()
+        }
+        Some((_, Some(root))) => format!("{root} runs to the unit circle; try lower orders"),
+        _ => "the data do not tell the coefficients apart; try lower orders".to_owned(),
+    };
+    Error::no_convergence(format!("the ARFIMA fit did not converge: {cause}"))
+}
+
+fn warnings(
+    model: &ArfimaModel,
+    best: &Solution,
+    std_error: f64,
+    all: &[Solution],
+) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if let Some(root) = near_unit_root(model, best) {
+        let doubt = format!("{root} lies near the unit circle, so d is poorly determined");
+        warnings.push(Warning::new(doubt));
+    }
+    let n = best.residuals.len() as f64;
+    let ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
+    let is_far =
+        |other: &Solution| (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error;
+    if let Some(rival) = all.iter().find(|other| is_far(other) && ratio(other) < INDISTINCT) {
+        let d = rival.parameters[0];
+        let doubt = format!(
+            "a fit with d = {d:.2} is at least nearly as good, which the interval does not show"
+        );
+        warnings.push(Warning::new(doubt));
+    }
+    if all.first().is_some_and(|first| ratio(first) < -INDISTINCT) {
+        let doubt =
+            "a search that did not converge found a much lower sum of squares; try lower orders";
+        warnings.push(Warning::new(doubt));
+    }
+    warnings
+}

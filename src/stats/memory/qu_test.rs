@@ -1,0 +1,96 @@
+//! The test of Qu (2011) against spurious long memory:
+//! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²),
+//! where ν_j = ln λ_j less its mean, and d and G are the local Whittle estimates.
+
+use crate::stats::numeric::{
+    centered, check_varies, cumulate, first_largest, mean, observations, sum_of_squares,
+};
+use crate::stats::tools::quantiles::{self, tabulated_trim};
+use crate::stats::tools::spectrum::{local_whittle, periodogram_of};
+use crate::stats::{Bandwidth, Error, Result, Warning};
+
+/// Two parameters are fitted to the ordinates, and the limit needs many more than that.
+const FEWEST_FREQUENCIES: usize = 8;
+
+/// Options of [`qu_test`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct QuOptions {
+    /// The number of frequencies.
+    pub bandwidth: Bandwidth,
+    /// The share, from 0.01 to 0.2, or the number of frequencies at which the search starts.
+    /// If `None`, 0.05 for up to 500 observations and 0.02 for more.
+    pub trim: Option<f64>,
+}
+
+impl Default for QuOptions {
+    fn default() -> Self {
+        Self { bandwidth: Bandwidth::Power(0.7), trim: None }
+    }
+}
+
+/// The result of [`qu_test`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct QuTest {
+    /// W.
+    pub statistic: f64,
+    /// The asymptotic probability of a larger one under true long memory; extrapolated below 0.001.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The local Whittle estimate.
+    pub d: f64,
+    /// The number of frequencies used.
+    pub bandwidth: usize,
+    /// The trimming used.
+    pub trim: f64,
+    /// The scaled running sums from the frequency `first_frequency` on.
+    pub process: Vec<f64>,
+    /// The number, from 1, of the first frequency searched.
+    pub first_frequency: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests stationary long memory against level shifts or a smooth trend.
+pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
+    check_varies("y", y)?;
+    if options.bandwidth == Bandwidth::Auto {
+        let message = "the test has no automatic bandwidth: give a count or `power(a)`";
+        return Err(Error::invalid("bandwidth", message));
+    }
+    let bandwidth = options.bandwidth.count(y, 0.0)?;
+    if bandwidth < FEWEST_FREQUENCIES {
+        let message = format!("the test needs {FEWEST_FREQUENCIES} frequencies, not {bandwidth}");
+        return Err(Error::invalid("bandwidth", message));
+    }
+    let trim = options.trim.unwrap_or(if y.len() <= 500 { 0.05 } else { 0.02 });
+    let limit = quantiles::qu(tabulated_trim(trim, bandwidth, 0.01, 0.2)?);
+    let first_frequency = observations("trim", trim, bandwidth)?.max(1);
+
+    let d = local_whittle(y, bandwidth)?.d;
+    let logs = centered(&(1..=bandwidth).map(|j| libm::log(j as f64)).collect::<Vec<_>>());
+    let whitened = |(log, ordinate): (&f64, f64)| ordinate * libm::exp(2.0 * d * log);
+    let ordinates: Vec<f64> = logs.iter().zip(periodogram_of(y)).map(whitened).collect();
+    let (level, scale) = (mean(&ordinates), sum_of_squares(&logs).sqrt());
+    let score = |(log, ordinate): (&f64, &f64)| log * (ordinate / level - 1.0) / scale;
+    let mut process: Vec<f64> = logs.iter().zip(&ordinates).map(score).collect();
+    cumulate(&mut process);
+    process.drain(..first_frequency - 1);
+
+    let test = limit.test(first_largest(process.iter().map(|value| value.abs())).1);
+    let doubt =
+        "the estimate of d lies outside −0.5 to 0.5, and the test assumes a stationary series";
+    Ok(QuTest {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        critical_values: test.critical_values,
+        d,
+        bandwidth,
+        trim,
+        process,
+        first_frequency,
+        warnings: (d.abs() >= 0.5).then(|| Warning::new(doubt)).into_iter().collect(),
+    })
+}

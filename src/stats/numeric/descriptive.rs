@@ -1,0 +1,61 @@
+//! Sample moments and quantiles, and the Monte Carlo errors of a quantile and of an RMSE.
+
+use super::vector::{centered, sum_of_squares};
+
+/// With divisor n − 1, of at least two values.
+pub(crate) fn standard_deviation(data: &[f64]) -> f64 {
+    (sum_of_squares(&centered(data)) / (data.len() - 1) as f64).sqrt()
+}
+
+/// At least one value, in rising order.
+pub(crate) struct Ordered(Vec<f64>);
+
+impl Ordered {
+    pub(crate) fn new(mut data: Vec<f64>) -> Self {
+        data.sort_unstable_by(f64::total_cmp);
+        Self(data)
+    }
+
+    /// Interpolates between the order statistics at 1 + (n − 1)p, as R does by default.
+    pub(crate) fn quantile(&self, probability: f64) -> f64 {
+        let place = probability.clamp(0.0, 1.0) * (self.0.len() - 1) as f64;
+        let (below, above) = (self.0[place.floor() as usize], self.0[place.ceil() as usize]);
+        below + place.fract() * (above - below)
+    }
+
+    /// √(p(1 − p)/n) over the density, which is estimated from the quantiles two such errors either side.
+    pub(crate) fn quantile_error(&self, probability: f64) -> f64 {
+        let error = (probability * (1.0 - probability) / self.0.len() as f64).sqrt();
+        let (low, high) =
+            ((probability - 2.0 * error).max(0.0), (probability + 2.0 * error).min(1.0));
+        error * (self.quantile(high) - self.quantile(low)) / (high - low)
+    }
+}
+
+/// The moments of a simulated estimator's draws.
+pub(crate) struct Moments {
+    pub(crate) count: f64,
+    pub(crate) bias: f64,
+    pub(crate) sd: f64,
+    pub(crate) skewness: f64,
+    pub(crate) kurtosis: f64,
+}
+
+impl Moments {
+    /// The root mean squared error, and its standard error by the delta method.
+    pub(crate) fn rmse(&self) -> (f64, f64) {
+        let spread = self.sd * ((self.count - 1.0) / self.count).sqrt();
+        let rmse = libm::hypot(self.bias, spread);
+        if rmse == 0.0 {
+            return (0.0, 0.0);
+        }
+        // The variance of the squared error, in units of the RMSE.
+        let (bias, spread) = (self.bias / rmse, spread / rmse);
+        let variance = spread
+            * spread
+            * ((self.kurtosis - 1.0) * spread * spread
+                + 4.0 * bias * spread * self.skewness
+                + 4.0 * bias * bias);
+        (rmse, 0.5 * rmse * (variance.max(0.0) / (self.count - 1.0).max(1.0)).sqrt())
+    }
+}

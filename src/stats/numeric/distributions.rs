@@ -1,0 +1,85 @@
+//! The normal, chi-squared, t and F distributions.
+
+use std::f64::consts::SQRT_2;
+
+use statrs::function::beta::beta_reg;
+use statrs::function::erf::erfc_inv;
+use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur};
+
+use super::minimise::bisect;
+use crate::stats::Alternative;
+
+/// The levels at which every test gives its critical values.
+pub(crate) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
+
+pub(crate) fn normal_cdf(z: f64) -> f64 {
+    0.5 * libm::erfc(-z / SQRT_2)
+}
+
+/// The standard normal quantile, for a probability strictly between 0 and 1.
+pub(crate) fn normal_quantile(probability: f64) -> f64 {
+    -SQRT_2 * erfc_inv(2.0 * probability)
+}
+
+/// The standard errors that a normal interval of this coverage reaches on either side.
+pub(crate) fn normal_reach(level: f64) -> f64 {
+    -normal_quantile((1.0 - level) / 2.0)
+}
+
+/// The p-value of a statistic that is standard normal under the null and rises with the parameter.
+pub(crate) fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
+    match alternative {
+        Alternative::TwoSided => 2.0 * normal_cdf(-z.abs()),
+        Alternative::Less => normal_cdf(z),
+        Alternative::Greater => normal_cdf(-z),
+    }
+}
+
+/// The probability that a chi-squared variable with `df` > 0 degrees of freedom exceeds `x`.
+pub(crate) fn chi_squared_tail(x: f64, df: f64) -> f64 {
+    // The incomplete gamma function is undefined at the two ends, where the tail is 1 and 0.
+    checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::from(x <= 0.0))
+}
+
+/// With noncentrality λ, a mixture of central distributions with df + 2j degrees of freedom, where j
+/// is Poisson with mean λ/2.
+pub(crate) fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
+    let central = |df: f64| checked_gamma_lr(df / 2.0, x / 2.0).unwrap_or(f64::from(x > 0.0));
+    let mean = noncentrality / 2.0;
+    if mean == 0.0 {
+        return central(df);
+    }
+    let reach = 10.0 * mean.sqrt() + 40.0;
+    let terms = ((mean - reach).max(0.0) as u64..=(mean + reach) as u64).map(|j| j as f64);
+    let weighted = terms.map(|j| {
+        libm::exp(j * libm::log(mean) - mean - libm::lgamma(j + 1.0)) * central(df + 2.0 * j)
+    });
+    weighted.sum::<f64>().min(1.0)
+}
+
+/// The central quantile, by bisection on the smaller tail.
+pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
+    let is_below = |x: f64| {
+        if probability < 0.5 {
+            chi_squared_cdf(x, df, 0.0) < probability
+        } else {
+            chi_squared_tail(x, df) > 1.0 - probability
+        }
+    };
+    bisect(0.0, df + 100.0 * (df.sqrt() + 1.0), 200, is_below)
+}
+
+/// The probability that an F variable exceeds `statistic`.
+pub(crate) fn f_tail(statistic: f64, restrictions: usize, freedom: usize) -> f64 {
+    let (top, bottom) = (restrictions as f64, freedom as f64);
+    beta_reg(bottom / 2.0, top / 2.0, bottom / (bottom + top * statistic))
+}
+
+/// The two-sided p-value of each coefficient, from Student's t.
+pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], freedom: usize) -> Vec<f64> {
+    let p_value = |(&coefficient, &std_error): (&f64, &f64)| {
+        let ratio = if coefficient == 0.0 { 0.0 } else { coefficient / std_error };
+        f_tail(ratio * ratio, 1, freedom)
+    };
+    coefficients.iter().zip(std_errors).map(p_value).collect()
+}

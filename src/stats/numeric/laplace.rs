@@ -1,0 +1,93 @@
+//! The distribution of a weighted sum of chi-squared variables, from its Laplace transform.
+//!
+//! The transform is inverted by the trapezoidal rule on a vertical line, with Euler summation of
+//! the alternating tail.
+
+use std::f64::consts::PI;
+
+use super::fft::Complex;
+
+/// The trapezoidal rule has a relative error of about exp(−DAMPING).
+const DAMPING: f64 = 18.0;
+const EULER_TERMS: usize = 12;
+/// The transform of the tail is 0/0 at zero, so no node comes nearer than this, relative to the mean.
+const CLEARANCE: f64 = 1e-3;
+const MAX_STEPS: usize = 60;
+
+/// A positive random variable Q.
+pub(crate) struct QuadraticForm<F> {
+    pub(crate) mean: f64,
+    pub(crate) sd: f64,
+    /// The tail falls off as exp(−decay_rate·x).
+    pub(crate) decay_rate: f64,
+    /// ln E exp(−sQ), on the branch that is continuous in the upper half plane.
+    pub(crate) log_transform: F,
+}
+
+impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
+    /// The probability of exceeding `x`.
+    pub(crate) fn tail(&self, x: f64) -> f64 {
+        if x < 0.01 * self.mean { 1.0 } else { self.tail_and_density(x).0.clamp(0.0, 1.0) }
+    }
+
+    /// The value that is exceeded with this small probability, by Newton's method on the log tail.
+    pub(crate) fn critical_value(&self, probability: f64) -> f64 {
+        let mut x = self.mean + 2.0 * self.sd;
+        for _ in 0..MAX_STEPS {
+            let (tail, density) = self.tail_and_density(x);
+            let step = libm::log(tail / probability) * tail / density;
+            x += step;
+            if step.abs() < 1e-7 * x {
+                break;
+            }
+        }
+        x
+    }
+
+    fn tail_and_density(&self, x: f64) -> (f64, f64) {
+        // Moving the line towards the saddle point keeps a far tail accurate relative to its size.
+        let mut real = DAMPING / (2.0 * x) - self.decay_rate * (1.0 - self.mean / x).max(0.0);
+        if real.abs() * self.mean < CLEARANCE {
+            real = CLEARANCE / self.mean;
+        }
+        let plain_terms = 16 + (2.0 * self.mean / self.sd) as usize;
+        let (mut tail, mut density) = (0.0, 0.0);
+        let (mut weight, mut binomial) = (1.0, 0.5_f64.powi(EULER_TERMS as i32));
+        for k in 0..=plain_terms + EULER_TERMS {
+            if let Some(averaged) = k.checked_sub(plain_terms + 1) {
+                weight -= binomial;
+                binomial *= (EULER_TERMS - averaged) as f64 / (averaged + 1) as f64;
+            }
+            let s = Complex::new(real, PI * k as f64 / x);
+            let mut log = (self.log_transform)(s);
+            if k == 0 {
+                log.im = 0.0;
+            }
+            let factor = match k {
+                0 => 0.5,
+                _ if k % 2 == 0 => weight,
+                _ => -weight,
+            };
+            let transform = complex_exp(log + real * x);
+            tail += factor * ((libm::exp(real * x) - transform) / s).re;
+            density += factor * transform.re;
+        }
+        (tail / x, density / x)
+    }
+}
+
+pub(crate) fn complex_exp(z: Complex) -> Complex {
+    let (sine, cosine) = libm::sincos(z.im);
+    libm::exp(z.re) * Complex::new(cosine, sine)
+}
+
+pub(crate) fn complex_ln(z: Complex) -> Complex {
+    Complex::new(libm::log(z.norm_sqr()) / 2.0, libm::atan2(z.im, z.re))
+}
+
+/// The principal root of a number in the upper half plane, other than 0.
+pub(crate) fn complex_sqrt(z: Complex) -> Complex {
+    let larger = f64::midpoint(z.norm_sqr().sqrt(), z.re.abs()).sqrt();
+    let smaller = z.im / (2.0 * larger);
+    if z.re >= 0.0 { Complex::new(larger, smaller) } else { Complex::new(smaller, larger) }
+}

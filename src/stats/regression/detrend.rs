@@ -1,0 +1,37 @@
+//! The residuals from a least-squares polynomial in time.
+
+use crate::stats::numeric::{check_at_most, check_finite, is_rounding_error, sum_of_squares};
+use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::{Error, Result};
+
+const MAX_DEGREE: usize = 20;
+
+/// The options of [`detrend`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct DetrendOptions {
+    /// The degree of the polynomial: 0 removes the mean, and 1, the default, a linear trend.
+    pub degree: usize,
+}
+
+impl Default for DetrendOptions {
+    fn default() -> Self {
+        Self { degree: 1 }
+    }
+}
+
+/// The data less a polynomial trend. An exact trend leaves exact zeros.
+pub fn detrend(data: &[f64], options: &DetrendOptions) -> Result<Vec<f64>> {
+    let (n, degree) = (data.len(), options.degree);
+    check_finite("y", data)?;
+    check_at_most("degree", degree, MAX_DEGREE)?;
+    if n < degree + 2 {
+        let message = format!("{n} observations are too few for a trend of degree {degree}");
+        return Err(Error::too_few(message));
+    }
+    let mut residuals = polynomial_residuals(data, degree);
+    if is_rounding_error(sum_of_squares(&residuals), data) {
+        residuals.fill(0.0);
+    }
+    Ok(residuals)
+}

@@ -1,0 +1,90 @@
+//! ARMA models without a constant, by conditional least squares: equation 3.1 of Iacone,
+//! Leybourne and Taylor (2019), with the first p observations used only as lags.
+
+use super::moving_average;
+use crate::stats::numeric::{
+    add_scaled, center, check_at_most, dot, is_rounding_error, is_rounding_error_of, sum_of_squares,
+};
+use crate::stats::tools::least_squares::least_squares;
+use crate::stats::{ArOrder, Error, Result};
+
+const MAX_AR: usize = 50;
+const MAX_MA: usize = 10;
+
+/// A fit of a(L)·x = b(L)·ε. Both polynomials have the form 1 − c_1·L − … .
+pub(crate) struct Arma {
+    pub(crate) ar: Vec<f64>,
+    pub(crate) ma: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
+    pub(crate) rss: f64,
+}
+
+impl Arma {
+    pub(crate) fn center_residuals(&mut self) {
+        center(&mut self.residuals);
+        let rss = sum_of_squares(&self.residuals);
+        self.rss = if is_rounding_error_of(rss, self.rss) { 0.0 } else { rss };
+    }
+}
+
+pub(crate) fn fit_arma(values: Vec<f64>, ar: ArOrder, max_ar: usize, ma: usize) -> Result<Arma> {
+    let (argument, longest) = match ar {
+        ArOrder::Fixed(order) => ("ar", order),
+        ArOrder::Bic => ("max_ar", max_ar),
+    };
+    check_at_most(argument, longest, MAX_AR)?;
+    check_at_most("ma", ma, MAX_MA)?;
+    let needed = longest + 2 * (longest + ma) + 4;
+    if values.len() < needed {
+        let missing = needed - values.len();
+        return Err(Error::too_few(format!(
+            "too few observations for a test with ARMA({longest}, {ma}) errors: \
+             it needs {missing} more"
+        )));
+    }
+    let order = if ar == ArOrder::Bic { best_order(&values, longest, ma)? } else { longest };
+    if order + ma == 0 {
+        let rss = sum_of_squares(&values);
+        return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
+    }
+    fit_order(&values, order, ma)
+}
+
+fn best_order(values: &[f64], longest: usize, ma: usize) -> Result<usize> {
+    let n = (values.len() - longest) as f64;
+    let mut best = (f64::MAX, 0);
+    for order in 0..=longest {
+        let rss = fit_order(&values[longest - order..], order, ma)?.rss;
+        let criterion = n * libm::log(rss / n) + order as f64 * libm::log(n);
+        if criterion < best.0 {
+            best = (criterion, order);
+        }
+    }
+    Ok(best.1)
+}
+
+fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
+    let exact = || Error::degenerate("the series follows an autoregression exactly, with no noise");
+    let current = &values[ar..];
+    let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
+    let (coefficients, residuals) = match lags[..] {
+        [lag] if sum_of_squares(lag) > 0.0 => {
+            let coefficient = dot(lag, current) / sum_of_squares(lag);
+            let mut residuals = current.to_vec();
+            add_scaled(&mut residuals, -coefficient, lag);
+            (vec![coefficient], residuals)
+        }
+        _ => {
+            let fit = least_squares(current, &lags).map_err(|_| exact())?;
+            (fit.coefficients, fit.residuals)
+        }
+    };
+    let rss = sum_of_squares(&residuals);
+    if is_rounding_error(rss, current) {
+        return Err(exact());
+    }
+    if ma > 0 {
+        return moving_average::fit(current, &lags, ma);
+    }
+    Ok(Arma { ar: coefficients, ma: Vec::new(), residuals, rss })
+}

@@ -1,0 +1,72 @@
+//! Nonlinear least squares by the method of Levenberg and Marquardt.
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::stats::numeric::{dot, sum_of_squares};
+
+const MOST_STEPS: usize = 300;
+/// The search stops when the full step is this many squared standard errors long.
+const NEGLIGIBLE: f64 = 1e-10;
+/// A search that can go no further has still converged if the step is no longer than this.
+const TOLERABLE: f64 = 1e-4;
+
+pub(crate) trait Model {
+    /// The residuals, or `None` outside the parameter space.
+    fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>>;
+
+    /// The derivative of the residuals with respect to each parameter.
+    fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>>;
+}
+
+/// Where a search ended.
+pub(crate) struct Solution {
+    pub(crate) parameters: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
+    pub(crate) rss: f64,
+    /// (J′J)⁻¹ for the derivatives J, if the search converged.
+    pub(crate) inverse_curvature: Option<DMatrix<f64>>,
+}
+
+/// Descends from `parameters` to a local minimum; `None` if they lie outside the parameter space.
+pub(crate) fn descend(model: &impl Model, mut parameters: Vec<f64>) -> Option<Solution> {
+    let size = parameters.len();
+    let mut residuals = model.residuals(&parameters)?;
+    let mut rss = sum_of_squares(&residuals);
+    let n = residuals.len() as f64;
+    let (mut damping, mut steps) = (1e-3, 0);
+    loop {
+        let slopes = model.derivatives(&parameters, &residuals);
+        let gradient = DVector::from_fn(size, |i, _| dot(&slopes[i], &residuals));
+        let curvature = DMatrix::from_fn(size, size, |i, j| dot(&slopes[i], &slopes[j]));
+        let inverse = curvature.clone().cholesky().map(|factor| factor.inverse());
+        let distance = inverse
+            .as_ref()
+            .map_or(f64::INFINITY, |inverse| gradient.dot(&(inverse * &gradient)) * n / rss);
+        // In a long sample, rounding in the RSS hides the gain from a shorter step.
+        let mut is_done = distance < NEGLIGIBLE.max(1e-14 * n) || steps == MOST_STEPS;
+        while !is_done {
+            let damped = &curvature + DMatrix::from_diagonal(&curvature.diagonal()) * damping;
+            let trial = damped.cholesky().and_then(|factor| {
+                let step = factor.solve(&gradient);
+                let moved: Vec<f64> =
+                    parameters.iter().zip(&step).map(|(at, by)| at - by).collect();
+                let expected = step.dot(&(2.0 * &gradient - &curvature * &step));
+                let left = model.residuals(&moved)?;
+                let gain = (rss - sum_of_squares(&left)) / expected;
+                (gain > 0.0).then_some((moved, left, gain))
+            });
+            if let Some((moved, left, gain)) = trial {
+                (parameters, rss, residuals) = (moved, sum_of_squares(&left), left);
+                damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.2);
+                break;
+            }
+            damping = (damping * 4.0).max(1e-8);
+            is_done = damping > 1e6;
+        }
+        if is_done {
+            let inverse_curvature = inverse.filter(|_| distance < TOLERABLE);
+            return Some(Solution { parameters, residuals, rss, inverse_curvature });
+        }
+        steps += 1;
+    }
+}

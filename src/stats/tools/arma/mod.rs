@@ -1,0 +1,19 @@
+//! Fits of ARMA and ARFIMA models.
+//!
+//! There are two optimisers. A test must give a verdict on an over-differenced series, whose
+//! moving-average root lies on the unit circle, so `moving_average` takes Newton steps that may end
+//! on that bound. An estimate with standard errors must refuse such a fit, and has no second
+//! derivatives in d, so `marquardt` takes Gauss–Newton steps that stay inside.
+
+mod arfima;
+mod conditional;
+mod information;
+mod marquardt;
+mod moving_average;
+mod yule_walker;
+
+pub(crate) use arfima::{ArfimaModel, logarithm_filter};
+pub(crate) use conditional::{Arma, fit_arma};
+pub(crate) use information::information;
+pub(crate) use marquardt::{Solution, descend};
+pub(crate) use yule_walker::yule_walker;

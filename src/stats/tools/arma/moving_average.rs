@@ -1,0 +1,139 @@
+//! Conditional least squares with moving-average terms, by a damped Newton method.
+//!
+//! The parameters are the autoregressive coefficients, and then the partial autocorrelations of
+//! the moving-average polynomial, which is invertible as long as each lies inside (−1, 1).
+
+use nalgebra::{DMatrix, DVector};
+
+use super::conditional::Arma;
+use crate::stats::numeric::{
+    add_scaled, apply_inverse, divided, dot, from_partials, sum_of_squares,
+};
+use crate::stats::tools::least_squares::least_squares;
+use crate::stats::{Error, Result};
+
+const BOUND: f64 = 0.999;
+/// The sum of squares often has several minima, so the first partial starts from each of these.
+const STARTS: [f64; 5] = [0.0, 0.6, -0.6, 0.95, -0.95];
+const MAX_STEPS: usize = 1000;
+/// The search ends when a step promises less than this share of the sum of squares.
+const TOLERANCE: f64 = 1e-14;
+
+struct Problem<'a> {
+    current: &'a [f64],
+    lags: &'a [&'a [f64]],
+}
+
+pub(super) fn fit(current: &[f64], lags: &[&[f64]], order: usize) -> Result<Arma> {
+    let problem = Problem { current, lags };
+    let fits = STARTS.iter().filter_map(|&first| problem.descend(problem.start(first, order)?));
+    let best = fits.reduce(|best, fit| if fit.rss < best.rss * (1.0 - 1e-10) { fit } else { best });
+    best.ok_or_else(|| {
+        Error::no_convergence("the ARMA estimates did not converge; try lower orders `ar` and `ma`")
+    })
+}
+
+impl Problem<'_> {
+    /// The best autoregression for a moving average of order one with this coefficient.
+    fn start(&self, first: f64, order: usize) -> Option<Vec<f64>> {
+        let lags: Vec<_> = self.lags.iter().map(|lag| divided(lag, &[first])).collect();
+        let mut parameters =
+            least_squares(&divided(self.current, &[first]), &lags).ok()?.coefficients;
+        parameters.push(first);
+        parameters.resize(lags.len() + order, 0.0);
+        Some(parameters)
+    }
+
+    fn evaluate(&self, parameters: &[f64]) -> Arma {
+        let (ar, partials) = parameters.split_at(self.lags.len());
+        let (ma, mut residuals) = (from_partials(partials), self.current.to_vec());
+        ar.iter().zip(self.lags).for_each(|(a, lag)| add_scaled(&mut residuals, -a, lag));
+        apply_inverse(&ma, &mut residuals);
+        Arma { ar: ar.to_vec(), ma, rss: sum_of_squares(&residuals), residuals }
+    }
+
+    fn descend(&self, mut parameters: Vec<f64>) -> Option<Arma> {
+        let (ar, size) = (self.lags.len(), parameters.len());
+        let mut fit = self.evaluate(&parameters);
+        let (mut gradient, mut hessian) = self.derivatives(&fit, &parameters[ar..]);
+        let mut damping = 1e-3;
+        for _ in 0..MAX_STEPS {
+            let Some(factor) = (&hessian + DMatrix::identity(size, size) * damping).cholesky()
+            else {
+                damping *= 4.0;
+                continue;
+            };
+            let step = factor.solve(&gradient);
+            let mut trial: Vec<f64> = parameters.iter().zip(&step).map(|(x, dx)| x - dx).collect();
+            trial[ar..].iter_mut().for_each(|partial| *partial = partial.clamp(-BOUND, BOUND));
+            let moved = self.evaluate(&trial);
+            if gradient.dot(&step) < TOLERANCE {
+                return Some(moved);
+            }
+            if moved.rss < fit.rss {
+                (fit, parameters, damping) = (moved, trial, (damping / 10.0).max(1e-12));
+                (gradient, hessian) = self.derivatives(&fit, &parameters[ar..]);
+            } else {
+                damping *= 10.0;
+            }
+        }
+        None
+    }
+
+    /// The derivatives of half the sum of squares, as a share of it, in the parameters.
+    /// A partial that presses against its bound is held there.
+    fn derivatives(&self, fit: &Arma, partials: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
+        let (ar, ma) = (self.lags.len(), partials.len());
+        let (by_coefficient, curvature) = self.coefficient_derivatives(fit);
+        // The coefficients are linear in each partial, so unit differences are exact derivatives.
+        let raised = |indices: &[usize]| {
+            let mut partials = partials.to_vec();
+            indices.iter().for_each(|&index| partials[index] += 1.0);
+            DVector::from_vec(from_partials(&partials))
+        };
+        let mut jacobian = DMatrix::identity(ar + ma, ar + ma);
+        for j in 0..ma {
+            jacobian.view_mut((ar, ar + j), (ma, 1)).copy_from(&(raised(&[j]) - raised(&[])));
+        }
+        let mut gradient = jacobian.tr_mul(&by_coefficient) / fit.rss;
+        let mut hessian = jacobian.tr_mul(&curvature) * &jacobian / fit.rss;
+        for (i, j) in (0..ma).flat_map(|i| (0..ma).map(move |j| (i, j))).filter(|(i, j)| i != j) {
+            let mixed = raised(&[i, j]) - raised(&[i]) - raised(&[j]) + raised(&[]);
+            hessian[(ar + i, ar + j)] += by_coefficient.rows(ar, ma).dot(&mixed) / fit.rss;
+        }
+        for (index, partial) in (ar..).zip(partials) {
+            if partial.abs() >= BOUND && partial * gradient[index] < 0.0 {
+                gradient[index] = 0.0;
+                hessian.row_mut(index).fill(0.0);
+                hessian.column_mut(index).fill(0.0);
+                hessian[(index, index)] = 1.0;
+            }
+        }
+        (gradient, hessian)
+    }
+
+    /// The gradient and Hessian of half the sum of squares in the coefficients of both polynomials.
+    fn coefficient_derivatives(&self, fit: &Arma) -> (DVector<f64>, DMatrix<f64>) {
+        let (ar, n) = (self.lags.len(), self.current.len());
+        let mut slopes: Vec<Vec<f64>> = self.lags.iter().map(|lag| divided(lag, &fit.ma)).collect();
+        slopes.iter_mut().flatten().for_each(|slope| *slope = -*slope);
+        let smoothed = divided(&fit.residuals, &fit.ma);
+        slopes
+            .extend((1..=fit.ma.len()).map(|lag| [&vec![0.0; lag], &smoothed[..n - lag]].concat()));
+        // One pass backwards gives the products of the residuals with all second derivatives.
+        let mut backwards: Vec<f64> = fit.residuals.iter().rev().copied().collect();
+        apply_inverse(&fit.ma, &mut backwards);
+        backwards.reverse();
+        let bend = |i: usize, j: usize| match j.checked_sub(ar) {
+            Some(index) => dot(&backwards[index + 1..], &slopes[i]),
+            None => 0.0,
+        };
+        let size = slopes.len();
+        (
+            DVector::from_fn(size, |i, _| dot(&slopes[i], &fit.residuals)),
+            DMatrix::from_fn(size, size, |i, j| {
+                dot(&slopes[i], &slopes[j]) + bend(i, j) + bend(j, i)
+            }),
+        )
+    }
+}

@@ -1,0 +1,17 @@
+//! Bootstraps: ways to draw errors, the loop that draws them, and what the draws say of a statistic.
+
+mod draws;
+mod fourier;
+mod inference;
+mod prewhitened;
+mod sieve;
+mod whitening;
+
+pub(crate) use draws::{LANES, Lanes, Resampler, Rows, add, bootstrap, load, view};
+pub(crate) use fourier::{FourierBootstrap, Scheme};
+pub(crate) use inference::{
+    check_reps, critical_draws, critical_rank, simulated_p_value, upper_tail,
+};
+pub(crate) use prewhitened::Prewhitened;
+pub(crate) use sieve::Sieve;
+pub use whitening::Whitening;

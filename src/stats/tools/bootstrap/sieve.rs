@@ -1,0 +1,68 @@
+//! The sieve bootstrap (Lazarová 2006, section 3.4): an autoregression is fitted to the fractional
+//! differences, and a draw runs it for 2n periods, integrates with n lags, and keeps the second half.
+
+use super::draws::Resampler;
+use super::whitening::{Whitening, most_lags, resample, residual_memory};
+use crate::stats::numeric::{
+    Complex, Stream, centered, fast_len, fft, fractional_difference, fractional_weights,
+    inverse_fft,
+};
+use crate::stats::tools::arma::yule_walker;
+use crate::stats::{Bandwidth, Result, autocorrelations};
+
+pub(crate) struct Sieve {
+    pub(crate) whitening: Whitening,
+    ar: Vec<f64>,
+    /// The transform of the n + 1 weights of (1 − L)^(−d), over its length; empty if d is 0.
+    integration: Vec<Complex>,
+}
+
+impl Sieve {
+    pub(crate) fn new(
+        residuals: &[f64],
+        bandwidth: Bandwidth,
+        lags: Option<usize>,
+    ) -> Result<Self> {
+        let n = residuals.len();
+        let (d, bandwidth) = residual_memory(residuals, bandwidth)?;
+        let most = most_lags(lags, n)?.min((10.0 * libm::log10(n as f64)) as usize);
+        let differences = fractional_difference(residuals, d);
+        let correlations = autocorrelations(&differences, lags.unwrap_or(most).max(1))?;
+        let ar = yule_walker(&correlations, n, lags);
+        let innovation = |t: usize| {
+            let past = differences[..t].iter().rev();
+            differences[t] - ar.iter().zip(past).map(|(ar, value)| ar * value).sum::<f64>()
+        };
+        let innovations = centered(&(0..n).map(innovation).collect::<Vec<_>>());
+        let mut integration = Vec::new();
+        if d > 0.0 {
+            let len = fast_len(2 * n);
+            integration.extend(
+                fractional_weights(-d, n + 1).iter().map(|w| Complex::from(w / len as f64)),
+            );
+            integration.resize(len, Complex::ZERO);
+            fft(&mut integration);
+        }
+        let whitening = Whitening { d, bandwidth, lags: ar.len(), innovations };
+        Ok(Self { whitening, ar, integration })
+    }
+}
+
+impl Resampler for Sieve {
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], path: &mut Vec<Complex>) {
+        let n = row.len();
+        resample(&self.whitening.innovations, stream, 2 * n, path);
+        for t in 1..2 * n {
+            let past = path[..t].iter().rev();
+            let expected: Complex = self.ar.iter().zip(past).map(|(ar, value)| value * ar).sum();
+            path[t] += expected;
+        }
+        if !self.integration.is_empty() {
+            path.resize(self.integration.len(), Complex::ZERO);
+            fft(path);
+            path.iter_mut().zip(&self.integration).for_each(|(ordinate, gain)| *ordinate *= gain);
+            inverse_fft(path);
+        }
+        row.copy_from_slice(&path[n..2 * n]);
+    }
+}

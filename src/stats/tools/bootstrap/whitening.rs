@@ -1,0 +1,62 @@
+//! What the bootstraps share that filter the residuals into innovations, resample those, and filter
+//! them back, so that a draw has the joint distribution of the errors and not only their spectrum
+//! (Lazarová 2006, chapter 3).
+
+use super::draws::pick_two;
+use crate::stats::numeric::{Complex, Stream};
+use crate::stats::tools::spectrum::local_whittle;
+use crate::stats::{Bandwidth, Error, Result};
+
+/// The Δ of equation 3.8.
+const HIGHEST_MEMORY: f64 = 0.49;
+const MOST_LAGS: usize = 1000;
+
+/// The filter that the prewhitened or the sieve bootstrap fitted to the residuals.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Whitening {
+    /// The local Whittle estimate of their memory, kept between 0 and 0.49.
+    pub d: f64,
+    /// The bandwidth of that estimate.
+    pub bandwidth: usize,
+    /// The lags of the filter.
+    pub lags: usize,
+    /// The innovations that are resampled, less their mean.
+    pub innovations: Vec<f64>,
+}
+
+/// The estimate of d, and its bandwidth.
+pub(super) fn residual_memory(residuals: &[f64], bandwidth: Bandwidth) -> Result<(f64, usize)> {
+    if bandwidth == Bandwidth::Auto {
+        return Err(Error::invalid("bandwidth", "`bandwidth` must be a count or a power here"));
+    }
+    let bandwidth = bandwidth.count(residuals, 0.0)?;
+    Ok((local_whittle(residuals, bandwidth)?.d.clamp(0.0, HIGHEST_MEMORY), bandwidth))
+}
+
+/// The most lags that `n` observations allow, if `lags` is within them.
+pub(super) fn most_lags(lags: Option<usize>, n: usize) -> Result<usize> {
+    let most = MOST_LAGS.min(n / 4);
+    match lags {
+        Some(lags) if lags > most => {
+            let message = format!("`lags` is {lags}, but {n} observations allow at most {most}");
+            Err(Error::invalid("lags", message))
+        }
+        _ => Ok(most),
+    }
+}
+
+pub(super) fn resample(
+    innovations: &[f64],
+    stream: &mut Stream,
+    count: usize,
+    draws: &mut Vec<Complex>,
+) {
+    // A local copy lets the state stay in registers.
+    let mut local = stream.clone();
+    draws.resize(count, Complex::ZERO);
+    for draw in draws {
+        [draw.re, draw.im] = pick_two(innovations, &mut local);
+    }
+    *stream = local;
+}

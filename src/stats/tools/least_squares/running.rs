@@ -1,0 +1,87 @@
+//! Least squares that takes one observation at a time and stores none.
+//!
+//! It keeps the factors of Z′Z = U′DU, where Z holds the regressors and then the response, U is
+//! unit upper triangular and D diagonal. An observation enters by Givens rotations without square
+//! roots, so rounding errors grow with the condition of Z and not with its square.
+
+/// A pivot below this share of its column's sum of squares has lost too much in cross products.
+const WELL_CONDITIONED: f64 = 1e-6;
+
+pub(crate) struct RunningFit {
+    /// D: the sum of squares that the earlier columns leave of each column.
+    pivots: Vec<f64>,
+    /// U, by rows.
+    upper: Vec<f64>,
+}
+
+impl RunningFit {
+    /// An empty fit with `width` columns, the response included.
+    pub(crate) fn new(width: usize) -> Self {
+        Self { pivots: vec![0.0; width], upper: vec![0.0; width * width] }
+    }
+
+    /// The fit with this upper triangle of Z′Z, by rows, unless that loses too many digits.
+    pub(crate) fn from_products(width: usize, mut upper: Vec<f64>) -> Option<Self> {
+        let squares: Vec<f64> = upper.iter().step_by(width + 1).copied().collect();
+        let mut pivots = Vec::with_capacity(width);
+        for (i, square) in squares.iter().enumerate() {
+            let pivot = upper[i * width + i];
+            if pivot <= WELL_CONDITIONED * square {
+                return None;
+            }
+            for j in i + 1..width {
+                let factor = upper[i * width + j] / pivot;
+                for k in j..width {
+                    upper[j * width + k] -= factor * upper[i * width + k];
+                }
+                upper[i * width + j] = factor;
+            }
+            pivots.push(pivot);
+        }
+        Some(Self { pivots, upper })
+    }
+
+    /// Adds an observation, and spoils it.
+    pub(crate) fn push(&mut self, row: &mut [f64]) {
+        let last = row.len() - 1;
+        let mut weight = 1.0;
+        for (i, upper) in self.upper.chunks_exact_mut(last + 1).take(last).enumerate() {
+            let value = row[i];
+            let pivot = self.pivots[i] + weight * value * value;
+            if pivot < f64::MIN_POSITIVE {
+                continue;
+            }
+            let inverse = 1.0 / pivot;
+            let (kept, taken) = (self.pivots[i] * inverse, weight * value * inverse);
+            self.pivots[i] = pivot;
+            weight *= kept;
+            for (entry, later) in upper[i + 1..].iter_mut().zip(&mut row[i + 1..]) {
+                (*entry, *later) = (kept * *entry + taken * *later, *later - value * *entry);
+            }
+        }
+        self.pivots[last] += weight * row[last] * row[last];
+    }
+
+    pub(crate) fn pivots(&self) -> &[f64] {
+        &self.pivots
+    }
+
+    pub(crate) fn rss(&self) -> f64 {
+        self.pivots[self.pivots.len() - 1]
+    }
+
+    /// The coefficient of `column` in the regression on it and the columns before it.
+    pub(crate) fn coefficient(&self, column: usize) -> f64 {
+        self.upper[(column + 1) * self.pivots.len() - 1]
+    }
+
+    /// Takes from each entry of an observation what the earlier columns explain of it.
+    pub(crate) fn orthogonalise(&self, row: &mut [f64]) {
+        for (i, upper) in self.upper.chunks_exact(row.len()).enumerate() {
+            let value = row[i];
+            for (later, entry) in row[i + 1..].iter_mut().zip(&upper[i + 1..]) {
+                *later -= value * entry;
+            }
+        }
+    }
+}

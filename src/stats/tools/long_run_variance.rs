@@ -1,0 +1,53 @@
+//! Long-run variances with the weights of Newey and West (1987), as sums over the sample.
+
+use nalgebra::DMatrix;
+
+use super::least_squares::least_squares;
+use super::spectrum::first_autocorrelation;
+use crate::stats::numeric::{add_scaled, dot, exact_floor};
+use crate::stats::{Error, Result};
+
+/// The lags asked for, or by default ⌊4·(n/100)^(2/9)⌋.
+pub(crate) fn bartlett_lags(lags: Option<usize>, n: usize) -> Result<usize> {
+    let lags = lags.unwrap_or_else(|| exact_floor(4.0 * libm::pow(n as f64 / 100.0, 2.0 / 9.0)));
+    if lags >= n {
+        let message = format!("`lags` must be below the {n} observations, but is {lags}");
+        return Err(Error::invalid("lags", message));
+    }
+    Ok(lags)
+}
+
+/// The best lags for an AR(1) with the first autocorrelation of the residuals, and at most ⌊12·(n/100)^(1/5)⌋.
+pub(crate) fn plug_in_lags(residuals: &[f64]) -> usize {
+    let (n, square) = (residuals.len() as f64, first_autocorrelation(residuals).powi(2));
+    let best = 1.1447 * libm::cbrt(4.0 * square * n / (1.0 - square).powi(2));
+    exact_floor(best.min(12.0 * libm::pow(n / 100.0, 0.2))).min(residuals.len() - 1)
+}
+
+/// Σ_j (1 − |j|/(lags + 1))·Σ_t s_t·s′_{t−j}, which is the mean square of the moving sums of s.
+pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix<f64> {
+    let moving_sum = |score: &[f64]| {
+        let mut sums = [score, &vec![0.0; lags]].concat();
+        add_scaled(&mut sums[lags + 1..], -1.0, score);
+        let mut sum = 0.0;
+        for change in &mut sums {
+            sum += *change;
+            *change = sum;
+        }
+        sums
+    };
+    let sums: Vec<Vec<f64>> = scores.iter().map(|score| moving_sum(score.as_ref())).collect();
+    DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]) / (lags + 1) as f64)
+}
+
+/// [`bartlett_sum`] of the innovations of a VAR(1) with matrix A, recoloured by (I − A)⁻¹.
+pub(crate) fn prewhitened_sum(scores: &[Vec<f64>], lags: usize) -> Option<DMatrix<f64>> {
+    let size = scores.len();
+    let lagged: Vec<&[f64]> = scores.iter().map(|score| &score[..score.len() - 1]).collect();
+    let fits = scores.iter().map(|score| least_squares(&score[1..], &lagged).ok());
+    let fits = fits.collect::<Option<Vec<_>>>()?;
+    let colour = DMatrix::from_fn(size, size, |i, j| f64::from(i == j) - fits[i].coefficients[j])
+        .try_inverse()?;
+    let innovations: Vec<Vec<f64>> = fits.into_iter().map(|fit| fit.residuals).collect();
+    Some(&colour * bartlett_sum(&innovations, lags) * colour.transpose())
+}

@@ -1,0 +1,10 @@
+//! What the methods of several subjects are built from. Each tool has its one home here.
+
+pub(crate) mod arma;
+pub(crate) mod bootstrap;
+pub(crate) mod comparison;
+pub(crate) mod least_squares;
+pub(crate) mod long_run_variance;
+pub(crate) mod partition;
+pub(crate) mod quantiles;
+pub(crate) mod spectrum;

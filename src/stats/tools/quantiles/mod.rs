@@ -1,0 +1,186 @@
+//! Null distributions that are known only by simulation, which `scripts/simulate_quantiles.py` makes.
+//!
+//! Between quantiles, the normal quantile of the p-value is taken as linear in the statistic, or in
+//! its square root for statistics with a chi-squared tail. Beyond 0.001 and 0.999 the line goes on.
+
+use std::sync::LazyLock;
+
+use crate::stats::numeric::{normal_cdf, normal_quantile};
+use crate::stats::{Error, Result};
+
+/// The probability that the statistic exceeds each quantile of a row.
+const TAILS: [f64; 15] =
+    [0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001];
+/// Where 10%, 5% and 1% stand in [`TAILS`].
+const CRITICAL: [usize; 3] = [9, 10, 12];
+/// The trimmings of the Bai–Perron table, each with the most breaks that it covers.
+const MOST_BREAKS: [(f64, usize); 5] = [(0.05, 10), (0.1, 8), (0.15, 5), (0.2, 3), (0.25, 2)];
+/// The most regressors that the Bai–Perron table covers.
+pub(crate) const MOST_REGRESSORS: usize = 10;
+
+static BAI_PERRON: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("bai_perron.txt")));
+static DF_GLS: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("df_gls.txt")));
+static QU: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("qu.txt")));
+static ZIVOT_ANDREWS: LazyLock<Vec<Row>> =
+    LazyLock::new(|| parse(include_str!("zivot_andrews.txt")));
+
+/// A test whose null distribution was simulated. A p-value below 0.001 is extrapolated.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TabulatedTest {
+    /// The statistic.
+    pub statistic: f64,
+    /// The probability of a more extreme one under the null hypothesis.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+}
+
+type Quantiles = [f64; TAILS.len()];
+
+/// Rows are sorted by their keys.
+struct Row {
+    keys: Vec<f64>,
+    quantiles: Quantiles,
+}
+
+fn parse(table: &str) -> Vec<Row> {
+    let numbers = |text: &str| -> Vec<f64> {
+        text.split_whitespace().map(|word| word.parse().expect("a table holds numbers")).collect()
+    };
+    let row = |(keys, quantiles)| Row {
+        keys: numbers(keys),
+        quantiles: numbers(quantiles).try_into().expect("a row has one quantile for each tail"),
+    };
+    table.lines().skip(1).filter_map(|line| line.split_once(':')).map(row).collect()
+}
+
+/// Interpolates linearly in each key. A key beyond the table takes the nearest rows.
+fn interpolate(rows: &[Row], keys: &[f64]) -> Quantiles {
+    let Some((&key, later)) = keys.split_first() else { return rows[0].quantiles };
+    let depth = rows[0].keys.len() - keys.len();
+    let first_from = |key: f64| rows.partition_point(|row| row.keys[depth] < key);
+    let first_above = |key: f64| rows.partition_point(|row| row.keys[depth] <= key);
+    let at = |key: f64| interpolate(&rows[first_from(key)..first_above(key)], later);
+    let low = rows[first_above(key).saturating_sub(1)].keys[depth];
+    let high = rows[first_from(key).min(rows.len() - 1)].keys[depth];
+    if low == high {
+        return at(low);
+    }
+    let (share, below, above) = ((key - low) / (high - low), at(low), at(high));
+    std::array::from_fn(|i| below[i] + share * (above[i] - below[i]))
+}
+
+pub(crate) struct Distribution {
+    quantiles: Quantiles,
+    /// Whether the statistic is a sum of squares.
+    squared: bool,
+}
+
+impl Distribution {
+    fn straightened(&self, value: f64) -> f64 {
+        if self.squared { value.max(0.0).sqrt() } else { value }
+    }
+
+    fn point(&self, index: usize) -> (f64, f64) {
+        static SCORES: LazyLock<Quantiles> = LazyLock::new(|| TAILS.map(normal_quantile));
+        (self.straightened(self.quantiles[index]), SCORES[index])
+    }
+
+    fn tail(&self, statistic: f64) -> f64 {
+        let (from, to) = match self.quantiles.partition_point(|&quantile| quantile < statistic) {
+            0 => (0, 1),
+            // A long base keeps the simulation's noise out of the extrapolation.
+            next if next == TAILS.len() => (CRITICAL[1], next - 1),
+            next => (next - 1, next),
+        };
+        let (from, to) = (self.point(from), self.point(to));
+        normal_cdf(
+            from.1 + (self.straightened(statistic) - from.0) * (to.1 - from.1) / (to.0 - from.0),
+        )
+    }
+
+    /// The value exceeded with a probability between 0.1 and 0.0001.
+    fn exceeded_with(&self, probability: f64) -> f64 {
+        let next = TAILS.partition_point(|&tail| tail > probability).min(TAILS.len() - 1);
+        let (from, to) = (self.point(next - 1), self.point(next));
+        let value =
+            from.0 + (normal_quantile(probability) - from.1) * (to.0 - from.0) / (to.1 - from.1);
+        if self.squared { value * value } else { value }
+    }
+
+    /// The test that rejects when the statistic is large.
+    pub(crate) fn test(&self, statistic: f64) -> TabulatedTest {
+        let critical_values = CRITICAL.map(|index| self.quantiles[index]);
+        TabulatedTest { statistic, p_value: self.tail(statistic), critical_values }
+    }
+
+    /// The test that rejects when the statistic is small, from a table of its negative.
+    pub(crate) fn left_test(&self, statistic: f64) -> TabulatedTest {
+        let test = self.test(-statistic);
+        TabulatedTest { statistic, critical_values: test.critical_values.map(|c| -c), ..test }
+    }
+
+    /// The test on the largest of `count` independent statistics.
+    pub(crate) fn test_of_largest(&self, statistic: f64, count: usize) -> TabulatedTest {
+        let either = |tail: f64, count: f64| -libm::expm1(count * libm::log1p(-tail));
+        TabulatedTest {
+            statistic,
+            p_value: either(self.tail(statistic), count as f64),
+            critical_values: CRITICAL
+                .map(|index| self.exceeded_with(either(TAILS[index], 1.0 / count as f64))),
+        }
+    }
+}
+
+/// Refuses a sample shorter than any in a table.
+pub(crate) fn check_tabulated_length(n: usize, least: usize) -> Result<()> {
+    if n < least {
+        return Err(Error::too_few(format!("the test needs {least} observations, and has {n}")));
+    }
+    Ok(())
+}
+
+/// The share of `n` that `trim` cuts off, which must lie in the range of a table.
+pub(crate) fn tabulated_trim(trim: f64, n: usize, least: f64, most: f64) -> Result<f64> {
+    let share = if trim >= 1.0 { trim / n as f64 } else { trim };
+    if (least..=most).contains(&share) {
+        return Ok(share);
+    }
+    let given = if trim >= 1.0 { format!("{trim} of {n}") } else { trim.to_string() };
+    let message = format!("p-values are known for a `trim` from {least} to {most}, not {given}");
+    Err(Error::invalid("trim", message))
+}
+
+/// The most breaks that the Bai–Perron table covers at a tabulated trimming.
+pub(crate) fn most_breaks(trim: f64) -> usize {
+    MOST_BREAKS.iter().find(|(tabulated, _)| trim <= *tabulated).map_or(0, |(_, most)| *most)
+}
+
+fn bai_perron(kind: f64, regressors: usize, breaks: usize, trim: f64) -> Distribution {
+    let keys = [kind, regressors as f64, breaks as f64, trim];
+    Distribution { quantiles: interpolate(&BAI_PERRON, &keys), squared: true }
+}
+
+pub(crate) fn sup_f(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+    bai_perron(0.0, regressors, breaks, trim)
+}
+
+pub(crate) fn ud_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+    bai_perron(1.0, regressors, breaks, trim)
+}
+
+pub(crate) fn df_gls(terms: usize, n: usize) -> Distribution {
+    let quantiles = interpolate(&DF_GLS, &[terms as f64, 1.0 / n as f64]);
+    Distribution { quantiles, squared: false }
+}
+
+pub(crate) fn qu(trim: f64) -> Distribution {
+    Distribution { quantiles: interpolate(&QU, &[trim]), squared: false }
+}
+
+/// `model` is 0 for a change in level, 1 in slope, and 2 in both.
+pub(crate) fn zivot_andrews(model: usize, trim: f64, n: usize) -> Distribution {
+    let quantiles = interpolate(&ZIVOT_ANDREWS, &[model as f64, trim, 1.0 / n as f64]);
+    Distribution { quantiles, squared: false }
+}

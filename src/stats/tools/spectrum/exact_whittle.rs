@@ -1,0 +1,94 @@
+//! The exact local Whittle estimator of Shimotsu and Phillips (2005), which minimises
+//!
+//! R(d) = ln((1/m)·Σ I_j(Δ^d x)) − 2d·(1/m)·Σ ln λ_j,
+//!
+//! and the two-step estimator of Shimotsu (2010), which applies it to x − (1 − w(d))·x_1 for a
+//! demeaned x, where w falls smoothly from 1 at d = ½ to 0 at d = ¾.
+
+use std::f64::consts::{PI, TAU};
+
+use super::differenced::DifferencedSpectrum;
+use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, tapered_whittle};
+use crate::stats::Result;
+use crate::stats::numeric::{Minimum, minimise};
+
+/// R has local minima, so it is first scanned at this many points for each unit of d.
+const POINTS_PER_UNIT: usize = 8;
+/// A dip in the scan that is further than this above the lowest cannot hide the minimum.
+const HOPELESS: f64 = 0.5;
+/// Searching over d divided by this number stops the search at seven decimals, which is all that
+/// rounding leaves of a flat minimum.
+const COARSENESS: f64 = 128.0;
+/// The second step walks downhill in strides of this length, until it has passed a minimum.
+const STRIDE: f64 = 0.02;
+
+struct Objective<'a> {
+    spectrum: DifferencedSpectrum<'a>,
+    mean_log_frequency: f64,
+}
+
+impl<'a> Objective<'a> {
+    fn new(data: &'a [f64], bandwidth: usize) -> Self {
+        let mean_log_index = libm::lgamma(bandwidth as f64 + 1.0) / bandwidth as f64;
+        let mean_log_frequency = libm::log(TAU / data.len() as f64) + mean_log_index;
+        Self { spectrum: DifferencedSpectrum::new(data, bandwidth), mean_log_frequency }
+    }
+
+    /// R for the data less `level`.
+    fn at(&self, d: f64, level: f64) -> f64 {
+        let mean = self.spectrum.mean_ordinate(d, level).max(f64::MIN_POSITIVE);
+        libm::log(mean) - 2.0 * d * self.mean_log_frequency
+    }
+
+    /// R on an even grid.
+    fn scan(&self) -> Vec<Minimum> {
+        let last = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize;
+        let orders = (0..=last).map(|point| LOWEST_ORDER + point as f64 / POINTS_PER_UNIT as f64);
+        orders.map(|at| Minimum { at, value: self.at(at, 0.0) }).collect()
+    }
+}
+
+/// The global minimum of R, for a series whose mean is taken to be zero.
+pub(crate) fn exact_whittle(data: &[f64], bandwidth: usize) -> f64 {
+    let objective = Objective::new(data, bandwidth);
+    let points = objective.scan();
+    let lower_of = |a: Minimum, b: Minimum| if b.value < a.value { b } else { a };
+    let lowest = points.iter().copied().fold(points[0], lower_of);
+    let mut best = lowest;
+    for (index, point) in points.iter().enumerate() {
+        let left = points[index.saturating_sub(1)];
+        let right = points[(index + 1).min(points.len() - 1)];
+        if point.value <= left.value.min(right.value).min(lowest.value + HOPELESS) {
+            let reach = 1.0 / POINTS_PER_UNIT as f64;
+            best = lower_of(best, refine(|d| objective.at(d, 0.0), point.at, reach));
+        }
+    }
+    best.at
+}
+
+/// The minimum of R that lies downhill from the tapered estimate, for residuals from a mean or a
+/// trend. It need not be the lowest: w makes minima of its own between ½ and ¾.
+pub(crate) fn two_step_whittle(residuals: &[f64], bandwidth: usize) -> Result<f64> {
+    let start = tapered_whittle(residuals, bandwidth)?;
+    let objective = Objective::new(residuals, bandwidth);
+    let share = |d: f64| (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
+    let at = |d: f64| objective.at(d, share(d) * residuals[0]);
+    let point = |d: f64| {
+        let d = d.clamp(LOWEST_ORDER, HIGHEST_ORDER);
+        Minimum { at: d, value: at(d) }
+    };
+    let (below, mut best, above) = (point(start - STRIDE), point(start), point(start + STRIDE));
+    let (stride, mut next) =
+        if below.value < above.value { (-STRIDE, below) } else { (STRIDE, above) };
+    while next.value < best.value {
+        (best, next) = (next, point(next.at + stride));
+    }
+    Ok(refine(at, best.at, STRIDE).at)
+}
+
+/// The minimum within `reach` of `center`.
+fn refine(objective: impl Fn(f64) -> f64, center: f64, reach: f64) -> Minimum {
+    let (lower, upper) = ((center - reach).max(LOWEST_ORDER), (center + reach).min(HIGHEST_ORDER));
+    let found = minimise(|at| objective(at * COARSENESS), lower / COARSENESS, upper / COARSENESS);
+    Minimum { at: found.at * COARSENESS, ..found }
+}

@@ -1,0 +1,146 @@
+//! Estimators of d that minimise the local Whittle objective of Robinson (1995),
+//!
+//! R(d) = ln G(d) − 2d·(1/m)·Σ ln λ_j, with G(d) = (1/m)·Σ λ_j^(2d)·I_j,
+//!
+//! and differ in the ordinates I_j that they give it.
+
+use std::f64::consts::TAU;
+
+use super::periodogram::{lowest, periodogram_of};
+use crate::stats::numeric::{Complex, centered, differences, fft, mean};
+use crate::stats::{Error, Result};
+
+/// The lowest order that any estimator searches.
+pub(crate) const LOWEST_ORDER: f64 = -1.0;
+/// The highest order that any estimator searches.
+pub(crate) const HIGHEST_ORDER: f64 = 2.5;
+
+const TOLERANCE: f64 = 1e-9;
+const MAX_STEPS: usize = 100;
+
+/// The minimum of the objective.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WhittleFit {
+    pub(crate) d: f64,
+    /// G(d): the spectral density at zero of the series once it is differenced d times.
+    pub(crate) density: f64,
+    objective: f64,
+}
+
+/// The logarithms of the frequencies 2π(j + offset)/n for j = 1 to m, less their mean.
+struct LogFrequencies {
+    deviations: Vec<f64>,
+    mean: f64,
+}
+
+impl LogFrequencies {
+    fn new(n: usize, bandwidth: usize, offset: f64) -> Self {
+        let log = |j: usize| libm::log(TAU * (j as f64 + offset) / n as f64);
+        let logs: Vec<f64> = (1..=bandwidth).map(log).collect();
+        Self { deviations: centered(&logs), mean: mean(&logs) }
+    }
+
+    /// R(d) and its first two derivatives.
+    fn objective(&self, ordinates: &[f64], d: f64) -> [f64; 3] {
+        let (mut total, mut first, mut second) = (0.0, 0.0, 0.0);
+        for (log, ordinate) in self.deviations.iter().zip(ordinates) {
+            let term = ordinate * libm::exp(2.0 * d * log);
+            total += term;
+            first += term * log;
+            second += term * log * log;
+        }
+        let center = first / total;
+        let value = libm::log(total / ordinates.len() as f64);
+        [value, 2.0 * center, 4.0 * (second / total - center * center)]
+    }
+
+    /// R is convex, so Newton's method finds its minimum, with bisection to keep it in bounds.
+    fn minimise(&self, ordinates: &[f64], lower: f64, upper: f64) -> WhittleFit {
+        let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
+        let mut d = f64::midpoint(lower, upper);
+        let mut objective = f64::INFINITY;
+        for _ in 0..MAX_STEPS {
+            let [value, slope, curvature] = self.objective(ordinates, d);
+            objective = value;
+            *(if slope > 0.0 { &mut right } else { &mut left }) = d;
+            let newton = (d - slope / curvature.max(f64::MIN_POSITIVE)).clamp(lower, upper);
+            if (newton - d).abs() <= TOLERANCE {
+                d = newton;
+                break;
+            }
+            d = if left < newton && newton < right { newton } else { f64::midpoint(left, right) };
+        }
+        WhittleFit { d, density: libm::exp(objective + 2.0 * d * self.mean), objective }
+    }
+}
+
+/// The local Whittle estimate, between −1 and 2.5, for finite data and a bandwidth from 2 to n/2.
+pub(crate) fn local_whittle(data: &[f64], bandwidth: usize) -> Result<WhittleFit> {
+    let ordinates = periodogram_of(data);
+    let frequencies = LogFrequencies::new(data.len(), bandwidth, 0.0);
+    Ok(frequencies.minimise(lowest(&ordinates, bandwidth)?, LOWEST_ORDER, HIGHEST_ORDER))
+}
+
+/// The estimate of Hurvich and Chen (2000), from the first differences under the complex taper
+/// (1 − exp(2πi(t − ½)/n))/2.
+pub(super) fn tapered_whittle(data: &[f64], bandwidth: usize) -> Result<f64> {
+    let changes = centered(&differences(data));
+    let n = changes.len();
+    let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
+    fft(&mut transform);
+    // The taper mixes each ordinate with the next.
+    let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
+    let turn = Complex::new(cosine, -sine);
+    let tapered = |j: usize| (transform[j] - turn * transform[(j + 1) % n]).norm_sqr();
+    let ordinates: Vec<f64> = (1..n).map(tapered).collect();
+    let frequencies = LogFrequencies::new(n, bandwidth, 0.5);
+    let low = lowest(&ordinates, bandwidth)?;
+    let fit = frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0);
+    Ok(fit.d + 1.0)
+}
+
+/// |1 − exp(iλ)|² at λ = 2πj/n: what one difference does to a spectrum.
+pub(crate) fn gain(j: usize, n: usize) -> f64 {
+    (2.0 * libm::sin(TAU * j as f64 / (2 * n) as f64)).powi(2)
+}
+
+/// The fully extended estimate of Abadir, Distaso and Giraitis (2007), from `lower`, which is below
+/// ½, to `most_differences` + ½.
+///
+/// For d within ½ of a whole number p, the ordinates are those of the p-th differences divided by
+/// |1 − exp(iλ)|^(2p). The first `most_differences` observations serve only as starting values,
+/// so that every p has the same frequencies.
+pub(crate) fn extended_whittle(
+    data: &[f64],
+    bandwidth: usize,
+    lower: f64,
+    most_differences: usize,
+) -> Result<WhittleFit> {
+    let n = data.len() - most_differences;
+    if bandwidth > n / 2 {
+        let message = format!(
+            "the bandwidth is {bandwidth}, but the {n} observations left after differencing allow at most {}",
+            n / 2
+        );
+        return Err(Error::invalid("bandwidth", message));
+    }
+    let frequencies = LogFrequencies::new(n, bandwidth, 0.0);
+    let gains: Vec<f64> = (1..=bandwidth).map(|j| gain(j, n)).collect();
+    let mut best = frequencies.minimise(
+        lowest(&periodogram_of(&data[most_differences..]), bandwidth)?,
+        lower,
+        0.5,
+    );
+    let mut differenced = data.to_vec();
+    for order in 1..=most_differences {
+        differenced = differences(&differenced);
+        let all = periodogram_of(&differenced[most_differences - order..]);
+        let undo = |(ordinate, gain): (&f64, &f64)| ordinate / gain.powi(order as i32);
+        let ordinates: Vec<f64> = lowest(&all, bandwidth)?.iter().zip(&gains).map(undo).collect();
+        let fit = frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
+        if fit.objective < best.objective {
+            best = fit;
+        }
+    }
+    Ok(best)
+}

@@ -1,0 +1,181 @@
+//! The Dickey–Fuller regression, and the choice of its lags:
+//! Δy_t = deterministic terms + γ·y_{t−1} + Σ_{j≤lags} c_j·Δy_{t−j} + e_t.
+
+use crate::stats::numeric::{
+    check_at_most, check_residuals, check_varies, differences, dot, exact_floor, is_rounding_error,
+};
+use crate::stats::tools::least_squares::{RunningFit, polynomial_residuals};
+use crate::stats::{Error, Result, Trend};
+
+/// A regression costs the square of its lags for each observation.
+const MOST_LAGS: usize = 1000;
+
+/// The number of lagged differences in a Dickey–Fuller regression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LagOrder {
+    /// This many.
+    Count(usize),
+    /// Chosen by Akaike's criterion.
+    Aic,
+    /// Chosen by Schwarz's criterion.
+    Bic,
+    /// Chosen by the modified AIC of Ng and Perron (2001).
+    Maic,
+}
+
+/// The residuals of `y` from `trend`, which must leave some.
+pub(super) fn detrended(y: &[f64], trend: Trend) -> Result<Vec<f64>> {
+    check_varies("y", y)?;
+    let Some(degree) = trend.terms().checked_sub(1) else { return Ok(y.to_vec()) };
+    let residuals = polynomial_residuals(y, degree);
+    check_residuals(&residuals, y, ["constant", "a linear trend"][degree])?;
+    Ok(residuals)
+}
+
+pub(super) struct Autoregression<'a> {
+    /// The data as given, whose size says what is rounding error.
+    data: &'a [f64],
+    levels: &'a [f64],
+    changes: Vec<f64>,
+    /// The number of deterministic terms.
+    terms: usize,
+}
+
+impl<'a> Autoregression<'a> {
+    /// The regression of `levels`, which are `data` less some trend.
+    pub(super) fn new(data: &'a [f64], levels: &'a [f64], trend: Trend) -> Self {
+        Self { data, levels, changes: differences(levels), terms: trend.terms() }
+    }
+
+    /// The number of observations in the regression.
+    pub(super) fn rows(&self, lags: usize) -> usize {
+        self.changes.len() - lags
+    }
+
+    /// The number of columns, the response included.
+    pub(super) fn width(&self, lags: usize) -> usize {
+        self.terms + lags + 2
+    }
+
+    fn check_lags(&self, argument: &'static str, lags: usize) -> Result<()> {
+        let n = self.levels.len();
+        check_at_most(argument, lags, MOST_LAGS)?;
+        if n <= lags + self.width(lags) {
+            let message = format!("{n} observations are too few for a test with {lags} lags");
+            return Err(Error::too_few(message));
+        }
+        Ok(())
+    }
+
+    fn deterministic(&self, t: usize) -> [f64; 2] {
+        [1.0, t as f64 / self.changes.len() as f64 - 0.5]
+    }
+
+    /// Writes the observation that explains change number `t`, from 0: the deterministic terms,
+    /// the lagged changes, the lagged level and the change itself.
+    pub(super) fn write_row(&self, t: usize, row: &mut [f64]) {
+        let level = row.len() - 2;
+        row[..self.terms].copy_from_slice(&self.deterministic(t)[..self.terms]);
+        for (entry, change) in row[self.terms..level].iter_mut().zip(self.changes[..t].iter().rev())
+        {
+            *entry = *change;
+        }
+        (row[level], row[level + 1]) = (self.levels[t], self.changes[t]);
+    }
+
+    fn fit_rows(&self, lags: usize, reorder: impl Fn(&mut [f64])) -> RunningFit {
+        let mut row = vec![0.0; self.width(lags)];
+        let mut fit = RunningFit::new(row.len());
+        for t in lags..self.changes.len() {
+            self.write_row(t, &mut row);
+            reorder(&mut row);
+            fit.push(&mut row);
+        }
+        fit
+    }
+
+    /// The fit with the columns of [`Self::write_row`].
+    pub(super) fn fit(&self, lags: usize) -> Result<RunningFit> {
+        let fit = self.fit_rows(lags, |_| ());
+        if fit.pivots()[self.terms..].iter().any(|&left| is_rounding_error(left, self.data)) {
+            return Err(exact_recurrence());
+        }
+        Ok(fit)
+    }
+
+    /// The t ratio of γ.
+    pub(super) fn t_ratio(&self, lags: usize) -> Result<f64> {
+        let (fit, level) = (self.fit(lags)?, self.width(lags) - 2);
+        let variance = fit.rss() / (self.rows(lags) - level - 1) as f64;
+        Ok(fit.coefficient(level) * (fit.pivots()[level] / variance).sqrt())
+    }
+
+    /// The fit with the level before the lags, so that it holds every shorter regression too.
+    /// Products of lags come from their neighbours', which makes the cost linear in the lags.
+    fn nested_fit(&self, lags: usize) -> RunningFit {
+        let (width, end) = (self.width(lags), self.changes.len());
+        let first_lag = self.terms + 1;
+        let deterministic: Vec<Vec<f64>> = (0..self.terms)
+            .map(|term| (lags..end).map(|t| self.deterministic(t)[term]).collect())
+            .collect();
+        let mut columns: Vec<&[f64]> = deterministic.iter().map(Vec::as_slice).collect();
+        columns.push(&self.levels[lags..end]);
+        columns.extend((1..=lags).chain([0]).map(|lag| &self.changes[lags - lag..end - lag]));
+        let mut products = vec![0.0; width * width];
+        for (i, j) in (0..width).flat_map(|i| (i..width).map(move |j| (i, j))) {
+            let last = columns[i].len() - 1;
+            products[i * width + j] = if i > first_lag && j < width - 1 {
+                products[(i - 1) * width + j - 1] + columns[i][0] * columns[j][0]
+                    - columns[i - 1][last] * columns[j - 1][last]
+            } else {
+                dot(columns[i], columns[j])
+            };
+        }
+        RunningFit::from_products(width, products).unwrap_or_else(|| {
+            self.fit_rows(lags, |row| row[self.terms..width - 1].rotate_right(1))
+        })
+    }
+
+    /// The lags to use. A criterion compares 0 to `max_lags` on the sample that the longest leaves.
+    pub(super) fn choose_lags(&self, order: LagOrder, max_lags: Option<usize>) -> Result<usize> {
+        if let LagOrder::Count(lags) = order {
+            return self.check_lags("lags", lags).map(|()| lags);
+        }
+        let n = self.levels.len();
+        let schwert = exact_floor(12.0 * (n as f64 / 100.0).sqrt().sqrt());
+        let most = max_lags.unwrap_or(schwert.min((n - 1) / 4));
+        self.check_lags("max_lags", most)?;
+        let (fit, rows, level) = (self.nested_fit(most), self.rows(most) as f64, self.terms);
+        let explained = |column: usize| fit.pivots()[column] * fit.coefficient(column).powi(2);
+        let mut rss = vec![fit.rss(); most + 1];
+        for lags in (0..most).rev() {
+            rss[lags] = rss[lags + 1] + explained(level + lags + 1);
+        }
+        if is_rounding_error(rss[most], self.data) {
+            return Err(exact_recurrence());
+        }
+        // How much of each orthogonalised column's coefficient goes to γ.
+        let mut shares: Vec<f64> = (0..self.width(most)).map(|i| f64::from(i == level)).collect();
+        fit.orthogonalise(&mut shares);
+        let mut gamma = 0.0;
+        let criteria = rss.iter().enumerate().map(|(lags, rss)| {
+            gamma += shares[level + lags] * fit.coefficient(level + lags);
+            let penalty = match order {
+                LagOrder::Bic => libm::log(rows) * lags as f64,
+                LagOrder::Maic => {
+                    2.0 * (lags as f64 + gamma * gamma * fit.pivots()[level] * rows / rss)
+                }
+                LagOrder::Aic | LagOrder::Count(_) => 2.0 * lags as f64,
+            };
+            (lags, rows * libm::log(*rss) + penalty)
+        });
+        Ok(criteria.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0))
+    }
+}
+
+pub(super) fn exact_recurrence() -> Error {
+    Error::degenerate(
+        "the series follows exactly from its own past and its trend, which leaves nothing to test",
+    )
+}

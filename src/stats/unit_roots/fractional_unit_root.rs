@@ -1,0 +1,264 @@
+//! The fractional unit root tests of Chang and Perron (2017): detrend in levels, take first
+//! differences, and compute the score √(T/ω²)·Σ_k r_k/k from their T ARMA residuals.
+
+use std::f64::consts::PI;
+
+use crate::stats::memory::{Score, score_test};
+use crate::stats::numeric::{
+    centered, check_enough, check_residuals, differences, dot, multiplied, normal_p_value,
+    sum_of_squares,
+};
+use crate::stats::tools::spectrum::check_random;
+use crate::stats::{
+    Alternative, ArOrder, BreakCount, BreaksOptions, Change, DatingMethod, Error, Result,
+    TrendBreakOptions, Warning, breaks, trend_break_test,
+};
+
+const PRETEST_LEVEL: f64 = 0.05;
+const FEWEST_OBSERVATIONS: usize = 8;
+
+/// How [`fractional_unit_root`] treats the break.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FractionalUnitRootMethod {
+    /// Fits none: theorem 2, or theorem 1 for [`Change::Mean`].
+    None,
+    /// Dates it by least squares in levels.
+    Static,
+    /// Dates it by the regression with a lagged dependent variable, equation 10.
+    Dynamic,
+    /// Cuts out a window around the static date, and fits a change of slope at the splice.
+    Trimmed,
+}
+
+/// How the short-run dynamics are fitted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ArFit {
+    /// As in [`lm_test`](crate::stats::lm_test): the first p differences serve only as lags.
+    LeastSquares,
+    /// For an AR(1) only: the coefficient is the first autocorrelation, and no difference is lost.
+    YuleWalker,
+}
+
+/// The options of [`fractional_unit_root`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FractionalUnitRootOptions {
+    /// What changes at the break; by default the slope.
+    pub change: Change,
+    /// How the break is dated; by default trimmed.
+    pub method: FractionalUnitRootMethod,
+    /// The positions of known breaks, which replace `method` and `pretest`.
+    pub at: Option<Vec<usize>>,
+    /// The even number of observations that trimming removes; by default 6.
+    pub window: usize,
+    /// The share of the sample at each end that has no break, or a count; by default 0.15.
+    pub trim: f64,
+    /// The autoregressive order of the short-run dynamics; by default 0.
+    pub ar: ArOrder,
+    /// The highest order that BIC may choose; by default 2.
+    pub max_ar: usize,
+    /// The moving-average order; by default 0.
+    pub ma: usize,
+    /// How the dynamics are fitted; by default by least squares.
+    pub ar_fit: ArFit,
+    /// Whether to fit the break only if [`trend_break_test`] finds one at 5%.
+    pub pretest: bool,
+    /// The side of 1 on which to reject; by default below.
+    pub alternative: Alternative,
+}
+
+impl Default for FractionalUnitRootOptions {
+    fn default() -> Self {
+        Self {
+            change: Change::Slope,
+            method: FractionalUnitRootMethod::Trimmed,
+            at: None,
+            window: 6,
+            trim: 0.15,
+            ar: ArOrder::Fixed(0),
+            max_ar: 2,
+            ma: 0,
+            ar_fit: ArFit::LeastSquares,
+            pretest: false,
+            alternative: Alternative::Less,
+        }
+    }
+}
+
+/// The result of [`fractional_unit_root`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FractionalUnitRoot {
+    /// The score: standard normal under the null, and negative when d is below 1.
+    pub statistic: f64,
+    /// The asymptotic p-value.
+    pub p_value: f64,
+    /// The number of observations up to each break, in the series as given.
+    pub positions: Vec<usize>,
+    /// The coefficients of 1 − φ_1·L − … .
+    pub ar: Vec<f64>,
+    /// The coefficients of 1 + θ_1·L + … .
+    pub ma: Vec<f64>,
+    /// The standard errors under the null of `ar`, and then of `ma`.
+    pub std_errors: Vec<f64>,
+    /// The p-value of the pre-test, if there was one.
+    pub pretest_p_value: Option<f64>,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests d = 1 against fractional alternatives, allowing for a break under both.
+pub fn fractional_unit_root(
+    data: &[f64],
+    options: &FractionalUnitRootOptions,
+) -> Result<FractionalUnitRoot> {
+    check_random(data)?;
+    check_enough(data.len(), FEWEST_OBSERVATIONS, "for a unit root test")?;
+    check_window(data.len(), options)?;
+    let pretest_p_value = pretest(data, options)?;
+    let null = match (&options.at, options.method) {
+        (Some(known), _) => around_breaks(data, BreakCount::At(known.clone()), options)?,
+        (None, FractionalUnitRootMethod::None) => without_break(data, options.change),
+        _ if pretest_p_value.is_some_and(|p_value| p_value > PRETEST_LEVEL) => {
+            without_break(data, options.change)
+        }
+        _ => around_breaks(data, BreakCount::Exactly(1), options)?,
+    };
+    check_residuals(&null.changes, data, "a broken trend")?;
+    let mut test = match options.ar_fit {
+        ArFit::LeastSquares => score_test(null.changes, options.ar, options.max_ar, options.ma)?,
+        ArFit::YuleWalker => yule_walker_score(&null.changes, options)?,
+    };
+    test.warnings.extend(null.warnings);
+    Ok(FractionalUnitRoot {
+        statistic: test.score,
+        p_value: normal_p_value(test.score, options.alternative),
+        positions: null.positions,
+        ar: test.ar,
+        ma: test.ma,
+        std_errors: test.std_errors,
+        pretest_p_value,
+        warnings: test.warnings,
+    })
+}
+
+impl FractionalUnitRootOptions {
+    fn trims(&self) -> bool {
+        self.at.is_none() && self.method == FractionalUnitRootMethod::Trimmed
+    }
+}
+
+fn check_window(n: usize, options: &FractionalUnitRootOptions) -> Result<()> {
+    let window = options.window;
+    let wanted = match window {
+        _ if !options.trims() => return Ok(()),
+        _ if window == 0 || window % 2 == 1 => "an even number, 2 or more".to_owned(),
+        _ if window > n / 2 => format!("at most half of the {n} observations"),
+        _ => return Ok(()),
+    };
+    Err(Error::invalid("window", format!("`window` must be {wanted}, but is {window}")))
+}
+
+fn pretest(data: &[f64], options: &FractionalUnitRootOptions) -> Result<Option<f64>> {
+    if !options.pretest || options.at.is_some() {
+        return Ok(None);
+    }
+    if options.method == FractionalUnitRootMethod::None
+        || matches!(options.change, Change::Mean | Change::Level)
+    {
+        let message =
+            "the pre-test decides whether to fit a change of slope, but this model has none";
+        return Err(Error::invalid("pretest", message));
+    }
+    let options = TrendBreakOptions { trim: options.trim, ..TrendBreakOptions::default() };
+    Ok(Some(trend_break_test(data, &options)?.p_value))
+}
+
+/// The differences of the detrended series, which have short memory under the null.
+struct Detrended {
+    changes: Vec<f64>,
+    positions: Vec<usize>,
+    warnings: Vec<Warning>,
+}
+
+fn without_break(data: &[f64], change: Change) -> Detrended {
+    let changes = differences(data);
+    let changes = if change == Change::Mean { changes } else { centered(&changes) };
+    Detrended { changes, positions: Vec::new(), warnings: Vec::new() }
+}
+
+fn around_breaks(
+    data: &[f64],
+    count: BreakCount,
+    options: &FractionalUnitRootOptions,
+) -> Result<Detrended> {
+    let method = match options.method {
+        FractionalUnitRootMethod::Dynamic => DatingMethod::Dynamic,
+        _ => DatingMethod::Levels,
+    };
+    let (change, trim) = (options.change, options.trim);
+    let fit = breaks(data, &BreaksOptions { change, count, method, trim, ..Default::default() })?;
+    let changes = if options.trims() {
+        spliced_changes(data, fit.positions[0], options.window)?
+    } else {
+        differences(&fit.residuals)
+    };
+    let mut warnings = fit.warnings;
+    warnings.extend(size_warning(options));
+    Ok(Detrended { changes, positions: fit.positions, warnings })
+}
+
+/// Removes the window around `position`, and shifts what follows so that the two parts meet.
+fn spliced_changes(data: &[f64], position: usize, window: usize) -> Result<Vec<f64>> {
+    let last_before = position.saturating_sub(window / 2);
+    let first_after = position + window / 2;
+    // Remark 2: a window that reaches an end of the sample leaves a trend with no break.
+    if last_before < 2 {
+        return Ok(centered(&differences(&data[first_after - 1..])));
+    }
+    if first_after >= data.len() {
+        return Ok(centered(&differences(&data[..last_before])));
+    }
+    let shift = data[first_after - 1] - data[last_before - 1];
+    let mut spliced = data[..last_before].to_vec();
+    spliced.extend(data[first_after..].iter().map(|value| value - shift));
+    let count = BreakCount::At(vec![last_before]);
+    let options = BreaksOptions { change: Change::Slope, count, ..BreaksOptions::default() };
+    Ok(differences(&breaks(&spliced, &options)?.residuals))
+}
+
+fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
+    let message = match options.change {
+        _ if options.at.is_some() => return None,
+        Change::Mean | Change::Level => {
+            "a shift in level cannot be dated under a unit root, and trying makes the test reject too often; `method: \"none\"` holds its level"
+        }
+        Change::Both if !options.trims() => {
+            "with `change: \"both\"` this method rejects too often; `method: \"trimmed\"` holds its level better"
+        }
+        _ => return None,
+    };
+    Some(Warning::new(message))
+}
+
+/// The score of the AR(1) residuals, over the ω of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
+fn yule_walker_score(changes: &[f64], options: &FractionalUnitRootOptions) -> Result<Score> {
+    if options.ar != ArOrder::Fixed(1) || options.ma > 0 {
+        let message = "`ar_fit: \"yule_walker\"` needs `ar: 1` and no moving average";
+        return Err(Error::invalid("ar_fit", message));
+    }
+    let phi = dot(changes, &changes[1..]) / sum_of_squares(changes);
+    let mut test = score_test(multiplied(changes, &[phi]), ArOrder::Fixed(0), 0, 0)?;
+    let overlap = if phi == 0.0 { 1.0 } else { libm::log1p(-phi) / phi };
+    test.score /= (1.0 - (1.0 - phi * phi) * overlap * overlap / (PI * PI / 6.0)).sqrt();
+    test.ar = vec![phi];
+    test.std_errors = vec![((1.0 - phi * phi) / changes.len() as f64).sqrt()];
+    if phi.abs() >= 0.95 {
+        test.warnings.push(Warning::new(
+            "the fitted autoregressive root is near the unit circle, so the p-value is unreliable",
+        ));
+    }
+    Ok(test)
+}

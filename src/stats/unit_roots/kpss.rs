@@ -1,0 +1,129 @@
+//! The stationarity test of Kwiatkowski, Phillips, Schmidt and Shin (1992), with the breaks of
+//! Busetti and Harvey (2001): Σ_t S_t²/(n²·σ²), where S_t are the partial sums of the residuals and
+//! σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j is their long-run variance.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::cramer_von_mises::{Bridge, limit};
+use crate::stats::numeric::{
+    LEVELS, check_enough, check_residuals, check_varies, cumulate, sum_of_squares,
+};
+use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum, plug_in_lags};
+use crate::stats::{Change, Error, Result};
+
+const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
+const MOST_KEPT_DESIGNS: usize = 4096;
+
+/// The number of autocovariances in the long-run variance of [`kpss`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KpssLags {
+    /// This many.
+    Count(usize),
+    /// ⌊4·(n/100)^(2/9)⌋.
+    Fixed,
+    /// ⌊1.1447·(4φ²n/(1 − φ²)²)^(1/3)⌋ for the residuals' first autocorrelation φ, and at most
+    /// ⌊12·(n/100)^(1/5)⌋.
+    Auto,
+}
+
+/// The options of [`kpss`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct KpssOptions {
+    /// [`Change::Mean`] fits a constant to each regime, and [`Change::Both`] a line.
+    pub change: Change,
+    /// The positions of the breaks between regimes, in rising order.
+    pub positions: Vec<usize>,
+    /// The lags of the long-run variance.
+    pub lags: KpssLags,
+}
+
+impl Default for KpssOptions {
+    fn default() -> Self {
+        Self { change: Change::Mean, positions: Vec::new(), lags: KpssLags::Auto }
+    }
+}
+
+/// The result of [`kpss`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Kpss {
+    /// The statistic, which is large when the series is not stationary.
+    pub statistic: f64,
+    /// The asymptotic p-value for these regimes.
+    pub p_value: f64,
+    /// The asymptotic critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The number of lags used.
+    pub lags: usize,
+}
+
+/// Tests whether a series has short memory around a mean or a line, which may differ by regime.
+pub fn kpss(data: &[f64], options: &KpssOptions) -> Result<Kpss> {
+    check_varies("y", data)?;
+    let n = data.len();
+    let (bridge, model) = match options.change {
+        Change::Mean => (Bridge::Mean, "constant within each regime"),
+        Change::Level | Change::Slope if !options.positions.is_empty() => {
+            let message = "the KPSS test needs regimes with coefficients of their own: fit the breaks with `change: \"mean\"` or `change: \"both\"`";
+            return Err(Error::invalid("y", message));
+        }
+        _ => (Bridge::Line, "a linear trend within each regime"),
+    };
+    let degree = options.change.degree();
+    let lengths = regime_lengths(n, &options.positions, degree + 1)?;
+    let mut residuals = Vec::with_capacity(n);
+    for length in &lengths {
+        residuals.extend(polynomial_residuals(&data[residuals.len()..][..*length], degree));
+    }
+    let unbroken = options.positions.is_empty();
+    check_residuals(&residuals, data, if unbroken { options.change.unbroken() } else { model })?;
+
+    let lags = match options.lags {
+        KpssLags::Count(lags) => bartlett_lags(Some(lags), n)?,
+        KpssLags::Fixed => bartlett_lags(None, n)?,
+        KpssLags::Auto => plug_in_lags(&residuals),
+    };
+    let long_run_sum = bartlett_sum(&[&residuals], lags)[0];
+    cumulate(&mut residuals);
+    let statistic = sum_of_squares(&residuals) / (n as f64 * long_run_sum);
+
+    let p_value = limit(bridge, &lengths).tail(statistic);
+    Ok(Kpss { statistic, p_value, critical_values: critical_values((bridge, lengths)), lags })
+}
+
+fn regime_lengths(n: usize, positions: &[usize], terms: usize) -> Result<Vec<usize>> {
+    let needed = terms * (positions.len() + 1) + FEWEST_DEGREES_OF_FREEDOM;
+    check_enough(n, needed, "for the KPSS test")?;
+    let (starts, ends) = ([0].iter().chain(positions), positions.iter().chain([&n]));
+    let lengths: Vec<usize> =
+        starts.zip(ends).map(|(start, end)| end.saturating_sub(*start)).collect();
+    if lengths.iter().any(|&length| length < terms) {
+        let message =
+            format!("the breaks must rise and leave each regime {terms} or more observations");
+        return Err(Error::invalid("positions", message));
+    }
+    Ok(lengths)
+}
+
+type Design = (Bridge, Vec<usize>);
+
+thread_local! {
+    static CRITICAL_VALUES: RefCell<HashMap<Design, [f64; 3]>> = RefCell::default();
+}
+
+/// They cost more than the test, and a simulation meets the same regimes again and again.
+fn critical_values(design: Design) -> [f64; 3] {
+    CRITICAL_VALUES.with_borrow_mut(|known| {
+        if known.len() >= MOST_KEPT_DESIGNS {
+            known.clear();
+        }
+        *known.entry(design).or_insert_with_key(|(bridge, lengths)| {
+            let limit = limit(*bridge, lengths);
+            LEVELS.map(|probability| limit.critical_value(probability))
+        })
+    })
+}

@@ -1,0 +1,22 @@
+//! Tests of a unit root, and of stationarity.
+
+mod adf;
+mod cramer_von_mises;
+mod df_gls;
+mod dickey_fuller;
+mod fractional_unit_root;
+mod kpss;
+mod mackinnon;
+mod phillips_perron;
+mod zivot_andrews;
+
+pub use adf::{AdfOptions, UnitRootTest, adf};
+pub use df_gls::df_gls;
+pub use dickey_fuller::LagOrder;
+pub use fractional_unit_root::{
+    ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
+    fractional_unit_root,
+};
+pub use kpss::{Kpss, KpssLags, KpssOptions, kpss};
+pub use phillips_perron::{PhillipsPerronOptions, phillips_perron};
+pub use zivot_andrews::{ZivotAndrews, ZivotAndrewsOptions, zivot_andrews};

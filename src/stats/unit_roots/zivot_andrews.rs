@@ -1,0 +1,168 @@
+//! The unit-root test of Zivot and Andrews (1992): the least Dickey–Fuller t ratio, over the dates
+//! of a step, a ramp or both added to a linear trend.
+//!
+//! The regression without a break is fitted once. A break's regressors enter only through their
+//! products with its orthonormal columns, which are running sums from the end of the sample.
+
+use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use crate::stats::numeric::{Candidates, add_scaled, dot};
+use crate::stats::tools::least_squares::RunningFit;
+use crate::stats::tools::quantiles::{self, check_tabulated_length, tabulated_trim};
+use crate::stats::{Change, Error, Result, Trend, Warning};
+
+/// What is left of a sum of squares below this share of it is lost in rounding.
+const EXHAUSTED: f64 = 1e-11;
+
+/// Options of [`zivot_andrews`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ZivotAndrewsOptions {
+    /// What breaks in the linear trend: its level, its slope or both.
+    pub change: Change,
+    /// The number of lagged differences, or how to choose it in the regression without a break.
+    pub lags: LagOrder,
+    /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+    pub max_lags: Option<usize>,
+    /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
+    pub trim: f64,
+}
+
+impl Default for ZivotAndrewsOptions {
+    fn default() -> Self {
+        Self { change: Change::Level, lags: LagOrder::Bic, max_lags: None, trim: 0.15 }
+    }
+}
+
+/// The result of [`zivot_andrews`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ZivotAndrews {
+    /// The least t ratio.
+    pub statistic: f64,
+    /// The probability of a smaller one under a unit root with no break; extrapolated below 0.001.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The position of the break that gives the statistic.
+    pub position: usize,
+    /// The t ratio at each position from `first_position` on.
+    pub process: Vec<f64>,
+    /// The first position tried.
+    pub first_position: usize,
+    /// The lags used.
+    pub lags: usize,
+    /// The number of observations in the regression.
+    pub n: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// The Zivot–Andrews test of a unit root against stationarity about a trend with one break.
+pub fn zivot_andrews(y: &[f64], options: &ZivotAndrewsOptions) -> Result<ZivotAndrews> {
+    let (model, used): (usize, &[usize]) = match options.change {
+        Change::Level => (0, &[STEP]),
+        Change::Slope => (1, &[RAMP]),
+        Change::Both => (2, &[STEP, RAMP]),
+        Change::Mean => {
+            let message = "the test has a trend: `change` must be \"level\", \"slope\" or \"both\"";
+            return Err(Error::invalid("change", message));
+        }
+    };
+    let n = y.len();
+    let levels = detrended(y, Trend::Linear)?;
+    check_tabulated_length(n, 25)?;
+    let trim = tabulated_trim(options.trim, n, 0.05, 0.25)?;
+    let regression = Autoregression::new(y, &levels, Trend::Linear);
+    let lags = regression.choose_lags(options.lags, options.max_lags)?;
+    let mut candidates = Candidates::new(n, options.trim, 2)?;
+    // The lags use up observations, and the earlier regime needs two of its own.
+    candidates.first = candidates.first.max(lags + 3);
+    let (rows, width) = (regression.rows(lags), regression.width(lags));
+    if rows < width + used.len() {
+        let message = format!("{n} observations are too few for a break and {lags} lags");
+        return Err(Error::too_few(message));
+    }
+    let freedom = (rows + 1 - width - used.len()) as f64;
+
+    let fit = regression.fit(lags)?;
+    let mut row = vec![0.0; width];
+    let mut sums = [row.clone(), row.clone()];
+    let mut process = Vec::with_capacity(n);
+    for position in (candidates.first..n).rev() {
+        regression.write_row(position - 1, &mut row);
+        fit.orthogonalise(&mut row);
+        row.iter_mut().zip(fit.pivots()).for_each(|(value, pivot)| *value /= pivot.sqrt());
+        let [step, ramp] = &mut sums;
+        add_scaled(step, 1.0, &row);
+        add_scaled(ramp, 1.0, step);
+        if position <= candidates.last {
+            let ratio = t_ratio(&fit, &sums, (n - position) as f64, used, freedom);
+            process.push(ratio.ok_or_else(|| {
+                Error::degenerate(format!(
+                    "the series follows exactly from its own past and a trend that breaks after \
+                     observation {position}, which leaves nothing to test"
+                ))
+            })?);
+        }
+    }
+    process.reverse();
+
+    let least = (0..process.len()).min_by(|&a, &b| process[a].total_cmp(&process[b])).unwrap_or(0);
+    let test = quantiles::zivot_andrews(model, trim, n).left_test(process[least]);
+    let position = candidates.first + least;
+    let edge =
+        "the least t ratio lies on the edge of the dates searched, so it may not mark a break";
+    Ok(ZivotAndrews {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        critical_values: test.critical_values,
+        position,
+        process,
+        first_position: candidates.first,
+        lags,
+        n: rows,
+        warnings: candidates.is_edge(position).then(|| Warning::new(edge)).into_iter().collect(),
+    })
+}
+
+const STEP: usize = 0;
+const RAMP: usize = 1;
+const LEVEL: usize = 2;
+const CHANGE: usize = 3;
+
+/// The t ratio with a break that has `after` observations after it, unless the fit is exact.
+/// `sums` are the products of the step and the ramp with the orthonormal columns of `fit`.
+fn t_ratio(
+    fit: &RunningFit,
+    sums: &[Vec<f64>; 2],
+    after: f64,
+    used: &[usize],
+    freedom: f64,
+) -> Option<f64> {
+    let level = sums[STEP].len() - 2;
+    let ramp_total = after * (after + 1.0) / 2.0;
+    let raw = [after, ramp_total, ramp_total * (2.0 * after + 1.0) / 3.0];
+    // Cross products of the step, the ramp, and the last two orthonormal columns, given the others.
+    let mut products: [[f64; 4]; 4] = std::array::from_fn(|i| {
+        std::array::from_fn(|j| match (i.min(j), i.max(j)) {
+            (a, b @ ..=RAMP) => raw[a + b] - dot(&sums[a][..level], &sums[b][..level]),
+            (a @ ..=RAMP, b) => sums[a][level + b - LEVEL],
+            (a, b) => f64::from(a == b),
+        })
+    });
+    for &column in used {
+        let pivot = products[column];
+        if pivot[column] <= EXHAUSTED * raw[2 * column] {
+            return None;
+        }
+        for row in &mut products {
+            let factor = row[column] / pivot[column];
+            add_scaled(row, -factor, &pivot);
+        }
+    }
+    let (squares, product) = (products[LEVEL][LEVEL], products[LEVEL][CHANGE]);
+    let rss = products[CHANGE][CHANGE] - product * product / squares;
+    let without_break = fit.coefficient(level) * (fit.pivots()[level] / fit.rss()).sqrt();
+    (squares > EXHAUSTED && rss > EXHAUSTED)
+        .then(|| (without_break + product / squares) * (squares * freedom / rss).sqrt())
+}
