@@ -9,7 +9,7 @@ use super::checker::{Checked, Checker};
 use super::program::{Nested, Node, Op, StepCall, Varies};
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{self, Call, Effect, Host, Param, PathArg, Step};
+use crate::steps::{self, Call, Effect, Host, Param, PathArg, Run, Step};
 use crate::syntax::{self, Expr, ExprKind, Name};
 use crate::value::{StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
@@ -94,12 +94,17 @@ impl<'a> Checker<'a> {
             parts.iter().for_each(|part| self.lose_track(part.ty()));
         }
         let constants = parts.iter().map(Checked::value).collect::<Option<Vec<_>>>();
-        let value = constants
-            .filter(|_| step.has(Effect::Constant) && self.problems.len() == problems)
-            .map(|values| {
-                (step.run)(&mut Call::new(step, &NoHost, 0, given), &values)
-                    .map_err(|error| error.message)
-            });
+        let value = match (&step.run, constants) {
+            (Run::Direct(run), Some(values))
+                if step.has(Effect::Constant) && self.problems.len() == problems =>
+            {
+                Some(
+                    run(&mut Call::new(step, &NoHost, given, None), &values)
+                        .map_err(|error| error.message),
+                )
+            }
+            _ => None,
+        };
 
         let is_random = step.has(Effect::Random);
         self.draws += usize::from(is_random);

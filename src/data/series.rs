@@ -1,7 +1,8 @@
 //! A time series: values with their dates and a label.
 
+use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
@@ -20,11 +21,13 @@ struct Parts {
     calendar: Calendar,
     label: Text,
     holes: Holes,
+    #[serde(skip)]
+    periodogram: OnceLock<Vec<f64>>,
 }
 
 impl Series {
     pub(crate) fn new(values: Vec<f64>, calendar: Calendar, label: Text) -> Self {
-        Self(Arc::new(Parts { values, calendar, label, holes: Holes::NONE }))
+        Self::with_holes(values, calendar, label, Holes::NONE)
     }
 
     pub(super) fn with_holes(
@@ -33,7 +36,7 @@ impl Series {
         label: Text,
         holes: Holes,
     ) -> Self {
-        Self(Arc::new(Parts { values, calendar, label, holes }))
+        Self(Arc::new(Parts { values, calendar, label, holes, periodogram: OnceLock::new() }))
     }
 
     pub(crate) fn undated(values: Vec<f64>) -> Self {
@@ -42,6 +45,23 @@ impl Series {
 
     pub(crate) fn values(&self) -> &[f64] {
         &self.0.values
+    }
+
+    /// What `compute` gives of the values. Studies test one series at many bandwidths, so it is kept
+    /// with the series, unless that is long.
+    pub(crate) fn periodogram<E>(
+        &self,
+        compute: impl FnOnce(&[f64]) -> Result<Vec<f64>, E>,
+    ) -> Result<Cow<'_, [f64]>, E> {
+        const LONGEST_KEPT: usize = 1 << 16;
+        if let Some(kept) = self.0.periodogram.get() {
+            return Ok(kept.into());
+        }
+        let ordinates = compute(self.values())?;
+        Ok(match self.len() {
+            ..=LONGEST_KEPT => self.0.periodogram.get_or_init(|| ordinates).into(),
+            _ => ordinates.into(),
+        })
     }
 
     pub(crate) fn len(&self) -> usize {

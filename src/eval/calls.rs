@@ -7,10 +7,12 @@ use smallvec::SmallVec;
 
 use super::cursor::Cursor;
 use super::log::Sort;
+use super::worker::PreparedCall;
 use super::{Fault, Outcome};
-use crate::check::program::{Node, StepCall};
+use crate::check::program::{Node, Op, StepCall, Varies};
+use crate::data::Series;
 use crate::diagnostic::Diagnostic;
-use crate::steps::{Call, Effect, Host, PathArg};
+use crate::steps::{Call, Effect, Host, PathArg, Prepared, Run};
 use crate::stream_key::join;
 use crate::value::{StepError, StepResult, Value};
 
@@ -43,6 +45,18 @@ impl Host for CallHost<'_> {
             error
         })
     }
+}
+
+/// A call of a step that is prepared for its options, and then applied to data.
+struct Staged<'a> {
+    call: &'a StepCall,
+    args: &'a [&'a Value],
+    /// How many of the arguments are data.
+    data: usize,
+    prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Prepared>,
+    /// The first of the data, or its residuals.
+    sample: Option<&'a Series>,
+    seed: Option<u64>,
 }
 
 impl<'a> Cursor<'a> {
@@ -89,8 +103,24 @@ impl<'a> Cursor<'a> {
     ) -> Outcome {
         let step = call.step;
         let host = CallHost { cursor: self, call, captures, fault: None.into() };
-        let mut context = Call::new(step, &host, seed, call.given);
-        let result = (step.run)(&mut context, args).and_then(|value| {
+        let sample = args.first().and_then(|first| match (&step.run, first) {
+            (Run::Direct(_), _) => None,
+            (_, Value::Series(series)) => Some(series),
+            (_, fit) => fit.as_record()?.series("residuals"),
+        });
+        let mut context = Call::new(step, &host, call.given, sample);
+        let seed = step.has(Effect::Random).then_some(seed);
+        let result = match step.run {
+            Run::Direct(run) => {
+                context.seed = seed;
+                run(&mut context, args)
+            }
+            Run::Staged { data, prepare } => {
+                let staged = Staged { call, args, data, prepare, sample, seed };
+                self.run_staged(&staged, &mut context, node.varies)
+            }
+        };
+        let result = result.and_then(|value| {
             let message =
                 || format!("`{}` met numbers too large or too small to compute with", step.name);
             if value.is_finite() {
@@ -100,7 +130,7 @@ impl<'a> Cursor<'a> {
             }
         });
         if !step.cites.is_empty() {
-            self.log.borrow_mut().cite(step, context.cited);
+            self.worker.log.borrow_mut().cite(step, context.cited);
         }
         for (sort, messages) in [(Sort::Warning, context.warnings), (Sort::Note, context.notes)] {
             for message in messages {
@@ -121,5 +151,38 @@ impl<'a> Cursor<'a> {
                 )
             })
         })
+    }
+
+    /// Prepares the call unless this thread has done so for the same options and length, and applies it.
+    fn run_staged(&self, staged: &Staged, context: &mut Call, varies: Varies) -> StepResult<Value> {
+        let Staged { call, args, data, sample, .. } = *staged;
+        let apply = |prepared: &PreparedCall, context: &mut Call| {
+            (context.cited, context.seed) = (prepared.cited, staged.seed);
+            (prepared.apply)(context, &args[..data])
+        };
+        let options = call.args.iter().zip(args).skip(data);
+        let options = options.filter(|(node, _)| !matches!(node.op, Op::Constant(_)));
+        let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
+        let site = (std::ptr::from_ref(call).addr(), context.n, self.axes_key(axes));
+        let (options, dates) = (options.map(|(_, value)| *value), sample.map(Series::calendar));
+        let mut calls = self.worker.calls.borrow_mut();
+        if let Some(prepared) = calls.find(&site, options.clone(), dates) {
+            return apply(prepared, context);
+        }
+        let prepared = PreparedCall {
+            apply: (staged.prepare)(context, args)?,
+            cited: context.cited,
+            options: options.cloned().collect(),
+            dates: dates.filter(|_| context.reads_dates).cloned(),
+        };
+        debug_assert!(
+            context.warnings.is_empty() && context.notes.is_empty(),
+            "only a result has messages"
+        );
+        let result = apply(&prepared, context);
+        if varies != Varies::default() {
+            calls.keep(site, context.n, prepared);
+        }
+        result
     }
 }

@@ -5,7 +5,8 @@ use std::cell::{OnceCell, RefCell};
 use std::sync::{Arc, OnceLock};
 
 use super::layout::{Axis, Layout};
-use super::log::{Log, Sort};
+use super::log::Sort;
+use super::worker::Worker;
 use super::{Fault, Machine, Outcome};
 use crate::check::program::{Block, Node, Op, Varies};
 use crate::diagnostic::Diagnostic;
@@ -72,14 +73,14 @@ pub(super) struct Cursor<'a> {
     /// The place of the row's value on each axis.
     pub(super) places: &'a [u32],
     pub(super) store: Store<'a>,
-    pub(super) log: &'a RefCell<Log>,
+    pub(super) worker: &'a Worker,
 }
 
 impl<'a> Cursor<'a> {
     /// Evaluates a node on its own, at a row of which only the first axes may be known.
-    pub(super) fn alone(scope: &Scope, places: &[u32], node: &Node, log: &RefCell<Log>) -> Outcome {
+    pub(super) fn alone(scope: &Scope, places: &[u32], node: &Node, worker: &Worker) -> Outcome {
         let scratch = Scratch::new(scope.block.locals.len());
-        Cursor { scope, places, store: Store::Single(&scratch), log }.owned(node)
+        Cursor { scope, places, store: Store::Single(&scratch), worker }.owned(node)
     }
 
     pub(super) fn owned(&self, node: &'a Node) -> Outcome {
@@ -279,7 +280,10 @@ impl<'a> Cursor<'a> {
     pub(super) fn record(&self, sort: Sort, varies: Varies, diagnostic: Diagnostic) {
         let replication = self.scope.replication.filter(|_| varies.replication);
         let row = if let Store::Rows { row, .. } = self.store { row } else { 0 };
-        self.log.borrow_mut().record(sort, diagnostic, replication, row, || self.cell(varies));
+        self.worker
+            .log
+            .borrow_mut()
+            .record(sort, diagnostic, replication, row, || self.cell(varies));
     }
 
     /// A failure, with its cell. One that costs only this replication goes into the log.

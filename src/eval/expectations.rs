@@ -1,8 +1,6 @@
 //! Tests `expect` statements.
 
-use std::cell::RefCell;
-
-use super::log::Log;
+use super::worker::Worker;
 use super::{Machine, Outcome, fatal};
 use crate::check::program::Expectation;
 use crate::diagnostic::Diagnostic;
@@ -13,12 +11,12 @@ impl Machine<'_> {
     pub(super) fn test(
         &self,
         expectation: &Expectation,
-        log: &RefCell<Log>,
+        worker: &Worker,
     ) -> Outcome<Option<Diagnostic>> {
         let values = expectation
             .parts
             .iter()
-            .map(|part| self.root(part, log))
+            .map(|part| self.root(part, worker))
             .collect::<Outcome<Vec<_>>>()?;
         let holds = match (expectation.comparison, values.as_slice()) {
             (Some(operator), [left, right]) => {

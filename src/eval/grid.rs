@@ -1,6 +1,5 @@
 //! Runs a `for` block, and the part of a simulation that is not random.
 
-use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -9,6 +8,7 @@ use rayon::prelude::*;
 use super::cursor::{Cursor, Scope, Scratch, Store};
 use super::layout::Layout;
 use super::log::Log;
+use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Nested, Node};
 use crate::diagnostic::Diagnostic;
@@ -34,38 +34,41 @@ impl<'a> Sheet<'a> {
         scope: &'b Scope,
         row: usize,
         scratch: Option<&'b Scratch>,
-        log: &'b RefCell<Log>,
+        worker: &'b Worker,
     ) -> Cursor<'b> {
         let store = Store::Rows { layout: self.layout, row, shared: &self.shared, scratch };
-        Cursor { scope, places: &self.layout.rows[row], store, log }
+        Cursor { scope, places: &self.layout.rows[row], store, worker }
     }
 
     /// Computes a local once for each combination of its axes, on all cores unless it simulates.
-    fn fill(&self, local: usize, log: &RefCell<Log>) -> Outcome<()> {
+    fn fill(&self, local: usize, worker: &Worker) -> Outcome<()> {
         let rows = &self.layout.classes(local).first_rows;
-        let one = |row: usize, log: &RefCell<Log>| {
-            self.cursor(&self.scope, row, None, log).local(local).map(drop)
+        let one = |row: usize, worker: &Worker| {
+            self.cursor(&self.scope, row, None, worker).local(local).map(drop)
         };
         if rows.len() > 1 && !self.scope.block.simulates {
             let first_failure = AtomicUsize::new(usize::MAX);
-            let visit = |log: Log, &row: &usize| {
-                let log = RefCell::new(log);
-                if row < first_failure.load(Ordering::Relaxed) && one(row, &log).is_err() {
+            let visit = |worker: Worker, &row: &usize| {
+                if row < first_failure.load(Ordering::Relaxed) && one(row, &worker).is_err() {
                     first_failure.fetch_min(row, Ordering::Relaxed);
                 }
-                log.into_inner()
+                worker
             };
-            let logs: Vec<Log> = rows.par_iter().fold(Log::default, visit).collect();
-            logs.into_iter().for_each(|own| log.borrow_mut().merge(own));
+            let logs: Vec<Log> = rows
+                .par_iter()
+                .fold(Worker::default, visit)
+                .map(|own| own.log.into_inner())
+                .collect();
+            logs.into_iter().for_each(|own| worker.log.borrow_mut().merge(own));
         }
         // Where the pool did the work, this only finds the first failure.
-        rows.iter().try_for_each(|&row| one(row, log))
+        rows.iter().try_for_each(|&row| one(row, worker))
     }
 
     /// A local's value in every row.
-    fn column(&self, local: usize, log: &RefCell<Log>) -> Outcome<Vec<Value>> {
+    fn column(&self, local: usize, worker: &Worker) -> Outcome<Vec<Value>> {
         (0..self.layout.rows.len())
-            .map(|row| self.cursor(&self.scope, row, None, log).local(local).cloned())
+            .map(|row| self.cursor(&self.scope, row, None, worker).local(local).cloned())
             .collect()
     }
 
@@ -73,14 +76,14 @@ impl<'a> Sheet<'a> {
     pub(super) fn columns(
         &self,
         wanted: impl Fn(&Node) -> bool,
-        log: &RefCell<Log>,
+        worker: &Worker,
     ) -> Outcome<Vec<Option<Vec<Value>>>> {
         let block = self.scope.block;
         if self.scope.replication.is_none() {
             // So that no two threads set out to compute what their rows share.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
-                    self.fill(local, log)?;
+                    self.fill(local, worker)?;
                 }
             }
         }
@@ -88,7 +91,7 @@ impl<'a> Sheet<'a> {
         order.sort_unstable();
         let mut columns = vec![None; block.locals.len()];
         for local in order.into_iter().filter(|&local| wanted(&block.locals[local])) {
-            columns[local] = Some(self.column(local, log)?);
+            columns[local] = Some(self.column(local, worker)?);
         }
         Ok(columns)
     }
@@ -125,7 +128,7 @@ impl<'a> Cursor<'a> {
         let (block, captures) = (&nested.block, self.all(&nested.captures)?);
         let laid_out = |cursor: &Cursor, run: &dyn Fn(&Sheet) -> Outcome| {
             cursor.enter(block, &captures, |scope| {
-                run(&Sheet::new(scope, &Layout::new(scope, node.span, cursor.log)?))
+                run(&Sheet::new(scope, &Layout::new(scope, node.span, cursor.worker)?))
             })
         };
         if let Some(simulation) = &nested.simulation {
@@ -136,7 +139,7 @@ impl<'a> Cursor<'a> {
             return laid_out(self, &|sheet| self.simulate(sheet, simulation, reps, node));
         }
         let run = |cursor: &Cursor| {
-            laid_out(cursor, &|sheet| sheet.finish(sheet.columns(|_| true, cursor.log)?, node))
+            laid_out(cursor, &|sheet| sheet.finish(sheet.columns(|_| true, cursor.worker)?, node))
         };
         if self.scope.replication.is_some() || block.reads || block.simulates {
             return run(self);
@@ -153,7 +156,7 @@ impl<'a> Cursor<'a> {
     ) -> Outcome<Vec<Value>> {
         let layout = Layout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
-            let mut columns = Sheet::new(scope, &layout).columns(|_| true, self.log)?;
+            let mut columns = Sheet::new(scope, &layout).columns(|_| true, self.worker)?;
             Ok(columns[function.bindings[0].1].take().unwrap_or_default())
         })
     }

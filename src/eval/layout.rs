@@ -1,10 +1,9 @@
 //! The rows of a block, and which of them share the value of each local.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::cursor::{Cursor, Scope, not_a_condition};
-use super::log::Log;
+use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Node, Varies};
 use crate::diagnostic::{Diagnostic, Span};
@@ -60,7 +59,7 @@ fn own_axes(block: &Block, varies: Varies) -> u32 {
 
 impl Layout {
     /// Evaluates the axes and the filter of the scope's block.
-    pub(super) fn new(scope: &Scope, span: Span, log: &RefCell<Log>) -> Outcome<Self> {
+    pub(super) fn new(scope: &Scope, span: Span, worker: &Worker) -> Outcome<Self> {
         let block = scope.block;
         let mut axes: Vec<Axis> = Vec::new();
         let mut rows = vec![Vec::new()];
@@ -70,7 +69,7 @@ impl Layout {
             for row in &rows {
                 if places.is_none() || own_axes(block, node.varies) != 0 {
                     let values = axis_values(
-                        Cursor::alone(&Scope { axes: &axes, ..*scope }, row, node, log)?,
+                        Cursor::alone(&Scope { axes: &axes, ..*scope }, row, node, worker)?,
                         node,
                     )?;
                     places = Some(
@@ -93,7 +92,7 @@ impl Layout {
         if let Some(filter) = &block.filter {
             let mut kept = Vec::new();
             for row in rows {
-                match Cursor::alone(&Scope { axes: &axes, ..*scope }, &row, filter, log)? {
+                match Cursor::alone(&Scope { axes: &axes, ..*scope }, &row, filter, worker)? {
                     Value::Bool(keep) => kept.extend(keep.then_some(row)),
                     other => return Err(fatal(not_a_condition(filter, &other))),
                 }

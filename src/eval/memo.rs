@@ -1,6 +1,5 @@
 //! Keeps slow results, under the hash of all that they depend on.
 
-use std::cell::RefCell;
 use std::io::{self, BufWriter, Write};
 use std::time::{Duration, Instant};
 
@@ -10,6 +9,7 @@ use sha2::{Digest, Sha256};
 use super::cursor::Cursor;
 use super::log::Log;
 use super::stored::Stored;
+use super::worker::Worker;
 use super::{Key, Outcome};
 use crate::check::program::{Block, Node};
 use crate::diagnostic::Span;
@@ -82,12 +82,12 @@ impl Cursor<'_> {
             && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
             && let Some(value) = stored.restore()
         {
-            self.log.borrow_mut().merge(Places::of(node, block).restored(&log));
+            self.worker.log.borrow_mut().merge(Places::of(node, block).restored(&log));
             return Ok(value);
         }
-        let (log, start) = (RefCell::default(), Instant::now());
-        let outcome = compute(&Cursor { log: &log, ..*self });
-        let log = log.into_inner();
+        let (worker, start) = (Worker::default(), Instant::now());
+        let outcome = compute(&Cursor { worker: &worker, ..*self });
+        let log = worker.log.into_inner();
         if let Ok(value) = &outcome
             && start.elapsed() >= SLOW
             && let Ok(bytes) =
@@ -95,7 +95,7 @@ impl Cursor<'_> {
         {
             world.remember(&key, &bytes);
         }
-        self.log.borrow_mut().merge(log);
+        self.worker.log.borrow_mut().merge(log);
         outcome
     }
 }

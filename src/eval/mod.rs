@@ -13,14 +13,14 @@ mod replications;
 mod simulation;
 mod stored;
 mod tally;
+mod worker;
 
-use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use cursor::{Cursor, Scope};
-use log::Log;
 pub(crate) use tally::Tally;
+use worker::Worker;
 
 use crate::bibliography::Reference;
 use crate::check::program::{Program, Root};
@@ -97,13 +97,13 @@ pub(crate) fn evaluate(
         share,
         globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
     };
-    let log = RefCell::default();
-    let result = machine.run(&log).map_err(|fault| Box::new(fault.diagnostic.clone()));
-    (result, log.into_inner().diagnostics())
+    let worker = Worker::default();
+    let result = machine.run(&worker).map_err(|fault| Box::new(fault.diagnostic.clone()));
+    (result, worker.log.into_inner().diagnostics())
 }
 
 impl Machine<'_> {
-    fn run(&self, log: &RefCell<Log>) -> Outcome<Evaluated> {
+    fn run(&self, worker: &Worker) -> Outcome<Evaluated> {
         let mut evaluated = Evaluated {
             values: Vec::new(),
             report: None,
@@ -115,7 +115,7 @@ impl Machine<'_> {
             let global = &self.program.globals[place];
             if global.in_shards || !is_shard {
                 let value = self
-                    .root(&global.value, log)
+                    .root(&global.value, worker)
                     .map_err(|fault| within_binding(&fault, global.span))?;
                 self.globals[place].get_or_init(|| value);
             }
@@ -124,12 +124,13 @@ impl Machine<'_> {
             return Ok(evaluated);
         }
         for expectation in &self.program.expectations {
-            evaluated.unmet.extend(self.test(expectation, log)?);
+            evaluated.unmet.extend(self.test(expectation, worker)?);
         }
         if let Some((title, items)) = &self.program.report {
-            let items = items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, log)?)));
+            let items =
+                items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, worker)?)));
             evaluated.report = Some(Report {
-                title: self.root(title, log)?.label(),
+                title: self.root(title, worker)?.label(),
                 items: items.collect::<Outcome<_>>()?,
             });
         }
@@ -137,11 +138,11 @@ impl Machine<'_> {
         evaluated.values = values
             .filter_map(|(global, value)| Some((global.name.clone(), value.get()?.clone())))
             .collect();
-        evaluated.references = log.borrow().references();
+        evaluated.references = worker.log.borrow().references();
         Ok(evaluated)
     }
 
-    fn root(&self, root: &Root, log: &RefCell<Log>) -> Outcome {
+    fn root(&self, root: &Root, worker: &Worker) -> Outcome {
         let scope = Scope {
             machine: self,
             block: &root.block,
@@ -151,7 +152,7 @@ impl Machine<'_> {
             replication: None,
             weight: 1,
         };
-        Cursor::alone(&scope, &[], &root.node, log)
+        Cursor::alone(&scope, &[], &root.node, worker)
     }
 }
 

@@ -1,6 +1,5 @@
 //! Runs a range of replications on all cores.
 
-use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -9,8 +8,8 @@ use rayon::prelude::*;
 
 use super::cursor::{Scope, Scratch};
 use super::grid::Sheet;
-use super::log::Log;
 use super::tally::{Tally, Totals};
+use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::Varies;
 use crate::data::{Date, Frequency};
@@ -65,13 +64,13 @@ impl<'a> Plan<'a> {
             (AtomicU64::new(range.start), AtomicBool::new(false), Instant::now());
         let work = |_| {
             let mut own = Tally::new(self.cells.len());
-            let (mut scratch, log) = (Scratch::new(self.sheet.layout.slots), RefCell::default());
+            let (mut scratch, worker) = (Scratch::new(self.sheet.layout.slots), Worker::default());
             let mut size = 1;
             while !stopped.load(Ordering::Relaxed) {
                 let first = next.fetch_add(size, Ordering::Relaxed).min(range.end);
                 let turn = first..range.end.min(first + size);
                 let began = Instant::now();
-                let outcome = self.turn(turn.clone(), &mut own.cells, &mut scratch, &log);
+                let outcome = self.turn(turn.clone(), &mut own.cells, &mut scratch, &worker);
                 own.replications += turn.end - turn.start;
                 progress(turn.end - turn.start);
                 if outcome.is_err() || turn.end == range.end || start.elapsed() >= time {
@@ -80,7 +79,7 @@ impl<'a> Plan<'a> {
                 outcome?;
                 size *= if began.elapsed() < TURN { 2 } else { 1 };
             }
-            Ok(Tally { log: log.into_inner(), ..own })
+            Ok(Tally { log: worker.log.into_inner(), ..own })
         };
         let parts = (0..rayon::current_num_threads())
             .into_par_iter()
@@ -98,14 +97,14 @@ impl<'a> Plan<'a> {
         replications: Range<u64>,
         totals: &mut [Totals],
         scratch: &mut Scratch,
-        log: &RefCell<Log>,
+        worker: &Worker,
     ) -> Outcome<()> {
         for group in &self.groups {
             for replication in replications.clone() {
                 let scope = Scope { replication: Some(replication), ..self.sheet.scope };
                 for &index in group {
                     let (cell, totals) = (&self.cells[index], &mut totals[index]);
-                    let cursor = self.sheet.cursor(&scope, cell.row, Some(scratch), log);
+                    let cursor = self.sheet.cursor(&scope, cell.row, Some(scratch), worker);
                     match cursor.local(cell.local) {
                         Ok(Value::Bool(flag)) => {
                             totals.add_flag(*flag, replication, cell.keeps_draws)
@@ -140,9 +139,9 @@ impl<'a> Plan<'a> {
     /// Why a cell fails in a replication.
     pub(super) fn cause(&self, cell: &Cell, replication: u64) -> Option<Diagnostic> {
         let scope = Scope { replication: Some(replication), ..self.sheet.scope };
-        let (scratch, log) = (Scratch::new(self.sheet.layout.slots), RefCell::default());
+        let (scratch, worker) = (Scratch::new(self.sheet.layout.slots), Worker::default());
         let outcome =
-            self.sheet.cursor(&scope, cell.row, Some(&scratch), &log).local(cell.local).err();
+            self.sheet.cursor(&scope, cell.row, Some(&scratch), &worker).local(cell.local).err();
         outcome.map(|fault| fault.diagnostic.clone())
     }
 }

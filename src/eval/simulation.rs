@@ -29,7 +29,7 @@ impl Cursor<'_> {
         node: &Node,
     ) -> Outcome {
         let (machine, block) = (self.scope.machine, sheet.scope.block);
-        let mut columns = sheet.columns(|local| !local.varies.replication, self.log)?;
+        let mut columns = sheet.columns(|local| !local.varies.replication, self.worker)?;
         let random: Vec<_> = block
             .bindings
             .iter()
@@ -86,7 +86,7 @@ impl Cursor<'_> {
         if tally.replications == reps {
             refuse_hopeless(&plan, &tally, true)?;
         }
-        self.log.borrow_mut().merge(tally.log);
+        self.worker.log.borrow_mut().merge(tally.log);
 
         let mut totals = tally.cells.into_iter();
         for &&(ref name, local) in &random {
@@ -118,7 +118,7 @@ impl Cursor<'_> {
         });
         at_rows
             .map(|(local, row)| {
-                sheet.cursor(&sheet.scope, row, None, self.log).local(local).ok().cloned()
+                sheet.cursor(&sheet.scope, row, None, self.worker).local(local).ok().cloned()
             })
             .collect()
     }

@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::{StepError, StepResult};
 use crate::data::{Date, Series};
-use crate::stats::{Alternative, Bandwidth};
+use crate::stats::{Alternative, ArOrder, Bandwidth, Change, Trend};
 use crate::suggest;
 use crate::text::Text;
 use crate::value::{Grid, Record, SUMMARY, Type, Value};
@@ -183,6 +183,19 @@ pub(crate) struct SeriesOrFit<'a> {
     pub(crate) fit: Option<&'a Record>,
 }
 
+impl<'a> SeriesOrFit<'a> {
+    /// The values of the series, or the residuals of a fit that leaves some.
+    pub(crate) fn values(self) -> StepResult<&'a [f64]> {
+        let values = self.series.values();
+        if self.fit.is_some() && values.iter().all(|&value| value == 0.0) {
+            let message =
+                "the fit matches the series exactly, which leaves no residuals to analyse";
+            return Err(StepError::new(message).at("y"));
+        }
+        Ok(values)
+    }
+}
+
 impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::Fit]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
@@ -265,4 +278,27 @@ macro_rules! choice {
 }
 pub(crate) use choice;
 
+/// The same for an enum of which one variant holds a count.
+macro_rules! count_or {
+    ($ty:ty { $count:ident, $($word:literal => $variant:ident),+ }) => {
+        impl $crate::steps::FromValue<'_> for $ty {
+            const TYPE: $crate::value::Type = {
+                use $crate::value::Type::{Choice, Number, OneOf};
+                OneOf(&[Number, Choice(&[$($word),+])])
+            };
+            fn from_value(value: &$crate::value::Value) -> $crate::steps::StepResult<Self> {
+                match value {
+                    $crate::value::Value::Number(_) => usize::from_value(value).map(Self::$count),
+                    $($crate::value::Value::Text(text) if text.as_str() == $word => Ok(Self::$variant),)+
+                    other => Err(Self::mismatch(other)),
+                }
+            }
+        }
+    };
+}
+pub(crate) use count_or;
+
+choice!(Change { "mean" => Mean, "level" => Level, "slope" => Slope, "both" => Both });
+choice!(Trend { "none" => None, "constant" => Constant, "linear" => Linear });
+count_or!(ArOrder { Fixed, "bic" => Bic });
 choice!(Alternative { "two_sided" => TwoSided, "less" => Less, "greater" => Greater });

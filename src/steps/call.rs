@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use super::known_dates::KnownDates;
 use super::{Function, PathArg, Step};
+use crate::data::Series;
 use crate::stats;
 use crate::value::{StepError, StepResult, Value};
 
@@ -18,13 +20,20 @@ pub(crate) trait Host {
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
 }
 
-/// One call of a step.
+/// One call of a step, or one stage of it.
 pub(crate) struct Call<'a> {
     step: &'static Step,
     host: &'a dyn Host,
-    seed: u64,
     /// One bit for each parameter that the script gave.
     given: u64,
+    /// `None` while a step is prepared, since that is done once for many draws.
+    pub(crate) seed: Option<u64>,
+    /// The first of the data that a step is prepared for. The step never sees its values.
+    sample: Option<&'a Series>,
+    /// The number of observations that a step is prepared for. A step that takes no data sets it.
+    pub(crate) n: usize,
+    /// Whether the preparation holds only for data on the same dates.
+    pub(crate) reads_dates: bool,
     /// One bit for each of the step's references that this call used.
     pub(crate) cited: u64,
     pub(crate) warnings: Vec<String>,
@@ -32,18 +41,44 @@ pub(crate) struct Call<'a> {
 }
 
 impl<'a> Call<'a> {
-    pub(crate) fn new(step: &'static Step, host: &'a dyn Host, seed: u64, given: u64) -> Self {
-        Self { step, host, seed, given, cited: u64::MAX, warnings: Vec::new(), notes: Vec::new() }
+    pub(crate) fn new(
+        step: &'static Step,
+        host: &'a dyn Host,
+        given: u64,
+        sample: Option<&'a Series>,
+    ) -> Self {
+        let (n, warnings, notes) = (sample.map_or(0, Series::len), Vec::new(), Vec::new());
+        Self {
+            step,
+            host,
+            given,
+            seed: None,
+            sample,
+            n,
+            reads_dates: false,
+            cited: u64::MAX,
+            warnings,
+            notes,
+        }
     }
 
-    /// The seed of this call's own random stream. The step must declare `Random`.
+    /// The seed of this call's own random stream.
     pub(crate) fn seed(&self) -> u64 {
-        debug_assert!(
-            self.step.has(super::Effect::Random),
-            "`{}` does not declare Random",
-            self.step.name
-        );
-        self.seed
+        self.seed.expect("only a step that declares Random draws, and not while it is prepared")
+    }
+
+    /// The positions of known breaks in the data that the step is prepared for.
+    pub(crate) fn positions(&mut self, at: Option<&KnownDates>) -> StepResult<Option<Vec<usize>>> {
+        self.reads_dates |= at.is_some_and(KnownDates::has_date);
+        at.zip(self.sample).map(|(at, sample)| at.positions(sample)).transpose()
+    }
+
+    /// Refuses any of these arguments that the script gave. `reason` completes "… has no effect".
+    pub(crate) fn refuse(&self, names: &[&'static str], reason: &str) -> StepResult<()> {
+        match names.iter().find(|name| self.given(name)) {
+            Some(name) => Err(StepError::new(format!("`{name}` has no effect {reason}")).at(name)),
+            None => Ok(()),
+        }
     }
 
     /// Whether the script gave this argument, rather than leaving the default.

@@ -17,8 +17,20 @@ pub(crate) struct Step {
     pub(crate) cites: &'static [&'static str],
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
-    pub(crate) run: fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>,
+    pub(crate) run: Run,
 }
+
+#[derive(Debug)]
+pub(crate) enum Run {
+    /// From all the arguments to the result.
+    Direct(fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>),
+    /// The first `data` parameters are data, and the rest options. Given all the arguments, `prepare`
+    /// gives what serves for those options and any data of that length.
+    Staged { data: usize, prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Prepared> },
+}
+
+/// From the data of a step to its result.
+pub(crate) type Prepared = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send>;
 
 #[derive(Debug)]
 pub(crate) struct Param {
@@ -81,12 +93,18 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 /// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`,
 /// which is written beside the declaration. Parameter types implement [`super::FromValue`], and may
 /// borrow for `'a`. A default is script source; an `Option` without one may be left out.
+///
+/// A method lists its data in brackets before the struct. Its function then sees only the options,
+/// and gives a closure over the data, of the type [`prepared!`].
 macro_rules! step {
     (
         $(#[doc = $doc:literal])+
-        $step:ident: fn $name:ident($args:ident {
-            $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
-        }) -> $returns:ty;
+        $step:ident: fn $name:ident(
+            $([$($(#[doc = $data_doc:literal])+ $data:ident: $data_ty:ty),* $(,)?],)?
+            $args:ident {
+                $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
+            }
+        ) -> $returns:ty;
         $(effects: [$($effect:ident),*];)?
         $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
@@ -97,36 +115,19 @@ macro_rules! step {
         }
 
         pub(crate) static $step: $crate::steps::Step = {
-            use $crate::steps::{Call, FromValue, Param, StepResult, bare};
+            use $crate::steps::{FromValue, Param, Run, StepResult, bare};
             use $crate::value::{IntoValue, Value};
 
             #[allow(clippy::extra_unused_lifetimes, reason = "only some parameter types borrow")]
-            const fn params<'a>() -> [Param; [$(stringify!($param)),*].len()] {
-                [$(Param {
-                    name: bare(stringify!($param)),
-                    doc: concat!($($param_doc),+),
-                    ty: <$ty as FromValue<'a>>::TYPE,
-                    default: [$(Some($default),)? None][0],
-                    optional: <$ty as FromValue<'a>>::OPTIONAL,
-                    validate: {
-                        #[allow(clippy::needless_lifetimes, reason = "only some parameter types borrow")]
-                        fn validate<'a>(value: &'a Value) -> StepResult<()> {
-                            <$ty as FromValue<'a>>::from_value(value).map(drop)
-                        }
-                        validate
-                    },
-                }),*]
+            const fn params<'a>() -> [Param; [$($(stringify!($data),)*)? $(stringify!($param)),*].len()] {
+                [
+                    $($(step!(@param 'a, $data, $data_ty, [$($data_doc),+], None),)*)?
+                    $(step!(@param 'a, $param, $ty, [$($param_doc),+], [$(Some($default),)? None][0])),*
+                ]
             }
 
-            fn run_step<'a>(call: &mut Call<'_>, values: &[&'a Value]) -> StepResult<Value> {
-                let mut values = values.iter().copied();
-                let args = $args {
-                    $($param: <$ty as FromValue<'a>>::from_value(values.next().unwrap_or(&Value::Nothing))
-                        .map_err(|error| error.of_parameter(bare(stringify!($param))))?,)*
-                    _borrow: std::marker::PhantomData,
-                };
-                let result: StepResult<$returns> = $name(call, args);
-                result.map(IntoValue::into_value)
+            fn arguments<'a>(mut values: impl Iterator<Item = &'a Value>) -> StepResult<$args<'a>> {
+                Ok($args { $($param: step!(@next values, $param),)* _borrow: std::marker::PhantomData })
             }
 
             $crate::steps::Step {
@@ -137,9 +138,61 @@ macro_rules! step {
                 effects: &[$($($crate::steps::Effect::$effect),*)?],
                 cites: &[$($($cite),*)?],
                 example: $example,
-                run: run_step,
+                run: step!(@run $name, $returns $(, [$($data: $data_ty),*])?),
             }
         };
     };
+    (@run $name:ident, $returns:ty) => {
+        Run::Direct(|call, values| {
+            $name(call, arguments(values.iter().copied())?).map(<$returns>::into_value)
+        })
+    };
+    (@run $name:ident, $returns:ty, [$($data:ident: $ty:ty),*]) => {{
+        #[allow(unused_mut, unused_variables, reason = "some steps take no data")]
+        #[allow(clippy::needless_lifetimes, reason = "only some parameter types borrow")]
+        fn prepare<'a>(
+            call: &mut $crate::steps::Call<'_>,
+            values: &[&'a Value],
+        ) -> StepResult<$crate::steps::Prepared> {
+            let mut values = values.iter().copied();
+            $(let _: $ty = step!(@next values, $data);)*
+            let apply = $name(call, arguments(values)?)?;
+            Ok(Box::new(move |call, values| {
+                let mut values = values.iter().copied();
+                apply(call, $(step!(@next values, $data)),*).map(<$returns>::into_value)
+            }))
+        }
+        Run::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare }
+    }};
+    (@next $values:ident, $param:ident) => {
+        FromValue::from_value($values.next().unwrap_or(&Value::Nothing))
+            .map_err(|error| error.of_parameter(bare(stringify!($param))))?
+    };
+    (@param $a:lifetime, $param:ident, $ty:ty, [$($doc:literal),+], $default:expr) => {
+        Param {
+            name: bare(stringify!($param)),
+            doc: concat!($($doc),+),
+            ty: <$ty as FromValue<$a>>::TYPE,
+            default: $default,
+            optional: <$ty as FromValue<$a>>::OPTIONAL,
+            validate: {
+                #[allow(clippy::needless_lifetimes, reason = "only some parameter types borrow")]
+                fn validate<$a>(value: &$a Value) -> StepResult<()> {
+                    <$ty as FromValue<$a>>::from_value(value).map(drop)
+                }
+                validate
+            },
+        }
+    };
 }
 pub(crate) use step;
+
+/// What the function of a method gives: a closure from these types of data to the result.
+macro_rules! prepared {
+    ($($data:ty),* => $returns:ty) => {
+        $crate::steps::StepResult<
+            impl Fn(&mut $crate::steps::Call<'_>, $($data),*) -> $crate::steps::StepResult<$returns> + use<>
+        >
+    };
+}
+pub(crate) use prepared;

@@ -1,32 +1,33 @@
-//! Every step of the language, each declared once and calling into `stats`, `data` or `report`.
+//! Every step of the language, each declared once and calling into `stats`, `data` or `layout`.
 //!
 //! The checker, `help`, the reference page and the language server all read these declarations.
 
 mod args;
 mod call;
 mod declare;
+mod known_dates;
 pub(crate) mod manual;
+mod regressors;
 
 mod basics;
-mod dating;
+mod breaks;
 mod generators;
-mod integration;
-mod lm;
 mod loading;
-mod long_regression;
+mod memory;
 mod presentation;
+mod regression;
 mod replication;
-mod toolbox;
 mod transforms;
+mod unit_roots;
 
 use std::sync::LazyLock;
 
 pub(crate) use args::{
     ColumnName, Draws, FromValue, Function, Named, OneOrMany, PathArg, Rest, Sample, SeriesOrFit,
-    choice,
+    choice, count_or,
 };
 pub(crate) use call::{Call, Host};
-pub(crate) use declare::{Effect, LikeFirst, Param, Step, bare, step};
+pub(crate) use declare::{Effect, LikeFirst, Param, Prepared, Run, Step, bare, prepared, step};
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 
@@ -35,10 +36,10 @@ pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
     ("Data", &[loading::STEPS]),
     ("Transforms", &[transforms::STEPS, basics::WINDOWS]),
     ("Numbers and lists", &[basics::STEPS]),
-    ("Trends and breaks", &[dating::STEPS]),
-    ("Order of integration", &[lm::STEPS, integration::STEPS]),
-    ("Regressions with long memory", &[long_regression::STEPS]),
-    ("Standard regressions and tests", &[toolbox::STEPS]),
+    ("Regression", &[regression::STEPS]),
+    ("Breaks", &[breaks::STEPS]),
+    ("Unit roots", &[unit_roots::STEPS]),
+    ("Memory", &[memory::STEPS]),
     ("Simulation", &[generators::STEPS, basics::MONTE_CARLO, replication::STEPS]),
     ("Tables and figures", &[presentation::STEPS]),
 ];

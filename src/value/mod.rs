@@ -60,10 +60,7 @@ pub(crate) enum Value {
 
 impl Value {
     pub(crate) fn list(items: impl IntoIterator<Item = Value>) -> Self {
-        // Results hold many empty lists, and a simulation makes millions of results.
-        thread_local!(static EMPTY: Arc<Vec<Value>> = Arc::default());
-        let items: Vec<_> = items.into_iter().collect();
-        Self::List(if items.is_empty() { EMPTY.with(Arc::clone) } else { Arc::new(items) })
+        Self::List(Arc::new(items.into_iter().collect()))
     }
 
     pub(crate) fn as_number(&self) -> Option<f64> {

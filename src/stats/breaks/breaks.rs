@@ -4,12 +4,16 @@
 //! breaks count each break's date as a parameter, as Iacone, Nielsen and Taylor (2022) do.
 
 use super::breaks_options::{BreakCount, BreaksOptions, DatingMethod};
-use super::dating::{Dating, Design, fit_trend, search, tie};
-use crate::stats::numeric::{Candidates, check_residuals, check_varies, sum_of_squares};
+use super::dating::{Dating, Design, Search, fit_trend, tie};
+use crate::stats::numeric::{
+    Candidates, check_can_vary, check_residuals, check_varies, sum_of_squares,
+};
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::{Change, Error, Result, Warning};
 
 const MAX_GRID: usize = 1000;
+/// The most observations times designs whose tables a plan keeps.
+const MOST_KEPT: usize = 1 << 20;
 
 /// A broken trend, fitted by least squares in levels whichever method dated it.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,59 +45,109 @@ pub struct BreakFit {
 
 /// Dates the breaks in a mean or a linear trend, and fits it.
 pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
-    let change = options.change;
-    check_varies("y", data)?;
-    let designs = designs(change, &options.method)?;
-    let detrended = polynomial_residuals(data, change.degree());
-    if data.len() > 2 {
-        check_residuals(&detrended, data, change.unbroken())?;
-    }
-    let fitted_at = |positions: Vec<usize>| {
-        let fit = fit_trend(data.to_vec(), change, &positions);
-        BreakFit {
-            positions,
-            coefficients: fit.coefficients(),
-            fitted: fit.fitted(),
-            residuals: fit.residuals,
-            rss: fit.rss,
-            rho: None,
-            criteria: Vec::new(),
-            process: Vec::new(),
-            first_candidate: 0,
-            exhaustive: true,
-            warnings: Vec::new(),
-        }
-    };
-    let known = |positions: &[usize]| check_positions(change, data.len(), positions).map(fitted_at);
-    let candidates = || designs[0].candidates(data.len(), options.trim, options.spacing);
-    let (candidates, counts) = match &options.count {
-        BreakCount::At(positions) => return known(positions),
-        BreakCount::Exactly(0) => return known(&[]),
-        BreakCount::Exactly(count) => (candidates()?, *count..=*count),
-        BreakCount::Bic | BreakCount::Hq => {
-            let candidates = candidates()?;
-            // At least half the observations stay free, or a near-perfect fit would always win.
-            let affordable = |count: &usize| 2 * designs[0].coefficients(*count) <= data.len();
-            let most = (1..=options.max.min(candidates.capacity())).take_while(affordable).count();
-            (candidates, 0..=most.max(options.max.min(1)))
-        }
-    };
+    BreaksPlan::new(data.len(), options)?.apply(data)
+}
 
-    let mut best = best_of_designs(&designs, &detrended, candidates, counts)?;
-    let criteria = criteria(&best, &detrended, options);
-    let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
-    let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
-    let local = dating.warning();
-    let mut result = fitted_at(dating.positions);
-    result.process = dating.process;
-    result.process.iter_mut().for_each(|rss| *rss = rss.max(0.0));
-    result.rho = (!design.dynamic).then_some(design.rho);
-    result.first_candidate = candidates.first;
-    result.exhaustive = dating.exhaustive;
-    result.criteria = criteria;
-    result.warnings = warnings(&result, candidates, &detrended);
-    result.warnings.extend(local);
-    Ok(result)
+pub(crate) struct BreaksPlan {
+    options: BreaksOptions,
+    known: Vec<usize>,
+    /// One for each dating regression; none if the breaks are known.
+    searches: Vec<Search>,
+}
+
+impl BreaksPlan {
+    pub(crate) fn new(n: usize, options: &BreaksOptions) -> Result<Self> {
+        check_can_vary("y", n)?;
+        let designs = designs(options.change, &options.method)?;
+        let plan = |known, searches| Ok(Self { options: options.clone(), known, searches });
+        let known = |at: &[usize]| plan(check_positions(options.change, n, at)?, Vec::new());
+        let candidates = || designs[0].candidates(n, options.trim, options.spacing);
+        let (candidates, counts) = match &options.count {
+            BreakCount::At(positions) => return known(positions),
+            BreakCount::Exactly(0) => return known(&[]),
+            BreakCount::Exactly(count) => (candidates()?, *count..=*count),
+            BreakCount::Bic | BreakCount::Hq => {
+                let candidates = candidates()?;
+                // At least half the observations stay free, or a near-perfect fit would always win.
+                let affordable = |count: &usize| 2 * designs[0].coefficients(*count) <= n;
+                let most =
+                    (1..=options.max.min(candidates.capacity())).take_while(affordable).count();
+                (candidates, 0..=most.max(options.max.min(1)))
+            }
+        };
+        let search = |&design: &Design| Search::new(design, n, candidates, counts.clone());
+        plan(Vec::new(), designs.iter().map(search).collect::<Result<_>>()?)
+    }
+
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<BreakFit> {
+        let change = self.options.change;
+        check_varies("y", data)?;
+        let detrended = polynomial_residuals(data, change.degree());
+        if data.len() > 2 {
+            check_residuals(&detrended, data, change.unbroken())?;
+        }
+        let fitted_at = |positions: Vec<usize>| {
+            let fit = fit_trend(data.to_vec(), change, &positions);
+            BreakFit {
+                positions,
+                coefficients: fit.coefficients(),
+                fitted: fit.fitted(),
+                residuals: fit.residuals,
+                rss: fit.rss,
+                rho: None,
+                criteria: Vec::new(),
+                process: Vec::new(),
+                first_candidate: 0,
+                exhaustive: true,
+                warnings: Vec::new(),
+            }
+        };
+        let Some(&Search { candidates, .. }) = self.searches.first() else {
+            return Ok(fitted_at(self.known.clone()));
+        };
+
+        let mut best = self.best_of_designs(&detrended)?;
+        let criteria = criteria(&best, &detrended, &self.options);
+        let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
+        let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
+        let local = dating.warning();
+        let mut result = fitted_at(dating.positions);
+        result.process = dating.process;
+        result.process.iter_mut().for_each(|rss| *rss = rss.max(0.0));
+        result.rho = (!design.dynamic).then_some(design.rho);
+        result.first_candidate = candidates.first;
+        result.exhaustive = dating.exhaustive;
+        result.criteria = criteria;
+        result.warnings = warnings(&result, candidates, &detrended);
+        result.warnings.extend(local);
+        Ok(result)
+    }
+
+    /// For each count, the design with the least sum of squares and its breaks.
+    fn best_of_designs(&self, data: &[f64]) -> Result<Vec<(Design, Dating)>> {
+        // A search keeps the tables that it makes, and a copy takes them with it.
+        let is_large = self.searches.len() * data.len() > MOST_KEPT;
+        let run =
+            |search: &Search| if is_large { search.clone().run(data) } else { search.run(data) };
+        let first = &self.searches[0];
+        let mut best: Vec<_> =
+            run(first)?.into_iter().map(|dating| (first.design, dating)).collect();
+        let margin = tie(first.design, data);
+        for search in &self.searches[1..] {
+            for ((best_design, best), other) in best.iter_mut().zip(run(search)?) {
+                for (least, &rss) in best.process.iter_mut().zip(&other.process) {
+                    *least = if rss < *least { rss } else { *least };
+                }
+                best.exhaustive &= other.exhaustive;
+                let tied = other.rss <= best.rss + margin && other.positions < best.positions;
+                if tied || other.rss < best.rss - margin {
+                    (*best_design, best.rss, best.positions) =
+                        (search.design, other.rss, other.positions);
+                }
+            }
+        }
+        Ok(best)
+    }
 }
 
 fn designs(change: Change, method: &DatingMethod) -> Result<Vec<Design>> {
@@ -115,32 +169,6 @@ fn designs(change: Change, method: &DatingMethod) -> Result<Vec<Design>> {
         Err(Error::invalid("rho", format!("`rho` must be above -1 and at most 1, not {rho}")))
     };
     grid.iter().map(design).collect()
-}
-
-/// For each count, the design with the least sum of squares and its breaks.
-fn best_of_designs(
-    designs: &[Design],
-    data: &[f64],
-    candidates: Candidates,
-    counts: std::ops::RangeInclusive<usize>,
-) -> Result<Vec<(Design, Dating)>> {
-    let first = search(designs[0], data, candidates, counts.clone())?;
-    let mut best: Vec<_> = first.into_iter().map(|dating| (designs[0], dating)).collect();
-    let margin = tie(designs[0], data);
-    for &design in &designs[1..] {
-        let datings = search(design, data, candidates, counts.clone())?;
-        for ((best_design, best), other) in best.iter_mut().zip(datings) {
-            for (least, &rss) in best.process.iter_mut().zip(&other.process) {
-                *least = if rss < *least { rss } else { *least };
-            }
-            best.exhaustive &= other.exhaustive;
-            let tied = other.rss <= best.rss + margin && other.positions < best.positions;
-            if tied || other.rss < best.rss - margin {
-                (*best_design, best.rss, best.positions) = (design, other.rss, other.positions);
-            }
-        }
-    }
-    Ok(best)
 }
 
 /// The criterion of the dating regression for each count, if one is to choose it.

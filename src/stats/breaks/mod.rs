@@ -15,14 +15,15 @@ mod trend_break_test;
 
 pub use bai_perron::{BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron};
 pub use breaks::{BreakFit, breaks};
-pub(crate) use breaks::{check_positions, edge_warning};
+pub(crate) use breaks::{BreaksPlan, check_positions, edge_warning};
 pub use breaks_options::{BreakCount, BreaksOptions, DatingMethod};
 pub use chow_test::{ChowOptions, ChowTest, chow_test};
 pub use cusum_test::{CusumOptions, CusumTest, cusum_test};
-pub(crate) use dating::{Design, Shape, date_breaks, fit_trend};
+pub(crate) use dating::{Design, Search, Shape, fit_trend};
 pub use slopes::{
     BreakDateOptions, BreakDateTest, BreakInterval, DateInference, Functional, RegressionBreak,
     RegressionBreakOptions, Slope, StabilityInference, StabilityOptions, StabilityTest,
     StabilityVariant, Tails, break_date_test, break_interval, regression_break, stability_test,
 };
+pub(crate) use trend_break_test::TrendBreakPlan;
 pub use trend_break_test::{TrendBreak, TrendBreakOptions, trend_break_test};

@@ -12,7 +12,7 @@ use crate::stats::numeric::{
     Candidates, Filter, cumulate, first_largest, fractional_difference, fractional_weights,
 };
 use crate::stats::tools::least_squares::Basis;
-use crate::stats::tools::spectrum::extended_whittle;
+use crate::stats::tools::spectrum::ExtendedWhittle;
 
 /// The estimate of d lies between 0 and this.
 pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
@@ -24,10 +24,14 @@ pub(super) struct WaldProcess {
 }
 
 impl WaldProcess {
-    /// From the residuals of a linear trend.
-    pub(super) fn new(residuals: &[f64], bandwidth: usize, candidates: Candidates) -> Result<Self> {
+    /// From the residuals of a linear trend, and an estimator that differences once at most.
+    pub(super) fn new(
+        residuals: &[f64],
+        whittle: &ExtendedWhittle,
+        candidates: Candidates,
+    ) -> Result<Self> {
         let n = residuals.len();
-        let fit = extended_whittle(residuals, bandwidth, 0.0, 1)?;
+        let fit = whittle.fit(residuals, 0.0)?;
         let constant = fractional_weights(fit.d - 1.0, n);
         let mut trend = constant.clone();
         cumulate(&mut trend);

@@ -5,21 +5,22 @@
 //! quantiles are interpolated. They do not depend on the data, so they are made once and kept:
 //! that is what lets the test run inside a simulation.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
-use crate::stats::Result;
-use crate::stats::numeric::{Candidates, LEVELS, Stream, fractional_difference};
+use crate::stats::numeric::{Candidates, Differencer, LEVELS, Stream, shared};
 use crate::stats::tools::bootstrap::{critical_rank, simulated_p_value};
 use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::tools::spectrum::ExtendedWhittle;
+use crate::stats::{Error, Result};
 
 const ORDERS_PER_UNIT: f64 = 10.0;
+const ORDERS: usize = (HIGHEST_ESTIMATE * ORDERS_PER_UNIT) as usize + 1;
 /// Longer samples are simulated at this length, by which the distribution has all but settled.
 const LONGEST_SIMULATED: usize = 1024;
-const MOST_KEPT_DRAWS: usize = 1 << 22;
 
 /// All that the distribution depends on, apart from d.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct NullDesign {
     pub(super) n: usize,
     pub(super) bandwidth: usize,
@@ -29,9 +30,13 @@ pub(super) struct NullDesign {
 }
 
 /// Simulated statistics in rising order, filled in by the first thread that needs them.
-type Table = Arc<OnceLock<Result<Vec<f64>>>>;
+type Table = OnceLock<Result<Vec<f64>>>;
 
-static TABLES: Mutex<Vec<(NullDesign, usize, Table)>> = Mutex::new(Vec::new());
+pub(super) struct NullDistribution {
+    design: NullDesign,
+    /// One for each order that the data have called for.
+    tables: [OnceLock<Arc<Table>>; ORDERS],
+}
 
 impl NullDesign {
     fn shortened(self) -> Self {
@@ -48,34 +53,21 @@ impl NullDesign {
         }
     }
 
-    fn table(self, order: usize) -> Table {
-        let mut tables = TABLES.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(found) = tables.iter().find(|entry| entry.0 == self && entry.1 == order) {
-            return Arc::clone(&found.2);
-        }
-        if tables.iter().map(|entry| entry.0.reps).sum::<usize>() > MOST_KEPT_DRAWS {
-            tables.clear();
-        }
-        let table = Table::default();
-        tables.push((self, order, Arc::clone(&table)));
-        table
-    }
-
-    fn draw(self, d: f64, index: usize) -> Result<f64> {
-        let shocks = Stream::child(self.seed, index as u64).normals(self.n);
-        let residuals = polynomial_residuals(&fractional_difference(&shocks, -d), 1);
-        Ok(WaldProcess::new(&residuals, self.bandwidth, self.candidates)?.supremum().1)
-    }
-
     /// Uses threads of its own. A pool thread that waited here would take up other tasks, and
     /// deadlock on one that needs the table that it is filling.
     fn simulate(self, order: usize) -> Result<Vec<f64>> {
-        let d = order as f64 / ORDERS_PER_UNIT;
+        let integration = Differencer::unshared(-(order as f64 / ORDERS_PER_UNIT), self.n);
+        let whittle = ExtendedWhittle::new(self.n, self.bandwidth, 1)?;
+        let draw = |index: usize| {
+            let shocks = Stream::child(self.seed, index as u64).normals(self.n);
+            let residuals = polynomial_residuals(&integration.of(&shocks), 1);
+            Ok(WaldProcess::new(&residuals, &whittle, self.candidates)?.supremum().1)
+        };
         let threads = rayon::current_num_threads();
         let draws: Vec<Result<f64>> = std::thread::scope(|scope| {
             let share = |first: usize| {
                 let indices = (first..self.reps).step_by(threads);
-                scope.spawn(move || indices.map(|index| self.draw(d, index)).collect::<Vec<_>>())
+                scope.spawn(move || indices.map(draw).collect::<Vec<_>>())
             };
             let workers: Vec<_> = (0..threads).map(share).collect();
             workers.into_iter().flat_map(|worker| worker.join().expect("no draw panics")).collect()
@@ -84,28 +76,33 @@ impl NullDesign {
         draws.sort_by(f64::total_cmp);
         Ok(draws)
     }
+}
+
+impl NullDistribution {
+    pub(super) fn new(design: NullDesign) -> Self {
+        Self { design: design.shortened(), tables: Default::default() }
+    }
+
+    fn draws(&self, order: usize) -> Result<&Vec<f64>> {
+        let design = self.design;
+        let table =
+            self.tables[order].get_or_init(|| shared((design, order), design.reps, Table::new));
+        table.get_or_init(|| design.simulate(order)).as_ref().map_err(Error::clone)
+    }
 
     /// The p-value of `statistic` and the critical values at 10%, 5% and 1%.
-    pub(super) fn assess(self, d: f64, statistic: f64) -> Result<(f64, [f64; 3])> {
-        let design = self.shortened();
-        let place = d.clamp(0.0, HIGHEST_ESTIMATE) * ORDERS_PER_UNIT;
-        let orders = [place.floor() as usize, place.ceil() as usize];
-        let tables = orders.map(|order| design.table(order));
-        let [below, above] = [0, 1].map(|side| {
-            tables[side]
-                .get_or_init(|| design.simulate(orders[side]))
-                .as_ref()
-                .map_err(Clone::clone)
-        });
-        let (below, above) = (below?, above?);
+    pub(super) fn assess(&self, d: f64, statistic: f64) -> Result<(f64, [f64; 3])> {
+        let (place, reps) = (d.clamp(0.0, HIGHEST_ESTIMATE) * ORDERS_PER_UNIT, self.design.reps);
+        let (below, above) =
+            (self.draws(place.floor() as usize)?, self.draws(place.ceil() as usize)?);
         let ranked = |rank: usize| below[rank] + place.fract() * (above[rank] - below[rank]);
 
-        let (mut smaller, mut upper) = (0, self.reps);
+        let (mut smaller, mut upper) = (0, reps);
         while smaller < upper {
             let middle = smaller.midpoint(upper);
             if ranked(middle) < statistic { smaller = middle + 1 } else { upper = middle }
         }
-        let critical_values = LEVELS.map(|level| ranked(critical_rank(level, self.reps)));
-        Ok((simulated_p_value(self.reps - smaller, self.reps), critical_values))
+        let critical_values = LEVELS.map(|level| ranked(critical_rank(level, reps)));
+        Ok((simulated_p_value(reps - smaller, reps), critical_values))
     }
 }

@@ -4,12 +4,11 @@
 use std::ops::RangeInclusive;
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
-use super::sup_wald_null::NullDesign;
-use crate::stats::memory::choose_bandwidth;
+use super::sup_wald_null::{NullDesign, NullDistribution};
 use crate::stats::numeric::{Candidates, check_enough, check_residuals, check_varies};
 use crate::stats::tools::bootstrap::check_reps;
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::tools::spectrum::DEFAULT_BANDWIDTH;
+use crate::stats::tools::spectrum::{AtBandwidth, DEFAULT_BANDWIDTH, ExtendedWhittle};
 use crate::stats::{Bandwidth, Error, Result, Warning};
 
 const FEWEST_OBSERVATIONS: usize = 20;
@@ -61,29 +60,43 @@ pub struct TrendBreak {
 
 /// Tests a linear trend against one whose slope changes at an unknown date.
 pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<TrendBreak> {
-    let (n, reps) = (data.len(), options.reps);
-    check_varies("y", data)?;
-    check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
-    check_reps(reps, REPS)?;
-    let candidates = Candidates::new(n, options.trim, 2)?;
-    if candidates.first < n / 100 {
-        let message = "`trim` must cut at least 1% of the sample, or the supremum does not settle";
-        return Err(Error::invalid("trim", message));
-    }
-    let residuals = polynomial_residuals(data, 1);
-    check_residuals(&residuals, data, "a linear trend")?;
-    let bandwidth = choose_bandwidth(&residuals, options.bandwidth)?;
+    TrendBreakPlan::new(data.len(), options)?.apply(data)
+}
 
-    let process = WaldProcess::new(&residuals, bandwidth, candidates)?;
-    let (index, statistic) = process.supremum();
-    let design = NullDesign { n, bandwidth, candidates, reps, seed: options.seed };
-    let (p_value, critical_values) = design.assess(process.d, statistic)?;
-    let mut warnings = Vec::new();
-    if process.d == HIGHEST_ESTIMATE {
-        warnings.push(Warning::new(
-            "the estimate of d is at its upper limit of 1.5: either the break is large, or d is too high for this test, which then rejects too often",
-        ));
+pub(crate) struct TrendBreakPlan {
+    candidates: Candidates,
+    parts: AtBandwidth<(ExtendedWhittle, NullDistribution)>,
+}
+
+impl TrendBreakPlan {
+    pub(crate) fn new(n: usize, options: &TrendBreakOptions) -> Result<Self> {
+        let TrendBreakOptions { reps, seed, .. } = *options;
+        check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
+        check_reps(reps, REPS)?;
+        let candidates = Candidates::new(n, options.trim, 2)?;
+        if candidates.first < n / 100 {
+            let message =
+                "`trim` must cut at least 1% of the sample, or the supremum does not settle";
+            return Err(Error::invalid("trim", message));
+        }
+        let parts = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
+            let design = NullDesign { n, bandwidth, candidates, reps, seed };
+            Ok((ExtendedWhittle::new(n, bandwidth, 1)?, NullDistribution::new(design)))
+        })?;
+        Ok(Self { candidates, parts })
     }
+
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<TrendBreak> {
+        check_varies("y", data)?;
+        let (residuals, candidates) = (polynomial_residuals(data, 1), self.candidates);
+        check_residuals(&residuals, data, "a linear trend")?;
+        self.parts.with(&residuals, |bandwidth, (whittle, null)| {
+            let process = WaldProcess::new(&residuals, whittle, candidates)?;
+            let (index, statistic) = process.supremum();
+            let (p_value, critical_values) = null.assess(process.d, statistic)?;
+            let doubt = "the estimate of d is at its upper limit of 1.5: either the break is large, \
+                         or d is too high for this test, which then rejects too often";
+            let warnings = Vec::from_iter((process.d == HIGHEST_ESTIMATE).then(|| Warning::new(doubt)));
     Ok(TrendBreak {
         statistic,
         p_value,
@@ -95,4 +108,6 @@ pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<Tre
         bandwidth,
         warnings,
     })
+})
+    }
 }

@@ -1,10 +1,10 @@
 //! Draws from (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t.
 
-use super::innovations::{Innovations, draw};
-use super::stationary_noise::make_stationary_noise;
+use super::innovations::{Innovations, Shocks};
+use super::stationary_noise::StationaryNoise;
 use crate::stats::numeric::{
-    Memo, apply_inverse, check_finite, check_order, cumulate, fractional_difference_in_place,
-    multiplied, negated, root_radius, roots_within,
+    Differencer, apply_inverse, check_finite, check_order, cumulate, multiplied, negated,
+    root_radius, roots_within,
 };
 use crate::stats::{Error, Result};
 
@@ -13,10 +13,6 @@ const MAX_COEFFICIENTS: usize = 1000;
 /// A stationary autoregression runs until its start has shrunk by this factor.
 const FORGOTTEN: f64 = 1e-12;
 const LARGEST_ROOT: f64 = 0.9999;
-
-thread_local! {
-    static RUN_IN: Memo<Vec<f64>, Option<usize>> = const { Memo::new() };
-}
 
 /// How a simulated process starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,22 +63,82 @@ impl Default for ArfimaOptions {
 
 /// Draws `n` observations of a fractionally integrated ARMA process.
 pub fn arfima(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
-    check_length(n)?;
-    check_order("d", options.d)?;
-    for (argument, coefficients) in [("ar", &options.ar), ("ma", &options.ma)] {
-        if coefficients.len() > MAX_COEFFICIENTS || coefficients.iter().any(|c| !c.is_finite()) {
-            let message = format!("`{argument}` must be at most {MAX_COEFFICIENTS} finite numbers");
-            return Err(Error::invalid(argument, message));
+    ArfimaPlan::new(n, options)?.draw(options.seed)
+}
+
+pub(crate) struct ArfimaPlan {
+    n: usize,
+    shocks: Shocks,
+    start: Start,
+    /// Both in the form 1 − c_1·L − … .
+    ar: Vec<f64>,
+    ma: Vec<f64>,
+}
+
+enum Start {
+    Truncated(Differencer),
+    /// The first `run_in` values are dropped, and the rest cumulated `sums` times.
+    Stationary {
+        run_in: usize,
+        noise: Option<StationaryNoise>,
+        sums: usize,
+    },
+}
+
+impl ArfimaPlan {
+    pub(crate) fn new(n: usize, options: &ArfimaOptions) -> Result<Self> {
+        let ArfimaOptions { d, ref ar, ref ma, .. } = *options;
+        check_length(n)?;
+        check_order("d", d)?;
+        for (argument, coefficients) in [("ar", ar), ("ma", ma)] {
+            if coefficients.len() > MAX_COEFFICIENTS || coefficients.iter().any(|c| !c.is_finite())
+            {
+                let message =
+                    format!("`{argument}` must be at most {MAX_COEFFICIENTS} finite numbers");
+                return Err(Error::invalid(argument, message));
+            }
         }
+        let ar = if ar.iter().all(|&coefficient| coefficient == 0.0) { &[] } else { &ar[..] };
+        let start = match options.kind {
+            ArfimaKind::Truncated => Start::Truncated(Differencer::new(-d, n)),
+            ArfimaKind::Stationary if d <= -1.0 => {
+                let message = format!("a stationary process needs `d` above -1, not {d}");
+                return Err(Error::invalid("d", message));
+            }
+            ArfimaKind::Stationary => {
+                let (sums, run_in) = ((d + 0.5).floor().max(0.0), run_in(ar)? + ma.len());
+                let noise = (d != sums).then(|| StationaryNoise::new(d - sums, run_in + n));
+                Start::Stationary { run_in, noise, sums: sums as usize }
+            }
+        };
+        let shocks = Shocks::new(options.innovations, options.arch, options.garch)?;
+        Ok(Self { n, shocks, start, ar: ar.to_vec(), ma: negated(ma) })
     }
-    let values = match options.kind {
-        ArfimaKind::Truncated => truncated(n, options)?,
-        ArfimaKind::Stationary => stationary(n, options)?,
-    };
-    check_finite("y", &values).map_err(|_| {
-        Error::invalid("ar", "the simulated series explodes; lower `d` or the coefficients")
-    })?;
-    Ok(values)
+
+    /// The number of shocks in a draw.
+    pub(crate) fn length(&self) -> usize {
+        self.n + if let Start::Stationary { run_in, .. } = self.start { run_in } else { 0 }
+    }
+
+    pub(crate) fn draw(&self, seed: u64) -> Result<Vec<f64>> {
+        let mut values = self.shocks.draw(self.length(), seed);
+        match &self.start {
+            Start::Truncated(integration) => integration.apply(&mut values),
+            Start::Stationary { noise, .. } => noise.iter().for_each(|own| own.apply(&mut values)),
+        }
+        if !self.ma.is_empty() {
+            values = multiplied(&values, &self.ma);
+        }
+        apply_inverse(&self.ar, &mut values);
+        if let Start::Stationary { run_in, sums, .. } = self.start {
+            values.drain(..run_in);
+            (0..sums).for_each(|_| cumulate(&mut values));
+        }
+        check_finite("y", &values).map_err(|_| {
+            Error::invalid("ar", "the simulated series explodes; lower `d` or the coefficients")
+        })?;
+        Ok(values)
+    }
 }
 
 pub(crate) fn check_length(n: usize) -> Result<()> {
@@ -92,49 +148,15 @@ pub(crate) fn check_length(n: usize) -> Result<()> {
     Err(Error::invalid("n", format!("`n` must lie between 1 and {MAX_LENGTH}, not {n}")))
 }
 
-fn truncated(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
-    let mut values = draw(n, options)?;
-    fractional_difference_in_place(&mut values, -options.d);
-    apply_arma(&mut values, options);
-    Ok(values)
-}
-
-fn stationary(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
-    if options.d <= -1.0 {
-        let message = format!("a stationary process needs `d` above -1, not {}", options.d);
-        return Err(Error::invalid("d", message));
-    }
-    let sums = (options.d + 0.5).floor().max(0.0);
-    let run_in = run_in(&options.ar)? + options.ma.len();
-    let mut values = draw(run_in + n, options)?;
-    make_stationary_noise(&mut values, options.d - sums);
-    apply_arma(&mut values, options);
-    values.drain(..run_in);
-    (0..sums as usize).for_each(|_| cumulate(&mut values));
-    Ok(values)
-}
-
 /// The number of observations after which an autoregression has forgotten its start.
 fn run_in(ar: &[f64]) -> Result<usize> {
-    if ar.iter().all(|&coefficient| coefficient == 0.0) {
+    if ar.is_empty() {
         return Ok(0);
     }
-    let length = || {
-        let decay = || (libm::log(FORGOTTEN) / libm::log(root_radius(ar))).ceil() as usize;
-        roots_within(ar, LARGEST_ROOT).then(|| ar.len() + decay())
-    };
-    RUN_IN.with(|memo| *memo.get(ar.to_vec(), ar.len(), length)).ok_or_else(|| {
+    if !roots_within(ar, LARGEST_ROOT) {
         let message = "`ar` has a root on, beyond or too near the unit circle for a stationary \
                        process; raise `d` instead, or use `kind: \"truncated\"`";
-        Error::invalid("ar", message)
-    })
-}
-
-fn apply_arma(values: &mut Vec<f64>, options: &ArfimaOptions) {
-    if !options.ma.is_empty() {
-        *values = multiplied(values, &negated(&options.ma));
+        return Err(Error::invalid("ar", message));
     }
-    if options.ar.iter().any(|&coefficient| coefficient != 0.0) {
-        apply_inverse(&options.ar, values);
-    }
+    Ok(ar.len() + (libm::log(FORGOTTEN) / libm::log(root_radius(ar))).ceil() as usize)
 }

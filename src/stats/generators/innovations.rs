@@ -3,7 +3,6 @@
 
 use rand_distr::StudentT;
 
-use super::arfima::ArfimaOptions;
 use crate::stats::numeric::Stream;
 use crate::stats::{Error, Result};
 
@@ -17,34 +16,46 @@ pub enum Innovations {
     StudentT(f64),
 }
 
-pub(super) fn draw(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
-    let ArfimaOptions { arch, garch, .. } = *options;
-    if !(arch >= 0.0 && garch >= 0.0 && arch + garch < 1.0) {
-        let message = "`arch` and `garch` must be 0 or more, and add up to less than 1";
-        return Err(Error::invalid(if garch == 0.0 { "arch" } else { "garch" }, message));
-    }
-    if arch == 0.0 && garch > 0.0 {
-        return Err(Error::invalid("garch", "`garch` has no effect unless `arch` is positive"));
-    }
-    let mut stream = Stream::new(options.seed);
-    let mut shocks = match options.innovations {
-        Innovations::Normal => stream.normals(n),
-        Innovations::StudentT(df) => {
-            let student = StudentT::new(df).ok().filter(|_| df > 2.0 && df.is_finite());
-            let student = student.ok_or_else(|| {
-                Error::invalid("df", format!("`df` must exceed 2 for a finite variance, not {df}"))
-            })?;
-            let scale = (1.0 - 2.0 / df).sqrt();
-            (0..n).map(|_| scale * stream.sample(&student)).collect()
+pub(super) struct Shocks {
+    /// With the factor that gives it unit variance.
+    student: Option<(StudentT<f64>, f64)>,
+    arch: f64,
+    garch: f64,
+}
+
+impl Shocks {
+    pub(super) fn new(innovations: Innovations, arch: f64, garch: f64) -> Result<Self> {
+        if !(arch >= 0.0 && garch >= 0.0 && arch + garch < 1.0) {
+            let message = "`arch` and `garch` must be 0 or more, and add up to less than 1";
+            return Err(Error::invalid(if garch == 0.0 { "arch" } else { "garch" }, message));
         }
-    };
-    if arch > 0.0 {
-        let mut variance = 1.0_f64;
-        for shock in &mut shocks {
-            let persistence = arch * *shock * *shock + garch;
-            *shock *= variance.sqrt();
-            variance = (1.0 - arch - garch) + persistence * variance;
+        if arch == 0.0 && garch > 0.0 {
+            return Err(Error::invalid("garch", "`garch` has no effect unless `arch` is positive"));
         }
+        let Innovations::StudentT(df) = innovations else {
+            return Ok(Self { student: None, arch, garch });
+        };
+        let student = StudentT::new(df).ok().filter(|_| df > 2.0 && df.is_finite());
+        let student = student.ok_or_else(|| {
+            Error::invalid("df", format!("`df` must exceed 2 for a finite variance, not {df}"))
+        })?;
+        Ok(Self { student: Some((student, (1.0 - 2.0 / df).sqrt())), arch, garch })
     }
-    Ok(shocks)
+
+    pub(super) fn draw(&self, n: usize, seed: u64) -> Vec<f64> {
+        let (arch, garch, mut stream) = (self.arch, self.garch, Stream::new(seed));
+        let mut shocks = match &self.student {
+            None => stream.normals(n),
+            Some((student, scale)) => (0..n).map(|_| scale * stream.sample(student)).collect(),
+        };
+        if arch > 0.0 {
+            let mut variance = 1.0_f64;
+            for shock in &mut shocks {
+                let persistence = arch * *shock * *shock + garch;
+                *shock *= variance.sqrt();
+                variance = (1.0 - arch - garch) + persistence * variance;
+            }
+        }
+        shocks
+    }
 }

@@ -4,6 +4,6 @@ mod arfima;
 mod innovations;
 mod stationary_noise;
 
-pub(crate) use arfima::check_length;
 pub use arfima::{ArfimaKind, ArfimaOptions, arfima};
+pub(crate) use arfima::{ArfimaPlan, check_length};
 pub use innovations::Innovations;

@@ -5,17 +5,15 @@
 //! variance of its error, g_t·x_t is therefore the truncated fractional sum of g_t·√v_t·ε_t.
 //! Unlike a circulant embedding this is causal, so the shocks need not be normal or independent.
 
-use crate::stats::numeric::{Memo, fractional_difference_in_place};
+use std::sync::Arc;
+
+use crate::stats::numeric::{Differencer, shared};
 
 struct Scales {
     /// g_t·√v_t.
     before: Vec<f64>,
     /// 1/g_t.
     after: Vec<f64>,
-}
-
-thread_local! {
-    static SCALES: Memo<(u64, usize), Scales> = const { Memo::new() };
 }
 
 impl Scales {
@@ -34,14 +32,18 @@ impl Scales {
     }
 }
 
-/// Turns shocks into fractional noise of an order between −1 and 0.5.
-pub(super) fn make_stationary_noise(shocks: &mut [f64], d: f64) {
-    if d == 0.0 {
-        return;
+/// Turns shocks into fractional noise of an order between −1 and 0.5, other than 0.
+pub(super) struct StationaryNoise(Arc<Scales>, Differencer);
+
+impl StationaryNoise {
+    pub(super) fn new(d: f64, n: usize) -> Self {
+        Self(shared((d.to_bits(), n), 2 * n, || Scales::new(d, n)), Differencer::new(-d, n))
     }
-    let n = shocks.len();
-    let scales = SCALES.with(|memo| memo.get((d.to_bits(), n), n, || Scales::new(d, n)));
-    shocks.iter_mut().zip(&scales.before).for_each(|(value, scale)| *value *= scale);
-    fractional_difference_in_place(shocks, -d);
-    shocks.iter_mut().zip(&scales.after).for_each(|(value, scale)| *value *= scale);
+
+    pub(super) fn apply(&self, shocks: &mut [f64]) {
+        let Self(scales, integration) = self;
+        shocks.iter_mut().zip(&scales.before).for_each(|(value, scale)| *value *= scale);
+        integration.apply(shocks);
+        shocks.iter_mut().zip(&scales.after).for_each(|(value, scale)| *value *= scale);
+    }
 }

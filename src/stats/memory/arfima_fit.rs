@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use crate::stats::numeric::{
-    check_at_most, check_inexact, check_level, check_residuals, check_varies, dot, negated,
+    Filter, check_at_most, check_inexact, check_level, check_residuals, check_varies, dot, negated,
     normal_p_value, normal_reach, roots_within, sum_of_squares,
 };
 use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
@@ -71,66 +71,86 @@ pub struct ArfimaFit {
 
 /// Fits an ARFIMA model with d between −1 and 2.5.
 pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
-    check_varies("y", y)?;
-    check_level(options.level)?;
-    let orders = (options.ar, options.ma);
-    check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
-    check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
-    let columns = trend_columns(options.trend, y.len());
-    let size = 1 + options.ar + options.ma + columns.len();
-    if y.len() < 2 * size + 6 {
-        let message = format!("{} observations are too few for {size} coefficients", y.len());
-        return Err(Error::too_few(message));
-    }
-    let trend = least_squares(y, &columns)?;
-    check_residuals(&trend.residuals, y, "a linear trend")?;
+    ArfimaFitPlan::new(y.len(), options)?.apply(y)
+}
 
-    let logarithm = logarithm_filter(y.len());
-    let model = |orders| ArfimaModel::new(&trend.residuals, &columns, orders, &logarithm);
-    let mut first = vec![0.0; 1 + columns.len()];
-    first[0] = 0.4;
-    let mut solutions = Vec::from_iter(descend(&model((0, 0)), first));
-    if orders != (0, 0) {
-        let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
-        solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
-    }
-    solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
-    solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
-    // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
-    let handicap = libm::exp(INDISTINCT / y.len() as f64);
-    let score = |solution: &Solution| {
-        near_unit_root(&model(orders), solution).map_or(solution.rss, |_| handicap * solution.rss)
-    };
-    let (best, inverse_curvature) = solutions
-        .iter()
-        .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
-        .min_by(|a, b| score(a.0).total_cmp(&score(b.0)))
-        .ok_or_else(|| no_convergence(&model(orders), solutions.first()))?;
+pub(crate) struct ArfimaFitPlan {
+    options: ArfimaFitOptions,
+    /// The deterministic terms.
+    columns: Vec<Vec<f64>>,
+    logarithm: Filter,
+}
 
-    let n = y.len() as f64;
-    let variance = best.rss / (y.len() - size) as f64;
-    let std_errors = std_errors(&(inverse_curvature * variance));
-    let mut coefficients = best.parameters.clone();
-    let deterministic = coefficients[size - columns.len()..].iter_mut();
-    deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
-    let p_value =
-        |(value, error): (&f64, &f64)| normal_p_value(value / error, Alternative::TwoSided);
-    let reach = normal_reach(options.level) * std_errors[0];
-    let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
-    Ok(ArfimaFit {
-        warnings: warnings(&model(orders), best, std_errors[0], &solutions),
-        p_values: coefficients.iter().zip(&std_errors).map(p_value).collect(),
-        lower: coefficients[0] - reach,
-        upper: coefficients[0] + reach,
-        coefficients,
-        std_errors,
-        residuals: best.residuals.clone(),
-        rss: best.rss,
-        residual_sd: variance.sqrt(),
-        log_likelihood: -deviance / 2.0,
-        aic: deviance + 2.0 * (size + 1) as f64,
-        bic: deviance + libm::log(n) * (size + 1) as f64,
-    })
+impl ArfimaFitPlan {
+    pub(crate) fn new(n: usize, options: &ArfimaFitOptions) -> Result<Self> {
+        check_level(options.level)?;
+        check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
+        check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
+        let size = 1 + options.ar + options.ma + options.trend.terms();
+        if n < 2 * size + 6 {
+            return Err(Error::too_few(format!(
+                "{n} observations are too few for {size} coefficients"
+            )));
+        }
+        let (columns, logarithm) = (trend_columns(options.trend, n), logarithm_filter(n));
+        Ok(Self { options: options.clone(), columns, logarithm })
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<ArfimaFit> {
+        check_varies("y", y)?;
+        let Self { options, columns, logarithm } = self;
+        let (orders, size) =
+            ((options.ar, options.ma), 1 + options.ar + options.ma + columns.len());
+        let trend = least_squares(y, columns)?;
+        check_residuals(&trend.residuals, y, "a linear trend")?;
+
+        let model = |orders| ArfimaModel::new(&trend.residuals, columns, orders, logarithm);
+        let mut first = vec![0.0; 1 + columns.len()];
+        first[0] = 0.4;
+        let mut solutions = Vec::from_iter(descend(&model((0, 0)), first));
+        if orders != (0, 0) {
+            let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
+            solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
+        }
+        solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
+        solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
+        // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
+        let handicap = libm::exp(INDISTINCT / y.len() as f64);
+        let score = |solution: &Solution| {
+            near_unit_root(&model(orders), solution)
+                .map_or(solution.rss, |_| handicap * solution.rss)
+        };
+        let (best, inverse_curvature) = solutions
+            .iter()
+            .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
+            .min_by(|a, b| score(a.0).total_cmp(&score(b.0)))
+            .ok_or_else(|| no_convergence(&model(orders), solutions.first()))?;
+
+        let n = y.len() as f64;
+        let variance = best.rss / (y.len() - size) as f64;
+        let std_errors = std_errors(&(inverse_curvature * variance));
+        let mut coefficients = best.parameters.clone();
+        let deterministic = coefficients[size - columns.len()..].iter_mut();
+        deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
+        let p_value =
+            |(value, error): (&f64, &f64)| normal_p_value(value / error, Alternative::TwoSided);
+        let reach = normal_reach(options.level) * std_errors[0];
+        let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
+        Ok(ArfimaFit {
+            warnings: warnings(&model(orders), best, std_errors[0], &solutions),
+            p_values: coefficients.iter().zip(&std_errors).map(p_value).collect(),
+            lower: coefficients[0] - reach,
+            upper: coefficients[0] + reach,
+            coefficients,
+            std_errors,
+            residuals: best.residuals.clone(),
+            rss: best.rss,
+            residual_sd: variance.sqrt(),
+            log_likelihood: -deviance / 2.0,
+            aic: deviance + 2.0 * (size + 1) as f64,
+            bic: deviance + libm::log(n) * (size + 1) as f64,
+        })
+    }
 }
 
 /// Where to start searching. The sum of squares has local minima, because short-run dynamics can

@@ -3,16 +3,17 @@
 //!
 //! t = −√m · Σ ν_j·j^(2·d0)·I(λ_j) / Σ j^(2·d0)·I(λ_j), with ν_j = ln j − (1/m)·Σ ln j and j ≤ m.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::Arc;
 
-use crate::stats::numeric::{Memo, cumulate, dot, normal_p_value};
-use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, check_random, lowest, periodogram_of};
+use crate::stats::numeric::{
+    Differencer, RealFourier, check_can_vary, cumulate, dot, normal_p_value, shared,
+};
+use crate::stats::tools::spectrum::{
+    DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth, check_random, lowest, periodogram_by,
+};
 use crate::stats::{Alternative, Bandwidth, Error, Result, Warning};
 
 const LARGEST_ORDER: f64 = 5.0;
-/// The periodogram of a longer series is not worth the memory to keep.
-const LONGEST_KEPT: usize = 1 << 16;
 
 /// The options of [`lobato_robinson`].
 #[derive(Clone, Debug, PartialEq)]
@@ -50,22 +51,61 @@ pub struct LobatoRobinson {
 ///
 /// To allow for breaks in the mean, pass the residuals of a fit with those breaks.
 pub fn lobato_robinson(data: &[f64], options: &LobatoRobinsonOptions) -> Result<LobatoRobinson> {
-    let d0 = options.d0;
-    if !(-LARGEST_ORDER..=LARGEST_ORDER).contains(&d0) {
-        let message = format!("`d0` must lie between -0.5 and 0.5, but is {d0}");
-        return Err(Error::invalid("d0", message));
+    let plan = LobatoRobinsonPlan::new(data.len(), options)?;
+    plan.apply(data, &plan.periodogram(data)?)
+}
+
+pub(crate) struct LobatoRobinsonPlan {
+    options: LobatoRobinsonOptions,
+    fourier: Arc<RealFourier>,
+    /// The bandwidth, or the most that the automatic rule can give.
+    widest: usize,
+    /// Δ^d0, for the automatic rule.
+    whitening: Option<Differencer>,
+    weights: Arc<Weights>,
+}
+
+impl LobatoRobinsonPlan {
+    pub(crate) fn new(n: usize, options: &LobatoRobinsonOptions) -> Result<Self> {
+        let d0 = options.d0;
+        if !(-LARGEST_ORDER..=LARGEST_ORDER).contains(&d0) {
+            let message = format!("`d0` must lie between -0.5 and 0.5, but is {d0}");
+            return Err(Error::invalid("d0", message));
+        }
+        check_can_vary("y", n)?;
+        let fixed = options.bandwidth.fixed(n)?;
+        let widest = fixed.unwrap_or_else(|| bounded_bandwidth(f64::MAX, n));
+        // Near bandwidths share their weights.
+        let count = widest.next_power_of_two();
+        Ok(Self {
+            options: options.clone(),
+            fourier: RealFourier::new(n),
+            widest,
+            whitening: fixed.is_none().then(|| Differencer::new(d0, n)),
+            weights: shared((count, d0.to_bits()), 3 * count, || Weights::new(count, d0)),
+        })
     }
-    let ordinates = checked_periodogram(data)?;
-    let bandwidth = options.bandwidth.count(data, d0)?;
-    let statistic = t_statistic(lowest(&ordinates, bandwidth)?, d0);
-    let mut warnings = Vec::new();
-    if d0.abs() >= 0.5 {
-        warnings.push(Warning::new(format!(
-            "the test holds for `d0` strictly between -0.5 and 0.5, not {d0}; difference a nonstationary series and test d0 - 1, or use `lm_test`"
-        )));
+
+    /// The costly part of the test. It is the same under any options, so other plans can use it too.
+    pub(crate) fn periodogram(&self, data: &[f64]) -> Result<Vec<f64>> {
+        check_random(data)?;
+        Ok(periodogram_by(&self.fourier, data))
     }
-    let p_value = normal_p_value(statistic, options.alternative);
-    Ok(LobatoRobinson { statistic, p_value, bandwidth, warnings })
+
+    pub(crate) fn apply(&self, data: &[f64], periodogram: &[f64]) -> Result<LobatoRobinson> {
+        let m = self.whitening.as_ref().map_or(self.widest, |own| automatic_bandwidth(data, own));
+        let (ordinates, weights, d0) = (lowest(periodogram, m)?, &self.weights, self.options.d0);
+        let weighted_log = dot(&weights.slope, ordinates) / dot(&weights.level, ordinates);
+        let statistic = (m as f64).sqrt() * (weights.log_sums[m - 1] / m as f64 - weighted_log);
+        let mut warnings = Vec::new();
+        if d0.abs() >= 0.5 {
+            warnings.push(Warning::new(format!(
+                "the test holds for `d0` strictly between -0.5 and 0.5, not {d0}; difference a nonstationary series and test d0 - 1, or use `lm_test`"
+            )));
+        }
+        let p_value = normal_p_value(statistic, self.options.alternative);
+        Ok(LobatoRobinson { statistic, p_value, bandwidth: m, warnings })
+    }
 }
 
 /// The weights on the ordinates, for every bandwidth up to their number.
@@ -86,45 +126,4 @@ impl Weights {
         cumulate(&mut logs);
         Self { level, slope, log_sums: logs }
     }
-}
-
-struct Tested {
-    data: Vec<f64>,
-    ordinates: Rc<Vec<f64>>,
-}
-
-thread_local! {
-    static WEIGHTS: Memo<(usize, u64), Weights> = const { Memo::new() };
-    static LAST: RefCell<Option<Tested>> = const { RefCell::new(None) };
-}
-
-fn t_statistic(ordinates: &[f64], d0: f64) -> f64 {
-    let m = ordinates.len();
-    // The automatic bandwidth differs from draw to draw, so near ones share their weights.
-    let count = m.next_power_of_two();
-    let weights =
-        WEIGHTS.with(|memo| memo.get((count, d0.to_bits()), 3 * count, || Weights::new(count, d0)));
-    let weighted_log = dot(&weights.slope, ordinates) / dot(&weights.level, ordinates);
-    (m as f64).sqrt() * (weights.log_sums[m - 1] / m as f64 - weighted_log)
-}
-
-/// Studies test one series at many bandwidths in a row, so the last periodogram is kept.
-fn checked_periodogram(data: &[f64]) -> Result<Rc<Vec<f64>>> {
-    let is_same = |last: &[f64]| {
-        let differing = |bits, (a, b): (&f64, &f64)| bits | (a.to_bits() ^ b.to_bits());
-        last.len() == data.len()
-            && last[0] == data[0]
-            && last.iter().zip(data).fold(0, differing) == 0
-    };
-    LAST.with_borrow_mut(|last| {
-        if let Some(tested) = last.as_ref().filter(|tested| is_same(&tested.data)) {
-            return Ok(Rc::clone(&tested.ordinates));
-        }
-        check_random(data)?;
-        let ordinates = Rc::new(periodogram_of(data));
-        if data.len() <= LONGEST_KEPT {
-            *last = Some(Tested { data: data.to_vec(), ordinates: Rc::clone(&ordinates) });
-        }
-        Ok(ordinates)
-    })
 }

@@ -4,16 +4,22 @@
 use std::f64::consts::PI;
 
 use crate::stats::numeric::{centered, dot, mean, sum_of_squares};
-use crate::stats::tools::spectrum::{gain, lowest, periodogram_of};
+use crate::stats::tools::spectrum::gain;
 use crate::stats::{Error, Result};
 
 /// An ordinate below this share of the others is zero but for rounding, and has no logarithm.
 const VANISHING: f64 = 1e-26;
 
+/// The regressor, less its mean.
+pub(super) fn log_gains(n: usize, bandwidth: usize) -> Vec<f64> {
+    centered(&(1..=bandwidth).map(|j| -libm::log(gain(j, n))).collect::<Vec<_>>())
+}
+
 /// The estimate of d and its standard error.
-pub(super) fn log_periodogram_regression(data: &[f64], bandwidth: usize) -> Result<(f64, f64)> {
-    let all = periodogram_of(data);
-    let ordinates = lowest(&all, bandwidth)?;
+pub(super) fn log_periodogram_regression(
+    ordinates: &[f64],
+    regressor: &[f64],
+) -> Result<(f64, f64)> {
     let level = mean(ordinates);
     if let Some(index) = ordinates.iter().position(|ordinate| *ordinate <= VANISHING * level) {
         return Err(Error::degenerate(format!(
@@ -22,8 +28,6 @@ pub(super) fn log_periodogram_regression(data: &[f64], bandwidth: usize) -> Resu
         )));
     }
     let logs: Vec<f64> = ordinates.iter().map(|ordinate| libm::log(ordinate / level)).collect();
-    let log_gain = |j: usize| -libm::log(gain(j, data.len()));
-    let regressor = centered(&(1..=bandwidth).map(log_gain).collect::<Vec<_>>());
-    let variation = sum_of_squares(&regressor);
-    Ok((dot(&regressor, &logs) / variation, PI / (6.0 * variation).sqrt()))
+    let variation = sum_of_squares(regressor);
+    Ok((dot(regressor, &logs) / variation, PI / (6.0 * variation).sqrt()))
 }

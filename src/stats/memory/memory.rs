@@ -2,14 +2,16 @@
 //!
 //! The four Whittle estimators have the asymptotic standard error 1/(2√m).
 
-use super::log_periodogram::log_periodogram_regression;
+use std::sync::Arc;
+
+use super::log_periodogram::{log_gains, log_periodogram_regression};
 use crate::stats::numeric::{
-    check_at_most, check_enough, check_level, check_residuals, differences, normal_reach,
+    RealFourier, check_at_most, check_enough, check_level, check_residuals, normal_reach,
 };
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::spectrum::{
-    DEFAULT_BANDWIDTH, HIGHEST_ORDER, LOWEST_ORDER, check_random, exact_whittle, extended_whittle,
-    local_whittle, lowest, periodogram_of, two_step_whittle,
+    AtBandwidth, DEFAULT_BANDWIDTH, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER,
+    LocalWhittle, TwoStepWhittle, check_random, lowest, periodogram_by,
 };
 use crate::stats::{Bandwidth, Error, Result, Warning};
 
@@ -93,68 +95,84 @@ pub struct Memory {
 
 /// Estimates the order of integration from the lowest frequencies.
 pub fn memory(data: &[f64], options: &MemoryOptions) -> Result<Memory> {
-    check_level(options.level)?;
-    let series = prepare(data, options)?;
-    let bandwidth = choose_bandwidth(&series, options.bandwidth)?;
-    lowest(&periodogram_of(&series), bandwidth)?;
-    let whittle = |d: f64| (d, 0.5 / (bandwidth as f64).sqrt());
-    let (estimate, std_error) = match options.method {
-        MemoryMethod::LocalWhittle => whittle(local_whittle(&series, bandwidth)?.d),
-        MemoryMethod::Exact => whittle(exact_whittle(&series, bandwidth)),
-        MemoryMethod::TwoStep => whittle(two_step_whittle(&series, bandwidth)?),
-        MemoryMethod::Extended => whittle(extended_whittle(&series, bandwidth, LOWEST_ORDER, 2)?.d),
-        MemoryMethod::Gph => log_periodogram_regression(&series, bandwidth)?,
-    };
-    let margin = normal_reach(options.level) * std_error;
-    Ok(Memory {
-        estimate,
-        std_error,
-        lower: estimate - margin,
-        upper: estimate + margin,
-        bandwidth,
-        warnings: doubt(estimate, options).map(Warning::new).into_iter().collect(),
-    })
+    MemoryPlan::new(data.len(), options)?.apply(data)
 }
 
-/// The series without its trend, measured from its origin.
-fn prepare(data: &[f64], options: &MemoryOptions) -> Result<Vec<f64>> {
-    let (n, degree) = (data.len(), options.degree);
-    check_random(data)?;
-    check_at_most("degree", degree, HIGHEST_DEGREE)?;
-    check_enough(n, FEWEST_OBSERVATIONS + degree, "to estimate d")?;
-    let residuals = polynomial_residuals(data, degree);
-    check_residuals(&residuals, data, "a polynomial trend")?;
-    match (options.method, options.origin) {
-        (MemoryMethod::Exact, Origin::First) => {
-            let series: Vec<f64> =
-                residuals[1..].iter().map(|value| value - residuals[0]).collect();
-            check_random(&series)?;
-            Ok(series)
-        }
-        (MemoryMethod::Exact, Origin::Zero) if degree == 0 => Ok(data.to_vec()),
-        (MemoryMethod::Exact, Origin::Zero) => {
+pub(crate) struct MemoryPlan {
+    options: MemoryOptions,
+    fourier: Arc<RealFourier>,
+    estimator: AtBandwidth<Estimator>,
+}
+
+enum Estimator {
+    Local(LocalWhittle),
+    Exact(ExactWhittle),
+    TwoStep(TwoStepWhittle),
+    Extended(ExtendedWhittle),
+    Gph(Vec<f64>),
+}
+
+impl MemoryPlan {
+    pub(crate) fn new(n: usize, options: &MemoryOptions) -> Result<Self> {
+        let MemoryOptions { method, degree, origin, .. } = *options;
+        check_level(options.level)?;
+        check_at_most("degree", degree, HIGHEST_DEGREE)?;
+        check_enough(n, FEWEST_OBSERVATIONS + degree, "to estimate d")?;
+        if (method, origin) == (MemoryMethod::Exact, Origin::Zero) && degree > 0 {
             let message =
                 "`origin: \"zero\"` takes the series as it stands, so no trend can be removed";
-            Err(Error::invalid("degree", message))
+            return Err(Error::invalid("degree", message));
         }
-        _ => Ok(residuals),
+        let n = n - usize::from((method, origin) == (MemoryMethod::Exact, Origin::First));
+        let estimator = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
+            Ok(match method {
+                MemoryMethod::LocalWhittle => Estimator::Local(LocalWhittle::new(n, bandwidth)),
+                MemoryMethod::Exact => Estimator::Exact(ExactWhittle::new(n, bandwidth)),
+                MemoryMethod::TwoStep => Estimator::TwoStep(TwoStepWhittle::new(n, bandwidth)),
+                MemoryMethod::Extended => {
+                    Estimator::Extended(ExtendedWhittle::new(n, bandwidth, 2)?)
+                }
+                MemoryMethod::Gph => Estimator::Gph(log_gains(n, bandwidth)),
+            })
+        })?;
+        Ok(Self { options: options.clone(), fourier: RealFourier::new(n), estimator })
     }
-}
 
-/// The automatic rule needs d itself, and takes it from a first estimate.
-pub(crate) fn choose_bandwidth(series: &[f64], rule: Bandwidth) -> Result<usize> {
-    if rule != Bandwidth::Auto {
-        return rule.count(series, 0.0);
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<Memory> {
+        let series = self.detrended(data)?;
+        self.estimator.with(&series, |bandwidth, estimator| {
+            let ordinates = lowest(&periodogram_by(&self.fourier, &series), bandwidth)?.to_vec();
+            let whittle = |d: f64| (d, 0.5 / (bandwidth as f64).sqrt());
+            let (estimate, std_error) = match estimator {
+                Estimator::Local(local) => whittle(local.fit_ordinates(&ordinates).d),
+                Estimator::Exact(exact) => whittle(exact.estimate(&series)),
+                Estimator::TwoStep(two_step) => whittle(two_step.estimate(&series)?),
+                Estimator::Extended(extended) => whittle(extended.fit(&series, LOWEST_ORDER)?.d),
+                Estimator::Gph(regressor) => log_periodogram_regression(&ordinates, regressor)?,
+            };
+            let margin = normal_reach(self.options.level) * std_error;
+            let (lower, upper) = (estimate - margin, estimate + margin);
+            let warnings = doubt(estimate, &self.options).map(Warning::new).into_iter().collect();
+            Ok(Memory { estimate, std_error, lower, upper, bandwidth, warnings })
+        })
     }
-    let residuals = polynomial_residuals(series, 0);
-    let pilot = two_step_whittle(&residuals, DEFAULT_BANDWIDTH.count(series, 0.0)?)?;
-    // Differencing keeps the level of a nonstationary series out of the rule.
-    let count = if pilot > 0.5 {
-        rule.count(&differences(series), pilot - 1.0)?
-    } else {
-        rule.count(series, pilot)?
-    };
-    Ok(count.min(series.len() / 2 - 1))
+
+    /// The series without its trend, measured from its origin.
+    fn detrended(&self, data: &[f64]) -> Result<Vec<f64>> {
+        check_random(data)?;
+        let residuals = polynomial_residuals(data, self.options.degree);
+        check_residuals(&residuals, data, "a polynomial trend")?;
+        match (self.options.method, self.options.origin) {
+            (MemoryMethod::Exact, Origin::First) => {
+                let series: Vec<f64> =
+                    residuals[1..].iter().map(|value| value - residuals[0]).collect();
+                check_random(&series)?;
+                Ok(series)
+            }
+            (MemoryMethod::Exact, Origin::Zero) => Ok(data.to_vec()),
+            _ => Ok(residuals),
+        }
+    }
 }
 
 /// Why the theory of the estimator does not cover this estimate, if it does not.

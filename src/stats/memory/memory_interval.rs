@@ -4,9 +4,10 @@
 //! ends differ is bisected, which also finds a piece narrower than the grid wherever the score
 //! passes through it from one side to the other.
 
-use super::lm_options::LmOptions;
-use super::lm_test::lm_test;
-use super::lobato_robinson::{LobatoRobinsonOptions, lobato_robinson};
+use std::cell::OnceCell;
+
+use super::lm_test::{LmOptions, lm_test};
+use super::lobato_robinson::{LobatoRobinsonOptions, LobatoRobinsonPlan};
 use crate::stats::numeric::{check_level, normal_p_value, normal_reach};
 use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, Result, Warning};
 
@@ -22,7 +23,7 @@ const HIGHEST_ORDER: f64 = 5.0;
 pub enum InvertedTest {
     /// [`lm_test`] with these options, whose `d0` and `alternative` are not used.
     Lm(LmOptions),
-    /// [`lobato_robinson`] at this bandwidth. To allow for breaks, pass residuals as the data.
+    /// [`lobato_robinson`](crate::stats::lobato_robinson) at this bandwidth. To allow for breaks, pass residuals as the data.
     LobatoRobinson(Bandwidth),
 }
 
@@ -81,6 +82,8 @@ struct Inversion<'a> {
     data: &'a [f64],
     test: &'a InvertedTest,
     critical_value: f64,
+    /// For the Lobato–Robinson test, which takes the same one at every d0.
+    periodogram: OnceCell<Result<Vec<f64>>>,
 }
 
 /// The orders of integration that a test allowing for breaks does not reject.
@@ -89,7 +92,8 @@ pub fn memory_interval(data: &[f64], options: &MemoryIntervalOptions) -> Result<
     check_range(options)?;
     let (from, to) = options.range;
     let critical_value = normal_reach(options.level);
-    let inversion = Inversion { data, test: &options.test, critical_value };
+    let inversion =
+        Inversion { data, test: &options.test, critical_value, periodogram: OnceCell::new() };
 
     let grid = grid(options);
     let (mut points, mut p_values) = (Vec::<Point>::new(), Vec::new());
@@ -172,7 +176,10 @@ impl Inversion<'_> {
                 .map(|test| (test.score, test.warnings)),
             &InvertedTest::LobatoRobinson(bandwidth) => {
                 let options = LobatoRobinsonOptions { d0, bandwidth, ..Default::default() };
-                lobato_robinson(self.data, &options).map(|test| (test.statistic, test.warnings))
+                let plan = LobatoRobinsonPlan::new(self.data.len(), &options)?;
+                let periodogram = self.periodogram.get_or_init(|| plan.periodogram(self.data));
+                plan.apply(self.data, periodogram.as_ref().map_err(Error::clone)?)
+                    .map(|test| (test.statistic, test.warnings))
             }
         }
     }

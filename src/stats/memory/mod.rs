@@ -1,7 +1,6 @@
 //! Estimates and tests of the order of integration d.
 
 mod arfima_fit;
-mod lm_options;
 mod lm_test;
 mod lobato_robinson;
 mod log_periodogram;
@@ -11,12 +10,15 @@ mod null_residuals;
 mod qu_test;
 mod score;
 
+pub(crate) use arfima_fit::ArfimaFitPlan;
 pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, arfima_fit};
-pub use lm_options::LmOptions;
-pub use lm_test::{LmTest, lm_test};
+pub(crate) use lm_test::LmPlan;
+pub use lm_test::{LmOptions, LmTest, lm_test};
+pub(crate) use lobato_robinson::LobatoRobinsonPlan;
 pub use lobato_robinson::{LobatoRobinson, LobatoRobinsonOptions, lobato_robinson};
-pub(crate) use memory::choose_bandwidth;
+pub(crate) use memory::MemoryPlan;
 pub use memory::{Memory, MemoryMethod, MemoryOptions, Origin, memory};
 pub use memory_interval::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
+pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};
-pub(crate) use score::{Score, score_test};
+pub(crate) use score::{Score, ScorePlan};

@@ -5,8 +5,8 @@
 use crate::stats::numeric::{
     centered, check_varies, cumulate, first_largest, mean, observations, sum_of_squares,
 };
-use crate::stats::tools::quantiles::{self, tabulated_trim};
-use crate::stats::tools::spectrum::{local_whittle, periodogram_of};
+use crate::stats::tools::quantiles::{self, Distribution, tabulated_trim};
+use crate::stats::tools::spectrum::LocalWhittle;
 use crate::stats::{Bandwidth, Error, Result, Warning};
 
 /// Two parameters are fitted to the ordinates, and the limit needs many more than that.
@@ -55,42 +55,65 @@ pub struct QuTest {
 
 /// Tests stationary long memory against level shifts or a smooth trend.
 pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
-    check_varies("y", y)?;
-    if options.bandwidth == Bandwidth::Auto {
-        let message = "the test has no automatic bandwidth: give a count or `power(a)`";
-        return Err(Error::invalid("bandwidth", message));
-    }
-    let bandwidth = options.bandwidth.count(y, 0.0)?;
-    if bandwidth < FEWEST_FREQUENCIES {
-        let message = format!("the test needs {FEWEST_FREQUENCIES} frequencies, not {bandwidth}");
-        return Err(Error::invalid("bandwidth", message));
-    }
-    let trim = options.trim.unwrap_or(if y.len() <= 500 { 0.05 } else { 0.02 });
-    let limit = quantiles::qu(tabulated_trim(trim, bandwidth, 0.01, 0.2)?);
-    let first_frequency = observations("trim", trim, bandwidth)?.max(1);
+    QuPlan::new(y.len(), options)?.apply(y)
+}
 
-    let d = local_whittle(y, bandwidth)?.d;
-    let logs = centered(&(1..=bandwidth).map(|j| libm::log(j as f64)).collect::<Vec<_>>());
-    let whitened = |(log, ordinate): (&f64, f64)| ordinate * libm::exp(2.0 * d * log);
-    let ordinates: Vec<f64> = logs.iter().zip(periodogram_of(y)).map(whitened).collect();
-    let (level, scale) = (mean(&ordinates), sum_of_squares(&logs).sqrt());
-    let score = |(log, ordinate): (&f64, &f64)| log * (ordinate / level - 1.0) / scale;
-    let mut process: Vec<f64> = logs.iter().zip(&ordinates).map(score).collect();
-    cumulate(&mut process);
-    process.drain(..first_frequency - 1);
+pub(crate) struct QuPlan {
+    whittle: LocalWhittle,
+    /// ν_j.
+    logs: Vec<f64>,
+    trim: f64,
+    first_frequency: usize,
+    limit: Distribution,
+}
 
-    let test = limit.test(first_largest(process.iter().map(|value| value.abs())).1);
-    let doubt =
-        "the estimate of d lies outside −0.5 to 0.5, and the test assumes a stationary series";
-    Ok(QuTest {
-        statistic: test.statistic,
-        p_value: test.p_value,
-        critical_values: test.critical_values,
-        d,
-        bandwidth,
-        trim,
-        process,
-        first_frequency,
-        warnings: (d.abs() >= 0.5).then(|| Warning::new(doubt)).into_iter().collect(),
-    })
+impl QuPlan {
+    pub(crate) fn new(n: usize, options: &QuOptions) -> Result<Self> {
+        let Some(bandwidth) = options.bandwidth.fixed(n)? else {
+            let message = "the test has no automatic bandwidth: give a count or `power(a)`";
+            return Err(Error::invalid("bandwidth", message));
+        };
+        if bandwidth < FEWEST_FREQUENCIES {
+            let message =
+                format!("the test needs {FEWEST_FREQUENCIES} frequencies, not {bandwidth}");
+            return Err(Error::invalid("bandwidth", message));
+        }
+        let trim = options.trim.unwrap_or(if n <= 500 { 0.05 } else { 0.02 });
+        Ok(Self {
+            whittle: LocalWhittle::new(n, bandwidth),
+            logs: centered(&(1..=bandwidth).map(|j| libm::log(j as f64)).collect::<Vec<_>>()),
+            trim,
+            limit: quantiles::qu(tabulated_trim(trim, bandwidth, 0.01, 0.2)?),
+            first_frequency: observations("trim", trim, bandwidth)?.max(1),
+        })
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<QuTest> {
+        check_varies("y", y)?;
+        let Self { ref whittle, ref logs, trim, first_frequency, ref limit } = *self;
+        let (ordinates, bandwidth) = (whittle.ordinates(y)?, logs.len());
+        let d = whittle.fit_ordinates(&ordinates).d;
+        let whitened = |(log, ordinate): (&f64, f64)| ordinate * libm::exp(2.0 * d * log);
+        let ordinates: Vec<f64> = logs.iter().zip(ordinates).map(whitened).collect();
+        let (level, scale) = (mean(&ordinates), sum_of_squares(logs).sqrt());
+        let score = |(log, ordinate): (&f64, &f64)| log * (ordinate / level - 1.0) / scale;
+        let mut process: Vec<f64> = logs.iter().zip(&ordinates).map(score).collect();
+        cumulate(&mut process);
+        process.drain(..first_frequency - 1);
+
+        let test = limit.test(first_largest(process.iter().map(|value| value.abs())).1);
+        let doubt =
+            "the estimate of d lies outside −0.5 to 0.5, and the test assumes a stationary series";
+        Ok(QuTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values,
+            d,
+            bandwidth,
+            trim,
+            process,
+            first_frequency,
+            warnings: (d.abs() >= 0.5).then(|| Warning::new(doubt)).into_iter().collect(),
+        })
+    }
 }

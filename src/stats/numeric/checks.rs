@@ -28,9 +28,8 @@ pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
 /// Refuses what [`check_finite`] does, and an input that is too short to vary, or constant.
 pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
     check_finite(argument, data)?;
-    let [first, _, ..] = *data else {
-        return Err(Error::too_few(format!("`{argument}` has fewer than 2 observations")));
-    };
+    check_can_vary(argument, data.len())?;
+    let first = data[0];
     let differs = |least: f64| data.iter().any(|value| (value - first).abs() > least);
     let noise = ROUNDING * first.abs();
     if differs(noise.max(SMALLEST)) {
@@ -41,6 +40,13 @@ pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
     } else {
         Err(Error::degenerate(format!("`{argument}` is constant")))
     }
+}
+
+pub(crate) fn check_can_vary(argument: &'static str, n: usize) -> Result<()> {
+    if n < 2 {
+        return Err(Error::too_few(format!("`{argument}` has fewer than 2 observations")));
+    }
+    Ok(())
 }
 
 /// Whether a residual sum of squares is no more than the rounding error of `data`.

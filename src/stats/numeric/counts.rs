@@ -32,7 +32,7 @@ pub(crate) fn observations(argument: &'static str, value: f64, n: usize) -> Resu
 }
 
 /// The positions at which breaks may lie.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Candidates {
     pub(crate) first: usize,
     /// Included.

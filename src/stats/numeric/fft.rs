@@ -1,98 +1,88 @@
 //! Discrete Fourier transforms of any length: X_j = Σ_t x_t·exp(−2πi·jt/n), with t from 0.
 //!
-//! No transform is normalised, so a transform followed by its inverse multiplies by n.
+//! No transform is normalised, so a transform followed by its inverse multiplies by n. A planner
+//! never forgets a plan, so each transform gets a planner of its own.
 
-use std::cell::RefCell;
 use std::sync::Arc;
-use std::thread::LocalKey;
 
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::memo::Memo;
+use super::shelf::shared;
 
 pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 
-const MAX_KEPT_SCRATCH: usize = 1 << 18;
-const PER_LINE: usize = 64 / size_of::<Complex>();
+/// Numbers to work in, which hold whatever their last user left.
+#[derive(Default)]
+pub(crate) struct Room(Vec<Complex>);
 
-// A planner never forgets a plan, so each plan gets a planner of its own and a bounded cache.
-thread_local! {
-    static COMPLEX: Memo<(usize, FftDirection), Arc<dyn Fft<f64>>> = const { Memo::new() };
-    static FORWARD: Memo<usize, Arc<dyn RealToComplex<f64>>> = const { Memo::new() };
-    static INVERSE: Memo<usize, Arc<dyn ComplexToReal<f64>>> = const { Memo::new() };
-    static SCRATCH: RefCell<Vec<Complex>> = const { RefCell::new(Vec::new()) };
-    static ORDINATES: RefCell<Vec<Complex>> = const { RefCell::new(Vec::new()) };
-}
-
-type Buffer = LocalKey<RefCell<Vec<Complex>>>;
-
-/// Lends `len` numbers that start on a cache line, so that no vector load straddles two.
-fn lend<T>(kept: &'static Buffer, len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
-    let aligned = |buffer: &mut Vec<Complex>| {
-        if buffer.len() < len + PER_LINE {
-            buffer.resize(len + PER_LINE, Complex::ZERO);
+impl Room {
+    /// They start on a cache line, so that no vector load straddles two.
+    pub(super) fn lend(&mut self, len: usize) -> &mut [Complex] {
+        const PER_LINE: usize = 64 / size_of::<Complex>();
+        if self.0.len() < len + PER_LINE {
+            self.0 = vec![Complex::ZERO; len + PER_LINE];
         }
-        let skip = PER_LINE - buffer.as_ptr().addr() / size_of::<Complex>() % PER_LINE;
-        work(&mut buffer[skip..][..len])
-    };
-    if len > MAX_KEPT_SCRATCH { aligned(&mut Vec::new()) } else { kept.with_borrow_mut(aligned) }
+        let skip = PER_LINE - self.0.as_ptr().addr() / size_of::<Complex>() % PER_LINE;
+        &mut self.0[skip..][..len]
+    }
 }
 
-fn with_scratch<T>(len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
-    lend(&SCRATCH, len, work)
+/// The transform of complex series of one length, or its inverse.
+pub(crate) struct Fourier(pub(super) Arc<dyn Fft<f64>>);
+
+impl Fourier {
+    pub(crate) fn forward(n: usize) -> Arc<Self> {
+        shared((n, true), 4 * n, || Self(FftPlanner::new().plan_fft(n, FftDirection::Forward)))
+    }
+
+    pub(crate) fn inverse(n: usize) -> Arc<Self> {
+        shared((n, false), 4 * n, || Self(FftPlanner::new().plan_fft(n, FftDirection::Inverse)))
+    }
+
+    pub(crate) fn apply(&self, data: &mut [Complex], room: &mut Room) {
+        self.0.process_with_scratch(data, room.lend(self.0.get_inplace_scratch_len()));
+    }
 }
 
-/// Lends room for the input of a transform. It holds whatever its last user left.
-pub(super) fn with_ordinates<T>(len: usize, work: impl FnOnce(&mut [Complex]) -> T) -> T {
-    lend(&ORDINATES, len, work)
+/// The transform of real series of one length, which is not 0.
+pub(crate) struct RealFourier(Arc<dyn RealToComplex<f64>>);
+
+impl RealFourier {
+    pub(crate) fn new(n: usize) -> Arc<Self> {
+        shared(n, 4 * n, || Self(RealFftPlanner::new().plan_fft_forward(n)))
+    }
+
+    /// The ordinates 0 to ⌊n/2⌋.
+    pub(crate) fn apply(&self, mut data: Vec<f64>) -> Vec<Complex> {
+        let (mut spectrum, mut room) = (self.0.make_output_vec(), Room::default());
+        let done = self.0.process_with_scratch(
+            &mut data,
+            &mut spectrum,
+            room.lend(self.0.get_scratch_len()),
+        );
+        done.expect("the data have the length of the plan");
+        spectrum
+    }
 }
 
-fn transform(data: &mut [Complex], direction: FftDirection) {
-    let n = data.len();
-    let plan = COMPLEX
-        .with(|memo| memo.get((n, direction), n, || FftPlanner::new().plan_fft(n, direction)));
-    with_scratch(plan.get_inplace_scratch_len(), |scratch| {
-        plan.process_with_scratch(data, scratch)
-    });
-}
-
-pub(crate) fn fft(data: &mut [Complex]) {
-    transform(data, FftDirection::Forward);
-}
-
-pub(crate) fn inverse_fft(data: &mut [Complex]) {
-    transform(data, FftDirection::Inverse);
-}
-
-/// Writes the ordinates 0 to ⌊n/2⌋ into `spectrum`, and spoils `data`, which must not be empty.
-pub(super) fn real_fft_into(data: &mut [f64], spectrum: &mut [Complex]) {
-    let n = data.len();
-    let plan = FORWARD.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_forward(n)));
-    with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(data, spectrum, work))
-        .expect("a spectrum has n/2 + 1 ordinates");
-}
-
-/// The ordinates 0 to ⌊n/2⌋.
+/// [`RealFourier::apply`] for a single series.
 pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
-    let mut spectrum = vec![Complex::ZERO; data.len() / 2 + 1];
-    if !data.is_empty() {
-        real_fft_into(&mut data.to_vec(), &mut spectrum);
-    }
-    spectrum
+    RealFourier::new(data.len()).apply(data.to_vec())
 }
 
-/// Inverts the ordinates 0 to ⌊n/2⌋ into `data`, and spoils them.
-/// The imaginary parts at the frequencies 0 and π are ignored.
-pub(super) fn inverse_real_fft_into(spectrum: &mut [Complex], data: &mut [f64]) {
-    let n = data.len();
-    spectrum[0].im = 0.0;
-    if n.is_multiple_of(2) {
-        spectrum[n / 2].im = 0.0;
+/// Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning.
+pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
+    let len = fast_len(2 * data.len());
+    let mut spectrum = RealFourier::new(len).apply([data, &vec![0.0; len - data.len()]].concat());
+    for ordinate in &mut spectrum {
+        *ordinate = Complex::from(ordinate.norm_sqr() / len as f64);
     }
-    let plan = INVERSE.with(|memo| memo.get(n, n, || RealFftPlanner::new().plan_fft_inverse(n)));
-    with_scratch(plan.get_scratch_len(), |work| plan.process_with_scratch(spectrum, data, work))
-        .expect("a spectrum has n/2 + 1 ordinates");
+    let inverse = shared(len, 4 * len, || RealFftPlanner::new().plan_fft_inverse(len));
+    let mut products = vec![0.0; len];
+    inverse.process(&mut spectrum, &mut products).expect("the spectrum is real and of this length");
+    products.truncate(data.len());
+    products
 }
 
 /// The smallest even length of at least `n` that is a power of two times 1, 3, 5 or 9.

@@ -189,3 +189,11 @@ pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
     };
     std::iter::once(0.0).chain(values.map(add)).collect()
 }
+
+/// The n − 1 first differences.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn differences(data: &[f64]) -> Vec<f64> {
+    let mut changes = data.get(1..).unwrap_or_default().to_vec();
+    changes.iter_mut().zip(data).for_each(|(value, previous)| *value -= previous);
+    changes
+}

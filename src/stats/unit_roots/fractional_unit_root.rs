@@ -3,15 +3,17 @@
 
 use std::f64::consts::PI;
 
-use crate::stats::memory::{Score, score_test};
+use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
+use crate::stats::memory::{Score, ScorePlan};
 use crate::stats::numeric::{
     centered, check_enough, check_residuals, differences, dot, multiplied, normal_p_value,
     sum_of_squares,
 };
+use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::spectrum::check_random;
 use crate::stats::{
-    Alternative, ArOrder, BreakCount, BreaksOptions, Change, DatingMethod, Error, Result,
-    TrendBreakOptions, Warning, breaks, trend_break_test,
+    Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error, Result,
+    TrendBreakOptions, Warning,
 };
 
 const PRETEST_LEVEL: f64 = 0.05;
@@ -63,7 +65,7 @@ pub struct FractionalUnitRootOptions {
     pub ma: usize,
     /// How the dynamics are fitted; by default by least squares.
     pub ar_fit: ArFit,
-    /// Whether to fit the break only if [`trend_break_test`] finds one at 5%.
+    /// Whether to fit the break only if [`trend_break_test`](crate::stats::trend_break_test) finds one at 5%.
     pub pretest: bool,
     /// The side of 1 on which to reject; by default below.
     pub alternative: Alternative,
@@ -114,34 +116,78 @@ pub fn fractional_unit_root(
     data: &[f64],
     options: &FractionalUnitRootOptions,
 ) -> Result<FractionalUnitRoot> {
-    check_random(data)?;
-    check_enough(data.len(), FEWEST_OBSERVATIONS, "for a unit root test")?;
-    check_window(data.len(), options)?;
-    let pretest_p_value = pretest(data, options)?;
-    let null = match (&options.at, options.method) {
-        (Some(known), _) => around_breaks(data, BreakCount::At(known.clone()), options)?,
-        (None, FractionalUnitRootMethod::None) => without_break(data, options.change),
-        _ if pretest_p_value.is_some_and(|p_value| p_value > PRETEST_LEVEL) => {
-            without_break(data, options.change)
-        }
-        _ => around_breaks(data, BreakCount::Exactly(1), options)?,
-    };
-    check_residuals(&null.changes, data, "a broken trend")?;
-    let mut test = match options.ar_fit {
-        ArFit::LeastSquares => score_test(null.changes, options.ar, options.max_ar, options.ma)?,
-        ArFit::YuleWalker => yule_walker_score(&null.changes, options)?,
-    };
-    test.warnings.extend(null.warnings);
-    Ok(FractionalUnitRoot {
-        statistic: test.score,
-        p_value: normal_p_value(test.score, options.alternative),
-        positions: null.positions,
-        ar: test.ar,
-        ma: test.ma,
-        std_errors: test.std_errors,
-        pretest_p_value,
-        warnings: test.warnings,
-    })
+    FractionalUnitRootPlan::new(data.len(), options)?.apply(data)
+}
+
+pub(crate) struct FractionalUnitRootPlan {
+    options: FractionalUnitRootOptions,
+    pretest: Option<TrendBreakPlan>,
+    /// `None` if no break is fitted.
+    dating: Option<BreaksPlan>,
+    score: ScorePlan,
+}
+
+impl FractionalUnitRootPlan {
+    pub(crate) fn new(n: usize, options: &FractionalUnitRootOptions) -> Result<Self> {
+        check_enough(n, FEWEST_OBSERVATIONS, "for a unit root test")?;
+        check_window(n, options)?;
+        let pretest = pretest(n, options)?;
+        let (change, trim) = (options.change, options.trim);
+        let plan = |count, method| {
+            BreaksPlan::new(n, &BreaksOptions { change, count, method, trim, ..Default::default() })
+        };
+        let dating = match (&options.at, options.method) {
+            (Some(known), _) => Some(plan(BreakCount::At(known.clone()), DatingMethod::Levels)?),
+            (None, FractionalUnitRootMethod::None) => None,
+            (None, FractionalUnitRootMethod::Dynamic) => {
+                Some(plan(BreakCount::Exactly(1), DatingMethod::Dynamic)?)
+            }
+            _ => Some(plan(BreakCount::Exactly(1), DatingMethod::Levels)?),
+        };
+        let orders = match (options.ar_fit, options.ar, options.ma) {
+            (ArFit::LeastSquares, ar, ma) => ArmaOrders::new(ar, options.max_ar, ma)?,
+            (ArFit::YuleWalker, ArOrder::Fixed(1), 0) => ArmaOrders::new(ArOrder::Fixed(0), 0, 0)?,
+            (ArFit::YuleWalker, ..) => {
+                let message = "`ar_fit: \"yule_walker\"` needs `ar: 1` and no moving average";
+                return Err(Error::invalid("ar_fit", message));
+            }
+        };
+        let changes = n - 1 - if options.trims() { options.window } else { 0 };
+        Ok(Self {
+            options: options.clone(),
+            pretest,
+            dating,
+            score: ScorePlan::new(changes, orders, false),
+        })
+    }
+
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<FractionalUnitRoot> {
+        check_random(data)?;
+        let pretest = self.pretest.as_ref().map(|plan| plan.apply(data)).transpose()?;
+        let pretest_p_value = pretest.map(|test| test.p_value);
+        let null = match &self.dating {
+            Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
+                around_breaks(data, plan.apply(data)?, &self.options)?
+            }
+            _ => without_break(data, self.options.change),
+        };
+        check_residuals(&null.changes, data, "a broken trend")?;
+        let mut test = match self.options.ar_fit {
+            ArFit::LeastSquares => self.score.apply(null.changes)?,
+            ArFit::YuleWalker => yule_walker_score(&null.changes, &self.score)?,
+        };
+        test.warnings.extend(null.warnings);
+        Ok(FractionalUnitRoot {
+            statistic: test.score,
+            p_value: normal_p_value(test.score, self.options.alternative),
+            positions: null.positions,
+            ar: test.ar,
+            ma: test.ma,
+            std_errors: test.std_errors,
+            pretest_p_value,
+            warnings: test.warnings,
+        })
+    }
 }
 
 impl FractionalUnitRootOptions {
@@ -161,7 +207,7 @@ fn check_window(n: usize, options: &FractionalUnitRootOptions) -> Result<()> {
     Err(Error::invalid("window", format!("`window` must be {wanted}, but is {window}")))
 }
 
-fn pretest(data: &[f64], options: &FractionalUnitRootOptions) -> Result<Option<f64>> {
+fn pretest(n: usize, options: &FractionalUnitRootOptions) -> Result<Option<TrendBreakPlan>> {
     if !options.pretest || options.at.is_some() {
         return Ok(None);
     }
@@ -173,7 +219,7 @@ fn pretest(data: &[f64], options: &FractionalUnitRootOptions) -> Result<Option<f
         return Err(Error::invalid("pretest", message));
     }
     let options = TrendBreakOptions { trim: options.trim, ..TrendBreakOptions::default() };
-    Ok(Some(trend_break_test(data, &options)?.p_value))
+    TrendBreakPlan::new(n, &options).map(Some)
 }
 
 /// The differences of the detrended series, which have short memory under the null.
@@ -191,15 +237,9 @@ fn without_break(data: &[f64], change: Change) -> Detrended {
 
 fn around_breaks(
     data: &[f64],
-    count: BreakCount,
+    fit: BreakFit,
     options: &FractionalUnitRootOptions,
 ) -> Result<Detrended> {
-    let method = match options.method {
-        FractionalUnitRootMethod::Dynamic => DatingMethod::Dynamic,
-        _ => DatingMethod::Levels,
-    };
-    let (change, trim) = (options.change, options.trim);
-    let fit = breaks(data, &BreaksOptions { change, count, method, trim, ..Default::default() })?;
     let changes = if options.trims() {
         spliced_changes(data, fit.positions[0], options.window)?
     } else {
@@ -226,7 +266,7 @@ fn spliced_changes(data: &[f64], position: usize, window: usize) -> Result<Vec<f
     spliced.extend(data[first_after..].iter().map(|value| value - shift));
     let count = BreakCount::At(vec![last_before]);
     let options = BreaksOptions { change: Change::Slope, count, ..BreaksOptions::default() };
-    Ok(differences(&breaks(&spliced, &options)?.residuals))
+    Ok(differences(&BreaksPlan::new(spliced.len(), &options)?.apply(&spliced)?.residuals))
 }
 
 fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
@@ -244,13 +284,9 @@ fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
 }
 
 /// The score of the AR(1) residuals, over the ω of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
-fn yule_walker_score(changes: &[f64], options: &FractionalUnitRootOptions) -> Result<Score> {
-    if options.ar != ArOrder::Fixed(1) || options.ma > 0 {
-        let message = "`ar_fit: \"yule_walker\"` needs `ar: 1` and no moving average";
-        return Err(Error::invalid("ar_fit", message));
-    }
+fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<Score> {
     let phi = dot(changes, &changes[1..]) / sum_of_squares(changes);
-    let mut test = score_test(multiplied(changes, &[phi]), ArOrder::Fixed(0), 0, 0)?;
+    let mut test = white_noise.apply(multiplied(changes, &[phi]))?;
     let overlap = if phi == 0.0 { 1.0 } else { libm::log1p(-phi) / phi };
     test.score /= (1.0 - (1.0 - phi * phi) * overlap * overlap / (PI * PI / 6.0)).sqrt();
     test.ar = vec![phi];

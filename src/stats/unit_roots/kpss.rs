@@ -2,19 +2,15 @@
 //! Busetti and Harvey (2001): Σ_t S_t²/(n²·σ²), where S_t are the partial sums of the residuals and
 //! σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j is their long-run variance.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-
 use super::cramer_von_mises::{Bridge, limit};
 use crate::stats::numeric::{
-    LEVELS, check_enough, check_residuals, check_varies, cumulate, sum_of_squares,
+    LEVELS, check_enough, check_residuals, check_varies, cumulate, shared, sum_of_squares,
 };
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum, plug_in_lags};
 use crate::stats::{Change, Error, Result};
 
 const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
-const MOST_KEPT_DESIGNS: usize = 4096;
 
 /// The number of autocovariances in the long-run variance of [`kpss`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,36 +59,62 @@ pub struct Kpss {
 
 /// Tests whether a series has short memory around a mean or a line, which may differ by regime.
 pub fn kpss(data: &[f64], options: &KpssOptions) -> Result<Kpss> {
-    check_varies("y", data)?;
-    let n = data.len();
-    let (bridge, model) = match options.change {
-        Change::Mean => (Bridge::Mean, "constant within each regime"),
-        Change::Level | Change::Slope if !options.positions.is_empty() => {
-            let message = "the KPSS test needs regimes with coefficients of their own: fit the breaks with `change: \"mean\"` or `change: \"both\"`";
-            return Err(Error::invalid("y", message));
-        }
-        _ => (Bridge::Line, "a linear trend within each regime"),
-    };
-    let degree = options.change.degree();
-    let lengths = regime_lengths(n, &options.positions, degree + 1)?;
-    let mut residuals = Vec::with_capacity(n);
-    for length in &lengths {
-        residuals.extend(polynomial_residuals(&data[residuals.len()..][..*length], degree));
+    KpssPlan::new(data.len(), options)?.apply(data)
+}
+
+pub(crate) struct KpssPlan {
+    bridge: Bridge,
+    degree: usize,
+    /// What an exact fit is, for messages.
+    model: &'static str,
+    /// Those of the regimes.
+    lengths: Vec<usize>,
+    /// `None` if they depend on the data.
+    lags: Option<usize>,
+    critical_values: [f64; 3],
+}
+
+impl KpssPlan {
+    pub(crate) fn new(n: usize, options: &KpssOptions) -> Result<Self> {
+        let (bridge, model) = match options.change {
+            Change::Mean => (Bridge::Mean, "constant within each regime"),
+            Change::Level | Change::Slope if !options.positions.is_empty() => {
+                let message = "the KPSS test needs regimes with coefficients of their own: fit the breaks with `change: \"mean\"` or `change: \"both\"`";
+                return Err(Error::invalid("y", message));
+            }
+            _ => (Bridge::Line, "a linear trend within each regime"),
+        };
+        let degree = options.change.degree();
+        let lengths = regime_lengths(n, &options.positions, degree + 1)?;
+        let model = if options.positions.is_empty() { options.change.unbroken() } else { model };
+        let lags = match options.lags {
+            KpssLags::Count(lags) => Some(bartlett_lags(Some(lags), n)?),
+            KpssLags::Fixed => Some(bartlett_lags(None, n)?),
+            KpssLags::Auto => None,
+        };
+        // They cost more than the test, and estimated breaks fall on the same dates again and again.
+        let critical_values = *shared((bridge, lengths.clone()), lengths.len(), || {
+            let limit = limit(bridge, &lengths);
+            LEVELS.map(|probability| limit.critical_value(probability))
+        });
+        Ok(Self { bridge, degree, model, lengths, lags, critical_values })
     }
-    let unbroken = options.positions.is_empty();
-    check_residuals(&residuals, data, if unbroken { options.change.unbroken() } else { model })?;
 
-    let lags = match options.lags {
-        KpssLags::Count(lags) => bartlett_lags(Some(lags), n)?,
-        KpssLags::Fixed => bartlett_lags(None, n)?,
-        KpssLags::Auto => plug_in_lags(&residuals),
-    };
-    let long_run_sum = bartlett_sum(&[&residuals], lags)[0];
-    cumulate(&mut residuals);
-    let statistic = sum_of_squares(&residuals) / (n as f64 * long_run_sum);
-
-    let p_value = limit(bridge, &lengths).tail(statistic);
-    Ok(Kpss { statistic, p_value, critical_values: critical_values((bridge, lengths)), lags })
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<Kpss> {
+        check_varies("y", data)?;
+        let mut residuals = Vec::with_capacity(data.len());
+        for length in &self.lengths {
+            residuals
+                .extend(polynomial_residuals(&data[residuals.len()..][..*length], self.degree));
+        }
+        check_residuals(&residuals, data, self.model)?;
+        let lags = self.lags.unwrap_or_else(|| plug_in_lags(&residuals));
+        let long_run_sum = bartlett_sum(&[&residuals], lags)[0];
+        cumulate(&mut residuals);
+        let statistic = sum_of_squares(&residuals) / (data.len() as f64 * long_run_sum);
+        let p_value = limit(self.bridge, &self.lengths).tail(statistic);
+        Ok(Kpss { statistic, p_value, critical_values: self.critical_values, lags })
+    }
 }
 
 fn regime_lengths(n: usize, positions: &[usize], terms: usize) -> Result<Vec<usize>> {
@@ -107,23 +129,4 @@ fn regime_lengths(n: usize, positions: &[usize], terms: usize) -> Result<Vec<usi
         return Err(Error::invalid("positions", message));
     }
     Ok(lengths)
-}
-
-type Design = (Bridge, Vec<usize>);
-
-thread_local! {
-    static CRITICAL_VALUES: RefCell<HashMap<Design, [f64; 3]>> = RefCell::default();
-}
-
-/// They cost more than the test, and a simulation meets the same regimes again and again.
-fn critical_values(design: Design) -> [f64; 3] {
-    CRITICAL_VALUES.with_borrow_mut(|known| {
-        if known.len() >= MOST_KEPT_DESIGNS {
-            known.clear();
-        }
-        *known.entry(design).or_insert_with_key(|(bridge, lengths)| {
-            let limit = limit(*bridge, lengths);
-            LEVELS.map(|probability| limit.critical_value(probability))
-        })
-    })
 }

@@ -11,12 +11,16 @@ mod phillips_perron;
 mod zivot_andrews;
 
 pub use adf::{AdfOptions, UnitRootTest, adf};
+pub(crate) use df_gls::DfGlsPlan;
 pub use df_gls::df_gls;
 pub use dickey_fuller::LagOrder;
+pub(crate) use fractional_unit_root::FractionalUnitRootPlan;
 pub use fractional_unit_root::{
     ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
     fractional_unit_root,
 };
+pub(crate) use kpss::KpssPlan;
 pub use kpss::{Kpss, KpssLags, KpssOptions, kpss};
 pub use phillips_perron::{PhillipsPerronOptions, phillips_perron};
+pub(crate) use zivot_andrews::ZivotAndrewsPlan;
 pub use zivot_andrews::{ZivotAndrews, ZivotAndrewsOptions, zivot_andrews};

@@ -7,7 +7,7 @@
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
 use crate::stats::numeric::{Candidates, add_scaled, dot};
 use crate::stats::tools::least_squares::RunningFit;
-use crate::stats::tools::quantiles::{self, check_tabulated_length, tabulated_trim};
+use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
 use crate::stats::{Change, Error, Result, Trend, Warning};
 
 /// What is left of a sum of squares below this share of it is lost in rounding.
@@ -59,70 +59,98 @@ pub struct ZivotAndrews {
 
 /// The Zivot–Andrews test of a unit root against stationarity about a trend with one break.
 pub fn zivot_andrews(y: &[f64], options: &ZivotAndrewsOptions) -> Result<ZivotAndrews> {
-    let (model, used): (usize, &[usize]) = match options.change {
-        Change::Level => (0, &[STEP]),
-        Change::Slope => (1, &[RAMP]),
-        Change::Both => (2, &[STEP, RAMP]),
-        Change::Mean => {
-            let message = "the test has a trend: `change` must be \"level\", \"slope\" or \"both\"";
-            return Err(Error::invalid("change", message));
-        }
-    };
-    let n = y.len();
-    let levels = detrended(y, Trend::Linear)?;
-    check_tabulated_length(n, 25)?;
-    let trim = tabulated_trim(options.trim, n, 0.05, 0.25)?;
-    let regression = Autoregression::new(y, &levels, Trend::Linear);
-    let lags = regression.choose_lags(options.lags, options.max_lags)?;
-    let mut candidates = Candidates::new(n, options.trim, 2)?;
-    // The lags use up observations, and the earlier regime needs two of its own.
-    candidates.first = candidates.first.max(lags + 3);
-    let (rows, width) = (regression.rows(lags), regression.width(lags));
-    if rows < width + used.len() {
-        let message = format!("{n} observations are too few for a break and {lags} lags");
-        return Err(Error::too_few(message));
-    }
-    let freedom = (rows + 1 - width - used.len()) as f64;
+    ZivotAndrewsPlan::new(y.len(), options)?.apply(y)
+}
 
-    let fit = regression.fit(lags)?;
-    let mut row = vec![0.0; width];
-    let mut sums = [row.clone(), row.clone()];
-    let mut process = Vec::with_capacity(n);
-    for position in (candidates.first..n).rev() {
-        regression.write_row(position - 1, &mut row);
-        fit.orthogonalise(&mut row);
-        row.iter_mut().zip(fit.pivots()).for_each(|(value, pivot)| *value /= pivot.sqrt());
-        let [step, ramp] = &mut sums;
-        add_scaled(step, 1.0, &row);
-        add_scaled(ramp, 1.0, step);
-        if position <= candidates.last {
-            let ratio = t_ratio(&fit, &sums, (n - position) as f64, used, freedom);
-            process.push(ratio.ok_or_else(|| {
+pub(crate) struct ZivotAndrewsPlan {
+    options: ZivotAndrewsOptions,
+    /// The regressors that the break adds.
+    used: &'static [usize],
+    candidates: Candidates,
+    null: Distribution,
+}
+
+impl ZivotAndrewsPlan {
+    pub(crate) fn new(n: usize, options: &ZivotAndrewsOptions) -> Result<Self> {
+        let (model, used): (usize, &[usize]) = match options.change {
+            Change::Level => (0, &[STEP]),
+            Change::Slope => (1, &[RAMP]),
+            Change::Both => (2, &[STEP, RAMP]),
+            Change::Mean => {
+                let message =
+                    "the test has a trend: `change` must be \"level\", \"slope\" or \"both\"";
+                return Err(Error::invalid("change", message));
+            }
+        };
+        check_tabulated_length(n, 25)?;
+        let null = quantiles::zivot_andrews(model, tabulated_trim(options.trim, n, 0.05, 0.25)?, n);
+        Ok(Self {
+            options: options.clone(),
+            used,
+            candidates: Candidates::new(n, options.trim, 2)?,
+            null,
+        })
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
+        let (n, used, mut candidates) = (y.len(), self.used, self.candidates);
+        let levels = detrended(y, Trend::Linear)?;
+        let regression = Autoregression::new(y, &levels, Trend::Linear);
+        let lags = regression.choose_lags(self.options.lags, self.options.max_lags)?;
+        // The lags use up observations, and the earlier regime needs two of its own.
+        candidates.first = candidates.first.max(lags + 3);
+        let (rows, width) = (regression.rows(lags), regression.width(lags));
+        if rows < width + used.len() {
+            let message = format!("{n} observations are too few for a break and {lags} lags");
+            return Err(Error::too_few(message));
+        }
+        let freedom = (rows + 1 - width - used.len()) as f64;
+
+        let fit = regression.fit(lags)?;
+        let mut row = vec![0.0; width];
+        let mut sums = [row.clone(), row.clone()];
+        let mut process = Vec::with_capacity(n);
+        for position in (candidates.first..n).rev() {
+            regression.write_row(position - 1, &mut row);
+            fit.orthogonalise(&mut row);
+            row.iter_mut().zip(fit.pivots()).for_each(|(value, pivot)| *value /= pivot.sqrt());
+            let [step, ramp] = &mut sums;
+            add_scaled(step, 1.0, &row);
+            add_scaled(ramp, 1.0, step);
+            if position <= candidates.last {
+                let ratio = t_ratio(&fit, &sums, (n - position) as f64, used, freedom);
+                process.push(ratio.ok_or_else(|| {
                 Error::degenerate(format!(
                     "the series follows exactly from its own past and a trend that breaks after \
                      observation {position}, which leaves nothing to test"
                 ))
             })?);
+            }
         }
-    }
-    process.reverse();
+        process.reverse();
 
-    let least = (0..process.len()).min_by(|&a, &b| process[a].total_cmp(&process[b])).unwrap_or(0);
-    let test = quantiles::zivot_andrews(model, trim, n).left_test(process[least]);
-    let position = candidates.first + least;
-    let edge =
-        "the least t ratio lies on the edge of the dates searched, so it may not mark a break";
-    Ok(ZivotAndrews {
-        statistic: test.statistic,
-        p_value: test.p_value,
-        critical_values: test.critical_values,
-        position,
-        process,
-        first_position: candidates.first,
-        lags,
-        n: rows,
-        warnings: candidates.is_edge(position).then(|| Warning::new(edge)).into_iter().collect(),
-    })
+        let least =
+            (0..process.len()).min_by(|&a, &b| process[a].total_cmp(&process[b])).unwrap_or(0);
+        let test = self.null.left_test(process[least]);
+        let position = candidates.first + least;
+        let edge =
+            "the least t ratio lies on the edge of the dates searched, so it may not mark a break";
+        Ok(ZivotAndrews {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values,
+            position,
+            process,
+            first_position: candidates.first,
+            lags,
+            n: rows,
+            warnings: candidates
+                .is_edge(position)
+                .then(|| Warning::new(edge))
+                .into_iter()
+                .collect(),
+        })
+    }
 }
 
 const STEP: usize = 0;

@@ -1,8 +1,9 @@
 //! The step `arfima`.
 
 use crate::data::Series;
-use crate::stats::{self, ArfimaKind, ArfimaOptions, Innovations};
-use crate::steps::{Call, OneOrMany, StepError, StepResult, choice, step};
+use crate::stats::generators::ArfimaPlan;
+use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};
+use crate::steps::{Call, OneOrMany, StepError, choice, prepared, step};
 
 choice!(ArfimaKind { "truncated" => Truncated, "stationary" => Stationary });
 
@@ -20,7 +21,7 @@ step! {
     /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t). The shocks ε always have
     /// variance 1, so multiply the series for another scale. With `arch`, their conditional variance
     /// starts at 1 and follows h(t) = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
-    ARFIMA: fn arfima(ArfimaArgs {
+    ARFIMA: fn arfima([], ArfimaArgs {
         /// The number of observations.
         n: usize,
         /// The order of integration.
@@ -47,7 +48,7 @@ step! {
 returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
 }
 
-fn arfima(call: &mut Call, args: ArfimaArgs) -> StepResult<Series> {
+fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
     let innovations = match (args.innovations, args.df) {
         (Distribution::Normal, None) => Innovations::Normal,
         (Distribution::StudentT, Some(df)) => Innovations::StudentT(df),
@@ -71,7 +72,10 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> StepResult<Series> {
         innovations,
         arch: args.arch,
         garch: args.garch,
-        seed: call.seed(),
+        ..ArfimaOptions::default()
     };
-    Ok(Series::undated(stats::arfima(args.n, &options)?))
+
+    let plan = ArfimaPlan::new(args.n, &options)?;
+    call.n = plan.length();
+    Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
 }

@@ -1,8 +1,8 @@
 //! Steps that combine each value of a series with earlier ones.
 
 use crate::data::Series;
-use crate::stats;
-use crate::steps::{Call, Sample, StepError, StepResult, step};
+use crate::stats::numeric::{Differencer, check_finite, check_order};
+use crate::steps::{Call, Sample, StepError, StepResult, prepared, step};
 use crate::suggest::counted;
 
 fn require_longer(y: &Series, lags: usize) -> StepResult<()> {
@@ -76,9 +76,10 @@ step! {
     ///
     /// The filter is truncated at the first observation, so the result has the same dates. The mean is
     /// not removed first.
-    FRAC_DIFF: fn frac_diff(FracDiffArgs {
+    FRAC_DIFF: fn frac_diff([
         /// The series.
         y: Sample<'a>,
+    ], FracDiffArgs {
         /// The order of differencing. A negative one integrates.
         d: f64,
     }) -> Series;
@@ -86,10 +87,15 @@ step! {
 shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 }
 
-fn frac_diff(_: &mut Call, args: FracDiffArgs) -> StepResult<Series> {
-    let values = stats::frac_diff(args.y.values(), args.d)?;
-    if values.iter().any(|value| !value.is_finite()) {
-        return Err(StepError::new("the result is too large to hold"));
-    }
-    Ok(args.y.with_values(values))
+fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(Sample => Series) {
+    check_order("d", args.d)?;
+    let differencer = Differencer::new(args.d, call.n);
+    Ok(move |_: &mut Call, y: Sample| {
+        check_finite("y", y.values())?;
+        let values = differencer.of(y.values());
+        if values.iter().any(|value| !value.is_finite()) {
+            return Err(StepError::new("the result is too large to hold"));
+        }
+        Ok(y.with_values(values))
+    })
 }

@@ -8,4 +8,4 @@ mod search;
 
 pub(crate) use design::{Design, Shape};
 pub(crate) use fit::fit_trend;
-pub(crate) use search::{Dating, date_breaks, search, tie};
+pub(crate) use search::{Dating, Search, tie};

@@ -9,13 +9,13 @@
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use multiversion::multiversion;
 
 use super::design::{Design, Shape};
 use crate::stats::numeric::{
-    Memo, add_scaled, cumulate, cumulate_backwards, dot, sum_of_squares, time_moments,
+    add_scaled, cumulate, cumulate_backwards, dot, shared, sum_of_squares, time_moments,
 };
 use crate::stats::tools::least_squares::Basis;
 
@@ -24,11 +24,6 @@ const COLLINEAR: f64 = 1e-14;
 
 /// One number for each candidate position.
 type ByPosition = Vec<f64>;
-
-thread_local! {
-    static FIRST_BREAK: Memo<(Design, usize, RangeInclusive<usize>), Profile> =
-        const { Memo::new() };
-}
 
 /// All that the search for one more break needs apart from the data.
 pub(super) struct Profile {
@@ -71,8 +66,8 @@ fn lagged(data: &[f64]) -> Vec<f64> {
 }
 
 impl Profile {
-    /// The profile for the first break, which a simulation needs again and again.
-    pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Rc<Self> {
+    /// The profile for the first break, which is the same for all series of this length.
+    pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Arc<Self> {
         let make = || {
             let mut profile = Self::new(design, regressors(design, n, &[]), n, positions.clone());
             if design == Design::levels(design.change) {
@@ -80,7 +75,8 @@ impl Profile {
             }
             profile
         };
-        FIRST_BREAK.with(|memo| memo.get((design, n, positions.clone()), 4 * n, make))
+        let model = (design.change as u8, design.rho.to_bits(), design.dynamic);
+        shared((model, n, positions.clone()), 4 * n, make)
     }
 
     pub(super) fn new(

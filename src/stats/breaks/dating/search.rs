@@ -1,6 +1,7 @@
 //! The positions that minimise a design's residual sum of squares, by the search that suits it.
 
 use std::ops::RangeInclusive;
+use std::sync::{Arc, OnceLock};
 
 use super::design::Design;
 use super::joint::Joint;
@@ -47,86 +48,85 @@ pub(crate) fn tie(design: Design, data: &[f64]) -> f64 {
     TIE * sum_of_squares(&design.quasi_difference(data)[1..])
 }
 
-/// The best `count` breaks, for data that are free of the unbroken trend.
-pub(crate) fn date_breaks(
-    design: Design,
-    data: &[f64],
-    candidates: Candidates,
-    count: usize,
-) -> Result<Dating> {
-    Ok(search(design, data, candidates, count..=count)?.remove(0))
-}
-
-/// The best breaks for each of `counts`.
-pub(crate) fn search(
-    design: Design,
-    data: &[f64],
-    candidates: Candidates,
+/// The search for each of some numbers of breaks, in series of one length.
+#[derive(Clone)]
+pub(crate) struct Search {
+    pub(crate) design: Design,
+    pub(crate) candidates: Candidates,
     counts: RangeInclusive<usize>,
-) -> Result<Vec<Dating>> {
-    check_room(design, data.len(), candidates, *counts.end())?;
-    let mut datings = Vec::new();
-    if counts.contains(&0) {
-        datings.push(Dating::global(rss_at(design, data, &[]), Vec::new()));
-    }
-    if counts.contains(&1) {
-        datings.push(one_break(design, data, candidates));
-    }
-    if *counts.end() >= 2 {
-        datings.extend(several(design, data, candidates, *counts.start().max(&2)..=*counts.end())?);
-    }
-    Ok(datings)
+    /// Not every search needs it.
+    first_break: OnceLock<Arc<Profile>>,
 }
 
-fn check_room(design: Design, n: usize, candidates: Candidates, count: usize) -> Result<()> {
-    let spacing = candidates.spacing;
-    if count > candidates.capacity() {
-        return Err(Error::too_few(format!(
-            "{count} breaks do not fit at least {spacing} observations apart; \
-             `trim` and `spacing` leave room for {}",
-            candidates.capacity()
-        )));
+impl Search {
+    pub(crate) fn new(
+        design: Design,
+        n: usize,
+        candidates: Candidates,
+        counts: RangeInclusive<usize>,
+    ) -> Result<Self> {
+        let (count, spacing) = (*counts.end(), candidates.spacing);
+        if count > candidates.capacity() {
+            return Err(Error::too_few(format!(
+                "{count} breaks do not fit at least {spacing} observations apart; \
+                 `trim` and `spacing` leave room for {}",
+                candidates.capacity()
+            )));
+        }
+        if n <= design.coefficients(count) {
+            let breaks = if count == 1 { "a break".to_owned() } else { format!("{count} breaks") };
+            return Err(Error::too_few(format!("{n} observations are too few for {breaks}")));
+        }
+        Ok(Self { design, candidates, counts, first_break: OnceLock::new() })
     }
-    if n <= design.coefficients(count) {
-        let breaks = if count == 1 { "a break".to_owned() } else { format!("{count} breaks") };
-        return Err(Error::too_few(format!("{n} observations are too few for {breaks}")));
-    }
-    Ok(())
-}
 
-fn one_break(design: Design, data: &[f64], candidates: Candidates) -> Dating {
-    let process = Profile::first(design, data.len(), candidates.positions()).rss(data);
-    let (rss, index) = earliest_best(&process, tie(design, data));
-    Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
-}
+    /// The best breaks for each count, for data that are free of the unbroken trend.
+    pub(crate) fn run(&self, data: &[f64]) -> Result<Vec<Dating>> {
+        let (counts, mut datings) = (&self.counts, Vec::new());
+        if counts.contains(&0) {
+            datings.push(Dating::global(rss_at(self.design, data, &[]), Vec::new()));
+        }
+        if counts.contains(&1) {
+            datings.push(self.one_break(data));
+        }
+        if *counts.end() >= 2 {
+            datings.extend(self.several(data, *counts.start().max(&2)..=*counts.end())?);
+        }
+        Ok(datings)
+    }
 
-fn several(
-    design: Design,
-    data: &[f64],
-    candidates: Candidates,
-    counts: RangeInclusive<usize>,
-) -> Result<Vec<Dating>> {
-    if design == Design::levels(Change::Mean) || design == Design::levels(Change::Both) {
-        return separate(design.change.degree(), data, candidates, counts);
+    fn one_break(&self, data: &[f64]) -> Dating {
+        let Self { design, candidates, .. } = *self;
+        let profile = || Profile::first(design, data.len(), candidates.positions());
+        let process = self.first_break.get_or_init(profile).rss(data);
+        let (rss, index) = earliest_best(&process, tie(design, data));
+        Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
     }
-    if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
-        return in_differences(data, candidates, counts);
+
+    fn several(&self, data: &[f64], counts: RangeInclusive<usize>) -> Result<Vec<Dating>> {
+        let Self { design, candidates, .. } = *self;
+        if design == Design::levels(Change::Mean) || design == Design::levels(Change::Both) {
+            return separate(design.change.degree(), data, candidates, counts);
+        }
+        if design == (Design { rho: 1.0, ..Design::levels(Change::Slope) }) {
+            return in_differences(data, candidates, counts);
+        }
+        let (n, most) = (data.len(), *counts.end());
+        if most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_CELLS {
+            return Err(too_large(most, n));
+        }
+        let guesses = if matches!(design.change, Change::Mean | Change::Level) {
+            separate(0, data, candidates, 2..=most)?
+        } else {
+            in_differences(data, candidates, 2..=most)?
+        };
+        let joint = Joint { design, data, candidates, tie: tie(design, data) };
+        let mut datings = vec![self.one_break(data)];
+        for guess in guesses {
+            datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));
+        }
+        Ok(datings.split_off(counts.start() - 1))
     }
-    let (n, most) = (data.len(), *counts.end());
-    if most > MAX_JOINT_BREAKS || most * n > MAX_JOINT_CELLS {
-        return Err(too_large(most, n));
-    }
-    let guesses = if matches!(design.change, Change::Mean | Change::Level) {
-        separate(0, data, candidates, 2..=most)?
-    } else {
-        in_differences(data, candidates, 2..=most)?
-    };
-    let joint = Joint { design, data, candidates, tie: tie(design, data) };
-    let mut datings = vec![one_break(design, data, candidates)];
-    for guess in guesses {
-        datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));
-    }
-    Ok(datings.split_off(counts.start() - 1))
 }
 
 /// Breaks in the slope, as breaks in the mean of the differences.

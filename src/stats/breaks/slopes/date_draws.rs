@@ -9,7 +9,7 @@ use super::design::{SlopeDesign, multiplicity};
 use super::regression_break::Dated;
 use super::scan::{self, Batch};
 use crate::stats::Result;
-use crate::stats::numeric::{Complex, inverse_fft};
+use crate::stats::numeric::{Complex, Fourier, Room};
 use crate::stats::tools::bootstrap::{LANES, Lanes, Resampler, Rows, add, bootstrap, load, view};
 
 /// The error of the date in one draw.
@@ -33,10 +33,13 @@ pub(super) fn date_errors(
         design.residuals.iter().zip(&fit.residuals).map(|(e, u)| e - u).collect();
     bootstrap(resampler, design.n, reps, seed, || {
         let (mut batch, signal) = (Batch::new(design), &signal);
+        // The inverse has the same ordinates in reverse order, and the draws have its plan already.
+        let (inverse, mut room) = (Fourier::inverse(design.n), Room::default());
         move |rows: &mut Rows| {
             let positions = scan::positions(design, rows, &mut batch, signal);
+            let mut transform = |row: &mut Vec<Complex>| inverse.apply(row, &mut room);
             let scales = match is_scaled {
-                true => scales(design, rows, &mut batch, signal, &positions),
+                true => scales(design, rows, &mut batch, signal, &positions, &mut transform),
                 false => [1.0; LANES],
             };
             from_fn(|lane| DateError {
@@ -55,11 +58,12 @@ fn scales(
     batch: &mut Batch,
     signal: &[f64],
     positions: &Lanes,
+    transform: &mut dyn FnMut(&mut Vec<Complex>),
 ) -> Lanes {
     // The loops over regressors vanish if the compiler knows that there is one.
     let variances = match design.width {
-        1 => refit(design, 1, rows, batch, signal, positions),
-        width => refit(design, width, rows, batch, signal, positions),
+        1 => refit(design, 1, rows, batch, signal, positions, transform),
+        width => refit(design, width, rows, batch, signal, positions, transform),
     };
     from_fn(|lane| {
         let change = |j: usize| batch.kept[j][lane];
@@ -80,12 +84,12 @@ fn refit(
     batch: &mut Batch,
     signal: &[f64],
     positions: &Lanes,
+    transform: &mut dyn FnMut(&mut Vec<Complex>),
 ) -> Lanes {
     estimate_changes(design, width, rows, batch, signal, positions);
     let (slopes, changes) = (&mut batch.slopes[..width], &batch.kept[..width]);
     remove_changes(design, rows, slopes, changes, signal, positions);
-    // The inverse has the same ordinates in reverse order, and its plan is already made.
-    rows.iter_mut().for_each(|row| inverse_fft(row));
+    rows.iter_mut().for_each(transform);
     score_variances(design, width, rows, batch)
 }
 

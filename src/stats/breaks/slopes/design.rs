@@ -14,7 +14,7 @@ use crate::stats::numeric::{
     first_largest, is_rounding_error, mean, real_fft, sum_of_squares,
 };
 use crate::stats::tools::least_squares::Basis;
-use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, local_whittle};
+use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, LocalWhittle};
 use crate::stats::{Error, Result, Warning};
 
 const MAX_REGRESSORS: usize = 50;
@@ -258,8 +258,9 @@ pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
 
 /// A warning if the local Whittle estimates break condition 1.5, d_x + d_u < 1/2.
 pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Option<Warning> {
-    let bandwidth = DEFAULT_BANDWIDTH.count(residuals, 0.0).ok()?;
-    let order = |data: &[f64]| local_whittle(data, bandwidth).map_or(0.0, |fit| fit.d);
+    let whittle =
+        LocalWhittle::new(residuals.len(), DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??);
+    let order = |data: &[f64]| whittle.fit(data).map_or(0.0, |fit| fit.d);
     let errors = order(residuals);
     let regressor = x.iter().map(|x| order(x.as_ref())).fold(f64::NEG_INFINITY, f64::max);
     let fault = if errors + regressor >= 0.5 {

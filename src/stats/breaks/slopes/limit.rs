@@ -5,20 +5,16 @@
 //! Ornstein–Uhlenbeck process with correlation exp(−|s − s′|/2). Its tails are computed, not
 //! simulated, at a few points, between which their logarithm is interpolated.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::limit_integral::SquareIntegral;
 use super::limit_supremum::crossing_probability;
 use super::stability_test::Functional;
-use crate::stats::numeric::{LEVELS, Memo, bisect};
+use crate::stats::numeric::{LEVELS, bisect, shared};
 
 const NODES: usize = 80;
 /// The table runs this many standard deviations into the tail.
 const REACH: f64 = 8.0;
-
-thread_local! {
-    static LIMITS: Memo<(Functional, bool, usize, u64), Limit> = const { Memo::new() };
-}
 
 /// τ(1 − τ) at the time s.
 pub(super) fn bridge_variance(time: f64) -> f64 {
@@ -40,9 +36,9 @@ impl Limit {
         levelled: bool,
         width: usize,
         trim: f64,
-    ) -> Rc<Self> {
-        let make = || Self::new(functional, levelled, width, trim);
-        LIMITS.with(|memo| memo.get((functional, levelled, width, trim.to_bits()), NODES, make))
+    ) -> Arc<Self> {
+        let key = (functional as u8, levelled, width, trim.to_bits());
+        shared(key, NODES, || Self::new(functional, levelled, width, trim))
     }
 
     fn new(functional: Functional, levelled: bool, width: usize, trim: f64) -> Self {

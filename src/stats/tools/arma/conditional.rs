@@ -27,27 +27,43 @@ impl Arma {
     }
 }
 
-pub(crate) fn fit_arma(values: Vec<f64>, ar: ArOrder, max_ar: usize, ma: usize) -> Result<Arma> {
-    let (argument, longest) = match ar {
-        ArOrder::Fixed(order) => ("ar", order),
-        ArOrder::Bic => ("max_ar", max_ar),
-    };
-    check_at_most(argument, longest, MAX_AR)?;
-    check_at_most("ma", ma, MAX_MA)?;
-    let needed = longest + 2 * (longest + ma) + 4;
-    if values.len() < needed {
-        let missing = needed - values.len();
-        return Err(Error::too_few(format!(
-            "too few observations for a test with ARMA({longest}, {ma}) errors: \
+/// The orders of a model, or how to choose them.
+#[derive(Clone, Copy)]
+pub(crate) struct ArmaOrders {
+    /// The autoregressive order, or the highest that BIC may choose.
+    pub(crate) longest: usize,
+    is_chosen: bool,
+    ma: usize,
+}
+
+impl ArmaOrders {
+    pub(crate) fn new(ar: ArOrder, max_ar: usize, ma: usize) -> Result<Self> {
+        let (argument, longest) = match ar {
+            ArOrder::Fixed(order) => ("ar", order),
+            ArOrder::Bic => ("max_ar", max_ar),
+        };
+        check_at_most(argument, longest, MAX_AR)?;
+        check_at_most("ma", ma, MAX_MA)?;
+        Ok(Self { longest, is_chosen: ar == ArOrder::Bic, ma })
+    }
+
+    pub(crate) fn fit(self, values: Vec<f64>) -> Result<Arma> {
+        let Self { longest, is_chosen, ma } = self;
+        let needed = longest + 2 * (longest + ma) + 4;
+        if values.len() < needed {
+            let missing = needed - values.len();
+            return Err(Error::too_few(format!(
+                "too few observations for a test with ARMA({longest}, {ma}) errors: \
              it needs {missing} more"
-        )));
+            )));
+        }
+        let order = if is_chosen { best_order(&values, longest, ma)? } else { longest };
+        if order + ma == 0 {
+            let rss = sum_of_squares(&values);
+            return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
+        }
+        fit_order(&values, order, ma)
     }
-    let order = if ar == ArOrder::Bic { best_order(&values, longest, ma)? } else { longest };
-    if order + ma == 0 {
-        let rss = sum_of_squares(&values);
-        return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
-    }
-    fit_order(&values, order, ma)
 }
 
 fn best_order(values: &[f64], longest: usize, ma: usize) -> Result<usize> {

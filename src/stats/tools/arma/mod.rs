@@ -13,7 +13,7 @@ mod moving_average;
 mod yule_walker;
 
 pub(crate) use arfima::{ArfimaModel, logarithm_filter};
-pub(crate) use conditional::{Arma, fit_arma};
+pub(crate) use conditional::ArmaOrders;
 pub(crate) use information::information;
 pub(crate) use marquardt::{Solution, descend};
 pub(crate) use yule_walker::yule_walker;

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::inference::check_reps;
 use crate::stats::Result;
-use crate::stats::numeric::{Complex, Stream};
+use crate::stats::numeric::{Complex, Room, Stream};
 
 pub(crate) const ROWS: usize = 4;
 pub(crate) const LANES: usize = 2 * ROWS;
@@ -25,10 +25,17 @@ pub(crate) type Lanes = [f64; LANES];
 /// Eight draws of a series.
 pub(crate) type Rows = [Vec<Complex>; ROWS];
 
+/// What a task keeps from one draw to the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    pub(super) shocks: Vec<Complex>,
+    pub(super) room: Room,
+}
+
 /// A way to draw errors.
 pub(crate) trait Resampler: Sync {
     /// Fills `row` with two independent series: its real and its imaginary parts.
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Vec<Complex>);
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch);
 }
 
 /// The statistics of `reps` draws of `n` errors. Each task gets a statistic of its own from
@@ -48,7 +55,7 @@ pub(crate) fn bootstrap<T: Copy + Default + Send, S: FnMut(&mut Rows) -> [T; LAN
     let share = results.len().div_ceil(tasks);
     let run = |(task, results): (usize, &mut [[T; LANES]])| {
         let mut rows: Rows = from_fn(|_| vec![Complex::ZERO; n]);
-        let (mut statistic, mut scratch) = (new_statistic(), Vec::new());
+        let (mut statistic, mut scratch) = (new_statistic(), Scratch::default());
         for (index, result) in (task * share..).zip(results) {
             let mut stream = Stream::child(seed, index as u64);
             rows.iter_mut().for_each(|row| resampler.draw(&mut stream, row, &mut scratch));

@@ -5,12 +5,13 @@
 //! The ordinate at π must be real, and is √2 times the real part, which keeps its variance.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::sync::Arc;
 
 use multiversion::multiversion;
 use rand_distr::StandardNormal;
 
-use super::draws::{Resampler, pick_two};
-use crate::stats::numeric::{Complex, Stream, inverse_fft, real_fft};
+use super::draws::{Resampler, Scratch, pick_two};
+use crate::stats::numeric::{Complex, Fourier, Stream, real_fft};
 use crate::stats::{Error, Result};
 
 /// Ordinates whose variance is below this share of their mean square are all the same.
@@ -32,6 +33,7 @@ pub(crate) struct FourierBootstrap {
     amplitudes: Vec<Complex>,
     /// The standardised ordinates, unless η is normal.
     pool: Option<Vec<Complex>>,
+    inverse: Arc<Fourier>,
 }
 
 impl FourierBootstrap {
@@ -44,6 +46,7 @@ impl FourierBootstrap {
         Ok(Self {
             amplitudes: ordinates.iter().map(|w| amplitude(w) / residuals.len() as f64).collect(),
             pool: (scheme != Scheme::Gaussian).then(|| standardise(ordinates)).transpose()?,
+            inverse: Fourier::inverse(residuals.len()),
         })
     }
 
@@ -66,7 +69,7 @@ impl FourierBootstrap {
 }
 
 impl Resampler for FourierBootstrap {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], _: &mut Vec<Complex>) {
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
         // A local copy lets the state stay in registers.
         let mut local = stream.clone();
         match &self.pool {
@@ -77,7 +80,7 @@ impl Resampler for FourierBootstrap {
             }),
         }
         *stream = local;
-        inverse_fft(row);
+        self.inverse.apply(row, &mut scratch.room);
     }
 }
 

@@ -7,7 +7,7 @@
 
 use std::f64::consts::PI;
 
-use super::draws::Resampler;
+use super::draws::{Resampler, Scratch};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::stats::numeric::{Complex, Stream, centered, mean, real_fft, sum_of_squares};
 use crate::stats::{Bandwidth, Result, Warning};
@@ -58,8 +58,8 @@ impl Prewhitened {
 }
 
 impl Resampler for Prewhitened {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], innovations: &mut Vec<Complex>) {
-        let n = row.len();
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
+        let (n, innovations) = (row.len(), &mut scratch.shocks);
         resample(&self.whitening.innovations, stream, n, innovations);
         row.copy_from_slice(innovations);
         for (lag, weight) in self.colouring.iter().enumerate().skip(1) {

@@ -1,11 +1,12 @@
 //! The sieve bootstrap (Lazarová 2006, section 3.4): an autoregression is fitted to the fractional
 //! differences, and a draw runs it for 2n periods, integrates with n lags, and keeps the second half.
 
-use super::draws::Resampler;
+use std::sync::Arc;
+
+use super::draws::{Resampler, Scratch};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::stats::numeric::{
-    Complex, Stream, centered, fast_len, fft, fractional_difference, fractional_weights,
-    inverse_fft,
+    Complex, Fourier, Room, Stream, centered, fast_len, fractional_difference, fractional_weights,
 };
 use crate::stats::tools::arma::yule_walker;
 use crate::stats::{Bandwidth, Result, autocorrelations};
@@ -15,6 +16,8 @@ pub(crate) struct Sieve {
     ar: Vec<f64>,
     /// The transform of the n + 1 weights of (1 − L)^(−d), over its length; empty if d is 0.
     integration: Vec<Complex>,
+    forward: Arc<Fourier>,
+    inverse: Arc<Fourier>,
 }
 
 impl Sieve {
@@ -34,23 +37,23 @@ impl Sieve {
             differences[t] - ar.iter().zip(past).map(|(ar, value)| ar * value).sum::<f64>()
         };
         let innovations = centered(&(0..n).map(innovation).collect::<Vec<_>>());
-        let mut integration = Vec::new();
+        let (mut integration, len) = (Vec::new(), fast_len(2 * n));
+        let (forward, inverse) = (Fourier::forward(len), Fourier::inverse(len));
         if d > 0.0 {
-            let len = fast_len(2 * n);
             integration.extend(
                 fractional_weights(-d, n + 1).iter().map(|w| Complex::from(w / len as f64)),
             );
             integration.resize(len, Complex::ZERO);
-            fft(&mut integration);
+            forward.apply(&mut integration, &mut Room::default());
         }
         let whitening = Whitening { d, bandwidth, lags: ar.len(), innovations };
-        Ok(Self { whitening, ar, integration })
+        Ok(Self { whitening, ar, integration, forward, inverse })
     }
 }
 
 impl Resampler for Sieve {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], path: &mut Vec<Complex>) {
-        let n = row.len();
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
+        let (n, Scratch { shocks: path, room }) = (row.len(), scratch);
         resample(&self.whitening.innovations, stream, 2 * n, path);
         for t in 1..2 * n {
             let past = path[..t].iter().rev();
@@ -59,9 +62,9 @@ impl Resampler for Sieve {
         }
         if !self.integration.is_empty() {
             path.resize(self.integration.len(), Complex::ZERO);
-            fft(path);
+            self.forward.apply(path, room);
             path.iter_mut().zip(&self.integration).for_each(|(ordinate, gain)| *ordinate *= gain);
-            inverse_fft(path);
+            self.inverse.apply(path, room);
         }
         row.copy_from_slice(&path[n..2 * n]);
     }

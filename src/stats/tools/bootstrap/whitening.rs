@@ -4,7 +4,7 @@
 
 use super::draws::pick_two;
 use crate::stats::numeric::{Complex, Stream};
-use crate::stats::tools::spectrum::local_whittle;
+use crate::stats::tools::spectrum::LocalWhittle;
 use crate::stats::{Bandwidth, Error, Result};
 
 /// The Δ of equation 3.8.
@@ -27,11 +27,12 @@ pub struct Whitening {
 
 /// The estimate of d, and its bandwidth.
 pub(super) fn residual_memory(residuals: &[f64], bandwidth: Bandwidth) -> Result<(f64, usize)> {
-    if bandwidth == Bandwidth::Auto {
-        return Err(Error::invalid("bandwidth", "`bandwidth` must be a count or a power here"));
-    }
-    let bandwidth = bandwidth.count(residuals, 0.0)?;
-    Ok((local_whittle(residuals, bandwidth)?.d.clamp(0.0, HIGHEST_MEMORY), bandwidth))
+    let refusal = || Error::invalid("bandwidth", "`bandwidth` must be a count or a power here");
+    let bandwidth = bandwidth.fixed(residuals.len())?.ok_or_else(refusal)?;
+    Ok((
+        LocalWhittle::new(residuals.len(), bandwidth).fit(residuals)?.d.clamp(0.0, HIGHEST_MEMORY),
+        bandwidth,
+    ))
 }
 
 /// The most lags that `n` observations allow, if `lags` is within them.

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Partition, TIE, trend_partitions};
+use super::trend::{Partition, TIE, trend_partitions};
 use crate::stats::numeric::{Candidates, sum_of_squares};
 use crate::stats::tools::least_squares::{RunningFit, polynomial_residuals};
 use crate::stats::{Error, Result};

@@ -7,7 +7,8 @@
 use std::f64::consts::PI;
 
 use super::correlogram::first_autocorrelation;
-use crate::stats::numeric::{centered, exact_floor, floor_power, fractional_difference};
+use super::exact_whittle::TwoStepWhittle;
+use crate::stats::numeric::{Differencer, centered, differences, exact_floor, floor_power};
 use crate::stats::{Bandwidth, Error, Result};
 
 /// The bandwidth of every method that is not given one.
@@ -17,10 +18,9 @@ pub(crate) const DEFAULT_BANDWIDTH: Bandwidth = Bandwidth::Power(0.65);
 const FEWEST: usize = 2;
 
 impl Bandwidth {
-    /// The number of frequencies, from 2 to n/2, for finite data that vary.
-    /// Only the automatic rule looks at the values, which it takes to be integrated of order `d`.
-    pub(crate) fn count(self, data: &[f64], d: f64) -> Result<usize> {
-        let (n, most) = (data.len(), data.len() / 2);
+    /// The number of frequencies for `n` observations, from 2 to n/2; `None` if it depends on their values.
+    pub(crate) fn fixed(self, n: usize) -> Result<Option<usize>> {
+        let most = n / 2;
         if most < FEWEST {
             return Err(Error::too_few(format!(
                 "{n} observations are too few: it takes {} to have two Fourier frequencies",
@@ -34,24 +34,69 @@ impl Bandwidth {
                 let message = format!("the exponent must lie between 0 and 1, not {exponent}");
                 return Err(Error::invalid("bandwidth", message));
             }
-            Self::Auto => automatic(data, d).clamp(FEWEST, most),
+            Self::Auto => return Ok(None),
         };
         let fault = match count {
             ..FEWEST => format!("it must be at least {FEWEST}"),
             _ if count > most => format!("{n} observations allow at most n/2 = {most}"),
-            _ => return Ok(count),
+            _ => return Ok(Some(count)),
         };
         Err(Error::invalid("bandwidth", format!("the bandwidth is {count}, but {fault}")))
     }
 }
 
-fn automatic(data: &[f64], d: f64) -> usize {
-    let correlation = if d == 0.0 {
+/// The automatic rule, for four or more observations that `whitening` makes I(0).
+pub(crate) fn automatic_bandwidth(data: &[f64], whitening: &Differencer) -> usize {
+    let correlation = if whitening.d == 0.0 {
         first_autocorrelation(data)
     } else {
-        first_autocorrelation(&fractional_difference(&centered(data), d))
+        first_autocorrelation(&whitening.of(&centered(data)))
     };
     let curvature = correlation.abs() / (1.0 - correlation).powi(2);
-    let factor = libm::pow(3.0 / (4.0 * PI), 0.8) * libm::pow(curvature, -0.4);
-    exact_floor(factor.clamp(0.06, 1.2) * libm::pow(data.len() as f64, 0.8))
+    bounded_bandwidth(libm::pow(3.0 / (4.0 * PI), 0.8) * libm::pow(curvature, -0.4), data.len())
+}
+
+/// factor·n^(4/5), within the bounds of the automatic rule.
+pub(crate) fn bounded_bandwidth(factor: f64, n: usize) -> usize {
+    exact_floor(factor.clamp(0.06, 1.2) * libm::pow(n as f64, 0.8)).clamp(FEWEST, n / 2)
+}
+
+/// The plan of a method that estimates d, for the bandwidth that a rule gives.
+pub(crate) enum AtBandwidth<T> {
+    Fixed(usize, T),
+    /// The automatic rule needs d itself, and takes it from a first estimate. The plan must wait for that.
+    Automatic(Box<TwoStepWhittle>, Box<dyn Fn(usize) -> Result<T> + Send>),
+}
+
+impl<T> AtBandwidth<T> {
+    pub(crate) fn new(
+        rule: Bandwidth,
+        n: usize,
+        plan: impl Fn(usize) -> Result<T> + Send + 'static,
+    ) -> Result<Self> {
+        if let Some(bandwidth) = rule.fixed(n)? {
+            return Ok(Self::Fixed(bandwidth, plan(bandwidth)?));
+        }
+        let first = DEFAULT_BANDWIDTH.fixed(n)?.unwrap_or(FEWEST);
+        Ok(Self::Automatic(Box::new(TwoStepWhittle::new(n, first)), Box::new(plan)))
+    }
+
+    /// Gives `work` the bandwidth for this series, and its plan.
+    pub(crate) fn with<R>(
+        &self,
+        series: &[f64],
+        work: impl FnOnce(usize, &T) -> Result<R>,
+    ) -> Result<R> {
+        let (pilot, plan) = match self {
+            Self::Fixed(bandwidth, plan) => return work(*bandwidth, plan),
+            Self::Automatic(pilot, plan) => (pilot.estimate(&centered(series))?, plan),
+        };
+        let rule =
+            |data: &[f64], d| automatic_bandwidth(data, &Differencer::unshared(d, data.len()));
+        // Differencing keeps the level of a nonstationary series out of the rule.
+        let count =
+            if pilot > 0.5 { rule(&differences(series), pilot - 1.0) } else { rule(series, pilot) };
+        let bandwidth = count.min(series.len() / 2 - 1);
+        work(bandwidth, &plan(bandwidth)?)
+    }
 }

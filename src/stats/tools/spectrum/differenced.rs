@@ -12,11 +12,14 @@
 
 use std::cell::OnceCell;
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 use multiversion::multiversion;
 
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER};
-use crate::stats::numeric::{Complex, centered, complex_exp, dot, fractional_difference, real_fft};
+use crate::stats::numeric::{
+    Complex, RealFourier, centered, complex_exp, dot, fractional_difference,
+};
 
 /// The step in ln v. The rule's error is about exp(−π²/STEP).
 const STEP: f64 = 1.0 / 3.0;
@@ -39,7 +42,7 @@ struct Node {
 }
 
 /// All that the formula needs of a series.
-struct Transform {
+pub(super) struct Transform {
     /// X(λ) within the bandwidth.
     ordinates: Vec<Complex>,
     /// y(v) at each node.
@@ -47,23 +50,23 @@ struct Transform {
 }
 
 /// One transform for each whole number of differences, made when it is first needed.
-type Transforms = [OnceCell<Transform>; WHOLE_ORDERS];
+pub(super) type Transforms = [OnceCell<Transform>; WHOLE_ORDERS];
 
-pub(super) struct DifferencedSpectrum<'a> {
-    data: &'a [f64],
+/// All that the formula needs apart from the series.
+pub(super) struct DifferencedSpectrum {
+    fourier: Arc<RealFourier>,
     nodes: Vec<Node>,
     /// The real parts of a, its imaginary parts, and its logarithms.
     real: Vec<f64>,
     imaginary: Vec<f64>,
     logs: Vec<Complex>,
-    of_data: Transforms,
     of_constant: Transforms,
 }
 
-impl<'a> DifferencedSpectrum<'a> {
+impl DifferencedSpectrum {
     /// For a bandwidth of at most n/2.
-    pub(super) fn new(data: &'a [f64], bandwidth: usize) -> Self {
-        let n = data.len() as f64;
+    pub(super) fn new(n: usize, bandwidth: usize) -> Self {
+        let (fourier, n) = (RealFourier::new(n), n as f64);
         let rates = (0..).map(|node| SLOWEST / n * libm::exp(STEP * f64::from(node)));
         let node = |rate: f64| {
             let growth = libm::expm1(rate);
@@ -78,25 +81,29 @@ impl<'a> DifferencedSpectrum<'a> {
             logs.push(Complex::new(libm::log(2.0 * sine), PI / 2.0 - half));
         }
         Self {
-            data,
+            fourier,
             nodes: rates.take_while(|&rate| rate < FASTEST).map(node).collect(),
             real,
             imaginary,
             logs,
-            of_data: Transforms::default(),
             of_constant: Transforms::default(),
         }
     }
 
     /// The mean of the periodogram of Δ^d(x − `level`) within the bandwidth, for a d that the
-    /// estimators search.
-    pub(super) fn mean_ordinate(&self, d: f64, level: f64) -> f64 {
+    /// estimators search. `of_data` keeps what was computed of these data.
+    pub(super) fn mean_ordinate(
+        &self,
+        data: &[f64],
+        of_data: &Transforms,
+        d: f64,
+        level: f64,
+    ) -> f64 {
         let whole = (d - 0.5).ceil();
         let (fraction, place) = (d - whole, (whole - LOWEST_ORDER) as usize);
-        let own = self.of_data[place].get_or_init(|| self.transform(self.data, whole));
+        let own = of_data[place].get_or_init(|| self.transform(data, whole));
         let constant = (level != 0.0).then(|| {
-            self.of_constant[place]
-                .get_or_init(|| self.transform(&vec![1.0; self.data.len()], whole))
+            self.of_constant[place].get_or_init(|| self.transform(&vec![1.0; data.len()], whole))
         });
 
         let m = self.logs.len();
@@ -117,12 +124,12 @@ impl<'a> DifferencedSpectrum<'a> {
             let cut_off = Complex::new(real[j], -shares[j] * self.imaginary[j]);
             (complex_exp(fraction * self.logs[j]) * plain + cut_off).norm_sqr()
         };
-        (0..m).map(ordinate).sum::<f64>() / (TAU * self.data.len() as f64 * m as f64)
+        (0..m).map(ordinate).sum::<f64>() / (TAU * data.len() as f64 * m as f64)
     }
 
     fn transform(&self, data: &[f64], differences: f64) -> Transform {
         let mut series = fractional_difference(data, differences);
-        let ordinates = real_fft(&centered(&series))[1..=self.logs.len()].to_vec();
+        let ordinates = self.fourier.apply(centered(&series))[1..=self.logs.len()].to_vec();
         series.reverse();
         let endings = self.nodes.iter().map(|node| discounted_sum(&series, node.rate)).collect();
         Transform { ordinates, endings }

@@ -7,8 +7,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::differenced::DifferencedSpectrum;
-use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, tapered_whittle};
+use super::differenced::{DifferencedSpectrum, Transforms};
+use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, TaperedWhittle};
 use crate::stats::Result;
 use crate::stats::numeric::{Minimum, minimise};
 
@@ -22,68 +22,73 @@ const COARSENESS: f64 = 128.0;
 /// The second step walks downhill in strides of this length, until it has passed a minimum.
 const STRIDE: f64 = 0.02;
 
-struct Objective<'a> {
-    spectrum: DifferencedSpectrum<'a>,
+pub(crate) struct ExactWhittle {
+    spectrum: DifferencedSpectrum,
     mean_log_frequency: f64,
 }
 
-impl<'a> Objective<'a> {
-    fn new(data: &'a [f64], bandwidth: usize) -> Self {
+impl ExactWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
         let mean_log_index = libm::lgamma(bandwidth as f64 + 1.0) / bandwidth as f64;
-        let mean_log_frequency = libm::log(TAU / data.len() as f64) + mean_log_index;
-        Self { spectrum: DifferencedSpectrum::new(data, bandwidth), mean_log_frequency }
+        let mean_log_frequency = libm::log(TAU / n as f64) + mean_log_index;
+        Self { spectrum: DifferencedSpectrum::new(n, bandwidth), mean_log_frequency }
     }
 
-    /// R for the data less `level`.
-    fn at(&self, d: f64, level: f64) -> f64 {
-        let mean = self.spectrum.mean_ordinate(d, level).max(f64::MIN_POSITIVE);
-        libm::log(mean) - 2.0 * d * self.mean_log_frequency
-    }
-
-    /// R on an even grid.
-    fn scan(&self) -> Vec<Minimum> {
-        let last = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize;
-        let orders = (0..=last).map(|point| LOWEST_ORDER + point as f64 / POINTS_PER_UNIT as f64);
-        orders.map(|at| Minimum { at, value: self.at(at, 0.0) }).collect()
-    }
-}
-
-/// The global minimum of R, for a series whose mean is taken to be zero.
-pub(crate) fn exact_whittle(data: &[f64], bandwidth: usize) -> f64 {
-    let objective = Objective::new(data, bandwidth);
-    let points = objective.scan();
-    let lower_of = |a: Minimum, b: Minimum| if b.value < a.value { b } else { a };
-    let lowest = points.iter().copied().fold(points[0], lower_of);
-    let mut best = lowest;
-    for (index, point) in points.iter().enumerate() {
-        let left = points[index.saturating_sub(1)];
-        let right = points[(index + 1).min(points.len() - 1)];
-        if point.value <= left.value.min(right.value).min(lowest.value + HOPELESS) {
-            let reach = 1.0 / POINTS_PER_UNIT as f64;
-            best = lower_of(best, refine(|d| objective.at(d, 0.0), point.at, reach));
+    /// R as a function of d, and of a level to take from the data.
+    fn objective(&self, data: &[f64]) -> impl Fn(f64, f64) -> f64 {
+        let transforms = Transforms::default();
+        move |d, level| {
+            let mean = self.spectrum.mean_ordinate(data, &transforms, d, level);
+            libm::log(mean.max(f64::MIN_POSITIVE)) - 2.0 * d * self.mean_log_frequency
         }
     }
-    best.at
+
+    /// The global minimum of R, for a series whose mean is taken to be zero.
+    pub(crate) fn estimate(&self, data: &[f64]) -> f64 {
+        let objective = self.objective(data);
+        let last = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize;
+        let orders = (0..=last).map(|point| LOWEST_ORDER + point as f64 / POINTS_PER_UNIT as f64);
+        let points: Vec<_> = orders.map(|at| Minimum { at, value: objective(at, 0.0) }).collect();
+        let lower_of = |a: Minimum, b: Minimum| if b.value < a.value { b } else { a };
+        let lowest = points.iter().copied().fold(points[0], lower_of);
+        let mut best = lowest;
+        for (index, point) in points.iter().enumerate() {
+            let left = points[index.saturating_sub(1)];
+            let right = points[(index + 1).min(points.len() - 1)];
+            if point.value <= left.value.min(right.value).min(lowest.value + HOPELESS) {
+                let reach = 1.0 / POINTS_PER_UNIT as f64;
+                best = lower_of(best, refine(|d| objective(d, 0.0), point.at, reach));
+            }
+        }
+        best.at
+    }
 }
 
-/// The minimum of R that lies downhill from the tapered estimate, for residuals from a mean or a
-/// trend. It need not be the lowest: w makes minima of its own between ½ and ¾.
-pub(crate) fn two_step_whittle(residuals: &[f64], bandwidth: usize) -> Result<f64> {
-    let start = tapered_whittle(residuals, bandwidth)?;
-    let objective = Objective::new(residuals, bandwidth);
-    let share = |d: f64| (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
-    let at = |d: f64| objective.at(d, share(d) * residuals[0]);
-    let point = |d: f64| {
-        let d = d.clamp(LOWEST_ORDER, HIGHEST_ORDER);
-        Minimum { at: d, value: at(d) }
-    };
-    let (below, mut best, above) = (point(start - STRIDE), point(start), point(start + STRIDE));
-    let (stride, mut next) =
-        if below.value < above.value { (-STRIDE, below) } else { (STRIDE, above) };
-    while next.value < best.value {
-        (best, next) = (next, point(next.at + stride));
+pub(crate) struct TwoStepWhittle(TaperedWhittle, ExactWhittle);
+
+impl TwoStepWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
+        Self(TaperedWhittle::new(n, bandwidth), ExactWhittle::new(n, bandwidth))
     }
-    Ok(refine(at, best.at, STRIDE).at)
+
+    /// The minimum of R that lies downhill from the tapered estimate, for residuals from a mean or a
+    /// trend. It need not be the lowest: w makes minima of its own between ½ and ¾.
+    pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<f64> {
+        let (start, objective) = (self.0.estimate(residuals)?, self.1.objective(residuals));
+        let share = |d: f64| (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
+        let at = |d: f64| objective(d, share(d) * residuals[0]);
+        let point = |d: f64| {
+            let d = d.clamp(LOWEST_ORDER, HIGHEST_ORDER);
+            Minimum { at: d, value: at(d) }
+        };
+        let (below, mut best, above) = (point(start - STRIDE), point(start), point(start + STRIDE));
+        let (stride, mut next) =
+            if below.value < above.value { (-STRIDE, below) } else { (STRIDE, above) };
+        while next.value < best.value {
+            (best, next) = (next, point(next.at + stride));
+        }
+        Ok(refine(at, best.at, STRIDE).at)
+    }
 }
 
 /// The minimum within `reach` of `center`.

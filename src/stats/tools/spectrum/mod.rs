@@ -7,10 +7,12 @@ mod exact_whittle;
 mod periodogram;
 mod whittle;
 
-pub(crate) use bandwidth::DEFAULT_BANDWIDTH;
+pub(crate) use bandwidth::{
+    AtBandwidth, DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth,
+};
 pub use correlogram::autocorrelations;
 pub(crate) use correlogram::first_autocorrelation;
-pub(crate) use exact_whittle::{exact_whittle, two_step_whittle};
+pub(crate) use exact_whittle::{ExactWhittle, TwoStepWhittle};
 pub use periodogram::{Periodogram, periodogram};
-pub(crate) use periodogram::{check_random, lowest, periodogram_of};
-pub(crate) use whittle::{HIGHEST_ORDER, LOWEST_ORDER, extended_whittle, gain, local_whittle};
+pub(crate) use periodogram::{check_random, lowest, periodogram_by};
+pub(crate) use whittle::{ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle, gain};

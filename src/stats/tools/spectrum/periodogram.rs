@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::stats::numeric::{centered, check_varies, real_fft, sum};
+use crate::stats::numeric::{RealFourier, centered, check_varies, sum};
 use crate::stats::{Error, Result};
 
 /// Ordinates below this share of the average are the rounding error of the transform.
@@ -22,7 +22,7 @@ pub struct Periodogram {
 /// The periodogram at the positive Fourier frequencies.
 pub fn periodogram(data: &[f64]) -> Result<Periodogram> {
     check_varies("y", data)?;
-    let ordinates = periodogram_of(data);
+    let ordinates = periodogram_by(&RealFourier::new(data.len()), data);
     let frequencies = (1..=ordinates.len()).map(|j| TAU * j as f64 / data.len() as f64).collect();
     Ok(Periodogram { frequencies, ordinates })
 }
@@ -51,9 +51,9 @@ pub(crate) fn lowest(ordinates: &[f64], bandwidth: usize) -> Result<&[f64]> {
 }
 
 /// |X_j|²/(2πn) for j = 1 to ⌊n/2⌋: element 0 belongs to the frequency 2π/n.
-pub(crate) fn periodogram_of(data: &[f64]) -> Vec<f64> {
+pub(crate) fn periodogram_by(fourier: &RealFourier, data: &[f64]) -> Vec<f64> {
     // The mean does not enter these ordinates, but its rounding error would.
-    let spectrum = real_fft(&centered(data));
+    let spectrum = fourier.apply(centered(data));
     let scale = 1.0 / (TAU * data.len() as f64);
     spectrum[1..].iter().map(|ordinate| ordinate.norm_sqr() * scale).collect()
 }

@@ -5,9 +5,10 @@
 //! and differ in the ordinates I_j that they give it.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
-use super::periodogram::{lowest, periodogram_of};
-use crate::stats::numeric::{Complex, centered, differences, fft, mean};
+use super::periodogram::{lowest, periodogram_by};
+use crate::stats::numeric::{Complex, Fourier, RealFourier, Room, centered, differences, mean};
 use crate::stats::{Error, Result};
 
 /// The lowest order that any estimator searches.
@@ -74,29 +75,61 @@ impl LogFrequencies {
     }
 }
 
-/// The local Whittle estimate, between −1 and 2.5, for finite data and a bandwidth from 2 to n/2.
-pub(crate) fn local_whittle(data: &[f64], bandwidth: usize) -> Result<WhittleFit> {
-    let ordinates = periodogram_of(data);
-    let frequencies = LogFrequencies::new(data.len(), bandwidth, 0.0);
-    Ok(frequencies.minimise(lowest(&ordinates, bandwidth)?, LOWEST_ORDER, HIGHEST_ORDER))
+/// The local Whittle estimator, for a bandwidth from 2 to n/2.
+pub(crate) struct LocalWhittle {
+    fourier: Arc<RealFourier>,
+    frequencies: LogFrequencies,
 }
 
-/// The estimate of Hurvich and Chen (2000), from the first differences under the complex taper
+impl LocalWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
+        Self { fourier: RealFourier::new(n), frequencies: LogFrequencies::new(n, bandwidth, 0.0) }
+    }
+
+    /// The periodogram within the bandwidth, of finite data.
+    pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
+        Ok(lowest(&periodogram_by(&self.fourier, data), self.frequencies.deviations.len())?
+            .to_vec())
+    }
+
+    /// The estimate from these ordinates, between −1 and 2.5.
+    pub(crate) fn fit_ordinates(&self, ordinates: &[f64]) -> WhittleFit {
+        self.frequencies.minimise(ordinates, LOWEST_ORDER, HIGHEST_ORDER)
+    }
+
+    pub(crate) fn fit(&self, data: &[f64]) -> Result<WhittleFit> {
+        Ok(self.fit_ordinates(&self.ordinates(data)?))
+    }
+}
+
+/// The estimator of Hurvich and Chen (2000), from the first differences under the complex taper
 /// (1 − exp(2πi(t − ½)/n))/2.
-pub(super) fn tapered_whittle(data: &[f64], bandwidth: usize) -> Result<f64> {
-    let changes = centered(&differences(data));
-    let n = changes.len();
-    let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
-    fft(&mut transform);
-    // The taper mixes each ordinate with the next.
-    let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
-    let turn = Complex::new(cosine, -sine);
-    let tapered = |j: usize| (transform[j] - turn * transform[(j + 1) % n]).norm_sqr();
-    let ordinates: Vec<f64> = (1..n).map(tapered).collect();
-    let frequencies = LogFrequencies::new(n, bandwidth, 0.5);
-    let low = lowest(&ordinates, bandwidth)?;
-    let fit = frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0);
-    Ok(fit.d + 1.0)
+pub(super) struct TaperedWhittle {
+    fourier: Arc<Fourier>,
+    frequencies: LogFrequencies,
+}
+
+impl TaperedWhittle {
+    pub(super) fn new(n: usize, bandwidth: usize) -> Self {
+        Self {
+            fourier: Fourier::forward(n - 1),
+            frequencies: LogFrequencies::new(n - 1, bandwidth, 0.5),
+        }
+    }
+
+    pub(super) fn estimate(&self, data: &[f64]) -> Result<f64> {
+        let changes = centered(&differences(data));
+        let n = changes.len();
+        let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
+        self.fourier.apply(&mut transform, &mut Room::default());
+        // The taper mixes each ordinate with the next.
+        let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
+        let turn = Complex::new(cosine, -sine);
+        let tapered = |j: usize| (transform[j] - turn * transform[(j + 1) % n]).norm_sqr();
+        let ordinates: Vec<f64> = (1..n).map(tapered).collect();
+        let low = lowest(&ordinates, self.frequencies.deviations.len())?;
+        Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
+    }
 }
 
 /// |1 − exp(iλ)|² at λ = 2πj/n: what one difference does to a spectrum.
@@ -104,43 +137,47 @@ pub(crate) fn gain(j: usize, n: usize) -> f64 {
     (2.0 * libm::sin(TAU * j as f64 / (2 * n) as f64)).powi(2)
 }
 
-/// The fully extended estimate of Abadir, Distaso and Giraitis (2007), from `lower`, which is below
-/// ½, to `most_differences` + ½.
+/// The fully extended estimator of Abadir, Distaso and Giraitis (2007), up to `most_differences` + ½.
 ///
 /// For d within ½ of a whole number p, the ordinates are those of the p-th differences divided by
 /// |1 − exp(iλ)|^(2p). The first `most_differences` observations serve only as starting values,
 /// so that every p has the same frequencies.
-pub(crate) fn extended_whittle(
-    data: &[f64],
-    bandwidth: usize,
-    lower: f64,
+pub(crate) struct ExtendedWhittle {
+    local: LocalWhittle,
+    gains: Vec<f64>,
     most_differences: usize,
-) -> Result<WhittleFit> {
-    let n = data.len() - most_differences;
-    if bandwidth > n / 2 {
-        let message = format!(
-            "the bandwidth is {bandwidth}, but the {n} observations left after differencing allow at most {}",
-            n / 2
-        );
-        return Err(Error::invalid("bandwidth", message));
-    }
-    let frequencies = LogFrequencies::new(n, bandwidth, 0.0);
-    let gains: Vec<f64> = (1..=bandwidth).map(|j| gain(j, n)).collect();
-    let mut best = frequencies.minimise(
-        lowest(&periodogram_of(&data[most_differences..]), bandwidth)?,
-        lower,
-        0.5,
-    );
-    let mut differenced = data.to_vec();
-    for order in 1..=most_differences {
-        differenced = differences(&differenced);
-        let all = periodogram_of(&differenced[most_differences - order..]);
-        let undo = |(ordinate, gain): (&f64, &f64)| ordinate / gain.powi(order as i32);
-        let ordinates: Vec<f64> = lowest(&all, bandwidth)?.iter().zip(&gains).map(undo).collect();
-        let fit = frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
-        if fit.objective < best.objective {
-            best = fit;
+}
+
+impl ExtendedWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize, most_differences: usize) -> Result<Self> {
+        let n = n - most_differences;
+        if bandwidth > n / 2 {
+            let message = format!(
+                "the bandwidth is {bandwidth}, but the {n} observations left after differencing allow at most {}",
+                n / 2
+            );
+            return Err(Error::invalid("bandwidth", message));
         }
+        let gains = (1..=bandwidth).map(|j| gain(j, n)).collect();
+        Ok(Self { local: LocalWhittle::new(n, bandwidth), gains, most_differences })
     }
-    Ok(best)
+
+    /// The estimate from `lower` on, which is below ½.
+    pub(crate) fn fit(&self, data: &[f64], lower: f64) -> Result<WhittleFit> {
+        let Self { local, gains, most_differences } = self;
+        let mut best =
+            local.frequencies.minimise(&local.ordinates(&data[*most_differences..])?, lower, 0.5);
+        let mut differenced = data.to_vec();
+        for order in 1..=*most_differences {
+            differenced = differences(&differenced);
+            let mut ordinates = local.ordinates(&differenced[most_differences - order..])?;
+            ordinates.iter_mut().zip(gains).for_each(|(own, gain)| *own /= gain.powi(order as i32));
+            let fit =
+                local.frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
+            if fit.objective < best.objective {
+                best = fit;
+            }
+        }
+        Ok(best)
+    }
 }

@@ -1,0 +1,73 @@
+//! The tables that plans have in common: transforms, filters and null distributions.
+//!
+//! A table depends on its key alone, never on data, and never changes. A plan takes the ones that it
+//! needs and holds them, so the cells of a simulation share one copy. A table that no plan holds
+//! stays for a while, which is what lets a program call [`lm_test`](crate::stats::lm_test) and the
+//! like in a loop without making their tables again.
+
+use std::any::{Any, TypeId};
+use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::{Arc, Mutex, PoisonError};
+
+/// Idle tables are cleared away each time that about this many numbers have been added.
+const TURNOVER: usize = 1 << 21;
+/// A smaller table counts as this large, which limits how many there are.
+const SMALLEST: usize = 1 << 9;
+
+static SHELF: Mutex<Shelf> = Mutex::new(Shelf { entries: BTreeMap::new(), added: 0 });
+
+struct Shelf {
+    entries: BTreeMap<u64, Entry>,
+    added: usize,
+}
+
+struct Entry {
+    key: Box<dyn Any + Send>,
+    table: Arc<dyn Any + Send + Sync>,
+    /// Whether it is spared at the next clearing, having been used since the last.
+    is_spared: bool,
+}
+
+/// The table of this type for `key`, made if need be. `size` is about how many numbers it holds.
+pub(crate) fn shared<K, T>(key: K, size: usize, make: impl FnOnce() -> T) -> Arc<T>
+where
+    K: Hash + Eq + Send + 'static,
+    T: Send + Sync + 'static,
+{
+    let mut hasher = DefaultHasher::new();
+    (TypeId::of::<(K, T)>(), &key).hash(&mut hasher);
+    let (place, is_spared) = (hasher.finish(), size < TURNOVER);
+    let lock = || SHELF.lock().unwrap_or_else(PoisonError::into_inner);
+    let find = |shelf: &mut Shelf| {
+        let entry =
+            shelf.entries.get_mut(&place).filter(|own| own.key.downcast_ref() == Some(&key))?;
+        entry.is_spared = is_spared;
+        Arc::clone(&entry.table).downcast().ok()
+    };
+    let mut shelf = lock();
+    if let Some(table) = find(&mut shelf) {
+        return table;
+    }
+    shelf.make_room(size.max(SMALLEST));
+    // A table may be slow to make, and need others. Another thread may have it first.
+    drop(shelf);
+    let table = Arc::new(make());
+    let mut shelf = lock();
+    find(&mut shelf).unwrap_or_else(|| {
+        shelf.entries.insert(place, Entry { key: Box::new(key), table: table.clone(), is_spared });
+        table
+    })
+}
+
+impl Shelf {
+    fn make_room(&mut self, size: usize) {
+        if self.added + size > TURNOVER {
+            self.added = 0;
+            self.entries.retain(|_, entry| {
+                std::mem::take(&mut entry.is_spared) || Arc::strong_count(&entry.table) > 1
+            });
+        }
+        self.added += size;
+    }
+}

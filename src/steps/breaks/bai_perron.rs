@@ -1,0 +1,191 @@
+//! The step `bai_perron`.
+
+use crate::data::{Date, Series};
+use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
+use crate::steps::known_dates::{dates_at, fractions_at};
+use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
+use crate::steps::{Call, count_or, prepared, step};
+use crate::text::Text;
+use crate::value::{Column, Grid, IntoValue, Value, record};
+
+count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "sequential" => Sequential });
+
+record! {
+    BREAK_TEST: BreakTest("a test for breaks", "Bai–Perron test") {
+        /// The Wald statistic, over the number of breaks that it adds.
+        statistic: f64 => "Statistic",
+        /// The asymptotic probability of a larger one without those breaks.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+record! {
+    BAI_PERRON_FIT: BaiPerronFit("a Bai–Perron fit", "Bai–Perron breaks") {
+        /// UDmax, the largest of the sup-F statistics.
+        statistic: f64 => "UDmax",
+        /// The asymptotic probability of a larger one without any break.
+        p_value: f64 => "$p$-value",
+        /// The critical values of UDmax at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The number of breaks fitted.
+        count: usize => "Breaks",
+        /// The date of the last observation before each break.
+        dates: Vec<Date> => "Dates",
+        /// The first date in each break's confidence interval.
+        lower: Vec<Date> => "Earliest",
+        /// The last date in each break's confidence interval.
+        upper: Vec<Date> => "Latest",
+        /// The coverage of the intervals.
+        level: f64 => "Level",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The regressors of the first regime, then of the second, and so on.
+        terms: Vec<Text>,
+        /// The coefficient of each term within its regime.
+        coefficients: Vec<f64>,
+        /// The standard error of each coefficient, taking the dates as known.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each coefficient.
+        p_values: Vec<f64>,
+        /// The fitted values.
+        fitted: Series,
+        /// The series less the fitted values.
+        residuals: Series,
+        /// The residual sum of squares.
+        rss: f64,
+        /// What the tests, standard errors and intervals allow for.
+        errors: Errors => "Standard errors",
+        /// The autocovariances in Newey–West errors.
+        lags: Option<usize> => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+        /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
+        /// against one fewer (if a regime has room for it), and the `rss`, `bic` and `dates`.
+        tests: Grid => "Tests for each number of breaks",
+    }
+}
+
+step! {
+    /// Dates and tests several breaks in a regression, after Bai and Perron.
+    ///
+    /// All coefficients change at each break, and the dates are the best of all. The result is at
+    /// once a fit, the UDmax test of no break, and a confidence interval for each date; `.tests`
+    /// holds the sup-F and sequential tests. P-values are asymptotic, and are extrapolated below
+    /// 0.001. The theory needs short-memory errors and regressors without a trend.
+    BAI_PERRON: fn bai_perron([
+        /// The series to explain.
+        y: &'a Series,
+        /// The regressors: a series, a list, or `{name: series}`. Without any, the mean breaks.
+        x: Option<Regressors<'a>>,
+    ], BaiPerronArgs {
+        /// The number of breaks, or what chooses it. `"sequential"` adds one for as long as the
+        /// sequential test rejects at 1 − `level`.
+        count: BaiPerronCount = "\"bic\"",
+        /// The most breaks to consider; by default 5, or as many as `trim` allows: 10 at 0.05, 8 at
+        /// 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
+        max: Option<usize>,
+        /// The shortest regime, as a share of the sample from 0.05 to 0.25; 1 or more counts
+        /// observations.
+        trim: f64 = "0.15",
+        /// The deterministic terms, which change like the other coefficients.
+        trend: Trend = "\"constant\"",
+        /// What the tests, standard errors and intervals allow for. Robust errors are estimated
+        /// within each regime.
+        errors: Errors = "\"classical\"",
+        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        lags: Option<usize>,
+        /// Whether Newey–West errors first take a VAR(1) out of the scores.
+        prewhiten: bool = "false",
+        /// The coverage of the intervals.
+        level: f64 = "0.95",
+    }) -> BaiPerronFit;
+    effects: [Slow];
+    cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987"];
+    example: r#"fit = sample_data("Nile") |> bai_perron
+expect fit.dates == [@1898] and fit.lower == [@1895] and fit.upper == [@1902]
+expect fit.tests[count: 2].sequential.p_value > 0.1"#;
+}
+
+fn bai_perron(
+    call: &mut Call,
+    args: BaiPerronArgs,
+) -> prepared!(&Series, Option<Regressors> => BaiPerronFit) {
+    let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997"];
+    let errors = args.errors.model(call, (args.lags, args.prewhiten), &works)?;
+    let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
+    let options = BaiPerronOptions { count, max, trim, trend, errors, level };
+    Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(y, x)?;
+        let y = &data.y;
+        let fit = stats::bai_perron(y.values(), &data.x(), &options)?;
+        call.warn_all(&fit.warnings);
+        let (fitted, residuals) = fitted_and_residuals(y, fit.residuals);
+        Ok(BaiPerronFit {
+            statistic: fit.ud_max.statistic,
+            p_value: fit.ud_max.p_value,
+            critical_values: fit.ud_max.critical_values.into(),
+            count: fit.positions.len(),
+            dates: dates_at(y, &fit.positions),
+            lower: dates_at(y, &fit.lower),
+            upper: dates_at(y, &fit.upper),
+            level,
+            fractions: fractions_at(y, &fit.positions),
+            terms: regime_terms(&data.terms(trend), fit.positions.len() + 1),
+            positions: fit.positions,
+            coefficients: fit.coefficients,
+            std_errors: fit.std_errors,
+            p_values: fit.p_values,
+            fitted,
+            residuals,
+            rss: fit.rss,
+            errors: args.errors,
+            lags: fit.lags,
+            n: y.len(),
+            tests: tests(y, &fit.models),
+        })
+    })
+}
+
+fn regime_terms(terms: &[Text], regimes: usize) -> Vec<Text> {
+    if regimes == 1 {
+        return terms.to_vec();
+    }
+    let within = |regime: usize| {
+        let suffix = Text::plain(format!(", regime {regime}"));
+        terms.iter().map(move |term| Text::concat([term.clone(), suffix.clone()]))
+    };
+    (1..=regimes).flat_map(within).collect()
+}
+
+fn tests(y: &Series, models: &[BreakModel]) -> Grid {
+    let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| Column {
+        name: name.to_owned(),
+        values: models.iter().map(value).collect(),
+    };
+    let test = |test: &Option<TabulatedTest>| {
+        let record = |test: &TabulatedTest| BreakTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            n: y.len(),
+        };
+        test.as_ref().map(record).into_value()
+    };
+    Grid {
+        axes: vec![column("count", &|model| model.positions.len().into_value())],
+        bindings: vec![
+            column("sup_f", &|model| test(&model.sup_f)),
+            column("sequential", &|model| test(&model.sequential)),
+            column("rss", &|model| model.rss.into_value()),
+            column("bic", &|model| model.bic.into_value()),
+            column("dates", &|model| dates_at(y, &model.positions).into_value()),
+        ],
+        rows: models.len(),
+    }
+}

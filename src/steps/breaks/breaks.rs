@@ -1,0 +1,192 @@
+//! The step `breaks`.
+
+use crate::data::{Date, Series};
+use crate::stats::breaks::BreaksPlan;
+use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
+use crate::steps::known_dates::{KnownDates, dates_at, fractions_at, process_at};
+use crate::steps::{
+    Call, OneOrMany, Sample, StepError, StepResult, choice, count_or, prepared, step,
+};
+use crate::text::Text;
+use crate::value::record;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Method {
+    Levels,
+    Differences,
+    QuasiDifferences,
+    Hybrid,
+    Dynamic,
+}
+
+choice!(Method {
+    "levels" => Levels,
+    "differences" => Differences,
+    "quasi_differences" => QuasiDifferences,
+    "hybrid" => Hybrid,
+    "dynamic" => Dynamic,
+});
+
+count_or!(BreakCount { Exactly, "bic" => Bic, "hq" => Hq });
+
+record! {
+    BREAK_FIT: BreakFit("a break fit", "Breaks") {
+        /// The number of breaks.
+        count: usize => "Breaks",
+        /// The date of the last observation before each break.
+        dates: Vec<Date> => "Dates",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The regressors: the constant, the trend if there is one, and each break's step and ramp.
+        terms: Vec<Text>,
+        /// The least-squares coefficient of each term. A step's is the jump in the level, and a
+        /// ramp's the change in the slope for each observation.
+        coefficients: Vec<f64>,
+        /// The broken trend.
+        fitted: Series,
+        /// The series less the broken trend.
+        residuals: Series,
+        /// The residual sum of squares in levels.
+        rss: f64 => "Residual sum of squares",
+        /// The number of observations.
+        n: usize => "Observations",
+        /// What changes at a break.
+        change: Change,
+        /// The method that dated the breaks, unless they were known.
+        method: Option<Method>,
+        /// The quasi-difference that dated the breaks: for the hybrid, the one that it chose.
+        rho: Option<f64>,
+        /// BIC or HQ for 0, 1, 2, … breaks, if one of them chose the count.
+        criteria: Option<Vec<f64>>,
+        /// For one estimated break, the dating regression's sum of squares at each candidate date.
+        process: Option<Series>,
+        /// Whether the dates are known to be the best of all.
+        exhaustive: bool,
+    }
+}
+
+step! {
+    /// Dates the breaks in a mean or a linear trend, and fits the broken trend.
+    ///
+    /// A break's date is that of the last observation of the earlier regime. The dates minimise
+    /// the sum of squares of the regression that `method` names; the fit is always least squares in
+    /// levels. Use `"levels"` for stationary errors, `"differences"` for a unit root, and `"hybrid"`
+    /// when you do not know which.
+    ///
+    /// One or two breaks are the best of all dates. So is any number for `"mean"` and `"both"` in
+    /// levels, and for `"slope"` in differences. Otherwise the search is local, and says so.
+    BREAKS: fn breaks([
+        /// The series.
+        y: Sample<'a>,
+    ], BreaksArgs {
+        /// What changes: the mean of a series without trend, or a trend's level, slope or both.
+        change: Change = "\"mean\"",
+        /// The number of breaks, or the criterion that chooses it.
+        count: BreakCount = "1",
+        /// The most breaks that the criterion may choose.
+        max: usize = "5",
+        /// The regression that dates the breaks.
+        method: Method = "\"levels\"",
+        /// The ρ of y(t) − ρ·y(t − 1) for `"quasi_differences"`, or the values among which
+        /// `"hybrid"` chooses in place of 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
+        rho: Option<OneOrMany<f64>>,
+        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        spacing: f64 = "0.10",
+        /// Known breaks: dates, fractions of the sample, or positions.
+        at: Option<KnownDates>,
+    }) -> BreakFit;
+    cites: ["BaiPerron1998", "HarveyLeybourne2014", "ChangPerron2017"];
+    example: r#"dam = sample_data("Nile") |> breaks(count: "bic")
+slowdown = sample_data("GDPC1") |> log |> breaks(change: "slope", method: "hybrid")
+expect dam.dates == [@1898]"#;
+}
+
+fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
+    let method = args.at.is_none().then_some(args.method);
+    if method.is_none() {
+        let unused = ["count", "max", "method", "rho", "trim", "spacing"];
+        call.refuse(&unused, "when `at` gives the breaks")?;
+    }
+    let options = BreaksOptions {
+        change: args.change,
+        count: call.positions(args.at.as_ref())?.map_or(args.count, BreakCount::At),
+        max: args.max,
+        method: dating_method(args.method, args.rho.map(|rho| rho.0))?,
+        trim: args.trim,
+        spacing: args.spacing,
+    };
+    let plan = BreaksPlan::new(call.n, &options)?;
+    if !matches!(options.count, BreakCount::Bic | BreakCount::Hq) {
+        call.refuse(&["max"], "unless `count` is \"bic\" or \"hq\"")?;
+    }
+    call.cite_only(match method {
+        None => &[],
+        Some(Method::Levels) => &["BaiPerron1998"],
+        Some(Method::Dynamic) => &["HarveyLeybourne2014", "ChangPerron2017"],
+        Some(_) => &["HarveyLeybourne2014"],
+    });
+    let asked = if call.given("max") { args.max } else { 0 };
+    Ok(move |call: &mut Call, y: Sample| {
+        let fit = plan.apply(y.values())?;
+        call.warn_all(&fit.warnings);
+        if (1..=asked).contains(&fit.criteria.len()) {
+            call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
+        }
+        Ok(BreakFit {
+            count: fit.positions.len(),
+            dates: dates_at(&y, &fit.positions),
+            fractions: fractions_at(&y, &fit.positions),
+            terms: terms(args.change, fit.positions.len()),
+            positions: fit.positions,
+            coefficients: fit.coefficients,
+            fitted: y.with_values(fit.fitted),
+            residuals: y.with_values(fit.residuals),
+            rss: fit.rss,
+            n: y.len(),
+            change: args.change,
+            method,
+            rho: fit.rho,
+            criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
+            process: (!fit.process.is_empty()).then(|| {
+                process_at(&y, fit.first_candidate, fit.process, "Residual sum of squares")
+            }),
+            exhaustive: fit.exhaustive,
+        })
+    })
+}
+
+fn dating_method(method: Method, rho: Option<Vec<f64>>) -> StepResult<DatingMethod> {
+    let fault = match (method, rho.as_deref()) {
+        (Method::Levels, None) => return Ok(DatingMethod::Levels),
+        (Method::Differences, None) => return Ok(DatingMethod::Differences),
+        (Method::Dynamic, None) => return Ok(DatingMethod::Dynamic),
+        (Method::QuasiDifferences, Some(&[rho])) => return Ok(DatingMethod::QuasiDifferences(rho)),
+        (Method::Hybrid, grid) => {
+            return Ok(DatingMethod::Hybrid(grid.unwrap_or(DatingMethod::HYBRID_GRID).to_vec()));
+        }
+        (Method::QuasiDifferences, _) => "\"quasi_differences\" needs one value of `rho`",
+        _ => "`rho` has no effect unless `method` is \"quasi_differences\" or \"hybrid\"",
+    };
+    Err(StepError::new(fault).at(if rho.is_some() { "rho" } else { "method" }))
+}
+
+fn terms(change: Change, count: usize) -> Vec<Text> {
+    let names: &[&'static str] = match change {
+        Change::Mean | Change::Level => &["step"],
+        Change::Slope => &["ramp"],
+        Change::Both => &["step", "ramp"],
+    };
+    let mut terms = vec![Text::Static("constant"), Text::Static("trend")];
+    terms.truncate(1 + change.degree());
+    for number in 1..=count {
+        terms.extend(names.iter().map(|name| match count {
+            1 => Text::Static(name),
+            _ => Text::plain(format!("{name} {number}")),
+        }));
+    }
+    terms
+}

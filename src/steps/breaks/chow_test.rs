@@ -1,0 +1,76 @@
+//! The step `chow_test`.
+
+use crate::data::{Date, Series};
+use crate::stats::{self, ChowOptions, Trend};
+use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::regressors::{Aligned, Errors, Regressors};
+use crate::steps::{Call, prepared, step};
+use crate::value::record;
+
+record! {
+    CHOW: Chow("a Chow test", "Chow test") {
+        /// The F statistic.
+        statistic: f64 => "Statistic",
+        /// The probability of a larger one if no coefficient changes.
+        p_value: f64 => "$p$-value",
+        /// The degrees of freedom of the numerator and the denominator.
+        df: Vec<usize> => "Degrees of freedom",
+        /// The date of the last observation before each break.
+        dates: Vec<Date> => "Break",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// What the test allows for.
+        errors: Errors => "Standard errors",
+        /// The autocovariances in Newey–West errors.
+        lags: Option<usize> => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests whether the coefficients of a regression change at known dates.
+    ///
+    /// The dates must not come from looking at the data: for those, use `bai_perron`.
+    CHOW_TEST: fn chow_test([
+        /// The series to explain.
+        y: &'a Series,
+        /// The regressors: a series, a list, or `{name: series}`. Without any, the mean is tested.
+        x: Option<Regressors<'a>>,
+    ], ChowArgs {
+        /// The last observation before each break: dates, fractions of the sample, or positions.
+        at: KnownDates,
+        /// The deterministic terms, which may change like the other coefficients.
+        trend: Trend = "\"constant\"",
+        /// What the test allows for. Robust errors are estimated within each regime.
+        errors: Errors = "\"classical\"",
+        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        lags: Option<usize>,
+        /// Whether Newey–West errors first take a VAR(1) out of the scores.
+        prewhiten: bool = "false",
+    }) -> Chow;
+    cites: ["Chow1960", "White1980", "NeweyWest1987"];
+    example: r#"test = chow_test(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")), at: @1979-09)"#;
+}
+
+fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regressors> => Chow) {
+    let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
+    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(y, x)?;
+        let options = ChowOptions { at: args.at.positions(&data.y)?, trend: args.trend, errors };
+        let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
+        Ok(Chow {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            df: test.df.into(),
+            dates: dates_at(&data.y, &options.at),
+            fractions: fractions_at(&data.y, &options.at),
+            positions: options.at,
+            errors: args.errors,
+            lags: test.lags,
+            n: data.y.len(),
+        })
+    })
+}

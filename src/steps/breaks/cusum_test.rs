@@ -1,0 +1,69 @@
+//! The step `cusum_test`.
+
+use crate::data::{Date, Series};
+use crate::stats::{self, CusumOptions};
+use crate::steps::known_dates::{dates_at, fractions_at, process_at};
+use crate::steps::regressors::{Aligned, Regressors};
+use crate::steps::{Call, prepared, step};
+use crate::value::record;
+
+record! {
+    CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
+        /// The largest absolute value of the process.
+        statistic: f64 => "Statistic",
+        /// The asymptotic probability of a larger one if no coefficient changes.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The date at which the process is farthest from zero.
+        dates: Vec<Date> => "Peak",
+        /// The number of observations up to that date.
+        positions: Vec<usize>,
+        /// That position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The running sums of the residuals, over σ√n.
+        process: Series,
+        /// The autocovariances in σ².
+        lags: usize => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// The OLS-CUSUM test: do the residuals of a regression drift from zero for a while?
+    ///
+    /// The regression has a constant, and its regressors must have no trend. The test sees changes
+    /// that move the mean of `y`, and misses one in the slope of a regressor whose mean is zero.
+    CUSUM_TEST: fn cusum_test([
+        /// The series to explain.
+        y: &'a Series,
+        /// The regressors: a series, a list, or `{name: series}`. Without any, the mean is tested.
+        x: Option<Regressors<'a>>,
+    ], CusumArgs {
+        /// The autocovariances in the variance of the errors, with Bartlett weights.
+        lags: usize = "0",
+    }) -> Cusum;
+    cites: ["PlobergerKramer1992"];
+    example: r#"test = sample_data("Nile") |> cusum_test
+expect test.p_value < 0.01"#;
+}
+
+fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
+    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(y, x)?;
+        let test =
+            stats::cusum_test(data.y.values(), &data.x(), &CusumOptions { lags: args.lags })?;
+        Ok(Cusum {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            dates: dates_at(&data.y, &[test.position]),
+            positions: vec![test.position],
+            fractions: fractions_at(&data.y, &[test.position]),
+            process: process_at(&data.y, 1, test.process, "Cumulated residuals"),
+            lags: args.lags,
+            n: data.y.len(),
+        })
+    })
+}

@@ -1,0 +1,202 @@
+//! The steps `break_interval` and `break_date_test`.
+
+use super::regression_break::FittedBreak;
+use crate::data::{Date, Series};
+use crate::stats::{self, Bandwidth, BreakDateOptions, DateInference, Tails};
+use crate::steps::known_dates::{KnownDates, dates_at};
+use crate::steps::{Call, StepError, StepResult, choice, prepared, step};
+use crate::value::record;
+
+choice!(DateInference {
+    "asymptotic" => Asymptotic,
+    "percentile" => Percentile,
+    "pivotal" => Pivotal,
+    "prewhitened" => Prewhitened,
+    "sieve" => Sieve,
+});
+choice!(Tails { "symmetric" => Symmetric, "equal" => Equal });
+
+record! {
+    DATE_INTERVAL: DateInterval("an interval for a break date", "Interval for the break date") {
+        /// The estimated date, in a list.
+        dates: Vec<Date> => "Break",
+        /// The earliest date of the interval, in a list.
+        lower: Vec<Date> => "From",
+        /// The latest date of the interval, in a list.
+        upper: Vec<Date> => "To",
+        /// The confidence level.
+        level: f64 => "Level",
+        /// Where the distribution of the date came from.
+        inference: DateInference => "Inference",
+        /// The number of bootstrap draws.
+        reps: Option<usize> => "Bootstrap draws",
+        /// The number of observations.
+        n: usize,
+        /// The position of the earliest date, in a list.
+        lower_positions: Vec<usize>,
+        /// The position of the latest date, in a list.
+        upper_positions: Vec<usize>,
+        /// Prewhitened or sieve: the estimated memory of the errors, kept between 0 and 0.49.
+        d: Option<f64>,
+        /// Prewhitened or sieve: the bandwidth of that estimate.
+        bandwidth: Option<usize>,
+        /// Prewhitened or sieve: the lags of the filter.
+        lags: Option<usize>,
+        /// Prewhitened or sieve: the innovations that were resampled, which should look white.
+        innovations: Option<Series>,
+    }
+}
+
+step! {
+    /// A confidence interval for the date that `regression_break` found.
+    ///
+    /// It holds the dates that `break_date_test` would not reject. It takes for granted that there
+    /// is a break, and covers less often than it should when the break is small for the sample.
+    BREAK_INTERVAL: fn break_interval([
+        /// The result of `regression_break`.
+        fit: FittedBreak<'a>,
+    ], IntervalArgs {
+        /// The limit for a small break; the bootstrap of the residuals' Fourier ordinates, of the
+        /// date's error as it stands or scaled; or a bootstrap of filtered residuals, which also
+        /// holds for a large break.
+        inference: DateInference = "\"pivotal\"",
+        /// The confidence level.
+        level: f64 = "0.95",
+        /// Whether a bootstrap compares absolute errors, which holds the level far better, or
+        /// leaves half of the rest in each tail.
+        tails: Tails = "\"symmetric\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// Prewhitened or sieve: the number of frequencies that estimate the errors' memory, and
+        /// over which the periodogram is smoothed.
+        bandwidth: Bandwidth = "power(0.7)",
+        /// Prewhitened: the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
+        /// Sieve: the order of the autoregression, by default the one that AIC picks.
+        lags: Option<usize>,
+    }) -> DateInterval;
+    effects: [Random, Slow];
+    cites: ["Lazarova2006"];
+    example: r#"x = arfima(300, d: 0.2)
+y = x * step(300, at: 0.4) + arfima(300, d: 0.1)
+interval = regression_break(y, x) |> break_interval(level: 0.9)"#;
+}
+
+fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak => DateInterval) {
+    let IntervalArgs { inference, level, tails, reps, bandwidth, lags, .. } = args;
+    refuse_unused(call, inference)?;
+    let options =
+        BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
+    Ok(move |call: &mut Call, fit: FittedBreak| {
+        let options = BreakDateOptions { fit: fit.options, seed: call.seed(), ..options };
+        let interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
+        call.warn_all(&interval.warnings);
+        let filter = interval.whitening;
+        Ok(DateInterval {
+            dates: dates_at(fit.y, &[fit.position]),
+            lower: dates_at(fit.y, &[interval.lower]),
+            upper: dates_at(fit.y, &[interval.upper]),
+            level,
+            inference,
+            reps: (inference != DateInference::Asymptotic).then_some(reps),
+            n: fit.y.len(),
+            lower_positions: vec![interval.lower],
+            upper_positions: vec![interval.upper],
+            d: filter.as_ref().map(|filter| filter.d),
+            bandwidth: filter.as_ref().map(|filter| filter.bandwidth),
+            lags: filter.as_ref().map(|filter| filter.lags),
+            innovations: filter.map(|filter| fit.y.with_values(filter.innovations)),
+        })
+    })
+}
+
+record! {
+    DATE_TEST: DateTest("a test of a break date", "Test of the break date") {
+        /// The date under the null hypothesis.
+        at: Date => "Date tested",
+        /// The estimated date, in a list.
+        dates: Vec<Date> => "Estimated date",
+        /// The estimated position less the one tested; asymptotic and pivotal tests scale it by
+        /// the size of the break.
+        statistic: f64 => "Statistic",
+        /// The two-sided p-value.
+        p_value: f64 => "$p$-value",
+        /// With pivotal inference, the p-value of the percentile test on the same draws.
+        percentile_p_value: Option<f64>,
+        /// Where the p-value came from.
+        inference: DateInference => "Inference",
+        /// The number of bootstrap draws.
+        reps: Option<usize> => "Bootstrap draws",
+        /// The number of observations.
+        n: usize => "Observations",
+        /// Prewhitened or sieve: the bandwidth of the estimate of the errors' memory.
+        bandwidth: Option<usize>,
+        /// Prewhitened or sieve: the lags of the filter.
+        lags: Option<usize>,
+    }
+}
+
+step! {
+    /// Tests whether the break that `regression_break` found lies at a given date.
+    ///
+    /// The date must come from outside the data, such as that of a change in policy. The test takes
+    /// for granted that there is a break; `stability_test` asks whether there is.
+    BREAK_DATE_TEST: fn break_date_test([
+        /// The result of `regression_break`.
+        fit: FittedBreak<'a>,
+    ], DateTestArgs {
+        /// The last observation before the break under the null: a date, a fraction or a position.
+        at: KnownDates,
+        /// As in `break_interval`.
+        inference: DateInference = "\"pivotal\"",
+        /// As in `break_interval`.
+        tails: Tails = "\"symmetric\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// As in `break_interval`.
+        bandwidth: Bandwidth = "power(0.7)",
+        /// As in `break_interval`.
+        lags: Option<usize>,
+    }) -> DateTest;
+    effects: [Random, Slow];
+    cites: ["Lazarova2006"];
+    example: r#"x = arfima(300, d: 0.2)
+y = x * step(300, at: 0.4) + arfima(300, d: 0.1)
+test = regression_break(y, x) |> break_date_test(at: 0.5)"#;
+}
+
+fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak => DateTest) {
+    let DateTestArgs { at, inference, tails, reps, bandwidth, lags, .. } = args;
+    refuse_unused(call, inference)?;
+    let Some(&[position]) = call.positions(Some(&at))?.as_deref() else {
+        return Err(StepError::new("`at` must be one date, since the fit has one break").at("at"));
+    };
+    let options =
+        BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
+    Ok(move |call: &mut Call, fit: FittedBreak| {
+        let options = BreakDateOptions { fit: fit.options, seed: call.seed(), ..options };
+        let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
+        call.warn_all(&test.warnings);
+        Ok(DateTest {
+            at: fit.y.date(position - 1),
+            dates: dates_at(fit.y, &[fit.position]),
+            statistic: test.statistic,
+            p_value: test.p_value,
+            percentile_p_value: test.percentile_p_value,
+            inference,
+            reps: (inference != DateInference::Asymptotic).then_some(reps),
+            n: fit.y.len(),
+            bandwidth: test.whitening.as_ref().map(|filter| filter.bandwidth),
+            lags: test.whitening.map(|filter| filter.lags),
+        })
+    })
+}
+
+fn refuse_unused(call: &Call, inference: DateInference) -> StepResult<()> {
+    if inference == DateInference::Asymptotic {
+        call.refuse(&["reps"], "on asymptotic inference")?;
+    }
+    if matches!(inference, DateInference::Prewhitened | DateInference::Sieve) {
+        return Ok(());
+    }
+    call.refuse(&["bandwidth", "lags"], "unless `inference` is \"prewhitened\" or \"sieve\"")
+}

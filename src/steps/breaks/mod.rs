@@ -1,0 +1,26 @@
+//! Tests for structural breaks, and estimates of their dates.
+
+mod bai_perron;
+mod breaks;
+mod chow_test;
+mod cusum_test;
+mod date_inference;
+mod regression_break;
+mod stability_test;
+mod trend_break_test;
+
+pub(super) use breaks::BREAK_FIT;
+
+use super::Step;
+
+pub(super) const STEPS: &[&Step] = &[
+    &breaks::BREAKS,
+    &bai_perron::BAI_PERRON,
+    &chow_test::CHOW_TEST,
+    &cusum_test::CUSUM_TEST,
+    &trend_break_test::TREND_BREAK_TEST,
+    &stability_test::STABILITY_TEST,
+    &regression_break::REGRESSION_BREAK,
+    &date_inference::BREAK_INTERVAL,
+    &date_inference::BREAK_DATE_TEST,
+];

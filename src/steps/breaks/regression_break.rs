@@ -1,0 +1,150 @@
+//! The step `regression_break`.
+
+use crate::data::{Date, Series};
+use crate::stats::{self, RegressionBreakOptions, Slope};
+use crate::steps::known_dates::{dates_at, fractions_at, process_at};
+use crate::steps::regressors::{Aligned, fitted_and_residuals};
+use crate::steps::{Call, FromValue, OneOrMany, StepResult, prepared, step};
+use crate::text::Text;
+use crate::value::{Type, Value, record};
+
+record! {
+    SLOPE_BREAK: SlopeBreak("a fit from `regression_break`", "Break in the slopes") {
+        /// The number of breaks, which is 1.
+        count: usize,
+        /// The date of the last observation before the break, in a list.
+        dates: Vec<Date> => "Break",
+        /// The number of observations up to the break, in a list.
+        positions: Vec<usize>,
+        /// That position as a share of the sample, in a list.
+        fractions: Vec<f64>,
+        /// For each regressor in turn: its slope before the break, its slope after, and the change.
+        terms: Vec<Text>,
+        /// The estimate of each term.
+        coefficients: Vec<f64>,
+        /// Their standard errors, which allow for long memory and take it that there is a break.
+        std_errors: Vec<f64>,
+        /// Their two-sided p-values. That of a change is no test for a break: use `stability_test`.
+        p_values: Vec<f64>,
+        /// The fitted values.
+        fitted: Series,
+        /// The residuals.
+        residuals: Series,
+        /// The residual sum of squares.
+        rss: f64 => "Residual sum of squares",
+        /// The number of observations.
+        n: usize => "Observations",
+        /// The residual sum of squares, were the break at each date.
+        process: Series,
+        /// The dependent series, on the dates used.
+        y: Series,
+        /// The regressors, on the dates used.
+        x: Vec<Series>,
+        /// What was cut from each end of the search.
+        trim: f64,
+        /// Whether the regressors' means were removed.
+        center: bool,
+    }
+}
+
+step! {
+    /// Dates one break in the slopes of a regression by least squares, when the regressors and the
+    /// errors may have long memory.
+    ///
+    /// All the slopes change, and the intercept does not: the two regimes meet at the means of the
+    /// regressors. The standard errors come from the periodograms, and need no bandwidth.
+    /// `break_interval` and `break_date_test` say how sure the date is.
+    REGRESSION_BREAK: fn regression_break([
+        /// The dependent series.
+        y: &'a Series,
+        /// The regressor, or a list of them. The dates that all the series share are used.
+        x: OneOrMany<&'a Series>,
+    ], RegressionBreakArgs {
+        /// The share of the sample cut from each end; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// Whether the regressors' means are removed first. If not, the regimes meet at zero.
+        center: bool = "true",
+    }) -> SlopeBreak;
+    cites: ["Lazarova2006"];
+    example: r#"growth = 400 * diff(log(sample_data("GDPC1")))
+unemployment = sample_data("UNRATE") |> aggregate("quarterly") |> diff
+fit = regression_break(unemployment |> window(@1950Q1, @2019Q4), growth)"#;
+}
+
+fn regression_break(
+    _: &mut Call,
+    args: RegressionBreakArgs,
+) -> prepared!(&Series, OneOrMany<&Series> => SlopeBreak) {
+    let options = RegressionBreakOptions { trim: args.trim, center: args.center };
+    Ok(move |call: &mut Call, y: &Series, x: OneOrMany<&Series>| {
+        let data = Aligned::unnamed(y, &x.0)?;
+        let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
+        call.warn_all(&fit.warnings);
+        let Aligned { y, x, .. } = data;
+        let process = process_at(&y, fit.first_position, fit.process, "Residual sum of squares");
+        let slopes: Vec<Slope> =
+            (0..x.len()).flat_map(|j| [fit.before[j], fit.after[j], fit.change[j]]).collect();
+        let (fitted, residuals) = fitted_and_residuals(&y, fit.residuals);
+        Ok(SlopeBreak {
+            count: 1,
+            dates: dates_at(&y, &[fit.position]),
+            positions: vec![fit.position],
+            fractions: fractions_at(&y, &[fit.position]),
+            terms: terms(&x),
+            coefficients: slopes.iter().map(|slope| slope.estimate).collect(),
+            std_errors: slopes.iter().map(|slope| slope.std_error).collect(),
+            p_values: slopes.iter().map(|slope| slope.p_value).collect(),
+            fitted,
+            residuals,
+            rss: fit.rss,
+            n: y.len(),
+            process,
+            y,
+            x,
+            trim: args.trim,
+            center: args.center,
+        })
+    })
+}
+
+/// A regressor goes by its label, or by its number if that would not tell it from the others.
+fn terms(x: &[Series]) -> Vec<Text> {
+    let name = |(index, series): (usize, &Series)| {
+        let namesakes = x.iter().filter(|other| other.label() == series.label()).count();
+        if series.label().is_empty() || namesakes > 1 {
+            Text::markup(format!("$x_{{{}}}$", index + 1))
+        } else {
+            series.label().clone()
+        }
+    };
+    let three = |name: Text| {
+        [", before", ", after", ", change"]
+            .map(|part| Text::concat([name.clone(), Text::Static(part)]))
+    };
+    x.iter().enumerate().map(name).flat_map(three).collect()
+}
+
+/// The result of `regression_break`, as an argument.
+pub(super) struct FittedBreak<'a> {
+    pub(super) y: &'a Series,
+    pub(super) x: Vec<&'a [f64]>,
+    pub(super) options: RegressionBreakOptions,
+    pub(super) position: usize,
+}
+
+impl<'a> FromValue<'a> for FittedBreak<'a> {
+    const TYPE: Type = Type::Record(&SLOPE_BREAK);
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        let fit = value.as_record().filter(|record| record.is(&SLOPE_BREAK));
+        let field = |name| fit.and_then(|fit| fit.get(name)).ok_or_else(|| Self::mismatch(value));
+        let x: Vec<&Series> = Vec::from_value(field("x")?)?;
+        let (trim, center) =
+            (f64::from_value(field("trim")?)?, bool::from_value(field("center")?)?);
+        Ok(Self {
+            y: <&Series>::from_value(field("y")?)?,
+            x: x.into_iter().map(Series::values).collect(),
+            options: RegressionBreakOptions { trim, center },
+            position: usize::from_value(&field("positions")?.items()[0])?,
+        })
+    }
+}

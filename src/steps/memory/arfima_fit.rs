@@ -1,0 +1,113 @@
+//! The step `arfima_fit`.
+
+use crate::data::Series;
+use crate::stats::memory::ArfimaFitPlan;
+use crate::stats::{ArfimaFitOptions, Trend};
+use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
+use crate::steps::{Call, SeriesOrFit, prepared, step};
+use crate::text::Text;
+use crate::value::record;
+
+record! {
+    ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {
+        /// The estimate of d.
+        estimate: f64,
+        /// Its standard error.
+        std_error: f64,
+        /// The lower end of the normal confidence interval for d.
+        lower: f64,
+        /// The upper end of the interval.
+        upper: f64,
+        /// The coverage of the interval.
+        level: f64,
+        /// The names of the coefficients: d, the AR and MA terms, and the deterministic ones.
+        terms: Vec<Text>,
+        /// The coefficient of each term.
+        coefficients: Vec<f64>,
+        /// The standard error of each coefficient.
+        std_errors: Vec<f64>,
+        /// The two-sided normal p-value of each coefficient.
+        p_values: Vec<f64>,
+        /// The autoregressive order.
+        ar_order: usize,
+        /// The moving-average order.
+        ma_order: usize,
+        /// The forecast of each observation from those before it.
+        fitted: Series,
+        /// The innovations.
+        residuals: Series,
+        /// Their sum of squares.
+        rss: f64,
+        /// The number of observations.
+        n: usize => "Observations",
+        /// The standard deviation of the innovations.
+        residual_sd: f64 => "$\\hat\\sigma$",
+        /// The Gaussian log likelihood.
+        log_likelihood: f64 => "Log likelihood",
+        /// Minus twice the log likelihood, plus 2 for each coefficient and the variance.
+        aic: f64 => "AIC",
+        /// Likewise with ln n for each.
+        bic: f64 => "BIC",
+    }
+}
+
+step! {
+    /// Fits an ARFIMA(p, d, q) model by conditional sum of squares.
+    ///
+    /// The model is (1 − φ₁L − …)·Δ^d·(y − trend) = (1 + θ₁L + …)·e, started from zero, with d
+    /// between −1 and 2.5, so the series need not be stationary. The search starts from several
+    /// points. It takes a fit with an inverse root beyond 0.9, which all but shifts d by 1, only if
+    /// that is significantly better, and warns when a quite different d fits about as well. The
+    /// constant is not consistent when d is 0.5 or more. Beside a positive AR root, the estimate of
+    /// d is biased downwards and its interval is too short, even with hundreds of observations.
+    ARFIMA_FIT: fn arfima_fit([
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    ], ArfimaFitArgs {
+        /// The autoregressive order.
+        ar: usize = "0",
+        /// The moving-average order.
+        ma: usize = "0",
+        /// The deterministic terms, which are estimated with the rest.
+        trend: Trend = "\"constant\"",
+        /// The coverage of the interval for d.
+        level: f64 = "0.95",
+    }) -> ArfimaModel;
+    effects: [Slow];
+    cites: ["Beran1995"];
+    example: r#"model = sample_data("Nile") |> arfima_fit(ar: 1)
+check = model |> ljung_box"#;
+}
+
+fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaModel) {
+    let ArfimaFitArgs { ar, ma, trend, level, .. } = args;
+    let plan = ArfimaFitPlan::new(call.n, &ArfimaFitOptions { ar, ma, trend, level })?;
+    let terms =
+        [vec![Text::Static("$d$")], arma_terms(ar, ma), trend_terms(trend).collect()].concat();
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let fit = plan.apply(y.series.values())?;
+        call.warn_all(&fit.warnings);
+        let (fitted, residuals) = fitted_and_residuals(y.series, fit.residuals);
+        Ok(ArfimaModel {
+            estimate: fit.coefficients[0],
+            std_error: fit.std_errors[0],
+            lower: fit.lower,
+            upper: fit.upper,
+            level,
+            terms: terms.clone(),
+            coefficients: fit.coefficients,
+            std_errors: fit.std_errors,
+            p_values: fit.p_values,
+            ar_order: ar,
+            ma_order: ma,
+            fitted,
+            residuals,
+            rss: fit.rss,
+            n: y.series.len(),
+            residual_sd: fit.residual_sd,
+            log_likelihood: fit.log_likelihood,
+            aic: fit.aic,
+            bic: fit.bic,
+        })
+    })
+}

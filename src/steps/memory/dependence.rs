@@ -1,0 +1,65 @@
+//! The periodogram and the autocorrelations, as numbers.
+
+use crate::stats;
+use crate::steps::{Call, SeriesOrFit, StepResult, step};
+use crate::value::record;
+
+record! {
+    PERIODOGRAM_RESULT: Periodogram("a periodogram", "Periodogram") {
+        /// The Fourier frequencies 2πj/n in radians, for j = 1 to ⌊n/2⌋.
+        frequencies: Vec<f64>,
+        /// The periodogram at each frequency.
+        ordinates: Vec<f64>,
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// The periodogram, |Σ y_t·exp(iλt)|²/(2πn), at the positive Fourier frequencies λ.
+    ///
+    /// `plot` draws it on logarithmic scales.
+    PERIODOGRAM: fn periodogram(PeriodogramArgs {
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    }) -> Periodogram;
+    example: r#"spectrum = sample_data("Nile") |> periodogram
+lowest = spectrum.ordinates[1]"#;
+}
+
+fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<Periodogram> {
+    let stats::Periodogram { frequencies, ordinates } = stats::periodogram(args.y.values()?)?;
+    Ok(Periodogram { frequencies, ordinates, n: args.y.series.len() })
+}
+
+record! {
+    CORRELOGRAM: Correlogram("a set of autocorrelations", "Autocorrelations") {
+        /// The lags, from 1.
+        lags: Vec<usize>,
+        /// The autocorrelation at each lag.
+        correlations: Vec<f64> => "Autocorrelations",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// The sample autocorrelations about the mean, from lag 1 on.
+    ///
+    /// `plot` draws them.
+    AUTOCORRELATIONS: fn autocorrelations(AutocorrelationsArgs {
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+        /// The last lag. The default is ⌊10·log₁₀ n⌋, and at most n − 1.
+        lags: Option<usize>,
+    }) -> Correlogram;
+    example: r#"first = autocorrelations(sample_data("Nile"), lags: 5).correlations[1]
+expect first == 0.498 within 0.001"#;
+}
+
+fn autocorrelations(_: &mut Call, args: AutocorrelationsArgs) -> StepResult<Correlogram> {
+    let n = args.y.series.len();
+    let lags = args.lags.unwrap_or_else(|| ((10.0 * libm::log10(n as f64)) as usize).min(n - 1));
+    let correlations = stats::autocorrelations(args.y.values()?, lags)?;
+    Ok(Correlogram { lags: (1..=lags).collect(), correlations, n })
+}

@@ -1,0 +1,142 @@
+//! The step `lm_test`.
+
+use crate::data::{Date, Series};
+use crate::stats::memory::LmPlan;
+use crate::stats::numeric::normal_p_value;
+use crate::stats::{Alternative, ArOrder, LmOptions, Trend};
+use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::regressors::arma_terms;
+use crate::steps::{Call, Sample, StepError, prepared, step};
+use crate::text::Text;
+use crate::value::record;
+
+record! {
+    LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
+        /// The order of integration under the null.
+        d0: f64 => "$d_0$",
+        /// LM, which is chi-squared with one degree of freedom under the null.
+        statistic: f64 => "LM",
+        /// Its signed root S, which is positive if the order seems to exceed `d0`.
+        score: f64 => "Score",
+        /// The p-value against the alternative.
+        p_value: f64 => "$p$-value",
+        /// The side of `d0` on which the test rejects.
+        alternative: Alternative,
+        /// The number of breaks fitted.
+        count: usize,
+        /// The date of the last observation before each break.
+        dates: Vec<Date> => "Breaks",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The autoregressive order.
+        ar_order: usize => "AR order",
+        /// The moving-average order.
+        ma_order: usize => "MA order",
+        /// The ARMA terms, autoregressive first.
+        terms: Vec<Text>,
+        /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        coefficients: Vec<f64>,
+        /// The coefficients' asymptotic standard errors under the null.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each coefficient.
+        p_values: Vec<f64>,
+        /// The ARMA residuals, whose number is the T of the statistic.
+        residuals: Series,
+        /// The number of observations in the series.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests that a series is integrated of order `d0` around a trend that may break.
+    ///
+    /// The test has the same chi-squared limit whether or not the trend breaks. Up to d0 = 0.5 the
+    /// trend is fitted in levels, and up to 1.5 in first differences. Beyond that, differencing
+    /// wipes out a break, and none is dated. Short-run dynamics that `ar` and `ma` leave out make the
+    /// test reject.
+    LM_TEST: fn lm_test([
+        /// The series.
+        y: Sample<'a>,
+    ], LmArgs {
+        /// The order of integration under the null.
+        d0: f64,
+        /// The number of breaks to estimate.
+        breaks: usize = "1",
+        /// Known breaks: dates, fractions of the sample, or positions.
+        at: Option<KnownDates>,
+        /// A linear trend breaks in its slope, and a constant in its level. `"none"` tests the
+        /// series as it stands.
+        trend: Trend = "\"linear\"",
+        /// The autoregressive order, or `"bic"` to choose it.
+        ar: ArOrder = "0",
+        /// The highest order that BIC may choose.
+        max_ar: usize = "2",
+        /// The moving-average order.
+        ma: usize = "0",
+        /// Whether to demean the residuals before their autocorrelations are taken. The paper's
+        /// formulas do not, but its tables are reproduced only if they are.
+        center: bool = "false",
+        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// The least distance between breaks, as a share of the sample; 1 or more counts observations.
+        spacing: f64 = "0.10",
+        /// The side of `d0` on which to reject.
+        alternative: Alternative = "\"two_sided\"",
+    }) -> LmTest;
+    cites: ["IaconeLeybourneTaylor2019"];
+    example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
+test = prices |> lm_test(d0: 1, ar: "bic")
+expect test.dates == [@1982-07]"#;
+}
+
+fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
+    let LmArgs { d0, breaks, trend, ar, max_ar, ma, center, trim, spacing, alternative, .. } = args;
+    if trend == Trend::None {
+        call.refuse(&["at", "trim", "spacing"], "with `trend: \"none\"`")?;
+        if breaks > 0 && call.given("breaks") {
+            let message = "a series with `trend: \"none\"` has nothing to break";
+            return Err(StepError::new(message).at("breaks"));
+        }
+    }
+    if args.at.is_some() {
+        call.refuse(&["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
+    }
+    if ar != ArOrder::Bic {
+        call.refuse(&["max_ar"], "unless `ar` is \"bic\"")?;
+    }
+    let at = call.positions(args.at.as_ref())?;
+    let seeks_breaks = breaks > 0 && at.is_none() && trend != Trend::None;
+    let options =
+        LmOptions { d0, breaks, at, trend, ar, max_ar, ma, center, trim, spacing, alternative };
+    let plan = LmPlan::new(call.n, &options)?;
+    Ok(move |call: &mut Call, y: Sample| {
+        let test = plan.apply(y.values())?;
+        call.warn_all(&test.warnings);
+        if seeks_breaks && test.positions.is_empty() {
+            call.note("differencing by this `d0` wipes out a break, so none was dated");
+        }
+        let coefficients = [&test.ar[..], &test.ma].concat();
+        let p_value = |(value, error)| normal_p_value(value / error, Alternative::TwoSided);
+        Ok(LmTest {
+            d0,
+            statistic: test.statistic,
+            score: test.score,
+            p_value: test.p_value,
+            alternative,
+            count: test.positions.len(),
+            dates: dates_at(&y, &test.positions),
+            fractions: fractions_at(&y, &test.positions),
+            positions: test.positions,
+            ar_order: test.ar.len(),
+            ma_order: test.ma.len(),
+            terms: arma_terms(test.ar.len(), test.ma.len()),
+            p_values: coefficients.iter().zip(&test.std_errors).map(p_value).collect(),
+            coefficients,
+            std_errors: test.std_errors,
+            residuals: y.with_values_from(y.len() - test.residuals.len(), test.residuals),
+            n: y.len(),
+        })
+    })
+}

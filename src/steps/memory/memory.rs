@@ -1,0 +1,94 @@
+//! Estimates of the order of integration.
+
+use crate::stats::memory::MemoryPlan;
+use crate::stats::{self, Bandwidth, MemoryMethod, MemoryOptions, Origin};
+use crate::steps::{Call, SeriesOrFit, StepError, choice, prepared, step};
+use crate::value::record;
+
+choice!(MemoryMethod {
+    "two_step" => TwoStep,
+    "local_whittle" => LocalWhittle,
+    "exact" => Exact,
+    "extended" => Extended,
+    "gph" => Gph,
+});
+choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
+
+record! {
+    MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
+        /// The estimate of d.
+        estimate: f64 => "$\\hat d$",
+        /// Its asymptotic standard error: 1/(2√m) for the Whittle estimators.
+        std_error: f64 => "Standard error",
+        /// The lower end of the normal confidence interval.
+        lower: f64 => "Lower bound",
+        /// The upper end of the interval.
+        upper: f64 => "Upper bound",
+        /// The coverage of the interval.
+        level: f64 => "Level",
+        /// The estimator.
+        method: MemoryMethod => "Method",
+        /// The number of frequencies used.
+        bandwidth: usize => "Bandwidth",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Estimates the order of integration d from the lowest frequencies.
+    ///
+    /// The default, two-step exact local Whittle, suits stationary and nonstationary series alike,
+    /// and so does `"extended"`. `"local_whittle"` and `"gph"` need d below 0.75, and `"exact"` needs
+    /// the right `origin`. The Whittle estimators search from −1 to 2.5.
+    MEMORY: fn memory([
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    ], MemoryArgs {
+        /// The estimator.
+        method: MemoryMethod = "\"two_step\"",
+        /// The number of frequencies: a count, `power(a)` for ⌊n^a⌋, or `"auto"`, the rule of
+        /// `lobato_robinson` at a first estimate of d.
+        bandwidth: Bandwidth = "power(0.65)",
+        /// The degree of a polynomial trend to remove first: 0 for the mean, 1 for a line.
+        degree: usize = "0",
+        /// For `"exact"`, the level from which the series starts: its `"mean"` (for d below 0.75), its
+        /// `"first"` observation (for d above 0.5), or `"zero"`.
+        origin: Origin = "\"mean\"",
+        /// The coverage of the interval.
+        level: f64 = "0.95",
+    }) -> MemoryEstimate;
+    cites: [
+        "Shimotsu2010",
+        "Robinson1995",
+        "ShimotsuPhillips2005",
+        "AbadirDistasoGiraitis2007",
+        "GewekePorterHudak1983",
+    ];
+    example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
+d = prices |> memory(degree: 1)
+expect d.estimate == 1.30 within 0.005"#;
+}
+
+fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryEstimate) {
+    let MemoryArgs { method, bandwidth, degree, origin, level, .. } = args;
+    if method != MemoryMethod::Exact && call.given("origin") {
+        return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
+    }
+    let plan =
+        MemoryPlan::new(call.n, &MemoryOptions { method, bandwidth, degree, origin, level })?;
+    call.cite_only(&[match method {
+        MemoryMethod::TwoStep => "Shimotsu2010",
+        MemoryMethod::LocalWhittle => "Robinson1995",
+        MemoryMethod::Exact => "ShimotsuPhillips2005",
+        MemoryMethod::Extended => "AbadirDistasoGiraitis2007",
+        MemoryMethod::Gph => "GewekePorterHudak1983",
+    }]);
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let stats::Memory { estimate, std_error, lower, upper, bandwidth, warnings } =
+            plan.apply(y.values()?)?;
+        call.warn_all(&warnings);
+        let n = y.series.len();
+        Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, bandwidth, n })
+    })
+}

@@ -1,0 +1,24 @@
+//! Estimates and tests of the order of integration d.
+
+mod arfima_fit;
+mod dependence;
+mod lm_test;
+mod lobato_robinson;
+mod memory;
+mod memory_interval;
+mod qu_test;
+
+pub(super) use arfima_fit::ARFIMA_MODEL;
+
+use super::Step;
+
+pub(super) const STEPS: &[&Step] = &[
+    &memory::MEMORY,
+    &memory_interval::MEMORY_INTERVAL,
+    &lm_test::LM_TEST,
+    &lobato_robinson::LOBATO_ROBINSON,
+    &qu_test::QU_TEST,
+    &arfima_fit::ARFIMA_FIT,
+    &dependence::PERIODOGRAM,
+    &dependence::AUTOCORRELATIONS,
+];

@@ -1,0 +1,68 @@
+//! The step `qu_test`.
+
+use crate::data::{Calendar, Date, Series};
+use crate::stats::memory::QuPlan;
+use crate::stats::{Bandwidth, QuOptions};
+use crate::steps::{Call, SeriesOrFit, prepared, step};
+use crate::text::Text;
+use crate::value::record;
+
+record! {
+    QU: Qu("a Qu test", "Qu test") {
+        /// W, which is large when the memory is spurious.
+        statistic: f64 => "Statistic",
+        /// The asymptotic probability of a larger one under true long memory.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The local Whittle estimate of d.
+        d: f64 => "$\\hat d$",
+        /// The scaled running sums of the Whittle score, by the number of the frequency.
+        process: Series,
+        /// The number of frequencies used.
+        bandwidth: usize => "Bandwidth",
+        /// The trimming used.
+        trim: f64,
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Qu's test of true long memory against memory that level shifts or a smooth trend mimic.
+    ///
+    /// It asks whether one d fits all the lowest frequencies. Strong short-run dynamics also make
+    /// it reject, since the series is not prewhitened: try smaller bandwidths. The p-value is
+    /// asymptotic, and is extrapolated below 0.001.
+    QU_TEST: fn qu_test([
+        /// A stationary series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    ], QuArgs {
+        /// The number of frequencies: a count, or `power(a)` for ⌊n^a⌋.
+        bandwidth: Bandwidth = "power(0.7)",
+        /// The share of the frequencies at which the search starts, from 0.01 to 0.2; 1 or more
+        /// counts them. By default 0.05 for up to 500 observations, and 0.02 for more.
+        trim: Option<f64>,
+    }) -> Qu;
+    cites: ["Qu2011"];
+    example: r#"test = sample_data("CPIAUCSL") |> log |> diff |> qu_test"#;
+}
+
+fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
+    let plan = QuPlan::new(call.n, &QuOptions { bandwidth: args.bandwidth, trim: args.trim })?;
+    Ok(move |call: &mut Call, SeriesOrFit { series: y, .. }: SeriesOrFit| {
+        let test = plan.apply(y.values())?;
+        call.warn_all(&test.warnings);
+        let frequencies = Calendar::Regular(Date::observation(test.first_frequency as i64));
+        Ok(Qu {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            d: test.d,
+            process: Series::new(test.process, frequencies, Text::Static("Cumulated score")),
+            bandwidth: test.bandwidth,
+            trim: test.trim,
+            n: y.len(),
+        })
+    })
+}

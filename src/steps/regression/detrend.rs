@@ -1,0 +1,58 @@
+//! The step `detrend`.
+
+use crate::data::Series;
+use crate::stats::numeric::{is_rounding_error, sum_of_squares};
+use crate::stats::{self, DetrendOptions};
+use crate::steps::{Call, FromValue, Sample, StepError, StepResult, step};
+use crate::value::{Type, Value};
+
+/// The fitted values of a fit.
+struct Fitted<'a>(&'a Series);
+
+impl<'a> FromValue<'a> for Fitted<'a> {
+    const TYPE: Type = Type::Fit;
+    fn from_value(value: &'a Value) -> StepResult<Self> {
+        let fitted = value.as_record().and_then(|fit| fit.series("fitted"));
+        fitted.map(Self).ok_or_else(|| Self::mismatch(value))
+    }
+}
+
+step! {
+    /// A series less its trend.
+    ///
+    /// The trend is a least-squares polynomial in time, or the fitted values of a fit such as that
+    /// of `breaks`. Time counts observations, whatever their dates.
+    DETREND: fn detrend(DetrendArgs {
+        /// The series.
+        y: Sample<'a>,
+        /// A fit that covers the dates of the series, to use in place of a polynomial.
+        fit: Option<Fitted<'a>>,
+        /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend.
+        degree: usize = "1",
+    }) -> Series;
+    example: r#"output = sample_data("GDPC1") |> log
+cycle = output |> detrend(degree: 2)
+gap = output |> detrend(breaks(output, change: "slope"))"#;
+}
+
+fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
+    let y = args.y;
+    let Some(Fitted(fitted)) = args.fit else {
+        let residuals = stats::detrend(y.values(), &DetrendOptions { degree: args.degree })?;
+        return Ok(y.with_values(residuals));
+    };
+    call.refuse(&["degree"], "when a fit gives the trend")?;
+    let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
+    let Some(residuals) = residuals.filter(|residuals| residuals.len() == y.len()) else {
+        let span =
+            |series: &Series| format!("{} to {}", series.date(0), series.date(series.len() - 1));
+        let message = format!(
+            "the fit, from {}, does not cover every date of the series, from {}",
+            span(fitted),
+            span(&y)
+        );
+        return Err(StepError::new(message).at("fit"));
+    };
+    let exact = is_rounding_error(sum_of_squares(residuals.values()), y.values());
+    Ok(y.with_values(if exact { vec![0.0; y.len()] } else { residuals.values().to_vec() }))
+}

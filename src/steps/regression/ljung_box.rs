@@ -1,0 +1,50 @@
+//! The step `ljung_box`.
+
+use crate::stats::{self, LjungBoxOptions};
+use crate::steps::memory::ARFIMA_MODEL;
+use crate::steps::{Call, SeriesOrFit, prepared, step};
+use crate::value::record;
+
+record! {
+    LJUNG_BOX_TEST: LjungBoxTest("a Ljung–Box test", "Ljung–Box test") {
+        /// Q.
+        statistic: f64 => "Statistic",
+        /// The probability of a larger one for white noise.
+        p_value: f64 => "$p$-value",
+        /// The number of autocorrelations.
+        lags: usize => "Lags",
+        /// The degrees of freedom: the lags less the fitted parameters.
+        df: usize => "Degrees of freedom",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// The Ljung–Box test of whether a series, or the residuals of a fit, are white noise.
+    LJUNG_BOX: fn ljung_box([
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    ], LjungBoxArgs {
+        /// The number of autocorrelations; by default 10, and at most n/5.
+        lags: Option<usize>,
+        /// The fitted dynamic parameters, such as lags of `y` in a regression, which each cost a
+        /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, or else 0.
+        parameters: Option<usize>,
+    }) -> LjungBoxTest;
+    cites: ["LjungBox1978"];
+    example: r#"test = sample_data("Nile") |> breaks |> ljung_box(lags: 10)
+expect test.p_value > 0.1"#;
+}
+
+fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
+    Ok(move |_: &mut Call, y: SeriesOrFit| {
+        let (model, y) = (y.fit.filter(|fit| fit.is(&ARFIMA_MODEL)), y.series);
+        let fitted =
+            model.and_then(|fit| Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?));
+        let parameters = args.parameters.unwrap_or(fitted.unwrap_or(0.0) as usize);
+        let stats::LjungBox { statistic, p_value, lags, df } =
+            stats::ljung_box(y.values(), &LjungBoxOptions { lags: args.lags, parameters })?;
+        Ok(LjungBoxTest { statistic, p_value, lags, df, n: y.len() })
+    })
+}

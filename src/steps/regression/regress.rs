@@ -1,0 +1,98 @@
+//! The step `regress`.
+
+use crate::data::Series;
+use crate::stats::{self, RegressOptions, Trend};
+use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
+use crate::steps::{Call, prepared, step};
+use crate::text::Text;
+use crate::value::record;
+
+record! {
+    REGRESSION: Regression("a regression", "Regression") {
+        /// The names of the regressors: the deterministic terms, and then those of `x`.
+        terms: Vec<Text>,
+        /// The coefficient of each term.
+        coefficients: Vec<f64>,
+        /// The standard error of each coefficient.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each coefficient, from Student's t.
+        p_values: Vec<f64>,
+        /// The fitted values.
+        fitted: Series,
+        /// The series less the fitted values.
+        residuals: Series,
+        /// The residual sum of squares.
+        rss: f64,
+        /// The standard error of the regression.
+        residual_sd: f64,
+        /// The Durbin–Watson statistic.
+        durbin_watson: f64,
+        /// The number of observations.
+        n: usize => "Observations",
+        /// The share explained of the variation about the mean, or about zero without a constant.
+        r_squared: f64 => "$R^2$",
+        /// The same, corrected for degrees of freedom.
+        adjusted_r_squared: f64 => "Adjusted $R^2$",
+        /// The kind of standard errors.
+        errors: Errors => "Standard errors",
+        /// The autocovariances in Newey–West errors.
+        lags: Option<usize> => "Lags",
+    }
+}
+
+step! {
+    /// Regresses a series on others by least squares, over the dates that they share.
+    ///
+    /// White errors allow for heteroskedasticity, and Newey–West errors for autocorrelation too.
+    /// Both carry the factor n/(n − k) for k coefficients. `table(model, other)` lays several
+    /// regressions side by side.
+    REGRESS: fn regress([
+        /// The series to explain.
+        y: &'a Series,
+        /// The regressors: a series or a list, named by their labels, or `{name: series}`.
+        x: Option<Regressors<'a>>,
+    ], RegressArgs {
+        /// The deterministic terms. Time runs from 1 at the first shared date.
+        trend: Trend = "\"constant\"",
+        /// The kind of standard errors.
+        errors: Errors = "\"classical\"",
+        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        lags: Option<usize>,
+        /// Whether Newey–West errors first take a VAR(1) out of the scores, which helps when they
+        /// are persistent.
+        prewhiten: bool = "false",
+    }) -> Regression;
+    cites: ["White1980", "NeweyWest1987"];
+    example: r#"long = sample_data("GS10") |> diff
+short = sample_data("FEDFUNDS") |> diff
+model = regress(long, {"Funds rate": short, "A month earlier": lag(short)}, errors: "newey_west")"#;
+}
+
+fn regress(
+    call: &mut Call,
+    args: RegressArgs,
+) -> prepared!(&Series, Option<Regressors> => Regression) {
+    let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
+    let options = RegressOptions { trend: args.trend, errors };
+    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(y, x)?;
+        let fit = stats::regress(data.y.values(), &data.x(), &options)?;
+        let (fitted, residuals) = fitted_and_residuals(&data.y, fit.residuals);
+        Ok(Regression {
+            terms: data.terms(args.trend),
+            coefficients: fit.coefficients,
+            std_errors: fit.std_errors,
+            p_values: fit.p_values,
+            fitted,
+            residuals,
+            rss: fit.rss,
+            residual_sd: fit.residual_sd,
+            durbin_watson: fit.durbin_watson,
+            n: data.y.len(),
+            r_squared: fit.r_squared,
+            adjusted_r_squared: fit.adjusted_r_squared,
+            errors: args.errors,
+            lags: fit.lags,
+        })
+    })
+}

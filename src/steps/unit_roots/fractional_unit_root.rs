@@ -1,0 +1,160 @@
+//! The fractional unit root test.
+
+use crate::data::Date;
+use crate::stats::unit_roots::FractionalUnitRootPlan;
+use crate::stats::{
+    Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
+};
+use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::regressors::arma_terms;
+use crate::steps::{Call, Sample, StepResult, choice, prepared, step};
+use crate::text::Text;
+use crate::value::record;
+
+choice!(FractionalUnitRootMethod {
+    "trimmed" => Trimmed,
+    "static" => Static,
+    "dynamic" => Dynamic,
+    "none" => None,
+});
+choice!(ArFit { "least_squares" => LeastSquares, "yule_walker" => YuleWalker });
+
+record! {
+    UNIT_ROOT_TEST: UnitRootTest("a fractional unit root test", "Fractional unit root test") {
+        /// The score: standard normal under the null, and negative when d is below 1.
+        statistic: f64 => "Score",
+        /// The asymptotic p-value.
+        p_value: f64 => "$p$-value",
+        /// The side of 1 on which the test rejects.
+        alternative: Alternative => "Alternative",
+        /// What changes at the break.
+        change: Change,
+        /// How the break was dated, unless it was known; `"none"` if the pre-test found none.
+        method: Option<FractionalUnitRootMethod> => "Method",
+        /// The number of breaks fitted.
+        count: usize,
+        /// The date of the last observation before each break; for `"trimmed"`, the middle of the window.
+        dates: Vec<Date> => "Breaks",
+        /// The number of observations up to each break.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The p-value of the pre-test, if there was one.
+        pretest_p_value: Option<f64> => "Pre-test $p$-value",
+        /// The autoregressive order.
+        ar_order: usize,
+        /// The moving-average order.
+        ma_order: usize,
+        /// The ARMA terms, autoregressive first.
+        terms: Vec<Text>,
+        /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        coefficients: Vec<f64>,
+        /// The coefficients' asymptotic standard errors under the null.
+        std_errors: Vec<f64>,
+        /// The number of observations in the series.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests for a unit root against fractional integration, around a trend that may break.
+    ///
+    /// The break is allowed under both hypotheses. The series is detrended in levels and then
+    /// differenced, and the statistic is the score of `lm_test`. Chang and Perron recommend the
+    /// defaults: `"trimmed"`, which cuts out the observations around the estimated date so that an
+    /// error in it does no harm, and no pre-test. For a shift in level alone, use `method: "none"`.
+    FRACTIONAL_UNIT_ROOT: fn fractional_unit_root([
+        /// The series.
+        y: Sample<'a>,
+    ], UnitRootArgs {
+        /// What changes: a trend's `"level"`, `"slope"` or `"both"` (models A1, A2 and A3), or the
+        /// `"mean"` of a series without trend.
+        change: Change = "\"slope\"",
+        /// How the break is dated. `"none"` fits no break.
+        method: FractionalUnitRootMethod = "\"trimmed\"",
+        /// A known break: a date, a fraction of the sample, or a position; or a list of them.
+        at: Option<KnownDates>,
+        /// The even number of observations that `"trimmed"` removes.
+        window: usize = "6",
+        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// The autoregressive order, or `"bic"` to choose it.
+        ar: ArOrder = "0",
+        /// The highest order that BIC may choose.
+        max_ar: usize = "2",
+        /// The moving-average order.
+        ma: usize = "0",
+        /// `"least_squares"` fits the dynamics as `lm_test` does. `"yule_walker"`, for `ar: 1`, uses
+        /// the first autocorrelation, and gives the sizes that Chang and Perron print.
+        ar_fit: ArFit = "\"least_squares\"",
+        /// Whether to fit the break only if `trend_break_test` finds one at 5%.
+        pretest: bool = "false",
+        /// `"less"` tests against d < 1, and `"greater"` against d > 1.
+        alternative: Alternative = "\"less\"",
+    }) -> UnitRootTest;
+    cites: ["ChangPerron2017", "IaconeLeybourneTaylor2013"];
+    example: r#"prices = sample_data("CPIAUCSL") |> window(@1969-01, @2007-12) |> log
+test = prices |> fractional_unit_root(ar: 1, alternative: "two_sided")"#;
+}
+
+fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> prepared!(Sample => UnitRootTest) {
+    refuse_unused(call, &args)?;
+    let UnitRootArgs { change, method, alternative, .. } = args;
+    let options = FractionalUnitRootOptions {
+        change,
+        method,
+        at: call.positions(args.at.as_ref())?,
+        window: args.window,
+        trim: args.trim,
+        ar: args.ar,
+        max_ar: args.max_ar,
+        ma: args.ma,
+        ar_fit: args.ar_fit,
+        pretest: args.pretest,
+        alternative,
+    };
+    let (plan, is_estimated) = (FractionalUnitRootPlan::new(call.n, &options)?, args.at.is_none());
+    if !args.pretest {
+        call.cite_only(&["ChangPerron2017"]);
+    }
+    Ok(move |call: &mut Call, y: Sample| {
+        let test = plan.apply(y.values())?;
+        call.warn_all(&test.warnings);
+        let method =
+            if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
+        Ok(UnitRootTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            alternative,
+            change,
+            method: is_estimated.then_some(method),
+            count: test.positions.len(),
+            dates: dates_at(&y, &test.positions),
+            fractions: fractions_at(&y, &test.positions),
+            positions: test.positions,
+            pretest_p_value: test.pretest_p_value,
+            ar_order: test.ar.len(),
+            ma_order: test.ma.len(),
+            terms: arma_terms(test.ar.len(), test.ma.len()),
+            coefficients: [test.ar, test.ma].concat(),
+            std_errors: test.std_errors,
+            n: y.len(),
+        })
+    })
+}
+
+fn refuse_unused(call: &Call, args: &UnitRootArgs) -> StepResult<()> {
+    if args.at.is_some() {
+        call.refuse(&["method", "window", "trim", "pretest"], "when `at` gives the break")?;
+    }
+    if args.method != FractionalUnitRootMethod::Trimmed {
+        call.refuse(&["window"], "unless `method` is \"trimmed\"")?;
+    }
+    if args.method == FractionalUnitRootMethod::None {
+        call.refuse(&["trim"], "when no break is fitted")?;
+    }
+    if args.ar != ArOrder::Bic {
+        call.refuse(&["max_ar"], "unless `ar` is \"bic\"")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! The KPSS test of stationarity.
+
+use crate::stats::unit_roots::KpssPlan;
+use crate::stats::{self, Change, KpssLags, KpssOptions};
+use crate::steps::breaks::BREAK_FIT;
+use crate::steps::{
+    Call, FromValue, SeriesOrFit, StepError, StepResult, choice, count_or, prepared, step,
+};
+use crate::value::{Record, record};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum KpssTrend {
+    Constant,
+    Linear,
+}
+
+choice!(KpssTrend { "constant" => Constant, "linear" => Linear });
+
+count_or!(KpssLags { Count, "auto" => Auto, "fixed" => Fixed });
+
+record! {
+    KPSS_TEST: KpssTest("a KPSS test", "KPSS test") {
+        /// The statistic, which is large when the series is not stationary.
+        statistic: f64 => "Statistic",
+        /// The asymptotic p-value, computed for the regimes at hand.
+        p_value: f64 => "$p$-value",
+        /// The asymptotic critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        /// What is fitted within each regime.
+        trend: KpssTrend => "Trend",
+        /// The number of breaks.
+        count: usize => "Breaks",
+        /// The number of lags in the long-run variance.
+        lags: usize => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests the null of short memory against a unit root or long memory.
+    ///
+    /// Pass a fit from `breaks`, with `change: "mean"` or `"both"`, to allow for breaks. They change
+    /// the distribution of the statistic, and the p-value takes that into account; for that reason,
+    /// pass the fit and not its residuals.
+    KPSS: fn kpss([
+        /// A series, or a fit from `breaks`.
+        y: SeriesOrFit<'a>,
+    ], KpssArgs {
+        /// The lags of the Bartlett kernel: a count, `"fixed"` for ⌊4·(n/100)^(2/9)⌋, or `"auto"`,
+        /// which uses more when the series is more autocorrelated.
+        lags: KpssLags = "\"auto\"",
+        /// What a series is stationary around. A fit brings its own trend.
+        trend: KpssTrend = "\"constant\"",
+    }) -> KpssTest;
+    cites: ["KwiatkowskiPhillipsSchmidtShin1992", "BusettiHarvey2001"];
+    example: r#"flow = sample_data("Nile")
+expect kpss(flow).p_value < 0.01
+expect kpss(breaks(flow)).p_value > 0.1"#;
+}
+
+fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
+    let change = if args.trend == KpssTrend::Constant { Change::Mean } else { Change::Both };
+    let unbroken = KpssOptions { change, positions: Vec::new(), lags: args.lags };
+    // A fit brings its own regimes, which differ from draw to draw.
+    let plan = KpssPlan::new(call.n, &unbroken);
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let (change, count, test) = match y.fit {
+            Some(fit) => {
+                call.refuse(&["trend"], "on a fit, which brings its own trend")?;
+                let (change, positions) = regimes(fit)?;
+                let options = KpssOptions { change, positions, ..unbroken };
+                (change, options.positions.len(), stats::kpss(y.values()?, &options)?)
+            }
+            None => (change, 0, plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?),
+        };
+        if count == 0 {
+            call.cite_only(&["KwiatkowskiPhillipsSchmidtShin1992"]);
+        }
+        Ok(KpssTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.to_vec(),
+            trend: if change == Change::Mean { KpssTrend::Constant } else { KpssTrend::Linear },
+            count,
+            lags: test.lags,
+            n: y.series.len(),
+        })
+    })
+}
+
+fn regimes(fit: &Record) -> StepResult<(Change, Vec<usize>)> {
+    match (fit.get("change"), fit.get("positions")) {
+        (Some(change), Some(positions)) if fit.is(&BREAK_FIT) => {
+            Ok((Change::from_value(change)?, Vec::from_value(positions)?))
+        }
+        _ => Err(StepError::new(format!(
+            "the KPSS test has no p-value for the residuals of {}",
+            fit.kind.noun
+        ))
+        .hint("pass a series, or a fit from `breaks`")
+        .at("y")),
+    }
+}

@@ -1,0 +1,96 @@
+//! The step `zivot_andrews`.
+
+use super::dickey_fuller::check_lags;
+use crate::data::{Date, Series};
+use crate::stats::unit_roots::ZivotAndrewsPlan;
+use crate::stats::{Change, LagOrder, ZivotAndrewsOptions};
+use crate::steps::known_dates::{dates_at, fractions_at, process_at};
+use crate::steps::{Call, Sample, choice, prepared, step};
+use crate::value::record;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TrendChange {
+    Level,
+    Slope,
+    Both,
+}
+
+choice!(TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
+
+record! {
+    ZIVOT_ANDREWS_TEST: ZivotAndrewsTest("a Zivot–Andrews test", "Zivot–Andrews test") {
+        /// The least t ratio over the candidate dates.
+        statistic: f64 => "Statistic",
+        /// The probability of a smaller one under a unit root with no break.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%, for this sample size and trimming.
+        critical_values: Vec<f64>,
+        /// What changes in the trend.
+        change: Change => "Change",
+        /// The date of the last observation before the break that gives the statistic.
+        dates: Vec<Date> => "Break",
+        /// The number of observations up to that break.
+        positions: Vec<usize>,
+        /// That position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The t ratio at each candidate date.
+        process: Series,
+        /// The number of lags used.
+        lags: usize => "Lags",
+        /// The number of observations in the regression.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests a unit root against stationarity around a linear trend that breaks once.
+    ///
+    /// The null hypothesis has no break, and the date is the one least favourable to it, not an
+    /// estimate like that of `breaks`. The lags are chosen once, without a break. The p-value comes
+    /// from a simulation at this sample size and trimming, and is extrapolated below 0.001.
+    ZIVOT_ANDREWS: fn zivot_andrews([
+        /// The series, of 25 or more observations.
+        y: Sample<'a>,
+    ], ZivotAndrewsArgs {
+        /// What changes in the trend.
+        change: TrendChange = "\"level\"",
+        /// The number of lagged differences, or the criterion that chooses it.
+        lags: LagOrder = "\"bic\"",
+        /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize>,
+        /// The share of the sample at each end that has no break, from 0.05 to 0.25; 1 or more
+        /// counts observations.
+        trim: f64 = "0.15",
+    }) -> ZivotAndrewsTest;
+    cites: ["ZivotAndrews1992", "NgPerron2001"];
+    example: r#"test = sample_data("Nile") |> zivot_andrews(change: "level")
+expect test.dates == [@1898]"#;
+}
+
+fn zivot_andrews(call: &mut Call, args: ZivotAndrewsArgs) -> prepared!(Sample => ZivotAndrewsTest) {
+    let ZivotAndrewsArgs { change, lags, max_lags, trim, .. } = args;
+    check_lags(call, lags, &["ZivotAndrews1992"])?;
+    let change = match change {
+        TrendChange::Level => Change::Level,
+        TrendChange::Slope => Change::Slope,
+        TrendChange::Both => Change::Both,
+    };
+    let plan =
+        ZivotAndrewsPlan::new(call.n, &ZivotAndrewsOptions { change, lags, max_lags, trim })?;
+    Ok(move |call: &mut Call, y: Sample| {
+        let test = plan.apply(y.values())?;
+        call.warn_all(&test.warnings);
+        Ok(ZivotAndrewsTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            change,
+            dates: dates_at(&y, &[test.position]),
+            positions: vec![test.position],
+            fractions: fractions_at(&y, &[test.position]),
+            process: process_at(&y, test.first_position, test.process, "$t$ ratio"),
+            lags: test.lags,
+            n: test.n,
+        })
+    })
+}
