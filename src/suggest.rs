@@ -62,3 +62,8 @@ pub(crate) fn counted(count: impl TryInto<u64> + Display + Copy, noun: &str) -> 
     let ending = if count.try_into().ok() == Some(1) { "" } else { "s" };
     format!("{count} {noun}{ending}")
 }
+
+/// The first `most` characters, and an ellipsis if there are more.
+pub(crate) fn cut_short(text: &str, most: usize) -> String {
+    text.chars().take(most).chain(text.chars().nth(most).map(|_| '…')).collect()
+}

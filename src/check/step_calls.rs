@@ -58,7 +58,7 @@ impl<'a> Checker<'a> {
             let is_literal = written.iter().all(
                 |one| matches!(one, Given::Written(expr) if super::graph::uses(expr).is_empty()),
             );
-            let mut part = match (param.ty, written.len()) {
+            let part = match (param.ty, written.len()) {
                 (_, 0) => self.default(param, span),
                 (Type::Function, _) => {
                     function = self.function_argument(written.remove(0));
@@ -77,11 +77,6 @@ impl<'a> Checker<'a> {
             if given >> place & 1 == 1 {
                 self.check_argument(param, &part, parts.first(), is_literal);
             }
-            if let (Type::Choice(words), Some(Value::Text(text))) = (param.ty, part.value())
-                && let Some(choice) = words.iter().position(|word| *word == text.as_str())
-            {
-                part.node.op = Op::Constant(Value::Choice(choice));
-            }
             parts.push(part);
         }
 
@@ -99,7 +94,7 @@ impl<'a> Checker<'a> {
                 if step.has(Effect::Constant) && self.problems.len() == problems =>
             {
                 Some(
-                    run(&mut Call::new(step, &NoHost, given, None), &values)
+                    run(&mut Call::new(step, &NoHost, given, 0), &values)
                         .map_err(|error| error.message),
                 )
             }

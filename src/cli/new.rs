@@ -6,12 +6,12 @@ use std::path::Path;
 use super::{Ended, Status, terminal};
 
 const FILES: [(&str, &str); 6] = [
-    ("study.pipe", include_str!("new_study/study.pipe")),
-    ("fracpipe.toml", include_str!("new_study/fracpipe.toml")),
-    (".gitignore", include_str!("new_study/gitignore")),
-    (".gitattributes", include_str!("new_study/gitattributes")),
+    ("study.pipe", include_str!("../../assets/new_study/study.pipe")),
+    ("fracpipe.toml", include_str!("../../assets/new_study/fracpipe.toml")),
+    (".gitignore", include_str!("../../assets/new_study/gitignore")),
+    (".gitattributes", include_str!("../../assets/new_study/gitattributes")),
     ("data/CPIAUCSL.csv", include_str!("../../pipelines/data/CPIAUCSL.csv")),
-    ("data/README.md", include_str!("new_study/data-readme.md")),
+    ("data/README.md", include_str!("../../assets/new_study/data-readme.md")),
 ];
 
 pub(super) fn create(folder: &Path) -> Ended {

@@ -7,12 +7,11 @@ use smallvec::SmallVec;
 
 use super::cursor::Cursor;
 use super::log::Sort;
-use super::worker::PreparedCall;
 use super::{Fault, Outcome};
 use crate::check::program::{Node, Op, StepCall, Varies};
 use crate::data::Series;
 use crate::diagnostic::Diagnostic;
-use crate::steps::{Call, Effect, Host, PathArg, Prepared, Run};
+use crate::steps::{Call, Effect, Host, PathArg, Run, Staged};
 use crate::stream_key::join;
 use crate::value::{StepError, StepResult, Value};
 
@@ -45,18 +44,6 @@ impl Host for CallHost<'_> {
             error
         })
     }
-}
-
-/// A call of a step that is prepared for its options, and then applied to data.
-struct Staged<'a> {
-    call: &'a StepCall,
-    args: &'a [&'a Value],
-    /// How many of the arguments are data.
-    data: usize,
-    prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Prepared>,
-    /// The first of the data, or its residuals.
-    sample: Option<&'a Series>,
-    seed: Option<u64>,
 }
 
 impl<'a> Cursor<'a> {
@@ -103,21 +90,11 @@ impl<'a> Cursor<'a> {
     ) -> Outcome {
         let step = call.step;
         let host = CallHost { cursor: self, call, captures, fault: None.into() };
-        let sample = args.first().and_then(|first| match (&step.run, first) {
-            (Run::Direct(_), _) => None,
-            (_, Value::Series(series)) => Some(series),
-            (_, fit) => fit.as_record()?.series("residuals"),
-        });
-        let mut context = Call::new(step, &host, call.given, sample);
-        let seed = step.has(Effect::Random).then_some(seed);
+        let mut context = Call::new(step, &host, call.given, seed);
         let result = match step.run {
-            Run::Direct(run) => {
-                context.seed = seed;
-                run(&mut context, args)
-            }
-            Run::Staged { data, prepare } => {
-                let staged = Staged { call, args, data, prepare, sample, seed };
-                self.run_staged(&staged, &mut context, node.varies)
+            Run::Direct(run) => run(&mut context, args),
+            Run::Staged(ref staged) => {
+                self.run_staged(staged, call, node.varies, args, &mut context)
             }
         };
         let result = result.and_then(|value| {
@@ -154,34 +131,33 @@ impl<'a> Cursor<'a> {
     }
 
     /// Prepares the call unless this thread has done so for the same options and length, and applies it.
-    fn run_staged(&self, staged: &Staged, context: &mut Call, varies: Varies) -> StepResult<Value> {
-        let Staged { call, args, data, sample, .. } = *staged;
-        let apply = |prepared: &PreparedCall, context: &mut Call| {
-            (context.cited, context.seed) = (prepared.cited, staged.seed);
-            (prepared.apply)(context, &args[..data])
-        };
-        let options = call.args.iter().zip(args).skip(data);
+    fn run_staged(
+        &self,
+        staged: &Staged,
+        call: &StepCall,
+        varies: Varies,
+        args: &[&Value],
+        context: &mut Call,
+    ) -> StepResult<Value> {
+        let data = &args[..staged.data];
+        let sample = data.first().and_then(|first| match first {
+            Value::Series(series) => Some(series),
+            fit => fit.as_record()?.series("residuals"),
+        });
+        let options = call.args.iter().zip(args).skip(staged.data);
         let options = options.filter(|(node, _)| !matches!(node.op, Op::Constant(_)));
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
-        let site = (std::ptr::from_ref(call).addr(), context.n, self.axes_key(axes));
+        let site =
+            (std::ptr::from_ref(call).addr(), sample.map_or(0, Series::len), self.axes_key(axes));
         let (options, dates) = (options.map(|(_, value)| *value), sample.map(Series::calendar));
         let mut calls = self.worker.calls.borrow_mut();
         if let Some(prepared) = calls.find(&site, options.clone(), dates) {
-            return apply(prepared, context);
+            return prepared.apply(context, data);
         }
-        let prepared = PreparedCall {
-            apply: (staged.prepare)(context, args)?,
-            cited: context.cited,
-            options: options.cloned().collect(),
-            dates: dates.filter(|_| context.reads_dates).cloned(),
-        };
-        debug_assert!(
-            context.warnings.is_empty() && context.notes.is_empty(),
-            "only a result has messages"
-        );
-        let result = apply(&prepared, context);
+        let prepared = context.prepare(staged, args, sample)?;
+        let result = prepared.apply(context, data);
         if varies != Varies::default() {
-            calls.keep(site, context.n, prepared);
+            calls.keep(site, options.cloned().collect(), prepared);
         }
         result
     }

@@ -23,19 +23,10 @@ pub(super) struct Worker {
 /// options vary with.
 pub(super) type Site = (usize, usize, u64);
 
-pub(super) struct PreparedCall {
-    pub(super) apply: Prepared,
-    /// The works that the step said it would use.
-    pub(super) cited: u64,
-    /// The options that are not constants, as they were. Random ones differ within one site.
-    pub(super) options: Vec<Value>,
-    /// The dates of the data, if the step read them.
-    pub(super) dates: Option<Calendar>,
-}
-
 #[derive(Default)]
 pub(super) struct PreparedCalls {
-    calls: HashMap<Site, PreparedCall>,
+    /// Each with those of its options that are not constants. Random ones differ within one site.
+    calls: HashMap<Site, (Vec<Value>, Prepared)>,
     observations: usize,
 }
 
@@ -46,20 +37,19 @@ impl PreparedCalls {
         site: &Site,
         options: impl Iterator<Item = &'a Value>,
         dates: Option<&Calendar>,
-    ) -> Option<&PreparedCall> {
-        self.calls.get(site).filter(|call| {
-            call.options.iter().zip(options).all(|(then, now)| then.same(now))
-                && call.dates.as_ref().is_none_or(|then| Some(then) == dates)
-        })
+    ) -> Option<&Prepared> {
+        let (then, call) = self.calls.get(site)?;
+        let has_dates = call.dates.as_ref().is_none_or(|then| Some(then) == dates);
+        (has_dates && then.iter().zip(options).all(|(then, now)| then.same(now))).then_some(call)
     }
 
-    /// Keeps a call that was prepared for `n` observations, and forgets all others if there is no room.
-    pub(super) fn keep(&mut self, site: Site, n: usize, call: PreparedCall) {
-        let size = n.max(FEWEST_OBSERVATIONS);
+    /// Keeps a call, and forgets all others if there is no room.
+    pub(super) fn keep(&mut self, site: Site, options: Vec<Value>, call: Prepared) {
+        let size = call.n.max(FEWEST_OBSERVATIONS);
         if self.observations + size > MOST_OBSERVATIONS {
             *self = Self::default();
         }
         self.observations += size;
-        self.calls.insert(site, call);
+        self.calls.insert(site, (options, call));
     }
 }

@@ -180,11 +180,9 @@ impl Content {
                 let names = record.fields().filter(|(_, value)| fits(value));
                 let names =
                     suggest::listing(names.map(|(field, _)| format!("`.{}`", field.name)), "or");
-                return Err(StepError::new(format!(
-                    "no single number stands for {}",
-                    record.kind.noun
-                ))
-                .hint(format!("name one of its fields in `cells`: {names}")));
+                let message = format!("no single number stands for {}", record.kind.noun);
+                return Err(StepError::new(message)
+                    .hint(format!("name one of its fields in `cells`: {names}")));
             }
         }
         Ok(())

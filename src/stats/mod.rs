@@ -20,6 +20,7 @@ pub use error::{Error, ErrorKind, Result, Warning};
 pub use generators::*;
 pub use memory::*;
 pub use numeric::frac_diff;
+use options::options;
 pub use options::{Alternative, ArOrder, Bandwidth, Change, Trend};
 pub use regression::*;
 pub use tools::bootstrap::Whitening;

@@ -1,4 +1,30 @@
-//! Options that several methods share.
+//! Options that several methods share, and how a method declares its own.
+
+/// Declares the options of a method, each with its default. The struct can gain fields in any release.
+macro_rules! options {
+    (
+        $(#[doc = $doc:literal])+
+        $name:ident { $($(#[doc = $field_doc:literal])+ $field:ident: $ty:ty = $default:expr,)+ }
+    ) => {
+        $(#[doc = $doc])+
+        #[derive(Clone, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            $(
+                $(#[doc = $field_doc])+
+                #[doc = concat!("\n\nThe default is `", stringify!($default), "`.")]
+                pub $field: $ty,
+            )+
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default),+ }
+            }
+        }
+    };
+}
+pub(super) use options;
 
 /// The side on which a test rejects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

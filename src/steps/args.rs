@@ -51,32 +51,33 @@ fn collect_words(ty: &Type, words: &mut Vec<&'static str>) {
     }
 }
 
+/// Makes a parameter type from the kinds of value that it accepts. Any other kind is a mismatch.
 macro_rules! from_value {
-    ($($rust:ty: $ty:ident, $pattern:pat => $result:expr;)*) => {$(
+    ($rust:ty as $ty:expr, |$value:tt| $($pattern:pat $(if $guard:expr)? => $result:expr),+ $(,)?) => {
         impl<'a> FromValue<'a> for $rust {
-            const TYPE: Type = Type::$ty;
+            const TYPE: Type = $ty;
             fn from_value(value: &'a Value) -> StepResult<Self> {
+                let $value = value;
                 match value {
-                    $pattern => Ok($result),
+                    $($pattern $(if $guard)? => Ok($result),)+
                     other => Err(Self::mismatch(other)),
                 }
             }
         }
-    )*};
+    };
 }
+pub(crate) use from_value;
 
-from_value! {
-    f64: Number, Value::Number(number) => *number;
-    bool: Bool, Value::Bool(flag) => *flag;
-    Date: Date, Value::Date(date) => *date;
-    &'a Text: Text, Value::Text(text) => text;
-    &'a Series: Series, Value::Series(series) => series;
-    &'a Grid: Grid, Value::Grid(grid) => grid;
-    &'a Record: AnyRecord, Value::Record(record) => record;
-    Named<'a>: Map, Value::Map(entries) => Named(entries);
-    PathArg<'a>: Path, Value::Text(text) => PathArg(text);
-    ColumnName<'a>: Column, Value::Text(text) => ColumnName(text);
-}
+from_value!(f64 as Type::Number, |_| Value::Number(number) => *number);
+from_value!(bool as Type::Bool, |_| Value::Bool(flag) => *flag);
+from_value!(Date as Type::Date, |_| Value::Date(date) => *date);
+from_value!(&'a Text as Type::Text, |_| Value::Text(text) => text);
+from_value!(&'a Series as Type::Series, |_| Value::Series(series) => series);
+from_value!(&'a Grid as Type::Grid, |_| Value::Grid(grid) => grid);
+from_value!(&'a Record as Type::AnyRecord, |_| Value::Record(record) => record);
+from_value!(Named<'a> as Type::Map, |_| Value::Map(entries) => Named(entries));
+from_value!(PathArg<'a> as Type::Path, |_| Value::Text(text) => PathArg(text));
+from_value!(ColumnName<'a> as Type::Column, |_| Value::Text(text) => ColumnName(text));
 
 /// `{name: value, …}`.
 #[derive(Clone, Copy)]
@@ -240,26 +241,27 @@ impl FromValue<'_> for Function {
     }
 }
 
-impl FromValue<'_> for Bandwidth {
-    const TYPE: Type = Type::OneOf(&[Type::Number, Type::Power, Type::Choice(&["auto"])]);
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::Number(_) => usize::from_value(value).map(Self::Count),
-            Value::Power(exponent) => Ok(Self::Power(*exponent)),
-            Value::Text(text) if text.as_str() == "auto" => Ok(Self::Auto),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Bandwidth as Type::OneOf(&[Type::Number, Type::Power, Type::Choice(&["auto"])]), |value|
+    Value::Number(_) => Self::Count(usize::from_value(value)?),
+    Value::Power(exponent) => Self::Power(*exponent),
+    Value::Text(text) if text.as_str() == "auto" => Self::Auto,
 }
 
 /// Names the variants of a `Copy + PartialEq` enum as a script writes them, for parameters and fields.
+/// With `enum` before its name, it also declares the enum.
 macro_rules! choice {
+    (enum $name:ident { $($word:literal => $variant:ident),+ $(,)? }) => {
+        #[derive(Clone, Copy, PartialEq)]
+        pub(crate) enum $name {
+            $($variant),+
+        }
+        choice!($name { $($word => $variant),+ });
+    };
     ($ty:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
         impl $crate::steps::FromValue<'_> for $ty {
             const TYPE: $crate::value::Type = $crate::value::Type::Choice(&[$($word),+]);
             fn from_value(value: &$crate::value::Value) -> $crate::steps::StepResult<Self> {
                 match value {
-                    $crate::value::Value::Choice(index) => Ok([$(Self::$variant),+][*index]),
                     $($crate::value::Value::Text(text) if text.as_str() == $word => Ok(Self::$variant),)+
                     other => Err(Self::mismatch(other)),
                 }

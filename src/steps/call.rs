@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::known_dates::KnownDates;
-use super::{Function, PathArg, Step};
-use crate::data::Series;
+use super::{Apply, Effect, Function, PathArg, Staged, Step};
+use crate::data::{Calendar, Series};
 use crate::stats;
 use crate::value::{StepError, StepResult, Value};
 
@@ -20,46 +20,73 @@ pub(crate) trait Host {
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
 }
 
-/// One call of a step, or one stage of it.
+/// One call of a step, or its preparation.
 pub(crate) struct Call<'a> {
     step: &'static Step,
     host: &'a dyn Host,
     /// One bit for each parameter that the script gave.
     given: u64,
-    /// `None` while a step is prepared, since that is done once for many draws.
-    pub(crate) seed: Option<u64>,
+    /// `None` in a preparation, which serves many draws.
+    seed: Option<u64>,
     /// The first of the data that a step is prepared for. The step never sees its values.
     sample: Option<&'a Series>,
+    reads_dates: bool,
     /// The number of observations that a step is prepared for. A step that takes no data sets it.
     pub(crate) n: usize,
-    /// Whether the preparation holds only for data on the same dates.
-    pub(crate) reads_dates: bool,
     /// One bit for each of the step's references that this call used.
     pub(crate) cited: u64,
     pub(crate) warnings: Vec<String>,
     pub(crate) notes: Vec<String>,
 }
 
+/// A step that is ready for any data of one length.
+pub(crate) struct Prepared {
+    apply: Apply,
+    cited: u64,
+    pub(crate) n: usize,
+    /// The dates that the data must have too, if the options name one.
+    pub(crate) dates: Option<Calendar>,
+}
+
+impl Prepared {
+    pub(crate) fn apply(&self, call: &mut Call, data: &[&Value]) -> StepResult<Value> {
+        call.cited = self.cited;
+        (self.apply)(call, data)
+    }
+}
+
 impl<'a> Call<'a> {
-    pub(crate) fn new(
-        step: &'static Step,
-        host: &'a dyn Host,
-        given: u64,
-        sample: Option<&'a Series>,
-    ) -> Self {
-        let (n, warnings, notes) = (sample.map_or(0, Series::len), Vec::new(), Vec::new());
+    pub(crate) fn new(step: &'static Step, host: &'a dyn Host, given: u64, seed: u64) -> Self {
+        let seed = step.has(Effect::Random).then_some(seed);
+        let (sample, reads_dates, warnings, notes) = (None, false, Vec::new(), Vec::new());
         Self {
             step,
             host,
             given,
-            seed: None,
+            seed,
             sample,
-            n,
-            reads_dates: false,
+            reads_dates,
+            n: 0,
             cited: u64::MAX,
             warnings,
             notes,
         }
+    }
+
+    /// Prepares the step for the options among `args`, and for data like `sample`.
+    pub(crate) fn prepare(
+        &self,
+        staged: &Staged,
+        args: &[&Value],
+        sample: Option<&Series>,
+    ) -> StepResult<Prepared> {
+        let n = sample.map_or(0, Series::len);
+        let mut call =
+            Call { seed: None, sample, n, ..Call::new(self.step, self.host, self.given, 0) };
+        let apply = (staged.prepare)(&mut call, args)?;
+        debug_assert!(call.warnings.is_empty() && call.notes.is_empty(), "only results have those");
+        let dates = sample.filter(|_| call.reads_dates).map(|sample| sample.calendar().clone());
+        Ok(Prepared { apply, cited: call.cited, n: call.n, dates })
     }
 
     /// The seed of this call's own random stream.

@@ -24,13 +24,20 @@ pub(crate) struct Step {
 pub(crate) enum Run {
     /// From all the arguments to the result.
     Direct(fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>),
-    /// The first `data` parameters are data, and the rest options. Given all the arguments, `prepare`
-    /// gives what serves for those options and any data of that length.
-    Staged { data: usize, prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Prepared> },
+    Staged(Staged),
+}
+
+/// A step that is prepared for its options, and then applied to data.
+#[derive(Debug)]
+pub(crate) struct Staged {
+    /// How many of its first parameters are data.
+    pub(crate) data: usize,
+    /// Takes all the arguments.
+    pub(crate) prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Apply>,
 }
 
 /// From the data of a step to its result.
-pub(crate) type Prepared = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send>;
+pub(crate) type Apply = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send>;
 
 #[derive(Debug)]
 pub(crate) struct Param {
@@ -91,8 +98,9 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 /// Declares a step: a static [`Step`], and a struct of its arguments.
 ///
 /// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`,
-/// which is written beside the declaration. Parameter types implement [`super::FromValue`], and may
-/// borrow for `'a`. A default is script source; an `Option` without one may be left out.
+/// which is written beside the declaration or, if it is one line, after the returned type as
+/// `= |args| …`. Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is
+/// script source; an `Option` without one may be left out.
 ///
 /// A method lists its data in brackets before the struct. Its function then sees only the options,
 /// and gives a closure over the data, of the type [`prepared!`].
@@ -104,7 +112,7 @@ macro_rules! step {
             $args:ident {
                 $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
             }
-        ) -> $returns:ty;
+        ) -> $returns:ty $(= |$own:pat_param| $body:expr)?;
         $(effects: [$($effect:ident),*];)?
         $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
@@ -113,6 +121,10 @@ macro_rules! step {
             $($param: $ty,)*
             _borrow: std::marker::PhantomData<&'a ()>,
         }
+
+        $(fn $name(_: &mut $crate::steps::Call, $own: $args) -> $crate::steps::StepResult<$returns> {
+            $body
+        })?
 
         pub(crate) static $step: $crate::steps::Step = {
             use $crate::steps::{FromValue, Param, Run, StepResult, bare};
@@ -153,7 +165,7 @@ macro_rules! step {
         fn prepare<'a>(
             call: &mut $crate::steps::Call<'_>,
             values: &[&'a Value],
-        ) -> StepResult<$crate::steps::Prepared> {
+        ) -> StepResult<$crate::steps::Apply> {
             let mut values = values.iter().copied();
             $(let _: $ty = step!(@next values, $data);)*
             let apply = $name(call, arguments(values)?)?;
@@ -162,7 +174,7 @@ macro_rules! step {
                 apply(call, $(step!(@next values, $data)),*).map(<$returns>::into_value)
             }))
         }
-        Run::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare }
+        Run::Staged($crate::steps::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare })
     }};
     (@next $values:ident, $param:ident) => {
         FromValue::from_value($values.next().unwrap_or(&Value::Nothing))

@@ -7,6 +7,7 @@ mod call;
 mod declare;
 mod known_dates;
 pub(crate) mod manual;
+mod prelude;
 mod regressors;
 
 mod basics;
@@ -22,12 +23,9 @@ mod unit_roots;
 
 use std::sync::LazyLock;
 
-pub(crate) use args::{
-    ColumnName, Draws, FromValue, Function, Named, OneOrMany, PathArg, Rest, Sample, SeriesOrFit,
-    choice, count_or,
-};
-pub(crate) use call::{Call, Host};
-pub(crate) use declare::{Effect, LikeFirst, Param, Prepared, Run, Step, bare, prepared, step};
+pub(crate) use args::{FromValue, Function, PathArg, choice};
+pub(crate) use call::{Call, Host, Prepared};
+pub(crate) use declare::{Apply, Effect, Param, Run, Staged, Step, bare};
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 

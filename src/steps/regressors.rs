@@ -84,14 +84,7 @@ pub(super) fn fitted_and_residuals(y: &Series, residuals: Vec<f64>) -> (Series, 
     (y.with_values(fitted.collect()), y.with_values(residuals))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Errors {
-    Classical,
-    White,
-    NeweyWest,
-}
-
-choice!(Errors { "classical" => Classical, "white" => White, "newey_west" => NeweyWest });
+choice!(enum Errors { "classical" => Classical, "white" => White, "newey_west" => NeweyWest });
 
 impl Errors {
     /// Combines the arguments `errors`, `lags` and `prewhiten`, and cites the estimator besides `works`.

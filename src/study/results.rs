@@ -87,7 +87,7 @@ fn to_json(value: &Value) -> Json {
         entries.map(|(name, value)| (name, to_json(value))).collect()
     };
     match value {
-        Value::Nothing | Value::Choice(_) => Json::Null,
+        Value::Nothing => Json::Null,
         Value::Number(value) => number(*value),
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),

@@ -46,8 +46,6 @@ pub(crate) enum Value {
     Series(Series),
     DataSet(Arc<DataSet>),
     Grid(Arc<Grid>),
-    /// An option that the checker resolved to its place in a parameter's choices. Only steps see it.
-    Choice(usize),
     /// The result of a step, or the summary of a simulated binding. Only the interpreter knows all
     /// kinds, and so can read one back. What serde skips must come last, or it miscounts the rest.
     #[serde(skip_deserializing)]
@@ -91,7 +89,7 @@ impl Value {
             Self::Nothing => "nothing",
             Self::Number(_) => "a number",
             Self::Bool(_) => "true or false",
-            Self::Text(_) | Self::Choice(_) => "text",
+            Self::Text(_) => "text",
             Self::Date(_) => "a date",
             Self::Power(_) => "a bandwidth rule",
             Self::List(_) => "a list",

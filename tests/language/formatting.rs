@@ -45,7 +45,7 @@ fn a_sign_that_opens_a_line_is_settled_in_one_pass() {
 
 #[test]
 fn the_shipped_scripts_are_formatted() {
-    let folders = ["pipelines", "src/cli/new_study"].map(|name| root().join(name));
+    let folders = ["pipelines", "assets/new_study"].map(|name| root().join(name));
     Folder::new()
         .fracpipe(&["fmt", "--check", folders[0].to_str().unwrap(), folders[1].to_str().unwrap()])
         .expect(0);

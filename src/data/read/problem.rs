@@ -60,11 +60,5 @@ pub(crate) struct Remarks {
 
 /// Text from a file, made fit for a message: on one line, without control characters, and short.
 pub(super) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let mut shown: String =
-        text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    if text.chars().nth(LONGEST).is_some() {
-        shown.push('…');
-    }
-    shown
+    crate::suggest::cut_short(text, 60).replace(char::is_control, " ")
 }

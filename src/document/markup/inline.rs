@@ -121,10 +121,7 @@ impl<'a> Line<'a> {
 
 /// The start of some text, for a message.
 pub(crate) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 80;
-    let text = printable(text.trim());
-    let cut = if text.chars().count() > LONGEST { "…" } else { "" };
-    text.chars().take(LONGEST).chain(cut.chars()).collect()
+    crate::suggest::cut_short(&printable(text.trim()), 80)
 }
 
 /// Turns the hyphen of a negative number, as in "at -0.5", into a minus sign.

@@ -8,13 +8,11 @@ use std::ops::Range;
 
 use super::date_interval::reach;
 use super::regimes::{Regimes, ranges, slices};
-use crate::stats::numeric::{
-    check_inexact, check_level, is_rounding_error, observations, t_p_values,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{Fit, checked_fit};
 use crate::stats::tools::partition::RegressionSearch;
 use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
-use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
+use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
 
 /// In regimes shorter than this, robust variances are noisy enough to double the size of the tests.
 const SHORT_FOR_ROBUST: usize = 60;
@@ -33,34 +31,21 @@ pub enum BaiPerronCount {
     Sequential,
 }
 
-/// Options of [`bai_perron`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BaiPerronOptions {
-    /// The number of breaks to fit, or how to choose it.
-    pub count: BaiPerronCount,
-    /// The most breaks to consider; if `None`, 5, or `count`, or as many as `trim` allows.
-    pub max: Option<usize>,
-    /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
-    pub trim: f64,
-    /// The deterministic terms, which change like the other coefficients.
-    pub trend: Trend,
-    /// What the tests, standard errors and intervals allow for.
-    pub errors: ErrorModel,
-    /// The coverage of the intervals.
-    pub level: f64,
-}
-
-impl Default for BaiPerronOptions {
-    fn default() -> Self {
-        Self {
-            count: BaiPerronCount::Bic,
-            max: None,
-            trim: 0.15,
-            trend: Trend::Constant,
-            errors: ErrorModel::Classical,
-            level: 0.95,
-        }
+options! {
+    /// Options of [`bai_perron`].
+    BaiPerronOptions {
+        /// The number of breaks to fit, or how to choose it.
+        count: BaiPerronCount = BaiPerronCount::Bic,
+        /// The most breaks to consider; if `None`, 5, or `count`, or as many as `trim` allows.
+        max: Option<usize> = None,
+        /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
+        trim: f64 = 0.15,
+        /// The deterministic terms, which change like the other coefficients.
+        trend: Trend = Trend::Constant,
+        /// What the tests, standard errors and intervals allow for.
+        errors: ErrorModel = ErrorModel::Classical,
+        /// The coverage of the intervals.
+        level: f64 = 0.95,
     }
 }
 

@@ -3,13 +3,63 @@
 //! The hybrid is equation 8 of Harvey and Leybourne (2014). The criteria that choose the number of
 //! breaks count each break's date as a parameter, as Iacone, Nielsen and Taylor (2022) do.
 
-use super::breaks_options::{BreakCount, BreaksOptions, DatingMethod};
 use super::dating::{Dating, Design, Search, fit_trend, tie};
-use crate::stats::numeric::{
-    Candidates, check_can_vary, check_residuals, check_varies, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::{Change, Error, Result, Warning};
+use crate::stats::{Change, Error, Result, Warning, options};
+
+/// The regression whose residual sum of squares the dates minimise.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum DatingMethod {
+    /// The series on its trend.
+    Levels,
+    /// The same in first differences.
+    Differences,
+    /// The same after y_t − ρ·y_{t−1}, for this ρ in (−1, 1]. The first observation stays as it is.
+    QuasiDifferences(f64),
+    /// The best quasi-difference among these values of ρ, such as [`DatingMethod::HYBRID_GRID`].
+    Hybrid(Vec<f64>),
+    /// The series on its own lag, its trend, and a pulse after each break.
+    Dynamic,
+}
+
+impl DatingMethod {
+    /// The values of ρ that Harvey and Leybourne (2014) recommend for the hybrid.
+    pub const HYBRID_GRID: &[f64] = &[0.0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975, 1.0];
+}
+
+/// How many breaks there are.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum BreakCount {
+    /// This many, at dates to be estimated.
+    Exactly(usize),
+    /// One at each of these known positions.
+    At(Vec<usize>),
+    /// The number up to `max` that minimises n·ln(RSS/n) + p·ln n.
+    Bic,
+    /// The number up to `max` that minimises n·ln(RSS/n) + 2p·ln ln n.
+    Hq,
+}
+
+options! {
+    /// The options of [`breaks`].
+    BreaksOptions {
+        /// What changes.
+        change: Change = Change::Mean,
+        /// How many breaks there are.
+        count: BreakCount = BreakCount::Exactly(1),
+        /// The most breaks that a criterion may choose.
+        max: usize = 5,
+        /// How to date them.
+        method: DatingMethod = DatingMethod::Levels,
+        /// The share of the sample at each end that has no break, or a count.
+        trim: f64 = 0.15,
+        /// The least distance between breaks, as a share of the sample or a count.
+        spacing: f64 = 0.10,
+    }
+}
 
 const MAX_GRID: usize = 1000;
 /// The most observations times designs whose tables a plan keeps.

@@ -6,17 +6,17 @@ use std::f64::consts::{PI, TAU};
 use crate::stats::numeric::{cumulate, first_largest};
 use crate::stats::tools::least_squares::checked_fit;
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum};
-use crate::stats::{Result, Trend};
+use crate::stats::{Result, Trend, options};
 
 /// The points that the limit exceeds with probability 10%, 5% and 1%.
 const KOLMOGOROV_CRITICAL: [f64; 3] = [1.22384787, 1.35809864, 1.62762361];
 
-/// Options of [`cusum_test`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct CusumOptions {
-    /// The autocovariances in σ², with Bartlett weights; 0 for uncorrelated errors.
-    pub lags: usize,
+options! {
+    /// Options of [`cusum_test`].
+    CusumOptions {
+        /// The autocovariances in σ², with Bartlett weights; 0 for uncorrelated errors.
+        lags: usize = 0,
+    }
 }
 
 /// The result of [`cusum_test`].

@@ -8,9 +8,7 @@
 use std::f64::consts::TAU;
 
 use crate::stats::Result;
-use crate::stats::numeric::{
-    Candidates, Filter, cumulate, first_largest, fractional_difference, fractional_weights,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
 use crate::stats::tools::spectrum::ExtendedWhittle;
 

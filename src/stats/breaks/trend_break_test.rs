@@ -9,28 +9,22 @@ use crate::stats::numeric::{Candidates, check_enough, check_residuals, check_var
 use crate::stats::tools::bootstrap::check_reps;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::spectrum::{AtBandwidth, DEFAULT_BANDWIDTH, ExtendedWhittle};
-use crate::stats::{Bandwidth, Error, Result, Warning};
+use crate::stats::{Bandwidth, Error, Result, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
 const REPS: RangeInclusive<usize> = 99..=1_000_000;
 
-/// The options of [`trend_break_test`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TrendBreakOptions {
-    /// The share of the sample at each end where no break is sought, or a number of observations.
-    pub trim: f64,
-    /// The number of frequencies in the estimate of d.
-    pub bandwidth: Bandwidth,
-    /// The number of simulated statistics behind the p-value.
-    pub reps: usize,
-    /// The seed of that simulation. Calls that share it and the sample size share the work.
-    pub seed: u64,
-}
-
-impl Default for TrendBreakOptions {
-    fn default() -> Self {
-        Self { trim: 0.15, bandwidth: DEFAULT_BANDWIDTH, reps: 4999, seed: 0 }
+options! {
+    /// The options of [`trend_break_test`].
+    TrendBreakOptions {
+        /// The share of the sample at each end where no break is sought, or a number of observations.
+        trim: f64 = 0.15,
+        /// The number of frequencies in the estimate of d.
+        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        /// The number of simulated statistics behind the p-value.
+        reps: usize = 4999,
+        /// The seed of that simulation. Calls that share it and the sample size share the work.
+        seed: u64 = 0,
     }
 }
 

@@ -2,11 +2,8 @@
 
 use super::innovations::{Innovations, Shocks};
 use super::stationary_noise::StationaryNoise;
-use crate::stats::numeric::{
-    Differencer, apply_inverse, check_finite, check_order, cumulate, multiplied, negated,
-    root_radius, roots_within,
-};
-use crate::stats::{Error, Result};
+use crate::stats::numeric::*;
+use crate::stats::{Error, Result, options};
 
 const MAX_LENGTH: usize = 20_000_000;
 const MAX_COEFFICIENTS: usize = 1000;
@@ -24,40 +21,25 @@ pub enum ArfimaKind {
     Stationary,
 }
 
-/// The options of [`arfima`]. The default is standard normal white noise.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct ArfimaOptions {
-    /// The order of integration.
-    pub d: f64,
-    /// The coefficients of 1 − φ_1·L − … .
-    pub ar: Vec<f64>,
-    /// The coefficients of 1 + θ_1·L + … .
-    pub ma: Vec<f64>,
-    /// How the process starts; by default from zero.
-    pub kind: ArfimaKind,
-    /// The distribution of the shocks, whose variance is always 1.
-    pub innovations: Innovations,
-    /// The weight of the last squared shock in the conditional variance.
-    pub arch: f64,
-    /// The weight of the last conditional variance.
-    pub garch: f64,
-    /// The same seed gives the same shocks.
-    pub seed: u64,
-}
-
-impl Default for ArfimaOptions {
-    fn default() -> Self {
-        Self {
-            d: 0.0,
-            ar: Vec::new(),
-            ma: Vec::new(),
-            kind: ArfimaKind::Truncated,
-            innovations: Innovations::Normal,
-            arch: 0.0,
-            garch: 0.0,
-            seed: 0,
-        }
+options! {
+    /// The options of [`arfima`]. The default is standard normal white noise.
+    ArfimaOptions {
+        /// The order of integration.
+        d: f64 = 0.0,
+        /// The coefficients of 1 − φ_1·L − … .
+        ar: Vec<f64> = Vec::new(),
+        /// The coefficients of 1 + θ_1·L + … .
+        ma: Vec<f64> = Vec::new(),
+        /// How the process starts.
+        kind: ArfimaKind = ArfimaKind::Truncated,
+        /// The distribution of the shocks, whose variance is always 1.
+        innovations: Innovations = Innovations::Normal,
+        /// The weight of the last squared shock in the conditional variance.
+        arch: f64 = 0.0,
+        /// The weight of the last conditional variance.
+        garch: f64 = 0.0,
+        /// The same seed gives the same shocks.
+        seed: u64 = 0,
     }
 }
 

@@ -5,13 +5,10 @@
 
 use std::f64::consts::TAU;
 
-use crate::stats::numeric::{
-    Filter, check_at_most, check_inexact, check_level, check_residuals, check_varies, dot, negated,
-    normal_p_value, normal_reach, roots_within, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
 use crate::stats::tools::least_squares::{least_squares, std_errors, trend_columns};
-use crate::stats::{Alternative, Error, Result, Trend, Warning};
+use crate::stats::{Alternative, Error, Result, Trend, Warning, options};
 
 const HIGHEST_ARMA_ORDER: usize = 36;
 /// An inverse root beyond this modulus is near enough to 1 to trade places with d.
@@ -19,23 +16,17 @@ const NEAR_UNIT_ROOT: f64 = 0.9;
 /// The 5% point of a likelihood ratio with one restriction.
 const INDISTINCT: f64 = 3.84;
 
-/// Options of [`arfima_fit`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ArfimaFitOptions {
-    /// The autoregressive order.
-    pub ar: usize,
-    /// The moving-average order.
-    pub ma: usize,
-    /// The deterministic terms, which are estimated with the rest. Time runs from 1.
-    pub trend: Trend,
-    /// The coverage of the interval for d.
-    pub level: f64,
-}
-
-impl Default for ArfimaFitOptions {
-    fn default() -> Self {
-        Self { ar: 0, ma: 0, trend: Trend::Constant, level: 0.95 }
+options! {
+    /// Options of [`arfima_fit`].
+    ArfimaFitOptions {
+        /// The autoregressive order.
+        ar: usize = 0,
+        /// The moving-average order.
+        ma: usize = 0,
+        /// The deterministic terms, which are estimated with the rest. Time runs from 1.
+        trend: Trend = Trend::Constant,
+        /// The coverage of the interval for d.
+        level: f64 = 0.95,
     }
 }
 

@@ -5,31 +5,23 @@
 
 use std::sync::Arc;
 
-use crate::stats::numeric::{
-    Differencer, RealFourier, check_can_vary, cumulate, dot, normal_p_value, shared,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::spectrum::{
     DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth, check_random, lowest, periodogram_by,
 };
-use crate::stats::{Alternative, Bandwidth, Error, Result, Warning};
+use crate::stats::{Alternative, Bandwidth, Error, Result, Warning, options};
 
 const LARGEST_ORDER: f64 = 5.0;
 
-/// The options of [`lobato_robinson`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct LobatoRobinsonOptions {
-    /// The order of integration under the null hypothesis.
-    pub d0: f64,
-    /// The number of frequencies.
-    pub bandwidth: Bandwidth,
-    /// The side of `d0` on which the test rejects.
-    pub alternative: Alternative,
-}
-
-impl Default for LobatoRobinsonOptions {
-    fn default() -> Self {
-        Self { d0: 0.0, bandwidth: DEFAULT_BANDWIDTH, alternative: Alternative::TwoSided }
+options! {
+    /// The options of [`lobato_robinson`].
+    LobatoRobinsonOptions {
+        /// The order of integration under the null hypothesis.
+        d0: f64 = 0.0,
+        /// The number of frequencies.
+        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        /// The side of `d0` on which the test rejects.
+        alternative: Alternative = Alternative::TwoSided,
     }
 }
 

@@ -5,15 +5,13 @@
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
-use crate::stats::numeric::{
-    RealFourier, check_at_most, check_enough, check_level, check_residuals, normal_reach,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::spectrum::{
     AtBandwidth, DEFAULT_BANDWIDTH, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER,
     LocalWhittle, TwoStepWhittle, check_random, lowest, periodogram_by,
 };
-use crate::stats::{Bandwidth, Error, Result, Warning};
+use crate::stats::{Bandwidth, Error, Result, Warning, options};
 
 const HIGHEST_DEGREE: usize = 10;
 /// The fewest for which the default bandwidth suits every estimator.
@@ -47,31 +45,19 @@ pub enum Origin {
     Zero,
 }
 
-/// The options of [`memory`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct MemoryOptions {
-    /// The estimator.
-    pub method: MemoryMethod,
-    /// The number of frequencies. The automatic rule starts from a two-step estimate of d.
-    pub bandwidth: Bandwidth,
-    /// The degree of the polynomial trend that is removed first; 0 removes the mean.
-    pub degree: usize,
-    /// Used by [`MemoryMethod::Exact`] alone.
-    pub origin: Origin,
-    /// The coverage of the interval.
-    pub level: f64,
-}
-
-impl Default for MemoryOptions {
-    fn default() -> Self {
-        Self {
-            method: MemoryMethod::TwoStep,
-            bandwidth: DEFAULT_BANDWIDTH,
-            degree: 0,
-            origin: Origin::Mean,
-            level: 0.95,
-        }
+options! {
+    /// The options of [`memory`].
+    MemoryOptions {
+        /// The estimator.
+        method: MemoryMethod = MemoryMethod::TwoStep,
+        /// The number of frequencies. The automatic rule starts from a two-step estimate of d.
+        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        /// The degree of the polynomial trend that is removed first; 0 removes the mean.
+        degree: usize = 0,
+        /// Used by [`MemoryMethod::Exact`] alone.
+        origin: Origin = Origin::Mean,
+        /// The coverage of the interval.
+        level: f64 = 0.95,
     }
 }
 

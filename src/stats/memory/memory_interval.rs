@@ -6,7 +6,7 @@
 
 use std::cell::OnceCell;
 
-use super::lm_test::{LmOptions, lm_test};
+use super::lm_test::{LmOptions, LmPlan};
 use super::lobato_robinson::{LobatoRobinsonOptions, LobatoRobinsonPlan};
 use crate::stats::numeric::{check_level, normal_p_value, normal_reach};
 use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, Result, Warning};
@@ -16,12 +16,14 @@ const GRID_STEP: f64 = 0.02;
 const TOLERANCE: f64 = 1e-6;
 const MODEL_CHANGES: [f64; 2] = [0.5, 1.5];
 const HIGHEST_ORDER: f64 = 5.0;
+/// For a longer series, the tests of a whole grid would take too much memory.
+const LONGEST_KEPT: usize = 1 << 12;
 
 /// The test that [`memory_interval`] inverts.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum InvertedTest {
-    /// [`lm_test`] with these options, whose `d0` and `alternative` are not used.
+    /// [`lm_test`](crate::stats::lm_test) with these options, whose `d0` and `alternative` are not used.
     Lm(LmOptions),
     /// [`lobato_robinson`](crate::stats::lobato_robinson) at this bandwidth. To allow for breaks, pass residuals as the data.
     LobatoRobinson(Bandwidth),
@@ -78,66 +80,93 @@ struct Point {
     verdict: Verdict,
 }
 
-struct Inversion<'a> {
-    data: &'a [f64],
-    test: &'a InvertedTest,
-    critical_value: f64,
-    /// For the Lobato–Robinson test, which takes the same one at every d0.
-    periodogram: OnceCell<Result<Vec<f64>>>,
-}
-
 /// The orders of integration that a test allowing for breaks does not reject.
 pub fn memory_interval(data: &[f64], options: &MemoryIntervalOptions) -> Result<MemoryInterval> {
-    check_level(options.level)?;
-    check_range(options)?;
-    let (from, to) = options.range;
-    let critical_value = normal_reach(options.level);
-    let inversion =
-        Inversion { data, test: &options.test, critical_value, periodogram: OnceCell::new() };
+    MemoryIntervalPlan::new(data.len(), options)?.apply(data)
+}
 
-    let grid = grid(options);
-    let (mut points, mut p_values) = (Vec::<Point>::new(), Vec::new());
-    let mut failure = None;
-    for &d0 in &grid {
-        let outcome = inversion.score(d0);
-        let point = inversion.judge(d0, &outcome);
-        match outcome {
-            Ok((score, _)) => p_values.push((d0, normal_p_value(score, Alternative::TwoSided))),
-            Err(error)
-                if matches!(error.kind(), ErrorKind::Degenerate | ErrorKind::NoConvergence) =>
-            {
-                failure.get_or_insert(error);
+pub(crate) struct MemoryIntervalPlan {
+    options: MemoryIntervalOptions,
+    critical_value: f64,
+    /// Each d0, with its test unless the series is long.
+    grid: Vec<(f64, Option<Result<TestPlan>>)>,
+}
+
+enum TestPlan {
+    Lm(LmPlan),
+    LobatoRobinson(LobatoRobinsonPlan),
+}
+
+impl InvertedTest {
+    fn plan(&self, n: usize, d0: f64) -> Result<TestPlan> {
+        match *self {
+            Self::Lm(ref options) => {
+                LmPlan::new(n, &LmOptions { d0, ..options.clone() }).map(TestPlan::Lm)
             }
-            Err(error) => return Err(error),
+            Self::LobatoRobinson(bandwidth) => {
+                let options = LobatoRobinsonOptions { d0, bandwidth, ..Default::default() };
+                LobatoRobinsonPlan::new(n, &options).map(TestPlan::LobatoRobinson)
+            }
         }
-        if let Some(&previous) = points.last() {
-            inversion.bisect(previous, point, &mut points);
-        }
-        points.push(point);
     }
-    if let Some(error) = failure.as_ref().filter(|_| 2 * p_values.len() < grid.len()) {
-        return Err(error.clone());
+}
+
+impl MemoryIntervalPlan {
+    pub(crate) fn new(n: usize, options: &MemoryIntervalOptions) -> Result<Self> {
+        check_level(options.level)?;
+        check_range(options)?;
+        let point = |d0| (d0, (n <= LONGEST_KEPT).then(|| options.test.plan(n, d0)));
+        let grid = grid(options).into_iter().map(point).collect();
+        Ok(Self { options: options.clone(), critical_value: normal_reach(options.level), grid })
     }
 
-    let pieces = runs(&points, Verdict::Accepted);
-    let bounded = pieces.iter().all(|&(lower, upper)| from < lower && upper < to);
-    let mut warnings: Vec<Warning> = shape_warnings(&points, &pieces, bounded, options.range);
-    if let Some(error) = failure {
-        warnings.push(Warning::new(format!(
-            "d in {} is left out of the set, since the test cannot be computed there: {error}",
-            describe(&runs(&points, Verdict::Unknown))
-        )));
-    }
-    for &(lower, upper) in &pieces {
-        for d0 in [lower, lower.midpoint(upper), upper] {
-            for warning in inversion.score(d0).map(|outcome| outcome.1).unwrap_or_default() {
-                if !warnings.contains(&warning) {
-                    warnings.push(warning);
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<MemoryInterval> {
+        let (Self { options, grid, .. }, (from, to)) = (self, self.options.range);
+        let inversion = Inversion { plan: self, data, periodogram: OnceCell::new() };
+        let (mut points, mut p_values) = (Vec::<Point>::new(), Vec::new());
+        let mut failure = None;
+        for &(d0, ref test) in grid {
+            let outcome =
+                test.as_ref().map_or_else(|| inversion.score(d0), |test| inversion.run(test));
+            let point = inversion.judge(d0, &outcome);
+            match outcome {
+                Ok((score, _)) => p_values.push((d0, normal_p_value(score, Alternative::TwoSided))),
+                Err(error)
+                    if matches!(error.kind(), ErrorKind::Degenerate | ErrorKind::NoConvergence) =>
+                {
+                    failure.get_or_insert(error);
+                }
+                Err(error) => return Err(error),
+            }
+            if let Some(&previous) = points.last() {
+                inversion.bisect(previous, point, &mut points);
+            }
+            points.push(point);
+        }
+        if let Some(error) = failure.as_ref().filter(|_| 2 * p_values.len() < grid.len()) {
+            return Err(error.clone());
+        }
+
+        let pieces = runs(&points, Verdict::Accepted);
+        let bounded = pieces.iter().all(|&(lower, upper)| from < lower && upper < to);
+        let mut warnings: Vec<Warning> = shape_warnings(&points, &pieces, bounded, options.range);
+        if let Some(error) = failure {
+            warnings.push(Warning::new(format!(
+                "d in {} is left out of the set, since the test cannot be computed there: {error}",
+                describe(&runs(&points, Verdict::Unknown))
+            )));
+        }
+        for &(lower, upper) in &pieces {
+            for d0 in [lower, lower.midpoint(upper), upper] {
+                for warning in inversion.score(d0).map(|outcome| outcome.1).unwrap_or_default() {
+                    if !warnings.contains(&warning) {
+                        warnings.push(warning);
+                    }
                 }
             }
         }
+        Ok(MemoryInterval { pieces, bounded, p_values, warnings })
     }
-    Ok(MemoryInterval { pieces, bounded, p_values, warnings })
 }
 
 fn check_range(options: &MemoryIntervalOptions) -> Result<()> {
@@ -169,25 +198,33 @@ fn grid(options: &MemoryIntervalOptions) -> Vec<f64> {
 
 type Outcome = Result<(f64, Vec<Warning>)>;
 
+struct Inversion<'a> {
+    plan: &'a MemoryIntervalPlan,
+    data: &'a [f64],
+    /// For the Lobato–Robinson test, which takes the same one at every d0.
+    periodogram: OnceCell<Result<Vec<f64>>>,
+}
+
 impl Inversion<'_> {
     fn score(&self, d0: f64) -> Outcome {
-        match self.test {
-            InvertedTest::Lm(options) => lm_test(self.data, &LmOptions { d0, ..options.clone() })
-                .map(|test| (test.score, test.warnings)),
-            &InvertedTest::LobatoRobinson(bandwidth) => {
-                let options = LobatoRobinsonOptions { d0, bandwidth, ..Default::default() };
-                let plan = LobatoRobinsonPlan::new(self.data.len(), &options)?;
+        self.run(&self.plan.options.test.plan(self.data.len(), d0))
+    }
+
+    fn run(&self, test: &Result<TestPlan>) -> Outcome {
+        match test.as_ref().map_err(Error::clone)? {
+            TestPlan::Lm(plan) => plan.apply(self.data).map(|test| (test.score, test.warnings)),
+            TestPlan::LobatoRobinson(plan) => {
                 let periodogram = self.periodogram.get_or_init(|| plan.periodogram(self.data));
-                plan.apply(self.data, periodogram.as_ref().map_err(Error::clone)?)
-                    .map(|test| (test.statistic, test.warnings))
+                let test = plan.apply(self.data, periodogram.as_ref().map_err(Error::clone)?)?;
+                Ok((test.statistic, test.warnings))
             }
         }
     }
 
     fn judge(&self, d0: f64, outcome: &Outcome) -> Point {
         let verdict = match outcome {
-            Ok((score, _)) if *score > self.critical_value => Verdict::Higher,
-            Ok((score, _)) if *score < -self.critical_value => Verdict::Lower,
+            Ok((score, _)) if *score > self.plan.critical_value => Verdict::Higher,
+            Ok((score, _)) if *score < -self.plan.critical_value => Verdict::Lower,
             Ok(_) => Verdict::Accepted,
             Err(_) => Verdict::Unknown,
         };

@@ -18,6 +18,7 @@ pub(crate) use lobato_robinson::LobatoRobinsonPlan;
 pub use lobato_robinson::{LobatoRobinson, LobatoRobinsonOptions, lobato_robinson};
 pub(crate) use memory::MemoryPlan;
 pub use memory::{Memory, MemoryMethod, MemoryOptions, Origin, memory};
+pub(crate) use memory_interval::MemoryIntervalPlan;
 pub use memory_interval::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
 pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};

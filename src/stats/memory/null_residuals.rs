@@ -3,9 +3,7 @@
 
 use super::lm_test::LmOptions;
 use crate::stats::breaks::{Design, Search, check_positions, edge_warning, fit_trend};
-use crate::stats::numeric::{
-    Candidates, Differencer, center, check_residuals, differences, is_rounding_error,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{Basis, polynomial_residuals};
 use crate::stats::{Change, Error, Result, Trend, Warning};
 

@@ -2,30 +2,22 @@
 //! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²),
 //! where ν_j = ln λ_j less its mean, and d and G are the local Whittle estimates.
 
-use crate::stats::numeric::{
-    centered, check_varies, cumulate, first_largest, mean, observations, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::quantiles::{self, Distribution, tabulated_trim};
 use crate::stats::tools::spectrum::LocalWhittle;
-use crate::stats::{Bandwidth, Error, Result, Warning};
+use crate::stats::{Bandwidth, Error, Result, Warning, options};
 
 /// Two parameters are fitted to the ordinates, and the limit needs many more than that.
 const FEWEST_FREQUENCIES: usize = 8;
 
-/// Options of [`qu_test`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct QuOptions {
-    /// The number of frequencies.
-    pub bandwidth: Bandwidth,
-    /// The share, from 0.01 to 0.2, or the number of frequencies at which the search starts.
-    /// If `None`, 0.05 for up to 500 observations and 0.02 for more.
-    pub trim: Option<f64>,
-}
-
-impl Default for QuOptions {
-    fn default() -> Self {
-        Self { bandwidth: Bandwidth::Power(0.7), trim: None }
+options! {
+    /// Options of [`qu_test`].
+    QuOptions {
+        /// The number of frequencies.
+        bandwidth: Bandwidth = Bandwidth::Power(0.7),
+        /// The share, from 0.01 to 0.2, or the number of frequencies at which the search starts.
+        /// If `None`, 0.05 for up to 500 observations and 0.02 for more.
+        trim: Option<f64> = None,
     }
 }
 

@@ -67,13 +67,13 @@ impl ScorePlan {
         if !roots_within(&fit.ar, NEAR_UNIT_ROOT) {
             warnings.push(Warning::new(
                 "a fitted autoregressive root is near or beyond the unit circle, so the p-value is \
-             unreliable: the order of integration may be higher than the null says",
+                 unreliable: the order of integration may be higher than the null says",
             ));
         }
         if !roots_within(&fit.ma, NEAR_UNIT_ROOT) {
             warnings.push(Warning::new(
                 "a fitted moving-average root is near the unit circle, so the p-value is \
-             unreliable: the order of integration may be lower than the null says",
+                 unreliable: the order of integration may be lower than the null says",
             ));
         }
         Ok(Score {

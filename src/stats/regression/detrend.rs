@@ -2,21 +2,15 @@
 
 use crate::stats::numeric::{check_at_most, check_finite, is_rounding_error, sum_of_squares};
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::{Error, Result};
+use crate::stats::{Error, Result, options};
 
 const MAX_DEGREE: usize = 20;
 
-/// The options of [`detrend`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct DetrendOptions {
-    /// The degree of the polynomial: 0 removes the mean, and 1, the default, a linear trend.
-    pub degree: usize,
-}
-
-impl Default for DetrendOptions {
-    fn default() -> Self {
-        Self { degree: 1 }
+options! {
+    /// The options of [`detrend`].
+    DetrendOptions {
+        /// The degree of the polynomial: 0 removes the mean, and 1, the default, a linear trend.
+        degree: usize = 1,
     }
 }
 

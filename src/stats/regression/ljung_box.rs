@@ -2,16 +2,16 @@
 //! a chi-squared distribution with one degree of freedom fewer for each fitted parameter.
 
 use crate::stats::numeric::chi_squared_tail;
-use crate::stats::{Error, Result, autocorrelations};
+use crate::stats::{Error, Result, autocorrelations, options};
 
-/// Options of [`ljung_box`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct LjungBoxOptions {
-    /// The number of autocorrelations; if `None`, 10, and at most n/5.
-    pub lags: Option<usize>,
-    /// The number of dynamic parameters fitted, if the data are residuals.
-    pub parameters: usize,
+options! {
+    /// Options of [`ljung_box`].
+    LjungBoxOptions {
+        /// The number of autocorrelations; if `None`, 10, and at most n/5.
+        lags: Option<usize> = None,
+        /// The number of dynamic parameters fitted, if the data are residuals.
+        parameters: usize = 0,
+    }
 }
 
 /// The result of [`ljung_box`].

@@ -2,21 +2,15 @@
 
 use crate::stats::numeric::{centered, differences, sum_of_squares, t_p_values};
 use crate::stats::tools::least_squares::{checked_fit, std_errors};
-use crate::stats::{ErrorModel, Result, Trend};
+use crate::stats::{ErrorModel, Result, Trend, options};
 
-/// Options of [`regress`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct RegressOptions {
-    /// The deterministic terms, which come before the other regressors. Time runs from 1.
-    pub trend: Trend,
-    /// What the standard errors allow for.
-    pub errors: ErrorModel,
-}
-
-impl Default for RegressOptions {
-    fn default() -> Self {
-        Self { trend: Trend::Constant, errors: ErrorModel::Classical }
+options! {
+    /// Options of [`regress`].
+    RegressOptions {
+        /// The deterministic terms, which come before the other regressors. Time runs from 1.
+        trend: Trend = Trend::Constant,
+        /// What the standard errors allow for.
+        errors: ErrorModel = ErrorModel::Classical,
     }
 }
 

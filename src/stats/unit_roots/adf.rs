@@ -3,23 +3,17 @@
 
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
 use super::mackinnon;
-use crate::stats::{Result, Trend};
+use crate::stats::{Result, Trend, options};
 
-/// Options of [`adf`] and [`df_gls`](super::df_gls()).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct AdfOptions {
-    /// The deterministic terms.
-    pub trend: Trend,
-    /// The number of lagged differences, or how to choose it.
-    pub lags: LagOrder,
-    /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
-    pub max_lags: Option<usize>,
-}
-
-impl Default for AdfOptions {
-    fn default() -> Self {
-        Self { trend: Trend::Constant, lags: LagOrder::Bic, max_lags: None }
+options! {
+    /// Options of [`adf`] and [`df_gls`](super::df_gls()).
+    AdfOptions {
+        /// The deterministic terms.
+        trend: Trend = Trend::Constant,
+        /// The number of lagged differences, or how to choose it.
+        lags: LagOrder = LagOrder::Bic,
+        /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize> = None,
     }
 }
 

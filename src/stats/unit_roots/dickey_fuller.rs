@@ -1,9 +1,7 @@
 //! The Dickey–Fuller regression, and the choice of its lags:
 //! Δy_t = deterministic terms + γ·y_{t−1} + Σ_{j≤lags} c_j·Δy_{t−j} + e_t.
 
-use crate::stats::numeric::{
-    check_at_most, check_residuals, check_varies, differences, dot, exact_floor, is_rounding_error,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{RunningFit, polynomial_residuals};
 use crate::stats::{Error, Result, Trend};
 

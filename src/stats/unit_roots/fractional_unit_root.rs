@@ -5,15 +5,12 @@ use std::f64::consts::PI;
 
 use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
 use crate::stats::memory::{Score, ScorePlan};
-use crate::stats::numeric::{
-    centered, check_enough, check_residuals, differences, dot, multiplied, normal_p_value,
-    sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::spectrum::check_random;
 use crate::stats::{
     Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error, Result,
-    TrendBreakOptions, Warning,
+    TrendBreakOptions, Warning, options,
 };
 
 const PRETEST_LEVEL: f64 = 0.05;
@@ -43,49 +40,31 @@ pub enum ArFit {
     YuleWalker,
 }
 
-/// The options of [`fractional_unit_root`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct FractionalUnitRootOptions {
-    /// What changes at the break; by default the slope.
-    pub change: Change,
-    /// How the break is dated; by default trimmed.
-    pub method: FractionalUnitRootMethod,
-    /// The positions of known breaks, which replace `method` and `pretest`.
-    pub at: Option<Vec<usize>>,
-    /// The even number of observations that trimming removes; by default 6.
-    pub window: usize,
-    /// The share of the sample at each end that has no break, or a count; by default 0.15.
-    pub trim: f64,
-    /// The autoregressive order of the short-run dynamics; by default 0.
-    pub ar: ArOrder,
-    /// The highest order that BIC may choose; by default 2.
-    pub max_ar: usize,
-    /// The moving-average order; by default 0.
-    pub ma: usize,
-    /// How the dynamics are fitted; by default by least squares.
-    pub ar_fit: ArFit,
-    /// Whether to fit the break only if [`trend_break_test`](crate::stats::trend_break_test) finds one at 5%.
-    pub pretest: bool,
-    /// The side of 1 on which to reject; by default below.
-    pub alternative: Alternative,
-}
-
-impl Default for FractionalUnitRootOptions {
-    fn default() -> Self {
-        Self {
-            change: Change::Slope,
-            method: FractionalUnitRootMethod::Trimmed,
-            at: None,
-            window: 6,
-            trim: 0.15,
-            ar: ArOrder::Fixed(0),
-            max_ar: 2,
-            ma: 0,
-            ar_fit: ArFit::LeastSquares,
-            pretest: false,
-            alternative: Alternative::Less,
-        }
+options! {
+    /// The options of [`fractional_unit_root`].
+    FractionalUnitRootOptions {
+        /// What changes at the break.
+        change: Change = Change::Slope,
+        /// How the break is dated.
+        method: FractionalUnitRootMethod = FractionalUnitRootMethod::Trimmed,
+        /// The positions of known breaks, which replace `method` and `pretest`.
+        at: Option<Vec<usize>> = None,
+        /// The even number of observations that trimming removes.
+        window: usize = 6,
+        /// The share of the sample at each end that has no break, or a count.
+        trim: f64 = 0.15,
+        /// The autoregressive order of the short-run dynamics.
+        ar: ArOrder = ArOrder::Fixed(0),
+        /// The highest order that BIC may choose.
+        max_ar: usize = 2,
+        /// The moving-average order.
+        ma: usize = 0,
+        /// How the dynamics are fitted.
+        ar_fit: ArFit = ArFit::LeastSquares,
+        /// Whether to fit the break only if [`trend_break_test`](crate::stats::trend_break_test) finds one at 5%.
+        pretest: bool = false,
+        /// The side of 1 on which to reject.
+        alternative: Alternative = Alternative::Less,
     }
 }
 

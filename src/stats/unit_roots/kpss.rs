@@ -3,12 +3,10 @@
 //! σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j is their long-run variance.
 
 use super::cramer_von_mises::{Bridge, limit};
-use crate::stats::numeric::{
-    LEVELS, check_enough, check_residuals, check_varies, cumulate, shared, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum, plug_in_lags};
-use crate::stats::{Change, Error, Result};
+use crate::stats::{Change, Error, Result, options};
 
 const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
 
@@ -25,21 +23,15 @@ pub enum KpssLags {
     Auto,
 }
 
-/// The options of [`kpss`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct KpssOptions {
-    /// [`Change::Mean`] fits a constant to each regime, and [`Change::Both`] a line.
-    pub change: Change,
-    /// The positions of the breaks between regimes, in rising order.
-    pub positions: Vec<usize>,
-    /// The lags of the long-run variance.
-    pub lags: KpssLags,
-}
-
-impl Default for KpssOptions {
-    fn default() -> Self {
-        Self { change: Change::Mean, positions: Vec::new(), lags: KpssLags::Auto }
+options! {
+    /// The options of [`kpss`].
+    KpssOptions {
+        /// [`Change::Mean`] fits a constant to each regime, and [`Change::Both`] a line.
+        change: Change = Change::Mean,
+        /// The positions of the breaks between regimes, in rising order.
+        positions: Vec<usize> = Vec::new(),
+        /// The lags of the long-run variance.
+        lags: KpssLags = KpssLags::Auto,
     }
 }
 

@@ -5,21 +5,15 @@
 use super::adf::UnitRootTest;
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum};
-use crate::stats::{Result, Trend};
+use crate::stats::{Result, Trend, options};
 
-/// Options of [`phillips_perron`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct PhillipsPerronOptions {
-    /// The deterministic terms.
-    pub trend: Trend,
-    /// The autocovariances in the long-run variance; ⌊4·(n/100)^(2/9)⌋ if `None`.
-    pub lags: Option<usize>,
-}
-
-impl Default for PhillipsPerronOptions {
-    fn default() -> Self {
-        Self { trend: Trend::Constant, lags: None }
+options! {
+    /// Options of [`phillips_perron`].
+    PhillipsPerronOptions {
+        /// The deterministic terms.
+        trend: Trend = Trend::Constant,
+        /// The autocovariances in the long-run variance; ⌊4·(n/100)^(2/9)⌋ if `None`.
+        lags: Option<usize> = None,
     }
 }
 

@@ -8,28 +8,22 @@ use super::dickey_fuller::{Autoregression, LagOrder, detrended};
 use crate::stats::numeric::{Candidates, add_scaled, dot};
 use crate::stats::tools::least_squares::RunningFit;
 use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
-use crate::stats::{Change, Error, Result, Trend, Warning};
+use crate::stats::{Change, Error, Result, Trend, Warning, options};
 
 /// What is left of a sum of squares below this share of it is lost in rounding.
 const EXHAUSTED: f64 = 1e-11;
 
-/// Options of [`zivot_andrews`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ZivotAndrewsOptions {
-    /// What breaks in the linear trend: its level, its slope or both.
-    pub change: Change,
-    /// The number of lagged differences, or how to choose it in the regression without a break.
-    pub lags: LagOrder,
-    /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
-    pub max_lags: Option<usize>,
-    /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
-    pub trim: f64,
-}
-
-impl Default for ZivotAndrewsOptions {
-    fn default() -> Self {
-        Self { change: Change::Level, lags: LagOrder::Bic, max_lags: None, trim: 0.15 }
+options! {
+    /// Options of [`zivot_andrews`].
+    ZivotAndrewsOptions {
+        /// What breaks in the linear trend: its level, its slope or both.
+        change: Change = Change::Level,
+        /// The number of lagged differences, or how to choose it in the regression without a break.
+        lags: LagOrder = LagOrder::Bic,
+        /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize> = None,
+        /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
+        trim: f64 = 0.15,
     }
 }
 

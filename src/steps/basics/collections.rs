@@ -1,25 +1,18 @@
 //! Making and measuring lists, series and grids.
 
 use super::describe::Numbers;
-use crate::data::{Calendar, Date, Series};
+use crate::data::Calendar;
 use crate::limits;
-use crate::steps::{Call, FromValue, Rest, StepError, StepResult, step};
+use crate::steps::prelude::*;
 use crate::suggest::listing;
-use crate::text::Text;
-use crate::value::{Column, Grid, Type, Value, exact_number};
+use crate::value::exact_number;
 
 struct Size(usize);
 
-impl FromValue<'_> for Size {
-    const TYPE: Type = Type::OneOf(&[Type::List(&Type::Any), Type::Series, Type::Grid]);
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::List(items) => Ok(Self(items.len())),
-            Value::Series(series) => Ok(Self(series.len())),
-            Value::Grid(grid) => Ok(Self(grid.rows)),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Size as Type::OneOf(&[Type::List(&Type::Any), Type::Series, Type::Grid]), |_|
+    Value::List(items) => Self(items.len()),
+    Value::Series(series) => Self(series.len()),
+    Value::Grid(grid) => Self(grid.rows),
 }
 
 step! {
@@ -27,12 +20,8 @@ step! {
     COUNT: fn count(CountArgs {
         /// What to count. To count the items that are true, use `sum`.
         x: Size,
-    }) -> usize;
+    }) -> usize = |args| Ok(args.x.0);
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
-}
-
-fn count(_: &mut Call, args: CountArgs) -> StepResult<usize> {
-    Ok(args.x.0)
 }
 
 step! {
@@ -57,10 +46,8 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
         );
     }
     if steps >= limits::GRID_ROWS as f64 {
-        return Err(StepError::new(format!(
-            "a sequence may have at most {} items",
-            limits::GRID_ROWS
-        )));
+        let message = format!("a sequence may have at most {} items", limits::GRID_ROWS);
+        return Err(StepError::new(message));
     }
     let item = |step: usize| match from + step as f64 * by {
         near_zero if step > 0 && near_zero.abs() < 1e-9 * by.abs() => 0.0,
@@ -145,11 +132,8 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
         .iter()
         .find(|grid| !has(&grid.axes, &first.axes) || !has(&grid.bindings, &first.bindings))
     {
-        return Err(StepError::new(format!(
-            "one grid has {}, and another {}",
-            shape(first),
-            shape(other)
-        )));
+        let message = format!("one grid has {}, and another {}", shape(first), shape(other));
+        return Err(StepError::new(message));
     }
     let rows = grids.iter().map(|grid| grid.rows).sum();
     if rows > limits::GRID_ROWS {

@@ -3,8 +3,7 @@
 use std::borrow::Cow;
 
 use crate::stats::numeric::{self, Ordered, standard_deviation};
-use crate::steps::{Call, Draws, FromValue, Rest, Sample, StepError, StepResult, step};
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
 
@@ -29,11 +28,9 @@ impl<'a> FromValue<'a> for Numbers<'a> {
 impl Numbers<'_> {
     fn at_least(&self, least: usize) -> StepResult<&[f64]> {
         if self.0.len() < least {
-            return Err(StepError::new(format!(
-                "this needs at least {}",
-                crate::suggest::counted(least, "value")
-            ))
-            .at("x"));
+            let message =
+                format!("this needs at least {}", crate::suggest::counted(least, "value"));
+            return Err(StepError::new(message).at("x"));
         }
         Ok(&self.0)
     }
@@ -57,12 +54,8 @@ step! {
     MEAN: fn mean(MeanArgs {
         /// The values.
         x: Numbers<'a>,
-    }) -> f64;
+    }) -> f64 = |args| args.x.at_least(1).map(numeric::mean);
     example: "flow = sample_data(\"Nile\") |> mean\nexpect flow == 919.35";
-}
-
-fn mean(_: &mut Call, args: MeanArgs) -> StepResult<f64> {
-    args.x.at_least(1).map(numeric::mean)
 }
 
 step! {
@@ -70,12 +63,8 @@ step! {
     SD: fn sd(SdArgs {
         /// The values.
         x: Numbers<'a>,
-    }) -> f64;
+    }) -> f64 = |args| args.x.at_least(2).map(standard_deviation);
     example: "spread = sd([1, 3, 5])\nexpect spread == 2";
-}
-
-fn sd(_: &mut Call, args: SdArgs) -> StepResult<f64> {
-    args.x.at_least(2).map(standard_deviation)
 }
 
 step! {
@@ -83,12 +72,8 @@ step! {
     SUM: fn sum(SumArgs {
         /// The values.
         x: Numbers<'a>,
-    }) -> f64;
+    }) -> f64 = |args| Ok(numeric::sum(&args.x.0));
     example: "total = sum(1..100)\nexpect total == 5050";
-}
-
-fn sum(_: &mut Call, args: SumArgs) -> StepResult<f64> {
-    Ok(numeric::sum(&args.x.0))
 }
 
 fn extreme(all: &Rest<Numbers>, pick: fn(f64, f64) -> f64) -> StepResult<f64> {
@@ -101,12 +86,8 @@ step! {
     MIN: fn min(MinArgs {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
-    }) -> f64;
+    }) -> f64 = |args| extreme(&args.x, f64::min);
     example: "lowest = min(sample_data(\"Nile\"))\nexpect min(lowest, 500) == 456";
-}
-
-fn min(_: &mut Call, args: MinArgs) -> StepResult<f64> {
-    extreme(&args.x, f64::min)
 }
 
 step! {
@@ -114,12 +95,8 @@ step! {
     MAX: fn max(MaxArgs {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
-    }) -> f64;
+    }) -> f64 = |args| extreme(&args.x, f64::max);
     example: "highest = max(sample_data(\"Nile\"))\nexpect max(highest, 500) == 1370";
-}
-
-fn max(_: &mut Call, args: MaxArgs) -> StepResult<f64> {
-    extreme(&args.x, f64::max)
 }
 
 step! {
@@ -127,12 +104,8 @@ step! {
     MEDIAN: fn median(MedianArgs {
         /// The values. A simulation keeps the draws of a binding that is given here.
         x: NumbersOrDraws<'a>,
-    }) -> f64;
+    }) -> f64 = |args| Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
     example: "flow = sample_data(\"Nile\") |> median\nexpect flow == 893.5";
-}
-
-fn median(_: &mut Call, args: MedianArgs) -> StepResult<f64> {
-    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5))
 }
 
 step! {
@@ -154,11 +127,8 @@ step! {
 
 fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
     if !(0.0..=1.0).contains(&args.probability) {
-        return Err(StepError::new(format!(
-            "`probability` must lie from 0 to 1, not {}",
-            args.probability
-        ))
-        .at("probability"));
+        let message = format!("`probability` must lie from 0 to 1, not {}", args.probability);
+        return Err(StepError::new(message).at("probability"));
     }
     Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability))
 }

@@ -2,7 +2,7 @@
 
 use super::Probability;
 use crate::stats::numeric::{self, chi_squared_cdf, chi_squared_quantile};
-use crate::steps::{Call, StepError, StepResult, step};
+use crate::steps::prelude::*;
 
 const LARGEST: f64 = 1e6;
 
@@ -11,12 +11,8 @@ step! {
     NORMAL_CDF: fn normal_cdf(NormalCdfArgs {
         /// The point.
         x: f64,
-    }) -> f64;
+    }) -> f64 = |args| Ok(numeric::normal_cdf(args.x));
     example: "p = normal_cdf(1.96)\nexpect p == 0.975002 within 1e-6";
-}
-
-fn normal_cdf(_: &mut Call, args: NormalCdfArgs) -> StepResult<f64> {
-    Ok(numeric::normal_cdf(args.x))
 }
 
 step! {
@@ -24,12 +20,8 @@ step! {
     NORMAL_QUANTILE: fn normal_quantile(NormalQuantileArgs {
         /// Between 0 and 1.
         probability: Probability,
-    }) -> f64;
+    }) -> f64 = |args| Ok(numeric::normal_quantile(args.probability.0));
     example: "critical = normal_quantile(0.95)\nexpect critical == 1.644854 within 1e-6";
-}
-
-fn normal_quantile(_: &mut Call, args: NormalQuantileArgs) -> StepResult<f64> {
-    Ok(numeric::normal_quantile(args.probability.0))
 }
 
 fn degrees_of_freedom(df: f64) -> StepResult<f64> {
@@ -76,10 +68,6 @@ step! {
         probability: Probability,
         /// The degrees of freedom.
         df: f64 = "1",
-    }) -> f64;
+    }) -> f64 = |args| Ok(chi_squared_quantile(args.probability.0, degrees_of_freedom(args.df)?));
     example: "critical = chi2_quantile(0.95, df: 2)\nexpect critical == 5.991465 within 1e-6";
-}
-
-fn chi2_quantile(_: &mut Call, args: Chi2QuantileArgs) -> StepResult<f64> {
-    Ok(chi_squared_quantile(args.probability.0, degrees_of_freedom(args.df)?))
 }

@@ -2,8 +2,8 @@
 
 use super::Probability;
 use crate::stats::numeric::{Moments, Ordered};
-use crate::steps::{Call, Draws, FromValue, StepResult, step};
-use crate::value::{Record, SUMMARY, Type, Value, record};
+use crate::steps::prelude::*;
+use crate::value::{Record, SUMMARY};
 
 record! {
     MEASURE: Measure("a Monte Carlo estimate", "Monte Carlo estimate") {
@@ -20,15 +20,8 @@ record! {
 
 struct Simulated<'a>(&'a Record);
 
-impl<'a> FromValue<'a> for Simulated<'a> {
-    const TYPE: Type = Type::Record(&SUMMARY);
-    fn from_value(value: &'a Value) -> StepResult<Self> {
-        value
-            .as_record()
-            .filter(|record| record.is(&SUMMARY))
-            .map(Self)
-            .ok_or_else(|| Self::mismatch(value))
-    }
+from_value! { Simulated<'a> as Type::Record(&SUMMARY), |_|
+    Value::Record(record) if record.is(&SUMMARY) => Self(record),
 }
 
 impl Simulated<'_> {

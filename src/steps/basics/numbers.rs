@@ -1,9 +1,8 @@
 //! Rounding, and the bandwidth rule.
 
 use super::Probability;
+use crate::steps::prelude::*;
 use crate::steps::transforms::{Numeric, apply};
-use crate::steps::{Call, LikeFirst, StepError, StepResult, step};
-use crate::value::{IntoValue, Type, Value};
 
 /// A number that is whole but for the error of binary arithmetic, such as 0.29 * 100, counts as whole.
 fn snapped(x: f64) -> f64 {
@@ -39,12 +38,8 @@ step! {
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), FINITE).map(LikeFirst);
     example: "position = floor(0.29 * 100)\nexpect position == 29";
-}
-
-fn floor(_: &mut Call, args: FloorArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, |x| snapped(x).floor(), FINITE).map(LikeFirst)
 }
 
 step! {
@@ -52,12 +47,8 @@ step! {
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, FINITE).map(LikeFirst);
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
-}
-
-fn ceil(_: &mut Call, args: CeilArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, |x| snapped(x).ceil() + 0.0, FINITE).map(LikeFirst)
 }
 
 struct PowerRule(f64);
@@ -74,11 +65,7 @@ step! {
     POWER: fn power(PowerArgs {
         /// The exponent, between 0 and 1.
         a: Probability,
-    }) -> PowerRule;
+    }) -> PowerRule = |args| Ok(PowerRule(args.a.0));
     effects: [Constant];
     example: r#"test = sample_data("Nile") |> lobato_robinson(bandwidth: power(0.6))"#;
-}
-
-fn power(_: &mut Call, args: PowerArgs) -> StepResult<PowerRule> {
-    Ok(PowerRule(args.a.0))
 }

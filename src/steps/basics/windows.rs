@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use crate::data::{Calendar, Series};
-use crate::steps::{Call, Function, Sample, StepError, StepResult, step};
-use crate::value::Value;
+use crate::data::Calendar;
+use crate::steps::prelude::*;
 
 /// Windows are cut a batch at a time, of about this many observations in all, to keep memory linear.
 const BATCH: usize = 1 << 21;
@@ -63,11 +62,9 @@ fn over_windows(
     window: impl Fn(usize) -> Range<usize>,
 ) -> StepResult<Series> {
     if !(1..=y.len()).contains(&least) {
-        return Err(StepError::new(format!(
-            "`window` must be from 1 to the series' {} observations, not {least}",
-            y.len()
-        ))
-        .at("window"));
+        let message =
+            format!("`window` must be from 1 to the series' {} observations, not {least}", y.len());
+        return Err(StepError::new(message).at("window"));
     }
     if by == 0 {
         return Err(StepError::new("`by` must be 1 or more").at("by"));

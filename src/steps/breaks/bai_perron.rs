@@ -1,12 +1,8 @@
 //! The step `bai_perron`.
 
-use crate::data::{Date, Series};
 use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
-use crate::steps::known_dates::{dates_at, fractions_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
-use crate::steps::{Call, count_or, prepared, step};
-use crate::text::Text;
-use crate::value::{Column, Grid, IntoValue, Value, record};
 
 count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "sequential" => Sequential });
 

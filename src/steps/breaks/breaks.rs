@@ -1,25 +1,10 @@
 //! The step `breaks`.
 
-use crate::data::{Date, Series};
 use crate::stats::breaks::BreaksPlan;
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
-use crate::steps::known_dates::{KnownDates, dates_at, fractions_at, process_at};
-use crate::steps::{
-    Call, OneOrMany, Sample, StepError, StepResult, choice, count_or, prepared, step,
-};
-use crate::text::Text;
-use crate::value::record;
+use crate::steps::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Method {
-    Levels,
-    Differences,
-    QuasiDifferences,
-    Hybrid,
-    Dynamic,
-}
-
-choice!(Method {
+choice!(enum Method {
     "levels" => Levels,
     "differences" => Differences,
     "quasi_differences" => QuasiDifferences,

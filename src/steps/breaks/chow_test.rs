@@ -1,11 +1,8 @@
 //! The step `chow_test`.
 
-use crate::data::{Date, Series};
 use crate::stats::{self, ChowOptions, Trend};
-use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors};
-use crate::steps::{Call, prepared, step};
-use crate::value::record;
 
 record! {
     CHOW: Chow("a Chow test", "Chow test") {

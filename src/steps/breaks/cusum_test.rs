@@ -1,11 +1,8 @@
 //! The step `cusum_test`.
 
-use crate::data::{Date, Series};
 use crate::stats::{self, CusumOptions};
-use crate::steps::known_dates::{dates_at, fractions_at, process_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Regressors};
-use crate::steps::{Call, prepared, step};
-use crate::value::record;
 
 record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {

@@ -1,11 +1,8 @@
 //! The steps `break_interval` and `break_date_test`.
 
 use super::regression_break::FittedBreak;
-use crate::data::{Date, Series};
 use crate::stats::{self, Bandwidth, BreakDateOptions, DateInference, Tails};
-use crate::steps::known_dates::{KnownDates, dates_at};
-use crate::steps::{Call, StepError, StepResult, choice, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 choice!(DateInference {
     "asymptotic" => Asymptotic,

@@ -1,12 +1,8 @@
 //! The step `regression_break`.
 
-use crate::data::{Date, Series};
 use crate::stats::{self, RegressionBreakOptions, Slope};
-use crate::steps::known_dates::{dates_at, fractions_at, process_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, fitted_and_residuals};
-use crate::steps::{Call, FromValue, OneOrMany, StepResult, prepared, step};
-use crate::text::Text;
-use crate::value::{Type, Value, record};
 
 record! {
     SLOPE_BREAK: SlopeBreak("a fit from `regression_break`", "Break in the slopes") {

@@ -1,11 +1,8 @@
 //! The step `stability_test`.
 
-use crate::data::Series;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
-use crate::steps::known_dates::process_at;
+use crate::steps::prelude::*;
 use crate::steps::regressors::Aligned;
-use crate::steps::{Call, OneOrMany, choice, prepared, step};
-use crate::value::{Column, Grid, IntoValue, Value, record};
 
 choice!(Functional { "cvm" => CramerVonMises, "ks" => KolmogorovSmirnov });
 choice!(StabilityInference {

@@ -1,11 +1,8 @@
 //! The test for a change in the slope of a trend.
 
-use crate::data::{Date, Series};
 use crate::stats::breaks::TrendBreakPlan;
 use crate::stats::{Bandwidth, TrendBreakOptions};
-use crate::steps::known_dates::{dates_at, fractions_at, process_at};
-use crate::steps::{Call, Sample, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 record! {
     TREND_BREAK: TrendBreakTest("a trend break test", "Sup-Wald test for a trend break") {

@@ -1,19 +1,12 @@
 //! The step `arfima`.
 
-use crate::data::Series;
 use crate::stats::generators::ArfimaPlan;
 use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};
-use crate::steps::{Call, OneOrMany, StepError, choice, prepared, step};
+use crate::steps::prelude::*;
 
 choice!(ArfimaKind { "truncated" => Truncated, "stationary" => Stationary });
 
-#[derive(Clone, Copy, PartialEq)]
-enum Distribution {
-    Normal,
-    StudentT,
-}
-
-choice!(Distribution { "normal" => Normal, "student_t" => StudentT });
+choice!(enum Distribution { "normal" => Normal, "student_t" => StudentT });
 
 step! {
     /// A simulated fractionally integrated ARMA series; by default, standard normal white noise.

@@ -1,10 +1,9 @@
 //! The steps `step` and `ramp`.
 
-use crate::data::Series;
 use crate::stats::breaks::Shape;
 use crate::stats::generators::check_length;
 use crate::stats::numeric::observations;
-use crate::steps::{Call, StepError, StepResult, step};
+use crate::steps::prelude::*;
 
 step! {
     /// A break in level: 0 up to the position k, and 1 after it.
@@ -13,13 +12,9 @@ step! {
         n: usize,
         /// The fraction of the sample, so that k is ⌊at·n⌋; 1 or more is k itself.
         at: f64,
-    }) -> Series;
+    }) -> Series = |args| series(Shape::Step, args.n, args.at);
     example: r#"y = arfima(200) + 2 * step(200, at: 0.5)
 fit = breaks(y)"#;
-}
-
-fn step(_: &mut Call, args: StepArgs) -> StepResult<Series> {
-    series(Shape::Step, args.n, args.at)
 }
 
 step! {
@@ -31,13 +26,9 @@ step! {
         n: usize,
         /// The fraction of the sample, so that k is ⌊at·n⌋; 1 or more is k itself.
         at: f64,
-    }) -> Series;
+    }) -> Series = |args| series(Shape::Ramp, args.n, args.at);
     example: r#"y = arfima(200) + 0.1 * ramp(200, at: 0) - 0.2 * ramp(200, at: 0.5)
 fit = breaks(y, change: "slope")"#;
-}
-
-fn ramp(_: &mut Call, args: RampArgs) -> StepResult<Series> {
-    series(Shape::Ramp, args.n, args.at)
 }
 
 fn series(shape: Shape, n: usize, at: f64) -> StepResult<Series> {

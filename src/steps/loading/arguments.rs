@@ -3,9 +3,7 @@
 use encoding_rs::Encoding;
 
 use crate::data::{Condition, DateOrder, Decimal, Frequency, Gaps, Pick};
-use crate::steps::{FromValue, StepError, StepResult, choice};
-use crate::text::Text;
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 choice!(Frequency {
     "annual" => Annual,
@@ -32,29 +30,17 @@ impl FromValue<'_> for Place {
     }
 }
 
-impl FromValue<'_> for Pick {
-    const TYPE: Type = Type::OneOf(&[Type::Text, Type::Number]);
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::Text(name) => Ok(Self::Name(name.to_string())),
-            Value::Number(_) => Ok(Self::Number(Place::from_value(value)?.0)),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Pick as Type::OneOf(&[Type::Text, Type::Number]), |value|
+    Value::Text(name) => Self::Name(name.to_string()),
+    Value::Number(_) => Self::Number(Place::from_value(value)?.0),
 }
 
 /// What a cell holds: text, or a number.
 pub(super) struct Content(pub(super) String);
 
-impl FromValue<'_> for Content {
-    const TYPE: Type = Type::OneOf(&[Type::Text, Type::Number]);
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::Text(text) => Ok(Self(text.as_str().trim().to_owned())),
-            Value::Number(number) => Ok(Self(number.to_string())),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Content as Type::OneOf(&[Type::Text, Type::Number]), |_|
+    Value::Text(text) => Self(text.as_str().trim().to_owned()),
+    Value::Number(number) => Self(number.to_string()),
 }
 
 /// `{column: value, …}`, a value, or a list of values.

@@ -1,11 +1,8 @@
 //! `load`.
 
 use super::arguments::{Century, CodePage, Conditions, Content, Place, Separator};
-use crate::data::{
-    self, Date, DateOrder, Decimal, Frequency, Gaps, Loaded, Pick, Problem, Request,
-};
-use crate::steps::{Call, OneOrMany, PathArg, StepError, StepResult, step};
-use crate::value::{IntoValue, Type, Value};
+use crate::data::{self, DateOrder, Decimal, Frequency, Gaps, Loaded, Pick, Problem, Request};
+use crate::steps::prelude::*;
 
 impl IntoValue for Loaded {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::DataSet]);

@@ -1,20 +1,9 @@
 //! `sample_data`: the files in `pipelines/data`, built into the program.
 
-use crate::data::{self, Loaded, Request, Series};
-use crate::steps::{Call, StepResult, choice, step};
+use crate::data::{self, Loaded, Request};
+use crate::steps::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Bundled {
-    AdjustedPrices,
-    Prices,
-    Output,
-    Unemployment,
-    FundsRate,
-    TenYearYield,
-    Nile,
-}
-
-choice!(Bundled {
+choice!(enum Bundled {
     "CPIAUCSL" => AdjustedPrices,
     "CPIAUCNS" => Prices,
     "GDPC1" => Output,

@@ -1,12 +1,9 @@
 //! The step `arfima_fit`.
 
-use crate::data::Series;
 use crate::stats::memory::ArfimaFitPlan;
 use crate::stats::{ArfimaFitOptions, Trend};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
-use crate::steps::{Call, SeriesOrFit, prepared, step};
-use crate::text::Text;
-use crate::value::record;
 
 record! {
     ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {

@@ -1,8 +1,7 @@
 //! The periodogram and the autocorrelations, as numbers.
 
 use crate::stats;
-use crate::steps::{Call, SeriesOrFit, StepResult, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 record! {
     PERIODOGRAM_RESULT: Periodogram("a periodogram", "Periodogram") {

@@ -1,14 +1,10 @@
 //! The step `lm_test`.
 
-use crate::data::{Date, Series};
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_value;
 use crate::stats::{Alternative, ArOrder, LmOptions, Trend};
-use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::arma_terms;
-use crate::steps::{Call, Sample, StepError, prepared, step};
-use crate::text::Text;
-use crate::value::record;
 
 record! {
     LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {

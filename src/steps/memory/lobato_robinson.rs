@@ -2,8 +2,7 @@
 
 use crate::stats::memory::LobatoRobinsonPlan;
 use crate::stats::{Alternative, Bandwidth, LobatoRobinsonOptions};
-use crate::steps::{Call, SeriesOrFit, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 record! {
     LOBATO_ROBINSON_TEST: LobatoRobinsonTest("a Lobato–Robinson test", "Lobato–Robinson test") {

@@ -2,8 +2,7 @@
 
 use crate::stats::memory::MemoryPlan;
 use crate::stats::{self, Bandwidth, MemoryMethod, MemoryOptions, Origin};
-use crate::steps::{Call, SeriesOrFit, StepError, choice, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 choice!(MemoryMethod {
     "two_step" => TwoStep,

@@ -2,25 +2,18 @@
 
 use crate::document::number::fixed;
 use crate::stats::breaks::BreaksPlan;
+use crate::stats::memory::MemoryIntervalPlan;
 use crate::stats::{
-    self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
-    MemoryIntervalOptions, Trend,
+    ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions, MemoryIntervalOptions,
+    Trend,
 };
-use crate::steps::known_dates::KnownDates;
-use crate::steps::{Call, SeriesOrFit, StepError, StepResult, choice, prepared, step};
-use crate::text::{Segment, Text};
-use crate::value::{Column, Grid, Value, record};
+use crate::steps::prelude::*;
+use crate::text::Segment;
 
 /// A set with a piece narrower than this is written to three decimals, not two.
 const NARROW: f64 = 0.05;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Inverted {
-    Lm,
-    LobatoRobinson,
-}
-
-choice!(Inverted { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
+choice!(enum Inverted { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
 
 record! {
     MEMORY_SET: MemorySet("a confidence set for d", "Confidence set for $d$") {
@@ -124,6 +117,7 @@ fn memory_interval(
             return Err(StepError::new("`range` must be two numbers, as in [0, 1]").at("range"));
         }
     }
+    let plan = MemoryIntervalPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let found = match (&means, y.fit) {
             (None, Some(_)) => {
@@ -131,18 +125,18 @@ fn memory_interval(
                 let hint = "pass the series with `breaks:`, or use `method: \"lobato_robinson\"`";
                 return Err(StepError::new(message).hint(hint).at("y"));
             }
-            (None, None) => stats::memory_interval(y.values()?, &options)?,
+            (None, None) => plan.apply(y.values()?)?,
             (Some(_), Some(_)) => {
                 call.refuse(
                     &["breaks", "at", "trim", "spacing"],
                     "on a fit, which has its own breaks",
                 )?;
-                stats::memory_interval(y.values()?, &options)?
+                plan.apply(y.values()?)?
             }
-            (Some(plan), None) => {
-                let fit = plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
+            (Some(means), None) => {
+                let fit = means.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
                 call.warn_all(&fit.warnings);
-                stats::memory_interval(&fit.residuals, &options)?
+                plan.apply(&fit.residuals)?
             }
         };
         call.warn_all(&found.warnings);

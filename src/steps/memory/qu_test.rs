@@ -1,11 +1,9 @@
 //! The step `qu_test`.
 
-use crate::data::{Calendar, Date, Series};
+use crate::data::Calendar;
 use crate::stats::memory::QuPlan;
 use crate::stats::{Bandwidth, QuOptions};
-use crate::steps::{Call, SeriesOrFit, prepared, step};
-use crate::text::Text;
-use crate::value::record;
+use crate::steps::prelude::*;
 
 record! {
     QU: Qu("a Qu test", "Qu test") {

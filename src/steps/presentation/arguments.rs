@@ -4,17 +4,10 @@ use crate::document::Rich;
 use crate::document::number::MOST_DIGITS;
 use crate::layout::PerCell;
 use crate::layout::labels::Labels;
-use crate::steps::{Call, ColumnName, FromValue, Named, OneOrMany, StepError, StepResult};
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
-impl FromValue<'_> for Rich {
-    const TYPE: Type = Type::Text;
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::Text(text) => Ok(Self::parse(text)?),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Rich as Type::Text, |_|
+    Value::Text(text) => Self::parse(text)?,
 }
 
 impl FromValue<'_> for Labels {

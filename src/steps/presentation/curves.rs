@@ -8,8 +8,8 @@ use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
 use crate::layout::factor::{self, Factor, ranked};
 use crate::layout::labels::Labels;
 use crate::layout::{headline, interval_label};
-use crate::steps::{StepError, StepResult};
-use crate::value::{Grid, Record, Value};
+use crate::steps::prelude::*;
+use crate::value::Record;
 
 /// A line with more points than this has no markers.
 const MOST_MARKERS: usize = 25;
@@ -90,10 +90,8 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
     }
     let count = lines.labels.len() * quantities.len();
     if count > MOST_LINES {
-        return Err(StepError::new(format!(
-            "a chart can have at most {MOST_LINES} lines, not {count}"
-        ))
-        .hint(
+        let message = format!("a chart can have at most {MOST_LINES} lines, not {count}");
+        return Err(StepError::new(message).hint(
             "name an axis in `x` or `panels`, or show a part of the grid, as in `grid[n: 256]`",
         ));
     }
@@ -197,11 +195,8 @@ impl Plan<'_> {
                     ["fitted", "process", "dates"].iter().any(|name| record.get(name).is_some())
                 };
                 if !value.as_record().map_or(matches!(value, Value::Series(_)), is_over_time) {
-                    return Err(StepError::new(format!(
-                        "`x` must say what to draw `{}` against",
-                        quantity.path
-                    ))
-                    .at("y"));
+                    let message = format!("`x` must say what to draw `{}` against", quantity.path);
+                    return Err(StepError::new(message).at("y"));
                 }
                 if let Some(&other) = rows.iter().find(|&&row| !quantity.values[row].same(value)) {
                     return Err(self.clash(quantity, (rows[0], other)));
@@ -304,11 +299,8 @@ impl Plan<'_> {
             return Ok((Scale::Dates(first.frequency), places, label));
         }
         if let Some(record) = values[0].as_record() {
-            return Err(StepError::new(format!(
-                "`{x}` is {}, which has no place on an axis",
-                record.kind.noun
-            ))
-            .hint(format!(
+            let message = format!("`{x}` is {}, which has no place on an axis", record.kind.noun);
+            return Err(StepError::new(message).hint(format!(
                 "name one of its fields, as in \"{x}.{}\"",
                 headline(record).unwrap_or("n")
             )));

@@ -7,8 +7,8 @@ use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
 use crate::layout::interval_label;
 use crate::layout::labels::Labels;
 use crate::stats::numeric::{mean, normal_quantile};
-use crate::steps::{StepError, StepResult};
-use crate::value::{Column, Record, Value};
+use crate::steps::prelude::*;
+use crate::value::Record;
 
 /// With more lags than this, the stems would run together.
 const MOST_STEMS: usize = 400;
@@ -68,11 +68,8 @@ pub(super) fn periodogram(
             .as_record()
             .and_then(|record| record.number("estimate").zip(record.number("bandwidth")));
         let Some((d, bandwidth)) = fields else {
-            return Err(StepError::new(format!(
-                "{} cannot be drawn over a periodogram",
-                value.describe()
-            ))
-            .hint("an estimate from `memory` can"));
+            let message = format!("{} cannot be drawn over a periodogram", value.describe());
+            return Err(StepError::new(message).hint("an estimate from `memory` can"));
         };
         let (across, up): (Vec<f64>, Vec<f64>) =
             finite(&logs[..logs.len().min(bandwidth as usize)]).into_iter().unzip();

@@ -3,9 +3,8 @@
 use super::arguments::Decimals;
 use crate::document::number::fixed;
 use crate::layout::headline;
-use crate::steps::{Call, StepError, StepResult, step};
-use crate::text::{Segment, Text};
-use crate::value::Value;
+use crate::steps::prelude::*;
+use crate::text::Segment;
 
 step! {
     /// A number as text, with a fixed number of decimals, for a sentence or a label.

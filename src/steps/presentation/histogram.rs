@@ -6,9 +6,9 @@ use super::arguments::{Limits, items};
 use super::plot::{Finish, Place};
 use crate::document::number::round_step;
 use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
-use crate::steps::{Call, Draws, FromValue, OneOrMany, Sample, StepError, StepResult, step};
+use crate::steps::prelude::*;
 use crate::suggest::counted;
-use crate::value::{SUMMARY, Type, Value};
+use crate::value::SUMMARY;
 
 const MOST_BINS: usize = 500;
 

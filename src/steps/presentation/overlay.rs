@@ -1,12 +1,12 @@
 //! Series, fits, break dates and their intervals, drawn over one time axis.
 
 use super::plot::MOST_LINES;
-use crate::data::{Date, Frequency, Series};
+use crate::data::Frequency;
 use crate::document::thin::thin_line;
 use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
 use crate::layout::{BREAK_DATE_NOTE, interval_label};
-use crate::steps::{StepError, StepResult};
-use crate::value::{Record, SUMMARY, Value};
+use crate::steps::prelude::*;
+use crate::value::{Record, SUMMARY};
 
 /// A chart of these values, each with its label if it has one.
 pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {

@@ -7,8 +7,7 @@ use super::{dependence, overlay};
 use crate::data::Frequency;
 use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
 use crate::layout::labels::Labels;
-use crate::steps::{Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, step};
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 /// More than these cannot be read on a page.
 pub(super) const MOST_PANELS: usize = 30;

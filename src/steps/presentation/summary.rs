@@ -3,32 +3,13 @@
 use std::sync::Arc;
 
 use super::arguments::{Decimals, items};
-use crate::data::Series;
 use crate::document::{Rich, Table};
 use crate::layout::labels::{Labels, of_key};
 use crate::layout::{CellsAs, Compared, Options, PerCell, table_of_results};
 use crate::stats;
-use crate::steps::{Call, OneOrMany, Rest, StepError, StepResult, choice, step};
-use crate::text::Text;
-use crate::value::{IntoValue, Value};
+use crate::steps::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Statistic {
-    N,
-    Missing,
-    Start,
-    End,
-    Mean,
-    Sd,
-    Min,
-    Median,
-    Max,
-    Skewness,
-    Kurtosis,
-    Autocorrelation,
-}
-
-choice!(Statistic {
+choice!(enum Statistic {
     "n" => N, "missing" => Missing, "start" => Start, "end" => End, "mean" => Mean, "sd" => Sd,
     "min" => Min, "median" => Median, "max" => Max, "skewness" => Skewness, "kurtosis" => Kurtosis,
     "autocorrelation" => Autocorrelation,
@@ -70,11 +51,8 @@ fn summary_table(_: &mut Call, args: SummaryArgs) -> StepResult<Table> {
         .concat()
     {
         let Value::Series(series) = value else {
-            return Err(StepError::new(format!(
-                "`summary_table` describes series, not {}",
-                value.describe()
-            ))
-            .at("series"));
+            let message = format!("`summary_table` describes series, not {}", value.describe());
+            return Err(StepError::new(message).at("series"));
         };
         let sample = Sample::new(&series);
         has_gaps |= sample.sorted.len() < series.len();

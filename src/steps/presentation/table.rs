@@ -4,11 +4,7 @@ use super::arguments::{Decimals, Names, items, names, refuse_without_grid};
 use crate::document::{Rich, Table};
 use crate::layout::labels::Labels;
 use crate::layout::{CellsAs, Compared, Mark, Options, PerCell, table_of_grid, table_of_results};
-use crate::steps::{
-    Call, ColumnName, FromValue, OneOrMany, Rest, StepError, StepResult, choice, step,
-};
-use crate::text::Text;
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
 
@@ -127,11 +123,9 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
             }
             _ => continue,
         };
-        return Err(StepError::new(format!(
-            "{} cannot stand among the results of a table",
-            result.value.describe()
-        ))
-        .hint(hint));
+        let message =
+            format!("{} cannot stand among the results of a table", result.value.describe());
+        return Err(StepError::new(message).hint(hint));
     }
     table_of_results(&results, options.cells.as_deref(), &options)
 }

@@ -1,10 +1,8 @@
 //! The step `detrend`.
 
-use crate::data::Series;
 use crate::stats::numeric::{is_rounding_error, sum_of_squares};
 use crate::stats::{self, DetrendOptions};
-use crate::steps::{Call, FromValue, Sample, StepError, StepResult, step};
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 /// The fitted values of a fit.
 struct Fitted<'a>(&'a Series);

@@ -2,8 +2,7 @@
 
 use crate::stats::{self, LjungBoxOptions};
 use crate::steps::memory::ARFIMA_MODEL;
-use crate::steps::{Call, SeriesOrFit, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 record! {
     LJUNG_BOX_TEST: LjungBoxTest("a Ljung–Box test", "Ljung–Box test") {

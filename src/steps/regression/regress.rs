@@ -1,11 +1,8 @@
 //! The step `regress`.
 
-use crate::data::Series;
 use crate::stats::{self, RegressOptions, Trend};
+use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
-use crate::steps::{Call, prepared, step};
-use crate::text::Text;
-use crate::value::record;
 
 record! {
     REGRESSION: Regression("a regression", "Regression") {

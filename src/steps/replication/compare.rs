@@ -5,9 +5,7 @@ use std::collections::HashMap;
 use super::matching::{self, Bindings, Link, Match};
 use super::published::{Published, Source};
 use crate::stats::tools::comparison::{Agreement, Gap, Printed};
-use crate::steps::{Call, ColumnName, Named, OneOrMany, StepError, StepResult, step};
-use crate::text::Text;
-use crate::value::{Column, Grid, Value, record};
+use crate::steps::prelude::*;
 
 const MAX_DIGITS: usize = 15;
 

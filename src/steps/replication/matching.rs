@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use super::published::{Lookup, Published};
 use crate::data::TextRow;
 use crate::stats::tools::comparison::Simulated;
-use crate::steps::{Named, StepError, StepResult};
+use crate::steps::prelude::*;
 use crate::suggest;
-use crate::value::{Column, Grid, SUMMARY, Value};
+use crate::value::SUMMARY;
 
 /// A published column, and the column of the grid that it is matched to.
 pub(super) struct Link<'a> {

@@ -3,10 +3,8 @@
 use std::collections::HashMap;
 
 use crate::data::{TextRow, TextTable, read_text_table};
-use crate::steps::{Call, FromValue, Named, PathArg, StepError, StepResult};
+use crate::steps::prelude::*;
 use crate::suggest;
-use crate::text::Text;
-use crate::value::{Grid, Type, Value};
 
 /// Where the table is: in a file, or typed into the script.
 #[derive(Clone, Copy)]
@@ -15,15 +13,9 @@ pub(super) enum Source<'a> {
     Grid(&'a Grid),
 }
 
-impl<'a> FromValue<'a> for Source<'a> {
-    const TYPE: Type = Type::OneOf(&[Type::Path, Type::Grid]);
-    fn from_value(value: &'a Value) -> StepResult<Self> {
-        match value {
-            Value::Text(path) => Ok(Self::File(PathArg(path))),
-            Value::Grid(grid) => Ok(Self::Grid(grid)),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Source<'a> as Type::OneOf(&[Type::Path, Type::Grid]), |_|
+    Value::Text(path) => Self::File(PathArg(path)),
+    Value::Grid(grid) => Self::Grid(grid),
 }
 
 pub(super) struct Published {

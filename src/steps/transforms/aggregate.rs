@@ -1,30 +1,12 @@
 //! `aggregate`.
 
-use crate::data::{Frequency, Series};
-use crate::steps::{Call, StepError, StepResult, choice, step};
+use crate::data::Frequency;
+use crate::steps::prelude::*;
 use crate::suggest::listing;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Target {
-    Annual,
-    Quarterly,
-    Monthly,
-    Daily,
-}
+choice!(enum Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "daily" => Daily });
 
-choice!(Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "daily" => Daily });
-
-#[derive(Clone, Copy, PartialEq)]
-enum Method {
-    Mean,
-    Sum,
-    First,
-    Last,
-    Min,
-    Max,
-}
-
-choice!(Method { "mean" => Mean, "sum" => Sum, "first" => First, "last" => Last, "min" => Min, "max" => Max });
+choice!(enum Method { "mean" => Mean, "sum" => Sum, "first" => First, "last" => Last, "min" => Min, "max" => Max });
 
 impl Method {
     fn of(self, values: &[f64]) -> f64 {

@@ -1,8 +1,7 @@
 //! Steps that combine each value of a series with earlier ones.
 
-use crate::data::Series;
 use crate::stats::numeric::{Differencer, check_finite, check_order};
-use crate::steps::{Call, Sample, StepError, StepResult, prepared, step};
+use crate::steps::prelude::*;
 use crate::suggest::counted;
 
 fn require_longer(y: &Series, lags: usize) -> StepResult<()> {

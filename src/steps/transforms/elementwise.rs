@@ -1,7 +1,6 @@
 //! Functions of a number that also apply to each item of a list or value of a series.
 
-use crate::steps::{Call, FromValue, LikeFirst, StepError, StepResult, step};
-use crate::value::{Type, Value};
+use crate::steps::prelude::*;
 
 /// A number, a series, or a list of either.
 pub(crate) struct Numeric<'a>(pub(crate) &'a Value);
@@ -55,12 +54,10 @@ step! {
     LOG: fn log(LogArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, libm::log, "a logarithm needs a number above 0").map(LikeFirst)
+    };
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
-}
-
-fn log(_: &mut Call, args: LogArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, libm::log, "a logarithm needs a number above 0").map(LikeFirst)
 }
 
 step! {
@@ -68,12 +65,10 @@ step! {
     EXP: fn exp(ExpArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, libm::exp, "`exp` needs a number below 709.78").map(LikeFirst)
+    };
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
-}
-
-fn exp(_: &mut Call, args: ExpArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, libm::exp, "`exp` needs a number below 709.78").map(LikeFirst)
 }
 
 step! {
@@ -81,12 +76,10 @@ step! {
     SQRT: fn sqrt(SqrtArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, f64::sqrt, "a square root needs a number of 0 or more").map(LikeFirst)
+    };
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
-}
-
-fn sqrt(_: &mut Call, args: SqrtArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, f64::sqrt, "a square root needs a number of 0 or more").map(LikeFirst)
 }
 
 step! {
@@ -94,10 +87,8 @@ step! {
     ABS: fn abs(AbsArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst;
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, f64::abs, "`abs` needs a finite number").map(LikeFirst)
+    };
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
-}
-
-fn abs(_: &mut Call, args: AbsArgs) -> StepResult<LikeFirst> {
-    apply(args.x.0, f64::abs, "`abs` needs a finite number").map(LikeFirst)
 }

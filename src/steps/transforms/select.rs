@@ -2,40 +2,26 @@
 
 use std::cmp::Ordering;
 
-use crate::data::{DataSet, Date, Frequency, Series};
-use crate::steps::{Call, FromValue, LikeFirst, StepError, StepResult, step};
+use crate::data::{DataSet, Frequency};
+use crate::steps::prelude::*;
 use crate::suggest::counted;
-use crate::text::Text;
-use crate::value::{IntoValue, Type, Value};
 
 enum SeriesOrSet<'a> {
     Series(&'a Series),
     DataSet(&'a DataSet),
 }
 
-impl<'a> FromValue<'a> for SeriesOrSet<'a> {
-    const TYPE: Type = Type::OneOf(&[Type::Series, Type::DataSet]);
-    fn from_value(value: &'a Value) -> StepResult<Self> {
-        match value {
-            Value::Series(series) => Ok(Self::Series(series)),
-            Value::DataSet(data) => Ok(Self::DataSet(data)),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { SeriesOrSet<'a> as Type::OneOf(&[Type::Series, Type::DataSet]), |_|
+    Value::Series(series) => Self::Series(series),
+    Value::DataSet(data) => Self::DataSet(data),
 }
 
 /// A date, or the number of an observation.
 struct Bound(Date);
 
-impl FromValue<'_> for Bound {
-    const TYPE: Type = Type::OneOf(&[Type::Date, Type::Number]);
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match value {
-            Value::Date(date) => Ok(Self(*date)),
-            Value::Number(_) => Ok(Self(Date::observation(usize::from_value(value)? as i64))),
-            other => Err(Self::mismatch(other)),
-        }
-    }
+from_value! { Bound as Type::OneOf(&[Type::Date, Type::Number]), |value|
+    Value::Date(date) => Self(*date),
+    Value::Number(_) => Self(Date::observation(usize::from_value(value)? as i64)),
 }
 
 step! {
@@ -129,10 +115,6 @@ step! {
         y: &'a Series,
         /// The name, which may hold `$math$`.
         text: &'a Text,
-    }) -> Series;
+    }) -> Series = |args| Ok(args.y.with_label(args.text.clone()));
     example: r#"spread = sample_data("GS10") - sample_data("FEDFUNDS") |> label("Term spread")"#;
-}
-
-fn label(_: &mut Call, args: LabelArgs) -> StepResult<Series> {
-    Ok(args.y.with_label(args.text.clone()))
 }

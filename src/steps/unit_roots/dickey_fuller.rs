@@ -2,8 +2,7 @@
 
 use crate::stats::unit_roots::DfGlsPlan;
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
-use crate::steps::{Call, Sample, StepResult, count_or, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
 count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic });
 

@@ -1,15 +1,11 @@
 //! The fractional unit root test.
 
-use crate::data::Date;
 use crate::stats::unit_roots::FractionalUnitRootPlan;
 use crate::stats::{
     Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
 };
-use crate::steps::known_dates::{KnownDates, dates_at, fractions_at};
+use crate::steps::prelude::*;
 use crate::steps::regressors::arma_terms;
-use crate::steps::{Call, Sample, StepResult, choice, prepared, step};
-use crate::text::Text;
-use crate::value::record;
 
 choice!(FractionalUnitRootMethod {
     "trimmed" => Trimmed,

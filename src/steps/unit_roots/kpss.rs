@@ -3,18 +3,10 @@
 use crate::stats::unit_roots::KpssPlan;
 use crate::stats::{self, Change, KpssLags, KpssOptions};
 use crate::steps::breaks::BREAK_FIT;
-use crate::steps::{
-    Call, FromValue, SeriesOrFit, StepError, StepResult, choice, count_or, prepared, step,
-};
-use crate::value::{Record, record};
+use crate::steps::prelude::*;
+use crate::value::Record;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum KpssTrend {
-    Constant,
-    Linear,
-}
-
-choice!(KpssTrend { "constant" => Constant, "linear" => Linear });
+choice!(enum KpssTrend { "constant" => Constant, "linear" => Linear });
 
 count_or!(KpssLags { Count, "auto" => Auto, "fixed" => Fixed });
 

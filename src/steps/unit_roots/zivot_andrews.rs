@@ -1,21 +1,11 @@
 //! The step `zivot_andrews`.
 
 use super::dickey_fuller::check_lags;
-use crate::data::{Date, Series};
 use crate::stats::unit_roots::ZivotAndrewsPlan;
 use crate::stats::{Change, LagOrder, ZivotAndrewsOptions};
-use crate::steps::known_dates::{dates_at, fractions_at, process_at};
-use crate::steps::{Call, Sample, choice, prepared, step};
-use crate::value::record;
+use crate::steps::prelude::*;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum TrendChange {
-    Level,
-    Slope,
-    Both,
-}
-
-choice!(TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
+choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
 
 record! {
     ZIVOT_ANDREWS_TEST: ZivotAndrewsTest("a Zivot–Andrews test", "Zivot–Andrews test") {

@@ -14,9 +14,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::design::{Design, Shape};
-use crate::stats::numeric::{
-    add_scaled, cumulate, cumulate_backwards, dot, shared, sum_of_squares, time_moments,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
 
 /// A regressor is left out where the others leave less than this share of its sum of squares.

@@ -37,9 +37,9 @@ pub(super) fn date_errors(
         let (inverse, mut room) = (Fourier::inverse(design.n), Room::default());
         move |rows: &mut Rows| {
             let positions = scan::positions(design, rows, &mut batch, signal);
-            let mut transform = |row: &mut Vec<Complex>| inverse.apply(row, &mut room);
+            let mut refit = Refit { design, signal, positions, inverse: &inverse, room: &mut room };
             let scales = match is_scaled {
-                true => scales(design, rows, &mut batch, signal, &positions, &mut transform),
+                true => scales(&mut refit, rows, &mut batch),
                 false => [1.0; LANES],
             };
             from_fn(|lane| DateError {
@@ -50,20 +50,23 @@ pub(super) fn date_errors(
     })
 }
 
-/// The scale of each draw, with its break at `positions`. It spoils the draws.
+/// The regression of each draw plus `signal`, with its break at `positions`.
+struct Refit<'a> {
+    design: &'a SlopeDesign,
+    signal: &'a [f64],
+    positions: Lanes,
+    inverse: &'a Fourier,
+    room: &'a mut Room,
+}
+
+/// The scale of each draw. It spoils the draws.
 #[multiversion(targets("x86_64+avx2"))]
-fn scales(
-    design: &SlopeDesign,
-    rows: &mut Rows,
-    batch: &mut Batch,
-    signal: &[f64],
-    positions: &Lanes,
-    transform: &mut dyn FnMut(&mut Vec<Complex>),
-) -> Lanes {
+fn scales(fit: &mut Refit, rows: &mut Rows, batch: &mut Batch) -> Lanes {
+    let design = fit.design;
     // The loops over regressors vanish if the compiler knows that there is one.
     let variances = match design.width {
-        1 => refit(design, 1, rows, batch, signal, positions, transform),
-        width => refit(design, width, rows, batch, signal, positions, transform),
+        1 => refit(fit, 1, rows, batch),
+        width => refit(fit, width, rows, batch),
     };
     from_fn(|lane| {
         let change = |j: usize| batch.kept[j][lane];
@@ -77,32 +80,18 @@ fn scales(
 
 /// Puts δ* into `batch.kept`, and gives n·δ*′Ω̂*δ*.
 #[inline(always)]
-fn refit(
-    design: &SlopeDesign,
-    width: usize,
-    rows: &mut Rows,
-    batch: &mut Batch,
-    signal: &[f64],
-    positions: &Lanes,
-    transform: &mut dyn FnMut(&mut Vec<Complex>),
-) -> Lanes {
-    estimate_changes(design, width, rows, batch, signal, positions);
+fn refit(fit: &mut Refit, width: usize, rows: &mut Rows, batch: &mut Batch) -> Lanes {
+    estimate_changes(fit, width, rows, batch);
     let (slopes, changes) = (&mut batch.slopes[..width], &batch.kept[..width]);
-    remove_changes(design, rows, slopes, changes, signal, positions);
-    rows.iter_mut().for_each(transform);
-    score_variances(design, width, rows, batch)
+    remove_changes(fit, rows, slopes, changes);
+    rows.iter_mut().for_each(|row| fit.inverse.apply(row, fit.room));
+    score_variances(fit.design, width, rows, batch)
 }
 
 /// δ* = R′R·s.
 #[inline(always)]
-fn estimate_changes(
-    design: &SlopeDesign,
-    width: usize,
-    rows: &Rows,
-    batch: &mut Batch,
-    signal: &[f64],
-    positions: &Lanes,
-) {
+fn estimate_changes(fit: &Refit, width: usize, rows: &Rows, batch: &mut Batch) {
+    let Refit { design, signal, ref positions, .. } = *fit;
     let end = latest(positions).min(design.n);
     let (rows, slopes) = (view(rows, end), &batch.slopes[..width]);
     for j in 0..width {
@@ -130,14 +119,8 @@ fn estimate_changes(
 
 /// Adds the signal less δ*′x_t before the break, and makes the slopes those of the result.
 #[inline(always)]
-fn remove_changes(
-    design: &SlopeDesign,
-    [a, b, c, d]: &mut Rows,
-    slopes: &mut [Lanes],
-    changes: &[Lanes],
-    signal: &[f64],
-    positions: &Lanes,
-) {
+fn remove_changes(fit: &Refit, [a, b, c, d]: &mut Rows, slopes: &mut [Lanes], changes: &[Lanes]) {
+    let Refit { design, signal, ref positions, .. } = *fit;
     let (n, width) = (design.n, slopes.len());
     let mut rows = [&mut a[..n], &mut b[..n], &mut c[..n], &mut d[..n]];
     let data = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));

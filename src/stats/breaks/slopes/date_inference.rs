@@ -12,7 +12,7 @@ use crate::stats::numeric::{check_level, normal_cdf};
 use crate::stats::tools::bootstrap::{
     FourierBootstrap, Prewhitened, Resampler, Scheme, Sieve, upper_tail,
 };
-use crate::stats::{Bandwidth, Error, Result, Warning, Whitening};
+use crate::stats::{Bandwidth, Error, Result, Warning, Whitening, options};
 
 /// How far 1 − level may fall short of a p-value that equals it, by rounding.
 const ROUNDING: f64 = 1e-12;
@@ -43,37 +43,23 @@ pub enum Tails {
     Equal,
 }
 
-/// The options of [`break_date_test`] and [`break_interval`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct BreakDateOptions {
-    /// How the break is dated.
-    pub fit: RegressionBreakOptions,
-    /// Where the distribution of the date comes from.
-    pub inference: DateInference,
-    /// How a bootstrap treats the two tails.
-    pub tails: Tails,
-    /// The number of bootstrap draws.
-    pub reps: usize,
-    /// The frequencies from which the prewhitened and sieve bootstraps estimate the errors' memory.
-    pub bandwidth: Bandwidth,
-    /// The lags of their filters; by default ⌊3n/bandwidth⌋, and the order by AIC.
-    pub lags: Option<usize>,
-    /// The seed of the bootstrap.
-    pub seed: u64,
-}
-
-impl Default for BreakDateOptions {
-    fn default() -> Self {
-        Self {
-            fit: RegressionBreakOptions::default(),
-            inference: DateInference::Pivotal,
-            tails: Tails::Symmetric,
-            reps: 999,
-            bandwidth: Bandwidth::Power(0.7),
-            lags: None,
-            seed: 0,
-        }
+options! {
+    /// The options of [`break_date_test`] and [`break_interval`].
+    BreakDateOptions {
+        /// How the break is dated.
+        fit: RegressionBreakOptions = RegressionBreakOptions::default(),
+        /// Where the distribution of the date comes from.
+        inference: DateInference = DateInference::Pivotal,
+        /// How a bootstrap treats the two tails.
+        tails: Tails = Tails::Symmetric,
+        /// The number of bootstrap draws.
+        reps: usize = 999,
+        /// The frequencies from which the prewhitened and sieve bootstraps estimate the errors' memory.
+        bandwidth: Bandwidth = Bandwidth::Power(0.7),
+        /// The lags of their filters; by default ⌊3n/bandwidth⌋, and the order by AIC.
+        lags: Option<usize> = None,
+        /// The seed of the bootstrap.
+        seed: u64 = 0,
     }
 }
 

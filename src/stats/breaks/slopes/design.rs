@@ -9,10 +9,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::stats::numeric::{
-    Candidates, Complex, add_scaled, centered, check_enough, check_residuals, check_varies, dot,
-    first_largest, is_rounding_error, mean, real_fft, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
 use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, LocalWhittle};
 use crate::stats::{Error, Result, Warning};

@@ -7,24 +7,18 @@ use nalgebra::{DMatrix, DVector};
 
 use super::design::{SlopeDesign, SlopeFit, memory_warning};
 use crate::stats::numeric::{dot, normal_p_value, sum_of_squares};
-use crate::stats::{Alternative, Error, Result, Warning};
+use crate::stats::{Alternative, Error, Result, Warning, options};
 
 /// A slope that rests on the common intercept by more standard errors than this is doubted.
 const MOST_MOVEMENT: f64 = 2.0;
 
-/// The options of [`regression_break`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct RegressionBreakOptions {
-    /// The share of the sample, or number of observations, cut from each end.
-    pub trim: f64,
-    /// Whether the regressors' means are removed first, so that the two regimes meet at them.
-    pub center: bool,
-}
-
-impl Default for RegressionBreakOptions {
-    fn default() -> Self {
-        Self { trim: 0.15, center: true }
+options! {
+    /// The options of [`regression_break`].
+    RegressionBreakOptions {
+        /// The share of the sample, or number of observations, cut from each end.
+        trim: f64 = 0.15,
+        /// Whether the regressors' means are removed first, so that the two regimes meet at them.
+        center: bool = true,
     }
 }
 

@@ -16,7 +16,7 @@ use crate::stats::numeric::{floor_share, sum};
 use crate::stats::tools::bootstrap::{
     FourierBootstrap, Rows, Scheme, bootstrap, critical_draws, upper_tail,
 };
-use crate::stats::{Error, Result, Warning};
+use crate::stats::{Error, Result, Warning, options};
 
 /// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
 const FEWEST_FOR_LIMIT: usize = 10;
@@ -50,40 +50,25 @@ pub enum StabilityInference {
     Asymptotic,
 }
 
-/// The options of [`stability_test`].
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct StabilityOptions {
-    /// How the process is measured.
-    pub functional: Functional,
-    /// Whether the process is scaled to have the same variance at every date.
-    pub levelled: bool,
-    /// Where the p-value comes from.
-    pub inference: StabilityInference,
-    /// The number of bootstrap draws.
-    pub reps: usize,
-    /// The share of the sample, or number of observations, cut from each end.
-    pub trim: f64,
-    /// Whether the regressors' means are removed first.
-    pub center: bool,
-    /// Whether the residuals come from the fit without a break, not the one with the largest change.
-    pub restricted: bool,
-    /// The seed of the bootstrap.
-    pub seed: u64,
-}
-
-impl Default for StabilityOptions {
-    fn default() -> Self {
-        Self {
-            functional: Functional::CramerVonMises,
-            levelled: true,
-            inference: StabilityInference::Bootstrap,
-            reps: 999,
-            trim: 0.05,
-            center: true,
-            restricted: false,
-            seed: 0,
-        }
+options! {
+    /// The options of [`stability_test`].
+    StabilityOptions {
+        /// How the process is measured.
+        functional: Functional = Functional::CramerVonMises,
+        /// Whether the process is scaled to have the same variance at every date.
+        levelled: bool = true,
+        /// Where the p-value comes from.
+        inference: StabilityInference = StabilityInference::Bootstrap,
+        /// The number of bootstrap draws.
+        reps: usize = 999,
+        /// The share of the sample, or number of observations, cut from each end.
+        trim: f64 = 0.05,
+        /// Whether the regressors' means are removed first.
+        center: bool = true,
+        /// Whether the residuals come from the fit without a break, not the one with the largest change.
+        restricted: bool = false,
+        /// The seed of the bootstrap.
+        seed: u64 = 0,
     }
 }
 

@@ -2,10 +2,7 @@
 //! e_t = θ(L)⁻¹·φ(L)·Δ^d·(y_t − x′_t·β), with φ(L) = 1 − Σ φ_j·L^j and θ(L) = 1 + Σ θ_j·L^j.
 
 use super::marquardt::Model;
-use crate::stats::numeric::{
-    Filter, add_scaled, apply_inverse, divided, fractional_difference, fractional_weights,
-    multiplied, negated, roots_within,
-};
+use crate::stats::numeric::*;
 
 /// The orders of integration searched.
 const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;

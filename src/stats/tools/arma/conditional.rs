@@ -2,9 +2,7 @@
 //! Leybourne and Taylor (2019), with the first p observations used only as lags.
 
 use super::moving_average;
-use crate::stats::numeric::{
-    add_scaled, center, check_at_most, dot, is_rounding_error, is_rounding_error_of, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::least_squares;
 use crate::stats::{ArOrder, Error, Result};
 
@@ -54,7 +52,7 @@ impl ArmaOrders {
             let missing = needed - values.len();
             return Err(Error::too_few(format!(
                 "too few observations for a test with ARMA({longest}, {ma}) errors: \
-             it needs {missing} more"
+                 it needs {missing} more"
             )));
         }
         let order = if is_chosen { best_order(&values, longest, ma)? } else { longest };

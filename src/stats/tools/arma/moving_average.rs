@@ -6,9 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::conditional::Arma;
-use crate::stats::numeric::{
-    add_scaled, apply_inverse, divided, dot, from_partials, sum_of_squares,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::least_squares;
 use crate::stats::{Error, Result};
 

@@ -5,9 +5,7 @@ use std::sync::Arc;
 
 use super::draws::{Resampler, Scratch};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
-use crate::stats::numeric::{
-    Complex, Fourier, Room, Stream, centered, fast_len, fractional_difference, fractional_weights,
-};
+use crate::stats::numeric::*;
 use crate::stats::tools::arma::yule_walker;
 use crate::stats::{Bandwidth, Result, autocorrelations};
 

@@ -1,9 +1,7 @@
 //! Polynomials in time.
 
 use crate::stats::Trend;
-use crate::stats::numeric::{
-    add_scaled, centered, dot, subtract_line, sum_of_squares, time_moments,
-};
+use crate::stats::numeric::*;
 
 /// The columns 1 and t = 1, …, n, as far as `trend` goes.
 pub(crate) fn trend_columns(trend: Trend, n: usize) -> Vec<Vec<f64>> {

@@ -17,9 +17,7 @@ use std::sync::Arc;
 use multiversion::multiversion;
 
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER};
-use crate::stats::numeric::{
-    Complex, RealFourier, centered, complex_exp, dot, fractional_difference,
-};
+use crate::stats::numeric::*;
 
 /// The step in ln v. The rule's error is about exp(−π²/STEP).
 const STEP: f64 = 1.0 / 3.0;

@@ -1,4 +1,4 @@
-//! The works that a report cites, which `works.toml` lists.
+//! The works that a report cites, which `assets/bibliography.toml` lists.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -12,7 +12,8 @@ use crate::suggest::listing;
 
 static WORKS: LazyLock<BTreeMap<String, Reference>> = LazyLock::new(|| {
     let mut works: BTreeMap<String, Reference> =
-        toml::from_str(include_str!("works.toml")).expect("the bibliography is well formed");
+        toml::from_str(include_str!("../assets/bibliography.toml"))
+            .expect("the bibliography is well formed");
     works.iter_mut().for_each(|(key, work)| work.key.clone_from(key));
     works
 });

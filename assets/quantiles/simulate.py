@@ -1,8 +1,8 @@
 """Simulates the null distributions that have no closed form, and writes their quantiles.
 
-Its arguments are any of bai_perron, df_gls, qu and zivot_andrews. It needs NumPy and Numba.
-Each row of a table holds its keys, a colon, and the values that the statistic passes with the
-probabilities in TAILS. Statistics that reject when small are stored negated.
+Run `python simulate.py NAME...` with any of bai_perron, df_gls, qu and zivot_andrews. It needs
+NumPy and Numba. Each row of a table holds its keys, a colon, and the values that the statistic
+passes with the probabilities in TAILS. Statistics that reject when small are stored negated.
 """
 
 import sys
@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Rows = Iterator[tuple[str, Array]]
 
-FOLDER = Path(__file__).resolve().parents[1] / "src/stats/tools/quantiles"
 TAILS = [0.999, 0.99, 0.95, 0.9, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.05, 0.025, 0.01, 0.005, 0.001]
 TRIMS = (5, 10, 15, 20, 25)  # per cent
 MOST_BREAKS = (10, 8, 5, 3, 2)  # for each of TRIMS
@@ -173,11 +172,11 @@ def main() -> None:
     """Writes the tables named on the command line."""
     tables = {table.__name__: table for table in (bai_perron, df_gls, qu, zivot_andrews)}
     for name in sys.argv[1:]:
-        lines = [f"# Written by simulate_quantiles.py. {tables[name].__doc__}"]
+        lines = [f"# Written by simulate.py. {tables[name].__doc__}"]
         for keys, draws in tables[name](np.random.default_rng(0)):
             quantiles = np.quantile(draws, 1 - np.array(TAILS))
             lines.append(f"{keys}: " + " ".join(f"{value:.4g}" for value in quantiles))
-        (FOLDER / f"{name}.txt").write_text("\n".join(lines) + "\n")
+        Path(__file__).with_name(f"{name}.txt").write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

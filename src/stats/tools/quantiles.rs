@@ -1,4 +1,4 @@
-//! Null distributions that are known only by simulation, which `scripts/simulate_quantiles.py` makes.
+//! Null distributions that are known only by simulation, from the tables in `assets/quantiles`.
 //!
 //! Between quantiles, the normal quantile of the p-value is taken as linear in the statistic, or in
 //! its square root for statistics with a chi-squared tail. Beyond 0.001 and 0.999 the line goes on.
@@ -18,11 +18,16 @@ const MOST_BREAKS: [(f64, usize); 5] = [(0.05, 10), (0.1, 8), (0.15, 5), (0.2, 3
 /// The most regressors that the Bai–Perron table covers.
 pub(crate) const MOST_REGRESSORS: usize = 10;
 
-static BAI_PERRON: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("bai_perron.txt")));
-static DF_GLS: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("df_gls.txt")));
-static QU: LazyLock<Vec<Row>> = LazyLock::new(|| parse(include_str!("qu.txt")));
-static ZIVOT_ANDREWS: LazyLock<Vec<Row>> =
-    LazyLock::new(|| parse(include_str!("zivot_andrews.txt")));
+macro_rules! table {
+    ($name:literal) => {
+        LazyLock::new(|| parse(include_str!(concat!("../../../assets/quantiles/", $name, ".txt"))))
+    };
+}
+
+static BAI_PERRON: LazyLock<Vec<Row>> = table!("bai_perron");
+static DF_GLS: LazyLock<Vec<Row>> = table!("df_gls");
+static QU: LazyLock<Vec<Row>> = table!("qu");
+static ZIVOT_ANDREWS: LazyLock<Vec<Row>> = table!("zivot_andrews");
 
 /// A test whose null distribution was simulated. A p-value below 0.001 is extrapolated.
 #[derive(Clone, Debug)]
