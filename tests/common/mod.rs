@@ -37,6 +37,26 @@ pub(crate) fn error(script: &str) -> String {
     Folder::new().error(script)
 }
 
+/// Each call, on the line after `opening`, must fail there with a message that holds the cause.
+#[track_caller]
+pub(crate) fn assert_errors(opening: &str, cases: &[(&str, &str)]) {
+    let place = format!("s.pipe:{}:", opening.lines().count() + 1);
+    for (call, cause) in cases {
+        let message = error(&format!("{opening}result = {call}"));
+        let said = message.replace(&format!("result = {call}"), "");
+        assert!(said.contains(cause) && said.contains(&place), "no `{cause}` in\n{message}");
+    }
+}
+
+/// Each call, on the line after `opening`, must run with a warning that holds these words.
+#[track_caller]
+pub(crate) fn assert_warnings(opening: &str, cases: &[(&str, &str)]) {
+    for (call, doubt) in cases {
+        let ran = Folder::new().run(&format!("{opening}result = {call}")).expect(0);
+        assert!(ran.stderr.contains(doubt), "{call}: {}", ran.stderr);
+    }
+}
+
 /// A temporary folder to run scripts in.
 pub(crate) struct Folder(tempfile::TempDir);
 

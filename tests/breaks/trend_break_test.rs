@@ -1,0 +1,96 @@
+//! The sup-Wald test for a trend break.
+
+use std::f64::consts::TAU;
+
+use fracpipe::stats::{self, TrendBreak, TrendBreakOptions};
+use proptest::prelude::*;
+
+use crate::support::*;
+
+fn test(y: &[f64], reps: usize) -> stats::Result<TrendBreak> {
+    stats::trend_break_test(y, &with(TrendBreakOptions::default(), |options| options.reps = reps))
+}
+
+proptest! {
+    #![proptest_config(seeded(24, 1))]
+
+    #[test]
+    fn equals_a_regression_at_every_date_in_any_units(
+        n in 30..90_usize, d in 0.0..1.4, slope in 0.0..1.0, seed: u64,
+    ) {
+        let y = plus(&noise(n, d, seed), |t| slope * (t - 15.0).max(0.0));
+        let found = test(&y, 99).unwrap();
+        prop_assume!(found.d != 0.5);
+        let line = [vec![1.0; n], column(n, |t| t)];
+        let (detrended, order) = (residuals(&y, &line), usize::from(found.d > 0.5));
+        let level = |j| {
+            libm::pow(frequency(j, n - 1), 2.0 * found.d) * extended_ordinate(&detrended, 1, order, j)
+        };
+        let variance = TAU * (1..=found.bandwidth).map(level).sum::<f64>() / found.bandwidth as f64;
+        let filter = |series: &[f64]| fractional_difference(series, found.d);
+        let (data, null) = (filter(&y), line.map(|term| filter(&term)));
+        prop_assert_eq!(found.process.len(), 85 * n / 100 - 15 * n / 100 + 1);
+        for (wald, position) in found.process.iter().zip(15 * n / 100..) {
+            let ramp = filter(&column(n, |t| (t - position as f64).max(0.0)));
+            let gain = rss(&data, &null) - rss(&data, &[null[0].clone(), null[1].clone(), ramp]);
+            assert_near(*wald, gain / variance, 1e-6);
+            prop_assert!(*wald <= found.statistic);
+        }
+        prop_assert_eq!(found.process[found.position - found.first_position], found.statistic);
+        for other in in_other_units(&y).into_iter().chain([plus(&y, |t| 9.0 * t)]) {
+            let again = test(&other, 99).unwrap();
+            assert_near(again.statistic, found.statistic, 1e-6);
+            prop_assert_eq!((again.p_value, again.position), (found.p_value, found.position));
+        }
+    }
+}
+
+#[test]
+fn is_close_to_the_published_statistic_for_us_prices() {
+    // Iacone, Leybourne and Taylor (2019), section 5: 1970-01 to 2018-01.
+    let found = test(&bundled("log_CPIAUCNS")[684..1261], 499).unwrap();
+    assert_near(found.statistic, 14.33, 0.05);
+    assert!(found.p_value < 0.05);
+}
+
+#[test]
+fn holds_its_level_and_finds_a_break() {
+    let rejections = |d: f64, slope: f64| {
+        let rejects = |seed: &u64| {
+            let y = plus(&noise(120, d, *seed), |t| slope * (t - 60.0).max(0.0));
+            let found = test(&y, 4999).unwrap();
+            assert_eq!(found.p_value <= 0.05, found.statistic > found.critical_values[1]);
+            found.p_value <= 0.05
+        };
+        (0..1000).filter(rejects).count()
+    };
+    for d in [0.2, 1.0] {
+        let size = rejections(d, 0.0);
+        assert!((10..=80).contains(&size), "{size} of 1000 at d = {d}");
+    }
+    assert!(rejections(1.0, 3.0) > 900);
+}
+
+#[test]
+fn a_long_series_is_simulated_at_a_shorter_length() {
+    let y = noise(50_021, 0.8, 1);
+    assert!(test(&y, 99).unwrap().p_value > 0.05);
+    let found = test(&plus(&y, |t| 0.2 * (t - 20_000.0).max(0.0)), 99).unwrap();
+    assert_eq!(found.p_value, 0.01);
+    assert!(found.position.abs_diff(20_000) < 500);
+}
+
+#[test]
+fn bad_input_is_refused_by_its_cause() {
+    let y = noise(400, 1.0, 1);
+    let trimmed =
+        |trim| stats::trend_break_test(&y, &with(TrendBreakOptions::default(), |o| o.trim = trim));
+    assert_refused(test(&[1.0; 60], 99), "constant");
+    assert_refused(test(&column(60, |t| 2.0 * t), 99), "exactly a linear trend");
+    assert_refused(test(&y[..19], 99), "too few");
+    assert_refused(test(&y, 10), "`reps`");
+    assert_refused(test(&y, 100_000_000), "`reps`");
+    assert_refused(trimmed(0.0), "at least 1%");
+    assert_refused(trimmed(0.5), "below 0.5");
+    assert!(warns(&test(&noise(200, 2.0, 1), 99).unwrap().warnings, "upper limit"));
+}

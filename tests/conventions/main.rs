@@ -1,0 +1,12 @@
+//! What holds of every method, whatever its subject, and of the source as a whole.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod agreement;
+mod layers;
+mod prepared;
+mod refusals;
+mod reports;

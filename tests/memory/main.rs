@@ -1,0 +1,16 @@
+//! Estimates and tests of the order of integration d.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod arfima_fit;
+mod estimators;
+mod lm_test;
+mod lobato_robinson;
+mod memory_interval;
+mod peers;
+mod published;
+mod qu_test;
+mod scripts;

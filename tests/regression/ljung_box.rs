@@ -1,0 +1,41 @@
+//! The Ljung–Box test.
+
+use fracpipe::stats::{LjungBoxOptions, frac_diff, ljung_box};
+use proptest::prelude::*;
+
+use crate::support::*;
+
+#[test]
+fn ljung_box_agrees_with_statsmodels() {
+    for case in cases("ljung_box") {
+        let options = with!(LjungBoxOptions::default(), lags: Some(case.count("lags")), parameters: case.count("parameters"));
+        let test = ljung_box(&differences(&case.y()), &options).unwrap();
+        case.check("statistic", &[test.statistic], 1e-9);
+        case.check("p_value", &[test.p_value], 1e-9);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(8, 0))]
+
+    #[test]
+    fn results_do_not_depend_on_units(seed: u64) {
+        let results = |y: &[f64]| {
+            let box_test = ljung_box(y, &LjungBoxOptions::default()).unwrap();
+            [box_test.statistic]
+        };
+        let y = frac_diff(&normals(200, seed), -0.3).unwrap();
+        for units in UNITS {
+            assert_close(&results(&in_units(&y, units)), &results(&y), 1e-5);
+        }
+    }
+}
+
+#[test]
+fn bad_input_is_refused_by_its_cause() {
+    let y = normals(200, 0);
+    assert_refused(
+        ljung_box(&y, &with!(LjungBoxOptions::default(), parameters: 10)),
+        "must exceed the 10",
+    );
+}

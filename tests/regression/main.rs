@@ -1,0 +1,11 @@
+//! Regressions, filters and tests of their residuals.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod filters;
+mod ljung_box;
+mod regress;
+mod scripts;
