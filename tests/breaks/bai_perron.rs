@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use fracpipe::stats::{BaiPerron, BaiPerronCount, BaiPerronOptions, Trend, bai_perron};
+use fracpipe::stats::{BaiPerron, BaiPerronCount, BaiPerronOptions, ErrorModel, Trend, bai_perron};
 use proptest::prelude::*;
 
 use crate::support::*;
@@ -229,4 +229,13 @@ fn a_mean_may_be_longer_than_the_general_search_allows() {
     let y = plus(&normals(210_000, 0), |t| 9.0 * f64::from(t > 70_000.0 && t <= 150_000.0));
     let fit = bai_perron(&y, &[], &with!(BaiPerronOptions::default(), max: Some(2))).unwrap();
     assert_eq!(fit.positions, [70_000, 150_000]);
+}
+
+/// A cycle has many equally good dates, and the choice among them moves the robust statistics.
+#[test]
+fn tied_dates_are_those_of_release_0_1_0() {
+    let y = from_zero(100, |t| (t % 4.0 / 2.0).floor());
+    let options = with!(BaiPerronOptions::default(), errors: ErrorModel::White);
+    let models = bai_perron(&y, &[], &options).unwrap().models;
+    assert_eq!(models[4].positions, [18, 46, 64, 82]);
 }

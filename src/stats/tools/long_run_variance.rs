@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::least_squares::least_squares;
-use super::spectrum::first_autocorrelation;
+use super::spectrum::{first_autocorrelation, products_to_lag};
 use crate::stats::numeric::{add_scaled, dot, exact_floor};
 use crate::stats::{Error, Result};
 
@@ -38,6 +38,14 @@ pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix
     };
     let sums: Vec<Vec<f64>> = scores.iter().map(|score| moving_sum(score.as_ref())).collect();
     DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]) / (lags + 1) as f64)
+}
+
+/// The same for one series, lag by lag. It rounds differently, and KPSS p-values show that in their
+/// last digit, which stored results would see.
+pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
+    let products = products_to_lag(score, lags);
+    let weighted = |lag: usize| (1.0 - lag as f64 / (lags + 1) as f64) * products[lag];
+    products[0] + 2.0 * (1..=lags).map(weighted).sum::<f64>()
 }
 
 /// [`bartlett_sum`] of the innovations of a VAR(1) with matrix A, recoloured by (I − A)⁻¹.

@@ -5,7 +5,7 @@
 use super::cramer_von_mises::{Bridge, limit};
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum, plug_in_lags};
+use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum_by_lags, plug_in_lags};
 use crate::stats::{Change, Error, Result, options};
 
 const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
@@ -101,7 +101,7 @@ impl KpssPlan {
         }
         check_residuals(&residuals, data, self.model)?;
         let lags = self.lags.unwrap_or_else(|| plug_in_lags(&residuals));
-        let long_run_sum = bartlett_sum(&[&residuals], lags)[0];
+        let long_run_sum = bartlett_sum_by_lags(&residuals, lags);
         cumulate(&mut residuals);
         let statistic = sum_of_squares(&residuals) / (data.len() as f64 * long_run_sum);
         let p_value = limit(self.bridge, &self.lengths).tail(statistic);

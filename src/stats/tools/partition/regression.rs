@@ -46,20 +46,24 @@ impl RegressionSearch<'_> {
         self.by_sweeps(range, most)
     }
 
+    /// The pruned search, unless its answer could differ from that of the sweeps. Between partitions
+    /// that fit equally well the two choose differently, and a search from the other end shows those.
     fn in_closed_form(&self, range: &Range<usize>, most: usize) -> Option<Vec<Vec<usize>>> {
         let (degree, n, spacing) = (self.degree?, range.len(), self.shortest);
-        let data = polynomial_residuals(&self.y[range.clone()], degree);
+        let mut data = polynomial_residuals(&self.y[range.clone()], degree);
         let candidates = Candidates { first: spacing, last: n - spacing, spacing };
         let tie = TIE * sum_of_squares(&data);
-        let shifted = |best: Partition| {
-            let positions = best.positions.iter().map(|position| range.start + position);
-            (tie < RESOLUTION * best.rss / n as f64).then(|| positions.collect())
-        };
-        trend_partitions(degree, &data, candidates, 1..=most)
-            .ok()?
-            .into_iter()
-            .map(shifted)
-            .collect()
+        let found = trend_partitions(degree, &data, candidates, 1..=most).ok()?;
+        let mut is_certain = found.iter().all(|best| tie < RESOLUTION * best.rss / n as f64);
+        if is_certain && n <= LONGEST {
+            data.reverse();
+            let mirrored = trend_partitions(degree, &data, candidates, 1..=most).ok()?;
+            is_certain = found.iter().zip(mirrored).all(|(best, mirrored)| {
+                mirrored.positions.iter().rev().map(|k| n - k).eq(best.positions.iter().copied())
+            });
+        }
+        let shifted = |best: &Partition| best.positions.iter().map(|k| range.start + k).collect();
+        is_certain.then(|| found.iter().map(shifted).collect())
     }
 
     /// Takes the observations in the order given, and calls `visit` with the latest and the RSS so

@@ -14,12 +14,16 @@ pub fn autocorrelations(data: &[f64], lags: usize) -> Result<Vec<f64>> {
         let message = format!("`lags` must be from 1 to {most} for {n} observations, not {lags}");
         return Err(Error::invalid("lags", message));
     }
-    let deviations = centered(data);
-    let products = match lags {
-        ..=DIRECT_LAGS => (0..=lags).map(|lag| dot(&deviations, &deviations[lag..])).collect(),
-        _ => lagged_products(&deviations),
-    };
+    let products = products_to_lag(&centered(data), lags);
     Ok(products[1..=lags].iter().map(|product| product / products[0]).collect())
+}
+
+/// Σ_t x_t·x_{t+k} from k = 0 to at least `lags`, which is below n.
+pub(crate) fn products_to_lag(data: &[f64], lags: usize) -> Vec<f64> {
+    match lags {
+        ..=DIRECT_LAGS => (0..=lags).map(|lag| dot(data, &data[lag..])).collect(),
+        _ => lagged_products(data),
+    }
 }
 
 /// r_1, or 0 for a constant series.

@@ -11,7 +11,7 @@ pub(crate) use bandwidth::{
     AtBandwidth, DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth,
 };
 pub use correlogram::autocorrelations;
-pub(crate) use correlogram::first_autocorrelation;
+pub(crate) use correlogram::{first_autocorrelation, products_to_lag};
 pub(crate) use exact_whittle::{ExactWhittle, TwoStepWhittle};
 pub use periodogram::{Periodogram, periodogram};
 pub(crate) use periodogram::{check_random, lowest, periodogram_by};
