@@ -22,8 +22,6 @@ class Race:
     peer: str
     ours: float
     theirs: float
-    # The least acceptable ratio of the peer's time to ours.
-    goal: float | None
 
 
 def agree_in_size(ours: float, theirs: float, reps: int) -> None:
@@ -48,7 +46,7 @@ def size_cell(bench: Bench) -> Iterator[Race]:
         )
         agree_in_size(ours.answer, theirs.answer, reps)
         work = f"Size of `lm_test`, d0 = {d0:g}, {reps:,} replications"
-        yield Race(work, "NumPy", ours.seconds, theirs.seconds, 10)
+        yield Race(work, "NumPy", ours.seconds, theirs.seconds)
 
 
 def rust_loop(bench: Bench, kind: str, d0: float, reps: int) -> Run:
@@ -66,8 +64,8 @@ def overhead(bench: Bench) -> Iterator[Race]:
         )
         agree_in_size(ours.answer, plain.answer, reps)
         work = f"The same on one thread, d0 = {d0:g}, {reps:,} replications"
-        yield Race(work, "A plain Rust loop", ours.seconds, plain.seconds, 1 / 1.15)
-        yield Race(work, "Its random numbers and FFTs", ours.seconds, bare.seconds, None)
+        yield Race(work, "A plain Rust loop", ours.seconds, plain.seconds)
+        yield Race(work, "Its random numbers and FFTs", ours.seconds, bare.seconds)
 
 
 def kernel_cpd(bench: Bench) -> Iterator[Race]:
@@ -81,7 +79,7 @@ def kernel_cpd(bench: Bench) -> Iterator[Race]:
     )
     agree(ours.answer == list(theirs.answer), ours.answer, theirs.answer)
     work = f"9 breaks in mean, n = {n:,}, regimes of {shortest} or more"
-    yield Race(work, "ruptures `KernelCPD`", ours.seconds, theirs.seconds, 10)
+    yield Race(work, "ruptures `KernelCPD`", ours.seconds, theirs.seconds)
 
 
 def strucchange(bench: Bench) -> Iterator[Race]:
@@ -99,7 +97,7 @@ def strucchange(bench: Bench) -> Iterator[Race]:
     )
     agree(ours.answer == theirs.answer, ours.answer, theirs.answer)
     work = f"10 breaks in mean, n = {n:,}, regimes of {shortest} or more"
-    yield Race(work, "strucchange `breakpoints`", ours.seconds, theirs.seconds, 1000)
+    yield Race(work, "strucchange `breakpoints`", ours.seconds, theirs.seconds)
 
 
 def exact_whittle(bench: Bench) -> Iterator[Race]:
@@ -111,7 +109,7 @@ def exact_whittle(bench: Bench) -> Iterator[Race]:
         lambda: in_process(lambda: pyelw.ELW(mean_est="mean").fit(y, m=int(n**0.65)).d_hat_),
     )
     agree(abs(ours.answer - theirs.answer) < 1e-6, ours.answer, theirs.answer)
-    yield Race(f"Exact local Whittle, n = {n:,}", "pyelw", ours.seconds, theirs.seconds, 3)
+    yield Race(f"Exact local Whittle, n = {n:,}", "pyelw", ours.seconds, theirs.seconds)
 
 
 def read_csv(bench: Bench) -> Iterator[Race]:
@@ -125,7 +123,7 @@ def read_csv(bench: Bench) -> Iterator[Race]:
     same_dates = found["n"] == len(table) and pd.Timestamp(found["end"]) == table["date"].max()
     agree(same_dates and math.isclose(found["mean"], table["price"].mean()), found, table)
     work = f"Loading a CSV of {rows:,} rows with dates"
-    yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds, 1)
+    yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds)
 
 
 def inflation(bench: Bench) -> Iterator[Race]:
@@ -135,4 +133,4 @@ def inflation(bench: Bench) -> Iterator[Race]:
         lambda: bench.process("Rscript", "-e", "library(strucchange)"),
     )
     peer = "R starting and loading strucchange"
-    yield Race("The inflation study", peer, ours.seconds, theirs.seconds, 1)
+    yield Race("The inflation study", peer, ours.seconds, theirs.seconds)

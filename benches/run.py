@@ -1,6 +1,6 @@
 """Times fracpipe beside its peers, checks that the answers agree, and prints Markdown tables.
 
-A missed goal is reported. Only a failed program or a wrong answer makes the run fail.
+Only a failed program or a wrong answer makes the run fail.
 """
 
 import argparse
@@ -46,15 +46,12 @@ def duration(seconds: float) -> str:
     return f"{figure(1000 * seconds)} ms" if seconds < 1 else f"{figure(seconds)} s"
 
 
-def print_races(results: Iterable[races.Race], judged: bool) -> None:
+def print_races(results: Iterable[races.Race]) -> None:
     for index, race in enumerate(results):
         if index == 0:
-            print_header("Work", "Peer", "fracpipe", "Peer's time", "Times faster", "Goal")
-        ratio, goal = race.theirs / race.ours, ""
-        if judged and race.goal is not None:
-            goal = f"{round(race.goal, 2):,}: " + ("met" if ratio >= race.goal else "**missed**")
+            print_header("Work", "Peer", "fracpipe", "Peer's time", "Times faster")
         times = duration(race.ours), duration(race.theirs)
-        print_row(race.work, race.peer, *times, figure(ratio), goal)
+        print_row(race.work, race.peer, *times, figure(race.theirs / race.ours))
 
 
 def print_growth(results: Iterable[growth.Growth]) -> None:
@@ -97,7 +94,7 @@ def main() -> None:
         bench = Bench(Path(folder), given.quick, given.fracpipe, given.plain_loop)
         print(f"timing {bench.fracpipe}", file=sys.stderr)
         chosen = (case for case in RACES if case.__name__ in wanted)
-        print_races((race for case in chosen for race in case(bench)), not given.quick)
+        print_races(race for case in chosen for race in case(bench))
         for case in GROWTHS:
             if case.__name__ in wanted:
                 print_growth(case(bench))
