@@ -258,14 +258,8 @@ macro_rules! choice {
         choice!($name { $($word => $variant),+ });
     };
     ($ty:ty { $($word:literal => $variant:ident),+ $(,)? }) => {
-        impl $crate::steps::FromValue<'_> for $ty {
-            const TYPE: $crate::value::Type = $crate::value::Type::Choice(&[$($word),+]);
-            fn from_value(value: &$crate::value::Value) -> $crate::steps::StepResult<Self> {
-                match value {
-                    $($crate::value::Value::Text(text) if text.as_str() == $word => Ok(Self::$variant),)+
-                    other => Err(Self::mismatch(other)),
-                }
-            }
+        from_value! { $ty as Type::Choice(&[$($word),+]), |_|
+            $(Value::Text(text) if text.as_str() == $word => Self::$variant,)+
         }
 
         impl $crate::value::IntoValue for $ty {
@@ -283,18 +277,9 @@ pub(crate) use choice;
 /// The same for an enum of which one variant holds a count.
 macro_rules! count_or {
     ($ty:ty { $count:ident, $($word:literal => $variant:ident),+ }) => {
-        impl $crate::steps::FromValue<'_> for $ty {
-            const TYPE: $crate::value::Type = {
-                use $crate::value::Type::{Choice, Number, OneOf};
-                OneOf(&[Number, Choice(&[$($word),+])])
-            };
-            fn from_value(value: &$crate::value::Value) -> $crate::steps::StepResult<Self> {
-                match value {
-                    $crate::value::Value::Number(_) => usize::from_value(value).map(Self::$count),
-                    $($crate::value::Value::Text(text) if text.as_str() == $word => Ok(Self::$variant),)+
-                    other => Err(Self::mismatch(other)),
-                }
-            }
+        from_value! { $ty as Type::OneOf(&[Type::Number, Type::Choice(&[$($word),+])]), |value|
+            Value::Number(_) => Self::$count(usize::from_value(value)?),
+            $(Value::Text(text) if text.as_str() == $word => Self::$variant,)+
         }
     };
 }

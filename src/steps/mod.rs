@@ -23,7 +23,7 @@ mod unit_roots;
 
 use std::sync::LazyLock;
 
-pub(crate) use args::{FromValue, Function, PathArg, choice};
+pub(crate) use args::{FromValue, Function, PathArg};
 pub(crate) use call::{Call, Host, Prepared};
 pub(crate) use declare::{Apply, Effect, Param, Run, Staged, Step, bare};
 

@@ -1,10 +1,7 @@
 //! What fitted models share: regressors with their names and dates, and the choice of errors.
 
-use super::{Call, FromValue, StepError, StepResult, choice};
-use crate::data::Series;
-use crate::stats::{ErrorModel, Trend};
-use crate::text::Text;
-use crate::value::{Type, Value};
+use super::prelude::*;
+use crate::stats::{ArOrder, ErrorModel, Trend};
 
 /// The argument `x`: a series, a list of series, or `{name: series}`.
 pub(super) struct Regressors<'a>(Vec<(Text, &'a Series)>);
@@ -68,6 +65,13 @@ impl Aligned {
 
 pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {
     ["constant", "trend"].into_iter().take(trend.terms()).map(Text::Static)
+}
+
+pub(super) fn check_max_ar(call: &Call, ar: ArOrder) -> StepResult<()> {
+    match ar {
+        ArOrder::Bic => Ok(()),
+        _ => call.refuse(&["max_ar"], "unless `ar` is \"bic\""),
+    }
 }
 
 pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {

@@ -8,7 +8,7 @@ use super::sup_wald_null::{NullDesign, NullDistribution};
 use crate::stats::numeric::{Candidates, check_enough, check_residuals, check_varies};
 use crate::stats::tools::bootstrap::check_reps;
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::tools::spectrum::{AtBandwidth, DEFAULT_BANDWIDTH, ExtendedWhittle};
+use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle};
 use crate::stats::{Bandwidth, Error, Result, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
@@ -20,7 +20,7 @@ options! {
         /// The share of the sample at each end where no break is sought, or a number of observations.
         trim: f64 = 0.15,
         /// The number of frequencies in the estimate of d.
-        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The number of simulated statistics behind the p-value.
         reps: usize = 4999,
         /// The seed of that simulation. Calls that share it and the sample size share the work.

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
 use crate::stats::tools::least_squares::{least_squares, std_errors, trend_columns};
-use crate::stats::{Alternative, Error, Result, Trend, Warning, options};
+use crate::stats::{Error, Result, Trend, Warning, options};
 
 const HIGHEST_ARMA_ORDER: usize = 36;
 /// An inverse root beyond this modulus is near enough to 1 to trade places with d.
@@ -123,13 +123,11 @@ impl ArfimaFitPlan {
         let mut coefficients = best.parameters.clone();
         let deterministic = coefficients[size - columns.len()..].iter_mut();
         deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
-        let p_value =
-            |(value, error): (&f64, &f64)| normal_p_value(value / error, Alternative::TwoSided);
         let reach = normal_reach(options.level) * std_errors[0];
         let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
         Ok(ArfimaFit {
             warnings: warnings(&model(orders), best, std_errors[0], &solutions),
-            p_values: coefficients.iter().zip(&std_errors).map(p_value).collect(),
+            p_values: normal_p_values(&coefficients, &std_errors),
             lower: coefficients[0] - reach,
             upper: coefficients[0] + reach,
             coefficients,

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::stats::numeric::*;
 use crate::stats::tools::spectrum::{
-    DEFAULT_BANDWIDTH, automatic_bandwidth, bounded_bandwidth, check_random, lowest, periodogram_by,
+    automatic_bandwidth, bounded_bandwidth, check_random, lowest, periodogram_by,
 };
 use crate::stats::{Alternative, Bandwidth, Error, Result, Warning, options};
 
@@ -19,7 +19,7 @@ options! {
         /// The order of integration under the null hypothesis.
         d0: f64 = 0.0,
         /// The number of frequencies.
-        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The side of `d0` on which the test rejects.
         alternative: Alternative = Alternative::TwoSided,
     }

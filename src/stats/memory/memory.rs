@@ -8,8 +8,8 @@ use super::log_periodogram::{log_gains, log_periodogram_regression};
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::spectrum::{
-    AtBandwidth, DEFAULT_BANDWIDTH, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER,
-    LocalWhittle, TwoStepWhittle, check_random, lowest, periodogram_by,
+    AtBandwidth, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle,
+    TwoStepWhittle, check_random, lowest, periodogram_by,
 };
 use crate::stats::{Bandwidth, Error, Result, Warning, options};
 
@@ -51,7 +51,7 @@ options! {
         /// The estimator.
         method: MemoryMethod = MemoryMethod::TwoStep,
         /// The number of frequencies. The automatic rule starts from a two-step estimate of d.
-        bandwidth: Bandwidth = DEFAULT_BANDWIDTH,
+        bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The degree of the polynomial trend that is removed first; 0 removes the mean.
         degree: usize = 0,
         /// Used by [`MemoryMethod::Exact`] alone.
@@ -127,14 +127,15 @@ impl MemoryPlan {
     pub(crate) fn apply(&self, data: &[f64]) -> Result<Memory> {
         let series = self.detrended(data)?;
         self.estimator.with(&series, |bandwidth, estimator| {
-            let ordinates = lowest(&periodogram_by(&self.fourier, &series), bandwidth)?.to_vec();
+            let periodogram = periodogram_by(&self.fourier, &series);
+            let ordinates = lowest(&periodogram, bandwidth)?;
             let whittle = |d: f64| (d, 0.5 / (bandwidth as f64).sqrt());
             let (estimate, std_error) = match estimator {
-                Estimator::Local(local) => whittle(local.fit_ordinates(&ordinates).d),
+                Estimator::Local(local) => whittle(local.fit_ordinates(ordinates).d),
                 Estimator::Exact(exact) => whittle(exact.estimate(&series)),
                 Estimator::TwoStep(two_step) => whittle(two_step.estimate(&series)?),
                 Estimator::Extended(extended) => whittle(extended.fit(&series, LOWEST_ORDER)?.d),
-                Estimator::Gph(regressor) => log_periodogram_regression(&ordinates, regressor)?,
+                Estimator::Gph(regressor) => log_periodogram_regression(ordinates, regressor)?,
             };
             let margin = normal_reach(self.options.level) * std_error;
             let (lower, upper) = (estimate - margin, estimate + margin);

@@ -62,8 +62,7 @@ impl NullPlan {
             Model::DifferencedFirst(change, Basis::new(&columns)?)
         } else if options.at.is_none() && options.breaks > 0 {
             let levels = design.candidates(n, options.trim, options.spacing)?;
-            let shifted =
-                Candidates { first: levels.first - lost, last: levels.last - lost, ..levels };
+            let shifted = levels.after_losing(lost);
             let design = if lost == 0 { design } else { Design::levels(Change::Mean) };
             let search = Search::new(design, n - lost, shifted, options.breaks..=options.breaks)?;
             Model::DetrendedFirst(change, Some((search, levels)))

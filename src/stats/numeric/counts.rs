@@ -64,6 +64,11 @@ impl Candidates {
         Ok(Self { spacing: observations("spacing", spacing, n)?.max(self.spacing), ..self })
     }
 
+    /// The same dates in a series that has lost its first observations, as differences have.
+    pub(crate) fn after_losing(self, lost: usize) -> Self {
+        Self { first: self.first - lost, last: self.last - lost, ..self }
+    }
+
     pub(crate) fn positions(self) -> RangeInclusive<usize> {
         self.first..=self.last
     }

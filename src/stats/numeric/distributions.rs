@@ -35,6 +35,12 @@ pub(crate) fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
     }
 }
 
+/// The two-sided p-value of each coefficient, from the normal distribution.
+pub(crate) fn normal_p_values(coefficients: &[f64], std_errors: &[f64]) -> Vec<f64> {
+    let p_value = |(value, error)| normal_p_value(value / error, Alternative::TwoSided);
+    coefficients.iter().zip(std_errors).map(p_value).collect()
+}
+
 /// The probability that a chi-squared variable with `df` > 0 degrees of freedom exceeds `x`.
 pub(crate) fn chi_squared_tail(x: f64, df: f64) -> f64 {
     // The incomplete gamma function is undefined at the two ends, where the tail is 1 and 0.

@@ -9,7 +9,7 @@ const MAX_DEGREE: usize = 20;
 options! {
     /// The options of [`detrend`].
     DetrendOptions {
-        /// The degree of the polynomial: 0 removes the mean, and 1, the default, a linear trend.
+        /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend.
         degree: usize = 1,
     }
 }

@@ -1,10 +1,10 @@
 //! The step `lm_test`.
 
 use crate::stats::memory::LmPlan;
-use crate::stats::numeric::normal_p_value;
+use crate::stats::numeric::normal_p_values;
 use crate::stats::{Alternative, ArOrder, LmOptions, Trend};
 use crate::steps::prelude::*;
-use crate::steps::regressors::arma_terms;
+use crate::steps::regressors::{arma_terms, check_max_ar};
 
 record! {
     LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
@@ -99,9 +99,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
     if args.at.is_some() {
         call.refuse(&["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
     }
-    if ar != ArOrder::Bic {
-        call.refuse(&["max_ar"], "unless `ar` is \"bic\"")?;
-    }
+    check_max_ar(call, ar)?;
     let at = call.positions(args.at.as_ref())?;
     let seeks_breaks = breaks > 0 && at.is_none() && trend != Trend::None;
     let options =
@@ -114,7 +112,6 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
         let coefficients = [&test.ar[..], &test.ma].concat();
-        let p_value = |(value, error)| normal_p_value(value / error, Alternative::TwoSided);
         Ok(LmTest {
             d0,
             statistic: test.statistic,
@@ -128,7 +125,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
             ar_order: test.ar.len(),
             ma_order: test.ma.len(),
             terms: arma_terms(test.ar.len(), test.ma.len()),
-            p_values: coefficients.iter().zip(&test.std_errors).map(p_value).collect(),
+            p_values: normal_p_values(&coefficients, &test.std_errors),
             coefficients,
             std_errors: test.std_errors,
             residuals: y.with_values_from(y.len() - test.residuals.len(), test.residuals),

@@ -8,6 +8,7 @@ use crate::stats::{
     Trend,
 };
 use crate::steps::prelude::*;
+use crate::steps::regressors::check_max_ar;
 use crate::text::Segment;
 
 /// A set with a piece narrower than this is written to three decimals, not two.
@@ -165,9 +166,7 @@ fn lm_options(
     call.cite_only(&["IaconeLeybourneTaylor2019"]);
 
     call.refuse(&["bandwidth"], "unless `method` is \"lobato_robinson\"")?;
-    if args.ar != ArOrder::Bic {
-        call.refuse(&["max_ar"], "unless `ar` is \"bic\"")?;
-    }
+    check_max_ar(call, args.ar)?;
     if args.trend == Trend::None {
         let unused = ["at", "trim", "spacing", "breaks"];
         call.refuse(&unused[..3 + usize::from(args.breaks > 0)], "with `trend: \"none\"`")?;

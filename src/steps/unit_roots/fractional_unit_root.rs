@@ -5,7 +5,7 @@ use crate::stats::{
     Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
 };
 use crate::steps::prelude::*;
-use crate::steps::regressors::arma_terms;
+use crate::steps::regressors::{arma_terms, check_max_ar};
 
 choice!(FractionalUnitRootMethod {
     "trimmed" => Trimmed,
@@ -149,8 +149,6 @@ fn refuse_unused(call: &Call, args: &UnitRootArgs) -> StepResult<()> {
     if args.method == FractionalUnitRootMethod::None {
         call.refuse(&["trim"], "when no break is fitted")?;
     }
-    if args.ar != ArOrder::Bic {
-        call.refuse(&["max_ar"], "unless `ar` is \"bic\"")?;
-    }
+    check_max_ar(call, args.ar)?;
     Ok(())
 }

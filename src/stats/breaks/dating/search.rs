@@ -135,8 +135,7 @@ fn in_differences(
     levels: Candidates,
     counts: RangeInclusive<usize>,
 ) -> Result<Vec<Dating>> {
-    let candidates = Candidates { first: levels.first - 1, last: levels.last - 1, ..levels };
-    let mut datings = separate(0, &centered(&differences(data)), candidates, counts)?;
+    let mut datings = separate(0, &centered(&differences(data)), levels.after_losing(1), counts)?;
     datings.iter_mut().flat_map(|dating| &mut dating.positions).for_each(|position| *position += 1);
     Ok(datings)
 }
