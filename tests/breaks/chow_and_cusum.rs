@@ -58,9 +58,7 @@ proptest! {
             [chow.statistic, cusum.statistic]
         };
         let (y, x) = (normals(80, seed), normals(80, !seed));
-        for (a, b) in UNITS.into_iter().flat_map(|a| UNITS.map(|b| (a, b))) {
-            assert_close(&results(&in_units(&y, a), &in_units(&x, b)), &results(&y, &x), 1e-7);
-        }
+        assert_free_of_both_units(&y, &x, 1e-7, results);
     }
 }
 

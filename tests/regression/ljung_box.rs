@@ -25,9 +25,7 @@ proptest! {
             [box_test.statistic]
         };
         let y = frac_diff(&normals(200, seed), -0.3).unwrap();
-        for units in UNITS {
-            assert_close(&results(&in_units(&y, units)), &results(&y), 1e-5);
-        }
+        assert_free_of_units(&y, 1e-5, results);
     }
 }
 
