@@ -7,6 +7,8 @@ use std::path::PathBuf;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::{Deserialize, Serialize};
 
+use crate::caution::{Caution, Cautions};
+
 /// A range of bytes in one source.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Span {
@@ -73,6 +75,33 @@ pub(crate) struct Diagnostic {
     pub(crate) related: Vec<(Span, String)>,
     pub(crate) notes: Vec<String>,
     pub(crate) hint: Option<String>,
+    pub(crate) doubt: Option<Box<Doubt>>,
+}
+
+/// What makes a warning part of a result.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Doubt {
+    pub(crate) caution: Caution,
+    /// The top-level name that it arose under, or `report` or `expect`.
+    pub(crate) binding: String,
+    /// The cells of a grid that it applies to, such as `k: 3, m: 30`; of very many, the first ones.
+    pub(crate) cells: Vec<String>,
+    /// How many cells there are in all.
+    pub(crate) count: usize,
+    /// An accepted warning is stored, and not shown.
+    pub(crate) is_accepted: bool,
+}
+
+impl Doubt {
+    /// "in the cells [k: 0] and [k: 1]".
+    pub(crate) fn some_cells(&self) -> Option<String> {
+        const MOST: usize = 4;
+        let shown = self.cells.iter().take(MOST).map(|cell| format!("[{cell}]"));
+        let more = (self.count > MOST).then(|| format!("{} more", self.count - MOST));
+        let noun = if self.cells.len() == 1 { "cell" } else { "cells" };
+        (!self.cells.is_empty())
+            .then(|| format!("in the {noun} {}", crate::suggest::listing(shown.chain(more), "and")))
+    }
 }
 
 impl Diagnostic {
@@ -84,11 +113,33 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
+            doubt: None,
         }
     }
 
     pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Error, Some(span), message)
+    }
+
+    pub(crate) fn warning(caution: Caution, span: Span, message: impl Into<String>) -> Self {
+        let (binding, cells) = (String::new(), Vec::new());
+        let doubt = Doubt { caution, binding, cells, count: 0, is_accepted: false };
+        Self { doubt: Some(Box::new(doubt)), ..Self::new(Severity::Warning, Some(span), message) }
+    }
+
+    pub(crate) fn of_binding(mut self, name: &str) -> Self {
+        self.doubt.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
+        self
+    }
+
+    /// Marks a warning as accepted, if it is one of these.
+    pub(crate) fn unless(mut self, accepted: Cautions) -> Self {
+        self.doubt.iter_mut().for_each(|own| own.is_accepted |= accepted.contains(own.caution));
+        self
+    }
+
+    pub(crate) fn is_accepted(&self) -> bool {
+        self.doubt.as_ref().is_some_and(|doubt| doubt.is_accepted)
     }
 
     /// An error that belongs to no line of a script.
@@ -149,6 +200,11 @@ impl Diagnostic {
         }
         group = group.elements(self.notes.iter().map(|note| Level::NOTE.message(printable(note))));
         group = group.elements(self.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
+        let name = self.doubt.iter().map(|doubt| doubt.caution.name());
+        group = group.elements(name.map(|name| {
+            Level::NOTE
+                .message(format!("`fracpipe help {name}` explains this, and how to accept it"))
+        }));
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
         renderer.render(&[group]) + "\n"
     }
@@ -159,9 +215,10 @@ fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")
 }
 
-/// Each diagnostic, with an empty line after it.
+/// Each diagnostic that is not accepted, with an empty line after it.
 pub(crate) fn render_all(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> String {
     const MOST: usize = 100;
+    let diagnostics: Vec<_> = diagnostics.iter().filter(|one| !one.is_accepted()).collect();
     let mut text: String =
         diagnostics.iter().take(MOST).map(|one| one.render(sources, colour) + "\n").collect();
     if diagnostics.len() > MOST {

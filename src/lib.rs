@@ -5,6 +5,7 @@
 pub mod stats;
 
 mod bibliography;
+mod caution;
 mod check;
 mod cli;
 mod data;

@@ -8,7 +8,7 @@ use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
 use crate::syntax::{Argument, Expr, Name};
-use crate::value::{Value, not_on_axis};
+use crate::value::{Value, WARNINGS, not_on_axis};
 
 impl<'a> Checker<'a> {
     pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
@@ -35,6 +35,7 @@ impl<'a> Checker<'a> {
         if name == "draws" {
             self.keep_draws(target);
         }
+        self.counts_warnings |= name == WARNINGS.name && self.in_simulation();
         let Some(fields) = target.fields() else {
             return Some(if matches!(target, Ty::DataSet) { Ty::Series } else { Ty::Unknown });
         };

@@ -7,7 +7,8 @@ use super::checker::{Checked, Checker, Facts, Frame, Place, Slot, Symbol};
 use super::graph;
 use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
 use super::types::{Shape, Ty};
-use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::caution::{Caution, Cautions};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::syntax::{Binding, Block, ExprKind, Name};
 use crate::value::{Type, Value};
@@ -37,9 +38,7 @@ impl<'a> Checker<'a> {
         let outer = &mut self.frame().block;
         outer.reads |= block.reads;
         outer.simulates |= block.simulates || is_simulation;
-        let nodes =
-            block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
-        let replication = !is_simulation && { nodes }.any(|node| node.varies.replication);
+        let replication = !is_simulation && block.nodes().any(|node| node.varies.replication);
         Closed { block, captures, varies: Varies { axes: 0, replication } }
     }
 
@@ -105,10 +104,10 @@ impl<'a> Checker<'a> {
         }
         let (depth, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
         simulations = simulations.and(self.control);
-        let Closed { block, captures, varies } = self.close_frame();
         if self.draws > draws && self.problems.len() == problems {
-            self.warn_of_idle_axes(written, &block);
+            self.warn_of_idle_axes(written);
         }
+        let Closed { block, captures, varies } = self.close_frame();
         (self.guarded, self.control) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
@@ -132,21 +131,18 @@ impl<'a> Checker<'a> {
         checked
     }
 
-    /// `for i in 1..100` around a draw looks like a hundred draws, but is one.
-    fn warn_of_idle_axes(&mut self, written: &Block, block: &super::program::Block) {
-        let nodes =
-            block.locals.iter().chain(&block.filter).chain(block.axes.iter().map(|axis| &axis.1));
-        let used = nodes.fold(0, |used, node| used | node.varies.axes);
-        for (bit, axis) in (block.first_axis..).zip(&written.axes) {
-            let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
-            if used.checked_shr(bit as u32).is_some_and(|bits| bits & 1 == 0) && !is_single {
-                let message = format!(
-                    "nothing here uses `{}`, so each of its values gets the same draws",
-                    axis.name.text
-                );
-                let warning = Diagnostic::new(Severity::Warning, Some(axis.name.span), message);
-                self.report(warning.hint("to repeat with new draws, use `simulate`"));
-            }
+    /// An axis that nothing uses can only have been meant to repeat the draws.
+    fn warn_of_idle_axes(&mut self, written: &Block) {
+        let Frame { block, repeating, .. } = self.frame();
+        let used = block.nodes().fold(0, |used, node| used | node.varies.axes);
+        let is_idle =
+            |name: &&Name| repeating.iter().any(|(bit, own)| *own == name.text && used & bit == 0);
+        let idle: Vec<&Name> = written.axes.iter().map(|axis| &axis.name).filter(is_idle).collect();
+        for Name { text, span } in idle {
+            let message =
+                format!("nothing here uses `{text}`, so each of its values gets the same draws");
+            let warning = Diagnostic::warning(Caution::SharedDraws, *span, message);
+            self.warn(warning.hint(format!("add `per: {text}` to a draw")), Cautions::default());
         }
     }
 
@@ -181,8 +177,12 @@ impl<'a> Checker<'a> {
         let facts = Facts { ty: Ty::either(items), candidates: candidates.clone(), ..values.facts };
         self.control = self.control.and(facts.simulations);
         shape.columns.push((axis.name.text.clone(), facts.ty.clone()));
+        let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
         shape.axes.push(candidates);
         let symbol = self.add_axis(&axis.name, values.node, facts);
+        if !is_single && symbol.varies.axes != 0 {
+            self.frame().repeating.push((symbol.varies.axes, axis.name.text.clone()));
+        }
         self.define(&axis.name, symbol);
     }
 

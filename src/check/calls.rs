@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
+use super::cautions::ACCEPT;
 use super::checker::{Checked, Checker};
+use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Argument, Expr, Function, Name};
 use crate::value::Type;
@@ -77,8 +79,14 @@ impl<'a> Checker<'a> {
                 required: param.default.is_none() && !param.optional,
                 takes_rest: matches!(param.ty, Type::Rest(_)),
             });
+            let (accept, args): (Vec<_>, _) =
+                args.into_iter().partition(|(name, _)| name.is_some_and(|own| own.text == ACCEPT));
+            let mut accepted = Cautions::default();
+            for (_, names) in accept {
+                accepted = self.accepted(accepted, names);
+            }
             let matched = self.match_arguments(name, &formals.collect::<Vec<_>>(), args);
-            return self.step_call(step, matched, span);
+            return self.step_call(step, matched, accepted, span);
         }
         if !is_unusable {
             let mut known: Vec<&str> =

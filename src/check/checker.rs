@@ -102,6 +102,8 @@ impl Symbol {
 pub(super) struct Frame {
     pub(super) block: Block,
     pub(super) is_simulation: bool,
+    /// The bit and the name of each axis that may have several values.
+    pub(super) repeating: Vec<(u32, String)>,
     pub(super) captures: Vec<Checked>,
     captured: HashMap<Slot, usize>,
 }
@@ -134,6 +136,7 @@ pub(super) struct Checker<'a> {
     /// Simulated bindings that the types lost track of, and whether draws were asked of such a value.
     pub(super) untracked: BTreeSet<Simulated>,
     pub(super) keep_untracked: bool,
+    pub(super) counts_warnings: bool,
     pub(super) operations: usize,
     pub(super) nesting: usize,
     pub(super) problems: Vec<Diagnostic>,
@@ -161,6 +164,7 @@ impl<'a> Checker<'a> {
             kept: BTreeSet::new(),
             untracked: BTreeSet::new(),
             keep_untracked: false,
+            counts_warnings: false,
             operations: 0,
             nesting: 0,
             problems: Vec::new(),

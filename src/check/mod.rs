@@ -3,6 +3,7 @@
 mod access;
 mod blocks;
 mod calls;
+mod cautions;
 mod checker;
 mod expressions;
 mod graph;
@@ -56,7 +57,7 @@ pub(crate) fn analyse(main: &Path, settings: &[(String, String)], files: &dyn Fi
         });
     }
     let mut problems = gathered.problems;
-    problems.append(&mut found);
+    problems.extend(found.into_iter().map(|problem| problem.unless(program.accepted)));
     problems.sort_by_key(|problem| problem.span);
     let program = (!problems.iter().any(Diagnostic::is_error)).then_some(program);
     Analysis { sources: gathered.sources, program, problems, index }

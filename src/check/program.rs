@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 
 use serde::{Serialize, Serializer};
 
+use crate::caution::Cautions;
 use crate::diagnostic::Span;
 use crate::steps::Step;
 use crate::text::Text;
@@ -24,6 +25,10 @@ pub(crate) struct Program {
     pub(crate) kept: BTreeSet<Simulated>,
     /// The simulations that others depend on. A shard must run these whole.
     pub(crate) feeding: Simulations,
+    /// The warnings that the whole study accepts.
+    pub(crate) accepted: Cautions,
+    /// Whether a simulation reads `.warnings`, so that every replication must run every check.
+    pub(crate) counts_warnings: bool,
 }
 
 /// With its name, if it is just a top-level binding.
@@ -163,6 +168,12 @@ pub(crate) struct StepCall {
     pub(crate) given: u64,
     /// The call's part in the key of its random stream; 0 if it draws nothing.
     pub(crate) stream: u64,
+    /// The axes whose values are part of that key: those of every argument but `per`.
+    pub(crate) keyed: Varies,
+    /// The place of `per`, if the script gave it.
+    pub(crate) per: Option<usize>,
+    /// The warnings that this call accepts.
+    pub(crate) accepted: Cautions,
     /// A function argument, as a block with one axis and one binding.
     pub(crate) function: Option<Nested>,
 }
@@ -234,7 +245,7 @@ impl Block {
         needed
     }
 
-    fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub(super) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.axes.iter().map(|axis| &axis.1).chain(&self.filter).chain(&self.locals)
     }
 }

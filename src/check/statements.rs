@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::checker::{Checked, Checker, Facts, Place, Slot, Symbol};
 use super::graph::{self, Use};
 use super::program::{Expectation, Global, Op, Program, Root, Varies};
-use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::caution::{Caution, Cautions};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Binding, Expr, ExprKind, Function, Name, Statement};
 use crate::value::{Operator, Type};
 
@@ -62,8 +63,14 @@ impl<'a> Checker<'a> {
         let (globals, order) = self.definitions(&definitions);
 
         let (mut seed, mut report, mut expectations) = (None::<(u64, Span)>, None, Vec::new());
+        let mut accepted = Cautions::default();
         for statement in statements {
             match statement {
+                Statement::Accept(names) => {
+                    accepted = names
+                        .iter()
+                        .fold(accepted, |all, name| self.accept(all, &name.text, name.span));
+                }
                 Statement::Seed(value, span) => match seed {
                     Some((first, place)) if first != *value => {
                         self.report(
@@ -109,6 +116,8 @@ impl<'a> Checker<'a> {
             report,
             kept,
             feeding: self.feeding,
+            accepted,
+            counts_warnings: self.counts_warnings,
         }
     }
 
@@ -215,12 +224,12 @@ impl<'a> Checker<'a> {
         place: usize,
     ) -> Global {
         if name.text == "seed" {
-            let warning = Diagnostic::new(
-                Severity::Warning,
-                Some(name.span),
+            let warning = Diagnostic::warning(
+                Caution::SeedNotSet,
+                name.span,
                 "this binds a name, and does not set the seed",
             );
-            self.report(warning.hint("write `seed 2024`, without `=`"));
+            self.report(warning.hint("write `seed 2024`, without `=`").of_binding("seed"));
         }
         let (value, facts) = self.whole(&name.text, value);
         let place = match &value.node.op {

@@ -8,8 +8,9 @@ use super::calls::Given;
 use super::checker::{Checked, Checker};
 use super::program::{Nested, Node, Op, StepCall, Varies};
 use super::types::Ty;
+use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{self, Call, Effect, Host, Param, PathArg, Run, Step};
+use crate::steps::{self, Call, Effect, Host, PER, Param, PathArg, Run, Step};
 use crate::syntax::{self, Expr, ExprKind, Name};
 use crate::value::{StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
@@ -43,11 +44,22 @@ fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
         }
 }
 
+/// Whether a call with these arguments may draw random numbers.
+fn draws(step: &Step, args: &[Checked]) -> bool {
+    let is_asymptotic = |(param, arg): (&Param, &Checked)| {
+        param.name == "inference"
+            && matches!(arg.value(), Some(Value::Text(text)) if text.as_str() == "asymptotic")
+    };
+    step.has(Effect::Random)
+        || step.has(Effect::Bootstraps) && !step.params.iter().zip(args).any(is_asymptotic)
+}
+
 impl<'a> Checker<'a> {
     pub(super) fn step_call(
         &mut self,
         step: &'static Step,
         matched: Vec<Vec<Given<'a>>>,
+        accepted: Cautions,
         span: Span,
     ) -> Checked {
         let problems = self.problems.len();
@@ -75,7 +87,7 @@ impl<'a> Checker<'a> {
                 _ => self.given(written.remove(0)),
             };
             if given >> place & 1 == 1 {
-                self.check_argument(param, &part, parts.first(), is_literal);
+                self.check_argument(step, param, &part, parts.first(), is_literal);
             }
             parts.push(part);
         }
@@ -94,17 +106,21 @@ impl<'a> Checker<'a> {
                 if step.has(Effect::Constant) && self.problems.len() == problems =>
             {
                 Some(
-                    run(&mut Call::new(step, &NoHost, given, 0), &values)
+                    run(&mut Call::new(step, &NoHost, given, None), &values)
                         .map_err(|error| error.message),
                 )
             }
             _ => None,
         };
 
-        let is_random = step.has(Effect::Random);
+        let is_random = draws(step, &parts);
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
         let mut own = Varies { axes: 0, replication: is_random && self.in_simulation() };
+        let per = step.params.iter().position(|param| param.name == PER);
+        let per = per.filter(|place| given >> place & 1 == 1);
+        let others = parts.iter().enumerate().filter(|(place, _)| Some(*place) != per);
+        let keyed = others.fold(own, |all, (_, part)| all.and(part.node.varies));
         let function = function.map(|Closed { block, captures, varies }| {
             own = own.and(varies);
             parts.extend(captures);
@@ -113,8 +129,22 @@ impl<'a> Checker<'a> {
         let checked = self.combine(parts, own, ty, span, |mut args| {
             let captures = args.split_off(step.params.len());
             let function = function.map(|block| Nested { block, captures, simulation: None });
-            Op::Call(Box::new(StepCall { step, args, given, stream, function }))
+            Op::Call(Box::new(StepCall {
+                step,
+                args,
+                given,
+                stream,
+                keyed,
+                per,
+                accepted,
+                function,
+            }))
         });
+        // A bootstrap that is shared has the same data, and so is rightly the same test.
+        let takes_data = matches!(&step.run, Run::Staged(staged) if staged.data > 0);
+        if is_random && !takes_data && self.problems.len() == problems {
+            self.warn_of_shared_draw(checked.node.varies, span, accepted);
+        }
         if step.reads_files() {
             return self.file_reader(checked, step);
         }
@@ -182,6 +212,7 @@ impl<'a> Checker<'a> {
 
     fn check_argument(
         &mut self,
+        step: &Step,
         param: &Param,
         part: &Checked,
         first: Option<&Checked>,
@@ -201,9 +232,14 @@ impl<'a> Checker<'a> {
             (Ty::Number | Ty::Text, Type::Date) => {
                 Some("a date starts with `@`, as in @1970-01".to_owned())
             }
-            (Ty::Record(_), Type::Series) if part.ty().fits(&Type::Fit) => {
-                Some("take its `.residuals` or `.fitted`".to_owned())
-            }
+            (Ty::Record(_), Type::Series) if part.ty().fits(&Type::Fit) => Some(
+                if step.is_test() {
+                    "give the test the series itself: on residuals, its p-value would not hold"
+                } else {
+                    "take its `.residuals` or `.fitted`"
+                }
+                .to_owned(),
+            ),
             (Ty::List(_), Type::Number | Type::Draws) => {
                 Some("pick one item, or try each in a grid: `for x in […] { … }`".to_owned())
             }

@@ -176,7 +176,11 @@ impl Ty {
     /// Each field with its type and documentation; `None` if any name may be one.
     pub(crate) fn fields(&self) -> Option<Vec<(String, Self, &'static str)>> {
         let of_kind = |kind: &Kind| {
-            kind.fields.iter().map(|f| (f.name.to_owned(), Self::declared(&f.ty), f.doc)).collect()
+            kind.fields
+                .iter()
+                .chain([&crate::value::WARNINGS])
+                .map(|f| (f.name.to_owned(), Self::declared(&f.ty), f.doc))
+                .collect()
         };
         let of_shape = |shape: &Shape| {
             shape.columns.iter().map(|(name, ty)| (name.clone(), ty.clone(), "")).collect()

@@ -49,6 +49,9 @@ pub(super) enum Command {
         /// Merge the split into N shards, where the folder holds several splits
         #[arg(long, value_name = "N", value_parser = shard_count)]
         shards: Option<u64>,
+        /// Fail on any warning that the script does not accept
+        #[arg(long)]
+        strict: bool,
         #[command(flatten)]
         threads: Threads,
     },
@@ -73,9 +76,9 @@ pub(super) enum Command {
         #[arg(long)]
         check: bool,
     },
-    /// List the steps, or explain a step or a command
+    /// List the steps, or explain a step, a command or a warning
     Help {
-        /// A step or a command
+        /// A step, a command, the name of a warning, or `warnings`
         topic: Option<String>,
         /// Write Markdown; without a topic, the whole step reference
         #[arg(long)]
@@ -103,6 +106,9 @@ pub(super) struct Run {
     /// Neither use nor fill the cache
     #[arg(long)]
     pub(super) no_cache: bool,
+    /// Fail on any warning that the script does not accept
+    #[arg(long, conflicts_with = "shard")]
+    pub(super) strict: bool,
     /// Run again whenever the script, its data or its settings change
     #[arg(long, group = "mode")]
     pub(super) watch: bool,

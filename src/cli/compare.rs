@@ -28,20 +28,21 @@ fn section(title: &str, lines: impl IntoIterator<Item = String>) {
 }
 
 /// The changes that alter what a paper would say come first.
-fn show(changes: &[Change], inputs: Vec<String>) {
+fn show(changes: &[Change], old: &Json, new: &Json) {
     let (weighty, others): (Vec<&Change>, _) =
         changes.iter().partition(|change| change.callout.is_some());
     section("Changed break dates and significance:", weighty.iter().map(ToString::to_string));
+    section("Changed warnings:", study::changed_warnings(old, new));
     section(
         if weighty.is_empty() { "Changed results:" } else { "Other changed results:" },
         others.iter().map(ToString::to_string),
     );
-    section("Changed inputs:", inputs);
+    section("Changed inputs:", changes::in_inputs(old, new));
 }
 
 pub(super) fn verify(arguments: &Study) -> Ended {
     let folder = arguments.location.folder();
-    let stored = on_disk(&folder)?;
+    let mut stored = on_disk(&folder)?;
     let (asked, mut request) =
         (arguments.request(), study::stored_request(&arguments.location.script, &stored));
     request.set.retain(|stored| asked.set.iter().all(|own| own.0 != stored.0));
@@ -54,12 +55,15 @@ pub(super) fn verify(arguments: &Study) -> Ended {
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::diagnostics(&run.unmet, &job.sources);
 
-    let mut changes = changes::in_values(&stored, &run.results, job.settings.style.star_levels());
-    // A later version may give a result more fields; what was stored still holds.
-    if stored["inputs"]["version"] != run.results["inputs"]["version"] {
-        changes.retain(|change| !change.is_new_field());
+    // A later version may give a result more fields, or a table other labels; what was stored still holds.
+    let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
+    if is_other_version {
+        let renamed = study::adopt_layout(&mut stored, &run.results);
+        section("Laid out differently by this version, with the same numbers:", renamed);
     }
-    show(&changes, changes::in_inputs(&stored, &run.results));
+    let mut changes = changes::in_values(&stored, &run.results, job.settings.style.star_levels());
+    changes.retain(|change| !(is_other_version && change.is_new_field()));
+    show(&changes, &stored, &run.results);
     let mut edited = study::edited_files(&folder);
     edited.retain(|name| name != RESULTS);
     section("Edited by hand:", edited.iter().cloned());
@@ -100,7 +104,7 @@ pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
     };
     let settings = Settings::find(&location.script, &mut Vec::new())?;
     let changes = changes::in_values(&old, &new, settings.style.star_levels());
-    show(&changes, changes::in_inputs(&old, &new));
+    show(&changes, &old, &new);
     let to = revisions.get(1).map_or("the files on disk", String::as_str);
     let count =
         if changes.is_empty() { "No result".to_owned() } else { counted(changes.len(), "value") };

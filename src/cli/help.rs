@@ -4,16 +4,20 @@ use clap::CommandFactory;
 
 use super::arguments::Arguments;
 use super::{Ended, Status, terminal};
+use crate::caution::Caution;
 use crate::steps::{self, manual};
 use crate::suggest;
 
 pub(super) fn show(topic: Option<&str>, markdown: bool) -> Ended {
     let mut program = Arguments::command();
     program.build();
+    let caution = topic.and_then(Caution::find);
     let text = match (topic, topic.and_then(steps::find)) {
+        _ if let Some(caution) = caution => manual::caution(caution, markdown),
+        (Some("warnings"), _) => manual::cautions(markdown),
         (None, _) if markdown => manual::reference(),
         (None, _) => format!(
-            "{}\n{}\n`fracpipe help NAME` explains a step or a command.\n",
+            "{}\n{}\n`fracpipe help NAME` explains a step, a command or a warning, and `fracpipe help warnings` lists those.\n",
             program.render_help(),
             manual::overview()
         ),
@@ -30,12 +34,13 @@ pub(super) fn show(topic: Option<&str>, markdown: bool) -> Ended {
             None => {
                 let names = steps::all()
                     .map(|step| step.name)
+                    .chain(Caution::ALL.iter().map(|caution| caution.name()))
                     .chain(program.get_subcommands().map(clap::Command::get_name));
                 let hint = suggest::nearest(name, names)
                     .map_or("`fracpipe help` lists them".to_owned(), |name| {
                         format!("did you mean `{name}`?")
                     });
-                return Err(format!("there is no step or command `{name}`; {hint}"));
+                return Err(format!("there is no step, command or warning `{name}`; {hint}"));
             }
         },
     };

@@ -23,7 +23,7 @@ use crate::{data, lsp};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
-    /// An `expect`, `verify` or `fmt --check` failed.
+    /// An `expect`, `verify`, `--strict` or `fmt --check` failed.
     Unmet = 1,
     /// A mistake in the call, the script or the data.
     Error = 2,
@@ -47,7 +47,7 @@ pub fn command_line() -> ExitCode {
 fn dispatch(command: &Command) -> Ended {
     match command {
         Command::Run(arguments) => run::run(arguments),
-        Command::Merge { study, shards, .. } => run::merge(study, *shards),
+        Command::Merge { study, shards, strict, .. } => run::merge(study, *shards, *strict),
         Command::Check { script, overrides } => Ok(check(&overrides.request(script))),
         Command::Verify { study, .. } => compare::verify(study),
         Command::Diff { study, revisions } => compare::diff(study, revisions),

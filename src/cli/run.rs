@@ -20,7 +20,9 @@ pub(super) fn run(arguments: &Run) -> Ended {
     let resources =
         Resources { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
     if arguments.watch {
-        return watch::watch(&request, |job| complete(job, &Share::All, &folder, resources));
+        return watch::watch(&request, |job| {
+            complete(job, &Share::All, &folder, resources, arguments.strict)
+        });
     }
     let mut job = Job::open(&request);
     terminal::show(&mut job);
@@ -37,7 +39,7 @@ pub(super) fn run(arguments: &Run) -> Ended {
         return slurm::submit(&job, &folder, count, arguments);
     }
     let Some((index, count)) = arguments.shard else {
-        return complete(&mut job, &Share::All, &folder, resources);
+        return complete(&mut job, &Share::All, &folder, resources, arguments.strict);
     };
     let written = job.run_shard(index, count, &folder, resources);
     terminal::show(&mut job);
@@ -47,7 +49,7 @@ pub(super) fn run(arguments: &Run) -> Ended {
     }))
 }
 
-pub(super) fn merge(study: &Study, count: Option<u64>) -> Ended {
+pub(super) fn merge(study: &Study, count: Option<u64>, strict: bool) -> Ended {
     let (mut request, folder) = (study.request(), study.location.folder());
     shards::adopt_overrides(&mut request, &folder);
     let mut job = Job::open(&request);
@@ -57,6 +59,7 @@ pub(super) fn merge(study: &Study, count: Option<u64>) -> Ended {
             &share,
             &folder,
             Resources { cache_in: Some(&folder), shows_progress: true },
+            strict,
         ),
         None => {
             terminal::show(&mut job);
@@ -66,7 +69,13 @@ pub(super) fn merge(study: &Study, count: Option<u64>) -> Ended {
 }
 
 /// Runs the study, and replaces its output unless it fails or an expectation does not hold.
-fn complete(job: &mut Job, share: &Share, folder: &Path, resources: Resources) -> Ended {
+fn complete(
+    job: &mut Job,
+    share: &Share,
+    folder: &Path,
+    resources: Resources,
+    strict: bool,
+) -> Ended {
     let run = job.run(share, resources);
     terminal::show(job);
     let Some(run) = run else { return Ok(Status::Error) };
@@ -76,6 +85,15 @@ fn complete(job: &mut Job, share: &Share, folder: &Path, resources: Resources) -
         terminal::say(&format!(
             "{} failed, so `{}` is left as it was",
             counted(run.unmet.len(), "expectation"),
+            folder.display()
+        ));
+        return Ok(Status::Unmet);
+    }
+    let doubts = job.open_caveats().count();
+    if strict && doubts > 0 {
+        terminal::say(&format!(
+            "{} under `--strict`, so `{}` is left as it was",
+            counted(doubts, "warning"),
             folder.display()
         ));
         return Ok(Status::Unmet);

@@ -69,7 +69,11 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
     }
     let merge = submission.submit(
         "merge",
-        &format!("{} --shards {count}\n", command("merge")?),
+        &format!(
+            "{} --shards {count}{}\n",
+            command("merge")?,
+            if arguments.strict { " --strict" } else { "" }
+        ),
         &merge_options,
     )?;
     terminal::print(&format!(

@@ -24,8 +24,9 @@ impl Series {
         };
         let (a, b) = (left.values(), right.values());
         let (calendar, label) = (left.calendar().clone(), joint_label(left.label(), right.label()));
+        let finished = |result: Self| result.with_rounding([(left, 0), (right, 0)], &f);
         if let Some(values) = combined(a, b, &f) {
-            return Ok(Self::new(values, calendar, label));
+            return Ok(finished(Self::new(values, calendar, label)));
         }
         let is_missing = |index: usize| a[index].is_nan() || b[index].is_nan();
         let result = |index| if is_missing(index) { f64::NAN } else { f(a[index], b[index]) };
@@ -41,7 +42,7 @@ impl Series {
         let holes = Holes::trace(&values, &calendar, |index| {
             left.hole(index).or_else(|| right.hole(index))
         });
-        Ok(Self::with_holes(values, calendar, label, holes))
+        Ok(finished(Self::with_holes(values, calendar, label, holes)))
     }
 
     /// Each series cut to the dates that all of them share.
@@ -127,7 +128,7 @@ impl Series {
         }
     }
 
-    fn name_or(&self, otherwise: &str) -> String {
+    pub(super) fn name_or(&self, otherwise: &str) -> String {
         if self.label().is_empty() { otherwise.to_owned() } else { format!("`{}`", self.label()) }
     }
 }

@@ -6,17 +6,23 @@ mod calendar;
 mod dataset;
 mod date;
 mod encoding;
+mod history;
 mod missing;
+mod name;
 mod names;
 mod pointwise;
 mod read;
+mod rounding;
 mod series;
 mod shift;
+mod spacing;
 
+pub(crate) use aggregate::Periods;
 pub(crate) use calendar::Calendar;
 pub(crate) use dataset::DataSet;
 pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
+pub(crate) use history::{Model, Part};
 pub(crate) use read::{
     Condition, DateOrder, Decimal, Gaps, Loaded, Pick, Problem, Request, TextRow, TextTable,
     inspect, load, read_text_table,

@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
+use super::history::History;
 use super::missing::{Hole, Holes};
+use super::name::Name;
 use super::pointwise::{are_finite, combined};
 use super::{Calendar, Date, Frequency};
 use crate::text::Text;
@@ -15,12 +17,13 @@ use crate::text::Text;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Series(Arc<Parts>);
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 struct Parts {
     values: Vec<f64>,
     calendar: Calendar,
     label: Text,
     holes: Holes,
+    history: History,
     #[serde(skip)]
     periodogram: OnceLock<Vec<f64>>,
 }
@@ -36,7 +39,37 @@ impl Series {
         label: Text,
         holes: Holes,
     ) -> Self {
-        Self(Arc::new(Parts { values, calendar, label, holes, periodogram: OnceLock::new() }))
+        let history = History { name: Name::new(label.clone()), ..History::default() };
+        Self(Arc::new(Parts {
+            values,
+            calendar,
+            label,
+            holes,
+            history,
+            periodogram: OnceLock::new(),
+        }))
+    }
+
+    /// Other values with the same label and history.
+    pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
+        let (label, history) = (self.label().clone(), self.history().clone());
+        Self(Arc::new(Parts {
+            values,
+            calendar,
+            label,
+            holes,
+            history,
+            periodogram: OnceLock::new(),
+        }))
+    }
+
+    pub(super) fn history(&self) -> &History {
+        &self.0.history
+    }
+
+    /// Copies the series if it is shared, which one that was just made is not.
+    pub(super) fn history_mut(&mut self) -> &mut History {
+        &mut Arc::make_mut(&mut self.0).history
     }
 
     pub(crate) fn undated(values: Vec<f64>) -> Self {
@@ -143,7 +176,7 @@ impl Series {
     }
 
     /// Other values under the same label, dated from the observation at `first` on.
-    pub(crate) fn with_values_from(&self, first: usize, values: Vec<f64>) -> Self {
+    pub(super) fn with_values_from(&self, first: usize, values: Vec<f64>) -> Self {
         let whole = first == 0 && values.len() == self.len();
         let calendar = if whole {
             self.calendar().clone()
@@ -159,17 +192,14 @@ impl Series {
     }
 
     pub(crate) fn with_label(&self, label: Text) -> Self {
-        Self::with_holes(
-            self.values().to_vec(),
-            self.calendar().clone(),
-            label,
-            self.0.holes.clone(),
-        )
+        let mut parts = Parts::clone(&self.0);
+        (parts.history.name, parts.history.role) = (Name::chosen(label.clone()), None);
+        Self(Arc::new(Parts { label, ..parts }))
     }
 
     /// Other values under some of the same dates.
     pub(super) fn redated(&self, values: Vec<f64>, calendar: Calendar) -> Self {
-        Self::with_holes(values, calendar, self.label().clone(), self.0.holes.clone())
+        self.successor(values, calendar, self.0.holes.clone())
     }
 
     /// Other values under the same label, each missing only if the observation at `cause(index)` is.
@@ -184,7 +214,7 @@ impl Series {
         } else {
             Holes::trace(&values, &calendar, |index| self.hole(cause(index)?))
         };
-        Self::with_holes(values, calendar, self.label().clone(), holes)
+        self.successor(values, calendar, holes)
     }
 
     /// The cell of a file that made the value at `index` missing, if one did.
@@ -229,12 +259,13 @@ impl Series {
     /// Applies `f` to each value. Missing stays missing; any other result that is not finite is an error.
     pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
         let own = self.values();
+        let finished = |values| self.with_values(values).with_rounding([(self, 0); 2], |x, _| f(x));
         if let Some(values) = combined(own, own, |x, _| f(x)) {
-            return Ok(self.with_values(values));
+            return Ok(finished(values));
         }
         let values: Vec<f64> = own.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
         match first_invalid(&values, |index| own[index].is_nan()) {
-            None => Ok(self.with_values(values)),
+            None => Ok(finished(values)),
             Some(index) => Err(format!(
                 "the result for {} is not a finite number; the value there is {}",
                 self.when(index),

@@ -1,13 +1,19 @@
 //! Lags, differences and the removal of missing values: transforms that change a series' dates.
 
+use super::missing::Holes;
 use super::series::first_invalid;
-use super::{Calendar, Series};
+use super::{Calendar, Model, Series};
 
 impl Series {
     /// Each date with the value of `lags` observations before, which is fewer than there are.
     pub(crate) fn lagged(&self, lags: usize) -> Self {
         let values = self.values()[..self.len() - lags].to_vec();
-        self.derived(values, self.calendar().slice(lags..self.len()), Some)
+        self.derived(values, self.calendar().slice(lags..self.len()), Some).renamed(|name| {
+            match lags {
+                0 => name.clone(),
+                _ => name.qualified(|| format!("lag {lags}")),
+            }
+        })
     }
 
     /// The change over `lags` observations, which is fewer than there are.
@@ -18,7 +24,17 @@ impl Series {
         if let Some(index) = first_invalid(&values, |index| cause(index).is_some()) {
             return Err(format!("the change at {} is too large to hold", self.when(index + lags)));
         }
-        Ok(self.derived(values, self.calendar().slice(lags..self.len()), cause))
+        let mut changes = self
+            .derived(values, self.calendar().slice(lags..self.len()), cause)
+            .with_rounding([(self, lags), (self, 0)], |now, then| now - then)
+            .renamed(|name| match lags {
+                1 => name.prefixed("Δ"),
+                _ => name.qualified(|| format!("change over {lags} periods")),
+            });
+        if let Some((_, Model::Polynomial(terms))) = &mut changes.history_mut().fit {
+            *terms = terms.saturating_sub(1);
+        }
+        Ok(changes)
     }
 
     /// The observations that have a value, if any has.
@@ -28,11 +44,7 @@ impl Series {
             .filter(|(_, value)| !value.is_nan())
             .unzip();
         (!values.is_empty()).then(|| {
-            Self::new(
-                values,
-                Calendar::from_ordinals(self.frequency(), ordinals),
-                self.label().clone(),
-            )
+            self.successor(values, Calendar::from_ordinals(self.frequency(), ordinals), Holes::NONE)
         })
     }
 }

@@ -53,6 +53,18 @@ impl Cell {
         Self { content: Content::text(text), ..Self::default() }
     }
 
+    /// The cell with enough digits that none of its numbers reads as zero.
+    pub(crate) fn visible(mut self, house_digits: usize) -> Self {
+        let extras =
+            self.beside.iter_mut().chain(&mut self.beneath).map(|extra| &mut extra.content);
+        for piece in extras.chain([&mut self.content]).flat_map(|content| &mut content.0) {
+            if let Piece::Number(number) = piece {
+                *number = number.visible(house_digits);
+            }
+        }
+        self
+    }
+
     pub(crate) fn extras(&self) -> impl Iterator<Item = &Extra> {
         self.beside.iter().chain(&self.beneath)
     }

@@ -31,6 +31,19 @@ impl Digits {
 }
 
 impl Number {
+    /// The number with two significant digits, if its decimals would round it to zero.
+    pub(crate) fn visible(self, house_digits: usize) -> Self {
+        let is_lost = !self.write(house_digits).contains(|c| matches!(c, '1'..='9'));
+        if !is_lost || self.value == 0.0 {
+            return self;
+        }
+        let digits = (1.0 - libm::log10(self.value.abs()).floor()) as usize;
+        Self {
+            digits: if digits > 7 { Digits::AtLeast(digits) } else { Digits::Exactly(digits) },
+            ..self
+        }
+    }
+
     pub(crate) fn write(self, house_digits: usize) -> String {
         let digits = match self.digits {
             Digits::Exactly(digits) => digits,

@@ -8,15 +8,17 @@ use smallvec::SmallVec;
 use super::cursor::Cursor;
 use super::log::Sort;
 use super::{Fault, Outcome};
+use crate::caution::Cautions;
 use crate::check::program::{Node, Op, StepCall, Varies};
 use crate::data::Series;
 use crate::diagnostic::Diagnostic;
-use crate::steps::{Call, Effect, Host, PathArg, Run, Staged};
-use crate::stream_key::join;
+use crate::stats::Warning;
+use crate::steps::{Call, Effect, Host, PathArg, Run, Scrutiny, Staged};
+use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
 /// Enough room for any test's arguments without a heap allocation.
-const ARGUMENTS: usize = 14;
+const ARGUMENTS: usize = 16;
 
 struct CallHost<'a> {
     cursor: &'a Cursor<'a>,
@@ -57,27 +59,57 @@ impl<'a> Cursor<'a> {
             Some(function) => self.all(&function.captures)?,
             None => Vec::new(),
         };
-        let seed = match call.stream {
-            0 => 0,
-            site => {
-                let replication = self.scope.replication.map_or(0, |replication| replication + 1);
-                join(
-                    join(join(self.scope.machine.program.seed, site), self.axes_key(node.varies)),
-                    replication,
-                )
-            }
-        };
+        let seed = (call.stream != 0).then(|| self.seed(call, &args));
         let run = |cursor: &Cursor| cursor.run_step(call, node, &args, &captures, seed);
         let function = call.function.as_ref().map(|function| &function.block);
         if self.scope.replication.is_some()
-            || !call.step.has(Effect::Slow)
+            || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
             || call.step.reads_files()
             || function.is_some_and(|block| block.reads || block.simulates)
         {
             return run(self);
         }
-        let inputs = (call.step.name, call.given, seed, &args[..], function, &captures);
+        let inputs =
+            (call.step.name, call.given, call.accepted, seed, &args[..], function, &captures);
         self.cached(node, &inputs, function, run)
+    }
+
+    /// The key of a call's random stream.
+    fn seed(&self, call: &StepCall, args: &[&Value]) -> u64 {
+        let site = join(self.scope.machine.program.seed, call.stream);
+        let cell = join(site, self.axes_key(call.keyed));
+        let cell = call.per.map_or(cell, |per| join(cell, of_value(args[per])));
+        join(cell, self.scope.replication.map_or(0, |replication| replication + 1))
+    }
+
+    fn scrutiny(&self, varies: Varies) -> Scrutiny {
+        match self.scope.replication.filter(|_| varies.replication) {
+            _ if self.scope.machine.program.counts_warnings => Scrutiny::Full,
+            None => Scrutiny::Full,
+            Some(0) => Scrutiny::Design,
+            Some(_) => Scrutiny::None,
+        }
+    }
+
+    /// Logs a warning about a node. One about a draw is only a note, being part of what a simulation
+    /// measures, unless it holds for every draw and the script does not measure it.
+    pub(super) fn warn(&self, warning: Warning, node: &Node, accepted: Cautions) {
+        let Warning { caution, message, hint } = warning;
+        let said =
+            Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into));
+        let is_of_draw = node.varies.replication;
+        if is_of_draw && self.scope.machine.program.counts_warnings {
+            return;
+        }
+        if !(is_of_draw && caution.is_of_design()) {
+            self.record(Sort::Warning, node.varies, said.unless(accepted));
+        } else if self.scope.replication == Some(0) {
+            self.record(
+                Sort::Warning,
+                Varies { replication: false, ..node.varies },
+                said.unless(accepted),
+            );
+        }
     }
 
     fn run_step(
@@ -86,18 +118,19 @@ impl<'a> Cursor<'a> {
         node: &Node,
         args: &[&Value],
         captures: &[Value],
-        seed: u64,
+        seed: Option<u64>,
     ) -> Outcome {
         let step = call.step;
         let host = CallHost { cursor: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
+        context.scrutiny = self.scrutiny(node.varies);
         let result = match step.run {
             Run::Direct(run) => run(&mut context, args),
             Run::Staged(ref staged) => {
                 self.run_staged(staged, call, node.varies, args, &mut context)
             }
         };
-        let result = result.and_then(|value| {
+        let mut result = result.and_then(|value| {
             let message =
                 || format!("`{}` met numbers too large or too small to compute with", step.name);
             if value.is_finite() {
@@ -109,10 +142,15 @@ impl<'a> Cursor<'a> {
         if !step.cites.is_empty() {
             self.worker.log.borrow_mut().cite(step, context.cited);
         }
-        for (sort, messages) in [(Sort::Warning, context.warnings), (Sort::Note, context.notes)] {
-            for message in messages {
-                self.record(sort, node.varies, Diagnostic::error(node.span, message));
+        for warning in context.warnings {
+            if let Ok(Value::Record(record)) = &mut result {
+                let record = Arc::make_mut(record);
+                record.cautions = record.cautions.with(warning.caution);
             }
+            self.warn(warning, node, call.accepted);
+        }
+        for note in context.notes {
+            self.record(Sort::Note, node.varies, Diagnostic::error(node.span, note));
         }
         result.map_err(|error| {
             host.fault.take().unwrap_or_else(|| {
@@ -145,7 +183,10 @@ impl<'a> Cursor<'a> {
             fit => fit.as_record()?.series("residuals"),
         });
         let options = call.args.iter().zip(args).skip(staged.data);
-        let options = options.filter(|(node, _)| !matches!(node.op, Op::Constant(_)));
+        let per = call.per.map(|per| &call.args[per]);
+        let is_per = move |node: &Node| per.is_some_and(|per| std::ptr::eq(per, node));
+        let options =
+            options.filter(move |(node, _)| !matches!(node.op, Op::Constant(_)) && !is_per(node));
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
         let site =
             (std::ptr::from_ref(call).addr(), sample.map_or(0, Series::len), self.axes_key(axes));

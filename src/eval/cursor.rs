@@ -8,9 +8,12 @@ use super::layout::{Axis, Layout};
 use super::log::Sort;
 use super::worker::Worker;
 use super::{Fault, Machine, Outcome};
+use crate::caution::Cautions;
 use crate::check::program::{Block, Node, Op, Varies};
+use crate::data::Series;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::steps::mixed_spacing;
 use crate::text::Text;
 use crate::value::{Operator, Value};
 
@@ -160,7 +163,12 @@ impl<'a> Cursor<'a> {
                 Ok(Value::Bool(self.truth(&pair[0])? || self.truth(&pair[1])?))
             }
             Op::Binary(operator, pair) => {
-                operator.apply(&*self.value(&pair[0])?, &*self.value(&pair[1])?)
+                let (left, right) = (self.value(&pair[0])?, self.value(&pair[1])?);
+                let result = operator.apply(&left, &right);
+                if let Ok(result) = &result {
+                    self.check_spacing([&left, &right], result, node);
+                }
+                result
             }
             Op::Index(pair) => self.value(&pair[0])?.index(&*self.value(&pair[1])?),
             Op::Field(target, name, slot) => {
@@ -183,6 +191,24 @@ impl<'a> Cursor<'a> {
         result
             .map(Cow::Owned)
             .map_err(|message| self.fault(node.varies, Diagnostic::error(node.span, message)))
+    }
+
+    /// Warns if arithmetic on series, or on lists of them, kept few of one's dates.
+    fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
+        for (index, result) in result.items().iter().enumerate() {
+            let Value::Series(matched) = result else { return };
+            let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {
+                Value::Series(series) => Some(series),
+                _ => None,
+            });
+            // Adding zeros, as in `daily + 0 * weekly`, can only be meant to match the dates.
+            let is_zero = |series: &Series| series.values().iter().all(|&value| value == 0.0);
+            if let Some(warning) = mixed_spacing(inputs.clone(), matched)
+                && !{ inputs }.any(is_zero)
+            {
+                self.warn(warning, node, Cautions::default());
+            }
+        }
     }
 
     pub(super) fn all(&self, nodes: &'a [Node]) -> Outcome<Vec<Value>> {

@@ -3,10 +3,12 @@
 //! Like messages from one place are counted and not repeated. Logs merge to the same log in any order.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
 use crate::bibliography::Reference;
+use crate::caution::Caution;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::steps::{self, Step};
 use crate::suggest::counted;
@@ -31,7 +33,17 @@ struct Entry {
     cell: String,
     message: String,
     hint: Option<String>,
+    /// The entries of shard format 1 may lack the rest.
+    #[serde(default)]
+    caution: Option<Caution>,
+    #[serde(default)]
+    is_accepted: bool,
+    /// For a warning that is not about a draw, the first cells that have it, each after its row.
+    #[serde(default)]
+    cells: BTreeSet<(usize, String)>,
 }
+
+const MOST_CELLS: usize = 100;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Log {
@@ -62,28 +74,43 @@ impl Log {
         cell: impl FnOnce() -> String,
     ) {
         let span = said.span.unwrap_or_default();
-        match self.find(sort, span, &said.message) {
-            Some(known) if (known.replication, known.row) <= (replication, row) => known.count += 1,
-            _ => self.add(Entry {
-                sort,
-                span,
-                count: 1,
-                replication,
-                row,
-                cell: cell(),
-                message: said.message,
-                hint: said.hint,
-            }),
+        let lists_cells = sort == Sort::Warning && replication.is_none();
+        if let Some(known) = self.find(sort, span, &said.message)
+            && !lists_cells
+            && (known.replication, known.row) <= (replication, row)
+        {
+            return known.count += 1;
         }
+        let cell = cell();
+        self.add(Entry {
+            sort,
+            span,
+            count: 1,
+            replication,
+            row,
+            cells: (lists_cells && !cell.is_empty())
+                .then(|| (row, cell.clone()))
+                .into_iter()
+                .collect(),
+            cell,
+            caution: said.doubt.as_ref().map(|doubt| doubt.caution),
+            is_accepted: said.is_accepted(),
+            message: said.message,
+            hint: said.hint,
+        });
     }
 
-    fn add(&mut self, entry: Entry) {
-        match self.find(entry.sort, entry.span, &entry.message) {
-            Some(known) if (known.replication, known.row) <= (entry.replication, entry.row) => {
-                known.count += entry.count
-            }
-            Some(known) => *known = Entry { count: known.count + entry.count, ..entry },
-            None => self.entries.push(entry),
+    fn add(&mut self, mut entry: Entry) {
+        let Some(known) = self.find(entry.sort, entry.span, &entry.message) else {
+            return self.entries.push(entry);
+        };
+        if (entry.replication, entry.row) < (known.replication, known.row) {
+            std::mem::swap(known, &mut entry);
+        }
+        known.count += entry.count;
+        known.cells.append(&mut entry.cells);
+        while known.cells.len() > MOST_CELLS {
+            known.cells.pop_last();
         }
     }
 
@@ -127,9 +154,10 @@ impl Log {
         references
     }
 
-    pub(super) fn diagnostics(mut self) -> Vec<Diagnostic> {
+    /// Takes the messages out, and leaves the citations.
+    pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         self.settle();
-        self.entries.into_iter().map(Entry::diagnostic).collect()
+        self.entries.drain(..).map(Entry::diagnostic).collect()
     }
 }
 
@@ -146,8 +174,25 @@ impl Entry {
             }
             _ => self.message,
         };
-        let mut diagnostic =
-            Diagnostic::new(severity, Some(self.span), message).maybe_hint(self.hint);
+        let caution =
+            self.caution.or((self.sort == Sort::Failure).then_some(Caution::FailedReplications));
+        let said = match caution {
+            Some(caution) => Diagnostic::warning(caution, self.span, message),
+            None => Diagnostic::error(self.span, message),
+        };
+        let mut diagnostic = Diagnostic { severity, ..said }.maybe_hint(self.hint);
+        if let Some(doubt) = &mut diagnostic.doubt {
+            doubt.is_accepted = self.is_accepted;
+            doubt.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
+            doubt.count = if doubt.cells.len() < MOST_CELLS {
+                doubt.cells.len()
+            } else {
+                self.count as usize
+            };
+            if let Some(cells) = doubt.some_cells() {
+                return diagnostic.note(cells);
+            }
+        }
         let cell = if self.cell.is_empty() {
             String::new()
         } else {

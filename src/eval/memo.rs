@@ -61,6 +61,7 @@ impl Cursor<'_> {
         let all = (
             env!("FRACPIPE_SOURCE_HASH"),
             machine.program.seed,
+            machine.program.counts_warnings,
             self.axes_key(node.varies),
             inputs,
         );

@@ -97,13 +97,21 @@ pub(crate) fn evaluate(
         share,
         globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
     };
-    let worker = Worker::default();
-    let result = machine.run(&worker).map_err(|fault| Box::new(fault.diagnostic.clone()));
-    (result, worker.log.into_inner().diagnostics())
+    let mut messages = Vec::new();
+    let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
+    messages.sort_by_key(|message| message.span);
+    (result, messages)
 }
 
 impl Machine<'_> {
-    fn run(&self, worker: &Worker) -> Outcome<Evaluated> {
+    fn run(&self, messages: &mut Vec<Diagnostic>) -> Outcome<Evaluated> {
+        let worker = &Worker::default();
+        let mut collect = |binding: &str, name: Option<Span>| {
+            for said in worker.log.borrow_mut().take_diagnostics() {
+                let said = said.of_binding(binding).unless(self.program.accepted);
+                messages.push(name.into_iter().fold(said, within_binding));
+            }
+        };
         let mut evaluated = Evaluated {
             values: Vec::new(),
             report: None,
@@ -114,9 +122,11 @@ impl Machine<'_> {
         for &place in &self.program.order {
             let global = &self.program.globals[place];
             if global.in_shards || !is_shard {
-                let value = self
-                    .root(&global.value, worker)
-                    .map_err(|fault| within_binding(&fault, global.span))?;
+                let value = self.root(&global.value, worker);
+                collect(&global.name, Some(global.span));
+                let value = value.map_err(|fault| {
+                    fatal(within_binding(fault.diagnostic.clone(), global.span))
+                })?;
                 self.globals[place].get_or_init(|| value);
             }
         }
@@ -124,15 +134,18 @@ impl Machine<'_> {
             return Ok(evaluated);
         }
         for expectation in &self.program.expectations {
-            evaluated.unmet.extend(self.test(expectation, worker)?);
+            let unmet = self.test(expectation, worker);
+            collect("expect", None);
+            evaluated.unmet.extend(unmet?);
         }
         if let Some((title, items)) = &self.program.report {
             let items =
                 items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, worker)?)));
-            evaluated.report = Some(Report {
-                title: self.root(title, worker)?.label(),
-                items: items.collect::<Outcome<_>>()?,
+            let report = self.root(title, worker).and_then(|title| {
+                Ok(Report { title: title.label(), items: items.collect::<Outcome<_>>()? })
             });
+            collect("report", None);
+            evaluated.report = Some(report?);
         }
         let values = self.program.globals.iter().zip(&self.globals);
         evaluated.values = values
@@ -156,12 +169,12 @@ impl Machine<'_> {
     }
 }
 
-/// Names the binding too, if the fault lies in a function that stands before it or in another file.
-fn within_binding(fault: &Arc<Fault>, name: Span) -> Arc<Fault> {
-    match fault.diagnostic.span {
+/// Names the binding too, if the message is about a function that stands before it or in another file.
+fn within_binding(said: Diagnostic, name: Span) -> Diagnostic {
+    match said.span {
         Some(span) if span.source != name.source || span.end < name.start => {
-            fatal(fault.diagnostic.clone().related(name, "while computing this"))
+            said.related(name, "while computing this")
         }
-        _ => fault.clone(),
+        _ => said,
     }
 }

@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::caution::Cautions;
 use crate::steps;
 use crate::text::Text;
-use crate::value::{Column, Grid, Record, Value};
+use crate::value::{Column, Grid, Record, Term, Value};
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Stored {
     Plain(Value),
     List(Vec<Stored>),
     Map(Vec<(Text, Stored)>),
-    Record(String, Vec<Stored>),
+    Record(String, Vec<Stored>, Cautions, Vec<Term>),
     /// The axes and the bindings, and the number of rows.
     Grid([Vec<(String, Vec<Stored>)>; 2], usize),
 }
@@ -28,7 +29,12 @@ impl Stored {
             Value::Map(entries) => {
                 Self::Map(entries.iter().map(|(key, own)| (key.clone(), Self::new(own))).collect())
             }
-            Value::Record(record) => Self::Record(record.kind.id.to_owned(), all(&record.values)),
+            Value::Record(record) => Self::Record(
+                record.kind.id.to_owned(),
+                all(&record.values),
+                record.cautions,
+                record.regressors.clone(),
+            ),
             Value::Grid(grid) => Self::Grid([&grid.axes, &grid.bindings].map(columns), grid.rows),
             plain => Self::Plain(plain.clone()),
         }
@@ -46,9 +52,9 @@ impl Stored {
                 let entries = entries.into_iter().map(|(key, own)| Some((key, own.restore()?)));
                 Value::Map(Arc::new(entries.collect::<Option<_>>()?))
             }
-            Self::Record(id, values) => {
+            Self::Record(id, values, cautions, regressors) => {
                 let kind = steps::kinds().find(|kind| kind.id == id)?;
-                Value::Record(Arc::new(Record { kind, values: all(values)? }))
+                Value::Record(Arc::new(Record { kind, values: all(values)?, cautions, regressors }))
             }
             Self::Grid(columns, rows) => {
                 let [axes, bindings] =

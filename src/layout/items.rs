@@ -3,6 +3,7 @@
 use super::cell::{self, Precision};
 use super::labels::{self, Labels, of_name};
 use super::legend::{COEFFICIENTS, Legend, Subject, interval_label};
+use super::terms::{self, TermRow, terms};
 use super::{Compared, Options};
 use crate::document::number::Digits;
 use crate::document::{Cell, Content, Rich};
@@ -27,18 +28,9 @@ const COMPARABLE: [&str; 9] = [
 pub(super) struct Item {
     pub(super) name: String,
     pub(super) label: Rich,
-    /// For a coefficient, how many earlier terms of its model have the same name.
-    repeat: Option<usize>,
+    is_term: bool,
     /// For each result, the value and the place of a coefficient among the terms.
     values: Vec<Option<(Value, usize)>>,
-}
-
-/// A result's terms and their coefficients.
-pub(super) fn terms(record: &Record) -> Option<(&[Value], &[Value])> {
-    match (record.get("terms")?, record.get(COEFFICIENTS)?) {
-        (Value::List(terms), Value::List(coefficients)) => Some((terms, coefficients)),
-        _ => None,
-    }
 }
 
 /// The name, label and value of each labelled field of a result, or of `all`. Bounds become one
@@ -87,27 +79,27 @@ fn fields(value: &Value, all: bool, with_terms: bool) -> StepResult<Vec<(String,
 /// The coefficients and the fields of all the results, each once, in the order that they share.
 pub(super) fn gather(
     results: &[Compared],
+    names: &[Rich],
     labels: &Labels,
     all_fields: bool,
     with_terms: bool,
 ) -> StepResult<Vec<Item>> {
     let blank = vec![None; results.len()];
-    let (mut coefficients, mut others): (Vec<Item>, Vec<Item>) = (Vec::new(), Vec::new());
-    for (index, result) in results.iter().enumerate() {
-        let own_terms = result.value.as_record().and_then(terms).filter(|_| with_terms);
-        let (terms, values) = own_terms.unwrap_or_default();
-        for (place, (term, value)) in terms.iter().zip(values).enumerate() {
-            let (name, label) = (term.label().to_string(), labels.term(term)?);
-            let repeat = Some(terms[..place].iter().filter(|other| other.same(term)).count());
-            let known =
-                coefficients.iter().position(|item| item.name == name && item.repeat == repeat);
-            let at = known.unwrap_or(coefficients.len());
-            if known.is_none() {
-                coefficients.push(Item { name, label, repeat, values: blank.clone() });
-            }
-            coefficients[at].values[index] = Some((value.clone(), place));
+    let coefficient = |TermRow { name, label, places, .. }| {
+        let value = |(place, result): (Option<usize>, &Compared)| {
+            Some((terms(result.value.as_record()?)?.1.get(place?)?.clone(), place?))
+        };
+        Item {
+            name,
+            label,
+            is_term: true,
+            values: places.into_iter().zip(results).map(value).collect(),
         }
-
+    };
+    let rows = if with_terms { terms::rows(results, names, labels)? } else { Vec::new() };
+    let coefficients: Vec<Item> = rows.into_iter().map(coefficient).collect();
+    let mut others: Vec<Item> = Vec::new();
+    for (index, result) in results.iter().enumerate() {
         let own = fields(&result.value, all_fields, with_terms)?;
         for (place, (name, label, value)) in own.iter().enumerate() {
             let find = |name: &String| others.iter().position(|item| item.name == *name);
@@ -120,7 +112,7 @@ pub(super) fn gather(
                     Item {
                         name: name.clone(),
                         label: label.clone(),
-                        repeat: None,
+                        is_term: false,
                         values: blank.clone(),
                     },
                 );
@@ -182,7 +174,7 @@ pub(super) fn select(
 
 impl Item {
     pub(super) fn is_term(&self) -> bool {
-        self.repeat.is_some()
+        self.is_term
     }
 
     /// The name that the options know the item by.

@@ -38,7 +38,13 @@ impl Labels {
 
     /// The label of a value, as in the head of a row or in a legend.
     pub(crate) fn value(&self, value: &Value) -> StepResult<Rich> {
-        let given = if self.given.is_empty() { None } else { self.given(&key(value)) };
+        let given = match value {
+            _ if self.given.is_empty() => None,
+            Value::Series(series) => {
+                self.given(&series.name().text().as_str()).or_else(|| self.given(&key(value)))
+            }
+            _ => self.given(&key(value)),
+        };
         given.map_or_else(|| of_value(value), Ok)
     }
 
@@ -91,6 +97,10 @@ pub(crate) fn of_value(value: &Value) -> StepResult<Rich> {
         Value::Bool(flag) => Rich::plain(if *flag { "yes" } else { "no" }),
         Value::Nothing => Rich::default(),
         Value::Text(text) => of_option(text).map_or_else(|| Rich::parse(text), Ok)?,
+        Value::Series(series) if !series.label().is_empty() => Rich::parse(series.name().text())?,
+        Value::List(items) if items.iter().any(|item| matches!(item, Value::Series(_))) => {
+            Rich::join(&items.iter().map(of_value).collect::<StepResult<Vec<_>>>()?, "; ")
+        }
         other => Rich::parse(&other.label())?,
     })
 }

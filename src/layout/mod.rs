@@ -10,7 +10,9 @@ mod legend;
 mod options;
 mod pivot;
 mod quantity;
+mod remarks;
 mod results;
+mod terms;
 
 pub(crate) use cell::{headline, is_measured};
 pub(crate) use legend::{BREAK_DATE_NOTE, interval_label};

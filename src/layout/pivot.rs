@@ -4,12 +4,13 @@ use super::cell::{self, Precision};
 use super::factor::{self, Factor, ranked};
 use super::legend::{Legend, Subject};
 use super::quantity::{Quantity, quantities, row_names};
+use super::remarks::Remarks;
 use super::results::{is_model, table_of_results};
 use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options};
 use crate::document::markup::{Rich, Span};
 use crate::document::{Cell, IN_BOLD, Row, Table};
 use crate::suggest::listing;
-use crate::value::{Grid, SUMMARY, StepError, StepResult, Value};
+use crate::value::{Column, Grid, Record, SUMMARY, StepError, StepResult, Value};
 
 /// What tells the rows, the columns or the panels apart, outermost first.
 struct Side {
@@ -194,10 +195,12 @@ impl Pivot<'_> {
         }
 
         let mut legend = Legend::new(options);
-        let extras = self.extra_columns();
+        let (extras, remarks) = (self.extra_columns(), self.remarks(&pairs));
         let mut cells = vec![vec![(0, Cell::default()); column_keys.len()]; row_keys.len()];
         for (index, &(row, quantity)) in pairs.iter().enumerate() {
-            let cell = self.cell(row, &quantities[quantity], &extras, &mut legend)?;
+            let mut cell = self.cell(row, &quantities[quantity], &extras, &mut legend)?;
+            let signs = quantities[quantity].tested(row).map(|record| remarks.signs(record));
+            cell.superscripts.extend(signs.into_iter().flatten());
             let slot = &mut cells[row_of[index]][column_of[index]];
             if slot.1.content.is_blank() {
                 *slot = (row, cell);
@@ -223,6 +226,7 @@ impl Pivot<'_> {
             rows.factors.iter().map(|factor| factor.name.clone()).collect();
         stub_heads.extend(rows.quantities_at.map(|_| Rich::default()));
         let mut notes = legend.notes()?;
+        notes.extend(remarks.notes());
         for mark in &options.marks {
             let note = match &mark.sign {
                 None => Some(
@@ -271,6 +275,28 @@ impl Pivot<'_> {
             heads => heads,
         };
         keys.iter().map(heads).collect()
+    }
+
+    /// For the cells at these rows and quantities. What an axis of the grid shows needs no remark.
+    fn remarks(&self, cells: &[(usize, usize)]) -> Remarks {
+        let tested =
+            cells.iter().filter_map(|&(row, quantity)| self.quantities[quantity].tested(row));
+        let records: Vec<&Record> = tested.collect();
+        let is_axis = |field: &str| {
+            let is_own = |axis: &Column| {
+                cells.iter().all(|&(row, quantity)| {
+                    let own =
+                        self.quantities[quantity].tested(row).and_then(|record| record.get(field));
+                    own.is_none_or(|own| own.same(&axis.values[row]))
+                })
+            };
+            self.grid.axes.iter().any(|axis| factor::varies(&axis.values) && is_own(axis))
+        };
+        let shows_fit = self.quantities.iter().any(|quantity| quantity.path.ends_with("r_squared"));
+        Remarks::new(
+            &records,
+            |field| if field == "uncentred" { shows_fit } else { !is_axis(field) },
+        )
     }
 
     fn extra_columns(&self) -> Vec<ExtraColumn<'_>> {

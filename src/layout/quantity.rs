@@ -4,7 +4,7 @@ use super::cell::{self, Precision};
 use super::labels::of_name;
 use super::{Options, factor, results};
 use crate::document::Rich;
-use crate::value::{Column, Grid, StepError, StepResult, Value};
+use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
 
 /// One of the table's `cells`, in every row of the grid.
 pub(super) struct Quantity {
@@ -74,6 +74,18 @@ pub(super) fn quantities(
 }
 
 impl Quantity {
+    /// The result behind the cell in this row, if the cell shows a test of it or how well it fits.
+    pub(super) fn tested(&self, row: usize) -> Option<&Record> {
+        const FIELDS: [&str; 6] =
+            ["statistic", "score", "p_value", "p_values", "std_errors", "r_squared"];
+        match &self.values[row] {
+            Value::Record(record) => record.get("p_value").map(|_| &**record),
+            _ => self.owners[row]
+                .as_record()
+                .filter(|_| FIELDS.iter().any(|field| self.path.ends_with(field))),
+        }
+    }
+
     fn new(grid: &Grid, path: &str, all: &[String], options: &Options) -> StepResult<Self> {
         let labels = &options.labels;
         let values = factor::column(grid, path)?;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use super::items::{self, Item};
 use super::legend::Legend;
 use super::pivot::table_of_grid;
+use super::remarks::Remarks;
+use super::terms::terms;
 use super::{CellsAs, MOST_COLUMNS, Options, labels};
 use crate::document::{Cell, Rich, Row, Table};
 use crate::text::Text;
@@ -33,7 +35,7 @@ impl Compared {
 pub(super) fn is_model(value: &Value) -> bool {
     value
         .as_record()
-        .is_some_and(|record| items::terms(record).is_some() && record.get("fitted").is_some())
+        .is_some_and(|record| terms(record).is_some() && record.get("fitted").is_some())
 }
 
 /// The results side by side, with these `fields` or else with those that have labels.
@@ -68,24 +70,66 @@ pub(crate) fn table_of_results(
         }
     };
     let with_terms = all_models || (!one_a_row && fields.is_none());
-    let mut items = items::gather(results, &options.labels, fields.is_some(), with_terms)?;
+    let mut names = names(results, one_kind, one_a_row);
+    let mut items = items::gather(results, &names, &options.labels, fields.is_some(), with_terms)?;
     items::select(&mut items, fields, options, !one_kind && one_a_row)?;
 
     let mut legend = Legend::new(options);
     let cells = |item: &Item| item.cells(results, options, &mut legend);
     let cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
-    let names = names(results, one_kind, one_a_row);
-    let (heads, rows) =
+    let shows = |name: &str| items.iter().any(|item| item.name == name);
+    let remarks = Remarks::new(&records, |field| match field {
+        "uncentred" => shows("r_squared") || shows("adjusted_r_squared"),
+        _ => !shows(field),
+    });
+    for (name, result) in names.iter_mut().zip(results) {
+        let signs = result.value.as_record().map_or(Vec::new(), |record| remarks.signs(record));
+        if !signs.is_empty() {
+            *name = name.clone().with_superscript(&Rich::join(&signs, ","));
+        }
+    }
+    let (mut heads, mut rows) =
         if one_a_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
+    let mut notes = legend.notes()?;
+    let mut stub_heads = vec![Rich::default()];
+    match responses(results, options)?.as_deref() {
+        None | Some([]) => {}
+        Some([first, rest @ ..]) if rest.iter().all(|other| other == first) => {
+            notes.insert(
+                options.notes.len(),
+                Rich::plain("The dependent variable is ").then(first).then_text("."),
+            );
+        }
+        Some(all) if one_a_row => {
+            stub_heads.push(Rich::plain("Dependent variable"));
+            rows.iter_mut().zip(all).for_each(|(row, name)| row.stubs.push(name.clone()));
+        }
+        Some(all) => {
+            heads.iter_mut().zip(all).for_each(|(head, name)| head.insert(0, name.clone()))
+        }
+    }
+    notes.extend(remarks.notes());
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
     let title = records.first().filter(|_| one_kind).map_or("Results", |record| record.kind.title);
     Ok(Table {
         caption: options.caption.clone().unwrap_or_else(|| Rich::markup(title)),
-        stub_heads: vec![Rich::default()],
+        stub_heads,
         heads,
         rows,
-        notes: legend.notes()?,
+        notes,
     })
+}
+
+/// The dependent variable of each result, if all are models and some of those variables have a name.
+fn responses(results: &[Compared], options: &Options) -> StepResult<Option<Vec<Rich>>> {
+    let response = |result: &Compared| {
+        let fitted =
+            result.value.as_record().filter(|_| is_model(&result.value))?.series("fitted")?;
+        let name = fitted.subject();
+        Some(options.labels.given(&name.as_str()).map_or_else(|| Rich::parse(name), Ok))
+    };
+    let names = results.iter().map(response).collect::<Option<Result<Vec<_>, _>>>().transpose()?;
+    Ok(names.filter(|names| !names.iter().all(Rich::is_empty)))
 }
 
 /// The tables of a result that is placed in a report: its own, and one for each labelled grid in it.

@@ -6,7 +6,8 @@ use std::ops::Range;
 use crate::syntax::{KEYWORDS, Token, TokenKind, tokens};
 
 /// The words that start a statement.
-pub(super) const STATEMENT_WORDS: [&str; 6] = ["seed", "import", "param", "fn", "expect", "report"];
+pub(super) const STATEMENT_WORDS: [&str; 7] =
+    ["seed", "import", "accept", "param", "fn", "expect", "report"];
 
 /// A call, as far as it has been written.
 #[derive(Default)]
@@ -149,7 +150,7 @@ impl<'a> Cursor<'a> {
         match (self.previous(), self.open.last()) {
             (".", _) => Place::Field,
             ("|>", _) => Place::Callee,
-            ("fn" | "param" | "seed" | "import" | "report" | "for", _)
+            ("fn" | "param" | "seed" | "import" | "accept" | "report" | "for", _)
             | (",", Some(Open::Axes))
             | ("(" | "," | "{", Some(Open::Parameters | Open::Map | Open::Block)) => Place::Free,
             ("(" | "[" | ",", Some(Open::Call(_) | Open::Index(_))) => Place::Argument,

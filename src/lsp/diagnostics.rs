@@ -58,5 +58,5 @@ pub(super) fn of(workspace: &Workspace, document: &Document) -> Vec<Json> {
             "relatedInformation": related.collect::<Vec<_>>(),
         })
     };
-    analysis.problems.iter().map(convert).collect()
+    analysis.problems.iter().filter(|problem| !problem.is_accepted()).map(convert).collect()
 }

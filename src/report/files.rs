@@ -9,7 +9,7 @@ use super::formats::{Format, csv, html, latex_table, markdown};
 use super::outline::{Body, Exhibit, Outline, Part};
 use super::sheet::Sheet;
 use super::templates::Templates;
-use super::{Findings, RenderError, Style, numbers};
+use super::{Caveat, Findings, RenderError, Style, numbers};
 use crate::bibliography::Reference;
 use crate::document::Rich;
 
@@ -35,6 +35,7 @@ pub(super) fn render(
         templates: Templates::new(findings.templates)?,
         drawings: outline.exhibits.iter().map(drawing).collect(),
         references: findings.references,
+        caveats: &findings.caveats,
         files: BTreeMap::new(),
     };
     for format in
@@ -80,6 +81,7 @@ struct Writer<'a> {
     /// One for each exhibit; that of a table is empty.
     drawings: Vec<Drawing>,
     references: &'a [&'static Reference],
+    caveats: &'a [&'a Caveat],
     files: BTreeMap<String, String>,
 }
 
@@ -162,12 +164,14 @@ impl Writer<'_> {
                 "entry": format.inline(&reference.entry()),
             })
         };
+        let warning = |caveat: &&Caveat| json!({ "name": caveat.doubt.caution.name(), "text": format.inline(&caveat.sentences()) });
         Ok(json!({
             "title": format.inline(title),
             "plain_title": format.inline(&Rich::plain(&title.to_plain())),
             "author": self.style.author.as_deref().map(|author| format.inline(&Rich::plain(author))),
             "items": self.outline.parts.iter().map(item).collect::<Result<Vec<_>, _>>()?,
             "references": self.references.iter().map(reference).collect::<Vec<_>>(),
+            "warnings": self.caveats.iter().map(warning).collect::<Vec<_>>(),
             "paper": self.style.paper,
             "text_width": self.style.text_width,
         }))

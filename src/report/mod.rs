@@ -6,6 +6,7 @@
 //! | Tables are set in the house style, and figures placed on the page | `sheet`, `split`, `figure` |
 //! | Each format escapes the parts, and a template joins them | `formats`, `files`, `templates`, `numbers`, `terminal` |
 
+mod caveats;
 mod figure;
 mod files;
 mod formats;
@@ -19,6 +20,7 @@ mod terminal;
 
 use std::collections::BTreeMap;
 
+pub(crate) use caveats::Caveat;
 pub(crate) use style::Style;
 
 use crate::bibliography::Reference;
@@ -31,6 +33,8 @@ pub(crate) struct Findings<'a> {
     pub(crate) values: &'a [(String, Value)],
     /// The works behind the steps that ran, in the order of a list of references.
     pub(crate) references: &'a [&'static Reference],
+    /// The warnings that the script does not accept.
+    pub(crate) caveats: Vec<&'a Caveat>,
     pub(crate) style: &'a Style,
     /// The user's own templates: the text of each file, by its name.
     pub(crate) templates: &'a BTreeMap<String, String>,

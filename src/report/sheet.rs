@@ -63,8 +63,7 @@ impl Entry {
     }
 
     fn of_cell(cell: &Cell, style: &Style) -> Self {
-        let levels = style.star_levels().iter();
-        let stars = levels.filter(|&&level| cell.p_value.is_some_and(|p| p < level)).count();
+        let stars = stars(cell, style);
         let mut tail = Rich::join(&cell.superscripts, ",").within(Span::Superscript);
         for extra in &cell.beside {
             let (open, close) = brackets(extra);
@@ -106,6 +105,10 @@ impl Entry {
     }
 }
 
+fn stars(cell: &Cell, style: &Style) -> usize {
+    style.star_levels().iter().filter(|&&level| cell.p_value.is_some_and(|p| p < level)).count()
+}
+
 fn brackets(extra: &Extra) -> (&'static str, &'static str) {
     match extra.brackets {
         Brackets::Round => ("(", ")"),
@@ -125,15 +128,21 @@ fn star_note(levels: &[f64]) -> Rich {
 impl Sheet {
     pub(crate) fn new(table: &Table, style: &Style) -> Self {
         let row = |row: &Row| {
-            let depth = row.cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
+            // Stars on 0.000 would hide both the sign and the size.
+            let shown = |cell: &Cell| match stars(cell, style) {
+                0 => cell.clone(),
+                _ => cell.clone().visible(style.digits()),
+            };
+            let cells: Vec<Cell> = row.cells.iter().map(shown).collect();
+            let depth = cells.iter().map(|cell| cell.beneath.len()).max().unwrap_or(0);
             let beneath = |line: usize| {
                 let entry = |cell: &Cell| match cell.beneath.get(line) {
                     Some(extra) => Entry::new(extra.content.write(style.digits()), brackets(extra)),
                     None => Entry::Blank,
                 };
-                row.cells.iter().map(entry).collect()
+                cells.iter().map(entry).collect()
             };
-            let own = row.cells.iter().map(|cell| Entry::of_cell(cell, style)).collect();
+            let own = cells.iter().map(|cell| Entry::of_cell(cell, style)).collect();
             let lines = [own].into_iter().chain((0..depth).map(beneath)).collect();
             SheetRow { panel: row.panel.clone(), stubs: row.stubs.clone(), lines, ruled: row.ruled }
         };

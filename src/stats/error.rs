@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::caution::Caution;
+
 /// The result of a method.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -67,16 +69,30 @@ impl std::error::Error for Error {}
 
 /// A reason why the theory behind a result may not hold.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Warning(Cow<'static, str>);
+pub struct Warning {
+    pub(crate) caution: Caution,
+    pub(crate) message: Cow<'static, str>,
+    /// The call that mends it, unless the message says so.
+    pub(crate) hint: Option<Cow<'static, str>>,
+}
 
 impl Warning {
-    pub(crate) fn new(message: impl Into<Cow<'static, str>>) -> Self {
-        Self(message.into())
+    pub(crate) fn new(caution: Caution, message: impl Into<Cow<'static, str>>) -> Self {
+        Self { caution, message: message.into(), hint: None }
+    }
+
+    pub(crate) fn hint(self, hint: impl Into<Cow<'static, str>>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// The name that `fracpipe help` explains it by, which is the same in every release.
+    pub fn name(&self) -> &'static str {
+        self.caution.name()
     }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.message)
     }
 }

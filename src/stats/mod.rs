@@ -21,7 +21,7 @@ pub use generators::*;
 pub use memory::*;
 pub use numeric::frac_diff;
 use options::options;
-pub use options::{Alternative, ArOrder, Bandwidth, Change, Trend};
+pub use options::{Alternative, ArOrder, Bandwidth, Change, Inference, Trend};
 pub use regression::*;
 pub use tools::bootstrap::Whitening;
 pub use tools::least_squares::ErrorModel;

@@ -81,6 +81,18 @@ pub enum ArOrder {
     Fixed(usize),
     /// The order up to `max_ar` with the lowest BIC on a common sample.
     Bic,
+    /// Likewise with the lowest AIC.
+    Aic,
+}
+
+/// Where a p-value comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Inference {
+    /// The distribution that the method's theory gives.
+    Asymptotic,
+    /// A wild bootstrap that repeats the whole test on each draw.
+    Bootstrap,
 }
 
 /// What changes at a break.

@@ -1,10 +1,11 @@
 //! The Rust types of step parameters, and how values become them.
 
+use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::{StepError, StepResult};
 use crate::data::{Date, Series};
-use crate::stats::{Alternative, ArOrder, Bandwidth, Change, Trend};
+use crate::stats::{Alternative, ArOrder, Bandwidth, Change, Inference, Trend};
 use crate::suggest;
 use crate::text::Text;
 use crate::value::{Grid, Record, SUMMARY, Type, Value};
@@ -177,6 +178,37 @@ impl<'a> FromValue<'a> for Sample<'a> {
     }
 }
 
+/// A complete series that is more than rounding error: what a method analyses.
+#[derive(Clone, Copy)]
+pub(crate) struct Observed<'a>(pub(crate) &'a Series);
+
+impl<'a> Observed<'a> {
+    pub(crate) fn new(series: &'a Series) -> StepResult<Self> {
+        series.require_complete()?;
+        refuse_rounding(series.is_constant_but_for_rounding(), "constant")?;
+        refuse_rounding(series.is_straight_but_for_rounding(), "a linear trend")?;
+        Ok(Self(series))
+    }
+}
+
+pub(crate) fn refuse_rounding(is_so: bool, shape: &str) -> StepResult<()> {
+    if is_so {
+        let message =
+            format!("the series is {shape}, but for the rounding of the arithmetic that made it");
+        return Err(message.into());
+    }
+    Ok(())
+}
+
+impl Deref for Observed<'_> {
+    type Target = Series;
+    fn deref(&self) -> &Series {
+        self.0
+    }
+}
+
+from_value!(Observed<'a> as Type::Series, |_| Value::Series(series) => Self::new(series)?);
+
 /// A complete series, or a fit, which stands for its residuals.
 #[derive(Clone, Copy)]
 pub(crate) struct SeriesOrFit<'a> {
@@ -201,7 +233,7 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::Fit]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         match value {
-            Value::Series(_) => Ok(Self { series: Sample::from_value(value)?.0, fit: None }),
+            Value::Series(series) => Ok(Self { series: Observed::new(series)?.0, fit: None }),
             Value::Record(fit) => match fit.series("residuals") {
                 Some(series) => Ok(Self { series, fit: Some(fit) }),
                 None => Err(Self::mismatch(value)),
@@ -227,6 +259,28 @@ impl<'a> FromValue<'a> for Draws<'a> {
                 .hint("ask for them with `.draws`")
         })?;
         Ok(Self(draws.values()))
+    }
+}
+
+/// The argument `per`. The interpreter keys the call's stream by its value, so the step has no use for it.
+pub(crate) type Per = PhantomData<()>;
+
+impl FromValue<'_> for Per {
+    const TYPE: Type = Type::Any;
+    const OPTIONAL: bool = true;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        // A stream's key could not tell two of these apart.
+        let has_no_key = |item: &&Value| {
+            use Value::*;
+            matches!(item, Record(_) | Grid(_) | DataSet(_) | Table(_) | Figure(_))
+                || matches!(item, Series(series) if series.label().is_empty())
+        };
+        match value.items().iter().find(has_no_key) {
+            Some(item) => {
+                Err(format!("must be a number, a text or a date, not {}", item.describe()).into())
+            }
+            None => Ok(PhantomData),
+        }
     }
 }
 
@@ -287,5 +341,6 @@ pub(crate) use count_or;
 
 choice!(Change { "mean" => Mean, "level" => Level, "slope" => Slope, "both" => Both });
 choice!(Trend { "none" => None, "constant" => Constant, "linear" => Linear });
-count_or!(ArOrder { Fixed, "bic" => Bic });
+count_or!(ArOrder { Fixed, "bic" => Bic, "aic" => Aic });
+choice!(Inference { "asymptotic" => Asymptotic, "bootstrap" => Bootstrap });
 choice!(Alternative { "two_sided" => TwoSided, "less" => Less, "greater" => Greater });

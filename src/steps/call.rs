@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::known_dates::KnownDates;
-use super::{Apply, Effect, Function, PathArg, Staged, Step};
+use super::{Apply, Function, PathArg, Staged, Step};
+use crate::caution::Caution;
 use crate::data::{Calendar, Series};
-use crate::stats;
+use crate::stats::{self, Warning};
 use crate::value::{StepError, StepResult, Value};
 
 impl From<stats::Error> for StepError {
@@ -20,13 +21,23 @@ pub(crate) trait Host {
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
 }
 
+/// Which of the checks that cost time a call runs.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Scrutiny {
+    None,
+    /// Those of how the call is set up, which one replication runs for all.
+    Design,
+    /// Also those of the data at hand.
+    Full,
+}
+
 /// One call of a step, or its preparation.
 pub(crate) struct Call<'a> {
     step: &'static Step,
     host: &'a dyn Host,
     /// One bit for each parameter that the script gave.
     given: u64,
-    /// `None` in a preparation, which serves many draws.
+    /// `None` if the call draws nothing, and in a preparation, which serves many draws.
     seed: Option<u64>,
     /// The first of the data that a step is prepared for. The step never sees its values.
     sample: Option<&'a Series>,
@@ -35,7 +46,8 @@ pub(crate) struct Call<'a> {
     pub(crate) n: usize,
     /// One bit for each of the step's references that this call used.
     pub(crate) cited: u64,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) scrutiny: Scrutiny,
+    pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
 }
 
@@ -56,8 +68,12 @@ impl Prepared {
 }
 
 impl<'a> Call<'a> {
-    pub(crate) fn new(step: &'static Step, host: &'a dyn Host, given: u64, seed: u64) -> Self {
-        let seed = step.has(Effect::Random).then_some(seed);
+    pub(crate) fn new(
+        step: &'static Step,
+        host: &'a dyn Host,
+        given: u64,
+        seed: Option<u64>,
+    ) -> Self {
         let (sample, reads_dates, warnings, notes) = (None, false, Vec::new(), Vec::new());
         Self {
             step,
@@ -68,6 +84,7 @@ impl<'a> Call<'a> {
             reads_dates,
             n: 0,
             cited: u64::MAX,
+            scrutiny: Scrutiny::None,
             warnings,
             notes,
         }
@@ -81,8 +98,7 @@ impl<'a> Call<'a> {
         sample: Option<&Series>,
     ) -> StepResult<Prepared> {
         let n = sample.map_or(0, Series::len);
-        let mut call =
-            Call { seed: None, sample, n, ..Call::new(self.step, self.host, self.given, 0) };
+        let mut call = Call { sample, n, ..Call::new(self.step, self.host, self.given, None) };
         let apply = (staged.prepare)(&mut call, args)?;
         debug_assert!(call.warnings.is_empty() && call.notes.is_empty(), "only results have those");
         let dates = sample.filter(|_| call.reads_dates).map(|sample| sample.calendar().clone());
@@ -92,6 +108,11 @@ impl<'a> Call<'a> {
     /// The seed of this call's own random stream.
     pub(crate) fn seed(&self) -> u64 {
         self.seed.expect("only a step that declares Random draws, and not while it is prepared")
+    }
+
+    /// The same for a step that draws only if it bootstraps.
+    pub(crate) fn bootstrap_seed(&self) -> u64 {
+        self.seed.unwrap_or_default()
     }
 
     /// The positions of known breaks in the data that the step is prepared for.
@@ -118,12 +139,32 @@ impl<'a> Call<'a> {
     }
 
     /// Says that the result may not be trusted, and why.
-    pub(crate) fn warn(&mut self, message: impl Into<String>) {
-        self.warnings.push(message.into());
+    pub(crate) fn warn(&mut self, caution: Caution, message: impl Into<String>) {
+        self.warnings.push(Warning::new(caution, message.into()));
     }
 
-    pub(crate) fn warn_all(&mut self, warnings: &[stats::Warning]) {
-        self.warnings.extend(warnings.iter().map(ToString::to_string));
+    pub(crate) fn warn_all(&mut self, warnings: &[Warning]) {
+        self.warnings.extend_from_slice(warnings);
+    }
+
+    /// Runs a check of how the call is set up, unless another replication does.
+    pub(crate) fn check_design<W: IntoIterator<Item = Warning>>(
+        &mut self,
+        check: impl FnOnce() -> W,
+    ) {
+        if self.scrutiny >= Scrutiny::Design {
+            self.warnings.extend(check());
+        }
+    }
+
+    /// Runs a check of the assumptions on the data at hand, unless they are a simulation's draws.
+    pub(crate) fn check_data<W: IntoIterator<Item = Warning>>(
+        &mut self,
+        check: impl FnOnce() -> W,
+    ) {
+        if self.scrutiny == Scrutiny::Full {
+            self.warnings.extend(check());
+        }
     }
 
     /// Says something harmless that the user should know, such as that missing values were trimmed.

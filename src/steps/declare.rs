@@ -4,6 +4,9 @@ use super::{Call, StepResult};
 use crate::bibliography::Reference;
 use crate::value::{IntoValue, Type, Value};
 
+/// The argument of each step that draws, whose value keys its stream.
+pub(crate) const PER: &str = "per";
+
 /// A built-in function.
 #[derive(Debug)]
 pub(crate) struct Step {
@@ -57,6 +60,8 @@ pub(crate) struct Param {
 pub(crate) enum Effect {
     /// It calls [`Call::seed`], so it differs between replications.
     Random,
+    /// It is `Random` and `Slow` when `inference` may name a bootstrap.
+    Bootstraps,
     /// It can take seconds, so its result is worth caching.
     Slow,
     /// It only makes a small value from its arguments, so the checker runs it on constants.
@@ -70,6 +75,10 @@ impl Step {
 
     pub(crate) fn works(&self) -> impl Iterator<Item = &'static Reference> {
         self.cites.iter().map(|key| Reference::of(key))
+    }
+
+    pub(crate) fn is_test(&self) -> bool {
+        matches!(self.returns, Type::Record(kind) if kind.fields.iter().any(|f| f.name == "p_value"))
     }
 
     pub(crate) fn reads_files(&self) -> bool {

@@ -7,6 +7,7 @@ mod call;
 mod declare;
 mod known_dates;
 pub(crate) mod manual;
+mod origin;
 mod prelude;
 mod regressors;
 
@@ -24,8 +25,9 @@ mod unit_roots;
 use std::sync::LazyLock;
 
 pub(crate) use args::{FromValue, Function, PathArg};
-pub(crate) use call::{Call, Host, Prepared};
-pub(crate) use declare::{Apply, Effect, Param, Run, Staged, Step, bare};
+pub(crate) use call::{Call, Host, Prepared, Scrutiny};
+pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
+pub(crate) use regressors::mixed_spacing;
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 

@@ -4,8 +4,9 @@ pub(super) use super::args::*;
 pub(super) use super::call::Call;
 pub(super) use super::declare::{LikeFirst, prepared, step};
 pub(super) use super::known_dates::{KnownDates, dates_at, fractions_at, process_at};
-pub(super) use crate::data::{Date, Series};
+pub(super) use crate::caution::Caution;
+pub(super) use crate::data::{Date, Model, Part, Series};
 pub(super) use crate::text::Text;
 pub(super) use crate::value::{
-    Column, Grid, IntoValue, StepError, StepResult, Type, Value, record,
+    Column, Grid, IntoValue, StepError, StepResult, Type, Value, WithTerms, record,
 };

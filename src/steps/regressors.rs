@@ -1,10 +1,19 @@
 //! What fitted models share: regressors with their names and dates, and the choice of errors.
 
 use super::prelude::*;
-use crate::stats::{ArOrder, ErrorModel, Trend};
+use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
+use crate::value::Term;
+
+/// How far back a regressor is compared with the dependent series, to see if it is a lag of it.
+const LONGEST_OWN_LAG: usize = 24;
 
 /// The argument `x`: a series, a list of series, or `{name: series}`.
-pub(super) struct Regressors<'a>(Vec<(Text, &'a Series)>);
+#[derive(Default)]
+pub(super) struct Regressors<'a> {
+    series: Vec<&'a Series>,
+    /// The names that the script gave; none for a list.
+    keys: Vec<&'a Text>,
+}
 
 impl<'a> FromValue<'a> for Regressors<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series), Type::Map]);
@@ -14,53 +23,115 @@ impl<'a> FromValue<'a> for Regressors<'a> {
             Value::Series(series) => Ok(series),
             other => Err(Self::mismatch(other)),
         };
-        if let Value::Map(entries) = value {
-            let named = entries.iter().map(|(name, item)| Ok((name.clone(), series(item)?)));
-            return named.collect::<StepResult<_>>().map(Self);
-        }
-        let all = value.items().iter().map(series).collect::<StepResult<Vec<_>>>()?;
-        let name = |index: usize| match all[index].label() {
-            label if label.is_empty() && all.len() == 1 => Text::Static("x"),
-            label if label.is_empty() => Text::plain(format!("x{}", index + 1)),
-            label if all.iter().filter(|other| other.label() == label).count() > 1 => {
-                Text::concat([label.clone(), Text::plain(format!(" ({})", index + 1))])
-            }
-            label => label.clone(),
+        let (keys, items): (_, Vec<&Value>) = match value {
+            Value::Map(entries) => entries.iter().map(|(key, item)| (key, item)).unzip(),
+            other => (Vec::new(), other.items().iter().collect()),
         };
-        Ok(Self((0..all.len()).map(|index| (name(index), all[index])).collect()))
+        Ok(Self { series: items.into_iter().map(series).collect::<StepResult<_>>()?, keys })
+    }
+}
+
+impl<'a> From<OneOrMany<&'a Series>> for Regressors<'a> {
+    fn from(series: OneOrMany<&'a Series>) -> Self {
+        Self { series: series.0, keys: Vec::new() }
     }
 }
 
 /// A response and its regressors, complete on the dates that they share.
-pub(super) struct Aligned {
+pub(super) struct Aligned<'a> {
     pub(super) y: Series,
     pub(super) x: Vec<Series>,
-    names: Vec<Text>,
+    given: Regressors<'a>,
 }
 
-impl Aligned {
-    pub(super) fn new(y: &Series, x: Option<Regressors>) -> StepResult<Self> {
-        let (names, x): (_, Vec<&Series>) = x.into_iter().flat_map(|named| named.0).unzip();
-        Ok(Self { names, ..Self::unnamed(y, &x)? })
-    }
-
-    pub(super) fn unnamed(y: &Series, x: &[&Series]) -> StepResult<Self> {
-        let at = |argument| move |message| StepError::new(message).at(argument);
-        let mut x = Series::align(&[&[y], x].concat()).map_err(at("x"))?;
+impl<'a> Aligned<'a> {
+    pub(super) fn new(call: &mut Call, y: &Series, x: Option<Regressors<'a>>) -> StepResult<Self> {
+        let given = x.unwrap_or_default();
+        let all = [&[y], &given.series[..]].concat();
+        let mut x = Series::align(&all).map_err(|message| StepError::new(message).at("x"))?;
         let y = x.remove(0);
-        y.require_complete().map_err(at("y"))?;
-        x.iter().try_for_each(Series::require_complete).map_err(at("x"))?;
-        Ok(Self { y, x, names: Vec::new() })
+        Observed::new(&y).map_err(|error| error.at("y"))?;
+        let check = |x: &Series| {
+            x.require_complete()?;
+            refuse_rounding(x.is_constant_but_for_rounding(), "constant")
+        };
+        x.iter().try_for_each(check).map_err(|error| error.at("x"))?;
+        call.warnings.extend(mixed_spacing(all, &y));
+        Ok(Self { y, x, given })
     }
 
     pub(super) fn x(&self) -> Vec<&[f64]> {
         self.x.iter().map(Series::values).collect()
     }
 
-    /// The names of the deterministic terms and then of the regressors.
+    /// The field `terms`: the deterministic ones, and then the regressors by their labels.
     pub(super) fn terms(&self, trend: Trend) -> Vec<Text> {
-        trend_terms(trend).chain(self.names.iter().cloned()).collect()
+        let names = self.names(|series| series.label().clone(), "");
+        trend_terms(trend).chain(names).collect()
     }
+
+    /// The same terms as tables show them.
+    pub(super) fn shown_terms(&self, trend: Trend) -> Vec<Term> {
+        let term = |name, series| Term { name, suffix: Text::EMPTY, series };
+        let names = self.names(|series| series.name().text().clone(), "regressor ");
+        let regressor = |(name, &series): (Text, &&Series)| {
+            let is_named = !self.given.keys.is_empty() || series.name().is_chosen();
+            term(name, (!is_named).then(|| series.clone()))
+        };
+        let regressors = names.into_iter().zip(&self.given.series).map(regressor);
+        trend_terms(trend).map(|name| term(name, None)).chain(regressors).collect()
+    }
+
+    /// A name for each regressor. Those that `own` does not tell apart get their number, after `noun`.
+    fn names(&self, own: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
+        if !self.given.keys.is_empty() {
+            return self.given.keys.iter().map(|&key| key.clone()).collect();
+        }
+        let all: Vec<Text> = self.given.series.iter().map(|series| own(series)).collect();
+        let name = |(name, number): (&Text, usize)| match name {
+            _ if name.is_empty() && all.len() == 1 => Text::Static("x"),
+            _ if name.is_empty() => Text::plain(format!("x{number}")),
+            _ if all.iter().filter(|other| *other == name).count() > 1 => {
+                Text::concat([name.clone(), Text::plain(format!(" ({noun}{number})"))])
+            }
+            _ => name.clone(),
+        };
+        all.iter().zip(1..).map(name).collect()
+    }
+
+    /// Whether a regressor is a lag of the response.
+    fn has_own_lag(&self) -> bool {
+        let y = self.y.values();
+        let lags = 1..=LONGEST_OWN_LAG.min(y.len() / 2);
+        self.x.iter().any(|x| lags.clone().any(|lag| x.values()[lag..] == y[..y.len() - lag]))
+    }
+
+    /// For the methods that need regressors which are uncorrelated with the errors at all lags.
+    pub(super) fn own_lag_warning(&self) -> Option<Warning> {
+        let message =
+            "a regressor is a lag of the dependent series, which the theory does not allow";
+        self.has_own_lag()
+            .then(|| Warning::new(Caution::OutsideTheory, message).hint("use `bai_perron`"))
+    }
+
+    /// What a regression on these and a trend takes out of the response.
+    pub(super) fn model(&self, trend: Trend) -> Model {
+        match self.x.len() {
+            0 => Model::Polynomial(trend.terms()),
+            _ => Model::Regressors { has_own_lag: self.has_own_lag() },
+        }
+    }
+}
+
+/// A warning if matching the dates of these series dropped many of one's observations.
+pub(crate) fn mixed_spacing<'a>(
+    all: impl IntoIterator<Item = &'a Series>,
+    matched: &Series,
+) -> Option<Warning> {
+    let message = all.into_iter().find_map(|series| series.thinned_to(matched))?;
+    let hint =
+        "match the dates before any `diff` or `lag`, with `align(one, to: other)` or `aggregate`";
+    Some(Warning::new(Caution::MixedSpacing, message).hint(hint))
 }
 
 pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {
@@ -69,9 +140,26 @@ pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {
 
 pub(super) fn check_max_ar(call: &Call, ar: ArOrder) -> StepResult<()> {
     match ar {
-        ArOrder::Bic => Ok(()),
-        _ => call.refuse(&["max_ar"], "unless `ar` is \"bic\""),
+        ArOrder::Bic | ArOrder::Aic => Ok(()),
+        _ => call.refuse(&["max_ar"], "unless `ar` is \"bic\" or \"aic\""),
     }
+}
+
+/// The number of draws if the call bootstraps; otherwise it refuses the arguments of a bootstrap.
+pub(super) fn bootstrap_reps(
+    call: &Call,
+    is_bootstrap: bool,
+    reps: usize,
+) -> StepResult<Option<usize>> {
+    if !is_bootstrap {
+        call.refuse(&["reps", "per"], "without a bootstrap")?;
+    }
+    Ok(is_bootstrap.then_some(reps))
+}
+
+/// The argument `ar` of a test by the score. Its bootstrap lets AIC choose, unless the script says otherwise.
+pub(super) fn ar_order(call: &Call, ar: ArOrder, inference: Inference) -> ArOrder {
+    if inference == Inference::Bootstrap && !call.given("ar") { ArOrder::Aic } else { ar }
 }
 
 pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
@@ -83,9 +171,13 @@ pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
 }
 
 /// The fitted values that leave these residuals of `y`, and the residuals.
-pub(super) fn fitted_and_residuals(y: &Series, residuals: Vec<f64>) -> (Series, Series) {
+pub(super) fn fitted_and_residuals(
+    y: &Series,
+    model: Model,
+    residuals: Vec<f64>,
+) -> (Series, Series) {
     let fitted = y.values().iter().zip(&residuals).map(|(value, residual)| value - residual);
-    (y.with_values(fitted.collect()), y.with_values(residuals))
+    (y.part(Part::Fitted, model, fitted.collect()), y.part(Part::Residuals, model, residuals))
 }
 
 choice!(enum Errors { "classical" => Classical, "white" => White, "newey_west" => NeweyWest });

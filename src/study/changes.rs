@@ -38,6 +38,11 @@ pub(crate) fn in_values(old: &Json, new: &Json, levels: &[f64]) -> Vec<Change> {
     comparison.changes
 }
 
+/// Whether two numbers count as the same, on `scale` if that is larger than they are.
+pub(super) fn agree(a: f64, b: f64, scale: f64) -> bool {
+    (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()).max(scale)
+}
+
 /// What differs among the inputs, one line each.
 pub(crate) fn in_inputs(old: &Json, new: &Json) -> Vec<String> {
     let (old, new) = (&old["inputs"], &new["inputs"]);
@@ -160,9 +165,7 @@ impl Comparison<'_> {
             }
             _ => {
                 let numbers = old.as_f64().zip(new.as_f64());
-                if numbers.is_some_and(|(a, b)| {
-                    (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()).max(scale)
-                }) {
+                if numbers.is_some_and(|(a, b)| agree(a, b, scale)) {
                     return;
                 }
                 let callout = match (key, numbers) {

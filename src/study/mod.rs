@@ -5,10 +5,12 @@ mod cache;
 pub(crate) mod changes;
 mod disk;
 mod folder;
+mod layouts;
 mod results;
 mod settings;
 pub(crate) mod shards;
 mod surroundings;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 
@@ -16,14 +18,16 @@ pub use api::{Error, Output, Study};
 use cache::Cache;
 pub(crate) use disk::{Disk, read_data, read_script, write_whole};
 pub(crate) use folder::{edited_files, publish};
+pub(crate) use layouts::adopt_layout;
 pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm};
 use surroundings::Surroundings;
+pub(crate) use warnings::changed_warnings;
 
 use crate::check::program::Program;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::eval::{self, Evaluated, Share};
-use crate::report::{self, Findings, Rendered};
+use crate::report::{self, Caveat, Findings, Rendered};
 use crate::{check, limits};
 
 /// What to run.
@@ -51,6 +55,8 @@ pub(crate) struct Job {
     /// Every file that the study has tried to read.
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) settings: Settings,
+    /// The warnings about results so far, which stay when the messages have been shown.
+    caveats: Vec<Caveat>,
     program: Option<Program>,
 }
 
@@ -79,11 +85,17 @@ impl Job {
         if let (Some(program), Some(seed)) = (&mut program, request.seed) {
             program.seed = seed;
         }
-        Self { request: request.clone(), sources, messages, inputs, settings, program }
+        let caveats = warnings::caveats(&messages, &sources);
+        Self { request: request.clone(), sources, messages, inputs, settings, caveats, program }
     }
 
     pub(crate) fn is_sound(&self) -> bool {
         self.program.is_some()
+    }
+
+    /// The warnings about results that the script does not accept.
+    pub(crate) fn open_caveats(&self) -> impl Iterator<Item = &Caveat> {
+        self.caveats.iter().filter(|caveat| !caveat.doubt.is_accepted)
     }
 
     pub(crate) fn simulates(&self) -> bool {
@@ -98,6 +110,7 @@ impl Job {
             resources.shows_progress,
         );
         let (evaluated, messages) = eval::evaluate(program, &world, share);
+        self.caveats.extend(warnings::caveats(&messages, &self.sources));
         self.messages.extend(messages);
         let data = world.finish(&mut self.inputs, &mut self.messages);
         evaluated.map_err(|error| self.messages.push(*error)).ok().zip(data)
@@ -124,6 +137,7 @@ impl Job {
             report: evaluated.report.as_ref(),
             values: &evaluated.values,
             references: &evaluated.references,
+            caveats: self.open_caveats().collect(),
             style: &self.settings.style,
             templates: &self.settings.templates,
         };

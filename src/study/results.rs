@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::{Map, Value as Json, json};
 
 use super::disk::{hash, read_data, read_script, text_hash};
-use super::{Hashes, Job, Request};
+use super::{Hashes, Job, Request, warnings};
 use crate::check::program::Program;
 use crate::data::{Frequency, Series};
 use crate::value::Value;
@@ -40,7 +40,8 @@ pub(super) fn document(
     if let Some(seed) = seed {
         inputs["overrides"]["seed"] = json!(seed);
     }
-    json!({ "format": FORMAT, "inputs": inputs, "values": entries(false) })
+    let warnings: Vec<Json> = job.caveats.iter().map(warnings::to_json).collect();
+    json!({ "format": FORMAT, "inputs": inputs, "warnings": warnings, "values": entries(false) })
 }
 
 /// The contents of a `results.json`, which messages call `name`.

@@ -201,7 +201,7 @@ fn habit(
         () if word.starts_with(|c: char| c.is_ascii_digit()) && word.contains(['Q', 'q']) => {
             "a date starts with `@`"
         }
-        () if KEYWORDS[8..].contains(&word)
+        () if KEYWORDS[9..].contains(&word)
             && ahead[word.len()..].trim_start().starts_with('=') =>
         {
             return Some(format!("`{word}` is a word of the language, and cannot be a name"));
@@ -212,10 +212,11 @@ fn habit(
         () if expected.contains(&Rule::equals) => match previous {
             "seed" => "write a whole number, as in `seed 2024`",
             "import" => "write the file's name in quotes, as in `import \"common.pipe\"`",
+            "accept" => "write the warning's name in quotes, as in `accept \"edge_break\"`",
             "report" => "a report has a title, as in `report \"Title\" { … }`",
             _ if word == "(" || word == "|>" => "every result needs a name, as in `result = …`",
             _ => {
-                return crate::suggest::nearest(previous, KEYWORDS[..6].iter().copied())
+                return crate::suggest::nearest(previous, KEYWORDS[..7].iter().copied())
                     .map(|k| format!("did you mean `{k}`?"));
             }
         },

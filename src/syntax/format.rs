@@ -147,7 +147,7 @@ impl<'a> Layout<'a> {
             && match token.text {
                 "where" | "within" => after_value || (self.header_waits() && next_text != "in"),
                 "true" | "false" => false,
-                word if KEYWORDS[..6].contains(&word) => starts_statement,
+                word if KEYWORDS[..7].contains(&word) => starts_statement,
                 word => KEYWORDS.contains(&word),
             };
         let opens_block = token.text == "{"

@@ -13,7 +13,7 @@ pub(crate) use tokens::{Token, TokenKind, tokens};
 pub(crate) use tree::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
 
 /// The words that start a statement, or mean something within one.
-pub(crate) const KEYWORDS: [&str; 19] = [
-    "seed", "import", "param", "fn", "expect", "report", "within", "where", "for", "simulate",
-    "in", "if", "then", "else", "and", "or", "not", "true", "false",
+pub(crate) const KEYWORDS: [&str; 20] = [
+    "seed", "import", "accept", "param", "fn", "expect", "report", "within", "where", "for",
+    "simulate", "in", "if", "then", "else", "and", "or", "not", "true", "false",
 ];

@@ -14,6 +14,8 @@ pub(crate) struct Name {
 pub(crate) enum Statement {
     Seed(u64, Span),
     Import(String, Span),
+    /// The names of warnings.
+    Accept(Vec<Name>),
     Param(Binding),
     Binding(Binding),
     Function(Function),

@@ -97,6 +97,10 @@ impl TreeBuilder {
                 }
             },
             Rule::import => Statement::Import(self.fixed_text(first)?.text, span),
+            Rule::accept => {
+                let names = [first].into_iter().chain(inner).map(|name| self.fixed_text(name));
+                Statement::Accept(names.collect::<Built<_>>()?)
+            }
             Rule::function => {
                 let body = self.expression(next(&mut inner.by_ref().rev()))?;
                 let params = inner.map(|param| {

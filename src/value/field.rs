@@ -1,6 +1,6 @@
 //! What `.name` gives on each kind of value.
 
-use super::{Type, Value};
+use super::{IntoValue, Type, Value, WARNINGS};
 use crate::suggest;
 
 /// The fields of a series.
@@ -24,6 +24,9 @@ impl Value {
             )
         };
         match self {
+            Self::Record(record) if name == WARNINGS.name => {
+                Ok(Self::list(record.cautions.iter().map(|caution| caution.name().into_value())))
+            }
             Self::Record(record) => record
                 .get(name)
                 .cloned()

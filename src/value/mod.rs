@@ -20,7 +20,7 @@ pub(crate) use field::SERIES_FIELDS;
 pub(crate) use grid::{Column, Grid};
 pub(crate) use lookup::not_on_axis;
 pub(crate) use operators::Operator;
-pub(crate) use record::{Field, IntoValue, Kind, Record, record};
+pub(crate) use record::{Field, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record};
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
 pub(crate) use types::Type;

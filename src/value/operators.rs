@@ -4,9 +4,10 @@ use std::cmp::Ordering;
 
 use serde::Serialize;
 
-use super::Value;
-use crate::data::{Date, Frequency};
+use super::{Value, show_number};
+use crate::data::{Date, Frequency, Series};
 use crate::limits;
+use crate::text::{Segment, Text};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub(crate) enum Operator {
@@ -95,6 +96,10 @@ impl Operator {
         let each = |pairs: &mut dyn Iterator<Item = (&Value, &Value)>| {
             pairs.map(|(a, b)| self.apply(a, b)).collect::<Result<Vec<_>, _>>().map(Value::list)
         };
+        let made = |sides, number: f64| {
+            let text = move || Text::from_segments(vec![Segment::Number(show_number(number))]);
+            move |result: Series| Value::Series(result.made_by(self.symbol(), sides, text))
+        };
         match (left, right) {
             (&Value::Number(a), &Value::Number(b)) => match f(a, b) {
                 result if result.is_finite() => Ok(Value::Number(result)),
@@ -107,12 +112,14 @@ impl Operator {
                 )),
             },
             (Value::Series(series), &Value::Number(b)) => {
-                series.map(|a| f(a, b)).map(Value::Series)
+                series.map(|a| f(a, b)).map(made([Some(series), None], b))
             }
             (&Value::Number(a), Value::Series(series)) => {
-                series.map(|b| f(a, b)).map(Value::Series)
+                series.map(|b| f(a, b)).map(made([None, Some(series)], a))
             }
-            (Value::Series(a), Value::Series(b)) => a.zip_with(b, f).map(Value::Series),
+            (Value::Series(a), Value::Series(b)) => {
+                a.zip_with(b, f).map(made([Some(a), Some(b)], 0.0))
+            }
             (Value::List(a), Value::List(b)) if a.len() == b.len() => {
                 each(&mut a.iter().zip(b.iter()))
             }

@@ -8,9 +8,10 @@
 
 use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::{Grid, Type, Value};
+use crate::caution::Cautions;
 use crate::data::{DataSet, Date, Series};
 use crate::document::{Figure, Table};
 use crate::text::Text;
@@ -42,6 +43,43 @@ pub(crate) struct Record {
     #[serde(serialize_with = "write_kind")]
     pub(crate) kind: &'static Kind,
     pub(crate) values: Vec<Value>,
+    /// The warnings of the call that made it, which a script reads as `.warnings`.
+    pub(crate) cautions: Cautions,
+    /// For a regression, what each of its `terms` stands for.
+    pub(crate) regressors: Vec<Term>,
+}
+
+/// The field that every result has.
+pub(crate) static WARNINGS: Field = Field {
+    name: "warnings",
+    ty: Type::List(&Type::Text),
+    doc: " The names of the warnings of the call that gave this result, accepted or not.",
+    label: None,
+};
+
+/// What tables need to name a coefficient, and to match it with another model's.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Term {
+    /// Such as "ΔGS10, lag 1".
+    pub(crate) name: Text,
+    /// Such as ", regime 2".
+    pub(crate) suffix: Text,
+    /// The regressor, unless the script or the step gave the term its name.
+    pub(crate) series: Option<Series>,
+}
+
+/// A result with what its terms stand for.
+pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<Term>);
+
+impl<R: IntoValue> IntoValue for WithTerms<R> {
+    const TYPE: Type = R::TYPE;
+    fn into_value(self) -> Value {
+        let mut value = self.0.into_value();
+        if let Value::Record(record) = &mut value {
+            Arc::make_mut(record).regressors = self.1;
+        }
+        value
+    }
 }
 
 fn write_kind<S: Serializer>(kind: &&Kind, serializer: S) -> Result<S::Ok, S::Error> {
@@ -49,6 +87,10 @@ fn write_kind<S: Serializer>(kind: &&Kind, serializer: S) -> Result<S::Ok, S::Er
 }
 
 impl Record {
+    pub(crate) fn new(kind: &'static Kind, values: Vec<Value>) -> Self {
+        Self { kind, values, cautions: Cautions::default(), regressors: Vec::new() }
+    }
+
     pub(crate) fn get(&self, name: &str) -> Option<&Value> {
         self.fields().find(|(field, _)| field.name == name).map(|(_, value)| value)
     }
@@ -149,7 +191,7 @@ macro_rules! record {
             const TYPE: $crate::value::Type = $crate::value::Type::Record(&$kind);
             fn into_value(self) -> $crate::value::Value {
                 let values = vec![$($crate::value::IntoValue::into_value(self.$field)),*];
-                $crate::value::Value::Record(std::sync::Arc::new($crate::value::Record { kind: &$kind, values }))
+                $crate::value::Value::Record(std::sync::Arc::new($crate::value::Record::new(&$kind, values)))
             }
         }
     };

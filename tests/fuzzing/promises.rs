@@ -103,7 +103,16 @@ fn observations(bytes: &[u8], request: &Request) -> Result<(Vec<String>, String)
         Loaded::Series(series) => vec![checked(&series)],
         Loaded::DataSet(data) => data.columns().map(|(_, series)| checked(series)).collect(),
     };
-    Ok((series, remarks.warnings.into_iter().chain(remarks.notes).next().unwrap_or_default()))
+    Ok((
+        series,
+        remarks
+            .warnings
+            .into_iter()
+            .chain(remarks.gap)
+            .chain(remarks.notes)
+            .next()
+            .unwrap_or_default(),
+    ))
 }
 
 fn checked(series: &Series) -> String {

@@ -9,7 +9,7 @@ syntax cluster fracpipeCode contains=fracpipeOperator,fracpipeCall,fracpipeKeywo
 syntax match fracpipeOperator /\v\|\>|\.\.|[-+*\/^]|[=!<>]\=|[<>]/
 syntax match fracpipeCall /\v<\K\k*\ze\s*\(/
 syntax match fracpipeCall /\v%(\|\>\s*)@20<=<\K\k*/
-syntax match fracpipeStatement /\v^\s*\zs(seed|import|param|fn|expect|report)>%(\s*[=:])@!/
+syntax match fracpipeStatement /\v^\s*\zs(seed|import|accept|param|fn|expect|report)>%(\s*[=:])@!/
 syntax match fracpipeKeyword /\v<(and|or|not|if|then|else|for|in|simulate|where|within)>/
 syntax match fracpipeBoolean /\v<(true|false)>/
 syntax match fracpipeArgument /\v<\K\k*\ze\s*:/

@@ -32,7 +32,7 @@ pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, S
     let mut parts = vec![format!("{source}: {}\n{description}", file.description)];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
     let notes = remarks.notes.iter().chain(&own.notes).map(|note| format!("note: {note}"));
-    let warnings = own.warnings.iter().map(|warning| format!("warning: {warning}"));
+    let warnings = own.warnings.iter().chain(&own.gap).map(|warning| format!("warning: {warning}"));
     parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
     let lines =
         search.readings.iter().map(|reading| reading.line.as_str()).collect::<Vec<_>>().join("\n");

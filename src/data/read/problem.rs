@@ -56,6 +56,8 @@ impl fmt::Display for Problem {
 pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// The warning of a jump in daily dates.
+    pub(crate) gap: Option<String>,
 }
 
 /// Text from a file, made fit for a message: on one line, without control characters, and short.

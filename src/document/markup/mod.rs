@@ -73,6 +73,10 @@ impl Rich {
         rich
     }
 
+    pub(crate) fn code(text: &str) -> Self {
+        Self(vec![Token::Code(text.replace(char::is_control, " "))])
+    }
+
     pub(crate) fn number(number: String) -> Self {
         Self(vec![Token::Number(number)])
     }

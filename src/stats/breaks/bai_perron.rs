@@ -8,14 +8,23 @@ use std::ops::Range;
 
 use super::date_interval::reach;
 use super::regimes::{Regimes, ranges, slices};
+use crate::caution::Caution;
 use crate::stats::numeric::*;
+use crate::stats::regression::{Residuals, too_many_lags};
 use crate::stats::tools::least_squares::{Fit, checked_fit};
 use crate::stats::tools::partition::RegressionSearch;
 use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
 
-/// In regimes shorter than this, robust variances are noisy enough to double the size of the tests.
-const SHORT_FOR_ROBUST: usize = 60;
+/// The length below which robust variances are noisy enough to double the size of the tests, for a
+/// regime with so many coefficients.
+fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
+    match errors {
+        ErrorModel::Classical => 0,
+        ErrorModel::White => 20 + 20 * coefficients,
+        ErrorModel::NeweyWest { .. } => 30 + 60 * coefficients,
+    }
+}
 
 /// How many breaks [`bai_perron`] fits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -121,10 +130,42 @@ pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result
         p_values: t_p_values(&coefficients, &std_errors, regimes.freedom),
         coefficients,
         std_errors,
-        residuals: regimes.fits.iter().flat_map(|fit| &fit.residuals).copied().collect(),
+        residuals: regimes.residuals(),
         rss: regimes.rss,
         lags: problem.errors.lags(),
     })
+}
+
+/// A warning if UDmax, or the breaks found, depend on errors that are not what the fit takes them to be.
+pub(crate) fn check_bai_perron(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &BaiPerronOptions,
+    fit: &BaiPerron,
+) -> Option<Warning> {
+    let (_, whole) = checked_fit(y, x, options.trend).ok()?;
+    let problem = Problem::new(y, &whole, options).ok()?;
+    let limit = quantiles::ud_max(whole.coefficients.len(), problem.most, problem.trim);
+    let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
+    // Breaks that are really there would look like autocorrelation. Each date that was searched for
+    // lowers it by as much as three means.
+    let count = fit.positions.len().max(1);
+    let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
+    let residuals =
+        Residuals { values, basis: &whole.basis, fitted: 1 + 4 * count, errors: problem.errors };
+    let serial = residuals.mean_understatement();
+    residuals.serial_correlation(serial, p_value, limit.test(statistic / serial).p_value).or_else(
+        || {
+            let white = |model: &BreakModel| {
+                let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
+                Some(
+                    regimes.wald(whole.rss, ErrorModel::White).ok()? / model.positions.len() as f64,
+                )
+            };
+            let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
+            residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
+        },
+    )
 }
 
 /// Dates and tests do not depend on the units or the origin of the data, so they are computed from
@@ -266,24 +307,34 @@ impl<'a> Problem<'a> {
         let doubts = [
             (
                 ranges(0..self.y.len(), positions).iter().any(is_shortest),
+                Caution::EdgeBreak,
                 "a regime is as short as `trim` allows, so the trimming may have set its dates",
             ),
             (
                 is_chosen && positions.len() == self.most,
+                Caution::MostBreaks,
                 "the count chosen is the most considered, so there may be more breaks",
             ),
             (
-                self.errors != ErrorModel::Classical && self.shortest < SHORT_FOR_ROBUST,
-                "robust errors from regimes this short make the tests reject too often; a larger \
-                 `trim` helps",
-            ),
-            (
                 options.trend == Trend::Linear,
+                Caution::OutsideTheory,
                 "p-values and intervals assume regressors without a trend, and are only \
                  approximate with `trend: \"linear\"`",
             ),
         ];
-        doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1)).collect()
+        let needed = shortest_for_robust(self.whole.coefficients.len(), self.errors);
+        let short = (self.shortest < needed).then(|| {
+            let message = format!(
+                "robust errors from regimes this short make the tests reject too often: `trim` \
+                 allows {} observations, and it takes about {needed}",
+                self.shortest
+            );
+            let hint = "raise `trim`, or use classical errors with a lag of the series among the regressors";
+            Warning::new(Caution::ShortRegime, message).hint(hint)
+        });
+        let others =
+            doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1, doubt.2));
+        others.chain(short).chain(too_many_lags(options.errors, self.y.len())).collect()
     }
 }
 

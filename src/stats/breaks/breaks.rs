@@ -4,6 +4,7 @@
 //! breaks count each break's date as a parameter, as Iacone, Nielsen and Taylor (2022) do.
 
 use super::dating::{Dating, Design, Search, fit_trend, tie};
+use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::{Change, Error, Result, Warning, options};
@@ -270,6 +271,7 @@ pub(crate) fn check_positions(change: Change, n: usize, known: &[usize]) -> Resu
 pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Option<Warning> {
     positions.iter().any(|&position| candidates.is_edge(position)).then(|| {
         Warning::new(
+            Caution::EdgeBreak,
             "a break lies on the edge of the dates that `trim` allows: \
              the true break may lie beyond it, or there may be none",
         )
@@ -281,14 +283,17 @@ fn warnings(result: &BreakFit, candidates: Candidates, detrended: &[f64]) -> Vec
     let doubts = [
         (
             count > 0 && count + 1 == result.criteria.len(),
+            Caution::MostBreaks,
             "the criterion chose the most breaks allowed: there may be more, \
              or the errors may be persistent",
         ),
         (
             count > 1 && result.rss > 0.0 && result.rss < 1e-11 * sum_of_squares(detrended),
+            Caution::UncertainOptimum,
             "the breaks are so large beside the noise that rounding may misplace the smaller ones",
         ),
     ];
-    let others = doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1));
+    let others =
+        doubts.into_iter().filter(|doubt| doubt.0).map(|doubt| Warning::new(doubt.1, doubt.2));
     edge_warning(&result.positions, candidates).into_iter().chain(others).collect()
 }

@@ -2,9 +2,11 @@
 //! number of restrictions, referred to the F distribution.
 
 use super::regimes::{Regimes, ranges};
+use crate::caution::Caution;
 use crate::stats::numeric::{check_inexact, f_tail};
+use crate::stats::regression::{Residuals, too_many_lags};
 use crate::stats::tools::least_squares::checked_fit;
-use crate::stats::{Error, ErrorModel, Result, Trend};
+use crate::stats::{Error, ErrorModel, Result, Trend, Warning};
 
 /// Robust errors invert a matrix with a row for each restriction.
 const MOST_RESTRICTIONS: usize = 2000;
@@ -65,5 +67,44 @@ pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowT
         p_value: f_tail(statistic, restrictions, regimes.freedom),
         df: [restrictions, regimes.freedom],
         lags: errors.lags(),
+    })
+}
+
+/// A warning if the regimes of a test on `n` observations are too short for its robust errors.
+pub(crate) fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
+    let shortest = ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
+    let coefficients = test.df[0] / options.at.len();
+    // With this many, the size stays below about 0.1. Each lag takes up about half an observation's worth.
+    let needed = (4 + 4 * coefficients) * (2 + test.lags.unwrap_or(0)) / 2;
+    too_many_lags(options.errors, n).or_else(|| {
+        (options.errors != ErrorModel::Classical && shortest < needed).then(|| {
+            let message = format!(
+                "robust errors from a regime of {shortest} observations make the test reject too \
+                 often; it takes about {needed}"
+            );
+            Warning::new(Caution::ShortRegime, message).hint("use `errors: \"classical\"`")
+        })
+    })
+}
+
+/// A warning if the verdict depends on errors that are not what the test takes them to be.
+pub(crate) fn check_chow(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &ChowOptions,
+    test: &ChowTest,
+) -> Option<Warning> {
+    let (_, whole) = checked_fit(y, x, options.trend).ok()?;
+    let ranges = ranges(0..y.len(), &options.at);
+    let regimes = Regimes::new(&whole.residuals, whole.basis.columns(), &ranges).ok()?;
+    let (values, errors) = (&regimes.residuals(), options.errors.settled(y.len()).ok()?);
+    let residuals = Residuals { values, basis: &whole.basis, fitted: ranges.len(), errors };
+    let under = |factor: f64| f_tail(test.statistic / factor, test.df[0], test.df[1]);
+    let serial = residuals.mean_understatement();
+    residuals.serial_correlation(serial, test.p_value, under(serial)).or_else(|| {
+        let white = regimes.wald(whole.rss, ErrorModel::White).ok()? / test.df[0] as f64;
+        // White errors from a short regime reject too often themselves, so they can only overturn.
+        let factor = (test.statistic / white).max(1.0);
+        residuals.changing_variance(1.0, test.p_value, under(factor))
     })
 }

@@ -1,12 +1,14 @@
 //! The OLS-CUSUM test of Ploberger and Krämer (1992): max_k |Σ_{t≤k} e_t|/(σ√n), whose limit is the
 //! supremum of the absolute value of a Brownian bridge.
 
-use std::f64::consts::{PI, TAU};
-
-use crate::stats::numeric::{cumulate, first_largest};
-use crate::stats::tools::least_squares::checked_fit;
+use super::regimes::{Regimes, ranges};
+use crate::stats::numeric::{cumulate, first_largest, kolmogorov_tail};
+use crate::stats::regression::Residuals;
+use crate::stats::tools::bootstrap::Wild;
+use crate::stats::tools::least_squares::{Basis, checked_fit};
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum};
-use crate::stats::{Result, Trend, options};
+use crate::stats::tools::second_look::{Redraw, constant_variance};
+use crate::stats::{Alternative, ErrorModel, Result, Trend, Warning, options};
 
 /// The points that the limit exceeds with probability 10%, 5% and 1%.
 const KOLMOGOROV_CRITICAL: [f64; 3] = [1.22384787, 1.35809864, 1.62762361];
@@ -53,12 +55,33 @@ pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<Cus
     })
 }
 
-/// The probability that a Brownian bridge leaves ±`bound`, by whichever series converges faster.
-fn kolmogorov_tail(bound: f64) -> f64 {
-    if bound < 1.0 {
-        let term = |odd: f64| libm::exp(-(odd * PI / bound).powi(2) / 8.0);
-        return 1.0 - TAU.sqrt() / bound * [1.0, 3.0, 5.0, 7.0].map(term).iter().sum::<f64>();
+/// A warning if the verdict depends on errors that are not what the test takes them to be.
+pub(crate) fn check_cusum(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &CusumOptions,
+    test: &CusumTest,
+) -> Option<Warning> {
+    let (n, (_, whole)) = (y.len(), checked_fit(y, x, Trend::Constant).ok()?);
+    // A shift that is really there would look like autocorrelation, so it is taken out first.
+    let constant = Basis::new(&[vec![1.0; n]]).ok()?;
+    let ranges = ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
+    let values = &Regimes::new(&whole.residuals, constant.columns(), &ranges).ok()?.residuals();
+    let errors = ErrorModel::NeweyWest { lags: Some(options.lags), prewhiten: false };
+    let residuals = Residuals { values, basis: &constant, fitted: 4, errors };
+    let factor = residuals.mean_understatement();
+    let second = kolmogorov_tail(test.statistic / factor.sqrt());
+    // The test has no standard errors to be off, so only its verdict counts.
+    if let Some(warning) = residuals.serial_correlation(1.0, test.p_value, second) {
+        return Some(warning.hint("raise `lags`, or add a lag of the series to the regressors"));
     }
-    let term = |j: i32| (-1f64).powi(j - 1) * libm::exp(-2.0 * (f64::from(j) * bound).powi(2));
-    2.0 * (1..=5).map(term).sum::<f64>()
+    let redraw = Redraw {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        alternative: Alternative::Greater,
+        remedy: "`bai_perron` with `errors: \"white\"` allows for that",
+    };
+    let draws =
+        || (constant_variance(values) < 0.05).then(|| Wild::new(&whole.residuals, 0.0, &[], &[]));
+    redraw.check(draws, || Ok(()), |(), draw| Ok(cusum_test(draw, x, options)?.statistic))
 }

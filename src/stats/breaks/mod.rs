@@ -12,10 +12,13 @@ mod sup_wald;
 mod sup_wald_null;
 mod trend_break_test;
 
+pub(crate) use bai_perron::check_bai_perron;
 pub use bai_perron::{BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron};
 pub use breaks::{BreakCount, BreakFit, BreaksOptions, DatingMethod, breaks};
 pub(crate) use breaks::{BreaksPlan, check_positions, edge_warning};
 pub use chow_test::{ChowOptions, ChowTest, chow_test};
+pub(crate) use chow_test::{check_chow, chow_design};
+pub(crate) use cusum_test::check_cusum;
 pub use cusum_test::{CusumOptions, CusumTest, cusum_test};
 pub(crate) use dating::{Design, Search, Shape, fit_trend};
 pub use slopes::*;

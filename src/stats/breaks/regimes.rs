@@ -47,6 +47,10 @@ impl Regimes {
         Ok(Self { rss, freedom: fits.iter().map(Fit::freedom).sum(), fits })
     }
 
+    pub(super) fn residuals(&self) -> Vec<f64> {
+        self.fits.iter().flat_map(|fit| &fit.residuals).copied().collect()
+    }
+
     /// The standard errors of all the coefficients. Classical errors have one variance throughout.
     pub(super) fn std_errors(&self, errors: ErrorModel) -> Result<Vec<f64>> {
         let of_regime = |fit: &Fit| match errors {

@@ -5,14 +5,19 @@ use std::ops::RangeInclusive;
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
 use super::sup_wald_null::{NullDesign, NullDistribution};
-use crate::stats::numeric::{Candidates, check_enough, check_residuals, check_varies};
-use crate::stats::tools::bootstrap::check_reps;
-use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle};
-use crate::stats::{Bandwidth, Error, Result, Warning, options};
+use crate::caution::Caution;
+use crate::stats::numeric::*;
+use crate::stats::tools::bootstrap::{Retests, Wild, check_reps};
+use crate::stats::tools::least_squares::{Basis, polynomial_residuals};
+use crate::stats::tools::second_look::*;
+use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle, first_autocorrelation};
+use crate::stats::{Alternative, Bandwidth, Error, Inference, Result, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
 const REPS: RangeInclusive<usize> = 99..=1_000_000;
+
+const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either the break is large, \
+    or d is too high for this test, which then rejects too often";
 
 options! {
     /// The options of [`trend_break_test`].
@@ -25,6 +30,9 @@ options! {
         reps: usize = 4999,
         /// The seed of that simulation. Calls that share it and the sample size share the work.
         seed: u64 = 0,
+        /// Whether those statistics come from Gaussian fractional noise, or from a bootstrap of the
+        /// ARFIMA(1, d, 0) model that fits the data.
+        inference: Inference = Inference::Asymptotic,
     }
 }
 
@@ -54,10 +62,11 @@ pub struct TrendBreak {
 
 /// Tests a linear trend against one whose slope changes at an unknown date.
 pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<TrendBreak> {
-    TrendBreakPlan::new(data.len(), options)?.apply(data)
+    TrendBreakPlan::new(data.len(), options)?.test(data, options.seed)
 }
 
 pub(crate) struct TrendBreakPlan {
+    options: TrendBreakOptions,
     candidates: Candidates,
     parts: AtBandwidth<(ExtendedWhittle, NullDistribution)>,
 }
@@ -77,31 +86,94 @@ impl TrendBreakPlan {
             let design = NullDesign { n, bandwidth, candidates, reps, seed };
             Ok((ExtendedWhittle::new(n, bandwidth, 1)?, NullDistribution::new(design)))
         })?;
-        Ok(Self { candidates, parts })
+        Ok(Self { options: options.clone(), candidates, parts })
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<TrendBreak> {
+    /// `seed` is that of the bootstrap, if the options ask for one.
+    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<TrendBreak> {
         check_varies("y", data)?;
         let (residuals, candidates) = (polynomial_residuals(data, 1), self.candidates);
         check_residuals(&residuals, data, "a linear trend")?;
         self.parts.with(&residuals, |bandwidth, (whittle, null)| {
             let process = WaldProcess::new(&residuals, whittle, candidates)?;
             let (index, statistic) = process.supremum();
-            let (p_value, critical_values) = null.assess(process.d, statistic)?;
-            let doubt = "the estimate of d is at its upper limit of 1.5: either the break is large, \
-                         or d is too high for this test, which then rejects too often";
-            let warnings = Vec::from_iter((process.d == HIGHEST_ESTIMATE).then(|| Warning::new(doubt)));
-    Ok(TrendBreak {
-        statistic,
-        p_value,
-        critical_values,
-        d: process.d,
-        position: candidates.first + index,
-        first_position: candidates.first,
-        process: process.values,
-        bandwidth,
-        warnings,
-    })
-})
+            let (p_value, critical_values) = if self.options.inference == Inference::Bootstrap {
+                let retests = self.retest(&draws(data), self.options.reps, seed)?;
+                let p_value = retests.p_value(statistic, Alternative::Greater);
+                let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");
+                (p_value, retests.critical_values().try_into().map_err(too_few)?)
+            } else {
+                null.assess(process.d, statistic)?
+            };
+            let is_doubted = process.d == HIGHEST_ESTIMATE;
+            Ok(TrendBreak {
+                statistic,
+                p_value,
+                critical_values,
+                d: process.d,
+                position: candidates.first + index,
+                first_position: candidates.first,
+                process: process.values,
+                bandwidth,
+                warnings: Vec::from_iter(
+                    is_doubted.then(|| Warning::new(Caution::OrderOutOfRange, AT_LIMIT)),
+                ),
+            })
+        })
     }
+
+    fn retest(&self, draws: &Wild, reps: usize, seed: u64) -> Result<Retests> {
+        let (n, options) = (draws.len(), &self.options);
+        let statistic = |plan: &Self, draw: &[f64]| {
+            let residuals = polynomial_residuals(draw, 1);
+            plan.parts.with(&residuals, |_, (whittle, _)| {
+                Ok(WaldProcess::new(&residuals, whittle, plan.candidates)?.supremum().1)
+            })
+        };
+        draws.retest(reps, seed, || Self::new(n, options), statistic)
+    }
+
+    /// A warning if the bootstrap overturns a rejection.
+    pub(crate) fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
+        let is_open = is_starred(test.p_value) && self.options.inference != Inference::Bootstrap;
+        let draws = (is_open && data.len() <= LONGEST_REDRAWN).then(|| draws(data))?;
+        let second = self
+            .retest(&draws, LOOK_REPS, LOOK_SEED)
+            .ok()?
+            .p_value(test.statistic, Alternative::Greater);
+        let (caution, cause) = match constant_variance(draws.shocks()) < 0.05 {
+            true => (Caution::ChangingVariance, "a variance that changes"),
+            false => (Caution::ShortRunDynamics, "short-run dynamics"),
+        };
+        overturns(test.p_value, second).then(|| {
+            let effect = contrast(test.p_value, "from a bootstrap", second);
+            Warning::new(caution, format!("the verdict may come from {cause}: {effect}"))
+                .hint(USE_BOOTSTRAP)
+        })
+    }
+}
+
+/// Draws from the ARFIMA(1, d, 0) model with a linear trend that fits by conditional least squares.
+/// The test does not depend on the trend, so the draws have none.
+fn draws(data: &[f64]) -> Wild {
+    /// A larger root trades places with d.
+    const LARGEST_ROOT: f64 = 0.7;
+    const POINTS: usize = 15;
+    let (n, residuals) = (data.len(), polynomial_residuals(data, 1));
+    let at = |d: f64| {
+        let constant = fractional_weights(d - 1.0, n);
+        let mut trend = constant.clone();
+        cumulate(&mut trend);
+        let mut differences = fractional_difference(&residuals, d);
+        Basis::new(&[constant, trend])
+            .iter()
+            .for_each(|basis| drop(basis.project_out(&mut differences)));
+        let root = first_autocorrelation(&differences).min(LARGEST_ROOT);
+        (sum_of_squares(&multiplied(&differences, &[root])), differences, root)
+    };
+    let step = HIGHEST_ESTIMATE / POINTS as f64;
+    let best = step * first_largest((0..=POINTS).map(|point| -at(step * point as f64).0)).0 as f64;
+    let d = minimise(|d| at(d).0, (best - step).max(0.0), (best + step).min(HIGHEST_ESTIMATE)).at;
+    let (_, differences, root) = at(d);
+    Wild::new(&differences, d, &[root], &[])
 }

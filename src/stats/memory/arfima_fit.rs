@@ -5,10 +5,13 @@
 
 use std::f64::consts::TAU;
 
+use super::lm_test::{LmOptions, LmPlan};
+use super::short_run::misfit;
+use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
 use crate::stats::tools::least_squares::{least_squares, std_errors, trend_columns};
-use crate::stats::{Error, Result, Trend, Warning, options};
+use crate::stats::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
 
 const HIGHEST_ARMA_ORDER: usize = 36;
 /// An inverse root beyond this modulus is near enough to 1 to trade places with d.
@@ -140,6 +143,21 @@ impl ArfimaFitPlan {
             bic: deviance + libm::log(n) * (size + 1) as f64,
         })
     }
+
+    /// A warning if the model does not fit, or its interval leaves out the nearest whole number only
+    /// for a doubtful reason.
+    pub(crate) fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
+        let ArfimaFitOptions { ar, ma, trend, .. } = self.options;
+        misfit(&fit.residuals, 1 + ar + ma).or_else(|| {
+            let (d, whole) = (fit.coefficients[0], fit.coefficients[0].round() + 0.0);
+            let options =
+                LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
+            let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
+            let plan = (!(fit.lower..=fit.upper).contains(&whole))
+                .then(|| LmPlan::new(y.len(), &options))?;
+            plan.ok()?.check_exclusion(y, p_value)
+        })
+    }
 }
 
 /// Where to start searching. The sum of squares has local minima, because short-run dynamics can
@@ -197,7 +215,7 @@ fn warnings(
     let mut warnings = Vec::new();
     if let Some(root) = near_unit_root(model, best) {
         let doubt = format!("{root} lies near the unit circle, so d is poorly determined");
-        warnings.push(Warning::new(doubt));
+        warnings.push(Warning::new(Caution::NearUnitRoot, doubt));
     }
     let n = best.residuals.len() as f64;
     let ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
@@ -208,12 +226,12 @@ fn warnings(
         let doubt = format!(
             "a fit with d = {d:.2} is at least nearly as good, which the interval does not show"
         );
-        warnings.push(Warning::new(doubt));
+        warnings.push(Warning::new(Caution::UncertainOptimum, doubt));
     }
     if all.first().is_some_and(|first| ratio(first) < -INDISTINCT) {
         let doubt =
             "a search that did not converge found a much lower sum of squares; try lower orders";
-        warnings.push(Warning::new(doubt));
+        warnings.push(Warning::new(Caution::UncertainOptimum, doubt));
     }
     warnings
 }

@@ -3,9 +3,13 @@
 
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
-use crate::stats::numeric::{check_can_vary, check_order, check_varies, normal_p_value};
+use super::short_run::{ScoreChecks, short_run_ratio};
+use crate::caution::Caution;
+use crate::stats::numeric::{check_can_vary, check_order, check_varies, negated, normal_p_value};
 use crate::stats::tools::arma::ArmaOrders;
-use crate::stats::{Alternative, ArOrder, Result, Trend, Warning};
+use crate::stats::tools::bootstrap::Wild;
+use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, forgive_edge};
+use crate::stats::{Alternative, ArOrder, Inference, Result, Trend, Warning};
 
 /// The options of [`lm_test`].
 #[derive(Clone, Debug, PartialEq)]
@@ -21,7 +25,7 @@ pub struct LmOptions {
     pub trend: Trend,
     /// The autoregressive order of the short-run dynamics; by default 0.
     pub ar: ArOrder,
-    /// The highest order that BIC may choose; by default 2.
+    /// The highest order that a criterion may choose; by default 2.
     pub max_ar: usize,
     /// The moving-average order; by default 0.
     pub ma: usize,
@@ -33,6 +37,13 @@ pub struct LmOptions {
     pub spacing: f64,
     /// The side of `d0` on which to reject; by default both.
     pub alternative: Alternative,
+    /// Where the p-value comes from; by default the limit. The bootstrap holds its level best with
+    /// [`ArOrder::Aic`].
+    pub inference: Inference,
+    /// The number of bootstrap draws; by default 999.
+    pub reps: usize,
+    /// The seed of the bootstrap.
+    pub seed: u64,
 }
 
 impl LmOptions {
@@ -50,6 +61,9 @@ impl LmOptions {
             trim: 0.15,
             spacing: 0.10,
             alternative: Alternative::TwoSided,
+            inference: Inference::Asymptotic,
+            reps: 999,
+            seed: 0,
         }
     }
 }
@@ -80,13 +94,13 @@ pub struct LmTest {
 
 /// Tests the order of integration of a series whose trend may break.
 pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmTest> {
-    LmPlan::new(data.len(), options)?.apply(data)
+    LmPlan::new(data.len(), options)?.test(data, options.seed)
 }
 
 pub(crate) struct LmPlan {
     null: NullPlan,
     score: ScorePlan,
-    alternative: Alternative,
+    options: LmOptions,
 }
 
 impl LmPlan {
@@ -96,10 +110,69 @@ impl LmPlan {
         let null = NullPlan::new(n, options)?;
         let orders = ArmaOrders::new(options.ar, options.max_ar, options.ma)?;
         let score = ScorePlan::new(n - null.lost, orders, options.center);
-        Ok(Self { null, score, alternative: options.alternative })
+        Ok(Self { null, score, options: options.clone() })
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<LmTest> {
+    /// The test with the inference that the options name.
+    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<LmTest> {
+        let mut test = self.apply(data)?;
+        let (n, options) = (data.len(), &self.options);
+        if options.inference == Inference::Bootstrap {
+            let draws = self.draws(data, &self.null.apply(data)?.values, &test);
+            let retests =
+                draws.retest(options.reps, seed, || Self::new(n, options), Self::score)?;
+            test.p_value = retests.p_value(test.score, options.alternative);
+        }
+        forgive_edge(&mut test.warnings, test.p_value);
+        Ok(test)
+    }
+
+    /// A warning if the verdict depends on the short-run dynamics, the variance or the limit.
+    pub(crate) fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
+        let (n, options, p_value) = (data.len(), &self.options, test.p_value);
+        let (values, alternative) = (&self.null.apply(data).ok()?.values, options.alternative);
+        let orders = (test.ar.len(), test.ma.len());
+        ScoreChecks { values, orders, alternative, p_value }.dynamics().or_else(|| {
+            let redraw =
+                Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
+            let draws = || {
+                (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test))
+            };
+            redraw.check(draws, || Self::new(n, options), Self::score)
+        })
+    }
+
+    /// The checks for an interval from a model like this test's, which leaves out d0 with this p-value.
+    /// Data with long memory leave out a whole number rightly, so the dynamics must show whatever d is.
+    pub(super) fn check_exclusion(&self, data: &[f64], p_value: f64) -> Option<Warning> {
+        let test = LmTest { p_value, ..self.apply(data).ok()? };
+        let warning = self.check(data, &test)?;
+        let is_seen = || short_run_ratio(&test.residuals, 0.0).abs() > 0.6;
+        let message =
+            format!("d = {} may be left out wrongly, as {}", self.options.d0, warning.message);
+        match warning.caution {
+            Caution::ShortRunDynamics => {
+                is_seen().then(|| Warning { message: message.into(), ..warning })
+            }
+            caution => Some(
+                Warning::new(caution, message)
+                    .hint("test it by `lm_test` with `inference: \"bootstrap\"`"),
+            ),
+        }
+    }
+
+    fn score(&self, data: &[f64]) -> Result<f64> {
+        Ok(self.apply(data)?.score)
+    }
+
+    /// Series of order d0, with the broken trend that left `residuals` and the dynamics that `test` fitted.
+    fn draws(&self, data: &[f64], residuals: &[f64], test: &LmTest) -> Wild {
+        let differences = [&vec![0.0; self.null.lost], residuals].concat();
+        Wild::new(&differences, self.options.d0, &test.ar, &negated(&test.ma)).around_trend_of(data)
+    }
+
+    /// The asymptotic test.
+    pub(super) fn apply(&self, data: &[f64]) -> Result<LmTest> {
         check_varies("y", data)?;
         let mut null = self.null.apply(data)?;
         let test = self.score.apply(null.values)?;
@@ -107,7 +180,7 @@ impl LmPlan {
         Ok(LmTest {
             statistic: test.score * test.score,
             score: test.score,
-            p_value: normal_p_value(test.score, self.alternative),
+            p_value: normal_p_value(test.score, self.options.alternative),
             positions: null.positions,
             ar: test.ar,
             ma: test.ma,

@@ -1,12 +1,17 @@
 //! Semiparametric estimates of the order of integration d, with normal confidence intervals.
 //!
-//! The four Whittle estimators have the asymptotic standard error 1/(2√m).
+//! The four Whittle estimators have the asymptotic standard error 1/(2√m). In a small sample, m
+//! gives way to the information in the frequencies at hand, Σ ν_j² for the centred logarithms ν_j of
+//! |1 − exp(iλ_j)|, which approaches m only slowly.
 
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
+use super::short_run::short_run_ratio;
+use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
+use crate::stats::tools::second_look::constant_variance;
 use crate::stats::tools::spectrum::{
     AtBandwidth, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle,
     TwoStepWhittle, check_random, lowest, periodogram_by,
@@ -45,6 +50,16 @@ pub enum Origin {
     Zero,
 }
 
+/// How [`memory`] finds its standard error and its interval.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum IntervalRule {
+    /// From the limit.
+    Asymptotic,
+    /// From the frequencies at hand, which is wider unless they are many.
+    SmallSample,
+}
+
 options! {
     /// The options of [`memory`].
     MemoryOptions {
@@ -58,6 +73,8 @@ options! {
         origin: Origin = Origin::Mean,
         /// The coverage of the interval.
         level: f64 = 0.95,
+        /// Where the standard error and the interval come from.
+        interval: IntervalRule = IntervalRule::Asymptotic,
     }
 }
 
@@ -67,7 +84,7 @@ options! {
 pub struct Memory {
     /// The estimate of d.
     pub estimate: f64,
-    /// Its asymptotic standard error.
+    /// Its standard error.
     pub std_error: f64,
     /// The lower end of the interval.
     pub lower: f64,
@@ -129,7 +146,10 @@ impl MemoryPlan {
         self.estimator.with(&series, |bandwidth, estimator| {
             let periodogram = periodogram_by(&self.fourier, &series);
             let ordinates = lowest(&periodogram, bandwidth)?;
-            let whittle = |d: f64| (d, 0.5 / (bandwidth as f64).sqrt());
+            let whittle = |d: f64| match self.options.interval {
+                IntervalRule::Asymptotic => (d, 0.5 / (bandwidth as f64).sqrt()),
+                IntervalRule::SmallSample => (d, small_sample_error(series.len(), bandwidth)),
+            };
             let (estimate, std_error) = match estimator {
                 Estimator::Local(local) => whittle(local.fit_ordinates(ordinates).d),
                 Estimator::Exact(exact) => whittle(exact.estimate(&series)),
@@ -139,8 +159,54 @@ impl MemoryPlan {
             };
             let margin = normal_reach(self.options.level) * std_error;
             let (lower, upper) = (estimate - margin, estimate + margin);
-            let warnings = doubt(estimate, &self.options).map(Warning::new).into_iter().collect();
+            let warnings = Vec::from_iter(doubt(estimate, &self.options));
             Ok(Memory { estimate, std_error, lower, upper, bandwidth, warnings })
+        })
+    }
+
+    /// A warning if the interval leaves out the nearest whole number only for a doubtful reason, or
+    /// if the estimate clearly moves with the bandwidth.
+    pub(crate) fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
+        let series = self.detrended(data).ok()?;
+        let Memory { estimate, std_error, bandwidth, .. } = *found;
+        let (whole, reach) = (estimate.round() + 0.0, normal_reach(self.options.level));
+        let covers = |estimate: f64, std_error: f64| (estimate - whole).abs() <= reach * std_error;
+        let is_left_out = !covers(estimate, std_error);
+        let wider = std_error.max(small_sample_error(series.len(), bandwidth));
+        let left_out = format!("the interval leaves out d = {whole}");
+        if is_left_out && covers(estimate, wider) {
+            let message = format!("{left_out}, but is too narrow for {bandwidth} frequencies");
+            return Some(
+                Warning::new(Caution::Asymptotics, message)
+                    .hint("use `interval: \"small_sample\"`"),
+            );
+        }
+        let ratio = short_run_ratio(&series, estimate);
+        let is_suspect = is_left_out && ratio * (estimate - whole).signum() > 1.0;
+        if is_suspect || ratio.abs() > 2.6 {
+            let narrower = Bandwidth::Count((bandwidth / 2).max(2));
+            let options = MemoryOptions {
+                bandwidth: narrower,
+                interval: IntervalRule::SmallSample,
+                ..self.options
+            };
+            let look = memory(data, &options).ok()?;
+            let moves = (estimate - look.estimate) * ratio.signum() > 1.64 * wider;
+            if moves || is_suspect && covers(look.estimate, look.std_error) {
+                let message = format!(
+                    "short-run dynamics may bias the estimate of {estimate:.2}: with {} frequencies \
+                     it is {:.2}, from {:.2} to {:.2}",
+                    look.bandwidth, look.estimate, look.lower, look.upper
+                );
+                let hint = "lower the `bandwidth`, and report several";
+                return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+            }
+        }
+        let shocks = is_left_out.then(|| fractional_difference(&series, estimate))?.split_off(1);
+        (covers(estimate, wider * unevenness(&shocks).sqrt()) && constant_variance(&shocks) < 0.05).then(|| {
+            let message = format!("{left_out}, but is too narrow for a variance that changes over the sample");
+            let hint = "test that value by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
+            Warning::new(Caution::ChangingVariance, message).hint(hint)
         })
     }
 
@@ -162,8 +228,25 @@ impl MemoryPlan {
     }
 }
 
+/// The standard error of a Whittle estimate from so many frequencies. It takes three of them off, as
+/// an estimate from few is heavier in the tails than its information says.
+fn small_sample_error(n: usize, bandwidth: usize) -> f64 {
+    let m = bandwidth as f64;
+    (m / (m - 3.0).max(1.0) / sum_of_squares(&log_gains(n, bandwidth))).sqrt()
+}
+
+/// The mean of σ⁴ over the squared mean of σ², across eighths of the sample. A variance that changes
+/// multiplies that of an estimate of d by this.
+fn unevenness(shocks: &[f64]) -> f64 {
+    let blocks = shocks.chunks(shocks.len().div_ceil(8));
+    let variances: Vec<f64> =
+        blocks.map(|block| sum_of_squares(block) / block.len() as f64).collect();
+    variances.len() as f64
+        * variances.iter().map(|own| (own / sum(&variances)).powi(2)).sum::<f64>()
+}
+
 /// Why the theory of the estimator does not cover this estimate, if it does not.
-fn doubt(estimate: f64, options: &MemoryOptions) -> Option<String> {
+fn doubt(estimate: f64, options: &MemoryOptions) -> Option<Warning> {
     use MemoryMethod::{Exact, Extended, Gph, LocalWhittle, TwoStep};
     let reason = match (options.method, options.origin) {
         (method, _) if method != Gph && (estimate == LOWEST_ORDER || estimate == HIGHEST_ORDER) => {
@@ -187,5 +270,8 @@ fn doubt(estimate: f64, options: &MemoryOptions) -> Option<String> {
         }
         _ => return None,
     };
-    Some(format!("the estimate of d, {estimate:.2}, {reason}"))
+    Some(Warning::new(
+        Caution::OrderOutOfRange,
+        format!("the estimate of d, {estimate:.2}, {reason}"),
+    ))
 }

@@ -7,9 +7,10 @@
 use std::cell::OnceCell;
 
 use super::lm_test::{LmOptions, LmPlan};
-use super::lobato_robinson::{LobatoRobinsonOptions, LobatoRobinsonPlan};
+use super::lobato_robinson::{Fitted, LobatoRobinsonOptions, LobatoRobinsonPlan};
+use crate::caution::Caution;
 use crate::stats::numeric::{check_level, normal_p_value, normal_reach};
-use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, Result, Warning};
+use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning};
 
 const GRID_STEP: f64 = 0.02;
 /// The ends of the pieces are found to within this.
@@ -23,7 +24,7 @@ const LONGEST_KEPT: usize = 1 << 12;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum InvertedTest {
-    /// [`lm_test`](crate::stats::lm_test) with these options, whose `d0` and `alternative` are not used.
+    /// [`lm_test`](crate::stats::lm_test) with these options, whose `d0`, `alternative` and `inference` are not used.
     Lm(LmOptions),
     /// [`lobato_robinson`](crate::stats::lobato_robinson) at this bandwidth. To allow for breaks, pass residuals as the data.
     LobatoRobinson(Bandwidth),
@@ -100,9 +101,16 @@ enum TestPlan {
 impl InvertedTest {
     fn plan(&self, n: usize, d0: f64) -> Result<TestPlan> {
         match *self {
-            Self::Lm(ref options) => {
-                LmPlan::new(n, &LmOptions { d0, ..options.clone() }).map(TestPlan::Lm)
-            }
+            Self::Lm(ref options) => LmPlan::new(
+                n,
+                &LmOptions {
+                    d0,
+                    alternative: Alternative::TwoSided,
+                    inference: Inference::Asymptotic,
+                    ..options.clone()
+                },
+            )
+            .map(TestPlan::Lm),
             Self::LobatoRobinson(bandwidth) => {
                 let options = LobatoRobinsonOptions { d0, bandwidth, ..Default::default() };
                 LobatoRobinsonPlan::new(n, &options).map(TestPlan::LobatoRobinson)
@@ -151,7 +159,7 @@ impl MemoryIntervalPlan {
         let bounded = pieces.iter().all(|&(lower, upper)| from < lower && upper < to);
         let mut warnings: Vec<Warning> = shape_warnings(&points, &pieces, bounded, options.range);
         if let Some(error) = failure {
-            warnings.push(Warning::new(format!(
+            warnings.push(Warning::new(Caution::IrregularSet, format!(
                 "d in {} is left out of the set, since the test cannot be computed there: {error}",
                 describe(&runs(&points, Verdict::Unknown))
             )));
@@ -159,13 +167,43 @@ impl MemoryIntervalPlan {
         for &(lower, upper) in &pieces {
             for d0 in [lower, lower.midpoint(upper), upper] {
                 for warning in inversion.score(d0).map(|outcome| outcome.1).unwrap_or_default() {
-                    if !warnings.contains(&warning) {
+                    // A break on the edge is what the test finds where there is none.
+                    if !warnings.contains(&warning) && warning.caution != Caution::EdgeBreak {
                         warnings.push(warning);
                     }
                 }
             }
         }
         Ok(MemoryInterval { pieces, bounded, p_values, warnings })
+    }
+
+    /// A warning if the set leaves out the nearest whole number only for a doubtful reason.
+    pub(crate) fn check(
+        &self,
+        data: &[f64],
+        fit: Option<Fitted>,
+        found: &MemoryInterval,
+    ) -> Option<Warning> {
+        let (likeliest, _) = found.p_values.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (whole, (from, to)) = (likeliest.round() + 0.0, self.options.range);
+        let is_inside = found.pieces.iter().any(|&(lower, upper)| (lower..=upper).contains(&whole));
+        if is_inside || !(from..=to).contains(&whole) {
+            return None;
+        }
+        match self.options.test.plan(data.len(), whole).ok()? {
+            TestPlan::Lm(plan) => plan.check_exclusion(data, plan.apply(data).ok()?.p_value),
+            TestPlan::LobatoRobinson(plan) => {
+                let test = plan.apply(data, &plan.periodogram(data).ok()?).ok()?;
+                let warning = plan.check(data, fit, &test)?;
+                let message =
+                    format!("d = {whole} may be left out wrongly, as {}", warning.message);
+                Some(match warning.caution {
+                    Caution::ShortRunDynamics => Warning { message: message.into(), ..warning },
+                    caution => Warning::new(caution, message)
+                        .hint("test it by `lobato_robinson` with `inference: \"bootstrap\"`"),
+                })
+            }
+        }
     }
 }
 
@@ -287,5 +325,5 @@ fn shape_warnings(
             "the confidence set reaches an end of the range searched, {from} to {to}, and may go on beyond it"
         ));
     }
-    messages.into_iter().map(Warning::new).collect()
+    messages.into_iter().map(|message| Warning::new(Caution::IrregularSet, message)).collect()
 }

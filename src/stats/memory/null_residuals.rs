@@ -2,6 +2,7 @@
 //! to order zero: models A and B and remarks 5, 14 and 16 of Iacone, Leybourne and Taylor (2019).
 
 use super::lm_test::LmOptions;
+use crate::caution::Caution;
 use crate::stats::breaks::{Design, Search, check_positions, edge_warning, fit_trend};
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{Basis, polynomial_residuals};
@@ -127,6 +128,7 @@ impl NullPlan {
         }
         if d0 <= -0.5 {
             warnings.push(Warning::new(
+                Caution::OrderOutOfRange,
                 "with a fitted trend, the theory of the test needs d0 above -0.5",
             ));
         }
@@ -142,11 +144,13 @@ fn exact_broken_trend() -> Error {
 fn boundary_warning(d0: f64) -> Option<Warning> {
     if d0 == 0.5 || d0 == 1.5 {
         Some(Warning::new(
+            Caution::OrderOutOfRange,
             "the theory of the test with an estimated break excludes d0 = 0.5 and 1.5",
         ))
     } else {
         (0.5..RELIABLE_ORDER).contains(&d0).then(|| {
             Warning::new(
+                Caution::OrderOutOfRange,
                 "with an estimated break and d0 just above 0.5, the test rejects too often, \
                  and far too often if the errors have heavy tails",
             )

@@ -2,10 +2,14 @@
 //! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²),
 //! where ν_j = ln λ_j less its mean, and d and G are the local Whittle estimates.
 
+use super::arfima_fit::{ArfimaFitOptions, arfima_fit};
+use crate::caution::Caution;
 use crate::stats::numeric::*;
+use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::quantiles::{self, Distribution, tabulated_trim};
+use crate::stats::tools::second_look::*;
 use crate::stats::tools::spectrum::LocalWhittle;
-use crate::stats::{Bandwidth, Error, Result, Warning, options};
+use crate::stats::{Alternative, Bandwidth, Error, Result, Warning, options};
 
 /// Two parameters are fitted to the ordinates, and the limit needs many more than that.
 const FEWEST_FREQUENCIES: usize = 8;
@@ -105,7 +109,38 @@ impl QuPlan {
             trim,
             process,
             first_frequency,
-            warnings: (d.abs() >= 0.5).then(|| Warning::new(doubt)).into_iter().collect(),
+            warnings: (d.abs() >= 0.5)
+                .then(|| Warning::new(Caution::OrderOutOfRange, doubt))
+                .into_iter()
+                .collect(),
         })
+    }
+
+    /// A warning if a rejection may come from short-run dynamics, or from a variance that changes.
+    pub(crate) fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
+        let QuTest { statistic, p_value, d, .. } = *test;
+        let series = is_starred(p_value).then(|| centered(y))?;
+        // Qu's own remedy: take out a short-run model that was fitted together with d. A root near 1
+        // would take out the shifts too.
+        let prewhitened = |(ar, ma): (usize, usize)| {
+            let options = ArfimaFitOptions { ar, ma, ..Default::default() };
+            let fit = arfima_fit(&series[..series.len().min(LONGEST_REDRAWN)], &options).ok()?;
+            let root = Some(fit.coefficients[1]).filter(|root| (-0.65..0.85).contains(root))?;
+            let filtered =
+                if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
+            Some(self.apply(&filtered).ok()?.p_value)
+        };
+        let second = [(1, 0), (0, 1)].into_iter().filter_map(prewhitened).fold(0.0, f64::max);
+        if overturns(p_value, second) {
+            let effect = contrast(p_value, "once they are filtered out", second);
+            let message = format!("the verdict may come from short-run dynamics: {effect}");
+            let hint = "lower the `bandwidth`, and report several";
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+        }
+        let shocks = fractional_difference(&series, d);
+        let draws = || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, d, &[], &[]));
+        let remedy = "test a stretch of even variance, cut out by `window`";
+        let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+        redraw.check(draws, || Ok(()), |(), draw| Ok(self.apply(draw)?.statistic))
     }
 }

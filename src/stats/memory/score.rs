@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use crate::caution::Caution;
 use crate::stats::numeric::{Filter, fast_len, negated, roots_within, shared};
 use crate::stats::tools::arma::{ArmaOrders, information};
 use crate::stats::{Error, Result, Warning};
@@ -66,12 +67,14 @@ impl ScorePlan {
         let mut warnings = Vec::new();
         if !roots_within(&fit.ar, NEAR_UNIT_ROOT) {
             warnings.push(Warning::new(
+                Caution::NearUnitRoot,
                 "a fitted autoregressive root is near or beyond the unit circle, so the p-value is \
                  unreliable: the order of integration may be higher than the null says",
             ));
         }
         if !roots_within(&fit.ma, NEAR_UNIT_ROOT) {
             warnings.push(Warning::new(
+                Caution::NearUnitRoot,
                 "a fitted moving-average root is near the unit circle, so the p-value is \
                  unreliable: the order of integration may be lower than the null says",
             ));

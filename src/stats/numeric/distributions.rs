@@ -1,6 +1,6 @@
-//! The normal, chi-squared, t and F distributions.
+//! The normal, chi-squared, t, F and Kolmogorov distributions.
 
-use std::f64::consts::SQRT_2;
+use std::f64::consts::{PI, SQRT_2, TAU};
 
 use statrs::function::beta::beta_reg;
 use statrs::function::erf::erfc_inv;
@@ -88,4 +88,14 @@ pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], freedom: usiz
         f_tail(ratio * ratio, 1, freedom)
     };
     coefficients.iter().zip(std_errors).map(p_value).collect()
+}
+
+/// The probability that a Brownian bridge leaves ±`bound`, by whichever series converges faster.
+pub(crate) fn kolmogorov_tail(bound: f64) -> f64 {
+    if bound < 1.0 {
+        let term = |odd: f64| libm::exp(-(odd * PI / bound).powi(2) / 8.0);
+        return 1.0 - TAU.sqrt() / bound * [1.0, 3.0, 5.0, 7.0].map(term).iter().sum::<f64>();
+    }
+    let term = |j: i32| (-1f64).powi(j - 1) * libm::exp(-2.0 * (f64::from(j) * bound).powi(2));
+    2.0 * (1..=5).map(term).sum::<f64>()
 }

@@ -1,8 +1,14 @@
 //! The portmanteau test of Ljung and Box (1978): Q = n(n + 2)·Σ_{j≤lags} r_j²/(n − j), referred to
 //! a chi-squared distribution with one degree of freedom fewer for each fitted parameter.
+//!
+//! The robust form divides each r_j² by its own variance, Σ_t e_t²·e²_{t−j}/(Σ_t e_t²)², in place of
+//! (n − j)/(n(n + 2)). It holds for uncorrelated errors whose variance changes.
 
-use crate::stats::numeric::chi_squared_tail;
-use crate::stats::{Error, Result, autocorrelations, options};
+use crate::caution::Caution;
+use crate::stats::numeric::{centered, chi_squared_tail, sum_of_squares};
+use crate::stats::tools::second_look::{constant_variance, contrast, is_starred, overturns};
+use crate::stats::tools::spectrum::products_to_lag;
+use crate::stats::{Error, Result, Warning, autocorrelations, options};
 
 options! {
     /// Options of [`ljung_box`].
@@ -11,6 +17,8 @@ options! {
         lags: Option<usize> = None,
         /// The number of dynamic parameters fitted, if the data are residuals.
         parameters: usize = 0,
+        /// Whether to allow for a variance that changes.
+        robust: bool = false,
     }
 }
 
@@ -40,6 +48,39 @@ pub fn ljung_box(y: &[f64], options: &LjungBoxOptions) -> Result<LjungBox> {
     }
     let n = y.len() as f64;
     let terms = correlations.iter().zip(1..=lags).map(|(r, lag)| r * r / (n - lag as f64));
-    let statistic = n * (n + 2.0) * terms.sum::<f64>();
+    let statistic = if options.robust {
+        robust_statistic(y, &correlations)
+    } else {
+        n * (n + 2.0) * terms.sum::<f64>()
+    };
     Ok(LjungBox { statistic, p_value: chi_squared_tail(statistic, df as f64), lags, df })
+}
+
+fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
+    let deviations = centered(y);
+    let total = sum_of_squares(&deviations);
+    let shares: Vec<f64> = deviations.iter().map(|value| value * value / total).collect();
+    let variances = products_to_lag(&shares, correlations.len());
+    // Where no two values at this lag differ from the mean, the correlation is zero too.
+    let terms = correlations
+        .iter()
+        .zip(&variances[1..])
+        .filter(|(_, variance)| **variance > 1e-14 * variances[0]);
+    terms.map(|(r, variance)| r * r / variance).sum()
+}
+
+/// A warning if a rejection comes from a variance that changes.
+pub(crate) fn check_ljung_box(
+    y: &[f64],
+    options: &LjungBoxOptions,
+    p_value: f64,
+) -> Option<Warning> {
+    let robust = LjungBoxOptions { robust: true, ..options.clone() };
+    let second =
+        (is_starred(p_value) && !options.robust).then(|| ljung_box(y, &robust))?.ok()?.p_value;
+    (overturns(p_value, second) && constant_variance(&centered(y)) < 0.2).then(|| {
+        let effect = contrast(p_value, "allowing for that", second);
+        let message = format!("the variance changes over the sample: {effect}");
+        Warning::new(Caution::ChangingVariance, message).hint("use `robust: true`")
+    })
 }

@@ -1,9 +1,12 @@
 //! Least-squares regressions, and checks of their residuals.
 
+mod checks;
 mod detrend;
 mod ljung_box;
 mod regress;
 
+pub(crate) use checks::{RegressionChecks, Residuals, too_many_lags, variance_apart_from};
 pub use detrend::{DetrendOptions, detrend};
+pub(crate) use ljung_box::check_ljung_box;
 pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};

@@ -7,4 +7,5 @@ pub(crate) mod least_squares;
 pub(crate) mod long_run_variance;
 pub(crate) mod partition;
 pub(crate) mod quantiles;
+pub(crate) mod second_look;
 pub(crate) mod spectrum;

@@ -135,14 +135,29 @@ impl<'a> Autoregression<'a> {
         })
     }
 
+    /// Schwert's rule, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+    fn most_lags(&self) -> usize {
+        let n = self.levels.len();
+        exact_floor(12.0 * (n as f64 / 100.0).sqrt().sqrt()).min((n - 1) / 4)
+    }
+
+    /// The t ratio of each lag after the first `lags`, as they are added in turn; `None` if there is no room.
+    pub(super) fn further_lags(&self, lags: usize) -> Option<Vec<f64>> {
+        let most = self.most_lags();
+        let fit = (lags < most && self.check_lags("lags", most).is_ok())
+            .then(|| self.nested_fit(most))?;
+        let variance = fit.rss() / (self.rows(most) + 1 - self.width(most)) as f64;
+        let ratio =
+            |column: usize| fit.coefficient(column) * (fit.pivots()[column] / variance).sqrt();
+        Some((lags + 1..=most).map(|lag| ratio(self.terms + lag)).collect())
+    }
+
     /// The lags to use. A criterion compares 0 to `max_lags` on the sample that the longest leaves.
     pub(super) fn choose_lags(&self, order: LagOrder, max_lags: Option<usize>) -> Result<usize> {
         if let LagOrder::Count(lags) = order {
             return self.check_lags("lags", lags).map(|()| lags);
         }
-        let n = self.levels.len();
-        let schwert = exact_floor(12.0 * (n as f64 / 100.0).sqrt().sqrt());
-        let most = max_lags.unwrap_or(schwert.min((n - 1) / 4));
+        let most = max_lags.unwrap_or(self.most_lags());
         self.check_lags("max_lags", most)?;
         let (fit, rows, level) = (self.nested_fit(most), self.rows(most) as f64, self.terms);
         let explained = |column: usize| fit.pivots()[column] * fit.coefficient(column).powi(2);

@@ -3,14 +3,17 @@
 
 use std::f64::consts::PI;
 
+use crate::caution::Caution;
 use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
-use crate::stats::memory::{Score, ScorePlan};
+use crate::stats::memory::{Score, ScoreChecks, ScorePlan};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
+use crate::stats::tools::bootstrap::Wild;
+use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, forgive_edge};
 use crate::stats::tools::spectrum::check_random;
 use crate::stats::{
-    Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error, Result,
-    TrendBreakOptions, Warning, options,
+    Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error,
+    Inference, Result, TrendBreakOptions, Warning, options,
 };
 
 const PRETEST_LEVEL: f64 = 0.05;
@@ -55,7 +58,7 @@ options! {
         trim: f64 = 0.15,
         /// The autoregressive order of the short-run dynamics.
         ar: ArOrder = ArOrder::Fixed(0),
-        /// The highest order that BIC may choose.
+        /// The highest order that a criterion may choose.
         max_ar: usize = 2,
         /// The moving-average order.
         ma: usize = 0,
@@ -65,6 +68,12 @@ options! {
         pretest: bool = false,
         /// The side of 1 on which to reject.
         alternative: Alternative = Alternative::Less,
+        /// Where the p-value comes from.
+        inference: Inference = Inference::Asymptotic,
+        /// The number of bootstrap draws.
+        reps: usize = 999,
+        /// The seed of the bootstrap.
+        seed: u64 = 0,
     }
 }
 
@@ -74,7 +83,7 @@ options! {
 pub struct FractionalUnitRoot {
     /// The score: standard normal under the null, and negative when d is below 1.
     pub statistic: f64,
-    /// The asymptotic p-value.
+    /// The p-value.
     pub p_value: f64,
     /// The number of observations up to each break, in the series as given.
     pub positions: Vec<usize>,
@@ -95,7 +104,7 @@ pub fn fractional_unit_root(
     data: &[f64],
     options: &FractionalUnitRootOptions,
 ) -> Result<FractionalUnitRoot> {
-    FractionalUnitRootPlan::new(data.len(), options)?.apply(data)
+    FractionalUnitRootPlan::new(data.len(), options)?.test(data, options.seed)
 }
 
 pub(crate) struct FractionalUnitRootPlan {
@@ -140,9 +149,55 @@ impl FractionalUnitRootPlan {
         })
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<FractionalUnitRoot> {
+    /// The test with the inference that the options name.
+    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<FractionalUnitRoot> {
+        let mut test = self.apply(data)?;
+        let (n, options) = (data.len(), &self.options);
+        if options.inference == Inference::Bootstrap {
+            let draws = self.draws(data, &test)?;
+            let retests =
+                draws.retest(options.reps, seed, || Self::new(n, options), Self::statistic)?;
+            test.p_value = retests.p_value(test.statistic, options.alternative);
+        }
+        forgive_edge(&mut test.warnings, test.p_value);
+        Ok(test)
+    }
+
+    /// A warning if the verdict depends on the short-run dynamics, the variance or the limit.
+    pub(crate) fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
+        let (n, options) = (data.len(), &self.options);
+        let FractionalUnitRoot { statistic, p_value, .. } = *test;
+        let (values, alternative) = (&self.detrended(data).ok()?.changes, options.alternative);
+        let orders = (test.ar.len(), test.ma.len());
+        ScoreChecks { values, orders, alternative, p_value }.dynamics().or_else(|| {
+            let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
+            let draws = || {
+                (options.inference != Inference::Bootstrap).then(|| self.draws(data, test).ok())?
+            };
+            redraw.check(draws, || Self::new(n, options), Self::statistic)
+        })
+    }
+
+    fn statistic(&self, data: &[f64]) -> Result<f64> {
+        Ok(self.apply(data)?.statistic)
+    }
+
+    /// Series with a unit root, and with the trend and the dynamics that `test` fitted. What was cut
+    /// out around the break is the same in each, so that a shift in level stays.
+    fn draws(&self, data: &[f64], test: &FractionalUnitRoot) -> Result<Wild> {
+        let Detrended { mut changes, positions, .. } = self.detrended(data)?;
+        let before = positions
+            .first()
+            .map_or(0, |position| position.saturating_sub(self.options.window / 2 + 1));
+        let before = before.min(changes.len());
+        changes.splice(before..before, vec![0.0; data.len() - 1 - changes.len()]);
+        changes.insert(0, 0.0);
+        Ok(Wild::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data))
+    }
+
+    fn detrended(&self, data: &[f64]) -> Result<Detrended> {
         check_random(data)?;
-        let pretest = self.pretest.as_ref().map(|plan| plan.apply(data)).transpose()?;
+        let pretest = self.pretest.as_ref().map(|plan| plan.test(data, 0)).transpose()?;
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
@@ -151,6 +206,11 @@ impl FractionalUnitRootPlan {
             _ => without_break(data, self.options.change),
         };
         check_residuals(&null.changes, data, "a broken trend")?;
+        Ok(Detrended { pretest_p_value, ..null })
+    }
+
+    fn apply(&self, data: &[f64]) -> Result<FractionalUnitRoot> {
+        let null = self.detrended(data)?;
         let mut test = match self.options.ar_fit {
             ArFit::LeastSquares => self.score.apply(null.changes)?,
             ArFit::YuleWalker => yule_walker_score(&null.changes, &self.score)?,
@@ -163,7 +223,7 @@ impl FractionalUnitRootPlan {
             ar: test.ar,
             ma: test.ma,
             std_errors: test.std_errors,
-            pretest_p_value,
+            pretest_p_value: null.pretest_p_value,
             warnings: test.warnings,
         })
     }
@@ -205,13 +265,14 @@ fn pretest(n: usize, options: &FractionalUnitRootOptions) -> Result<Option<Trend
 struct Detrended {
     changes: Vec<f64>,
     positions: Vec<usize>,
+    pretest_p_value: Option<f64>,
     warnings: Vec<Warning>,
 }
 
 fn without_break(data: &[f64], change: Change) -> Detrended {
     let changes = differences(data);
     let changes = if change == Change::Mean { changes } else { centered(&changes) };
-    Detrended { changes, positions: Vec::new(), warnings: Vec::new() }
+    Detrended { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
 }
 
 fn around_breaks(
@@ -226,7 +287,7 @@ fn around_breaks(
     };
     let mut warnings = fit.warnings;
     warnings.extend(size_warning(options));
-    Ok(Detrended { changes, positions: fit.positions, warnings })
+    Ok(Detrended { changes, positions: fit.positions, pretest_p_value: None, warnings })
 }
 
 /// Removes the window around `position`, and shifts what follows so that the two parts meet.
@@ -259,7 +320,7 @@ fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
         }
         _ => return None,
     };
-    Some(Warning::new(message))
+    Some(Warning::new(Caution::OutsideTheory, message))
 }
 
 /// The score of the AR(1) residuals, over the ω of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
@@ -272,6 +333,7 @@ fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<Score> 
     test.std_errors = vec![((1.0 - phi * phi) / changes.len() as f64).sqrt()];
     if phi.abs() >= 0.95 {
         test.warnings.push(Warning::new(
+            Caution::NearUnitRoot,
             "the fitted autoregressive root is near the unit circle, so the p-value is unreliable",
         ));
     }

@@ -3,10 +3,14 @@
 //! σ² = γ_0 + 2·Σ_{j≤M} (1 − j/(M + 1))·γ_j is their long-run variance.
 
 use super::cramer_von_mises::{Bridge, limit};
+use crate::caution::Caution;
 use crate::stats::numeric::*;
+use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::long_run_variance::{bartlett_lags, bartlett_sum_by_lags, plug_in_lags};
-use crate::stats::{Change, Error, Result, options};
+use crate::stats::tools::second_look::*;
+use crate::stats::tools::spectrum::first_autocorrelation;
+use crate::stats::{Alternative, Change, Error, Result, Warning, options};
 
 const FEWEST_DEGREES_OF_FREEDOM: usize = 4;
 
@@ -92,20 +96,62 @@ impl KpssPlan {
         Ok(Self { bridge, degree, model, lengths, lags, critical_values })
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<Kpss> {
-        check_varies("y", data)?;
+    fn residuals(&self, data: &[f64]) -> Vec<f64> {
         let mut residuals = Vec::with_capacity(data.len());
         for length in &self.lengths {
             residuals
                 .extend(polynomial_residuals(&data[residuals.len()..][..*length], self.degree));
         }
+        residuals
+    }
+
+    /// A warning if a rejection may come from too few lags, or from a variance that changes.
+    pub(crate) fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
+        /// A larger autocorrelation is hard to tell from the alternative.
+        const PERSISTENT: f64 = 0.75;
+        let residuals = is_starred(test.p_value).then(|| self.residuals(data))?;
+        let (n, root) = (data.len() as f64, first_autocorrelation(&residuals));
+        let used = bartlett_sum_by_lags(&residuals, test.lags);
+        let by_rule = bartlett_sum_by_lags(&residuals, plug_in_lags(&residuals));
+        let by_root = (1.0 + root) / (1.0 - root) * sum_of_squares(&residuals);
+        let needed = if root < PERSISTENT { by_rule.max(by_root) } else { by_rule };
+        let second = limit(self.bridge, &self.lengths).tail(test.statistic * used / needed);
+        if overturns(test.p_value, second) && root * n.sqrt() > 1.0 {
+            let effect = contrast(test.p_value, "allowing for it in full", second);
+            let message = format!(
+                "{} lags are too few for an autocorrelation of {root:.2}: {effect}",
+                test.lags
+            );
+            let hint = if by_rule > used { "use `lags: \"auto\"`" } else { "raise `lags`" };
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+        }
+        let shocks = multiplied(&residuals, &[root]);
+        let draws =
+            || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, 0.0, &[], &[]));
+        let redraw = Redraw {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            alternative: Alternative::Greater,
+            remedy: "`lobato_robinson` with `inference: \"bootstrap\"` allows for that",
+        };
+        redraw.check(draws, || Ok(()), |(), draw| Ok(self.statistic(draw)?.0))
+    }
+
+    pub(crate) fn apply(&self, data: &[f64]) -> Result<Kpss> {
+        let (statistic, lags) = self.statistic(data)?;
+        let p_value = limit(self.bridge, &self.lengths).tail(statistic);
+        Ok(Kpss { statistic, p_value, critical_values: self.critical_values, lags })
+    }
+
+    /// The statistic and its lags.
+    fn statistic(&self, data: &[f64]) -> Result<(f64, usize)> {
+        check_varies("y", data)?;
+        let mut residuals = self.residuals(data);
         check_residuals(&residuals, data, self.model)?;
         let lags = self.lags.unwrap_or_else(|| plug_in_lags(&residuals));
         let long_run_sum = bartlett_sum_by_lags(&residuals, lags);
         cumulate(&mut residuals);
-        let statistic = sum_of_squares(&residuals) / (data.len() as f64 * long_run_sum);
-        let p_value = limit(self.bridge, &self.lengths).tail(statistic);
-        Ok(Kpss { statistic, p_value, critical_values: self.critical_values, lags })
+        Ok((sum_of_squares(&residuals) / (data.len() as f64 * long_run_sum), lags))
     }
 }
 

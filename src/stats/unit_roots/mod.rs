@@ -1,6 +1,7 @@
 //! Tests of a unit root, and of stationarity.
 
 mod adf;
+mod checks;
 mod cramer_von_mises;
 mod df_gls;
 mod dickey_fuller;
@@ -11,6 +12,7 @@ mod phillips_perron;
 mod zivot_andrews;
 
 pub use adf::{AdfOptions, UnitRootTest, adf};
+pub(crate) use checks::{UnitRootChecks, lag_design, unearned_star};
 pub(crate) use df_gls::DfGlsPlan;
 pub use df_gls::df_gls;
 pub use dickey_fuller::LagOrder;

@@ -5,9 +5,11 @@
 //! products with its orthonormal columns, which are running sums from the end of the sample.
 
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use crate::caution::Caution;
 use crate::stats::numeric::{Candidates, add_scaled, dot};
 use crate::stats::tools::least_squares::RunningFit;
 use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
+use crate::stats::tools::second_look::is_starred;
 use crate::stats::{Change, Error, Result, Trend, Warning, options};
 
 /// What is left of a sum of squares below this share of it is lost in rounding.
@@ -138,9 +140,8 @@ impl ZivotAndrewsPlan {
             first_position: candidates.first,
             lags,
             n: rows,
-            warnings: candidates
-                .is_edge(position)
-                .then(|| Warning::new(edge))
+            warnings: (candidates.is_edge(position) && is_starred(test.p_value))
+                .then(|| Warning::new(Caution::EdgeBreak, edge))
                 .into_iter()
                 .collect(),
         })

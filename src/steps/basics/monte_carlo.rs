@@ -113,7 +113,7 @@ step! {
 fn simulated_quantile(call: &mut Call, args: SimulatedQuantileArgs) -> StepResult<Measure> {
     let (WithDraws(summary, draws), Probability(probability)) = (args.x, args.probability);
     if draws.0.len() as f64 * probability.min(1.0 - probability) < 5.0 {
-        call.warn("fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
+        call.warn(Caution::FewDraws, "fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
     }
     let ordered = Ordered::new(draws.0.to_vec());
     Ok(summary.measure((ordered.quantile(probability), ordered.quantile_error(probability))))

@@ -29,7 +29,7 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
         return Err(StepError::new("`digits` must be at most 15").at("digits"));
     }
     let scale = 10_u64.pow(args.digits as u32) as f64;
-    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, FINITE)
+    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, "round", FINITE)
         .map(LikeFirst)
 }
 
@@ -38,7 +38,7 @@ step! {
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), FINITE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), "floor", FINITE).map(LikeFirst);
     example: "position = floor(0.29 * 100)\nexpect position == 29";
 }
 
@@ -47,7 +47,7 @@ step! {
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, FINITE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", FINITE).map(LikeFirst);
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }
 

@@ -87,5 +87,6 @@ fn over_windows(
         y.frequency(),
         ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
     );
-    Ok(Series::new(values, calendar, y.label().clone()))
+    let statistic = y.name().qualified(|| "over windows".to_owned());
+    Ok(Series::new(values, calendar, y.label().clone()).renamed(|_| statistic))
 }

@@ -1,8 +1,11 @@
 //! The step `bai_perron`.
 
+use crate::stats::breaks::check_bai_perron;
 use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
+use crate::value::Term;
 
 count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "sequential" => Sequential });
 
@@ -59,6 +62,8 @@ record! {
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
         lags: Option<usize> => "Lags",
+        /// Whether the Newey–West errors are prewhitened.
+        prewhiten: bool,
         /// The number of observations.
         n: usize => "Observations",
         /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
@@ -100,7 +105,7 @@ step! {
         prewhiten: bool = "false",
         /// The coverage of the intervals.
         level: f64 = "0.95",
-    }) -> BaiPerronFit;
+    }) -> WithTerms<BaiPerronFit>;
     effects: [Slow];
     cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987"];
     example: r#"fit = sample_data("Nile") |> bai_perron
@@ -111,18 +116,30 @@ expect fit.tests[count: 2].sequential.p_value > 0.1"#;
 fn bai_perron(
     call: &mut Call,
     args: BaiPerronArgs,
-) -> prepared!(&Series, Option<Regressors> => BaiPerronFit) {
+) -> prepared!(&Series, Option<Regressors> => WithTerms<BaiPerronFit>) {
     let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997"];
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &works)?;
     let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
     let options = BaiPerronOptions { count, max, trim, trend, errors, level };
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(y, x)?;
+        let data = Aligned::new(call, y, x)?;
         let y = &data.y;
         let fit = stats::bai_perron(y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
-        let (fitted, residuals) = fitted_and_residuals(y, fit.residuals);
-        Ok(BaiPerronFit {
+        Allowance::of_break_test(trend.terms()).check(call, y);
+        call.check_data(|| check_bai_perron(y.values(), &data.x(), &options, &fit));
+        let regimes = fit.positions.len() + 1;
+        let model =
+            if regimes > 1 && data.x.is_empty() { Model::Breaks } else { data.model(trend) };
+        let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
+        let terms = by_regime(&data.terms(trend), regimes, |term, suffix| {
+            Text::concat([term.clone(), suffix])
+        });
+        let shown = by_regime(&data.shown_terms(trend), regimes, |term, suffix| Term {
+            suffix,
+            ..term.clone()
+        });
+        let fit = BaiPerronFit {
             statistic: fit.ud_max.statistic,
             p_value: fit.ud_max.p_value,
             critical_values: fit.ud_max.critical_values.into(),
@@ -132,7 +149,7 @@ fn bai_perron(
             upper: dates_at(y, &fit.upper),
             level,
             fractions: fractions_at(y, &fit.positions),
-            terms: regime_terms(&data.terms(trend), fit.positions.len() + 1),
+            terms,
             positions: fit.positions,
             coefficients: fit.coefficients,
             std_errors: fit.std_errors,
@@ -142,21 +159,22 @@ fn bai_perron(
             rss: fit.rss,
             errors: args.errors,
             lags: fit.lags,
+            prewhiten: args.prewhiten,
             n: y.len(),
             tests: tests(y, &fit.models),
-        })
+        };
+        Ok(WithTerms(fit, shown))
     })
 }
 
-fn regime_terms(terms: &[Text], regimes: usize) -> Vec<Text> {
+/// The terms of each regime in turn, each `with` the words that name its regime.
+fn by_regime<T: Clone>(terms: &[T], regimes: usize, with: impl Fn(&T, Text) -> T) -> Vec<T> {
     if regimes == 1 {
         return terms.to_vec();
     }
-    let within = |regime: usize| {
-        let suffix = Text::plain(format!(", regime {regime}"));
-        terms.iter().map(move |term| Text::concat([term.clone(), suffix.clone()]))
-    };
-    (1..=regimes).flat_map(within).collect()
+    let suffixes = (1..=regimes).map(|regime| Text::plain(format!(", regime {regime}")));
+    let pairs = suffixes.flat_map(|suffix| terms.iter().map(move |term| (term, suffix.clone())));
+    pairs.map(|(term, suffix)| with(term, suffix)).collect()
 }
 
 fn tests(y: &Series, models: &[BreakModel]) -> Grid {

@@ -3,6 +3,7 @@
 use crate::stats::breaks::BreaksPlan;
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
+use crate::value::Record;
 
 choice!(enum Method {
     "levels" => Levels,
@@ -11,6 +12,8 @@ choice!(enum Method {
     "hybrid" => Hybrid,
     "dynamic" => Dynamic,
 });
+
+choice!(enum Criterion { "bic" => Bic, "hq" => Hq });
 
 count_or!(BreakCount { Exactly, "bic" => Bic, "hq" => Hq });
 
@@ -49,6 +52,12 @@ record! {
         process: Option<Series>,
         /// Whether the dates are known to be the best of all.
         exhaustive: bool,
+        /// The criterion that chose the count, if one did.
+        criterion: Option<Criterion>,
+        /// What was cut from each end of the search.
+        trim: f64,
+        /// The least distance between breaks in the search.
+        spacing: f64,
     }
 }
 
@@ -64,7 +73,7 @@ step! {
     /// levels, and for `"slope"` in differences. Otherwise the search is local, and says so.
     BREAKS: fn breaks([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], BreaksArgs {
         /// What changes: the mean of a series without trend, or a trend's level, slope or both.
         change: Change = "\"mean\"",
@@ -90,7 +99,7 @@ slowdown = sample_data("GDPC1") |> log |> breaks(change: "slope", method: "hybri
 expect dam.dates == [@1898]"#;
 }
 
-fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
+fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) {
     let method = args.at.is_none().then_some(args.method);
     if method.is_none() {
         let unused = ["count", "max", "method", "rho", "trim", "spacing"];
@@ -105,7 +114,12 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
         spacing: args.spacing,
     };
     let plan = BreaksPlan::new(call.n, &options)?;
-    if !matches!(options.count, BreakCount::Bic | BreakCount::Hq) {
+    let criterion = match options.count {
+        BreakCount::Bic => Some(Criterion::Bic),
+        BreakCount::Hq => Some(Criterion::Hq),
+        _ => None,
+    };
+    if criterion.is_none() {
         call.refuse(&["max"], "unless `count` is \"bic\" or \"hq\"")?;
     }
     call.cite_only(match method {
@@ -115,12 +129,16 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
         Some(_) => &["HarveyLeybourne2014"],
     });
     let asked = if call.given("max") { args.max } else { 0 };
-    Ok(move |call: &mut Call, y: Sample| {
+    Ok(move |call: &mut Call, y: Observed| {
         let fit = plan.apply(y.values())?;
         call.warn_all(&fit.warnings);
         if (1..=asked).contains(&fit.criteria.len()) {
             call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
         }
+        let model = match fit.positions.len() {
+            0 => Model::Polynomial(1 + args.change.degree()),
+            _ => Model::Breaks,
+        };
         Ok(BreakFit {
             count: fit.positions.len(),
             dates: dates_at(&y, &fit.positions),
@@ -128,8 +146,8 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
             terms: terms(args.change, fit.positions.len()),
             positions: fit.positions,
             coefficients: fit.coefficients,
-            fitted: y.with_values(fit.fitted),
-            residuals: y.with_values(fit.residuals),
+            fitted: y.part(Part::Fitted, model, fit.fitted),
+            residuals: y.part(Part::Residuals, model, fit.residuals),
             rss: fit.rss,
             n: y.len(),
             change: args.change,
@@ -140,7 +158,33 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Sample => BreakFit) {
                 process_at(&y, fit.first_candidate, fit.process, "Residual sum of squares")
             }),
             exhaustive: fit.exhaustive,
+            criterion,
+            trim: args.trim,
+            spacing: args.spacing,
         })
+    })
+}
+
+/// The options that gave a result of `breaks`, with a hybrid at the ρ that it chose; `None` for any other result.
+pub(crate) fn search_of(fit: &Record) -> Option<BreaksOptions> {
+    let field = |name| fit.get(name).filter(|_| fit.is(&BREAK_FIT));
+    let positions = Vec::from_value(field("positions")?).ok()?;
+    let method = Option::<Method>::from_value(field("method")?).ok()?;
+    Some(BreaksOptions {
+        change: Change::from_value(field("change")?).ok()?,
+        count: match (method, Option::from_value(field("criterion")?).ok()?) {
+            (None, _) => BreakCount::At(positions),
+            (_, None) => BreakCount::Exactly(positions.len()),
+            (_, Some(Criterion::Bic)) => BreakCount::Bic,
+            (_, Some(Criterion::Hq)) => BreakCount::Hq,
+        },
+        max: field("criteria")?.items().len() - 1,
+        method: match (method, fit.number("rho").unwrap_or(0.0)) {
+            (Some(Method::Dynamic), _) => DatingMethod::Dynamic,
+            (_, rho) => DatingMethod::QuasiDifferences(rho),
+        },
+        trim: fit.number("trim")?,
+        spacing: fit.number("spacing")?,
     })
 }
 

@@ -1,6 +1,8 @@
 //! The step `chow_test`.
 
+use crate::stats::breaks::{check_chow, chow_design};
 use crate::stats::{self, ChowOptions, Trend};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors};
 
@@ -22,6 +24,8 @@ record! {
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
         lags: Option<usize> => "Lags",
+        /// Whether the Newey–West errors are prewhitened.
+        prewhiten: bool,
         /// The number of observations.
         n: usize => "Observations",
     }
@@ -54,10 +58,13 @@ step! {
 
 fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regressors> => Chow) {
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
-    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(y, x)?;
+    Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(call, y, x)?;
         let options = ChowOptions { at: args.at.positions(&data.y)?, trend: args.trend, errors };
         let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
+        Allowance::of_break_test(args.trend.terms()).check(call, &data.y);
+        call.check_design(|| chow_design(data.y.len(), &options, &test));
+        call.check_data(|| check_chow(data.y.values(), &data.x(), &options, &test));
         Ok(Chow {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -67,6 +74,7 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
             positions: options.at,
             errors: args.errors,
             lags: test.lags,
+            prewhiten: args.prewhiten,
             n: data.y.len(),
         })
     })

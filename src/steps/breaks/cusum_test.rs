@@ -1,6 +1,9 @@
 //! The step `cusum_test`.
 
+use crate::stats::breaks::check_cusum;
+use crate::stats::tools::second_look::many_lags;
 use crate::stats::{self, CusumOptions};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Regressors};
 
@@ -47,10 +50,13 @@ expect test.p_value < 0.01"#;
 }
 
 fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
-    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(y, x)?;
-        let test =
-            stats::cusum_test(data.y.values(), &data.x(), &CusumOptions { lags: args.lags })?;
+    Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(call, y, x)?;
+        let options = CusumOptions { lags: args.lags };
+        let test = stats::cusum_test(data.y.values(), &data.x(), &options)?;
+        Allowance::of_break_test(1).check(call, &data.y);
+        call.check_design(|| many_lags(args.lags, data.y.len(), 4));
+        call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));
         Ok(Cusum {
             statistic: test.statistic,
             p_value: test.p_value,

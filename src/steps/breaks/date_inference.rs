@@ -1,6 +1,8 @@
 //! The steps `break_interval` and `break_date_test`.
 
 use super::regression_break::FittedBreak;
+use crate::stats::breaks::{check_date_inference, narrow_limit};
+use crate::stats::tools::second_look::is_starred;
 use crate::stats::{self, Bandwidth, BreakDateOptions, DateInference, Tails};
 use crate::steps::prelude::*;
 
@@ -70,6 +72,8 @@ step! {
         /// Prewhitened: the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
         /// Sieve: the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> DateInterval;
     effects: [Random, Slow];
     cites: ["Lazarova2006"];
@@ -84,9 +88,10 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
     let options =
         BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
     Ok(move |call: &mut Call, fit: FittedBreak| {
-        let options = BreakDateOptions { fit: fit.options, seed: call.seed(), ..options };
+        let options = BreakDateOptions { fit: fit.options.clone(), seed: call.seed(), ..options };
         let interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
         call.warn_all(&interval.warnings);
+        call.check_data(|| narrow_limit(&options).or_else(|| fit.check()));
         let filter = interval.whitening;
         Ok(DateInterval {
             dates: dates_at(fit.y, &[fit.position]),
@@ -101,7 +106,8 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
             d: filter.as_ref().map(|filter| filter.d),
             bandwidth: filter.as_ref().map(|filter| filter.bandwidth),
             lags: filter.as_ref().map(|filter| filter.lags),
-            innovations: filter.map(|filter| fit.y.with_values(filter.innovations)),
+            innovations: filter
+                .map(|filter| fit.y.part(Part::Residuals, Model::Dynamics, filter.innovations)),
         })
     })
 }
@@ -153,6 +159,8 @@ step! {
         bandwidth: Bandwidth = "power(0.7)",
         /// As in `break_interval`.
         lags: Option<usize>,
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> DateTest;
     effects: [Random, Slow];
     cites: ["Lazarova2006"];
@@ -170,9 +178,14 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
     let options =
         BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
     Ok(move |call: &mut Call, fit: FittedBreak| {
-        let options = BreakDateOptions { fit: fit.options, seed: call.seed(), ..options };
+        let options = BreakDateOptions { fit: fit.options.clone(), seed: call.seed(), ..options };
         let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
         call.warn_all(&test.warnings);
+        call.check_data(|| {
+            let variance = || fit.check().filter(|_| is_starred(test.p_value));
+            check_date_inference(fit.y.values(), &fit.x, position, &options, test.p_value)
+                .or_else(variance)
+        });
         Ok(DateTest {
             at: fit.y.date(position - 1),
             dates: dates_at(fit.y, &[fit.position]),

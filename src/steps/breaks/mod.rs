@@ -9,7 +9,7 @@ mod regression_break;
 mod stability_test;
 mod trend_break_test;
 
-pub(super) use breaks::BREAK_FIT;
+pub(super) use breaks::{BREAK_FIT, search_of};
 
 use super::Step;
 

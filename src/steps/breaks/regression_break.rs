@@ -1,8 +1,15 @@
 //! The step `regression_break`.
 
-use crate::stats::{self, RegressionBreakOptions, Slope};
+use crate::stats::breaks::check_slopes;
+use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, fitted_and_residuals};
+use crate::steps::regressors::{Aligned, bootstrap_reps, fitted_and_residuals};
+use crate::value::Term;
+
+/// What follows the name of a regressor in its three terms.
+const PARTS: [&str; 3] = [", before", ", after", ", change"];
+
+choice!(SlopeInference { "asymptotic" => Asymptotic, "percentile" => Percentile, "prewhitened" => Prewhitened, "sieve" => Sieve });
 
 record! {
     SLOPE_BREAK: SlopeBreak("a fit from `regression_break`", "Break in the slopes") {
@@ -28,6 +35,8 @@ record! {
         residuals: Series,
         /// The residual sum of squares.
         rss: f64 => "Residual sum of squares",
+        /// The number of draws, if the standard errors are from a bootstrap.
+        reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize => "Observations",
         /// The residual sum of squares, were the break at each date.
@@ -60,7 +69,15 @@ step! {
         trim: f64 = "0.15",
         /// Whether the regressors' means are removed first. If not, the regimes meet at zero.
         center: bool = "true",
-    }) -> SlopeBreak;
+        /// Where the slopes' standard errors and p-values come from: the normal limit, or one of the
+        /// bootstraps of `break_interval`, which date the break again in each draw.
+        inference: SlopeInference = "\"asymptotic\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> WithTerms<SlopeBreak>;
+    effects: [Bootstraps];
     cites: ["Lazarova2006"];
     example: r#"growth = 400 * diff(log(sample_data("GDPC1")))
 unemployment = sample_data("UNRATE") |> aggregate("quarterly") |> diff
@@ -68,20 +85,31 @@ fit = regression_break(unemployment |> window(@1950Q1, @2019Q4), growth)"#;
 }
 
 fn regression_break(
-    _: &mut Call,
+    call: &mut Call,
     args: RegressionBreakArgs,
-) -> prepared!(&Series, OneOrMany<&Series> => SlopeBreak) {
-    let options = RegressionBreakOptions { trim: args.trim, center: args.center };
+) -> prepared!(&Series, OneOrMany<&Series> => WithTerms<SlopeBreak>) {
+    let RegressionBreakArgs { trim, center, inference, .. } = args;
+    let reps = bootstrap_reps(call, inference != SlopeInference::Asymptotic, args.reps)?;
     Ok(move |call: &mut Call, y: &Series, x: OneOrMany<&Series>| {
-        let data = Aligned::unnamed(y, &x.0)?;
+        let data = Aligned::new(call, y, Some(x.into()))?;
+        let options = RegressionBreakOptions {
+            trim,
+            center,
+            inference,
+            reps: args.reps,
+            seed: call.bootstrap_seed(),
+        };
         let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
+        call.check_design(|| data.own_lag_warning());
+        call.check_data(|| check_slopes(&data.x(), &fit.residuals, fit.position));
+        let (model, shown) = (data.model(Trend::None), shown_terms(&data));
         let Aligned { y, x, .. } = data;
         let process = process_at(&y, fit.first_position, fit.process, "Residual sum of squares");
         let slopes: Vec<Slope> =
             (0..x.len()).flat_map(|j| [fit.before[j], fit.after[j], fit.change[j]]).collect();
-        let (fitted, residuals) = fitted_and_residuals(&y, fit.residuals);
-        Ok(SlopeBreak {
+        let (fitted, residuals) = fitted_and_residuals(&y, model, fit.residuals);
+        let fit = SlopeBreak {
             count: 1,
             dates: dates_at(&y, &[fit.position]),
             positions: vec![fit.position],
@@ -93,13 +121,15 @@ fn regression_break(
             fitted,
             residuals,
             rss: fit.rss,
+            reps,
             n: y.len(),
             process,
             y,
             x,
-            trim: args.trim,
-            center: args.center,
-        })
+            trim,
+            center,
+        };
+        Ok(WithTerms(fit, shown))
     })
 }
 
@@ -113,11 +143,18 @@ fn terms(x: &[Series]) -> Vec<Text> {
             series.label().clone()
         }
     };
-    let three = |name: Text| {
-        [", before", ", after", ", change"]
-            .map(|part| Text::concat([name.clone(), Text::Static(part)]))
-    };
+    let three = |name: Text| PARTS.map(|part| Text::concat([name.clone(), Text::Static(part)]));
     x.iter().enumerate().map(name).flat_map(three).collect()
+}
+
+fn shown_terms(data: &Aligned) -> Vec<Term> {
+    let three = |(mut term, (x, number)): (Term, (&Series, usize))| {
+        if x.label().is_empty() {
+            term.name = Text::markup(format!("$x_{{{number}}}$"));
+        }
+        PARTS.map(|part| Term { suffix: Text::Static(part), ..term.clone() })
+    };
+    data.shown_terms(Trend::None).into_iter().zip(data.x.iter().zip(1..)).flat_map(three).collect()
 }
 
 /// The result of `regression_break`, as an argument.
@@ -126,6 +163,14 @@ pub(super) struct FittedBreak<'a> {
     pub(super) x: Vec<&'a [f64]>,
     pub(super) options: RegressionBreakOptions,
     pub(super) position: usize,
+    residuals: &'a Series,
+}
+
+impl FittedBreak<'_> {
+    /// Inference on the date takes the errors to be what inference on the slopes does.
+    pub(super) fn check(&self) -> Option<Warning> {
+        check_slopes(&self.x, self.residuals.values(), self.position)
+    }
 }
 
 impl<'a> FromValue<'a> for FittedBreak<'a> {
@@ -139,7 +184,8 @@ impl<'a> FromValue<'a> for FittedBreak<'a> {
         Ok(Self {
             y: <&Series>::from_value(field("y")?)?,
             x: x.into_iter().map(Series::values).collect(),
-            options: RegressionBreakOptions { trim, center },
+            options: RegressionBreakOptions { trim, center, ..Default::default() },
+            residuals: <&Series>::from_value(field("residuals")?)?,
             position: usize::from_value(&field("positions")?.items()[0])?,
         })
     }

@@ -1,5 +1,6 @@
 //! The step `stability_test`.
 
+use crate::stats::breaks::check_stability;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::prelude::*;
 use crate::steps::regressors::Aligned;
@@ -9,6 +10,8 @@ choice!(StabilityInference {
     "bootstrap" => Bootstrap,
     "gaussian" => Gaussian,
     "asymptotic" => Asymptotic,
+    "ordinate" => Ordinate,
+    "wild" => Wild,
 });
 
 record! {
@@ -53,7 +56,8 @@ step! {
         /// Whether the process is scaled to the same variance at every date, which adds power.
         levelled: bool = "true",
         /// The bootstrap of the residuals' Fourier ordinates, the same with normal draws, or the
-        /// limit distribution, which rejects too often in short samples.
+        /// limit distribution, which rejects too often in short samples. `"ordinate"` multiplies the
+        /// ordinates and not their moduli. `"wild"` also holds if the errors' variance changes.
         inference: StabilityInference = "\"bootstrap\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
@@ -64,6 +68,8 @@ step! {
         /// Whether the errors are estimated without a break, rather than with one where the change
         /// is largest. That holds the level better in short samples, at some cost in power.
         restricted: bool = "false",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> Stability;
     effects: [Random, Slow];
     cites: ["Lazarova2006"];
@@ -93,10 +99,12 @@ fn stability_test(
         seed: 0,
     };
     Ok(move |call: &mut Call, y: &Series, x: OneOrMany<&Series>| {
-        let data = Aligned::unnamed(y, &x.0)?;
+        let data = Aligned::new(call, y, Some(x.into()))?;
         let options = StabilityOptions { seed: call.seed(), ..options };
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
         call.warn_all(&test.warnings);
+        call.check_design(|| data.own_lag_warning());
+        call.check_data(|| check_stability(data.y.values(), &data.x(), &options, test.p_value));
         Ok(Stability {
             statistic: test.statistic,
             p_value: test.p_value,

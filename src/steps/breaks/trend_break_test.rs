@@ -1,7 +1,8 @@
 //! The test for a change in the slope of a trend.
 
 use crate::stats::breaks::TrendBreakPlan;
-use crate::stats::{Bandwidth, TrendBreakOptions};
+use crate::stats::{Bandwidth, Inference, TrendBreakOptions};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 
 record! {
@@ -26,6 +27,8 @@ record! {
         bandwidth: usize => "Bandwidth",
         /// The number of simulated statistics.
         reps: usize,
+        /// Their number again, if they came from a bootstrap.
+        bootstrap_reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize => "Observations",
     }
@@ -43,7 +46,7 @@ step! {
     /// from that of Iacone, Leybourne and Taylor (2013).
     TREND_BREAK_TEST: fn trend_break_test([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], TrendBreakArgs {
         /// The share of the sample at each end that has no break; 1 or more counts observations.
         trim: f64 = "0.15",
@@ -51,23 +54,36 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// The number of simulated statistics behind the p-value.
         reps: usize = "4999",
+        /// `"bootstrap"` draws them from the ARFIMA(1, d, 0) model that fits the data, with the data's
+        /// variances, and by the script's seed.
+        inference: Inference = "\"asymptotic\"",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> TrendBreakTest;
-    effects: [Slow];
+    effects: [Slow, Bootstraps];
     cites: ["IaconeLeybourneTaylor2013", "ChangPerron2017", "AbadirDistasoGiraitis2007"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 test = prices |> trend_break_test(reps: 499)
 expect test.p_value < 0.05"#;
 }
 
-fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Sample => TrendBreakTest) {
-    let TrendBreakArgs { trim, bandwidth, reps, .. } = args;
+fn trend_break_test(
+    call: &mut Call,
+    args: TrendBreakArgs,
+) -> prepared!(Observed => TrendBreakTest) {
+    let TrendBreakArgs { trim, bandwidth, reps, inference, .. } = args;
+    if inference != Inference::Bootstrap {
+        call.refuse(&["per"], "without a bootstrap")?;
+    }
     let plan = TrendBreakPlan::new(
         call.n,
-        &TrendBreakOptions { trim, bandwidth, reps, ..Default::default() },
+        &TrendBreakOptions { trim, bandwidth, reps, inference, ..Default::default() },
     )?;
-    Ok(move |call: &mut Call, y: Sample| {
-        let test = plan.apply(y.values())?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
+        Allowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
+        call.check_data(|| plan.check(y.values(), &test));
         let positions = vec![test.position];
         Ok(TrendBreakTest {
             statistic: test.statistic,
@@ -80,6 +96,7 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Sample =
             process: process_at(&y, test.first_position, test.process, "Wald statistic"),
             bandwidth: test.bandwidth,
             reps,
+            bootstrap_reps: (inference == Inference::Bootstrap).then_some(reps),
             n: y.len(),
         })
     })

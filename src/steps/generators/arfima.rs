@@ -34,6 +34,8 @@ step! {
         arch: f64 = "0",
         /// The weight of the last conditional variance.
         garch: f64 = "0",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> Series;
     effects: [Random];
     cites: ["Hosking1981"];

@@ -117,6 +117,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
     };
     let (loaded, remarks) = data::load(&args.path.0.as_str(), &call.read(args.path)?, &request)?;
     remarks.notes.into_iter().for_each(|note| call.note(note));
-    remarks.warnings.into_iter().for_each(|warning| call.warn(warning));
+    remarks.warnings.into_iter().for_each(|warning| call.warn(Caution::DoubtfulReading, warning));
+    remarks.gap.into_iter().for_each(|warning| call.warn(Caution::Gap, warning));
     Ok(loaded)
 }

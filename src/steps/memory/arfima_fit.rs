@@ -2,6 +2,7 @@
 
 use crate::stats::memory::ArfimaFitPlan;
 use crate::stats::{ArfimaFitOptions, Trend};
+use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
 
@@ -84,7 +85,9 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let fit = plan.apply(y.series.values())?;
         call.warn_all(&fit.warnings);
-        let (fitted, residuals) = fitted_and_residuals(y.series, fit.residuals);
+        check_spectral(call, y.series);
+        call.check_data(|| plan.check(y.series.values(), &fit));
+        let (fitted, residuals) = fitted_and_residuals(y.series, Model::Dynamics, fit.residuals);
         Ok(ArfimaModel {
             estimate: fit.coefficients[0],
             std_error: fit.std_errors[0],

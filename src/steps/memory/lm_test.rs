@@ -2,9 +2,10 @@
 
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
-use crate::stats::{Alternative, ArOrder, LmOptions, Trend};
+use crate::stats::{Alternative, ArOrder, Inference, LmOptions, Trend};
+use crate::steps::origin::{Allowance, LINEAR_TREND};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{arma_terms, check_max_ar};
+use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
 
 record! {
     LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
@@ -40,6 +41,8 @@ record! {
         p_values: Vec<f64>,
         /// The ARMA residuals, whose number is the T of the statistic.
         residuals: Series,
+        /// The number of draws, if the p-value is from a bootstrap.
+        reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
         n: usize => "Observations",
     }
@@ -54,7 +57,7 @@ step! {
     /// test reject.
     LM_TEST: fn lm_test([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], LmArgs {
         /// The order of integration under the null.
         d0: f64,
@@ -65,9 +68,9 @@ step! {
         /// A linear trend breaks in its slope, and a constant in its level. `"none"` tests the
         /// series as it stands.
         trend: Trend = "\"linear\"",
-        /// The autoregressive order, or `"bic"` to choose it.
+        /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
         ar: ArOrder = "0",
-        /// The highest order that BIC may choose.
+        /// The highest order that the criterion may choose.
         max_ar: usize = "2",
         /// The moving-average order.
         ma: usize = "0",
@@ -80,15 +83,27 @@ step! {
         spacing: f64 = "0.10",
         /// The side of `d0` on which to reject.
         alternative: Alternative = "\"two_sided\"",
+        /// `"bootstrap"` holds the level under autoregressive errors, a changing variance and in short
+        /// samples. It repeats the whole test on each draw, with `ar: "aic"` unless `ar` is given.
+        inference: Inference = "\"asymptotic\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> LmTest;
+    effects: [Bootstraps];
     cites: ["IaconeLeybourneTaylor2019"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 test = prices |> lm_test(d0: 1, ar: "bic")
 expect test.dates == [@1982-07]"#;
 }
 
-fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
-    let LmArgs { d0, breaks, trend, ar, max_ar, ma, center, trim, spacing, alternative, .. } = args;
+fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
+    let LmArgs {
+        d0, breaks, trend, max_ar, ma, center, trim, spacing, alternative, inference, ..
+    } = args;
+    let ar = ar_order(call, args.ar, inference);
+    let reps = bootstrap_reps(call, inference == Inference::Bootstrap, args.reps)?;
     if trend == Trend::None {
         call.refuse(&["at", "trim", "spacing"], "with `trend: \"none\"`")?;
         if breaks > 0 && call.given("breaks") {
@@ -102,16 +117,42 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
     check_max_ar(call, ar)?;
     let at = call.positions(args.at.as_ref())?;
     let seeks_breaks = breaks > 0 && at.is_none() && trend != Trend::None;
-    let options =
-        LmOptions { d0, breaks, at, trend, ar, max_ar, ma, center, trim, spacing, alternative };
+    let options = LmOptions {
+        d0,
+        breaks,
+        at,
+        trend,
+        ar,
+        max_ar,
+        ma,
+        center,
+        trim,
+        spacing,
+        alternative,
+        inference,
+        reps: args.reps,
+        seed: 0,
+    };
+    let allowance = Allowance {
+        terms: trend.terms(),
+        for_trend: LINEAR_TREND,
+        for_breaks: "with `breaks:` or `at:`",
+    };
     let plan = LmPlan::new(call.n, &options)?;
-    Ok(move |call: &mut Call, y: Sample| {
-        let test = plan.apply(y.values())?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
+        allowance.check(call, &y);
+        call.check_data(|| plan.check(y.values(), &test));
         if seeks_breaks && test.positions.is_empty() {
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
         let coefficients = [&test.ar[..], &test.ma].concat();
+        let model = match (coefficients.len(), test.positions.len()) {
+            (0, 0) => Model::Polynomial(trend.terms().saturating_sub(usize::from(d0 > 0.5))),
+            (0, _) => Model::Breaks,
+            _ => Model::Dynamics,
+        };
         Ok(LmTest {
             d0,
             statistic: test.statistic,
@@ -128,7 +169,8 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Sample => LmTest) {
             p_values: normal_p_values(&coefficients, &test.std_errors),
             coefficients,
             std_errors: test.std_errors,
-            residuals: y.with_values_from(y.len() - test.residuals.len(), test.residuals),
+            residuals: y.part(Part::Residuals, model, test.residuals),
+            reps,
             n: y.len(),
         })
     })

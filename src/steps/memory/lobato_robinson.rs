@@ -1,14 +1,19 @@
 //! The semiparametric test of the order of integration.
 
-use crate::stats::memory::LobatoRobinsonPlan;
-use crate::stats::{Alternative, Bandwidth, LobatoRobinsonOptions};
+use crate::stats::memory::{Fitted, LobatoRobinsonPlan};
+use crate::stats::{
+    Alternative, Bandwidth, BreakCount, BreaksOptions, Change, Inference, LobatoRobinsonOptions,
+};
+use crate::steps::breaks::search_of;
+use crate::steps::origin::{check_spectral, fitted_series};
 use crate::steps::prelude::*;
+use crate::steps::regressors::bootstrap_reps;
 
 record! {
     LOBATO_ROBINSON_TEST: LobatoRobinsonTest("a Lobato–Robinson test", "Lobato–Robinson test") {
         /// The t statistic: standard normal under the null, and large when d exceeds `d0`.
         statistic: f64 => "$t$ statistic",
-        /// The asymptotic p-value.
+        /// The p-value.
         p_value: f64 => "$p$-value",
         /// The LM statistic, which is the square of t.
         lm: f64,
@@ -18,6 +23,8 @@ record! {
         alternative: Alternative => "Alternative",
         /// The number of frequencies used.
         bandwidth: usize => "Bandwidth",
+        /// The number of draws, if the p-value is from a bootstrap.
+        reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize => "Observations",
     }
@@ -40,7 +47,15 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// `"greater"` tests against d > `d0`, and `"less"` against d < `d0`.
         alternative: Alternative = "\"two_sided\"",
+        /// `"bootstrap"` repeats a fit's search for breaks on each draw, and allows for autoregressive
+        /// errors and a changing variance.
+        inference: Inference = "\"asymptotic\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> LobatoRobinsonTest;
+    effects: [Bootstraps];
     cites: ["LobatoRobinson1998", "IaconeNielsenTaylor2022"];
     example: r#"flow = sample_data("Nile")
 ignoring_the_break = flow |> lobato_robinson(alternative: "greater")
@@ -51,13 +66,32 @@ fn lobato_robinson(
     call: &mut Call,
     args: LobatoRobinsonArgs,
 ) -> prepared!(SeriesOrFit => LobatoRobinsonTest) {
-    let LobatoRobinsonArgs { d0, bandwidth, alternative, .. } = args;
-    let plan =
-        LobatoRobinsonPlan::new(call.n, &LobatoRobinsonOptions { d0, bandwidth, alternative })?;
+    let LobatoRobinsonArgs { d0, bandwidth, alternative, inference, .. } = args;
+    let reps = bootstrap_reps(call, inference == Inference::Bootstrap, args.reps)?;
+    let options = LobatoRobinsonOptions {
+        d0,
+        bandwidth,
+        alternative,
+        inference,
+        reps: args.reps,
+        ..Default::default()
+    };
+    let plan = LobatoRobinsonPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let test =
-            plan.apply(y.values()?, &y.series.periodogram(|values| plan.periodogram(values))?)?;
+        let values = y.values()?;
+        let mut test =
+            plan.apply(values, &y.series.periodogram(|values| plan.periodogram(values))?)?;
+        if reps.is_some() {
+            let search = Search::of(y).ok_or_else(|| {
+                StepError::new("the bootstrap cannot repeat the fit that left this series")
+                    .hint("pass the original series, or the result of `breaks` itself")
+                    .at("y")
+            })?;
+            test.p_value = plan.bootstrap(values, search.fitted(), test.statistic, call.seed())?;
+        }
         call.warn_all(&test.warnings);
+        Search::check_origin(call, y);
+        call.check_data(|| plan.check(values, Search::of(y).unwrap_or_default().fitted(), &test));
         Ok(LobatoRobinsonTest {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -65,7 +99,48 @@ fn lobato_robinson(
             d0,
             alternative,
             bandwidth: test.bandwidth,
+            reps,
             n: y.series.len(),
         })
     })
+}
+
+/// The search for breaks that left a series, with its fitted values, if there was one.
+#[derive(Default)]
+pub(super) struct Search<'a>(Option<(BreaksOptions, &'a [f64])>);
+
+impl<'a> Search<'a> {
+    /// `None` if the series was fitted in a way that cannot be repeated.
+    pub(super) fn of(y: SeriesOrFit<'a>) -> Option<Self> {
+        if let Some(fit) = y.fit
+            && let Some(options) = search_of(fit)
+        {
+            return Some(Self(Some((options, fit.series("fitted")?.values()))));
+        }
+        let line = BreaksOptions {
+            change: Change::Slope,
+            count: BreakCount::Exactly(0),
+            ..Default::default()
+        };
+        match y.series.removed() {
+            None | Some(Model::Polynomial(..=1)) => Some(Self(None)),
+            Some(Model::Polynomial(2)) => Some(Self(Some((line, &[])))),
+            Some(_) => None,
+        }
+    }
+
+    pub(super) fn fitted(&self) -> Option<Fitted<'_>> {
+        self.0.as_ref().map(|(options, fitted)| (options, *fitted))
+    }
+
+    /// Warns of breaks whose search the checks cannot repeat, and of dynamics that were fitted.
+    pub(super) fn check_origin(call: &mut Call, y: SeriesOrFit) {
+        check_spectral(call, y.series);
+        let is_hidden = || y.series.removed() == Some(Model::Breaks) && Search::of(y).is_none();
+        call.check_design(|| {
+            is_hidden().then(|| {
+                fitted_series(Model::Breaks, Some("by passing the result of `breaks` itself"))
+            })
+        });
+    }
 }

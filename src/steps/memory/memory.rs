@@ -1,7 +1,8 @@
 //! Estimates of the order of integration.
 
 use crate::stats::memory::MemoryPlan;
-use crate::stats::{self, Bandwidth, MemoryMethod, MemoryOptions, Origin};
+use crate::stats::{self, Bandwidth, IntervalRule, MemoryMethod, MemoryOptions, Origin, Warning};
+use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 
 choice!(MemoryMethod {
@@ -11,13 +12,14 @@ choice!(MemoryMethod {
     "extended" => Extended,
     "gph" => Gph,
 });
+choice!(IntervalRule { "asymptotic" => Asymptotic, "small_sample" => SmallSample });
 choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
 
 record! {
     MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
         /// The estimate of d.
         estimate: f64 => "$\\hat d$",
-        /// Its asymptotic standard error: 1/(2√m) for the Whittle estimators.
+        /// Its standard error: by default 1/(2√m) for the Whittle estimators.
         std_error: f64 => "Standard error",
         /// The lower end of the normal confidence interval.
         lower: f64 => "Lower bound",
@@ -56,6 +58,9 @@ step! {
         origin: Origin = "\"mean\"",
         /// The coverage of the interval.
         level: f64 = "0.95",
+        /// `"small_sample"` takes the standard error from the frequencies at hand. The asymptotic
+        /// interval covers too little below a few hundred frequencies.
+        interval: IntervalRule = "\"asymptotic\"",
     }) -> MemoryEstimate;
     cites: [
         "Shimotsu2010",
@@ -70,12 +75,14 @@ expect d.estimate == 1.30 within 0.005"#;
 }
 
 fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryEstimate) {
-    let MemoryArgs { method, bandwidth, degree, origin, level, .. } = args;
+    let MemoryArgs { method, bandwidth, degree, origin, level, interval, .. } = args;
     if method != MemoryMethod::Exact && call.given("origin") {
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
-    let plan =
-        MemoryPlan::new(call.n, &MemoryOptions { method, bandwidth, degree, origin, level })?;
+    let plan = MemoryPlan::new(
+        call.n,
+        &MemoryOptions { method, bandwidth, degree, origin, level, interval },
+    )?;
     call.cite_only(&[match method {
         MemoryMethod::TwoStep => "Shimotsu2010",
         MemoryMethod::LocalWhittle => "Robinson1995",
@@ -84,10 +91,30 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         MemoryMethod::Gph => "GewekePorterHudak1983",
     }]);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let stats::Memory { estimate, std_error, lower, upper, bandwidth, warnings } =
-            plan.apply(y.values()?)?;
-        call.warn_all(&warnings);
+        let found = plan.apply(y.values()?)?;
+        let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = found;
+        call.warn_all(&found.warnings);
+        check_spectral(call, y.series);
+        call.check_data(|| {
+            after_breaks(y.series, &found).or_else(|| plan.check(y.series.values(), &found))
+        });
         let n = y.series.len();
         Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, bandwidth, n })
+    })
+}
+
+/// Breaks that were fitted take some memory with them, so an interval below a whole number is no verdict.
+fn after_breaks(y: &Series, found: &stats::Memory) -> Option<Warning> {
+    let whole = found.estimate.round() + 0.0;
+    (y.removed() == Some(Model::Breaks) && found.upper < whole).then(|| {
+        let message =
+            format!("the interval lies below d = {whole}, but fitting breaks lowers the estimate");
+        let test = if whole == 0.0 {
+            "`lobato_robinson` on the fit"
+        } else {
+            "`lm_test` on the original series"
+        };
+        Warning::new(Caution::Asymptotics, message)
+            .hint(format!("test that value by {test}, with `inference: \"bootstrap\"`"))
     })
 }

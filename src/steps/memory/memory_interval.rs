@@ -1,12 +1,14 @@
 //! A confidence set for the order of integration.
 
+use super::lobato_robinson::Search;
 use crate::document::number::fixed;
 use crate::stats::breaks::BreaksPlan;
-use crate::stats::memory::MemoryIntervalPlan;
+use crate::stats::memory::{Fitted, MemoryIntervalPlan};
 use crate::stats::{
     ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions, MemoryIntervalOptions,
     Trend,
 };
+use crate::steps::origin::{Allowance, LINEAR_TREND};
 use crate::steps::prelude::*;
 use crate::steps::regressors::check_max_ar;
 use crate::text::Segment;
@@ -64,9 +66,9 @@ step! {
         at: Option<KnownDates>,
         /// For `"lm_test"`, the deterministic terms.
         trend: Trend = "\"linear\"",
-        /// For `"lm_test"`, the autoregressive order, or `"bic"` to choose it at each `d0`.
+        /// For `"lm_test"`, the autoregressive order, or `"bic"` or `"aic"` to choose it at each `d0`.
         ar: ArOrder = "0",
-        /// The highest order that BIC may choose.
+        /// The highest order that the criterion may choose.
         max_ar: usize = "2",
         /// For `"lm_test"`, the moving-average order.
         ma: usize = "0",
@@ -106,7 +108,8 @@ fn memory_interval(
                 spacing: args.spacing,
                 ..Default::default()
             };
-            (InvertedTest::LobatoRobinson(args.bandwidth), Some(BreaksPlan::new(call.n, &options)))
+            let means = (BreaksPlan::new(call.n, &options), options);
+            (InvertedTest::LobatoRobinson(args.bandwidth), Some(means))
         }
     };
     let mut options =
@@ -119,25 +122,41 @@ fn memory_interval(
         }
     }
     let plan = MemoryIntervalPlan::new(call.n, &options)?;
+    let allowance = Allowance {
+        terms: args.trend.terms(),
+        for_trend: LINEAR_TREND,
+        for_breaks: "with `breaks:` or `at:`",
+    };
     Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let checked = |call: &mut Call, values: &[f64], fit: Option<Fitted>| {
+            plan.apply(values).inspect(|found| call.check_data(|| plan.check(values, fit, found)))
+        };
         let found = match (&means, y.fit) {
             (None, Some(_)) => {
                 let message = "`lm_test` fits its own trend at each `d0`, so it takes no fit";
                 let hint = "pass the series with `breaks:`, or use `method: \"lobato_robinson\"`";
                 return Err(StepError::new(message).hint(hint).at("y"));
             }
-            (None, None) => plan.apply(y.values()?)?,
+            (None, None) => {
+                allowance.check(call, y.series);
+                checked(call, y.values()?, None)?
+            }
             (Some(_), Some(_)) => {
                 call.refuse(
                     &["breaks", "at", "trim", "spacing"],
                     "on a fit, which has its own breaks",
                 )?;
-                plan.apply(y.values()?)?
+                Search::check_origin(call, y);
+                checked(call, y.values()?, Search::of(y).unwrap_or_default().fitted())?
             }
-            (Some(means), None) => {
+            (Some((means, search)), None) => {
                 let fit = means.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
-                call.warn_all(&fit.warnings);
-                plan.apply(&fit.residuals)?
+                // The test holds where there is no break, which is what one on the edge suggests.
+                call.warnings.extend(
+                    fit.warnings.iter().filter(|own| own.caution != Caution::EdgeBreak).cloned(),
+                );
+                Search::check_origin(call, y);
+                checked(call, &fit.residuals, Some((search, &fit.fitted)))?
             }
         };
         call.warn_all(&found.warnings);

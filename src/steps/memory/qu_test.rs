@@ -3,6 +3,7 @@
 use crate::data::Calendar;
 use crate::stats::memory::QuPlan;
 use crate::stats::{Bandwidth, QuOptions};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 
 record! {
@@ -51,6 +52,12 @@ fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
     Ok(move |call: &mut Call, SeriesOrFit { series: y, .. }: SeriesOrFit| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
+        // The test looks for the very shifts and trends that a fit takes out.
+        let allowance = Allowance { terms: 2, for_trend: None, for_breaks: "in its place" };
+        if !matches!(y.removed(), Some(Model::Regressors { .. })) {
+            allowance.check(call, y);
+        }
+        call.check_data(|| plan.check(y.values(), &test));
         let frequencies = Calendar::Regular(Date::observation(test.first_frequency as i64));
         Ok(Qu {
             statistic: test.statistic,

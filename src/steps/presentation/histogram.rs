@@ -13,20 +13,20 @@ use crate::value::SUMMARY;
 const MOST_BINS: usize = 500;
 
 /// The numbers to count, and what they are.
-struct Observed<'a> {
+struct Counted<'a> {
     values: Cow<'a, [f64]>,
     label: Rich,
     failed: usize,
 }
 
-impl<'a> FromValue<'a> for Observed<'a> {
+impl<'a> FromValue<'a> for Counted<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Draws, Type::Series, Type::List(&Type::Number)]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let (label, failed) = (Rich::default(), 0);
         match value {
             Value::Series(series) => Ok(Self {
                 values: Sample::from_value(value)?.0.values().into(),
-                label: Rich::parse(series.label())?,
+                label: Rich::parse(series.name().text())?,
                 failed,
             }),
             Value::List(_) => Ok(Self { values: Vec::from_value(value)?.into(), label, failed }),
@@ -48,7 +48,7 @@ step! {
     /// only on the number of values.
     HISTOGRAM: fn histogram(HistogramArgs {
         /// The values.
-        x: Observed<'a>,
+        x: Counted<'a>,
         /// The number of bars.
         bins: Option<usize>,
         /// The range that the bars cover, such as `[0, 1]`. A note counts the values outside it.
@@ -73,7 +73,7 @@ spread = histogram(dating.fraction, x_range: [0, 1], vertical: 0.5, x_label: "Br
 }
 
 fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
-    let Observed { values, label, failed } = args.x;
+    let Counted { values, label, failed } = args.x;
     if values.is_empty() {
         return Err(StepError::new("there are no values to count").at("x"));
     }

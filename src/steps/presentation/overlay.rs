@@ -76,11 +76,10 @@ fn cannot_draw(value: &Value) -> StepError {
 
 /// The series that a fit was made from.
 fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
-    let series = fit
-        .series("fitted")?
-        .zip_with(fit.series("residuals")?, |fitted, residual| fitted + residual)
-        .ok()?;
-    Some((Rich::parse(series.label()).ok().filter(|label| !label.is_empty()), series))
+    let fitted = fit.series("fitted")?;
+    let series =
+        fitted.zip_with(fit.series("residuals")?, |fitted, residual| fitted + residual).ok()?;
+    Some((Rich::parse(fitted.subject()).ok().filter(|label| !label.is_empty()), series))
 }
 
 fn dates_of(record: &Record, field: &str) -> Vec<Date> {
@@ -114,9 +113,20 @@ impl Overlay {
 
     fn line(&mut self, label: Rich, look: Look, series: &Series) -> StepResult<()> {
         self.admit(series.calendar().frequency())?;
-        let points = thin_line(series.len(), |index| {
-            (series.date(index).position(), series.values()[index])
-        });
+        // A point without a value breaks the line, so each gap gets one.
+        let gaps = series.gaps();
+        let places: Vec<usize> = gaps.iter().zip(0..).map(|(gap, earlier)| gap + earlier).collect();
+        let points =
+            thin_line(series.len() + gaps.len(), |place| match places.binary_search(&place) {
+                Ok(gap) => {
+                    let [before, after] =
+                        [1, 0].map(|back| series.date(gaps[gap] - back).position());
+                    (before.midpoint(after), f64::NAN)
+                }
+                Err(earlier) => {
+                    (series.date(place - earlier).position(), series.values()[place - earlier])
+                }
+            });
         let shape = if points.len() == 1 && !points[0].1.is_nan() {
             Shape::Markers(points)
         } else {

@@ -126,6 +126,11 @@ impl<'a> Sample<'a> {
             Statistic::Min => sorted[0],
             Statistic::Median => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
             Statistic::Max => sorted[n - 1],
+            Statistic::Skewness | Statistic::Kurtosis | Statistic::Autocorrelation
+                if series.is_constant_but_for_rounding() =>
+            {
+                f64::NAN
+            }
             Statistic::Sd if n > 1 && self.range() == 0.0 => 0.0,
             Statistic::Sd => self.range() * (self.moment(2) * n as f64 / (n as f64 - 1.0)).sqrt(),
             Statistic::Skewness => self.moment(3) / libm::pow(self.moment(2), 1.5),

@@ -37,7 +37,7 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     let y = args.y;
     let Some(Fitted(fitted)) = args.fit else {
         let residuals = stats::detrend(y.values(), &DetrendOptions { degree: args.degree })?;
-        return Ok(y.with_values(residuals));
+        return Ok(y.part(Part::Residuals, Model::Polynomial(args.degree + 1), residuals));
     };
     call.refuse(&["degree"], "when a fit gives the trend")?;
     let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
@@ -52,5 +52,6 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
         return Err(StepError::new(message).at("fit"));
     };
     let exact = is_rounding_error(sum_of_squares(residuals.values()), y.values());
-    Ok(y.with_values(if exact { vec![0.0; y.len()] } else { residuals.values().to_vec() }))
+    let values = if exact { vec![0.0; y.len()] } else { residuals.values().to_vec() };
+    Ok(y.part(Part::Residuals, fitted.fitted_by().unwrap_or(Model::Breaks), values))
 }

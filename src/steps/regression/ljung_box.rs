@@ -1,6 +1,8 @@
 //! The step `ljung_box`.
 
-use crate::stats::{self, LjungBoxOptions};
+use crate::stats::regression::check_ljung_box;
+use crate::stats::tools::second_look::many_lags;
+use crate::stats::{self, LjungBoxOptions, Warning};
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
 
@@ -14,6 +16,8 @@ record! {
         lags: usize => "Lags",
         /// The degrees of freedom: the lags less the fitted parameters.
         df: usize => "Degrees of freedom",
+        /// Whether the test allows for a variance that changes.
+        robust: bool,
         /// The number of observations.
         n: usize => "Observations",
     }
@@ -30,6 +34,8 @@ step! {
         /// The fitted dynamic parameters, such as lags of `y` in a regression, which each cost a
         /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, or else 0.
         parameters: Option<usize>,
+        /// Whether to allow for a variance that changes, as under GARCH.
+        robust: bool = "false",
     }) -> LjungBoxTest;
     cites: ["LjungBox1978"];
     example: r#"test = sample_data("Nile") |> breaks |> ljung_box(lags: 10)
@@ -37,13 +43,24 @@ expect test.p_value > 0.1"#;
 }
 
 fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
-    Ok(move |_: &mut Call, y: SeriesOrFit| {
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
         let (model, y) = (y.fit.filter(|fit| fit.is(&ARFIMA_MODEL)), y.series);
         let fitted =
             model.and_then(|fit| Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?));
         let parameters = args.parameters.unwrap_or(fitted.unwrap_or(0.0) as usize);
+        let options = LjungBoxOptions { lags: args.lags, parameters, robust: args.robust };
         let stats::LjungBox { statistic, p_value, lags, df } =
-            stats::ljung_box(y.values(), &LjungBoxOptions { lags: args.lags, parameters })?;
-        Ok(LjungBoxTest { statistic, p_value, lags, df, n: y.len() })
+            stats::ljung_box(y.values(), &options)?;
+        call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len(), 4)));
+        call.check_design(|| {
+            let is_dynamic = matches!(y.removed()?, Model::Dynamics | Model::Regressors { has_own_lag: true });
+            (is_dynamic && fitted.is_none() && args.parameters.is_none()).then(|| {
+                let message = "dynamics were fitted to this series, which the degrees of freedom do not allow for";
+                let hint = "give their number as `parameters:`, or pass the result of `arfima_fit` itself";
+                Warning::new(Caution::FittedSeries, message).hint(hint)
+            })
+        });
+        call.check_data(|| check_ljung_box(y.values(), &options, p_value));
+        Ok(LjungBoxTest { statistic, p_value, lags, df, robust: args.robust, n: y.len() })
     })
 }

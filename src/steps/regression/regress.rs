@@ -1,5 +1,6 @@
 //! The step `regress`.
 
+use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, RegressOptions, Trend};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
@@ -34,6 +35,10 @@ record! {
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
         lags: Option<usize> => "Lags",
+        /// Whether the Newey–West errors are prewhitened.
+        prewhiten: bool,
+        /// Whether the model has no constant, so that R² is measured about zero.
+        uncentred: bool,
     }
 }
 
@@ -46,7 +51,7 @@ step! {
     REGRESS: fn regress([
         /// The series to explain.
         y: &'a Series,
-        /// The regressors: a series or a list, named by their labels, or `{name: series}`.
+        /// The regressors: a series or a list, named by their labels and transforms, or `{name: series}`.
         x: Option<Regressors<'a>>,
     ], RegressArgs {
         /// The deterministic terms. Time runs from 1 at the first shared date.
@@ -58,7 +63,7 @@ step! {
         /// Whether Newey–West errors first take a VAR(1) out of the scores, which helps when they
         /// are persistent.
         prewhiten: bool = "false",
-    }) -> Regression;
+    }) -> WithTerms<Regression>;
     cites: ["White1980", "NeweyWest1987"];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
@@ -68,14 +73,24 @@ model = regress(long, {"Funds rate": short, "A month earlier": lag(short)}, erro
 fn regress(
     call: &mut Call,
     args: RegressArgs,
-) -> prepared!(&Series, Option<Regressors> => Regression) {
+) -> prepared!(&Series, Option<Regressors> => WithTerms<Regression>) {
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
     let options = RegressOptions { trend: args.trend, errors };
-    Ok(move |_: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(y, x)?;
-        let fit = stats::regress(data.y.values(), &data.x(), &options)?;
-        let (fitted, residuals) = fitted_and_residuals(&data.y, fit.residuals);
-        Ok(Regression {
+    Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
+        let data = Aligned::new(call, y, x)?;
+        let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
+        let fit = stats::regress(y, x, &options)?;
+        let checks = RegressionChecks {
+            y,
+            x,
+            options: &options,
+            name: &|term| shown[term].name.to_string(),
+        };
+        call.check_design(|| checks.design());
+        call.check_data(|| checks.data(&fit));
+        let (fitted, residuals) =
+            fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
+        let regression = Regression {
             terms: data.terms(args.trend),
             coefficients: fit.coefficients,
             std_errors: fit.std_errors,
@@ -90,6 +105,9 @@ fn regress(
             adjusted_r_squared: fit.adjusted_r_squared,
             errors: args.errors,
             lags: fit.lags,
-        })
+            prewhiten: args.prewhiten,
+            uncentred: args.trend == Trend::None,
+        };
+        Ok(WithTerms(regression, shown))
     })
 }

@@ -1,10 +1,15 @@
 //! `aggregate`.
 
-use crate::data::Frequency;
+use crate::data::{Frequency, Periods};
 use crate::steps::prelude::*;
 use crate::suggest::listing;
 
-choice!(enum Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "daily" => Daily });
+choice!(enum Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "weekly" => Weekly, "daily" => Daily });
+
+choice!(enum Weekday {
+    "monday" => Monday, "tuesday" => Tuesday, "wednesday" => Wednesday, "thursday" => Thursday,
+    "friday" => Friday, "saturday" => Saturday, "sunday" => Sunday,
+});
 
 choice!(enum Method { "mean" => Mean, "sum" => Sum, "first" => First, "last" => Last, "min" => Min, "max" => Max });
 
@@ -27,7 +32,7 @@ step! {
     ///
     /// A period at either end that the series covers only in part is left out, with a note; a weekend or
     /// holiday does not count against it. A period with a missing value is missing, so put `drop_missing`
-    /// first to average the trading days of daily data.
+    /// first to average the trading days of daily data. A period that has a gap gets a warning.
     AGGREGATE: fn aggregate(AggregateArgs {
         /// The series.
         y: &'a Series,
@@ -35,28 +40,39 @@ step! {
         frequency: Target,
         /// How the values in a period become one.
         method: Method = "\"mean\"",
+        /// For `"weekly"`, the last day of the week, by which it is dated.
+        ending: Weekday = "\"friday\"",
     }) -> Series;
     example: r#"quarterly = sample_data("UNRATE") |> aggregate("quarterly")"#;
 }
 
 fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
-    let frequency = match args.frequency {
-        Target::Annual => Frequency::Annual,
-        Target::Quarterly => Frequency::Quarterly,
-        Target::Monthly => Frequency::Monthly,
-        Target::Daily => Frequency::Daily,
+    let periods = match args.frequency {
+        Target::Annual => Periods::Of(Frequency::Annual),
+        Target::Quarterly => Periods::Of(Frequency::Quarterly),
+        Target::Monthly => Periods::Of(Frequency::Monthly),
+        Target::Weekly => Periods::Weeks(args.ending as i64),
+        Target::Daily => Periods::Of(Frequency::Daily),
     };
+    let (frequency, is_weekly) = (periods.frequency(), args.frequency == Target::Weekly);
+    if !is_weekly {
+        call.refuse(&["ending"], "unless `frequency` is \"weekly\"")?;
+    }
     let own = args.y.frequency();
     if own == Frequency::Undated {
         return Err(StepError::new("the series has no dates to group by").at("y"));
-    } else if own == frequency {
+    } else if own == frequency && !is_weekly {
         return Ok(args.y.clone());
     } else if own < frequency {
-        let message =
-            format!("the series is {}, so it cannot be made {}", own.name(), frequency.name());
+        let message = format!(
+            "the series is {}, so it cannot be made {}",
+            own.name(),
+            args.frequency.into_value().label()
+        );
         return Err(StepError::new(message).at("frequency"));
     }
-    let result = args.y.aggregated(frequency, |values| args.method.of(values))?;
+    let result =
+        args.y.aggregated(periods, args.method == Method::Sum, |values| args.method.of(values))?;
     if !result.dropped.is_empty() {
         call.note(format!(
             "left out {}, which the series covers only in part",
@@ -64,7 +80,15 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         ));
     }
     if !result.partial.is_empty() {
-        call.warn(format!("some observations are absent from {}", listing(result.partial, "and")));
+        const MOST: usize = 6;
+        let more = result.partial.len().saturating_sub(MOST);
+        let periods = result.partial.iter().take(MOST).map(Date::to_string);
+        let periods = listing(periods.chain((more > 0).then(|| format!("{more} more"))), "and");
+        call.warn(Caution::Gap, format!("some observations are absent from {periods}"));
     }
-    Ok(result.series)
+    let (frequency, method) = (args.frequency.into_value(), args.method.into_value());
+    Ok(result.series.renamed(|name| match args.method {
+        Method::Mean => name.clone(),
+        _ => name.qualified(|| format!("{} {}", frequency.label(), method.label())),
+    }))
 }

@@ -3,6 +3,7 @@
 use crate::stats::numeric::{Differencer, check_finite, check_order};
 use crate::steps::prelude::*;
 use crate::suggest::counted;
+use crate::value::show_number;
 
 fn require_longer(y: &Series, lags: usize) -> StepResult<()> {
     if lags < y.len() {
@@ -67,7 +68,7 @@ fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<Series> {
     if !total.is_finite() {
         return Err(StepError::new("the total is too large to hold"));
     }
-    Ok(args.y.with_values(totals))
+    Ok(args.y.with_values(totals).renamed(|name| name.qualified(|| "cumulated".to_owned())))
 }
 
 step! {
@@ -95,6 +96,7 @@ fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(Sample => Series)
         if values.iter().any(|value| !value.is_finite()) {
             return Err(StepError::new("the result is too large to hold"));
         }
-        Ok(y.with_values(values))
+        Ok(y.with_values(values)
+            .renamed(|name| name.qualified(|| format!("differenced by {}", show_number(args.d)))))
     })
 }

@@ -21,28 +21,34 @@ impl<'a> FromValue<'a> for Numeric<'a> {
     }
 }
 
-/// Applies `f` throughout `value`. `domain` says which numbers give a finite result.
+/// Applies `f` throughout `value`. `name` is its own, and `domain` says which numbers give a finite result.
 pub(crate) fn apply(
     value: &Value,
     f: impl Fn(f64) -> f64 + Copy,
+    name: &str,
     domain: &str,
 ) -> StepResult<Value> {
     let outside = |number: f64, place: String| {
         StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
             .at("x")
     };
+    let named = |result: Series| {
+        let renamed = result
+            .renamed(|own| if name == "log" { own.prefixed("log ") } else { own.within(name) });
+        Value::Series(renamed.unfitted())
+    };
     match value {
         Value::Number(number) => match f(*number) {
             result if result.is_finite() => Ok(Value::Number(result)),
             _ => Err(outside(*number, "this one".to_owned())),
         },
-        Value::Series(series) => series.map(f).map(Value::Series).map_err(|_| {
+        Value::Series(series) => series.map(f).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();
             outside(series.values()[index], format!("the value for {}", series.when(index)))
         }),
         Value::List(items) => {
-            let results = items.iter().map(|item| apply(item, f, domain));
+            let results = items.iter().map(|item| apply(item, f, name, domain));
             results.collect::<StepResult<Vec<_>>>().map(Value::list)
         }
         other => Err(Numeric::mismatch(other)),
@@ -55,7 +61,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::log, "a logarithm needs a number above 0").map(LikeFirst)
+        apply(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
     };
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
 }
@@ -66,7 +72,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, libm::exp, "`exp` needs a number below 709.78").map(LikeFirst)
+        apply(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
     };
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
 }
@@ -77,7 +83,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, f64::sqrt, "a square root needs a number of 0 or more").map(LikeFirst)
+        apply(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
     };
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
 }
@@ -88,7 +94,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| {
-        apply(args.x.0, f64::abs, "`abs` needs a finite number").map(LikeFirst)
+        apply(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
     };
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
 }

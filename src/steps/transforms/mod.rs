@@ -12,6 +12,7 @@ use super::Step;
 pub(super) const STEPS: &[&Step] = &[
     &select::WINDOW,
     &select::DROP_MISSING,
+    &select::ALIGN,
     &select::LABEL,
     &elementwise::LOG,
     &elementwise::EXP,

@@ -82,7 +82,7 @@ step! {
     /// The series without its missing values.
     ///
     /// Later steps treat the observations on either side of a dropped one as neighbours. That is usual for
-    /// the holidays in daily data; a gap left in annual, quarterly or monthly data gets a warning.
+    /// the holidays in daily data; a longer gap in those, and any in annual, quarterly or monthly data, gets a warning.
     DROP_MISSING: fn drop_missing(DropMissingArgs {
         /// The series.
         y: &'a Series,
@@ -98,14 +98,38 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
     if y.frequency().is_regular()
         && let Some(first) = gaps.next()
     {
-        call.warn(format!(
+        call.warn(Caution::Gap, format!(
             "dropping {}, from {} on, leaves a gap in {} data; later steps treat its two sides as neighbours",
             counted(gaps.count() + 1, "missing value"),
             y.date(first),
             y.frequency().name()
         ));
     }
+    let follows_missing = |date: Date| y.index_of(date).is_ok_and(|at| y.values()[at - 1].is_nan());
+    if y.frequency() == Frequency::Daily
+        && let Some(gap) = kept.gaps().into_iter().find(|&gap| follows_missing(kept.date(gap)))
+    {
+        let message = format!(
+            "without the missing values, the dates jump from {} to {}; later steps treat the two as neighbours",
+            kept.date(gap - 1),
+            kept.date(gap)
+        );
+        call.warn(Caution::Gap, message);
+    }
     Ok(kept)
+}
+
+step! {
+    /// The observations on the dates that another series has too.
+    ///
+    /// Use it before `diff` or `lag` to pair daily with weekly data, or seven days a week with five.
+    ALIGN: fn align(AlignArgs {
+        /// The series.
+        y: &'a Series,
+        /// The series whose dates to keep.
+        to: &'a Series,
+    }) -> Series = |args| Ok(Series::align(&[args.y, args.to])?.remove(0));
+    example: r#"funds_rate = sample_data("FEDFUNDS") |> align(to: window(sample_data("GS10"), @1990, @1999))"#;
 }
 
 step! {

@@ -1,7 +1,9 @@
 //! Tests of a unit root without breaks.
 
-use crate::stats::unit_roots::DfGlsPlan;
+use crate::stats::tools::second_look::many_lags;
+use crate::stats::unit_roots::{DfGlsPlan, UnitRootChecks, lag_design, unearned_star};
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
+use crate::steps::origin::{Allowance, LINEAR_TREND};
 use crate::steps::prelude::*;
 
 count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic });
@@ -15,6 +17,42 @@ pub(super) fn check_lags(call: &mut Call, lags: LagOrder, works: &[&str]) -> Ste
         LagOrder::Count(_) => call.refuse(&["max_lags"], "when `lags` is a number"),
         _ => Ok(()),
     }
+}
+
+pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
+
+/// Warns if the series lost more to a fit than a test with this trend removes itself.
+pub(super) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
+    let for_breaks = "by `zivot_andrews` or `fractional_unit_root`, which allow for a break";
+    Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
+}
+
+/// The checks of a test that `run` computes with any lags. `remedy` is the call with the modified AIC.
+fn check(
+    call: &mut Call,
+    y: &Series,
+    options: &AdfOptions,
+    test: &UnitRootTest,
+    run: fn(&[f64], &AdfOptions) -> stats::Result<UnitRootTest>,
+    remedy: &str,
+) {
+    let (AdfOptions { trend, .. }, UnitRootTest { statistic, p_value, lags, .. }) = (options, test);
+    check_origin(call, y, *trend);
+    let with = |lags, y: &[f64]| run(y, &AdfOptions { trend: *trend, lags, max_lags: None });
+    let checks = UnitRootChecks {
+        y: y.values(),
+        trend: *trend,
+        lags: *lags,
+        statistic: *statistic,
+        p_value: *p_value,
+    };
+    call.check_design(|| lag_design(options.lags, y.len()));
+    call.check_data(|| {
+        let dynamics = checks.dynamics(|| Ok(with(LagOrder::Maic, checks.y)?.p_value), remedy);
+        let variance =
+            || checks.variance(|| Ok(()), |(), draw| Ok(with(LagOrder::Count(0), draw)?.statistic));
+        dynamics.or_else(variance).or_else(|| unearned_star(test))
+    });
 }
 
 /// Declares the result of a test of a unit root. They differ only in their titles.
@@ -57,7 +95,7 @@ step! {
     /// its own lags leave. The p-value is MacKinnon's asymptotic one.
     ADF: fn adf([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], AdfArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
@@ -72,11 +110,15 @@ step! {
 expect test.p_value > 0.1"#;
 }
 
-fn adf(call: &mut Call, args: AdfArgs) -> prepared!(Sample => AdfTest) {
+fn adf(call: &mut Call, args: AdfArgs) -> prepared!(Observed => AdfTest) {
     let AdfArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
     let options = AdfOptions { trend, lags, max_lags };
-    Ok(move |_: &mut Call, y: Sample| Ok(AdfTest::new(stats::adf(y.values(), &options)?, trend)))
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = stats::adf(y.values(), &options)?;
+        check(call, &y, &options, &test, stats::adf, BY_MAIC);
+        Ok(AdfTest::new(test, trend))
+    })
 }
 
 step! {
@@ -86,7 +128,7 @@ step! {
     /// p-value comes from a simulation at this sample size, and is extrapolated below 0.001.
     DF_GLS: fn df_gls([
         /// The series, of 20 or more observations.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], DfGlsArgs {
         /// What the series is stationary around, under the alternative: `"constant"` or `"linear"`.
         trend: Trend = "\"constant\"",
@@ -99,11 +141,16 @@ step! {
     example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
 }
 
-fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(Sample => DfGlsTest) {
+fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(Observed => DfGlsTest) {
     let DfGlsArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["ElliottRothenbergStock1996"])?;
-    let plan = DfGlsPlan::new(call.n, &AdfOptions { trend, lags, max_lags })?;
-    Ok(move |_: &mut Call, y: Sample| Ok(DfGlsTest::new(plan.apply(y.values())?, trend)))
+    let options = AdfOptions { trend, lags, max_lags };
+    let plan = DfGlsPlan::new(call.n, &options)?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.apply(y.values())?;
+        check(call, &y, &options, &test, stats::df_gls, BY_MAIC);
+        Ok(DfGlsTest::new(test, trend))
+    })
 }
 
 step! {
@@ -113,7 +160,7 @@ step! {
     /// differences. The p-value is MacKinnon's asymptotic one.
     PHILLIPS_PERRON: fn phillips_perron([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], PhillipsPerronArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
@@ -127,9 +174,21 @@ step! {
 fn phillips_perron(
     _: &mut Call,
     args: PhillipsPerronArgs,
-) -> prepared!(Sample => PhillipsPerronTest) {
+) -> prepared!(Observed => PhillipsPerronTest) {
     let options = PhillipsPerronOptions { trend: args.trend, lags: args.lags };
-    Ok(move |_: &mut Call, y: Sample| {
-        Ok(PhillipsPerronTest::new(stats::phillips_perron(y.values(), &options)?, options.trend))
+    // Its regression is that of `adf` without lags.
+    let regression = AdfOptions { trend: args.trend, lags: LagOrder::Count(0), max_lags: None };
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = stats::phillips_perron(y.values(), &options)?;
+        call.check_design(|| many_lags(test.lags, y.len(), 4));
+        check(
+            call,
+            &y,
+            &regression,
+            &UnitRootTest { lags: 0, ..test },
+            stats::adf,
+            "`adf` with `lags: \"maic\"`",
+        );
+        Ok(PhillipsPerronTest::new(test, options.trend))
     })
 }

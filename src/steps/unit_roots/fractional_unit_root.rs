@@ -3,9 +3,11 @@
 use crate::stats::unit_roots::FractionalUnitRootPlan;
 use crate::stats::{
     Alternative, ArFit, ArOrder, Change, FractionalUnitRootMethod, FractionalUnitRootOptions,
+    Inference,
 };
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{arma_terms, check_max_ar};
+use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
 
 choice!(FractionalUnitRootMethod {
     "trimmed" => Trimmed,
@@ -19,7 +21,7 @@ record! {
     UNIT_ROOT_TEST: UnitRootTest("a fractional unit root test", "Fractional unit root test") {
         /// The score: standard normal under the null, and negative when d is below 1.
         statistic: f64 => "Score",
-        /// The asymptotic p-value.
+        /// The p-value.
         p_value: f64 => "$p$-value",
         /// The side of 1 on which the test rejects.
         alternative: Alternative => "Alternative",
@@ -47,6 +49,8 @@ record! {
         coefficients: Vec<f64>,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64>,
+        /// The number of draws, if the p-value is from a bootstrap.
+        reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
         n: usize => "Observations",
     }
@@ -61,7 +65,7 @@ step! {
     /// error in it does no harm, and no pre-test. For a shift in level alone, use `method: "none"`.
     FRACTIONAL_UNIT_ROOT: fn fractional_unit_root([
         /// The series.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], UnitRootArgs {
         /// What changes: a trend's `"level"`, `"slope"` or `"both"` (models A1, A2 and A3), or the
         /// `"mean"` of a series without trend.
@@ -74,9 +78,9 @@ step! {
         window: usize = "6",
         /// The share of the sample at each end that has no break; 1 or more counts observations.
         trim: f64 = "0.15",
-        /// The autoregressive order, or `"bic"` to choose it.
+        /// The autoregressive order, or `"bic"` or `"aic"` to choose it.
         ar: ArOrder = "0",
-        /// The highest order that BIC may choose.
+        /// The highest order that the criterion may choose.
         max_ar: usize = "2",
         /// The moving-average order.
         ma: usize = "0",
@@ -87,14 +91,27 @@ step! {
         pretest: bool = "false",
         /// `"less"` tests against d < 1, and `"greater"` against d > 1.
         alternative: Alternative = "\"less\"",
+        /// `"bootstrap"` holds the level under autoregressive errors, a changing variance and in short
+        /// samples. It repeats the whole test on each draw, with `ar: "aic"` unless `ar` is given.
+        inference: Inference = "\"asymptotic\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
     }) -> UnitRootTest;
+    effects: [Bootstraps];
     cites: ["ChangPerron2017", "IaconeLeybourneTaylor2013"];
     example: r#"prices = sample_data("CPIAUCSL") |> window(@1969-01, @2007-12) |> log
 test = prices |> fractional_unit_root(ar: 1, alternative: "two_sided")"#;
 }
 
-fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> prepared!(Sample => UnitRootTest) {
+fn fractional_unit_root(
+    call: &mut Call,
+    args: UnitRootArgs,
+) -> prepared!(Observed => UnitRootTest) {
+    let args = UnitRootArgs { ar: ar_order(call, args.ar, args.inference), ..args };
     refuse_unused(call, &args)?;
+    let reps = bootstrap_reps(call, args.inference == Inference::Bootstrap, args.reps)?;
     let UnitRootArgs { change, method, alternative, .. } = args;
     let options = FractionalUnitRootOptions {
         change,
@@ -108,14 +125,24 @@ fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> prepared!(Sample
         ar_fit: args.ar_fit,
         pretest: args.pretest,
         alternative,
+        inference: args.inference,
+        reps: args.reps,
+        seed: 0,
+    };
+    let allowance = Allowance {
+        terms: 1 + change.degree(),
+        for_trend: Some("with `change: \"slope\"`"),
+        for_breaks: "here, which fits the break",
     };
     let (plan, is_estimated) = (FractionalUnitRootPlan::new(call.n, &options)?, args.at.is_none());
     if !args.pretest {
         call.cite_only(&["ChangPerron2017"]);
     }
-    Ok(move |call: &mut Call, y: Sample| {
-        let test = plan.apply(y.values())?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
+        allowance.check(call, &y);
+        call.check_data(|| plan.check(y.values(), &test));
         let method =
             if test.positions.is_empty() { FractionalUnitRootMethod::None } else { method };
         Ok(UnitRootTest {
@@ -134,6 +161,7 @@ fn fractional_unit_root(call: &mut Call, args: UnitRootArgs) -> prepared!(Sample
             terms: arma_terms(test.ar.len(), test.ma.len()),
             coefficients: [test.ar, test.ma].concat(),
             std_errors: test.std_errors,
+            reps,
             n: y.len(),
         })
     })

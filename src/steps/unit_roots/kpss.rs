@@ -1,8 +1,10 @@
 //! The KPSS test of stationarity.
 
+use crate::stats::tools::second_look::many_lags;
 use crate::stats::unit_roots::KpssPlan;
-use crate::stats::{self, Change, KpssLags, KpssOptions};
+use crate::stats::{Change, KpssLags, KpssOptions};
 use crate::steps::breaks::BREAK_FIT;
+use crate::steps::origin::{Allowance, LINEAR_TREND};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
@@ -56,16 +58,29 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
     let unbroken = KpssOptions { change, positions: Vec::new(), lags: args.lags };
     // A fit brings its own regimes, which differ from draw to draw.
     let plan = KpssPlan::new(call.n, &unbroken);
+    let for_breaks = "by passing the result of `breaks` itself";
+    let allowance = Allowance { terms: 1 + change.degree(), for_trend: LINEAR_TREND, for_breaks };
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let (change, count, test) = match y.fit {
+        let own;
+        let (change, count, plan) = match y.fit {
             Some(fit) => {
                 call.refuse(&["trend"], "on a fit, which brings its own trend")?;
                 let (change, positions) = regimes(fit)?;
                 let options = KpssOptions { change, positions, ..unbroken };
-                (change, options.positions.len(), stats::kpss(y.values()?, &options)?)
+                own = KpssPlan::new(y.series.len(), &options);
+                (change, options.positions.len(), &own)
             }
-            None => (change, 0, plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?),
+            None => {
+                allowance.check(call, y.series);
+                (change, 0, &plan)
+            }
         };
+        let (values, plan) = (y.values()?, plan.as_ref().map_err(Clone::clone)?);
+        let test = plan.apply(values)?;
+        if let KpssLags::Count(lags) = args.lags {
+            call.check_design(|| many_lags(lags, values.len(), 4));
+        }
+        call.check_data(|| plan.check(values, &test));
         if count == 0 {
             call.cite_only(&["KwiatkowskiPhillipsSchmidtShin1992"]);
         }
@@ -90,7 +105,7 @@ fn regimes(fit: &Record) -> StepResult<(Change, Vec<usize>)> {
             "the KPSS test has no p-value for the residuals of {}",
             fit.kind.noun
         ))
-        .hint("pass a series, or a fit from `breaks`")
+        .hint("pass the original series, or a fit from `breaks`")
         .at("y")),
     }
 }

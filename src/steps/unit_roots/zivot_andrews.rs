@@ -1,8 +1,8 @@
 //! The step `zivot_andrews`.
 
-use super::dickey_fuller::check_lags;
-use crate::stats::unit_roots::ZivotAndrewsPlan;
-use crate::stats::{Change, LagOrder, ZivotAndrewsOptions};
+use super::dickey_fuller::{BY_MAIC, check_lags, check_origin};
+use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_design};
+use crate::stats::{self, Change, LagOrder, Trend, ZivotAndrews, ZivotAndrewsOptions};
 use crate::steps::prelude::*;
 
 choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both });
@@ -40,7 +40,7 @@ step! {
     /// from a simulation at this sample size and trimming, and is extrapolated below 0.001.
     ZIVOT_ANDREWS: fn zivot_andrews([
         /// The series, of 25 or more observations.
-        y: Sample<'a>,
+        y: Observed<'a>,
     ], ZivotAndrewsArgs {
         /// What changes in the trend.
         change: TrendChange = "\"level\"",
@@ -57,7 +57,10 @@ step! {
 expect test.dates == [@1898]"#;
 }
 
-fn zivot_andrews(call: &mut Call, args: ZivotAndrewsArgs) -> prepared!(Sample => ZivotAndrewsTest) {
+fn zivot_andrews(
+    call: &mut Call,
+    args: ZivotAndrewsArgs,
+) -> prepared!(Observed => ZivotAndrewsTest) {
     let ZivotAndrewsArgs { change, lags, max_lags, trim, .. } = args;
     check_lags(call, lags, &["ZivotAndrews1992"])?;
     let change = match change {
@@ -65,11 +68,23 @@ fn zivot_andrews(call: &mut Call, args: ZivotAndrewsArgs) -> prepared!(Sample =>
         TrendChange::Slope => Change::Slope,
         TrendChange::Both => Change::Both,
     };
-    let plan =
-        ZivotAndrewsPlan::new(call.n, &ZivotAndrewsOptions { change, lags, max_lags, trim })?;
-    Ok(move |call: &mut Call, y: Sample| {
+    let with = move |lags| ZivotAndrewsOptions { change, lags, max_lags: None, trim };
+    let plan = ZivotAndrewsPlan::new(call.n, &ZivotAndrewsOptions { max_lags, ..with(lags) })?;
+    Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
+        check_origin(call, &y, Trend::Linear);
+        call.check_design(|| lag_design(lags, y.len()));
+        call.check_data(|| {
+            let ZivotAndrews { statistic, p_value, lags, .. } = test;
+            let checks =
+                UnitRootChecks { y: y.values(), trend: Trend::Linear, lags, statistic, p_value };
+            let (n, by_maic) = (y.len(), || stats::zivot_andrews(checks.y, &with(LagOrder::Maic)));
+            checks.dynamics(|| Ok(by_maic()?.p_value), BY_MAIC).or_else(|| {
+                let plan = || ZivotAndrewsPlan::new(n, &with(LagOrder::Count(0)));
+                checks.variance(plan, |plan, draw| Ok(plan.apply(draw)?.statistic))
+            })
+        });
         Ok(ZivotAndrewsTest {
             statistic: test.statistic,
             p_value: test.p_value,

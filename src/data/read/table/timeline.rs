@@ -7,6 +7,7 @@ use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::cell::{Numerals, is_missing};
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::{Request, Setting};
+use crate::data::spacing::{longest_step, median_step};
 use crate::data::{Calendar, Date, Frequency};
 use crate::suggest::listing;
 
@@ -264,7 +265,7 @@ impl Table<'_> {
             if let Some(at) =
                 (1..slots.len()).find(|&index| ordinals[index] - ordinals[index - 1] > longest)
             {
-                remarks.warnings.push(format!(
+                remarks.gap = Some(format!(
                     "{}: the dates jump from {} to {}; `frequency: \"daily\"` accepts any spacing",
                     self.date_place(slots[at]),
                     date(at - 1),
@@ -274,22 +275,6 @@ impl Table<'_> {
         }
         Ok(frequency)
     }
-}
-
-/// The most days between two observations that leave no sign of a gap.
-fn longest_step(days: &[i64]) -> i64 {
-    let median = median_step(days);
-    let even = days.windows(2).filter(|pair| 4 * (pair[1] - pair[0] - median).abs() <= median);
-    // Every day, or every week, and not the days on which a market or a committee happens to meet.
-    let is_even = 10 * even.count() >= 9 * (days.len() - 1) && (median > 1 || days.len() > 30);
-    if is_even { median + median * 3 / 4 } else { (4 * median).max(14) }
-}
-
-fn median_step(ordinals: &[i64]) -> i64 {
-    let mut steps: Vec<i64> =
-        ordinals.windows(2).take(1000).map(|pair| pair[1] - pair[0]).collect();
-    steps.sort_unstable();
-    steps.get(steps.len() / 2).copied().unwrap_or_default()
 }
 
 /// The lowest frequency that rising dates of the frequency `own` stand for.

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::design::Design;
 use super::joint::Joint;
 use super::profile::{Profile, rss_at};
+use crate::caution::Caution;
 use crate::stats::numeric::{Candidates, centered, differences, earliest_best, sum_of_squares};
 use crate::stats::tools::partition::{TIE, too_large, trend_partitions};
 use crate::stats::{Change, Error, Result, Warning};
@@ -32,7 +33,7 @@ impl Dating {
 
     pub(crate) fn warning(&self) -> Option<Warning> {
         let message = "the search was not exhaustive, so other dates may fit better than these";
-        (!self.exhaustive).then(|| Warning::new(message))
+        (!self.exhaustive).then(|| Warning::new(Caution::UncertainOptimum, message))
     }
 
     fn global(rss: f64, positions: Vec<usize>) -> Self {

@@ -28,9 +28,7 @@ pub(super) fn date_errors(
     seed: u64,
 ) -> Result<Vec<DateError>> {
     let Dated { design, fit, .. } = dated;
-    // The part of the fitted values that the regressors without a break do not explain.
-    let signal: Vec<f64> =
-        design.residuals.iter().zip(&fit.residuals).map(|(e, u)| e - u).collect();
+    let signal = dated.signal();
     bootstrap(resampler, design.n, reps, seed, || {
         let (mut batch, signal) = (Batch::new(design), &signal);
         // The inverse has the same ordinates in reverse order, and the draws have its plan already.

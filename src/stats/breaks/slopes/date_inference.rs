@@ -8,14 +8,17 @@ use std::f64::consts::TAU;
 
 use super::date_draws::{DateError, date_errors};
 use super::regression_break::{Dated, RegressionBreakOptions};
+use crate::caution::Caution;
 use crate::stats::numeric::{check_level, normal_cdf};
 use crate::stats::tools::bootstrap::{
     FourierBootstrap, Prewhitened, Resampler, Scheme, Sieve, upper_tail,
 };
+use crate::stats::tools::second_look::*;
 use crate::stats::{Bandwidth, Error, Result, Warning, Whitening, options};
 
 /// How far 1 − level may fall short of a p-value that equals it, by rounding.
 const ROUNDING: f64 = 1e-12;
+const USE_DEFAULTS: &str = "leave out `inference` and `tails`";
 
 /// Where the distribution of the estimated date comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,10 +141,47 @@ pub fn break_interval(
     let mut warnings = errors.warnings;
     if lower == 1 || upper + 1 == y.len() {
         warnings.push(Warning::new(
+            Caution::IrregularSet,
             "the interval is cut at an end of the sample: the break is too small to date",
         ));
     }
     Ok(BreakInterval { lower, upper, whitening: errors.whitening, warnings })
+}
+
+/// A warning if the default bootstrap overturns the rejection of a date by another kind of inference.
+pub(crate) fn check_date_inference(
+    y: &[f64],
+    x: &[&[f64]],
+    position: usize,
+    options: &BreakDateOptions,
+    p_value: f64,
+) -> Option<Warning> {
+    let is_open = is_starred(p_value) && options.is_liberal() && y.len() <= LONGEST_REDRAWN;
+    let look = BreakDateOptions {
+        fit: options.fit.clone(),
+        reps: LOOK_REPS,
+        seed: LOOK_SEED,
+        ..Default::default()
+    };
+    let second = is_open.then(|| break_date_test(y, x, position, &look))?.ok()?.p_value;
+    overturns(p_value, second).then(|| {
+        let effect = contrast(p_value, "from the symmetric pivotal bootstrap", second);
+        Warning::new(Caution::Asymptotics, format!("this test rejects too often: {effect}"))
+            .hint(USE_DEFAULTS)
+    })
+}
+
+/// A warning if the interval is of a kind that covers too little.
+pub(crate) fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
+    let message =
+        "an asymptotic or equal-tailed interval for the date covers less often than it says";
+    options.is_liberal().then(|| Warning::new(Caution::Asymptotics, message).hint(USE_DEFAULTS))
+}
+
+impl BreakDateOptions {
+    fn is_liberal(&self) -> bool {
+        self.inference == DateInference::Asymptotic || self.tails == Tails::Equal
+    }
 }
 
 /// The distribution of the error of the estimated date.

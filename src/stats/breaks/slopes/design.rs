@@ -9,6 +9,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
 use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, LocalWhittle};
@@ -105,6 +106,7 @@ impl SlopeDesign {
         design.roots = design.find_roots()?;
         if n as f64 * means.norm_squared() > 4.0 {
             design.warnings.push(Warning::new(
+                Caution::OutsideTheory,
                 "the theory takes regressors with mean zero, and these are far from it; \
                  leave out `center: false`",
             ));
@@ -267,10 +269,13 @@ pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Opti
     } else {
         return None;
     };
-    Some(Warning::new(format!(
-        "the estimated memory of a regressor ({regressor:.2}) and of the errors ({errors:.2}) \
+    Some(Warning::new(
+        Caution::OrderOutOfRange,
+        format!(
+            "the estimated memory of a regressor ({regressor:.2}) and of the errors ({errors:.2}) \
          {fault}, so the theory does not hold"
-    )))
+        ),
+    ))
 }
 
 fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {

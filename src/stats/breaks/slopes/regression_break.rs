@@ -5,12 +5,32 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::date_inference::BreakDateOptions;
 use super::design::{SlopeDesign, SlopeFit, memory_warning};
-use crate::stats::numeric::{dot, normal_p_value, sum_of_squares};
+use super::slope_draws::bootstrap_slopes;
+use crate::caution::Caution;
+use crate::stats::numeric::{centered, dot, mean, normal_p_value, sum, sum_of_squares};
+use crate::stats::regression::variance_apart_from;
+use crate::stats::tools::bootstrap::{FourierBootstrap, Prewhitened, Resampler, Scheme, Sieve};
+use crate::stats::tools::second_look::constant_variance;
 use crate::stats::{Alternative, Error, Result, Warning, options};
 
 /// A slope that rests on the common intercept by more standard errors than this is doubted.
 const MOST_MOVEMENT: f64 = 2.0;
+
+/// Where the standard errors and the p-values of [`regression_break`] come from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SlopeInference {
+    /// The normal limit, which takes the date as known.
+    Asymptotic,
+    /// The bootstrap in the frequency domain, for a small break (proposition 2.8).
+    Percentile,
+    /// The prewhitened bootstrap, for a break of any size (theorem 3.2).
+    Prewhitened,
+    /// The same with a fractional difference and an autoregression as the filter.
+    Sieve,
+}
 
 options! {
     /// The options of [`regression_break`].
@@ -19,6 +39,12 @@ options! {
         trim: f64 = 0.15,
         /// Whether the regressors' means are removed first, so that the two regimes meet at them.
         center: bool = true,
+        /// Where the slopes' standard errors come from. Inference on the date has options of its own.
+        inference: SlopeInference = SlopeInference::Asymptotic,
+        /// The number of bootstrap draws.
+        reps: usize = 999,
+        /// The seed of the bootstrap.
+        seed: u64 = 0,
     }
 }
 
@@ -30,7 +56,7 @@ pub struct Slope {
     pub estimate: f64,
     /// Its standard error, which allows for long memory.
     pub std_error: f64,
-    /// The two-sided normal p-value of the hypothesis that it is zero.
+    /// The two-sided p-value of the hypothesis that it is zero.
     pub p_value: f64,
 }
 
@@ -80,6 +106,11 @@ impl Dated {
         let score_variance = design.checked_score_variance(&fit.residuals)?;
         Ok(Self { design, fit, score_variance, gains })
     }
+
+    /// The part of the fitted values that the regressors without a break do not explain.
+    pub(super) fn signal(&self) -> Vec<f64> {
+        self.design.residuals.iter().zip(&self.fit.residuals).map(|(e, u)| e - u).collect()
+    }
 }
 
 /// Dates one break in the slopes of `y` on the regressors `x`, under long memory in both.
@@ -88,7 +119,25 @@ pub fn regression_break(
     x: &[impl AsRef<[f64]>],
     options: &RegressionBreakOptions,
 ) -> Result<RegressionBreak> {
-    let Dated { design, fit, score_variance, gains } = Dated::new(y, x, options)?;
+    let dated = Dated::new(y, x, options)?;
+    let mut warnings = dated.design.warnings.clone();
+    let (residuals, bandwidth) = (&dated.fit.residuals, BreakDateOptions::default().bandwidth);
+    let draw = |resampler: &dyn Resampler| {
+        bootstrap_slopes(y, &dated, resampler, options.reps, options.seed)
+    };
+    let drawn = match options.inference {
+        SlopeInference::Asymptotic => None,
+        SlopeInference::Percentile => {
+            Some(draw(&FourierBootstrap::new(residuals, Scheme::Ordinate)?)?)
+        }
+        SlopeInference::Prewhitened => {
+            let resampler = Prewhitened::new(residuals, bandwidth, None)?;
+            warnings.extend(resampler.warning(residuals));
+            Some(draw(&resampler)?)
+        }
+        SlopeInference::Sieve => Some(draw(&Sieve::new(residuals, bandwidth, None)?)?),
+    };
+    let Dated { design, fit, score_variance, gains } = dated;
     let inverse = design.moments.clone().try_inverse();
     let outer = &design.unrotate
         * inverse.ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
@@ -104,10 +153,10 @@ pub fn regression_break(
     let fraction = fit.position as f64 / design.n as f64;
     let rss = sum_of_squares(&fit.residuals);
     let best = gains[fit.position - design.candidates.first];
-    let mut warnings = design.warnings.clone();
     warnings.extend(memory_warning(x, &fit.residuals));
     if design.candidates.is_edge(fit.position) {
         warnings.push(Warning::new(
+            Caution::EdgeBreak,
             "the break lies on the edge of the dates searched, so there may be none, \
              or one outside them",
         ));
@@ -119,20 +168,57 @@ pub fn regression_break(
         && (moves(before, fraction) || moves(after, 1.0 - fraction))
     {
         warnings.push(Warning::new(
+            Caution::OutsideTheory,
             "the intercept is taken to be constant, but letting it change at the break moves a \
              slope by over two standard errors; fit each regime with `regress` to see how",
         ));
     }
+    let [before, after, change] = drawn.unwrap_or_else(|| {
+        [
+            slopes(&fit.later + &fit.change, fraction),
+            slopes(fit.later, 1.0 - fraction),
+            slopes(-fit.change, fraction * (1.0 - fraction)),
+        ]
+    });
     Ok(RegressionBreak {
         position: fit.position,
-        before: slopes(&fit.later + &fit.change, fraction),
-        after: slopes(fit.later, 1.0 - fraction),
-        change: slopes(-fit.change, fraction * (1.0 - fraction)),
+        before,
+        after,
+        change,
         residuals: fit.residuals,
         rss,
         process: gains.iter().map(|gain| rss + (best - gain)).collect(),
         first_position: design.candidates.first,
         warnings,
+    })
+}
+
+/// A warning if the errors' variance moves with the regressors or between the regimes, which neither
+/// the limit nor the thesis' bootstraps allow for.
+pub(crate) fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<Warning> {
+    /// The factor by which the variance of a slope must be off.
+    const FAR_OFF: f64 = 1.3;
+    let n = residuals.len();
+    let squares: Vec<f64> = residuals.iter().map(|e| e * e).collect();
+    let understatement = |x: &&[f64]| {
+        let weights: Vec<f64> = centered(x).iter().map(|x| x * x).collect();
+        let within = |range: std::ops::Range<usize>| {
+            dot(&weights[range.clone()], &squares[range.clone()])
+                / sum(&weights[range])
+                / mean(&squares)
+        };
+        within(0..position).max(within(position..n))
+    };
+    let factor = x.iter().map(understatement).fold(0.0, f64::max);
+    let evidence = || variance_apart_from(residuals, x).min(constant_variance(residuals));
+    (factor > FAR_OFF && evidence() < 0.02).then(|| {
+        let message = format!(
+            "the variance of the errors is not constant, so within a regime the slopes are about \
+             {:.1} times less sure than the theory takes them to be",
+            factor.sqrt()
+        );
+        let hint = "rescale the model, or use `bai_perron` with `errors: \"white\"` if the memory is short";
+        Warning::new(Caution::ChangingVariance, message).hint(hint)
     })
 }
 

@@ -12,10 +12,13 @@ use nalgebra::DMatrix;
 use super::design::{SlopeDesign, memory_warning};
 use super::limit::Limit;
 use super::scan::{self, Batch};
+use crate::caution::Caution;
 use crate::stats::numeric::{floor_share, sum};
+use crate::stats::regression::variance_apart_from;
 use crate::stats::tools::bootstrap::{
-    FourierBootstrap, Rows, Scheme, bootstrap, critical_draws, upper_tail,
+    FourierBootstrap, Resampler, Rows, Scheme, Wild, bootstrap, critical_draws, upper_tail,
 };
+use crate::stats::tools::second_look::*;
 use crate::stats::{Error, Result, Warning, options};
 
 /// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
@@ -48,6 +51,11 @@ pub enum StabilityInference {
     Gaussian,
     /// The limit distribution.
     Asymptotic,
+    /// The first bootstrap, with each draw multiplying the ordinate itself and not its modulus.
+    Ordinate,
+    /// Random signs on the innovations of the residuals without a break, which allows for errors
+    /// whose variance moves with time or with the regressors.
+    Wild,
 }
 
 options! {
@@ -137,14 +145,16 @@ pub fn stability_test(
     let chosen = 2 * usize::from(options.levelled)
         + usize::from(options.functional == Functional::KolmogorovSmirnov);
 
-    let scheme = match options.inference {
-        StabilityInference::Bootstrap => Some(Scheme::Modulus),
-        StabilityInference::Gaussian => Some(Scheme::Gaussian),
+    let fourier = |scheme| FourierBootstrap::new(&residuals, scheme).map(Box::new);
+    let resampler: Option<Box<dyn Resampler>> = match options.inference {
+        StabilityInference::Bootstrap => Some(fourier(Scheme::Modulus)?),
+        StabilityInference::Gaussian => Some(fourier(Scheme::Gaussian)?),
+        StabilityInference::Ordinate => Some(fourier(Scheme::Ordinate)?),
+        StabilityInference::Wild => Some(Box::new(Wild::of_residuals(&design.residuals)?)),
         StabilityInference::Asymptotic => None,
     };
-    let (p_value, critical_values, variants) = if let Some(scheme) = scheme {
-        let resampler = FourierBootstrap::new(&residuals, scheme)?;
-        let draws = bootstrap(&resampler, n, options.reps, options.seed, || {
+    let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
+        let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
             let mut batch = Batch::new(&design);
             let (design, weights, levelling) = (&design, &weights, &levelling);
             move |rows: &mut Rows| {
@@ -174,11 +184,14 @@ pub fn stability_test(
     };
     let mut warnings = design.warnings;
     warnings.extend(memory_warning(x, &residuals));
-    if scheme.is_none() && first < FEWEST_FOR_LIMIT * design.width {
-        warnings.push(Warning::new(format!(
-            "the shortest regime has {first} observations, so the asymptotic test rejects too \
+    if resampler.is_none() && first < FEWEST_FOR_LIMIT * design.width {
+        warnings.push(Warning::new(
+            Caution::ShortRegime,
+            format!(
+                "the shortest regime has {first} observations, so the asymptotic test rejects too \
              often; use the bootstrap, or raise `trim`"
-        )));
+            ),
+        ));
     }
     Ok(StabilityTest {
         statistic: statistics[chosen],
@@ -192,6 +205,40 @@ pub fn stability_test(
         first_position: first,
         warnings,
     })
+}
+
+/// A warning if the wild bootstrap overturns a rejection.
+pub(crate) fn check_stability(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &StabilityOptions,
+    p_value: f64,
+) -> Option<Warning> {
+    let is_open = is_starred(p_value) && options.inference != StabilityInference::Wild;
+    let residuals =
+        is_open.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
+    let moves = variance_moves(&residuals, x);
+    let look = StabilityOptions {
+        inference: StabilityInference::Wild,
+        reps: LOOK_REPS,
+        seed: LOOK_SEED,
+        ..*options
+    };
+    let second =
+        (moves || y.len() <= LONGEST_REDRAWN).then(|| stability_test(y, x, &look))?.ok()?.p_value;
+    let (caution, cause) = match moves {
+        true => (Caution::ChangingVariance, "the variance of the errors is not constant"),
+        false => (Caution::Asymptotics, "this p-value is a poor guide in a short sample"),
+    };
+    overturns(p_value, second).then(|| {
+        let message = format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second));
+        Warning::new(caution, message).hint("use `inference: \"wild\"`")
+    })
+}
+
+/// Whether the variance of these errors seems to move over time, or with a regressor.
+fn variance_moves(residuals: &[f64], x: &[&[f64]]) -> bool {
+    constant_variance(residuals).min(variance_apart_from(residuals, x)) < 0.025
 }
 
 /// The statistics of [`VARIANTS`], from the sum and the maximum of each squared process.

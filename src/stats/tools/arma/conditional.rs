@@ -28,9 +28,9 @@ impl Arma {
 /// The orders of a model, or how to choose them.
 #[derive(Clone, Copy)]
 pub(crate) struct ArmaOrders {
-    /// The autoregressive order, or the highest that BIC may choose.
+    /// The autoregressive order, or the highest that a criterion may choose.
     pub(crate) longest: usize,
-    is_chosen: bool,
+    rule: ArOrder,
     ma: usize,
 }
 
@@ -38,15 +38,15 @@ impl ArmaOrders {
     pub(crate) fn new(ar: ArOrder, max_ar: usize, ma: usize) -> Result<Self> {
         let (argument, longest) = match ar {
             ArOrder::Fixed(order) => ("ar", order),
-            ArOrder::Bic => ("max_ar", max_ar),
+            ArOrder::Bic | ArOrder::Aic => ("max_ar", max_ar),
         };
         check_at_most(argument, longest, MAX_AR)?;
         check_at_most("ma", ma, MAX_MA)?;
-        Ok(Self { longest, is_chosen: ar == ArOrder::Bic, ma })
+        Ok(Self { longest, rule: ar, ma })
     }
 
     pub(crate) fn fit(self, values: Vec<f64>) -> Result<Arma> {
-        let Self { longest, is_chosen, ma } = self;
+        let Self { longest, rule, ma } = self;
         let needed = longest + 2 * (longest + ma) + 4;
         if values.len() < needed {
             let missing = needed - values.len();
@@ -55,7 +55,10 @@ impl ArmaOrders {
                  it needs {missing} more"
             )));
         }
-        let order = if is_chosen { best_order(&values, longest, ma)? } else { longest };
+        let order = match rule {
+            ArOrder::Fixed(order) => order,
+            _ => best_order(&values, longest, ma, rule)?,
+        };
         if order + ma == 0 {
             let rss = sum_of_squares(&values);
             return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
@@ -64,12 +67,13 @@ impl ArmaOrders {
     }
 }
 
-fn best_order(values: &[f64], longest: usize, ma: usize) -> Result<usize> {
+fn best_order(values: &[f64], longest: usize, ma: usize, rule: ArOrder) -> Result<usize> {
     let n = (values.len() - longest) as f64;
+    let penalty = if rule == ArOrder::Aic { 2.0 } else { libm::log(n) };
     let mut best = (f64::MAX, 0);
     for order in 0..=longest {
         let rss = fit_order(&values[longest - order..], order, ma)?.rss;
-        let criterion = n * libm::log(rss / n) + order as f64 * libm::log(n);
+        let criterion = n * libm::log(rss / n) + order as f64 * penalty;
         if criterion < best.0 {
             best = (criterion, order);
         }

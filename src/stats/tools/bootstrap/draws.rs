@@ -40,7 +40,7 @@ pub(crate) trait Resampler: Sync {
 
 /// The statistics of `reps` draws of `n` errors. Each task gets a statistic of its own from
 /// `new_statistic`, which may keep room to work in, and may spoil the draws.
-pub(crate) fn bootstrap<T: Copy + Default + Send, S: FnMut(&mut Rows) -> [T; LANES]>(
+pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Rows) -> [T; LANES]>(
     resampler: &dyn Resampler,
     n: usize,
     reps: usize,
@@ -49,7 +49,7 @@ pub(crate) fn bootstrap<T: Copy + Default + Send, S: FnMut(&mut Rows) -> [T; LAN
 ) -> Result<Vec<T>> {
     // Fewer draws allow no test at 5%.
     check_reps(reps, 19..=10_000_000)?;
-    let mut results = vec![[T::default(); LANES]; reps.div_ceil(LANES)];
+    let mut results = vec![<[T; LANES]>::default(); reps.div_ceil(LANES)];
     let most_tasks = (reps * n / TASK_SIZE).min(MOST_IN_USE / footprint(n));
     let tasks = most_tasks.clamp(1, rayon::current_num_threads());
     let share = results.len().div_ceil(tasks);
@@ -97,6 +97,14 @@ pub(super) fn pick_two<T: Copy>(pool: &[T], stream: &mut Stream) -> [T; 2] {
 pub(crate) fn load(rows: &[&[Complex]; ROWS], t: usize) -> Lanes {
     let [a, b, c, d] = [rows[0][t], rows[1][t], rows[2][t], rows[3][t]];
     [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im]
+}
+
+/// The draw numbered `index` of the eight.
+pub(crate) fn lane(rows: &Rows, index: usize) -> Vec<f64> {
+    rows[index / 2]
+        .iter()
+        .map(|both| if index.is_multiple_of(2) { both.re } else { both.im })
+        .collect()
 }
 
 /// The rows, cut to a length that the compiler can see.

@@ -4,14 +4,18 @@ mod draws;
 mod fourier;
 mod inference;
 mod prewhitened;
+mod retest;
 mod sieve;
 mod whitening;
+mod wild;
 
-pub(crate) use draws::{LANES, Lanes, Resampler, Rows, add, bootstrap, load, view};
+pub(crate) use draws::{LANES, Lanes, Resampler, Rows, add, bootstrap, lane, load, view};
 pub(crate) use fourier::{FourierBootstrap, Scheme};
 pub(crate) use inference::{
     check_reps, critical_draws, critical_rank, simulated_p_value, upper_tail,
 };
 pub(crate) use prewhitened::Prewhitened;
+pub(crate) use retest::Retests;
 pub(crate) use sieve::Sieve;
 pub use whitening::Whitening;
+pub(crate) use wild::Wild;

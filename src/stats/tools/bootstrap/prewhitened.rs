@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 
 use super::draws::{Resampler, Scratch};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
+use crate::caution::Caution;
 use crate::stats::numeric::{Complex, Stream, centered, mean, real_fft, sum_of_squares};
 use crate::stats::{Bandwidth, Result, Warning};
 
@@ -50,6 +51,7 @@ impl Prewhitened {
         let drawn = sum_of_squares(&self.whitening.innovations) * sum_of_squares(&self.colouring);
         (drawn < LEAST_VARIANCE * sum_of_squares(residuals)).then(|| {
             Warning::new(
+                Caution::SerialCorrelation,
                 "the filter is too short for errors this persistent, so the date looks surer \
                  than it is; raise `lags`, or use `inference: \"sieve\"`",
             )

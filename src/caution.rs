@@ -1,0 +1,194 @@
+//! The names of the warnings, each with its page in the manual.
+//!
+//! Scripts accept warnings by these names, and stored results hold them, so a name never changes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::suggest;
+
+macro_rules! cautions {
+    ($($(#[doc = $doc:literal])+ $variant:ident = $name:literal,)+) => {
+        /// A sort of reason to doubt a result.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        pub(crate) enum Caution {
+            $($(#[doc = $doc])+ #[serde(rename = $name)] $variant,)+
+        }
+
+        impl Caution {
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
+
+            pub(crate) fn name(self) -> &'static str {
+                [$($name),+][self as usize]
+            }
+
+            /// Markdown, with one leading space on each line. The first paragraph is the summary.
+            pub(crate) fn doc(self) -> &'static str {
+                [$(concat!($($doc, "\n"),+)),+][self as usize]
+            }
+        }
+    };
+}
+
+cautions! {
+    /// A verdict on d, or on a unit root, may come from short-run dynamics that the call leaves out.
+    ///
+    /// A small autoregressive or moving-average term looks much like a change in d. The step took a
+    /// second look that allows for one, and the verdict changed. The first verdict may be right, but
+    /// these data do not show it.
+    ///
+    /// For `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or raise `ar` or `ma`.
+    /// For `trend_break_test`, use `inference: "bootstrap"`. For a method with a `bandwidth`, lower it.
+    /// For a Dickey–Fuller test, use `lags: "maic"`, and for `kpss` more `lags`.
+    ShortRunDynamics = "short_run_dynamics",
+    /// The errors of a regression are more autocorrelated than its standard errors or its test allow.
+    ///
+    /// Use `errors: "newey_west", prewhiten: true`, or more `lags` in `cusum_test`. If that is not
+    /// enough, put a lag of the dependent series among the regressors.
+    SerialCorrelation = "serial_correlation",
+    /// The variance of the errors moves over time or with a regressor, and the verdict depends on that.
+    ///
+    /// Use `errors: "white"` in a regression, `robust: true` in `ljung_box`, `inference: "wild"` in
+    /// `stability_test`, and `inference: "bootstrap"` in the tests that have it. For a unit root,
+    /// `fractional_unit_root(y, inference: "bootstrap")` allows for it.
+    ChangingVariance = "changing_variance",
+    /// The residuals of a regression may have a unit root, so unrelated series can look related.
+    ///
+    /// No kind of standard error mends that. Regress the differences: `regress(diff(y), diff(x))`.
+    SpuriousRegression = "spurious_regression",
+    /// The verdict of the limit distribution differs from that of one made for this sample size.
+    ///
+    /// Use `inference: "bootstrap"` where the step has it, `interval: "small_sample"` in `memory`, and
+    /// the defaults of `break_interval` and `break_date_test`. After `adf` or `phillips_perron`, go
+    /// by `.critical_values`.
+    Asymptotics = "asymptotics",
+    /// The series is what a fit left, and the p-value is that for a series as observed.
+    ///
+    /// Removing a trend, breaks or regressors changes the distribution of most statistics. After a
+    /// break was fitted, `adf` rejects a true unit root up to nine times in ten.
+    ///
+    /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`,
+    /// `zivot_andrews(y)` or `lm_test(y, d0: 1, breaks: 1)`. `kpss`, `ljung_box` and `lobato_robinson`
+    /// take the fit itself. No step here tests the residuals of a regression for cointegration.
+    FittedSeries = "fitted_series",
+    /// A coefficient rests on so few observations that its robust standard error is too small.
+    ///
+    /// A dummy for one period makes its residual zero, and robust errors are made of residuals. Use
+    /// `errors: "classical"` for such a term, and do not quote its robust stars.
+    Leverage = "leverage",
+    /// The lags are so many for the sample that the p-value does not hold.
+    ///
+    /// Leave out `lags`, or keep it below a quarter of the sample, and a sixth for Newey–West errors.
+    ManyLags = "many_lags",
+    /// The sample is too short for the test to hold its level.
+    ///
+    /// Fix the `lags` of a Dickey–Fuller test in advance. `simulate` shows the size at any length.
+    ShortSample = "short_sample",
+    /// A regime is too short for the robust errors or the limit that a test for breaks uses.
+    ///
+    /// Raise `trim`, or drop regressors. Classical errors with a lag of the dependent series among
+    /// the regressors need far fewer observations, and so does the bootstrap of `stability_test`.
+    ShortRegime = "short_regime",
+    /// The order of integration, as tested or as estimated, lies where the method's theory does not hold.
+    ///
+    /// Difference the series and add 1 to d, or use a method that covers the range: the default
+    /// `memory`, or `lm_test`.
+    OrderOutOfRange = "order_out_of_range",
+    /// A fitted autoregressive or moving-average root is so near 1 that it can trade places with d.
+    ///
+    /// Test a `d0` that is higher or lower by 1, or fit lower orders.
+    NearUnitRoot = "near_unit_root",
+    /// The model lies outside the theory of the method.
+    ///
+    /// The message says how, and names the argument or the step to use in its place.
+    OutsideTheory = "outside_theory",
+    /// A break lies on the edge of the dates searched, so the trimming may have set its date.
+    ///
+    /// There may be no break, or one beyond the edge. Try a smaller `trim`, or fewer breaks.
+    EdgeBreak = "edge_break",
+    /// The criterion chose as many breaks as it was allowed.
+    ///
+    /// Raise `max`. If the count keeps rising, the errors are probably persistent.
+    MostBreaks = "most_breaks",
+    /// Another fit may be as good as the one reported, or better.
+    ///
+    /// Fit fewer breaks, or lower ARMA orders.
+    UncertainOptimum = "uncertain_optimum",
+    /// A confidence set is empty, in pieces, or cut off by the range that was searched.
+    ///
+    /// Quote `.set` and not its ends, and widen `range` if it reaches one.
+    IrregularSet = "irregular_set",
+    /// Observations are absent from within a series, and later steps treat the two sides as neighbours.
+    ///
+    /// Keep a complete stretch with `window`.
+    Gap = "gap",
+    /// Series with differently spaced dates were matched, which drops observations from one of them.
+    ///
+    /// A difference or a lag that was taken before that spans another period than its partner's.
+    /// Match the dates first, with `align(daily, to: weekly)` or `aggregate(daily, "weekly")`.
+    MixedSpacing = "mixed_spacing",
+    /// A data file could be read in another way.
+    ///
+    /// The message names the cell, and the argument of `load` that decides.
+    DoubtfulReading = "doubtful_reading",
+    /// Every value of an axis gets the same random draws.
+    ///
+    /// A draw differs only along the axes that it uses. Write `arfima(100, per: i)` for new draws at
+    /// each `i`. To share one on purpose, bind it before the `for`.
+    SharedDraws = "shared_draws",
+    /// Some replications of a simulation failed, and its summaries leave them out.
+    ///
+    /// Those that are left may not be a random sample. Mend the cause, or report `.failed`.
+    FailedReplications = "failed_replications",
+    /// Too few draws lie beyond a simulated quantile.
+    ///
+    /// Raise the number of replications.
+    FewDraws = "few_draws",
+    /// `seed = 1` binds a name, and leaves the seed as it was.
+    ///
+    /// Write `seed 1`.
+    SeedNotSet = "seed_not_set",
+}
+
+impl Caution {
+    pub(crate) fn find(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|caution| caution.name() == name)
+    }
+
+    /// The caution of this name, or else a message and a hint.
+    pub(crate) fn named(name: &str) -> Result<Self, (String, String)> {
+        Self::find(name).ok_or_else(|| {
+            let hint = match suggest::nearest(name, Self::ALL.iter().map(|own| own.name())) {
+                Some(nearest) => format!("did you mean \"{nearest}\"?"),
+                None => "`fracpipe help warnings` lists them".to_owned(),
+            };
+            (format!("there is no warning `{name}`"), hint)
+        })
+    }
+
+    /// Whether it follows from how a call is set up, and so holds for every draw of a simulation.
+    pub(crate) fn is_of_design(self) -> bool {
+        use Caution::*;
+        matches!(
+            self,
+            FittedSeries | Leverage | ManyLags | ShortSample | ShortRegime | MixedSpacing
+        )
+    }
+}
+
+/// A set of cautions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cautions(u64);
+
+impl Cautions {
+    pub(crate) fn with(self, caution: Caution) -> Self {
+        Self(self.0 | 1 << caution as u32)
+    }
+
+    pub(crate) fn contains(self, caution: Caution) -> bool {
+        self.with(caution) == self
+    }
+
+    pub(crate) fn iter(self) -> impl Iterator<Item = Caution> {
+        Caution::ALL.iter().copied().filter(move |&caution| self.contains(caution))
+    }
+}

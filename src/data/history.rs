@@ -1,0 +1,130 @@
+//! What a series remembers of how it was made.
+
+use serde::{Deserialize, Serialize};
+
+use super::Series;
+use super::name::Name;
+use crate::text::Text;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct History {
+    /// For a part of a fit, the name of the series that was fitted.
+    pub(super) name: Name,
+    /// Which part of a fit it is, if nothing has renamed it since.
+    pub(super) role: Option<Part>,
+    /// The fit that it comes from. It lasts through linear transforms, which keep the fit's effect on tests.
+    pub(super) fit: Option<(Part, Model)>,
+    /// About how far rounding may have moved a value, if it came from arithmetic.
+    pub(super) rounding: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Part {
+    Fitted,
+    Residuals,
+}
+
+/// What a fit takes out of a series.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Model {
+    /// A polynomial in time with this many coefficients.
+    Polynomial(usize),
+    /// A mean or a trend with at least one break.
+    Breaks,
+    /// Other series.
+    Regressors { has_own_lag: bool },
+    /// The order of integration, or ARMA terms.
+    Dynamics,
+}
+
+impl Series {
+    /// What tables and legends call it. Unlike the label, it follows each transform.
+    pub(crate) fn name(&self) -> Name {
+        let History { name, role, fit, .. } = self.history();
+        match (role, fit) {
+            (None, _) => name.clone(),
+            (Some(Part::Fitted), _) => name.qualified(|| "fitted".to_owned()),
+            (_, Some((_, Model::Polynomial(_) | Model::Breaks))) => {
+                name.qualified(|| "detrended".to_owned())
+            }
+            _ => name.qualified(|| "residuals".to_owned()),
+        }
+    }
+
+    /// For fitted values or residuals, the name of the series that was fitted.
+    pub(crate) fn subject(&self) -> &Text {
+        self.history().name.text()
+    }
+
+    /// What was taken out of it, if it is what a fit left.
+    pub(crate) fn removed(&self) -> Option<Model> {
+        self.history().fit.filter(|fit| fit.0 == Part::Residuals).map(|fit| fit.1)
+    }
+
+    /// The model, if these are its fitted values.
+    pub(crate) fn fitted_by(&self) -> Option<Model> {
+        self.history().fit.filter(|fit| fit.0 == Part::Fitted).map(|fit| fit.1)
+    }
+
+    /// The series after a linear transform, with the name that `rename` makes of its own.
+    pub(crate) fn renamed(mut self, rename: impl FnOnce(&Name) -> Name) -> Self {
+        if !self.label().is_empty() {
+            let name = rename(&self.name()).or_short(self.label());
+            let history = self.history_mut();
+            (history.name, history.role) = (name, None);
+        }
+        self
+    }
+
+    /// The series after a transform that leaves nothing of any fit's properties.
+    pub(crate) fn unfitted(mut self) -> Self {
+        if self.history().fit.is_some() {
+            self.history_mut().fit = None;
+        }
+        self
+    }
+
+    /// A part of a fit to this series, dated by its last observations.
+    pub(crate) fn part(&self, part: Part, model: Model, values: Vec<f64>) -> Self {
+        let mut series = self.with_values_from(self.len() - values.len(), values);
+        // A second fit does not undo the first.
+        let model = match (self.removed(), model) {
+            (Some(Model::Polynomial(before)), Model::Polynomial(now)) => {
+                Model::Polynomial(before.max(now))
+            }
+            (Some(before), Model::Polynomial(_)) if part == Part::Residuals => before,
+            _ => model,
+        };
+        let history = series.history_mut();
+        (history.name, history.role, history.fit) = (self.name(), Some(part), Some((part, model)));
+        series
+    }
+
+    /// This series, as the result of an arithmetic operator. Each side is a series, or else a number.
+    pub(crate) fn made_by(
+        mut self,
+        symbol: &str,
+        sides: [Option<&Self>; 2],
+        number: impl Fn() -> Text,
+    ) -> Self {
+        use Part::{Fitted, Residuals};
+        let [left, right] = sides.map(|side| side.map(|series| series.history().fit));
+        let fit = match (symbol, left, right) {
+            ("^", ..) | ("/", _, Some(_)) => None,
+            (_, Some(fit), None) | (_, None, Some(fit)) => fit,
+            ("-", Some(None | Some((Residuals, _))), Some(Some((Fitted, model))))
+            | ("-", Some(Some((Fitted, model))), Some(None)) => Some((Residuals, model)),
+            ("+" | "-", Some(left), Some(right)) if left == right => left,
+            _ => None,
+        };
+        if !self.label().is_empty() {
+            let [left, right] =
+                sides.map(|side| side.map_or_else(|| Name::new(number()), Series::name));
+            self = self.renamed(|_| left.joined(symbol, &right));
+        }
+        if self.history().fit != fit {
+            self.history_mut().fit = fit;
+        }
+        self
+    }
+}

@@ -1,0 +1,56 @@
+//! Bootstrap inference for the slopes (proposition 2.8 and theorem 3.2): each draw is added to the
+//! fitted values, its break is dated again, and its slopes are fitted at that date.
+
+use std::array::from_fn;
+
+use nalgebra::DVector;
+
+use super::design::{SlopeDesign, SlopeFit};
+use super::regression_break::{Dated, Slope};
+use super::scan::{self, Batch};
+use crate::stats::Result;
+use crate::stats::numeric::standard_deviation;
+use crate::stats::tools::bootstrap::{Resampler, Rows, bootstrap, lane, upper_tail};
+
+/// The slopes before the break, those after it, and the changes, on the user's regressors.
+fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
+    [&fit.later + &fit.change, fit.later.clone(), -&fit.change].map(|own| &design.unrotate * own)
+}
+
+/// The same, each with the standard deviation of its draws, and the share of their errors that are
+/// as large as itself.
+pub(super) fn bootstrap_slopes(
+    y: &[f64],
+    dated: &Dated,
+    resampler: &dyn Resampler,
+    reps: usize,
+    seed: u64,
+) -> Result<[Vec<Slope>; 3]> {
+    let Dated { design, fit, .. } = dated;
+    let signal = &dated.signal();
+    let draws = bootstrap(resampler, design.n, reps, seed, || {
+        let mut batch = Batch::new(design);
+        move |rows: &mut Rows| {
+            let positions = scan::positions(design, rows, &mut batch, signal);
+            from_fn(|index| {
+                let errors = lane(rows, index).into_iter().zip(&fit.residuals);
+                let draw: Vec<f64> =
+                    y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
+                Some(slopes(design, &design.fit(&draw, positions[index] as usize).ok()?))
+            })
+        }
+    })?;
+    let estimates = slopes(design, fit);
+    Ok(from_fn(|part| {
+        let slope = |(j, &estimate): (usize, &f64)| {
+            // A draw fails only if it fits exactly, and then it has no error.
+            let error = |draw: &Option<[DVector<f64>; 3]>| {
+                draw.as_ref().map_or(0.0, |own| own[part][j] - estimate)
+            };
+            let errors: Vec<f64> = draws.iter().map(error).collect();
+            let p_value = upper_tail(errors.iter().map(|error| error.abs()), estimate.abs());
+            Slope { estimate, std_error: standard_deviation(&errors), p_value }
+        };
+        estimates[part].iter().enumerate().map(slope).collect()
+    }))
+}

@@ -1,0 +1,54 @@
+//! Bootstraps that put each draw through a whole test again, its searches and choices included.
+
+use std::array::from_fn;
+
+use super::draws::{Rows, bootstrap, lane};
+use super::inference::{critical_draws, upper_tail};
+use super::wild::Wild;
+use crate::stats::{Alternative, Error, Result};
+
+/// The statistics of the draws.
+pub(crate) struct Retests(Vec<f64>);
+
+impl Wild {
+    /// Tests `reps` draws. Each thread makes its own `plan`, and gives it to `statistic`. A draw that
+    /// the test refuses is left out, unless more than one in ten is.
+    pub(crate) fn retest<P>(
+        &self,
+        reps: usize,
+        seed: u64,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+    ) -> Result<Retests> {
+        let draws = bootstrap(self, self.len(), reps, seed, || {
+            let (plan, statistic) = (plan().ok(), &statistic);
+            move |rows: &mut Rows| {
+                from_fn(|index| statistic(plan.as_ref()?, &lane(rows, index)).ok())
+            }
+        })?;
+        let kept: Vec<f64> = draws.into_iter().flatten().filter(|draw| draw.is_finite()).collect();
+        if 10 * kept.len() < 9 * reps {
+            let failed = reps - kept.len();
+            let message = format!("the test fails in {failed} of the {reps} bootstrap draws");
+            return Err(Error::degenerate(message));
+        }
+        Ok(Retests(kept))
+    }
+}
+
+impl Retests {
+    /// A two-sided test doubles the smaller tail, since the draws are seldom centred on zero.
+    pub(crate) fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {
+        let tail = |sign: f64| upper_tail(self.0.iter().map(|draw| sign * draw), sign * observed);
+        match alternative {
+            Alternative::Greater => tail(1.0),
+            Alternative::Less => tail(-1.0),
+            Alternative::TwoSided => (2.0 * tail(1.0).min(tail(-1.0))).min(1.0),
+        }
+    }
+
+    /// For a test that rejects when its statistic is large.
+    pub(crate) fn critical_values(self) -> Vec<f64> {
+        critical_draws(self.0)
+    }
+}

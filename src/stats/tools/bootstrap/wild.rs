@@ -1,0 +1,100 @@
+//! The wild bootstrap of a fitted ARFIMA model. The innovations keep their places and get random
+//! signs, so a draw has the variances of the data at every date. It is recoloured, integrated and
+//! added to the trend.
+
+use rand::distr::StandardUniform;
+
+use super::draws::{Resampler, Scratch};
+use super::whitening::residual_memory;
+use crate::stats::numeric::*;
+use crate::stats::tools::arma::yule_walker;
+use crate::stats::{Bandwidth, Result, autocorrelations};
+
+pub(crate) struct Wild {
+    shocks: Vec<f64>,
+    /// Both polynomials have the form 1 − c_1·L − … .
+    ar: Vec<f64>,
+    ma: Vec<f64>,
+    integration: Differencer,
+    /// Empty for none.
+    trend: Vec<f64>,
+}
+
+impl Wild {
+    /// From the d-th differences of the errors, which follow this ARMA model. A fitted
+    /// autoregression that would explode is pulled inside the unit circle.
+    pub(crate) fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
+        const LARGEST_ROOT: f64 = 0.999;
+        let shocks = divided(&multiplied(differences, ar), ma);
+        let shrinking = if roots_within(ar, 1.0) { 1.0 } else { LARGEST_ROOT / root_radius(ar) };
+        Self {
+            shocks,
+            ar: ar.iter().zip(1..).map(|(own, lag)| own * shrinking.powi(lag)).collect(),
+            ma: ma.to_vec(),
+            integration: Differencer::unshared(-d, differences.len()),
+            trend: Vec::new(),
+        }
+    }
+
+    /// The same with the autoregression of up to `most` lags that AIC picks.
+    pub(crate) fn sieve(differences: &[f64], d: f64, most: usize) -> Result<Self> {
+        let n = differences.len();
+        let ar = yule_walker(&autocorrelations(differences, most.clamp(1, n / 4))?, n, None);
+        Ok(Self::new(differences, d, &ar, &[]))
+    }
+
+    /// Keeps in every draw what the errors leave of the data.
+    pub(crate) fn around_trend_of(mut self, data: &[f64]) -> Self {
+        let errors = self.coloured(self.shocks.clone());
+        self.trend = data.iter().zip(errors).map(|(value, error)| value - error).collect();
+        self
+    }
+
+    /// Adds this trend to every draw.
+    pub(crate) fn around(self, trend: Vec<f64>) -> Self {
+        Self { trend, ..self }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.shocks.len()
+    }
+
+    pub(crate) fn shocks(&self) -> &[f64] {
+        &self.shocks
+    }
+
+    fn coloured(&self, shocks: Vec<f64>) -> Vec<f64> {
+        let mut values = if self.ma.is_empty() { shocks } else { multiplied(&shocks, &self.ma) };
+        apply_inverse(&self.ar, &mut values);
+        self.integration.apply(&mut values);
+        values
+    }
+
+    /// One draw. Each random word gives 64 signs, from its lowest bit up.
+    fn series(&self, stream: &mut Stream) -> Vec<f64> {
+        let mut values = self.shocks.clone();
+        for block in values.chunks_mut(64) {
+            let signs: u64 = stream.sample(&StandardUniform);
+            for (bit, value) in block.iter_mut().enumerate() {
+                *value = f64::from_bits(value.to_bits() ^ (signs >> bit) << 63);
+            }
+        }
+        let mut values = self.coloured(values);
+        values.iter_mut().zip(&self.trend).for_each(|(value, trend)| *value += trend);
+        values
+    }
+
+    /// For errors that may have long memory, which is estimated as in chapter 3 of Lazarová (2006).
+    pub(crate) fn of_residuals(residuals: &[f64]) -> Result<Self> {
+        const MOST_LAGS: usize = 10;
+        let (d, _) = residual_memory(residuals, Bandwidth::Power(0.7))?;
+        Self::sieve(&fractional_difference(residuals, d), d, MOST_LAGS)
+    }
+}
+
+impl Resampler for Wild {
+    fn draw(&self, stream: &mut Stream, row: &mut [Complex], _: &mut Scratch) {
+        let pairs = self.series(stream).into_iter().zip(self.series(stream));
+        row.iter_mut().zip(pairs).for_each(|(both, (re, im))| *both = Complex::new(re, im));
+    }
+}

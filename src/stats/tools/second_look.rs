@@ -1,0 +1,122 @@
+//! Whether a verdict depends on an assumption. A check repeats the test without the assumption, and
+//! warns only if that second look changes what a paper would say.
+//!
+//! The thresholds keep both the false rejections without a warning, and the warnings on sound
+//! samples, below one in ten. `pipelines/validation/warnings.pipe` measures both.
+
+use super::bootstrap::Wild;
+use super::spectrum::products_to_lag;
+use crate::caution::Caution;
+use crate::stats::numeric::*;
+use crate::stats::{Alternative, Result, Warning};
+
+/// The draws of a look that is itself a bootstrap, and their seed.
+pub(crate) const LOOK_REPS: usize = 199;
+pub(crate) const LOOK_SEED: u64 = 0;
+/// Beyond this length those draws would take far longer than the test, and the limit holds anyway.
+pub(crate) const LONGEST_REDRAWN: usize = 20_000;
+
+pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
+
+pub(crate) fn is_starred(p_value: f64) -> bool {
+    p_value < 0.1
+}
+
+/// Whether the second p-value takes away a rejection, and by more than the two differ by chance.
+pub(crate) fn overturns(first: f64, second: f64) -> bool {
+    is_starred(first) && second >= if first < 0.05 { 0.07_f64.max(1.6 * first) } else { 0.25 }
+}
+
+/// Whether the second p-value rejects where the first does not.
+pub(crate) fn reverses(first: f64, second: f64) -> bool {
+    !is_starred(first) && second < 0.025
+}
+
+/// "p = 0.031".
+pub(crate) fn p(p_value: f64) -> String {
+    if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
+}
+
+/// "p = 0.031 as called, but p = 0.412 with …".
+pub(crate) fn contrast(first: f64, how: &str, second: f64) -> String {
+    format!("{} as called, but {} {how}", p(first), p(second))
+}
+
+/// Drops the warning of a break on the edge from a test that does not reject: the test holds
+/// without a break, and a break that it missed would make it reject.
+pub(crate) fn forgive_edge(warnings: &mut Vec<Warning>, p_value: f64) {
+    if !is_starred(p_value) {
+        warnings.retain(|warning| warning.caution != Caution::EdgeBreak);
+    }
+}
+
+/// The p-value of constant variance in these shocks, against a shift (by the cumulated squares)
+/// or against clusters (by their first autocorrelations).
+pub(crate) fn constant_variance(shocks: &[f64]) -> f64 {
+    const LAGS: usize = 5;
+    let (n, scale) = (shocks.len(), sum_of_squares(shocks));
+    let mut squares = centered(&shocks.iter().map(|e| e * e / scale).collect::<Vec<_>>());
+    if n <= 2 * LAGS || sum_of_squares(&squares) <= 1e-20 / n as f64 || scale == 0.0 {
+        return 1.0;
+    }
+    let products = products_to_lag(&squares, LAGS);
+    let clustering = sum(&products[1..=LAGS]) / products[0] * (n as f64 / LAGS as f64).sqrt();
+    cumulate(&mut squares);
+    let drift = squares.iter().fold(0.0, |most, sum| sum.abs().max(most)) / products[0].sqrt();
+    (2.0 * kolmogorov_tail(drift).min(normal_cdf(-clustering))).min(1.0)
+}
+
+/// A test to repeat on draws that have the length and the variances of its data, and for which its
+/// null hypothesis holds.
+pub(crate) struct Redraw<'a> {
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
+    pub(crate) alternative: Alternative,
+    /// The call that holds its level when the variance changes.
+    pub(crate) remedy: &'a str,
+}
+
+impl Redraw<'_> {
+    /// No draw reaches a statistic with a smaller p-value.
+    const BEYOND_DOUBT: f64 = 1e-8;
+
+    /// Warns if the draws overturn a rejection.
+    pub(crate) fn check<P>(
+        &self,
+        draws: impl FnOnce() -> Option<Wild>,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        let is_open = is_starred(self.p_value) && self.p_value > Self::BEYOND_DOUBT;
+        let draws = is_open.then(draws)??;
+        let moves = constant_variance(draws.shocks()) < 0.05;
+        let message = if draws.len() > LONGEST_REDRAWN {
+            moves.then(|| {
+                "the variance changes over the sample, which this p-value does not allow for"
+                    .to_owned()
+            })?
+        } else {
+            let retests = draws.retest(LOOK_REPS, LOOK_SEED, plan, statistic).ok()?;
+            let second = retests.p_value(self.statistic, self.alternative);
+            let cause = if moves {
+                "the variance changes over the sample"
+            } else {
+                "the limit is a poor guide here"
+            };
+            let how = "from a bootstrap with the variances of these data";
+            overturns(self.p_value, second)
+                .then(|| format!("{cause}: {}", contrast(self.p_value, how, second)))?
+        };
+        let caution = if moves { Caution::ChangingVariance } else { Caution::Asymptotics };
+        Some(Warning::new(caution, message).hint(self.remedy.to_owned()))
+    }
+}
+
+/// A warning if `lags` exceed this part of the `n` observations.
+pub(crate) fn many_lags(lags: usize, n: usize, part: usize) -> Option<Warning> {
+    (lags * part > n).then(|| {
+        let message =
+            format!("{lags} lags are too many for {n} observations, so the p-value does not hold");
+        Warning::new(Caution::ManyLags, message).hint(format!("use `lags: {}` or fewer", n / part))
+    })
+}

@@ -1,0 +1,101 @@
+//! Whether the verdict of a Dickey–Fuller test holds for the data at hand.
+
+use super::adf::UnitRootTest;
+use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use crate::caution::Caution;
+use crate::stats::numeric::{
+    LEVELS, centered, chi_squared_tail, differences, multiplied, sum_of_squares,
+};
+use crate::stats::tools::arma::ArmaOrders;
+use crate::stats::tools::bootstrap::Wild;
+use crate::stats::tools::second_look::*;
+use crate::stats::{Alternative, ArOrder, Result, Trend, Warning};
+
+/// With fewer observations, choosing the lags from the data doubles the size of the tests.
+const FEWEST_TO_CHOOSE: usize = 50;
+
+/// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
+pub(crate) fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
+    match lags {
+        LagOrder::Count(lags) => many_lags(lags, n, 4),
+        LagOrder::Maic => None,
+        _ => (n < FEWEST_TO_CHOOSE).then(|| {
+            let message = format!("with {n} observations, choosing the lags from the data makes the test reject too often");
+            Warning::new(Caution::ShortSample, message).hint("fix `lags` in advance, or use `lags: \"maic\"`")
+        }),
+    }
+}
+
+/// A warning if the asymptotic p-value earns a star that the critical values for this sample deny.
+pub(crate) fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
+    let mut levels = LEVELS.into_iter().zip(test.critical_values);
+    let (level, critical) =
+        levels.find(|&(level, critical)| test.p_value < level && test.statistic > critical)?;
+    let message = format!(
+        "the asymptotic p-value is {:.3}, but with {} observations the statistic does not reach \
+         the {}% critical value of {critical:.3}",
+        test.p_value,
+        test.n,
+        100.0 * level
+    );
+    Some(Warning::new(Caution::Asymptotics, message).hint("go by `.critical_values`"))
+}
+
+/// A test of a unit root that has been run.
+pub(crate) struct UnitRootChecks<'a> {
+    pub(crate) y: &'a [f64],
+    pub(crate) trend: Trend,
+    /// The lagged differences in its regression.
+    pub(crate) lags: usize,
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
+}
+
+impl UnitRootChecks<'_> {
+    /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
+    /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
+    pub(crate) fn dynamics(
+        &self,
+        by_maic: impl FnOnce() -> Result<f64>,
+        remedy: &str,
+    ) -> Option<Warning> {
+        let levels = detrended(self.y, self.trend).ok()?;
+        let ratios = Autoregression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
+        let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
+        // Negative autocorrelation is what makes these tests reject too often.
+        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < -1.2;
+        let second = is_suspect.then(by_maic)?.ok()?;
+        (overturns(self.p_value, second) || jointly < 0.01 && reverses(self.p_value, second)).then(
+            || {
+                let effect =
+                    contrast(self.p_value, "with the lags that the modified AIC picks", second);
+                let message =
+                    format!("the regression leaves autocorrelation in its errors: {effect}");
+                Warning::new(Caution::ShortRunDynamics, message).hint(format!("use {remedy}"))
+            },
+        )
+    }
+
+    /// Warns if the variance changes, and random walks with those variances overturn a rejection.
+    /// `statistic` runs the test without lags.
+    pub(crate) fn variance<P>(
+        &self,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        let draws = || {
+            let changes = centered(&differences(self.y));
+            let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
+            let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
+            let walk = || Wild::new(&[&[0.0], &shocks[..]].concat(), 1.0, &[], &[]);
+            (constant_variance(&shocks) < 0.05).then(walk)
+        };
+        let redraw = Redraw {
+            statistic: self.statistic,
+            p_value: self.p_value,
+            alternative: Alternative::Less,
+            remedy: "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that",
+        };
+        redraw.check(draws, plan, statistic)
+    }
+}
