@@ -22,7 +22,7 @@ fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
     match errors {
         ErrorModel::Classical => 0,
         ErrorModel::White => 20 + 20 * coefficients,
-        ErrorModel::NeweyWest { .. } => 30 + 60 * coefficients,
+        ErrorModel::NeweyWest { .. } => 60 + 60 * coefficients,
     }
 }
 

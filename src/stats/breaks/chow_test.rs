@@ -5,8 +5,11 @@ use super::regimes::{Regimes, ranges};
 use crate::caution::Caution;
 use crate::stats::numeric::{check_inexact, f_tail};
 use crate::stats::regression::{Residuals, too_many_lags};
+use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::least_squares::checked_fit;
-use crate::stats::{Error, ErrorModel, Result, Trend, Warning};
+use crate::stats::tools::second_look::Redraw;
+use crate::stats::tools::spectrum::first_autocorrelation;
+use crate::stats::{Alternative, Error, ErrorModel, Result, Trend, Warning};
 
 /// Robust errors invert a matrix with a row for each restriction.
 const MOST_RESTRICTIONS: usize = 2000;
@@ -101,10 +104,20 @@ pub(crate) fn check_chow(
     let residuals = Residuals { values, basis: &whole.basis, fitted: ranges.len(), errors };
     let under = |factor: f64| f_tail(test.statistic / factor, test.df[0], test.df[1]);
     let serial = residuals.mean_understatement();
-    residuals.serial_correlation(serial, test.p_value, under(serial)).or_else(|| {
-        let white = regimes.wald(whole.rss, ErrorModel::White).ok()? / test.df[0] as f64;
-        // White errors from a short regime reject too often themselves, so they can only overturn.
-        let factor = (test.statistic / white).max(1.0);
-        residuals.changing_variance(1.0, test.p_value, under(factor))
+    let ChowTest { statistic, p_value, .. } = *test;
+    residuals.serial_correlation(serial, p_value, under(serial)).or_else(|| {
+        let ar = Vec::from_iter(errors.lags().map(|_| first_autocorrelation(values)));
+        let remedy = match errors {
+            ErrorModel::Classical => "use `errors: \"white\"`",
+            _ => "robust errors need longer regimes; try classical ones, with a lag of the series among the regressors",
+        };
+        let moves = || residuals.homoskedasticity() < 0.1;
+        let draws = || (errors != ErrorModel::Classical || moves()).then(|| Wild::new(&whole.residuals, 0.0, &ar, &[]));
+        let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+        redraw.check(draws, || Ok(()), |(), draw| Ok(chow_test(draw, x, options)?.statistic)).or_else(|| {
+            // The draws cannot reach a very small p-value, nor tell what moves the variance.
+            let white = regimes.wald(whole.rss, ErrorModel::White).ok()? / test.df[0] as f64;
+            residuals.changing_variance(1.0, p_value, under((statistic / white).max(1.0)))
+        })
     })
 }

@@ -9,6 +9,7 @@ mod dating;
 mod regimes;
 mod slopes;
 mod sup_wald;
+mod sup_wald_draws;
 mod sup_wald_null;
 mod trend_break_test;
 

@@ -15,6 +15,14 @@ use crate::stats::tools::spectrum::ExtendedWhittle;
 /// The estimate of d lies between 0 and this.
 pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
 
+/// The regressors 1 and t, each differenced d times.
+pub(super) fn differenced_line(d: f64, n: usize) -> [Vec<f64>; 2] {
+    let constant = fractional_weights(d - 1.0, n);
+    let mut trend = constant.clone();
+    cumulate(&mut trend);
+    [constant, trend]
+}
+
 /// The Wald statistic at every candidate.
 pub(super) struct WaldProcess {
     pub(super) d: f64,
@@ -30,9 +38,7 @@ impl WaldProcess {
     ) -> Result<Self> {
         let n = residuals.len();
         let fit = whittle.fit(residuals, 0.0)?;
-        let constant = fractional_weights(fit.d - 1.0, n);
-        let mut trend = constant.clone();
-        cumulate(&mut trend);
+        let [constant, trend] = differenced_line(fit.d, n);
         let basis = Basis::new(&[&constant, &trend])?;
         // Convolving with the differenced trend is Δ^(d − 2).
         let filter = Filter::new(&trend);

@@ -4,13 +4,14 @@
 use std::ops::RangeInclusive;
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
+use super::sup_wald_draws::{Term, null_model};
 use super::sup_wald_null::{NullDesign, NullDistribution};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::{Retests, Wild, check_reps};
-use crate::stats::tools::least_squares::{Basis, polynomial_residuals};
+use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::second_look::*;
-use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle, first_autocorrelation};
+use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle};
 use crate::stats::{Alternative, Bandwidth, Error, Inference, Result, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
@@ -98,7 +99,7 @@ impl TrendBreakPlan {
             let process = WaldProcess::new(&residuals, whittle, candidates)?;
             let (index, statistic) = process.supremum();
             let (p_value, critical_values) = if self.options.inference == Inference::Bootstrap {
-                let retests = self.retest(&draws(data), self.options.reps, seed)?;
+                let retests = self.retest(&null_model(data, Term::Ar), self.options.reps, seed)?;
                 let p_value = retests.p_value(statistic, Alternative::Greater);
                 let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");
                 (p_value, retests.critical_values().try_into().map_err(too_few)?)
@@ -133,47 +134,28 @@ impl TrendBreakPlan {
         draws.retest(reps, seed, || Self::new(n, options), statistic)
     }
 
-    /// A warning if the bootstrap overturns a rejection.
+    /// A warning if a bootstrap of the better of two short-run models overturns a rejection.
     pub(crate) fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
-        let is_open = is_starred(test.p_value) && self.options.inference != Inference::Bootstrap;
-        let draws = (is_open && data.len() <= LONGEST_REDRAWN).then(|| draws(data))?;
-        let second = self
-            .retest(&draws, LOOK_REPS, LOOK_SEED)
-            .ok()?
-            .p_value(test.statistic, Alternative::Greater);
-        let (caution, cause) = match constant_variance(draws.shocks()) < 0.05 {
-            true => (Caution::ChangingVariance, "a variance that changes"),
-            false => (Caution::ShortRunDynamics, "short-run dynamics"),
+        let is_open = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
+        let [ar, ma] = is_open.then(|| [Term::Ar, Term::Ma].map(|term| null_model(data, term)))?;
+        let is_ma = sum_of_squares(ma.shocks()) < sum_of_squares(ar.shocks());
+        let draws = if is_ma {
+            ma
+        } else {
+            (self.options.inference != Inference::Bootstrap).then_some(ar)?
+        };
+        let retests = self.retest(&draws, LOOK_REPS, LOOK_SEED).ok()?;
+        let second = retests.p_value(test.statistic, Alternative::Greater);
+        let (caution, cause, hint) = match constant_variance(draws.shocks()) < 0.05 {
+            true if self.options.inference != Inference::Bootstrap => {
+                (Caution::ChangingVariance, "a variance that changes", USE_BOOTSTRAP)
+            }
+            _ if is_ma => (Caution::ShortRunDynamics, "moving-average errors", LOWER_BANDWIDTH),
+            _ => (Caution::ShortRunDynamics, "autoregressive errors", USE_BOOTSTRAP),
         };
         overturns(test.p_value, second).then(|| {
-            let effect = contrast(test.p_value, "from a bootstrap", second);
-            Warning::new(caution, format!("the verdict may come from {cause}: {effect}"))
-                .hint(USE_BOOTSTRAP)
+            let effect = contrast(test.p_value, "from a bootstrap that allows for that", second);
+            Warning::new(caution, format!("the verdict may come from {cause}: {effect}")).hint(hint)
         })
     }
-}
-
-/// Draws from the ARFIMA(1, d, 0) model with a linear trend that fits by conditional least squares.
-/// The test does not depend on the trend, so the draws have none.
-fn draws(data: &[f64]) -> Wild {
-    /// A larger root trades places with d.
-    const LARGEST_ROOT: f64 = 0.7;
-    const POINTS: usize = 15;
-    let (n, residuals) = (data.len(), polynomial_residuals(data, 1));
-    let at = |d: f64| {
-        let constant = fractional_weights(d - 1.0, n);
-        let mut trend = constant.clone();
-        cumulate(&mut trend);
-        let mut differences = fractional_difference(&residuals, d);
-        Basis::new(&[constant, trend])
-            .iter()
-            .for_each(|basis| drop(basis.project_out(&mut differences)));
-        let root = first_autocorrelation(&differences).min(LARGEST_ROOT);
-        (sum_of_squares(&multiplied(&differences, &[root])), differences, root)
-    };
-    let step = HIGHEST_ESTIMATE / POINTS as f64;
-    let best = step * first_largest((0..=POINTS).map(|point| -at(step * point as f64).0)).0 as f64;
-    let d = minimise(|d| at(d).0, (best - step).max(0.0), (best + step).min(HIGHEST_ESTIMATE)).at;
-    let (_, differences, root) = at(d);
-    Wild::new(&differences, d, &[root], &[])
 }

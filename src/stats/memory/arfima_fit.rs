@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 
 use super::lm_test::{LmOptions, LmPlan};
-use super::short_run::misfit;
+use super::short_run::{FARTHEST_BIAS, misfit, whole_numbers};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
@@ -144,19 +144,20 @@ impl ArfimaFitPlan {
         })
     }
 
-    /// A warning if the model does not fit, or its interval leaves out the nearest whole number only
-    /// for a doubtful reason.
+    /// A warning if the model does not fit, or its interval leaves out a whole number only for a doubtful reason.
     pub(crate) fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
-        let ArfimaFitOptions { ar, ma, trend, .. } = self.options;
-        misfit(&fit.residuals, 1 + ar + ma).or_else(|| {
-            let (d, whole) = (fit.coefficients[0], fit.coefficients[0].round() + 0.0);
+        let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
+            (self.options.clone(), fit.coefficients[0]);
+        let left_out = |whole: f64| {
             let options =
                 LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
             let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
-            let plan = (!(fit.lower..=fit.upper).contains(&whole))
-                .then(|| LmPlan::new(y.len(), &options))?;
-            plan.ok()?.check_exclusion(y, p_value)
-        })
+            let is_near =
+                !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
+            is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
+        };
+        misfit(&fit.residuals, 1 + ar + ma)
+            .or_else(|| whole_numbers(d).into_iter().find_map(left_out))
     }
 }
 

@@ -3,8 +3,7 @@
 
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
-use super::short_run::{ScoreChecks, short_run_ratio};
-use crate::caution::Caution;
+use super::short_run::{OF_INTERVAL, OF_TEST, ScoreChecks, of_exclusion};
 use crate::stats::numeric::{check_can_vary, check_order, check_varies, negated, normal_p_value};
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
@@ -129,10 +128,14 @@ impl LmPlan {
 
     /// A warning if the verdict depends on the short-run dynamics, the variance or the limit.
     pub(crate) fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
+        self.doubt(data, test, OF_TEST)
+    }
+
+    fn doubt(&self, data: &[f64], test: &LmTest, handicap: f64) -> Option<Warning> {
         let (n, options, p_value) = (data.len(), &self.options, test.p_value);
         let (values, alternative) = (&self.null.apply(data).ok()?.values, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        ScoreChecks { values, orders, alternative, p_value }.dynamics().or_else(|| {
+        ScoreChecks { values, orders, alternative, p_value, handicap }.dynamics().or_else(|| {
             let redraw =
                 Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
             let draws = || {
@@ -143,22 +146,10 @@ impl LmPlan {
     }
 
     /// The checks for an interval from a model like this test's, which leaves out d0 with this p-value.
-    /// Data with long memory leave out a whole number rightly, so the dynamics must show whatever d is.
     pub(super) fn check_exclusion(&self, data: &[f64], p_value: f64) -> Option<Warning> {
-        let test = LmTest { p_value, ..self.apply(data).ok()? };
-        let warning = self.check(data, &test)?;
-        let is_seen = || short_run_ratio(&test.residuals, 0.0).abs() > 0.6;
-        let message =
-            format!("d = {} may be left out wrongly, as {}", self.options.d0, warning.message);
-        match warning.caution {
-            Caution::ShortRunDynamics => {
-                is_seen().then(|| Warning { message: message.into(), ..warning })
-            }
-            caution => Some(
-                Warning::new(caution, message)
-                    .hint("test it by `lm_test` with `inference: \"bootstrap\"`"),
-            ),
-        }
+        let warning =
+            self.doubt(data, &LmTest { p_value, ..self.apply(data).ok()? }, OF_INTERVAL)?;
+        Some(of_exclusion(warning, self.options.d0, "lm_test"))
     }
 
     fn score(&self, data: &[f64]) -> Result<f64> {

@@ -184,11 +184,10 @@ impl LobatoRobinsonPlan {
             ..Default::default()
         };
         let second = is_starred(p_value).then(|| lobato_robinson(data, &look))?.ok()?.p_value;
-        if overturns(p_value, second) && short_run_ratio(data, 0.0) * statistic.signum() > 1.0 {
+        if overturns(p_value, second) && short_run_ratio(data, 0.0) * statistic.signum() > 0.0 {
             let effect = contrast(p_value, &format!("with {narrower} frequencies"), second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");
-            let hint = "lower the `bandwidth`, and report several";
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let draws = || {
             let draws = Wild::new(&self.whitened(data), options.d0, &[], &[]);

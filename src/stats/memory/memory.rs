@@ -7,11 +7,11 @@
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
-use super::short_run::short_run_ratio;
+use super::short_run::{FARTHEST_BIAS, short_run_ratio};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
-use crate::stats::tools::second_look::constant_variance;
+use crate::stats::tools::second_look::{LOWER_BANDWIDTH, constant_variance};
 use crate::stats::tools::spectrum::{
     AtBandwidth, ExactWhittle, ExtendedWhittle, HIGHEST_ORDER, LOWEST_ORDER, LocalWhittle,
     TwoStepWhittle, check_random, lowest, periodogram_by,
@@ -167,14 +167,16 @@ impl MemoryPlan {
     /// A warning if the interval leaves out the nearest whole number only for a doubtful reason, or
     /// if the estimate clearly moves with the bandwidth.
     pub(crate) fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
+        /// A wider interval must hold a number within this share of its reach.
+        const CLEARLY: f64 = 0.82;
         let series = self.detrended(data).ok()?;
         let Memory { estimate, std_error, bandwidth, .. } = *found;
         let (whole, reach) = (estimate.round() + 0.0, normal_reach(self.options.level));
-        let covers = |estimate: f64, std_error: f64| (estimate - whole).abs() <= reach * std_error;
-        let is_left_out = !covers(estimate, std_error);
+        let covers = |whole: f64, std_error: f64| (estimate - whole).abs() <= reach * std_error;
+        let is_left_out = !covers(whole, std_error);
         let wider = std_error.max(small_sample_error(series.len(), bandwidth));
         let left_out = format!("the interval leaves out d = {whole}");
-        if is_left_out && covers(estimate, wider) {
+        if is_left_out && covers(whole, CLEARLY * wider) {
             let message = format!("{left_out}, but is too narrow for {bandwidth} frequencies");
             return Some(
                 Warning::new(Caution::Asymptotics, message)
@@ -182,7 +184,11 @@ impl MemoryPlan {
             );
         }
         let ratio = short_run_ratio(&series, estimate);
-        let is_suspect = is_left_out && ratio * (estimate - whole).signum() > 1.0;
+        // The whole number from which such dynamics would have moved the estimate.
+        let source = if ratio > 0.0 { estimate.floor() } else { estimate.ceil() };
+        let is_suspect = !covers(source, std_error)
+            && (estimate - source).abs() < FARTHEST_BIAS
+            && ratio.abs() > 0.2;
         if is_suspect || ratio.abs() > 2.6 {
             let narrower = Bandwidth::Count((bandwidth / 2).max(2));
             let options = MemoryOptions {
@@ -192,18 +198,19 @@ impl MemoryPlan {
             };
             let look = memory(data, &options).ok()?;
             let moves = (estimate - look.estimate) * ratio.signum() > 1.64 * wider;
-            if moves || is_suspect && covers(look.estimate, look.std_error) {
+            if moves || is_suspect && (look.lower..=look.upper).contains(&source) {
                 let message = format!(
                     "short-run dynamics may bias the estimate of {estimate:.2}: with {} frequencies \
                      it is {:.2}, from {:.2} to {:.2}",
                     look.bandwidth, look.estimate, look.lower, look.upper
                 );
-                let hint = "lower the `bandwidth`, and report several";
-                return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+                return Some(
+                    Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
+                );
             }
         }
         let shocks = is_left_out.then(|| fractional_difference(&series, estimate))?.split_off(1);
-        (covers(estimate, wider * unevenness(&shocks).sqrt()) && constant_variance(&shocks) < 0.05).then(|| {
+        (covers(whole, wider * unevenness(&shocks).sqrt()) && constant_variance(&shocks) < 0.05).then(|| {
             let message = format!("{left_out}, but is too narrow for a variance that changes over the sample");
             let hint = "test that value by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
             Warning::new(Caution::ChangingVariance, message).hint(hint)

@@ -8,6 +8,7 @@ use std::cell::OnceCell;
 
 use super::lm_test::{LmOptions, LmPlan};
 use super::lobato_robinson::{Fitted, LobatoRobinsonOptions, LobatoRobinsonPlan};
+use super::short_run::{FARTHEST_BIAS, of_exclusion, whole_numbers};
 use crate::caution::Caution;
 use crate::stats::numeric::{check_level, normal_p_value, normal_reach};
 use crate::stats::{Alternative, Bandwidth, Error, ErrorKind, Inference, Result, Warning};
@@ -167,8 +168,14 @@ impl MemoryIntervalPlan {
         for &(lower, upper) in &pieces {
             for d0 in [lower, lower.midpoint(upper), upper] {
                 for warning in inversion.score(d0).map(|outcome| outcome.1).unwrap_or_default() {
-                    // A break on the edge is what the test finds where there is none.
-                    if !warnings.contains(&warning) && warning.caution != Caution::EdgeBreak {
+                    // A break on the edge is what the test finds where there is none, and the
+                    // orders at which it is liberal matter only to a set that is centred on them.
+                    let matters = match warning.caution {
+                        Caution::EdgeBreak => false,
+                        Caution::OrderOutOfRange => d0 == lower.midpoint(upper),
+                        _ => true,
+                    };
+                    if matters && !warnings.contains(&warning) {
                         warnings.push(warning);
                     }
                 }
@@ -177,33 +184,28 @@ impl MemoryIntervalPlan {
         Ok(MemoryInterval { pieces, bounded, p_values, warnings })
     }
 
-    /// A warning if the set leaves out the nearest whole number only for a doubtful reason.
+    /// A warning if the set leaves out a whole number only for a doubtful reason.
     pub(crate) fn check(
         &self,
         data: &[f64],
         fit: Option<Fitted>,
         found: &MemoryInterval,
     ) -> Option<Warning> {
-        let (likeliest, _) = found.p_values.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let (whole, (from, to)) = (likeliest.round() + 0.0, self.options.range);
-        let is_inside = found.pieces.iter().any(|&(lower, upper)| (lower..=upper).contains(&whole));
-        if is_inside || !(from..=to).contains(&whole) {
-            return None;
-        }
-        match self.options.test.plan(data.len(), whole).ok()? {
+        let (likeliest, _) = *found.p_values.iter().max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let is_left_out = |whole: &f64| {
+            let holds = |&(lower, upper): &(f64, f64)| (lower..=upper).contains(whole);
+            holds(&self.options.range)
+                && !found.pieces.iter().any(holds)
+                && (likeliest - whole).abs() < FARTHEST_BIAS
+        };
+        let doubt = |whole: f64| match self.options.test.plan(data.len(), whole).ok()? {
             TestPlan::Lm(plan) => plan.check_exclusion(data, plan.apply(data).ok()?.p_value),
             TestPlan::LobatoRobinson(plan) => {
                 let test = plan.apply(data, &plan.periodogram(data).ok()?).ok()?;
-                let warning = plan.check(data, fit, &test)?;
-                let message =
-                    format!("d = {whole} may be left out wrongly, as {}", warning.message);
-                Some(match warning.caution {
-                    Caution::ShortRunDynamics => Warning { message: message.into(), ..warning },
-                    caution => Warning::new(caution, message)
-                        .hint("test it by `lobato_robinson` with `inference: \"bootstrap\"`"),
-                })
+                Some(of_exclusion(plan.check(data, fit, &test)?, whole, "lobato_robinson"))
             }
-        }
+        };
+        whole_numbers(likeliest).into_iter().filter(is_left_out).find_map(doubt)
     }
 }
 

@@ -134,8 +134,7 @@ impl QuPlan {
         if overturns(p_value, second) {
             let effect = contrast(p_value, "once they are filtered out", second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");
-            let hint = "lower the `bandwidth`, and report several";
-            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(hint));
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let shocks = fractional_difference(&series, d);
         let draws = || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, d, &[], &[]));

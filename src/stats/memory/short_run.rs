@@ -3,13 +3,21 @@
 use std::f64::consts::{PI, TAU};
 
 use super::arfima_fit::{ArfimaFitOptions, arfima_fit};
-use super::score::{Score, ScorePlan};
+use super::score::ScorePlan;
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::second_look::*;
 use crate::stats::tools::spectrum::{gain, periodogram_by};
 use crate::stats::{Alternative, ArOrder, LjungBoxOptions, Trend, Warning, ljung_box};
+
+/// Dynamics that move an estimate of d further than this leave autocorrelation at any d.
+pub(super) const FARTHEST_BIAS: f64 = 0.75;
+
+/// The handicap of a test, where only a plain case is let go, and that of an interval, which leaves
+/// out a whole number as a matter of course.
+pub(crate) const OF_TEST: f64 = 12.0;
+pub(super) const OF_INTERVAL: f64 = 4.0;
 
 /// The t ratio of the first autocorrelation that is left once d is fitted to all frequencies. It is
 /// standard normal for fractional noise of any order, and has the sign of the bias that dynamics give d.
@@ -35,48 +43,85 @@ pub(crate) struct ScoreChecks<'a> {
     pub(crate) orders: (usize, usize),
     pub(crate) alternative: Alternative,
     pub(crate) p_value: f64,
+    /// The likelihood ratio by which the null with another term may fit worse than another d without
+    /// it, and still count as a rival.
+    pub(crate) handicap: f64,
 }
 
 impl ScoreChecks<'_> {
     pub(crate) fn dynamics(&self) -> Option<Warning> {
-        self.one_more_term().or_else(|| self.misfit())
-    }
-
-    /// Repeats the test with one more term of each kind, and goes by the one that changes the verdict.
-    fn one_more_term(&self) -> Option<Warning> {
-        let ((ar, ma), n) = (self.orders, self.values.len());
-        let look = |(name, order, orders): (&'static str, usize, (usize, usize))| {
-            let orders = ArmaOrders::new(ArOrder::Fixed(orders.0), 0, orders.1).ok()?;
-            let test: Score = ScorePlan::new(n, orders, false).apply(self.values.to_vec()).ok()?;
-            let (polynomial, added) = match name {
-                "ar" => (test.ar.clone(), test.ar[ar] / test.std_errors[ar]),
-                _ => (negated(&test.ma), test.ma[ma] / test.std_errors[ar + ma]),
-            };
-            // A root that cannot be told from 1 is another d, and no rival to it.
-            let is_short_run = roots_within(&polynomial, (1.0 - 30.0 / n as f64).max(0.8));
-            let second = normal_p_value(test.score, self.alternative);
-            let changes = overturns(self.p_value, second) && added.abs() > 1.3
-                || reverses(self.p_value, second) && added.abs() > 2.6;
-            let variance = sum_of_squares(&test.residuals) / test.residuals.len() as f64;
-            (is_short_run && changes).then_some((name, order, second, variance))
-        };
-        let looks = [("ar", ar + 1, (ar + 1, ma)), ("ma", ma + 1, (ar, ma + 1))].into_iter();
-        let (name, order, second, _) = looks.filter_map(look).min_by(|a, b| a.3.total_cmp(&b.3))?;
-        let effect = contrast(self.p_value, &format!("with `{name}: {order}`"), second);
-        let message = format!("the verdict may come from short-run dynamics: {effect}");
-        Some(
-            Warning::new(Caution::ShortRunDynamics, message).hint(format!("use `{name}: {order}`")),
-        )
-    }
-
-    /// A rejection says little about d if no d makes the model fit.
-    fn misfit(&self) -> Option<Warning> {
-        let (ar, ma) = self.orders;
-        let options = ArfimaFitOptions { ar, ma, trend: Trend::None, ..Default::default() };
+        let ((ar, ma), is_starred) = (self.orders, is_starred(self.p_value));
         // The evidence is settled long before the end of a very long series.
-        let values = &self.values[..self.values.len().min(LONGEST_REDRAWN)];
-        let fit = is_starred(self.p_value).then(|| arfima_fit(values, &options))?.ok()?;
-        misfit(&fit.residuals, 1 + ar + ma)
+        let recent = &self.values[self.values.len().saturating_sub(LONGEST_REDRAWN)..];
+        let options = ArfimaFitOptions { ar, ma, trend: Trend::None, ..Default::default() };
+        let free = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
+        let free = free.as_ref().map(|fit| &fit.residuals[..]);
+        let rivals = [("ar", ar + 1, ma), ("ma", ar, ma + 1)].into_iter();
+        let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free));
+        let best = rivals.min_by(|a, b| a.0.total_cmp(&b.0));
+        best.map(|rival| rival.1).or_else(|| misfit(free?, 1 + ar + ma))
+    }
+
+    /// Repeats the test with one more term, of the kind `name`. If that changes the verdict, gives the
+    /// variance that it leaves, and the warning. `free` are the residuals of the first model at its best d.
+    fn rival(
+        &self,
+        name: &str,
+        (ar, ma): (usize, usize),
+        free: Option<&[f64]>,
+    ) -> Option<(f64, Warning)> {
+        let (n, first) = (self.values.len(), self.p_value);
+        let orders = ArmaOrders::new(ArOrder::Fixed(ar), 0, ma).ok()?;
+        let test = ScorePlan::new(n, orders, false).apply(self.values.to_vec()).ok()?;
+        let (order, polynomial, added) = match name {
+            "ar" => (ar, test.ar.clone(), test.ar[ar - 1] / test.std_errors[ar - 1]),
+            _ => (ma, negated(&test.ma), test.ma[ma - 1] / test.std_errors[ar + ma - 1]),
+        };
+        // A root that cannot be told from 1 is another d, and no rival to it.
+        if !roots_within(&polynomial, (1.0 - 30.0 / n as f64).max(0.8)) {
+            return None;
+        }
+        // The likelihood ratio of the null with this term over another d without it.
+        let lead = free.map_or(0.0, |free| {
+            let shared = free.len().min(test.residuals.len());
+            let rss = |residuals: &[f64]| sum_of_squares(&residuals[residuals.len() - shared..]);
+            shared as f64 * libm::log(rss(free) / rss(&test.residuals))
+        });
+        let second = normal_p_value(test.score, self.alternative);
+        // Beside a large term the second look is itself a little liberal, so less will do.
+        let is_weakened = added.abs() > 3.0 && second > 0.01_f64.max(2.0 * first);
+        let changes = match first {
+            _ if lead < -self.handicap => false,
+            ..=0.05 => is_weakened || overturns(first, second) && added.abs() > 1.3,
+            _ => {
+                overturns(first, second) && lead > 1.0
+                    || reverses(first, second) && added.abs() > 3.0
+            }
+        };
+        changes.then(|| {
+            let effect = contrast(first, &format!("with `{name}: {order}`"), second);
+            let message = format!("the verdict may come from short-run dynamics: {effect}");
+            let warning = Warning::new(Caution::ShortRunDynamics, message);
+            let variance = sum_of_squares(&test.residuals) / test.residuals.len() as f64;
+            (variance, warning.hint(format!("use `{name}: {order}`")))
+        })
+    }
+}
+
+/// The whole numbers on either side of an estimate, the nearer first. An interval's verdict is
+/// whether it holds them.
+pub(super) fn whole_numbers(estimate: f64) -> [f64; 2] {
+    let nearest = estimate.round() + 0.0;
+    [nearest, nearest + (estimate - nearest).signum()]
+}
+
+/// A test's warning at d0, as that of an interval which leaves d0 out. `test` names the step.
+pub(super) fn of_exclusion(warning: Warning, d0: f64, test: &str) -> Warning {
+    let message = format!("d = {d0} may be left out wrongly, as {}", warning.message);
+    match warning.caution {
+        Caution::ShortRunDynamics => Warning { message: message.into(), ..warning },
+        caution => Warning::new(caution, message)
+            .hint(format!("test it by `{test}` with `inference: \"bootstrap\"`")),
     }
 }
 

@@ -139,9 +139,9 @@ fn weights(fit: &Fit) -> Vec<Vec<f64>> {
     weights
 }
 
-/// About how often a robust t test of this coefficient would reject at 5%, were the errors white noise.
-/// The residuals understate the errors where the weights are large, and few of them carry the variance.
-fn robust_size(fit: &Fit, weights: &[f64], lags: usize) -> f64 {
+/// The p-value of a robust t ratio of this coefficient, were the errors white noise. The residuals
+/// understate the errors where the weights are large, and few of them carry the variance.
+fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], lags: usize) -> f64 {
     let weighted = |column: &Vec<f64>| {
         let scores: Vec<f64> = column.iter().zip(weights).map(|(q, w)| q * w).collect();
         bartlett_sum(&[scores], lags)[0]
@@ -150,12 +150,13 @@ fn robust_size(fit: &Fit, weights: &[f64], lags: usize) -> f64 {
     let kept = 1.0 - fit.basis.columns().iter().map(weighted).sum::<f64>() / total;
     let squares: Vec<f64> = weights.iter().map(|weight| weight * weight / total).collect();
     let freedom = 1.0 / bartlett_sum(&[squares], lags * 2 / 3)[0];
-    let critical = 3.84 + 9.5 / fit.freedom() as f64;
-    f_tail(
-        critical * kept.max(0.0) * n / fit.freedom() as f64,
-        1,
-        (freedom.round() as usize).max(1),
-    )
+    let square = ratio * ratio * kept.max(0.0) * n / fit.freedom() as f64;
+    f_tail(square, 1, (freedom.round() as usize).max(1))
+}
+
+/// About how often such a ratio passes the 5% point of Student's t.
+fn robust_size(fit: &Fit, weights: &[f64], lags: usize) -> f64 {
+    robust_p_value((3.84 + 9.5 / fit.freedom() as f64).sqrt(), fit, weights, lags)
 }
 
 /// A warning if Newey–West errors have too many lags for `n` observations.
@@ -217,10 +218,25 @@ impl RegressionChecks<'_> {
                 (residuals.understatement(&weights), (white[term] / used).powi(2));
             // White errors that are far smaller come from leverage, and show nothing.
             let is_sound = || robust > 1.0 || robust_size(&fit, &weights, 0) < 0.08;
-            let warning =
-                residuals.serial_correlation(serial, first, under(serial)).or_else(|| {
+            let in_this_sample = || {
+                let ratio =
+                    (errors != ErrorModel::Classical).then_some(fit.coefficients[term] / used)?;
+                let second = robust_p_value(ratio, &fit, &weights, errors.lags().unwrap_or(0));
+                // A coefficient with too few observations altogether has its own warning.
+                (overturns(first, second) && second < 0.3).then(|| {
+                    let effect = contrast(first, "allowing for their own noise", second);
+                    let message =
+                        format!("robust errors are too small in a sample this short: {effect}");
+                    Warning::new(Caution::Asymptotics, message)
+                        .hint("quote the larger p-value, or use fewer `lags`")
+                })
+            };
+            let warning = residuals
+                .serial_correlation(serial, first, under(serial))
+                .or_else(|| {
                     residuals.changing_variance(robust, first, under(robust)).filter(|_| is_sound())
-                })?;
+                })
+                .or_else(in_this_sample)?;
             let message = format!("{}, for `{}`", warning.message, (self.name)(term));
             Some(Warning { message: message.into(), ..warning })
         };

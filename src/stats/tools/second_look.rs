@@ -17,6 +17,7 @@ pub(crate) const LOOK_SEED: u64 = 0;
 pub(crate) const LONGEST_REDRAWN: usize = 20_000;
 
 pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
+pub(crate) const LOWER_BANDWIDTH: &str = "lower the `bandwidth`, and report several";
 
 pub(crate) fn is_starred(p_value: f64) -> bool {
     p_value < 0.1
@@ -24,7 +25,7 @@ pub(crate) fn is_starred(p_value: f64) -> bool {
 
 /// Whether the second p-value takes away a rejection, and by more than the two differ by chance.
 pub(crate) fn overturns(first: f64, second: f64) -> bool {
-    is_starred(first) && second >= if first < 0.05 { 0.07_f64.max(1.6 * first) } else { 0.25 }
+    is_starred(first) && second >= if first <= 0.05 { 0.07_f64.max(1.6 * first) } else { 0.25 }
 }
 
 /// Whether the second p-value rejects where the first does not.

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 use crate::caution::Caution;
 use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
-use crate::stats::memory::{Score, ScoreChecks, ScorePlan};
+use crate::stats::memory::{OF_TEST, Score, ScoreChecks, ScorePlan};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
@@ -169,13 +169,16 @@ impl FractionalUnitRootPlan {
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
         let (values, alternative) = (&self.detrended(data).ok()?.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        ScoreChecks { values, orders, alternative, p_value }.dynamics().or_else(|| {
-            let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
-            let draws = || {
-                (options.inference != Inference::Bootstrap).then(|| self.draws(data, test).ok())?
-            };
-            redraw.check(draws, || Self::new(n, options), Self::statistic)
-        })
+        ScoreChecks { values, orders, alternative, p_value, handicap: OF_TEST }.dynamics().or_else(
+            || {
+                let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
+                let draws = || {
+                    (options.inference != Inference::Bootstrap)
+                        .then(|| self.draws(data, test).ok())?
+                };
+                redraw.check(draws, || Self::new(n, options), Self::statistic)
+            },
+        )
     }
 
     fn statistic(&self, data: &[f64]) -> Result<f64> {

@@ -7,6 +7,8 @@
 //! The regressors are first rotated so that their deviations from the mean are orthonormal. That
 //! changes no fit, and frees all that follows from their units.
 
+use std::f64::consts::SQRT_2;
+
 use nalgebra::{DMatrix, DVector};
 
 use crate::caution::Caution;
@@ -255,27 +257,31 @@ pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// A warning if the local Whittle estimates break condition 1.5, d_x + d_u < 1/2.
+/// A warning if the local Whittle estimates break condition 1.5, d_x + d_u < 1/2. Short-run dynamics
+/// raise them, so they must do so by a standard error, and at half the usual bandwidth too.
 pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Option<Warning> {
-    let whittle =
-        LocalWhittle::new(residuals.len(), DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??);
-    let order = |data: &[f64]| whittle.fit(data).map_or(0.0, |fit| fit.d);
-    let errors = order(residuals);
-    let regressor = x.iter().map(|x| order(x.as_ref())).fold(f64::NEG_INFINITY, f64::max);
-    let fault = if errors + regressor >= 0.5 {
-        "adds up to 0.5 or more"
-    } else if errors.max(regressor) >= 0.5 {
-        "is not that of two stationary series"
-    } else {
-        return None;
-    };
-    Some(Warning::new(
-        Caution::OrderOutOfRange,
-        format!(
+    let bandwidth = DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??;
+    let fault_at = |bandwidth: usize, margin: f64| {
+        let whittle = LocalWhittle::new(residuals.len(), bandwidth);
+        let order = |data: &[f64]| whittle.fit(data).map_or(0.0, |fit| fit.d);
+        let errors = order(residuals);
+        let regressor = x.iter().map(|x| order(x.as_ref())).fold(f64::NEG_INFINITY, f64::max);
+        let fault = if errors + regressor >= 0.5 + SQRT_2 * margin {
+            "adds up to 0.5 or more"
+        } else if errors.max(regressor) >= 0.5 + margin {
+            "is not that of two stationary series"
+        } else {
+            return None;
+        };
+        Some(format!(
             "the estimated memory of a regressor ({regressor:.2}) and of the errors ({errors:.2}) \
-         {fault}, so the theory does not hold"
-        ),
-    ))
+             {fault}, so the theory does not hold"
+        ))
+    };
+    let margin = 0.5 / (bandwidth as f64).sqrt();
+    let message = fault_at(bandwidth, margin)?;
+    fault_at((bandwidth / 2).max(2), margin)
+        .map(|_| Warning::new(Caution::OrderOutOfRange, message))
 }
 
 fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
