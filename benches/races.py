@@ -129,7 +129,7 @@ def read_csv(bench: Bench) -> Iterator[Race]:
 def inflation(bench: Bench) -> Iterator[Race]:
     """The study checks itself with `expect`, and R computes nothing."""
     ours, theirs = bench.fastest(
-        lambda: bench.study(HERE.parent / "pipelines" / "inflation.pipe", "--threads=2"),
+        lambda: bench.study(HERE / "scripts" / "inflation.pipe", "--threads=2"),
         lambda: bench.process("Rscript", "-e", "library(strucchange)"),
     )
     peer = "R starting and loading strucchange"

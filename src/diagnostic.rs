@@ -93,14 +93,17 @@ pub(crate) struct Doubt {
 }
 
 impl Doubt {
-    /// "in the cells [k: 0] and [k: 1]".
+    /// "in the cell [k: 0], and likewise in [k: 1]". The figures of a message are the first cell's.
     pub(crate) fn some_cells(&self) -> Option<String> {
-        const MOST: usize = 4;
-        let shown = self.cells.iter().take(MOST).map(|cell| format!("[{cell}]"));
-        let more = (self.count > MOST).then(|| format!("{} more", self.count - MOST));
-        let noun = if self.cells.len() == 1 { "cell" } else { "cells" };
-        (!self.cells.is_empty())
-            .then(|| format!("in the {noun} {}", crate::suggest::listing(shown.chain(more), "and")))
+        const MOST: usize = 3;
+        let (first, others) = self.cells.split_first()?;
+        let shown = others.iter().take(MOST).map(|cell| format!("[{cell}]"));
+        let more = (self.count > MOST + 1).then(|| format!("{} more", self.count - MOST - 1));
+        let likewise = if others.is_empty() { "" } else { ", and likewise in " };
+        Some(format!(
+            "in the cell [{first}]{likewise}{}",
+            crate::suggest::listing(shown.chain(more), "and")
+        ))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use super::{Calendar, Frequency, Series};
 
-/// The share of a series' dates that another may lack without a warning, as for its own holidays.
+/// The share, or the number, of a series' dates that another may lack without a warning, as for its own holidays.
 const MOST_LOST: f64 = 0.08;
+const FEW: usize = 3;
 
 /// The most days between two observations that leave no sign of a gap.
 pub(super) fn longest_step(days: &[i64]) -> i64 {
@@ -48,7 +49,7 @@ impl Series {
         }
         let all = self.between(matched.date(0), matched.date(matched.len() - 1)).ok()?.len();
         let lost = all.saturating_sub(matched.len());
-        (lost as f64 > MOST_LOST * all as f64).then(|| {
+        (lost > FEW && lost as f64 > MOST_LOST * all as f64).then(|| {
             format!(
                 "matching the dates drops {lost} of the {all} observations of {}, so its differences \
                  and lags span a shorter time than the other series'",

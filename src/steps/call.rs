@@ -147,6 +147,13 @@ impl<'a> Call<'a> {
         self.warnings.extend_from_slice(warnings);
     }
 
+    /// The same for a test that holds where there is no break, which is what one on the edge
+    /// suggests. Its own check says so if the verdict depends on that.
+    pub(crate) fn warn_all_but_edge(&mut self, warnings: &[Warning]) {
+        self.warnings
+            .extend(warnings.iter().filter(|own| own.caution != Caution::EdgeBreak).cloned());
+    }
+
     /// Runs a check of how the call is set up, unless another replication does.
     pub(crate) fn check_design<W: IntoIterator<Item = Warning>>(
         &mut self,

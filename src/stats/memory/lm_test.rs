@@ -3,11 +3,11 @@
 
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
-use super::short_run::{OF_INTERVAL, OF_TEST, ScoreChecks, of_exclusion};
+use super::short_run::{OF_INTERVAL, ScoreChecks, of_exclusion};
 use crate::stats::numeric::{check_can_vary, check_order, check_varies, negated, normal_p_value};
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
-use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, forgive_edge};
+use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, edge_that_matters};
 use crate::stats::{Alternative, ArOrder, Inference, Result, Trend, Warning};
 
 /// The options of [`lm_test`].
@@ -122,27 +122,27 @@ impl LmPlan {
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::score)?;
             test.p_value = retests.p_value(test.score, options.alternative);
         }
-        forgive_edge(&mut test.warnings, test.p_value);
         Ok(test)
     }
 
     /// A warning if the verdict depends on the short-run dynamics, the variance or the limit.
     pub(crate) fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
-        self.doubt(data, test, OF_TEST)
+        self.doubt(data, test, 1.0)
     }
 
-    fn doubt(&self, data: &[f64], test: &LmTest, handicap: f64) -> Option<Warning> {
+    fn doubt(&self, data: &[f64], test: &LmTest, share: f64) -> Option<Warning> {
         let (n, options, p_value) = (data.len(), &self.options, test.p_value);
         let (values, alternative) = (&self.null.apply(data).ok()?.values, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        ScoreChecks { values, orders, alternative, p_value, handicap }.dynamics().or_else(|| {
-            let redraw =
-                Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
-            let draws = || {
-                (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test))
-            };
-            redraw.check(draws, || Self::new(n, options), Self::score)
-        })
+        let checks = ScoreChecks { values, orders, alternative, p_value, score: test.score, share };
+        let wider =
+            |trim| Ok(Self::new(n, &LmOptions { trim, ..options.clone() })?.apply(data)?.p_value);
+        let redraw = Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
+        let draws =
+            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, values, test));
+        edge_that_matters(&test.warnings, p_value, wider)
+            .or_else(|| checks.dynamics())
+            .or_else(|| redraw.check(draws, || Self::new(n, options), Self::score))
     }
 
     /// The checks for an interval from a model like this test's, which leaves out d0 with this p-value.

@@ -176,6 +176,8 @@ impl LobatoRobinsonPlan {
     ) -> Option<Warning> {
         let Self { options, .. } = self;
         let LobatoRobinson { statistic, p_value, .. } = *test;
+        // The bootstrap allows for most dynamics itself, so it takes evidence of more.
+        let least = if options.inference == Inference::Bootstrap { 1.5 } else { 0.0 };
         let narrower = (test.bandwidth / 2).max(2);
         let look = LobatoRobinsonOptions {
             d0: options.d0,
@@ -184,7 +186,7 @@ impl LobatoRobinsonPlan {
             ..Default::default()
         };
         let second = is_starred(p_value).then(|| lobato_robinson(data, &look))?.ok()?.p_value;
-        if overturns(p_value, second) && short_run_ratio(data, 0.0) * statistic.signum() > 0.0 {
+        if overturns(p_value, second) && short_run_ratio(data, 0.0) * statistic.signum() > least {
             let effect = contrast(p_value, &format!("with {narrower} frequencies"), second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));

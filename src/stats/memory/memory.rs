@@ -197,8 +197,9 @@ impl MemoryPlan {
                 ..self.options
             };
             let look = memory(data, &options).ok()?;
-            let moves = (estimate - look.estimate) * ratio.signum() > 1.64 * wider;
-            if moves || is_suspect && (look.lower..=look.upper).contains(&source) {
+            let movement = (estimate - look.estimate) * ratio.signum();
+            let holds_source = movement > 0.0 && (look.lower..=look.upper).contains(&source);
+            if movement > 1.64 * wider || is_suspect && holds_source {
                 let message = format!(
                     "short-run dynamics may bias the estimate of {estimate:.2}: with {} frequencies \
                      it is {:.2}, from {:.2} to {:.2}",

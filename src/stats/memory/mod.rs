@@ -24,4 +24,4 @@ pub use memory_interval::{InvertedTest, MemoryInterval, MemoryIntervalOptions, m
 pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};
 pub(crate) use score::{Score, ScorePlan};
-pub(crate) use short_run::{OF_TEST, ScoreChecks};
+pub(crate) use short_run::ScoreChecks;

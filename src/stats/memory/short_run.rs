@@ -14,10 +14,8 @@ use crate::stats::{Alternative, ArOrder, LjungBoxOptions, Trend, Warning, ljung_
 /// Dynamics that move an estimate of d further than this leave autocorrelation at any d.
 pub(super) const FARTHEST_BIAS: f64 = 0.75;
 
-/// The handicap of a test, where only a plain case is let go, and that of an interval, which leaves
-/// out a whole number as a matter of course.
-pub(crate) const OF_TEST: f64 = 12.0;
-pub(super) const OF_INTERVAL: f64 = 4.0;
+/// The share of the handicap that an interval gives, as it leaves out a whole number as a matter of course.
+pub(super) const OF_INTERVAL: f64 = 0.4;
 
 /// The t ratio of the first autocorrelation that is left once d is fitted to all frequencies. It is
 /// standard normal for fractional noise of any order, and has the sign of the bias that dynamics give d.
@@ -43,9 +41,9 @@ pub(crate) struct ScoreChecks<'a> {
     pub(crate) orders: (usize, usize),
     pub(crate) alternative: Alternative,
     pub(crate) p_value: f64,
-    /// The likelihood ratio by which the null with another term may fit worse than another d without
-    /// it, and still count as a rival.
-    pub(crate) handicap: f64,
+    pub(crate) score: f64,
+    /// 1 for a test, and [`OF_INTERVAL`] for an interval.
+    pub(crate) share: f64,
 }
 
 impl ScoreChecks<'_> {
@@ -60,6 +58,14 @@ impl ScoreChecks<'_> {
         let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free));
         let best = rivals.min_by(|a, b| a.0.total_cmp(&b.0));
         best.map(|rival| rival.1).or_else(|| misfit(free?, 1 + ar + ma))
+    }
+
+    /// The likelihood ratio by which the null with another term may fit worse than another d without
+    /// it, and still count as a rival. Removing a trend favours a lower d, so a rival to that gets
+    /// more. Two terms can mimic almost any d, so a model that has one already gets less.
+    fn handicap(&self) -> f64 {
+        let usual = if self.score < 0.0 { 11.0 } else { 3.0 };
+        self.share * if self.orders == (0, 0) { usual } else { usual / 2.0 }
     }
 
     /// Repeats the test with one more term, of the kind `name`. If that changes the verdict, gives the
@@ -91,8 +97,8 @@ impl ScoreChecks<'_> {
         // Beside a large term the second look is itself a little liberal, so less will do.
         let is_weakened = added.abs() > 3.0 && second > 0.01_f64.max(2.0 * first);
         let changes = match first {
-            _ if lead < -self.handicap => false,
-            ..=0.05 => is_weakened || overturns(first, second) && added.abs() > 1.3,
+            _ if lead < -self.handicap() => false,
+            ..=0.05 => is_weakened || overturns(first, second) && added.abs() > 1.6,
             _ => {
                 overturns(first, second) && lead > 1.0
                     || reverses(first, second) && added.abs() > 3.0
@@ -119,7 +125,9 @@ pub(super) fn whole_numbers(estimate: f64) -> [f64; 2] {
 pub(super) fn of_exclusion(warning: Warning, d0: f64, test: &str) -> Warning {
     let message = format!("d = {d0} may be left out wrongly, as {}", warning.message);
     match warning.caution {
-        Caution::ShortRunDynamics => Warning { message: message.into(), ..warning },
+        Caution::ShortRunDynamics | Caution::EdgeBreak => {
+            Warning { message: message.into(), ..warning }
+        }
         caution => Warning::new(caution, message)
             .hint(format!("test it by `{test}` with `inference: \"bootstrap\"`")),
     }

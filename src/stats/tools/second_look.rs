@@ -25,7 +25,7 @@ pub(crate) fn is_starred(p_value: f64) -> bool {
 
 /// Whether the second p-value takes away a rejection, and by more than the two differ by chance.
 pub(crate) fn overturns(first: f64, second: f64) -> bool {
-    is_starred(first) && second >= if first <= 0.05 { 0.07_f64.max(1.6 * first) } else { 0.25 }
+    is_starred(first) && second >= if first <= 0.05 { 0.075_f64.max(1.6 * first) } else { 0.25 }
 }
 
 /// Whether the second p-value rejects where the first does not.
@@ -43,12 +43,20 @@ pub(crate) fn contrast(first: f64, how: &str, second: f64) -> String {
     format!("{} as called, but {} {how}", p(first), p(second))
 }
 
-/// Drops the warning of a break on the edge from a test that does not reject: the test holds
-/// without a break, and a break that it missed would make it reject.
-pub(crate) fn forgive_edge(warnings: &mut Vec<Warning>, p_value: f64) {
-    if !is_starred(p_value) {
-        warnings.retain(|warning| warning.caution != Caution::EdgeBreak);
-    }
+/// A test's warning of a break on the edge, if searching nearly all dates overturns its rejection.
+/// Otherwise it does not matter: the test holds without a break. `second` takes the trimming.
+pub(crate) fn edge_that_matters(
+    warnings: &[Warning],
+    first: f64,
+    second: impl FnOnce(f64) -> Result<f64>,
+) -> Option<Warning> {
+    const TRIM: f64 = 0.03;
+    let edge = warnings
+        .iter()
+        .find(|warning| warning.caution == Caution::EdgeBreak && is_starred(first))?;
+    let second = second(TRIM).ok()?;
+    overturns(first, second)
+        .then(|| edge.clone().hint(contrast(first, &format!("with `trim: {TRIM}`"), second)))
 }
 
 /// The p-value of constant variance in these shocks, against a shift (by the cumulated squares)

@@ -63,7 +63,7 @@ impl UnitRootChecks<'_> {
         let ratios = Autoregression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
         let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
         // Negative autocorrelation is what makes these tests reject too often.
-        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < -0.7;
+        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < -1.0;
         let second = is_suspect.then(by_maic)?.ok()?;
         (overturns(self.p_value, second) || jointly < 0.01 && reverses(self.p_value, second)).then(
             || {

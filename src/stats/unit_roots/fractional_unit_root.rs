@@ -5,11 +5,11 @@ use std::f64::consts::PI;
 
 use crate::caution::Caution;
 use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
-use crate::stats::memory::{OF_TEST, Score, ScoreChecks, ScorePlan};
+use crate::stats::memory::{Score, ScoreChecks, ScorePlan};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
-use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, forgive_edge};
+use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, edge_that_matters};
 use crate::stats::tools::spectrum::check_random;
 use crate::stats::{
     Alternative, ArOrder, BreakCount, BreakFit, BreaksOptions, Change, DatingMethod, Error,
@@ -159,7 +159,6 @@ impl FractionalUnitRootPlan {
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::statistic)?;
             test.p_value = retests.p_value(test.statistic, options.alternative);
         }
-        forgive_edge(&mut test.warnings, test.p_value);
         Ok(test)
     }
 
@@ -169,16 +168,19 @@ impl FractionalUnitRootPlan {
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
         let (values, alternative) = (&self.detrended(data).ok()?.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        ScoreChecks { values, orders, alternative, p_value, handicap: OF_TEST }.dynamics().or_else(
-            || {
-                let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
-                let draws = || {
-                    (options.inference != Inference::Bootstrap)
-                        .then(|| self.draws(data, test).ok())?
-                };
-                redraw.check(draws, || Self::new(n, options), Self::statistic)
-            },
-        )
+        let checks =
+            ScoreChecks { values, orders, alternative, p_value, score: statistic, share: 1.0 };
+        let wider = |trim| {
+            Ok(Self::new(n, &FractionalUnitRootOptions { trim, ..options.clone() })?
+                .apply(data)?
+                .p_value)
+        };
+        let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
+        let draws =
+            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, test).ok())?;
+        edge_that_matters(&test.warnings, p_value, wider)
+            .or_else(|| checks.dynamics())
+            .or_else(|| redraw.check(draws, || Self::new(n, options), Self::statistic))
     }
 
     fn statistic(&self, data: &[f64]) -> Result<f64> {

@@ -27,8 +27,8 @@ record! {
         bandwidth: usize => "Bandwidth",
         /// The number of simulated statistics.
         reps: usize,
-        /// Their number again, if they came from a bootstrap.
-        bootstrap_reps: Option<usize> => "Bootstrap draws",
+        /// Where they came from.
+        inference: Inference,
         /// The number of observations.
         n: usize => "Observations",
     }
@@ -96,7 +96,7 @@ fn trend_break_test(
             process: process_at(&y, test.first_position, test.process, "Wald statistic"),
             bandwidth: test.bandwidth,
             reps,
-            bootstrap_reps: (inference == Inference::Bootstrap).then_some(reps),
+            inference,
             n: y.len(),
         })
     })

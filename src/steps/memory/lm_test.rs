@@ -41,6 +41,8 @@ record! {
         p_values: Vec<f64>,
         /// The ARMA residuals, whose number is the T of the statistic.
         residuals: Series,
+        /// Where the p-value came from.
+        inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
@@ -141,7 +143,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
     let plan = LmPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
-        call.warn_all(&test.warnings);
+        call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         if seeks_breaks && test.positions.is_empty() {
@@ -170,6 +172,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
             coefficients,
             std_errors: test.std_errors,
             residuals: y.part(Part::Residuals, model, test.residuals),
+            inference,
             reps,
             n: y.len(),
         })

@@ -23,6 +23,8 @@ record! {
         alternative: Alternative => "Alternative",
         /// The number of frequencies used.
         bandwidth: usize => "Bandwidth",
+        /// Where the p-value came from.
+        inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
@@ -99,6 +101,7 @@ fn lobato_robinson(
             d0,
             alternative,
             bandwidth: test.bandwidth,
+            inference,
             reps,
             n: y.series.len(),
         })

@@ -151,10 +151,7 @@ fn memory_interval(
             }
             (Some((means, search)), None) => {
                 let fit = means.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
-                // The test holds where there is no break, which is what one on the edge suggests.
-                call.warnings.extend(
-                    fit.warnings.iter().filter(|own| own.caution != Caution::EdgeBreak).cloned(),
-                );
+                call.warn_all_but_edge(&fit.warnings);
                 Search::check_origin(call, y);
                 checked(call, &fit.residuals, Some((search, &fit.fitted)))?
             }

@@ -49,6 +49,8 @@ record! {
         coefficients: Vec<f64>,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64>,
+        /// Where the p-value came from.
+        inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
@@ -140,7 +142,7 @@ fn fractional_unit_root(
     }
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
-        call.warn_all(&test.warnings);
+        call.warn_all_but_edge(&test.warnings);
         allowance.check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         let method =
@@ -161,6 +163,7 @@ fn fractional_unit_root(
             terms: arma_terms(test.ar.len(), test.ma.len()),
             coefficients: [test.ar, test.ma].concat(),
             std_errors: test.std_errors,
+            inference: args.inference,
             reps,
             n: y.len(),
         })
