@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
-use super::short_run::{FARTHEST_BIAS, short_run_ratio};
+use super::short_run::{FARTHEST_BIAS, short_run_ratio, with_short_run};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
@@ -209,6 +209,14 @@ impl MemoryPlan {
                     Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
                 );
             }
+        }
+        if let Some((d, model)) = (ratio.abs() > 2.0).then(|| with_short_run(&series)).flatten()
+            && (estimate - d) * ratio.signum() > wider
+        {
+            let message = format!(
+                "short-run dynamics may bias the estimate of {estimate:.2}: an ARFIMA{model} model gives {d:.2}"
+            );
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let shocks = is_left_out.then(|| fractional_difference(&series, estimate))?.split_off(1);
         (covers(whole, wider * unevenness(&shocks).sqrt()) && constant_variance(&shocks) < 0.05).then(|| {

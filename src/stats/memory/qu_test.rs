@@ -2,7 +2,8 @@
 //! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²),
 //! where ν_j = ln λ_j less its mean, and d and G are the local Whittle estimates.
 
-use super::arfima_fit::{ArfimaFitOptions, arfima_fit};
+use super::arfima_fit::ArfimaFit;
+use super::short_run::one_term_fits;
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::Wild;
@@ -120,17 +121,15 @@ impl QuPlan {
     pub(crate) fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
         let QuTest { statistic, p_value, d, .. } = *test;
         let series = is_starred(p_value).then(|| centered(y))?;
-        // Qu's own remedy: take out a short-run model that was fitted together with d. A root near 1
-        // would take out the shifts too.
-        let prewhitened = |(ar, ma): (usize, usize)| {
-            let options = ArfimaFitOptions { ar, ma, ..Default::default() };
-            let fit = arfima_fit(&series[..series.len().min(LONGEST_REDRAWN)], &options).ok()?;
-            let root = Some(fit.coefficients[1]).filter(|root| (-0.65..0.85).contains(root))?;
+        // Qu's own remedy: take out a short-run model that was fitted together with d. A large
+        // negative moving average is how shifts look, and would take them out too.
+        let prewhitened = |(ar, fit): (usize, ArfimaFit)| {
+            let root = Some(fit.coefficients[1]).filter(|root| *root > -0.65)?;
             let filtered =
                 if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
             Some(self.apply(&filtered).ok()?.p_value)
         };
-        let second = [(1, 0), (0, 1)].into_iter().filter_map(prewhitened).fold(0.0, f64::max);
+        let second = one_term_fits(&series).filter_map(prewhitened).fold(0.0, f64::max);
         if overturns(p_value, second) {
             let effect = contrast(p_value, "once they are filtered out", second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::arfima_fit::{ArfimaFitOptions, arfima_fit};
+use super::arfima_fit::{ArfimaFit, ArfimaFitOptions, arfima_fit};
 use super::score::ScorePlan;
 use crate::caution::Caution;
 use crate::stats::numeric::*;
@@ -31,6 +31,23 @@ pub(super) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
         (1..=fitted.len()).map(|j| libm::cos(TAU * j as f64 / n as f64)).collect();
     let correlation = dot(&fitted, &centered(&cosines)) / sum(&fitted);
     correlation * (n as f64 / (1.0 - 6.0 / (PI * PI))).sqrt()
+}
+
+/// The ARFIMA(1, d, 0) and ARFIMA(0, d, 1) fits that converge, each with its autoregressive order.
+pub(super) fn one_term_fits(series: &[f64]) -> impl Iterator<Item = (usize, ArfimaFit)> {
+    let fit = move |ar: usize| {
+        let options = ArfimaFitOptions { ar, ma: 1 - ar, ..Default::default() };
+        Some((ar, arfima_fit(&series[..series.len().min(LONGEST_REDRAWN)], &options).ok()?))
+    };
+    // A root near 1 trades places with d.
+    [1, 0].into_iter().filter_map(fit).filter(|(_, fit)| fit.coefficients[1].abs() < 0.85)
+}
+
+/// The estimate of d in the better of those, and its orders.
+pub(super) fn with_short_run(series: &[f64]) -> Option<(f64, &'static str)> {
+    let fits = (series.len() <= LONGEST_REDRAWN).then(|| one_term_fits(series))?;
+    let (ar, best) = fits.min_by(|a, b| a.1.rss.total_cmp(&b.1.rss))?;
+    Some((best.coefficients[0], ["(0, d, 1)", "(1, d, 0)"][ar]))
 }
 
 /// A test by the score that has been run.

@@ -3,7 +3,7 @@
 use super::regress::{RegressOptions, Regression};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
-use crate::stats::tools::least_squares::{Basis, Fit, checked_fit, least_squares, std_errors};
+use crate::stats::tools::least_squares::{Basis, Fit, checked_fit, std_errors};
 use crate::stats::tools::long_run_variance::bartlett_sum;
 use crate::stats::tools::second_look::*;
 use crate::stats::{ErrorModel, Warning};
@@ -246,18 +246,20 @@ impl RegressionChecks<'_> {
 
     /// Warns of significant terms beside residuals that seem to have a unit root.
     fn spurious(&self, result: &Regression) -> Option<Warning> {
-        let residuals = &result.residuals;
-        let lagged = &residuals[..residuals.len() - 1];
-        let fit = least_squares(&differences(residuals), &[lagged]).ok()?;
-        let ratio =
-            fit.coefficients[0] * (sum_of_squares(lagged) * lagged.len() as f64 / fit.rss).sqrt();
+        // The Dickey–Fuller regression, with up to four lagged differences.
+        let (residuals, changes) = (&result.residuals, differences(&result.residuals));
+        let (lags, end) = ((changes.len() / 25).min(4), changes.len());
+        let mut columns = vec![&residuals[lags..end]];
+        columns.extend((1..=lags).map(|lag| &changes[lags - lag..end - lag]));
+        let fit = Fit::new(&changes[lags..], &columns).ok()?;
+        let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0];
         // Near the 1% point of the Engle–Granger test, which falls with each regressor.
         let critical = -3.5 - 0.4 * (result.coefficients.len().min(6) - 1) as f64;
         let is_persistent = ratio > critical && fit.coefficients[0] > -0.3;
         let slopes = &result.p_values[self.options.trend.terms().min(1)..];
         (is_persistent && slopes.iter().copied().any(is_starred)).then(|| {
             let message = format!(
-                "the residuals have an autocorrelation of {:.2} and may have a unit root, which \
+                "the residuals have a root of {:.2} that may be a unit root, which \
                  makes unrelated terms look significant",
                 1.0 + fit.coefficients[0]
             );

@@ -126,6 +126,6 @@ pub(crate) fn many_lags(lags: usize, n: usize, part: usize) -> Option<Warning> {
     (lags * part > n).then(|| {
         let message =
             format!("{lags} lags are too many for {n} observations, so the p-value does not hold");
-        Warning::new(Caution::ManyLags, message).hint(format!("use `lags: {}` or fewer", n / part))
+        Warning::new(Caution::ManyLags, message).hint("leave out `lags`, or use far fewer")
     })
 }

@@ -76,7 +76,7 @@ impl UnitRootChecks<'_> {
         )
     }
 
-    /// Warns if the variance changes, and random walks with those variances overturn a rejection.
+    /// Warns if random walks with the variances of the data overturn a rejection.
     /// `statistic` runs the test without lags.
     pub(crate) fn variance<P>(
         &self,
@@ -87,8 +87,7 @@ impl UnitRootChecks<'_> {
             let changes = centered(&differences(self.y));
             let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
             let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
-            let walk = || Wild::new(&[&[0.0], &shocks[..]].concat(), 1.0, &[], &[]);
-            (constant_variance(&shocks) < 0.05).then(walk)
+            Some(Wild::new(&[&[0.0], &shocks[..]].concat(), 1.0, &[], &[]))
         };
         let redraw = Redraw {
             statistic: self.statistic,
