@@ -67,7 +67,7 @@ cautions! {
     /// break was fitted, `adf` rejects a true unit root up to nine times in ten.
     ///
     /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`,
-    /// `zivot_andrews(y)` or `lm_test(y, d0: 1, breaks: 1)`. `kpss`, `ljung_box` and `lobato_robinson`
+    /// or `fractional_unit_root(y, inference: "bootstrap")` for a break. `kpss`, `ljung_box` and `lobato_robinson`
     /// take the fit itself. No step here tests the residuals of a regression for cointegration.
     FittedSeries = "fitted_series",
     /// A coefficient rests on so few observations that its robust standard error is too small.

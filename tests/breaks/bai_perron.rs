@@ -130,7 +130,7 @@ fn every_rule_counts_two_plain_breaks() {
 fn robust_errors_in_short_regimes_get_a_warning() {
     let warns = |trim: f64| {
         let options = with!(BaiPerronOptions::default(), errors: newey_west(2, false), trim: trim);
-        let fit = bai_perron(&normals(240, 0), &[], &options).unwrap();
+        let fit = bai_perron(&normals(600, 0), &[], &options).unwrap();
         fit.warnings.iter().any(|warning| warning.to_string().contains("reject too often"))
     };
     assert!(warns(0.15) && !warns(0.25));

@@ -94,3 +94,37 @@ fn bad_input_is_refused_by_its_cause() {
     assert_refused(trimmed(0.5), "below 0.5");
     assert!(warns(&test(&noise(200, 2.0, 1), 99).unwrap().warnings, "upper limit"));
 }
+
+#[test]
+fn the_bootstrap_draws_from_the_arfima_model_with_the_least_sum_of_squares() {
+    use fracpipe::stats::{Inference, trend_break_test};
+    for (seed, d) in [(1, 1.0), (2, 0.4)] {
+        let y = plus(&dependent(70, d, seed), |t| 5.0 + 0.3 * t);
+        let differenced = |d: f64| {
+            let line =
+                [column(70, |_| 1.0), column(70, |t| t)].map(|own| fractional_difference(&own, d));
+            let left = residuals(&fractional_difference(&y, d), &line);
+            (autocorrelation(&left, 1).min(0.7), left)
+        };
+        let rss = |d: f64| {
+            let (root, left) = differenced(d);
+            literal::arma_residuals(&[vec![0.0], left].concat(), &[root], &[])
+                .iter()
+                .map(|e| e * e)
+                .sum::<f64>()
+        };
+        let best = lowest((0..=1500).map(|step| f64::from(step) / 1000.0), rss);
+        let (root, null) = differenced(best);
+        let plain = with!(TrendBreakOptions::default(), reps: 99);
+        let statistic = |draw: &Vec<f64>| trend_break_test(draw, &plain).unwrap().statistic;
+        let mut draws: Vec<f64> =
+            wild_errors(&null, best, &[root], 99).iter().map(statistic).collect();
+        draws.sort_by(f64::total_cmp);
+
+        let test =
+            trend_break_test(&y, &with!(plain.clone(), inference: Inference::Bootstrap)).unwrap();
+        // The search here finds d to 0.0005.
+        assert_relative(&test.critical_values, &[draws[89], draws[94], draws[98]], 0.005);
+        assert_eq!(test.statistic, statistic(&y));
+    }
+}

@@ -87,3 +87,18 @@ fn a_program_for_release_0_1_prints_what_it_printed() {
         assert!(then.split(' ').zip(now.split(' ')).all(agree), "{then}\nis now\n{now}");
     }
 }
+
+#[test]
+fn another_version_may_rename_rows_but_not_change_their_numbers() {
+    let folder = Folder::new();
+    folder.run("y = sample_data(\"Nile\")\nt = summary_table(log(y), cells: [\"n\"])").expect(0);
+    let now = folder.read("out/results.json");
+    let older = now.replace(env!("CARGO_PKG_VERSION"), "0.0.1").replace("log ", "");
+    let verify = |stored: &str| {
+        folder.write("out/results.json", stored).fracpipe(&["verify", "s.pipe", "--out", "out"])
+    };
+    assert!(verify(&older).expect(0).stdout.contains("Laid out differently"));
+    let (before, table) = older.split_once("\"rows\"").unwrap();
+    verify(&format!("{before}\"rows\"{}", table.replace("100", "101"))).expect(1);
+    verify(&now.replace("log ", "")).expect(1);
+}

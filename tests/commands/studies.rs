@@ -10,12 +10,12 @@ fn run(folder: &Folder, script: &Path, more: &[&str]) -> String {
 }
 
 #[test]
-fn the_empirical_studies_run_and_print_their_tables() {
+fn the_empirical_studies_run_strictly_and_print_their_tables() {
     let pipelines = root().join("pipelines");
     for script in files_in(&pipelines, "pipe") {
         let folder = Folder::new();
         if script.parent() == Some(&pipelines) {
-            assert!(!run(&folder, &script, &["--out", "out"]).is_empty());
+            assert!(!run(&folder, &script, &["--out", "out", "--strict"]).is_empty());
             assert!(!output(&folder.path("out")).values().any(|text| text.contains("NaN")));
         } else {
             // Replications and validations take minutes; `.ci/run` runs them.

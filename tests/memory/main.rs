@@ -6,6 +6,7 @@ mod common;
 mod support;
 
 mod arfima_fit;
+mod bootstraps;
 mod estimators;
 mod lm_test;
 mod lobato_robinson;

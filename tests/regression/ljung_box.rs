@@ -37,3 +37,18 @@ fn bad_input_is_refused_by_its_cause() {
         "must exceed the 10",
     );
 }
+
+#[test]
+fn the_robust_statistic_scales_each_product_by_its_own_variance() {
+    let y = bundled("growth_GDPC1");
+    let e = demeaned(&y);
+    let term = |lag: usize| {
+        let products = || (lag..e.len()).map(|t| e[t] * e[t - lag]);
+        products().sum::<f64>().powi(2) / products().map(|product| product * product).sum::<f64>()
+    };
+    for lags in [6, 70] {
+        let options = with!(LjungBoxOptions::default(), lags: Some(lags), robust: true);
+        let test = fracpipe::stats::ljung_box(&y, &options).unwrap();
+        assert_relative(&[test.statistic], &[(1..=lags).map(term).sum()], 1e-9);
+    }
+}

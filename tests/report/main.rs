@@ -6,6 +6,7 @@ mod common;
 mod browser;
 mod figures;
 mod latex;
+mod names;
 mod numbers;
 mod refusals;
 mod snapshots;

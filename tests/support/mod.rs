@@ -10,6 +10,7 @@ mod samples;
 mod scripts;
 mod settings;
 mod spectrum;
+mod wild;
 
 pub(crate) use asserts::*;
 pub(crate) use literal::fractional_difference;
@@ -19,3 +20,4 @@ pub(crate) use samples::*;
 pub(crate) use scripts::*;
 pub(crate) use settings::*;
 pub(crate) use spectrum::*;
+pub(crate) use wild::*;

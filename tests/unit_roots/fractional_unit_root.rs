@@ -189,3 +189,31 @@ fn bad_input_is_refused_by_its_cause() {
     assert_refused(test(&y, |options| options.ar_fit = ArFit::YuleWalker), "needs `ar: 1`");
     assert_refused(test(&y, |o| (o.pretest, o.change) = (true, Change::Level)), "has none");
 }
+
+#[test]
+fn the_bootstrap_repeats_the_whole_test_on_draws_with_a_unit_root() {
+    use FractionalUnitRootMethod::{Static, Trimmed};
+    use fracpipe::stats::{ArOrder, Inference};
+    for (seed, method) in (0..).zip([Static, Trimmed, Static, Trimmed]) {
+        let y = plus(&dependent(80, 1.0, seed), |t| 3.0 * (t - 40.0).max(0.0));
+        let side = SIDES[seed as usize % 3];
+        let plain = with!(FractionalUnitRootOptions::default(), method: method, ar: ArOrder::Aic, alternative: side);
+        let options = with!(plain.clone(), inference: Inference::Bootstrap, reps: 99);
+        let test = fracpipe::stats::fractional_unit_root(&y, &options).unwrap();
+
+        // The six changes that trimming cuts out are no part of the errors.
+        let (k, cut) = (test.positions[0], if method == Trimmed { 6 } else { 0 });
+        let mut changes = [vec![y[0]], differences(&y)].concat();
+        changes.drain(k - cut / 2..k + cut / 2);
+        let spliced = fractional_difference(&changes, -1.0);
+        let trend = literal::trend(80 - cut, Change::Slope, &[k - cut / 2]);
+        let mut null = [vec![0.0], differences(&residuals(&spliced, &trend))].concat();
+        null.splice(k - cut / 2..k - cut / 2, vec![0.0; cut]);
+
+        let score = |draw: &Vec<f64>| {
+            fracpipe::stats::fractional_unit_root(draw, &plain).unwrap().statistic
+        };
+        let draws: Vec<f64> = wild_series(&y, &null, 1.0, &test.ar, 99).iter().map(score).collect();
+        assert_eq!(test.p_value, bootstrap_p_value(&draws, test.statistic, side));
+    }
+}

@@ -69,12 +69,21 @@ impl ScoreChecks<'_> {
         // The evidence is settled long before the end of a very long series.
         let recent = &self.values[self.values.len().saturating_sub(LONGEST_REDRAWN)..];
         let options = ArfimaFitOptions { ar, ma, trend: Trend::None, ..Default::default() };
-        let free = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
-        let free = free.as_ref().map(|fit| &fit.residuals[..]);
+        let fit = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
+        let free = fit.as_ref().map(|fit| &fit.residuals[..]);
         let rivals = [("ar", ar + 1, ma), ("ma", ar, ma + 1)].into_iter();
         let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free));
         let best = rivals.min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|rival| rival.1).or_else(|| misfit(free?, 1 + ar + ma))
+        best.map(|rival| rival.1).or_else(|| {
+            if fit.as_ref()?.coefficients[0] > -0.5 {
+                return misfit(free?, 1 + ar + ma);
+            }
+            // Differences have lost the level, and a fit that sums them without one cannot whiten them.
+            let mut levels = recent.to_vec();
+            cumulate(&mut levels);
+            let refit = arfima_fit(&levels, &ArfimaFitOptions { trend: Trend::Linear, ..options });
+            misfit(&refit.ok()?.residuals, 1 + ar + ma)
+        })
     }
 
     /// The likelihood ratio by which the null with another term may fit worse than another d without

@@ -23,7 +23,8 @@ pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
 
 /// Warns if the series lost more to a fit than a test with this trend removes itself.
 pub(super) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
-    let for_breaks = "by `zivot_andrews` or `fractional_unit_root`, which allow for a break";
+    let for_breaks =
+        "by `fractional_unit_root(y, inference: \"bootstrap\")`, which allows for a break";
     Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
 }
 

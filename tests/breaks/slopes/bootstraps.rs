@@ -3,16 +3,17 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2, TAU};
 
 use fracpipe::stats::{
-    BreakDateOptions, DateInference, StabilityInference, Tails, break_date_test, break_interval,
-    stability_test,
+    Bandwidth, BreakDateOptions, DateInference, MemoryMethod, MemoryOptions,
+    RegressionBreakOptions, SlopeInference, StabilityInference, Tails, break_date_test,
+    break_interval, memory, regression_break, stability_test,
 };
-use rand::{Rng, RngExt, SeedableRng};
+use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::data::{DATE_INFERENCES, VARIANTS, dating, regression, stability};
-use super::literal::{Model, Ordinate, measure, transform, unit};
-use crate::support::assert_relative;
+use super::literal::{Model, Ordinate, demeaned, measure, transform, unit};
+use crate::support::{assert_relative, batches, fractional_difference, sieve, wild_errors, with};
 
 /// For each of `reps` draws, `len` values. Draws come in pairs, and eight share a stream.
 fn in_pairs<T>(
@@ -20,10 +21,8 @@ fn in_pairs<T>(
     len: usize,
     two: impl Fn(&mut Xoshiro256PlusPlus) -> (T, T),
 ) -> Vec<Vec<T>> {
-    let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
     let mut draws = Vec::new();
-    for batch in 0..reps.div_ceil(8) as u64 {
-        let mut rng = Xoshiro256PlusPlus::seed_from_u64(scramble(scramble(0).wrapping_add(batch)));
+    for mut rng in batches(reps) {
         for _ in 0..4 {
             let (first, second) = (0..len).map(|_| two(&mut rng)).unzip();
             draws.extend([first, second]);
@@ -69,6 +68,14 @@ fn fourier_errors(residuals: &[f64], reps: usize, modulus: bool, gaussian: bool)
     multipliers.iter().map(|etas| (0..n).map(|t| error(etas, t)).collect()).collect()
 }
 
+/// 99 draws of the wild bootstrap.
+fn signed_errors(residuals: &[f64]) -> Vec<Vec<f64>> {
+    let options = with!(MemoryOptions::default(), method: MemoryMethod::LocalWhittle, bandwidth: Bandwidth::Power(0.7));
+    let d = memory(residuals, &options).unwrap().estimate.clamp(0.0, 0.49);
+    let differences = fractional_difference(residuals, d);
+    wild_errors(&differences, d, &sieve(&differences, 10), 99)
+}
+
 fn p_value(draws: &[f64], is_as_extreme: impl Fn(f64) -> bool) -> f64 {
     (1 + draws.iter().filter(|&&draw| is_as_extreme(draw)).count()) as f64
         / (draws.len() + 1) as f64
@@ -77,11 +84,10 @@ fn p_value(draws: &[f64], is_as_extreme: impl Fn(f64) -> bool) -> f64 {
 #[test]
 fn the_stability_bootstraps_follow_section_1_3() {
     let designs = [(40, 1, false), (41, 1, true), (44, 2, true), (47, 3, false)];
-    for (case, (n, width, center)) in designs.into_iter().cycle().take(8).enumerate() {
+    for (case, (n, width, center)) in designs.into_iter().cycle().take(16).enumerate() {
         let (y, x) = regression(n, width, 0.5, case as u64);
-        let gaussian = case % 3 == 2;
-        let inference =
-            if gaussian { StabilityInference::Gaussian } else { StabilityInference::Bootstrap };
+        use StabilityInference::{Bootstrap, Gaussian, Ordinate, Wild};
+        let inference = [Bootstrap, Gaussian, Ordinate, Wild][(case + case / 4) % 4];
         let mut options = stability(VARIANTS[(case + case / 4 * 2) % 4], inference);
         (options.reps, options.trim, options.center) = (99, 0.1, center);
         let test = stability_test(&y, &x, &options).unwrap();
@@ -92,8 +98,11 @@ fn the_stability_bootstraps_follow_section_1_3() {
         let statistic = |errors: &Vec<f64>| {
             measure(&model.process(errors, &omega, options.levelled), options.functional, n)
         };
-        let mut draws: Vec<f64> =
-            fourier_errors(&residuals, 99, true, gaussian).iter().map(statistic).collect();
+        let errors = match inference {
+            Wild => signed_errors(&model.fit(&y, 0).residuals),
+            _ => fourier_errors(&residuals, 99, inference != Ordinate, inference == Gaussian),
+        };
+        let mut draws: Vec<f64> = errors.iter().map(statistic).collect();
         draws.sort_by(f64::total_cmp);
         assert_relative(&test.critical_values, &[draws[89], draws[94], draws[98]], 1e-8);
         assert_eq!(test.p_value, p_value(&draws, |draw| draw >= test.statistic));
@@ -144,6 +153,48 @@ fn the_date_bootstraps_follow_section_2_6() {
             check_date_p_values(&y, &x, &options, &errors);
         }
     }
+}
+
+#[test]
+fn the_bootstrap_of_the_slopes_follows_proposition_2_8() {
+    for (n, width, center) in [(48, 1, false), (50, 2, true)] {
+        let (y, x) = regression(n, width, 0.8, n as u64);
+        let model = Model::new(&x, center, 15);
+        let slopes = |y: &[f64]| {
+            let fit = model.best_fit(y);
+            [&fit.beta + &fit.delta, fit.beta, -fit.delta]
+                .map(|own| own.as_slice().to_vec())
+                .concat()
+        };
+        let residuals = model.best_fit(&y).residuals;
+        let refit = |errors: &Vec<f64>| {
+            slopes(&(0..n).map(|t| y[t] - residuals[t] + errors[t]).collect::<Vec<_>>())
+        };
+        let draws: Vec<Vec<f64>> =
+            fourier_errors(&residuals, 99, false, false).iter().map(refit).collect();
+
+        let options = with!(RegressionBreakOptions::default(), center: center, inference: SlopeInference::Percentile, reps: 99);
+        let fit = regression_break(&y, &x, &options).unwrap();
+        for (j, (slope, estimate)) in
+            [fit.before, fit.after, fit.change].concat().iter().zip(slopes(&y)).enumerate()
+        {
+            let errors: Vec<f64> = draws.iter().map(|draw| draw[j] - estimate).collect();
+            let variance = demeaned(&errors).iter().map(|e| e * e).sum::<f64>() / 98.0;
+            assert_relative(&[slope.estimate, slope.std_error], &[estimate, variance.sqrt()], 1e-7);
+            assert_eq!(slope.p_value, p_value(&errors, |error| error.abs() >= estimate.abs()));
+        }
+    }
+}
+
+#[test]
+fn the_filtered_bootstraps_of_the_slopes_approach_the_limit() {
+    let (y, x) = regression(2000, 1, 1.0, 9);
+    let std_error = |inference| {
+        let options = with!(RegressionBreakOptions::default(), inference: inference);
+        regression_break(&y, &x, &options).unwrap().change[0].std_error
+    };
+    let drawn = [SlopeInference::Prewhitened, SlopeInference::Sieve].map(std_error);
+    assert_relative(&drawn, &[std_error(SlopeInference::Asymptotic); 2], 0.15);
 }
 
 #[test]

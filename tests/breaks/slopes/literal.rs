@@ -7,6 +7,8 @@ use std::ops::RangeInclusive;
 use fracpipe::stats::Functional;
 use nalgebra::{Complex, DMatrix, DVector};
 
+pub(crate) use crate::support::demeaned;
+
 pub(crate) type Ordinate = Complex<f64>;
 
 pub(crate) fn unit(angle: f64) -> Ordinate {
@@ -19,11 +21,6 @@ pub(crate) fn transform(data: &[f64]) -> Vec<Ordinate> {
     let roots: Vec<Ordinate> = (0..n).map(|j| unit(-TAU * j as f64 / n as f64)).collect();
     let ordinate = |j: usize| (0..n).map(|t| data[t] * roots[j * t % n]).sum::<Ordinate>();
     (0..n).map(|j| ordinate(j) / (TAU * n as f64).sqrt()).collect()
-}
-
-pub(crate) fn demeaned(data: &[f64]) -> Vec<f64> {
-    let mean = data.iter().sum::<f64>() / data.len() as f64;
-    data.iter().map(|value| value - mean).collect()
 }
 
 pub(crate) struct Fit {
