@@ -40,27 +40,24 @@ impl Series {
         holes: Holes,
     ) -> Self {
         let history = History { name: Name::new(label.clone()), ..History::default() };
-        Self(Arc::new(Parts {
-            values,
-            calendar,
-            label,
-            holes,
-            history,
-            periodogram: OnceLock::new(),
-        }))
+        Self::of_parts(values, calendar, label, holes, history)
     }
 
     /// Other values with the same label and history.
     pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
         let (label, history) = (self.label().clone(), self.history().clone());
-        Self(Arc::new(Parts {
-            values,
-            calendar,
-            label,
-            holes,
-            history,
-            periodogram: OnceLock::new(),
-        }))
+        Self::of_parts(values, calendar, label, holes, history)
+    }
+
+    fn of_parts(
+        values: Vec<f64>,
+        calendar: Calendar,
+        label: Text,
+        holes: Holes,
+        history: History,
+    ) -> Self {
+        let periodogram = OnceLock::new();
+        Self(Arc::new(Parts { values, calendar, label, holes, history, periodogram }))
     }
 
     pub(super) fn history(&self) -> &History {

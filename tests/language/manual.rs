@@ -62,7 +62,8 @@ fn the_examples_in_the_docs_run() {
 #[test]
 fn the_readme_shows_what_its_script_makes() {
     let (folder, readme) = (Folder::new(), fs::read_to_string(root().join("README.md")).unwrap());
-    folder.run(&code_blocks(&readme, "pipe")[0]).expect(0);
+    let said = folder.run(&code_blocks(&readme, "pipe")[0]).expect(0).stderr;
+    assert!(code_blocks(&readme, "text")[0].lines().all(|line| said.contains(line)), "{said}");
     let table = folder.read("out/tables/tests_table.md");
     assert!(readme.contains(&table), "the README should show:\n{table}");
     assert_stored(

@@ -176,25 +176,33 @@ impl LobatoRobinsonPlan {
     ) -> Option<Warning> {
         let Self { options, .. } = self;
         let LobatoRobinson { statistic, p_value, .. } = *test;
+        let is_bootstrap = options.inference == Inference::Bootstrap;
         // The bootstrap allows for most dynamics itself, so it takes evidence of more.
-        let least = if options.inference == Inference::Bootstrap { 1.5 } else { 0.0 };
+        let least = if is_bootstrap { 1.5 } else { 0.0 };
+        let is_suspect =
+            is_starred(p_value).then(|| short_run_ratio(data, 0.0))? * statistic.signum() > least;
         let narrower = (test.bandwidth / 2).max(2);
-        let look = LobatoRobinsonOptions {
-            d0: options.d0,
-            bandwidth: Bandwidth::Count(narrower),
-            alternative: options.alternative,
-            ..Default::default()
+        let look = || {
+            let bandwidth = Bandwidth::Count(narrower);
+            let options = LobatoRobinsonOptions { bandwidth, reps: LOOK_REPS, ..options.clone() };
+            let plan = Self::new(data.len(), &options)?;
+            let second = plan.apply(data, &plan.periodogram(data)?)?;
+            match is_bootstrap {
+                true => plan.bootstrap(data, fit, second.statistic, LOOK_SEED),
+                false => Ok(second.p_value),
+            }
         };
-        let second = is_starred(p_value).then(|| lobato_robinson(data, &look))?.ok()?.p_value;
-        if overturns(p_value, second) && short_run_ratio(data, 0.0) * statistic.signum() > least {
+        if is_suspect
+            && let Ok(second) = look()
+            && overturns(p_value, second)
+        {
             let effect = contrast(p_value, &format!("with {narrower} frequencies"), second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
         let draws = || {
             let draws = Wild::new(&self.whitened(data), options.d0, &[], &[]);
-            (options.inference != Inference::Bootstrap)
-                .then_some(draws.around(self.firm_shifts(data, fit).ok()?))
+            (!is_bootstrap).then_some(draws.around(self.firm_shifts(data, fit).ok()?))
         };
         let redraw =
             Redraw { statistic, p_value, alternative: options.alternative, remedy: USE_BOOTSTRAP };
