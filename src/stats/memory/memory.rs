@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
-use super::short_run::{FARTHEST_BIAS, short_run_ratio, with_short_run};
+use super::short_run::{FARTHEST_BIAS, implied_bias, short_run_ratio};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
@@ -186,9 +186,11 @@ impl MemoryPlan {
         let ratio = short_run_ratio(&series, estimate);
         // The whole number from which such dynamics would have moved the estimate.
         let source = if ratio > 0.0 { estimate.floor() } else { estimate.ceil() };
+        // Dynamics that are strong enough for that show more clearly in a longer sample.
+        let expected = (0.19 * (series.len() as f64).sqrt() - 1.7).clamp(0.2, 2.0);
         let is_suspect = !covers(source, std_error)
             && (estimate - source).abs() < FARTHEST_BIAS
-            && ratio.abs() > 0.2;
+            && ratio.abs() > expected;
         if is_suspect || ratio.abs() > 2.6 {
             let narrower = Bandwidth::Count((bandwidth / 2).max(2));
             let options = MemoryOptions {
@@ -210,18 +212,28 @@ impl MemoryPlan {
                 );
             }
         }
-        if let Some((d, model)) = (ratio.abs() > 2.0).then(|| with_short_run(&series)).flatten()
-            && (estimate - d) * ratio.signum() > wider
+        if ratio.abs() > 1.9
+            && let Some((bias, model)) = implied_bias(&series, bandwidth)
+            && bias.abs() > 0.5 * wider
         {
             let message = format!(
-                "short-run dynamics may bias the estimate of {estimate:.2}: an ARFIMA{model} model gives {d:.2}"
+                "short-run dynamics may bias the estimate of {estimate:.2}: by {bias:+.2}, if they are those of an ARFIMA{model} model"
             );
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
-        let shocks = is_left_out.then(|| fractional_difference(&series, estimate))?.split_off(1);
-        (covers(whole, wider * unevenness(&shocks).sqrt()) && constant_variance(&shocks) < 0.05).then(|| {
-            let message = format!("{left_out}, but is too narrow for a variance that changes over the sample");
-            let hint = "test that value by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
+        let shocks = fractional_difference(&series, estimate).split_off(1);
+        let widening = unevenness(&shocks).sqrt();
+        let needed = if is_left_out && covers(whole, wider * widening) {
+            0.05
+        } else if widening > 1.4 {
+            0.005
+        } else {
+            return None;
+        };
+        (constant_variance(&shocks) < needed).then(|| {
+            let margin = reach * wider * widening;
+            let message = format!("the variance changes over the sample, so the interval should run from about {:.2} to {:.2}", estimate - margin, estimate + margin);
+            let hint = "test a value of d by `lobato_robinson` or `lm_test`, with `inference: \"bootstrap\"`";
             Warning::new(Caution::ChangingVariance, message).hint(hint)
         })
     }

@@ -3,6 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::arfima_fit::{ArfimaFit, ArfimaFitOptions, arfima_fit};
+use super::log_periodogram::log_gains;
 use super::score::ScorePlan;
 use crate::caution::Caution;
 use crate::stats::numeric::*;
@@ -43,11 +44,26 @@ pub(super) fn one_term_fits(series: &[f64]) -> impl Iterator<Item = (usize, Arfi
     [1, 0].into_iter().filter_map(fit).filter(|(_, fit)| fit.coefficients[1].abs() < 0.85)
 }
 
-/// The estimate of d in the better of those, and its orders.
-pub(super) fn with_short_run(series: &[f64]) -> Option<(f64, &'static str)> {
-    let fits = (series.len() <= LONGEST_REDRAWN).then(|| one_term_fits(series))?;
-    let (ar, best) = fits.min_by(|a, b| a.1.rss.total_cmp(&b.1.rss))?;
-    Some((best.coefficients[0], ["(0, d, 1)", "(1, d, 0)"][ar]))
+/// The largest bias that the short-run term of one of those gives an estimate of d from so many
+/// frequencies, and the orders of that model. One that fits clearly worse than the other does not count.
+pub(super) fn implied_bias(series: &[f64], bandwidth: usize) -> Option<(f64, &'static str)> {
+    const CLEARLY_WORSE: f64 = 3.84;
+    let (n, fits) = (series.len(), Vec::from_iter(one_term_fits(series)));
+    let least = fits.iter().map(|(_, fit)| fit.rss).fold(f64::INFINITY, f64::min);
+    let regressor = log_gains(n, bandwidth);
+    let bias = |(ar, fit): &(usize, ArfimaFit)| {
+        let sign = if *ar == 1 { -1.0 } else { 1.0 };
+        let root = sign * fit.coefficients[1];
+        let log_spectrum = |j: usize| {
+            sign * libm::log(1.0 + root * root + 2.0 * root * libm::cos(TAU * j as f64 / n as f64))
+        };
+        let spectrum: Vec<f64> = (1..=bandwidth).map(log_spectrum).collect();
+        (dot(&regressor, &spectrum) / sum_of_squares(&regressor), ["(0, d, 1)", "(1, d, 0)"][*ar])
+    };
+    let is_close = |(_, fit): &&(usize, ArfimaFit)| {
+        fit.residuals.len() as f64 * libm::log(fit.rss / least) < CLEARLY_WORSE
+    };
+    fits.iter().filter(is_close).map(bias).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
 }
 
 /// A test by the score that has been run.
