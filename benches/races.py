@@ -133,4 +133,4 @@ def inflation(bench: Bench) -> Iterator[Race]:
         lambda: bench.process("Rscript", "-e", "library(strucchange)"),
     )
     peer = "R starting and loading strucchange"
-    yield Race("The inflation study", peer, ours.seconds, theirs.seconds)
+    yield Race("The inflation study, with asymptotic tests", peer, ours.seconds, theirs.seconds)

@@ -18,10 +18,15 @@ pub(super) const FARTHEST_BIAS: f64 = 0.75;
 /// The share of the handicap that an interval gives, as it leaves out a whole number as a matter of course.
 pub(super) const OF_INTERVAL: f64 = 0.4;
 
+/// The evidence on short-run dynamics is settled by this much of a very long series.
+fn recent(series: &[f64]) -> &[f64] {
+    &series[series.len().saturating_sub(LONGEST_REDRAWN)..]
+}
+
 /// The t ratio of the first autocorrelation that is left once d is fitted to all frequencies. It is
 /// standard normal for fractional noise of any order, and has the sign of the bias that dynamics give d.
 pub(super) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
-    let stationary = if d > 0.5 { differences(series) } else { series.to_vec() };
+    let stationary = if d > 0.5 { differences(recent(series)) } else { recent(series).to_vec() };
     let n = stationary.len();
     let ordinates = periodogram_by(&RealFourier::new(n), &stationary);
     let logs = centered(&(1..=ordinates.len()).map(|j| libm::log(gain(j, n))).collect::<Vec<_>>());
@@ -38,7 +43,7 @@ pub(super) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
 pub(super) fn one_term_fits(series: &[f64]) -> impl Iterator<Item = (usize, ArfimaFit)> {
     let fit = move |ar: usize| {
         let options = ArfimaFitOptions { ar, ma: 1 - ar, ..Default::default() };
-        Some((ar, arfima_fit(&series[..series.len().min(LONGEST_REDRAWN)], &options).ok()?))
+        Some((ar, arfima_fit(recent(series), &options).ok()?))
     };
     // A root near 1 trades places with d.
     [1, 0].into_iter().filter_map(fit).filter(|(_, fit)| fit.coefficients[1].abs() < 0.85)
@@ -82,8 +87,11 @@ pub(crate) struct ScoreChecks<'a> {
 impl ScoreChecks<'_> {
     pub(crate) fn dynamics(&self) -> Option<Warning> {
         let ((ar, ma), is_starred) = (self.orders, is_starred(self.p_value));
-        // The evidence is settled long before the end of a very long series.
-        let recent = &self.values[self.values.len().saturating_sub(LONGEST_REDRAWN)..];
+        let recent = recent(self.values);
+        // In so long a series, dynamics could hide a wrong d only by cancelling it exactly.
+        if !is_starred && recent.len() < self.values.len() {
+            return None;
+        }
         let options = ArfimaFitOptions { ar, ma, trend: Trend::None, ..Default::default() };
         let fit = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
         let free = fit.as_ref().map(|fit| &fit.residuals[..]);
