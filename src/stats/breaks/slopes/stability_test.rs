@@ -20,6 +20,7 @@ use crate::stats::tools::bootstrap::{
 };
 use crate::stats::tools::second_look::*;
 use crate::stats::{Error, Result, Warning, options};
+use crate::suggest::counted;
 
 /// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
 const FEWEST_FOR_LIMIT: usize = 10;
@@ -188,8 +189,9 @@ pub fn stability_test(
         warnings.push(Warning::new(
             Caution::ShortRegime,
             format!(
-                "the shortest regime has {first} observations, so the asymptotic test rejects too \
-             often; use the bootstrap, or raise `trim`"
+                "the shortest regime has {}, so the asymptotic test rejects too often; use the \
+                 bootstrap, or raise `trim`",
+                counted(first, "observation")
             ),
         ));
     }
