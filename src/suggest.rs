@@ -28,13 +28,21 @@ pub(crate) fn nearest<'a>(
 
 /// "a, b and c", with `last` as the closing word; a long list is cut short.
 pub(crate) fn listing<T: Display>(items: impl IntoIterator<Item = T>, last: &str) -> String {
-    const MOST: usize = 24;
+    listing_up_to(24, items, last)
+}
+
+/// The same, with no more than `most` of the items.
+pub(crate) fn listing_up_to<T: Display>(
+    most: usize,
+    items: impl IntoIterator<Item = T>,
+    last: &str,
+) -> String {
     let items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.as_slice() {
         [] => String::new(),
         [only] => only.clone(),
-        all if all.len() > MOST => {
-            format!("{} {last} {} more", all[..MOST].join(", "), all.len() - MOST)
+        all if all.len() > most => {
+            format!("{} {last} {} more", all[..most].join(", "), all.len() - most)
         }
         [first @ .., end] => format!("{} {last} {end}", first.join(", ")),
     }

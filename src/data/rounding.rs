@@ -2,7 +2,7 @@
 //!
 //! A spread of 0.10 between two prices near 1,000 varies in its twelfth digit, and every test would
 //! analyse that. Only the size of the prices shows it to be noise, so a series carries an estimate of
-//! its error. That is taken at three observations, and so costs a simulation nothing.
+//! its error. That is taken at three observations, and so costs a simulation little.
 
 use super::Series;
 

@@ -6,12 +6,12 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 
 use super::callee::Callee;
-use super::cursor::{Cursor, Open, Place, STATEMENT_WORDS};
+use super::cursor::{Cursor, Open, Place};
 use super::probe;
 use super::protocol::{Lines, markdown};
 use super::workspace::{Document, Workspace};
 use crate::check::{Analysis, Ty};
-use crate::syntax::KEYWORDS;
+use crate::syntax::{KEYWORDS, STATEMENT_WORDS};
 use crate::value::Type;
 
 const VALUE_WORDS: [&str; 6] = ["if", "not", "for", "simulate", "true", "false"];
@@ -50,7 +50,7 @@ pub(super) fn complete(workspace: &Workspace, document: &Document, offset: usize
     let (start, items) = match asked.cursor.place {
         Place::Free => return None,
         Place::Text(contents) => asked.in_text(contents..offset)?,
-        Place::Statement => (word.start, keywords(STATEMENT_WORDS)),
+        Place::Statement => (word.start, keywords(STATEMENT_WORDS.iter().copied())),
         Place::Operator => {
             let starts = |word: &&str| STATEMENT_WORDS.contains(word) || VALUE_WORDS.contains(word);
             let mut words: Vec<&str> = KEYWORDS.into_iter().filter(|word| !starts(word)).collect();

@@ -3,11 +3,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::{KEYWORDS, Token, TokenKind, tokens};
-
-/// The words that start a statement.
-pub(super) const STATEMENT_WORDS: [&str; 7] =
-    ["seed", "import", "accept", "param", "fn", "expect", "report"];
+use crate::syntax::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, tokens};
 
 /// A call, as far as it has been written.
 #[derive(Default)]

@@ -26,6 +26,11 @@ impl Allowance {
         }
     }
 
+    /// That of `lm_test`, and of the interval that inverts it.
+    pub(super) fn of_lm_test(terms: usize) -> Self {
+        Self { terms, for_trend: LINEAR_TREND, for_breaks: "with `breaks:` or `at:`" }
+    }
+
     pub(super) fn check(&self, call: &mut Call, y: &Series) {
         call.check_design(|| self.warning(y));
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::parse::Rule;
-use super::{KEYWORDS, Token, TokenKind, tokens};
+use super::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, tokens};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::suggest::listing;
@@ -216,7 +216,7 @@ fn habit(
             "report" => "a report has a title, as in `report \"Title\" { … }`",
             _ if word == "(" || word == "|>" => "every result needs a name, as in `result = …`",
             _ => {
-                return crate::suggest::nearest(previous, KEYWORDS[..7].iter().copied())
+                return crate::suggest::nearest(previous, STATEMENT_WORDS.iter().copied())
                     .map(|k| format!("did you mean `{k}`?"));
             }
         },

@@ -1,7 +1,7 @@
 //! The formatter. It keeps the author's line breaks and comments, and settles spaces and indentation.
 
 use super::tree_builder::{margin, unindent};
-use super::{KEYWORDS, Token, TokenKind, parse, tokens};
+use super::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, parse, tokens};
 use crate::diagnostic::Diagnostic;
 
 const INDENT: &str = "  ";
@@ -147,7 +147,7 @@ impl<'a> Layout<'a> {
             && match token.text {
                 "where" | "within" => after_value || (self.header_waits() && next_text != "in"),
                 "true" | "false" => false,
-                word if KEYWORDS[..7].contains(&word) => starts_statement,
+                word if STATEMENT_WORDS.contains(&word) => starts_statement,
                 word => KEYWORDS.contains(&word),
             };
         let opens_block = token.text == "{"

@@ -17,3 +17,6 @@ pub(crate) const KEYWORDS: [&str; 20] = [
     "seed", "import", "accept", "param", "fn", "expect", "report", "within", "where", "for",
     "simulate", "in", "if", "then", "else", "and", "or", "not", "true", "false",
 ];
+
+/// Those that start a statement.
+pub(crate) const STATEMENT_WORDS: &[&str] = KEYWORDS.split_at(7).0;

@@ -9,7 +9,7 @@ use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::second_look::*;
-use crate::stats::tools::spectrum::{gain, periodogram_by};
+use crate::stats::tools::spectrum::periodogram_by;
 use crate::stats::{Alternative, ArOrder, LjungBoxOptions, Trend, Warning, ljung_box};
 
 /// Dynamics that move an estimate of d further than this leave autocorrelation at any d.
@@ -29,9 +29,9 @@ pub(super) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
     let stationary = if d > 0.5 { differences(recent(series)) } else { recent(series).to_vec() };
     let n = stationary.len();
     let ordinates = periodogram_by(&RealFourier::new(n), &stationary);
-    let logs = centered(&(1..=ordinates.len()).map(|j| libm::log(gain(j, n))).collect::<Vec<_>>());
+    let logs = log_gains(n, ordinates.len());
     let whitened =
-        |d: f64| ordinates.iter().zip(&logs).map(move |(own, log)| own * libm::exp(d * log));
+        |d: f64| ordinates.iter().zip(&logs).map(move |(own, log)| own * libm::exp(-d * log));
     let fitted: Vec<f64> = whitened(minimise(|d| whitened(d).sum(), -1.5, 1.5).at).collect();
     let cosines: Vec<f64> =
         (1..=fitted.len()).map(|j| libm::cos(TAU * j as f64 / n as f64)).collect();

@@ -161,7 +161,7 @@ fn robust_size(fit: &Fit, weights: &[f64], lags: usize) -> f64 {
 
 /// A warning if Newey–West errors have too many lags for `n` observations.
 pub(crate) fn too_many_lags(errors: ErrorModel, n: usize) -> Option<Warning> {
-    many_lags(errors.lags()?, n, PART_FOR_LAGS)
+    lags_beyond(errors.lags()?, n, PART_FOR_LAGS)
 }
 
 /// The checks of [`regress`](super::regress()), which has accepted these arguments.

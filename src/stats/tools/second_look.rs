@@ -1,8 +1,8 @@
 //! Whether a verdict depends on an assumption. A check repeats the test without the assumption, and
 //! warns only if that second look changes what a paper would say.
 //!
-//! The thresholds keep both the false rejections without a warning, and the warnings on sound
-//! samples, below one in ten. `pipelines/validation/warnings.pipe` measures both.
+//! The thresholds aim to keep both the false rejections without a warning, and the warnings on
+//! sound samples, below one in ten. `pipelines/validation/warnings.pipe` measures both.
 
 use super::bootstrap::Wild;
 use super::spectrum::products_to_lag;
@@ -121,8 +121,13 @@ impl Redraw<'_> {
     }
 }
 
-/// A warning if `lags` exceed this part of the `n` observations.
-pub(crate) fn many_lags(lags: usize, n: usize, part: usize) -> Option<Warning> {
+/// A warning if `lags` exceed a quarter of the `n` observations.
+pub(crate) fn many_lags(lags: usize, n: usize) -> Option<Warning> {
+    lags_beyond(lags, n, 4)
+}
+
+/// The same for any other part of them.
+pub(crate) fn lags_beyond(lags: usize, n: usize, part: usize) -> Option<Warning> {
     (lags * part > n).then(|| {
         let message =
             format!("{lags} lags are too many for {n} observations, so the p-value does not hold");

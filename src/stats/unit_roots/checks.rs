@@ -17,7 +17,7 @@ const FEWEST_TO_CHOOSE: usize = 50;
 /// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
 pub(crate) fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
     match lags {
-        LagOrder::Count(lags) => many_lags(lags, n, 4),
+        LagOrder::Count(lags) => many_lags(lags, n),
         LagOrder::Maic => None,
         _ => (n < FEWEST_TO_CHOOSE).then(|| {
             let message = format!("with {n} observations, choosing the lags from the data makes the test reject too often");

@@ -154,7 +154,7 @@ impl FractionalUnitRootPlan {
         let mut test = self.apply(data)?;
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
-            let draws = self.draws(data, &test)?;
+            let draws = self.draws(data, &self.detrended(data)?, &test);
             let retests =
                 draws.retest(options.reps, seed, || Self::new(n, options), Self::statistic)?;
             test.p_value = retests.p_value(test.statistic, options.alternative);
@@ -166,7 +166,8 @@ impl FractionalUnitRootPlan {
     pub(crate) fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
         let (n, options) = (data.len(), &self.options);
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
-        let (values, alternative) = (&self.detrended(data).ok()?.changes, options.alternative);
+        let null = self.detrended(data).ok()?;
+        let (values, alternative) = (&null.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
         let checks =
             ScoreChecks { values, orders, alternative, p_value, score: statistic, share: 1.0 };
@@ -177,7 +178,7 @@ impl FractionalUnitRootPlan {
         };
         let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
         let draws =
-            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, test).ok())?;
+            || (options.inference != Inference::Bootstrap).then(|| self.draws(data, &null, test));
         edge_that_matters(&test.warnings, p_value, wider)
             .or_else(|| checks.dynamics())
             .or_else(|| redraw.check(draws, || Self::new(n, options), Self::statistic))
@@ -189,15 +190,16 @@ impl FractionalUnitRootPlan {
 
     /// Series with a unit root, and with the trend and the dynamics that `test` fitted. What was cut
     /// out around the break is the same in each, so that a shift in level stays.
-    fn draws(&self, data: &[f64], test: &FractionalUnitRoot) -> Result<Wild> {
-        let Detrended { mut changes, positions, .. } = self.detrended(data)?;
-        let before = positions
+    fn draws(&self, data: &[f64], null: &Detrended, test: &FractionalUnitRoot) -> Wild {
+        let mut changes = null.changes.clone();
+        let before = null
+            .positions
             .first()
             .map_or(0, |position| position.saturating_sub(self.options.window / 2 + 1));
         let before = before.min(changes.len());
         changes.splice(before..before, vec![0.0; data.len() - 1 - changes.len()]);
         changes.insert(0, 0.0);
-        Ok(Wild::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data))
+        Wild::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
     }
 
     fn detrended(&self, data: &[f64]) -> Result<Detrended> {

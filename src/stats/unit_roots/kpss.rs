@@ -109,7 +109,7 @@ impl KpssPlan {
     pub(crate) fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
         /// A larger autocorrelation is hard to tell from the alternative.
         const PERSISTENT: f64 = 0.75;
-        let residuals = (is_starred(test.p_value) && 4 * test.lags <= data.len())
+        let residuals = (is_starred(test.p_value) && many_lags(test.lags, data.len()).is_none())
             .then(|| self.residuals(data))?;
         let (n, root) = (data.len() as f64, first_autocorrelation(&residuals));
         let used = bartlett_sum_by_lags(&residuals, test.lags);

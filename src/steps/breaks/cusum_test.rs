@@ -55,7 +55,7 @@ fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regres
         let options = CusumOptions { lags: args.lags };
         let test = stats::cusum_test(data.y.values(), &data.x(), &options)?;
         Allowance::of_break_test(1).check(call, &data.y);
-        call.check_design(|| many_lags(args.lags, data.y.len(), 4));
+        call.check_design(|| many_lags(args.lags, data.y.len()));
         call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));
         Ok(Cusum {
             statistic: test.statistic,

@@ -3,7 +3,7 @@
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
 use crate::stats::{Alternative, ArOrder, Inference, LmOptions, Trend};
-use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{ar_order, arma_terms, bootstrap_reps, check_max_ar};
 
@@ -135,11 +135,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
         reps: args.reps,
         seed: 0,
     };
-    let allowance = Allowance {
-        terms: trend.terms(),
-        for_trend: LINEAR_TREND,
-        for_breaks: "with `breaks:` or `at:`",
-    };
+    let allowance = Allowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;

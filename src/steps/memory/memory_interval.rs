@@ -8,7 +8,7 @@ use crate::stats::{
     ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions, MemoryIntervalOptions,
     Trend,
 };
-use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::check_max_ar;
 use crate::text::Segment;
@@ -122,11 +122,7 @@ fn memory_interval(
         }
     }
     let plan = MemoryIntervalPlan::new(call.n, &options)?;
-    let allowance = Allowance {
-        terms: args.trend.terms(),
-        for_trend: LINEAR_TREND,
-        for_breaks: "with `breaks:` or `at:`",
-    };
+    let allowance = Allowance::of_lm_test(args.trend.terms());
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let checked = |call: &mut Call, values: &[f64], fit: Option<Fitted>| {
             plan.apply(values).inspect(|found| call.check_data(|| plan.check(values, fit, found)))

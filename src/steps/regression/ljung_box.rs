@@ -51,7 +51,7 @@ fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => Ljung
         let options = LjungBoxOptions { lags: args.lags, parameters, robust: args.robust };
         let stats::LjungBox { statistic, p_value, lags, df } =
             stats::ljung_box(y.values(), &options)?;
-        call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len(), 4)));
+        call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len())));
         call.check_design(|| {
             let is_dynamic = matches!(y.removed()?, Model::Dynamics | Model::Regressors { has_own_lag: true });
             (is_dynamic && fitted.is_none() && args.parameters.is_none()).then(|| {

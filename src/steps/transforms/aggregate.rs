@@ -2,7 +2,7 @@
 
 use crate::data::{Frequency, Periods};
 use crate::steps::prelude::*;
-use crate::suggest::listing;
+use crate::suggest::{listing, listing_up_to};
 
 choice!(enum Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "weekly" => Weekly, "daily" => Daily });
 
@@ -80,10 +80,7 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         ));
     }
     if !result.partial.is_empty() {
-        const MOST: usize = 6;
-        let more = result.partial.len().saturating_sub(MOST);
-        let periods = result.partial.iter().take(MOST).map(Date::to_string);
-        let periods = listing(periods.chain((more > 0).then(|| format!("{more} more"))), "and");
+        let periods = listing_up_to(6, result.partial, "and");
         call.warn(Caution::Gap, format!("some observations are absent from {periods}"));
     }
     let (frequency, method) = (args.frequency.into_value(), args.method.into_value());

@@ -181,7 +181,7 @@ fn phillips_perron(
     let regression = AdfOptions { trend: args.trend, lags: LagOrder::Count(0), max_lags: None };
     Ok(move |call: &mut Call, y: Observed| {
         let test = stats::phillips_perron(y.values(), &options)?;
-        call.check_design(|| many_lags(test.lags, y.len(), 4));
+        call.check_design(|| many_lags(test.lags, y.len()));
         check(
             call,
             &y,

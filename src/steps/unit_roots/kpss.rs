@@ -78,7 +78,7 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
         let (values, plan) = (y.values()?, plan.as_ref().map_err(Clone::clone)?);
         let test = plan.apply(values)?;
         if let KpssLags::Count(lags) = args.lags {
-            call.check_design(|| many_lags(lags, values.len(), 4));
+            call.check_design(|| many_lags(lags, values.len()));
         }
         call.check_data(|| plan.check(values, &test));
         if count == 0 {
