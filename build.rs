@@ -1,4 +1,4 @@
-//! Hashes the source, so that one build never trusts results that another build cached.
+//! Hashes the source, so that one build never trusts results that another cached or put in a shard.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
@@ -17,7 +17,7 @@ fn visit(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for input in ["src", "assets", "pipelines/data", "Cargo.lock"]
+    for input in ["src", "grammar", "assets", "pipelines/data", "Cargo.lock"]
         .map(Path::new)
         .into_iter()
         .filter(|input| input.exists())

@@ -18,6 +18,10 @@ pub(crate) const AXES: usize = 32;
 pub(crate) const GRID_ROWS: usize = 1_000_000;
 /// Items in a list or grid, counting those within its items.
 pub(crate) const ITEMS: usize = 20_000_000;
+/// Observations in the series that a script, a block or a list holds at once.
+pub(crate) const OBSERVATIONS: usize = 100_000_000;
+/// Or this many times those of its largest series or data set, if that is more.
+pub(crate) const COPIES_OF_LARGEST: usize = 10;
 /// Lists and grids within one another.
 pub(crate) const VALUE_DEPTH: usize = 32;
 /// Bytes in one text.

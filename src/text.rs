@@ -40,7 +40,6 @@ pub(crate) enum Text {
 pub(crate) struct Parts {
     segments: Vec<Segment>,
     /// The script file that wrote the text, since a path is relative to the file that names it.
-    #[serde(skip)]
     source: usize,
 }
 

@@ -145,7 +145,7 @@ pub(crate) enum Op {
     List(Vec<Node>),
     Map(Vec<(Text, Node)>),
     /// Text with inserted values, and the script file that wrote it.
-    Text(Vec<Node>, #[serde(skip)] usize),
+    Text(Vec<Node>, usize),
     Negate(Box<Node>),
     Not(Box<Node>),
     Binary(Operator, Box<[Node; 2]>),

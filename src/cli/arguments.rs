@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueHint};
 
-use crate::study::{Request, shards};
+use crate::study::{Request, folder_of, link_out_of, shards};
 
 /// Time-series studies of structural breaks and long memory, from a script to a paper's tables.
 #[derive(Parser)]
@@ -27,13 +27,8 @@ pub(super) enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
-    /// Recompute without the cache, and say which stored results no longer hold
-    Verify {
-        #[command(flatten)]
-        study: Study,
-        #[command(flatten)]
-        threads: Threads,
-    },
+    /// Recompute without the cache, and say which stored results and files no longer hold
+    Verify(Verify),
     /// Say which results changed between git revisions, and which inputs changed with them
     Diff {
         #[command(flatten)]
@@ -63,7 +58,7 @@ pub(super) enum Command {
     },
     /// Show what is in a data file, and the line that loads it
     Inspect {
-        /// A text file, a workbook or a Stata file
+        /// A text file, a workbook or a Stata file, which may be packed as .gz or .zip
         #[arg(value_hint = ValueHint::FilePath)]
         file: PathBuf,
     },
@@ -121,6 +116,20 @@ pub(super) struct Run {
 }
 
 #[derive(Args)]
+pub(super) struct Verify {
+    /// One or more .pipe files
+    #[arg(required = true, value_name = "SCRIPT", value_hint = ValueHint::FilePath)]
+    pub(super) scripts: Vec<PathBuf>,
+    /// The output folder of a single script [default: results/NAME beside the script]
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(super) out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) overrides: Overrides,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Args)]
 pub(super) struct Location {
     /// The .pipe file
     #[arg(value_hint = ValueHint::FilePath)]
@@ -146,6 +155,9 @@ pub(super) struct Study {
     pub(super) location: Location,
     #[command(flatten)]
     overrides: Overrides,
+    /// The call comes from `--slurm`, and so states every `--set` and `--seed`
+    #[arg(long, hide = true)]
+    pub(super) submitted: bool,
 }
 
 #[derive(Args)]
@@ -160,7 +172,7 @@ impl Command {
     pub(super) fn threads(&self) -> usize {
         match self {
             Self::Run(Run { threads, .. })
-            | Self::Verify { threads, .. }
+            | Self::Verify(Verify { threads, .. })
             | Self::Merge { threads, .. } => threads.threads.unwrap_or(0),
             Self::Inspect { .. } => 0,
             _ => 1,
@@ -174,12 +186,34 @@ impl Overrides {
     }
 }
 
+/// By default, `results/NAME/` beside the script.
+pub(super) fn output_folder(script: &Path, out: Option<&Path>) -> PathBuf {
+    let default = || script.with_file_name("results").join(script.file_stem().unwrap_or_default());
+    out.map_or_else(default, Path::to_owned)
+}
+
 impl Location {
-    /// By default, `results/NAME/` beside the script.
     pub(super) fn folder(&self) -> PathBuf {
-        self.out.clone().unwrap_or_else(|| {
-            self.script.with_file_name("results").join(self.script.file_stem().unwrap_or_default())
-        })
+        output_folder(&self.script, self.out.as_deref())
+    }
+
+    /// The folder, to write to. Only the user's own `--out` may lead out of the study.
+    pub(super) fn writable_folder(&self) -> Result<PathBuf, String> {
+        let folder = self.folder();
+        let refusal = |cause| format!("the output cannot go to `{}`: {cause}", folder.display());
+        if let Some(file) = folder.ancestors().find(|part| part.is_file()) {
+            return Err(refusal(format!("`{}` is a file", file.display())));
+        }
+        // Named from the study's real folder, so that only the links of `results` are looked at.
+        let study = std::fs::canonicalize(folder_of(&self.script)).unwrap_or_default();
+        let within = output_folder(&study.join(self.script.file_name().unwrap_or_default()), None);
+        match link_out_of(&study, &within).filter(|_| self.out.is_none()) {
+            Some(link) => Err(refusal(format!(
+                "`{}` is a link out of the study's folder; remove it, or name the folder with `--out`",
+                link.strip_prefix(&study).unwrap_or(link).display()
+            ))),
+            None => Ok(folder),
+        }
     }
 }
 

@@ -1,18 +1,17 @@
-//! `verify` and `diff`.
+//! `diff`, and the lists of changes that `verify` shows too.
 
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value as Json;
 
-use super::arguments::{Location, Study};
+use super::arguments::Location;
 use super::{Ended, Status, terminal};
-use crate::eval::Share;
 use crate::study::changes::{self, Change};
-use crate::study::{self, Job, RESULTS, Resources, Settings};
+use crate::study::{self, RESULTS, Settings};
 use crate::suggest::counted;
 
-fn on_disk(folder: &Path) -> Result<Json, String> {
+pub(super) fn on_disk(folder: &Path) -> Result<Json, String> {
     let path = folder.join(RESULTS);
     if !path.exists() {
         return Err(format!("there is no `{}`; run the study first", path.display()));
@@ -20,70 +19,24 @@ fn on_disk(folder: &Path) -> Result<Json, String> {
     study::read_results(&study::read_data(&path)?, &format!("`{}`", path.display()))
 }
 
-fn section(title: &str, lines: impl IntoIterator<Item = String>) {
+/// The lines under their title, or nothing if there are none.
+pub(super) fn section(title: &str, lines: impl IntoIterator<Item = String>) -> String {
     let lines: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
-    if !lines.is_empty() {
-        terminal::print(&format!("{title}\n{lines}"));
-    }
+    if lines.is_empty() { lines } else { format!("{title}\n{lines}") }
 }
 
 /// The changes that alter what a paper would say come first.
-fn show(changes: &[Change], old: &Json, new: &Json) {
+pub(super) fn sections(changes: &[Change], old: &Json, new: &Json) -> String {
     let (weighty, others): (Vec<&Change>, _) =
         changes.iter().partition(|change| change.callout.is_some());
-    section("Changed break dates and significance:", weighty.iter().map(ToString::to_string));
-    section("Changed warnings:", study::changed_warnings(old, new));
-    section(
-        if weighty.is_empty() { "Changed results:" } else { "Other changed results:" },
-        others.iter().map(ToString::to_string),
-    );
-    section("Changed inputs:", changes::in_inputs(old, new));
-}
-
-pub(super) fn verify(arguments: &Study) -> Ended {
-    let folder = arguments.location.folder();
-    let mut stored = on_disk(&folder)?;
-    let (asked, mut request) =
-        (arguments.request(), study::stored_request(&arguments.location.script, &stored));
-    request.set.retain(|stored| asked.set.iter().all(|own| own.0 != stored.0));
-    request.set.extend(asked.set);
-    request.seed = asked.seed.or(request.seed);
-
-    let mut job = Job::open(&request);
-    let run = job.run(&Share::All, Resources { cache_in: None, shows_progress: true });
-    terminal::show(&mut job);
-    let Some(run) = run else { return Ok(Status::Error) };
-    terminal::diagnostics(&run.unmet, &job.sources);
-
-    // A later version may give a result more fields, or a table other labels; what was stored still holds.
-    let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
-    if is_other_version {
-        let renamed = study::adopt_layout(&mut stored, &run.results);
-        section("Laid out differently by this version, with the same numbers:", renamed);
-    }
-    let mut changes = changes::in_values(&stored, &run.results, job.settings.style.star_levels());
-    changes.retain(|change| !(is_other_version && change.is_new_field()));
-    show(&changes, &stored, &run.results);
-    let mut edited = study::edited_files(&folder);
-    edited.retain(|name| name != RESULTS);
-    section("Edited by hand:", edited.iter().cloned());
-
-    if changes.is_empty() && edited.is_empty() && run.unmet.is_empty() {
-        terminal::print(&format!("All stored results in {} hold.\n", folder.display()));
-        return Ok(Status::Success);
-    }
-    let counts = [
-        (changes.len(), "changed value"),
-        (edited.len(), "edited file"),
-        (run.unmet.len(), "failed expectation"),
-    ];
-    let found =
-        counts.into_iter().filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun));
-    terminal::print(&format!(
-        "The stored results do not hold: {}.\n",
-        crate::suggest::listing(found, "and")
-    ));
-    Ok(Status::Unmet)
+    let rest = if weighty.is_empty() { "Changed results:" } else { "Other changed results:" };
+    [
+        section("Changed break dates and significance:", weighty.iter().map(ToString::to_string)),
+        section("Changed warnings:", study::changed_warnings(old, new)),
+        section(rest, others.iter().map(ToString::to_string)),
+        section("Changed inputs:", changes::in_inputs(old, new)),
+    ]
+    .concat()
 }
 
 pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
@@ -104,11 +57,11 @@ pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
     };
     let settings = Settings::find(&location.script, &mut Vec::new())?;
     let changes = changes::in_values(&old, &new, settings.style.star_levels());
-    show(&changes, &old, &new);
+    let text = sections(&changes, &old, &new);
     let to = revisions.get(1).map_or("the files on disk", String::as_str);
     let count =
         if changes.is_empty() { "No result".to_owned() } else { counted(changes.len(), "value") };
-    terminal::print(&format!("{count} changed between {from} and {to}.\n"));
+    terminal::print(&format!("{text}{count} changed between {from} and {to}.\n"))?;
     Ok(Status::Success)
 }
 

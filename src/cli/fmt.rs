@@ -50,11 +50,13 @@ fn format_one(path: PathBuf, only_check: bool) -> Ended {
     if only_check {
         let line =
             1 + text.lines().zip(formatted.lines()).take_while(|(old, new)| old == new).count();
-        terminal::print(&format!("{}:{line}: not formatted\n", path.display()));
+        terminal::print(&format!("{}:{line}: not formatted\n", path.display()))?;
         return Ok(Status::Unmet);
     }
-    let written = fs::canonicalize(&path)
-        .and_then(|target| study::write_whole(&target, formatted.as_bytes()));
+    let written = fs::canonicalize(&path).and_then(|target| {
+        study::sweep(study::folder_of(&target));
+        study::write_whole(&target, formatted.as_bytes())
+    });
     written.map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
     terminal::say(&format!("formatted {}", path.display()));
     Ok(Status::Success)

@@ -44,6 +44,6 @@ pub(super) fn show(topic: Option<&str>, markdown: bool) -> Ended {
             }
         },
     };
-    terminal::print(&text);
+    terminal::print(&text)?;
     Ok(Status::Success)
 }

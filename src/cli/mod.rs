@@ -6,8 +6,10 @@ mod fmt;
 mod help;
 mod new;
 mod run;
+mod sbatch;
 mod slurm;
 mod terminal;
+mod verify;
 mod watch;
 
 use std::path::Path;
@@ -23,7 +25,7 @@ use crate::{data, lsp};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
-    /// An `expect`, `verify`, `--strict` or `fmt --check` failed.
+    /// An `expect`, `verify`, `--strict` or `fmt --check` failed, or an editor left without `shutdown`.
     Unmet = 1,
     /// A mistake in the call, the script or the data.
     Error = 2,
@@ -34,9 +36,10 @@ type Ended = Result<Status, String>;
 
 /// Runs the `fracpipe` command with the process's arguments.
 pub fn command_line() -> ExitCode {
-    let command = Arguments::parse().command;
-    let ended = std::panic::catch_unwind(|| {
-        study::on_pool(command.threads(), || dispatch(&command)).flatten()
+    let ended = std::panic::catch_unwind(|| match Arguments::try_parse() {
+        Ok(Arguments { command }) => study::on_pool(command.threads(), || dispatch(&command))?,
+        Err(mistake) if mistake.use_stderr() => mistake.exit(),
+        Err(help) => terminal::printed(help.print()).map(|()| Status::Success),
     })
     .unwrap_or_else(|_| {
         Err("fracpipe met a fault of its own; please report it, with the script".to_owned())
@@ -49,17 +52,17 @@ fn dispatch(command: &Command) -> Ended {
         Command::Run(arguments) => run::run(arguments),
         Command::Merge { study, shards, strict, .. } => run::merge(study, *shards, *strict),
         Command::Check { script, overrides } => Ok(check(&overrides.request(script))),
-        Command::Verify { study, .. } => compare::verify(study),
+        Command::Verify(arguments) => verify::verify_all(arguments),
         Command::Diff { study, revisions } => compare::diff(study, revisions),
         Command::New { folder } => new::create(folder),
         Command::Inspect { file } => inspect(file),
         Command::Fmt { paths, check } => fmt::format(paths, *check),
         Command::Help { topic, markdown } => help::show(topic.as_deref(), *markdown),
-        Command::Lsp { .. } => lsp::serve().map(|()| Status::Success),
+        Command::Lsp { .. } => Ok(if lsp::serve()? { Status::Success } else { Status::Unmet }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "fracpipe", &mut script);
-            terminal::print(&String::from_utf8_lossy(&script));
+            terminal::print(&String::from_utf8_lossy(&script))?;
             Ok(Status::Success)
         }
     }
@@ -76,6 +79,6 @@ fn check(request: &study::Request) -> Status {
 }
 
 fn inspect(file: &Path) -> Ended {
-    terminal::print(&data::inspect(&file.to_string_lossy(), &study::read_data(file)?)?);
+    terminal::print(&data::inspect(&file.to_string_lossy(), &study::read_data(file)?)?)?;
     Ok(Status::Success)
 }

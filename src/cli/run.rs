@@ -9,18 +9,14 @@ use crate::study::{self, Job, Resources, shards};
 use crate::suggest::counted;
 
 pub(super) fn run(arguments: &Run) -> Ended {
-    let (request, folder) = (arguments.study.request(), arguments.study.location.folder());
-    if let Some(file) = folder.ancestors().find(|part| part.is_file()) {
-        return Err(format!(
-            "the output cannot go to `{}`: `{}` is a file",
-            folder.display(),
-            file.display()
-        ));
-    }
+    let request = arguments.study.request();
+    let folder = arguments.study.location.writable_folder()?;
     let resources =
         Resources { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
     if arguments.watch {
         return watch::watch(&request, |job| {
+            // A checkout may have brought a link since.
+            arguments.study.location.writable_folder()?;
             complete(job, &Share::All, &folder, resources, arguments.strict)
         });
     }
@@ -41,6 +37,9 @@ pub(super) fn run(arguments: &Run) -> Ended {
     let Some((index, count)) = arguments.shard else {
         return complete(&mut job, &Share::All, &folder, resources, arguments.strict);
     };
+    if !arguments.study.submitted {
+        shards::supersede_submission(&request, &folder, count);
+    }
     let written = job.run_shard(index, count, &folder, resources);
     terminal::show(&mut job);
     Ok(written.map_or(Status::Error, |path| {
@@ -49,9 +48,11 @@ pub(super) fn run(arguments: &Run) -> Ended {
     }))
 }
 
-pub(super) fn merge(study: &Study, count: Option<u64>, strict: bool) -> Ended {
-    let (mut request, folder) = (study.request(), study.location.folder());
-    shards::adopt_overrides(&mut request, &folder);
+pub(super) fn merge(study: &Study, mut count: Option<u64>, strict: bool) -> Ended {
+    let (mut request, folder) = (study.request(), study.location.writable_folder()?);
+    if !study.submitted {
+        shards::complete_request(&mut request, &mut count, &folder);
+    }
     let mut job = Job::open(&request);
     match job.is_sound().then(|| job.gather_shards(&folder, count)).flatten() {
         Some(share) => complete(
@@ -79,7 +80,7 @@ fn complete(
     let run = job.run(share, resources);
     terminal::show(job);
     let Some(run) = run else { return Ok(Status::Error) };
-    terminal::print(&run.rendered.terminal);
+    terminal::print(&run.rendered.terminal)?;
     if !run.unmet.is_empty() {
         terminal::diagnostics(&run.unmet, &job.sources);
         terminal::say(&format!(

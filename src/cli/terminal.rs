@@ -7,8 +7,18 @@ use crate::diagnostic::{Diagnostic, Severity, Source, render_all};
 use crate::study::Job;
 
 /// Writes a result.
-pub(super) fn print(text: &str) {
-    let _ = io::stdout().write_all(text.as_bytes());
+pub(super) fn print(text: &str) -> Result<(), String> {
+    printed(io::stdout().write_all(text.as_bytes()))
+}
+
+/// What came of writing to standard output.
+pub(super) fn printed(outcome: io::Result<()>) -> Result<(), String> {
+    match outcome.and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write to standard output: {error}"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Writes a line about the run.

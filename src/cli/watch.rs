@@ -1,61 +1,100 @@
-//! `run --watch`.
+//! `run --watch`. It polls, which follows links and works on network file systems too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::mpsc;
-use std::time::Duration;
-
-use notify::{RecursiveMode, Watcher};
+use std::thread::sleep;
+use std::time::{Duration, SystemTime};
 
 use super::{Ended, terminal};
 use crate::study::{self, Job, Request};
 
-/// An editor saves a file in several steps; they are over once nothing happens for this long.
-const QUIET: Duration = Duration::from_millis(60);
+/// The time between two looks. An editor saves in several steps, which are over within it.
+const PAUSE: Duration = Duration::from_millis(80);
+/// The coarsest times that file systems keep. Two edits this close may leave the same one.
+const GRAIN: Duration = Duration::from_secs(2);
 
-fn fingerprint(path: &Path) -> u64 {
+/// When a file or folder last changed, and its size.
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let about = fs::metadata(path).ok()?;
+    #[cfg(unix)]
+    let time = {
+        use std::os::unix::fs::MetadataExt;
+        // Unlike the time of modification, a program that copies a file cannot set this one back.
+        let since = Duration::new(about.ctime().try_into().ok()?, about.ctime_nsec() as u32);
+        SystemTime::UNIX_EPOCH + since
+    };
+    #[cfg(not(unix))]
+    let time = about.modified().ok()?;
+    Some((time, about.len()))
+}
+
+/// The hash of a file's bytes, or of the names in a folder.
+fn contents(path: &Path) -> u64 {
     let mut hasher = DefaultHasher::new();
     study::read_data(path).ok().hash(&mut hasher);
+    let names = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    names.filter(|name| !study::is_litter(name)).collect::<BTreeSet<_>>().hash(&mut hasher);
     hasher.finish()
+}
+
+struct Seen {
+    stamp: Stamp,
+    contents: u64,
+}
+
+impl Seen {
+    fn of(path: &Path) -> Self {
+        Self { stamp: stamp(path), contents: contents(path) }
+    }
+
+    fn has_changed(&mut self, path: &Path) -> bool {
+        let now = stamp(path);
+        let is_recent = now.is_some_and(|now| now.0.elapsed().is_ok_and(|age| age < GRAIN));
+        (std::mem::replace(&mut self.stamp, now) != now || is_recent)
+            && contents(path) != self.contents
+    }
 }
 
 /// Runs the study each time that the contents of one of its inputs change, until interrupted.
 pub(super) fn watch(request: &Request, run: impl Fn(&mut Job) -> Ended) -> Ended {
-    let (sender, events) = mpsc::channel();
-    let handler = move |event: notify::Result<notify::Event>| {
-        if !event.is_ok_and(|event| event.kind.is_access()) {
-            let _ = sender.send(());
-        }
-    };
-    let mut watcher = notify::recommended_watcher(handler)
-        .map_err(|error| format!("cannot watch files: {error}"))?;
+    let mut inputs: BTreeSet<PathBuf> = BTreeSet::new();
     loop {
-        let mut job = Job::open(request);
         // Taken before the run, so that an edit during it is not missed.
-        let mut seen: BTreeMap<PathBuf, u64> =
-            job.inputs.iter().map(|path| (path.clone(), fingerprint(path))).collect();
+        let start = SystemTime::now();
+        let mut before: BTreeMap<_, _> =
+            inputs.iter().map(|path| (path.clone(), Seen::of(path))).collect();
+        let mut job = Job::open(request);
         if let Err(message) = run(&mut job) {
             terminal::fail(&message);
         }
-        for path in job.inputs {
-            // Editors replace a file and do not write into it, so it is the folder that is watched.
-            let folder = path
-                .ancestors()
-                .skip(1)
-                .map(|folder| Path::new(".").join(folder))
-                .find(|folder| folder.is_dir());
-            if let Some(Err(error)) =
-                folder.map(|folder| watcher.watch(&folder, RecursiveMode::NonRecursive))
-            {
-                terminal::warn(&format!("cannot watch `{}`: {error}", path.display()));
-            }
-            seen.entry(path).or_insert_with_key(|path| fingerprint(path));
+        inputs = job.inputs.into_iter().collect();
+        let mut is_stale = false;
+        let mut see = |path| {
+            before.remove(path).unwrap_or_else(|| {
+                let seen = Seen::of(path);
+                is_stale |= seen.stamp.is_some_and(|stamp| stamp.0 > start);
+                seen
+            })
+        };
+        let mut seen: Vec<_> = inputs.iter().map(|path| (path, see(path))).collect();
+        if is_stale {
+            continue;
         }
         terminal::say("watching for changes; Ctrl-C stops");
-        while seen.iter().all(|(path, before)| fingerprint(path) == *before) {
-            events.recv().map_err(|_| "the file watcher stopped")?;
-            (0..50).take_while(|_| events.recv_timeout(QUIET).is_ok()).for_each(drop);
+        while !seen.iter_mut().any(|(path, seen)| seen.has_changed(path)) {
+            sleep(PAUSE);
+        }
+        let stamps = || inputs.iter().map(|path| stamp(path)).collect::<Vec<_>>();
+        for _ in 0..50 {
+            let then = stamps();
+            sleep(PAUSE);
+            if stamps() == then {
+                break;
+            }
         }
     }
 }

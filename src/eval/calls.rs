@@ -125,6 +125,9 @@ impl<'a> Cursor<'a> {
         let mut context = Call::new(step, &host, call.given, seed);
         context.scrutiny = self.scrutiny(node.varies);
         let result = match step.run {
+            _ if let Err(message) = args.iter().try_for_each(|arg| arg.require_room_for_copy()) => {
+                Err(StepError::new(message))
+            }
             Run::Direct(run) => run(&mut context, args),
             Run::Staged(ref staged) => {
                 self.run_staged(staged, call, node.varies, args, &mut context)

@@ -1,11 +1,11 @@
 //! Evaluates nodes at one row of a block, in one replication.
 
 use std::borrow::Cow;
-use std::cell::{OnceCell, RefCell};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::layout::{Axis, Layout};
+use super::layout::Axis;
 use super::log::Sort;
+use super::store::{Scratch, Store};
 use super::worker::Worker;
 use super::{Fault, Machine, Outcome};
 use crate::caution::Cautions;
@@ -15,7 +15,7 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::steps::mixed_spacing;
 use crate::text::Text;
-use crate::value::{Operator, Value};
+use crate::value::{Holding, Operator, Value};
 
 /// An axis of a surrounding block, at its current value.
 #[derive(Clone)]
@@ -36,39 +36,6 @@ pub(super) struct Scope<'a> {
     pub(super) replication: Option<u64>,
     /// The product of the rows of the blocks around this one.
     pub(super) weight: usize,
-}
-
-/// The values of one replication's random locals.
-pub(super) struct Scratch {
-    cells: Vec<OnceCell<Outcome>>,
-    filled: RefCell<Vec<usize>>,
-}
-
-impl Scratch {
-    pub(super) fn new(slots: usize) -> Self {
-        Self { cells: (0..slots).map(|_| OnceCell::new()).collect(), filled: RefCell::default() }
-    }
-
-    pub(super) fn clear(&mut self) {
-        for slot in self.filled.get_mut().drain(..) {
-            self.cells[slot].take();
-        }
-    }
-}
-
-/// Where locals are kept once computed.
-#[derive(Clone, Copy)]
-pub(super) enum Store<'a> {
-    /// For a single row: one cell for each local.
-    Single(&'a Scratch),
-    /// One cell for each local and each combination of its axes, shared by all threads.
-    /// In a simulation, random locals go to the thread's own scratch instead.
-    Rows {
-        layout: &'a Layout,
-        row: usize,
-        shared: &'a [OnceLock<Outcome>],
-        scratch: Option<&'a Scratch>,
-    },
 }
 
 pub(super) struct Cursor<'a> {
@@ -104,31 +71,17 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn local(&self, local: usize) -> Outcome<&'a Value> {
         let node = &self.scope.block.locals[local];
-        let own = |scratch: &'a Scratch, slot: usize| {
-            scratch.cells[slot].get_or_init(|| {
-                scratch.filled.borrow_mut().push(slot);
-                self.owned(node)
-            })
-        };
+        let compute = || self.owned(node);
         let outcome = match self.store {
-            Store::Single(scratch) => own(scratch, local),
+            Store::Single(scratch) => scratch.get(local, node.span, compute),
             Store::Rows { layout, row, scratch: Some(scratch), .. } if node.varies.replication => {
-                own(scratch, layout.slot(local, row))
+                scratch.get(layout.slot(local, row), node.span, compute)
             }
             Store::Rows { layout, row, shared, .. } => {
-                let cell = &shared[layout.slot(local, row)];
-                cell.get().unwrap_or_else(|| self.fill_shared(cell, node))
+                shared.get(layout.slot(local, row), node.span, compute)
             }
         };
         outcome.as_ref().map_err(Arc::clone)
-    }
-
-    /// Computes outside the cell's lock: a step may wait on the pool, whose threads may want this cell.
-    /// So two threads may both compute a local behind an `if`, which is not filled beforehand.
-    #[cold]
-    fn fill_shared(&self, cell: &'a OnceLock<Outcome>, node: &'a Node) -> &'a Outcome {
-        let outcome = self.owned(node);
-        cell.get_or_init(|| outcome)
     }
 
     fn compute(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
@@ -147,11 +100,11 @@ impl<'a> Cursor<'a> {
             Op::If(parts) => return self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
             Op::Call(call) => return self.call(call, node).map(Cow::Owned),
             Op::Block(nested) => return self.block(nested, node).map(Cow::Owned),
-            Op::List(items) => modest(Value::list(self.all(items)?)),
+            Op::List(items) => modest(Value::list(self.items(items.iter(), node)?)),
             Op::Map(entries) => {
-                let entries =
-                    entries.iter().map(|(key, value)| Ok((key.clone(), self.owned(value)?)));
-                modest(Value::Map(Arc::new(entries.collect::<Outcome<_>>()?)))
+                let values = self.items(entries.iter().map(|entry| &entry.1), node)?;
+                let keys = entries.iter().map(|entry| entry.0.clone());
+                modest(Value::Map(Arc::new(keys.zip(values).collect())))
             }
             Op::Text(pieces, source) => self.text(pieces, *source)?,
             Op::Negate(inner) => self.value(inner)?.negated(),
@@ -213,6 +166,18 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn all(&self, nodes: &'a [Node]) -> Outcome<Vec<Value>> {
         nodes.iter().map(|node| self.owned(node)).collect()
+    }
+
+    /// The items of a list or map that the script writes out.
+    fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> Outcome<Vec<Value>> {
+        let mut holding = Holding::default();
+        let item = |node| {
+            let value = self.owned(node)?;
+            let too_much =
+                |message| self.fault(whole.varies, Diagnostic::error(whole.span, message));
+            holding.add(&value).map_err(too_much).map(|()| value)
+        };
+        nodes.map(item).collect()
     }
 
     fn truth(&self, node: &'a Node) -> Outcome<bool> {

@@ -1,13 +1,14 @@
 //! Runs a `for` block, and the part of a simulation that is not random.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::cursor::{Cursor, Scope, Scratch, Store};
+use super::cursor::{Cursor, Scope};
 use super::layout::Layout;
 use super::log::Log;
+use super::store::{Scratch, Shared, Store};
 use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Nested, Node};
@@ -18,14 +19,14 @@ use crate::value::{Column, Grid, Value};
 pub(super) struct Sheet<'a> {
     pub(super) scope: Scope<'a>,
     pub(super) layout: &'a Layout,
-    shared: Vec<OnceLock<Outcome>>,
+    shared: Shared,
 }
 
 impl<'a> Sheet<'a> {
     pub(super) fn new(scope: &Scope<'a>, layout: &'a Layout) -> Self {
         let scope =
             Scope { axes: &layout.axes, weight: scope.weight * layout.rows.len().max(1), ..*scope };
-        Self { scope, layout, shared: (0..layout.slots).map(|_| OnceLock::new()).collect() }
+        Self { scope, layout, shared: Shared::new(layout.slots) }
     }
 
     /// `scope` is the sheet's own, or that in some replication.

@@ -7,7 +7,7 @@ use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Node, Varies};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::value::Value;
+use crate::value::{Holding, Value};
 use crate::{limits, stream_key};
 
 /// The distinct values of an axis.
@@ -62,7 +62,7 @@ impl Layout {
     pub(super) fn new(scope: &Scope, span: Span, worker: &Worker) -> Outcome<Self> {
         let block = scope.block;
         let mut axes: Vec<Axis> = Vec::new();
-        let mut rows = vec![Vec::new()];
+        let (mut rows, mut holding) = (vec![Vec::new()], Holding::default());
         for (name, node) in &block.axes {
             let mut axis = Axis::default();
             let (mut longer, mut places) = (Vec::new(), None);
@@ -72,9 +72,12 @@ impl Layout {
                         Cursor::alone(&Scope { axes: &axes, ..*scope }, row, node, worker)?,
                         node,
                     )?;
+                    let known = axis.values.len();
                     places = Some(
                         values.into_iter().map(|value| axis.place(name, value)).collect::<Vec<_>>(),
                     );
+                    let held = axis.values[known..].iter().try_for_each(|value| holding.add(value));
+                    held.map_err(|message| fatal(Diagnostic::error(node.span, message)))?;
                 }
                 let places = places.as_deref().unwrap_or_default();
                 if (longer.len() + places.len()).saturating_mul(scope.weight) > limits::GRID_ROWS {

@@ -1,7 +1,8 @@
 //! Keeps slow results, under the hash of all that they depend on.
 
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use serde::Serialize;
 use sha2::{Digest, Sha256};
@@ -13,9 +14,6 @@ use super::worker::Worker;
 use super::{Key, Outcome};
 use crate::check::program::{Block, Node};
 use crate::diagnostic::Span;
-
-/// Anything quicker is not worth a file.
-const SLOW: Duration = Duration::from_millis(100);
 
 struct Hasher<'a>(&'a mut Sha256);
 
@@ -39,6 +37,12 @@ impl Places {
         Self([vec![node.span], block.map(Block::spans).unwrap_or_default()].concat())
     }
 
+    /// Which places are one, as where a function is called twice. Messages from one place merge.
+    fn pattern(&self) -> Vec<usize> {
+        let mut first = BTreeMap::new();
+        (0..).zip(&self.0).map(|(index, span)| *first.entry(span).or_insert(index)).collect()
+    }
+
     pub(super) fn stored(&self, log: &Log) -> Log {
         log.with_spans(|span| {
             Span::new(self.0.iter().position(|&known| known == span).unwrap_or(0), 0..0)
@@ -52,7 +56,12 @@ impl Places {
 
 impl Cursor<'_> {
     /// The key of a node with these inputs; `None` if there is no cache, or they cannot be hashed.
-    pub(super) fn key(&self, node: &Node, inputs: &impl Serialize) -> Option<Key> {
+    pub(super) fn key(
+        &self,
+        node: &Node,
+        block: Option<&Block>,
+        inputs: &impl Serialize,
+    ) -> Option<Key> {
         let machine = self.scope.machine;
         if !machine.world.has_cache() {
             return None;
@@ -63,6 +72,7 @@ impl Cursor<'_> {
             machine.program.seed,
             machine.program.counts_warnings,
             self.axes_key(node.varies),
+            Places::of(node, block).pattern(),
             inputs,
         );
         postcard::to_io(&all, BufWriter::new(Hasher(&mut hash))).ok()?.flush().ok()?;
@@ -77,7 +87,7 @@ impl Cursor<'_> {
         block: Option<&Block>,
         compute: impl FnOnce(&Cursor) -> Outcome,
     ) -> Outcome {
-        let Some(key) = self.key(node, inputs) else { return compute(self) };
+        let Some(key) = self.key(node, block, inputs) else { return compute(self) };
         let world = self.scope.machine.world;
         if let Some(bytes) = world.recall(&key)
             && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
@@ -90,7 +100,7 @@ impl Cursor<'_> {
         let outcome = compute(&Cursor { worker: &worker, ..*self });
         let log = worker.log.into_inner();
         if let Ok(value) = &outcome
-            && start.elapsed() >= SLOW
+            && world.is_worth_keeping(start.elapsed())
             && let Ok(bytes) =
                 postcard::to_stdvec(&(Stored::new(value), Places::of(node, block).stored(&log)))
         {

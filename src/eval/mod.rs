@@ -11,12 +11,14 @@ mod log;
 mod memo;
 mod replications;
 mod simulation;
+mod store;
 mod stored;
 mod tally;
 mod worker;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 use cursor::{Cursor, Scope};
 pub(crate) use tally::Tally;
@@ -25,7 +27,8 @@ use worker::Worker;
 use crate::bibliography::Reference;
 use crate::check::program::{Program, Root};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::value::{Report, Value};
+use crate::limits;
+use crate::value::{Holding, Report, Value};
 
 /// The SHA-256 of all that a result depends on.
 pub(crate) type Key = [u8; 32];
@@ -35,6 +38,8 @@ pub(crate) trait World: Sync {
     /// The data file that the script numbered `source` calls `name`.
     fn read(&self, source: usize, name: &str) -> Result<Arc<Vec<u8>>, String>;
     fn has_cache(&self) -> bool;
+    /// Whether the cache takes a result that took this long.
+    fn is_worth_keeping(&self, time: Duration) -> bool;
     fn recall(&self, key: &Key) -> Option<Vec<u8>>;
     fn remember(&self, key: &Key, bytes: &[u8]);
     /// Starts to show a simulation's progress. The function takes the replications newly done.
@@ -119,6 +124,7 @@ impl Machine<'_> {
             unmet: Vec::new(),
         };
         let is_shard = matches!(self.share, Share::Shard { .. });
+        let (mut holding, mut room) = (Holding::default(), limits::ITEMS);
         for &place in &self.program.order {
             let global = &self.program.globals[place];
             if global.in_shards || !is_shard {
@@ -127,6 +133,14 @@ impl Machine<'_> {
                 let value = value.map_err(|fault| {
                     fatal(within_binding(fault.diagnostic.clone(), global.span))
                 })?;
+                let too_much = |message| fatal(Diagnostic::error(global.span, message));
+                value.spend(&mut room, 0).map_err(|_| {
+                    too_much(format!(
+                        "with this, the results hold more than {} values",
+                        limits::ITEMS
+                    ))
+                })?;
+                holding.add(&value).map_err(too_much)?;
                 self.globals[place].get_or_init(|| value);
             }
         }

@@ -6,8 +6,9 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::cursor::{Scope, Scratch};
+use super::cursor::Scope;
 use super::grid::Sheet;
+use super::store::Scratch;
 use super::tally::{Tally, Totals};
 use super::worker::Worker;
 use super::{Outcome, fatal};

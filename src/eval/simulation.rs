@@ -13,7 +13,7 @@ use super::{Key, Outcome, Share, fatal};
 use crate::check::program::{Node, Op, Simulation};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::value::{IntoValue, Value};
+use crate::value::{IntoValue, SUMMARY, Value};
 
 /// How often finished work is saved, at most.
 const CHECKPOINT: Duration = Duration::from_secs(1);
@@ -44,6 +44,10 @@ impl Cursor<'_> {
             })
         });
         let plan = Plan::new(sheet, cells.collect());
+        if plan.cells.len() * SUMMARY.fields.len() > limits::ITEMS {
+            let message = format!("the summaries would hold more than {} values", limits::ITEMS);
+            return Err(fatal(Diagnostic::error(node.span, message)));
+        }
         let kept: Vec<bool> = plan.cells.iter().map(|cell| cell.keeps_draws).collect();
         if kept.iter().filter(|&&keeps| keeps).count() as u64 * reps > limits::KEPT_DRAWS {
             let error = Diagnostic::error(
@@ -57,7 +61,8 @@ impl Cursor<'_> {
 
         let read = self.files_read(sheet);
         let compute = |range: Range<u64>| {
-            let key = self.key(node, &(block, sheet.scope.captures, &read, &kept, &range));
+            let inputs = (block, sheet.scope.captures, &read, &kept, &range);
+            let key = self.key(node, Some(block), &inputs);
             self.replicate(&plan, range, key, simulation, node)
         };
         let name = format!("{} {:016x}", simulation.path, self.axes_key(node.varies));

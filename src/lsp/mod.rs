@@ -20,18 +20,17 @@ use crate::syntax;
 use protocol::Lines;
 use workspace::{Document, Workspace};
 
-/// Serves one editor on standard input and output, until it leaves.
-pub(crate) fn serve() -> Result<(), String> {
+/// Serves one editor on standard input and output, until it leaves. Says whether it left in order.
+pub(crate) fn serve() -> Result<bool, String> {
     let mut input = BufReader::with_capacity(1 << 20, io::stdin().lock());
     let mut server = Server::default();
     let broken = |error: io::Error| format!("the connection to the editor broke: {error}");
     loop {
         let mut replies = Vec::new();
         match protocol::read(&mut input) {
-            Ok(None) => return Ok(()),
+            Ok(None) => return Ok(true),
             Ok(Some(Message::Notification(note))) if note.method == "exit" => {
-                let refusal = || "the editor sent `exit` before `shutdown`".to_owned();
-                return (server.stage == Stage::ShutDown).then_some(()).ok_or_else(refusal);
+                return Ok(server.stage == Stage::ShutDown);
             }
             Ok(Some(Message::Notification(note))) => replies.extend(server.notice(&note)),
             Ok(Some(Message::Request(request))) => replies.push(server.respond(request).into()),

@@ -65,12 +65,22 @@ impl<'a> Lines<'a> {
 
 /// The file of a `file:` address. Any other, such as that of a new buffer, stands for itself.
 pub(super) fn path_of(uri: &str) -> PathBuf {
-    let Some(rest) = uri.strip_prefix("file:") else { return uri.replace('/', "_").into() };
-    let rest = rest.strip_prefix("//").filter(|path| path.starts_with('/')).unwrap_or(rest);
+    let address = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"));
+    let Some((_, rest)) = address else { return uri.replace('/', "_").into() };
+    // Any other host stays, as the start of a path to a share.
+    let local = |after: &'_ str| {
+        let host = after.find('/')?;
+        (host == 0 || after[..host].eq_ignore_ascii_case("localhost")).then_some(2 + host)
+    };
+    let rest = &rest[rest.strip_prefix("//").and_then(local).unwrap_or(0)..];
     let mut pieces = rest.split('%');
     let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
     for piece in pieces {
-        match piece.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
+        match piece
+            .get(..2)
+            .filter(|digits| !digits.starts_with('+'))
+            .and_then(|digits| u8::from_str_radix(digits, 16).ok())
+        {
             Some(byte) => bytes.extend([byte].into_iter().chain(piece[2..].bytes())),
             None => bytes.extend("%".bytes().chain(piece.bytes())),
         }
@@ -84,7 +94,8 @@ pub(super) fn path_of(uri: &str) -> PathBuf {
 pub(super) fn uri_of(path: &Path) -> String {
     let mut path = path.to_string_lossy().into_owned();
     if cfg!(windows) {
-        path = format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"));
+        let plain = path.replace(r"\\?\UNC\", r"\\").replace(r"\\?\", "").replace('\\', "/");
+        path = plain.strip_prefix("//").map_or_else(|| format!("/{plain}"), str::to_owned);
     }
     let escaped = path.bytes().map(|byte| match byte {
         b'/' | b'-' | b'.' | b'_' | b'~' => char::from(byte).to_string(),

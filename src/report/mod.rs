@@ -26,6 +26,9 @@ pub(crate) use style::Style;
 use crate::bibliography::Reference;
 use crate::value::{Report, StepError, Value};
 
+/// The files of the user's templates folder, by name. One that cannot be read is an error only if it is used.
+pub(crate) type OwnTemplates = BTreeMap<String, Result<String, String>>;
+
 /// All that a run has to show.
 pub(crate) struct Findings<'a> {
     pub(crate) report: Option<&'a Report>,
@@ -36,8 +39,7 @@ pub(crate) struct Findings<'a> {
     /// The warnings that the script does not accept.
     pub(crate) caveats: Vec<&'a Caveat>,
     pub(crate) style: &'a Style,
-    /// The user's own templates: the text of each file, by its name.
-    pub(crate) templates: &'a BTreeMap<String, String>,
+    pub(crate) templates: &'a OwnTemplates,
 }
 
 /// The rendered output.

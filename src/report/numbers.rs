@@ -12,22 +12,25 @@ use crate::value::{Grid, SUMMARY, Value};
 
 /// TeX has room for a few hundred thousand names in all.
 const MOST_ENTRIES: usize = 100_000;
+/// And for a few million characters in macros.
+const MOST_BYTES: usize = 2_400_000;
 /// A longer list is data, and not something to quote.
 const MOST_ITEMS: usize = 50;
 
 /// The variables of the template.
 pub(super) fn variables(values: &[(String, Value)], digits: usize) -> Json {
-    let mut numbers = Numbers { entries: Vec::new(), digits };
+    let mut numbers = Numbers { entries: Vec::new(), bytes: 0, digits };
     let mut left_out = Vec::new();
     // Grids go last, so that they cannot crowd out anything else.
     for grids in [false, true] {
         for (name, value) in
             values.iter().filter(|(_, value)| matches!(value, Value::Grid(_)) == grids)
         {
-            let before = numbers.entries.len();
+            let before = (numbers.entries.len(), numbers.bytes);
             numbers.add(&key(name), value);
-            if numbers.entries.len() > MOST_ENTRIES {
-                numbers.entries.truncate(before);
+            if numbers.is_overfull() {
+                numbers.entries.truncate(before.0);
+                numbers.bytes = before.1;
                 left_out.push(key(name));
             }
         }
@@ -49,17 +52,25 @@ fn key(name: &str) -> String {
 struct Numbers {
     /// The name, the text, and for a number its value unrounded.
     entries: Vec<(String, String, String)>,
+    /// Of all the texts.
+    bytes: usize,
     digits: usize,
 }
 
 impl Numbers {
+    fn is_overfull(&self) -> bool {
+        self.entries.len() > MOST_ENTRIES || self.bytes > MOST_BYTES
+    }
+
     fn add(&mut self, name: &str, value: &Value) {
-        if self.entries.len() > MOST_ENTRIES {
+        if self.is_overfull() {
             return;
         }
         if let Some(text) = self.text(name, value) {
             let exact = headline(value).as_number().map(|number| format!("{:?}", rounded(number)));
-            self.entries.push((name.to_owned(), latex::inline(&text), exact.unwrap_or_default()));
+            let text = latex::inline(&text);
+            self.bytes += text.len();
+            self.entries.push((name.to_owned(), text, exact.unwrap_or_default()));
         }
         match value {
             Value::List(items) if items.len() <= MOST_ITEMS => {

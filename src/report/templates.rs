@@ -1,7 +1,6 @@
 //! The templates: built in, replaceable, and limited in the work that they can do.
 
 use std::cell::Cell;
-use std::collections::BTreeMap;
 use std::error::Error;
 
 use minijinja::syntax::SyntaxConfig;
@@ -9,6 +8,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, ErrorKind, Template, UndefinedBehavior};
 use serde_json::Value as Json;
 
+use super::OwnTemplates;
 use crate::document::markup::excerpt;
 use crate::suggest;
 
@@ -35,7 +35,6 @@ const BUILT_IN: [(&str, &str); 10] = built_in![
 const FUEL: u64 = 10_000_000;
 /// For all the files of a run together, as is the size of the output.
 const FUEL_IN_ALL: u64 = 5 * FUEL;
-const LARGEST_TEMPLATE: usize = 1 << 20;
 const LARGEST_OUTPUT: usize = 100 << 20;
 
 const TOO_MUCH_WORK: &str = "it does too much work, and was stopped";
@@ -48,7 +47,7 @@ pub(super) struct Templates {
 
 impl Templates {
     /// Templates are compiled when first used, so a run pays only for those that it needs.
-    pub(super) fn new(own: &BTreeMap<String, String>) -> Result<Self, String> {
+    pub(super) fn new(own: &OwnTemplates) -> Result<Self, String> {
         check(own)?;
         let mut environment = Environment::new();
         let syntax = SyntaxConfig::builder()
@@ -65,10 +64,12 @@ impl Templates {
         environment.set_loader(move |name| {
             let built_in =
                 |name: &str| BUILT_IN.iter().find(|own| own.0 == name).map(|own| own.1.to_owned());
-            Ok(match name.strip_prefix("builtin/") {
-                Some(name) => built_in(name),
-                None => own.get(name).cloned().or_else(|| built_in(name)),
-            })
+            match (name.strip_prefix("builtin/"), own.get(name).cloned()) {
+                (None, Some(text)) => text
+                    .map(Some)
+                    .map_err(|cause| minijinja::Error::new(ErrorKind::BadInclude, cause)),
+                (plain, _) => Ok(built_in(plain.unwrap_or(name))),
+            }
         });
         Ok(Self { environment, fuel_used: Cell::new(0), bytes_made: Cell::new(0) })
     }
@@ -107,6 +108,7 @@ impl Templates {
                     suggest::hint(culprit.unwrap_or(""), "variables", known.map(|name| &**name));
                 format!("a variable or a field does not exist; {hint}")
             }
+            (ErrorKind::BadInclude, Some(detail)) => detail.to_owned(),
             (kind, Some(detail)) => format!("{kind}: {detail}"),
             (kind, None) => kind.to_string(),
         };
@@ -117,17 +119,12 @@ impl Templates {
     }
 }
 
-fn check(own: &BTreeMap<String, String>) -> Result<(), String> {
+/// Finds a template whose name is misspelt.
+fn check(own: &OwnTemplates) -> Result<(), String> {
     let names = || BUILT_IN.iter().map(|(name, _)| *name);
-    for (name, text) in own {
-        if text.len() > LARGEST_TEMPLATE {
-            return Err(format!(
-                "the template {name} is larger than {} MB",
-                LARGEST_TEMPLATE >> 20
-            ));
-        }
-        let is_used =
-            names().any(|known| known == name) || own.values().any(|other| other.contains(name));
+    for (name, _) in own.iter().filter(|(_, text)| text.is_ok()) {
+        let is_used = names().any(|known| known == name)
+            || own.values().flatten().any(|other| other.contains(name));
         let is_slip = |known: &&str| {
             !own.contains_key(*known)
                 && (strsim::osa_distance(known, name) <= 2 || name.starts_with(known))

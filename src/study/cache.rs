@@ -6,12 +6,15 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-use super::disk::{hex, read_data, write_whole};
+use super::disk::{hex, read_data};
+use super::writing::{make_ignored, staged};
 use crate::eval::Key;
 
+const SLOW: Duration = Duration::from_millis(100);
 /// Results that this run did not use are dropped, oldest first, beyond this many bytes.
 const UNUSED_BYTES: u64 = 256 << 20;
 
@@ -21,13 +24,8 @@ pub(super) struct Cache {
     trouble: OnceLock<String>,
 }
 
-/// A folder within the output folder that git ignores.
-pub(super) fn make_ignored(folder: &Path) -> std::io::Result<()> {
-    if folder.is_symlink() {
-        return Err(std::io::Error::other("it is a link"));
-    }
-    let rules = folder.join(".gitignore");
-    if rules.exists() { Ok(()) } else { write_whole(&rules, b"*\n") }
+pub(super) fn folder(output: &Path) -> PathBuf {
+    output.join(".cache")
 }
 
 fn checksum(key: &Key, bytes: &[u8]) -> Key {
@@ -36,7 +34,12 @@ fn checksum(key: &Key, bytes: &[u8]) -> Key {
 
 impl Cache {
     pub(super) fn within(output: &Path) -> Self {
-        Self { folder: output.join(".cache"), used: Mutex::default(), trouble: OnceLock::new() }
+        Self { folder: folder(output), used: Mutex::default(), trouble: OnceLock::new() }
+    }
+
+    /// Whether a result that took this long is worth a file. Tests of the cache have it keep them all.
+    pub(super) fn is_worth_keeping(&self, time: Duration) -> bool {
+        time >= SLOW || std::env::var_os("FRACPIPE_CACHE_ALL").is_some()
     }
 
     fn use_file(&self, path: PathBuf) {
@@ -53,9 +56,12 @@ impl Cache {
 
     pub(super) fn remember(&self, key: &Key, bytes: &[u8]) {
         let path = self.folder.join(hex(key));
-        if let Err(error) = make_ignored(&self.folder)
-            .and_then(|()| write_whole(&path, &[&checksum(key, bytes), bytes].concat()))
-        {
+        // Not synced, since the checksum finds what a power cut leaves.
+        let write = |()| {
+            staged(&self.folder, &[&checksum(key, bytes), bytes].concat())?.persist(&path)?;
+            Ok(())
+        };
+        if let Err(error) = make_ignored(&self.folder).and_then(write) {
             self.trouble.get_or_init(|| {
                 format!(
                     "slow results will not be kept: cannot write to `{}`: {error}",

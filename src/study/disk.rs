@@ -1,9 +1,9 @@
-//! Reading, writing and hashing files.
+//! Reading and hashing files.
 
 use std::cell::RefCell;
 use std::fs;
-use std::io::{self, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 
@@ -52,43 +52,6 @@ pub(crate) fn read_script(path: &Path) -> Result<String, String> {
 pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
     read_at_most(path, limits::DATA_BYTES)
         .map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
-}
-
-/// A file beside `path` that holds `bytes`, ready to take its place.
-pub(super) fn staged(folder: &Path, bytes: &[u8]) -> io::Result<tempfile::TempPath> {
-    fs::create_dir_all(folder)?;
-    let open = |path: &Path| fs::OpenOptions::new().write(true).create_new(true).open(path);
-    let mut file = tempfile::Builder::new().prefix(".fracpipe-tmp").make_in(folder, open)?;
-    file.write_all(bytes)?;
-    Ok(file.into_temp_path())
-}
-
-/// Writes a file so that it is never seen half written.
-pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let staged = staged(path.parent().unwrap_or(Path::new(".")), bytes)?;
-    if let Ok(old) = fs::metadata(path) {
-        fs::set_permissions(&staged, old.permissions())?;
-    }
-    staged.persist(path).map_err(|error| error.error)
-}
-
-/// The path of `file` from the folder of `script`, with forward slashes: results hold no absolute path.
-pub(super) fn name_from(script: &Path, file: &Path) -> String {
-    let parts = |path: &Path| {
-        let mut parts: Vec<String> = Vec::new();
-        for part in std::path::absolute(path).unwrap_or_else(|_| path.to_owned()).components() {
-            match part {
-                Component::ParentDir => drop(parts.pop()),
-                Component::Normal(name) => parts.push(name.to_string_lossy().into_owned()),
-                _ => {}
-            }
-        }
-        parts
-    };
-    let (mut folder, file) = (parts(script), parts(file));
-    folder.pop();
-    let shared = folder.iter().zip(&file).take_while(|(a, b)| a == b).count();
-    [vec!["..".to_owned(); folder.len() - shared], file[shared..].to_vec()].concat().join("/")
 }
 
 /// The files that a script imports or names.

@@ -6,23 +6,27 @@ pub(crate) mod changes;
 mod disk;
 mod folder;
 mod layouts;
+mod paths;
 mod results;
 mod settings;
 pub(crate) mod shards;
 mod surroundings;
 mod warnings;
+mod writing;
 
 use std::path::{Path, PathBuf};
 
 pub use api::{Error, Output, Study};
 use cache::Cache;
-pub(crate) use disk::{Disk, read_data, read_script, write_whole};
-pub(crate) use folder::{edited_files, publish};
+pub(crate) use disk::{Disk, read_data, read_script};
+pub(crate) use folder::{Finding, audit, publish};
 pub(crate) use layouts::adopt_layout;
+pub(crate) use paths::{as_the_user_knows_it, link_out_of};
 pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
-pub(crate) use settings::{Settings, Slurm};
+pub(crate) use settings::{Settings, Slurm, is_litter};
 use surroundings::Surroundings;
 pub(crate) use warnings::changed_warnings;
+pub(crate) use writing::{folder_of, sweep, write_whole};
 
 use crate::check::program::Program;
 use crate::diagnostic::{Diagnostic, Source};
@@ -124,15 +128,6 @@ impl Job {
 
     fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
         let program = self.program.as_ref().expect("only a sound script is evaluated");
-        let mut budget = limits::ITEMS;
-        for (global, (_, value)) in program.globals.iter().zip(&evaluated.values) {
-            value.spend(&mut budget, 0).map_err(|_| {
-                Diagnostic::error(
-                    global.span,
-                    format!("with this, the results hold more than {} values", limits::ITEMS),
-                )
-            })?;
-        }
         let findings = Findings {
             report: evaluated.report.as_ref(),
             values: &evaluated.values,
@@ -162,7 +157,7 @@ impl Job {
         files
             .map(|source| {
                 (
-                    disk::name_from(&self.request.script, &source.path),
+                    paths::name_from(&self.request.script, &source.path),
                     disk::text_hash(source.text.as_bytes()),
                 )
             })

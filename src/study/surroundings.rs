@@ -4,12 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Hashes;
 use super::cache::Cache;
-use super::disk::{hash, name_from, read_data};
+use super::disk::{hash, read_data};
+use super::paths::name_from;
 use crate::diagnostic::{Diagnostic, Severity, Source};
 use crate::eval::{Key, World};
 
@@ -84,6 +86,10 @@ impl World for Surroundings<'_> {
 
     fn has_cache(&self) -> bool {
         self.cache.is_some()
+    }
+
+    fn is_worth_keeping(&self, time: Duration) -> bool {
+        self.cache.as_ref().is_some_and(|cache| cache.is_worth_keeping(time))
     }
 
     fn recall(&self, key: &Key) -> Option<Vec<u8>> {

@@ -94,6 +94,7 @@ impl Operator {
         f: impl Fn(f64, f64) -> f64 + Copy,
     ) -> Result<Value, String> {
         let each = |pairs: &mut dyn Iterator<Item = (&Value, &Value)>| {
+            left.require_room_for_copy().and(right.require_room_for_copy())?;
             pairs.map(|(a, b)| self.apply(a, b)).collect::<Result<Vec<_>, _>>().map(Value::list)
         };
         let made = |sides, number: f64| {

@@ -1,7 +1,7 @@
 //! `verify` and `diff`.
 
 use crate::common::{Folder, finish};
-use crate::support::output;
+use crate::support::{assert_says, output};
 
 const STUDY: &str = r#"
 param start = @1871
@@ -37,11 +37,6 @@ fn commit(folder: &Folder) {
         )
         .expect(0);
     }
-}
-
-#[track_caller]
-fn assert_says(text: &str, parts: &[&str]) {
-    parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in:\n{text}"));
 }
 
 #[test]

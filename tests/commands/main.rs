@@ -4,15 +4,23 @@
 mod common;
 
 mod cache;
+mod cache_properties;
 mod git;
 mod install;
+#[cfg(unix)]
+mod interruptions;
+#[cfg(unix)]
+mod links;
 mod output;
 mod shards;
 #[cfg(unix)]
 mod slurm;
 mod stored;
 mod studies;
+#[cfg(unix)]
+mod submissions;
 mod support;
+mod verify;
 mod watch;
 
 use common::Folder;

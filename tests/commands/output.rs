@@ -85,3 +85,36 @@ fn nothing_outside_the_output_folder_is_touched() {
     folder.run("x = 1").expect(0);
     assert_eq!(output(&folder.path("elsewhere")).into_values().collect::<Vec<_>>(), ["mine"]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_on_standard_output_is_an_error() {
+    let folder = Folder::new();
+    folder.run(STUDY).expect(0);
+    folder.write("y.csv", "year,y\n2001,1\n2002,3\n");
+    for call in [
+        "--help",
+        "help",
+        "completions bash",
+        "inspect y.csv",
+        "run s.pipe",
+        "verify s.pipe --out out",
+    ] {
+        let full = std::fs::File::create("/dev/full").unwrap();
+        let ran =
+            crate::common::finish(folder.command(&Vec::from_iter(call.split(' '))).stdout(full));
+        assert!(ran.expect(2).stderr.contains("cannot write to standard output"), "{call}");
+    }
+    assert!(!folder.path("results/s/results.json").exists());
+}
+
+#[test]
+fn a_file_that_no_template_uses_may_be_anything() {
+    let folder = Folder::new();
+    folder
+        .write("fracpipe.toml", "[style]\ntemplates = \"t\"")
+        .write("t/logo.png", b"\x89PNG\xff\0");
+    folder.write("t/large.txt", "x".repeat(2 << 20)).run(STUDY).expect(0);
+    let said = folder.write("t/report.md", "{% include \"logo.png\" %}").error(STUDY);
+    assert!(said.contains("logo.png") && said.contains("not UTF-8"), "{said}");
+}

@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::common::{Folder, Ran};
-use crate::support::{SIMULATION, output, simulation};
+use crate::support::{SIMULATION, assert_says, output, sha256, simulation};
 
 fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
     folder
@@ -29,6 +29,35 @@ fn merged_shards_equal_a_single_run() {
         assert_eq!(merged.stdout, whole.stdout);
         assert_eq!(merged.stderr.replace("to out", "to whole"), whole.stderr);
     }
+}
+
+#[test]
+fn a_merge_takes_its_parameters_from_the_split_that_it_is_told() {
+    let folder = simulation();
+    run_shard(&folder, "1/1", &["--set", "reps=20"]);
+    ["1/2", "2/2"].iter().for_each(|shard| run_shard(&folder, shard, &["--set", "reps=30"]));
+    folder.fracpipe(&["merge", "s.pipe", "--out", "out", "--shards", "2"]).expect(0);
+    assert_eq!(folder.results("out")["values"]["reps"], 30);
+}
+
+#[test]
+fn shards_of_different_builds_do_not_mix() {
+    let folder = simulation();
+    let remake = |index: u64, version: &str, build: Option<&str>| {
+        let name = format!("out/shards/shard-{index}-of-2.json");
+        let mut file: serde_json::Value = serde_json::from_str(&folder.read(&name)).unwrap();
+        (file["shard"]["version"], file["shard"]["build"]) = (version.into(), build.into());
+        file["sha256"] = sha256(&file["shard"].to_string()).into();
+        folder.write(&name, file.to_string());
+    };
+    ["1/2", "2/2"].iter().for_each(|shard| run_shard(&folder, shard, &[]));
+    remake(2, env!("CARGO_PKG_VERSION"), Some("other"));
+    assert_says(&merge(&folder).expect(2).stderr, &["shard-2-of-2.json` was run by another build"]);
+    remake(1, "0.0.1", Some("one"));
+    remake(2, "0.0.1", Some("other"));
+    assert_says(&merge(&folder).expect(2).stderr, &["than an earlier shard"]);
+    remake(2, "0.0.1", Some("one"));
+    assert_says(&merge(&folder).expect(0).stderr, &["as fracpipe 0.0.1 computed them"]);
 }
 
 #[test]

@@ -6,6 +6,8 @@ use std::path::Path;
 use std::process::Child;
 use std::time::{Duration, Instant};
 
+use sha2::{Digest, Sha256};
+
 use crate::common::{Folder, all_files};
 
 /// It has data, a parameter, draws that are kept, replications that fail, and a simulation that feeds another.
@@ -26,6 +28,10 @@ size_table = table(size, rows: "n", cells: ["reject", "beyond"], caption: "Rates
 report "{{ title }}" { size_table }
 "#;
 
+/// Every file of its output depends on `k`.
+pub(crate) const TABLE: &str =
+    "param k = 1\ng = for i in 1..2 { v = i * k * 111 }\nt = table(g)\nreport \"R\" { t }\n";
+
 pub(crate) fn simulation() -> Folder {
     let folder = Folder::new();
     folder.write("s.pipe", SIMULATION).write("y.csv", "year,y\n2001,1\n2002,3\n");
@@ -39,6 +45,31 @@ pub(crate) fn output(folder: &Path) -> BTreeMap<String, String> {
         .map(|path| (path.strip_prefix(folder).unwrap().to_str().unwrap().to_owned(), path));
     let kept = named.filter(|(name, _)| !name.starts_with(".cache") && !name.starts_with("shards"));
     kept.map(|(name, path)| (name, fs::read_to_string(path).unwrap())).collect()
+}
+
+#[track_caller]
+pub(crate) fn assert_says(text: &str, parts: &[&str]) {
+    parts.iter().for_each(|part| assert!(text.contains(part), "`{part}` is not in:\n{text}"));
+}
+
+/// Makes `name` a symbolic link, as git would on checkout.
+#[cfg(unix)]
+pub(crate) fn link(folder: &Folder, name: &str, target: &str) {
+    let path = folder.path(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    std::os::unix::fs::symlink(target, path).unwrap();
+}
+
+/// Has the output in `out` say that an earlier version wrote it.
+pub(crate) fn backdate(folder: &Folder) {
+    let now = folder.read("out/results.json");
+    let then = now.replace(env!("CARGO_PKG_VERSION"), "0.0.1");
+    let list = folder.read("out/.fracpipe-files").replace(&sha256(&now), &sha256(&then));
+    folder.write("out/results.json", then).write("out/.fracpipe-files", list);
+}
+
+pub(crate) fn sha256(text: &str) -> String {
+    Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[track_caller]

@@ -77,6 +77,27 @@ fn requests_are_served_between_initialize_and_shutdown() {
 }
 
 #[test]
+fn exit_without_shutdown_has_status_1() {
+    let mut client = Client::new();
+    client.notify("exit", Json::Null);
+    assert_eq!(client.finish(), Some(1));
+}
+
+#[test]
+fn each_spelling_of_a_local_address_is_the_same_file() {
+    for start in ["file://localhost/", "FILE://LocalHost/", "file:/"] {
+        let mut client = Client::new();
+        client.folder.write("a b/lib.pipe", "x = 1");
+        let uri = client.uri("a%20b/s.pipe").replace("file:///", start);
+        let document = json!({"uri": uri, "text": "import \"lib.pipe\"\ny = x", "version": 1});
+        client.notify("textDocument/didOpen", json!({"textDocument": document}));
+        let place = json!({"textDocument": {"uri": uri}, "position": {"line": 1, "character": 4}});
+        let found = client.request("textDocument/definition", place).unwrap();
+        assert!(found["uri"].as_str().unwrap().ends_with("/a%20b/lib.pipe"), "{start}");
+    }
+}
+
+#[test]
 fn odd_messages_leave_the_server_running() {
     let mut client = Client::new();
     for body in ["{", "[]", r#"{"method": "a", "params": "\ud83d"}"#, r#"{"id": 9, "result": 1}"#] {

@@ -76,6 +76,39 @@ fn large_requests() {
     refused(&format!("# {}", "x".repeat(1 << 20)), "larger than the limit");
 }
 
+/// Each would take 8 GB or more if it were refused only once it had been made.
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_is_counted_before_it_is_spent() {
+    let many = |item: &dyn Fn(usize) -> String| lines(1000, item).replace('\n', ", ");
+    for script in [
+        "g = for a in 1..1000 { v = (1..1000000) + a }".to_owned(),
+        "g = for a in 1..1000 { v = y + a }".to_owned(),
+        "g = for a in 1..1000 { h = for b in 1..2 { v = y + a + b } }".to_owned(),
+        "g = for a in 1..1000, v in [y + a] { n = v.n }".to_owned(),
+        "g = simulate 2 for a in 1..1000 { v = y + a + arfima(4)[1]\nm = v.n }".to_owned(),
+        format!(
+            "g = simulate 2 for a in 1..1000000 {{\n{}}}",
+            lines(9, |k| format!("x{k} = a + arfima(4)[1]"))
+        ),
+        lines(1000, |k| format!("x{k} = y + {k}")),
+        lines(1000, |k| format!("x{k} = (1..1000000) + {k}")),
+        format!("x = [{}y]", many(&|k| format!("y + {k}"))),
+        format!("x = [{}y] + 1", many(&|_| "y".to_owned())),
+        format!("x = exp([{}y])", many(&|_| "y".to_owned())),
+    ] {
+        let folder = Folder::new();
+        folder.write("s.pipe", format!("y = arfima(1000000)\n{script}"));
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", "ulimit -v 2000000; exec \"$0\" run s.pipe --threads 1"]);
+        let ran =
+            crate::common::finish(shell.arg(crate::common::program()).current_dir(folder.path("")));
+        assert!(ran.status == 2 && ran.stderr.contains("more than"), "{script:.80}: {ran:.200?}");
+    }
+    let shared = "y = arfima(100000)\nn = count(for a in 1..2000 { v = y; n = v.n + a }.n)";
+    assert_eq!(values(&shared.replace("; ", "\n"))["n"], 2000);
+}
+
 #[test]
 fn deep_imports() {
     let folder = Folder::new();

@@ -106,6 +106,58 @@ fn a_manuscript_elsewhere_takes_tables_figures_numbers_and_references() {
 
 #[test]
 #[ignore = "needs pdflatex"]
+fn a_result_is_quoted_in_headings_and_beside_an_environment_of_that_name() {
+    let paper = Folder::new();
+    let script = "rate = 0.25\nRATE = 7\ng = for k in 1..2 { tiny_x = -k * 1e-7 }";
+    paper.write("numbers.tex", run(script).read("out/numbers.tex"));
+    let quote = r"We find \result{rate} and \result[7]{g[k: 2].tiny_x}";
+    let theorem = format!(r"\begin{{result}}{quote}\end{{result}}");
+    let title = format!(r"\title{{{quote}}}\author{{}}\maketitle");
+    let chapter = format!(r"\tableofcontents\chapter{{{quote}}}x\newpage y\newpage z");
+    let shouted = "WE FIND 0.25 AND −0.0000002";
+    for (class, preamble, body, words) in [
+        (
+            "article",
+            r"\newtheorem{result}{Result}\input{numbers}",
+            &*theorem,
+            "Result 1 We find 0.25",
+        ),
+        (
+            "amsart",
+            r"\input{numbers}\newtheorem{result}{Result}",
+            &theorem,
+            "Result 1. We find 0.25",
+        ),
+        ("article", r"\newcommand\result{A}\input{numbers}", r"\result\fracpiperesult{RATE}", "A7"),
+        ("article", r"\input{numbers}\let\r\result", r"\input{numbers}Is \r{RATE}", "Is 7"),
+        ("amsart", r"\input{numbers}", &title, shouted),
+        ("book", r"\usepackage{hyperref}\input{numbers}", &chapter, shouted),
+    ] {
+        paper.write("paper.tex", manuscript(preamble, body).replace("article", class));
+        typeset(&paper, "paper");
+        assert_has(&typeset(&paper, "paper"), words);
+        fs::remove_file(paper.path("paper.aux")).unwrap();
+    }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn the_most_results_and_a_very_long_table_fit_in_tex() {
+    let study = run("
+        rejection_frequencies = for sample_size in 1..320, bandwidth in 1..300 {
+          statistic = -sample_size / (bandwidth + 0.37)
+        }
+        long = table(for i in 1..3000 { v = i / 7 })");
+    let body = r"Last: \result[5]{rejection_frequencies[sample_size: 320, bandwidth: 300].statistic}.
+        \input{out/tables/long}";
+    study.write("paper.tex", manuscript(r"\input{out/numbers}", body));
+    let page = typeset(&study, "paper");
+    assert_has(&page, "Last: −1.06535.");
+    assert_has(&page, "428.571");
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
 fn a_result_that_is_missing_or_ambiguous_stops_the_manuscript() {
     let paper = Folder::new();
     paper.write("first.tex", run("n = 1\nsame = 5").read("out/numbers.tex"));

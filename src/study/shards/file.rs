@@ -1,0 +1,94 @@
+//! The shard file, which is a released format.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value as Json, json};
+
+use super::{MOST, folder, make_folder};
+use crate::eval::Tally;
+use crate::study::disk::{hash, read_data};
+use crate::study::{Hashes, write_whole};
+
+const FORMAT: u64 = 1;
+
+/// All that must be the same in every shard of a run.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(super) struct Origin {
+    pub(super) seed: u64,
+    pub(super) seed_override: Option<u64>,
+    pub(super) set: BTreeMap<String, String>,
+    pub(super) scripts: Hashes,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Shard {
+    pub(super) index: u64,
+    pub(super) count: u64,
+    pub(super) version: String,
+    /// The hash of the source of the program that ran it. Shards of version 0.1.0 lack it.
+    #[serde(default)]
+    pub(super) build: Option<String>,
+    pub(super) origin: Origin,
+    pub(super) data: Hashes,
+    pub(super) simulations: BTreeMap<String, Tally>,
+}
+
+pub(super) fn path(output: &Path, index: u64, count: u64) -> PathBuf {
+    folder(output).join(format!("shard-{index}-of-{count}.json"))
+}
+
+/// The index and count of each shard file in the output folder, by its name.
+pub(super) fn present(output: &Path) -> Vec<(u64, u64)> {
+    let parse = |name: &str| {
+        let (index, count) =
+            name.strip_prefix("shard-")?.strip_suffix(".json")?.split_once("-of-")?;
+        Some((index.parse().ok()?, count.parse().ok().filter(|count| (1..=MOST).contains(count))?))
+    };
+    let entries = fs::read_dir(folder(output)).into_iter().flatten().flatten();
+    let mut found: Vec<_> =
+        entries.filter_map(|entry| parse(entry.file_name().to_str()?)).collect();
+    found.sort_unstable();
+    found
+}
+
+/// An error completes a sentence that starts with the file's name.
+pub(super) fn read(output: &Path, index: u64, count: u64) -> Result<Shard, String> {
+    let path = path(output, index, count);
+    if !path.exists() {
+        return Err("is missing".to_owned());
+    }
+    let damaged = || "is truncated or damaged".to_owned();
+    let text = String::from_utf8(read_data(&path)?).map_err(|_| damaged())?;
+    let mut file: Json = serde_json::from_str(&text).map_err(|_| damaged())?;
+    match file["format"].as_u64() {
+        Some(FORMAT) => {}
+        Some(format) if format > FORMAT => {
+            return Err(format!("has format {format}, which needs a newer fracpipe"));
+        }
+        _ => return Err("is not a shard file".to_owned()),
+    }
+    // The hash is of the text as it was written, since a later release may spell a number otherwise.
+    let written =
+        text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
+    if written.is_none_or(|written| file["sha256"] != hash(written.as_bytes())) {
+        return Err(damaged());
+    }
+    let shard: Shard = serde_json::from_value(file["shard"].take()).map_err(|_| damaged())?;
+    if (shard.index, shard.count) != (index, count) {
+        return Err(format!("holds shard {} of {}", shard.index, shard.count));
+    }
+    Ok(shard)
+}
+
+pub(super) fn write(output: &Path, shard: &Shard) -> Result<PathBuf, String> {
+    let (path, shard) = (path(output, shard.index, shard.count), json!(shard));
+    let sum = hash(shard.to_string().as_bytes());
+    let file = json!({ "format": FORMAT, "sha256": sum, "shard": shard });
+    make_folder(output)?;
+    write_whole(&path, format!("{file}\n").as_bytes())
+        .map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
+    Ok(path)
+}
