@@ -9,6 +9,7 @@ use super::checker::{Checked, Checker};
 use super::program::{Nested, Node, Op, StepCall, Varies};
 use super::types::Ty;
 use crate::caution::Cautions;
+use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::{self, Call, Effect, Host, PER, Param, PathArg, Run, Step};
 use crate::syntax::{self, Expr, ExprKind, Name};
@@ -25,7 +26,7 @@ static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
 struct NoHost;
 
 impl Host for NoHost {
-    fn read(&self, _: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
+    fn read(&self, _: PathArg<'_>) -> StepResult<Arc<Source>> {
         Err(StepError::new("no file can be read here"))
     }
 

@@ -79,6 +79,7 @@ fn check(request: &study::Request) -> Status {
 }
 
 fn inspect(file: &Path) -> Ended {
-    terminal::print(&data::inspect(&file.to_string_lossy(), &study::read_data(file)?)?)?;
+    let source = data::Source::new(study::read_data(file)?);
+    terminal::print(&data::inspect(&file.to_string_lossy(), &source)?)?;
     Ok(Status::Success)
 }

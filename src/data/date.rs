@@ -33,6 +33,15 @@ impl Frequency {
         }
     }
 
+    /// The periods in a year, if they are quarters or months; or else 1.
+    pub(super) fn per_year(self) -> i64 {
+        match self {
+            Self::Quarterly => 4,
+            Self::Monthly => 12,
+            _ => 1,
+        }
+    }
+
     /// Whether every period should have an observation.
     pub(crate) fn is_regular(self) -> bool {
         self <= Self::Monthly
@@ -114,6 +123,14 @@ impl Date {
             return self.first_in(frequency);
         }
         Self::holding(self.shifted(1).first_second() - 1, frequency)
+    }
+
+    /// The day with this number, from 1, within a year or a month.
+    pub(super) fn day_within(self, number: i64) -> Option<Self> {
+        let is_long = matches!(self.frequency, Frequency::Annual | Frequency::Monthly);
+        let day = (is_long && (1..=366).contains(&number))
+            .then(|| self.first_in(Frequency::Daily).shifted(number - 1));
+        day.filter(|day| day.first_in(self.frequency) == self)
     }
 
     pub(crate) fn shifted(self, periods: i64) -> Self {

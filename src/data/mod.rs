@@ -24,7 +24,7 @@ pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
 pub(crate) use history::{Model, Part};
 pub(crate) use read::{
-    Condition, DateOrder, Decimal, Gaps, Loaded, Pick, Problem, Request, TextRow, TextTable,
-    inspect, load, read_text_table,
+    Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
+    Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
 pub(crate) use series::Series;

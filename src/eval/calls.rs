@@ -10,7 +10,7 @@ use super::log::Sort;
 use super::{Fault, Outcome};
 use crate::caution::Cautions;
 use crate::check::program::{Node, Op, StepCall, Varies};
-use crate::data::Series;
+use crate::data::{Series, Source};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
 use crate::steps::{Call, Effect, Host, PathArg, Run, Scrutiny, Staged};
@@ -30,7 +30,7 @@ struct CallHost<'a> {
 }
 
 impl Host for CallHost<'_> {
-    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
         Ok(self.cursor.scope.machine.world.read(path.0.source(), &path.0.as_str())?)
     }
 

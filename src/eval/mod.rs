@@ -26,6 +26,7 @@ use worker::Worker;
 
 use crate::bibliography::Reference;
 use crate::check::program::{Program, Root};
+use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::value::{Holding, Report, Value};
@@ -36,7 +37,7 @@ pub(crate) type Key = [u8; 32];
 /// All that the interpreter asks of the outside.
 pub(crate) trait World: Sync {
     /// The data file that the script numbered `source` calls `name`.
-    fn read(&self, source: usize, name: &str) -> Result<Arc<Vec<u8>>, String>;
+    fn read(&self, source: usize, name: &str) -> Result<Arc<Source>, String>;
     fn has_cache(&self) -> bool;
     /// Whether the cache takes a result that took this long.
     fn is_worth_keeping(&self, time: Duration) -> bool;

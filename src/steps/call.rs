@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::known_dates::KnownDates;
 use super::{Apply, Function, PathArg, Staged, Step};
 use crate::caution::Caution;
-use crate::data::{Calendar, Series};
+use crate::data::{Calendar, Series, Source};
 use crate::stats::{self, Warning};
 use crate::value::{StepError, StepResult, Value};
 
@@ -17,7 +17,7 @@ impl From<stats::Error> for StepError {
 
 /// The interpreter's side of a call. It is a step's only way to the world outside its arguments.
 pub(crate) trait Host {
-    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>>;
+    fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>>;
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
 }
 
@@ -186,8 +186,8 @@ impl<'a> Call<'a> {
         self.cited = (0..).zip(cites).map(|(bit, key)| u64::from(used.contains(key)) << bit).sum();
     }
 
-    /// The bytes of a data file, whose hash goes into `results.json`.
-    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Vec<u8>>> {
+    /// A data file, whose hash goes into `results.json`.
+    pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
         self.host.read(path)
     }
 

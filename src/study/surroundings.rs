@@ -12,6 +12,7 @@ use super::Hashes;
 use super::cache::Cache;
 use super::disk::{hash, read_data};
 use super::paths::name_from;
+use crate::data::{self, Memo};
 use crate::diagnostic::{Diagnostic, Severity, Source};
 use crate::eval::{Key, World};
 
@@ -27,11 +28,13 @@ pub(super) struct Surroundings<'a> {
     shows_progress: bool,
     /// Also the files that could not be read.
     data: Mutex<BTreeMap<PathBuf, Vec<Reading>>>,
+    /// The files that were read last, with what was parsed of them.
+    recent: Memo<PathBuf, Result<Arc<data::Source>, String>>,
 }
 
 impl<'a> Surroundings<'a> {
     pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
-        Self { sources, cache, shows_progress, data: Mutex::default() }
+        Self { sources, cache, shows_progress, data: Mutex::default(), recent: Memo::default() }
     }
 
     /// The hashes of the data files that were read; `None` if one of them changed between two readings.
@@ -71,17 +74,17 @@ fn start_hashing(bytes: &Arc<Vec<u8>>) -> Reading {
 }
 
 impl World for Surroundings<'_> {
-    fn read(&self, source: usize, name: &str) -> Result<Arc<Vec<u8>>, String> {
+    fn read(&self, source: usize, name: &str) -> Result<Arc<data::Source>, String> {
         let path = self.sources[source].resolve(name);
-        let bytes = read_data(&path).map(Arc::new);
-        let reading = bytes.as_ref().ok().map(start_hashing);
-        self.data
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .entry(path)
-            .or_default()
-            .extend(reading);
-        bytes
+        let file = self.recent.get(path.clone(), || {
+            let bytes = read_data(&path).map(Arc::new);
+            let reading = bytes.as_ref().ok().map(start_hashing);
+            let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
+            data.entry(path).or_default().extend(reading);
+            Ok(Arc::new(data::Source::new(bytes?)))
+        });
+        data::Source::make_room(&self.recent);
+        file
     }
 
     fn has_cache(&self) -> bool {

@@ -9,12 +9,24 @@
 //! | `@ text` | its label |
 //! | `~ text` | part of a note or warning; without such a line there must be none |
 //! | `! text` | part of the error |
+//!
+//! The check `? inspect` takes `> text` for part of what it prints, and `< text` for what it must not.
 
 use crate::common::Folder;
 use crate::{Observed, paste_inspected, run};
 
 fn check(folder: &Folder, check: &str) -> Result<(), String> {
     let (expression, expectations) = check.split_once('\n').unwrap();
+    if expression == "inspect" {
+        let ran = folder.fracpipe(&["inspect", "f.csv"]);
+        let said = ran.stdout + &ran.stderr;
+        let fails =
+            |line: &&str| !line.is_empty() && said.contains(&line[2..]) != line.starts_with('>');
+        return expectations
+            .lines()
+            .find(fails)
+            .map_or(Ok(()), |line| Err(format!("{line}\n{said}")));
+    }
     let ran = run(folder, &expression.replace("load(", "load(\"f.csv\", "));
     let said = ran.stderr.split_whitespace().collect::<Vec<_>>().join(" ");
     let has = |mark| expectations.lines().any(|line| line.starts_with(mark));
@@ -89,4 +101,24 @@ fn transforms() {
 #[test]
 fn publishers() {
     check_all(include_str!("cases/publishers.txt"));
+}
+
+#[test]
+fn rows_left_out() {
+    check_all(include_str!("cases/strays.txt"));
+}
+
+#[test]
+fn sources_of_dates() {
+    check_all(include_str!("cases/sources.txt"));
+}
+
+#[test]
+fn years_by_seasons() {
+    check_all(include_str!("cases/seasons.txt"));
+}
+
+#[test]
+fn formats_of_dates() {
+    check_all(include_str!("cases/formats.txt"));
 }

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::check::{self, Files};
 use crate::data::{
-    self, Condition, DateOrder, Decimal, Frequency, Gaps, Loaded, Pick, Request, Series,
+    self, Arrangement, Condition, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Pattern,
+    Pick, Request, Series, Source,
 };
 use crate::diagnostic::Span;
 use crate::syntax::{self, TokenKind};
@@ -63,19 +64,28 @@ fn comments(script: &str) -> Vec<&str> {
 /// that a script can hold. The length of the input picks the arguments of `load`.
 pub(super) fn text(bytes: &[u8]) -> String {
     let mut request = Request::default();
-    match bytes.len() % 16 {
+    match bytes.len() % 24 {
         0 => request.gaps = Gaps::Missing,
-        1 => request.decimal = Some(Decimal::Comma),
+        1 => request.opening.decimal = Some(Decimal::Comma),
         2 => request.date_order = Some(DateOrder::MonthDayYear),
         3 => request.frequency = Some(Frequency::Undated),
         4 => request.frequency = Some(Frequency::Quarterly),
         5 => request.date = vec![Pick::Number(1), Pick::Number(2)],
         6 => request.column = Some(Pick::Name("v".to_owned())),
-        7 => request.ignore_rows = vec![2],
-        8 => request.separator = Some(b' '),
+        7 => request.opening.ignore_rows = vec![2],
+        8 => request.opening.separator = Some(b' '),
         9 => request.origin = data::Date::day(1960, 1, 1),
         10 | 11 => return inspect(bytes),
         12 => request.conditions = vec![Condition { column: None, value: "Bay".to_owned() }],
+        13 => request.layout = Some(Arrangement::Rows),
+        14 => request.layout = Some(Arrangement::YearsDown),
+        15 => request.layout = Some(Arrangement::YearsAcross),
+        16 => request.opening.header = Some(bytes.len() / 24 % 3),
+        17 => {
+            request.date_format = Pattern::new(["%Y-%m", "%y%m%d", "%Y"][bytes.len() / 24 % 3]).ok()
+        }
+        18 => request.fiscal_year = Some(FiscalYear::End),
+        19 => request.utc_offset = Some(3600),
         _ => {}
     }
     let read = observations(bytes, &request);
@@ -89,7 +99,7 @@ pub(super) fn text(bytes: &[u8]) -> String {
 }
 
 fn inspect(bytes: &[u8]) -> String {
-    let description = data::inspect("f", bytes).unwrap_or_default();
+    let description = data::inspect("f", &Source::new(bytes.to_vec())).unwrap_or_default();
     for line in description.lines().filter(|line| line.starts_with("y = load(\"f\"")) {
         assert!(syntax::parse(line, 0).1.is_empty(), "inspect printed a line that does not parse");
     }
@@ -98,7 +108,8 @@ fn inspect(bytes: &[u8]) -> String {
 
 /// The dates and values of each series as text, and the first remark; or the error.
 fn observations(bytes: &[u8], request: &Request) -> Result<(Vec<String>, String), String> {
-    let (loaded, remarks) = data::load("f", bytes, request).map_err(|problem| problem.message)?;
+    let (loaded, remarks) = data::load("f", &Source::new(bytes.to_vec()), request)
+        .map_err(|problem| problem.message)?;
     let series = match loaded {
         Loaded::Series(series) => vec![checked(&series)],
         Loaded::DataSet(data) => data.columns().map(|(_, series)| checked(series)).collect(),

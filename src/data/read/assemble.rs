@@ -26,6 +26,8 @@ impl Assembly<'_> {
     pub(super) fn loaded(&self, remarks: &mut Remarks) -> Result<Loaded> {
         let lanes = self.lanes()?;
         let source = &self.table.sheet.source;
+        let named = lanes.first().filter(|_| self.request.column.is_some());
+        self.table.report_strays(named.copied(), remarks);
         if let [lane] = *lanes {
             let (series, trimmed) = self.series(lane, 1, remarks)?;
             if trimmed > 0 {
@@ -126,7 +128,7 @@ impl Assembly<'_> {
         let is_code = |lane| {
             let first = cells(lane).next();
             cells(lane).all(|cell| Some(cell) == first)
-                || cells(lane).zip(&table.rows).all(|(cell, &row)| cell == table.date_text(row))
+                || cells(lane).zip(&*table.rows).all(|(cell, &row)| cell == table.date_text(row))
         };
         if let Some(&value) = lanes.iter().find(|&&lane| self.is_generic(lane))
             && lanes.iter().all(|&lane| lane == value || is_code(lane))
@@ -183,6 +185,16 @@ impl Assembly<'_> {
     fn series(&self, lane: usize, lanes: usize, remarks: &mut Remarks) -> Result<(Series, usize)> {
         let Self { table, timeline: Timeline { calendar, slots }, .. } = *self;
         let source = &table.sheet.source;
+        match table.other_dates(lane) {
+            Some(problem) if self.request.date.is_empty() => return Err(problem),
+            // The dates that the script states are those of the column that it names, but hardly of all.
+            Some(problem) if self.request.column.is_none() && lanes > 1 => remarks.warnings.push(format!(
+                "{}, so `{}` may have the wrong ones; `column:` loads one series with the dates of `date:`",
+                problem.message,
+                excerpt(&table.header.names[lane])
+            )),
+            _ => {}
+        }
         let mut values = table.values(lane, slots, self.request, remarks)?;
         let is_present = |value: &f64| !value.is_nan();
         let Some((first, last)) =

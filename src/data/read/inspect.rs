@@ -1,13 +1,11 @@
 //! Describes what was understood of a file, and writes the `load` line that reads it.
 
-use std::sync::Arc;
-
 use unicode_width::UnicodeWidthStr;
 
 use super::assemble::Assembly;
-use super::format::{self, File};
 use super::problem::{Problem, Remarks, Result, excerpt};
 use super::request::{Request, Setting};
+use super::source::Source;
 use super::table::layout::Layout;
 use super::{Loaded, understand};
 use crate::data::Series;
@@ -21,17 +19,14 @@ const MOST_SETTINGS: usize = 16;
 ///
 /// Where the file holds several series, the line takes the first, and the choices are listed. Where it can be
 /// read in two ways, there is a line for each.
-pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, String> {
-    let mut remarks = Remarks::default();
-    let file = format::open(path, bytes, &Request::default(), &mut remarks)
-        .map_err(|problem| problem.to_string())?;
-    let mut search = Search { path, file: &file, questions: Vec::new(), readings: Vec::new() };
+pub(crate) fn inspect(path: &str, source: &Source) -> std::result::Result<String, String> {
+    let mut search = Search { path, source, questions: Vec::new(), readings: Vec::new() };
     search.try_with(&[]).map_err(|problem| problem.to_string())?;
 
-    let Reading { source, description, remarks: own, .. } = &search.readings[0];
-    let mut parts = vec![format!("{source}: {}\n{description}", file.description)];
+    let Reading { description, remarks: own, .. } = &search.readings[0];
+    let mut parts = vec![description.clone()];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
-    let notes = remarks.notes.iter().chain(&own.notes).map(|note| format!("note: {note}"));
+    let notes = own.notes.iter().map(|note| format!("note: {note}"));
     let warnings = own.warnings.iter().chain(&own.gap).map(|warning| format!("warning: {warning}"));
     parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
     let lines =
@@ -45,8 +40,6 @@ pub(crate) fn inspect(path: &str, bytes: &[u8]) -> std::result::Result<String, S
 }
 
 struct Reading {
-    /// The file, and the sheet if it has several.
-    source: Arc<str>,
     description: String,
     remarks: Remarks,
     line: String,
@@ -55,7 +48,7 @@ struct Reading {
 /// Adds the arguments that problems ask for, until the file loads.
 struct Search<'a> {
     path: &'a str,
-    file: &'a File<'a>,
+    source: &'a Source,
     /// The problems on the way to the first reading.
     questions: Vec<String>,
     readings: Vec<Reading>,
@@ -66,26 +59,34 @@ impl Search<'_> {
         let request =
             settings.iter().fold(Request::default(), |request, setting| request.with(setting));
         let mut remarks = Remarks::default();
-        let finish = |assembly: &Assembly, remarks: &mut Remarks| {
-            Ok((assembly.table.sheet.source.clone(), describe(assembly, remarks)?))
+        let understood = self.source.open(self.path, &request).and_then(|opened| {
+            let kind = &opened.borrow_dependent().description;
+            understand(&opened, &request, &mut remarks, |assembly, remarks| {
+                let (facts, column) = describe(assembly, remarks)?;
+                Ok((format!("{}: {kind}\n{facts}", assembly.table.sheet.source), column))
+            })
+        });
+        let problem: Problem = match (understood, remarks.doubts.pop()) {
+            (Ok((description, column)), None) => {
+                let line = self.line(&[settings, column.as_slice()].concat());
+                self.readings.push(Reading { description, remarks, line });
+                return Ok(());
+            }
+            (Ok(_), Some(problem)) | (Err(problem), _) => problem,
         };
-        let problem: Problem =
-            match understand(self.path, self.file, &request, &mut remarks, finish) {
-                Ok((source, (description, column))) => {
-                    let line = self.line(&[settings, column.as_slice()].concat());
-                    self.readings.push(Reading { source, description, remarks, line });
-                    return Ok(());
-                }
-                Err(problem) => problem,
-            };
         let tried = |remedy: &Setting| {
             settings.iter().any(|setting| setting.to_string() == remedy.to_string())
         };
         let is_ambiguity = match problem.remedies.first() {
-            Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => {
-                matches!(remedy, Setting::DateOrder(_) | Setting::Origin(_) | Setting::Decimal(_))
-                    || (matches!(remedy, Setting::Frequency(_)) && problem.argument.is_none())
-            }
+            Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => match remedy {
+                Setting::Column(_)
+                | Setting::Date(_)
+                | Setting::Where(_)
+                | Setting::MissingGaps => false,
+                Setting::Sheet(_) | Setting::Member(_) => false,
+                Setting::Frequency(_) => problem.argument.is_none(),
+                _ => true,
+            },
             _ => return Err(problem),
         };
         if self.readings.is_empty() {
@@ -97,9 +98,10 @@ impl Search<'_> {
             if let Err(own) = self.try_with(&[settings, std::slice::from_ref(remedy)].concat()) {
                 failure.get_or_insert(own);
             }
-            // Any sheet will do as an example, but the first may be one that cannot be read.
+            // Any sheet or file will do as an example, but the first may be one that cannot be read.
             if !is_ambiguity
-                && (self.readings.len() > before || !matches!(remedy, Setting::Sheet(_)))
+                && (self.readings.len() > before
+                    || !matches!(remedy, Setting::Sheet(_) | Setting::Member(_)))
             {
                 break;
             }
@@ -141,16 +143,16 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
     let example = || {
         format!(
             "{frequency}; \"{}\" is {}",
-            excerpt(&table.date_text(timeline.slots[0])),
+            excerpt(&table.written_date(timeline.slots[0])),
             timeline.calendar.date(0)
         )
     };
-    match (&table.layout, header.heading.row.map(number)) {
+    match (&*table.layout, header.heading.row.map(number)) {
         (Layout::Across(_), _) | (_, Some(0)) => {}
         (_, Some(row)) => facts.push(format!("names: row {row}")),
         (_, None) => facts.push("names: none".to_owned()),
     }
-    facts.push(match &table.layout {
+    facts.push(match &*table.layout {
         Layout::Down { dates, .. } => {
             let columns = dates.columns.iter().map(|&column| table.column_place(column));
             format!("dates: {}, {}", listing(columns, "and"), example())
@@ -167,10 +169,9 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
         Loaded::DataSet(data) => {
             rows.extend(data.columns().map(|(name, series)| summary(name, series)));
             remarks.warnings.extend(data.problems().map(str::to_owned));
-            let first = data
-                .columns()
-                .next()
-                .and_then(|first| header.names.iter().position(|name| name == first.0));
+            let lanes =
+                data.columns().filter_map(|own| header.names.iter().position(|name| name == own.0));
+            let first = lanes.into_iter().find(|&lane| table.other_dates(lane).is_none());
             column = first.map(|first| Setting::Column(header.pick(first)));
         }
     }

@@ -23,6 +23,11 @@ impl Problem {
         Self { message, hint: None, argument: None, remedies: Vec::new() }
     }
 
+    /// Whether it is about a name that the script gave.
+    pub(super) fn is_of_name(&self) -> bool {
+        matches!(self.argument, Some("column" | "where" | "date"))
+    }
+
     pub(super) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
@@ -52,12 +57,22 @@ impl fmt::Display for Problem {
 }
 
 /// What was done to the data, and what looks wrong with them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Remarks {
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
     /// The warning of a jump in daily dates.
     pub(crate) gap: Option<String>,
+    /// Other readings that are possible, but less likely than the one that was taken. They become warnings.
+    pub(super) doubts: Vec<Problem>,
+}
+
+impl Remarks {
+    pub(super) fn add(&mut self, other: &Self) {
+        self.notes.extend_from_slice(&other.notes);
+        self.warnings.extend_from_slice(&other.warnings);
+        self.doubts.extend_from_slice(&other.doubts);
+    }
 }
 
 /// Text from a file, made fit for a message: on one line, without control characters, and short.

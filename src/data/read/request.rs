@@ -4,37 +4,71 @@ use std::fmt;
 
 use encoding_rs::Encoding;
 
+use super::cell::Pattern;
 use crate::data::{Date, Frequency};
 
 /// What to take from a file, and how to read it. Whatever is left out is inferred, or asked for.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Request {
+    pub(crate) opening: Opening,
     pub(crate) column: Option<Pick>,
     pub(crate) date: Vec<Pick>,
     pub(crate) sheet: Option<Pick>,
     pub(crate) conditions: Vec<Condition>,
+    pub(crate) layout: Option<Arrangement>,
     pub(crate) frequency: Option<Frequency>,
     pub(crate) start: Option<Date>,
+    pub(crate) date_format: Option<Pattern>,
     pub(crate) date_order: Option<DateOrder>,
     pub(crate) century: Option<i64>,
     pub(crate) origin: Option<Date>,
-    pub(crate) decimal: Option<Decimal>,
+    pub(crate) fiscal_year: Option<FiscalYear>,
+    /// In seconds.
+    pub(crate) utc_offset: Option<i64>,
     pub(crate) missing: Vec<String>,
     pub(crate) gaps: Gaps,
+}
+
+/// The part of a request that decides what the file's cells are.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Opening {
+    /// The file within an archive.
+    pub(crate) member: Option<Pick>,
+    /// The number of the row of names, or 0 for none.
+    pub(crate) header: Option<usize>,
     pub(crate) ignore_rows: Vec<usize>,
+    pub(crate) decimal: Option<Decimal>,
     pub(crate) separator: Option<u8>,
     pub(crate) encoding: Option<&'static Encoding>,
 }
 
+/// Which way a table runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Arrangement {
+    /// A column for each series.
+    Columns,
+    Rows,
+    /// One series, with a row for each year and a column for each month or quarter.
+    YearsDown,
+    YearsAcross,
+}
+
+/// Which of its two calendar years names a fiscal year.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FiscalYear {
+    Start,
+    End,
+}
+
 /// A column or sheet, by its name or by its place from 1.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pick {
     Name(String),
     Number(usize),
 }
 
 /// Keeps the rows that have `value` in `column`, or in whichever column holds it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Condition {
     pub(crate) column: Option<String>,
     pub(crate) value: String,
@@ -66,7 +100,8 @@ pub(crate) enum Gaps {
 #[derive(Clone, Debug)]
 pub(super) enum Setting {
     Column(Pick),
-    Date(Pick),
+    Date(Vec<Pick>),
+    Member(Pick),
     Sheet(Pick),
     Where(Vec<Condition>),
     Frequency(Frequency),
@@ -74,6 +109,11 @@ pub(super) enum Setting {
     Origin(Date),
     Decimal(Decimal),
     MissingGaps,
+    Layout(Arrangement),
+    Header(usize),
+    DateFormat(Pattern),
+    FiscalYear(FiscalYear),
+    UtcOffset(i64),
 }
 
 impl Request {
@@ -81,13 +121,19 @@ impl Request {
         let mut request = self.clone();
         match setting.clone() {
             Setting::Column(column) => request.column = Some(column),
-            Setting::Date(column) => request.date = vec![column],
+            Setting::Date(columns) => request.date = columns,
+            Setting::Member(member) => request.opening.member = Some(member),
+            Setting::Layout(layout) => request.layout = Some(layout),
+            Setting::Header(row) => request.opening.header = Some(row),
+            Setting::DateFormat(pattern) => request.date_format = Some(pattern),
+            Setting::FiscalYear(named) => request.fiscal_year = Some(named),
+            Setting::UtcOffset(seconds) => request.utc_offset = Some(seconds),
             Setting::Sheet(sheet) => request.sheet = Some(sheet),
             Setting::Where(conditions) => request.conditions = conditions,
             Setting::Frequency(frequency) => request.frequency = Some(frequency),
             Setting::DateOrder(order) => request.date_order = Some(order),
             Setting::Origin(origin) => request.origin = Some(origin),
-            Setting::Decimal(decimal) => request.decimal = Some(decimal),
+            Setting::Decimal(decimal) => request.opening.decimal = Some(decimal),
             Setting::MissingGaps => request.gaps = Gaps::Missing,
         }
         request
@@ -99,7 +145,21 @@ impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Column(column) => write!(f, "column: {column}"),
-            Self::Date(column) => write!(f, "date: {column}"),
+            Self::Date(columns) if columns.len() == 1 => write!(f, "date: {}", columns[0]),
+            Self::Date(columns) => {
+                let columns: Vec<String> = columns.iter().map(ToString::to_string).collect();
+                write!(f, "date: [{}]", columns.join(", "))
+            }
+            Self::Member(member) => write!(f, "file: {member}"),
+            Self::Layout(Arrangement::Columns) => f.write_str("layout: \"columns\""),
+            Self::Layout(Arrangement::Rows) => f.write_str("layout: \"rows\""),
+            Self::Layout(Arrangement::YearsDown) => f.write_str("layout: \"years_down\""),
+            Self::Layout(Arrangement::YearsAcross) => f.write_str("layout: \"years_across\""),
+            Self::Header(row) => write!(f, "header: {row}"),
+            Self::DateFormat(pattern) => write!(f, "date_format: \"{pattern}\""),
+            Self::FiscalYear(FiscalYear::Start) => f.write_str("fiscal_year: \"start\""),
+            Self::FiscalYear(FiscalYear::End) => f.write_str("fiscal_year: \"end\""),
+            Self::UtcOffset(seconds) => write!(f, "utc_offset: {}", *seconds as f64 / 3600.0),
             Self::Sheet(sheet) => write!(f, "sheet: {sheet}"),
             Self::Where(conditions) => {
                 let items: Vec<String> = conditions.iter().map(ToString::to_string).collect();

@@ -4,11 +4,13 @@
 //! numbers that a spreadsheet program would show, since empty ones are kept too.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::cell::is_number;
+use super::cell::{SPREADSHEET_ORIGIN, is_number};
 use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
+use crate::data::Date;
 use crate::limits::DATA_BYTES;
 
 /// Opens a cell that the file stores as a number. A second one is followed by the number's label.
@@ -33,6 +35,12 @@ pub(super) struct Sheet<'a> {
     pub(super) labels: Vec<String>,
     /// The column that the file itself declares to hold the time.
     pub(super) time_column: Option<usize>,
+    /// The day that a spreadsheet's counts start from.
+    pub(super) origin: Date,
+    /// The row of names, or that there is none, if the script says.
+    pub(super) names_row: Option<Option<usize>>,
+    /// The row whose cell an empty one is merged with, by the empty one's row and column.
+    merged: HashMap<(usize, usize), usize>,
     text: Cow<'a, str>,
     /// Where each cell starts, and where the next would. One byte lies between two cells.
     starts: Vec<u32>,
@@ -50,6 +58,9 @@ impl<'a> Sheet<'a> {
             format,
             labels: Vec::new(),
             time_column: None,
+            origin: SPREADSHEET_ORIGIN,
+            names_row: None,
+            merged: HashMap::new(),
             text,
             starts: vec![0],
             rows: vec![0],
@@ -60,9 +71,8 @@ impl<'a> Sheet<'a> {
 
     /// The sheet over `text`, in which its cells were marked off.
     pub(super) fn over(self, text: Cow<'_, str>) -> Sheet<'_> {
-        let Self { source, format, labels, time_column, starts, rows, ignored, most_cells, .. } =
-            self;
-        Sheet { source, format, labels, time_column, text, starts, rows, ignored, most_cells }
+        let Self { format, starts, rows, ignored, most_cells, .. } = self;
+        Sheet { starts, rows, ignored, ..Sheet::new(format, text, most_cells) }
     }
 
     /// Ends a cell before the byte at `end`.
@@ -129,6 +139,23 @@ impl<'a> Sheet<'a> {
         self.text.len()
     }
 
+    /// Replaces the text of a cell by another of the same length.
+    pub(super) fn overwrite(&mut self, row: usize, column: usize, text: &str) {
+        let index = self.rows[row] as usize + column;
+        let place = self.starts[index] as usize..self.starts[index + 1] as usize - 1;
+        if place.len() == text.len() {
+            self.text.to_mut().replace_range(place, text);
+        }
+    }
+
+    /// Has a label or a date hold for the rows of numbers that its cell is merged with.
+    pub(super) fn merge_down(&mut self, top: usize, rows: std::ops::Range<usize>, column: usize) {
+        if self.stored_number(top, column).is_none() {
+            let rows: Vec<usize> = rows.filter(|&row| self.has_number(row)).collect();
+            self.merged.extend(rows.into_iter().map(|row| ((row, column), top)));
+        }
+    }
+
     /// Makes the row read as an empty one.
     pub(super) fn ignore(&mut self, row: usize) {
         self.ignored[row] = true;
@@ -163,9 +190,19 @@ impl<'a> Sheet<'a> {
 
     #[inline]
     fn raw(&self, row: usize, column: usize) -> &str {
-        if column >= self.width(row) {
-            return "";
-        }
+        let own = if column < self.width(row) { self.written(row, column) } else { "" };
+        if own.is_empty() && !self.merged.is_empty() { self.merged_with(row, column) } else { own }
+    }
+
+    #[cold]
+    fn merged_with(&self, row: usize, column: usize) -> &str {
+        let has_cell = |&&top: &&usize| column < (self.rows[top + 1] - self.rows[top]) as usize;
+        let top = self.merged.get(&(row, column)).filter(has_cell).filter(|_| !self.ignored[row]);
+        top.map_or("", |&top| self.written(top, column))
+    }
+
+    #[inline]
+    fn written(&self, row: usize, column: usize) -> &str {
         let index = self.rows[row] as usize + column;
         &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
     }
@@ -215,8 +252,10 @@ impl<'a> Sheet<'a> {
         self.stored_number(row, column).is_some() || is_number(self.cell(row, column))
     }
 
+    /// Whether the row has a number that could be a value.
     pub(super) fn has_number(&self, row: usize) -> bool {
-        (0..self.width(row)).any(|column| self.holds_number(row, column))
+        self.names_row != Some(Some(row))
+            && (0..self.width(row)).any(|column| self.holds_number(row, column))
     }
 
     pub(super) fn cells(

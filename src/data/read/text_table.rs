@@ -1,9 +1,8 @@
 //! Reads a table as text, for steps that give its cells their own meaning.
 
-use super::format;
 use super::limits::{self, MOST_WORKBOOK_CELLS};
-use super::problem::Remarks;
 use super::request::Request;
+use super::source::Source;
 use super::table::{Header, Heading};
 
 /// A file's cells as text, under the names in its first row.
@@ -20,10 +19,9 @@ pub(crate) struct TextRow {
 }
 
 /// The table in a file, or in the first sheet of a workbook, without its empty rows.
-pub(crate) fn read_text_table(path: &str, bytes: &[u8]) -> Result<TextTable, String> {
-    let file = format::open(path, bytes, &Request::default(), &mut Remarks::default())
-        .map_err(|problem| problem.to_string())?;
-    let sheet = &file.tabs[0].sheet;
+pub(crate) fn read_text_table(path: &str, source: &Source) -> Result<TextTable, String> {
+    let opened = source.open(path, &Request::default()).map_err(|problem| problem.to_string())?;
+    let sheet = &opened.borrow_dependent().tabs[0].sheet;
     let mut rows = (0..sheet.height()).filter(|&row| !sheet.is_blank(row));
     let first = rows.next().ok_or_else(|| format!("{} is empty", sheet.source))?;
     let width = sheet.width(first);

@@ -2,7 +2,9 @@
 
 use encoding_rs::Encoding;
 
-use crate::data::{Condition, DateOrder, Decimal, Frequency, Gaps, Pick};
+use crate::data::{
+    Arrangement, Condition, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Pattern, Pick,
+};
 use crate::steps::prelude::*;
 
 choice!(Frequency {
@@ -16,6 +18,33 @@ choice!(Frequency {
 choice!(DateOrder { "dmy" => DayMonthYear, "mdy" => MonthDayYear, "ymd" => YearMonthDay });
 choice!(Decimal { "point" => Point, "comma" => Comma });
 choice!(Gaps { "error" => Error, "missing" => Missing });
+choice!(Arrangement {
+    "columns" => Columns,
+    "rows" => Rows,
+    "years_down" => YearsDown,
+    "years_across" => YearsAcross,
+});
+choice!(FiscalYear { "start" => Start, "end" => End });
+
+impl FromValue<'_> for Pattern {
+    const TYPE: Type = Type::Text;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        Ok(Self::new(&<&Text>::from_value(value)?.as_str())?)
+    }
+}
+
+/// The seconds by which a time zone is ahead of UTC.
+pub(super) struct Offset(pub(super) i64);
+
+impl FromValue<'_> for Offset {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match f64::from_value(value)? {
+            hours @ -14.0..=14.0 => Ok(Self((hours * 3600.0).round() as i64)),
+            _ => Err(format!("must be from -14 to 14 hours, not {}", value.as_code()).into()),
+        }
+    }
+}
 
 /// The number of a row, column or sheet.
 pub(super) struct Place(pub(super) usize);

@@ -1,7 +1,10 @@
 //! `load`.
 
-use super::arguments::{Century, CodePage, Conditions, Content, Place, Separator};
-use crate::data::{self, DateOrder, Decimal, Frequency, Gaps, Loaded, Pick, Problem, Request};
+use super::arguments::{Century, CodePage, Conditions, Content, Offset, Place, Separator};
+use crate::data::{
+    self, Arrangement, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening, Pattern,
+    Pick, Problem, Request,
+};
 use crate::steps::prelude::*;
 
 impl IntoValue for Loaded {
@@ -21,7 +24,7 @@ impl From<Problem> for StepError {
 }
 
 step! {
-    /// Reads a series from a text file, a workbook (xlsx, xls or ods) or a Stata file.
+    /// Reads a series from a text file, a workbook (xlsx, xls or ods) or a Stata file, which may be packed as .gz or .zip.
     ///
     /// If the file has several columns of numbers and none is named, the result is a data set, whose series are
     /// `data.gdp` or `data["Adj Close"]`. Titles, footers, the separator, the dates and their frequency are
@@ -60,19 +63,45 @@ step! {
         separator: Option<Separator>,
         /// The code page of a file that is not Unicode, such as `"windows-1252"`.
         encoding: Option<CodePage>,
+        /// The file within a zip archive that has several, by name or by its place from 1.
+        file: Option<Pick>,
+        /// Whether the series are columns or rows; or, for one series by years and months or quarters, which way the years run.
+        layout: Option<Arrangement>,
+        /// The number of the row that names the columns, or 0 if none does. The rows above it are left out.
+        header: Option<usize>,
+        /// How the dates are written, as for `strptime`: `"%d%m%y"`, or `"%Y %j"` for two columns.
+        date_format: Option<Pattern>,
+        /// Whether a year that does not open in January is named for the calendar year of its start or of its end.
+        fiscal_year: Option<FiscalYear>,
+        /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC.
+        utc_offset: Option<Offset>,
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;
 }
 
 fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
     let date = args.date.map_or(Vec::new(), |picks| picks.0);
-    if call.given("date") && !(1..=3).contains(&date.len()) {
+    if call.given("date") && !(1..=6).contains(&date.len()) {
         return Err(StepError::new(
-            "`date` takes one to three columns: at most a year, a month and a day",
+            "`date` takes one to six columns, each a finer part of the date",
         )
         .at("date"));
     } else if !date.is_empty() && args.frequency == Some(Frequency::Undated) {
         return Err(StepError::new("an undated series has no column of dates").at("date"));
+    }
+    if args.frequency == Some(Frequency::Undated) {
+        call.refuse(
+            &["layout", "date_format", "fiscal_year", "utc_offset"],
+            "on an undated series",
+        )?;
+    } else if args.date_format.is_some() {
+        call.refuse(&["date_order", "origin"], "beside `date_format`")?;
+    }
+    match args.layout {
+        Some(Arrangement::Rows) => call.refuse(&["date"], "where the dates are a row")?,
+        Some(Arrangement::YearsAcross) => call.refuse(&["date", "column"], "in this layout")?,
+        Some(Arrangement::YearsDown) => call.refuse(&["column"], "in this layout")?,
+        _ => {}
     }
     if let Some(start) = args.start {
         let stated = args
@@ -103,19 +132,27 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
         date_order: args.date_order,
         century: args.century.map(|century| century.0),
         origin: args.origin,
-        decimal: args.decimal,
+        layout: args.layout,
+        date_format: args.date_format,
+        fiscal_year: args.fiscal_year,
+        utc_offset: args.utc_offset.map(|offset| offset.0),
         missing: args.missing.into_iter().flat_map(|marks| marks.0).map(|mark| mark.0).collect(),
         gaps: args.gaps,
-        ignore_rows: args
-            .ignore_rows
-            .into_iter()
-            .flat_map(|rows| rows.0)
-            .map(|row| row.0)
-            .collect(),
-        separator: args.separator.map(|separator| separator.0),
-        encoding: args.encoding.map(|encoding| encoding.0),
+        opening: Opening {
+            member: args.file,
+            header: args.header,
+            decimal: args.decimal,
+            ignore_rows: args
+                .ignore_rows
+                .into_iter()
+                .flat_map(|rows| rows.0)
+                .map(|row| row.0)
+                .collect(),
+            separator: args.separator.map(|separator| separator.0),
+            encoding: args.encoding.map(|encoding| encoding.0),
+        },
     };
-    let (loaded, remarks) = data::load(&args.path.0.as_str(), &call.read(args.path)?, &request)?;
+    let (loaded, remarks) = data::load(&args.path.0.as_str(), &*call.read(args.path)?, &request)?;
     remarks.notes.into_iter().for_each(|note| call.note(note));
     remarks.warnings.into_iter().for_each(|warning| call.warn(Caution::DoubtfulReading, warning));
     remarks.gap.into_iter().for_each(|warning| call.warn(Caution::Gap, warning));

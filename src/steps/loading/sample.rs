@@ -43,7 +43,7 @@ fn sample_data(_: &mut Call, args: SampleDataArgs) -> StepResult<Series> {
         Bundled::TenYearYield => bundled!("GS10.csv"),
         Bundled::Nile => bundled!("Nile.csv"),
     };
-    match data::load(file, text.as_bytes(), &Request::default())?.0 {
+    match data::load(file, &data::Source::new(text.as_bytes().to_vec()), &Request::default())?.0 {
         Loaded::Series(series) => Ok(series),
         Loaded::DataSet(_) => Err(format!("{file} holds more than one series").into()),
     }

@@ -35,7 +35,7 @@ impl Published {
         let (path, TextTable { names, rows }) = match source {
             Source::Grid(grid) => ("the published grid".to_owned(), spelt_out(grid)),
             Source::File(path) => {
-                let table = read_text_table(&path.0.as_str(), &call.read(path)?);
+                let table = read_text_table(&path.0.as_str(), &*call.read(path)?);
                 (path.0.to_string(), table.map_err(|why| StepError::new(why).at("published"))?)
             }
         };

@@ -36,6 +36,19 @@ impl Default for Convention {
     }
 }
 
+impl Convention {
+    /// Each order of day, month and year.
+    pub(crate) fn all(numerals: Numerals) -> impl Iterator<Item = Self> {
+        [DateOrder::DayMonthYear, DateOrder::MonthDayYear, DateOrder::YearMonthDay]
+            .into_iter()
+            .map(move |order| Self { order, numerals, ..Self::default() })
+    }
+
+    fn full_year(&self, short: i64) -> i64 {
+        self.first_year + (short - self.first_year).rem_euclid(100)
+    }
+}
+
 /// A date, and which parts of the convention it took to read it.
 #[derive(Clone, Copy)]
 pub(crate) struct Stamp {
@@ -63,6 +76,21 @@ pub(crate) fn is_date(text: &str) -> bool {
                 || split_year(text).is_some()))
 }
 
+/// The month or quarter of the year 2000 that a text such as `Feb` or `Q2` names.
+pub(crate) fn part_of_year(text: &str) -> Option<Date> {
+    let is_word = text.len() <= 12 && text.contains(char::is_alphabetic);
+    let date = spelt(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
+    matches!(date.frequency, Frequency::Quarterly | Frequency::Monthly).then_some(date)
+}
+
+/// The year that a label such as `2016`, `FY2016`, `2016p` or `2016/17` goes by.
+pub(crate) fn year_of(text: &str) -> Option<i64> {
+    let convention = Convention { numerals: Numerals::Years, ..Convention::default() };
+    let year =
+        || parse_date(text, &convention).filter(|own| own.date.frequency == Frequency::Annual);
+    split_year(text).or_else(|| Some(year()?.date.ordinal))
+}
+
 #[inline]
 pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
     const LONGEST: usize = 64;
@@ -88,6 +116,7 @@ fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
         return counted_from(origin, count).map(Stamp::of);
     }
     match (convention.numerals, split_numeral(text)) {
+        (Numerals::Short, _) => return short(text, convention),
         (Numerals::Calendar, Some((digits, ""))) => return compact(digits, convention),
         (Numerals::Years, Some((digits, ""))) if digits.len() > 4 => {
             return compact(digits, convention);
@@ -99,9 +128,15 @@ fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
         }
         (_, None) => {}
     }
-    // A remark may follow, as in `2023 (p)` or `1960 [YR1960]`.
+    // A remark may follow, as in `2023 (p)` or `1960 [YR1960]`, or a flag, as in `2023p`.
     let remark = text.strip_suffix([')', ']']).and_then(|text| text.rsplit_once(['(', '[']));
     let text = remark.map_or(text, |parts| parts.0).trim_end_matches(['*', ' ']);
+    let bare = text.strip_suffix(['p', 'P', 'e', 'E', 'r', 'R', 'f', 'F']).map(str::trim_end);
+    let text = bare.filter(|bare| bare.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(text);
+    if let Some(year) = text.strip_prefix('\'').filter(|year| year.len() == 2) {
+        let date = Date::year(convention.full_year(whole_number(year.as_bytes())?));
+        return Some(Stamp { used_century: true, ..Stamp::of(date) });
+    }
     let before_hour =
         text.split_once(':').map(|parts| parts.0.trim_end_matches(|c: char| c.is_ascii_digit()));
     match before_hour.and_then(|day| day.strip_suffix(['T', ' '])) {
@@ -150,8 +185,43 @@ fn compact(digits: &str, convention: &Convention) -> Option<Stamp> {
         whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
     match digits.len() {
         4 => Some(Stamp::of(Date::year(year))),
+        // The US Energy Information Administration numbers the annual total as a last month.
+        6 if field(4) == Some(13) => Some(Stamp::of(Date::year(year))),
         6 => part_of(year, field(4)?, convention),
         8 => Date::day(year, field(4)?, field(6)?).map(Stamp::of),
+        _ => None,
+    }
+}
+
+/// See [`Numerals::Short`]. A spreadsheet drops the zeros that such numbers start with.
+fn short(text: &str, convention: &Convention) -> Option<Stamp> {
+    use Token::{Month, Number};
+    let in_order = |digits: String| {
+        spelt(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
+    };
+    let of = |year, part| {
+        Some(Stamp { used_century: true, ..part_of(convention.full_year(year), part, convention)? })
+    };
+    let (tokens, marks) = tokens(text)?;
+    let is_year_first = convention.order == DateOrder::YearMonthDay;
+    match (&*tokens, &*marks) {
+        (&[Number(number, ..=4)], _) if !is_year_first => {
+            Some(Stamp { used_order: true, ..of(number % 100, number / 100)? })
+        }
+        (&[Number(number, ..=4)], _) => {
+            Some(Stamp { used_order: true, ..of(number / 100, number % 100)? })
+        }
+        (&[Number(number, ..=6)], _) => in_order(format!("{number:06}")),
+        (&[Number(number, ..=8)], _) => in_order(format!("{number:08}")),
+        (&[Month(month), Number(year, 2)] | &[Number(year, ..=2), Month(month)], _) => {
+            let date = Date::month(convention.full_year(year), month)?;
+            Some(Stamp { used_century: true, ..Stamp::of(date) })
+        }
+        (&[Number(year, ..=2), Number(part, ..=2)], [':']) => of(year, part),
+        (&[Number(first, ..=2), Number(second, ..=2)], [_]) => {
+            let (year, part) = if is_year_first { (first, second) } else { (second, first) };
+            Some(Stamp { used_order: true, ..of(year, part)? })
+        }
         _ => None,
     }
 }
@@ -272,11 +342,7 @@ fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
     let mut used_century = false;
     let mut full = |year: i64, digits: usize| {
         used_century = digits == 2;
-        if used_century {
-            convention.first_year + (year - convention.first_year).rem_euclid(100)
-        } else {
-            year
-        }
+        if used_century { convention.full_year(year) } else { year }
     };
     let evenly_marked = matches!(*marks, ['-', '-'] | ['/', '/'] | ['.', '.']);
     let mut used_order = false;

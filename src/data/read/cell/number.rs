@@ -26,6 +26,7 @@ pub(crate) fn is_missing(text: &str) -> bool {
     // Stata has 26 further missing values, `.a` to `.z`.
     listed(text)
         || matches!(text.as_bytes(), [b'.', b'a'..=b'z'])
+        || (!text.is_empty() && text.bytes().all(|byte| byte == b'*'))
         // Eurostat's flags say why.
         || text.strip_prefix(": ").is_some_and(|flags| flags.len() <= 4 && !flags.contains(char::is_numeric))
 }

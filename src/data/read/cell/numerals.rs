@@ -21,7 +21,11 @@ pub(crate) enum Numerals {
     Hundredths,
     /// `1970.25`.
     Fractions,
-    /// Days since 30 December 1899, as spreadsheets count.
+    /// `1970013109`, perhaps with minutes and seconds.
+    Stamps,
+    /// Forms that are dates only in a column that must hold such: `870102`, `5901`, `47:1`, `Jan00` or `01/00`.
+    Short,
+    /// Days as a spreadsheet counts them.
     Serials,
     /// Periods since this one, which the script states.
     Count(Date),
@@ -35,7 +39,7 @@ pub(crate) enum Numerals {
 pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
     let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
     let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    ((1..=13).contains(&whole.len()) && all_digits(whole) && all_digits(decimals))
+    ((1..=14).contains(&whole.len()) && all_digits(whole) && all_digits(decimals))
         .then(|| (whole, if decimals.bytes().all(|byte| byte == b'0') { "" } else { decimals }))
 }
 
@@ -103,6 +107,8 @@ impl Numerals {
                     Self::Serials
                 }
             }
+            // As Unix time, these would lie in the 2030s or in 1976.
+            Some(_) if all(&|whole, _| stamp(whole).is_some()) => Self::Stamps,
             Some(_) if most(9..=10) => Self::UnixTime(1),
             Some(_) if most(12..=13) => Self::UnixTime(1000),
             Some(_) => Self::Calendar,
@@ -134,6 +140,7 @@ impl Numerals {
             (Self::Serials, ..=5, _) if whole > 60 => {
                 counted_from(SPREADSHEET_ORIGIN, text.parse().ok()?)
             }
+            (Self::Stamps, ..) => stamp(digits),
             (Self::UnixTime(parts), ..) if whole / parts < 10_000_000_000 => second(whole / parts),
             _ => None,
         }
@@ -143,15 +150,25 @@ impl Numerals {
     pub(crate) fn assumption(self) -> Option<&'static str> {
         match self {
             Self::SplitYears => Some("years that go by the first of their two calendar years"),
-            Self::Serials => Some("a spreadsheet's count of days since 1900"),
+            Self::Serials => Some("a spreadsheet's count of days"),
             Self::UnixTime(_) => Some("Unix time, in UTC"),
             _ => None,
         }
     }
 }
 
+fn stamp(digits: &str) -> Option<Date> {
+    let pair = |at: usize| digits.get(at..at + 2).map_or(Some(0), |pair| pair.parse::<i64>().ok());
+    let year = matches!((digits.len(), pair(0)?), (10 | 12 | 14, 19 | 20))
+        .then_some(100 * pair(0)? + pair(2)?)?;
+    let (hour, minute, second) = (pair(8)?, pair(10)?, pair(12)?);
+    let day =
+        Date::day(year, pair(4)?, pair(6)?).filter(|_| hour <= 24 && minute.max(second) < 60)?;
+    Some(day.first_in(Frequency::Intraday).shifted((hour * 60 + minute) * 60 + second))
+}
+
 /// The first year of `1970/71` or `1970-1971`.
-pub(super) fn split_year(text: &str) -> Option<i64> {
+pub(crate) fn split_year(text: &str) -> Option<i64> {
     let (first, second) = text.split_once(['-', '/', '–'])?;
     let year = i64::from(first.parse::<u16>().ok().filter(|_| first.len() == 4)?);
     let next = if second.len() == 2 { (year + 1) % 100 } else { year + 1 };

@@ -52,13 +52,17 @@ pub(super) fn is_filler(word: &str) -> bool {
 pub(crate) enum Role {
     Year,
     Date,
+    Half,
     Quarter,
     Month,
     /// A whole date, or the part of a year.
     Period,
+    Week,
     Day,
     /// A whole date, or the time of day.
     Time,
+    Hour,
+    Minute,
     /// A count of the observations.
     Index,
 }
@@ -85,4 +89,35 @@ pub(crate) fn role_of(name: &str) -> Option<Role> {
         "t" | "obs" | "observation" => Role::Index,
         _ => return None,
     })
+}
+
+/// The same where a part of a date is expected, so that `m` is a month and not money.
+pub(crate) fn part_named(name: &str) -> Option<Role> {
+    role_of(name)
+        .or(Some(match folded(name.trim_matches(['<', '>', '.'])).as_str() {
+            "y" | "yy" | "fy" => Role::Year,
+            "half" | "semester" | "sem" => Role::Half,
+            "q" | "qq" | "qr" | "qrt" | "quart" | "trim" => Role::Quarter,
+            "m" | "mm" | "mn" | "mth" | "mnth" => Role::Month,
+            "w" | "wk" | "ww" | "week" | "woche" | "semaine" | "semana" | "kw" => Role::Week,
+            "d" | "dd" | "dy" | "da" | "doy" => Role::Day,
+            "h" | "hh" | "hr" | "hour" | "hhmm" | "hhmmss" | "stunde" | "heure" | "hora" => {
+                Role::Hour
+            }
+            "min" | "mi" | "minute" => Role::Minute,
+            _ => Role::Index,
+        }))
+        .filter(|role| *role != Role::Index)
+}
+
+/// Whether the label says that its numbers sum up or describe the data, and are no observation.
+pub(crate) fn is_about_data(label: &str) -> bool {
+    const WORDS: &str = "total totals sum summe gesamt insgesamt mean average avg median min max minimum maximum \
+        std stdev sd deviation variance count n obs observations annual year change weight weights share \
+        transform transformation tcode factors unit units multiplier scale decimals base code id \
+        series frequency collection source note notes copyright updated";
+    let label = label.to_lowercase();
+    let mut words = label.split(|c: char| !c.is_alphabetic());
+    !label.contains(char::is_numeric)
+        && (label.ends_with(':') || words.any(|word| WORDS.split(' ').any(|own| own == word)))
 }

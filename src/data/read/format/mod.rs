@@ -1,21 +1,34 @@
 //! Turns the bytes of a file into sheets of cells. The content decides the format, not the extension.
 
+mod archive;
 mod dialect;
+mod foreign;
+mod moment;
 mod repeats;
 mod stata;
 mod text;
 mod workbook;
 
-use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::Request;
-use super::sheet::Sheet;
+use std::sync::Arc;
+
+pub(super) use archive::{Unpacked, unpack};
+
+use super::problem::{Problem, Result, excerpt};
+use super::request::{Opening, Request};
+use super::sheet::{Format, Sheet};
+use super::source::Memo;
+use super::table::Frame;
 use crate::data::encoding::decode_data;
 
 pub(super) struct File<'a> {
     /// "text in UTF-8, separated by commas".
     pub(super) description: String,
+    /// The note that its code page was guessed.
+    pub(super) guess: Option<String>,
     /// At least one.
     pub(super) tabs: Vec<Tab<'a>>,
+    /// The tables that were found, by their sheet and by what was asked.
+    pub(super) frames: Memo<(usize, Request), Result<Arc<Frame>>>,
 }
 
 /// A sheet of a workbook, or the only one of any other file.
@@ -25,71 +38,72 @@ pub(super) struct Tab<'a> {
     pub(super) sheet: Sheet<'a>,
 }
 
-/// What files start with that are often mistaken for data, and what to do about each.
-const OTHER_FORMATS: [(&[u8], &str); 12] = [
-    (b"\x1f\x8b", "it is compressed with gzip; unpack it first"),
-    (b"%PDF", "it is a PDF document, not a table of data"),
-    (b"PAR1", "it is a Parquet file; save it as CSV"),
-    (b"RDX", "it is an R workspace; save the data with `write.csv`"),
-    (b"$FL2", "it is an SPSS file; save it as CSV"),
-    (b"New MicroTSP Workfile", "it is an EViews workfile; save it as CSV or xlsx"),
-    (b"{\"", "it is JSON; download the data as CSV"),
-    (b"MATLAB 5", "it is a MATLAB file; save it as CSV"),
-    (b"<!doctype html", "it is a web page; the download may have failed, or else save it as CSV"),
-    (b"<html", "it is a web page; the download may have failed, or else save it as CSV"),
-    (b"<?xml", "it is an XML document; save it as CSV or xlsx"),
-    (b"version https://git-lfs", "it is a Git LFS pointer; fetch the file with `git lfs pull`"),
-];
+fn unreadable(source: &str, cause: &str) -> Problem {
+    Problem::new(format!("cannot read {source}: {cause}"))
+}
 
-pub(super) fn open<'a>(
-    path: &str,
-    bytes: &'a [u8],
-    request: &Request,
-    remarks: &mut Remarks,
-) -> Result<File<'a>> {
-    let unreadable = |cause: String| Problem::new(format!("cannot read {path}: {cause}"));
-    let start = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
-    let opens = |mark: &[u8]| start.get(..mark.len()).is_some_and(|s| s.eq_ignore_ascii_case(mark));
-    if let Some((_, advice)) = OTHER_FORMATS.iter().find(|(mark, _)| opens(mark)) {
-        return Err(unreadable((*advice).to_owned()));
+pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File<'a>> {
+    let (path, bytes) = (&unpacked.source, unpacked.bytes.as_slice());
+    let unreadable = |cause: String| unreadable(path, &cause);
+    if let Some(advice) = foreign::binary(path, bytes) {
+        return Err(unreadable(advice.to_owned()));
     }
-
     let (is_workbook, is_stata) = (workbook::recognises(bytes), stata::recognises(bytes));
     for (argument, is_given, applies, kind) in [
-        ("sheet", request.sheet.is_some(), is_workbook, "workbooks"),
-        ("separator", request.separator.is_some(), !is_workbook && !is_stata, "text files"),
-        ("encoding", request.encoding.is_some(), !is_workbook, "text and Stata files"),
+        ("separator", opening.separator.is_some(), !is_workbook && !is_stata, "text files"),
+        ("encoding", opening.encoding.is_some(), !is_workbook, "text and Stata files"),
+        ("header", opening.header.is_some(), !is_stata, "text files and workbooks"),
     ] {
         if is_given && !applies {
-            let message = format!("`{argument}` is for {kind}, and {path} is not one");
-            return Err(Problem::new(message).at(argument));
+            return Err(not_for(argument, kind, path));
         }
     }
 
-    let alone = |description: String, sheet| File {
-        description,
-        tabs: vec![Tab { name: String::new(), hidden: false, sheet }],
-    };
-    let mut file = if is_workbook {
-        workbook::read(bytes).map_err(unreadable)?
+    let alone = |sheet| vec![Tab { name: String::new(), hidden: false, sheet }];
+    let mut guess = None;
+    let (description, mut tabs) = if is_workbook {
+        workbook::read(bytes).map(|(kind, tabs)| (kind.to_owned(), tabs)).map_err(unreadable)?
     } else if is_stata {
-        alone("a Stata file".to_owned(), stata::read(bytes, request.encoding).map_err(unreadable)?)
+        (
+            "a Stata file".to_owned(),
+            alone(stata::read(bytes, opening.encoding).map_err(unreadable)?),
+        )
     } else {
-        let decoded = decode_data(bytes, request.encoding).map_err(unreadable)?;
-        let encoding = decoded.encoding.name();
-        if decoded.guessed {
-            remarks.notes.push(format!(
-                "{path} is not UTF-8, and was read as {encoding}; `encoding:` states its code page"
-            ));
+        let decoded = decode_data(bytes, opening.encoding).map_err(unreadable)?;
+        if let Some(advice) = foreign::text(&decoded.text) {
+            return Err(unreadable(advice.to_owned()));
         }
-        let sheet = text::read(decoded.text, request).map_err(unreadable)?;
-        alone(format!("text in {encoding}, separated by {}", text::separators(sheet.format)), sheet)
+        let encoding = decoded.encoding.name();
+        guess = decoded.guessed.then(|| {
+            format!(
+                "{path} is not UTF-8, and was read as {encoding}; `encoding:` states its code page"
+            )
+        });
+        let sheet = text::read(decoded.text, opening).map_err(unreadable)?;
+        (
+            format!("text in {encoding}, separated by {}", text::separators(sheet.format)),
+            alone(sheet),
+        )
     };
-    let several = file.tabs.len() > 1;
-    for tab in &mut file.tabs {
-        let sheet =
-            if several { format!(", sheet `{}`", excerpt(&tab.name)) } else { String::new() };
-        tab.sheet.source = format!("{path}{sheet}").into();
+    let several = tabs.len() > 1;
+    for Tab { name, sheet, .. } in &mut tabs {
+        let own = if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
+        sheet.source = format!("{path}{own}").into();
+        sheet.names_row = opening.header.map(|number| number.checked_sub(1));
+        let titles = 0..sheet.names_row.flatten().unwrap_or(0).min(sheet.height());
+        let (first, height) = (sheet.row_number(0), sheet.height());
+        let ignored = opening.ignore_rows.iter().map(|number| number - first);
+        ignored.filter(|&row| row < height).chain(titles).for_each(|row| sheet.ignore(row));
     }
-    Ok(file)
+    Ok(File { description, guess, tabs, frames: Memo::default() })
+}
+
+pub(super) fn not_for(argument: &'static str, kind: &str, path: &str) -> Problem {
+    Problem::new(format!("`{argument}` is for {kind}, and {path} is not one")).at(argument)
+}
+
+impl File<'_> {
+    pub(super) fn is_workbook(&self) -> bool {
+        self.tabs[0].sheet.format == Format::Workbook
+    }
 }

@@ -17,7 +17,7 @@ use crate::data::read::sheet::{Format, Sheet};
 use crate::data::{Date, Frequency};
 
 pub(super) fn recognises(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"<stata_dta>") || matches!(bytes, [102..=115, 0..=2, 1, 0, ..])
+    bytes.starts_with(b"<stata_dta>") || matches!(bytes, [102..=115, 0..=2, 1, 0..=1, ..])
 }
 
 fn damaged(error: DtaError) -> String {
@@ -68,7 +68,10 @@ pub(super) fn read(
     let mut sheet = Sheet::new(Format::Stata, Cow::Borrowed(""), MOST_CELLS);
     variables.iter().try_for_each(|variable| sheet.push_text(variable.name()))?;
     sheet.end_row()?;
-    let kinds: Vec<_> = variables.iter().map(|v| TemporalKind::from_format(v.format())).collect();
+    // A minus sign only sets the display to the left.
+    let formats: Vec<String> =
+        variables.iter().map(|v| v.format().replacen("%-", "%", 1)).collect();
+    let kinds: Vec<_> = formats.iter().map(|format| TemporalKind::from_format(format)).collect();
     let labels: Vec<_> = variables.iter().map(|v| value_labels.get(v.value_label_name())).collect();
     sheet.labels = variables.iter().map(|variable| variable.label().trim().to_owned()).collect();
     sheet.time_column = variables
@@ -93,6 +96,10 @@ pub(super) fn read(
                 (_, None, _) => sheet.push_text("")?,
                 (_, Some(count), Some(kind)) => {
                     sheet.push_text(&date_text(kind, count).unwrap_or("#DATE!".to_owned()))?;
+                }
+                // Its calendar is a file of its own, so the count must not pass for a year or a value.
+                (_, Some(count), None) if formats[column].starts_with("%tb") => {
+                    sheet.push_text(&format!("business day {count}"))?;
                 }
                 (_, Some(number), None) => {
                     let labels = labels[column].filter(|_| f64::from(number as i32) == number);

@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use super::dialect::{has_row_names, likeliest_format};
 use crate::data::read::cell::is_missing;
 use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
-use crate::data::read::request::Request;
+use crate::data::read::request::Opening;
 use crate::data::read::sheet::{Format, Sheet};
 
-pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a>, String> {
+pub(super) fn read<'a>(text: Cow<'a, str>, opening: &Opening) -> Result<Sheet<'a>, String> {
     let declared = declared_separator(&text);
-    let format = match request.separator.or(declared) {
+    let format = match opening.separator.or(declared) {
         Some(b' ') => Format::Spaced(1),
         Some(separator) => Format::Separated(separator),
-        None => likeliest_format(&text, request.decimal),
+        None => likeliest_format(&text, opening.decimal),
     };
     require_room(text.as_bytes(), format)?;
     let text = match format {
@@ -22,10 +22,17 @@ pub(super) fn read<'a>(text: Cow<'a, str>, request: &Request) -> Result<Sheet<'a
         _ => Cow::Owned(format!("\"\"  {text}")),
     };
     let mut sheet = split(text.as_bytes(), format)?.over(text);
-    if declared.is_some() {
+    if declared.is_some() || opens_with_span(&sheet) {
         sheet.ignore(0);
     }
     Ok(sheet)
+}
+
+/// Whether the first row holds only the first and the last of the years below it, as in NOAA's indices.
+fn opens_with_span(sheet: &Sheet) -> bool {
+    let is_year = |row: &usize| sheet.width(*row) == 13 && sheet.cell(*row, 0).len() == 4;
+    let last = (1..sheet.height()).take_while(is_year).last();
+    last.is_some_and(|last| sheet.cells(0).eq([sheet.cell(1, 0), sheet.cell(last, 0)]))
 }
 
 /// Counting is far quicker than splitting up to a limit.
@@ -86,12 +93,15 @@ pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, Strin
     Ok(sheet)
 }
 
-/// A line that starts with `#`, unless that is a column's name or a spreadsheet's error such as `#N/A`.
+/// A line that starts with `#`, unless that is a column's name or a spreadsheet's error, as `#N/A` or `#####`.
 fn is_comment(line: &[u8], format: Format) -> bool {
     let [b'#', rest @ ..] = line else { return false };
     let cell = &line[..cell_end(line, 0, format)];
     !str::from_utf8(cell).is_ok_and(|cell| is_missing(cell.trim_ascii_end()))
-        && rest.first().is_none_or(|&next| format != Format::Separated(next))
+        && rest
+            .iter()
+            .find(|&&byte| byte != b'#')
+            .is_none_or(|&next| format != Format::Separated(next))
 }
 
 fn is_line_end(byte: &u8) -> bool {

@@ -1,13 +1,14 @@
-//! Tells the rows of data from titles, headers and footers. No row of numbers is left out in silence.
+//! Tells the rows of data from titles, headers and footers.
 
 use super::date_columns::{DateColumns, is_spelt_date};
 use super::date_row::DateRow;
 use super::header::Heading;
 use super::layout::Layout;
 use super::runs::is_run;
-use crate::data::read::cell::is_missing;
+use crate::data::read::cell::{is_missing, role_of};
 use crate::data::read::limits::MOST_TITLE_ROWS;
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
+use crate::data::read::request::Setting;
 use crate::data::read::sheet::{Format, Sheet};
 use crate::suggest::counted;
 
@@ -15,6 +16,9 @@ pub(super) struct Body {
     pub(super) rows: Vec<u32>,
     /// At least one.
     pub(super) blocks: Vec<Block>,
+    /// The rows of numbers from the names down to the data, and those below the data.
+    pub(super) above: Vec<usize>,
+    pub(super) below: Vec<usize>,
 }
 
 /// Rows of data from one title or header to the next.
@@ -26,7 +30,7 @@ pub(super) struct Block {
 impl Body {
     pub(super) fn find(sheet: &Sheet, layout: &Layout, remarks: &mut Remarks) -> Result<Self> {
         let body = match layout {
-            Layout::Down { dates, .. } => dated(sheet, dates, remarks)?,
+            Layout::Down { dates, .. } => dated(sheet, dates)?,
             Layout::Across(dates) => across(sheet, dates, remarks),
             Layout::Undated => undated(sheet, remarks)?,
         };
@@ -126,8 +130,13 @@ pub(super) fn not_a_date(sheet: &Sheet, row: usize, column: &str, text: &str) ->
     ))
 }
 
-fn dated(sheet: &Sheet, dates: &DateColumns, remarks: &mut Remarks) -> Result<Body> {
-    let head = sheet.head();
+/// The first rows that are not empty, after any that the script calls the header.
+fn head_of_data(sheet: &Sheet) -> Vec<usize> {
+    sheet.head().into_iter().filter(|&row| Some(row) > sheet.names_row.flatten()).collect()
+}
+
+fn dated(sheet: &Sheet, dates: &DateColumns) -> Result<Body> {
+    let head = head_of_data(sheet);
     let is_dated = |&row: &usize| dates.is_dated(sheet, row);
     // A date on its own above the header is that of the download.
     let starts = |&index: &usize| {
@@ -137,7 +146,7 @@ fn dated(sheet: &Sheet, dates: &DateColumns, remarks: &mut Remarks) -> Result<Bo
     let first = head[(0..head.len()).find(starts).ok_or_else(|| no_table(sheet))?];
     let is_data = |row: &usize| {
         is_dated(row)
-            || (starts_with_digit(&dates.text(sheet, *row)) && dates.has_value(sheet, *row))
+            || (starts_with_digit(&dates.written(sheet, *row)) && dates.has_value(sheet, *row))
     };
     let last = (first..sheet.height()).rfind(is_data).unwrap_or(first);
 
@@ -151,24 +160,35 @@ fn dated(sheet: &Sheet, dates: &DateColumns, remarks: &mut Remarks) -> Result<Bo
         Some(name) => format!("column `{}`", excerpt(&name)),
         None => format!("column {}", column + 1),
     };
-    let refuse = |row| Err(not_a_date(sheet, row, &column_name, &dates.text(sheet, row)));
+    let refuse = |row| Err(not_a_date(sheet, row, &column_name, &dates.written(sheet, row)));
+    let mut above = Vec::new();
+    // A header of several rows may have one of numbers, such as codes, above its last one of text.
+    let last_text =
+        head.iter().rfind(|&&row| row < first && !sheet.has_number(row) && sheet.width(row) > 1);
     for &row in
         head.iter().take_while(|&&row| row < first).filter(|&&row| dates.has_value(sheet, row))
     {
-        let text = dates.text(sheet, row);
+        let text = dates.written(sheet, row);
         let is_below_names = heading.row.is_none_or(|names| names < row);
         if starts_with_digit(&text) && (is_below_names || heading.row == Some(row)) {
             return refuse(row);
-        } else if is_below_names && (text.is_empty() || text.contains(char::is_numeric)) {
-            remarks
-                .warnings
-                .push(format!("{} has numbers but no date, and is left out", sheet.place(row)));
+        } else if Some(&row) < last_text
+            && text.starts_with(char::is_alphabetic)
+            && !text.contains(char::is_numeric)
+        {
+            continue;
+        } else if is_below_names
+            || (heading.row == Some(row) && holds_values(sheet, row, first, &text))
+        {
+            above.push(row);
         }
     }
 
     let mut body = Body {
         rows: Vec::with_capacity(last + 1 - first),
         blocks: vec![Block { first_row: first, heading }],
+        above,
+        below: numbers_below(sheet, last),
     };
     let mut titles_from = None;
     for row in first..=last {
@@ -194,29 +214,18 @@ fn dated(sheet: &Sheet, dates: &DateColumns, remarks: &mut Remarks) -> Result<Bo
             titles_from.get_or_insert(row);
         }
     }
-    report_footer(sheet, last, |row| dates.text(sheet, row).into_owned(), remarks);
     Ok(body)
 }
 
-/// Says which rows of numbers lie below the last row of data. A total is expected; anything else is not.
-fn report_footer(
-    sheet: &Sheet,
-    last: usize,
-    label: impl Fn(usize) -> String,
-    remarks: &mut Remarks,
-) {
-    let mut rows = (last + 1..sheet.height()).filter(|&row| sheet.has_number(row));
-    let Some(row) = rows.next() else { return };
-    let label = label(row);
-    let others = match rows.count() {
-        0 => String::new(),
-        count => format!(", with {} below it", counted(count, "more row")),
-    };
-    let named =
-        if label.is_empty() { String::new() } else { format!(" (\"{}\")", excerpt(&label)) };
-    let is_expected = !label.is_empty() && !label.contains(char::is_numeric);
-    let remark = format!("{}{named} is taken for a footer, and left out{others}", sheet.place(row));
-    if is_expected { &mut remarks.notes } else { &mut remarks.warnings }.push(remark);
+/// Whether a row that is taken for the names looks like one of data with a bad date.
+fn holds_values(sheet: &Sheet, row: usize, first: usize, label: &str) -> bool {
+    let mut columns = (0..sheet.width(first)).filter(|&column| sheet.holds_number(first, column));
+    let is_value = |column| sheet.holds_number(row, column) || sheet.cell(row, column) == label;
+    !label.is_empty() && role_of(label).is_none() && columns.all(is_value)
+}
+
+fn numbers_below(sheet: &Sheet, last: usize) -> Vec<usize> {
+    (last + 1..sheet.height()).filter(|&row| sheet.has_number(row)).collect()
 }
 
 fn across(sheet: &Sheet, dates: &DateRow, remarks: &mut Remarks) -> Body {
@@ -247,11 +256,16 @@ fn across(sheet: &Sheet, dates: &DateRow, remarks: &mut Remarks) -> Body {
         }
         rows.push(row as u32);
     }
-    Body { rows, blocks: vec![Block { first_row, heading: Heading::at(dates.row) }] }
+    Body {
+        rows,
+        blocks: vec![Block { first_row, heading: Heading::at(dates.row) }],
+        above: Vec::new(),
+        below: Vec::new(),
+    }
 }
 
 fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
-    let head = sheet.head();
+    let head = head_of_data(sheet);
     // For each column, its numbers less its text, over the rows that have a number.
     let mut balance: Vec<isize> = Vec::new();
     for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
@@ -282,12 +296,18 @@ fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
         .iter()
         .take_while(|&&row| row < first)
         .filter(|&&row| heading.row.is_none_or(|names| names < row));
-    if let Some(row) = above.copied().find(|&row| sheet.has_number(row)) {
-        remarks
-            .warnings
-            .push(format!("{} is taken for part of the header, and left out", sheet.place(row)));
+    let above = above.copied().filter(|&row| sheet.has_number(row)).collect();
+    if heading.row.is_none() && sheet.names_row.is_none() && numbers_the_columns(sheet, first, last)
+    {
+        let message = format!(
+            "{} is read as data, but may be the column numbers that pandas writes",
+            sheet.place(first)
+        );
+        remarks.doubts.push(
+            Problem::new(message)
+                .choose("say which", [sheet.row_number(first), 0].map(Setting::Header)),
+        );
     }
-    report_footer(sheet, last, |row| sheet.name(row, 0), remarks);
     if let Some(row) = (first..last).find(|&row| sheet.is_ignored(row)) {
         remarks.notes.push(format!(
             "{} is left out, so the observations below it move up",
@@ -300,5 +320,20 @@ fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
             && (!sheet.is_blank(row) || sheet.width(row) > 1 || balance.len() == 1)
     };
     let rows = (first..=last).filter(counts).map(|row| row as u32).collect();
-    Ok(Body { rows, blocks: vec![Block { first_row: first, heading }] })
+    Ok(Body {
+        rows,
+        blocks: vec![Block { first_row: first, heading }],
+        above,
+        below: numbers_below(sheet, last),
+    })
+}
+
+/// Whether the first row is 0, 1, 2 and so on, and unlike the others in that.
+fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
+    let is_count = |row: usize| {
+        let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
+        !sheet.is_blank(row) && cells.enumerate().all(|(index, cell)| cell.parse() == Ok(index))
+    };
+    let counts_on = sheet.width(first) == 1 && first < last && sheet.cell(first + 1, 0) == "1";
+    is_count(first) && first < last && !counts_on && !(first + 1..=last).any(is_count)
 }

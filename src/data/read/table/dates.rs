@@ -38,7 +38,7 @@ impl Table<'_> {
         if convention.numerals == Numerals::Serials {
             self.require_spreadsheet_days(slots)?;
         }
-        if let Layout::Down { dates, .. } = &self.layout
+        if let Layout::Down { dates, .. } = &*self.layout
             && dates.is_guessed
         {
             let columns = listing(dates.columns.iter().map(|column| column + 1), "and");
@@ -48,6 +48,9 @@ impl Table<'_> {
         }
         if let Some(assumption) = convention.numerals.assumption() {
             remarks.notes.push(format!("the dates in {source} are read as {assumption}"));
+        }
+        if convention.numerals == Numerals::Serials && self.sheet.origin != SPREADSHEET_ORIGIN {
+            convention.numerals = Numerals::Count(self.sheet.origin);
         }
         let mut reading = self.in_best_order(slots, &mut convention, request, remarks)?;
         if let Some(at) = reading.part_at
@@ -66,25 +69,12 @@ impl Table<'_> {
                 first / 100 * 100 - 100
             ));
         }
-        // Daily data keep the local day; within the day, a change of zone would repeat or skip an hour.
-        let day = |date: &Date| date.first_in(Frequency::Daily);
-        if reading.zones.len() > 1
-            && reading
-                .dates
-                .windows(2)
-                .any(|pair| pair[0] != pair[1] && day(&pair[0]) == day(&pair[1]))
-        {
-            let ends = reading.zones.iter().skip(1).map(|zone| zone.0).chain([slots.len()]);
-            for (&(from, offset), end) in reading.zones.iter().zip(ends) {
-                reading.dates[from..end]
-                    .iter_mut()
-                    .for_each(|date| date.ordinal -= i64::from(offset));
-            }
-            remarks.notes.push(format!(
-                "the time stamps in {source} are in several zones, and are turned into UTC"
-            ));
+        let Reading { mut dates, zones, .. } = reading;
+        if request.date_format.is_none() {
+            self.settle_swaps(slots, &mut dates, remarks)?;
         }
-        Ok(reading.dates)
+        self.settle_zone(slots, &mut dates, &zones, request, remarks)?;
+        Ok(dates)
     }
 
     /// R counts days from 1970 and Stata from 1960, so only a large count must be a spreadsheet's.
@@ -100,7 +90,7 @@ impl Table<'_> {
             return Ok(());
         };
         let [r, stata] = [1970, 1960].map(|year| Date::year(year).first_in(Frequency::Daily));
-        let origins = [SPREADSHEET_ORIGIN, r, stata];
+        let origins = [self.sheet.origin, r, stata];
         let [spreadsheet, r, stata] = origins.map(|origin| origin.shifted(count as i64));
         Err(Problem::new(format!(
             "{}: {count} could be {spreadsheet} from a spreadsheet, {r} from R, or {stata} from Stata or SAS",
@@ -273,13 +263,16 @@ fn periods(dates: &[Date]) -> Vec<Date> {
     }
 }
 
-fn is_in_sequence(dates: &[Date]) -> bool {
+pub(super) fn is_in_sequence(dates: &[Date]) -> bool {
     dates.is_sorted_by_key(|date| date.ordinal) || dates.is_sorted_by_key(|date| -date.ordinal)
 }
 
-/// Whether the dates are months, quarters or years, of more than one year.
-fn is_regular(dates: &[Date]) -> bool {
+/// Whether the days stand for months, quarters or years, of more than one year.
+pub(super) fn is_regular(dates: &[Date]) -> bool {
     let periods = periods(dates);
     let year = |date: &Date| date.first_in(Frequency::Annual);
-    periods[0].frequency.is_regular() && periods.iter().any(|date| year(date) != year(&periods[0]))
+    // Dates that were written as months are regular whichever way they are read.
+    !dates[0].frequency.is_regular()
+        && periods[0].frequency.is_regular()
+        && periods.iter().any(|date| year(date) != year(&periods[0]))
 }

@@ -33,6 +33,16 @@ impl Heading {
     ///
     /// The row that names most columns wins; then one that calls the dates so; then the top of the nearest group.
     pub(super) fn find(sheet: &Sheet, above: Range<usize>, dates: &[usize]) -> Self {
+        match sheet.names_row {
+            Some(Some(row)) if above.contains(&row) => {
+                return Self {
+                    others: (row + 1..above.end).take(MOST_ROWS).collect(),
+                    ..Self::at(row)
+                };
+            }
+            Some(None) if above.start == 0 => return Self::default(),
+            _ => {}
+        }
         let width = sheet.width(above.end);
         let is_spaced = matches!(sheet.format, Format::Spaced(_));
         let names_dates =
@@ -85,6 +95,7 @@ fn tally(names: &[String]) -> HashMap<String, usize> {
 }
 
 /// A name for each column, no two the same.
+#[derive(Clone)]
 pub(crate) struct Header {
     pub(crate) heading: Heading,
     pub(crate) names: Vec<String>,

@@ -1,20 +1,20 @@
 //! Finds where a sheet has its dates: down a column, across a row, or nowhere.
+//!
+//! The evidence counts in this order: what the script states, what the file declares, dates that could be
+//! nothing else, names that promise dates, and numbers that run as dates do.
 
 use std::cmp::Reverse;
 
-use super::date_columns::{DateColumns, is_spelt_date};
+use super::date_columns::{DateColumns, Part, is_spelt_date};
 use super::date_row::DateRow;
 use super::runs::{counts_up, is_run, without_header};
-use crate::data::names::{folded, folds_to};
-use crate::data::read::cell::{
-    Convention, Numerals, Role, is_date, is_missing, parse_date, role_of,
-};
+use crate::data::Frequency;
+use crate::data::read::cell::{Numerals, Role, is_date, is_missing, part_named, role_of};
 use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Pick, Request, Setting};
+use crate::data::read::request::{Arrangement, Request, Setting};
 use crate::data::read::sheet::{Format, Sheet};
-use crate::data::{Date, Frequency};
-use crate::suggest;
 
+#[derive(Clone)]
 pub(crate) enum Layout {
     /// One observation in each row. The rivals are other columns that hold dates.
     Down {
@@ -37,21 +37,35 @@ pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
     if numeric.is_empty() {
         return Ok(None);
     }
-    let survey = Survey { sheet, head, numeric, origin: request.origin };
+    let survey = Survey { sheet, head, numeric, request };
     let down = |dates| Layout::Down { dates, rivals: Vec::new() };
+    let may_be_wide = request.layout.is_none();
+    let across = |spelt| survey.across(spelt).filter(|_| may_be_wide);
+    // Months from 1 to 12 beside a row of years are no observation numbers.
+    let named = || match survey.named()? {
+        Layout::Down { dates, .. }
+            if survey.counts_seasons(&dates)
+                && let Some(wide) = across(false) =>
+        {
+            Some(wide)
+        }
+        layout => Some(layout),
+    };
     Ok(Some(if request.frequency == Some(Frequency::Undated) {
         Layout::Undated
+    } else if matches!(request.layout, Some(Arrangement::Rows | Arrangement::YearsAcross)) {
+        Layout::Across(survey.stated_row()?)
     } else if !request.date.is_empty() {
-        down(survey.stated(&request.date)?)
+        down(survey.stated_columns(&request.date)?)
+    } else if let Some(pattern) = &request.date_format {
+        survey.formatted(pattern)?
     } else if let Some(dates) = survey.declared() {
         down(dates)
-    } else if let Some(dates) = DateRow::stacked(sheet, &survey.head) {
+    } else if let Some(dates) = DateRow::stacked(sheet, &survey.head).filter(|_| may_be_wide) {
         Layout::Across(dates)
-    } else if let Some(layout) =
-        survey.across(true).or_else(|| survey.spelt()).or_else(|| survey.named())
-    {
+    } else if let Some(layout) = across(true).or_else(|| survey.spelt()).or_else(named) {
         layout
-    } else if let Some(layout) = survey.across(false).or_else(|| survey.unnamed().map(down)) {
+    } else if let Some(layout) = across(false).or_else(|| survey.unnamed().map(down)) {
         layout
     } else {
         survey.require_no_dates()?;
@@ -60,71 +74,35 @@ pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
 }
 
 /// The rows by which a sheet is judged.
-struct Survey<'a> {
-    sheet: &'a Sheet<'a>,
-    head: Vec<usize>,
+pub(super) struct Survey<'a> {
+    pub(super) sheet: &'a Sheet<'a>,
+    pub(super) head: Vec<usize>,
     /// Those that hold a number.
-    numeric: Vec<usize>,
-    origin: Option<Date>,
+    pub(super) numeric: Vec<usize>,
+    pub(super) request: &'a Request,
 }
 
 impl Survey<'_> {
-    fn below(&self, row: usize) -> &[usize] {
+    pub(super) fn below(&self, row: usize) -> &[usize] {
         &self.numeric[self.numeric.partition_point(|&own| own <= row)..]
     }
 
     /// A column that is known to hold the dates.
-    fn single(&self, column: usize, rows: &[usize], role: Option<Role>) -> DateColumns {
+    pub(super) fn single(&self, column: usize, rows: &[usize], role: Option<Role>) -> DateColumns {
+        let Request { origin, date_order, century, .. } = *self.request;
         let dates = DateColumns::single(self.sheet, column, rows, role);
-        DateColumns { numerals: self.origin.map_or(dates.numerals, Numerals::Count), ..dates }
+        match origin {
+            Some(origin) => DateColumns { numerals: Numerals::Count(origin), ..dates },
+            None if role == Some(Role::Index) => dates,
+            None => dates.or_short(self.sheet, rows, date_order.is_some() || century.is_some()),
+        }
     }
 
-    /// The columns that the script names.
-    fn stated(&self, picks: &[Pick]) -> Result<DateColumns> {
-        let sheet = self.sheet;
-        let (mut columns, mut names_row) = (Vec::new(), None);
-        for pick in picks {
-            columns.push(match pick {
-                Pick::Number(number) => (None, number - 1),
-                Pick::Name(name) => {
-                    let wanted = folded(name);
-                    let seek = |is_match: &dyn Fn(&str) -> bool| {
-                        let in_row =
-                            |&row: &usize| Some((row, sheet.cells(row).position(is_match)?));
-                        self.head.iter().find_map(in_row)
-                    };
-                    let found = seek(&|cell| cell == name)
-                        .or_else(|| seek(&|cell| folds_to(cell, &wanted)));
-                    let (row, column) = found.ok_or_else(|| self.no_column(name))?;
-                    names_row = Some(row);
-                    (role_of(name), column)
-                }
-            });
-        }
-        if columns.iter().all(|column| column.0.is_some()) {
-            columns.sort();
-        }
-        let rows = names_row.map_or(&*self.numeric, |row| self.below(row));
-        let dates = match *columns {
-            [(role, column)] => self.single(column, rows, role),
-            _ => DateColumns::joined(columns.iter().map(|column| column.1).collect(), columns[1].0),
-        };
-        if rows.iter().any(|&row| dates.is_dated(sheet, row)) {
-            return Ok(dates);
-        }
-        let row = rows.first().unwrap_or(&self.numeric[0]);
-        let text = excerpt(&dates.text(sheet, *row));
-        Err(Problem::new(format!("{}: \"{text}\" is not a date", sheet.place(*row))).at("date"))
-    }
-
-    fn no_column(&self, name: &str) -> Problem {
-        let above = self.head.iter().rev().filter(|&&row| row <= self.numeric[0]);
-        let names = above.max_by_key(|&&row| (!self.sheet.has_number(row), self.sheet.width(row)));
-        let names: Vec<String> =
-            names.into_iter().flat_map(|&row| self.sheet.cells(row).map(excerpt)).collect();
-        Problem::new(format!("{} has no column `{name}`", self.sheet.source))
-            .hint(suggest::hint(name, "columns", names.iter().map(String::as_str)))
-            .at("date")
+    fn counts_seasons(&self, dates: &DateColumns) -> bool {
+        let mut names =
+            self.head.iter().map(|&row| role_of(self.sheet.cell(row, dates.columns[0])));
+        matches!(dates.numerals, Numerals::Index(_))
+            && names.any(|role| matches!(role, Some(Role::Month | Role::Quarter)))
     }
 
     /// Stata's time variable. One without a time format counts observations, unless it holds years.
@@ -138,8 +116,11 @@ impl Survey<'_> {
     /// A row of dates with no data above it: dates that are `spelt`, or else numbers such as years.
     fn across(&self, spelt: bool) -> Option<Layout> {
         let sheet = self.sheet;
+        let in_row = |row| DateRow { row, years: None, columns: Vec::new(), pattern: None };
         let dates_in = |row: usize| -> Vec<usize> {
-            (0..sheet.width(row)).filter(|&column| is_date(sheet.cell(row, column))).collect()
+            (0..sheet.width(row))
+                .filter(|&column| is_date(&in_row(row).text(sheet, column)))
+                .collect()
         };
         let count_numbers =
             |row| (0..sheet.width(row)).filter(|&c| sheet.holds_number(row, c)).count();
@@ -147,7 +128,7 @@ impl Survey<'_> {
             self.head.iter().position(|&row| count_numbers(row) > 1 || dates_in(row).len() > 1)?;
         let (row, dated) = (self.head[at], dates_in(self.head[at]));
         let (&first, next) = (dated.first()?, *self.below(row).first()?);
-        let is_spelt = |row, column: usize| is_spelt_date(sheet.cell(row, column));
+        let is_spelt = |row, column: usize| is_spelt_date(&in_row(row).text(sheet, column));
         let labels = sheet.cells(row).skip(first).filter(|cell| !cell.is_empty()).count();
         let fits = if spelt {
             dated.iter().filter(|&&column| is_spelt(row, column)).count() > 1
@@ -156,19 +137,17 @@ impl Survey<'_> {
             // Numbers under a name each are data, however evenly they rise.
             let is_named =
                 |above: &usize| dated.iter().all(|&column| !sheet.cell(*above, column).is_empty());
-            is_run(dated.iter().map(|&column| sheet.cell(row, column)))
+            is_run(dated.iter().map(|&column| in_row(row).text(sheet, column)))
                 && (dated.len() > 3
                     || (dated.len() > 1
                         && first > 0
                         && !self.head[..at].last().is_some_and(is_named)))
         };
-        let is_period = |&column: &usize| {
-            let cell = sheet.cell(row, column);
-            cell.starts_with(|c: char| c.is_ascii_digit()) || is_date(cell)
-        };
         (fits && 2 * dated.len() > labels && sheet.format != Format::Stata).then(|| {
-            let columns = (first..sheet.width(row)).filter(is_period).collect();
-            Layout::Across(DateRow { row, years: None, columns })
+            Layout::Across(DateRow {
+                columns: in_row(row).periods_from(sheet, first),
+                ..in_row(row)
+            })
         })
     }
 
@@ -185,11 +164,7 @@ impl Survey<'_> {
         }
         let single = |column| {
             let dates = DateColumns::single(sheet, column, &self.numeric, None);
-            if dates.numerals == Numerals::SplitYears {
-                dates
-            } else {
-                DateColumns::joined(vec![column], None)
-            }
+            if dates.numerals == Numerals::SplitYears { dates } else { DateColumns::plain(column) }
         };
         let varies = |&column: &usize| {
             let mut dates = self
@@ -245,14 +220,11 @@ impl Survey<'_> {
     /// Joins the next column, if it narrows the date down: a time of day, or a month after a year.
     fn with_neighbour(&self, dates: DateColumns, rows: &[usize]) -> DateColumns {
         let column = dates.columns[0];
-        let joined = DateColumns::joined(vec![column, column + 1], None);
+        let joined = DateColumns::plain(column).and(column + 1, Part::QuarterOrMonth);
         let narrows = |&&row: &&usize| {
-            let next = self.sheet.cell(row, column + 1);
-            !is_missing(next)
+            !is_missing(self.sheet.cell(row, column + 1))
                 && !self.sheet.holds_number(row, column + 1)
-                && joined.is_dated(self.sheet, row)
-                && parse_date(&joined.text(self.sheet, row), &Convention::default())
-                    .is_none_or(|stamp| stamp.date.frequency != Frequency::Annual)
+                && joined.narrows(&dates, self.sheet, row)
         };
         if 2 * rows.iter().filter(narrows).count() > rows.len() { joined } else { dates }
     }
@@ -264,22 +236,26 @@ impl Survey<'_> {
             let (sheet, rows) = (self.sheet, self.below(row));
             let mut roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
             // Only straight after the year do `q` and `m` name its parts, and not quantity and money.
-            let after_year = roles.iter().position(|&role| role == Some(Year)).map(|year| year + 1);
-            if let Some(next) = after_year.filter(|&next| !sheet.cell(row, next + 1).is_empty()) {
-                match sheet.cell(row, next) {
-                    "q" | "Q" => roles[next] = Some(Quarter),
-                    "m" | "M" => roles[next] = Some(Month),
-                    _ => {}
-                }
+            let weak = |column| part_named(sheet.cell(row, column));
+            let opens = |&year: &usize| {
+                sheet.cell(row, year).len() <= 12
+                    && weak(year) == Some(Year)
+                    && matches!(weak(year + 1), Some(Quarter | Month))
+                    && !sheet.cell(row, year + 2).is_empty()
+            };
+            if let Some(year) = (0..roles.len()).find(opens) {
+                (roles[year], roles[year + 1]) = (Some(Year), weak(year + 1));
             }
             let column = |role| roles.iter().position(|&own| own == Some(role));
             let joined =
                 [&[Year, Month, Day][..], &[Year, Month], &[Year, Quarter], &[Year, Period]]
                     .into_iter()
                     .filter_map(|parts| {
-                        let columns =
-                            parts.iter().map(|&role| column(role)).collect::<Option<_>>()?;
-                        Some(DateColumns::joined(columns, Some(parts[1])))
+                        parts[1..]
+                            .iter()
+                            .try_fold(DateColumns::plain(column(Year)?), |dates, &role| {
+                                Some(dates.and(column(role)?, Part::of(role, 0)))
+                            })
                     });
             let singles = [Role::Date, Period, Time, Month, Quarter, Year, Day, Index]
                 .into_iter()
@@ -312,7 +288,7 @@ impl Survey<'_> {
         let rows: Vec<usize> =
             self.head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
         let runs = |&column: &usize| {
-            let dates = DateColumns::joined(vec![column], None);
+            let dates = DateColumns::plain(column);
             rows.len() > 3
                 && is_run(rows.iter().map(|&row| sheet.cell(row, column)))
                 && rows.iter().any(|&row| dates.has_value(sheet, row))
@@ -320,7 +296,7 @@ impl Survey<'_> {
         let elsewhere = || (1..sheet.width(*rows.last()?)).find(runs);
         match without_header(sheet, &self.head).or_else(|| self.first_column()) {
             Some(dates) if !matches!(dates.numerals, Numerals::Index(_)) => Some(dates),
-            index => elsewhere().map(|column| DateColumns::joined(vec![column], None)).or(index),
+            index => elsewhere().map(|column| DateColumns::plain(column)).or(index),
         }
     }
 
@@ -329,9 +305,15 @@ impl Survey<'_> {
         let sheet = self.sheet;
         let column = (0..sheet.width(self.numeric[self.numeric.len() / 2]))
             .find(|&column| self.numeric.iter().any(|&row| !sheet.cell(row, column).is_empty()))?;
-        let alone = DateColumns::joined(vec![column], None);
-        let rows: Vec<usize> =
-            self.head.iter().copied().filter(|&row| sheet.holds_number(row, column)).collect();
+        let alone = DateColumns::plain(column);
+        // `47:1` and `Jan00` are no values. With `start`, the script has no use for them.
+        let short = alone.clone().or_short(sheet, &self.numeric, false);
+        let is_text = self.numeric.iter().all(|&row| !sheet.holds_number(row, column));
+        if short.numerals == Numerals::Short && is_text && self.request.start.is_none() {
+            return Some(short);
+        }
+        let is_numbered = |&row: &usize| sheet.holds_number(row, column) && sheet.has_number(row);
+        let rows: Vec<usize> = self.head.iter().copied().filter(is_numbered).collect();
         let cells = rows.iter().map(|&row| sheet.cell(row, column));
         if rows.len() < 2 || !self.numeric.iter().any(|&row| alone.has_value(sheet, row)) {
             return None;
@@ -365,10 +347,13 @@ impl Survey<'_> {
         else {
             return Ok(());
         };
-        let first = self.below(row)[0];
+        let dates = DateColumns::plain(column);
+        let rows = self.below(row);
+        let first =
+            rows.iter().copied().find(|&row| !dates.is_dated(sheet, row)).unwrap_or(rows[0]);
         let (name, text) = (sheet.name(row, column), excerpt(sheet.cell(first, column)));
         Err(Problem::new(format!("{}, column `{name}`: \"{text}\" is not a date", sheet.place(first)))
             .remedies([Setting::Frequency(Frequency::Undated)])
-            .hint("name the column of dates with `date:`, say what they count from with `origin:`, or number the rows with `frequency: \"undated\"`"))
+            .hint("name the column of dates with `date:`, say how they are written with `date_format:` or what they count from with `origin:`, or number the rows with `frequency: \"undated\"`"))
     }
 }

@@ -7,90 +7,97 @@ mod body;
 mod date_columns;
 mod date_row;
 mod dates;
+mod fiscal;
+mod frame;
 mod header;
+mod keys;
 pub(super) mod layout;
+mod parts;
+mod rivals;
 mod runs;
+mod seasons;
 mod select;
+mod sentinels;
+mod stated;
+mod strays;
+mod swapped;
 mod timeline;
 mod values;
+mod zones;
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use body::{Body, not_a_date};
+use body::not_a_date;
 use date_row::DateRow;
+pub(super) use frame::Frame;
+use frame::header_over;
 pub(super) use header::{Header, Heading};
 use layout::Layout;
+use seasons::{SLOTS_PER_YEAR, Seasons};
 pub(super) use timeline::Timeline;
 
-use super::cell::{Convention, Numerals, is_date, month_of, parse_date};
-use super::limits::{self, MOST_CELLS};
+use super::cell::{Numerals, year_of};
 use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::{Condition, Pick, Request, Setting};
+use super::request::{Condition, Pick, Request};
 use super::sheet::Sheet;
-use crate::data::names::matching;
-
-/// The slots of one row, in a table with a row for each year and a column for each month or quarter.
-const SLOTS_PER_YEAR: u32 = 12;
+use crate::data::Frequency;
 
 pub(super) struct Table<'a> {
     pub(super) sheet: &'a Sheet<'a>,
-    pub(super) header: Header,
-    pub(super) layout: Layout,
+    frame: &'a Frame,
+    pub(super) header: Cow<'a, Header>,
+    pub(super) layout: Cow<'a, Layout>,
     /// The rows that the request leaves.
-    pub(super) rows: Vec<u32>,
+    pub(super) rows: Cow<'a, [u32]>,
     /// The codes by which they were picked.
     pub(super) picked: Vec<String>,
     /// The conditions that picked them, each with its column.
     pub(super) conditions: Vec<Condition>,
-    body: Body,
-    /// The columns of the months or quarters, in a table with a row for each year.
-    seasons: Vec<usize>,
+    seasons: Option<Seasons>,
+    kinds: OnceCell<Vec<rivals::Kind>>,
     decimal_elsewhere: OnceCell<values::Elsewhere>,
 }
 
 impl<'a> Table<'a> {
     pub(super) fn new(
         sheet: &'a Sheet<'a>,
-        layout: Layout,
+        frame: &'a Frame,
         request: &Request,
         remarks: &mut Remarks,
     ) -> Result<Self> {
-        let body = Body::find(sheet, &layout, remarks)?;
-        let rows = body.rows.clone();
-        let header = header_over(sheet, body.blocks[0].heading.clone(), &rows);
-        if rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
-            let cause = limits::too_many(MOST_CELLS, "cells");
-            return Err(Problem::new(format!("cannot read {}: {cause}", sheet.source)));
-        }
-        let (picked, conditions, seasons) = Default::default();
+        remarks.add(&frame.remarks);
         let mut table = Self {
             sheet,
-            header,
-            layout,
-            rows,
-            picked,
-            conditions,
-            body,
-            seasons,
+            frame,
+            header: Cow::Borrowed(&frame.header),
+            layout: Cow::Borrowed(&frame.layout),
+            rows: Cow::Borrowed(&frame.body.rows),
+            picked: Vec::new(),
+            conditions: Vec::new(),
+            seasons: None,
+            kinds: OnceCell::new(),
             decimal_elsewhere: OnceCell::new(),
         };
-        request.conditions.iter().try_for_each(|condition| table.keep(condition))?;
+        request.conditions.iter().try_for_each(|condition| table.keep(condition, remarks))?;
         if table.is_across() {
-            table.keep_one_row(request)?;
-        } else {
-            table.require_no_rival()?;
-            table.seasons = table.find_seasons(request).unwrap_or_default();
+            table.keep_one_series(request, remarks)?;
+            return Ok(table);
+        }
+        table.require_no_rival()?;
+        table.seasons = table.find_seasons(request, remarks)?;
+        if table.seasons.is_none() && request.date.is_empty() {
+            table.complete_dates();
         }
         Ok(table)
     }
 
     /// In a wide table the series are rows, so `column:` picks a row as `where:` does.
-    fn keep_one_row(&mut self, request: &Request) -> Result<()> {
+    fn keep_one_series(&mut self, request: &Request, remarks: &mut Remarks) -> Result<()> {
         let source = &self.sheet.source;
         match &request.column {
             Some(Pick::Name(name)) => {
-                self.keep(&Condition { column: None, value: name.clone() })
+                self.keep(&Condition { column: None, value: name.clone() }, remarks)
                     .map_err(|problem| problem.at("column"))?;
             }
             Some(Pick::Number(_)) => {
@@ -110,9 +117,14 @@ impl<'a> Table<'a> {
                 .take_while(|&column| column < sheet.width(row as usize));
             within.into_iter().any(|column| sheet.holds_number(row as usize, column))
         };
-        self.rows.retain(|&row| has_value(row));
+        self.rows.to_mut().retain(|&row| has_value(row));
+
         if self.rows.is_empty() {
             return Err(Problem::new(format!("{source} has no values for this series")).at("where"));
+        }
+        self.seasons = self.find_seasons(request, remarks)?;
+        if self.seasons.is_some() {
+            return Ok(());
         }
         let pairs: Vec<(u32, u32)> = self.rows.windows(2).map(|pair| (pair[0], pair[1])).collect();
         let Some(&(first, second)) = pairs.first() else { return self.require_dated_values() };
@@ -127,7 +139,7 @@ impl<'a> Table<'a> {
 
     /// Values between the dates of a wide table show that its dates are only part of its header.
     fn require_dated_values(&self) -> Result<()> {
-        let Layout::Across(dates) = &self.layout else { return Ok(()) };
+        let Layout::Across(dates) = &*self.layout else { return Ok(()) };
         let row = self.rows[0] as usize;
         let Some(column) = dates.stray_number(self.sheet, row) else { return Ok(()) };
         Err(Problem::new(format!(
@@ -141,92 +153,29 @@ impl<'a> Table<'a> {
         )))
     }
 
-    /// Series that stand side by side, each with its own dates, must not all take those of the first.
-    fn require_no_rival(&self) -> Result<()> {
-        let Layout::Down { dates, rivals } = &self.layout else { return Ok(()) };
-        let sheet = self.sheet;
-        let read = |text: &str| parse_date(text, &Convention::default()).map(|stamp| stamp.date);
-        for &rival in rivals {
-            let differs = |&row: &usize| {
-                let (own, other) = (dates.text(sheet, row), sheet.cell(row, rival));
-                own != other
-                    && is_date(other)
-                    && !read(&own)
-                        .zip(read(other))
-                        .is_some_and(|(a, b)| a.compare(b).is_ok_and(|order| order.is_eq()))
-            };
-            if let Some(row) = self.rows.iter().map(|&row| row as usize).find(differs) {
-                // Only the name that stands in the file finds a column before the header is known.
-                let pick = |column: usize| match self.header.pick(column) {
-                    Pick::Name(name)
-                        if self
-                            .header
-                            .heading
-                            .row
-                            .is_none_or(|row| sheet.cell(row, column) != name) =>
-                    {
-                        Pick::Number(column + 1)
-                    }
-                    pick => pick,
-                };
-                let [own, other] =
-                    [dates.columns[0], rival].map(|column| excerpt(&self.header.names[column]));
-                return Err(Problem::new(format!(
-                    "{}: the columns `{own}` and `{other}` have different dates",
-                    sheet.place(row)
-                ))
-                .choose(
-                    "say which dates the values",
-                    [dates.columns[0], rival].map(|column| Setting::Date(pick(column))),
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// The columns named after all twelve months or all four quarters, if the dates are years.
-    fn find_seasons(&self, request: &Request) -> Option<Vec<usize>> {
-        let first = *self.rows.first()?;
-        let is_year =
-            self.is_dated() && self.date_text(first).parse::<u16>().is_ok_and(|year| year >= 1000);
-        if !is_year || request.column.is_some() {
-            return None;
-        }
-        let names = self.header.names.iter().map(String::as_str);
-        let months =
-            (1..=12).map(|month| names.clone().position(|name| month_of(name) == Some(month)));
-        let quarter = |number: usize| {
-            let named = |word| matching(&format!("{word}{number}"), names.clone()).first().copied();
-            ["Q", "Qtr", "Qtr ", "Quarter "].into_iter().find_map(named)
-        };
-        // With a fifth, they are quintiles.
-        let quarters =
-            || (1..=4).map(quarter).collect::<Option<_>>().filter(|_| quarter(5).is_none());
-        months.collect::<Option<_>>().or_else(quarters)
-    }
-
     /// Leaves the rows of these slots, and names the columns by the table that they stand in.
     fn settle_rows(&mut self, slots: &[u32], remarks: &mut Remarks) -> Result<()> {
-        if self.is_across() || !self.seasons.is_empty() {
+        if self.is_across() || self.seasons.is_some() {
             return Ok(());
         }
         if slots.len() < self.rows.len() {
-            self.rows = slots.to_vec();
+            self.rows = Cow::Owned(slots.to_vec());
         }
-        if self.body.blocks.len() == 1 {
+        if self.frame.body.blocks.len() == 1 {
             return Ok(());
         }
-        let mut blocks: Vec<usize> = self.rows.iter().map(|&row| self.body.block_of(row)).collect();
+        let mut blocks: Vec<usize> =
+            self.rows.iter().map(|&row| self.frame.body.block_of(row)).collect();
         blocks.dedup();
-        let heading = &self.body.blocks[blocks[0]].heading;
+        let heading = &self.frame.body.blocks[blocks[0]].heading;
         let names =
             |heading: &Heading| heading.row.into_iter().flat_map(|row| self.sheet.cells(row));
         let agrees = |other: &Heading| other.row == heading.row || names(other).eq(names(heading));
-        if !blocks.iter().all(|&block| agrees(&self.body.blocks[block].heading)) {
+        if !blocks.iter().all(|&block| agrees(&self.frame.body.blocks[block].heading)) {
             return Err(self.several_blocks());
         }
         // A header may be repeated on each page, but other text may be the title of another series.
-        let later = blocks[1..].iter().map(|&block| &self.body.blocks[block]);
+        let later = blocks[1..].iter().map(|&block| &self.frame.body.blocks[block]);
         let mut titles = later
             .filter(|block| block.heading.row == heading.row)
             .filter_map(|block| (0..block.first_row).rfind(|&row| !self.sheet.is_blank(row)));
@@ -239,27 +188,27 @@ impl<'a> Table<'a> {
             ));
         }
         if heading.row != self.header.heading.row {
-            self.header = header_over(self.sheet, heading.clone(), &self.rows);
+            self.header = Cow::Owned(header_over(self.sheet, heading.clone(), &self.rows));
         }
         Ok(())
     }
 
     fn is_dated(&self) -> bool {
-        !matches!(self.layout, Layout::Undated)
+        !matches!(*self.layout, Layout::Undated)
     }
 
     pub(super) fn is_across(&self) -> bool {
-        matches!(self.layout, Layout::Across(_))
+        matches!(*self.layout, Layout::Across(_))
     }
 
     /// The only lane, if the layout leaves no choice of column.
     pub(super) fn only_lane(&self) -> Option<usize> {
-        (self.is_across() || !self.seasons.is_empty()).then(|| self.rows[0] as usize)
+        (self.is_across() || self.seasons.is_some()).then(|| self.rows[0] as usize)
     }
 
     /// The columns that neither hold dates nor stand under them.
     pub(super) fn other_columns(&self) -> impl Iterator<Item = usize> {
-        (0..self.header.names.len()).filter(|column| match &self.layout {
+        (0..self.header.names.len()).filter(|column| match &*self.layout {
             Layout::Down { dates, .. } => !dates.columns.contains(column),
             Layout::Across(dates) => dates.columns.binary_search(column).is_err(),
             Layout::Undated => true,
@@ -267,9 +216,10 @@ impl<'a> Table<'a> {
     }
 
     fn numerals(&self) -> Numerals {
-        match &self.layout {
-            Layout::Down { dates, .. } if self.seasons.is_empty() => dates.numerals,
-            Layout::Across(DateRow { row, columns, .. }) => {
+        match &*self.layout {
+            _ if self.seasons.is_some() => Numerals::Calendar,
+            Layout::Down { dates, .. } => dates.numerals,
+            Layout::Across(DateRow { row, columns, pattern: None, .. }) => {
                 let numerals = Numerals::of(
                     columns.iter().map(|&column| self.sheet.cell(*row, column)),
                     false,
@@ -280,19 +230,31 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// The columns that hold dates, or stand under them.
+    fn date_columns(&self) -> &[usize] {
+        match &*self.layout {
+            Layout::Down { dates, .. } => &dates.columns,
+            Layout::Across(dates) => &dates.columns,
+            Layout::Undated => &[],
+        }
+    }
+
+    /// At most so many of the rows, spread over them all.
+    fn sample(&self, most: usize) -> impl Iterator<Item = usize> {
+        self.rows.iter().step_by(self.rows.len() / most + 1).map(|&row| row as usize)
+    }
+
     /// The slots in the file's order.
     fn slots(&self) -> Vec<u32> {
-        match (&self.layout, self.seasons.len() as u32) {
-            (Layout::Across(dates), _) => {
-                dates.columns.iter().map(|&column| column as u32).collect()
-            }
-            (_, 0) => self.rows.clone(),
-            (_, seasons) => self
-                .rows
-                .iter()
-                .flat_map(|row| (0..seasons).map(move |season| row * SLOTS_PER_YEAR + season))
-                .collect(),
-        }
+        let lines = if self.is_across() {
+            self.date_columns().iter().map(|&column| column as u32).collect()
+        } else {
+            self.rows.to_vec()
+        };
+        let Some(seasons) = &self.seasons else { return lines };
+        let of_year =
+            |line| (0..seasons.lines.len() as u32).map(move |own| line * SLOTS_PER_YEAR + own);
+        lines.into_iter().flat_map(of_year).collect()
     }
 
     /// The row of a slot, unless slots are columns.
@@ -302,37 +264,52 @@ impl<'a> Table<'a> {
 
     /// The row and column of a value.
     pub(super) fn value_cell(&self, lane: usize, slot: u32) -> (usize, usize) {
-        if self.is_across() {
-            (lane, slot as usize)
-        } else if self.seasons.is_empty() {
-            (slot as usize, lane)
-        } else {
-            ((slot / SLOTS_PER_YEAR) as usize, self.seasons[(slot % SLOTS_PER_YEAR) as usize])
-        }
+        let (line, lane) = match &self.seasons {
+            Some(seasons) => {
+                (slot / SLOTS_PER_YEAR, seasons.lines[(slot % SLOTS_PER_YEAR) as usize].0)
+            }
+            None => (slot, lane),
+        };
+        if self.is_across() { (lane, line as usize) } else { (line as usize, lane) }
     }
 
     fn date_cell(&self, slot: u32) -> (usize, usize) {
-        match &self.layout {
-            Layout::Down { dates, .. } => (self.value_cell(0, slot).0, dates.columns[0]),
-            Layout::Across(dates) => (dates.row, slot as usize),
-            Layout::Undated => (slot as usize, 0),
+        let (row, column) = self.value_cell(0, slot);
+        match &*self.layout {
+            Layout::Down { dates, .. } => (row, dates.columns[0]),
+            Layout::Across(dates) => (dates.row, column),
+            Layout::Undated => (row, 0),
         }
     }
 
+    /// The date of a row, in a table that runs down.
+    fn row_date(&self, row: u32) -> Cow<'a, str> {
+        match &*self.layout {
+            Layout::Down { dates, .. } => dates.text(self.sheet, row as usize),
+            _ => Cow::Borrowed(self.sheet.cell(row as usize, 0)),
+        }
+    }
+
+    /// The date of a slot in one piece, to be parsed.
     pub(super) fn date_text(&self, slot: u32) -> Cow<'a, str> {
         let (row, column) = self.date_cell(slot);
-        match (&self.layout, self.seasons.len()) {
-            (Layout::Down { dates, .. }, 0) => dates.text(self.sheet, row),
-            (Layout::Down { dates, .. }, seasons) => {
-                let unit = if seasons == 4 { 'Q' } else { 'M' };
-                Cow::Owned(format!(
-                    "{}{unit}{}",
-                    dates.text(self.sheet, row),
-                    slot % SLOTS_PER_YEAR + 1
-                ))
-            }
-            (Layout::Across(dates), _) => dates.text(self.sheet, column),
-            (Layout::Undated, _) => Cow::Borrowed(self.sheet.cell(row, column)),
+        let text = match &*self.layout {
+            Layout::Across(dates) => dates.text(self.sheet, column),
+            _ => self.row_date(row as u32),
+        };
+        let Some(seasons) = &self.seasons else { return text };
+        let unit = if seasons.frequency == Frequency::Quarterly { 'Q' } else { 'M' };
+        let year = year_of(&text).map_or(text.into_owned(), |year| format!("{year:04}"));
+        Cow::Owned(format!("{year}{unit}{}", seasons.lines[(slot % SLOTS_PER_YEAR) as usize].1))
+    }
+
+    /// The same as the file has it.
+    pub(super) fn written_date(&self, slot: u32) -> Cow<'a, str> {
+        let (row, column) = self.date_cell(slot);
+        match &*self.layout {
+            Layout::Down { dates, .. } if dates.pattern.is_some() => dates.written(self.sheet, row),
+            Layout::Across(dates) if dates.pattern.is_some() => self.sheet.cell(row, column).into(),
+            _ => self.date_text(slot),
         }
     }
 
@@ -365,13 +342,7 @@ impl<'a> Table<'a> {
     fn bad_date(&self, slot: u32) -> Problem {
         let (row, column) = self.date_cell(slot);
         let problem =
-            not_a_date(self.sheet, row, &self.column_place(column), &self.date_text(slot));
+            not_a_date(self.sheet, row, &self.column_place(column), &self.written_date(slot));
         if self.is_across() { Problem::new(problem.message) } else { problem }
     }
-}
-
-fn header_over(sheet: &Sheet, heading: Heading, rows: &[u32]) -> Header {
-    let named = heading.row.map(|row| sheet.width(row) + heading.shift);
-    let width = rows.iter().map(|&row| sheet.width(row as usize)).chain(named).max();
-    Header::new(sheet, heading, width.unwrap_or_default())
 }

@@ -1,93 +1,24 @@
 //! Picks the rows of one series in a file that has several, or lists the choices.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::Table;
-use crate::data::names::{folded, folds_to, matching};
-use crate::data::read::cell::{is_missing, is_number};
+use super::keys::Key;
+use crate::data::names::{folded, matching};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Condition, Setting, literal};
-use crate::data::read::sheet::Format;
 use crate::suggest::{self, listing};
 
 /// The name under which `where:` picks one of several tables that stand above each other.
 const TABLE: &str = "table";
-
-/// A column that may tell series apart, or one of the codes that it joins with commas.
-struct Key {
-    name: String,
-    column: usize,
-    part: Option<usize>,
-}
+/// The pairs of rows, and the keys, among which a needless key is looked for.
+const SAMPLE: usize = 20_000;
+const MOST_KEYS: usize = 16;
 
 impl Table<'_> {
-    fn keys(&self) -> Vec<Key> {
-        let mut keys = Vec::new();
-        for column in self.other_columns() {
-            let name = &self.header.names[column];
-            let first = self.rows.first().map_or("", |&row| self.sheet.cell(row as usize, column));
-            let is_joined = name.contains(',')
-                && self.sheet.format != Format::Separated(b',')
-                && name.split(',').count() == first.split(',').count()
-                && !is_number(first);
-            // The corner of a wide table names both of its directions, as in `geo\time`.
-            let own = |name: &str| name.split('\\').next().unwrap_or(name).trim().to_owned();
-            if is_joined {
-                keys.extend(name.split(',').enumerate().map(|(part, name)| Key {
-                    name: own(name),
-                    column,
-                    part: Some(part),
-                }));
-            } else {
-                keys.push(Key { name: name.clone(), column, part: None });
-            }
-        }
-        keys
-    }
-
-    fn code(&self, key: &Key, row: u32) -> &str {
-        let cell = self.sheet.cell(row as usize, key.column);
-        key.part.map_or(cell, |part| cell.split(',').nth(part).unwrap_or_default().trim())
-    }
-
-    /// The different codes in the rows that are left, in the file's order.
-    fn codes(&self, key: &Key) -> Vec<&str> {
-        let mut seen = HashSet::new();
-        self.rows.iter().map(|&row| self.code(key, row)).filter(|code| seen.insert(*code)).collect()
-    }
-
-    fn is_text(&self, key: &Key) -> bool {
-        let mut codes = self
-            .rows
-            .iter()
-            .map(|&row| self.code(key, row))
-            .filter(|code| !code.is_empty())
-            .take(200);
-        codes
-            .any(|code| code.contains(char::is_alphabetic) && !is_number(code) && !is_missing(code))
-    }
-
-    /// The rows whose code is `value`: exactly if any is, and else whatever its case and spacing.
-    fn rows_with(&self, key: &Key, value: &str) -> Vec<u32> {
-        let rows = |is_match: &dyn Fn(u32) -> bool| -> Vec<u32> {
-            self.rows.iter().copied().filter(|&row| is_match(row)).collect()
-        };
-        let exact = rows(&|row| self.code(key, row) == value);
-        if !exact.is_empty() {
-            return exact;
-        }
-        let (wanted, number) = (folded(value), value.parse::<f64>().ok());
-        rows(&|row| {
-            let code = self.code(key, row);
-            folds_to(code, &wanted)
-                || (number.is_some()
-                    && self.sheet.stored_number(row as usize, key.column).or(code.parse().ok())
-                        == number)
-        })
-    }
-
     /// Keeps the rows that meet the condition.
-    pub(super) fn keep(&mut self, condition: &Condition) -> Result<()> {
+    pub(super) fn keep(&mut self, condition: &Condition, remarks: &mut Remarks) -> Result<()> {
         let Condition { column, value } = condition;
         let (keys, source) = (self.keys(), &self.sheet.source);
         let named = column
@@ -136,23 +67,47 @@ impl Table<'_> {
         }
         self.conditions.push(resolved(key));
         self.picked.push(self.code(key, rows[0]).to_owned());
-        self.rows = rows;
+        self.report_blanks(key, &rows, remarks);
+        self.rows = Cow::Owned(rows);
         Ok(())
     }
 
+    /// Says what became of the rows without a code that follow those `picked`.
+    fn report_blanks(&self, key: &Key, picked: &[u32], remarks: &mut Remarks) {
+        let (sheet, name) = (self.sheet, excerpt(&key.name));
+        let is_blank = |row: &u32| sheet.cell(*row as usize, key.column).is_empty();
+        if let Some(&row) = picked.iter().find(|row| key.labelled.is_some() && is_blank(row)) {
+            let place = sheet.place(row as usize);
+            return remarks
+                .notes
+                .push(format!("{place} and others with no `{name}` take the one above them"));
+        }
+        let next = |row: &u32| self.rows.get(self.rows.partition_point(|own| own <= row)).copied();
+        let is_left_out = |row: &u32| is_blank(row) && picked.binary_search(row).is_err();
+        let mut blanks = picked.iter().filter_map(next).filter(is_left_out).peekable();
+        if blanks.peek().is_some() && self.is_dated() && !self.is_across() {
+            let dates: HashSet<_> = picked.iter().map(|&row| self.row_date(row)).collect();
+            if let Some(row) = blanks.find(|&row| !dates.contains(&self.row_date(row))) {
+                let (place, code) =
+                    (sheet.place(row as usize), literal(&excerpt(self.code(key, picked[0]))));
+                remarks.warnings.push(format!("{place} has no `{name}` and is left out, though it follows {code} with a date of its own"));
+            }
+        }
+    }
+
     fn keep_block(&mut self, number: &str) -> Result<()> {
-        let mut rows = std::mem::take(&mut self.rows);
+        let mut rows = self.rows.to_vec();
         let wanted = number.parse::<usize>().ok();
-        rows.retain(|&row| Some(self.body.block_of(row) + 1) == wanted);
+        rows.retain(|&row| Some(self.frame.body.block_of(row) + 1) == wanted);
         if rows.is_empty() {
-            let count = suggest::counted(self.body.blocks.len(), "table");
+            let count = suggest::counted(self.frame.body.blocks.len(), "table");
             let message =
                 format!("{} has {count}, and no such rows in table {number}", self.sheet.source);
             return Err(Problem::new(message).at("where"));
         }
         self.conditions
             .push(Condition { column: Some(TABLE.to_owned()), value: number.to_owned() });
-        self.rows = rows;
+        self.rows = Cow::Owned(rows);
         Ok(())
     }
 
@@ -163,11 +118,12 @@ impl Table<'_> {
 
     /// Asks which of the tables that hold the remaining rows is meant.
     pub(super) fn several_blocks(&self) -> Problem {
-        let mut blocks: Vec<usize> = self.rows.iter().map(|&row| self.body.block_of(row)).collect();
+        let mut blocks: Vec<usize> =
+            self.rows.iter().map(|&row| self.frame.body.block_of(row)).collect();
         blocks.sort_unstable();
         blocks.dedup();
         let described = blocks.iter().map(|&index| {
-            let block = &self.body.blocks[index];
+            let block = &self.frame.body.blocks[index];
             let top = block.heading.row.unwrap_or(block.first_row);
             let title =
                 top.checked_sub(1).map(|row| excerpt(&self.sheet.name(row, 0))).unwrap_or_default();
@@ -201,18 +157,48 @@ impl Table<'_> {
             codes.iter().all(|code| code.parse::<u64>().is_ok())
                 && (self.is_across() || 2 * codes.len() <= self.rows.len())
         };
-        let mut pairs = pairs.to_vec();
-        let mut needed = Vec::new();
-        for key in texts.into_iter().chain(numbers.into_iter().filter(is_code)) {
-            let before = pairs.len();
-            pairs.retain(|&(a, b)| self.code(&key, a) == self.code(&key, b));
-            if pairs.len() < before {
-                needed.push(key);
-            }
-            if pairs.is_empty() {
-                break;
+        let numbers = numbers.into_iter().filter(is_code);
+        let mut keys: Vec<Key> = texts.into_iter().chain(numbers).collect();
+        keys.retain(|key| !self.is_across() || !self.are_seasons(&self.codes(key)));
+        // A flag may differ between two series, but picking by it would drop some rows of each.
+        keys.sort_by_key(is_status);
+        let tells = |key: &Key, &(a, b): &(u32, u32)| self.code(key, a) != self.code(key, b);
+        let (mut left, mut needed) = (pairs.to_vec(), Vec::new());
+        for key in keys {
+            let before = left.len();
+            left.retain(|pair| !tells(&key, pair));
+            needed.extend((left.len() < before).then_some(key));
+        }
+        // Nor is a key needed if the others tell as many rows of each date apart.
+        let dates = || pairs[..pairs.len().min(SAMPLE)].chunk_by(|a, b| a.1 == b.0);
+        let distinct = |keys: &[Key], without: usize| -> usize {
+            let codes = |row| -> Vec<&str> {
+                let others = keys.iter().enumerate().filter(|own| own.0 != without);
+                others.map(|(_, key)| self.code(key, row)).collect()
+            };
+            let rows = |pairs: &[(u32, u32)]| {
+                pairs
+                    .iter()
+                    .flat_map(|pair| [pair.0, pair.1])
+                    .map(codes)
+                    .collect::<HashSet<_>>()
+                    .len()
+            };
+            dates().map(rows).sum()
+        };
+        for index in (0..needed.len().min(MOST_KEYS)).rev() {
+            if needed.len() > 1 && distinct(&needed, index) == distinct(&needed, usize::MAX) {
+                needed.remove(index);
             }
         }
+        // Once the true codes are settled, a column that may be part of the dates is asked about.
+        let doubts: Vec<Option<Problem>> =
+            needed.iter().map(|key| self.part_or_code(key.column)).collect();
+        if doubts.iter().all(Option::is_some) {
+            return doubts.into_iter().next()?;
+        }
+        let mut doubts = doubts.iter();
+        needed.retain(|_| doubts.next().is_some_and(Option::is_none));
         let row = *self.rows.first().filter(|_| !needed.is_empty())?;
         let first = self.narrowed(needed.iter().map(|key| Condition {
             column: Some(key.name.clone()),
@@ -243,9 +229,7 @@ impl Table<'_> {
                 let code = self.code(key, run[0]);
                 run.len() > 1 && !code.is_empty() && seen.insert(code)
             };
-            let is_status =
-                ["flag", "status", "note"].iter().any(|word| folded(&key.name).contains(word));
-            if !is_status && runs.all(is_stretch) && seen.len() > 1 {
+            if !is_status(key) && runs.all(is_stretch) && seen.len() > 1 {
                 let codes = self.codes(key).into_iter().map(|code| literal(&excerpt(code)));
                 remarks.warnings.push(format!(
                     "{} is read as one series, though `{}` is {} in turn; `where:` picks one of them",
@@ -257,4 +241,8 @@ impl Table<'_> {
             }
         }
     }
+}
+
+fn is_status(key: &Key) -> bool {
+    ["flag", "status", "note"].iter().any(|word| folded(&key.name).contains(word))
 }

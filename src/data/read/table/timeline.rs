@@ -35,11 +35,12 @@ impl Table<'_> {
         if self.is_dated() {
             let mut dates = self.dates(&slots, request, remarks)?;
             let is_mixed = self.keep_one_frequency(&mut slots, &mut dates, request)?;
+            self.settle_fiscal_years(&slots, &mut dates, request, remarks)?;
             frequency = dates[0].frequency;
             ordinals = dates.into_iter().map(|date| date.ordinal).collect();
             ordinals.shrink_to_fit();
             self.settle_rows(&slots, remarks)?;
-            self.sort(&mut slots, &mut ordinals, remarks);
+            self.sort(&mut slots, &mut ordinals, frequency, remarks);
             self.require_distinct(&slots, &ordinals, frequency)?;
             if frequency != Frequency::Undated {
                 let stated = request.frequency.filter(|_| !is_mixed);
@@ -136,7 +137,13 @@ impl Table<'_> {
         Ok(true)
     }
 
-    fn sort(&self, slots: &mut Vec<u32>, ordinals: &mut Vec<i64>, remarks: &mut Remarks) {
+    fn sort(
+        &self,
+        slots: &mut Vec<u32>,
+        ordinals: &mut Vec<i64>,
+        frequency: Frequency,
+        remarks: &mut Remarks,
+    ) {
         if ordinals.is_sorted() {
             return;
         } else if ordinals.is_sorted_by(|a, b| a > b) {
@@ -146,11 +153,20 @@ impl Table<'_> {
         let rises = ordinals[0] <= ordinals[ordinals.len() - 1];
         let at =
             ordinals.windows(2).position(|pair| (pair[0] < pair[1]) != rises).unwrap_or_default();
-        remarks.notes.push(format!(
-            "the dates in {} are out of order, first at {}, and were sorted",
-            self.sheet.source,
-            self.short_place(slots[at + 1])
-        ));
+        // The latest year first, with its periods in their order, is as plain as the latest date first.
+        let year = |ordinal: &i64| {
+            Date { frequency, ordinal: *ordinal }.first_in(Frequency::Annual).ordinal
+        };
+        let is_by_years = frequency.per_year() > 1
+            && self.year_label(slots[0]).is_some()
+            && ordinals.is_sorted_by_key(|ordinal| (-year(ordinal), *ordinal));
+        if !is_by_years {
+            remarks.warnings.push(format!(
+                "the dates in {} are out of order, first at {}, and were sorted",
+                self.sheet.source,
+                self.short_place(slots[at + 1])
+            ));
+        }
         let mut pairs: Vec<(i64, u32)> =
             ordinals.iter().copied().zip(slots.iter().copied()).collect();
         pairs.sort_unstable();
@@ -172,7 +188,9 @@ impl Table<'_> {
         // A date or two that repeat are slips, whatever else differs between their rows.
         let is_slip = pairs.len() <= 2 && slots.len() > 2 * pairs.len() + 2;
         if !is_slip
-            && pairs.iter().all(|&(a, b)| self.body.block_of(a) != self.body.block_of(b))
+            && pairs
+                .iter()
+                .all(|&(a, b)| self.frame.body.block_of(a) != self.frame.body.block_of(b))
             && !pairs.is_empty()
         {
             return Err(self.several_blocks());

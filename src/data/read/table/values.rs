@@ -1,15 +1,11 @@
 //! Reads the numbers of one series, settling its decimal mark from all of them together.
 
-use super::Table;
+use super::{Table, sentinels};
 use crate::data::read::cell::{Figure, is_date, is_missing, is_number, parse_number};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Decimal, Request, Setting, literal};
 use crate::data::read::sheet::Format;
 use crate::suggest::counted;
-
-/// Numbers that often stand for a missing value.
-const SENTINELS: [f64; 9] =
-    [-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0];
 
 /// What a cell shows about the decimal mark.
 enum Evidence {
@@ -89,21 +85,14 @@ impl Table<'_> {
         request: &Request,
         remarks: &mut Remarks,
     ) -> Result<Vec<f64>> {
-        let decimal = match request.decimal {
+        let decimal = match request.opening.decimal {
             Some(stated) => stated,
             None => self.decimal_mark(lane, slots, remarks)?,
         };
         let missing_numbers: Vec<f64> =
             request.missing.iter().filter_map(|mark| mark.parse().ok()).collect();
-        let [
-            mut percent,
-            mut plain,
-            mut flagged,
-            mut grouped,
-            mut bracketed,
-            mut negative,
-            mut sentinel,
-        ] = std::array::from_fn(|_| Tally::default());
+        let [mut percent, mut plain, mut flagged, mut grouped, mut bracketed, mut negative] =
+            std::array::from_fn(|_| Tally::default());
         let mut values = Vec::with_capacity(slots.len());
         for &slot in slots {
             let (row, column) = self.value_cell(lane, slot);
@@ -121,11 +110,6 @@ impl Table<'_> {
                     grouped.add(slot, figure.grouped);
                     bracketed.add(slot, figure.bracketed);
                     negative.add(slot, !figure.bracketed && figure.value < 0.0);
-                    sentinel.add(
-                        slot,
-                        figure.value <= -99.0
-                            && SENTINELS.iter().any(|&mark| mark as f32 == figure.value as f32),
-                    );
                     figure.value
                 }
                 None if !is_marked && !is_missing(text) => {
@@ -190,10 +174,7 @@ impl Table<'_> {
                 figure.value
             ));
         }
-        // Among other large negative numbers, it is just one more.
-        if let Some((slot, count)) = sentinel.0
-            && values.iter().filter(|&&value| value < -90.0).count() == count
-        {
+        if let Some(slot) = sentinels::find(&values).map(|index| slots[index]) {
             let mark = self.value_text(lane, slot).replace(',', ".");
             remarks.warnings.push(format!(
                 "{} is read as a number; if it marks a missing value, add `missing: {mark}`",
@@ -212,8 +193,11 @@ impl Table<'_> {
                 .hint(format!("correct it, or add `missing: {mark}` if it marks a missing value"));
         }
         let mark = if decimal == Decimal::Point { "point" } else { "comma" };
-        let model =
-            if request.decimal.is_some() { "`decimal` states" } else { "other values have" };
+        let model = if request.opening.decimal.is_some() {
+            "`decimal` states"
+        } else {
+            "other values have"
+        };
         Problem::new(format!(
             "{place}: \"{shown}\" is not a number with the decimal {mark} that {model}"
         ))
@@ -241,11 +225,11 @@ impl Table<'_> {
 
         let elsewhere = *self.decimal_elsewhere.get_or_init(|| {
             let columns: Vec<usize> = if self.is_across() {
-                slots.iter().map(|&slot| slot as usize).collect()
+                self.date_columns().to_vec()
             } else {
                 self.other_columns().collect()
             };
-            let rows = self.body.rows.iter().take(1000).map(|&row| row as usize);
+            let rows = self.frame.body.rows.iter().take(1000).map(|&row| row as usize);
             let cells = rows.flat_map(|row| {
                 columns
                     .iter()

@@ -1,0 +1,50 @@
+//! What a sheet's table is before any series is picked from it. Every `load` of the file shares it.
+
+use super::body::Body;
+use super::header::{Header, Heading};
+use super::keys::Index;
+use super::layout::{self, Layout};
+use crate::data::read::limits::{self, MOST_CELLS};
+use crate::data::read::problem::{Problem, Remarks, Result};
+use crate::data::read::request::Request;
+use crate::data::read::sheet::Sheet;
+
+pub(crate) struct Frame {
+    pub(super) layout: Layout,
+    pub(super) body: Body,
+    pub(super) header: Header,
+    pub(super) index: Index,
+    pub(super) remarks: Remarks,
+}
+
+impl Frame {
+    /// It does not depend on the request's `column` and `where`.
+    pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
+        let layout = layout::find(sheet, request)?.ok_or_else(|| {
+            let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
+            Problem::new(format!("{} {state}", sheet.source))
+        })?;
+        let mut remarks = Remarks::default();
+        let body = Body::find(sheet, &layout, &mut remarks)?;
+        let header = header_over(sheet, body.blocks[0].heading.clone(), &body.rows);
+        if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
+            let cause = limits::too_many(MOST_CELLS, "cells");
+            return Err(Problem::new(format!("cannot read {}: {cause}", sheet.source)));
+        }
+        Ok(Self { layout, body, header, index: Index::default(), remarks })
+    }
+
+    /// The dates that the table has room for.
+    pub(crate) fn observations(&self) -> usize {
+        match &self.layout {
+            Layout::Across(dates) => dates.columns.len(),
+            _ => self.body.rows.len(),
+        }
+    }
+}
+
+pub(super) fn header_over(sheet: &Sheet, heading: Heading, rows: &[u32]) -> Header {
+    let named = heading.row.map(|row| sheet.width(row) + heading.shift);
+    let width = rows.iter().map(|&row| sheet.width(row as usize)).chain(named).max();
+    Header::new(sheet, heading, width.unwrap_or_default())
+}

@@ -1,0 +1,174 @@
+//! The columns whose codes may tell series apart, and the rows that have each code.
+
+use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Table;
+use crate::data::names::{folded, folds_to};
+use crate::data::read::cell::{is_missing, is_number};
+use crate::data::read::sheet::Format;
+
+/// A column with more codes than this is searched row by row.
+const MOST_GROUPS: usize = 100_000;
+
+/// A column, or one of the codes that it joins with commas.
+pub(super) struct Key {
+    pub(super) name: String,
+    pub(super) column: usize,
+    part: Option<usize>,
+    /// The rows that have a label, if each is written once and holds for the rows below it.
+    pub(super) labelled: Option<Arc<Vec<u32>>>,
+}
+
+type Kept<K, V> = Mutex<HashMap<K, Option<Arc<V>>>>;
+
+/// What is worked out once for all the series of a table.
+#[derive(Default)]
+pub(super) struct Index {
+    labelled: Kept<usize, Vec<u32>>,
+    /// The rows of each code, by the key and by whether numbers count as codes.
+    groups: Kept<(usize, Option<usize>, bool), Vec<Vec<u32>>>,
+}
+
+fn kept<K: Eq + Hash, V>(
+    all: &Kept<K, V>,
+    key: K,
+    make: impl FnOnce() -> Option<V>,
+) -> Option<Arc<V>> {
+    let mut all = all.lock().unwrap_or_else(PoisonError::into_inner);
+    all.entry(key).or_insert_with(|| make().map(Arc::new)).clone()
+}
+
+impl Table<'_> {
+    pub(super) fn keys(&self) -> Vec<Key> {
+        let (mut keys, mut is_before_values) = (Vec::new(), self.is_dated());
+        for column in self.other_columns() {
+            let name = &self.header.names[column];
+            let first = self.rows.first().map_or("", |&row| self.sheet.cell(row as usize, column));
+            let is_joined = name.contains(',')
+                && self.sheet.format != Format::Separated(b',')
+                && name.split(',').count() == first.split(',').count()
+                && !is_number(first);
+            // The corner of a wide table names both of its directions, as in `geo\time`.
+            let own = |name: &str| name.split('\\').next().unwrap_or(name).trim().to_owned();
+            let top = self.frame.body.rows.first().map_or(0, |&row| row as usize);
+            is_before_values &= Some(&column) < self.date_columns().first()
+                || !self.sheet.holds_number(top, column);
+            if is_joined {
+                let key = |(part, name)| Key {
+                    name: own(name),
+                    column,
+                    part: Some(part),
+                    labelled: None,
+                };
+                keys.extend(name.split(',').enumerate().map(key));
+            } else {
+                let find =
+                    || kept(&self.frame.index.labelled, column, || self.labelled_rows(column));
+                let labelled = is_before_values.then(find).flatten();
+                keys.push(Key { name: name.clone(), column, part: None, labelled });
+            }
+        }
+        keys
+    }
+
+    /// The rows with a label, if the column opens with one, has blanks, and never has one twice running.
+    /// A blank may also be a code of its own, as for a total, so the table must need the labels.
+    fn labelled_rows(&self, column: usize) -> Option<Vec<u32>> {
+        let (sheet, rows) = (self.sheet, &self.frame.body.rows);
+        let cell = |row: u32| sheet.cell(row as usize, column);
+        let is_repeat = |pair: &[u32]| !cell(pair[1]).is_empty() && cell(pair[0]) == cell(pair[1]);
+        if cell(*rows.first()?).is_empty() || rows.windows(2).any(is_repeat) {
+            return None;
+        }
+        let labelled: Vec<u32> =
+            rows.iter().copied().filter(|&row| !cell(row).is_empty()).collect();
+        let is_needed = if self.is_across() {
+            let others = |row: u32| {
+                let columns = (0..self.date_columns()[0]).filter(|&other| other != column);
+                columns.map(|other| sheet.cell(row as usize, other)).collect::<Vec<_>>()
+            };
+            let mut seen = HashSet::new();
+            !rows.iter().all(|&row| seen.insert(others(row)))
+        } else {
+            let date = |row: u32| self.row_date(row);
+            let goes_on =
+                |pair: &[u32]| !cell(pair[1]).is_empty() || date(pair[0]) != date(pair[1]);
+            2 * labelled.len() < rows.len() || rows.windows(2).all(goes_on)
+        };
+        (is_needed && labelled.len() < rows.len()).then_some(labelled)
+    }
+
+    /// The row whose cell gives this row its code.
+    fn row_of_code(key: &Key, row: u32) -> usize {
+        let above = |rows: &Arc<Vec<u32>>| rows[rows.partition_point(|&own| own <= row).max(1) - 1];
+        key.labelled.as_ref().map_or(row, above) as usize
+    }
+
+    pub(super) fn code(&self, key: &Key, row: u32) -> &str {
+        let cell = self.sheet.cell(Self::row_of_code(key, row), key.column);
+        key.part.map_or(cell, |part| cell.split(',').nth(part).unwrap_or_default().trim())
+    }
+
+    /// The different codes in the rows that are left, in the file's order.
+    pub(super) fn codes(&self, key: &Key) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        self.rows.iter().map(|&row| self.code(key, row)).filter(|code| seen.insert(*code)).collect()
+    }
+
+    pub(super) fn is_text(&self, key: &Key) -> bool {
+        let codes = self.rows.iter().map(|&row| self.code(key, row));
+        let mut codes = codes.filter(|code| !code.is_empty()).take(200);
+        codes
+            .any(|code| code.contains(char::is_alphabetic) && !is_number(code) && !is_missing(code))
+    }
+
+    fn stored_code(&self, key: &Key, row: u32) -> Option<f64> {
+        self.sheet.stored_number(Self::row_of_code(key, row), key.column)
+    }
+
+    /// All the rows by their codes, leaving out those that are numbers unless they count.
+    fn groups(&self, key: &Key, with_numbers: bool) -> Option<Vec<Vec<u32>>> {
+        let (mut groups, mut places) = (Vec::<Vec<u32>>::new(), HashMap::new());
+        let code = |row: u32| (self.code(key, row), self.stored_code(key, row).map(f64::to_bits));
+        for run in self.rows.chunk_by(|&a, &b| code(a) == code(b)) {
+            if with_numbers || !is_number(self.code(key, run[0])) {
+                let place = *places.entry(code(run[0])).or_insert(groups.len());
+                groups.resize_with(groups.len().max(place + 1), Vec::new);
+                groups[place].extend(run);
+            }
+            if groups.len() > MOST_GROUPS {
+                return None;
+            }
+        }
+        Some(groups)
+    }
+
+    /// The rows whose code is `value`: exactly if any is, and else whatever its case and spacing.
+    pub(super) fn rows_with(&self, key: &Key, value: &str) -> Vec<u32> {
+        let (wanted, number) = (folded(value), value.parse::<f64>().ok());
+        let with_numbers = number.is_some() || is_number(value);
+        let place = (key.column, key.part, with_numbers);
+        let groups = (self.rows.len() == self.frame.body.rows.len())
+            .then(|| kept(&self.frame.index.groups, place, || self.groups(key, with_numbers)));
+        let rows = |is_match: &dyn Fn(u32) -> bool| -> Vec<u32> {
+            let Some(Some(groups)) = &groups else {
+                return self.rows.iter().copied().filter(|&row| is_match(row)).collect();
+            };
+            let mut rows: Vec<u32> =
+                groups.iter().filter(|rows| is_match(rows[0])).flatten().copied().collect();
+            rows.sort_unstable();
+            rows
+        };
+        let exact = rows(&|row| self.code(key, row) == value);
+        if !exact.is_empty() {
+            return exact;
+        }
+        rows(&|row| {
+            let code = self.code(key, row);
+            folds_to(code, &wanted)
+                || (number.is_some() && self.stored_code(key, row).or(code.parse().ok()) == number)
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! Where dates repeat, a column may hold the rest of them. Such a one is never offered as a code.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::Table;
+use super::date_columns::{DateColumns, Part};
+use super::layout::Layout;
+use crate::data::Frequency;
+use crate::data::names::folded;
+use crate::data::read::cell::{Numerals, Role, part_named};
+use crate::data::read::problem::{Problem, excerpt};
+use crate::data::read::request::Setting;
+
+/// The rows that are looked at, from the first on.
+const SAMPLE: usize = 2000;
+
+/// The dates with one more column.
+struct Join {
+    dates: DateColumns,
+    /// Whether its name or its words say that it is a part of them, and not only its numbers.
+    is_certain: bool,
+}
+
+impl Table<'_> {
+    /// Joins the columns that certainly hold the rest of the dates.
+    pub(super) fn complete_dates(&mut self) {
+        while let Some(join) = self.joins().into_iter().find(|join| join.is_certain) {
+            self.layout = Cow::Owned(Layout::Down { dates: join.dates, rivals: Vec::new() });
+        }
+    }
+
+    /// Asks what the column holds, if its numbers go round as a part of the dates would.
+    pub(super) fn part_or_code(&self, column: usize) -> Option<Problem> {
+        let join = self.joins().into_iter().find(|join| join.dates.columns.contains(&column))?;
+        let picks = join.dates.columns.iter().map(|&column| self.header.pick(column));
+        let name = excerpt(&self.header.names[column]);
+        let problem = Problem::new(format!(
+            "the dates in {} repeat, and `{name}` may hold the rest of them or tell several series apart",
+            self.sheet.source
+        ));
+        Some(problem.hint(format!(
+            "join it to the dates with `{}`; if it holds codes, `where` picks a series",
+            Setting::Date(picks.collect())
+        )))
+    }
+
+    fn joins(&self) -> Vec<Join> {
+        let (sheet, Layout::Down { dates, .. }) = (self.sheet, &*self.layout) else {
+            return Vec::new();
+        };
+        let rows: Vec<usize> = self.rows.iter().take(SAMPLE).map(|&row| row as usize).collect();
+        let distinct = |dates: &DateColumns| {
+            rows.iter().map(|&row| dates.text(sheet, row)).collect::<HashSet<_>>().len()
+        };
+        let is_plain = dates.pattern.is_none()
+            && matches!(
+                dates.numerals,
+                Numerals::Calendar | Numerals::Years | Numerals::SplitYears
+            );
+        let own = distinct(dates);
+        let start = rows.first().and_then(|&row| dates.date(sheet, row));
+        let Some(start) = start.filter(|_| is_plain && own < rows.len()) else { return Vec::new() };
+        // With the number of codes that each goes round, at least and at most.
+        let finer: &[(Role, usize, usize)] = match start.frequency {
+            Frequency::Annual => &[
+                (Role::Quarter, 4, 4),
+                (Role::Month, 12, 13),
+                (Role::Week, 52, 53),
+                (Role::Day, 250, 366),
+                (Role::Half, 0, 0),
+            ],
+            Frequency::Monthly => &[(Role::Day, 20, 31)],
+            Frequency::Daily => &[(Role::Hour, 24, usize::MAX), (Role::Time, 0, 0)],
+            _ if dates.parts.last() == Some(&Part::Hour) => &[(Role::Minute, 60, 60)],
+            _ => &[],
+        };
+        let join = |column: usize| {
+            let name = &self.header.names[column];
+            let cells = || self.sample(SAMPLE).map(|row| sheet.cell(row, column));
+            let digits = cells().map(str::len).max()?;
+            let with = |role| dates.clone().and(column, Part::of(role, digits));
+            let fits = |joined: &DateColumns| {
+                let misfits = rows.iter().filter(|&&row| !joined.narrows(dates, sheet, row));
+                // A total may stand among the parts.
+                misfits.take(rows.len() / 5 + 1).count() <= rows.len() / 5 && distinct(joined) > own
+            };
+            if let Some(role) =
+                part_named(name).filter(|role| finer.iter().any(|own| own.0 == *role))
+            {
+                return Some(Join { dates: with(role), is_certain: true })
+                    .filter(|own| fits(&own.dates));
+            }
+            let is_spelt = !sheet.holds_number(rows[0], column);
+            let all = rows.iter().map(|&row| sheet.cell(row, column)).chain(cells());
+            let count = all.collect::<HashSet<_>>().len();
+            let is_clock = start.frequency == Frequency::Daily && (is_spelt || digits > 2);
+            let goes_round =
+                |own: &&(Role, usize, usize)| is_clock || (own.1..=own.2).contains(&count);
+            let dates = with(finer.iter().find(goes_round)?.0);
+            let is_certain =
+                is_spelt && start.frequency == Frequency::Daily || is_spelt && count < 14;
+            (!is_code_name(name) && fits(&dates)).then_some(Join { dates, is_certain })
+        };
+        self.other_columns().filter_map(join).collect()
+    }
+}
+
+/// Whether the name is one that the units of a panel go by.
+fn is_code_name(name: &str) -> bool {
+    const WORDS: [&str; 16] = [
+        "id", "code", "key", "country", "state", "region", "firm", "company", "unit", "group",
+        "sector", "industry", "series", "panel", "maturity", "quartile",
+    ];
+    let name = folded(name);
+    WORDS.iter().any(|word| name.ends_with(word) || name.split(' ').any(|own| own == *word))
+}

@@ -1,0 +1,82 @@
+//! Accounts for the numbers that lie outside the data. Each gets a warning, unless its label says what it is.
+
+use super::Table;
+use super::layout::Layout;
+use crate::data::read::cell::{is_about_data, part_of_year};
+use crate::data::read::problem::{Remarks, excerpt};
+use crate::suggest::counted;
+
+fn quoted(label: &str) -> String {
+    if label.is_empty() { String::new() } else { format!(" (\"{}\")", excerpt(label)) }
+}
+
+fn and_more(count: usize) -> String {
+    if count == 0 {
+        String::new()
+    } else {
+        format!(", with {} below it", counted(count, "more row"))
+    }
+}
+
+impl Table<'_> {
+    /// `lane` is the only column that is read, if the script names one.
+    pub(crate) fn report_strays(&self, lane: Option<usize>, remarks: &mut Remarks) {
+        let (sheet, body) = (self.sheet, &self.frame.body);
+        if self.is_across() {
+            return self.report_stray_column(remarks);
+        }
+        let label = |row: usize| match &*self.layout {
+            Layout::Down { dates, .. } => dates.written(sheet, row).into_owned(),
+            _ => sheet.name(row, 0),
+        };
+        // Where series stand side by side, a longer one goes on beside the empty cells of this one.
+        let concerns = |&&row: &&usize| {
+            let is_of_others = |lane| sheet.cell(row, lane).is_empty() && label(row).is_empty();
+            !lane.is_some_and(is_of_others)
+        };
+        let is_explained = |&&row: &&usize| is_about_data(&label(row));
+
+        let mut above = body.above.iter().filter(concerns).filter(|row| !is_explained(row));
+        if let Some(&row) = above.next() {
+            let (place, label, more) =
+                (sheet.place(row), quoted(&label(row)), and_more(above.count()));
+            remarks.warnings.push(match (self.is_dated(), Some(row) == self.header.heading.row) {
+                (true, false) => format!("{place} has numbers but no date{label}, and is left out{more}"),
+                (false, false) => format!("{place} is taken for part of the header, and left out{more}"),
+                (_, true) => format!("{place}{label} has numbers, but is taken for the header; `header: {}` says that it is", sheet.row_number(row)),
+            });
+        }
+        let below: Vec<&usize> = body.below.iter().filter(concerns).collect();
+        let doubtful = below.iter().position(|row| !is_explained(row));
+        if let [row, more @ ..] = &below[doubtful.unwrap_or(0)..] {
+            let (place, label, more) =
+                (sheet.place(**row), quoted(&label(**row)), and_more(more.len()));
+            let remark = format!("{place}{label} is taken for a footer, and left out{more}");
+            if doubtful.is_some() { &mut remarks.warnings } else { &mut remarks.notes }
+                .push(remark);
+        }
+    }
+
+    /// In a wide table, a value among the dates, or just after them, that has none itself.
+    fn report_stray_column(&self, remarks: &mut Remarks) {
+        let (sheet, Layout::Across(dates)) = (self.sheet, &*self.layout) else { return };
+        let (row, last) = (self.rows[0] as usize, dates.columns[dates.columns.len() - 1]);
+        let is_stray = |&column: &usize| {
+            let label = sheet.cell(dates.row, column);
+            let is_period =
+                label.is_empty() || label.starts_with('#') || part_of_year(label).is_some();
+            let is_among = (dates.columns[0]..last).contains(&column);
+            sheet.holds_number(row, column)
+                && !is_about_data(label)
+                && (is_among || (is_period && (column > last || !label.is_empty())))
+        };
+        if let Some(column) = self.other_columns().find(is_stray).filter(|_| dates.years.is_none())
+        {
+            let (place, label) = (sheet.place(row), quoted(sheet.cell(dates.row, column)));
+            remarks.warnings.push(format!(
+                "{place}, column {}{label} has a number but no date, and is left out",
+                column + 1
+            ));
+        }
+    }
+}
