@@ -15,7 +15,7 @@ fn holding(name: &str) -> Folder {
 }
 
 #[track_caller]
-fn assert_refused(folder: &Folder, expression: &str, part: &str) {
+pub(crate) fn assert_refused(folder: &Folder, expression: &str, part: &str) {
     let said = run(folder, expression).expect(2).stderr;
     assert!(said.contains(part), "{said}");
 }
@@ -48,6 +48,65 @@ fn several_sheets() {
         "2020-01-01T23:00:00 2020-01-02T00:00:00 2020-01-02T01:00:00 | 1 2 3"
     );
     assert_eq!(paste_inspected(&folder, "f"), 1);
+}
+
+#[test]
+fn dates_that_a_spreadsheet_keeps_oddly() {
+    for (name, arguments, wanted) in [
+        (
+            "odd_dates",
+            r#""early", frequency: "daily""#,
+            "1871-01-01 1899-12-29 1900-01-01 1900-03-01 | 1 2 3 4",
+        ),
+        ("odd_dates", r#""typed""#, "1970Q4 1971Q1 1971Q2 | 1 2 3"),
+        ("odd_dates", r#""swapped""#, "2021-01-11 2021-01-12 2021-01-13 2021-01-14 | 1 2 3 4"),
+        ("odd_dates1904", r#""around""#, "1903-12 1904-01 1904-02 | 1 2 3"),
+        ("odd_dates1904", r#""counts""#, "2000-01 2000-02 2000-03 | 1 2 3"),
+    ] {
+        let read = Observed::of(
+            &holding(&format!("{name}.xlsx")),
+            &format!(r#"load("f", sheet: {arguments})"#),
+        );
+        assert_eq!(read.listed(), wanted, "{arguments}");
+    }
+}
+
+#[test]
+fn a_merged_cell_holds_for_its_rows() {
+    for (name, sheet) in [("merged.xlsx", 1), ("merged.xlsx", 2), ("merged.ods", 1)] {
+        let read =
+            Observed::of(&holding(name), &format!(r#"load("f", sheet: {sheet}, where: "US")"#));
+        assert_eq!(read.listed(), "2000-01 2000-02 2000-03 | 1.5 2.5 3.5", "{name} {sheet}");
+    }
+}
+
+#[test]
+fn a_sheet_of_contents_is_not_taken_for_the_data() {
+    let folder = holding("contents.xlsx");
+    assert_eq!(Observed::of(&folder, r#"load("f", column: "v")"#).values.len(), 9);
+    let said = folder.fracpipe(&["inspect", "f"]).expect(0).stdout;
+    assert!(said.ends_with("y = load(\"f\", sheet: \"Data\")\n"), "{said}");
+}
+
+/// The file with these bytes in place of others.
+fn patched(name: &str, old: &[u8], new: &[u8]) -> Folder {
+    let (mut bytes, folder) = (fixture(name), Folder::new());
+    let at = bytes.windows(old.len()).position(|own| own == old).unwrap();
+    bytes[at..at + new.len()].copy_from_slice(new);
+    folder.write("f", bytes);
+    folder
+}
+
+#[test]
+fn stata_formats_and_headers_of_other_programs() {
+    let load = r#"load("f", where: "Bay", column: "gdp")"#;
+    // Set to the left, and as gretl writes it.
+    for (old, new) in [(&b"%tq"[..], &b"%-tq\0"[..]), (b"\x72\x02\x01\x00", b"\x72\x02\x01\x01")] {
+        let read = Observed::of(&patched("panel114.dta", old, new), load);
+        assert_eq!(read.listed(), "1999Q4 2000Q1 2000Q2 | 4.5 5.5 6.5");
+    }
+    let business = patched("panel114.dta", b"%tq", b"%tbnyse\0");
+    assert_eq!(Observed::of(&business, load).listed(), "1 2 3 | 4.5 5.5 6.5");
 }
 
 #[test]

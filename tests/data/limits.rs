@@ -5,6 +5,7 @@ use std::io::{Cursor, Read, Write};
 use zip::write::SimpleFileOptions;
 use zip::{ZipArchive, ZipWriter};
 
+use crate::archives::{gzipped, zipped};
 use crate::binary::fixture;
 use crate::common::Folder;
 
@@ -79,6 +80,11 @@ fn a_small_workbook_that_declares_a_huge_sheet() {
 }
 
 #[test]
+fn a_small_file_that_unpacks_beyond_the_limit() {
+    assert_refused(gzipped(&[b'1'; 1 << 20]).repeat(2049), "", "larger than 2 GiB once unpacked");
+}
+
+#[test]
 fn too_many_rows() {
     assert_refused(format!("1{}", "\n".repeat(100_000_001)), "", "more than 100000000 rows");
 }
@@ -101,10 +107,26 @@ fn a_gap_too_long_to_fill() {
 
 #[test]
 fn files_that_are_not_tables() {
-    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
-    writer.start_file("data.csv", SimpleFileOptions::default()).unwrap();
-    assert_refused(writer.finish().unwrap().into_inner(), "", "it is a zip archive");
-    assert_refused(b"\x1f\x8b\x08", "", "gzip");
+    let gretl =
+        "<?xml version=\"1.0\"?>\n<!DOCTYPE gretldata SYSTEM \"gretldata.dtd\">\n<gretldata>";
+    let table = "\u{feff}\n<TABLE border=1><tr><td>2000</td><td>1</td></tr></TABLE>";
+    for (bytes, name) in [
+        (gzipped(b"X\n\0\0\0\x03\0\x04"), "an R data file"),
+        (gzipped(b"RDX3\nX\n"), "an R data file"),
+        (gzipped(gretl.as_bytes()), "a gretl data file"),
+        (zipped(&[("data.xml", gretl.as_bytes()), ("data.bin", b"")]), "a gretl data file"),
+        ([&[0; 12][..], b"\xc2\xea\x81\x60"].concat(), "a SAS file"),
+        (b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!000".to_vec(), "a SAS file"),
+        (b"[{\"date\":\"2000-01-01\",\"y\":1.5}]".to_vec(), "it is JSON"),
+        (b"{\n  \"y\": [\n    1,\n    2".to_vec(), "it is JSON"),
+        (b"[\n [2000, 1],\n [2001, 2]\n]".to_vec(), "it is JSON"),
+        (table.as_bytes().to_vec(), "a web page"),
+        (table.encode_utf16().flat_map(u16::to_le_bytes).collect(), "a web page"),
+    ] {
+        assert_refused(bytes, "", name);
+    }
+    let titled = "[1] Prices\nyear,v\n2000,1\n2001,2\n";
+    assert_eq!(Folder::new().write("f", titled).values(r#"n = load("f").n"#)["n"], 2);
     assert_refused((0..=255).collect::<Vec<u8>>(), "", "it is not text");
     assert_refused("", "", "f is empty");
 }

@@ -3,9 +3,11 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod archives;
 mod binary;
 mod cases;
 mod encodings;
+mod layouts;
 mod limits;
 mod properties;
 mod providers;

@@ -3,7 +3,7 @@
 Made with pandas 3, openpyxl, xlwt and odfpy. The numbers are invented.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -94,6 +94,47 @@ def write_stata() -> None:
         )
 
 
+def write_hand_made() -> None:
+    """Workbooks as people and pandas leave them."""
+    early = [
+        datetime(1871, 1, 1),
+        datetime(1899, 12, 29),
+        datetime(1900, 1, 1),
+        datetime(1900, 3, 1),
+    ]
+    around = [datetime(1903, 12, 1), datetime(1904, 1, 1), datetime(1904, 2, 1)]
+    typed = [
+        timedelta(hours=year, minutes=part) for year, part in [(1970, 4), (1971, 1), (1971, 2)]
+    ]
+    swapped = [datetime(2021, 11, 1), datetime(2021, 12, 1), "13/01/2021", "14/01/2021"]
+
+    def dated(dates: list) -> Rows:
+        return [["date", "v"], *([date, number + 1] for number, date in enumerate(dates))]
+
+    write_xlsx(
+        "odd_dates.xlsx", {"early": dated(early), "typed": dated(typed), "swapped": dated(swapped)}
+    )
+    write_xlsx(
+        "odd_dates1904.xlsx",
+        {"around": dated(around), "counts": dated([35064, 35095, 35124])},
+        mac=True,
+    )
+    contents: Rows = [
+        ["Series", "Start", "Count"],
+        ["A", MONTHLY[3][1], 9],
+        ["B", MONTHLY[4][1], 8],
+    ]
+    write_xlsx("contents.xlsx", {"Index": contents, "Data": dated(list(range(2001, 2010)))})
+    index = pd.MultiIndex.from_product(
+        [["US", "UK"], pd.date_range("2000-01-01", periods=3, freq="MS")], names=["country", "date"]
+    )
+    panel = pd.DataFrame({"v": [1.5, 2.5, 3.5, 4.5, 5.5, 6.5]}, index=index)
+    with pd.ExcelWriter(HERE / "merged.xlsx", engine="openpyxl") as book:
+        panel.to_excel(book, sheet_name="by country")
+        panel.swaplevel().sort_index().to_excel(book, sheet_name="by date")
+    panel.to_excel(HERE / "merged.ods", sheet_name="by country")
+
+
 def main() -> None:
     sheets = {"Notes": NOTES, "Monthly": MONTHLY}
     write_xlsx("book.xlsx", sheets)
@@ -102,6 +143,7 @@ def main() -> None:
     write_ods("book.ods", sheets)
     write_xlsx("two_sheets.xlsx", {"Monthly": MONTHLY, "Hourly": HOURLY})
     write_stata()
+    write_hand_made()
 
 
 if __name__ == "__main__":

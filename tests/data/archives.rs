@@ -1,0 +1,93 @@
+//! Files in gzip and zip.
+
+use std::io::{Cursor, Write};
+
+use flate2::write::GzEncoder;
+use zip::ZipWriter;
+use zip::write::SimpleFileOptions;
+
+use crate::binary::{assert_refused, fixture};
+use crate::common::Folder;
+use crate::{Observed, paste_inspected};
+
+const PRICES: &[u8] = b"year,v\n2000,1\n2001,2\n";
+
+pub(crate) fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut writer = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    writer.write_all(bytes).unwrap();
+    writer.finish().unwrap()
+}
+
+pub(crate) fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, bytes) in files {
+        writer.start_file(*name, SimpleFileOptions::default()).unwrap();
+        writer.write_all(bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
+#[test]
+fn the_data_are_found_among_what_describes_them() {
+    let other = b"year,v\n1990,7\n1991,8\n";
+    for bytes in [
+        gzipped(PRICES),
+        [gzipped(&PRICES[..10]), gzipped(&PRICES[10..])].concat(),
+        zipped(&[("prices.CSV", PRICES)]),
+        zipped(&[
+            ("Metadata_Country_API.csv", other),
+            ("API.csv", PRICES),
+            ("API_MetaData.csv", other),
+        ]),
+        zipped(&[
+            ("README.txt", other),
+            ("a/", b""),
+            ("a/p.csv", PRICES),
+            ("__MACOSX/a/._p.csv", other),
+        ]),
+        zipped(&[("terms.pdf", b"%PDF"), ("p.csv.gz", &gzipped(PRICES))]),
+    ] {
+        let folder = Folder::new();
+        assert_eq!(
+            Observed::of(folder.write("f", bytes), r#"load("f")"#).listed(),
+            "2000 2001 | 1 2"
+        );
+        assert_eq!(paste_inspected(&folder, "f"), 1);
+    }
+}
+
+#[test]
+fn several_files_are_asked_about() {
+    let (folder, book, panel) = (Folder::new(), fixture("book.xlsx"), fixture("panel118.dta"));
+    folder.write("f", zipped(&[("all/a.csv", PRICES), ("all/b.xlsx", &book), ("c.dta", &panel)]));
+    assert_refused(&folder, r#"load("f")"#, r#"`file: "all/a.csv"`, `file: "all/b.xlsx"` or"#);
+    assert_refused(&folder, r#"load("f", file: "c.dat")"#, "did you mean `c.dta`?");
+    assert_refused(
+        &folder,
+        r#"load("f", file: 2).wages"#,
+        "f, file `all/b.xlsx`, sheet `Monthly`, row 5",
+    );
+    assert_eq!(Observed::of(&folder, r#"load("f", file: "A.csv")"#).values, [1.0, 2.0]);
+    assert_eq!(Observed::of(&folder, r#"load("f", file: 3, where: "Bay")"#).values.len(), 3);
+    assert_eq!(paste_inspected(&folder, "f"), 1);
+    assert_refused(folder.write("f", PRICES), r#"load("f", file: 1)"#, "is for zip archives");
+}
+
+#[test]
+fn a_download_that_was_cut_short_gives_no_series() {
+    let rows: String = (1000..3000).map(|year| format!("{year},{}\n", year * year % 997)).collect();
+    for whole in [gzipped(rows.as_bytes()), zipped(&[("a.csv", rows.as_bytes())])] {
+        let mut flipped = whole.clone();
+        flipped[whole.len() / 2] ^= 1;
+        for bytes in [&whole[..whole.len() / 2], &whole[..whole.len() - 4], &flipped] {
+            assert_refused(Folder::new().write("f", bytes), r#"load("f")"#, "damaged");
+        }
+    }
+}
+
+#[test]
+fn a_series_without_a_name_takes_that_of_the_inner_file() {
+    let folder = Folder::new();
+    folder.write("cpi.csv.gz", gzipped(b"2000-01,1\n2000-02,2\n"));
+    assert_eq!(Observed::of(&folder, r#"load("cpi.csv.gz")"#).label, "cpi");
+}
