@@ -116,6 +116,9 @@ fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
         return counted_from(origin, count).map(Stamp::of);
     }
     match (convention.numerals, split_numeral(text)) {
+        (Numerals::ShortYears, Some((digits, ""))) if digits.len() <= 2 => {
+            return other_date(&format!("'{digits:0>2}"), convention);
+        }
         (Numerals::Short, _) => return short(text, convention),
         (Numerals::Calendar, Some((digits, ""))) => return compact(digits, convention),
         (Numerals::Years, Some((digits, ""))) if digits.len() > 4 => {

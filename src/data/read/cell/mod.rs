@@ -10,4 +10,4 @@ pub(super) use date::{Convention, is_date, parse_date, part_of_year, year_of};
 pub(super) use number::{Figure, is_missing, is_number, parse_number};
 pub(super) use numerals::{Numerals, SPREADSHEET_ORIGIN, split_year};
 pub(crate) use pattern::Pattern;
-pub(super) use words::{Role, is_about_data, month_of, part_named, role_of};
+pub(super) use words::{Role, is_about_data, is_weekday, month_of, part_named, role_of};

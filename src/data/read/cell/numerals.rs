@@ -11,6 +11,8 @@ pub(crate) enum Numerals {
     Calendar,
     /// Years, however early.
     Years,
+    /// Years of two digits.
+    ShortYears,
     /// `1970/71`, which goes by its first year.
     SplitYears,
     /// `19701` to `19704`.
@@ -82,9 +84,14 @@ impl Numerals {
         let is_part = |digits: &str| {
             digits.len() <= 2 && digits.parse().is_ok_and(|part| (1..=12).contains(&part))
         };
+        // A spreadsheet makes 0 of the 00 that follows 99.
+        let has = |year| numerals.iter().any(|numeral| numeral.0 == year);
+        let are_two_digits =
+            || all(&|whole, _| whole.len() == 2 || (whole.len() == 1 && has("99") && has("0")));
         let first: Option<i64> = numerals.first().and_then(|numeral| numeral.0.parse().ok());
         match first {
             None => Self::Calendar,
+            Some(_) if are_whole && named_year && are_two_digits() => Self::ShortYears,
             Some(_) if are_whole && named_year && most(1..=4) => Self::Years,
             Some(first @ 0..1000) if are_whole => Self::Index(i64::from(first == 0)),
             Some(_) if !are_whole && most(4..=4) => {

@@ -39,12 +39,16 @@ pub(crate) fn month_of(word: &str) -> Option<i64> {
 
 /// Whether a word within a date says nothing about it: a weekday, or the ending of "1st".
 pub(super) fn is_filler(word: &str) -> bool {
-    let opens =
-        |day: &&str| day.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     matches!(
         word,
         "st" | "nd" | "rd" | "th" | "of" | "de" | "er" | "年" | "月" | "日" | "년" | "월" | "일"
-    ) || (word.len() >= 3 && WEEKDAYS.iter().any(opens))
+    ) || is_weekday(word)
+}
+
+pub(crate) fn is_weekday(word: &str) -> bool {
+    let opens =
+        |day: &&str| day.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    word.len() >= 3 && WEEKDAYS.iter().any(opens)
 }
 
 /// What part of a date the name of a column promises.

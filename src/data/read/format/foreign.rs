@@ -36,15 +36,15 @@ const MARKS: [(&[u8], &str); 22] = [
 ];
 
 pub(super) fn binary(path: &str, bytes: &[u8]) -> Option<&'static str> {
-    let (_, advice) = match MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
-        None if bytes.get(257..262) == Some(b"ustar") => {
-            return Some("it is a tar archive; unpack it first");
-        }
-        found => found?,
-    };
-    // R also writes its files with compressions that hide what they hold.
+    let known = MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)).map(|own| own.1);
+    // R also writes its files as text, and with compressions that hide what they hold.
     let is_r = [".rds", ".rda", ".rdata"].iter().any(|end| path.to_lowercase().ends_with(end));
-    Some(if is_r { R_DATA } else { advice })
+    if is_r && (known.is_some() || bytes.starts_with(b"A\n")) {
+        return Some(R_DATA);
+    }
+    known
+        .or((bytes.get(257..262) == Some(b"ustar"))
+            .then_some("it is a tar archive; unpack it first"))
 }
 
 pub(super) fn text(text: &str) -> Option<&'static str> {

@@ -300,7 +300,7 @@ fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
     if heading.row.is_none() && sheet.names_row.is_none() && numbers_the_columns(sheet, first, last)
     {
         let message = format!(
-            "{} is read as data, but may be the column numbers that pandas writes",
+            "{} is read as data, but may be the numbers of the columns, as pandas writes them",
             sheet.place(first)
         );
         remarks.doubts.push(
@@ -328,12 +328,13 @@ fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
     })
 }
 
-/// Whether the first row is 0, 1, 2 and so on, and unlike the others in that.
+/// Whether the first row is 0, 1, 2 and so on, or starts from 1, and is unlike the others in that.
 fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
-    let is_count = |row: usize| {
+    let counts_from = |start: usize, row: usize| {
         let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
-        !sheet.is_blank(row) && cells.enumerate().all(|(index, cell)| cell.parse() == Ok(index))
+        !sheet.is_blank(row) && (start..).zip(cells).all(|(index, cell)| cell.parse() == Ok(index))
     };
-    let counts_on = sheet.width(first) == 1 && first < last && sheet.cell(first + 1, 0) == "1";
-    is_count(first) && first < last && !counts_on && !(first + 1..=last).any(is_count)
+    let is_count = |row| counts_from(0, row) || (sheet.width(row) > 2 && counts_from(1, row));
+    let goes_on = || sheet.cell(first + 1, 0).parse() == Ok(usize::from(counts_from(1, first)) + 1);
+    first < last && is_count(first) && !goes_on() && !(first + 1..=last).any(is_count)
 }

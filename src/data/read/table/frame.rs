@@ -20,7 +20,16 @@ pub(crate) struct Frame {
 impl Frame {
     /// It does not depend on the request's `column` and `where`.
     pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
-        let layout = layout::find(sheet, request)?.ok_or_else(|| {
+        // The short forms of dates are the weakest evidence, and must not keep a table from being read.
+        let whole = Self::find(sheet, request, request.start.is_none());
+        whole.or_else(|problem| {
+            let undated = Self::find(sheet, request, false).ok();
+            undated.filter(|own| matches!(own.layout, Layout::Undated)).ok_or(problem)
+        })
+    }
+
+    fn find(sheet: &Sheet, request: &Request, takes_short_forms: bool) -> Result<Self> {
+        let layout = layout::find(sheet, request, takes_short_forms)?.ok_or_else(|| {
             let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
             Problem::new(format!("{} {state}", sheet.source))
         })?;

@@ -77,7 +77,11 @@ impl Table<'_> {
     /// A blank may also be a code of its own, as for a total, so the table must need the labels.
     fn labelled_rows(&self, column: usize) -> Option<Vec<u32>> {
         let (sheet, rows) = (self.sheet, &self.frame.body.rows);
-        let cell = |row: u32| sheet.cell(row as usize, column);
+        let cell = |row: u32| {
+            Some(sheet.cell(row as usize, column))
+                .filter(|own| !is_no_code(own))
+                .unwrap_or_default()
+        };
         let is_repeat = |pair: &[u32]| !cell(pair[1]).is_empty() && cell(pair[0]) == cell(pair[1]);
         if cell(*rows.first()?).is_empty() || rows.windows(2).any(is_repeat) {
             return None;
@@ -145,30 +149,39 @@ impl Table<'_> {
         Some(groups)
     }
 
-    /// The rows whose code is `value`: exactly if any is, and else whatever its case and spacing.
-    pub(super) fn rows_with(&self, key: &Key, value: &str) -> Vec<u32> {
-        let (wanted, number) = (folded(value), value.parse::<f64>().ok());
-        let with_numbers = number.is_some() || is_number(value);
+    /// The rows that pass a test of their code, which `value` is sought among.
+    fn rows_where(&self, key: &Key, value: &str, is_match: impl Fn(u32) -> bool) -> Vec<u32> {
+        let with_numbers = value.parse::<f64>().is_ok() || is_number(value);
         let place = (key.column, key.part, with_numbers);
         let groups = (self.rows.len() == self.frame.body.rows.len())
             .then(|| kept(&self.frame.index.groups, place, || self.groups(key, with_numbers)));
-        let rows = |is_match: &dyn Fn(u32) -> bool| -> Vec<u32> {
-            let Some(Some(groups)) = &groups else {
-                return self.rows.iter().copied().filter(|&row| is_match(row)).collect();
-            };
-            let mut rows: Vec<u32> =
-                groups.iter().filter(|rows| is_match(rows[0])).flatten().copied().collect();
-            rows.sort_unstable();
-            rows
+        let Some(Some(groups)) = groups else {
+            return self.rows.iter().copied().filter(|&row| is_match(row)).collect();
         };
-        let exact = rows(&|row| self.code(key, row) == value);
-        if !exact.is_empty() {
-            return exact;
-        }
-        rows(&|row| {
+        let mut rows: Vec<u32> =
+            groups.iter().filter(|rows| is_match(rows[0])).flatten().copied().collect();
+        rows.sort_unstable();
+        rows
+    }
+
+    /// The rows whose code is `value`, whatever its case and spacing.
+    pub(super) fn rows_like(&self, key: &Key, value: &str) -> Vec<u32> {
+        let (wanted, number) = (folded(value), value.parse::<f64>().ok());
+        self.rows_where(key, value, |row| {
             let code = self.code(key, row);
             folds_to(code, &wanted)
                 || (number.is_some() && self.stored_code(key, row).or(code.parse().ok()) == number)
         })
     }
+
+    /// Those whose code is exactly `value`, if any is.
+    pub(super) fn rows_with(&self, key: &Key, value: &str) -> Vec<u32> {
+        let exact = self.rows_where(key, value, |row| self.code(key, row) == value);
+        if exact.is_empty() { self.rows_like(key, value) } else { exact }
+    }
+}
+
+/// Whether the cell is empty, or has a mark for "the same again".
+pub(super) fn is_no_code(cell: &str) -> bool {
+    cell.chars().all(|c| matches!(c, '"' | '\'' | '”' | '„' | '〃'))
 }

@@ -26,8 +26,12 @@ pub(crate) enum Layout {
     Undated,
 }
 
-/// The layout of the sheet, or `None` if it has no numbers.
-pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
+/// The layout of the sheet, or `None` if it has no numbers. See [`Numerals::Short`] for the short forms.
+pub(crate) fn find(
+    sheet: &Sheet,
+    request: &Request,
+    takes_short_forms: bool,
+) -> Result<Option<Layout>> {
     let head = sheet.head();
     // Some rows from further down as well, since the first ones may be unusual or have no values.
     let rest = head.last().map_or(0, |last| last + 1)..sheet.height();
@@ -37,7 +41,7 @@ pub(crate) fn find(sheet: &Sheet, request: &Request) -> Result<Option<Layout>> {
     if numeric.is_empty() {
         return Ok(None);
     }
-    let survey = Survey { sheet, head, numeric, request };
+    let survey = Survey { sheet, head, numeric, request, takes_short_forms };
     let down = |dates| Layout::Down { dates, rivals: Vec::new() };
     let may_be_wide = request.layout.is_none();
     let across = |spelt| survey.across(spelt).filter(|_| may_be_wide);
@@ -80,6 +84,7 @@ pub(super) struct Survey<'a> {
     /// Those that hold a number.
     pub(super) numeric: Vec<usize>,
     pub(super) request: &'a Request,
+    takes_short_forms: bool,
 }
 
 impl Survey<'_> {
@@ -93,7 +98,7 @@ impl Survey<'_> {
         let dates = DateColumns::single(self.sheet, column, rows, role);
         match origin {
             Some(origin) => DateColumns { numerals: Numerals::Count(origin), ..dates },
-            None if role == Some(Role::Index) => dates,
+            None if role == Some(Role::Index) || !self.takes_short_forms => dates,
             None => dates.or_short(self.sheet, rows, date_order.is_some() || century.is_some()),
         }
     }
@@ -306,10 +311,10 @@ impl Survey<'_> {
         let column = (0..sheet.width(self.numeric[self.numeric.len() / 2]))
             .find(|&column| self.numeric.iter().any(|&row| !sheet.cell(row, column).is_empty()))?;
         let alone = DateColumns::plain(column);
-        // `47:1` and `Jan00` are no values. With `start`, the script has no use for them.
+        // `47:1` and `Jan00` are no values.
         let short = alone.clone().or_short(sheet, &self.numeric, false);
         let is_text = self.numeric.iter().all(|&row| !sheet.holds_number(row, column));
-        if short.numerals == Numerals::Short && is_text && self.request.start.is_none() {
+        if short.numerals == Numerals::Short && is_text && self.takes_short_forms {
             return Some(short);
         }
         let is_numbered = |&row: &usize| sheet.holds_number(row, column) && sheet.has_number(row);

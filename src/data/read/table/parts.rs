@@ -5,10 +5,11 @@ use std::collections::HashSet;
 
 use super::Table;
 use super::date_columns::{DateColumns, Part};
+use super::keys::Key;
 use super::layout::Layout;
 use crate::data::Frequency;
 use crate::data::names::folded;
-use crate::data::read::cell::{Numerals, Role, part_named};
+use crate::data::read::cell::{Numerals, Role, is_weekday, part_named};
 use crate::data::read::problem::{Problem, excerpt};
 use crate::data::read::request::Setting;
 
@@ -30,19 +31,44 @@ impl Table<'_> {
         }
     }
 
-    /// Asks what the column holds, if its numbers go round as a part of the dates would.
-    pub(super) fn part_or_code(&self, column: usize) -> Option<Problem> {
-        let join = self.joins().into_iter().find(|join| join.dates.columns.contains(&column))?;
-        let picks = join.dates.columns.iter().map(|&column| self.header.pick(column));
-        let name = excerpt(&self.header.names[column]);
+    /// Asks what the key holds, if it may be a part of the dates.
+    pub(super) fn part_or_code(&self, key: &Key) -> Option<Problem> {
+        let join = self.joins().into_iter().find(|join| join.dates.columns.contains(&key.column));
+        let how = match join {
+            Some(Join { dates, .. }) => {
+                let picks = dates.columns.iter().map(|&column| self.header.pick(column));
+                format!("join it to the dates with `{}`", Setting::Date(picks.collect()))
+            }
+            None if self.looks_like_part(key) => {
+                "name all the columns of a date with `date:` and `date_format:`, or number the rows with `frequency: \"undated\"`".to_owned()
+            }
+            None => return None,
+        };
         let problem = Problem::new(format!(
-            "the dates in {} repeat, and `{name}` may hold the rest of them or tell several series apart",
-            self.sheet.source
+            "the dates in {} repeat, and `{}` may hold the rest of them or tell several series apart",
+            self.sheet.source,
+            excerpt(&key.name)
         ));
-        Some(problem.hint(format!(
-            "join it to the dates with `{}`; if it holds codes, `where` picks a series",
-            Setting::Date(picks.collect())
-        )))
+        Some(problem.hint(format!("{how}; if it holds codes, `where` picks a series")))
+    }
+
+    /// Whether it is named as a part of a date, holds weekdays, or counts the rows of each date.
+    fn looks_like_part(&self, key: &Key) -> bool {
+        let rows = &self.rows[..self.rows.len().min(SAMPLE)];
+        let number = |row: u32| self.code(key, row).parse::<u16>().ok().filter(|own| *own < 1000);
+        let is_numbered = rows.iter().all(|&row| number(row).is_some());
+        let shared =
+            || rows.windows(2).filter(|pair| self.row_date(pair[0]) == self.row_date(pair[1]));
+        let counts = || {
+            shared().next().is_some()
+                && shared().all(|pair| number(pair[0]).map(|own| own + 1) == number(pair[1]))
+        };
+        let is_named = part_named(&key.name).is_some_and(|role| role != Role::Date);
+        !self.is_across()
+            && !is_code_name(&key.name)
+            && (rows.iter().all(|&row| is_weekday(self.code(key, row)))
+                || (is_numbered && counts())
+                || (is_named && (is_numbered || key.name.len() > 2)))
     }
 
     fn joins(&self) -> Vec<Join> {

@@ -4,11 +4,11 @@ use super::Table;
 use super::date_columns::{DateColumns, is_spelt_date};
 use super::layout::Layout;
 use super::runs::is_run;
-use crate::data::Frequency;
 use crate::data::names::folded;
-use crate::data::read::cell::{Numerals, Role, role_of};
+use crate::data::read::cell::{Numerals, Role, is_missing, role_of};
 use crate::data::read::problem::{Problem, Result, excerpt};
 use crate::data::read::request::{Pick, Setting};
+use crate::data::{Date, Frequency};
 
 /// The rows by which a column is taken for one of dates.
 const SAMPLE: usize = 200;
@@ -67,47 +67,28 @@ impl Table<'_> {
         own.find(|&own| !name(own).is_empty() && name(own) == name(column))
     }
 
+    /// The first rows in which the column has something.
+    fn filled(&self, column: usize) -> Vec<usize> {
+        let rows = self.rows.iter().map(|&row| row as usize);
+        rows.filter(|&row| !is_missing(self.sheet.cell(row, column))).take(SAMPLE).collect()
+    }
+
     fn kinds(&self) -> Vec<Kind> {
         let (sheet, Layout::Down { dates, .. }, None) = (self.sheet, &*self.layout, &self.seasons)
         else {
             return Vec::new();
         };
-        let rows: Vec<usize> = self.rows.iter().take(SAMPLE).map(|&row| row as usize).collect();
-        let changes = |cells: &[&str]| cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        if matches!(dates.numerals, Numerals::Index(_)) {
+            return Vec::new();
+        }
         let kind = |column: usize| {
-            let filled: Vec<usize> =
-                rows.iter().copied().filter(|&row| !sheet.cell(row, column).is_empty()).collect();
-            let cells: Vec<&str> = filled.iter().map(|&row| sheet.cell(row, column)).collect();
-            let is_spelt =
-                2 * cells.iter().filter(|cell| is_spelt_date(cell)).count() > cells.len();
-            // Bare numbers are dates if they run so, or if their name says it and no value could be written so.
-            let is_counted = || {
-                let name = folded(&self.header.names[column]);
-                let role = name.split(|c: char| !c.is_alphabetic()).filter_map(role_of).min()?;
-                let own = DateColumns::single(sheet, column, &filled, None);
-                let is_date = |&row: &usize| {
-                    own.date(sheet, row).is_some_and(|date| date.frequency != Frequency::Undated)
-                };
-                let is_odd = matches!(
-                    own.numerals,
-                    Numerals::Parts | Numerals::Hundredths | Numerals::Fractions
-                );
-                Some((role == Role::Date || is_odd) && filled.iter().all(is_date))
-            };
-            let keeps_pace = 2 * changes(&cells) >= cells.len().max(2);
+            let filled = self.filled(column);
             if dates.columns.contains(&column)
                 || self.twin(column).is_some()
-                || keeps_pace
-                    && (is_spelt
-                        || (cells.len() > 3 && is_run(cells.iter()))
-                        || is_counted() == Some(true))
+                || self.holds_dates(column, &filled)
             {
                 Kind::Dates
-            } else if self
-                .sample(SAMPLE)
-                .chain(rows.iter().copied())
-                .any(|row| sheet.holds_number(row, column))
-            {
+            } else if filled.iter().any(|&row| sheet.holds_number(row, column)) {
                 Kind::Values
             } else {
                 Kind::Other
@@ -116,11 +97,37 @@ impl Table<'_> {
         (0..self.header.names.len()).map(kind).collect()
     }
 
+    /// Whether the column could date a series: by its words, by the run of its numbers, or by its name.
+    fn holds_dates(&self, column: usize, filled: &[usize]) -> bool {
+        let sheet = self.sheet;
+        let cells: Vec<&str> = filled.iter().map(|&row| sheet.cell(row, column)).collect();
+        let changes = cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        let is_spelt = 2 * cells.iter().filter(|cell| is_spelt_date(cell)).count() > cells.len();
+        if 2 * changes >= cells.len().max(2)
+            && (is_spelt || (cells.len() > 3 && is_run(cells.iter())))
+        {
+            return true;
+        }
+        // `Year 2` and `VIX date` promise dates, but `GDP per year` does not.
+        let name = folded(&self.header.names[column]);
+        let mut roles = name.split(|c: char| !c.is_alphabetic()).map(role_of);
+        let is_promised =
+            roles.next().flatten().is_some() || roles.any(|role| role == Some(Role::Date));
+        let is_dated = || {
+            let own =
+                DateColumns::single(sheet, column, filled, None).or_short(sheet, filled, false);
+            let is_date = |date: Date| date.frequency != Frequency::Undated;
+            filled.iter().all(|&row| own.date(sheet, row).is_some_and(is_date))
+        };
+        is_promised && changes > 0 && is_dated()
+    }
+
     /// The first row in which the column has another date than the chosen one.
     fn disagreement(&self, rival: usize) -> Option<Problem> {
         let (sheet, Layout::Down { dates, .. }) = (self.sheet, &*self.layout) else { return None };
-        let sample: Vec<usize> = self.sample(SAMPLE).collect();
-        let other = DateColumns::single(sheet, rival, &sample, None);
+        let sample = self.filled(rival);
+        let other =
+            DateColumns::single(sheet, rival, &sample, None).or_short(sheet, &sample, false);
         let twin = self.twin(rival).filter(|_| dates.columns.len() > 1);
         let differs = |&row: &usize| {
             let cell = sheet.cell(row, rival);

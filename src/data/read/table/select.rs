@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::Table;
-use super::keys::Key;
+use super::keys::{Key, is_no_code};
 use crate::data::names::{folded, matching};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Condition, Setting, literal};
@@ -67,30 +67,40 @@ impl Table<'_> {
         }
         self.conditions.push(resolved(key));
         self.picked.push(self.code(key, rows[0]).to_owned());
-        self.report_blanks(key, &rows, remarks);
+        self.report_neighbours(key, &rows, remarks);
         self.rows = Cow::Owned(rows);
         Ok(())
     }
 
-    /// Says what became of the rows without a code that follow those `picked`.
-    fn report_blanks(&self, key: &Key, picked: &[u32], remarks: &mut Remarks) {
+    /// Says what became of the rows that may belong with those `picked`: those below them without a code,
+    /// and those that have it in another spelling.
+    fn report_neighbours(&self, key: &Key, picked: &[u32], remarks: &mut Remarks) {
         let (sheet, name) = (self.sheet, excerpt(&key.name));
-        let is_blank = |row: &u32| sheet.cell(*row as usize, key.column).is_empty();
+        let is_blank = |row: &u32| is_no_code(sheet.cell(*row as usize, key.column));
         if let Some(&row) = picked.iter().find(|row| key.labelled.is_some() && is_blank(row)) {
             let place = sheet.place(row as usize);
-            return remarks
+            remarks
                 .notes
                 .push(format!("{place} and others with no `{name}` take the one above them"));
         }
+        let code = self.code(key, picked[0]);
         let next = |row: &u32| self.rows.get(self.rows.partition_point(|own| own <= row)).copied();
-        let is_left_out = |row: &u32| is_blank(row) && picked.binary_search(row).is_err();
-        let mut blanks = picked.iter().filter_map(next).filter(is_left_out).peekable();
-        if blanks.peek().is_some() && self.is_dated() && !self.is_across() {
+        let blanks = picked.iter().filter_map(next).filter(is_blank);
+        let others = blanks.chain(self.rows_like(key, code));
+        let mut others = others.filter(|row| picked.binary_search(row).is_err()).peekable();
+        if others.peek().is_some() && self.is_dated() && !self.is_across() {
             let dates: HashSet<_> = picked.iter().map(|&row| self.row_date(row)).collect();
-            if let Some(row) = blanks.find(|&row| !dates.contains(&self.row_date(row))) {
-                let (place, code) =
-                    (sheet.place(row as usize), literal(&excerpt(self.code(key, picked[0]))));
-                remarks.warnings.push(format!("{place} has no `{name}` and is left out, though it follows {code} with a date of its own"));
+            if let Some(row) = others.find(|&row| !dates.contains(&self.row_date(row))) {
+                let own = if is_blank(&row) {
+                    "no".to_owned()
+                } else {
+                    format!("{} for", literal(&excerpt(self.code(key, row))))
+                };
+                remarks.warnings.push(format!(
+                    "{} has {own} `{name}` and is left out, though {} has no row of that date",
+                    sheet.place(row as usize),
+                    literal(&excerpt(code))
+                ));
             }
         }
     }
@@ -193,7 +203,7 @@ impl Table<'_> {
         }
         // Once the true codes are settled, a column that may be part of the dates is asked about.
         let doubts: Vec<Option<Problem>> =
-            needed.iter().map(|key| self.part_or_code(key.column)).collect();
+            needed.iter().map(|key| self.part_or_code(key)).collect();
         if doubts.iter().all(Option::is_some) {
             return doubts.into_iter().next()?;
         }

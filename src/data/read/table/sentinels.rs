@@ -44,8 +44,13 @@ pub(super) fn find(values: &[f64]) -> Option<usize> {
         match **code {
             _ if looks_coded(**code) == Some(true) && low >= -90.0 => true,
             _ if spread <= 0.0 => false,
-            // These are ordinary numbers too, so only a long way from a level shows them.
-            0.0 | -1.0 => low > spread && values.len() - count >= 8 && 2 * count < values.len(),
+            // These are ordinary numbers too, as at the start of a response. Only a long way from a level shows them.
+            0.0 | -1.0 => {
+                values[0] != **code
+                    && low > spread
+                    && values.len() - count >= 8
+                    && 2 * count < values.len()
+            }
             huge if huge.abs() >= 1e20 => gap > 1e6 * spread,
             _ => gap > spread / if count > 1 { 10.0 } else { 1.0 },
         }
