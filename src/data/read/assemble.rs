@@ -85,10 +85,13 @@ impl Assembly<'_> {
         if let Some(lane) = table.only_lane() {
             return Ok(vec![lane]);
         }
-        let mut lanes: Vec<usize> =
-            table.other_columns().filter(|&lane| table.is_numeric(lane, slots, request)).collect();
+        let numeric = || -> Vec<usize> {
+            table.other_columns().filter(|&lane| table.is_numeric(lane, slots, request)).collect()
+        };
         if let Some(pick) = &request.column {
-            let lane = header.find(sheet, pick, &lanes)?;
+            // The other columns are looked at only if none has just that name.
+            let lane =
+                header.find(sheet, pick, &[]).or_else(|_| header.find(sheet, pick, &numeric()))?;
             if !table.other_columns().any(|other| other == lane) {
                 return Err(Problem::new(format!("{} of {} holds the dates", table.column_place(lane), sheet.source))
                     .hint("if it holds values, name the dates with `date:`, or add `frequency: \"undated\"`")
@@ -97,6 +100,7 @@ impl Assembly<'_> {
             return Ok(vec![lane]);
         }
 
+        let mut lanes = numeric();
         let cells = |lane| table.rows.iter().map(move |&row| sheet.cell(row as usize, lane));
         // R and pandas write a first column of row numbers.
         let counts_rows = || {

@@ -97,6 +97,9 @@ pub(crate) fn role_of(name: &str) -> Option<Role> {
 
 /// The same where a part of a date is expected, so that `m` is a month and not money.
 pub(crate) fn part_named(name: &str) -> Option<Role> {
+    if name.len() > 8 || !name.contains(char::is_alphabetic) {
+        return role_of(name);
+    }
     role_of(name)
         .or(Some(match folded(name.trim_matches(['<', '>', '.'])).as_str() {
             "y" | "yy" | "fy" => Role::Year,

@@ -1,9 +1,12 @@
 //! What a sheet's table is before any series is picked from it. Every `load` of the file shares it.
 
+use std::sync::OnceLock;
+
 use super::body::Body;
 use super::header::{Header, Heading};
 use super::keys::Index;
 use super::layout::{self, Layout};
+use super::rivals::Owners;
 use crate::data::read::limits::{self, MOST_CELLS};
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::Request;
@@ -14,6 +17,7 @@ pub(crate) struct Frame {
     pub(super) body: Body,
     pub(super) header: Header,
     pub(super) index: Index,
+    pub(super) owners: OnceLock<Owners>,
     pub(super) remarks: Remarks,
 }
 
@@ -40,7 +44,7 @@ impl Frame {
             let cause = limits::too_many(MOST_CELLS, "cells");
             return Err(Problem::new(format!("cannot read {}: {cause}", sheet.source)));
         }
-        Ok(Self { layout, body, header, index: Index::default(), remarks })
+        Ok(Self { layout, body, header, index: Index::default(), owners: OnceLock::new(), remarks })
     }
 
     /// The dates that the table has room for.

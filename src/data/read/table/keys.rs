@@ -12,6 +12,9 @@ use crate::data::read::sheet::Format;
 /// A column with more codes than this is searched row by row.
 const MOST_GROUPS: usize = 100_000;
 
+/// Labels that are written once are looked for in this many columns.
+const MOST_LABELS: usize = 16;
+
 /// A column, or one of the codes that it joins with commas.
 pub(super) struct Key {
     pub(super) name: String,
@@ -27,6 +30,7 @@ type Kept<K, V> = Mutex<HashMap<K, Option<Arc<V>>>>;
 #[derive(Default)]
 pub(super) struct Index {
     labelled: Kept<usize, Vec<u32>>,
+    texts: Kept<(usize, Option<usize>), ()>,
     /// The rows of each code, by the key and by whether numbers count as codes.
     groups: Kept<(usize, Option<usize>, bool), Vec<Vec<u32>>>,
 }
@@ -66,7 +70,7 @@ impl Table<'_> {
             } else {
                 let find =
                     || kept(&self.frame.index.labelled, column, || self.labelled_rows(column));
-                let labelled = is_before_values.then(find).flatten();
+                let labelled = (is_before_values && column < MOST_LABELS).then(find).flatten();
                 keys.push(Key { name: name.clone(), column, part: None, labelled });
             }
         }
@@ -88,9 +92,12 @@ impl Table<'_> {
         }
         let labelled: Vec<u32> =
             rows.iter().copied().filter(|&row| !cell(row).is_empty()).collect();
-        let is_needed = if self.is_across() {
+        let is_needed = if labelled.len() == rows.len() {
+            false
+        } else if self.is_across() {
             let others = |row: u32| {
-                let columns = (0..self.date_columns()[0]).filter(|&other| other != column);
+                let columns =
+                    (0..self.date_columns()[0].min(MOST_LABELS)).filter(|&other| other != column);
                 columns.map(|other| sheet.cell(row as usize, other)).collect::<Vec<_>>()
             };
             let mut seen = HashSet::new();
@@ -101,7 +108,7 @@ impl Table<'_> {
                 |pair: &[u32]| !cell(pair[1]).is_empty() || date(pair[0]) != date(pair[1]);
             2 * labelled.len() < rows.len() || rows.windows(2).all(goes_on)
         };
-        (is_needed && labelled.len() < rows.len()).then_some(labelled)
+        is_needed.then_some(labelled)
     }
 
     /// The row whose cell gives this row its code.
@@ -122,10 +129,23 @@ impl Table<'_> {
     }
 
     pub(super) fn is_text(&self, key: &Key) -> bool {
-        let codes = self.rows.iter().map(|&row| self.code(key, row));
-        let mut codes = codes.filter(|code| !code.is_empty()).take(200);
-        codes
-            .any(|code| code.contains(char::is_alphabetic) && !is_number(code) && !is_missing(code))
+        let find = || {
+            let codes = self.rows.iter().map(|&row| self.code(key, row));
+            let mut codes = codes.filter(|code| !code.is_empty()).take(200);
+            let is_word = |code: &str| {
+                code.contains(char::is_alphabetic) && !is_number(code) && !is_missing(code)
+            };
+            codes.any(is_word).then_some(())
+        };
+        if self.has_all_rows() {
+            kept(&self.frame.index.texts, (key.column, key.part), find).is_some()
+        } else {
+            find().is_some()
+        }
+    }
+
+    fn has_all_rows(&self) -> bool {
+        self.rows.len() == self.frame.body.rows.len()
     }
 
     fn stored_code(&self, key: &Key, row: u32) -> Option<f64> {
@@ -153,7 +173,8 @@ impl Table<'_> {
     fn rows_where(&self, key: &Key, value: &str, is_match: impl Fn(u32) -> bool) -> Vec<u32> {
         let with_numbers = value.parse::<f64>().is_ok() || is_number(value);
         let place = (key.column, key.part, with_numbers);
-        let groups = (self.rows.len() == self.frame.body.rows.len())
+        let groups = self
+            .has_all_rows()
             .then(|| kept(&self.frame.index.groups, place, || self.groups(key, with_numbers)));
         let Some(Some(groups)) = groups else {
             return self.rows.iter().copied().filter(|&row| is_match(row)).collect();

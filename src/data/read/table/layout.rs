@@ -240,16 +240,16 @@ impl Survey<'_> {
         let in_row = |&row: &usize| {
             let (sheet, rows) = (self.sheet, self.below(row));
             let mut roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
-            // Only straight after the year do `q` and `m` name its parts, and not quantity and money.
-            let weak = |column| part_named(sheet.cell(row, column));
-            let opens = |&year: &usize| {
-                sheet.cell(row, year).len() <= 12
-                    && weak(year) == Some(Year)
-                    && matches!(weak(year + 1), Some(Quarter | Month))
-                    && !sheet.cell(row, year + 2).is_empty()
-            };
-            if let Some(year) = (0..roles.len()).find(opens) {
-                (roles[year], roles[year + 1]) = (Some(Year), weak(year + 1));
+            // `m` and `q` are money and quantity, unless they follow the year or there is a `d` too.
+            let weak: Vec<Option<Role>> = sheet.cells(row).map(part_named).collect();
+            let place = |role| weak.iter().position(|&own| own == Some(role));
+            let opens =
+                |&year: &usize| matches!(weak[year..], [Some(Year), Some(Quarter | Month), _, ..]);
+            let after_year = (0..weak.len()).find(opens).map(|year| vec![year, year + 1]);
+            let all_three =
+                || [Year, Month, Day].into_iter().map(place).collect::<Option<Vec<_>>>();
+            for column in after_year.or_else(all_three).into_iter().flatten() {
+                roles[column] = weak[column];
             }
             let column = |role| roles.iter().position(|&own| own == Some(role));
             let joined =

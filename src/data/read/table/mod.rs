@@ -55,7 +55,7 @@ pub(super) struct Table<'a> {
     /// The conditions that picked them, each with its column.
     pub(super) conditions: Vec<Condition>,
     seasons: Option<Seasons>,
-    kinds: OnceCell<Vec<rivals::Kind>>,
+    own_owners: OnceCell<rivals::Owners>,
     decimal_elsewhere: OnceCell<values::Elsewhere>,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Table<'a> {
             picked: Vec::new(),
             conditions: Vec::new(),
             seasons: None,
-            kinds: OnceCell::new(),
+            own_owners: OnceCell::new(),
             decimal_elsewhere: OnceCell::new(),
         };
         request.conditions.iter().try_for_each(|condition| table.keep(condition, remarks))?;

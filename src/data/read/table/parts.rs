@@ -26,14 +26,14 @@ struct Join {
 impl Table<'_> {
     /// Joins the columns that certainly hold the rest of the dates.
     pub(super) fn complete_dates(&mut self) {
-        while let Some(join) = self.joins().into_iter().find(|join| join.is_certain) {
+        while let Some(join) = self.first_join(self.other_columns(), true) {
             self.layout = Cow::Owned(Layout::Down { dates: join.dates, rivals: Vec::new() });
         }
     }
 
     /// Asks what the key holds, if it may be a part of the dates.
     pub(super) fn part_or_code(&self, key: &Key) -> Option<Problem> {
-        let join = self.joins().into_iter().find(|join| join.dates.columns.contains(&key.column));
+        let join = self.first_join([key.column].into_iter(), false);
         let how = match join {
             Some(Join { dates, .. }) => {
                 let picks = dates.columns.iter().map(|&column| self.header.pick(column));
@@ -71,9 +71,9 @@ impl Table<'_> {
                 || (is_named && (is_numbered || key.name.len() > 2)))
     }
 
-    fn joins(&self) -> Vec<Join> {
+    fn first_join(&self, columns: impl Iterator<Item = usize>, only_certain: bool) -> Option<Join> {
         let (sheet, Layout::Down { dates, .. }) = (self.sheet, &*self.layout) else {
-            return Vec::new();
+            return None;
         };
         let rows: Vec<usize> = self.rows.iter().take(SAMPLE).map(|&row| row as usize).collect();
         let distinct = |dates: &DateColumns| {
@@ -86,7 +86,7 @@ impl Table<'_> {
             );
         let own = distinct(dates);
         let start = rows.first().and_then(|&row| dates.date(sheet, row));
-        let Some(start) = start.filter(|_| is_plain && own < rows.len()) else { return Vec::new() };
+        let Some(start) = start.filter(|_| is_plain && own < rows.len()) else { return None };
         // With the number of codes that each goes round, at least and at most.
         let finer: &[(Role, usize, usize)] = match start.frequency {
             Frequency::Annual => &[
@@ -128,7 +128,7 @@ impl Table<'_> {
                 is_spelt && start.frequency == Frequency::Daily || is_spelt && count < 14;
             (!is_code_name(name) && fits(&dates)).then_some(Join { dates, is_certain })
         };
-        self.other_columns().filter_map(join).collect()
+        columns.filter_map(join).find(|join| join.is_certain || !only_certain)
     }
 }
 

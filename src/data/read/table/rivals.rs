@@ -1,5 +1,8 @@
 //! A table with several columns of dates. A series takes its dates only from where it is plain that it does.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
+
 use super::Table;
 use super::date_columns::{DateColumns, is_spelt_date};
 use super::layout::Layout;
@@ -13,9 +16,12 @@ use crate::data::{Date, Frequency};
 /// The rows by which a column is taken for one of dates.
 const SAMPLE: usize = 200;
 
+/// For a column of values, the columns of dates that it stands with, if those may not be the chosen ones.
+pub(super) type Owners = HashMap<usize, Vec<usize>>;
+
 /// What a column holds.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+enum Kind {
     /// The dates that were chosen, or others.
     Dates,
     Values,
@@ -31,33 +37,53 @@ impl Table<'_> {
 
     /// Asks which dates a column of values has, if it stands with others than those that were chosen.
     pub(crate) fn other_dates(&self, lane: usize) -> Option<Problem> {
-        let kinds = self.kinds.get_or_init(|| self.kinds());
-        let dates = || (0..kinds.len()).filter(|&column| kinds[column] == Kind::Dates);
-        let is_own = |column: &usize| self.date_columns().contains(column);
-        dates().find(|column| !is_own(column))?;
-        // `VIX date` dates `VIX`, wherever they stand.
-        let name = folded(&self.header.names[lane]);
-        let is_namesake = |column: &usize| {
-            let own = folded(&self.header.names[*column]);
-            let rest: Vec<&str> = own.split(' ').filter(|word| role_of(word).is_none()).collect();
-            rest.join(" ") == name
-        };
-        // Otherwise blocks of dates and of values take turns, and the first block says which leads.
+        // Tables below the first have other columns, so theirs are not those that the frame keeps.
+        let owners = match &self.header {
+            _ if self.seasons.is_some() => None,
+            Cow::Borrowed(_) => {
+                self.frame.owners.get_or_init(|| self.owners(&self.frame.body.rows)).get(&lane)
+            }
+            Cow::Owned(_) => self.own_owners.get_or_init(|| self.owners(&self.rows)).get(&lane),
+        }?;
+        owners.iter().find_map(|&owner| self.disagreement(owner))
+    }
+
+    fn owners(&self, rows: &[u32]) -> Owners {
+        let (kinds, names) = (self.kinds(rows), &self.header.names);
         let placed: Vec<usize> =
             (0..kinds.len()).filter(|&own| kinds[own] != Kind::Other).collect();
+        // Blocks of dates and of values take turns, and the first block says which leads.
         let blocks: Vec<&[usize]> = placed.chunk_by(|&a, &b| kinds[a] == kinds[b]).collect();
-        let beside = || {
-            let at = blocks
-                .iter()
-                .position(|block| block.contains(&lane) && kinds[lane] == Kind::Values)?;
-            let block = blocks.get(if kinds[placed[0]] == Kind::Dates { at - 1 } else { at + 1 });
-            block.or(blocks.get(at.checked_sub(1)?)).map(|block| block.to_vec())
-        };
-        let owners = dates().find(is_namesake).map(|column| vec![column]).or_else(beside)?;
-        if owners.iter().any(is_own) {
-            return None;
+        let mut owners = Owners::new();
+        for (at, block) in blocks.iter().enumerate().filter(|own| kinds[own.1[0]] == Kind::Values) {
+            let next = blocks.get(at + 1).filter(|_| kinds[placed[0]] == Kind::Values);
+            let dates = next
+                .or(at.checked_sub(1).map(|before| &blocks[before]))
+                .copied()
+                .unwrap_or_default();
+            if !dates.iter().any(|column| self.date_columns().contains(column)) {
+                owners.extend(
+                    block.iter().map(|&lane| (lane, dates.iter().copied().take(6).collect())),
+                );
+            }
         }
-        owners.into_iter().find_map(|owner| self.disagreement(owner))
+        // But `VIX date` dates `VIX`, wherever they stand.
+        let subject = |column: usize| {
+            let name = folded(&names[column]);
+            (
+                name.split(' ')
+                    .filter(|word| role_of(word).is_none())
+                    .collect::<Vec<_>>()
+                    .join(" "),
+                column,
+            )
+        };
+        let dates = placed.iter().copied().filter(|&column| kinds[column] == Kind::Dates);
+        let namesakes: HashMap<String, usize> = dates.map(subject).collect();
+        for lane in placed.iter().copied().filter(|&lane| kinds[lane] == Kind::Values) {
+            owners.extend(namesakes.get(&folded(&names[lane])).map(|&owner| (lane, vec![owner])));
+        }
+        owners
     }
 
     /// The column of the chosen dates that has the same name, as where `year, month` stand twice.
@@ -68,21 +94,20 @@ impl Table<'_> {
     }
 
     /// The first rows in which the column has something.
-    fn filled(&self, column: usize) -> Vec<usize> {
-        let rows = self.rows.iter().map(|&row| row as usize);
+    fn filled(&self, rows: &[u32], column: usize) -> Vec<usize> {
+        let rows = rows.iter().map(|&row| row as usize);
         rows.filter(|&row| !is_missing(self.sheet.cell(row, column))).take(SAMPLE).collect()
     }
 
-    fn kinds(&self) -> Vec<Kind> {
-        let (sheet, Layout::Down { dates, .. }, None) = (self.sheet, &*self.layout, &self.seasons)
-        else {
+    fn kinds(&self, rows: &[u32]) -> Vec<Kind> {
+        let (sheet, Layout::Down { dates, .. }) = (self.sheet, &self.frame.layout) else {
             return Vec::new();
         };
         if matches!(dates.numerals, Numerals::Index(_)) {
             return Vec::new();
         }
         let kind = |column: usize| {
-            let filled = self.filled(column);
+            let filled = self.filled(rows, column);
             if dates.columns.contains(&column)
                 || self.twin(column).is_some()
                 || self.holds_dates(column, &filled)
@@ -125,7 +150,7 @@ impl Table<'_> {
     /// The first row in which the column has another date than the chosen one.
     fn disagreement(&self, rival: usize) -> Option<Problem> {
         let (sheet, Layout::Down { dates, .. }) = (self.sheet, &*self.layout) else { return None };
-        let sample = self.filled(rival);
+        let sample = self.filled(&self.rows, rival);
         let other =
             DateColumns::single(sheet, rival, &sample, None).or_short(sheet, &sample, false);
         let twin = self.twin(rival).filter(|_| dates.columns.len() > 1);
