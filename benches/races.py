@@ -126,6 +126,28 @@ def read_csv(bench: Bench) -> Iterator[Race]:
     yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds)
 
 
+def read_panel(bench: Bench) -> Iterator[Race]:
+    units, days = bench.size(200, 20), 5_000
+    panel = {
+        "unit": np.repeat([f"U{unit + 1}" for unit in range(units)], days),
+        "date": np.tile(np.datetime64("2000-01-01") + np.arange(days), units),
+        "price": np.round(100 + np.random.default_rng(1).standard_normal(units * days), 4),
+    }
+    path = bench.folder / "panel.csv"
+    pd.DataFrame(panel).to_csv(path, index=False)
+
+    def means() -> list[float]:
+        table = pd.read_csv(path, parse_dates=["date"], date_format="ISO8601")
+        return [float(rows["price"].mean()) for _, rows in table.groupby("unit", sort=False)]
+
+    ours, theirs = bench.fastest(
+        lambda: bench.script("panel", units=units), lambda: in_process(means)
+    )
+    agree(np.allclose(ours.answer, theirs.answer, rtol=1e-10), ours.answer, theirs.answer)
+    work = f"{units} `load`s from one panel of {units * days:,} rows"
+    yield Race(work, "pandas, one `read_csv` and `groupby`", ours.seconds, theirs.seconds)
+
+
 def inflation(bench: Bench) -> Iterator[Race]:
     """The study checks itself with `expect`, and R computes nothing."""
     ours, theirs = bench.fastest(

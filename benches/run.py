@@ -23,6 +23,7 @@ RACES = (
     races.strucchange,
     races.exact_whittle,
     races.read_csv,
+    races.read_panel,
     races.inflation,
 )
 GROWTHS = (growth.long_series, growth.many_breaks, growth.long_file)

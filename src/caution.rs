@@ -126,9 +126,9 @@ cautions! {
     /// A difference or a lag that was taken before that spans another period than its partner's.
     /// Match the dates first, with `align(daily, to: weekly)` or `aggregate(daily, "weekly")`.
     MixedSpacing = "mixed_spacing",
-    /// A data file could be read in another way.
+    /// A data file could be read in another way, or some of its rows were left out or moved.
     ///
-    /// The message names the cell, and the argument of `load` that decides.
+    /// The message names the cell, and any argument of `load` that decides.
     DoubtfulReading = "doubtful_reading",
     /// Every value of an axis gets the same random draws.
     ///

@@ -19,6 +19,12 @@ pub(super) struct Axis {
     by_key: HashMap<u64, Vec<u32>>,
 }
 
+/// One name in two scripts may be two files.
+fn is_same(one: &Value, other: &Value) -> bool {
+    one.same(other)
+        && !matches!((one, other), (Value::Text(a), Value::Text(b)) if a.source() != b.source())
+}
+
 impl Axis {
     fn place(&mut self, name: &str, value: Value) -> u32 {
         let key = stream_key::join(stream_key::of_text(name), stream_key::of_value(&value));
@@ -27,7 +33,7 @@ impl Axis {
             .iter()
             .take(64)
             .copied()
-            .find(|&place| self.values[place as usize].same(&value))
+            .find(|&place| is_same(&self.values[place as usize], &value))
             .unwrap_or_else(|| {
                 alike.push(self.values.len() as u32);
                 self.values.push(value);

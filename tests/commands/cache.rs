@@ -122,3 +122,19 @@ fn a_killed_run_resumes_and_gives_the_same_bytes() {
     }
     panic!("no run resumed");
 }
+
+#[test]
+fn a_path_stays_relative_to_the_script_that_wrote_it() {
+    let folder = Folder::new();
+    folder.write("lib/a.pipe", "plans = for i in [1] { file = \"d.csv\" }");
+    folder
+        .write("lib/d.csv", "year,v\n2000,1\n2001,3\n")
+        .write("d.csv", "year,v\n2000,7\n2001,9\n");
+    let script =
+        "import \"lib/a.pipe\"\nm = for f in [plans[1].file, \"d.csv\"] { m = mean(load(f)) }.m";
+    for _ in 0..2 {
+        let mut run = folder.write("s.pipe", script).command(&["run", "s.pipe", "--out", "out"]);
+        crate::common::finish(run.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
+        assert_eq!(folder.results("out")["values"]["m"], serde_json::json!([2, 8]));
+    }
+}

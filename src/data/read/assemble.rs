@@ -56,6 +56,17 @@ impl Assembly<'_> {
         {
             return Err(problem.clone());
         }
+        let is_apart = |&&lane: &&usize| {
+            self.request.date.is_empty() && self.table.other_dates(lane).is_some()
+        };
+        let apart = lanes.iter().filter(is_apart).map(|&lane| self.table.column_place(lane));
+        let apart: Vec<String> = apart.collect();
+        if !apart.is_empty() {
+            remarks.notes.push(format!(
+                "{source}: the data set lacks {}, whose dates may be others; `column:` and `date:` load one such",
+                listing(apart, "and")
+            ));
+        }
         if !shortened.is_empty() {
             remarks.notes.push(format!(
                 "{source}: missing values are left off the ends of {}",

@@ -134,7 +134,7 @@ fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
         }
         None if file.tabs.len() == 1 => vec![0],
         None => {
-            let rank = |tab: &Tab| match layout::find(&tab.sheet, &Request::default(), true) {
+            let rank = |tab: &Tab| match layout::find(&tab.sheet, &Request::default(), false) {
                 Ok(None) => (false, false, false),
                 Ok(Some(Layout::Undated)) => (true, !tab.hidden, false),
                 _ => (true, !tab.hidden, true),

@@ -28,8 +28,13 @@ impl<K: PartialEq, V: Clone> Memo<K, V> {
         cell.get_or_init(compute).clone()
     }
 
+    fn total(&self, size: impl Fn(&V) -> usize) -> usize {
+        let entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        entries.iter().filter_map(|entry| entry.1.get()).map(size).sum()
+    }
+
     /// Forgets the oldest results, but never the latest, until their sizes add up to at most `room`.
-    pub(crate) fn shrink_to(&self, room: usize, size: impl Fn(&V) -> usize) {
+    fn shrink_to(&self, room: usize, size: impl Fn(&V) -> usize) {
         let (mut total, mut is_latest) = (0, true);
         self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|entry| {
             total += entry.1.get().map_or(0, &size);
@@ -46,6 +51,11 @@ self_cell::self_cell!(
         dependent: File,
     }
 );
+
+fn text_size(opened: &Result<Arc<Opened>>) -> usize {
+    let tabs = opened.iter().flat_map(|opened| &opened.borrow_dependent().tabs);
+    tabs.map(|tab| tab.sheet.text_len()).sum()
+}
 
 /// The bytes of a data file.
 pub(crate) struct Source {
@@ -65,7 +75,9 @@ impl Source {
     pub(crate) fn make_room<K: PartialEq, E: Clone>(
         sources: &Memo<K, std::result::Result<Arc<Self>, E>>,
     ) {
-        sources.shrink_to(KEPT_BYTES, |own| own.as_ref().map_or(0, |own| own.bytes.len()));
+        sources.shrink_to(KEPT_BYTES, |own| {
+            own.as_ref().map_or(0, |own| own.bytes.len().max(own.opened.total(text_size)))
+        });
     }
 
     /// `path` only names the file in messages.
@@ -74,9 +86,7 @@ impl Source {
             let unpacked = format::unpack(path, &self.bytes, request.opening.member.as_ref())?;
             Opened::try_new(unpacked, |own| format::open(own, &request.opening)).map(Arc::new)
         });
-        self.opened.shrink_to(KEPT_BYTES, |own| {
-            own.as_ref().map_or(0, |own| own.borrow_owner().bytes.len())
-        });
+        self.opened.shrink_to(KEPT_BYTES, text_size);
         opened
     }
 }

@@ -17,7 +17,7 @@ use crate::study::{cache, shards};
 /// After a kill its list says that it is unfinished, and still names every file that fracpipe wrote.
 pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, String> {
     let failed = |error: io::Error| format!("cannot write to `{}`: {error}", folder.display());
-    let (work, _lock) = lock(folder).map_err(failed)?;
+    let (work, _lock) = lock(folder);
     for place in [folder, &work, &shards::folder(folder)] {
         if place == folder || !place.is_symlink() {
             sweep(place);
@@ -63,19 +63,23 @@ pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, Strin
 }
 
 /// Waits for the folder, and gives the place for temporary files with the lock.
-fn lock(folder: &Path) -> io::Result<(PathBuf, File)> {
+fn lock(folder: &Path) -> (PathBuf, Option<File>) {
     let within = |work: PathBuf| {
-        make_ignored(&work)?;
+        make_ignored(&work).ok()?;
         let path = work.join("lock");
         if path.is_symlink() {
-            fs::remove_file(&path)?;
+            fs::remove_file(&path).ok()?;
         }
-        let file = File::options().create(true).append(true).read(true).open(path)?;
+        // The file may be another user's.
+        let writable = File::options().create(true).append(true).open(&path);
+        let file = writable.or_else(|_| File::open(&path)).ok()?;
         // Some network file systems have no locks. There, `verify` still rejects a mixture.
         let _ = file.lock();
-        Ok((work, file))
+        Some((work, Some(file)))
     };
-    within(cache::folder(folder)).or_else(|_: io::Error| within(folder.join(".fracpipe-work")))
+    let locked = within(cache::folder(folder)).or_else(|| within(folder.join(".fracpipe-work")));
+    // A folder that cannot be written is an error only if something must be.
+    locked.unwrap_or((folder.to_owned(), None))
 }
 
 /// Whether two names differ only in a letter case that the file system ignores.

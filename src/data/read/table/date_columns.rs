@@ -63,11 +63,12 @@ pub(super) fn is_spelt_date(text: &str) -> bool {
 /// A lone month or quarter, with the year of the nearest of the cells `before` it that has one.
 pub(super) fn with_year<'a>(own: &'a str, before: impl Iterator<Item = &'a str>) -> Cow<'a, str> {
     let year = || {
-        part_of_year(own)?;
+        let part = part_of_year(own)?;
         let whole = before.take(12).find(|cell| part_of_year(cell).is_none())?;
-        let stamp = parse_date(whole, &Convention::default()).filter(|own| !own.used_century)?;
-        let is_part = matches!(stamp.date.frequency, Frequency::Quarterly | Frequency::Monthly);
-        is_part.then(|| stamp.date.first_in(Frequency::Annual))
+        let stamp = parse_date(whole, &Convention::default())?;
+        let is_alike =
+            stamp.date.frequency == part.frequency && whole.contains(char::is_alphabetic);
+        (is_alike && !stamp.used_century).then(|| stamp.date.first_in(Frequency::Annual))
     };
     match own.starts_with(char::is_alphabetic).then(year).flatten() {
         Some(year) => Cow::Owned(format!("{year} {own}")),

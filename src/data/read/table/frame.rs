@@ -24,12 +24,13 @@ pub(crate) struct Frame {
 impl Frame {
     /// It does not depend on the request's `column` and `where`.
     pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
-        // The short forms of dates are the weakest evidence, and must not keep a table from being read.
-        let whole = Self::find(sheet, request, request.start.is_none());
-        whole.or_else(|problem| {
-            let undated = Self::find(sheet, request, false).ok();
-            undated.filter(|own| matches!(own.layout, Layout::Undated)).ok_or(problem)
-        })
+        // The short forms of dates are the weakest evidence, and count only where there is no other.
+        let usual = Self::find(sheet, request, false);
+        let is_dated = |frame: &Self| !matches!(frame.layout, Layout::Undated);
+        if request.start.is_some() || usual.as_ref().is_ok_and(is_dated) {
+            return usual;
+        }
+        Self::find(sheet, request, true).ok().filter(is_dated).map_or(usual, Ok)
     }
 
     fn find(sheet: &Sheet, request: &Request, takes_short_forms: bool) -> Result<Self> {

@@ -26,7 +26,8 @@ pub(crate) enum Layout {
     Undated,
 }
 
-/// The layout of the sheet, or `None` if it has no numbers. See [`Numerals::Short`] for the short forms.
+/// The layout of the sheet, or `None` if it has no numbers. Unless it `takes_short_forms`, those of
+/// [`Numerals::Short`] only correct the reading of a column that holds dates anyway.
 pub(crate) fn find(
     sheet: &Sheet,
     request: &Request,
@@ -98,7 +99,11 @@ impl Survey<'_> {
         let dates = DateColumns::single(self.sheet, column, rows, role);
         match origin {
             Some(origin) => DateColumns { numerals: Numerals::Count(origin), ..dates },
-            None if role == Some(Role::Index) || !self.takes_short_forms => dates,
+            None if role == Some(Role::Index)
+                || !(self.takes_short_forms || dates.fit(self.sheet, rows)) =>
+            {
+                dates
+            }
             None => dates.or_short(self.sheet, rows, date_order.is_some() || century.is_some()),
         }
     }
@@ -239,7 +244,7 @@ impl Survey<'_> {
         use Role::{Day, Index, Month, Period, Quarter, Time, Year};
         let in_row = |&row: &usize| {
             let (sheet, rows) = (self.sheet, self.below(row));
-            let mut roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
+            let roles: Vec<Option<Role>> = sheet.cells(row).map(role_of).collect();
             // `m` and `q` are money and quantity, unless they follow the year or there is a `d` too.
             let weak: Vec<Option<Role>> = sheet.cells(row).map(part_named).collect();
             let place = |role| weak.iter().position(|&own| own == Some(role));
@@ -248,18 +253,19 @@ impl Survey<'_> {
             let after_year = (0..weak.len()).find(opens).map(|year| vec![year, year + 1]);
             let all_three =
                 || [Year, Month, Day].into_iter().map(place).collect::<Option<Vec<_>>>();
-            for column in after_year.or_else(all_three).into_iter().flatten() {
-                roles[column] = weak[column];
-            }
+            let lettered = after_year.or_else(all_three).unwrap_or_default();
             let column = |role| roles.iter().position(|&own| own == Some(role));
+            let part = |role| {
+                column(role).or(lettered.iter().copied().find(|&own| weak[own] == Some(role)))
+            };
             let joined =
                 [&[Year, Month, Day][..], &[Year, Month], &[Year, Quarter], &[Year, Period]]
                     .into_iter()
                     .filter_map(|parts| {
                         parts[1..]
                             .iter()
-                            .try_fold(DateColumns::plain(column(Year)?), |dates, &role| {
-                                Some(dates.and(column(role)?, Part::of(role, 0)))
+                            .try_fold(DateColumns::plain(part(Year)?), |dates, &role| {
+                                Some(dates.and(part(role)?, Part::of(role, 0)))
                             })
                     });
             let singles = [Role::Date, Period, Time, Month, Quarter, Year, Day, Index]
@@ -301,7 +307,7 @@ impl Survey<'_> {
         let elsewhere = || (1..sheet.width(*rows.last()?)).find(runs);
         match without_header(sheet, &self.head).or_else(|| self.first_column()) {
             Some(dates) if !matches!(dates.numerals, Numerals::Index(_)) => Some(dates),
-            index => elsewhere().map(|column| DateColumns::plain(column)).or(index),
+            index => elsewhere().map(DateColumns::plain).or(index),
         }
     }
 

@@ -7,6 +7,7 @@ use super::Table;
 use super::date_columns::{DateColumns, Part};
 use super::keys::Key;
 use super::layout::Layout;
+use super::seasons::names_season;
 use crate::data::Frequency;
 use crate::data::names::folded;
 use crate::data::read::cell::{Numerals, Role, is_weekday, part_named};
@@ -86,7 +87,7 @@ impl Table<'_> {
             );
         let own = distinct(dates);
         let start = rows.first().and_then(|&row| dates.date(sheet, row));
-        let Some(start) = start.filter(|_| is_plain && own < rows.len()) else { return None };
+        let start = start.filter(|_| is_plain && own < rows.len())?;
         // With the number of codes that each goes round, at least and at most.
         let finer: &[(Role, usize, usize)] = match start.frequency {
             Frequency::Annual => &[
@@ -124,8 +125,7 @@ impl Table<'_> {
             let goes_round =
                 |own: &&(Role, usize, usize)| is_clock || (own.1..=own.2).contains(&count);
             let dates = with(finer.iter().find(goes_round)?.0);
-            let is_certain =
-                is_spelt && start.frequency == Frequency::Daily || is_spelt && count < 14;
+            let is_certain = (is_spelt && is_clock) || names_season(sheet.cell(rows[0], column));
             (!is_code_name(name) && fits(&dates)).then_some(Join { dates, is_certain })
         };
         columns.filter_map(join).find(|join| join.is_certain || !only_certain)

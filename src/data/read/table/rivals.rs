@@ -54,9 +54,16 @@ impl Table<'_> {
             (0..kinds.len()).filter(|&own| kinds[own] != Kind::Other).collect();
         // Blocks of dates and of values take turns, and the first block says which leads.
         let blocks: Vec<&[usize]> = placed.chunk_by(|&a, &b| kinds[a] == kinds[b]).collect();
+        // Whole numbers before the first dates are more likely to number the rows or the units.
+        let has_fraction = |&column: &usize| {
+            let mut cells =
+                self.filled(rows, column).into_iter().map(|row| self.sheet.cell(row, column));
+            kinds[column] == Kind::Values && cells.any(|cell| cell.parse::<u64>().is_err())
+        };
+        let values_lead = blocks.first().is_some_and(|block| block.iter().any(has_fraction));
         let mut owners = Owners::new();
         for (at, block) in blocks.iter().enumerate().filter(|own| kinds[own.1[0]] == Kind::Values) {
-            let next = blocks.get(at + 1).filter(|_| kinds[placed[0]] == Kind::Values);
+            let next = blocks.get(at + 1).filter(|_| values_lead);
             let dates = next
                 .or(at.checked_sub(1).map(|before| &blocks[before]))
                 .copied()

@@ -17,6 +17,11 @@ pub(super) struct Seasons {
     pub(super) lines: Vec<(usize, i64)>,
 }
 
+/// Whether a label that could be a month or a quarter can hardly be anything else, as `II` or `M2` can.
+pub(super) fn names_season(label: &str) -> bool {
+    month_of(label).is_some() || label.starts_with('Q')
+}
+
 impl Seasons {
     /// The lines whose labels are months or quarters, if no two are the same. Bare numbers count if they
     /// are all those of a year.
@@ -141,10 +146,7 @@ impl Table<'_> {
                 Seasons::of(labels.clone()).filter(|own| own.lines.len() + 2 > self.rows.len())?;
             let is_named =
                 matches!(part_named(&self.header.names[column]), Some(Role::Month | Role::Quarter));
-            let is_word = |&(row, _): &(usize, i64)| {
-                let label = self.sheet.cell(row, column);
-                month_of(label).is_some() || label.starts_with('Q')
-            };
+            let is_word = |&(row, _): &(usize, i64)| names_season(self.sheet.cell(row, column));
             let is_plain = is_named || seasons.lines.iter().all(is_word);
             let has_fifth = labels.clone().any(|label| label.1 == "Q5");
             (!has_fifth).then_some((seasons, is_plain))
