@@ -38,6 +38,8 @@ pub(crate) type Key = [u8; 32];
 pub(crate) trait World: Sync {
     /// The data file that the script numbered `source` calls `name`.
     fn read(&self, source: usize, name: &str) -> Result<Arc<Source>, String>;
+    /// No binding will read a file again, so what was kept of them can go.
+    fn forget_files(&self);
     fn has_cache(&self) -> bool;
     /// Whether the cache takes a result that took this long.
     fn is_worth_keeping(&self, time: Duration) -> bool;
@@ -126,6 +128,8 @@ impl Machine<'_> {
         };
         let is_shard = matches!(self.share, Share::Shard { .. });
         let (mut holding, mut room) = (Holding::default(), limits::ITEMS);
+        let reads = |place: &&usize| self.program.globals[**place].value.block.reads;
+        let last_reader = self.program.order.iter().rfind(reads);
         for &place in &self.program.order {
             let global = &self.program.globals[place];
             if global.in_shards || !is_shard {
@@ -143,6 +147,9 @@ impl Machine<'_> {
                 })?;
                 holding.add(&value).map_err(too_much)?;
                 self.globals[place].get_or_init(|| value);
+            }
+            if last_reader == Some(&place) {
+                self.world.forget_files();
             }
         }
         if is_shard {

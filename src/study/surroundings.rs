@@ -87,6 +87,10 @@ impl World for Surroundings<'_> {
         file
     }
 
+    fn forget_files(&self) {
+        self.recent.clear();
+    }
+
     fn has_cache(&self) -> bool {
         self.cache.is_some()
     }

@@ -28,6 +28,10 @@ impl<K: PartialEq, V: Clone> Memo<K, V> {
         cell.get_or_init(compute).clone()
     }
 
+    pub(crate) fn clear(&self) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clear();
+    }
+
     fn total(&self, size: impl Fn(&V) -> usize) -> usize {
         let entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         entries.iter().filter_map(|entry| entry.1.get()).map(size).sum()
