@@ -266,6 +266,8 @@ fn across(sheet: &Sheet, dates: &DateRow, remarks: &mut Remarks) -> Body {
 
 fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
     let head = head_of_data(sheet);
+    // Above or below the data, asterisks are more likely a banner than a missing value.
+    let is_missing = |cell: &str| is_missing(cell) && !cell.starts_with('*');
     // For each column, its numbers less its text, over the rows that have a number.
     let mut balance: Vec<isize> = Vec::new();
     for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
