@@ -36,15 +36,17 @@ pub(super) fn name_from(script: &Path, file: &Path) -> String {
     [vec!["..".into(); folder.len() - shared], file[shared..].to_vec()].concat().join("/")
 }
 
+/// Whether the path leads to something within the folder.
+pub(super) fn leads_into(folder: &Path, path: &Path) -> bool {
+    fs::canonicalize(path).is_ok_and(|target| target.starts_with(real(folder)))
+}
+
 /// The first link on `path` that lies within `folder`, and leads out of it or nowhere.
 ///
 /// Git stores links, so such a one may be a colleague's. Links elsewhere are the user's own.
 pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path> {
-    let folder = real(folder);
     let leads_out = |link: &&Path| {
-        link.is_symlink()
-            && real(folder_of(link)).starts_with(&folder)
-            && !fs::canonicalize(link).is_ok_and(|target| target.starts_with(&folder))
+        link.is_symlink() && leads_into(folder, folder_of(link)) && !leads_into(folder, link)
     };
     // A final slash or dot would have the link followed before it is looked at.
     path.ancestors().map(|part| part.components().as_path()).filter(leads_out).last()

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::disk::read_script;
+use super::paths::leads_into;
 use super::{folder_of, link_out_of};
 use crate::report::{OwnTemplates, Style};
 
@@ -95,11 +96,7 @@ fn templates(
     for entry in entries.flatten().filter(|entry| !is_litter(&entry.file_name())) {
         let path = entry.path();
         if path.is_file() {
-            let is_within = |base| {
-                let [base, target] = [base, &*path].map(fs::canonicalize);
-                base.is_ok_and(|base| target.is_ok_and(|target| target.starts_with(base)))
-            };
-            let text = if is_within(study) || is_within(folder) {
+            let text = if leads_into(study, &path) || leads_into(folder, &path) {
                 read(&path)
             } else {
                 Err(refusal(&path))

@@ -56,11 +56,11 @@ impl Assembly<'_> {
         {
             return Err(problem.clone());
         }
-        let is_apart = |&&lane: &&usize| {
-            self.request.date.is_empty() && self.table.other_dates(lane).is_some()
-        };
-        let apart = lanes.iter().filter(is_apart).map(|&lane| self.table.column_place(lane));
-        let apart: Vec<String> = apart.collect();
+        let failed = lanes.iter().zip(&columns).filter(|own| own.1.1.is_err()).map(|own| *own.0);
+        let is_apart =
+            |&lane: &usize| self.request.date.is_empty() && self.table.other_dates(lane).is_some();
+        let apart: Vec<String> =
+            failed.filter(is_apart).map(|lane| self.table.column_place(lane)).collect();
         if !apart.is_empty() {
             remarks.notes.push(format!(
                 "{source}: the data set lacks {}, whose dates may be others; `column:` and `date:` load one such",

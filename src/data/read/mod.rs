@@ -41,12 +41,10 @@ pub(crate) use request::{
 pub(crate) use source::{Memo, Source};
 pub(crate) use text_table::{TextRow, TextTable, read_text_table};
 
-use super::names::matching;
 use super::{DataSet, Series};
-use crate::suggest;
 use assemble::Assembly;
 use format::{File, Tab};
-use problem::{Result, excerpt};
+use problem::Result;
 use request::Setting;
 use source::Opened;
 use table::layout::{self, Layout};
@@ -128,10 +126,7 @@ fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
     }
     let names = file.tabs.iter().map(|tab| tab.name.as_str());
     let found = match &request.sheet {
-        Some(Pick::Name(name)) => matching(name, names.clone()),
-        Some(Pick::Number(number)) => {
-            Vec::from_iter((*number <= file.tabs.len()).then(|| number - 1))
-        }
+        Some(pick) => pick.among(names.clone()),
         None if file.tabs.len() == 1 => vec![0],
         None => {
             let rank = |tab: &Tab| match layout::find(&tab.sheet, &Request::default(), false) {
@@ -145,10 +140,10 @@ fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
                 best.ok_or_else(|| Problem::new(format!("no sheet of {path} has numbers")))?;
             let mut found: Vec<usize> =
                 (0..ranks.len()).filter(|&own| ranks[own] == *best).collect();
-            let is_by_name = matches!(request.column, None | Some(Pick::Name(_)));
-            let has_names = |&index: &usize| !is_by_name || !lacks_names(file, index, request);
-            if found.len() > 1 && found.iter().any(has_names) {
-                found.retain(has_names);
+            if found.len() > 1 && !matches!(request.column, Some(Pick::Number(_))) {
+                let mut fitting = found.clone();
+                fitting.retain(|&index| !lacks_names(file, index, request));
+                found = if fitting.is_empty() { found } else { fitting };
             }
             // The fullest comes first, since a sheet of contents may have some dates and numbers too.
             let height =
@@ -162,13 +157,7 @@ fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
     };
     match (found.as_slice(), &request.sheet) {
         (&[index], _) => Ok(index),
-        ([], Some(pick)) => {
-            let names: Vec<String> = names.map(excerpt).collect();
-            let wrong = if let Pick::Name(name) = pick { name.as_str() } else { "" };
-            Err(Problem::new(format!("{path} has no sheet {pick}"))
-                .hint(suggest::hint(wrong, "sheets", names.iter().map(String::as_str)))
-                .at("sheet"))
-        }
+        ([], Some(pick)) => Err(Problem::not_among(path, "sheet", pick, names)),
         (several, _) => {
             let pick = |&index: &usize| Setting::Sheet(Pick::Name(file.tabs[index].name.clone()));
             Err(Problem::new(format!("{path} has data in several sheets"))

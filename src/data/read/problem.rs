@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::request::Setting;
+use super::request::{Pick, Setting};
 
 pub(super) type Result<T> = std::result::Result<T, Problem>;
 
@@ -21,6 +21,24 @@ pub(crate) struct Problem {
 impl Problem {
     pub(super) fn new(message: String) -> Self {
         Self { message, hint: None, argument: None, remedies: Vec::new() }
+    }
+
+    pub(super) fn unreadable(source: &str, cause: &str) -> Self {
+        Self::new(format!("cannot read {source}: {cause}"))
+    }
+
+    /// That `source` has no such sheet or file, which is also what the `argument` is called.
+    pub(super) fn not_among<'a>(
+        source: &str,
+        argument: &'static str,
+        pick: &Pick,
+        names: impl Iterator<Item = &'a str>,
+    ) -> Self {
+        let names: Vec<String> = names.map(excerpt).collect();
+        let wrong = if let Pick::Name(name) = pick { name.as_str() } else { "" };
+        let hint =
+            crate::suggest::hint(wrong, &format!("{argument}s"), names.iter().map(String::as_str));
+        Self::new(format!("{source} has no {argument} {pick}")).hint(hint).at(argument)
     }
 
     /// Whether it is about a name that the script gave.

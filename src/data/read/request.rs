@@ -5,6 +5,7 @@ use std::fmt;
 use encoding_rs::Encoding;
 
 use super::cell::Pattern;
+use crate::data::names::matching;
 use crate::data::{Date, Frequency};
 
 /// What to take from a file, and how to read it. Whatever is left out is inferred, or asked for.
@@ -176,6 +177,16 @@ impl fmt::Display for Setting {
             Self::Decimal(Decimal::Point) => f.write_str("decimal: \"point\""),
             Self::Decimal(Decimal::Comma) => f.write_str("decimal: \"comma\""),
             Self::MissingGaps => f.write_str("gaps: \"missing\""),
+        }
+    }
+}
+
+impl Pick {
+    /// The places among `names` of those that are picked.
+    pub(super) fn among<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
+        match self {
+            Self::Name(name) => matching(name, names),
+            Self::Number(number) => Vec::from_iter((*number <= names.count()).then(|| number - 1)),
         }
     }
 }

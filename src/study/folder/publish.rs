@@ -82,6 +82,10 @@ fn lock(folder: &Path) -> (PathBuf, Option<File>) {
     locked.unwrap_or((folder.to_owned(), None))
 }
 
+fn is_same_but_for_case(one: &str, other: &str) -> bool {
+    one.chars().flat_map(char::to_lowercase).eq(other.chars().flat_map(char::to_lowercase))
+}
+
 /// Whether two names differ only in a letter case that the file system ignores.
 fn is_one_file(folder: &Path, one: &str, other: &str) -> bool {
     let is_listed = |name: &&str| {
@@ -89,7 +93,7 @@ fn is_one_file(folder: &Path, one: &str, other: &str) -> bool {
         let mut entries = fs::read_dir(folder_of(&path)).into_iter().flatten().flatten();
         entries.any(|entry| Some(&*entry.file_name()) == path.file_name())
     };
-    one.to_lowercase() == other.to_lowercase()
+    is_same_but_for_case(one, other)
         && folder.join(other).is_file()
         && ![one, other].iter().all(is_listed)
 }
@@ -121,10 +125,9 @@ fn edited_files(folder: &Path, old: &List, new: &List) -> Vec<Edited> {
         let bytes = read_data(&path).ok()?;
         let hash = text_hash(&bytes);
         // An unfinished run may have listed the file under a name in other letter case too.
-        let is_generated = |list: &List| {
-            list.names().any(|own| own.eq_ignore_ascii_case(name) && list.vouches_for(own, &hash))
-        };
-        if old.vouches_for(name, &hash) || new.vouches_for(name, &hash) || is_generated(old) {
+        let is_twin = |own: &String| is_same_but_for_case(own, name) && old.vouches_for(own, &hash);
+        if old.vouches_for(name, &hash) || new.vouches_for(name, &hash) || old.names().any(is_twin)
+        {
             return None;
         }
         let endings =

@@ -7,13 +7,11 @@ use std::sync::Arc;
 use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::{foreign, not_for, unreadable, workbook};
-use crate::data::names::matching;
+use super::{foreign, not_for, workbook};
 use crate::data::read::limits;
 use crate::data::read::problem::{Problem, Result, excerpt};
 use crate::data::read::request::{Pick, Setting};
 use crate::limits::DATA_BYTES;
-use crate::suggest;
 
 pub(super) const ZIP: &[u8] = b"PK\x03\x04";
 const GZIP: &[u8] = b"\x1f\x8b";
@@ -50,9 +48,9 @@ pub(crate) fn unpack(
             let stem = Path::new(&name).file_stem().and_then(|stem| stem.to_str());
             return Ok(Unpacked { bytes, source, stem: stem.unwrap_or(&name).to_owned() });
         };
-        bytes = Arc::new(inner.map_err(|cause| unreadable(&source, &cause))?);
+        bytes = Arc::new(inner.map_err(|cause| Problem::unreadable(&source, &cause))?);
     }
-    Err(unreadable(path, "it is packed too many times over"))
+    Err(Problem::unreadable(path, "it is packed too many times over"))
 }
 
 fn read_into(packed: impl Read, sink: &mut dyn io::Write) -> io::Result<u64> {
@@ -106,13 +104,13 @@ fn choose(source: &str, archive: &Archive, pick: Option<&Pick>) -> Result<(usize
     let files: Vec<(usize, String)> = names.enumerate().filter(|file| is_file(&file.1)).collect();
     let names = files.iter().map(|file| file.1.as_str());
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
-        return Err(unreadable(source, foreign::GRETL));
+        return Err(Problem::unreadable(source, foreign::GRETL));
     }
     let found: Vec<usize> = match pick {
-        Some(Pick::Number(number)) => Vec::from_iter((*number <= files.len()).then(|| number - 1)),
-        Some(Pick::Name(name)) => match matching(name, names.clone()) {
+        // A file goes by its whole path, or else by its name alone.
+        Some(pick) => match pick.among(names.clone()) {
             found if found.is_empty() => {
-                matching(name, names.clone().filter_map(|name| name.rsplit('/').next()))
+                pick.among(names.clone().filter_map(|name| name.rsplit('/').next()))
             }
             found => found,
         },
@@ -121,14 +119,8 @@ fn choose(source: &str, archive: &Archive, pick: Option<&Pick>) -> Result<(usize
     };
     match (found.as_slice(), pick) {
         (&[index], _) => Ok(files[index].clone()),
-        ([], None) => Err(unreadable(source, "the archive is empty")),
-        ([], Some(pick)) => {
-            let wrong = if let Pick::Name(name) = pick { name.as_str() } else { "" };
-            let names: Vec<String> = names.map(excerpt).collect();
-            Err(Problem::new(format!("{source} has no file {pick}"))
-                .hint(suggest::hint(wrong, "files", names.iter().map(String::as_str)))
-                .at("file"))
-        }
+        ([], None) => Err(Problem::unreadable(source, "the archive is empty")),
+        ([], Some(pick)) => Err(Problem::not_among(source, "file", pick, names)),
         (several, _) => {
             let pick = |&index: &usize| Setting::Member(Pick::Name(files[index].1.clone()));
             Err(Problem::new(format!("{source} holds several files"))

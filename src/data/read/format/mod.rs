@@ -38,13 +38,9 @@ pub(super) struct Tab<'a> {
     pub(super) sheet: Sheet<'a>,
 }
 
-fn unreadable(source: &str, cause: &str) -> Problem {
-    Problem::new(format!("cannot read {source}: {cause}"))
-}
-
 pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File<'a>> {
     let (path, bytes) = (&unpacked.source, unpacked.bytes.as_slice());
-    let unreadable = |cause: String| unreadable(path, &cause);
+    let unreadable = |cause: String| Problem::unreadable(path, &cause);
     if let Some(advice) = foreign::binary(path, bytes) {
         return Err(unreadable(advice.to_owned()));
     }

@@ -1,11 +1,13 @@
 //! Reads the dates of a table, settling what each leaves unsaid from all of them together.
 
+use std::collections::HashSet;
+
 use super::Table;
 use super::layout::Layout;
 use super::timeline::inferred_frequency;
 use crate::data::read::cell::{Convention, Numerals, SPREADSHEET_ORIGIN, is_date, parse_date};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
-use crate::data::read::request::{DateOrder, Request, Setting};
+use crate::data::read::request::{Request, Setting};
 use crate::data::{Date, Frequency};
 use crate::suggest::listing;
 
@@ -153,10 +155,8 @@ impl Table<'_> {
         request: &Request,
         remarks: &mut Remarks,
     ) -> Result<Reading> {
-        use DateOrder::{DayMonthYear, MonthDayYear, YearMonthDay};
-        let orders = request
-            .date_order
-            .map_or(vec![DayMonthYear, MonthDayYear, YearMonthDay], |order| vec![order]);
+        let all = Convention::all(convention.numerals).map(|own| own.order);
+        let orders = all.filter(|&order| request.date_order.is_none_or(|stated| stated == order));
         let (mut valid, mut furthest) = (Vec::new(), 0);
         for order in orders {
             let mut own = Convention { order, ..*convention };
@@ -261,6 +261,10 @@ fn periods(dates: &[Date]) -> Vec<Date> {
         }
         _ => dates.to_vec(),
     }
+}
+
+pub(super) fn are_distinct(dates: &[Date]) -> bool {
+    dates.iter().collect::<HashSet<_>>().len() == dates.len()
 }
 
 pub(super) fn is_in_sequence(dates: &[Date]) -> bool {

@@ -1,8 +1,7 @@
 //! Years that do not start in January, where the year stands apart from its months or quarters.
 
-use std::collections::HashSet;
-
 use super::Table;
+use super::dates::are_distinct;
 use super::layout::Layout;
 use crate::data::names::folded;
 use crate::data::read::cell::split_year;
@@ -90,8 +89,7 @@ fn opening(dates: &[Date], per_year: i64) -> Option<i64> {
     let wraps = |year: &&[i64]| year.windows(2).any(|pair| pair[0] - pair[1] == per_year - 1);
     let runs_on =
         |year: &&[i64]| (1..year.len()).filter(|&at| year[at] < year[at - 1]).count() <= 1;
-    let is_distinct = || ordinals.iter().collect::<HashSet<_>>().len() == ordinals.len();
-    if !years.iter().any(wraps) || !years.iter().all(runs_on) || !is_distinct() {
+    if !years.iter().any(wraps) || !years.iter().all(runs_on) || !are_distinct(dates) {
         return None;
     }
     let joint = years.windows(2).find(|pair| follows(pair[0][pair[0].len() - 1], pair[1][0]));

@@ -24,26 +24,29 @@ pub(crate) struct Frame {
 impl Frame {
     /// It does not depend on the request's `column` and `where`.
     pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
-        // The short forms of dates are the weakest evidence, and count only where there is no other.
-        let usual = Self::find(sheet, request, false);
-        let is_dated = |frame: &Self| !matches!(frame.layout, Layout::Undated);
-        if request.start.is_some() || usual.as_ref().is_ok_and(is_dated) {
+        let usual = layout::find(sheet, request, false).and_then(|layout| {
+            let nothing = || {
+                let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
+                Problem::new(format!("{} {state}", sheet.source))
+            };
+            Self::of(sheet, layout.ok_or_else(nothing)?)
+        });
+        let is_dated = |layout: &Layout| !matches!(layout, Layout::Undated);
+        if request.start.is_some() || usual.as_ref().is_ok_and(|own| is_dated(&own.layout)) {
             return usual;
         }
-        Self::find(sheet, request, true).ok().filter(is_dated).map_or(usual, Ok)
+        // The short forms of dates are the weakest evidence, and count only where there is no other.
+        let short = layout::find(sheet, request, true).ok().flatten().filter(is_dated);
+        short.and_then(|layout| Self::of(sheet, layout).ok()).map_or(usual, Ok)
     }
 
-    fn find(sheet: &Sheet, request: &Request, takes_short_forms: bool) -> Result<Self> {
-        let layout = layout::find(sheet, request, takes_short_forms)?.ok_or_else(|| {
-            let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
-            Problem::new(format!("{} {state}", sheet.source))
-        })?;
+    fn of(sheet: &Sheet, layout: Layout) -> Result<Self> {
         let mut remarks = Remarks::default();
         let body = Body::find(sheet, &layout, &mut remarks)?;
         let header = header_over(sheet, body.blocks[0].heading.clone(), &body.rows);
         if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
             let cause = limits::too_many(MOST_CELLS, "cells");
-            return Err(Problem::new(format!("cannot read {}: {cause}", sheet.source)));
+            return Err(Problem::unreadable(&sheet.source, &cause));
         }
         Ok(Self { layout, body, header, index: Index::default(), owners: OnceLock::new(), remarks })
     }

@@ -318,10 +318,13 @@ impl Survey<'_> {
             .find(|&column| self.numeric.iter().any(|&row| !sheet.cell(row, column).is_empty()))?;
         let alone = DateColumns::plain(column);
         // `47:1` and `Jan00` are no values.
-        let short = alone.clone().or_short(sheet, &self.numeric, false);
-        let is_text = self.numeric.iter().all(|&row| !sheet.holds_number(row, column));
-        if short.numerals == Numerals::Short && is_text && self.takes_short_forms {
-            return Some(short);
+        if self.takes_short_forms
+            && self.numeric.iter().all(|&row| !sheet.holds_number(row, column))
+        {
+            let short = alone.clone().or_short(sheet, &self.numeric, false);
+            if short.numerals == Numerals::Short {
+                return Some(short);
+            }
         }
         let is_numbered = |&row: &usize| sheet.holds_number(row, column) && sheet.has_number(row);
         let rows: Vec<usize> = self.head.iter().copied().filter(is_numbered).collect();

@@ -17,18 +17,11 @@ use crate::data::read::request::Setting;
 /// The rows that are looked at, from the first on.
 const SAMPLE: usize = 2000;
 
-/// The dates with one more column.
-struct Join {
-    dates: DateColumns,
-    /// Whether its name or its words say that it is a part of them, and not only its numbers.
-    is_certain: bool,
-}
-
 impl Table<'_> {
     /// Joins the columns that certainly hold the rest of the dates.
     pub(super) fn complete_dates(&mut self) {
-        while let Some(join) = self.first_join(self.other_columns(), true) {
-            self.layout = Cow::Owned(Layout::Down { dates: join.dates, rivals: Vec::new() });
+        while let Some(dates) = self.first_join(self.other_columns(), true) {
+            self.layout = Cow::Owned(Layout::Down { dates, rivals: Vec::new() });
         }
     }
 
@@ -36,7 +29,7 @@ impl Table<'_> {
     pub(super) fn part_or_code(&self, key: &Key) -> Option<Problem> {
         let join = self.first_join([key.column].into_iter(), false);
         let how = match join {
-            Some(Join { dates, .. }) => {
+            Some(dates) => {
                 let picks = dates.columns.iter().map(|&column| self.header.pick(column));
                 format!("join it to the dates with `{}`", Setting::Date(picks.collect()))
             }
@@ -72,7 +65,13 @@ impl Table<'_> {
                 || (is_named && (is_numbered || key.name.len() > 2)))
     }
 
-    fn first_join(&self, columns: impl Iterator<Item = usize>, only_certain: bool) -> Option<Join> {
+    /// The dates with the first of the columns that fits as their next part. That is certain if its name
+    /// or its words say so, and not only its numbers.
+    fn first_join(
+        &self,
+        mut columns: impl Iterator<Item = usize>,
+        only_certain: bool,
+    ) -> Option<DateColumns> {
         let (sheet, Layout::Down { dates, .. }) = (self.sheet, &*self.layout) else {
             return None;
         };
@@ -115,20 +114,21 @@ impl Table<'_> {
             if let Some(role) =
                 part_named(name).filter(|role| finer.iter().any(|own| own.0 == *role))
             {
-                return Some(Join { dates: with(role), is_certain: true })
-                    .filter(|own| fits(&own.dates));
+                return Some(with(role)).filter(fits);
             }
             let is_spelt = !sheet.holds_number(rows[0], column);
+            let is_clock = start.frequency == Frequency::Daily && (is_spelt || digits > 2);
+            let is_certain = (is_spelt && is_clock) || names_season(sheet.cell(rows[0], column));
+            if (only_certain && !is_certain) || is_code_name(name) {
+                return None;
+            }
             let all = rows.iter().map(|&row| sheet.cell(row, column)).chain(cells());
             let count = all.collect::<HashSet<_>>().len();
-            let is_clock = start.frequency == Frequency::Daily && (is_spelt || digits > 2);
             let goes_round =
                 |own: &&(Role, usize, usize)| is_clock || (own.1..=own.2).contains(&count);
-            let dates = with(finer.iter().find(goes_round)?.0);
-            let is_certain = (is_spelt && is_clock) || names_season(sheet.cell(rows[0], column));
-            (!is_code_name(name) && fits(&dates)).then_some(Join { dates, is_certain })
+            Some(with(finer.iter().find(goes_round)?.0)).filter(fits)
         };
-        columns.filter_map(join).find(|join| join.is_certain || !only_certain)
+        columns.find_map(join)
     }
 }
 

@@ -34,9 +34,7 @@ impl Seasons {
             Self { frequency, lines: lines.collect() }
         };
         let numbers = labels.filter_map(|(line, label)| Some((line, label.parse().ok()?)));
-        let lines: Vec<(usize, i64)> = numbers.collect();
-        let frequency = if lines.len() == 4 { Frequency::Quarterly } else { Frequency::Monthly };
-        let numbered = Some(Self { frequency, lines }).filter(Self::is_whole);
+        let numbered = Self::of_year(numbers.collect());
         let spelt = [Frequency::Monthly, Frequency::Quarterly].map(of_frequency);
         spelt.into_iter().chain(numbered).find(|seasons| {
             let mut parts: Vec<i64> = seasons.lines.iter().map(|line| line.1).collect();
@@ -50,7 +48,11 @@ impl Seasons {
 
     /// Twelve or four lines, whatever their labels.
     fn counted(lines: impl Iterator<Item = usize>) -> Option<Self> {
-        let lines: Vec<(usize, i64)> = lines.zip(1..).collect();
+        Self::of_year(lines.zip(1..).collect())
+    }
+
+    /// The months or the quarters, by how many lines there are.
+    fn of_year(lines: Vec<(usize, i64)>) -> Option<Self> {
         let frequency = if lines.len() == 4 { Frequency::Quarterly } else { Frequency::Monthly };
         Some(Self { frequency, lines }).filter(Self::is_whole)
     }
@@ -154,11 +156,10 @@ impl Table<'_> {
         let found = self.other_columns().find_map(in_column);
         found.map_or((None, false), |(seasons, is_plain)| (Some(seasons), is_plain))
     }
+}
 
-    /// Whether the codes are months or quarters, in a table whose years run across.
-    pub(super) fn are_seasons(&self, codes: &[&str]) -> bool {
-        let seasons = Seasons::of(codes.iter().copied().enumerate());
-        self.is_across()
-            && seasons.is_some_and(|own| own.is_whole() && codes.len() <= own.lines.len() + 1)
-    }
+/// Whether the codes are all the months or quarters, with at most a total besides.
+pub(super) fn are_seasons(codes: &[&str]) -> bool {
+    let seasons = Seasons::of(codes.iter().copied().enumerate());
+    seasons.is_some_and(|own| own.is_whole() && codes.len() <= own.lines.len() + 1)
 }

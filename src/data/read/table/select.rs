@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use super::Table;
 use super::keys::{Key, is_no_code};
+use super::seasons::are_seasons;
 use crate::data::names::{folded, matching};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Condition, Setting, literal};
@@ -83,12 +84,15 @@ impl Table<'_> {
                 .notes
                 .push(format!("{place} and others with no `{name}` take the one above them"));
         }
+        if !self.is_dated() || self.is_across() {
+            return;
+        }
         let code = self.code(key, picked[0]);
         let next = |row: &u32| self.rows.get(self.rows.partition_point(|own| own <= row)).copied();
         let blanks = picked.iter().filter_map(next).filter(is_blank);
         let others = blanks.chain(self.rows_like(key, code));
         let mut others = others.filter(|row| picked.binary_search(row).is_err()).peekable();
-        if others.peek().is_some() && self.is_dated() && !self.is_across() {
+        if others.peek().is_some() {
             let dates: HashSet<_> = picked.iter().map(|&row| self.row_date(row)).collect();
             if let Some(row) = others.find(|&row| !dates.contains(&self.row_date(row))) {
                 let own = if is_blank(&row) {
@@ -169,7 +173,7 @@ impl Table<'_> {
         };
         let numbers = numbers.into_iter().filter(is_code);
         let mut keys: Vec<Key> = texts.into_iter().chain(numbers).collect();
-        keys.retain(|key| !self.is_across() || !self.are_seasons(&self.codes(key)));
+        keys.retain(|key| !self.is_across() || !are_seasons(&self.codes(key)));
         // A flag may differ between two series, but picking by it would drop some rows of each.
         keys.sort_by_key(is_status);
         let tells = |key: &Key, &(a, b): &(u32, u32)| self.code(key, a) != self.code(key, b);
@@ -202,13 +206,11 @@ impl Table<'_> {
             }
         }
         // Once the true codes are settled, a column that may be part of the dates is asked about.
-        let doubts: Vec<Option<Problem>> =
-            needed.iter().map(|key| self.part_or_code(key)).collect();
-        if doubts.iter().all(Option::is_some) {
-            return doubts.into_iter().next()?;
+        let mut doubts = Vec::new();
+        needed.retain(|key| self.part_or_code(key).map(|doubt| doubts.push(doubt)).is_none());
+        if needed.is_empty() {
+            return doubts.into_iter().next();
         }
-        let mut doubts = doubts.iter();
-        needed.retain(|_| doubts.next().is_some_and(Option::is_none));
         let row = *self.rows.first().filter(|_| !needed.is_empty())?;
         let first = self.narrowed(needed.iter().map(|key| Condition {
             column: Some(key.name.clone()),

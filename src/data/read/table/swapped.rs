@@ -4,7 +4,7 @@
 //! those up to the 12th, and leaves the others as text.
 
 use super::Table;
-use super::dates::{is_in_sequence, is_regular};
+use super::dates::{are_distinct, is_in_sequence, is_regular};
 use crate::data::read::cell::Pattern;
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::Setting;
@@ -40,6 +40,7 @@ impl Table<'_> {
         let (place, stored, meant) = (self.date_place(slots[at]), dates[at], swapped[at]);
         let (is_ordered, would_be) = (is_in_sequence(dates), is_in_sequence(&swapped));
         let sign = "its column has dates up to the 12th and text for the other days, as when a spreadsheet has swapped day and month";
+        let may_be_meant = || format!("{place}: {stored} may be meant as {meant}; {sign}");
         match (is_mixed, is_ordered, would_be) {
             (true, false, true) => {
                 remarks.warnings.push(format!(
@@ -47,15 +48,11 @@ impl Table<'_> {
                 ));
                 *dates = swapped;
             }
-            (true, true, true) => {
-                remarks.warnings.push(format!("{place}: {stored} may be meant as {meant}; {sign}"))
-            }
+            (true, true, true) => remarks.warnings.push(may_be_meant()),
             // Several series are told apart first.
-            (true, false, false) if is_distinct(dates) => {
-                return Err(Problem::new(format!(
-                    "{place}: {stored} may be meant as {meant}; {sign}"
-                ))
-                .hint("import the original file again, with its dates as text"));
+            (true, false, false) if are_distinct(dates) => {
+                return Err(Problem::new(may_be_meant())
+                    .hint("import the original file again, with its dates as text"));
             }
             (false, _, true)
                 if dates.len() > 3
@@ -79,8 +76,4 @@ impl Table<'_> {
         }
         Ok(())
     }
-}
-
-fn is_distinct(dates: &[Date]) -> bool {
-    dates.iter().collect::<std::collections::HashSet<_>>().len() == dates.len()
 }
