@@ -41,6 +41,18 @@ fn a_merge_takes_its_parameters_from_the_split_that_it_is_told() {
 }
 
 #[test]
+fn imports_that_changed_places_are_another_script() {
+    let folder = simulation();
+    let (one, other) = ("file = \"y.csv\"", "unused = 1");
+    let script = "import \"a.pipe\"\nimport \"lib/b.pipe\"\n\
+                  s = simulate 4 { x = mean(load(file)) + mean(arfima(8)) }";
+    folder.write("s.pipe", script).write("a.pipe", one).write("lib/b.pipe", other);
+    run_shard(folder.write("lib/y.csv", "year,y\n2001,7\n2002,9\n"), "1/1", &[]);
+    let said = merge(folder.write("a.pipe", other).write("lib/b.pipe", one)).expect(2).stderr;
+    assert_says(&said, &["is from another script"]);
+}
+
+#[test]
 fn shards_of_different_builds_do_not_mix() {
     let folder = simulation();
     let remake = |index: u64, version: &str, build: Option<&str>| {

@@ -65,6 +65,13 @@ fn new_words_a_new_style_or_a_new_name_outdate_the_files() {
 }
 
 #[test]
+fn an_equal_number_in_other_digits_outdates_a_file() {
+    let folder = Folder::new();
+    folder.run("report \"Draft 1.1\" { \"Text\" }").expect(0);
+    verify(folder.write("s.pipe", "report \"Draft 1.10\" { \"Text\" }")).expect(1);
+}
+
+#[test]
 fn another_layout_is_a_note_from_another_version_only() {
     let folder = study();
     rewrite(&folder, "out/tables/t.tex", "\\centering", "\\raggedright");

@@ -74,7 +74,9 @@ fn number(piece: &str) -> Option<f64> {
 /// Another kind of processor may round differently.
 fn agree_but_for_last_digits(old: &str, new: &str) -> bool {
     let same = |(a, b): (&str, &str)| {
-        a == b || number(a).zip(number(b)).is_some_and(|(a, b)| agree(a, b, 0.0))
+        // `1.1` and `1.10` are equal, but no rounding makes one of the other.
+        let is_long = a.len().max(b.len()) > 9;
+        a == b || is_long && number(a).zip(number(b)).is_some_and(|(a, b)| agree(a, b, 0.0))
     };
     pieces(old).count() == pieces(new).count() && pieces(old).zip(pieces(new)).all(same)
 }

@@ -72,9 +72,10 @@ impl Job {
         data: &mut Hashes,
     ) -> Result<Shard, String> {
         let (shard, own) = (read(output, index, count)?, self.origin());
-        // Only their texts count, since version 0.1.0 names those behind a link otherwise.
+        // Version 0.1.0 names scripts behind a link otherwise, so in its shards only their texts count.
         let texts = |origin: &Origin| BTreeSet::from_iter(origin.scripts.values().cloned());
-        if texts(&shard.origin) != texts(&own) {
+        let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&own);
+        if shard.origin.scripts != own.scripts && !is_renamed {
             return Err("is from another script, or from before the script was edited".to_owned());
         }
         if shard.origin.seed != own.seed {
