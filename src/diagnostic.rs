@@ -168,6 +168,11 @@ impl Diagnostic {
         self
     }
 
+    /// Points at the calls, the innermost first, of the functions that it arose in.
+    pub(crate) fn within(self, calls: &[Span]) -> Self {
+        calls.iter().fold(self, |said, call| said.related(*call, "in this call"))
+    }
+
     pub(crate) fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

@@ -27,6 +27,10 @@ pub(crate) const VALUE_DEPTH: usize = 32;
 /// Bytes in one text.
 pub(crate) const TEXT_BYTES: usize = 4 << 20;
 pub(crate) const REPLICATIONS: u64 = 1_000_000_000;
+/// Replications of a simulation, times those of the simulations around it.
+pub(crate) const NESTED_REPLICATIONS: u64 = 100_000_000_000;
+/// Simulations within one another.
+pub(crate) const SIMULATION_DEPTH: usize = 4;
 /// Draws that one simulation keeps.
 pub(crate) const KEPT_DRAWS: u64 = 100_000_000;
 /// Stack for each thread, enough for `CHAIN` in an unoptimised build.

@@ -41,6 +41,8 @@ pub(crate) struct Parts {
     segments: Vec<Segment>,
     /// The script file that wrote the text, since a path is relative to the file that names it.
     source: usize,
+    /// A second name that picks it, if it is the key of a map.
+    alias: Option<Box<str>>,
 }
 
 /// Spelt as an alias so that serde does not try to borrow it from the input.
@@ -65,7 +67,22 @@ impl Text {
 
     /// Text written in the script file numbered `source`.
     pub(crate) fn written_in(source: usize, segments: Vec<Segment>) -> Self {
-        Self::Shared(Arc::new(Parts { segments, source }))
+        Self::Shared(Arc::new(Parts { segments, source, alias: None }))
+    }
+
+    /// The same text, as a key that `alias` picks too.
+    pub(crate) fn or_called(self, alias: &Self) -> Self {
+        if self == *alias {
+            return self;
+        }
+        Parts { alias: Some(alias.as_str().into()), ..self.into() }.into()
+    }
+
+    pub(crate) fn alias(&self) -> Option<&str> {
+        match self {
+            Self::Static(_) => None,
+            Self::Shared(parts) => parts.alias.as_deref(),
+        }
     }
 
     /// The texts one after another, each keeping its kind.
@@ -126,7 +143,8 @@ impl fmt::Display for Text {
 
 impl From<Text> for Parts {
     fn from(text: Text) -> Self {
-        Self { segments: text.segments().into_owned(), source: text.source() }
+        let alias = text.alias().map(Into::into);
+        Self { segments: text.segments().into_owned(), source: text.source(), alias }
     }
 }
 

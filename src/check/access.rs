@@ -35,7 +35,7 @@ impl<'a> Checker<'a> {
         if name == "draws" {
             self.keep_draws(target);
         }
-        self.counts_warnings |= name == WARNINGS.name && self.in_simulation();
+        self.counts_warnings |= name == WARNINGS.name && self.simulation_depth() > 0;
         let Some(fields) = target.fields() else {
             return Some(if matches!(target, Ty::DataSet) { Ty::Series } else { Ty::Unknown });
         };

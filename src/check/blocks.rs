@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::checker::{Checked, Checker, Facts, Frame, Place, Slot, Symbol};
+use super::checker::{Checked, Checker, Facts, Frame, Place, Role, Slot, Symbol};
 use super::graph;
 use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
 use super::types::{Shape, Ty};
@@ -17,29 +17,30 @@ use crate::value::{Type, Value};
 pub(super) struct Closed {
     pub(super) block: super::program::Block,
     pub(super) captures: Vec<Checked>,
-    /// Whether it draws for a simulation around it.
+    /// The simulations around it that it draws for.
     pub(super) varies: Varies,
 }
 
 impl<'a> Checker<'a> {
     /// Starts a block within the current one.
-    pub(super) fn open_frame(&mut self, is_simulation: bool) {
+    pub(super) fn open_frame(&mut self, role: Role) {
         let outer = &self.frame().block;
         let first_axis = outer.first_axis + outer.axes.len();
         let mut frame = Frame::default();
-        (frame.block.first_axis, frame.is_simulation) = (first_axis, is_simulation);
+        (frame.block.first_axis, frame.role) = (first_axis, role);
         self.frames.push(frame);
         self.scopes.push(HashMap::new());
     }
 
     pub(super) fn close_frame(&mut self) -> Closed {
         self.scopes.pop();
-        let Frame { block, captures, is_simulation, .. } = self.frames.pop().unwrap_or_default();
+        let Frame { block, captures, .. } = self.frames.pop().unwrap_or_default();
         let outer = &mut self.frame().block;
         outer.reads |= block.reads;
-        outer.simulates |= block.simulates || is_simulation;
-        let replication = !is_simulation && block.nodes().any(|node| node.varies.replication);
-        Closed { block, captures, varies: Varies { axes: 0, replication } }
+        outer.simulates |= block.simulates;
+        let deepest = block.nodes().map(|node| node.varies.simulations).max().unwrap_or(0);
+        let simulations = deepest.min(self.simulation_depth());
+        Closed { block, captures, varies: Varies { axes: 0, simulations } }
     }
 
     /// Adds an axis to the current block, and gives the symbol of its value.
@@ -54,7 +55,7 @@ impl<'a> Checker<'a> {
             ));
             return Symbol::broken(name.span);
         }
-        let varies = Varies { axes: 1 << bit, replication: values.varies.replication };
+        let varies = Varies { axes: 1 << bit, ..values.varies };
         block.axes.push((name.text.clone(), values));
         Symbol { place: Place::In(owner, Slot::Axis(index)), varies, facts, defined: name.span }
     }
@@ -67,10 +68,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn block(&mut self, written: &'a Block, span: Span) -> Checked {
-        if written.reps.is_some() && self.in_simulation() {
-            let error = Diagnostic::error(span, "a simulation cannot stand inside another");
-            return self.fail(error.hint("move it out, and use its result here"));
+        let (depth, most) = (self.simulation_depth() + 1, limits::SIMULATION_DEPTH);
+        if written.reps.is_some() && usize::from(depth) > most {
+            let message = format!("simulations may lie at most {most} deep within one another");
+            return self.fail(Diagnostic::error(span, message));
         }
+        let is_inner = self.frames.iter().any(|frame| frame.role != Role::Plain);
         self.refuse_repeats(
             written.axes.iter().chain(&written.bindings).map(|binding| &binding.name),
         );
@@ -91,7 +94,7 @@ impl<'a> Checker<'a> {
 
         let outside = (self.guarded, self.control);
         let (draws, problems) = (self.draws, self.problems.len());
-        self.open_frame(number.is_some());
+        self.open_frame(if number.is_some() { Role::Simulation } else { Role::Plain });
         let mut shape = Shape::default();
         for axis in &written.axes {
             self.axis(axis, &mut shape);
@@ -102,7 +105,7 @@ impl<'a> Checker<'a> {
             (self.guarded, self.control) = (true, self.control.and(filter.facts.simulations));
             self.frame().block.filter = Some(filter.node);
         }
-        let (depth, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
+        let (chain, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
         simulations = simulations.and(self.control);
         if self.draws > draws && self.problems.len() == problems {
             self.warn_of_idle_axes(written);
@@ -111,7 +114,8 @@ impl<'a> Checker<'a> {
         (self.guarded, self.control) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
-        if let Some(number) = number {
+        if let Some(number) = number.filter(|_| !is_inner) {
+            self.frame().block.simulates = true;
             self.feeding = parts
                 .iter()
                 .fold(self.feeding.and(self.control), |all, part| all.and(part.facts.simulations));
@@ -120,13 +124,12 @@ impl<'a> Checker<'a> {
         let mut checked =
             self.combine(parts, varies, Ty::Grid(Some(Rc::new(shape))), span, |mut captures| {
                 let reps = number.and_then(|_| captures.pop());
-                let simulation = number
-                    .zip(path)
-                    .zip(reps)
-                    .map(|((number, path), reps)| Simulation { number, path, reps });
+                let simulation = number.zip(path).zip(reps).map(|((number, path), reps)| {
+                    Simulation { number, path, reps, depth, is_inner }
+                });
                 Op::Block(Box::new(Nested { block, captures, simulation }))
             });
-        checked.facts.depth += depth + 2;
+        checked.facts.depth += chain + 2;
         checked.facts.simulations = checked.facts.simulations.and(simulations);
         checked
     }
@@ -147,7 +150,9 @@ impl<'a> Checker<'a> {
     }
 
     fn refuse_random_design(&mut self, part: &Checked) {
-        if self.frame().is_simulation && part.node.varies.replication {
+        if self.frame().role == Role::Simulation
+            && part.node.varies.simulations == self.simulation_depth()
+        {
             let error =
                 Diagnostic::error(part.node.span, "the axes of a simulation cannot be random");
             self.report(error.hint("draw inside the block, or before it"));
@@ -155,9 +160,7 @@ impl<'a> Checker<'a> {
     }
 
     fn axis(&mut self, axis: &'a Binding, shape: &mut Shape) {
-        self.path.push(&axis.name.text);
-        let mut values = self.expression(&axis.value);
-        self.path.pop();
+        let mut values = self.value_of(axis);
         self.refuse_random_design(&values);
         let item = |ty: &Ty| match ty {
             Ty::List(item) => Some((**item).clone()),
@@ -186,13 +189,17 @@ impl<'a> Checker<'a> {
         self.define(&axis.name, symbol);
     }
 
-    /// Checks the bindings in the order of their needs, and adds them to the shape in the order written.
-    fn bindings(
-        &mut self,
-        bindings: &'a [Binding],
-        simulation: Option<usize>,
-        shape: &mut Shape,
-    ) -> (usize, Simulations) {
+    /// Checks what a name is bound to. The name is part of the key of each stream within.
+    pub(super) fn value_of(&mut self, binding: &'a Binding) -> Checked {
+        self.path.push(&binding.name.text);
+        let value = self.expression(&binding.value);
+        self.path.pop();
+        value
+    }
+
+    /// The places of the bindings, each after those that it needs. Until it is defined, each name
+    /// stands for a mistake.
+    pub(super) fn order_of_needs(&mut self, bindings: &[Binding]) -> Vec<usize> {
         let by_name: HashMap<&str, usize> =
             bindings.iter().enumerate().map(|(index, b)| (b.name.text.as_str(), index)).collect();
         let needs = |binding: &Binding| {
@@ -212,14 +219,20 @@ impl<'a> Checker<'a> {
                     .map(|binding| (binding.name.text.clone(), Symbol::broken(binding.name.span))),
             );
         }
+        sorted.order
+    }
 
+    /// Checks the bindings in the order of their needs, and adds them to the shape in the order written.
+    fn bindings(
+        &mut self,
+        bindings: &'a [Binding],
+        simulation: Option<usize>,
+        shape: &mut Shape,
+    ) -> (usize, Simulations) {
         let (mut depth, mut simulations) = (0, Simulations::default());
         let mut done = Vec::new();
-        for index in sorted.order {
-            let Binding { name, value } = &bindings[index];
-            self.path.push(&name.text);
-            let checked = self.expression(value);
-            self.path.pop();
+        for index in self.order_of_needs(bindings) {
+            let (name, checked) = (&bindings[index].name, self.value_of(&bindings[index]));
             let constant = checked.value().cloned();
             let Checked { node, facts } = checked;
             (depth, simulations) = (depth.max(facts.depth), simulations.and(facts.simulations));
@@ -227,7 +240,8 @@ impl<'a> Checker<'a> {
             let local = self.local(node);
             let place = constant
                 .map_or(Place::In(self.frames.len() - 1, Slot::Local(local)), Place::Constant);
-            done.push((index, local, varies.replication, facts.ty.clone()));
+            let is_random = varies.simulations == self.simulation_depth();
+            done.push((index, local, is_random, facts.ty.clone()));
             self.define(name, Symbol { place, varies, facts, defined: name.span });
         }
 

@@ -1,12 +1,10 @@
-//! Checks calls: matches arguments to parameters, and writes the script's own functions out in place.
-
-use std::collections::HashMap;
+//! Checks calls: finds what is called, and matches its arguments to its parameters.
 
 use super::cautions::ACCEPT;
-use super::checker::{Checked, Checker};
+use super::checker::{Checked, Checker, Place};
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::syntax::{Argument, Expr, Function, Name};
+use crate::syntax::{Argument, Expr, Name};
 use crate::value::Type;
 use crate::{steps, suggest};
 
@@ -25,11 +23,14 @@ impl Given<'_> {
     }
 }
 
+/// The arguments of a call, each with its name if it has one.
+pub(super) type Arguments<'a> = Vec<(Option<&'a Name>, Given<'a>)>;
+
 /// A parameter, as far as matching needs to know it.
-struct Formal<'a> {
-    name: &'a str,
-    required: bool,
-    takes_rest: bool,
+pub(super) struct Formal<'a> {
+    pub(super) name: &'a str,
+    pub(super) required: bool,
+    pub(super) takes_rest: bool,
 }
 
 impl<'a> Checker<'a> {
@@ -42,35 +43,38 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// A script's own function hides a step of the same name, so a new step never breaks a script.
+    /// A parameter that was given a function hides any other of its name.
     pub(super) fn call_with(
         &mut self,
         callee: &str,
         at: Span,
-        args: Vec<(Option<&'a Name>, Given<'a>)>,
+        args: Arguments<'a>,
+        span: Span,
+    ) -> Checked {
+        let Some(symbol) = self.function_parameter(callee) else {
+            return self.call_named(callee, at, args, span);
+        };
+        let (place, defined) = (symbol.place.clone(), symbol.defined);
+        self.index.names.entry(at).or_insert((defined, Some(super::Ty::Unknown)));
+        match place {
+            Place::Function(number) => self.call_given(number, callee, at, args, span),
+            _ => self.discard(args, span),
+        }
+    }
+
+    /// A script's own function hides a step of the same name, so a new step never breaks a script.
+    pub(super) fn call_named(
+        &mut self,
+        callee: &str,
+        at: Span,
+        args: Arguments<'a>,
         span: Span,
     ) -> Checked {
         let name = &Name { text: callee.to_owned(), span: at };
         let function = self.functions.get(name.text.as_str()).copied();
         if let Some(Some(function)) = function {
-            self.index.names.insert(name.span, (function.name.span, None));
-            let formals = function.params.iter().map(|(name, default)| Formal {
-                name: &name.text,
-                required: default.is_none(),
-                takes_rest: false,
-            });
-            let matched = self.match_arguments(name, &formals.collect::<Vec<_>>(), args);
-            let values = matched
-                .into_iter()
-                .map(|mut given| given.pop().map(|given| self.given(given)))
-                .collect();
-            self.call_sites.push(at);
-            let mut result = self.write_out(function, values);
-            self.call_sites.pop();
-            if result.value().is_some() {
-                result.node.span = span;
-            }
-            return result;
+            self.index.names.entry(at).or_insert((function.name.span, None));
+            return self.call_function(function, Vec::new(), name, args, span);
         }
         let is_unusable = function.is_some() || self.unreadable.contains(&name.text.as_str());
         if let Some(step) = steps::find(&name.text).filter(|_| !is_unusable) {
@@ -97,6 +101,10 @@ impl<'a> Checker<'a> {
                     format!("`{}` is a value; an index is written `[…]`", name.text)
                 }
                 _ if name.text == "ln" => "the natural logarithm is `log`".to_owned(),
+                _ if name.text == "return" => {
+                    "the last line of a function is its value, without `return`".to_owned()
+                }
+                _ if name.text == "ifelse" => "write `choose(condition, a, b)`".to_owned(),
                 _ if name.text == "c" => "a list is written `[1, 2]`".to_owned(),
                 Some(nearest) => format!("did you mean `{nearest}`?"),
                 None => "`fracpipe help` lists the steps".to_owned(),
@@ -109,7 +117,12 @@ impl<'a> Checker<'a> {
                 .hint(hint),
             );
         }
-        args.into_iter().for_each(|(_, given)| drop(self.given(given)));
+        self.discard(args, span)
+    }
+
+    /// Finds the mistakes in the arguments of a call that cannot be made.
+    fn discard(&mut self, args: Arguments<'a>, span: Span) -> Checked {
+        args.into_iter().for_each(|(_, given)| drop(self.passed(given, span)));
         Checked::broken(span)
     }
 
@@ -121,7 +134,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The arguments of each parameter. One that is missing, and has been reported, is filled in as broken.
-    fn match_arguments(
+    pub(super) fn match_arguments(
         &mut self,
         callee: &Name,
         formals: &[Formal],
@@ -171,7 +184,7 @@ impl<'a> Checker<'a> {
                 Err(problem) => {
                     has_stray = true;
                     self.report(problem);
-                    self.given(given);
+                    self.passed(given, callee.span);
                 }
             }
         }
@@ -196,22 +209,5 @@ impl<'a> Checker<'a> {
             given.push(Given::Made(Checked::broken(callee.span)));
         }
         matched
-    }
-
-    /// The body of a function, with these values for its parameters. It sees no name of its caller's.
-    pub(super) fn write_out(
-        &mut self,
-        function: &'a Function,
-        values: Vec<Option<Checked>>,
-    ) -> Checked {
-        let caller = std::mem::replace(&mut self.scopes, vec![HashMap::new()]);
-        for ((name, default), value) in function.params.iter().zip(values) {
-            let value = value.or_else(|| default.as_ref().map(|default| self.expression(default)));
-            let symbol = self.bind(value.unwrap_or_else(|| Checked::broken(name.span)), name.span);
-            self.define(name, symbol);
-        }
-        let result = self.expression(&function.body);
-        self.scopes = caller;
-        result
     }
 }

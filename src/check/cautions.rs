@@ -1,7 +1,7 @@
 //! Accepting warnings by name, and the warning of draws that are shared by accident.
 
 use super::calls::Given;
-use super::checker::Checker;
+use super::checker::{Checker, Role};
 use super::program::Varies;
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
@@ -50,7 +50,7 @@ impl<'a> Checker<'a> {
     /// A draw within `for i in 1..100` looks like a hundred draws, but is one unless it uses `i`.
     /// The axes of a simulation share their draws on purpose, so that its cells can be compared.
     pub(super) fn warn_of_shared_draw(&mut self, varies: Varies, span: Span, accepted: Cautions) {
-        let grids = self.frames.iter().rev().take_while(|frame| !frame.is_simulation);
+        let grids = self.frames.iter().rev().take_while(|frame| frame.role != Role::Simulation);
         let axes = grids.flat_map(|frame| &frame.repeating);
         let unused: Vec<&str> =
             axes.filter(|(bit, _)| varies.axes & bit == 0).map(|(_, name)| &**name).collect();
@@ -61,8 +61,9 @@ impl<'a> Checker<'a> {
         };
         let names = listing(unused.iter().map(|name| format!("`{name}`")), "or");
         let message = format!("this does not use {names}, so every value gets the same draws");
-        let hint =
-            format!("add `per: {per}` for new draws, or share one by binding it before the `for`");
+        let hint = format!(
+            "for new draws, add `per: {per}` or use `simulate`; to share one, bind it before the `for`"
+        );
         self.warn(Diagnostic::warning(Caution::SharedDraws, span, message).hint(hint), accepted);
     }
 }

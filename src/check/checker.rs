@@ -1,8 +1,10 @@
 //! The checker's state: the names in scope, and the blocks under construction.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use super::Files;
+use super::functions::Callable;
 use super::index::Index;
 use super::program::{Block, Node, Op, Root, Simulated, Simulations, Varies};
 use super::types::Ty;
@@ -31,7 +33,8 @@ pub(super) struct Checked {
 impl Checked {
     pub(super) fn constant(value: Value, ty: Ty, span: Span) -> Self {
         let facts = Facts { ty, simulations: Simulations::default(), depth: 0, candidates: None };
-        Self { node: Node { op: Op::Constant(value), varies: Varies::default(), span }, facts }
+        let node = Node { op: Op::Constant(value), varies: Varies::default(), span, calls: None };
+        Self { node, facts }
     }
 
     /// Stands for an expression with a mistake, so that the mistake is reported once.
@@ -56,6 +59,10 @@ pub(super) enum Place {
     Constant(Value),
     /// The frame, counted from the outermost, and the slot in it.
     In(usize, Slot),
+    /// A function that was given as an argument, by its number in `callables`.
+    Function(usize),
+    /// A parameter of a function that is checked on its own, which may be a value or a function.
+    Unknown,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,22 +93,33 @@ pub(super) struct Symbol {
 }
 
 impl Symbol {
-    pub(super) fn broken(defined: Span) -> Self {
-        let facts = Checked::broken(defined).facts;
-        Self {
-            place: Place::In(0, Slot::Global(usize::MAX)),
-            varies: Varies::default(),
-            facts,
-            defined,
-        }
+    /// A name of which nothing is known but its place.
+    pub(super) fn at(place: Place, defined: Span) -> Self {
+        Self { place, varies: Varies::default(), facts: Checked::broken(defined).facts, defined }
     }
+
+    pub(super) fn broken(defined: Span) -> Self {
+        Self::at(Place::In(0, Slot::Global(usize::MAX)), defined)
+    }
+}
+
+pub(super) type Scope = HashMap<String, Symbol>;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Role {
+    /// A `for`, or a top-level expression.
+    #[default]
+    Plain,
+    Simulation,
+    /// A function that a step applies.
+    Applied,
 }
 
 /// A block under construction.
 #[derive(Default)]
 pub(super) struct Frame {
     pub(super) block: Block,
-    pub(super) is_simulation: bool,
+    pub(super) role: Role,
     /// The bit and the name of each axis that may have several values.
     pub(super) repeating: Vec<(u32, String)>,
     pub(super) captures: Vec<Checked>,
@@ -116,14 +134,15 @@ pub(super) struct Checker<'a> {
     pub(super) functions: HashMap<&'a str, Option<&'a Function>>,
     /// Names with a syntax error in their definition.
     pub(super) unreadable: Vec<&'a str>,
-    pub(super) scopes: Vec<HashMap<String, Symbol>>,
+    pub(super) callables: Vec<Callable<'a>>,
+    pub(super) scopes: Vec<Scope>,
     pub(super) frames: Vec<Frame>,
     /// The names of the bindings around the current expression.
     pub(super) path: Vec<&'a str>,
     /// How often each random step, or `simulate`, has been met under each path.
     pub(super) ordinals: HashMap<String, usize>,
-    /// The calls of the functions that are being written out.
-    pub(super) call_sites: Vec<Span>,
+    /// The calls of the functions that are being written out, the innermost first. Of many, the ends.
+    pub(super) calls: Option<Arc<[Span]>>,
     /// Whether an `if` or a `where` may keep the current expression from running.
     pub(super) guarded: bool,
     /// The simulations that decide whether, or how often, the current expression runs.
@@ -151,11 +170,12 @@ impl<'a> Checker<'a> {
             globals: HashMap::new(),
             functions: HashMap::new(),
             unreadable: Vec::new(),
+            callables: Vec::new(),
             scopes: Vec::new(),
             frames: Vec::new(),
             path: Vec::new(),
             ordinals: HashMap::new(),
-            call_sites: Vec::new(),
+            calls: None,
             guarded: false,
             control: Simulations::default(),
             draws: 0,
@@ -172,7 +192,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn report(&mut self, mut problem: Diagnostic) {
+    pub(super) fn report(&mut self, problem: Diagnostic) {
         let is_known = self
             .problems
             .iter()
@@ -180,10 +200,7 @@ impl<'a> Checker<'a> {
         if is_known || self.problems.len() >= 1000 {
             return;
         }
-        if let Some(site) = self.call_sites.first() {
-            problem = problem.related(*site, "in this call");
-        }
-        self.problems.push(problem);
+        self.problems.push(problem.within(self.calls.as_deref().unwrap_or_default()));
     }
 
     pub(super) fn fail(&mut self, problem: Diagnostic) -> Checked {
@@ -196,8 +213,13 @@ impl<'a> Checker<'a> {
         self.frames.last_mut().expect("an expression is checked within a frame")
     }
 
-    pub(super) fn in_simulation(&self) -> bool {
-        self.frames.iter().any(|frame| frame.is_simulation)
+    /// The number of simulations around the current expression.
+    pub(super) fn simulation_depth(&self) -> u8 {
+        self.frames.iter().filter(|frame| frame.role == Role::Simulation).count() as u8
+    }
+
+    pub(super) fn node(&self, op: Op, varies: Varies, span: Span) -> Node {
+        Node { op, varies, span, calls: self.calls.clone() }
     }
 
     /// Checks a top-level expression, under the name that keys its random streams.
@@ -235,11 +257,16 @@ impl<'a> Checker<'a> {
         let (facts, varies) = (symbol.facts.clone(), symbol.varies);
         let op = match symbol.place {
             Place::Constant(ref value) => Op::Constant(value.clone()),
+            Place::Unknown => return Checked::broken(span),
+            Place::Function(_) => {
+                let error = Diagnostic::error(span, "this is a function, and not a value");
+                return self.fail(error.hint("call it, or give it as an argument"));
+            }
             Place::In(owner, mut slot) => {
                 for frame in self.frames.iter_mut().skip(owner + 1) {
                     let index = *frame.captured.entry(slot).or_insert_with(|| {
                         frame.captures.push(Checked {
-                            node: Node { op: slot.op(), varies, span },
+                            node: Node { op: slot.op(), varies, span, calls: None },
                             facts: facts.clone(),
                         });
                         frame.captures.len() - 1
@@ -249,7 +276,7 @@ impl<'a> Checker<'a> {
                 slot.op()
             }
         };
-        Checked { node: Node { op, varies, span }, facts }
+        Checked { node: self.node(op, varies, span), facts }
     }
 
     /// Makes a node a local of the current block, and gives its number.
@@ -257,6 +284,12 @@ impl<'a> Checker<'a> {
         let locals = &mut self.frame().block.locals;
         locals.push(node);
         locals.len() - 1
+    }
+
+    /// Makes a node a local, and gives the node that stands for it.
+    pub(super) fn hoisted(&mut self, node: Node) -> Node {
+        let (varies, span, calls) = (node.varies, node.span, node.calls.clone());
+        Node { op: Op::Local(self.local(node)), varies, span, calls }
     }
 
     /// Gives a value a place, so that it is computed once however often it is named.
@@ -300,12 +333,12 @@ impl<'a> Checker<'a> {
         let nodes = parts.into_iter().map(|Checked { node, .. }| match node.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => node,
             _ if node.varies == varies => node,
-            _ => Node { varies: node.varies, span: node.span, op: Op::Local(self.local(node)) },
+            _ => self.hoisted(node),
         });
         let op = op(nodes.collect());
         let ty = if is_modest { ty } else { Ty::Unknown };
         Checked {
-            node: Node { op, varies, span },
+            node: self.node(op, varies, span),
             facts: Facts { ty, simulations, depth, candidates: None },
         }
     }

@@ -14,6 +14,12 @@ use crate::{limits, steps, suggest};
 
 /// The most values in a constant that the checker works out.
 const FOLDED: usize = 2000;
+/// The names that a script has unless it binds them.
+const CONSTANTS: [(&str, f64); 1] = [("pi", std::f64::consts::PI)];
+
+fn is_many(ty: &Ty) -> bool {
+    matches!(ty, Ty::Series | Ty::List(_))
+}
 
 impl<'a> Checker<'a> {
     pub(super) fn expression(&mut self, expr: &'a Expr) -> Checked {
@@ -48,8 +54,9 @@ impl<'a> Checker<'a> {
             ExprKind::Map(entries) => self.map(entries, span),
             ExprKind::Negate(inner) => self.negate(inner, span),
             ExprKind::Not(inner) => {
-                let inner = self.typed(inner, &Type::Bool, "what follows `not`");
-                self.combine(vec![inner], Varies::default(), Ty::Bool, span, |mut nodes| {
+                let inner = self.condition(inner, "what follows `not`");
+                let ty = Ty::operate(Operator::And, inner.ty(), &Ty::Bool).unwrap_or(Ty::Unknown);
+                self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
                     Op::Not(Box::new(nodes.remove(0)))
                 })
             }
@@ -59,6 +66,10 @@ impl<'a> Checker<'a> {
             ExprKind::Index(target, args) => self.index(target, args, span),
             ExprKind::Call(name, args) => self.call(name, args, span),
             ExprKind::Block(block) => self.block(block, span),
+            ExprKind::Function(_) => self.fail(
+                Diagnostic::error(span, "this takes a value, and not a function")
+                    .hint("`rolling`, `expanding`, `recur`, `minimise` and the script's own functions take one"),
+            ),
         };
         self.nesting -= 1;
         checked
@@ -70,10 +81,24 @@ impl<'a> Checker<'a> {
         if checked.ty().fits(wanted) {
             return checked;
         }
-        self.fail(Diagnostic::error(
-            expr.span,
-            format!("{role} must be {}, not {}", wanted.describe(), checked.ty().describe()),
-        ))
+        self.refuse(&checked, expr.span, wanted, role)
+    }
+
+    /// Checks what must be true or false, or 1 or 0 for each item.
+    pub(super) fn condition(&mut self, expr: &'a Expr, role: &str) -> Checked {
+        let checked = self.expression(expr);
+        match Ty::operate(Operator::And, checked.ty(), &Ty::Bool) {
+            Some(_) => checked,
+            None => self.refuse(&checked, expr.span, &Type::Bool, role),
+        }
+    }
+
+    fn refuse(&mut self, checked: &Checked, span: Span, wanted: &Type, role: &str) -> Checked {
+        let (found, is_many) = (checked.ty().describe(), checked.ty().may(is_many));
+        let error =
+            Diagnostic::error(span, format!("{role} must be {}, not {found}", wanted.describe()));
+        let hint = "to decide item by item, write `choose(condition, a, b)`".to_owned();
+        self.fail(error.maybe_hint((is_many && matches!(wanted, Type::Bool)).then_some(hint)))
     }
 
     /// Replaces a node by its value, which was worked out from constants.
@@ -100,9 +125,13 @@ impl<'a> Checker<'a> {
         if self.unreadable.contains(&name) || self.problems.len() >= 1000 {
             return Checked::broken(span);
         }
+        if let Some((_, number)) = CONSTANTS.iter().find(|constant| constant.0 == name) {
+            return Checked::constant(Value::Number(*number), Ty::Number, span);
+        }
         let local = self.scopes.iter().flat_map(|scope| scope.keys().map(String::as_str));
         let mut known: Vec<String> =
             local.chain(self.globals.keys().copied()).map(str::to_owned).collect();
+        known.extend(CONSTANTS.map(|constant| constant.0.to_owned()));
         known.sort_unstable();
         let nearest =
             suggest::nearest(name, known.iter().map(String::as_str).chain(["true", "false"]));
@@ -230,6 +259,13 @@ impl<'a> Checker<'a> {
         if ty.is_none() {
             let hint = match (left, right) {
                 _ if matches!(operator, Operator::And | Operator::Or | Operator::In) => None,
+                (Ty::Series, Ty::Date) => Some(
+                    "for a dummy, write `step(y, at: date)` or `pulse(y, at: date)`".to_owned(),
+                ),
+                (Ty::Series, Ty::List(_)) | (Ty::List(_), Ty::Series) => Some(
+                    "`series(…)` makes a series of a list, and `.values` a list of a series"
+                        .to_owned(),
+                ),
                 (Ty::List(_), Ty::Number | Ty::Date) => {
                     Some("take an item of the list, such as `[1]`".to_owned())
                 }
@@ -269,7 +305,12 @@ impl<'a> Checker<'a> {
             .zip(right.value())
             .filter(|(a, b)| operator != Operator::Range || !is_long_range(a, b));
         let value = operands.map(|(a, b)| operator.apply(a, b));
-        let checked = self.combine(vec![left, right], Varies::default(), ty, span, |nodes| {
+        // A single truth on the left could decide alone, and so give no value for each item.
+        let is_swapped = matches!(operator, Operator::And | Operator::Or)
+            && matches!(left.ty(), Ty::Bool)
+            && is_many(right.ty());
+        let sides = if is_swapped { vec![right, left] } else { vec![left, right] };
+        let checked = self.combine(sides, Varies::default(), ty, span, |nodes| {
             Op::Binary(operator, fixed(nodes))
         });
         self.fold(checked, value)

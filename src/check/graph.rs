@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Expr, ExprKind, Name};
+use crate::syntax::{Expr, ExprKind, Function, Name};
 
 /// A name that an expression takes from outside itself.
 #[derive(Clone, Copy)]
@@ -12,13 +12,28 @@ pub(super) struct Use<'a> {
     pub(super) is_call: bool,
 }
 
+/// A call may mean a function of the script even where its name is `bound` to a value.
+fn without<'a>(expr: &'a Expr, bound: &HashSet<&str>) -> Vec<Use<'a>> {
+    let mut found = uses(expr);
+    found.retain(|used| used.is_call || !bound.contains(used.name));
+    found
+}
+
+pub(super) fn function_uses(function: &Function) -> Vec<Use<'_>> {
+    let (mut found, mut bound) = (Vec::new(), HashSet::new());
+    for (name, default) in &function.params {
+        found.extend(default.iter().flat_map(|default| without(default, &bound)));
+        bound.insert(name.text.as_str());
+    }
+    bound.extend(function.locals.iter().map(|local| local.name.text.as_str()));
+    let lines = function.locals.iter().map(|local| &local.value).chain([&function.body]);
+    found.extend(lines.flat_map(|line| without(line, &bound)));
+    found
+}
+
 pub(super) fn uses(expr: &Expr) -> Vec<Use<'_>> {
-    let without = |expr, bound: &HashSet<&str>| {
-        let mut found = uses(expr);
-        found.retain(|used| used.is_call || !bound.contains(used.name));
-        found
-    };
     match &expr.kind {
+        ExprKind::Function(function) => function_uses(function),
         ExprKind::Name(name) => vec![Use { name, is_call: false }],
         ExprKind::Block(block) => {
             let mut found: Vec<Use> = block.reps.iter().flat_map(uses).collect();

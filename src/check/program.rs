@@ -3,11 +3,12 @@
 //! The serialised form of a node is its identity in the cache, so it leaves out spans.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 
 use crate::caution::Cautions;
-use crate::diagnostic::Span;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::Step;
 use crate::text::Text;
 use crate::value::{Kind, Operator, Value};
@@ -78,16 +79,22 @@ pub(crate) struct Expectation {
     pub(crate) parts: Vec<Root>,
 }
 
-/// What a value varies with: one bit for each axis in scope, the outermost first, and the replication.
+/// What a value varies with.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Varies {
+    /// One bit for each axis in scope, the outermost first.
     pub(crate) axes: u32,
-    pub(crate) replication: bool,
+    /// With the replications of how many of the simulations around it, from the outermost.
+    pub(crate) simulations: u8,
 }
 
 impl Varies {
     pub(crate) fn and(self, other: Self) -> Self {
-        Self { axes: self.axes | other.axes, replication: self.replication || other.replication }
+        Self { axes: self.axes | other.axes, simulations: self.simulations.max(other.simulations) }
+    }
+
+    pub(crate) fn is_random(self) -> bool {
+        self.simulations > 0
     }
 }
 
@@ -97,9 +104,26 @@ pub(crate) struct Node {
     pub(crate) varies: Varies,
     #[serde(skip)]
     pub(crate) span: Span,
+    /// The calls of the functions that it was written out from, the innermost first.
+    #[serde(skip)]
+    pub(crate) calls: Option<Arc<[Span]>>,
 }
 
 impl Node {
+    /// A message about the node, which also points at the calls that led to it.
+    pub(crate) fn placed(&self, said: Diagnostic) -> Diagnostic {
+        said.within(self.calls.as_deref().unwrap_or_default())
+    }
+
+    pub(crate) fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.placed(Diagnostic::error(self.span, message))
+    }
+
+    /// Its own place, and those of its calls.
+    pub(crate) fn spans(&self) -> impl Iterator<Item = Span> {
+        [self.span].into_iter().chain(self.calls.iter().flat_map(|calls| calls.iter().copied()))
+    }
+
     fn nested(&self) -> Option<&Nested> {
         match &self.op {
             Op::Call(call) => call.function.as_ref(),
@@ -174,7 +198,7 @@ pub(crate) struct StepCall {
     pub(crate) per: Option<usize>,
     /// The warnings that this call accepts.
     pub(crate) accepted: Cautions,
-    /// A function argument, as a block with one axis and one binding.
+    /// A function argument, as a block with an axis for each parameter, and one binding.
     pub(crate) function: Option<Nested>,
 }
 
@@ -197,6 +221,11 @@ pub(crate) struct Simulation {
     /// The names of the bindings around it, which identify it in shard files.
     pub(crate) path: String,
     pub(crate) reps: Node,
+    /// 1, and the number of simulations around it.
+    pub(crate) depth: u8,
+    /// Whether it stands within another, or within a function that a step applies. It then runs many
+    /// times, each whole and on one thread.
+    pub(crate) is_inner: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -209,7 +238,7 @@ pub(crate) struct Block {
     pub(crate) locals: Vec<Node>,
     /// The columns of the result, each with its local.
     pub(crate) bindings: Vec<(String, usize)>,
-    /// Whether anything in it reads a file, or simulates.
+    /// Whether anything in it reads a file, or is a simulation that is not an inner one.
     pub(crate) reads: bool,
     pub(crate) simulates: bool,
 }
@@ -220,7 +249,7 @@ impl Block {
         let mut spans = Vec::new();
         let mut stack: Vec<&Node> = self.nodes().collect();
         while let Some(node) = stack.pop() {
-            spans.push(node.span);
+            spans.extend(node.spans());
             stack.extend(node.operands());
             stack.extend(node.nested().into_iter().flat_map(|nested| nested.block.nodes()));
         }

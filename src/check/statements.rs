@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::checker::{Checked, Checker, Facts, Place, Slot, Symbol};
+use super::checker::{Checker, Facts, Place, Slot, Symbol};
 use super::graph::{self, Use};
 use super::program::{Expectation, Global, Op, Program, Root, Varies};
 use crate::caution::{Caution, Cautions};
@@ -25,23 +25,10 @@ impl<'a> Definition<'a> {
     }
 
     fn uses(self) -> Vec<Use<'a>> {
-        let function = match self {
-            Self::Value(binding, _) => return graph::uses(&binding.value),
-            Self::Function(function) => function,
-        };
-        let defaults = function
-            .params
-            .iter()
-            .enumerate()
-            .filter_map(|(place, param)| Some((place, param.1.as_ref()?)));
-        let with_scope = defaults.chain([(function.params.len(), &function.body)]);
-        let free = with_scope.flat_map(|(visible, expr)| {
-            let is_param = move |used: &Use| {
-                !used.is_call && function.params[..visible].iter().any(|p| p.0.text == used.name)
-            };
-            graph::uses(expr).into_iter().filter(move |used| !is_param(used))
-        });
-        free.collect()
+        match self {
+            Self::Value(binding, _) => graph::uses(&binding.value),
+            Self::Function(function) => graph::function_uses(function),
+        }
     }
 }
 
@@ -161,7 +148,7 @@ impl<'a> Checker<'a> {
         let mut is_late = vec![false; definitions.len()];
         for &place in &sorted.order {
             match definitions[place] {
-                Definition::Function(function) => self.function(function),
+                Definition::Function(function) => self.declare(function),
                 Definition::Value(binding, is_param) => {
                     let global = self.global(binding, is_param, place);
                     is_late[place] = global.value.block.simulates;
@@ -190,27 +177,6 @@ impl<'a> Checker<'a> {
                 .collect(),
             order,
         )
-    }
-
-    /// Checks a function once on its own, so that its mistakes show even if nothing calls it.
-    fn function(&mut self, function: &'a Function) {
-        self.refuse_repeats(function.params.iter().map(|param| &param.0));
-        self.index.names.insert(function.name.span, (function.name.span, None));
-        let before = (self.keep_untracked, self.feeding);
-        self.root("fn", |checker| {
-            function
-                .params
-                .iter()
-                .filter_map(|param| param.1.as_ref())
-                .filter(|default| graph::uses(default).is_empty())
-                .for_each(|default| drop(checker.expression(default)));
-            checker.write_out(
-                function,
-                function.params.iter().map(|param| Some(Checked::broken(param.0.span))).collect(),
-            )
-        });
-        (self.keep_untracked, self.feeding) = before;
-        self.functions.insert(&function.name.text, Some(function));
     }
 
     fn whole(&mut self, name: &'a str, expr: &'a Expr) -> (Root, Facts) {
@@ -259,10 +225,7 @@ impl<'a> Checker<'a> {
                 (expectation.comparison, expectation.parts) = (Some(*operator), vec![left, right]);
             }
             _ => expectation.parts.push(
-                self.root("expect", |checker| {
-                    checker.typed(condition, &Type::Bool, "an expectation")
-                })
-                .0,
+                self.root("expect", |checker| checker.condition(condition, "an expectation")).0,
             ),
         }
         if let Some(within) = within {

@@ -5,14 +5,14 @@ use std::sync::{Arc, LazyLock};
 
 use super::blocks::Closed;
 use super::calls::Given;
-use super::checker::{Checked, Checker};
-use super::program::{Nested, Node, Op, StepCall, Varies};
+use super::checker::{Checked, Checker, Role};
+use super::program::{Nested, Op, StepCall, Varies};
 use super::types::Ty;
 use crate::caution::Cautions;
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{self, Call, Effect, Host, PER, Param, PathArg, Run, Step};
-use crate::syntax::{self, Expr, ExprKind, Name};
+use crate::steps::{self, Call, Effect, Heed, Host, InTurn, PER, Param, PathArg, Run, Step};
+use crate::syntax::{self, Expr};
 use crate::value::{StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
 
@@ -32,6 +32,10 @@ impl Host for NoHost {
 
     fn apply(&self, _: Vec<Value>) -> StepResult<Vec<Value>> {
         Err(StepError::new("no function can be applied here"))
+    }
+
+    fn in_turn(&self, _: Heed) -> InTurn<'_> {
+        Box::new(|_| Err(StepError::new("no function can be applied here")))
     }
 }
 
@@ -73,9 +77,10 @@ impl<'a> Checker<'a> {
             );
             let part = match (param.ty, written.len()) {
                 (_, 0) => self.default(param, span),
-                (Type::Function, _) => {
-                    function = self.function_argument(written.remove(0));
-                    Checked::constant(Value::Bool(true), Ty::Unknown, span)
+                (Type::Function(signature), _) => {
+                    let gives;
+                    (function, gives) = self.applied(signature, written.remove(0)).unzip();
+                    Checked::constant(Value::Bool(true), gives.unwrap_or(Ty::Unknown), span)
                 }
                 (Type::Rest(_), _) => {
                     let whole = written
@@ -94,7 +99,12 @@ impl<'a> Checker<'a> {
         }
 
         let ty = match step.returns {
-            Type::LikeFirst if self.problems.len() > problems => Ty::Unknown,
+            Type::LikeFirst | Type::ItemByItem if self.problems.len() > problems => Ty::Unknown,
+            Type::ItemByItem => Ty::item_by_item(parts.iter().map(Checked::ty)),
+            Type::Follows(place, cases) => {
+                let met = cases.iter().filter(|case| parts[place].ty().fits(&case.0));
+                Ty::either(met.map(|case| Ty::declared(&case.1)))
+            }
             Type::LikeFirst => parts.first().map_or(Ty::Unknown, |first| first.ty().clone()),
             ref declared => Ty::declared(declared),
         };
@@ -117,7 +127,8 @@ impl<'a> Checker<'a> {
         let is_random = draws(step, &parts);
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
-        let mut own = Varies { axes: 0, replication: is_random && self.in_simulation() };
+        let simulations = if is_random { self.simulation_depth() } else { 0 };
+        let mut own = Varies { axes: 0, simulations };
         let per = step.params.iter().position(|param| param.name == PER);
         let per = per.filter(|place| given >> place & 1 == 1);
         let others = parts.iter().enumerate().filter(|(place, _)| Some(*place) != per);
@@ -157,9 +168,9 @@ impl<'a> Checker<'a> {
             return Checked::constant(Value::Nothing, Ty::Unknown, span);
         };
         // A default means the built-in step, even if the script has a function of that name.
-        let functions = std::mem::take(&mut self.functions);
+        let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.scopes));
         let mut checked = self.expression(expr);
-        self.functions = functions;
+        (self.functions, self.scopes) = own;
         checked.node.span = span;
         checked
     }
@@ -167,48 +178,19 @@ impl<'a> Checker<'a> {
     /// A simulation's cache key holds what it reads, so that must be known before it starts.
     fn file_reader(&mut self, checked: Checked, step: &Step) -> Checked {
         self.frame().block.reads = true;
-        if !self.in_simulation() {
+        let depth = self.simulation_depth();
+        if depth == 0 {
             return checked;
         }
         let Checked { node, facts } = checked;
-        let (varies, span) = (node.varies, node.span);
-        if varies.replication || !self.frame().is_simulation {
+        if node.varies.is_random() || depth > 1 || self.frame().role != Role::Simulation {
             let error = Diagnostic::error(
-                span,
+                node.span,
                 format!("`{}` cannot read a file in every replication", step.name),
             );
             return self.fail(error.hint("read it before the simulation, and use the result here"));
         }
-        Checked { node: Node { op: Op::Local(self.local(node)), varies, span }, facts }
-    }
-
-    fn function_argument(&mut self, given: Given<'a>) -> Option<Closed> {
-        let Given::Written(Expr { kind: ExprKind::Name(text), span }) = given else {
-            if matches!(given, Given::Written(_)) {
-                let error =
-                    Diagnostic::error(given.span(), "this must be the name of a function or step");
-                self.report(error.hint(
-                    "define one, as in `fn d_hat(w) = memory(w).estimate`, and give its name",
-                ));
-            }
-            return None;
-        };
-        self.open_frame(false);
-        let window = Name { text: "window".to_owned(), span: *span };
-        let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::Series, *span);
-        let symbol = self.add_axis(&window, node, facts);
-        let argument = self.refer(&symbol, *span);
-        let result = self.call_with(text, *span, vec![(None, Given::Made(argument))], *span);
-        if !result.ty().fits(&Type::Number) {
-            let error = Diagnostic::error(
-                *span,
-                format!("`{text}` must give a number, not {}", result.ty().describe()),
-            );
-            self.report(error.maybe_hint(result.ty().number_hint()));
-        }
-        let local = self.local(result.node);
-        self.frame().block.bindings.push((text.clone(), local));
-        Some(self.close_frame())
+        Checked { node: self.hoisted(node), facts }
     }
 
     fn check_argument(

@@ -126,12 +126,15 @@ impl Ty {
 
     pub(super) fn fits(&self, wanted: &Type) -> bool {
         self.may(|ty| match (ty, wanted) {
-            (_, Type::Any | Type::Function) => true,
+            (_, Type::Any | Type::Function(_)) => true,
             (_, Type::OneOf(types)) => types.iter().any(|wanted| ty.fits(wanted)),
             (Self::List(item), Type::List(wanted) | Type::Rest(wanted)) => item.fits(wanted),
             (Self::Record(kind), Type::Fit) => {
                 kind.fields.iter().any(|field| field.name == "residuals")
             }
+            (Self::Record(kind), Type::Finding) => kind.fields.iter().any(|field| {
+                ["statistic", "estimate"].contains(&field.name) && matches!(field.ty, Type::Number)
+            }),
             (Self::Record(_) | Self::Summary(_), Type::AnyRecord) => true,
             (Self::Record(kind), Type::Draws) => std::ptr::eq(*kind, &SUMMARY),
             (Self::Summary(_), Type::Draws) => true,
@@ -231,6 +234,9 @@ impl Ty {
                 _ => (scalar(left) && scalar(right)).then_some(Self::Number),
             };
         }
+        if let Some(ty) = Self::condition_on_items(operator, left, right) {
+            return Some(ty);
+        }
         let works = match (operator, left, right) {
             (Operator::Range, ..) => {
                 return (scalar(left) && scalar(right)).then(|| Self::list(left.clone()));
@@ -251,10 +257,56 @@ impl Ty {
         works.then_some(Self::Bool)
     }
 
+    /// The type of a condition that is, or may be, taken item by item.
+    fn condition_on_items(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        use Operator::*;
+        let is_single = |ty: &Self| match operator {
+            And | Or => matches!(ty, Self::Bool),
+            _ => matches!(ty, Self::Number | Self::Date),
+        };
+        let goes_in_pairs = !matches!(operator, Equal | NotEqual);
+        let of_items = |a: &Self, b: &Self| {
+            let ty = match (operator, a, b) {
+                (And | Or, Self::Number | Self::Bool, Self::Number | Self::Bool) => Self::Number,
+                _ => Self::operate(operator, a, b)?,
+            };
+            Some(Self::list(if matches!(ty, Self::Bool) { Self::Number } else { ty }))
+        };
+        match (left, right) {
+            _ if matches!(operator, In | Range) => None,
+            (Self::Unknown, other) | (other, Self::Unknown) => {
+                let is_many = matches!(other, Self::Unknown | Self::Series | Self::List(_));
+                (is_many || is_single(other)).then_some(Self::Unknown)
+            }
+            (Self::Series, Self::Series) => goes_in_pairs.then_some(Self::Series),
+            (Self::Series, other) | (other, Self::Series) => {
+                (is_single(other) && !matches!(other, Self::Date)).then_some(Self::Series)
+            }
+            (Self::List(a), Self::List(b)) => of_items(a, b).filter(|_| goes_in_pairs),
+            (Self::List(item), other) | (other, Self::List(item)) => {
+                of_items(item, other).filter(|_| is_single(other))
+            }
+            _ => None,
+        }
+    }
+
+    /// The type of what a step makes of these, item by item.
+    pub(super) fn item_by_item<'a>(all: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let any = |test: fn(&Self) -> bool| all.clone().any(test);
+        match () {
+            () if any(|ty| matches!(ty, Self::Series)) => Self::Series,
+            () if any(|ty| matches!(ty, Self::Unknown | Self::Either(_))) => Self::Unknown,
+            () if any(|ty| matches!(ty, Self::List(_))) => Self::list(Self::Number),
+            () => Self::Number,
+        }
+    }
+
     /// How to get a number from a value that is not one.
     pub(super) fn number_hint(&self) -> Option<String> {
         match self {
-            Self::Summary(_) => Some("take a number from it, such as `.mean`".to_owned()),
+            Self::Summary(_) => {
+                Some("take a number from it, such as `.mean`, or its `.draws`".to_owned())
+            }
             Self::Record(kind) => {
                 let mut numbers =
                     kind.fields.iter().filter(|field| matches!(field.ty, Type::Number));

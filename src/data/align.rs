@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::missing::Holes;
 use super::pointwise::combined;
 use super::series::{first_invalid, shown};
-use super::{Calendar, Date, Frequency, Series};
+use super::{Calendar, Date, Frequency, Name, Series};
 use crate::text::Text;
 
 impl Series {
@@ -24,7 +24,12 @@ impl Series {
         };
         let (a, b) = (left.values(), right.values());
         let (calendar, label) = (left.calendar().clone(), joint_label(left.label(), right.label()));
-        let finished = |result: Self| result.with_rounding([(left, 0), (right, 0)], &f);
+        let finished = |mut result: Self| {
+            if self.is_loose() && other.is_loose() {
+                result.history_mut().is_loose = true;
+            }
+            result.with_rounding([(left, 0), (right, 0)], &f)
+        };
         if let Some(values) = combined(a, b, &f) {
             return Ok(finished(Self::new(values, calendar, label)));
         }
@@ -45,14 +50,28 @@ impl Series {
         Ok(finished(Self::with_holes(values, calendar, label, holes)))
     }
 
+    /// Values that come from these aligned series, and are missing only where one of them is.
+    pub(crate) fn made_of(all: &[Self], values: Vec<f64>, name: impl FnOnce() -> Name) -> Self {
+        let calendar = all[0].calendar().clone();
+        let holes = Holes::trace(&values, &calendar, |at| all.iter().find_map(|own| own.hole(at)));
+        let mut series = Self::with_holes(values, calendar, Text::EMPTY, holes);
+        series.history_mut().is_loose = all.iter().all(Self::is_loose);
+        match all.iter().find(|own| !own.label().is_empty()) {
+            Some(labelled) => series.named(name().or_short(labelled.label())),
+            None => series,
+        }
+    }
+
     /// Each series cut to the dates that all of them share.
     ///
-    /// An undated series, such as a simulated one, takes the dates of a series of the same length.
+    /// An undated series, such as a simulated one, takes the dates of a dated one of the same length.
+    /// Loose draws also take the numbers of an undated one.
     pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
         if all.iter().all(|series| series.has_dates_of(all[0])) {
             return Ok(all.iter().map(|&series| series.clone()).collect());
         }
-        let model = all.iter().find(|s| s.frequency() != Frequency::Undated).unwrap_or(&all[0]);
+        let dated = all.iter().find(|series| series.frequency() != Frequency::Undated);
+        let model = dated.or(all.iter().find(|series| !series.is_loose())).unwrap_or(&all[0]);
         let all: Vec<Self> =
             all.iter().map(|series| series.dated_like(model)).collect::<Result<_, _>>()?;
         let frequency = model.frequency();
@@ -85,6 +104,10 @@ impl Series {
         Ok(all.iter().map(cut).collect())
     }
 
+    fn is_loose(&self) -> bool {
+        self.history().is_loose
+    }
+
     fn has_dates_of(&self, other: &Self) -> bool {
         self.len() == other.len()
             && match (self.calendar(), other.calendar()) {
@@ -97,7 +120,7 @@ impl Series {
     fn dated_like(&self, model: &Self) -> Result<Self, String> {
         let (own, wanted) = (self.frequency(), model.frequency());
         let from_one = |series: &Self| series.date(0) == Date::observation(1);
-        if own == wanted {
+        if own == wanted && !(self.is_loose() && self.len() == model.len()) {
             // Two that are numbered from 1 and end apart were most likely meant to be equally long.
             if from_one(self) && from_one(model) && self.len() != model.len() {
                 return Err(format!(

@@ -34,7 +34,7 @@ impl Frequency {
     }
 
     /// The periods in a year, if they are quarters or months; or else 1.
-    pub(super) fn per_year(self) -> i64 {
+    pub(crate) fn per_year(self) -> i64 {
         match self {
             Self::Quarterly => 4,
             Self::Monthly => 12,
@@ -131,6 +131,20 @@ impl Date {
         let day = (is_long && (1..=366).contains(&number))
             .then(|| self.first_in(Frequency::Daily).shifted(number - 1));
         day.filter(|day| day.first_in(self.frequency) == self)
+    }
+
+    /// The number, from 1, of its quarter or month within its year; or the year itself. `None` if it
+    /// has no calendar, or spans several such periods.
+    pub(crate) fn part(self, unit: Frequency) -> Option<i64> {
+        if self.frequency == Frequency::Undated || self.frequency < unit {
+            return None;
+        }
+        let ordinal = self.first_in(unit).ordinal;
+        Some(if unit == Frequency::Annual {
+            ordinal
+        } else {
+            ordinal.rem_euclid(unit.per_year()) + 1
+        })
     }
 
     pub(crate) fn shifted(self, periods: i64) -> Self {

@@ -16,6 +16,8 @@ pub(super) struct History {
     pub(super) fit: Option<(Part, Model)>,
     /// About how far rounding may have moved a value, if it came from arithmetic.
     pub(super) rounding: f64,
+    /// Whether it is independent draws, which take the dates of any series of their length.
+    pub(super) is_loose: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -76,6 +78,23 @@ impl Series {
         self
     }
 
+    /// A series that is something new, such as a dummy, with this name as its label too.
+    pub(crate) fn named(self, name: Name) -> Self {
+        if name.text().is_empty() {
+            return self;
+        }
+        let mut series = self.with_label(name.text().clone());
+        series.history_mut().name = name;
+        series
+    }
+
+    /// Independent draws, without dates of their own.
+    pub(crate) fn loose(values: Vec<f64>) -> Self {
+        let mut series = Self::undated(values);
+        series.history_mut().is_loose = true;
+        series
+    }
+
     /// The series after a transform that leaves nothing of any fit's properties.
     pub(crate) fn unfitted(mut self) -> Self {
         if self.history().fit.is_some() {
@@ -100,7 +119,7 @@ impl Series {
         series
     }
 
-    /// This series, as the result of an arithmetic operator. Each side is a series, or else a number.
+    /// This series, as the result of an operator. Each side is a series, or else a number.
     pub(crate) fn made_by(
         mut self,
         symbol: &str,
@@ -108,8 +127,10 @@ impl Series {
         number: impl Fn() -> Text,
     ) -> Self {
         use Part::{Fitted, Residuals};
+        let is_condition = !["+", "-", "*", "/", "^"].contains(&symbol);
         let [left, right] = sides.map(|side| side.map(|series| series.history().fit));
         let fit = match (symbol, left, right) {
+            _ if is_condition => None,
             ("^", ..) | ("/", _, Some(_)) => None,
             (_, Some(fit), None) | (_, None, Some(fit)) => fit,
             ("-", Some(None | Some((Residuals, _))), Some(Some((Fitted, model))))
@@ -124,6 +145,11 @@ impl Series {
         }
         if self.history().fit != fit {
             self.history_mut().fit = fit;
+        }
+        if is_condition {
+            self.history_mut().rounding = 0.0;
+            let name = self.name();
+            return self.named(name);
         }
         self
     }

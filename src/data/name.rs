@@ -12,6 +12,10 @@ const LONGEST: usize = 72;
 pub(crate) enum Tightness {
     /// "x, lag 2".
     Phrase,
+    /// "x and y".
+    Logical,
+    /// "x > 0".
+    Comparison,
     Sum,
     Product,
     /// "log x".
@@ -86,7 +90,7 @@ impl Name {
         self.between("", &format!(", {}", remark()), Tightness::Phrase, Tightness::Phrase)
     }
 
-    /// "x − y", for the symbol of an arithmetic operator. A side without a name is "…".
+    /// "x − y", for the symbol of an operator. A side without a name is "…".
     pub(crate) fn joined(&self, symbol: &str, other: &Self) -> Self {
         use Tightness::*;
         let (sign, left, right, whole) = match (symbol, &*self.text.as_str(), &*other.text.as_str())
@@ -98,10 +102,28 @@ impl Name {
             ("*", ..) => (" × ", Product, Product, Product),
             ("/", ..) => (" / ", Product, Prefixed, Product),
             ("-", ..) => (" − ", Sum, Product, Sum),
-            _ => (" + ", Sum, Sum, Sum),
+            ("+", ..) => (" + ", Sum, Sum, Sum),
+            ("mod", ..) => (" mod ", Product, Prefixed, Product),
+            ("and", ..) => (" and ", Comparison, Comparison, Logical),
+            ("or", ..) => (" or ", Comparison, Comparison, Logical),
+            ("==", ..) => (" = ", Sum, Sum, Comparison),
+            ("!=", ..) => (" ≠ ", Sum, Sum, Comparison),
+            ("<=", ..) => (" ≤ ", Sum, Sum, Comparison),
+            (">=", ..) => (" ≥ ", Sum, Sum, Comparison),
+            ("<", ..) => (" < ", Sum, Sum, Comparison),
+            _ => (" > ", Sum, Sum, Comparison),
         };
         let text = Text::concat([self.at_least(left), Text::plain(sign), other.at_least(right)]);
         Self { text, tightness: whole, is_chosen: false }
+    }
+
+    /// "x if y > 0, else 0".
+    pub(crate) fn chosen_by(&self, condition: &Self, otherwise: &Self) -> Self {
+        let [own, condition, otherwise] =
+            [self, condition, otherwise].map(|name| name.at_least(Tightness::Logical));
+        let text =
+            Text::concat([own, Text::plain(" if "), condition, Text::plain(", else "), otherwise]);
+        Self { text, tightness: Tightness::Phrase, is_chosen: false }
     }
 
     /// The name itself, unless it has grown too long to read.

@@ -5,7 +5,7 @@
 use multiversion::multiversion;
 
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn are_finite(values: &[f64]) -> bool {
+pub(crate) fn are_finite(values: &[f64]) -> bool {
     values.iter().fold(0_u64, |found, value| found | u64::from(!value.is_finite())) == 0
 }
 

@@ -45,7 +45,8 @@ impl Series {
 
     /// Other values with the same label and history.
     pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
-        let (label, history) = (self.label().clone(), self.history().clone());
+        let (label, mut history) = (self.label().clone(), self.history().clone());
+        history.is_loose &= values.len() == self.len() && calendar == Calendar::UNDATED;
         Self::of_parts(values, calendar, label, holes, history)
     }
 

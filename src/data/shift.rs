@@ -16,6 +16,24 @@ impl Series {
         })
     }
 
+    /// Each date with the value of `leads` observations later, which is fewer than there are.
+    pub(crate) fn led(&self, leads: usize) -> Self {
+        let (values, dates) = (self.values()[leads..].to_vec(), 0..self.len() - leads);
+        let series =
+            self.derived(values, self.calendar().slice(dates), |index| Some(index + leads));
+        series.renamed(|name| match leads {
+            0 => name.clone(),
+            _ => name.qualified(|| format!("lead {leads}")),
+        })
+    }
+
+    /// The values from the last to the first, under the same dates.
+    pub(crate) fn reversed(&self) -> Self {
+        let values = self.values().iter().rev().copied().collect();
+        self.derived(values, self.calendar().clone(), |index| Some(self.len() - 1 - index))
+            .renamed(|name| name.qualified(|| "reversed".to_owned()))
+    }
+
     /// The change over `lags` observations, which is fewer than there are.
     pub(crate) fn differenced(&self, lags: usize) -> Result<Self, String> {
         let own = self.values();

@@ -9,11 +9,11 @@ use super::cursor::Cursor;
 use super::log::Sort;
 use super::{Fault, Outcome};
 use crate::caution::Cautions;
-use crate::check::program::{Node, Op, StepCall, Varies};
+use crate::check::program::{Block, Node, Op, StepCall, Varies};
 use crate::data::{Series, Source};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
-use crate::steps::{Call, Effect, Host, PathArg, Run, Scrutiny, Staged};
+use crate::steps::{Call, Effect, Heed, Host, InTurn, PathArg, Run, Scrutiny, Staged};
 use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
@@ -35,16 +35,24 @@ impl Host for CallHost<'_> {
     }
 
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
-        let function = self
-            .call
-            .function
-            .as_ref()
-            .ok_or_else(|| StepError::new("this step was given no function"))?;
-        self.cursor.apply(&function.block, self.captures, inputs).map_err(|fault| {
-            let error = StepError::new(&fault.diagnostic.message);
-            self.fault.set(Some(fault));
-            error
-        })
+        self.cursor.apply(self.function(), self.captures, inputs).map_err(|fault| self.keep(fault))
+    }
+
+    fn in_turn(&self, heed: Heed) -> InTurn<'_> {
+        let mut function = self.cursor.in_turn(self.function(), self.captures, heed);
+        Box::new(move |args| function(args).map_err(|fault| self.keep(fault)))
+    }
+}
+
+impl CallHost<'_> {
+    fn function(&self) -> &Block {
+        &self.call.function.as_ref().expect("only a step that takes a function applies one").block
+    }
+
+    fn keep(&self, fault: Arc<Fault>) -> StepError {
+        let error = StepError::new(&fault.diagnostic.message);
+        self.fault.set(Some(fault));
+        error
     }
 }
 
@@ -59,13 +67,13 @@ impl<'a> Cursor<'a> {
             Some(function) => self.all(&function.captures)?,
             None => Vec::new(),
         };
-        let seed = (call.stream != 0).then(|| self.seed(call, &args));
+        let seed = (call.stream != 0).then(|| self.scope.position.seed(self.stream(call, &args)));
         let run = |cursor: &Cursor| cursor.run_step(call, node, &args, &captures, seed);
         let function = call.function.as_ref().map(|function| &function.block);
-        if self.scope.replication.is_some()
+        if self.scope.is_repeated
             || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
             || call.step.reads_files()
-            || function.is_some_and(|block| block.reads || block.simulates)
+            || function.is_some_and(|block| block.reads)
         {
             return run(self);
         }
@@ -74,20 +82,20 @@ impl<'a> Cursor<'a> {
         self.cached(node, &inputs, function, run)
     }
 
-    /// The key of a call's random stream.
-    fn seed(&self, call: &StepCall, args: &[&Value]) -> u64 {
+    /// The key of a call's random streams in this cell.
+    pub(super) fn stream(&self, call: &StepCall, args: &[&Value]) -> u64 {
         let site = join(self.scope.machine.program.seed, call.stream);
         let cell = join(site, self.axes_key(call.keyed));
-        let cell = call.per.map_or(cell, |per| join(cell, of_value(args[per])));
-        join(cell, self.scope.replication.map_or(0, |replication| replication + 1))
+        call.per.map_or(cell, |per| join(cell, of_value(args[per])))
     }
 
     fn scrutiny(&self, varies: Varies) -> Scrutiny {
-        match self.scope.replication.filter(|_| varies.replication) {
-            _ if self.scope.machine.program.counts_warnings => Scrutiny::Full,
-            None => Scrutiny::Full,
-            Some(0) => Scrutiny::Design,
-            Some(_) => Scrutiny::None,
+        match () {
+            () if self.scope.machine.program.counts_warnings || !varies.is_random() => {
+                Scrutiny::Full
+            }
+            () if self.scope.position.is_first(varies) => Scrutiny::Design,
+            () => Scrutiny::None,
         }
     }
 
@@ -95,24 +103,25 @@ impl<'a> Cursor<'a> {
     /// measures, unless it holds for every draw and the script does not measure it.
     pub(super) fn warn(&self, warning: Warning, node: &Node, accepted: Cautions) {
         let Warning { caution, message, hint } = warning;
-        let said =
-            Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into));
-        let is_of_draw = node.varies.replication;
+        let said = node.placed(
+            Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into)),
+        );
+        let is_of_draw = node.varies.is_random();
         if is_of_draw && self.scope.machine.program.counts_warnings {
             return;
         }
         if !(is_of_draw && caution.is_of_design()) {
             self.record(Sort::Warning, node.varies, said.unless(accepted));
-        } else if self.scope.replication == Some(0) {
+        } else if self.scope.position.is_first(node.varies) {
             self.record(
                 Sort::Warning,
-                Varies { replication: false, ..node.varies },
+                Varies { simulations: 0, ..node.varies },
                 said.unless(accepted),
             );
         }
     }
 
-    fn run_step(
+    pub(super) fn run_step(
         &self,
         call: &StepCall,
         node: &Node,
@@ -153,18 +162,23 @@ impl<'a> Cursor<'a> {
             self.warn(warning, node, call.accepted);
         }
         for note in context.notes {
-            self.record(Sort::Note, node.varies, Diagnostic::error(node.span, note));
+            self.record(Sort::Note, node.varies, node.error(note));
         }
         result.map_err(|error| {
-            host.fault.take().unwrap_or_else(|| {
+            // A step may add where it was when its function failed.
+            let noted = |fault: Arc<Fault>| {
+                let said = error.hint.iter().fold(fault.diagnostic.clone(), Diagnostic::note);
+                Arc::new(Fault { diagnostic: said, ..*fault })
+            };
+            host.fault.take().map(noted).unwrap_or_else(|| {
                 let place = step.params.iter().position(|param| Some(param.name) == error.argument);
                 // A piped argument lies before the call; pointing at the call says more.
-                let argument = place
-                    .map(|place| call.args[place].span)
-                    .filter(|span| span.start >= node.span.start);
+                let argument = place.map(|place| call.args[place].span).filter(|span| {
+                    node.span.to(*span) == node.span && span.source == node.span.source
+                });
                 self.fault(
                     node.varies,
-                    Diagnostic::error(argument.unwrap_or(node.span), error.message)
+                    node.placed(Diagnostic::error(argument.unwrap_or(node.span), error.message))
                         .maybe_hint(error.hint),
                 )
             })

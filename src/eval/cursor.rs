@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::layout::Axis;
 use super::log::Sort;
+use super::position::Position;
 use super::store::{Scratch, Store};
 use super::worker::Worker;
 use super::{Fault, Machine, Outcome};
@@ -15,7 +16,7 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::steps::mixed_spacing;
 use crate::text::Text;
-use crate::value::{Holding, Operator, Value};
+use crate::value::{Holding, Value};
 
 /// An axis of a surrounding block, at its current value.
 #[derive(Clone)]
@@ -23,6 +24,8 @@ pub(super) struct Fixed<'a> {
     pub(super) name: &'a str,
     pub(super) value: &'a Value,
     pub(super) key: u64,
+    /// How many earlier values of the axis have that key too.
+    pub(super) namesakes: u32,
 }
 
 /// One run of a block.
@@ -33,9 +36,20 @@ pub(super) struct Scope<'a> {
     pub(super) captures: &'a [Value],
     pub(super) outer: &'a [Fixed<'a>],
     pub(super) axes: &'a [Axis],
-    pub(super) replication: Option<u64>,
+    pub(super) position: Position,
+    /// Whether it is one of many runs on one thread, too short for the cache or the pool.
+    pub(super) is_repeated: bool,
     /// The product of the rows of the blocks around this one.
     pub(super) weight: usize,
+    /// The same of their replications.
+    pub(super) replications: u64,
+}
+
+impl Scope<'_> {
+    /// In a replication of the simulation at this depth.
+    pub(super) fn at(&self, depth: u8, replication: u64) -> Self {
+        Self { position: self.position.at(depth, replication), is_repeated: true, ..*self }
+    }
 }
 
 pub(super) struct Cursor<'a> {
@@ -74,7 +88,9 @@ impl<'a> Cursor<'a> {
         let compute = || self.owned(node);
         let outcome = match self.store {
             Store::Single(scratch) => scratch.get(local, node.span, compute),
-            Store::Rows { layout, row, scratch: Some(scratch), .. } if node.varies.replication => {
+            Store::Rows { layout, row, scratch: Some(scratch), .. }
+                if node.varies.simulations == self.scope.position.depth() =>
+            {
                 scratch.get(layout.slot(local, row), node.span, compute)
             }
             Store::Rows { layout, row, shared, .. } => {
@@ -108,15 +124,13 @@ impl<'a> Cursor<'a> {
             }
             Op::Text(pieces, source) => self.text(pieces, *source)?,
             Op::Negate(inner) => self.value(inner)?.negated(),
-            Op::Not(inner) => Ok(Value::Bool(!self.truth(inner)?)),
-            Op::Binary(Operator::And, pair) => {
-                Ok(Value::Bool(self.truth(&pair[0])? && self.truth(&pair[1])?))
-            }
-            Op::Binary(Operator::Or, pair) => {
-                Ok(Value::Bool(self.truth(&pair[0])? || self.truth(&pair[1])?))
-            }
+            Op::Not(inner) => self.value(inner)?.denied(),
             Op::Binary(operator, pair) => {
-                let (left, right) = (self.value(&pair[0])?, self.value(&pair[1])?);
+                let left = self.value(&pair[0])?;
+                if operator.is_decided_by(&left) {
+                    return Ok(left);
+                }
+                let right = self.value(&pair[1])?;
                 let result = operator.apply(&left, &right);
                 if let Ok(result) = &result {
                     self.check_spacing([&left, &right], result, node);
@@ -141,13 +155,11 @@ impl<'a> Cursor<'a> {
             }
             Op::Pick(grid, wanted) => return self.pick(grid, wanted, node).map(Cow::Owned),
         };
-        result
-            .map(Cow::Owned)
-            .map_err(|message| self.fault(node.varies, Diagnostic::error(node.span, message)))
+        result.map(Cow::Owned).map_err(|message| self.fault(node.varies, node.error(message)))
     }
 
     /// Warns if arithmetic on series, or on lists of them, kept few of one's dates.
-    fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
+    pub(super) fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
         for (index, result) in result.items().iter().enumerate() {
             let Value::Series(matched) = result else { return };
             let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {
@@ -173,8 +185,7 @@ impl<'a> Cursor<'a> {
         let mut holding = Holding::default();
         let item = |node| {
             let value = self.owned(node)?;
-            let too_much =
-                |message| self.fault(whole.varies, Diagnostic::error(whole.span, message));
+            let too_much = |message| self.fault(whole.varies, whole.error(message));
             holding.add(&value).map_err(too_much).map(|()| value)
         };
         nodes.map(item).collect()
@@ -192,10 +203,7 @@ impl<'a> Cursor<'a> {
         for piece in pieces {
             let value = self.value(piece)?;
             let text = value.in_prose().ok_or_else(|| {
-                let error = Diagnostic::error(
-                    piece.span,
-                    format!("{} cannot stand in a sentence", value.describe()),
-                );
+                let error = piece.error(format!("{} cannot stand in a sentence", value.describe()));
                 self.fault(
                     piece.varies,
                     error.hint(
@@ -222,12 +230,12 @@ impl<'a> Cursor<'a> {
                 .pick(&wanted.iter().map(|w| w.0.as_str()).zip(&values).collect::<Vec<_>>())
             {
                 Ok(picked) => return Ok(picked),
-                Err((place, message)) => Diagnostic::error(wanted[place].1.span, message),
+                Err((place, message)) => wanted[place].1.error(message),
             },
-            other => Diagnostic::error(
-                grid.span,
-                format!("only a grid has axes to pick from, and this is {}", other.describe()),
-            ),
+            other => grid.error(format!(
+                "only a grid has axes to pick from, and this is {}",
+                other.describe()
+            )),
         };
         Err(self.fault(node.varies, error))
     }
@@ -240,6 +248,7 @@ impl<'a> Cursor<'a> {
                 name,
                 value: &axis.values[place as usize],
                 key: axis.keys[place as usize],
+                namesakes: axis.namesakes(place),
             },
         );
         scope.outer.iter().cloned().chain(own)
@@ -254,6 +263,9 @@ impl<'a> Cursor<'a> {
 
     /// The key of the axes that a value varies with. It is a sum, so that their order does not matter.
     pub(super) fn axes_key(&self, varies: Varies) -> u64 {
+        if varies.axes == 0 {
+            return 0;
+        }
         self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key))
     }
 
@@ -269,7 +281,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn record(&self, sort: Sort, varies: Varies, diagnostic: Diagnostic) {
-        let replication = self.scope.replication.filter(|_| varies.replication);
+        let replication = self.scope.position.named(varies);
         let row = if let Store::Rows { row, .. } = self.store { row } else { 0 };
         self.worker
             .log
@@ -279,16 +291,22 @@ impl<'a> Cursor<'a> {
 
     /// A failure, with its cell. One that costs only this replication goes into the log.
     pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<Fault> {
-        if varies.replication {
+        if varies.is_random() {
             self.record(Sort::Failure, varies, diagnostic.clone());
         }
         if varies.axes != 0 {
             diagnostic = diagnostic.note(format!("in the cell [{}]", self.cell(varies)));
         }
-        Arc::new(Fault { diagnostic, is_random: varies.replication })
+        Arc::new(Fault { diagnostic, depth: varies.simulations })
     }
 }
 
 pub(super) fn not_a_condition(node: &Node, value: &Value) -> Diagnostic {
-    Diagnostic::error(node.span, format!("this must be true or false, not {}", value.describe()))
+    let error = node.error(format!("this must be true or false, not {}", value.describe()));
+    match value {
+        Value::Series(_) | Value::List(_) => {
+            error.hint("to decide item by item, write `choose(condition, a, b)`")
+        }
+        _ => error,
+    }
 }

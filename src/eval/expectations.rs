@@ -20,7 +20,7 @@ impl Machine<'_> {
             .collect::<Outcome<Vec<_>>>()?;
         let holds = match (expectation.comparison, values.as_slice()) {
             (Some(operator), [left, right]) => {
-                operator.apply(left, right).map(|holds| matches!(holds, Value::Bool(true)))
+                operator.apply(left, right).and_then(|holds| holds.holds_throughout())
             }
             (_, [left, right, Value::Number(tolerance)]) if *tolerance >= 0.0 => {
                 left.equals(right, *tolerance)
@@ -28,7 +28,9 @@ impl Machine<'_> {
             (_, [_, _, other]) => {
                 Err(format!("the tolerance must be a number, 0 or more, not {}", other.as_code()))
             }
-            (_, [Value::Bool(holds)]) => Ok(*holds),
+            (_, [holds @ (Value::Bool(_) | Value::Series(_) | Value::List(_))]) => {
+                holds.holds_throughout()
+            }
             _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
         };
         if holds.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))? {

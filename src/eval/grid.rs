@@ -12,7 +12,7 @@ use super::store::{Scratch, Shared, Store};
 use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Nested, Node};
-use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::value::{Column, Grid, Value};
 
 /// A block with its rows laid out.
@@ -80,7 +80,7 @@ impl<'a> Sheet<'a> {
         worker: &Worker,
     ) -> Outcome<Vec<Option<Vec<Value>>>> {
         let block = self.scope.block;
-        if self.scope.replication.is_none() {
+        if !self.scope.is_repeated {
             // So that no two threads set out to compute what their rows share.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
@@ -113,14 +113,19 @@ impl<'a> Sheet<'a> {
             bindings: bindings.collect(),
             rows: rows.len(),
         }));
-        grid.require_modest().map_err(|message| fatal(Diagnostic::error(node.span, message)))?;
+        grid.require_modest().map_err(|message| fatal(node.error(message)))?;
         Ok(grid)
     }
 }
 
 impl<'a> Cursor<'a> {
     /// Runs `run` in the scope of a block within the current one.
-    fn enter<T>(&self, block: &Block, captures: &[Value], run: impl FnOnce(&Scope) -> T) -> T {
+    pub(super) fn enter<T>(
+        &self,
+        block: &Block,
+        captures: &[Value],
+        run: impl FnOnce(&Scope) -> T,
+    ) -> T {
         let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
         run(&Scope { block, captures, outer: &outer, axes: &[], ..*self.scope })
     }
@@ -133,32 +138,26 @@ impl<'a> Cursor<'a> {
             })
         };
         if let Some(simulation) = &nested.simulation {
-            let reps =
-                crate::check::replications(&*self.value(&simulation.reps)?).map_err(|message| {
-                    self.fault(node.varies, Diagnostic::error(simulation.reps.span, message))
-                })?;
-            return laid_out(self, &|sheet| self.simulate(sheet, simulation, reps, node));
+            let reps = crate::check::replications(&*self.value(&simulation.reps)?)
+                .map_err(|message| self.fault(node.varies, simulation.reps.error(message)))?;
+            let replications = self.scope.replications.saturating_mul(reps);
+            if replications > limits::NESTED_REPLICATIONS {
+                return Err(fatal(node.error(format!(
+                    "with those of the simulations around it, this has more than {} replications",
+                    limits::NESTED_REPLICATIONS
+                ))));
+            }
+            let is_repeated = self.scope.is_repeated || simulation.is_inner;
+            let scope = &Scope { replications, is_repeated, ..*self.scope };
+            let simulate = |sheet: &Sheet| self.simulate(sheet, simulation, reps, node);
+            return laid_out(&Cursor { scope, ..*self }, &simulate);
         }
         let run = |cursor: &Cursor| {
             laid_out(cursor, &|sheet| sheet.finish(sheet.columns(|_| true, cursor.worker)?, node))
         };
-        if self.scope.replication.is_some() || block.reads || block.simulates {
+        if self.scope.is_repeated || block.reads || block.simulates {
             return run(self);
         }
         self.cached(node, &(block, &captures), Some(block), run)
-    }
-
-    /// Applies a function argument to each input.
-    pub(super) fn apply(
-        &self,
-        function: &Block,
-        captures: &[Value],
-        inputs: Vec<Value>,
-    ) -> Outcome<Vec<Value>> {
-        let layout = Layout::over(function, inputs)?;
-        self.enter(function, captures, |scope| {
-            let mut columns = Sheet::new(scope, &layout).columns(|_| true, self.worker)?;
-            Ok(columns[function.bindings[0].1].take().unwrap_or_default())
-        })
     }
 }

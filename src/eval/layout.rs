@@ -17,6 +17,8 @@ pub(super) struct Axis {
     /// Each value's part in the key of a random stream.
     pub(super) keys: Vec<u64>,
     by_key: HashMap<u64, Vec<u32>>,
+    /// For each value, how many earlier ones have its key; empty if there is only one value.
+    namesakes: Vec<u32>,
 }
 
 /// One name in two scripts may be two files.
@@ -26,6 +28,15 @@ fn is_same(one: &Value, other: &Value) -> bool {
 }
 
 impl Axis {
+    /// An axis with one value at a time, which has no part in the keys of streams.
+    pub(super) fn single() -> Self {
+        Self { values: vec![Value::Nothing], keys: vec![0], ..Self::default() }
+    }
+
+    pub(super) fn namesakes(&self, place: u32) -> u32 {
+        self.namesakes.get(place as usize).copied().unwrap_or(0)
+    }
+
     fn place(&mut self, name: &str, value: Value) -> u32 {
         let key = stream_key::join(stream_key::of_text(name), stream_key::of_value(&value));
         let alike = self.by_key.entry(key).or_default();
@@ -35,6 +46,7 @@ impl Axis {
             .copied()
             .find(|&place| is_same(&self.values[place as usize], &value))
             .unwrap_or_else(|| {
+                self.namesakes.push(alike.len() as u32);
                 alike.push(self.values.len() as u32);
                 self.values.push(value);
                 self.keys.push(key);
@@ -59,7 +71,7 @@ pub(super) struct Layout {
     pub(super) slots: usize,
 }
 
-fn own_axes(block: &Block, varies: Varies) -> u32 {
+pub(super) fn own_axes(block: &Block, varies: Varies) -> u32 {
     varies.axes.checked_shr(block.first_axis as u32).unwrap_or(0)
 }
 
@@ -83,7 +95,7 @@ impl Layout {
                         values.into_iter().map(|value| axis.place(name, value)).collect::<Vec<_>>(),
                     );
                     let held = axis.values[known..].iter().try_for_each(|value| holding.add(value));
-                    held.map_err(|message| fatal(Diagnostic::error(node.span, message)))?;
+                    held.map_err(|message| fatal(node.error(message)))?;
                 }
                 let places = places.as_deref().unwrap_or_default();
                 if (longer.len() + places.len()).saturating_mul(scope.weight) > limits::GRID_ROWS {
@@ -174,9 +186,8 @@ fn axis_values(value: Value, node: &Node) -> Outcome<Vec<Value>> {
         Value::DataSet(data) => {
             Ok(data.columns().map(|(_, series)| Value::Series(series.clone())).collect())
         }
-        other => Err(fatal(Diagnostic::error(
-            node.span,
-            format!("an axis runs over a list, not {}", other.describe()),
-        ))),
+        other => {
+            Err(fatal(node.error(format!("an axis runs over a list, not {}", other.describe()))))
+        }
     }
 }

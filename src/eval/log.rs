@@ -41,6 +41,9 @@ struct Entry {
     /// For a warning that is not about a draw, the first cells that have it, each after its row.
     #[serde(default)]
     cells: BTreeSet<(usize, String)>,
+    /// The calls of the functions that it first arose in.
+    #[serde(default)]
+    calls: Vec<Span>,
 }
 
 const MOST_CELLS: usize = 100;
@@ -95,6 +98,7 @@ impl Log {
             cell,
             caution: said.doubt.as_ref().map(|doubt| doubt.caution),
             is_accepted: said.is_accepted(),
+            calls: said.related.iter().map(|(call, _)| *call).collect(),
             message: said.message,
             hint: said.hint,
         });
@@ -112,6 +116,11 @@ impl Log {
         while known.cells.len() > MOST_CELLS {
             known.cells.pop_last();
         }
+    }
+
+    /// Whether no step had anything to say.
+    pub(super) fn is_silent(&self) -> bool {
+        self.entries.is_empty()
     }
 
     pub(super) fn cite(&mut self, step: &'static Step, used: u64) {
@@ -138,8 +147,11 @@ impl Log {
     }
 
     pub(super) fn with_spans(&self, change: impl Fn(Span) -> Span) -> Self {
-        let entries =
-            self.entries.iter().map(|entry| Entry { span: change(entry.span), ..entry.clone() });
+        let entries = self.entries.iter().map(|entry| Entry {
+            span: change(entry.span),
+            calls: entry.calls.iter().copied().map(&change).collect(),
+            ..entry.clone()
+        });
         Self { entries: entries.collect(), cited: self.cited.clone() }
     }
 
@@ -180,7 +192,8 @@ impl Entry {
             Some(caution) => Diagnostic::warning(caution, self.span, message),
             None => Diagnostic::error(self.span, message),
         };
-        let mut diagnostic = Diagnostic { severity, ..said }.maybe_hint(self.hint);
+        let mut diagnostic =
+            Diagnostic { severity, ..said }.maybe_hint(self.hint).within(&self.calls);
         if let Some(doubt) = &mut diagnostic.doubt {
             doubt.is_accepted = self.is_accepted;
             doubt.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();

@@ -34,7 +34,7 @@ pub(super) struct Places(Vec<Span>);
 
 impl Places {
     pub(super) fn of(node: &Node, block: Option<&Block>) -> Self {
-        Self([vec![node.span], block.map(Block::spans).unwrap_or_default()].concat())
+        Self(node.spans().chain(block.into_iter().flat_map(Block::spans)).collect())
     }
 
     /// Which places are one, as where a function is called twice. Messages from one place merge.

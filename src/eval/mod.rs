@@ -5,27 +5,35 @@ mod calls;
 mod cursor;
 mod exact_sum;
 mod expectations;
+mod functions;
 mod grid;
+mod inner;
 mod layout;
 mod log;
 mod memo;
+mod position;
 mod replications;
+mod runner;
 mod simulation;
 mod store;
 mod stored;
 mod tally;
+mod tape;
+mod trace;
 mod worker;
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use cursor::{Cursor, Scope};
+use position::Position;
 pub(crate) use tally::Tally;
 use worker::Worker;
 
 use crate::bibliography::Reference;
-use crate::check::program::{Program, Root};
+use crate::check::program::{Global, Program, Root};
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -76,14 +84,14 @@ pub(crate) struct Evaluated {
 #[derive(Debug)]
 struct Fault {
     diagnostic: Diagnostic,
-    /// Whether it depends on a draw, so that only one replication is lost.
-    is_random: bool,
+    /// If it depends on a draw, the depth of the simulation that loses a replication; or else 0.
+    depth: u8,
 }
 
 type Outcome<T = Value> = Result<T, Arc<Fault>>;
 
 fn fatal(diagnostic: Diagnostic) -> Arc<Fault> {
-    Arc::new(Fault { diagnostic, is_random: false })
+    Arc::new(Fault { diagnostic, depth: 0 })
 }
 
 struct Machine<'a> {
@@ -91,6 +99,8 @@ struct Machine<'a> {
     world: &'a dyn World,
     share: &'a Share,
     globals: Vec<OnceLock<Value>>,
+    /// Whether a shard also runs its simulations whole, for the sake of what is computed from them.
+    completes: AtomicBool,
 }
 
 /// Runs a program. The warnings and notes come whether or not it fails.
@@ -104,6 +114,7 @@ pub(crate) fn evaluate(
         world,
         share,
         globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
+        completes: AtomicBool::new(false),
     };
     let mut messages = Vec::new();
     let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
@@ -133,7 +144,7 @@ impl Machine<'_> {
         for &place in &self.program.order {
             let global = &self.program.globals[place];
             if global.in_shards || !is_shard {
-                let value = self.root(&global.value, worker);
+                let value = self.global(global, worker);
                 collect(&global.name, Some(global.span));
                 let value = value.map_err(|fault| {
                     fatal(within_binding(fault.diagnostic.clone(), global.span))
@@ -177,6 +188,23 @@ impl Machine<'_> {
         Ok(evaluated)
     }
 
+    /// A shard computes a binding from its part of the replications only to reach the simulations in
+    /// it. That may fail, as for the 190th of 199 draws, and it then needs them all.
+    fn global(&self, global: &Global, worker: &Worker) -> Outcome {
+        let before = worker.log.borrow().clone();
+        let value = self.root(&global.value, worker);
+        if value.is_ok()
+            || !(matches!(self.share, Share::Shard { .. }) && global.value.block.simulates)
+        {
+            return value;
+        }
+        worker.log.replace(before);
+        self.completes.store(true, Ordering::Relaxed);
+        let value = self.root(&global.value, worker);
+        self.completes.store(false, Ordering::Relaxed);
+        value
+    }
+
     fn root(&self, root: &Root, worker: &Worker) -> Outcome {
         let scope = Scope {
             machine: self,
@@ -184,16 +212,18 @@ impl Machine<'_> {
             captures: &[],
             outer: &[],
             axes: &[],
-            replication: None,
+            position: Position::default(),
+            is_repeated: false,
             weight: 1,
+            replications: 1,
         };
         Cursor::alone(&scope, &[], &root.node, worker)
     }
 }
 
-/// Names the binding too, if the message is about a function that stands before it or in another file.
+/// Names the binding too, if the message points only at what stands before it or in another file.
 fn within_binding(said: Diagnostic, name: Span) -> Diagnostic {
-    match said.span {
+    match said.span.filter(|_| said.related.is_empty()) {
         Some(span) if span.source != name.source || span.end < name.start => {
             said.related(name, "while computing this")
         }

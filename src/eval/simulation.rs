@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::PoisonError;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::cursor::Cursor;
@@ -11,14 +12,13 @@ use super::replications::{Cell, Plan};
 use super::tally::Tally;
 use super::{Key, Outcome, Share, fatal};
 use crate::check::program::{Node, Op, Simulation};
-use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::value::{IntoValue, SUMMARY, Value};
 
 /// How often finished work is saved, at most.
 const CHECKPOINT: Duration = Duration::from_secs(1);
 /// A cell that fails in each of this many first replications is a mistake, not bad luck.
-const PATIENCE: u64 = 200;
+pub(super) const PATIENCE: u64 = 200;
 
 impl Cursor<'_> {
     pub(super) fn simulate(
@@ -29,12 +29,10 @@ impl Cursor<'_> {
         node: &Node,
     ) -> Outcome {
         let (machine, block) = (self.scope.machine, sheet.scope.block);
-        let mut columns = sheet.columns(|local| !local.varies.replication, self.worker)?;
-        let random: Vec<_> = block
-            .bindings
-            .iter()
-            .filter(|(_, local)| block.locals[*local].varies.replication)
-            .collect();
+        let is_random = |local: &Node| local.varies.simulations == simulation.depth;
+        let mut columns = sheet.columns(|local| !is_random(local), self.worker)?;
+        let random: Vec<_> =
+            block.bindings.iter().filter(|(_, local)| is_random(&block.locals[*local])).collect();
         let cells = random.iter().flat_map(|&&(ref name, local)| {
             let keeps_draws = machine.program.kept.contains(&(simulation.number, name.clone()));
             sheet.layout.classes(local).first_rows.iter().map(move |&row| Cell {
@@ -43,54 +41,27 @@ impl Cursor<'_> {
                 keeps_draws,
             })
         });
-        let plan = Plan::new(sheet, cells.collect());
+        let plan = Plan::new(sheet, simulation.depth, cells.collect());
         if plan.cells.len() * SUMMARY.fields.len() > limits::ITEMS {
             let message = format!("the summaries would hold more than {} values", limits::ITEMS);
-            return Err(fatal(Diagnostic::error(node.span, message)));
+            return Err(fatal(node.error(message)));
         }
-        let kept: Vec<bool> = plan.cells.iter().map(|cell| cell.keeps_draws).collect();
-        if kept.iter().filter(|&&keeps| keeps).count() as u64 * reps > limits::KEPT_DRAWS {
-            let error = Diagnostic::error(
-                node.span,
-                format!("this simulation would keep more than {} draws", limits::KEPT_DRAWS),
-            );
+        if plan.cells.iter().filter(|cell| cell.keeps_draws).count() as u64 * reps
+            > limits::KEPT_DRAWS
+        {
+            let error = node.error(format!(
+                "this simulation would keep more than {} draws",
+                limits::KEPT_DRAWS
+            ));
             return Err(fatal(error.hint(
                 "draws are kept for quantiles and histograms; take those from a smaller simulation",
             )));
         }
 
-        let read = self.files_read(sheet);
-        let compute = |range: Range<u64>| {
-            let inputs = (block, sheet.scope.captures, &read, &kept, &range);
-            let key = self.key(node, Some(block), &inputs);
-            self.replicate(&plan, range, key, simulation, node)
+        let tally = match simulation.is_inner {
+            true => self.inner_tally(&plan, reps, node)?,
+            false => self.tally(&plan, simulation, reps, node)?,
         };
-        let name = format!("{} {:016x}", simulation.path, self.axes_key(node.varies));
-        let is_split = !machine.program.feeding.contains(simulation.number);
-        let mut tally = match machine.share {
-            Share::Shard { index, count, tallies } if is_split => {
-                let tally = compute((index - 1) * reps / count..index * reps / count)?;
-                tallies.lock().unwrap_or_else(PoisonError::into_inner).insert(name, tally.clone());
-                tally
-            }
-            Share::Merged(tallies) if is_split => {
-                let fits = |tally: &&Tally| {
-                    tally.replications == reps && tally.cells.len() == plan.cells.len()
-                };
-                let missing = || {
-                    fatal(Diagnostic::error(
-                        node.span,
-                        "the shards do not hold this simulation; run them again",
-                    ))
-                };
-                tallies.get(&name).filter(fits).cloned().ok_or_else(missing)?
-            }
-            _ => compute(0..reps)?,
-        };
-        tally.settle();
-        if tally.replications == reps {
-            refuse_hopeless(&plan, &tally, true)?;
-        }
         self.worker.log.borrow_mut().merge(tally.log);
 
         let mut totals = tally.cells.into_iter();
@@ -107,10 +78,58 @@ impl Cursor<'_> {
                 let message = format!(
                     "`{name}` is a number in some replications and not in others, so it cannot be summarised"
                 );
-                return Err(fatal(Diagnostic::error(block.locals[local].span, message)));
+                return Err(fatal(block.locals[local].error(message)));
             }
         }
         sheet.finish(columns, node)
+    }
+
+    /// The totals of a simulation, or of this machine's share of it.
+    fn tally(
+        &self,
+        plan: &Plan,
+        simulation: &Simulation,
+        reps: u64,
+        node: &Node,
+    ) -> Outcome<Tally> {
+        let (machine, scope) = (self.scope.machine, &plan.sheet.scope);
+        let kept: Vec<bool> = plan.cells.iter().map(|cell| cell.keeps_draws).collect();
+        let read = self.files_read(plan.sheet);
+        let compute = |range: Range<u64>| {
+            let inputs = (scope.block, scope.captures, &read, &kept, &range);
+            let key = self.key(node, Some(scope.block), &inputs);
+            self.replicate(plan, range, key, simulation, node)
+        };
+        let name = self.name_in_shards(simulation, node);
+        let is_split = !machine.program.feeding.contains(simulation.number);
+        let mut tally = match machine.share {
+            Share::Shard { index, count, tallies } if is_split => {
+                let part = compute((index - 1) * reps / count..index * reps / count)?;
+                tallies.lock().unwrap_or_else(PoisonError::into_inner).insert(name, part.clone());
+                if machine.completes.load(Ordering::Relaxed) { compute(0..reps)? } else { part }
+            }
+            Share::Merged(tallies) if is_split => {
+                let fits = |tally: &&Tally| {
+                    tally.replications == reps && tally.cells.len() == plan.cells.len()
+                };
+                let missing =
+                    || fatal(node.error("the shards do not hold this simulation; run them again"));
+                tallies.get(&name).filter(fits).cloned().ok_or_else(missing)?
+            }
+            _ => compute(0..reps)?,
+        };
+        tally.settle();
+        if tally.replications == reps {
+            refuse_hopeless(plan, &tally, true)?;
+        }
+        Ok(tally)
+    }
+
+    /// Values of an axis can share a key, as a series and its logarithm do, and are then numbered.
+    fn name_in_shards(&self, simulation: &Simulation, node: &Node) -> String {
+        let name = format!("{} {:016x}", simulation.path, self.axes_key(node.varies));
+        let numbers: Vec<u32> = self.varying_axes(node.varies).map(|axis| axis.namesakes).collect();
+        if numbers.iter().all(|&number| number == 0) { name } else { format!("{name} {numbers:?}") }
     }
 
     /// What the block's own steps read from files. A file that fails to load matters only if it is used, later.
@@ -195,11 +214,7 @@ fn refuse_hopeless(plan: &Plan, tally: &Tally, is_complete: bool) -> Outcome<()>
                 ),
             ),
         };
-        let span = plan.sheet.scope.block.locals[cell.local].span;
-        let cause = plan
-            .cause(cell, replication)
-            .unwrap_or_else(|| Diagnostic::error(span, "too few replications succeed"));
-        return Err(fatal(cause.note(note)));
+        return Err(fatal(plan.cause(cell, replication).note(note)));
     }
     Ok(())
 }

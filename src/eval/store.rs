@@ -40,6 +40,16 @@ impl Scratch {
         }
     }
 
+    /// Forgets only the slots that `is_stale` picks.
+    pub(super) fn forget(&mut self, is_stale: impl Fn(usize) -> bool) {
+        self.filled.get_mut().retain(|&slot| {
+            if is_stale(slot) {
+                self.cells[slot].take();
+            }
+            !is_stale(slot)
+        });
+    }
+
     /// What the slot holds, which `compute` gives the first time.
     #[inline]
     pub(super) fn get(

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::exact_sum::ExactSum;
 use super::log::Log;
-use crate::data::Series;
-use crate::value::Summary;
+use crate::data::{Date, Frequency, Series};
+use crate::value::{Summary, Value};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Tally {
@@ -65,12 +65,24 @@ impl Totals {
     /// The largest draw for which `central_sum` stays finite.
     pub(super) const LARGEST: f64 = 1e60;
 
-    pub(super) fn add_flag(&mut self, flag: bool, replication: u64, keep: bool) {
+    /// Counts one draw, and with `keep` stores it.
+    pub(super) fn add(&mut self, draw: &Value, replication: u64, keep: bool) {
+        match *draw {
+            Value::Bool(flag) => self.add_flag(flag, replication, keep),
+            Value::Number(number) => self.add_number(number, replication, keep),
+            Value::Date(Date { frequency: Frequency::Undated, ordinal }) => {
+                self.add_number(ordinal as f64, replication, keep);
+            }
+            _ => self.others += 1,
+        }
+    }
+
+    fn add_flag(&mut self, flag: bool, replication: u64, keep: bool) {
         *(if flag { &mut self.trues } else { &mut self.falses }) += 1;
         self.succeed(f64::from(flag), replication, keep);
     }
 
-    pub(super) fn add_number(&mut self, number: f64, replication: u64, keep: bool) {
+    fn add_number(&mut self, number: f64, replication: u64, keep: bool) {
         let number = number + 0.0;
         self.numbers += 1;
         let square = number * number;

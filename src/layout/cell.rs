@@ -12,7 +12,7 @@ const MOST_ITEMS: usize = 40;
 /// Fields that are measured, so that a value of exactly 1 is still 1.000.
 const MEASURED: &str = "statistic p_value p_values estimate std_error std_errors coefficients \
                         interval mean sd share fractions r_squared adjusted_r_squared median \
-                        skewness kurtosis autocorrelation";
+                        skewness kurtosis autocorrelation f_statistic";
 
 /// How to write the numbers of a cell.
 #[derive(Clone, Copy)]
@@ -85,7 +85,8 @@ pub(super) fn fits(value: &Value) -> bool {
     match value {
         Value::Record(record) => {
             headline(record).is_some()
-                || ["lower", "dates"].iter().any(|name| record.get(name).is_some())
+                || record.over_windows().is_none()
+                    && ["lower", "dates"].iter().any(|name| record.get(name).is_some())
         }
         Value::List(items) => items.iter().all(fits),
         Value::Map(_) | Value::Series(_) | Value::DataSet(_) | Value::Grid(_) => false,

@@ -10,8 +10,8 @@ use crate::value::{StepError, StepResult, Value};
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho \
                      sigma tau phi chi psi omega";
 
-const CAPITALS: &str = "adf aic ar arch arfima arma bic cpi cusum df elw garch gdp gls gph hq kpss \
-                        ks lm lr ma mse ols pp rmse rss sd se uk vix za";
+const CAPITALS: &str = "adf aic ar arch arfima arma bic cpi cusum df elw garch gdp gls gph hc2 hc3 hq \
+                        kpss ks lm lr ma mse ols pp rmse rss sd se uk vix za";
 
 /// The labels that a script gave, in place of those made from names.
 #[derive(Default)]
@@ -119,7 +119,7 @@ fn of_option(text: &Text) -> Option<Rich> {
     let [Segment::Markup(name)] = &*segments else { return None };
     let is_word =
         |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
-    name.split('_').all(is_word).then(|| Rich::plain(&in_words(name)))
+    (name.split('_').all(is_word) || name == "hc2" || name == "hc3").then(|| Rich::plain(&in_words(name)))
 }
 
 fn in_words(name: &str) -> String {
@@ -137,6 +137,7 @@ fn in_words(name: &str) -> String {
         "zivot_andrews" => "Zivot–Andrews".to_owned(),
         "ljung_box" => "Ljung–Box".to_owned(),
         "df_gls" => "DF-GLS".to_owned(),
+        "andrews" => "Andrews".to_owned(),
         "white" => "White".to_owned(),
         _ => {
             name.split('_').filter(|word| !word.is_empty()).map(word).collect::<Vec<_>>().join(" ")

@@ -356,10 +356,12 @@ impl Pivot<'_> {
     fn caption(&self) -> Rich {
         let title = |quantity: &Quantity| {
             let record = quantity.values.iter().find_map(Value::as_record)?;
-            (!record.is(&SUMMARY)).then_some(record.kind.title)
+            let mut all = quantity.values.iter().filter_map(Value::as_record);
+            let is_named_alike = record.get("name").is_none() || all.all(|own| own.is_like(record));
+            (!record.is(&SUMMARY) && is_named_alike).then(|| super::title(record))
         };
         let what = match self.quantities.as_slice() {
-            [only] => title(only).map_or_else(|| only.label.clone(), Rich::markup),
+            [only] => title(only).unwrap_or_else(|| only.label.clone()),
             _ => Rich::plain("Results"),
         };
         let factors = self.sides.iter().flat_map(|side| &side.factors);

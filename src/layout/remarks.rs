@@ -9,7 +9,7 @@ const REMARKS: [(&str, &str, &str); 6] = [
     ("alternative", "greater", "The test is one-sided, against a higher $d$."),
     ("alternative", "less", "The test is one-sided, against a lower $d$."),
     ("inference", "bootstrap", "The $p$-value is from a bootstrap."),
-    ("prewhiten", "true", "The Newey–West errors are prewhitened by a VAR(1)."),
+    ("prewhiten", "true", "The errors are prewhitened by a VAR(1)."),
     ("robust", "true", "The test allows for a variance that changes."),
     ("uncentred", "true", "Without a constant, $R^2$ is uncentred: it is measured about zero."),
 ];

@@ -31,6 +31,12 @@ impl Compared {
     }
 }
 
+/// What captions and heads call a result.
+pub(crate) fn title(record: &Record) -> Rich {
+    let title = record.title();
+    Rich::parse(&title).unwrap_or_else(|_| Rich::plain(&title.as_str()))
+}
+
 /// Whether the value is a fitted model. A test may have coefficients too, but is not about them.
 pub(super) fn is_model(value: &Value) -> bool {
     value
@@ -53,7 +59,7 @@ pub(crate) fn table_of_results(
     }
     let records: Vec<&Record> =
         results.iter().filter_map(|result| result.value.as_record()).collect();
-    let one_kind = records.iter().all(|record| record.is(records[0].kind));
+    let one_kind = records.iter().all(|record| record.is_like(records[0]));
     let all_models = results.iter().all(|result| is_model(&result.value));
     let one_a_row = match options.cells_as {
         Some(CellsAs::Columns) => true,
@@ -110,14 +116,9 @@ pub(crate) fn table_of_results(
     }
     notes.extend(remarks.notes());
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
-    let title = records.first().filter(|_| one_kind).map_or("Results", |record| record.kind.title);
-    Ok(Table {
-        caption: options.caption.clone().unwrap_or_else(|| Rich::markup(title)),
-        stub_heads,
-        heads,
-        rows,
-        notes,
-    })
+    let title =
+        records.first().filter(|_| one_kind).map_or(Rich::plain("Results"), |record| title(record));
+    Ok(Table { caption: options.caption.clone().unwrap_or(title), stub_heads, heads, rows, notes })
 }
 
 /// The dependent variable of each result, if all are models and some of those variables have a name.
@@ -220,8 +221,8 @@ fn names(results: &[Compared], one_kind: bool, one_a_row: bool) -> Vec<Rich> {
                 let alike = results
                     .iter()
                     .filter_map(|other| other.value.as_record())
-                    .filter(|other| other.is(record.kind));
-                let title = Rich::markup(record.kind.title);
+                    .filter(|other| other.is_like(record));
+                let title = title(record);
                 if alike.count() > 1 { title.then_text(" ").then(&number) } else { title }
             }
             _ if results.len() == 1 && !one_a_row => Rich::default(),

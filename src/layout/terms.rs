@@ -35,7 +35,8 @@ pub(super) fn rows(
     for (index, result) in results.iter().enumerate() {
         let Some(record) = result.value.as_record() else { continue };
         for (place, entry) in terms(record).unwrap_or_default().0.iter().enumerate() {
-            let plain = || Term { name: entry.label(), suffix: Text::EMPTY, series: None };
+            let plain =
+                || Term { name: entry.label(), suffix: Text::EMPTY, series: None, column: None };
             let term = record.regressors.get(place).cloned().unwrap_or_else(plain);
             let takes = |row: &TermRow| row.places[index].is_none() && row.takes(&term);
             let at = rows.iter().position(takes).unwrap_or(rows.len());

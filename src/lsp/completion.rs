@@ -103,6 +103,12 @@ impl Asked<'_> {
         let wanted = self.wanted(&analysis);
         let quoted = |word| Item::new(format!("\"{word}\""), Kind::Choice);
         items.extend(choices(&wanted).map(quoted));
+        items.extend(wanted.iter().filter_map(|ty| match ty {
+            Type::Function(signature) => {
+                Some(Item::new(signature.example().trim_end_matches('…'), Kind::Keyword))
+            }
+            _ => None,
+        }));
         let takes_flag = wanted.iter().any(|ty| matches!(ty, Type::Bool));
         let (first, last): (Vec<&str>, _) =
             VALUE_WORDS.iter().partition(|word| takes_flag && word.parse::<bool>().is_ok());

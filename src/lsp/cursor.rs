@@ -31,6 +31,8 @@ pub(super) enum Open<'a> {
     /// A `for` or `simulate` that waits for its `{`.
     Axes,
     Block,
+    /// The lines of a function.
+    Lines,
     /// A `report` that waits for its `{`.
     Title,
     Report,
@@ -51,6 +53,7 @@ impl Open<'_> {
             Self::Parameters => ") = 0",
             Self::List | Self::Index(_) => "]",
             Self::Map | Self::Block | Self::Report => "}",
+            Self::Lines => "\n0 }",
             Self::Axes | Self::Title => " {}",
             Self::Condition => " then 0 else 0",
             Self::Branch => " else 0",
@@ -86,6 +89,8 @@ pub(super) struct Cursor<'a> {
     pub(super) open: Vec<Open<'a>>,
     /// The tokens before the word, without comments and line ends.
     code: Vec<Token<'a>>,
+    /// How many of those there were when the parameters of a function last closed.
+    parameters_end: Option<usize>,
 }
 
 impl<'a> Cursor<'a> {
@@ -93,8 +98,13 @@ impl<'a> Cursor<'a> {
         let is_word_part = pest::unicode::XID_CONTINUE;
         let start = text[..offset].trim_end_matches(is_word_part).len();
         let end = text.len() - text[offset..].trim_start_matches(is_word_part).len();
-        let mut cursor =
-            Self { word: start..end, place: Place::Free, open: Vec::new(), code: Vec::new() };
+        let mut cursor = Self {
+            word: start..end,
+            place: Place::Free,
+            open: Vec::new(),
+            code: Vec::new(),
+            parameters_end: None,
+        };
         let (begins_line, in_comment) = cursor.read(&text[..start], 0);
         let is_literal =
             text[..start].ends_with('@') || text[start..end].starts_with(|c: char| c.is_numeric());
@@ -153,7 +163,7 @@ impl<'a> Cursor<'a> {
             ("", _) => Place::Statement,
             (_, None) if begins_line && follows_value => Place::Statement,
             (_, Some(Open::Block)) if begins_line && follows_value => Place::Free,
-            (_, Some(Open::Report)) if begins_line => Place::Value,
+            (_, Some(Open::Report | Open::Lines)) if begins_line => Place::Value,
             _ if follows_value => Place::Operator,
             _ => Place::Value,
         }
@@ -196,19 +206,31 @@ impl<'a> Cursor<'a> {
     }
 
     fn take(&mut self, token: Token<'a>, next: &str, begins_line: bool) {
-        let is_keyword = STATEMENT_WORDS.contains(&token.text) && next != ":";
-        if begins_line && token.kind == TokenKind::Word && (next == "=" || is_keyword) {
+        let is_keyword = STATEMENT_WORDS.contains(&token.text)
+            && next != ":"
+            && (token.text, next) != ("fn", "(");
+        let follows_brace = self.previous() == "{" && next == "=";
+        if begins_line
+            && token.kind == TokenKind::Word
+            && (next == "=" || is_keyword)
+            && !follows_brace
+        {
             // A statement starts here, whatever the one before left open.
-            let block = self.open.iter().rposition(|open| matches!(open, Open::Block));
+            let block =
+                self.open.iter().rposition(|open| matches!(open, Open::Block | Open::Lines));
             self.open.truncate(block.filter(|_| next == "=").map_or(0, |block| block + 1));
         }
         let (previous, end) = (self.previous(), self.back(0).map_or(0, |token| token.range().end));
         let follows_value = self.follows_value() && !begins_line;
+        let opens_lines = self.parameters_end.is_some_and(|end| end + 3 == self.code.len());
         match (token.text, self.open.last_mut()) {
+            ("(", _) if previous == "fn" => self.open.push(Open::Parameters),
             ("(", _) if follows_value => self.open_call(),
             ("(", _) => self.open.push(Open::Group),
             ("[", _) if follows_value => self.open.push(Open::Index(end)),
             ("[", _) => self.open.push(Open::List),
+            ("{", _) if self.parameters_end == Some(self.code.len()) => self.open.push(Open::Lines),
+            ("=", Some(open @ Open::Map)) if opens_lines => *open = Open::Lines,
             ("{", Some(open @ Open::Axes)) if previous != "in" => *open = Open::Block,
             ("{", Some(open @ Open::Title)) => *open = Open::Report,
             ("{", _) => self.open.push(Open::Map),
@@ -249,11 +271,15 @@ impl<'a> Cursor<'a> {
 
     /// A stray `)` or `]` closes nothing outside its braces.
     fn close(&mut self, bracket: &str) {
+        let closer = |open: &Open| if matches!(open, Open::Lines) { "}" } else { open.closer() };
         let stops =
-            |open: &Open| open.closer().starts_with(bracket) || open.closer().starts_with('}');
+            |open: &Open| closer(open).starts_with(bracket) || closer(open).starts_with('}');
         if let Some(place) = self.open.iter().rposition(stops)
-            && self.open[place].closer().starts_with(bracket)
+            && closer(&self.open[place]).starts_with(bracket)
         {
+            if matches!(self.open[place], Open::Parameters) {
+                self.parameters_end = Some(self.code.len() + 1);
+            }
             self.open.truncate(place);
         }
     }

@@ -51,12 +51,13 @@ pub(super) fn covers(span: &Span, at: usize) -> bool {
 
 /// The script with `probe` written in: as it is, then without the rest of that line, then without
 /// the rest of that statement. What is left out is replaced by whatever closes it.
-fn mended(text: &str, replaced: Range<usize>, probe: &str) -> [String; 3] {
+fn mended(text: &str, replaced: Range<usize>, probe: &str) -> [String; 5] {
     let (head, rest) = (&text[..replaced.start], &text[replaced.end..]);
     let open = Cursor::at(head, head.len()).open;
     let closers = |from: usize| open[from..].iter().rev().map(Open::closer).collect::<String>();
-    let has_lines =
-        |open: &Open| matches!(open, Open::Block | Open::Report | Open::Text("\"\"\"", _));
+    let has_lines = |open: &Open| {
+        matches!(open, Open::Block | Open::Lines | Open::Report | Open::Text("\"\"\"", _))
+    };
     let on_line = open.iter().rposition(has_lines).map_or(0, |block| block + 1);
     let mut line_ends = rest.match_indices('\n').map(|(at, _)| &rest[at..]).peekable();
     let next_line = line_ends.peek().copied().unwrap_or_default();
@@ -64,6 +65,13 @@ fn mended(text: &str, replaced: Range<usize>, probe: &str) -> [String; 3] {
     [
         format!("{head}{probe}{rest}"),
         format!("{head}{probe}{}{next_line}", closers(on_line)),
+        // Within a function, the line may be its value or a local name, and so may be the last line.
+        format!("{head}{probe}{}\n0{next_line}", closers(on_line)),
         format!("{head}{probe}{}{}", closers(0), next_statement.unwrap_or_default()),
+        format!(
+            "{head}{probe}{}{}",
+            closers(0).replacen("\n0 }", " }", 1),
+            next_statement.unwrap_or_default()
+        ),
     ]
 }

@@ -85,7 +85,8 @@ impl Numbers {
             }
             Value::Record(record) => {
                 for (field, value) in record.fields() {
-                    let is_minor = record.is(&SUMMARY) && field.label.is_none();
+                    let is_minor =
+                        record.is(&SUMMARY) && field.label.is_none() || field.name == "covariance";
                     if !is_minor && !matches!(value, Value::Series(_)) {
                         self.add(&format!("{name}.{}", field.name), value);
                     }
@@ -126,8 +127,9 @@ impl Numbers {
     fn text(&self, name: &str, value: &Value) -> Option<Rich> {
         match headline(value) {
             &Value::Number(number) => {
-                let exact = exact_decimals(number)
-                    .filter(|_| value.as_record().is_none() && !is_measured(name));
+                let exact = exact_decimals(number).filter(|_| {
+                    value.as_record().is_none() && !is_measured(name) && !is_of_term(name)
+                });
                 let is_p_value = name.ends_with("p_value") || name.contains("p_values");
                 let digits = exact.map_or(
                     Digits::to_show(if is_p_value { 1.0 } else { number }),
@@ -148,6 +150,11 @@ impl Numbers {
             _ => None,
         }
     }
+}
+
+/// Whether it is a regression's number for one term, which is measured even where it looks round.
+fn is_of_term(name: &str) -> bool {
+    name.contains(".coefficient.") || name.contains(".std_error.")
 }
 
 /// The number that stands for a result, or else the value itself.

@@ -138,6 +138,34 @@ impl<'a, T: FromValue<'a>> FromValue<'a> for Vec<T> {
     }
 }
 
+/// A number strictly between 0 and 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Probability(pub(crate) f64);
+
+impl FromValue<'_> for Probability {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match f64::from_value(value)? {
+            probability if probability > 0.0 && probability < 1.0 => Ok(Self(probability)),
+            _ => Err(format!("must lie between 0 and 1, not {}", value.as_code()).into()),
+        }
+    }
+}
+
+/// A number from 0 to 1.
+#[derive(Clone, Copy)]
+pub(crate) struct Share(pub(crate) f64);
+
+impl FromValue<'_> for Share {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match f64::from_value(value)? {
+            share @ 0.0..=1.0 => Ok(Self(share)),
+            _ => Err(format!("must lie from 0 to 1, not {}", value.as_code()).into()),
+        }
+    }
+}
+
 /// One value, or a list of them.
 pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
 
@@ -284,16 +312,16 @@ impl FromValue<'_> for Per {
     }
 }
 
-/// A function of one argument, for [`super::Call::apply`].
-#[derive(Clone, Copy)]
-pub(crate) struct Function;
-
-impl FromValue<'_> for Function {
-    const TYPE: Type = Type::Function;
-    fn from_value(_: &Value) -> StepResult<Self> {
-        Ok(Self)
-    }
+/// Declares the type of a parameter that takes a function with this [`crate::value::Signature`].
+/// The step applies it with [`super::Call::apply`] or [`super::Call::in_turn`].
+macro_rules! function {
+    ($name:ident: $signature:expr) => {
+        type $name = std::marker::PhantomData<Applied>;
+        pub(crate) struct Applied;
+        from_value!($name as Type::Function(&$signature), |_| Value::Bool(_) => std::marker::PhantomData);
+    };
 }
+pub(crate) use function;
 
 from_value! { Bandwidth as Type::OneOf(&[Type::Number, Type::Power, Type::Choice(&["auto"])]), |value|
     Value::Number(_) => Self::Count(usize::from_value(value)?),

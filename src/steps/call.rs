@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::known_dates::KnownDates;
-use super::{Apply, Function, PathArg, Staged, Step};
+use super::{Apply, PathArg, Staged, Step};
 use crate::caution::Caution;
 use crate::data::{Calendar, Series, Source};
 use crate::stats::{self, Warning};
@@ -19,6 +19,17 @@ impl From<stats::Error> for StepError {
 pub(crate) trait Host {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>>;
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
+    fn in_turn(&self, heed: Heed) -> InTurn<'_>;
+}
+
+/// A step's function argument, from its arguments to its value. Its draws are the same each time.
+pub(crate) type InTurn<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
+
+/// Whether the warnings of a function count. Those of a point that a search only tries do not.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Heed {
+    Warnings,
+    Nothing,
 }
 
 /// Which of the checks that cost time a call runs.
@@ -192,7 +203,12 @@ impl<'a> Call<'a> {
     }
 
     /// Applies the step's function argument to each input, on all cores.
-    pub(crate) fn apply(&self, _: Function, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
+    pub(crate) fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
         self.host.apply(inputs)
+    }
+
+    /// The function argument, for inputs that depend on what it gave before.
+    pub(crate) fn in_turn(&self, heed: Heed) -> InTurn<'a> {
+        self.host.in_turn(heed)
     }
 }

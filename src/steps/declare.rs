@@ -1,6 +1,6 @@
 //! The declaration of a step: signature, defaults, documentation, citations and example.
 
-use super::{Call, StepResult};
+use super::{Call, Shortcut, StepResult};
 use crate::bibliography::Reference;
 use crate::value::{IntoValue, Type, Value};
 
@@ -21,6 +21,8 @@ pub(crate) struct Step {
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: Run,
+    /// From all the arguments of a call.
+    pub(crate) shortcut: Option<fn(&[&Value]) -> Option<Shortcut>>,
 }
 
 #[derive(Debug)]
@@ -96,6 +98,32 @@ impl IntoValue for LikeFirst {
     }
 }
 
+/// The result of a step that takes several numbers, series or lists item by item.
+pub(crate) struct ItemByItem(pub(crate) Value);
+
+impl IntoValue for ItemByItem {
+    const TYPE: Type = Type::ItemByItem;
+    fn into_value(self) -> Value {
+        self.0
+    }
+}
+
+/// Declares the result of a step whose type follows that of the argument in one place, from 0.
+macro_rules! follows {
+    ($(#[doc = $doc:literal])* $name:ident($place:literal) { $($argument:expr => $result:expr),+ $(,)? }) => {
+        $(#[doc = $doc])*
+        pub(crate) struct $name(pub(crate) Value);
+
+        impl IntoValue for $name {
+            const TYPE: Type = Type::Follows($place, &[$(($argument, $result)),+]);
+            fn into_value(self) -> Value {
+                self.0
+            }
+        }
+    };
+}
+pub(crate) use follows;
+
 /// A Rust name without its `r#`.
 pub(crate) const fn bare(name: &'static str) -> &'static str {
     match name.as_bytes() {
@@ -108,7 +136,7 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 ///
 /// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`,
 /// which is written beside the declaration or, if it is one line, after the returned type as
-/// `= |args| …`. Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is
+/// `= |args| …` or `= |args, call| …`. Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is
 /// script source; an `Option` without one may be left out.
 ///
 /// A method lists its data in brackets before the struct. Its function then sees only the options,
@@ -121,8 +149,9 @@ macro_rules! step {
             $args:ident {
                 $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
             }
-        ) -> $returns:ty $(= |$own:pat_param| $body:expr)?;
+        ) -> $returns:ty $(= |$own:pat_param $(, $call:ident)?| $body:expr)?;
         $(effects: [$($effect:ident),*];)?
+        $(shortcut: |$short_args:pat_param| $shortcut:expr;)?
         $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
     ) => {
@@ -131,7 +160,8 @@ macro_rules! step {
             _borrow: std::marker::PhantomData<&'a ()>,
         }
 
-        $(fn $name(_: &mut $crate::steps::Call, $own: $args) -> $crate::steps::StepResult<$returns> {
+        $(fn $name(_call: &mut $crate::steps::Call, $own: $args) -> $crate::steps::StepResult<$returns> {
+            $(let $call = _call;)?
             $body
         })?
 
@@ -160,8 +190,16 @@ macro_rules! step {
                 cites: &[$($($cite),*)?],
                 example: $example,
                 run: step!(@run $name, $returns $(, [$($data: $data_ty),*])?),
+                shortcut: step!(@shortcut $args $(, $short_args, $shortcut)?),
             }
         };
+    };
+    (@shortcut $args:ident) => { None };
+    (@shortcut $args:ident, $own:pat_param, $shortcut:expr) => {
+        Some(|values| {
+            let $own: $args = arguments(values.iter().copied()).ok()?;
+            Some($shortcut)
+        })
     };
     (@run $name:ident, $returns:ty) => {
         Run::Direct(|call, values| {

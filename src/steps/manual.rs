@@ -2,7 +2,7 @@
 
 use super::{CHAPTERS, Param, Step};
 use crate::caution::Caution;
-use crate::value::{Field, Kind, SUMMARY, Type};
+use crate::value::{Field, SUMMARY, Type};
 
 const WIDTH: usize = 100;
 
@@ -30,7 +30,10 @@ impl Step {
     }
 
     fn fields(&self) -> &'static [Field] {
-        if let Type::Record(kind) = self.returns { kind.fields } else { &[] }
+        match self.returns {
+            Type::Record(kind) | Type::Follows(_, &[.., (_, Type::Record(kind))]) => kind.fields,
+            _ => &[],
+        }
     }
 }
 
@@ -136,9 +139,8 @@ fn table_row(cells: &[&str]) -> String {
     )
 }
 
-fn field_table(kind: &Kind) -> String {
-    let rows =
-        kind.fields.iter().map(|field| table_row(&[&format!("`{}`", field.name), field.doc]));
+fn field_table(fields: &[Field]) -> String {
+    let rows = fields.iter().map(|field| table_row(&[&format!("`{}`", field.name), field.doc]));
     format!("| Field | Meaning |\n|---|---|\n{}", rows.collect::<String>())
 }
 
@@ -154,8 +156,8 @@ pub(crate) fn markdown(step: &Step) -> String {
         format!("| Argument | Takes | Meaning |\n|---|---|---|\n{}", arguments.collect::<String>()),
         format!("Gives {}.\n", step.returns.describe()),
     ];
-    if let Type::Record(kind) = step.returns {
-        parts.push(field_table(kind));
+    if !step.fields().is_empty() {
+        parts.push(field_table(step.fields()));
     }
     parts.push(format!("```pipe\n{}```\n", example(step)));
     if !step.cites.is_empty() {
@@ -182,7 +184,7 @@ pub(crate) fn reference() -> String {
         }
     }
     page + "\n## Simulated bindings\n\nA random number or true/false binding of a `simulate` block has these fields.\n\n"
-        + &field_table(&SUMMARY)
+        + &field_table(SUMMARY.fields)
 }
 
 /// One warning, for a terminal or in Markdown.

@@ -10,12 +10,16 @@ pub(crate) mod manual;
 mod origin;
 mod prelude;
 mod regressors;
+mod sequence;
+mod shortcut;
 
 mod basics;
 mod breaks;
+mod dummies;
 mod generators;
 mod loading;
 mod memory;
+mod own;
 mod presentation;
 mod regression;
 mod replication;
@@ -24,10 +28,11 @@ mod unit_roots;
 
 use std::sync::LazyLock;
 
-pub(crate) use args::{FromValue, Function, PathArg};
-pub(crate) use call::{Call, Host, Prepared, Scrutiny};
+pub(crate) use args::{FromValue, PathArg};
+pub(crate) use call::{Call, Heed, Host, InTurn, Prepared, Scrutiny};
 pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
 pub(crate) use regressors::mixed_spacing;
+pub(crate) use shortcut::{Kernel, Shortcut};
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 
@@ -35,7 +40,9 @@ use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};
 pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
     ("Data", &[loading::STEPS]),
     ("Transforms", &[transforms::STEPS, basics::WINDOWS]),
+    ("Dummies and dates", &[dummies::STEPS]),
     ("Numbers and lists", &[basics::STEPS]),
+    ("Methods of one's own", &[own::STEPS]),
     ("Regression", &[regression::STEPS]),
     ("Breaks", &[breaks::STEPS]),
     ("Unit roots", &[unit_roots::STEPS]),
@@ -62,6 +69,7 @@ pub(crate) fn kinds() -> impl Iterator<Item = &'static Kind> {
             }
             Type::List(item) => collect(item, kinds),
             Type::OneOf(types) => types.iter().for_each(|ty| collect(ty, kinds)),
+            Type::Follows(_, cases) => cases.iter().for_each(|case| collect(&case.1, kinds)),
             _ => {}
         }
     }

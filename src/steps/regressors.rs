@@ -7,34 +7,64 @@ use crate::value::Term;
 /// How far back a regressor is compared with the dependent series, to see if it is a lag of it.
 const LONGEST_OWN_LAG: usize = 24;
 
-/// The argument `x`: a series, a list of series, or `{name: series}`.
+const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
+
+/// The argument `x`: a series, a list of series and of lists of them, or `{name: series or list}`.
 #[derive(Default)]
 pub(super) struct Regressors<'a> {
     series: Vec<&'a Series>,
     /// The names that the script gave; none for a list.
-    keys: Vec<&'a Text>,
+    keys: Vec<Text>,
 }
 
 impl<'a> FromValue<'a> for Regressors<'a> {
-    const TYPE: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series), Type::Map]);
+    const TYPE: Type = Type::OneOf(&[Type::Series, Type::List(&SERIES), Type::Map]);
 
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        let series = |item: &'a Value| match item {
-            Value::Series(series) => Ok(series),
-            other => Err(Self::mismatch(other)),
-        };
-        let (keys, items): (_, Vec<&Value>) = match value {
-            Value::Map(entries) => entries.iter().map(|(key, item)| (key, item)).unzip(),
-            other => (Vec::new(), other.items().iter().collect()),
-        };
-        Ok(Self { series: items.into_iter().map(series).collect::<StepResult<_>>()?, keys })
+        let mut all = Self::default();
+        let Value::Map(entries) = value else { return all.add(value).map(|()| all) };
+        for (key, item) in entries.iter() {
+            let first = all.series.len();
+            all.add(item)?;
+            if let Value::Series(_) = item {
+                all.keys.push(key.clone());
+                continue;
+            }
+            let names =
+                distinct(&all.series[first..], |own| own.name().text().clone(), "regressor ");
+            let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
+            all.keys.extend(names.into_iter().map(in_group));
+        }
+        Ok(all)
     }
 }
 
-impl<'a> From<OneOrMany<&'a Series>> for Regressors<'a> {
-    fn from(series: OneOrMany<&'a Series>) -> Self {
-        Self { series: series.0, keys: Vec::new() }
+/// What stands between the name of a list of regressors and that of each.
+pub(super) const GROUP_MARK: &str = ": ";
+
+impl<'a> Regressors<'a> {
+    fn add(&mut self, value: &'a Value) -> StepResult<()> {
+        match value {
+            Value::Series(series) => self.series.push(series),
+            Value::List(items) => items.iter().try_for_each(|item| self.add(item))?,
+            other => return Err(Self::mismatch(other)),
+        }
+        Ok(())
     }
+}
+
+/// A name for each series. Those that `own` does not tell apart get their number, after `noun`.
+fn distinct(series: &[&Series], own: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
+    let all: Vec<Text> = series.iter().map(|series| own(series)).collect();
+    let name = |(name, number): (&Text, usize)| match name {
+        _ if name.is_empty() && all.len() == 1 => Text::Static("x"),
+        _ if name.is_empty() => Text::plain(format!("x{number}")),
+        _ if all.iter().filter(|other| *other == name).count() > 1 => {
+            Text::concat([name.clone(), Text::plain(format!(" ({noun}{number})"))])
+        }
+        _ => name.clone(),
+    };
+    all.iter().zip(1..).map(name).collect()
 }
 
 /// A response and its regressors, complete on the dates that they share.
@@ -72,31 +102,22 @@ impl<'a> Aligned<'a> {
 
     /// The same terms as tables show them.
     pub(super) fn shown_terms(&self, trend: Trend) -> Vec<Term> {
-        let term = |name, series| Term { name, suffix: Text::EMPTY, series };
+        let term = |name, series, column| Term { name, suffix: Text::EMPTY, series, column };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
-        let regressor = |(name, &series): (Text, &&Series)| {
+        let regressor = |(name, (&series, column)): (Text, (&&Series, &Series))| {
             let is_named = !self.given.keys.is_empty() || series.name().is_chosen();
-            term(name, (!is_named).then(|| series.clone()))
+            term(name, (!is_named).then(|| series.clone()), Some(column.clone()))
         };
-        let regressors = names.into_iter().zip(&self.given.series).map(regressor);
-        trend_terms(trend).map(|name| term(name, None)).chain(regressors).collect()
+        let regressors =
+            names.into_iter().zip(self.given.series.iter().zip(&self.x)).map(regressor);
+        trend_terms(trend).map(|name| term(name, None, None)).chain(regressors).collect()
     }
 
-    /// A name for each regressor. Those that `own` does not tell apart get their number, after `noun`.
     fn names(&self, own: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
-        if !self.given.keys.is_empty() {
-            return self.given.keys.iter().map(|&key| key.clone()).collect();
+        match &self.given.keys[..] {
+            [] => distinct(&self.given.series, own, noun),
+            keys => keys.to_vec(),
         }
-        let all: Vec<Text> = self.given.series.iter().map(|series| own(series)).collect();
-        let name = |(name, number): (&Text, usize)| match name {
-            _ if name.is_empty() && all.len() == 1 => Text::Static("x"),
-            _ if name.is_empty() => Text::plain(format!("x{number}")),
-            _ if all.iter().filter(|other| *other == name).count() > 1 => {
-                Text::concat([name.clone(), Text::plain(format!(" ({noun}{number})"))])
-            }
-            _ => name.clone(),
-        };
-        all.iter().zip(1..).map(name).collect()
     }
 
     /// Whether a regressor is a lag of the response.
@@ -180,9 +201,37 @@ pub(super) fn fitted_and_residuals(
     (y.part(Part::Fitted, model, fitted.collect()), y.part(Part::Residuals, model, residuals))
 }
 
-choice!(enum Errors { "classical" => Classical, "white" => White, "newey_west" => NeweyWest });
+choice!(enum Errors {
+    "classical" => Classical,
+    "white" => White,
+    "newey_west" => NeweyWest,
+    "hc2" => Hc2,
+    "hc3" => Hc3,
+    "andrews" => Andrews,
+});
+
+/// The kinds of errors that `bai_perron` takes.
+#[derive(Clone, Copy)]
+pub(crate) struct BasicErrors(pub(super) Errors);
+
+from_value! { BasicErrors as Type::Choice(&["classical", "white", "newey_west"]), |value|
+    Value::Text(text) if ["classical", "white", "newey_west"].contains(&&*text.as_str()) => {
+        Self(Errors::from_value(value)?)
+    },
+}
 
 impl Errors {
+    pub(super) fn with(self, lags: Option<usize>, prewhiten: bool) -> ErrorModel {
+        match self {
+            Self::Classical => ErrorModel::Classical,
+            Self::White => ErrorModel::White,
+            Self::NeweyWest => ErrorModel::NeweyWest { lags, prewhiten },
+            Self::Hc2 => ErrorModel::Hc2,
+            Self::Hc3 => ErrorModel::Hc3,
+            Self::Andrews => ErrorModel::Andrews { prewhiten },
+        }
+    }
+
     /// Combines the arguments `errors`, `lags` and `prewhiten`, and cites the estimator besides `works`.
     pub(super) fn model(
         self,
@@ -190,15 +239,21 @@ impl Errors {
         (lags, prewhiten): (Option<usize>, bool),
         works: &[&str],
     ) -> StepResult<ErrorModel> {
-        if self != Self::NeweyWest {
-            call.refuse(&["lags", "prewhiten"], "unless `errors` is \"newey_west\"")?;
+        match self {
+            Self::NeweyWest => {}
+            Self::Andrews => {
+                call.refuse(&["lags"], "with Andrews' errors, which choose their own bandwidth")?
+            }
+            _ => call.refuse(&["lags", "prewhiten"], "unless `errors` is \"newey_west\"")?,
         }
-        let (model, own): (_, &[&str]) = match self {
-            Self::Classical => (ErrorModel::Classical, &[]),
-            Self::White => (ErrorModel::White, &["White1980"]),
-            Self::NeweyWest => (ErrorModel::NeweyWest { lags, prewhiten }, &["NeweyWest1987"]),
+        let own: &[&str] = match self {
+            Self::Classical => &[],
+            Self::White => &["White1980"],
+            Self::NeweyWest => &["NeweyWest1987"],
+            Self::Hc2 | Self::Hc3 => &["MacKinnonWhite1985"],
+            Self::Andrews => &["Andrews1991"],
         };
         call.cite_only(&[works, own].concat());
-        Ok(model)
+        Ok(self.with(lags, prewhiten))
     }
 }

@@ -170,7 +170,7 @@ impl Comparison<'_> {
                 }
                 let callout = match (key, numbers) {
                     ("dates", _) => Some("break date changed".to_owned()),
-                    ("p_value" | "p_values", Some((before, after))) => {
+                    ("p_value" | "p_values" | "f_p_value", Some((before, after))) => {
                         let (before, after) = (self.significance(before), self.significance(after));
                         (before != after)
                             .then(|| format!("significance changed: {before} -> {after}"))

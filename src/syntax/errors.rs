@@ -91,6 +91,11 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         diagnostic = diagnostic.related(span(open.range()), "opened here");
     }
     let word = found.map_or("", |token| token.text);
+    if matches!(word, "=" | "{") && ends_with_parameters(&before) {
+        return diagnostic.hint(
+            "a function is written in place only as an argument; name one with `fn name(x) = …`",
+        );
+    }
     diagnostic.maybe_hint(habit(
         &text[place.start..],
         word,
@@ -103,6 +108,12 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("this expression is nested more than {} deep", limits::NESTING))
         .hint("give some of its parts names of their own")
+}
+
+/// Whether the tokens end with `fn(…)`.
+fn ends_with_parameters(before: &[&Token]) -> bool {
+    let open = before.iter().rposition(|token| token.text == "(").unwrap_or(0);
+    open > 0 && before[open - 1].text == "fn" && before.last().is_some_and(|last| last.text == ")")
 }
 
 fn unclosed_bracket<'a>(before: &[&'a Token<'a>]) -> Option<&'a Token<'a>> {
@@ -192,6 +203,7 @@ fn habit(
             "a comment starts with `#`"
         }
         () if word == "*" && previous == "*" => "a power is written `^`",
+        () if previous == "return" => "the last line of a function is its value, without `return`",
         () if word == "$" => "a field is written `.name`",
         () if word == "=" && matches!(within, Some("(" | "[")) => {
             "name an argument with a colon, as in `count: 2`"

@@ -13,7 +13,7 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(problems);
     }
     let all = tokens(text);
-    let mut layout = Layout::default();
+    let mut layout = Layout { bodies: bodies(&all), ..Layout::default() };
     for line in all.split(|token| token.kind == TokenKind::Newline) {
         layout.line(line);
     }
@@ -42,8 +42,10 @@ struct Bracket {
 struct Layout<'a> {
     output: String,
     open: Vec<Bracket>,
-    /// For each `for`, `simulate` or `report` that waits for its `{`: the open brackets and the level there.
+    /// For each `for`, `simulate`, `report` or `fn` that waits for its `{`: the open brackets and the level there.
     headers: Vec<(usize, usize)>,
+    /// Where each `fn` stands that has lines of its own, and where the `{` of each does.
+    bodies: Vec<(usize, usize)>,
     previous: Option<Token<'a>>,
     previous_is_sign: bool,
     /// Comment lines, and blank ones as "", that take the indentation of the next code.
@@ -152,7 +154,9 @@ impl<'a> Layout<'a> {
             };
         let opens_block = token.text == "{"
             && self.header_waits()
-            && (after_value || self.previous.is_some_and(|l| l.text == ","));
+            && (after_value
+                || self.previous.is_some_and(|l| l.text == ",")
+                || self.bodies.iter().any(|body| body.1 == token.start));
 
         if !starts_line && self.space_before(&token, after_value) {
             self.output.push(' ');
@@ -170,7 +174,9 @@ impl<'a> Layout<'a> {
             }
             TokenKind::Open => self.open.push(Bracket { level, is_block: false }),
             TokenKind::Close => drop(self.open.pop()),
-            _ if is_keyword && matches!(token.text, "simulate" | "report") => {
+            _ if is_keyword && matches!(token.text, "simulate" | "report")
+                || self.bodies.iter().any(|body| body.0 == token.start) =>
+            {
                 self.headers.push((self.open.len(), level))
             }
             _ if is_keyword && token.text == "for" && !(after_value && self.header_waits()) => {
@@ -213,6 +219,32 @@ impl<'a> Layout<'a> {
             self.output += line;
         }
     }
+}
+
+/// The place of each `fn` that has lines of its own, with that of their `{`.
+fn bodies(all: &[Token]) -> Vec<(usize, usize)> {
+    let is_code = |token: &&Token| !matches!(token.kind, TokenKind::Comment | TokenKind::Newline);
+    let code: Vec<&Token> = all.iter().filter(is_code).collect();
+    let text = |index: usize| code.get(index).map_or("", |token| token.text);
+    let body = |start: usize| {
+        let is_argument = start > 0 && matches!(text(start - 1), "(" | "," | ":");
+        let open = start + if is_argument { 1 } else { 2 };
+        let mut depth = 0;
+        let is_closed = |token: &&Token| {
+            depth += i32::from(token.kind == TokenKind::Open)
+                - i32::from(token.kind == TokenKind::Close);
+            depth == 0
+        };
+        let after =
+            open + (text(open) == "(").then(|| code[open..].iter().position(is_closed))?? + 1;
+        let brace = match [0, 1, 3].map(|ahead| text(after + ahead)) {
+            ["{", ..] => after,
+            ["=", "{", "="] => after + 1,
+            _ => return None,
+        };
+        Some((code[start].start, code[brace].start))
+    };
+    (0..code.len()).filter(|&index| text(index) == "fn").filter_map(body).collect()
 }
 
 fn ends_value(token: &Token) -> bool {

@@ -39,9 +39,11 @@ pub(crate) struct Binding {
 
 #[derive(Debug)]
 pub(crate) struct Function {
+    /// The word `fn`, if it is written in place.
     pub(crate) name: Name,
     /// Each with its default, if it has one.
     pub(crate) params: Vec<(Name, Option<Expr>)>,
+    pub(crate) locals: Vec<Binding>,
     pub(crate) body: Expr,
 }
 
@@ -70,6 +72,8 @@ pub(crate) enum ExprKind {
     Index(Box<Expr>, Vec<Argument>),
     Call(Name, Vec<Argument>),
     Block(Box<Block>),
+    /// Only as an argument, or as the default of one.
+    Function(Box<Function>),
 }
 
 #[derive(Debug)]
@@ -118,6 +122,9 @@ impl Expr {
             ExprKind::Block(block) => {
                 let named = block.axes.iter().chain(&block.bindings).map(|binding| &binding.value);
                 block.reps.iter().chain(&block.filter).chain(named).collect()
+            }
+            ExprKind::Function(function) => {
+                function.locals.iter().map(|local| &local.value).chain([&function.body]).collect()
             }
         }
     }

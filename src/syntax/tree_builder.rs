@@ -79,6 +79,10 @@ impl TreeBuilder {
         match pair.as_rule() {
             Rule::param => return self.binding(pair).map(Statement::Param),
             Rule::binding => return self.binding(pair).map(Statement::Binding),
+            Rule::function => {
+                let mut inner = parts(pair);
+                return self.function(self.name(&next(&mut inner)), inner).map(Statement::Function);
+            }
             _ => {}
         }
         let rule = pair.as_rule();
@@ -101,27 +105,47 @@ impl TreeBuilder {
                 let names = [first].into_iter().chain(inner).map(|name| self.fixed_text(name));
                 Statement::Accept(names.collect::<Built<_>>()?)
             }
-            Rule::function => {
-                let body = self.expression(next(&mut inner.by_ref().rev()))?;
-                let params = inner.map(|param| {
-                    let mut inner = parts(param);
-                    Ok((
-                        self.name(&next(&mut inner)),
-                        inner.next().map(|default| self.expression(default)).transpose()?,
-                    ))
-                });
-                Statement::Function(Function {
-                    name: self.name(&first),
-                    params: params.collect::<Built<_>>()?,
-                    body,
-                })
-            }
             Rule::expect => Statement::Expect {
                 condition: self.expression(first)?,
                 within: inner.next().map(|within| self.expression(within)).transpose()?,
             },
             _ => Statement::Report { title: self.primary(first)?, items: self.expressions(inner)? },
         })
+    }
+
+    /// From the parameters of a function, and what it means.
+    fn function(&self, name: Name, mut inner: std::vec::IntoIter<Pair<Rule>>) -> Built<Function> {
+        let (locals, body) = match next(&mut inner.by_ref().rev()) {
+            lines if lines.as_rule() == Rule::lines => self.lines(lines)?,
+            value => (Vec::new(), self.expression(value)?),
+        };
+        let param = |param: Pair<Rule>| {
+            if param.as_rule() == Rule::name {
+                return Ok((self.name(&param), None));
+            }
+            let mut inner = parts(param);
+            let name = self.name(&next(&mut inner));
+            Ok((name, inner.next().map(|default| self.expression(default)).transpose()?))
+        };
+        Ok(Function { name, params: inner.map(param).collect::<Built<_>>()?, locals, body })
+    }
+
+    /// The local names of a function, and its value.
+    fn lines(&self, pair: Pair<Rule>) -> Built<(Vec<Binding>, Expr)> {
+        let whole = self.span(&pair);
+        let mut lines = parts(pair);
+        let Some(last) = lines.next_back().filter(|last| last.as_rule() != Rule::binding) else {
+            let closer = Span { start: whole.end - 1, ..whole };
+            let error = Diagnostic::error(closer, "this function has no value");
+            return Err(error.hint("its last line is its value, without `name =`").into());
+        };
+        let local = |line: Pair<Rule>| match line.as_rule() {
+            Rule::binding => self.binding(line),
+            _ => Err(Diagnostic::error(self.span(&line), "this value is not used")
+                .hint("only the last line of a function is its value; give this one a name")
+                .into()),
+        };
+        Ok((lines.map(local).collect::<Built<_>>()?, self.expression(last)?))
     }
 
     fn binding(&self, pair: Pair<Rule>) -> Built<Binding> {
@@ -136,8 +160,11 @@ impl TreeBuilder {
         pairs.map(|pair| self.expression(pair)).collect()
     }
 
-    /// An `expression` or an `operation`.
+    /// An `expression`, an `operation`, or a function written in place.
     pub(super) fn expression(&self, pair: Pair<Rule>) -> Built<Expr> {
+        if pair.as_rule() == Rule::in_place {
+            return self.in_place(pair);
+        }
         if pair.as_rule() == Rule::operation {
             return self.operation(&mut pair.into_inner().peekable(), 0);
         }
@@ -152,6 +179,18 @@ impl TreeBuilder {
         }
         self.depth.set(depth);
         Ok(value)
+    }
+
+    /// Its span is that of `fn(…)`, since the rest may have many lines.
+    fn in_place(&self, pair: Pair<Rule>) -> Built<Expr> {
+        let mut tokens = pair.clone().into_inner();
+        let name = self.name(&next(&mut tokens));
+        let close = next(&mut tokens.filter(|token| token.as_rule() == Rule::close));
+        let (span, depth) = (name.span.to(self.span(&close)), self.depth.get());
+        self.descend(span)?;
+        let function = self.function(name, parts(pair))?;
+        self.depth.set(depth);
+        Ok(Expr { kind: ExprKind::Function(Box::new(function)), span })
     }
 
     /// Operators that bind at least as tightly as `least`, by precedence climbing.

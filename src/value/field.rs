@@ -2,6 +2,7 @@
 
 use super::{IntoValue, Type, Value, WARNINGS};
 use crate::suggest;
+use crate::text::Text;
 
 /// The fields of a series.
 pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
@@ -12,6 +13,15 @@ pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
     ("values", Type::List(&Type::Number)),
     ("dates", Type::List(&Type::Date)),
 ];
+
+/// The place of the key with this name, or else of the key with this alias.
+pub(crate) fn place_of<'a>(
+    keys: impl Iterator<Item = &'a Text> + Clone,
+    name: &str,
+) -> Option<usize> {
+    let by_name = keys.clone().position(|key| key.as_str() == name);
+    by_name.or_else(|| { keys }.position(|key| key.alias() == Some(name)))
+}
 
 impl Value {
     /// The field `name`. On a list or a grid, it is the list of that field of every item.
@@ -31,8 +41,8 @@ impl Value {
                 .get(name)
                 .cloned()
                 .ok_or_else(|| unknown(record.kind.fields.iter().map(|f| f.name).collect())),
-            Self::Map(entries) => match entries.iter().find(|(key, _)| key.as_str() == name) {
-                Some((_, value)) => Ok(value.clone()),
+            Self::Map(entries) => match place_of(entries.iter().map(|entry| &entry.0), name) {
+                Some(place) => Ok(entries[place].1.clone()),
                 None => {
                     let keys: Vec<_> = entries.iter().map(|(key, _)| key.as_str()).collect();
                     Err(unknown(keys.iter().map(AsRef::as_ref).collect()))

@@ -82,7 +82,7 @@ impl Holding {
 }
 
 /// Long data may be transformed a few times, whatever their length.
-fn require_room(observations: usize, largest: usize) -> Result<(), String> {
+pub(crate) fn require_room(observations: usize, largest: usize) -> Result<(), String> {
     let most = limits::OBSERVATIONS.max(limits::COPIES_OF_LARGEST * largest);
     if observations > most {
         return Err(format!("the series here hold more than {most} values"));

@@ -1,5 +1,6 @@
 //! The values that a script computes with, and their types.
 
+mod conditions;
 mod error;
 mod field;
 mod grid;
@@ -17,15 +18,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use error::{StepError, StepResult};
-pub(crate) use field::SERIES_FIELDS;
+pub(crate) use field::{SERIES_FIELDS, place_of};
 pub(crate) use grid::{Column, Grid};
 pub(crate) use lookup::not_on_axis;
-pub(crate) use memory::Holding;
-pub(crate) use operators::Operator;
-pub(crate) use record::{Field, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record};
+pub(crate) use memory::{Holding, require_room};
+pub(crate) use operators::{Operator, WithFunction};
+pub(crate) use record::{
+    Entries, Field, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record,
+};
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
-pub(crate) use types::Type;
+pub(crate) use types::{Signature, Type};
 
 use crate::data::{DataSet, Date, Frequency, Series};
 use crate::document::{Figure, Table};

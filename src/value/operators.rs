@@ -52,12 +52,11 @@ impl Operator {
 
     pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<Value, String> {
         let holds = match self {
-            Add => return self.elementwise(left, right, |a, b| a + b),
-            Subtract => return self.elementwise(left, right, |a, b| a - b),
-            Multiply => return self.elementwise(left, right, |a, b| a * b),
-            Divide => return self.elementwise(left, right, |a, b| a / b),
-            Power => return self.elementwise(left, right, power),
+            Add | Subtract | Multiply | Divide | Power => {
+                return self.on_numbers(Elementwise(self, left, right));
+            }
             Range => return range(left, right),
+            _ if self.goes_by_item(left, right) => return self.on_items(left, right),
             Equal => left.equals(right, 0.0)?,
             NotEqual => !left.equals(right, 0.0)?,
             Less => self.order(left, right)?.is_lt(),
@@ -78,12 +77,39 @@ impl Operator {
         Ok(Value::Bool(holds))
     }
 
+    /// Whether this left side of `and` or `or` is the result, whatever the right one is.
+    pub(crate) fn is_decided_by(self, left: &Value) -> bool {
+        matches!((self, left), (And, Value::Bool(false)) | (Or, Value::Bool(true)))
+    }
+
+    /// What it makes of two numbers, with 1 for true and 0 for false. `task` gets that as a function,
+    /// and so is compiled for each operator.
+    #[inline]
+    pub(crate) fn on_numbers<T: WithFunction>(self, task: T) -> T::Output {
+        match self {
+            Add => task.run(|a, b| a + b),
+            Subtract => task.run(|a, b| a - b),
+            Multiply => task.run(|a, b| a * b),
+            Divide => task.run(|a, b| a / b),
+            Power => task.run(power),
+            Equal => task.run(|a, b| f64::from(agree(a, b, 0.0))),
+            NotEqual => task.run(|a, b| f64::from(!agree(a, b, 0.0))),
+            Less => task.run(|a, b| f64::from((a < b) & !agree(a, b, 0.0))),
+            LessOrEqual => task.run(|a, b| f64::from((a < b) | agree(a, b, 0.0))),
+            Greater => task.run(|a, b| f64::from((a > b) & !agree(a, b, 0.0))),
+            GreaterOrEqual => task.run(|a, b| f64::from((a > b) | agree(a, b, 0.0))),
+            And => task.run(|a, b| truth(a) * truth(b)),
+            Or => task.run(|a, b| 1.0 - (1.0 - truth(a)) * (1.0 - truth(b))),
+            Range | In => task.run(|_, _| f64::NAN),
+        }
+    }
+
     /// The message for operands of these descriptions.
     pub(crate) fn refusal(self, left: &str, right: &str) -> String {
         format!("`{}` does not work on {left} and {right}", self.symbol())
     }
 
-    fn mismatch(self, left: &Value, right: &Value) -> String {
+    pub(super) fn mismatch(self, left: &Value, right: &Value) -> String {
         self.refusal(left.describe(), right.describe())
     }
 
@@ -93,10 +119,6 @@ impl Operator {
         right: &Value,
         f: impl Fn(f64, f64) -> f64 + Copy,
     ) -> Result<Value, String> {
-        let each = |pairs: &mut dyn Iterator<Item = (&Value, &Value)>| {
-            left.require_room_for_copy().and(right.require_room_for_copy())?;
-            pairs.map(|(a, b)| self.apply(a, b)).collect::<Result<Vec<_>, _>>().map(Value::list)
-        };
         let made = |sides, number: f64| {
             let text = move || Text::from_segments(vec![Segment::Number(show_number(number))]);
             move |result: Series| Value::Series(result.made_by(self.symbol(), sides, text))
@@ -121,18 +143,8 @@ impl Operator {
             (Value::Series(a), Value::Series(b)) => {
                 a.zip_with(b, f).map(made([Some(a), Some(b)], 0.0))
             }
-            (Value::List(a), Value::List(b)) if a.len() == b.len() => {
-                each(&mut a.iter().zip(b.iter()))
-            }
-            (Value::List(a), Value::List(b)) => {
-                Err(format!("the lists have {} and {} items", a.len(), b.len()))
-            }
-            (Value::List(items), Value::Number(_)) => {
-                each(&mut items.iter().map(|item| (item, right)))
-            }
-            (Value::Number(_), Value::List(items)) => {
-                each(&mut items.iter().map(|item| (left, item)))
-            }
+            (Value::List(_), Value::List(_) | Value::Number(_))
+            | (Value::Number(_), Value::List(_)) => each_pair(left, right, |a, b| self.apply(a, b)),
             _ => match (plain(left), plain(right)) {
                 (Some(a), Some(b)) => self.apply(&Value::Number(a), &Value::Number(b)),
                 _ => Err(self.mismatch(left, right)),
@@ -149,6 +161,44 @@ impl Operator {
             _ => Err(self.mismatch(left, right)),
         }
     }
+}
+
+/// Work that is done with an operator's function of two numbers.
+pub(crate) trait WithFunction {
+    type Output;
+    fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output;
+}
+
+pub(super) struct Elementwise<'a>(pub(super) Operator, pub(super) &'a Value, pub(super) &'a Value);
+
+impl WithFunction for Elementwise<'_> {
+    type Output = Result<Value, String>;
+    fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output {
+        self.0.elementwise(self.1, self.2, f)
+    }
+}
+
+/// The list of `f` of the items of two lists, or of those of one list and a single value.
+pub(super) fn each_pair(
+    left: &Value,
+    right: &Value,
+    f: impl Fn(&Value, &Value) -> Result<Value, String>,
+) -> Result<Value, String> {
+    left.require_room_for_copy().and(right.require_room_for_copy())?;
+    let items: Result<Vec<Value>, String> = match (left, right) {
+        (Value::List(a), Value::List(b)) if a.len() != b.len() => {
+            return Err(format!("the lists have {} and {} items", a.len(), b.len()));
+        }
+        (Value::List(a), Value::List(b)) => a.iter().zip(b.iter()).map(|(a, b)| f(a, b)).collect(),
+        (Value::List(items), single) => items.iter().map(|item| f(item, single)).collect(),
+        (single, list) => list.items().iter().map(|item| f(single, item)).collect(),
+    };
+    items.map(Value::list)
+}
+
+/// 1 or 0 as it is. Any other number is no condition, and gives no number.
+fn truth(number: f64) -> f64 {
+    if number == 0.0 || number == 1.0 { number.abs() } else { f64::NAN }
 }
 
 /// A number, or the date of an undated observation, which is its number.
@@ -220,6 +270,18 @@ impl Value {
                 .iter()
                 .zip(b.iter())
                 .try_fold(a.len() == b.len(), |all, (a, b)| Ok(all && a.equals(b, tolerance)?)),
+            (Self::Series(a), Self::Series(b)) if tolerance > 0.0 => {
+                let is_near =
+                    |(a, b): (&f64, &f64)| agree(*a, *b, tolerance) || a.is_nan() && b.is_nan();
+                let has_dates = a.len() == b.len() && a.calendar() == b.calendar();
+                Ok(has_dates && a.values().iter().zip(b.values()).all(is_near))
+            }
+            (Self::Series(series), &Self::Number(number))
+            | (&Self::Number(number), Self::Series(series))
+                if tolerance > 0.0 =>
+            {
+                Ok(series.values().iter().all(|&value| agree(value, number, tolerance)))
+            }
             _ if std::mem::discriminant(self) == std::mem::discriminant(other) => {
                 Ok(self.same(other))
             }

@@ -4,7 +4,7 @@
 //! `statistic`, `p_value` and `n` for a test; `estimate`, `std_error`, `lower`, `upper` and `level`
 //! for an estimate or interval; `terms`, `coefficients`, `std_errors` and `p_values` for a
 //! regression; `count`, `positions`, `dates` and `fractions` for breaks; `fitted` and `residuals`
-//! for a fit; and `process` for a series of some criterion over candidate dates.
+//! for a fit; `process` for a series of some criterion over candidate dates; and `name` for a title.
 
 use std::sync::Arc;
 
@@ -66,6 +66,8 @@ pub(crate) struct Term {
     pub(crate) suffix: Text,
     /// The regressor, unless the script or the step gave the term its name.
     pub(crate) series: Option<Series>,
+    /// The regressor on the dates of the fit, unless it is a deterministic term.
+    pub(crate) column: Option<Series>,
 }
 
 /// A result with what its terms stand for.
@@ -110,10 +112,31 @@ impl Record {
         self.kind.fields.iter().zip(&self.values)
     }
 
+    /// What captions and heads call it: its own `name`, if it has one.
+    pub(crate) fn title(&self) -> Text {
+        match self.get("name") {
+            Some(Value::Text(name)) => name.clone(),
+            _ => Text::Static(self.kind.title),
+        }
+    }
+
+    /// Whether the two come from one method.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        self.is(other.kind) && self.title() == other.title()
+    }
+
+    /// The estimate or the statistic, if it is a series of one for each window.
+    pub(crate) fn over_windows(&self) -> Option<&Series> {
+        self.series("statistic").or(self.series("estimate"))
+    }
+
     pub(crate) fn is(&self, kind: &'static Kind) -> bool {
         std::ptr::eq(self.kind, kind)
     }
 }
+
+/// Values under their names.
+pub(crate) struct Entries(pub(crate) Vec<(Text, Value)>);
 
 /// A Rust type that a step can return or a field can hold.
 pub(crate) trait IntoValue {
@@ -138,6 +161,7 @@ into_value! {
     f64: Number, |number| Value::Number(number);
     usize: Number, |count| Value::Number(count as f64);
     bool: Bool, |flag| Value::Bool(flag);
+    Entries: Map, |entries| Value::Map(Arc::new(entries.0));
     Text: Text, |text| Value::Text(text);
     &'static str: Text, |text| Value::Text(Text::Static(text));
     Date: Date, |date| Value::Date(date);

@@ -25,6 +25,9 @@ fn without_zeros(decimal: &str) -> &str {
 
 /// A number to twelve significant digits: enough to tell any two apart, without binary noise.
 pub(crate) fn exact_number(number: f64) -> String {
+    if number.fract() == 0.0 && number.abs() < 1e12 {
+        return (number as i64).to_string();
+    }
     let rounded: f64 = format!("{number:.11e}").parse().unwrap_or(number);
     if rounded == 0.0 || (1e-5..1e15).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)

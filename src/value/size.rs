@@ -40,9 +40,10 @@ impl Value {
             Self::List(items) => items.iter().all(Self::is_finite),
             Self::Record(record) => record.values.iter().all(|value| match value {
                 Self::Number(number) => number.is_finite(),
-                Self::List(_) | Self::Record(_) => value.is_finite(),
+                Self::List(_) | Self::Record(_) | Self::Map(_) => value.is_finite(),
                 _ => true,
             }),
+            Self::Map(entries) => entries.iter().all(|entry| entry.1.is_finite()),
             _ => true,
         }
     }

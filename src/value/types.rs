@@ -33,12 +33,37 @@ pub(crate) enum Type {
     Column,
     /// Parameter: a simulated binding whose draws the step reads, so the simulation keeps them.
     Draws,
-    /// Parameter: the name of a function or step of one argument.
-    Function,
+    /// A result with a `statistic` or an `estimate`.
+    Finding,
+    /// Parameter: a function, by its name or written in place, or a step.
+    Function(&'static Signature),
     /// Parameter: all the remaining unnamed arguments.
     Rest(&'static Type),
     /// Result: whatever the first argument is.
     LikeFirst,
+    /// Result: whatever arithmetic on all the arguments would give.
+    ItemByItem,
+    /// Result: by the argument in this place, or by what it gives if it is a function. Each case is
+    /// a type of that, and the type of the result.
+    Follows(usize, &'static [(Type, Type)]),
+}
+
+/// What a step asks of a function that it is given.
+#[derive(Debug)]
+pub(crate) struct Signature {
+    /// Messages call the arguments by these names, which are also part of the keys of streams.
+    pub(crate) params: &'static [(&'static str, Type)],
+    pub(crate) gives: Type,
+    /// If it may not draw, what to do instead.
+    pub(crate) without_draws: Option<&'static str>,
+}
+
+impl Signature {
+    /// "fn(previous, now) = …".
+    pub(crate) fn example(&self) -> String {
+        let names: Vec<&str> = self.params.iter().map(|param| param.0).collect();
+        format!("fn({}) = …", names.join(", "))
+    }
 }
 
 impl Type {
@@ -52,6 +77,12 @@ impl Type {
             Self::OneOf(types) => return types.iter().flat_map(Self::alternatives).collect(),
             Self::Choice(words) => return words.iter().map(|word| format!("\"{word}\"")).collect(),
             Self::Rest(item) => return item.alternatives(),
+            Self::Follows(_, cases) => {
+                return cases.iter().flat_map(|case| case.1.alternatives()).collect();
+            }
+            Self::Function(signature) => {
+                return vec![format!("a function, `{}`", signature.example())];
+            }
             Self::Any => "any value",
             Self::Number => "a number",
             Self::Bool => "true or false",
@@ -66,7 +97,9 @@ impl Type {
             Self::Figure => "a figure",
             Self::List(Self::Number) => "a list of numbers",
             Self::List(Self::Date) => "a list of dates",
-            Self::List(Self::Series) => "a list of series",
+            Self::List(Self::Series | Self::OneOf([Self::Series, Self::List(Self::Series)])) => {
+                "a list of series"
+            }
             Self::List(Self::Text) => "a list of texts",
             Self::List(_) => "a list",
             Self::Record(kind) => kind.noun,
@@ -75,7 +108,8 @@ impl Type {
             Self::Path => "a file name",
             Self::Column => "a column name",
             Self::Draws => "a simulated binding",
-            Self::Function => "the name of a function",
+            Self::Finding => "an estimate or a test",
+            Self::ItemByItem => "a series or a list if an argument is one, or else a number",
             Self::LikeFirst => "the same kind of value as the first argument",
         };
         vec![noun.to_owned()]

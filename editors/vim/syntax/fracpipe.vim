@@ -11,6 +11,7 @@ syntax match fracpipeCall /\v<\K\k*\ze\s*\(/
 syntax match fracpipeCall /\v%(\|\>\s*)@20<=<\K\k*/
 syntax match fracpipeStatement /\v^\s*\zs(seed|import|accept|param|fn|expect|report)>%(\s*[=:])@!/
 syntax match fracpipeKeyword /\v<(and|or|not|if|then|else|for|in|simulate|where|within)>/
+syntax match fracpipeKeyword /\v<fn\ze\s*\(/
 syntax match fracpipeBoolean /\v<(true|false)>/
 syntax match fracpipeArgument /\v<\K\k*\ze\s*:/
 syntax match fracpipeField /\v\.\K\k*/

@@ -21,8 +21,8 @@ use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, opt
 fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
     match errors {
         ErrorModel::Classical => 0,
-        ErrorModel::White => 20 + 20 * coefficients,
-        ErrorModel::NeweyWest { .. } => 60 + 60 * coefficients,
+        ErrorModel::White | ErrorModel::Hc2 | ErrorModel::Hc3 => 20 + 20 * coefficients,
+        ErrorModel::NeweyWest { .. } | ErrorModel::Andrews { .. } => 60 + 60 * coefficients,
     }
 }
 
@@ -207,6 +207,12 @@ impl<'a> Problem<'a> {
             degree,
             shortest,
         };
+        if options.errors.leverage_power().is_some()
+            || matches!(options.errors, ErrorModel::Andrews { .. })
+        {
+            let message = "these tests take classical, White or Newey–West errors";
+            return Err(Error::invalid("errors", message));
+        }
         Ok(Self { y, whole, search, trim, shortest, most, errors: options.errors.settled(n)? })
     }
 

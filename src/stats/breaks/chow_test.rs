@@ -7,6 +7,7 @@ use crate::stats::numeric::{check_inexact, f_tail};
 use crate::stats::regression::{Residuals, too_many_lags};
 use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::least_squares::checked_fit;
+use crate::stats::tools::long_run_variance::bartlett_lags;
 use crate::stats::tools::second_look::Redraw;
 use crate::stats::tools::spectrum::first_autocorrelation;
 use crate::stats::{Alternative, Error, ErrorModel, Result, Trend, Warning};
@@ -78,7 +79,9 @@ pub(crate) fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> O
     let shortest = ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
     let coefficients = test.df[0] / options.at.len();
     // With this many, the size stays below about 0.1. Each lag takes up about half an observation's worth.
-    let needed = (4 + 4 * coefficients) * (2 + test.lags.unwrap_or(0)) / 2;
+    // Andrews' errors are about as noisy as those with the usual lags.
+    let usual = bartlett_lags(None, n).ok().filter(|_| options.errors.allows_autocorrelation());
+    let needed = (4 + 4 * coefficients) * (2 + test.lags.or(usual).unwrap_or(0)) / 2;
     too_many_lags(options.errors, n).or_else(|| {
         (options.errors != ErrorModel::Classical && shortest < needed).then(|| {
             let message = format!(
@@ -106,7 +109,7 @@ pub(crate) fn check_chow(
     let serial = residuals.mean_understatement();
     let ChowTest { statistic, p_value, .. } = *test;
     residuals.serial_correlation(serial, p_value, under(serial)).or_else(|| {
-        let ar = Vec::from_iter(errors.lags().map(|_| first_autocorrelation(values)));
+        let ar = Vec::from_iter(errors.allows_autocorrelation().then(|| first_autocorrelation(values)));
         let remedy = match errors {
             ErrorModel::Classical => "use `errors: \"white\"`",
             _ => "robust errors need longer regimes; try classical ones, with a lag of the series among the regressors",

@@ -1,12 +1,12 @@
 //! Draws from (1 − φ_1·L − …)·(1 − L)^d·x_t = (1 + θ_1·L + …)·ε_t.
 
+use super::arma::Arma;
 use super::innovations::{Innovations, Shocks};
 use super::stationary_noise::StationaryNoise;
 use crate::stats::numeric::*;
 use crate::stats::{Error, Result, options};
 
 const MAX_LENGTH: usize = 20_000_000;
-const MAX_COEFFICIENTS: usize = 1000;
 /// A stationary autoregression runs until its start has shrunk by this factor.
 const FORGOTTEN: f64 = 1e-12;
 const LARGEST_ROOT: f64 = 0.9999;
@@ -52,9 +52,7 @@ pub(crate) struct ArfimaPlan {
     n: usize,
     shocks: Shocks,
     start: Start,
-    /// Both in the form 1 − c_1·L − … .
-    ar: Vec<f64>,
-    ma: Vec<f64>,
+    arma: Arma,
 }
 
 enum Start {
@@ -72,15 +70,7 @@ impl ArfimaPlan {
         let ArfimaOptions { d, ref ar, ref ma, .. } = *options;
         check_length(n)?;
         check_order("d", d)?;
-        for (argument, coefficients) in [("ar", ar), ("ma", ma)] {
-            if coefficients.len() > MAX_COEFFICIENTS || coefficients.iter().any(|c| !c.is_finite())
-            {
-                let message =
-                    format!("`{argument}` must be at most {MAX_COEFFICIENTS} finite numbers");
-                return Err(Error::invalid(argument, message));
-            }
-        }
-        let ar = if ar.iter().all(|&coefficient| coefficient == 0.0) { &[] } else { &ar[..] };
+        let arma = Arma::new(ar, ma)?;
         let start = match options.kind {
             ArfimaKind::Truncated => Start::Truncated(Differencer::new(-d, n)),
             ArfimaKind::Stationary if d <= -1.0 => {
@@ -88,13 +78,13 @@ impl ArfimaPlan {
                 return Err(Error::invalid("d", message));
             }
             ArfimaKind::Stationary => {
-                let (sums, run_in) = ((d + 0.5).floor().max(0.0), run_in(ar)? + ma.len());
+                let (sums, run_in) = ((d + 0.5).floor().max(0.0), run_in(&arma.ar)? + ma.len());
                 let noise = (d != sums).then(|| StationaryNoise::new(d - sums, run_in + n));
                 Start::Stationary { run_in, noise, sums: sums as usize }
             }
         };
         let shocks = Shocks::new(options.innovations, options.arch, options.garch)?;
-        Ok(Self { n, shocks, start, ar: ar.to_vec(), ma: negated(ma) })
+        Ok(Self { n, shocks, start, arma })
     }
 
     /// The number of shocks in a draw.
@@ -108,10 +98,7 @@ impl ArfimaPlan {
             Start::Truncated(integration) => integration.apply(&mut values),
             Start::Stationary { noise, .. } => noise.iter().for_each(|own| own.apply(&mut values)),
         }
-        if !self.ma.is_empty() {
-            values = multiplied(&values, &self.ma);
-        }
-        apply_inverse(&self.ar, &mut values);
+        values = self.arma.of(values);
         if let Start::Stationary { run_in, sums, .. } = self.start {
             values.drain(..run_in);
             (0..sums).for_each(|_| cumulate(&mut values));

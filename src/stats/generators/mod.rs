@@ -1,9 +1,13 @@
 //! Simulated series.
 
 mod arfima;
+mod arma;
+mod draws;
 mod innovations;
 mod stationary_noise;
 
 pub use arfima::{ArfimaKind, ArfimaOptions, arfima};
 pub(crate) use arfima::{ArfimaPlan, check_length};
+pub(crate) use arma::Arma;
+pub(crate) use draws::{fill_bernoulli, fill_resample, fill_signs, fill_uniform};
 pub use innovations::Innovations;

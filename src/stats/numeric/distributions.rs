@@ -81,6 +81,41 @@ pub(crate) fn f_tail(statistic: f64, restrictions: usize, freedom: usize) -> f64
     beta_reg(bottom / 2.0, top / 2.0, bottom / (bottom + top * statistic))
 }
 
+/// The probabilities that an F variable is at most `x`, and that it is above. The smaller keeps its digits.
+pub(crate) fn f_tails(x: f64, top: f64, bottom: f64) -> [f64; 2] {
+    let odds = top * x.max(0.0) / bottom;
+    let of = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
+    // Each is computed from a share that is not next to 1, where it would have lost its own digits.
+    match odds {
+        ..1e-4 if x <= 1.0 => [of(top, bottom, odds), 1.0 - of(top, bottom, odds)],
+        1e4.. if x >= 1.0 => [1.0 - of(bottom, top, 1.0 / odds), of(bottom, top, 1.0 / odds)],
+        _ => [of(top, bottom, odds), of(bottom, top, 1.0 / odds)],
+    }
+}
+
+/// The point with these two tails, by bisection on its logarithm. It is infinite if no number is that large.
+pub(crate) fn f_quantile([below, above]: [f64; 2], top: f64, bottom: f64) -> f64 {
+    const REACH: f64 = 690.0;
+    let is_below = |logarithm: f64| {
+        let tails = f_tails(libm::exp(logarithm), top, bottom);
+        if below < above { tails[0] < below } else { tails[1] > above }
+    };
+    if is_below(REACH) { f64::INFINITY } else { libm::exp(bisect(-REACH, REACH, 70, is_below)) }
+}
+
+pub(crate) fn t_cdf(x: f64, df: f64) -> f64 {
+    let tail = f_tails(x * x, 1.0, df)[1] / 2.0;
+    if x < 0.0 { tail } else { 1.0 - tail }
+}
+
+pub(crate) fn t_quantile(probability: f64, df: f64) -> f64 {
+    let outside = 2.0 * probability.min(1.0 - probability);
+    match outside {
+        1.0 => 0.0,
+        _ => f_quantile([1.0 - outside, outside], 1.0, df).sqrt().copysign(probability - 0.5),
+    }
+}
+
 /// The two-sided p-value of each coefficient, from Student's t.
 pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], freedom: usize) -> Vec<f64> {
     let p_value = |(&coefficient, &std_error): (&f64, &f64)| {

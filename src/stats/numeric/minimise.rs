@@ -55,6 +55,60 @@ pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper:
     best
 }
 
+/// The least of the local minima that a coarse scan finds, for an argument of any size. It stops at
+/// the objective's first failure, and tries a bound only if the minimum is there.
+pub(crate) fn minimise_widely<E>(
+    mut objective: impl FnMut(f64) -> Result<f64, E>,
+    lower: f64,
+    upper: f64,
+) -> Result<Minimum, E> {
+    const SCANNED: usize = 24;
+    let between =
+        |from: f64, to: f64, share: f64| if share == 1.0 { to } else { from + share * (to - from) };
+    let point = |index: usize| between(lower, upper, index as f64 / (SCANNED + 1) as f64);
+    let mut heights = vec![f64::INFINITY; SCANNED + 2];
+    for (index, height) in heights.iter_mut().enumerate().skip(1).take(SCANNED) {
+        *height = objective(point(index))?;
+    }
+    let mut refine = |from: f64, to: f64| {
+        let mut failure = None;
+        let found = minimise(
+            |share| match failure.is_none().then(|| objective(between(from, to, share))) {
+                Some(Ok(value)) => value,
+                Some(Err(error)) => {
+                    failure = Some(error);
+                    0.0
+                }
+                None => 0.0,
+            },
+            0.0,
+            1.0,
+        );
+        failure.map_or(Ok(Minimum { at: between(from, to, found.at), ..found }), Err)
+    };
+    let mut best = Minimum { at: lower, value: f64::INFINITY };
+    let mut keep = |own: Minimum| best = if own.value < best.value { own } else { best };
+    for index in
+        (1..=SCANNED).filter(|&i| heights[i] < heights[i - 1] && heights[i] <= heights[i + 1])
+    {
+        let (mut from, mut to) = (point(index - 1), point(index + 1));
+        let mut found = refine(from, to)?;
+        // Brent's precision is a share of the interval, which may be far wider than the minimum is large.
+        for _ in 0..3 {
+            let reach = 1e-5 * (to - from);
+            if to - from <= 100.0 * found.at.abs().max(1e-3) && found.at != from && found.at != to {
+                break;
+            }
+            (from, to) = ((found.at - reach).max(lower), (found.at + reach).min(upper));
+            let closer = refine(from, to)?;
+            found = if closer.value < found.value { closer } else { found };
+        }
+        keep(found);
+        keep(Minimum { at: point(index), value: heights[index] });
+    }
+    Ok(best)
+}
+
 /// From `best` to the vertex of the parabola through three points; not finite if there is none.
 fn step_to_vertex(best: Minimum, second: Minimum, third: Minimum) -> f64 {
     let near = (best.at - second.at) * (best.value - third.value);

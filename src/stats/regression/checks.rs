@@ -4,7 +4,7 @@ use super::regress::{RegressOptions, Regression};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{Basis, Fit, checked_fit, std_errors};
-use crate::stats::tools::long_run_variance::bartlett_sum;
+use crate::stats::tools::long_run_variance::{bartlett_sum, quadratic_spectral_sum};
 use crate::stats::tools::second_look::*;
 use crate::stats::{ErrorModel, Warning};
 
@@ -32,20 +32,35 @@ impl Residuals<'_> {
         (first + bias).clamp(-0.97, 0.97)
     }
 
-    /// The long-run variance of weights times errors as an AR(1) gives it, over the one in use.
-    fn understatement(&self, weights: &[f64]) -> f64 {
-        if matches!(self.errors, ErrorModel::NeweyWest { prewhiten: true, .. }) {
-            return 1.0;
-        }
-        let scores: Vec<f64> = weights.iter().zip(self.values).map(|(w, e)| w * e).collect();
-        let (root, plain) = (self.autocorrelation(&scores), sum_of_squares(&scores));
-        let used = bartlett_sum(&[scores], self.errors.lags().unwrap_or(0))[0];
-        if used > 0.0 { (1.0 + root) / (1.0 - root) * plain / used } else { 1.0 }
+    /// The long-run variance of weights times errors as an AR(1) gives it, over the one in use, for
+    /// each of these sets of weights.
+    fn understatements(&self, all: &[Vec<f64>]) -> Vec<f64> {
+        let is_andrews = matches!(self.errors, ErrorModel::Andrews { .. });
+        let variance = is_andrews.then(|| self.errors.score_variance(self.basis, self.values).ok());
+        let bandwidth = variance.flatten().and_then(|variance| variance.bandwidth);
+        let one = |weights: &Vec<f64>| {
+            if self.errors.is_prewhitened() {
+                return 1.0;
+            }
+            let scores: Vec<f64> = weights.iter().zip(self.values).map(|(w, e)| w * e).collect();
+            let (root, plain) = (self.autocorrelation(&scores), sum_of_squares(&scores));
+            let used = match bandwidth {
+                Some(bandwidth) => quadratic_spectral_sum(&[scores], bandwidth)[0],
+                None => bartlett_sum(&[scores], self.errors.lags().unwrap_or(0))[0],
+            };
+            if used > 0.0 { (1.0 + root) / (1.0 - root) * plain / used } else { 1.0 }
+        };
+        all.iter().map(one).collect()
+    }
+
+    /// The same for several orthonormal sets of weights at once.
+    pub(super) fn understatement(&self, all: &[Vec<f64>]) -> f64 {
+        mean(&self.understatements(all))
     }
 
     /// The same for all the coefficients at once.
     pub(crate) fn mean_understatement(&self) -> f64 {
-        mean(&self.basis.columns().iter().map(|own| self.understatement(own)).collect::<Vec<_>>())
+        self.understatement(self.basis.columns())
     }
 
     /// Warns if allowing for a variance `factor` times as large turns `first` into `second`.
@@ -139,15 +154,34 @@ fn weights(fit: &Fit) -> Vec<Vec<f64>> {
     weights
 }
 
+/// Robust errors, and the lags of Newey–West errors that are as noisy.
+type Robust = (ErrorModel, usize);
+
+fn robust(fit: &Fit, errors: ErrorModel) -> Option<Robust> {
+    let reach = match errors {
+        ErrorModel::Andrews { .. } => fit.score_variance(errors).ok()?.reach(errors),
+        _ => errors.lags().unwrap_or(0),
+    };
+    Some((errors, reach.min(fit.residuals.len() - 1)))
+}
+
 /// The p-value of a robust t ratio of this coefficient, were the errors white noise. The residuals
 /// understate the errors where the weights are large, and few of them carry the variance.
-fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], lags: usize) -> f64 {
+fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], (errors, lags): Robust) -> f64 {
     let weighted = |column: &Vec<f64>| {
         let scores: Vec<f64> = column.iter().zip(weights).map(|(q, w)| q * w).collect();
         bartlett_sum(&[scores], lags)[0]
     };
     let (total, n) = (sum_of_squares(weights), weights.len() as f64);
-    let kept = 1.0 - fit.basis.columns().iter().map(weighted).sum::<f64>() / total;
+    let kept = match errors.leverage_power() {
+        None => 1.0 - fit.basis.columns().iter().map(weighted).sum::<f64>() / total,
+        Some(power) => {
+            let share = |(weight, own): (&f64, f64)| weight * weight * (1.0 - own).powi(1 - power);
+            let kept = weights.iter().zip(fit.basis.leverages()).map(share).sum::<f64>() / total;
+            // These have no factor for the degrees of freedom.
+            kept * fit.freedom() as f64 / n
+        }
+    };
     let squares: Vec<f64> = weights.iter().map(|weight| weight * weight / total).collect();
     let freedom = 1.0 / bartlett_sum(&[squares], lags * 2 / 3)[0];
     let square = ratio * ratio * kept.max(0.0) * n / fit.freedom() as f64;
@@ -155,8 +189,8 @@ fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], lags: usize) -> f64 {
 }
 
 /// About how often such a ratio passes the 5% point of Student's t.
-fn robust_size(fit: &Fit, weights: &[f64], lags: usize) -> f64 {
-    robust_p_value((3.84 + 9.5 / fit.freedom() as f64).sqrt(), fit, weights, lags)
+fn robust_size(fit: &Fit, weights: &[f64], errors: Robust) -> f64 {
+    robust_p_value((3.84 + 9.5 / fit.freedom() as f64).sqrt(), fit, weights, errors)
 }
 
 /// A warning if Newey–West errors have too many lags for `n` observations.
@@ -187,9 +221,9 @@ impl RegressionChecks<'_> {
         }
         let (fit, errors) =
             (self.options.errors != ErrorModel::Classical).then(|| self.fit())??;
-        let lags = errors.lags().unwrap_or(0);
+        let errors = robust(&fit, errors)?;
         let (term, size) =
-            first_largest(weights(&fit).iter().map(|own| robust_size(&fit, own, lags)));
+            first_largest(weights(&fit).iter().map(|own| robust_size(&fit, own, errors)));
         (size > LARGEST_SIZE).then(|| {
             let message = format!(
                 "the coefficient of `{}` rests on too few observations for robust errors, which \
@@ -203,32 +237,37 @@ impl RegressionChecks<'_> {
     pub(crate) fn data(&self, result: &Regression) -> Option<Warning> {
         let (fit, errors) = self.fit()?;
         let terms = self.options.trend.terms();
-        if let Some(warning) = self.spurious(result) {
+        let is_significant = result.p_values[terms.min(1)..].iter().copied().any(is_starred);
+        if let Some(warning) = is_significant.then(|| spurious(&fit)).flatten() {
             return Some(warning);
         }
         let residuals =
             Residuals { values: &fit.residuals, basis: &fit.basis, fitted: terms, errors };
         let white = std_errors(&fit.covariance(ErrorModel::White).ok()?);
+        let (weights, as_used) = (weights(&fit), robust(&fit, errors)?);
+        let understatements = residuals.understatements(&weights);
         let of_term = |(term, weights): (usize, Vec<f64>)| {
             let (first, used) = (result.p_values[term], result.std_errors[term]);
             let under = |factor: f64| {
                 t_p_values(&[fit.coefficients[term]], &[used * factor.sqrt()], fit.freedom())[0]
             };
-            let (serial, robust) =
-                (residuals.understatement(&weights), (white[term] / used).powi(2));
+            let (serial, robust) = (understatements[term], (white[term] / used).powi(2));
             // White errors that are far smaller come from leverage, and show nothing.
-            let is_sound = || robust > 1.0 || robust_size(&fit, &weights, 0) < 0.08;
+            let is_sound =
+                || robust > 1.0 || robust_size(&fit, &weights, (ErrorModel::White, 0)) < 0.08;
             let in_this_sample = || {
                 let ratio =
                     (errors != ErrorModel::Classical).then_some(fit.coefficients[term] / used)?;
-                let second = robust_p_value(ratio, &fit, &weights, errors.lags().unwrap_or(0));
+                let second = robust_p_value(ratio, &fit, &weights, as_used);
                 // A coefficient with too few observations altogether has its own warning.
                 (overturns(first, second) && second < 0.3).then(|| {
                     let effect = contrast(first, "allowing for their own noise", second);
                     let message =
                         format!("robust errors are too small in a sample this short: {effect}");
-                    Warning::new(Caution::Asymptotics, message)
-                        .hint("quote the larger p-value, or use fewer `lags`")
+                    Warning::new(Caution::Asymptotics, message).hint(match errors.lags() {
+                        Some(_) => "quote the larger p-value, or use fewer `lags`",
+                        None => "quote the larger p-value",
+                    })
                 })
             };
             let warning = residuals
@@ -241,30 +280,28 @@ impl RegressionChecks<'_> {
             Some(Warning { message: message.into(), ..warning })
         };
         // A slope matters more than the constant.
-        weights(&fit).into_iter().enumerate().rev().find_map(of_term)
+        weights.into_iter().enumerate().rev().find_map(of_term)
     }
+}
 
-    /// Warns of significant terms beside residuals that seem to have a unit root.
-    fn spurious(&self, result: &Regression) -> Option<Warning> {
-        // The Dickey–Fuller regression, with up to four lagged differences.
-        let (residuals, changes) = (&result.residuals, differences(&result.residuals));
-        let (lags, end) = ((changes.len() / 25).min(4), changes.len());
-        let mut columns = vec![&residuals[lags..end]];
-        columns.extend((1..=lags).map(|lag| &changes[lags - lag..end - lag]));
-        let fit = Fit::new(&changes[lags..], &columns).ok()?;
-        let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0];
-        // Near the 1% point of the Engle–Granger test, which falls with each regressor.
-        let critical = -3.5 - 0.4 * (result.coefficients.len().min(6) - 1) as f64;
-        let is_persistent = ratio > critical && fit.coefficients[0] > -0.3;
-        let slopes = &result.p_values[self.options.trend.terms().min(1)..];
-        (is_persistent && slopes.iter().copied().any(is_starred)).then(|| {
-            let message = format!(
-                "the residuals have a root of {:.2} that may be a unit root, which \
-                 makes unrelated terms look significant",
-                1.0 + fit.coefficients[0]
-            );
-            Warning::new(Caution::SpuriousRegression, message)
-                .hint("regress the differences, with `diff`")
-        })
-    }
+/// The warning for significant terms, if the residuals seem to have a unit root.
+pub(super) fn spurious(whole: &Fit) -> Option<Warning> {
+    // The Dickey–Fuller regression, with up to four lagged differences.
+    let (residuals, changes) = (&whole.residuals, differences(&whole.residuals));
+    let (lags, end) = ((changes.len() / 25).min(4), changes.len());
+    let mut columns = vec![&residuals[lags..end]];
+    columns.extend((1..=lags).map(|lag| &changes[lags - lag..end - lag]));
+    let fit = Fit::new(&changes[lags..], &columns).ok()?;
+    let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0];
+    // Near the 1% point of the Engle–Granger test, which falls with each regressor.
+    let critical = -3.5 - 0.4 * (whole.coefficients.len().min(6) - 1) as f64;
+    (ratio > critical && fit.coefficients[0] > -0.3).then(|| {
+        let message = format!(
+            "the residuals have a root of {:.2} that may be a unit root, which \
+             makes unrelated terms look significant",
+            1.0 + fit.coefficients[0]
+        );
+        Warning::new(Caution::SpuriousRegression, message)
+            .hint("regress the differences, with `diff`")
+    })
 }

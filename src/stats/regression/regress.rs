@@ -1,5 +1,6 @@
 //! Ordinary least squares, y_t = x′_t·β + e_t, with classical or robust standard errors.
 
+use super::wald::{WaldTest, exclusions};
 use crate::stats::numeric::{centered, differences, sum_of_squares, t_p_values};
 use crate::stats::tools::least_squares::{checked_fit, std_errors};
 use crate::stats::{ErrorModel, Result, Trend, options};
@@ -38,13 +39,33 @@ pub struct Regression {
     pub durbin_watson: f64,
     /// The autocovariances in Newey–West errors.
     pub lags: Option<usize>,
+    /// The bandwidth of Andrews' errors.
+    pub bandwidth: Option<f64>,
+    /// The covariance of the coefficients, by rows.
+    pub covariance: Vec<Vec<f64>>,
+    /// −2·log-likelihood + 2·(coefficients + 1), for normal errors.
+    pub aic: f64,
+    /// The same with log n in place of the second 2.
+    pub bic: f64,
+    /// The Wald F statistic of all coefficients but the constant, if there are any and it exists.
+    pub f_statistic: Option<f64>,
+    /// Its p-value.
+    pub f_p_value: Option<f64>,
 }
 
 /// Regresses `y` on deterministic terms and the columns `x`.
 pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regression> {
     let (_, fit) = checked_fit(y, x, options.trend)?;
     let errors = options.errors.settled(y.len())?;
-    let std_errors = std_errors(&fit.covariance(errors)?);
+    let scores = fit.score_variance(errors)?;
+    let covariance = fit.covariance_from(&scores);
+    let std_errors = std_errors(&covariance);
+    let (n, size) = (y.len() as f64, fit.coefficients.len());
+    let slopes = exclusions(options.trend.terms().min(1)..size, size);
+    let test =
+        (!slopes.is_empty()).then(|| WaldTest::new(&fit, errors, &scores, &slopes).ok()).flatten();
+    let (f_statistic, f_p_value) = test.map(|test| (test.statistic, test.p_value)).unzip();
+    let deviance = n * (libm::log(std::f64::consts::TAU * fit.rss / n) + 1.0);
     let (total, total_freedom) = match options.trend {
         Trend::None => (sum_of_squares(y), y.len()),
         _ => (sum_of_squares(&centered(y)), y.len() - 1),
@@ -60,6 +81,12 @@ pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regr
         adjusted_r_squared: 1.0 - unexplained * total_freedom as f64 / freedom as f64,
         durbin_watson: sum_of_squares(&differences(&fit.residuals)) / fit.rss,
         lags: errors.lags(),
+        bandwidth: scores.bandwidth,
+        covariance: covariance.row_iter().map(|row| row.iter().copied().collect()).collect(),
+        aic: deviance + 2.0 * (size + 1) as f64,
+        bic: deviance + libm::log(n) * (size + 1) as f64,
+        f_statistic,
+        f_p_value,
         coefficients: fit.coefficients,
         residuals: fit.residuals,
     })

@@ -1,10 +1,10 @@
-//! Long-run variances with the weights of Newey and West (1987), as sums over the sample.
+//! Long-run variances with the weights of Newey and West (1987) or of Andrews (1991), as sums over the sample.
 
 use nalgebra::DMatrix;
 
 use super::least_squares::least_squares;
 use super::spectrum::{first_autocorrelation, products_to_lag};
-use crate::stats::numeric::{add_scaled, dot, exact_floor};
+use crate::stats::numeric::{Filter, add_scaled, centered, dot, exact_floor, sum_of_squares};
 use crate::stats::{Error, Result};
 
 /// The lags asked for, or by default ⌊4·(n/100)^(2/9)⌋.
@@ -48,14 +48,45 @@ pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
     products[0] + 2.0 * (1..=lags).map(weighted).sum::<f64>()
 }
 
-/// [`bartlett_sum`] of the innovations of a VAR(1) with matrix A, recoloured by (I − A)⁻¹.
-pub(crate) fn prewhitened_sum(scores: &[Vec<f64>], lags: usize) -> Option<DMatrix<f64>> {
+/// Andrews' bandwidth for the quadratic-spectral kernel, from an AR(1) with a constant for each score:
+/// 1.3221·(α·n)^(1/5), where α = Σ 4ρ²σ⁴/(1 − ρ)⁸ over Σ σ⁴/(1 − ρ)⁴.
+pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>]) -> f64 {
+    let n = scores[0].len();
+    let largest =
+        scores.iter().map(|score| sum_of_squares(score)).fold(f64::MIN_POSITIVE, f64::max);
+    let (mut top, mut bottom) = (0.0, 0.0);
+    for score in scores.iter().filter(|_| n > 2) {
+        let (before, mut shocks) = (centered(&score[..n - 1]), centered(&score[1..]));
+        let root = dot(&before, &shocks) / sum_of_squares(&before).max(f64::MIN_POSITIVE);
+        add_scaled(&mut shocks, -root, &before);
+        let gap = (1.0 - root).abs().max(1e-8);
+        let weight = (sum_of_squares(&shocks) / largest / (gap * gap)).powi(2);
+        (top, bottom) = (top + 4.0 * root * root * weight / gap.powi(4), bottom + weight);
+    }
+    if bottom > 0.0 { 1.3221 * libm::pow(top / bottom * n as f64, 0.2) } else { 0.0 }
+}
+
+/// Σ_j k(j/bandwidth)·Σ_t s_t·s′_{t−j} over all lags, where k(x) = 3·(sin z/z − cos z)/z² for z = 6πx/5.
+pub(crate) fn quadratic_spectral_sum(scores: &[impl AsRef<[f64]>], bandwidth: f64) -> DMatrix<f64> {
+    let weight = |lag: usize| match 1.2 * std::f64::consts::PI * lag as f64 / bandwidth {
+        _ if lag == 0 => 0.5,
+        z @ ..0.01 => 1.0 - z * z / 10.0 + z.powi(4) / 280.0,
+        z @ ..1e12 => 3.0 * (libm::sin(z) / z - libm::cos(z)) / (z * z),
+        _ => 0.0,
+    };
+    let filter = Filter::new(&(0..scores[0].as_ref().len()).map(weight).collect::<Vec<_>>());
+    let past: Vec<Vec<f64>> = scores.iter().map(|score| filter.apply(score.as_ref())).collect();
+    let half = DMatrix::from_fn(past.len(), past.len(), |i, j| dot(scores[i].as_ref(), &past[j]));
+    &half + half.transpose()
+}
+
+/// The innovations of a VAR(1) with matrix A, and (I − A)⁻¹, which recolours their variance.
+pub(crate) fn prewhitened(scores: &[Vec<f64>]) -> Option<(Vec<Vec<f64>>, DMatrix<f64>)> {
     let size = scores.len();
     let lagged: Vec<&[f64]> = scores.iter().map(|score| &score[..score.len() - 1]).collect();
     let fits = scores.iter().map(|score| least_squares(&score[1..], &lagged).ok());
     let fits = fits.collect::<Option<Vec<_>>>()?;
     let colour = DMatrix::from_fn(size, size, |i, j| f64::from(i == j) - fits[i].coefficients[j])
         .try_inverse()?;
-    let innovations: Vec<Vec<f64>> = fits.into_iter().map(|fit| fit.residuals).collect();
-    Some(&colour * bartlett_sum(&innovations, lags) * colour.transpose())
+    Some((fits.into_iter().map(|fit| fit.residuals).collect(), colour))
 }

@@ -21,6 +21,7 @@ step! {
         /// What to count. To count the items that are true, use `sum`.
         x: Size,
     }) -> usize = |args| Ok(args.x.0);
+    shortcut: |_| Shortcut::Unchanging;
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
 }
 

@@ -55,6 +55,7 @@ step! {
         /// The values.
         x: Numbers<'a>,
     }) -> f64 = |args| args.x.at_least(1).map(numeric::mean);
+    shortcut: |_| Shortcut::reduce(numeric::mean);
     example: "flow = sample_data(\"Nile\") |> mean\nexpect flow == 919.35";
 }
 
@@ -64,6 +65,7 @@ step! {
         /// The values.
         x: Numbers<'a>,
     }) -> f64 = |args| args.x.at_least(2).map(standard_deviation);
+    shortcut: |_| Shortcut::reduce(standard_deviation);
     example: "spread = sd([1, 3, 5])\nexpect spread == 2";
 }
 
@@ -73,6 +75,7 @@ step! {
         /// The values.
         x: Numbers<'a>,
     }) -> f64 = |args| Ok(numeric::sum(&args.x.0));
+    shortcut: |_| Shortcut::Sum;
     example: "total = sum(1..100)\nexpect total == 5050";
 }
 
@@ -87,6 +90,7 @@ step! {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
     }) -> f64 = |args| extreme(&args.x, f64::min);
+    shortcut: |_| Shortcut::reduce(|x| x.iter().copied().fold(x[0], f64::min));
     example: "lowest = min(sample_data(\"Nile\"))\nexpect min(lowest, 500) == 456";
 }
 
@@ -96,6 +100,7 @@ step! {
         /// Numbers, lists or series.
         x: Rest<Numbers<'a>>,
     }) -> f64 = |args| extreme(&args.x, f64::max);
+    shortcut: |_| Shortcut::reduce(|x| x.iter().copied().fold(x[0], f64::max));
     example: "highest = max(sample_data(\"Nile\"))\nexpect max(highest, 500) == 1370";
 }
 
@@ -116,7 +121,7 @@ step! {
         /// The values. A simulation keeps the draws of a binding that is given here.
         x: NumbersOrDraws<'a>,
         /// From 0 to 1.
-        probability: f64,
+        probability: Share,
     }) -> f64;
     example: r#"
         null = simulate 1000 { statistic = lm_test(arfima(100), d0: 0).statistic }
@@ -126,9 +131,5 @@ step! {
 }
 
 fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {
-    if !(0.0..=1.0).contains(&args.probability) {
-        let message = format!("`probability` must lie from 0 to 1, not {}", args.probability);
-        return Err(StepError::new(message).at("probability"));
-    }
-    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability))
+    Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(args.probability.0))
 }

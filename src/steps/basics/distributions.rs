@@ -1,6 +1,5 @@
 //! Distribution functions, for critical values and asymptotic power curves.
 
-use super::Probability;
 use crate::stats::numeric::{self, chi_squared_cdf, chi_squared_quantile};
 use crate::steps::prelude::*;
 
@@ -24,11 +23,17 @@ step! {
     example: "critical = normal_quantile(0.95)\nexpect critical == 1.644854 within 1e-6";
 }
 
-fn degrees_of_freedom(df: f64) -> StepResult<f64> {
-    if (0.1..=LARGEST).contains(&df) {
-        return Ok(df);
+#[derive(Clone, Copy)]
+struct Freedom(f64);
+
+impl FromValue<'_> for Freedom {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        match f64::from_value(value)? {
+            df @ 0.1..=LARGEST => Ok(Self(df)),
+            df => Err(format!("must lie from 0.1 to {LARGEST}, not {df}").into()),
+        }
     }
-    Err(StepError::new(format!("`df` must lie from 0.1 to {LARGEST}, not {df}")).at("df"))
 }
 
 step! {
@@ -40,7 +45,7 @@ step! {
         /// The point.
         x: f64,
         /// The degrees of freedom.
-        df: f64 = "1",
+        df: Freedom = "1",
         /// The sum of the squared means of the normal variables behind it.
         noncentrality: f64 = "0",
     }) -> f64;
@@ -58,7 +63,7 @@ fn chi2_cdf(_: &mut Call, args: Chi2CdfArgs) -> StepResult<f64> {
             format!("`noncentrality` must lie from 0 to {LARGEST}, not {}", args.noncentrality);
         return Err(StepError::new(message).at("noncentrality"));
     }
-    Ok(chi_squared_cdf(args.x, degrees_of_freedom(args.df)?, args.noncentrality))
+    Ok(chi_squared_cdf(args.x, args.df.0, args.noncentrality))
 }
 
 step! {
@@ -67,7 +72,57 @@ step! {
         /// Between 0 and 1.
         probability: Probability,
         /// The degrees of freedom.
-        df: f64 = "1",
-    }) -> f64 = |args| Ok(chi_squared_quantile(args.probability.0, degrees_of_freedom(args.df)?));
+        df: Freedom = "1",
+    }) -> f64 = |args| Ok(chi_squared_quantile(args.probability.0, args.df.0));
     example: "critical = chi2_quantile(0.95, df: 2)\nexpect critical == 5.991465 within 1e-6";
+}
+
+step! {
+    /// The probability that a variable with Student's t distribution is at most `x`.
+    T_CDF: fn t_cdf(TCdfArgs {
+        /// The point.
+        x: f64,
+        /// The degrees of freedom.
+        df: Freedom,
+    }) -> f64 = |args| Ok(numeric::t_cdf(args.x, args.df.0));
+    example: "p_value = 2 * t_cdf(-abs(2.228), df: 10)\nexpect p_value == 0.05 within 1e-4";
+}
+
+step! {
+    /// A quantile of Student's t distribution.
+    T_QUANTILE: fn t_quantile(TQuantileArgs {
+        /// Between 0 and 1.
+        probability: Probability,
+        /// The degrees of freedom.
+        df: Freedom,
+    }) -> f64 = |args| Ok(numeric::t_quantile(args.probability.0, args.df.0));
+    example: "critical = t_quantile(0.975, df: 10)\nexpect critical == 2.228139 within 1e-6";
+}
+
+step! {
+    /// The probability that an F variable is at most `x`.
+    F_CDF: fn f_cdf(FCdfArgs {
+        /// The point.
+        x: f64,
+        /// The degrees of freedom of the numerator.
+        df1: Freedom,
+        /// Those of the denominator.
+        df2: Freedom,
+    }) -> f64 = |args| Ok(numeric::f_tails(args.x, args.df1.0, args.df2.0)[0]);
+    example: "p_value = 1 - f_cdf(3.098, df1: 3, df2: 20)\nexpect p_value == 0.05 within 1e-4";
+}
+
+step! {
+    /// A quantile of the F distribution.
+    F_QUANTILE: fn f_quantile(FQuantileArgs {
+        /// Between 0 and 1.
+        probability: Probability,
+        /// The degrees of freedom of the numerator.
+        df1: Freedom,
+        /// Those of the denominator.
+        df2: Freedom,
+    }) -> f64 = |FQuantileArgs { probability: Probability(below), df1, df2, .. }| {
+        Ok(numeric::f_quantile([below, 1.0 - below], df1.0, df2.0))
+    };
+    example: "critical = f_quantile(0.95, df1: 3, df2: 20)\nexpect critical == 3.098391 within 1e-6";
 }

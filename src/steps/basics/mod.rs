@@ -5,10 +5,11 @@ mod describe;
 mod distributions;
 mod monte_carlo;
 mod numbers;
+mod pairs;
+mod window_results;
 mod windows;
 
-use super::{FromValue, Step, StepResult};
-use crate::value::{Type, Value};
+use super::Step;
 
 pub(super) const STEPS: &[&Step] = &[
     &describe::MEAN,
@@ -18,6 +19,8 @@ pub(super) const STEPS: &[&Step] = &[
     &describe::MAX,
     &describe::MEDIAN,
     &describe::QUANTILE,
+    &pairs::COVARIANCE,
+    &pairs::CORRELATION,
     &collections::COUNT,
     &collections::SEQUENCE,
     &collections::SERIES,
@@ -30,20 +33,11 @@ pub(super) const STEPS: &[&Step] = &[
     &distributions::NORMAL_QUANTILE,
     &distributions::CHI2_CDF,
     &distributions::CHI2_QUANTILE,
+    &distributions::T_CDF,
+    &distributions::T_QUANTILE,
+    &distributions::F_CDF,
+    &distributions::F_QUANTILE,
 ];
 pub(super) const WINDOWS: &[&Step] = &[&windows::ROLLING, &windows::EXPANDING];
 pub(super) const MONTE_CARLO: &[&Step] =
     &[&monte_carlo::BIAS, &monte_carlo::RMSE, &monte_carlo::SIMULATED_QUANTILE];
-
-/// A number strictly between 0 and 1.
-struct Probability(f64);
-
-impl FromValue<'_> for Probability {
-    const TYPE: Type = Type::Number;
-    fn from_value(value: &Value) -> StepResult<Self> {
-        match f64::from_value(value)? {
-            probability if probability > 0.0 && probability < 1.0 => Ok(Self(probability)),
-            _ => Err(format!("must lie between 0 and 1, not {}", value.as_code()).into()),
-        }
-    }
-}

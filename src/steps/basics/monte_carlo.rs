@@ -1,6 +1,5 @@
 //! Measures of a simulated binding, each with its Monte Carlo standard error.
 
-use super::Probability;
 use crate::stats::numeric::{Moments, Ordered};
 use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};

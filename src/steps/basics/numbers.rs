@@ -1,6 +1,5 @@
 //! Rounding, and the bandwidth rule.
 
-use super::Probability;
 use crate::steps::prelude::*;
 use crate::steps::transforms::{Numeric, apply};
 

@@ -2,35 +2,51 @@
 
 use std::ops::Range;
 
+use super::window_results::{Gathered, WINDOW_RESULTS};
 use crate::data::Calendar;
 use crate::steps::prelude::*;
 
 /// Windows are cut a batch at a time, of about this many observations in all, to keep memory linear.
 const BATCH: usize = 1 << 21;
 
+function! {
+    Statistic: Signature {
+        params: &[("window", Type::Series)],
+        gives: Type::OneOf(&[Type::Number, Type::Finding]),
+        without_draws: None,
+    }
+}
+
+follows! {
+    /// A series of numbers, or the series of an estimate's or a test's numbers.
+    OverWindows(1) { Type::Number => Type::Series, Type::Finding => Type::Record(&WINDOW_RESULTS) }
+}
+
 step! {
     /// A statistic over windows of one length, as a series dated by each window's last observation.
+    ///
+    /// Of an estimate, `plot` also draws the interval, and of a test the 5% critical value. Both hold for
+    /// each window on its own, and not for the most extreme of them.
     ROLLING: fn rolling(RollingArgs {
         /// The series.
         y: Sample<'a>,
-        /// A function or step that gives a number for a series.
-        statistic: Function,
+        /// A function or step that gives a number, an estimate or a test for a series.
+        statistic: Statistic,
         /// The observations in each window.
         window: usize,
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
-    }) -> Series;
+    }) -> OverWindows;
     effects: [Slow];
     example: r#"
         inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
-        fn d_hat(w) = memory(w, method: "local_whittle").estimate
-        persistence = inflation |> rolling(d_hat, window: 180, by: 6)
+        persistence = inflation |> rolling(fn(w) = memory(w, method: "local_whittle"), window: 180, by: 6)
         figure = plot(persistence, caption: "The estimate of $d$ over 15-year windows")
     "#;
 }
 
-fn rolling(call: &mut Call, args: RollingArgs) -> StepResult<Series> {
-    over_windows(call, &args.y, args.statistic, args.window, args.by, |end| end - args.window..end)
+fn rolling(call: &mut Call, args: RollingArgs) -> StepResult<OverWindows> {
+    over_windows(call, &args.y, args.window, args.by, |end| end - args.window..end)
 }
 
 step! {
@@ -38,29 +54,28 @@ step! {
     EXPANDING: fn expanding(ExpandingArgs {
         /// The series.
         y: Sample<'a>,
-        /// A function or step that gives a number for a series.
-        statistic: Function,
+        /// A function or step that gives a number, an estimate or a test for a series.
+        statistic: Statistic,
         /// The fewest observations in a window.
         window: usize,
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
-    }) -> Series;
+    }) -> OverWindows;
     effects: [Slow];
     example: "average = sample_data(\"Nile\") |> expanding(mean, window: 10)\nexpect average[@1970] == 919.35";
 }
 
-fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<Series> {
-    over_windows(call, &args.y, args.statistic, args.window, args.by, |end| 0..end)
+fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<OverWindows> {
+    over_windows(call, &args.y, args.window, args.by, |end| 0..end)
 }
 
 fn over_windows(
     call: &Call,
     y: &Series,
-    statistic: Function,
     least: usize,
     by: usize,
     window: impl Fn(usize) -> Range<usize>,
-) -> StepResult<Series> {
+) -> StepResult<OverWindows> {
     if !(1..=y.len()).contains(&least) {
         let message =
             format!("`window` must be from 1 to the series' {} observations, not {least}", y.len());
@@ -70,23 +85,20 @@ fn over_windows(
         return Err(StepError::new("`by` must be 1 or more").at("by"));
     }
     let ends: Vec<usize> = (least + (y.len() - least) % by..=y.len()).step_by(by).collect();
-    let mut values = Vec::with_capacity(ends.len());
+    let mut gathered = Gathered::default();
     for batch in ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096)) {
-        for result in call.apply(
-            statistic,
-            batch.iter().map(|&end| Value::Series(y.slice(window(end)))).collect(),
-        )? {
-            let wrong = || {
-                StepError::new(format!("`statistic` must give a number, not {}", result.describe()))
-                    .at("statistic")
-            };
-            values.push(result.as_number().ok_or_else(wrong)?);
+        let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
+        for result in call.apply(windows.collect())? {
+            gathered.add(&result).map_err(|error| error.at("statistic"))?;
         }
     }
     let calendar = Calendar::from_ordinals(
         y.frequency(),
         ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),
     );
-    let statistic = y.name().qualified(|| "over windows".to_owned());
-    Ok(Series::new(values, calendar, y.label().clone()).renamed(|_| statistic))
+    let series = |values, remark: &str| {
+        let name = y.name().qualified(|| format!("{remark}over windows"));
+        Series::new(values, calendar.clone(), y.label().clone()).renamed(|_| name)
+    };
+    Ok(OverWindows(gathered.finish(series, least, by)))
 }

@@ -4,7 +4,7 @@ use crate::stats::breaks::check_bai_perron;
 use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
+use crate::steps::regressors::{Aligned, BasicErrors, Errors, Regressors, fitted_and_residuals};
 use crate::value::Term;
 
 count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "sequential" => Sequential });
@@ -98,7 +98,7 @@ step! {
         trend: Trend = "\"constant\"",
         /// What the tests, standard errors and intervals allow for. Robust errors are estimated
         /// within each regime.
-        errors: Errors = "\"classical\"",
+        errors: BasicErrors = "\"classical\"",
         /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
         /// Whether Newey–West errors first take a VAR(1) out of the scores.
@@ -118,7 +118,7 @@ fn bai_perron(
     args: BaiPerronArgs,
 ) -> prepared!(&Series, Option<Regressors> => WithTerms<BaiPerronFit>) {
     let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997"];
-    let errors = args.errors.model(call, (args.lags, args.prewhiten), &works)?;
+    let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
     let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
     let options = BaiPerronOptions { count, max, trim, trend, errors, level };
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
@@ -157,7 +157,7 @@ fn bai_perron(
             fitted,
             residuals,
             rss: fit.rss,
-            errors: args.errors,
+            errors: args.errors.0,
             lags: fit.lags,
             prewhiten: args.prewhiten,
             n: y.len(),

@@ -52,7 +52,7 @@ step! {
         /// Whether Newey–West errors first take a VAR(1) out of the scores.
         prewhiten: bool = "false",
     }) -> Chow;
-    cites: ["Chow1960", "White1980", "NeweyWest1987"];
+    cites: ["Chow1960", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"test = chow_test(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")), at: @1979-09)"#;
 }
 

@@ -3,7 +3,7 @@
 use crate::stats::breaks::check_slopes;
 use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
 use crate::steps::prelude::*;
-use crate::steps::regressors::{Aligned, bootstrap_reps, fitted_and_residuals};
+use crate::steps::regressors::{Aligned, Regressors, bootstrap_reps, fitted_and_residuals};
 use crate::value::Term;
 
 /// What follows the name of a regressor in its three terms.
@@ -63,7 +63,7 @@ step! {
         /// The dependent series.
         y: &'a Series,
         /// The regressor, or a list of them. The dates that all the series share are used.
-        x: OneOrMany<&'a Series>,
+        x: Regressors<'a>,
     ], RegressionBreakArgs {
         /// The share of the sample cut from each end; 1 or more counts observations.
         trim: f64 = "0.15",
@@ -87,11 +87,11 @@ fit = regression_break(unemployment |> window(@1950Q1, @2019Q4), growth)"#;
 fn regression_break(
     call: &mut Call,
     args: RegressionBreakArgs,
-) -> prepared!(&Series, OneOrMany<&Series> => WithTerms<SlopeBreak>) {
+) -> prepared!(&Series, Regressors => WithTerms<SlopeBreak>) {
     let RegressionBreakArgs { trim, center, inference, .. } = args;
     let reps = bootstrap_reps(call, inference != SlopeInference::Asymptotic, args.reps)?;
-    Ok(move |call: &mut Call, y: &Series, x: OneOrMany<&Series>| {
-        let data = Aligned::new(call, y, Some(x.into()))?;
+    Ok(move |call: &mut Call, y: &Series, x: Regressors| {
+        let data = Aligned::new(call, y, Some(x))?;
         let options = RegressionBreakOptions {
             trim,
             center,

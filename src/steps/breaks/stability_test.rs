@@ -3,7 +3,7 @@
 use crate::stats::breaks::check_stability;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
 use crate::steps::prelude::*;
-use crate::steps::regressors::Aligned;
+use crate::steps::regressors::{Aligned, Regressors};
 
 choice!(Functional { "cvm" => CramerVonMises, "ks" => KolmogorovSmirnov });
 choice!(StabilityInference {
@@ -49,7 +49,7 @@ step! {
         /// The dependent series.
         y: &'a Series,
         /// The regressor, or a list of them. The dates that all the series share are used.
-        x: OneOrMany<&'a Series>,
+        x: Regressors<'a>,
     ], StabilityArgs {
         /// Cramér–von Mises, the integral of the squared process; or Kolmogorov–Smirnov, its maximum.
         functional: Functional = "\"cvm\"",
@@ -81,7 +81,7 @@ test = stability_test(unemployment, growth)"#;
 fn stability_test(
     call: &mut Call,
     args: StabilityArgs,
-) -> prepared!(&Series, OneOrMany<&Series> => Stability) {
+) -> prepared!(&Series, Regressors => Stability) {
     let is_bootstrap = args.inference != StabilityInference::Asymptotic;
     if !is_bootstrap {
         call.refuse(&["reps"], "on an asymptotic test")?;
@@ -98,8 +98,8 @@ fn stability_test(
         restricted,
         seed: 0,
     };
-    Ok(move |call: &mut Call, y: &Series, x: OneOrMany<&Series>| {
-        let data = Aligned::new(call, y, Some(x.into()))?;
+    Ok(move |call: &mut Call, y: &Series, x: Regressors| {
+        let data = Aligned::new(call, y, Some(x))?;
         let options = StabilityOptions { seed: call.seed(), ..options };
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
         call.warn_all(&test.warnings);

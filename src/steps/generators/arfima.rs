@@ -38,12 +38,28 @@ step! {
         per: Per,
     }) -> Series;
     effects: [Random];
+    shortcut: |args| {
+        let plan = plan(args).ok()?;
+        Shortcut::draw(move |seed, values| match plan.draw(seed) {
+            Ok(drawn) => values.copy_from_slice(&drawn),
+            Err(_) => values.fill(f64::NAN),
+        })
+    };
     cites: ["Hosking1981"];
     example: r#"noise = arfima(500, d: 0.3, ar: 0.5, kind: "stationary")
 returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
 }
 
 fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
+    if args.d.fract() == 0.0 {
+        call.cite_only(&[]);
+    }
+    let plan = plan(args)?;
+    call.n = plan.length();
+    Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
+}
+
+fn plan(args: ArfimaArgs) -> StepResult<ArfimaPlan> {
     let innovations = match (args.innovations, args.df) {
         (Distribution::Normal, None) => Innovations::Normal,
         (Distribution::StudentT, Some(df)) => Innovations::StudentT(df),
@@ -56,9 +72,6 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
                 .at("innovations"));
         }
     };
-    if args.d.fract() == 0.0 {
-        call.cite_only(&[]);
-    }
     let options = ArfimaOptions {
         d: args.d,
         ar: args.ar.0,
@@ -69,8 +82,5 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
         garch: args.garch,
         ..ArfimaOptions::default()
     };
-
-    let plan = ArfimaPlan::new(args.n, &options)?;
-    call.n = plan.length();
-    Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
+    Ok(ArfimaPlan::new(args.n, &options)?)
 }

@@ -1,8 +1,9 @@
 //! Steps that make simulated series.
 
 mod arfima;
-mod shapes;
+mod draws;
 
 use super::Step;
 
-pub(super) const STEPS: &[&Step] = &[&arfima::ARFIMA, &shapes::STEP, &shapes::RAMP];
+pub(super) const STEPS: &[&Step] =
+    &[&arfima::ARFIMA, &draws::UNIFORM, &draws::BERNOULLI, &draws::RADEMACHER, &draws::RESAMPLE];

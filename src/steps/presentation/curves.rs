@@ -193,6 +193,7 @@ impl Plan<'_> {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
                 let is_over_time = |record: &Record| {
                     ["fitted", "process", "dates"].iter().any(|name| record.get(name).is_some())
+                        || record.over_windows().is_some()
                 };
                 if !value.as_record().map_or(matches!(value, Value::Series(_)), is_over_time) {
                     let message = format!("`x` must say what to draw `{}` against", quantity.path);

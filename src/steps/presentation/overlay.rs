@@ -4,9 +4,13 @@ use super::plot::MOST_LINES;
 use crate::data::Frequency;
 use crate::document::thin::thin_line;
 use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
-use crate::layout::{BREAK_DATE_NOTE, interval_label};
+use crate::layout::{BREAK_DATE_NOTE, interval_label, title};
 use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};
+
+const WINDOW_NOTE: &str = "Each window is dated by its last observation.";
+/// The most places of a band, or dots on a line.
+const MOST_BOUNDS: usize = 800;
 
 /// A chart of these values, each with its label if it has one.
 pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
@@ -91,6 +95,7 @@ fn dates_of(record: &Record, field: &str) -> Vec<Date> {
 struct Overlay {
     chart: Chart,
     caption: Rich,
+    notes: Vec<Rich>,
     /// The finest frequency so far.
     frequency: Option<Frequency>,
     curves: usize,
@@ -157,6 +162,14 @@ impl Overlay {
             None if several => Rich::plain(&format!("{usual} ({})", self.curves + 1)),
             None => Rich::plain(usual),
         };
+        if let Some(path) = record.over_windows() {
+            let usual = if path.label().is_empty() || !several {
+                title(record)
+            } else {
+                Rich::parse(path.label())?
+            };
+            return self.windows(label.cloned().unwrap_or(usual), record, path, bare && !several);
+        }
         let dates = dates_of(record, "dates");
         let mut dates_label =
             Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
@@ -173,7 +186,7 @@ impl Overlay {
                 process,
             )?;
             self.curves += 1;
-            self.caption = Rich::markup(record.kind.title);
+            self.caption = title(record);
             self.chart.y_label = Rich::parse(process.label())?;
             self.chart.layers.extend(critical_lines(record, process));
             let field = record.kind.fields.iter().find(|field| field.name == "dates");
@@ -208,6 +221,58 @@ impl Overlay {
         Ok(())
     }
 
+    /// Adds an estimate or a test over windows, with its band or its critical values. Without those,
+    /// dots mark where a test rejects.
+    fn windows(
+        &mut self,
+        label: Rich,
+        record: &Record,
+        path: &Series,
+        alone: bool,
+    ) -> StepResult<()> {
+        let look = Look::Curve(self.curves);
+        let when_alone = |label: Rich| if alone { label } else { Rich::default() };
+        self.line(label, look, path)?;
+        self.curves += 1;
+        if alone {
+            self.caption = title(record).then_text(" over windows");
+        }
+        self.notes.extend((self.notes.is_empty()).then(|| Rich::plain(WINDOW_NOTE)));
+        let place = |index: usize| path.date(index).position();
+        if let (Some(lower), Some(upper)) = (record.series("lower"), record.series("upper")) {
+            // A stretch of many windows is drawn as its widest bounds.
+            let indices: Vec<usize> = (0..path.len()).collect();
+            let bounds = indices.chunks(path.len().div_ceil(MOST_BOUNDS)).map(|stretch| {
+                let of = |ends: &Series, pick: fn(f64, f64) -> f64| {
+                    stretch.iter().map(|&index| ends.values()[index]).fold(f64::NAN, pick)
+                };
+                [place(stretch[stretch.len() / 2]), of(lower, f64::min), of(upper, f64::max)]
+            });
+            let shape = if path.len() > 1 { Shape::Band } else { Shape::Whiskers };
+            self.chart.layers.push(Layer::new(
+                when_alone(interval_label(record)),
+                look,
+                shape(bounds.collect()),
+            ));
+        } else if let Some(critical) = record.series("critical_value") {
+            let is_first = self.chart.layers.iter().all(|layer| layer.look != Look::Guide);
+            let label = Rich::plain(if is_first { "5% critical value" } else { "" });
+            self.line(label, Look::Guide, critical)?;
+            if matches!(record.get("two_sided"), Some(Value::Bool(true))) {
+                self.line(Rich::default(), Look::Guide, &critical.map(|height| -height)?)?;
+            }
+        } else if let Some(p_values) = record.series("p_value") {
+            let rejects = (0..path.len()).filter(|&index| p_values.values()[index] < 0.05);
+            let points: Vec<_> =
+                rejects.map(|index| (place(index), path.values()[index])).collect();
+            let shown: Vec<_> =
+                points.iter().copied().step_by(points.len() / MOST_BOUNDS + 1).collect();
+            let layer = Layer::new(Rich::plain("Rejects at 5%"), look, Shape::Markers(shown));
+            self.chart.layers.extend((!points.is_empty()).then_some(layer));
+        }
+        Ok(())
+    }
+
     fn finish(mut self) -> StepResult<Figure> {
         let has_line = self
             .chart
@@ -219,7 +284,8 @@ impl Overlay {
                 .hint("give the series first, as in `plot(y, fit)`"));
         };
         self.chart.x_scale = Scale::Dates(frequency);
-        let notes = Vec::from_iter((!self.breaks.is_empty()).then(|| Rich::plain(BREAK_DATE_NOTE)));
+        let mut notes = self.notes;
+        notes.extend((!self.breaks.is_empty()).then(|| Rich::plain(BREAK_DATE_NOTE)));
         Ok(Figure { caption: self.caption, notes, charts: vec![self.chart], ..Figure::default() })
     }
 }

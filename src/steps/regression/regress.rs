@@ -4,6 +4,7 @@ use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, RegressOptions, Trend};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Errors, Regressors, fitted_and_residuals};
+use crate::value::{Entries, Term};
 
 record! {
     REGRESSION: Regression("a regression", "Regression") {
@@ -35,23 +36,41 @@ record! {
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
         lags: Option<usize> => "Lags",
-        /// Whether the Newey–West errors are prewhitened.
+        /// Whether Newey–West or Andrews' errors are prewhitened.
         prewhiten: bool,
         /// Whether the model has no constant, so that R² is measured about zero.
         uncentred: bool,
+        /// The coefficient of a term, by its entry in `terms` or its name in a table: `.coefficient["constant"]`.
+        coefficient: Entries,
+        /// The standard error of a term, likewise.
+        std_error: Entries,
+        /// The covariance of two terms: `.covariance["a"]["b"]`.
+        covariance: Entries,
+        /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) as in R. Compare only fits to the same dates.
+        aic: f64,
+        /// The Bayesian criterion, with log n in place of the second 2.
+        bic: f64,
+        /// The F statistic of all terms but the constant, with the errors of the fit.
+        f_statistic: Option<f64>,
+        /// Its p-value. `wald_test(fit)` is the same test, and checks whether that holds for the data.
+        f_p_value: Option<f64>,
+        /// The bandwidth of Andrews' errors.
+        bandwidth: Option<f64> => "Bandwidth",
     }
 }
 
 step! {
     /// Regresses a series on others by least squares, over the dates that they share.
     ///
-    /// White errors allow for heteroskedasticity, and Newey–West errors for autocorrelation too.
-    /// Both carry the factor n/(n − k) for k coefficients. `table(model, other)` lays several
-    /// regressions side by side.
+    /// `"white"`, `"hc2"` and `"hc3"` allow for heteroskedasticity, and the last is the safest in a short
+    /// sample. `"newey_west"` and `"andrews"` allow for autocorrelation too, and the second chooses its
+    /// bandwidth from the data. All but HC2 and HC3 carry the factor n/(n − k) for k coefficients.
+    /// `table(model, other)` lays several regressions side by side.
     REGRESS: fn regress([
         /// The series to explain.
         y: &'a Series,
         /// The regressors: a series or a list, named by their labels and transforms, or `{name: series}`.
+        /// A list may stand for a series, as in `[lag(y, 1..4), seasonals(y)]`.
         x: Option<Regressors<'a>>,
     ], RegressArgs {
         /// The deterministic terms. Time runs from 1 at the first shared date.
@@ -60,11 +79,11 @@ step! {
         errors: Errors = "\"classical\"",
         /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West errors first take a VAR(1) out of the scores, which helps when they
+        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores, which helps when they
         /// are persistent.
         prewhiten: bool = "false",
     }) -> WithTerms<Regression>;
-    cites: ["White1980", "NeweyWest1987"];
+    cites: ["White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"long = sample_data("GS10") |> diff
 short = sample_data("FEDFUNDS") |> diff
 model = regress(long, {"Funds rate": short, "A month earlier": lag(short)}, errors: "newey_west")"#;
@@ -90,8 +109,22 @@ fn regress(
         call.check_data(|| checks.data(&fit));
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
+        let terms = data.terms(args.trend);
+        let keys = keys(&terms, &shown);
+        let by_term = |values: &[f64]| {
+            Entries(keys.iter().cloned().zip(values.iter().copied().map(Value::Number)).collect())
+        };
+        let rows = fit.covariance.iter().map(|row| by_term(row).into_value());
         let regression = Regression {
-            terms: data.terms(args.trend),
+            terms,
+            coefficient: by_term(&fit.coefficients),
+            std_error: by_term(&fit.std_errors),
+            covariance: Entries(keys.iter().cloned().zip(rows).collect()),
+            aic: fit.aic,
+            bic: fit.bic,
+            f_statistic: fit.f_statistic,
+            f_p_value: fit.f_p_value,
+            bandwidth: fit.bandwidth,
             coefficients: fit.coefficients,
             std_errors: fit.std_errors,
             p_values: fit.p_values,
@@ -110,4 +143,15 @@ fn regress(
         };
         Ok(WithTerms(regression, shown))
     })
+}
+
+/// Each term, as a key that its name in a table picks too. A regressor that shares the name of an
+/// earlier term, such as "constant", gets its place after it.
+fn keys(terms: &[Text], shown: &[Term]) -> Vec<Text> {
+    let key = |(place, (term, shown)): (usize, (&Text, &Term))| match terms[..place].contains(term)
+    {
+        true => Text::concat([term.clone(), Text::plain(format!(" ({})", place + 1))]),
+        false => term.clone().or_called(&shown.name),
+    };
+    terms.iter().zip(shown).enumerate().map(key).collect()
 }

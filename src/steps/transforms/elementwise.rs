@@ -63,6 +63,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
     };
+    shortcut: |_| Shortcut::each(libm::log);
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
 }
 
@@ -74,6 +75,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
     };
+    shortcut: |_| Shortcut::each(libm::exp);
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
 }
 
@@ -85,6 +87,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
     };
+    shortcut: |_| Shortcut::each(f64::sqrt);
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
 }
 
@@ -96,5 +99,47 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
     };
+    shortcut: |_| Shortcut::each(f64::abs);
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
+}
+
+fn signum(x: f64) -> f64 {
+    f64::from(x > 0.0) - f64::from(x < 0.0)
+}
+
+step! {
+    /// The sign: −1, 0 or 1.
+    SIGN: fn sign(SignArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
+    };
+    shortcut: |_| Shortcut::each(signum);
+    example: "signs = sign([-2, 0, 0.5])\nexpect signs == [-1, 0, 1]";
+}
+
+step! {
+    /// The sine of an angle in radians. The name `pi` is π, unless the script binds it.
+    SIN: fn sin(SinArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
+    };
+    shortcut: |_| Shortcut::each(libm::sin);
+    example: r#"prices = sample_data("CPIAUCNS")
+cycle = sin(2 * pi * time(prices) / 12)"#;
+}
+
+step! {
+    /// The cosine of an angle in radians.
+    COS: fn cos(CosArgs {
+        /// A number, a series, or a list of either.
+        x: Numeric<'a>,
+    }) -> LikeFirst = |args| {
+        apply(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
+    };
+    shortcut: |_| Shortcut::each(libm::cos);
+    example: "half = cos(pi / 3)\nexpect half == 0.5";
 }

@@ -3,6 +3,8 @@
 mod aggregate;
 mod dynamics;
 mod elementwise;
+mod matched;
+mod order;
 mod select;
 
 pub(super) use elementwise::{Numeric, apply};
@@ -18,9 +20,20 @@ pub(super) const STEPS: &[&Step] = &[
     &elementwise::EXP,
     &elementwise::SQRT,
     &elementwise::ABS,
+    &elementwise::SIGN,
+    &elementwise::SIN,
+    &elementwise::COS,
+    &matched::MOD,
+    &matched::CHOOSE,
+    &order::HEAD,
+    &order::TAIL,
+    &order::REVERSE,
+    &order::SORT,
     &dynamics::DIFF,
     &dynamics::LAG,
+    &dynamics::LEAD,
     &dynamics::FRAC_DIFF,
     &dynamics::CUMSUM,
+    &dynamics::FILTER,
     &aggregate::AGGREGATE,
 ];

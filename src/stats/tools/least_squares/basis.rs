@@ -67,6 +67,33 @@ impl Basis {
         coordinates
     }
 
+    /// What the regressors are to the orthonormal columns, these are to `others`.
+    pub(crate) fn recombined(&self, others: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let combined = |coordinates: &Vec<f64>| {
+            let mut sum = vec![0.0; others[0].len()];
+            others
+                .iter()
+                .zip(coordinates)
+                .for_each(|(own, share)| add_scaled(&mut sum, *share, own));
+            sum
+        };
+        self.triangle.iter().map(combined).collect()
+    }
+
+    /// The coordinates of the vector in the regressors' span that has these products with them.
+    pub(crate) fn with_products(&self, mut products: Vec<f64>) -> Vec<f64> {
+        for (j, column) in self.triangle.iter().enumerate() {
+            products[j] = (products[j] - dot(&column[..j], &products)) / column[j];
+        }
+        products
+    }
+
+    /// The diagonal of X(X′X)⁻¹X′.
+    pub(crate) fn leverages(&self) -> Vec<f64> {
+        let of_row = |row: usize| self.columns.iter().map(|column| column[row] * column[row]).sum();
+        (0..self.columns.first().map_or(0, Vec::len)).map(of_row).collect()
+    }
+
     pub(crate) fn fit(&self, y: &[f64]) -> LeastSquares {
         let mut residuals = y.to_vec();
         let coefficients = self.solve(self.project_out(&mut residuals));

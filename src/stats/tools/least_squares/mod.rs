@@ -5,12 +5,14 @@
 //! [`RunningFit`]: the same factorisation, built by rows and not by columns.
 
 mod basis;
+mod errors;
 mod fit;
 mod running;
 mod trend;
 
 pub(crate) use basis::{Basis, least_squares};
-pub use fit::ErrorModel;
+pub use errors::ErrorModel;
+pub(crate) use errors::ScoreVariance;
 pub(crate) use fit::{Fit, checked_fit, std_errors};
 pub(crate) use running::RunningFit;
 pub(crate) use trend::{polynomial_residuals, trend_columns};

@@ -1,0 +1,157 @@
+//! What a statistic gave in each window, as series.
+
+use crate::stats::Alternative;
+use crate::stats::numeric::*;
+use crate::steps::prelude::*;
+use crate::value::Record;
+
+const LEVEL: f64 = 0.05;
+
+record! {
+    WINDOW_RESULTS: WindowResults("a result over windows", "Over windows") {
+        /// The estimate in each window, if the function gives one.
+        estimate: Option<Series>,
+        /// Its standard error.
+        std_error: Option<Series>,
+        /// The lower end of its interval.
+        lower: Option<Series>,
+        /// The upper end.
+        upper: Option<Series>,
+        /// The coverage of the interval.
+        level: Option<f64>,
+        /// The statistic in each window, if the function gives a test.
+        statistic: Option<Series>,
+        /// Its p-value.
+        p_value: Option<Series>,
+        /// Its 5% critical value, if the test gives one or its p-value is from a standard distribution.
+        critical_value: Option<Series>,
+        /// Whether the test also rejects below minus that value.
+        two_sided: Option<bool>,
+        /// What the function gives, such as "KPSS test".
+        name: Text,
+        /// The observations in the first window.
+        window: usize => "Window",
+        /// The observations from one window's end to the next.
+        by: usize => "Step",
+    }
+}
+
+const FIELDS: [&str; 6] = ["estimate", "std_error", "lower", "upper", "statistic", "p_value"];
+
+/// The numbers of all windows so far. The results themselves may hold long series, and are let go.
+#[derive(Default)]
+pub(super) struct Gathered {
+    plain: Vec<f64>,
+    /// The title and the coverage of the first result.
+    first: Option<(Text, Option<f64>)>,
+    fields: Vec<[Option<f64>; 6]>,
+    critical: Vec<Option<Critical>>,
+}
+
+/// A critical value, and whether its negative is one too.
+type Critical = (f64, bool);
+
+impl Gathered {
+    pub(super) fn add(&mut self, result: &Value) -> StepResult<()> {
+        match result {
+            Value::Number(number) => self.plain.push(*number),
+            Value::Record(record)
+                if record.number("statistic").or(record.number("estimate")).is_some() =>
+            {
+                let first =
+                    self.first.get_or_insert_with(|| (record.title(), record.number("level")));
+                if first.0 != record.title() {
+                    return Err(format!(
+                        "`statistic` gives both {} and {}",
+                        first.0,
+                        record.title()
+                    )
+                    .into());
+                }
+                self.fields.push(FIELDS.map(|name| record.number(name)));
+                self.critical.push(critical(record));
+            }
+            other => {
+                let found = other.describe();
+                return Err(format!(
+                    "`statistic` must give a number, an estimate or a test, not {found}"
+                )
+                .into());
+            }
+        }
+        if self.first.is_some() && !self.plain.is_empty() {
+            return Err(StepError::new(
+                "`statistic` gives a number in some windows, and a result in others",
+            ));
+        }
+        Ok(())
+    }
+
+    /// `series` dates values, and takes what to put before "over windows" in their name.
+    pub(super) fn finish(
+        self,
+        series: impl Fn(Vec<f64>, &str) -> Series,
+        window: usize,
+        by: usize,
+    ) -> Value {
+        let Some((name, level)) = self.first else { return series(self.plain, "").into_value() };
+        let column = |index: usize| {
+            let values = self.fields.iter().map(|own| own[index]).collect::<Option<_>>()?;
+            Some(series(values, &format!("{} ", FIELDS[index].replace('_', " "))))
+        };
+        let [estimate, std_error, lower, upper, statistic, p_value] = std::array::from_fn(column);
+        let critical: Option<Vec<Critical>> = self.critical.into_iter().collect();
+        let heights =
+            |all: Vec<Critical>| series(all.iter().map(|own| own.0).collect(), "critical value ");
+        WindowResults {
+            estimate,
+            std_error,
+            lower,
+            upper,
+            level,
+            statistic,
+            p_value,
+            two_sided: critical.as_ref().map(|all| all.iter().any(|own| own.1)),
+            critical_value: critical.map(heights),
+            name,
+            window,
+            by,
+        }
+        .into_value()
+    }
+}
+
+/// The test's own critical value, or else that of the distribution which gives its very p-value.
+fn critical(test: &Record) -> Option<Critical> {
+    let (statistic, p_value) = (test.number("statistic")?, test.number("p_value"));
+    let listed =
+        |name| test.get(name).map_or(&[][..], Value::items).iter().filter_map(Value::as_number);
+    if let Some(own) = listed("critical_values").nth(1) {
+        return Some((own, statistic < -own && own > 0.0 && p_value.is_some_and(|p| p < LEVEL)));
+    }
+    let gives = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
+    let normal = |side: Alternative, critical: f64| {
+        let stated = test.get("alternative").filter(|stated| !stated.same(&side.into_value()));
+        (stated.is_none() && gives(normal_p_value(statistic, side))).then_some(critical)
+    };
+    let chi_squared = |df: f64| {
+        gives(chi_squared_tail(statistic, df)).then(|| chi_squared_quantile(1.0 - LEVEL, df))
+    };
+    let one_sided = match *listed("df").collect::<Vec<f64>>() {
+        [top, bottom] => gives(f_tails(statistic, top, bottom)[1])
+            .then(|| f_quantile([1.0 - LEVEL, LEVEL], top, bottom)),
+        [df] => chi_squared(df),
+        // Next to 0, a p-value no longer tells which distribution it is from.
+        _ if test.get("score").is_some() => chi_squared(1.0),
+        _ if test.get("alternative").is_none() && p_value? < 1e-12 => return None,
+        _ => {
+            if let Some(both) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {
+                return Some((both, true));
+            }
+            normal(Alternative::Greater, -normal_quantile(LEVEL))
+                .or(normal(Alternative::Less, normal_quantile(LEVEL)))
+                .or_else(|| chi_squared(1.0))
+        }
+    };
+    one_sided.map(|critical| (critical, false))
+}

@@ -1,0 +1,140 @@
+//! Seasonal dummies, and the parts of dates.
+
+use crate::data::Frequency;
+use crate::steps::prelude::*;
+use crate::value::require_room;
+
+const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+];
+
+step! {
+    /// A list of dummies: one for each month or quarter but the first.
+    SEASONALS: fn seasonals(SeasonalsArgs {
+        /// The series whose dates they take.
+        y: &'a Series,
+        /// For a series that is neither monthly nor quarterly, the number of seasons. They take turns from the
+        /// first observation on, whatever the dates.
+        period: Option<usize>,
+    }) -> Vec<Series>;
+    example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCNS"))) |> window(@1990, @2019)
+model = regress(inflation, [lag(inflation), seasonals(inflation)], errors: "andrews")"#;
+}
+
+fn seasonals(
+    call: &mut Call,
+    SeasonalsArgs { y, period, .. }: SeasonalsArgs,
+) -> StepResult<Vec<Series>> {
+    let frequency = y.frequency();
+    let has_seasons = matches!(frequency, Frequency::Monthly | Frequency::Quarterly);
+    let own = has_seasons.then(|| frequency.per_year() as usize);
+    if own.is_some() && period != own {
+        call.refuse(&["period"], &format!("on a {} series", frequency.name()))?;
+    }
+    let Some(period) = own.or(period) else {
+        let error = StepError::new(format!(
+            "the series is {}, so its seasons are not known",
+            frequency.name()
+        ));
+        return Err(error
+            .hint("give `period`, or write a condition such as `month(y) == 1`")
+            .at("y"));
+    };
+    if own.is_none() && !(2..=y.len()).contains(&period) {
+        let message = format!("`period` must be from 2 to the series' {} observations", y.len());
+        return Err(StepError::new(message).at("period"));
+    }
+    require_room(period.saturating_mul(y.len()), y.len())?;
+    let season_at = |index: usize| match own {
+        Some(_) => y.date(index).ordinal.rem_euclid(period as i64) as usize,
+        None => index % period,
+    };
+    let dummy = |season: usize| {
+        let label = match frequency {
+            Frequency::Monthly => MONTHS[season].to_owned(),
+            Frequency::Quarterly => format!("Quarter {}", season + 1),
+            _ => format!("Season {}", season + 1),
+        };
+        let values = (0..y.len()).map(|index| f64::from(season_at(index) == season));
+        Series::new(values.collect(), y.calendar().clone(), Text::plain(label))
+    };
+    Ok((1..period).map(dummy).collect())
+}
+
+/// A series, a date, or a list of dates.
+struct Dated<'a>(&'a Value);
+
+from_value! { Dated<'a> as Type::OneOf(&[Type::Series, Type::Date, Type::List(&Type::Date)]), |value|
+    Value::Series(_) => Self(value),
+    all if all.items().iter().all(|own| matches!(own, Value::Date(_))) => Self(value),
+}
+
+follows! {
+    /// A number for each date.
+    Parts(0) {
+        Type::Series => Type::Series,
+        Type::Date => Type::Number,
+        Type::List(&Type::Any) => Type::List(&Type::Number),
+    }
+}
+
+impl Dated<'_> {
+    fn parts(&self, unit: Frequency, noun: &'static str) -> StepResult<Parts> {
+        let part = |date: Date| {
+            let message =
+                || format!("{} data have no {}", date.frequency.name(), noun.to_lowercase());
+            date.part(unit).map(|part| part as f64).ok_or_else(|| StepError::new(message()).at("y"))
+        };
+        let of_value = |date: &Value| part(Date::from_value(date)?);
+        Ok(Parts(match self.0 {
+            Value::Series(y) => {
+                let values =
+                    (0..y.len()).map(|index| part(y.date(index))).collect::<StepResult<_>>()?;
+                Series::new(values, y.calendar().clone(), Text::Static(noun)).into_value()
+            }
+            Value::List(all) => {
+                all.iter().map(of_value).collect::<StepResult<Vec<_>>>()?.into_value()
+            }
+            date => of_value(date)?.into_value(),
+        }))
+    }
+}
+
+step! {
+    /// The year of each date.
+    YEAR: fn year(YearArgs {
+        /// A series, a date, or a list of dates.
+        y: Dated<'a>,
+    }) -> Parts = |args| args.y.parts(Frequency::Annual, "Year");
+    example: r#"rate = sample_data("FEDFUNDS")
+volcker = year(rate) >= 1980 and year(rate) <= 1986"#;
+}
+
+step! {
+    /// The quarter of each date, from 1 to 4.
+    QUARTER: fn quarter(QuarterArgs {
+        /// A series, a date, or a list of dates.
+        y: Dated<'a>,
+    }) -> Parts = |args| args.y.parts(Frequency::Quarterly, "Quarter");
+    example: "third = quarter(@1982-07)\nexpect third == 3";
+}
+
+step! {
+    /// The month of each date, from 1 to 12.
+    MONTH: fn month(MonthArgs {
+        /// A series, a date, or a list of dates.
+        y: Dated<'a>,
+    }) -> Parts = |args| args.y.parts(Frequency::Monthly, "Month");
+    example: r#"january = month(sample_data("CPIAUCNS")) == 1"#;
+}

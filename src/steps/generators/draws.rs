@@ -1,0 +1,136 @@
+//! Independent draws, and resampling.
+
+use crate::stats::generators::{
+    check_length, fill_bernoulli, fill_resample, fill_signs, fill_uniform,
+};
+use crate::steps::prelude::*;
+use crate::steps::sequence::{Matched, Sequence};
+
+fn drawn(call: &Call, n: usize, fill: impl Fn(u64, &mut [f64])) -> StepResult<Series> {
+    check_length(n)?;
+    let mut values = vec![0.0; n];
+    fill(call.seed(), &mut values);
+    Ok(Series::loose(values))
+}
+
+step! {
+    /// Independent uniform draws, by default between 0 and 1.
+    UNIFORM: fn uniform(UniformArgs {
+        /// The number of draws.
+        n: usize,
+        /// The lower end.
+        from: f64 = "0",
+        /// The upper end.
+        to: f64 = "1",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> Series;
+    effects: [Random];
+    shortcut: |UniformArgs { from, to, .. }| {
+        Shortcut::draw(move |seed, values| fill_uniform(seed, from, to, values))
+    };
+    example: "exponential = -log(uniform(500))";
+}
+
+fn uniform(call: &mut Call, UniformArgs { n, from, to, .. }: UniformArgs) -> StepResult<Series> {
+    if from >= to || !(to - from).is_finite() {
+        return Err(StepError::new("`to` must lie above `from`, and not absurdly far").at("to"));
+    }
+    drawn(call, n, |seed, values| fill_uniform(seed, from, to, values))
+}
+
+step! {
+    /// Independent draws of 1, with a probability, or else 0.
+    BERNOULLI: fn bernoulli(BernoulliArgs {
+        /// The number of draws.
+        n: usize,
+        /// The probability of 1.
+        p: Share,
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> Series = |args, call| drawn(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
+    effects: [Random];
+    shortcut: |BernoulliArgs { p, .. }| Shortcut::draw(move |seed, values| fill_bernoulli(seed, p.0, values));
+    example: "rare_shifts = cumsum(bernoulli(1000, p: 0.01) * arfima(1000))";
+}
+
+step! {
+    /// Independent draws of −1 or 1, each as likely: the weights of a wild bootstrap.
+    RADEMACHER: fn rademacher(RademacherArgs {
+        /// The number of draws.
+        n: usize,
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> Series = |args, call| drawn(call, args.n, fill_signs);
+    effects: [Random];
+    shortcut: |_| Shortcut::draw(fill_signs);
+    example: r#"change = sample_data("GS10") |> diff
+boot = simulate 999 { average = mean((change - mean(change)) * rademacher(count(change))) }"#;
+}
+
+/// What can be resampled.
+enum Source<'a> {
+    One(Sequence<'a>),
+    Several(Vec<&'a Value>),
+}
+
+from_value! { Source<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Number), Type::List(&Type::Series)]), |value|
+    Value::List(items) if matches!(items.first(), Some(Value::Series(_))) => {
+        Vec::<&Series>::from_value(value)?;
+        Self::Several(items.iter().collect())
+    },
+    Value::Series(_) | Value::List(_) => Self::One(Sequence::from_value(value)?),
+}
+
+step! {
+    /// As many values as there are, drawn from them with replacement. A series keeps its dates.
+    ///
+    /// A block is a run of neighbours that starts anywhere, and goes on from the end to the start. The series
+    /// of a list are drawn together, on the dates that they share, as for a bootstrap of pairs.
+    RESAMPLE: fn resample(ResampleArgs {
+        /// A series, a list of numbers, or a list of series.
+        y: Source<'a>,
+        /// The length of a block. Longer ones keep more of the dependence.
+        block: usize = "1",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> LikeFirst;
+    effects: [Random];
+    shortcut: |ResampleArgs { block, .. }| {
+        Shortcut::Compute(Box::new(move |y, seed, values| fill_resample(seed, y, block, values)))
+    };
+    cites: ["Kunsch1989"];
+    example: r#"nile = sample_data("Nile")
+boot = simulate 999 { average = mean(resample(nile, block: 10)) }
+std_error = boot.average.sd"#;
+}
+
+fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> StepResult<LikeFirst> {
+    if block == 1 {
+        call.cite_only(&[]);
+    }
+    let seed = call.seed();
+    let one = |y: Sequence| {
+        if !(1..=y.values.len()).contains(&block) {
+            let message =
+                format!("`block` must be from 1 to the {} values, not {block}", y.values.len());
+            return Err(StepError::new(message).at("block"));
+        }
+        let mut values = vec![0.0; y.values.len()];
+        fill_resample(seed, &y.values, block, &mut values);
+        Ok(y.with(values, "resampled").unfitted().0)
+    };
+    Ok(LikeFirst(match y {
+        Source::One(y) => one(y)?,
+        Source::Several(all) => {
+            let each = |y: &Series| one(Sequence::from_value(&y.clone().into_value())?);
+            Value::list(
+                Matched::new(call, &all)?
+                    .series()
+                    .iter()
+                    .map(each)
+                    .collect::<StepResult<Vec<_>>>()?,
+            )
+        }
+    }))
+}

@@ -1,0 +1,48 @@
+//! The step `recur`.
+
+use crate::steps::Heed;
+use crate::steps::prelude::*;
+use crate::steps::sequence::{Alike, Sequence};
+
+function! {
+    Recurrence: Signature {
+        params: &[("previous", Type::Number), ("now", Type::Number)],
+        gives: Type::Number,
+        without_draws: Some("every item would get the same draws; draw them beforehand, and give them as `x`"),
+    }
+}
+
+step! {
+    /// A series whose every value is a function of the one before, and of `x` at its own date.
+    ///
+    /// For a linear recursion, `filter` is far quicker. To use several inputs, run over `time(x)` and
+    /// index each by it.
+    RECUR: fn recur(RecurArgs {
+        /// The input, such as shocks.
+        x: Sequence<'a>,
+        /// The next value, from the previous one and the present item of `x`.
+        rule: Recurrence,
+        /// The value before the first.
+        start: f64 = "0",
+    }) -> Alike;
+    effects: [Slow];
+    example: r#"threshold = recur(arfima(500), fn(previous, now) = (if previous > 0 then 0.9 else 0.2) * previous + now)
+highest_yet = recur([3, 1, 4, 2], max, start: 3)
+expect highest_yet == [3, 3, 4, 4]"#;
+}
+
+fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<Alike> {
+    let (mut rule, mut previous) = (call.in_turn(Heed::Warnings), start);
+    let next = |(index, &now): (usize, &f64)| {
+        let place = || x.series.map_or_else(|| format!("item {}", index + 1), |x| x.when(index));
+        let value = rule(&[Value::Number(previous), Value::Number(now)])
+            .map_err(|error| error.hint(format!("in the recursion at {}", place())))?;
+        previous = value.as_number().ok_or_else(|| {
+            StepError::new(format!("`rule` must give a number, not {}", value.describe()))
+                .at("rule")
+        })?;
+        Ok(previous)
+    };
+    let values = x.values.iter().enumerate().map(next).collect::<StepResult<_>>()?;
+    Ok(x.with(values, "in a recursion").unfitted())
+}

@@ -1,0 +1,148 @@
+//! Results of one's own, which tables, figures and `diff` treat as they do any other.
+
+use crate::document::Rich;
+use crate::stats::numeric::normal_reach;
+use crate::steps::prelude::*;
+
+/// Text that is valid markup.
+struct Title(Text);
+
+from_value! { Title as Type::Text, |_|
+    Value::Text(text) => Rich::parse(text).map(|_| Self(text.clone()))?,
+}
+
+record! {
+    OWN_TEST: OwnTest("a test", "Test") {
+        /// The statistic.
+        statistic: f64 => "Statistic",
+        /// The p-value.
+        p_value: Option<f64> => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Option<Vec<f64>> => "Critical values (10%, 5%, 1%)",
+        /// The criterion at each date.
+        process: Option<Series>,
+        /// The number of observations.
+        n: Option<usize> => "Observations",
+        /// What captions and heads call it.
+        name: Text,
+    }
+}
+
+step! {
+    /// A test of one's own, which gets stars in tables as a built-in one does.
+    ///
+    /// Nothing checks its p-value, so `simulate` its size before you publish it.
+    TEST_RESULT: fn test_result(TestArgs {
+        /// The statistic.
+        statistic: f64,
+        /// The p-value, from which the stars come.
+        p_value: Option<Share>,
+        /// What captions and heads call it, which may hold `$math$`.
+        name: Title = "\"Test\"",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Option<Vec<f64>>,
+        /// A criterion at each date, for `plot` to draw.
+        process: Option<&'a Series>,
+        /// The number of observations.
+        n: Option<usize>,
+    }) -> OwnTest;
+    example: r#"fn sign_test(y) {
+  z = sum(sign(y)) / sqrt(sum(y != 0))
+  test_result(z, p_value: 2 * normal_cdf(-abs(z)), name: "Sign test", n: count(y))
+}
+test = sample_data("Nile") |> diff |> sign_test"#;
+}
+
+fn test_result(_: &mut Call, args: TestArgs) -> StepResult<OwnTest> {
+    let is_ordered =
+        |own: &[f64]| own.len() == 3 && (own.is_sorted() || own.iter().rev().is_sorted());
+    if args.critical_values.as_deref().is_some_and(|own| !is_ordered(own)) {
+        let message = "`critical_values` must be those at 10%, 5% and 1%, in that order";
+        return Err(StepError::new(message).at("critical_values"));
+    }
+    Ok(OwnTest {
+        statistic: args.statistic,
+        p_value: args.p_value.map(|share| share.0),
+        critical_values: args.critical_values,
+        process: args.process.cloned(),
+        n: args.n,
+        name: args.name.0,
+    })
+}
+
+record! {
+    OWN_ESTIMATE: OwnEstimate("an estimate", "Estimate") {
+        /// The estimate.
+        estimate: f64 => "Estimate",
+        /// Its standard error.
+        std_error: Option<f64> => "Standard error",
+        /// The lower end of the confidence interval.
+        lower: Option<f64> => "Lower bound",
+        /// The upper end of the interval.
+        upper: Option<f64> => "Upper bound",
+        /// The coverage of the interval.
+        level: Option<f64> => "Level",
+        /// The p-value of a test of it.
+        p_value: Option<f64> => "$p$-value",
+        /// The number of observations.
+        n: Option<usize> => "Observations",
+        /// What captions and heads call it.
+        name: Text,
+    }
+}
+
+step! {
+    /// An estimate of one's own, which tables show with its standard error and figures with its interval.
+    ESTIMATE_RESULT: fn estimate_result(EstimateArgs {
+        /// The estimate.
+        estimate: f64,
+        /// Its standard error, from which the interval is a normal one.
+        std_error: Option<f64>,
+        /// What captions and heads call it, which may hold `$math$`.
+        name: Title = "\"Estimate\"",
+        /// The two ends of another interval, such as a bootstrap's.
+        interval: Option<Vec<f64>>,
+        /// The coverage of the interval.
+        level: Probability = "0.95",
+        /// The p-value of a test of it, if it should get stars.
+        p_value: Option<Share>,
+        /// The number of observations.
+        n: Option<usize>,
+    }) -> OwnEstimate;
+    example: r#"fn average(y) = estimate_result(mean(y), std_error: sqrt(long_run_variance(y) / count(y)), name: "Mean")
+figure = sample_data("Nile") |> rolling(average, window: 30) |> plot"#;
+}
+
+fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<OwnEstimate> {
+    let EstimateArgs { estimate, std_error, level: Probability(level), .. } = args;
+    if std_error.is_some_and(|error| error < 0.0) {
+        return Err(StepError::new("`std_error` must be 0 or more").at("std_error"));
+    }
+    let ends = match (args.interval.as_deref(), std_error) {
+        (Some(&[lower, upper]), _) if lower <= upper => Some((lower, upper)),
+        (Some(_), _) => {
+            return Err(
+                StepError::new("`interval` must be two numbers, the smaller first").at("interval")
+            );
+        }
+        (None, Some(error)) => {
+            let reach = normal_reach(level) * error;
+            Some((estimate - reach, estimate + reach))
+        }
+        (None, None) => {
+            call.refuse(&["level"], "without `std_error` or `interval`").map(|()| None)?
+        }
+    };
+    let (lower, upper) = ends.unzip();
+    let (level, p_value) = (ends.map(|_| level), args.p_value.map(|share| share.0));
+    Ok(OwnEstimate {
+        estimate,
+        std_error,
+        lower,
+        upper,
+        level,
+        p_value,
+        n: args.n,
+        name: args.name.0,
+    })
+}
