@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import numpy_bootstrap
 import numpy_lm
 import pandas as pd
 import pyelw
@@ -47,6 +48,23 @@ def size_cell(bench: Bench) -> Iterator[Race]:
         agree_in_size(ours.answer, theirs.answer, reps)
         work = f"Size of `lm_test`, d0 = {d0:g}, {reps:,} replications"
         yield Race(work, "NumPy", ours.seconds, theirs.seconds)
+
+
+def variance_ratio(bench: Bench) -> Iterator[Race]:
+    reps, y = bench.size(2000, 400), shifting_mean(300, 1)
+    bench.write_series(y)
+    two, one, theirs = bench.fastest(
+        partial(bench.script, "variance_ratio", reps=reps),
+        partial(bench.script, "variance_ratio", threads=1, reps=reps),
+        partial(in_process, partial(numpy_bootstrap.study, reps)),
+    )
+    found, expected = two.answer["statistic"], numpy_bootstrap.ratio(y[None, :])[0]
+    agree(math.isclose(found, expected, rel_tol=1e-10), found, expected)
+    for ours, peer in zip(two.answer["sizes"], theirs.answer, strict=True):
+        agree_in_size(ours, peer, reps)
+    work = f"Size of a script's own bootstrap test, 4 cells of {reps:,} × 199 draws"
+    yield Race(work, "NumPy", two.seconds, theirs.seconds)
+    yield Race("The same on one thread", "NumPy", one.seconds, theirs.seconds)
 
 
 def rust_loop(bench: Bench, kind: str, d0: float, reps: int) -> Run:

@@ -19,6 +19,7 @@ from harness import Bench
 RACES = (
     races.size_cell,
     races.overhead,
+    races.variance_ratio,
     races.kernel_cpd,
     races.strucchange,
     races.exact_whittle,

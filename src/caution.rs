@@ -81,7 +81,7 @@ cautions! {
     ManyLags = "many_lags",
     /// The sample is too short for the test to hold its level.
     ///
-    /// Fix the `lags` of a Dickey–Fuller test in advance. `simulate` shows the size at any length.
+    /// Fix the `lags` of a Dickey–Fuller test in advance. Give `wald_test` fewer restrictions, or classical errors. `simulate` shows the size at any length.
     ShortSample = "short_sample",
     /// A regime is too short for the robust errors or the limit that a test for breaks uses.
     ///
@@ -111,7 +111,7 @@ cautions! {
     MostBreaks = "most_breaks",
     /// Another fit may be as good as the one reported, or better.
     ///
-    /// Fit fewer breaks, or lower ARMA orders.
+    /// Fit fewer breaks, or lower ARMA orders. For `minimise`, widen the bounds.
     UncertainOptimum = "uncertain_optimum",
     /// A confidence set is empty, in pieces, or cut off by the range that was searched.
     ///
@@ -130,10 +130,10 @@ cautions! {
     ///
     /// The message names the cell, and any argument of `load` that decides.
     DoubtfulReading = "doubtful_reading",
-    /// Every value of an axis gets the same random draws.
+    /// Every value of an axis, or every inner replication, gets the same random draws.
     ///
     /// A draw differs only along the axes that it uses. Write `arfima(100, per: i)` for new draws at
-    /// each `i`. To share one on purpose, bind it before the `for`.
+    /// each `i`, or `simulate` in place of `for`, with the draw inside it. To share one on purpose, bind it before the `for`.
     SharedDraws = "shared_draws",
     /// Some replications of a simulation failed, and its summaries leave them out.
     ///

@@ -78,6 +78,11 @@ impl Text {
         Parts { alias: Some(alias.as_str().into()), ..self.into() }.into()
     }
 
+    /// What a message should call a key.
+    pub(crate) fn best_known(&self) -> Cow<'_, str> {
+        self.alias().map_or_else(|| self.as_str(), Cow::Borrowed)
+    }
+
     pub(crate) fn alias(&self) -> Option<&str> {
         match self {
             Self::Static(_) => None,

@@ -8,7 +8,7 @@ use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
 use crate::syntax::{Argument, Expr, Name};
-use crate::value::{Value, WARNINGS, not_on_axis};
+use crate::value::{SUMMARY, Value, WARNINGS, not_on_axis};
 
 impl<'a> Checker<'a> {
     pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
@@ -57,6 +57,10 @@ impl<'a> Checker<'a> {
                     ),
                 )
             }
+            Ty::Number | Ty::Bool if SUMMARY.fields.iter().any(|field| field.name == name) => (
+                format!("{} has no field `{name}`", target.describe()),
+                "a simulation summarises only what differs between its replications; draw inside it".to_owned(),
+            ),
             _ => {
                 let (owner, noun) = match target {
                     Ty::Grid(_) => ("the grid".to_owned(), "column"),

@@ -109,6 +109,10 @@ impl<'a> Checker<'a> {
         simulations = simulations.and(self.control);
         if self.draws > draws && self.problems.len() == problems {
             self.warn_of_idle_axes(written);
+        } else if number.is_some() && depth > 1 && self.problems.len() == problems {
+            let message = "nothing here draws, so every replication is the same";
+            let warning = Diagnostic::warning(Caution::SharedDraws, span, message);
+            self.warn(warning.hint("move the draw inside this `simulate`"), Cautions::default());
         }
         let Closed { block, captures, varies } = self.close_frame();
         (self.guarded, self.control) = outside;
@@ -116,9 +120,10 @@ impl<'a> Checker<'a> {
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
         if let Some(number) = number.filter(|_| !is_inner) {
             self.frame().block.simulates = true;
-            self.feeding = parts
-                .iter()
-                .fold(self.feeding.and(self.control), |all, part| all.and(part.facts.simulations));
+            let needed =
+                parts.iter().fold(self.control, |all, part| all.and(part.facts.simulations));
+            self.unsplit =
+                self.unsplit.and(if self.is_binding { needed } else { Simulations::only(number) });
             simulations = simulations.and(Simulations::only(number));
         }
         let mut checked =

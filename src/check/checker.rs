@@ -150,7 +150,9 @@ pub(super) struct Checker<'a> {
     /// The calls of random steps so far.
     pub(super) draws: usize,
     pub(super) simulation_count: usize,
-    pub(super) feeding: Simulations,
+    pub(super) unsplit: Simulations,
+    /// Whether the current expression is a binding. Shards compute nothing else.
+    pub(super) is_binding: bool,
     pub(super) kept: BTreeSet<Simulated>,
     /// Simulated bindings that the types lost track of, and whether draws were asked of such a value.
     pub(super) untracked: BTreeSet<Simulated>,
@@ -180,7 +182,8 @@ impl<'a> Checker<'a> {
             control: Simulations::default(),
             draws: 0,
             simulation_count: 0,
-            feeding: Simulations::default(),
+            unsplit: Simulations::default(),
+            is_binding: true,
             kept: BTreeSet::new(),
             untracked: BTreeSet::new(),
             keep_untracked: false,

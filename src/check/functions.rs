@@ -31,7 +31,7 @@ impl<'a> Checker<'a> {
     /// Checks a function once on its own, so that its mistakes show even if nothing calls it.
     pub(super) fn declare(&mut self, function: &'a Function) {
         self.index.names.insert(function.name.span, (function.name.span, None));
-        let before = (self.keep_untracked, self.feeding);
+        let before = (self.keep_untracked, self.unsplit);
         self.root("fn", |checker| {
             let defaults = function.params.iter().filter_map(|param| param.1.as_ref());
             for default in defaults.filter(|default| graph::uses(default).is_empty()) {
@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
             let unknown = |param: &(Name, _)| Some(Symbol::at(Place::Unknown, param.0.span));
             checker.write_out(function, Vec::new(), function.params.iter().map(unknown).collect())
         });
-        (self.keep_untracked, self.feeding) = before;
+        (self.keep_untracked, self.unsplit) = before;
         self.functions.insert(&function.name.text, Some(function));
     }
 
@@ -119,6 +119,7 @@ impl<'a> Checker<'a> {
         let values = values.collect();
 
         let mut calls = [&[callee.span], self.calls.as_deref().unwrap_or_default()].concat();
+        calls.dedup();
         if calls.len() > MOST_CALLS {
             calls.remove(MOST_CALLS / 2);
         }

@@ -24,8 +24,9 @@ pub(crate) struct Program {
     pub(crate) report: Option<(Root, Vec<ReportItem>)>,
     /// The simulated bindings whose draws the script uses.
     pub(crate) kept: BTreeSet<Simulated>,
-    /// The simulations that others depend on. A shard must run these whole.
-    pub(crate) feeding: Simulations,
+    /// The simulations that are not split into shards: those that others depend on, and those in an
+    /// `expect` or the report.
+    pub(crate) unsplit: Simulations,
     /// The warnings that the whole study accepts.
     pub(crate) accepted: Cautions,
     /// Whether a simulation reads `.warnings`, so that every replication must run every check.

@@ -48,6 +48,7 @@ impl<'a> Checker<'a> {
         // Values come first, so that their places here are their places in the program.
         definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
         let (globals, order) = self.definitions(&definitions);
+        self.is_binding = false;
 
         let (mut seed, mut report, mut expectations) = (None::<(u64, Span)>, None, Vec::new());
         let mut accepted = Cautions::default();
@@ -102,7 +103,7 @@ impl<'a> Checker<'a> {
             expectations,
             report,
             kept,
-            feeding: self.feeding,
+            unsplit: self.unsplit,
             accepted,
             counts_warnings: self.counts_warnings,
         }

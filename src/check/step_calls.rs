@@ -226,7 +226,7 @@ impl<'a> Checker<'a> {
             (Ty::List(_), Type::Number | Type::Draws) => {
                 Some("pick one item, or try each in a grid: `for x in […] { … }`".to_owned())
             }
-            (Ty::Record(_) | Ty::Summary(_), Type::Number) => part.ty().number_hint(),
+            (Ty::Record(_), Type::Number) | (Ty::Summary(_), _) => part.ty().number_hint(),
             _ => None,
         };
         if let Some(error) = candidates.iter().find_map(|value| (param.validate)(value).err()) {

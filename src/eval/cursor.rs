@@ -289,11 +289,18 @@ impl<'a> Cursor<'a> {
             .record(sort, diagnostic, replication, row, || self.cell(varies));
     }
 
+    /// Logs the loss of a replication, if the value is random.
+    pub(super) fn count_failure(&self, varies: Varies, diagnostic: &Diagnostic) {
+        if varies.is_random() {
+            let place = if varies.simulations > 1 { "in an inner simulation, " } else { "" };
+            let message = format!("{place}{}", diagnostic.message);
+            self.record(Sort::Failure, varies, Diagnostic { message, ..diagnostic.clone() });
+        }
+    }
+
     /// A failure, with its cell. One that costs only this replication goes into the log.
     pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<Fault> {
-        if varies.is_random() {
-            self.record(Sort::Failure, varies, diagnostic.clone());
-        }
+        self.count_failure(varies, &diagnostic);
         if varies.axes != 0 {
             diagnostic = diagnostic.note(format!("in the cell [{}]", self.cell(varies)));
         }

@@ -19,25 +19,26 @@ impl Machine<'_> {
             .map(|part| self.root(part, worker))
             .collect::<Outcome<Vec<_>>>()?;
         let holds = match (expectation.comparison, values.as_slice()) {
-            (Some(operator), [left, right]) => {
-                operator.apply(left, right).and_then(|holds| holds.holds_throughout())
-            }
+            (Some(operator), [left, right]) => operator.apply(left, right),
             (_, [left, right, Value::Number(tolerance)]) if *tolerance >= 0.0 => {
-                left.equals(right, *tolerance)
+                left.equals(right, *tolerance).map(Value::Bool)
             }
             (_, [_, _, other]) => {
                 Err(format!("the tolerance must be a number, 0 or more, not {}", other.as_code()))
             }
             (_, [holds @ (Value::Bool(_) | Value::Series(_) | Value::List(_))]) => {
-                holds.holds_throughout()
+                Ok(holds.clone())
             }
             _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
         };
-        if holds.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))? {
-            return Ok(None);
-        }
+        let exception = holds.and_then(|holds| holds.first_exception());
+        let exception =
+            exception.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;
+        let Some(exception) = exception else { return Ok(None) };
         let mut unmet = Diagnostic::error(expectation.span, "this expectation does not hold");
-        if let [left, right, ..] = values.as_slice() {
+        if !exception.is_empty() {
+            unmet = unmet.note(format!("it first fails for {exception}"));
+        } else if let [left, right, ..] = values.as_slice() {
             unmet = unmet
                 .note(format!("the left side is {}", left.as_code()))
                 .note(format!("the right side is {}", right.as_code()));

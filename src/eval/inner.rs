@@ -5,7 +5,6 @@
 use std::sync::Arc;
 
 use super::cursor::Cursor;
-use super::log::Sort;
 use super::replications::Plan;
 use super::runner::Runner;
 use super::simulation::PATIENCE;
@@ -37,9 +36,7 @@ impl Cursor<'_> {
         let diagnostic = plan
             .cause(&plan.cells[index], failing)
             .note("this leaves the inner simulation too few replications to summarise");
-        if node.varies.is_random() {
-            self.record(Sort::Failure, node.varies, diagnostic.clone());
-        }
+        self.count_failure(node.varies, &diagnostic);
         Err(Arc::new(Fault { diagnostic, depth: node.varies.simulations }))
     }
 }

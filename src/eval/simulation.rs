@@ -101,7 +101,7 @@ impl Cursor<'_> {
             self.replicate(plan, range, key, simulation, node)
         };
         let name = self.name_in_shards(simulation, node);
-        let is_split = !machine.program.feeding.contains(simulation.number);
+        let is_split = !machine.program.unsplit.contains(simulation.number);
         let mut tally = match machine.share {
             Share::Shard { index, count, tallies } if is_split => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;

@@ -119,7 +119,8 @@ fn of_option(text: &Text) -> Option<Rich> {
     let [Segment::Markup(name)] = &*segments else { return None };
     let is_word =
         |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
-    (name.split('_').all(is_word) || name == "hc2" || name == "hc3").then(|| Rich::plain(&in_words(name)))
+    (name.split('_').all(is_word) || name == "hc2" || name == "hc3")
+        .then(|| Rich::plain(&in_words(name)))
 }
 
 fn in_words(name: &str) -> String {

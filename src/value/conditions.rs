@@ -92,14 +92,17 @@ impl Value {
         }
     }
 
-    /// Whether a condition is true, or 1 for every item.
-    pub(crate) fn holds_throughout(&self) -> Result<bool, String> {
-        match self.as_indicator()? {
-            Self::Series(series) => Ok(series.values().iter().all(|&value| value == 1.0)),
-            Self::List(items) => {
-                items.iter().try_fold(true, |all, item| Ok(all && item.holds_throughout()?))
+    /// The first item at which a condition is not 1, such as "1913" or "item 3"; empty for a single one.
+    pub(crate) fn first_exception(&self) -> Result<Option<String>, String> {
+        Ok(match self.as_indicator()? {
+            Self::Series(series) => {
+                series.values().iter().position(|&value| value != 1.0).map(|at| series.when(at))
             }
-            single => Ok(single.as_number() == Some(1.0)),
-        }
+            Self::List(items) => {
+                let fails = |item: &Self| item.first_exception().is_ok_and(|own| own.is_some());
+                items.iter().position(fails).map(|at| format!("item {}", at + 1))
+            }
+            single => (single.as_number() != Some(1.0)).then(String::new),
+        })
     }
 }

@@ -44,7 +44,7 @@ impl Value {
             Self::Map(entries) => match place_of(entries.iter().map(|entry| &entry.0), name) {
                 Some(place) => Ok(entries[place].1.clone()),
                 None => {
-                    let keys: Vec<_> = entries.iter().map(|(key, _)| key.as_str()).collect();
+                    let keys: Vec<_> = entries.iter().map(|(key, _)| key.best_known()).collect();
                     Err(unknown(keys.iter().map(AsRef::as_ref).collect()))
                 }
             },

@@ -10,7 +10,7 @@ use crate::support::output;
 const SCRIPTS: [&str; 3] = ["s.pipe", "lib/a.pipe", "lib/deep/b.pipe"];
 
 /// The bindings of the study, each with the ways in which it may be written.
-const BINDINGS: [&[&str]; 9] = [
+const BINDINGS: [&[&str]; 10] = [
     &["seed 1", "seed 2", "seed 1\naccept \"edge_break\""],
     &["file = \"d.csv\"", "file = \"{{ \"d\" }}.csv\"", "file = \"\"\"d.csv\"\"\"\n\n"],
     &[
@@ -41,6 +41,13 @@ const BINDINGS: [&[&str]; 9] = [
         "size = simulate 6 { z = mean(arfima(9, d: 0.2)) }",
     ],
     &["middle = size.z.mean", "middle = median(size.z)", "middle = rolling(y, mean, window: 9)"],
+    &[
+        "own = minimise(fn(m) = sum((y - m)^2), from: 0, to: 5)",
+        "own = minimise(fn(m) {\n gap = y - m\n sum(abs(gap)) + first(y).count\n }, from: 0, to: 5)",
+        "own = recur(y, fn(previous, now) = previous / 2 + now * count(file_list))\nfile_list = [file]",
+        "own = simulate 4 { m = simulate 30 { z = sqrt(mean(resample(y) - y)) }.z.failed }",
+        "own = rolling(y, fn(w) = median(simulate 5 { m = mean(resample(w)) }.m), window: 38)",
+    ],
     &[
         "t = table(fits)",
         "t = table([fits[1].a, fits[2].a], caption: file)",
@@ -127,6 +134,6 @@ proptest! {
         }
         // The grids were stored too, and fewer results were computed than were asked for.
         let stored = all_files(&folder.path("out/.cache")).len() - 2;
-        prop_assert!((3..4 * edits.len()).contains(&stored), "{}", stored);
+        prop_assert!((3..5 * edits.len()).contains(&stored), "{}", stored);
     }
 }

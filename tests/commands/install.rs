@@ -1,4 +1,4 @@
-//! As a new user would: install the program, and follow the tutorial word for word.
+//! As a new user would: install the program, and follow the tutorials word for word.
 
 use std::fs;
 use std::path::Path;
@@ -8,9 +8,8 @@ use crate::common::{Folder, code_blocks, finish, root};
 
 /// Runs each `sh` block of the tutorial in turn. A block of another language is a file, which its first line names.
 /// A `text` block is part of what the commands before it printed.
-fn follow_the_tutorial(program: &Path, has_latex: bool) {
-    let (folder, page) =
-        (Folder::new(), fs::read_to_string(root().join("docs/tutorial.md")).unwrap());
+fn follow(tutorial: &str, program: &Path, has_latex: bool) {
+    let (folder, page) = (Folder::new(), fs::read_to_string(root().join(tutorial)).unwrap());
     let path =
         format!("{}:{}", program.parent().unwrap().display(), std::env::var("PATH").unwrap());
     let (mut here, mut printed) = (folder.path(""), String::new());
@@ -49,7 +48,13 @@ fn follow_the_tutorial(program: &Path, has_latex: bool) {
 #[cfg(unix)]
 #[test]
 fn the_tutorial_works_up_to_the_manuscript() {
-    follow_the_tutorial(Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
+    follow("docs/tutorial.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_second_tutorial_works_up_to_the_paper() {
+    follow("docs/new-method.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
 }
 
 #[test]
@@ -86,6 +91,7 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         for arguments in [["new", "study"], ["run", "study/study.pipe"]] {
             finish(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);
         }
-        follow_the_tutorial(&program, true);
+        follow("docs/tutorial.md", &program, true);
+        follow("docs/new-method.md", &program, true);
     }
 }

@@ -36,6 +36,24 @@ fn the_shared_examples_run_unchanged() {
 
 #[test]
 #[ignore = "needs ../shared"]
+fn the_wanted_scripts_run_unchanged() {
+    for (name, row) in [("regressors", "Shift after 1982-07"), ("variance_ratio", "FEDFUNDS")] {
+        let script = shared().join(format!("wanted/{name}.pipe"));
+        assert!(run(&Folder::new(), &script, &["--out", "out"]).contains(row));
+    }
+}
+
+#[test]
+fn each_method_of_the_library_has_at_most_15_lines() {
+    let library = std::fs::read_to_string(root().join("pipelines/library/textbook.pipe")).unwrap();
+    let methods = library.split("\n\n").filter(|part| part.contains("\nfn own_"));
+    let lengths: Vec<usize> =
+        methods.map(|part| part.lines().filter(|line| !line.starts_with('#')).count()).collect();
+    assert!(lengths.len() == 4 && lengths.iter().all(|&lines| lines <= 15), "{lengths:?}");
+}
+
+#[test]
+#[ignore = "needs ../shared"]
 fn the_shared_simulation_is_the_same_on_two_threads_and_in_a_larger_grid() {
     let (folder, script) = (Folder::new(), shared().join("examples/size.pipe"));
     for threads in ["1", "2"] {

@@ -46,6 +46,29 @@ fn steps_functions_and_keywords() {
 }
 
 #[test]
+fn within_a_function() {
+    check(
+        "y = sample_data(\"Nile\")\n",
+        &[
+            ("fn f(x) {\n  centre = mean(x)\n  ‸\n}\nz = 1", "centre x y z mean !param"),
+            ("fn f(x) {\n  centre = mean(x)\n  spread = sd(‸", "centre x y"),
+            ("fn f(x) {\n  spread = sd(‸\n  centre = 1\n  centre\n}", "centre x"),
+            ("fn f(x) = {\n  centre = 1\n  centre + ‸", "centre x"),
+            ("fn f(x) {\n  test = adf(x)\n  test.‸\n}", "p_value lags"),
+            ("fn f(x) {\n  centre = 1\n  centre\n}\na = ‸", "f y pi !centre !x"),
+            ("a = recur(y, fn(before, now) = ‸", "before now y"),
+            ("a = rolling(y,\n  fn(w) = w.‸", "start values"),
+            ("a = rolling(y, fn(w) {\n  top = max(w)\n  ‸\n})", "top w"),
+            ("a = rolling(y, fn(w) = mean(w), ‸", "window by !statistic !w"),
+            ("a = rolling(y, fn(‸", "!y !mean"),
+            ("a = rolling(y, memory, window: 50).‸", "estimate lower"),
+        ],
+    );
+    let offered = labels(&mut Client::new(), "a = recur([1], ‸");
+    assert!(offered.contains(&"fn(previous, now) = ".to_owned()), "{offered:?}");
+}
+
+#[test]
 fn arguments_that_are_still_free() {
     check(
         "z = sample_data(\"Nile\")\nfn growth(x, per_year: 12) = per_year * x\n",

@@ -22,6 +22,11 @@ fn hover_explains_names_fields_and_arguments() {
         ("a = (‸y) + 1", "```text\ny: a series\n```\n\nThe flow\nat Aswan."),
         ("a = y |> gro‸wth", "```text\nfn growth(x, per_year: 12)\n```\n\nIn per cent."),
         ("a = \"{{ adf(y).la‸gs }}\"", "```text\n.lags: a number\n```\n\nThe number of lags used."),
+        (
+            "fn f(x) {\n  # Its level.\n  m = mean(x)\n  2 * ‸m\n}",
+            "```text\nm: a number\n```\n\nIts level.",
+        ),
+        ("a = rolling(y, fn(w) = mean(‸w), window: 9)", "```text\nw: a series\n```"),
         ("mean = 1\na = me‸an", "```text\nmean: a number\n```"),
     ];
     for (script, expected) in cases {

@@ -7,3 +7,4 @@ mod support;
 
 mod arfima;
 mod compare;
+mod draws;

@@ -22,6 +22,16 @@ fn a_messy_script_is_tidied() {
 }
 
 #[test]
+fn the_lines_of_a_function_are_a_block() {
+    let messy = "fn f(y,by:fn(x)=x){\na=by( y )\n-a\n}\nfn g(y)=\n{\nb=1\n(y)*b}\nfn h(y){y}\nfn m(y)={a:y}\nx=recur([1],\nfn (a,b){\nc=a\n+b\nc\n},\nstart:1)";
+    let tidy = "fn f(y, by: fn(x) = x) {\n  a = by(y)\n  -a\n}\nfn g(y) =\n{\n  b = 1\n  (y) * b }\nfn h(y) { y }\nfn m(y) = {a: y}\nx = recur([1],\n  fn(a, b) {\n    c = a\n      + b\n    c\n  },\n  start: 1)\n";
+    let folder = Folder::new();
+    folder.write("s.pipe", messy).fracpipe(&["fmt"]).expect(0);
+    assert_eq!(folder.read("s.pipe"), tidy);
+    folder.fracpipe(&["fmt", "--check"]).expect(0);
+}
+
+#[test]
 fn a_script_with_a_syntax_error_is_left_alone() {
     let folder = Folder::new();
     folder.write("s.pipe", "x=(1").fracpipe(&["fmt"]).expect(2);

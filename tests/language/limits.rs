@@ -24,6 +24,8 @@ fn deep_nesting() {
         ("2^", ""),
         ("if true then ", " else 0"),
         ("for k in [1] { y = ", "}"),
+        ("f(fn(x) = ", ")"),
+        ("f(fn(x) { y = ", "\ny })"),
     ] {
         refused(
             &format!("x = {}1{}", open.repeat(30_000), close.repeat(30_000)),
@@ -35,7 +37,22 @@ fn deep_nesting() {
 
 #[test]
 fn brackets_that_never_close_fail_at_once() {
-    for open in ["(", "[", "f(", "f(a: ", "x[", "{a: ", "\"{{", "if ", "for k in ", "simulate "] {
+    for open in [
+        "(",
+        "[",
+        "f(",
+        "f(a: ",
+        "x[",
+        "{a: ",
+        "\"{{",
+        "if ",
+        "for k in ",
+        "simulate ",
+        "fn(",
+        "f(fn(x) = ",
+        "f(fn(x) { ",
+        "f(fn(x) = { y = ",
+    ] {
         refused(&format!("x = {}", open.repeat(60)), "error");
     }
 }

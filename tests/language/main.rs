@@ -8,7 +8,9 @@ mod grids;
 mod limits;
 mod manual;
 mod messages;
+mod nesting;
 mod simulations;
+mod tapes;
 
 use common::{Folder, files_in, root, values};
 use serde_json::json;

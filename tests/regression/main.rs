@@ -8,4 +8,5 @@ mod support;
 mod filters;
 mod ljung_box;
 mod regress;
+mod restrictions;
 mod scripts;

@@ -8,6 +8,7 @@ mod figures;
 mod latex;
 mod names;
 mod numbers;
+mod own_results;
 mod refusals;
 mod snapshots;
 mod style;

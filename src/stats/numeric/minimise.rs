@@ -56,57 +56,65 @@ pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper:
 }
 
 /// The least of the local minima that a coarse scan finds, for an argument of any size. It stops at
-/// the objective's first failure, and tries a bound only if the minimum is there.
+/// the objective's first failure, and tries a bound only if nothing is lower than right beside it.
 pub(crate) fn minimise_widely<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     lower: f64,
     upper: f64,
 ) -> Result<Minimum, E> {
     const SCANNED: usize = 24;
-    let between =
-        |from: f64, to: f64, share: f64| if share == 1.0 { to } else { from + share * (to - from) };
-    let point = |index: usize| between(lower, upper, index as f64 / (SCANNED + 1) as f64);
-    let mut heights = vec![f64::INFINITY; SCANNED + 2];
+    let width = upper - lower;
+    let inside = [lower + 1e-15 * width, upper - 1e-15 * width];
+    let point = |index: usize| {
+        (lower + width * index as f64 / (SCANNED + 1) as f64).clamp(inside[0], inside[1])
+    };
+    let mut heights = [f64::INFINITY; SCANNED + 2];
     for (index, height) in heights.iter_mut().enumerate().skip(1).take(SCANNED) {
         *height = objective(point(index))?;
     }
-    let mut refine = |from: f64, to: f64| {
-        let mut failure = None;
-        let found = minimise(
-            |share| match failure.is_none().then(|| objective(between(from, to, share))) {
-                Some(Ok(value)) => value,
-                Some(Err(error)) => {
-                    failure = Some(error);
-                    0.0
-                }
-                None => 0.0,
-            },
-            0.0,
-            1.0,
-        );
-        failure.map_or(Ok(Minimum { at: between(from, to, found.at), ..found }), Err)
-    };
+    let lowest = |a: Minimum, b: Minimum| if b.value < a.value { b } else { a };
     let mut best = Minimum { at: lower, value: f64::INFINITY };
-    let mut keep = |own: Minimum| best = if own.value < best.value { own } else { best };
     for index in
         (1..=SCANNED).filter(|&i| heights[i] < heights[i - 1] && heights[i] <= heights[i + 1])
     {
+        let mut found = Minimum { at: point(index), value: heights[index] };
         let (mut from, mut to) = (point(index - 1), point(index + 1));
-        let mut found = refine(from, to)?;
         // Brent's precision is a share of the interval, which may be far wider than the minimum is large.
-        for _ in 0..3 {
-            let reach = 1e-5 * (to - from);
-            if to - from <= 100.0 * found.at.abs().max(1e-3) && found.at != from && found.at != to {
+        for _ in 0..4 {
+            found = lowest(found, minimise_between(&mut objective, from, to)?);
+            if to - from <= 100.0 * found.at.abs() {
                 break;
             }
-            (from, to) = ((found.at - reach).max(lower), (found.at + reach).min(upper));
-            let closer = refine(from, to)?;
-            found = if closer.value < found.value { closer } else { found };
+            let reach = 1e-5 * (to - from);
+            (from, to) = ((found.at - reach).max(inside[0]), (found.at + reach).min(inside[1]));
         }
-        keep(found);
-        keep(Minimum { at: point(index), value: heights[index] });
+        best = lowest(best, found);
+    }
+    for (bound, beside) in [lower, upper].into_iter().zip(inside) {
+        if (best.at - bound).abs() <= 1e-6 * width && objective(beside)? <= best.value {
+            return Ok(Minimum { at: bound, value: objective(bound)? });
+        }
     }
     Ok(best)
+}
+
+/// [`minimise`] on any interval, of an objective that may fail.
+fn minimise_between<E>(
+    mut objective: impl FnMut(f64) -> Result<f64, E>,
+    from: f64,
+    to: f64,
+) -> Result<Minimum, E> {
+    let (point, mut failure) = (|share: f64| (from + share * (to - from)).min(to), None);
+    let height = |share: f64| match failure.is_none().then(|| objective(point(share))) {
+        Some(Ok(value)) => value,
+        Some(Err(error)) => {
+            failure = Some(error);
+            0.0
+        }
+        None => 0.0,
+    };
+    let found = minimise(height, 0.0, 1.0);
+    failure.map_or(Ok(Minimum { at: point(found.at), ..found }), Err)
 }
 
 /// From `best` to the vertex of the parabola through three points; not finite if there is none.

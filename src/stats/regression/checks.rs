@@ -32,6 +32,11 @@ impl Residuals<'_> {
         (first + bias).clamp(-0.97, 0.97)
     }
 
+    /// The first autocorrelation of the errors.
+    pub(super) fn root(&self) -> f64 {
+        self.autocorrelation(self.values)
+    }
+
     /// The long-run variance of weights times errors as an AR(1) gives it, over the one in use, for
     /// each of these sets of weights.
     fn understatements(&self, all: &[Vec<f64>]) -> Vec<f64> {
@@ -70,7 +75,7 @@ impl Residuals<'_> {
         first: f64,
         second: f64,
     ) -> Option<Warning> {
-        let root = self.autocorrelation(self.values);
+        let root = self.root();
         let evidence = normal_cdf(-root.abs() * (self.values.len() as f64).sqrt());
         let is_off = factor > FAR_OFF && is_starred(first) && evidence < STRONG;
         let is_masked = reverses(first, second) && evidence < STRONG;
@@ -90,8 +95,7 @@ impl Residuals<'_> {
 
     /// The p-value of a variance that moves neither over time nor with the regressors.
     pub(crate) fn homoskedasticity(&self) -> f64 {
-        let over_time =
-            constant_variance(&multiplied(self.values, &[self.autocorrelation(self.values)]));
+        let over_time = constant_variance(&multiplied(self.values, &[self.root()]));
         (2.0 * over_time.min(variance_apart_from(self.values, self.basis.columns()))).min(1.0)
     }
 

@@ -10,8 +10,7 @@ use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::least_squares::{Basis, Fit, ScoreVariance};
-use crate::stats::tools::second_look::{Redraw, is_starred};
-use crate::stats::tools::spectrum::first_autocorrelation;
+use crate::stats::tools::second_look::*;
 use crate::stats::{Alternative, Error, ErrorModel, Result, Warning};
 
 /// A variance is singular if the others leave less than this share of one on its diagonal.
@@ -108,15 +107,31 @@ impl<'a> WaldTest<'a> {
         let residuals =
             Residuals { values: &fit.residuals, basis: &fit.basis, fitted: deterministic, errors };
         let under = |factor: f64| f_tail(statistic / factor, df[0], df[1]);
-        let serial = residuals.understatement(&weights);
-        residuals.serial_correlation(serial, p_value, under(serial)).or_else(|| {
+        let (serial, root) = (residuals.understatement(&weights), residuals.root());
+        let mut restricted = fit.residuals.clone();
+        for (own, far) in weights.iter().zip(&self.distances) {
+            add_scaled(&mut restricted, *far, own);
+        }
+        let draws = |ar: &[f64]| Wild::new(&restricted, 0.0, ar, &[]);
+        // Each direction's own scores say too little of the autocorrelation, so draws with it are asked too.
+        let n = restricted.len();
+        let is_open =
+            is_starred(p_value) && !errors.allows_autocorrelation() && n <= LONGEST_REDRAWN;
+        let retests = (is_open && root.abs() * (n as f64).sqrt() > 1.5).then(|| {
+            draws(&[root]).retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| self.of_errors(draw))
+        });
+        let redrawn =
+            retests.and_then(Result::ok).map(|all| all.p_value(statistic, Alternative::Greater));
+        let second = redrawn.map_or(under(serial), |redrawn| redrawn.max(under(serial)));
+        residuals.serial_correlation(serial, p_value, second).or_else(|| {
             let is_robust = errors != ErrorModel::Classical;
             let remedy = match is_robust {
                 true => "test fewer restrictions at once, or quote the larger p-value",
                 false => "use `errors: \"hc3\"` in the regression",
             };
+            let ar = errors.allows_autocorrelation().then_some(root);
             let draws =
-                || (is_robust || residuals.homoskedasticity() < 0.1).then(|| self.draws(&weights));
+                || (is_robust || residuals.homoskedasticity() < 0.1).then(|| draws(ar.as_slice()));
             let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
             redraw.check(draws, || Ok(()), |(), draw| self.of_errors(draw)).or_else(|| {
                 // The draws cannot reach a very small p-value, nor tell what moves the variance.
@@ -125,20 +140,6 @@ impl<'a> WaldTest<'a> {
                 residuals.changing_variance(1.0, p_value, under((statistic / robust).max(1.0)))
             })
         })
-    }
-
-    /// Errors like those that the restricted model leaves.
-    fn draws(&self, weights: &[Vec<f64>]) -> Wild {
-        let mut restricted = self.fit.residuals.clone();
-        weights
-            .iter()
-            .zip(&self.distances)
-            .for_each(|(own, far)| add_scaled(&mut restricted, *far, own));
-        let root = self
-            .errors
-            .allows_autocorrelation()
-            .then(|| first_autocorrelation(&self.fit.residuals));
-        Wild::new(&restricted, 0.0, root.as_slice(), &[])
     }
 
     /// The statistic, were these the errors of a model for which the restrictions hold.

@@ -110,6 +110,7 @@ step! {
         /// The values. A simulation keeps the draws of a binding that is given here.
         x: NumbersOrDraws<'a>,
     }) -> f64 = |args| Ok(Ordered::new(args.x.0.at_least(1)?.to_vec()).quantile(0.5));
+    shortcut: |_| quantile_shortcut(0.5);
     example: "flow = sample_data(\"Nile\") |> median\nexpect flow == 893.5";
 }
 
@@ -123,11 +124,16 @@ step! {
         /// From 0 to 1.
         probability: Share,
     }) -> f64;
+    shortcut: |args| quantile_shortcut(args.probability.0);
     example: r#"
         null = simulate 1000 { statistic = lm_test(arfima(100), d0: 0).statistic }
         critical = quantile(null.statistic, 0.95)
         adjusted = simulate 1000 { reject = lm_test(arfima(100, d: 0.2), d0: 0).statistic > critical }
     "#;
+}
+
+fn quantile_shortcut(probability: f64) -> Shortcut {
+    Shortcut::reduce(move |x| Ordered::new(x.to_vec()).quantile(probability))
 }
 
 fn quantile(_: &mut Call, args: QuantileArgs) -> StepResult<f64> {

@@ -27,12 +27,20 @@ record! {
         critical_value: Option<Series>,
         /// Whether the test also rejects below minus that value.
         two_sided: Option<bool>,
-        /// What the function gives, such as "KPSS test".
+        /// A title, such as "KPSS test over windows".
         name: Text,
         /// The observations in the first window.
         window: usize => "Window",
         /// The observations from one window's end to the next.
         by: usize => "Step",
+        /// The number of windows.
+        windows: usize => "Windows",
+        /// The least statistic or estimate.
+        lowest: f64 => "Lowest",
+        /// The greatest.
+        highest: f64 => "Highest",
+        /// The share of windows in which the test rejects at 5%.
+        share: Option<f64> => "Share rejected at 5%",
     }
 }
 
@@ -103,7 +111,16 @@ impl Gathered {
         let critical: Option<Vec<Critical>> = self.critical.into_iter().collect();
         let heights =
             |all: Vec<Critical>| series(all.iter().map(|own| own.0).collect(), "critical value ");
+        let path = statistic.as_ref().or(estimate.as_ref()).map_or(&[][..], Series::values);
+        let [lowest, highest] =
+            [f64::min, f64::max].map(|pick| path.iter().copied().fold(f64::NAN, pick));
+        let rejected =
+            |all: &Series| all.values().iter().filter(|&&own| own < LEVEL).count() as f64;
         WindowResults {
+            windows: self.fields.len(),
+            lowest,
+            highest,
+            share: p_value.as_ref().map(|all| rejected(all) / all.len() as f64),
             estimate,
             std_error,
             lower,
@@ -113,7 +130,7 @@ impl Gathered {
             p_value,
             two_sided: critical.as_ref().map(|all| all.iter().any(|own| own.1)),
             critical_value: critical.map(heights),
-            name,
+            name: Text::concat([name, Text::Static(" over windows")]),
             window,
             by,
         }
@@ -130,9 +147,10 @@ fn critical(test: &Record) -> Option<Critical> {
         return Some((own, statistic < -own && own > 0.0 && p_value.is_some_and(|p| p < LEVEL)));
     }
     let gives = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
+    let may_be =
+        |side: Alternative| test.get("alternative").is_none_or(|own| own.same(&side.into_value()));
     let normal = |side: Alternative, critical: f64| {
-        let stated = test.get("alternative").filter(|stated| !stated.same(&side.into_value()));
-        (stated.is_none() && gives(normal_p_value(statistic, side))).then_some(critical)
+        (may_be(side) && gives(normal_p_value(statistic, side))).then_some(critical)
     };
     let chi_squared = |df: f64| {
         gives(chi_squared_tail(statistic, df)).then(|| chi_squared_quantile(1.0 - LEVEL, df))
@@ -141,8 +159,10 @@ fn critical(test: &Record) -> Option<Critical> {
         [top, bottom] => gives(f_tails(statistic, top, bottom)[1])
             .then(|| f_quantile([1.0 - LEVEL, LEVEL], top, bottom)),
         [df] => chi_squared(df),
+        _ if test.get("score").is_some() => {
+            chi_squared(1.0).filter(|_| may_be(Alternative::TwoSided))
+        }
         // Next to 0, a p-value no longer tells which distribution it is from.
-        _ if test.get("score").is_some() => chi_squared(1.0),
         _ if test.get("alternative").is_none() && p_value? < 1e-12 => return None,
         _ => {
             if let Some(both) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {

@@ -163,12 +163,9 @@ impl Overlay {
             None => Rich::plain(usual),
         };
         if let Some(path) = record.over_windows() {
-            let usual = if path.label().is_empty() || !several {
-                title(record)
-            } else {
-                Rich::parse(path.label())?
-            };
-            return self.windows(label.cloned().unwrap_or(usual), record, path, bare && !several);
+            let usual =
+                own(if record.series("statistic").is_some() { "Statistic" } else { "Estimate" });
+            return self.windows(usual, record, path, bare && !several);
         }
         let dates = dates_of(record, "dates");
         let mut dates_label =
@@ -234,8 +231,8 @@ impl Overlay {
         let when_alone = |label: Rich| if alone { label } else { Rich::default() };
         self.line(label, look, path)?;
         self.curves += 1;
-        if alone {
-            self.caption = title(record).then_text(" over windows");
+        if self.caption.is_empty() {
+            self.caption = title(record);
         }
         self.notes.extend((self.notes.is_empty()).then(|| Rich::plain(WINDOW_NOTE)));
         let place = |index: usize| path.date(index).position();

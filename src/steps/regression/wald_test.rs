@@ -169,43 +169,37 @@ impl Fitted<'_> {
         self.0.regressors[place].name.clone()
     }
 
+    fn place_of_series(&self, wanted: &Series) -> StepResult<usize> {
+        let is_it = |own: &Series| {
+            let both = Series::align(&[own, wanted]);
+            both.is_ok_and(|both| {
+                both[0].len() == own.len() && both[0].values() == both[1].values()
+            })
+        };
+        let place =
+            self.0.regressors.iter().position(|term| term.column.as_ref().is_some_and(is_it));
+        place.ok_or_else(|| match wanted.name().text() {
+            name if name.is_empty() => StepError::new("a series here is not among the regressors"),
+            name => StepError::new(format!("`{name}` is not among the regressors")),
+        })
+    }
+
     /// The place of a term, or the places of the list with this name.
     fn places(&self, term: &Value) -> StepResult<Vec<usize>> {
-        let all = 0..self.1.len();
-        if let Value::Series(wanted) = term {
-            let is_it = |own: &Series| {
-                Series::align(&[own, wanted]).is_ok_and(|both| {
-                    both[0].len() == own.len() && both[0].values() == both[1].values()
-                })
-            };
-            let place =
-                { all }.find(|&place| self.0.regressors[place].column.as_ref().is_some_and(is_it));
-            let message = || {
-                format!(
-                    "{} is not among the regressors",
-                    Value::Text(wanted.name().text().clone()).as_code()
-                )
-            };
-            return Ok(vec![place.ok_or_else(|| {
-                if wanted.label().is_empty() {
-                    "a series here is not among the regressors".to_owned()
-                } else {
-                    message()
-                }
-            })?]);
+        if let Value::Series(series) = term {
+            return self.place_of_series(series).map(|place| vec![place]);
         }
         let (name, keys) = (term.label().to_string(), self.1.iter().map(|entry| &entry.0));
         if let Some(place) = place_of(keys.clone(), &name) {
             return Ok(vec![place]);
         }
         let group = format!("{name}{GROUP_MARK}");
-        let places: Vec<usize> =
-            all.filter(|&place| self.1[place].0.as_str().starts_with(&group)).collect();
+        let places: Vec<usize> = (0..self.1.len())
+            .filter(|&place| self.1[place].0.as_str().starts_with(&group))
+            .collect();
         if places.is_empty() {
-            let names: Vec<String> = keys
-                .map(|key| key.alias().map_or_else(|| key.to_string(), str::to_owned))
-                .collect();
-            let hint = suggest::hint(&name, "terms", names.iter().map(String::as_str));
+            let names: Vec<_> = keys.map(Text::best_known).collect();
+            let hint = suggest::hint(&name, "terms", names.iter().map(AsRef::as_ref));
             return Err(StepError::new(format!("the regression has no term `{name}`")).hint(hint));
         }
         Ok(places)
