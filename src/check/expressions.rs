@@ -1,25 +1,21 @@
-//! Checks literals, names and operators.
+//! Checks literals and names, and hands any other expression on.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::checker::{Checked, Checker, fixed};
+use super::checker::{Checked, Checker};
 use super::program::{Op, Varies};
 use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Expr, ExprKind, Name, Piece};
 use crate::text::{Segment, Text};
-use crate::value::{Operator, Type, Value};
+use crate::value::{Type, Value};
 use crate::{limits, steps, suggest};
 
 /// The most values in a constant that the checker works out.
-const FOLDED: usize = 2000;
+pub(super) const FOLDED: usize = 2000;
 /// The names that a script has unless it binds them.
 const CONSTANTS: [(&str, f64); 1] = [("pi", std::f64::consts::PI)];
-
-fn is_many(ty: &Ty) -> bool {
-    matches!(ty, Ty::Series | Ty::List(_))
-}
 
 impl<'a> Checker<'a> {
     pub(super) fn expression(&mut self, expr: &'a Expr) -> Checked {
@@ -53,13 +49,7 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Map(entries) => self.map(entries, span),
             ExprKind::Negate(inner) => self.negate(inner, span),
-            ExprKind::Not(inner) => {
-                let inner = self.condition(inner, "what follows `not`");
-                let ty = Ty::operate(Operator::And, inner.ty(), &Ty::Bool).unwrap_or(Ty::Unknown);
-                self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
-                    Op::Not(Box::new(nodes.remove(0)))
-                })
-            }
+            ExprKind::Not(inner) => self.denial(inner, span),
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             ExprKind::If(parts) => self.conditional(parts, span),
             ExprKind::Field(target, name) => self.field(target, name, span),
@@ -84,17 +74,14 @@ impl<'a> Checker<'a> {
         self.refuse(&checked, expr.span, wanted, role)
     }
 
-    /// Checks what must be true or false, or 1 or 0 for each item.
-    pub(super) fn condition(&mut self, expr: &'a Expr, role: &str) -> Checked {
-        let checked = self.expression(expr);
-        match Ty::operate(Operator::And, checked.ty(), &Ty::Bool) {
-            Some(_) => checked,
-            None => self.refuse(&checked, expr.span, &Type::Bool, role),
-        }
-    }
-
-    fn refuse(&mut self, checked: &Checked, span: Span, wanted: &Type, role: &str) -> Checked {
-        let (found, is_many) = (checked.ty().describe(), checked.ty().may(is_many));
+    pub(super) fn refuse(
+        &mut self,
+        checked: &Checked,
+        span: Span,
+        wanted: &Type,
+        role: &str,
+    ) -> Checked {
+        let (found, is_many) = (checked.ty().describe(), checked.ty().may(Ty::is_many));
         let error =
             Diagnostic::error(span, format!("{role} must be {}, not {found}", wanted.describe()));
         let hint = "to decide item by item, write `choose(condition, a, b)`".to_owned();
@@ -231,107 +218,5 @@ impl<'a> Checker<'a> {
                 );
             }
         }
-    }
-
-    fn negate(&mut self, inner: &'a Expr, span: Span) -> Checked {
-        let inner = self.expression(inner);
-        let Some(ty) = Ty::operate(Operator::Multiply, &Ty::Number, inner.ty()) else {
-            let error =
-                Diagnostic::error(span, format!("`-` does not work on {}", inner.ty().describe()));
-            return self.fail(error.maybe_hint(inner.ty().number_hint()));
-        };
-        let value = inner.value().map(Value::negated);
-        let checked = self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
-            Op::Negate(Box::new(nodes.remove(0)))
-        });
-        self.fold(checked, value)
-    }
-
-    /// The type of an operation, or `None` once it has been reported as a mistake.
-    pub(super) fn operation_type(
-        &mut self,
-        operator: Operator,
-        left: &Ty,
-        right: &Ty,
-        span: Span,
-    ) -> Option<Ty> {
-        let ty = Ty::operate(operator, left, right);
-        if ty.is_none() {
-            let hint = match (left, right) {
-                _ if matches!(operator, Operator::And | Operator::Or | Operator::In) => None,
-                (Ty::Series, Ty::Date) => Some(
-                    "for a dummy, write `step(y, at: date)` or `pulse(y, at: date)`".to_owned(),
-                ),
-                (Ty::Series, Ty::List(_)) | (Ty::List(_), Ty::Series) => Some(
-                    "`series(…)` makes a series of a list, and `.values` a list of a series"
-                        .to_owned(),
-                ),
-                (Ty::List(_), Ty::Number | Ty::Date) => {
-                    Some("take an item of the list, such as `[1]`".to_owned())
-                }
-                (Ty::Date, Ty::Text) | (Ty::Text, Ty::Date) => {
-                    Some("a date is written @1970-01, without quotes".to_owned())
-                }
-                _ => left.number_hint().or_else(|| right.number_hint()),
-            };
-            self.report(
-                Diagnostic::error(span, operator.refusal(&left.describe(), &right.describe()))
-                    .maybe_hint(hint),
-            );
-        }
-        ty
-    }
-
-    fn binary(
-        &mut self,
-        operator: Operator,
-        left: &'a Expr,
-        right: &'a Expr,
-        span: Span,
-    ) -> Checked {
-        let left = self.expression(left);
-        let right = match operator {
-            Operator::And | Operator::Or => self.under(&left, |checker| checker.expression(right)),
-            _ => self.expression(right),
-        };
-        let Some(ty) = self.operation_type(operator, left.ty(), right.ty(), span) else {
-            return Checked::broken(span);
-        };
-        let is_long_range = |a: &Value, b: &Value| {
-            a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > FOLDED as f64)
-        };
-        let operands = left
-            .value()
-            .zip(right.value())
-            .filter(|(a, b)| operator != Operator::Range || !is_long_range(a, b));
-        let value = operands.map(|(a, b)| operator.apply(a, b));
-        // A single truth on the left could decide alone, and so give no value for each item.
-        let is_swapped = matches!(operator, Operator::And | Operator::Or)
-            && matches!(left.ty(), Ty::Bool)
-            && is_many(right.ty());
-        let sides = if is_swapped { vec![right, left] } else { vec![left, right] };
-        let checked = self.combine(sides, Varies::default(), ty, span, |nodes| {
-            Op::Binary(operator, fixed(nodes))
-        });
-        self.fold(checked, value)
-    }
-
-    /// Checks what runs only if `condition` allows.
-    fn under<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
-        let before = (self.guarded, self.control);
-        (self.guarded, self.control) = (true, self.control.and(condition.facts.simulations));
-        let result = check(self);
-        (self.guarded, self.control) = before;
-        result
-    }
-
-    fn conditional(&mut self, [condition, then, otherwise]: &'a [Expr; 3], span: Span) -> Checked {
-        let condition = self.typed(condition, &Type::Bool, "the condition");
-        let (then, otherwise) = self
-            .under(&condition, |checker| (checker.expression(then), checker.expression(otherwise)));
-        let ty = Ty::either([then.ty().clone(), otherwise.ty().clone()]);
-        self.combine(vec![condition, then, otherwise], Varies::default(), ty, span, |nodes| {
-            Op::If(fixed(nodes))
-        })
     }
 }

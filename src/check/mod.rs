@@ -10,6 +10,7 @@ mod functions;
 mod graph;
 mod imports;
 mod index;
+mod operators;
 mod overrides;
 pub(crate) mod program;
 mod statements;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::program::Simulated;
 use crate::suggest::listing;
-use crate::value::{Kind, Operator, SERIES_FIELDS, SUMMARY, Type, Value};
+use crate::value::{Kind, SERIES_FIELDS, SUMMARY, Type, Value};
 
 #[derive(Clone)]
 pub(crate) enum Ty {
@@ -209,85 +209,9 @@ impl Ty {
         })
     }
 
-    /// The type of `left operator right`, if it can work.
-    pub(super) fn operate(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
-        let pairs = left.members().iter().flat_map(|a| right.members().iter().map(move |b| (a, b)));
-        let results: Vec<Self> =
-            pairs.filter_map(|(a, b)| Self::operate_on(operator, a, b)).collect();
-        (!results.is_empty()).then(|| Self::either(results))
-    }
-
-    fn operate_on(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
-        let scalar = |ty: &Self| matches!(ty, Self::Unknown | Self::Number | Self::Date);
-        let option = |ty: &Self| matches!(ty, Self::Number | Self::Text | Self::Power);
-        let logical = |ty: &Self| matches!(ty, Self::Unknown | Self::Bool);
-        if operator.is_arithmetic() {
-            return match (left, right) {
-                (Self::Unknown, _) | (_, Self::Unknown) => Some(Self::Unknown),
-                (Self::Series, Self::Series | Self::Number) | (Self::Number, Self::Series) => {
-                    Some(Self::Series)
-                }
-                (Self::List(a), Self::List(b)) => Self::operate(operator, a, b).map(Self::list),
-                (Self::List(item), Self::Number) | (Self::Number, Self::List(item)) => {
-                    Self::operate(operator, item, &Self::Number).map(Self::list)
-                }
-                _ => (scalar(left) && scalar(right)).then_some(Self::Number),
-            };
-        }
-        if let Some(ty) = Self::condition_on_items(operator, left, right) {
-            return Some(ty);
-        }
-        let works = match (operator, left, right) {
-            (Operator::Range, ..) => {
-                return (scalar(left) && scalar(right)).then(|| Self::list(left.clone()));
-            }
-            (Operator::And | Operator::Or, ..) => logical(left) && logical(right),
-            (Operator::In, _, Self::List(item)) => {
-                Self::operate(Operator::Equal, left, item).is_some()
-            }
-            (Operator::In, _, other) => matches!(other, Self::Unknown),
-            (Operator::Equal | Operator::NotEqual, ..) => {
-                matches!((left, right), (Self::Unknown, _) | (_, Self::Unknown))
-                    || std::mem::discriminant(left) == std::mem::discriminant(right)
-                    || (option(left) && option(right))
-                    || (scalar(left) && scalar(right))
-            }
-            _ => scalar(left) && scalar(right),
-        };
-        works.then_some(Self::Bool)
-    }
-
-    /// The type of a condition that is, or may be, taken item by item.
-    fn condition_on_items(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
-        use Operator::*;
-        let is_single = |ty: &Self| match operator {
-            And | Or => matches!(ty, Self::Bool),
-            _ => matches!(ty, Self::Number | Self::Date),
-        };
-        let goes_in_pairs = !matches!(operator, Equal | NotEqual);
-        let of_items = |a: &Self, b: &Self| {
-            let ty = match (operator, a, b) {
-                (And | Or, Self::Number | Self::Bool, Self::Number | Self::Bool) => Self::Number,
-                _ => Self::operate(operator, a, b)?,
-            };
-            Some(Self::list(if matches!(ty, Self::Bool) { Self::Number } else { ty }))
-        };
-        match (left, right) {
-            _ if matches!(operator, In | Range) => None,
-            (Self::Unknown, other) | (other, Self::Unknown) => {
-                let is_many = matches!(other, Self::Unknown | Self::Series | Self::List(_));
-                (is_many || is_single(other)).then_some(Self::Unknown)
-            }
-            (Self::Series, Self::Series) => goes_in_pairs.then_some(Self::Series),
-            (Self::Series, other) | (other, Self::Series) => {
-                (is_single(other) && !matches!(other, Self::Date)).then_some(Self::Series)
-            }
-            (Self::List(a), Self::List(b)) => of_items(a, b).filter(|_| goes_in_pairs),
-            (Self::List(item), other) | (other, Self::List(item)) => {
-                of_items(item, other).filter(|_| is_single(other))
-            }
-            _ => None,
-        }
+    /// Whether it is a series or a list.
+    pub(super) fn is_many(&self) -> bool {
+        matches!(self, Self::Series | Self::List(_))
     }
 
     /// The type of what a step makes of these, item by item.

@@ -24,7 +24,7 @@ pub(super) struct Fixed<'a> {
     pub(super) name: &'a str,
     pub(super) value: &'a Value,
     pub(super) key: u64,
-    /// How many earlier values of the axis have that key too.
+    /// Its number among the values of the axis that have that key, if several do; or else 0.
     pub(super) namesakes: u32,
 }
 

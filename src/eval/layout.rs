@@ -17,7 +17,7 @@ pub(super) struct Axis {
     /// Each value's part in the key of a random stream.
     pub(super) keys: Vec<u64>,
     by_key: HashMap<u64, Vec<u32>>,
-    /// For each value, how many earlier ones have its key; empty if there is only one value.
+    /// For each value, its number from 1 among those with its key, or 0 if it is the only one.
     namesakes: Vec<u32>,
 }
 
@@ -46,7 +46,8 @@ impl Axis {
             .copied()
             .find(|&place| is_same(&self.values[place as usize], &value))
             .unwrap_or_else(|| {
-                self.namesakes.push(alike.len() as u32);
+                alike.iter().take(1).for_each(|&first| self.namesakes[first as usize] = 1);
+                self.namesakes.push(if alike.is_empty() { 0 } else { alike.len() as u32 + 1 });
                 alike.push(self.values.len() as u32);
                 self.values.push(value);
                 self.keys.push(key);

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::cursor::Cursor;
 use super::grid::Sheet;
+use super::log::Sort;
 use super::memo::Places;
 use super::replications::{Cell, Plan};
 use super::tally::Tally;
@@ -112,9 +113,16 @@ impl Cursor<'_> {
                 let fits = |tally: &&Tally| {
                     tally.replications == reps && tally.cells.len() == plan.cells.len()
                 };
-                let missing =
-                    || fatal(node.error("the shards do not hold this simulation; run them again"));
-                tallies.get(&name).filter(fits).cloned().ok_or_else(missing)?
+                match tallies.get(&name).filter(fits) {
+                    Some(tally) => tally.clone(),
+                    // A shard may have taken another branch, on the strength of its own replications.
+                    None => {
+                        let note =
+                            "the shards do not hold all of this simulation, so the merge runs it";
+                        self.record(Sort::Note, node.varies, node.error(note));
+                        compute(0..reps)?
+                    }
+                }
             }
             _ => compute(0..reps)?,
         };

@@ -52,8 +52,7 @@ impl Open<'_> {
             Self::Call(_) | Self::Group => ")",
             Self::Parameters => ") = 0",
             Self::List | Self::Index(_) => "]",
-            Self::Map | Self::Block | Self::Report => "}",
-            Self::Lines => "\n0 }",
+            Self::Map | Self::Block | Self::Lines | Self::Report => "}",
             Self::Axes | Self::Title => " {}",
             Self::Condition => " then 0 else 0",
             Self::Branch => " else 0",
@@ -271,11 +270,10 @@ impl<'a> Cursor<'a> {
 
     /// A stray `)` or `]` closes nothing outside its braces.
     fn close(&mut self, bracket: &str) {
-        let closer = |open: &Open| if matches!(open, Open::Lines) { "}" } else { open.closer() };
         let stops =
-            |open: &Open| closer(open).starts_with(bracket) || closer(open).starts_with('}');
+            |open: &Open| open.closer().starts_with(bracket) || open.closer().starts_with('}');
         if let Some(place) = self.open.iter().rposition(stops)
-            && closer(&self.open[place]).starts_with(bracket)
+            && self.open[place].closer().starts_with(bracket)
         {
             if matches!(self.open[place], Open::Parameters) {
                 self.parameters_end = Some(self.code.len() + 1);

@@ -50,7 +50,8 @@ pub(super) fn covers(span: &Span, at: usize) -> bool {
 }
 
 /// The script with `probe` written in: as it is, then without the rest of that line, then without
-/// the rest of that statement. What is left out is replaced by whatever closes it.
+/// the rest of that statement. What is left out is replaced by whatever closes it, and by a value too
+/// in case the line is a local name of a function that has none yet.
 fn mended(text: &str, replaced: Range<usize>, probe: &str) -> [String; 5] {
     let (head, rest) = (&text[..replaced.start], &text[replaced.end..]);
     let open = Cursor::at(head, head.len()).open;
@@ -62,16 +63,13 @@ fn mended(text: &str, replaced: Range<usize>, probe: &str) -> [String; 5] {
     let mut line_ends = rest.match_indices('\n').map(|(at, _)| &rest[at..]).peekable();
     let next_line = line_ends.peek().copied().unwrap_or_default();
     let next_statement = line_ends.find(|rest| rest[1..].starts_with(char::is_alphabetic));
+    let (line, all) = (closers(on_line), closers(0));
+    let (blocks, next_statement) = (&all[line.len()..], next_statement.unwrap_or_default());
     [
         format!("{head}{probe}{rest}"),
-        format!("{head}{probe}{}{next_line}", closers(on_line)),
-        // Within a function, the line may be its value or a local name, and so may be the last line.
-        format!("{head}{probe}{}\n0{next_line}", closers(on_line)),
-        format!("{head}{probe}{}{}", closers(0), next_statement.unwrap_or_default()),
-        format!(
-            "{head}{probe}{}{}",
-            closers(0).replacen("\n0 }", " }", 1),
-            next_statement.unwrap_or_default()
-        ),
+        format!("{head}{probe}{line}{next_line}"),
+        format!("{head}{probe}{line}\n0{next_line}"),
+        format!("{head}{probe}{all}{next_statement}"),
+        format!("{head}{probe}{line}\n0{blocks}{next_statement}"),
     ]
 }

@@ -21,9 +21,11 @@ pub(crate) struct Step {
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: Run,
-    /// From all the arguments of a call.
-    pub(crate) shortcut: Option<fn(&[&Value]) -> Option<Shortcut>>,
+    pub(crate) shortcut: Option<MakeShortcut>,
 }
+
+/// From all the arguments of a call.
+type MakeShortcut = fn(&[&Value]) -> Option<Shortcut>;
 
 #[derive(Debug)]
 pub(crate) enum Run {

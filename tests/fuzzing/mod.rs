@@ -22,7 +22,7 @@ type Target = fn(&[u8]) -> String;
 fn script() {
     #[rustfmt::skip]
     const WORDS: &[&str] = &[
-        "seed ", "import ", "param ", "fn ", "expect ", "report ", " within ", " where ", "for ",
+        "seed ", "import ", "param ", "fn ", "fn(x) ", "expect ", "report ", " within ", " where ", "for ",
         "simulate ", " in ", "if ", " then ", " else ", " and ", " or ", "not ", "true", " |> ", "..",
         "==", "\"\"\"", "{{", "}}", "\\\"", " # c\n", "\n", "\n  ", "@1970-01", "1e-6", "10_000", "(",
         ")", "[", "]", "{", "}", "\"", ", ", ": ", ".", "-", "^", " = ", " ", "\t", "\u{a0}", "“", "é",

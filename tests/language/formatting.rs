@@ -83,6 +83,8 @@ fn expression() -> impl Strategy<Value = String> {
             "(X¶|>¶abs)",
             "f(¶X¶,¶by~:¶Y¶,¶)",
             "[¶X¶,¶Y¶]~[~2~]",
+            "recur(¶[X]¶,¶fn~(¶p¶,¶q¶)¶=¶p~+~q~*~Y¶)~[1]",
+            "recur([X],¶rule:¶fn(p,~q)¶{¶r~=¶X\n¶(r~+~Y)¶}¶)[1]",
             "{¶k~:¶X¶}~.k",
             "(if ~not X~>=~Y¶ and true¶ then ¶X¶ else ¶Y)",
             "sum(for ¶k in ¶1~..~2~,¶j in [X]¶ where k~!=~3¶{¶v~=¶k~*~Y¶}~.v)",

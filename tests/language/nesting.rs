@@ -14,6 +14,12 @@ alike = for x in [y, 0.5 * y] { result = test(x) }
 late = sort(simulate 60 { u = uniform(1)[1] }.u.draws)[59]
 drifting = rolling(y, test, window: 90)
 best = minimise(fn(a) = (simulate 20 { u = a * uniform(1)[1] }.u.mean - 1)^2, from: 0, to: 9)
+fn two_stages() {
+  first = simulate 50 { u = uniform(1)[1] }
+  second = simulate 50 { u = uniform(1)[1] }
+  if first.u.max > 0.9 then second.u.mean else 0
+}
+staged = two_stages()
 expect test(y).p_value > 0.01
 report "Study" {
   test(y)

@@ -28,12 +28,13 @@ fn own_results_have_stars_errors_and_their_names() {
     assert!(folder.read("out/numbers.tex").contains("first.p_value"));
 }
 
+/// `verify` and `diff` compare results in one way.
 #[test]
-fn diff_says_when_an_own_test_changes_its_verdict() {
+fn a_comparison_says_when_an_own_test_changes_its_verdict() {
     let folder = Folder::new();
-    folder.write("s.pipe", OWN).fracpipe(&["run", "s.pipe", "--out", "old"]).expect(0);
-    folder.fracpipe(&["run", "s.pipe", "--out", "new", "--set", "p=0.2"]).expect(0);
-    let said = folder.fracpipe(&["diff", "s.pipe", "--out", "new", "--against", "old/results.json"]).stdout;
+    folder.run(OWN).expect(0);
+    folder.write("s.pipe", OWN.replace("0.004", "0.2"));
+    let said = folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(1).stdout;
     assert!(said.contains("first.p_value: 0.004 -> 0.2  [significance changed"), "{said}");
 }
 

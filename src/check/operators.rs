@@ -1,0 +1,217 @@
+//! Checks operators and `if`, and works out the types of their results.
+
+use super::checker::{Checked, Checker, fixed};
+use super::expressions::FOLDED;
+use super::program::{Op, Varies};
+use super::types::Ty;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::syntax::Expr;
+use crate::value::{Operator, Type, Value};
+
+impl<'a> Checker<'a> {
+    /// Checks what must be true or false, or 1 or 0 for each item.
+    pub(super) fn condition(&mut self, expr: &'a Expr, role: &str) -> Checked {
+        let checked = self.expression(expr);
+        match Ty::operate(Operator::And, checked.ty(), &Ty::Bool) {
+            Some(_) => checked,
+            None => self.refuse(&checked, expr.span, &Type::Bool, role),
+        }
+    }
+
+    pub(super) fn denial(&mut self, inner: &'a Expr, span: Span) -> Checked {
+        let inner = self.condition(inner, "what follows `not`");
+        let ty = Ty::operate(Operator::And, inner.ty(), &Ty::Bool).unwrap_or(Ty::Unknown);
+        self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
+            Op::Not(Box::new(nodes.remove(0)))
+        })
+    }
+
+    pub(super) fn negate(&mut self, inner: &'a Expr, span: Span) -> Checked {
+        let inner = self.expression(inner);
+        let Some(ty) = Ty::operate(Operator::Multiply, &Ty::Number, inner.ty()) else {
+            let error =
+                Diagnostic::error(span, format!("`-` does not work on {}", inner.ty().describe()));
+            return self.fail(error.maybe_hint(inner.ty().number_hint()));
+        };
+        let value = inner.value().map(Value::negated);
+        let checked = self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
+            Op::Negate(Box::new(nodes.remove(0)))
+        });
+        self.fold(checked, value)
+    }
+
+    /// The type of an operation, or `None` once it has been reported as a mistake.
+    pub(super) fn operation_type(
+        &mut self,
+        operator: Operator,
+        left: &Ty,
+        right: &Ty,
+        span: Span,
+    ) -> Option<Ty> {
+        let ty = Ty::operate(operator, left, right);
+        if ty.is_none() {
+            let hint = match (left, right) {
+                _ if matches!(operator, Operator::And | Operator::Or | Operator::In) => None,
+                (Ty::Series, Ty::Date) => Some(
+                    "for a dummy, write `step(y, at: date)` or `pulse(y, at: date)`".to_owned(),
+                ),
+                (Ty::Series, Ty::List(_)) | (Ty::List(_), Ty::Series) => Some(
+                    "`series(…)` makes a series of a list, and `.values` a list of a series"
+                        .to_owned(),
+                ),
+                (Ty::List(_), Ty::Number | Ty::Date) => {
+                    Some("take an item of the list, such as `[1]`".to_owned())
+                }
+                (Ty::Date, Ty::Text) | (Ty::Text, Ty::Date) => {
+                    Some("a date is written @1970-01, without quotes".to_owned())
+                }
+                _ => left.number_hint().or_else(|| right.number_hint()),
+            };
+            self.report(
+                Diagnostic::error(span, operator.refusal(&left.describe(), &right.describe()))
+                    .maybe_hint(hint),
+            );
+        }
+        ty
+    }
+
+    pub(super) fn binary(
+        &mut self,
+        operator: Operator,
+        left: &'a Expr,
+        right: &'a Expr,
+        span: Span,
+    ) -> Checked {
+        let left = self.expression(left);
+        let right = match operator {
+            Operator::And | Operator::Or => self.under(&left, |checker| checker.expression(right)),
+            _ => self.expression(right),
+        };
+        let Some(ty) = self.operation_type(operator, left.ty(), right.ty(), span) else {
+            return Checked::broken(span);
+        };
+        let is_long_range = |a: &Value, b: &Value| {
+            a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > FOLDED as f64)
+        };
+        let operands = left
+            .value()
+            .zip(right.value())
+            .filter(|(a, b)| operator != Operator::Range || !is_long_range(a, b));
+        let value = operands.map(|(a, b)| operator.apply(a, b));
+        // A single truth on the left could decide alone, and so give no value for each item.
+        let is_swapped = matches!(operator, Operator::And | Operator::Or)
+            && matches!(left.ty(), Ty::Bool)
+            && right.ty().is_many();
+        let sides = if is_swapped { vec![right, left] } else { vec![left, right] };
+        let checked = self.combine(sides, Varies::default(), ty, span, |nodes| {
+            Op::Binary(operator, fixed(nodes))
+        });
+        self.fold(checked, value)
+    }
+
+    /// Checks what runs only if `condition` allows.
+    fn under<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.guarded, self.control);
+        (self.guarded, self.control) = (true, self.control.and(condition.facts.simulations));
+        let result = check(self);
+        (self.guarded, self.control) = before;
+        result
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        [condition, then, otherwise]: &'a [Expr; 3],
+        span: Span,
+    ) -> Checked {
+        let condition = self.typed(condition, &Type::Bool, "the condition");
+        let (then, otherwise) = self
+            .under(&condition, |checker| (checker.expression(then), checker.expression(otherwise)));
+        let ty = Ty::either([then.ty().clone(), otherwise.ty().clone()]);
+        self.combine(vec![condition, then, otherwise], Varies::default(), ty, span, |nodes| {
+            Op::If(fixed(nodes))
+        })
+    }
+}
+
+impl Ty {
+    /// The type of `left operator right`, if it can work.
+    pub(super) fn operate(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        let pairs = left.members().iter().flat_map(|a| right.members().iter().map(move |b| (a, b)));
+        let results: Vec<Self> =
+            pairs.filter_map(|(a, b)| Self::operate_on(operator, a, b)).collect();
+        (!results.is_empty()).then(|| Self::either(results))
+    }
+
+    fn operate_on(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        let scalar = |ty: &Self| matches!(ty, Self::Unknown | Self::Number | Self::Date);
+        let option = |ty: &Self| matches!(ty, Self::Number | Self::Text | Self::Power);
+        let logical = |ty: &Self| matches!(ty, Self::Unknown | Self::Bool);
+        if operator.is_arithmetic() {
+            return match (left, right) {
+                (Self::Unknown, _) | (_, Self::Unknown) => Some(Self::Unknown),
+                (Self::Series, Self::Series | Self::Number) | (Self::Number, Self::Series) => {
+                    Some(Self::Series)
+                }
+                (Self::List(a), Self::List(b)) => Self::operate(operator, a, b).map(Self::list),
+                (Self::List(item), Self::Number) | (Self::Number, Self::List(item)) => {
+                    Self::operate(operator, item, &Self::Number).map(Self::list)
+                }
+                _ => (scalar(left) && scalar(right)).then_some(Self::Number),
+            };
+        }
+        if let Some(ty) = Self::condition_on_items(operator, left, right) {
+            return Some(ty);
+        }
+        let works = match (operator, left, right) {
+            (Operator::Range, ..) => {
+                return (scalar(left) && scalar(right)).then(|| Self::list(left.clone()));
+            }
+            (Operator::And | Operator::Or, ..) => logical(left) && logical(right),
+            (Operator::In, _, Self::List(item)) => {
+                Self::operate(Operator::Equal, left, item).is_some()
+            }
+            (Operator::In, _, other) => matches!(other, Self::Unknown),
+            (Operator::Equal | Operator::NotEqual, ..) => {
+                matches!((left, right), (Self::Unknown, _) | (_, Self::Unknown))
+                    || std::mem::discriminant(left) == std::mem::discriminant(right)
+                    || (option(left) && option(right))
+                    || (scalar(left) && scalar(right))
+            }
+            _ => scalar(left) && scalar(right),
+        };
+        works.then_some(Self::Bool)
+    }
+
+    /// The type of a condition that is, or may be, taken item by item.
+    fn condition_on_items(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
+        use Operator::*;
+        let is_single = |ty: &Self| match operator {
+            And | Or => matches!(ty, Self::Bool),
+            _ => matches!(ty, Self::Number | Self::Date),
+        };
+        let goes_in_pairs = !matches!(operator, Equal | NotEqual);
+        let of_items = |a: &Self, b: &Self| {
+            let ty = match (operator, a, b) {
+                (And | Or, Self::Number | Self::Bool, Self::Number | Self::Bool) => Self::Number,
+                _ => Self::operate(operator, a, b)?,
+            };
+            Some(Self::list(if matches!(ty, Self::Bool) { Self::Number } else { ty }))
+        };
+        match (left, right) {
+            _ if matches!(operator, In | Range) => None,
+            (Self::Unknown, other) | (other, Self::Unknown) => {
+                let is_many = matches!(other, Self::Unknown) || other.is_many();
+                (is_many || is_single(other)).then_some(Self::Unknown)
+            }
+            (Self::Series, Self::Series) => goes_in_pairs.then_some(Self::Series),
+            (Self::Series, other) | (other, Self::Series) => {
+                (is_single(other) && !matches!(other, Self::Date)).then_some(Self::Series)
+            }
+            (Self::List(a), Self::List(b)) => of_items(a, b).filter(|_| goes_in_pairs),
+            (Self::List(item), other) | (other, Self::List(item)) => {
+                of_items(item, other).filter(|_| is_single(other))
+            }
+            _ => None,
+        }
+    }
+}
