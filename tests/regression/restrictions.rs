@@ -154,6 +154,13 @@ fn a_wald_test_warns_where_its_p_value_does_not_hold() {
     );
 }
 
+/// Its robust variance is exactly zero.
+#[test]
+fn a_dummy_for_one_period_on_its_own_gets_a_warning() {
+    let call = r#"regress(y, pulse(y, at: 2), errors: "white", trend: "none")"#;
+    assert_warnings(CHANGES, &[(call, "rests on too few observations")]);
+}
+
 #[test]
 fn mistakes_name_their_cause() {
     assert_errors(

@@ -75,10 +75,11 @@ pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
     bisect(0.0, df + 100.0 * (df.sqrt() + 1.0), 200, is_below)
 }
 
-/// The probability that an F variable exceeds `statistic`.
+/// The probability that an F variable exceeds `statistic`. A ratio that is no number, as zero over
+/// zero is, shows nothing and gives 1.
 pub(crate) fn f_tail(statistic: f64, restrictions: usize, freedom: usize) -> f64 {
     let (top, bottom) = (restrictions as f64, freedom as f64);
-    beta_reg(bottom / 2.0, top / 2.0, bottom / (bottom + top * statistic))
+    beta_reg(bottom / 2.0, top / 2.0, bottom / (bottom + top * statistic.max(0.0)))
 }
 
 /// The probabilities that an F variable is at most `x`, and that it is above. The smaller keeps its digits.
