@@ -282,6 +282,12 @@ impl Value {
             {
                 Ok(series.values().iter().all(|&value| agree(value, number, tolerance)))
             }
+            (Self::List(items), number @ Self::Number(_))
+            | (number @ Self::Number(_), Self::List(items))
+                if tolerance > 0.0 =>
+            {
+                items.iter().try_fold(true, |all, item| Ok(all && item.equals(number, tolerance)?))
+            }
             _ if std::mem::discriminant(self) == std::mem::discriminant(other) => {
                 Ok(self.same(other))
             }
