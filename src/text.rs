@@ -97,6 +97,11 @@ impl Text {
         )
     }
 
+    /// The same, with `between` after each but the last.
+    pub(crate) fn join(texts: impl IntoIterator<Item = Text>, between: &Text) -> Self {
+        Self::concat(texts.into_iter().flat_map(|text| [between.clone(), text]).skip(1))
+    }
+
     pub(crate) fn segments(&self) -> Cow<'_, [Segment]> {
         match self {
             Self::Static(text) => Cow::Owned(vec![Segment::Markup((*text).to_owned())]),

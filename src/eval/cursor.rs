@@ -159,7 +159,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Warns if arithmetic on series, or on lists of them, kept few of one's dates.
-    pub(super) fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
+    fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
         for (index, result) in result.items().iter().enumerate() {
             let Value::Series(matched) = result else { return };
             let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {

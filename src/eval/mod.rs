@@ -191,12 +191,12 @@ impl Machine<'_> {
     /// A shard computes a binding from its part of the replications only to reach the simulations in
     /// it. That may fail, as for the 190th of 199 draws, and it then needs them all.
     fn global(&self, global: &Global, worker: &Worker) -> Outcome {
+        if !(matches!(self.share, Share::Shard { .. }) && global.value.block.simulates) {
+            return self.root(&global.value, worker);
+        }
         let before = worker.log.borrow().clone();
-        let value = self.root(&global.value, worker);
-        if value.is_ok()
-            || !(matches!(self.share, Share::Shard { .. }) && global.value.block.simulates)
-        {
-            return value;
+        if let Ok(value) = self.root(&global.value, worker) {
+            return Ok(value);
         }
         worker.log.replace(before);
         self.completes.store(true, Ordering::Relaxed);

@@ -140,9 +140,7 @@ impl Tracer {
                     return Some(left);
                 }
                 let right = self.node(row, &pair[1])?;
-                let result = self.combine(*operator, &left, &right)?;
-                row.cursor.check_spacing([&left.0, &right.0], &result.0, node);
-                Some(result)
+                self.combine(*operator, &left, &right)
             }
             Op::Field(target, name, _) => field(self.node(row, target)?, name),
             Op::Index(pair) => index(self.node(row, &pair[0])?, self.node(row, &pair[1])?),
@@ -202,9 +200,8 @@ impl Tracer {
         if left.is_fixed() && right.is_fixed() {
             return Some(Traced(value, Place::Fixed));
         }
-        let is_many = |value: &Value| matches!(value, Value::Series(_) | Value::List(_));
         if matches!(operator, Operator::Range | Operator::In)
-            || is_many(&value) != (is_many(&left.0) || is_many(&right.0))
+            || value.is_many() != (left.0.is_many() || right.0.is_many())
         {
             return None;
         }

@@ -119,15 +119,18 @@ fn of_option(text: &Text) -> Option<Rich> {
     let [Segment::Markup(name)] = &*segments else { return None };
     let is_word =
         |word: &str| !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase());
-    (name.split('_').all(is_word) || name == "hc2" || name == "hc3")
-        .then(|| Rich::plain(&in_words(name)))
+    (name.split('_').all(is_word) || is_in_capitals(name)).then(|| Rich::plain(&in_words(name)))
+}
+
+fn is_in_capitals(word: &str) -> bool {
+    CAPITALS.split(' ').any(|own| own == word)
 }
 
 fn in_words(name: &str) -> String {
     let word = |word: &str| match word {
         "whittle" => "Whittle".to_owned(),
         "cvm" => "CvM".to_owned(),
-        _ if CAPITALS.split(' ').any(|own| own == word) => word.to_uppercase(),
+        _ if is_in_capitals(word) => word.to_uppercase(),
         _ => word.to_owned(),
     };
     match name {

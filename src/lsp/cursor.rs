@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, tokens};
+use crate::syntax::{KEYWORDS, Token, TokenKind, opens_statement, tokens};
 
 /// A call, as far as it has been written.
 #[derive(Default)]
@@ -205,9 +205,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn take(&mut self, token: Token<'a>, next: &str, begins_line: bool) {
-        let is_keyword = STATEMENT_WORDS.contains(&token.text)
-            && next != ":"
-            && (token.text, next) != ("fn", "(");
+        let is_keyword = opens_statement(token.text, next);
         let follows_brace = self.previous() == "{" && next == "=";
         if begins_line
             && token.kind == TokenKind::Word

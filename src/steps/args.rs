@@ -166,6 +166,14 @@ impl FromValue<'_> for Share {
     }
 }
 
+/// Refuses the arguments `from` and `to` unless they span an interval.
+pub(crate) fn require_interval(from: f64, to: f64) -> StepResult<()> {
+    if from < to && (to - from).is_finite() {
+        return Ok(());
+    }
+    Err(StepError::new("`to` must lie above `from`, and not absurdly far").at("to"))
+}
+
 /// One value, or a list of them.
 pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
 

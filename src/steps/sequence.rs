@@ -17,8 +17,7 @@ impl<'a> FromValue<'a> for Sequence<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, NUMBERS]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         if let Value::Series(series) = value {
-            series.require_complete()?;
-            return Ok(Self { values: series.values().into(), series: Some(series) });
+            return Self::of(series);
         }
         let values = Vec::<f64>::from_value(value).map_err(|_| Self::mismatch(value))?;
         Ok(Self { values: values.into(), series: None })
@@ -30,7 +29,12 @@ follows! {
     Alike(0) { Type::Series => Type::Series, NUMBERS => NUMBERS }
 }
 
-impl Sequence<'_> {
+impl<'a> Sequence<'a> {
+    pub(super) fn of(series: &'a Series) -> StepResult<Self> {
+        series.require_complete()?;
+        Ok(Self { values: series.values().into(), series: Some(series) })
+    }
+
     /// Other values on the same dates, with a remark after the name.
     pub(super) fn with(&self, values: Vec<f64>, remark: &str) -> Alike {
         let rename = |name: &Name| name.qualified(|| remark.to_owned());

@@ -1,5 +1,7 @@
 //! The formatter. It keeps the author's line breaks and comments, and settles spaces and indentation.
 
+use std::collections::HashSet;
+
 use super::tree_builder::{margin, unindent};
 use super::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, parse, tokens};
 use crate::diagnostic::Diagnostic;
@@ -45,7 +47,7 @@ struct Layout<'a> {
     /// For each `for`, `simulate`, `report` or `fn` that waits for its `{`: the open brackets and the level there.
     headers: Vec<(usize, usize)>,
     /// Where each `fn` stands that has lines of its own, and where the `{` of each does.
-    bodies: Vec<(usize, usize)>,
+    bodies: HashSet<usize>,
     previous: Option<Token<'a>>,
     previous_is_sign: bool,
     /// Comment lines, and blank ones as "", that take the indentation of the next code.
@@ -156,7 +158,7 @@ impl<'a> Layout<'a> {
             && self.header_waits()
             && (after_value
                 || self.previous.is_some_and(|l| l.text == ",")
-                || self.bodies.iter().any(|body| body.1 == token.start));
+                || self.bodies.contains(&token.start));
 
         if !starts_line && self.space_before(&token, after_value) {
             self.output.push(' ');
@@ -175,7 +177,7 @@ impl<'a> Layout<'a> {
             TokenKind::Open => self.open.push(Bracket { level, is_block: false }),
             TokenKind::Close => drop(self.open.pop()),
             _ if is_keyword && matches!(token.text, "simulate" | "report")
-                || self.bodies.iter().any(|body| body.0 == token.start) =>
+                || self.bodies.contains(&token.start) =>
             {
                 self.headers.push((self.open.len(), level))
             }
@@ -221,8 +223,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The place of each `fn` that has lines of its own, with that of their `{`.
-fn bodies(all: &[Token]) -> Vec<(usize, usize)> {
+/// The place of each `fn` that has lines of its own, and that of their `{`.
+fn bodies(all: &[Token]) -> HashSet<usize> {
     let is_code = |token: &&Token| !matches!(token.kind, TokenKind::Comment | TokenKind::Newline);
     let code: Vec<&Token> = all.iter().filter(is_code).collect();
     let text = |index: usize| code.get(index).map_or("", |token| token.text);
@@ -242,9 +244,9 @@ fn bodies(all: &[Token]) -> Vec<(usize, usize)> {
             ["=", "{", "="] => after + 1,
             _ => return None,
         };
-        Some((code[start].start, code[brace].start))
+        Some([code[start].start, code[brace].start])
     };
-    (0..code.len()).filter(|&index| text(index) == "fn").filter_map(body).collect()
+    (0..code.len()).filter(|&index| text(index) == "fn").filter_map(body).flatten().collect()
 }
 
 fn ends_value(token: &Token) -> bool {

@@ -20,3 +20,8 @@ pub(crate) const KEYWORDS: [&str; 20] = [
 
 /// Those that start a statement.
 pub(crate) const STATEMENT_WORDS: &[&str] = KEYWORDS.split_at(7).0;
+
+/// Whether a word before `next` may start a statement, and is no key or function written in place.
+pub(crate) fn opens_statement(word: &str, next: &str) -> bool {
+    STATEMENT_WORDS.contains(&word) && next != ":" && (word, next) != ("fn", "(")
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use pest::Parser;
 
 use super::tree_builder::TreeBuilder;
-use super::{Expr, KEYWORDS, Name, STATEMENT_WORDS, Statement, Token, TokenKind, errors, tokens};
+use super::{Expr, KEYWORDS, Name, Statement, Token, TokenKind, errors, opens_statement, tokens};
 use crate::diagnostic::{Diagnostic, Span};
 
 #[derive(pest_derive::Parser)]
@@ -65,9 +65,7 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
         if index == 0 || (begins_line && braces == 0 && token.kind == TokenKind::Word) {
             let next = tokens.get(index + 1);
             let is_definition = next.is_some_and(|next| next.text == "=" || next.text == "<");
-            let is_statement = STATEMENT_WORDS.contains(&token.text)
-                && next
-                    .is_some_and(|next| next.text != ":" && (token.text, next.text) != ("fn", "("));
+            let is_statement = next.is_some_and(|next| opens_statement(token.text, next.text));
             // Within an open bracket, an indented `name =` is more likely a mistyped argument.
             let at_margin = index == 0 || tokens[index - 1].range().end == token.start;
             if index == 0 || ((is_definition || is_statement) && (at_margin || open.is_empty())) {

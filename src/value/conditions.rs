@@ -7,7 +7,6 @@ use Operator::*;
 impl Operator {
     /// Whether a condition on these is taken item by item. Two series, or two lists, are equal or not as a whole.
     pub(super) fn goes_by_item(self, left: &Value, right: &Value) -> bool {
-        let is_many = |value: &Value| matches!(value, Value::Series(_) | Value::List(_));
         let is_single = |value: &Value| match self {
             And | Or => matches!(value, Value::Bool(_)),
             _ => matches!(value, Value::Number(_) | Value::Date(_)),
@@ -17,7 +16,7 @@ impl Operator {
             (_, Value::Series(_), Value::Series(_)) | (_, Value::List(_), Value::List(_)) => {
                 !matches!(self, Equal | NotEqual)
             }
-            _ => is_many(left) && is_single(right) || is_single(left) && is_many(right),
+            _ => left.is_many() && is_single(right) || is_single(left) && right.is_many(),
         }
     }
 

@@ -80,6 +80,11 @@ impl Value {
         }
     }
 
+    /// Whether it is a series or a list.
+    pub(crate) fn is_many(&self) -> bool {
+        matches!(self, Self::Series(_) | Self::List(_))
+    }
+
     /// The items of a list, or the value alone: many arguments take "one or a list".
     pub(crate) fn items(&self) -> &[Value] {
         match self {

@@ -82,9 +82,9 @@ impl Value {
                 Text::markup(format!("$\\lfloor n^{{{}}} \\rfloor$", exact_number(*exponent)))
             }
             Self::Series(series) if !series.label().is_empty() => series.label().clone(),
-            Self::List(items) if !items.is_empty() => Text::concat(
-                items.iter().flat_map(|item| [Text::Static(", "), item.label()]).skip(1),
-            ),
+            Self::List(items) if !items.is_empty() => {
+                Text::join(items.iter().map(Self::label), &Text::Static(", "))
+            }
             Self::List(_) => Text::Static("none"),
             Self::Map(entries) if !entries.is_empty() => entries[0].1.label(),
             other => Text::plain(other.as_code()),

@@ -2,10 +2,9 @@
 //!
 //! Published simulations rest on these streams, so how they use their random words may never change.
 
-use multiversion::multiversion;
 use rand::distr::StandardUniform;
 
-use crate::stats::numeric::Stream;
+use crate::stats::numeric::{Stream, flip_signs};
 
 /// The middle of one of 2⁵² equal parts of the unit interval, and so never 0 or 1.
 fn unit(stream: &mut Stream) -> f64 {
@@ -24,16 +23,9 @@ pub(crate) fn fill_bernoulli(seed: u64, probability: f64, values: &mut [f64]) {
     values.fill_with(|| f64::from(unit(&mut stream) < probability));
 }
 
-/// Each random word gives 64 signs, from its lowest bit up.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn fill_signs(seed: u64, values: &mut [f64]) {
-    let mut stream = Stream::new(seed);
-    for block in values.chunks_mut(64) {
-        let signs: u64 = stream.sample(&StandardUniform);
-        for (bit, value) in block.iter_mut().enumerate() {
-            *value = f64::from_bits(1.0_f64.to_bits() | (signs >> bit) << 63);
-        }
-    }
+    values.fill(1.0);
+    flip_signs(&mut Stream::new(seed), values);
 }
 
 /// The circular block bootstrap of Politis and Romano (1992): each block starts anywhere, and runs

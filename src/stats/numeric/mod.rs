@@ -27,5 +27,5 @@ pub(crate) use laplace::*;
 pub(crate) use minimise::*;
 pub(crate) use polynomial::*;
 pub(crate) use shelf::shared;
-pub(crate) use stream::Stream;
+pub(crate) use stream::{Stream, flip_signs};
 pub(crate) use vector::*;

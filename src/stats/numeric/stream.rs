@@ -1,5 +1,6 @@
 //! Seeded random numbers, from the xoshiro256++ generator.
 
+use multiversion::multiversion;
 use rand::{Rng, SeedableRng};
 use rand_distr::Distribution;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
@@ -27,5 +28,16 @@ impl Stream {
 
     pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
         ziggurat::normals(&mut self.0, n)
+    }
+}
+
+/// Gives each value a random sign. Each random word gives 64 signs, from its lowest bit up.
+#[multiversion(targets("x86_64+avx2"))]
+pub(crate) fn flip_signs(stream: &mut Stream, values: &mut [f64]) {
+    for block in values.chunks_mut(64) {
+        let signs = stream.0.next_u64();
+        for (bit, value) in block.iter_mut().enumerate() {
+            *value = f64::from_bits(value.to_bits() ^ (signs >> bit) << 63);
+        }
     }
 }

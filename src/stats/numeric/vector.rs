@@ -56,6 +56,13 @@ pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     }
 }
 
+/// The sum of the columns, of which there is at least one, each times its weight.
+pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
+    let mut sum = vec![0.0; columns[0].len()];
+    columns.iter().zip(weights).for_each(|(column, weight)| add_scaled(&mut sum, *weight, column));
+    sum
+}
+
 #[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
     sum_of(data, |value| value * value)

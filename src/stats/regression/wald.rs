@@ -58,12 +58,7 @@ impl<'a> WaldTest<'a> {
 
     /// The weight of each observation along each direction.
     fn weights(&self) -> Vec<Vec<f64>> {
-        let along = |direction: &[f64]| {
-            let mut weights = vec![0.0; self.fit.residuals.len()];
-            let columns = self.fit.basis.columns().iter().zip(direction);
-            columns.for_each(|(column, share)| add_scaled(&mut weights, *share, column));
-            weights
-        };
+        let along = |direction| weighted_sum(self.fit.basis.columns(), direction);
         self.directions.as_slice().chunks(self.directions.nrows()).map(along).collect()
     }
 
@@ -100,7 +95,7 @@ impl<'a> WaldTest<'a> {
     /// Warns if the verdict depends on errors that are not what the test takes them to be.
     pub(crate) fn data(&self, deterministic: usize) -> Option<Warning> {
         let Self { fit, errors, statistic, p_value, df, .. } = *self;
-        if let Some(warning) = spurious(fit).filter(|_| is_starred(p_value)) {
+        if let Some(warning) = is_starred(p_value).then(|| spurious(fit)).flatten() {
             return Some(warning);
         }
         let weights = self.weights();

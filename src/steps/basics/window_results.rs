@@ -54,6 +54,25 @@ pub(super) struct Gathered {
     first: Option<(Text, Option<f64>)>,
     fields: Vec<[Option<f64>; 6]>,
     critical: Vec<Option<Critical>>,
+    quantile: Quantile,
+}
+
+/// The latest degrees of freedom and their critical value, which takes a search to find.
+#[derive(Default)]
+struct Quantile(Vec<f64>, f64);
+
+impl Quantile {
+    /// Of the F distribution for two degrees of freedom, and of the chi-squared one for one.
+    fn of(&mut self, df: &[f64]) -> f64 {
+        if self.0 != df {
+            let critical = match *df {
+                [top, bottom] => f_quantile([1.0 - LEVEL, LEVEL], top, bottom),
+                _ => chi_squared_quantile(1.0 - LEVEL, df[0]),
+            };
+            *self = Self(df.to_vec(), critical);
+        }
+        self.1
+    }
 }
 
 /// A critical value, and whether its negative is one too.
@@ -77,7 +96,7 @@ impl Gathered {
                     .into());
                 }
                 self.fields.push(FIELDS.map(|name| record.number(name)));
-                self.critical.push(critical(record));
+                self.critical.push(critical(record, &mut self.quantile));
             }
             other => {
                 let found = other.describe();
@@ -139,7 +158,7 @@ impl Gathered {
 }
 
 /// The test's own critical value, or else that of the distribution which gives its very p-value.
-fn critical(test: &Record) -> Option<Critical> {
+fn critical(test: &Record, quantile: &mut Quantile) -> Option<Critical> {
     let (statistic, p_value) = (test.number("statistic")?, test.number("p_value"));
     let listed =
         |name| test.get(name).map_or(&[][..], Value::items).iter().filter_map(Value::as_number);
@@ -152,12 +171,12 @@ fn critical(test: &Record) -> Option<Critical> {
     let normal = |side: Alternative, critical: f64| {
         (may_be(side) && gives(normal_p_value(statistic, side))).then_some(critical)
     };
-    let chi_squared = |df: f64| {
-        gives(chi_squared_tail(statistic, df)).then(|| chi_squared_quantile(1.0 - LEVEL, df))
-    };
+    let mut chi_squared =
+        |df: f64| gives(chi_squared_tail(statistic, df)).then(|| quantile.of(&[df]));
     let one_sided = match *listed("df").collect::<Vec<f64>>() {
-        [top, bottom] => gives(f_tails(statistic, top, bottom)[1])
-            .then(|| f_quantile([1.0 - LEVEL, LEVEL], top, bottom)),
+        [top, bottom] => {
+            gives(f_tails(statistic, top, bottom)[1]).then(|| quantile.of(&[top, bottom]))
+        }
         [df] => chi_squared(df),
         _ if test.get("score").is_some() => {
             chi_squared(1.0).filter(|_| may_be(Alternative::TwoSided))

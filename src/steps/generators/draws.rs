@@ -33,9 +33,7 @@ step! {
 }
 
 fn uniform(call: &mut Call, UniformArgs { n, from, to, .. }: UniformArgs) -> StepResult<Series> {
-    if from >= to || !(to - from).is_finite() {
-        return Err(StepError::new("`to` must lie above `from`, and not absurdly far").at("to"));
-    }
+    require_interval(from, to)?;
     drawn(call, n, |seed, values| fill_uniform(seed, from, to, values))
 }
 
@@ -123,7 +121,7 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
     Ok(LikeFirst(match y {
         Source::One(y) => one(y)?,
         Source::Several(all) => {
-            let each = |y: &Series| one(Sequence::from_value(&y.clone().into_value())?);
+            let each = |y: &Series| one(Sequence::of(y)?);
             Value::list(
                 Matched::new(call, &all)?
                     .series()

@@ -67,7 +67,8 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
     let mut quietly = call.in_turn(Heed::Nothing);
     let mut height = |at: &Value| number(quietly(std::slice::from_ref(at))?);
     let at = match (args.from, args.to, args.over) {
-        (Some(from), Some(to), None) if from < to && (to - from).is_finite() => {
+        (Some(from), Some(to), None) => {
+            require_interval(from, to)?;
             let at = minimise_widely(|at| height(&Value::Number(at)), from, to)?.at;
             if at == from || at == to {
                 let bound = if at == from { "from" } else { "to" };
@@ -77,9 +78,6 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
                 call.warn(Caution::UncertainOptimum, message);
             }
             Value::Number(at)
-        }
-        (Some(_), Some(_), None) => {
-            return Err(StepError::new("`to` must lie above `from`, and not absurdly far").at("to"));
         }
         (None, None, Some(candidates)) => {
             let heights = candidates.iter().map(|own| Ok((height(&own.0)?, &own.0)));

@@ -125,6 +125,7 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         }
         return Ok((exclusions(first..size, size), Text::Static("all slopes = 0")));
     }
+    let equals = &Text::plain(" = ");
     let (mut restrictions, mut names, mut said) = (Vec::new(), Vec::new(), Vec::new());
     for term in args.zero.iter().flat_map(|terms| &terms.0) {
         let places = fit.places(term).map_err(|error| error.at("zero"))?;
@@ -133,7 +134,9 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
     }
     match names.len() {
         0 => {}
-        1..=MOST_NAMED => said.push(joined(names.into_iter().chain([Text::Static("0")]), " = ")),
+        1..=MOST_NAMED => {
+            said.push(Text::join(names.into_iter().chain([Text::Static("0")]), equals))
+        }
         _ => said.push(Text::plain(format!("{} = 0", counted(restrictions.len(), "coefficient")))),
     }
     let values = &args.equals.0;
@@ -147,21 +150,17 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
     }
     for (sum, &value) in sums.iter().zip(values.iter().cycle()) {
         let (weights, words) = fit.sum(sum).map_err(|error| error.at("restrictions"))?;
-        said.push(joined([words, Value::Number(value).label()], " = "));
+        said.push(Text::join([words, Value::Number(value).label()], equals));
         restrictions.push((weights, value));
     }
     if restrictions.is_empty() {
         return Err(StepError::new("there is no restriction to test"));
     }
     let words = match said.len() {
-        ..=MOST_NAMED => joined(said, "; "),
+        ..=MOST_NAMED => Text::join(said, &Text::plain("; ")),
         _ => Text::plain(counted(restrictions.len(), "restriction")),
     };
     Ok((restrictions, words))
-}
-
-fn joined(texts: impl IntoIterator<Item = Text>, between: &'static str) -> Text {
-    Text::concat(texts.into_iter().flat_map(|text| [Text::plain(between), text]).skip(1))
 }
 
 impl Fitted<'_> {

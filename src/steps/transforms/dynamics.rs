@@ -1,5 +1,6 @@
 //! Steps that combine each value of a series with earlier or later ones.
 
+use crate::data::are_finite;
 use crate::stats::generators::Arma;
 use crate::stats::numeric::{Differencer, check_finite, check_order};
 use crate::steps::prelude::*;
@@ -154,7 +155,7 @@ step! {
 
 fn filter(_: &mut Call, args: FilterArgs) -> StepResult<Alike> {
     let values = Arma::new(&args.ar.0, &args.ma.0)?.of(args.x.values.to_vec());
-    if values.iter().any(|value| !value.is_finite()) {
+    if !are_finite(&values) {
         return Err(StepError::new("the result explodes; lower the coefficients").at("ar"));
     }
     Ok(args.x.with(values, "filtered").unfitted())
@@ -182,7 +183,7 @@ fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(Sample => Series)
     Ok(move |_: &mut Call, y: Sample| {
         check_finite("y", y.values())?;
         let values = differencer.of(y.values());
-        if values.iter().any(|value| !value.is_finite()) {
+        if !are_finite(&values) {
             return Err(StepError::new("the result is too large to hold"));
         }
         Ok(y.with_values(values)

@@ -2,8 +2,6 @@
 //! signs, so a draw has the variances of the data at every date. It is recoloured, integrated and
 //! added to the trend.
 
-use rand::distr::StandardUniform;
-
 use super::draws::{Resampler, Scratch};
 use super::whitening::residual_memory;
 use crate::stats::numeric::*;
@@ -70,15 +68,9 @@ impl Wild {
         values
     }
 
-    /// One draw. Each random word gives 64 signs, from its lowest bit up.
     fn series(&self, stream: &mut Stream) -> Vec<f64> {
         let mut values = self.shocks.clone();
-        for block in values.chunks_mut(64) {
-            let signs: u64 = stream.sample(&StandardUniform);
-            for (bit, value) in block.iter_mut().enumerate() {
-                *value = f64::from_bits(value.to_bits() ^ (signs >> bit) << 63);
-            }
-        }
+        flip_signs(stream, &mut values);
         let mut values = self.coloured(values);
         values.iter_mut().zip(&self.trend).for_each(|(value, trend)| *value += trend);
         values

@@ -1,7 +1,7 @@
 //! Least squares by Gram–Schmidt, with every projection made twice so that it is as accurate as
 //! a Householder factorisation.
 
-use crate::stats::numeric::{add_scaled, dot, sum_of_squares};
+use crate::stats::numeric::{add_scaled, dot, sum_of_squares, weighted_sum};
 use crate::stats::{Error, Result};
 
 /// A column is collinear with others when they leave less than this share of its length.
@@ -69,15 +69,7 @@ impl Basis {
 
     /// What the regressors are to the orthonormal columns, these are to `others`.
     pub(crate) fn recombined(&self, others: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let combined = |coordinates: &Vec<f64>| {
-            let mut sum = vec![0.0; others[0].len()];
-            others
-                .iter()
-                .zip(coordinates)
-                .for_each(|(own, share)| add_scaled(&mut sum, *share, own));
-            sum
-        };
-        self.triangle.iter().map(combined).collect()
+        self.triangle.iter().map(|coordinates| weighted_sum(others, coordinates)).collect()
     }
 
     /// The coordinates of the vector in the regressors' span that has these products with them.
