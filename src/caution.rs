@@ -37,7 +37,7 @@ cautions! {
     /// these data do not show it.
     ///
     /// For `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or raise `ar` or `ma`.
-    /// For `trend_break_test`, use `inference: "bootstrap"`. For a method with a `bandwidth`, lower it.
+    /// For `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`. For a method with a `bandwidth`, lower it.
     /// For a Dickey–Fuller test, use `lags: "maic"`, and for `kpss` more `lags`.
     ShortRunDynamics = "short_run_dynamics",
     /// The errors of a regression are more autocorrelated than its standard errors or its test allow.
@@ -53,7 +53,8 @@ cautions! {
     ChangingVariance = "changing_variance",
     /// The residuals of a regression may have a unit root, so unrelated series can look related.
     ///
-    /// No kind of standard error mends that. Regress the differences: `regress(diff(y), diff(x))`.
+    /// No kind of standard error mends that. Regress the differences, `regress(diff(y), diff(x))`, or
+    /// test for a long-run relation by `engle_granger` or `cointegration_rank`.
     SpuriousRegression = "spurious_regression",
     /// The verdict of the limit distribution differs from that of one made for this sample size.
     ///
@@ -68,7 +69,7 @@ cautions! {
     ///
     /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`,
     /// or `fractional_unit_root(y, inference: "bootstrap")` for a break. `kpss`, `ljung_box` and `lobato_robinson`
-    /// take the fit itself. No step here tests the residuals of a regression for cointegration.
+    /// take the fit itself. For the residuals of a regression in levels, use `engle_granger`.
     FittedSeries = "fitted_series",
     /// A coefficient rests on so few observations that its robust standard error is too small.
     ///
@@ -147,6 +148,12 @@ cautions! {
     ///
     /// Write `seed 1`.
     SeedNotSet = "seed_not_set",
+    /// The model of a `backtest` may see the future, which flatters its forecasts.
+    ///
+    /// It uses a series other than its argument, or a number that was computed from one; or the series
+    /// itself is what a fit to the whole sample left. Compute everything inside the function, from its
+    /// argument. If the other data were known at the time, as a lagged regressor was, accept the warning.
+    LookAhead = "look_ahead",
 }
 
 impl Caution {
@@ -170,7 +177,13 @@ impl Caution {
         use Caution::*;
         matches!(
             self,
-            FittedSeries | Leverage | ManyLags | ShortSample | ShortRegime | MixedSpacing
+            FittedSeries
+                | Leverage
+                | ManyLags
+                | ShortSample
+                | ShortRegime
+                | MixedSpacing
+                | LookAhead
         )
     }
 }

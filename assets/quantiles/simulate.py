@@ -1,7 +1,7 @@
 """Simulates the null distributions that have no closed form, and writes their quantiles.
 
-Run `python simulate.py NAME...` with any of bai_perron, df_gls, qu and zivot_andrews. It needs
-NumPy and Numba. Each row of a table holds its keys, a colon, and the values that the statistic
+Run `python simulate.py NAME...` with the name of any table in `main`. It needs NumPy and
+Numba. Each row of a table holds its keys, a colon, and the values that the statistic
 passes with the probabilities in TAILS. Statistics that reject when small are stored negated.
 """
 
@@ -58,12 +58,16 @@ def sup_f_draw(shocks: Array) -> Array:
 
 
 def bai_perron(rng: np.random.Generator) -> Rows:
-    """Keys: 0 for sup-F or 1 for UDmax, regressors, breaks, trimming. 50,000 draws of 1,000 steps."""
+    """Keys: 0 sup-F, 1 UDmax or 2 WDmax, regressors, breaks, trimming. 50,000 draws of 1,000 steps."""
     draw = njit(sup_f_draw, fastmath=True)
     draws = np.empty((50_000, 10, len(TRIMS), max(MOST_BREAKS)), np.float32)
     for rep in range(len(draws)):
         draws[rep] = draw(rng.standard_normal((10, 1000)))
-    for kind, values in enumerate([draws, np.maximum.accumulate(draws, axis=3)]):
+    critical = np.maximum(np.quantile(draws, 0.95, axis=0), 1e-9)
+    largest = [
+        np.maximum.accumulate(x, axis=3) for x in (draws, draws * critical[..., :1] / critical)
+    ]
+    for kind, values in enumerate([draws, *largest]):
         for q in range(10):
             for k in range(max(MOST_BREAKS)):
                 for index, trim in enumerate(TRIMS):
@@ -153,6 +157,91 @@ def zivot_andrews(rng: np.random.Generator) -> Rows:
                 yield f"{model} {trim / 100} {1 / n:.6g}", values[:, model, index]
 
 
+def lee_strazicich_draw(walk: Array) -> Array:
+    """Minus the least t ratio by model, breaks and trimming.
+
+    The detrended walk S returns to zero in each stretch that has a slope of its own, so the sum of
+    S times its next change is minus half that of the squared changes. With the ratio r of the sums of
+    squares of S and of its changes, t is then -sqrt(freedom / (4r - 1)).
+    """
+    n = len(walk)
+    time = np.arange(n + 1.0)
+    sums, squares, moments = np.zeros(n + 1), np.zeros(n + 1), np.zeros(n + 1)
+    sums[1:], squares[1:] = np.cumsum(walk), np.cumsum(walk * walk)
+    moments[1:] = np.cumsum(walk * time[:n])
+    steps = np.zeros(n)
+    steps[1:] = np.cumsum(np.diff(walk) ** 2)
+
+    def stretch(a: int, b: int, start: float, slope: float) -> tuple[float, float]:
+        """The sum and the sum of squares of S from a to before b, where it starts at `start`."""
+        count, shift = b - a, walk[a] - start
+        total = sums[b] - sums[a] - count * shift
+        own = squares[b] - squares[a] - shift * (2 * total + count * shift)
+        first = count * (count - 1) / 2
+        tilt = moments[b] - moments[a] - a * (sums[b] - sums[a]) - shift * first
+        return total - slope * first, own - slope * (2 * tilt - slope * first * (2 * count - 1) / 3)
+
+    def regime(a: int, b: int) -> tuple[float, float]:
+        """The two sums of squares of a regime with a slope of its own."""
+        rows = b - a - 1
+        slope = (walk[b - 1] - walk[a]) / rows
+        total, own = stretch(a, b - 1, 0.0, slope)
+        return own - total * total / rows, steps[b - 1] - steps[a] - rows * slope * slope
+
+    cuts = [round(n * trim / 100) for trim in TRIMS]
+    least = np.full((2, 2, n + 1), np.inf)  # by the distance from the nearer end
+    for i in range(max(cuts[0] + 1, 3), n - max(cuts[0], 2) + 1):
+        jump, before = walk[i] - walk[i - 1], regime(0, i)
+        # A second break at n is none.
+        for j in range(i + 2, n + 1):
+            two = int(j < n)
+            if two and j >= n - max(cuts[0], 1):
+                continue
+            room = min(i - 1, n - j - 1 if two else n - i)
+            other = walk[j] - walk[j - 1] if two else 0.0
+            rows = n - 2 - two
+            slope = (walk[-1] - walk[0] - jump - other) / rows
+            at_first = walk[i - 1] - walk[0] - slope * (i - 1)
+            one, middle = stretch(0, i - 1, 0.0, slope), stretch(i, j - 1, at_first, slope)
+            total, own = one[0] + middle[0], one[1] + middle[1]
+            if two:
+                last = stretch(j, n - 1, walk[j] - walk[-1] + slope * (n - 1 - j), slope)
+                total, own = total + last[0], own + last[1]
+            changes = steps[-1] - jump * jump - other * other - rows * slope * slope
+            ratio = (own - total * total / rows) / changes
+            least[0, two, room] = min(least[0, two, room], ratio)
+            if j >= i + 2 + two:
+                middle, last = regime(i, j), regime(j, n) if two else (0.0, 0.0)
+                ratio = (before[0] + middle[0] + last[0]) / (before[1] + middle[1] + last[1])
+                least[1, two, room] = min(least[1, two, room], ratio)
+    result = np.zeros((2, 2, len(TRIMS)))
+    for model in range(2):
+        for two in range(2):
+            freedom = n - 3 - (1 + model) * (1 + two)
+            for trim, cut in enumerate(cuts):
+                result[model, two, trim] = np.sqrt(
+                    freedom / (4 * least[model, two, cut:].min() - 1)
+                )
+    return result
+
+
+def lee_strazicich(rng: np.random.Generator) -> Rows:
+    """Keys: 0 level or 1 both, breaks, trimming, 1/n. 50,000 random walks, tested without lags."""
+    draw = njit(lee_strazicich_draw, fastmath={"contract", "arcp"}, error_model="numpy")
+    by_length = {
+        n: np.array([draw(rng.standard_normal(n).cumsum()) for _ in range(50_000)])
+        for n in [1000, 400, 200, 100, 60, 40]
+    }
+    for model in range(2):
+        for two in range(2):
+            for index, trim in enumerate(TRIMS):
+                for n, values in by_length.items():
+                    yield (
+                        f"{model} {two + 1} {trim / 100} {1 / n:.6g}",
+                        values[:, model, two, index],
+                    )
+
+
 def qu(rng: np.random.Generator) -> Rows:
     """Key: trimming. 200,000 draws of the limit in Qu (2011), on 5,000 steps."""
     steps, trims = 5000, [1, 2, 3, 4, 5, 7, 10, 15, 20]
@@ -170,7 +259,8 @@ def qu(rng: np.random.Generator) -> Rows:
 
 def main() -> None:
     """Writes the tables named on the command line."""
-    tables = {table.__name__: table for table in (bai_perron, df_gls, qu, zivot_andrews)}
+    known = (bai_perron, df_gls, lee_strazicich, qu, zivot_andrews)
+    tables = {table.__name__: table for table in known}
     for name in sys.argv[1:]:
         lines = [f"# Written by simulate.py. {tables[name].__doc__}"]
         for keys, draws in tables[name](np.random.default_rng(0)):

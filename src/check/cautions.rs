@@ -1,4 +1,4 @@
-//! Accepting warnings by name, and the warning of draws that are shared by accident.
+//! Accepting warnings by name, and the warnings of shared draws and of a look at the future.
 
 use super::calls::Given;
 use super::checker::{Checker, Role};
@@ -45,6 +45,12 @@ impl<'a> Checker<'a> {
         if let Some(binding) = self.path.first().filter(|binding| **binding != "fn") {
             self.report(warning.of_binding(binding).unless(accepted));
         }
+    }
+
+    pub(super) fn warn_of_look_ahead(&mut self, span: Span, accepted: Cautions) {
+        let message = "this comes from data that the model is not given, so it may see the future";
+        let warning = Diagnostic::warning(Caution::LookAhead, span, message);
+        self.warn(warning.hint("compute it inside the function, from its argument"), accepted);
     }
 
     /// A draw within `for i in 1..100` looks like a hundred draws, but is one unless it uses `i`.

@@ -23,6 +23,8 @@ pub(super) struct Facts {
     pub(super) depth: usize,
     /// For an axis over constants, the list of them.
     pub(super) candidates: Option<Value>,
+    /// Whether it is a series, or was computed from one.
+    pub(super) is_from_data: bool,
 }
 
 pub(super) struct Checked {
@@ -32,7 +34,13 @@ pub(super) struct Checked {
 
 impl Checked {
     pub(super) fn constant(value: Value, ty: Ty, span: Span) -> Self {
-        let facts = Facts { ty, simulations: Simulations::default(), depth: 0, candidates: None };
+        let facts = Facts {
+            ty,
+            simulations: Simulations::default(),
+            depth: 0,
+            candidates: None,
+            is_from_data: false,
+        };
         let node = Node { op: Op::Constant(value), varies: Varies::default(), span, calls: None };
         Self { node, facts }
     }
@@ -149,6 +157,9 @@ pub(super) struct Checker<'a> {
     pub(super) control: Simulations,
     /// The calls of random steps so far.
     pub(super) draws: usize,
+    /// Within a function that should see no data but its argument: that argument's axis, and where
+    /// other data first meet it.
+    pub(super) sealed: Option<(u32, Option<Span>)>,
     pub(super) simulation_count: usize,
     pub(super) unsplit: Simulations,
     /// Whether the current expression is a binding. Shards compute nothing else.
@@ -181,6 +192,7 @@ impl<'a> Checker<'a> {
             guarded: false,
             control: Simulations::default(),
             draws: 0,
+            sealed: None,
             simulation_count: 0,
             unsplit: Simulations::default(),
             is_binding: true,
@@ -333,6 +345,12 @@ impl<'a> Checker<'a> {
         if !is_modest || matches!(ty, Ty::Unknown) {
             parts.iter().for_each(|part| self.lose_track(part.ty()));
         }
+        let is_series = |ty: &Ty| matches!(ty, Ty::Series | Ty::DataSet);
+        let is_from_data =
+            ty.members().iter().any(is_series) || parts.iter().any(|part| part.facts.is_from_data);
+        if self.sealed.is_some_and(|(axis, _)| varies.axes & axis != 0) {
+            parts.iter().for_each(|part| self.note_other_data(part));
+        }
         let nodes = parts.into_iter().map(|Checked { node, .. }| match node.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => node,
             _ if node.varies == varies => node,
@@ -342,7 +360,17 @@ impl<'a> Checker<'a> {
         let ty = if is_modest { ty } else { Ty::Unknown };
         Checked {
             node: self.node(op, varies, span),
-            facts: Facts { ty, simulations, depth, candidates: None },
+            facts: Facts { ty, simulations, depth, candidates: None, is_from_data },
+        }
+    }
+
+    /// Keeps the place of a part that brings other data into a sealed function.
+    pub(super) fn note_other_data(&mut self, part: &Checked) {
+        if let Some((axis, place @ None)) = &mut self.sealed
+            && part.facts.is_from_data
+            && part.node.varies.axes & *axis == 0
+        {
+            *place = Some(part.node.span);
         }
     }
 

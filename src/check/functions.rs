@@ -9,6 +9,7 @@ use super::calls::{Arguments, Formal, Given};
 use super::checker::{Checked, Checker, Place, Role, Scope, Symbol};
 use super::graph;
 use super::types::Ty;
+use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps;
 use crate::suggest::counted;
@@ -164,6 +165,7 @@ impl<'a> Checker<'a> {
         &mut self,
         signature: &Signature,
         given: Given<'a>,
+        accepted: Cautions,
     ) -> Option<(Closed, Ty)> {
         let Given::Written(Expr { kind, span }) = given else { return None };
         let (span, count) = (*span, signature.params.len());
@@ -186,6 +188,10 @@ impl<'a> Checker<'a> {
             let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::declared(ty), span);
             symbols.push(self.add_axis(&Name { text: (*name).to_owned(), span }, node, facts));
         }
+        let outer = self.sealed;
+        if signature.without_other_data {
+            self.sealed = Some((symbols[0].varies.axes, None));
+        }
         let (result, subject) = match kind {
             ExprKind::Function(function) => {
                 let named = |(symbol, param): (Symbol, &(Name, _))| {
@@ -201,6 +207,12 @@ impl<'a> Checker<'a> {
             }
             _ => unreachable!("any other argument has been refused"),
         };
+        if signature.without_other_data {
+            self.note_other_data(&result);
+            if let Some((_, Some(place))) = std::mem::replace(&mut self.sealed, outer) {
+                self.warn_of_look_ahead(place, accepted);
+            }
+        }
         let Checked { node, facts } = result;
         if !facts.ty.fits(&signature.gives) {
             let (wanted, found) = (signature.gives.describe(), facts.ty.describe());

@@ -79,7 +79,8 @@ impl<'a> Checker<'a> {
                 (_, 0) => self.default(param, span),
                 (Type::Function(signature), _) => {
                     let gives;
-                    (function, gives) = self.applied(signature, written.remove(0)).unzip();
+                    (function, gives) =
+                        self.applied(signature, written.remove(0), accepted).unzip();
                     Checked::constant(Value::Bool(true), gives.unwrap_or(Ty::Unknown), span)
                 }
                 (Type::Rest(_), _) => {
@@ -215,14 +216,18 @@ impl<'a> Checker<'a> {
             (Ty::Number | Ty::Text, Type::Date) => {
                 Some("a date starts with `@`, as in @1970-01".to_owned())
             }
-            (Ty::Record(_), Type::Series) if part.ty().fits(&Type::Fit) => Some(
-                if step.is_test() {
-                    "give the test the series itself: on residuals, its p-value would not hold"
-                } else {
-                    "take its `.residuals` or `.fitted`"
-                }
-                .to_owned(),
-            ),
+            (Ty::Record(_), Type::Series | Type::OneOf([Type::Series, Type::Record(_)]))
+                if part.ty().fits(&Type::Fit) =>
+            {
+                Some(
+                    if step.is_test() {
+                        "give the test the series itself: on residuals, its p-value would not hold"
+                    } else {
+                        "take its `.residuals` or `.fitted`"
+                    }
+                    .to_owned(),
+                )
+            }
             (Ty::List(_), Type::Number | Type::Draws) => {
                 Some("pick one item, or try each in a grid: `for x in […] { … }`".to_owned())
             }

@@ -62,6 +62,8 @@ pub(crate) enum Look {
     Guide,
     /// The dates of one of several results, by number.
     Break(usize),
+    /// A band of a fan, with the number of bands that cover it.
+    Fan(usize),
 }
 
 #[derive(Clone, Debug)]

@@ -11,7 +11,7 @@ const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta kappa lambda 
                      sigma tau phi chi psi omega";
 
 const CAPITALS: &str = "adf aic ar arch arfima arma bic cpi cusum df elw garch gdp gls gph hc2 hc3 hq \
-                        kpss ks lm lr ma mse ols pp rmse rss sd se uk vix za";
+                        har kpss ks lm lr lwz ma mae mse ols pp rmse rss sd se uk vix za";
 
 /// The labels that a script gave, in place of those made from names.
 #[derive(Default)]

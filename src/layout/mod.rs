@@ -18,7 +18,7 @@ pub(crate) use cell::{headline, is_measured};
 pub(crate) use legend::{BREAK_DATE_NOTE, interval_label};
 pub(crate) use options::{CellsAs, Mark, Options, PerCell};
 pub(crate) use pivot::table_of_grid;
-pub(crate) use results::{Compared, table_of_results, tables_of_record, title};
+pub(crate) use results::{Compared, table_of_periods, table_of_results, tables_of_record, title};
 
 /// The most cells and columns that a table may have.
 const MOST_CELLS: usize = 200_000;

@@ -5,9 +5,12 @@ use crate::document::markup::{Rich, Span};
 use crate::value::{Record, Value};
 
 /// A field, a value of it that changes what the numbers mean, and the note that says so.
-const REMARKS: [(&str, &str, &str); 6] = [
+const REMARKS: [(&str, &str, &str); 9] = [
     ("alternative", "greater", "The test is one-sided, against a higher $d$."),
     ("alternative", "less", "The test is one-sided, against a lower $d$."),
+    ("against", "greater", "The test is one-sided, against a larger loss of the first forecast."),
+    ("against", "less", "The test is one-sided, against a smaller loss of the first forecast."),
+    ("likelihood", "exact", "The estimates maximise the exact likelihood."),
     ("inference", "bootstrap", "The $p$-value is from a bootstrap."),
     ("prewhiten", "true", "The errors are prewhitened by a VAR(1)."),
     ("robust", "true", "The test allows for a variance that changes."),

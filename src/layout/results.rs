@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::items::{self, Item};
-use super::legend::Legend;
+use super::legend::{Legend, interval_label};
 use super::pivot::table_of_grid;
 use super::remarks::Remarks;
 use super::terms::terms;
@@ -138,6 +138,9 @@ pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
     if let Some(table) = table_of_sequence(record) {
         return table.map(|table| vec![table]);
     }
+    if record.get("periods").is_some() {
+        return table_of_periods(record, Options::default()).map(|table| vec![table]);
+    }
     let own = Compared { label: None, value: Value::Record(Arc::clone(record)) };
     let mut tables = vec![table_of_results(&[own], None, &Options::default())?];
     for (field, value) in record.fields() {
@@ -150,6 +153,18 @@ pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
         }
     }
     Ok(tables)
+}
+
+/// A result that has a grid of `periods`, as a forecast does, with a row for each.
+pub(crate) fn table_of_periods(record: &Record, mut options: Options) -> StepResult<Table> {
+    let Some(Value::Grid(grid)) = record.get("periods") else {
+        return Err(format!("{} has no periods", record.kind.noun).into());
+    };
+    options.caption.get_or_insert_with(|| title(record));
+    options.notes.push(
+        Rich::plain("The bounds are those of a ").then(&interval_label(record)).then_text("."),
+    );
+    table_of_grid(grid, &options)
 }
 
 /// The first autocorrelations or periodogram ordinates, one a row, if the result holds such.

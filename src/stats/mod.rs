@@ -10,13 +10,17 @@ pub(crate) mod numeric;
 pub(crate) mod tools;
 
 pub(crate) mod breaks;
+pub(crate) mod cointegration;
+pub(crate) mod forecasting;
 pub(crate) mod generators;
 pub(crate) mod memory;
 pub(crate) mod regression;
 pub(crate) mod unit_roots;
 
 pub use breaks::*;
+pub use cointegration::*;
 pub use error::{Error, ErrorKind, Result, Warning};
+pub use forecasting::*;
 pub use generators::*;
 pub use memory::*;
 pub use numeric::frac_diff;

@@ -51,7 +51,7 @@ pub enum Bandwidth {
 }
 
 /// The deterministic terms of a series.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trend {
     /// None at all.
@@ -96,7 +96,7 @@ pub enum Inference {
 }
 
 /// What changes at a break.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Change {
     /// The mean of a series with no trend: a constant and a step.

@@ -2,7 +2,7 @@
 
 use super::{Call, Shortcut, StepResult};
 use crate::bibliography::Reference;
-use crate::value::{IntoValue, Type, Value};
+use crate::value::{Field, IntoValue, Type, Value};
 
 /// The argument of each step that draws, whose value keys its stream.
 pub(crate) const PER: &str = "per";
@@ -82,7 +82,25 @@ impl Step {
     }
 
     pub(crate) fn is_test(&self) -> bool {
-        matches!(self.returns, Type::Record(kind) if kind.fields.iter().any(|f| f.name == "p_value"))
+        self.fields().iter().any(|field| field.name == "p_value")
+    }
+
+    /// Those of its result, or of each kind that it may give.
+    pub(crate) fn fields(&self) -> Vec<&'static Field> {
+        let types = match &self.returns {
+            Type::OneOf(types) => types,
+            Type::Follows(_, [.., (_, last)]) => std::slice::from_ref(last),
+            single => std::slice::from_ref(single),
+        };
+        let mut fields: Vec<&Field> = Vec::new();
+        for field in
+            types.iter().flat_map(|ty| if let Type::Record(kind) = ty { kind.fields } else { &[] })
+        {
+            if fields.iter().all(|known| known.name != field.name) {
+                fields.push(field);
+            }
+        }
+        fields
     }
 
     pub(crate) fn reads_files(&self) -> bool {

@@ -28,13 +28,6 @@ impl Step {
             self.params.iter().map(Param::signature).collect::<Vec<_>>().join(", ")
         )
     }
-
-    fn fields(&self) -> &'static [Field] {
-        match self.returns {
-            Type::Record(kind) | Type::Follows(_, &[.., (_, Type::Record(kind))]) => kind.fields,
-            _ => &[],
-        }
-    }
 }
 
 impl Param {
@@ -139,8 +132,9 @@ fn table_row(cells: &[&str]) -> String {
     )
 }
 
-fn field_table(fields: &[Field]) -> String {
-    let rows = fields.iter().map(|field| table_row(&[&format!("`{}`", field.name), field.doc]));
+fn field_table<'a>(fields: impl IntoIterator<Item = &'a Field>) -> String {
+    let rows =
+        fields.into_iter().map(|field| table_row(&[&format!("`{}`", field.name), field.doc]));
     format!("| Field | Meaning |\n|---|---|\n{}", rows.collect::<String>())
 }
 

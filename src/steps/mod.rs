@@ -15,7 +15,9 @@ mod shortcut;
 
 mod basics;
 mod breaks;
+mod cointegration;
 mod dummies;
+mod forecasting;
 mod generators;
 mod loading;
 mod memory;
@@ -47,6 +49,8 @@ pub(crate) static CHAPTERS: &[(&str, &[&[&Step]])] = &[
     ("Breaks", &[breaks::STEPS]),
     ("Unit roots", &[unit_roots::STEPS]),
     ("Memory", &[memory::STEPS]),
+    ("Cointegration", &[cointegration::STEPS]),
+    ("Forecasts", &[forecasting::STEPS]),
     ("Simulation", &[generators::STEPS, basics::MONTE_CARLO, replication::STEPS]),
     ("Tables and figures", &[presentation::STEPS]),
 ];

@@ -10,7 +10,7 @@ const LONGEST_OWN_LAG: usize = 24;
 const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
 
 /// The argument `x`: a series, a list of series and of lists of them, or `{name: series or list}`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Regressors<'a> {
     series: Vec<&'a Series>,
     /// The names that the script gave; none for a list.
@@ -76,16 +76,39 @@ pub(super) struct Aligned<'a> {
 
 impl<'a> Aligned<'a> {
     pub(super) fn new(call: &mut Call, y: &Series, x: Option<Regressors<'a>>) -> StepResult<Self> {
+        Self::of(call, y, x, "x")
+    }
+
+    /// The same for two sets of regressors, of which the second is the argument `fixed`.
+    pub(super) fn with_fixed(
+        call: &mut Call,
+        y: &Series,
+        x: Option<Regressors<'a>>,
+        fixed: Option<Regressors<'a>>,
+    ) -> StepResult<(Self, Self)> {
+        let shared =
+            fixed.is_some().then(|| Self::of(call, y, fixed.clone(), "fixed")).transpose()?;
+        let changing = Self::new(call, shared.as_ref().map_or(y, |shared| &shared.y), x)?;
+        let fixed = Self::of(call, &changing.y, fixed, "fixed")?;
+        Ok((changing, fixed))
+    }
+
+    fn of(
+        call: &mut Call,
+        y: &Series,
+        x: Option<Regressors<'a>>,
+        argument: &'static str,
+    ) -> StepResult<Self> {
         let given = x.unwrap_or_default();
         let all = [&[y], &given.series[..]].concat();
-        let mut x = Series::align(&all).map_err(|message| StepError::new(message).at("x"))?;
+        let mut x = Series::align(&all).map_err(|message| StepError::new(message).at(argument))?;
         let y = x.remove(0);
         Observed::new(&y).map_err(|error| error.at("y"))?;
         let check = |x: &Series| {
             x.require_complete()?;
             refuse_rounding(x.is_constant_but_for_rounding(), "constant")
         };
-        x.iter().try_for_each(check).map_err(|error| error.at("x"))?;
+        x.iter().try_for_each(check).map_err(|error| error.at(argument))?;
         call.warnings.extend(mixed_spacing(all, &y));
         Ok(Self { y, x, given })
     }
@@ -214,8 +237,10 @@ choice!(enum Errors {
 #[derive(Clone, Copy)]
 pub(crate) struct BasicErrors(pub(super) Errors);
 
-from_value! { BasicErrors as Type::Choice(&["classical", "white", "newey_west"]), |value|
-    Value::Text(text) if ["classical", "white", "newey_west"].contains(&&*text.as_str()) => {
+const BASIC_ERRORS: &[&str] = &["classical", "white", "newey_west", "andrews"];
+
+from_value! { BasicErrors as Type::Choice(BASIC_ERRORS), |value|
+    Value::Text(text) if BASIC_ERRORS.contains(&&*text.as_str()) => {
         Self(Errors::from_value(value)?)
     },
 }

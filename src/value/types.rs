@@ -56,6 +56,8 @@ pub(crate) struct Signature {
     pub(crate) gives: Type,
     /// If it may not draw, what to do instead.
     pub(crate) without_draws: Option<&'static str>,
+    /// Whether data that do not come through its argument would let it see the future.
+    pub(crate) without_other_data: bool,
 }
 
 impl Signature {

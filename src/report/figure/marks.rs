@@ -150,7 +150,10 @@ pub(super) fn sample(look: Look, shape: &Shape, middle: Point, width: f64) -> Ve
         Shape::MarkedLine(_) => vec![line, look.markers(&[middle])],
         Shape::Markers(_) => vec![look.markers(&[middle])],
         Shape::Dots(_) => vec![look.dots(&[middle])],
-        Shape::Band(_) | Shape::Spans(_) | Shape::Bars(_) => vec![look.shade(vec![area.corners()])],
+        Shape::Band(_) | Shape::Spans(_) | Shape::Bars(_) => {
+            let depth = if let Look::Fan(depth) = look { depth } else { 1 };
+            (0..depth).map(|_| look.shade(vec![area.corners()])).collect()
+        }
         Shape::Whiskers(_) => {
             vec![Path::stroked(
                 whisker(x, area.top, area.bottom).to_vec(),
@@ -172,6 +175,7 @@ impl Look {
             Self::Backdrop => Pen::solid([135, 135, 135], 0.5),
             Self::Series(index) => numbered(index, if index == 0 { 0.6 } else { 0.8 }),
             Self::Curve(index) => numbered(index, 1.1),
+            Self::Fan(_) => numbered(0, 1.1),
             Self::Guide => Pen { colour: [70, 70, 70], width: 0.5, dashes: &[2.0, 2.0] },
             Self::Break(index) => numbered(index + 1, 0.7),
         }

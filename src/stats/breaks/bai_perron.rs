@@ -1,17 +1,18 @@
-//! Several breaks in all the coefficients of a regression, after Bai and Perron (1998, 2003).
+//! Several breaks in all or some of the coefficients of a regression, after Bai and Perron (1998, 2003).
 //!
 //! sup-F(k) is the Wald statistic at the k least-squares dates, divided by k, and UDmax is the
-//! largest of these. F(k | k − 1) is the largest sup-F(1) within the regimes of the best k − 1
+//! largest of these. WDmax first scales each to the 5% critical value of sup-F(1). F(k | k − 1) is the largest sup-F(1) within the regimes of the best k − 1
 //! breaks; its limit is taken as the largest of k independent copies of that of sup-F(1).
 
 use std::ops::Range;
 
 use super::date_interval::reach;
+use super::partial::PartialSearch;
 use super::regimes::{Regimes, ranges, slices};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::regression::{Residuals, too_many_lags};
-use crate::stats::tools::least_squares::{Fit, checked_fit};
+use crate::stats::tools::least_squares::{Basis, Convention, Fit, checked_fit};
 use crate::stats::tools::partition::RegressionSearch;
 use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
@@ -38,6 +39,8 @@ pub enum BaiPerronCount {
     Hq,
     /// One more for as long as F(k | k − 1) rejects at 1 − `level`.
     Sequential,
+    /// The count that minimises n·ln(RSS/(n − p)) + 0.299·p·(ln n)^2.1, after Liu, Wu and Zidek (1997).
+    Lwz,
 }
 
 options! {
@@ -68,6 +71,8 @@ pub struct BreakModel {
     pub rss: f64,
     /// Schwarz's criterion.
     pub bic: f64,
+    /// The criterion of Liu, Wu and Zidek.
+    pub lwz: f64,
     /// The test of no break against this many.
     pub sup_f: Option<TabulatedTest>,
     /// The test of one break fewer against this many, if a regime of that model has room for one.
@@ -80,6 +85,8 @@ pub struct BreakModel {
 pub struct BaiPerron {
     /// The test of no break against any number up to the most considered.
     pub ud_max: TabulatedTest,
+    /// The same, with the sup-F tests weighted to be equally likely to reject at 5%.
+    pub wd_max: TabulatedTest,
     /// The best fit with no break, one, and so on.
     pub models: Vec<BreakModel>,
     /// The positions of the breaks fitted.
@@ -88,7 +95,7 @@ pub struct BaiPerron {
     pub lower: Vec<usize>,
     /// The last position in each break's interval.
     pub upper: Vec<usize>,
-    /// The coefficients of the first regime, then of the second, and so on.
+    /// The coefficients of the first regime, then of the second, and so on. Fixed ones come last.
     pub coefficients: Vec<f64>,
     /// Their standard errors, taking the dates as known.
     pub std_errors: Vec<f64>,
@@ -106,23 +113,35 @@ pub struct BaiPerron {
 
 /// Dates and tests breaks in the regression of `y` on deterministic terms and `x`.
 pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result<BaiPerron> {
+    partial_bai_perron(y, x, &[], options)
+}
+
+/// The same, with further regressors whose coefficients stay `fixed`.
+pub fn partial_bai_perron(
+    y: &[f64],
+    x: &[&[f64]],
+    fixed: &[&[f64]],
+    options: &BaiPerronOptions,
+) -> Result<BaiPerron> {
     check_level(options.level)?;
-    let (columns, whole) = checked_fit(y, x, options.trend)?;
-    let problem = Problem::new(y, &whole, options)?;
+    let (columns, whole) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
+    let problem = Problem::new(y, &whole, fixed.len(), options)?;
+    let (columns, fixed) = columns.split_at(problem.size());
     let models = problem.models()?;
     let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
     let ud_max = quantiles::ud_max(columns.len(), problem.most, problem.trim)
         .test(largest.fold(0.0, f64::max));
+    let wd_max = problem.wd_max(&models);
     let positions = models[problem.choose(&models, options)].positions.clone();
 
     let (lower, upper) = problem.intervals(&positions, options.level)?;
-    let regimes = Regimes::new(y, &columns, &ranges(0..y.len(), &positions))?;
-    let coefficients: Vec<f64> =
-        regimes.fits.iter().flat_map(|fit| &fit.coefficients).copied().collect();
+    let regimes = Regimes::partial(y, columns, fixed, &ranges(0..y.len(), &positions))?;
+    let coefficients = regimes.coefficients();
     let std_errors = regimes.std_errors(problem.errors)?;
     Ok(BaiPerron {
         warnings: problem.warnings(&positions, options),
         ud_max,
+        wd_max,
         models,
         positions,
         lower,
@@ -139,13 +158,13 @@ pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result
 /// A warning if UDmax, or the breaks found, depend on errors that are not what the fit takes them to be.
 pub(crate) fn check_bai_perron(
     y: &[f64],
-    x: &[&[f64]],
+    (x, fixed): (&[&[f64]], &[&[f64]]),
     options: &BaiPerronOptions,
     fit: &BaiPerron,
 ) -> Option<Warning> {
-    let (_, whole) = checked_fit(y, x, options.trend).ok()?;
-    let problem = Problem::new(y, &whole, options).ok()?;
-    let limit = quantiles::ud_max(whole.coefficients.len(), problem.most, problem.trim);
+    let (_, whole) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
+    let problem = Problem::new(y, &whole, fixed.len(), options).ok()?;
+    let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
     let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
     // Breaks that are really there would look like autocorrelation. Each date that was searched for
     // lowers it by as much as three means.
@@ -174,6 +193,7 @@ struct Problem<'a> {
     y: &'a [f64],
     whole: &'a Fit,
     search: RegressionSearch<'a>,
+    fixed: &'a [Vec<f64>],
     /// As a share of the sample.
     trim: f64,
     shortest: usize,
@@ -182,8 +202,13 @@ struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    fn new(y: &'a [f64], whole: &'a Fit, options: &BaiPerronOptions) -> Result<Self> {
-        let (n, size) = (y.len(), whole.coefficients.len());
+    fn new(y: &'a [f64], whole: &'a Fit, fixed: usize, options: &BaiPerronOptions) -> Result<Self> {
+        let (n, size) = (y.len(), whole.coefficients.len() - fixed);
+        let (orthonormal, fixed) = whole.basis.columns().split_at(size);
+        if size == 0 {
+            let message = "no coefficient can change: give `x`, or keep the constant";
+            return Err(Error::invalid("trend", message));
+        }
         if size > MOST_REGRESSORS {
             let message =
                 format!("p-values are known for {MOST_REGRESSORS} coefficients, not {size}");
@@ -191,63 +216,105 @@ impl<'a> Problem<'a> {
         }
         let trim = tabulated_trim(options.trim, n, 0.05, 0.25)?;
         let shortest = observations("trim", options.trim, n)?;
-        if shortest <= size {
+        if shortest <= size + fixed.len() {
             return Err(Error::too_few(format!(
                 "{n} observations are too few for `trim: {}`: a regime could have {shortest} of \
                  them, and needs {}",
                 options.trim,
-                size + 1
+                size + fixed.len() + 1
             )));
         }
         let most = most_considered(options, most_breaks(trim))?;
         let degree = (size == options.trend.terms()).then(|| size - 1);
-        let search = RegressionSearch {
-            y: &whole.residuals,
-            orthonormal: whole.basis.columns(),
-            degree,
-            shortest,
-        };
-        if options.errors.leverage_power().is_some()
-            || matches!(options.errors, ErrorModel::Andrews { .. })
-        {
-            let message = "these tests take classical, White or Newey–West errors";
+        let search = RegressionSearch { y: &whole.residuals, orthonormal, degree, shortest };
+        if options.errors.leverage_power().is_some() {
+            let message = "these tests take classical, White, Newey–West or Andrews' errors";
             return Err(Error::invalid("errors", message));
         }
-        Ok(Self { y, whole, search, trim, shortest, most, errors: options.errors.settled(n)? })
+        Ok(Self {
+            y,
+            whole,
+            search,
+            fixed,
+            trim,
+            shortest,
+            most,
+            errors: options.errors.settled(n)?,
+        })
     }
 
     fn regimes(&self, range: Range<usize>, positions: &[usize]) -> Result<Regimes> {
-        Regimes::new(&self.whole.residuals, self.whole.basis.columns(), &ranges(range, positions))
+        Regimes::partial(
+            self.search.y,
+            self.search.orthonormal,
+            self.fixed,
+            &ranges(range, positions),
+        )
+    }
+
+    /// The number of coefficients that change.
+    fn size(&self) -> usize {
+        self.search.orthonormal.len()
+    }
+
+    fn wald(&self, regimes: &Regimes, restricted_rss: f64) -> Result<f64> {
+        let is_andrews = matches!(self.errors, ErrorModel::Andrews { .. });
+        let convention = if is_andrews { Convention::BaiPerron } else { Convention::Usual };
+        regimes.wald_as(convention, restricted_rss, self.errors)
+    }
+
+    fn wd_max(&self, models: &[BreakModel]) -> TabulatedTest {
+        let tests: Vec<&TabulatedTest> = models.iter().flat_map(|model| &model.sup_f).collect();
+        let scaled = tests.iter().map(|test| test.statistic / test.critical_values[1]);
+        let largest = first_largest(scaled).1 * tests[0].critical_values[1];
+        quantiles::wd_max(self.size(), self.most, self.trim).test(largest)
+    }
+
+    /// The coefficients and the dates.
+    fn parameters(&self, breaks: usize) -> f64 {
+        ((breaks + 1) * self.size() + self.fixed.len() + breaks) as f64
     }
 
     /// n·ln(RSS/n), plus `penalty` for each coefficient and date.
     fn criterion(&self, rss: f64, breaks: usize, penalty: f64) -> f64 {
-        let (n, size) = (self.y.len() as f64, self.whole.coefficients.len());
-        n * libm::log(rss / n) + penalty * ((breaks + 1) * size + breaks) as f64
+        let n = self.y.len() as f64;
+        n * libm::log(rss / n) + penalty * self.parameters(breaks)
+    }
+
+    fn lwz(&self, rss: f64, breaks: usize) -> f64 {
+        let n = self.y.len() as f64;
+        let inflation = n / (n - self.parameters(breaks)).max(1.0);
+        self.criterion(inflation * rss, breaks, 0.299 * libm::pow(libm::log(n), 2.1))
     }
 
     fn models(&self) -> Result<Vec<BreakModel>> {
-        let (n, size) = (self.y.len(), self.whole.coefficients.len());
+        let (n, size) = (self.y.len(), self.size());
         let bic = |rss, breaks| self.criterion(rss, breaks, libm::log(n as f64));
         let rss = self.whole.rss;
         let mut models = vec![BreakModel {
             positions: Vec::new(),
             rss,
             bic: bic(rss, 0),
+            lwz: self.lwz(rss, 0),
             sup_f: None,
             sequential: None,
         }];
         let one_break = quantiles::sup_f(size, 1, self.trim);
-        for positions in self.search.best(0..n, self.most)? {
+        let all = match self.fixed {
+            [] => self.search.best(0..n, self.most)?,
+            fixed => PartialSearch { pure: &self.search, fixed }.best(self.most)?,
+        };
+        for positions in all {
             let breaks = positions.len();
             let regimes = self.regimes(0..n, &positions)?;
             check_inexact(regimes.rss, self.y)?;
-            let sup_f = regimes.wald(rss, self.errors)? / breaks as f64;
+            let sup_f = self.wald(&regimes, rss)? / breaks as f64;
             let further = self.further_break(&models[breaks - 1].positions)?;
             models.push(BreakModel {
                 positions,
                 rss: regimes.rss,
                 bic: bic(regimes.rss, breaks),
+                lwz: self.lwz(regimes.rss, breaks),
                 sup_f: Some(quantiles::sup_f(size, breaks, self.trim).test(sup_f)),
                 sequential: further.map(|statistic| one_break.test_of_largest(statistic, breaks)),
             });
@@ -255,15 +322,40 @@ impl<'a> Problem<'a> {
         Ok(models)
     }
 
+    /// The fixed regressors that the others do not explain within a regime, as they do a dummy for another.
+    fn within(&self, range: &Range<usize>) -> Vec<Vec<f64>> {
+        let changing = || Basis::new(&slices(self.search.orthonormal, range)).unwrap_or_default();
+        let mut basis = None;
+        let is_new = |column: &&Vec<f64>| {
+            basis.get_or_insert_with(changing).push(column[range.clone()].to_vec()).is_ok()
+        };
+        self.fixed.iter().filter(is_new).cloned().collect()
+    }
+
     /// The largest statistic for one more break, among the regimes that have room for one.
     fn further_break(&self, positions: &[usize]) -> Result<Option<f64>> {
         let mut largest = None;
         for range in ranges(0..self.y.len(), positions) {
-            let rss = self.regimes(range.clone(), &[])?.rss;
-            if range.len() >= 2 * self.shortest && !is_rounding_error(rss, self.y) {
-                let split = self.regimes(range.clone(), &self.search.best(range, 1)?[0])?;
+            let within = self.within(&range);
+            let regimes = |at: &[usize]| {
+                Regimes::partial(
+                    self.search.y,
+                    self.search.orthonormal,
+                    &within,
+                    &ranges(range.clone(), at),
+                )
+            };
+            let rss = regimes(&[])?.rss;
+            if range.len() < 2 * self.shortest || is_rounding_error(rss, self.y) {
+                continue;
+            }
+            let at = match within.is_empty() {
+                true => self.search.best(range.clone(), 1)?.pop(),
+                false => PartialSearch { pure: &self.search, fixed: &within }.one(&range),
+            };
+            if let Some(split) = at.map(|at| regimes(&at)).transpose()? {
                 check_inexact(split.rss, self.y)?;
-                largest = Some(split.wald(rss, self.errors)?.max(largest.unwrap_or(0.0)));
+                largest = Some(self.wald(&split, rss)?.max(largest.unwrap_or(0.0)));
             }
         }
         Ok(largest)
@@ -280,6 +372,9 @@ impl<'a> Problem<'a> {
             BaiPerronCount::Exactly(count) => count,
             BaiPerronCount::Bic => least(log_n),
             BaiPerronCount::Hq => least(2.0 * libm::log(log_n)),
+            BaiPerronCount::Lwz => {
+                earliest_best(&Vec::from_iter(models.iter().map(|own| own.lwz)), 0.0).1
+            }
             BaiPerronCount::Sequential => models[1..]
                 .iter()
                 .take_while(|model| model.sequential.as_ref().is_some_and(rejects))
@@ -295,7 +390,7 @@ impl<'a> Problem<'a> {
             let pairs = fits[index + 1].coefficients.iter().zip(&fits[index].coefficients);
             let shift: Vec<f64> = pairs.map(|(after, before)| after - before).collect();
             let moments = |regime: usize| {
-                let columns = slices(self.whole.basis.columns(), &ranges[regime]);
+                let columns = slices(self.search.orthonormal, &ranges[regime]);
                 fits[regime].shift_moments(&columns, &shift, self.errors)
             };
             let (before, after) = (moments(index)?, moments(index + 1)?);
@@ -328,7 +423,7 @@ impl<'a> Problem<'a> {
                  approximate with `trend: \"linear\"`",
             ),
         ];
-        let needed = shortest_for_robust(self.whole.coefficients.len(), self.errors);
+        let needed = shortest_for_robust(self.size(), self.errors);
         let short = (self.shortest < needed).then(|| {
             let message = format!(
                 "robust errors from regimes this short make the tests reject too often: `trim` \

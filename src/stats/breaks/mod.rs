@@ -6,15 +6,22 @@ mod chow_test;
 mod cusum_test;
 mod date_interval;
 mod dating;
+mod kernel_scan;
+mod mean_break_test;
+mod partial;
 mod regimes;
 mod slopes;
 mod sup_wald;
 mod sup_wald_draws;
 mod sup_wald_null;
 mod trend_break_test;
+mod variance_break_test;
+mod weighted_trend_break;
 
 pub(crate) use bai_perron::check_bai_perron;
-pub use bai_perron::{BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron};
+pub use bai_perron::{
+    BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, partial_bai_perron,
+};
 pub use breaks::{BreakCount, BreakFit, BreaksOptions, DatingMethod, breaks};
 pub(crate) use breaks::{BreaksPlan, check_positions, edge_warning};
 pub use chow_test::{ChowOptions, ChowTest, chow_test};
@@ -22,6 +29,13 @@ pub(crate) use chow_test::{check_chow, chow_design};
 pub(crate) use cusum_test::check_cusum;
 pub use cusum_test::{CusumOptions, CusumTest, cusum_test};
 pub(crate) use dating::{Design, Search, Shape, fit_trend};
+pub(crate) use mean_break_test::MeanBreakPlan;
+pub use mean_break_test::{MeanBreak, MeanBreakMethod, MeanBreakOptions, mean_break_test};
 pub use slopes::*;
-pub(crate) use trend_break_test::TrendBreakPlan;
+pub(crate) use sup_wald_draws::better_null_model;
+pub(crate) use trend_break_test::{REPS, TrendBreakPlan};
 pub use trend_break_test::{TrendBreak, TrendBreakOptions, trend_break_test};
+pub(crate) use variance_break_test::check_variance_break;
+pub use variance_break_test::{VarianceBreak, VarianceBreakOptions, variance_break_test};
+pub(crate) use weighted_trend_break::WeightedBreakPlan;
+pub use weighted_trend_break::{WeightedBreak, WeightedBreakOptions, weighted_trend_break};

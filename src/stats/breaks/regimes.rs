@@ -1,12 +1,14 @@
 //! A regression fitted to each regime, and the Wald statistic for equal coefficients:
 //! W = (Dβ)′(DVD′)⁻¹(Dβ), where D takes differences between neighbouring regimes and V is block
-//! diagonal. With classical errors, W is the fall in the RSS over the pooled variance.
+//! diagonal. With classical errors, W is the fall in the RSS over the pooled variance. If some
+//! coefficients stay fixed, the regimes share one regression, and V is a part of its covariance.
 
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::stats::tools::least_squares::{Fit, std_errors};
+use crate::stats::numeric::add_scaled;
+use crate::stats::tools::least_squares::{Convention, Fit, std_errors};
 use crate::stats::{Error, ErrorModel, Result};
 
 /// A variance that keeps less than this share of itself, given the others, is a rounding error.
@@ -22,8 +24,25 @@ pub(super) fn slices<'a>(columns: &'a [Vec<f64>], range: &Range<usize>) -> Vec<&
     columns.iter().map(|column| &column[range.clone()]).collect()
 }
 
+/// Over these neighbouring regimes: the `changing` columns of each in turn, and then the `fixed` ones.
+pub(super) fn joint_columns(
+    changing: &[Vec<f64>],
+    fixed: &[Vec<f64>],
+    ranges: &[Range<usize>],
+) -> Vec<Vec<f64>> {
+    let whole = ranges[0].start..ranges[ranges.len() - 1].end;
+    let within = |range: &Range<usize>, column: &[f64]| -> Vec<f64> {
+        whole.clone().map(|t| if range.contains(&t) { column[t] } else { 0.0 }).collect()
+    };
+    let parts = ranges.iter().flat_map(|range| changing.iter().map(|column| within(range, column)));
+    parts.chain(fixed.iter().map(|column| within(&whole, column))).collect()
+}
+
 pub(super) struct Regimes {
+    /// Of what the fixed regressors leave.
     pub(super) fits: Vec<Fit>,
+    /// The regression on [`joint_columns`], if some coefficients are fixed.
+    joint: Option<Fit>,
     pub(super) rss: f64,
     /// The residual degrees of freedom.
     pub(super) freedom: usize,
@@ -44,7 +63,36 @@ impl Regimes {
         };
         let fits = ranges.iter().map(fit).collect::<Result<Vec<_>>>()?;
         let rss = fits.iter().map(|fit| fit.rss).sum();
-        Ok(Self { rss, freedom: fits.iter().map(Fit::freedom).sum(), fits })
+        Ok(Self { rss, freedom: fits.iter().map(Fit::freedom).sum(), fits, joint: None })
+    }
+
+    /// The same with regressors whose coefficients stay `fixed`.
+    pub(super) fn partial(
+        y: &[f64],
+        columns: &[Vec<f64>],
+        fixed: &[Vec<f64>],
+        ranges: &[Range<usize>],
+    ) -> Result<Self> {
+        if fixed.is_empty() {
+            return Self::new(y, columns, ranges);
+        }
+        let whole = ranges[0].start..ranges[ranges.len() - 1].end;
+        let (joint, mut left) =
+            (Fit::new(&y[whole], &joint_columns(columns, fixed, ranges))?, y.to_vec());
+        let betas = &joint.coefficients[ranges.len() * columns.len()..];
+        fixed.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut left, -beta, x));
+        let freedom = joint.freedom();
+        Ok(Self { joint: Some(joint), freedom, ..Self::new(&left, columns, ranges)? })
+    }
+
+    /// The regressions that hold all the coefficients between them.
+    fn regressions(&self) -> &[Fit] {
+        self.joint.as_ref().map_or(&self.fits, std::slice::from_ref)
+    }
+
+    /// Those of each regime in turn, and then the fixed ones.
+    pub(super) fn coefficients(&self) -> Vec<f64> {
+        self.regressions().iter().flat_map(|fit| &fit.coefficients).copied().collect()
     }
 
     pub(super) fn residuals(&self) -> Vec<f64> {
@@ -57,25 +105,42 @@ impl Regimes {
             ErrorModel::Classical => Ok(fit.basis.std_errors(self.rss / self.freedom as f64)),
             _ => Ok(std_errors(&fit.covariance(errors)?)),
         };
-        Ok(self.fits.iter().map(of_regime).collect::<Result<Vec<_>>>()?.concat())
+        Ok(self.regressions().iter().map(of_regime).collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// The Wald statistic against the one regression that leaves `restricted_rss`.
     pub(super) fn wald(&self, restricted_rss: f64, errors: ErrorModel) -> Result<f64> {
+        self.wald_as(Convention::Usual, restricted_rss, errors)
+    }
+
+    pub(super) fn wald_as(
+        &self,
+        convention: Convention,
+        restricted_rss: f64,
+        errors: ErrorModel,
+    ) -> Result<f64> {
         if errors == ErrorModel::Classical {
             return Ok((restricted_rss / self.rss - 1.0).max(0.0) * self.freedom as f64);
         }
         let size = self.fits[0].coefficients.len();
         let total = size * (self.fits.len() - 1);
-        let blocks =
-            self.fits.iter().map(|fit| fit.covariance(errors)).collect::<Result<Vec<_>>>()?;
+        let covariance = |fit: &Fit| {
+            Ok(fit.covariance_from(&errors.score_variance_as(
+                convention,
+                &fit.basis,
+                &fit.residuals,
+            )?))
+        };
+        let blocks = self.regressions().iter().map(covariance).collect::<Result<Vec<_>>>()?;
         let changes = DVector::from_fn(total, |i, _| {
             self.fits[i / size + 1].coefficients[i % size]
                 - self.fits[i / size].coefficients[i % size]
         });
         let variance = DMatrix::from_fn(total, total, |i, j| {
             let (a, b, within) = (i / size, j / size, (i % size, j % size));
+            let joint = |i: usize| blocks[0][(i, j + size)] - blocks[0][(i, j)];
             match a.abs_diff(b) {
+                _ if self.joint.is_some() => joint(i + size) - joint(i),
                 0 => blocks[a][within] + blocks[a + 1][within],
                 1 => -blocks[a.max(b)][within],
                 _ => 0.0,
@@ -86,6 +151,10 @@ impl Regimes {
             (0..total).all(|i| factor.l_dirty()[(i, i)].powi(2) > SINGULAR * diagonal[i])
         });
         let message = "the regimes have too few residuals that differ from zero for robust errors";
-        Ok(changes.dot(&factor.ok_or_else(|| Error::degenerate(message))?.solve(&changes)).max(0.0))
+        let wald = changes.dot(&factor.ok_or_else(|| Error::degenerate(message))?.solve(&changes));
+        // They scale a robust statistic by the degrees of freedom, as a classical one is.
+        let n: usize = self.fits.iter().map(|fit| fit.residuals.len()).sum();
+        let is_scaled = convention == Convention::BaiPerron;
+        Ok(wald.max(0.0) * if is_scaled { self.freedom as f64 / n as f64 } else { 1.0 })
     }
 }

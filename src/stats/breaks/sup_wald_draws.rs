@@ -12,8 +12,8 @@ const LARGEST_ROOT: f64 = 0.7;
 /// The sum of squares has local minima, so it is first scanned in this many steps.
 const STEPS: usize = 15;
 
-#[derive(Clone, Copy)]
-pub(super) enum Term {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Term {
     Ar,
     Ma,
 }
@@ -39,6 +39,12 @@ pub(super) fn null_model(data: &[f64], term: Term) -> Wild {
     let d = minimise(rss, (best - step).max(0.0), (best + step).min(HIGHEST_ESTIMATE)).at;
     let (differences, [ar, ma]) = differenced(d);
     Wild::new(&differences, d, &ar, &ma)
+}
+
+/// The model with whichever term fits better.
+pub(crate) fn better_null_model(data: &[f64]) -> (Wild, Term) {
+    let [ar, ma] = [Term::Ar, Term::Ma].map(|term| (null_model(data, term), term));
+    if sum_of_squares(ma.0.shocks()) < sum_of_squares(ar.0.shocks()) { ma } else { ar }
 }
 
 impl Term {

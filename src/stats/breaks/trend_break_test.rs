@@ -4,18 +4,19 @@
 use std::ops::RangeInclusive;
 
 use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
-use super::sup_wald_draws::{Term, null_model};
-use super::sup_wald_null::{NullDesign, NullDistribution};
+use super::sup_wald_draws::{Term, better_null_model, null_model};
+use super::sup_wald_null::SupWaldNull;
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::{Retests, Wild, check_reps};
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::second_look::*;
+use crate::stats::tools::simulated_null::SimulatedNull;
 use crate::stats::tools::spectrum::{AtBandwidth, ExtendedWhittle};
-use crate::stats::{Alternative, Bandwidth, Error, Inference, Result, Warning, options};
+use crate::stats::{Alternative, Bandwidth, Inference, Result, TabulatedTest, Warning, options};
 
 const FEWEST_OBSERVATIONS: usize = 20;
-const REPS: RangeInclusive<usize> = 99..=1_000_000;
+pub(crate) const REPS: RangeInclusive<usize> = 99..=1_000_000;
 
 const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either the break is large, \
     or d is too high for this test, which then rejects too often";
@@ -69,7 +70,7 @@ pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<Tre
 pub(crate) struct TrendBreakPlan {
     options: TrendBreakOptions,
     candidates: Candidates,
-    parts: AtBandwidth<(ExtendedWhittle, NullDistribution)>,
+    parts: AtBandwidth<(ExtendedWhittle, SimulatedNull<SupWaldNull>)>,
 }
 
 impl TrendBreakPlan {
@@ -77,15 +78,10 @@ impl TrendBreakPlan {
         let TrendBreakOptions { reps, seed, .. } = *options;
         check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
         check_reps(reps, REPS)?;
-        let candidates = Candidates::new(n, options.trim, 2)?;
-        if candidates.first < n / 100 {
-            let message =
-                "`trim` must cut at least 1% of the sample, or the supremum does not settle";
-            return Err(Error::invalid("trim", message));
-        }
+        let candidates = Candidates::for_supremum(n, options.trim, 2)?;
         let parts = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
-            let design = NullDesign { n, bandwidth, candidates, reps, seed };
-            Ok((ExtendedWhittle::new(n, bandwidth, 1)?, NullDistribution::new(design)))
+            let null = SimulatedNull::with(SupWaldNull::new(n, bandwidth, candidates), reps, seed);
+            Ok((ExtendedWhittle::new(n, bandwidth, 1)?, null))
         })?;
         Ok(Self { options: options.clone(), candidates, parts })
     }
@@ -98,13 +94,11 @@ impl TrendBreakPlan {
         self.parts.with(&residuals, |bandwidth, (whittle, null)| {
             let process = WaldProcess::new(&residuals, whittle, candidates)?;
             let (index, statistic) = process.supremum();
-            let (p_value, critical_values) = if self.options.inference == Inference::Bootstrap {
-                let retests = self.retest(&null_model(data, Term::Ar), self.options.reps, seed)?;
-                let p_value = retests.p_value(statistic, Alternative::Greater);
-                let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");
-                (p_value, retests.critical_values().try_into().map_err(too_few)?)
-            } else {
-                null.assess(process.d, statistic)?
+            let TabulatedTest { p_value, critical_values, .. } = match self.options.inference {
+                Inference::Bootstrap => self
+                    .retest(&null_model(data, Term::Ar), self.options.reps, seed)?
+                    .test(statistic)?,
+                Inference::Asymptotic => null.test(process.d, statistic)?,
             };
             let is_doubted = process.d == HIGHEST_ESTIMATE;
             Ok(TrendBreak {
@@ -137,13 +131,11 @@ impl TrendBreakPlan {
     /// A warning if a bootstrap of the better of two short-run models overturns a rejection.
     pub(crate) fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
         let is_open = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
-        let [ar, ma] = is_open.then(|| [Term::Ar, Term::Ma].map(|term| null_model(data, term)))?;
-        let is_ma = sum_of_squares(ma.shocks()) < sum_of_squares(ar.shocks());
-        let draws = if is_ma {
-            ma
-        } else {
-            (self.options.inference != Inference::Bootstrap).then_some(ar)?
-        };
+        let (draws, term) = is_open.then(|| better_null_model(data))?;
+        let is_ma = term == Term::Ma;
+        if !is_ma && self.options.inference == Inference::Bootstrap {
+            return None;
+        }
         let retests = self.retest(&draws, LOOK_REPS, LOOK_SEED).ok()?;
         let second = retests.p_value(test.statistic, Alternative::Greater);
         let (caution, cause, hint) = match constant_variance(draws.shocks()) < 0.05 {

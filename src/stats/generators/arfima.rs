@@ -2,8 +2,8 @@
 
 use super::arma::Arma;
 use super::innovations::{Innovations, Shocks};
-use super::stationary_noise::StationaryNoise;
 use crate::stats::numeric::*;
+use crate::stats::tools::stationary_noise::StationaryNoise;
 use crate::stats::{Error, Result, options};
 
 const MAX_LENGTH: usize = 20_000_000;

@@ -4,7 +4,6 @@ mod arfima;
 mod arma;
 mod draws;
 mod innovations;
-mod stationary_noise;
 
 pub use arfima::{ArfimaKind, ArfimaOptions, arfima};
 pub(crate) use arfima::{ArfimaPlan, check_length};

@@ -1,5 +1,6 @@
 //! ARFIMA(p, d, q) by conditional sum of squares (Beran 1995), which is Gaussian maximum likelihood
-//! for a process that starts from zero, and holds for stationary and nonstationary d alike.
+//! for a process that starts from zero, and holds for stationary and nonstationary d alike. The exact
+//! likelihood of a stationary process is maximised from each of those fits.
 //!
 //! The covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations.
 
@@ -9,7 +10,7 @@ use super::lm_test::{LmOptions, LmPlan};
 use super::short_run::{FARTHEST_BIAS, misfit, whole_numbers};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
-use crate::stats::tools::arma::{ArfimaModel, Solution, descend, logarithm_filter};
+use crate::stats::tools::arma::{ArfimaModel, ExactModel, Solution, descend, logarithm_filter};
 use crate::stats::tools::least_squares::{least_squares, std_errors, trend_columns};
 use crate::stats::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
 
@@ -18,6 +19,23 @@ const HIGHEST_ARMA_ORDER: usize = 36;
 const NEAR_UNIT_ROOT: f64 = 0.9;
 /// The 5% point of a likelihood ratio with one restriction.
 const INDISTINCT: f64 = 3.84;
+
+/// With ARMA terms, the exact likelihood takes minutes to maximise at this length.
+const LONGEST_EXACT: usize = 20_000;
+/// The exact likelihood keeps d below ½, so a series of a higher order gives an estimate beyond this.
+const NEAR_HALF: f64 = 0.485;
+const NOT_STATIONARY: &str =
+    "the series may not be stationary: fit its differences, or use `method: \"css\"`";
+
+/// What [`arfima_fit`] maximises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Likelihood {
+    /// That of a process which starts from zero, by the conditional sum of squares.
+    Conditional,
+    /// That of a stationary process, for d below ½.
+    Exact,
+}
 
 options! {
     /// Options of [`arfima_fit`].
@@ -30,6 +48,8 @@ options! {
         trend: Trend = Trend::Constant,
         /// The coverage of the interval for d.
         level: f64 = 0.95,
+        /// The likelihood.
+        method: Likelihood = Likelihood::Conditional,
     }
 }
 
@@ -47,9 +67,15 @@ pub struct ArfimaFit {
     pub lower: f64,
     /// The upper end of the interval for d.
     pub upper: f64,
+    /// The autoregressive order.
+    pub ar_order: usize,
+    /// The moving-average order.
+    pub ma_order: usize,
+    /// The likelihood that was maximised.
+    pub likelihood: Likelihood,
     /// The innovations.
     pub residuals: Vec<f64>,
-    /// Their sum of squares.
+    /// Their sum of squares. The exact likelihood first scales the early ones, whose variance is larger.
     pub rss: f64,
     /// Their standard deviation, with its degrees of freedom.
     pub residual_sd: f64,
@@ -63,7 +89,7 @@ pub struct ArfimaFit {
     pub warnings: Vec<Warning>,
 }
 
-/// Fits an ARFIMA model with d between −1 and 2.5.
+/// Fits an ARFIMA model with d between −1 and 2.5, or a stationary one.
 pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
     ArfimaFitPlan::new(y.len(), options)?.apply(y)
 }
@@ -86,6 +112,13 @@ impl ArfimaFitPlan {
                 "{n} observations are too few for {size} coefficients"
             )));
         }
+        if options.method == Likelihood::Exact && options.ar + options.ma > 0 && n > LONGEST_EXACT {
+            let message = format!(
+                "with ARMA terms the exact likelihood takes at most {LONGEST_EXACT} observations, not {n}; \
+                 at this length `method: \"css\"` is as good"
+            );
+            return Err(Error::invalid("method", message));
+        }
         let (columns, logarithm) = (trend_columns(options.trend, n), logarithm_filter(n));
         Ok(Self { options: options.clone(), columns, logarithm })
     }
@@ -106,8 +139,17 @@ impl ArfimaFitPlan {
             let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
             solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
         }
-        solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
         solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
+        let exact = (options.method == Likelihood::Exact).then_some(ExactModel {
+            y: &trend.residuals,
+            trend: columns,
+            ar: options.ar,
+        });
+        if let Some(exact) = &exact {
+            let starts = stationary_starts(&solutions, orders);
+            solutions = starts.into_iter().filter_map(|start| descend(exact, start)).collect();
+        }
+        solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
         // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
         let handicap = libm::exp(INDISTINCT / y.len() as f64);
         let score = |solution: &Solution| {
@@ -118,7 +160,7 @@ impl ArfimaFitPlan {
             .iter()
             .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
             .min_by(|a, b| score(a.0).total_cmp(&score(b.0)))
-            .ok_or_else(|| no_convergence(&model(orders), solutions.first()))?;
+            .ok_or_else(|| no_convergence(&model(orders), solutions.first(), options.method))?;
 
         let n = y.len() as f64;
         let variance = best.rss / (y.len() - size) as f64;
@@ -128,16 +170,29 @@ impl ArfimaFitPlan {
         deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
         let reach = normal_reach(options.level) * std_errors[0];
         let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
+        let mut warnings = warnings(&model(orders), best, std_errors[0], &solutions);
+        if exact.is_some() && coefficients[0] > NEAR_HALF {
+            let message =
+                format!("the estimate of d is next to its bound of 0.5, so {NOT_STATIONARY}");
+            warnings.push(Warning::new(Caution::OrderOutOfRange, message));
+        }
+        let (residuals, rss) = match exact {
+            Some(exact) => exact.errors(&best.parameters),
+            None => (best.residuals.clone(), best.rss),
+        };
         Ok(ArfimaFit {
-            warnings: warnings(&model(orders), best, std_errors[0], &solutions),
+            warnings,
             p_values: normal_p_values(&coefficients, &std_errors),
             lower: coefficients[0] - reach,
             upper: coefficients[0] + reach,
             coefficients,
             std_errors,
-            residuals: best.residuals.clone(),
-            rss: best.rss,
-            residual_sd: variance.sqrt(),
+            ar_order: options.ar,
+            ma_order: options.ma,
+            likelihood: options.method,
+            residuals,
+            rss,
+            residual_sd: (rss / (y.len() - size) as f64).sqrt(),
             log_likelihood: -deviance / 2.0,
             aic: deviance + 2.0 * (size + 1) as f64,
             bic: deviance + libm::log(n) * (size + 1) as f64,
@@ -187,6 +242,31 @@ fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec
     starts
 }
 
+/// The distinct conditional fits, drawn inside the stationary region. One with a higher d also gives
+/// a start that moves the excess into an autoregressive root.
+fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+    let mut starts: Vec<Vec<f64>> = Vec::new();
+    for Solution { parameters, .. } in solutions {
+        let mut start = parameters.clone();
+        start[0] = start[0].clamp(-0.95, 0.45);
+        start[1..=ar].iter_mut().zip(1..).for_each(|(own, lag)| *own *= 0.99_f64.powi(lag));
+        let rooted = (ar > 0 && parameters[0] > 0.5).then(|| {
+            let mut other = start.clone();
+            other[..=ar + ma].fill(0.0);
+            (other[0], other[1]) = ((parameters[0] - 1.0).min(0.45), 0.95);
+            other
+        });
+        for start in [start].into_iter().chain(rooted) {
+            let is_near =
+                |known: &Vec<f64>| (0..=ar + ma).all(|i| (known[i] - start[i]).abs() < 0.01);
+            if !starts.iter().any(is_near) {
+                starts.push(start);
+            }
+        }
+    }
+    starts
+}
+
 /// Which polynomial has a root near the unit circle, if one does.
 fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static str> {
     let (ar, ma, _) = model.parts(&solution.parameters);
@@ -196,8 +276,11 @@ fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static s
         .map(|(name, ..)| name)
 }
 
-fn no_convergence(model: &ArfimaModel, best: Option<&Solution>) -> Error {
+fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likelihood) -> Error {
     let cause = match best.map(|best| (best.parameters[0], near_unit_root(model, best))) {
+        Some((d, _)) if method == Likelihood::Exact && d > NEAR_HALF => {
+            format!("d runs to 0.5, so {NOT_STATIONARY}")
+        }
         Some((d, _)) if !(-0.99..2.49).contains(&d) => {
             "d runs out of the range −1 to 2.5".to_owned()
         }

@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::log_periodogram::{log_gains, log_periodogram_regression};
+use super::robust::RobustEstimator;
 use super::short_run::{FARTHEST_BIAS, implied_bias, short_run_ratio};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
@@ -36,6 +37,14 @@ pub enum MemoryMethod {
     Extended,
     /// Geweke and Porter-Hudak (1983), for d between −½ and ¾.
     Gph,
+    /// Hou and Perron (2014), for a stationary series whose level may shift.
+    LevelShifts,
+    /// McCloskey and Perron (2013), for the same: a log-periodogram regression without the lowest frequencies.
+    Trimmed,
+    /// The same, leaving out fewer the higher d is.
+    Adaptive,
+    /// Hurvich, Moulines and Soulier (2005), for d between 0 and ¾ under added white noise.
+    Noise,
 }
 
 /// What the exact estimator takes as the level from which the series starts.
@@ -56,7 +65,8 @@ pub enum Origin {
 pub enum IntervalRule {
     /// From the limit.
     Asymptotic,
-    /// From the frequencies at hand, which is wider unless they are many.
+    /// From the frequencies at hand, which is wider unless they are many. Beside level shifts or noise, the
+    /// Whittle estimators then take the values of d that a likelihood ratio does not reject.
     SmallSample,
 }
 
@@ -113,6 +123,7 @@ enum Estimator {
     TwoStep(TwoStepWhittle),
     Extended(ExtendedWhittle),
     Gph(Vec<f64>),
+    Robust(RobustEstimator),
 }
 
 impl MemoryPlan {
@@ -136,6 +147,7 @@ impl MemoryPlan {
                     Estimator::Extended(ExtendedWhittle::new(n, bandwidth, 2)?)
                 }
                 MemoryMethod::Gph => Estimator::Gph(log_gains(n, bandwidth)),
+                _ => Estimator::Robust(RobustEstimator::new(method, n, bandwidth)?),
             })
         })?;
         Ok(Self { options: options.clone(), fourier: RealFourier::new(n), estimator })
@@ -156,6 +168,7 @@ impl MemoryPlan {
                 Estimator::TwoStep(two_step) => whittle(two_step.estimate(&series)?),
                 Estimator::Extended(extended) => whittle(extended.fit(&series, LOWEST_ORDER)?.d),
                 Estimator::Gph(regressor) => log_periodogram_regression(ordinates, regressor)?,
+                Estimator::Robust(robust) => return robust.apply(ordinates, &self.options),
             };
             let margin = normal_reach(self.options.level) * std_error;
             let (lower, upper) = (estimate - margin, estimate + margin);
@@ -167,9 +180,21 @@ impl MemoryPlan {
     /// A warning if the interval leaves out the nearest whole number only for a doubtful reason, or
     /// if the estimate clearly moves with the bandwidth.
     pub(crate) fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
+        let series = self.detrended(data).ok()?;
+        let look = |_, estimator: &Estimator| match estimator {
+            Estimator::Robust(robust) => {
+                let dynamics =
+                    robust.check(&periodogram_by(&self.fourier, &series), found, &self.options);
+                Ok(dynamics.or_else(|| self.uneven(&series, found, found.std_error)))
+            }
+            _ => Ok(self.check_plain(data, &series, found)),
+        };
+        self.estimator.with(&series, look).ok()?
+    }
+
+    fn check_plain(&self, data: &[f64], series: &[f64], found: &Memory) -> Option<Warning> {
         /// A wider interval must hold a number within this share of its reach.
         const CLEARLY: f64 = 0.82;
-        let series = self.detrended(data).ok()?;
         let Memory { estimate, std_error, bandwidth, .. } = *found;
         let (whole, reach) = (estimate.round() + 0.0, normal_reach(self.options.level));
         let covers = |whole: f64, std_error: f64| (estimate - whole).abs() <= reach * std_error;
@@ -183,7 +208,7 @@ impl MemoryPlan {
                     .hint("use `interval: \"small_sample\"`"),
             );
         }
-        let ratio = short_run_ratio(&series, estimate);
+        let ratio = short_run_ratio(series, estimate);
         // The whole number from which such dynamics would have moved the estimate.
         let source = if ratio > 0.0 { estimate.floor() } else { estimate.ceil() };
         // Dynamics that are strong enough for that show more clearly in a longer sample.
@@ -213,7 +238,7 @@ impl MemoryPlan {
             }
         }
         if ratio.abs() > 1.9
-            && let Some((bias, model)) = implied_bias(&series, bandwidth)
+            && let Some((bias, model)) = implied_bias(series, bandwidth)
             && bias.abs() > 0.5 * wider
         {
             let message = format!(
@@ -221,9 +246,16 @@ impl MemoryPlan {
             );
             return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
         }
-        let shocks = fractional_difference(&series, estimate).split_off(1);
+        self.uneven(series, found, wider)
+    }
+
+    /// A warning if a variance that changes calls for more than the standard error `wider`.
+    fn uneven(&self, series: &[f64], found: &Memory, wider: f64) -> Option<Warning> {
+        let (estimate, reach) = (found.estimate, normal_reach(self.options.level));
+        let covers = |std_error: f64| (estimate - estimate.round()).abs() <= reach * std_error;
+        let shocks = fractional_difference(series, estimate).split_off(1);
         let widening = unevenness(&shocks).sqrt();
-        let needed = if is_left_out && covers(whole, wider * widening) {
+        let needed = if !covers(found.std_error) && covers(wider * widening) {
             0.05
         } else if widening > 1.4 {
             0.005

@@ -184,7 +184,7 @@ pub(super) fn of_exclusion(warning: Warning, d0: f64, test: &str) -> Warning {
 }
 
 /// A warning if the residuals of a model with so many dynamic parameters, d among them, are autocorrelated.
-pub(super) fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
+pub(crate) fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
     let lags = (residuals.len() / 5).min(12 + parameters);
     let options = LjungBoxOptions { lags: Some(lags), parameters, robust: true };
     let p_value = ljung_box(residuals, &options).ok()?.p_value;

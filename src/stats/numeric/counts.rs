@@ -59,6 +59,17 @@ impl Candidates {
         Ok(Self { first, last, spacing: min_regime })
     }
 
+    /// The same for a test that takes the extreme of a statistic over them.
+    pub(crate) fn for_supremum(n: usize, trim: f64, min_regime: usize) -> Result<Self> {
+        let candidates = Self::new(n, trim, min_regime)?;
+        if candidates.first < n / 100 {
+            let message =
+                "`trim` must cut at least 1% of the sample, or the supremum does not settle";
+            return Err(Error::invalid("trim", message));
+        }
+        Ok(candidates)
+    }
+
     /// Keeps breaks at least ⌊spacing·n⌋ apart, or `spacing` observations for a count.
     pub(crate) fn spaced(self, n: usize, spacing: f64) -> Result<Self> {
         Ok(Self { spacing: observations("spacing", spacing, n)?.max(self.spacing), ..self })

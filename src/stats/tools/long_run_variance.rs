@@ -24,6 +24,16 @@ pub(crate) fn plug_in_lags(residuals: &[f64]) -> usize {
     exact_floor(best.min(12.0 * libm::pow(n / 100.0, 0.2))).min(residuals.len() - 1)
 }
 
+/// The lags that Newey and West (1994) choose, from the first few autocovariances of a centred series.
+pub(crate) fn automatic_lags(score: &[f64]) -> usize {
+    let n = score.len();
+    let pilot = bartlett_lags(None, n).unwrap_or(n - 1);
+    let products = &products_to_lag(score, pilot)[..=pilot];
+    let level = 2.0 * products.iter().sum::<f64>() - products[0];
+    let tilt: f64 = products.iter().zip(0..).map(|(own, lag)| 2.0 * own * f64::from(lag)).sum();
+    exact_floor(1.1447 * libm::cbrt((tilt / level).powi(2) * n as f64)).min(n / 4)
+}
+
 /// Σ_j (1 − |j|/(lags + 1))·Σ_t s_t·s′_{t−j}, which is the mean square of the moving sums of s.
 pub(crate) fn bartlett_sum(scores: &[impl AsRef<[f64]>], lags: usize) -> DMatrix<f64> {
     let moving_sum = |score: &[f64]| {
@@ -48,15 +58,16 @@ pub(crate) fn bartlett_sum_by_lags(score: &[f64], lags: usize) -> f64 {
     products[0] + 2.0 * (1..=lags).map(weighted).sum::<f64>()
 }
 
-/// Andrews' bandwidth for the quadratic-spectral kernel, from an AR(1) with a constant for each score:
+/// Andrews' bandwidth for the quadratic-spectral kernel, from an AR(1) for each score:
 /// 1.3221·(α·n)^(1/5), where α = Σ 4ρ²σ⁴/(1 − ρ)⁸ over Σ σ⁴/(1 − ρ)⁴.
-pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>]) -> f64 {
+pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64 {
+    let part = |values: &[f64]| if with_constant { centered(values) } else { values.to_vec() };
     let n = scores[0].len();
     let largest =
         scores.iter().map(|score| sum_of_squares(score)).fold(f64::MIN_POSITIVE, f64::max);
     let (mut top, mut bottom) = (0.0, 0.0);
     for score in scores.iter().filter(|_| n > 2) {
-        let (before, mut shocks) = (centered(&score[..n - 1]), centered(&score[1..]));
+        let (before, mut shocks) = (part(&score[..n - 1]), part(&score[1..]));
         let root = dot(&before, &shocks) / sum_of_squares(&before).max(f64::MIN_POSITIVE);
         add_scaled(&mut shocks, -root, &before);
         let gap = (1.0 - root).abs().max(1e-8);

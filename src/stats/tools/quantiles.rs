@@ -26,6 +26,7 @@ macro_rules! table {
 
 static BAI_PERRON: LazyLock<Vec<Row>> = table!("bai_perron");
 static DF_GLS: LazyLock<Vec<Row>> = table!("df_gls");
+static LEE_STRAZICICH: LazyLock<Vec<Row>> = table!("lee_strazicich");
 static QU: LazyLock<Vec<Row>> = table!("qu");
 static ZIVOT_ANDREWS: LazyLock<Vec<Row>> = table!("zivot_andrews");
 
@@ -41,6 +42,14 @@ pub struct TabulatedTest {
     pub critical_values: [f64; 3],
 }
 
+impl TabulatedTest {
+    /// The same test, with its statistic and critical values on another scale.
+    pub(crate) fn mapped(self, scale: impl Fn(f64) -> f64) -> Self {
+        let critical_values = self.critical_values.map(&scale);
+        Self { statistic: scale(self.statistic), critical_values, ..self }
+    }
+}
+
 type Quantiles = [f64; TAILS.len()];
 
 /// Rows are sorted by their keys.
@@ -49,15 +58,21 @@ struct Row {
     quantiles: Quantiles,
 }
 
-fn parse(table: &str) -> Vec<Row> {
+/// The keys and the values of each row of a table.
+pub(crate) fn keyed_rows(table: &str) -> impl Iterator<Item = (Vec<f64>, Vec<f64>)> {
     let numbers = |text: &str| -> Vec<f64> {
         text.split_whitespace().map(|word| word.parse().expect("a table holds numbers")).collect()
     };
-    let row = |(keys, quantiles)| Row {
-        keys: numbers(keys),
-        quantiles: numbers(quantiles).try_into().expect("a row has one quantile for each tail"),
+    let rows = table.lines().skip(1).filter_map(|line| line.split_once(':'));
+    rows.map(move |(keys, values)| (numbers(keys), numbers(values)))
+}
+
+fn parse(table: &str) -> Vec<Row> {
+    let row = |(keys, values): (_, Vec<f64>)| Row {
+        keys,
+        quantiles: values.try_into().expect("a row has one quantile for each tail"),
     };
-    table.lines().skip(1).filter_map(|line| line.split_once(':')).map(row).collect()
+    keyed_rows(table).map(row).collect()
 }
 
 /// Interpolates linearly in each key. A key beyond the table takes the nearest rows.
@@ -122,8 +137,7 @@ impl Distribution {
 
     /// The test that rejects when the statistic is small, from a table of its negative.
     pub(crate) fn left_test(&self, statistic: f64) -> TabulatedTest {
-        let test = self.test(-statistic);
-        TabulatedTest { statistic, critical_values: test.critical_values.map(|c| -c), ..test }
+        self.test(-statistic).mapped(|value| -value)
     }
 
     /// The test on the largest of `count` independent statistics.
@@ -173,6 +187,17 @@ pub(crate) fn sup_f(regressors: usize, breaks: usize, trim: f64) -> Distribution
 
 pub(crate) fn ud_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
     bai_perron(1.0, regressors, breaks, trim)
+}
+
+/// WDmax, with the weights that make the sup-F tests equal at 5%.
+pub(crate) fn wd_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+    bai_perron(2.0, regressors, breaks, trim)
+}
+
+/// `model` is 0 for changes in level, and 1 in level and slope.
+pub(crate) fn lee_strazicich(model: usize, breaks: usize, trim: f64, n: usize) -> Distribution {
+    let keys = [model as f64, breaks as f64, trim, 1.0 / n as f64];
+    Distribution { quantiles: interpolate(&LEE_STRAZICICH, &keys), squared: false }
 }
 
 pub(crate) fn df_gls(terms: usize, n: usize) -> Distribution {

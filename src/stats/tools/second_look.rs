@@ -17,6 +17,7 @@ pub(crate) const LOOK_SEED: u64 = 0;
 pub(crate) const LONGEST_REDRAWN: usize = 20_000;
 
 pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
+pub(crate) const QUOTE_LARGER: &str = "quote the larger p-value";
 pub(crate) const LOWER_BANDWIDTH: &str = "lower the `bandwidth`, and report several";
 
 pub(crate) fn is_starred(p_value: f64) -> bool {
@@ -96,6 +97,30 @@ impl Redraw<'_> {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
+        let otherwise = (Caution::Asymptotics, "the limit is a poor guide here");
+        self.look(draws, plan, statistic, otherwise, "the variances")
+    }
+
+    /// The same for draws with the dynamics of the data too, and a p-value that is exact without any.
+    pub(crate) fn check_dynamics(
+        &self,
+        draws: impl FnOnce() -> Option<Wild>,
+        statistic: impl Fn(&[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        let otherwise = (Caution::ShortRunDynamics, "the verdict may come from short-run dynamics");
+        let statistic = |(): &(), draw: &[f64]| statistic(draw);
+        self.look(draws, || Ok(()), statistic, otherwise, "the dynamics and variances")
+    }
+
+    /// `otherwise` is the cause if the variance is constant, and `kept` what the draws share with the data.
+    fn look<P>(
+        &self,
+        draws: impl FnOnce() -> Option<Wild>,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+        otherwise: (Caution, &str),
+        kept: &str,
+    ) -> Option<Warning> {
         let is_open = is_starred(self.p_value) && self.p_value > Self::BEYOND_DOUBT;
         let draws = is_open.then(draws)??;
         let moves = constant_variance(draws.shocks()) < 0.05;
@@ -107,16 +132,12 @@ impl Redraw<'_> {
         } else {
             let retests = draws.retest(LOOK_REPS, LOOK_SEED, plan, statistic).ok()?;
             let second = retests.p_value(self.statistic, self.alternative);
-            let cause = if moves {
-                "the variance changes over the sample"
-            } else {
-                "the limit is a poor guide here"
-            };
-            let how = "from a bootstrap with the variances of these data";
+            let cause = if moves { "the variance changes over the sample" } else { otherwise.1 };
+            let how = &format!("from a bootstrap with {kept} of these data");
             overturns(self.p_value, second)
                 .then(|| format!("{cause}: {}", contrast(self.p_value, how, second)))?
         };
-        let caution = if moves { Caution::ChangingVariance } else { Caution::Asymptotics };
+        let caution = if moves { Caution::ChangingVariance } else { otherwise.0 };
         Some(Warning::new(caution, message).hint(self.remedy.to_owned()))
     }
 }

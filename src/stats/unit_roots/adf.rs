@@ -2,8 +2,7 @@
 //! differences on it, deterministic terms and their own lags.
 
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
-use super::mackinnon;
-use crate::stats::{Result, Trend, options};
+use crate::stats::{Result, TabulatedTest, Trend, options};
 
 options! {
     /// Options of [`adf`] and [`df_gls`](super::df_gls()).
@@ -34,15 +33,9 @@ pub struct UnitRootTest {
 }
 
 impl UnitRootTest {
-    /// A statistic that has the Dickey–Fuller distribution.
-    pub(super) fn dickey_fuller(statistic: f64, trend: Trend, lags: usize, n: usize) -> Self {
-        Self {
-            statistic,
-            p_value: mackinnon::p_value(statistic, trend),
-            critical_values: mackinnon::critical_values(trend, n),
-            lags,
-            n,
-        }
+    pub(super) fn tabulated(test: TabulatedTest, lags: usize, n: usize) -> Self {
+        let TabulatedTest { statistic, p_value, critical_values } = test;
+        Self { statistic, p_value, critical_values, lags, n }
     }
 }
 
@@ -52,5 +45,5 @@ pub fn adf(y: &[f64], options: &AdfOptions) -> Result<UnitRootTest> {
     let regression = Autoregression::new(y, &levels, options.trend);
     let lags = regression.choose_lags(options.lags, options.max_lags)?;
     let statistic = regression.t_ratio(lags)?;
-    Ok(UnitRootTest::dickey_fuller(statistic, options.trend, lags, regression.rows(lags)))
+    Ok(UnitRootTest::dickey_fuller(statistic, (options.trend, 1), lags, regression.rows(lags)))
 }

@@ -49,9 +49,22 @@ pub(crate) struct UnitRootChecks<'a> {
     pub(crate) lags: usize,
     pub(crate) statistic: f64,
     pub(crate) p_value: f64,
+    /// What to do about a variance that changes.
+    pub(crate) for_variance: &'static str,
 }
 
-impl UnitRootChecks<'_> {
+impl<'a> UnitRootChecks<'a> {
+    pub(crate) fn new(
+        y: &'a [f64],
+        trend: Trend,
+        lags: usize,
+        statistic: f64,
+        p_value: f64,
+    ) -> Self {
+        let for_variance = "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that";
+        Self { y, trend, lags, statistic, p_value, for_variance }
+    }
+
     /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
     /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
     pub(crate) fn dynamics(
@@ -83,18 +96,48 @@ impl UnitRootChecks<'_> {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {
-        let draws = || {
-            let changes = centered(&differences(self.y));
-            let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
-            let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
-            Some(Wild::new(&[&[0.0], &shocks[..]].concat(), 1.0, &[], &[]))
-        };
+        let draws = || Some(Wild::new(&self.shocks()?, 1.0, &[], &[]));
         let redraw = Redraw {
             statistic: self.statistic,
             p_value: self.p_value,
             alternative: Alternative::Less,
-            remedy: "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that",
+            remedy: self.for_variance,
         };
         redraw.check(draws, plan, statistic)
+    }
+
+    /// The same for a slow test whose p-value is exact under a constant variance. It draws only if
+    /// the variance moves, and then short walks whose steps each stand for several of the data's.
+    /// `p_value` runs the test without lags.
+    pub(crate) fn variance_in_brief(
+        &self,
+        p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        const LENGTH: usize = 60;
+        let shocks = is_starred(self.p_value).then(|| self.shocks())??;
+        let (n, length) = (shocks.len(), shocks.len().min(LENGTH));
+        let size = |step: usize| {
+            let block = &shocks[step * n / length..(step + 1) * n / length];
+            (sum_of_squares(block) / block.len() as f64).sqrt()
+        };
+        let walks = Wild::new(&(0..length).map(size).collect::<Vec<_>>(), 1.0, &[], &[]);
+        let retest =
+            || walks.retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| p_value(draw)).ok();
+        let retests = (constant_variance(&shocks) < 0.1).then(retest)??;
+        let second = retests.p_value(self.p_value, Alternative::Less);
+        overturns(self.p_value, second).then(|| {
+            let effect =
+                contrast(self.p_value, "for walks with the variances of these data", second);
+            let message = format!("the variance changes over the sample: {effect}");
+            Warning::new(Caution::ChangingVariance, message).hint(self.for_variance)
+        })
+    }
+
+    /// What an autoregression leaves of the changes, after a first shock of zero.
+    fn shocks(&self) -> Option<Vec<f64>> {
+        let changes = centered(&differences(self.y));
+        let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
+        let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
+        Some([&[0.0], &shocks[..]].concat())
     }
 }

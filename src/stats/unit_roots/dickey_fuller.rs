@@ -20,6 +20,8 @@ pub enum LagOrder {
     Bic,
     /// Chosen by the modified AIC of Ng and Perron (2001).
     Maic,
+    /// The longest whose last lag is significant at 10%, as in Ng and Perron (1995).
+    TTests,
 }
 
 /// The residuals of `y` from `trend`, which must leave some.
@@ -38,17 +40,30 @@ pub(super) struct Autoregression<'a> {
     changes: Vec<f64>,
     /// The number of deterministic terms.
     terms: usize,
+    /// The positions of breaks in the level. An observation that has the change across one is left out.
+    jumps: &'a [usize],
 }
 
 impl<'a> Autoregression<'a> {
     /// The regression of `levels`, which are `data` less some trend.
     pub(super) fn new(data: &'a [f64], levels: &'a [f64], trend: Trend) -> Self {
-        Self { data, levels, changes: differences(levels), terms: trend.terms() }
+        Self { data, levels, changes: differences(levels), terms: trend.terms(), jumps: &[] }
+    }
+
+    pub(super) fn without_jumps_at(self, jumps: &'a [usize]) -> Self {
+        Self { jumps, ..self }
+    }
+
+    /// The numbers of the changes that the regression explains.
+    fn kept(&self, lags: usize) -> impl Iterator<Item = usize> {
+        let spans_jump =
+            move |t: usize| self.jumps.iter().any(|&at| (at..=at + lags).contains(&(t + 1)));
+        (lags..self.changes.len()).filter(move |&t| !spans_jump(t))
     }
 
     /// The number of observations in the regression.
     pub(super) fn rows(&self, lags: usize) -> usize {
-        self.changes.len() - lags
+        if self.jumps.is_empty() { self.changes.len() - lags } else { self.kept(lags).count() }
     }
 
     /// The number of columns, the response included.
@@ -59,7 +74,7 @@ impl<'a> Autoregression<'a> {
     fn check_lags(&self, argument: &'static str, lags: usize) -> Result<()> {
         let n = self.levels.len();
         check_at_most(argument, lags, MOST_LAGS)?;
-        if n <= lags + self.width(lags) {
+        if n <= lags + self.width(lags) || self.rows(lags) < self.width(lags) {
             let message = format!("{n} observations are too few for a test with {lags} lags");
             return Err(Error::too_few(message));
         }
@@ -85,7 +100,7 @@ impl<'a> Autoregression<'a> {
     fn fit_rows(&self, lags: usize, reorder: impl Fn(&mut [f64])) -> RunningFit {
         let mut row = vec![0.0; self.width(lags)];
         let mut fit = RunningFit::new(row.len());
-        for t in lags..self.changes.len() {
+        for t in self.kept(lags) {
             self.write_row(t, &mut row);
             reorder(&mut row);
             fit.push(&mut row);
@@ -109,11 +124,24 @@ impl<'a> Autoregression<'a> {
         Ok(fit.coefficient(level) * (fit.pivots()[level] / variance).sqrt())
     }
 
+    /// The long-run variance of the changes, σ²/(1 − Σ c_j)².
+    pub(super) fn long_run_variance(&self, lags: usize) -> Result<f64> {
+        let (fit, mut row) = (self.fit(lags)?, vec![0.0; self.width(lags)]);
+        row[self.terms..self.terms + lags].fill(1.0);
+        // What is left of a response of zero is minus the sum of those coefficients.
+        fit.orthogonalise(&mut row);
+        Ok(fit.rss() / self.rows(lags) as f64 / (1.0 + row[row.len() - 1]).powi(2))
+    }
+
     /// The fit with the level before the lags, so that it holds every shorter regression too.
     /// Products of lags come from their neighbours', which makes the cost linear in the lags.
     fn nested_fit(&self, lags: usize) -> RunningFit {
         let (width, end) = (self.width(lags), self.changes.len());
         let first_lag = self.terms + 1;
+        let by_rows = || self.fit_rows(lags, |row| row[self.terms..width - 1].rotate_right(1));
+        if !self.jumps.is_empty() {
+            return by_rows();
+        }
         let deterministic: Vec<Vec<f64>> = (0..self.terms)
             .map(|term| (lags..end).map(|t| self.deterministic(t)[term]).collect())
             .collect();
@@ -130,9 +158,7 @@ impl<'a> Autoregression<'a> {
                 dot(columns[i], columns[j])
             };
         }
-        RunningFit::from_products(width, products).unwrap_or_else(|| {
-            self.fit_rows(lags, |row| row[self.terms..width - 1].rotate_right(1))
-        })
+        RunningFit::from_products(width, products).unwrap_or_else(by_rows)
     }
 
     /// Schwert's rule, ⌊12·(n/100)^(1/4)⌋, and below n/4.
@@ -168,6 +194,12 @@ impl<'a> Autoregression<'a> {
         if is_rounding_error(rss[most], self.data) {
             return Err(exact_recurrence());
         }
+        if order == LagOrder::TTests {
+            let variance = |lags: usize| rss[lags] / (rows - (level + 1 + lags) as f64);
+            let critical = normal_reach(0.9).powi(2);
+            let is_needed = |&lags: &usize| explained(level + lags) >= critical * variance(lags);
+            return Ok((1..=most).rev().find(is_needed).unwrap_or(0));
+        }
         // How much of each orthogonalised column's coefficient goes to γ.
         let mut shares: Vec<f64> = (0..self.width(most)).map(|i| f64::from(i == level)).collect();
         fit.orthogonalise(&mut shares);
@@ -179,12 +211,22 @@ impl<'a> Autoregression<'a> {
                 LagOrder::Maic => {
                     2.0 * (lags as f64 + gamma * gamma * fit.pivots()[level] * rows / rss)
                 }
-                LagOrder::Aic | LagOrder::Count(_) => 2.0 * lags as f64,
+                _ => 2.0 * lags as f64,
             };
             (lags, rows * libm::log(*rss) + penalty)
         });
         Ok(criteria.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0))
     }
+}
+
+/// The lags of a regression without deterministic terms on these residuals of `data`.
+pub(crate) fn lags_for_residuals(
+    data: &[f64],
+    residuals: &[f64],
+    order: LagOrder,
+    max_lags: Option<usize>,
+) -> Result<usize> {
+    Autoregression::new(data, residuals, Trend::None).choose_lags(order, max_lags)
 }
 
 pub(super) fn exact_recurrence() -> Error {

@@ -36,5 +36,5 @@ pub fn phillips_perron(y: &[f64], options: &PhillipsPerronOptions) -> Result<Uni
     let correction =
         n as f64 * (long_run - variance) / (2.0 * (long_run * fit.pivots()[level]).sqrt());
     let statistic = regression.t_ratio(0)? * (variance / long_run).sqrt() - correction;
-    Ok(UnitRootTest::dickey_fuller(statistic, options.trend, lags, n))
+    Ok(UnitRootTest::dickey_fuller(statistic, (options.trend, 1), lags, n))
 }

@@ -5,11 +5,10 @@
 //! products with its orthonormal columns, which are running sums from the end of the sample.
 
 use super::dickey_fuller::{Autoregression, LagOrder, detrended};
-use crate::caution::Caution;
+use super::lee_strazicich::least_on_edge;
 use crate::stats::numeric::{Candidates, add_scaled, dot};
 use crate::stats::tools::least_squares::RunningFit;
 use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
-use crate::stats::tools::second_look::is_starred;
 use crate::stats::{Change, Error, Result, Trend, Warning, options};
 
 /// What is left of a sum of squares below this share of it is lost in rounding.
@@ -129,8 +128,6 @@ impl ZivotAndrewsPlan {
             (0..process.len()).min_by(|&a, &b| process[a].total_cmp(&process[b])).unwrap_or(0);
         let test = self.null.left_test(process[least]);
         let position = candidates.first + least;
-        let edge =
-            "the least t ratio lies on the edge of the dates searched, so it may not mark a break";
         Ok(ZivotAndrews {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -140,10 +137,7 @@ impl ZivotAndrewsPlan {
             first_position: candidates.first,
             lags,
             n: rows,
-            warnings: (candidates.is_edge(position) && is_starred(test.p_value))
-                .then(|| Warning::new(Caution::EdgeBreak, edge))
-                .into_iter()
-                .collect(),
+            warnings: least_on_edge(candidates, &[position], test.p_value),
         })
     }
 }

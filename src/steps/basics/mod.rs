@@ -9,6 +9,8 @@ mod pairs;
 mod window_results;
 mod windows;
 
+pub(super) use windows::apply_to_windows;
+
 use super::Step;
 
 pub(super) const STEPS: &[&Step] = &[

@@ -14,6 +14,7 @@ function! {
         params: &[("window", Type::Series)],
         gives: Type::OneOf(&[Type::Number, Type::Finding]),
         without_draws: None,
+        without_other_data: false,
     }
 }
 
@@ -69,6 +70,23 @@ fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<OverWindows> {
     over_windows(call, &args.y, args.window, args.by, |end| 0..end)
 }
 
+/// Applies the step's function to the `window` that has each of these `ends`, and gives `take` each
+/// end and its result in turn.
+pub(crate) fn apply_to_windows(
+    call: &Call,
+    y: &Series,
+    ends: &[usize],
+    window: impl Fn(usize) -> Range<usize>,
+    mut take: impl FnMut(usize, &Value) -> StepResult<()>,
+) -> StepResult<()> {
+    for batch in ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096)) {
+        let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
+        let results = call.apply(windows.collect())?;
+        batch.iter().zip(&results).try_for_each(|(&end, result)| take(end, result))?;
+    }
+    Ok(())
+}
+
 fn over_windows(
     call: &Call,
     y: &Series,
@@ -86,12 +104,9 @@ fn over_windows(
     }
     let ends: Vec<usize> = (least + (y.len() - least) % by..=y.len()).step_by(by).collect();
     let mut gathered = Gathered::default();
-    for batch in ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096)) {
-        let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
-        for result in call.apply(windows.collect())? {
-            gathered.add(&result).map_err(|error| error.at("statistic"))?;
-        }
-    }
+    apply_to_windows(call, y, &ends, window, |_, result| {
+        gathered.add(result).map_err(|error| error.at("statistic"))
+    })?;
     let calendar = Calendar::from_ordinals(
         y.frequency(),
         ends.iter().map(|&end| y.date(end - 1).ordinal).collect(),

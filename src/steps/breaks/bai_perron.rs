@@ -7,7 +7,7 @@ use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, BasicErrors, Errors, Regressors, fitted_and_residuals};
 use crate::value::Term;
 
-count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "sequential" => Sequential });
+count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "lwz" => Lwz, "sequential" => Sequential });
 
 record! {
     BREAK_TEST: BreakTest("a test for breaks", "Bai–Perron test") {
@@ -30,6 +30,8 @@ record! {
         p_value: f64 => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
         critical_values: Vec<f64>,
+        /// The test by WDmax, which first makes the sup-F tests equally likely to reject at 5%.
+        wd_max: BreakTest => "WDmax",
         /// The number of breaks fitted.
         count: usize => "Breaks",
         /// The date of the last observation before each break.
@@ -44,7 +46,7 @@ record! {
         positions: Vec<usize>,
         /// Each position as a share of the sample.
         fractions: Vec<f64>,
-        /// The regressors of the first regime, then of the second, and so on.
+        /// The regressors of the first regime, then of the second, and so on. Fixed ones come last.
         terms: Vec<Text>,
         /// The coefficient of each term within its regime.
         coefficients: Vec<f64>,
@@ -62,12 +64,12 @@ record! {
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
         lags: Option<usize> => "Lags",
-        /// Whether the Newey–West errors are prewhitened.
+        /// Whether Newey–West or Andrews' errors are prewhitened.
         prewhiten: bool,
         /// The number of observations.
         n: usize => "Observations",
         /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
-        /// against one fewer (if a regime has room for it), and the `rss`, `bic` and `dates`.
+        /// against one fewer (if a regime has room for it), and the `rss`, `bic`, `lwz` and `dates`.
         tests: Grid => "Tests for each number of breaks",
     }
 }
@@ -75,18 +77,19 @@ record! {
 step! {
     /// Dates and tests several breaks in a regression, after Bai and Perron.
     ///
-    /// All coefficients change at each break, and the dates are the best of all. The result is at
-    /// once a fit, the UDmax test of no break, and a confidence interval for each date; `.tests`
-    /// holds the sup-F and sequential tests. P-values are asymptotic, and are extrapolated below
+    /// The result is at once a fit, the UDmax test of no break, and a confidence interval for each date;
+    /// `.tests` holds the sup-F and sequential tests. P-values are asymptotic, and are extrapolated below
     /// 0.001. The theory needs short-memory errors and regressors without a trend.
-    BAI_PERRON: fn bai_perron([
+    ///
+    /// The dates are the best of all. Only for several breaks beside `fixed` regressors is the search local.
+    BAI_PERRON: fn bai_perron(BaiPerronArgs {
         /// The series to explain.
         y: &'a Series,
-        /// The regressors: a series, a list, or `{name: series}`. Without any, the mean breaks.
+        /// The regressors whose coefficients change: a series, a list, or `{name: series}`. Without any,
+        /// the mean breaks.
         x: Option<Regressors<'a>>,
-    ], BaiPerronArgs {
         /// The number of breaks, or what chooses it. `"sequential"` adds one for as long as the
-        /// sequential test rejects at 1 − `level`.
+        /// sequential test rejects at 1 − `level`. `"lwz"` has a heavier penalty than `"bic"`.
         count: BaiPerronCount = "\"bic\"",
         /// The most breaks to consider; by default 5, or as many as `trim` allows: 10 at 0.05, 8 at
         /// 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
@@ -97,74 +100,83 @@ step! {
         /// The deterministic terms, which change like the other coefficients.
         trend: Trend = "\"constant\"",
         /// What the tests, standard errors and intervals allow for. Robust errors are estimated
-        /// within each regime.
+        /// within each regime, or over the whole sample if some regressors are `fixed`.
         errors: BasicErrors = "\"classical\"",
         /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West errors first take a VAR(1) out of the scores.
+        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores.
         prewhiten: bool = "false",
         /// The coverage of the intervals.
         level: f64 = "0.95",
+        /// Regressors whose coefficients stay the same in all regimes, given as `x` is.
+        fixed: Option<Regressors<'a>>,
     }) -> WithTerms<BaiPerronFit>;
     effects: [Slow];
-    cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987"];
+    cites: ["BaiPerron1998", "BaiPerron2003", "Bai1997", "White1980", "NeweyWest1987", "Andrews1991", "LiuWuZidek1997"];
     example: r#"fit = sample_data("Nile") |> bai_perron
 expect fit.dates == [@1898] and fit.lower == [@1895] and fit.upper == [@1902]
 expect fit.tests[count: 2].sequential.p_value > 0.1"#;
 }
 
-fn bai_perron(
-    call: &mut Call,
-    args: BaiPerronArgs,
-) -> prepared!(&Series, Option<Regressors> => WithTerms<BaiPerronFit>) {
-    let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997"];
-    let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
+fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiPerronFit>> {
     let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
+    let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997", "LiuWuZidek1997"];
+    let works = &works[..3 + usize::from(count == BaiPerronCount::Lwz)];
+    let errors = args.errors.0.model(call, (args.lags, args.prewhiten), works)?;
     let options = BaiPerronOptions { count, max, trim, trend, errors, level };
-    Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
-        let data = Aligned::new(call, y, x)?;
-        let y = &data.y;
-        let fit = stats::bai_perron(y.values(), &data.x(), &options)?;
-        call.warn_all(&fit.warnings);
-        Allowance::of_break_test(trend.terms()).check(call, y);
-        call.check_data(|| check_bai_perron(y.values(), &data.x(), &options, &fit));
-        let regimes = fit.positions.len() + 1;
-        let model =
-            if regimes > 1 && data.x.is_empty() { Model::Breaks } else { data.model(trend) };
-        let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
-        let terms = by_regime(&data.terms(trend), regimes, |term, suffix| {
-            Text::concat([term.clone(), suffix])
-        });
-        let shown = by_regime(&data.shown_terms(trend), regimes, |term, suffix| Term {
-            suffix,
-            ..term.clone()
-        });
-        let fit = BaiPerronFit {
-            statistic: fit.ud_max.statistic,
-            p_value: fit.ud_max.p_value,
-            critical_values: fit.ud_max.critical_values.into(),
-            count: fit.positions.len(),
-            dates: dates_at(y, &fit.positions),
-            lower: dates_at(y, &fit.lower),
-            upper: dates_at(y, &fit.upper),
-            level,
-            fractions: fractions_at(y, &fit.positions),
-            terms,
-            positions: fit.positions,
-            coefficients: fit.coefficients,
-            std_errors: fit.std_errors,
-            p_values: fit.p_values,
-            fitted,
-            residuals,
-            rss: fit.rss,
-            errors: args.errors.0,
-            lags: fit.lags,
-            prewhiten: args.prewhiten,
-            n: y.len(),
-            tests: tests(y, &fit.models),
-        };
-        Ok(WithTerms(fit, shown))
-    })
+    let (data, fixed) = Aligned::with_fixed(call, args.y, args.x, args.fixed)?;
+    let (y, regressors) = (&data.y, (&data.x()[..], &fixed.x()[..]));
+    let fit = stats::partial_bai_perron(y.values(), regressors.0, regressors.1, &options)?;
+    call.warn_all(&fit.warnings);
+    Allowance::of_break_test(trend.terms()).check(call, y);
+    call.check_data(|| check_bai_perron(y.values(), regressors, &options, &fit));
+    let regimes = fit.positions.len() + 1;
+    let model = match (data.model(trend), fixed.model(trend)) {
+        (Model::Polynomial(_), Model::Polynomial(_)) if regimes > 1 => Model::Breaks,
+        (Model::Polynomial(_), own)
+        | (_, own @ Model::Regressors { has_own_lag: true })
+        | (own, _) => own,
+    };
+    let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
+    let mut terms =
+        by_regime(&data.terms(trend), regimes, |term, suffix| Text::concat([term.clone(), suffix]));
+    let mut shown = by_regime(&data.shown_terms(trend), regimes, |term, suffix| Term {
+        suffix,
+        ..term.clone()
+    });
+    terms.extend(fixed.terms(Trend::None));
+    shown.extend(fixed.shown_terms(Trend::None));
+    let fit = BaiPerronFit {
+        statistic: fit.ud_max.statistic,
+        p_value: fit.ud_max.p_value,
+        critical_values: fit.ud_max.critical_values.into(),
+        wd_max: break_test(&fit.wd_max, y.len()),
+        count: fit.positions.len(),
+        dates: dates_at(y, &fit.positions),
+        lower: dates_at(y, &fit.lower),
+        upper: dates_at(y, &fit.upper),
+        level,
+        fractions: fractions_at(y, &fit.positions),
+        terms,
+        positions: fit.positions,
+        coefficients: fit.coefficients,
+        std_errors: fit.std_errors,
+        p_values: fit.p_values,
+        fitted,
+        residuals,
+        rss: fit.rss,
+        errors: args.errors.0,
+        lags: fit.lags,
+        prewhiten: args.prewhiten,
+        n: y.len(),
+        tests: tests(y, &fit.models),
+    };
+    Ok(WithTerms(fit, shown))
+}
+
+fn break_test(test: &TabulatedTest, n: usize) -> BreakTest {
+    let TabulatedTest { statistic, p_value, critical_values } = *test;
+    BreakTest { statistic, p_value, critical_values: critical_values.into(), n }
 }
 
 /// The terms of each regime in turn, each `with` the words that name its regime.
@@ -183,13 +195,7 @@ fn tests(y: &Series, models: &[BreakModel]) -> Grid {
         values: models.iter().map(value).collect(),
     };
     let test = |test: &Option<TabulatedTest>| {
-        let record = |test: &TabulatedTest| BreakTest {
-            statistic: test.statistic,
-            p_value: test.p_value,
-            critical_values: test.critical_values.into(),
-            n: y.len(),
-        };
-        test.as_ref().map(record).into_value()
+        test.as_ref().map(|own| break_test(own, y.len())).into_value()
     };
     Grid {
         axes: vec![column("count", &|model| model.positions.len().into_value())],
@@ -198,6 +204,7 @@ fn tests(y: &Series, models: &[BreakModel]) -> Grid {
             column("sequential", &|model| test(&model.sequential)),
             column("rss", &|model| model.rss.into_value()),
             column("bic", &|model| model.bic.into_value()),
+            column("lwz", &|model| model.lwz.into_value()),
             column("dates", &|model| dates_at(y, &model.positions).into_value()),
         ],
         rows: models.len(),

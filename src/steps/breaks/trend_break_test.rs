@@ -1,9 +1,28 @@
 //! The test for a change in the slope of a trend.
 
-use crate::stats::breaks::TrendBreakPlan;
-use crate::stats::{Bandwidth, Inference, TrendBreakOptions};
+use super::weighted_trend_break::{self, WeightedBreakTest};
+use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
+use crate::stats::{Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions};
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
+
+choice!(enum Method { "sup_wald" => SupWald, "weighted" => Weighted });
+choice!(enum SlopeOrBoth { "slope" => Slope, "both" => Both });
+
+enum Plan {
+    SupWald(Box<TrendBreakPlan>),
+    Weighted(Box<WeightedBreakPlan>, Change),
+}
+
+/// The result of either method.
+struct EitherTest(Value);
+
+impl IntoValue for EitherTest {
+    const TYPE: Type = Type::OneOf(&[TrendBreakTest::TYPE, WeightedBreakTest::TYPE]);
+    fn into_value(self) -> Value {
+        self.0
+    }
+}
 
 record! {
     TREND_BREAK: TrendBreakTest("a trend break test", "Sup-Wald test for a trend break") {
@@ -44,6 +63,10 @@ step! {
     ///
     /// The test is built from the description in Chang and Perron (2017), and may differ in detail
     /// from that of Iacone, Leybourne and Taylor (2013).
+    ///
+    /// `method: "weighted"` is the test of Harvey, Leybourne and Taylor (2009), for errors with either
+    /// short memory or a unit root. It weighs the largest t ratios in levels and in differences, and
+    /// its p-value is the larger of those simulated for the two cases. It has no `d` or `bandwidth`.
     TREND_BREAK_TEST: fn trend_break_test([
         /// The series.
         y: Observed<'a>,
@@ -59,33 +82,50 @@ step! {
         inference: Inference = "\"asymptotic\"",
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-    }) -> TrendBreakTest;
+        /// The test.
+        method: Method = "\"sup_wald\"",
+        /// For `"weighted"`, whether the level may jump where the slope changes.
+        change: SlopeOrBoth = "\"slope\"",
+    }) -> EitherTest;
     effects: [Slow, Bootstraps];
-    cites: ["IaconeLeybourneTaylor2013", "ChangPerron2017", "AbadirDistasoGiraitis2007"];
+    cites: ["IaconeLeybourneTaylor2013", "ChangPerron2017", "AbadirDistasoGiraitis2007", "HarveyLeybourneTaylor2009"];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 test = prices |> trend_break_test(reps: 499)
 expect test.p_value < 0.05"#;
 }
 
-fn trend_break_test(
-    call: &mut Call,
-    args: TrendBreakArgs,
-) -> prepared!(Observed => TrendBreakTest) {
+fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed => EitherTest) {
     let TrendBreakArgs { trim, bandwidth, reps, inference, .. } = args;
     if inference != Inference::Bootstrap {
         call.refuse(&["per"], "without a bootstrap")?;
     }
-    let plan = TrendBreakPlan::new(
-        call.n,
-        &TrendBreakOptions { trim, bandwidth, reps, inference, ..Default::default() },
-    )?;
+    let plan = if args.method == Method::Weighted {
+        call.refuse(&["bandwidth", "inference"], "with `method: \"weighted\"`")?;
+        call.cite_only(&["HarveyLeybourneTaylor2009"]);
+        let change = if args.change == SlopeOrBoth::Slope { Change::Slope } else { Change::Both };
+        let plan = WeightedBreakPlan::new(call.n, &WeightedBreakOptions { change, trim, reps })?;
+        Plan::Weighted(plan.into(), change)
+    } else {
+        call.refuse(&["change"], "unless `method` is \"weighted\"")?;
+        call.cite_only(&TREND_BREAK_TEST.cites[..3]);
+        let options = TrendBreakOptions { trim, bandwidth, reps, inference, ..Default::default() };
+        Plan::SupWald(TrendBreakPlan::new(call.n, &options)?.into())
+    };
     Ok(move |call: &mut Call, y: Observed| {
+        Allowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
+        let plan = match &plan {
+            Plan::SupWald(plan) => plan,
+            Plan::Weighted(plan, change) => {
+                return Ok(EitherTest(
+                    weighted_trend_break::test(call, plan, *change, &y)?.into_value(),
+                ));
+            }
+        };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
-        Allowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         let positions = vec![test.position];
-        Ok(TrendBreakTest {
+        let test = TrendBreakTest {
             statistic: test.statistic,
             p_value: test.p_value,
             critical_values: test.critical_values.to_vec(),
@@ -98,6 +138,7 @@ fn trend_break_test(
             reps,
             inference,
             n: y.len(),
-        })
+        };
+        Ok(EitherTest(test.into_value()))
     })
 }

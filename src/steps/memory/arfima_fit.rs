@@ -1,10 +1,12 @@
 //! The step `arfima_fit`.
 
 use crate::stats::memory::ArfimaFitPlan;
-use crate::stats::{ArfimaFitOptions, Trend};
+use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
 use crate::steps::origin::check_spectral;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{arma_terms, fitted_and_residuals, trend_terms};
+
+choice!(Likelihood { "css" => Conditional, "exact" => Exact });
 
 record! {
     ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {
@@ -30,11 +32,15 @@ record! {
         ar_order: usize,
         /// The moving-average order.
         ma_order: usize,
+        /// The `method`.
+        likelihood: Likelihood,
+        /// The series.
+        observed: Series,
         /// The forecast of each observation from those before it.
         fitted: Series,
         /// The innovations.
         residuals: Series,
-        /// Their sum of squares.
+        /// Their sum of squares. The exact likelihood first scales the early ones, whose variance is larger.
         rss: f64,
         /// The number of observations.
         n: usize => "Observations",
@@ -50,7 +56,7 @@ record! {
 }
 
 step! {
-    /// Fits an ARFIMA(p, d, q) model by conditional sum of squares.
+    /// Fits an ARFIMA(p, d, q) model, by conditional sum of squares or exact maximum likelihood.
     ///
     /// The model is (1 − φ₁L − …)·Δ^d·(y − trend) = (1 + θ₁L + …)·e, started from zero, with d
     /// between −1 and 2.5, so the series need not be stationary. The search starts from several
@@ -58,6 +64,9 @@ step! {
     /// that is significantly better, and warns when a quite different d fits about as well. The
     /// constant is not consistent when d is 0.5 or more. Beside a positive AR root, the estimate of
     /// d is biased downwards and its interval is too short, even with hundreds of observations.
+    ///
+    /// `method: "exact"` takes the series as stationary, with d below 0.5, and has less bias when d is
+    /// near that. `forecast` takes the result of either.
     ARFIMA_FIT: fn arfima_fit([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -70,16 +79,19 @@ step! {
         trend: Trend = "\"constant\"",
         /// The coverage of the interval for d.
         level: f64 = "0.95",
+        /// The conditional sum of squares, or the exact Gaussian likelihood.
+        method: Likelihood = "\"css\"",
     }) -> ArfimaModel;
     effects: [Slow];
-    cites: ["Beran1995"];
+    cites: ["Beran1995", "Sowell1992"];
     example: r#"model = sample_data("Nile") |> arfima_fit(ar: 1)
 check = model |> ljung_box"#;
 }
 
 fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaModel) {
-    let ArfimaFitArgs { ar, ma, trend, level, .. } = args;
-    let plan = ArfimaFitPlan::new(call.n, &ArfimaFitOptions { ar, ma, trend, level })?;
+    let ArfimaFitArgs { ar, ma, trend, level, method, .. } = args;
+    call.cite_only(&[if method == Likelihood::Exact { "Sowell1992" } else { "Beran1995" }]);
+    let plan = ArfimaFitPlan::new(call.n, &ArfimaFitOptions { ar, ma, trend, level, method })?;
     let terms =
         [vec![Text::Static("$d$")], arma_terms(ar, ma), trend_terms(trend).collect()].concat();
     Ok(move |call: &mut Call, y: SeriesOrFit| {
@@ -100,6 +112,8 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
             p_values: fit.p_values,
             ar_order: ar,
             ma_order: ma,
+            likelihood: method,
+            observed: y.series.clone(),
             fitted,
             residuals,
             rss: fit.rss,

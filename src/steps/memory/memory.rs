@@ -11,6 +11,10 @@ choice!(MemoryMethod {
     "exact" => Exact,
     "extended" => Extended,
     "gph" => Gph,
+    "level_shifts" => LevelShifts,
+    "trimmed" => Trimmed,
+    "adaptive" => Adaptive,
+    "noise" => Noise,
 });
 choice!(IntervalRule { "asymptotic" => Asymptotic, "small_sample" => SmallSample });
 choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
@@ -19,9 +23,10 @@ record! {
     MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
         /// The estimate of d.
         estimate: f64 => "$\\hat d$",
-        /// Its standard error: by default 1/(2√m) for the Whittle estimators.
+        /// Its standard error: by default 1/(2√m) for the plain Whittle estimators. Of an interval that
+        /// is not symmetric, it is the one that the longer side implies.
         std_error: f64 => "Standard error",
-        /// The lower end of the normal confidence interval.
+        /// The lower end of the confidence interval.
         lower: f64 => "Lower bound",
         /// The upper end of the interval.
         upper: f64 => "Upper bound",
@@ -42,6 +47,12 @@ step! {
     /// The default, two-step exact local Whittle, suits stationary and nonstationary series alike,
     /// and so does `"extended"`. `"local_whittle"` and `"gph"` need d below 0.75, and `"exact"` needs
     /// the right `origin`. The Whittle estimators search from −1 to 2.5.
+    ///
+    /// Shifts in the level raise all those estimates, and added noise lowers them. For a stationary
+    /// series, `"level_shifts"` (Hou and Perron), `"trimmed"` and `"adaptive"` (McCloskey and Perron)
+    /// withstand the first, and `"noise"` (Hurvich, Moulines and Soulier) the second. The last three take
+    /// `power(0.8)` frequencies unless told otherwise. `"level_shifts"` and `"noise"` likewise take
+    /// `interval: "small_sample"`, which for them is the values of d that a likelihood ratio does not reject.
     MEMORY: fn memory([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -68,6 +79,9 @@ step! {
         "ShimotsuPhillips2005",
         "AbadirDistasoGiraitis2007",
         "GewekePorterHudak1983",
+        "HouPerron2014",
+        "McCloskeyPerron2013",
+        "HurvichMoulinesSoulier2005",
     ];
     example: r#"prices = sample_data("CPIAUCNS") |> window(@1970-01, @2018-01) |> log
 d = prices |> memory(degree: 1)
@@ -75,7 +89,14 @@ expect d.estimate == 1.30 within 0.005"#;
 }
 
 fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryEstimate) {
-    let MemoryArgs { method, bandwidth, degree, origin, level, interval, .. } = args;
+    use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
+    let MemoryArgs { method, mut bandwidth, degree, origin, level, mut interval, .. } = args;
+    if matches!(method, Trimmed | Adaptive | Noise) && !call.given("bandwidth") {
+        bandwidth = Bandwidth::Power(0.8);
+    }
+    if matches!(method, LevelShifts | Noise) && !call.given("interval") {
+        interval = IntervalRule::SmallSample;
+    }
     if method != MemoryMethod::Exact && call.given("origin") {
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
@@ -89,6 +110,9 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         MemoryMethod::Exact => "ShimotsuPhillips2005",
         MemoryMethod::Extended => "AbadirDistasoGiraitis2007",
         MemoryMethod::Gph => "GewekePorterHudak1983",
+        LevelShifts => "HouPerron2014",
+        Trimmed | Adaptive => "McCloskeyPerron2013",
+        Noise => "HurvichMoulinesSoulier2005",
     }]);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let found = plan.apply(y.values()?)?;

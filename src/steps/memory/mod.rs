@@ -6,6 +6,7 @@ mod lm_test;
 mod lobato_robinson;
 mod memory;
 mod memory_interval;
+mod persistence_test;
 mod qu_test;
 
 pub(super) use arfima_fit::ARFIMA_MODEL;
@@ -18,6 +19,7 @@ pub(super) const STEPS: &[&Step] = &[
     &lm_test::LM_TEST,
     &lobato_robinson::LOBATO_ROBINSON,
     &qu_test::QU_TEST,
+    &persistence_test::PERSISTENCE_TEST,
     &arfima_fit::ARFIMA_FIT,
     &dependence::PERIODOGRAM,
     &dependence::AUTOCORRELATIONS,

@@ -7,7 +7,12 @@ use crate::steps::prelude::*;
 const POINT: Type = Type::OneOf(&[Type::Number, Type::Date]);
 
 function! {
-    Objective: Signature { params: &[("at", POINT)], gives: Type::Number, without_draws: None }
+    Objective: Signature {
+        params: &[("at", POINT)],
+        gives: Type::Number,
+        without_draws: None,
+        without_other_data: false,
+    }
 }
 
 /// A number or a date.

@@ -9,6 +9,7 @@ function! {
         params: &[("previous", Type::Number), ("now", Type::Number)],
         gives: Type::Number,
         without_draws: Some("every item would get the same draws; draw them beforehand, and give them as `x`"),
+        without_other_data: false,
     }
 }
 

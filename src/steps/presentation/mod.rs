@@ -3,6 +3,7 @@
 mod arguments;
 mod curves;
 mod dependence;
+mod fan;
 mod format;
 mod histogram;
 mod overlay;

@@ -1,5 +1,6 @@
-//! Series, fits, break dates and their intervals, drawn over one time axis.
+//! Series, fits, forecasts, break dates and their intervals, drawn over one time axis.
 
+use super::fan;
 use super::plot::MOST_LINES;
 use crate::data::Frequency;
 use crate::document::thin::thin_line;
@@ -32,7 +33,9 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
         )
         .into());
     }
-    let fits = results.iter().filter(|(_, record)| record.series("fitted").is_some()).count();
+    let has_curve =
+        |record: &Record| record.series("fitted").or(record.series("forecast")).is_some();
+    let fits = results.iter().filter(|(_, record)| has_curve(record)).count();
     if series.is_empty() {
         series.extend(results.iter().find_map(|(_, record)| observed(record)));
     }
@@ -78,8 +81,14 @@ fn cannot_draw(value: &Value) -> StepError {
     StepError::new(format!("`plot` cannot draw {} here", value.describe())).hint(hint)
 }
 
-/// The series that a fit was made from.
+/// The series that a fit or a forecast was made from.
 fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
+    if let Some(past) = fan::recent_past(fit) {
+        return Some((
+            Rich::parse(past.name().text()).ok().filter(|label| !label.is_empty()),
+            past,
+        ));
+    }
     let fitted = fit.series("fitted")?;
     let series =
         fitted.zip_with(fit.series("residuals")?, |fitted, residual| fitted + residual).ok()?;
@@ -166,6 +175,16 @@ impl Overlay {
             let usual =
                 own(if record.series("statistic").is_some() { "Statistic" } else { "Estimate" });
             return self.windows(usual, record, path, bare && !several);
+        }
+        if let Some(path) = record.series("forecast") {
+            let look = Look::Curve(self.curves);
+            let is_fan = self.curves == 0 && !several;
+            self.line(own("Forecast"), look, path)?;
+            self.chart
+                .layers
+                .extend(fan::bands(record, (!is_fan).then_some(look)).unwrap_or_default());
+            self.curves += 1;
+            return Ok(());
         }
         let dates = dates_of(record, "dates");
         let mut dates_label =

@@ -29,9 +29,10 @@ step! {
     /// A figure of series, of results, of a grid, or of other figures as panels.
     ///
     /// Series and results are drawn over one another: a fit adds its fitted values and its break dates,
-    /// an interval for a date a shaded stretch, and a date a line. A test on its own draws its
-    /// `process`, and a result of `rolling` has its band or critical value. Autocorrelations are drawn with the band of white noise, and a periodogram on
-    /// logarithmic scales, with the slope of any `memory` estimate that follows it.
+    /// an interval for a date a shaded stretch, a date a line, and a forecast its fan. A test on its own
+    /// draws its `process`, and a result of `rolling` has its band or critical value. Autocorrelations
+    /// are drawn with the band of white noise, and a periodogram on logarithmic scales, with the slope
+    /// of any `memory` estimate that follows it.
     ///
     /// For a grid, `x` and `y` name what goes on the axes, and a result with an interval gets a band.
     /// Without `x`, `y` names series or fits.

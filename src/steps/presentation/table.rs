@@ -3,7 +3,9 @@
 use super::arguments::{Decimals, Names, items, names, refuse_without_grid};
 use crate::document::{Rich, Table};
 use crate::layout::labels::Labels;
-use crate::layout::{CellsAs, Compared, Mark, Options, PerCell, table_of_grid, table_of_results};
+use crate::layout::{
+    CellsAs, Compared, Mark, Options, PerCell, table_of_grid, table_of_periods, table_of_results,
+};
 use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
@@ -110,6 +112,9 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
     };
     let results = match args.contents.0.as_slice() {
         [Value::Grid(grid)] => return table_of_grid(grid, &options),
+        [Value::Record(record)] if record.get("periods").is_some() => {
+            return table_of_periods(record, options);
+        }
         [Value::Map(entries)] => Compared::named(entries)?,
         [Value::List(items)] => items.iter().map(unnamed).collect(),
         all => all.iter().copied().map(unnamed).collect(),

@@ -3,8 +3,10 @@
 use crate::stats::regression::check_ljung_box;
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::{self, LjungBoxOptions, Warning};
+use crate::steps::forecasting::HAR_MODEL;
 use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
+use crate::value::Record;
 
 record! {
     LJUNG_BOX_TEST: LjungBoxTest("a Ljung–Box test", "Ljung–Box test") {
@@ -32,7 +34,8 @@ step! {
         /// The number of autocorrelations; by default 10, and at most n/5.
         lags: Option<usize>,
         /// The fitted dynamic parameters, such as lags of `y` in a regression, which each cost a
-        /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, or else 0.
+        /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, the windows
+        /// of a `har`, or else 0.
         parameters: Option<usize>,
         /// Whether to allow for a variance that changes, as under GARCH.
         robust: bool = "false",
@@ -42,11 +45,19 @@ step! {
 expect test.p_value > 0.1"#;
 }
 
+fn dynamic_parameters(fit: &Record) -> Option<f64> {
+    match () {
+        () if fit.is(&ARFIMA_MODEL) => {
+            Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?)
+        }
+        () if fit.is(&HAR_MODEL) => Some(fit.get("windows")?.items().len() as f64),
+        () => None,
+    }
+}
+
 fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let (model, y) = (y.fit.filter(|fit| fit.is(&ARFIMA_MODEL)), y.series);
-        let fitted =
-            model.and_then(|fit| Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?));
+        let (fitted, y) = (y.fit.and_then(dynamic_parameters), y.series);
         let parameters = args.parameters.unwrap_or(fitted.unwrap_or(0.0) as usize);
         let options = LjungBoxOptions { lags: args.lags, parameters, robust: args.robust };
         let stats::LjungBox { statistic, p_value, lags, df } =

@@ -1,18 +1,35 @@
-//! Tests of a unit root without breaks.
+//! Tests of a unit root that search for no break.
 
+use super::known_breaks::{self, SeriesOrBreaks};
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::unit_roots::{DfGlsPlan, UnitRootChecks, lag_design, unearned_star};
 use crate::stats::{self, AdfOptions, LagOrder, PhillipsPerronOptions, Trend, UnitRootTest};
-use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::origin::{Allowance, LINEAR_TREND, fitted_series};
 use crate::steps::prelude::*;
 
-count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic });
+count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic, "t" => TTests });
 
-/// Refuses `max_lags` beside a fixed count, and cites the modified AIC besides `works` if it is used.
-pub(super) fn check_lags(call: &mut Call, lags: LagOrder, works: &[&str]) -> StepResult<()> {
-    if lags != LagOrder::Maic {
-        call.cite_only(works);
+/// The argument `trend` of a test that needs a constant at least.
+#[derive(Clone, Copy)]
+pub(crate) struct LevelOrLine(pub(crate) Trend);
+
+from_value! { LevelOrLine as Type::Choice(&["constant", "linear"]), |_|
+    Value::Text(text) if text.as_str() == "constant" => Self(Trend::Constant),
+    Value::Text(text) if text.as_str() == "linear" => Self(Trend::Linear),
+}
+
+/// A test's `own` works, and that of its rule for the lags.
+pub(super) fn works<'a>(lags: LagOrder, own: &[&'a str]) -> Vec<&'a str> {
+    match lags {
+        LagOrder::Maic => [own, &["NgPerron2001"]].concat(),
+        LagOrder::TTests => [own, &["NgPerron1995"]].concat(),
+        _ => own.to_vec(),
     }
+}
+
+/// Refuses `max_lags` beside a fixed count, and cites the rule for the lags besides these works.
+pub(crate) fn check_lags(call: &mut Call, lags: LagOrder, own: &[&str]) -> StepResult<()> {
+    call.cite_only(&works(lags, own));
     match lags {
         LagOrder::Count(_) => call.refuse(&["max_lags"], "when `lags` is a number"),
         _ => Ok(()),
@@ -22,7 +39,11 @@ pub(super) fn check_lags(call: &mut Call, lags: LagOrder, works: &[&str]) -> Ste
 pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
 
 /// Warns if the series lost more to a fit than a test with this trend removes itself.
-pub(super) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
+pub(crate) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
+    if let Some(model @ Model::Regressors { has_own_lag: false }) = y.removed() {
+        let remedy = Some("for cointegration, by `engle_granger(y, x)`");
+        return call.check_design(|| [fitted_series(model, remedy)]);
+    }
     let for_breaks =
         "by `fractional_unit_root(y, inference: \"bootstrap\")`, which allows for a break";
     Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
@@ -40,13 +61,7 @@ fn check(
     let (AdfOptions { trend, .. }, UnitRootTest { statistic, p_value, lags, .. }) = (options, test);
     check_origin(call, y, *trend);
     let with = |lags, y: &[f64]| run(y, &AdfOptions { trend: *trend, lags, max_lags: None });
-    let checks = UnitRootChecks {
-        y: y.values(),
-        trend: *trend,
-        lags: *lags,
-        statistic: *statistic,
-        p_value: *p_value,
-    };
+    let checks = UnitRootChecks::new(y.values(), *trend, *lags, *statistic, *p_value);
     call.check_design(|| lag_design(options.lags, y.len()));
     call.check_data(|| {
         let dynamics = checks.dynamics(|| Ok(with(LagOrder::Maic, checks.y)?.p_value), remedy);
@@ -58,7 +73,7 @@ fn check(
 
 /// Declares the result of a test of a unit root. They differ only in their titles.
 macro_rules! unit_root_record {
-    ($kind:ident: $name:ident($noun:literal, $title:literal)) => {
+    ($kind:ident: $name:ident($noun:literal, $title:literal) $(, $(#[doc = $doc:literal])+ $extra:ident: $ty:ty => $label:literal)?) => {
         record! {
             $kind: $name($noun, $title) {
                 /// The statistic, which is far below zero for a stationary series.
@@ -69,6 +84,7 @@ macro_rules! unit_root_record {
                 critical_values: Vec<f64>,
                 /// The deterministic terms.
                 trend: Trend => "Trend",
+                $($(#[doc = $doc])+ $extra: Option<$ty> => $label,)?
                 /// The number of lags used.
                 lags: usize => "Lags",
                 /// The number of observations in the regression.
@@ -77,15 +93,20 @@ macro_rules! unit_root_record {
         }
 
         impl $name {
-            fn new(test: UnitRootTest, trend: Trend) -> Self {
+            pub(super) fn new(test: UnitRootTest, trend: Trend) -> Self {
                 let UnitRootTest { statistic, p_value, critical_values, lags, n } = test;
-                Self { statistic, p_value, critical_values: critical_values.into(), trend, lags, n }
+                let critical_values = critical_values.into();
+                Self { statistic, p_value, critical_values, trend, lags, n, $($extra: None)? }
             }
         }
     };
 }
 
-unit_root_record!(ADF_TEST: AdfTest("an ADF test", "ADF test"));
+unit_root_record! {
+    ADF_TEST: AdfTest("an ADF test", "ADF test"),
+    /// For a fit, the date of the last observation before each known break.
+    dates: Vec<Date> => "Known breaks"
+}
 unit_root_record!(DF_GLS_TEST: DfGlsTest("a DF-GLS test", "DF-GLS test"));
 unit_root_record!(PHILLIPS_PERRON_TEST: PhillipsPerronTest("a Phillips–Perron test", "Phillips–Perron test"));
 
@@ -94,30 +115,37 @@ step! {
     ///
     /// A criterion compares all lag lengths on the same observations; the test then uses all that
     /// its own lags leave. The p-value is MacKinnon's asymptotic one.
+    ///
+    /// Given a fit from `breaks(y, at: …)`, it is Perron's test, which allows for those breaks under both
+    /// hypotheses. Its p-value is simulated for their dates, which must not come from looking at the data.
     ADF: fn adf([
-        /// The series.
-        y: Observed<'a>,
+        /// The series, or a fit from `breaks` with known dates.
+        y: SeriesOrBreaks<'a>,
     ], AdfArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
         /// The number of lagged differences, or the criterion that chooses it. `"maic"` holds the
-        /// size best when the differences have a negative moving-average root.
+        /// size best when the differences have a negative moving-average root. `"t"` drops the longest
+        /// lag until it is significant at 10%.
         lags: LagOrder = "\"bic\"",
         /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> AdfTest;
-    cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001"];
+    cites: ["DickeyFuller1979", "MacKinnon1994", "NgPerron2001", "NgPerron1995", "Perron1989"];
     example: r#"test = sample_data("GDPC1") |> log |> adf(trend: "linear")
 expect test.p_value > 0.1"#;
 }
 
-fn adf(call: &mut Call, args: AdfArgs) -> prepared!(Observed => AdfTest) {
+fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
     let AdfArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
     let options = AdfOptions { trend, lags, max_lags };
-    Ok(move |call: &mut Call, y: Observed| {
+    Ok(move |call: &mut Call, SeriesOrBreaks(SeriesOrFit { series: y, fit }): SeriesOrBreaks| {
+        if let Some(fit) = fit {
+            return known_breaks::test(call, fit, y, &options);
+        }
         let test = stats::adf(y.values(), &options)?;
-        check(call, &y, &options, &test, stats::adf, BY_MAIC);
+        check(call, y, &options, &test, stats::adf, BY_MAIC);
         Ok(AdfTest::new(test, trend))
     })
 }
@@ -138,7 +166,7 @@ step! {
         /// The most lags that the criterion may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize>,
     }) -> DfGlsTest;
-    cites: ["ElliottRothenbergStock1996", "NgPerron2001"];
+    cites: ["ElliottRothenbergStock1996", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("GS10") |> df_gls(lags: "maic")"#;
 }
 

@@ -52,7 +52,7 @@ step! {
         /// counts observations.
         trim: f64 = "0.15",
     }) -> ZivotAndrewsTest;
-    cites: ["ZivotAndrews1992", "NgPerron2001"];
+    cites: ["ZivotAndrews1992", "NgPerron2001", "NgPerron1995"];
     example: r#"test = sample_data("Nile") |> zivot_andrews(change: "level")
 expect test.dates == [@1898]"#;
 }
@@ -77,8 +77,7 @@ fn zivot_andrews(
         call.check_design(|| lag_design(lags, y.len()));
         call.check_data(|| {
             let ZivotAndrews { statistic, p_value, lags, .. } = test;
-            let checks =
-                UnitRootChecks { y: y.values(), trend: Trend::Linear, lags, statistic, p_value };
+            let checks = UnitRootChecks::new(y.values(), Trend::Linear, lags, statistic, p_value);
             let (n, by_maic) = (y.len(), || stats::zivot_andrews(checks.y, &with(LagOrder::Maic)));
             checks.dynamics(|| Ok(by_maic()?.p_value), BY_MAIC).or_else(|| {
                 let plan = || ZivotAndrewsPlan::new(n, &with(LagOrder::Count(0)));

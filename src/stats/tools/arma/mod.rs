@@ -7,6 +7,7 @@
 
 mod arfima;
 mod conditional;
+mod exact;
 mod information;
 mod marquardt;
 mod moving_average;
@@ -14,6 +15,7 @@ mod yule_walker;
 
 pub(crate) use arfima::{ArfimaModel, logarithm_filter};
 pub(crate) use conditional::ArmaOrders;
+pub(crate) use exact::{ExactModel, Stationary};
 pub(crate) use information::information;
 pub(crate) use marquardt::{Solution, descend};
 pub(crate) use yule_walker::yule_walker;

@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::draws::{Rows, bootstrap, lane};
 use super::inference::{critical_draws, upper_tail};
 use super::wild::Wild;
-use crate::stats::{Alternative, Error, Result};
+use crate::stats::{Alternative, Error, Result, TabulatedTest};
 
 /// The statistics of the draws.
 pub(crate) struct Retests(Vec<f64>);
@@ -48,7 +48,10 @@ impl Retests {
     }
 
     /// For a test that rejects when its statistic is large.
-    pub(crate) fn critical_values(self) -> Vec<f64> {
-        critical_draws(self.0)
+    pub(crate) fn test(self, statistic: f64) -> Result<TabulatedTest> {
+        let p_value = self.p_value(statistic, Alternative::Greater);
+        let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");
+        let critical_values = critical_draws(self.0).try_into().map_err(too_few)?;
+        Ok(TabulatedTest { statistic, p_value, critical_values })
     }
 }

@@ -38,6 +38,15 @@ pub enum ErrorModel {
     },
 }
 
+/// Whose details Andrews' errors follow.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Convention {
+    Usual,
+    /// Their tests take the bandwidth from all the scores, by autoregressions without a constant, and
+    /// count the observation that prewhitening loses.
+    BaiPerron,
+}
+
 /// An estimate of Ω.
 pub(crate) struct ScoreVariance {
     pub(crate) plain: DMatrix<f64>,
@@ -84,8 +93,18 @@ impl ErrorModel {
 
     /// Ω for these orthonormal regressors and residuals. The model must be settled.
     pub(crate) fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
+        self.score_variance_as(Convention::Usual, basis, residuals)
+    }
+
+    pub(crate) fn score_variance_as(
+        self,
+        convention: Convention,
+        basis: &Basis,
+        residuals: &[f64],
+    ) -> Result<ScoreVariance> {
         let (n, size) = (residuals.len(), basis.columns().len());
-        let correction = self.leverage_power().map_or(n as f64 / (n - size) as f64, |_| 1.0);
+        let lost = usize::from(convention == Convention::BaiPerron && self.is_prewhitened());
+        let correction = self.leverage_power().map_or(n as f64 / (n - size - lost) as f64, |_| 1.0);
         if self == Self::Classical {
             let plain =
                 DMatrix::from_diagonal_element(size, size, sum_of_squares(residuals) / n as f64);
@@ -105,7 +124,10 @@ impl ErrorModel {
             })?;
             (scores, colour) = (filtered.0, Some(filtered.1));
         }
-        let bandwidth = matches!(self, Self::Andrews { .. }).then(|| bandwidth(basis, &scores));
+        let bandwidth = matches!(self, Self::Andrews { .. }).then(|| match convention {
+            Convention::Usual => bandwidth(basis, &scores),
+            Convention::BaiPerron => andrews_bandwidth(&basis.recombined(&scores), false),
+        });
         let sum = match bandwidth {
             Some(bandwidth) => quadratic_spectral_sum(&scores, bandwidth),
             None => bartlett_sum(&scores, self.lags().unwrap_or(0)),
@@ -148,5 +170,5 @@ fn bandwidth(basis: &Basis, scores: &[Vec<f64>]) -> f64 {
     let is_constant = |x: &[f64]| x.iter().all(|own| (own - x[0]).abs() <= 1e-10 * x[0].abs());
     let all = basis.recombined(scores).into_iter().zip(basis.recombined(basis.columns()));
     let weighed = all.filter(|(_, regressor)| scores.len() == 1 || !is_constant(regressor));
-    andrews_bandwidth(&weighed.map(|(score, _)| score).collect::<Vec<_>>())
+    andrews_bandwidth(&weighed.map(|(score, _)| score).collect::<Vec<_>>(), true)
 }

@@ -12,7 +12,7 @@ mod trend;
 
 pub(crate) use basis::{Basis, least_squares};
 pub use errors::ErrorModel;
-pub(crate) use errors::ScoreVariance;
+pub(crate) use errors::{Convention, ScoreVariance};
 pub(crate) use fit::{Fit, checked_fit, std_errors};
-pub(crate) use running::RunningFit;
+pub(crate) use running::{RunningFit, eliminate};
 pub(crate) use trend::{polynomial_residuals, trend_columns};

@@ -85,3 +85,20 @@ impl RunningFit {
         }
     }
 }
+
+/// Takes from the upper triangle of Z′Z, by rows, what each of its first `count` columns explains of
+/// the later ones. It stops, and gives false, at a column that is left with `least` or less.
+pub(crate) fn eliminate(products: &mut [f64], width: usize, count: usize, least: f64) -> bool {
+    for i in 0..count {
+        let (pivots, later) = products[i * width..].split_at_mut(width);
+        if pivots[i] <= least {
+            return false;
+        }
+        let inverse = 1.0 / pivots[i];
+        for (j, row) in (i + 1..width).zip(later.chunks_exact_mut(width)) {
+            let factor = pivots[j] * inverse;
+            row[j..].iter_mut().zip(&pivots[j..]).for_each(|(entry, own)| *entry -= factor * own);
+        }
+    }
+    true
+}

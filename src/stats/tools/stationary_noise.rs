@@ -16,9 +16,29 @@ struct Scales {
     after: Vec<f64>,
 }
 
+/// The variance of fractional noise with unit shocks.
+pub(crate) fn noise_variance(d: f64) -> f64 {
+    libm::tgamma(1.0 - 2.0 * d) / libm::pow(libm::tgamma(1.0 - d), 2.0)
+}
+
+/// The errors of predicting each column's values from its earlier ones, were it such noise, and the
+/// standard deviations of those errors.
+pub(crate) fn noise_innovations(d: f64, columns: &[&[f64]]) -> (Vec<Vec<f64>>, Vec<f64>) {
+    let n = columns[0].len();
+    let (Scales { before, after }, differencer) = (Scales::new(d, n), Differencer::unshared(d, n));
+    let errors = |column: &&[f64]| {
+        let mut values: Vec<f64> =
+            column.iter().zip(&after).map(|(own, scale)| own / scale).collect();
+        differencer.apply(&mut values);
+        values.iter_mut().zip(&after).for_each(|(value, scale)| *value *= scale);
+        values
+    };
+    (columns.iter().map(errors).collect(), before.iter().zip(&after).map(|(a, b)| a * b).collect())
+}
+
 impl Scales {
     fn new(d: f64, n: usize) -> Self {
-        let mut variance = libm::tgamma(1.0 - 2.0 * d) / libm::pow(libm::tgamma(1.0 - d), 2.0);
+        let mut variance = noise_variance(d);
         let mut weight = 1.0;
         let next = |t: usize| {
             let scales = (weight * variance.sqrt(), 1.0 / weight);
@@ -33,14 +53,14 @@ impl Scales {
 }
 
 /// Turns shocks into fractional noise of an order between −1 and 0.5, other than 0.
-pub(super) struct StationaryNoise(Arc<Scales>, Differencer);
+pub(crate) struct StationaryNoise(Arc<Scales>, Differencer);
 
 impl StationaryNoise {
-    pub(super) fn new(d: f64, n: usize) -> Self {
+    pub(crate) fn new(d: f64, n: usize) -> Self {
         Self(shared((d.to_bits(), n), 2 * n, || Scales::new(d, n)), Differencer::new(-d, n))
     }
 
-    pub(super) fn apply(&self, shocks: &mut [f64]) {
+    pub(crate) fn apply(&self, shocks: &mut [f64]) {
         let Self(scales, integration) = self;
         shocks.iter_mut().zip(&scales.before).for_each(|(value, scale)| *value *= scale);
         integration.apply(shocks);

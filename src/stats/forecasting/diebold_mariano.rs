@@ -1,0 +1,151 @@
+//! The test of Diebold and Mariano (1995) that two forecasts are equally accurate: the t ratio of the
+//! mean difference between their losses.
+//!
+//! Errors h steps ahead overlap, so the variance sums the autocovariances below lag h. Harvey, Leybourne
+//! and Newbold (1997) multiply the ratio by √((n + 1 − 2h + h(h − 1)/n)/n), and compare it with Student's t.
+
+use super::forecast::check_horizon;
+use crate::caution::Caution;
+use crate::stats::numeric::*;
+use crate::stats::tools::least_squares::{Fit, std_errors};
+use crate::stats::tools::long_run_variance::bartlett_sum;
+use crate::stats::tools::second_look::*;
+use crate::stats::tools::spectrum::products_to_lag;
+use crate::stats::{Alternative, Error, ErrorModel, Result, Warning, options};
+
+/// What a forecast error costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// Its square.
+    Squared,
+    /// Its size.
+    Absolute,
+}
+
+/// How the variance of the mean difference in losses is estimated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LossVariance {
+    /// From the autocovariances below the horizon.
+    Truncated,
+    /// From the same with Bartlett's weights, which is never negative.
+    Bartlett,
+    /// From all of them, as prewhitened Andrews' errors do. No factor for the horizon applies.
+    Andrews,
+}
+
+options! {
+    /// Options of [`diebold_mariano`].
+    DieboldMarianoOptions {
+        /// How many periods ahead the forecasts were made.
+        horizon: usize = 1,
+        /// What an error costs.
+        loss: Loss = Loss::Squared,
+        /// `Less` is that the first forecast has the smaller loss.
+        alternative: Alternative = Alternative::TwoSided,
+        /// The estimate of the variance.
+        variance: LossVariance = LossVariance::Truncated,
+    }
+}
+
+/// The result of [`diebold_mariano`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DieboldMariano {
+    /// The t ratio, which is negative if the first forecast has the smaller loss.
+    pub statistic: f64,
+    /// Its p-value, from Student's t with n − 1 degrees of freedom.
+    pub p_value: f64,
+    /// The mean loss of each forecast.
+    pub losses: [f64; 2],
+    /// The estimate that was used. It is Bartlett's where the truncated one is not positive.
+    pub variance: LossVariance,
+}
+
+/// Tests that two series of forecast errors have the same expected loss.
+pub fn diebold_mariano(
+    errors: &[f64],
+    other_errors: &[f64],
+    options: &DieboldMarianoOptions,
+) -> Result<DieboldMariano> {
+    let DieboldMarianoOptions { horizon, loss, alternative, mut variance } = *options;
+    check_finite("errors", errors)?;
+    check_finite("other_errors", other_errors)?;
+    if errors.len() != other_errors.len() {
+        let message = format!(
+            "`other_errors` has {} observations and `errors` {}",
+            other_errors.len(),
+            errors.len()
+        );
+        return Err(Error::invalid("other_errors", message));
+    }
+    check_horizon(horizon)?;
+    check_enough(
+        errors.len(),
+        2 * horizon + 3,
+        &format!("to compare forecasts at a horizon of {horizon}"),
+    )?;
+    let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
+    let [own, other] = [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
+    let gaps: Vec<f64> = own.iter().zip(&other).map(|(own, other)| own - other).collect();
+    let (deviations, n, h) = (centered(&gaps), gaps.len() as f64, horizon as f64);
+    if is_rounding_error(sum_of_squares(&deviations), &own) {
+        return Err(Error::degenerate(
+            "the two losses differ by the same amount at every date, which leaves nothing to test",
+        ));
+    }
+    let products = products_to_lag(&deviations, horizon - 1);
+    let truncated = 2.0 * sum(&products[..horizon]) - products[0];
+    if variance == LossVariance::Truncated && truncated <= 0.0 {
+        variance = LossVariance::Bartlett;
+    }
+    let corrected = |sum: f64| (sum / (n * (n + 1.0 - 2.0 * h + h * (h - 1.0) / n))).sqrt();
+    let std_error = match variance {
+        LossVariance::Truncated => corrected(truncated),
+        LossVariance::Bartlett => corrected(bartlett_sum(&[deviations], horizon - 1)[0]),
+        LossVariance::Andrews => {
+            let fit = Fit::new(&gaps, &[vec![1.0; gaps.len()]])?;
+            std_errors(&fit.covariance(ErrorModel::Andrews { prewhiten: true })?)[0]
+        }
+    };
+    let statistic = mean(&gaps) / std_error;
+    if !statistic.is_finite() {
+        return Err(Error::degenerate("the difference in losses has no long-run variance"));
+    }
+    let p_value = match alternative {
+        Alternative::TwoSided => 2.0 * t_cdf(-statistic.abs(), n - 1.0),
+        Alternative::Less => t_cdf(statistic, n - 1.0),
+        Alternative::Greater => t_cdf(-statistic, n - 1.0),
+    };
+    Ok(DieboldMariano { statistic, p_value, losses: [mean(&own), mean(&other)], variance })
+}
+
+/// A warning if a rejection may come from losses that stay correlated beyond the horizon.
+pub(crate) fn check_diebold_mariano(
+    errors: &[f64],
+    other_errors: &[f64],
+    options: &DieboldMarianoOptions,
+    test: &DieboldMariano,
+) -> Option<Warning> {
+    let with = |options| Some(diebold_mariano(errors, other_errors, &options).ok()?.p_value);
+    let andrews = || with(DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options });
+    // Correlation that is weak but lasts, as under GARCH, shows only in a long sum.
+    let horizon = options.horizon.max(errors.len().isqrt());
+    let long =
+        || with(DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options });
+    let looks = is_starred(test.p_value).then(|| {
+        [
+            (andrews(), "`variance: \"andrews\"`".to_owned()),
+            (long(), format!("`variance: \"bartlett\", horizon: {horizon}`")),
+        ]
+    })?;
+    let (second, call) = looks.into_iter().find_map(|(second, call)| {
+        Some((second.filter(|&own| overturns(test.p_value, own))?, call))
+    })?;
+    let message = format!(
+        "the losses are correlated beyond the horizon: {}",
+        contrast(test.p_value, "allowing for that", second)
+    );
+    Some(Warning::new(Caution::SerialCorrelation, message).hint(format!("use {call}")))
+}

@@ -1,0 +1,153 @@
+//! Local Whittle estimates of d beside a contamination: the spectrum is G·(λ^(−2d) + θ·h(λ)), with θ ≥ 0.
+//!
+//! Level shifts have h = λ^(−2)/n (Hou and Perron 2014), and added noise has h = 1 (Hurvich, Moulines
+//! and Soulier 2005). The objective, ln mean(I/g) + mean(ln g), often has several minima, so both d and
+//! θ are scanned before a search.
+
+use std::f64::consts::TAU;
+
+use crate::stats::numeric::*;
+use crate::stats::tools::least_squares::Basis;
+use crate::stats::tools::spectrum::gain;
+
+pub(super) const HIGHEST: f64 = 0.99;
+/// The steps in which d, and the size of θ, are scanned.
+const ORDER_STEPS: usize = 12;
+const WEIGHT_STEPS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Contamination {
+    Shifts,
+    Noise,
+}
+
+pub(super) struct ContaminatedWhittle {
+    /// ln λ² at each frequency, and h.
+    logs: Vec<f64>,
+    term: Vec<f64>,
+    lowest: f64,
+    largest_weight: f64,
+}
+
+/// The least value in a scan of `steps`, and then between its neighbours, with all that were scanned.
+fn scanned(
+    objective: impl Fn(f64) -> f64,
+    from: f64,
+    to: f64,
+    steps: usize,
+) -> (Minimum, Vec<Minimum>) {
+    let at = |step: usize| {
+        if step < steps { from + (to - from) * step as f64 / steps as f64 } else { to }
+    };
+    let values: Vec<f64> = (0..=steps).map(|step| objective(at(step))).collect();
+    let (value, best) = earliest_best(&values, 0.0);
+    // A minimum on a bound takes the search longest, and shows at once.
+    let is_bound = [(0, from + 1e-7), (steps, to - 1e-7)]
+        .iter()
+        .any(|&(step, beside)| best == step && objective(beside) > value);
+    let found = (!is_bound).then(|| minimise(&objective, at(best.saturating_sub(1)), at(best + 1)));
+    let all: Vec<Minimum> =
+        (0..).zip(values).map(|(step, value)| Minimum { at: at(step), value }).collect();
+    (found.filter(|found| found.value < value).unwrap_or(all[best]), all)
+}
+
+impl ContaminatedWhittle {
+    pub(super) fn new(kind: Contamination, n: usize, bandwidth: usize) -> Self {
+        Self::at(kind, n, (1..=bandwidth).map(|j| (TAU * j as f64 / n as f64).powi(2)).collect())
+    }
+
+    /// `squares` are those of the frequencies, or what stands for them.
+    fn at(kind: Contamination, n: usize, squares: Vec<f64>) -> Self {
+        let logs = squares.iter().map(|&square| libm::log(square)).collect();
+        match kind {
+            Contamination::Shifts => {
+                let term = squares.iter().map(|square| 1.0 / (square * n as f64)).collect();
+                Self { logs, term, lowest: -0.5, largest_weight: 1e4 }
+            }
+            Contamination::Noise => {
+                Self { logs, term: vec![1.0; squares.len()], lowest: 0.0, largest_weight: 1e6 }
+            }
+        }
+    }
+
+    /// The best θ for this d, and the objective there.
+    fn profile(&self, ordinates: &[f64], d: f64) -> Minimum {
+        let powers: Vec<f64> = self.logs.iter().map(|log| libm::exp(d * log)).collect();
+        let times = |values: &[f64]| Vec::from_iter(values.iter().zip(&powers).map(|(a, b)| a * b));
+        let (whitened, shares) = (times(ordinates), times(&self.term));
+        let largest = first_largest(shares.iter().copied()).1;
+        let weight = |size: f64| libm::expm1(size) / largest;
+        let objective = |size: f64| {
+            let (weight, mut total, mut logs) = (weight(size), 0.0, 0.0);
+            // Sixteen factors cannot overflow, and share a logarithm.
+            for (whitened, shares) in whitened.chunks(16).zip(shares.chunks(16)) {
+                let mut product = 1.0;
+                for (own, share) in whitened.iter().zip(shares) {
+                    let factor = 1.0 + weight * share;
+                    (total, product) = (total + own / factor, product * factor);
+                }
+                logs += libm::log(product);
+            }
+            libm::log(total) + logs / whitened.len() as f64
+        };
+        let best =
+            scanned(objective, 0.0, libm::log1p(self.largest_weight * largest), WEIGHT_STEPS).0;
+        Minimum { at: weight(best.at), value: best.value - d * mean(&self.logs) }
+    }
+
+    fn search(&self, ordinates: &[f64]) -> (Minimum, Vec<Minimum>) {
+        scanned(|d| self.profile(ordinates, d).value, self.lowest, HIGHEST, ORDER_STEPS)
+    }
+
+    pub(super) fn estimate(&self, ordinates: &[f64]) -> f64 {
+        self.search(ordinates).0.at
+    }
+
+    /// The estimate, and the least and the greatest d whose likelihood ratio is within `reach` squared.
+    pub(super) fn with_interval(&self, ordinates: &[f64], reach: f64) -> [f64; 3] {
+        let (best, mut points) = self.search(ordinates);
+        let height = best.value + reach * reach / (2 * ordinates.len()) as f64;
+        points.insert(points.partition_point(|point| point.at < best.at), best);
+        let is_inside = |d: f64| self.profile(ordinates, d).value <= height;
+        let first = points.iter().position(|point| point.value <= height).unwrap_or(0);
+        let last = points.iter().rposition(|point| point.value <= height).unwrap_or(0);
+        let end = |inside: usize, outside: Option<&Minimum>| match outside {
+            Some(outside) => bisect(outside.at, points[inside].at, 14, |d| !is_inside(d)),
+            None => points[inside].at,
+        };
+        [best.at, end(first, points[..first].last()), end(last, points.get(last + 1))]
+    }
+}
+
+/// Fits the model to the whole periodogram of `n` observations, and gives the t ratio of one more
+/// term, c·2cos λ in the logarithm of the spectrum, and the periodogram without that term.
+pub(super) fn without_short_run(
+    kind: Contamination,
+    n: usize,
+    periodogram: &[f64],
+) -> Option<(f64, Vec<f64>)> {
+    let frequencies = || 1..=periodogram.len();
+    let model = ContaminatedWhittle::at(kind, n, frequencies().map(|j| gain(j, n)).collect());
+    let d = model.estimate(periodogram);
+    let weight = model.profile(periodogram, d).at;
+    let memory = model.logs.iter().map(|log| libm::exp(-d * log));
+    let spectrum: Vec<f64> =
+        memory.zip(&model.term).map(|(own, term)| own + weight * term).collect();
+    let over_spectrum =
+        |values: &[f64]| Vec::from_iter(values.iter().zip(&spectrum).map(|(a, b)| a / b));
+    let (ratios, by_weight) = (over_spectrum(periodogram), over_spectrum(&model.term));
+    let by_order =
+        model.logs.iter().zip(&by_weight).map(|(log, share)| log * (1.0 - weight * share));
+    let mut scores = Basis::new(&[vec![1.0; ratios.len()], by_order.collect()]).ok()?;
+    if weight > 0.0 {
+        // At some d the two terms have one shape, and this adds nothing.
+        let _ = scores.push(by_weight);
+    }
+    let cosines: Vec<f64> = frequencies().map(|j| 2.0 - gain(j, n)).collect();
+    let left = scores.fit(&cosines);
+    let score = dot(&left.residuals, &ratios) / mean(&ratios);
+    let size = (score / left.rss).clamp(-0.9, 0.9);
+    let corrected =
+        periodogram.iter().zip(cosines).map(|(own, cosine)| own * libm::exp(-size * cosine));
+    Some((score / left.rss.sqrt(), corrected.collect()))
+}

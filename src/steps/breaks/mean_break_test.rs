@@ -1,0 +1,93 @@
+//! The step `mean_break_test`.
+
+use crate::stats::breaks::MeanBreakPlan;
+use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
+use crate::steps::origin::Allowance;
+use crate::steps::prelude::*;
+
+choice!(MeanBreakMethod { "self_normalised" => SelfNormalised, "fixed_b" => FixedB });
+
+record! {
+    MEAN_BREAK: MeanBreakTest("a mean break test", "Test for a break in the mean") {
+        /// The largest statistic over the dates.
+        statistic: f64 => "Statistic",
+        /// The simulated probability of a larger one under a constant mean, which is at least 0.0001.
+        p_value: f64 => "$p$-value",
+        /// The simulated critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        /// The test.
+        method: MeanBreakMethod => "Method",
+        /// The order of integration, as given or as estimated without a break.
+        d: f64 => "$d$",
+        /// The date at which the statistic is largest. `breaks` dates a break more precisely.
+        dates: Vec<Date> => "Largest at",
+        /// The number of observations up to that date.
+        positions: Vec<usize>,
+        /// That position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The statistic at each candidate date.
+        process: Series,
+        /// The number of frequencies in the estimate of d, if one was made.
+        bandwidth: Option<usize> => "Bandwidth",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests a constant mean against one that breaks at an unknown date, in a series that may have long memory.
+    ///
+    /// The series must be stationary, with d between −0.5 and 0.5. The p-value is simulated for this
+    /// sample size and trimming, at the d that is given or else at the local Whittle estimate. A break
+    /// raises that estimate, which costs some power.
+    MEAN_BREAK_TEST: fn mean_break_test([
+        /// The series.
+        y: Observed<'a>,
+    ], MeanBreakArgs {
+        /// Shao's self-normalised test, or the fixed-b sup-Wald test of Iacone, Leybourne and Taylor.
+        method: MeanBreakMethod = "\"self_normalised\"",
+        /// The order of integration, if it is known.
+        d: Option<f64>,
+        /// The share of the sample at each end that has no break; 1 or more counts observations.
+        trim: f64 = "0.15",
+        /// The number of frequencies in the estimate of d: a count, `power(a)` or `"auto"`.
+        bandwidth: Bandwidth = "power(0.65)",
+        /// For `"fixed_b"`, the lags of the long-run variance as a share of the sample.
+        b: f64 = "0.1",
+    }) -> MeanBreakTest;
+    effects: [Slow];
+    cites: ["Shao2011", "IaconeLeybourneTaylor2014"];
+    example: r#"test = sample_data("Nile") |> mean_break_test
+expect test.p_value < 0.05 and test.d > 0.3"#;
+}
+
+fn mean_break_test(call: &mut Call, args: MeanBreakArgs) -> prepared!(Observed => MeanBreakTest) {
+    let MeanBreakArgs { method, d, trim, bandwidth, b, .. } = args;
+    if d.is_some() {
+        call.refuse(&["bandwidth"], "when `d` is given")?;
+    }
+    let is_shao = method == MeanBreakMethod::SelfNormalised;
+    if is_shao {
+        call.refuse(&["b"], "unless `method` is \"fixed_b\"")?;
+    }
+    call.cite_only(&[if is_shao { "Shao2011" } else { "IaconeLeybourneTaylor2014" }]);
+    let plan = MeanBreakPlan::new(call.n, &MeanBreakOptions { method, d, trim, bandwidth, b })?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.apply(y.values())?;
+        Allowance::of_break_test(1).check(call, &y);
+        call.check_data(|| plan.check(y.values(), &test));
+        Ok(MeanBreakTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            method,
+            d: test.d,
+            dates: dates_at(&y, &[test.position]),
+            positions: vec![test.position],
+            fractions: fractions_at(&y, &[test.position]),
+            process: process_at(&y, test.first_position, test.process, "Statistic"),
+            bandwidth: test.bandwidth,
+            n: y.len(),
+        })
+    })
+}

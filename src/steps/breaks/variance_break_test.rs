@@ -1,0 +1,89 @@
+//! The step `variance_break_test`.
+
+use crate::stats::breaks::check_variance_break;
+use crate::stats::tools::second_look::many_lags;
+use crate::stats::{self, VarianceBreakOptions};
+use crate::steps::prelude::*;
+
+choice!(enum Correction { "kurtosis_and_dependence" => Robust, "none" => None });
+
+record! {
+    VARIANCE_BREAK: VarianceBreakTest("a variance break test", "Test for a change in variance") {
+        /// The largest of the scaled sums of squares.
+        statistic: f64 => "Statistic",
+        /// The asymptotic probability of a larger one under a constant variance.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The date of the last observation before each change.
+        dates: Vec<Date> => "Dates",
+        /// The number of observations up to each.
+        positions: Vec<usize>,
+        /// Each position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The standard deviation in each regime, about the mean of all.
+        sds: Vec<f64> => "Standard deviations",
+        /// The scaled sum up to each date, which is positive while the variance is above its average.
+        process: Series,
+        /// What the statistic is corrected for.
+        correction: Correction => "Correction",
+        /// The lags in the long-run variance of the squares, if the test is robust.
+        lags: Option<usize> => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests a constant variance against one that changes at an unknown date, and dates the changes.
+    ///
+    /// It cumulates the squared deviations from the mean. A mean that moves looks like a change in
+    /// variance, so test the residuals of a fit if it does.
+    VARIANCE_BREAK_TEST: fn variance_break_test([
+        /// A series, or a fit whose residuals are used.
+        y: SeriesOrFit<'a>,
+    ], VarianceBreakArgs {
+        /// Whether to allow for heavy tails and dependence, as Sansó, Aragó and Carrion do. Without
+        /// that it is the test of Inclán and Tiao, which needs independent normal errors.
+        robust: bool = "true",
+        /// The lags in the long-run variance of the squares; by default as Newey and West (1994) choose.
+        lags: Option<usize>,
+        /// The most changes to date. If there are several, each is significant at 5% between its neighbours.
+        max: usize = "1",
+    }) -> VarianceBreakTest;
+    cites: ["InclanTiao1994", "SansoAragoCarrion2004"];
+    example: r#"growth = 400 * diff(log(sample_data("GDPC1"))) |> window(@1950Q1, @2007Q4)
+test = growth |> variance_break_test
+expect test.p_value < 0.01 and test.sds[2] < test.sds[1] / 2"#;
+}
+
+fn variance_break_test(
+    call: &mut Call,
+    args: VarianceBreakArgs,
+) -> prepared!(SeriesOrFit => VarianceBreakTest) {
+    let VarianceBreakArgs { robust, lags, max, .. } = args;
+    if !robust {
+        call.refuse(&["lags"], "unless the test is `robust`")?;
+        call.cite_only(&["InclanTiao1994"]);
+    }
+    let options = VarianceBreakOptions { robust, lags, max };
+    Ok(move |call: &mut Call, y: SeriesOrFit| {
+        let (values, y) = (y.values()?, y.series);
+        let test = stats::variance_break_test(values, &options)?;
+        call.check_design(|| many_lags(lags?, y.len()));
+        call.check_data(|| check_variance_break(values, &options, &test));
+        Ok(VarianceBreakTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            dates: dates_at(y, &test.positions),
+            fractions: fractions_at(y, &test.positions),
+            positions: test.positions,
+            sds: test.sds,
+            process: process_at(y, 1, test.process, "Cumulated squares"),
+            correction: if robust { Correction::Robust } else { Correction::None },
+            lags: test.lags,
+            n: y.len(),
+        })
+    })
+}

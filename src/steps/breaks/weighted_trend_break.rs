@@ -1,0 +1,55 @@
+//! `trend_break_test(method: "weighted")`.
+
+use crate::stats::Change;
+use crate::stats::breaks::WeightedBreakPlan;
+use crate::steps::prelude::*;
+
+record! {
+    WEIGHTED_BREAK: WeightedBreakTest("a weighted trend break test", "Weighted test for a trend break") {
+        /// The weighted average of the largest t ratios in levels and in differences.
+        statistic: f64 => "Statistic",
+        /// The larger of the simulated p-values under white noise and under a random walk.
+        p_value: f64 => "$p$-value",
+        /// The larger critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        /// For `"weighted"`, the weight of the levels: near 1 for stationary errors, and 0 for a unit root.
+        weight: f64 => "Weight of the levels",
+        /// For `"weighted"`, what changes in the trend.
+        change: Change => "Change",
+        /// The date at which the weighted t ratio is largest.
+        dates: Vec<Date> => "Largest at",
+        /// The number of observations up to that date.
+        positions: Vec<usize>,
+        /// That position as a share of the sample.
+        fractions: Vec<f64>,
+        /// The weighted t ratio at each candidate date.
+        process: Series,
+        /// For `"weighted"`, the lags of the long-run variance in levels.
+        lags: usize => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+pub(super) fn test(
+    call: &mut Call,
+    plan: &WeightedBreakPlan,
+    change: Change,
+    y: &Series,
+) -> StepResult<WeightedBreakTest> {
+    let test = plan.apply(y.values())?;
+    call.check_data(|| plan.check(y.values(), &test));
+    Ok(WeightedBreakTest {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        critical_values: test.critical_values.into(),
+        weight: test.weight,
+        change,
+        dates: dates_at(y, &[test.position]),
+        positions: vec![test.position],
+        fractions: fractions_at(y, &[test.position]),
+        process: process_at(y, test.first_position, test.process, "Weighted $t$ ratio"),
+        lags: test.lags,
+        n: y.len(),
+    })
+}

@@ -1,0 +1,99 @@
+//! The step `narrow_band`.
+
+use crate::stats::cointegration::NarrowBandPlan;
+use crate::stats::{Bandwidth, NarrowBandOptions, Trend};
+use crate::steps::prelude::*;
+use crate::steps::regressors::{Aligned, Regressors, fitted_and_residuals};
+
+record! {
+    NARROW_BAND_FIT: NarrowBandFit("a narrow-band regression", "Narrow-band least squares") {
+        /// The slope on the first regressor.
+        estimate: f64,
+        /// Its standard error.
+        std_error: f64,
+        /// The lower end of its interval.
+        lower: f64,
+        /// The upper end.
+        upper: f64,
+        /// The coverage of the interval.
+        level: f64,
+        /// The names of the regressors.
+        terms: Vec<Text>,
+        /// The slope on each.
+        coefficients: Vec<f64>,
+        /// The standard error of each slope.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each slope.
+        p_values: Vec<f64>,
+        /// The constant that gives the residuals a mean of zero.
+        constant: f64 => "Constant",
+        /// The fitted values.
+        fitted: Series,
+        /// The series less the fitted values.
+        residuals: Series,
+        /// The estimate of their d, which the standard errors allow for.
+        d: f64 => "$\\hat d$ of the residuals",
+        /// The number of frequencies in the regression.
+        bandwidth: usize => "Bandwidth",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Estimates a long-run relation from the lowest frequencies alone.
+    ///
+    /// Unlike least squares, it is consistent when the errors have less memory than the regressors but
+    /// move with them, even if all are stationary. The standard errors allow for long memory in the
+    /// errors, and not for that correlation, which still biases the slopes in a finite sample.
+    NARROW_BAND: fn narrow_band([
+        /// The series to explain.
+        y: &'a Series,
+        /// The regressors: a series, a list, or `{name: series}`.
+        x: Regressors<'a>,
+    ], NarrowBandArgs {
+        /// The number of frequencies: a count, or `power(a)` for ⌊n^a⌋.
+        bandwidth: Bandwidth = "power(0.4)",
+        /// The coverage of the interval.
+        level: f64 = "0.95",
+    }) -> WithTerms<NarrowBandFit>;
+    cites: ["Robinson1994"];
+    example: r#"long = sample_data("GS10") |> window(@1970-01, @2009-12)
+relation = narrow_band(long, sample_data("FEDFUNDS"))
+expect relation.estimate == 0.675 within 0.001"#;
+}
+
+fn narrow_band(
+    _: &mut Call,
+    args: NarrowBandArgs,
+) -> prepared!(&Series, Regressors => WithTerms<NarrowBandFit>) {
+    let options = NarrowBandOptions { bandwidth: args.bandwidth, level: args.level };
+    Ok(move |call: &mut Call, y: &Series, x: Regressors| {
+        let data = Aligned::new(call, y, Some(x))?;
+        let (plan, x) = (NarrowBandPlan::new(data.y.len(), &options)?, &data.x());
+        let fit = plan.apply(data.y.values(), x)?;
+        call.check_design(|| data.own_lag_warning());
+        call.check_data(|| plan.check(x, &fit));
+        let (fitted, residuals) =
+            fitted_and_residuals(&data.y, data.model(Trend::Constant), fit.residuals);
+        let estimate = fit.coefficients[0];
+        let record = NarrowBandFit {
+            estimate,
+            std_error: fit.std_errors[0],
+            lower: estimate - fit.margins[0],
+            upper: estimate + fit.margins[0],
+            level: options.level,
+            terms: data.terms(Trend::None),
+            coefficients: fit.coefficients,
+            std_errors: fit.std_errors,
+            p_values: fit.p_values,
+            constant: fit.constant,
+            fitted,
+            residuals,
+            d: fit.d,
+            bandwidth: fit.bandwidth,
+            n: data.y.len(),
+        };
+        Ok(WithTerms(record, data.shown_terms(Trend::None)))
+    })
+}

@@ -1,0 +1,122 @@
+//! The step `cointegration_rank`.
+
+use crate::stats::cointegration::RankPlan;
+use crate::stats::{Bandwidth, RankOptions, TabulatedTest, Trend};
+use crate::steps::prelude::*;
+use crate::steps::regressors::mixed_spacing;
+use crate::steps::unit_roots::check_origin;
+
+record! {
+    ONE_RANK: OneRank("a test of a rank", "Variance ratio test") {
+        /// The variance ratio.
+        statistic: f64 => "Statistic",
+        /// The probability of a larger one at this rank.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+    }
+}
+
+record! {
+    RANK_TEST: RankTest("a test of the cointegration rank", "Cointegration rank") {
+        /// The variance ratio for rank 0, which is no cointegration.
+        statistic: f64 => "Statistic, rank 0",
+        /// The simulated probability of a larger one without cointegration, which is at least 0.0001.
+        p_value: f64 => "$p$-value",
+        /// Its critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The first rank that is not rejected at 1 − `level`.
+        rank: usize => "Rank",
+        /// The order of integration, as given or as the mean of the estimates.
+        d: f64 => "$d$",
+        /// The estimate of d for each series.
+        orders: Vec<f64>,
+        /// The eigenvalues, rising and scaled as in the statistic.
+        eigenvalues: Vec<f64>,
+        /// What was removed from each series.
+        trend: Trend => "Trend",
+        /// The number of observations.
+        n: usize => "Observations",
+        /// For each `rank` from 0: its `test` against a higher one, and that test's `p_value`.
+        tests: Grid => "Tests of each rank",
+    }
+}
+
+step! {
+    /// Tests and estimates the number of cointegrating relations among series of one fractional order.
+    ///
+    /// This is Nielsen's variance ratio test. It needs no model of the dynamics, and no order for the
+    /// relations. The series must share one d, above 0.5. The p-values are simulated at that d, for
+    /// this sample size and trend.
+    COINTEGRATION_RANK: fn cointegration_rank(RankArgs {
+        /// Two to twelve series, which are used on the dates that they share.
+        series: Vec<&'a Series>,
+        /// What is removed from each series. `"none"` is right only if they start from zero.
+        trend: Trend = "\"constant\"",
+        /// Their order of integration, if it is known; by default the mean of the estimates of `memory`.
+        d: Option<f64>,
+        /// The number of frequencies in those estimates.
+        bandwidth: Bandwidth = "power(0.65)",
+        /// The rank is the first that is not rejected at 1 − `level`.
+        level: f64 = "0.95",
+    }) -> RankTest;
+    effects: [Slow];
+    cites: ["Nielsen2010", "Shimotsu2010"];
+    example: r#"long = sample_data("GS10") |> window(@1970-01, @2009-12)
+test = cointegration_rank([long, sample_data("FEDFUNDS")])
+expect test.statistic == 3.676 within 0.001"#;
+}
+
+fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
+    let RankArgs { series, trend, d, bandwidth, level, .. } = args;
+    if d.is_some() {
+        call.refuse(&["bandwidth"], "when `d` is given")?;
+        call.cite_only(&["Nielsen2010"]);
+    }
+    let aligned = match series.is_empty() {
+        true => Vec::new(),
+        false => Series::align(&series).map_err(|message| StepError::new(message).at("series"))?,
+    };
+    let n = aligned.first().map_or(0, Series::len);
+    let plan = RankPlan::new(n, aligned.len(), &RankOptions { trend, d, bandwidth, level })?;
+    for own in &aligned {
+        Observed::new(own).map_err(|error| error.at("series"))?;
+        check_origin(call, own, trend);
+    }
+    call.warnings.extend(mixed_spacing(series, &aligned[0]));
+    let values: Vec<&[f64]> = aligned.iter().map(Series::values).collect();
+    let found = plan.apply(&values)?;
+    call.check_data(|| plan.check(&values, &found));
+    let column = |name: &str, value: &dyn Fn(usize, &TabulatedTest) -> Value| Column {
+        name: name.to_owned(),
+        values: found.tests.iter().enumerate().map(|(rank, test)| value(rank, test)).collect(),
+    };
+    let one = |test: &TabulatedTest| OneRank {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        critical_values: test.critical_values.into(),
+    };
+    let tests = Grid {
+        axes: vec![column("rank", &|rank, _| rank.into_value())],
+        bindings: vec![
+            column("test", &|_, test| one(test).into_value()),
+            column("p_value", &|_, test| test.p_value.into_value()),
+        ],
+        rows: found.tests.len(),
+    };
+    let OneRank { statistic, p_value, critical_values } = one(&found.tests[0]);
+    let orders = found.estimates.iter().map(|own| own.estimate).collect();
+    let (rank, d, eigenvalues) = (found.rank, found.d, found.eigenvalues);
+    Ok(RankTest {
+        statistic,
+        p_value,
+        critical_values,
+        rank,
+        d,
+        orders,
+        eigenvalues,
+        trend,
+        n,
+        tests,
+    })
+}

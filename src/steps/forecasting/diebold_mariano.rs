@@ -1,0 +1,114 @@
+//! The step `diebold_mariano`.
+
+use super::backtest::BACKTEST_RESULT;
+use super::forecast::field;
+use crate::stats::forecasting::check_diebold_mariano;
+use crate::stats::tools::second_look::lags_beyond;
+use crate::stats::{self, Alternative, DieboldMarianoOptions, Loss, LossVariance};
+use crate::steps::prelude::*;
+use crate::steps::regressors::mixed_spacing;
+
+choice!(Loss { "squared" => Squared, "absolute" => Absolute });
+choice!(LossVariance { "truncated" => Truncated, "bartlett" => Bartlett, "andrews" => Andrews });
+
+/// Forecast errors, with their horizon if they come from `backtest`.
+pub(crate) struct ForecastErrors<'a>(&'a Series, Option<usize>);
+
+from_value! { ForecastErrors<'a> as Type::OneOf(&[Type::Series, Type::Record(&BACKTEST_RESULT)]), |_|
+    Value::Series(series) => Self(series, None),
+    Value::Record(own) if own.is(&BACKTEST_RESULT) => Self(field(own, "errors")?, field(own, "horizon")?),
+}
+
+record! {
+    DIEBOLD_MARIANO_TEST: DieboldMarianoTest("a Diebold–Mariano test", "Diebold–Mariano test") {
+        /// The t ratio, which is negative if the first forecast has the smaller loss.
+        statistic: f64 => "Statistic",
+        /// Its p-value, from Student's t with n − 1 degrees of freedom.
+        p_value: f64 => "$p$-value",
+        /// The mean loss of the first forecast, and of the second.
+        losses: Vec<f64> => "Mean losses",
+        /// What an error costs.
+        loss: Loss => "Loss",
+        /// The `alternative`.
+        against: Alternative,
+        /// The estimate of the variance that was used.
+        variance: LossVariance => "Variance",
+        /// How many periods ahead the forecasts were made.
+        horizon: usize => "Horizon",
+        /// The number of dates that the two share.
+        n: usize => "Forecasts",
+    }
+}
+
+step! {
+    /// Tests that two forecasts are equally accurate, on the dates that their errors share.
+    ///
+    /// It has the correction of Harvey, Leybourne and Newbold for a short sample. It compares forecasts
+    /// and not models: where one model is a special case of the other and both are fitted to all the
+    /// past, it favours the smaller.
+    DIEBOLD_MARIANO: fn diebold_mariano(DieboldMarianoArgs {
+        /// The errors of the first forecast, or a result of `backtest`.
+        errors: ForecastErrors<'a>,
+        /// Those of the second.
+        other_errors: ForecastErrors<'a>,
+        /// How many periods ahead the forecasts were made. Left out, a `backtest` brings its own.
+        horizon: usize = "1",
+        /// What an error costs.
+        loss: Loss = "\"squared\"",
+        /// `"less"` is that the first forecast has the smaller loss.
+        alternative: Alternative = "\"two_sided\"",
+        /// `"truncated"` sums the autocovariances below the horizon, and gives way to `"bartlett"`
+        /// weights if that is not positive. `"andrews"` allows for correlation beyond it.
+        variance: LossVariance = "\"truncated\"",
+    }) -> DieboldMarianoTest;
+    cites: ["DieboldMariano1995", "HarveyLeybourneNewbold1997"];
+    example: r#"nile = sample_data("Nile")
+test = diebold_mariano(backtest(nile, arfima_fit), backtest(nile, mean))
+expect test.statistic < 0"#;
+}
+
+fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<DieboldMarianoTest> {
+    let DieboldMarianoArgs {
+        errors: first, other_errors: second, loss, alternative, variance, ..
+    } = args;
+    let horizon = match first.1.max(second.1) {
+        Some(own) if !call.given("horizon") => own,
+        Some(own) if args.horizon < own => {
+            let message = format!(
+                "these forecasts were made {own} periods ahead, so `horizon` must be at least that"
+            );
+            return Err(StepError::new(message).at("horizon"));
+        }
+        _ => args.horizon,
+    };
+    let both = Series::align(&[first.0, second.0])
+        .map_err(|message| StepError::new(message).at("other_errors"))?;
+    for (series, name) in both.iter().zip(["errors", "other_errors"]) {
+        series.require_complete().map_err(|message| StepError::new(message).at(name))?;
+    }
+    call.warnings.extend(mixed_spacing([first.0, second.0], &both[0]));
+    let (own, other, options) = (
+        both[0].values(),
+        both[1].values(),
+        DieboldMarianoOptions { horizon, loss, alternative, variance },
+    );
+    let test = stats::diebold_mariano(own, other, &options)?;
+    if test.variance != variance {
+        call.note("the truncated variance is not positive, so the test has Bartlett's weights");
+    }
+    let remedy = "it takes about ten forecasts for each period of the horizon";
+    call.check_design(|| {
+        lags_beyond(horizon - 1, own.len(), 10).map(|warning| warning.hint(remedy))
+    });
+    call.check_data(|| check_diebold_mariano(own, other, &options, &test));
+    Ok(DieboldMarianoTest {
+        statistic: test.statistic,
+        p_value: test.p_value,
+        losses: test.losses.into(),
+        loss,
+        against: alternative,
+        variance: test.variance,
+        horizon,
+        n: own.len(),
+    })
+}

@@ -1,0 +1,119 @@
+//! The step `forecast`.
+
+use super::har::HAR_MODEL;
+use crate::stats::forecasting::recent_variance;
+use crate::stats::{self, ForecastModel, ForecastOptions};
+use crate::steps::memory::ARFIMA_MODEL;
+use crate::steps::prelude::*;
+use crate::value::Record;
+
+/// A fit that can forecast.
+pub(crate) struct Dynamic<'a> {
+    model: ForecastModel,
+    pub(super) observed: &'a Series,
+    residuals: &'a Series,
+}
+
+from_value! { Dynamic<'a> as Type::OneOf(&[Type::Record(&ARFIMA_MODEL), Type::Record(&HAR_MODEL)]), |_|
+    Value::Record(fit) if fit.is(&ARFIMA_MODEL) || fit.is(&HAR_MODEL) => Self::new(fit)?,
+}
+
+pub(super) fn field<'a, T: FromValue<'a>>(record: &'a Record, name: &str) -> StepResult<T> {
+    T::from_value(record.get(name).unwrap_or(&Value::Nothing))
+}
+
+impl<'a> Dynamic<'a> {
+    fn new(fit: &'a Record) -> StepResult<Self> {
+        let (coefficients, sd) =
+            (field::<Vec<f64>>(fit, "coefficients")?, field(fit, "residual_sd")?);
+        let model = if fit.is(&HAR_MODEL) {
+            ForecastModel::har(&coefficients, &field::<Vec<usize>>(fit, "windows")?, sd)
+        } else {
+            let orders = (field(fit, "ar_order")?, field(fit, "ma_order")?);
+            ForecastModel::arfima(&coefficients, orders, sd, field(fit, "likelihood")?)
+        };
+        Ok(Self { model, observed: field(fit, "observed")?, residuals: field(fit, "residuals")? })
+    }
+
+    pub(super) fn forecast(&self, horizon: usize, level: f64) -> StepResult<stats::Forecast> {
+        Ok(stats::forecast(
+            self.observed.values(),
+            &self.model,
+            &ForecastOptions { horizon, level },
+        )?)
+    }
+}
+
+record! {
+    FORECASTS: Forecasts("a forecast", "Forecasts") {
+        /// The forecast for each period, under its date.
+        forecast: Series,
+        /// The standard deviation of each one's error.
+        std_error: Series,
+        /// The lower end of each normal interval.
+        lower: Series,
+        /// The upper end.
+        upper: Series,
+        /// The coverage of each interval on its own.
+        level: f64 => "Level",
+        /// The number of periods.
+        horizon: usize => "Horizon",
+        /// The series that the model was fitted to.
+        observed: Series,
+        /// For each `date`: the `forecast`, `std_error`, `lower` and `upper`. A table shows these.
+        periods: Grid,
+    }
+}
+
+step! {
+    /// Forecasts the series of an ARFIMA or a HAR fit, with intervals.
+    ///
+    /// `table` lists the periods, and `plot` draws a fan chart. The intervals take the coefficients as
+    /// known and the errors as normal, so they are somewhat too short in a short sample. The forecast of
+    /// a logarithm, taken back by `exp`, is a median and not a mean. Daily dates go on at their usual
+    /// spacing, without weekends if the series has none, and know no holidays.
+    FORECAST: fn forecast(ForecastArgs {
+        /// A result of `arfima_fit` or `har`.
+        fit: Dynamic<'a>,
+        /// The number of periods ahead, up to 1,000.
+        horizon: usize = "1",
+        /// The coverage of the intervals.
+        level: f64 = "0.95",
+    }) -> Forecasts;
+    cites: ["PeirisPerera1988", "Corsi2009"];
+    example: r#"next = sample_data("Nile") |> arfima_fit(method: "exact") |> forecast(horizon: 10)
+expect next.forecast.end == @1980 and next.lower[@1971] < next.forecast[@1971]
+fan = plot(next)"#;
+}
+
+fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
+    let ForecastArgs { fit, horizon, level, .. } = args;
+    let stats::Forecast { values, std_errors, lower, upper } = fit.forecast(horizon, level)?;
+    let is_har = fit.residuals.len() < fit.observed.len();
+    call.cite_only(&[if is_har { "Corsi2009" } else { "PeirisPerera1988" }]);
+    call.check_data(|| recent_variance(fit.residuals.values()));
+    let calendar =
+        fit.observed.following(horizon).map_err(|message| StepError::new(message).at("horizon"))?;
+    let dates = (0..horizon).map(|index| calendar.date(index).into_value()).collect();
+    let mut periods = Grid {
+        axes: vec![Column { name: "date".to_owned(), values: dates }],
+        bindings: Vec::new(),
+        rows: horizon,
+    };
+    let mut series = |name: &str, remark: &str, values: Vec<f64>| {
+        let column = values.iter().copied().map(Value::Number).collect();
+        periods.bindings.push(Column { name: name.to_owned(), values: column });
+        let name = fit.observed.name().qualified(|| remark.to_owned());
+        Series::new(values, calendar.clone(), Text::EMPTY).named(name)
+    };
+    Ok(Forecasts {
+        forecast: series("forecast", "forecast", values),
+        std_error: series("std_error", "standard error of the forecast", std_errors),
+        lower: series("lower", "lower bound", lower),
+        upper: series("upper", "upper bound", upper),
+        level,
+        horizon,
+        observed: fit.observed.clone(),
+        periods,
+    })
+}

@@ -1,0 +1,122 @@
+//! The step `har`.
+
+use crate::stats::forecasting::averages;
+use crate::stats::memory::misfit;
+use crate::stats::regression::RegressionChecks;
+use crate::stats::{self, HarOptions, RegressOptions, Trend, Warning};
+use crate::steps::prelude::*;
+use crate::steps::regressors::{Errors, fitted_and_residuals, trend_terms};
+
+record! {
+    HAR_MODEL: HarModel("a HAR fit", "HAR model") {
+        /// The constant, and the mean over each window.
+        terms: Vec<Text>,
+        /// The coefficient of each term.
+        coefficients: Vec<f64>,
+        /// The standard error of each coefficient.
+        std_errors: Vec<f64>,
+        /// The two-sided p-value of each coefficient, from Student's t.
+        p_values: Vec<f64>,
+        /// The lengths of the windows.
+        windows: Vec<usize>,
+        /// The whole series, the first window included.
+        observed: Series,
+        /// The forecast of each observation from those before it.
+        fitted: Series,
+        /// The series less the fitted values.
+        residuals: Series,
+        /// The residual sum of squares.
+        rss: f64,
+        /// The number of observations in the regression.
+        n: usize => "Observations",
+        /// The standard error of the regression.
+        residual_sd: f64 => "$\\hat\\sigma$",
+        /// The share explained of the variation about the mean.
+        r_squared: f64 => "$R^2$",
+        /// The kind of standard errors.
+        errors: Errors => "Standard errors",
+        /// The autocovariances in Newey–West errors.
+        lags: Option<usize> => "Lags",
+        /// Whether Newey–West or Andrews' errors are prewhitened.
+        prewhiten: bool,
+        /// Akaike's criterion, as for `regress`. Compare only fits to the same dates.
+        aic: f64,
+        /// The Bayesian criterion, likewise.
+        bic: f64,
+    }
+}
+
+step! {
+    /// Fits Corsi's heterogeneous autoregression: a series on the means of its last few values.
+    ///
+    /// It has short memory, and mimics long memory with a few coefficients. `forecast` and `backtest`
+    /// take the result.
+    HAR: fn har([
+        /// The series.
+        y: Observed<'a>,
+    ], HarArgs {
+        /// The lengths of the windows, rising. The default is a day, a week and a month of trading
+        /// days; `[1, 3, 12]` suits monthly data.
+        windows: Vec<usize> = "[1, 5, 22]",
+        /// The kind of standard errors.
+        errors: Errors = "\"classical\"",
+        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        lags: Option<usize>,
+        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores.
+        prewhiten: bool = "false",
+    }) -> HarModel;
+    cites: ["Corsi2009", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
+    example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
+model = inflation |> har(windows: [1, 3, 12], errors: "white")
+next = model |> forecast(horizon: 12)"#;
+}
+
+fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => HarModel) {
+    let HarArgs { windows, errors, lags, prewhiten, .. } = args;
+    let options =
+        HarOptions { windows, errors: errors.model(call, (lags, prewhiten), &["Corsi2009"])? };
+    let name = |&window: &usize| match window {
+        1 => Text::Static("Last value"),
+        _ => Text::plain(format!("Mean of the last {window}")),
+    };
+    let terms: Vec<Text> =
+        trend_terms(Trend::Constant).chain(options.windows.iter().map(name)).collect();
+    Ok(move |call: &mut Call, y: Observed| {
+        let stats::Har { regression: fit, windows } = stats::har(y.values(), &options)?;
+        let rest = y.slice(y.len() - fit.residuals.len()..y.len());
+        call.check_data(|| {
+            let means = averages(y.values(), &windows);
+            let checks = RegressionChecks {
+                y: rest.values(),
+                x: &Vec::from_iter(means.iter().map(Vec::as_slice)),
+                options: &RegressOptions { trend: Trend::Constant, errors: options.errors },
+                name: &|term| terms[term].to_string(),
+            };
+            let left = misfit(&fit.residuals, windows.len()).map(|_| {
+                let message = "the model leaves autocorrelation in its residuals, so its standard errors and forecast intervals do not hold";
+                Warning::new(Caution::SerialCorrelation, message).hint("add `windows`, or use `arfima_fit`")
+            });
+            left.or_else(|| checks.design()).or_else(|| checks.data(&fit))
+        });
+        let (fitted, residuals) = fitted_and_residuals(&rest, Model::Dynamics, fit.residuals);
+        Ok(HarModel {
+            terms: terms.clone(),
+            coefficients: fit.coefficients,
+            std_errors: fit.std_errors,
+            p_values: fit.p_values,
+            windows,
+            observed: y.0.clone(),
+            fitted,
+            residuals,
+            rss: fit.rss,
+            n: rest.len(),
+            residual_sd: fit.residual_sd,
+            r_squared: fit.r_squared,
+            errors,
+            lags: fit.lags,
+            prewhiten,
+            aic: fit.aic,
+            bic: fit.bic,
+        })
+    })
+}

@@ -1,0 +1,13 @@
+//! Forecasts, and their evaluation out of sample.
+
+mod backtest;
+mod diebold_mariano;
+mod forecast;
+mod har;
+
+pub(super) use har::HAR_MODEL;
+
+use super::Step;
+
+pub(super) const STEPS: &[&Step] =
+    &[&forecast::FORECAST, &har::HAR, &backtest::BACKTEST, &diebold_mariano::DIEBOLD_MARIANO];

@@ -1,0 +1,172 @@
+//! The step `persistence_test`.
+
+use crate::stats::memory::PersistencePlan;
+use crate::stats::{
+    Bandwidth, Direction, Inference, PersistenceMethod, PersistenceOptions, RatioFunctional, Trend,
+};
+use crate::steps::origin::{Allowance, LINEAR_TREND};
+use crate::steps::prelude::*;
+use crate::steps::regressors::bootstrap_reps;
+use crate::steps::unit_roots::LevelOrLine;
+
+choice!(PersistenceMethod { "ratio" => Ratio, "cusum" => Cusum, "long_memory" => LongMemory });
+choice!(Direction { "up" => Up, "down" => Down });
+choice!(RatioFunctional { "mean" => Mean, "max" => Max, "exp" => Exp });
+
+record! {
+    PERSISTENCE: PersistenceTest("a persistence test", "Test for a change in persistence") {
+        /// The ratio test rejects when it is large. The others reject when it is small for `"up"`, and
+        /// large for `"down"`.
+        statistic: f64 => "Statistic",
+        /// The simulated p-value, which is one-sided.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%.
+        critical_values: Vec<f64>,
+        /// The test.
+        method: PersistenceMethod => "Method",
+        /// The change that was tested for.
+        direction: Direction => "Direction",
+        /// For the ratio test, how the dates were combined.
+        functional: Option<RatioFunctional> => "Functional",
+        /// For the long-memory test, the log-periodogram estimate of d.
+        d: Option<f64> => "$\\hat d$",
+        /// The estimated date of the last observation before the change.
+        dates: Vec<Date> => "Change after",
+        /// The number of observations up to that date.
+        positions: Vec<usize>,
+        /// That position as a share of the sample.
+        fractions: Vec<f64>,
+        /// At each candidate date: the ratio, or the scaled sum of squares on the less persistent side.
+        process: Series,
+        /// What was removed from each stretch.
+        trend: Trend => "Trend",
+        /// The lags of the long-run variances.
+        lags: usize => "Lags",
+        /// Where the p-value came from.
+        inference: Inference,
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// Tests for a rise or a fall in persistence at an unknown date, and estimates the date.
+    ///
+    /// The null hypothesis is short memory throughout for `"ratio"`, a unit root throughout for
+    /// `"cusum"`, and any one d for `"long_memory"`. Choose the one that fits the series: the ratio test
+    /// also rejects for a series that is persistent throughout. Where d is below 0.5, `"long_memory"`
+    /// tests the sums of the series, and then needs `trend: "linear"` unless its mean is zero.
+    ///
+    /// The p-value is simulated for this sample size, trimming and lags. It is one-sided, so to test
+    /// in both directions, double the smaller.
+    PERSISTENCE_TEST: fn persistence_test([
+        /// The series.
+        y: Observed<'a>,
+    ], PersistenceArgs {
+        /// The test.
+        method: PersistenceMethod = "\"ratio\"",
+        /// Whether persistence rises or falls under the alternative.
+        direction: Direction = "\"up\"",
+        /// For `"ratio"`: the mean of the ratios over the dates, the largest, or the logarithm of the
+        /// mean of exp(ratio/2).
+        functional: RatioFunctional = "\"mean\"",
+        /// The lags of the long-run variances. With any, the ratio test is studentised.
+        lags: usize = "0",
+        /// The share of the sample at each end that has no change; 1 or more counts observations.
+        trim: f64 = "0.2",
+        /// What is removed from each stretch.
+        trend: LevelOrLine = "\"constant\"",
+        /// For `"ratio"`, whether to divide each stretch by its own variance even without lags.
+        studentise: bool = "false",
+        /// For `"long_memory"`, the number of frequencies in the estimate of d.
+        bandwidth: Bandwidth = "power(0.8)",
+        /// `"bootstrap"` allows for short-run dynamics, and for a variance that changes.
+        inference: Inference = "\"asymptotic\"",
+        /// The number of bootstrap draws.
+        reps: usize = "999",
+        /// A value or a list, such as an axis, for each of which the draws are new.
+        per: Per,
+    }) -> PersistenceTest;
+    effects: [Slow, Bootstraps];
+    cites: ["Kim2000", "BusettiTaylor2004", "LeybourneTaylor2004", "LeybourneKimTaylor2007", "SibbertsenKruse2009"];
+    example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCSL"))) |> window(@1970-01, @2019-12)
+test = inflation |> persistence_test(direction: "down", inference: "bootstrap", reps: 199)
+expect test.dates == [@1980-06]"#;
+}
+
+fn persistence_test(
+    call: &mut Call,
+    args: PersistenceArgs,
+) -> prepared!(Observed => PersistenceTest) {
+    let PersistenceArgs {
+        method,
+        direction,
+        functional,
+        lags,
+        trim,
+        studentise,
+        bandwidth,
+        inference,
+        reps,
+        ..
+    } = args;
+    let (LevelOrLine(trend), is_ratio) = (args.trend, method == PersistenceMethod::Ratio);
+    if !is_ratio {
+        call.refuse(&["functional", "studentise"], "unless `method` is \"ratio\"")?;
+    }
+    if method != PersistenceMethod::LongMemory {
+        call.refuse(&["bandwidth"], "unless `method` is \"long_memory\"")?;
+    }
+    if lags > 0 {
+        call.refuse(&["studentise"], "with lags, which always studentise")?;
+    }
+    bootstrap_reps(call, inference == Inference::Bootstrap, reps)?;
+    call.cite_only(match method {
+        PersistenceMethod::Ratio if lags > 0 || studentise => {
+            &["BusettiTaylor2004", "LeybourneTaylor2004"]
+        }
+        PersistenceMethod::Ratio => &["Kim2000", "BusettiTaylor2004"],
+        PersistenceMethod::Cusum => &["LeybourneKimTaylor2007"],
+        PersistenceMethod::LongMemory => &["LeybourneKimTaylor2007", "SibbertsenKruse2009"],
+    });
+    let options = PersistenceOptions {
+        method,
+        direction,
+        functional,
+        trend,
+        lags,
+        studentise,
+        trim,
+        bandwidth,
+        inference,
+        reps,
+        seed: 0,
+    };
+    let plan = PersistencePlan::new(call.n, &options)?;
+    let allowance =
+        Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks: "in its place" };
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.apply(y.values(), call.bootstrap_seed())?;
+        call.warn_all(&test.warnings);
+        allowance.check(call, &y);
+        call.check_data(|| plan.check(y.values(), &test));
+        let label = if is_ratio { "Ratio" } else { "Scaled sum of squares" };
+        Ok(PersistenceTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values.into(),
+            method,
+            direction,
+            functional: is_ratio.then_some(functional),
+            d: test.d,
+            dates: dates_at(&y, &[test.position]),
+            positions: vec![test.position],
+            fractions: fractions_at(&y, &[test.position]),
+            process: process_at(&y, test.first_position, test.process, label),
+            trend,
+            lags,
+            inference,
+            n: y.len(),
+        })
+    })
+}

@@ -1,0 +1,101 @@
+//! The step `ng_perron`.
+
+use super::dickey_fuller::{BY_MAIC, LevelOrLine, check_lags, check_origin};
+use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_design};
+use crate::stats::{self, LagOrder, NgPerronOptions, TabulatedTest, Trend};
+use crate::steps::prelude::*;
+
+record! {
+    M_TEST: MTest("an M test", "M test") {
+        /// The statistic, which is small for a stationary series.
+        statistic: f64 => "Statistic",
+        /// The probability of a smaller one under a unit root.
+        p_value: f64 => "$p$-value",
+        /// The critical values at 10%, 5% and 1%, for this sample size.
+        critical_values: Vec<f64>,
+    }
+}
+
+record! {
+    NG_PERRON_TEST: NgPerronTest("an Ng–Perron test", "Ng–Perron test") {
+        /// MZt, which is far below zero for a stationary series.
+        statistic: f64 => "$MZ_t$",
+        /// The probability of a smaller one under a unit root.
+        p_value: f64 => "$p$-value",
+        /// The critical values of MZt at 10%, 5% and 1%, for this sample size.
+        critical_values: Vec<f64>,
+        /// The test by MZα.
+        mza: MTest => "$MZ_\\alpha$",
+        /// The test by MSB.
+        msb: MTest => "$MSB$",
+        /// The test by MPT.
+        mpt: MTest => "$MP_T$",
+        /// The deterministic terms.
+        trend: Trend => "Trend",
+        /// The number of lags in the long-run variance.
+        lags: usize => "Lags",
+        /// The number of observations.
+        n: usize => "Observations",
+    }
+}
+
+step! {
+    /// The M tests of a unit root of Ng and Perron, which hold their size under a negative moving average.
+    ///
+    /// The trend is removed by GLS, and the long-run variance comes from an autoregression whose lags
+    /// are chosen on the series detrended by OLS. The result is the test by MZt, and has the other
+    /// three as fields. The p-values are simulated for this sample size, and are at least 0.0001.
+    NG_PERRON: fn ng_perron([
+        /// The series, of 20 or more observations.
+        y: Observed<'a>,
+    ], NgPerronArgs {
+        /// What the series is stationary around, under the alternative.
+        trend: LevelOrLine = "\"constant\"",
+        /// The number of lagged differences, or the rule that chooses it.
+        lags: LagOrder = "\"maic\"",
+        /// The most lags that the rule may choose; by default ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize>,
+    }) -> NgPerronTest;
+    cites: ["NgPerron2001", "NgPerron1995"];
+    example: r#"test = sample_data("GS10") |> ng_perron
+expect test.p_value > 0.1 and test.mza.p_value > 0.1"#;
+}
+
+fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(Observed => NgPerronTest) {
+    let NgPerronArgs { trend: LevelOrLine(trend), lags, max_lags, .. } = args;
+    check_lags(call, lags, &["NgPerron2001"])?;
+    let plan = NgPerronPlan::new(call.n, &NgPerronOptions { trend, lags, max_lags })?;
+    Ok(move |call: &mut Call, y: Observed| {
+        let test = plan.apply(y.values())?;
+        let TabulatedTest { statistic, p_value, critical_values } = test.mzt;
+        check_origin(call, &y, trend);
+        call.check_design(|| lag_design(lags, y.len()));
+        call.check_data(|| {
+            let checks = UnitRootChecks::new(y.values(), trend, test.lags, statistic, p_value);
+            let by_maic =
+                || stats::ng_perron(checks.y, &NgPerronOptions { trend, ..Default::default() });
+            let without_lags =
+                |(): &(), draw: &[f64]| Ok(plan.statistics(draw, LagOrder::Count(0), None)?.0[1]);
+            checks
+                .dynamics(|| Ok(by_maic()?.mzt.p_value), BY_MAIC)
+                .or_else(|| checks.variance(|| Ok(()), without_lags))
+        });
+        let [mza, msb, mpt] = [test.mza, test.msb, test.mpt].map(|own| MTest {
+            statistic: own.statistic,
+            p_value: own.p_value,
+            critical_values: own.critical_values.into(),
+        });
+        let critical_values = critical_values.into();
+        Ok(NgPerronTest {
+            statistic,
+            p_value,
+            critical_values,
+            mza,
+            msb,
+            mpt,
+            trend,
+            lags: test.lags,
+            n: y.len(),
+        })
+    })
+}
