@@ -172,6 +172,11 @@ impl Caution {
         })
     }
 
+    /// Whether it is about the data themselves, and not about a p-value or an interval.
+    pub(crate) fn is_of_data(self) -> bool {
+        matches!(self, Self::Gap | Self::MixedSpacing | Self::DoubtfulReading)
+    }
+
     /// Whether it follows from how a call is set up, and so holds for every draw of a simulation.
     pub(crate) fn is_of_design(self) -> bool {
         use Caution::*;

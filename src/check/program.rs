@@ -199,6 +199,9 @@ pub(crate) struct StepCall {
     pub(crate) per: Option<usize>,
     /// The warnings that this call accepts.
     pub(crate) accepted: Cautions,
+    /// Whether it is part of a model whose forecasts alone are used, so that its own p-values and
+    /// intervals need no checks.
+    pub(crate) only_forecasts: bool,
     /// A function argument, as a block with an axis for each parameter, and one binding.
     pub(crate) function: Option<Nested>,
 }

@@ -139,6 +139,7 @@ impl<'a> Checker<'a> {
             parts.extend(captures);
             block
         });
+        let only_forecasts = self.sealed.is_some();
         let checked = self.combine(parts, own, ty, span, |mut args| {
             let captures = args.split_off(step.params.len());
             let function = function.map(|block| Nested { block, captures, simulation: None });
@@ -150,6 +151,7 @@ impl<'a> Checker<'a> {
                 keyed,
                 per,
                 accepted,
+                only_forecasts,
                 function,
             }))
         });

@@ -132,7 +132,8 @@ impl<'a> Cursor<'a> {
         let step = call.step;
         let host = CallHost { cursor: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
-        context.scrutiny = self.scrutiny(node.varies);
+        context.scrutiny =
+            if call.only_forecasts { Scrutiny::None } else { self.scrutiny(node.varies) };
         let result = match step.run {
             _ if let Err(message) = args.iter().try_for_each(|arg| arg.require_room_for_copy()) => {
                 Err(StepError::new(message))
@@ -154,6 +155,7 @@ impl<'a> Cursor<'a> {
         if !step.cites.is_empty() {
             self.worker.log.borrow_mut().cite(step, context.cited);
         }
+        context.warnings.retain(|warning| !call.only_forecasts || warning.caution.is_of_data());
         for warning in context.warnings {
             if let Ok(Value::Record(record)) = &mut result {
                 let record = Arc::make_mut(record);

@@ -3,7 +3,7 @@
 use crate::common::{Folder, values};
 
 /// Calls that give a number from a series `y` of about 300 months, with `k` equal to 1 or 2.
-const CALLS: [&str; 22] = [
+const CALLS: [&str; 33] = [
     "regress(y, lag(y), errors: \"newey_west\", lags: k).std_errors[2]",
     "ljung_box(y, lags: 5 * k).statistic",
     "breaks(y, change: \"both\", count: k).rss",
@@ -26,6 +26,17 @@ const CALLS: [&str; 22] = [
     "memory(y, bandwidth: 20 * k).estimate",
     "qu_test(y, bandwidth: 60 * k).statistic",
     "arfima_fit(y, ar: k - 1).rss",
+    "arfima_fit(diff(y), ma: k - 1, method: \"exact\").rss",
+    "memory(diff(y), method: \"level_shifts\", bandwidth: 20 * k).upper",
+    "persistence_test(y, method: \"cusum\", lags: k).p_value",
+    "mean_break_test(diff(y), d: 0.1 * k).p_value",
+    "variance_break_test(y, lags: k).statistic",
+    "ng_perron(y, lags: k).p_value",
+    "lee_strazicich(y, lags: k).p_value",
+    "adf(breaks(y, at: @1985-06), lags: k).p_value",
+    "engle_granger(y, log(y), lags: k).p_value",
+    "narrow_band(y, log(y), bandwidth: 5 * k).std_error",
+    "har(y, windows: [1, 6 * k]).rss",
 ];
 
 /// The first two have one length and other dates, and the third has another length.

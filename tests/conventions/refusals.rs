@@ -1,11 +1,6 @@
 //! Odd input gives an error that names the cause, and never a panic or a NaN.
 
-use fracpipe::stats::{
-    AdfOptions, ArfimaFitOptions, BaiPerronOptions, Change, ChowOptions, CusumOptions, ErrorModel,
-    LagOrder, LjungBoxOptions, PhillipsPerronOptions, QuOptions, RegressOptions, Trend,
-    ZivotAndrewsOptions, adf, arfima_fit, bai_perron, chow_test, cusum_test, df_gls, ljung_box,
-    phillips_perron, qu_test, regress, zivot_andrews,
-};
+use fracpipe::stats::*;
 use proptest::prelude::*;
 
 use crate::common::assert_errors;
@@ -58,6 +53,50 @@ proptest! {
             ljung_box(&y, &with!(LjungBoxOptions::default(), lags: Some(lags))).ok(),
             arfima_fit(&y, &with!(ArfimaFitOptions::default(), ar: kind / 2, ma: kind % 2, trend: trend)).ok(),
         ));
-        prop_assert!(!shown.contains("NaN") && !shown.contains("inf,") && !shown.contains("inf]"), "{}", shown);
+        prop_assert!(is_finite(&shown), "{}", shown);
+    }
+}
+
+fn is_finite(shown: &str) -> bool {
+    ["NaN", "inf,", "inf]", "inf "].iter().all(|word| !shown.contains(word))
+}
+
+// Few lengths, since each has its own null distributions to simulate.
+proptest! {
+    #![proptest_config(seeded(400, 1))]
+
+    #[test]
+    fn awkward_data_give_the_searches_and_forecasts_an_error_or_finite_results(
+        (y, x) in prop::sample::select(&[0, 3, 20, 41][..]).prop_flat_map(|n| (awkward(n), awkward(n))),
+        lags in 0..12usize,
+        kind in 0..4usize,
+    ) {
+        use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
+        let order = [LagOrder::TTests, LagOrder::Maic, LagOrder::Count(0), LagOrder::Count(lags)][kind];
+        let (trend, change) = [(Trend::Constant, Change::Level), (Trend::Linear, Change::Both)][kind % 2];
+        let method = [PersistenceMethod::Ratio, PersistenceMethod::Cusum, PersistenceMethod::LongMemory][lags % 3];
+        let errors = [ErrorModel::Classical, ErrorModel::Andrews { prewhiten: kind == 1 }][kind % 2];
+        let ahead = with!(ForecastOptions::default(), horizon: 1 + lags);
+        let exact = with!(ArfimaFitOptions::default(), ar: kind / 2, ma: kind % 2, method: Likelihood::Exact);
+        let shown = format!("{:?}", ((
+            memory(&y, &with!(MemoryOptions::default(), method: [LevelShifts, Trimmed, Adaptive, Noise][kind], bandwidth: Bandwidth::Power(0.8), interval: IntervalRule::SmallSample)).ok(),
+            persistence_test(&y, &with!(PersistenceOptions::default(), method: method, trend: trend, lags: kind / 2)).ok(),
+            mean_break_test(&y, &with!(MeanBreakOptions::default(), method: [MeanBreakMethod::SelfNormalised, MeanBreakMethod::FixedB][kind % 2])).ok(),
+            variance_break_test(&y, &with!(VarianceBreakOptions::default(), robust: kind > 0, max: 1 + lags)).ok(),
+            weighted_trend_break(&y, &with!(WeightedBreakOptions::default(), change: [Change::Slope, Change::Both][kind % 2], reps: 99)).ok(),
+            partial_bai_perron(&y, &[], &[&x], &with!(BaiPerronOptions::default(), errors: errors, trim: 0.2)).ok(),
+            lee_strazicich(&y, &with!(LeeStrazicichOptions::default(), breaks: 1 + kind / 2, change: change, lags: order)).ok(),
+            perron(&y, &with!(PerronOptions::default(), change: change, at: vec![6 * kind], lags: order)).ok(),
+            ng_perron(&y, &with!(NgPerronOptions::default(), trend: trend, lags: order)).ok(),
+        ), (
+            engle_granger(&y, &[&x], &with!(AdfOptions::default(), trend: trend, lags: order)).ok(),
+            gregory_hansen(&y, &[&x], &with!(GregoryHansenOptions::default(), change: [Shift::Level, Shift::Regime][kind / 2], lags: order)).ok(),
+            narrow_band(&y, &[&x], &NarrowBandOptions::default()).ok(),
+            cointegration_rank(&[&y, &x], &with!(RankOptions::default(), trend: trend)).ok(),
+            arfima_fit(&y, &exact).map(|fit| (forecast(&y, &(&fit).into(), &ahead).ok(), fit)).ok(),
+            har(&y, &with!(HarOptions::default(), windows: vec![1, 2 + lags])).map(|fit| forecast(&y, &(&fit).into(), &ahead).ok()).ok(),
+            diebold_mariano(&y, &x, &with!(DieboldMarianoOptions::default(), horizon: 1 + lags, variance: [LossVariance::Truncated, LossVariance::Andrews][kind % 2])).ok(),
+        )));
+        prop_assert!(is_finite(&shown), "{}", shown);
     }
 }

@@ -60,3 +60,37 @@ pub(crate) fn rss(y: &[f64], regressors: &[Vec<f64>]) -> f64 {
 pub(crate) fn lowest<T: Copy>(points: impl Iterator<Item = T>, value: impl Fn(T) -> f64) -> T {
     points.map(|point| (point, value(point))).min_by(|a, b| a.1.total_cmp(&b.1)).unwrap().0
 }
+
+/// The mean of the squares, and of the products at each lag with twice its Bartlett weight.
+pub(crate) fn long_run_variance(e: &[f64], lags: usize) -> f64 {
+    let product = |lag: usize| e.iter().zip(e.iter().skip(lag)).map(|(a, b)| a * b).sum::<f64>();
+    let weighted = |lag: usize| 2.0 * (1.0 - lag as f64 / (lags + 1) as f64) * product(lag);
+    (product(0) + (1..=lags).map(weighted).sum::<f64>()) / e.len() as f64
+}
+
+/// The sum of the squared partial sums.
+pub(crate) fn squared_sums(e: &[f64]) -> f64 {
+    (1..=e.len()).map(|t| e[..t].iter().sum::<f64>().powi(2)).sum()
+}
+
+/// The Dickey–Fuller regression of `changes` on `levels`, their lagged differences and these `terms`.
+pub(crate) fn dickey_fuller(
+    changes: &[f64],
+    levels: &[f64],
+    lags: usize,
+    terms: &[Vec<f64>],
+) -> Ols {
+    Ols::new((lags + 1..levels.len()).map(|t| {
+        let lagged = (1..=lags).map(|lag| levels[t - lag] - levels[t - lag - 1]);
+        let row = [changes[t] - changes[t - 1], levels[t - 1]].into_iter().chain(lagged);
+        row.chain(terms.iter().map(|term| term[t])).collect()
+    }))
+}
+
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
+pub(crate) fn least(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::INFINITY, f64::min)
+}

@@ -14,7 +14,9 @@ use crate::stats::numeric::*;
 use crate::stats::regression::{Residuals, too_many_lags};
 use crate::stats::tools::least_squares::{Basis, Convention, Fit, checked_fit};
 use crate::stats::tools::partition::RegressionSearch;
-use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
+use crate::stats::tools::quantiles::{
+    self, Distribution, MOST_REGRESSORS, most_breaks, tabulated_trim,
+};
 use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
 
 /// The length below which robust variances are noisy enough to double the size of the tests, for a
@@ -155,7 +157,7 @@ pub fn partial_bai_perron(
     })
 }
 
-/// A warning if UDmax, or the breaks found, depend on errors that are not what the fit takes them to be.
+/// A warning if UDmax, WDmax or the breaks found, depend on errors that are not what the fit takes them to be.
 pub(crate) fn check_bai_perron(
     y: &[f64],
     (x, fixed): (&[&[f64]], &[&[f64]]),
@@ -164,8 +166,6 @@ pub(crate) fn check_bai_perron(
 ) -> Option<Warning> {
     let (_, whole) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
     let problem = Problem::new(y, &whole, fixed.len(), options).ok()?;
-    let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
-    let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
     // Breaks that are really there would look like autocorrelation. Each date that was searched for
     // lowers it by as much as three means.
     let count = fit.positions.len().max(1);
@@ -173,18 +173,26 @@ pub(crate) fn check_bai_perron(
     let residuals =
         Residuals { values, basis: &whole.basis, fitted: 1 + 4 * count, errors: problem.errors };
     let serial = residuals.mean_understatement();
-    residuals.serial_correlation(serial, p_value, limit.test(statistic / serial).p_value).or_else(
-        || {
-            let white = |model: &BreakModel| {
-                let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
-                Some(
-                    regimes.wald(whole.rss, ErrorModel::White).ok()? / model.positions.len() as f64,
-                )
-            };
-            let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
-            residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
-        },
-    )
+    let white = |model: &BreakModel| {
+        let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
+        Some(regimes.wald(whole.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
+    };
+    let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
+    let overturned = |test: &TabulatedTest, limit: &Distribution| {
+        residuals.serial_correlation(
+            serial,
+            test.p_value,
+            limit.test(test.statistic / serial).p_value,
+        )
+    };
+    let uneven = || {
+        let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
+        let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
+        residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
+    };
+    let weighted =
+        || overturned(&fit.wd_max, &quantiles::wd_max(problem.size(), problem.most, problem.trim));
+    overturned(&fit.ud_max, &limit).or_else(uneven).or_else(weighted)
 }
 
 /// Dates and tests do not depend on the units or the origin of the data, so they are computed from

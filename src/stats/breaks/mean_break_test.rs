@@ -12,7 +12,7 @@ use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::prefixes::Prefixes;
 use crate::stats::tools::second_look::*;
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
-use crate::stats::tools::spectrum::{AtBandwidth, LocalWhittle};
+use crate::stats::tools::spectrum::{AtBandwidth, LocalWhittle, first_autocorrelation};
 use crate::stats::tools::stationary_noise::StationaryNoise;
 use crate::stats::{Alternative, Bandwidth, Change, Error, Result, Trend, Warning, options};
 
@@ -208,7 +208,24 @@ impl MeanBreakPlan {
             let message = format!("the series may have more memory than `d` says: {effect}");
             return Some(Warning::new(Caution::OrderOutOfRange, message).hint("leave out `d`"));
         }
-        let d = test.d.clamp(0.0, 0.5);
+        // Negative autocorrelation lowers the estimate, and less so at lower frequencies.
+        if let Some(count) = test
+            .bandwidth
+            .filter(|_| first_autocorrelation(&fractional_difference(&errors, test.d)) < -0.1)
+        {
+            let lower = LocalWhittle::new(y.len(), (count / 2).max(2)).fit(y).ok()?.d;
+            let second = self.null.test(lower.min(0.5), statistic).ok()?.p_value;
+            if overturns(p_value, second) {
+                let effect = contrast(p_value, "with half the bandwidth", second);
+                let message = format!("short-run dynamics may bias the estimate of d: {effect}");
+                return Some(
+                    Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
+                );
+            }
+        }
+        // An estimate of d has taken in the break, and a d that was given has not.
+        let (d, errors) =
+            (test.d.clamp(0.0, 0.5), if self.d.is_some() { errors } else { centered(y) });
         let redraw =
             Redraw { statistic, p_value, alternative: Alternative::Greater, remedy: QUOTE_LARGER };
         let (draws, scan) =

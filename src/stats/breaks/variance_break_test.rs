@@ -12,7 +12,6 @@ use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::long_run_variance::{automatic_lags, bartlett_lags, bartlett_sum};
 use crate::stats::tools::second_look::*;
-use crate::stats::tools::spectrum::products_to_lag;
 use crate::stats::{Error, Result, Warning, options};
 
 /// A shorter regime is not searched.
@@ -146,7 +145,6 @@ pub(crate) fn check_variance_break(
     options: &VarianceBreakOptions,
     test: &VarianceBreak,
 ) -> Option<Warning> {
-    const LAGS: usize = 5;
     let squares = is_starred(test.p_value).then(|| squared_deviations(y))?;
     if !options.robust {
         let second = kolmogorov_tail(Bridge::new(&squares, &Default::default()).ok()?.statistic);
@@ -156,18 +154,17 @@ pub(crate) fn check_variance_break(
             return Some(Warning::new(Caution::OutsideTheory, message).hint("use `robust: true`"));
         }
     }
-    // Within the regimes, a change in variance leaves no clusters.
+    // Within the regimes, a change in variance leaves no clusters. The lags take care of the first.
     let relative = |(range, sd): (Range<usize>, &f64)| {
         let variance = (sd * sd).max(f64::MIN_POSITIVE);
         squares[range].iter().map(move |square| square / variance - 1.0)
     };
     let left: Vec<f64> =
         ranges(0..y.len(), &test.positions).into_iter().zip(&test.sds).flat_map(relative).collect();
-    let products = products_to_lag(&left, LAGS);
-    let clustering = sum(&products[1..=LAGS]) / products[0] * (y.len() as f64 / LAGS as f64).sqrt();
+    let clustering = lasting_correlation(&left, 2);
     let options = MeanBreakOptions { d: Some(0.0), ..Default::default() };
-    let second = (clustering > 0.0).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;
-    (overturns(test.p_value, second) || clustering > 3.0 && second > 0.01).then(|| {
+    let second = (clustering > -0.5).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;
+    (overturns(test.p_value, second) || clustering > 1.3 && second > 0.002).then(|| {
         let effect = contrast(test.p_value, "from a self-normalised test on the squares", second);
         let message = format!(
             "large errors come in clusters, which look like a change in variance: {effect}"

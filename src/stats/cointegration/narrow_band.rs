@@ -9,6 +9,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use crate::caution::Caution;
+use crate::stats::memory::short_run_ratio;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::{Basis, Fit, checked_fit};
 use crate::stats::tools::second_look::*;
@@ -179,6 +180,29 @@ impl NarrowBandPlan {
                     .hint("test for one by `cointegration_rank`"),
             );
         }
+        let weights = self.weights(x).ok()?;
+        self.dynamics(&weights[0], fit).or_else(|| self.coherence(x, &orders, &weights, fit))
+    }
+
+    /// Negative autocorrelation in the errors lowers the estimate of their d, and with it the standard errors.
+    fn dynamics(&self, weights: &[f64], fit: &NarrowBand) -> Option<Warning> {
+        let narrower = (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.wide / 2)?;
+        let d = TwoStepWhittle::new(weights.len(), narrower).estimate(&fit.residuals).ok()?;
+        let factor = self.std_error(weights, &fit.residuals, d, narrower).0 / fit.std_errors[0];
+        (factor > 1.1).then(|| {
+            let message = format!("short-run dynamics may bias the d of the residuals, {:.2}: at {d:.2}, from {narrower} frequencies, the standard errors are {factor:.1} times as large", fit.d);
+            Warning::new(Caution::ShortRunDynamics, message)
+        })
+    }
+
+    /// `orders` are those of the regressors.
+    fn coherence(
+        &self,
+        x: &[&[f64]],
+        orders: &[f64],
+        weights: &[Vec<f64>],
+        fit: &NarrowBand,
+    ) -> Option<Warning> {
         // What the regressors' shocks explain of the errors', beyond the band that the fit has emptied.
         let top = self.wide.max(2 * self.bandwidth).min((fit.residuals.len() - 1) / 2);
         let beyond = |values: &[f64], d: f64| {
@@ -187,7 +211,7 @@ impl NarrowBandPlan {
             add_scaled(&mut part, -1.0, &self.band(&shocks, self.bandwidth.min(top / 2)));
             part
         };
-        let shocks: Vec<Vec<f64>> = x.iter().zip(&orders).map(|(own, &d)| beyond(own, d)).collect();
+        let shocks: Vec<Vec<f64>> = x.iter().zip(orders).map(|(own, &d)| beyond(own, d)).collect();
         let errors = beyond(&fit.residuals, fit.d);
         let shared = Fit::new(&errors, &shocks).ok()?;
         let freedom = (2 * (top - self.bandwidth.min(top / 2)))
@@ -195,10 +219,9 @@ impl NarrowBandPlan {
             .filter(|&own| own > 0)?;
         let statistic =
             (sum_of_squares(&errors) / shared.rss - 1.0) * freedom as f64 / x.len() as f64;
-        let parts: Vec<Vec<f64>> =
-            x.iter().zip(&orders).map(|(own, &d)| whitened(own, d)).collect();
+        let parts: Vec<Vec<f64>> = x.iter().zip(orders).map(|(own, &d)| whitened(own, d)).collect();
         let moving = fractional_difference(&weighted_sum(&parts, &shared.coefficients), -fit.d);
-        let biases = self.weights(x).ok()?.into_iter().map(|own| dot(&own, &moving));
+        let biases = weights.iter().map(|own| dot(own, &moving));
         let (bias, _) =
             biases.zip(&fit.std_errors).find(|(bias, std_error)| bias.abs() > 0.5 * **std_error)?;
         (f_tail(statistic, x.len(), freedom) < 0.05).then(|| {

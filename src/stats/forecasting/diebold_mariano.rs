@@ -63,6 +63,14 @@ pub struct DieboldMariano {
     pub variance: LossVariance,
 }
 
+/// Those of each forecast, and their differences.
+fn losses(errors: &[f64], other_errors: &[f64], loss: Loss) -> [Vec<f64>; 3] {
+    let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
+    let [own, other] = [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
+    let gaps = own.iter().zip(&other).map(|(own, other)| own - other).collect();
+    [own, other, gaps]
+}
+
 /// Tests that two series of forecast errors have the same expected loss.
 pub fn diebold_mariano(
     errors: &[f64],
@@ -86,9 +94,7 @@ pub fn diebold_mariano(
         2 * horizon + 3,
         &format!("to compare forecasts at a horizon of {horizon}"),
     )?;
-    let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
-    let [own, other] = [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
-    let gaps: Vec<f64> = own.iter().zip(&other).map(|(own, other)| own - other).collect();
+    let [own, other, gaps] = losses(errors, other_errors, loss);
     let (deviations, n, h) = (centered(&gaps), gaps.len() as f64, horizon as f64);
     if is_rounding_error(sum_of_squares(&deviations), &own) {
         return Err(Error::degenerate(
@@ -128,24 +134,27 @@ pub(crate) fn check_diebold_mariano(
     options: &DieboldMarianoOptions,
     test: &DieboldMariano,
 ) -> Option<Warning> {
-    let with = |options| Some(diebold_mariano(errors, other_errors, &options).ok()?.p_value);
-    let andrews = || with(DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options });
-    // Correlation that is weak but lasts, as under GARCH, shows only in a long sum.
-    let horizon = options.horizon.max(errors.len().isqrt());
-    let long =
-        || with(DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options });
-    let looks = is_starred(test.p_value).then(|| {
-        [
-            (andrews(), "`variance: \"andrews\"`".to_owned()),
-            (long(), format!("`variance: \"bartlett\", horizon: {horizon}`")),
-        ]
-    })?;
-    let (second, call) = looks.into_iter().find_map(|(second, call)| {
-        Some((second.filter(|&own| overturns(test.p_value, own))?, call))
-    })?;
-    let message = format!(
-        "the losses are correlated beyond the horizon: {}",
-        contrast(test.p_value, "allowing for that", second)
-    );
-    Some(Warning::new(Caution::SerialCorrelation, message).hint(format!("use {call}")))
+    is_starred(test.p_value).then_some(())?;
+    let andrews = DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options };
+    let second = diebold_mariano(errors, other_errors, &andrews).ok()?.p_value;
+    if overturns(test.p_value, second) {
+        let effect = contrast(test.p_value, "allowing for that", second);
+        let message = format!("the losses are correlated beyond the horizon: {effect}");
+        return Some(
+            Warning::new(Caution::SerialCorrelation, message).hint("use `variance: \"andrews\"`"),
+        );
+    }
+    // Correlation that is weak but lasts, as under GARCH, escapes that look.
+    let gaps = centered(&losses(errors, other_errors, options.loss)[2]);
+    let evidence = lasting_correlation(&gaps, options.horizon);
+    let horizon = options.horizon.max(errors.len() / 10);
+    let long = DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options };
+    let second = diebold_mariano(errors, other_errors, &long).ok()?;
+    let is_weakened = evidence > 0.8 && second.p_value > test.p_value.max(0.001);
+    (is_weakened || overturns(test.p_value, second.p_value)).then(|| {
+        let effect = contrast(test.p_value, &format!("with {} lags", horizon - 1), second.p_value);
+        let message = format!("the losses stay correlated long after the horizon: {effect}");
+        Warning::new(Caution::SerialCorrelation, message)
+            .hint(format!("use `variance: \"bartlett\", horizon: {horizon}`"))
+    })
 }

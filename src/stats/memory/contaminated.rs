@@ -7,7 +7,6 @@
 use std::f64::consts::TAU;
 
 use crate::stats::numeric::*;
-use crate::stats::tools::least_squares::Basis;
 use crate::stats::tools::spectrum::gain;
 
 pub(super) const HIGHEST: f64 = 0.99;
@@ -119,35 +118,39 @@ impl ContaminatedWhittle {
     }
 }
 
-/// Fits the model to the whole periodogram of `n` observations, and gives the t ratio of one more
-/// term, c·2cos λ in the logarithm of the spectrum, and the periodogram without that term.
-pub(super) fn without_short_run(
-    kind: Contamination,
-    n: usize,
-    periodogram: &[f64],
-) -> Option<(f64, Vec<f64>)> {
-    let frequencies = || 1..=periodogram.len();
-    let model = ContaminatedWhittle::at(kind, n, frequencies().map(|j| gain(j, n)).collect());
-    let d = model.estimate(periodogram);
-    let weight = model.profile(periodogram, d).at;
-    let memory = model.logs.iter().map(|log| libm::exp(-d * log));
-    let spectrum: Vec<f64> =
-        memory.zip(&model.term).map(|(own, term)| own + weight * term).collect();
-    let over_spectrum =
-        |values: &[f64]| Vec::from_iter(values.iter().zip(&spectrum).map(|(a, b)| a / b));
-    let (ratios, by_weight) = (over_spectrum(periodogram), over_spectrum(&model.term));
-    let by_order =
-        model.logs.iter().zip(&by_weight).map(|(log, share)| log * (1.0 - weight * share));
-    let mut scores = Basis::new(&[vec![1.0; ratios.len()], by_order.collect()]).ok()?;
-    if weight > 0.0 {
-        // At some d the two terms have one shape, and this adds nothing.
-        let _ = scores.push(by_weight);
-    }
-    let cosines: Vec<f64> = frequencies().map(|j| 2.0 - gain(j, n)).collect();
-    let left = scores.fit(&cosines);
-    let score = dot(&left.residuals, &ratios) / mean(&ratios);
-    let size = (score / left.rss).clamp(-0.9, 0.9);
-    let corrected =
-        periodogram.iter().zip(cosines).map(|(own, cosine)| own * libm::exp(-size * cosine));
-    Some((score / left.rss.sqrt(), corrected.collect()))
+/// A model with one short-run term, as a rival to the one without.
+pub(super) struct Rival {
+    /// Its likelihood ratio over that one, on all frequencies.
+    pub(super) lead: f64,
+    /// The periodogram without the term.
+    pub(super) corrected: Vec<f64>,
+}
+
+/// The rivals whose terms bias an estimate of d most: a positive autoregressive root, or a negative
+/// moving-average one. `periodogram` is the whole of that of `n` observations.
+pub(super) fn rivals(kind: Contamination, n: usize, periodogram: &[f64]) -> Vec<Rival> {
+    /// Each root, and 1 for an autoregression or −1 for a moving average.
+    const TERMS: [(f64, i32); 4] = [(0.25, 1), (0.55, 1), (0.25, -1), (0.55, -1)];
+    let gains: Vec<f64> = (1..=periodogram.len()).map(|j| gain(j, n)).collect();
+    let plain = ContaminatedWhittle::at(kind, n, gains.clone());
+    let least = plain.search(periodogram).0.value;
+    let rival = |(root, power): (f64, i32)| {
+        let inverse: Vec<f64> =
+            gains.iter().map(|gain| ((1.0 - root).powi(2) + root * gain).powi(power)).collect();
+        let without =
+            |values: &[f64]| Vec::from_iter(values.iter().zip(&inverse).map(|(a, b)| a * b));
+        let model =
+            ContaminatedWhittle { term: without(&plain.term), logs: plain.logs.clone(), ..plain };
+        let best = model.search(&without(periodogram)).0;
+        let gain = least - best.value
+            + inverse.iter().map(|&own| libm::log(own)).sum::<f64>() / gains.len() as f64;
+        // Only the memory has the term, and not its contamination.
+        let weight = model.profile(&without(periodogram), best.at).at;
+        let corrected = (0..gains.len()).map(|j| {
+            let (memory, other) = (libm::exp(-best.at * plain.logs[j]), weight * plain.term[j]);
+            periodogram[j] * (memory + other) / (memory / inverse[j] + other)
+        });
+        Rival { lead: 2.0 * gains.len() as f64 * gain, corrected: corrected.collect() }
+    };
+    TERMS.map(rival).into()
 }

@@ -32,4 +32,4 @@ pub use persistence_test::{
 pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};
 pub(crate) use score::{Score, ScorePlan};
-pub(crate) use short_run::{ScoreChecks, misfit};
+pub(crate) use short_run::{ScoreChecks, misfit, short_run_ratio};

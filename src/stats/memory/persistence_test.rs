@@ -10,14 +10,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::memory::{MemoryMethod, MemoryOptions, MemoryPlan};
+use super::memory::{MemoryMethod, MemoryOptions, MemoryPlan, memory};
 use crate::caution::Caution;
 use crate::stats::breaks::{REPS, better_null_model};
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::{Wild, check_reps};
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::prefixes::Prefixes;
-use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP};
+use crate::stats::tools::second_look::*;
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
 use crate::stats::{Alternative, Bandwidth, Error, Inference, Result, Trend, Warning, options};
 
@@ -335,8 +335,34 @@ impl PersistencePlan {
         }
     }
 
-    /// A warning if the bootstrap overturns a rejection.
+    /// A warning if the bootstrap, or more memory than the null hypothesis has, overturns a rejection.
     pub(crate) fn check(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
+        self.constant_memory(y, test).or_else(|| self.redraw(y, test))
+    }
+
+    /// The ratio test also rejects for a series that has long memory or a unit root throughout.
+    fn constant_memory(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
+        let (before, after) = y.split_at(test.position);
+        let calm = if self.design.direction == Direction::Up { before } else { after };
+        let options = MemoryOptions { degree: self.design.degree, ..Default::default() };
+        let is_open = self.design.functional.is_some() && is_starred(test.p_value);
+        let found = is_open
+            .then(|| memory(calm, &options))?
+            .ok()
+            .filter(|found| found.estimate > found.std_error)?;
+        let second = self.null.test(found.estimate, test.statistic).ok()?.p_value;
+        overturns(test.p_value, second).then(|| {
+            let effect = contrast(test.p_value, "for that d throughout", second);
+            let message = format!(
+                "even the less persistent side has a d of about {:.2}: {effect}",
+                found.estimate
+            );
+            Warning::new(Caution::OrderOutOfRange, message)
+                .hint("use `method: \"long_memory\"` or `\"cusum\"`")
+        })
+    }
+
+    fn redraw(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
         let (design, series) = (&self.design, self.tested(y, test.d).0);
         let score = |draw: &[f64]| Ok(design.score(draw)?.0);
         let statistic =

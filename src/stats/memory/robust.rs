@@ -1,6 +1,6 @@
 //! The estimators of d that withstand level shifts or added noise, behind one interface.
 
-use super::contaminated::{ContaminatedWhittle, Contamination, HIGHEST, without_short_run};
+use super::contaminated::{ContaminatedWhittle, Contamination, HIGHEST, Rival, rivals};
 use super::log_periodogram::TrimmedRegression;
 use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions};
 use crate::caution::Caution;
@@ -104,13 +104,25 @@ impl RobustEstimator {
                 );
             }
         }
-        let (ratio, corrected) = without_short_run(self.kind, self.n, periodogram)?;
         let quick = MemoryOptions { interval: IntervalRule::Asymptotic, ..*options };
-        let second = (ratio.abs() > 1.75)
-            .then(|| self.apply(&corrected[..bandwidth], &quick))?
-            .ok()?
-            .estimate;
-        ((estimate - second).abs() > 0.5 * std_error).then(|| {
+        // Beside noise a short-run term can stand in for almost any d, so that shows nothing, and less
+        // evidence of one must do.
+        let is_noise = self.kind == Contamination::Noise;
+        let leaves_out_zero = !is_noise && !(found.lower..=found.upper).contains(&0.0);
+        let needed = if is_noise { 1.5 } else { 4.0 };
+        let second = |rival: &Rival| {
+            let second = (rival.lead > -1.0)
+                .then(|| self.apply(&rival.corrected[..bandwidth], &quick))?
+                .ok()?
+                .estimate;
+            let is_biased = rival.lead > needed && (estimate - second).abs() > 0.5 * std_error;
+            let is_explained =
+                leaves_out_zero && second.abs() < estimate.abs().min(1.5 * std_error);
+            (is_biased || is_explained).then_some(second)
+        };
+        let mut rivals = rivals(self.kind, self.n, periodogram);
+        rivals.sort_by(|a, b| b.lead.total_cmp(&a.lead));
+        rivals.iter().find_map(second).map(|second| {
             let message = format!("short-run dynamics may bias the estimate of {estimate:.2}: without them it is about {second:.2}");
             Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH)
         })

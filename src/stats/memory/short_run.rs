@@ -25,7 +25,7 @@ fn recent(series: &[f64]) -> &[f64] {
 
 /// The t ratio of the first autocorrelation that is left once d is fitted to all frequencies. It is
 /// standard normal for fractional noise of any order, and has the sign of the bias that dynamics give d.
-pub(super) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
+pub(crate) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
     let stationary = if d > 0.5 { differences(recent(series)) } else { recent(series).to_vec() };
     let n = stationary.len();
     let ordinates = periodogram_by(&RealFourier::new(n), &stationary);

@@ -16,6 +16,8 @@ pub(crate) const LOOK_SEED: u64 = 0;
 /// Beyond this length those draws would take far longer than the test, and the limit holds anyway.
 pub(crate) const LONGEST_REDRAWN: usize = 20_000;
 
+const LASTING_LAGS: usize = 5;
+
 pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
 pub(crate) const QUOTE_LARGER: &str = "quote the larger p-value";
 pub(crate) const LOWER_BANDWIDTH: &str = "lower the `bandwidth`, and report several";
@@ -60,19 +62,30 @@ pub(crate) fn edge_that_matters(
         .then(|| edge.clone().hint(contrast(first, &format!("with `trim: {TRIM}`"), second)))
 }
 
+/// The sum of five autocorrelations of a centred series from lag `first` on, over its standard error
+/// were those and all later ones zero.
+pub(crate) fn lasting_correlation(values: &[f64], first: usize) -> f64 {
+    let (n, last) = (values.len(), first + LASTING_LAGS - 1);
+    if last >= n {
+        return 0.0;
+    }
+    let products = products_to_lag(values, last);
+    let earlier: f64 = products[1..first].iter().map(|own| 2.0 * (own / products[0]).abs()).sum();
+    sum(&products[first..=last]) / products[0] * (n as f64 / LASTING_LAGS as f64).sqrt()
+        / (1.0 + earlier)
+}
+
 /// The p-value of constant variance in these shocks, against a shift (by the cumulated squares)
 /// or against clusters (by their first autocorrelations).
 pub(crate) fn constant_variance(shocks: &[f64]) -> f64 {
-    const LAGS: usize = 5;
     let (n, scale) = (shocks.len(), sum_of_squares(shocks));
     let mut squares = centered(&shocks.iter().map(|e| e * e / scale).collect::<Vec<_>>());
-    if n <= 2 * LAGS || sum_of_squares(&squares) <= 1e-20 / n as f64 || scale == 0.0 {
+    if n <= 2 * LASTING_LAGS || sum_of_squares(&squares) <= 1e-20 / n as f64 || scale == 0.0 {
         return 1.0;
     }
-    let products = products_to_lag(&squares, LAGS);
-    let clustering = sum(&products[1..=LAGS]) / products[0] * (n as f64 / LAGS as f64).sqrt();
+    let (clustering, total) = (lasting_correlation(&squares, 1), sum_of_squares(&squares));
     cumulate(&mut squares);
-    let drift = squares.iter().fold(0.0, |most, sum| sum.abs().max(most)) / products[0].sqrt();
+    let drift = squares.iter().fold(0.0, |most, sum| sum.abs().max(most)) / total.sqrt();
     (2.0 * kolmogorov_tail(drift).min(normal_cdf(-clustering))).min(1.0)
 }
 

@@ -72,16 +72,42 @@ impl<'a> UnitRootChecks<'a> {
         by_maic: impl FnOnce() -> Result<f64>,
         remedy: &str,
     ) -> Option<Warning> {
+        let look = || {
+            Ok((by_maic()?, "the lags that the modified AIC picks".to_owned(), remedy.to_owned()))
+        };
+        self.other_lags(-1.0, look)
+    }
+
+    /// The same for a test with breaks, which blur the signs of autocorrelation and make the modified
+    /// AIC too sparing. `run` gives the p-value and the lags for a rule.
+    pub(crate) fn dynamics_with_breaks(
+        &self,
+        run: impl Fn(LagOrder) -> Result<(f64, usize)>,
+    ) -> Option<Warning> {
+        self.other_lags(-0.3, || {
+            let chosen = run(LagOrder::Maic)?;
+            let longer = run(LagOrder::Count(chosen.1.max(self.lags) + 2)).ok();
+            let (p_value, lags) = longer.filter(|longer| longer.0 > chosen.0).unwrap_or(chosen);
+            Ok((p_value, format!("{lags} lags"), format!("`lags: {lags}`")))
+        })
+    }
+
+    /// `look` gives a second p-value, its lags in words, and its call. It is taken if the t ratios of
+    /// the next two lags sum to less than `suspect`.
+    fn other_lags(
+        &self,
+        suspect: f64,
+        look: impl FnOnce() -> Result<(f64, String, String)>,
+    ) -> Option<Warning> {
         let levels = detrended(self.y, self.trend).ok()?;
         let ratios = Autoregression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
         let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
         // Negative autocorrelation is what makes these tests reject too often.
-        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < -1.0;
-        let second = is_suspect.then(by_maic)?.ok()?;
+        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < suspect;
+        let (second, lags, remedy) = is_suspect.then(look)?.ok()?;
         (overturns(self.p_value, second) || jointly < 0.01 && reverses(self.p_value, second)).then(
             || {
-                let effect =
-                    contrast(self.p_value, "with the lags that the modified AIC picks", second);
+                let effect = contrast(self.p_value, &format!("with {lags}"), second);
                 let message =
                     format!("the regression leaves autocorrelation in its errors: {effect}");
                 Warning::new(Caution::ShortRunDynamics, message).hint(format!("use {remedy}"))

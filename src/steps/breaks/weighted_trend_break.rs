@@ -12,7 +12,7 @@ record! {
         p_value: f64 => "$p$-value",
         /// The larger critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
-        /// For `"weighted"`, the weight of the levels: near 1 for stationary errors, and 0 for a unit root.
+        /// For `"weighted"`, the weight of the levels, to six decimals: near 1 for stationary errors, and 0 for a unit root.
         weight: f64 => "Weight of the levels",
         /// For `"weighted"`, what changes in the trend.
         change: Change => "Change",
@@ -43,7 +43,7 @@ pub(super) fn test(
         statistic: test.statistic,
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
-        weight: test.weight,
+        weight: (1e6 * test.weight).round() / 1e6,
         change,
         dates: dates_at(y, &[test.position]),
         positions: vec![test.position],

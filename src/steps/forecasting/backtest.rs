@@ -48,7 +48,8 @@ step! {
     ///
     /// The model gets the past alone. It gives a fit, which is then forecast; a forecast; or a number,
     /// which is its own forecast at this horizon. A fit to anything but that past is refused, and a
-    /// function that reaches for other data gets the warning `look_ahead`.
+    /// function that reaches for other data gets the warning `look_ahead`. The warnings of each fit
+    /// are about its own p-values and intervals, and are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: Sample<'a>,

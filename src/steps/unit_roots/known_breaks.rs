@@ -1,6 +1,6 @@
 //! `adf` on a fit whose break dates are known.
 
-use super::dickey_fuller::{AdfTest, BY_MAIC, works};
+use super::dickey_fuller::{AdfTest, works};
 use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_design};
 use crate::stats::{self, AdfOptions, BreakCount, LagOrder, PerronOptions, Trend};
 use crate::steps::breaks::{BREAK_FIT, search_of};
@@ -46,7 +46,8 @@ pub(super) fn test(
             UnitRootChecks::new(y, Trend::None, found.lags, found.statistic, found.p_value);
         let without_lags =
             |(): &(), draw: &[f64]| Ok(known.t_ratio(draw, LagOrder::Count(0), None)?.0);
-        let dynamics = checks.dynamics(|| Ok(with(LagOrder::Maic, None)?.p_value), BY_MAIC);
+        let dynamics =
+            checks.dynamics_with_breaks(|lags| with(lags, None).map(|own| (own.p_value, own.lags)));
         dynamics.or_else(|| checks.variance(|| Ok(()), without_lags))
     });
     let trend = [Trend::Constant, Trend::Linear][change.degree()];

@@ -1,6 +1,6 @@
 //! The step `lee_strazicich`.
 
-use super::dickey_fuller::{BY_MAIC, check_lags, check_origin};
+use super::dickey_fuller::{check_lags, check_origin};
 use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_design};
 use crate::stats::{self, Change, LagOrder, LeeStrazicichOptions, Trend};
 use crate::steps::prelude::*;
@@ -105,7 +105,9 @@ fn lee_strazicich(
         check_origin(call, &y, Trend::Linear);
         call.check_design(|| lag_design(lags, y.len()));
         call.check_data(|| {
-            let p_value = |y: &[f64], lags| Ok(stats::lee_strazicich(y, &with(lags))?.p_value);
+            let run = |y: &[f64], lags| {
+                stats::lee_strazicich(y, &with(lags)).map(|own| (own.p_value, own.lags))
+            };
             let checks = UnitRootChecks::new(
                 y.values(),
                 Trend::Linear,
@@ -113,8 +115,9 @@ fn lee_strazicich(
                 test.statistic,
                 test.p_value,
             );
-            let dynamics = checks.dynamics(|| p_value(checks.y, LagOrder::Maic), BY_MAIC);
-            dynamics.or_else(|| checks.variance_in_brief(|draw| p_value(draw, LagOrder::Count(0))))
+            let dynamics = checks.dynamics_with_breaks(|lags| run(checks.y, lags));
+            dynamics
+                .or_else(|| checks.variance_in_brief(|draw| Ok(run(draw, LagOrder::Count(0))?.0)))
         });
         Ok(LeeStrazicichTest::new(&y, test, change))
     })
