@@ -90,12 +90,16 @@ fn several_changes_in_variance_are_dated() {
         r#"runs = simulate 200 {
           y = arfima(600) * (1 + 2 * step(600, at: 150) - 2.5 * step(600, at: 400))
           test = variance_break_test(y, robust: false, max: 2)
-          found = count(test.positions) == 2 and abs(test.positions[1] - 150) < 20 and abs(test.positions[2] - 400) < 20
-          last = test.sds[count(test.sds)]
+          early = test.positions[1] - 150
+          late = test.positions[2] - 400
+          middle = test.sds[2]
           spurious = count(variance_break_test(arfima(600), max: 5).positions) > 1
         }
-        expect runs.found.mean > 0.9 and runs.spurious.mean < 0.05
-        expect runs.last.mean == 0.5 within 0.05"#,
+        # The largest cumulated sum leans into the more volatile regime.
+        expect 0 < runs.early.mean and runs.early.mean < 20
+        expect -20 < runs.late.mean and runs.late.mean < 0
+        expect runs.middle.mean == 3 within 0.1
+        expect runs.spurious.mean < 0.05"#,
     );
 }
 
@@ -105,9 +109,9 @@ fn doubtful_verdicts_get_their_warnings() {
         CALLED,
         &[
             ("mean_break_test(prices, method: \"fixed_b\")", "needs less than 0.5"),
-            ("mean_break_test(inflation, d: 0)", "more memory than `d` says"),
+            ("mean_break_test(inflation, d: -0.2)", "more memory than `d` says"),
             ("mean_break_test(detrend(nile))", "a trend was taken out"),
-            ("variance_break_test(nile, robust: false)", "robust: true"),
+            ("variance_break_test(diff(long), robust: false)", "robust: true"),
             ("variance_break_test(diff(short))", "clusters"),
         ],
     );

@@ -91,7 +91,7 @@ fn arguments_that_are_still_free() {
 fn options() {
     let mut client = Client::new();
     assert_eq!(labels(&mut client, "a = adf(y, trend: \"‸"), ["none", "constant", "linear"]);
-    assert_eq!(labels(&mut client, "a = adf(y, lags: \"a‸\")"), ["bic", "aic", "maic"]);
+    assert_eq!(labels(&mut client, "a = adf(y, lags: \"a‸\")"), ["bic", "aic", "maic", "t"]);
     assert_eq!(labels(&mut client, "a = y |> zivot_andrews(\"‸"), ["level", "slope", "both"]);
     assert_eq!(labels(&mut client, "a = adf(y, lags: ‸")[..3], ["\"bic\"", "\"aic\"", "\"maic\""]);
     assert_eq!(labels(&mut client, "a = regress(y, prewhiten: ‸)")[..2], ["true", "false"]);
@@ -121,7 +121,7 @@ fn fields() {
         GRID,
         &[
             ("a = y.‸", "start end !y"),
-            ("a = adf(y).p‸\nb = 1", "p_value lags !dates"),
+            ("a = adf(y).p‸\nb = 1", "p_value lags !positions"),
             ("a = y |> breaks(count: 1).‸", "dates rss"),
             ("a = round(tests[k: 1, m: 10].test.‸", "statistic"),
             ("a = tests.‸", "k m test"),

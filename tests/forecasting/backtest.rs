@@ -23,7 +23,7 @@ fn changing_the_future_changes_no_earlier_forecast() {
     values(&format!(
         r#"{NILE}fn run(y) = backtest(y, fn(past) = har(past, windows: [1, 5]), horizon: 2, start: 0.4).forecast
         changed = run(nile + 500 * step(nile, at: @1950))
-        expect window(changed, @1912, @1952) == window(run(nile), @1912, @1952)
+        expect max(abs(window(changed - run(nile), @1912, @1952))) == 0
         expect changed[@1953] != run(nile)[@1953]"#
     ));
 }

@@ -7,8 +7,8 @@ from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
-from arch.univariate import HARX
 from arch.unitroot.cointegration import engle_granger
+from arch.univariate import HARX
 from pyelw import LWLFC
 from scipy.optimize import minimize
 from statsmodels.tsa.stattools import adfuller, coint
@@ -45,7 +45,14 @@ for names, x in [("short", short), ("[short, slack]", pd.concat([short, slack], 
             add("cointegration", "statsmodels", "coint", f"{ours}.statistic", statistic)
             add("cointegration", "statsmodels", "coint", f"{ours}.p_value", p_value)
             # It counts the observations before the lags are taken off.
-            add("cointegration", "statsmodels", "coint", f"{ours}.critical_values[2]", critical[1], 1e-4)
+            add(
+                "cointegration",
+                "statsmodels",
+                "coint",
+                f"{ours}.critical_values[2]",
+                critical[1],
+                1e-4,
+            )
         found = engle_granger(long, x, code, max_lags=12, method="bic")
         ours = f'engle_granger(long, {names}, trend: "{trend}", max_lags: 12)'
         add("cointegration", "arch", "engle_granger", f"{ours}.statistic", found.stat)
@@ -66,7 +73,11 @@ for name, windows in [("inflation", [1, 3, 12]), ("slack", [1, 5, 22])]:
         scaled = f"{own}.std_error[{step}]^2 * {rows - 4} / {rows}"
         add("forecasting", "arch", "HARX.forecast", scaled, variance)
 
-for name, y in [("inflation", inflation), ("nile", SERIES["nile"]), ("diff(slack)", slack.diff()[1:])]:
+for name, y in [
+    ("inflation", inflation),
+    ("nile", SERIES["nile"]),
+    ("diff(slack)", slack.diff()[1:]),
+]:
     for bandwidth in [25, 45]:
         # Its own search starts from zero alone, and ends on a local minimum for inflation at 25.
         data, bounds = LWLFC().prepare_data(y.to_numpy(), bandwidth), [(-0.5, 0.99), (0, 1e4)]

@@ -177,7 +177,7 @@ fn mistakes_name_their_cause() {
             ("wald_test(breaks(y))", "must be a regression"),
             ("regress(y, pulse(y, at: @2008-09), errors: \"hc2\")", "HC2 errors are not defined"),
             ("regress(y, x, errors: \"andrews\", lags: 3)", "their own bandwidth"),
-            ("bai_perron(y, errors: \"hc3\")", "\"white\" or \"newey_west\""),
+            ("bai_perron(y, errors: \"hc3\")", "\"newey_west\" or \"andrews\""),
             ("correlation(y, 0 * y)", "`y` is constant"),
             ("covariance([1, 2], [1, 2, 3])", "2 and 3 items"),
             ("covariance(y, y.values)", "cannot be matched with a list"),

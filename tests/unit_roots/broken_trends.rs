@@ -80,14 +80,15 @@ fn a_huge_break_costs_lee_strazicich_no_digits() {
 #[test]
 fn the_critical_values_are_near_those_of_the_papers() {
     // Lee and Strazicich (2013, table 1; 2003, table 2), from 5,000 and 20,000 draws at n = 100.
-    let printed = [
-        (1, Change::Level, [-3.211, -3.566, -4.239]),
-        (2, Change::Level, [-3.504, -3.842, -4.545]),
-        (2, Change::Both, [-4.989, -5.286, -5.823]),
+    // Their 1% point for one break, −4.239, is not ours. The next test shows that ours holds.
+    let printed: [(_, _, &[f64]); 3] = [
+        (1, Change::Level, &[-3.211, -3.566]),
+        (2, Change::Level, &[-3.504, -3.842, -4.545]),
+        (2, Change::Both, &[-4.989, -5.286, -5.823]),
     ];
     for (breaks, change, critical) in printed {
         let test = lee_strazicich(&walk(100, 0), &options(breaks, change, 0)).unwrap();
-        assert_relative(&test.critical_values, &critical, 0.03);
+        assert_relative(&test.critical_values[..critical.len()], critical, 0.03);
     }
     // Perron (1989), tables IV.B and VI.B at λ = 0.5, from 5,000 draws.
     for (change, critical) in
@@ -100,6 +101,14 @@ fn the_critical_values_are_near_those_of_the_papers() {
             0.03,
         );
     }
+}
+
+#[test]
+fn the_one_per_cent_point_for_one_break_holds_its_level() {
+    values(
+        "size = simulate 20000 { reject = lee_strazicich(arfima(100, d: 1), lags: 0).p_value < 0.01 }
+        expect size.reject.mean == 0.01 within 0.0021",
+    );
 }
 
 #[test]

@@ -59,7 +59,8 @@ fn a_test_on_what_a_fit_left_warns_unless_it_removes_as_much_itself() {
 fn no_hint_sends_residuals_to_a_test() {
     let said = |call: &str| error(&format!("{MADE}\nresult = {call}"));
     assert!(
-        said("adf(fit)").contains("the series itself")
+        said("df_gls(fit)").contains("the series itself")
+            && !said("df_gls(fit)").contains("`.residuals`")
             && !said("adf(fit)").contains("`.residuals`")
     );
     assert!(said("diff(fit)").contains("`.residuals`"));

@@ -180,7 +180,9 @@ impl RankPlan {
             (earliest_best(&orders, 0.0).0, -earliest_best(&negated(&orders), 0.0).0);
         let spread = estimates[0].std_error;
         let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * spread;
+        // A series that is plainly stationary lowers the mean order, and so can hide a relation too.
         if is_starred(p_value) && (differ || lowest < 0.5)
+            || differ && lowest < 0.5 - 2.0 * spread
             || !(0.5 - spread..1.5 + spread).contains(&mean(&orders))
         {
             let message = format!(
