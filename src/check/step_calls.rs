@@ -218,9 +218,7 @@ impl<'a> Checker<'a> {
             (Ty::Number | Ty::Text, Type::Date) => {
                 Some("a date starts with `@`, as in @1970-01".to_owned())
             }
-            (Ty::Record(_), Type::Series | Type::OneOf([Type::Series, Type::Record(_)]))
-                if part.ty().fits(&Type::Fit) =>
-            {
+            (Ty::Record(_), wanted) if part.ty().fits(&Type::Fit) && Ty::Series.fits(&wanted) => {
                 Some(
                     if step.is_test() {
                         "give the test the series itself: on residuals, its p-value would not hold"

@@ -272,8 +272,8 @@ impl<'a> Cursor<'a> {
     /// The cell that a value belongs to, such as `k: 3, m: 30`.
     pub(super) fn cell(&self, varies: Varies) -> String {
         let shown = |axis: Fixed| match axis.value {
-            Value::Series(series) if axis.name == "window" => {
-                format!("window: {} to {}", series.date(0), series.date(series.len() - 1))
+            Value::Series(series) if matches!(axis.name, "window" | "past") => {
+                format!("{}: {} to {}", axis.name, series.date(0), series.date(series.len() - 1))
             }
             value => format!("{}: {}", axis.name, value.as_code()),
         };

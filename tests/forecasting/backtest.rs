@@ -74,6 +74,7 @@ fn bad_calls_are_refused_by_their_cause() {
                 "backtest(nile, fn(past) = forecast(har(past)), horizon: 2)",
                 "does not reach the horizon",
             ),
+            ("backtest(nile, har, start: 10)", "past: 1871 to 1880"),
             ("backtest(nile, adf)", "must give a number"),
             ("backtest(nile, mean, start: @1970)", "leaves none to forecast"),
             ("backtest(nile, mean, start: 30, window: 40)", "only 30 observations"),

@@ -10,7 +10,7 @@ use crate::caution::Caution;
 use crate::stats::memory::MemoryPlan;
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::Wild;
-use crate::stats::tools::least_squares::{Basis, polynomial_residuals};
+use crate::stats::tools::least_squares::{Basis, without_trend};
 use crate::stats::tools::second_look::*;
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
 use crate::stats::{
@@ -68,16 +68,9 @@ impl Ratio {
         Self { trend, sum: Differencer::new(-SUMMED, n) }
     }
 
-    fn detrended(&self, values: &[f64]) -> Vec<f64> {
-        self.trend
-            .terms()
-            .checked_sub(1)
-            .map_or_else(|| values.to_vec(), |degree| polynomial_residuals(values, degree))
-    }
-
     fn eigenvalues(&self, series: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
         let columns: Vec<Vec<f64>> =
-            series.iter().map(|own| self.detrended(own.as_ref())).collect();
+            series.iter().map(|own| without_trend(own.as_ref(), self.trend)).collect();
         let collinear = |_| Error::degenerate("one series is an exact combination of the others");
         // With orthonormal series, the eigenvalues are the reciprocals of those of Z̃′Z̃.
         let basis = Basis::new(&columns).map_err(collinear)?;
@@ -175,15 +168,14 @@ impl RankPlan {
         let CointegrationRank { tests, estimates, .. } = found;
         let rank = found.rank.max(1) - 1;
         let TabulatedTest { statistic, p_value, .. } = tests[rank];
-        let orders: Vec<f64> = estimates.iter().map(|own| own.estimate).collect();
-        let (lowest, highest) =
-            (earliest_best(&orders, 0.0).0, -earliest_best(&negated(&orders), 0.0).0);
+        let (orders, order) = (|| estimates.iter().map(|own| own.estimate), mean_order(estimates));
+        let (lowest, highest) = (orders().fold(order, f64::min), orders().fold(order, f64::max));
         let spread = estimates[0].std_error;
         let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * spread;
         // A series that is plainly stationary lowers the mean order, and so can hide a relation too.
         if is_starred(p_value) && (differ || lowest < 0.5)
             || differ && lowest < 0.5 - 2.0 * spread
-            || !(0.5 - spread..1.5 + spread).contains(&mean(&orders))
+            || !(0.5 - spread..1.5 + spread).contains(&order)
         {
             let message = format!(
                 "the series have d from {lowest:.2} to {highest:.2}, and the test needs one order from 0.5 to 1.5"
@@ -193,7 +185,7 @@ impl RankPlan {
         }
         is_starred(p_value).then_some(())?;
         let (d, how) = match self.options.d {
-            Some(_) => (mean(&orders), "at the estimate"),
+            Some(_) => (order, "at the estimate"),
             None => {
                 let bandwidth = Bandwidth::Count((estimates[0].bandwidth / 2).max(2));
                 let options = MemoryOptions {
@@ -225,8 +217,7 @@ impl RankPlan {
         let n = series[0].len();
         let from_start = |own: &&[f64]| {
             Vec::from_iter(
-                self.ratio
-                    .detrended(own)
+                without_trend(own, self.ratio.trend)
                     .iter()
                     .scan(None, |first, &value| Some(value - *first.get_or_insert(value))),
             )

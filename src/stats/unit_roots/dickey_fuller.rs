@@ -2,7 +2,7 @@
 //! Δy_t = deterministic terms + γ·y_{t−1} + Σ_{j≤lags} c_j·Δy_{t−j} + e_t.
 
 use crate::stats::numeric::*;
-use crate::stats::tools::least_squares::{RunningFit, polynomial_residuals};
+use crate::stats::tools::least_squares::{RunningFit, without_trend};
 use crate::stats::{Error, Result, Trend};
 
 /// A regression costs the square of its lags for each observation.
@@ -27,9 +27,10 @@ pub enum LagOrder {
 /// The residuals of `y` from `trend`, which must leave some.
 pub(super) fn detrended(y: &[f64], trend: Trend) -> Result<Vec<f64>> {
     check_varies("y", y)?;
-    let Some(degree) = trend.terms().checked_sub(1) else { return Ok(y.to_vec()) };
-    let residuals = polynomial_residuals(y, degree);
-    check_residuals(&residuals, y, ["constant", "a linear trend"][degree])?;
+    let residuals = without_trend(y, trend);
+    if let Some(degree) = trend.terms().checked_sub(1) {
+        check_residuals(&residuals, y, ["constant", "a linear trend"][degree])?;
+    }
     Ok(residuals)
 }
 

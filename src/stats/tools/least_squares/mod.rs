@@ -15,4 +15,4 @@ pub use errors::ErrorModel;
 pub(crate) use errors::{Convention, ScoreVariance};
 pub(crate) use fit::{Fit, checked_fit, std_errors};
 pub(crate) use running::{RunningFit, eliminate};
-pub(crate) use trend::{polynomial_residuals, trend_columns};
+pub(crate) use trend::{polynomial_residuals, trend_columns, without_trend};

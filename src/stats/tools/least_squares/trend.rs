@@ -9,6 +9,12 @@ pub(crate) fn trend_columns(trend: Trend, n: usize) -> Vec<Vec<f64>> {
     (0..trend.terms()).map(column).collect()
 }
 
+/// The residuals from those columns.
+pub(crate) fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
+    let degree = trend.terms().checked_sub(1);
+    degree.map_or_else(|| data.to_vec(), |degree| polynomial_residuals(data, degree))
+}
+
 /// The residuals from a polynomial in time, of a degree below the number of observations.
 pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
     if degree == 0 {
