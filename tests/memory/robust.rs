@@ -107,7 +107,7 @@ fn each_withstands_what_biases_local_whittle() {
           shifts = memory(shifted, method: "level_shifts", bandwidth: power(0.8)).estimate
           trimmed = memory(shifted, method: "trimmed").estimate
           drowned = memory(noisy, method: "local_whittle", bandwidth: power(0.8)).estimate
-          noise = memory(noisy, method: "noise").estimate
+          noise = memory(noisy, method: "noise", bandwidth: power(0.8)).estimate
         }
         expect runs.plain.mean > 0.3 and runs.drowned.mean < 0.25
         expect [runs.shifts.mean, runs.trimmed.mean, runs.noise.mean] == [0, 0, 0.4] within 0.07"#,

@@ -36,6 +36,7 @@ fn a_test_that_is_off_its_level_says_so_and_is_quiet_under_white_noise() {
         ("lobato_robinson(u, alternative: \"greater\")", "arfima(256, ar: 0.5)"),
         ("phillips_perron(walk)", "arfima(256, ma: -0.5)"),
         ("zivot_andrews(walk)", "arfima(256, ma: -0.5)"),
+        ("lee_strazicich(walk)", "arfima(256, ma: -0.6)"),
         ("adf(walk)", SHIFT),
         ("kpss(u, lags: 1)", "arfima(256, ar: 0.6)"),
         ("trend_break_test(walk, reps: 499)", SHIFT),

@@ -122,6 +122,8 @@ impl ContaminatedWhittle {
 pub(super) struct Rival {
     /// Its likelihood ratio over that one, on all frequencies.
     pub(super) lead: f64,
+    /// Whether the term is the large autoregressive root.
+    pub(super) is_persistent: bool,
     /// The periodogram without the term.
     pub(super) corrected: Vec<f64>,
 }
@@ -150,7 +152,11 @@ pub(super) fn rivals(kind: Contamination, n: usize, periodogram: &[f64]) -> Vec<
             let (memory, other) = (libm::exp(-best.at * plain.logs[j]), weight * plain.term[j]);
             periodogram[j] * (memory + other) / (memory / inverse[j] + other)
         });
-        Rival { lead: 2.0 * gains.len() as f64 * gain, corrected: corrected.collect() }
+        Rival {
+            lead: 2.0 * gains.len() as f64 * gain,
+            is_persistent: (root, power) == TERMS[1],
+            corrected: corrected.collect(),
+        }
     };
     TERMS.map(rival).into()
 }

@@ -227,11 +227,14 @@ impl MemoryPlan {
             let movement = (estimate - look.estimate) * ratio.signum();
             let holds_source = movement > 0.0 && (look.lower..=look.upper).contains(&source);
             if movement > 1.64 * wider || is_suspect && holds_source {
-                let message = format!(
+                let mut message = format!(
                     "short-run dynamics may bias the estimate of {estimate:.2}: with {} frequencies \
                      it is {:.2}, from {:.2} to {:.2}",
                     look.bandwidth, look.estimate, look.lower, look.upper
                 );
+                if is_suspect && holds_source {
+                    message += &format!(", which allows d = {}", source + 0.0);
+                }
                 return Some(
                     Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
                 );

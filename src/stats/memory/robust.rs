@@ -105,16 +105,17 @@ impl RobustEstimator {
             }
         }
         let quick = MemoryOptions { interval: IntervalRule::Asymptotic, ..*options };
-        // Beside noise a short-run term can stand in for almost any d, so that shows nothing, and less
-        // evidence of one must do.
         let is_noise = self.kind == Contamination::Noise;
+        // Beside noise a short-run term can stand in for almost any d, so that shows nothing.
         let leaves_out_zero = !is_noise && !(found.lower..=found.upper).contains(&0.0);
-        let needed = if is_noise { 1.5 } else { 4.0 };
         let second = |rival: &Rival| {
             let second = (rival.lead > -1.0)
                 .then(|| self.apply(&rival.corrected[..bandwidth], &quick))?
                 .ok()?
                 .estimate;
+            // Beside noise, a large autoregressive root is hard to tell from a higher d, so less
+            // evidence of one must do.
+            let needed = if is_noise && rival.is_persistent { 1.15 } else { 4.0 };
             let is_biased = rival.lead > needed && (estimate - second).abs() > 0.5 * std_error;
             let is_explained =
                 leaves_out_zero && second.abs() < estimate.abs().min(1.5 * std_error);

@@ -9,6 +9,7 @@ use crate::stats::numeric::{
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::second_look::*;
+use crate::stats::tools::spectrum::products_to_lag;
 use crate::stats::{Alternative, ArOrder, Result, Trend, Warning};
 
 /// With fewer observations, choosing the lags from the data doubles the size of the tests.
@@ -84,12 +85,32 @@ impl<'a> UnitRootChecks<'a> {
         &self,
         run: impl Fn(LagOrder) -> Result<(f64, usize)>,
     ) -> Option<Warning> {
-        self.other_lags(-0.3, || {
+        let largest = |more: &[usize]| {
             let chosen = run(LagOrder::Maic)?;
-            let longer = run(LagOrder::Count(chosen.1.max(self.lags) + 2)).ok();
-            let (p_value, lags) = longer.filter(|longer| longer.0 > chosen.0).unwrap_or(chosen);
-            Ok((p_value, format!("{lags} lags"), format!("`lags: {lags}`")))
+            let longer = |more| run(LagOrder::Count(chosen.1.max(self.lags) + more)).ok();
+            let larger = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
+            Ok(more.iter().filter_map(longer).fold(chosen, larger))
+        };
+        if !self.has_moving_average() {
+            let described =
+                |(p_value, lags)| (p_value, format!("{lags} lags"), format!("`lags: {lags}`"));
+            return self.other_lags(-0.7, || largest(&[2]).map(described));
+        }
+        // Even the longer regressions reject too often then, so a rejection must survive them well.
+        let (second, lags) = largest(&[2, 4]).ok()?;
+        (second > 0.03_f64.max(1.6 * self.p_value)).then(|| {
+            let effect = contrast(self.p_value, &format!("with {lags} lags"), second);
+            let message = format!("the changes look like a negative moving average, which makes the test reject too often: {effect}");
+            Warning::new(Caution::ShortRunDynamics, message).hint(format!("use `lags: {lags}` or more"))
         })
+    }
+
+    /// Whether a rejection comes with changes that look more like a negative moving average, which
+    /// takes many lags, than like an autoregression.
+    fn has_moving_average(&self) -> bool {
+        let products = products_to_lag(&centered(&differences(self.y)), 2);
+        let (first, second) = (products[1] / products[0], products[2] / products[0]);
+        is_starred(self.p_value) && first < -0.3 && second < 0.6 * first * first
     }
 
     /// `look` gives a second p-value, its lags in words, and its call. It is taken if the t ratios of

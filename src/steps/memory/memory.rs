@@ -50,7 +50,7 @@ step! {
     ///
     /// Shifts in the level raise all those estimates, and added noise lowers them. For a stationary
     /// series, `"level_shifts"` (Hou and Perron), `"trimmed"` and `"adaptive"` (McCloskey and Perron)
-    /// withstand the first, and `"noise"` (Hurvich, Moulines and Soulier) the second. The last three take
+    /// withstand the first, and `"noise"` (Hurvich, Moulines and Soulier) the second. McCloskey and Perron's two take
     /// `power(0.8)` frequencies unless told otherwise. `"level_shifts"` and `"noise"` likewise take
     /// `interval: "small_sample"`, which for them is the values of d that a likelihood ratio does not reject.
     MEMORY: fn memory([
@@ -91,7 +91,7 @@ expect d.estimate == 1.30 within 0.005"#;
 fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryEstimate) {
     use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
     let MemoryArgs { method, mut bandwidth, degree, origin, level, mut interval, .. } = args;
-    if matches!(method, Trimmed | Adaptive | Noise) && !call.given("bandwidth") {
+    if matches!(method, Trimmed | Adaptive) && !call.given("bandwidth") {
         bandwidth = Bandwidth::Power(0.8);
     }
     if matches!(method, LevelShifts | Noise) && !call.given("interval") {
