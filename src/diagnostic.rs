@@ -49,12 +49,15 @@ pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) text: String,
     pub(crate) is_file: bool,
+    /// For a value, the script that it is given to.
+    pub(crate) script: Option<PathBuf>,
 }
 
 impl Source {
     /// The file that this source means by `name`.
     pub(crate) fn resolve(&self, name: &str) -> PathBuf {
-        self.path.parent().map_or_else(|| name.into(), |folder| folder.join(name))
+        let path = self.script.as_ref().unwrap_or(&self.path);
+        path.parent().map_or_else(|| name.into(), |folder| folder.join(name))
     }
 }
 

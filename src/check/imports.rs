@@ -61,7 +61,7 @@ impl Gathered {
         let number = self.sources.len();
         let (statements, problems) = syntax::parse(&text, number);
         self.problems.extend(problems);
-        self.sources.push(Source { path: path.to_owned(), text, is_file: true });
+        self.sources.push(Source { path: path.to_owned(), text, is_file: true, script: None });
         self.open.push((identity, path.to_owned()));
         for statement in statements {
             match statement {

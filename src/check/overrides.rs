@@ -13,6 +13,7 @@ pub(super) fn apply(gathered: &mut Gathered, settings: &[(String, String)]) {
             path: format!("--set {name}").into(),
             text: written.clone(),
             is_file: false,
+            script: gathered.sources.first().map(|main| main.path.clone()),
         });
         let mut params: Vec<_> =
             gathered
@@ -48,13 +49,23 @@ pub(super) fn apply(gathered: &mut Gathered, settings: &[(String, String)]) {
     }
 }
 
-/// A literal as a script would write it. A shell eats quotes, so text may come without them, and a date without `@`.
+/// A literal as a script would write it, or a call that reads data. A shell eats quotes, so text may
+/// come without them, and a date without `@`.
 fn read(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static str> {
     let span = Span::new(source, 0..written.len());
-    if let (ExprKind::Date(_), Some(date)) = (&default.kind, Date::from_literal(written)) {
+    if let (ExprKind::Date(_), Some(date)) =
+        (&default.kind, Date::from_literal(written.trim_matches('"')))
+    {
         return Ok(Expr { kind: ExprKind::Date(date), span });
     }
-    if let Some(value) = syntax::parse_value(written, source).filter(is_literal) {
+    let is_data = |value: &Expr| {
+        matches!(&value.kind, ExprKind::Call(name, _) if ["load", "sample_data"].contains(&&*name.text))
+            && value.children().into_iter().all(is_literal)
+            && !matches!(default.kind, ExprKind::Text(_))
+    };
+    if let Some(value) =
+        syntax::parse_value(written, source).filter(|own| is_literal(own) || is_data(own))
+    {
         return Ok(value);
     }
     let is_word = written.starts_with(char::is_alphabetic)

@@ -27,6 +27,8 @@ pub(super) enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
+    /// Run a script, and print its values whole and unrounded, as JSON
+    Values(Values),
     /// Recompute without the cache, and say which stored results and files no longer hold
     Verify(Verify),
     /// Say which results changed between git revisions, and which inputs changed with them
@@ -116,6 +118,23 @@ pub(super) struct Run {
 }
 
 #[derive(Args)]
+pub(super) struct Values {
+    /// The .pipe file
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) script: PathBuf,
+    /// Write the output to this folder too, and use its cache
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(super) out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) overrides: Overrides,
+    /// Fail on any warning that the script does not accept
+    #[arg(long)]
+    pub(super) strict: bool,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+#[derive(Args)]
 pub(super) struct Verify {
     /// One or more .pipe files
     #[arg(required = true, value_name = "SCRIPT", value_hint = ValueHint::FilePath)]
@@ -172,6 +191,7 @@ impl Command {
     pub(super) fn threads(&self) -> usize {
         match self {
             Self::Run(Run { threads, .. })
+            | Self::Values(Values { threads, .. })
             | Self::Verify(Verify { threads, .. })
             | Self::Merge { threads, .. } => threads.threads.unwrap_or(0),
             Self::Inspect { .. } => 0,

@@ -40,7 +40,7 @@ fn format_one(path: PathBuf, only_check: bool) -> Ended {
     let formatted = match syntax::format(&text) {
         Ok(formatted) => formatted,
         Err(problems) => {
-            terminal::diagnostics(&problems, &[Source { path, text, is_file: true }]);
+            terminal::diagnostics(&problems, &[Source { path, text, is_file: true, script: None }]);
             return Ok(Status::Error);
         }
     };

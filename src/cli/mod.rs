@@ -9,6 +9,7 @@ mod run;
 mod sbatch;
 mod slurm;
 mod terminal;
+mod values;
 mod verify;
 mod watch;
 
@@ -52,6 +53,7 @@ fn dispatch(command: &Command) -> Ended {
         Command::Run(arguments) => run::run(arguments),
         Command::Merge { study, shards, strict, .. } => run::merge(study, *shards, *strict),
         Command::Check { script, overrides } => Ok(check(&overrides.request(script))),
+        Command::Values(arguments) => values::print(arguments),
         Command::Verify(arguments) => verify::verify_all(arguments),
         Command::Diff { study, revisions } => compare::diff(study, revisions),
         Command::New { folder } => new::create(folder),

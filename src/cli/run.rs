@@ -81,29 +81,30 @@ fn complete(
     terminal::show(job);
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::print(&run.rendered.terminal)?;
-    if !run.unmet.is_empty() {
-        terminal::diagnostics(&run.unmet, &job.sources);
-        terminal::say(&format!(
-            "{} failed, so `{}` is left as it was",
-            counted(run.unmet.len(), "expectation"),
-            folder.display()
-        ));
+    if let Some(fault) = fault(job, &run, strict) {
+        terminal::say(&format!("{fault}, so `{}` is left as it was", folder.display()));
         return Ok(Status::Unmet);
     }
-    let doubts = job.open_caveats().count();
-    if strict && doubts > 0 {
-        terminal::say(&format!(
-            "{} under `--strict`, so `{}` is left as it was",
-            counted(doubts, "warning"),
-            folder.display()
-        ));
-        return Ok(Status::Unmet);
-    }
-    study::publish(folder, &run.rendered.files)?.iter().for_each(|warning| terminal::warn(warning));
+    publish(folder, &run)?;
     terminal::say(&format!(
         "wrote {} to {}",
         counted(run.rendered.files.len(), "file"),
         folder.display()
     ));
     Ok(Status::Success)
+}
+
+/// Shows the expectations that failed, and says why the results are not to be given out.
+pub(super) fn fault(job: &Job, run: &study::Run, strict: bool) -> Option<String> {
+    if !run.unmet.is_empty() {
+        terminal::diagnostics(&run.unmet, &job.sources);
+        return Some(format!("{} failed", counted(run.unmet.len(), "expectation")));
+    }
+    let doubts = job.open_caveats().count();
+    (strict && doubts > 0).then(|| format!("{} under `--strict`", counted(doubts, "warning")))
+}
+
+pub(super) fn publish(folder: &Path, run: &study::Run) -> Result<(), String> {
+    study::publish(folder, &run.rendered.files)?.iter().for_each(|warning| terminal::warn(warning));
+    Ok(())
 }

@@ -14,6 +14,8 @@ pub(crate) struct Cell {
     pub(crate) beneath: Vec<Extra>,
     pub(crate) bold: bool,
     pub(crate) superscripts: Vec<Rich>,
+    /// The columns that it stands under, if more than its own. The other cells there are blank.
+    pub(crate) span: usize,
 }
 
 /// A second figure in a cell, such as a standard error.
@@ -55,14 +57,16 @@ impl Cell {
 
     /// The cell with enough digits that none of its numbers reads as zero.
     pub(crate) fn visible(mut self, house_digits: usize) -> Self {
+        self.numbers().for_each(|number| *number = number.visible(house_digits));
+        self
+    }
+
+    /// Its numbers, with those beside and beneath it.
+    pub(crate) fn numbers(&mut self) -> impl Iterator<Item = &mut Number> {
         let extras =
             self.beside.iter_mut().chain(&mut self.beneath).map(|extra| &mut extra.content);
-        for piece in extras.chain([&mut self.content]).flat_map(|content| &mut content.0) {
-            if let Piece::Number(number) = piece {
-                *number = number.visible(house_digits);
-            }
-        }
-        self
+        let pieces = extras.chain([&mut self.content]).flat_map(|content| &mut content.0);
+        pieces.filter_map(|piece| if let Piece::Number(own) = piece { Some(own) } else { None })
     }
 
     pub(crate) fn extras(&self) -> impl Iterator<Item = &Extra> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::Rich;
+use super::{Placement, Rich};
 use crate::data::{Date, Frequency};
 
 pub(crate) type Point = (f64, f64);
@@ -17,6 +17,7 @@ pub(crate) struct Figure {
     pub(crate) across: Option<usize>,
     /// Whether all panels have the same vertical axis.
     pub(crate) common_scale: bool,
+    pub(crate) placement: Placement,
 }
 
 #[derive(Clone, Debug, Default)]

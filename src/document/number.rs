@@ -17,6 +17,7 @@ pub(crate) enum Digits {
     Exactly(usize),
     /// Those of the house style, or this many if that is more.
     AtLeast(usize),
+    Significant(usize),
 }
 
 impl Digits {
@@ -51,6 +52,8 @@ impl Number {
                 return format!("{:.2e}", self.value);
             }
             Digits::AtLeast(digits) => digits.min(7).max(house_digits),
+            Digits::Significant(_) if self.is_p_value && self.value == 0.0 => house_digits,
+            Digits::Significant(count) => return significant(self.value, count),
         };
         if !self.is_p_value || self.value < 0.0 {
             return fixed(self.value, digits);
@@ -83,6 +86,20 @@ pub(crate) fn fixed(value: f64, digits: usize) -> String {
         text.insert(0, '-');
     }
     text
+}
+
+/// The number rounded to `count` significant digits, written as by [`fixed`].
+pub(crate) fn significant(value: f64, count: usize) -> String {
+    // The factor takes a tie away from zero, and is too small to reach any other digit.
+    let scientific =
+        format!("{:.*e}", count - 1, value * if count < 12 { 1.0 + 1e-14 } else { 1.0 });
+    let exponent = scientific.split_once('e').and_then(|own| own.1.parse::<i32>().ok());
+    match (exponent, scientific.parse()) {
+        (Some(exponent @ -6..15), Ok(value)) => {
+            fixed(value, (count as i32 - 1 - exponent).max(0) as usize)
+        }
+        _ => scientific,
+    }
 }
 
 /// The number, moved away from zero if it lies halfway between two of `digits` decimals. A rate of

@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::{Cell, Rich};
+use super::{Cell, Placement, Rich};
 
 /// Opens the note on marked cells.
 pub(crate) const IN_BOLD: &str = "In bold: ";
@@ -18,6 +18,7 @@ pub(crate) struct Table {
     pub(crate) rows: Vec<Row>,
     /// The script's notes, and then the generated ones but for that on stars.
     pub(crate) notes: Vec<Rich>,
+    pub(crate) placement: Placement,
 }
 
 #[derive(Debug)]
@@ -47,6 +48,7 @@ impl Table {
             heads: head[stubs..].iter().map(|head| vec![head.clone()]).collect(),
             rows: lines.iter().skip(1).map(row).collect(),
             notes: Vec::new(),
+            placement: Placement::default(),
         }
     }
 

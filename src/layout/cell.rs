@@ -32,8 +32,8 @@ impl Precision {
     pub(super) fn common<'a>(
         name: &str,
         values: impl IntoIterator<Item = &'a Value>,
-        named: Option<usize>,
-        general: Option<usize>,
+        named: Option<Digits>,
+        general: Option<Digits>,
     ) -> Self {
         let is_p_value = name.ends_with("p_value") || name.ends_with("p_values");
         let mut decimals = (!is_measured(name) && !is_p_value).then_some(0);
@@ -52,10 +52,15 @@ impl Precision {
             };
             largest = largest.max(number.unwrap_or_default().abs());
         }
-        let digits = match (named, general, decimals) {
-            (Some(digits), ..) => Digits::Exactly(digits),
+        // Significant digits spare p-values, and numbers such as 0.25 too.
+        let is_spared = |digits: &Digits| {
+            matches!(digits, Digits::Significant(_)) && (is_p_value || decimals.is_some())
+        };
+        let digits = match (named, general.filter(|digits| !is_spared(digits)), decimals) {
+            (Some(digits), ..) => digits,
             (_, _, Some(0)) => Digits::Exactly(0),
-            (_, Some(digits), _) | (_, _, Some(digits)) => Digits::Exactly(digits),
+            (_, Some(digits), _) => digits,
+            (_, _, Some(digits)) => Digits::Exactly(digits),
             _ => Digits::to_show(if is_p_value { 1.0 } else { largest }),
         };
         Self { digits, is_p_value }
@@ -115,6 +120,14 @@ impl Content {
         Ok(content)
     }
 
+    pub(super) fn bracketed(bounds: &Value, precision: Precision) -> StepResult<Self> {
+        let mut content = Self::default();
+        content.push_text("[");
+        content.push(bounds, precision)?;
+        content.push_text("]");
+        Ok(content)
+    }
+
     /// The result's interval, or each of them; `None` if it has no bounds.
     pub(super) fn interval(record: &Record, precision: Precision) -> StepResult<Option<Self>> {
         // A confidence set that runs off the range searched describes itself.
@@ -131,11 +144,9 @@ impl Content {
             if !content.is_blank() {
                 content.push_text(if has_dates { ", " } else { " ∪ " });
             }
-            content.push_text("[");
-            content.push(lower, precision)?;
-            content.push_text(", ");
-            content.push(upper, precision)?;
-            content.push_text("]");
+            content.0.extend(
+                Self::bracketed(&Value::list([lower.clone(), upper.clone()]), precision)?.0,
+            );
         }
         if content.is_blank() {
             content.push_text(if has_dates { "none" } else { "empty" });

@@ -1,12 +1,15 @@
 //! The fields and coefficients of results that stand side by side, matched up by name.
 
+use std::ops::Range;
+
 use super::cell::{self, Precision};
-use super::labels::{self, Labels, of_name};
+use super::labels::{self, of_name};
 use super::legend::{COEFFICIENTS, Legend, Subject, interval_label};
 use super::terms::{self, TermRow, terms};
 use super::{Compared, Options};
 use crate::document::number::Digits;
 use crate::document::{Cell, Content, Rich};
+use crate::stats::numeric::{normal_reach, t_quantile};
 use crate::suggest;
 use crate::text::Text;
 use crate::value::{Field, Record, StepError, StepResult, Value};
@@ -80,11 +83,11 @@ fn fields(value: &Value, all: bool, with_terms: bool) -> StepResult<Vec<(String,
 pub(super) fn gather(
     results: &[Compared],
     names: &[Rich],
-    labels: &Labels,
+    options: &Options,
     all_fields: bool,
     with_terms: bool,
 ) -> StepResult<Vec<Item>> {
-    let blank = vec![None; results.len()];
+    let (labels, blank) = (&options.labels, vec![None; results.len()]);
     let coefficient = |TermRow { name, label, places, .. }| {
         let value = |(place, result): (Option<usize>, &Compared)| {
             Some((terms(result.value.as_record()?)?.1.get(place?)?.clone(), place?))
@@ -96,8 +99,18 @@ pub(super) fn gather(
             values: places.into_iter().zip(results).map(value).collect(),
         }
     };
-    let rows = if with_terms { terms::rows(results, names, labels)? } else { Vec::new() };
-    let coefficients: Vec<Item> = rows.into_iter().map(coefficient).collect();
+    let mut rows = if with_terms { terms::rows(results, names, labels)? } else { Vec::new() };
+    if rows.is_empty() {
+        options.refuse_without_terms()?;
+    }
+    let mut indicators = Vec::new();
+    for indicator in &options.indicators {
+        let word = |word| Some((Value::Text(Text::Static(word)), 0));
+        let values = indicator.take(&mut rows, results.len())?.into_iter().map(word).collect();
+        let label = indicator.label.clone();
+        indicators.push(Item { name: label.to_plain(), label, is_term: true, values });
+    }
+    let coefficients: Vec<Item> = rows.into_iter().map(coefficient).chain(indicators).collect();
     let mut others: Vec<Item> = Vec::new();
     for (index, result) in results.iter().enumerate() {
         let own = fields(&result.value, all_fields, with_terms)?;
@@ -163,8 +176,13 @@ pub(super) fn select(
             });
             items.sort_by_key(|item| (item.name == "n", place(item).unwrap_or(usize::MAX)));
         }
-        // What stands beneath or beside a statistic needs no place of its own.
-        items.retain(|item| item.is_term() || options.extras().all(|(_, name)| name != item.name));
+        // What stands beneath or beside a statistic needs no place of its own. The intervals of a model's dates never do.
+        let is_dated =
+            items.iter().any(Item::is_term) && items.iter().any(|item| item.name == "statistic");
+        let is_extra = |item: &Item| options.extras().any(|(_, name)| name == item.name);
+        items.retain(|item| {
+            item.is_term() || is_dated && item.name == "interval" || !is_extra(item)
+        });
     }
     if items.is_empty() {
         return Err("these results have nothing that a table can show".to_owned().into());
@@ -175,6 +193,19 @@ pub(super) fn select(
 impl Item {
     pub(super) fn is_term(&self) -> bool {
         self.is_term
+    }
+
+    /// Whether it says in a word which models have some terms.
+    pub(super) fn is_indicator(&self) -> bool {
+        self.is_term && self.values.iter().flatten().all(|own| own.0.as_number().is_none())
+    }
+
+    /// Whether these columns show one and the same value.
+    pub(super) fn is_one_value(&self, columns: Range<usize>) -> bool {
+        self.values[columns].windows(2).all(|pair| match pair {
+            [Some(a), Some(b)] => a.1 == b.1 && (!self.is_term() || a.0.same(&b.0)),
+            _ => false,
+        })
     }
 
     /// The name that the options know the item by.
@@ -204,8 +235,7 @@ impl Item {
         legend: &mut Legend<'_>,
     ) -> StepResult<Vec<Cell>> {
         let values = self.values.iter().flatten().map(|(value, _)| value);
-        let (named, general) =
-            (options.digits.named(self.setting()).copied(), options.digits.for_all().copied());
+        let (named, general) = (options.digits.named(self.setting()).copied(), options.digits.all);
         let precision = Precision::common(self.setting(), values, named, general);
         let digits = self.coefficient_digits(results);
         let cell = |(own, result): (&Option<(Value, usize)>, &Compared)| {
@@ -218,6 +248,7 @@ impl Item {
                 precision,
             };
             match result.value.as_record() {
+                _ if self.is_indicator() => Cell::new(value, precision),
                 Some(model) if self.is_term() => {
                     coefficient(subject, (model, *place), digits, options, legend)
                 }
@@ -257,21 +288,54 @@ fn coefficient(
 ) -> StepResult<Cell> {
     let own = |field: &str| of_term(model, field, place);
     let estimate = subject.value.as_number().unwrap_or_default();
-    let given = options.digits.get(COEFFICIENTS).copied().map(Digits::Exactly);
+    let given = options.digits.get(COEFFICIENTS).copied();
     let precision = Precision { digits: given.unwrap_or(usual), is_p_value: false };
     let elsewhere = |name: &str| {
         let (number, usual) = match name {
             "std_error" => (own("std_errors")?, precision.digits),
-            "p_value" => (own("p_values")?, given.unwrap_or(Digits::AtLeast(0))),
+            "p_value" => {
+                let decimals = given.filter(|digits| !matches!(digits, Digits::Significant(_)));
+                (own("p_values")?, decimals.unwrap_or(Digits::AtLeast(0)))
+            }
+            "interval" => {
+                let (level, freedom) =
+                    (options.level(), model.regressors.get(place).and_then(|term| term.freedom));
+                let reach =
+                    freedom.map_or(normal_reach(level), |own| t_quantile(0.5 + level / 2.0, own));
+                let margin = reach * own("std_errors")?;
+                return Some((
+                    Value::list([-margin, margin].map(|own| Value::Number(estimate + own))),
+                    precision,
+                ));
+            }
             "statistic" => {
                 (estimate / own("std_errors").filter(|error| *error > 0.0)?, Digits::Exactly(2))
             }
             _ => return None,
         };
-        let digits = options.digits.named(name).copied().map_or(usual, Digits::Exactly);
+        let digits = options.digits.named(name).copied().unwrap_or(usual);
         Some((Value::Number(number), Precision { digits, is_p_value: name == "p_value" }))
     };
     let mut cell = legend.cell(Subject { precision, ..subject }, &elsewhere)?;
     cell.p_value = own("p_values").filter(|_| !options.without_stars);
     Ok(cell)
+}
+
+/// Gives the numbers of models the same decimals, where the house style would give some rows more.
+/// Tests keep their own, and so does a row that needs very many.
+pub(super) fn share_decimals(items: &[Item], cells: &mut [Vec<Cell>]) {
+    const MOST: usize = 6;
+    let rows = items.iter().zip(cells);
+    let cells = rows.flat_map(|(item, row)| {
+        row.iter_mut().filter(|cell| item.is_term() || cell.p_value.is_none())
+    });
+    let numbers = cells.flat_map(Cell::numbers).filter(|number| !number.is_p_value);
+    let decimals: Vec<&mut usize> = numbers
+        .filter_map(|number| match &mut number.digits {
+            Digits::AtLeast(least @ ..=MOST) => Some(least),
+            _ => None,
+        })
+        .collect();
+    let most = decimals.iter().map(|own| **own).max().unwrap_or(0);
+    decimals.into_iter().for_each(|own| *own = most);
 }

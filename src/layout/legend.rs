@@ -3,8 +3,9 @@
 use super::Options;
 use super::cell::{self, Precision};
 use super::labels::of_name;
+use super::terms::terms;
 use crate::document::markup::{Rich, Span};
-use crate::document::number::{Digits, fixed, percent, upper_bound};
+use crate::document::number::{fixed, percent, upper_bound};
 use crate::document::{Brackets, Cell, Content, Extra};
 use crate::value::{Record, SUMMARY, StepError, StepResult, Value};
 
@@ -113,10 +114,8 @@ impl<'a> Legend<'a> {
     ) -> StepResult<Option<Extra>> {
         let digits = &self.options.digits;
         let named = digits.named(name).copied();
-        let like_cell = Precision {
-            digits: named.map_or(subject.precision.digits, Digits::Exactly),
-            is_p_value: false,
-        };
+        let like_cell =
+            Precision { digits: named.unwrap_or(subject.precision.digits), is_p_value: false };
         let field =
             subject.record.and_then(|record| record.fields().find(|(field, _)| field.name == name));
         let (content, label) = if let Some((field, value)) = field {
@@ -130,9 +129,16 @@ impl<'a> Legend<'a> {
                 if is_none { Content::default() } else { Content::new(value, precision)? };
             (content, field.label.filter(|_| name != "dates").map(Rich::markup))
         } else if let Some(record) = subject.record.filter(|_| name == "interval")
+            // The dates of a model have a row of their own, and do not belong to its test.
+            && (subject.name != "statistic" || terms(record).is_none())
             && let Some(interval) = Content::interval(record, like_cell)?
         {
             (interval, Some(interval_label(record)))
+        } else if (subject.name, name) == (COEFFICIENTS, "interval")
+            && let Some((bounds, precision)) = elsewhere(name)
+        {
+            let label = format!("{} interval", percent(self.options.level()));
+            (Content::bracketed(&bounds, precision)?, Some(Rich::plain(&label)))
         } else if let Some((value, precision)) = elsewhere(name) {
             self.break_dates |= cell::shows_break_date(name, &value);
             (Content::new(&value, precision)?, None)
@@ -169,6 +175,13 @@ impl<'a> Legend<'a> {
             return Err(StepError::new(format!("no cell has a `{name}` to put {argument} it"))
                 .hint("name a field of the results, such as \"p_value\" or \"std_error\", a column of the grid, or \"interval\"")
                 .at(argument));
+        }
+        if self.options.level.is_some() && !self.found.iter().any(|found| found == "interval") {
+            return Err(StepError::new(
+                "`level` is that of the intervals of coefficients, and none is shown",
+            )
+            .hint("add `beneath: \"interval\"`")
+            .at("level"));
         }
         let mut notes = self.options.notes.clone();
         notes.extend(self.bracket_note("parentheses", |brackets| brackets == Brackets::Round));

@@ -4,17 +4,20 @@
 
 mod cell;
 pub(crate) mod factor;
+mod indicators;
 mod items;
 pub(crate) mod labels;
 mod legend;
 mod options;
 mod pivot;
 mod quantity;
+mod regimes;
 mod remarks;
 mod results;
 mod terms;
 
 pub(crate) use cell::{headline, is_measured};
+pub(crate) use indicators::Indicator;
 pub(crate) use legend::{BREAK_DATE_NOTE, interval_label};
 pub(crate) use options::{CellsAs, Mark, Options, PerCell};
 pub(crate) use pivot::table_of_grid;

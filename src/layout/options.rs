@@ -1,7 +1,9 @@
 //! What a script can ask of a table.
 
+use super::Indicator;
 use super::labels::Labels;
-use crate::document::Rich;
+use crate::document::number::Digits;
+use crate::document::{Placement, Rich};
 use crate::suggest;
 use crate::value::{StepError, StepResult};
 
@@ -13,7 +15,7 @@ pub(crate) struct Options {
     pub(crate) panels: Vec<String>,
     pub(crate) cells: Option<Vec<String>>,
     pub(crate) cells_as: Option<CellsAs>,
-    pub(crate) digits: PerCell<usize>,
+    pub(crate) digits: PerCell<Digits>,
     pub(crate) beneath: PerCell<Vec<String>>,
     pub(crate) beside: PerCell<Vec<String>>,
     pub(crate) without_stars: bool,
@@ -21,6 +23,10 @@ pub(crate) struct Options {
     pub(crate) labels: Labels,
     pub(crate) caption: Option<Rich>,
     pub(crate) notes: Vec<Rich>,
+    /// The coverage of the intervals of coefficients.
+    pub(crate) level: Option<f64>,
+    pub(crate) indicators: Vec<Indicator>,
+    pub(crate) placement: Placement,
 }
 
 /// Where several cells go.
@@ -39,56 +45,44 @@ pub(crate) struct Mark {
     pub(crate) sign: Option<Rich>,
 }
 
-/// A setting for all cells, or for some by name.
-#[derive(Default)]
-pub(crate) enum PerCell<T> {
-    #[default]
-    Unset,
-    All(T),
-    Named(Vec<(String, T)>),
+/// A setting for some cells by name, and for all the others.
+pub(crate) struct PerCell<T> {
+    pub(crate) all: Option<T>,
+    pub(crate) named: Vec<(String, T)>,
+}
+
+impl<T> Default for PerCell<T> {
+    fn default() -> Self {
+        Self { all: None, named: Vec::new() }
+    }
 }
 
 impl<T> PerCell<T> {
     pub(crate) fn map<U>(self, f: fn(T) -> U) -> PerCell<U> {
-        match self {
-            Self::Unset => PerCell::Unset,
-            Self::All(setting) => PerCell::All(f(setting)),
-            Self::Named(settings) => {
-                PerCell::Named(settings.into_iter().map(|(name, own)| (name, f(own))).collect())
-            }
-        }
-    }
-
-    pub(super) fn for_all(&self) -> Option<&T> {
-        if let Self::All(setting) = self { Some(setting) } else { None }
+        let named = self.named.into_iter().map(|(name, own)| (name, f(own))).collect();
+        PerCell { all: self.all.map(f), named }
     }
 
     /// The setting given for this very name, or else for the last part of a path.
     pub(super) fn named(&self, name: &str) -> Option<&T> {
-        let Self::Named(settings) = self else { return None };
-        let find = |name: &str| settings.iter().find(|(own, _)| own == name);
+        let find = |name: &str| self.named.iter().find(|(own, _)| own == name);
         find(name).or_else(|| find(name.rsplit('.').next()?)).map(|(_, setting)| setting)
     }
 
     pub(super) fn get(&self, name: &str) -> Option<&T> {
-        self.named(name).or(self.for_all())
+        self.named(name).or(self.all.as_ref())
     }
 
-    fn settings(&self) -> Vec<&T> {
-        match self {
-            Self::Unset => Vec::new(),
-            Self::All(setting) => vec![setting],
-            Self::Named(settings) => settings.iter().map(|(_, setting)| setting).collect(),
-        }
+    fn settings(&self) -> impl Iterator<Item = &T> {
+        self.all.iter().chain(self.named.iter().map(|(_, setting)| setting))
     }
 
     /// Refuses a setting for anything but these names.
     fn check(&self, argument: &'static str, names: &[&str]) -> StepResult<()> {
-        let Self::Named(settings) = self else { return Ok(()) };
         let is_known = |name: &str| {
             names.iter().any(|own| *own == name || own.rsplit('.').next() == Some(name))
         };
-        match settings.iter().find(|(name, _)| !is_known(name)) {
+        match self.named.iter().find(|(name, _)| !is_known(name)) {
             None => Ok(()),
             Some((name, _)) => Err(StepError::new(format!("the table shows no `{name}`"))
                 .hint(suggest::hint(name, "names", names.iter().copied()))
@@ -98,11 +92,24 @@ impl<T> PerCell<T> {
 }
 
 impl Options {
+    pub(super) fn level(&self) -> f64 {
+        self.level.unwrap_or(0.95)
+    }
+
+    /// Refuses what applies only to the coefficients of models.
+    pub(super) fn refuse_without_terms(&self) -> StepResult<()> {
+        let given = [("level", self.level.is_some()), ("indicate", !self.indicators.is_empty())];
+        let Some((argument, _)) = given.into_iter().find(|own| own.1) else { return Ok(()) };
+        let message =
+            format!("`{argument}` is about the coefficients of models, and this table shows none");
+        Err(StepError::new(message).at(argument))
+    }
+
     /// The names of all that is to stand beside or beneath a cell, each after its argument.
     pub(super) fn extras(&self) -> impl Iterator<Item = (&'static str, &str)> {
         [("beneath", &self.beneath), ("beside", &self.beside)].into_iter().flat_map(
             |(argument, extras)| {
-                extras.settings().into_iter().flatten().map(move |name| (argument, name.as_str()))
+                extras.settings().flatten().map(move |name| (argument, name.as_str()))
             },
         )
     }

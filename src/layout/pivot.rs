@@ -50,6 +50,7 @@ pub(crate) fn table_of_grid(grid: &Grid, options: &Options) -> StepResult<Table>
     if let Some(models) = regressions(grid, &quantities, &sides, options) {
         return table_of_results(&models, None, options);
     }
+    options.refuse_without_terms()?;
     options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
     let marks = marks(grid, options, &mut sides)?;
     let [panels, rows, columns] = &mut sides;
@@ -84,7 +85,7 @@ fn regressions(
         let factors = sides.iter().flat_map(|side| &side.factors);
         let phrases: Vec<Rich> = factors.map(|factor| factor.phrase(factor.codes[row])).collect();
         let label = Some(Rich::join(&phrases, ", ")).filter(|label| !label.is_empty());
-        Compared { label, value: quantity.values[row].clone() }
+        Compared::new(label, quantity.values[row].clone())
     };
     // A model that has one estimate to stand for it is a cell only where the script lays cells out.
     let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
@@ -244,6 +245,7 @@ impl Pivot<'_> {
             heads: self.heads(&column_keys),
             rows: row_keys.iter().zip(cells).map(row).collect(),
             notes,
+            placement: options.placement,
         })
     }
 
@@ -303,12 +305,8 @@ impl Pivot<'_> {
         let digits = &self.options.digits;
         let column = |(_, name)| {
             let values = factor::column(self.grid, name).ok()?;
-            let precision = Precision::common(
-                name,
-                &values,
-                digits.named(name).copied(),
-                digits.for_all().copied(),
-            );
+            let precision =
+                Precision::common(name, &values, digits.named(name).copied(), digits.all);
             Some((name, values, precision))
         };
         self.options.extras().filter_map(column).collect()

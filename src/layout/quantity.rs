@@ -107,7 +107,7 @@ impl Quantity {
             }
             _ => (values.clone(), labels.name(path)),
         };
-        let general = options.digits.for_all().copied();
+        let general = options.digits.all;
         let named = options.digits.named(path).copied().or(general.filter(|_| all.len() == 1));
         let precision = Precision::common(path, &values, named, general);
         Ok(Self { path: path.to_owned(), label, values, owners, precision })

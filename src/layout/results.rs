@@ -7,7 +7,7 @@ use super::legend::{Legend, interval_label};
 use super::pivot::table_of_grid;
 use super::remarks::Remarks;
 use super::terms::terms;
-use super::{CellsAs, MOST_COLUMNS, Options, labels};
+use super::{CellsAs, MOST_COLUMNS, Options, labels, regimes};
 use crate::document::{Cell, Rich, Row, Table};
 use crate::text::Text;
 use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
@@ -16,17 +16,23 @@ use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
 const MOST_ABREAST: usize = 6;
 
 /// A result, a set of named values or a single value, to stand beside others.
+#[derive(Clone)]
 pub(crate) struct Compared {
     pub(crate) label: Option<Rich>,
     pub(crate) value: Value,
+    /// The one regime to show, if each has a column.
+    pub(super) regime: Option<usize>,
 }
 
 impl Compared {
+    pub(crate) fn new(label: Option<Rich>, value: Value) -> Self {
+        Self { label, value, regime: None }
+    }
+
     /// The values of `{label: value, …}`.
     pub(crate) fn named(entries: &[(Text, Value)]) -> StepResult<Vec<Self>> {
-        let entry = |(key, value): &(Text, Value)| {
-            Ok(Self { label: Some(labels::of_key(key)?), value: value.clone() })
-        };
+        let entry =
+            |(key, value): &(Text, Value)| Ok(Self::new(Some(labels::of_key(key)?), value.clone()));
         entries.iter().map(entry).collect()
     }
 }
@@ -77,12 +83,22 @@ pub(crate) fn table_of_results(
     };
     let with_terms = all_models || (!one_a_row && fields.is_none());
     let mut names = names(results, one_kind, one_a_row);
-    let mut items = items::gather(results, &names, &options.labels, fields.is_some(), with_terms)?;
+    let regimes =
+        (all_models && !one_a_row).then(|| regimes::of_models(results, &options.labels)).flatten();
+    let spread = regimes.as_ref().map(|columns| regimes::spread(results, columns));
+    let results = spread.as_deref().unwrap_or(results);
+    if let Some(columns) = &regimes {
+        names = columns.iter().map(|column| names[column.result].clone()).collect();
+    }
+    let mut items = items::gather(results, &names, options, fields.is_some(), with_terms)?;
     items::select(&mut items, fields, options, !one_kind && one_a_row)?;
 
     let mut legend = Legend::new(options);
     let cells = |item: &Item| item.cells(results, options, &mut legend);
-    let cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
+    let mut cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
+    if all_models && !one_a_row {
+        items::share_decimals(&items, &mut cells);
+    }
     let shows = |name: &str| items.iter().any(|item| item.name == name);
     let remarks = Remarks::new(&records, |field| match field {
         "uncentred" => shows("r_squared") || shows("adjusted_r_squared"),
@@ -96,6 +112,9 @@ pub(crate) fn table_of_results(
     }
     let (mut heads, mut rows) =
         if one_a_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
+    if let Some(columns) = &regimes {
+        regimes::arrange(columns, &items, fields.is_some(), (&mut heads, &mut rows));
+    }
     let mut notes = legend.notes()?;
     let mut stub_heads = vec![Rich::default()];
     match responses(results, options)?.as_deref() {
@@ -118,7 +137,8 @@ pub(crate) fn table_of_results(
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
     let title =
         records.first().filter(|_| one_kind).map_or(Rich::plain("Results"), |record| title(record));
-    Ok(Table { caption: options.caption.clone().unwrap_or(title), stub_heads, heads, rows, notes })
+    let caption = options.caption.clone().unwrap_or(title);
+    Ok(Table { caption, stub_heads, heads, rows, notes, placement: options.placement })
 }
 
 /// The dependent variable of each result, if all are models and some of those variables have a name.
@@ -141,7 +161,7 @@ pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
     if record.get("periods").is_some() {
         return table_of_periods(record, Options::default()).map(|table| vec![table]);
     }
-    let own = Compared { label: None, value: Value::Record(Arc::clone(record)) };
+    let own = Compared::new(None, Value::Record(Arc::clone(record)));
     let mut tables = vec![table_of_results(&[own], None, &Options::default())?];
     for (field, value) in record.fields() {
         if let (Some(label), Value::Grid(grid)) = (field.label, value)
@@ -221,8 +241,8 @@ fn by_column(
         cells,
         ruled: index > 0 && items[index].is_term() != items[index - 1].is_term(),
     };
-    let is_alone = names.len() == 1;
-    let head = |name: Rich| if is_alone && name.is_empty() { Vec::new() } else { vec![name] };
+    let is_alone = names.iter().all(Rich::is_empty);
+    let head = |name: Rich| if is_alone { Vec::new() } else { vec![name] };
     (names.into_iter().map(head).collect(), cells.into_iter().enumerate().map(row).collect())
 }
 

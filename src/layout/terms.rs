@@ -14,7 +14,7 @@ pub(super) struct TermRow {
     pub(super) label: Rich,
     /// For each model, the place of the coefficient among its terms.
     pub(super) places: Vec<Option<usize>>,
-    members: Vec<Term>,
+    pub(super) members: Vec<Term>,
 }
 
 /// A result's terms and their coefficients.
@@ -35,13 +35,20 @@ pub(super) fn rows(
     for (index, result) in results.iter().enumerate() {
         let Some(record) = result.value.as_record() else { continue };
         for (place, entry) in terms(record).unwrap_or_default().0.iter().enumerate() {
-            let plain =
-                || Term { name: entry.label(), suffix: Text::EMPTY, series: None, column: None };
-            let term = record.regressors.get(place).cloned().unwrap_or_else(plain);
+            let plain = || Term::named(entry.label());
+            let mut term = record.regressors.get(place).cloned().unwrap_or_else(plain);
+            let mut name = entry.label().to_string();
+            match result.regime.zip(term.regime) {
+                Some((shown, own)) if shown != own => continue,
+                // The head of the column names the regime.
+                Some(_) => name.truncate(
+                    name.len() - std::mem::replace(&mut term.suffix, Text::EMPTY).as_str().len(),
+                ),
+                None => {}
+            }
             let takes = |row: &TermRow| row.places[index].is_none() && row.takes(&term);
             let at = rows.iter().position(takes).unwrap_or(rows.len());
             if at == rows.len() {
-                let name = entry.label().to_string();
                 let shown = Value::Text(Text::concat([term.name.clone(), term.suffix.clone()]));
                 // The script may know the term by either name.
                 let given = labels.given(&shown.label().as_str()).or_else(|| labels.given(&name));
@@ -79,12 +86,10 @@ fn coincide(a: &Series, b: &Series) -> bool {
 /// Says which models a row belongs to, where rows of different models have one label.
 fn tell_apart(rows: &mut [TermRow], names: &[Rich]) {
     let models = |row: &TermRow| -> Vec<Rich> {
-        names
-            .iter()
-            .zip(&row.places)
-            .filter(|own| own.1.is_some())
-            .map(|own| own.0.clone())
-            .collect()
+        let own = names.iter().zip(&row.places).filter(|own| own.1.is_some());
+        let mut models: Vec<Rich> = own.map(|own| own.0.clone()).collect();
+        models.dedup();
+        models
     };
     let has_namesake = |row: &TermRow| {
         rows.iter().any(|other| other.label == row.label && models(other) != models(row))

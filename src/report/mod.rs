@@ -2,21 +2,26 @@
 //!
 //! | Stage | Modules |
 //! |---|---|
-//! | The report's parts are gathered and given file names | `outline` |
-//! | Tables are set in the house style, and figures placed on the page | `sheet`, `split`, `figure` |
-//! | Each format escapes the parts, and a template joins them | `formats`, `files`, `templates`, `numbers`, `terminal` |
+//! | The report's parts are gathered and given file names | `outline`, `exports` |
+//! | Tables are set in the house style, and figures placed on the page | `sheet`, `page`, `split`, `figure` |
+//! | Each format escapes the parts, and a template joins them | `formats`, `typeset`, `templates`, `numbers`, `terminal` |
+//! | Word files are packed, and all files gathered | `word`, `files` |
 
 mod caveats;
+mod exports;
 mod figure;
 mod files;
 mod formats;
 mod numbers;
 mod outline;
+mod page;
 mod sheet;
 mod split;
 mod style;
 mod templates;
 mod terminal;
+mod typeset;
+mod word;
 
 use std::collections::BTreeMap;
 
@@ -29,8 +34,13 @@ use crate::value::{Report, StepError, Value};
 /// The files of the user's templates folder, by name. One that cannot be read is an error only if it is used.
 pub(crate) type OwnTemplates = BTreeMap<String, Result<String, String>>;
 
+/// The bytes of each file, by its path in the output folder.
+pub(crate) type Files = BTreeMap<String, Vec<u8>>;
+
 /// All that a run has to show.
 pub(crate) struct Findings<'a> {
+    /// The name of the script, without its ending.
+    pub(crate) study: &'a str,
     pub(crate) report: Option<&'a Report>,
     /// Every top-level binding, in the order of the script.
     pub(crate) values: &'a [(String, Value)],
@@ -44,8 +54,8 @@ pub(crate) struct Findings<'a> {
 
 /// The rendered output.
 pub(crate) struct Rendered {
-    /// Every file but `results.json`, by its path in the output folder.
-    pub(crate) files: BTreeMap<String, String>,
+    /// Every file but `results.json`.
+    pub(crate) files: Files,
     /// What `run` prints.
     pub(crate) terminal: String,
 }

@@ -1,11 +1,11 @@
-//! The entries of `numbers.tex`: every result under the name that a script would call it by.
+//! The entries of `numbers.tex` and `numbers.lua`: every result under the name that a script would call it by.
 
 use std::collections::HashMap;
 
 use serde_json::{Value as Json, json};
 
-use super::formats::latex;
-use crate::document::Rich;
+use super::formats::{Format, latex};
+use crate::document::markup::{Rich, Token, tex};
 use crate::document::number::{Digits, Number, exact_decimals, rounded};
 use crate::layout::{self, is_measured, labels};
 use crate::value::{Grid, SUMMARY, Value};
@@ -18,7 +18,7 @@ const MOST_BYTES: usize = 2_400_000;
 const MOST_ITEMS: usize = 50;
 
 /// The variables of the template.
-pub(super) fn variables(values: &[(String, Value)], digits: usize) -> Json {
+pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Format) -> Json {
     let mut numbers = Numbers { entries: Vec::new(), bytes: 0, digits };
     let mut left_out = Vec::new();
     // Grids go last, so that they cannot crowd out anything else.
@@ -39,8 +39,16 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize) -> Json {
     let mut uses: HashMap<&str, usize> = HashMap::new();
     numbers.entries.iter().for_each(|entry| *uses.entry(&entry.0).or_default() += 1);
     let entries = numbers.entries.iter().filter(|entry| uses[entry.0.as_str()] == 1);
-    let entries =
-        entries.map(|(name, text, value)| json!({ "name": name, "text": text, "value": value }));
+    let entries = entries.map(|(name, text, value)| {
+        let mut entry = json!({ "name": name, "text": format.inline(text), "value": value });
+        if format == Format::Qmd {
+            entry["math"] = json!(match text.tokens() {
+                [Token::Number(number)] => tex::math_number(number),
+                _ => format!("\\text{{{}}}", latex::inline(text)),
+            });
+        }
+        entry
+    });
     json!({ "results": entries.collect::<Vec<_>>(), "left_out": left_out })
 }
 
@@ -51,7 +59,7 @@ fn key(name: &str) -> String {
 
 struct Numbers {
     /// The name, the text, and for a number its value unrounded.
-    entries: Vec<(String, String, String)>,
+    entries: Vec<(String, Rich, String)>,
     /// Of all the texts.
     bytes: usize,
     digits: usize,
@@ -68,8 +76,7 @@ impl Numbers {
         }
         if let Some(text) = self.text(name, value) {
             let exact = headline(value).as_number().map(|number| format!("{:?}", rounded(number)));
-            let text = latex::inline(&text);
-            self.bytes += text.len();
+            self.bytes += latex::inline(&text).len();
             self.entries.push((name.to_owned(), text, exact.unwrap_or_default()));
         }
         match value {

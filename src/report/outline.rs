@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::exports::EXPORTED;
 use super::sheet::Sheet;
 use super::{Findings, RenderError, Style};
 use crate::document::markup::{self, Block, Passage, Rich};
@@ -95,7 +96,6 @@ fn is_exhibit(value: &Value) -> bool {
 struct Gatherer<'a> {
     outline: Outline,
     style: &'a Style,
-    /// The paths given so far, in lower case, since some file systems ignore case.
     taken: HashSet<String>,
 }
 
@@ -120,6 +120,10 @@ impl Gatherer<'_> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
             Value::Figure(figure) => self.exhibit(binding, Body::Figure(Arc::clone(figure))),
+            Value::Record(record) if record.get(EXPORTED).is_some() => Err(StepError::new(
+                "a report cannot show exported series",
+            )
+            .hint("bind them outside the report, as in `residuals = export(fit.residuals)`")),
             Value::Record(record) => tables_of_record(record)?
                 .into_iter()
                 .try_for_each(|table| self.table(binding, table.into())),
@@ -171,14 +175,7 @@ impl Gatherer<'_> {
             );
         }
         let kind = if matches!(body, Body::Table(..)) { "table" } else { "figure" };
-        // No binding has a hyphen in its name, so a numbered name cannot be the name of another.
-        let stem = binding.unwrap_or(kind);
-        let plain = binding.filter(|name| !is_device(name)).map(str::to_owned);
-        let first = if plain.is_some() { 2 } else { 1 };
-        let mut names = plain.into_iter().chain((first..).map(|count| format!("{stem}-{count}")));
-        let name = names
-            .find(|name| self.taken.insert(format!("{kind}/{}", name.to_lowercase())))
-            .unwrap_or_default();
+        let name = free_name(kind, binding, &mut self.taken);
         self.outline.parts.push(Part::Exhibit(self.outline.exhibits.len()));
         self.outline.exhibits.push(Exhibit {
             name,
@@ -188,6 +185,17 @@ impl Gatherer<'_> {
         });
         Ok(())
     }
+}
+
+/// The name for a file of this kind. `taken` has those given so far, in lower case, since some file
+/// systems ignore case.
+pub(super) fn free_name(kind: &str, binding: Option<&str>, taken: &mut HashSet<String>) -> String {
+    // No binding has a hyphen in its name, so a numbered name cannot be the name of another.
+    let stem = binding.unwrap_or(kind);
+    let plain = binding.filter(|name| !is_device(name)).map(str::to_owned);
+    let first = if plain.is_some() { 2 } else { 1 };
+    let mut names = plain.into_iter().chain((first..).map(|count| format!("{stem}-{count}")));
+    names.find(|name| taken.insert(format!("{kind}/{}", name.to_lowercase()))).unwrap_or_default()
 }
 
 /// Whether Windows would take a file of this name for a device.

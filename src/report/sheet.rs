@@ -24,6 +24,8 @@ pub(crate) struct SheetRow {
     pub(crate) stubs: Vec<Rich>,
     /// The row's own line, and then those beneath it, each with an entry for every column.
     pub(crate) lines: Vec<Vec<Entry>>,
+    /// For each column, the columns that its cell stands under, if several.
+    spans: Vec<usize>,
     ruled: bool,
 }
 
@@ -55,6 +57,28 @@ pub(crate) struct Line<'a> {
     /// The stubs, but for those that repeat the line above.
     pub(crate) stubs: Vec<Option<&'a Rich>>,
     pub(crate) entries: &'a [Entry],
+    spans: &'a [usize],
+}
+
+impl Line<'_> {
+    /// The entries that no other covers, each with its place and the columns that it spans.
+    pub(crate) fn spanned(&self) -> impl Iterator<Item = (usize, usize, &Entry)> {
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            let (place, entry) = (next, self.entries.get(next)?);
+            next = (place + self.spans[place].max(1)).min(self.entries.len());
+            Some((place, next - place, entry))
+        })
+    }
+}
+
+impl Aligned {
+    /// As text, which lines up with nothing.
+    pub(crate) fn to_text(&self) -> Rich {
+        let digits = Rich::number(format!("{}{}", self.before, self.after));
+        let digits = if self.bold { digits.within(Span::Bold) } else { digits };
+        digits.then(&Rich::stars(self.stars)).then(&self.tail)
+    }
 }
 
 impl Entry {
@@ -143,8 +167,25 @@ impl Sheet {
                 cells.iter().map(entry).collect()
             };
             let own = cells.iter().map(|cell| Entry::of_cell(cell, style)).collect();
-            let lines = [own].into_iter().chain((0..depth).map(beneath)).collect();
-            SheetRow { panel: row.panel.clone(), stubs: row.stubs.clone(), lines, ruled: row.ruled }
+            let mut lines: Vec<Vec<Entry>> =
+                [own].into_iter().chain((0..depth).map(beneath)).collect();
+            let spans: Vec<usize> = cells.iter().map(|cell| cell.span).collect();
+            for (entry, _) in lines
+                .iter_mut()
+                .flat_map(|line| line.iter_mut().zip(&spans))
+                .filter(|own| *own.1 > 1)
+            {
+                if let Entry::Number(number) = entry {
+                    *entry = Entry::Text(number.to_text());
+                }
+            }
+            SheetRow {
+                panel: row.panel.clone(),
+                stubs: row.stubs.clone(),
+                lines,
+                spans,
+                ruled: row.ruled,
+            }
         };
         let mut notes = table.notes.clone();
         let is_tested =
@@ -204,6 +245,14 @@ impl Sheet {
                 line[column] = Entry::Text(Rich::number(count.before.clone()).then(&count.tail));
             }
         }
+    }
+
+    /// The notes, for a format in which no cell can span columns.
+    pub(crate) fn notes_without_spans(&self) -> Vec<Rich> {
+        let has_spans = self.rows.iter().flat_map(|row| &row.spans).any(|span| *span > 1);
+        let note =
+            has_spans.then(|| Rich::plain("What holds for all regimes stands under the first."));
+        self.notes.iter().cloned().chain(note).collect()
     }
 
     /// Whether a cut above this row would fall inside a group.
@@ -277,6 +326,7 @@ impl Sheet {
                         .map(|(place, stub)| (opens && place >= repeated).then_some(stub))
                         .collect(),
                     entries,
+                    spans: &row.spans[columns.clone()],
                 });
             }
         }

@@ -19,6 +19,9 @@ pub(crate) struct Style {
     /// In centimetres.
     #[serde(deserialize_with = "text_width")]
     pub(super) text_width: f64,
+    /// In centimetres, if the manuscript has two columns.
+    #[serde(deserialize_with = "column_width")]
+    pub(super) column_width: Option<f64>,
     pub(super) author: Option<String>,
     /// A folder of templates that replace the built-in ones, relative to `fracpipe.toml`.
     pub(crate) templates: Option<String>,
@@ -39,6 +42,7 @@ impl Default for Style {
             formats: vec![Format::Tex, Format::Md, Format::Html, Format::Csv],
             paper: Paper::A4,
             text_width: 16.0,
+            column_width: None,
             author: None,
             templates: None,
         }
@@ -84,4 +88,11 @@ fn stars<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<f64>, D::Error> {
 fn text_width<'de, D: Deserializer<'de>>(input: D) -> Result<f64, D::Error> {
     let width = f64::deserialize(input).ok().filter(|width| (7.0..=19.0).contains(width));
     width.ok_or_else(|| Error::custom("`text_width` must be a number of centimetres from 7 to 19"))
+}
+
+fn column_width<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
+    let width = f64::deserialize(input).ok().filter(|width| (5.0..=10.0).contains(width));
+    width
+        .map(Some)
+        .ok_or_else(|| Error::custom("`column_width` must be a number of centimetres from 5 to 10"))
 }

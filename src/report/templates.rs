@@ -18,7 +18,7 @@ macro_rules! built_in {
     };
 }
 
-const BUILT_IN: [(&str, &str); 10] = built_in![
+const BUILT_IN: [(&str, &str); 14] = built_in![
     "report.tex",
     "report.md",
     "report.html",
@@ -28,7 +28,11 @@ const BUILT_IN: [(&str, &str); 10] = built_in![
     "figure.tex",
     "figure.md",
     "figure.html",
-    "numbers.tex"
+    "numbers.tex",
+    "report.qmd",
+    "table.qmd",
+    "figure.qmd",
+    "numbers.lua"
 ];
 
 /// One unit pays for an instruction, or for 64 bytes of text that a template makes.
@@ -60,6 +64,7 @@ impl Templates {
         environment.set_undefined_behavior(UndefinedBehavior::Strict);
         environment.set_fuel(Some(FUEL));
         environment.set_recursion_limit(100);
+        environment.add_filter("quoted", quoted);
         let own = own.clone();
         environment.set_loader(move |name| {
             let built_in =
@@ -119,6 +124,14 @@ impl Templates {
     }
 }
 
+/// The text as a string of both Lua and YAML.
+fn quoted(text: &str) -> String {
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace(char::is_control, " ")
+    )
+}
+
 /// Finds a template whose name is misspelt.
 fn check(own: &OwnTemplates) -> Result<(), String> {
     let names = || BUILT_IN.iter().map(|(name, _)| *name);
@@ -126,7 +139,10 @@ fn check(own: &OwnTemplates) -> Result<(), String> {
         let is_used = names().any(|known| known == name)
             || own.values().flatten().any(|other| other.contains(name));
         let is_slip = |known: &&str| {
+            // A file such as `table.Rmd` may have been there for any reason.
             !own.contains_key(*known)
+                && !known.ends_with(".qmd")
+                && !known.ends_with(".lua")
                 && (strsim::osa_distance(known, name) <= 2 || name.starts_with(known))
         };
         if let Some(known) = names().find(is_slip).filter(|_| !is_used) {

@@ -1,6 +1,7 @@
 //! What `run` prints: the report or, without one, the tables and the small results.
 
 use super::Findings;
+use super::exports::EXPORTED;
 use super::formats::{Format, plain};
 use super::outline::{Body, Exhibit, Outline, Part};
 use super::sheet::Sheet;
@@ -42,8 +43,15 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
         Body::Table(_, sheet) => plain::table(sheet, &title("Table", &sheet.caption)),
         Body::Figure(figure) => {
             let style = findings.style;
+            let kinds = [
+                (Format::Md, "svg"),
+                (Format::Html, "svg"),
+                (Format::Qmd, "svg"),
+                (Format::Pdf, "pdf"),
+                (Format::Docx, "png"),
+            ];
             let extension =
-                if style.writes(Format::Md) || style.writes(Format::Html) { "svg" } else { "tex" };
+                kinds.iter().find(|kind| style.writes(kind.0)).map_or("tex", |kind| kind.1);
             plain::filled(&format!(
                 "{} (figures/{}.{extension})",
                 title("Figure", &figure.caption),
@@ -61,6 +69,7 @@ fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
         let own = outline.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
         let mut blocks: Vec<String> = own.map(|own| exhibit(own, findings)).collect();
         let tables = match value {
+            Value::Record(record) if record.get(EXPORTED).is_some() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
                 table_of_grid(grid, &Options::default()).ok().map(|table| vec![table])

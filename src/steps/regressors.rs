@@ -125,7 +125,7 @@ impl<'a> Aligned<'a> {
 
     /// The same terms as tables show them.
     pub(super) fn shown_terms(&self, trend: Trend) -> Vec<Term> {
-        let term = |name, series, column| Term { name, suffix: Text::EMPTY, series, column };
+        let term = |name, series, column| Term { series, column, ..Term::named(name) };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
         let regressor = |(name, (&series, column)): (Text, (&&Series, &Series))| {
             let is_named = !self.given.keys.is_empty() || series.name().is_chosen();

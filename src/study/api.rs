@@ -24,7 +24,7 @@ pub struct Study {
 /// What a study produced.
 #[derive(Clone, Debug)]
 pub struct Output {
-    files: BTreeMap<String, String>,
+    files: BTreeMap<String, Vec<u8>>,
     warnings: String,
 }
 
@@ -80,12 +80,12 @@ impl Study {
 impl Output {
     /// The text of `results.json`.
     pub fn results_json(&self) -> &str {
-        self.files.get(RESULTS).map_or("", String::as_str)
+        self.files.get(RESULTS).and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default()
     }
 
     /// Each file of the output folder, by its path there.
     pub fn files(&self) -> impl Iterator<Item = (&str, &[u8])> {
-        self.files.iter().map(|(path, text)| (path.as_str(), text.as_bytes()))
+        self.files.iter().map(|(path, bytes)| (path.as_str(), bytes.as_slice()))
     }
 
     /// The warnings and notes, as the command line shows them.

@@ -18,9 +18,10 @@ pub(super) fn hash(bytes: &[u8]) -> String {
     hex(&Sha256::digest(bytes))
 }
 
-/// The hash of a text with Unix line ends, which git may convert on checkout.
+/// The hash of a text with Unix line ends, which git may convert on checkout. Other files are hashed as they are.
 pub(super) fn text_hash(bytes: &[u8]) -> String {
-    hash(String::from_utf8_lossy(bytes).replace("\r\n", "\n").as_bytes())
+    str::from_utf8(bytes)
+        .map_or_else(|_| hash(bytes), |text| hash(text.replace("\r\n", "\n").as_bytes()))
 }
 
 /// Reads a regular file of at most `limit` bytes. A device or a pipe might never end.

@@ -20,7 +20,7 @@ fn adopt(old: &mut Json, new: &Json) -> bool {
         keys == ["caption", "rows"] || keys == ["caption", "panels"]
     };
     if is_exhibit(old) && is_exhibit(new) {
-        let is_adopted = words(old) != words(new) && holds_all(&numbers(new), &numbers(old));
+        let is_adopted = words(old) != words(new) && holds_all(new, old);
         if is_adopted {
             old.clone_from(new);
         }
@@ -50,25 +50,35 @@ fn words(exhibit: &Json) -> Vec<Option<&str>> {
     cells.chain([exhibit["caption"].as_str()]).collect()
 }
 
-/// Its numbers, rising, and its cells of dates or intervals.
-fn numbers(exhibit: &Json) -> (Vec<f64>, Vec<&str>) {
+/// Its numbers, rising.
+fn numbers(exhibit: &Json) -> Vec<f64> {
     let mut numbers: Vec<f64> = cells(exhibit).filter_map(|cell| cell.1.as_f64()).collect();
     numbers.sort_by(f64::total_cmp);
-    let is_value = |text: &&str| {
-        text.starts_with('[') || !text.contains(|c: char| c.is_alphabetic() && c != 'Q')
-    };
-    (
-        numbers,
-        cells(exhibit)
-            .filter_map(|cell| cell.1.as_str())
-            .filter(is_value)
-            .filter(|text| !text.starts_with('('))
-            .collect(),
-    )
+    numbers
 }
 
-fn holds_all(new: &(Vec<f64>, Vec<&str>), old: &(Vec<f64>, Vec<&str>)) -> bool {
-    let mut candidates = new.0.iter();
-    old.0.iter().all(|&old| candidates.any(|&new| agree(old, new, 0.0)))
-        && old.1.iter().all(|text| new.1.contains(text))
+/// The dates and bounds in a text such as "[1895, 1902], [1940, 1951]" or "1871–1898".
+fn parts(text: &str) -> impl Iterator<Item = &str> {
+    text.split([' ', ',', '[', ']', '–']).filter(|part| !part.is_empty())
+}
+
+/// Whether `new` has each number of `old`, and each of its dates and intervals, if only in a head.
+fn holds_all(new: &Json, old: &Json) -> bool {
+    let is_value = |text: &&str| {
+        let is_wordless = !text.contains(|c: char| c.is_alphabetic() && c != 'Q');
+        text.starts_with('[') || is_wordless && !text.starts_with('(')
+    };
+    let texts: Vec<&str> = words(new).into_iter().flatten().collect();
+    let is_held = |old: &str| match old.starts_with('[') {
+        true => old
+            .split_inclusive(']')
+            .map(|own| own.trim_start_matches([',', ' ']))
+            .all(|own| texts.iter().any(|text| text.contains(own))),
+        false => {
+            parts(old).all(|date| texts.iter().flat_map(|text| parts(text)).any(|own| own == date))
+        }
+    };
+    let mut candidates = numbers(new).into_iter();
+    numbers(old).into_iter().all(|old| candidates.any(|new| agree(old, new, 0.0)))
+        && cells(old).filter_map(|cell| cell.1.as_str()).filter(is_value).all(is_held)
 }

@@ -12,6 +12,7 @@ mod settings;
 pub(crate) mod shards;
 mod surroundings;
 mod warnings;
+mod whole;
 mod writing;
 
 use std::path::{Path, PathBuf};
@@ -26,12 +27,14 @@ pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm, is_litter};
 use surroundings::Surroundings;
 pub(crate) use warnings::changed_warnings;
+pub(crate) use whole::whole_values;
 pub(crate) use writing::{folder_of, sweep, write_whole};
 
 use crate::check::program::Program;
 use crate::diagnostic::{Diagnostic, Source};
 use crate::eval::{self, Evaluated, Share};
 use crate::report::{self, Caveat, Findings, Rendered};
+use crate::value::Value;
 use crate::{check, limits};
 
 /// What to run.
@@ -70,6 +73,8 @@ pub(crate) struct Run {
     /// With `results.json` among its files.
     pub(crate) rendered: Rendered,
     pub(crate) unmet: Vec<Diagnostic>,
+    /// Every top-level binding.
+    pub(crate) values: Vec<(String, Value)>,
 }
 
 /// The hash of each file, by its path from the script's folder.
@@ -129,6 +134,7 @@ impl Job {
     fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
         let program = self.program.as_ref().expect("only a sound script is evaluated");
         let findings = Findings {
+            study: &self.request.script.file_stem().unwrap_or_default().to_string_lossy(),
             report: evaluated.report.as_ref(),
             values: &evaluated.values,
             references: &evaluated.references,
@@ -147,8 +153,8 @@ impl Job {
             Diagnostic { span, ..Diagnostic::general(error.message) }
         })?;
         let results = results::document(self, program, &evaluated.values, data);
-        rendered.files.insert(RESULTS.to_owned(), format!("{results:#}\n"));
-        Ok(Run { results, rendered, unmet: evaluated.unmet })
+        rendered.files.insert(RESULTS.to_owned(), format!("{results:#}\n").into());
+        Ok(Run { results, rendered, unmet: evaluated.unmet, values: evaluated.values })
     }
 
     /// The hash of each script file.

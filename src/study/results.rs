@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 use super::disk::{hash, read_data, read_script, text_hash};
 use super::{Hashes, Job, Request, warnings};
 use crate::check::program::Program;
-use crate::data::{Frequency, Series};
+use crate::data::{Date, Frequency, Series};
 use crate::value::Value;
 
 pub(crate) const RESULTS: &str = "results.json";
@@ -83,6 +83,10 @@ fn number(number: f64) -> Json {
     }
 }
 
+pub(super) fn date(date: Date) -> Json {
+    if date.frequency == Frequency::Undated { json!(date.ordinal) } else { json!(date.to_string()) }
+}
+
 fn to_json(value: &Value) -> Json {
     let object = |entries: &mut dyn Iterator<Item = (String, &Value)>| {
         entries.map(|(name, value)| (name, to_json(value))).collect()
@@ -92,8 +96,7 @@ fn to_json(value: &Value) -> Json {
         Value::Number(value) => number(*value),
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),
-        Value::Date(date) if date.frequency == Frequency::Undated => json!(date.ordinal),
-        Value::Date(date) => json!(date.to_string()),
+        Value::Date(own) => date(*own),
         Value::Power(_) => json!(value.as_code()),
         Value::List(items) => items.iter().map(to_json).collect(),
         Value::Map(entries) => {
@@ -137,7 +140,7 @@ fn series_summary(series: &Series) -> Json {
         summary.insert("missing".into(), json!(series.len() - count));
     }
     for (name, index) in [("start", 0), ("end", series.len() - 1)] {
-        summary.insert(name.into(), to_json(&Value::Date(series.date(index))));
+        summary.insert(name.into(), date(series.date(index)));
     }
     for (name, value) in
         [("mean", mean), ("sd", variance.sqrt() * scale), ("min", min), ("max", max)]

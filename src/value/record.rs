@@ -68,10 +68,29 @@ pub(crate) struct Term {
     pub(crate) series: Option<Series>,
     /// The regressor on the dates of the fit, unless it is a deterministic term.
     pub(crate) column: Option<Series>,
+    /// The regime that it belongs to, from 0, if the model has several.
+    pub(crate) regime: Option<usize>,
+    /// The degrees of freedom of its t ratio, unless that is taken as normal.
+    pub(crate) freedom: Option<f64>,
+}
+
+impl Term {
+    pub(crate) fn named(name: Text) -> Self {
+        Self { name, suffix: Text::EMPTY, series: None, column: None, regime: None, freedom: None }
+    }
 }
 
 /// A result with what its terms stand for.
 pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<Term>);
+
+impl<R> WithTerms<R> {
+    /// For least squares on `n` observations, whose t ratios have those less the terms as degrees of freedom.
+    pub(crate) fn of_least_squares(result: R, mut terms: Vec<Term>, n: usize) -> Self {
+        let freedom = Some((n - terms.len()) as f64);
+        terms.iter_mut().for_each(|term| term.freedom = freedom);
+        Self(result, terms)
+    }
+}
 
 impl<R: IntoValue> IntoValue for WithTerms<R> {
     const TYPE: Type = R::TYPE;

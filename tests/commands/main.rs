@@ -5,6 +5,7 @@ mod common;
 
 mod cache;
 mod cache_properties;
+mod exchange;
 mod git;
 mod install;
 #[cfg(unix)]

@@ -4,11 +4,11 @@ use std::fs;
 use std::process::Command;
 
 use crate::common::{Folder, finish};
-use crate::support::{assert_has, reports, run};
+use crate::support::{assert_has, output_of, reports, run};
 use crate::text::{HOSTILE, hostile_study};
 
 /// Compiles a file of the folder, and gives the lines of the log that show a fault.
-fn faults(folder: &Folder, name: &str) -> Vec<String> {
+pub(crate) fn faults(folder: &Folder, name: &str) -> Vec<String> {
     const SIGNS: [&str; 5] =
         ["! ", "Overfull", "Missing character", "LaTeX Warning: Float too", "LaTeX Font Warning"];
     let mut pdflatex = Command::new("pdflatex");
@@ -22,11 +22,9 @@ fn faults(folder: &Folder, name: &str) -> Vec<String> {
 
 /// The words of a file that must compile without a fault.
 #[track_caller]
-fn typeset(folder: &Folder, name: &str) -> String {
+pub(crate) fn typeset(folder: &Folder, name: &str) -> String {
     assert_eq!(faults(folder, name), [""; 0]);
-    let pdf = folder.path(&format!("{name}.pdf"));
-    let text = finish(Command::new("pdftotext").arg("-layout").arg(pdf).arg("-")).expect(0).stdout;
-    text.split_whitespace().collect::<Vec<_>>().join(" ")
+    output_of(folder, "pdftotext", &["-layout", &format!("{name}.pdf"), "-"])
 }
 
 fn manuscript(preamble: &str, body: &str) -> String {
@@ -138,6 +136,19 @@ fn a_result_is_quoted_in_headings_and_beside_an_environment_of_that_name() {
         assert_has(&typeset(&paper, "paper"), words);
         fs::remove_file(paper.path("paper.aux")).unwrap();
     }
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn a_small_p_value_never_follows_an_equals_sign_as_a_bound() {
+    let study = run(
+        "small = {p_value: 0.0000996}\nlarge = {p_value: 0.004}\nnone = {p_value: 0}\nt = -2.5",
+    );
+    let body = r"$p \result={small.p_value}$; $p \result={large.p_value}$; $p \result=[2]{large.p_value}$;
+        $t \result={t}$; $p = \result{small.p_value}$; $p = \result{none.p_value}$; \result{small.p_value}.";
+    study.write("paper.tex", manuscript(r"\input{out/numbers}", body));
+    let page = typeset(&study, "paper").replace(' ', "");
+    assert_has(&page, "p<0.001;p=0.004;p<0.01;t=−2.5;p=1.0×10−4;p=0.000;<0.001.");
 }
 
 #[test]

@@ -4,13 +4,18 @@
 mod common;
 
 mod browser;
+mod figure_files;
 mod figures;
+mod journals;
 mod latex;
+mod models;
 mod names;
 mod numbers;
 mod own_results;
+mod pandoc;
 mod refusals;
 mod snapshots;
 mod style;
 mod support;
 mod text;
+mod word;

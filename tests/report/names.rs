@@ -57,8 +57,8 @@ fn different_regressors_never_share_a_row() {
         ["x in (1)", "x in (2)"]
     );
     assert_eq!(
-        terms("bai_perron(long, lag(long), count: 1)"),
-        ["ΔGS10, lag 1, regime 1", "ΔGS10, lag 1, regime 2"]
+        terms("bai_perron(long, lag(long), count: 1), bai_perron(long, lag(short), count: 1)")[..2],
+        ["ΔGS10, lag 1", "ΔFEDFUNDS, lag 1"]
     );
     assert_eq!(terms("regression_break(long, lag(short))")[0], "ΔFEDFUNDS, lag 1, before");
 }

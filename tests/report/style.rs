@@ -55,7 +55,7 @@ fn a_bad_setting_is_refused_at_its_line() {
         ("digits = 40", "from 0 to 15"),
         ("stars = [5]", "between 0 and 1"),
         ("text_width = 2", "centimetres"),
-        ("formats = [\"pdf\"]", "`tex`"),
+        ("formats = [\"odt\"]", "`tex`"),
         ("digit = 2", "`digits`"),
     ];
     for (style, cause) in cases {

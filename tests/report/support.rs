@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::OnceLock;
 
-use crate::common::{Folder, root, shared};
+use crate::common::{Folder, finish, root, shared};
 
 /// The folder in which a script has run, with its output in `out/`.
 #[track_caller]
@@ -12,6 +13,24 @@ pub(crate) fn run(script: &str) -> Folder {
     let folder = Folder::new();
     folder.run(script).expect(0);
     folder
+}
+
+/// The same, under these lines of house style.
+#[track_caller]
+pub(crate) fn run_in_style(style: &str, script: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("fracpipe.toml", format!("[style]\n{style}")).run(script).expect(0);
+    folder
+}
+
+/// A script that uses all that a journal may ask for.
+pub(crate) const JOURNAL: &str = include_str!("scripts/journal.pipe");
+
+/// What another program prints, run in this folder, with each run of white space as one space.
+#[track_caller]
+pub(crate) fn output_of(folder: &Folder, program: &str, arguments: &[&str]) -> String {
+    let ran = finish(Command::new(program).args(arguments).current_dir(folder.path("."))).expect(0);
+    ran.stdout.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// What a script prints, with each run of spaces as one.

@@ -5,7 +5,7 @@ use pulldown_cmark::{Event, Options, Parser, Tag};
 use crate::common::{Folder, error};
 use crate::support::{assert_has, run};
 
-pub(crate) const HOSTILE: [&str; 22] = [
+pub(crate) const HOSTILE: [&str; 24] = [
     "r&d_%",
     "a|b",
     "<b>x</b>",
@@ -16,6 +16,8 @@ pub(crate) const HOSTILE: [&str; 22] = [
     r"\write18{ls}",
     "^^5cinput",
     "=1+1",
+    "[^1] x^2^ ::: [@key]{.a}",
+    "{{< include x >}} <w:p>",
     "@SUM(A1)",
     "$x$ and $y$",
     "*a* _b_ `c` ~~d~~",
@@ -32,6 +34,11 @@ pub(crate) const HOSTILE: [&str; 22] = [
 
 /// A study in which each hostile text is a column's name, and so reaches every part of a report.
 pub(crate) fn hostile_study() -> Folder {
+    hostile_study_in("")
+}
+
+/// The same, under these lines of house style.
+pub(crate) fn hostile_study_in(style: &str) -> Folder {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(["date"].iter().chain(&HOSTILE)).unwrap();
     for year in 2001..2006 {
@@ -60,7 +67,7 @@ pub(crate) fn hostile_study() -> Folder {
           panels
           lines
         }"#;
-    folder.run(&script).expect(0);
+    folder.write("fracpipe.toml", format!("[style]\n{style}")).run(&script).expect(0);
     folder
 }
 

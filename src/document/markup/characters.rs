@@ -1,7 +1,7 @@
 //! How pdflatex sets the characters beyond ASCII.
 
 /// Characters that it has only in math, each followed by its spelling there.
-const MATH: &str = r"
+pub(super) const MATH: &str = r"
     α \alpha β \beta γ \gamma δ \delta ε \varepsilon ϵ \epsilon ζ \zeta η \eta θ \theta ϑ \vartheta
     ι \iota κ \kappa λ \lambda μ \mu ν \nu ξ \xi ο o π \pi ρ \rho σ \sigma ς \varsigma τ \tau
     υ \upsilon φ \varphi ϕ \phi χ \chi ψ \psi ω \omega

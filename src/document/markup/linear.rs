@@ -22,6 +22,17 @@ pub(crate) enum Level {
     Above,
 }
 
+impl Level {
+    /// Above the baseline, in ems.
+    pub(crate) fn rise(self) -> f64 {
+        match self {
+            Self::Base => 0.0,
+            Self::Below => -0.2,
+            Self::Above => 0.38,
+        }
+    }
+}
+
 pub(super) fn runs(events: &[Event<'_>]) -> Vec<Run> {
     let mut writer = Writer { events: events.iter(), runs: Vec::new(), upright: false };
     while writer.element(Level::Base) {}
@@ -186,7 +197,7 @@ impl Writer<'_> {
     }
 }
 
-fn combining_accent(event: &Event<'_>) -> Option<char> {
+pub(super) fn combining_accent(event: &Event<'_>) -> Option<char> {
     let Event::Content(Content::Ordinary { content, .. }) = event else { return None };
     Some(match content {
         '^' | 'ˆ' => '\u{302}',

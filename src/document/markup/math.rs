@@ -8,7 +8,7 @@ use pulldown_latex::event::{Content, Dimension, DimensionUnit, Event};
 use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
 
 use super::source::Piece;
-use super::{Run, arguments, characters, commands, linear, printable, tex};
+use super::{Run, arguments, characters, commands, linear, office, printable, tex};
 use crate::suggest;
 
 const LONGEST: usize = 2000;
@@ -24,7 +24,11 @@ pub(crate) struct Math {
     pub(crate) latex: String,
     /// For Markdown, without the dollar signs; `None` if it holds words that would not be safe there.
     pub(crate) markdown: Option<String>,
+    /// For pandoc, which may give it to TeX or to a browser; `None` as for Markdown.
+    pub(crate) pandoc: Option<String>,
     pub(crate) runs: Vec<Run>,
+    /// For Word; `None` for a symbol that its `runs` set as well.
+    pub(crate) office: Option<String>,
     mathml: String,
 }
 
@@ -72,12 +76,22 @@ impl Math {
                 cause.trim_start_matches("parsing error: ").to_owned()
             })?;
         let runs = linear::runs(&events);
+        let office = (display || !office::is_symbol(&events)).then(|| office::xml(&events));
         let mut mathml = String::new();
         let display_mode = if display { DisplayMode::Block } else { DisplayMode::Inline };
         let config = RenderConfig { display_mode, ..RenderConfig::default() };
         push_mathml(&mut mathml, events.into_iter().map(Ok::<_, Infallible>), config)
             .map_err(|error| error.to_string())?;
-        Ok(Self { display, latex: for_latex(&atoms), markdown: for_markdown(&atoms), runs, mathml })
+        let markdown = for_markdown(&atoms);
+        Ok(Self {
+            display,
+            latex: for_latex(&atoms, tex::escape),
+            pandoc: markdown.is_some().then(|| for_latex(&atoms, str::to_owned)),
+            markdown,
+            runs,
+            office,
+            mathml,
+        })
     }
 
     pub(crate) fn mathml(&self) -> String {
@@ -201,9 +215,9 @@ fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<String>) -> St
     tex
 }
 
-fn for_latex(atoms: &[Atom]) -> String {
+fn for_latex(atoms: &[Atom], spell: fn(&str) -> String) -> String {
     write(atoms, |atom| match atom {
-        Atom::Words(command, words) => Some(format!("\\{command}{{{}}}", tex::escape(words))),
+        Atom::Words(command, words) => Some(format!("\\{command}{{{}}}", spell(words))),
         Atom::Char(c) => characters::math(*c).map(str::to_owned),
         _ => None,
     })

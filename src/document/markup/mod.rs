@@ -9,6 +9,7 @@ mod commands;
 mod inline;
 mod linear;
 mod math;
+mod office;
 mod plain;
 mod prose;
 mod source;
@@ -54,6 +55,26 @@ pub(crate) enum Span {
     Superscript,
     /// An address that needs no escaping but for `%`, `#` and `&`.
     Link(String),
+}
+
+impl Token {
+    /// Its characters, within text of this slant and level.
+    pub(crate) fn runs(&self, italic: bool, level: Level) -> Vec<Run> {
+        let run = |text: &str, level| Run { text: text.into(), italic, level };
+        match self {
+            Self::Text(text) | Self::Code(text) => vec![run(text, level)],
+            Self::Number(number) => match number.replace('-', "−").split_once('e') {
+                Some((digits, exponent)) => {
+                    vec![run(&format!("{digits}×10"), level), run(exponent, Level::Above)]
+                }
+                None => vec![run(&number.replace('-', "−"), level)],
+            },
+            Self::Stars(count) => vec![run(&"*".repeat(*count), level)],
+            Self::Newline | Self::Break => vec![run(" ", level)],
+            Self::Math(math) => math.runs.clone(),
+            Self::Open(_) | Self::Close(_) => Vec::new(),
+        }
+    }
 }
 
 impl Rich {
@@ -148,6 +169,22 @@ impl Rich {
         Self(self.0[..open.filter(|_| is_marked).unwrap_or(self.0.len())].to_vec())
     }
 
+    /// The text with spaces at which no line ends within its intervals, such as "[1895, 1902]".
+    pub(crate) fn with_whole_intervals(&self) -> Self {
+        let (mut whole, mut is_inside) = (self.clone(), false);
+        for token in &mut whole.0 {
+            let Token::Text(text) = token else { continue };
+            let mut previous = ' ';
+            let tied = text.chars().map(|c| {
+                is_inside = c == '[' || is_inside && c != ']';
+                let follows_comma = std::mem::replace(&mut previous, c) == ',';
+                if is_inside && follows_comma && c == ' ' { '\u{a0}' } else { c }
+            });
+            *text = tied.collect();
+        }
+        whole
+    }
+
     /// A label as it reads inside a sentence: "lags", but "AR order" and "Monte Carlo error".
     pub(crate) fn uncapitalised(&self) -> Self {
         let mut label = self.clone();
@@ -171,24 +208,12 @@ impl Rich {
         let mut runs = Vec::new();
         let (mut italic, mut level) = (false, Level::Base);
         for token in &self.0 {
-            let mut push = |text: &str, level| runs.push(Run { text: text.into(), italic, level });
             match token {
-                Token::Text(text) | Token::Code(text) => push(text, level),
-                Token::Number(number) => match number.replace('-', "−").split_once('e') {
-                    Some((digits, exponent)) => {
-                        push(&format!("{digits}×10"), level);
-                        push(exponent, Level::Above);
-                    }
-                    None => push(&number.replace('-', "−"), level),
-                },
-                Token::Stars(count) => push(&"*".repeat(*count), level),
-                Token::Newline | Token::Break => push(" ", level),
-                Token::Math(math) => runs.extend_from_slice(&math.runs),
                 Token::Open(Span::Italic) => italic = true,
                 Token::Close(Span::Italic) => italic = false,
                 Token::Open(Span::Superscript) => level = Level::Above,
                 Token::Close(Span::Superscript) => level = Level::Base,
-                Token::Open(_) | Token::Close(_) => {}
+                _ => runs.extend(token.runs(italic, level)),
             }
         }
         runs

@@ -3,11 +3,11 @@
 use super::axis::{Axis, padded};
 use super::legend::Legend;
 use super::marks::Plane;
-use super::scene::{Anchor, Frame, Item, Label, Path, Pen, Scene};
+use super::scene::{Anchor, Frame, Item, Label, POINTS_PER_INCH, Path, Pen, Scene};
 use crate::data::Date;
 use crate::document::{Chart, Figure, Point, Rich, Scale, Shape, extents};
 
-const POINTS_PER_CM: f64 = 72.27 / 2.54;
+const POINTS_PER_CM: f64 = POINTS_PER_INCH / 2.54;
 /// The height that a figure of many panels keeps to, so that it fits a page with its caption.
 const TALLEST: f64 = 570.0;
 /// The points of all lines together that pdflatex can hold with room to spare.
@@ -22,14 +22,17 @@ const FRAME: Pen = Pen::solid([40, 40, 40], 0.5);
 const GRID: Pen = Pen::solid([228, 228, 228], 0.35);
 
 impl Scene {
-    /// The figure at the width of the text, which is in centimetres.
-    pub(crate) fn new(figure: &Figure, text_width: f64) -> Self {
+    /// The figure at this width, in centimetres.
+    pub(crate) fn new(figure: &Figure, centimetres: f64) -> Self {
         let charts = &figure.charts;
-        let width = (text_width * POINTS_PER_CM).floor() - 1.0;
-        let across =
-            figure.across.unwrap_or_else(|| usual_across(charts)).clamp(1, charts.len().max(1));
+        let width = (centimetres * POINTS_PER_CM).floor() - 1.0;
+        let across = panels_across(figure);
         let (cell, rows) = (width / across as f64, charts.len().div_ceil(across) as f64);
-        let usual = if charts.len() == 1 { 0.44 * width } else { (0.55 * cell).min(0.3 * width) };
+        // A narrow figure is less flat.
+        let usual = match charts.len() {
+            1 => (0.44 * width).max((0.55 * width).min(130.0)),
+            _ => (0.55 * cell).min((0.3 * width).max(85.0)),
+        };
         let height = usual.min(TALLEST / rows - 48.0).max(50.0);
 
         let vertical = |chart: &Chart| {
@@ -118,6 +121,11 @@ impl Scene {
         }
         Self { width, height: top.ceil() + 1.0, items }
     }
+}
+
+pub(crate) fn panels_across(figure: &Figure) -> usize {
+    let charts = &figure.charts;
+    figure.across.unwrap_or_else(|| usual_across(charts)).clamp(1, charts.len().max(1))
 }
 
 /// Series over time need width, so a few of them stand one above another.

@@ -2,6 +2,9 @@
 
 use crate::document::{Point, Rich};
 
+/// A point is TeX's.
+pub(super) const POINTS_PER_INCH: f64 = 72.27;
+
 pub(crate) struct Scene {
     pub(super) width: f64,
     pub(super) height: f64,

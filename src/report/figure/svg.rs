@@ -84,12 +84,7 @@ fn text(label: &Label) -> String {
     );
     let mut lowered = 0.0;
     for run in label.text.runs() {
-        let drop = label.size
-            * match run.level {
-                Level::Base => 0.0,
-                Level::Below => 0.2,
-                Level::Above => -0.38,
-            };
+        let drop = -label.size * run.level.rise();
         let attributes = [
             (drop != lowered).then(|| format!(" dy=\"{}\"", length(drop - lowered))),
             (run.level != Level::Base)

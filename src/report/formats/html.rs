@@ -112,11 +112,14 @@ fn part(sheet: &Sheet, columns: &Range<usize>, extents: &[(f64, f64)]) -> Json {
     };
     let row = |line: Line<'_>| {
         let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
+        let mut spans = vec![0; columns.len()];
+        line.spanned().for_each(|(place, span, _)| spans[place] = span);
         json!({
             "panel": line.panel.map(inline),
             "gap": line.gap,
             "rule": line.rule,
             "stubs": stubs.collect::<Vec<_>>(),
+            "spans": spans,
             "cells": line.entries.iter().zip(&extents[columns.clone()]).map(cell).collect::<Vec<_>>(),
         })
     };
@@ -131,7 +134,7 @@ fn part(sheet: &Sheet, columns: &Range<usize>, extents: &[(f64, f64)]) -> Json {
 fn cell((entry, (before, after)): (&Entry, &(f64, f64))) -> String {
     let aligned = match entry {
         Entry::Blank => return String::new(),
-        Entry::Text(text) => return inline(text),
+        Entry::Text(text) => return inline(&text.with_whole_intervals()),
         Entry::Number(aligned) => aligned,
     };
     let part = |digits: &str| {

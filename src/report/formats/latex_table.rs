@@ -9,32 +9,44 @@ use std::ops::Range;
 use serde_json::{Value as Json, json};
 
 use super::latex::inline;
+use crate::document::Float;
 use crate::document::markup::tex::math_number;
 use crate::document::markup::{Rich, text_width};
+use crate::report::page::Page;
 use crate::report::sheet::{Aligned, Entry, Line, Sheet};
 
 /// The lines of a page, caption and notes included.
 const PAGE_LINES: usize = 52;
-/// Text wider than this, in ems, wraps in its column.
+/// The lines in a centimetre, for a page that is turned.
+const LINES_PER_CM: f64 = 2.2;
+/// Text wider than this, in ems, or than half the room, wraps in its column.
 const WIDEST_TEXT: f64 = 22.0;
 /// The ems in a centimetre of `\small` and of `\footnotesize` type, in an 11-point document.
 const SMALL_EMS: f64 = 2.845;
 const FOOTNOTE_EMS: f64 = 3.07;
 /// How much wider than the text a table may be, and be shrunk rather than cut.
 const SHRINKABLE: f64 = 1.12;
-/// The share of the text's width that a table with long notes is spread to.
-const NOTED_WIDTH: f64 = 0.52;
+/// The share of the text's width that a table with long notes is spread to, and the least in ems.
+const NOTED_WIDTH: (f64, f64) = (0.52, 22.0);
+
+/// Whether the table can stand whole in so many centimetres.
+pub(crate) fn fits(sheet: &Sheet, width: f64) -> bool {
+    Measure::new(sheet, true, WIDEST_TEXT).width(&(0..sheet.heads.len())) <= width * FOOTNOTE_EMS
+}
 
 /// The table's variables that only LaTeX has. `text_width` is in centimetres.
-pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
-    let (small, footnote) = (text_width * SMALL_EMS, text_width * FOOTNOTE_EMS);
-    let (loose, tight) = (Measure::new(sheet, false), Measure::new(sheet, true));
+pub(crate) fn variables(sheet: &Sheet, page: Page, text_width: f64) -> Json {
+    let (small, footnote) = (page.width * SMALL_EMS, page.width * FOOTNOTE_EMS);
+    let widest_text =
+        if fits(sheet, page.width) { WIDEST_TEXT } else { WIDEST_TEXT.min((small / 2.0).floor()) };
+    let [loose, tight] = [false, true].map(|tight| Measure::new(sheet, tight, widest_text));
     let blocks = sheet.blocks(|columns| tight.width(columns) <= footnote * SHRINKABLE);
+    let noted = (NOTED_WIDTH.0 * small).max(NOTED_WIDTH.1.min(0.95 * small));
     let mut measure =
         if blocks.iter().all(|columns| loose.width(columns) <= small) { loose } else { tight };
     let widest = blocks.iter().map(|columns| measure.width(columns)).fold(0.0, f64::max);
 
-    let lines_of = |ems: f64| (ems / widest.clamp(NOTED_WIDTH * small, small)).ceil() as usize;
+    let lines_of = |ems: f64| (ems / widest.clamp(noted, small)).ceil() as usize;
     let notes: f64 = sheet.notes.iter().map(Rich::width).sum();
     let reserved = 2 + (sheet.caption.width() / (0.8 * small)).ceil() as usize + lines_of(notes);
     let is_small = widest <= small;
@@ -42,22 +54,25 @@ pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
     // A tight one gets back what air there is room for.
     let wanted = match measure.tight {
         true => 0.96 * if is_small { small } else { footnote },
-        false => notes.min(NOTED_WIDTH * small),
+        false => notes.min(noted),
     };
     let (lacking, count) = ((wanted - widest).max(0.0), measure.stubs.len() + blocks[0].len());
     let spread = (lacking / count as f64).min(if measure.tight { 0.6 } else { 1.2 });
     if !measure.tight {
         measure.after_stubs = (lacking - spread * count as f64).min(9.0);
     }
-    let room = PAGE_LINES.saturating_sub(reserved).max(20);
+    let room = match page.float {
+        Float::Bare => usize::MAX,
+        Float::Landscape => ((text_width * LINES_PER_CM) as usize).saturating_sub(reserved).max(12),
+        Float::Column | Float::Wide => PAGE_LINES.saturating_sub(reserved).max(20),
+    };
     let head_lines = sheet.depth() + 2;
 
     let mut pages: Vec<Vec<Json>> = Vec::new();
     let mut free = 0.0;
-    for rows in
-        sheet.pages((room.saturating_sub(head_lines)) as f64, |row| wrapped_lines(sheet, row))
-    {
-        let height = sheet.height(&rows, |row| wrapped_lines(sheet, row)) + head_lines as f64;
+    let wrapped = |row| wrapped_lines(sheet, row, widest_text);
+    for rows in sheet.pages((room.saturating_sub(head_lines)) as f64, wrapped) {
+        let height = sheet.height(&rows, wrapped) + head_lines as f64;
         for columns in &blocks {
             if height > free {
                 pages.push(Vec::new());
@@ -76,16 +91,17 @@ pub(crate) fn variables(sheet: &Sheet, text_width: f64) -> Json {
 }
 
 /// The lines that a row gains because its text wraps.
-fn wrapped_lines(sheet: &Sheet, row: usize) -> f64 {
+fn wrapped_lines(sheet: &Sheet, row: usize, widest_text: f64) -> f64 {
     let row = &sheet.rows[row];
     let texts = row.stubs.iter().chain(row.lines.iter().flatten().filter_map(Entry::text));
-    texts.map(|text| (text.width() / WIDEST_TEXT).floor()).fold(0.0, f64::max)
+    texts.map(|text| (text.width() / widest_text).floor()).fold(0.0, f64::max)
 }
 
 /// The widths of a table's columns, in ems.
 struct Measure<'a> {
     sheet: &'a Sheet,
     tight: bool,
+    widest_text: f64,
     stubs: Vec<f64>,
     /// Further air between the stubs and the other columns.
     after_stubs: f64,
@@ -99,7 +115,7 @@ struct Column {
 }
 
 impl<'a> Measure<'a> {
-    fn new(sheet: &'a Sheet, tight: bool) -> Self {
+    fn new(sheet: &'a Sheet, tight: bool, widest_text: f64) -> Self {
         let stub = |index: usize| {
             let texts = sheet.rows.iter().map(|row| &row.stubs[index]);
             texts.chain([&sheet.stub_heads[index]]).map(Rich::width).fold(0.0, f64::max)
@@ -118,7 +134,7 @@ impl<'a> Measure<'a> {
             let digits = digits.map(|(before, after)| (in_digits(before), in_digits(after)));
             let numbers = digits.map_or(0.0, |(before, after)| 0.5 * (before + after) + 0.28);
             let texts = sheet.entries(index).filter_map(Entry::text).map(Rich::width);
-            let body = texts.fold(numbers, f64::max).min(WIDEST_TEXT);
+            let body = texts.fold(numbers, f64::max).min(widest_text);
             let head = sheet.heads[index].last().map_or(0.0, |head| head_width(head, body, tight));
             Column { digits, width: body.max(head) }
         };
@@ -126,6 +142,7 @@ impl<'a> Measure<'a> {
         Self {
             sheet,
             tight,
+            widest_text,
             stubs,
             after_stubs: 0.0,
             columns: (0..sheet.heads.len()).map(column).collect(),
@@ -141,7 +158,8 @@ impl<'a> Measure<'a> {
     }
 
     fn width(&self, columns: &Range<usize>) -> f64 {
-        let stubs: f64 = self.stubs.iter().map(|stub| stub.min(WIDEST_TEXT) + self.gap()).sum();
+        let stubs: f64 =
+            self.stubs.iter().map(|stub| stub.min(self.widest_text) + self.gap()).sum();
         let line = |heads: &Vec<(Range<usize>, &Rich)>| -> f64 {
             let each = heads.iter().map(|(under, head)| {
                 let room = self.span(under);
@@ -154,8 +172,8 @@ impl<'a> Measure<'a> {
 
     fn block(&self, rows: &Range<usize>, columns: &Range<usize>) -> Json {
         let stub = |width: &f64| {
-            if *width > WIDEST_TEXT {
-                format!(">{{\\raggedright\\arraybackslash}}p{{{WIDEST_TEXT}em}}")
+            if *width > self.widest_text {
+                format!(">{{\\raggedright\\arraybackslash}}p{{{}em}}", self.widest_text)
             } else {
                 "l".to_owned()
             }
@@ -171,7 +189,9 @@ impl<'a> Measure<'a> {
             .collect();
         let line = |line: Line<'_>| {
             let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
-            let cells = line.entries.iter().zip(&self.columns[columns.clone()]).map(cell);
+            let cells = line.spanned().map(|(place, span, entry)| {
+                cell(entry, span, &self.columns[columns.start + place], self.widest_text)
+            });
             json!({
                 "panel": line.panel.map(inline),
                 "gap": line.gap,
@@ -228,14 +248,20 @@ fn wrapped(text: &Rich, width: f64, anchor: char) -> String {
     }
 }
 
-fn cell((entry, column): (&Entry, &Column)) -> String {
-    match entry {
+fn cell(entry: &Entry, span: usize, column: &Column, widest_text: f64) -> String {
+    let text = match entry {
+        Entry::Blank if span == 1 => return String::new(),
         Entry::Blank => String::new(),
-        Entry::Number(number) => aligned(number),
-        Entry::Text(text) if column.digits.is_none() => wrapped(text, WIDEST_TEXT, 't'),
-        Entry::Text(text) => {
-            format!("\\multicolumn{{1}}{{c}}{{{}}}", wrapped(text, WIDEST_TEXT, 't'))
+        Entry::Number(number) => return aligned(number),
+        Entry::Text(text) if text.width() > widest_text => {
+            wrapped(&text.with_whole_intervals(), widest_text, 't')
         }
+        Entry::Text(text) => inline(text),
+    };
+    if column.digits.is_none() && span == 1 {
+        text
+    } else {
+        format!("\\multicolumn{{{span}}}{{c}}{{{text}}}")
     }
 }
 

@@ -5,8 +5,10 @@ pub(super) mod html;
 pub(super) mod latex;
 pub(super) mod latex_table;
 pub(super) mod markdown;
+pub(super) mod pandoc;
 pub(super) mod plain;
 
+use markdown::Dialect;
 use serde::Deserialize;
 
 use crate::document::markup::{Block, Rich};
@@ -19,6 +21,9 @@ pub(super) enum Format {
     Md,
     Html,
     Csv,
+    Qmd,
+    Docx,
+    Pdf,
 }
 
 impl Format {
@@ -28,24 +33,29 @@ impl Format {
             Self::Md => "md",
             Self::Html => "html",
             Self::Csv => "csv",
+            Self::Qmd => "qmd",
+            Self::Docx => "docx",
+            Self::Pdf => "pdf",
         }
     }
 
     pub(super) fn inline(self, text: &Rich) -> String {
         match self {
             Self::Tex => latex::inline(text),
-            Self::Md => markdown::inline(text),
+            Self::Md => Dialect::GitHub.inline(text),
+            Self::Qmd => Dialect::Pandoc.inline(text),
             Self::Html => html::inline(text),
-            Self::Csv => text.to_plain(),
+            Self::Csv | Self::Docx | Self::Pdf => text.to_plain(),
         }
     }
 
     pub(super) fn blocks(self, blocks: &[Block]) -> String {
         match self {
             Self::Tex => latex::blocks(blocks),
-            Self::Md => markdown::blocks(blocks),
+            Self::Md => Dialect::GitHub.blocks(blocks),
+            Self::Qmd => Dialect::Pandoc.blocks(blocks),
             Self::Html => html::blocks(blocks),
-            Self::Csv => plain::blocks(blocks),
+            Self::Csv | Self::Docx | Self::Pdf => plain::blocks(blocks),
         }
     }
 }
@@ -60,7 +70,11 @@ fn indented(text: &str, first: &str, rest: &str) -> String {
 }
 
 /// A list as Markdown and the terminal both write it.
-fn text_list(first: Option<u64>, items: &[Vec<Block>], write: fn(&[Block]) -> String) -> String {
+fn text_list(
+    first: Option<u64>,
+    items: &[Vec<Block>],
+    write: impl Fn(&[Block]) -> String,
+) -> String {
     let item = |(index, item): (u64, &Vec<Block>)| {
         let marker = first.map_or("- ".to_owned(), |first| format!("{}. ", first + index));
         indented(&write(item), &marker, &" ".repeat(marker.len()))

@@ -66,7 +66,7 @@ pub(crate) fn padded(text: &str, width: usize, alignment: Alignment) -> String {
 pub(crate) fn extent(
     sheet: &Sheet,
     column: usize,
-    write: fn(&Aligned) -> (String, String),
+    write: impl Fn(&Aligned) -> (String, String),
 ) -> (usize, usize) {
     let widths = |number: &Aligned| {
         let (before, after) = write(number);
@@ -95,7 +95,8 @@ fn text_entry(text: &Rich) -> String {
 pub(crate) fn table(sheet: &Sheet, title: &str) -> String {
     let layout = Layout::new(sheet);
     let blocks = sheet.blocks(|columns| layout.width(columns) <= TABLE_WIDTH);
-    let notes = Rich::join(&sheet.notes, " ").to_plain().replace(IN_BOLD, "← marks ");
+    let notes =
+        Rich::join(&sheet.notes_without_spans(), " ").to_plain().replace(IN_BOLD, "← marks ");
     let mut lines = vec![filled(title)];
     lines.extend(blocks.iter().flat_map(|columns| layout.block(columns)));
     lines.push(filled(&notes));

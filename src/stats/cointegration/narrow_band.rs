@@ -38,6 +38,8 @@ pub struct NarrowBand {
     pub p_values: Vec<f64>,
     /// How far each one's interval reaches on either side.
     pub margins: Vec<f64>,
+    /// The degrees of freedom of each one's t ratio.
+    pub freedoms: Vec<f64>,
     /// The constant that gives the residuals a mean of zero.
     pub constant: f64,
     /// The data less the fitted values.
@@ -127,9 +129,11 @@ impl NarrowBandPlan {
             .for_each(|(own, beta)| add_scaled(&mut residuals, -beta, &centered(own)));
         let d = self.whittle.estimate(&residuals)?;
         let (mut std_errors, mut p_values, mut margins) = (Vec::new(), Vec::new(), Vec::new());
+        let mut freedoms = Vec::new();
         for (weights, coefficient) in weights.iter().zip(&coefficients) {
             let (std_error, freedom) = self.std_error(weights, &residuals, d, self.wide);
             std_errors.push(std_error);
+            freedoms.push(freedom);
             p_values.push(2.0 * t_cdf(-(coefficient / std_error).abs(), freedom));
             margins.push(std_error * t_quantile(0.5 + self.level / 2.0, freedom));
         }
@@ -140,6 +144,7 @@ impl NarrowBandPlan {
             std_errors,
             p_values,
             margins,
+            freedoms,
             constant,
             residuals,
             d,

@@ -138,10 +138,12 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         | (own, _) => own,
     };
     let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
-    let mut terms =
-        by_regime(&data.terms(trend), regimes, |term, suffix| Text::concat([term.clone(), suffix]));
-    let mut shown = by_regime(&data.shown_terms(trend), regimes, |term, suffix| Term {
+    let mut terms = by_regime(&data.terms(trend), regimes, |term, _, suffix| {
+        Text::concat([term.clone(), suffix])
+    });
+    let mut shown = by_regime(&data.shown_terms(trend), regimes, |term, regime, suffix| Term {
         suffix,
+        regime: Some(regime),
         ..term.clone()
     });
     terms.extend(fixed.terms(Trend::None));
@@ -171,7 +173,7 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         n: y.len(),
         tests: tests(y, &fit.models),
     };
-    Ok(WithTerms(fit, shown))
+    Ok(WithTerms::of_least_squares(fit, shown, y.len()))
 }
 
 fn break_test(test: &TabulatedTest, n: usize) -> BreakTest {
@@ -179,14 +181,15 @@ fn break_test(test: &TabulatedTest, n: usize) -> BreakTest {
     BreakTest { statistic, p_value, critical_values: critical_values.into(), n }
 }
 
-/// The terms of each regime in turn, each `with` the words that name its regime.
-fn by_regime<T: Clone>(terms: &[T], regimes: usize, with: impl Fn(&T, Text) -> T) -> Vec<T> {
+/// The terms of each regime in turn, each `with` its regime and the words that name that.
+fn by_regime<T: Clone>(terms: &[T], regimes: usize, with: impl Fn(&T, usize, Text) -> T) -> Vec<T> {
     if regimes == 1 {
         return terms.to_vec();
     }
-    let suffixes = (1..=regimes).map(|regime| Text::plain(format!(", regime {regime}")));
-    let pairs = suffixes.flat_map(|suffix| terms.iter().map(move |term| (term, suffix.clone())));
-    pairs.map(|(term, suffix)| with(term, suffix)).collect()
+    let pairs = (0..regimes).flat_map(|regime| terms.iter().map(move |term| (term, regime)));
+    pairs
+        .map(|(term, regime)| with(term, regime, Text::plain(format!(", regime {}", regime + 1))))
+        .collect()
 }
 
 fn tests(y: &Series, models: &[BreakModel]) -> Grid {

@@ -94,6 +94,8 @@ fn narrow_band(
             bandwidth: fit.bandwidth,
             n: data.y.len(),
         };
-        Ok(WithTerms(record, data.shown_terms(Trend::None)))
+        let mut shown = data.shown_terms(Trend::None);
+        shown.iter_mut().zip(fit.freedoms).for_each(|(term, own)| term.freedom = Some(own));
+        Ok(WithTerms(record, shown))
     })
 }

@@ -6,6 +6,7 @@ use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, HarOptions, RegressOptions, Trend, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Errors, fitted_and_residuals, trend_terms};
+use crate::value::Term;
 
 record! {
     HAR_MODEL: HarModel("a HAR fit", "HAR model") {
@@ -64,14 +65,14 @@ step! {
         lags: Option<usize>,
         /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores.
         prewhiten: bool = "false",
-    }) -> HarModel;
+    }) -> WithTerms<HarModel>;
     cites: ["Corsi2009", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
     example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
 model = inflation |> har(windows: [1, 3, 12], errors: "white")
 next = model |> forecast(horizon: 12)"#;
 }
 
-fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => HarModel) {
+fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarModel>) {
     let HarArgs { windows, errors, lags, prewhiten, .. } = args;
     let options =
         HarOptions { windows, errors: errors.model(call, (lags, prewhiten), &["Corsi2009"])? };
@@ -99,7 +100,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => HarModel) {
             left.or_else(|| checks.design()).or_else(|| checks.data(&fit))
         });
         let (fitted, residuals) = fitted_and_residuals(&rest, Model::Dynamics, fit.residuals);
-        Ok(HarModel {
+        let model = HarModel {
             terms: terms.clone(),
             coefficients: fit.coefficients,
             std_errors: fit.std_errors,
@@ -117,6 +118,11 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => HarModel) {
             prewhiten,
             aic: fit.aic,
             bic: fit.bic,
-        })
+        };
+        Ok(WithTerms::of_least_squares(
+            model,
+            terms.iter().cloned().map(Term::named).collect(),
+            rest.len(),
+        ))
     })
 }

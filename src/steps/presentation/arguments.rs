@@ -1,7 +1,7 @@
 //! The parameter types that tables and figures share.
 
-use crate::document::Rich;
-use crate::document::number::MOST_DIGITS;
+use crate::document::number::{Digits, MOST_DIGITS};
+use crate::document::{Float, Placement, Rich};
 use crate::layout::PerCell;
 use crate::layout::labels::Labels;
 use crate::steps::prelude::*;
@@ -28,13 +28,13 @@ impl<'a, T: FromValue<'a>> FromValue<'a> for PerCell<T> {
     const OPTIONAL: bool = true;
     fn from_value(value: &'a Value) -> StepResult<Self> {
         Ok(match value {
-            Value::Nothing => Self::Unset,
+            Value::Nothing => Self::default(),
             Value::Map(entries) => {
                 let setting =
                     |(name, value): &'a (_, Value)| Ok((format!("{name}"), T::from_value(value)?));
-                Self::Named(entries.iter().map(setting).collect::<StepResult<_>>()?)
+                Self { all: None, named: entries.iter().map(setting).collect::<StepResult<_>>()? }
             }
-            other => Self::All(T::from_value(other)?),
+            other => Self { all: Some(T::from_value(other)?), named: Vec::new() },
         })
     }
 }
@@ -51,6 +51,57 @@ impl FromValue<'_> for Decimals {
             || format!("must be a whole number from 0 to {MOST_DIGITS}, not {}", value.as_code());
         Ok(Self(digits.ok_or_else(problem)?))
     }
+}
+
+/// A number of significant digits.
+#[derive(Clone, Copy)]
+pub(super) struct Significant(pub(super) usize);
+
+impl FromValue<'_> for Significant {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let count = usize::from_value(value).ok().filter(|count| (1..=MOST_DIGITS).contains(count));
+        let problem =
+            || format!("must be a whole number from 1 to {MOST_DIGITS}, not {}", value.as_code());
+        Ok(Self(count.ok_or_else(problem)?))
+    }
+}
+
+/// The two arguments as one setting.
+pub(super) fn digits(
+    decimals: PerCell<Decimals>,
+    significant: PerCell<Significant>,
+) -> StepResult<PerCell<Digits>> {
+    let mut digits = decimals.map(|own| Digits::Exactly(own.0));
+    let PerCell { all, named } = significant.map(|own| Digits::Significant(own.0));
+    let is_named_twice = named.iter().any(|own| digits.named.iter().any(|other| other.0 == own.0));
+    if is_named_twice || all.is_some() && digits.all.is_some() {
+        return Err(StepError::new("`digits` and `significant` are given for the same cells")
+            .hint("give one for the table, and the other as `{name: digits}` for the exceptions")
+            .at("significant"));
+    }
+    digits.named.extend(named);
+    Ok(PerCell { all: digits.all.or(all), ..digits })
+}
+
+choice!(Float { "column" => Column, "wide" => Wide, "landscape" => Landscape, "none" => Bare });
+
+/// In centimetres.
+#[derive(Clone, Copy)]
+pub(super) struct Width(f64);
+
+impl FromValue<'_> for Width {
+    const TYPE: Type = Type::Number;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let width = value.as_number().filter(|width| (5.0..=30.0).contains(width));
+        let problem =
+            || format!("must be a number of centimetres from 5 to 30, not {}", value.as_code());
+        Ok(Self(width.ok_or_else(problem)?))
+    }
+}
+
+pub(super) fn placement(width: Option<Width>, float: Option<Float>) -> Placement {
+    Placement { width: width.map(|width| width.0), float }
 }
 
 /// The two ends of an axis.

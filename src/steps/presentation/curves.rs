@@ -268,7 +268,7 @@ impl Plan<'_> {
             });
         }
         let caption = self.what().then_text(" against ").then(&x_label.uncapitalised());
-        Ok(Figure { caption, notes: self.notes(), charts, across: None, common_scale: true })
+        Ok(Figure { caption, notes: self.notes(), charts, common_scale: true, ..Figure::default() })
     }
 
     /// The scale and the label of the horizontal axis, and each row's place on it.

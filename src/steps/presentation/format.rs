@@ -1,7 +1,7 @@
 //! The `format` step.
 
-use super::arguments::Decimals;
-use crate::document::number::fixed;
+use super::arguments::{Decimals, Significant};
+use crate::document::number::{fixed, significant};
 use crate::layout::headline;
 use crate::steps::prelude::*;
 use crate::text::Segment;
@@ -18,12 +18,17 @@ step! {
         digits: Decimals = "2",
         /// Whether to write a share as a percentage, so that 0.05 reads 5%.
         percent: bool = "false",
+        /// Significant digits, in place of decimals.
+        significant: Option<Significant>,
     }) -> Text;
     example: r#"test = sample_data("Nile") |> lobato_robinson
 sentence = "The statistic is {{ format(test, digits: 1) }}.""#;
 }
 
-fn format(_: &mut Call, args: FormatArgs) -> StepResult<Text> {
+fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
+    if args.significant.is_some() {
+        call.refuse(&["digits"], "beside `significant`")?;
+    }
     let one = |value: &Value| -> StepResult<Value> {
         let number =
             value.as_record().map_or(value.as_number(), |record| record.number(headline(record)?));
@@ -40,7 +45,10 @@ fn format(_: &mut Call, args: FormatArgs) -> StepResult<Text> {
             return Err(StepError::new("`x` is too large to write as a percentage").at("x"));
         }
         let sign = args.percent.then(|| Segment::Plain("%".to_owned()));
-        let segments = [Segment::Number(fixed(number, args.digits.0))].into_iter().chain(sign);
+        let digits = args
+            .significant
+            .map_or_else(|| fixed(number, args.digits.0), |own| significant(number, own.0));
+        let segments = [Segment::Number(digits)].into_iter().chain(sign);
         Ok(Value::Text(Text::from_segments(segments.collect())))
     };
     let texts = args.x.items().iter().map(one).collect::<StepResult<Vec<_>>>()?;

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::arguments::{Limits, items};
+use super::arguments::{Limits, Width, items, placement};
 use super::plot::{Finish, Place};
 use crate::document::number::round_step;
-use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
+use crate::document::{Chart, Figure, Float, Layer, Look, Rich, Scale, Shape};
 use crate::steps::prelude::*;
 use crate::suggest::counted;
 use crate::value::SUMMARY;
@@ -65,6 +65,10 @@ step! {
         caption: Option<Rich>,
         /// A note to go under the figure, or a list of them.
         notes: Option<OneOrMany<Rich>>,
+        /// The width to lay it out for, in centimetres. Left out, the house style decides.
+        width: Option<Width>,
+        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        float: Option<Float>,
     }) -> Figure;
     example: r#"dating = simulate 200 {
   fraction = breaks(arfima(100) + step(100, at: 0.5)).fractions[1]
@@ -124,6 +128,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         y_label: args.y_label,
         caption: args.caption,
         notes: items(args.notes),
+        placement: placement(args.width, args.float),
     };
     finish.apply(Figure { caption, notes, charts: vec![chart], ..Figure::default() })
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod curves;
 mod dependence;
+mod export;
 mod fan;
 mod format;
 mod histogram;
@@ -13,5 +14,11 @@ mod table;
 
 use super::Step;
 
-pub(super) const STEPS: &[&Step] =
-    &[&table::TABLE, &summary::SUMMARY_TABLE, &plot::PLOT, &histogram::HISTOGRAM, &format::FORMAT];
+pub(super) const STEPS: &[&Step] = &[
+    &table::TABLE,
+    &summary::SUMMARY_TABLE,
+    &plot::PLOT,
+    &histogram::HISTOGRAM,
+    &format::FORMAT,
+    &export::EXPORT,
+];

@@ -1,11 +1,11 @@
 //! The `plot` step.
 
-use super::arguments::{Limits, Names, items, names, refuse_without_grid};
+use super::arguments::{Limits, Names, Width, items, names, placement, refuse_without_grid};
 use super::curves::{self, Mapping};
 use super::summary::labelled;
 use super::{dependence, overlay};
 use crate::data::Frequency;
-use crate::document::{Chart, Figure, Layer, Look, Rich, Scale, Shape};
+use crate::document::{Chart, Figure, Float, Layer, Look, Placement, Rich, Scale, Shape};
 use crate::layout::labels::Labels;
 use crate::steps::prelude::*;
 
@@ -67,6 +67,10 @@ step! {
         caption: Option<Rich>,
         /// A note to go under the figure, or a list of them.
         notes: Option<OneOrMany<Rich>>,
+        /// The width to lay it out for, in centimetres. Left out, the house style decides.
+        width: Option<Width>,
+        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        float: Option<Float>,
     }) -> Figure;
     example: r#"nile = sample_data("Nile")
 regimes = plot(nile, breaks(nile), caption: "The Nile and its regime means")
@@ -114,6 +118,7 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         y_label: args.y_label,
         caption: args.caption,
         notes: items(args.notes),
+        placement: placement(args.width, args.float),
     };
     finish.apply(figure)
 }
@@ -185,6 +190,7 @@ pub(super) struct Finish<'a> {
     pub(super) y_label: Option<Rich>,
     pub(super) caption: Option<Rich>,
     pub(super) notes: Vec<Rich>,
+    pub(super) placement: Placement,
 }
 
 impl Finish<'_> {
@@ -214,7 +220,7 @@ impl Finish<'_> {
         }
         figure.caption = self.caption.unwrap_or(figure.caption);
         figure.notes.splice(..0, self.notes);
-        Ok(figure)
+        Ok(Figure { placement: self.placement, ..figure })
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::arguments::{Decimals, items};
-use crate::document::{Rich, Table};
+use super::arguments::{Decimals, Significant, Width, digits, items, placement};
+use crate::document::{Float, Rich, Table};
 use crate::layout::labels::{Labels, of_key};
 use crate::layout::{CellsAs, Compared, Options, PerCell, table_of_results};
 use crate::stats;
@@ -34,6 +34,12 @@ step! {
         caption: Rich = r#""Summary statistics""#,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<Rich>>,
+        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
+        significant: PerCell<Significant>,
+        /// The width to lay it out for, in centimetres. Left out, the house style decides.
+        width: Option<Width>,
+        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        float: Option<Float>,
     }) -> Table;
     example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;
 }
@@ -58,15 +64,16 @@ fn summary_table(_: &mut Call, args: SummaryArgs) -> StepResult<Table> {
         has_gaps |= sample.sorted.len() < series.len();
         let field =
             |&statistic: &Statistic| (statistic.into_value().label(), sample.value(statistic));
-        rows.push(Compared {
+        rows.push(Compared::new(
             label,
-            value: Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
-        });
+            Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
+        ));
     }
     notes.extend(has_gaps.then(|| Rich::plain("Missing values are left out.")));
     let options = Options {
         cells_as: Some(CellsAs::Columns),
-        digits: args.digits.map(|digits| digits.0),
+        digits: digits(args.digits, args.significant)?,
+        placement: placement(args.width, args.float),
         labels: args.labels,
         caption: Some(args.caption),
         notes,

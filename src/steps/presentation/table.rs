@@ -1,11 +1,15 @@
 //! The `table` step.
 
-use super::arguments::{Decimals, Names, items, names, refuse_without_grid};
-use crate::document::{Rich, Table};
-use crate::layout::labels::Labels;
-use crate::layout::{
-    CellsAs, Compared, Mark, Options, PerCell, table_of_grid, table_of_periods, table_of_results,
+use super::arguments::{
+    Decimals, Names, Significant, Width, digits, items, names, placement, refuse_without_grid,
 };
+use crate::document::{Float, Rich, Table};
+use crate::layout::labels::{Labels, of_key};
+use crate::layout::{
+    CellsAs, Compared, Indicator, Mark, Options, PerCell, table_of_grid, table_of_periods,
+    table_of_results,
+};
+use crate::stats::numeric::check_level;
 use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
@@ -40,6 +44,27 @@ impl FromValue<'_> for Marks {
             other => mark(None, other).map(|mark| vec![mark]),
         };
         marks.map(Self)
+    }
+}
+
+struct Indicators(Vec<Indicator>);
+
+impl FromValue<'_> for Indicators {
+    const TYPE: Type = Type::Map;
+    fn from_value(value: &Value) -> StepResult<Self> {
+        let row = |(label, terms): &(Text, Value)| {
+            let members: Vec<Value> =
+                terms.items().iter().flat_map(Value::items).cloned().collect();
+            match members.iter().find(|own| !matches!(own, Value::Series(_) | Value::Text(_))) {
+                Some(other) => Err(format!(
+                    "must give regressors or their names for `{label}`, not {}",
+                    other.describe()
+                )
+                .into()),
+                None => Ok(Indicator { label: of_key(label)?, members }),
+            }
+        };
+        Named::from_value(value)?.0.iter().map(row).collect::<StepResult<_>>().map(Self)
     }
 }
 
@@ -86,6 +111,17 @@ step! {
         caption: Option<Rich>,
         /// A note to go under the table, or a list of them.
         notes: Option<OneOrMany<Rich>>,
+        /// Significant digits in place of decimals, or `{name: digits, …}` for some cells.
+        significant: PerCell<Significant>,
+        /// The coverage of the intervals that `beneath: "interval"` gives coefficients; 0.95 if left out.
+        level: Option<f64>,
+        /// `{label: terms, …}`, for a row of "yes" and "no" in place of some coefficients. The terms are
+        /// the regressors themselves or their names, and `"Quarter*"` is all that start so.
+        indicate: Option<Indicators>,
+        /// The width to lay it out for, in centimetres. Left out, the house style decides.
+        width: Option<Width>,
+        /// Its place in a LaTeX manuscript: in a column, across two, turned on a page of its own, or bare, for a slide.
+        float: Option<Float>,
     }) -> Table;
     example: r#"nile = sample_data("Nile")
 tests = for k in 0..2, m in [10, 20] {
@@ -95,13 +131,14 @@ tests_table = tests |> table(rows: "m", columns: "k", cells: "test", digits: 2, 
 }
 
 fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
+    args.level.map(check_level).transpose()?;
     let options = Options {
         rows: names(args.rows),
         columns: names(args.columns).unwrap_or_default(),
         panels: names(args.panels).unwrap_or_default(),
         cells: names(args.cells),
         cells_as: args.cells_as,
-        digits: args.digits.map(|digits| digits.0),
+        digits: digits(args.digits, args.significant)?,
         beneath: args.beneath.map(|extras| extras.0),
         beside: args.beside.map(|extras| extras.0),
         without_stars: !args.stars,
@@ -109,6 +146,9 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
         labels: args.labels,
         caption: args.caption,
         notes: items(args.notes),
+        level: args.level,
+        indicators: args.indicate.map_or(Vec::new(), |rows| rows.0),
+        placement: placement(args.width, args.float),
     };
     let results = match args.contents.0.as_slice() {
         [Value::Grid(grid)] => return table_of_grid(grid, &options),
@@ -136,5 +176,5 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
 }
 
 fn unnamed(value: &Value) -> Compared {
-    Compared { label: None, value: value.clone() }
+    Compared::new(None, value.clone())
 }

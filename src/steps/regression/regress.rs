@@ -141,7 +141,7 @@ fn regress(
             prewhiten: args.prewhiten,
             uncentred: args.trend == Trend::None,
         };
-        Ok(WithTerms(regression, shown))
+        Ok(WithTerms::of_least_squares(regression, shown, data.y.len()))
     })
 }
 

@@ -40,8 +40,9 @@ pub(crate) fn audit(
         };
         let stored = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
         let is_vouched = is_one_run && is_listed;
-        match now {
-            Some(now) if *now == stored => None,
+        match now.and_then(|now| str::from_utf8(now).ok()) {
+            _ if now == Some(&bytes) => None,
+            Some(now) if now == stored => None,
             _ if is_listed && !list.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
             Some(now) if agree_but_for_last_digits(&stored, now) => None,
             _ if is_other_version && is_vouched => Some(Finding::LaidOut),

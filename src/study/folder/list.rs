@@ -31,8 +31,7 @@ pub(super) fn hash_on_disk(folder: &Path, name: &str) -> Option<String> {
 
 impl List {
     pub(super) fn of(files: &Files) -> Self {
-        let entry =
-            |(name, text): (&String, &String)| (name.clone(), [text_hash(text.as_bytes())].into());
+        let entry = |(name, bytes): (&String, &Vec<u8>)| (name.clone(), [text_hash(bytes)].into());
         Self { hashes: files.iter().map(entry).collect(), is_unfinished: false }
     }
 

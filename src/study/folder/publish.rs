@@ -28,13 +28,13 @@ pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, Strin
     let stale: Vec<&String> =
         old.names().filter(|name| !new.has(name) && folder.join(name).is_file()).collect();
     let mut changed: Vec<Change> = Vec::new();
-    for (name, text) in files {
+    for (name, bytes) in files {
         let path = folder.join(name);
         let is_renamed = stale.iter().any(|stale| is_one_file(folder, stale, name));
         if is_renamed || !hash_on_disk(folder, name).is_some_and(|own| new.vouches_for(name, &own))
         {
             require_room(folder, name, is_renamed || old.has(name))?;
-            changed.push((path, Some(text.as_bytes())));
+            changed.push((path, Some(bytes.as_slice())));
         }
     }
     let edited = edited_files(folder, &old, &new);

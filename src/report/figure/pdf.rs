@@ -1,0 +1,213 @@
+//! A scene as a PDF of vectors, with the glyphs that it uses embedded.
+
+use std::collections::BTreeMap;
+
+use pdf_writer::types::{
+    CidFontType, FontFlags, LineCapStyle, LineJoinStyle, SystemInfo, UnicodeCmap,
+};
+use pdf_writer::{Content, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
+use subsetter::GlyphRemapper;
+use ttf_parser::GlyphId;
+
+use super::lettering::{FONTS, advance, glyphs};
+use super::scene::{Item, Label, POINTS_PER_INCH, Path, Scene};
+use crate::document::Rich;
+
+const FONT_NAMES: [Name; 2] = [Name(b"Upright"), Name(b"Italic")];
+const IDENTITY: SystemInfo =
+    SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
+
+/// The page so far, and what it needs.
+struct Canvas {
+    content: Content,
+    /// For each font: its glyphs in the order of their codes, and the character of each code.
+    used: [(GlyphRemapper, BTreeMap<u16, char>); 2],
+    opacities: Vec<f64>,
+}
+
+/// To a hundredth of a point.
+fn short(length: f64) -> f32 {
+    ((length * 100.0).round() / 100.0) as f32
+}
+
+fn opacity_name(index: usize) -> String {
+    format!("Opacity{index}")
+}
+
+pub(crate) fn pdf(scene: &Scene, title: &Rich) -> Result<Vec<u8>, String> {
+    let scale = (72.0 / POINTS_PER_INCH) as f32;
+    let (width, height) = (scale * scene.width as f32, scale * scene.height as f32);
+    let used = [(); 2].map(|()| (GlyphRemapper::new(), BTreeMap::new()));
+    let mut canvas = Canvas { content: Content::new(), used, opacities: Vec::new() };
+    canvas
+        .content
+        .transform([scale, 0.0, 0.0, -scale, 0.0, height])
+        .set_line_join(LineJoinStyle::RoundJoin);
+    scene.items.iter().for_each(|item| canvas.item(item));
+
+    let (mut file, mut next) = (Pdf::new(), Ref::new(1));
+    // The earliest with transparency, which any pdflatex includes without a warning.
+    file.set_version(1, 4);
+    let [catalog, pages, page, content, info] = [(); 5].map(|()| next.bump());
+    let mut fonts = Vec::new();
+    for (font, (remapper, characters)) in
+        canvas.used.iter().enumerate().filter(|own| !own.1.1.is_empty())
+    {
+        fonts.push((FONT_NAMES[font], embed(&mut file, &mut next, font, remapper, characters)?));
+    }
+    file.catalog(catalog).pages(pages);
+    file.pages(pages).kids([page]).count(1);
+    file.document_info(info).title(TextStr(&title.to_plain()));
+    let mut page = file.page(page);
+    page.parent(pages).media_box(Rect::new(0.0, 0.0, width, height)).contents(content);
+    let mut resources = page.resources();
+    resources.fonts().pairs(fonts);
+    let mut states = resources.ext_g_states();
+    for (index, opacity) in canvas.opacities.iter().enumerate() {
+        states
+            .insert(Name(opacity_name(index).as_bytes()))
+            .dict()
+            .pair(Name(b"ca"), *opacity as f32);
+    }
+    states.finish();
+    resources.finish();
+    page.finish();
+    file.stream(content, &canvas.content.finish());
+    Ok(file.finish())
+}
+
+impl Canvas {
+    fn item(&mut self, item: &Item) {
+        match item {
+            Item::Path(path) => self.path(path),
+            Item::Text(label) => self.label(label),
+            Item::Clipped(frame, paths) => {
+                let [x, y, width, height] =
+                    [frame.left, frame.top, frame.width(), frame.bottom - frame.top].map(short);
+                self.content.save_state().rect(x, y, width, height).clip_nonzero().end_path();
+                paths.iter().for_each(|path| self.path(path));
+                self.content.restore_state();
+            }
+        }
+    }
+
+    fn path(&mut self, path: &Path) {
+        let (content, shares) =
+            (&mut self.content, |colour: [u8; 3]| colour.map(|part| f32::from(part) / 255.0));
+        content.save_state();
+        if let Some((colour, opacity)) = path.fill {
+            let [red, green, blue] = shares(colour);
+            content.set_fill_rgb(red, green, blue);
+            if opacity < 1.0 {
+                let index = self
+                    .opacities
+                    .iter()
+                    .position(|own| *own == opacity)
+                    .unwrap_or(self.opacities.len());
+                self.opacities.extend((index == self.opacities.len()).then_some(opacity));
+                content.set_parameters(Name(opacity_name(index).as_bytes()));
+            }
+        }
+        if let Some(pen) = path.pen {
+            let [red, green, blue] = shares(pen.colour);
+            content.set_stroke_rgb(red, green, blue).set_line_width(short(pen.width));
+            match pen.dashes {
+                [] => content.set_line_cap(LineCapStyle::RoundCap),
+                dashes => content.set_dash_pattern(dashes.iter().copied().map(short), 0.0),
+            };
+        }
+        for run in &path.runs {
+            let Some((first, rest)) = run.split_first() else { continue };
+            content.move_to(short(first.0), short(first.1));
+            for &(x, y) in if rest.is_empty() { run } else { rest } {
+                content.line_to(short(x), short(y));
+            }
+            if path.fill.is_some() {
+                content.close_path();
+            }
+        }
+        match (path.fill, path.pen) {
+            (Some(_), Some(_)) => content.fill_nonzero_and_stroke(),
+            (Some(_), None) => content.fill_nonzero(),
+            _ => content.stroke(),
+        };
+        content.restore_state();
+    }
+
+    fn label(&mut self, label: &Label) {
+        self.content.begin_text();
+        for run in glyphs(label).chunk_by(|a, b| a.font == b.font) {
+            self.content.set_font(FONT_NAMES[run[0].font], 1.0);
+            for glyph in run {
+                let (remapper, characters) = &mut self.used[glyph.font];
+                let code = remapper.remap(glyph.id.0);
+                characters.insert(code, glyph.character);
+                self.content
+                    .set_text_matrix(glyph.matrix.map(short))
+                    .show(Str(&code.to_be_bytes()));
+            }
+        }
+        self.content.end_text();
+    }
+}
+
+/// Writes a font with these glyphs alone, and gives its number.
+fn embed(
+    file: &mut Pdf,
+    next: &mut Ref,
+    font: usize,
+    remapper: &GlyphRemapper,
+    characters: &BTreeMap<u16, char>,
+) -> Result<Ref, String> {
+    let (own, is_italic) = (&FONTS[font], font == 1);
+    let subset = subsetter::subset(own.bytes, 0, remapper).map_err(|error| error.to_string())?;
+    let outlines = ttf_parser::RawFace::parse(&subset, 0)
+        .ok()
+        .and_then(|face| face.table(ttf_parser::Tag::from_bytes(b"CFF ")))
+        .ok_or("the built-in font has no outlines")?;
+    // Six capitals tell one subset from another in a document that includes both.
+    let hash = remapper
+        .remapped_gids()
+        .fold(0_u64, |hash, id| (hash * 65_599 + u64::from(id)) % 26_u64.pow(6));
+    let tag: String =
+        (0..6).map(|place| char::from(b'A' + (hash / 26_u64.pow(place) % 26) as u8)).collect();
+    let name = format!("{tag}+{}", own.name);
+    let (name, [whole, glyphs, descriptor, data, unicode]) =
+        (Name(name.as_bytes()), [(); 5].map(|()| next.bump()));
+
+    file.type0_font(whole)
+        .base_font(name)
+        .encoding_predefined(Name(b"Identity-H"))
+        .descendant_font(glyphs)
+        .to_unicode(unicode);
+    let widths = remapper.remapped_gids().map(|id| advance(font, GlyphId(id)) as f32);
+    let mut cid = file.cid_font(glyphs);
+    cid.subtype(CidFontType::Type0)
+        .base_font(name)
+        .system_info(IDENTITY)
+        .font_descriptor(descriptor);
+    cid.widths().consecutive(0, widths);
+    cid.finish();
+    let (face, bounds) = (&own.face, own.face.global_bounding_box());
+    let slant = if is_italic { FontFlags::ITALIC } else { FontFlags::empty() };
+    file.font_descriptor(descriptor)
+        .name(name)
+        .flags(FontFlags::SERIF | FontFlags::SYMBOLIC | slant)
+        .bbox(Rect::new(
+            bounds.x_min.into(),
+            bounds.y_min.into(),
+            bounds.x_max.into(),
+            bounds.y_max.into(),
+        ))
+        .italic_angle(face.italic_angle())
+        .ascent(face.typographic_ascender().unwrap_or(face.ascender()).into())
+        .descent(face.typographic_descender().unwrap_or(face.descender()).into())
+        .cap_height(face.capital_height().unwrap_or(face.ascender()).into())
+        .stem_v(80.0)
+        .font_file3(data);
+    file.stream(data, outlines).pair(Name(b"Subtype"), Name(b"CIDFontType0C"));
+    let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
+    characters.iter().for_each(|(&code, &character)| map.pair(code, character));
+    file.stream(unicode, &map.finish());
+    Ok(whole)
+}

@@ -1,0 +1,132 @@
+//! The parts of a Word file, in their archive.
+
+use std::io::{Cursor, Write};
+
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, System, ZipWriter};
+
+use super::Document;
+use super::text::{INDENT, LEVELS};
+use crate::document::Rich;
+use crate::report::formats::html::escape;
+
+const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
+const SCHEMAS: &str = "http://schemas.openxmlformats.org";
+const PREFIXES: [(&str, &str); 6] = [
+    ("w", "wordprocessingml/2006/main"),
+    ("m", "officeDocument/2006/math"),
+    ("r", "officeDocument/2006/relationships"),
+    ("wp", "drawingml/2006/wordprocessingDrawing"),
+    ("a", "drawingml/2006/main"),
+    ("pic", "drawingml/2006/picture"),
+];
+/// Without it, Word opens the file as one of 2007.
+const SETTINGS: &str = "<w:compat><w:compatSetting w:name=\"compatibilityMode\" \
+                        w:uri=\"http://schemas.microsoft.com/office/word\" w:val=\"15\"/></w:compat>";
+
+/// `word/NAME.xml`, whose root has that name too.
+fn part(name: &str, contents: &str) -> (String, String) {
+    let prefixes =
+        PREFIXES.map(|(prefix, path)| format!(" xmlns:{prefix}=\"{SCHEMAS}/{path}\"")).concat();
+    (format!("word/{name}.xml"), format!("<w:{name}{prefixes}>\n{contents}</w:{name}>"))
+}
+
+/// Each has its id, its type and its target.
+fn relationships(all: impl Iterator<Item = [String; 3]>) -> String {
+    let one = |[id, kind, target]: [String; 3]| {
+        format!("<Relationship Id=\"{id}\" Type=\"{SCHEMAS}/{kind}\" Target=\"{target}\"/>")
+    };
+    format!(
+        "<Relationships xmlns=\"{SCHEMAS}/package/2006/relationships\">{}</Relationships>",
+        all.map(one).collect::<String>()
+    )
+}
+
+fn content_types() -> String {
+    const TYPE: &str = "application/vnd.openxmlformats";
+    let own = ["document.main", "styles", "numbering", "settings"].map(|kind| {
+        let name = kind.trim_end_matches(".main");
+        format!("<Override PartName=\"/word/{name}.xml\" ContentType=\"{TYPE}-officedocument.wordprocessingml.{kind}+xml\"/>")
+    });
+    format!(
+        "<Types xmlns=\"{SCHEMAS}/package/2006/content-types\"><Default Extension=\"png\" ContentType=\"image/png\"/>\
+         <Default Extension=\"rels\" ContentType=\"{TYPE}-package.relationships+xml\"/>\
+         <Default Extension=\"xml\" ContentType=\"application/xml\"/>\
+         <Override PartName=\"/docProps/core.xml\" ContentType=\"{TYPE}-package.core-properties+xml\"/>{}</Types>",
+        own.concat()
+    )
+}
+
+/// Each list has a definition of its own, so that it counts from its own start.
+fn numbering(lists: &[Option<u64>]) -> String {
+    let definition = |(list, first): (usize, &Option<u64>)| {
+        let level = |level: usize| {
+            let (format, mark) = first
+                .map_or(("bullet", "•".to_owned()), |_| ("decimal", format!("%{}.", level + 1)));
+            format!(
+                "<w:lvl w:ilvl=\"{level}\"><w:start w:val=\"{}\"/><w:numFmt w:val=\"{format}\"/><w:lvlText w:val=\"{mark}\"/>\
+                 <w:pPr><w:ind w:left=\"{}\" w:hanging=\"300\"/></w:pPr></w:lvl>",
+                first.unwrap_or(1),
+                INDENT * (level + 1)
+            )
+        };
+        format!(
+            "<w:abstractNum w:abstractNumId=\"{list}\">{}</w:abstractNum>\n",
+            (0..LEVELS).map(level).collect::<String>()
+        )
+    };
+    let instance = |list: usize| {
+        format!("<w:num w:numId=\"{list}\"><w:abstractNumId w:val=\"{list}\"/></w:num>\n")
+    };
+    (1..).zip(lists).map(definition).chain((1..=lists.len()).map(instance)).collect()
+}
+
+pub(super) fn pack(document: Document<'_>, title: &Rich) -> Result<Vec<u8>, String> {
+    const OWN: &str = "officeDocument/2006/relationships";
+    let properties = format!(
+        "<cp:coreProperties xmlns:cp=\"{SCHEMAS}/package/2006/metadata/core-properties\" \
+         xmlns:dc=\"http://purl.org/dc/elements/1.1/\"><dc:title>{}</dc:title></cp:coreProperties>",
+        escape(&title.to_plain())
+    );
+    let outer = [
+        ["document", &format!("{OWN}/officeDocument"), "word/document.xml"].map(str::to_owned),
+        ["core", "package/2006/relationships/metadata/core-properties", "docProps/core.xml"]
+            .map(str::to_owned),
+    ];
+    let inner = ["styles", "numbering", "settings"]
+        .map(|name| [name.into(), format!("{OWN}/{name}"), format!("{name}.xml")]);
+    let figures = (1..=document.pictures.len()).map(|number| {
+        [format!("figure{number}"), format!("{OWN}/image"), format!("media/figure{number}.png")]
+    });
+    let texts = [
+        ("[Content_Types].xml".to_owned(), content_types()),
+        ("_rels/.rels".to_owned(), relationships(outer.into_iter())),
+        ("docProps/core.xml".to_owned(), properties),
+        (
+            "word/_rels/document.xml.rels".to_owned(),
+            relationships(inner.into_iter().chain(figures)),
+        ),
+        part("document", &format!("<w:body>\n{}{}</w:body>", document.body, document.section())),
+        part("styles", include_str!("../../../assets/word/styles.xml")),
+        part("numbering", &numbering(&document.lists)),
+        part("settings", SETTINGS),
+    ];
+    // Nothing in the archive depends on the time, the system or a compressor.
+    let options = SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Stored)
+        .last_modified_time(DateTime::default())
+        .system(System::Unix);
+    let write = || -> zip::result::ZipResult<Vec<u8>> {
+        let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
+        for (name, text) in texts {
+            archive.start_file(name, options)?;
+            write!(archive, "{DECLARATION}{text}")?;
+        }
+        for (number, picture) in (1..).zip(&document.pictures) {
+            archive.start_file(format!("word/media/figure{number}.png"), options)?;
+            archive.write_all(&picture.png)?;
+        }
+        Ok(archive.finish()?.into_inner())
+    };
+    write().map_err(|error| error.to_string())
+}

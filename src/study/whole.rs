@@ -1,0 +1,70 @@
+//! Values as JSON with nothing rounded or summarised, for other programs to read.
+
+use serde_json::{Value as Json, json};
+
+use super::results::date;
+use crate::data::Series;
+use crate::value::Value;
+
+const FORMAT: u64 = 1;
+
+/// Each top-level binding. An object says by its `type` what it stands for.
+pub(crate) fn whole_values(values: &[(String, Value)]) -> Json {
+    json!({ "format": FORMAT, "values": object(values.iter().map(|(name, value)| (name, value))) })
+}
+
+fn object<'a>(entries: impl Iterator<Item = (impl ToString, &'a Value)>) -> Json {
+    entries.map(|(name, value)| (name.to_string(), whole(value))).collect()
+}
+
+fn series(series: &Series) -> Json {
+    json!({
+        "type": "series",
+        "name": series.name().text().as_str(),
+        "frequency": series.frequency().name(),
+        "dates": (0..series.len()).map(|index| date(series.date(index))).collect::<Json>(),
+        "values": series.values(),
+    })
+}
+
+fn whole(value: &Value) -> Json {
+    match value {
+        Value::Nothing => Json::Null,
+        &Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
+            json!(number as i64)
+        }
+        Value::Number(number) => json!(number),
+        Value::Bool(flag) => json!(flag),
+        Value::Text(text) => json!(text.as_str()),
+        Value::Date(own) => date(*own),
+        Value::Power(_) => json!(value.as_code()),
+        Value::List(items) => items.iter().map(whole).collect(),
+        Value::Series(own) => series(own),
+        Value::Map(entries) => {
+            json!({ "type": "map", "fields": object(entries.iter().map(|(name, value)| (name, value))) })
+        }
+        Value::Record(record) => {
+            let mut fields = object(record.fields().map(|(field, value)| (field.name, value)));
+            fields["warnings"] = value.field("warnings").map_or(json!([]), |names| whole(&names));
+            json!({ "type": "result", "fields": fields })
+        }
+        Value::DataSet(data) => {
+            let columns: Json = data.columns().map(|(name, own)| (name, series(own))).collect();
+            json!({ "type": "data", "columns": columns })
+        }
+        Value::Grid(grid) => {
+            let row = |row: usize| object(grid.columns().map(|own| (&own.name, &own.values[row])));
+            json!({
+                "type": "grid",
+                "columns": grid.columns().map(|own| own.name.as_str()).collect::<Json>(),
+                "rows": (0..grid.rows).map(row).collect::<Json>(),
+            })
+        }
+        Value::Table(table) => {
+            let (columns, rows) = table.flat();
+            let row = |row: Vec<Json>| columns.iter().cloned().zip(row).collect::<Json>();
+            json!({ "type": "table", "columns": columns, "rows": rows.into_iter().map(row).collect::<Json>() })
+        }
+        Value::Figure(figure) => json!({ "type": "figure", "fields": figure.summary() }),
+    }
+}

@@ -1,0 +1,85 @@
+//! Series and values to and from other programs.
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value as Json, json};
+
+use crate::common::{Folder, assert_errors, code_blocks, finish, program, root};
+
+#[test]
+fn exported_series_load_again_with_every_bit() {
+    let folder = Folder::new();
+    let opening = "nile = sample_data(\"Nile\")\ngrowth = diff(log(nile))\ndraw = arfima(30)\n";
+    let exports =
+        "both = export(nile, {\"=growth\": growth})\nfits = for k in 1..2 { e = export(draw) }";
+    folder.run(&format!("{opening}{exports}")).expect(0);
+    assert!(
+        folder
+            .read("out/data/both.csv")
+            .starts_with("date,Nile,'=growth\n1871,1120.0,\n1872,1160.0,0.035")
+    );
+    folder
+        .write("both.csv", folder.read("out/data/both.csv"))
+        .write("draw.csv", folder.read("out/data/fits-2.csv"));
+    let differences = "a = load(\"both.csv\", column: 3) - growth\nb = load(\"draw.csv\") - draw";
+    let found = folder.values(&format!("{opening}{differences}"));
+    for (name, n) in [("a", 99), ("b", 30)] {
+        assert_eq!(
+            ["n", "min", "max"].map(|field| found[name][field].clone()),
+            [json!(n), json!(0), json!(0)]
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_exported_is_refused() {
+    assert_errors(
+        "nile = sample_data(\"Nile\")\n",
+        &[
+            ("export(nile, sample_data(\"GS10\"))", "`Nile` is annual, but `GS10` is monthly"),
+            ("export(breaks(nile))", "such as `.residuals`"),
+        ],
+    );
+    assert!(
+        Folder::new().error("report \"R\" { export(arfima(5)) }").contains("bind them outside")
+    );
+}
+
+#[test]
+fn a_param_takes_a_file_beside_the_script_and_values_prints_it_whole() {
+    let folder = Folder::new();
+    folder.write("study/y.csv", "year,y\n2001,0.1\n2002,\n2003,3\n");
+    folder
+        .write("study/s.pipe", "param y = load(\"absent.csv\")\nparam note = \"a\"\nthird = 1 / 3");
+    let ran = folder.fracpipe(&[
+        "values",
+        "study/s.pipe",
+        "--set",
+        "y=load(\"y.csv\")",
+        "--set",
+        "note=load(\"y.csv\")",
+    ]);
+    let found: Json = serde_json::from_str(&ran.expect(0).stdout).unwrap();
+    let y = json!({"type": "series", "name": "y", "frequency": "annual", "dates": ["2001", "2002", "2003"], "values": [0.1, null, 3.0]});
+    assert_eq!(
+        found,
+        json!({"format": 1, "values": {"y": y, "note": "load(\"y.csv\")", "third": 1.0 / 3.0}})
+    );
+    assert!(!folder.path("study/results").exists());
+}
+
+#[test]
+#[ignore = "needs R with jsonlite"]
+fn the_recipe_for_r_works() {
+    let (folder, page) =
+        (Folder::new(), fs::read_to_string(root().join("docs/python-and-r.md")).unwrap());
+    folder
+        .write("shift.pipe", &code_blocks(&page, "pipe")[0])
+        .write("recipe.R", &code_blocks(&page, "r")[0]);
+    let path =
+        format!("{}:{}", program().parent().unwrap().display(), std::env::var("PATH").unwrap());
+    finish(Command::new("Rscript").arg("recipe.R").env("PATH", path).current_dir(folder.path("")))
+        .expect(0);
+    assert_eq!(folder.results("results/shift")["values"]["y"]["label"], "flow");
+}
