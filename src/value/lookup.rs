@@ -40,10 +40,16 @@ impl Value {
         }
     }
 
-    /// Whether `wanted` picks this value of an axis. A series is also picked by its label.
+    /// Whether `wanted` picks this value of an axis. A series is also picked by its label, and
+    /// labels tell apart two series with equal values.
     pub(crate) fn is_picked_by(&self, wanted: &Value) -> bool {
         match (self, wanted) {
             (Self::Series(_) | Self::Map(_), Self::Text(label)) => self.label() == *label,
+            (Self::Series(_), Self::Series(_)) => self.same(wanted),
+            (Self::List(own), Self::List(items)) => {
+                own.len() == items.len()
+                    && own.iter().zip(items.iter()).all(|(own, item)| own.is_picked_by(item))
+            }
             _ => self.equals(wanted, 0.0).unwrap_or(false),
         }
     }

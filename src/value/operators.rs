@@ -270,7 +270,7 @@ impl Value {
                 .iter()
                 .zip(b.iter())
                 .try_fold(a.len() == b.len(), |all, (a, b)| Ok(all && a.equals(b, tolerance)?)),
-            (Self::Series(a), Self::Series(b)) if tolerance > 0.0 => {
+            (Self::Series(a), Self::Series(b)) => {
                 let is_near =
                     |(a, b): (&f64, &f64)| agree(*a, *b, tolerance) || a.is_nan() && b.is_nan();
                 let has_dates = a.len() == b.len() && a.calendar() == b.calendar();
