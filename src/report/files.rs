@@ -14,8 +14,20 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
     let style = findings.style;
     let writes = |formats: &[Format]| formats.iter().any(|format| style.writes(*format));
     let mut files = exports::files(findings.values)?;
-    let typesetter =
-        Typesetter { outline, findings, templates: Templates::new(findings.templates)? };
+    let svg = |exhibit: &Exhibit| match &exhibit.body {
+        Body::Figure(own) if writes(&[Format::Md, Format::Html, Format::Qmd]) => {
+            let scene = Scene::new(own, Page::in_report(&exhibit.body, style).width);
+            Some(figure::svg(&scene, &own.caption))
+        }
+        _ => None,
+    };
+    let svgs: Vec<Option<String>> = outline.exhibits.par_iter().map(svg).collect();
+    let typesetter = Typesetter {
+        outline,
+        findings,
+        templates: Templates::new(findings.templates)?,
+        svgs: &svgs,
+    };
     for format in [Format::Tex, Format::Md, Format::Html, Format::Qmd] {
         if style.writes(format) {
             typesetter.write(format, &mut files)?;
@@ -37,12 +49,6 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
             Body::Figure(own) => {
                 let scene =
                     |page: fn(&Body, &_) -> Page| Scene::new(own, page(&exhibit.body, style).width);
-                if writes(&[Format::Md, Format::Html, Format::Qmd]) {
-                    files.insert(
-                        format!("figures/{name}.svg"),
-                        figure::svg(&scene(Page::in_report), &own.caption).into(),
-                    );
-                }
                 if writes(&[Format::Pdf, Format::Qmd]) {
                     files.insert(
                         format!("figures/{name}.pdf"),
@@ -59,10 +65,11 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
     };
     let mut pictures = Vec::new();
     let made: Vec<_> = outline.exhibits.par_iter().map(others).collect();
-    for (exhibit, own) in outline.exhibits.iter().zip(made) {
+    for ((exhibit, own), svg) in outline.exhibits.iter().zip(made).zip(svgs) {
         let (own, picture) =
             own.map_err(|error| RenderError::from(error).of(exhibit.binding.as_deref()))?;
         files.extend(own);
+        files.extend(svg.map(|svg| (format!("figures/{}.svg", exhibit.name), svg.into())));
         pictures.push(picture);
     }
     if let Some(title) = outline.title.as_ref().filter(|_| style.writes(Format::Docx)) {

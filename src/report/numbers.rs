@@ -37,17 +37,17 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
     }
     // Two names that are spelt alike here must not stand for one of the two values.
     let mut uses: HashMap<&str, usize> = HashMap::new();
-    numbers.entries.iter().for_each(|entry| *uses.entry(&entry.0).or_default() += 1);
-    let entries = numbers.entries.iter().filter(|entry| uses[entry.0.as_str()] == 1);
-    let entries = entries.map(|(name, text, value)| {
-        let mut entry = json!({ "name": name, "text": format.inline(text), "value": value });
-        if format == Format::Qmd {
-            entry["math"] = json!(match text.tokens() {
-                [Token::Number(number)] => tex::math_number(number),
-                _ => format!("\\text{{{}}}", latex::inline(text)),
-            });
+    numbers.entries.iter().for_each(|entry| *uses.entry(&entry.name).or_default() += 1);
+    let entries = numbers.entries.iter().filter(|entry| uses[entry.name.as_str()] == 1);
+    let entries = entries.map(|Entry { name, text, latex, value }| {
+        if format == Format::Tex {
+            return json!({ "name": name, "text": latex, "value": value });
         }
-        entry
+        let math = match text.tokens() {
+            [Token::Number(number)] => tex::math_number(number),
+            _ => format!("\\text{{{latex}}}"),
+        };
+        json!({ "name": name, "text": format.inline(text), "value": value, "math": math })
     });
     json!({ "results": entries.collect::<Vec<_>>(), "left_out": left_out })
 }
@@ -57,10 +57,17 @@ fn key(name: &str) -> String {
     name.chars().filter(|&c| c.is_alphanumeric() || "_.,:;+-*/=()[]@".contains(c)).collect()
 }
 
+struct Entry {
+    name: String,
+    text: Rich,
+    latex: String,
+    /// For a number, its value unrounded.
+    value: String,
+}
+
 struct Numbers {
-    /// The name, the text, and for a number its value unrounded.
-    entries: Vec<(String, Rich, String)>,
-    /// Of all the texts.
+    entries: Vec<Entry>,
+    /// Of all the texts, as LaTeX.
     bytes: usize,
     digits: usize,
 }
@@ -76,8 +83,9 @@ impl Numbers {
         }
         if let Some(text) = self.text(name, value) {
             let exact = headline(value).as_number().map(|number| format!("{:?}", rounded(number)));
-            self.bytes += latex::inline(&text).len();
-            self.entries.push((name.to_owned(), text, exact.unwrap_or_default()));
+            let (latex, value) = (latex::inline(&text), exact.unwrap_or_default());
+            self.bytes += latex.len();
+            self.entries.push(Entry { name: name.to_owned(), text, latex, value });
         }
         match value {
             Value::List(items) if items.len() <= MOST_ITEMS => {

@@ -22,6 +22,8 @@ pub(super) struct Typesetter<'a> {
     pub(super) outline: &'a Outline,
     pub(super) findings: &'a Findings<'a>,
     pub(super) templates: Templates,
+    /// For each exhibit, its SVG at the width of the report, if it has one.
+    pub(super) svgs: &'a [Option<String>],
 }
 
 /// Where an exhibit is shown.
@@ -40,12 +42,13 @@ impl Typesetter<'_> {
         let beside_script =
             if format == Format::Qmd { format!("results/{study}/") } else { String::new() };
         let mut exhibits = Vec::new();
-        for exhibit in &self.outline.exhibits {
-            let set = |setting| {
-                let text = self.exhibit(format, exhibit, setting);
+        for (exhibit, svg) in self.outline.exhibits.iter().zip(self.svgs) {
+            let in_report = Setting { page: Page::in_report(&exhibit.body, style), folder: "" };
+            let set = |setting: Setting<'_>| {
+                let svg = svg.as_deref().filter(|_| setting.page == in_report.page);
+                let text = self.exhibit(format, exhibit, setting, svg);
                 text.map_err(|error| RenderError::from(error).of(exhibit.binding.as_deref()))
             };
-            let in_report = Setting { page: Page::in_report(&exhibit.body, style), folder: "" };
             let own = exhibit.number.map(|_| set(in_report)).transpose()?;
             let folder = match (&exhibit.body, format) {
                 (_, Format::Html) | (Body::Figure(_), Format::Md) => None,
@@ -89,11 +92,13 @@ impl Typesetter<'_> {
         Ok(())
     }
 
+    /// `svg` is the figure, if it is already drawn for this setting.
     fn exhibit(
         &self,
         format: Format,
         exhibit: &Exhibit,
         setting: Setting<'_>,
+        svg: Option<&str>,
     ) -> Result<String, String> {
         let figure = match &exhibit.body {
             Body::Table(_, sheet) => return self.table(format, sheet, Some(exhibit), setting.page),
@@ -101,11 +106,11 @@ impl Typesetter<'_> {
         };
         let mut variables =
             common(format, (&figure.caption, &figure.notes), Some(exhibit), setting.page);
-        let scene = Scene::new(figure, setting.page.width);
+        let scene = || Scene::new(figure, setting.page.width);
         let drawing = if format == Format::Tex {
-            figure::tikz(&scene)
+            figure::tikz(&scene())
         } else {
-            figure::svg(&scene, &figure.caption)
+            svg.map_or_else(|| figure::svg(&scene(), &figure.caption), str::to_owned)
         };
         variables["drawing"] = drawing.into();
         variables["description"] = markdown::description(&figure.caption).into();
