@@ -9,6 +9,10 @@ use fracpipe::stats::{self, ArfimaOptions, LmOptions};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
+/// That of the command, so that the interpreter is all that differs.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const N: usize = 512;
 const SLOPE_CHANGE: f64 = 0.1;
 

@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::checker::{Checked, Checker, Facts, Frame, Place, Role, Slot, Symbol};
-use super::graph;
 use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
 use super::types::{Shape, Ty};
+use super::{fields_read, graph};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -114,7 +114,10 @@ impl<'a> Checker<'a> {
             let warning = Diagnostic::warning(Caution::SharedDraws, span, message);
             self.warn(warning.hint("move the draw inside this `simulate`"), Cautions::default());
         }
-        let Closed { block, captures, varies } = self.close_frame();
+        let Closed { mut block, captures, varies } = self.close_frame();
+        if number.is_some() {
+            fields_read::mark(&mut block, depth);
+        }
         (self.guarded, self.control) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();

@@ -6,6 +6,7 @@ mod calls;
 mod cautions;
 mod checker;
 mod expressions;
+mod fields_read;
 mod functions;
 mod graph;
 mod imports;

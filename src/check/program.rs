@@ -11,7 +11,7 @@ use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::Step;
 use crate::text::Text;
-use crate::value::{Kind, Operator, Value};
+use crate::value::{FieldSet, Kind, Operator, Value};
 
 pub(crate) struct Program {
     pub(crate) seed: u64,
@@ -134,7 +134,7 @@ impl Node {
     }
 
     /// The nodes of the same block that it is computed from.
-    fn operands(&self) -> Vec<&Self> {
+    pub(super) fn operands(&self) -> Vec<&Self> {
         let mut operands: Vec<&Self> = match &self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
                 Vec::new()
@@ -154,6 +154,31 @@ impl Node {
         };
         operands.extend(self.nested().into_iter().flat_map(|nested| &nested.captures));
         operands
+    }
+
+    /// The same, in the same order.
+    pub(super) fn operands_mut(&mut self) -> Vec<&mut Self> {
+        match &mut self.op {
+            Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
+                Vec::new()
+            }
+            Op::List(items) | Op::Text(items, _) => items.iter_mut().collect(),
+            Op::Map(entries) => entries.iter_mut().map(|entry| &mut entry.1).collect(),
+            Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
+            Op::Binary(_, pair) | Op::Index(pair) => pair.iter_mut().collect(),
+            Op::If(parts) => parts.iter_mut().collect(),
+            Op::Pick(grid, wanted) => {
+                wanted.iter_mut().map(|entry| &mut entry.1).chain([&mut **grid]).collect()
+            }
+            Op::Call(call) => {
+                let captures = call.function.iter_mut().flat_map(|nested| &mut nested.captures);
+                call.args.iter_mut().chain(captures).collect()
+            }
+            Op::Block(nested) => {
+                let reps = nested.simulation.iter_mut().map(|simulation| &mut simulation.reps);
+                reps.chain(&mut nested.captures).collect()
+            }
+        }
     }
 }
 
@@ -202,6 +227,8 @@ pub(crate) struct StepCall {
     /// Whether it is part of a model whose forecasts alone are used, so that its own p-values and
     /// intervals need no checks.
     pub(crate) only_forecasts: bool,
+    /// The fields of its result that the script reads.
+    pub(crate) read: FieldSet,
     /// A function argument, as a block with an axis for each parameter, and one binding.
     pub(crate) function: Option<Nested>,
 }

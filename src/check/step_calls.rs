@@ -13,7 +13,7 @@ use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps::{self, Call, Effect, Heed, Host, InTurn, PER, Param, PathArg, Run, Step};
 use crate::syntax::{self, Expr};
-use crate::value::{StepError, StepResult, Type, Value};
+use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
 
 /// Every declared default, parsed. Their spans name no source.
@@ -152,6 +152,7 @@ impl<'a> Checker<'a> {
                 per,
                 accepted,
                 only_forecasts,
+                read: FieldSet::ALL,
                 function,
             }))
         });

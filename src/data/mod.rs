@@ -24,7 +24,7 @@ pub(crate) use date::{Date, Frequency};
 pub(crate) use encoding::decode_script;
 pub(crate) use history::{Model, Part};
 pub(crate) use name::Name;
-pub(crate) use pointwise::are_finite;
+pub(crate) use pointwise::{are_finite, combine_into};
 pub(crate) use read::{
     Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,

@@ -2,25 +2,40 @@
 //!
 //! None stops early, so that each can use vector instructions.
 
-use multiversion::multiversion;
+use crate::stats::numeric::lanes::vectorised;
+use crate::stats::numeric::sum;
 
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn are_finite(values: &[f64]) -> bool {
-    values.iter().fold(0_u64, |found, value| found | u64::from(!value.is_finite())) == 0
+    sum(values).is_finite() || values.iter().all(|value| value.is_finite())
 }
 
 /// `f` of each pair, if none has a missing value and every result is finite.
-#[multiversion(targets("x86_64+avx2"))]
-pub(super) fn combined<F: Fn(f64, f64) -> f64>(
+pub(super) fn combined(
     left: &[f64],
     right: &[f64],
-    f: F,
+    f: impl Fn(f64, f64) -> f64,
 ) -> Option<Vec<f64>> {
-    let (mut values, mut faults) = (left.to_vec(), 0_u64);
-    for (value, &other) in values.iter_mut().zip(right) {
-        let result = f(*value, other);
-        faults |= u64::from(value.is_nan() | other.is_nan() | !result.is_finite());
-        *value = result;
+    let mut values = vec![0.0; left.len()];
+    combine_into(left, right, &mut values, f).then_some(values)
+}
+
+/// Writes `f` of each pair, and says whether both sides and all the results are finite.
+pub(crate) fn combine_into(
+    left: &[f64],
+    right: &[f64],
+    results: &mut [f64],
+    f: impl Fn(f64, f64) -> f64,
+) -> bool {
+    vectorised!(|_| faults(left, right, results, &f)) << 1 == 0
+}
+
+#[inline(always)]
+fn faults(left: &[f64], right: &[f64], results: &mut [f64], f: impl Fn(f64, f64) -> f64) -> u64 {
+    let mut faults = 0;
+    for (result, (&a, &b)) in results.iter_mut().zip(left.iter().zip(right)) {
+        *result = f(a, b);
+        // Zero times a finite number has no bit but its sign.
+        faults |= (0.0 * *result * a * b).to_bits();
     }
-    (faults == 0).then_some(values)
+    faults
 }

@@ -7,6 +7,8 @@ use smallvec::SmallVec;
 
 use super::cursor::Cursor;
 use super::log::Sort;
+use super::store::Store;
+use super::worker::{Settled, SettledCalls};
 use super::{Fault, Outcome};
 use crate::caution::Cautions;
 use crate::check::program::{Block, Node, Op, StepCall, Varies};
@@ -59,7 +61,14 @@ impl CallHost<'_> {
 impl<'a> Cursor<'a> {
     pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> Outcome {
         let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
-        for arg in &call.args {
+        let data = if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
+        for arg in &call.args[..data] {
+            values.push(self.value(arg)?);
+        }
+        if let Some(outcome) = self.call_again(call, node, &values) {
+            return outcome;
+        }
+        for arg in &call.args[data..] {
             values.push(self.value(arg)?);
         }
         let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
@@ -80,6 +89,29 @@ impl<'a> Cursor<'a> {
         let inputs =
             (call.step.name, call.given, call.accepted, seed, &args[..], function, &captures);
         self.cached(node, &inputs, function, run)
+    }
+
+    /// The calls that have been settled in a simulation's rows, and the key of this one.
+    fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, (usize, usize))> {
+        let (Store::Rows { row, scratch: Some(scratch), .. }, Run::Staged(_)) =
+            (self.store, &call.step.run)
+        else {
+            return None;
+        };
+        Some((&scratch.settled, (std::ptr::from_ref(call).addr(), row)))
+    }
+
+    /// Applies a call that an earlier replication settled in this cell, without a look at its options.
+    fn call_again(&self, call: &StepCall, node: &Node, data: &[Cow<Value>]) -> Option<Outcome> {
+        let (settled, key) = self.settled(call)?;
+        let Settled { ticket, n, stream } = *settled.borrow().get(&key)?;
+        let data: SmallVec<[&Value; 4]> = data.iter().map(|value| &**value).collect();
+        let (calls, sample) = (self.worker.calls.borrow(), sample_of(&data));
+        let prepared = calls.get(ticket).filter(|prepared| {
+            sample.map_or(0, Series::len) == n && prepared.suits(sample.map(Series::calendar))
+        })?;
+        let seed = stream.map(|stream| self.scope.position.seed(stream));
+        Some(self.attend(call, node, &data, &[], seed, |context| prepared.apply(context, &data)))
     }
 
     /// The key of a call's random streams in this cell.
@@ -129,20 +161,30 @@ impl<'a> Cursor<'a> {
         captures: &[Value],
         seed: Option<u64>,
     ) -> Outcome {
+        self.attend(call, node, args, captures, seed, |context| match call.step.run {
+            Run::Direct(run) => run(context, args),
+            Run::Staged(ref staged) => self.run_staged(staged, call, node.varies, args, context),
+        })
+    }
+
+    /// Has `run` compute the step, and logs what it had to say.
+    fn attend(
+        &self,
+        call: &StepCall,
+        node: &Node,
+        args: &[&Value],
+        captures: &[Value],
+        seed: Option<u64>,
+        run: impl FnOnce(&mut Call) -> StepResult<Value>,
+    ) -> Outcome {
         let step = call.step;
         let host = CallHost { cursor: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
         context.scrutiny =
             if call.only_forecasts { Scrutiny::None } else { self.scrutiny(node.varies) };
-        let result = match step.run {
-            _ if let Err(message) = args.iter().try_for_each(|arg| arg.require_room_for_copy()) => {
-                Err(StepError::new(message))
-            }
-            Run::Direct(run) => run(&mut context, args),
-            Run::Staged(ref staged) => {
-                self.run_staged(staged, call, node.varies, args, &mut context)
-            }
-        };
+        context.read = call.read;
+        let room = args.iter().try_for_each(|arg| arg.require_room_for_copy());
+        let result = room.map_err(StepError::new).and_then(|()| run(&mut context));
         let mut result = result.and_then(|value| {
             let message =
                 || format!("`{}` met numbers too large or too small to compute with", step.name);
@@ -197,10 +239,7 @@ impl<'a> Cursor<'a> {
         context: &mut Call,
     ) -> StepResult<Value> {
         let data = &args[..staged.data];
-        let sample = data.first().and_then(|first| match first {
-            Value::Series(series) => Some(series),
-            fit => fit.as_record()?.series("residuals"),
-        });
+        let sample = sample_of(data);
         let options = call.args.iter().zip(args).skip(staged.data);
         let per = call.per.map(|per| &call.args[per]);
         let is_per = move |node: &Node| per.is_some_and(|per| std::ptr::eq(per, node));
@@ -211,7 +250,15 @@ impl<'a> Cursor<'a> {
             (std::ptr::from_ref(call).addr(), sample.map_or(0, Series::len), self.axes_key(axes));
         let (options, dates) = (options.map(|(_, value)| *value), sample.map(Series::calendar));
         let mut calls = self.worker.calls.borrow_mut();
-        if let Some(prepared) = calls.find(&site, options.clone(), dates) {
+        if let Some((ticket, prepared)) = calls.find(&site, options.clone(), dates) {
+            let depth = self.scope.position.depth();
+            if let Some((settled, key)) = self.settled(call)
+                && call.function.is_none()
+                && call.args[staged.data..].iter().all(|arg| arg.varies.simulations < depth)
+            {
+                let stream = (call.stream != 0).then(|| self.stream(call, args));
+                settled.borrow_mut().insert(key, Settled { ticket, n: site.1, stream });
+            }
             return prepared.apply(context, data);
         }
         let prepared = context.prepare(staged, args, sample)?;
@@ -220,5 +267,13 @@ impl<'a> Cursor<'a> {
             calls.keep(site, options.cloned().collect(), prepared);
         }
         result
+    }
+}
+
+/// The first of a step's data, for whose length it is prepared.
+fn sample_of<'a>(data: &[&'a Value]) -> Option<&'a Series> {
+    match data.first()? {
+        Value::Series(series) => Some(series),
+        fit => fit.as_record()?.series("residuals"),
     }
 }

@@ -15,8 +15,9 @@ use super::worker::Worker;
 use crate::check::program::Varies;
 use crate::diagnostic::Diagnostic;
 
-/// A thread takes more replications at a time until they last this long.
-const TURN: Duration = Duration::from_millis(1);
+/// A thread takes more replications at a time until they last this long, so that a group's tables
+/// serve several while they are in the processor's cache.
+const TURN: Duration = Duration::from_millis(20);
 
 /// One summary of the result: a random binding at one combination of its axes.
 pub(super) struct Cell {
@@ -63,6 +64,7 @@ impl<'a> Plan<'a> {
     ) -> Outcome<()> {
         let (next, stopped, start) =
             (AtomicU64::new(range.start), AtomicBool::new(false), Instant::now());
+        let threads = rayon::current_num_threads();
         let work = |_| {
             let mut own = Tally::new(self.cells.len());
             let worker = Worker::default();
@@ -79,14 +81,13 @@ impl<'a> Plan<'a> {
                 }
                 outcome?;
                 size *= if began.elapsed() < TURN { 2 } else { 1 };
+                // Turns shorten towards the end, so that the threads finish together.
+                size = size.min(1 + (range.end - turn.end) / (4 * threads as u64));
             }
             Ok(Tally { log: worker.log.take(), ..own })
         };
-        let parts = (0..rayon::current_num_threads())
-            .into_par_iter()
-            .with_max_len(1)
-            .map(work)
-            .collect::<Outcome<Vec<_>>>()?;
+        let parts =
+            (0..threads).into_par_iter().with_max_len(1).map(work).collect::<Outcome<Vec<_>>>()?;
         for part in parts {
             tally.merge(part);
         }

@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::layout::Layout;
+use super::worker::SettledCalls;
 use super::{Outcome, fatal};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{Holding, Value};
@@ -25,12 +26,19 @@ pub(super) struct Scratch {
     cells: Vec<OnceCell<Outcome>>,
     filled: RefCell<Vec<usize>>,
     uncounted: Cell<usize>,
+    /// These outlast the replication.
+    pub(super) settled: SettledCalls,
 }
 
 impl Scratch {
     pub(super) fn new(slots: usize) -> Self {
         let cells = (0..slots).map(|_| OnceCell::new()).collect();
-        Self { cells, filled: RefCell::default(), uncounted: Cell::new(0) }
+        Self {
+            cells,
+            filled: RefCell::default(),
+            uncounted: Cell::new(0),
+            settled: RefCell::default(),
+        }
     }
 
     pub(super) fn clear(&mut self) {

@@ -5,10 +5,8 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
 use super::position::Position;
-use crate::data::are_finite;
+use crate::data::{are_finite, combine_into};
 use crate::stats::numeric::{dot, sum};
 use crate::steps::Kernel;
 use crate::value::{Operator, WithFunction};
@@ -136,20 +134,9 @@ impl WithFunction for Loop<'_> {
                 *result = f(a, b);
                 result.is_finite()
             }
-            Loop(left, &[b], results) => fill(left, left, results, |a, _| f(a, b)),
-            Loop(&[a], right, results) => fill(right, right, results, |_, b| f(a, b)),
-            Loop(left, right, results) => fill(left, right, results, f),
+            Loop(left, &[b], results) => combine_into(left, left, results, |a, _| f(a, b)),
+            Loop(&[a], right, results) => combine_into(right, right, results, |_, b| f(a, b)),
+            Loop(left, right, results) => combine_into(left, right, results, f),
         }
     }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn fill<F: Fn(f64, f64) -> f64>(left: &[f64], right: &[f64], results: &mut [f64], f: F) -> bool {
-    let mut faults = 0_u64;
-    for (result, (&a, &b)) in results.iter_mut().zip(left.iter().zip(right)) {
-        *result = f(a, b);
-        // Zero times a finite number has no bit but its sign.
-        faults |= (0.0 * *result).to_bits();
-    }
-    faults << 1 == 0
 }

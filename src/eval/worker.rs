@@ -1,7 +1,8 @@
 //! What one thread keeps while it works: its messages, and the calls that it has prepared.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+
+use rustc_hash::FxHashMap;
 
 use super::log::Log;
 use crate::data::Calendar;
@@ -23,11 +24,27 @@ pub(super) struct Worker {
 /// options vary with.
 pub(super) type Site = (usize, usize, u64);
 
+/// One of a worker's prepared calls, for as long as the worker keeps it.
+#[derive(Clone, Copy)]
+pub(super) struct Ticket {
+    place: usize,
+    number: u64,
+}
+
+struct Kept {
+    /// Those that are not constants. Random ones differ within one site.
+    options: Vec<Value>,
+    call: Prepared,
+    number: u64,
+}
+
 #[derive(Default)]
 pub(super) struct PreparedCalls {
-    /// Each with those of its options that are not constants. Random ones differ within one site.
-    calls: HashMap<Site, (Vec<Value>, Prepared)>,
+    calls: Vec<Kept>,
+    places: FxHashMap<Site, usize>,
     observations: usize,
+    /// How many have ever been kept.
+    count: u64,
 }
 
 impl PreparedCalls {
@@ -37,19 +54,41 @@ impl PreparedCalls {
         site: &Site,
         options: impl Iterator<Item = &'a Value>,
         dates: Option<&Calendar>,
-    ) -> Option<&Prepared> {
-        let (then, call) = self.calls.get(site)?;
-        let has_dates = call.dates.as_ref().is_none_or(|then| Some(then) == dates);
-        (has_dates && then.iter().zip(options).all(|(then, now)| then.same(now))).then_some(call)
+    ) -> Option<(Ticket, &Prepared)> {
+        let place = *self.places.get(site)?;
+        let Kept { options: then, call, number } = &self.calls[place];
+        (call.suits(dates) && then.iter().zip(options).all(|(then, now)| then.same(now)))
+            .then_some((Ticket { place, number: *number }, call))
+    }
+
+    pub(super) fn get(&self, ticket: Ticket) -> Option<&Prepared> {
+        self.calls.get(ticket.place).filter(|own| own.number == ticket.number).map(|own| &own.call)
     }
 
     /// Keeps a call, and forgets all others if there is no room.
     pub(super) fn keep(&mut self, site: Site, options: Vec<Value>, call: Prepared) {
         let size = call.n.max(FEWEST_OBSERVATIONS);
         if self.observations + size > MOST_OBSERVATIONS {
-            *self = Self::default();
+            *self = Self { count: self.count, ..Self::default() };
         }
-        self.observations += size;
-        self.calls.insert(site, (options, call));
+        (self.observations, self.count) = (self.observations + size, self.count + 1);
+        let kept = Kept { options, call, number: self.count };
+        match *self.places.entry(site).or_insert(self.calls.len()) {
+            place if place < self.calls.len() => self.calls[place] = kept,
+            _ => self.calls.push(kept),
+        }
     }
 }
+
+/// What stays the same of a call in one cell of a simulation, if its options are not random.
+#[derive(Clone, Copy)]
+pub(super) struct Settled {
+    pub(super) ticket: Ticket,
+    /// The length of its data.
+    pub(super) n: usize,
+    /// The key of its random streams.
+    pub(super) stream: Option<u64>,
+}
+
+/// By the address of the call, and the row.
+pub(super) type SettledCalls = RefCell<FxHashMap<(usize, usize), Settled>>;

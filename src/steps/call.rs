@@ -7,7 +7,7 @@ use super::{Apply, PathArg, Staged, Step};
 use crate::caution::Caution;
 use crate::data::{Calendar, Series, Source};
 use crate::stats::{self, Warning};
-use crate::value::{StepError, StepResult, Value};
+use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 
 impl From<stats::Error> for StepError {
     fn from(error: stats::Error) -> Self {
@@ -58,6 +58,8 @@ pub(crate) struct Call<'a> {
     /// One bit for each of the step's references that this call used.
     pub(crate) cited: u64,
     pub(crate) scrutiny: Scrutiny,
+    /// The fields of the result that the script reads.
+    pub(crate) read: FieldSet,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
 }
@@ -68,10 +70,15 @@ pub(crate) struct Prepared {
     cited: u64,
     pub(crate) n: usize,
     /// The dates that the data must have too, if the options name one.
-    pub(crate) dates: Option<Calendar>,
+    dates: Option<Calendar>,
 }
 
 impl Prepared {
+    /// Whether it serves data with these dates.
+    pub(crate) fn suits(&self, dates: Option<&Calendar>) -> bool {
+        self.dates.as_ref().is_none_or(|then| Some(then) == dates)
+    }
+
     pub(crate) fn apply(&self, call: &mut Call, data: &[&Value]) -> StepResult<Value> {
         call.cited = self.cited;
         (self.apply)(call, data)
@@ -96,6 +103,7 @@ impl<'a> Call<'a> {
             n: 0,
             cited: u64::MAX,
             scrutiny: Scrutiny::None,
+            read: FieldSet::ALL,
             warnings,
             notes,
         }
@@ -109,7 +117,12 @@ impl<'a> Call<'a> {
         sample: Option<&Series>,
     ) -> StepResult<Prepared> {
         let n = sample.map_or(0, Series::len);
-        let mut call = Call { sample, n, ..Call::new(self.step, self.host, self.given, None) };
+        let mut call = Call {
+            sample,
+            n,
+            read: self.read,
+            ..Call::new(self.step, self.host, self.given, None)
+        };
         let apply = (staged.prepare)(&mut call, args)?;
         debug_assert!(call.warnings.is_empty() && call.notes.is_empty(), "only results have those");
         let dates = sample.filter(|_| call.reads_dates).map(|sample| sample.calendar().clone());
@@ -147,6 +160,12 @@ impl<'a> Call<'a> {
             .iter()
             .position(|param| param.name == name)
             .is_some_and(|index| self.given >> index & 1 == 1)
+    }
+
+    /// Whether the script may read any of these fields of the result. Those that it does not may be left empty.
+    pub(crate) fn reads(&self, fields: &[&str]) -> bool {
+        let Type::Record(kind) = self.step.returns else { return true };
+        self.read.meets(FieldSet::of(kind, fields.iter().copied()))
     }
 
     /// Says that the result may not be trusted, and why.

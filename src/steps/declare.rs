@@ -223,7 +223,8 @@ macro_rules! step {
     };
     (@run $name:ident, $returns:ty) => {
         Run::Direct(|call, values| {
-            $name(call, arguments(values.iter().copied())?).map(<$returns>::into_value)
+            let result: $returns = $name(call, arguments(values.iter().copied())?)?;
+            Ok(result.into_fields(call.read))
         })
     };
     (@run $name:ident, $returns:ty, [$($data:ident: $ty:ty),*]) => {{
@@ -238,7 +239,8 @@ macro_rules! step {
             let apply = $name(call, arguments(values)?)?;
             Ok(Box::new(move |call, values| {
                 let mut values = values.iter().copied();
-                apply(call, $(step!(@next values, $data)),*).map(<$returns>::into_value)
+                let result: $returns = apply(call, $(step!(@next values, $data)),*)?;
+                Ok(result.into_fields(call.read))
             }))
         }
         Run::Staged($crate::steps::Staged { data: <[&str]>::len(&[$(stringify!($data)),*]), prepare })

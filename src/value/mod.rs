@@ -24,7 +24,7 @@ pub(crate) use lookup::not_on_axis;
 pub(crate) use memory::{Holding, require_room};
 pub(crate) use operators::{Operator, WithFunction};
 pub(crate) use record::{
-    Entries, Field, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record,
+    Entries, Field, FieldSet, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record,
 };
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};

@@ -37,6 +37,31 @@ pub(crate) struct Field {
     pub(crate) label: Option<&'static str>,
 }
 
+/// Some of the fields of a kind, with a bit for the place of each.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+pub(crate) struct FieldSet(u64);
+
+impl FieldSet {
+    pub(crate) const ALL: Self = Self(u64::MAX);
+
+    /// All of them if a name is not the kind's, as in a script with a mistake.
+    pub(crate) fn of<'a>(kind: &Kind, names: impl IntoIterator<Item = &'a str>) -> Self {
+        let bit = |name| {
+            let place = kind.fields.iter().position(|field| field.name == name);
+            place.map_or(u64::MAX, |place| 1 << (place % 64))
+        };
+        Self(names.into_iter().map(bit).fold(0, |all, bit| all | bit))
+    }
+
+    pub(crate) fn has(self, place: usize) -> bool {
+        self.0 >> (place % 64) & 1 == 1
+    }
+
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+}
+
 /// A result: one value for each field of its kind.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Record {
@@ -95,7 +120,11 @@ impl<R> WithTerms<R> {
 impl<R: IntoValue> IntoValue for WithTerms<R> {
     const TYPE: Type = R::TYPE;
     fn into_value(self) -> Value {
-        let mut value = self.0.into_value();
+        self.into_fields(FieldSet::ALL)
+    }
+
+    fn into_fields(self, read: FieldSet) -> Value {
+        let mut value = self.0.into_fields(read);
         if let Value::Record(record) = &mut value {
             Arc::make_mut(record).regressors = self.1;
         }
@@ -158,9 +187,20 @@ impl Record {
 pub(crate) struct Entries(pub(crate) Vec<(Text, Value)>);
 
 /// A Rust type that a step can return or a field can hold.
-pub(crate) trait IntoValue {
+pub(crate) trait IntoValue: Sized {
     const TYPE: Type;
     fn into_value(self) -> Value;
+
+    /// The same, where a result may leave out the fields that are not `read`.
+    fn into_fields(self, _read: FieldSet) -> Value {
+        self.into_value()
+    }
+
+    /// What stands in a field that nothing reads. A number that is not finite stays, so that the call
+    /// fails whichever fields are read.
+    fn into_unread(self) -> Value {
+        Some(self.into_value()).filter(|value| !value.is_finite()).unwrap_or(Value::Nothing)
+    }
 }
 
 macro_rules! into_value {
@@ -195,6 +235,11 @@ impl<T: IntoValue> IntoValue for Vec<T> {
     const TYPE: Type = Type::List(&T::TYPE);
     fn into_value(self) -> Value {
         Value::list(self.into_iter().map(T::into_value))
+    }
+
+    fn into_unread(self) -> Value {
+        let mut items = self.into_iter().map(T::into_unread);
+        items.find(|item| !matches!(item, Value::Nothing)).unwrap_or(Value::Nothing)
     }
 }
 
@@ -233,7 +278,15 @@ macro_rules! record {
         impl $crate::value::IntoValue for $name {
             const TYPE: $crate::value::Type = $crate::value::Type::Record(&$kind);
             fn into_value(self) -> $crate::value::Value {
-                let values = vec![$($crate::value::IntoValue::into_value(self.$field)),*];
+                self.into_fields($crate::value::FieldSet::ALL)
+            }
+
+            fn into_fields(self, read: $crate::value::FieldSet) -> $crate::value::Value {
+                let mut places = 0..;
+                let values = vec![$(match places.next().is_some_and(|place| read.has(place)) {
+                    true => $crate::value::IntoValue::into_value(self.$field),
+                    false => $crate::value::IntoValue::into_unread(self.$field),
+                }),*];
                 $crate::value::Value::Record(std::sync::Arc::new($crate::value::Record::new(&$kind, values)))
             }
         }

@@ -1,5 +1,6 @@
 //! Arithmetic, transforms, distributions and checks, which know no econometrics.
 
+mod butterflies;
 mod checks;
 mod counts;
 mod descriptive;
@@ -7,6 +8,8 @@ mod distributions;
 mod fft;
 mod filter;
 mod fractional;
+mod lane_fourier;
+pub(crate) mod lanes;
 mod laplace;
 mod minimise;
 mod polynomial;
@@ -23,6 +26,7 @@ pub(crate) use fft::*;
 pub(crate) use filter::Filter;
 pub use fractional::frac_diff;
 pub(crate) use fractional::*;
+pub(crate) use lane_fourier::LaneFourier;
 pub(crate) use laplace::*;
 pub(crate) use minimise::*;
 pub(crate) use polynomial::*;

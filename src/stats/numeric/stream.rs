@@ -1,10 +1,11 @@
 //! Seeded random numbers, from the xoshiro256++ generator.
 
-use multiversion::multiversion;
+use fearless_simd::u64x8;
 use rand::{Rng, SeedableRng};
 use rand_distr::Distribution;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
+use super::lanes::*;
 use super::ziggurat;
 
 /// A sequence of random numbers that its seed determines.
@@ -32,12 +33,19 @@ impl Stream {
 }
 
 /// Gives each value a random sign. Each random word gives 64 signs, from its lowest bit up.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn flip_signs(stream: &mut Stream, values: &mut [f64]) {
-    for block in values.chunks_mut(64) {
-        let signs = stream.0.next_u64();
-        for (bit, value) in block.iter_mut().enumerate() {
-            *value = f64::from_bits(value.to_bits() ^ (signs >> bit) << 63);
+    vectorised!(|simd| {
+        let shifts = u64x8::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7]);
+        for block in values.chunks_mut(64) {
+            let mut signs = u64x8::splat(simd, stream.0.next_u64()) >> shifts;
+            let (whole, rest) = block.as_chunks_mut();
+            for lanes in whole {
+                *lanes = Vector::from_bits(load(simd, lanes).to_bits() ^ (signs << 63)).to_array();
+                signs >>= LANES as u32;
+            }
+            for (value, sign) in rest.iter_mut().zip(signs.to_array()) {
+                *value = f64::from_bits(value.to_bits() ^ (sign << 63));
+            }
         }
-    }
+    })
 }

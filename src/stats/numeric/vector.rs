@@ -2,58 +2,104 @@
 //!
 //! Each sum runs in a fixed number of lanes, so it is the same whatever instructions compute it.
 
-use std::hint::black_box;
+use super::lanes::*;
 
-use multiversion::multiversion;
-
-const LANES: usize = 16;
+/// The numbers that one round of a sum takes: two vectors, so that neither waits long for the other.
+type Round = [Lanes; 2];
 
 #[inline(always)]
-fn total(lanes: [f64; LANES]) -> f64 {
-    // If the compiler sees this tree of sums, it shapes the loop before it to match, at half the speed.
-    let lanes = black_box(lanes);
-    let quarters: [f64; 4] =
-        std::array::from_fn(|i| (lanes[i] + lanes[i + 4]) + (lanes[i + 8] + lanes[i + 12]));
-    (quarters[0] + quarters[2]) + (quarters[1] + quarters[3])
+fn rounds(data: &[f64]) -> (&[Round], &[f64]) {
+    let whole = data.as_chunks::<LANES>().0.as_chunks::<2>().0;
+    (whole, &data[2 * LANES * whole.len()..])
+}
+
+#[inline(always)]
+fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
+    let ((a, b), (c, d)) = (first.split(), second.split());
+    let (low, high) = ((a + b) + (c + d)).split();
+    let [even, odd] = (low + high).to_array();
+    even + odd
 }
 
 /// Σ a·b over the length of the shorter.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
-    let ((a, a_rest), (b, b_rest)) = (a[..n].as_chunks::<LANES>(), b[..n].as_chunks::<LANES>());
-    let mut lanes = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        for i in 0..LANES {
-            lanes[i] += a[i] * b[i];
+    let ((a, a_rest), (b, b_rest)) = (rounds(&a[..n]), rounds(&b[..n]));
+    let whole = vectorised!(|simd| {
+        let mut sums = [splat(simd, 0.0); 2];
+        for (a, b) in a.iter().zip(b) {
+            sums[0] += load(simd, &a[0]) * load(simd, &b[0]);
+            sums[1] += load(simd, &a[1]) * load(simd, &b[1]);
         }
-    }
-    a_rest.iter().zip(b_rest).fold(total(lanes), |sum, (a, b)| sum + a * b)
+        total(sums)
+    });
+    a_rest.iter().zip(b_rest).fold(whole, |sum, (a, b)| sum + a * b)
 }
 
-#[inline(always)]
-fn sum_of(data: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let (chunks, rest) = data.as_chunks::<LANES>();
-    let mut lanes = [0.0; LANES];
-    for chunk in chunks {
-        for i in 0..LANES {
-            lanes[i] += term(chunk[i]);
+/// Σ (x − `level`).
+fn sum_about(data: &[f64], level: f64) -> f64 {
+    let (rounds, rest) = rounds(data);
+    let whole = vectorised!(|simd| {
+        let mut sums = [splat(simd, 0.0); 2];
+        for [first, second] in rounds {
+            sums[0] += load(simd, first) - level;
+            sums[1] += load(simd, second) - level;
         }
-    }
-    rest.iter().fold(total(lanes), |sum, &value| sum + term(value))
+        total(sums)
+    });
+    rest.iter().fold(whole, |sum, value| sum + (value - level))
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn sum(data: &[f64]) -> f64 {
-    sum_of(data, |value| value)
+    sum_about(data, 0.0)
 }
 
-/// Adds `factor` times `source` to `target`.
-#[multiversion(targets("x86_64+avx2"))]
-pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    for (target, source) in target.iter_mut().zip(source) {
-        *target += factor * source;
+/// Replaces each value by `f` of it and of those at its place in `sources`, which are no shorter.
+///
+/// The compiler makes vector instructions of `f`, if that is plain arithmetic.
+#[inline(always)]
+pub(crate) fn update<const N: usize>(
+    values: &mut [f64],
+    sources: [&[f64]; N],
+    f: impl Fn(f64, [f64; N]) -> f64 + Copy,
+) {
+    #[inline(always)]
+    fn run<const N: usize>(
+        values: &mut [f64],
+        sources: [&[f64]; N],
+        f: impl Fn(f64, [f64; N]) -> f64,
+    ) {
+        let (whole, rest) = values.as_chunks_mut::<LANES>();
+        let mut eights: [&[Lanes]; N] = [&[]; N];
+        for j in 0..N {
+            eights[j] = &sources[j].as_chunks().0[..whole.len()];
+        }
+        for (index, lanes) in whole.iter_mut().enumerate() {
+            let mut new = *lanes;
+            for (lane, value) in new.iter_mut().enumerate() {
+                *value = f(*value, std::array::from_fn(|j| eights[j][index][lane]));
+            }
+            *lanes = new;
+            // Without this the compiler merges rounds, and spends more on sorting lanes than it saves.
+            std::hint::black_box(());
+        }
+        for (index, value) in (LANES * whole.len()..).zip(rest) {
+            *value = f(*value, std::array::from_fn(|j| sources[j][index]));
+            std::hint::black_box(());
+        }
     }
+    vectorised!(|_| run(values, sources, f))
+}
+
+/// Adds `factor` times `source` to `target`, over the length of the shorter.
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    let n = target.len().min(source.len());
+    update(&mut target[..n], [source], move |own, [other]| own + factor * other);
+}
+
+/// Multiplies each value by its factor.
+pub(crate) fn multiply(values: &mut [f64], factors: &[f64]) {
+    update(values, [factors], |value, [factor]| value * factor);
 }
 
 /// The sum of the columns, of which there is at least one, each times its weight.
@@ -63,9 +109,17 @@ pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     sum
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
-    sum_of(data, |value| value * value)
+    let (rounds, rest) = rounds(data);
+    let whole = vectorised!(|simd| {
+        let mut sums = [splat(simd, 0.0); 2];
+        for [first, second] in rounds {
+            sums[0] += load(simd, first) * load(simd, first);
+            sums[1] += load(simd, second) * load(simd, second);
+        }
+        total(sums)
+    });
+    rest.iter().fold(whole, |sum, value| sum + value * value)
 }
 
 pub(crate) fn mean(data: &[f64]) -> f64 {
@@ -80,64 +134,67 @@ pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
 }
 
 /// [`centered`] in place.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn center(values: &mut [f64]) {
     let level = mean(values);
-    let rest = sum_of(values, |value| value - level) / values.len() as f64;
-    values.iter_mut().for_each(|value| *value = (*value - level) - rest);
+    let left = sum_about(values, level) / values.len() as f64;
+    update(values, [], move |value, []| (value - level) - left);
 }
 
 /// Σ x and Σ t·x, where time t is counted from the middle of the data.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn time_moments(data: &[f64]) -> (f64, f64) {
-    let (chunks, rest) = data.as_chunks::<LANES>();
-    let start = (1.0 - data.len() as f64) / 2.0;
-    let mut times: [f64; LANES] = std::array::from_fn(|i| start + i as f64);
-    let (mut sums, mut tilts) = ([0.0; LANES], [0.0; LANES]);
-    for chunk in chunks {
-        for i in 0..LANES {
-            sums[i] += chunk[i];
-            tilts[i] += times[i] * chunk[i];
-            times[i] += LANES as f64;
+    let ((rounds, rest), start) = (rounds(data), (1.0 - data.len() as f64) / 2.0);
+    let (mut sum, mut tilt) = vectorised!(|simd| {
+        let mut times = [lane_numbers(simd) + start, lane_numbers(simd) + (start + LANES as f64)];
+        let [mut sums, mut tilts] = [[splat(simd, 0.0); 2]; 2];
+        for round in rounds {
+            for half in 0..2 {
+                sums[half] += load(simd, &round[half]);
+                tilts[half] += times[half] * load(simd, &round[half]);
+                times[half] += 2.0 * LANES as f64;
+            }
         }
+        (total(sums), total(tilts))
+    });
+    let mut time = 1.0 - start - rest.len() as f64;
+    for value in rest {
+        (sum, tilt, time) = (sum + value, tilt + time * value, time + 1.0);
     }
-    let add = |(sum, tilt), (value, time): (&f64, f64)| (sum + value, tilt + time * value);
-    rest.iter().zip(black_box(times)).fold((total(sums), total(tilts)), add)
+    (sum, tilt)
 }
 
 /// Subtracts the line that has this slope, and this level in the middle of the values.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
     let start = (1.0 - values.len() as f64) / 2.0;
-    let mut times: [f64; LANES] = std::array::from_fn(|i| start + i as f64);
-    let (chunks, rest) = values.as_chunks_mut::<LANES>();
-    for chunk in chunks {
-        for i in 0..LANES {
-            chunk[i] = (chunk[i] - level) - slope * times[i];
-            times[i] += LANES as f64;
+    let (whole, rest) = values.as_chunks_mut();
+    vectorised!(|simd| {
+        let (level, slope) = (splat(simd, level), splat(simd, slope));
+        let mut times = lane_numbers(simd) + start;
+        for lanes in whole {
+            *lanes = ((load(simd, lanes) - level) - slope * times).to_array();
+            times += LANES as f64;
         }
+    });
+    let mut time = 1.0 - start - rest.len() as f64;
+    for value in rest {
+        (*value, time) = ((*value - level) - slope * time, time + 1.0);
     }
-    for (value, time) in rest.iter_mut().zip(times) {
-        *value = (*value - level) - slope * time;
-    }
-}
-
-/// The running sums of four values after `sum`, of which only the last waits for the four before.
-#[inline(always)]
-fn run_on(sum: f64, [a, b, c, d]: [f64; 4]) -> [f64; 4] {
-    let (two, next_two) = (a + b, c + d);
-    [sum + a, sum + two, (sum + two) + c, sum + (two + next_two)]
 }
 
 /// Replaces the values by their running sums.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn cumulate(values: &mut [f64]) {
-    let (chunks, rest) = values.as_chunks_mut::<4>();
-    let mut sum = 0.0;
-    for chunk in chunks {
-        *chunk = run_on(sum, *chunk);
-        sum = chunk[3];
-    }
+    let (whole, rest) = values.as_chunks_mut();
+    let mut sum = vectorised!(|simd| {
+        let mut before = splat(simd, 0.0);
+        for lanes in whole {
+            let mut own = load(simd, lanes);
+            own += own.shift_elements_right::<1>(0.0);
+            own += own.shift_elements_right::<2>(0.0);
+            own += own.shift_elements_right::<4>(0.0);
+            *lanes = (before + own).to_array();
+            before += own[LANES - 1];
+        }
+        before[0]
+    });
     for value in rest {
         sum += *value;
         *value = sum;
@@ -145,14 +202,20 @@ pub(crate) fn cumulate(values: &mut [f64]) {
 }
 
 /// Replaces each value by the sum from it to the end.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn cumulate_backwards(values: &mut [f64]) {
-    let (rest, chunks) = values.as_rchunks_mut::<4>();
-    let mut sum = 0.0;
-    for [a, b, c, d] in chunks.iter_mut().rev() {
-        [*d, *c, *b, *a] = run_on(sum, [*d, *c, *b, *a]);
-        sum = *a;
-    }
+    let (rest, whole) = values.as_rchunks_mut();
+    let mut sum = vectorised!(|simd| {
+        let mut after = splat(simd, 0.0);
+        for lanes in whole.iter_mut().rev() {
+            let mut own = load(simd, lanes);
+            own += own.shift_elements_left::<1>(0.0);
+            own += own.shift_elements_left::<2>(0.0);
+            own += own.shift_elements_left::<4>(0.0);
+            *lanes = (after + own).to_array();
+            after += own[0];
+        }
+        after[0]
+    });
     for value in rest.iter_mut().rev() {
         sum += *value;
         *value = sum;
@@ -168,20 +231,22 @@ pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f6
 }
 
 /// The least value, and the first index at which it is reached to within `tie`.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
-    let (chunks, rest) = values.as_chunks::<16>();
-    let mut lanes = [f64::MAX; 16];
-    for chunk in chunks {
-        for (lane, &value) in lanes.iter_mut().zip(chunk) {
-            *lane = if value < *lane { value } else { *lane };
+    let (whole, rest) = values.as_chunks();
+    let lower = |least: f64, &value: &f64| if value < least { value } else { least };
+    let (least, skipped) = vectorised!(|simd| {
+        let mut lanes = splat(simd, f64::MAX);
+        for own in whole {
+            lanes = load(simd, own).simd_lt(lanes).select(load(simd, own), lanes);
         }
-    }
-    let least = lanes.iter().chain(rest).fold(f64::MAX, |a, &b| if b < a { b } else { a });
-    let ties = |value: &f64| *value <= least + tie;
-    let holds_tie = |chunk: &[f64; 16]| chunk.iter().fold(false, |any, value| any | ties(value));
-    let skipped = 16 * chunks.iter().position(holds_tie).unwrap_or(chunks.len());
-    (least, skipped + values[skipped..].iter().position(ties).unwrap_or(0))
+        let (least, mut skipped) = (rest.iter().fold(lanes.reduce_min(), lower), 0);
+        while skipped < whole.len() && !load(simd, &whole[skipped]).simd_le(least + tie).any_true()
+        {
+            skipped += 1;
+        }
+        (least, LANES * skipped)
+    });
+    (least, skipped + values[skipped..].iter().position(|&value| value <= least + tie).unwrap_or(0))
 }
 
 /// The sums of the first 0, 1, 2, … values.
@@ -198,9 +263,8 @@ pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
 }
 
 /// The n − 1 first differences.
-#[multiversion(targets("x86_64+avx2"))]
 pub(crate) fn differences(data: &[f64]) -> Vec<f64> {
     let mut changes = data.get(1..).unwrap_or_default().to_vec();
-    changes.iter_mut().zip(data).for_each(|(value, previous)| *value -= previous);
+    add_scaled(&mut changes, -1.0, data);
     changes
 }

@@ -1,31 +1,33 @@
 //! Standard normal numbers by the ziggurat method, which covers the density with layers of equal area.
 //!
-//! Simulations spend much of their time here. This version takes half the time of
-//! `rand_distr`'s for a whole series, and uses no function of the platform.
+//! Simulations spend much of their time here. A series takes its bits from eight generators in turn,
+//! which vector instructions run at once. No function of the platform is used.
 //!
 //! Every stored simulation result depends on these exact streams, so they must never change.
 
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use multiversion::multiversion;
+use fearless_simd::{f64x2, u64x8};
 use rand::{Rng, RngExt};
 use rand_xoshiro::Xoshiro256PlusPlus as Generator;
 
 use super::distributions::normal_cdf;
+use super::lanes::*;
 
 const LAYERS: usize = 1024;
 /// Where the tail starts: the value at which the layers end exactly at the top of the density.
 const TAIL: f64 = 4.038_849_846_109_505;
-/// A series takes its bits from this many generators in turn, which vector instructions run at once.
-const LANES: usize = 8;
-const BLOCK: usize = 8 * LANES;
+/// The rows of eight numbers whose bits are made ahead, so that no lookup waits for them.
+const AHEAD: usize = 16;
 
 static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
 
 struct Ziggurat {
     /// The half-width of each layer from the bottom up, and then 0.
     widths: [f64; LAYERS + 1],
+    /// The density at each of those.
+    heights: [f64; LAYERS + 1],
 }
 
 fn density(x: f64) -> f64 {
@@ -41,7 +43,7 @@ impl Ziggurat {
             let below = widths[layer - 1];
             widths[layer] = (-2.0 * libm::log(density(below) + area / below)).sqrt();
         }
-        Self { widths }
+        Self { widths, heights: widths.map(density) }
     }
 
     /// The number that these bits give, with more from `generator` in the rare case that they fail.
@@ -53,11 +55,35 @@ impl Ziggurat {
         if x.abs() < self.widths[layer + 1] { x } else { self.outside_core(layer, x, generator) }
     }
 
+    /// The same for eight, unless one of them needs more bits.
+    #[inline(always)]
+    fn within_cores<S: Simd>(&self, simd: S, bits: &[u64; LANES]) -> Option<Lanes> {
+        let mut pairs = [f64x2::splat(simd, 0.0); LANES];
+        for (pair, &bits) in pairs.iter_mut().zip(bits) {
+            *pair = f64x2::from_slice(simd, &self.widths[bits as usize % LAYERS..][..2]);
+        }
+        let [a, b, c, d, e, f, g, h] = pairs;
+        let (first, second) =
+            (a.combine(b).combine(c.combine(d)), e.combine(f).combine(g.combine(h)));
+        let (widths, cores) = first.deinterleave(second);
+        let between_2_and_4 = (u64x8::load_array_ref(simd, bits) >> 12) | 2.0_f64.to_bits();
+        let x = (Vector::from_bits(between_2_and_4) - 3.0) * widths;
+        x.abs().simd_lt(cores).all_true().then_some(x.to_array())
+    }
+
+    #[inline(never)]
+    fn one_by_one(&self, bits: &[u64], generator: &mut Generator, values: &mut [f64]) {
+        values
+            .iter_mut()
+            .zip(bits)
+            .for_each(|(value, &bits)| *value = self.normal(bits, generator));
+    }
+
     #[cold]
     #[inline(never)]
     fn outside_core(&self, layer: usize, x: f64, generator: &mut Generator) -> f64 {
         if layer > 0 {
-            let (bottom, top) = (density(self.widths[layer]), density(self.widths[layer + 1]));
+            let (bottom, top) = (self.heights[layer], self.heights[layer + 1]);
             let is_below = bottom + generator.random::<f64>() * (top - bottom) < density(x);
             return if is_below { x } else { self.normal(generator.next_u64(), generator) };
         }
@@ -71,30 +97,44 @@ impl Ziggurat {
     }
 }
 
+/// One step of xoshiro256++ in each lane.
+#[inline(always)]
+fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> [u64; LANES] {
+    let (sum, shifted) = (*a + *d, *b << 17);
+    let bits = ((sum << 23) | (sum >> 41)) + *a;
+    *c ^= *a;
+    *d ^= *b;
+    *b ^= *c;
+    *a ^= *d;
+    *c ^= shifted;
+    *d = (*d << 45) | (*d >> 19);
+    bits.to_array()
+}
+
 /// A longer series starts with the same numbers as a shorter one.
-#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn normals(generator: &mut Generator, n: usize) -> Vec<f64> {
     let ziggurat = &*ZIGGURAT;
-    let [mut a, mut b, mut c, mut d]: [[u64; LANES]; 4] =
+    let seeds: [[u64; LANES]; 4] =
         std::array::from_fn(|_| std::array::from_fn(|_| generator.next_u64()));
-    let (mut values, mut bits) = (vec![0.0; n], [0; BLOCK]);
-    for block in values.chunks_mut(BLOCK) {
-        for row in bits.as_chunks_mut::<LANES>().0 {
-            // One step of xoshiro256++ in each lane.
-            for i in 0..LANES {
-                row[i] = a[i].wrapping_add(d[i]).rotate_left(23).wrapping_add(a[i]);
-                let shifted = b[i] << 17;
-                c[i] ^= a[i];
-                d[i] ^= b[i];
-                b[i] ^= c[i];
-                a[i] ^= d[i];
-                c[i] ^= shifted;
-                d[i] = d[i].rotate_left(45);
+    let mut values = vec![0.0; n];
+    vectorised!(|simd| {
+        let mut state = [u64x8::splat(simd, 0); 4];
+        for (word, seed) in state.iter_mut().zip(seeds) {
+            *word = u64x8::load_array(simd, seed);
+        }
+        let ((whole, rest), mut bits) = (values.as_chunks_mut(), [[0; LANES]; AHEAD]);
+        for block in whole.chunks_mut(AHEAD) {
+            for row in &mut bits[..block.len()] {
+                *row = next_bits(&mut state);
+            }
+            for (lanes, row) in block.iter_mut().zip(&bits) {
+                match ziggurat.within_cores(simd, row) {
+                    Some(drawn) => *lanes = drawn,
+                    None => ziggurat.one_by_one(row, generator, lanes),
+                }
             }
         }
-        for (value, &bits) in block.iter_mut().zip(&bits) {
-            *value = ziggurat.normal(bits, generator);
-        }
-    }
+        ziggurat.one_by_one(&next_bits(&mut state), generator, rest);
+    });
     values
 }

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use crate::stats::numeric::{Differencer, shared};
+use crate::stats::numeric::{Differencer, multiply, shared};
 
 struct Scales {
     /// g_t·√v_t.
@@ -62,8 +62,8 @@ impl StationaryNoise {
 
     pub(crate) fn apply(&self, shocks: &mut [f64]) {
         let Self(scales, integration) = self;
-        shocks.iter_mut().zip(&scales.before).for_each(|(value, scale)| *value *= scale);
+        multiply(shocks, &scales.before);
         integration.apply(shocks);
-        shocks.iter_mut().zip(&scales.after).for_each(|(value, scale)| *value *= scale);
+        multiply(shocks, &scales.after);
     }
 }

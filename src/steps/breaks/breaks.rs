@@ -33,9 +33,9 @@ record! {
         /// ramp's the change in the slope for each observation.
         coefficients: Vec<f64>,
         /// The broken trend.
-        fitted: Series,
+        fitted: Option<Series>,
         /// The series less the broken trend.
-        residuals: Series,
+        residuals: Option<Series>,
         /// The residual sum of squares in levels.
         rss: f64 => "Residual sum of squares",
         /// The number of observations.
@@ -129,6 +129,8 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
         Some(_) => &["HarveyLeybourne2014"],
     });
     let asked = if call.given("max") { args.max } else { 0 };
+    let [has_fit, has_process] =
+        [&["fitted", "residuals"][..], &["process"]].map(|own| call.reads(own));
     Ok(move |call: &mut Call, y: Observed| {
         let fit = plan.apply(y.values())?;
         call.warn_all(&fit.warnings);
@@ -146,15 +148,15 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
             terms: terms(args.change, fit.positions.len()),
             positions: fit.positions,
             coefficients: fit.coefficients,
-            fitted: y.part(Part::Fitted, model, fit.fitted),
-            residuals: y.part(Part::Residuals, model, fit.residuals),
+            fitted: has_fit.then(|| y.part(Part::Fitted, model, fit.fitted)),
+            residuals: has_fit.then(|| y.part(Part::Residuals, model, fit.residuals)),
             rss: fit.rss,
             n: y.len(),
             change: args.change,
             method,
             rho: fit.rho,
             criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
-            process: (!fit.process.is_empty()).then(|| {
+            process: (has_process && !fit.process.is_empty()).then(|| {
                 process_at(&y, fit.first_candidate, fit.process, "Residual sum of squares")
             }),
             exhaustive: fit.exhaustive,

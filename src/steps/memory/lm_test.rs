@@ -40,7 +40,7 @@ record! {
         /// The two-sided p-value of each coefficient.
         p_values: Vec<f64>,
         /// The ARMA residuals, whose number is the T of the statistic.
-        residuals: Series,
+        residuals: Option<Series>,
         /// Where the p-value came from.
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
@@ -137,6 +137,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
     };
     let allowance = Allowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
+    let has_residuals = call.reads(&["residuals"]);
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all_but_edge(&test.warnings);
@@ -167,7 +168,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
             p_values: normal_p_values(&coefficients, &test.std_errors),
             coefficients,
             std_errors: test.std_errors,
-            residuals: y.part(Part::Residuals, model, test.residuals),
+            residuals: has_residuals.then(|| y.part(Part::Residuals, model, test.residuals)),
             inference,
             reps,
             n: y.len(),

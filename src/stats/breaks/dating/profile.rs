@@ -11,8 +11,6 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
 use super::design::{Design, Shape};
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
@@ -110,22 +108,20 @@ impl Profile {
             return unexplained(sum_of_squares(data), self.scores(data));
         };
         let mut residuals = self.design.quasi_difference(data);
-        others.project_out(&mut residuals);
+        let total = others.remove_from(&mut residuals);
         let scores = self.scores(&residuals);
         if !self.design.dynamic {
-            return unexplained(sum_of_squares(&residuals), scores);
+            return unexplained(total, scores);
         }
-        let mut rss = left_over(sum_of_squares(&residuals), &scores, &scores);
+        let mut rss = left_over(total, &scores, &scores);
         let mut lag = lagged(data);
-        others.project_out(&mut lag);
-        let (lag_total, lag_scores) = (sum_of_squares(&lag), self.scores(&lag));
+        let (lag_total, lag_scores) = (others.remove_from(&mut lag), self.scores(&lag));
         let variances = left_over(lag_total, &lag_scores, &lag_scores);
         let covariances = left_over(dot(&residuals, &lag), &scores, &lag_scores);
-        for ((rss, covariance), variance) in rss.iter_mut().zip(covariances).zip(variances) {
-            if variance > COLLINEAR * lag_total {
-                *rss -= covariance * covariance / variance;
-            }
-        }
+        update(&mut rss, [&covariances, &variances], move |rss, [covariance, variance]| {
+            let explained = covariance * covariance / variance;
+            rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
+        });
         rss
     }
 
@@ -151,10 +147,9 @@ fn left_over(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPositio
 }
 
 /// [`left_over`] for a series with itself, in the memory of its scores.
-#[multiversion(targets("x86_64+avx2"))]
 fn unexplained(total: f64, mut scores: Vec<ByPosition>) -> ByPosition {
     let mut rss = scores.remove(0);
-    rss.iter_mut().for_each(|score| *score = total - *score * *score);
+    update(&mut rss, [], move |score, []| total - score * score);
     scores.iter().for_each(|score| add_products(&mut rss, -1.0, score, score));
     rss
 }
@@ -172,9 +167,9 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
             add_products(&mut scales, -1.0, &overlap, &overlap);
             row.iter_mut().zip(earlier).for_each(|(own, a)| add_products(own, -1.0, &overlap, a));
         }
-        for (left, length) in scales.iter_mut().zip(lengths) {
-            *left = if *left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 };
-        }
+        update(&mut scales, [lengths], move |left, [length]| {
+            if left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 }
+        });
         row.iter_mut().for_each(|weights| multiply(weights, &scales));
         row.push(scales);
         rows.push(row);
@@ -259,16 +254,6 @@ fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
 fn add_products(target: &mut [f64], sign: f64, left: &[f64], right: &[f64]) {
-    for ((target, left), right) in target.iter_mut().zip(left).zip(right) {
-        *target += sign * left * right;
-    }
-}
-
-#[multiversion(targets("x86_64+avx2"))]
-fn multiply(target: &mut [f64], factors: &[f64]) {
-    for (target, factor) in target.iter_mut().zip(factors) {
-        *target *= factor;
-    }
+    update(target, [left, right], move |own, [left, right]| own + sign * left * right);
 }

@@ -1,174 +1,159 @@
-//! The running sums of [`SlopeDesign::criterion`], for all the draws of a batch at once.
-
-use std::array::from_fn;
-
-use multiversion::multiversion;
+//! The running sums of [`SlopeDesign::criterion`], for eight draws at once.
 
 use super::design::SlopeDesign;
-use crate::stats::tools::bootstrap::{LANES, Lanes, Rows, add, load, view};
+use crate::stats::numeric::lanes::*;
+use crate::stats::tools::bootstrap::Draws;
 
-/// What is known of each of eight draws.
-pub(super) struct Batch {
-    /// The mean of each draw, as the last scan found it.
-    pub(super) mean: Lanes,
-    /// The slopes of each draw on the regressors, likewise.
-    pub(super) slopes: Vec<Lanes>,
-    /// Room for one number for each regressor and draw.
-    pub(super) sums: Vec<Lanes>,
-    /// More such room, which no scan touches.
-    pub(super) kept: Vec<Lanes>,
+/// Runs `$body` with arrays that hold a zero vector for each regressor. With a single
+/// regressor the compiler knows their length, so that they stay in registers and its loops vanish.
+macro_rules! by_regressor {
+    ($simd:ident, $design:expr, |[$($array:ident),+]| $body:expr) => {
+        if $design.width == 1 {
+            $(let $array = &mut [splat($simd, 0.0)][..];)+
+            $body
+        } else {
+            $(let $array = &mut vec![splat($simd, 0.0); $design.width][..];)+
+            $body
+        }
+    };
+}
+pub(super) use by_regressor;
+
+/// The regression of each draw on a constant and the regressors.
+pub(super) struct Projection<'a, S: Simd> {
+    mean: Vector<S>,
+    pub(super) slopes: &'a mut [Vector<S>],
 }
 
-impl Batch {
-    pub(super) fn new(design: &SlopeDesign) -> Self {
-        let lanes = || vec![[0.0; LANES]; design.width];
-        Self { mean: [0.0; LANES], slopes: lanes(), sums: lanes(), kept: lanes() }
+impl<'a, S: Simd> Projection<'a, S> {
+    /// `slopes` are zeros.
+    #[inline(always)]
+    pub(super) fn new(
+        simd: S,
+        design: &SlopeDesign,
+        terms: &[Lanes],
+        slopes: &'a mut [Vector<S>],
+    ) -> Self {
+        let mut total = splat(simd, 0.0);
+        for (term, deviations) in terms.iter().zip(design.deviations.chunks_exact(slopes.len())) {
+            total += load(simd, term);
+            for (slope, &deviation) in slopes.iter_mut().zip(deviations) {
+                *slope += load(simd, term) * deviation;
+            }
+        }
+        Self { mean: total / terms.len() as f64, slopes }
+    }
+
+    #[inline(always)]
+    pub(super) fn residual(&self, simd: S, term: &Lanes, deviations: &[f64]) -> Vector<S> {
+        let mut residual = load(simd, term) - self.mean;
+        for (slope, &deviation) in self.slopes.iter().zip(deviations) {
+            residual -= *slope * deviation;
+        }
+        residual
     }
 }
 
 /// The sum and the largest value of each draw's criterion: as it stands, and times `levelling`.
-#[multiversion(targets("x86_64+avx2"))]
 pub(super) fn sums_and_maxima(
     design: &SlopeDesign,
-    rows: &Rows,
-    batch: &mut Batch,
+    draws: &Draws,
     weights: &[f64],
     levelling: &[f64],
 ) -> [[Lanes; 2]; 2] {
-    let ([mut sum, mut largest], [mut level_sum, mut level_largest]) =
-        ([[0.0; LANES]; 2], [[0.0; LANES]; 2]);
-    scan(
-        design,
-        rows,
-        batch,
-        None,
-        weights,
-        #[inline(always)]
-        |candidate, criterion| {
-            let levelled = from_fn(|lane| levelling[candidate] * criterion[lane]);
-            add(&mut sum, 1.0, &criterion);
-            add(&mut level_sum, 1.0, &levelled);
-            (largest, level_largest) =
-                (larger(largest, criterion), larger(level_largest, levelled));
-        },
-    );
-    [[sum, largest], [level_sum, level_largest]]
+    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
+        let fit = Projection::new(simd, design, draws.terms(), slopes);
+        let [mut sum, mut largest, mut level_sum, mut level_largest] = [splat(simd, 0.0); 4];
+        Scan { design, terms: draws.terms(), signal: None, weights }.run(
+            simd,
+            &fit,
+            scores,
+            #[inline(always)]
+            |candidate, criterion| {
+                let levelled = criterion * levelling[candidate];
+                (sum, level_sum) = (sum + criterion, level_sum + levelled);
+                (largest, level_largest) = (largest.max(criterion), level_largest.max(levelled));
+            },
+        );
+        [[sum.to_array(), largest.to_array()], [level_sum.to_array(), level_largest.to_array()]]
+    }))
 }
 
 /// The least-squares break position of each draw plus `signal`, which the regressors without a
 /// break must not explain.
-#[multiversion(targets("x86_64+avx2"))]
-pub(super) fn positions(
+pub(super) fn positions(design: &SlopeDesign, draws: &Draws, signal: &[f64]) -> Lanes {
+    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
+        let fit = Projection::new(simd, design, draws.terms(), slopes);
+        best_positions(simd, design, draws.terms(), signal, &fit, scores).to_array()
+    }))
+}
+
+/// [`positions`], for draws that are projected already. `scores` are zeros, to work in.
+#[inline(always)]
+pub(super) fn best_positions<S: Simd>(
+    simd: S,
     design: &SlopeDesign,
-    rows: &Rows,
-    batch: &mut Batch,
+    terms: &[Lanes],
     signal: &[f64],
-) -> Lanes {
-    let (mut largest, mut best, mut here) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
-    scan(
-        design,
-        rows,
-        batch,
-        Some(signal),
-        &design.roots,
+    fit: &Projection<S>,
+    scores: &mut [Vector<S>],
+) -> Vector<S> {
+    let [mut largest, mut best, mut here] = [splat(simd, 0.0); 3];
+    Scan { design, terms, signal: Some(signal), weights: &design.roots }.run(
+        simd,
+        fit,
+        scores,
         #[inline(always)]
         |_, criterion| {
-            // Positions rise, so a maximum does the work of a branch.
-            best = larger(
-                best,
-                from_fn(|lane| if criterion[lane] > largest[lane] { here[lane] } else { 0.0 }),
-            );
-            largest = larger(largest, criterion);
-            add(&mut here, 1.0, &[1.0; LANES]);
+            best = criterion.simd_gt(largest).select(here, best);
+            largest = largest.max(criterion);
+            here += 1.0;
         },
     );
-    from_fn(|lane| best[lane] + design.candidates.first as f64)
+    best + design.candidates.first as f64
 }
 
-#[inline(always)]
-fn larger(a: Lanes, b: Lanes) -> Lanes {
-    from_fn(|lane| if a[lane] > b[lane] { a[lane] } else { b[lane] })
+struct Scan<'a> {
+    design: &'a SlopeDesign,
+    terms: &'a [Lanes],
+    signal: Option<&'a [f64]>,
+    weights: &'a [f64],
 }
 
-/// Gives `take` the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
-#[inline(always)]
-fn scan(
-    design: &SlopeDesign,
-    rows: &Rows,
-    batch: &mut Batch,
-    signal: Option<&[f64]>,
-    weights: &[f64],
-    take: impl FnMut(usize, Lanes),
-) {
-    let mut sums = std::mem::take(&mut batch.sums);
-    if design.width == 1 {
-        // With a width that the compiler knows, the sums stay in registers.
-        scan_with(design, rows, batch, signal, weights, &mut [[0.0; LANES]], take);
-    } else {
-        sums.fill([0.0; LANES]);
-        scan_with(design, rows, batch, signal, weights, &mut sums, take);
-    }
-    batch.sums = sums;
-}
-
-#[inline(always)]
-fn scan_with(
-    design: &SlopeDesign,
-    rows: &Rows,
-    batch: &mut Batch,
-    signal: Option<&[f64]>,
-    weights: &[f64],
-    scores: &mut [Lanes],
-    mut take: impl FnMut(usize, Lanes),
-) {
-    let (n, width) = (design.n, scores.len());
-    project(design, width, rows, batch);
-    let (rows, mean, slopes) = (view(rows, n), batch.mean, &batch.slopes[..width]);
-    let mut weights = weights.chunks_exact(width * width).enumerate();
-    let data = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));
-    for (t, (x, deviation)) in (0..n).zip(data) {
-        let mut residual = load(&rows, t);
-        add(&mut residual, -1.0, &mean);
-        if let Some(signal) = signal {
-            add(&mut residual, 1.0, &[signal[t]; LANES]);
-        }
-        for j in 0..width {
-            add(&mut residual, -deviation[j], &slopes[j]);
-        }
-        for j in 0..width {
-            add(&mut scores[j], x[j], &residual);
-        }
-        if t + 1 < design.candidates.first {
-            continue;
-        }
-        let Some((candidate, matrix)) = weights.next() else { break };
-        // Adding to −0 changes no number, so the compiler drops that addition.
-        let mut criterion = [-0.0; LANES];
-        for i in 0..width {
-            let mut weighted = [-0.0; LANES];
-            for j in 0..width {
-                add(&mut weighted, matrix[i * width + j], &scores[j]);
+impl Scan<'_> {
+    /// Gives `take` the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
+    #[inline(always)]
+    fn run<S: Simd>(
+        self,
+        simd: S,
+        fit: &Projection<S>,
+        scores: &mut [Vector<S>],
+        mut take: impl FnMut(usize, Vector<S>),
+    ) {
+        let Self { design, terms, signal, weights } = self;
+        let (width, skipped) = (scores.len(), design.candidates.first - 1);
+        let terms = &terms[..design.candidates.last];
+        let signal = signal.map(|signal| &signal[..terms.len()]);
+        let rows = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));
+        for (t, (term, (x, deviations))) in terms.iter().zip(rows).enumerate() {
+            let mut residual = fit.residual(simd, term, deviations);
+            if let Some(signal) = signal {
+                residual += signal[t];
             }
-            for lane in 0..LANES {
-                criterion[lane] += weighted[lane] * weighted[lane];
+            for (score, &x) in scores.iter_mut().zip(x) {
+                *score += residual * x;
             }
+            let Some(candidate) = t.checked_sub(skipped) else { continue };
+            // Adding to −0 changes no number, so the compiler drops that addition.
+            let mut criterion = splat(simd, -0.0);
+            for row in weights[candidate * width * width..][..width * width].chunks_exact(width) {
+                let mut weighted = splat(simd, -0.0);
+                for (score, &weight) in scores.iter().zip(row) {
+                    weighted += *score * weight;
+                }
+                criterion += weighted * weighted;
+            }
+            take(candidate, criterion);
         }
-        take(candidate, criterion);
-    }
-}
-
-/// Sets the mean of each draw, and its slopes on the regressors.
-#[inline(always)]
-fn project(design: &SlopeDesign, width: usize, rows: &Rows, batch: &mut Batch) {
-    let n = design.n;
-    let rows = view(rows, n);
-    for j in 0..width {
-        let (mut total, mut product) = ([0.0; LANES], [0.0; LANES]);
-        for (t, deviation) in (0..n).zip(design.deviations.chunks_exact(width)) {
-            let values = load(&rows, t);
-            add(&mut total, 1.0, &values);
-            add(&mut product, deviation[j], &values);
-        }
-        (batch.slopes[j], batch.mean) = (product, from_fn(|lane| total[lane] / n as f64));
     }
 }

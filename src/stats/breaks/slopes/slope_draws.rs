@@ -7,10 +7,10 @@ use nalgebra::DVector;
 
 use super::design::{SlopeDesign, SlopeFit};
 use super::regression_break::{Dated, Slope};
-use super::scan::{self, Batch};
+use super::scan;
 use crate::stats::Result;
 use crate::stats::numeric::standard_deviation;
-use crate::stats::tools::bootstrap::{Resampler, Rows, bootstrap, lane, upper_tail};
+use crate::stats::tools::bootstrap::{Draws, Resampler, bootstrap, upper_tail};
 
 /// The slopes before the break, those after it, and the changes, on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
@@ -29,11 +29,10 @@ pub(super) fn bootstrap_slopes(
     let Dated { design, fit, .. } = dated;
     let signal = &dated.signal();
     let draws = bootstrap(resampler, design.n, reps, seed, || {
-        let mut batch = Batch::new(design);
-        move |rows: &mut Rows| {
-            let positions = scan::positions(design, rows, &mut batch, signal);
+        |draws: &mut Draws| {
+            let positions = scan::positions(design, draws, signal);
             from_fn(|index| {
-                let errors = lane(rows, index).into_iter().zip(&fit.residuals);
+                let errors = draws.terms().iter().map(|term| term[index]).zip(&fit.residuals);
                 let draw: Vec<f64> =
                     y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
                 Some(slopes(design, &design.fit(&draw, positions[index] as usize).ok()?))

@@ -11,12 +11,12 @@ use nalgebra::DMatrix;
 
 use super::design::{SlopeDesign, memory_warning};
 use super::limit::Limit;
-use super::scan::{self, Batch};
+use super::scan;
 use crate::caution::Caution;
 use crate::stats::numeric::{floor_share, sum};
 use crate::stats::regression::variance_apart_from;
 use crate::stats::tools::bootstrap::{
-    FourierBootstrap, Resampler, Rows, Scheme, Wild, bootstrap, critical_draws, upper_tail,
+    Draws, FourierBootstrap, Resampler, Scheme, Wild, bootstrap, critical_draws, upper_tail,
 };
 use crate::stats::tools::second_look::*;
 use crate::stats::{Error, Result, Warning, options};
@@ -156,10 +156,8 @@ pub fn stability_test(
     };
     let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
         let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
-            let mut batch = Batch::new(&design);
-            let (design, weights, levelling) = (&design, &weights, &levelling);
-            move |rows: &mut Rows| {
-                let measures = scan::sums_and_maxima(design, rows, &mut batch, weights, levelling);
+            |draws: &mut Draws| {
+                let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
                 from_fn(|lane| {
                     four_statistics(n, measures.map(|[sum, largest]| [sum[lane], largest[lane]]))
                 })

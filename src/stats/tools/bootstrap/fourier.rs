@@ -7,11 +7,11 @@
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
 
-use multiversion::multiversion;
 use rand_distr::StandardNormal;
 
-use super::draws::{Resampler, Scratch, pick_two};
-use crate::stats::numeric::{Complex, Fourier, Stream, real_fft};
+use super::draws::{Draws, Resampler, pick_two};
+use crate::stats::numeric::lanes::*;
+use crate::stats::numeric::{Complex, LaneFourier, Stream, real_fft};
 use crate::stats::{Error, Result};
 
 /// Ordinates whose variance is below this share of their mean square are all the same.
@@ -29,11 +29,11 @@ pub(crate) enum Scheme {
 }
 
 pub(crate) struct FourierBootstrap {
-    /// a_j/n for j from 1 to ⌊n/2⌋.
+    /// a_j/n for j from 1 to ⌊n/2⌋, and at π the real part of that times √2.
     amplitudes: Vec<Complex>,
     /// The standardised ordinates, unless η is normal.
     pool: Option<Vec<Complex>>,
-    inverse: Arc<Fourier>,
+    fourier: Arc<LaneFourier>,
 }
 
 impl FourierBootstrap {
@@ -43,56 +43,51 @@ impl FourierBootstrap {
             Scheme::Ordinate => ordinate,
             Scheme::Modulus | Scheme::Gaussian => ordinate.norm_sqr().sqrt().into(),
         };
-        Ok(Self {
-            amplitudes: ordinates.iter().map(|w| amplitude(w) / residuals.len() as f64).collect(),
-            pool: (scheme != Scheme::Gaussian).then(|| standardise(ordinates)).transpose()?,
-            inverse: Fourier::inverse(residuals.len()),
-        })
+        let n = residuals.len();
+        let mut amplitudes: Vec<_> = ordinates.iter().map(|w| amplitude(w) / n as f64).collect();
+        if n.is_multiple_of(2) {
+            amplitudes[n / 2 - 1] = (SQRT_2 * amplitudes[n / 2 - 1].re).into();
+        }
+        let pool = (scheme != Scheme::Gaussian).then(|| standardise(ordinates)).transpose()?;
+        Ok(Self { amplitudes, pool, fourier: LaneFourier::new(n) })
     }
 
-    /// Writes the ordinates of one series plus i times those of another.
+    /// Writes the η of each two series in turn, with each real part beside its imaginary one.
     #[inline(always)]
-    fn fill(&self, row: &mut [Complex], mut two_draws: impl FnMut() -> [Complex; 2]) {
-        let n = row.len();
-        row[0] = Complex::ZERO;
-        let (low, high) = row[1..].split_at_mut((n - 1) / 2);
-        let high = &mut high[1 - n % 2..];
-        for (low, high) in low.iter_mut().zip(high.iter_mut().rev()) {
-            [*low, *high] = two_draws();
-        }
-        combine(low, high, &self.amplitudes);
-        if n.is_multiple_of(2) {
-            let [a, b] = two_draws();
-            row[n / 2] = Complex::new(a.re, b.re) * (SQRT_2 * self.amplitudes[n / 2 - 1].re);
+    fn fill(&self, pairs: &mut [Pair], mut two_draws: impl FnMut() -> [Complex; 2]) {
+        let places = &self.fourier.places()[1..];
+        for two in 0..LANES / 2 {
+            for &place in places {
+                let [a, b] = two_draws();
+                pairs[place as usize].as_flattened_mut().as_chunks_mut().0[two] =
+                    [a.re, a.im, b.re, b.im];
+            }
         }
     }
 }
 
 impl Resampler for FourierBootstrap {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
+    fn draw(&self, stream: &mut Stream, Draws { pairs, room, .. }: &mut Draws) {
         // A local copy lets the state stay in registers.
-        let mut local = stream.clone();
-        match &self.pool {
-            Some(pool) => self.fill(row, || pick_two(pool, &mut local)),
-            None => self.fill(row, || {
+        let (mut local, pairs) = (stream.clone(), pairs.as_mut_slice());
+        match self.pool.as_deref() {
+            Some(pool) => self.fill(pairs, || pick_two(pool, &mut local)),
+            None => self.fill(pairs, || {
                 let mut part = || FRAC_1_SQRT_2 * local.sample::<f64>(&StandardNormal);
                 [(); 2].map(|()| Complex::new(part(), part()))
             }),
         }
         *stream = local;
-        self.inverse.apply(row, &mut scratch.room);
-    }
-}
-
-/// Turns each two η into the ordinates j and n − j of one series plus i times another.
-#[multiversion(targets("x86_64+avx2"))]
-fn combine(low: &mut [Complex], high: &mut [Complex], amplitudes: &[Complex]) {
-    let count = low.len();
-    let (high, amplitudes) = (&mut high[..count], &amplitudes[..count]);
-    for j in 0..count {
-        let (a, b) = (amplitudes[j] * low[j], amplitudes[j] * high[count - 1 - j]);
-        low[j] = Complex::new(a.re - b.im, a.im + b.re);
-        high[count - 1 - j] = Complex::new(a.re + b.im, b.re - a.im);
+        pairs[0] = Pair::default();
+        vectorised!(|simd| {
+            let pairs = &mut *pairs;
+            for (&place, &amplitude) in self.fourier.places()[1..].iter().zip(&self.amplitudes) {
+                let pair = &mut pairs[place as usize];
+                let (re, im) = load(simd, &pair[0]).deinterleave(load(simd, &pair[1]));
+                *pair = Complexes { re, im }.times(Complexes::splat(simd, amplitude)).stored();
+            }
+        });
+        self.fourier.inverse(pairs, room);
     }
 }
 

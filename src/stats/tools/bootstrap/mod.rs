@@ -9,7 +9,7 @@ mod sieve;
 mod whitening;
 mod wild;
 
-pub(crate) use draws::{LANES, Lanes, Resampler, Rows, add, bootstrap, lane, load, view};
+pub(crate) use draws::{Draws, Resampler, bootstrap};
 pub(crate) use fourier::{FourierBootstrap, Scheme};
 pub(crate) use inference::{
     check_reps, critical_draws, critical_rank, simulated_p_value, upper_tail,

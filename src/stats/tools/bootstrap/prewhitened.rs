@@ -7,10 +7,10 @@
 
 use std::f64::consts::PI;
 
-use super::draws::{Resampler, Scratch};
+use super::draws::{Draws, Resampler};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::caution::Caution;
-use crate::stats::numeric::{Complex, Stream, centered, mean, real_fft, sum_of_squares};
+use crate::stats::numeric::{Stream, centered, mean, real_fft, sum_of_squares};
 use crate::stats::{Bandwidth, Result, Warning};
 
 /// The share of the residuals' variance below which prewhitened draws are doubted.
@@ -60,16 +60,18 @@ impl Prewhitened {
 }
 
 impl Resampler for Prewhitened {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
-        let (n, innovations) = (row.len(), &mut scratch.shocks);
-        resample(&self.whitening.innovations, stream, n, innovations);
-        row.copy_from_slice(innovations);
-        for (lag, weight) in self.colouring.iter().enumerate().skip(1) {
-            let (wrapped, rest) = row.split_at_mut(lag);
-            for (target, source) in [(wrapped, &innovations[n - lag..]), (rest, &innovations[..])] {
-                target.iter_mut().zip(source).for_each(|(error, shock)| *error += shock * weight);
+    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+        let (n, mut shocks) = (draws.terms().len(), Vec::new());
+        draws.by_twos(|row, _| {
+            resample(&self.whitening.innovations, stream, n, &mut shocks);
+            row.clone_from(&shocks);
+            for (lag, weight) in self.colouring.iter().enumerate().skip(1) {
+                let (wrapped, rest) = row.split_at_mut(lag);
+                for (target, source) in [(wrapped, &shocks[n - lag..]), (rest, &shocks[..])] {
+                    target.iter_mut().zip(source).for_each(|(error, own)| *error += own * weight);
+                }
             }
-        }
+        });
     }
 }
 

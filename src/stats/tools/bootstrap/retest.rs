@@ -1,10 +1,9 @@
 //! Bootstraps that put each draw through a whole test again, its searches and choices included.
 
-use std::array::from_fn;
-
-use super::draws::{Rows, bootstrap, lane};
+use super::draws::in_eights;
 use super::inference::{critical_draws, upper_tail};
 use super::wild::Wild;
+use crate::stats::numeric::Stream;
 use crate::stats::{Alternative, Error, Result, TabulatedTest};
 
 /// The statistics of the draws.
@@ -20,10 +19,10 @@ impl Wild {
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
     ) -> Result<Retests> {
-        let draws = bootstrap(self, self.len(), reps, seed, || {
+        let draws = in_eights(self.len(), reps, seed, || {
             let (plan, statistic) = (plan().ok(), &statistic);
-            move |rows: &mut Rows| {
-                from_fn(|index| statistic(plan.as_ref()?, &lane(rows, index)).ok())
+            move |stream: &mut Stream, results: &mut [Option<f64>]| {
+                results.fill_with(|| statistic(plan.as_ref()?, &self.series(stream)).ok());
             }
         })?;
         let kept: Vec<f64> = draws.into_iter().flatten().filter(|draw| draw.is_finite()).collect();

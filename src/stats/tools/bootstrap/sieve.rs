@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::draws::{Resampler, Scratch};
+use super::draws::{Draws, Resampler};
 use super::whitening::{Whitening, most_lags, resample, residual_memory};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::yule_walker;
@@ -50,20 +50,25 @@ impl Sieve {
 }
 
 impl Resampler for Sieve {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], scratch: &mut Scratch) {
-        let (n, Scratch { shocks: path, room }) = (row.len(), scratch);
-        resample(&self.whitening.innovations, stream, 2 * n, path);
-        for t in 1..2 * n {
-            let past = path[..t].iter().rev();
-            let expected: Complex = self.ar.iter().zip(past).map(|(ar, value)| value * ar).sum();
-            path[t] += expected;
-        }
-        if !self.integration.is_empty() {
-            path.resize(self.integration.len(), Complex::ZERO);
-            self.forward.apply(path, room);
-            path.iter_mut().zip(&self.integration).for_each(|(ordinate, gain)| *ordinate *= gain);
-            self.inverse.apply(path, room);
-        }
-        row.copy_from_slice(&path[n..2 * n]);
+    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+        let n = draws.terms().len();
+        draws.by_twos(|path, room| {
+            resample(&self.whitening.innovations, stream, 2 * n, path);
+            for t in 1..2 * n {
+                let past = path[..t].iter().rev();
+                let expected: Complex =
+                    self.ar.iter().zip(past).map(|(ar, value)| value * ar).sum();
+                path[t] += expected;
+            }
+            if !self.integration.is_empty() {
+                path.resize(self.integration.len(), Complex::ZERO);
+                self.forward.apply(path, room);
+                path.iter_mut()
+                    .zip(&self.integration)
+                    .for_each(|(ordinate, gain)| *ordinate *= gain);
+                self.inverse.apply(path, room);
+            }
+            path.truncate(2 * n);
+        });
     }
 }

@@ -2,7 +2,7 @@
 //! signs, so a draw has the variances of the data at every date. It is recoloured, integrated and
 //! added to the trend.
 
-use super::draws::{Resampler, Scratch};
+use super::draws::{Draws, Resampler};
 use super::whitening::residual_memory;
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::yule_walker;
@@ -68,11 +68,11 @@ impl Wild {
         values
     }
 
-    fn series(&self, stream: &mut Stream) -> Vec<f64> {
+    pub(super) fn series(&self, stream: &mut Stream) -> Vec<f64> {
         let mut values = self.shocks.clone();
         flip_signs(stream, &mut values);
         let mut values = self.coloured(values);
-        values.iter_mut().zip(&self.trend).for_each(|(value, trend)| *value += trend);
+        add_scaled(&mut values, 1.0, &self.trend);
         values
     }
 
@@ -85,8 +85,10 @@ impl Wild {
 }
 
 impl Resampler for Wild {
-    fn draw(&self, stream: &mut Stream, row: &mut [Complex], _: &mut Scratch) {
-        let pairs = self.series(stream).into_iter().zip(self.series(stream));
-        row.iter_mut().zip(pairs).for_each(|(both, (re, im))| *both = Complex::new(re, im));
+    fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
+        for lane in 0..lanes::LANES {
+            let terms = draws.terms_mut().iter_mut();
+            terms.zip(self.series(stream)).for_each(|(term, value)| term[lane] = value);
+        }
     }
 }

@@ -57,6 +57,23 @@ impl Basis {
         coordinates
     }
 
+    /// Turns `values` into residuals, and gives their sum of squares. It projects a second time only
+    /// if the first took so much that its rounding error could matter.
+    pub(crate) fn remove_from(&self, values: &mut [f64]) -> f64 {
+        let mut taken = 0.0;
+        for column in &self.columns {
+            let share = dot(column, values);
+            add_scaled(values, -share, column);
+            taken += share * share;
+        }
+        let left = sum_of_squares(values);
+        if left > taken {
+            return left;
+        }
+        self.project_out(values);
+        sum_of_squares(values)
+    }
+
     /// The coefficients on the regressors that match these coordinates.
     fn solve(&self, mut coordinates: Vec<f64>) -> Vec<f64> {
         for (j, column) in self.triangle.iter().enumerate().rev() {

@@ -1,9 +1,9 @@
 //! Regimes with a straight line each. Every pair of neighbouring breaks is tried.
 
-use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::layers::{Layer, RegimeModel};
+use crate::stats::numeric::lanes::vectorised;
 use crate::stats::numeric::{earliest_best, running_sums};
 
 pub(super) struct Lines {
@@ -36,7 +36,7 @@ fn line_gain(start: [f64; 3], end: [f64; 3]) -> f64 {
 }
 
 /// Minus the total gain up to `end`, for the starts from the index `from` on.
-#[multiversion(targets("x86_64+avx2"))]
+#[inline(always)]
 fn write_losses(starts: &Starts, from: usize, end: [f64; 3], losses: &mut Vec<f64>) {
     losses.resize(starts.gains.len() - from, 0.0);
     let count = losses.len();
@@ -72,7 +72,8 @@ impl RegimeModel for Lines {
         let starts = Starts { positions: gather(0), sums: gather(1), areas: gather(2), gains };
         let best_start = |losses: &mut Vec<f64>, &end: &u32| {
             let usable = before.positions.partition_point(|start| start + spacing <= end);
-            write_losses(&starts, starts.gains.len() - usable, self.point(end as usize), losses);
+            let (from, end) = (starts.gains.len() - usable, self.point(end as usize));
+            vectorised!(|_| write_losses(&starts, from, end, losses));
             let (least, from_end) = earliest_best(losses, tie);
             (-least, before.positions[usable - 1 - from_end])
         };

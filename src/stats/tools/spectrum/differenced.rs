@@ -14,8 +14,6 @@ use std::cell::OnceCell;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use multiversion::multiversion;
-
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER};
 use crate::stats::numeric::*;
 
@@ -146,7 +144,6 @@ fn discounted_sum(values: &[f64], rate: f64) -> f64 {
 }
 
 /// Adds the real part of weight/(growth + a) to `sums`, and weight/|growth + a|² to `shares`.
-#[multiversion(targets("x86_64+avx2"))]
 fn add_quotients(
     sums: &mut [f64],
     shares: &mut [f64],

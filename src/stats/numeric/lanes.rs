@@ -1,0 +1,148 @@
+//! Eight numbers at a time, in the widest vectors that the processor has.
+//!
+//! A loop is written once, for eight lanes, and [`vectorised!`] compiles it for each instruction set.
+//! Each lane meets the same operations in the same order in all of them, so they give the same bits.
+//! The exception is `mul_add`, which rounds twice on x86 processors without AVX2.
+//!
+//! Whatever such a loop calls must be `#[inline(always)]`, or it gets the baseline's instructions.
+
+use std::ops::{Add, Sub};
+
+pub(crate) use fearless_simd::prelude::*;
+
+use super::fft::Complex;
+
+pub(crate) const LANES: usize = 8;
+/// Eight numbers in memory.
+pub(crate) type Lanes = [f64; LANES];
+/// The same in registers.
+pub(crate) type Vector<S> = fearless_simd::f64x8<S>;
+
+/// Runs the body of `|simd| …` with the best instructions at hand.
+macro_rules! vectorised {
+    (|$simd:pat_param| $body:expr) => {
+        fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
+    };
+}
+pub(crate) use vectorised;
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
+    Vector::load_array_ref(simd, lanes)
+}
+
+#[inline(always)]
+pub(crate) fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
+    Vector::splat(simd, value)
+}
+
+/// 0 to 7.
+#[inline(always)]
+pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Vector<S> {
+    load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+}
+
+/// The sum of the lanes.
+#[inline(always)]
+pub(crate) fn across<S: Simd>(vector: Vector<S>) -> f64 {
+    let (low, high) = vector.split();
+    let (low, high) = (low + high).split();
+    let [a, b] = (low + high).to_array();
+    a + b
+}
+
+/// The values in eights, the last of them filled up with zeros.
+pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
+    let mut lanes = Vec::with_capacity(values.len().div_ceil(LANES));
+    let (whole, rest) = values.as_chunks();
+    lanes.extend_from_slice(whole);
+    lanes.extend((!rest.is_empty()).then(|| padded(rest)));
+    lanes
+}
+
+/// Up to eight values, and then zeros.
+#[inline(always)]
+pub(crate) fn padded(values: &[f64]) -> Lanes {
+    std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
+}
+
+/// Eight complex numbers in memory: the real parts, and then the imaginary ones.
+pub(crate) type Pair = [Lanes; 2];
+
+/// The same in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct Complexes<S: Simd> {
+    pub(crate) re: Vector<S>,
+    pub(crate) im: Vector<S>,
+}
+
+impl<S: Simd> Complexes<S> {
+    #[inline(always)]
+    pub(crate) fn load(simd: S, [re, im]: &Pair) -> Self {
+        Self { re: load(simd, re), im: load(simd, im) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn splat(simd: S, value: Complex) -> Self {
+        Self { re: splat(simd, value.re), im: splat(simd, value.im) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn stored(self) -> Pair {
+        [self.re.to_array(), self.im.to_array()]
+    }
+
+    #[inline(always)]
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_sub(other.re, self.im * other.im),
+            im: self.im.mul_add(other.re, self.re * other.im),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn times_conjugate(self, other: Self) -> Self {
+        Self {
+            re: self.re.mul_add(other.re, self.im * other.im),
+            im: self.im.mul_sub(other.re, self.re * other.im),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn times_i(self) -> Self {
+        Self { re: -self.im, im: self.re }
+    }
+
+    #[inline(always)]
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    #[inline(always)]
+    pub(crate) fn conjugate(self) -> Self {
+        Self { re: self.re, im: -self.im }
+    }
+
+    #[inline(always)]
+    pub(crate) fn squared_modulus(self) -> Vector<S> {
+        self.re.mul_add(self.re, self.im * self.im)
+    }
+}
+
+impl<S: Simd> Add for Complexes<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<S: Simd> Sub for Complexes<S> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
