@@ -3,7 +3,7 @@
 //! The hybrid is equation 8 of Harvey and Leybourne (2014). The criteria that choose the number of
 //! breaks count each break's date as a parameter, as Iacone, Nielsen and Taylor (2022) do.
 
-use super::dating::{Dating, Design, Search, fit_trend, tie};
+use super::dating::{Dating, Design, Search, TrendFit, fit_trend, tie};
 use crate::caution::Caution;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::polynomial_residuals;
@@ -99,6 +99,16 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
     BreaksPlan::new(data.len(), options)?.apply(data)
 }
 
+/// How much of a [`BreakFit`] is computed. The rest is left empty.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Detail {
+    /// What the search finds.
+    Dates,
+    /// Also the residuals and their sum of squares.
+    Residuals,
+    All,
+}
+
 pub(crate) struct BreaksPlan {
     options: BreaksOptions,
     known: Vec<usize>,
@@ -131,6 +141,10 @@ impl BreaksPlan {
     }
 
     pub(crate) fn apply(&self, data: &[f64]) -> Result<BreakFit> {
+        self.apply_for(Detail::All, data)
+    }
+
+    pub(crate) fn apply_for(&self, detail: Detail, data: &[f64]) -> Result<BreakFit> {
         let change = self.options.change;
         check_varies("y", data)?;
         let detrended = polynomial_residuals(data, change.degree());
@@ -138,13 +152,16 @@ impl BreaksPlan {
             check_residuals(&detrended, data, change.unbroken())?;
         }
         let fitted_at = |positions: Vec<usize>| {
-            let fit = fit_trend(data.to_vec(), change, &positions);
+            // The warnings about several breaks depend on the fit.
+            let is_fitted = detail > Detail::Dates || positions.len() > 1;
+            let fit = is_fitted.then(|| fit_trend(data.to_vec(), change, &positions));
+            let whole = fit.as_ref().filter(|_| detail == Detail::All);
             BreakFit {
                 positions,
-                coefficients: fit.coefficients(),
-                fitted: fit.fitted(),
-                residuals: fit.residuals,
-                rss: fit.rss,
+                coefficients: whole.map(TrendFit::coefficients).unwrap_or_default(),
+                fitted: whole.map(TrendFit::fitted).unwrap_or_default(),
+                rss: fit.as_ref().map_or(0.0, |fit| fit.rss),
+                residuals: fit.map(|fit| fit.residuals).unwrap_or_default(),
                 rho: None,
                 criteria: Vec::new(),
                 process: Vec::new(),
@@ -157,14 +174,16 @@ impl BreaksPlan {
             return Ok(fitted_at(self.known.clone()));
         };
 
-        let mut best = self.best_of_designs(&detrended)?;
+        let mut best = self.best_of_designs(&detrended, detail)?;
         let criteria = criteria(&best, &detrended, &self.options);
         let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
         let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
         let local = dating.warning();
         let mut result = fitted_at(dating.positions);
-        result.process = dating.process;
-        result.process.iter_mut().for_each(|rss| *rss = rss.max(0.0));
+        if detail == Detail::All {
+            result.process = dating.process;
+            update(&mut result.process, [], |rss, []| if rss > 0.0 { rss } else { 0.0 });
+        }
         result.rho = (!design.dynamic).then_some(design.rho);
         result.first_candidate = candidates.first;
         result.exhaustive = dating.exhaustive;
@@ -175,7 +194,7 @@ impl BreaksPlan {
     }
 
     /// For each count, the design with the least sum of squares and its breaks.
-    fn best_of_designs(&self, data: &[f64]) -> Result<Vec<(Design, Dating)>> {
+    fn best_of_designs(&self, data: &[f64], detail: Detail) -> Result<Vec<(Design, Dating)>> {
         // A search keeps the tables that it makes, and a copy takes them with it.
         let is_large = self.searches.len() * data.len() > MOST_KEPT;
         let run =
@@ -183,11 +202,12 @@ impl BreaksPlan {
         let first = &self.searches[0];
         let mut best: Vec<_> =
             run(first)?.into_iter().map(|dating| (first.design, dating)).collect();
-        let margin = tie(first.design, data);
+        let margin = if self.searches.len() > 1 { tie(first.design, data) } else { 0.0 };
         for search in &self.searches[1..] {
             for ((best_design, best), other) in best.iter_mut().zip(run(search)?) {
-                for (least, &rss) in best.process.iter_mut().zip(&other.process) {
-                    *least = if rss < *least { rss } else { *least };
+                if detail == Detail::All {
+                    let lower = |least, [rss]: [f64; 1]| if rss < least { rss } else { least };
+                    update(&mut best.process, [&other.process], lower);
                 }
                 best.exhaustive &= other.exhaustive;
                 let tied = other.rss <= best.rss + margin && other.positions < best.positions;

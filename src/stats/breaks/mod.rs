@@ -23,7 +23,7 @@ pub use bai_perron::{
     BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, partial_bai_perron,
 };
 pub use breaks::{BreakCount, BreakFit, BreaksOptions, DatingMethod, breaks};
-pub(crate) use breaks::{BreaksPlan, check_positions, edge_warning};
+pub(crate) use breaks::{BreaksPlan, Detail, check_positions, edge_warning};
 pub use chow_test::{ChowOptions, ChowTest, chow_test};
 pub(crate) use chow_test::{check_chow, chow_design};
 pub(crate) use cusum_test::check_cusum;

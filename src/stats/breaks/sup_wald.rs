@@ -55,12 +55,12 @@ impl WaldProcess {
         let mut lengths: Vec<f64> = trend.iter().map(|value| value * value).collect();
         cumulate(&mut lengths);
         for column in basis.columns() {
-            for (length, share) in lengths.iter_mut().zip(with_ramps(column)) {
-                *length -= share * share;
-            }
+            update(&mut lengths, [&with_ramps(column)], |length, [share]| length - share * share);
         }
-        let wald = |k: usize| scores[n - 1 - k].powi(2) / (TAU * fit.density * lengths[n - 1 - k]);
-        Ok(Self { d: fit.d, values: candidates.positions().map(wald).collect() })
+        let density = TAU * fit.density;
+        update(&mut lengths, [&scores], move |length, [score]| score * score / (density * length));
+        let values = lengths[n - 1 - candidates.last..n - candidates.first].iter().rev();
+        Ok(Self { d: fit.d, values: values.copied().collect() })
     }
 
     /// The index and the value of the first maximum.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::short_run::short_run_ratio;
 use crate::caution::Caution;
-use crate::stats::breaks::BreaksPlan;
+use crate::stats::breaks::{BreaksPlan, Detail};
 use crate::stats::numeric::*;
 use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::least_squares::polynomial_residuals;
@@ -226,7 +226,8 @@ impl Retest {
     }
 
     fn statistic(&self, draw: &[f64]) -> Result<f64> {
-        let fit = self.0.as_ref().map(|plan| plan.apply(draw)).transpose()?;
+        let fit =
+            self.0.as_ref().map(|plan| plan.apply_for(Detail::Residuals, draw)).transpose()?;
         let residuals = fit.as_ref().map_or(draw, |fit| &fit.residuals);
         Ok(self.1.apply(residuals, &self.1.periodogram(residuals)?)?.statistic)
     }

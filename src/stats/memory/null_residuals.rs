@@ -108,7 +108,8 @@ impl NullPlan {
                 (Change::Mean, changes)
             }
         };
-        check_residuals(&values, data, change.unbroken())?;
+        let total = sum_of_squares(data);
+        check_left(sum_of_squares(&values), total, change.unbroken())?;
         let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
         if let Some((search, levels)) = dating {
             let dating = search.run(&values)?.remove(0);
@@ -121,7 +122,7 @@ impl NullPlan {
         if !positions.is_empty() {
             let own: Vec<usize> = positions.iter().map(|position| position - lost).collect();
             let fit = fit_trend(values, model, &own);
-            if is_rounding_error(fit.rss, data) {
+            if is_rounding_error_of(fit.rss, total) {
                 return Err(exact_broken_trend());
             }
             values = fit.residuals;

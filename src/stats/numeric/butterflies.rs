@@ -80,12 +80,16 @@ impl Passes {
 }
 
 fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Complex]) {
-    vectorised!(|simd| match radix {
-        2 => pass::<_, 2, INVERSE>(simd, data, twiddles),
-        3 => pass::<_, 3, INVERSE>(simd, data, twiddles),
-        4 => pass::<_, 4, INVERSE>(simd, data, twiddles),
-        5 => pass::<_, 5, INVERSE>(simd, data, twiddles),
-        _ => pass::<_, 8, INVERSE>(simd, data, twiddles),
+    let stride = data.len() * (radix - 1) / (twiddles.len() * radix);
+    vectorised!(|simd| match (radix, stride) {
+        (2, _) => pass::<_, 2, INVERSE>(simd, data, stride, twiddles),
+        (3, _) => pass::<_, 3, INVERSE>(simd, data, stride, twiddles),
+        (5, _) => pass::<_, 5, INVERSE>(simd, data, stride, twiddles),
+        // The last pass has one butterfly in each block, and is quicker if the compiler knows.
+        (4, 1) => pass::<_, 4, INVERSE>(simd, data, 1, twiddles),
+        (4, _) => pass::<_, 4, INVERSE>(simd, data, stride, twiddles),
+        (_, 1) => pass::<_, 8, INVERSE>(simd, data, 1, twiddles),
+        _ => pass::<_, 8, INVERSE>(simd, data, stride, twiddles),
     })
 }
 
@@ -93,23 +97,23 @@ fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Co
 fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     simd: S,
     data: &mut [Pair],
+    stride: usize,
     twiddles: &[Complex],
 ) {
-    let stride = data.len() * (R - 1) / (twiddles.len() * R);
     let zero = Complexes::splat(simd, Complex::ZERO);
     for (mut block, twiddles) in data.chunks_exact_mut(R * stride).zip(twiddles.chunks_exact(R - 1))
     {
+        let (mut x, mut turns) = ([zero; R], [zero; R]);
+        for j in 1..R {
+            turns[j] = Complexes::splat(simd, twiddles[j - 1]);
+        }
         let mut parts: [&mut [Pair]; R] = std::array::from_fn(|_| Default::default());
         for part in &mut parts {
             (*part, block) = std::mem::take(&mut block).split_at_mut(stride);
         }
         for t in 0..stride {
-            let (mut x, mut turns) = ([zero; R], [zero; R]);
             for j in 0..R {
                 x[j] = Complexes::load(simd, &parts[j][t]);
-            }
-            for j in 1..R {
-                turns[j] = Complexes::splat(simd, twiddles[j - 1]);
             }
             x = if INVERSE { join(x, turns) } else { split(x, turns) };
             for j in 0..R {

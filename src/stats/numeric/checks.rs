@@ -61,7 +61,12 @@ pub(crate) fn is_rounding_error_of(rss: f64, total: f64) -> bool {
 
 /// Refuses an exact fit. `model` completes "the series is exactly …", as "a linear trend" does.
 pub(crate) fn check_residuals(residuals: &[f64], data: &[f64], model: &str) -> Result<()> {
-    if is_rounding_error(sum_of_squares(residuals), data) {
+    check_left(sum_of_squares(residuals), sum_of_squares(data), model)
+}
+
+/// The same, from the sums of squares of the residuals and of the data.
+pub(crate) fn check_left(rss: f64, total: f64, model: &str) -> Result<()> {
+    if is_rounding_error_of(rss, total) {
         let message = format!("the series is exactly {model}, which leaves nothing to analyse");
         return Err(Error::degenerate(message));
     }

@@ -51,7 +51,7 @@ impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
             real = CLEARANCE / self.mean;
         }
         let plain_terms = 16 + (2.0 * self.mean / self.sd) as usize;
-        let (mut tail, mut density) = (0.0, 0.0);
+        let (mut tail, mut density, growth) = (0.0, 0.0, libm::exp(real * x));
         let (mut weight, mut binomial) = (1.0, 0.5_f64.powi(EULER_TERMS as i32));
         for k in 0..=plain_terms + EULER_TERMS {
             if let Some(averaged) = k.checked_sub(plain_terms + 1) {
@@ -69,7 +69,7 @@ impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
                 _ => -weight,
             };
             let transform = complex_exp(log + real * x);
-            tail += factor * ((libm::exp(real * x) - transform) / s).re;
+            tail += factor * ((growth - transform) / s).re;
             density += factor * transform.re;
         }
         (tail / x, density / x)

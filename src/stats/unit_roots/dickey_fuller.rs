@@ -7,6 +7,10 @@ use crate::stats::{Error, Result, Trend};
 
 /// A regression costs the square of its lags for each observation.
 const MOST_LAGS: usize = 1000;
+/// Beyond this many rows times columns squared, a regression comes from cross products if it can.
+const MOST_BY_ROWS: usize = 1 << 22;
+/// Cross products are summed over this many rows at a time, which stay in the processor's cache.
+const STRETCH: usize = 1 << 11;
 
 /// The number of lagged differences in a Dickey–Fuller regression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,7 +115,9 @@ impl<'a> Autoregression<'a> {
 
     /// The fit with the columns of [`Self::write_row`].
     pub(super) fn fit(&self, lags: usize) -> Result<RunningFit> {
-        let fit = self.fit_rows(lags, |_| ());
+        let is_large = self.rows(lags) * self.width(lags).pow(2) > MOST_BY_ROWS;
+        let fit = is_large.then(|| self.fit_products(lags, self.terms + lags)).flatten();
+        let fit = fit.unwrap_or_else(|| self.fit_rows(lags, |_| ()));
         if fit.pivots()[self.terms..].iter().any(|&left| is_rounding_error(left, self.data)) {
             return Err(exact_recurrence());
         }
@@ -135,31 +141,40 @@ impl<'a> Autoregression<'a> {
     }
 
     /// The fit with the level before the lags, so that it holds every shorter regression too.
-    /// Products of lags come from their neighbours', which makes the cost linear in the lags.
     fn nested_fit(&self, lags: usize) -> RunningFit {
-        let (width, end) = (self.width(lags), self.changes.len());
-        let first_lag = self.terms + 1;
-        let by_rows = || self.fit_rows(lags, |row| row[self.terms..width - 1].rotate_right(1));
-        if !self.jumps.is_empty() {
-            return by_rows();
-        }
+        let moved = self.terms..self.width(lags) - 1;
+        let by_rows = || self.fit_rows(lags, |row| row[moved.clone()].rotate_right(1));
+        self.fit_products(lags, self.terms).unwrap_or_else(by_rows)
+    }
+
+    /// The fit with the level in the column `level`, just before or after the lags, unless that loses
+    /// too many digits. Products of lags come from their neighbours', so the cost is linear in the lags.
+    fn fit_products(&self, lags: usize, level: usize) -> Option<RunningFit> {
+        let (width, end) =
+            self.jumps.is_empty().then_some((self.width(lags), self.changes.len()))?;
         let deterministic: Vec<Vec<f64>> = (0..self.terms)
             .map(|term| (lags..end).map(|t| self.deterministic(t)[term]).collect())
             .collect();
         let mut columns: Vec<&[f64]> = deterministic.iter().map(Vec::as_slice).collect();
-        columns.push(&self.levels[lags..end]);
         columns.extend((1..=lags).chain([0]).map(|lag| &self.changes[lags - lag..end - lag]));
-        let mut products = vec![0.0; width * width];
-        for (i, j) in (0..width).flat_map(|i| (i..width).map(move |j| (i, j))) {
-            let last = columns[i].len() - 1;
-            products[i * width + j] = if i > first_lag && j < width - 1 {
-                products[(i - 1) * width + j - 1] + columns[i][0] * columns[j][0]
-                    - columns[i - 1][last] * columns[j - 1][last]
-            } else {
-                dot(columns[i], columns[j])
-            };
+        columns.insert(level, &self.levels[lags..end]);
+        let first_lag = self.terms + usize::from(level == self.terms);
+        let pairs = (0..width).flat_map(|i| (i..width).map(move |j| (i, j)));
+        let (shifted, summed): (Vec<_>, Vec<_>) =
+            pairs.partition(|&(i, j)| i > first_lag && j < first_lag + lags);
+        let (mut products, rows) = (vec![0.0; width * width], end - lags);
+        for start in (0..rows).step_by(STRETCH) {
+            let stretch = |column: usize| &columns[column][start..rows.min(start + STRETCH)];
+            summed
+                .iter()
+                .for_each(|&(i, j)| products[i * width + j] += dot(stretch(i), stretch(j)));
         }
-        RunningFit::from_products(width, products).unwrap_or_else(by_rows)
+        for (i, j) in shifted {
+            products[i * width + j] = products[(i - 1) * width + j - 1]
+                + columns[i][0] * columns[j][0]
+                - columns[i - 1][rows - 1] * columns[j - 1][rows - 1];
+        }
+        RunningFit::from_products(width, products)
     }
 
     /// Schwert's rule, ⌊12·(n/100)^(1/4)⌋, and below n/4.

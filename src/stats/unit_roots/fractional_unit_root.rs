@@ -4,7 +4,7 @@
 use std::f64::consts::PI;
 
 use crate::caution::Caution;
-use crate::stats::breaks::{BreaksPlan, TrendBreakPlan};
+use crate::stats::breaks::{BreaksPlan, Detail, TrendBreakPlan, fit_trend};
 use crate::stats::memory::{Score, ScoreChecks, ScorePlan};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
@@ -208,7 +208,8 @@ impl FractionalUnitRootPlan {
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
-                around_breaks(data, plan.apply(data)?, &self.options)?
+                let detail = if self.options.trims() { Detail::Dates } else { Detail::Residuals };
+                around_breaks(data, plan.apply_for(detail, data)?, &self.options)
             }
             _ => without_break(data, self.options.change),
         };
@@ -282,38 +283,32 @@ fn without_break(data: &[f64], change: Change) -> Detrended {
     Detrended { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
 }
 
-fn around_breaks(
-    data: &[f64],
-    fit: BreakFit,
-    options: &FractionalUnitRootOptions,
-) -> Result<Detrended> {
+fn around_breaks(data: &[f64], fit: BreakFit, options: &FractionalUnitRootOptions) -> Detrended {
     let changes = if options.trims() {
-        spliced_changes(data, fit.positions[0], options.window)?
+        spliced_changes(data, fit.positions[0], options.window)
     } else {
         differences(&fit.residuals)
     };
     let mut warnings = fit.warnings;
     warnings.extend(size_warning(options));
-    Ok(Detrended { changes, positions: fit.positions, pretest_p_value: None, warnings })
+    Detrended { changes, positions: fit.positions, pretest_p_value: None, warnings }
 }
 
 /// Removes the window around `position`, and shifts what follows so that the two parts meet.
-fn spliced_changes(data: &[f64], position: usize, window: usize) -> Result<Vec<f64>> {
+fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
     let last_before = position.saturating_sub(window / 2);
     let first_after = position + window / 2;
     // Remark 2: a window that reaches an end of the sample leaves a trend with no break.
     if last_before < 2 {
-        return Ok(centered(&differences(&data[first_after - 1..])));
+        return centered(&differences(&data[first_after - 1..]));
     }
     if first_after >= data.len() {
-        return Ok(centered(&differences(&data[..last_before])));
+        return centered(&differences(&data[..last_before]));
     }
     let shift = data[first_after - 1] - data[last_before - 1];
-    let mut spliced = data[..last_before].to_vec();
-    spliced.extend(data[first_after..].iter().map(|value| value - shift));
-    let count = BreakCount::At(vec![last_before]);
-    let options = BreaksOptions { change: Change::Slope, count, ..BreaksOptions::default() };
-    Ok(differences(&BreaksPlan::new(spliced.len(), &options)?.apply(&spliced)?.residuals))
+    let mut spliced = [&data[..last_before], &data[first_after..]].concat();
+    update(&mut spliced[last_before..], [], move |value, []| value - shift);
+    differences(&fit_trend(spliced, Change::Slope, &[last_before]).residuals)
 }
 
 fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {

@@ -1,6 +1,6 @@
 //! The step `breaks`.
 
-use crate::stats::breaks::BreaksPlan;
+use crate::stats::breaks::{BreaksPlan, Detail};
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
 use crate::value::Record;
@@ -129,10 +129,10 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
         Some(_) => &["HarveyLeybourne2014"],
     });
     let asked = if call.given("max") { args.max } else { 0 };
-    let [has_fit, has_process] =
-        [&["fitted", "residuals"][..], &["process"]].map(|own| call.reads(own));
+    let is_whole = call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
+    let detail = if is_whole { Detail::All } else { Detail::Dates };
     Ok(move |call: &mut Call, y: Observed| {
-        let fit = plan.apply(y.values())?;
+        let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
         if (1..=asked).contains(&fit.criteria.len()) {
             call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
@@ -145,18 +145,18 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
             count: fit.positions.len(),
             dates: dates_at(&y, &fit.positions),
             fractions: fractions_at(&y, &fit.positions),
-            terms: terms(args.change, fit.positions.len()),
+            terms: if is_whole { terms(args.change, fit.positions.len()) } else { Vec::new() },
             positions: fit.positions,
             coefficients: fit.coefficients,
-            fitted: has_fit.then(|| y.part(Part::Fitted, model, fit.fitted)),
-            residuals: has_fit.then(|| y.part(Part::Residuals, model, fit.residuals)),
+            fitted: is_whole.then(|| y.part(Part::Fitted, model, fit.fitted)),
+            residuals: is_whole.then(|| y.part(Part::Residuals, model, fit.residuals)),
             rss: fit.rss,
             n: y.len(),
             change: args.change,
             method,
             rho: fit.rho,
             criteria: (!fit.criteria.is_empty()).then_some(fit.criteria),
-            process: (has_process && !fit.process.is_empty()).then(|| {
+            process: (!fit.process.is_empty()).then(|| {
                 process_at(&y, fit.first_candidate, fit.process, "Residual sum of squares")
             }),
             exhaustive: fit.exhaustive,

@@ -1,7 +1,7 @@
 //! Several breaks where the regimes share a coefficient or must meet, so that they cannot be
 //! fitted one by one.
 //!
-//! Two breaks are found by trying every pair. Further breaks are added one at a time, and then
+//! Two breaks are found by trying every pair that [`Pairs`] does not rule out. Further breaks are added one at a time, and then
 //! single breaks and neighbouring pairs are moved until no move lowers the sum of squares.
 
 use std::ops::RangeInclusive;
@@ -9,6 +9,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::design::Design;
+use super::pairs::Pairs;
 use super::profile::{Profile, extend, regressors, rss_at};
 use super::search::Dating;
 use crate::stats::numeric::{Candidates, earliest_best};
@@ -112,8 +113,21 @@ impl Joint<'_> {
             (least, position + spacing + index)
         };
         let firsts = *range.start()..range.end() - spacing + 1;
+        let floors: Vec<f64> = match Pairs::new(design, &fixed, self.data, range.clone()) {
+            Some(pairs) => {
+                let floor = |first| pairs.floor(first, spacing);
+                firsts.clone().into_par_iter().with_min_len(256).map(floor).collect()
+            }
+            None => vec![0.0; firsts.len()],
+        };
+        let (lowest, likeliest) = earliest_best(&floors, 0.0);
+        let reached = best_partner(firsts.start + likeliest).0.max(lowest);
+        let unless_ruled_out = |(first, floor): (usize, f64)| match floor > reached + self.tie {
+            true => (f64::MAX, 0),
+            false => best_partner(first),
+        };
         let (rss, partners): (Vec<f64>, Vec<usize>) =
-            firsts.into_par_iter().with_min_len(64).map(best_partner).unzip();
+            firsts.into_par_iter().zip(floors).with_min_len(64).map(unless_ruled_out).unzip();
         let (least, index) = earliest_best(&rss, self.tie);
         Dating::local(least, merged(held, &[range.start() + index, partners[index]]))
     }

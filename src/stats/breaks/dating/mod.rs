@@ -3,9 +3,10 @@
 mod design;
 mod fit;
 mod joint;
+mod pairs;
 mod profile;
 mod search;
 
 pub(crate) use design::{Design, Shape};
-pub(crate) use fit::fit_trend;
+pub(crate) use fit::{TrendFit, fit_trend};
 pub(crate) use search::{Dating, Search, tie};

@@ -178,7 +178,11 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
 }
 
 /// X′v for each shape of the design.
-fn products(design: Design, values: &[f64], positions: &RangeInclusive<usize>) -> Vec<ByPosition> {
+pub(super) fn products(
+    design: Design,
+    values: &[f64],
+    positions: &RangeInclusive<usize>,
+) -> Vec<ByPosition> {
     let n = values.len();
     // Quasi-differencing the regressors is the same as quasi-differencing v backwards.
     let mut values = Cow::Borrowed(values);
@@ -195,8 +199,9 @@ fn products(design: Design, values: &[f64], positions: &RangeInclusive<usize>) -
     // Sums run from each end of the sample towards the middle.
     let mut steps = Vec::with_capacity(count);
     if split > 0 {
-        steps.push(-before.0);
-        steps.extend(values[first..middle - 1].iter().map(|value| -value));
+        steps.push(before.0);
+        steps.extend_from_slice(&values[first..middle - 1]);
+        update(&mut steps, [], |value, []| -value);
     }
     steps.extend_from_slice(&values[middle..end]);
     if split < count {
@@ -206,7 +211,7 @@ fn products(design: Design, values: &[f64], positions: &RangeInclusive<usize>) -
     let ramps = |mut ramps: ByPosition| {
         if split > 0 {
             ramps.copy_within(..split - 1, 1);
-            ramps[1..split].iter_mut().for_each(|step| *step = -*step);
+            update(&mut ramps[..split], [], |step, []| -step);
             ramps[0] = before.0 * (first as f64 - 1.0) / 2.0 - before.1;
         }
         if split < count {
@@ -235,7 +240,7 @@ fn cumulate_inwards(values: &mut [f64], split: usize) {
 
 /// The inner product of two quasi-differenced shapes at position k, `a` being the simpler.
 #[inline]
-fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
+pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
     let mirrored = k < n / 2;
     let rest = 1.0 - rho;
     // Away from their ends, a step is `rest` and a ramp is rest·j + offset, for j from 0 to len − 1.

@@ -104,7 +104,8 @@ impl<'a, S: Simd> Refit<'a, S> {
         let mut time = splat(simd, 0.0);
         scores.fill(time);
         for (term, ((x, deviations), &signal)) in terms[..end].iter().zip(self.rows(width)) {
-            let residual = self.if_earlier(time, fit.residual(simd, term, deviations) + signal);
+            let residual =
+                self.if_earlier(time, fit.residual(simd, term, deviations, Some(signal)));
             for (score, &x) in scores.iter_mut().zip(x) {
                 *score += residual * x;
             }
@@ -157,7 +158,8 @@ impl<'a, S: Simd> Refit<'a, S> {
             let mut shift = Complexes { re: splat(simd, -0.0), im: splat(simd, -0.0) };
             for ((spectrum, &slope), &change) in spectra.iter().zip(&*fit.slopes).zip(changes) {
                 let Complexes { re, im } = Complexes::splat(simd, spectrum[j]);
-                residual = residual - Complexes { re: re * slope, im: im * slope };
+                residual.re = re.mul_add(-slope, residual.re);
+                residual.im = im.mul_add(-slope, residual.im);
                 shift = shift + Complexes { re: re * change, im: im * change };
             }
             total += residual.squared_modulus() * shift.squared_modulus() * multiplicity(j, n);

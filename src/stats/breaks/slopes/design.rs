@@ -105,7 +105,10 @@ impl SlopeDesign {
             basis,
             unrotate,
         };
-        design.roots = design.find_roots()?;
+        design.roots = design.with_width(
+            #[inline(always)]
+            |width| design.find_roots(width),
+        )?;
         if n as f64 * means.norm_squared() > 4.0 {
             design.warnings.push(Warning::new(
                 Caution::OutsideTheory,
@@ -116,8 +119,15 @@ impl SlopeDesign {
         Ok(design)
     }
 
-    fn find_roots(&self) -> Result<Vec<f64>> {
-        let (width, Candidates { first, last, .. }) = (self.width, self.candidates);
+    /// Runs `work` with the number of regressors, which the compiler knows if it is 1.
+    #[inline(always)]
+    fn with_width<T>(&self, work: impl FnOnce(usize) -> T) -> T {
+        if self.width == 1 { work(1) } else { work(self.width) }
+    }
+
+    #[inline(always)]
+    fn find_roots(&self, width: usize) -> Result<Vec<f64>> {
+        let Candidates { first, last, .. } = self.candidates;
         let mut roots = Vec::with_capacity((last + 1 - first) * width * width);
         let mut sums = vec![0.0; width];
         let [mut squares, mut crossed, mut matrix] = [(); 3].map(|()| vec![0.0; width * width]);
@@ -160,7 +170,14 @@ impl SlopeDesign {
 
     /// ‖W_k·s_k‖² for each candidate, given one matrix W_k for each.
     pub(super) fn criterion(&self, weights: &[f64]) -> Vec<f64> {
-        let width = self.width;
+        self.with_width(
+            #[inline(always)]
+            |width| self.criterion_of(width, weights),
+        )
+    }
+
+    #[inline(always)]
+    fn criterion_of(&self, width: usize, weights: &[f64]) -> Vec<f64> {
         let mut score = vec![0.0; width];
         let mut weights = weights.chunks_exact(width * width);
         let mut values = Vec::with_capacity(weights.len());
@@ -177,11 +194,18 @@ impl SlopeDesign {
 
     /// The matrices `left`·A_k⁻¹, with which [`Self::criterion`] measures δ(k).
     pub(super) fn change_weights(&self, left: &DMatrix<f64>) -> Vec<f64> {
-        let width = self.width;
+        self.with_width(
+            #[inline(always)]
+            |width| self.change_weights_of(width, left),
+        )
+    }
+
+    #[inline(always)]
+    fn change_weights_of(&self, width: usize, left: &DMatrix<f64>) -> Vec<f64> {
         let mut weights = vec![0.0; self.roots.len()];
         let matrices = weights.chunks_exact_mut(width * width);
-        for (position, matrix) in self.candidates.positions().zip(matrices) {
-            for root_row in self.root(position).chunks_exact(width) {
+        for (root, matrix) in self.roots.chunks_exact(width * width).zip(matrices) {
+            for root_row in root.chunks_exact(width) {
                 for (i, row) in matrix.chunks_exact_mut(width).enumerate() {
                     let factor: f64 = (0..width).map(|j| left[(i, j)] * root_row[j]).sum();
                     row.iter_mut().zip(root_row).for_each(|(w, r)| *w += factor * r);
@@ -304,6 +328,7 @@ fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
 
 /// Replaces the lower triangle of A = LL′ by L⁻¹, unless a pivot is no more than `noise`.
 /// It works in place because it runs once for each date.
+#[inline(always)]
 fn invert_cholesky(matrix: &mut [f64], width: usize, noise: impl Fn(usize) -> f64) -> bool {
     for i in 0..width {
         let (done, row) = matrix.split_at_mut(i * width);

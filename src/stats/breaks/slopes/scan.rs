@@ -44,13 +44,37 @@ impl<'a, S: Simd> Projection<'a, S> {
         Self { mean: total / terms.len() as f64, slopes }
     }
 
+    /// What the regression leaves of an observation, plus any `signal`.
     #[inline(always)]
-    pub(super) fn residual(&self, simd: S, term: &Lanes, deviations: &[f64]) -> Vector<S> {
-        let mut residual = load(simd, term) - self.mean;
+    pub(super) fn residual(
+        &self,
+        simd: S,
+        term: &Lanes,
+        deviations: &[f64],
+        signal: Option<f64>,
+    ) -> Vector<S> {
+        let mut fitted = self.mean;
         for (slope, &deviation) in self.slopes.iter().zip(deviations) {
-            residual -= *slope * deviation;
+            fitted = slope.mul_add(deviation, fitted);
         }
-        residual
+        let residual = load(simd, term) - fitted;
+        if let Some(signal) = signal { residual + signal } else { residual }
+    }
+
+    /// Adds that times the regressors to the scores.
+    #[inline(always)]
+    fn add_score(
+        &self,
+        simd: S,
+        scores: &mut [Vector<S>],
+        term: &Lanes,
+        (x, deviations): (&[f64], &[f64]),
+        signal: Option<f64>,
+    ) {
+        let residual = self.residual(simd, term, deviations, signal);
+        for (score, &x) in scores.iter_mut().zip(x) {
+            *score = residual.mul_add(x, *score);
+        }
     }
 }
 
@@ -132,21 +156,25 @@ impl Scan<'_> {
     ) {
         let Self { design, terms, signal, weights } = self;
         let (width, skipped) = (scores.len(), design.candidates.first - 1);
-        let terms = &terms[..design.candidates.last];
-        let signal = signal.map(|signal| &signal[..terms.len()]);
-        let rows = design.regressors.chunks_exact(width).zip(design.deviations.chunks_exact(width));
-        for (t, (term, (x, deviations))) in terms.iter().zip(rows).enumerate() {
-            let mut residual = fit.residual(simd, term, deviations);
-            if let Some(signal) = signal {
-                residual += signal[t];
-            }
-            for (score, &x) in scores.iter_mut().zip(x) {
-                *score += residual * x;
-            }
-            let Some(candidate) = t.checked_sub(skipped) else { continue };
+        let (count, x, deviations) =
+            (weights.len() / (width * width), &design.regressors, &design.deviations);
+        let rows = |from: usize| {
+            x[from * width..]
+                .chunks_exact(width)
+                .zip(deviations[from * width..].chunks_exact(width))
+        };
+        for (t, (term, row)) in terms[..skipped].iter().zip(rows(0)).enumerate() {
+            fit.add_score(simd, scores, term, row, signal.map(|signal| signal[t]));
+        }
+        let signal = signal.map(|signal| &signal[skipped..][..count]);
+        let later = terms[skipped..][..count].iter().zip(rows(skipped));
+        for (candidate, ((term, row), matrix)) in
+            later.zip(weights.chunks_exact(width * width)).enumerate()
+        {
+            fit.add_score(simd, scores, term, row, signal.map(|signal| signal[candidate]));
             // Adding to −0 changes no number, so the compiler drops that addition.
             let mut criterion = splat(simd, -0.0);
-            for row in weights[candidate * width * width..][..width * width].chunks_exact(width) {
+            for row in matrix.chunks_exact(width) {
                 let mut weighted = splat(simd, -0.0);
                 for (score, &weight) in scores.iter().zip(row) {
                     weighted += *score * weight;

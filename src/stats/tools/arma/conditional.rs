@@ -86,8 +86,11 @@ fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
     let current = &values[ar..];
     let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
     let (coefficients, residuals) = match lags[..] {
-        [lag] if sum_of_squares(lag) > 0.0 => {
-            let coefficient = dot(lag, current) / sum_of_squares(lag);
+        [lag]
+            if let squares = sum_of_squares(lag)
+                && squares > 0.0 =>
+        {
+            let coefficient = dot(lag, current) / squares;
             let mut residuals = current.to_vec();
             add_scaled(&mut residuals, -coefficient, lag);
             (vec![coefficient], residuals)

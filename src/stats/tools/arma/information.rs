@@ -10,7 +10,7 @@ use std::sync::LazyLock;
 
 use nalgebra::DMatrix;
 
-use crate::stats::numeric::{dot, product, root_radius, roots_within};
+use crate::stats::numeric::{dot, multiply, product, root_radius, roots_within, update};
 
 /// The formulas need stationary polynomials, so larger roots are drawn in to this size.
 const LARGEST_ROOT: f64 = 0.9999;
@@ -76,13 +76,13 @@ fn coefficient(polynomial: &[f64], lag: usize) -> f64 {
 fn harmonic_sums(polynomial: &[f64]) -> Vec<f64> {
     let (nodes, weights) = &*RULE;
     let mut terms = vec![0.0; nodes.len()];
-    for coefficient in polynomial.iter().rev() {
-        terms.iter_mut().zip(nodes).for_each(|(term, x)| *term = (*term + coefficient) * x);
+    for &coefficient in polynomial.iter().rev() {
+        update(&mut terms, [nodes], move |term, [x]| (term + coefficient) * x);
     }
-    terms.iter_mut().for_each(|term| *term = 1.0 / (1.0 - *term));
+    update(&mut terms, [], |term, []| 1.0 / (1.0 - term));
     let integral = |_| {
         let value = dot(&terms, weights);
-        terms.iter_mut().zip(nodes).for_each(|(term, x)| *term *= x);
+        multiply(&mut terms, nodes);
         value
     };
     polynomial.iter().map(integral).collect()

@@ -51,37 +51,43 @@ impl FourierBootstrap {
         let pool = (scheme != Scheme::Gaussian).then(|| standardise(ordinates)).transpose()?;
         Ok(Self { amplitudes, pool, fourier: LaneFourier::new(n) })
     }
+}
 
-    /// Writes the η of each two series in turn, with each real part beside its imaginary one.
-    #[inline(always)]
-    fn fill(&self, pairs: &mut [Pair], mut two_draws: impl FnMut() -> [Complex; 2]) {
-        let places = &self.fourier.places()[1..];
-        for two in 0..LANES / 2 {
-            for &place in places {
-                let [a, b] = two_draws();
-                pairs[place as usize].as_flattened_mut().as_chunks_mut().0[two] =
-                    [a.re, a.im, b.re, b.im];
-            }
-        }
+/// Writes the η of the `two`-th two series, with each real part beside its imaginary one. On its own,
+/// this loop keeps the stream in registers.
+#[inline(never)]
+fn fill(
+    pairs: &mut [Pair],
+    places: &[u32],
+    two: usize,
+    stream: &mut Stream,
+    draw: impl Fn(&mut Stream) -> [Complex; 2],
+) {
+    let mut local = stream.clone();
+    for &place in places {
+        let [a, b] = draw(&mut local);
+        let fours = pairs[place as usize].as_flattened_mut().as_chunks_mut().0;
+        fours[two % 4] = [a.re, a.im, b.re, b.im];
     }
+    *stream = local;
 }
 
 impl Resampler for FourierBootstrap {
     fn draw(&self, stream: &mut Stream, Draws { pairs, room, .. }: &mut Draws) {
-        // A local copy lets the state stay in registers.
-        let (mut local, pairs) = (stream.clone(), pairs.as_mut_slice());
-        match self.pool.as_deref() {
-            Some(pool) => self.fill(pairs, || pick_two(pool, &mut local)),
-            None => self.fill(pairs, || {
-                let mut part = || FRAC_1_SQRT_2 * local.sample::<f64>(&StandardNormal);
-                [(); 2].map(|()| Complex::new(part(), part()))
-            }),
+        let (pairs, places) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
+        for two in 0..LANES / 2 {
+            match self.pool.as_deref() {
+                Some(pool) => fill(pairs, places, two, stream, move |own| pick_two(pool, own)),
+                None => fill(pairs, places, two, stream, |own| {
+                    let mut part = || FRAC_1_SQRT_2 * own.sample::<f64>(&StandardNormal);
+                    [(); 2].map(|()| Complex::new(part(), part()))
+                }),
+            }
         }
-        *stream = local;
         pairs[0] = Pair::default();
         vectorised!(|simd| {
             let pairs = &mut *pairs;
-            for (&place, &amplitude) in self.fourier.places()[1..].iter().zip(&self.amplitudes) {
+            for (&place, &amplitude) in places.iter().zip(&self.amplitudes) {
                 let pair = &mut pairs[place as usize];
                 let (re, im) = load(simd, &pair[0]).deinterleave(load(simd, &pair[1]));
                 *pair = Complexes { re, im }.times(Complexes::splat(simd, amplitude)).stored();

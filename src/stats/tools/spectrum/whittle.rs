@@ -8,7 +8,10 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use super::periodogram::{lowest, periodogram_by};
-use crate::stats::numeric::{Complex, Fourier, RealFourier, Room, centered, differences, mean};
+use crate::stats::numeric::lanes::*;
+use crate::stats::numeric::{
+    Complex, Fourier, RealFourier, Room, centered, differences, exponentials, mean,
+};
 use crate::stats::{Error, Result};
 
 /// The lowest order that any estimator searches.
@@ -30,7 +33,8 @@ pub(crate) struct WhittleFit {
 
 /// The logarithms of the frequencies 2π(j + offset)/n for j = 1 to m, less their mean.
 struct LogFrequencies {
-    deviations: Vec<f64>,
+    count: usize,
+    deviations: Vec<Lanes>,
     mean: f64,
 }
 
@@ -38,20 +42,23 @@ impl LogFrequencies {
     fn new(n: usize, bandwidth: usize, offset: f64) -> Self {
         let log = |j: usize| libm::log(TAU * (j as f64 + offset) / n as f64);
         let logs: Vec<f64> = (1..=bandwidth).map(log).collect();
-        Self { deviations: centered(&logs), mean: mean(&logs) }
+        Self { count: bandwidth, deviations: in_lanes(&centered(&logs)), mean: mean(&logs) }
     }
 
     /// R(d) and its first two derivatives.
-    fn objective(&self, ordinates: &[f64], d: f64) -> [f64; 3] {
-        let (mut total, mut first, mut second) = (0.0, 0.0, 0.0);
-        for (log, ordinate) in self.deviations.iter().zip(ordinates) {
-            let term = ordinate * libm::exp(2.0 * d * log);
-            total += term;
-            first += term * log;
-            second += term * log * log;
-        }
+    fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
+        let (total, first, second) = vectorised!(|simd| {
+            let [mut total, mut first, mut second] = [splat(simd, 0.0); 3];
+            for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
+                let log = load(simd, logs);
+                let term = load(simd, ordinates) * exponentials(simd, log * (2.0 * d));
+                (total, first, second) =
+                    (total + term, first + term * log, second + term * log * log);
+            }
+            (across(total), across(first), across(second))
+        });
         let center = first / total;
-        let value = libm::log(total / ordinates.len() as f64);
+        let value = libm::log(total / self.count as f64);
         [value, 2.0 * center, 4.0 * (second / total - center * center)]
     }
 
@@ -59,7 +66,7 @@ impl LogFrequencies {
     fn minimise(&self, ordinates: &[f64], lower: f64, upper: f64) -> WhittleFit {
         let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
         let mut d = f64::midpoint(lower, upper);
-        let mut objective = f64::INFINITY;
+        let (mut objective, ordinates) = (f64::INFINITY, &in_lanes(ordinates));
         for _ in 0..MAX_STEPS {
             let [value, slope, curvature] = self.objective(ordinates, d);
             objective = value;
@@ -88,8 +95,7 @@ impl LocalWhittle {
 
     /// The periodogram within the bandwidth, of finite data.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
-        Ok(lowest(&periodogram_by(&self.fourier, data), self.frequencies.deviations.len())?
-            .to_vec())
+        Ok(lowest(&periodogram_by(&self.fourier, data), self.frequencies.count)?.to_vec())
     }
 
     /// The estimate from these ordinates, between −1 and 2.5.
@@ -127,7 +133,7 @@ impl TaperedWhittle {
         let turn = Complex::new(cosine, -sine);
         let tapered = |j: usize| (transform[j] - turn * transform[(j + 1) % n]).norm_sqr();
         let ordinates: Vec<f64> = (1..n).map(tapered).collect();
-        let low = lowest(&ordinates, self.frequencies.deviations.len())?;
+        let low = lowest(&ordinates, self.frequencies.count)?;
         Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
     }
 }
