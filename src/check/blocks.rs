@@ -121,6 +121,7 @@ impl<'a> Checker<'a> {
         (self.guarded, self.control) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
+        let mut stage = 1;
         if let Some(number) = number.filter(|_| !is_inner) {
             self.frame().block.simulates = true;
             let needed =
@@ -128,12 +129,15 @@ impl<'a> Checker<'a> {
             self.unsplit =
                 self.unsplit.and(if self.is_binding { needed } else { Simulations::only(number) });
             simulations = simulations.and(Simulations::only(number));
+            let feeding = self.stages.iter().filter(|earlier| needed.contains(earlier.0));
+            stage += feeding.map(|earlier| earlier.1).max().unwrap_or(0);
+            self.stages.extend(self.is_binding.then_some((number, stage)));
         }
         let mut checked =
             self.combine(parts, varies, Ty::Grid(Some(Rc::new(shape))), span, |mut captures| {
                 let reps = number.and_then(|_| captures.pop());
                 let simulation = number.zip(path).zip(reps).map(|((number, path), reps)| {
-                    Simulation { number, path, reps, depth, is_inner }
+                    Simulation { number, stage, path, reps, depth, is_inner }
                 });
                 Op::Block(Box::new(Nested { block, captures, simulation }))
             });

@@ -162,6 +162,8 @@ pub(super) struct Checker<'a> {
     pub(super) sealed: Option<(u32, Option<Span>)>,
     pub(super) simulation_count: usize,
     pub(super) unsplit: Simulations,
+    /// The number and the stage of each simulation that shards reach.
+    pub(super) stages: Vec<(usize, usize)>,
     /// Whether the current expression is a binding. Shards compute nothing else.
     pub(super) is_binding: bool,
     pub(super) kept: BTreeSet<Simulated>,
@@ -195,6 +197,7 @@ impl<'a> Checker<'a> {
             sealed: None,
             simulation_count: 0,
             unsplit: Simulations::default(),
+            stages: Vec::new(),
             is_binding: true,
             kept: BTreeSet::new(),
             untracked: BTreeSet::new(),

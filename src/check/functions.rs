@@ -32,7 +32,7 @@ impl<'a> Checker<'a> {
     /// Checks a function once on its own, so that its mistakes show even if nothing calls it.
     pub(super) fn declare(&mut self, function: &'a Function) {
         self.index.names.insert(function.name.span, (function.name.span, None));
-        let before = (self.keep_untracked, self.unsplit);
+        let (before, simulations) = ((self.keep_untracked, self.unsplit), self.stages.len());
         self.root("fn", |checker| {
             let defaults = function.params.iter().filter_map(|param| param.1.as_ref());
             for default in defaults.filter(|default| graph::uses(default).is_empty()) {
@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
             checker.write_out(function, Vec::new(), function.params.iter().map(unknown).collect())
         });
         (self.keep_untracked, self.unsplit) = before;
+        self.stages.truncate(simulations);
         self.functions.insert(&function.name.text, Some(function));
     }
 

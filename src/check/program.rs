@@ -24,9 +24,11 @@ pub(crate) struct Program {
     pub(crate) report: Option<(Root, Vec<ReportItem>)>,
     /// The simulated bindings whose draws the script uses.
     pub(crate) kept: BTreeSet<Simulated>,
-    /// The simulations that are not split into shards: those that others depend on, and those in an
-    /// `expect` or the report.
+    /// The simulations that the last stage of shards does not split: those that others depend on, and
+    /// those in an `expect` or the report.
     pub(crate) unsplit: Simulations,
+    /// The number of stages before the last.
+    pub(crate) early_stages: usize,
     /// The warnings that the whole study accepts.
     pub(crate) accepted: Cautions,
     /// Whether a simulation reads `.warnings`, so that every replication must run every check.
@@ -62,8 +64,16 @@ pub(crate) struct Global {
     pub(crate) span: Span,
     pub(crate) is_param: bool,
     pub(crate) value: Root,
-    /// Whether it simulates or a simulation needs it, so that a shard computes it.
-    pub(crate) in_shards: bool,
+    /// The first stage of shards that computes it, if it simulates or a simulation needs it.
+    pub(crate) stage: Option<Stage>,
+}
+
+/// A round of shards. A simulation that feeds another is split in a round before that one's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stage {
+    /// From 1.
+    Early(usize),
+    Last,
 }
 
 /// A top-level expression, with the locals of the functions written out in it.
@@ -123,6 +133,27 @@ impl Node {
     /// Its own place, and those of its calls.
     pub(crate) fn spans(&self) -> impl Iterator<Item = Span> {
         [self.span].into_iter().chain(self.calls.iter().flat_map(|calls| calls.iter().copied()))
+    }
+
+    /// Itself, and the nodes of the same block within it.
+    pub(crate) fn parts(&self) -> Vec<&Self> {
+        let (mut parts, mut next) = (vec![self], 0);
+        while let Some(&node) = parts.get(next) {
+            parts.extend(node.operands());
+            next += 1;
+        }
+        parts
+    }
+
+    /// The places of all that these compute, in an order that edits to layout do not change.
+    pub(crate) fn spans_within<'a>(nodes: impl Iterator<Item = &'a Self>) -> Vec<Span> {
+        let (mut spans, mut stack) = (Vec::new(), Vec::from_iter(nodes));
+        while let Some(node) = stack.pop() {
+            spans.extend(node.spans());
+            stack.extend(node.operands());
+            stack.extend(node.nested().into_iter().flat_map(|nested| nested.block.nodes()));
+        }
+        spans
     }
 
     fn nested(&self) -> Option<&Nested> {
@@ -249,6 +280,9 @@ pub(crate) struct Nested {
 pub(crate) struct Simulation {
     #[serde(skip)]
     pub(crate) number: usize,
+    /// 1, and the length of the longest chain of simulations that it depends on.
+    #[serde(skip)]
+    pub(crate) stage: usize,
     /// The names of the bindings around it, which identify it in shard files.
     pub(crate) path: String,
     pub(crate) reps: Node,
@@ -275,29 +309,29 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    /// The places of all that the block computes, in an order that edits to layout do not change.
-    pub(crate) fn spans(&self) -> Vec<Span> {
-        let mut spans = Vec::new();
-        let mut stack: Vec<&Node> = self.nodes().collect();
-        while let Some(node) = stack.pop() {
-            spans.extend(node.spans());
-            stack.extend(node.operands());
-            stack.extend(node.nested().into_iter().flat_map(|nested| nested.block.nodes()));
-        }
-        spans
-    }
-
     /// For each local, whether the bindings need it whichever way their conditions go.
     pub(crate) fn always_needed(&self) -> Vec<bool> {
+        self.needed_by(self.bindings.iter().map(|binding| binding.1), true)
+    }
+
+    /// The locals that this one may need, itself included, each with whether it always does.
+    pub(crate) fn sources_of(&self, local: usize) -> Vec<(usize, bool)> {
+        let [possible, sure] = [false, true].map(|always| self.needed_by([local], always));
+        (0..=local).filter(|&own| possible[own]).map(|own| (own, sure[own])).collect()
+    }
+
+    fn needed_by(&self, roots: impl IntoIterator<Item = usize>, always: bool) -> Vec<bool> {
         let mut needed = vec![false; self.locals.len()];
-        self.bindings.iter().for_each(|binding| needed[binding.1] = true);
+        roots.into_iter().for_each(|root| needed[root] = true);
         for (local, root) in self.locals.iter().enumerate().rev() {
             let mut stack = Vec::from_iter(needed[local].then_some(root));
             while let Some(node) = stack.pop() {
                 match &node.op {
                     Op::Local(earlier) => needed[*earlier] = true,
-                    Op::If(parts) => stack.push(&parts[0]),
-                    Op::Binary(Operator::And | Operator::Or, pair) => stack.push(&pair[0]),
+                    Op::If(parts) if always => stack.push(&parts[0]),
+                    Op::Binary(Operator::And | Operator::Or, pair) if always => {
+                        stack.push(&pair[0])
+                    }
                     _ => stack.extend(node.operands()),
                 }
             }
@@ -305,7 +339,7 @@ impl Block {
         needed
     }
 
-    pub(super) fn nodes(&self) -> impl Iterator<Item = &Node> {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
         self.axes.iter().map(|axis| &axis.1).chain(&self.filter).chain(&self.locals)
     }
 }

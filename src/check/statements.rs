@@ -1,10 +1,11 @@
 //! Checks the top level of a script, and assembles the program.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use super::checker::{Checker, Facts, Place, Slot, Symbol};
 use super::graph::{self, Use};
-use super::program::{Expectation, Global, Op, Program, Root, Varies};
+use super::program::{Expectation, Global, Op, Program, Root, Stage, Varies};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Binding, Expr, ExprKind, Function, Name, Statement};
@@ -49,6 +50,8 @@ impl<'a> Checker<'a> {
         definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
         let (globals, order) = self.definitions(&definitions);
         self.is_binding = false;
+        let feeding = self.stages.iter().filter(|own| self.unsplit.contains(own.0));
+        let early_stages = feeding.map(|own| own.1).max().unwrap_or(0);
 
         let (mut seed, mut report, mut expectations) = (None::<(u64, Span)>, None, Vec::new());
         let mut accepted = Cautions::default();
@@ -104,6 +107,7 @@ impl<'a> Checker<'a> {
             report,
             kept,
             unsplit: self.unsplit,
+            early_stages,
             accepted,
             counts_warnings: self.counts_warnings,
         }
@@ -145,13 +149,15 @@ impl<'a> Checker<'a> {
             }
         }
 
-        let mut globals = Vec::new();
+        let (mut globals, mut simulations) = (Vec::new(), vec![0..0; definitions.len()]);
         let mut is_late = vec![false; definitions.len()];
         for &place in &sorted.order {
             match definitions[place] {
                 Definition::Function(function) => self.declare(function),
                 Definition::Value(binding, is_param) => {
+                    let before = self.stages.len();
                     let global = self.global(binding, is_param, place);
+                    simulations[place] = before..self.stages.len();
                     is_late[place] = global.value.block.simulates;
                     globals.push((place, global));
                 }
@@ -161,20 +167,22 @@ impl<'a> Checker<'a> {
         let mut order: Vec<usize> = globals.iter().map(|global| global.0).collect();
         order.sort_by_key(|&place| is_late[place]);
 
-        let mut feeds_simulation: Vec<bool> = vec![false; definitions.len()];
-        globals
-            .iter()
-            .for_each(|(place, global)| feeds_simulation[*place] = global.value.block.simulates);
+        let stage = |&(number, stage): &(usize, usize)| match self.unsplit.contains(number) {
+            true => Stage::Early(stage),
+            false => Stage::Last,
+        };
+        let first = |own: Range<usize>| self.stages[own].iter().map(stage).min();
+        let mut stages: Vec<Option<Stage>> = simulations.into_iter().map(first).collect();
         for &place in sorted.order.iter().rev() {
-            if feeds_simulation[place] {
-                needs[place].iter().for_each(|&needed| feeds_simulation[needed] = true);
+            for &needed in &needs[place] {
+                stages[needed] = stages[needed].into_iter().chain(stages[place]).min();
             }
         }
         globals.sort_unstable_by_key(|global| global.0);
         (
             globals
                 .into_iter()
-                .map(|(place, global)| Global { in_shards: feeds_simulation[place], ..global })
+                .map(|(place, global)| Global { stage: stages[place], ..global })
                 .collect(),
             order,
         )
@@ -209,7 +217,7 @@ impl<'a> Checker<'a> {
             &name.text,
             Symbol { place, varies: Varies::default(), facts, defined: name.span },
         );
-        Global { name: name.text.clone(), span: name.span, is_param, value, in_shards: false }
+        Global { name: name.text.clone(), span: name.span, is_param, value, stage: None }
     }
 
     fn expectation(&mut self, condition: &'a Expr, within: Option<&'a Expr>) -> Expectation {

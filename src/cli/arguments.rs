@@ -112,7 +112,10 @@ pub(super) struct Run {
     /// Compute part I of N of every simulation, for `merge`; I counts from 1
     #[arg(long, value_name = "I/N", value_parser = shard, group = "mode")]
     pub(super) shard: Option<(u64, u64)>,
-    /// Submit N shards as a Slurm job array, and a job that merges them
+    /// With --shard: only stage K, from 1; a simulation that feeds another has an earlier stage
+    #[arg(long, value_name = "K", requires = "shard")]
+    pub(super) stage: Option<usize>,
+    /// Submit N shards of each stage as a Slurm job array, and a job that merges them
     #[arg(long, value_name = "N", value_parser = shard_count, group = "mode")]
     pub(super) slurm: Option<u64>,
 }

@@ -37,13 +37,20 @@ pub(super) fn run(arguments: &Run) -> Ended {
     let Some((index, count)) = arguments.shard else {
         return complete(&mut job, &Share::All, &folder, resources, arguments.strict);
     };
+    let stages = job.stages();
+    let number = arguments.stage.unwrap_or(stages.len());
+    let &stage = number.checked_sub(1).and_then(|place| stages.get(place)).ok_or_else(|| {
+        format!("there is no stage {number}: this script has {}", counted(stages.len(), "stage"))
+    })?;
     if !arguments.study.submitted {
         shards::supersede_submission(&request, &folder, count);
     }
-    let written = job.run_shard(index, count, &folder, resources);
+    let part = shards::Part { stage, index, count };
+    let written = job.run_shard(part, arguments.stage.is_some(), &folder, resources);
     terminal::show(&mut job);
     Ok(written.map_or(Status::Error, |path| {
-        terminal::say(&format!("wrote {}", path.display()));
+        let place = arguments.stage.map(|_| format!(", of stage {number} of {}", stages.len()));
+        terminal::say(&format!("wrote {}{}", path.display(), place.unwrap_or_default()));
         Status::Success
     }))
 }

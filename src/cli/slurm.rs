@@ -1,4 +1,4 @@
-//! `run --slurm N`: job arrays of shards, and a job that merges them. Slurm does all the scheduling.
+//! `run --slurm N`: job arrays of shards, stage after stage, and a job that merges them. Slurm does all the scheduling.
 
 use std::path::Path;
 
@@ -14,7 +14,6 @@ const USUAL_ARRAY_SIZE: u64 = 1001;
 pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> Ended {
     let (run, merge) = (command("run", job, folder)?, command("merge", job, folder)?);
     let settings = &job.settings.slurm;
-    let to_run = job.shards_to_run(folder, count);
     let work = shards::make_folder(folder)?;
     // Slurm reads `%` in the path of a log as a pattern, and drops backslashes.
     let logs = place(&work)?.replace('%', "%%");
@@ -34,30 +33,41 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
 
     let size = settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |size| size.get().max(2)) - 1;
     let offset = |index: &u64| (index - 1) / size * size;
-    let mut arrays = Vec::new();
-    for part in to_run.chunk_by(|a, b| offset(a) == offset(b)) {
-        let (name, task, log) = match offset(&part[0]) {
-            0 => ("shard".to_owned(), "${SLURM_ARRAY_TASK_ID}".to_owned(), "%a".to_owned()),
-            offset => (
-                format!("shard-after-{offset}"),
-                format!("$(({offset} + SLURM_ARRAY_TASK_ID))"),
-                format!("{offset}+%a"),
-            ),
+    let cache = if arguments.no_cache { " --no-cache" } else { "" };
+    let (stages, mut arrays) = (job.stages(), Vec::new());
+    for (number, &stage) in (1..).zip(&stages) {
+        let (stem, after) = (shards::stem(stage), after_all(&arrays));
+        let [flag, of_stage] = match stages.len() {
+            1 => Default::default(),
+            all => [format!(" --stage {number}"), format!(" of stage {number} of {all}")],
         };
-        let tasks: Vec<u64> = part.iter().map(|index| index - offset(index)).collect();
-        let cache = if arguments.no_cache { " --no-cache" } else { "" };
-        let array = queue.submit(
-            &name,
-            &format!("{run}{cache} --shard \"{task}/{count}\"\n"),
-            &[format!("--array={}", ranges(&tasks)), format!("--output={logs}/shard-{log}.log")],
-        )?;
-        let (share, shards) = (part.len(), counted(count, "shard"));
-        arrays.push((format!("job array {array}: {share} of {shards} ({})", ranges(part)), array));
+        for part in job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
+        {
+            let (name, task, log) = match offset(&part[0]) {
+                0 => (stem.clone(), "${SLURM_ARRAY_TASK_ID}".to_owned(), "%a".to_owned()),
+                offset => (
+                    format!("{stem}-after-{offset}"),
+                    format!("$(({offset} + SLURM_ARRAY_TASK_ID))"),
+                    format!("{offset}+%a"),
+                ),
+            };
+            let tasks: Vec<u64> = part.iter().map(|index| index - offset(index)).collect();
+            let mut options = vec![
+                format!("--array={}", ranges(&tasks)),
+                format!("--output={logs}/{stem}-{log}.log"),
+            ];
+            options.extend(after.clone());
+            let script = format!("{run}{cache}{flag} --shard \"{task}/{count}\"\n");
+            let array = queue.submit(&name, &script, &options)?;
+            let (share, shards, tasks) = (part.len(), counted(count, "shard"), ranges(part));
+            arrays.push((
+                format!("job array {array}: {share} of {shards} ({tasks}){of_stage}"),
+                array,
+            ));
+        }
     }
     let mut options = vec![format!("--output={logs}/merge.log")];
-    let numbers: String = arrays.iter().map(|array| format!(":{}", array.1)).collect();
-    // After any ending, not only success: a merge that names the missing shard beats one that waits for ever.
-    options.extend((!arrays.is_empty()).then(|| format!("--dependency=afterany{numbers}")));
+    options.extend(after_all(&arrays));
     let strict = if arguments.strict { " --strict" } else { "" };
     let merge = queue.submit("merge", &format!("{merge} --shards {count}{strict}\n"), &options)?;
 
@@ -71,6 +81,13 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
         log.display()
     ))?;
     Ok(Status::Success)
+}
+
+/// The option that has a job wait for these arrays, if there are any. It runs after any ending, not
+/// only success: a job that names the missing shard beats one that waits for ever.
+fn after_all(arrays: &[(String, u64)]) -> Option<String> {
+    let numbers: String = arrays.iter().map(|array| format!(":{}", array.1)).collect();
+    (!arrays.is_empty()).then(|| format!("--dependency=afterany{numbers}"))
 }
 
 /// The start of a job script that calls this program on the study, with its `--set` and `--seed`.

@@ -76,13 +76,20 @@ impl Date {
             .then(|| Self { frequency: Frequency::Monthly, ordinal: year * 12 + month - 1 })
     }
 
+    /// The arithmetic is written out, since a long file spends much of its time here.
+    #[inline]
     pub(crate) fn day(year: i64, month: i64, day: i64) -> Option<Self> {
-        let date =
-            civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
-                .ok()?;
+        /// The days from March of the year −10,000 to 1970.
+        const BEFORE_EPOCH: i64 = 4_371_893;
+        civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
+            .ok()?;
+        // Years that start in March end with their leap day.
+        let months = (12 * (year + 10_000) + month - 3) as u32;
+        let (years, month) = (months / 12, months % 12);
+        let days = 365 * years + years / 4 - years / 100 + years / 400 + (153 * month + 2) / 5;
         Some(Self {
             frequency: Frequency::Daily,
-            ordinal: date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY,
+            ordinal: i64::from(days) + day - 1 - BEFORE_EPOCH,
         })
     }
 
@@ -223,6 +230,20 @@ impl fmt::Display for Date {
             Frequency::Monthly => write!(f, "{}-{:02}", n.div_euclid(12), n.rem_euclid(12) + 1),
             Frequency::Daily => write!(f, "{}", moment(n.saturating_mul(SECONDS_PER_DAY)).date()),
             Frequency::Intraday => write!(f, "{}", moment(n)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn days_are_counted_as_jiff_counts_them() {
+        let days = civil::Date::MIN.series(jiff::Span::new().days(37));
+        for day in days.chain([civil::Date::MAX]) {
+            let own = Date::day(day.year().into(), day.month().into(), day.day().into()).unwrap();
+            assert_eq!(own.ordinal * SECONDS_PER_DAY, day.duration_since(EPOCH).as_secs(), "{day}");
         }
     }
 }

@@ -70,7 +70,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 /// A stray byte among UTF-8 is damage to report: read as a code page, all the other accents would be garbled.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    if str::from_utf8(bytes).is_ok() {
+    if Encoding::utf8_valid_up_to(bytes) == bytes.len() {
         return true;
     }
     let (mut valid, mut invalid) = (0, 0);

@@ -1,14 +1,15 @@
 //! Evaluates nodes at one row of a block, in one replication.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::layout::Axis;
-use super::log::Sort;
+use super::log::{Log, OWN_ROW, Sort};
 use super::position::Position;
 use super::store::{Scratch, Store};
 use super::worker::Worker;
-use super::{Fault, Machine, Outcome};
+use super::{Fault, Machine, Outcome, fatal};
 use crate::caution::Cautions;
 use crate::check::program::{Block, Node, Op, Varies};
 use crate::data::Series;
@@ -85,19 +86,29 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn local(&self, local: usize) -> Outcome<&'a Value> {
         let node = &self.scope.block.locals[local];
-        let compute = || self.owned(node);
         let outcome = match self.store {
-            Store::Single(scratch) => scratch.get(local, node.span, compute),
-            Store::Rows { layout, row, scratch: Some(scratch), .. }
-                if node.varies.simulations == self.scope.position.depth() =>
-            {
-                scratch.get(layout.slot(local, row), node.span, compute)
-            }
-            Store::Rows { layout, row, shared, .. } => {
-                shared.get(layout.slot(local, row), node.span, compute)
+            Store::Single(scratch) => scratch.get(local, node.span, || self.owned(node)),
+            Store::Rows { layout, row, shared, scratch } => {
+                let slot = layout.slot(local, row);
+                let compute = || match scratch.and_then(|scratch| scratch.logs.get(slot)) {
+                    Some(log) => self.owned_with_log(node, log),
+                    None => self.owned(node),
+                };
+                match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
+                    Some(scratch) => scratch.get(slot, node.span, compute),
+                    None => shared.get(slot, node.span, compute),
+                }
             }
         };
         outcome.as_ref().map_err(Arc::clone)
+    }
+
+    /// What is said meanwhile goes to `log`, in place of the worker's.
+    fn owned_with_log(&self, node: &'a Node, log: &RefCell<Log>) -> Outcome {
+        self.worker.log.swap(log);
+        let outcome = self.owned(node);
+        self.worker.log.swap(log);
+        outcome
     }
 
     fn compute(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
@@ -107,11 +118,9 @@ impl<'a> Cursor<'a> {
                 return self.value(node);
             }
             Op::Global(place) => {
-                return Ok(Cow::Borrowed(
-                    self.scope.machine.globals[*place]
-                        .get()
-                        .expect("globals run in the order of their needs"),
-                ));
+                // Globals run in the order of their needs, but an early stage of shards may give one up.
+                let value = self.scope.machine.globals[*place].get().map(Cow::Borrowed);
+                return value.ok_or_else(|| fatal(node.error("this stage does not compute this")));
             }
             Op::If(parts) => return self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
             Op::Call(call) => return self.call(call, node).map(Cow::Owned),
@@ -282,7 +291,11 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn record(&self, sort: Sort, varies: Varies, diagnostic: Diagnostic) {
         let replication = self.scope.position.named(varies);
-        let row = if let Store::Rows { row, .. } = self.store { row } else { 0 };
+        let row = match self.store {
+            Store::Rows { scratch: Some(scratch), .. } if !scratch.logs.is_empty() => OWN_ROW,
+            Store::Rows { row, .. } => row,
+            Store::Single(_) => 0,
+        };
         self.worker
             .log
             .borrow_mut()

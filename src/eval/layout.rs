@@ -176,6 +176,18 @@ impl Layout {
         &self.classes[self.locals[local].1]
     }
 
+    /// The first row that shares this one's value of a local.
+    pub(super) fn first_row(&self, local: usize, row: usize) -> usize {
+        let classes = self.classes(local);
+        classes.first_rows[classes.of_row[row] as usize]
+    }
+
+    /// The local and the first row of each slot, in order.
+    pub(super) fn owners(&self) -> impl Iterator<Item = (usize, usize)> {
+        let rows = |local| self.classes(local).first_rows.iter().map(move |&row| (local, row));
+        (0..self.locals.len()).flat_map(rows)
+    }
+
     pub(super) fn slot(&self, local: usize, row: usize) -> usize {
         self.locals[local].0 + self.classes(local).of_row[row] as usize
     }

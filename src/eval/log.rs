@@ -47,6 +47,8 @@ struct Entry {
 }
 
 const MOST_CELLS: usize = 100;
+/// In the log of a slot, this stands for its row, which differs from grid to grid.
+pub(super) const OWN_ROW: usize = usize::MAX;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Log {
@@ -121,6 +123,21 @@ impl Log {
     /// Whether no step had anything to say.
     pub(super) fn is_silent(&self) -> bool {
         self.entries.is_empty()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.entries.is_empty() && self.cited.is_empty()
+    }
+
+    /// The log of a slot, with its row in place of [`OWN_ROW`].
+    pub(super) fn in_row(mut self, row: usize) -> Self {
+        let placed = |own: usize| if own == OWN_ROW { row } else { own };
+        for entry in &mut self.entries {
+            entry.row = placed(entry.row);
+            let cells = std::mem::take(&mut entry.cells).into_iter();
+            entry.cells = cells.map(|(own, cell)| (placed(own), cell)).collect();
+        }
+        self
     }
 
     pub(super) fn cite(&mut self, step: &'static Step, used: u64) {

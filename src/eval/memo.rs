@@ -28,13 +28,20 @@ impl Write for Hasher<'_> {
     }
 }
 
+/// `None` if there is a table or a figure in it.
+pub(super) fn digest(what: &impl Serialize) -> Option<Key> {
+    let mut hash = Sha256::new();
+    postcard::to_io(what, BufWriter::with_capacity(512, Hasher(&mut hash))).ok()?.flush().ok()?;
+    Some(hash.finalize().into())
+}
+
 /// The places that a node's messages can point at. A stored message holds an index into these,
 /// since editing the script moves every place but leaves the result good.
 pub(super) struct Places(Vec<Span>);
 
 impl Places {
-    pub(super) fn of(node: &Node, block: Option<&Block>) -> Self {
-        Self(node.spans().chain(block.into_iter().flat_map(Block::spans)).collect())
+    pub(super) fn within<'a>(node: &Node, parts: impl Iterator<Item = &'a Node>) -> Self {
+        Self(node.spans().chain(Node::spans_within(parts)).collect())
     }
 
     /// Which places are one, as where a function is called twice. Messages from one place merge.
@@ -55,28 +62,17 @@ impl Places {
 }
 
 impl Cursor<'_> {
-    /// The key of a node with these inputs; `None` if there is no cache, or they cannot be hashed.
-    pub(super) fn key(
-        &self,
-        node: &Node,
-        block: Option<&Block>,
-        inputs: &impl Serialize,
-    ) -> Option<Key> {
-        let machine = self.scope.machine;
-        if !machine.world.has_cache() {
-            return None;
-        }
-        let mut hash = Sha256::new();
-        let all = (
+    /// The key of a node with these inputs; `None` if they cannot be hashed.
+    pub(super) fn key(&self, node: &Node, places: &Places, inputs: &impl Serialize) -> Option<Key> {
+        let program = self.scope.machine.program;
+        digest(&(
             env!("FRACPIPE_SOURCE_HASH"),
-            machine.program.seed,
-            machine.program.counts_warnings,
+            program.seed,
+            program.counts_warnings,
             self.axes_key(node.varies),
-            Places::of(node, block).pattern(),
+            places.pattern(),
             inputs,
-        );
-        postcard::to_io(&all, BufWriter::new(Hasher(&mut hash))).ok()?.flush().ok()?;
-        Some(hash.finalize().into())
+        ))
     }
 
     /// The stored result for these inputs, with its warnings, or else that of `compute`.
@@ -87,13 +83,17 @@ impl Cursor<'_> {
         block: Option<&Block>,
         compute: impl FnOnce(&Cursor) -> Outcome,
     ) -> Outcome {
-        let Some(key) = self.key(node, block, inputs) else { return compute(self) };
         let world = self.scope.machine.world;
+        if !world.has_cache() {
+            return compute(self);
+        }
+        let places = Places::within(node, block.into_iter().flat_map(Block::nodes));
+        let Some(key) = self.key(node, &places, inputs) else { return compute(self) };
         if let Some(bytes) = world.recall(&key)
             && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
             && let Some(value) = stored.restore()
         {
-            self.worker.log.borrow_mut().merge(Places::of(node, block).restored(&log));
+            self.worker.log.borrow_mut().merge(places.restored(&log));
             return Ok(value);
         }
         let (worker, start) = (Worker::default(), Instant::now());
@@ -101,8 +101,7 @@ impl Cursor<'_> {
         let log = worker.log.into_inner();
         if let Ok(value) = &outcome
             && world.is_worth_keeping(start.elapsed())
-            && let Ok(bytes) =
-                postcard::to_stdvec(&(Stored::new(value), Places::of(node, block).stored(&log)))
+            && let Ok(bytes) = postcard::to_stdvec(&(Stored::new(value), places.stored(&log)))
         {
             world.remember(&key, &bytes);
         }

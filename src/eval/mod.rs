@@ -13,6 +13,7 @@ mod log;
 mod memo;
 mod position;
 mod replications;
+mod reuse;
 mod runner;
 mod simulation;
 mod store;
@@ -33,7 +34,7 @@ pub(crate) use tally::Tally;
 use worker::Worker;
 
 use crate::bibliography::Reference;
-use crate::check::program::{Global, Program, Root};
+use crate::check::program::{Global, Program, Root, Stage};
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
@@ -53,6 +54,8 @@ pub(crate) trait World: Sync {
     fn is_worth_keeping(&self, time: Duration) -> bool;
     fn recall(&self, key: &Key) -> Option<Vec<u8>>;
     fn remember(&self, key: &Key, bytes: &[u8]);
+    /// Says that a simulation takes so many of its cells from the cache.
+    fn reuses(&self, name: &str, held: usize, cells: usize);
     /// Starts to show a simulation's progress. The function takes the replications newly done.
     fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync>;
 }
@@ -60,10 +63,13 @@ pub(crate) trait World: Sync {
 /// Which replications a run computes. Tallies go by a name that every machine gives the simulation.
 pub(crate) enum Share {
     All,
-    /// Part `index` of `count`, from 1.
+    /// Part `index` of `count`, from 1, of the simulations of one stage.
     Shard {
         index: u64,
         count: u64,
+        stage: Stage,
+        /// Those of earlier stages. Any that is not here runs whole.
+        earlier: BTreeMap<String, Tally>,
         tallies: Mutex<BTreeMap<String, Tally>>,
     },
     /// None: the shards did them.
@@ -101,6 +107,8 @@ struct Machine<'a> {
     globals: Vec<OnceLock<Value>>,
     /// Whether a shard also runs its simulations whole, for the sake of what is computed from them.
     completes: AtomicBool,
+    /// Whether a simulation has given a result from only a part of its replications.
+    has_parts: AtomicBool,
 }
 
 /// Runs a program. The warnings and notes come whether or not it fails.
@@ -115,6 +123,7 @@ pub(crate) fn evaluate(
         share,
         globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
         completes: AtomicBool::new(false),
+        has_parts: AtomicBool::new(false),
     };
     let mut messages = Vec::new();
     let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
@@ -137,14 +146,14 @@ impl Machine<'_> {
             references: Vec::new(),
             unmet: Vec::new(),
         };
-        let is_shard = matches!(self.share, Share::Shard { .. });
+        let stage = if let Share::Shard { stage, .. } = *self.share { Some(stage) } else { None };
         let (mut holding, mut room) = (Holding::default(), limits::ITEMS);
         let reads = |place: &&usize| self.program.globals[**place].value.block.reads;
         let last_reader = self.program.order.iter().rfind(reads);
         for &place in &self.program.order {
             let global = &self.program.globals[place];
-            if global.in_shards || !is_shard {
-                let value = self.global(global, worker);
+            let is_needed = stage.is_none_or(|now| global.stage.is_some_and(|own| own <= now));
+            if let Some(value) = is_needed.then(|| self.global(global, worker)).flatten() {
                 collect(&global.name, Some(global.span));
                 let value = value.map_err(|fault| {
                     fatal(within_binding(fault.diagnostic.clone(), global.span))
@@ -163,7 +172,7 @@ impl Machine<'_> {
                 self.world.forget_files();
             }
         }
-        if is_shard {
+        if stage.is_some() {
             return Ok(evaluated);
         }
         for expectation in &self.program.expectations {
@@ -189,20 +198,25 @@ impl Machine<'_> {
     }
 
     /// A shard computes a binding from its part of the replications only to reach the simulations in
-    /// it. That may fail, as for the 190th of 199 draws, and it then needs them all.
-    fn global(&self, global: &Global, worker: &Worker) -> Outcome {
-        if !(matches!(self.share, Share::Shard { .. }) && global.value.block.simulates) {
-            return self.root(&global.value, worker);
-        }
+    /// it. That may fail, as for the 190th of 199 draws. The last stage then needs them all, and an
+    /// early one gives the binding up, since a later one runs whatever it lacks.
+    fn global(&self, global: &Global, worker: &Worker) -> Option<Outcome> {
+        let Share::Shard { stage, .. } = *self.share else {
+            return Some(self.root(&global.value, worker));
+        };
         let before = worker.log.borrow().clone();
-        if let Ok(value) = self.root(&global.value, worker) {
-            return Ok(value);
+        let value = self.root(&global.value, worker);
+        let may_mend = stage != Stage::Last || global.value.block.simulates;
+        if value.is_ok() || !(may_mend && self.has_parts.load(Ordering::Relaxed)) {
+            return Some(value);
         }
         worker.log.replace(before);
-        self.completes.store(true, Ordering::Relaxed);
-        let value = self.root(&global.value, worker);
-        self.completes.store(false, Ordering::Relaxed);
-        value
+        (stage == Stage::Last).then(|| {
+            self.completes.store(true, Ordering::Relaxed);
+            let value = self.root(&global.value, worker);
+            self.completes.store(false, Ordering::Relaxed);
+            value
+        })
     }
 
     fn root(&self, root: &Root, worker: &Worker) -> Outcome {

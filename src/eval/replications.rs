@@ -20,6 +20,7 @@ use crate::diagnostic::Diagnostic;
 const TURN: Duration = Duration::from_millis(20);
 
 /// One summary of the result: a random binding at one combination of its axes.
+#[derive(Clone, Copy)]
 pub(super) struct Cell {
     pub(super) local: usize,
     pub(super) row: usize,
@@ -68,7 +69,7 @@ impl<'a> Plan<'a> {
         let work = |_| {
             let mut own = Tally::new(self.cells.len());
             let worker = Worker::default();
-            let (mut runner, mut size) = (Runner::new(self, &worker), 1);
+            let (mut runner, mut size) = (Runner::new(self, &worker).logging_by_slot(), 1);
             while !stopped.load(Ordering::Relaxed) {
                 let first = next.fetch_add(size, Ordering::Relaxed).min(range.end);
                 let turn = first..range.end.min(first + size);
@@ -84,7 +85,7 @@ impl<'a> Plan<'a> {
                 // Turns shorten towards the end, so that the threads finish together.
                 size = size.min(1 + (range.end - turn.end) / (4 * threads as u64));
             }
-            Ok(Tally { log: worker.log.take(), ..own })
+            Ok(Tally { by_slot: runner.into_logs(), ..own })
         };
         let parts =
             (0..threads).into_par_iter().with_max_len(1).map(work).collect::<Outcome<Vec<_>>>()?;

@@ -1,11 +1,13 @@
 //! Runs replications on one thread: the first by the interpreter, and the rest from a tape if it can.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::log::Log;
 use super::replications::Plan;
 use super::store::Scratch;
-use super::tally::Totals;
+use super::tally::{Slot, Totals};
 use super::tape::Tape;
 use super::trace::{Place, Row, Traced, Tracer};
 use super::worker::Worker;
@@ -36,6 +38,17 @@ impl<'a> Runner<'a> {
     pub(super) fn new(plan: &'a Plan<'a>, worker: &'a Worker) -> Self {
         let ways = plan.groups.iter().map(|_| Way::Untried).collect();
         Self { plan, worker, scratch: Scratch::new(plan.sheet.layout.slots), ways, room: ROOM }
+    }
+
+    /// Has it keep what each slot says apart, for [`Self::into_logs`].
+    pub(super) fn logging_by_slot(mut self) -> Self {
+        self.scratch.logs.resize_with(self.plan.sheet.layout.slots, RefCell::default);
+        self
+    }
+
+    pub(super) fn into_logs(self) -> BTreeMap<Slot, Log> {
+        let logs = self.scratch.logs.into_iter().map(RefCell::into_inner);
+        self.plan.sheet.layout.owners().zip(logs).filter(|own| !own.1.is_empty()).collect()
     }
 
     pub(super) fn run(&mut self, replications: Range<u64>, totals: &mut [Totals]) -> Outcome<()> {

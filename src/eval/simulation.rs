@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 use super::cursor::Cursor;
 use super::grid::Sheet;
 use super::log::Sort;
-use super::memo::Places;
 use super::replications::{Cell, Plan};
+use super::reuse::{Archive, Entry, Held};
 use super::tally::Tally;
-use super::{Key, Outcome, Share, fatal};
-use crate::check::program::{Node, Op, Simulation};
+use super::{Outcome, Share, fatal};
+use crate::check::program::{Node, Simulation, Stage};
 use crate::limits;
 use crate::value::{IntoValue, SUMMARY, Value};
 
@@ -93,36 +93,36 @@ impl Cursor<'_> {
         reps: u64,
         node: &Node,
     ) -> Outcome<Tally> {
-        let (machine, scope) = (self.scope.machine, &plan.sheet.scope);
-        let kept: Vec<bool> = plan.cells.iter().map(|cell| cell.keeps_draws).collect();
-        let read = self.files_read(plan.sheet);
-        let compute = |range: Range<u64>| {
-            let inputs = (scope.block, scope.captures, &read, &kept, &range);
-            let key = self.key(node, Some(scope.block), &inputs);
-            self.replicate(plan, range, key, simulation, node)
-        };
+        let machine = self.scope.machine;
+        let compute = |range: Range<u64>| self.replicate(plan, range, simulation, node);
         let name = self.name_in_shards(simulation, node);
-        let is_split = !machine.program.unsplit.contains(simulation.number);
+        let own_stage = match machine.program.unsplit.contains(simulation.number) {
+            true => Stage::Early(simulation.stage),
+            false => Stage::Last,
+        };
+        let fits =
+            |tally: &&Tally| tally.replications == reps && tally.cells.len() == plan.cells.len();
         let mut tally = match machine.share {
-            Share::Shard { index, count, tallies } if is_split => {
+            Share::Shard { earlier: done, .. } | Share::Merged(done)
+                if let Some(tally) = done.get(&name).filter(fits) =>
+            {
+                tally.clone()
+            }
+            Share::Shard { stage, .. } if own_stage > *stage => {
+                machine.has_parts.store(true, Ordering::Relaxed);
+                Tally::new(plan.cells.len())
+            }
+            Share::Shard { index, count, stage, tallies, .. } if own_stage == *stage => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;
                 tallies.lock().unwrap_or_else(PoisonError::into_inner).insert(name, part.clone());
+                machine.has_parts.store(true, Ordering::Relaxed);
                 if machine.completes.load(Ordering::Relaxed) { compute(0..reps)? } else { part }
             }
-            Share::Merged(tallies) if is_split => {
-                let fits = |tally: &&Tally| {
-                    tally.replications == reps && tally.cells.len() == plan.cells.len()
-                };
-                match tallies.get(&name).filter(fits) {
-                    Some(tally) => tally.clone(),
-                    // A shard may have taken another branch, on the strength of its own replications.
-                    None => {
-                        let note =
-                            "the shards do not hold all of this simulation, so the merge runs it";
-                        self.record(Sort::Note, node.varies, node.error(note));
-                        compute(0..reps)?
-                    }
-                }
+            // A shard may have taken another branch, on the strength of its own replications.
+            Share::Merged(_) if own_stage == Stage::Last => {
+                let note = "the shards do not hold all of this simulation, so the merge runs it";
+                self.record(Sort::Note, node.varies, node.error(note));
+                compute(0..reps)?
             }
             _ => compute(0..reps)?,
         };
@@ -140,48 +140,67 @@ impl Cursor<'_> {
         if numbers.iter().all(|&number| number == 0) { name } else { format!("{name} {numbers:?}") }
     }
 
-    /// What the block's own steps read from files. A file that fails to load matters only if it is used, later.
-    fn files_read(&self, sheet: &Sheet) -> Vec<Option<Value>> {
-        let locals = sheet.scope.block.locals.iter().enumerate();
-        let readers = locals
-            .filter(|(_, local)| matches!(&local.op, Op::Call(call) if call.step.reads_files()));
-        let at_rows = readers.flat_map(|(local, _)| {
-            sheet.layout.classes(local).first_rows.iter().map(move |&row| (local, row))
-        });
-        at_rows
-            .map(|(local, row)| {
-                sheet.cursor(&sheet.scope, row, None, self.worker).local(local).ok().cloned()
-            })
-            .collect()
-    }
-
     /// The totals of a range of replications, going on from whatever the cache holds.
     fn replicate(
         &self,
         plan: &Plan,
         range: Range<u64>,
-        key: Option<Key>,
         simulation: &Simulation,
         node: &Node,
     ) -> Outcome<Tally> {
-        let world = self.scope.machine.world;
-        let total = range.end - range.start;
-        let places = Places::of(node, Some(plan.sheet.scope.block));
-        let stored = key
-            .and_then(|key| world.recall(&key))
-            .and_then(|bytes| postcard::from_bytes::<Tally>(&bytes).ok());
-        let mut tally = match stored {
-            Some(stored)
-                if stored.cells.len() == plan.cells.len() && stored.replications <= total =>
-            {
-                Tally { log: places.restored(&stored.log), ..stored }
+        let name = simulation.path.rsplit_once('/').map_or("", |(bindings, _)| bindings);
+        let is_idle = plan.cells.is_empty() || range.is_empty();
+        let archive = (!is_idle).then(|| Archive::new(self, plan, &range, node)).flatten();
+        let entry = archive.as_ref().map(|archive| archive.of(&plan.cells));
+        let saved = entry.as_ref().and_then(Entry::saved);
+        let held = entry.as_ref().filter(|_| saved.is_none()).and_then(Entry::borrowed);
+        let mut tally = match held.zip(archive.as_ref()) {
+            Some((held, archive)) => {
+                let tally = self.beside(held, plan, &range, name, archive)?;
+                entry.iter().for_each(|entry| entry.save(&tally));
+                tally
             }
-            _ => Tally::new(plan.cells.len()),
+            None => self.resume(saved, plan, &range, name, entry.as_ref())?,
         };
+        entry.iter().for_each(Entry::publish);
+        tally.settle();
+        Ok(tally)
+    }
+
+    /// Runs only the cells that are not `held`.
+    fn beside(
+        &self,
+        Held { cells: held, logs }: Held,
+        plan: &Plan,
+        range: &Range<u64>,
+        name: &str,
+        archive: &Archive,
+    ) -> Outcome<Tally> {
+        let lacking = plan.cells.iter().zip(&held).filter(|own| own.1.is_none());
+        let rest = Plan::new(plan.sheet, plan.depth, lacking.map(|own| *own.0).collect());
+        self.scope.machine.world.reuses(name, held.len() - rest.cells.len(), held.len());
+        let entry = archive.of(&rest.cells);
+        let mut tally = self.resume(entry.saved(), &rest, range, name, Some(&entry))?;
+        let mut new = std::mem::take(&mut tally.cells).into_iter();
+        tally.cells = held.into_iter().filter_map(|own| own.or_else(|| new.next())).collect();
+        tally.add_logs(logs);
+        Ok(tally)
+    }
+
+    /// Runs the replications that were not `saved`, and saves its progress to `entry`.
+    fn resume(
+        &self,
+        saved: Option<Tally>,
+        plan: &Plan,
+        range: &Range<u64>,
+        name: &str,
+        entry: Option<&Entry>,
+    ) -> Outcome<Tally> {
+        let (world, total) = (self.scope.machine.world, range.end - range.start);
+        let mut tally = saved.unwrap_or_else(|| Tally::new(plan.cells.len()));
         if plan.cells.is_empty() {
             tally.replications = total;
         }
-        let name = simulation.path.rsplit_once('/').map_or("", |(bindings, _)| bindings);
         let progress =
             (tally.replications < total).then(|| world.progress(name, tally.replications, total));
         let mut time = CHECKPOINT;
@@ -190,16 +209,10 @@ impl Cursor<'_> {
             if range.start == 0 && tally.replications >= PATIENCE {
                 refuse_hopeless(plan, &tally, false)?;
             }
-            if let Some(key) = &key {
-                let began = Instant::now();
-                let stored = places.stored(&tally.log);
-                let log = std::mem::replace(&mut tally.log, stored);
-                postcard::to_stdvec(&tally).iter().for_each(|bytes| world.remember(key, bytes));
-                tally.log = log;
-                time = CHECKPOINT.max(began.elapsed() * 30);
-            }
+            let began = Instant::now();
+            entry.iter().for_each(|entry| entry.save(&tally));
+            time = CHECKPOINT.max(began.elapsed() * 30);
         }
-        tally.settle();
         Ok(tally)
     }
 }

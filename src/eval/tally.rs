@@ -3,6 +3,8 @@
 //! Totals are exact, so any split of the replications, over threads, runs or machines, merges to
 //! the same bits. Shard files hold a [`Tally`] as JSON: its fields are a released format.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::exact_sum::ExactSum;
@@ -16,7 +18,13 @@ pub(crate) struct Tally {
     /// For each random binding in the order written, one for each combination of its axes.
     pub(super) cells: Vec<Totals>,
     pub(super) log: Log,
+    /// What is not yet in `log`.
+    #[serde(skip)]
+    pub(super) by_slot: BTreeMap<Slot, Log>,
 }
+
+/// A local, and the first of the rows that share its value.
+pub(super) type Slot = (usize, usize);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Totals {
@@ -48,7 +56,12 @@ impl Tally {
         self.replications += other.replications;
         self.cells.iter_mut().zip(other.cells).for_each(|(own, other)| own.merge(other));
         self.log.merge(other.log);
+        self.add_logs(other.by_slot);
         true
+    }
+
+    pub(super) fn add_logs(&mut self, logs: impl IntoIterator<Item = (Slot, Log)>) {
+        logs.into_iter().for_each(|(slot, log)| self.by_slot.entry(slot).or_default().merge(log));
     }
 
     /// Makes the representation, and not only the totals, independent of the order of merging.
@@ -56,6 +69,9 @@ impl Tally {
         for cell in &mut self.cells {
             cell.powers.iter_mut().for_each(ExactSum::settle);
             cell.draws.sort_unstable_by_key(|draw| draw.0);
+        }
+        for ((_, row), log) in std::mem::take(&mut self.by_slot) {
+            self.log.merge(log.in_row(row));
         }
         self.log.settle();
     }

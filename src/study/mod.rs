@@ -30,7 +30,7 @@ pub(crate) use warnings::changed_warnings;
 pub(crate) use whole::whole_values;
 pub(crate) use writing::{folder_of, sweep, write_whole};
 
-use crate::check::program::Program;
+use crate::check::program::{Program, Stage};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::eval::{self, Evaluated, Share};
 use crate::report::{self, Caveat, Findings, Rendered};
@@ -108,7 +108,16 @@ impl Job {
     }
 
     pub(crate) fn simulates(&self) -> bool {
-        self.program.iter().flat_map(|program| &program.globals).any(|global| global.in_shards)
+        self.program
+            .iter()
+            .flat_map(|program| &program.globals)
+            .any(|global| global.stage.is_some())
+    }
+
+    /// The rounds in which shards run, in order.
+    pub(crate) fn stages(&self) -> Vec<Stage> {
+        let early = self.program.as_ref().map_or(0, |program| program.early_stages);
+        (1..=early).map(Stage::Early).chain([Stage::Last]).collect()
     }
 
     fn evaluate(&mut self, share: &Share, resources: Resources) -> Option<(Evaluated, Hashes)> {

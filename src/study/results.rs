@@ -121,10 +121,12 @@ fn to_json(value: &Value) -> Json {
 
 fn series_summary(series: &Series) -> Json {
     let present = || series.values().iter().copied().filter(|value| !value.is_nan());
-    let count = present().count();
-    let (min, max) = present().fold((f64::INFINITY, f64::NEG_INFINITY), |(min, max), value| {
-        (min.min(value), max.max(value))
-    });
+    let (mut count, mut min, mut max) = (0_usize, f64::INFINITY, f64::NEG_INFINITY);
+    for value in present() {
+        count += 1;
+        min = if value < min { value } else { min };
+        max = if value > max { value } else { max };
+    }
     let scale = min.abs().max(max.abs()).max(f64::MIN_POSITIVE);
     let mean = present().map(|value| value / scale).sum::<f64>() / count as f64;
     let variance = present().map(|value| (value / scale - mean).powi(2)).sum::<f64>()

@@ -107,6 +107,12 @@ impl World for Surroundings<'_> {
         self.cache.iter().for_each(|cache| cache.remember(key, bytes));
     }
 
+    fn reuses(&self, name: &str, held: usize, cells: usize) {
+        if self.shows_progress {
+            let _ = writeln!(io::stderr(), "{name}: the cache has {held} of {cells} cells");
+        }
+    }
+
     fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync> {
         if !self.shows_progress {
             return Box::new(|_| {});

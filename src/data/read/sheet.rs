@@ -8,6 +8,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::cell::{SPREADSHEET_ORIGIN, is_number};
 use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
 use crate::data::Date;
@@ -76,7 +78,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// Ends a cell before the byte at `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {
         if self.open_width() >= MOST_COLUMNS {
             return Err(limits::too_many(MOST_COLUMNS, "columns"));
@@ -88,7 +90,7 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn end_row(&mut self) -> Result<(), String> {
         if self.height() >= MOST_ROWS {
             return Err(limits::too_many(MOST_ROWS, "rows"));
@@ -173,7 +175,7 @@ impl<'a> Sheet<'a> {
         self.ignored.len()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn width(&self, row: usize) -> usize {
         if self.ignored[row] { 0 } else { (self.rows[row + 1] - self.rows[row]) as usize }
     }
@@ -188,7 +190,7 @@ impl<'a> Sheet<'a> {
         format!("{}, row {}", self.source, self.row_number(row))
     }
 
-    #[inline]
+    #[inline(always)]
     fn raw(&self, row: usize, column: usize) -> &str {
         let own = if column < self.width(row) { self.written(row, column) } else { "" };
         if own.is_empty() && !self.merged.is_empty() { self.merged_with(row, column) } else { own }
@@ -201,14 +203,14 @@ impl<'a> Sheet<'a> {
         top.map_or("", |&top| self.written(top, column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn written(&self, row: usize, column: usize) -> &str {
         let index = self.rows[row] as usize + column;
         &self.text[self.starts[index] as usize..self.starts[index + 1] as usize - 1]
     }
 
     /// The text of a cell, without the spaces and quotes around it. Quotes within it are still doubled.
-    #[inline]
+    #[inline(always)]
     pub(super) fn cell(&self, row: usize, column: usize) -> &str {
         let raw = self.raw(row, column);
         let is_plain = |byte: &u8| byte.is_ascii_graphic() && *byte != b'"';
@@ -230,6 +232,21 @@ impl<'a> Sheet<'a> {
         text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(text, trimmed)
     }
 
+    /// `read` of the cell in `column` of each row, on all cores if they are many.
+    pub(super) fn read_down<T: Send>(
+        &self,
+        column: usize,
+        rows: &[u32],
+        read: impl Fn(&str) -> T + Sync,
+    ) -> Vec<T> {
+        const FEWEST: usize = 1 << 14;
+        let of_row = |&row: &u32| read(self.cell(row as usize, column));
+        match rows.len() < 2 * FEWEST {
+            true => rows.iter().map(of_row).collect(),
+            false => rows.par_iter().with_min_len(FEWEST).map(of_row).collect(),
+        }
+    }
+
     /// The text of a cell as a name: on one line, with single spaces and quotes.
     pub(super) fn name(&self, row: usize, column: usize) -> String {
         let words = self.cell(row, column).split(is_padding).filter(|word| !word.is_empty());
@@ -238,7 +255,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// The value of a cell that the file stores as a number.
-    #[inline]
+    #[inline(always)]
     pub(super) fn stored_number(&self, row: usize, column: usize) -> Option<f64> {
         if self.is_text() {
             return None;

@@ -90,3 +90,13 @@ pub(crate) fn fast_len(n: usize) -> usize {
     let with_factor = |odd: usize| odd * n.div_ceil(odd).max(2).next_power_of_two();
     [3, 5, 9].into_iter().map(with_factor).fold(with_factor(1), usize::min)
 }
+
+/// Whether no prime factor is above 11. Any other length is transformed by a convolution twice as long.
+pub(crate) fn has_small_factors(mut n: usize) -> bool {
+    for prime in [2, 3, 5, 7, 11] {
+        while n > 0 && n.is_multiple_of(prime) {
+            n /= prime;
+        }
+    }
+    n == 1
+}

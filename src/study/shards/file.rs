@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::{MOST, folder, make_folder};
+use crate::check::program::Stage;
 use crate::eval::Tally;
 use crate::study::disk::{hash, read_data};
 use crate::study::{Hashes, write_whole};
@@ -27,6 +28,9 @@ pub(super) struct Origin {
 pub(super) struct Shard {
     pub(super) index: u64,
     pub(super) count: u64,
+    /// That of a shard of an early stage.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) stage: Option<usize>,
     pub(super) version: String,
     /// The hash of the source of the program that ran it. Shards of version 0.1.0 lack it.
     #[serde(default)]
@@ -36,11 +40,39 @@ pub(super) struct Shard {
     pub(super) simulations: BTreeMap<String, Tally>,
 }
 
-pub(super) fn path(output: &Path, index: u64, count: u64) -> PathBuf {
-    folder(output).join(format!("shard-{index}-of-{count}.json"))
+/// Which shard a file holds.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub(crate) stage: Stage,
+    pub(crate) index: u64,
+    pub(crate) count: u64,
 }
 
-/// The index and count of each shard file in the output folder, by its name.
+/// What the names of a stage's files start with.
+pub(crate) fn stem(stage: Stage) -> String {
+    match stage {
+        Stage::Early(number) => format!("stage-{number}-shard"),
+        Stage::Last => "shard".to_owned(),
+    }
+}
+
+impl Part {
+    pub(super) fn path(self, output: &Path) -> PathBuf {
+        folder(output).join(format!("{}-{}-of-{}.json", stem(self.stage), self.index, self.count))
+    }
+}
+
+impl Shard {
+    fn part(&self) -> Part {
+        Part {
+            stage: self.stage.map_or(Stage::Last, Stage::Early),
+            index: self.index,
+            count: self.count,
+        }
+    }
+}
+
+/// The index and count of each shard file of the last stage in the output folder, by its name.
 pub(super) fn present(output: &Path) -> Vec<(u64, u64)> {
     let parse = |name: &str| {
         let (index, count) =
@@ -55,8 +87,8 @@ pub(super) fn present(output: &Path) -> Vec<(u64, u64)> {
 }
 
 /// An error completes a sentence that starts with the file's name.
-pub(super) fn read(output: &Path, index: u64, count: u64) -> Result<Shard, String> {
-    let path = path(output, index, count);
+pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
+    let path = part.path(output);
     if !path.exists() {
         return Err("is missing".to_owned());
     }
@@ -77,14 +109,17 @@ pub(super) fn read(output: &Path, index: u64, count: u64) -> Result<Shard, Strin
         return Err(damaged());
     }
     let shard: Shard = serde_json::from_value(file["shard"].take()).map_err(|_| damaged())?;
-    if (shard.index, shard.count) != (index, count) {
+    if shard.part().stage != part.stage {
+        return Err("is of another stage".to_owned());
+    }
+    if (shard.index, shard.count) != (part.index, part.count) {
         return Err(format!("holds shard {} of {}", shard.index, shard.count));
     }
     Ok(shard)
 }
 
 pub(super) fn write(output: &Path, shard: &Shard) -> Result<PathBuf, String> {
-    let (path, shard) = (path(output, shard.index, shard.count), json!(shard));
+    let (path, shard) = (shard.part().path(output), json!(shard));
     let sum = hash(shard.to_string().as_bytes());
     let file = json!({ "format": FORMAT, "sha256": sum, "shard": shard });
     make_folder(output)?;

@@ -8,12 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use file::{Origin, Shard, path, present, read};
+use file::{Origin, Shard, present, read};
+pub(crate) use file::{Part, stem};
 pub(crate) use submission::{begin_submission, complete_request, supersede_submission};
 
 use super::disk::{hash, read_data};
 use super::writing::make_ignored;
 use super::{Hashes, Job, Resources};
+use crate::check::program::Stage;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::eval::{Share, Tally};
 use crate::suggest::listing;
@@ -43,35 +45,39 @@ impl Job {
         }
     }
 
-    /// Computes one shard, and writes its file.
+    /// Computes one shard, and writes its file. Unless it `waits` for the earlier stages, it runs
+    /// the simulations of those that are not all there.
     pub(crate) fn run_shard(
         &mut self,
-        index: u64,
-        count: u64,
+        part: Part,
+        waits: bool,
         output: &Path,
         resources: Resources,
     ) -> Option<PathBuf> {
-        let share = Share::Shard { index, count, tallies: Mutex::default() };
+        let Part { stage, index, count } = part;
+        let mut gathered = Gathered { maker: Some(this_build()), ..Gathered::default() };
+        let problems = self.add_stages_before(stage, output, count, &mut gathered);
+        if waits && !problems.is_empty() {
+            self.messages.extend(problems);
+            return None;
+        }
+        let earlier = gathered.totals;
+        let share = Share::Shard { index, count, stage, earlier, tallies: Mutex::default() };
         let (_, data) = self.evaluate(&share, resources)?;
         let Share::Shard { tallies, .. } = share else { return None };
         let simulations = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let (version, build) = (VERSION.to_owned(), Some(BUILD.to_owned()));
+        let (version, build) = this_build();
+        let stage = if let Stage::Early(number) = stage { Some(number) } else { None };
         let shard =
-            Shard { index, count, version, build, origin: self.origin(), data, simulations };
+            Shard { index, count, stage, version, build, origin: self.origin(), data, simulations };
         let written = file::write(output, &shard);
         written.map_err(|message| self.messages.push(Diagnostic::general(message))).ok()
     }
 
     /// Reads a shard, and makes sure that it belongs to this study as it now stands.
     /// `data` remembers the hashes of the files on disk.
-    fn own_shard(
-        &self,
-        output: &Path,
-        index: u64,
-        count: u64,
-        data: &mut Hashes,
-    ) -> Result<Shard, String> {
-        let (shard, own) = (read(output, index, count)?, self.origin());
+    fn own_shard(&self, output: &Path, part: Part, data: &mut Hashes) -> Result<Shard, String> {
+        let (shard, own) = (read(output, part)?, self.origin());
         // Version 0.1.0 names scripts behind a link otherwise, so in its shards only their texts count.
         let texts = |origin: &Origin| BTreeSet::from_iter(origin.scripts.values().cloned());
         let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&own);
@@ -102,12 +108,14 @@ impl Job {
         Ok(shard)
     }
 
-    /// The shards, of `count`, that have yet to be run with this build.
-    pub(crate) fn shards_to_run(&self, output: &Path, count: u64) -> Vec<u64> {
+    /// The shards of a stage, of `count`, that have yet to be run with this build.
+    pub(crate) fn shards_to_run(&self, output: &Path, stage: Stage, count: u64) -> Vec<u64> {
         let mut data = Hashes::new();
         let is_done = |shard: Shard| shard.build.as_deref() == Some(BUILD);
         (1..=count)
-            .filter(|&index| !self.own_shard(output, index, count, &mut data).is_ok_and(is_done))
+            .filter(|&index| {
+                !self.own_shard(output, Part { stage, index, count }, &mut data).is_ok_and(is_done)
+            })
             .collect()
     }
 
@@ -146,12 +154,58 @@ impl Job {
     }
 
     fn add_up(&mut self, output: &Path, count: u64) -> Option<Share> {
-        let (mut totals, mut data) = (BTreeMap::<String, Tally>::new(), Hashes::new());
-        let (mut maker, mut problems) = (None, Vec::new());
+        let mut gathered = Gathered::default();
+        let problems = self.add_stage(Stage::Last, output, count, &mut gathered);
+        if let Some((version, _)) =
+            gathered.maker.as_ref().filter(|own| own.1.as_deref() != Some(BUILD))
+        {
+            let message = format!(
+                "these shards hold the simulations as fracpipe {version} computed them; `verify` computes them with this build"
+            );
+            self.messages.push(Diagnostic::new(Severity::Warning, None, message));
+        }
+        let early = self.add_stages_before(Stage::Last, output, count, &mut gathered);
+        if problems.is_empty() {
+            return Some(Share::Merged(gathered.totals));
+        }
+        // Shards may be run without the early stages. If those were begun, their gaps are the likely cause.
+        let exists = |index| Part { stage: Stage::Early(1), index, count }.path(output).exists();
+        let were_begun = (1..=count).any(exists);
+        self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
+        None
+    }
+
+    /// Adds the stages before `stage`, as far as they are whole, and gives the problems of the first that is not.
+    fn add_stages_before(
+        &self,
+        stage: Stage,
+        output: &Path,
+        count: u64,
+        gathered: &mut Gathered,
+    ) -> Vec<Diagnostic> {
+        let earlier = self.stages().into_iter().filter(|own| *own < stage);
+        let mut problems = earlier.map(|own| self.add_stage(own, output, count, gathered));
+        problems.find(|own| !own.is_empty()).unwrap_or_default()
+    }
+
+    /// Adds up the shards of a stage, unless some have problems.
+    fn add_stage(
+        &self,
+        stage: Stage,
+        output: &Path,
+        count: u64,
+        gathered: &mut Gathered,
+    ) -> Vec<Diagnostic> {
+        let (mut totals, mut problems) = (BTreeMap::<String, Tally>::new(), Vec::new());
+        let flag = if let Stage::Early(number) = stage {
+            format!(" --stage {number}")
+        } else {
+            String::new()
+        };
         for index in 1..=count {
-            let added = self.own_shard(output, index, count, &mut data).and_then(|shard| {
-                let own = (shard.version, shard.build);
-                require_one_build(&own, &mut maker)?;
+            let part = Part { stage, index, count };
+            let added = self.own_shard(output, part, &mut gathered.data).and_then(|shard| {
+                require_one_build(&(shard.version, shard.build), &mut gathered.maker)?;
                 let mut add = |(name, tally)| match totals.entry(name) {
                     Entry::Occupied(mut total) => total.get_mut().merge(tally),
                     Entry::Vacant(free) => {
@@ -166,20 +220,28 @@ impl Job {
                 }
             });
             problems.extend(added.err().map(|cause| {
-                Diagnostic::general(format!("`{}` {cause}", path(output, index, count).display()))
-                    .hint(format!("run it with `--shard {index}/{count}`; `--slurm {count}` submits all that are needed"))
+                Diagnostic::general(format!("`{}` {cause}", part.path(output).display()))
+                    .hint(format!("run it with `--shard {index}/{count}{flag}`; `--slurm {count}` submits all that are needed"))
             }));
         }
-        if let Some((version, _)) = maker.filter(|maker| maker.1.as_deref() != Some(BUILD)) {
-            let message = format!(
-                "these shards hold the simulations as fracpipe {version} computed them; `verify` computes them with this build"
-            );
-            self.messages.push(Diagnostic::new(Severity::Warning, None, message));
+        if problems.is_empty() {
+            gathered.totals.append(&mut totals);
         }
-        let is_whole = problems.is_empty();
-        self.messages.append(&mut problems);
-        is_whole.then_some(Share::Merged(totals))
+        problems
     }
+}
+
+/// What the shards that have been read add up to.
+#[derive(Default)]
+struct Gathered {
+    totals: BTreeMap<String, Tally>,
+    /// The hashes of the data files on disk.
+    data: Hashes,
+    maker: Option<Maker>,
+}
+
+fn this_build() -> Maker {
+    (VERSION.to_owned(), Some(BUILD.to_owned()))
 }
 
 /// The version and the build that ran a shard.

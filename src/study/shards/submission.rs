@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::file::{present, read};
+use super::file::{Part, present, read};
 use super::{MOST, folder};
+use crate::check::program::Stage;
 use crate::study::{Hashes, Request, read_data, write_whole};
 
 #[derive(Serialize, Deserialize)]
@@ -64,7 +65,9 @@ pub(crate) fn complete_request(request: &mut Request, count: &mut Option<u64>, o
         return *count = Some(latest.count);
     }
     let mut shards = present(output).into_iter().filter(|shard| is_meant(shard.1));
-    if let Some(shard) = shards.find_map(|(index, count)| read(output, index, count).ok()) {
+    if let Some(shard) = shards
+        .find_map(|(index, count)| read(output, Part { stage: Stage::Last, index, count }).ok())
+    {
         (request.set, request.seed) =
             (shard.origin.set.into_iter().collect(), shard.origin.seed_override);
     }

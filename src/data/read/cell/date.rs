@@ -150,6 +150,7 @@ fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
     }
 }
 
+#[inline(always)]
 fn whole_number(digits: &[u8]) -> Option<i64> {
     let add =
         |sum: i64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + i64::from(digit - b'0'));
@@ -157,7 +158,8 @@ fn whole_number(digits: &[u8]) -> Option<i64> {
 }
 
 /// `1970-01-31` or `1970-01-31 09:30:00`. Long files are written so, and this is the short way.
-fn iso_date(text: &[u8]) -> Option<Date> {
+#[inline]
+pub(crate) fn iso_date(text: &[u8]) -> Option<Date> {
     match *text.get(10..)? {
         [] => iso_day(text),
         [b'T' | b' ', h0, h1, b':', m0, m1, b':', s0, s1]
@@ -176,6 +178,7 @@ fn iso_date(text: &[u8]) -> Option<Date> {
 }
 
 /// The day that the text opens with, as `1970-01-31`.
+#[inline(always)]
 fn iso_day(text: &[u8]) -> Option<Date> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, ..] = text else { return None };
     Date::day(whole_number(&text[..4])?, whole_number(&text[5..7])?, whole_number(&text[8..10])?)

@@ -6,8 +6,8 @@ mod numerals;
 mod pattern;
 mod words;
 
-pub(super) use date::{Convention, is_date, parse_date, part_of_year, year_of};
-pub(super) use number::{Figure, is_missing, is_number, parse_number};
+pub(super) use date::{Convention, is_date, iso_date, parse_date, part_of_year, year_of};
+pub(super) use number::{Figure, is_missing, is_number, parse_number, plain_number};
 pub(super) use numerals::{Numerals, SPREADSHEET_ORIGIN, split_year};
 pub(crate) use pattern::Pattern;
 pub(super) use words::{Role, is_about_data, is_weekday, month_of, part_named, role_of};

@@ -45,6 +45,12 @@ pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
     written_out(text, decimal)
 }
 
+/// A number as a programmer writes it, or else NaN.
+#[inline]
+pub(crate) fn plain_number(text: &str) -> f64 {
+    fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite()).unwrap_or(f64::NAN)
+}
+
 /// A number in any form but a programmer's.
 fn written_out(text: &str, decimal: Decimal) -> Option<Figure> {
     const LONGEST: usize = 400;

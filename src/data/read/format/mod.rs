@@ -3,6 +3,7 @@
 mod archive;
 mod dialect;
 mod foreign;
+mod marks;
 mod moment;
 mod repeats;
 mod stata;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::dialect::{has_row_names, likeliest_format};
+use super::marks::Marks;
 use crate::data::read::cell::is_missing;
 use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
 use crate::data::read::request::Opening;
@@ -70,11 +71,17 @@ fn declared_separator(text: &str) -> Option<u8> {
 
 pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
     let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
-    let mut at = 0;
+    let separator = if let Format::Separated(mark) = format { Some(mark) } else { None };
+    let (mut at, mut marks) = (0, separator.map(|mark| Marks::new(text, mark)));
     while at < text.len() {
-        let comment = is_comment(&text[at..], format);
+        let comment = text[at] == b'#' && is_comment(&text[at..], format);
         loop {
-            let mut end = if comment { line_end(text, at) } else { cell_end(text, at, format) };
+            let mut end = match (&mut marks, text.get(at)) {
+                _ if comment => line_end(text, at),
+                // No space or quote opens it.
+                (Some(marks), Some(b'#'..)) => marks.next(at),
+                _ => cell_end(text, at, format),
+            };
             let is_last = text.get(end).is_none_or(is_line_end);
             if text[end..].starts_with(b"\r\n") {
                 end += 1;
@@ -122,19 +129,7 @@ fn line_end(text: &[u8], from: usize) -> usize {
 }
 
 /// The place of the separator or line end that closes the cell which starts at `start`.
-#[inline]
 pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
-    match (format, text.get(start)) {
-        (Format::Separated(separator), Some(b'#'..)) => {
-            memchr::memchr3(separator, b'\n', b'\r', &text[start..])
-                .map_or(text.len(), |offset| start + offset)
-        }
-        _ => padded_cell_end(text, start, format),
-    }
-}
-
-/// The same, for a cell that may open with spaces or a quote.
-fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
     let separates = |byte: &u8| format == Format::Separated(*byte);
     let content = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
     let first = content(start);

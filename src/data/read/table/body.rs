@@ -108,7 +108,7 @@ impl Body {
 }
 
 fn starts_with_digit(text: &str) -> bool {
-    text.starts_with(|c: char| c.is_ascii_digit())
+    text.as_bytes().first().is_some_and(u8::is_ascii_digit)
 }
 
 fn no_table(sheet: &Sheet) -> Problem {

@@ -5,7 +5,9 @@ use std::collections::HashSet;
 use super::Table;
 use super::layout::Layout;
 use super::timeline::inferred_frequency;
-use crate::data::read::cell::{Convention, Numerals, SPREADSHEET_ORIGIN, is_date, parse_date};
+use crate::data::read::cell::{
+    Convention, Numerals, SPREADSHEET_ORIGIN, is_date, iso_date, parse_date,
+};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Request, Setting};
 use crate::data::{Date, Frequency};
@@ -103,6 +105,9 @@ impl Table<'_> {
 
     /// All the dates, or the index of the first that cannot be read.
     fn read(&self, slots: &[u32], convention: &Convention) -> std::result::Result<Reading, usize> {
+        if let Some(dates) = self.iso_dates(slots) {
+            return Ok(Reading { dates, zones: vec![(0, 0)], ..Reading::default() });
+        }
         let mut reading = Reading { dates: Vec::with_capacity(slots.len()), ..Reading::default() };
         for (index, &slot) in slots.iter().enumerate() {
             let stamp = parse_date(&self.date_text(slot), convention).ok_or(index)?;
@@ -123,6 +128,15 @@ impl Table<'_> {
             reading.dates.push(stamp.date);
         }
         Ok(reading)
+    }
+
+    /// The dates, if each is one cell in the ISO form, which leaves nothing to settle.
+    fn iso_dates(&self, slots: &[u32]) -> Option<Vec<Date>> {
+        let Layout::Down { dates, .. } = &*self.layout else { return None };
+        let (column, read) = (dates.columns[0], |text: &str| iso_date(text.as_bytes()));
+        let is_plain = self.runs_down() && dates.pattern.is_none() && dates.parts.is_empty();
+        read(self.sheet.cell(*slots.first().filter(|_| is_plain)? as usize, column))?;
+        self.sheet.read_down(column, slots, read).into_iter().collect()
     }
 
     /// Two-digit years run on from the longest stretch of unused ones, and end from 1950 to 2049.

@@ -262,6 +262,11 @@ impl<'a> Table<'a> {
         (!self.is_across()).then(|| self.value_cell(0, slot).0 as u32)
     }
 
+    /// Whether each slot is a row, and each lane a column.
+    fn runs_down(&self) -> bool {
+        !self.is_across() && self.seasons.is_none()
+    }
+
     /// The row and column of a value.
     pub(super) fn value_cell(&self, lane: usize, slot: u32) -> (usize, usize) {
         let (line, lane) = match &self.seasons {

@@ -27,10 +27,12 @@ pub(super) fn find(values: &[f64]) -> Option<usize> {
     const MOST_CODES: usize = 4;
     let mut codes: Vec<f64> = Vec::new();
     let (low, high) = loop {
-        let others = values.iter().filter(|value| !codes.contains(value));
-        let (low, high) = others.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        });
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for &value in values {
+            if (value < low || value > high) && !codes.contains(&value) {
+                (low, high) = (low.min(value), high.max(value));
+            }
+        }
         let coded =
             [low, high].into_iter().find(|&end| end.is_finite() && looks_coded(end).is_some());
         match coded.filter(|_| codes.len() < MOST_CODES) {

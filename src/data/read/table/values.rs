@@ -1,7 +1,7 @@
 //! Reads the numbers of one series, settling its decimal mark from all of them together.
 
 use super::{Table, sentinels};
-use crate::data::read::cell::{Figure, is_date, is_missing, is_number, parse_number};
+use crate::data::read::cell::{Figure, is_date, is_missing, is_number, parse_number, plain_number};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Decimal, Request, Setting, literal};
 use crate::data::read::sheet::Format;
@@ -93,8 +93,18 @@ impl Table<'_> {
             request.missing.iter().filter_map(|mark| mark.parse().ok()).collect();
         let [mut percent, mut plain, mut flagged, mut grouped, mut bracketed, mut negative] =
             std::array::from_fn(|_| Tally::default());
-        let mut values = Vec::with_capacity(slots.len());
-        for &slot in slots {
+        // Plain numbers are read ahead, and only the rest one by one.
+        let is_plain = self.runs_down() && self.sheet.is_text() && decimal == Decimal::Point;
+        let mut values = match is_plain && request.missing.is_empty() {
+            true => self.sheet.read_down(lane, slots, plain_number),
+            false => vec![f64::NAN; slots.len()],
+        };
+        for (&slot, value) in slots.iter().zip(&mut values) {
+            if !value.is_nan() {
+                plain.add(slot, *value != 0.0);
+                negative.add(slot, *value < 0.0);
+                continue;
+            }
             let (row, column) = self.value_cell(lane, slot);
             let text = self.sheet.cell(row, column);
             let stored = self
@@ -102,7 +112,7 @@ impl Table<'_> {
                 .stored_number(row, column)
                 .map(|value| Figure { value, ..Figure::default() });
             let is_marked = request.missing.iter().any(|mark| mark == text);
-            values.push(match stored.or_else(|| parse_number(text, decimal)) {
+            *value = match stored.or_else(|| parse_number(text, decimal)) {
                 Some(figure) if !is_marked && !missing_numbers.contains(&figure.value) => {
                     percent.add(slot, figure.percent);
                     plain.add(slot, !figure.percent && figure.value != 0.0);
@@ -116,7 +126,7 @@ impl Table<'_> {
                     return Err(self.not_a_number(lane, slot, decimal, request));
                 }
                 _ => f64::NAN,
-            });
+            };
         }
 
         let shown = |slot| {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::inference::check_reps;
 use crate::stats::Result;
 use crate::stats::numeric::lanes::{LANES, Lanes, Pair};
-use crate::stats::numeric::{Complex, Room, Stream};
+use crate::stats::numeric::{Complex, Room, Stream, has_small_factors};
 
 /// A task draws at least this many observations, so that handing it to a thread costs little.
 const TASK_SIZE: usize = 1 << 18;
@@ -103,16 +103,10 @@ pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T
     Ok(results)
 }
 
-/// About how many numbers a task holds. A length with a large prime factor is transformed by a
-/// convolution twice as long, whose plan and scratch outweigh the draws.
+/// About how many numbers a task holds. With a large prime factor, the transform's plan and scratch
+/// outweigh the draws.
 fn footprint(n: usize) -> usize {
-    let mut rest = n;
-    for prime in [2, 3, 5, 7, 11] {
-        while rest.is_multiple_of(prime) {
-            rest /= prime;
-        }
-    }
-    n * if rest == 1 { 2 * LANES } else { 4 * LANES }
+    n * if has_small_factors(n) { 2 * LANES } else { 4 * LANES }
 }
 
 /// Two independent picks from `pool`, one from each half of a random word.

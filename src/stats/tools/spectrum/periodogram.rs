@@ -42,8 +42,14 @@ pub(crate) fn check_random(data: &[f64]) -> Result<()> {
 /// The first `bandwidth` of all the ordinates, unless they are zero but for rounding.
 pub(crate) fn lowest(ordinates: &[f64], bandwidth: usize) -> Result<&[f64]> {
     let low = &ordinates[..bandwidth];
-    if sum(low) / bandwidth as f64 > NEGLIGIBLE * sum(ordinates) / ordinates.len() as f64 {
-        return Ok(low);
+    check_lowest(low, sum(ordinates) / ordinates.len() as f64).map(|()| low)
+}
+
+/// Refuses ordinates that are zero but for rounding, beside the `average` of all.
+pub(super) fn check_lowest(low: &[f64], average: f64) -> Result<()> {
+    let bandwidth = low.len();
+    if sum(low) / bandwidth as f64 > NEGLIGIBLE * average {
+        return Ok(());
     }
     Err(Error::degenerate(format!(
         "the series is an exact cycle or trend: it has no random variation at the {bandwidth} lowest frequencies"

@@ -5,13 +5,10 @@
 //! and differ in the ordinates I_j that they give it.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
-use super::periodogram::{lowest, periodogram_by};
+use super::periodogram::check_lowest;
 use crate::stats::numeric::lanes::*;
-use crate::stats::numeric::{
-    Complex, Fourier, RealFourier, Room, centered, differences, exponentials, mean,
-};
+use crate::stats::numeric::*;
 use crate::stats::{Error, Result};
 
 /// The lowest order that any estimator searches.
@@ -84,18 +81,26 @@ impl LogFrequencies {
 
 /// The local Whittle estimator, for a bandwidth from 2 to n/2.
 pub(crate) struct LocalWhittle {
-    fourier: Arc<RealFourier>,
+    low: LowOrdinates,
     frequencies: LogFrequencies,
 }
 
 impl LocalWhittle {
     pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
-        Self { fourier: RealFourier::new(n), frequencies: LogFrequencies::new(n, bandwidth, 0.0) }
+        Self {
+            low: LowOrdinates::new(n, bandwidth),
+            frequencies: LogFrequencies::new(n, bandwidth, 0.0),
+        }
     }
 
     /// The periodogram within the bandwidth, of finite data.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
-        Ok(lowest(&periodogram_by(&self.fourier, data), self.frequencies.count)?.to_vec())
+        // The mean does not enter these ordinates, but its rounding error would.
+        let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
+        let average = sum_of_squares(&deviations) * scale;
+        let low: Vec<f64> =
+            self.low.of(deviations).iter().map(|own| own.norm_sqr() * scale).collect();
+        check_lowest(&low, average).map(|()| low)
     }
 
     /// The estimate from these ordinates, between −1 and 2.5.
@@ -111,29 +116,27 @@ impl LocalWhittle {
 /// The estimator of Hurvich and Chen (2000), from the first differences under the complex taper
 /// (1 − exp(2πi(t − ½)/n))/2.
 pub(super) struct TaperedWhittle {
-    fourier: Arc<Fourier>,
+    low: LowOrdinates,
     frequencies: LogFrequencies,
 }
 
 impl TaperedWhittle {
     pub(super) fn new(n: usize, bandwidth: usize) -> Self {
         Self {
-            fourier: Fourier::forward(n - 1),
+            low: LowOrdinates::new(n - 1, bandwidth + 1),
             frequencies: LogFrequencies::new(n - 1, bandwidth, 0.5),
         }
     }
 
     pub(super) fn estimate(&self, data: &[f64]) -> Result<f64> {
         let changes = centered(&differences(data));
-        let n = changes.len();
-        let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
-        self.fourier.apply(&mut transform, &mut Room::default());
+        let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
         // The taper mixes each ordinate with the next.
         let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
         let turn = Complex::new(cosine, -sine);
-        let tapered = |j: usize| (transform[j] - turn * transform[(j + 1) % n]).norm_sqr();
-        let ordinates: Vec<f64> = (1..n).map(tapered).collect();
-        let low = lowest(&ordinates, self.frequencies.count)?;
+        let tapered = |pair: &[Complex]| (pair[0] - turn * pair[1]).norm_sqr();
+        let low: &[f64] = &Vec::from_iter(self.low.of(changes).windows(2).map(tapered));
+        check_lowest(low, average)?;
         Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
     }
 }
