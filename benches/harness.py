@@ -41,14 +41,14 @@ def in_process(work: Callable[[], Any]) -> Run:
     return Run(time.perf_counter() - start, answer)
 
 
-def build(kind: str, name: str) -> Path:
+def build(kind: str, name: str, folder: Path = HERE) -> Path:
     command = [
         "cargo",
         "build",
         "--release",
         "--message-format=json-render-diagnostics",
     ]
-    lines = subprocess.check_output([*command, f"--{kind}", name], cwd=HERE, text=True)
+    lines = subprocess.check_output([*command, f"--{kind}", name], cwd=folder, text=True)
     built = (json.loads(line) for line in lines.splitlines())
     programs = (item for item in built if item.get("executable"))
     return next(Path(p["executable"]) for p in programs if p["target"]["name"] == name)

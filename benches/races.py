@@ -1,5 +1,6 @@
 """fracpipe beside its peers, on the same work. Each case stops the run if the answers differ."""
 
+import gzip
 import json
 import math
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from functools import partial
 import numpy as np
 import numpy_bootstrap
 import numpy_lm
+import numpy_lm_bootstrap
 import pandas as pd
 import pyelw
 import ruptures
@@ -47,6 +49,23 @@ def size_cell(bench: Bench) -> Iterator[Race]:
         )
         agree_in_size(ours.answer, theirs.answer, reps)
         work = f"Size of `lm_test`, d0 = {d0:g}, {reps:,} replications"
+        yield Race(work, "NumPy", ours.seconds, theirs.seconds)
+
+
+def bootstrap_size(bench: Bench) -> Iterator[Race]:
+    reps = bench.size(1000, 200)
+    for d0 in ORDERS:
+        one = numpy_lm.draw(numpy_lm.Filter(-d0, 512), 1, np.random.default_rng(2))
+        bench.write_series(one[0])
+        test = numpy_lm_bootstrap.SignedTest(d0, 512)
+        found, expected = bench.script("lm_statistic", d0=d0).answer, test.score(test.shocks(one))
+        agree(math.isclose(found, expected[0] ** 2, rel_tol=1e-8), found, expected**2)
+        ours, theirs = bench.fastest(
+            partial(bench.script, "bootstrap_size", d0=d0, reps=reps),
+            partial(in_process, partial(numpy_lm_bootstrap.size, d0, 512, reps)),
+        )
+        agree_in_size(ours.answer, theirs.answer, reps)
+        work = f"Size of its bootstrap, d0 = {d0:g}, {reps:,} × 99 draws"
         yield Race(work, "NumPy", ours.seconds, theirs.seconds)
 
 
@@ -133,15 +152,20 @@ def exact_whittle(bench: Bench) -> Iterator[Race]:
 def read_csv(bench: Bench) -> Iterator[Race]:
     rows = bench.size(1_000_000, 20_000)
     path, _ = bench.write_dated(rows)
-    ours, theirs = bench.fastest(
-        lambda: bench.script("load"),
-        lambda: in_process(lambda: pd.read_csv(path, parse_dates=["date"], date_format="ISO8601")),
-    )
-    found, table = ours.answer, theirs.answer
-    same_dates = found["n"] == len(table) and pd.Timestamp(found["end"]) == table["date"].max()
-    agree(same_dates and math.isclose(found["mean"], table["price"].mean()), found, table)
-    work = f"Loading a CSV of {rows:,} rows with dates"
-    yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds)
+    packed = path.with_suffix(".csv.gz")
+    packed.write_bytes(gzip.compress(path.read_bytes(), compresslevel=6))
+    for file, work in (
+        (path, f"Loading a CSV of {rows:,} rows with dates"),
+        (packed, "The same as `.gz`"),
+    ):
+        read = partial(pd.read_csv, file, parse_dates=["date"], date_format="ISO8601")
+        ours, theirs = bench.fastest(
+            partial(bench.script, "load", file=file.name), partial(in_process, read)
+        )
+        found, table = ours.answer, theirs.answer
+        same_dates = found["n"] == len(table) and pd.Timestamp(found["end"]) == table["date"].max()
+        agree(same_dates and math.isclose(found["mean"], table["price"].mean()), found, table)
+        yield Race(work, "pandas `read_csv`", ours.seconds, theirs.seconds)
 
 
 def read_panel(bench: Bench) -> Iterator[Race]:

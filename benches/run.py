@@ -12,22 +12,29 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
+import field
 import growth
 import races
-from harness import Bench
+import release
+import siblings
+from harness import Bench, Run
 
 RACES = (
     races.size_cell,
     races.overhead,
+    races.bootstrap_size,
     races.variance_ratio,
+    siblings.bai_perron,
+    siblings.two_step,
     races.kernel_cpd,
     races.strucchange,
     races.exact_whittle,
     races.read_csv,
     races.read_panel,
     races.inflation,
+    field.field,
 )
-GROWTHS = (growth.long_series, growth.many_breaks, growth.long_file)
+GROWTHS = (growth.long_series, growth.many_breaks, growth.long_file, field.field_alone)
 
 
 def print_row(*cells: str) -> None:
@@ -56,12 +63,23 @@ def print_races(results: Iterable[races.Race]) -> None:
         print_row(race.work, race.peer, *times, figure(race.theirs / race.ours))
 
 
+def cost(run: Run) -> str:
+    return f"{duration(run.seconds)}, {run.megabytes:.0f} MB"
+
+
+def print_changes(results: Iterable[release.Change]) -> None:
+    print_header("Work", "fracpipe", "Release 0.1.0", "Times faster")
+    for own in results:
+        print_row(
+            own.work, cost(own.now), cost(own.then), figure(own.then.seconds / own.now.seconds)
+        )
+
+
 def print_growth(results: Iterable[growth.Growth]) -> None:
     for index, result in enumerate(results):
         if index == 0:
             print_header("Work", *(f"n = {n:,}" for n in result.runs))
-        runs = result.runs.values()
-        print_row(result.work, *(f"{duration(r.seconds)}, {r.megabytes:.0f} MB" for r in runs))
+        print_row(result.work, *map(cost, result.runs.values()))
 
 
 def machine() -> str:
@@ -73,7 +91,7 @@ def machine() -> str:
 
 
 def main() -> None:
-    names = [case.__name__ for case in (*RACES, *GROWTHS)]
+    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["release"]
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--only", action="append", choices=names, metavar="NAME", help=", ".join(names))
@@ -88,6 +106,7 @@ def main() -> None:
         help="a binary to time in place of a fresh release build",
     )
     add("--plain-loop", type=Path, help="likewise for size_cell.rs")
+    add("--release", type=Path, help="likewise for release 0.1.0, which --quick does not build")
     given = parser.parse_args()
     wanted = given.only or names
 
@@ -97,6 +116,8 @@ def main() -> None:
         print(f"timing {bench.fracpipe}", file=sys.stderr)
         chosen = (case for case in RACES if case.__name__ in wanted)
         print_races(race for case in chosen for race in case(bench))
+        if "release" in wanted and (given.release or not given.quick):
+            print_changes(release.changes(bench, given.release or release.built()))
         for case in GROWTHS:
             if case.__name__ in wanted:
                 print_growth(case(bench))

@@ -77,7 +77,7 @@ impl Date {
     }
 
     /// The arithmetic is written out, since a long file spends much of its time here.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn day(year: i64, month: i64, day: i64) -> Option<Self> {
         /// The days from March of the year −10,000 to 1970.
         const BEFORE_EPOCH: i64 = 4_371_893;

@@ -196,10 +196,17 @@ pub(crate) trait IntoValue: Sized {
         self.into_value()
     }
 
-    /// What stands in a field that nothing reads. A number that is not finite stays, so that the call
-    /// fails whichever fields are read.
+    /// What stands in a field that nothing reads. Whatever holds a number that is not finite stays, so
+    /// that the call fails whichever fields are read.
+    #[inline]
     fn into_unread(self) -> Value {
-        Some(self.into_value()).filter(|value| !value.is_finite()).unwrap_or(Value::Nothing)
+        if matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series) {
+            return Value::Nothing;
+        }
+        match self.into_value() {
+            Value::Number(number) if number.is_finite() => Value::Nothing,
+            other => other,
+        }
     }
 }
 
@@ -239,7 +246,9 @@ impl<T: IntoValue> IntoValue for Vec<T> {
 
     fn into_unread(self) -> Value {
         let mut items = self.into_iter().map(T::into_unread);
-        items.find(|item| !matches!(item, Value::Nothing)).unwrap_or(Value::Nothing)
+        items
+            .find(|item| !matches!(item, Value::Nothing) && !item.is_finite())
+            .unwrap_or(Value::Nothing)
     }
 }
 

@@ -290,3 +290,22 @@ proptest! {
         }
     }
 }
+
+/// A bound rules out most pairs in levels. A tiny quasi-difference has the same best pair, and tries them all.
+#[test]
+fn no_best_pair_is_ruled_out_in_a_long_series() {
+    for (seed, (change, d, gap)) in (0..).zip([
+        (Change::Slope, 0.0, 3),
+        (Change::Slope, 1.0, 60),
+        (Change::Slope, 1.4, 3),
+        (Change::Level, 0.0, 3),
+        (Change::Level, 1.0, 25),
+    ]) {
+        for (n, kink) in [(301, 0.0), (700, 0.05), (700, 1e3)] {
+            let y = plus(&noise(n, d, seed), |t| kink * (t - 0.3 * n as f64).abs());
+            let [bounded, tried] = [DatingMethod::Levels, DatingMethod::QuasiDifferences(1e-300)]
+                .map(|method| breaks(&y, &counted(dating(change, &method, 2), 3, gap)).unwrap());
+            assert_eq!(bounded.positions, tried.positions, "{change:?}, d = {d}, kink = {kink}");
+        }
+    }
+}

@@ -29,7 +29,8 @@ fn editing_a_caption_or_a_comment_reruns_no_simulation() {
     let folder = simulation();
     let first = folder.run(SIMULATION).expect(0).stderr;
     let before = cached(&folder);
-    assert_eq!(before.len(), 2);
+    // Each simulation has its cells, and the list of its grids.
+    assert_eq!(before.len(), 4);
     let edited = SIMULATION
         .replace("\"Rates\"", "\"Rejection rates\"")
         .replace("seed 5", "# A note.\nseed 5\nextra = 1");
@@ -42,9 +43,9 @@ fn editing_a_caption_or_a_comment_reruns_no_simulation() {
 
 #[test]
 fn editing_one_data_cell_reruns_what_used_it() {
-    for script in
-        [SIMULATION.to_owned(), SIMULATION.replace("y = scale *", "y = mean(load(\"y.csv\")) *")]
-    {
+    // A file that the simulation reads itself belongs to its cells, and not to its design.
+    let inside = SIMULATION.replace("y = scale *", "y = mean(load(\"y.csv\")) *");
+    for (script, files) in [(SIMULATION.to_owned(), 6), (inside, 5)] {
         let folder = simulation();
         folder.run(&script).expect(0);
         let modified = folder.path("y.csv").metadata().unwrap().modified().unwrap();
@@ -56,7 +57,7 @@ fn editing_one_data_cell_reruns_what_used_it() {
             .set_modified(modified)
             .unwrap();
         folder.run(&script).expect(0);
-        assert_eq!(cached(&folder).len(), 3);
+        assert_eq!(cached(&folder).len(), files);
         assert_equals_a_fresh_run(&folder, &[]);
     }
 }

@@ -129,7 +129,9 @@ proptest! {
             let cached = finish(cached.env("FRACPIPE_CACHE_ALL", "1")).expect(0);
             let fresh = folder.fracpipe(&["run", "s.pipe", "--out", "fresh", "--no-cache"]).expect(0);
             prop_assert_eq!(cached.stdout, fresh.stdout);
-            prop_assert_eq!(cached.stderr, fresh.stderr.replace("to fresh", "to out"));
+            let said = cached.stderr.lines().filter(|line| !line.contains(": the cache has "));
+            let wanted = fresh.stderr.replace("to fresh", "to out");
+            prop_assert_eq!(Vec::from_iter(said), Vec::from_iter(wanted.lines()));
             prop_assert_eq!(output(&folder.path("out")), output(&folder.path("fresh")));
         }
         // The grids were stored too, and fewer results were computed than were asked for.

@@ -5,6 +5,7 @@ mod common;
 
 mod cache;
 mod cache_properties;
+mod cells;
 mod exchange;
 mod git;
 mod install;
@@ -16,6 +17,7 @@ mod output;
 mod shards;
 #[cfg(unix)]
 mod slurm;
+mod stages;
 mod stored;
 mod studies;
 #[cfg(unix)]

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
 use crate::common::{Folder, finish};
-use crate::support::{Background, SIMULATION, output, simulation, wait_until};
+use crate::support::{Background, SIMULATION, assert_says, output, simulation, wait_until};
 
 struct Cluster {
     daemons: Vec<Background>,
@@ -81,7 +81,7 @@ impl Cluster {
 
 #[test]
 #[ignore = "needs Slurm, munge and root"]
-fn a_cancelled_task_is_named_and_alone_is_run_again() {
+fn a_cancelled_task_is_named_and_run_again_with_the_stage_that_it_feeds() {
     let (cluster, folder) = (Cluster::start(), simulation());
     let (script, out, title) =
         ("it's $(a) study.pipe", "out `b` %j;", "title=a 'b' \"c\" $HOME; `d` \\");
@@ -105,14 +105,17 @@ fn a_cancelled_task_is_named_and_alone_is_run_again() {
     cluster.call("scancel", &[&format!("{array}_2")]);
     cluster.drain();
     let log = folder.read(&format!("{out}/shards/merge.log"));
-    assert!(log.contains("shard-2-of-3.json` is missing") && !log.contains("shard-1-of"), "{log}");
+    let is_named = |index| log.contains(&format!("stage-1-shard-{index}-of-3.json` is missing"));
+    assert!(is_named(2) && !is_named(1), "{log}");
     assert!(!folder.path(out).join("results.json").exists());
 
     let written = || {
-        folder.path(out).join("shards/shard-1-of-3.json").metadata().unwrap().modified().unwrap()
+        let shard = folder.path(out).join("shards/stage-1-shard-1-of-3.json");
+        shard.metadata().unwrap().modified().unwrap()
     };
     let first_written = written();
-    assert!(submit().expect(0).stdout.contains("1 of 3 shards (2)"));
+    let again = ["1 of 3 shards (2) of stage 1 of 2", "3 of 3 shards (1-3) of stage 2 of 2"];
+    assert_says(&submit().expect(0).stdout, &again);
     cluster.drain();
     assert_eq!(written(), first_written);
     folder.fracpipe(&["run", script, "--out", "whole", "--set", title]).expect(0);

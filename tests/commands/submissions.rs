@@ -66,7 +66,10 @@ fn many_shards_go_in_several_arrays_on_one_cluster() {
     let calls: Vec<&str> = calls.lines().collect();
     assert_says(calls[1], &["--array=1-1000 ", "--clusters=dusk"]);
     assert_says(calls[2], &["--array=1-500 ", "--clusters=dusk"]);
-    assert_says(calls[3], &["--dependency=afterany:1:2:3", "--clusters=dusk"]);
+    // The second stage waits for the first, and the merge for both.
+    assert!(!calls[2].contains("--dependency"));
+    calls[3..6].iter().for_each(|call| assert!(call.ends_with("--dependency=afterany:1:2:3")));
+    assert_says(calls[6], &["--dependency=afterany:1:2:3:4:5:6", "--clusters=dusk"]);
 
     let low = [("LIMIT", "4")];
     assert_says(&submit(&folder, "7", &low).expect(2).stderr, &["MaxArraySize", "max_array_size"]);

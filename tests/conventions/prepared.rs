@@ -88,3 +88,38 @@ fn an_option_that_is_drawn_is_used_in_each_replication() {
         expect runs.gap.mean == 0"#,
     );
 }
+
+/// Later replications reuse the prepared call, and make only the fields that are read. A result that
+/// is put in a list is made whole.
+#[test]
+fn a_simulation_gives_the_same_whichever_fields_it_reads() {
+    let fields = ["positions[1]", "fractions[1]", "process[9]", "coefficients[2]", "residuals[9]"];
+    let fits = fields.map(|field| format!("breaks(y, change: \"both\", method: \"hybrid\").{field}"));
+    let others = ["lm_test(y, d0: 1, ar: k).residuals[9]", "count(breaks(y, count: k).warnings)"];
+    for call in CALLS.into_iter().chain(fits.iter().map(String::as_str)).chain(others) {
+        let (result, field) = call.rsplit_once(").").unwrap();
+        let (opening, result) = result.strip_prefix("count(").map_or(("", result), |own| ("count(", own));
+        values(&format!(
+            "{OPENING}data = window(all, @1970-01, @1994-12)
+            s = simulate 4 for k in [1, 2] {{
+              y = data + uniform(count(data))
+              gap = {opening}{result}).{field} - {opening}[{result})][1].{field}
+            }}
+            expect max(s.gap.max) == 0 and min(s.gap.min) == 0 and max(s.gap.failed) == 0"
+        ));
+    }
+}
+
+#[test]
+fn a_settled_call_follows_a_length_or_an_option_that_is_drawn() {
+    values(
+        "s = simulate 40 {
+          y = arfima(60)
+          n = if y[1] > 0 then 40 else 50
+          length_gap = kpss(head(y, n), lags: 2).n - n
+          lags_gap = kpss(y, lags: n / 10).lags - n / 10
+          inner_gap = simulate 5 { gap = kpss(y + arfima(60), lags: n / 10).lags - n / 10 }.gap.mean
+        }
+        expect [s.length_gap.sd, s.lags_gap.sd, s.inner_gap.sd] == [0, 0, 0]",
+    );
+}

@@ -169,3 +169,25 @@ fn the_series_of_a_panel_are_the_same_loaded_together_or_alone() {
         assert_eq!(together["g"][k]["b"], serde_json::json!(wanted[..50 - k / 6]));
     }
 }
+
+/// A long file is read ahead on all cores, as far as its cells are plain.
+#[test]
+fn an_odd_cell_deep_in_a_long_file_is_read_like_any_other() {
+    let file = |odd: &str| {
+        let row = |t: usize| match t {
+            39_000 => format!("2000-01-01 10:50:{odd}\r\n"),
+            _ => format!("2000-01-01 {:02}:{:02}:{:02},{t}.5\r\n", t / 3600, t / 60 % 60, t % 60),
+        };
+        format!("date,y\r\n{}", (0..40_000).map(row).collect::<String>())
+    };
+    let (folder, script) = (Folder::new(), "y = load(\"y.csv\")\nlast = y[40_000]\nodd = y[39_001]");
+    for cells in ["00,7.5", "00, \"7.5\" ", "00,7.5p", "00+00:00,7.5"] {
+        folder.write("y.csv", file(cells)).run(script).expect(0);
+        let values = &folder.results("out")["values"];
+        assert_eq!([&values["last"], &values["odd"]], [39_999.5, 7.5], "{cells}");
+    }
+    for cells in ["00,seven", "00,inf", "61,7.5", "00,7.5%", "00,7,5"] {
+        let said = folder.write("y.csv", file(cells)).error(script);
+        assert!(said.contains("row 39002"), "{said}");
+    }
+}

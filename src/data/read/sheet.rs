@@ -221,6 +221,17 @@ impl<'a> Sheet<'a> {
         self.unwrapped(raw)
     }
 
+    /// Whether [`Self::cell`] does, which its first byte mostly shows.
+    #[inline(always)]
+    pub(super) fn starts_with_digit(&self, row: usize, column: usize) -> bool {
+        let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
+        let start = || self.starts[self.rows[row] as usize + column] as usize;
+        // The byte after an empty cell is its separator.
+        let is_plain = matches!(self.format, Format::Separated(mark) if !mark.is_ascii_digit());
+        is_plain && column < self.width(row) && is_digit(self.text.as_bytes().get(start()))
+            || is_digit(self.cell(row, column).as_bytes().first())
+    }
+
     fn unwrapped<'s>(&self, raw: &'s str) -> &'s str {
         if !self.is_text() {
             let is_number = raw.starts_with(NUMBER_MARK);

@@ -178,3 +178,26 @@ impl Filter {
         self.transform.tiles.iter().zip(self.gains.as_chunks().0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::numeric::{Stream, dot};
+
+    /// The lengths take in every radix, and series that end inside a vector.
+    #[test]
+    fn equals_the_sums_as_written() {
+        for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
+            let mut stream = Stream::new(n as u64);
+            let (weights, data) = (stream.normals(n), stream.normals(n));
+            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum();
+            let (filter, wanted) = (Filter::new(&weights), Vec::from_iter((0..n).map(at)));
+            let rounding = 2e-15 * n as f64;
+            for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {
+                assert!((found - wanted).abs() < rounding, "n = {n}");
+            }
+            let gap = filter.quadratic_form(&data) - dot(&data, &wanted);
+            assert!(gap.abs() < rounding * (n as f64).sqrt(), "n = {n}");
+        }
+    }
+}

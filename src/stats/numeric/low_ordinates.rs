@@ -48,10 +48,13 @@ impl Turns {
             let mut total = zero;
             for (block, start) in blocks.iter().zip(&self.starts) {
                 let mut sums = [zero; 4];
-                for t in 0..BLOCK {
-                    let (turn, sum) = (Complexes::load(simd, &self.within[t]), &mut sums[t % 4]);
-                    sum.re = turn.re.mul_add(block[t], sum.re);
-                    sum.im = turn.im.mul_add(block[t], sum.im);
+                let fours = block.as_chunks::<4>().0.iter().zip(self.within.as_chunks::<4>().0);
+                for (values, turns) in fours {
+                    for k in 0..4 {
+                        let turn = Complexes::load(simd, &turns[k]);
+                        sums[k].re = turn.re.mul_add(values[k], sums[k].re);
+                        sums[k].im = turn.im.mul_add(values[k], sums[k].im);
+                    }
                 }
                 let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
                 total = total + sum.times(Complexes::load(simd, start));

@@ -36,12 +36,17 @@ impl<'a> Marks<'a> {
 
     fn look_at(&mut self, block: usize) {
         let (rest, separator) = (&self.text[BLOCK * block..], self.separator);
-        let in_line = |at: usize| rest.get(at).copied().unwrap_or(b'\n');
-        let bytes = rest.first_chunk().copied().unwrap_or_else(|| std::array::from_fn(in_line));
         self.block = block;
-        self.bits = vectorised!(|simd| {
-            let bytes = u8x64::load_array(simd, bytes);
-            (bytes.simd_eq(separator) | bytes.simd_eq(b'\n') | bytes.simd_eq(b'\r')).to_bitmask()
-        });
+        self.bits = match rest.first_chunk() {
+            Some(bytes) => marks_in(bytes, separator),
+            None => marks_in(&std::array::from_fn(|at| *rest.get(at).unwrap_or(&b'\n')), separator),
+        };
     }
+}
+
+fn marks_in(bytes: &[u8; BLOCK], separator: u8) -> u64 {
+    vectorised!(|simd| {
+        let bytes = u8x64::load_array_ref(simd, bytes);
+        (bytes.simd_eq(separator) | bytes.simd_eq(b'\n') | bytes.simd_eq(b'\r')).to_bitmask()
+    })
 }

@@ -27,6 +27,14 @@ pub(super) struct Block {
     pub(super) heading: Heading,
 }
 
+impl Block {
+    /// The row that shows how many cells the others should have, and that number.
+    fn model(&self, sheet: &Sheet) -> (usize, usize) {
+        let row = self.heading.row.unwrap_or(self.first_row);
+        (row, sheet.width(row) + self.heading.shift)
+    }
+}
+
 impl Body {
     pub(super) fn find(sheet: &Sheet, layout: &Layout, remarks: &mut Remarks) -> Result<Self> {
         let body = match layout {
@@ -34,11 +42,23 @@ impl Body {
             Layout::Across(dates) => across(sheet, dates, remarks),
             Layout::Undated => undated(sheet, remarks)?,
         };
+        if body.is_rectangular(sheet) {
+            return Ok(body);
+        }
         body.require_even(sheet)?;
         if let Layout::Down { .. } | Layout::Undated = layout {
             body.warn_of_short_row(sheet, remarks);
         }
         Ok(body)
+    }
+
+    /// Whether it is one block, all of whose rows are as wide as its names.
+    fn is_rectangular(&self, sheet: &Sheet) -> bool {
+        let [block] = &self.blocks[..] else { return false };
+        !self.rows.is_empty() && {
+            let (_, width) = block.model(sheet);
+            self.rows.iter().all(|&row| sheet.width(row as usize) == width)
+        }
     }
 
     /// The index of the block that holds the row.
@@ -75,9 +95,8 @@ impl Body {
             return Ok(());
         }
         for &row in &self.rows {
-            let Block { first_row, heading } = &self.blocks[self.block_of(row)];
-            let (row, model) = (row as usize, heading.row.unwrap_or(*first_row));
-            let (width, expected) = (sheet.width(row), sheet.width(model) + heading.shift);
+            let (model, expected) = self.blocks[self.block_of(row)].model(sheet);
+            let (row, width) = (row as usize, sheet.width(row as usize));
             let is_spaced = matches!(sheet.format, Format::Spaced(_));
             let is_long =
                 width > expected && sheet.cells(row).skip(expected).any(|cell| !cell.is_empty());
@@ -192,7 +211,7 @@ fn dated(sheet: &Sheet, dates: &DateColumns) -> Result<Body> {
     };
     let mut titles_from = None;
     for row in first..=last {
-        if starts_with_digit(sheet.cell(row, column)) || is_dated(&row) {
+        if sheet.starts_with_digit(row, column) || is_dated(&row) {
             if let Some(from) = titles_from.take() {
                 let own = Heading::find(sheet, from..row, &dates.columns);
                 let names_values = |names: usize| {
