@@ -28,16 +28,15 @@ fn held(folder: &Folder, name: &str) -> Vec<String> {
     let text = folder.read(&format!("out/shards/{name}.json"));
     let file: serde_json::Value = serde_json::from_str(&text).unwrap();
     let all = file["shard"]["simulations"].as_object().unwrap().iter();
-    all.map(|(name, own)| {
-        format!("{} {}", name.rsplit('/').nth(1).unwrap(), own["replications"])
-    })
-    .collect()
+    all.map(|(name, own)| format!("{} {}", name.rsplit('/').nth(1).unwrap(), own["replications"]))
+        .collect()
 }
 
 #[test]
 fn each_stage_splits_its_own_and_the_merge_equals_a_single_run() {
     let folder = Folder::new();
-    let whole = folder.write("s.pipe", CHAIN).fracpipe(&["run", "s.pipe", "--out", "whole"]).expect(0);
+    let whole =
+        folder.write("s.pipe", CHAIN).fracpipe(&["run", "s.pipe", "--out", "whole"]).expect(0);
     for (stage, index) in (1..=3).flat_map(|stage| (1..=3).map(move |index| (stage, index))) {
         shard(&folder, &format!("--stage {stage} --shard {index}/3")).expect(0);
     }

@@ -94,11 +94,13 @@ fn an_option_that_is_drawn_is_used_in_each_replication() {
 #[test]
 fn a_simulation_gives_the_same_whichever_fields_it_reads() {
     let fields = ["positions[1]", "fractions[1]", "process[9]", "coefficients[2]", "residuals[9]"];
-    let fits = fields.map(|field| format!("breaks(y, change: \"both\", method: \"hybrid\").{field}"));
+    let fits =
+        fields.map(|field| format!("breaks(y, change: \"both\", method: \"hybrid\").{field}"));
     let others = ["lm_test(y, d0: 1, ar: k).residuals[9]", "count(breaks(y, count: k).warnings)"];
     for call in CALLS.into_iter().chain(fits.iter().map(String::as_str)).chain(others) {
         let (result, field) = call.rsplit_once(").").unwrap();
-        let (opening, result) = result.strip_prefix("count(").map_or(("", result), |own| ("count(", own));
+        let (opening, result) =
+            result.strip_prefix("count(").map_or(("", result), |own| ("count(", own));
         values(&format!(
             "{OPENING}data = window(all, @1970-01, @1994-12)
             s = simulate 4 for k in [1, 2] {{

@@ -180,7 +180,8 @@ fn an_odd_cell_deep_in_a_long_file_is_read_like_any_other() {
         };
         format!("date,y\r\n{}", (0..40_000).map(row).collect::<String>())
     };
-    let (folder, script) = (Folder::new(), "y = load(\"y.csv\")\nlast = y[40_000]\nodd = y[39_001]");
+    let (folder, script) =
+        (Folder::new(), "y = load(\"y.csv\")\nlast = y[40_000]\nodd = y[39_001]");
     for cells in ["00,7.5", "00, \"7.5\" ", "00,7.5p", "00+00:00,7.5"] {
         folder.write("y.csv", file(cells)).run(script).expect(0);
         let values = &folder.results("out")["values"];

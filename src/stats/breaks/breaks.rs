@@ -146,15 +146,16 @@ impl BreaksPlan {
 
     pub(crate) fn apply_for(&self, detail: Detail, data: &[f64]) -> Result<BreakFit> {
         let change = self.options.change;
-        check_varies("y", data)?;
+        let total = varying_squares("y", data)?;
         let detrended = polynomial_residuals(data, change.degree());
+        let left = sum_of_squares(&detrended);
         if data.len() > 2 {
-            check_residuals(&detrended, data, change.unbroken())?;
+            check_left(left, total, change.unbroken())?;
         }
         let fitted_at = |positions: Vec<usize>| {
             // The warnings about several breaks depend on the fit.
             let is_fitted = detail > Detail::Dates || positions.len() > 1;
-            let fit = is_fitted.then(|| fit_trend(data.to_vec(), change, &positions));
+            let fit = is_fitted.then(|| fit_trend(data.to_vec(), total, change, &positions));
             let whole = fit.as_ref().filter(|_| detail == Detail::All);
             BreakFit {
                 positions,
@@ -174,7 +175,7 @@ impl BreaksPlan {
             return Ok(fitted_at(self.known.clone()));
         };
 
-        let mut best = self.best_of_designs(&detrended, detail)?;
+        let mut best = self.best_of_designs(&detrended, left, detail)?;
         let criteria = criteria(&best, &detrended, &self.options);
         let lowest = (0..criteria.len()).min_by(|&a, &b| criteria[a].total_cmp(&criteria[b]));
         let (design, dating) = best.swap_remove(lowest.unwrap_or(0));
@@ -188,17 +189,23 @@ impl BreaksPlan {
         result.first_candidate = candidates.first;
         result.exhaustive = dating.exhaustive;
         result.criteria = criteria;
-        result.warnings = warnings(&result, candidates, &detrended);
+        result.warnings = warnings(&result, candidates, left);
         result.warnings.extend(local);
         Ok(result)
     }
 
     /// For each count, the design with the least sum of squares and its breaks.
-    fn best_of_designs(&self, data: &[f64], detail: Detail) -> Result<Vec<(Design, Dating)>> {
+    fn best_of_designs(
+        &self,
+        data: &[f64],
+        total: f64,
+        detail: Detail,
+    ) -> Result<Vec<(Design, Dating)>> {
         // A search keeps the tables that it makes, and a copy takes them with it.
         let is_large = self.searches.len() * data.len() > MOST_KEPT;
-        let run =
-            |search: &Search| if is_large { search.clone().run(data) } else { search.run(data) };
+        let run = |search: &Search| {
+            if is_large { search.clone().run(data, total) } else { search.run(data, total) }
+        };
         let first = &self.searches[0];
         let mut best: Vec<_> =
             run(first)?.into_iter().map(|dating| (first.design, dating)).collect();
@@ -298,7 +305,7 @@ pub(crate) fn edge_warning(positions: &[usize], candidates: Candidates) -> Optio
     })
 }
 
-fn warnings(result: &BreakFit, candidates: Candidates, detrended: &[f64]) -> Vec<Warning> {
+fn warnings(result: &BreakFit, candidates: Candidates, unbroken_rss: f64) -> Vec<Warning> {
     let count = result.positions.len();
     let doubts = [
         (
@@ -308,7 +315,7 @@ fn warnings(result: &BreakFit, candidates: Candidates, detrended: &[f64]) -> Vec
              or the errors may be persistent",
         ),
         (
-            count > 1 && result.rss > 0.0 && result.rss < 1e-11 * sum_of_squares(detrended),
+            count > 1 && result.rss > 0.0 && result.rss < 1e-11 * unbroken_rss,
             Caution::UncertainOptimum,
             "the breaks are so large beside the noise that rounding may misplace the smaller ones",
         ),

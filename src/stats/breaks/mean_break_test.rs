@@ -191,7 +191,7 @@ impl MeanBreakPlan {
     pub(crate) fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
         let MeanBreak { statistic, p_value, .. } = *test;
         let errors = is_starred(p_value)
-            .then(|| fit_trend(y.to_vec(), Change::Mean, &[test.position]))?
+            .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?
             .residuals;
         let (left, _) = self.estimate(&errors).ok()?;
         if left > 0.5 {

@@ -4,7 +4,7 @@
 use super::null_residuals::NullPlan;
 use super::score::ScorePlan;
 use super::short_run::{OF_INTERVAL, ScoreChecks, of_exclusion};
-use crate::stats::numeric::{check_can_vary, check_order, check_varies, negated, normal_p_value};
+use crate::stats::numeric::{check_can_vary, check_order, negated, normal_p_value};
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
 use crate::stats::tools::second_look::{Redraw, USE_BOOTSTRAP, edge_that_matters};
@@ -164,7 +164,6 @@ impl LmPlan {
 
     /// The asymptotic test.
     pub(super) fn apply(&self, data: &[f64]) -> Result<LmTest> {
-        check_varies("y", data)?;
         let mut null = self.null.apply(data)?;
         let test = self.score.apply(null.values)?;
         null.warnings.extend(test.warnings);

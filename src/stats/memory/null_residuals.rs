@@ -1,6 +1,8 @@
 //! What is left of a series under the null, once its broken trend is removed and it is differenced
 //! to order zero: models A and B and remarks 5, 14 and 16 of Iacone, Leybourne and Taylor (2019).
 
+use smallvec::SmallVec;
+
 use super::lm_test::LmOptions;
 use crate::caution::Caution;
 use crate::stats::breaks::{Design, Search, check_positions, edge_warning, fit_trend};
@@ -74,15 +76,18 @@ impl NullPlan {
     }
 
     pub(super) fn apply(&self, data: &[f64]) -> Result<NullResiduals> {
+        let total = varying_squares("y", data)?;
         let known =
             |values| NullResiduals { values, positions: self.known.clone(), warnings: Vec::new() };
         match &self.model {
             Model::NoTrend => Ok(known(self.differencer.of(data))),
-            Model::DetrendedFirst(change, dating) => self.detrended_first(data, *change, dating),
+            Model::DetrendedFirst(change, dating) => {
+                self.detrended_first(data, total, *change, dating)
+            }
             Model::DifferencedFirst(change, basis) => {
-                let mut fit = fit_trend(data.to_vec(), *change, &self.known);
+                let mut fit = fit_trend(data.to_vec(), total, *change, &self.known);
                 if self.known.is_empty() {
-                    check_residuals(&fit.residuals, data, change.unbroken())?;
+                    check_left(fit.rss, total, change.unbroken())?;
                 } else if fit.rss == 0.0 {
                     return Err(exact_broken_trend());
                 }
@@ -96,6 +101,7 @@ impl NullPlan {
     fn detrended_first(
         &self,
         data: &[f64],
+        total: f64,
         change: Change,
         dating: &Option<(Search, Candidates)>,
     ) -> Result<NullResiduals> {
@@ -108,11 +114,11 @@ impl NullPlan {
                 (Change::Mean, changes)
             }
         };
-        let total = sum_of_squares(data);
-        check_left(sum_of_squares(&values), total, change.unbroken())?;
+        let left = sum_of_squares(&values);
+        check_left(left, total, change.unbroken())?;
         let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
         if let Some((search, levels)) = dating {
-            let dating = search.run(&values)?.remove(0);
+            let dating = search.run(&values, left)?.remove(0);
             warnings.extend(dating.warning());
             positions = dating.positions;
             positions.iter_mut().for_each(|position| *position += lost);
@@ -120,8 +126,9 @@ impl NullPlan {
             warnings.extend(boundary_warning(d0));
         }
         if !positions.is_empty() {
-            let own: Vec<usize> = positions.iter().map(|position| position - lost).collect();
-            let fit = fit_trend(values, model, &own);
+            let own: SmallVec<[usize; 4]> =
+                positions.iter().map(|position| position - lost).collect();
+            let fit = fit_trend(values, left, model, &own);
             if is_rounding_error_of(fit.rss, total) {
                 return Err(exact_broken_trend());
             }

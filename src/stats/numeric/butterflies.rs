@@ -111,6 +111,7 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
         for part in &mut parts {
             (*part, block) = std::mem::take(&mut block).split_at_mut(stride);
         }
+        #[allow(clippy::needless_range_loop, reason = "t is the place within each of the parts")]
         for t in 0..stride {
             for j in 0..R {
                 x[j] = Complexes::load(simd, &parts[j][t]);

@@ -11,11 +11,16 @@ const ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// Refuses missing, infinite and absurdly large values in the input named `argument`.
 pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
-    if sum_of_squares(data) <= LARGEST * LARGEST {
-        return Ok(());
+    finite_squares(argument, data).map(drop)
+}
+
+fn finite_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
+    let total = sum_of_squares(data);
+    if total <= LARGEST * LARGEST {
+        return Ok(total);
     }
     let Some(index) = data.iter().position(|value| !(-LARGEST..=LARGEST).contains(value)) else {
-        return Ok(());
+        return Ok(total);
     };
     let fault = match data[index] {
         value if value.is_nan() => "missing",
@@ -27,13 +32,18 @@ pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
 
 /// Refuses what [`check_finite`] does, and an input that is too short to vary, or constant.
 pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
-    check_finite(argument, data)?;
+    varying_squares(argument, data).map(drop)
+}
+
+/// The sum of squares of data that pass [`check_varies`].
+pub(crate) fn varying_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
+    let total = finite_squares(argument, data)?;
     check_can_vary(argument, data.len())?;
     let first = data[0];
     let differs = |least: f64| data.iter().any(|value| (value - first).abs() > least);
     let noise = ROUNDING * first.abs();
     if differs(noise.max(SMALLEST)) {
-        Ok(())
+        Ok(total)
     } else if differs(noise) {
         let message = format!("`{argument}` is too small to compute with; rescale the series");
         Err(Error::invalid(argument, message))

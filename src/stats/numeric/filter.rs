@@ -190,7 +190,7 @@ mod tests {
         for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
             let mut stream = Stream::new(n as u64);
             let (weights, data) = (stream.normals(n), stream.normals(n));
-            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum();
+            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum::<f64>();
             let (filter, wanted) = (Filter::new(&weights), Vec::from_iter((0..n).map(at)));
             let rounding = 2e-15 * n as f64;
             for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {

@@ -70,6 +70,9 @@ pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
 
 /// Whether every root is smaller than `radius`: the recursion above, run backwards.
 pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
+    if coefficients.len() <= 1 {
+        return coefficients.iter().all(|only| (only / radius).abs() < 1.0);
+    }
     let mut power = 1.0;
     let rescale = |a: &f64| {
         power *= radius;

@@ -308,7 +308,8 @@ fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
     let shift = data[first_after - 1] - data[last_before - 1];
     let mut spliced = [&data[..last_before], &data[first_after..]].concat();
     update(&mut spliced[last_before..], [], move |value, []| value - shift);
-    differences(&fit_trend(spliced, Change::Slope, &[last_before]).residuals)
+    let total = sum_of_squares(&spliced);
+    differences(&fit_trend(spliced, total, Change::Slope, &[last_before]).residuals)
 }
 
 fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {

@@ -7,6 +7,7 @@
 use super::adf::UnitRootTest;
 use super::dickey_fuller::{Autoregression, LagOrder};
 use crate::stats::breaks::{check_positions, fit_trend};
+use crate::stats::numeric::sum_of_squares;
 use crate::stats::numeric::{Stream, check_residuals, check_varies};
 use crate::stats::tools::quantiles::check_tabulated_length;
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
@@ -53,7 +54,7 @@ impl KnownBreaks {
         lags: LagOrder,
         max_lags: Option<usize>,
     ) -> Result<(f64, usize, usize)> {
-        let levels = fit_trend(y.to_vec(), self.change, &self.at).residuals;
+        let levels = fit_trend(y.to_vec(), sum_of_squares(y), self.change, &self.at).residuals;
         check_residuals(&levels, y, "a broken trend")?;
         let jumps = if self.change == Change::Slope { &[] } else { &self.at[..] };
         let regression = Autoregression::new(y, &levels, Trend::None).without_jumps_at(jumps);

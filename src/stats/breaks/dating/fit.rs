@@ -34,9 +34,15 @@ pub(crate) struct TrendFit {
     pub(crate) rss: f64,
 }
 
-/// Fits the trend with breaks at `positions`, which rise and identify every coefficient.
-pub(crate) fn fit_trend(data: Vec<f64>, change: Change, positions: &[usize]) -> TrendFit {
-    let (total, mut residuals) = (sum_of_squares(&data), data);
+/// Fits the trend with breaks at `positions`, which rise and identify every coefficient, to data
+/// whose sum of squares is `total`.
+pub(crate) fn fit_trend(
+    data: Vec<f64>,
+    total: f64,
+    change: Change,
+    positions: &[usize],
+) -> TrendFit {
+    let mut residuals = data;
     let mut lines = remove_lines(&mut residuals, change, positions);
     let mut rss = sum_of_squares(&residuals);
     // Where the trend dwarfs the residuals, a second fit removes the rounding error of the first.

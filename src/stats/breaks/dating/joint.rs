@@ -22,6 +22,8 @@ const MAX_MOVE_WORK: usize = 4_000_000;
 pub(super) struct Joint<'a> {
     pub(super) design: Design,
     pub(super) data: &'a [f64],
+    /// The sum of their squares.
+    pub(super) total: f64,
     pub(super) candidates: Candidates,
     pub(super) tie: f64,
 }
@@ -91,7 +93,7 @@ impl Joint<'_> {
         let Candidates { first, last, spacing } = self.candidates;
         let n = self.data.len();
         let others = regressors(self.design, n, held);
-        let mut rss = Profile::new(self.design, others, n, first..=last).rss(self.data);
+        let mut rss = Profile::new(self.design, others, n, first..=last).rss(self.data, self.total);
         for position in held {
             let too_near = (position + 1).saturating_sub(spacing).max(first) - first
                 ..(position + spacing).min(last + 1) - first;
@@ -109,7 +111,7 @@ impl Joint<'_> {
             let mut others = fixed.clone();
             extend(&mut others, design, design.shapes(), n, position);
             let profile = Profile::new(design, others, n, position + spacing..=*range.end());
-            let (least, index) = earliest_best(&profile.rss(self.data), self.tie);
+            let (least, index) = earliest_best(&profile.rss(self.data, self.total), self.tie);
             (least, position + spacing + index)
         };
         let firsts = *range.start()..range.end() - spacing + 1;

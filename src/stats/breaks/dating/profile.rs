@@ -102,17 +102,16 @@ impl Profile {
         Self { design, positions, others: Some(others), whitener: whitener(matrix, &lengths) }
     }
 
-    /// The sum of squares at each position, for data that are free of the unbroken trend.
-    pub(super) fn rss(&self, data: &[f64]) -> ByPosition {
-        let Some(others) = &self.others else {
-            return unexplained(sum_of_squares(data), self.scores(data));
-        };
+    /// The sum of squares at each position, for data that are free of the unbroken trend, and whose
+    /// own is `total`.
+    pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
+        let Some(others) = &self.others else { return self.unexplained(total, data) };
         let mut residuals = self.design.quasi_difference(data);
         let total = others.remove_from(&mut residuals);
-        let scores = self.scores(&residuals);
         if !self.design.dynamic {
-            return unexplained(total, scores);
+            return self.unexplained(total, &residuals);
         }
+        let scores = self.scores(&residuals);
         let mut rss = left_over(total, &scores, &scores);
         let mut lag = lagged(data);
         let (lag_total, lag_scores) = (others.remove_from(&mut lag), self.scores(&lag));
@@ -122,6 +121,24 @@ impl Profile {
             let explained = covariance * covariance / variance;
             rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
         });
+        rss
+    }
+
+    /// What the break leaves of the residuals' sum of squares, `total`, in one pass over their products.
+    fn unexplained(&self, total: f64, residuals: &[f64]) -> ByPosition {
+        let mut products = products(self.design, residuals, &self.positions);
+        let mut rss = products.swap_remove(0);
+        match &self.whitener[..] {
+            [first] => update(&mut rss, [&first[0]], move |x, [a]| total - (x * a) * (x * a)),
+            [first, second] => {
+                let sources = [&products[0][..], &first[0], &second[0], &second[1]];
+                update(&mut rss, sources, move |x, [y, a, b, c]| {
+                    let (one, other) = (x * a, y * c + b * x);
+                    (total - one * one) - other * other
+                });
+            }
+            _ => unreachable!("only the dynamic regression has three shapes"),
+        }
         rss
     }
 
@@ -144,14 +161,6 @@ fn left_over(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPositio
     let mut result = vec![total; left[0].len()];
     left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
     result
-}
-
-/// [`left_over`] for a series with itself, in the memory of its scores.
-fn unexplained(total: f64, mut scores: Vec<ByPosition>) -> ByPosition {
-    let mut rss = scores.remove(0);
-    update(&mut rss, [], move |score, []| total - score * score);
-    scores.iter().for_each(|score| add_products(&mut rss, -1.0, score, score));
-    rss
 }
 
 /// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.

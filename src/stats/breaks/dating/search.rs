@@ -81,30 +81,37 @@ impl Search {
         Ok(Self { design, candidates, counts, first_break: OnceLock::new() })
     }
 
-    /// The best breaks for each count, for data that are free of the unbroken trend.
-    pub(crate) fn run(&self, data: &[f64]) -> Result<Vec<Dating>> {
+    /// The best breaks for each count, for data that are free of the unbroken trend, and whose sum of
+    /// squares is `total`.
+    pub(crate) fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
         let (counts, mut datings) = (&self.counts, Vec::new());
         if counts.contains(&0) {
             datings.push(Dating::global(rss_at(self.design, data, &[]), Vec::new()));
         }
         if counts.contains(&1) {
-            datings.push(self.one_break(data));
+            datings.push(self.one_break(data, total));
         }
         if *counts.end() >= 2 {
-            datings.extend(self.several(data, *counts.start().max(&2)..=*counts.end())?);
+            datings.extend(self.several(data, total, *counts.start().max(&2)..=*counts.end())?);
         }
         Ok(datings)
     }
 
-    fn one_break(&self, data: &[f64]) -> Dating {
+    fn one_break(&self, data: &[f64], total: f64) -> Dating {
         let Self { design, candidates, .. } = *self;
         let profile = || Profile::first(design, data.len(), candidates.positions());
-        let process = self.first_break.get_or_init(profile).rss(data);
-        let (rss, index) = earliest_best(&process, tie(design, data));
+        let process = self.first_break.get_or_init(profile).rss(data, total);
+        let tie = if design.rho == 0.0 { TIE * total } else { tie(design, data) };
+        let (rss, index) = earliest_best(&process, tie);
         Dating { process, ..Dating::global(rss, vec![candidates.first + index]) }
     }
 
-    fn several(&self, data: &[f64], counts: RangeInclusive<usize>) -> Result<Vec<Dating>> {
+    fn several(
+        &self,
+        data: &[f64],
+        total: f64,
+        counts: RangeInclusive<usize>,
+    ) -> Result<Vec<Dating>> {
         let Self { design, candidates, .. } = *self;
         if design == Design::levels(Change::Mean) || design == Design::levels(Change::Both) {
             return separate(design.change.degree(), data, candidates, counts);
@@ -121,8 +128,8 @@ impl Search {
         } else {
             in_differences(data, candidates, 2..=most)?
         };
-        let joint = Joint { design, data, candidates, tie: tie(design, data) };
-        let mut datings = vec![self.one_break(data)];
+        let joint = Joint { design, data, total, candidates, tie: tie(design, data) };
+        let mut datings = vec![self.one_break(data, total)];
         for guess in guesses {
             datings.push(joint.one_more(&datings[datings.len() - 1], guess.positions));
         }
