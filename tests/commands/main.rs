@@ -14,6 +14,8 @@ mod interruptions;
 #[cfg(unix)]
 mod links;
 mod output;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod processors;
 mod shards;
 #[cfg(unix)]
 mod slurm;

@@ -32,7 +32,8 @@ fn avx2_gives_the_same_bits_and_older_processors_the_same_digits() {
     let shard = |out| ["run", "s.pipe", "--shard", "1/1", "--no-cache", "--out", out];
     folder.fracpipe(&shard("here")).expect(0);
     emulated("Haswell", &shard("there"));
-    let [here, there] = ["here", "there"].map(|out| folder.read(&format!("{out}/shards/shard-1-of-1.json")));
+    let [here, there] =
+        ["here", "there"].map(|out| folder.read(&format!("{out}/shards/shard-1-of-1.json")));
     assert_eq!(here, there);
     for processor in ["Nehalem", "qemu64"] {
         emulated(processor, &["verify", "s.pipe", "--out", "out"]);

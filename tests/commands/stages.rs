@@ -1,6 +1,6 @@
 //! A simulation that feeds another is split in an earlier stage of shards.
 
-use crate::common::{Folder, Ran};
+use crate::common::{Folder, Ran, all_files};
 use crate::support::{assert_says, output};
 
 /// A chain of three, with one link inside a function, one that a part of its draws cannot give, and
@@ -47,7 +47,8 @@ fn each_stage_splits_its_own_and_the_merge_equals_a_single_run() {
     assert_eq!(output(&folder.path("out")), output(&folder.path("whole")));
     assert_eq!(merged.stderr.replace("to out", "to whole"), whole.stderr);
     // A simulation that the merge ran would be in its cache.
-    assert!(!folder.path("out/.cache").exists());
+    let cached = all_files(&folder.path("out/.cache"));
+    assert!(cached.iter().all(|path| path.file_name().unwrap().len() != 64), "{cached:?}");
 }
 
 #[test]

@@ -45,8 +45,8 @@ fn mistakes_name_their_cause() {
 fn a_long_dickey_fuller_regression_equals_least_squares() {
     values(
         "y = arfima(20_000, d: 0.9)
-        lags = for k in 1..15 { term = lag(diff(y), k) }.term
-        fit = regress(diff(y), lag(y), lags)
+        terms = for k in 0..15 { term = if k == 0 then lag(y) else lag(diff(y), k) }.term
+        fit = regress(diff(y), terms)
         expect adf(y, lags: 15).statistic == fit.coefficients[2] / fit.std_errors[2] within 1e-9",
     );
 }

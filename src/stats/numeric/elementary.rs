@@ -1,26 +1,18 @@
-//! The exponential, sine and cosine of eight numbers, by Taylor series, to about a unit in the last place.
+//! The exponential, sine and cosine of eight numbers.
+//!
+//! They use the approximations of fdlibm, as `libm` does, and round as it does at every step. So a loop
+//! that moves to lanes keeps its bits.
 
 use std::f64::consts::LOG2_E;
 
 use super::lanes::*;
 
-/// 1/k! for k from 0.
-const INVERSE_FACTORIALS: [f64; 18] = {
-    let (mut values, mut factorial, mut k) = ([1.0; 18], 1.0, 1);
-    while k < values.len() {
-        factorial *= k as f64;
-        values[k] = 1.0 / factorial;
-        k += 1;
-    }
-    values
-};
-
-/// Σ x^j/(first + j·step)! for j below `terms`.
+/// c_0 + x·(c_1 + x·(c_2 + …)).
 #[inline(always)]
-fn series<S: Simd>(simd: S, x: Vector<S>, first: usize, step: usize, terms: usize) -> Vector<S> {
-    let mut sum = splat(simd, INVERSE_FACTORIALS[first + (terms - 1) * step]);
-    for j in (0..terms - 1).rev() {
-        sum = sum.mul_add(x, INVERSE_FACTORIALS[first + j * step]);
+fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
+    let mut sum = splat(simd, coefficients[coefficients.len() - 1]);
+    for &coefficient in coefficients.iter().rev().skip(1) {
+        sum = x * sum + coefficient;
     }
     sum
 }
@@ -28,21 +20,65 @@ fn series<S: Simd>(simd: S, x: Vector<S>, first: usize, step: usize, terms: usiz
 /// For arguments within ±700.
 #[inline(always)]
 pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
-    /// Adding this leaves the nearest whole number in the lowest bits.
-    const ROUNDING: f64 = (3_u64 << 51) as f64;
     /// The first part has so few bits that its multiples are exact.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-    let rounded = x * LOG2_E + ROUNDING;
-    let halvings = rounded - ROUNDING;
-    let small = series(simd, (x - halvings * LN_2[0]) - halvings * LN_2[1], 0, 1, 14);
-    Vector::from_bits(small.to_bits() + (rounded.to_bits() << 52))
+    /// Those of (r·coth(r/2) − 2)/r², in r².
+    const REMEZ: [f64; 5] = [
+        0.16666666666666602,
+        -0.0027777777777015593,
+        6.613756321437934e-05,
+        -1.6533902205465252e-06,
+        4.1381367970572385e-08,
+    ];
+    /// From about ln(2)/2 on an argument is reduced, and below about 2^−28 its square is lost.
+    const REDUCED: f64 = f64::from_bits(0x3fd6_2e43 << 32);
+    const CURVED: f64 = f64::from_bits(0x3e30_0001 << 32);
+    /// Adding this to a whole number leaves it in the lowest bits.
+    const LOWERING: f64 = (3_u64 << 51) as f64;
+
+    let nearest = (x * LOG2_E + splat(simd, 0.5).copysign(x)).trunc();
+    let doublings = x.abs().simd_ge(REDUCED).select(nearest, splat(simd, 0.0));
+    let (high, low) = (x - doublings * LN_2[0], doublings * LN_2[1]);
+    let rest = high - low;
+    let square = rest * rest;
+    let bend = rest - square * horner(simd, square, &REMEZ);
+    let small = ((rest * bend / (splat(simd, 2.0) - bend) - low) + high) + 1.0;
+    let whole = Vector::from_bits(small.to_bits() + ((doublings + LOWERING).to_bits() << 52));
+    x.abs().simd_ge(CURVED).select(whole, x + 1.0)
 }
 
 /// exp(i·`angle`), for angles within ±π/4.
 #[inline(always)]
 pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
-    let square = -(angle * angle);
-    Complexes { re: series(simd, square, 0, 2, 9), im: series(simd, square, 1, 2, 9) * angle }
+    /// Those of the powers 3, 5, 7 and so on, and of 4, 6, 8 and so on.
+    const SINE: [f64; 6] = [
+        -0.16666666666666632,
+        0.00833333333332249,
+        -0.0001984126982985795,
+        2.7557313707070068e-06,
+        -2.5050760253406863e-08,
+        1.58969099521155e-10,
+    ];
+    const COSINE: [f64; 6] = [
+        0.0416666666666666,
+        -0.001388888888887411,
+        2.480158728947673e-05,
+        -2.7557314351390663e-07,
+        2.087572321298175e-09,
+        -1.1359647557788195e-11,
+    ];
+
+    let (square, one) = (angle * angle, splat(simd, 1.0));
+    let (fourth, half) = (square * square, square * 0.5);
+    let odd =
+        horner(simd, square, &SINE[1..4]) + square * fourth * horner(simd, square, &SINE[4..]);
+    let even = square * horner(simd, square, &COSINE[..3])
+        + fourth * fourth * horner(simd, square, &COSINE[3..]);
+    let near = one - half;
+    Complexes {
+        re: near + (((one - near) - half) + square * even),
+        im: angle + square * angle * (square * odd + SINE[0]),
+    }
 }
 
 #[cfg(test)]
@@ -50,20 +86,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn agree_with_libm() {
-        for step in -2000..2000 {
-            let shares: Lanes = std::array::from_fn(|lane| (8 * step + lane as i32) as f64 / 16e3);
-            let (powers, angles) = (shares.map(|x| 700.0 * x * x * x), shares.map(|x| 0.786 * x));
-            let (found, [cosines, sines]) = vectorised!(|simd| {
+    fn have_the_bits_of_libm() {
+        for step in -20_000..20_000 {
+            let shares: Lanes =
+                std::array::from_fn(|lane| f64::from(8 * step + lane as i32) / 16e4);
+            let powers = shares.map(|x| 700.0 * x.powi(5));
+            let angles = shares.map(|x| std::f64::consts::FRAC_PI_4 * x.powi(3));
+            let (found, turns) = vectorised!(|simd| {
                 let found = exponentials(simd, load(simd, &powers)).to_array();
                 (found, rotations(simd, load(simd, &angles)).stored())
             });
-            let wanted = [powers.map(libm::exp), angles.map(libm::cos), angles.map(libm::sin)];
-            for (found, wanted) in
-                [found, cosines, sines].as_flattened().iter().zip(wanted.concat())
-            {
-                assert!((found - wanted).abs() <= 2.0 * f64::EPSILON * wanted.abs(), "{wanted}");
-            }
+            assert_eq!(found, powers.map(libm::exp));
+            assert_eq!(turns, [angles.map(libm::cos), angles.map(libm::sin)]);
         }
     }
 }

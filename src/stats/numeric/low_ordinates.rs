@@ -16,7 +16,7 @@ const MOST_SUMMED: usize = 96;
 /// The sums run over blocks of this many terms, which share one table of turns.
 const BLOCK: usize = 32;
 
-/// The ordinates 1 to `count` of series of one length, where `count` is at most that length.
+/// The ordinates 1 to `count` of series of one length, where `count` is at most half of that.
 pub(crate) struct LowOrdinates {
     count: usize,
     way: Way,
@@ -77,12 +77,7 @@ impl LowOrdinates {
     pub(crate) fn of(&self, mut data: Vec<f64>) -> Vec<Complex> {
         let n = data.len();
         match &self.way {
-            Way::Transformed(fourier) => {
-                let half = fourier.apply(data);
-                let ordinate =
-                    |j: usize| half.get(j).copied().unwrap_or_else(|| half[n - j].conj());
-                (1..=self.count).map(ordinate).collect()
-            }
+            Way::Transformed(fourier) => fourier.apply(data)[1..=self.count].to_vec(),
             Way::Summed(all) => {
                 data.resize(n.next_multiple_of(BLOCK), 0.0);
                 let eights = all.iter().map(|turns| turns.ordinates(data.as_chunks().0));
@@ -101,7 +96,7 @@ mod tests {
 
     #[test]
     fn both_ways_give_the_sums_as_written() {
-        for (n, count) in [(11, 7), (13, 8), (64, 33), (149, 25), (499, 96), (499, 251), (500, 57)]
+        for (n, count) in [(11, 5), (13, 6), (64, 32), (149, 25), (499, 96), (499, 249), (500, 57)]
         {
             let data = Stream::new(n as u64).normals(n);
             let found = LowOrdinates::new(n, count).of(data.clone());

@@ -17,6 +17,7 @@ mod minimise;
 mod polynomial;
 mod shelf;
 mod stream;
+mod tiled_filter;
 mod vector;
 mod ziggurat;
 
@@ -36,4 +37,5 @@ pub(crate) use minimise::*;
 pub(crate) use polynomial::*;
 pub(crate) use shelf::shared;
 pub(crate) use stream::{Stream, flip_signs};
+pub(crate) use tiled_filter::TiledFilter;
 pub(crate) use vector::*;

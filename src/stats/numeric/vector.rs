@@ -23,17 +23,20 @@ fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
 
 /// Σ a·b over the length of the shorter.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    vectorised!(|simd| dot_in(simd, a, b))
+}
+
+/// The same within a vectorised loop.
+#[inline(always)]
+pub(crate) fn dot_in<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
     let ((a, a_rest), (b, b_rest)) = (rounds(&a[..n]), rounds(&b[..n]));
-    let whole = vectorised!(|simd| {
-        let mut sums = [splat(simd, 0.0); 2];
-        for (a, b) in a.iter().zip(b) {
-            sums[0] += load(simd, &a[0]) * load(simd, &b[0]);
-            sums[1] += load(simd, &a[1]) * load(simd, &b[1]);
-        }
-        total(sums)
-    });
-    a_rest.iter().zip(b_rest).fold(whole, |sum, (a, b)| sum + a * b)
+    let mut sums = [splat(simd, 0.0); 2];
+    for (a, b) in a.iter().zip(b) {
+        sums[0] += load(simd, &a[0]) * load(simd, &b[0]);
+        sums[1] += load(simd, &a[1]) * load(simd, &b[1]);
+    }
+    a_rest.iter().zip(b_rest).fold(total(sums), |sum, (a, b)| sum + a * b)
 }
 
 /// Σ (x − `level`).
@@ -180,8 +183,29 @@ pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
     }
 }
 
-/// Replaces the values by their running sums.
+/// The running sums of four values after `sum`, of which only the last waits for the four before.
+#[inline(always)]
+fn run_on(sum: f64, [a, b, c, d]: [f64; 4]) -> [f64; 4] {
+    let (two, next_two) = (a + b, c + d);
+    [sum + a, sum + two, (sum + two) + c, sum + (two + next_two)]
+}
+
+/// Replaces the values by their running sums. Stored results depend on its roundings, as on those of `Filter`.
 pub(crate) fn cumulate(values: &mut [f64]) {
+    let (chunks, rest) = values.as_chunks_mut::<4>();
+    let mut sum = 0.0;
+    for chunk in chunks {
+        *chunk = run_on(sum, *chunk);
+        sum = chunk[3];
+    }
+    for value in rest {
+        sum += *value;
+        *value = sum;
+    }
+}
+
+/// The same more quickly, with other roundings.
+pub(crate) fn cumulate_in_lanes(values: &mut [f64]) {
     let (whole, rest) = values.as_chunks_mut();
     let mut sum = vectorised!(|simd| {
         let mut before = splat(simd, 0.0);

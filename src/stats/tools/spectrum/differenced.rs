@@ -9,10 +9,14 @@
 //!
 //! The trapezoidal rule in ln v gives the integral to about twelve digits from some hundred nodes,
 //! so each d costs a multiple of the bandwidth, whatever n is. Whole differences are taken first.
+//!
+//! The searches over d stop at seven decimals, and beyond those follow the roundings of this file.
+//! Stored results hold nine digits, so no sum here may change its order.
 
 use std::array::from_fn;
 use std::cell::OnceCell;
 use std::f64::consts::{PI, TAU};
+use std::iter::successors;
 use std::sync::Arc;
 
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER};
@@ -33,23 +37,29 @@ const WHOLE_ORDERS: usize = (HIGHEST_ORDER - LOWEST_ORDER) as usize + 1;
 /// Up to this bandwidth, 1/|g + a|² is kept for each node and frequency.
 const WIDEST_KEPT: usize = 1024;
 
-/// Eight nodes.
+/// The nodes of the rule.
 struct Nodes {
     /// v, g and ln g.
-    rates: Lanes,
-    growths: Lanes,
-    log_growths: Lanes,
-    /// exp(−v·t) for t within a block, and for its length.
-    decays: Vec<Lanes>,
-    block_decay: Lanes,
+    rates: Vec<Lanes>,
+    growths: Vec<f64>,
+    log_growths: Vec<Lanes>,
+    decays: Vec<Decay>,
 }
 
-/// Eight frequencies. Those that fill up the last eight have a `share` of 0, and the others of 1.
+/// exp(−v·t) at one node.
+struct Decay {
+    /// For t within a block, and for its length.
+    within: Vec<f64>,
+    over_block: f64,
+    /// The observations that are not forgotten.
+    reach: usize,
+}
+
+/// Eight frequencies. The last one is repeated to fill up the last eight.
 struct Frequencies {
     /// a, and its logarithm.
     gain: Pair,
     log: Pair,
-    share: Lanes,
     /// 1/|g + a|² at each node, if that is kept.
     kernel: Vec<Lanes>,
 }
@@ -69,60 +79,47 @@ pub(super) type Transforms = [OnceCell<Transform>; WHOLE_ORDERS];
 pub(super) struct DifferencedSpectrum {
     fourier: Arc<RealFourier>,
     bandwidth: usize,
-    nodes: Arc<Vec<Nodes>>,
+    nodes: Arc<Nodes>,
     frequencies: Arc<Vec<Frequencies>>,
     of_constant: Transforms,
 }
 
 impl Nodes {
-    fn all(n: usize) -> Vec<Self> {
+    fn new(n: usize) -> Self {
         let rates = (0..).map(|node| SLOWEST / n as f64 * libm::exp(STEP * f64::from(node)));
         let rates: Vec<f64> = rates.take_while(|&rate| rate < FASTEST).collect();
-        let eight = |rates: Lanes| {
-            // A rate of 0 fills up the last eight, and gives its node no weight.
-            let positive = rates.map(|rate| if rate > 0.0 { rate } else { FASTEST });
-            let decay = |t: usize| {
-                positive.map(|rate| rate * t as f64).map(|power| match power < FORGOTTEN {
-                    true => libm::exp(-power),
-                    false => 0.0,
-                })
-            };
-            let growths = positive.map(libm::expm1);
-            let decays = (0..BLOCK).map(decay).take_while(|decays| decays[0] > 0.0).collect();
-            let log_growths = growths.map(libm::log);
-            Self { rates, growths, log_growths, decays, block_decay: decay(BLOCK) }
+        let decay = |&rate: &f64| {
+            let (reach, factor) = ((FORGOTTEN / rate).ceil() as usize, libm::exp(-rate));
+            let within = successors(Some(1.0), |weight| Some(weight * factor));
+            let within = within.take(BLOCK.min(reach)).collect();
+            Decay { within, over_block: libm::exp(-rate * BLOCK as f64), reach }
         };
-        in_lanes(&rates).into_iter().map(eight).collect()
+        let growths: Vec<f64> = rates.iter().map(|&rate| libm::expm1(rate)).collect();
+        let log_growths = in_lanes(&Vec::from_iter(growths.iter().map(|&own| libm::log(own))));
+        Self {
+            decays: rates.iter().map(decay).collect(),
+            rates: in_lanes(&rates),
+            growths,
+            log_growths,
+        }
     }
 
-    /// Σ_t values_t·exp(−v·t), with t from 0.
-    fn discounted_sums(&self, values: &[f64]) -> Lanes {
-        let values = &values[..values.len().min((FORGOTTEN / self.rates[0]).ceil() as usize)];
+    /// Σ_t values_t·exp(−v·t) at each node, with t from 0.
+    fn discounted_sums(&self, values: &[f64]) -> Vec<Lanes> {
+        let mut sums = vec![[0.0; LANES]; self.rates.len()];
         vectorised!(|simd| {
-            let mut later = splat(simd, 0.0);
-            for block in values.chunks(BLOCK).rev() {
-                let count = block.len().min(self.decays.len());
-                let (fours, rest) = block[..count].as_chunks::<4>();
-                let (decays, last_decays) = self.decays[..count].as_chunks::<4>();
-                let mut sums = [splat(simd, 0.0); 4];
-                for (four, decays) in fours.iter().zip(decays) {
-                    for k in 0..4 {
-                        sums[k] = load(simd, &decays[k]).mul_add(four[k], sums[k]);
-                    }
+            for (sum, decay) in sums.as_flattened_mut().iter_mut().zip(&self.decays) {
+                for block in values[..values.len().min(decay.reach)].chunks(BLOCK).rev() {
+                    *sum = *sum * decay.over_block + dot_in(simd, block, &decay.within);
                 }
-                for (&value, decays) in rest.iter().zip(last_decays) {
-                    sums[0] += load(simd, decays) * value;
-                }
-                let own = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-                later = later * load(simd, &self.block_decay) + own;
             }
-            later.to_array()
-        })
+        });
+        sums
     }
 }
 
 impl Frequencies {
-    fn all(n: usize, bandwidth: usize, nodes: &[Nodes]) -> Vec<Self> {
+    fn all(n: usize, bandwidth: usize, nodes: &Nodes) -> Vec<Self> {
         let eight = |first: usize| {
             let halves: Lanes =
                 from_fn(|lane| PI * (first + lane).min(bandwidth) as f64 / n as f64);
@@ -136,52 +133,52 @@ impl Frequencies {
                     turns.map(|(sin, _)| libm::log(2.0 * sin)),
                     halves.map(|half| PI / 2.0 - half),
                 ],
-                share: from_fn(|lane| f64::from(first + lane <= bandwidth)),
                 kernel: Vec::new(),
             };
             if bandwidth <= WIDEST_KEPT {
-                own.kernel = own.new_kernel(nodes);
+                let [re, im] = own.gain;
+                let inverses = |growth: &f64| {
+                    from_fn(|lane| {
+                        1.0 / ((growth + re[lane]) * (growth + re[lane]) + im[lane] * im[lane])
+                    })
+                };
+                own.kernel = nodes.growths.iter().map(inverses).collect();
             }
             own
         };
         (1..=bandwidth).step_by(LANES).map(eight).collect()
     }
 
-    fn new_kernel(&self, nodes: &[Nodes]) -> Vec<Lanes> {
-        let mut kernel = vec![[0.0; LANES]; LANES * nodes.len()];
-        vectorised!(|simd| {
-            let Complexes { re, im } = Complexes::load(simd, &self.gain);
-            for (rows, nodes) in kernel.as_chunks_mut::<LANES>().0.iter_mut().zip(nodes) {
-                for (row, growth) in rows.iter_mut().zip(nodes.growths) {
-                    let square = Complexes { re: re + growth, im }.squared_modulus();
-                    *row = (splat(simd, 1.0) / square).to_array();
-                }
-            }
-        });
-        kernel
-    }
-
-    /// Σ w/(g + a) over the nodes, given each w and w·g.
+    /// Σ weight/(g + a) over the nodes.
     #[inline(always)]
-    fn cut_off<S: Simd>(&self, simd: S, kernel: &[Lanes], weights: &[Pair]) -> Complexes<S> {
-        let [mut plain, mut grown] = [[splat(simd, 0.0); 4]; 2];
-        for (rows, [weights, products]) in kernel.as_chunks::<LANES>().0.iter().zip(weights) {
-            for k in 0..LANES {
-                plain[k % 4] = load(simd, &rows[k]).mul_add(weights[k], plain[k % 4]);
-                grown[k % 4] = load(simd, &rows[k]).mul_add(products[k], grown[k % 4]);
+    fn cut_off<S: Simd>(&self, simd: S, growths: &[f64], weights: &[f64]) -> Complexes<S> {
+        let Complexes { re, im } = Complexes::load(simd, &self.gain);
+        let (mut real, mut shares, height) = (splat(simd, 0.0), splat(simd, 0.0), im * im);
+        let nodes = growths.iter().zip(weights);
+        if self.kernel.is_empty() {
+            for (&growth, &weight) in nodes {
+                let shifted = re + growth;
+                let share = splat(simd, weight) / (shifted * shifted + height);
+                (real, shares) = (real + share * shifted, shares + share);
+            }
+        } else {
+            for ((&growth, &weight), inverse) in nodes.zip(&self.kernel) {
+                // One correction by the exact remainder rounds the quotient as a division would.
+                let (shifted, inverse) = (re + growth, load(simd, inverse));
+                let rough = inverse * weight;
+                let excess = rough.mul_sub(shifted * shifted + height, weight);
+                let share = (-excess).mul_add(inverse, rough);
+                (real, shares) = (real + share * shifted, shares + share);
             }
         }
-        let plain = (plain[0] + plain[1]) + (plain[2] + plain[3]);
-        let grown = (grown[0] + grown[1]) + (grown[2] + grown[3]);
-        let Complexes { re, im } = Complexes::load(simd, &self.gain);
-        Complexes { re: grown + re * plain, im: -(im * plain) }
+        Complexes { re: real, im: -shares * im }
     }
 }
 
 impl DifferencedSpectrum {
     /// For a bandwidth of at most n/2.
     pub(super) fn new(n: usize, bandwidth: usize) -> Self {
-        let nodes = shared(n, 100 * BLOCK, || Nodes::all(n));
+        let nodes = shared(n, 100 * BLOCK, || Nodes::new(n));
         let frequencies = || Frequencies::all(n, bandwidth, &nodes);
         let size = 5 * bandwidth + 100 * bandwidth.min(WIDEST_KEPT);
         Self {
@@ -212,39 +209,35 @@ impl DifferencedSpectrum {
             own = &shifted;
         }
         let weights = self.weights(fraction, &own.endings);
-        let total = vectorised!(|simd| {
-            let mut total = splat(simd, 0.0);
-            for (frequencies, ordinates) in self.frequencies.iter().zip(&own.ordinates) {
-                let new =
-                    frequencies.kernel.is_empty().then(|| frequencies.new_kernel(&self.nodes));
-                let kernel = new.as_ref().unwrap_or(&frequencies.kernel);
+        let mut squares = vec![[0.0; LANES]; self.frequencies.len()];
+        vectorised!(|simd| {
+            let parts = self.frequencies.iter().zip(&own.ordinates);
+            for (square, (frequencies, ordinates)) in squares.iter_mut().zip(parts) {
                 let log = Complexes::load(simd, &frequencies.log).scaled(fraction);
-                let turned = Complexes::load(simd, ordinates).times(rotations(simd, log.im));
-                let size = exponentials(simd, log.re);
-                let plain = Complexes { re: turned.re * size, im: turned.im * size };
-                let square =
-                    (plain + frequencies.cut_off(simd, kernel, &weights)).squared_modulus();
-                total += square * load(simd, &frequencies.share);
+                let (size, turn) = (exponentials(simd, log.re), rotations(simd, log.im));
+                let (a, b, x) = (size * turn.re, size * turn.im, Complexes::load(simd, ordinates));
+                let plain = Complexes { re: a * x.re - b * x.im, im: a * x.im + b * x.re };
+                let sum =
+                    plain + frequencies.cut_off(simd, &self.nodes.growths, weights.as_flattened());
+                *square = (sum.re * sum.re + sum.im * sum.im).to_array();
             }
-            across(total)
         });
+        let total: f64 = squares.as_flattened()[..self.bandwidth].iter().sum();
         total / (TAU * data.len() as f64 * self.bandwidth as f64)
     }
 
-    /// The weight of 1/(g + a) at each node, and that times g.
-    fn weights(&self, fraction: f64, endings: &[Lanes]) -> Vec<Pair> {
-        let factor = STEP * libm::sin(PI * fraction) / PI;
-        let mut weights = vec![Pair::default(); endings.len()];
+    /// The weight of 1/(g + a) at each node.
+    fn weights(&self, fraction: f64, endings: &[Lanes]) -> Vec<Lanes> {
+        let (factor, mut weights) = (STEP * libm::sin(PI * fraction) / PI, endings.to_vec());
         vectorised!(|simd| {
-            for (pair, (nodes, endings)) in weights.iter_mut().zip(self.nodes.iter().zip(endings)) {
-                let power = exponentials(simd, load(simd, &nodes.log_growths) * fraction);
-                let weight = load(simd, &nodes.rates) * factor * power * load(simd, endings);
-                *pair = [weight.to_array(), (weight * load(simd, &nodes.growths)).to_array()];
+            let nodes = self.nodes.rates.iter().zip(&self.nodes.log_growths);
+            for (weight, (rates, log_growths)) in weights.iter_mut().zip(nodes) {
+                let power = exponentials(simd, load(simd, log_growths) * fraction);
+                *weight = (load(simd, rates) * factor * power * load(simd, weight)).to_array();
             }
         });
         // The first node stands for the geometric series of all those below it.
-        let rest = -libm::expm1(-STEP * (1.0 + fraction));
-        weights[0].iter_mut().for_each(|lanes| lanes[0] /= rest);
+        weights[0][0] /= -libm::expm1(-STEP * (1.0 + fraction));
         weights
     }
 
@@ -257,8 +250,7 @@ impl DifferencedSpectrum {
         let spectrum = self.fourier.apply(centered(&series));
         let ordinates = spectrum[1..=self.bandwidth].chunks(LANES).map(pair).collect();
         series.reverse();
-        let endings = self.nodes.iter().map(|nodes| nodes.discounted_sums(&series)).collect();
-        Transform { ordinates, endings }
+        Transform { ordinates, endings: self.nodes.discounted_sums(&series) }
     }
 }
 

@@ -5,6 +5,7 @@
 //! and differ in the ordinates I_j that they give it.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use super::periodogram::check_lowest;
 use crate::stats::numeric::lanes::*;
@@ -44,15 +45,18 @@ impl LogFrequencies {
 
     /// R(d) and its first two derivatives.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
-        let (total, first, second) = vectorised!(|simd| {
-            let [mut total, mut first, mut second] = [splat(simd, 0.0); 3];
+        // The terms are added in order, since the two-step search depends on the last bit of its start.
+        let [total, first, second] = vectorised!(|simd| {
+            let mut sums = [0.0; 3];
             for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
                 let log = load(simd, logs);
                 let term = load(simd, ordinates) * exponentials(simd, log * (2.0 * d));
-                (total, first, second) =
-                    (total + term, first + term * log, second + term * log * log);
+                let (first, second) = ((term * log).to_array(), (term * log * log).to_array());
+                for ((term, first), second) in term.to_array().iter().zip(&first).zip(&second) {
+                    sums = [sums[0] + term, sums[1] + first, sums[2] + second];
+                }
             }
-            (across(total), across(first), across(second))
+            sums
         });
         let center = first / total;
         let value = libm::log(total / self.count as f64);
@@ -116,14 +120,14 @@ impl LocalWhittle {
 /// The estimator of Hurvich and Chen (2000), from the first differences under the complex taper
 /// (1 − exp(2πi(t − ½)/n))/2.
 pub(super) struct TaperedWhittle {
-    low: LowOrdinates,
+    fourier: Arc<Fourier>,
     frequencies: LogFrequencies,
 }
 
 impl TaperedWhittle {
     pub(super) fn new(n: usize, bandwidth: usize) -> Self {
         Self {
-            low: LowOrdinates::new(n - 1, bandwidth + 1),
+            fourier: Fourier::forward(n - 1),
             frequencies: LogFrequencies::new(n - 1, bandwidth, 0.5),
         }
     }
@@ -131,11 +135,14 @@ impl TaperedWhittle {
     pub(super) fn estimate(&self, data: &[f64]) -> Result<f64> {
         let changes = centered(&differences(data));
         let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
+        let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
+        self.fourier.apply(&mut transform, &mut Room::default());
         // The taper mixes each ordinate with the next.
         let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
         let turn = Complex::new(cosine, -sine);
         let tapered = |pair: &[Complex]| (pair[0] - turn * pair[1]).norm_sqr();
-        let low: &[f64] = &Vec::from_iter(self.low.of(changes).windows(2).map(tapered));
+        let pairs = transform[1..].windows(2).take(self.frequencies.count);
+        let low: &[f64] = &Vec::from_iter(pairs.map(tapered));
         check_lowest(low, average)?;
         Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
     }

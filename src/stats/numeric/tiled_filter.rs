@@ -1,0 +1,204 @@
+//! Linear filters that start from zero, at twice the speed of [`Filter`](super::Filter), with other roundings.
+//!
+//! Modulo x^len − i, whatever a product wraps around the end is imaginary. The real part is then the
+//! filtered series, and no padding is needed.
+//!
+//! Eight neighbouring terms share a vector. [`Passes`] split the series into tiles of 64 terms, and
+//! each tile then goes through its last two passes, the product and the way back without leaving the
+//! registers. Between those two passes it is transposed, so that each lane holds one block.
+
+use std::sync::Arc;
+
+use super::butterflies::{Passes, Roots, join, split};
+use super::fft::{Complex, fast_len};
+use super::fractional::Filtering;
+use super::lanes::*;
+use super::shelf::shared;
+use super::vector::cumulate_in_lanes;
+
+const TILE: usize = LANES * LANES;
+type Tile = [Pair; LANES];
+
+/// The twiddles of a tile's two passes.
+struct Twiddles {
+    first: [Complex; LANES - 1],
+    last: [Pair; LANES - 1],
+}
+
+/// What all filters of one length share.
+struct Transform {
+    passes: Passes,
+    tiles: Vec<Twiddles>,
+}
+
+impl Transform {
+    fn new(tiles: usize) -> Self {
+        let mut roots = Roots::i();
+        let passes = Passes::new(&mut roots, tiles).expect("a fast length has small factors");
+        let firsts = roots.split(LANES);
+        let twiddles = |(tile, &first): (usize, &[Complex; LANES - 1])| {
+            let last = std::array::from_fn(|j| {
+                let turns: [_; LANES] =
+                    std::array::from_fn(|lane| roots.twiddle(LANES * tile + lane, LANES, j + 1));
+                [turns.map(|turn| turn.re), turns.map(|turn| turn.im)]
+            });
+            Twiddles { first, last }
+        };
+        Self { passes, tiles: firsts.as_chunks().0.iter().enumerate().map(twiddles).collect() }
+    }
+
+    /// The data, split into tiles.
+    fn tiled(&self, data: &[f64]) -> Vec<Pair> {
+        let len = LANES * self.tiles.len();
+        let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
+        vectorised!(|_| {
+            pairs.extend(whole.iter().map(|&lanes| [lanes, [0.0; LANES]]));
+        });
+        pairs.extend((!rest.is_empty()).then(|| [padded(rest), [0.0; LANES]]));
+        pairs.resize(len, Pair::default());
+        self.passes.forward(&mut pairs);
+        pairs
+    }
+}
+
+impl Twiddles {
+    #[inline(always)]
+    fn first<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (turn, &first) in turns[1..].iter_mut().zip(&self.first) {
+            *turn = Complexes::splat(simd, first);
+        }
+        turns
+    }
+
+    #[inline(always)]
+    fn last<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (turn, last) in turns[1..].iter_mut().zip(&self.last) {
+            *turn = Complexes::load(simd, last);
+        }
+        turns
+    }
+
+    #[inline(always)]
+    fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
+        let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
+        for (x, pair) in x.iter_mut().zip(tile) {
+            *x = Complexes::load(simd, pair);
+        }
+        split(transposed(split(x, self.first(simd))), self.last(simd))
+    }
+}
+
+/// Three perfect shuffles transpose eight rows of eight.
+#[inline(always)]
+fn transposed<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    shuffled(shuffled(shuffled(rows)))
+}
+
+#[inline(always)]
+fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    let mut new = rows;
+    for k in 0..LANES / 2 {
+        let (upper, lower) = (rows[k], rows[k + LANES / 2]);
+        (new[2 * k].re, new[2 * k + 1].re) = upper.re.interleave(lower.re);
+        (new[2 * k].im, new[2 * k + 1].im) = upper.im.interleave(lower.im);
+    }
+    new
+}
+
+/// A one-sided filter, ready for series no longer than its weights.
+pub(crate) struct TiledFilter {
+    transform: Arc<Transform>,
+    /// Divided by the length of the transform.
+    gains: Vec<Pair>,
+}
+
+impl Filtering for TiledFilter {
+    fn new(weights: &[f64]) -> Self {
+        let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
+        let transform = shared(tiles, 2 * TILE * tiles, || Transform::new(tiles));
+        let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
+        vectorised!(|simd| {
+            for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {
+                let ordinates = twiddles.ordinates(simd, tile);
+                for (gain, ordinate) in tile.iter_mut().zip(ordinates) {
+                    *gain = ordinate.scaled(scale).stored();
+                }
+            }
+        });
+        Self { transform, gains }
+    }
+
+    fn apply_in_place(&self, values: &mut [f64]) {
+        let mut pairs = self.transform.tiled(values);
+        vectorised!(|simd| {
+            for (tile, (twiddles, gains)) in pairs.as_chunks_mut().0.iter_mut().zip(self.tiles()) {
+                let mut x = twiddles.ordinates(simd, tile);
+                for (x, gain) in x.iter_mut().zip(gains) {
+                    *x = x.times(Complexes::load(simd, gain));
+                }
+                let x = join(transposed(join(x, twiddles.last(simd))), twiddles.first(simd));
+                for (pair, x) in tile.iter_mut().zip(&x) {
+                    *pair = x.stored();
+                }
+            }
+        });
+        self.transform.passes.inverse(&mut pairs);
+        let (whole, rest) = values.as_chunks_mut::<LANES>();
+        if let Some([last, _]) = pairs.get(whole.len()) {
+            rest.copy_from_slice(&last[..rest.len()]);
+        }
+        vectorised!(|_| whole.iter_mut().zip(&pairs).for_each(|(lanes, pair)| *lanes = pair[0]));
+    }
+
+    fn cumulate(values: &mut [f64]) {
+        cumulate_in_lanes(values);
+    }
+}
+
+impl TiledFilter {
+    /// The inner product of the data with the filtered data, at the cost of one transform.
+    pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
+        let pairs = self.transform.tiled(data);
+        vectorised!(|simd| {
+            let mut totals = [splat(simd, 0.0); 2];
+            for (tile, (twiddles, gains)) in pairs.as_chunks().0.iter().zip(self.tiles()) {
+                let x = twiddles.ordinates(simd, tile);
+                for j in 0..LANES {
+                    let gain = load(simd, &gains[j][0]);
+                    totals[j % 2] = x[j].squared_modulus().mul_add(gain, totals[j % 2]);
+                }
+            }
+            across(totals[0] + totals[1])
+        })
+    }
+
+    #[inline(always)]
+    fn tiles(&self) -> impl Iterator<Item = (&Twiddles, &Tile)> {
+        self.transform.tiles.iter().zip(self.gains.as_chunks().0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::numeric::{Stream, dot};
+
+    /// The lengths take in every radix, and series that end inside a vector.
+    #[test]
+    fn equals_the_sums_as_written() {
+        for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
+            let mut stream = Stream::new(n as u64);
+            let (weights, data) = (stream.normals(n), stream.normals(n));
+            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum::<f64>();
+            let (filter, wanted) = (TiledFilter::new(&weights), Vec::from_iter((0..n).map(at)));
+            let rounding = 2e-15 * n as f64;
+            for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {
+                assert!((found - wanted).abs() < rounding, "n = {n}");
+            }
+            let gap = filter.quadratic_form(&data) - dot(&data, &wanted);
+            assert!(gap.abs() < rounding * (n as f64).sqrt(), "n = {n}");
+        }
+    }
+}
