@@ -3,7 +3,7 @@
 use std::fs;
 
 use crate::common::{Folder, Ran};
-use crate::support::{SIMULATION, assert_says, output, sha256, simulation};
+use crate::support::{SIMULATION, assert_says, output, remake_shard, simulation};
 
 fn run_shard(folder: &Folder, shard: &str, more: &[&str]) {
     folder
@@ -56,11 +56,7 @@ fn imports_that_changed_places_are_another_script() {
 fn shards_of_different_builds_do_not_mix() {
     let folder = simulation();
     let remake = |index: u64, version: &str, build: Option<&str>| {
-        let name = format!("out/shards/shard-{index}-of-2.json");
-        let mut file: serde_json::Value = serde_json::from_str(&folder.read(&name)).unwrap();
-        (file["shard"]["version"], file["shard"]["build"]) = (version.into(), build.into());
-        file["sha256"] = sha256(&file["shard"].to_string()).into();
-        folder.write(&name, file.to_string());
+        remake_shard(&folder.path(&format!("out/shards/shard-{index}-of-2.json")), version, build);
     };
     ["1/2", "2/2"].iter().for_each(|shard| run_shard(&folder, shard, &[]));
     remake(2, env!("CARGO_PKG_VERSION"), Some("other"));

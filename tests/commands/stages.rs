@@ -1,7 +1,7 @@
 //! A simulation that feeds another is split in an earlier stage of shards.
 
-use crate::common::{Folder, Ran, all_files};
-use crate::support::{assert_says, output};
+use crate::common::{Folder, Ran};
+use crate::support::{assert_says, has_cached_in, output};
 
 /// A chain of three, with one link inside a function, one that a part of its draws cannot give, and
 /// a simulation that stands alone.
@@ -46,9 +46,7 @@ fn each_stage_splits_its_own_and_the_merge_equals_a_single_run() {
     let merged = folder.fracpipe(&["merge", "s.pipe", "--out", "out"]).expect(0);
     assert_eq!(output(&folder.path("out")), output(&folder.path("whole")));
     assert_eq!(merged.stderr.replace("to out", "to whole"), whole.stderr);
-    // A simulation that the merge ran would be in its cache.
-    let cached = all_files(&folder.path("out/.cache"));
-    assert!(cached.iter().all(|path| path.file_name().unwrap().len() != 64), "{cached:?}");
+    assert!(has_cached_in(&folder, "whole") && !has_cached_in(&folder, "out"));
 }
 
 #[test]

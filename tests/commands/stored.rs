@@ -9,6 +9,7 @@ mod program;
 use std::fs;
 
 use crate::common::{Folder, all_files, files_in, root};
+use crate::support::{has_cached_in, remake_shard};
 
 fn copy_of(format: &str) -> Folder {
     let (source, folder) = (root().join("tests/commands/stored").join(format), Folder::new());
@@ -17,6 +18,21 @@ fn copy_of(format: &str) -> Folder {
             .write(path.strip_prefix(&source).unwrap().to_str().unwrap(), fs::read(&path).unwrap());
     }
     folder
+}
+
+/// Within one version, `verify` wants every generated file, and `merge` the build that ran the shards.
+/// So what this very version stored is given an earlier number. Anything older is left as it is.
+fn as_if_earlier(folder: &Folder) {
+    let version = concat!('"', env!("CARGO_PKG_VERSION"), '"');
+    for path in files_in(&folder.path(""), "json") {
+        match fs::read_to_string(&path).unwrap() {
+            text if !text.contains(version) => {}
+            text if path.ends_with("results.json") => {
+                fs::write(path, text.replace(version, "\"0.0.1\"")).unwrap();
+            }
+            _ => remake_shard(&path, "0.0.1", Some("stored")),
+        }
+    }
 }
 
 #[test]
@@ -39,6 +55,17 @@ fn shards_of_format_1_merge_to_the_stored_results() {
 }
 
 #[test]
+fn the_stages_of_release_0_2_merge_to_the_stored_results() {
+    let folder = copy_of("release-0.2.0/stages");
+    as_if_earlier(&folder);
+    folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0);
+    fs::remove_file(folder.path("out/results.json")).unwrap();
+    folder.fracpipe(&["merge", "s.pipe", "--out", "out"]).expect(0);
+    assert!(!has_cached_in(&folder, "out"), "the merge ran a simulation itself");
+    folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0);
+}
+
+#[test]
 fn a_newer_format_is_refused() {
     let folder = copy_of("format-1");
     folder
@@ -55,21 +82,32 @@ fn a_newer_format_is_refused() {
     }
 }
 
-/// The archive holds `pipelines/` as released, with the `results.json` of each script. Simulations
-/// ran with `--set reps=20`, or with 300 if their own expectations needed more.
-#[test]
-fn the_scripts_of_release_0_1_give_what_they_gave() {
-    let archive = root().join("tests/commands/stored/release-0.1.0/pipelines.zip");
+/// The archive holds scripts of `pipelines/` as released, with the `results.json` of each.
+fn verify_scripts(release: &str, count: usize) {
+    let archive = root().join("tests/commands/stored").join(release).join("pipelines.zip");
     let folder = Folder::new();
     zip::ZipArchive::new(fs::File::open(archive).unwrap())
         .unwrap()
         .extract(folder.path(""))
         .unwrap();
+    as_if_earlier(&folder);
     let scripts = files_in(&folder.path(""), "pipe");
-    assert_eq!(scripts.len(), 22);
+    assert_eq!(scripts.len(), count);
     for script in scripts {
         folder.fracpipe(&["verify", script.to_str().unwrap()]).expect(0);
     }
+}
+
+/// Simulations ran with `--set reps=20`, or with 300 if their own expectations needed more.
+#[test]
+fn the_scripts_of_release_0_1_give_what_they_gave() {
+    verify_scripts("release-0.1.0", 22);
+}
+
+/// Those that were new or changed, but for two slow ones. The validations ran with `--set reps=3`.
+#[test]
+fn the_scripts_of_release_0_2_give_what_they_gave() {
+    verify_scripts("release-0.2.0", 13);
 }
 
 /// Numbers must agree to nine digits, as in `verify`.

@@ -68,6 +68,21 @@ pub(crate) fn backdate(folder: &Folder) {
     folder.write("out/results.json", then).write("out/.fracpipe-files", list);
 }
 
+/// Has a shard file say that another version or build ran it.
+pub(crate) fn remake_shard(path: &Path, version: &str, build: Option<&str>) {
+    let mut file: serde_json::Value = serde_json::from_slice(&fs::read(path).unwrap()).unwrap();
+    (file["shard"]["version"], file["shard"]["build"]) = (version.into(), build.into());
+    file["sha256"] = sha256(&file["shard"].to_string()).into();
+    fs::write(path, file.to_string()).unwrap();
+}
+
+/// Whether the cache in `out` holds a simulation, as it does after running one.
+pub(crate) fn has_cached_in(folder: &Folder, out: &str) -> bool {
+    all_files(&folder.path(out).join(".cache"))
+        .iter()
+        .any(|path| path.file_name().unwrap().len() == 64)
+}
+
 pub(crate) fn sha256(text: &str) -> String {
     Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect()
 }
