@@ -195,7 +195,7 @@ impl<'a> Cursor<'a> {
             }
         });
         if !step.cites.is_empty() {
-            self.worker.log.borrow_mut().cite(step, context.cited);
+            self.worker.log().borrow_mut().cite(step, context.cited);
         }
         context.warnings.retain(|warning| !call.only_forecasts || warning.caution.is_of_data());
         for warning in context.warnings {

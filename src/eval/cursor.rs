@@ -1,11 +1,10 @@
 //! Evaluates nodes at one row of a block, in one replication.
 
 use std::borrow::Cow;
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::layout::Axis;
-use super::log::{Log, OWN_ROW, Sort};
+use super::log::{OWN_ROW, Sort};
 use super::position::Position;
 use super::store::{Scratch, Store};
 use super::worker::Worker;
@@ -90,9 +89,9 @@ impl<'a> Cursor<'a> {
             Store::Single(scratch) => scratch.get(local, node.span, || self.owned(node)),
             Store::Rows { layout, row, shared, scratch } => {
                 let slot = layout.slot(local, row);
-                let compute = || match scratch.and_then(|scratch| scratch.logs.get(slot)) {
-                    Some(log) => self.owned_with_log(node, log),
-                    None => self.owned(node),
+                let compute = || match scratch.is_some_and(|scratch| scratch.logs_by_slot) {
+                    true => self.worker.in_slot(slot, || self.owned(node)),
+                    false => self.owned(node),
                 };
                 match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
                     Some(scratch) => scratch.get(slot, node.span, compute),
@@ -101,14 +100,6 @@ impl<'a> Cursor<'a> {
             }
         };
         outcome.as_ref().map_err(Arc::clone)
-    }
-
-    /// What is said meanwhile goes to `log`, in place of the worker's.
-    fn owned_with_log(&self, node: &'a Node, log: &RefCell<Log>) -> Outcome {
-        self.worker.log.swap(log);
-        let outcome = self.owned(node);
-        self.worker.log.swap(log);
-        outcome
     }
 
     fn compute(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
@@ -292,12 +283,12 @@ impl<'a> Cursor<'a> {
     pub(super) fn record(&self, sort: Sort, varies: Varies, diagnostic: Diagnostic) {
         let replication = self.scope.position.named(varies);
         let row = match self.store {
-            Store::Rows { scratch: Some(scratch), .. } if !scratch.logs.is_empty() => OWN_ROW,
+            Store::Rows { scratch: Some(scratch), .. } if scratch.logs_by_slot => OWN_ROW,
             Store::Rows { row, .. } => row,
             Store::Single(_) => 0,
         };
         self.worker
-            .log
+            .log()
             .borrow_mut()
             .record(sort, diagnostic, replication, row, || self.cell(varies));
     }

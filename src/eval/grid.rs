@@ -55,12 +55,9 @@ impl<'a> Sheet<'a> {
                 }
                 worker
             };
-            let logs: Vec<Log> = rows
-                .par_iter()
-                .fold(Worker::default, visit)
-                .map(|own| own.log.into_inner())
-                .collect();
-            logs.into_iter().for_each(|own| worker.log.borrow_mut().merge(own));
+            let logs: Vec<Log> =
+                rows.par_iter().fold(Worker::default, visit).map(Worker::into_log).collect();
+            logs.into_iter().for_each(|own| worker.log().borrow_mut().merge(own));
         }
         // Where the pool did the work, this only finds the first failure.
         rows.iter().try_for_each(|&row| one(row, worker))

@@ -19,16 +19,16 @@ impl Cursor<'_> {
         if plan.cells.is_empty() {
             return Ok(tally);
         }
-        let (outside, mut runner) = (self.worker.log.take(), Runner::new(plan, self.worker));
+        let (outside, mut runner) = (self.worker.log().take(), Runner::new(plan, self.worker));
         let fewer_than = |least| move |own: &Totals| own.others == 0 && own.successes() < least;
         let mut outcome = runner.run(0..reps.min(PATIENCE), &mut tally.cells);
         if outcome.is_ok() && !tally.cells.iter().any(fewer_than(1)) {
             outcome = runner.run(reps.min(PATIENCE)..reps, &mut tally.cells);
         }
-        let own = self.worker.log.replace(outside);
+        let own = self.worker.log().replace(outside);
         let hopeless = tally.cells.iter().position(fewer_than(2)).filter(|_| outcome.is_ok());
         let Some(index) = hopeless else {
-            self.worker.log.borrow_mut().merge(own);
+            self.worker.log().borrow_mut().merge(own);
             tally.settle();
             return outcome.map(|()| tally);
         };

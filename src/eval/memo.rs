@@ -93,19 +93,19 @@ impl Cursor<'_> {
             && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
             && let Some(value) = stored.restore()
         {
-            self.worker.log.borrow_mut().merge(places.restored(&log));
+            self.worker.log().borrow_mut().merge(places.restored(&log));
             return Ok(value);
         }
         let (worker, start) = (Worker::default(), Instant::now());
         let outcome = compute(&Cursor { worker: &worker, ..*self });
-        let log = worker.log.into_inner();
+        let log = worker.into_log();
         if let Ok(value) = &outcome
             && world.is_worth_keeping(start.elapsed())
             && let Ok(bytes) = postcard::to_stdvec(&(Stored::new(value), places.stored(&log)))
         {
             world.remember(&key, &bytes);
         }
-        self.worker.log.borrow_mut().merge(log);
+        self.worker.log().borrow_mut().merge(log);
         outcome
     }
 }

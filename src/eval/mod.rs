@@ -135,7 +135,7 @@ impl Machine<'_> {
     fn run(&self, messages: &mut Vec<Diagnostic>) -> Outcome<Evaluated> {
         let worker = &Worker::default();
         let mut collect = |binding: &str, name: Option<Span>| {
-            for said in worker.log.borrow_mut().take_diagnostics() {
+            for said in worker.log().borrow_mut().take_diagnostics() {
                 let said = said.of_binding(binding).unless(self.program.accepted);
                 messages.push(name.into_iter().fold(said, within_binding));
             }
@@ -193,7 +193,7 @@ impl Machine<'_> {
         evaluated.values = values
             .filter_map(|(global, value)| Some((global.name.clone(), value.get()?.clone())))
             .collect();
-        evaluated.references = worker.log.borrow().references();
+        evaluated.references = worker.log().borrow().references();
         Ok(evaluated)
     }
 
@@ -204,13 +204,13 @@ impl Machine<'_> {
         let Share::Shard { stage, .. } = *self.share else {
             return Some(self.root(&global.value, worker));
         };
-        let before = worker.log.borrow().clone();
+        let before = worker.log().borrow().clone();
         let value = self.root(&global.value, worker);
         let may_mend = stage != Stage::Last || global.value.block.simulates;
         if value.is_ok() || !(may_mend && self.has_parts.load(Ordering::Relaxed)) {
             return Some(value);
         }
-        worker.log.replace(before);
+        worker.log().replace(before);
         (stage == Stage::Last).then(|| {
             self.completes.store(true, Ordering::Relaxed);
             let value = self.root(&global.value, worker);

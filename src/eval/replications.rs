@@ -68,7 +68,7 @@ impl<'a> Plan<'a> {
         let threads = rayon::current_num_threads();
         let work = |_| {
             let mut own = Tally::new(self.cells.len());
-            let worker = Worker::default();
+            let worker = Worker::by_slot(self.sheet.layout.slots);
             let (mut runner, mut size) = (Runner::new(self, &worker).logging_by_slot(), 1);
             while !stopped.load(Ordering::Relaxed) {
                 let first = next.fetch_add(size, Ordering::Relaxed).min(range.end);
@@ -85,7 +85,9 @@ impl<'a> Plan<'a> {
                 // Turns shorten towards the end, so that the threads finish together.
                 size = size.min(1 + (range.end - turn.end) / (4 * threads as u64));
             }
-            Ok(Tally { by_slot: runner.into_logs(), ..own })
+            drop(runner);
+            let logs = self.sheet.layout.owners().zip(worker.into_logs_by_slot());
+            Ok(Tally { by_slot: logs.filter(|own| !own.1.is_empty()).collect(), ..own })
         };
         let parts =
             (0..threads).into_par_iter().with_max_len(1).map(work).collect::<Outcome<Vec<_>>>()?;

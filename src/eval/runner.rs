@@ -1,13 +1,11 @@
 //! Runs replications on one thread: the first by the interpreter, and the rest from a tape if it can.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::log::Log;
 use super::replications::Plan;
 use super::store::Scratch;
-use super::tally::{Slot, Totals};
+use super::tally::Totals;
 use super::tape::Tape;
 use super::trace::{Place, Row, Traced, Tracer};
 use super::worker::Worker;
@@ -40,15 +38,10 @@ impl<'a> Runner<'a> {
         Self { plan, worker, scratch: Scratch::new(plan.sheet.layout.slots), ways, room: ROOM }
     }
 
-    /// Has it keep what each slot says apart, for [`Self::into_logs`].
+    /// For a worker that has a log for each slot of the plan.
     pub(super) fn logging_by_slot(mut self) -> Self {
-        self.scratch.logs.resize_with(self.plan.sheet.layout.slots, RefCell::default);
+        self.scratch.logs_by_slot = true;
         self
-    }
-
-    pub(super) fn into_logs(self) -> BTreeMap<Slot, Log> {
-        let logs = self.scratch.logs.into_iter().map(RefCell::into_inner);
-        self.plan.sheet.layout.owners().zip(logs).filter(|own| !own.1.is_empty()).collect()
     }
 
     pub(super) fn run(&mut self, replications: Range<u64>, totals: &mut [Totals]) -> Outcome<()> {
@@ -84,7 +77,7 @@ impl<'a> Runner<'a> {
     /// A tape of a replication that has just succeeded, unless a step had something to say in it.
     fn record(&mut self, group: &[usize], replication: u64) -> Option<Way> {
         let Plan { sheet, depth, ref cells, .. } = *self.plan;
-        let (scope, log) = (sheet.scope.at(depth, replication), self.worker.log.take());
+        let (scope, log) = (sheet.scope.at(depth, replication), self.worker.log().take());
         let (mut tracer, locals) =
             (Tracer { tape: Tape::default(), depth, room: self.room }, &RefCell::default());
         let value = |&index: &usize| {
@@ -93,8 +86,8 @@ impl<'a> Runner<'a> {
             matches!(traced.0, Value::Number(_) | Value::Bool(_)).then_some(traced)
         };
         let values: Option<Vec<Traced>> = group.iter().map(value).collect();
-        let values = values.filter(|_| self.worker.log.borrow().is_silent());
-        self.worker.log.replace(log);
+        let values = values.filter(|_| self.worker.log().borrow().is_silent());
+        self.worker.log().replace(log);
         let (mut tape, values) = (tracer.tape, values?);
         tape.fuse(
             values.iter().filter_map(|own| if let Place::At(at) = own.1 { Some(at) } else { None }),

@@ -63,7 +63,7 @@ impl Cursor<'_> {
             true => self.inner_tally(&plan, reps, node)?,
             false => self.tally(&plan, simulation, reps, node)?,
         };
-        self.worker.log.borrow_mut().merge(tally.log);
+        self.worker.log().borrow_mut().merge(tally.log);
 
         let mut totals = tally.cells.into_iter();
         for &&(ref name, local) in &random {

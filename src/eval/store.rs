@@ -4,7 +4,6 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::layout::Layout;
-use super::log::Log;
 use super::worker::SettledCalls;
 use super::{Outcome, fatal};
 use crate::diagnostic::{Diagnostic, Span};
@@ -29,8 +28,8 @@ pub(super) struct Scratch {
     uncounted: Cell<usize>,
     /// These outlast the replication.
     pub(super) settled: SettledCalls,
-    /// What each slot has said, in a simulation that the cache may keep by cell. Otherwise it is empty.
-    pub(super) logs: Vec<RefCell<Log>>,
+    /// Whether its slots are those that the worker has logs for.
+    pub(super) logs_by_slot: bool,
 }
 
 impl Scratch {
@@ -41,7 +40,7 @@ impl Scratch {
             filled: RefCell::default(),
             uncounted: Cell::new(0),
             settled: RefCell::default(),
-            logs: Vec::new(),
+            logs_by_slot: false,
         }
     }
 

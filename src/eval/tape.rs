@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::position::Position;
 use crate::data::{are_finite, combine_into};
+use crate::stats::numeric::lanes::LANES;
 use crate::stats::numeric::{dot, sum};
 use crate::steps::Kernel;
 use crate::value::{Operator, WithFunction};
@@ -58,7 +59,9 @@ impl Tape {
 
     /// Adds work whose result has this length, and gives its place.
     pub(super) fn push(&mut self, work: Work, length: usize) -> Numbers {
-        let result = self.memory.len()..self.memory.len() + length;
+        // A series that starts on a whole vector is stored more quickly.
+        let start = self.memory.len().next_multiple_of(if length < LANES { 1 } else { LANES });
+        let result = start..start + length;
         self.memory.resize(result.end, 0.0);
         self.work.push((work, result.clone()));
         result

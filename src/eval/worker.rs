@@ -1,6 +1,6 @@
 //! What one thread keeps while it works: its messages, and the calls that it has prepared.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -16,8 +16,41 @@ const FEWEST_OBSERVATIONS: usize = 1 << 8;
 
 #[derive(Default)]
 pub(super) struct Worker {
-    pub(super) log: RefCell<Log>,
+    log: RefCell<Log>,
+    /// What each slot has said, in a simulation that the cache may keep by cell.
+    by_slot: Vec<RefCell<Log>>,
+    /// The one of those that is being computed.
+    slot: Cell<Option<usize>>,
     pub(super) calls: RefCell<PreparedCalls>,
+}
+
+impl Worker {
+    /// One that keeps what each of so many slots says apart.
+    pub(super) fn by_slot(slots: usize) -> Self {
+        Self { by_slot: vec![RefCell::default(); slots], ..Self::default() }
+    }
+
+    /// Where messages go at present.
+    pub(super) fn log(&self) -> &RefCell<Log> {
+        self.slot.get().and_then(|slot| self.by_slot.get(slot)).unwrap_or(&self.log)
+    }
+
+    /// What is said during `work` goes to the log of `slot`.
+    #[inline]
+    pub(super) fn in_slot<T>(&self, slot: usize, work: impl FnOnce() -> T) -> T {
+        let outside = self.slot.replace(Some(slot));
+        let result = work();
+        self.slot.set(outside);
+        result
+    }
+
+    pub(super) fn into_log(self) -> Log {
+        self.log.into_inner()
+    }
+
+    pub(super) fn into_logs_by_slot(self) -> impl Iterator<Item = Log> {
+        self.by_slot.into_iter().map(RefCell::into_inner)
+    }
 }
 
 /// The address of a call in the program, the length of its data, and the key of the axes that its

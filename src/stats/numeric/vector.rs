@@ -254,15 +254,28 @@ pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f6
         .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
 }
 
+/// It passes over a NaN in `other`.
+#[inline(always)]
+fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
+    other.simd_lt(least).select(other, least)
+}
+
 /// The least value, and the first index at which it is reached to within `tie`.
 pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
     let (whole, rest) = values.as_chunks();
     let lower = |least: f64, &value: &f64| if value < least { value } else { least };
     let (least, skipped) = vectorised!(|simd| {
-        let mut lanes = splat(simd, f64::MAX);
-        for own in whole {
-            lanes = load(simd, own).simd_lt(lanes).select(load(simd, own), lanes);
+        // Four vectors, so that none waits for its last comparison.
+        let ([mut a, mut b, mut c, mut d], (fours, odd)) =
+            ([splat(simd, f64::MAX); 4], whole.as_chunks());
+        for [first, second, third, fourth] in fours {
+            (a, b) = (lesser(a, load(simd, first)), lesser(b, load(simd, second)));
+            (c, d) = (lesser(c, load(simd, third)), lesser(d, load(simd, fourth)));
         }
+        for own in odd {
+            a = lesser(a, load(simd, own));
+        }
+        let lanes = lesser(lesser(a, b), lesser(c, d));
         let (least, mut skipped) = (rest.iter().fold(lanes.reduce_min(), lower), 0);
         while skipped < whole.len() && !load(simd, &whole[skipped]).simd_le(least + tie).any_true()
         {

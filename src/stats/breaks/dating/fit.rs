@@ -1,7 +1,12 @@
 //! The least-squares broken trend at given positions, in O(n) however many they are.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::stats::Change;
 use crate::stats::numeric::{is_rounding_error_of, subtract_line, sum_of_squares, time_moments};
+
+/// One item for each regime or each of their ends, which for a few needs no allocation.
+type Few<T> = SmallVec<[T; 4]>;
 
 /// The trend of one regime.
 #[derive(Clone, Copy, Default)]
@@ -28,7 +33,7 @@ impl Line {
 
 pub(crate) struct TrendFit {
     change: Change,
-    lines: Vec<Line>,
+    lines: Few<Line>,
     /// Exact zeros if the fit is exact.
     pub(crate) residuals: Vec<f64>,
     pub(crate) rss: f64,
@@ -87,7 +92,7 @@ impl TrendFit {
     }
 }
 
-fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Vec<Line> {
+fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Few<Line> {
     let mut start = 0;
     let own_line = |&end: &usize| {
         let (sum, tilt) = time_moments(&values[start..end]);
@@ -99,7 +104,7 @@ fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Vec<
         start = end;
         line
     };
-    let mut lines: Vec<Line> = positions.iter().chain([&values.len()]).map(own_line).collect();
+    let mut lines: Few<Line> = positions.iter().chain([&values.len()]).map(own_line).collect();
     match change {
         Change::Level => share_slope(&mut lines),
         Change::Slope => join(&mut lines),
@@ -128,7 +133,7 @@ fn join(lines: &mut [Line]) {
     }
     // The weight of a regime's right-hand knot in the middle of the regime.
     let right_share = |line: &Line| 0.5 + 0.5 / line.len as f64;
-    let mut knots = vec![Knot::default(); lines.len() + 1];
+    let mut knots: Few<Knot> = smallvec![Knot::default(); lines.len() + 1];
     for (i, line) in lines.iter().enumerate() {
         let (len, right) = (line.len as f64, right_share(line));
         let (left, stiffness) = (1.0 - right, line.spread() / (len * len));
