@@ -13,13 +13,12 @@ from harness import HERE, Bench, Run, agree, build, shifting_mean
 
 COMMIT = "bf9491f"
 SCRIPTS = HERE.parent / "tests/commands/stored/release-0.1.0/pipelines.zip"
-# A fifth of the replications of each work.
 WORKS = {
-    "harvey_leybourne_2014": ("Harvey and Leybourne", 2000),
-    "iacone_leybourne_taylor_2019": ("Iacone, Leybourne and Taylor", 2000),
-    "iacone_nielsen_taylor_2022": ("Iacone, Nielsen and Taylor", 2000),
-    "chang_perron_2017": ("Chang and Perron", 2000),
-    "lazarova_2006": ("Lazarová", 1000),
+    "harvey_leybourne_2014": "Harvey and Leybourne",
+    "iacone_leybourne_taylor_2019": "Iacone, Leybourne and Taylor",
+    "iacone_nielsen_taylor_2022": "Iacone, Nielsen and Taylor",
+    "chang_perron_2017": "Chang and Perron",
+    "lazarova_2006": "Lazarová",
 }
 
 
@@ -68,10 +67,9 @@ def changes(bench: Bench, program: Path) -> Iterator[Change]:
 
     with zipfile.ZipFile(SCRIPTS) as archive:
         archive.extractall(bench.folder / "released")
-    tables = []
-    for name, (work, reps) in WORKS.items():
+    tables, flags = [], ["--threads=2", *(["--set=reps=300"] if bench.quick else [])]
+    for name, work in WORKS.items():
         [script] = (bench.folder / "released").rglob(f"{name}.pipe")
-        flags = "--threads=2", f"--set=reps={bench.size(reps, 300)}"
         tables.append(change(work, *(own.study(script, *flags) for own in both)))
         yield tables[-1]
     now, then = (

@@ -81,8 +81,10 @@ impl Date {
     pub(crate) fn day(year: i64, month: i64, day: i64) -> Option<Self> {
         /// The days from March of the year −10,000 to 1970.
         const BEFORE_EPOCH: i64 = 4_371_893;
-        civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
-            .ok()?;
+        if !((0..=9999).contains(&year) & (1..=12).contains(&month) & (1..=28).contains(&day)) {
+            civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?)
+                .ok()?;
+        }
         // Years that start in March end with their leap day.
         let months = (12 * (year + 10_000) + month - 3) as u32;
         let (years, month) = (months / 12, months % 12);

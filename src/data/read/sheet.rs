@@ -77,6 +77,13 @@ impl<'a> Sheet<'a> {
         Sheet { starts, rows, ignored, ..Sheet::new(format, text, most_cells) }
     }
 
+    /// Makes room for so many more.
+    pub(super) fn reserve(&mut self, rows: usize, cells: usize) {
+        self.starts.reserve(cells);
+        self.rows.reserve(rows);
+        self.ignored.reserve(rows);
+    }
+
     /// Ends a cell before the byte at `end`.
     #[inline(always)]
     pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {

@@ -6,42 +6,24 @@ use crate::stats::numeric::lanes::*;
 
 const BLOCK: usize = 64;
 
-pub(super) struct Marks<'a> {
-    text: &'a [u8],
+/// Gives `visit` the place of each, in order, until it fails.
+#[inline(always)]
+pub(super) fn each_mark<E>(
+    text: &[u8],
     separator: u8,
-    /// The number of the block that was last looked at, and a bit for each of its marks.
-    block: usize,
-    bits: u64,
-}
-
-impl<'a> Marks<'a> {
-    pub(super) fn new(text: &'a [u8], separator: u8) -> Self {
-        Self { text, separator, block: usize::MAX, bits: 0 }
-    }
-
-    /// The first place from `start` on that has one, or the end.
-    #[inline(always)]
-    pub(super) fn next(&mut self, mut start: usize) -> usize {
-        while start < self.text.len() {
-            if start / BLOCK != self.block {
-                self.look_at(start / BLOCK);
-            }
-            match self.bits >> (start % BLOCK) {
-                0 => start = BLOCK * (self.block + 1),
-                later => return start + later.trailing_zeros() as usize,
-            }
+    mut visit: impl FnMut(usize) -> Result<(), E>,
+) -> Result<(), E> {
+    let (whole, rest) = text.as_chunks();
+    let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+    let of_last = marks_in(&last, separator) & ((1 << rest.len()) - 1);
+    let blocks = whole.iter().map(|block| marks_in(block, separator)).chain([of_last]);
+    for (block, mut bits) in blocks.enumerate() {
+        while bits != 0 {
+            visit(BLOCK * block + bits.trailing_zeros() as usize)?;
+            bits &= bits - 1;
         }
-        self.text.len()
     }
-
-    fn look_at(&mut self, block: usize) {
-        let (rest, separator) = (&self.text[BLOCK * block..], self.separator);
-        self.block = block;
-        self.bits = match rest.first_chunk() {
-            Some(bytes) => marks_in(bytes, separator),
-            None => marks_in(&std::array::from_fn(|at| *rest.get(at).unwrap_or(&b'\n')), separator),
-        };
-    }
+    Ok(())
 }
 
 fn marks_in(bytes: &[u8; BLOCK], separator: u8) -> u64 {

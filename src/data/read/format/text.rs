@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::dialect::{has_row_names, likeliest_format};
-use super::marks::Marks;
+use super::marks::each_mark;
 use crate::data::read::cell::is_missing;
 use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
 use crate::data::read::request::Opening;
@@ -71,17 +71,16 @@ fn declared_separator(text: &str) -> Option<u8> {
 
 pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
     let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
-    let separator = if let Format::Separated(mark) = format { Some(mark) } else { None };
-    let (mut at, mut marks) = (0, separator.map(|mark| Marks::new(text, mark)));
+    let (mut at, last_special) = (0, memchr::memrchr2(b'"', b'#', text));
     while at < text.len() {
-        let comment = text[at] == b'#' && is_comment(&text[at..], format);
+        if let Format::Separated(separator) = format
+            && Some(at) > last_special
+        {
+            return split_plain(sheet, text, at, separator);
+        }
+        let comment = is_comment(&text[at..], format);
         loop {
-            let mut end = match (&mut marks, text.get(at)) {
-                _ if comment => line_end(text, at),
-                // No space or quote opens it.
-                (Some(marks), Some(b'#'..)) => marks.next(at),
-                _ => cell_end(text, at, format),
-            };
+            let mut end = if comment { line_end(text, at) } else { cell_end(text, at, format) };
             let is_last = text.get(end).is_none_or(is_line_end);
             if text[end..].starts_with(b"\r\n") {
                 end += 1;
@@ -96,6 +95,28 @@ pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, Strin
         if comment {
             sheet.ignore(sheet.height() - 1);
         }
+    }
+    Ok(sheet)
+}
+
+/// Adds the rows from `start` on, which have no quote or comment, so that every mark ends a cell.
+fn split_plain(
+    mut sheet: Sheet<'static>,
+    text: &[u8],
+    start: usize,
+    separator: u8,
+) -> Result<Sheet<'static>, String> {
+    let rest = &text[start..];
+    let [lines, separators] = [b'\n', separator].map(|own| memchr::memchr_iter(own, rest).count());
+    sheet.reserve(lines + 1, lines + separators + 1);
+    each_mark(rest, separator, |at| match rest[at..] {
+        [b'\r', b'\n', ..] => Ok(()),
+        [b'\r' | b'\n', ..] => sheet.end_cell(start + at).and_then(|()| sheet.end_row()),
+        _ => sheet.end_cell(start + at),
+    })?;
+    if !rest.last().is_some_and(is_line_end) {
+        sheet.end_cell(text.len())?;
+        sheet.end_row()?;
     }
     Ok(sheet)
 }
@@ -129,7 +150,19 @@ fn line_end(text: &[u8], from: usize) -> usize {
 }
 
 /// The place of the separator or line end that closes the cell which starts at `start`.
+#[inline]
 pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
+    match (format, text.get(start)) {
+        (Format::Separated(separator), Some(b'#'..)) => {
+            memchr::memchr3(separator, b'\n', b'\r', &text[start..])
+                .map_or(text.len(), |offset| start + offset)
+        }
+        _ => padded_cell_end(text, start, format),
+    }
+}
+
+/// The same, for a cell that may open with spaces or a quote.
+fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
     let separates = |byte: &u8| format == Format::Separated(*byte);
     let content = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
     let first = content(start);
@@ -164,4 +197,40 @@ fn after_quotes(text: &[u8], open: usize) -> Option<usize> {
         at += memchr::memchr(b'"', &text[at + 1..])? + 2;
     }
     (at > open).then_some(at)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    use super::*;
+
+    fn cells(text: &str) -> Vec<Vec<String>> {
+        let sheet = split(text.as_bytes(), Format::Separated(b',')).unwrap().over(text.into());
+        (0..sheet.height()).map(|row| sheet.cells(row).map(str::to_owned).collect()).collect()
+    }
+
+    proptest! {
+        #![proptest_config(Config {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..Config::default()
+        })]
+
+        /// A quote in a last row has all before it go cell by cell.
+        #[test]
+        fn plain_rows_split_like_any_others(
+            pieces in prop::collection::vec(
+                prop::sample::select(&["1", "ab", "é", " ", "\t", ",", "\r", "\n", "\r\n"][..]),
+                1..200,
+            ),
+        ) {
+            let text = pieces.concat();
+            let ending = if text.ends_with(['\r', '\n']) { "" } else { "\n" };
+            let mut wanted = cells(&format!("{text}{ending}\"last\""));
+            prop_assert_eq!(wanted.pop(), Some(vec!["last".to_owned()]));
+            prop_assert_eq!(cells(&text), wanted);
+        }
+    }
 }
