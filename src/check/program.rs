@@ -311,20 +311,27 @@ pub(crate) struct Block {
 impl Block {
     /// For each local, whether the bindings need it whichever way their conditions go.
     pub(crate) fn always_needed(&self) -> Vec<bool> {
-        self.needed_by(self.bindings.iter().map(|binding| binding.1), true)
+        self.needed_by(self.bindings.iter().map(|binding| binding.1), true, |_| false)
     }
 
-    /// The locals that this one may need, itself included, each with whether it always does.
-    pub(crate) fn sources_of(&self, local: usize) -> Vec<(usize, bool)> {
-        let [possible, sure] = [false, true].map(|always| self.needed_by([local], always));
+    /// The locals that this one may need, itself included, each with whether it always does. Those
+    /// that are `given` need no others.
+    pub(crate) fn sources_of(&self, local: usize, given: &[bool]) -> Vec<(usize, bool)> {
+        let [possible, sure] =
+            [false, true].map(|always| self.needed_by([local], always, |own| given[own]));
         (0..=local).filter(|&own| possible[own]).map(|own| (own, sure[own])).collect()
     }
 
-    fn needed_by(&self, roots: impl IntoIterator<Item = usize>, always: bool) -> Vec<bool> {
+    fn needed_by(
+        &self,
+        roots: impl IntoIterator<Item = usize>,
+        always: bool,
+        is_given: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let mut needed = vec![false; self.locals.len()];
         roots.into_iter().for_each(|root| needed[root] = true);
         for (local, root) in self.locals.iter().enumerate().rev() {
-            let mut stack = Vec::from_iter(needed[local].then_some(root));
+            let mut stack = Vec::from_iter((needed[local] && !is_given(local)).then_some(root));
             while let Some(node) = stack.pop() {
                 match &node.op {
                     Op::Local(earlier) => needed[*earlier] = true,

@@ -1,8 +1,9 @@
 //! What the cache holds of a simulation, and which of that serves when its grid changes.
 //!
-//! A simulation's *design* is all but the values of its axes. The cache has a [`Batch`] for each grid
-//! that was run under a design, and a list of the latest. A cell's totals depend on the design and on
-//! its own axes alone, so they serve any grid.
+//! A cell's *inputs* are its axes, the files that it reads, and the values that were computed for it
+//! before any draw, such as its critical value. The rest of a simulation is its *design*. The cache has
+//! a [`Batch`] for each grid that was run under a design, and a list of the latest. A cell's totals
+//! depend on the design and on its own inputs alone, so they serve any grid.
 //!
 //! Messages are counted once for each slot, however many cells read it. So a slot that had something to
 //! say binds its readers together: they serve only if they all do, and no new cell reads it.
@@ -57,8 +58,8 @@ pub(super) struct Archive<'a> {
     axes: Vec<Vec<Name>>,
     /// For each local that a cell needs: the locals that it may read, and whether it always does.
     sources: HashMap<usize, Vec<(usize, bool)>>,
-    /// Of what each slot that reads a file has read.
-    files: HashMap<Slot, Name>,
+    /// Of the value of each slot that is an input.
+    inputs: HashMap<Slot, Name>,
 }
 
 impl<'a> Archive<'a> {
@@ -72,13 +73,20 @@ impl<'a> Archive<'a> {
         let (sheet, scope) = (plan.sheet, &plan.sheet.scope);
         let (block, layout) =
             scope.machine.world.has_cache().then_some((scope.block, sheet.layout))?;
+        let mut given = block.always_needed();
+        for (is_given, local) in given.iter_mut().zip(&block.locals) {
+            *is_given &= local.varies.simulations < plan.depth;
+        }
         let mut sources = HashMap::new();
         for cell in &plan.cells {
-            sources.entry(cell.local).or_insert_with(|| block.sources_of(cell.local));
+            sources.entry(cell.local).or_insert_with(|| block.sources_of(cell.local, &given));
         }
         let needed: BTreeSet<usize> = sources.values().flatten().map(|own| own.0).collect();
-        let locals: Vec<(usize, &Node)> =
-            needed.iter().map(|&own| (own, &block.locals[own])).collect();
+        let locals: Vec<(usize, &Node)> = needed
+            .iter()
+            .filter(|&&own| !given[own])
+            .map(|&own| (own, &block.locals[own]))
+            .collect();
         let captured =
             locals.iter().flat_map(|own| own.1.parts()).filter_map(|part| match part.op {
                 Op::Captured(index) => Some(index),
@@ -88,22 +96,24 @@ impl<'a> Archive<'a> {
             captured.collect::<BTreeSet<_>>().into_iter().map(|index| &scope.captures[index]);
         let names: Vec<&String> = block.axes.iter().map(|axis| &axis.0).collect();
         let places = Places::within(node, locals.iter().map(|own| own.1));
-        let inputs = (&locals, Vec::from_iter(captures), block.first_axis, names, range);
-        let design = cursor.key(node, &places, &inputs)?;
+        let parts = (&locals, Vec::from_iter(captures), block.first_axis, names, range);
+        let design = cursor.key(node, &places, &parts)?;
 
         let hashed = |value| digest(value).map(|key| name_of(&key));
         let axes = layout.axes.iter().map(|axis| axis.values.iter().map(hashed).collect());
-        let mut files = HashMap::new();
-        for &(local, node) in &locals {
-            if matches!(&node.op, Op::Call(call) if call.step.reads_files()) {
+        let mut inputs = HashMap::new();
+        for local in needed {
+            if given[local]
+                || matches!(&block.locals[local].op, Op::Call(call) if call.step.reads_files())
+            {
                 for &row in &layout.classes(local).first_rows {
                     // A file that fails to load matters only if it is used, later.
                     let read = sheet.cursor(scope, row, None, cursor.worker).local(local).ok();
-                    files.insert((local, row), name_of(&digest(&read)?));
+                    inputs.insert((local, row), name_of(&digest(&read)?));
                 }
             }
         }
-        Some(Self { sheet, design, places, axes: axes.collect::<Option<_>>()?, sources, files })
+        Some(Self { sheet, design, places, axes: axes.collect::<Option<_>>()?, sources, inputs })
     }
 
     /// The slots that a cell may read, its own included.
@@ -124,10 +134,10 @@ impl<'a> Archive<'a> {
     pub(super) fn of<'b>(&'b self, cells: &[Cell]) -> Entry<'b> {
         let (mut names, mut readers) = (Vec::new(), HashMap::<Slot, Readers>::new());
         for (index, cell) in cells.iter().enumerate() {
-            let files = Vec::from_iter(self.slots(cell).filter_map(|own| self.files.get(&own.0)));
+            let inputs = Vec::from_iter(self.slots(cell).filter_map(|own| self.inputs.get(&own.0)));
             names.push(name_of(&(
                 self.name_of_slot((cell.local, cell.row)),
-                files,
+                inputs,
                 cell.keeps_draws,
             )));
             for (slot, is_sure) in self.slots(cell) {

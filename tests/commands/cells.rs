@@ -41,6 +41,29 @@ fn a_new_value_on_any_axis_computes_only_its_cells() {
 }
 
 #[test]
+fn a_cell_depends_on_its_own_critical_value_and_not_on_the_others() {
+    let script = |lengths: &str, level: &str| {
+        format!(
+            "null = simulate 40 for n in {lengths} {{ z = mean(arfima(n)) }}
+            power = simulate 40 for n in {lengths} {{
+              level = if n == 8 then {level} else 0.9
+              reject = 0.3 + mean(arfima(n)) > quantile(null[n: n].z, level)
+            }}"
+        )
+    };
+    let folder = Folder::new();
+    reused(&folder, &script("[8, 16]", "0.9"));
+    assert_eq!(
+        reused(&folder, &script("[8, 12, 16]", "0.9")),
+        ["null: the cache has 2 of 3 cells", "power: the cache has 2 of 3 cells"]
+    );
+    assert_eq!(
+        reused(&folder, &script("[8, 12, 16]", "0.5")),
+        ["power: the cache has 2 of 3 cells"]
+    );
+}
+
+#[test]
 fn cells_that_share_a_message_are_computed_together() {
     let script = |cuts: &str| {
         format!(
@@ -57,12 +80,18 @@ fn cells_that_share_a_message_are_computed_together() {
 
 #[test]
 fn a_file_counts_only_for_the_cells_that_read_it() {
-    let script = "s = simulate 9 for file in [\"a.csv\", \"b.csv\"] {
-      x = mean(load(file)) * mean(arfima(4))
-    }";
-    let (folder, data) = (Folder::new(), |last: u8| format!("year,y\n2001,1\n2002,{last}\n"));
-    reused(folder.write("a.csv", data(2)).write("b.csv", data(3)), script);
-    assert_eq!(reused(folder.write("b.csv", data(4)), script), ["s: the cache has 1 of 2 cells"]);
+    for x in ["mean(load(file)) * z", "if z > 0 then mean(load(file)) else 0"] {
+        let script = &format!(
+            "s = simulate 9 for file in [\"a.csv\", \"b.csv\"] {{
+              x = f(file, mean(arfima(4)))
+            }}
+            fn f(file, z) = {x}"
+        );
+        let (folder, data) = (Folder::new(), |last: u8| format!("year,y\n2001,1\n2002,{last}\n"));
+        reused(folder.write("a.csv", data(2)).write("b.csv", data(3)), script);
+        let said = reused(folder.write("b.csv", data(4)), script);
+        assert_eq!(said, ["s: the cache has 1 of 2 cells"]);
+    }
 }
 
 /// It has failures, notes and warnings, in values that cells share or read only in some replications,
