@@ -34,8 +34,8 @@ def long_series(bench: Bench) -> Iterator[Growth]:
     # The last length is prime, and so is half of one less: the hardest kind for an FFT.
     lengths = (2000, 2039) if bench.quick else (100_000, 1_000_000, 1_000_667)
     for method, work in METHODS.items():
-        runs = {n: bench.script("long_series", method=method, n=n) for n in lengths}
-        yield Growth(work, runs)
+        runs = (partial(bench.script, "long_series", method=method, n=n) for n in lengths)
+        yield Growth(work, dict(zip(lengths, bench.fastest(*runs, most=3), strict=True)))
 
 
 def many_breaks(bench: Bench) -> Iterator[Growth]:
@@ -49,7 +49,9 @@ def many_breaks(bench: Bench) -> Iterator[Growth]:
         runs = {}
         for n in lengths:
             bench.write_series(make(n))
-            [runs[n]] = bench.fastest(partial(bench.script, "mean_breaks", shortest=n // 40))
+            [runs[n]] = bench.fastest(
+                partial(bench.script, "mean_breaks", shortest=n // 40), most=3
+            )
         yield Growth(work, runs)
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 HERE = Path(__file__).resolve().parent
 # A measurement is repeated until it has had this many runs or seconds.
-MOST_RUNS = 9
+MOST_RUNS = 25
 MOST_SECONDS = 8.0
 
 Floats = NDArray[np.float64]
@@ -72,10 +72,10 @@ class Bench:
     def size(self, full: int, quick: int) -> int:
         return quick if self.quick else full
 
-    def fastest(self, *contenders: Callable[[], Run]) -> list[Run]:
+    def fastest(self, *contenders: Callable[[], Run], most: int = MOST_RUNS) -> list[Run]:
         """The best run of each. They take turns, so a busy moment slows all alike."""
         runs: list[list[Run]] = [[] for _ in contenders]
-        for _ in range(self.size(MOST_RUNS, 1)):
+        for _ in range(self.size(most, 1)):
             for own, contender in zip(runs, contenders, strict=True):
                 if sum(run.seconds for run in own) < MOST_SECONDS:
                     own.append(contender())

@@ -38,8 +38,11 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
     // Two names that are spelt alike here must not stand for one of the two values.
     let mut uses: HashMap<&str, usize> = HashMap::new();
     numbers.entries.iter().for_each(|entry| *uses.entry(&entry.name).or_default() += 1);
-    let entries = numbers.entries.iter().filter(|entry| uses[entry.name.as_str()] == 1);
-    let entries = entries.map(|Entry { name, text, latex, value }| {
+    let are_alone = Vec::from_iter(numbers.entries.iter().map(|own| uses[own.name.as_str()] == 1));
+    drop(uses);
+    // A large study has its peak of memory here, so each entry goes as its variables come.
+    let entries = numbers.entries.into_iter().zip(are_alone).filter(|own| own.1);
+    let entries = entries.map(|(Entry { name, text, latex, value }, _)| {
         if format == Format::Tex {
             return json!({ "name": name, "text": latex, "value": value });
         }
@@ -47,9 +50,9 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
             [Token::Number(number)] => tex::math_number(number),
             _ => format!("\\text{{{latex}}}"),
         };
-        json!({ "name": name, "text": format.inline(text), "value": value, "math": math })
+        json!({ "name": name, "text": format.inline(&text), "value": value, "math": math })
     });
-    json!({ "results": entries.collect::<Vec<_>>(), "left_out": left_out })
+    Json::from_iter([("results", Json::from_iter(entries)), ("left_out", left_out.into())])
 }
 
 /// A name without its spaces and quotation marks, and without what TeX would not read as it is.
