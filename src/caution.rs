@@ -112,7 +112,8 @@ cautions! {
     MostBreaks = "most_breaks",
     /// Another fit may be as good as the one reported, or better.
     ///
-    /// Fit fewer breaks, or lower ARMA orders. For `minimise`, widen the bounds.
+    /// Fit fewer breaks, or lower ARMA orders. For `minimise`, widen the bounds or the candidates; if the
+    /// function is flat, narrow them to where it varies.
     UncertainOptimum = "uncertain_optimum",
     /// A confidence set is empty, in pieces, or cut off by the range that was searched.
     ///
@@ -131,10 +132,14 @@ cautions! {
     ///
     /// The message names the cell, and any argument of `load` that decides.
     DoubtfulReading = "doubtful_reading",
-    /// Every value of an axis, or every inner replication, gets the same random draws.
+    /// Different values of an axis, windows, or inner replications get the same random draws.
     ///
     /// A draw differs only along the axes that it uses. Write `arfima(100, per: i)` for new draws at
     /// each `i`, or `simulate` in place of `for`, with the draw inside it. To share one on purpose, bind it before the `for`.
+    ///
+    /// A draw that does use an axis is still shared by two series with one label and the same dates, by two fits
+    /// of one length, or where two axes have one name. Each cell's result then holds on its own, but the cells
+    /// are not independent. Give the series different labels, loop over positions, or rename an axis.
     SharedDraws = "shared_draws",
     /// Some replications of a simulation failed, and its summaries leave them out.
     ///
@@ -150,10 +155,22 @@ cautions! {
     SeedNotSet = "seed_not_set",
     /// The model of a `backtest` may see the future, which flatters its forecasts.
     ///
-    /// It uses a series other than its argument, or a number that was computed from one; or the series
-    /// itself is what a fit to the whole sample left. Compute everything inside the function, from its
-    /// argument. If the other data were known at the time, as a lagged regressor was, accept the warning.
+    /// It uses a series other than its argument, or a number that was computed from one. Or the series
+    /// itself was computed from later observations, as `y - mean(y)`, `lead(y)` and the residuals of a fit
+    /// are. Compute everything inside the function, from its argument. If the data were known at the time,
+    /// as a lagged regressor was, accept the warning.
     LookAhead = "look_ahead",
+    /// Backtests are compared although they forecast different series, horizons or dates.
+    ///
+    /// Their errors then differ for reasons other than the models. Give each the same series, `horizon`
+    /// and `start`; by default, a backtest with a `window` starts earlier than one without. If a table
+    /// only lists them, and invites no comparison, accept the warning.
+    UnlikeForecasts = "unlike_forecasts",
+    /// The blocks of a bootstrap are so long for the sample that its draws vary too little.
+    ///
+    /// Blocks of a share s of the sample understate a variance by about that share, and one block
+    /// only rotates the data. Keep `block` well below a quarter of the sample.
+    LongBlocks = "long_blocks",
 }
 
 impl Caution {
@@ -189,6 +206,8 @@ impl Caution {
                 | ShortRegime
                 | MixedSpacing
                 | LookAhead
+                | UnlikeForecasts
+                | LongBlocks
         )
     }
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::checker::{Checked, Checker, fixed};
 use super::program::{Op, Varies};
+use super::timing::Timing;
 use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
@@ -25,9 +26,11 @@ impl<'a> Checker<'a> {
                 .map(|slot| (*kind, slot)),
             _ => None,
         };
-        self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
+        let timing = target.facts.timing.field(target.ty(), &name.text);
+        let checked = self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
             Op::Field(Box::new(nodes.remove(0)), name.text.clone(), slot)
-        })
+        });
+        checked.timed(timing)
     }
 
     /// The type of a field, or `None` once it has been reported that there is no such field.
@@ -102,6 +105,8 @@ impl<'a> Checker<'a> {
             }
             _ => {
                 let may_be = |test: fn(&Ty) -> bool| index.ty().may(test);
+                // An index of unknown type may as well be the name of a column.
+                let is_position = index.ty().members().iter().any(|ty| matches!(ty, Ty::Number));
                 let item = |ty: &Ty| match ty {
                     Ty::Unknown => Some(Ty::Unknown),
                     Ty::List(item) if may_be(|ty| matches!(ty, Ty::Number)) => {
@@ -110,9 +115,7 @@ impl<'a> Checker<'a> {
                     Ty::Series if may_be(|ty| matches!(ty, Ty::Number | Ty::Date)) => {
                         Some(Ty::Number)
                     }
-                    Ty::Grid(shape) if matches!(index.ty(), Ty::Number) => {
-                        Some(Ty::Map(shape.clone()))
-                    }
+                    Ty::Grid(shape) if is_position => Some(Ty::Map(shape.clone())),
                     Ty::DataSet if may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::Series),
                     _ if by_name(ty) && may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::either(
                         ty.fields().unwrap_or_default().into_iter().map(|field| field.1),
@@ -132,10 +135,16 @@ impl<'a> Checker<'a> {
             }
         };
         let value = target.value().zip(index.value()).map(|(target, index)| target.index(index));
+        let picked = match index.value() {
+            Some(Value::Text(name)) => target.facts.timing.field(target.ty(), &name.as_str()),
+            constant if matches!(ty, Ty::Number) => target.facts.timing.observation(constant),
+            _ => target.facts.timing.clone(),
+        };
+        let timing = Timing::of_all([&picked, &index.facts.timing]);
         let checked = self.combine(vec![target, index], Varies::default(), ty, span, |nodes| {
             Op::Index(fixed(nodes))
         });
-        self.fold(checked, value)
+        self.fold(checked.timed(timing), value)
     }
 
     fn pick(

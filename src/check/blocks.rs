@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::checker::{Checked, Checker, Facts, Frame, Place, Role, Slot, Symbol};
+use super::checker::{Checked, Checker, Facts, Frame, Place, RepeatingAxis, Role, Slot, Symbol};
 use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
+use super::timing::Timing;
 use super::types::{Shape, Ty};
 use super::{fields_read, graph};
 use crate::caution::{Caution, Cautions};
@@ -114,6 +115,12 @@ impl<'a> Checker<'a> {
             let warning = Diagnostic::warning(Caution::SharedDraws, span, message);
             self.warn(warning.hint("move the draw inside this `simulate`"), Cautions::default());
         }
+        let timing_of = |column: &Binding| {
+            let symbol = self.scopes.last()?.get(&column.name.text)?;
+            Some((column.name.text.clone(), symbol.facts.timing.clone()))
+        };
+        let columns = written.axes.iter().chain(&written.bindings);
+        let timing = Timing::of_fields(columns.filter_map(timing_of).collect());
         let Closed { mut block, captures, varies } = self.close_frame();
         if number.is_some() {
             fields_read::mark(&mut block, depth);
@@ -133,25 +140,29 @@ impl<'a> Checker<'a> {
             stage += feeding.map(|earlier| earlier.1).max().unwrap_or(0);
             self.stages.extend(self.is_binding.then_some((number, stage)));
         }
+        let is_known_list =
+            |values: &Option<Value>| values.iter().any(|all| !all.items().is_empty());
+        let has_rows = written.filter.is_none() && shape.axes.iter().all(is_known_list);
         let mut checked =
             self.combine(parts, varies, Ty::Grid(Some(Rc::new(shape))), span, |mut captures| {
                 let reps = number.and_then(|_| captures.pop());
                 let simulation = number.zip(path).zip(reps).map(|((number, path), reps)| {
                     Simulation { number, stage, path, reps, depth, is_inner }
                 });
-                Op::Block(Box::new(Nested { block, captures, simulation }))
+                Op::Block(Box::new(Nested::new(block, captures, simulation, has_rows)))
             });
         checked.facts.depth += chain + 2;
         checked.facts.simulations = checked.facts.simulations.and(simulations);
-        checked
+        checked.timed(timing)
     }
 
     /// An axis that nothing uses can only have been meant to repeat the draws.
     fn warn_of_idle_axes(&mut self, written: &Block) {
         let Frame { block, repeating, .. } = self.frame();
         let used = block.nodes().fold(0, |used, node| used | node.varies.axes);
-        let is_idle =
-            |name: &&Name| repeating.iter().any(|(bit, own)| *own == name.text && used & bit == 0);
+        let is_idle = |name: &&Name| {
+            repeating.iter().any(|axis| axis.name == name.text && used & axis.bit == 0)
+        };
         let idle: Vec<&Name> = written.axes.iter().map(|axis| &axis.name).filter(is_idle).collect();
         for Name { text, span } in idle {
             let message =
@@ -196,7 +207,8 @@ impl<'a> Checker<'a> {
         shape.axes.push(candidates);
         let symbol = self.add_axis(&axis.name, values.node, facts);
         if !is_single && symbol.varies.axes != 0 {
-            self.frame().repeating.push((symbol.varies.axes, axis.name.text.clone()));
+            let (bit, name) = (symbol.varies.axes, axis.name.text.clone());
+            self.frame().repeating.push(RepeatingAxis { bit, per: name.clone(), name });
         }
         self.define(&axis.name, symbol);
     }

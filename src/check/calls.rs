@@ -11,7 +11,7 @@ use crate::{steps, suggest};
 /// An argument that has not been checked yet, or one that the checker made.
 pub(super) enum Given<'a> {
     Written(&'a Expr),
-    Made(Checked),
+    Made(Box<Checked>),
 }
 
 impl Given<'_> {
@@ -129,7 +129,7 @@ impl<'a> Checker<'a> {
     pub(super) fn given(&mut self, given: Given<'a>) -> Checked {
         match given {
             Given::Written(expr) => self.expression(expr),
-            Given::Made(checked) => checked,
+            Given::Made(checked) => *checked,
         }
     }
 
@@ -206,7 +206,7 @@ impl<'a> Checker<'a> {
                     error.maybe_hint(param.map(|param| format!("{}:{}", param.name, param.doc))),
                 );
             }
-            given.push(Given::Made(Checked::broken(callee.span)));
+            given.push(Given::Made(Checked::broken(callee.span).into()));
         }
         matched
     }

@@ -1,7 +1,7 @@
 //! Accepting warnings by name, and the warnings of shared draws and of a look at the future.
 
 use super::calls::Given;
-use super::checker::{Checker, Role};
+use super::checker::{Checker, RepeatingAxis, Role};
 use super::program::Varies;
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
@@ -58,18 +58,22 @@ impl<'a> Checker<'a> {
     pub(super) fn warn_of_shared_draw(&mut self, varies: Varies, span: Span, accepted: Cautions) {
         let grids = self.frames.iter().rev().take_while(|frame| frame.role != Role::Simulation);
         let axes = grids.flat_map(|frame| &frame.repeating);
-        let unused: Vec<&str> =
-            axes.filter(|(bit, _)| varies.axes & bit == 0).map(|(_, name)| &**name).collect();
+        let unused: Vec<&RepeatingAxis> = axes.filter(|axis| varies.axes & axis.bit == 0).collect();
         let per = match unused[..] {
             [] => return,
-            [only] => only.to_owned(),
-            _ => format!("[{}]", unused.join(", ")),
+            [only] => only.per.clone(),
+            _ => format!("[{}]", Vec::from_iter(unused.iter().map(|axis| &*axis.per)).join(", ")),
         };
-        let names = listing(unused.iter().map(|name| format!("`{name}`")), "or");
+        let names = listing(unused.iter().map(|axis| format!("`{}`", axis.name)), "or");
         let message = format!("this does not use {names}, so every value gets the same draws");
-        let hint = format!(
-            "for new draws, add `per: {per}` or use `simulate`; to share one, bind it before the `for`"
-        );
+        let hint = match unused.iter().all(|axis| axis.per == axis.name) {
+            true => format!(
+                "for new draws, add `per: {per}` or use `simulate`; to share one, bind it before the `for`"
+            ),
+            false => format!(
+                "for new draws, add `per: {per}`; to share one, bind it outside the function"
+            ),
+        };
         self.warn(Diagnostic::warning(Caution::SharedDraws, span, message).hint(hint), accepted);
     }
 }

@@ -7,6 +7,7 @@ use super::Files;
 use super::functions::Callable;
 use super::index::Index;
 use super::program::{Block, Node, Op, Root, Simulated, Simulations, Varies};
+use super::timing::Timing;
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::limits;
@@ -23,8 +24,7 @@ pub(super) struct Facts {
     pub(super) depth: usize,
     /// For an axis over constants, the list of them.
     pub(super) candidates: Option<Value>,
-    /// Whether it is a series, or was computed from one.
-    pub(super) is_from_data: bool,
+    pub(super) timing: Timing,
 }
 
 pub(super) struct Checked {
@@ -39,7 +39,7 @@ impl Checked {
             simulations: Simulations::default(),
             depth: 0,
             candidates: None,
-            is_from_data: false,
+            timing: Timing::default(),
         };
         let node = Node { op: Op::Constant(value), varies: Varies::default(), span, calls: None };
         Self { node, facts }
@@ -54,6 +54,12 @@ impl Checked {
 
     pub(super) fn value(&self) -> Option<&Value> {
         if let Op::Constant(value) = &self.node.op { Some(value) } else { None }
+    }
+
+    /// The expression, with a timing other than that of all its parts together.
+    pub(super) fn timed(mut self, timing: Timing) -> Self {
+        self.facts.timing = timing;
+        self
     }
 
     pub(super) fn ty(&self) -> &Ty {
@@ -123,13 +129,21 @@ pub(super) enum Role {
     Applied,
 }
 
+/// An axis along which a draw is expected to differ.
+pub(super) struct RepeatingAxis {
+    pub(super) bit: u32,
+    pub(super) name: String,
+    /// What to give as `per` for new draws at each of its values.
+    pub(super) per: String,
+}
+
 /// A block under construction.
 #[derive(Default)]
 pub(super) struct Frame {
     pub(super) block: Block,
     pub(super) role: Role,
-    /// The bit and the name of each axis that may have several values.
-    pub(super) repeating: Vec<(u32, String)>,
+    /// The axes that may have several values.
+    pub(super) repeating: Vec<RepeatingAxis>,
     pub(super) captures: Vec<Checked>,
     captured: HashMap<Slot, usize>,
 }
@@ -348,9 +362,7 @@ impl<'a> Checker<'a> {
         if !is_modest || matches!(ty, Ty::Unknown) {
             parts.iter().for_each(|part| self.lose_track(part.ty()));
         }
-        let is_series = |ty: &Ty| matches!(ty, Ty::Series | Ty::DataSet);
-        let is_from_data =
-            ty.members().iter().any(is_series) || parts.iter().any(|part| part.facts.is_from_data);
+        let timing = Timing::of_all(parts.iter().map(|part| &part.facts.timing));
         if self.sealed.is_some_and(|(axis, _)| varies.axes & axis != 0) {
             parts.iter().for_each(|part| self.note_other_data(part));
         }
@@ -363,14 +375,14 @@ impl<'a> Checker<'a> {
         let ty = if is_modest { ty } else { Ty::Unknown };
         Checked {
             node: self.node(op, varies, span),
-            facts: Facts { ty, simulations, depth, candidates: None, is_from_data },
+            facts: Facts { ty, simulations, depth, candidates: None, timing },
         }
     }
 
     /// Keeps the place of a part that brings other data into a sealed function.
     pub(super) fn note_other_data(&mut self, part: &Checked) {
         if let Some((axis, place @ None)) = &mut self.sealed
-            && part.facts.is_from_data
+            && part.facts.timing.has_data()
             && part.node.varies.axes & *axis == 0
         {
             *place = Some(part.node.span);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::checker::{Checked, Checker};
 use super::program::{Op, Varies};
+use super::timing::Timing;
 use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Expr, ExprKind, Name, Piece};
@@ -200,10 +201,14 @@ impl<'a> Checker<'a> {
             .map(|(key, part)| Some((key.clone(), part.value()?.clone())))
             .collect();
         let ty = Ty::Map(Some(Rc::new(Shape { columns, ..Shape::default() })));
+        let timings = entries.iter().zip(&parts);
+        let timings =
+            timings.map(|(entry, part)| (entry.0.text.clone(), part.facts.timing.clone()));
+        let timing = Timing::of_fields(timings.collect());
         let checked = self.combine(parts, Varies::default(), ty, span, |nodes| {
             Op::Map(keys.into_iter().zip(nodes).collect())
         });
-        self.fold(checked, values.map(|values| Ok(Value::Map(Arc::new(values)))))
+        self.fold(checked.timed(timing), values.map(|values| Ok(Value::Map(Arc::new(values)))))
     }
 
     pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = &'a Name>) {

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use super::blocks::Closed;
 use super::calls::{Arguments, Formal, Given};
-use super::checker::{Checked, Checker, Place, Role, Scope, Symbol};
+use super::checker::{Checked, Checker, Facts, Place, RepeatingAxis, Role, Scope, Symbol};
 use super::graph;
 use super::types::Ty;
 use crate::caution::Cautions;
@@ -14,7 +14,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::steps;
 use crate::suggest::counted;
 use crate::syntax::{Expr, ExprKind, Function, Name};
-use crate::value::{Signature, Value};
+use crate::value::{FunctionDraws, Signature, Value};
 
 /// A message points at this many calls at most.
 const MOST_CALLS: usize = 4;
@@ -161,13 +161,13 @@ impl<'a> Checker<'a> {
         result
     }
 
-    /// A function that a step applies, as a block, and the type of what it gives.
+    /// A function that a step applies, as a block, and what is known of its value.
     pub(super) fn applied(
         &mut self,
         signature: &Signature,
         given: Given<'a>,
         accepted: Cautions,
-    ) -> Option<(Closed, Ty)> {
+    ) -> Option<(Closed, Facts)> {
         let Given::Written(Expr { kind, span }) = given else { return None };
         let (span, count) = (*span, signature.params.len());
         let refusal = match kind {
@@ -189,6 +189,14 @@ impl<'a> Checker<'a> {
             let Checked { node, facts } = Checked::constant(Value::Nothing, Ty::declared(ty), span);
             symbols.push(self.add_axis(&Name { text: (*name).to_owned(), span }, node, facts));
         }
+        if signature.draws == FunctionDraws::PerArgument {
+            let name = match kind {
+                ExprKind::Function(function) => &function.params[0].0.text,
+                _ => signature.params[0].0,
+            };
+            let (bit, per) = (symbols[0].varies.axes, format!("{name}.end"));
+            self.frame().repeating.push(RepeatingAxis { bit, name: name.to_owned(), per });
+        }
         let outer = self.sealed;
         if signature.without_other_data {
             self.sealed = Some((symbols[0].varies.axes, None));
@@ -202,7 +210,8 @@ impl<'a> Checker<'a> {
                 (self.write_out(function, self.scopes.clone(), values), "this function".to_owned())
             }
             ExprKind::Name(name) => {
-                let args = symbols.iter().map(|own| (None, Given::Made(self.refer(own, span))));
+                let args =
+                    symbols.iter().map(|own| (None, Given::Made(self.refer(own, span).into())));
                 let args = args.collect();
                 (self.call_with(name, span, args, span), format!("`{name}`"))
             }
@@ -219,14 +228,18 @@ impl<'a> Checker<'a> {
             let (wanted, found) = (signature.gives.describe(), facts.ty.describe());
             let error =
                 Diagnostic::error(span, format!("{subject} must give {wanted}, not {found}"));
-            self.report(error.maybe_hint(facts.ty.number_hint()));
+            self.report(
+                error.maybe_hint(signature.advice.map(str::to_owned).or(facts.ty.number_hint())),
+            );
         }
-        if let Some(hint) = signature.without_draws.filter(|_| self.draws > draws) {
+        if let FunctionDraws::Refused(hint) = signature.draws
+            && self.draws > draws
+        {
             let message = format!("{subject} may not draw random numbers");
             self.report(Diagnostic::error(span, message).hint(hint));
         }
         let local = self.local(node);
         self.frame().block.bindings.push((String::new(), local));
-        Some((self.close_frame(), facts.ty))
+        Some((self.close_frame(), facts))
     }
 }

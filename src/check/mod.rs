@@ -16,6 +16,7 @@ mod overrides;
 pub(crate) mod program;
 mod statements;
 mod step_calls;
+mod timing;
 mod types;
 
 use std::path::{Path, PathBuf};

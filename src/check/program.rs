@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::Step;
+use crate::steps::{LookAhead, Step};
 use crate::text::Text;
 use crate::value::{FieldSet, Kind, Operator, Value};
 
@@ -187,7 +187,20 @@ impl Node {
         operands
     }
 
-    /// The same, in the same order.
+    /// The operands that are computed whichever way conditions go.
+    fn certain_operands(&self) -> Vec<&Self> {
+        let mut operands = self.operands();
+        if let Op::If(_) | Op::Binary(Operator::And | Operator::Or, _) = self.op {
+            operands.truncate(1);
+        } else if let Some(Nested { captures, needs, .. }) = self.nested() {
+            operands.truncate(operands.len() - captures.len());
+            let captures = captures.iter().zip(needs).filter(|(_, need)| **need == Need::Always);
+            operands.extend(captures.map(|(capture, _)| capture));
+        }
+        operands
+    }
+
+    /// The operands, in the same order, to be changed.
     pub(super) fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
@@ -258,6 +271,8 @@ pub(crate) struct StepCall {
     /// Whether it is part of a model whose forecasts alone are used, so that its own p-values and
     /// intervals need no checks.
     pub(crate) only_forecasts: bool,
+    /// For a step that forecasts, how its series depends on later observations, if it does.
+    pub(crate) look_ahead: Option<LookAhead>,
     /// The fields of its result that the script reads.
     pub(crate) read: FieldSet,
     /// A function argument, as a block with an axis for each parameter, and one binding.
@@ -273,7 +288,39 @@ fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok
 pub(crate) struct Nested {
     pub(crate) block: Block,
     pub(crate) captures: Vec<Node>,
+    /// When the block needs each of the captures.
+    #[serde(skip)]
+    pub(crate) needs: Vec<Need>,
     pub(crate) simulation: Option<Simulation>,
+}
+
+/// When a block needs a value that it takes from around it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Need {
+    Always,
+    /// Whenever the block has a row, which is not known before it runs.
+    IfRows,
+    /// Only if a condition goes a certain way.
+    Sometimes,
+}
+
+impl Nested {
+    /// `has_rows` says that the block is sure to have a row.
+    pub(super) fn new(
+        block: Block,
+        captures: Vec<Node>,
+        simulation: Option<Simulation>,
+        has_rows: bool,
+    ) -> Self {
+        let mut needs = vec![Need::Sometimes; captures.len()];
+        let mut mark = |roots: Vec<&Node>, need: Need| {
+            block.needed_by(roots, [], true, |_| false, |capture| needs[capture] = need);
+        };
+        let bindings = block.bindings.iter().map(|binding| &block.locals[binding.1]);
+        mark(bindings.collect(), if has_rows { Need::Always } else { Need::IfRows });
+        mark(block.axes.iter().map(|axis| &axis.1).chain(&block.filter).collect(), Need::Always);
+        Self { block, captures, needs, simulation }
+    }
 }
 
 #[derive(Serialize)]
@@ -311,36 +358,46 @@ pub(crate) struct Block {
 impl Block {
     /// For each local, whether the bindings need it whichever way their conditions go.
     pub(crate) fn always_needed(&self) -> Vec<bool> {
-        self.needed_by(self.bindings.iter().map(|binding| binding.1), true, |_| false)
+        self.needed_by(
+            Vec::new(),
+            self.bindings.iter().map(|binding| binding.1),
+            true,
+            |_| false,
+            drop,
+        )
     }
 
     /// The locals that this one may need, itself included, each with whether it always does. Those
     /// that are `given` need no others.
     pub(crate) fn sources_of(&self, local: usize, given: &[bool]) -> Vec<(usize, bool)> {
-        let [possible, sure] =
-            [false, true].map(|always| self.needed_by([local], always, |own| given[own]));
+        let [possible, sure] = [false, true]
+            .map(|always| self.needed_by(Vec::new(), [local], always, |at| given[at], drop));
         (0..=local).filter(|&own| possible[own]).map(|own| (own, sure[own])).collect()
     }
 
-    fn needed_by(
-        &self,
-        roots: impl IntoIterator<Item = usize>,
+    /// For each local, whether these `nodes` and `locals` may need it; or, with `always`, whether they
+    /// need it whichever way their conditions go. `visit_capture` gets the captures that they need.
+    fn needed_by<'a>(
+        &'a self,
+        nodes: Vec<&'a Node>,
+        locals: impl IntoIterator<Item = usize>,
         always: bool,
         is_given: impl Fn(usize) -> bool,
+        mut visit_capture: impl FnMut(usize),
     ) -> Vec<bool> {
-        let mut needed = vec![false; self.locals.len()];
-        roots.into_iter().for_each(|root| needed[root] = true);
-        for (local, root) in self.locals.iter().enumerate().rev() {
-            let mut stack = Vec::from_iter((needed[local] && !is_given(local)).then_some(root));
-            while let Some(node) = stack.pop() {
-                match &node.op {
-                    Op::Local(earlier) => needed[*earlier] = true,
-                    Op::If(parts) if always => stack.push(&parts[0]),
-                    Op::Binary(Operator::And | Operator::Or, pair) if always => {
-                        stack.push(&pair[0])
-                    }
-                    _ => stack.extend(node.operands()),
-                }
+        let (mut needed, mut stack) = (vec![false; self.locals.len()], nodes);
+        let mut require = |local: usize, stack: &mut Vec<&'a Node>| {
+            if !std::mem::replace(&mut needed[local], true) && !is_given(local) {
+                stack.push(&self.locals[local]);
+            }
+        };
+        locals.into_iter().for_each(|local| require(local, &mut stack));
+        while let Some(node) = stack.pop() {
+            match node.op {
+                Op::Local(local) => require(local, &mut stack),
+                Op::Captured(index) => visit_capture(index),
+                _ if always => stack.extend(node.certain_operands()),
+                _ => stack.extend(node.operands()),
             }
         }
         needed

@@ -7,11 +7,14 @@ use super::blocks::Closed;
 use super::calls::Given;
 use super::checker::{Checked, Checker, Role};
 use super::program::{Nested, Op, StepCall, Varies};
+use super::timing::Timing;
 use super::types::Ty;
 use crate::caution::Cautions;
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::steps::{self, Call, Effect, Heed, Host, InTurn, PER, Param, PathArg, Run, Step};
+use crate::steps::{
+    self, Call, Counter, Effect, Heed, Host, InTurn, PER, Param, PathArg, Run, Step,
+};
 use crate::syntax::{self, Expr};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
@@ -36,6 +39,10 @@ impl Host for NoHost {
 
     fn in_turn(&self, _: Heed) -> InTurn<'_> {
         Box::new(|_| Err(StepError::new("no function can be applied here")))
+    }
+
+    fn count_progress(&self, _: &'static str, _: u64) -> Counter {
+        Box::new(drop)
     }
 }
 
@@ -69,7 +76,7 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let problems = self.problems.len();
         let mut parts: Vec<Checked> = Vec::new();
-        let (mut given, mut function) = (0, None);
+        let (mut given, mut function, mut function_timing) = (0, None, Timing::default());
         for (place, (param, mut written)) in step.params.iter().zip(matched).enumerate() {
             given |= u64::from(!written.is_empty()) << place;
             let is_literal = written.iter().all(
@@ -81,7 +88,9 @@ impl<'a> Checker<'a> {
                     let gives;
                     (function, gives) =
                         self.applied(signature, written.remove(0), accepted).unzip();
-                    Checked::constant(Value::Bool(true), gives.unwrap_or(Ty::Unknown), span)
+                    let (ty, timing) = gives.map(|facts| (facts.ty, facts.timing)).unzip();
+                    function_timing = timing.unwrap_or_default();
+                    Checked::constant(Value::Bool(true), ty.unwrap_or(Ty::Unknown), span)
                 }
                 (Type::Rest(_), _) => {
                     let whole = written
@@ -125,6 +134,12 @@ impl<'a> Checker<'a> {
             _ => None,
         };
 
+        let timing = Timing::of_call(step, &parts, &function_timing, &ty);
+        let forecasts =
+            |param: &Param| matches!(param.ty, Type::Function(f) if f.without_other_data);
+        let series = parts.first().filter(|_| step.params.iter().any(forecasts));
+        let look_ahead = series.and_then(|series| series.facts.timing.look_ahead());
+
         let is_random = draws(step, &parts);
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
@@ -142,7 +157,7 @@ impl<'a> Checker<'a> {
         let only_forecasts = self.sealed.is_some();
         let checked = self.combine(parts, own, ty, span, |mut args| {
             let captures = args.split_off(step.params.len());
-            let function = function.map(|block| Nested { block, captures, simulation: None });
+            let function = function.map(|block| Nested::new(block, captures, None, true));
             Op::Call(Box::new(StepCall {
                 step,
                 args,
@@ -152,10 +167,12 @@ impl<'a> Checker<'a> {
                 per,
                 accepted,
                 only_forecasts,
+                look_ahead,
                 read: FieldSet::ALL,
                 function,
             }))
         });
+        let checked = checked.timed(timing);
         // A bootstrap that is shared has the same data, and so is rightly the same test.
         let takes_data = matches!(&step.run, Run::Staged(staged) if staged.data > 0);
         if is_random && !takes_data && self.problems.len() == problems {

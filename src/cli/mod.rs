@@ -81,7 +81,10 @@ fn check(request: &study::Request) -> Status {
 }
 
 fn inspect(file: &Path) -> Ended {
+    let progress = study::Progress::begin("reading the file", true);
     let source = data::Source::new(study::read_data(file)?);
-    terminal::print(&data::inspect(&file.to_string_lossy(), &source)?)?;
+    let text = data::inspect(&file.to_string_lossy(), &source)?;
+    drop(progress);
+    terminal::print(&text)?;
     Ok(Status::Success)
 }

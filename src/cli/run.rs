@@ -5,7 +5,7 @@ use std::path::Path;
 use super::arguments::{Run, Study};
 use super::{Ended, Status, slurm, terminal, watch};
 use crate::eval::Share;
-use crate::study::{self, Job, Resources, shards};
+use crate::study::{self, Job, Progress, Resources, shards};
 use crate::suggest::counted;
 
 pub(super) fn run(arguments: &Run) -> Ended {
@@ -112,6 +112,9 @@ pub(super) fn fault(job: &Job, run: &study::Run, strict: bool) -> Option<String>
 }
 
 pub(super) fn publish(folder: &Path, run: &study::Run) -> Result<(), String> {
-    study::publish(folder, &run.rendered.files)?.iter().for_each(|warning| terminal::warn(warning));
+    let progress = Progress::begin("writing the output", true);
+    let warnings = study::publish(folder, &run.rendered.files)?;
+    drop(progress);
+    warnings.iter().for_each(|warning| terminal::warn(warning));
     Ok(())
 }

@@ -2,11 +2,14 @@
 
 use std::path::Path;
 
+use serde_json::Value as Json;
+
 use super::arguments::{Verify, output_folder};
 use super::compare::{on_disk, section, sections};
 use super::{Ended, Status, terminal};
-use crate::eval::Share;
-use crate::study::{self, Finding, Job, Resources, changes};
+use crate::stats::numeric::{SearchProbe, Shift};
+use crate::study::changes::{self, Change};
+use crate::study::{self, Finding, Job, Leeway, Run};
 use crate::suggest::{counted, listing};
 
 /// The title over the files with each fault, and the noun that counts them.
@@ -16,6 +19,63 @@ const FAULTS: [(Finding, &str, &str); 4] = [
     (Finding::Edited, "Edited by hand:", "edited file"),
     (Finding::Outdated, "Not what the script gives now:", "outdated file"),
 ];
+
+/// The probes that are run in turn, for as long as stored results differ by what a search could explain.
+const SHIFTS: [Shift; 5] =
+    [Shift::Up, Shift::Down, Shift::Mixed(1), Shift::Mixed(2), Shift::Mixed(3)];
+/// After the first two probes, a difference of this many times its allowance is taken as real.
+const BEYOND_DOUBT: f64 = 1000.0;
+
+/// How stored output compares with a new run.
+struct Comparison {
+    is_other_version: bool,
+    /// The stored results, with those that hold replaced by the new ones.
+    stored: Json,
+    /// The tables and figures that another version laid out differently.
+    renamed: Vec<String>,
+    changes: Vec<Change>,
+    findings: Vec<(Finding, String)>,
+    /// The largest ratio of a change to what the precision of searches allows.
+    excess: f64,
+}
+
+impl Comparison {
+    /// `probes` are further runs, whose searches stopped elsewhere.
+    fn new(stored: &Json, folder: &Path, run: &Run, probes: &[Run], levels: &[f64]) -> Self {
+        let results: Vec<&Json> = probes.iter().map(|probe| &probe.results).collect();
+        let files = Vec::from_iter(probes.iter().map(|probe| &probe.rendered.files));
+        // A later version may give a result more fields, or a table other labels; what was stored still holds.
+        let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
+        let has_same_inputs = ["seed", "parameters", "scripts", "data"]
+            .iter()
+            .all(|&key| stored["inputs"][key] == run.results["inputs"][key]);
+        let is_rounded_otherwise = has_same_inputs
+            && stored["values"] != run.results["values"]
+            && study::has_unedited_results(folder);
+        let mut stored = stored.clone();
+        let renamed = match is_other_version {
+            true => study::adopt_layout(&mut stored, &run.results, &results),
+            false => Vec::new(),
+        };
+        let (old, new) = (&mut stored["values"], &run.results["values"]);
+        let values = Vec::from_iter(results.iter().map(|results| &results["values"]));
+        study::adopt_what_holds(old, new, &values);
+        let has_rounding_errors = is_rounded_otherwise && study::adopt_rounding_errors(old, new);
+        let excess = study::adopt_what_holds(old, new, &values);
+        let mut changes = changes::in_values(&stored, &run.results, levels);
+        changes.retain(|change| !(is_other_version && change.is_new_field()));
+        let leeway =
+            Leeway { is_other_version, probes: &files, is_rounded_otherwise, has_rounding_errors };
+        let findings = study::audit(folder, &run.rendered.files, leeway);
+        Self { is_other_version, stored, renamed, changes, findings, excess }
+    }
+
+    /// Whether another probe could show that more of the stored output holds.
+    fn needs_probe(&self, probes: usize) -> bool {
+        let is_outdated = self.findings.iter().any(|finding| finding.0 == Finding::Outdated);
+        (is_outdated || !self.changes.is_empty()) && (probes < 2 || self.excess < BEYOND_DOUBT)
+    }
+}
 
 pub(super) fn verify_all(arguments: &Verify) -> Ended {
     let scripts = &arguments.scripts;
@@ -42,7 +102,7 @@ pub(super) fn verify_all(arguments: &Verify) -> Ended {
 
 fn verify(script: &Path, arguments: &Verify) -> Ended {
     let folder = output_folder(script, arguments.out.as_deref());
-    let mut stored = on_disk(&folder)?;
+    let stored = on_disk(&folder)?;
     let (asked, mut request) =
         (arguments.overrides.request(script), study::stored_request(script, &stored));
     request.set.retain(|stored| asked.set.iter().all(|own| own.0 != stored.0));
@@ -50,23 +110,32 @@ fn verify(script: &Path, arguments: &Verify) -> Ended {
     request.seed = asked.seed.or(request.seed);
 
     let mut job = Job::open(&request);
-    let run = job.run(&Share::All, Resources { cache_in: None, shows_progress: true });
+    let searches = SearchProbe::new(Shift::None);
+    let run = job.run_probed(&searches)?;
     terminal::show(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::diagnostics(&run.unmet, &job.sources);
 
-    // A later version may give a result more fields, or a table other labels; what was stored still holds.
-    let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
-    let findings = study::audit(&folder, &run.rendered.files, is_other_version);
-    let with = |wanted| findings.iter().filter(move |own| own.0 == wanted).map(|own| own.1.clone());
-    let mut text = String::new();
-    if is_other_version {
-        let renamed = study::adopt_layout(&mut stored, &run.results);
-        let title = "Laid out differently by this version, which is no fault:";
-        text += &section(title, renamed.into_iter().chain(with(Finding::LaidOut)));
+    let compare = |probes: &[Run]| {
+        Comparison::new(&stored, &folder, &run, probes, job.settings.style.star_levels())
+    };
+    let (mut comparison, mut probes) = (compare(&[]), Vec::new());
+    for (done, shift) in SHIFTS.into_iter().enumerate().filter(|_| searches.has_searched()) {
+        if !comparison.needs_probe(done) {
+            break;
+        } else if done == 0 {
+            terminal::say(
+                "some results differ, so the study runs again to see how far the precision of its searches moves them",
+            );
+        }
+        probes.extend(Job::open(&request).run_probed(&SearchProbe::new(shift))?);
+        comparison = compare(&probes);
     }
-    let mut changes = changes::in_values(&stored, &run.results, job.settings.style.star_levels());
-    changes.retain(|change| !(is_other_version && change.is_new_field()));
+
+    let Comparison { is_other_version, stored, renamed, changes, findings, .. } = comparison;
+    let with = |wanted| findings.iter().filter(move |own| own.0 == wanted).map(|own| own.1.clone());
+    let title = "Laid out differently by this version, which is no fault:";
+    let mut text = section(title, renamed.into_iter().chain(with(Finding::LaidOut)));
     text += &sections(&changes, &stored, &run.results);
     text.extend(FAULTS.map(|(finding, title, _)| section(title, with(finding))));
 

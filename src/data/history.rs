@@ -1,5 +1,7 @@
 //! What a series remembers of how it was made.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::Series;
@@ -18,6 +20,17 @@ pub(super) struct History {
     pub(super) rounding: f64,
     /// Whether it is independent draws, which take the dates of any series of their length.
     pub(super) is_loose: bool,
+    /// The forecasts that it, or a series that it was computed from, holds the errors of.
+    pub(super) forecasts: Option<Arc<Forecasts>>,
+}
+
+/// What the errors of a backtest are errors of.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Forecasts {
+    /// The errors as the backtest gave them.
+    errors: Series,
+    observed: Series,
+    horizon: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +79,19 @@ impl Series {
     /// The model, if these are its fitted values.
     pub(crate) fn fitted_by(&self) -> Option<Model> {
         self.history().fit.filter(|fit| fit.0 == Part::Fitted).map(|fit| fit.1)
+    }
+
+    /// This series, as the errors in forecasting `observed` so many periods ahead.
+    pub(crate) fn into_errors_of(mut self, observed: &Self, horizon: usize) -> Self {
+        let forecasts = Forecasts { errors: self.clone(), observed: observed.clone(), horizon };
+        self.history_mut().forecasts = Some(Arc::new(forecasts));
+        self
+    }
+
+    /// The series that was forecast, and the horizon, if this holds the unchanged errors of a backtest.
+    pub(crate) fn forecast_target(&self) -> Option<(&Self, usize)> {
+        let Forecasts { errors, observed, horizon } = self.history().forecasts.as_deref()?;
+        self.agrees_with(errors).then_some((observed, *horizon))
     }
 
     /// The series after a linear transform, with the name that `rename` makes of its own.

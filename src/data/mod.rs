@@ -13,6 +13,7 @@ mod names;
 mod pointwise;
 mod read;
 mod rounding;
+mod schedule;
 mod series;
 mod shift;
 mod spacing;
@@ -29,4 +30,5 @@ pub(crate) use read::{
     Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
+pub(crate) use schedule::Following;
 pub(crate) use series::Series;

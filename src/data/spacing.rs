@@ -1,6 +1,6 @@
-//! Gaps in the dates of a series, the dates that follow it, and dates that another series lacks.
+//! Gaps in the dates of a series, and dates that another series lacks.
 
-use super::{Calendar, Date, Frequency, Series};
+use super::{Calendar, Frequency, Series};
 
 /// The share, or the number, of a series' dates that another may lack without a warning, as for its own holidays.
 const MOST_LOST: f64 = 0.08;
@@ -35,27 +35,6 @@ impl Series {
             Calendar::Regular(_) | Calendar::Listed(Frequency::Intraday, _) => Vec::new(),
             Calendar::Listed(_, ordinals) => self.steps_beyond(nearly_twice(median_step(ordinals))),
         }
-    }
-
-    /// The next `count` dates at its latest spacing, without weekends if it has none.
-    pub(crate) fn following(&self, count: usize) -> Result<Calendar, String> {
-        let (n, frequency) = (self.len(), self.frequency());
-        let recent: Vec<i64> =
-            (n.saturating_sub(100)..n).map(|index| self.date(index).ordinal).collect();
-        let step = median_step(&recent).max(1);
-        // Day 0 was a Thursday.
-        let is_weekday = |day: &i64| (day + 3).rem_euclid(7) < 5;
-        let has_weekends =
-            frequency != Frequency::Daily || step > 1 || !recent.iter().all(is_weekday);
-        let later = (1..).map(|ahead| recent[recent.len() - 1] + ahead * step);
-        let ordinals: Vec<i64> =
-            later.filter(|day| has_weekends || is_weekday(day)).take(count).collect();
-        if frequency != Frequency::Undated
-            && ordinals[count - 1] > Date::year(9999).last_in(frequency).ordinal
-        {
-            return Err("the dates would run beyond the year 9999".to_owned());
-        }
-        Ok(Calendar::from_ordinals(frequency, ordinals))
     }
 
     pub(super) fn steps_beyond(&self, longest: i64) -> Vec<usize> {

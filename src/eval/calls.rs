@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::captures::Capture;
 use super::cursor::Cursor;
 use super::log::Sort;
 use super::store::Store;
@@ -15,7 +16,7 @@ use crate::check::program::{Block, Node, Op, StepCall, Varies};
 use crate::data::{Series, Source};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
-use crate::steps::{Call, Effect, Heed, Host, InTurn, PathArg, Run, Scrutiny, Staged};
+use crate::steps::{Call, Counter, Effect, Heed, Host, InTurn, PathArg, Run, Scrutiny, Staged};
 use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
@@ -26,7 +27,7 @@ struct CallHost<'a> {
     cursor: &'a Cursor<'a>,
     call: &'a StepCall,
     /// What the function argument took from around it.
-    captures: &'a [Value],
+    captures: &'a [Capture],
     /// A fault within the function argument, which already points at its own line.
     fault: std::cell::Cell<Option<Arc<Fault>>>,
 }
@@ -43,6 +44,13 @@ impl Host for CallHost<'_> {
     fn in_turn(&self, heed: Heed) -> InTurn<'_> {
         let mut function = self.cursor.in_turn(self.function(), self.captures, heed);
         Box::new(move |args| function(args).map_err(|fault| self.keep(fault)))
+    }
+
+    fn count_progress(&self, unit: &'static str, total: u64) -> Counter {
+        match self.cursor.scope.is_repeated {
+            true => Box::new(drop),
+            false => self.cursor.scope.machine.world.count_progress(unit, total),
+        }
     }
 }
 
@@ -72,12 +80,28 @@ impl<'a> Cursor<'a> {
             values.push(self.value(arg)?);
         }
         let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
-        let captures = match &call.function {
-            Some(function) => self.all(&function.captures)?,
-            None => Vec::new(),
-        };
-        let seed = (call.stream != 0).then(|| self.scope.position.seed(self.stream(call, &args)));
-        let run = |cursor: &Cursor| cursor.run_step(call, node, &args, &captures, seed);
+        let seed = (call.stream != 0).then(|| {
+            let stream = self.stream(call, &args);
+            self.note_stream(call, node, &args, stream);
+            self.scope.position.seed(stream)
+        });
+        let run = |captures: &[Capture]| self.run_or_recall(call, node, &args, captures, seed);
+        match &call.function {
+            Some(function) => self.with_captures(function, run),
+            None => run(&[]),
+        }
+    }
+
+    /// Runs a step, unless it is a slow one whose result the cache has.
+    fn run_or_recall(
+        &self,
+        call: &StepCall,
+        node: &Node,
+        args: &[&Value],
+        captures: &[Capture],
+        seed: Option<u64>,
+    ) -> Outcome {
+        let run = |cursor: &Cursor| cursor.run_step(call, node, args, captures, seed);
         let function = call.function.as_ref().map(|function| &function.block);
         if self.scope.is_repeated
             || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
@@ -86,8 +110,16 @@ impl<'a> Cursor<'a> {
         {
             return run(self);
         }
-        let inputs =
-            (call.step.name, call.given, call.accepted, seed, &args[..], function, &captures);
+        let inputs = (
+            call.step.name,
+            call.given,
+            call.accepted,
+            call.look_ahead,
+            seed,
+            args,
+            function,
+            captures,
+        );
         self.cached(node, &inputs, function, run)
     }
 
@@ -158,7 +190,7 @@ impl<'a> Cursor<'a> {
         call: &StepCall,
         node: &Node,
         args: &[&Value],
-        captures: &[Value],
+        captures: &[Capture],
         seed: Option<u64>,
     ) -> Outcome {
         self.attend(call, node, args, captures, seed, |context| match call.step.run {
@@ -173,7 +205,7 @@ impl<'a> Cursor<'a> {
         call: &StepCall,
         node: &Node,
         args: &[&Value],
-        captures: &[Value],
+        captures: &[Capture],
         seed: Option<u64>,
         run: impl FnOnce(&mut Call) -> StepResult<Value>,
     ) -> Outcome {
@@ -182,7 +214,7 @@ impl<'a> Cursor<'a> {
         let mut context = Call::new(step, &host, call.given, seed);
         context.scrutiny =
             if call.only_forecasts { Scrutiny::None } else { self.scrutiny(node.varies) };
-        context.read = call.read;
+        (context.read, context.look_ahead) = (call.read, call.look_ahead);
         let room = args.iter().try_for_each(|arg| arg.require_room_for_copy());
         let result = room.map_err(StepError::new).and_then(|()| run(&mut context));
         let mut result = result.and_then(|value| {

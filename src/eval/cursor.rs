@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::captures::Capture;
+use super::identity::has_unique_key;
 use super::layout::Axis;
 use super::log::{OWN_ROW, Sort};
 use super::position::Position;
@@ -19,13 +21,36 @@ use crate::text::Text;
 use crate::value::{Holding, Value};
 
 /// An axis of a surrounding block, at its current value.
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct Fixed<'a> {
     pub(super) name: &'a str,
-    pub(super) value: &'a Value,
-    pub(super) key: u64,
-    /// Its number among the values of the axis that have that key, if several do; or else 0.
-    pub(super) namesakes: u32,
+    axis: &'a Axis,
+    /// The index of the value on the axis.
+    pub(super) place: u32,
+}
+
+impl<'a> Fixed<'a> {
+    fn value(&self) -> &'a Value {
+        &self.axis.values[self.place as usize]
+    }
+
+    fn key(&self) -> u64 {
+        self.axis.keys[self.place as usize]
+    }
+
+    /// The value's number among those of the axis that have its key, if several do; or else 0.
+    pub(super) fn namesakes(&self) -> u32 {
+        self.axis.namesakes(self.place)
+    }
+
+    /// Whether a different value would give different random streams, or is meant not to.
+    pub(super) fn has_unique_key(&self) -> bool {
+        !self.axis.keys_streams() || has_unique_key(self.value())
+    }
+
+    pub(super) fn fingerprint(&self) -> u64 {
+        self.axis.fingerprint(self.place)
+    }
 }
 
 /// One run of a block.
@@ -33,8 +58,10 @@ pub(super) struct Fixed<'a> {
 pub(super) struct Scope<'a> {
     pub(super) machine: &'a Machine<'a>,
     pub(super) block: &'a Block,
-    pub(super) captures: &'a [Value],
+    pub(super) captures: &'a [Capture],
     pub(super) outer: &'a [Fixed<'a>],
+    /// A bit for each outer axis along which this block, or one around it, is run anew.
+    pub(super) enclosing_axes: u32,
     pub(super) axes: &'a [Axis],
     pub(super) position: Position,
     /// Whether it is one of many runs on one thread, too short for the cache or the pool.
@@ -76,11 +103,26 @@ impl<'a> Cursor<'a> {
     pub(super) fn value(&self, node: &'a Node) -> Outcome<Cow<'a, Value>> {
         Ok(Cow::Borrowed(match node.op {
             Op::Constant(ref value) => value,
-            Op::Axis(axis) => &self.scope.axes[axis].values[self.places[axis] as usize],
-            Op::Captured(index) => &self.scope.captures[index],
+            Op::Axis(axis) => self.axis_value(axis),
+            Op::Captured(index) => self.scope.captures[index].get(node)?,
             Op::Local(local) => self.local(local)?,
             _ => return self.compute(node),
         }))
+    }
+
+    pub(super) fn axis_value(&self, axis: usize) -> &'a Value {
+        &self.scope.axes[axis].values[self.places[axis] as usize]
+    }
+
+    /// The outcome of a local, if it has been computed.
+    pub(super) fn stored_local(&self, local: usize) -> Option<&'a Outcome> {
+        match self.store {
+            Store::Single(scratch) => scratch.peek(local),
+            Store::Rows { layout, row, shared, scratch } => {
+                let slot = layout.slot(local, row);
+                scratch.and_then(|scratch| scratch.peek(slot)).or_else(|| shared.peek(slot))
+            }
+        }
     }
 
     pub(super) fn local(&self, local: usize) -> Outcome<&'a Value> {
@@ -89,13 +131,18 @@ impl<'a> Cursor<'a> {
             Store::Single(scratch) => scratch.get(local, node.span, || self.owned(node)),
             Store::Rows { layout, row, shared, scratch } => {
                 let slot = layout.slot(local, row);
-                let compute = || match scratch.is_some_and(|scratch| scratch.logs_by_slot) {
-                    true => self.worker.in_slot(slot, || self.owned(node)),
-                    false => self.owned(node),
+                let compute = |cursor: &Self| match scratch.is_some_and(|all| all.logs_by_slot) {
+                    true => self.worker.in_slot(slot, || cursor.owned(node)),
+                    false => cursor.owned(node),
                 };
                 match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
-                    Some(scratch) => scratch.get(slot, node.span, compute),
-                    None => shared.get(slot, node.span, compute),
+                    Some(scratch) => scratch.get(slot, node.span, || compute(self)),
+                    // Messages name the same row, whichever of those that share the value comes first.
+                    None => shared.get(slot, node.span, || {
+                        let row = layout.first_row(local, row);
+                        let store = Store::Rows { layout, row, shared, scratch };
+                        compute(&Cursor { places: &layout.rows[row], store, ..*self })
+                    }),
                 }
             }
         };
@@ -176,10 +223,6 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    pub(super) fn all(&self, nodes: &'a [Node]) -> Outcome<Vec<Value>> {
-        nodes.iter().map(|node| self.owned(node)).collect()
-    }
-
     /// The items of a list or map that the script writes out.
     fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> Outcome<Vec<Value>> {
         let mut holding = Holding::default();
@@ -243,15 +286,9 @@ impl<'a> Cursor<'a> {
     /// Every axis in scope, the outermost first.
     pub(super) fn fixed_axes(&self) -> impl Iterator<Item = Fixed<'a>> + use<'a> {
         let scope = self.scope;
-        let own = self.places.iter().zip(scope.axes).zip(&scope.block.axes).map(
-            |((&place, axis), (name, _))| Fixed {
-                name,
-                value: &axis.values[place as usize],
-                key: axis.keys[place as usize],
-                namesakes: axis.namesakes(place),
-            },
-        );
-        scope.outer.iter().cloned().chain(own)
+        let axes = self.places.iter().zip(scope.axes).zip(&scope.block.axes);
+        let current = axes.map(|((&place, axis), (name, _))| Fixed { name, axis, place });
+        scope.outer.iter().copied().chain(current)
     }
 
     pub(super) fn varying_axes(&self, varies: Varies) -> impl Iterator<Item = Fixed<'a>> + use<'a> {
@@ -266,12 +303,12 @@ impl<'a> Cursor<'a> {
         if varies.axes == 0 {
             return 0;
         }
-        self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key))
+        self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key()))
     }
 
     /// The cell that a value belongs to, such as `k: 3, m: 30`.
     pub(super) fn cell(&self, varies: Varies) -> String {
-        let shown = |axis: Fixed| match axis.value {
+        let shown = |axis: Fixed| match axis.value() {
             Value::Series(series) if matches!(axis.name, "window" | "past") => {
                 format!("{}: {} to {}", axis.name, series.date(0), series.date(series.len() - 1))
             }

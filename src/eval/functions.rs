@@ -1,6 +1,7 @@
 //! Applies the function that a step was given.
 
 use super::Outcome;
+use super::captures::Capture;
 use super::cursor::{Cursor, Scope};
 use super::grid::Sheet;
 use super::layout::{Axis, Layout, own_axes};
@@ -15,7 +16,7 @@ impl Cursor<'_> {
     pub(super) fn apply(
         &self,
         function: &Block,
-        captures: &[Value],
+        captures: &[Capture],
         inputs: Vec<Value>,
     ) -> Outcome<Vec<Value>> {
         let layout = Layout::over(function, inputs)?;
@@ -29,7 +30,7 @@ impl Cursor<'_> {
     pub(super) fn in_turn<'b>(
         &'b self,
         block: &'b Block,
-        captures: &'b [Value],
+        captures: &'b [Capture],
         heed: Heed,
     ) -> impl FnMut(&[Value]) -> Outcome + 'b {
         let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
@@ -49,14 +50,7 @@ impl Cursor<'_> {
             };
             let worker = unheard.as_ref().unwrap_or(self.worker);
             let cursor = Cursor { scope, places: &places, store: Store::Single(&scratch), worker };
-            let result = block.bindings[0].1;
-            match cursor.local(result) {
-                // A replication that is lost must be counted.
-                Err(_) if unheard.is_some() => {
-                    Cursor::alone(scope, &places, &block.locals[result], self.worker)
-                }
-                outcome => outcome.cloned(),
-            }
+            cursor.local(block.bindings[0].1).cloned()
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+use super::captures::Capture;
 use super::cursor::{Cursor, Scope};
 use super::layout::Layout;
 use super::log::Log;
@@ -47,12 +48,18 @@ impl<'a> Sheet<'a> {
         let one = |row: usize, worker: &Worker| {
             self.cursor(&self.scope, row, None, worker).local(local).map(drop)
         };
-        if rows.len() > 1 && !self.scope.block.simulates {
+        // A function that a step applies has one binding, without a name.
+        let is_function = self.scope.block.bindings.iter().any(|binding| binding.0.is_empty());
+        let unit = if is_function { "windows" } else { "rows" };
+        let progress = self.scope.machine.world.count_progress(unit, rows.len() as u64);
+        let is_parallel = rows.len() > 1 && !self.scope.block.simulates;
+        if is_parallel {
             let first_failure = AtomicUsize::new(usize::MAX);
             let visit = |worker: Worker, &row: &usize| {
                 if row < first_failure.load(Ordering::Relaxed) && one(row, &worker).is_err() {
                     first_failure.fetch_min(row, Ordering::Relaxed);
                 }
+                progress(1);
                 worker
             };
             let logs: Vec<Log> =
@@ -60,7 +67,7 @@ impl<'a> Sheet<'a> {
             logs.into_iter().for_each(|own| worker.log().borrow_mut().merge(own));
         }
         // Where the pool did the work, this only finds the first failure.
-        rows.iter().try_for_each(|&row| one(row, worker))
+        rows.iter().try_for_each(|&row| one(row, worker).map(|()| progress((!is_parallel).into())))
     }
 
     /// A local's value in every row.
@@ -105,11 +112,7 @@ impl<'a> Sheet<'a> {
         let bindings = block.bindings.iter().filter_map(|(name, local)| {
             Some(Column { name: name.clone(), values: columns[*local].take()? })
         });
-        let grid = Value::Grid(Arc::new(Grid {
-            axes: axes.collect(),
-            bindings: bindings.collect(),
-            rows: rows.len(),
-        }));
+        let grid = Value::Grid(Arc::new(Grid::new(axes.collect(), bindings.collect(), rows.len())));
         grid.require_modest().map_err(|message| fatal(node.error(message)))?;
         Ok(grid)
     }
@@ -120,7 +123,7 @@ impl<'a> Cursor<'a> {
     pub(super) fn enter<T>(
         &self,
         block: &Block,
-        captures: &[Value],
+        captures: &[Capture],
         run: impl FnOnce(&Scope) -> T,
     ) -> T {
         let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
@@ -128,9 +131,15 @@ impl<'a> Cursor<'a> {
     }
 
     pub(super) fn block(&self, nested: &'a Nested, node: &Node) -> Outcome {
-        let (block, captures) = (&nested.block, self.all(&nested.captures)?);
+        let enclosing_axes = self.scope.enclosing_axes | node.varies.axes;
+        let cursor = Cursor { scope: &Scope { enclosing_axes, ..*self.scope }, ..*self };
+        self.with_captures(nested, |captures| cursor.run_block(nested, node, captures))
+    }
+
+    fn run_block(&self, nested: &'a Nested, node: &Node, captures: &[Capture]) -> Outcome {
+        let block = &nested.block;
         let laid_out = |cursor: &Cursor, run: &dyn Fn(&Sheet) -> Outcome| {
-            cursor.enter(block, &captures, |scope| {
+            cursor.enter(block, captures, |scope| {
                 run(&Sheet::new(scope, &Layout::new(scope, node.span, cursor.worker)?))
             })
         };
@@ -155,6 +164,6 @@ impl<'a> Cursor<'a> {
         if self.scope.is_repeated || block.reads || block.simulates {
             return run(self);
         }
-        self.cached(node, &(block, &captures), Some(block), run)
+        self.cached(node, &(block, captures), Some(block), run)
     }
 }

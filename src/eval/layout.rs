@@ -1,8 +1,10 @@
 //! The rows of a block, and which of them share the value of each local.
 
 use std::collections::HashMap;
+use std::sync::OnceLock;
 
 use super::cursor::{Cursor, Scope, not_a_condition};
+use super::identity::fingerprint;
 use super::worker::Worker;
 use super::{Outcome, fatal};
 use crate::check::program::{Block, Node, Varies};
@@ -19,6 +21,8 @@ pub(super) struct Axis {
     by_key: HashMap<u64, Vec<u32>>,
     /// For each value, its number from 1 among those with its key, or 0 if it is the only one.
     namesakes: Vec<u32>,
+    /// For each value, a hash of all of it, once that is needed.
+    fingerprints: Vec<OnceLock<u64>>,
 }
 
 /// One name in two scripts may be two files.
@@ -37,6 +41,17 @@ impl Axis {
         self.namesakes.get(place as usize).copied().unwrap_or(0)
     }
 
+    /// False for an axis with one value at a time.
+    pub(super) fn keys_streams(&self) -> bool {
+        !self.by_key.is_empty()
+    }
+
+    /// A hash of the value at this place, or 0 if the axis has no part in the keys of streams.
+    pub(super) fn fingerprint(&self, place: u32) -> u64 {
+        let compute = || fingerprint(&self.values[place as usize]);
+        self.fingerprints.get(place as usize).map_or(0, |known| *known.get_or_init(compute))
+    }
+
     fn place(&mut self, name: &str, value: Value) -> u32 {
         let key = stream_key::join(stream_key::of_text(name), stream_key::of_value(&value));
         let alike = self.by_key.entry(key).or_default();
@@ -51,6 +66,7 @@ impl Axis {
                 alike.push(self.values.len() as u32);
                 self.values.push(value);
                 self.keys.push(key);
+                self.fingerprints.push(OnceLock::new());
                 self.values.len() as u32 - 1
             })
     }

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::streams::StreamUses;
 use crate::bibliography::Reference;
 use crate::caution::Caution;
 use crate::diagnostic::{Diagnostic, Severity, Span};
@@ -55,6 +56,9 @@ pub(super) struct Log {
     entries: Vec<Entry>,
     /// Each step that ran, with a bit for each of its references that it used.
     cited: Vec<(Cow<'static, str>, u64)>,
+    /// The random streams that two cells could share. Shards of format 1 lack them.
+    #[serde(default)]
+    pub(super) streams: StreamUses,
 }
 
 /// Whether two messages differ at most in their numbers.
@@ -126,7 +130,7 @@ impl Log {
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.entries.is_empty() && self.cited.is_empty()
+        self.entries.is_empty() && self.cited.is_empty() && self.streams.is_empty()
     }
 
     /// The log of a slot, with its row in place of [`OWN_ROW`].
@@ -154,6 +158,7 @@ impl Log {
     pub(super) fn merge(&mut self, other: Self) {
         other.entries.into_iter().for_each(|entry| self.add(entry));
         other.cited.into_iter().for_each(|(step, used)| self.add_citation(step, used));
+        self.streams.merge(other.streams);
     }
 
     /// Puts the log in an order that does not depend on which thread said what first.
@@ -169,7 +174,8 @@ impl Log {
             calls: entry.calls.iter().copied().map(&change).collect(),
             ..entry.clone()
         });
-        Self { entries: entries.collect(), cited: self.cited.clone() }
+        let streams = self.streams.with_spans(&change);
+        Self { entries: entries.collect(), cited: self.cited.clone(), streams }
     }
 
     pub(super) fn references(&self) -> Vec<&'static Reference> {
@@ -186,7 +192,8 @@ impl Log {
     /// Takes the messages out, and leaves the citations.
     pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         self.settle();
-        self.entries.drain(..).map(Entry::diagnostic).collect()
+        let shared_draws = std::mem::take(&mut self.streams).into_warnings();
+        self.entries.drain(..).map(Entry::diagnostic).chain(shared_draws).collect()
     }
 }
 

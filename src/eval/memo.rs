@@ -65,11 +65,14 @@ impl Cursor<'_> {
     /// The key of a node with these inputs; `None` if they cannot be hashed.
     pub(super) fn key(&self, node: &Node, places: &Places, inputs: &impl Serialize) -> Option<Key> {
         let program = self.scope.machine.program;
+        // A stored log tells cells with one key apart, so each of them needs an entry of its own.
+        let may_collide = self.colliding_axes(node.varies).next().is_some();
         digest(&(
             env!("FRACPIPE_SOURCE_HASH"),
             program.seed,
             program.counts_warnings,
             self.axes_key(node.varies),
+            may_collide.then(|| self.cell_fingerprint(node.varies)),
             places.pattern(),
             inputs,
         ))

@@ -2,11 +2,13 @@
 //! step, or touches a file: all of that goes through [`World`].
 
 mod calls;
+mod captures;
 mod cursor;
 mod exact_sum;
 mod expectations;
 mod functions;
 mod grid;
+mod identity;
 mod inner;
 mod layout;
 mod log;
@@ -15,21 +17,23 @@ mod position;
 mod replications;
 mod reuse;
 mod runner;
+mod share;
 mod simulation;
 mod store;
 mod stored;
+mod streams;
 mod tally;
 mod tape;
 mod trace;
 mod worker;
 
-use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use cursor::{Cursor, Scope};
 use position::Position;
+pub(crate) use share::{Format1Tallies, Share, Tallies};
 pub(crate) use tally::Tally;
 use worker::Worker;
 
@@ -38,6 +42,7 @@ use crate::check::program::{Global, Program, Root, Stage};
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
+use crate::steps::Counter;
 use crate::value::{Holding, Report, Value};
 
 /// The SHA-256 of all that a result depends on.
@@ -56,24 +61,12 @@ pub(crate) trait World: Sync {
     fn remember(&self, key: &Key, bytes: &[u8]);
     /// Says that a simulation takes so many of its cells from the cache.
     fn reuses(&self, name: &str, held: usize, cells: usize);
-    /// Starts to show a simulation's progress. The function takes the replications newly done.
-    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync>;
-}
-
-/// Which replications a run computes. Tallies go by a name that every machine gives the simulation.
-pub(crate) enum Share {
-    All,
-    /// Part `index` of `count`, from 1, of the simulations of one stage.
-    Shard {
-        index: u64,
-        count: u64,
-        stage: Stage,
-        /// Those of earlier stages. Any that is not here runs whole.
-        earlier: BTreeMap<String, Tally>,
-        tallies: Mutex<BTreeMap<String, Tally>>,
-    },
-    /// None: the shards did them.
-    Merged(BTreeMap<String, Tally>),
+    /// Says which part of the script is now being computed.
+    fn working_on(&self, name: &str);
+    /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
+    fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
+    /// Starts to show the progress of a simulation that has `done` some of its replications.
+    fn count_replications(&self, name: &str, done: u64, total: u64) -> Counter;
 }
 
 /// What a program computed.
@@ -117,18 +110,22 @@ pub(crate) fn evaluate(
     world: &dyn World,
     share: &Share,
 ) -> (Result<Evaluated, Box<Diagnostic>>, Vec<Diagnostic>) {
-    let machine = Machine {
-        program,
-        world,
-        share,
-        globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
-        completes: AtomicBool::new(false),
-        has_parts: AtomicBool::new(false),
-    };
-    let mut messages = Vec::new();
-    let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
-    messages.sort_by_key(|message| message.span);
-    (result, messages)
+    loop {
+        let machine = Machine {
+            program,
+            world,
+            share,
+            globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
+            completes: AtomicBool::new(false),
+            has_parts: AtomicBool::new(false),
+        };
+        let mut messages = Vec::new();
+        let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
+        if !share.needs_another_pass(result.is_err()) {
+            messages.sort_by_key(|message| message.span);
+            return (result, messages);
+        }
+    }
 }
 
 impl Machine<'_> {
@@ -152,6 +149,7 @@ impl Machine<'_> {
         let last_reader = self.program.order.iter().rfind(reads);
         for &place in &self.program.order {
             let global = &self.program.globals[place];
+            self.world.working_on(&global.name);
             let is_needed = stage.is_none_or(|now| global.stage.is_some_and(|own| own <= now));
             if let Some(value) = is_needed.then(|| self.global(global, worker)).flatten() {
                 collect(&global.name, Some(global.span));
@@ -175,12 +173,14 @@ impl Machine<'_> {
         if stage.is_some() {
             return Ok(evaluated);
         }
+        self.world.working_on("expect");
         for expectation in &self.program.expectations {
             let unmet = self.test(expectation, worker);
             collect("expect", None);
             evaluated.unmet.extend(unmet?);
         }
         if let Some((title, items)) = &self.program.report {
+            self.world.working_on("report");
             let items =
                 items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, worker)?)));
             let report = self.root(title, worker).and_then(|title| {
@@ -225,6 +225,7 @@ impl Machine<'_> {
             block: &root.block,
             captures: &[],
             outer: &[],
+            enclosing_axes: 0,
             axes: &[],
             position: Position::default(),
             is_repeated: false,

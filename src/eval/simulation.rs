@@ -10,6 +10,7 @@ use super::grid::Sheet;
 use super::log::Sort;
 use super::replications::{Cell, Plan};
 use super::reuse::{Archive, Entry, Held};
+use super::share::Lookup;
 use super::tally::Tally;
 use super::{Outcome, Share, fatal};
 use crate::check::program::{Node, Simulation, Stage};
@@ -95,34 +96,44 @@ impl Cursor<'_> {
     ) -> Outcome<Tally> {
         let machine = self.scope.machine;
         let compute = |range: Range<u64>| self.replicate(plan, range, simulation, node);
-        let name = self.name_in_shards(simulation, node);
-        let own_stage = match machine.program.unsplit.contains(simulation.number) {
-            true => Stage::Early(simulation.stage),
-            false => Stage::Last,
+        let name = self.shard_name(simulation, node.varies);
+        let feeds_others = machine.program.unsplit.contains(simulation.number);
+        let own_stage = if feeds_others { Stage::Early(simulation.stage) } else { Stage::Last };
+        let stored = machine.share.lookup(&name, simulation.stage, feeds_others);
+        let run_in_merge = |reason: &str| {
+            self.record(
+                Sort::Note,
+                node.varies,
+                node.error(format!("{reason}, so the merge runs it")),
+            );
+            compute(0..reps)
         };
-        let fits =
-            |tally: &&Tally| tally.replications == reps && tally.cells.len() == plan.cells.len();
         let mut tally = match machine.share {
-            Share::Shard { earlier: done, .. } | Share::Merged(done)
-                if let Some(tally) = done.get(&name).filter(fits) =>
+            _ if let Lookup::Found(tally) = stored
+                && tally.replications == reps
+                && tally.cells.len() == plan.cells.len() =>
             {
                 tally.clone()
             }
+            _ if matches!(stored, Lookup::Ambiguous) => run_in_merge(
+                "the shards may have mixed up the cells of this simulation, or of one that feeds it",
+            )?,
             Share::Shard { stage, .. } if own_stage > *stage => {
                 machine.has_parts.store(true, Ordering::Relaxed);
                 Tally::new(plan.cells.len())
             }
             Share::Shard { index, count, stage, tallies, .. } if own_stage == *stage => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;
-                tallies.lock().unwrap_or_else(PoisonError::into_inner).insert(name, part.clone());
+                tallies
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .insert(name.current(), part.clone());
                 machine.has_parts.store(true, Ordering::Relaxed);
                 if machine.completes.load(Ordering::Relaxed) { compute(0..reps)? } else { part }
             }
             // A shard may have taken another branch, on the strength of its own replications.
-            Share::Merged(_) if own_stage == Stage::Last => {
-                let note = "the shards do not hold all of this simulation, so the merge runs it";
-                self.record(Sort::Note, node.varies, node.error(note));
-                compute(0..reps)?
+            Share::Merged(_) | Share::MergedFormat1(_) if own_stage == Stage::Last => {
+                run_in_merge("the shards do not hold all of this simulation")?
             }
             _ => compute(0..reps)?,
         };
@@ -131,13 +142,6 @@ impl Cursor<'_> {
             refuse_hopeless(plan, &tally, true)?;
         }
         Ok(tally)
-    }
-
-    /// Values of an axis can share a key, as a series and its logarithm do, and are then numbered.
-    fn name_in_shards(&self, simulation: &Simulation, node: &Node) -> String {
-        let name = format!("{} {:016x}", simulation.path, self.axes_key(node.varies));
-        let numbers: Vec<u32> = self.varying_axes(node.varies).map(|axis| axis.namesakes).collect();
-        if numbers.iter().all(|&number| number == 0) { name } else { format!("{name} {numbers:?}") }
     }
 
     /// The totals of a range of replications, going on from whatever the cache holds.
@@ -201,8 +205,8 @@ impl Cursor<'_> {
         if plan.cells.is_empty() {
             tally.replications = total;
         }
-        let progress =
-            (tally.replications < total).then(|| world.progress(name, tally.replications, total));
+        let progress = (tally.replications < total)
+            .then(|| world.count_replications(name, tally.replications, total));
         let mut time = CHECKPOINT;
         while let Some(progress) = progress.as_ref().filter(|_| tally.replications < total) {
             plan.run(range.start + tally.replications..range.end, time, &mut tally, progress)?;

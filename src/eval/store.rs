@@ -61,6 +61,11 @@ impl Scratch {
         });
     }
 
+    /// What the slot holds, if it has been filled.
+    pub(super) fn peek(&self, slot: usize) -> Option<&Outcome> {
+        self.cells[slot].get()
+    }
+
     /// What the slot holds, which `compute` gives the first time.
     #[inline]
     pub(super) fn get(
@@ -97,6 +102,11 @@ pub(super) struct Shared {
 impl Shared {
     pub(super) fn new(slots: usize) -> Self {
         Self { cells: (0..slots).map(|_| OnceLock::new()).collect(), holding: Mutex::default() }
+    }
+
+    /// What the slot holds, if it has been filled.
+    pub(super) fn peek(&self, slot: usize) -> Option<&Outcome> {
+        self.cells[slot].get()
     }
 
     #[inline]

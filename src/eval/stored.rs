@@ -59,7 +59,7 @@ impl Stored {
             Self::Grid(columns, rows) => {
                 let [axes, bindings] =
                     columns.map(|own| own.into_iter().map(column).collect::<Option<_>>());
-                Value::Grid(Arc::new(Grid { axes: axes?, bindings: bindings?, rows }))
+                Value::Grid(Arc::new(Grid::new(axes?, bindings?, rows)))
             }
         })
     }

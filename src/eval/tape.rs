@@ -52,6 +52,16 @@ impl Tape {
         self.memory.len() + 64 * self.work.len()
     }
 
+    /// The lengths of its memory and of its work, to go back to with [`Self::truncate`].
+    pub(super) fn lengths(&self) -> [usize; 2] {
+        [self.memory.len(), self.work.len()]
+    }
+
+    pub(super) fn truncate(&mut self, [memory, work]: [usize; 2]) {
+        self.memory.truncate(memory);
+        self.work.truncate(work);
+    }
+
     pub(super) fn constant(&mut self, numbers: &[f64]) -> Numbers {
         self.memory.extend_from_slice(numbers);
         self.memory.len() - numbers.len()..self.memory.len()

@@ -7,12 +7,13 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use super::captures::{Capture, requested};
 use super::cursor::{Cursor, Scope};
 use super::grid::Sheet;
 use super::layout::{Layout, own_axes};
 use super::store::{Scratch, Store};
 use super::tape::{Numbers, Tape, Work};
-use crate::check::program::{Nested, Node, Op, StepCall};
+use crate::check::program::{Block, Need, Nested, Node, Op, StepCall};
 use crate::data::are_finite;
 use crate::steps::Shortcut;
 use crate::value::{Operator, Value};
@@ -263,18 +264,44 @@ impl Tracer {
 
     /// A `for` whose rows are the same in every replication, written out.
     fn grid<'a>(&mut self, row: Row<'a>, nested: &'a Nested, node: &Node) -> Option<Traced> {
-        let (block, worker) = (&nested.block, row.cursor.worker);
-        let captures = self.all(row, &nested.captures)?.into_iter().map(|own| (own.0, own.1));
-        let (values, captures): (Vec<_>, Vec<_>) = captures.unzip();
-        row.cursor.enter(block, &values, |scope| {
-            self.require_fixed_rows(scope, &captures, row)?;
+        let count = nested.captures.len();
+        let mut captures: Vec<Capture> = (0..count).map(|_| Capture::default()).collect();
+        let mut places = vec![Place::Fixed; count];
+        let mut wanted = Vec::from_iter((0..count).filter(|&at| nested.needs[at] == Need::Always));
+        loop {
+            for index in wanted {
+                let Traced(value, place) = self.node(row, &nested.captures[index])?;
+                (captures[index], places[index]) = (Capture::of(value), place);
+            }
+            let before = self.tape.lengths();
+            let traced = self.rows(row, &nested.block, node, &captures, &places);
+            wanted = requested(nested, &captures);
+            if wanted.is_empty() {
+                return traced;
+            }
+            self.tape.truncate(before);
+        }
+    }
+
+    /// The rows of a `for`, whose captures have these `values` and lie at these places on the tape.
+    fn rows(
+        &mut self,
+        row: Row,
+        block: &Block,
+        node: &Node,
+        values: &[Capture],
+        captures: &[Place],
+    ) -> Option<Traced> {
+        let worker = row.cursor.worker;
+        row.cursor.enter(block, values, |scope| {
+            self.require_fixed_rows(scope, captures, row)?;
             let layout = Layout::new(scope, node.span, worker).ok()?;
             let (sheet, locals) = (Sheet::new(scope, &layout), &RefCell::default());
             let (mut columns, mut fields) = (vec![None; block.locals.len()], Vec::new());
             for (name, local) in &block.bindings {
                 let cell = |index| {
                     let cursor = &sheet.cursor(&sheet.scope, index, None, worker);
-                    self.local(Row { cursor, captures: &captures, locals }, *local)
+                    self.local(Row { cursor, captures, locals }, *local)
                 };
                 let Traced(column, place) =
                     list((0..layout.rows.len()).map(cell).collect::<Option<_>>()?);

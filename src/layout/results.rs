@@ -205,8 +205,7 @@ fn table_of_sequence(record: &Record) -> Option<StepResult<Table>> {
     };
     let bindings = vec![column(place)?, column(value)?];
     let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
-    let grid =
-        Grid { axes: vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows };
+    let grid = Grid::new(vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows);
     let cut = format!("These are the first {rows} of {all}.");
     let options = Options {
         rows: (place.0 == "lags").then(|| vec![place.1.to_owned()]),

@@ -14,6 +14,8 @@ pub struct Error {
     kind: ErrorKind,
     message: String,
     argument: Option<&'static str>,
+    /// The index of the term of a regression that is at fault, if one is.
+    pub(crate) term: Option<usize>,
 }
 
 /// The sort of an [`Error`].
@@ -31,21 +33,30 @@ pub enum ErrorKind {
 }
 
 impl Error {
+    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self { kind, message: message.into(), argument: None, term: None }
+    }
+
+    /// The error, as that of the term of a regression with this index.
+    pub(crate) fn of_term(self, term: usize) -> Self {
+        Self { term: Some(term), ..self }
+    }
+
     /// An error in the option or input named `argument`, as the step calls it.
     pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::InvalidArgument, message: message.into(), argument: Some(argument) }
+        Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
 
     pub(crate) fn too_few(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::TooFewObservations, message: message.into(), argument: None }
+        Self::new(ErrorKind::TooFewObservations, message)
     }
 
     pub(crate) fn degenerate(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Degenerate, message: message.into(), argument: None }
+        Self::new(ErrorKind::Degenerate, message)
     }
 
     pub(crate) fn no_convergence(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::NoConvergence, message: message.into(), argument: None }
+        Self::new(ErrorKind::NoConvergence, message)
     }
 
     /// The sort of error.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::known_dates::KnownDates;
-use super::{Apply, PathArg, Staged, Step};
+use super::{Apply, LookAhead, PathArg, Staged, Step};
 use crate::caution::Caution;
 use crate::data::{Calendar, Series, Source};
 use crate::stats::{self, Warning};
@@ -20,12 +20,17 @@ pub(crate) trait Host {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>>;
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
     fn in_turn(&self, heed: Heed) -> InTurn<'_>;
+    fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
 }
+
+/// Takes the number of pieces of work that are newly done. Their progress is shown until it is dropped.
+pub(crate) type Counter = Box<dyn Fn(u64) + Sync>;
 
 /// A step's function argument, from its arguments to its value. Its draws are the same each time.
 pub(crate) type InTurn<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
 
-/// Whether the warnings of a function count. Those of a point that a search only tries do not.
+/// Whether the warnings and failures of a function go into the log. Those at a point that a search
+/// only tries do not, so a search that gives up there must apply the function once more, heeding it.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Heed {
     Warnings,
@@ -60,6 +65,8 @@ pub(crate) struct Call<'a> {
     pub(crate) scrutiny: Scrutiny,
     /// The fields of the result that the script reads.
     pub(crate) read: FieldSet,
+    /// For a step that forecasts, how its series depends on later observations, if it does.
+    pub(crate) look_ahead: Option<LookAhead>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
 }
@@ -104,6 +111,7 @@ impl<'a> Call<'a> {
             cited: u64::MAX,
             scrutiny: Scrutiny::None,
             read: FieldSet::ALL,
+            look_ahead: None,
             warnings,
             notes,
         }
@@ -224,6 +232,11 @@ impl<'a> Call<'a> {
     /// Applies the step's function argument to each input, on all cores.
     pub(crate) fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
         self.host.apply(inputs)
+    }
+
+    /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
+    pub(crate) fn count_progress(&self, unit: &'static str, total: usize) -> Counter {
+        self.host.count_progress(unit, total as u64)
     }
 
     /// The function argument, for inputs that depend on what it gave before.

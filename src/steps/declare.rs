@@ -70,6 +70,15 @@ pub(crate) enum Effect {
     Slow,
     /// It only makes a small value from its arguments, so the checker runs it on constants.
     Constant,
+    /// Its result at each date depends on no later observation of its data. Without this effect, a
+    /// series that is computed from the result is taken to look ahead.
+    Causal,
+    /// It leaves out the observations after the date or the count in this parameter.
+    EndsAt(&'static str),
+    /// If this parameter is given, it leaves out the first observations.
+    StartsAt(&'static str),
+    /// It uses the dates or the length of its first argument, and none of its values.
+    UsesDates,
 }
 
 impl Step {
@@ -170,7 +179,7 @@ macro_rules! step {
                 $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
             }
         ) -> $returns:ty $(= |$own:pat_param $(, $call:ident)?| $body:expr)?;
-        $(effects: [$($effect:ident),*];)?
+        $(effects: [$($effect:ident $(($effect_of:literal))?),*];)?
         $(shortcut: |$short_args:pat_param| $shortcut:expr;)?
         $(cites: [$($cite:literal),* $(,)?];)?
         example: $example:expr;
@@ -206,7 +215,7 @@ macro_rules! step {
                 doc: concat!($($doc, "\n"),+),
                 params: &params(),
                 returns: <$returns as IntoValue>::TYPE,
-                effects: &[$($($crate::steps::Effect::$effect),*)?],
+                effects: &[$($($crate::steps::Effect::$effect $(($effect_of))?),*)?],
                 cites: &[$($($cite),*)?],
                 example: $example,
                 run: step!(@run $name, $returns $(, [$($data: $data_ty),*])?),

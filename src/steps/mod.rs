@@ -20,6 +20,7 @@ mod dummies;
 mod forecasting;
 mod generators;
 mod loading;
+mod look_ahead;
 mod memory;
 mod own;
 mod presentation;
@@ -31,8 +32,9 @@ mod unit_roots;
 use std::sync::LazyLock;
 
 pub(crate) use args::{FromValue, PathArg};
-pub(crate) use call::{Call, Heed, Host, InTurn, Prepared, Scrutiny};
+pub(crate) use call::{Call, Counter, Heed, Host, InTurn, Prepared, Scrutiny};
 pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
+pub(crate) use look_ahead::{LookAhead, Reach};
 pub(crate) use regressors::mixed_spacing;
 pub(crate) use shortcut::{Kernel, Shortcut};
 

@@ -9,5 +9,6 @@ pub(super) use crate::caution::Caution;
 pub(super) use crate::data::{Date, Model, Part, Series};
 pub(super) use crate::text::Text;
 pub(super) use crate::value::{
-    Column, Grid, IntoValue, Signature, StepError, StepResult, Type, Value, WithTerms, record,
+    Column, FunctionDraws, Grid, IntoValue, Signature, StepError, StepResult, Type, Value,
+    WithTerms, record,
 };

@@ -2,25 +2,28 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::changes::agree;
+use super::tolerance::{as_numbers, holds, within};
 
 /// Replaces the tables and figures of `old` that `new` only lays out differently, and gives their
-/// bindings. A later version may name a row otherwise, or split it in two.
-pub(crate) fn adopt_layout(old: &mut Json, new: &Json) -> Vec<String> {
+/// bindings. A later version may name a row otherwise, or split it in two. `probes` are the
+/// results of runs whose searches stopped elsewhere.
+pub(crate) fn adopt_layout(old: &mut Json, new: &Json, probes: &[&Json]) -> Vec<String> {
+    let probes = within(probes, "values");
     let values = old["values"].as_object_mut().into_iter().flatten();
-    let changed =
-        values.filter_map(|(name, old)| adopt(old, &new["values"][name]).then(|| name.clone()));
+    let changed = values.filter_map(|(name, old)| {
+        adopt(old, &new["values"][name], &within(&probes, name)).then(|| name.clone())
+    });
     changed.collect()
 }
 
 /// Whether any table or figure within `old` was replaced by that of `new`.
-fn adopt(old: &mut Json, new: &Json) -> bool {
+fn adopt(old: &mut Json, new: &Json, probes: &[&Json]) -> bool {
     let is_exhibit = |value: &Json| {
         let keys: Vec<_> = value.as_object().into_iter().flat_map(Map::keys).collect();
         keys == ["caption", "rows"] || keys == ["caption", "panels"]
     };
     if is_exhibit(old) && is_exhibit(new) {
-        let is_adopted = words(old) != words(new) && holds_all(new, old);
+        let is_adopted = words(old) != words(new) && holds_all(new, old, probes);
         if is_adopted {
             old.clone_from(new);
         }
@@ -28,12 +31,12 @@ fn adopt(old: &mut Json, new: &Json) -> bool {
     }
     let mut any = false;
     match old {
-        Json::Array(items) => {
-            (0..).zip(items).for_each(|(index, own)| any |= adopt(own, &new[index]))
-        }
-        Json::Object(fields) => {
-            fields.iter_mut().for_each(|(name, own)| any |= adopt(own, &new[name]))
-        }
+        Json::Array(items) => (0..)
+            .zip(items)
+            .for_each(|(at, item)| any |= adopt(item, &new[at], &within(probes, at))),
+        Json::Object(fields) => fields
+            .iter_mut()
+            .for_each(|(name, field)| any |= adopt(field, &new[name], &within(probes, name))),
         _ => {}
     }
     any
@@ -50,10 +53,15 @@ fn words(exhibit: &Json) -> Vec<Option<&str>> {
     cells.chain([exhibit["caption"].as_str()]).collect()
 }
 
-/// Its numbers, rising.
-fn numbers(exhibit: &Json) -> Vec<f64> {
-    let mut numbers: Vec<f64> = cells(exhibit).filter_map(|cell| cell.1.as_f64()).collect();
-    numbers.sort_by(f64::total_cmp);
+/// The numbers of an exhibit, rising, each with those that the probes have in its place.
+fn numbers(exhibit: &Json, probes: &[&Json]) -> Vec<(f64, Vec<f64>)> {
+    let mut probed: Vec<_> = probes.iter().map(|probe| cells(probe).map(|cell| cell.1)).collect();
+    let with_probes = |(_, cell): (&String, &Json)| {
+        let others: Vec<&Json> = probed.iter_mut().filter_map(Iterator::next).collect();
+        Some((cell.as_f64()?, as_numbers(&others)))
+    };
+    let mut numbers: Vec<_> = cells(exhibit).filter_map(with_probes).collect();
+    numbers.sort_by(|a, b| a.0.total_cmp(&b.0));
     numbers
 }
 
@@ -63,7 +71,7 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Whether `new` has each number of `old`, and each of its dates and intervals, if only in a head.
-fn holds_all(new: &Json, old: &Json) -> bool {
+fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
     let is_value = |text: &&str| {
         let is_wordless = !text.contains(|c: char| c.is_alphabetic() && c != 'Q');
         text.starts_with('[') || is_wordless && !text.starts_with('(')
@@ -78,7 +86,9 @@ fn holds_all(new: &Json, old: &Json) -> bool {
             parts(old).all(|date| texts.iter().flat_map(|text| parts(text)).any(|own| own == date))
         }
     };
-    let mut candidates = numbers(new).into_iter();
-    numbers(old).into_iter().all(|old| candidates.any(|new| agree(old, new, 0.0)))
+    let mut candidates = numbers(new, probes).into_iter();
+    numbers(old, &[])
+        .into_iter()
+        .all(|(old, _)| candidates.any(|(new, moved)| holds(old, new, &moved)))
         && cells(old).filter_map(|cell| cell.1.as_str()).filter(is_value).all(is_held)
 }

@@ -7,25 +7,30 @@ mod disk;
 mod folder;
 mod layouts;
 mod paths;
+mod progress;
 mod results;
 mod settings;
 pub(crate) mod shards;
 mod surroundings;
+mod tolerance;
 mod warnings;
 mod whole;
 mod writing;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use api::{Error, Output, Study};
 use cache::Cache;
 pub(crate) use disk::{Disk, read_data, read_script};
-pub(crate) use folder::{Finding, audit, publish};
+pub(crate) use folder::{Finding, Leeway, audit, has_unedited_results, publish};
 pub(crate) use layouts::adopt_layout;
 pub(crate) use paths::{as_the_user_knows_it, link_out_of};
+pub(crate) use progress::Progress;
 pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm, is_litter};
 use surroundings::Surroundings;
+pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds};
 pub(crate) use warnings::changed_warnings;
 pub(crate) use whole::whole_values;
 pub(crate) use writing::{folder_of, sweep, write_whole};
@@ -34,6 +39,7 @@ use crate::check::program::{Program, Stage};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::eval::{self, Evaluated, Share};
 use crate::report::{self, Caveat, Findings, Rendered};
+use crate::stats::numeric::SearchProbe;
 use crate::value::Value;
 use crate::{check, limits};
 
@@ -137,7 +143,15 @@ impl Job {
     /// Computes and renders everything, and writes nothing but the cache.
     pub(crate) fn run(&mut self, share: &Share, resources: Resources) -> Option<Run> {
         let (evaluated, data) = self.evaluate(share, resources)?;
+        let _progress = Progress::begin("laying out the report", resources.shows_progress);
         self.render(evaluated, &data).map_err(|error| self.messages.push(*error)).ok()
+    }
+
+    /// Runs the whole study without the cache, on threads whose searches have this probe.
+    pub(crate) fn run_probed(&mut self, probe: &Arc<SearchProbe>) -> Result<Option<Run>, String> {
+        let (probe, threads) = (Arc::clone(probe), rayon::current_num_threads());
+        let resources = Resources { cache_in: None, shows_progress: true };
+        on_new_threads(threads, move || probe.attach(), || self.run(&Share::All, resources))
     }
 
     fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
@@ -186,7 +200,17 @@ pub(crate) fn on_pool<T: Send>(
     threads: usize,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, String> {
+    on_new_threads(threads, || (), work)
+}
+
+/// [`on_pool`], where each thread first calls `prepare`.
+fn on_new_threads<T: Send>(
+    threads: usize,
+    prepare: impl Fn() + Send + Sync + 'static,
+    work: impl FnOnce() -> T + Send,
+) -> Result<T, String> {
     let pool = rayon::ThreadPoolBuilder::new()
+        .start_handler(move |_| prepare())
         .num_threads(threads)
         .stack_size(limits::STACK_BYTES)
         .build();

@@ -1,20 +1,19 @@
 //! What a running script can reach: its data files, the cache, and a progress bar.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Hashes;
 use super::cache::Cache;
 use super::disk::{hash, read_data};
 use super::paths::name_from;
+use super::progress::Progress;
 use crate::data::{self, Memo};
 use crate::diagnostic::{Diagnostic, Severity, Source};
 use crate::eval::{Key, World};
+use crate::steps::Counter;
 
 /// Hashing takes as long as parsing, so from this size on it has a thread of its own.
 const LARGE_BYTES: usize = 1 << 20;
@@ -26,6 +25,7 @@ pub(super) struct Surroundings<'a> {
     sources: &'a [Source],
     cache: Option<Cache>,
     shows_progress: bool,
+    progress: Progress,
     /// Also the files that could not be read.
     data: Mutex<BTreeMap<PathBuf, Vec<Reading>>>,
     /// The files that were read last, with what was parsed of them.
@@ -34,7 +34,15 @@ pub(super) struct Surroundings<'a> {
 
 impl<'a> Surroundings<'a> {
     pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
-        Self { sources, cache, shows_progress, data: Mutex::default(), recent: Memo::default() }
+        let progress = Progress::begin("starting", shows_progress);
+        Self {
+            sources,
+            cache,
+            shows_progress,
+            progress,
+            data: Mutex::default(),
+            recent: Memo::default(),
+        }
     }
 
     /// The hashes of the data files that were read; `None` if one of them changed between two readings.
@@ -109,26 +117,22 @@ impl World for Surroundings<'_> {
 
     fn reuses(&self, name: &str, held: usize, cells: usize) {
         if self.shows_progress {
-            let _ = writeln!(io::stderr(), "{name}: the cache has {held} of {cells} cells");
+            self.progress.say(&format!("{name}: the cache has {held} of {cells} cells"));
         }
     }
 
-    fn progress(&self, name: &str, done: u64, total: u64) -> Box<dyn Fn(u64) + Sync> {
-        if !self.shows_progress {
-            return Box::new(|_| {});
+    fn working_on(&self, name: &str) {
+        self.progress.rename(name);
+    }
+
+    fn count_progress(&self, unit: &'static str, total: u64) -> Counter {
+        self.progress.count(unit, 0, total)
+    }
+
+    fn count_replications(&self, name: &str, done: u64, total: u64) -> Counter {
+        if self.shows_progress && done > 0 {
+            self.progress.say(&format!("{name}: resuming after {done} of {total} replications"));
         }
-        if done > 0 {
-            let _ = writeln!(io::stderr(), "{name}: resuming after {done} of {total} replications");
-        }
-        let style = ProgressStyle::with_template(
-            "{msg} [{bar:30}] {human_pos}/{human_len} replications, {eta} left",
-        );
-        let bar = ProgressBar::new(total)
-            .with_message(name.to_owned())
-            .with_position(done)
-            .with_finish(ProgressFinish::AndClear);
-        bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "));
-        bar.reset_eta();
-        Box::new(move |more| bar.inc(more))
+        self.progress.count("replications", done, total)
     }
 }

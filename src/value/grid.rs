@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::Value;
+use super::row_index::RowIndex;
 use crate::text::Text;
 
 /// One row for each combination of the axes, the last axis running fastest.
@@ -13,6 +14,8 @@ pub(crate) struct Grid {
     pub(crate) axes: Vec<Column>,
     pub(crate) bindings: Vec<Column>,
     pub(crate) rows: usize,
+    #[serde(skip)]
+    pub(super) index: RowIndex,
 }
 
 /// An axis or a binding, with one value for each row.
@@ -23,6 +26,10 @@ pub(crate) struct Column {
 }
 
 impl Grid {
+    pub(crate) fn new(axes: Vec<Column>, bindings: Vec<Column>, rows: usize) -> Self {
+        Self { axes, bindings, rows, index: RowIndex::default() }
+    }
+
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {
         self.axes.iter().chain(&self.bindings)
     }
@@ -47,7 +54,7 @@ impl Grid {
             };
             columns.iter().map(pick_one).collect()
         };
-        Self { axes: pick(&self.axes), bindings: pick(&self.bindings), rows: rows.len() }
+        Self::new(pick(&self.axes), pick(&self.bindings), rows.len())
     }
 
     /// The values at a path such as `test` or `test.p_value`, one for each row.

@@ -1,5 +1,6 @@
 //! What `[index]` and `[axis: value]` give.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{Grid, Value};
@@ -57,12 +58,8 @@ impl Value {
 
 /// The message for a value that an axis does not take.
 pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> String {
-    let mut taken: Vec<String> = Vec::new();
-    for code in values.iter().take(10_000).map(Value::as_code) {
-        if !taken.contains(&code) {
-            taken.push(code);
-        }
-    }
+    let (codes, mut seen) = (values.iter().take(10_000).map(Value::as_code), HashSet::new());
+    let taken: Vec<String> = codes.filter(|code| seen.insert(code.clone())).collect();
     format!(
         "the grid has no row with {axis}: {}; `{axis}` takes {}",
         wanted.as_code(),
@@ -70,11 +67,16 @@ pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> Strin
     )
 }
 
+/// A grid with no more rows than this is scanned, which is as quick as using an index.
+const FEW_ROWS: usize = 16;
+
 impl Grid {
-    /// The row with these axis values, or the smaller grid if some axes are left free.
-    /// An error comes with the place in `wanted` that caused it.
-    pub(crate) fn pick(&self, wanted: &[(&str, &Value)]) -> Result<Value, (usize, String)> {
-        let mut rows: Vec<usize> = (0..self.rows).collect();
+    /// Those of the `rows` that have these axis values.
+    fn rows_with(
+        &self,
+        wanted: &[(&str, &Value)],
+        mut rows: Vec<usize>,
+    ) -> Result<Vec<usize>, (usize, String)> {
         for (place, &(name, value)) in wanted.iter().enumerate() {
             let axis = self.axes.iter().find(|axis| axis.name == name).ok_or_else(|| {
                 let hint =
@@ -89,6 +91,18 @@ impl Grid {
             }
             rows = picked;
         }
+        Ok(rows)
+    }
+
+    /// The row with these axis values, or the smaller grid if some axes are left free.
+    /// An error comes with the place in `wanted` that caused it.
+    pub(crate) fn pick(&self, wanted: &[(&str, &Value)]) -> Result<Value, (usize, String)> {
+        let candidates = (self.rows > FEW_ROWS).then(|| self.index.candidates(&self.axes, wanted));
+        let rows = match candidates.flatten().map(|rows| self.rows_with(wanted, rows)) {
+            Some(Ok(rows)) => rows,
+            // An error lists the values of all rows.
+            _ => self.rows_with(wanted, (0..self.rows).collect())?,
+        };
         if wanted.len() == self.axes.len() {
             return match *rows {
                 [row] => Ok(self.row(row)),

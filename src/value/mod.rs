@@ -8,6 +8,7 @@ mod lookup;
 mod memory;
 mod operators;
 mod record;
+mod row_index;
 mod show;
 mod size;
 mod summary;
@@ -28,7 +29,7 @@ pub(crate) use record::{
 };
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
-pub(crate) use types::{Signature, Type};
+pub(crate) use types::{FunctionDraws, Signature, Type};
 
 use crate::data::{DataSet, Date, Frequency, Series};
 use crate::document::{Figure, Table};

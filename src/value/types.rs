@@ -54,10 +54,22 @@ pub(crate) struct Signature {
     /// Messages call the arguments by these names, which are also part of the keys of streams.
     pub(crate) params: &'static [(&'static str, Type)],
     pub(crate) gives: Type,
-    /// If it may not draw, what to do instead.
-    pub(crate) without_draws: Option<&'static str>,
+    /// What to say if it gives something else, where taking a number from that would be a mistake.
+    pub(crate) advice: Option<&'static str>,
+    pub(crate) draws: FunctionDraws,
     /// Whether data that do not come through its argument would let it see the future.
     pub(crate) without_other_data: bool,
+}
+
+/// What a random draw means within a function that a step applies many times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FunctionDraws {
+    /// Each argument should get draws of its own, as each value of an axis should.
+    PerArgument,
+    /// Every argument gets the same draws, on purpose.
+    Common,
+    /// The function may not draw. The text says what to do instead.
+    Refused(&'static str),
 }
 
 impl Signature {

@@ -119,3 +119,25 @@ fn doubts_reach_the_user() {
         ],
     );
 }
+
+/// strucchange 1.5 dates this break in 1992-11 too.
+#[test]
+fn a_monthly_pattern_is_dated_though_no_p_value_is_known_for_it() {
+    let opening = "inflation = diff(log(sample_data(\"CPIAUCNS\"))) |> window(@1950, @2019)\n";
+    let call = "bai_perron(inflation, seasonals(inflation), count: 1)";
+    let found = values(&format!("{opening}fit = {call}\nreport \"Seasons\" {{ fit }}"));
+    assert_eq!(found["fit"]["dates"], json!(["1992-11"]));
+    assert!(found["fit"]["p_value"].is_null() && found["fit"]["statistic"].is_number());
+    assert_warnings(opening, &[(call, "has no tests: p-values are known for 10")]);
+    assert_errors(opening, &[(&call.replace('1', "\"sequential\""), "not 12")]);
+}
+
+#[test]
+fn a_dummy_that_cannot_change_is_named_with_its_remedy() {
+    let opening = "long = diff(sample_data(\"GS10\")) |> window(@1970, @2009)
+        rate = diff(sample_data(\"FEDFUNDS\"))
+        dummy = pulse(long, at: @1980-04)\n";
+    let call = "bai_perron(long, {rate: rate, controls: dummy})";
+    assert_errors(opening, &[(call, "`controls` is zero or constant there"), (call, "`fixed:`")]);
+    values(&format!("{opening}fit = bai_perron(long, rate, fixed: dummy)"));
+}

@@ -16,6 +16,10 @@ mod links;
 mod output;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod processors;
+#[cfg(target_os = "linux")]
+mod progress;
+mod searches;
+mod shard_cells;
 mod shards;
 #[cfg(unix)]
 mod slurm;

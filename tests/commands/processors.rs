@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::common::{Folder, finish, program};
+use crate::common::{Folder, Ran, code_blocks, finish, program};
 
 /// It reaches every kind of loop. A shard file has exact sums, and so shows every bit.
 const STUDY: &str = r#"
@@ -18,17 +18,19 @@ s = simulate 6 for n in [45, 150, 320] {
 }
 "#;
 
+fn emulate(folder: &Folder, processor: &str, arguments: &[&str]) -> Ran {
+    let mut command = Command::new("qemu-x86_64");
+    command.args(["-cpu", processor]).arg(program()).args(arguments);
+    finish(command.current_dir(folder.path("")))
+}
+
 #[test]
 #[ignore = "needs QEMU"]
 fn avx2_gives_the_same_bits_and_older_processors_the_same_digits() {
     let folder = Folder::new();
     let rows: String = (1901..2000).map(|year| format!("{year},{}\n", year % 7)).collect();
     folder.write("y.csv", format!("year,y\n{rows}")).run(STUDY).expect(0);
-    let emulated = |processor: &str, arguments: &[&str]| {
-        let mut command = Command::new("qemu-x86_64");
-        command.args(["-cpu", processor]).arg(program()).args(arguments);
-        finish(command.current_dir(folder.path(""))).expect(0);
-    };
+    let emulated = |processor, arguments: &[&str]| emulate(&folder, processor, arguments).expect(0);
     let shard = |out| ["run", "s.pipe", "--shard", "1/1", "--no-cache", "--out", out];
     folder.fracpipe(&shard("here")).expect(0);
     emulated("Haswell", &shard("there"));
@@ -38,4 +40,22 @@ fn avx2_gives_the_same_bits_and_older_processors_the_same_digits() {
     for processor in ["Nehalem", "qemu64"] {
         emulated(processor, &["verify", "s.pipe", "--out", "out"]);
     }
+}
+
+/// The example of each step, and the methods that the examples leave out.
+#[test]
+#[ignore = "needs QEMU"]
+fn every_method_verifies_on_a_processor_without_avx() {
+    let reference = Folder::new().fracpipe(&["help", "--markdown"]).expect(0).stdout;
+    let mut scripts = code_blocks(&reference, "pipe");
+    scripts.retain(|script| !script.contains("load("));
+    scripts.extend([include_str!("methods.pipe"), crate::searches::STUDY].map(str::to_owned));
+    let failure = |script: &String| {
+        let folder = Folder::new();
+        folder.run(script).expect(0);
+        let ran = emulate(&folder, "Nehalem", &["verify", "s.pipe", "--out", "out"]);
+        (ran.status != 0).then(|| format!("{script}{}", ran.stdout))
+    };
+    let failures: Vec<String> = scripts.iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
 }

@@ -110,14 +110,14 @@ fn the_scripts_of_release_0_2_give_what_they_gave() {
     verify_scripts("release-0.2.0", 13);
 }
 
-/// Numbers must agree to nine digits, as in `verify`.
+/// Numbers must agree to nine digits, unless both are rounding errors, as the last of a sum of deviations is.
 #[test]
 fn a_program_for_release_0_1_prints_what_it_printed() {
     let folder = root().join("tests/commands/stored/release-0.1.0");
     let then = fs::read_to_string(folder.join("program.txt")).unwrap();
     let now = program::run(&folder.join("program.pipe")).unwrap();
     let agree = |(a, b): (&str, &str)| match (a.parse::<f64>(), b.parse::<f64>()) {
-        (Ok(a), Ok(b)) => (a - b).abs() <= 1e-9 * a.abs(),
+        (Ok(a), Ok(b)) => (a - b).abs() <= 1e-9 * a.abs() || a.abs().max(b.abs()) < 1e-14,
         _ => a == b,
     };
     assert_eq!(then.split(' ').count(), now.split(' ').count(), "{now}");
@@ -139,4 +139,22 @@ fn another_version_may_rename_rows_but_not_change_their_numbers() {
     let (before, table) = older.split_once("\"rows\"").unwrap();
     verify(&format!("{before}\"rows\"{}", table.replace("100", "101"))).expect(1);
     verify(&now.replace("log ", "")).expect(1);
+}
+
+/// The totals of `s.pipe` in these shards belong to other cells, or were computed from such totals.
+#[test]
+fn a_merge_runs_again_what_the_shards_of_release_0_2_left_ambiguous() {
+    let folder = copy_of("release-0.2.0/ambiguous");
+    folder.fracpipe(&["run", "s.pipe", "--out", "whole"]).expect(0);
+    let said = folder.fracpipe(&["merge", "s.pipe", "--out", "out"]).expect(0).stderr;
+    folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0);
+    assert_eq!(folder.results("out")["values"], folder.results("whole")["values"]);
+    // The simulations of `swapped`, `countries`, `critical` and `power`, and not that of `plain`.
+    assert_eq!(said.matches("may have mixed up").count(), 4, "{said}");
+}
+
+/// Simulated series have other last bits than in that release, which moves the searches on them.
+#[test]
+fn the_searches_of_release_0_2_hold_to_their_precision() {
+    copy_of("release-0.2.0/searches").fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(0);
 }

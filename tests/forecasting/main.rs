@@ -6,5 +6,8 @@ mod common;
 mod support;
 
 mod backtest;
+mod comparisons;
+mod dates;
 mod diebold_mariano;
 mod forecast;
+mod look_ahead;

@@ -8,7 +8,10 @@ mod grids;
 mod limits;
 mod manual;
 mod messages;
+mod minimise;
+mod needs;
 mod nesting;
+mod picking;
 mod simulations;
 mod tapes;
 

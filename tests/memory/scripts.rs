@@ -71,3 +71,22 @@ fn doubts_reach_the_user() {
         ],
     );
 }
+
+#[test]
+fn an_estimate_on_a_bound_says_so() {
+    let opening =
+        "inflation = 1200 * diff(log(sample_data(\"CPIAUCNS\"))) |> window(@1960-02, @2019-11)
+        over_differenced = diff(diff(sample_data(\"Nile\")))
+        smooth = cumsum(cumsum(cumsum(inflation)))\n";
+    let edge = "is on the edge of the range searched";
+    assert_warnings(
+        opening,
+        &[
+            ("memory(inflation, method: \"level_shifts\")", edge),
+            ("memory(over_differenced, method: \"noise\")", edge),
+            ("memory(smooth)", edge),
+            ("narrow_band(arfima(300, d: 3), arfima(300, d: 3))", edge),
+            ("trend_break_test(over_differenced, reps: 99)", "lies on its lower bound of 0"),
+        ],
+    );
+}

@@ -79,3 +79,67 @@ fn an_asymptotic_test_of_fixed_data_is_not_random() {
     );
     assert!(found["s"][0]["p"].is_number() && found["s"][0]["q"]["reps"] == 3);
 }
+
+/// A stream's key knows a series by its label and dates, a fit by its length, and a map by its values.
+#[test]
+fn cells_that_differ_and_have_one_stream_get_a_warning() {
+    let opening = "nile = sample_data(\"Nile\")
+        fn inner(first) = for n in [3, 4] { s = simulate 3 { m = mean(arfima(first + 2 * n)) } }";
+    let warned = [
+        "simulate 4 {\nunits = for i in 1..3 { y = arfima(50, per: i) }.y
+            m = mean(for y in units { error = mean(arfima(count(y))) }.error) }",
+        "for y in [nile, log(nile)] { m = mean(resample(y)) }",
+        "for y in [nile, 2 * nile] { n = count(y)\ns = simulate 3 { m = mean(uniform(n)) } }",
+        "simulate 3 for fit in [breaks(nile), breaks(nile, count: 2)] { m = mean(resample(fit.residuals)) }",
+        "for design in [{a: 5}, {b: 5}] { m = mean(arfima(9, per: design)) }",
+        "for stamp in 1700000000000..1700000000001 { m = mean(arfima(9, per: stamp)) }",
+        "for n in [3, 4] { all = inner(n) }",
+        "for k in 1..2 { all = for y in [k * nile] { s = simulate 3 { m = mean(resample(y)) } } }",
+        "for y in [nile, -nile] { r = rolling(y, fn(w) = mean(resample(w)), window: 98) }",
+    ];
+    let spared = [
+        "for y in [nile, label(log(nile), \"Log\"), diff(nile)] { m = mean(resample(y)) }",
+        "for i in 1..2, y in [i * nile] { m = mean(resample(y, per: i)) }",
+        "for design in [{a: 5}, {a: 6}] { m = mean(arfima(design.a)) }",
+        "for n in [5, 6] { all = inner(n) }",
+        "simulate 3 for y in [nile, log(nile)] { m = mean(y + arfima(100)) }",
+        "for k in 1..2 { all = for y in [nile] { s = simulate 3 { m = k + mean(resample(y)) } } }",
+        "minimise(fn(a) = sum((a - arfima(9 + 0 * a))^2), from: -1e13, to: 1e13)",
+    ];
+    let folder = Folder::new();
+    // The second run takes the simulations from the cache.
+    for _ in 0..2 {
+        assert_given(&folder, opening, "shared_draws", &warned, &spared);
+    }
+}
+
+#[test]
+fn a_draw_within_a_window_must_use_it() {
+    let opening = "nile = sample_data(\"Nile\")\nshared = arfima(9)";
+    let warned = [
+        "rolling(nile, fn(w) = mean(w) + mean(arfima(9)), window: 98)",
+        "expanding(nile, fn(w) = mean(w) + mean(uniform(9)), window: 98)",
+        "backtest(nile, fn(past) = mean(past) + mean(arfima(9)), start: 97)",
+    ];
+    let spared = [
+        "rolling(nile, fn(w) = mean(resample(w)), window: 98)",
+        "rolling(nile, fn(w) = mean(w) + mean(shared), window: 98)",
+        "backtest(nile, fn(past) = mean(past) + mean(arfima(9, per: past.end)), start: 97)",
+    ];
+    assert_given(&Folder::new(), opening, "shared_draws", &warned, &spared);
+    values(
+        "draws = rolling(arfima(12), fn(w) = mean(arfima(9, per: w.end)), window: 5)
+        expect min(abs(diff(sort(draws)))) > 0",
+    );
+}
+
+#[test]
+fn blocks_of_over_a_quarter_of_the_sample_get_a_warning() {
+    let warned = [
+        "simulate 50 { m = mean(resample(nile, block: 100)) }",
+        "simulate 50 for b in [5, 26] { m = mean(resample(nile, block: b)) }",
+        "resample([nile, lag(nile)], block: 50)",
+    ];
+    let spared = ["simulate 50 { m = mean(resample(nile, block: 25)) }", "resample([1, 2, 3])"];
+    assert_given(&Folder::new(), "nile = sample_data(\"Nile\")", "long_blocks", &warned, &spared);
+}

@@ -125,15 +125,51 @@ pub fn partial_bai_perron(
     fixed: &[&[f64]],
     options: &BaiPerronOptions,
 ) -> Result<BaiPerron> {
+    require_tabulated("x", options.trend.terms() + x.len())?;
+    date_and_test_breaks(y, x, fixed, options)
+}
+
+/// Refuses more changing coefficients than the tables of p-values cover.
+pub(crate) fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
+    if size <= MOST_REGRESSORS {
+        return Ok(());
+    }
+    let message =
+        format!("p-values are known for {MOST_REGRESSORS} changing coefficients, not {size}");
+    Err(Error::invalid(argument, message))
+}
+
+/// [`partial_bai_perron`] for any number of changing coefficients. With more than the tables cover,
+/// the models have no tests, and `ud_max` and `wd_max` hold NaN for all but the statistic of UDmax.
+pub(crate) fn date_and_test_breaks(
+    y: &[f64],
+    x: &[&[f64]],
+    fixed: &[&[f64]],
+    options: &BaiPerronOptions,
+) -> Result<BaiPerron> {
     check_level(options.level)?;
     let (columns, whole) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
     let problem = Problem::new(y, &whole, fixed.len(), options)?;
     let (columns, fixed) = columns.split_at(problem.size());
     let models = problem.models()?;
-    let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
-    let ud_max = quantiles::ud_max(columns.len(), problem.most, problem.trim)
-        .test(largest.fold(0.0, f64::max));
-    let wd_max = problem.wd_max(&models);
+    let (ud_max, wd_max) = if problem.is_tabulated() {
+        let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
+        let limit = quantiles::ud_max(columns.len(), problem.most, problem.trim);
+        (limit.test(largest.fold(0.0, f64::max)), problem.wd_max(&models))
+    } else {
+        let unknown = TabulatedTest {
+            statistic: f64::NAN,
+            p_value: f64::NAN,
+            critical_values: [f64::NAN; 3],
+        };
+        let sup_f = |model: &BreakModel| {
+            problem.sup_f(&problem.regimes(0..y.len(), &model.positions)?, model.positions.len())
+        };
+        let statistic = models[1..]
+            .iter()
+            .try_fold(0.0, |largest, model| sup_f(model).map(|f| f.max(largest)))?;
+        (TabulatedTest { statistic, ..unknown }, unknown)
+    };
     let positions = models[problem.choose(&models, options)].positions.clone();
 
     let (lower, upper) = problem.intervals(&positions, options.level)?;
@@ -165,7 +201,8 @@ pub(crate) fn check_bai_perron(
     fit: &BaiPerron,
 ) -> Option<Warning> {
     let (_, whole) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
-    let problem = Problem::new(y, &whole, fixed.len(), options).ok()?;
+    let problem =
+        Problem::new(y, &whole, fixed.len(), options).ok().filter(Problem::is_tabulated)?;
     // Breaks that are really there would look like autocorrelation. Each date that was searched for
     // lowers it by as much as three means.
     let count = fit.positions.len().max(1);
@@ -217,10 +254,8 @@ impl<'a> Problem<'a> {
             let message = "no coefficient can change: give `x`, or keep the constant";
             return Err(Error::invalid("trend", message));
         }
-        if size > MOST_REGRESSORS {
-            let message =
-                format!("p-values are known for {MOST_REGRESSORS} coefficients, not {size}");
-            return Err(Error::invalid("x", message));
+        if options.count == BaiPerronCount::Sequential {
+            require_tabulated("count", size)?;
         }
         let trim = tabulated_trim(options.trim, n, 0.05, 0.25)?;
         let shortest = observations("trim", options.trim, n)?;
@@ -271,6 +306,16 @@ impl<'a> Problem<'a> {
         regimes.wald_as(convention, restricted_rss, self.errors)
     }
 
+    /// Whether the tables of p-values cover so many changing coefficients.
+    fn is_tabulated(&self) -> bool {
+        self.size() <= MOST_REGRESSORS
+    }
+
+    /// The statistic for no break against the `breaks` between these regimes.
+    fn sup_f(&self, regimes: &Regimes, breaks: usize) -> Result<f64> {
+        Ok(self.wald(regimes, self.whole.rss)? / breaks as f64)
+    }
+
     fn wd_max(&self, models: &[BreakModel]) -> TabulatedTest {
         let tests: Vec<&TabulatedTest> = models.iter().flat_map(|model| &model.sup_f).collect();
         let scaled = tests.iter().map(|test| test.statistic / test.critical_values[1]);
@@ -307,7 +352,7 @@ impl<'a> Problem<'a> {
             sup_f: None,
             sequential: None,
         }];
-        let one_break = quantiles::sup_f(size, 1, self.trim);
+        let limit = |breaks: usize| quantiles::sup_f(size, breaks, self.trim);
         let all = match self.fixed {
             [] => self.search.best(0..n, self.most)?,
             fixed => PartialSearch { pure: &self.search, fixed }.best(self.most)?,
@@ -316,15 +361,20 @@ impl<'a> Problem<'a> {
             let breaks = positions.len();
             let regimes = self.regimes(0..n, &positions)?;
             check_inexact(regimes.rss, self.y)?;
-            let sup_f = self.wald(&regimes, rss)? / breaks as f64;
-            let further = self.further_break(&models[breaks - 1].positions)?;
+            let (sup_f, further) = match self.is_tabulated() {
+                true => (
+                    Some(self.sup_f(&regimes, breaks)?),
+                    self.further_break(&models[breaks - 1].positions)?,
+                ),
+                false => (None, None),
+            };
             models.push(BreakModel {
                 positions,
                 rss: regimes.rss,
                 bic: bic(regimes.rss, breaks),
                 lwz: self.lwz(regimes.rss, breaks),
-                sup_f: Some(quantiles::sup_f(size, breaks, self.trim).test(sup_f)),
-                sequential: further.map(|statistic| one_break.test_of_largest(statistic, breaks)),
+                sup_f: sup_f.map(|statistic| limit(breaks).test(statistic)),
+                sequential: further.map(|statistic| limit(1).test_of_largest(statistic, breaks)),
             });
         }
         Ok(models)

@@ -18,10 +18,10 @@ mod trend_break_test;
 mod variance_break_test;
 mod weighted_trend_break;
 
-pub(crate) use bai_perron::check_bai_perron;
 pub use bai_perron::{
     BaiPerron, BaiPerronCount, BaiPerronOptions, BreakModel, bai_perron, partial_bai_perron,
 };
+pub(crate) use bai_perron::{check_bai_perron, date_and_test_breaks, require_tabulated};
 pub use breaks::{BreakCount, BreakFit, BreaksOptions, DatingMethod, breaks};
 pub(crate) use breaks::{BreaksPlan, Detail, check_positions, edge_warning};
 pub use chow_test::{ChowOptions, ChowTest, chow_test};

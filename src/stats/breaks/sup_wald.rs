@@ -41,7 +41,7 @@ impl WaldProcess {
         let [constant, trend] = differenced_line(fit.d, n);
         let basis = Basis::new(&[&constant, &trend])?;
         // Convolving with the differenced trend is Δ^(d − 2).
-        let filter = TiledFilter::new(&trend);
+        let filter = Filter::new(&trend);
         let mut differenced = filter.apply(&fractional_difference(residuals, 2.0));
         basis.project_out(&mut differenced);
 

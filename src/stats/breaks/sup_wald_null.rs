@@ -3,7 +3,7 @@
 
 use super::sup_wald::WaldProcess;
 use crate::stats::Result;
-use crate::stats::numeric::{Candidates, QuickDifferencer, Stream};
+use crate::stats::numeric::{Candidates, Differencer, Stream};
 use crate::stats::tools::least_squares::polynomial_residuals;
 use crate::stats::tools::simulated_null::{NullDesign, shortened};
 use crate::stats::tools::spectrum::ExtendedWhittle;
@@ -25,7 +25,7 @@ impl SupWaldNull {
 
 impl NullDesign for SupWaldNull {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
-        let integration = QuickDifferencer::unshared(-d, self.n);
+        let integration = Differencer::unshared(-d, self.n);
         let whittle = ExtendedWhittle::new(self.n, self.bandwidth, 1)?;
         Ok(move |stream: &mut Stream| {
             let residuals = polynomial_residuals(&integration.of(&stream.normals(self.n)), 1);

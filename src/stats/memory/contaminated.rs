@@ -98,6 +98,11 @@ impl ContaminatedWhittle {
         scanned(|d| self.profile(ordinates, d).value, self.lowest, HIGHEST, ORDER_STEPS)
     }
 
+    /// Whether an estimate lies at an end of the range that is searched.
+    pub(super) fn is_on_bound(&self, d: f64) -> bool {
+        d == self.lowest || d == HIGHEST
+    }
+
     pub(super) fn estimate(&self, ordinates: &[f64]) -> f64 {
         self.search(ordinates).0.at
     }

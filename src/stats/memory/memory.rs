@@ -23,6 +23,10 @@ const HIGHEST_DEGREE: usize = 10;
 /// The fewest for which the default bandwidth suits every estimator.
 const FEWEST_OBSERVATIONS: usize = 12;
 
+/// Completes a warning that starts "the estimate of d".
+pub(super) const ON_BOUND: &str =
+    "is on the edge of the range searched, so the interval does not hold";
+
 /// An estimator of d.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -308,12 +312,21 @@ fn unevenness(shocks: &[f64]) -> f64 {
         * variances.iter().map(|own| (own / sum(&variances)).powi(2)).sum::<f64>()
 }
 
+/// A warning if a Whittle estimate, which `subject` names, lies at an end of the range searched.
+pub(crate) fn edge_of_range(subject: &str, d: f64) -> Option<Warning> {
+    (d == LOWEST_ORDER || d == HIGHEST_ORDER)
+        .then(|| Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}")))
+}
+
 /// Why the theory of the estimator does not cover this estimate, if it does not.
 fn doubt(estimate: f64, options: &MemoryOptions) -> Option<Warning> {
     use MemoryMethod::{Exact, Extended, Gph, LocalWhittle, TwoStep};
     let reason = match (options.method, options.origin) {
-        (method, _) if method != Gph && (estimate == LOWEST_ORDER || estimate == HIGHEST_ORDER) => {
-            "is on the edge of the range searched, so the interval does not hold"
+        (method, _)
+            if method != Gph
+                && let Some(edge) = edge_of_range("the estimate of d", estimate) =>
+        {
+            return Some(edge);
         }
         (Exact, Origin::Zero) => return None,
         (Exact, Origin::First) if estimate < 0.5 => {

@@ -25,7 +25,7 @@ pub(super) struct NullPlan {
     /// 1 if the trend is fitted in first differences, and otherwise 0.
     pub(super) lost: usize,
     /// What is left of Δ^d0 after that.
-    differencer: QuickDifferencer,
+    differencer: Differencer,
 }
 
 enum Model {
@@ -50,14 +50,14 @@ impl NullPlan {
                 return Err(Error::invalid("at", message));
             }
             Trend::None => {
-                let differencer = QuickDifferencer::new(d0, n);
+                let differencer = Differencer::new(d0, n);
                 return Ok(Self { model: Model::NoTrend, known: Vec::new(), lost: 0, differencer });
             }
         };
         let known = check_positions(change, n, options.at.as_deref().unwrap_or(&[]))?;
         let (design, is_high) = (Design::levels(change), d0 > change.degree() as f64 + 0.5);
         let lost = usize::from(d0 > 0.5 && !is_high);
-        let differencer = QuickDifferencer::new(d0 - lost as f64, n - lost);
+        let differencer = Differencer::new(d0 - lost as f64, n - lost);
         let model = if is_high {
             let fixed = design.base().iter().map(|shape| shape.column(n, 0));
             let broken = known.iter().map(|&position| design.shapes()[0].column(n, position));

@@ -2,7 +2,7 @@
 
 use super::contaminated::{ContaminatedWhittle, Contamination, HIGHEST, Rival, rivals};
 use super::log_periodogram::TrimmedRegression;
-use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions};
+use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, ON_BOUND};
 use crate::caution::Caution;
 use crate::stats::numeric::normal_reach;
 use crate::stats::tools::second_look::LOWER_BANDWIDTH;
@@ -62,6 +62,9 @@ impl RobustEstimator {
             }
             () if upper < -0.4 => {
                 Some("is too low for this estimator; the series may be over-differenced")
+            }
+            () if matches!(&self.form, Form::Whittle(whittle) if whittle.is_on_bound(estimate)) => {
+                Some(ON_BOUND)
             }
             () => None,
         };

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use crate::caution::Caution;
-use crate::stats::numeric::{Filtering, TiledFilter, fast_len, negated, roots_within, shared};
+use crate::stats::numeric::{Filter, fast_len, negated, roots_within, shared};
 use crate::stats::tools::arma::{ArmaOrders, information};
 use crate::stats::{Error, Result, Warning};
 
@@ -31,15 +31,13 @@ pub(crate) struct ScorePlan {
     center: bool,
     /// The length that most series' residuals are padded to, and its weights.
     len: usize,
-    harmonic: Arc<TiledFilter>,
+    harmonic: Arc<Filter>,
 }
 
 /// The weights 1/j.
-fn harmonic(len: usize) -> Arc<TiledFilter> {
+fn harmonic(len: usize) -> Arc<Filter> {
     let weight = |lag: usize| if lag == 0 { 0.0 } else { 1.0 / lag as f64 };
-    shared(("harmonic", len), 2 * len, || {
-        TiledFilter::new(&(0..len).map(weight).collect::<Vec<_>>())
-    })
+    shared(("harmonic", len), 2 * len, || Filter::new(&(0..len).map(weight).collect::<Vec<_>>()))
 }
 
 impl ScorePlan {

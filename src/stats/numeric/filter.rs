@@ -1,120 +1,203 @@
 //! Linear filters that start from zero, by Fourier transforms.
 //!
-//! Multiplying term t by i^(t/len) before a transform makes whatever wraps around the end
-//! imaginary. The real part is then the filtered series, and no padding is needed.
+//! Modulo x^len − i, whatever a product wraps around the end is imaginary. The real part is then the
+//! filtered series, and no padding is needed.
 //!
-//! Simulated series come from here. A search that stops at seven decimals, as that of `memory` does,
-//! turns their last bit into its ninth digit, so stored results need these very roundings.
-//! What ends in a statistic can use the quicker [`TiledFilter`](super::TiledFilter).
+//! Eight neighbouring terms share a vector. [`Passes`] split the series into tiles of 64 terms, and
+//! each tile then goes through its last two passes, the product and the way back without leaving the
+//! registers. Between those two passes it is transposed, so that each lane holds one block.
 
-use std::f64::consts::FRAC_PI_2;
-use std::hint::black_box;
 use std::sync::Arc;
 
-use super::fft::{Complex, Fourier, Room, fast_len};
-use super::fractional::Filtering;
-use super::lanes::vectorised;
+use super::butterflies::{Passes, Roots, join, split};
+use super::fft::{Complex, fast_len};
+use super::lanes::*;
 use super::shelf::shared;
-use super::vector::cumulate;
 
-/// What all filters of one length share.
-struct Twisted {
-    twist: Vec<Complex>,
-    fourier: Arc<Fourier>,
+const TILE: usize = LANES * LANES;
+type Tile = [Pair; LANES];
+
+/// The twiddles of a tile's two passes.
+struct Twiddles {
+    first: [Complex; LANES - 1],
+    last: [Pair; LANES - 1],
 }
 
-impl Twisted {
-    fn new(len: usize) -> Self {
-        let turn = |t: usize| {
-            let (sin, cos) = libm::sincos(FRAC_PI_2 * t as f64 / len as f64);
-            Complex::new(cos, sin)
+/// What all filters of one length share.
+struct Transform {
+    passes: Passes,
+    tiles: Vec<Twiddles>,
+}
+
+impl Transform {
+    fn new(tiles: usize) -> Self {
+        let mut roots = Roots::i();
+        let passes = Passes::new(&mut roots, tiles).expect("a fast length has small factors");
+        let firsts = roots.split(LANES);
+        let twiddles = |(tile, &first): (usize, &[Complex; LANES - 1])| {
+            let last = std::array::from_fn(|j| {
+                let turns: [_; LANES] =
+                    std::array::from_fn(|lane| roots.twiddle(LANES * tile + lane, LANES, j + 1));
+                [turns.map(|turn| turn.re), turns.map(|turn| turn.im)]
+            });
+            Twiddles { first, last }
         };
-        Self { twist: (0..len).map(turn).collect(), fourier: Fourier::forward(len) }
+        Self { passes, tiles: firsts.as_chunks().0.iter().enumerate().map(twiddles).collect() }
     }
 
-    /// The transform of the twisted data, and the scratch for another.
-    fn transform<'r>(&self, data: &[f64], room: &'r mut Room) -> [&'r mut [Complex]; 2] {
-        let (len, plan) = (self.twist.len(), &self.fourier.0);
-        let (ordinates, scratch) =
-            room.lend(len + plan.get_inplace_scratch_len()).split_at_mut(len);
-        vectorised!(|_| twist(data, &self.twist, ordinates));
-        plan.process_with_scratch(ordinates, scratch);
-        [ordinates, scratch]
+    /// The data, split into tiles.
+    fn tiled(&self, data: &[f64]) -> Vec<Pair> {
+        let len = LANES * self.tiles.len();
+        let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
+        vectorised!(|_| {
+            pairs.extend(whole.iter().map(|&lanes| [lanes, [0.0; LANES]]));
+        });
+        pairs.extend((!rest.is_empty()).then(|| [padded(rest), [0.0; LANES]]));
+        pairs.resize(len, Pair::default());
+        self.passes.forward(&mut pairs);
+        pairs
     }
+}
+
+impl Twiddles {
+    #[inline(always)]
+    fn first<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (turn, &first) in turns[1..].iter_mut().zip(&self.first) {
+            *turn = Complexes::splat(simd, first);
+        }
+        turns
+    }
+
+    #[inline(always)]
+    fn last<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (turn, last) in turns[1..].iter_mut().zip(&self.last) {
+            *turn = Complexes::load(simd, last);
+        }
+        turns
+    }
+
+    #[inline(always)]
+    fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
+        let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
+        for (x, pair) in x.iter_mut().zip(tile) {
+            *x = Complexes::load(simd, pair);
+        }
+        split(transposed(split(x, self.first(simd))), self.last(simd))
+    }
+}
+
+/// Three perfect shuffles transpose eight rows of eight.
+#[inline(always)]
+fn transposed<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    shuffled(shuffled(shuffled(rows)))
+}
+
+#[inline(always)]
+fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    let mut new = rows;
+    for k in 0..LANES / 2 {
+        let (upper, lower) = (rows[k], rows[k + LANES / 2]);
+        (new[2 * k].re, new[2 * k + 1].re) = upper.re.interleave(lower.re);
+        (new[2 * k].im, new[2 * k + 1].im) = upper.im.interleave(lower.im);
+    }
+    new
 }
 
 /// A one-sided filter, ready for series no longer than its weights.
 pub(crate) struct Filter {
-    twisted: Arc<Twisted>,
+    transform: Arc<Transform>,
     /// Divided by the length of the transform.
-    spectrum: Vec<Complex>,
+    gains: Vec<Pair>,
 }
 
-impl Filtering for Filter {
-    fn new(weights: &[f64]) -> Self {
-        let len = fast_len(weights.len());
-        let (twisted, scale) = (shared(len, 2 * len, || Twisted::new(len)), 1.0 / len as f64);
-        let mut room = Room::default();
-        let [ordinates, _] = twisted.transform(weights, &mut room);
-        Self { spectrum: ordinates.iter().map(|ordinate| ordinate * scale).collect(), twisted }
+impl Filter {
+    pub(crate) fn new(weights: &[f64]) -> Self {
+        let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
+        let transform = shared(tiles, 2 * TILE * tiles, || Transform::new(tiles));
+        let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
+        vectorised!(|simd| {
+            for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {
+                let ordinates = twiddles.ordinates(simd, tile);
+                for (gain, ordinate) in tile.iter_mut().zip(ordinates) {
+                    *gain = ordinate.scaled(scale).stored();
+                }
+            }
+        });
+        Self { transform, gains }
     }
 
-    fn apply_in_place(&self, values: &mut [f64]) {
-        let mut room = Room::default();
-        let [ordinates, scratch] = self.twisted.transform(values, &mut room);
-        vectorised!(|_| convolve(values, ordinates, scratch, self));
+    /// Σ_{j≤t} weights_j·data_{t−j} for each t.
+    pub(crate) fn apply(&self, data: &[f64]) -> Vec<f64> {
+        let mut values = data.to_vec();
+        self.apply_in_place(&mut values);
+        values
     }
 
-    fn cumulate(values: &mut [f64]) {
-        cumulate(values);
+    pub(crate) fn apply_in_place(&self, values: &mut [f64]) {
+        let mut pairs = self.transform.tiled(values);
+        vectorised!(|simd| {
+            for (tile, (twiddles, gains)) in pairs.as_chunks_mut().0.iter_mut().zip(self.tiles()) {
+                let mut x = twiddles.ordinates(simd, tile);
+                for (x, gain) in x.iter_mut().zip(gains) {
+                    *x = x.times(Complexes::load(simd, gain));
+                }
+                let x = join(transposed(join(x, twiddles.last(simd))), twiddles.first(simd));
+                for (pair, x) in tile.iter_mut().zip(&x) {
+                    *pair = x.stored();
+                }
+            }
+        });
+        self.transform.passes.inverse(&mut pairs);
+        let (whole, rest) = values.as_chunks_mut::<LANES>();
+        if let Some([last, _]) = pairs.get(whole.len()) {
+            rest.copy_from_slice(&last[..rest.len()]);
+        }
+        vectorised!(|_| whole.iter_mut().zip(&pairs).for_each(|(lanes, pair)| *lanes = pair[0]));
+    }
+
+    /// The inner product of the data with the filtered data, at the cost of one transform.
+    pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
+        let pairs = self.transform.tiled(data);
+        vectorised!(|simd| {
+            let mut totals = [splat(simd, 0.0); 2];
+            for (tile, (twiddles, gains)) in pairs.as_chunks().0.iter().zip(self.tiles()) {
+                let x = twiddles.ordinates(simd, tile);
+                for j in 0..LANES {
+                    let gain = load(simd, &gains[j][0]);
+                    totals[j % 2] = x[j].squared_modulus().mul_add(gain, totals[j % 2]);
+                }
+            }
+            across(totals[0] + totals[1])
+        })
+    }
+
+    #[inline(always)]
+    fn tiles(&self) -> impl Iterator<Item = (&Twiddles, &Tile)> {
+        self.transform.tiles.iter().zip(self.gains.as_chunks().0)
     }
 }
 
-/// Marks a loop whose body is one vector operation as it stands. Without this the compiler merges
-/// iterations, and spends more on sorting real from imaginary parts than it saves.
-#[inline(always)]
-fn keep_pairs() {
-    black_box(());
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stats::numeric::{Stream, dot};
 
-fn fours<T>(values: &[T]) -> &[[T; 4]] {
-    values.as_chunks().0
-}
-
-#[inline(always)]
-fn twist(data: &[f64], twist: &[Complex], ordinates: &mut [Complex]) {
-    let targets = ordinates.as_chunks_mut::<4>().0.iter_mut();
-    for ((target, &[a, b, c, d]), values) in targets.zip(fours(twist)).zip(fours(data)) {
-        *target = [a * values[0], b * values[1], c * values[2], d * values[3]];
-        keep_pairs();
-    }
-    for t in data.len() / 4 * 4..data.len() {
-        ordinates[t] = twist[t] * data[t];
-    }
-    ordinates[data.len()..].fill(Complex::ZERO);
-}
-
-/// Filters `values`, whose twisted transform is in `ordinates`.
-#[inline(always)]
-fn convolve(
-    values: &mut [f64],
-    ordinates: &mut [Complex],
-    scratch: &mut [Complex],
-    filter: &Filter,
-) {
-    let (Twisted { twist, fourier }, gains) = (&*filter.twisted, &filter.spectrum);
-    let (whole, rest) = ordinates.as_chunks_mut::<4>();
-    for (ordinates, &[a, b, c, d]) in whole.iter_mut().zip(fours(gains)) {
-        let [w, x, y, z] = *ordinates;
-        *ordinates = [(w * a).conj(), (x * b).conj(), (y * c).conj(), (z * d).conj()];
-        keep_pairs();
-    }
-    for (ordinate, gain) in rest.iter_mut().zip(gains.as_chunks::<4>().1) {
-        *ordinate = (*ordinate * gain).conj();
-    }
-    // The forward transform of the conjugate is the conjugate of the inverse: one plan serves.
-    fourier.0.process_with_scratch(ordinates, scratch);
-    for ((value, ordinate), turn) in values.iter_mut().zip(&*ordinates).zip(twist) {
-        *value = ordinate.re * turn.re - ordinate.im * turn.im;
+    /// The lengths take in every radix, and series that end inside a vector.
+    #[test]
+    fn equals_the_sums_as_written() {
+        for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
+            let mut stream = Stream::new(n as u64);
+            let (weights, data) = (stream.normals(n), stream.normals(n));
+            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum::<f64>();
+            let (filter, wanted) = (Filter::new(&weights), Vec::from_iter((0..n).map(at)));
+            let rounding = 2e-15 * n as f64;
+            for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {
+                assert!((found - wanted).abs() < rounding, "n = {n}");
+            }
+            let gap = filter.quadratic_form(&data) - dot(&data, &wanted);
+            assert!(gap.abs() < rounding * (n as f64).sqrt(), "n = {n}");
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::checks::check_finite;
 use super::filter::Filter;
 use super::shelf::shared;
-use super::tiled_filter::TiledFilter;
+use super::vector::cumulate;
 use crate::stats::{Error, Result};
 
 const MAX_ORDER: f64 = 20.0;
@@ -40,36 +40,14 @@ pub(crate) fn check_order(argument: &'static str, d: f64) -> Result<()> {
     Err(Error::invalid(argument, message))
 }
 
-/// A one-sided filter, ready for series no longer than its weights.
-pub(crate) trait Filtering: Send + Sync + 'static {
-    fn new(weights: &[f64]) -> Self;
-
-    fn apply_in_place(&self, values: &mut [f64]);
-
-    /// The running sums that go with it.
-    fn cumulate(values: &mut [f64]);
-
-    /// Σ_{j≤t} weights_j·data_{t−j} for each t.
-    fn apply(&self, data: &[f64]) -> Vec<f64> {
-        let mut values = data.to_vec();
-        self.apply_in_place(&mut values);
-        values
-    }
-}
-
-/// With the roundings that stored results depend on: for a series that a script gets, or that a search fits.
-pub(crate) type Differencer = Difference<Filter>;
-/// For what ends in a statistic.
-pub(crate) type QuickDifferencer = Difference<TiledFilter>;
-
 /// Δ^d, ready for series of one length. It is exact at a whole `d`.
-pub(crate) struct Difference<F> {
+pub(crate) struct Differencer {
     pub(crate) d: f64,
     /// What is left of d once it is rounded, if anything.
-    fraction: Option<Arc<F>>,
+    fraction: Option<Arc<Filter>>,
 }
 
-impl<F: Filtering> Difference<F> {
+impl Differencer {
     pub(crate) fn new(d: f64, n: usize) -> Self {
         let make = |part: f64| shared((part.to_bits(), n), 2 * n, || Self::filter(part, n));
         Self { d, fraction: Self::fraction(d, n).map(make) }
@@ -84,8 +62,8 @@ impl<F: Filtering> Difference<F> {
         Some(d - d.round()).filter(|&part| part != 0.0 && n > 1)
     }
 
-    fn filter(d: f64, n: usize) -> F {
-        F::new(&fractional_weights(d, n))
+    fn filter(d: f64, n: usize) -> Filter {
+        Filter::new(&fractional_weights(d, n))
     }
 
     pub(crate) fn apply(&self, values: &mut [f64]) {
@@ -98,7 +76,7 @@ impl<F: Filtering> Difference<F> {
             }
         }
         self.fraction.iter().for_each(|filter| filter.apply_in_place(values));
-        (0..(-whole).max(0.0) as usize).for_each(|_| F::cumulate(values));
+        (0..(-whole).max(0.0) as usize).for_each(|_| cumulate(values));
     }
 
     /// [`Self::apply`] on a copy.

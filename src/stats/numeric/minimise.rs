@@ -1,5 +1,9 @@
 //! Searches in one variable: for a minimum by Brent's method, and for a crossing by bisection.
 
+use std::convert::Infallible;
+
+use super::precision::probed_minimum;
+
 /// The share of an interval that a golden section cuts off.
 const GOLDEN: f64 = 0.381_966_011_250_105_1;
 const TOLERANCE: f64 = 1e-9;
@@ -11,110 +15,112 @@ pub(crate) struct Minimum {
     pub(crate) value: f64,
 }
 
+/// An interval that holds a local minimum, with the three lowest points that were found in it.
+pub(super) struct Bracket {
+    left: Minimum,
+    right: Minimum,
+    best: Minimum,
+    second: Minimum,
+    third: Minimum,
+}
+
+impl Bracket {
+    /// `best` lies between the ends, and is no higher than either. An end that has not been tried
+    /// has an infinite value.
+    pub(super) fn new(left: Minimum, best: Minimum, right: Minimum) -> Self {
+        Self { left, right, best, second: best, third: best }
+    }
+
+    pub(super) fn best(&self) -> Minimum {
+        self.best
+    }
+
+    pub(super) fn width(&self) -> f64 {
+        self.right.at - self.left.at
+    }
+
+    /// Whether neither end exceeds the best value by more than this share of it.
+    pub(super) fn is_level(&self, share: f64) -> bool {
+        self.left.value.max(self.right.value) - self.best.value <= share * self.best.value.abs()
+    }
+
+    /// The geometric mean of the best point and an end, if one is over twenty times the other.
+    pub(super) fn geometric_middle(&self) -> Option<f64> {
+        let ratios = [self.left, self.right].map(|end| end.at / self.best.at);
+        let is_extreme =
+            |ratio: &f64| ratio.is_normal() && *ratio > 0.0 && !(0.05..=20.0).contains(ratio);
+        let has_one_sign = self.left.at > 0.0 || self.right.at < 0.0;
+        let ratio = ratios.into_iter().filter(|_| has_one_sign).find(is_extreme)?;
+        Some(self.best.at * ratio.sqrt())
+    }
+
+    /// Takes in a new point between the ends.
+    pub(super) fn narrow(&mut self, trial: Minimum) {
+        let Self { left, right, best, second, third } = self;
+        if trial.value <= best.value {
+            *(if trial.at < best.at { right } else { left }) = *best;
+            (*best, *second, *third) = (trial, *best, *second);
+        } else {
+            *(if trial.at < best.at { left } else { right }) = trial;
+            if trial.value <= second.value || second.at == best.at {
+                (*second, *third) = (trial, *second);
+            } else if trial.value <= third.value || third.at == best.at || third.at == second.at {
+                *third = trial;
+            }
+        }
+    }
+
+    /// Narrows it by Brent's method, until both ends lie within twice the `tolerance` of the best
+    /// point, or it is level to the share `level`, if that is given.
+    pub(super) fn search<E>(
+        &mut self,
+        mut objective: impl FnMut(f64) -> Result<f64, E>,
+        tolerance: impl Fn(&Self) -> f64,
+        level: Option<f64>,
+    ) -> Result<(), E> {
+        let (mut step, mut earlier_step) = (0.0_f64, 0.0_f64);
+        for _ in 0..MAX_STEPS {
+            let (left, right, best) = (self.left.at, self.right.at, self.best.at);
+            let tolerance = tolerance(self);
+            if (best - left).max(right - best) <= 2.0 * tolerance
+                || level.is_some_and(|share| self.is_level(share))
+            {
+                break;
+            }
+            let wider_side = if best - left < right - best { right } else { left } - best;
+            let jump = step_to_vertex(self.best, self.second, self.third);
+            let inside = (left..right).contains(&(best + jump));
+            if earlier_step.abs() > tolerance && inside && jump.abs() < 0.5 * earlier_step.abs() {
+                let margin = (best + jump - left).min(right - best - jump);
+                earlier_step = step;
+                step = if margin < 2.0 * tolerance { tolerance.copysign(wider_side) } else { jump };
+            } else {
+                (earlier_step, step) = (wider_side, GOLDEN * wider_side);
+            }
+            let at = best + step.abs().max(tolerance).copysign(step);
+            self.narrow(Minimum { at, value: objective(at)? });
+        }
+        Ok(())
+    }
+}
+
 /// A local minimum between the bounds, for an argument of the order of 1.
 /// A minimum on a bound is reported exactly on it.
 pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper: f64) -> Minimum {
-    let mut evaluate = |at: f64| Minimum { at, value: objective(at) };
-    let (mut left, mut right) = (lower, upper);
-    let mut best = evaluate(left + GOLDEN * (right - left));
-    let (mut second, mut third) = (best, best);
-    let (mut step, mut earlier_step) = (0.0_f64, 0.0_f64);
-    for _ in 0..MAX_STEPS {
-        let tolerance = TOLERANCE * (1.0 + best.at.abs());
-        if (best.at - left).max(right - best.at) <= 2.0 * tolerance {
-            break;
-        }
-        let wider_side = if best.at - left < right - best.at { right } else { left } - best.at;
-        let jump = step_to_vertex(best, second, third);
-        let inside = (left..right).contains(&(best.at + jump));
-        if earlier_step.abs() > tolerance && inside && jump.abs() < 0.5 * earlier_step.abs() {
-            let margin = (best.at + jump - left).min(right - best.at - jump);
-            earlier_step = step;
-            step = if margin < 2.0 * tolerance { tolerance.copysign(wider_side) } else { jump };
-        } else {
-            (earlier_step, step) = (wider_side, GOLDEN * wider_side);
-        }
-        let trial = evaluate(best.at + step.abs().max(tolerance).copysign(step));
-        if trial.value <= best.value {
-            *(if trial.at < best.at { &mut right } else { &mut left }) = best.at;
-            (best, second, third) = (trial, best, second);
-        } else {
-            *(if trial.at < best.at { &mut left } else { &mut right }) = trial.at;
-            if trial.value <= second.value || second.at == best.at {
-                (second, third) = (trial, second);
-            } else if trial.value <= third.value || third.at == best.at || third.at == second.at {
-                third = trial;
-            }
-        }
-    }
-    for bound in [lower, upper] {
-        if (best.at - bound).abs() < 1e3 * TOLERANCE {
-            return evaluate(bound);
-        }
-    }
-    best
-}
-
-/// The least of the local minima that a coarse scan finds, for an argument of any size. It stops at
-/// the objective's first failure, and tries a bound only if nothing is lower than right beside it.
-pub(crate) fn minimise_widely<E>(
-    mut objective: impl FnMut(f64) -> Result<f64, E>,
-    lower: f64,
-    upper: f64,
-) -> Result<Minimum, E> {
-    const SCANNED: usize = 24;
-    let width = upper - lower;
-    let inside = [lower + 1e-15 * width, upper - 1e-15 * width];
-    let point = |index: usize| {
-        (lower + width * index as f64 / (SCANNED + 1) as f64).clamp(inside[0], inside[1])
-    };
-    let mut heights = [f64::INFINITY; SCANNED + 2];
-    for (index, height) in heights.iter_mut().enumerate().skip(1).take(SCANNED) {
-        *height = objective(point(index))?;
-    }
-    let lowest = |a: Minimum, b: Minimum| if b.value < a.value { b } else { a };
-    let mut best = Minimum { at: lower, value: f64::INFINITY };
-    for index in
-        (1..=SCANNED).filter(|&i| heights[i] < heights[i - 1] && heights[i] <= heights[i + 1])
+    let [left, right] = [lower, upper].map(|at| Minimum { at, value: f64::INFINITY });
+    let at = lower + GOLDEN * (upper - lower);
+    let mut bracket = Bracket::new(left, Minimum { at, value: objective(at) }, right);
+    let tolerance = |bracket: &Bracket| TOLERANCE * (1.0 + bracket.best.at.abs());
+    let Ok(()) = bracket.search(|at| Ok::<_, Infallible>(objective(at)), tolerance, None);
+    let Minimum { at, value } = bracket.best;
+    if let Some(bound) =
+        [lower, upper].into_iter().find(|bound| (at - bound).abs() < 1e3 * TOLERANCE)
     {
-        let mut found = Minimum { at: point(index), value: heights[index] };
-        let (mut from, mut to) = (point(index - 1), point(index + 1));
-        // Brent's precision is a share of the interval, which may be far wider than the minimum is large.
-        for _ in 0..4 {
-            found = lowest(found, minimise_between(&mut objective, from, to)?);
-            if to - from <= 100.0 * found.at.abs() {
-                break;
-            }
-            let reach = 1e-5 * (to - from);
-            (from, to) = ((found.at - reach).max(inside[0]), (found.at + reach).min(inside[1]));
-        }
-        best = lowest(best, found);
+        return Minimum { at: bound, value: objective(bound) };
     }
-    for (bound, beside) in [lower, upper].into_iter().zip(inside) {
-        if (best.at - bound).abs() <= 1e-6 * width && objective(beside)? <= best.value {
-            return Ok(Minimum { at: bound, value: objective(bound)? });
-        }
-    }
-    Ok(best)
-}
-
-/// [`minimise`] on any interval, of an objective that may fail.
-fn minimise_between<E>(
-    mut objective: impl FnMut(f64) -> Result<f64, E>,
-    from: f64,
-    to: f64,
-) -> Result<Minimum, E> {
-    let (point, mut failure) = (|share: f64| (from + share * (to - from)).min(to), None);
-    let height = |share: f64| match failure.is_none().then(|| objective(point(share))) {
-        Some(Ok(value)) => value,
-        Some(Err(error)) => {
-            failure = Some(error);
-            0.0
-        }
-        None => 0.0,
-    };
-    let found = minimise(height, 0.0, 1.0);
-    failure.map_or(Ok(Minimum { at: point(found.at), ..found }), Err)
+    let at =
+        probed_minimum(|at| Some(objective(at)), at, 4.0 * tolerance(&bracket), [lower, upper]);
+    Minimum { at, value }
 }
 
 /// From `best` to the vertex of the parabola through three points; not finite if there is none.

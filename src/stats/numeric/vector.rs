@@ -183,29 +183,8 @@ pub(crate) fn subtract_line(values: &mut [f64], level: f64, slope: f64) {
     }
 }
 
-/// The running sums of four values after `sum`, of which only the last waits for the four before.
-#[inline(always)]
-fn run_on(sum: f64, [a, b, c, d]: [f64; 4]) -> [f64; 4] {
-    let (two, next_two) = (a + b, c + d);
-    [sum + a, sum + two, (sum + two) + c, sum + (two + next_two)]
-}
-
-/// Replaces the values by their running sums. Stored results depend on its roundings, as on those of `Filter`.
+/// Replaces the values by their running sums.
 pub(crate) fn cumulate(values: &mut [f64]) {
-    let (chunks, rest) = values.as_chunks_mut::<4>();
-    let mut sum = 0.0;
-    for chunk in chunks {
-        *chunk = run_on(sum, *chunk);
-        sum = chunk[3];
-    }
-    for value in rest {
-        sum += *value;
-        *value = sum;
-    }
-}
-
-/// The same more quickly, with other roundings.
-pub(crate) fn cumulate_in_lanes(values: &mut [f64]) {
     let (whole, rest) = values.as_chunks_mut();
     let mut sum = vectorised!(|simd| {
         let mut before = splat(simd, 0.0);

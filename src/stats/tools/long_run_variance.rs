@@ -4,9 +4,7 @@ use nalgebra::DMatrix;
 
 use super::least_squares::least_squares;
 use super::spectrum::{first_autocorrelation, products_to_lag};
-use crate::stats::numeric::{
-    Filtering, TiledFilter, add_scaled, centered, dot, exact_floor, sum_of_squares,
-};
+use crate::stats::numeric::{Filter, add_scaled, centered, dot, exact_floor, sum_of_squares};
 use crate::stats::{Error, Result};
 
 /// The lags asked for, or by default ⌊4·(n/100)^(2/9)⌋.
@@ -87,7 +85,7 @@ pub(crate) fn quadratic_spectral_sum(scores: &[impl AsRef<[f64]>], bandwidth: f6
         z @ ..1e12 => 3.0 * (libm::sin(z) / z - libm::cos(z)) / (z * z),
         _ => 0.0,
     };
-    let filter = TiledFilter::new(&(0..scores[0].as_ref().len()).map(weight).collect::<Vec<_>>());
+    let filter = Filter::new(&(0..scores[0].as_ref().len()).map(weight).collect::<Vec<_>>());
     let past: Vec<Vec<f64>> = scores.iter().map(|score| filter.apply(score.as_ref())).collect();
     let half = DMatrix::from_fn(past.len(), past.len(), |i, j| dot(scores[i].as_ref(), &past[j]));
     &half + half.transpose()

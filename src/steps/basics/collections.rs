@@ -5,7 +5,6 @@ use crate::data::Calendar;
 use crate::limits;
 use crate::steps::prelude::*;
 use crate::suggest::listing;
-use crate::value::exact_number;
 
 struct Size(usize);
 
@@ -21,6 +20,7 @@ step! {
         /// What to count. To count the items that are true, use `sum`.
         x: Size,
     }) -> usize = |args| Ok(args.x.0);
+    effects: [UsesDates];
     shortcut: |_| Shortcut::Unchanging;
     example: "years = sample_data(\"Nile\") |> count\nexpect years == 100";
 }
@@ -40,7 +40,9 @@ step! {
 }
 
 fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> StepResult<Vec<f64>> {
-    let steps = ((to - from) / by + 1e-9).floor();
+    // The rounding error in the bounds, as a share of a step.
+    let rounding = f64::EPSILON * from.abs().max(to.abs()) / by.abs();
+    let steps = ((to - from) / by + 1e-9 + rounding.min(0.25)).floor();
     if !steps.is_finite() || steps < 0.0 {
         return Err(
             StepError::new(format!("steps of {by} do not lead from {from} to {to}")).at("by")
@@ -50,9 +52,19 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
         let message = format!("a sequence may have at most {} items", limits::GRID_ROWS);
         return Err(StepError::new(message));
     }
+    if steps > 0.0 && rounding > 0.25 {
+        let message = format!("steps of {by} are too small to tell numbers of this size apart");
+        return Err(StepError::new(message).at("by"));
+    }
+    // Twelve digits, or more where those would move an item by a noticeable share of a step.
+    let tidy = |number: f64| {
+        let rounded = |decimals: usize| format!("{number:.decimals$e}").parse::<f64>().ok();
+        let is_near = |tidy: &f64| (tidy - number).abs() <= (1e-6 + rounding) * by.abs();
+        (11..15).filter_map(rounded).find(is_near).unwrap_or(number) + 0.0
+    };
     let item = |step: usize| match from + step as f64 * by {
         near_zero if step > 0 && near_zero.abs() < 1e-9 * by.abs() => 0.0,
-        number => exact_number(number).parse().unwrap_or(number),
+        number => tidy(number),
     };
     Ok((0..=steps as usize).map(item).collect())
 }
@@ -67,6 +79,7 @@ step! {
         /// Or the first date of consecutive periods. With neither, the series is undated.
         start: Option<Date>,
     }) -> Series;
+    effects: [Causal];
     example: "y = series([3, 1, 4, 1, 5], start: @2001Q3)\nexpect y.end == @2002Q3";
 }
 
@@ -106,6 +119,7 @@ step! {
         /// The grids.
         grids: Rest<&'a Grid>,
     }) -> Grid;
+    effects: [Causal];
     example: r#"
         small = for n in [10, 20] { root = sqrt(n) }
         large = for n in [100] { root = 10 }
@@ -148,9 +162,9 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
             .flat_map(|own| own.values.iter().cloned())
             .collect(),
     };
-    Ok(Grid {
-        axes: first.axes.iter().map(joined).collect(),
-        bindings: first.bindings.iter().map(joined).collect(),
+    Ok(Grid::new(
+        first.axes.iter().map(joined).collect(),
+        first.bindings.iter().map(joined).collect(),
         rows,
-    })
+    ))
 }

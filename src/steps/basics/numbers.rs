@@ -20,6 +20,7 @@ step! {
         /// The decimals to keep.
         digits: usize = "0",
     }) -> LikeFirst;
+    effects: [Causal];
     example: "x = round(2.675, digits: 2)\nexpect x == 2.68";
 }
 
@@ -38,6 +39,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), "floor", FINITE).map(LikeFirst);
+    effects: [Causal];
     example: "position = floor(0.29 * 100)\nexpect position == 29";
 }
 
@@ -47,6 +49,7 @@ step! {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
     }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", FINITE).map(LikeFirst);
+    effects: [Causal];
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }
 

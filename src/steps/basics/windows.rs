@@ -13,7 +13,8 @@ function! {
     Statistic: Signature {
         params: &[("window", Type::Series)],
         gives: Type::OneOf(&[Type::Number, Type::Finding]),
-        without_draws: None,
+        advice: None,
+        draws: FunctionDraws::PerArgument,
         without_other_data: false,
     }
 }
@@ -38,7 +39,7 @@ step! {
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
     }) -> OverWindows;
-    effects: [Slow];
+    effects: [Slow, Causal];
     example: r#"
         inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
         persistence = inflation |> rolling(fn(w) = memory(w, method: "local_whittle"), window: 180, by: 6)
@@ -62,7 +63,7 @@ step! {
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
     }) -> OverWindows;
-    effects: [Slow];
+    effects: [Slow, Causal];
     example: "average = sample_data(\"Nile\") |> expanding(mean, window: 10)\nexpect average[@1970] == 919.35";
 }
 
@@ -79,10 +80,14 @@ pub(crate) fn apply_to_windows(
     window: impl Fn(usize) -> Range<usize>,
     mut take: impl FnMut(usize, &Value) -> StepResult<()>,
 ) -> StepResult<()> {
-    for batch in ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096)) {
+    let batches = ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096));
+    // The interpreter counts the windows within a batch.
+    let progress = (batches.len() > 1).then(|| call.count_progress("windows", ends.len()));
+    for batch in batches {
         let windows = batch.iter().map(|&end| Value::Series(y.slice(window(end))));
         let results = call.apply(windows.collect())?;
         batch.iter().zip(&results).try_for_each(|(&end, result)| take(end, result))?;
+        progress.iter().for_each(|count| count(batch.len() as u64));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The step `bai_perron`.
 
-use crate::stats::breaks::check_bai_perron;
-use crate::stats::{self, BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
+use crate::stats::breaks::{check_bai_perron, date_and_test_breaks, require_tabulated};
+use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, BasicErrors, Errors, Regressors, fitted_and_residuals};
@@ -27,11 +27,11 @@ record! {
         /// UDmax, the largest of the sup-F statistics.
         statistic: f64 => "UDmax",
         /// The asymptotic probability of a larger one without any break.
-        p_value: f64 => "$p$-value",
+        p_value: Option<f64> => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Option<Vec<f64>>,
         /// The test by WDmax, which first makes the sup-F tests equally likely to reject at 5%.
-        wd_max: BreakTest => "WDmax",
+        wd_max: Option<BreakTest> => "WDmax",
         /// The number of breaks fitted.
         count: usize => "Breaks",
         /// The date of the last observation before each break.
@@ -79,7 +79,8 @@ step! {
     ///
     /// The result is at once a fit, the UDmax test of no break, and a confidence interval for each date;
     /// `.tests` holds the sup-F and sequential tests. P-values are asymptotic, and are extrapolated below
-    /// 0.001. The theory needs short-memory errors and regressors without a trend.
+    /// 0.001. The theory needs short-memory errors and regressors without a trend. If more than ten
+    /// coefficients change, as a monthly pattern's do, the result has dates and intervals but no p-values.
     ///
     /// The dates are the best of all. Only for several breaks beside `fixed` regressors is the search local.
     BAI_PERRON: fn bai_perron(BaiPerronArgs {
@@ -126,7 +127,16 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     let options = BaiPerronOptions { count, max, trim, trend, errors, level };
     let (data, fixed) = Aligned::with_fixed(call, args.y, args.x, args.fixed)?;
     let (y, regressors) = (&data.y, (&data.x()[..], &fixed.x()[..]));
-    let fit = stats::partial_bai_perron(y.values(), regressors.0, regressors.1, &options)?;
+    let fit = date_and_test_breaks(y.values(), regressors.0, regressors.1, &options).map_err(|error| {
+        let term = error.term.and_then(|index| data.terms(trend).into_iter().nth(index));
+        let hint = term.map(|term| format!(
+            "`{term}` is zero or constant there, or follows from the terms before it, so its coefficient cannot change; give it as `fixed:`"
+        ));
+        StepError { hint, ..error.into() }
+    })?;
+    let untabulated = require_tabulated("x", trend.terms() + regressors.0.len()).err();
+    untabulated.iter().for_each(|cause| call.note(format!("the result has no tests: {cause}")));
+    let is_tested = untabulated.is_none();
     call.warn_all(&fit.warnings);
     Allowance::of_break_test(trend.terms()).check(call, y);
     call.check_data(|| check_bai_perron(y.values(), regressors, &options, &fit));
@@ -150,9 +160,9 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
     shown.extend(fixed.shown_terms(Trend::None));
     let fit = BaiPerronFit {
         statistic: fit.ud_max.statistic,
-        p_value: fit.ud_max.p_value,
-        critical_values: fit.ud_max.critical_values.into(),
-        wd_max: break_test(&fit.wd_max, y.len()),
+        p_value: is_tested.then_some(fit.ud_max.p_value),
+        critical_values: is_tested.then(|| fit.ud_max.critical_values.into()),
+        wd_max: is_tested.then(|| break_test(&fit.wd_max, y.len())),
         count: fit.positions.len(),
         dates: dates_at(y, &fit.positions),
         lower: dates_at(y, &fit.lower),
@@ -200,9 +210,9 @@ fn tests(y: &Series, models: &[BreakModel]) -> Grid {
     let test = |test: &Option<TabulatedTest>| {
         test.as_ref().map(|own| break_test(own, y.len())).into_value()
     };
-    Grid {
-        axes: vec![column("count", &|model| model.positions.len().into_value())],
-        bindings: vec![
+    Grid::new(
+        vec![column("count", &|model| model.positions.len().into_value())],
+        vec![
             column("sup_f", &|model| test(&model.sup_f)),
             column("sequential", &|model| test(&model.sequential)),
             column("rss", &|model| model.rss.into_value()),
@@ -210,6 +220,6 @@ fn tests(y: &Series, models: &[BreakModel]) -> Grid {
             column("lwz", &|model| model.lwz.into_value()),
             column("dates", &|model| dates_at(y, &model.positions).into_value()),
         ],
-        rows: models.len(),
-    }
+        models.len(),
+    )
 }

@@ -124,15 +124,15 @@ fn variants(tests: &[StabilityVariant]) -> Grid {
         name: name.to_owned(),
         values: tests.iter().map(value).collect(),
     };
-    Grid {
-        axes: vec![
+    Grid::new(
+        vec![
             column("functional", |test| test.functional.into_value()),
             column("levelled", |test| Value::Bool(test.levelled)),
         ],
-        bindings: vec![
+        vec![
             column("statistic", |test| Value::Number(test.statistic)),
             column("p_value", |test| Value::Number(test.p_value)),
         ],
-        rows: tests.len(),
-    }
+        tests.len(),
+    )
 }

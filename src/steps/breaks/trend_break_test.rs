@@ -3,6 +3,7 @@
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
 use crate::stats::{Bandwidth, Change, Inference, TrendBreakOptions, WeightedBreakOptions};
+use crate::steps::Scrutiny;
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 
@@ -124,6 +125,12 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
         call.check_data(|| plan.check(y.values(), &test));
+        // Short memory often gives this estimate, and the p-value holds for it.
+        if test.d == 0.0 && call.scrutiny == Scrutiny::Full {
+            call.note(
+                "the estimate of d lies on its lower bound of 0; `memory` also looks below that",
+            );
+        }
         let positions = vec![test.position];
         let test = TrendBreakTest {
             statistic: test.statistic,

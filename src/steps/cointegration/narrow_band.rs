@@ -1,6 +1,7 @@
 //! The step `narrow_band`.
 
 use crate::stats::cointegration::NarrowBandPlan;
+use crate::stats::memory::edge_of_range;
 use crate::stats::{Bandwidth, NarrowBandOptions, Trend};
 use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Regressors, fitted_and_residuals};
@@ -73,6 +74,7 @@ fn narrow_band(
         let (plan, x) = (NarrowBandPlan::new(data.y.len(), &options)?, &data.x());
         let fit = plan.apply(data.y.values(), x)?;
         call.check_design(|| data.own_lag_warning());
+        call.warnings.extend(edge_of_range("the estimate of d for the residuals", fit.d));
         call.check_data(|| plan.check(x, &fit));
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(Trend::Constant), fit.residuals);

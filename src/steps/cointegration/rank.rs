@@ -96,14 +96,14 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
     };
-    let tests = Grid {
-        axes: vec![column("rank", &|rank, _| rank.into_value())],
-        bindings: vec![
+    let tests = Grid::new(
+        vec![column("rank", &|rank, _| rank.into_value())],
+        vec![
             column("test", &|_, test| one(test).into_value()),
             column("p_value", &|_, test| test.p_value.into_value()),
         ],
-        rows: found.tests.len(),
-    };
+        found.tests.len(),
+    );
     let OneRank { statistic, p_value, critical_values } = one(&found.tests[0]);
     let orders = found.estimates.iter().map(|own| own.estimate).collect();
     let (rank, d, eigenvalues) = (found.rank, found.d, found.eigenvalues);

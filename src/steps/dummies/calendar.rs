@@ -28,6 +28,7 @@ step! {
         /// first observation on, whatever the dates.
         period: Option<usize>,
     }) -> Vec<Series>;
+    effects: [UsesDates];
     example: r#"inflation = 1200 * diff(log(sample_data("CPIAUCNS"))) |> window(@1990, @2019)
 model = regress(inflation, [lag(inflation), seasonals(inflation)], errors: "andrews")"#;
 }
@@ -117,6 +118,7 @@ step! {
         /// A series, a date, or a list of dates.
         y: Dated<'a>,
     }) -> Parts = |args| args.y.parts(Frequency::Annual, "Year");
+    effects: [UsesDates];
     example: r#"rate = sample_data("FEDFUNDS")
 volcker = year(rate) >= 1980 and year(rate) <= 1986"#;
 }
@@ -127,6 +129,7 @@ step! {
         /// A series, a date, or a list of dates.
         y: Dated<'a>,
     }) -> Parts = |args| args.y.parts(Frequency::Quarterly, "Quarter");
+    effects: [UsesDates];
     example: "third = quarter(@1982-07)\nexpect third == 3";
 }
 
@@ -136,5 +139,6 @@ step! {
         /// A series, a date, or a list of dates.
         y: Dated<'a>,
     }) -> Parts = |args| args.y.parts(Frequency::Monthly, "Month");
+    effects: [UsesDates];
     example: r#"january = month(sample_data("CPIAUCNS")) == 1"#;
 }

@@ -105,6 +105,7 @@ step! {
         /// A series, whose dates it takes, or the number of observations.
         y: Frame<'a>,
     }) -> Series = |TimeArgs { y, .. }| Ok(y.series(Shape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
+    effects: [UsesDates];
     shortcut: |args| matches!(args.y, Frame::Dates(_)).then_some(Shortcut::Unchanging)?;
     example: r#"output = sample_data("GDPC1") |> log
 quadratic = output - regress(output, [time(output), time(output)^2], accept: "spurious_regression").fitted"#;
@@ -120,6 +121,7 @@ step! {
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
         at: Places<'a>,
     }) -> Dummies = |args| args.n.broken(&args.at, Shape::Step, "Shift");
+    effects: [UsesDates];
     example: r#"nile = sample_data("Nile")
 model = regress(nile, step(nile, at: @1898))
 simulated = arfima(200) + 2 * step(200, at: 0.5)"#;
@@ -133,6 +135,7 @@ step! {
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
         at: Places<'a>,
     }) -> Dummies = |args| args.n.broken(&args.at, Shape::Ramp, "Trend");
+    effects: [UsesDates];
     example: r#"y = arfima(200) + 0.1 * time(200) - 0.2 * ramp(200, at: 0.5)
 fit = breaks(y, change: "slope")"#;
 }
@@ -145,6 +148,7 @@ step! {
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
         at: Places<'a>,
     }) -> Dummies;
+    effects: [UsesDates];
     example: r#"nile = sample_data("Nile")
 model = regress(nile, [step(nile, at: @1898), pulse(nile, at: [@1877, @1913])])"#;
 }

@@ -4,6 +4,7 @@ use super::forecast::{Dynamic, FORECASTS, field};
 use crate::stats::Warning;
 use crate::stats::forecasting::check_horizon;
 use crate::stats::numeric::{check_level, mean, sum_of_squares};
+use crate::steps::LookAhead;
 use crate::steps::basics::apply_to_windows;
 use crate::steps::prelude::*;
 
@@ -11,7 +12,11 @@ function! {
     Forecaster: Signature {
         params: &[("past", Type::Series)],
         gives: Type::OneOf(&[Type::Number, Dynamic::TYPE, Type::Record(&FORECASTS)]),
-        without_draws: None,
+        advice: Some(
+            "give a number that is the forecast, such as one from a regression's `.coefficients`, or a fit \
+             from `arfima_fit` or `har`; `har(past, windows: [1])` is a first-order autoregression",
+        ),
+        draws: FunctionDraws::PerArgument,
         without_other_data: true,
     }
 }
@@ -40,6 +45,10 @@ record! {
         window: Option<usize> => "Window",
         /// The number of forecasts.
         n: usize => "Forecasts",
+        /// The first date that was forecast.
+        first: Date => "First date",
+        /// The last date that was forecast.
+        last: Date => "Last date",
     }
 }
 
@@ -47,9 +56,10 @@ step! {
     /// Forecasts each observation from those before it, fitting the model anew each time.
     ///
     /// The model gets the past alone. It gives a fit, which is then forecast; a forecast; or a number,
-    /// which is its own forecast at this horizon. A fit to anything but that past is refused, and a
-    /// function that reaches for other data gets the warning `look_ahead`. The warnings of each fit
-    /// are about its own p-values and intervals, and are left out.
+    /// which is its own forecast at this horizon. A fit to anything but that past is refused. The warning
+    /// `look_ahead` comes if the function reaches for other data, or if the series was computed from its
+    /// own future, as `y - mean(y)` is. The warnings of each fit are about its own p-values and
+    /// intervals, and are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: Sample<'a>,
@@ -149,16 +159,25 @@ fn read(given: &Value, args: &BacktestArgs, last: usize) -> StepResult<(f64, Opt
     Ok(found)
 }
 
+/// The warning that the `first` observations of `y` were computed from later ones.
+fn look_ahead_warning(found: LookAhead, y: &Series, first: usize) -> Warning {
+    let cause = found.step.map_or("an index".to_owned(), |step| format!("`{step}`"));
+    let message = format!(
+        "this series was computed by {cause} from data that may lie after {}, where the first fit \
+         ends, so its past already holds some of its future",
+        y.when(first - 1)
+    );
+    Warning::new(Caution::LookAhead, message)
+        .hint("do that inside the model, to its argument; or do it on a `window` that ends by then")
+}
+
 fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     let BacktestArgs { y, horizon, window, level, .. } = args;
     check_horizon(horizon)?;
     check_level(level)?;
     let first = first_origin(&args)?;
-    call.check_design(|| {
-        let message = "this series comes from a fit to the whole sample, so its past already holds some of its future";
-        let warning = Warning::new(Caution::LookAhead, message).hint("fit that inside the model too");
-        y.removed().or(y.fitted_by()).map(|_| warning)
-    });
+    let look_ahead = call.look_ahead.filter(|found| found.reach.is_beyond(&y, first));
+    call.check_design(|| look_ahead.map(|found| look_ahead_warning(found, &y, first)));
     let (ends, mut found): (Vec<usize>, _) = ((first..=y.len() - horizon).collect(), Vec::new());
     let past = |end: usize| end - window.unwrap_or(end)..end;
     apply_to_windows(call, &y, &ends, past, |end, given| {
@@ -186,7 +205,9 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
         horizon,
         window,
         n: errors.len(),
-        errors: series("forecast errors", errors),
+        first: observed.date(0),
+        last: observed.date(observed.len() - 1),
+        errors: series("forecast errors", errors).into_errors_of(&observed, horizon),
         forecast: series("forecast", found.iter().map(|own| own.0).collect()),
         observed,
     })

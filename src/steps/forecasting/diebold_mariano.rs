@@ -1,10 +1,11 @@
 //! The step `diebold_mariano`.
 
 use super::backtest::BACKTEST_RESULT;
+use super::comparability::Target;
 use super::forecast::field;
 use crate::stats::forecasting::check_diebold_mariano;
 use crate::stats::tools::second_look::lags_beyond;
-use crate::stats::{self, Alternative, DieboldMarianoOptions, Loss, LossVariance};
+use crate::stats::{self, Alternative, DieboldMarianoOptions, Loss, LossVariance, Warning};
 use crate::steps::prelude::*;
 use crate::steps::regressors::mixed_spacing;
 
@@ -45,7 +46,7 @@ step! {
     ///
     /// It has the correction of Harvey, Leybourne and Newbold for a short sample. It compares forecasts
     /// and not models: where one model is a special case of the other and both are fitted to all the
-    /// past, it favours the smaller.
+    /// past, it favours the smaller. Backtests of different series or horizons get a warning.
     DIEBOLD_MARIANO: fn diebold_mariano(DieboldMarianoArgs {
         /// The errors of the first forecast, or a result of `backtest`.
         errors: ForecastErrors<'a>,
@@ -65,6 +66,24 @@ step! {
     example: r#"nile = sample_data("Nile")
 test = diebold_mariano(backtest(nile, arfima_fit), backtest(nile, mean))
 expect test.statistic < 0"#;
+}
+
+/// A warning if these are the errors of backtests of different things, or of a longer `horizon` than
+/// the test allows for.
+fn unlike_forecasts(errors: [&Series; 2], horizon: usize) -> Option<Warning> {
+    let targets = errors.map(|errors| {
+        errors.forecast_target().map(|(observed, horizon)| Target { observed, horizon })
+    });
+    let mismatch = |(first, second): (Target, Target)| {
+        first.other_series(&second).or_else(|| first.other_horizon(&second))
+    };
+    targets[0].zip(targets[1]).and_then(mismatch).or_else(|| {
+        let ahead = targets.iter().flatten().find(|target| target.horizon > horizon)?.horizon;
+        let message = format!(
+            "these forecasts were made {ahead} periods ahead, so their errors overlap, but the test has a horizon of {horizon}"
+        );
+        Some(Warning::new(Caution::UnlikeForecasts, message).hint(format!("add `horizon: {ahead}`")))
+    })
 }
 
 fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<DieboldMarianoTest> {
@@ -87,6 +106,14 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
         series.require_complete().map_err(|message| StepError::new(message).at(name))?;
     }
     call.warnings.extend(mixed_spacing([first.0, second.0], &both[0]));
+    call.check_design(|| unlike_forecasts([first.0, second.0], horizon));
+    if first.0.len().max(second.0.len()) > both[0].len() {
+        call.note(format!(
+            "the errors cover different dates, so the test takes the {} that they share, {}",
+            both[0].len(),
+            both[0].extent()
+        ));
+    }
     let (own, other, options) = (
         both[0].values(),
         both[1].values(),

@@ -1,6 +1,7 @@
 //! The step `forecast`.
 
 use super::har::HAR_MODEL;
+use crate::data::Following;
 use crate::stats::forecasting::recent_variance;
 use crate::stats::{self, ForecastModel, ForecastOptions};
 use crate::steps::memory::ARFIMA_MODEL;
@@ -70,8 +71,9 @@ step! {
     ///
     /// `table` lists the periods, and `plot` draws a fan chart. The intervals take the coefficients as
     /// known and the errors as normal, so they are somewhat too short in a short sample. The forecast of
-    /// a logarithm, taken back by `exp`, is a median and not a mean. Daily dates go on at their usual
-    /// spacing, without weekends if the series has none, and know no holidays.
+    /// a logarithm, taken back by `exp`, is a median and not a mean. The dates follow the series'
+    /// own schedule, such as working days, the end of each half-year or the hours of a trading day. They
+    /// know no holidays.
     FORECAST: fn forecast(ForecastArgs {
         /// A result of `arfima_fit` or `har`.
         fit: Dynamic<'a>,
@@ -92,14 +94,14 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
     let is_har = fit.residuals.len() < fit.observed.len();
     call.cite_only(&[if is_har { "Corsi2009" } else { "PeirisPerera1988" }]);
     call.check_data(|| recent_variance(fit.residuals.values()));
-    let calendar =
+    let Following { calendar, is_guess } =
         fit.observed.following(horizon).map_err(|message| StepError::new(message).at("horizon"))?;
+    if is_guess {
+        call.note("the series keeps to no schedule, so the dates of the forecasts only go on at its usual spacing");
+    }
     let dates = (0..horizon).map(|index| calendar.date(index).into_value()).collect();
-    let mut periods = Grid {
-        axes: vec![Column { name: "date".to_owned(), values: dates }],
-        bindings: Vec::new(),
-        rows: horizon,
-    };
+    let mut periods =
+        Grid::new(vec![Column { name: "date".to_owned(), values: dates }], Vec::new(), horizon);
     let mut series = |name: &str, remark: &str, values: Vec<f64>| {
         let column = values.iter().copied().map(Value::Number).collect();
         periods.bindings.push(Column { name: name.to_owned(), values: column });

@@ -1,5 +1,6 @@
 //! Independent draws, and resampling.
 
+use crate::stats::Warning;
 use crate::stats::generators::{
     check_length, fill_bernoulli, fill_resample, fill_signs, fill_uniform,
 };
@@ -88,7 +89,8 @@ step! {
     RESAMPLE: fn resample(ResampleArgs {
         /// A series, a list of numbers, or a list of series.
         y: Source<'a>,
-        /// The length of a block. Longer ones keep more of the dependence.
+        /// The length of a block. Longer ones keep more of the dependence, but over a quarter of the
+        /// sample they vary too little, and get a warning.
         block: usize = "1",
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
@@ -108,7 +110,9 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         call.cite_only(&[]);
     }
     let seed = call.seed();
-    let one = |y: Sequence| {
+    let mut length = 0;
+    let mut one = |y: Sequence| {
+        length = y.values.len();
         if !(1..=y.values.len()).contains(&block) {
             let message =
                 format!("`block` must be from 1 to the {} values, not {block}", y.values.len());
@@ -118,7 +122,7 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         fill_resample(seed, &y.values, block, &mut values);
         Ok(y.with(values, "resampled").unfitted().0)
     };
-    Ok(LikeFirst(match y {
+    let drawn = match y {
         Source::One(y) => one(y)?,
         Source::Several(all) => {
             let each = |y: &Series| one(Sequence::of(y)?);
@@ -130,5 +134,17 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
                     .collect::<StepResult<Vec<_>>>()?,
             )
         }
-    }))
+    };
+    call.check_design(|| (block > 1 && 4 * block > length).then(|| long_blocks(block, length)));
+    Ok(LikeFirst(drawn))
+}
+
+fn long_blocks(block: usize, length: usize) -> Warning {
+    let message = format!(
+        "a block of {block} is too long for {length} values: the draws understate a variance by about {:.0}%",
+        100.0 * block as f64 / length as f64
+    );
+    let usual =
+        (2.0 * libm::cbrt(length as f64)).round().min(length as f64 / 4.0).max(1.0) as usize;
+    Warning::new(Caution::LongBlocks, message).hint(format!("try `block: {usual}`"))
 }

@@ -207,9 +207,9 @@ fn curve(p_values: &[(f64, f64)]) -> Grid {
         name: name.to_owned(),
         values: p_values.iter().map(|point| Value::Number(pick(point))).collect(),
     };
-    Grid {
-        axes: vec![column("d0", |point| point.0)],
-        bindings: vec![column("p_value", |point| point.1)],
-        rows: p_values.len(),
-    }
+    Grid::new(
+        vec![column("d0", |point| point.0)],
+        vec![column("p_value", |point| point.1)],
+        p_values.len(),
+    )
 }

@@ -1,6 +1,6 @@
 //! The step `minimise`.
 
-use crate::stats::numeric::minimise_widely;
+use crate::stats::numeric::{Ending, earliest_best, minimise_widely};
 use crate::steps::Heed;
 use crate::steps::prelude::*;
 
@@ -10,7 +10,8 @@ function! {
     Objective: Signature {
         params: &[("at", POINT)],
         gives: Type::Number,
-        without_draws: None,
+        advice: None,
+        draws: FunctionDraws::Common,
         without_other_data: false,
     }
 }
@@ -40,8 +41,10 @@ record! {
 step! {
     /// Where a function of one number is least, between two bounds or among some candidates.
     ///
-    /// Between bounds, it tries 24 evenly spaced points, and refines each that is lower than its neighbours
-    /// by Brent's method. So it can miss a dip that is narrower than their spacing. A minimum on a bound gets a warning.
+    /// Between bounds, it tries 24 evenly spaced points, and more at ever smaller distances from a bound
+    /// towards which the function falls. It refines each that is lower than its neighbours by Brent's method.
+    /// So it finds a single minimum at any scale, but can miss a second dip that is narrower than the spacing.
+    /// A minimum on a bound, or at an end of candidates that are in order, gets a warning, as does a flat function.
     ///
     /// A draw within the function is the same at every point, and its warnings are those at the minimum.
     /// To maximise, put a minus sign before the function. For two parameters, put one `minimise` within another.
@@ -64,35 +67,73 @@ shift = minimise(fn(date) = regress(nile, step(nile, at: date)).rss, over: @1885
 expect shift.at == @1898"#;
 }
 
+fn number(value: Value) -> StepResult<f64> {
+    let message = || format!("`objective` must give a number, not {}", value.describe());
+    value.as_number().ok_or_else(|| StepError::new(message()).at("objective"))
+}
+
 fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
-    let number = |value: Value| {
-        let message = || format!("`objective` must give a number, not {}", value.describe());
-        value.as_number().ok_or_else(|| StepError::new(message()).at("objective"))
-    };
     let mut quietly = call.in_turn(Heed::Nothing);
-    let mut height = |at: &Value| number(quietly(std::slice::from_ref(at))?);
-    let at = match (args.from, args.to, args.over) {
+    // An error is the point at which the function failed.
+    let mut height =
+        |at: Value| quietly(std::slice::from_ref(&at)).and_then(number).map_err(|_| at);
+    let found = match (args.from, args.to, args.over) {
         (Some(from), Some(to), None) => {
             require_interval(from, to)?;
-            let at = minimise_widely(|at| height(&Value::Number(at)), from, to)?.at;
-            if at == from || at == to {
-                let bound = if at == from { "from" } else { "to" };
-                let message = format!(
-                    "the minimum lies on the bound `{bound}`, so a lower value may lie beyond"
-                );
-                call.warn(Caution::UncertainOptimum, message);
-            }
-            Value::Number(at)
+            let found = minimise_widely(|at| height(Value::Number(at)), from, to);
+            found.map(|(at, ending)| (Value::Number(at), doubt_of_ending(ending)))
+        }
+        (None, None, Some(candidates)) if candidates.is_empty() => {
+            return Err(StepError::new("`over` has no candidate").at("over"));
         }
         (None, None, Some(candidates)) => {
-            let heights = candidates.iter().map(|own| Ok((height(&own.0)?, &own.0)));
-            let heights = heights.collect::<StepResult<Vec<_>>>()?;
-            let least =
-                heights.into_iter().reduce(|best, own| if own.0 < best.0 { own } else { best });
-            least.ok_or_else(|| StepError::new("`over` has no candidate").at("over"))?.1.clone()
+            let heights = candidates.iter().map(|candidate| height(candidate.0.clone()));
+            heights.collect::<Result<Vec<f64>, _>>().map(|heights| {
+                let best = earliest_best(&heights, 0.0).1;
+                (candidates[best].0.clone(), doubt_of_candidate(&candidates, &heights, best))
+            })
         }
         _ => return Err(StepError::new("a search needs either `from` and `to`, or `over`")),
     };
+    // At a point where the function failed, this gives its error.
+    let (at, doubt) = found.unwrap_or_else(|failed_at| (failed_at, None));
     let value = number(call.in_turn(Heed::Warnings)(std::slice::from_ref(&at))?)?;
+    doubt.into_iter().for_each(|message| call.warn(Caution::UncertainOptimum, message));
     Ok(Minimum { at: Point(at), value })
+}
+
+fn doubt_of_ending(ending: Ending) -> Option<String> {
+    let bound = match ending {
+        Ending::Inside => return None,
+        Ending::Flat => {
+            return Some(
+                "the function has one value at every point tried, so this is no minimum".to_owned(),
+            );
+        }
+        Ending::LowerBound => "from",
+        Ending::UpperBound => "to",
+    };
+    Some(format!("the minimum lies on the bound `{bound}`, so a lower value may lie beyond"))
+}
+
+/// Candidates that are in order are a grid search, which ends on a bound if the function still falls at
+/// its first or last point. Whole numbers from 0 or 1, such as lags, have nothing before them.
+fn doubt_of_candidate(candidates: &[Point], heights: &[f64], best: usize) -> Option<String> {
+    let place = |candidate: &Point| match candidate.0 {
+        Value::Date(date) => date.position(),
+        ref other => other.as_number().unwrap_or_default(),
+    };
+    let places: Vec<f64> = candidates.iter().map(place).collect();
+    let is_grid = places.len() > 2 && (places.is_sorted() || places.iter().rev().is_sorted());
+    let is_count = |place: &f64| place.fract() == 0.0 && *place >= places[best];
+    let is_least_count = (0.0..=1.0).contains(&places[best]) && places.iter().all(is_count);
+    let (end, neighbour) = match best {
+        _ if !is_grid || is_least_count => return None,
+        0 => ("first", 1),
+        _ if best == places.len() - 1 => ("last", best - 1),
+        _ => return None,
+    };
+    (heights[best] < heights[neighbour]).then(|| {
+        format!("the minimum lies at the {end} candidate, so a lower value may lie beyond")
+    })
 }

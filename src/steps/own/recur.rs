@@ -8,7 +8,8 @@ function! {
     Recurrence: Signature {
         params: &[("previous", Type::Number), ("now", Type::Number)],
         gives: Type::Number,
-        without_draws: Some("every item would get the same draws; draw them beforehand, and give them as `x`"),
+        advice: None,
+        draws: FunctionDraws::Refused("every item would get the same draws; draw them beforehand, and give them as `x`"),
         without_other_data: false,
     }
 }
@@ -26,7 +27,7 @@ step! {
         /// The value before the first.
         start: f64 = "0",
     }) -> Alike;
-    effects: [Slow];
+    effects: [Slow, Causal];
     example: r#"threshold = recur(arfima(500), fn(previous, now) = (if previous > 0 then 0.9 else 0.2) * previous + now)
 highest_yet = recur([3, 1, 4, 2], max, start: 3)
 expect highest_yet == [3, 3, 4, 4]"#;

@@ -10,6 +10,7 @@ use crate::layout::{
     table_of_results,
 };
 use crate::stats::numeric::check_level;
+use crate::steps::forecasting::{unlike_backtests, unlike_backtests_in};
 use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
@@ -151,7 +152,10 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
         placement: placement(args.width, args.float),
     };
     let results = match args.contents.0.as_slice() {
-        [Value::Grid(grid)] => return table_of_grid(grid, &options),
+        [Value::Grid(grid)] => {
+            call.check_design(|| unlike_backtests_in(grid, options.cells.as_deref()));
+            return table_of_grid(grid, &options);
+        }
         [Value::Record(record)] if record.get("periods").is_some() => {
             return table_of_periods(record, options);
         }
@@ -172,6 +176,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
             format!("{} cannot stand among the results of a table", result.value.describe());
         return Err(StepError::new(message).hint(hint));
     }
+    call.check_design(|| unlike_backtests(results.iter().map(|result| &result.value)));
     table_of_results(&results, options.cells.as_deref(), &options)
 }
 

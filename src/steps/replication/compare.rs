@@ -149,7 +149,7 @@ fn labels(
     matches: &[Match],
     across: Option<usize>,
 ) -> Grid {
-    let mut grid = Grid { axes: Vec::new(), bindings: Vec::new(), rows: matches.len() };
+    let mut grid = Grid::new(Vec::new(), Vec::new(), matches.len());
     for column in published.labels() {
         let link = links.iter().find(|link| link.published == column);
         let values = match link {
@@ -184,7 +184,7 @@ fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> St
         members[place].push(gap);
     }
     let groups: Vec<Agreement> = members.iter().map(|gaps| Agreement::of(gaps)).collect();
-    let mut grid = Grid { axes, bindings: Vec::new(), rows: cells.rows }.select(&first_rows);
+    let mut grid = Grid::new(axes, Vec::new(), cells.rows).select(&first_rows);
     grid.bindings = vec![
         numbers("count", groups.iter().map(|group| group.count as f64)),
         numbers("agreeing", groups.iter().map(|group| group.agreeing as f64)),

@@ -27,6 +27,7 @@ step! {
         /// How many observations back to look: 12 gives the change over a year in monthly data.
         lags: usize = "1",
     }) -> Series;
+    effects: [Causal];
     shortcut: |DiffArgs { lags, .. }| Shortcut::Compute(Box::new(move |y, _, changes| {
         let pairs = y[lags..].iter().zip(y);
         changes.iter_mut().zip(pairs).for_each(|(change, (now, then))| *change = now - then);
@@ -86,6 +87,7 @@ step! {
         /// How many observations back to look. A list, such as `1..4`, gives a list of series.
         lags: Shifts = "1",
     }) -> Shifted = |args| args.lags.of(args.y, "lags", Series::lagged);
+    effects: [Causal];
     shortcut: |_| Shortcut::Stretch(0);
     example: r#"rate = sample_data("UNRATE")
 last_year = rate |> lag(12)
@@ -121,6 +123,7 @@ step! {
         /// The series or list.
         y: Sequence<'a>,
     }) -> Alike;
+    effects: [Causal];
     shortcut: |_| Shortcut::in_place(add_up);
     example: r#"total_flow = sample_data("Nile") |> cumsum"#;
 }
@@ -146,6 +149,7 @@ step! {
         /// The moving-average coefficients θ.
         ma: OneOrMany<f64> = "[]",
     }) -> Alike;
+    effects: [Causal];
     shortcut: |args| {
         let arma = Arma::new(&args.ar.0, &args.ma.0).ok()?;
         Shortcut::Compute(Box::new(move |x, _, y| y.copy_from_slice(&arma.of(x.to_vec()))))
@@ -173,6 +177,7 @@ step! {
         /// The order of differencing. A negative one integrates.
         d: f64,
     }) -> Series;
+    effects: [Causal];
     example: r#"flow = sample_data("Nile")
 shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 }

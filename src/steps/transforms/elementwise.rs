@@ -63,6 +63,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(libm::log);
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
 }
@@ -75,6 +76,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(libm::exp);
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
 }
@@ -87,6 +89,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(f64::sqrt);
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
 }
@@ -99,6 +102,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(f64::abs);
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
 }
@@ -115,6 +119,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(signum);
     example: "signs = sign([-2, 0, 0.5])\nexpect signs == [-1, 0, 1]";
 }
@@ -127,6 +132,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(libm::sin);
     example: r#"prices = sample_data("CPIAUCNS")
 cycle = sin(2 * pi * time(prices) / 12)"#;
@@ -140,6 +146,7 @@ step! {
     }) -> LikeFirst = |args| {
         apply(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
     };
+    effects: [Causal];
     shortcut: |_| Shortcut::each(libm::cos);
     example: "half = cos(pi / 3)\nexpect half == 0.5";
 }

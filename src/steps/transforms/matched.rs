@@ -32,6 +32,7 @@ step! {
         /// The value where it does not.
         b: Items<'a>,
     }) -> ItemByItem;
+    effects: [Causal];
     example: r#"change = sample_data("FEDFUNDS") |> diff
 cuts = choose(change < 0, change, 0)"#;
 }
@@ -56,6 +57,7 @@ step! {
         /// The divisor.
         by: Items<'a>,
     }) -> ItemByItem;
+    effects: [Causal];
     example: "remainders = mod([7, -1], 4)\nexpect remainders == [3, 3]";
 }
 

@@ -47,6 +47,7 @@ step! {
         /// How many to keep. It is an error if there are fewer.
         n: usize,
     }) -> LikeFirst = |HeadArgs { x, n, .. }| x.end(n, || 0..n);
+    effects: [Causal, EndsAt("n")];
     shortcut: |_| Shortcut::Stretch(0);
     example: "lowest = head(periodogram(sample_data(\"Nile\")).ordinates, 10)";
 }
@@ -59,6 +60,7 @@ step! {
         /// How many to keep. It is an error if there are fewer.
         n: usize,
     }) -> LikeFirst = |TailArgs { x, n, .. }| x.end(n, || x.len() - n..x.len());
+    effects: [Causal, StartsAt("n")];
     shortcut: |args| Shortcut::Stretch(args.x.len() - args.n);
     example: "decade = tail(sample_data(\"Nile\"), 10)\nexpect decade.start == @1961";
 }

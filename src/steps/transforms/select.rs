@@ -38,6 +38,7 @@ step! {
         /// The last date; the end of the series if left out.
         to: Option<Bound>,
     }) -> LikeFirst;
+    effects: [Causal, StartsAt("from"), EndsAt("to")];
     example: r#"moderation = sample_data("GDPC1") |> window(@1984Q1, @2007)"#;
 }
 
@@ -87,6 +88,7 @@ step! {
         /// The series.
         y: &'a Series,
     }) -> Series;
+    effects: [Causal];
     example: r#"yields = sample_data("GS10") |> drop_missing"#;
 }
 
@@ -129,6 +131,7 @@ step! {
         /// The series whose dates to keep.
         to: &'a Series,
     }) -> Series = |args| Ok(Series::align(&[args.y, args.to])?.remove(0));
+    effects: [Causal];
     example: r#"funds_rate = sample_data("FEDFUNDS") |> align(to: window(sample_data("GS10"), @1990, @1999))"#;
 }
 
@@ -140,5 +143,6 @@ step! {
         /// The name, which may hold `$math$`.
         text: &'a Text,
     }) -> Series = |args| Ok(args.y.with_label(args.text.clone()));
+    effects: [Causal];
     example: r#"spread = sample_data("GS10") - sample_data("FEDFUNDS") |> label("Term spread")"#;
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use super::Files;
 use super::list::{LIST, List, hash_on_disk};
 use crate::study::RESULTS;
-use crate::study::changes::agree;
 use crate::study::disk::{read_data, text_hash};
+use crate::study::tolerance::{allowance, number, pieces, probed_pieces, text_holds};
 
 /// What is the matter with a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,15 +23,28 @@ pub(crate) enum Finding {
     LaidOut,
 }
 
+/// What may excuse a file that is as fracpipe wrote it, and not as the script gives it now.
+#[derive(Clone, Copy)]
+pub(crate) struct Leeway<'a> {
+    pub(crate) is_other_version: bool,
+    /// The files of runs whose searches stopped elsewhere.
+    pub(crate) probes: &'a [&'a Files],
+    /// Whether the same inputs gave results that were rounded otherwise. A packed file cannot be
+    /// compared by its numbers, and then holds.
+    pub(crate) is_rounded_otherwise: bool,
+    /// Whether some of those results are rounding errors alone, which may change any file.
+    pub(crate) has_rounding_errors: bool,
+}
+
+/// Whether the list of an output folder shows its `results.json` to be as fracpipe wrote it.
+pub(crate) fn has_unedited_results(folder: &Path) -> bool {
+    hash_on_disk(folder, RESULTS).is_some_and(|hash| List::read(folder).vouches_for(RESULTS, &hash))
+}
+
 /// Every file but `results.json` that is not as in `files`.
-pub(crate) fn audit(
-    folder: &Path,
-    files: &Files,
-    is_other_version: bool,
-) -> Vec<(Finding, String)> {
-    let list = List::read(folder);
-    let is_one_run =
-        hash_on_disk(folder, RESULTS).is_some_and(|own| list.vouches_for(RESULTS, &own));
+pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Finding, String)> {
+    let Leeway { is_other_version, probes, .. } = leeway;
+    let (list, is_one_run) = (List::read(folder), has_unedited_results(folder));
     let finding = |name: &String| {
         let (now, is_listed) = (files.get(name), list.has(name));
         let Ok(bytes) = read_data(&folder.join(name)) else {
@@ -40,13 +53,18 @@ pub(crate) fn audit(
         };
         let stored = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
         let is_vouched = is_one_run && is_listed;
+        let probed = probes.iter().filter_map(|probe| str::from_utf8(probe.get(name)?).ok());
+        let texts: Vec<&str> = probed.collect();
+        let is_packed = now.is_some_and(|now| str::from_utf8(now).is_err());
+        let is_excused = leeway.is_rounded_otherwise && is_packed || leeway.has_rounding_errors;
         match now.and_then(|now| str::from_utf8(now).ok()) {
             _ if now == Some(&bytes) => None,
             Some(now) if now == stored => None,
             _ if is_listed && !list.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
-            Some(now) if agree_but_for_last_digits(&stored, now) => None,
+            Some(now) if text_holds(&stored, now, &texts) => None,
+            _ if is_vouched && is_excused && now.is_some() => None,
             _ if is_other_version && is_vouched => Some(Finding::LaidOut),
-            Some(now) if is_other_version && prints_no_other_number(name, &stored, now) => {
+            Some(now) if is_other_version && prints_no_other_number(name, &stored, now, &texts) => {
                 Some(Finding::LaidOut)
             }
             _ => Some(Finding::Outdated),
@@ -61,32 +79,15 @@ pub(crate) fn audit(
         .collect()
 }
 
-/// A text cut into numerals, such as `1.25`, and what lies between them.
-fn pieces(text: &str) -> impl Iterator<Item = &str> {
-    let is_numeral = |byte: &u8| byte.is_ascii_digit() || *byte == b'.';
-    let runs = text.as_bytes().chunk_by(move |a, b| is_numeral(a) == is_numeral(b));
-    runs.filter_map(|run| str::from_utf8(run).ok())
-}
-
-fn number(piece: &str) -> Option<f64> {
-    piece.parse().ok().filter(|number: &f64| number.is_finite())
-}
-
-/// Another kind of processor may round differently.
-fn agree_but_for_last_digits(old: &str, new: &str) -> bool {
-    let same = |(a, b): (&str, &str)| {
-        // `1.1` and `1.10` are equal, but no rounding makes one of the other.
-        let is_long = a.len().max(b.len()) > 9;
-        a == b || is_long && number(a).zip(number(b)).is_some_and(|(a, b)| agree(a, b, 0.0))
-    };
-    pieces(old).count() == pieces(new).count() && pieces(old).zip(pieces(new)).all(same)
-}
-
 /// Whether each number in the old rows of tables or results is one of the new text, as rounded.
 /// Without the list, nothing else tells another version's layout from an edit.
-fn prints_no_other_number(name: &str, old: &str, new: &str) -> bool {
-    let mut now: Vec<f64> = pieces(new).filter_map(number).collect();
-    now.sort_by(f64::total_cmp);
+fn prints_no_other_number(name: &str, old: &str, new: &str, probes: &[&str]) -> bool {
+    let with_allowance = |(piece, others): (&str, Vec<&str>)| {
+        let value = number(piece)?;
+        Some((value, allowance(value, &Vec::from_iter(others.into_iter().filter_map(number)))))
+    };
+    let mut now: Vec<(f64, f64)> = probed_pieces(new, probes).filter_map(with_allowance).collect();
+    now.sort_by(|a, b| a.0.total_cmp(&b.0));
     let is_row = |line: &&str| {
         name.ends_with(".csv")
             || ["|", "\\setresult{"].iter().any(|start| line.starts_with(start))
@@ -96,8 +97,9 @@ fn prints_no_other_number(name: &str, old: &str, new: &str) -> bool {
         let Some(value) = number(piece) else { return true };
         let decimals = piece.split_once('.').map_or(0, |parts| parts.1.len());
         let slack = 0.5 / libm::exp10(decimals as f64) + 1e-9 * value;
-        now.get(now.partition_point(|&own| own < value - slack))
-            .is_some_and(|&own| own <= value + slack)
+        let next = now.partition_point(|&(other, _)| other < value);
+        let mut neighbours = now[next.saturating_sub(1)..].iter().take(2);
+        neighbours.any(|(other, allowance)| (other - value).abs() <= slack + allowance)
     };
     // What stands in `\multicolumn{2}` or `colspan="2"` is layout.
     let is_printed_line = |line: &str| {

@@ -5,7 +5,7 @@ mod list;
 mod publish;
 mod replacement;
 
-pub(crate) use audit::{Finding, audit};
+pub(crate) use audit::{Finding, Leeway, audit, has_unedited_results};
 pub(crate) use publish::publish;
 
 use crate::report::Files;

@@ -1,19 +1,21 @@
 //! The shard file, which is a released format.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
-use serde::{Deserialize, Serialize};
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::{MOST, folder, make_folder};
 use crate::check::program::Stage;
-use crate::eval::Tally;
+use crate::eval::{Tallies, Tally};
 use crate::study::disk::{hash, read_data};
 use crate::study::{Hashes, write_whole};
 
-const FORMAT: u64 = 1;
+/// Format 1 differs only in the names of simulations, which two cells could share.
+const FORMAT: u64 = 2;
 
 /// All that must be the same in every shard of a run.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -37,7 +39,38 @@ pub(super) struct Shard {
     pub(super) build: Option<String>,
     pub(super) origin: Origin,
     pub(super) data: Hashes,
-    pub(super) simulations: BTreeMap<String, Tally>,
+    #[serde(deserialize_with = "without_duplicates")]
+    pub(super) simulations: Tallies,
+    #[serde(skip)]
+    pub(super) is_format_1: bool,
+}
+
+/// What an error about a repeated name starts with.
+pub(super) const DUPLICATE: &str = "holds a second result for the simulation";
+
+/// Reads the simulations, and refuses two of one name, of which a map would keep the last.
+fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tallies, D::Error> {
+    struct UniqueNames;
+
+    impl<'de> Visitor<'de> for UniqueNames {
+        type Value = Tallies;
+
+        fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+            formatter.write_str("simulations by their names")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Tallies, A::Error> {
+            let mut tallies = Tallies::new();
+            while let Some((name, tally)) = entries.next_entry::<String, Tally>()? {
+                if tallies.insert(name.clone(), tally).is_some() {
+                    return Err(A::Error::custom(format!("{DUPLICATE} `{name}`")));
+                }
+            }
+            Ok(tallies)
+        }
+    }
+
+    deserializer.deserialize_map(UniqueNames)
 }
 
 /// Which shard a file holds.
@@ -94,9 +127,9 @@ pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
     }
     let damaged = || "is truncated or damaged".to_owned();
     let text = String::from_utf8(read_data(&path)?).map_err(|_| damaged())?;
-    let mut file: Json = serde_json::from_str(&text).map_err(|_| damaged())?;
+    let file: Json = serde_json::from_str(&text).map_err(|_| damaged())?;
     match file["format"].as_u64() {
-        Some(FORMAT) => {}
+        Some(1 | FORMAT) => {}
         Some(format) if format > FORMAT => {
             return Err(format!("has format {format}, which needs a newer fracpipe"));
         }
@@ -105,10 +138,13 @@ pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
     // The hash is of the text as it was written, since a later release may spell a number otherwise.
     let written =
         text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
-    if written.is_none_or(|written| file["sha256"] != hash(written.as_bytes())) {
-        return Err(damaged());
-    }
-    let shard: Shard = serde_json::from_value(file["shard"].take()).map_err(|_| damaged())?;
+    let written = written.filter(|written| file["sha256"] == hash(written.as_bytes()));
+    let mut shard: Shard = serde_json::from_str(written.ok_or_else(damaged)?).map_err(|error| {
+        Some(error.to_string())
+            .filter(|message| message.starts_with(DUPLICATE))
+            .unwrap_or_else(damaged)
+    })?;
+    shard.is_format_1 = file["format"] == 1;
     if shard.part().stage != part.stage {
         return Err("is of another stage".to_owned());
     }

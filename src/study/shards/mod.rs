@@ -3,12 +3,12 @@
 mod file;
 mod submission;
 
+use std::collections::BTreeSet;
 use std::collections::btree_map::Entry;
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use file::{Origin, Shard, present, read};
+use file::{DUPLICATE, Origin, Shard, present, read};
 pub(crate) use file::{Part, stem};
 pub(crate) use submission::{begin_submission, complete_request, supersede_submission};
 
@@ -17,7 +17,7 @@ use super::writing::make_ignored;
 use super::{Hashes, Job, Resources};
 use crate::check::program::Stage;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::eval::{Share, Tally};
+use crate::eval::{Format1Tallies, Share, Tallies};
 use crate::suggest::listing;
 
 pub(crate) const MOST: u64 = 10_000;
@@ -68,8 +68,9 @@ impl Job {
         let simulations = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
         let (version, build) = this_build();
         let stage = if let Stage::Early(number) = stage { Some(number) } else { None };
+        let (origin, is_format_1) = (self.origin(), false);
         let shard =
-            Shard { index, count, stage, version, build, origin: self.origin(), data, simulations };
+            Shard { index, count, stage, version, build, origin, data, simulations, is_format_1 };
         let written = file::write(output, &shard);
         written.map_err(|message| self.messages.push(Diagnostic::general(message))).ok()
     }
@@ -166,7 +167,10 @@ impl Job {
         }
         let early = self.add_stages_before(Stage::Last, output, count, &mut gathered);
         if problems.is_empty() {
-            return Some(Share::Merged(gathered.totals));
+            return Some(match gathered.is_format_1 {
+                true => Share::MergedFormat1(Format1Tallies::new(gathered.totals)),
+                false => Share::Merged(gathered.totals),
+            });
         }
         // Shards may be run without the early stages. If those were begun, their gaps are the likely cause.
         let exists = |index| Part { stage: Stage::Early(1), index, count }.path(output).exists();
@@ -196,7 +200,7 @@ impl Job {
         count: u64,
         gathered: &mut Gathered,
     ) -> Vec<Diagnostic> {
-        let (mut totals, mut problems) = (BTreeMap::<String, Tally>::new(), Vec::new());
+        let (mut totals, mut problems) = (Tallies::new(), Vec::new());
         let flag = if let Stage::Early(number) = stage {
             format!(" --stage {number}")
         } else {
@@ -206,6 +210,11 @@ impl Job {
             let part = Part { stage, index, count };
             let added = self.own_shard(output, part, &mut gathered.data).and_then(|shard| {
                 require_one_build(&(shard.version, shard.build), &mut gathered.maker)?;
+                gathered.is_format_1 |= shard.is_format_1;
+                let mut names = shard.simulations.keys();
+                if let Some(name) = names.find(|name| gathered.totals.contains_key(*name)) {
+                    return Err(format!("{DUPLICATE} `{name}`, which another stage has too"));
+                }
                 let mut add = |(name, tally)| match totals.entry(name) {
                     Entry::Occupied(mut total) => total.get_mut().merge(tally),
                     Entry::Vacant(free) => {
@@ -234,7 +243,8 @@ impl Job {
 /// What the shards that have been read add up to.
 #[derive(Default)]
 struct Gathered {
-    totals: BTreeMap<String, Tally>,
+    totals: Tallies,
+    is_format_1: bool,
     /// The hashes of the data files on disk.
     data: Hashes,
     maker: Option<Maker>,

@@ -243,7 +243,7 @@ pub(super) fn products(
 
 fn cumulate_inwards(values: &mut [f64], split: usize) {
     let (early, late) = values.split_at_mut(split);
-    cumulate_in_lanes(early);
+    cumulate(early);
     cumulate_backwards(late);
 }
 

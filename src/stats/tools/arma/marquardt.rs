@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::stats::numeric::{dot, sum_of_squares};
+use crate::stats::numeric::{dot, probe_direction, sum_of_squares};
 
 const MOST_STEPS: usize = 300;
 /// The search stops when the full step is this many squared standard errors long.
@@ -28,7 +28,29 @@ pub(crate) struct Solution {
 }
 
 /// Descends from `parameters` to a local minimum; `None` if they lie outside the parameter space.
-pub(crate) fn descend(model: &impl Model, mut parameters: Vec<f64>) -> Option<Solution> {
+pub(crate) fn descend(model: &impl Model, parameters: Vec<f64>) -> Option<Solution> {
+    let found = take_steps(model, parameters, MOST_STEPS)?;
+    Some(probed(model, &found).unwrap_or(found))
+}
+
+/// The squared length of a step, in standard errors, at which a search on `n` residuals stops. In a
+/// long sample, rounding in the RSS hides the gain from a shorter step.
+fn negligible(n: f64) -> f64 {
+    NEGLIGIBLE.max(1e-14 * n)
+}
+
+/// The solution with each parameter moved by the precision of the search, if a probe asks for that.
+fn probed(model: &impl Model, found: &Solution) -> Option<Solution> {
+    let (inverse, n) = (found.inverse_curvature.as_ref()?, found.residuals.len() as f64);
+    let moved = found.parameters.iter().enumerate().map(|(index, &parameter)| {
+        let precision = (negligible(n) * inverse[(index, index)] * found.rss / n).sqrt();
+        Some(parameter + probe_direction(parameter)? * precision)
+    });
+    take_steps(model, moved.collect::<Option<_>>()?, 0)
+        .filter(|moved| moved.inverse_curvature.is_some())
+}
+
+fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -> Option<Solution> {
     let size = parameters.len();
     let mut residuals = model.residuals(&parameters)?;
     let mut rss = sum_of_squares(&residuals);
@@ -42,8 +64,7 @@ pub(crate) fn descend(model: &impl Model, mut parameters: Vec<f64>) -> Option<So
         let distance = inverse
             .as_ref()
             .map_or(f64::INFINITY, |inverse| gradient.dot(&(inverse * &gradient)) * n / rss);
-        // In a long sample, rounding in the RSS hides the gain from a shorter step.
-        let mut is_done = distance < NEGLIGIBLE.max(1e-14 * n) || steps == MOST_STEPS;
+        let mut is_done = distance < negligible(n) || steps == most_steps;
         while !is_done {
             let damped = &curvature + DMatrix::from_diagonal(&curvature.diagonal()) * damping;
             let trial = damped.cholesky().and_then(|factor| {

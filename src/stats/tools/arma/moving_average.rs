@@ -66,7 +66,7 @@ impl Problem<'_> {
             trial[ar..].iter_mut().for_each(|partial| *partial = partial.clamp(-BOUND, BOUND));
             let moved = self.evaluate(&trial);
             if gradient.dot(&step) < TOLERANCE {
-                return Some(moved);
+                return Some(self.probed(&trial).unwrap_or(moved));
             }
             if moved.rss < fit.rss {
                 (fit, parameters, damping) = (moved, trial, (damping / 10.0).max(1e-12));
@@ -76,6 +76,16 @@ impl Problem<'_> {
             }
         }
         None
+    }
+
+    /// The fit with each parameter that is not on a bound moved by the precision of the search, if a
+    /// probe asks for that.
+    fn probed(&self, parameters: &[f64]) -> Option<Arma> {
+        let moved = parameters.iter().map(|&parameter| {
+            let precision = if parameter.abs() == BOUND { 0.0 } else { TOLERANCE.sqrt() };
+            Some(parameter + probe_direction(parameter)? * precision)
+        });
+        Some(self.evaluate(&moved.collect::<Option<Vec<_>>>()?))
     }
 
     /// The derivatives of half the sum of squares, as a share of it, in the parameters.

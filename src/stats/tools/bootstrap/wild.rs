@@ -13,7 +13,7 @@ pub(crate) struct Wild {
     /// Both polynomials have the form 1 − c_1·L − … .
     ar: Vec<f64>,
     ma: Vec<f64>,
-    integration: QuickDifferencer,
+    integration: Differencer,
     /// Empty for none.
     trend: Vec<f64>,
 }
@@ -29,7 +29,7 @@ impl Wild {
             shocks,
             ar: ar.iter().zip(1..).map(|(own, lag)| own * shrinking.powi(lag)).collect(),
             ma: ma.to_vec(),
-            integration: QuickDifferencer::unshared(-d, differences.len()),
+            integration: Differencer::unshared(-d, differences.len()),
             trend: Vec::new(),
         }
     }

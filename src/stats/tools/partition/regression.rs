@@ -82,12 +82,15 @@ impl RegressionSearch<'_> {
             row[size] = self.y[t];
             fit.push(&mut row);
             let is_lost = |pivot: &f64| *pivot <= COLLINEAR * taken as f64;
-            if taken == self.shortest && fit.pivots()[..size].iter().any(is_lost) {
+            if taken == self.shortest
+                && let Some(term) = fit.pivots()[..size].iter().position(is_lost)
+            {
                 return Err(Error::degenerate(format!(
                     "the regressors are collinear in observations {} to {}, which could be a regime",
                     first.min(t) + 1,
                     first.max(t) + 1
-                )));
+                ))
+                .of_term(term));
             }
             if taken >= self.shortest {
                 visit(t, fit.rss());

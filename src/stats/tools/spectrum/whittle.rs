@@ -45,7 +45,8 @@ impl LogFrequencies {
 
     /// R(d) and its first two derivatives.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
-        // The terms are added in order, since the two-step search depends on the last bit of its start.
+        // The terms are added in order. Another order would move the ninth digit of a two-step estimate,
+        // and so change the draws of a script that has such estimates on an axis.
         let [total, first, second] = vectorised!(|simd| {
             let mut sums = [0.0; 3];
             for (logs, ordinates) in self.deviations.iter().zip(ordinates) {

@@ -1,0 +1,123 @@
+//! Finds cells that differ and yet draw from one random stream.
+//!
+//! Streams are the same in every release, so such cells keep their draws and get a warning. Each draw
+//! whose key could collide notes its stream in the log, with the fingerprint of its cell. The log is
+//! cached and put in shards with the results, so the warning does not depend on how the study ran.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::cursor::Cursor;
+use super::identity::{fingerprint, has_unique_key};
+use crate::caution::Caution;
+use crate::check::program::{Node, StepCall};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::stream_key::join;
+use crate::suggest::listing;
+use crate::value::Value;
+
+/// The streams that one call of a random step has used.
+#[derive(Clone, Serialize, Deserialize)]
+struct DrawSite {
+    span: Span,
+    /// The calls of the functions that it stands in.
+    calls: Vec<Span>,
+    is_accepted: bool,
+    /// The names of the axes that could collide, with whether each is the name of another too.
+    axes: BTreeMap<String, bool>,
+    /// For each stream, the least and the greatest fingerprint of the cells that used it.
+    cells: BTreeMap<u64, (u64, u64)>,
+}
+
+/// The streams of all calls, by each call's part in their keys.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(super) struct StreamUses(BTreeMap<u64, DrawSite>);
+
+impl StreamUses {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn merge(&mut self, other: Self) {
+        for (call, site) in other.0 {
+            let Some(known) = self.0.get_mut(&call) else {
+                self.0.insert(call, site);
+                continue;
+            };
+            for (name, is_repeated) in site.axes {
+                *known.axes.entry(name).or_default() |= is_repeated;
+            }
+            for (stream, (least, greatest)) in site.cells {
+                let range = known.cells.entry(stream).or_insert((least, greatest));
+                *range = (range.0.min(least), range.1.max(greatest));
+            }
+        }
+    }
+
+    pub(super) fn with_spans(&self, change: impl Fn(Span) -> Span) -> Self {
+        let mut changed = self.clone();
+        for site in changed.0.values_mut() {
+            site.span = change(site.span);
+            site.calls.iter_mut().for_each(|call| *call = change(*call));
+        }
+        changed
+    }
+
+    /// A warning for each place in the script at which different cells shared a stream.
+    pub(super) fn into_warnings(self) -> Vec<Diagnostic> {
+        let is_shared = |site: &DrawSite| site.cells.values().any(|range| range.0 != range.1);
+        let mut sites: Vec<DrawSite> = self.0.into_values().filter(is_shared).collect();
+        sites.sort_by(|a, b| (a.span, &a.calls).cmp(&(b.span, &b.calls)));
+        sites.dedup_by_key(|site| site.span);
+        sites.into_iter().map(DrawSite::warning).collect()
+    }
+}
+
+impl DrawSite {
+    fn warning(self) -> Diagnostic {
+        let names = listing(self.axes.keys().map(|name| format!("`{name}`")), "or");
+        let message = format!(
+            "cells with different values of {names} get the same draws, so they are not independent"
+        );
+        let hint = match self.axes.iter().find(|(_, is_repeated)| **is_repeated) {
+            Some((name, _)) => format!("two axes are called `{name}`; rename one of them"),
+            None => "a random stream knows a series only by its label and dates, and a fit by its \
+                     length; loop over positions, as in `for i in 1..3`, and pick each value by `i`"
+                .to_owned(),
+        };
+        let mut warning = Diagnostic::warning(Caution::SharedDraws, self.span, message);
+        warning.doubt.iter_mut().for_each(|doubt| doubt.is_accepted = self.is_accepted);
+        warning.hint(hint).within(&self.calls)
+    }
+}
+
+impl Cursor<'_> {
+    /// Notes that a call draws from `stream` in this cell, if another cell could too. One replication
+    /// stands for all, since a cell has the same key in each.
+    pub(super) fn note_stream(&self, call: &StepCall, node: &Node, args: &[&Value], stream: u64) {
+        if !self.scope.position.is_first(node.varies) {
+            return;
+        }
+        let per = call.per.map(|per| args[per]);
+        let mut axes = BTreeMap::new();
+        for axis in self.colliding_axes(call.keyed) {
+            let namesakes = self.varying_axes(call.keyed).filter(|other| other.name == axis.name);
+            axes.insert(axis.name.to_owned(), namesakes.count() > 1);
+        }
+        axes.extend(per.filter(|per| !has_unique_key(per)).map(|_| ("per".to_owned(), false)));
+        if axes.is_empty() {
+            return;
+        }
+        let cell = join(self.cell_fingerprint(call.keyed), per.map_or(0, fingerprint));
+        let site = DrawSite {
+            span: node.span,
+            calls: node.spans().skip(1).collect(),
+            is_accepted: call.accepted.contains(Caution::SharedDraws),
+            axes,
+            cells: BTreeMap::from([(stream, (cell, cell))]),
+        };
+        let uses = StreamUses(BTreeMap::from([(call.stream, site)]));
+        self.worker.log().borrow_mut().streams.merge(uses);
+    }
+}

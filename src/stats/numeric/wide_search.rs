@@ -1,0 +1,143 @@
+//! The least value of a function of one number between two bounds, whatever the scale of either.
+//!
+//! An even scan brackets each dip. Where the function falls towards a bound, or is flat beside it, a
+//! ladder of points at a tenth, a hundredth, … of the spacing from that bound joins the scan. Brent's
+//! method then refines each bracket, to a precision that follows the distance from zero and the bounds.
+
+use super::minimise::{Bracket, Minimum};
+use super::precision::probed_minimum;
+
+/// The number of evenly spaced points.
+const SCANNED: usize = 24;
+/// A refinement first stops at this share of the minimum's distance from zero or a bound.
+const PRECISION: f64 = 1e-9;
+/// A refinement gives up at this share of the whole interval, as for a kink at zero.
+const FINEST: f64 = 1e-30;
+/// Two values that differ by less than this share may differ by rounding alone.
+const ROUNDING: f64 = 1e-13;
+
+/// Where a search ended.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Inside,
+    /// On the lower bound, or so near it that only rounding tells the values apart.
+    LowerBound,
+    UpperBound,
+    /// The function had one value at every point that was tried.
+    Flat,
+}
+
+/// The place of the least value that was found, and what kind of place it is. The search stops at the
+/// objective's first failure, except on a ladder, which a failure only ends. It tries a bound itself
+/// only if nothing is lower than right beside it.
+pub(crate) fn minimise_widely<E>(
+    mut objective: impl FnMut(f64) -> Result<f64, E>,
+    lower: f64,
+    upper: f64,
+) -> Result<(f64, Ending), E> {
+    let spacing = (upper - lower) / (SCANNED + 1) as f64;
+    let evenly = (1..=SCANNED).map(|index| lower + spacing * index as f64);
+    let scan = evenly.map(|at| Ok(Minimum { at, value: objective(at)? }));
+    let mut points = scan.collect::<Result<Vec<_>, E>>()?;
+    let relief = points.iter().map(|point| point.value.abs()).fold(0.0, f64::max);
+
+    let mut ladders = Vec::new();
+    for (bound, outer, inner) in [(lower, 0, 1), (upper, SCANNED - 1, SCANNED - 2)] {
+        if points[outer].value <= points[inner].value {
+            ladders.extend(ladder(&mut objective, bound, points[outer]));
+        }
+    }
+    if lower < 0.0 && 0.0 < upper && is_flat(&points) {
+        for at in [-spacing, spacing] {
+            let start = Minimum { at: at.clamp(lower, upper), ..points[0] };
+            ladders.extend(ladder(&mut objective, 0.0, start));
+        }
+    }
+    points.append(&mut ladders);
+    points.sort_by(|a, b| a.at.total_cmp(&b.at));
+    points.dedup_by_key(|point| point.at);
+    if is_flat(&points) {
+        return Ok((lower + spacing, Ending::Flat));
+    }
+
+    let ends = [points[0], points[points.len() - 1]];
+    let mut best = if ends[1].value < ends[0].value { ends[1] } else { ends[0] };
+    for &[left, middle, right] in points.array_windows() {
+        if middle.value < left.value && middle.value <= right.value {
+            let found = refine(&mut objective, Bracket::new(left, middle, right), [lower, upper])?;
+            best = if found.value < best.value { found } else { best };
+        }
+    }
+
+    let bounds = [(lower, Ending::LowerBound), (upper, Ending::UpperBound)];
+    for ((bound, ending), end) in bounds.into_iter().zip(ends) {
+        let (rise, distance) = (end.value - best.value, (best.at - bound).abs());
+        if rise <= 0.0 || rise <= ROUNDING * best.value.abs() && distance <= 1e-5 * spacing {
+            return objective(bound).map(|_| (bound, ending));
+        }
+        // A value near zero may be a difference of large ones, whose rounding it then has. Unlike a
+        // true dip, that does not fall steadily.
+        if rise <= ROUNDING * relief && distance <= ROUNDING * spacing {
+            let between =
+                (1..6).map(|step| objective(bound + (best.at - bound) * f64::from(step) / 5.0));
+            if !between.collect::<Result<Vec<f64>, E>>()?.is_sorted_by(|a, b| a > b) {
+                return Ok((best.at, ending));
+            }
+        }
+    }
+    let tolerance = (100.0 * PRECISION * best.at.abs()).max(1e-20 * spacing);
+    let at = probed_minimum(|at| objective(at).ok(), best.at, tolerance, [lower, upper]);
+    Ok((at, Ending::Inside))
+}
+
+fn is_flat(points: &[Minimum]) -> bool {
+    points.iter().all(|point| point.value == points[0].value)
+}
+
+/// Points ever nearer to `anchor` than `start` is, until the objective has clearly risen again or fails.
+/// The first sixteen each lie ten times nearer. Only zero can be approached further, and ever faster.
+fn ladder<E>(
+    mut objective: impl FnMut(f64) -> Result<f64, E>,
+    anchor: f64,
+    start: Minimum,
+) -> Vec<Minimum> {
+    let (mut rungs, mut least) = (Vec::new(), start.value);
+    for decades in (1..=16).chain([20, 24, 32, 48, 64, 128, 256]) {
+        let at = anchor + (start.at - anchor) * libm::exp10(-f64::from(decades));
+        let Some(value) = (at != anchor).then(|| objective(at).ok()).flatten() else { break };
+        rungs.push(Minimum { at, value });
+        if value > least + ROUNDING * least.abs() {
+            break;
+        }
+        least = least.min(value);
+    }
+    rungs
+}
+
+/// The minimum within a bracket. A kink, or a dip that is narrow for its distance from zero, leaves the
+/// ends of the bracket well above its best point, and the search then goes on more finely.
+fn refine<E>(
+    mut objective: impl FnMut(f64) -> Result<f64, E>,
+    mut bracket: Bracket,
+    [lower, upper]: [f64; 2],
+) -> Result<Minimum, E> {
+    // Brent's steps are even, so a bracket that spans many decades from zero is first cut to two.
+    while let Some(at) = bracket.geometric_middle() {
+        bracket.narrow(Minimum { at, value: objective(at)? });
+    }
+    let finest = (FINEST * (upper - lower)).min(f64::EPSILON * bracket.width());
+    for share in [PRECISION, 1e-4 * PRECISION, 0.0] {
+        let tolerance = |bracket: &Bracket| {
+            let at = bracket.best().at;
+            let scale = at.abs().min(at - lower).min(upper - at);
+            // A step that is tiny for its bracket could change nothing, and show no side to be lower.
+            let least_step = (1e-5 * bracket.width()).max(f64::EPSILON * at.abs()).max(finest);
+            least_step.max(share * scale)
+        };
+        bracket.search(&mut objective, tolerance, Some(f64::EPSILON))?;
+        if bracket.is_level(100.0 * ROUNDING) {
+            break;
+        }
+    }
+    Ok(bracket.best())
+}

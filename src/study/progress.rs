@@ -1,0 +1,146 @@
+//! One line on the terminal that says what a long run is doing, and how far it has come.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::steps::Counter;
+
+/// Work that ends sooner shows nothing.
+const DELAY: Duration = Duration::from_secs(1);
+const REFRESH: Duration = Duration::from_millis(200);
+const BAR_WIDTH: usize = 20;
+
+/// Pieces of work that are being counted.
+struct Task {
+    /// What they are, in the plural.
+    unit: &'static str,
+    total: u64,
+    done: AtomicU64,
+    /// Those that an earlier run had done.
+    resumed: u64,
+    began: Instant,
+}
+
+struct Activity {
+    name: String,
+    began: Instant,
+    /// The outermost first.
+    tasks: Vec<Weak<Task>>,
+}
+
+/// The line, which is cleared when this is dropped. It shows only if standard error is a terminal.
+pub(crate) struct Progress(Option<Display>);
+
+struct Display {
+    activity: Arc<Mutex<Activity>>,
+    line: ProgressBar,
+    /// The thread that redraws the line ends when the sender goes.
+    ticker: (Sender<()>, JoinHandle<()>),
+}
+
+fn locked(activity: &Mutex<Activity>) -> MutexGuard<'_, Activity> {
+    activity.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Progress {
+    /// Starts to watch the work called `name`, unless it is not to be shown.
+    pub(crate) fn begin(name: &str, is_shown: bool) -> Self {
+        Self((is_shown && io::stderr().is_terminal()).then(|| Display::start(name)).flatten())
+    }
+
+    /// Goes on to another part of the work.
+    pub(crate) fn rename(&self, name: &str) {
+        if let Some(display) = &self.0 {
+            *locked(&display.activity) = Activity::new(name);
+        }
+    }
+
+    /// Starts to count `total` pieces of work, of which some are `done` already.
+    pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> Counter {
+        let Some(display) = self.0.as_ref().filter(|_| total > 1) else { return Box::new(drop) };
+        let task =
+            Arc::new(Task { unit, total, done: done.into(), resumed: done, began: Instant::now() });
+        let tasks = &mut locked(&display.activity).tasks;
+        tasks.retain(|task| task.strong_count() > 0);
+        tasks.push(Arc::downgrade(&task));
+        Box::new(move |more| _ = task.done.fetch_add(more, Ordering::Relaxed))
+    }
+
+    /// Prints a message above the line.
+    pub(crate) fn say(&self, message: &str) {
+        let print = || drop(writeln!(io::stderr(), "{message}"));
+        match &self.0 {
+            Some(display) => display.line.suspend(print),
+            None => print(),
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some(Display { line, ticker: (stop, thread), .. }) = self.0.take() {
+            drop(stop);
+            drop(thread.join());
+            line.finish_and_clear();
+        }
+    }
+}
+
+impl Display {
+    fn start(name: &str) -> Option<Self> {
+        let activity = Arc::new(Mutex::new(Activity::new(name)));
+        let line =
+            ProgressBar::no_length().with_style(ProgressStyle::with_template("{wide_msg}").ok()?);
+        let (stop, stopped) = mpsc::channel();
+        let (watched, drawn) = (Arc::clone(&activity), line.clone());
+        let redraw = move || {
+            let mut wait = DELAY;
+            while stopped.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                let text = locked(&watched).describe();
+                drawn.set_message(text);
+                wait = REFRESH;
+            }
+        };
+        let thread = std::thread::Builder::new().spawn(redraw).ok()?;
+        Some(Self { activity, line, ticker: (stop, thread) })
+    }
+}
+
+impl Activity {
+    fn new(name: &str) -> Self {
+        Self { name: name.to_owned(), began: Instant::now(), tasks: Vec::new() }
+    }
+
+    /// The outermost task as a bar, with the count of the next one within it.
+    fn describe(&self) -> String {
+        let mut tasks = self.tasks.iter().filter_map(Weak::upgrade);
+        let elapsed = format!("{} so far", HumanDuration(self.began.elapsed()));
+        let Some(task) = tasks.next() else { return format!("{}: {elapsed}", self.name) };
+        let done = task.done.load(Ordering::Relaxed).min(task.total);
+        let bar = "=".repeat((BAR_WIDTH as u64 * done / task.total) as usize);
+        let inner = tasks.find(|inner| inner.unit != task.unit);
+        let inner = inner.map(|inner| format!(", {}", inner.counted())).unwrap_or_default();
+        let time = match done - task.resumed {
+            0 => elapsed,
+            new => {
+                let left = task.began.elapsed().mul_f64((task.total - done) as f64 / new as f64);
+                format!("{} left", HumanDuration(left))
+            }
+        };
+        format!("{} [{bar:BAR_WIDTH$}] {}{inner}, {time}", self.name, task.counted())
+    }
+}
+
+impl Task {
+    /// Such as "1,200/50,000 windows".
+    fn counted(&self) -> String {
+        let done = HumanCount(self.done.load(Ordering::Relaxed));
+        format!("{done}/{} {}", HumanCount(self.total), self.unit)
+    }
+}
