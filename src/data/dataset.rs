@@ -1,43 +1,98 @@
 //! Several series from one file.
 
+use std::collections::HashMap;
+use std::sync::OnceLock;
+
 use serde::{Deserialize, Serialize};
 
+use super::read::unescape_formulas;
 use super::{Series, names};
 use crate::suggest;
 
 /// The columns of a file, by name. One that cannot be read is an error only when it is used.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct DataSet {
-    columns: Vec<(String, Result<Series, String>)>,
+    columns: Vec<Column>,
+    /// The index of the column with each exact name, which is built at the first look-up.
+    #[serde(skip)]
+    by_name: OnceLock<HashMap<String, usize>>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Column {
+    pub(super) name: String,
+    /// The series, or the reason why there is none.
+    pub(super) series: Result<Series, String>,
+    /// The column's cells in the other rows of the header, such as its code or its title.
+    pub(super) descriptions: Vec<String>,
+    /// Whether it holds only text, so that no number is lost without it.
+    pub(super) is_text: bool,
+}
+
+impl Column {
+    pub(super) fn new(name: String, series: Result<Series, String>) -> Self {
+        Self { name, series, descriptions: Vec::new(), is_text: false }
+    }
 }
 
 impl DataSet {
-    pub(super) fn new(columns: Vec<(String, Result<Series, String>)>) -> Self {
-        Self { columns }
+    pub(super) fn new(columns: Vec<Column>) -> Self {
+        Self { columns, by_name: OnceLock::new() }
     }
 
     /// The columns that could be read.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, &Series)> {
         self.columns
             .iter()
-            .filter_map(|(name, series)| Some((name.as_str(), series.as_ref().ok()?)))
+            .filter_map(|column| Some((column.name.as_str(), column.series.as_ref().ok()?)))
     }
 
-    /// Why the other columns could not.
+    /// The reasons why the other columns could not be read.
     pub(super) fn problems(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().filter_map(|column| Some(column.1.as_ref().err()?.as_str()))
+        self.columns.iter().filter_map(|column| Some(column.series.as_ref().err()?.as_str()))
     }
 
-    /// The column called `name`, or a message that names the choices.
+    /// Names the columns of numbers that [`Self::columns`] leaves out, with the reasons for the first few.
+    /// Whatever uses the data set as a whole must give this as a warning.
+    pub(crate) fn omissions(&self) -> Option<String> {
+        const MOST_REASONS: usize = 3;
+        let numeric = self.columns.iter().filter(|column| !column.is_text);
+        let omitted =
+            numeric.filter_map(|column| Some((&column.name, column.series.as_ref().err()?)));
+        let (names, mut reasons): (Vec<String>, Vec<&str>) = omitted
+            .map(|(name, reason)| (format!("`{}`", suggest::cut_short(name, 60)), reason.as_str()))
+            .unzip();
+        reasons.truncate(MOST_REASONS);
+        (!names.is_empty()).then(|| {
+            format!("the data set lacks {}: {}", suggest::listing(names, "and"), reasons.join(". "))
+        })
+    }
+
+    /// The column with this name, or else with this text elsewhere in its header; or a message that names
+    /// the choices.
     pub(crate) fn column(&self, name: &str) -> Result<&Series, String> {
-        let all = self.columns.iter().map(|column| column.0.as_str());
-        match *names::matching(name, all.clone()) {
-            [index] => self.columns[index].1.as_ref().map_err(String::clone),
+        let all = self.columns.iter().map(|column| column.name.as_str());
+        let by_name =
+            self.by_name.get_or_init(|| all.clone().map(str::to_owned).zip(0..).collect());
+        let mut found = match by_name.get(name) {
+            Some(&index) => vec![index],
+            None => names::matching(name, all.clone()),
+        };
+        if found.is_empty() {
+            let wanted = names::folded(&unescape_formulas(name));
+            let is_described = |&index: &usize| {
+                let Column { name, descriptions, .. } = &self.columns[index];
+                descriptions.iter().chain([name]).any(|text| names::folds_to(text, &wanted))
+            };
+            found = (0..self.columns.len()).filter(is_described).collect();
+        }
+        match *found {
+            [index] => self.columns[index].series.as_ref().map_err(String::clone),
             [] => {
                 Err(format!("there is no column `{name}`; {}", suggest::hint(name, "columns", all)))
             }
             ref several => {
-                let names = several.iter().map(|&index| format!("`{}`", self.columns[index].0));
+                let names = several.iter().map(|&index| format!("`{}`", self.columns[index].name));
                 Err(format!("`{name}` could be {}", suggest::listing(names, "or")))
             }
         }
@@ -48,8 +103,9 @@ impl DataSet {
         &self,
         f: impl Fn(&Series) -> Result<Series, String>,
     ) -> Result<Self, String> {
-        let apply = |(name, series): &(String, Result<Series, String>)| {
-            (name.clone(), series.clone().and_then(|series| f(&series)))
+        let apply = |column: &Column| Column {
+            series: column.series.clone().and_then(|series| f(&series)),
+            ..column.clone()
         };
         let result = Self::new(self.columns.iter().map(apply).collect());
         if result.columns().next().is_none()

@@ -29,4 +29,5 @@ pub(crate) use read::{
     Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
+pub(crate) use read::{EXPORT_MARK, escape_formulas, loads_back};
 pub(crate) use series::Series;

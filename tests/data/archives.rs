@@ -8,7 +8,7 @@ use zip::write::SimpleFileOptions;
 
 use crate::binary::{assert_refused, fixture};
 use crate::common::Folder;
-use crate::{Observed, paste_inspected};
+use crate::{Observed, paste_inspected, run};
 
 const PRICES: &[u8] = b"year,v\n2000,1\n2001,2\n";
 
@@ -90,4 +90,31 @@ fn a_series_without_a_name_takes_that_of_the_inner_file() {
     let folder = Folder::new();
     folder.write("cpi.csv.gz", gzipped(b"2000-01,1\n2000-02,2\n"));
     assert_eq!(Observed::of(&folder, r#"load("cpi.csv.gz")"#).label, "cpi");
+}
+
+#[test]
+fn data_under_the_name_of_a_companion_are_not_passed_over_in_silence() {
+    let (folder, packed, book) = (Folder::new(), gzipped(PRICES), fixture("book.xlsx"));
+    for (name, bytes) in [
+        ("patent_citations.csv", PRICES),
+        ("notes_in_circulation.txt", b"1.5\n2.25\n1.75\n"),
+        ("licences.csv.gz", &packed),
+        ("licences.xlsx", &book),
+    ] {
+        folder.write("f", zipped(&[(name, bytes), ("counts.csv", PRICES)]));
+        let said = run(&folder, r#"load("f")"#).expect(0).stderr;
+        assert!(said.contains(&format!("the numbers in `{name}` are left out")), "{said}");
+        assert_eq!(run(&folder, r#"load("f", file: "counts.csv")"#).expect(0).stderr, "");
+        assert_eq!(paste_inspected(&folder, "f"), 1);
+    }
+}
+
+#[test]
+fn notes_with_some_numbers_are_no_data() {
+    let readme = b"Prices, version 2\nMade in 2020 from 14 sources.\n1. Unpack it.\n2. Read it.\n";
+    let members = b"Member,Name,Parent,Note\n1,All,1,a\n2,Food,1,b\n3,Rent,1,c\n4,Fruit,2,d\n";
+    let folder = Folder::new();
+    folder
+        .write("f", zipped(&[("README", readme), ("p_metadata.csv", members), ("p.csv", PRICES)]));
+    assert_eq!(run(&folder, r#"load("f")"#).expect(0).stderr, "");
 }

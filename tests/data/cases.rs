@@ -122,3 +122,13 @@ fn years_by_seasons() {
 fn formats_of_dates() {
     check_all(include_str!("cases/formats.txt"));
 }
+
+#[test]
+fn rows_of_dates_in_headers() {
+    check_all(include_str!("cases/headers.txt"));
+}
+
+#[test]
+fn codes_like_dates_or_values() {
+    check_all(include_str!("cases/codes.txt"));
+}

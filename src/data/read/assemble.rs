@@ -8,6 +8,7 @@ use super::limits::{MOST_FILLED, MOST_HOLES};
 use super::problem::{Problem, Remarks, Result, excerpt};
 use super::request::{Condition, Gaps, Request, Setting};
 use super::table::{Table, Timeline};
+use crate::data::dataset::Column;
 use crate::data::missing::{Hole, Holes};
 use crate::data::names::folded;
 use crate::data::{Calendar, DataSet, Frequency, Series};
@@ -28,7 +29,16 @@ impl Assembly<'_> {
         let source = &self.table.sheet.source;
         let named = lanes.first().filter(|_| self.request.column.is_some());
         self.table.report_strays(named.copied(), remarks);
+        let mostly_marked = self.mostly_marked(&lanes);
         if let [lane] = *lanes {
+            if let Some((_, problem)) = mostly_marked.first() {
+                let others = mostly_marked.iter().map(|&(other, _)| self.table.column_place(other));
+                remarks.warnings.push(format!(
+                    "the numbers in {} are left out: {problem}; or ask for just the series that was read, with `{}`",
+                    listing(others, "and"),
+                    Setting::Column(self.table.header.pick(lane))
+                ));
+            }
             let (series, trimmed) = self.series(lane, 1, remarks)?;
             if trimmed > 0 {
                 let values = counted(trimmed, "missing value");
@@ -47,7 +57,7 @@ impl Assembly<'_> {
                 shortened.extend((trimmed > 0).then(|| format!("`{}`", excerpt(name))));
                 series
             });
-            columns.push((name.clone(), series));
+            columns.push((lane, series));
         }
         // One bad column does not keep the others from being used.
         let mut problems = columns.iter().filter_map(|column| column.1.as_ref().err());
@@ -56,7 +66,7 @@ impl Assembly<'_> {
         {
             return Err(problem.clone());
         }
-        let failed = lanes.iter().zip(&columns).filter(|own| own.1.1.is_err()).map(|own| *own.0);
+        let failed = columns.iter().filter(|(_, series)| series.is_err()).map(|&(lane, _)| lane);
         let is_apart =
             |&lane: &usize| self.request.date.is_empty() && self.table.other_dates(lane).is_some();
         let apart: Vec<String> =
@@ -83,10 +93,16 @@ impl Assembly<'_> {
             }
             all.append(&mut own);
         }
-        let columns = columns
-            .into_iter()
-            .map(|(name, series)| (name, series.map_err(|problem| problem.to_string())));
-        Ok(Loaded::DataSet(DataSet::new(columns.collect())))
+        columns.extend(mostly_marked.into_iter().map(|(lane, problem)| (lane, Err(problem))));
+        columns.sort_by_key(|&(lane, _)| lane);
+        let header = &self.table.header;
+        let column = |(lane, series): (usize, Result<Series>)| Column {
+            name: header.names[lane].clone(),
+            descriptions: header.descriptions(self.table.sheet, lane),
+            is_text: series.is_err() && self.is_text(lane),
+            series: series.map_err(|problem| problem.to_string()),
+        };
+        Ok(Loaded::DataSet(DataSet::new(columns.into_iter().map(column).collect())))
     }
 
     /// The columns of numbers that the request leaves, of which there is at least one.
@@ -282,8 +298,13 @@ impl Assembly<'_> {
         if self.request.gaps == Gaps::Missing {
             return problem.hint("filling the gaps would make the series too long");
         }
-        problem.remedies([Setting::MissingGaps]).hint(
+        let problem = problem.remedies([Setting::MissingGaps]).hint(
             "`gaps: \"missing\"` reads the periods between as missing values, for `window` or `drop_missing` to deal with",
-        )
+        );
+        let Some((column, pick)) = self.table.part_as_code(self.request) else { return problem };
+        let column = self.table.column_place(column);
+        let hint =
+            format!("if {column} holds codes and no part of the dates, pick one with `{pick}`");
+        problem.and_hint(&hint).remedies([Setting::MissingGaps, pick])
     }
 }

@@ -4,7 +4,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::assemble::Assembly;
 use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::{Request, Setting};
+use super::request::{Pick, Request, Setting};
 use super::source::Source;
 use super::table::layout::Layout;
 use super::{Loaded, understand};
@@ -61,6 +61,10 @@ impl Search<'_> {
         let mut remarks = Remarks::default();
         let understood = self.source.open(self.path, &request).and_then(|opened| {
             let kind = &opened.borrow_dependent().description;
+            if let Some(loaded) = opened.marked_export(&request) {
+                let (facts, column) = describe_marked_export(&loaded);
+                return Ok((format!("{}: {kind}\n{facts}", opened.borrow_owner().source), column));
+            }
             understand(&opened, &request, &mut remarks, |assembly, remarks| {
                 let (facts, column) = describe(assembly, remarks)?;
                 Ok((format!("{}: {kind}\n{facts}", assembly.table.sheet.source), column))
@@ -79,10 +83,11 @@ impl Search<'_> {
         };
         let is_ambiguity = match problem.remedies.first() {
             Some(remedy) if settings.len() < MOST_SETTINGS && !tried(remedy) => match remedy {
-                Setting::Column(_)
-                | Setting::Date(_)
-                | Setting::Where(_)
-                | Setting::MissingGaps => false,
+                // A column that may hold codes or a part of the dates has a remedy for each.
+                Setting::Where(_) | Setting::MissingGaps => {
+                    problem.remedies.len() > 1 && problem.argument.is_none()
+                }
+                Setting::Column(_) | Setting::Date(_) => false,
                 Setting::Sheet(_) | Setting::Member(_) => false,
                 Setting::Frequency(_) => problem.argument.is_none(),
                 _ => true,
@@ -161,24 +166,39 @@ fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Optio
         Layout::Undated => "dates: none".to_owned(),
     });
 
-    let mut rows =
-        vec![["series", "n", "start", "end", "missing", "first", "last"].map(str::to_owned)];
+    let rows = summaries(&loaded);
     let mut column = None;
-    match &loaded {
-        Loaded::Series(series) => rows.push(summary(&series.label().as_str(), series)),
-        Loaded::DataSet(data) => {
-            rows.extend(data.columns().map(|(name, series)| summary(name, series)));
-            remarks.warnings.extend(data.problems().map(str::to_owned));
-            let lanes =
-                data.columns().filter_map(|own| header.names.iter().position(|name| name == own.0));
-            let first = lanes.into_iter().find(|&lane| table.other_dates(lane).is_none());
-            column = first.map(|first| Setting::Column(header.pick(first)));
-        }
+    if let Loaded::DataSet(data) = &loaded {
+        remarks.warnings.extend(data.problems().map(str::to_owned));
+        let lanes =
+            data.columns().filter_map(|own| header.names.iter().position(|name| name == own.0));
+        let first = lanes.into_iter().find(|&lane| table.other_dates(lane).is_none());
+        column = first.map(|first| Setting::Column(header.pick(first)));
     }
     if rows[1][4] != "0" {
         remarks.notes.push(format!("no statistic takes the missing values of `{}`; add `|> drop_missing`, or keep a complete stretch with `window`", rows[1][0]));
     }
     Ok((format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), column))
+}
+
+/// What [`describe`] gives, for a file that `export` has marked.
+fn describe_marked_export(loaded: &Loaded) -> (String, Option<Setting>) {
+    let facts = "dates: as `export` wrote them";
+    let column = matches!(loaded, Loaded::DataSet(_)).then_some(Setting::Column(Pick::Number(2)));
+    (format!("{facts}\n\n{}", aligned(&summaries(loaded))), column)
+}
+
+/// A row of heads, and a row for each series.
+fn summaries(loaded: &Loaded) -> Vec<[String; 7]> {
+    let mut rows =
+        vec![["series", "n", "start", "end", "missing", "first", "last"].map(str::to_owned)];
+    match loaded {
+        Loaded::Series(series) => rows.push(summary(&series.label().as_str(), series)),
+        Loaded::DataSet(data) => {
+            rows.extend(data.columns().map(|(name, series)| summary(name, series)))
+        }
+    }
+    rows
 }
 
 fn summary(name: &str, series: &Series) -> [String; 7] {

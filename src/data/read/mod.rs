@@ -2,6 +2,8 @@
 //!
 //! [`format`] turns any file into sheets of cells. [`table`] finds a sheet's dates, names and rows, reading
 //! each [`cell`] by a convention that its whole column settles. [`assemble`] makes the series.
+//! [`choice`] and [`omitted`] account for the files, sheets and columns that give none. [`exported`] reads
+//! the files that `export` has marked, and needs none of this.
 //!
 //! The rules that every layout is held to, with the files of [`table`] that apply them:
 //!
@@ -11,6 +13,8 @@
 //! | No number is left out, and no row moved, without a warning or a label that explains it. | `strays`, `select`, `timeline` |
 //! | A series takes its dates only from where it is plain that it does. | `rivals` |
 //! | What may be part of a date is never offered as a code. | `parts`, `seasons` |
+//! | What the script picks by is a code, even if it looks like a month. | `month_codes` |
+//! | A row of dates makes a table wide only if it does not describe dated columns. | `orientation` |
 //! | A label or a year that is written once holds until the next. | `keys`, `date_columns` |
 //! | Dates are read so that they run in sequence, in the file's order. | `dates`, `fiscal`, `swapped` |
 //!
@@ -19,9 +23,13 @@
 
 mod assemble;
 mod cell;
+mod choice;
+mod exported;
 mod format;
+mod formula;
 mod inspect;
 mod limits;
+mod omitted;
 mod problem;
 mod request;
 mod sheet;
@@ -29,10 +37,11 @@ mod source;
 mod table;
 mod text_table;
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 pub(crate) use cell::Pattern;
+pub(crate) use exported::{EXPORT_MARK, loads_back};
+pub(crate) use formula::{escape_formulas, unescape_formulas};
 pub(crate) use inspect::inspect;
 pub(crate) use problem::{Problem, Remarks};
 pub(crate) use request::{
@@ -43,11 +52,9 @@ pub(crate) use text_table::{TextRow, TextTable, read_text_table};
 
 use super::{DataSet, Series};
 use assemble::Assembly;
-use format::{File, Tab};
+use format::File;
 use problem::Result;
-use request::Setting;
 use source::Opened;
-use table::layout::{self, Layout};
 use table::{Frame, Table};
 
 pub(crate) enum Loaded {
@@ -58,6 +65,10 @@ pub(crate) enum Loaded {
 /// What `request` asks for from a file. `path` only names the file in messages.
 pub(crate) fn load(path: &str, source: &Source, request: &Request) -> Result<(Loaded, Remarks)> {
     let (opened, mut remarks) = (source.open(path, request)?, Remarks::default());
+    if let Some(loaded) = opened.marked_export(request) {
+        remarks.warnings.extend(opened.borrow_owner().doubt.iter().map(Problem::to_string));
+        return Ok((loaded, remarks));
+    }
     let loaded = understand(&opened, request, &mut remarks, |own, remarks| own.loaded(remarks));
     remarks.warnings.extend(remarks.doubts.drain(..).map(|doubt| doubt.to_string()));
     match (loaded, &opened.borrow_dependent().guess) {
@@ -80,7 +91,8 @@ fn understand<T>(
 ) -> Result<T> {
     let (unpacked, file) = (opened.borrow_owner(), opened.borrow_dependent());
     remarks.notes.extend(file.guess.clone());
-    let index = choose_sheet(&unpacked.source, file, request)?;
+    let index = choice::choose_sheet(&unpacked.source, file, request)?;
+    remarks.doubts.extend(choice::passed_over(unpacked, file, index, request));
     let (sheet, opening) = (&file.tabs[index].sheet, &request.opening);
     for (argument, numbers) in
         [("ignore_rows", &*opening.ignore_rows), ("header", opening.header.as_slice())]
@@ -90,7 +102,21 @@ fn understand<T>(
         }
     }
     let frame = frame(file, index, request)?;
-    let mut table = Table::new(sheet, &frame, request, remarks)?;
+    if file.marked_export.is_none() && request.frequency.is_none() {
+        remarks.warnings.extend(frame.warning_of_edits.clone());
+    }
+    let mut table_remarks = Remarks::default();
+    let mut table = match Table::new(sheet, &frame, request, &mut table_remarks) {
+        Err(problem)
+            if problem.argument == Some("where")
+                && let Some(restated) = frame.with_part_as_code(sheet, request) =>
+        {
+            *remarks = Remarks::default();
+            return understand(opened, &restated, remarks, finish);
+        }
+        table => table?,
+    };
+    remarks.add(&table_remarks);
     let timeline = table.timeline(request, remarks)?;
     finish(
         &Assembly { table: &table, timeline: &timeline, request, file_stem: &unpacked.stem },
@@ -103,65 +129,4 @@ fn frame(file: &File, index: usize, request: &Request) -> Result<Arc<Frame>> {
     let general = Request { column: None, conditions: Vec::new(), ..request.clone() };
     let find = || Frame::new(&file.tabs[index].sheet, &general).map(Arc::new);
     file.frames.get((index, general.clone()), find)
-}
-
-/// Whether the sheet lacks a column or a code that the request names.
-fn lacks_names(file: &File, index: usize, request: &Request) -> bool {
-    let sheet = &file.tabs[index].sheet;
-    let seek = || {
-        let frame = frame(file, index, request)?;
-        let table = Table::new(sheet, &frame, request, &mut Remarks::default())?;
-        let columns: Vec<usize> = table.other_columns().collect();
-        let pick = request.column.iter().filter(|_| !table.is_across());
-        pick.into_iter().try_for_each(|pick| table.header.find(sheet, pick, &columns).map(drop))
-    };
-    seek().is_err_and(|problem| problem.is_of_name() && problem.remedies.is_empty())
-}
-
-/// The sheet that the request names; or else the only visible one with dates, or else with numbers; or of
-/// several such, the only one that has what the request names.
-fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
-    if request.sheet.is_some() && !file.is_workbook() {
-        return Err(format::not_for("sheet", "workbooks", path));
-    }
-    let names = file.tabs.iter().map(|tab| tab.name.as_str());
-    let found = match &request.sheet {
-        Some(pick) => pick.among(names.clone()),
-        None if file.tabs.len() == 1 => vec![0],
-        None => {
-            let rank = |tab: &Tab| match layout::find(&tab.sheet, &Request::default(), false) {
-                Ok(None) => (false, false, false),
-                Ok(Some(Layout::Undated)) => (true, !tab.hidden, false),
-                _ => (true, !tab.hidden, true),
-            };
-            let ranks: Vec<_> = file.tabs.iter().map(rank).collect();
-            let best = ranks.iter().max().filter(|best| best.0);
-            let best =
-                best.ok_or_else(|| Problem::new(format!("no sheet of {path} has numbers")))?;
-            let mut found: Vec<usize> =
-                (0..ranks.len()).filter(|&own| ranks[own] == *best).collect();
-            if found.len() > 1 && !matches!(request.column, Some(Pick::Number(_))) {
-                let mut fitting = found.clone();
-                fitting.retain(|&index| !lacks_names(file, index, request));
-                found = if fitting.is_empty() { found } else { fitting };
-            }
-            // The fullest comes first, since a sheet of contents may have some dates and numbers too.
-            let height =
-                |index: usize| frame(file, index, request).map_or(0, |own| own.observations());
-            if found.len() > 1 {
-                let most = found.iter().map(|&index| height(index)).max().unwrap_or(0);
-                found.sort_by_cached_key(|&index| Reverse(2 * height(index) > most));
-            }
-            found
-        }
-    };
-    match (found.as_slice(), &request.sheet) {
-        (&[index], _) => Ok(index),
-        ([], Some(pick)) => Err(Problem::not_among(path, "sheet", pick, names)),
-        (several, _) => {
-            let pick = |&index: &usize| Setting::Sheet(Pick::Name(file.tabs[index].name.clone()));
-            Err(Problem::new(format!("{path} has data in several sheets"))
-                .choose("pick one", several.iter().map(pick)))
-        }
-    }
 }

@@ -41,6 +41,23 @@ impl Problem {
         Self::new(format!("{source} has no {argument} {pick}")).hint(hint).at(argument)
     }
 
+    /// Says that the sheet or file `chosen` is read, though the `others` hold series too.
+    pub(super) fn passed_over(
+        source: &str,
+        chosen: &str,
+        others: &[&str],
+        setting: fn(Pick) -> Setting,
+    ) -> Self {
+        let names = others.iter().map(|name| format!("`{}`", excerpt(name)));
+        let message = format!(
+            "only `{}` is read from {source}, and the numbers in {} are left out",
+            excerpt(chosen),
+            crate::suggest::listing(names, "and")
+        );
+        let choices = [chosen].into_iter().chain(others.iter().copied());
+        Self::new(message).choose("pick one", choices.map(|name| setting(Pick::Name(name.into()))))
+    }
+
     /// Whether it is about a name that the script gave.
     pub(super) fn is_of_name(&self) -> bool {
         matches!(self.argument, Some("column" | "where" | "date"))
@@ -48,6 +65,12 @@ impl Problem {
 
     pub(super) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    /// Adds to the hint, if there is one already.
+    pub(super) fn and_hint(self, more: &str) -> Self {
+        let hint = self.hint.as_ref().map_or(more.to_owned(), |hint| format!("{hint}; {more}"));
+        self.hint(hint)
     }
 
     pub(super) fn at(self, argument: &'static str) -> Self {

@@ -304,6 +304,11 @@ impl<'a> Sheet<'a> {
         self.cells(row).all(str::is_empty)
     }
 
+    /// Whether the row is just `""`, as programs write an empty cell that has no other beside it.
+    pub(super) fn is_empty_string(&self, row: usize) -> bool {
+        self.is_text() && self.width(row) == 1 && trimmed(self.raw(row, 0)) == "\"\""
+    }
+
     /// The first rows that are not empty: those in which a table must start.
     pub(super) fn head(&self) -> Vec<usize> {
         (0..self.height()).filter(|&row| !self.is_blank(row)).take(MOST_TITLE_ROWS).collect()

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::Loaded;
 use super::format::{self, File, Unpacked};
 use super::problem::Result;
 use super::request::{Opening, Request};
@@ -55,6 +56,13 @@ self_cell::self_cell!(
         dependent: File,
     }
 );
+
+impl Opened {
+    /// What the request picks from a file that `export` has marked, if the file is one.
+    pub(super) fn marked_export(&self, request: &Request) -> Option<Loaded> {
+        self.borrow_dependent().marked_export.as_ref()?.pick(request)
+    }
+}
 
 fn text_size(opened: &Result<Arc<Opened>>) -> usize {
     let tabs = opened.iter().flat_map(|opened| &opened.borrow_dependent().tabs);

@@ -17,14 +17,32 @@ pub(crate) struct Figure {
 
 const MISSING: &[&str] = &[
     "", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "(na)",
-    "<na>", "nan", "nd", "null", "none", "#n/a", "#n/a n/a", "#div/0!", "#value!", "#ref!",
-    "#num!", "#name?", "#null!", "#nv", "---", "....", ".....", "no data",
+    "<na>", "nan", "nd", "null", "none", "---", "....", ".....", "no data",
 ];
+
+/// The errors of Excel and Google Sheets without their `#`: in English, and then in the other languages whose
+/// months are read.
+const SPREADSHEET_ERRORS: &str = "N/A,N/A N/A,DIV/0!,VALUE!,REF!,NUM!,NAME?,NULL!,SPILL!,CALC!,BUSY!,FIELD!,\
+    BLOCKED!,CONNECT!,UNKNOWN!,PYTHON!,EXTERNAL!,TIMEOUT!,GETTING_DATA,DATA!,ERROR!,\
+    NV,WERT!,BEZUG!,ZAHL!,VALEUR!,NOMBRE!,NOM?,NUL!,N/D,¡DIV/0!,¡VALOR!,¡REF!,¡NUM!,¿NOMBRE?,¡NULO!,\
+    VALORE!,RIF!,NOME?,NULLO!,VALOR!,NÚM!,NULO!,N/B,DEEL/0!,WAARDE!,VERW!,GETAL!,NAAM?,LEEG!";
+
+fn is_spreadsheet_error(text: &str) -> bool {
+    match text.as_bytes() {
+        [b'#', ..] => {
+            SPREADSHEET_ERRORS.split(',').any(|name| text[1..].eq_ignore_ascii_case(name))
+        }
+        // LibreOffice numbers its errors, from `Err:501` on.
+        [b'E', b'r', b'r', b':', b'5', b'0'..=b'9', b'0'..=b'9'] => true,
+        _ => false,
+    }
+}
 
 pub(crate) fn is_missing(text: &str) -> bool {
     let listed = |text: &str| MISSING.iter().any(|word| text.eq_ignore_ascii_case(word));
-    // Stata has 26 further missing values, `.a` to `.z`.
     listed(text)
+        || is_spreadsheet_error(text)
+        // Stata has 26 further missing values, `.a` to `.z`.
         || matches!(text.as_bytes(), [b'.', b'a'..=b'z'])
         || (!text.is_empty() && text.bytes().all(|byte| byte == b'*'))
         // Eurostat's flags say why.

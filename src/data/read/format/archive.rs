@@ -7,10 +7,10 @@ use std::sync::Arc;
 use flate2::bufread::MultiGzDecoder;
 use zip::ZipArchive;
 
-use super::{foreign, not_for, workbook};
+use super::{foreign, not_for, open, workbook};
 use crate::data::read::limits;
 use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Pick, Setting};
+use crate::data::read::request::{Opening, Pick, Setting};
 use crate::limits::DATA_BYTES;
 
 pub(super) const ZIP: &[u8] = b"PK\x03\x04";
@@ -25,6 +25,8 @@ pub(crate) struct Unpacked {
     pub(crate) source: String,
     /// The innermost file's name, without its endings.
     pub(crate) stem: String,
+    /// Names the other files of the archive that seem to hold data, if the script did not pick this one.
+    pub(in crate::data::read) doubt: Option<Problem>,
 }
 
 pub(crate) fn unpack(
@@ -33,20 +35,27 @@ pub(crate) fn unpack(
     mut member: Option<&Pick>,
 ) -> Result<Unpacked> {
     let (mut bytes, mut source, mut name) = (bytes.clone(), path.to_owned(), path.to_owned());
+    let mut doubt = None;
     for _ in 0..=MOST_LAYERS {
         let inner = if bytes.starts_with(GZIP) {
             name.truncate(name.strip_suffix(".gz").unwrap_or(&name).len());
             whole(|sink| read_into(MultiGzDecoder::new(bytes.as_slice()), sink))
         } else if let Some(mut archive) = archive(&bytes) {
             let index;
-            (index, name) = choose(&source, &archive, member.take())?;
+            let (pick, files) = (member.take(), files_in(&archive));
+            (index, name) = choose(&source, &files, pick)?;
+            if pick.is_none() {
+                let others = other_data(&mut archive, &files, index);
+                doubt = doubt.or((!others.is_empty())
+                    .then(|| Problem::passed_over(&source, &name, &others, Setting::Member)));
+            }
             source = format!("{source}, file `{}`", excerpt(&name));
             whole(|sink| read_into(archive.by_index(index)?, sink))
         } else if member.is_some() {
             return Err(not_for("file", "zip archives", path));
         } else {
             let stem = Path::new(&name).file_stem().and_then(|stem| stem.to_str());
-            return Ok(Unpacked { bytes, source, stem: stem.unwrap_or(&name).to_owned() });
+            return Ok(Unpacked { bytes, source, stem: stem.unwrap_or(&name).to_owned(), doubt });
         };
         bytes = Arc::new(inner.map_err(|cause| Problem::unreadable(&source, &cause))?);
     }
@@ -81,19 +90,53 @@ fn archive(bytes: &[u8]) -> Option<Archive<'_>> {
     workbook::kind(&archive).is_none().then_some(archive)
 }
 
+/// Whether the file's ending is that of a document, a picture or a program.
+fn is_document(name: &str) -> bool {
+    const ENDINGS: [&str; 11] =
+        [".pdf", ".htm", ".html", ".md", ".doc", ".docx", ".rtf", ".xml", ".json", ".png", ".do"];
+    ENDINGS.iter().any(|ending| name.to_lowercase().ends_with(ending))
+}
+
 /// Whether its name says that a file only describes the data.
 fn is_companion(name: &str) -> bool {
     const WORDS: [&str; 8] =
         ["readme", "read_me", "metadata", "licen", "disclaimer", "citation", "codebook", "notes"];
-    const ENDINGS: [&str; 11] =
-        [".pdf", ".htm", ".html", ".md", ".doc", ".docx", ".rtf", ".xml", ".json", ".png", ".do"];
     let name = name.rsplit('/').next().unwrap_or(name).to_lowercase();
     let is_word = |word: &&str| name.starts_with(word) || (*word != "notes" && name.contains(word));
-    WORDS.iter().any(is_word) || ENDINGS.iter().any(|ending| name.ends_with(ending))
+    WORDS.iter().any(is_word) || is_document(&name)
 }
 
-/// The file that the script names, or else the only one that may hold data.
-fn choose(source: &str, archive: &Archive, pick: Option<&Pick>) -> Result<(usize, String)> {
+/// The names of the files besides the `chosen` one that hold series, whatever their names suggest.
+fn other_data<'a>(
+    archive: &mut Archive,
+    files: &'a [(usize, String)],
+    chosen: usize,
+) -> Vec<&'a str> {
+    const BYTES_OF_EACH: usize = 4 << 20;
+    let mut room = 16 * BYTES_OF_EACH;
+    // A file that cannot be judged within these bounds counts as data.
+    let mut has_series = |index: usize| {
+        let (limit, mut bytes) = (BYTES_OF_EACH.min(room), Vec::new());
+        let Ok(file) = archive.by_index(index) else { return true };
+        let is_damaged = file.take(limit as u64).read_to_end(&mut bytes).is_err();
+        room -= bytes.len();
+        let is_cut = bytes.len() == limit;
+        if is_damaged || limit == 0 || bytes.starts_with(GZIP) || self::archive(&bytes).is_some() {
+            return true;
+        } else if is_cut {
+            bytes.truncate(memchr::memrchr(b'\n', &bytes).unwrap_or(0));
+        }
+        let (source, stem) = (String::new(), String::new());
+        let unpacked = Unpacked { bytes: Arc::new(bytes), source, stem, doubt: None };
+        open(&unpacked, &Opening::default())
+            .map_or(is_cut, |file| file.tabs.iter().any(|tab| tab.contents().has_series))
+    };
+    let others = files.iter().filter(|(index, name)| *index != chosen && !is_document(name));
+    others.filter(|(index, _)| has_series(*index)).map(|(_, name)| name.as_str()).collect()
+}
+
+/// The index and the name of each file, without the folders and what macOS adds.
+fn files_in(archive: &Archive) -> Vec<(usize, String)> {
     let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned());
     let is_file = |name: &str| {
         !name.ends_with('/')
@@ -101,7 +144,11 @@ fn choose(source: &str, archive: &Archive, pick: Option<&Pick>) -> Result<(usize
                 .split('/')
                 .any(|part| part == "__MACOSX" || part.starts_with("._") || part == ".DS_Store")
     };
-    let files: Vec<(usize, String)> = names.enumerate().filter(|file| is_file(&file.1)).collect();
+    names.enumerate().filter(|file| is_file(&file.1)).collect()
+}
+
+/// The file that the script names, or else the only one whose name does not say that it describes the data.
+fn choose(source: &str, files: &[(usize, String)], pick: Option<&Pick>) -> Result<(usize, String)> {
     let names = files.iter().map(|file| file.1.as_str());
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
         return Err(Problem::unreadable(source, foreign::GRETL));

@@ -58,7 +58,10 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
     const LINES: usize = 600;
     const BYTES: usize = 1 << 18;
     let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(LINES).unwrap_or(text.len());
-    let sample = &text[..text.floor_char_boundary(end.min(BYTES))];
+    // However wide the table is, the sample must reach past its names.
+    let third_line = memchr::memchr_iter(b'\n', text.as_bytes()).nth(2).unwrap_or(text.len());
+    let most = third_line.clamp(BYTES, 64 * BYTES);
+    let sample = &text[..text.floor_char_boundary(end.min(most))];
 
     let [wide, narrow] = [2, 1].map(|spaces| Fit::of(sample, Format::Spaced(spaces)));
     let is_led = 2 * narrow.leading_digits > narrow.digits;

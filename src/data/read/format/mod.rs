@@ -10,15 +10,16 @@ mod stata;
 mod text;
 mod workbook;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) use archive::{Unpacked, unpack};
 
+use super::exported::MarkedExport;
 use super::problem::{Problem, Result, excerpt};
 use super::request::{Opening, Request};
 use super::sheet::{Format, Sheet};
 use super::source::Memo;
-use super::table::Frame;
+use super::table::{Contents, Frame};
 use crate::data::encoding::decode_data;
 
 pub(super) struct File<'a> {
@@ -30,6 +31,8 @@ pub(super) struct File<'a> {
     pub(super) tabs: Vec<Tab<'a>>,
     /// The tables that were found, by their sheet and by what was asked.
     pub(super) frames: Memo<(usize, Request), Result<Arc<Frame>>>,
+    /// The series, if the file is one that `export` has marked.
+    pub(super) marked_export: Option<MarkedExport>,
 }
 
 /// A sheet of a workbook, or the only one of any other file.
@@ -37,6 +40,17 @@ pub(super) struct Tab<'a> {
     pub(super) name: String,
     pub(super) hidden: bool,
     pub(super) sheet: Sheet<'a>,
+    contents: OnceLock<Contents>,
+}
+
+impl<'a> Tab<'a> {
+    fn new(name: String, hidden: bool, sheet: Sheet<'a>) -> Self {
+        Self { name, hidden, sheet, contents: OnceLock::new() }
+    }
+
+    pub(super) fn contents(&self) -> Contents {
+        *self.contents.get_or_init(|| Contents::of(&self.sheet))
+    }
 }
 
 pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File<'a>> {
@@ -56,7 +70,7 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
         }
     }
 
-    let alone = |sheet| vec![Tab { name: String::new(), hidden: false, sheet }];
+    let alone = |sheet| vec![Tab::new(String::new(), false, sheet)];
     let mut guess = None;
     let (description, mut tabs) = if is_workbook {
         workbook::read(bytes).map(|(kind, tabs)| (kind.to_owned(), tabs)).map_err(unreadable)?
@@ -92,7 +106,8 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
         let ignored = opening.ignore_rows.iter().map(|number| number - first);
         ignored.filter(|&row| row < height).chain(titles).for_each(|row| sheet.ignore(row));
     }
-    Ok(File { description, guess, tabs, frames: Memo::default() })
+    let marked_export = MarkedExport::read(path, bytes);
+    Ok(File { description, guess, tabs, frames: Memo::default(), marked_export })
 }
 
 pub(super) fn not_for(argument: &'static str, kind: &str, path: &str) -> Problem {

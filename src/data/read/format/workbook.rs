@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufReader, Cursor, Read};
 
-use calamine::{Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx};
+use calamine::{
+    Data, Dimensions, Ods, Reader, SheetType, SheetVisible, Xls, XlsOptions, Xlsx, XlsxError,
+};
 use zip::ZipArchive;
 
 use super::archive::ZIP;
@@ -141,11 +143,7 @@ fn tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
         cells += sheet.cell_count() + sheet.height();
         bytes += sheet.text_len() as u64;
         require_room(cells, bytes)?;
-        tabs.push(Tab {
-            name: listed.name,
-            hidden: listed.visible != SheetVisible::Visible,
-            sheet,
-        });
+        tabs.push(Tab::new(listed.name, listed.visible != SheetVisible::Visible, sheet));
     }
     Ok(tabs)
 }
@@ -201,11 +199,17 @@ fn streamed_sheet(
     sheet: &mut Sheet,
 ) -> Result<(), String> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
-    while let Some(cell) = cells.next_cell().map_err(damaged)? {
+    loop {
+        let cell = match cells.next_cell() {
+            Ok(Some(cell)) => cell,
+            Ok(None) => return Ok(()),
+            // Excel keeps adding kinds of error. One that the library does not know is a missing value too.
+            Err(XlsxError::CellError(_)) => continue,
+            Err(error) => return Err(damaged(error)),
+        };
         let (row, column) = cell.get_position();
         put(sheet, row as usize, column as usize, &cell.get_value().clone().into())?;
     }
-    Ok(())
 }
 
 fn put(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), String> {

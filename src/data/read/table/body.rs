@@ -5,10 +5,11 @@ use super::date_row::DateRow;
 use super::header::Heading;
 use super::layout::Layout;
 use super::runs::is_run;
+use super::undated::undated;
 use crate::data::read::cell::{is_missing, role_of};
 use crate::data::read::limits::MOST_TITLE_ROWS;
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
-use crate::data::read::request::Setting;
+use crate::data::read::request::Request;
 use crate::data::read::sheet::{Format, Sheet};
 use crate::suggest::counted;
 
@@ -36,11 +37,16 @@ impl Block {
 }
 
 impl Body {
-    pub(super) fn find(sheet: &Sheet, layout: &Layout, remarks: &mut Remarks) -> Result<Self> {
+    pub(super) fn find(
+        sheet: &Sheet,
+        layout: &Layout,
+        request: &Request,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
         let body = match layout {
             Layout::Down { dates, .. } => dated(sheet, dates)?,
             Layout::Across(dates) => across(sheet, dates, remarks),
-            Layout::Undated => undated(sheet, remarks)?,
+            Layout::Undated => undated(sheet, request, remarks)?,
         };
         if body.is_rectangular(sheet) {
             return Ok(body);
@@ -126,11 +132,11 @@ impl Body {
     }
 }
 
-fn starts_with_digit(text: &str) -> bool {
+pub(super) fn starts_with_digit(text: &str) -> bool {
     text.as_bytes().first().is_some_and(u8::is_ascii_digit)
 }
 
-fn no_table(sheet: &Sheet) -> Problem {
+pub(super) fn no_table(sheet: &Sheet) -> Problem {
     Problem::new(format!(
         "{} has no table of numbers that starts within {MOST_TITLE_ROWS} rows",
         sheet.source
@@ -150,7 +156,7 @@ pub(super) fn not_a_date(sheet: &Sheet, row: usize, column: &str, text: &str) ->
 }
 
 /// The first rows that are not empty, after any that the script calls the header.
-fn head_of_data(sheet: &Sheet) -> Vec<usize> {
+pub(super) fn head_of_data(sheet: &Sheet) -> Vec<usize> {
     sheet.head().into_iter().filter(|&row| Some(row) > sheet.names_row.flatten()).collect()
 }
 
@@ -169,7 +175,7 @@ fn dated(sheet: &Sheet, dates: &DateColumns) -> Result<Body> {
     };
     let last = (first..sheet.height()).rfind(is_data).unwrap_or(first);
 
-    let heading = Heading::find(sheet, 0..first, &dates.columns);
+    let heading = Heading::find(sheet, 0..first, &dates.columns, dates.has_dated_header);
     let column = dates.columns[0];
     let column_name = match heading
         .row
@@ -213,7 +219,7 @@ fn dated(sheet: &Sheet, dates: &DateColumns) -> Result<Body> {
     for row in first..=last {
         if sheet.starts_with_digit(row, column) || is_dated(&row) {
             if let Some(from) = titles_from.take() {
-                let own = Heading::find(sheet, from..row, &dates.columns);
+                let own = Heading::find(sheet, from..row, &dates.columns, false);
                 let names_values = |names: usize| {
                     let is_name = |column| {
                         !is_missing(sheet.cell(names, column)) && !dates.columns.contains(&column)
@@ -243,7 +249,7 @@ fn holds_values(sheet: &Sheet, row: usize, first: usize, label: &str) -> bool {
     !label.is_empty() && role_of(label).is_none() && columns.all(is_value)
 }
 
-fn numbers_below(sheet: &Sheet, last: usize) -> Vec<usize> {
+pub(super) fn numbers_below(sheet: &Sheet, last: usize) -> Vec<usize> {
     (last + 1..sheet.height()).filter(|&row| sheet.has_number(row)).collect()
 }
 
@@ -281,81 +287,4 @@ fn across(sheet: &Sheet, dates: &DateRow, remarks: &mut Remarks) -> Body {
         above: Vec::new(),
         below: Vec::new(),
     }
-}
-
-fn undated(sheet: &Sheet, remarks: &mut Remarks) -> Result<Body> {
-    let head = head_of_data(sheet);
-    // Above or below the data, asterisks are more likely a banner than a missing value.
-    let is_missing = |cell: &str| is_missing(cell) && !cell.starts_with('*');
-    // For each column, its numbers less its text, over the rows that have a number.
-    let mut balance: Vec<isize> = Vec::new();
-    for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
-        balance.resize(balance.len().max(sheet.width(row)), 0);
-        for (column, cell) in sheet.cells(row).enumerate().filter(|(_, cell)| !is_missing(cell)) {
-            balance[column] +=
-                if sheet.holds_number(row, column) || starts_with_digit(cell) { 1 } else { -1 };
-        }
-    }
-    let is_data = |&row: &usize| {
-        let mut values = sheet
-            .cells(row)
-            .enumerate()
-            .filter(|(column, _)| balance.get(*column).is_some_and(|&b| b > 0));
-        values.clone().any(|(_, cell)| !cell.is_empty())
-            && values.all(|(column, cell)| {
-                is_missing(cell) || starts_with_digit(cell) || sheet.holds_number(row, column)
-            })
-    };
-    let has_values = |row: &&usize| {
-        is_data(row) && (sheet.has_number(**row) || sheet.cells(**row).all(is_missing))
-    };
-    let first = *head.iter().find(has_values).ok_or_else(|| no_table(sheet))?;
-    let last = (first..sheet.height()).rfind(|row| has_values(&row)).unwrap_or(first);
-
-    let heading = Heading::find(sheet, 0..first, &[]);
-    let above = head
-        .iter()
-        .take_while(|&&row| row < first)
-        .filter(|&&row| heading.row.is_none_or(|names| names < row));
-    let above = above.copied().filter(|&row| sheet.has_number(row)).collect();
-    if heading.row.is_none() && sheet.names_row.is_none() && numbers_the_columns(sheet, first, last)
-    {
-        let message = format!(
-            "{} is read as data, but may be the numbers of the columns, as pandas writes them",
-            sheet.place(first)
-        );
-        remarks.doubts.push(
-            Problem::new(message)
-                .choose("say which", [sheet.row_number(first), 0].map(Setting::Header)),
-        );
-    }
-    if let Some(row) = (first..last).find(|&row| sheet.is_ignored(row)) {
-        remarks.notes.push(format!(
-            "{} is left out, so the observations below it move up",
-            sheet.place(row)
-        ));
-    }
-    // With no date to show a gap, an empty row is a missing value unless it is too short to be a row at all.
-    let counts = |&row: &usize| {
-        !sheet.is_ignored(row)
-            && (!sheet.is_blank(row) || sheet.width(row) > 1 || balance.len() == 1)
-    };
-    let rows = (first..=last).filter(counts).map(|row| row as u32).collect();
-    Ok(Body {
-        rows,
-        blocks: vec![Block { first_row: first, heading }],
-        above,
-        below: numbers_below(sheet, last),
-    })
-}
-
-/// Whether the first row is 0, 1, 2 and so on, or starts from 1, and is unlike the others in that.
-fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
-    let counts_from = |start: usize, row: usize| {
-        let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
-        !sheet.is_blank(row) && (start..).zip(cells).all(|(index, cell)| cell.parse() == Ok(index))
-    };
-    let is_count = |row| counts_from(0, row) || (sheet.width(row) > 2 && counts_from(1, row));
-    let goes_on = || sheet.cell(first + 1, 0).parse() == Ok(usize::from(counts_from(1, first)) + 1);
-    first < last && is_count(first) && !goes_on() && !(first + 1..=last).any(is_count)
 }

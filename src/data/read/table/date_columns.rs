@@ -53,6 +53,8 @@ pub(crate) struct DateColumns {
     pub(super) pattern: Option<Pattern>,
     /// Whether only the run of their numbers says that the columns belong together.
     pub(super) is_guessed: bool,
+    /// Whether they were preferred to a row of dates in the header, which only describes the columns.
+    pub(super) has_dated_header: bool,
 }
 
 /// Whether the text is a date that could not be a number.
@@ -80,7 +82,7 @@ impl DateColumns {
     /// One column, whose bare numbers are years, `197001` or `19700131`.
     pub(super) fn plain(column: usize) -> Self {
         let (columns, parts, numerals) = (vec![column], Vec::new(), Numerals::Calendar);
-        Self { columns, parts, numerals, pattern: None, is_guessed: false }
+        Self { columns, parts, numerals, pattern: None, is_guessed: false, has_dated_header: false }
     }
 
     /// One column, whose bare numbers are read as its `rows` suggest.

@@ -1,6 +1,7 @@
 //! The row, or rows, that give each column of a wide table its date.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 
 use super::date_columns::with_year;
 use crate::data::read::cell::{
@@ -54,6 +55,12 @@ impl DateRow {
                 || is_date(&self.text(sheet, column))
         };
         (first..sheet.width(self.row)).filter(is_period).collect()
+    }
+
+    /// Whether two of the columns have the same date.
+    pub(super) fn has_repeats(&self, sheet: &Sheet) -> bool {
+        let mut seen = HashSet::new();
+        !self.columns.iter().all(|&column| seen.insert(self.text(sheet, column)))
     }
 
     /// The row after which the data start.

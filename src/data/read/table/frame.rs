@@ -7,6 +7,7 @@ use super::header::{Header, Heading};
 use super::keys::Index;
 use super::layout::{self, Layout};
 use super::rivals::Owners;
+use crate::data::read::exported::warning_of_edits;
 use crate::data::read::limits::{self, MOST_CELLS};
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::Request;
@@ -19,6 +20,8 @@ pub(crate) struct Frame {
     pub(super) index: Index,
     pub(super) owners: OnceLock<Owners>,
     pub(super) remarks: Remarks,
+    /// Says that the table has the mark of `export`, which matters if it could not be read as such.
+    pub(crate) warning_of_edits: Option<String>,
 }
 
 impl Frame {
@@ -29,7 +32,7 @@ impl Frame {
                 let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
                 Problem::new(format!("{} {state}", sheet.source))
             };
-            Self::of(sheet, layout.ok_or_else(nothing)?)
+            Self::of(sheet, layout.ok_or_else(nothing)?, request)
         });
         let is_dated = |layout: &Layout| !matches!(layout, Layout::Undated);
         if request.start.is_some() || usual.as_ref().is_ok_and(|own| is_dated(&own.layout)) {
@@ -37,18 +40,20 @@ impl Frame {
         }
         // The short forms of dates are the weakest evidence, and count only where there is no other.
         let short = layout::find(sheet, request, true).ok().flatten().filter(is_dated);
-        short.and_then(|layout| Self::of(sheet, layout).ok()).map_or(usual, Ok)
+        short.and_then(|layout| Self::of(sheet, layout, request).ok()).map_or(usual, Ok)
     }
 
-    fn of(sheet: &Sheet, layout: Layout) -> Result<Self> {
+    fn of(sheet: &Sheet, layout: Layout, request: &Request) -> Result<Self> {
         let mut remarks = Remarks::default();
-        let body = Body::find(sheet, &layout, &mut remarks)?;
+        let body = Body::find(sheet, &layout, request, &mut remarks)?;
         let header = header_over(sheet, body.blocks[0].heading.clone(), &body.rows);
         if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
             let cause = limits::too_many(MOST_CELLS, "cells");
             return Err(Problem::unreadable(&sheet.source, &cause));
         }
-        Ok(Self { layout, body, header, index: Index::default(), owners: OnceLock::new(), remarks })
+        let warning_of_edits = warning_of_edits(&sheet.source, &header.names);
+        let (index, owners) = (Index::default(), OnceLock::new());
+        Ok(Self { layout, body, header, index, owners, remarks, warning_of_edits })
     }
 
     /// The dates that the table has room for.

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use crate::data::names::{folded, folds_to, matching};
-use crate::data::read::cell::role_of;
+use crate::data::read::cell::{is_date, is_number, role_of};
+use crate::data::read::formula::unescape_formulas;
 use crate::data::read::problem::{Problem, Result, excerpt};
 use crate::data::read::request::{Pick, Setting};
 use crate::data::read::sheet::{Format, Sheet};
@@ -22,6 +23,9 @@ pub(crate) struct Heading {
     pub(super) shift: usize,
     /// The others, such as tickers, units and descriptions.
     others: Vec<usize>,
+    /// The rows further up, beyond an empty one. They may be titles, so only a name that no other row has is
+    /// sought in them.
+    distant: Vec<usize>,
 }
 
 impl Heading {
@@ -32,7 +36,13 @@ impl Heading {
     /// The heading among the rows `above`, which end at the first row of data.
     ///
     /// The row that names most columns wins; then one that calls the dates so; then the top of the nearest group.
-    pub(super) fn find(sheet: &Sheet, above: Range<usize>, dates: &[usize]) -> Self {
+    /// A header that `has_dates` lists facts about the columns, and the row that tells most of them apart wins.
+    pub(super) fn find(
+        sheet: &Sheet,
+        above: Range<usize>,
+        dates: &[usize],
+        has_dates: bool,
+    ) -> Self {
         match sheet.names_row {
             Some(Some(row)) if above.contains(&row) => {
                 return Self {
@@ -61,7 +71,14 @@ impl Heading {
         let mut rows: Vec<usize> =
             above.rev().filter(|&row| !sheet.is_blank(row)).take(MOST_ROWS).collect();
         let nearest = rows.windows(2).take_while(|pair| pair[0] == pair[1] + 1).count();
-        let top = rows.get(nearest).copied().unwrap_or_default();
+        let top = rows.get(nearest).copied().filter(|_| !has_dates).unwrap_or_default();
+        let distinct_names = |row| {
+            let is_name = |&(column, cell): &(usize, &str)| {
+                !cell.is_empty() && !dates.contains(&column) && !is_date(cell) && !is_number(cell)
+            };
+            let names = sheet.cells(row).enumerate().take(width).filter(is_name);
+            names.map(|(_, name)| name).collect::<HashSet<_>>().len()
+        };
         // Between spaces, every word of a title is a cell.
         rows.retain(|&row| {
             filled(row) > 0
@@ -70,6 +87,7 @@ impl Heading {
         // A title may have more commas than the table has columns.
         let rank = |&row: &usize| {
             (
+                if has_dates { distinct_names(row) } else { 0 },
                 filled(row).min(width.saturating_sub(dates.len()).max(1)),
                 names_dates(row),
                 row >= top,
@@ -79,9 +97,12 @@ impl Heading {
             .iter()
             .copied()
             .max_by_key(|row| (rank(row), if is_spaced { *row } else { usize::MAX - row }));
-        rows.retain(|&other| Some(other) != row && other >= top);
-        rows.reverse();
-        Self { row, shift: row.map_or(0, shift), others: rows }
+        let (others, distant) = rows
+            .into_iter()
+            .rev()
+            .filter(|&other| Some(other) != row)
+            .partition(|&other| other >= top);
+        Self { row, shift: row.map_or(0, shift), others, distant }
     }
 }
 
@@ -105,10 +126,11 @@ pub(crate) struct Header {
 
 impl Header {
     pub(crate) fn new(sheet: &Sheet, heading: Heading, width: usize) -> Self {
-        let own =
+        let written =
             |column: usize| Some(sheet.name(heading.row?, column.checked_sub(heading.shift)?));
-        let mut names: Vec<String> =
-            (0..width).map(|column| own(column).unwrap_or_default()).collect();
+        let mut names: Vec<String> = (0..width)
+            .map(|column| unescape_formulas(&written(column).unwrap_or_default()))
+            .collect();
         let is_named: Vec<bool> = names.iter().map(|name| !name.is_empty()).collect();
 
         // Where names repeat, another row tells the columns apart; a merged cell holds up to the next one.
@@ -176,6 +198,13 @@ impl Header {
             };
             found = choices.iter().copied().filter(is_described).collect();
         }
+        if found.is_empty() {
+            let wanted = folded(name);
+            let is_described = |&column: &usize| {
+                self.heading.distant.iter().any(|&row| folds_to(sheet.cell(row, column), &wanted))
+            };
+            found = choices.iter().copied().filter(is_described).collect();
+        }
         match *found {
             [column] => Ok(column),
             [] => {
@@ -193,6 +222,14 @@ impl Header {
                 .choose("pick one", found.iter().map(|&column| Setting::Column(self.pick(column))))
                 .at("column")),
         }
+    }
+
+    /// The column's cells in all the rows of the heading, if there are several.
+    pub(crate) fn descriptions(&self, sheet: &Sheet, column: usize) -> Vec<String> {
+        let Heading { row, others, distant, shift } = &self.heading;
+        let is_single = *shift > 0 || others.len() + distant.len() == 0;
+        let rows = row.iter().chain(others).chain(distant).filter(|_| !is_single);
+        rows.map(|&row| sheet.name(row, column)).filter(|text| !text.is_empty()).collect()
     }
 
     /// How a script names the column.

@@ -1,5 +1,6 @@
 //! The columns whose codes may tell series apart, and the rows that have each code.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -32,7 +33,24 @@ pub(super) struct Index {
     labelled: Kept<usize, Vec<u32>>,
     texts: Kept<(usize, Option<usize>), ()>,
     /// The rows of each code, by the key and by whether numbers count as codes.
-    groups: Kept<(usize, Option<usize>, bool), Vec<Vec<u32>>>,
+    groups: Kept<(usize, Option<usize>, bool), Groups>,
+    /// The warning that one series follows another in all the rows, by the number of columns of dates.
+    splices: Kept<usize, String>,
+}
+
+/// The rows of each code of a column, with tables that find a code without a pass over them all.
+#[derive(Default)]
+struct Groups {
+    rows: Vec<Vec<u32>>,
+    /// The indices in `rows` of the codes that fold to each text.
+    by_text: HashMap<String, Vec<usize>>,
+    /// The indices in `rows` of the codes that stand for each number.
+    by_number: HashMap<u64, Vec<usize>>,
+}
+
+/// The bits of a number, which are the same for both zeros.
+fn bits(number: f64) -> u64 {
+    (number + 0.0).to_bits()
 }
 
 fn kept<K: Eq + Hash, V>(
@@ -153,7 +171,7 @@ impl Table<'_> {
     }
 
     /// All the rows by their codes, leaving out those that are numbers unless they count.
-    fn groups(&self, key: &Key, with_numbers: bool) -> Option<Vec<Vec<u32>>> {
+    fn groups(&self, key: &Key, with_numbers: bool) -> Option<Groups> {
         let (mut groups, mut places) = (Vec::<Vec<u32>>::new(), HashMap::new());
         let code = |row: u32| (self.code(key, row), self.stored_code(key, row).map(f64::to_bits));
         for run in self.rows.chunk_by(|&a, &b| code(a) == code(b)) {
@@ -166,7 +184,23 @@ impl Table<'_> {
                 return None;
             }
         }
-        Some(groups)
+        let mut indexed = Groups::default();
+        for (index, rows) in groups.iter().enumerate() {
+            let code = self.code(key, rows[0]);
+            indexed.by_text.entry(folded(code)).or_default().push(index);
+            if let Some(number) = self.stored_code(key, rows[0]).or(code.parse().ok()) {
+                indexed.by_number.entry(bits(number)).or_default().push(index);
+            }
+        }
+        Some(Groups { rows: groups, ..indexed })
+    }
+
+    /// What `find` gives, which is worked out once for all the series that have every row.
+    pub(super) fn kept_splice(&self, find: impl FnOnce() -> Option<String>) -> Option<String> {
+        if !self.has_all_rows() || matches!(self.header, Cow::Owned(_)) {
+            return find();
+        }
+        kept(&self.frame.index.splices, self.date_columns().len(), find).as_deref().cloned()
     }
 
     /// The rows that pass a test of their code, which `value` is sought among.
@@ -179,9 +213,13 @@ impl Table<'_> {
         let Some(Some(groups)) = groups else {
             return self.rows.iter().copied().filter(|&row| is_match(row)).collect();
         };
+        let by_number = value.parse().ok().and_then(|number| groups.by_number.get(&bits(number)));
+        let candidates = groups.by_text.get(&folded(value)).into_iter().chain(by_number).flatten();
+        let candidates = candidates.map(|&index| &groups.rows[index]);
         let mut rows: Vec<u32> =
-            groups.iter().filter(|rows| is_match(rows[0])).flatten().copied().collect();
+            candidates.filter(|rows| is_match(rows[0])).flatten().copied().collect();
         rows.sort_unstable();
+        rows.dedup();
         rows
     }
 

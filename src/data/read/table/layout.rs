@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use super::date_columns::{DateColumns, Part, is_spelt_date};
 use super::date_row::DateRow;
+use super::month_codes::has_other_codes;
 use super::runs::{counts_up, is_run, without_header};
 use crate::data::Frequency;
 use crate::data::read::cell::{Numerals, Role, is_date, is_missing, part_named, role_of};
@@ -45,7 +46,8 @@ pub(crate) fn find(
     let survey = Survey { sheet, head, numeric, request, takes_short_forms };
     let down = |dates| Layout::Down { dates, rivals: Vec::new() };
     let may_be_wide = request.layout.is_none();
-    let across = |spelt| survey.across(spelt).filter(|_| may_be_wide);
+    let across =
+        |spelt| survey.across(spelt).filter(|_| may_be_wide).map(|row| survey.across_or_down(row));
     // Months from 1 to 12 beside a row of years are no observation numbers.
     let named = || match survey.named()? {
         Layout::Down { dates, .. }
@@ -67,12 +69,13 @@ pub(crate) fn find(
     } else if let Some(dates) = survey.declared() {
         down(dates)
     } else if let Some(dates) = DateRow::stacked(sheet, &survey.head).filter(|_| may_be_wide) {
-        Layout::Across(dates)
+        survey.across_or_down(dates)
     } else if let Some(layout) = across(true).or_else(|| survey.spelt()).or_else(named) {
         layout
     } else if let Some(layout) = across(false).or_else(|| survey.unnamed().map(down)) {
         layout
     } else {
+        survey.require_no_row_of_years()?;
         survey.require_no_dates()?;
         Layout::Undated
     }))
@@ -124,7 +127,7 @@ impl Survey<'_> {
     }
 
     /// A row of dates with no data above it: dates that are `spelt`, or else numbers such as years.
-    fn across(&self, spelt: bool) -> Option<Layout> {
+    fn across(&self, spelt: bool) -> Option<DateRow> {
         let sheet = self.sheet;
         let in_row = |row| DateRow { row, years: None, columns: Vec::new(), pattern: None };
         let dates_in = |row: usize| -> Vec<usize> {
@@ -153,12 +156,14 @@ impl Survey<'_> {
                         && first > 0
                         && !self.head[..at].last().is_some_and(is_named)))
         };
-        (fits && 2 * dated.len() > labels && sheet.format != Format::Stata).then(|| {
-            Layout::Across(DateRow {
-                columns: in_row(row).periods_from(sheet, first),
-                ..in_row(row)
-            })
-        })
+        (fits && 2 * dated.len() > labels && sheet.format != Format::Stata)
+            .then(|| DateRow { columns: in_row(row).periods_from(sheet, first), ..in_row(row) })
+    }
+
+    /// The layout that the sheet has if its dates run down a column.
+    pub(super) fn column_of_dates(&self) -> Option<Layout> {
+        let down = |dates| Layout::Down { dates, rivals: Vec::new() };
+        self.spelt().or_else(|| self.named()).or_else(|| self.unnamed().map(down))
     }
 
     /// The column of dates that could not be numbers, such as `1970-01`.
@@ -236,7 +241,8 @@ impl Survey<'_> {
                 && !self.sheet.holds_number(row, column + 1)
                 && joined.narrows(&dates, self.sheet, row)
         };
-        if 2 * rows.iter().filter(narrows).count() > rows.len() { joined } else { dates }
+        let fits = 2 * rows.iter().filter(narrows).count() > rows.len();
+        if fits && !has_other_codes(self.sheet, &joined, rows) { joined } else { dates }
     }
 
     /// Columns whose names promise dates: `year` and `month`, or a `date` of bare numbers.

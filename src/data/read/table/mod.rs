@@ -4,6 +4,7 @@
 //! table) and a *lane* is that of one series (a column, or a row in a wide table).
 
 mod body;
+mod contents;
 mod date_columns;
 mod date_row;
 mod dates;
@@ -12,6 +13,8 @@ mod frame;
 mod header;
 mod keys;
 pub(super) mod layout;
+mod month_codes;
+mod orientation;
 mod parts;
 mod rivals;
 mod runs;
@@ -22,6 +25,7 @@ mod stated;
 mod strays;
 mod swapped;
 mod timeline;
+mod undated;
 mod values;
 mod zones;
 
@@ -29,12 +33,15 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use body::not_a_date;
+pub(super) use contents::Contents;
 use date_row::DateRow;
 pub(super) use frame::Frame;
 use frame::header_over;
 pub(super) use header::{Header, Heading};
 use layout::Layout;
+pub(super) use parts::is_code_name;
 use seasons::{SLOTS_PER_YEAR, Seasons};
+pub(super) use select::is_status_name;
 pub(super) use timeline::Timeline;
 
 use super::cell::{Numerals, year_of};
@@ -79,11 +86,17 @@ impl<'a> Table<'a> {
             own_owners: OnceCell::new(),
             decimal_elsewhere: OnceCell::new(),
         };
-        request.conditions.iter().try_for_each(|condition| table.keep(condition, remarks))?;
+        let kept =
+            request.conditions.iter().try_for_each(|condition| table.keep(condition, remarks));
         if table.is_across() {
-            table.keep_one_series(request, remarks)?;
-            return Ok(table);
+            return match kept.and_then(|()| table.keep_one_series(request, remarks)) {
+                Ok(()) => Ok(table),
+                Err(problem) if request.layout.is_none() => Err(table.or_in_columns(problem)),
+                Err(problem) => Err(problem),
+            };
         }
+        kept?;
+        table.doubt_part_named_as_code(request, remarks);
         table.require_no_rival()?;
         table.seasons = table.find_seasons(request, remarks)?;
         if table.seasons.is_none() && request.date.is_empty() {

@@ -133,10 +133,11 @@ impl Table<'_> {
 }
 
 /// Whether the name is one that the units of a panel go by.
-fn is_code_name(name: &str) -> bool {
-    const WORDS: [&str; 16] = [
+pub(crate) fn is_code_name(name: &str) -> bool {
+    const WORDS: [&str; 19] = [
         "id", "code", "key", "country", "state", "region", "firm", "company", "unit", "group",
-        "sector", "industry", "series", "panel", "maturity", "quartile",
+        "sector", "industry", "series", "panel", "maturity", "quartile", "iso3", "ticker",
+        "symbol",
     ];
     let name = folded(name);
     WORDS.iter().any(|word| name.ends_with(word) || name.split(' ').any(|own| own == *word))

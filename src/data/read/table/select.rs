@@ -7,6 +7,7 @@ use super::Table;
 use super::keys::{Key, is_no_code};
 use super::seasons::are_seasons;
 use crate::data::names::{folded, matching};
+use crate::data::read::cell::is_number;
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Condition, Setting, literal};
 use crate::suggest::{self, listing};
@@ -90,7 +91,8 @@ impl Table<'_> {
         let code = self.code(key, picked[0]);
         let next = |row: &u32| self.rows.get(self.rows.partition_point(|own| own <= row)).copied();
         let blanks = picked.iter().filter_map(next).filter(is_blank);
-        let others = blanks.chain(self.rows_like(key, code));
+        let others =
+            blanks.chain(self.rows_like(key, code)).chain(self.rows_like(key, &format!("{code}.")));
         let mut others = others.filter(|row| picked.binary_search(row).is_err()).peekable();
         if others.peek().is_some() {
             let dates: HashSet<_> = picked.iter().map(|&row| self.row_date(row)).collect();
@@ -126,7 +128,7 @@ impl Table<'_> {
     }
 
     /// The `where:` with these conditions added.
-    fn narrowed(&self, more: impl IntoIterator<Item = Condition>) -> Setting {
+    pub(super) fn narrowed(&self, more: impl IntoIterator<Item = Condition>) -> Setting {
         Setting::Where(self.conditions.iter().cloned().chain(more).collect())
     }
 
@@ -165,17 +167,23 @@ impl Table<'_> {
     pub(super) fn several_series(&self, pairs: &[(u32, u32)]) -> Option<Problem> {
         let (texts, numbers): (Vec<Key>, Vec<Key>) =
             self.keys().into_iter().partition(|key| self.is_text(key));
-        // A number is a code if it is whole, and stands either in many rows or before the dates.
-        let is_code = |key: &Key| {
-            let codes = self.codes(key);
-            codes.iter().all(|code| code.parse::<u64>().is_ok())
-                && (self.is_across() || 2 * codes.len() <= self.rows.len())
-        };
-        let numbers = numbers.into_iter().filter(is_code);
-        let mut keys: Vec<Key> = texts.into_iter().chain(numbers).collect();
+        // A number is a code if it stands either in many rows or beside the dates of a wide table.
+        let value_columns = numbers.len();
+        let (mut whole, mut fractional) = (Vec::new(), Vec::new());
+        for key in numbers {
+            let codes = self.codes(&key);
+            if !self.is_across() && 2 * codes.len() > self.rows.len() {
+                continue;
+            } else if codes.iter().all(|code| code.parse::<u64>().is_ok()) {
+                whole.push(key);
+            } else if codes.iter().all(|code| is_number(code)) {
+                fractional.push(key);
+            }
+        }
+        let mut keys: Vec<Key> = texts.into_iter().chain(whole).collect();
         keys.retain(|key| !self.is_across() || !are_seasons(&self.codes(key)));
         // A flag may differ between two series, but picking by it would drop some rows of each.
-        keys.sort_by_key(is_status);
+        keys.sort_by_key(|key| is_status_name(&key.name));
         let tells = |key: &Key, &(a, b): &(u32, u32)| self.code(key, a) != self.code(key, b);
         let (mut left, mut needed) = (pairs.to_vec(), Vec::new());
         for key in keys {
@@ -183,6 +191,10 @@ impl Table<'_> {
             left.retain(|pair| !tells(&key, pair));
             needed.extend((left.len() < before).then_some(key));
         }
+        // Other numbers, such as maturities, could be values. They count only if they settle what is left.
+        fractional.retain(|_| self.is_across() || value_columns > 1);
+        let settles = |key: &Key| !left.is_empty() && left.iter().all(|pair| tells(key, pair));
+        needed.extend(fractional.into_iter().find(settles));
         // Nor is a key needed if the others tell as many rows of each date apart.
         let dates = || pairs[..pairs.len().min(SAMPLE)].chunk_by(|a, b| a.1 == b.0);
         let distinct = |keys: &[Key], without: usize| -> usize {
@@ -234,6 +246,10 @@ impl Table<'_> {
 
     /// Warns if a column of text changes between long stretches, as where one series follows another.
     pub(super) fn warn_of_splice(&self, remarks: &mut Remarks) {
+        remarks.warnings.extend(self.kept_splice(|| self.splice_warning()));
+    }
+
+    fn splice_warning(&self) -> Option<String> {
         for key in self.keys().iter().filter(|key| self.is_text(key)) {
             let mut seen = HashSet::new();
             let mut runs = self.rows.chunk_by(|&a, &b| self.code(key, a) == self.code(key, b));
@@ -241,20 +257,22 @@ impl Table<'_> {
                 let code = self.code(key, run[0]);
                 run.len() > 1 && !code.is_empty() && seen.insert(code)
             };
-            if !is_status(key) && runs.all(is_stretch) && seen.len() > 1 {
+            if !is_status_name(&key.name) && runs.all(is_stretch) && seen.len() > 1 {
                 let codes = self.codes(key).into_iter().map(|code| literal(&excerpt(code)));
-                remarks.warnings.push(format!(
+                return Some(format!(
                     "{} is read as one series, though `{}` is {} in turn; `where:` picks one of them",
                     self.sheet.source,
                     excerpt(&key.name),
                     listing(codes, "and")
                 ));
-                return;
             }
         }
+        None
     }
 }
 
-fn is_status(key: &Key) -> bool {
-    ["flag", "status", "note"].iter().any(|word| folded(&key.name).contains(word))
+/// Whether the name is that of a column of flags or footnotes.
+pub(crate) fn is_status_name(name: &str) -> bool {
+    let name = folded(name);
+    ["flag", "status", "note"].iter().any(|word| name.contains(word))
 }

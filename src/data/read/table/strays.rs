@@ -4,7 +4,7 @@ use super::Table;
 use super::layout::Layout;
 use crate::data::read::cell::{is_about_data, part_of_year};
 use crate::data::read::problem::{Remarks, excerpt};
-use crate::suggest::counted;
+use crate::suggest::{counted, listing};
 
 fn quoted(label: &str) -> String {
     if label.is_empty() { String::new() } else { format!(" (\"{}\")", excerpt(label)) }
@@ -22,6 +22,7 @@ impl Table<'_> {
     /// `lane` is the only column that is read, if the script names one.
     pub(crate) fn report_strays(&self, lane: Option<usize>, remarks: &mut Remarks) {
         let (sheet, body) = (self.sheet, &self.frame.body);
+        self.report_beside_seasons(remarks);
         if self.is_across() {
             return self.report_stray_column(remarks);
         }
@@ -57,6 +58,38 @@ impl Table<'_> {
         }
     }
 
+    /// Names the columns, or rows, of numbers beside the months or quarters of a single series.
+    fn report_beside_seasons(&self, remarks: &mut Remarks) {
+        let (sheet, Some(seasons)) = (self.sheet, &self.seasons) else { return };
+        let is_other = |line: &usize| seasons.lines.iter().all(|season| season.0 != *line);
+        let others: Vec<String> = if self.is_across() {
+            let rows = self.rows.iter().map(|&row| row as usize).filter(is_other);
+            let rows = rows.filter(|&row| !is_about_data(sheet.cell(row, 0)));
+            rows.map(|row| format!("row {}{}", sheet.row_number(row), quoted(sheet.cell(row, 0))))
+                .collect()
+        } else {
+            let is_series = |&column: &usize| {
+                let name = &self.header.names[column];
+                !is_about_data(name)
+                    && self
+                        .conditions
+                        .iter()
+                        .all(|condition| condition.column.as_ref() != Some(name))
+                    && self.sample(200).any(|row| sheet.holds_number(row, column))
+            };
+            let columns = self.other_columns().filter(is_other).filter(is_series);
+            columns.map(|column| self.column_place(column)).collect()
+        };
+        if !others.is_empty() {
+            remarks.notes.push(format!(
+                "{} is read as one {} series, without {}",
+                sheet.source,
+                seasons.frequency.name(),
+                listing(others, "and")
+            ));
+        }
+    }
+
     /// In a wide table, a value among the dates, or just after them, that has none itself.
     fn report_stray_column(&self, remarks: &mut Remarks) {
         let (sheet, Layout::Across(dates)) = (self.sheet, &*self.layout) else { return };
@@ -66,9 +99,13 @@ impl Table<'_> {
             let is_period =
                 label.is_empty() || label.starts_with('#') || part_of_year(label).is_some();
             let is_among = (dates.columns[0]..last).contains(&column);
+            // As in `Est. 2024`, but not in `Change since 2020`.
+            let goes_on = column == last + 1
+                && label.contains(char::is_numeric)
+                && !is_about_data(&label.replace(char::is_numeric, ""));
             sheet.holds_number(row, column)
                 && !is_about_data(label)
-                && (is_among || (is_period && (column > last || !label.is_empty())))
+                && (is_among || goes_on || (is_period && (column > last || !label.is_empty())))
         };
         if let Some(column) = self.other_columns().find(is_stray).filter(|_| dates.years.is_none())
         {

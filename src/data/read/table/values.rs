@@ -93,6 +93,9 @@ impl Table<'_> {
             request.missing.iter().filter_map(|mark| mark.parse().ok()).collect();
         let [mut percent, mut plain, mut flagged, mut grouped, mut bracketed, mut negative] =
             std::array::from_fn(|_| Tally::default());
+        // A script cannot write every character, so the advice of `not_a_number` may differ from the cell.
+        let is_marked_loosely =
+            |text: &str| request.missing.iter().any(|mark| literal(mark) == literal(text));
         // Plain numbers are read ahead, and only the rest one by one.
         let is_plain = self.runs_down() && self.sheet.is_text() && decimal == Decimal::Point;
         let mut values = match is_plain && request.missing.is_empty() {
@@ -122,7 +125,7 @@ impl Table<'_> {
                     negative.add(slot, !figure.bracketed && figure.value < 0.0);
                     figure.value
                 }
-                None if !is_marked && !is_missing(text) => {
+                None if !is_marked && !is_missing(text) && !is_marked_loosely(text) => {
                     return Err(self.not_a_number(lane, slot, decimal, request));
                 }
                 _ => f64::NAN,
@@ -184,8 +187,8 @@ impl Table<'_> {
                 figure.value
             ));
         }
-        if let Some(slot) = sentinels::find(&values).map(|index| slots[index]) {
-            let mark = self.value_text(lane, slot).replace(',', ".");
+        if let Some(index) = sentinels::find(&values) {
+            let (slot, mark) = (slots[index], crate::data::series::shown(values[index]));
             remarks.warnings.push(format!(
                 "{} is read as a number; if it marks a missing value, add `missing: {mark}`",
                 shown(slot)
@@ -198,7 +201,7 @@ impl Table<'_> {
         let (text, place) = (self.value_text(lane, slot), self.value_place(lane, slot));
         let shown = excerpt(text);
         if !is_number(text) {
-            let mark = literal(&shown);
+            let mark = literal(&crate::suggest::cut_short(text, 200));
             return Problem::new(format!("{place}: \"{shown}\" is not a number"))
                 .hint(format!("correct it, or add `missing: {mark}` if it marks a missing value"));
         }

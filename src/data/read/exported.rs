@@ -1,0 +1,145 @@
+//! Reads the files of `export` that are marked as such. Nothing in them is inferred.
+//!
+//! `export` writes a plain table wherever that loads back unchanged. Some series would not: days that lie
+//! a month apart become months, and a gap in months is an error. Such a file gets an empty last column
+//! called [`EXPORT_MARK`], which says that:
+//!
+//! - the spelling of the dates gives their frequency;
+//! - a series lacks the dates on which its cell is empty, and has a missing value where it is `NA`;
+//! - the names are exact, spaces and line ends included.
+
+use std::sync::Arc;
+
+use super::cell::{iso_date, plain_number};
+use super::formula::unescape_formulas;
+use super::problem::excerpt;
+use super::request::{Pick, Request};
+use super::{Loaded, Source, load};
+use crate::data::dataset::Column;
+use crate::data::missing::{Hole, Holes};
+use crate::data::names::{folded, folds_to};
+use crate::data::{Calendar, DataSet, Date, Series};
+use crate::text::Text;
+
+/// The head of the empty column that marks a file.
+pub(crate) const EXPORT_MARK: &str = "exported_by_fracpipe";
+
+/// Whether `load` gives exactly these named series from the file, and no warning.
+pub(crate) fn loads_back(file: &Arc<Vec<u8>>, columns: &[(String, &Series)]) -> bool {
+    let Ok((loaded, remarks)) = load("", &Source::new(file.clone()), &Request::default()) else {
+        return false;
+    };
+    let found: Vec<&Series> = match &loaded {
+        Loaded::Series(series) => vec![series],
+        Loaded::DataSet(data) => data.columns().map(|(_, series)| series).collect(),
+    };
+    let is_unchanged = |(found, (name, written)): (&&Series, &(String, &Series))| {
+        let is_same = |(a, b): (&f64, &f64)| a.to_bits() == b.to_bits() || a.is_nan() && b.is_nan();
+        found.label().as_str() == *name
+            && found.len() == written.len()
+            && (0..found.len()).all(|index| found.date(index) == written.date(index))
+            && found.values().iter().zip(written.values()).all(is_same)
+    };
+    remarks.warnings.is_empty()
+        && remarks.gap.is_none()
+        && found.len() == columns.len()
+        && found.iter().zip(columns).all(is_unchanged)
+}
+
+/// The warning for a file with these names of columns, if it has the mark but is not as `export` wrote it.
+pub(super) fn warning_of_edits(source: &str, names: &[String]) -> Option<String> {
+    let mark = folded(EXPORT_MARK);
+    names.iter().any(|name| folds_to(name, &mark)).then(|| {
+        format!(
+            "{source} has changed since `export` wrote it, so its frequency is inferred and its empty cells are missing values; `frequency:` accepts that"
+        )
+    })
+}
+
+/// The series of a marked file.
+pub(super) struct MarkedExport(DataSet);
+
+/// The cells of one series that are not empty.
+#[derive(Clone, Default)]
+struct Observations {
+    ordinals: Vec<i64>,
+    values: Vec<f64>,
+    /// The number of the row of each missing value.
+    missing_rows: Vec<u32>,
+}
+
+impl MarkedExport {
+    /// `None` if the file has no mark, or has been edited so that it breaks the format.
+    pub(super) fn read(source: &str, bytes: &[u8]) -> Option<Self> {
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        // A spreadsheet may have saved the file again, with quotes or with another separator.
+        let start = bytes.strip_prefix(b"\"").unwrap_or(bytes);
+        let rest = start.strip_prefix(b"date").or(start.strip_prefix(b"observation"))?;
+        let separator = *rest.strip_prefix(b"\"").unwrap_or(rest).first()?;
+        let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(bytes);
+        let heads = reader.headers().ok()?.clone();
+        let count = heads.len().checked_sub(2).filter(|&count| count > 0)?;
+        if &heads[count + 1] != EXPORT_MARK {
+            return None;
+        }
+
+        let (mut all, mut latest) = (vec![Observations::default(); count], None::<Date>);
+        for (record, row) in reader.records().zip(2..) {
+            let record = record.ok()?;
+            let date = match &heads[0] {
+                "observation" => Date::observation(record[0].parse::<u32>().ok()?.into()),
+                _ => iso_date(record[0].as_bytes()).or_else(|| Date::from_literal(&record[0]))?,
+            };
+            let follows =
+                |last: Date| last.frequency == date.frequency && last.ordinal < date.ordinal;
+            if !latest.replace(date).is_none_or(follows) || !record[count + 1].is_empty() {
+                return None;
+            }
+            for (observations, cell) in all.iter_mut().zip(record.iter().skip(1)) {
+                let value = plain_number(cell);
+                match cell {
+                    "" => continue,
+                    "NA" => observations.missing_rows.push(row),
+                    _ if value.is_nan() => return None,
+                    _ => {}
+                }
+                observations.ordinals.push(date.ordinal);
+                observations.values.push(value);
+            }
+        }
+
+        let (frequency, file) = (latest?.frequency, Arc::<str>::from(source));
+        let column = |(observations, head): (Observations, &str)| {
+            let Observations { ordinals, values, missing_rows } = observations;
+            let name = unescape_formulas(head);
+            let calendar =
+                (!values.is_empty()).then(|| Calendar::from_ordinals(frequency, ordinals))?;
+            let place: Arc<str> = format!("column `{}`", excerpt(&name)).into();
+            let mut rows = missing_rows.into_iter();
+            let holes = Holes::trace(&values, &calendar, |_| {
+                Some(Hole { file: file.clone(), cell: Some((rows.next()?, place.clone())) })
+            });
+            let series = Series::with_holes(values, calendar, Text::plain(&name), holes);
+            Some(Column::new(name, Ok(series)))
+        };
+        let columns = all.into_iter().zip(heads.iter().skip(1)).map(column);
+        Some(Self(DataSet::new(columns.collect::<Option<_>>()?)))
+    }
+
+    /// What the request picks. `None` if it says how to read the file, or names a column that the file
+    /// lacks: the file is then read as any other table is.
+    pub(super) fn pick(&self, request: &Request) -> Option<Loaded> {
+        if (Request { column: None, ..request.clone() }) != Request::default() {
+            return None;
+        }
+        let mut all = self.0.columns().map(|(_, series)| series);
+        let series = match &request.column {
+            Some(Pick::Name(name)) => self.0.column(name).ok()?,
+            // The dates are column 1.
+            Some(Pick::Number(number)) => all.nth(number.checked_sub(2)?)?,
+            None if self.0.columns().count() == 1 => all.next()?,
+            None => return Some(Loaded::DataSet(self.0.clone())),
+        };
+        Some(Loaded::Series(series.clone()))
+    }
+}

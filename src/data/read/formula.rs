@@ -1,0 +1,51 @@
+//! The apostrophes that keep a spreadsheet from running text in a CSV file as a formula.
+//!
+//! Quotes protect the commas in a cell. But a spreadsheet that splits the lines at semicolons or tabs
+//! does not see those quotes, so it also starts a cell after each semicolon, tab and line end in the text.
+
+const APOSTROPHE: char = '\'';
+const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+
+/// Each character of the text, and whether a cell that holds a formula could start at it.
+///
+/// The formula's sign may follow spaces and quotes, which a spreadsheet strips. It may follow apostrophes
+/// too, so that an apostrophe of the text itself gets a second one, and is kept when the file is read.
+fn formula_starts(text: &str) -> Vec<(char, bool)> {
+    let mut characters: Vec<(char, bool)> = text.chars().map(|c| (c, false)).collect();
+    // The sign that the characters from here on lead to, and whether a space stands before it.
+    let (mut sign, mut is_spaced) = (None, false);
+    for index in (0..characters.len()).rev() {
+        match characters[index].0 {
+            ' ' => is_spaced = true,
+            padding if padding.is_whitespace() || matches!(padding, '"' | APOSTROPHE) => {}
+            other => (sign, is_spaced) = (SIGNS.contains(&other).then_some(other), false),
+        }
+        let starts_cell = index == 0 || matches!(characters[index - 1].0, ';' | '\t' | '\n' | '\r');
+        // A cell that opens with a space is text, so the minus in a label such as `[-1; -0.5]` can stay.
+        let is_in_list = index > 0 && is_spaced && sign == Some('-');
+        characters[index].1 = starts_cell && sign.is_some() && !is_in_list;
+    }
+    characters
+}
+
+/// The text with an apostrophe at each place where a formula could start. A number needs none.
+pub(crate) fn escape_formulas(text: &str) -> String {
+    if text.parse::<f64>().is_ok_and(f64::is_finite) {
+        return text.to_owned();
+    }
+    let mut escaped = String::with_capacity(text.len());
+    for (character, starts_formula) in formula_starts(text) {
+        escaped.extend(starts_formula.then_some(APOSTROPHE));
+        escaped.push(character);
+    }
+    escaped
+}
+
+/// The text without the apostrophes that [`escape_formulas`] adds.
+pub(crate) fn unescape_formulas(text: &str) -> String {
+    if !text.contains(APOSTROPHE) {
+        return text.to_owned();
+    }
+    let characters = formula_starts(text).into_iter();
+    characters.filter(|&marked| marked != (APOSTROPHE, true)).map(|(c, _)| c).collect()
+}

@@ -1,0 +1,59 @@
+//! Judges from its first rows whether a sheet holds data, or only describes them.
+
+use super::layout::{self, Layout};
+use super::runs::counts_up;
+use crate::data::read::cell::Numerals;
+use crate::data::read::request::Request;
+use crate::data::read::sheet::Sheet;
+
+/// What a sheet seems to hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Contents {
+    pub(crate) has_numbers: bool,
+    pub(crate) has_dates: bool,
+    /// Whether its numbers look like series, and not like the odd number in notes or a list of contents.
+    pub(crate) has_series: bool,
+}
+
+impl Contents {
+    pub(crate) fn of(sheet: &Sheet) -> Self {
+        let layout = layout::find(sheet, &Request::default(), false);
+        let head = sheet.head();
+        let rows: Vec<usize> = head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
+        let has_series = match &layout {
+            Ok(None) => false,
+            Ok(Some(Layout::Across(_))) => true,
+            Ok(Some(Layout::Down { dates, .. }))
+                if !matches!(dates.numerals, Numerals::Index(_)) =>
+            {
+                let is_observation =
+                    |&&row: &&usize| dates.is_dated(sheet, row) && dates.has_value(sheet, row);
+                rows.iter().filter(is_observation).nth(1).is_some()
+            }
+            _ => 2 * rows.len() > head.len() && has_undated_series(sheet, &rows),
+        };
+        Self {
+            has_numbers: !matches!(layout, Ok(None)),
+            has_dates: !matches!(layout, Ok(None | Some(Layout::Undated))),
+            has_series,
+        }
+    }
+}
+
+/// Whether the rows have a column of numbers that are no codes: some have decimals, or there is little text.
+fn has_undated_series(sheet: &Sheet, rows: &[usize]) -> bool {
+    let width = rows.iter().map(|&row| sheet.width(row)).max().unwrap_or(0);
+    let (mut numbers, mut texts, mut has_decimals) = (0, 0, false);
+    for column in 0..width {
+        let filled = rows.iter().filter(|&&row| !sheet.cell(row, column).is_empty());
+        let (numeric, other): (Vec<usize>, Vec<usize>) =
+            filled.partition(|&&row| sheet.holds_number(row, column));
+        let mut cells = numeric.iter().map(|&row| sheet.cell(row, column));
+        texts += other.len();
+        if numeric.len() > other.len().max(2) && !counts_up(cells.clone()) {
+            numbers += numeric.len();
+            has_decimals |= cells.any(|cell| cell.trim_end_matches('.').contains(['.', ',']));
+        }
+    }
+    has_decimals || (numbers > 0 && numbers >= 2 * texts)
+}

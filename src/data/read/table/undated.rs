@@ -1,0 +1,155 @@
+//! Finds the rows of data in a table without dates, where only its place says which observation a row is.
+
+use super::body::{Block, Body, head_of_data, no_table, numbers_below, starts_with_digit};
+use super::header::Heading;
+use crate::data::Frequency;
+use crate::data::read::cell::{is_missing, is_number};
+use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
+use crate::data::read::request::{Request, Setting};
+use crate::data::read::sheet::Sheet;
+
+pub(super) fn undated(sheet: &Sheet, request: &Request, remarks: &mut Remarks) -> Result<Body> {
+    let head = head_of_data(sheet);
+    // Above or below the data, asterisks are more likely a banner than a missing value.
+    let is_missing = |cell: &str| is_missing(cell) && !cell.starts_with('*');
+    // For each column, its numbers less its text, over the rows that have a number.
+    let mut balance: Vec<isize> = Vec::new();
+    for &row in head.iter().filter(|&&row| sheet.has_number(row)) {
+        balance.resize(balance.len().max(sheet.width(row)), 0);
+        for (column, cell) in sheet.cells(row).enumerate().filter(|(_, cell)| !is_missing(cell)) {
+            balance[column] +=
+                if sheet.holds_number(row, column) || starts_with_digit(cell) { 1 } else { -1 };
+        }
+    }
+    let is_data = |&row: &usize| {
+        let mut values = sheet
+            .cells(row)
+            .enumerate()
+            .filter(|(column, _)| balance.get(*column).is_some_and(|&b| b > 0));
+        values.clone().any(|(_, cell)| !cell.is_empty())
+            && values.all(|(column, cell)| {
+                is_missing(cell) || starts_with_digit(cell) || sheet.holds_number(row, column)
+            })
+    };
+    // Below the names, a stated mark of a missing value holds a place, and so does an infinite value.
+    let holds_place = |row: usize| {
+        let is_mark = |cell: &str| {
+            request.missing.iter().any(|mark| mark == cell)
+                || matches!(cell.trim_start_matches(['-', '+']), "inf" | "Inf" | "Infinity")
+        };
+        (sheet.names_row.is_some() || head.first() != Some(&row))
+            && sheet.cells(row).any(is_mark)
+            && sheet.cells(row).all(|cell| is_mark(cell) || is_missing(cell) || is_number(cell))
+    };
+    let has_values = |row: &&usize| {
+        is_data(row) && (sheet.has_number(**row) || sheet.cells(**row).all(is_missing))
+            || holds_place(**row)
+    };
+    let first = *head.iter().find(has_values).ok_or_else(|| no_table(sheet))?;
+    let last = (first..sheet.height()).rfind(|row| has_values(&row)).unwrap_or(first);
+
+    warn_of_spoilt_values(sheet, head[0], [first.wrapping_sub(1), last + 1], remarks);
+
+    let heading = Heading::find(sheet, 0..first, &[], false);
+    let above = head
+        .iter()
+        .take_while(|&&row| row < first)
+        .filter(|&&row| heading.row.is_none_or(|names| names < row));
+    let above = above.copied().filter(|&row| sheet.has_number(row)).collect();
+    if heading.row.is_none() && sheet.names_row.is_none() && numbers_the_columns(sheet, first, last)
+    {
+        let message = format!(
+            "{} is read as data, but may be the numbers of the columns, as pandas writes them",
+            sheet.place(first)
+        );
+        remarks.doubts.push(
+            Problem::new(message)
+                .choose("say which", [sheet.row_number(first), 0].map(Setting::Header)),
+        );
+    }
+    if let Some(row) = (first..last).find(|&row| sheet.is_ignored(row)) {
+        remarks.notes.push(format!(
+            "{} is left out, so the observations below it move up",
+            sheet.place(row)
+        ));
+    }
+    // With no date to show a gap, an empty row is a missing value unless it is too short to be a row at all.
+    let counts = |&row: &usize| {
+        !sheet.is_ignored(row)
+            && (!sheet.is_blank(row) || sheet.width(row) > 1 || balance.len() == 1)
+    };
+    // An empty row above the first value may only set the names apart. It is an observation if it is written
+    // as `""`, or if the script states the header and that the rows are numbered.
+    let after_names = heading.row.map_or(0, |names| names + 1);
+    let is_empty = |row: &usize| sheet.is_blank(*row);
+    let leading = (after_names..first).rev().take_while(is_empty).last().unwrap_or(first)..first;
+    let is_stated = sheet.names_row.is_some() && request.frequency == Some(Frequency::Undated);
+    let is_observation = |row: &usize| counts(row) && (is_stated || sheet.is_empty_string(*row));
+    let start = leading.clone().find(is_observation).unwrap_or(first);
+    // A workbook does not store the cells of an empty row, so there its width says nothing.
+    let may_be_observation =
+        |row: &usize| counts(row) || !(sheet.is_text() || sheet.is_ignored(*row));
+    let follows_names = leading.start == after_names
+        && (heading.row.is_some() || (sheet.is_text() && balance.len() == 1));
+    let doubtful = (leading.start..start).filter(|_| follows_names);
+    let doubtful = doubtful.chain((start..last).filter(|row| !counts(row)));
+    warn_of_empty_rows(sheet, &doubtful.filter(may_be_observation).collect::<Vec<_>>(), remarks);
+
+    let rows = (start..=last).filter(counts).map(|row| row as u32).collect();
+    Ok(Body {
+        rows,
+        blocks: vec![Block { first_row: first, heading }],
+        above,
+        below: numbers_below(sheet, last),
+    })
+}
+
+/// Whether the first row is 0, 1, 2 and so on, or starts from 1, and is unlike the others in that.
+fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
+    let counts_from = |start: usize, row: usize| {
+        let cells = sheet.cells(row).skip_while(|cell| cell.is_empty());
+        !sheet.is_blank(row) && (start..).zip(cells).all(|(index, cell)| cell.parse() == Ok(index))
+    };
+    let is_count = |row| counts_from(0, row) || (sheet.width(row) > 2 && counts_from(1, row));
+    let goes_on = || sheet.cell(first + 1, 0).parse() == Ok(usize::from(counts_from(1, first)) + 1);
+    first < last && is_count(first) && !goes_on() && !(first + 1..=last).any(is_count)
+}
+
+/// Warns that the empty `rows` are left out, though each may be a missing observation.
+fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut Remarks) {
+    const MOST_LISTED: usize = 50;
+    let Some(&first) = rows.first() else { return };
+    let numbers = rows.iter().take(MOST_LISTED).map(|&row| sheet.row_number(row).to_string());
+    remarks.warnings.push(format!(
+        "{} is empty and is left out, so the observations below it move up; write NA in it if it is a missing value, or else add `ignore_rows: [{}]`",
+        sheet.place(first),
+        numbers.collect::<Vec<_>>().join(", ")
+    ));
+}
+
+/// Warns of a cell such as `<0.5` or `about 1.5` in the rows next to the data, where it is more likely a value
+/// than a name or a note. The row at the `top` of the sheet may be any title.
+fn warn_of_spoilt_values(sheet: &Sheet, top: usize, neighbours: [usize; 2], remarks: &mut Remarks) {
+    let is_spoilt_value = |&row: &usize| {
+        let has_decimals = |cell: &str| {
+            let digits = cell.trim_matches(|c: char| !c.is_ascii_digit());
+            digits.contains('.') && digits.parse::<f64>().is_ok()
+        };
+        let mut filled = sheet.cells(row).filter(|cell| !cell.is_empty());
+        row > top
+            && sheet.names_row != Some(Some(row))
+            && !sheet.has_number(row)
+            && filled.next().is_some_and(has_decimals)
+            && filled.all(has_decimals)
+    };
+    let neighbours = neighbours.into_iter().filter(|&row| row < sheet.height());
+    for row in neighbours.filter(is_spoilt_value) {
+        let text = sheet.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
+        remarks.warnings.push(format!(
+            "{} (\"{}\") is not read as an observation; correct it if it is one, or else add `ignore_rows: {}`",
+            sheet.place(row),
+            excerpt(text),
+            sheet.row_number(row)
+        ));
+    }
+}
