@@ -7,6 +7,7 @@ mod archives;
 mod binary;
 mod cases;
 mod encodings;
+mod exports;
 mod layouts;
 mod limits;
 mod properties;

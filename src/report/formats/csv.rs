@@ -1,57 +1,94 @@
 //! A table, or series, as CSV: one line of heads, and numbers unrounded.
 
+use std::sync::Arc;
+
 use serde_json::Value as Json;
 
-use crate::data::{Date, Frequency, Series};
+use crate::data::{Date, EXPORT_MARK, Frequency, Series, escape_formulas, loads_back};
 use crate::document::Table;
 
 pub(crate) fn table(table: &Table) -> Result<String, String> {
     let (heads, rows) = table.flat();
-    write(&heads, rows.iter().map(|row| row.iter().map(field).collect()))
+    let bytes = write(&heads, &mut rows.iter().map(|row| row.iter().map(field).collect()))?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// The series, which have one frequency, on all their dates.
+/// The series, which have one frequency, on all their dates. The file is a plain table if `load` reads
+/// that back unchanged, and is otherwise marked so that `load` takes it as it is written.
 pub(crate) fn series(columns: &[(String, &Series)]) -> Result<String, String> {
-    let all = columns.iter().flat_map(|(_, own)| (0..own.len()).map(|index| own.date(index)));
-    let mut dates: Vec<Date> = all.collect();
+    let dates = all_dates(columns);
+    let plain = Arc::new(series_table(columns, &dates, false)?);
+    let bytes = if loads_back(&plain, columns) {
+        plain
+    } else {
+        series_table(columns, &dates, true)?.into()
+    };
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// The dates that any of the series has, in order.
+fn all_dates(columns: &[(String, &Series)]) -> Vec<Date> {
+    let mut all: Vec<&Series> = columns.iter().map(|&(_, series)| series).collect();
+    all.dedup_by(|a, b| a.len() == b.len() && a.calendar() == b.calendar());
+    let dates = all.iter().flat_map(|series| (0..series.len()).map(|index| series.date(index)));
+    let mut dates: Vec<Date> = dates.collect();
     dates.sort_by_key(|date| date.ordinal);
     dates.dedup();
+    dates
+}
+
+fn series_table(
+    columns: &[(String, &Series)],
+    dates: &[Date],
+    is_marked: bool,
+) -> Result<Vec<u8>, String> {
     let mut next = vec![0; columns.len()];
-    let line = |date: Date| {
+    let line = |&date: &Date| {
         let cells = columns.iter().zip(&mut next).map(|((_, series), index)| {
             let value = series.values().get(*index).filter(|_| series.date(*index) == date);
             *index += usize::from(value.is_some());
-            value.map_or(String::new(), |value| field(&Json::from(*value)))
+            match value {
+                Some(value) if value.is_nan() && is_marked => "NA".to_owned(),
+                Some(value) => field(&Json::from(*value)),
+                None => String::new(),
+            }
         });
-        [date.to_string()].into_iter().chain(cells).collect()
+        [date.to_string()].into_iter().chain(cells).chain(is_marked.then(String::new)).collect()
     };
     let is_undated = dates.first().is_some_and(|date| date.frequency == Frequency::Undated);
-    let first = if is_undated { "observation" } else { "date" };
-    let heads: Vec<String> =
-        [first.to_owned()].into_iter().chain(columns.iter().map(|own| own.0.clone())).collect();
-    write(&heads, dates.into_iter().map(line))
+    let mut heads = vec![if is_undated { "observation" } else { "date" }.to_owned()];
+    heads.extend(columns.iter().map(|(head, _)| head.clone()));
+    heads.extend(is_marked.then(|| EXPORT_MARK.to_owned()));
+    write(&heads, &mut dates.iter().map(line))
 }
 
-fn write(heads: &[String], lines: impl Iterator<Item = Vec<String>>) -> Result<String, String> {
+fn write(
+    heads: &[String],
+    lines: &mut dyn Iterator<Item = Vec<String>>,
+) -> Result<Vec<u8>, String> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    for line in [heads.iter().map(|head| inert(head)).collect()].into_iter().chain(lines) {
+    let heads = heads.iter().map(|head| escape_formulas(head)).collect();
+    for mut line in [heads].into_iter().chain(lines) {
+        if is_formula_as_a_whole(&line) {
+            line[0].insert(0, ' ');
+        }
         writer.write_record(line).map_err(|error| error.to_string())?;
     }
-    let bytes = writer.into_inner().map_err(|error| error.to_string())?;
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
+    writer.into_inner().map_err(|error| error.to_string())
+}
+
+/// A spreadsheet that does not split at commas has the whole line in one cell, where the sign of a first
+/// number would start a formula. That matters if later text could call a function or another program. A
+/// space before the number prevents it, and programs still read the number.
+fn is_formula_as_a_whole(line: &[String]) -> bool {
+    line.first().is_some_and(|cell| cell.starts_with(['-', '+']))
+        && line.iter().any(|cell| cell.contains(['(', '|', '!']))
 }
 
 fn field(value: &Json) -> String {
     match value {
         Json::Null => String::new(),
-        Json::String(text) => inert(text),
+        Json::String(text) => escape_formulas(text),
         other => other.to_string(),
     }
-}
-
-/// The text with an apostrophe before it, if a spreadsheet would run it as a formula.
-fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
-        && !text.parse::<f64>().is_ok_and(f64::is_finite);
-    format!("{}{text}", if is_formula { "'" } else { "" })
 }

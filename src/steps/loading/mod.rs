@@ -2,7 +2,10 @@
 
 mod arguments;
 mod file;
+mod omissions;
 mod sample;
+
+pub(super) use omissions::warn_of_omissions;
 
 use super::Step;
 

@@ -1,5 +1,8 @@
 //! The `export` step.
 
+use std::collections::{HashMap, HashSet};
+
+use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 use crate::value::Entries;
 
@@ -16,7 +19,8 @@ step! {
     /// Writes series to `data/NAME.csv` in the output folder, where `NAME` is the binding's name.
     ///
     /// The file has a column of dates, and one for each series with all its digits. A series is blank on
-    /// the dates that it lacks. `load` reads the file back.
+    /// the dates that it lacks. Where a head repeats, or is `date` or `observation`, it gets a number:
+    /// `value (2)`. `load` reads the file back unchanged.
     EXPORT: fn export(ExportArgs {
         /// Series, lists of them, a data set, or `{head: series, …}`.
         series: Rest<&'a Value>,
@@ -25,23 +29,32 @@ step! {
 regimes = export({fitted: fit.fitted, residuals: fit.residuals})"#;
 }
 
-fn gather(
-    value: &Value,
-    head: Option<&str>,
-    columns: &mut Vec<(String, Series)>,
-) -> StepResult<()> {
+/// The series of one file, under heads of which no two are the same.
+#[derive(Default)]
+struct Columns {
+    series: Vec<(String, Series)>,
+    heads: HashSet<String>,
+    /// For each name that has repeated, the last number that was tried after it.
+    last_numbers: HashMap<String, usize>,
+}
+
+impl Columns {
+    fn add(&mut self, name: &str, series: &Series) {
+        let mut head = name.to_owned();
+        while ["date", "observation"].contains(&head.as_str()) || !self.heads.insert(head.clone()) {
+            let number = self.last_numbers.entry(name.to_owned()).or_insert(1);
+            *number += 1;
+            head = format!("{name} ({number})");
+        }
+        self.series.push((head, series.clone()));
+    }
+}
+
+fn gather(value: &Value, head: Option<&str>, columns: &mut Columns) -> StepResult<()> {
     match value {
         Value::Series(series) => {
-            let own = series.name().text().to_string();
-            let stem = head.unwrap_or(if own.is_empty() { "value" } else { &own });
-            let mut heads = std::iter::once(stem.to_owned())
-                .chain((2..).map(|count| format!("{stem} ({count})")));
-            let is_free = |head: &String| {
-                !["date", "observation"].contains(&&**head)
-                    && columns.iter().all(|own| own.0 != *head)
-            };
-            let head = heads.find(is_free).unwrap_or_default();
-            columns.push((head, series.clone()));
+            let name = series.name().text().to_string();
+            columns.add(head.unwrap_or(if name.is_empty() { "value" } else { &name }), series);
             Ok(())
         }
         Value::List(items) => items.iter().try_for_each(|item| gather(item, head, columns)),
@@ -59,9 +72,13 @@ fn gather(
     }
 }
 
-fn export(_: &mut Call, args: ExportArgs) -> StepResult<Export> {
-    let mut columns = Vec::new();
-    args.series.0.iter().try_for_each(|value| gather(value, None, &mut columns))?;
+fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
+    let mut columns = Columns::default();
+    for value in &args.series.0 {
+        warn_of_omissions(call, value);
+        gather(value, None, &mut columns)?;
+    }
+    let columns = columns.series;
     let Some((first, frequency)) = columns.first().map(|own| (&own.0, own.1.frequency())) else {
         return Err(StepError::new("there is no series to export").at("series"));
     };
