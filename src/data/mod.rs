@@ -31,4 +31,5 @@ pub(crate) use read::{
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
 pub(crate) use schedule::Following;
+pub(crate) use read::{EXPORT_MARK, escape_formulas, loads_back};
 pub(crate) use series::Series;

@@ -5,8 +5,10 @@ use std::sync::OnceLock;
 
 use super::cursor::{Cursor, Scope, not_a_condition};
 use super::identity::fingerprint;
+use super::log::Sort;
 use super::worker::Worker;
 use super::{Outcome, fatal};
+use crate::caution::Caution;
 use crate::check::program::{Block, Node, Varies};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{Holding, Value};
@@ -103,10 +105,17 @@ impl Layout {
             let (mut longer, mut places) = (Vec::new(), None);
             for row in &rows {
                 if places.is_none() || own_axes(block, node.varies) != 0 {
-                    let values = axis_values(
-                        Cursor::alone(&Scope { axes: &axes, ..*scope }, row, node, worker)?,
-                        node,
-                    )?;
+                    let scope = &Scope { axes: &axes, ..*scope };
+                    let value = Cursor::alone(scope, row, node, worker)?;
+                    if let Value::DataSet(data) = &value
+                        && let Some(message) = data.omissions()
+                    {
+                        let said =
+                            Diagnostic::warning(Caution::DoubtfulReading, node.span, message);
+                        let mut log = worker.log().borrow_mut();
+                        log.record(Sort::Warning, node.placed(said), None, 0, String::new);
+                    }
+                    let values = axis_values(value, node)?;
                     let known = axis.values.len();
                     places = Some(
                         values.into_iter().map(|value| axis.place(name, value)).collect::<Vec<_>>(),

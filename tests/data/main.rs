@@ -7,11 +7,13 @@ mod archives;
 mod binary;
 mod cases;
 mod encodings;
+mod exports;
 mod layouts;
 mod limits;
 mod properties;
 mod providers;
 mod transforms;
+mod workbooks;
 
 use common::{Folder, Ran};
 use serde_json::Value as Json;

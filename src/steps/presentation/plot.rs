@@ -7,6 +7,7 @@ use super::{dependence, overlay};
 use crate::data::Frequency;
 use crate::document::{Chart, Figure, Float, Layer, Look, Placement, Rich, Scale, Shape};
 use crate::layout::labels::Labels;
+use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 
 /// More than these cannot be read on a page.
@@ -90,6 +91,7 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         curves::figure(grid, &mapping, &args.labels)?
     } else {
         refuse_without_grid(call, &["x", "y", "by", "panels"])?;
+        args.contents.0.iter().for_each(|value| warn_of_omissions(call, value));
         let contents = args.contents.0.iter().map(|value| labelled(value, &args.labels));
         of_values(&contents.collect::<StepResult<Vec<_>>>()?.concat())?
     };

@@ -7,6 +7,7 @@ use crate::document::{Float, Rich, Table};
 use crate::layout::labels::{Labels, of_key};
 use crate::layout::{CellsAs, Compared, Options, PerCell, table_of_results};
 use crate::stats;
+use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 
 choice!(enum Statistic {
@@ -44,7 +45,8 @@ step! {
     example: r#"summary = summary_table({"Unemployment": sample_data("UNRATE"), "Federal funds rate": sample_data("FEDFUNDS")}, digits: 2)"#;
 }
 
-fn summary_table(_: &mut Call, args: SummaryArgs) -> StepResult<Table> {
+fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<Table> {
+    args.series.0.iter().for_each(|value| warn_of_omissions(call, value));
     let mut rows = Vec::new();
     let mut notes = items(args.notes);
     let mut has_gaps = false;
