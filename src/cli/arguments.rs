@@ -125,6 +125,9 @@ pub(super) struct Values {
     /// The .pipe file
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) script: PathBuf,
+    /// List the data files that gave each series its dates
+    #[arg(long)]
+    pub(super) sources: bool,
     /// Write the output to this folder too, and use its cache
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     pub(super) out: Option<PathBuf>,

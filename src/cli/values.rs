@@ -6,7 +6,7 @@ use crate::eval::Share;
 use crate::study::{self, Job, Resources};
 
 pub(super) fn print(arguments: &Values) -> Ended {
-    let Values { script, out, overrides, strict, .. } = arguments;
+    let Values { script, out, overrides, strict, sources, .. } = arguments;
     let mut job = Job::open(&overrides.request(script));
     let run = job.run(&Share::All, Resources { cache_in: out.as_deref(), shows_progress: true });
     terminal::show(&mut job);
@@ -18,6 +18,6 @@ pub(super) fn print(arguments: &Values) -> Ended {
     if let Some(folder) = out {
         run::publish(folder, &run)?;
     }
-    terminal::print(&format!("{}\n", study::whole_values(&run.values)))?;
+    terminal::print(&format!("{}\n", study::whole_values(&run.values, *sources)))?;
     Ok(Status::Success)
 }

@@ -119,7 +119,8 @@ impl Series {
         let partial = periods.iter().filter(is_partial).map(|period| period.0).collect();
         let ordinals = periods.iter().map(|period| period.0.ordinal).collect();
         let series = self.derived(values, Calendar::from_ordinals(frequency, ordinals), cause);
-        Ok(Aggregated { series, dropped, partial })
+        // A period of the local calendar is no instant, and so has no zone.
+        Ok(Aggregated { series: series.in_zone(None), dropped, partial })
     }
 
     /// The most periods between two observations that a weekend, a holiday or weekly data explain.

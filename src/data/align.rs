@@ -1,9 +1,10 @@
-//! Matches several series by date.
+//! Matches several series by date, and time stamps with a zone by instant.
 
 use std::sync::Arc;
 
 use super::missing::Holes;
 use super::pointwise::combined;
+use super::provenance::Provenance;
 use super::series::{first_invalid, shown};
 use super::{Calendar, Date, Frequency, Name, Series};
 use crate::text::Text;
@@ -28,7 +29,9 @@ impl Series {
             if self.is_loose() && other.is_loose() {
                 result.history_mut().is_loose = true;
             }
-            result.with_rounding([(left, 0), (right, 0)], &f)
+            result
+                .with_provenance(left.provenance().joined(right.provenance()))
+                .with_rounding([(left, 0), (right, 0)], &f)
         };
         if let Some(values) = combined(a, b, &f) {
             return Ok(finished(Self::new(values, calendar, label)));
@@ -54,7 +57,10 @@ impl Series {
     pub(crate) fn made_of(all: &[Self], values: Vec<f64>, name: impl FnOnce() -> Name) -> Self {
         let calendar = all[0].calendar().clone();
         let holes = Holes::trace(&values, &calendar, |at| all.iter().find_map(|own| own.hole(at)));
-        let mut series = Self::with_holes(values, calendar, Text::EMPTY, holes);
+        let provenance =
+            all.iter().fold(Provenance::default(), |so_far, next| so_far.joined(next.provenance()));
+        let mut series =
+            Self::with_holes(values, calendar, Text::EMPTY, holes).with_provenance(provenance);
         series.history_mut().is_loose = all.iter().all(Self::is_loose);
         match all.iter().find(|own| !own.label().is_empty()) {
             Some(labelled) => series.named(name().or_short(labelled.label())),
@@ -65,10 +71,12 @@ impl Series {
     /// Each series cut to the dates that all of them share.
     ///
     /// An undated series, such as a simulated one, takes the dates of a dated one of the same length.
-    /// Loose draws also take the numbers of an undated one.
+    /// Loose draws also take the numbers of an undated one. Series in different time zones are all
+    /// put on the clock of the first.
     pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
-        if all.iter().all(|series| series.has_dates_of(all[0])) {
-            return Ok(all.iter().map(|&series| series.clone()).collect());
+        let all = Self::on_one_clock(all)?;
+        if all.iter().all(|series| series.has_dates_of(&all[0])) {
+            return Ok(all);
         }
         let dated = all.iter().find(|series| series.frequency() != Frequency::Undated);
         let model = dated.or(all.iter().find(|series| !series.is_loose())).unwrap_or(&all[0]);
@@ -114,6 +122,14 @@ impl Series {
                 (Calendar::Listed(_, a), Calendar::Listed(_, b)) if Arc::ptr_eq(a, b) => true,
                 (a, b) => a == b,
             }
+            && self.has_clock_of(other)
+    }
+
+    /// Whether two undated series are equally long, counting the missing values at their files' ends.
+    fn has_length_of(&self, other: &Self) -> bool {
+        let untrimmed =
+            |series: &Self| series.provenance().last_observation().unwrap_or(series.len() as i64);
+        self.len() == other.len() || untrimmed(self) == untrimmed(other)
     }
 
     /// The series at the frequency of `model`, or why the two cannot be matched.
@@ -122,7 +138,7 @@ impl Series {
         let from_one = |series: &Self| series.date(0) == Date::observation(1);
         if own == wanted && !(self.is_loose() && self.len() == model.len()) {
             // Two that are numbered from 1 and end apart were most likely meant to be equally long.
-            if from_one(self) && from_one(model) && self.len() != model.len() {
+            if from_one(self) && from_one(model) && !self.has_length_of(model) {
                 return Err(format!(
                     "the series have no dates, and differ in length: {} and {} observations; cut the longer one with `window`",
                     model.len(),
@@ -140,7 +156,7 @@ impl Series {
                 coarser.frequency().name(),
             ))
         } else if self.len() == model.len() {
-            Ok(self.derived(self.values().to_vec(), model.calendar().clone(), Some))
+            Ok(self.derived(self.values().to_vec(), model.calendar().clone(), Some).dated_by(model))
         } else {
             Err(format!(
                 "a series without dates can be matched only with one of the same length, but it has {} observations and {} has {}",

@@ -11,11 +11,13 @@ mod missing;
 mod name;
 mod names;
 mod pointwise;
+mod provenance;
 mod read;
 mod rounding;
 mod series;
 mod shift;
 mod spacing;
+mod zone;
 
 pub(crate) use aggregate::Periods;
 pub(crate) use calendar::Calendar;

@@ -10,6 +10,7 @@ use super::history::History;
 use super::missing::{Hole, Holes};
 use super::name::Name;
 use super::pointwise::{are_finite, combined};
+use super::provenance::Provenance;
 use super::{Calendar, Date, Frequency};
 use crate::text::Text;
 
@@ -24,6 +25,7 @@ struct Parts {
     label: Text,
     holes: Holes,
     history: History,
+    provenance: Provenance,
     #[serde(skip)]
     periodogram: OnceLock<Vec<f64>>,
 }
@@ -40,14 +42,14 @@ impl Series {
         holes: Holes,
     ) -> Self {
         let history = History { name: Name::new(label.clone()), ..History::default() };
-        Self::of_parts(values, calendar, label, holes, history)
+        Self::of_parts(values, calendar, label, holes, history, Provenance::default())
     }
 
-    /// Other values with the same label and history.
+    /// Other values with the same label, history and provenance.
     pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
         let (label, mut history) = (self.label().clone(), self.history().clone());
         history.is_loose &= values.len() == self.len() && calendar == Calendar::UNDATED;
-        Self::of_parts(values, calendar, label, holes, history)
+        Self::of_parts(values, calendar, label, holes, history, self.provenance().clone())
     }
 
     fn of_parts(
@@ -56,9 +58,10 @@ impl Series {
         label: Text,
         holes: Holes,
         history: History,
+        provenance: Provenance,
     ) -> Self {
         let periodogram = OnceLock::new();
-        Self(Arc::new(Parts { values, calendar, label, holes, history, periodogram }))
+        Self(Arc::new(Parts { values, calendar, label, holes, history, provenance, periodogram }))
     }
 
     pub(super) fn history(&self) -> &History {
@@ -68,6 +71,28 @@ impl Series {
     /// Copies the series if it is shared, which one that was just made is not.
     pub(super) fn history_mut(&mut self) -> &mut History {
         &mut Arc::make_mut(&mut self.0).history
+    }
+
+    pub(super) fn provenance(&self) -> &Provenance {
+        &self.0.provenance
+    }
+
+    pub(super) fn with_provenance(mut self, provenance: Provenance) -> Self {
+        // A simulated series has none before or after, and is spared the check for other owners.
+        if !(provenance.is_empty() && self.provenance().is_empty()) {
+            Arc::make_mut(&mut self.0).provenance = provenance;
+        }
+        self
+    }
+
+    /// The series, marked as having taken its dates from `model`, with their time zone and files.
+    pub(crate) fn dated_by(self, model: &Self) -> Self {
+        self.with_provenance(model.provenance().clone())
+    }
+
+    /// The data files that gave the series its dates, with that of the leftmost operand first.
+    pub(crate) fn source_files(&self) -> impl Iterator<Item = &str> {
+        self.provenance().files().iter().map(|file| &**file)
     }
 
     pub(crate) fn undated(values: Vec<f64>) -> Self {

@@ -9,25 +9,39 @@ use crate::value::Value;
 const FORMAT: u64 = 1;
 
 /// Each top-level binding. An object says by its `type` what it stands for.
-pub(crate) fn whole_values(values: &[(String, Value)]) -> Json {
-    json!({ "format": FORMAT, "values": object(values.iter().map(|(name, value)| (name, value))) })
+///
+/// Under `with_sources`, each series also lists the data files that gave it its dates.
+pub(crate) fn whole_values(values: &[(String, Value)], with_sources: bool) -> Json {
+    let values = object(values.iter().map(|(name, value)| (name, value)), with_sources);
+    json!({ "format": FORMAT, "values": values })
 }
 
-fn object<'a>(entries: impl Iterator<Item = (impl ToString, &'a Value)>) -> Json {
-    entries.map(|(name, value)| (name.to_string(), whole(value))).collect()
+fn object<'a>(
+    entries: impl Iterator<Item = (impl ToString, &'a Value)>,
+    with_sources: bool,
+) -> Json {
+    entries.map(|(name, value)| (name.to_string(), whole(value, with_sources))).collect()
 }
 
-fn series(series: &Series) -> Json {
-    json!({
+fn series(series: &Series, with_sources: bool) -> Json {
+    let mut printed = json!({
         "type": "series",
         "name": series.name().text().as_str(),
         "frequency": series.frequency().name(),
         "dates": (0..series.len()).map(|index| date(series.date(index))).collect::<Json>(),
         "values": series.values(),
-    })
+    });
+    let offsets = (0..series.len()).map(|index| Some(series.utc_offset(index)?.seconds()));
+    if let Some(offsets) = offsets.collect::<Option<Json>>() {
+        printed["utc_offsets"] = offsets;
+    }
+    if with_sources {
+        printed["sources"] = series.source_files().collect();
+    }
+    printed
 }
 
-fn whole(value: &Value) -> Json {
+fn whole(value: &Value, with_sources: bool) -> Json {
     match value {
         Value::Nothing => Json::Null,
         &Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
@@ -38,22 +52,31 @@ fn whole(value: &Value) -> Json {
         Value::Text(text) => json!(text.as_str()),
         Value::Date(own) => date(*own),
         Value::Power(_) => json!(value.as_code()),
-        Value::List(items) => items.iter().map(whole).collect(),
-        Value::Series(own) => series(own),
+        Value::List(items) => items.iter().map(|item| whole(item, with_sources)).collect(),
+        Value::Series(inner) => series(inner, with_sources),
         Value::Map(entries) => {
-            json!({ "type": "map", "fields": object(entries.iter().map(|(name, value)| (name, value))) })
+            let fields = object(entries.iter().map(|(name, value)| (name, value)), with_sources);
+            json!({ "type": "map", "fields": fields })
         }
         Value::Record(record) => {
-            let mut fields = object(record.fields().map(|(field, value)| (field.name, value)));
-            fields["warnings"] = value.field("warnings").map_or(json!([]), |names| whole(&names));
+            let mut fields =
+                object(record.fields().map(|(field, value)| (field.name, value)), with_sources);
+            fields["warnings"] =
+                value.field("warnings").map_or(json!([]), |names| whole(&names, with_sources));
             json!({ "type": "result", "fields": fields })
         }
         Value::DataSet(data) => {
-            let columns: Json = data.columns().map(|(name, own)| (name, series(own))).collect();
+            let columns: Json =
+                data.columns().map(|(name, column)| (name, series(column, with_sources))).collect();
             json!({ "type": "data", "columns": columns })
         }
         Value::Grid(grid) => {
-            let row = |row: usize| object(grid.columns().map(|own| (&own.name, &own.values[row])));
+            let row = |row: usize| {
+                object(
+                    grid.columns().map(|column| (&column.name, &column.values[row])),
+                    with_sources,
+                )
+            };
             json!({
                 "type": "grid",
                 "columns": grid.columns().map(|own| own.name.as_str()).collect::<Json>(),

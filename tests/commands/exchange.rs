@@ -70,6 +70,30 @@ fn a_param_takes_a_file_beside_the_script_and_values_prints_it_whole() {
 }
 
 #[test]
+fn values_prints_offsets_and_on_request_the_files_of_a_series() {
+    let folder = Folder::new();
+    folder.write("east.csv", "t,v\n2020-01-06T09:00+01:00,1\n2020-01-06T10:00+01:00,5\n");
+    folder.write("west.csv", "t,v\n2020-01-06T08:00Z,1\n2020-01-06T09:00Z,5\n");
+    folder.write("s.pipe", "gap = load(\"east.csv\") - load(\"west.csv\")\ndraw = arfima(2)");
+    let printed = folder.fracpipe(&["values", "s.pipe", "--sources"]).expect(0).stdout;
+    let found = serde_json::from_str::<Json>(&printed).unwrap()["values"].take();
+    assert_eq!(found["gap"]["dates"], json!(["2020-01-06T09:00:00", "2020-01-06T10:00:00"]));
+    assert_eq!(found["gap"]["utc_offsets"], json!([3600, 3600]));
+    assert_eq!(found["gap"]["sources"], json!(["east.csv", "west.csv"]));
+    assert_eq!(found["draw"]["sources"], json!([]));
+}
+
+#[test]
+fn undated_columns_of_equal_length_match_though_one_ends_with_a_missing_value() {
+    let folder = Folder::new();
+    folder.write("a.csv", "a\n1\n2\nNA\n").write("b.csv", "b\n1\n2\n3\n");
+    let found = folder.values("gap = (load(\"a.csv\") - load(\"b.csv\")).values");
+    assert_eq!(found["gap"], json!([0, 0]));
+    folder.write("a.csv", "a\n1\n2\n");
+    assert!(folder.error("gap = load(\"a.csv\") - load(\"b.csv\")").contains("differ in length"));
+}
+
+#[test]
 #[ignore = "needs R with jsonlite"]
 fn the_recipe_for_r_works() {
     let (folder, page) =

@@ -12,6 +12,7 @@ mod limits;
 mod properties;
 mod providers;
 mod transforms;
+mod zones;
 
 use common::{Folder, Ran};
 use serde_json::Value as Json;

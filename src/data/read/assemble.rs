@@ -264,7 +264,8 @@ impl Assembly<'_> {
             });
             Some(Hole { file: source.clone(), cell })
         });
-        Ok((Series::with_holes(values, own, Text::plain(self.label(lane)), holes), trimmed))
+        let series = Series::with_holes(values, own, Text::plain(self.label(lane)), holes);
+        Ok((table.mark_as_source(series, self.timeline), trimmed))
     }
 
     /// The problem with the gap before the observation at `index`.

@@ -57,6 +57,7 @@ pub(super) struct Table<'a> {
     seasons: Option<Seasons>,
     own_owners: OnceCell<rivals::Owners>,
     decimal_elsewhere: OnceCell<values::Elsewhere>,
+    zone: OnceCell<Option<crate::data::zone::Zone>>,
 }
 
 impl<'a> Table<'a> {
@@ -78,6 +79,7 @@ impl<'a> Table<'a> {
             seasons: None,
             own_owners: OnceCell::new(),
             decimal_elsewhere: OnceCell::new(),
+            zone: OnceCell::new(),
         };
         request.conditions.iter().try_for_each(|condition| table.keep(condition, remarks))?;
         if table.is_across() {

@@ -1,17 +1,31 @@
 //! The time zone in which time stamps are read.
 
-use super::Table;
+use std::sync::Arc;
+
 use super::timeline::inferred_frequency;
+use super::{Table, Timeline};
 use crate::data::date::SECONDS_PER_DAY;
+use crate::data::provenance::Provenance;
 use crate::data::read::cell::Numerals;
 use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::{Request, Setting};
-use crate::data::{Date, Frequency};
+use crate::data::zone::{UtcOffset, Zone, ZonedStamp};
+use crate::data::{Date, Frequency, Series};
 
 const HOUR: i64 = 3600;
 
 impl Table<'_> {
-    /// `zones` has the indices from which each holds, with its offset.
+    /// The series, marked with this table's file and time zone.
+    pub(crate) fn mark_as_source(&self, series: Series, timeline: &Timeline) -> Series {
+        let (file, zone) = (self.sheet.source.clone(), self.zone.get().cloned().flatten());
+        let end = series.date(series.len() - 1);
+        let last_row = timeline.calendar.date(timeline.slots.len() - 1);
+        series.with_provenance(Provenance::of_file(file, zone, end, last_row))
+    }
+
+    /// Puts the time stamps on one clock where they need it, and notes the zone of that clock.
+    ///
+    /// `zones` has the index from which each offset holds, and the offset in seconds.
     pub(super) fn settle_zone(
         &self,
         slots: &[u32],
@@ -27,8 +41,6 @@ impl Table<'_> {
             return Err(Problem::new(message).at("utc_offset"));
         }
         // Daily data keep the local day; within the day, a change of zone would repeat or skip an hour.
-        let day = |date: &Date| date.first_in(Frequency::Daily);
-        let shares_day = |pair: &[Date]| pair[0] != pair[1] && day(&pair[0]) == day(&pair[1]);
         let target = match request.utc_offset {
             Some(stated) => stated,
             None if zones.len() > 1 && dates.windows(2).any(shares_day) => {
@@ -40,6 +52,12 @@ impl Table<'_> {
             None => {
                 if zones == [(0, 0)] && dates.iter().all(is_stamp) {
                     remarks.doubts.extend(self.local_midnights(slots[0], dates));
+                }
+                if zones != [(0, 0)] || self.is_written_in_utc(slots[0]) {
+                    let offset_at = |index: usize| {
+                        i64::from(zones[zones.partition_point(|zone| zone.0 <= index) - 1].1)
+                    };
+                    self.zone.get_or_init(|| zone_of(dates, offset_at));
                 }
                 return Ok(());
             }
@@ -60,7 +78,17 @@ impl Table<'_> {
                 };
             }
         }
+        self.zone.get_or_init(|| zone_of(dates, |_| target));
         Ok(())
+    }
+
+    /// Whether a time stamp whose offset reads as zero says so, and does not merely lack a zone.
+    fn is_written_in_utc(&self, slot: u32) -> bool {
+        const ENDINGS: [&str; 9] =
+            ["Z", "UTC", "GMT", "+00:00", "+0000", "+00", "-00:00", "-0000", "-00"];
+        let text = self.date_text(slot);
+        ENDINGS.iter().any(|ending| text.ends_with(ending))
+            || matches!(self.numerals(), Numerals::UnixTime(_))
     }
 
     /// East of Greenwich, midnight in UTC falls on the day before, and so may the start of a month.
@@ -69,10 +97,7 @@ impl Table<'_> {
         let is_late = |time: i64| time >= 10 * HOUR && time % (HOUR / 4) == 0;
         let (early, late) =
             times.clone().all(is_late).then(|| times.clone().min().zip(times.max()))??;
-        let text = self.date_text(first);
-        let is_utc =
-            ["Z", "+00:00", "+0000", "+00", "UTC", "GMT"].iter().any(|end| text.ends_with(end))
-                || matches!(self.numerals(), Numerals::UnixTime(_));
+        let (text, is_utc) = (self.date_text(first), self.is_written_in_utc(first));
         // Summer time shows where no zone is written. Noon is often chosen to stand for a whole day.
         if late - early > HOUR || (early == late && (!is_utc || early == 12 * HOUR)) {
             return None;
@@ -100,4 +125,27 @@ impl Table<'_> {
         let offsets = [SECONDS_PER_DAY - early, 0].map(Setting::UtcOffset);
         Some(Problem::new(message).choose("state the time zone", offsets))
     }
+}
+
+/// Whether two different time stamps fall on one day.
+fn shares_day(pair: &[Date]) -> bool {
+    let day = |date: Date| date.first_in(Frequency::Daily);
+    pair[0] != pair[1] && day(pair[0]) == day(pair[1])
+}
+
+/// The zone of these dates, given the offset in seconds at each index. `None` if they have no time of day.
+fn zone_of(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
+    let is_stamp = |&index: &usize| dates[index].frequency == Frequency::Intraday;
+    let first = (0..dates.len()).find(is_stamp)?;
+    // Such stamps have been put on one clock.
+    if dates.windows(2).any(shares_day) {
+        return UtcOffset::from_seconds(offset_at(first)).map(Zone::Fixed);
+    }
+    let stamp = |index: usize| {
+        let offset = UtcOffset::from_seconds(offset_at(index))?;
+        Some(ZonedStamp { clock: dates[index].ordinal, offset })
+    };
+    let mut stamps = (0..dates.len()).filter(is_stamp).map(stamp).collect::<Option<Vec<_>>>()?;
+    stamps.sort_unstable_by_key(|stamp| stamp.clock);
+    Some(Zone::Listed(Arc::new(stamps)))
 }

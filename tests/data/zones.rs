@@ -1,0 +1,158 @@
+//! Series in several time zones are matched by instant, and a series alone keeps its local clock.
+
+use std::ops::Range;
+
+use jiff::ToSpan;
+use jiff::civil::date;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::{Value as Json, json};
+
+use crate::Observed;
+use crate::common::Folder;
+
+/// The price at so many hours after 2020-01-06 08:00 UTC. No shift of it repeats it.
+fn price(hour: i64) -> i64 {
+    100 + (hour * hour * 7 + hour * 3) % 101
+}
+
+/// A file of the prices at these hours, on a clock that is `minutes_ahead(hour)` ahead of UTC.
+fn prices(hours: impl Iterator<Item = i64>, minutes_ahead: impl Fn(i64) -> i64) -> String {
+    let row = |hour: i64| {
+        let ahead = minutes_ahead(hour);
+        let clock = date(2020, 1, 6).at(8, 0, 0, 0) + (60 * hour + ahead).minutes();
+        let sign = if ahead < 0 { '-' } else { '+' };
+        format!("{clock}{sign}{:02}:{:02},{}\n", ahead.abs() / 60, ahead.abs() % 60, price(hour))
+    };
+    format!("date,price\n{}", hours.map(row).collect::<String>())
+}
+
+const LOADS: &str = "new_york = load(\"new_york.csv\")\nlondon = load(\"london.csv\")\n";
+
+/// A folder with the same prices as New York and London stamp them.
+fn two_cities(hours: Range<i64>) -> Folder {
+    let folder = Folder::new();
+    folder.write("new_york.csv", prices(hours.clone(), |_| -300));
+    folder.write("london.csv", prices(hours, |_| 0));
+    folder
+}
+
+/// The values of a script that follows [`LOADS`], and that must run without a warning.
+#[track_caller]
+fn values_without_warning(folder: &Folder, script: &str) -> Json {
+    let ran = folder.run(&format!("{LOADS}{script}")).expect(0);
+    assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
+    folder.results("out")["values"].take()
+}
+
+#[test]
+fn the_same_prices_in_two_zones_differ_by_nothing() {
+    let gap = Observed::of(&two_cities(0..12), "load(\"new_york.csv\") - load(\"london.csv\")");
+    assert_eq!(gap.values, [0.0; 12]);
+    assert_eq!(gap.dates[0], "2020-01-06T03:00:00");
+}
+
+#[test]
+fn equal_clock_readings_in_two_zones_are_different_instants() {
+    let folder = two_cities(0..12);
+    folder.write("new_york.csv", prices(5..17, |_| -300));
+    let gap = Observed::of(&folder, "load(\"london.csv\") - load(\"new_york.csv\")");
+    assert_eq!(gap.values, [0.0; 7]);
+}
+
+#[test]
+fn steps_match_instants_and_keep_the_first_clock() {
+    let found = values_without_warning(
+        &two_cities(0..60),
+        "kept = align(new_york, to: window(london, @2020-01-07, @2020-01-07))
+        changes = diff(log(london)) - diff(log(new_york))
+        nested = (london + new_york) - 2 * lag(lead(new_york))
+        above = new_york > london
+        left = detrend(new_york) - detrend(london)",
+    );
+    assert_eq!(found["kept"]["start"], "2020-01-06T19:00:00");
+    for (name, n) in [("changes", 59), ("nested", 58), ("above", 60), ("left", 60)] {
+        let summary = ["n", "min", "max"].map(|field| &found[name][field]);
+        assert_eq!(summary, [n, 0, 0], "{name}");
+    }
+}
+
+#[test]
+fn a_regression_is_that_on_one_clock() {
+    let found = values_without_warning(
+        &two_cities(0..60),
+        "two_zones = regress(new_york, lag(london)).coefficients
+        one_zone = regress(new_york, lag(new_york)).coefficients",
+    );
+    assert_eq!(found["two_zones"], found["one_zone"]);
+}
+
+#[test]
+fn a_series_alone_keeps_its_local_days() {
+    let found = values_without_warning(
+        &two_cities(21..69),
+        "day = window(new_york, @2020-01-07, @2020-01-07)
+        totals = aggregate(new_york, \"daily\", method: \"sum\").values",
+    );
+    assert_eq!(found["day"]["start"], "2020-01-07T00:00:00");
+    let total = |hours: Range<i64>| hours.map(price).sum::<i64>();
+    assert_eq!(found["totals"], json!([total(21..45), total(45..69)]));
+}
+
+#[test]
+fn daily_data_are_matched_by_their_local_days() {
+    let folder = Folder::new();
+    folder.write("new_york.csv", "t,v\n2020-01-06 00:00-05:00,1\n2020-01-07 00:00-05:00,4\n");
+    folder.write("london.csv", "t,v\n2020-01-06 16:30Z,1\n2020-01-07 12:30Z,4\n");
+    let found = values_without_warning(&folder, "gap = (new_york - london).values");
+    assert_eq!(found["gap"], json!([0, 0]));
+}
+
+#[test]
+fn stamps_that_keep_their_clock_through_summer_time_are_instants_too() {
+    let folder = two_cities(0..240);
+    let summer_time = |hour| if hour < 100 { -300 } else { -240 };
+    folder.write("closes.csv", prices((13..240).step_by(24), summer_time));
+    let closes = "load(\"closes.csv\", frequency: \"intraday\")";
+    let gap = Observed::of(&folder, &format!("load(\"london.csv\") - {closes}"));
+    assert_eq!(gap.values, [0.0; 10]);
+    let changes = Observed::of(&folder, &format!("{closes} - lag({closes})"));
+    assert_eq!(changes.dates.last().unwrap(), "2020-01-15T17:00:00");
+}
+
+#[test]
+fn a_stated_offset_is_the_zone_of_the_series() {
+    let folder = two_cities(0..12);
+    folder.write("bare.csv", folder.read("london.csv").replace("+00:00", ""));
+    for file in ["bare.csv", "london.csv"] {
+        let gap = format!("load(\"{file}\", utc_offset: 5.5) - load(\"new_york.csv\")");
+        assert_eq!(Observed::of(&folder, &gap).values, [0.0; 12]);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 40,
+        rng_seed: RngSeed::Fixed(26),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn any_two_clocks_pair_the_same_instants(
+        quarter_hours in [-48..=56_i64, -48..=56_i64],
+        summer_starts in [0..80_i64, 0..80_i64],
+        first_hours in [0..10_i64, 0..10_i64],
+        steps in [1..=3_usize, 1..=1_usize],
+    ) {
+        let folder = Folder::new();
+        let hours = |side: usize| (first_hours[side]..40).step_by(steps[side]);
+        for (side, file) in ["a.csv", "b.csv"].into_iter().enumerate() {
+            let ahead = |hour| 15 * quarter_hours[side] + 60 * i64::from(hour >= summer_starts[side]);
+            folder.write(file, prices(hours(side), ahead));
+        }
+        let shared = hours(0).filter(|hour| hours(1).any(|other| other == *hour));
+        let doubled: Vec<f64> = shared.map(|hour| 2.0 * price(hour) as f64).collect();
+        prop_assert_eq!(Observed::of(&folder, "load(\"a.csv\") + load(\"b.csv\")").values, doubled);
+    }
+}
