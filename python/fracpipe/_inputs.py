@@ -1,92 +1,138 @@
-"""Python's values as a script writes them, and series as files that it loads."""
+"""The caller's data, as files that a script loads."""
 
 import csv
 import datetime
 import hashlib
 import io
+import itertools
 import math
 import numbers
 import os
-import sys
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ._values import Series
+from ._dates import date_format, date_text, has_time
+from ._libraries import is_marker, is_numpy, is_pandas
+from ._literals import literal
+from ._series import Series
 
-# The first letter of the frequency of a pandas period, and how a script writes such a date.
-_PERIODS = {"Y": "{0.year}", "A": "{0.year}", "Q": "{0.year}Q{0.quarter}", "M": "{0:%Y-%m}"}
+# An empty cell could make an empty row, which a reader may pass over.
+_MISSING = "NA"
+_YEARS = range(1000, 3000)
 
 
 @dataclass(frozen=True)
-class Code:
-    """A value in the script's own words, such as `Code("power(0.65)")`."""
+class Input:
+    """One entry of the argument `data`."""
 
-    text: str
+    name: str
+    # The index of a pandas object, or else None.
+    index: Any
+    # The label of the first row, if the labels are whole numbers that only count the rows.
+    first_number: int | None
+    # A cell for each row, unless the rows have no dates.
+    dates: list[str] | None
+    date_format: str | None
+    # The head and the cells of each column.
+    columns: list[tuple[str, list[str]]]
 
+    @property
+    def rows(self) -> int:
+        return len(self.columns[0][1])
 
-def _is_pandas(value: object, kind: str) -> bool:
-    return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
+    @property
+    def has_labels(self) -> bool:
+        """Whether results should come back under labels of the caller's."""
+        return self.index is not None or self.first_number is not None
 
+    def write(self, folder: Path, start: Path | None) -> str:
+        """Writes the data into `folder`, and gives the file's path, relative to `start`."""
+        columns = ([] if self.dates is None else [("date", self.dates)]) + self.columns
+        text = io.StringIO()
+        # In quotes, a head that starts with # is no comment.
+        heads = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        heads.writerow(head for head, _ in columns)
+        rows = zip(*(cells for _, cells in columns), strict=True)
+        csv.writer(text, lineterminator="\n").writerows(rows)
+        contents = text.getvalue().encode()
+        # Named by its contents, so that a run that fails leaves the data of the last one.
+        path = folder / f"{self.name}-{hashlib.sha256(contents).hexdigest()[:8]}.csv"
+        folder.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents)
+        try:
+            path = path if start is None else Path(os.path.relpath(path.resolve(), start.resolve()))
+        except ValueError:  # On another drive.
+            path = path.resolve()
+        return path.as_posix()
 
-def _has_time(date: object) -> bool:
-    return isinstance(date, datetime.datetime) and date.time() != datetime.time()
-
-
-def _date(date: Any) -> str:
-    """A period goes by the calendar year, quarter or month in which it ends, or else by its day."""
-    if _is_pandas(date, "Period"):
-        unit = date.freqstr[0]
-        if unit in _PERIODS:
-            return _PERIODS[unit].format(date.asfreq("D", "end").to_timestamp())
-        date = date.asfreq("D", "end").to_timestamp() if unit in "WDB" else date.to_timestamp()
-    if isinstance(date, datetime.datetime) and not _has_time(date):
-        return date.date().isoformat()
-    return str(date)
-
-
-def literal(value: Any) -> str:
-    """The value as `--set` takes it."""
-    if isinstance(value, Code):
-        return value.text
-    if _is_pandas(value, "Series") or _is_pandas(value, "DataFrame") or isinstance(value, Series):
-        raise TypeError("a series goes in `data`, and not in `params`")
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, numbers.Integral):
-        return str(value)
-    if isinstance(value, numbers.Real) and math.isfinite(value):
-        return repr(float(value))
-    if isinstance(value, datetime.date) or _is_pandas(value, "Period"):
-        return f"@{_date(value)}"
-    if isinstance(value, str | os.PathLike):
-        text = value if isinstance(value, str) else Path(value).as_posix()
-        if any(part in text for part in ["{{", "\n", '\\"']) or text.endswith("\\"):
-            raise ValueError(f"a script cannot write the text {text!r}")
-        return '"' + text.replace('"', '\\"') + '"'
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{literal(str(k))}: {literal(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list | tuple | range):
-        return "[" + ", ".join(map(literal, value)) + "]"
-    raise TypeError(f"a `param` cannot be {value!r}")
+    def load_call(self, path: str) -> str:
+        """The call that reads the file which `write` wrote."""
+        arguments = [literal(path), 'frequency: "undated"' if self.dates is None else "date: 1"]
+        if self.date_format is not None:
+            arguments.append(f"date_format: {literal(self.date_format)}")
+        arguments += ["header: 1", 'separator: ","', 'decimal: "point"']
+        return f"load({', '.join(arguments)})"
 
 
-def _dates(name: str, index: list[Any]) -> list[str] | None:
+def read_input(name: str, data: Any) -> Input:
+    """Checks one entry of the argument `data`, and turns it into cells."""
+    if not name.isidentifier():
+        raise ValueError(f"{name!r} is not the name of a `param`")
+    index, labels = None, []
+    columns: list[tuple[str, Iterable[Any]]]
+    if isinstance(data, Series):
+        labels, columns = _labels_of(data), [(data.name or name, data.values)]
+    elif is_pandas(data, "Series"):
+        index, labels, columns = data.index, list(data.index), [(str(data.name or name), data)]
+    elif is_pandas(data, "DataFrame"):
+        index, labels = data.index, list(data.index)
+        columns = [(str(head), column) for head, column in data.items()]
+    elif (
+        isinstance(data, str | Mapping)
+        or not isinstance(data, Iterable)
+        or getattr(data, "ndim", 1) == 0
+    ):
+        raise TypeError(f"`{name}` must be a pandas series or frame, or a sequence of numbers")
+    else:
+        columns = [(name, data)]
+    cells = [(head, [_cell(name, value) for value in values]) for head, values in columns]
+    if all(cell == _MISSING for _, column in cells for cell in column):
+        raise ValueError(f"`{name}` has no numbers")
+    dates = _date_cells(name, labels) if labels else None
+    formats = {date_format(label) for label in labels}
+    return Input(
+        name,
+        index,
+        first_number=int(labels[0]) if labels and dates is None else None,
+        dates=dates,
+        date_format=formats.pop() if len(formats) == 1 else None,
+        columns=cells,
+    )
+
+
+def _labels_of(series: Series) -> list[Any]:
+    if series.utc_offsets is None:
+        return list(series.dates)
+    zones = (datetime.timezone(datetime.timedelta(seconds=s)) for s in series.utc_offsets)
+    return [
+        datetime.datetime.fromisoformat(str(date)).replace(tzinfo=zone)
+        for date, zone in zip(series.dates, zones, strict=True)
+    ]
+
+
+def _date_cells(name: str, labels: list[Any]) -> list[str] | None:
     """Whole numbers are years if all could be, and else only count the observations."""
-    if "pandas" in sys.modules and any(own is sys.modules["pandas"].NaT for own in index):
+    if any(is_marker(label, "pandas", "NaT") or _is_missing(label) for label in labels):
         raise ValueError(f"the index of `{name}` has a missing date")
-    # Among times of day, a midnight keeps its time zone too.
-    if any(map(_has_time, index)):
-        return [str(own) for own in index]
-    if not all(isinstance(own, numbers.Integral) for own in index):
-        return [_date(own) for own in index]
-    if all(1000 <= own < 3000 for own in index):
-        return [str(own) for own in index]
-    if any(b - a != 1 for a, b in pairwise(index)):
+    if all(isinstance(label, datetime.datetime) for label in labels):
+        return _stamp_cells(labels)
+    if not all(isinstance(label, numbers.Integral) for label in labels):
+        return [date_text(label) for label in labels]
+    if all(int(label) in _YEARS for label in labels):
+        return [str(label) for label in labels]
+    if any(int(later) - int(earlier) != 1 for earlier, later in itertools.pairwise(labels)):
         raise ValueError(
             f"the index of `{name}` has no dates, and skips rows or is out of order; "
             "give it dates, or use `reset_index(drop=True)` if the rows do follow one another"
@@ -94,45 +140,85 @@ def _dates(name: str, index: list[Any]) -> list[str] | None:
     return None
 
 
+def _stamp_cells(stamps: list[datetime.datetime]) -> list[str]:
+    """Time stamps with their offsets, or bare days if they are midnights that need no zone."""
+    offsets = {stamp.utcoffset() for stamp in stamps} - {None}
+    # The local mean times of the 19th century have offsets with seconds, which a file cannot state.
+    is_writable = not any(offset and offset.seconds % 60 for offset in offsets)
+    if offsets and is_writable and len(stamps) > 1:
+        return [str(stamp) for stamp in stamps]
+    if not any(map(has_time, stamps)):
+        return [date_text(stamp) for stamp in stamps]
+    return [
+        str(stamp if is_writable else stamp.astimezone(datetime.timezone.utc)) for stamp in stamps
+    ]
+
+
+def _is_missing(value: object) -> bool:
+    return (
+        value is None or is_marker(value, "pandas", "NA") or is_marker(value, "numpy.ma", "masked")
+    )
+
+
 def _cell(name: str, value: Any) -> str:
-    if value is None or ("pandas" in sys.modules and value is sys.modules["pandas"].NA):
-        return ""
-    if getattr(value, "ndim", 0) > 0:
-        raise ValueError(f"`{name}` has rows of numbers; give one column, or a pandas frame")
-    if isinstance(value, str) or not hasattr(value, "__float__") or math.isinf(value):
+    if not isinstance(value, float):
+        if _is_missing(value):
+            return _MISSING
+        if getattr(value, "ndim", 0) > 0:
+            raise ValueError(f"`{name}` has rows of numbers; give one column, or a pandas frame")
+        # NumPy would turn these into numbers, by counting nanoseconds or dropping a part.
+        is_no_number = is_numpy(value, "datetime64", "timedelta64", "complexfloating", "flexible")
+        if is_no_number or not hasattr(value, "__float__"):
+            raise ValueError(f"`{name}` holds {value!r}, which is not a finite number")
+    if math.isinf(value):
         raise ValueError(f"`{name}` holds {value!r}, which is not a finite number")
-    return "" if math.isnan(value) else repr(float(value))
+    return _MISSING if math.isnan(value) else repr(float(value))
 
 
-def _columns(name: str, data: Any) -> tuple[list[str] | None, list[tuple[str, Iterable[Any]]]]:
-    if isinstance(data, Series):
-        return _dates(name, data.dates), [(data.name or name, data.values)]
-    if _is_pandas(data, "DataFrame"):
-        return _dates(name, list(data.index)), [(str(head), own) for head, own in data.items()]
-    if _is_pandas(data, "Series"):
-        return _dates(name, list(data.index)), [(str(data.name or name), data)]
-    if isinstance(data, str | Mapping) or not isinstance(data, Iterable):
-        raise TypeError(f"`{name}` must be a pandas series or frame, or a sequence of numbers")
-    return None, [(name, data)]
+def share_row_labels(inputs: Sequence[Input]) -> list[Input]:
+    """Gives a plain sequence the labels of the equally long inputs without dates, if those agree.
+
+    The script matches such inputs row by row, and so must pandas match their results.
+    """
+
+    def labelled(given: Input) -> Input:
+        peers = [
+            peer for peer in inputs if peer.first_number is not None and peer.rows == given.rows
+        ]
+        if given.has_labels or given.dates or len({peer.first_number for peer in peers}) != 1:
+            return given
+        return replace(given, index=peers[0].index, first_number=peers[0].first_number)
+
+    return [labelled(given) for given in inputs]
 
 
-def load_call(name: str, data: Any, folder: Path, start: Path | None) -> str:
-    """Writes the data into `folder`, and gives the call that reads them, by a path from `start`."""
-    if not name.isidentifier():
-        raise ValueError(f"{name!r} is not the name of a `param`")
-    dates, columns = _columns(name, data)
-    cells = [[head, *(_cell(name, value) for value in values)] for head, values in columns]
-    text = io.StringIO()
-    rows = zip(*([] if dates is None else [["date", *dates]]), *cells, strict=True)
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    contents = text.getvalue().encode()
-    # Named by its contents, so that a run that fails leaves the data of the last one.
-    path = folder / f"{name}-{hashlib.sha256(contents).hexdigest()[:8]}.csv"
-    folder.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(contents)
-    try:
-        path = path if start is None else Path(os.path.relpath(path.resolve(), start.resolve()))
-    except ValueError:  # On another drive.
-        path = path.resolve()
-    dating = 'frequency: "undated"' if dates is None else "date: 1"
-    return f'load({literal(path)}, {dating}, header: 1, separator: ",", decimal: "point")'
+def matching_doubts(inputs: Sequence[Input]) -> Iterator[str]:
+    """Says where a script would pair other rows of two inputs than the caller may expect."""
+    for one, other in itertools.combinations(inputs, 2):
+        names = f"`{one.name}` and `{other.name}`"
+        if one.first_number is not None and other.first_number is not None:
+            shift = other.first_number - one.first_number
+            if shift != 0 and -other.rows < shift < one.rows:
+                yield (
+                    f"the indexes of {names} start at {one.first_number} and {other.first_number}, "
+                    "but the script matches rows without dates by position; `reindex` both to one "
+                    "index to match them by label, or use `reset_index(drop=True)` if position is meant"
+                )
+        elif (
+            (one.dates is None) != (other.dates is None)
+            and one.rows == other.rows
+            and _missing_at_ends(one) != _missing_at_ends(other)
+        ):
+            yield (
+                f"only one of {names} has dates, and their ends have different missing values, so "
+                "the script cannot tell which of their rows belong together; give both one index"
+            )
+
+
+def _missing_at_ends(data: Input) -> set[tuple[int, int]]:
+    """For each column, the number of missing values at its start and at its end."""
+
+    def leading(cells: Iterable[str]) -> int:
+        return len(list(itertools.takewhile(lambda cell: cell == _MISSING, cells)))
+
+    return {(leading(cells), leading(reversed(cells))) for _, cells in data.columns}

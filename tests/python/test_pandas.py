@@ -4,6 +4,7 @@ import os
 import runpy
 from pathlib import Path
 
+import fracpipe
 import pytest
 from test_run import run
 
@@ -17,29 +18,32 @@ VALUES = [1.5, -0.25, 3.0, 1 / 3, 7.0, 2.0, 1.0, 0.5]
     ("index", "first"),
     [
         (pd.period_range("1990-11", periods=8, freq="M"), "1990-11"),
+        (pd.period_range("1659-01", periods=8, freq="M"), "1659-01"),
         (pd.period_range("1990Q3", periods=8, freq="Q"), "1990Q3"),
         (pd.period_range("1990Q1", periods=8, freq="Q-SEP"), "1989Q4"),
         (pd.period_range("1871", periods=8, freq="Y"), "1871"),
         (pd.date_range("1990-11-01", periods=8, freq="MS"), "1990-11"),
         (pd.date_range("1990-09-30", periods=8, freq=pd.offsets.QuarterEnd()), "1990Q3"),
-        (pd.bdate_range("2020-01-02", periods=8, tz="Asia/Tokyo"), "2020-01-02 00:00:00"),
-        (pd.date_range("2020-01-02 22:00", periods=8, freq="60min"), "2020-01-02 22:00:00"),
+        (pd.bdate_range("2020-01-02", periods=8, tz="Asia/Tokyo"), "2020-01-02"),
+        (pd.date_range("2020-01-02 22:00", periods=8, freq="60min"), "2020-01-02T22:00:00"),
         (
             pd.date_range("2020-01-02 22:00", periods=8, freq="60min", tz="Asia/Kolkata"),
-            "2020-01-02 22:00:00",
+            "2020-01-02T22:00:00",
         ),
         (
             pd.date_range("2020-03-29", periods=8, freq="360min", tz="Europe/Paris"),
-            "2020-03-28 23:00:00",
+            "2020-03-28T23:00:00",
         ),
         (pd.RangeIndex(1871, 1879), "1871"),
-        (pd.RangeIndex(8), "1"),
+        (pd.RangeIndex(8), 1),
     ],
 )
 @pytest.mark.filterwarnings("ignore::fracpipe.StudyWarning")
-def test_a_series_keeps_its_dates_values_and_name(tmp_path, index, first):
-    found = run(tmp_path, ECHO, data={"y": pd.Series(VALUES, index=index, name="a, *b*")})["y"]
-    assert (str(found.index[0]), list(found), found.name) == (first, VALUES, "a, *b*")
+def test_a_series_has_dates_in_the_script_and_comes_back_as_it_was(tmp_path, index, first):
+    y = pd.Series(VALUES, index=index, name="#a, *b*")
+    found = run(tmp_path, f"{ECHO}\nfirst = y.start", data={"y": y})
+    pd.testing.assert_series_equal(found["y"], y, check_exact=True)
+    assert found["first"] == first and fracpipe.index_label(first, y) == index[0]
 
 
 def test_a_frame_is_a_data_set(tmp_path):
@@ -48,6 +52,21 @@ def test_a_frame_is_a_data_set(tmp_path):
     found = run(tmp_path, f"{ECHO}\ntotal = sum(y.b)", data={"y": frame})
     pd.testing.assert_frame_equal(found["y"], frame.astype(float))
     assert found["total"] == 15
+
+
+def test_a_column_that_the_script_does_not_get_is_named(tmp_path):
+    frame = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 5.0], "empty": [None, None]})
+    with pytest.warns(fracpipe.StudyWarning, match="without `empty`"):
+        run(tmp_path, ECHO, data={"y": frame})
+
+
+def test_messages_name_the_data_and_not_their_file(tmp_path):
+    months = pd.PeriodIndex(["2000-01", "2000-02", "2000-02"], freq="M")
+    with pytest.raises(fracpipe.Error) as raised:
+        run(tmp_path, ECHO, data={"y": pd.Series([1, 2, 3], months)})
+    message = str(raised.value)
+    assert 'data["y"], position 2: the date 2000-02 is also in position 1' in message
+    assert "a study.pipe:1" in message and ".csv" not in message and "--set" not in message
 
 
 def test_rows_that_were_dropped_are_not_closed_up(tmp_path):
@@ -81,4 +100,5 @@ def test_the_example_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("example.py").write_text(code, encoding="utf-8")
     names = runpy.run_path("example.py")
-    assert names["found"]["fit"]["dates"] == ["2004-12"] and len(names["residuals"]) == 120
+    assert names["found"]["fit"]["dates"] == ["2004-12"] and names["residuals"].count() == 120
+    assert names["last_months"] == [pd.Period("2004-12", "M")]

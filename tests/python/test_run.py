@@ -1,8 +1,12 @@
 """The installed module, with or without pandas."""
 
 import datetime
+import importlib.metadata
 import importlib.util
+import itertools
 import math
+import os
+import shutil
 import subprocess
 
 import fracpipe
@@ -48,6 +52,36 @@ def test_numbers_make_the_trip_bit_for_bit(tmp_path):
     assert [repr(float(own)) for own in found.values] == [repr(own) for own in numbers]
 
 
+@pytest.mark.filterwarnings("ignore::fracpipe.StudyWarning")
+def test_missing_values_never_shift_a_sequence(tmp_path):
+    numbers = [9.0, 4.0, 1.0, 7.0, 3.0, 8.0]
+    holes = [[], [0], [0, 1], [2], [5], [4, 5], [0, 3, 5]]
+    script = "param y = series([1])\nparam x = series([1])\ngap = y - x"
+    for in_y, in_x in itertools.product(holes, holes):
+        y = [math.nan if row in in_y else number for row, number in enumerate(numbers)]
+        x = [None if row in in_x else number for row, number in enumerate(numbers)]
+        gap = run(tmp_path, script, data={"y": y, "x": x})["gap"]
+        dates = gap.dates if isinstance(gap, fracpipe.Series) else gap.index
+        present = {date: value for date, value in zip(dates, gap.values) if not math.isnan(value)}
+        assert present == {row + 1: 0 for row in range(6) if row not in in_y + in_x}
+
+
+def test_an_error_names_the_position_of_a_missing_value(tmp_path):
+    with pytest.raises(fracpipe.Error, match=r'missing \(data\["y"\], position 1,'):
+        run(tmp_path, "param y = series([1])\nm = mean(y)", data={"y": [1, None, 3]})
+
+
+def test_the_command_is_found_on_the_path(tmp_path, monkeypatch):
+    command = shutil.copy(fracpipe.program(), tmp_path)
+    monkeypatch.delenv("FRACPIPE_PROGRAM", raising=False)
+    monkeypatch.setattr(importlib.metadata, "files", lambda _: [])
+    monkeypatch.setenv("PATH", os.fspath(tmp_path))
+    assert fracpipe.program().samefile(command) and run(tmp_path, "two = 1 + 1") == {"two": 2}
+    os.remove(command)
+    with pytest.raises(fracpipe.Error, match="on the path"):
+        fracpipe.program()
+
+
 def test_mistakes_raise_the_message_of_fracpipe(tmp_path):
     with pytest.raises(fracpipe.Error, match=r"(?s)`brakes`.*a study.pipe:1.*`breaks`"):
         run(tmp_path, 'fit = brakes(sample_data("Nile"))')
@@ -84,3 +118,14 @@ def test_without_pandas_series_and_grids_are_plain(tmp_path):
     assert (found["y"].dates[0], found["y"].values[0]) == ("1871", 1120)
     again = run(tmp_path, "param y = series([1])", data={"y": found["y"]})
     assert again["y"] == found["y"]
+
+
+@pytest.mark.skipif(importlib.util.find_spec("pandas") is not None, reason="pandas is there")
+def test_without_pandas_a_series_keeps_its_numbers_and_its_zone(tmp_path):
+    changes = run(tmp_path, "y = diff(series([1, 2, 4]))")["y"]
+    assert run(tmp_path, "param y = series([1])", data={"y": changes})["y"].dates == [2, 3]
+    (tmp_path / "east.csv").write_text("t,v\n2020-01-06T09:00+01:00,1\n2020-01-06T10:00+01:00,5")
+    (tmp_path / "west.csv").write_text("t,v\n2020-01-06T08:00Z,1\n2020-01-06T09:00Z,5")
+    east = run(tmp_path, 'y = load("east.csv")')["y"]
+    found = run(tmp_path, 'param y = series([1])\ngap = y - load("west.csv")', data={"y": east})
+    assert east.utc_offsets == [3600, 3600] and found["gap"].values == [0, 0]

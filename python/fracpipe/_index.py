@@ -1,0 +1,159 @@
+"""Puts the series of a run under the index that the caller's data had."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._continuation import continue_labels
+from ._dates import in_utc
+from ._inputs import Input
+from ._libraries import import_pandas
+
+# A series as `fracpipe values --sources` prints it.
+Printed = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The index of a series."""
+
+    # An index of pandas, or a list where pandas is not installed.
+    index: Any
+    # For each label, the position of its value, if that differs from the order of the dates.
+    order: list[int] | None = None
+
+    def equals(self, other: "Labels") -> bool:
+        return self._by_date() == other._by_date()
+
+    def _by_date(self) -> dict[int, Any]:
+        return dict(zip(self.order or range(len(self.index)), self.index, strict=True))
+
+
+class CallerIndex:
+    """The index of one input, and the date that fracpipe gave each of its rows.
+
+    `row_numbers` is what fracpipe makes of that input with the rows' numbers, from 0, as its values.
+    """
+
+    def __init__(self, data: Input, row_numbers: Printed) -> None:
+        self.data = data
+        self.frequency: str = row_numbers["frequency"]
+        self._row_numbers = row_numbers
+        self._rows = [int(row) for row in row_numbers["values"]]
+
+    @functools.cached_property
+    def row_by_date(self) -> dict[Any, int]:
+        return dict(zip(self._row_numbers["dates"], self._rows, strict=True))
+
+    @functools.cached_property
+    def _row_by_instant(self) -> dict[Any, int]:
+        instants = in_utc(self._row_numbers["dates"], self._row_numbers["utc_offsets"])
+        return dict(zip(instants, self._rows, strict=True))
+
+    def _lookup(self, series: Printed) -> tuple[list[Any], dict[Any, int]]:
+        """The dates of the series, and the rows by such dates. Zoned stamps are both put in UTC."""
+        if "utc_offsets" in series and "utc_offsets" in self._row_numbers:
+            return in_utc(series["dates"], series["utc_offsets"]), self._row_by_instant
+        return series["dates"], self.row_by_date
+
+    def has_dates_of(self, series: Printed) -> bool:
+        dates, rows = self._lookup(series)
+        return self.frequency == series["frequency"] and all(date in rows for date in dates)
+
+    def labels(self, series: Printed) -> Labels | None:
+        """The labels for a series of this frequency, or None if some of its dates can have none."""
+        index = self.data.index
+        dates, row_by_date = self._lookup(series)
+        if index is not None and all(date in row_by_date for date in dates):
+            return _selection(index, [row_by_date[date] for date in dates])
+        if self.data.first_number is not None:
+            labels = [self.data.first_number + number - 1 for number in dates]
+            if import_pandas() is None:
+                return Labels(labels)
+            return Labels(import_pandas().Index(labels, name=getattr(index, "name", None)))
+        if self.frequency == "undated":
+            return None
+        known = dict(zip(row_by_date, index[list(row_by_date.values())], strict=True))
+        wanted = [date for date in dates if date not in known]
+        further = continue_labels(known, wanted, self.frequency, getattr(index, "freq", None))
+        if further is None:
+            return None
+        known.update(zip(wanted, further, strict=True))
+        # Categories cannot grow, so their labels become plain ones.
+        dtype = getattr(index, "categories", index).dtype
+        labels = [known[date] for date in dates]
+        return Labels(import_pandas().Index(labels, dtype=dtype, name=index.name))
+
+
+def _selection(index: Any, rows: list[int]) -> Labels:
+    """These rows of the index, in the index's order."""
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+    first, last = rows[order[0]], rows[order[-1]]
+    # A slice keeps the `freq` of an index, and leaves a RangeIndex one.
+    is_slice = last - first + 1 == len(rows)
+    return Labels(index[first : last + 1] if is_slice else index[sorted(rows)], order)
+
+
+class Relabeller:
+    """Chooses the index of each series of a run, and notes where the caller's cannot serve."""
+
+    def __init__(self, index_by_file: Mapping[str, CallerIndex]) -> None:
+        self._index_by_file = index_by_file
+        self.doubts: list[str] = []
+
+    def labels(self, series: Printed, binding: str) -> Labels | None:
+        """The caller's labels for a series within `binding`, or None if it keeps its own dates."""
+        given = (self._index_by_file.get(file) for file in series["sources"])
+        indexes = [index for index in given if index and index.frequency == series["frequency"]]
+        if not indexes:
+            if series["frequency"] == "undated":
+                self._doubt_numbering(series, binding)
+                return None
+            return None if series["sources"] else self._labels_by_dates(series, binding)
+        first, *others = indexes
+        labels = first.labels(series)
+        if labels is None:
+            self.doubts.append(
+                f"a series in `{binding}` has dates that the index of `{first.data.name}` lacks, and "
+                "that index follows no rule which gives them; the series keeps the script's dates"
+            )
+        elif rival := _first_that_differs(labels, others, series):
+            self.doubts.append(
+                f"a series in `{binding}` comes from `{first.data.name}` and `{rival.data.name}`, "
+                f"whose indexes differ; it has the index of `{first.data.name}`"
+            )
+        return labels
+
+    def _doubt_numbering(self, series: Printed, binding: str) -> None:
+        """Notes each input whose rows an undated series may stand for, though it is not from them."""
+        self.doubts.extend(
+            f"a series in `{binding}` is as long as `{index.data.name}`, but does not come from "
+            f"its rows; it is numbered from 1, unlike the index of `{index.data.name}`"
+            for index in self._index_by_file.values()
+            if index.data.first_number not in (None, 1)
+            and index.data.rows == len(series["dates"])
+            and index.has_dates_of(series)
+        )
+
+    def _labels_by_dates(self, series: Printed, binding: str) -> Labels | None:
+        """The labels for a series that the script made from numbers and dates."""
+        indexes = [index for index in self._index_by_file.values() if index.has_dates_of(series)]
+        labels = indexes[0].labels(series) if indexes else None
+        if labels is not None and (rival := _first_that_differs(labels, indexes[1:], series)):
+            self.doubts.append(
+                f"a series in `{binding}` has dates of both `{indexes[0].data.name}` and "
+                f"`{rival.data.name}`, whose indexes differ; the series keeps the script's dates"
+            )
+            return None
+        return labels
+
+
+def _first_that_differs(
+    labels: Labels, indexes: list[CallerIndex], series: Printed
+) -> CallerIndex | None:
+    for index in indexes:
+        other = index.labels(series)
+        if other is None or not other.equals(labels):
+            return index
+    return None
