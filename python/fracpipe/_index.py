@@ -52,8 +52,10 @@ class CallerIndex:
         return dict(zip(instants, self._rows, strict=True))
 
     def _lookup(self, series: Printed) -> tuple[list[Any], dict[Any, int]]:
-        """The dates of the series, and the rows by such dates. Zoned stamps are both put in UTC."""
-        if "utc_offsets" in series and "utc_offsets" in self._row_numbers:
+        """The dates of the series, and the rows by such dates. Both are in UTC if clocks differ."""
+        offsets = set(series.get("utc_offsets", []))
+        row_offsets = set(self._row_numbers.get("utc_offsets", []))
+        if offsets and row_offsets and len(offsets | row_offsets) > 1:
             return in_utc(series["dates"], series["utc_offsets"]), self._row_by_instant
         return series["dates"], self.row_by_date
 

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import functools
 import hashlib
 import io
 import itertools
@@ -18,7 +19,6 @@ from ._libraries import is_marker, is_numpy, is_pandas
 from ._literals import literal
 from ._series import Series
 
-# An empty cell could make an empty row, which a reader may pass over.
 _MISSING = "NA"
 _YEARS = range(1000, 3000)
 
@@ -47,6 +47,16 @@ class Input:
         """Whether results should come back under labels of the caller's."""
         return self.index is not None or self.first_number is not None
 
+    @functools.cached_property
+    def _missing_code(self) -> str | None:
+        """The number that the file has for a missing value, if it needs one.
+
+        Without dates, only a number shows a reader that a row belongs to the table.
+        """
+        cells = {cell for _, column in self.columns for cell in column} if not self.dates else set()
+        codes = (repr(-9e99 * factor) for factor in itertools.count(1))
+        return next(code for code in codes if code not in cells) if _MISSING in cells else None
+
     def write(self, folder: Path, start: Path | None) -> str:
         """Writes the data into `folder`, and gives the file's path, relative to `start`."""
         columns = ([] if self.dates is None else [("date", self.dates)]) + self.columns
@@ -54,7 +64,9 @@ class Input:
         # In quotes, a head that starts with # is no comment.
         heads = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
         heads.writerow(head for head, _ in columns)
-        rows = zip(*(cells for _, cells in columns), strict=True)
+        code = self._missing_code or _MISSING
+        coded = ([code if cell == _MISSING else cell for cell in cells] for _, cells in columns)
+        rows = zip(*coded, strict=True)
         csv.writer(text, lineterminator="\n").writerows(rows)
         contents = text.getvalue().encode()
         # Named by its contents, so that a run that fails leaves the data of the last one.
@@ -72,6 +84,8 @@ class Input:
         arguments = [literal(path), 'frequency: "undated"' if self.dates is None else "date: 1"]
         if self.date_format is not None:
             arguments.append(f"date_format: {literal(self.date_format)}")
+        if self._missing_code is not None:
+            arguments.append(f"missing: {literal(self._missing_code)}")
         arguments += ["header: 1", 'separator: ","', 'decimal: "point"']
         return f"load({', '.join(arguments)})"
 
@@ -101,7 +115,7 @@ def read_input(name: str, data: Any) -> Input:
     if all(cell == _MISSING for _, column in cells for cell in column):
         raise ValueError(f"`{name}` has no numbers")
     dates = _date_cells(name, labels) if labels else None
-    formats = {date_format(label) for label in labels}
+    formats = {date_format(label) for label in labels[:1] + labels[-1:]}
     return Input(
         name,
         index,

@@ -66,6 +66,13 @@ def test_missing_values_never_shift_a_sequence(tmp_path):
         assert present == {row + 1: 0 for row in range(6) if row not in in_y + in_x}
 
 
+@pytest.mark.filterwarnings("ignore::fracpipe.StudyWarning")
+def test_a_long_run_of_missing_values_keeps_its_place(tmp_path):
+    script = "param y = series([1])\nfirst = y.start\nlowest = min(y)"
+    found = run(tmp_path, script, data={"y": [None] * 1500 + [1.0, -9e99]})
+    assert (found["first"], found["lowest"]) == (1501, -9e99)
+
+
 def test_an_error_names_the_position_of_a_missing_value(tmp_path):
     with pytest.raises(fracpipe.Error, match=r'missing \(data\["y"\], position 1,'):
         run(tmp_path, "param y = series([1])\nm = mean(y)", data={"y": [1, None, 3]})
