@@ -1,6 +1,5 @@
 """Runs a fracpipe script, and gives its values by name."""
 
-import dataclasses
 import json
 import os
 import shutil
@@ -8,6 +7,7 @@ import subprocess
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -81,7 +81,7 @@ def run(
         folder = Path(scratch) if out is None else Path(out) / "inputs"
         start = None if out is None else Path(script).parent
         files = {given.write(folder, start): given for given in inputs}
-        values, messages = _print_values(script, options, files)
+        values, messages = _run_with_frames(script, options, files)
     labelled = {file: given for file, given in files.items() if given.has_labels}
     indexes = _caller_indexes(list(labelled.values()))
     relabeller = Relabeller(dict(zip(labelled, indexes, strict=True)))
@@ -115,6 +115,28 @@ def index_label(date: str | int | Sequence[str | int], data: Any) -> Any:
     )
 
 
+def _run_with_frames(
+    script: _Path, options: Sequence[str], files: Mapping[str, Input]
+) -> tuple[dict[str, Any], str]:
+    """Runs the script with each frame as a data set, or else with frames of one column as series."""
+    try:
+        return _print_values(script, options, files)
+    except Error as error:
+        names = ", ".join(f"`{given.name}`" for given in files.values() if given.is_narrow_frame)
+        if not names:
+            raise
+        with_data_sets = str(error)
+    as_series = {file: replace(given, is_narrow_frame=False) for file, given in files.items()}
+    try:
+        return _print_values(script, options, as_series)
+    except Error as error:
+        if str(error) == with_data_sets:
+            raise
+        raise Error(
+            f"With {names} as a data set:\n{with_data_sets}\n\nWith {names} as a series:\n{error}"
+        ) from None
+
+
 def _print_values(
     script: _Path, options: Sequence[str], files: Mapping[str, Input]
 ) -> tuple[dict[str, Any], str]:
@@ -138,7 +160,7 @@ def _caller_indexes(inputs: Sequence[Input]) -> list[CallerIndex]:
     how dates are read, sorted, given a frequency or put in one zone.
     """
     numbered = [
-        dataclasses.replace(given, columns=[("row", [str(row) for row in range(given.rows)])])
+        replace(given, columns=[("row", [*map(str, range(given.rows))])], is_narrow_frame=False)
         for given in inputs
         if given.dates is not None
     ]

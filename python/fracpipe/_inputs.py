@@ -37,6 +37,8 @@ class Input:
     date_format: str | None
     # The head and the cells of each column.
     columns: list[tuple[str, list[str]]]
+    # Whether this is a frame of one column, which `load` would otherwise give as a series.
+    is_narrow_frame: bool
 
     @property
     def rows(self) -> int:
@@ -87,6 +89,8 @@ class Input:
         if self._missing_code is not None:
             arguments.append(f"missing: {literal(self._missing_code)}")
         arguments += ["header: 1", 'separator: ","', 'decimal: "point"']
+        if self.is_narrow_frame:
+            arguments.append("data_set: true")
         return f"load({', '.join(arguments)})"
 
 
@@ -123,6 +127,7 @@ def read_input(name: str, data: Any) -> Input:
         dates=dates,
         date_format=formats.pop() if len(formats) == 1 else None,
         columns=cells,
+        is_narrow_frame=is_pandas(data, "DataFrame") and len(cells) == 1,
     )
 
 

@@ -74,7 +74,7 @@ impl Series {
 
         let mut periods: Vec<(Date, Range<usize>)> = Vec::new();
         for ordinal in (first.ordinal..=last.ordinal).step_by(length as usize) {
-            let period = Date { frequency, ordinal };
+            let period = Date::new(frequency, ordinal);
             let range = self.between(opening(period), period)?;
             if frequency.is_regular() || length > 1 || !range.is_empty() {
                 periods.push((period, range));
@@ -132,8 +132,7 @@ impl Series {
         };
         let mut steps: Vec<i64> = ordinals.windows(2).map(|pair| pair[1] - pair[0]).collect();
         steps.sort_unstable();
-        let holiday =
-            Date { frequency: Frequency::Daily, ordinal: HOLIDAY }.first_in(*frequency).ordinal;
+        let holiday = Date::new(Frequency::Daily, HOLIDAY).first_in(*frequency).ordinal;
         let most = steps.get(steps.len() / 2).map_or(holiday, |&median| median.max(holiday));
         steps.into_iter().rfind(|&step| step <= most).unwrap_or(1)
     }

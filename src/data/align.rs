@@ -116,7 +116,8 @@ impl Series {
         self.history().is_loose
     }
 
-    fn has_dates_of(&self, other: &Self) -> bool {
+    /// Whether the two have the same dates, and no zone says that those are different instants.
+    pub(crate) fn has_dates_of(&self, other: &Self) -> bool {
         self.len() == other.len()
             && match (self.calendar(), other.calendar()) {
                 (Calendar::Listed(_, a), Calendar::Listed(_, b)) if Arc::ptr_eq(a, b) => true,

@@ -18,8 +18,7 @@ pub(crate) enum Calendar {
 
 impl Calendar {
     /// Observations 1, 2, 3 and so on.
-    pub(crate) const UNDATED: Self =
-        Self::Regular(Date { frequency: Frequency::Undated, ordinal: 1 });
+    pub(crate) const UNDATED: Self = Self::Regular(Date::new(Frequency::Undated, 1));
 
     /// The calendar of these rising ordinals, of which there is at least one.
     pub(crate) fn from_ordinals(frequency: Frequency, ordinals: Vec<i64>) -> Self {
@@ -27,7 +26,7 @@ impl Calendar {
             [first, .., last] if last - first >= ordinals.len() as i64 => {
                 Self::Listed(frequency, Arc::new(ordinals))
             }
-            _ => Self::Regular(Date { frequency, ordinal: ordinals[0] }),
+            _ => Self::Regular(Date::new(frequency, ordinals[0])),
         }
     }
 
@@ -53,7 +52,7 @@ impl Calendar {
             Self::Regular(start) => start.ordinal + index as i64,
             Self::Listed(_, ordinals) => ordinals[index],
         };
-        Date { frequency: self.frequency(), ordinal }
+        Date::new(self.frequency(), ordinal)
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {

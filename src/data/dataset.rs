@@ -16,6 +16,11 @@ impl DataSet {
         Self { columns }
     }
 
+    /// A data set with one column, which is named by the series' label.
+    pub(crate) fn of_one(series: Series) -> Self {
+        Self::new(vec![(series.label().to_string(), Ok(series))])
+    }
+
     /// The columns that could be read.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, &Series)> {
         self.columns

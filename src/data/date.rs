@@ -2,9 +2,12 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use jiff::civil;
 use serde::{Deserialize, Serialize};
+
+use super::UtcOffset;
 
 /// How long a period is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -49,31 +52,47 @@ impl Frequency {
 }
 
 /// A period: a year, quarter, month, day, second or observation number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+///
+/// `==` compares clock readings, and [`Date::compare`] compares instants.
+#[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
 pub(crate) struct Date {
     pub(crate) frequency: Frequency,
     /// Years, quarters or months since year 0; days or seconds since 1970; or the observation, from 1.
     pub(crate) ordinal: i64,
+    /// The offset of a time stamp that was taken from a series with a time zone.
+    pub(crate) offset: Option<UtcOffset>,
+}
+
+impl PartialEq for Date {
+    fn eq(&self, other: &Self) -> bool {
+        (self.frequency, self.ordinal) == (other.frequency, other.ordinal)
+    }
+}
+
+impl Hash for Date {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.frequency, self.ordinal).hash(state);
+    }
 }
 
 pub(super) const SECONDS_PER_DAY: i64 = 86_400;
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
 
 impl Date {
+    pub(crate) const fn new(frequency: Frequency, ordinal: i64) -> Self {
+        Self { frequency, ordinal, offset: None }
+    }
+
     pub(crate) fn year(year: i64) -> Self {
-        Self { frequency: Frequency::Annual, ordinal: year }
+        Self::new(Frequency::Annual, year)
     }
 
     pub(crate) fn quarter(year: i64, quarter: i64) -> Option<Self> {
-        (1..=4)
-            .contains(&quarter)
-            .then(|| Self { frequency: Frequency::Quarterly, ordinal: year * 4 + quarter - 1 })
+        (1..=4).contains(&quarter).then(|| Self::new(Frequency::Quarterly, year * 4 + quarter - 1))
     }
 
     pub(crate) fn month(year: i64, month: i64) -> Option<Self> {
-        (1..=12)
-            .contains(&month)
-            .then(|| Self { frequency: Frequency::Monthly, ordinal: year * 12 + month - 1 })
+        (1..=12).contains(&month).then(|| Self::new(Frequency::Monthly, year * 12 + month - 1))
     }
 
     /// The arithmetic is written out, since a long file spends much of its time here.
@@ -89,14 +108,11 @@ impl Date {
         let months = (12 * (year + 10_000) + month - 3) as u32;
         let (years, month) = (months / 12, months % 12);
         let days = 365 * years + years / 4 - years / 100 + years / 400 + (153 * month + 2) / 5;
-        Some(Self {
-            frequency: Frequency::Daily,
-            ordinal: i64::from(days) + day - 1 - BEFORE_EPOCH,
-        })
+        Some(Self::new(Frequency::Daily, i64::from(days) + day - 1 - BEFORE_EPOCH))
     }
 
     pub(crate) fn observation(number: i64) -> Self {
-        Self { frequency: Frequency::Undated, ordinal: number }
+        Self::new(Frequency::Undated, number)
     }
 
     /// Reads a date as a script writes it, without the `@`: `1871`, `1947Q1`, `1970-01` or `2014-09-17`.
@@ -167,7 +183,7 @@ impl Date {
             let (number, date) = if undated(self) { (self, other) } else { (other, self) };
             return Err(format!("observation {number} cannot be compared with the date {date}"));
         }
-        let longer = self.frequency.min(other.frequency);
+        let (longer, other) = (self.frequency.min(other.frequency), other.at_offset(self.offset));
         Ok(self.first_in(longer).ordinal.cmp(&other.first_in(longer).ordinal))
     }
 
@@ -203,7 +219,7 @@ impl Date {
             Frequency::Daily => second.div_euclid(SECONDS_PER_DAY),
             Frequency::Intraday | Frequency::Undated => second,
         };
-        Self { frequency, ordinal }
+        Self::new(frequency, ordinal)
     }
 
     /// The date as a point on an axis: the year with its fraction, or the observation number.

@@ -32,3 +32,4 @@ pub(crate) use read::{
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
 pub(crate) use series::Series;
+pub(crate) use zone::UtcOffset;

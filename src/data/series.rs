@@ -134,7 +134,7 @@ impl Series {
 
     /// The date of the observation at `index`, from 0.
     pub(crate) fn date(&self, index: usize) -> Date {
-        self.0.calendar.date(index)
+        Date { offset: self.utc_offset(index), ..self.0.calendar.date(index) }
     }
 
     pub(crate) fn frequency(&self) -> Frequency {
@@ -167,6 +167,7 @@ impl Series {
                 _ => {}
             }
         }
+        let (from, to) = (self.on_local_clock(from), self.on_local_clock(to));
         let before = |date: Date| self.calendar().count_before(date.ordinal, self.len());
         let start = before(from.first_in(frequency));
         Ok(start..before(to.last_in(frequency).shifted(1)).max(start))
@@ -174,6 +175,7 @@ impl Series {
 
     /// The index of the observation dated `date`, or why there is none.
     pub(crate) fn index_of(&self, date: Date) -> Result<usize, String> {
+        let date = self.on_local_clock(date);
         let Range { start, end } = self.between(date, date)?;
         let frequency = self.frequency().name();
         match end - start {

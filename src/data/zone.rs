@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Calendar, Frequency, Series};
+use super::{Calendar, Date, Frequency, Series};
 
 /// How many minutes a clock is ahead of UTC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,6 +33,31 @@ pub(super) struct ZonedStamp {
     pub(super) offset: UtcOffset,
 }
 
+impl ZonedStamp {
+    fn instant(self) -> i64 {
+        self.clock - self.offset.seconds()
+    }
+}
+
+impl Date {
+    /// The same instant on a clock with the offset `target`, if both offsets are known.
+    pub(crate) fn at_offset(self, target: Option<UtcOffset>) -> Self {
+        match self.offset.zip(target) {
+            Some((from, to)) => {
+                Self { offset: target, ..self.shifted(to.seconds() - from.seconds()) }
+            }
+            None => self,
+        }
+    }
+
+    /// The date as text, with its offset if it has one: `2020-01-06T03:00:00-05:00`.
+    pub(crate) fn text_with_offset(self) -> String {
+        let Some(UtcOffset(minutes)) = self.offset else { return self.to_string() };
+        let sign = if minutes < 0 { '-' } else { '+' };
+        format!("{self}{sign}{:02}:{:02}", minutes.abs() / 60, minutes.abs() % 60)
+    }
+}
+
 /// How the clock of a series relates to UTC.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) enum Zone {
@@ -44,12 +69,12 @@ pub(super) enum Zone {
 }
 
 impl Zone {
-    fn offset_at(&self, clock: i64) -> UtcOffset {
+    /// The offset that holds after the stamps for which `is_reached` is true.
+    fn offset_after(&self, is_reached: impl Fn(&ZonedStamp) -> bool) -> UtcOffset {
         match self {
             Self::Fixed(offset) => *offset,
             Self::Listed(stamps) => {
-                let stamps_so_far = stamps.partition_point(|stamp| stamp.clock <= clock);
-                stamps[stamps_so_far.saturating_sub(1)].offset
+                stamps[stamps.partition_point(is_reached).saturating_sub(1)].offset
             }
         }
     }
@@ -59,7 +84,69 @@ impl Series {
     /// The offset of the time stamp at `index`, if the series is intraday and its zone is known.
     pub(crate) fn utc_offset(&self, index: usize) -> Option<UtcOffset> {
         let zone = self.provenance().zone().filter(|_| self.frequency() == Frequency::Intraday)?;
-        Some(zone.offset_at(self.calendar().date(index).ordinal))
+        let clock = self.calendar().date(index).ordinal;
+        Some(zone.offset_after(|stamp| stamp.clock <= clock))
+    }
+
+    /// The date as the clock of this series shows it, if both have a zone.
+    pub(super) fn on_local_clock(&self, date: Date) -> Date {
+        let Some((offset, zone)) = date.offset.zip(self.provenance().zone()) else { return date };
+        let instant = date.ordinal - offset.seconds();
+        date.at_offset(Some(zone.offset_after(|stamp| stamp.instant() <= instant)))
+    }
+
+    /// The series in the zone of the dates from which it was made, if they all have one.
+    pub(crate) fn in_zone_of(self, dates: &[Date]) -> Self {
+        let stamp = |date: &Date| Some(ZonedStamp { clock: date.ordinal, offset: date.offset? });
+        let stamps = dates.iter().map(stamp).collect::<Option<Vec<_>>>().unwrap_or_default();
+        let Some(&ZonedStamp { offset, .. }) = stamps.first() else { return self };
+        let is_fixed = stamps.iter().all(|stamp| stamp.offset == offset);
+        self.in_zone(Some(if is_fixed {
+            Zone::Fixed(offset)
+        } else {
+            Zone::Listed(Arc::new(stamps))
+        }))
+    }
+
+    /// Says why matching these series by their dates may pair different instants, if it may.
+    pub(crate) fn zone_doubt<'a>(
+        mut all: impl Iterator<Item = &'a Self> + Clone,
+    ) -> Option<String> {
+        let zoned = all.clone().find(|series| series.provenance().zone().is_some())?;
+        all.find_map(|other| {
+            let names = || (zoned.name_or("one series"), other.name_or("another"));
+            if zoned.frequency() != other.frequency() {
+                None
+            } else if zoned.frequency() == Frequency::Intraday {
+                other.provenance().zone().is_none().then(|| {
+                    let (with, without) = names();
+                    format!("the time stamps of {with} have a time zone and those of {without} have none, so they are matched by their clock readings")
+                })
+            } else {
+                let (one, another) = zoned.dates_of_one_instant(other)?;
+                let (first, second) = names();
+                Some(format!("{first} and {second} are matched by their local dates, but their time zones differ: one instant is {one} in the first and {another} in the second"))
+            }
+        })
+    }
+
+    /// For series whose time stamps became days or longer periods, the two different dates that
+    /// they gave to one instant, if there is such an instant.
+    fn dates_of_one_instant(&self, other: &Self) -> Option<(Date, Date)> {
+        let (Zone::Listed(left), Zone::Listed(right)) =
+            (self.provenance().zone()?, other.provenance().zone()?)
+        else {
+            return None;
+        };
+        if Arc::ptr_eq(left, right) {
+            return None;
+        }
+        let period = |clock| Date::new(Frequency::Intraday, clock).first_in(self.frequency());
+        left.iter().find_map(|stamp| {
+            let at = right.binary_search_by_key(&stamp.instant(), |twin| twin.instant()).ok()?;
+            Some((period(stamp.clock), period(right[at].clock)))
+                .filter(|(one, another)| one != another)
+        })
     }
 
     /// False if both series have zones, and equal dates of theirs may stand for different instants.

@@ -107,9 +107,9 @@ impl<'a> Cursor<'a> {
         let Settled { ticket, n, stream } = *settled.borrow().get(&key)?;
         let data: SmallVec<[&Value; 4]> = data.iter().map(|value| &**value).collect();
         let (calls, sample) = (self.worker.calls.borrow(), sample_of(&data));
-        let prepared = calls.get(ticket).filter(|prepared| {
-            sample.map_or(0, Series::len) == n && prepared.suits(sample.map(Series::calendar))
-        })?;
+        let prepared = calls
+            .get(ticket)
+            .filter(|prepared| sample.map_or(0, Series::len) == n && prepared.suits(sample))?;
         let seed = stream.map(|stream| self.scope.position.seed(stream));
         Some(self.attend(call, node, &data, &[], seed, |context| prepared.apply(context, &data)))
     }
@@ -248,9 +248,9 @@ impl<'a> Cursor<'a> {
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
         let site =
             (std::ptr::from_ref(call).addr(), sample.map_or(0, Series::len), self.axes_key(axes));
-        let (options, dates) = (options.map(|(_, value)| *value), sample.map(Series::calendar));
+        let options = options.map(|(_, value)| *value);
         let mut calls = self.worker.calls.borrow_mut();
-        if let Some((ticket, prepared)) = calls.find(&site, options.clone(), dates) {
+        if let Some((ticket, prepared)) = calls.find(&site, options.clone(), sample) {
             let depth = self.scope.position.depth();
             if let Some((settled, key)) = self.settled(call)
                 && call.function.is_none()

@@ -14,7 +14,7 @@ use crate::check::program::{Block, Node, Op, Varies};
 use crate::data::Series;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::steps::mixed_spacing;
+use crate::steps::{doubtful_zones, mixed_spacing};
 use crate::text::Text;
 use crate::value::{Holding, Value};
 
@@ -160,6 +160,11 @@ impl<'a> Cursor<'a> {
 
     /// Warns if arithmetic on series, or on lists of them, kept few of one's dates.
     fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
+        if let ([Value::Series(left), Value::Series(right)], Value::Bool(_)) = (sides, result)
+            && let Some(warning) = doubtful_zones([left, right])
+        {
+            self.warn(warning, node, Cautions::default());
+        }
         for (index, result) in result.items().iter().enumerate() {
             let Value::Series(matched) = result else { return };
             let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {

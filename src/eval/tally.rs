@@ -86,7 +86,7 @@ impl Totals {
         match *draw {
             Value::Bool(flag) => self.add_flag(flag, replication, keep),
             Value::Number(number) => self.add_number(number, replication, keep),
-            Value::Date(Date { frequency: Frequency::Undated, ordinal }) => {
+            Value::Date(Date { frequency: Frequency::Undated, ordinal, .. }) => {
                 self.add_number(ordinal as f64, replication, keep);
             }
             _ => self.others += 1,

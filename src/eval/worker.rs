@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashMap;
 
 use super::log::Log;
-use crate::data::Calendar;
+use crate::data::Series;
 use crate::steps::Prepared;
 use crate::value::Value;
 
@@ -86,11 +86,11 @@ impl PreparedCalls {
         &self,
         site: &Site,
         options: impl Iterator<Item = &'a Value>,
-        dates: Option<&Calendar>,
+        sample: Option<&Series>,
     ) -> Option<(Ticket, &Prepared)> {
         let place = *self.places.get(site)?;
         let Kept { options: then, call, number } = &self.calls[place];
-        (call.suits(dates) && then.iter().zip(options).all(|(then, now)| then.same(now)))
+        (call.suits(sample) && then.iter().zip(options).all(|(then, now)| then.same(now)))
             .then_some((Ticket { place, number: *number }, call))
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::known_dates::KnownDates;
 use super::{Apply, PathArg, Staged, Step};
 use crate::caution::Caution;
-use crate::data::{Calendar, Series, Source};
+use crate::data::{Series, Source};
 use crate::stats::{self, Warning};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 
@@ -69,14 +69,18 @@ pub(crate) struct Prepared {
     apply: Apply,
     cited: u64,
     pub(crate) n: usize,
-    /// The dates that the data must have too, if the options name one.
-    dates: Option<Calendar>,
+    /// A series whose dates and time zone the data must have too, if the options name a date.
+    dates: Option<Series>,
 }
 
 impl Prepared {
     /// Whether it serves data with these dates.
-    pub(crate) fn suits(&self, dates: Option<&Calendar>) -> bool {
-        self.dates.as_ref().is_none_or(|then| Some(then) == dates)
+    pub(crate) fn suits(&self, sample: Option<&Series>) -> bool {
+        self.dates.as_ref().is_none_or(|then| {
+            sample.is_some_and(|now| {
+                then.has_dates_of(now) && then.utc_offset(0) == now.utc_offset(0)
+            })
+        })
     }
 
     pub(crate) fn apply(&self, call: &mut Call, data: &[&Value]) -> StepResult<Value> {
@@ -125,7 +129,7 @@ impl<'a> Call<'a> {
         };
         let apply = (staged.prepare)(&mut call, args)?;
         debug_assert!(call.warnings.is_empty() && call.notes.is_empty(), "only results have those");
-        let dates = sample.filter(|_| call.reads_dates).map(|sample| sample.calendar().clone());
+        let dates = sample.filter(|_| call.reads_dates).cloned();
         Ok(Prepared { apply, cited: call.cited, n: call.n, dates })
     }
 

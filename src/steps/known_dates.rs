@@ -80,5 +80,5 @@ pub(crate) fn process_at(
     label: &'static str,
 ) -> Series {
     let calendar = series.calendar().slice(first - 1..first - 1 + values.len());
-    Series::new(values, calendar, Text::Static(label))
+    Series::new(values, calendar, Text::Static(label)).dated_by(series)
 }

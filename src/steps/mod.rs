@@ -33,7 +33,7 @@ use std::sync::LazyLock;
 pub(crate) use args::{FromValue, PathArg};
 pub(crate) use call::{Call, Heed, Host, InTurn, Prepared, Scrutiny};
 pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
-pub(crate) use regressors::mixed_spacing;
+pub(crate) use regressors::{doubtful_zones, mixed_spacing};
 pub(crate) use shortcut::{Kernel, Shortcut};
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};

@@ -167,15 +167,29 @@ impl<'a> Aligned<'a> {
     }
 }
 
-/// A warning if matching the dates of these series dropped many of one's observations.
+/// A warning if matching the dates of these series dropped many of one's observations, or is in doubt
+/// because of their time zones.
 pub(crate) fn mixed_spacing<'a>(
-    all: impl IntoIterator<Item = &'a Series>,
+    all: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
     matched: &Series,
 ) -> Option<Warning> {
-    let message = all.into_iter().find_map(|series| series.thinned_to(matched))?;
+    let mut all = all.into_iter();
+    if let Some(warning) = doubtful_zones(all.clone()) {
+        return Some(warning);
+    }
+    let message = all.find_map(|series| series.thinned_to(matched))?;
     let hint =
         "match the dates before any `diff` or `lag`, with `align(one, to: other)` or `aggregate`";
     Some(Warning::new(Caution::MixedSpacing, message).hint(hint))
+}
+
+/// A warning if the time zones of these series leave it in doubt which of their dates belong together.
+pub(crate) fn doubtful_zones<'a>(
+    all: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
+) -> Option<Warning> {
+    let message = Series::zone_doubt(all.into_iter())?;
+    let hint = "give all stamps their offsets, and load the files with one `utc_offset`, which takes a stamp without an offset as UTC";
+    Some(Warning::new(Caution::DoubtfulReading, message).hint(hint))
 }
 
 pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {

@@ -123,7 +123,7 @@ impl Value {
             (Self::Number(a), Self::Number(b)) | (Self::Power(a), Self::Power(b)) => a == b,
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Text(a), Self::Text(b)) => a == b,
-            (Self::Date(a), Self::Date(b)) => a == b,
+            (Self::Date(a), Self::Date(b)) => a == b && a.offset == b.offset,
             (Self::Date(date), Self::Number(number)) | (Self::Number(number), Self::Date(date)) => {
                 date.frequency == Frequency::Undated && date.ordinal as f64 == *number
             }
@@ -134,7 +134,8 @@ impl Value {
             }
             (Self::Series(a), Self::Series(b)) => {
                 a.label() == b.label()
-                    && a.calendar() == b.calendar()
+                    && a.has_dates_of(b)
+                    && a.utc_offset(0) == b.utc_offset(0)
                     && a.values()
                         .iter()
                         .map(|x| x.to_bits())

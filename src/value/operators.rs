@@ -205,7 +205,7 @@ fn truth(number: f64) -> f64 {
 fn plain(value: &Value) -> Option<f64> {
     match *value {
         Value::Number(number) => Some(number),
-        Value::Date(Date { frequency: Frequency::Undated, ordinal }) => Some(ordinal as f64),
+        Value::Date(Date { frequency: Frequency::Undated, ordinal, .. }) => Some(ordinal as f64),
         _ => None,
     }
 }
@@ -225,9 +225,9 @@ fn agree(a: f64, b: f64, tolerance: f64) -> bool {
 }
 
 fn range(from: &Value, to: &Value) -> Result<Value, String> {
-    let (first, last, frequency) = match (from, to) {
+    let (first, last, start) = match (from, to) {
         (Value::Date(a), Value::Date(b)) if a.frequency == b.frequency => {
-            (a.ordinal, b.ordinal, Some(a.frequency))
+            (a.ordinal, b.at_offset(a.offset).ordinal, Some(*a))
         }
         (&Value::Number(a), &Value::Number(b))
             if a.fract() == 0.0 && b.fract() == 0.0 && a.abs().max(b.abs()) < 1e15 =>
@@ -246,9 +246,7 @@ fn range(from: &Value, to: &Value) -> Result<Value, String> {
         return Err(format!("a range may have at most {} items", limits::GRID_ROWS));
     }
     let item = |ordinal| {
-        frequency.map_or(Value::Number(ordinal as f64), |frequency| {
-            Value::Date(Date { frequency, ordinal })
-        })
+        start.map_or(Value::Number(ordinal as f64), |start| Value::Date(Date { ordinal, ..start }))
     };
     Ok(Value::list((first..=last).map(item)))
 }
@@ -273,8 +271,8 @@ impl Value {
             (Self::Series(a), Self::Series(b)) => {
                 let is_near =
                     |(a, b): (&f64, &f64)| agree(*a, *b, tolerance) || a.is_nan() && b.is_nan();
-                let has_dates = a.len() == b.len() && a.calendar() == b.calendar();
-                Ok(has_dates && a.values().iter().zip(b.values()).all(is_near))
+                let both = Series::on_one_clock(&[a, b])?;
+                Ok(both[0].has_dates_of(&both[1]) && a.values().iter().zip(b.values()).all(is_near))
             }
             (Self::Series(series), &Self::Number(number))
             | (&Self::Number(number), Self::Series(series))

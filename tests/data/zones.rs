@@ -130,6 +130,94 @@ fn a_stated_offset_is_the_zone_of_the_series() {
     }
 }
 
+#[test]
+fn series_and_their_dates_are_compared_and_used_as_instants() {
+    let folder = two_cities(0..60);
+    folder.write("later.csv", prices(0..60, |_| 0).replace("+00:00", "-05:00"));
+    let found = values_without_warning(
+        &folder,
+        "later = load(\"later.csv\")
+        expect new_york == london and later != london
+        expect new_york.start == london.start and later.start > london.start
+        expect london[new_york.end] == new_york[60]
+        expect window(london, new_york.start, new_york.end).n == 60
+        expect series(new_york.values, dates: new_york.dates) == london
+        expect rolling(new_york, mean, window: 3) == rolling(london, mean, window: 3)
+        tests = for y in [london, later] { p = chow_test(y, at: london.dates[30]).statistic }
+        by_position = [chow_test(london, at: 30).statistic, chow_test(later, at: 25).statistic]
+        expect tests.p == by_position
+        fit = regress(london, [lag(new_york), time(new_york), seasonals(new_york, period: 7)]).n",
+    );
+    assert_eq!(found["fit"], 59);
+}
+
+#[test]
+fn every_replication_of_a_simulation_matches_instants() {
+    let found = values_without_warning(
+        &two_cities(0..60),
+        "s = simulate 50 {
+            noise = arfima(60)
+            gap = max(abs(lead(london + noise, 20) - (lead(new_york + noise, 20) + 0 * new_york)))
+            shifted = max(abs(lead(lag(london + noise, 10), 10) - (new_york + noise)))
+        }",
+    );
+    assert_eq!([&found["s"][0]["gap"]["max"], &found["s"][0]["shifted"]["max"]], [0, 0]);
+}
+
+#[test]
+fn a_figure_of_two_zones_is_that_of_one() {
+    let folder = two_cities(0..60);
+    let script = "report \"R\" { figure }
+        figure = plot(new_york, london, breaks(london, count: 1), vertical: london.dates[9])";
+    let drawn = || {
+        folder.run(&format!("{LOADS}{script}")).expect(0);
+        folder.read("out/figures/figure.svg")
+    };
+    let in_two_zones = drawn();
+    folder.write("london.csv", folder.read("new_york.csv"));
+    assert_eq!(in_two_zones, drawn());
+}
+
+#[test]
+fn an_export_has_one_clock_and_its_offset() {
+    let folder = two_cities(0..2);
+    values_without_warning(&folder, "both = export({a: new_york, b: london})");
+    assert_eq!(
+        folder.read("out/data/both.csv"),
+        "date,a,b\n2020-01-06T03:00:00-05:00,100.0,100.0\n2020-01-06T04:00:00-05:00,110.0,110.0\n"
+    );
+    folder.write("both.csv", folder.read("out/data/both.csv"));
+    values_without_warning(&folder, "expect load(\"both.csv\").b == london");
+}
+
+#[test]
+fn stamps_without_a_zone_beside_stamps_with_one_get_a_warning() {
+    let folder = two_cities(0..60);
+    folder.write("london.csv", folder.read("london.csv").replace("+00:00", ""));
+    for call in [
+        "new_york - london",
+        "london == new_york",
+        "correlation(london, new_york)",
+        "regress(new_york, london)",
+        "align(london, to: new_york)",
+        "plot(new_york, london)",
+        "export(new_york, london)",
+    ] {
+        let said = folder.run(&format!("{LOADS}result = {call}")).expect(0).stderr;
+        assert!(said.contains("have a time zone and those of"), "{call}: {said}");
+    }
+    values_without_warning(&folder, "noisy = new_york + arfima(60)\nchange = london - lag(london)");
+}
+
+#[test]
+fn daily_data_that_put_one_instant_on_two_days_get_a_warning() {
+    let folder = Folder::new();
+    folder.write("new_york.csv", prices((13..240).step_by(24), |_| -300));
+    folder.write("tokyo.csv", prices((13..240).step_by(24), |_| 540));
+    let said = folder.run("gap = load(\"new_york.csv\") - load(\"tokyo.csv\")").expect(0).stderr;
+    assert!(said.contains("one instant is 2020-01-06 in the first and 2020-01-07 in"), "{said}");
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 40,

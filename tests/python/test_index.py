@@ -128,6 +128,45 @@ def test_fits_and_break_dates_line_up_with_the_data_in_any_order(tmp_path, kind)
 
 
 @QUIET
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("keeps_freq", [True, False])
+def test_forecasts_continue_the_index(tmp_path, kind, keeps_freq):
+    rng = np.random.default_rng(list(KINDS).index(kind))
+    index = KINDS[kind](rng, 66)
+    y = draw(rng, index[:60] if keeps_freq else pd.Index(list(index[:60]), dtype=index.dtype))
+    script = ONE + (
+        "ahead = forecast(arfima_fit(y), horizon: 6).forecast\nmeans = rolling(y, mean, window: 5)\n"
+        "errors = backtest(y, mean, start: 40).errors\nprocess = cusum_test(y).process"
+    )
+    found = run(tmp_path, script, data={"y": y})
+    assert found["ahead"].index.equals(index[60:]) and found["ahead"].index.dtype == index.dtype
+    assert_same(found["means"], y.rolling(5).mean().iloc[4:])
+    assert_same(found["errors"], (y - y.expanding().mean().shift()).iloc[40:])
+    assert found["process"].index.isin(index).all()
+
+
+def test_a_forecast_beyond_an_index_without_a_rule_says_so(tmp_path):
+    rng = np.random.default_rng(4)
+    days = pd.to_timedelta(rng.integers(3, size=60), unit="D")
+    y = draw(rng, pd.date_range("2000-01-01", periods=60, freq="MS") + days)
+    with pytest.warns(fracpipe.StudyWarning, match="`ahead` has dates that the index of `y` lacks"):
+        found = run(tmp_path, ONE + "ahead = forecast(arfima_fit(y)).forecast", data={"y": y})
+    assert list(found["ahead"].index) == [pd.Period("2005-01", "M")]
+
+
+def test_stamps_without_a_zone_and_days_that_zones_shift_get_a_warning(tmp_path):
+    rng = np.random.default_rng(5)
+    hourly = draw(rng, pd.date_range("2020-01-06", periods=9, freq="60min", tz="Asia/Tokyo"))
+    daily = draw(rng, pd.date_range("2020-01-06", periods=9, tz="Asia/Tokyo"))
+    for y, x, doubt in [
+        (hourly, hourly.tz_localize(None), "have none"),
+        (daily, daily.tz_convert("America/New_York"), "time zones differ"),
+    ]:
+        with pytest.warns(fracpipe.StudyWarning, match=doubt):
+            run(tmp_path, TWO + "total = sum(y - x)", data={"y": y, "x": x})
+
+
+@QUIET
 @pytest.mark.parametrize("seed", range(12))
 def test_series_in_two_zones_are_matched_as_pandas_matches_them(tmp_path, seed):
     rng = np.random.default_rng(seed)

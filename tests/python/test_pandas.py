@@ -54,6 +54,18 @@ def test_a_frame_is_a_data_set(tmp_path):
     assert found["total"] == 15
 
 
+def test_a_frame_of_one_column_is_a_data_set_or_else_a_series(tmp_path):
+    frame = pd.DataFrame({"a": [1.0, 2.0, 4.0]})
+    found = run(tmp_path, f"{ECHO}\ntotal = sum(y.a)", data={"y": frame})
+    pd.testing.assert_frame_equal(found["y"], frame)
+    assert found["total"] == 7
+    found = run(tmp_path, f"{ECHO}\ntotal = sum(y)", data={"y": frame})
+    pd.testing.assert_series_equal(found["y"], frame["a"])
+    assert found["total"] == 7
+    with pytest.raises(fracpipe.Error, match="(?s)as a data set:.*no column `b`.*as a series:"):
+        run(tmp_path, f"{ECHO}\ntotal = sum(y.b)", data={"y": frame})
+
+
 def test_a_column_that_the_script_does_not_get_is_named(tmp_path):
     frame = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 5.0], "empty": [None, None]})
     with pytest.warns(fracpipe.StudyWarning, match="without `empty`"):

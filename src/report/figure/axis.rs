@@ -102,9 +102,9 @@ fn dates(low: f64, high: f64, frequency: Frequency, least_step: f64) -> Vec<(f64
     });
     let (frequency, per_year, step) =
         fine.unwrap_or((Frequency::Annual, 1.0, round_step(least_step.max(1.0))));
-    let origin = Date { frequency, ordinal: 0 }.position();
+    let origin = Date::new(frequency, 0).position();
     let tick = |ordinal: f64| {
-        let date = Date { frequency, ordinal: ordinal as i64 };
+        let date = Date::new(frequency, ordinal as i64);
         (date.position(), Rich::plain(&date.to_string().replace('T', " ")))
     };
     multiples((low - origin) * per_year, (high - origin) * per_year, step).map(tick).collect()

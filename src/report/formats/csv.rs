@@ -16,6 +16,7 @@ pub(crate) fn series(columns: &[(String, &Series)]) -> Result<String, String> {
     let mut dates: Vec<Date> = all.collect();
     dates.sort_by_key(|date| date.ordinal);
     dates.dedup();
+    let is_zoned = columns.iter().all(|(_, series)| series.utc_offset(0).is_some());
     let mut next = vec![0; columns.len()];
     let line = |date: Date| {
         let cells = columns.iter().zip(&mut next).map(|((_, series), index)| {
@@ -23,7 +24,8 @@ pub(crate) fn series(columns: &[(String, &Series)]) -> Result<String, String> {
             *index += usize::from(value.is_some());
             value.map_or(String::new(), |value| field(&Json::from(*value)))
         });
-        [date.to_string()].into_iter().chain(cells).collect()
+        let stamp = if is_zoned { date.text_with_offset() } else { date.to_string() };
+        [stamp].into_iter().chain(cells).collect()
     };
     let is_undated = dates.first().is_some_and(|date| date.frequency == Frequency::Undated);
     let first = if is_undated { "observation" } else { "date" };

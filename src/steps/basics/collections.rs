@@ -76,7 +76,7 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
         return Err(StepError::new("a series needs at least one value").at("values"));
     }
     let refuse = |message: String| Err(StepError::new(message).at("dates"));
-    let calendar = match (args.dates, args.start) {
+    let calendar = match (&args.dates, args.start) {
         (None, start) => start.map_or(Calendar::UNDATED, Calendar::Regular),
         (Some(_), Some(_)) => return refuse("give `dates` or `start`, not both".to_owned()),
         (Some(dates), None) if dates.len() != values.len() => {
@@ -97,7 +97,8 @@ fn series(_: &mut Call, args: SeriesArgs) -> StepResult<Series> {
             )
         }
     };
-    Ok(Series::new(values, calendar, Text::EMPTY))
+    let dates = args.dates.as_deref().unwrap_or(args.start.as_slice());
+    Ok(Series::new(values, calendar, Text::EMPTY).in_zone_of(dates))
 }
 
 step! {

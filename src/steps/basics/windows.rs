@@ -113,7 +113,7 @@ fn over_windows(
     );
     let series = |values, remark: &str| {
         let name = y.name().qualified(|| format!("{remark}over windows"));
-        Series::new(values, calendar.clone(), y.label().clone()).renamed(|_| name)
+        Series::new(values, calendar.clone(), y.label().clone()).dated_by(y).renamed(|_| name)
     };
     Ok(OverWindows(gathered.finish(series, least, by)))
 }

@@ -67,7 +67,7 @@ fn seasonals(
             _ => format!("Season {}", season + 1),
         };
         let values = (0..y.len()).map(|index| f64::from(season_at(index) == season));
-        Series::new(values.collect(), y.calendar().clone(), Text::plain(label))
+        Series::new(values.collect(), y.calendar().clone(), Text::plain(label)).dated_by(y)
     };
     Ok((1..period).map(dummy).collect())
 }
@@ -101,7 +101,9 @@ impl Dated<'_> {
             Value::Series(y) => {
                 let values =
                     (0..y.len()).map(|index| part(y.date(index))).collect::<StepResult<_>>()?;
-                Series::new(values, y.calendar().clone(), Text::Static(noun)).into_value()
+                Series::new(values, y.calendar().clone(), Text::Static(noun))
+                    .dated_by(y)
+                    .into_value()
             }
             Value::List(all) => {
                 all.iter().map(of_value).collect::<StepResult<Vec<_>>>()?.into_value()

@@ -42,7 +42,9 @@ impl Frame<'_> {
 
     fn series(&self, values: Vec<f64>, label: impl FnOnce(&Series) -> String) -> Series {
         match self {
-            Self::Dates(y) => Series::new(values, y.calendar().clone(), Text::plain(label(y))),
+            Self::Dates(y) => {
+                Series::new(values, y.calendar().clone(), Text::plain(label(y))).dated_by(y)
+            }
             Self::Length(_) => Series::undated(values),
         }
     }
@@ -51,7 +53,7 @@ impl Frame<'_> {
     fn position(&self, place: &Value) -> StepResult<usize> {
         match (self, place) {
             (Self::Dates(y), Value::Date(date)) => Ok(y.index_of(*date)? + 1),
-            (_, Value::Date(Date { frequency: Frequency::Undated, ordinal })) => {
+            (_, Value::Date(Date { frequency: Frequency::Undated, ordinal, .. })) => {
                 Ok(*ordinal as usize)
             }
             (_, Value::Date(_)) => Err(StepError::new("a number of observations has no dates")

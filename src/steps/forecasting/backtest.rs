@@ -175,6 +175,7 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     let coverage = pairs().map(is_covered).collect::<Option<Vec<f64>>>().map(|hits| mean(&hits));
     let series = |remark: &str, values| {
         Series::new(values, observed.calendar().clone(), Text::EMPTY)
+            .dated_by(&observed)
             .named(y.name().qualified(|| remark.to_owned()))
     };
     Ok(Backtest {

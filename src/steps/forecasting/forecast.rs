@@ -104,7 +104,7 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
         let column = values.iter().copied().map(Value::Number).collect();
         periods.bindings.push(Column { name: name.to_owned(), values: column });
         let name = fit.observed.name().qualified(|| remark.to_owned());
-        Series::new(values, calendar.clone(), Text::EMPTY).named(name)
+        Series::new(values, calendar.clone(), Text::EMPTY).dated_by(fit.observed).named(name)
     };
     Ok(Forecasts {
         forecast: series("forecast", "forecast", values),

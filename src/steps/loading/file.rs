@@ -2,8 +2,8 @@
 
 use super::arguments::{Century, CodePage, Conditions, Content, Offset, Place, Separator};
 use crate::data::{
-    self, Arrangement, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening, Pattern,
-    Pick, Problem, Request,
+    self, Arrangement, DataSet, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening,
+    Pattern, Pick, Problem, Request,
 };
 use crate::steps::prelude::*;
 
@@ -75,6 +75,8 @@ step! {
         fiscal_year: Option<FiscalYear>,
         /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC.
         utc_offset: Option<Offset>,
+        /// Whether to give a data set even if there is only one series.
+        data_set: bool = "false",
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;
 }
@@ -156,5 +158,8 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
     remarks.notes.into_iter().for_each(|note| call.note(note));
     remarks.warnings.into_iter().for_each(|warning| call.warn(Caution::DoubtfulReading, warning));
     remarks.gap.into_iter().for_each(|warning| call.warn(Caution::Gap, warning));
-    Ok(loaded)
+    Ok(match loaded {
+        Loaded::Series(series) if args.data_set => Loaded::DataSet(DataSet::of_one(series)),
+        loaded => loaded,
+    })
 }

@@ -59,7 +59,7 @@ fn gather(
     }
 }
 
-fn export(_: &mut Call, args: ExportArgs) -> StepResult<Export> {
+fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
     let mut columns = Vec::new();
     args.series.0.iter().try_for_each(|value| gather(value, None, &mut columns))?;
     let Some((first, frequency)) = columns.first().map(|own| (&own.0, own.1.frequency())) else {
@@ -74,7 +74,9 @@ fn export(_: &mut Call, args: ExportArgs) -> StepResult<Export> {
         return Err(StepError::new(message).hint("export each on its own").at("series"));
     }
     let count = columns.len();
-    let entries =
-        columns.into_iter().map(|(head, series)| (Text::plain(head), Value::Series(series)));
+    let all: Vec<&Series> = columns.iter().map(|(_, series)| series).collect();
+    call.warnings.extend(crate::steps::doubtful_zones(all.iter().copied()));
+    let on_one_clock = Series::on_one_clock(&all)?.into_iter().map(Value::Series);
+    let entries = columns.into_iter().map(|(head, _)| Text::plain(head)).zip(on_one_clock);
     Ok(Export { exported: Entries(entries.collect()), count })
 }

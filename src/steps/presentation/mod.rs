@@ -1,6 +1,7 @@
 //! Steps that make tables, figures and formatted numbers.
 
 mod arguments;
+mod clock;
 mod curves;
 mod dependence;
 mod export;

@@ -3,7 +3,7 @@
 use super::arguments::{Limits, Names, Width, items, names, placement, refuse_without_grid};
 use super::curves::{self, Mapping};
 use super::summary::labelled;
-use super::{dependence, overlay};
+use super::{clock, dependence, overlay};
 use crate::data::Frequency;
 use crate::document::{Chart, Figure, Float, Layer, Look, Placement, Rich, Scale, Shape};
 use crate::layout::labels::Labels;
@@ -80,6 +80,8 @@ by_bandwidth = estimates |> plot(x: "m", y: "estimate", horizontal: 0.5)"#;
 }
 
 fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
+    let mut vertical_dates: Vec<Value> =
+        items(args.vertical).iter().map(|place| place.0.clone()).collect();
     let mut figure = if let [Value::Grid(grid)] = args.contents.0.as_slice() {
         let mapping = Mapping {
             x: args.x.map(|x| x.0.to_string()),
@@ -91,7 +93,10 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
     } else {
         refuse_without_grid(call, &["x", "y", "by", "panels"])?;
         let contents = args.contents.0.iter().map(|value| labelled(value, &args.labels));
-        of_values(&contents.collect::<StepResult<Vec<_>>>()?.concat())?
+        let mut contents = contents.collect::<StepResult<Vec<_>>>()?.concat();
+        let drawn = contents.iter_mut().map(|(_, value)| value).chain(&mut vertical_dates);
+        clock::put_on_one_clock(call, &mut drawn.collect::<Vec<_>>())?;
+        of_values(&contents)?
     };
     if figure.charts.len() > MOST_PANELS {
         return Err(too_many_panels(figure.charts.len()));
@@ -112,7 +117,7 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
     figure.common_scale = args.common_scale.unwrap_or(figure.common_scale);
     let finish = Finish {
         horizontal: items(args.horizontal),
-        vertical: items(args.vertical),
+        vertical: vertical_dates.iter().map(Place).collect(),
         y_range: args.y_range,
         x_label: args.x_label,
         y_label: args.y_label,

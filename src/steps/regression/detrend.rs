@@ -40,6 +40,7 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
         return Ok(y.part(Part::Residuals, Model::Polynomial(args.degree + 1), residuals));
     };
     call.refuse(&["degree"], "when a fit gives the trend")?;
+    call.warnings.extend(crate::steps::doubtful_zones([&*y, fitted]));
     let residuals = y.zip_with(fitted, |value, trend| value - trend).ok();
     let Some(residuals) = residuals.filter(|residuals| residuals.len() == y.len()) else {
         let span =

@@ -128,8 +128,13 @@ step! {
         y: &'a Series,
         /// The series whose dates to keep.
         to: &'a Series,
-    }) -> Series = |args| Ok(Series::align(&[args.y, args.to])?.remove(0));
+    }) -> Series;
     example: r#"funds_rate = sample_data("FEDFUNDS") |> align(to: window(sample_data("GS10"), @1990, @1999))"#;
+}
+
+fn align(call: &mut Call, args: AlignArgs) -> StepResult<Series> {
+    call.warnings.extend(crate::steps::doubtful_zones([args.y, args.to]));
+    Ok(Series::align(&[args.y, args.to])?.remove(0))
 }
 
 step! {

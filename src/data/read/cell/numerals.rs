@@ -46,7 +46,7 @@ pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
 }
 
 /// The day that a spreadsheet counts as 0, in effect.
-pub(crate) const SPREADSHEET_ORIGIN: Date = Date { frequency: Frequency::Daily, ordinal: -25_569 };
+pub(crate) const SPREADSHEET_ORIGIN: Date = Date::new(Frequency::Daily, -25_569);
 
 /// The date `count` periods after `origin`. Only days have fractions.
 pub(super) fn counted_from(origin: Date, count: f64) -> Option<Date> {
@@ -130,7 +130,7 @@ impl Numerals {
         let (digits, decimals) = split_numeral(text)?;
         let whole: i64 = digits.parse().ok()?;
         let fraction = || Some(text.parse::<f64>().ok()?.fract());
-        let second = |ordinal| Some(Date { frequency: Frequency::Intraday, ordinal });
+        let second = |ordinal| Some(Date::new(Frequency::Intraday, ordinal));
         match (self, digits.len(), decimals) {
             (Self::Years, ..=4, "") => Some(Date::year(whole)),
             (Self::Index(shift), ..=9, "") => Some(Date::observation(whole + shift)),

@@ -154,9 +154,8 @@ impl Table<'_> {
         let at =
             ordinals.windows(2).position(|pair| (pair[0] < pair[1]) != rises).unwrap_or_default();
         // The latest year first, with its periods in their order, is as plain as the latest date first.
-        let year = |ordinal: &i64| {
-            Date { frequency, ordinal: *ordinal }.first_in(Frequency::Annual).ordinal
-        };
+        let year =
+            |ordinal: &i64| Date::new(frequency, *ordinal).first_in(Frequency::Annual).ordinal;
         let is_by_years = frequency.per_year() > 1
             && self.year_label(slots[0]).is_some()
             && ordinals.is_sorted_by_key(|ordinal| (-year(ordinal), *ordinal));
@@ -197,7 +196,7 @@ impl Table<'_> {
         } else if !is_slip && let Some(problem) = self.several_series(&pairs) {
             return Err(problem);
         }
-        let date = Date { frequency, ordinal: ordinals[at] };
+        let date = Date::new(frequency, ordinals[at]);
         let problem = Problem::new(format!(
             "{}: the date {date} is also in {}",
             self.date_place(slots[at]),
@@ -226,7 +225,7 @@ impl Table<'_> {
         let Some((stated, lane)) = stated.zip(request.column.as_ref().and_then(lane)) else {
             return;
         };
-        let period = |&(ordinal, _): &(i64, u32)| Date { frequency: own, ordinal }.first_in(stated);
+        let period = |&(ordinal, _): &(i64, u32)| Date::new(own, ordinal).first_in(stated);
         let is_present =
             |&&(_, slot): &&(i64, u32)| !is_missing(self.sheet.cell(slot as usize, lane));
         let rows: Vec<(i64, u32)> = ordinals.iter().copied().zip(slots.iter().copied()).collect();
@@ -258,10 +257,10 @@ impl Table<'_> {
         }
         if frequency != own {
             ordinals.iter_mut().for_each(|ordinal| {
-                *ordinal = Date { frequency: own, ordinal: *ordinal }.first_in(frequency).ordinal
+                *ordinal = Date::new(own, *ordinal).first_in(frequency).ordinal
             });
         }
-        let date = |index: usize| Date { frequency, ordinal: ordinals[index] };
+        let date = |index: usize| Date::new(frequency, ordinals[index]);
         if let Some(at) = (1..slots.len()).find(|&index| ordinals[index] == ordinals[index - 1]) {
             let places = format!(
                 "{} and {} both fall in {}",
@@ -300,7 +299,7 @@ impl Table<'_> {
 /// Days stand for months if they are about a month or more apart, and either keep their place in the
 /// month or skip none. Time stamps stand for days if no day has two.
 pub(super) fn inferred_frequency(own: Frequency, ordinals: &[i64]) -> Frequency {
-    let date = |ordinal| Date { frequency: own, ordinal };
+    let date = |ordinal| Date::new(own, ordinal);
     // The greatest common divisor of the steps between the months of the dates.
     let months_apart = || {
         let month = |ordinal| date(ordinal).first_in(Frequency::Monthly).ordinal;
