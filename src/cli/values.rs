@@ -4,9 +4,10 @@ use super::arguments::Values;
 use super::{Ended, Status, run, terminal};
 use crate::eval::Share;
 use crate::study::{self, Job, Resources};
+use crate::value::Value;
 
 pub(super) fn print(arguments: &Values) -> Ended {
-    let Values { script, out, overrides, strict, .. } = arguments;
+    let Values { script, out, overrides, strict, sources, .. } = arguments;
     let mut job = Job::open(&overrides.request(script));
     let run = job.run(&Share::All, Resources { cache_in: out.as_deref(), shows_progress: true });
     terminal::show(&mut job);
@@ -18,6 +19,13 @@ pub(super) fn print(arguments: &Values) -> Ended {
     if let Some(folder) = out {
         run::publish(folder, &run)?;
     }
-    terminal::print(&format!("{}\n", study::whole_values(&run.values)))?;
+    for (name, value) in &run.values {
+        if let Value::DataSet(data) = value
+            && let Some(omissions) = data.omissions()
+        {
+            terminal::warn(&format!("in `{name}`, {omissions}"));
+        }
+    }
+    terminal::print(&format!("{}\n", study::whole_values(&run.values, *sources)))?;
     Ok(Status::Success)
 }

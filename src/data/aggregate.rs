@@ -74,7 +74,7 @@ impl Series {
 
         let mut periods: Vec<(Date, Range<usize>)> = Vec::new();
         for ordinal in (first.ordinal..=last.ordinal).step_by(length as usize) {
-            let period = Date { frequency, ordinal };
+            let period = Date::new(frequency, ordinal);
             let range = self.between(opening(period), period)?;
             if frequency.is_regular() || length > 1 || !range.is_empty() {
                 periods.push((period, range));
@@ -119,7 +119,8 @@ impl Series {
         let partial = periods.iter().filter(is_partial).map(|period| period.0).collect();
         let ordinals = periods.iter().map(|period| period.0.ordinal).collect();
         let series = self.derived(values, Calendar::from_ordinals(frequency, ordinals), cause);
-        Ok(Aggregated { series, dropped, partial })
+        // A period of the local calendar is no instant, and so has no zone.
+        Ok(Aggregated { series: series.in_zone(None), dropped, partial })
     }
 
     /// The most periods between two observations that a weekend, a holiday or weekly data explain.
@@ -131,8 +132,7 @@ impl Series {
         };
         let mut steps: Vec<i64> = ordinals.windows(2).map(|pair| pair[1] - pair[0]).collect();
         steps.sort_unstable();
-        let holiday =
-            Date { frequency: Frequency::Daily, ordinal: HOLIDAY }.first_in(*frequency).ordinal;
+        let holiday = Date::new(Frequency::Daily, HOLIDAY).first_in(*frequency).ordinal;
         let most = steps.get(steps.len() / 2).map_or(holiday, |&median| median.max(holiday));
         steps.into_iter().rfind(|&step| step <= most).unwrap_or(1)
     }

@@ -40,6 +40,11 @@ impl DataSet {
         Self { columns, by_name: OnceLock::new() }
     }
 
+    /// A data set with one column, which is named by the series' label.
+    pub(crate) fn of_one(series: Series) -> Self {
+        Self::new(vec![Column::new(series.label().to_string(), Ok(series))])
+    }
+
     /// The columns that could be read.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, &Series)> {
         self.columns

@@ -11,12 +11,14 @@ mod missing;
 mod name;
 mod names;
 mod pointwise;
+mod provenance;
 mod read;
 mod rounding;
 mod schedule;
 mod series;
 mod shift;
 mod spacing;
+mod zone;
 
 pub(crate) use aggregate::Periods;
 pub(crate) use calendar::Calendar;
@@ -30,6 +32,7 @@ pub(crate) use read::{
     Arrangement, Condition, DateOrder, Decimal, FiscalYear, Gaps, Loaded, Memo, Opening, Pattern,
     Pick, Problem, Request, Source, TextRow, TextTable, inspect, load, read_text_table,
 };
-pub(crate) use schedule::Following;
 pub(crate) use read::{EXPORT_MARK, escape_formulas, loads_back};
+pub(crate) use schedule::Following;
 pub(crate) use series::Series;
+pub(crate) use zone::UtcOffset;

@@ -58,7 +58,7 @@ fn weekday(day: i64) -> i64 {
 
 impl Cycle {
     fn slot(self, ordinal: i64) -> (i64, i64) {
-        let civil = || Date { frequency: Frequency::Daily, ordinal }.first_day();
+        let civil = || Date::new(Frequency::Daily, ordinal).first_day();
         let (months, count) = match self {
             Self::Every(length) => return (0, ordinal.rem_euclid(length)),
             Self::DayOfYear => return (0, civil().day_of_year().into()),

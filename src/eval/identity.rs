@@ -45,7 +45,7 @@ fn hash_value(value: &Value, hasher: &mut DefaultHasher) {
         Value::Bool(flag) => flag.hash(hasher),
         // One name in two scripts may be two files.
         Value::Text(text) => (text.as_str(), text.source()).hash(hasher),
-        Value::Date(date) => date.hash(hasher),
+        Value::Date(date) => date.text_with_offset().hash(hasher),
         Value::List(items) => hash_all(items, hasher),
         Value::Map(entries) => entries.iter().for_each(|(name, value)| {
             name.as_str().hash(hasher);
@@ -64,7 +64,7 @@ fn hash_value(value: &Value, hasher: &mut DefaultHasher) {
 }
 
 fn hash_series(series: &Series, hasher: &mut DefaultHasher) {
-    series.label().as_str().hash(hasher);
+    (series.label().as_str(), series.date(0).text_with_offset()).hash(hasher);
     for (index, value) in series.values().iter().enumerate() {
         (series.date(index).ordinal, value.to_bits()).hash(hasher);
     }

@@ -35,7 +35,7 @@ pub(crate) use args::{FromValue, PathArg};
 pub(crate) use call::{Call, Counter, Heed, Host, InTurn, Prepared, Scrutiny};
 pub(crate) use declare::{Apply, Effect, PER, Param, Run, Staged, Step, bare};
 pub(crate) use look_ahead::{LookAhead, Reach};
-pub(crate) use regressors::mixed_spacing;
+pub(crate) use regressors::{doubtful_zones, mixed_spacing};
 pub(crate) use shortcut::{Kernel, Shortcut};
 
 use crate::value::{Kind, SUMMARY, StepError, StepResult, Type};

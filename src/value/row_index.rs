@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::{Column, Value};
-use crate::data::Frequency;
+use crate::data::{Frequency, UtcOffset};
 
 /// The index of each axis of a grid, made when a row is first picked.
 #[derive(Debug, Default)]
@@ -24,8 +24,8 @@ struct AxisIndex {
     by_number: Vec<(f64, Vec<usize>)>,
     /// For each label of a text, a series, a map, a date or a truth.
     by_label: HashMap<String, Vec<usize>>,
-    /// The frequencies of its dates.
-    frequencies: Vec<Frequency>,
+    /// The frequencies of its dates, each with any offset of a time zone.
+    calendars: Vec<(Frequency, Option<UtcOffset>)>,
 }
 
 /// What a value is indexed by. Two values that pick each other have one label, or nearly one number.
@@ -57,9 +57,9 @@ impl AxisIndex {
                 None => {}
             }
             if let Value::Date(date) = value
-                && !index.frequencies.contains(&date.frequency)
+                && !index.calendars.contains(&(date.frequency, date.offset))
             {
-                index.frequencies.push(date.frequency);
+                index.calendars.push((date.frequency, date.offset));
             }
         }
         index
@@ -71,8 +71,8 @@ impl AxisIndex {
 
     /// Rows among which are all that `wanted` picks; `None` if the index cannot tell.
     fn rows(&self, wanted: &Value) -> Option<&[usize]> {
-        // A date also picks the shorter periods within it, and the longer ones around it.
-        if matches!(wanted, Value::Date(date) if self.frequencies.iter().any(|f| *f != date.frequency))
+        // A date also picks the shorter periods within it, the longer ones around it, and its instant in other zones.
+        if matches!(wanted, Value::Date(date) if self.calendars.iter().any(|&other| other != (date.frequency, date.offset)))
         {
             return None;
         }

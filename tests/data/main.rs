@@ -14,6 +14,7 @@ mod properties;
 mod providers;
 mod transforms;
 mod workbooks;
+mod zones;
 
 use common::{Folder, Ran};
 use serde_json::Value as Json;

@@ -18,7 +18,7 @@ use super::{Loaded, Source, load};
 use crate::data::dataset::Column;
 use crate::data::missing::{Hole, Holes};
 use crate::data::names::{folded, folds_to};
-use crate::data::{Calendar, DataSet, Date, Series};
+use crate::data::{Calendar, DataSet, Date, Series, UtcOffset};
 use crate::text::Text;
 
 /// The head of the empty column that marks a file.
@@ -38,6 +38,7 @@ pub(crate) fn loads_back(file: &Arc<Vec<u8>>, columns: &[(String, &Series)]) -> 
         found.label().as_str() == *name
             && found.len() == written.len()
             && (0..found.len()).all(|index| found.date(index) == written.date(index))
+            && (found.utc_offset(0).is_none() || found.has_dates_of(written))
             && found.values().iter().zip(written.values()).all(is_same)
     };
     remarks.warnings.is_empty()
@@ -62,10 +63,24 @@ pub(super) struct MarkedExport(DataSet);
 /// The cells of one series that are not empty.
 #[derive(Clone, Default)]
 struct Observations {
-    ordinals: Vec<i64>,
+    dates: Vec<Date>,
     values: Vec<f64>,
     /// The number of the row of each missing value.
     missing_rows: Vec<u32>,
+}
+
+/// A date as `export` writes it. A time stamp may end with its offset, such as `-05:00`.
+fn exported_date(text: &str) -> Option<Date> {
+    const STAMP: usize = "2020-01-06T03:00:00".len();
+    let Some((stamp, offset)) = text.split_at_checked(STAMP).filter(|parts| !parts.1.is_empty())
+    else {
+        return iso_date(text.as_bytes()).or_else(|| Date::from_literal(text));
+    };
+    let (hours, minutes) = offset.strip_prefix(['+', '-'])?.split_once(':')?;
+    let seconds =
+        60 * (60 * i64::from(hours.parse::<u8>().ok()?) + i64::from(minutes.parse::<u8>().ok()?));
+    let offset = UtcOffset::from_seconds(if offset.starts_with('-') { -seconds } else { seconds })?;
+    Some(Date { offset: Some(offset), ..iso_date(stamp.as_bytes())? })
 }
 
 impl MarkedExport {
@@ -88,7 +103,7 @@ impl MarkedExport {
             let record = record.ok()?;
             let date = match &heads[0] {
                 "observation" => Date::observation(record[0].parse::<u32>().ok()?.into()),
-                _ => iso_date(record[0].as_bytes()).or_else(|| Date::from_literal(&record[0]))?,
+                _ => exported_date(&record[0])?,
             };
             let follows =
                 |last: Date| last.frequency == date.frequency && last.ordinal < date.ordinal;
@@ -103,14 +118,15 @@ impl MarkedExport {
                     _ if value.is_nan() => return None,
                     _ => {}
                 }
-                observations.ordinals.push(date.ordinal);
+                observations.dates.push(date);
                 observations.values.push(value);
             }
         }
 
         let (frequency, file) = (latest?.frequency, Arc::<str>::from(source));
         let column = |(observations, head): (Observations, &str)| {
-            let Observations { ordinals, values, missing_rows } = observations;
+            let Observations { dates, values, missing_rows } = observations;
+            let ordinals = dates.iter().map(|date| date.ordinal).collect();
             let name = unescape_formulas(head);
             let calendar =
                 (!values.is_empty()).then(|| Calendar::from_ordinals(frequency, ordinals))?;
@@ -120,7 +136,7 @@ impl MarkedExport {
                 Some(Hole { file: file.clone(), cell: Some((rows.next()?, place.clone())) })
             });
             let series = Series::with_holes(values, calendar, Text::plain(&name), holes);
-            Some(Column::new(name, Ok(series)))
+            Some(Column::new(name, Ok(series.in_zone_of(&dates))))
         };
         let columns = all.into_iter().zip(heads.iter().skip(1)).map(column);
         Some(Self(DataSet::new(columns.collect::<Option<_>>()?)))

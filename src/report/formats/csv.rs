@@ -42,6 +42,7 @@ fn series_table(
     dates: &[Date],
     is_marked: bool,
 ) -> Result<Vec<u8>, String> {
+    let is_zoned = columns.iter().all(|(_, series)| series.utc_offset(0).is_some());
     let mut next = vec![0; columns.len()];
     let line = |&date: &Date| {
         let cells = columns.iter().zip(&mut next).map(|((_, series), index)| {
@@ -53,7 +54,8 @@ fn series_table(
                 None => String::new(),
             }
         });
-        [date.to_string()].into_iter().chain(cells).chain(is_marked.then(String::new)).collect()
+        let stamp = if is_zoned { date.text_with_offset() } else { date.to_string() };
+        [stamp].into_iter().chain(cells).chain(is_marked.then(String::new)).collect()
     };
     let is_undated = dates.first().is_some_and(|date| date.frequency == Frequency::Undated);
     let mut heads = vec![if is_undated { "observation" } else { "date" }.to_owned()];

@@ -50,7 +50,7 @@ impl<'a> Target<'a> {
 
     fn other_dates(&self, other: &Self) -> Option<Warning> {
         let [first, second] = [self.observed, other.observed];
-        (first.len() != second.len() || first.calendar() != second.calendar()).then(|| {
+        (!first.has_dates_of(second)).then(|| {
             let message = format!(
                 "the backtests cover different dates, {} and {}, so their errors cannot be compared",
                 first.extent(),
