@@ -1,7 +1,7 @@
 //! Compares the files of an output folder with those that the script gives now.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf, absolute};
 
 use super::Files;
 use super::list::{LIST, List, hash_on_disk};
@@ -55,10 +55,35 @@ pub(crate) fn audit(
     let names: BTreeSet<&String> = files.keys().chain(list.names()).collect();
     let names = names.into_iter().filter(|name| *name != RESULTS);
     let unfinished = list.is_unfinished.then(|| (Finding::Unfinished, LIST.to_owned()));
-    unfinished
+    let mut findings: Vec<(Finding, String)> = unfinished
         .into_iter()
         .chain(names.filter_map(|name| Some((finding(name)?, name.clone()))))
-        .collect()
+        .collect();
+    explain_ignored_figures(folder, &mut findings);
+    findings
+}
+
+/// Says after the last missing PDF figure why git has none, if a `.gitignore` above the folder has the
+/// rule that `fracpipe new` wrote up to version 0.2.0.
+fn explain_ignored_figures(folder: &Path, findings: &mut [(Finding, String)]) {
+    const RULE: &str = "results/**/*.pdf";
+    let has_rule = |rules: &PathBuf| {
+        let text = String::from_utf8(read_data(rules).unwrap_or_default()).unwrap_or_default();
+        text.lines().any(|line| line.trim_end() == RULE)
+    };
+    let last_missing = findings
+        .iter_mut()
+        .rfind(|(finding, name)| *finding == Finding::Missing && name.ends_with(".pdf"));
+    if let Some((_, name)) = last_missing
+        && let Ok(folder) = absolute(folder)
+        && let Some(rules) = folder.ancestors().map(|above| above.join(".gitignore")).find(has_rule)
+    {
+        *name += &format!(
+            "\n  The line `{RULE}` in `{}` keeps PDF figures out of git. Change it to \
+             `results/*/report.pdf`, run the script, and commit the figures.",
+            rules.display()
+        );
+    }
 }
 
 /// A text cut into numerals, such as `1.25`, and what lies between them.
