@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::document::markup::tex::escape;
+use crate::document::markup::tex::{bibtex_letter, escape};
 use crate::document::markup::{Rich, Span};
 use crate::suggest::listing;
 
@@ -86,7 +86,10 @@ impl Reference {
                     ("pages", pages.replace(['-', '–'], "--")),
                 ],
             ),
-            Venue::Thesis { school } => ("phdthesis", vec![("school", escape(school))]),
+            // Biber and pandoc would take a bare "and" to part two institutions.
+            Venue::Thesis { school } => {
+                ("phdthesis", vec![("school", escape(school).replace(" and ", " {and} "))])
+            }
         };
         // Braces keep a style from lowering the capital of a name, or from cutting a letter in two.
         let word =
@@ -95,9 +98,7 @@ impl Reference {
                 false => escape(word),
             };
         let title: Vec<String> = self.title.split(' ').enumerate().map(word).collect();
-        let letter =
-            |c: char| if c.is_ascii() { c.to_string() } else { format!("{{\\relax {c}}}") };
-        let authors = escape(&self.authors.join(" and ")).chars().map(letter).collect();
+        let authors = escape(&self.authors.join(" and ")).chars().map(bibtex_letter).collect();
         let fields =
             [("author", authors), ("title", title.join(" ")), ("year", self.year.to_string())];
         let field = |(name, value): (&str, String)| format!("  {name} = {{{value}}},\n");

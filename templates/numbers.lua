@@ -14,6 +14,12 @@ end)()
 {% for name in left_out %}
 -- {{ name }} is left out: it has too many results.
 {% endfor %}
+{% for name in long_lists %}
+-- {{ name }} is left out, with any other list of more than 50 items in its binding.
+{% endfor %}
+{% for name in numbered %}
+-- Several results would be called {{ name }}, so each has its number after that: (1), (2) and so on.
+{% endfor %}
 -- What pdflatex has only in math.
 local symbols = { {%- for symbol in symbols %}[{{ symbol[0] | quoted }}]={{ symbol[1] | quoted }}, {% endfor -%} }
 {% raw %}
@@ -25,48 +31,109 @@ local function stop(message)
   os.exit(1)
 end
 
--- The result as Markdown, and as math.
+-- The result as Markdown, as math, and as a number if it is one.
 local function find(name, digits)
-  local result = results[(name:gsub('[%s"]', ""))]
+  local result = results[(name:gsub('[ \t\n"]', ""))]
   if not result then stop("the study " .. study .. " has no result called " .. name) end
-  if not digits then return result[1], result[2] end
+  if not digits then return table.unpack(result, 1, 3) end
   if not result[3] then stop("the result " .. name .. " is not a number") end
   if not digits:match("^1?%d$") then stop("the digits of " .. name .. " must be a small whole number") end
   -- A tie rounds away from zero, and zero has no sign.
   local text = string.format("%." .. digits .. "f", math.abs(result[3]) * (1 + 1e-14))
   if name:match("p_value") and digits ~= "0" and result[3] < 10 ^ -tonumber(digits) then
     text = string.format("%." .. digits .. "f", 10 ^ -tonumber(digits))
-    return "\\<" .. text, "{<}" .. text
+    return "\\<" .. text, "{<}" .. text, result[3]
   end
   if result[3] < 0 and text:match("[1-9]") then return "−" .. text, "-" .. text end
   return text, text
 end
 
+local function as_inlines(name, digits)
+  return pandoc.utils.blocks_to_inlines(pandoc.read((find(name, digits))).blocks)
+end
+
+local upper_bounds = { "<", "<=", "≤", "\\lt", "\\le", "\\leq", "\\leqslant", "\\lesssim" }
+
+-- The start of a formula, followed by a p-value that is too small to show. It reads "< bound" where a
+-- relation can stand, so that the formula has only one. Anywhere else it is the p-value itself.
+local function with_small_p_value(start, bound, value)
+  local trimmed = start:gsub("\\[ ,:;!]%s*$", ""):gsub("[ \t\n~]+$", "")
+  for _, sign in ipairs(upper_bounds) do
+    if trimmed:sub(-#sign) == sign and not trimmed:sub(1, -#sign - 1):match("\\not%s*$") then
+      return start .. "{" .. bound .. "}"
+    end
+  end
+  local left = trimmed:match("^(.-)=$")
+  if left and not left:match("[>:!]$") and not left:match("\\not%s*$") then return left .. "< " .. bound end
+  if trimmed == "" then return "< " .. bound end
+  if trimmed:match("[%a})]$") and not trimmed:match("\\%a+$") then return start .. "< " .. bound end
+  if value == 0 then return start .. "{0}" end
+  local digits, exponent = string.format("%.1e", value):match("^(.*)e(.*)$")
+  return start .. "{" .. digits .. " \\times 10^{" .. tonumber(exponent) .. "}}"
+end
+
+-- The relation, the decimals and the name of \result=[2]{name}.
+local command = "\\result%s*(=?)%s*%[?%s*(%d*)%s*%]?%s*(%b{})"
+
+-- The formula with each result in braces, so that it is one argument of ^ or \sqrt.
+local function with_results(formula)
+  local done, position = "", 1
+  while true do
+    local first, last, relation, digits, name = formula:find(command, position)
+    if not first then return done .. formula:sub(position) end
+    local _, text, value = find(name:sub(2, -2), digits ~= "" and digits or nil)
+    local bound = text:match("^{<}(.*)")
+    done, position = done .. formula:sub(position, first - 1) .. relation, last + 1
+    done = bound and value and with_small_p_value(done, bound, value) or done .. "{" .. text .. "}"
+  end
+end
+
+local function read_file(path)
+  local file = io.open(path, "rb")
+  if not file then return end
+  local contents = file:read("a")
+  file:close()
+  return contents
+end
+
+-- Pandoc's LaTeX cannot name a file with a sign such as [ or % in its path, so it gets a copy in the working folder.
+local function for_latex(path, name, contents)
+  if not path:match("[][{}%%#$&^~\"<>|`\\]") and not path:match("  ") then return path end
+  local copy = "fracpipe-" .. pandoc.utils.sha1(path):sub(1, 8) .. "-" .. name .. ".pdf"
+  local file = io.open(copy, "wb") or stop("LaTeX cannot read the path " .. path .. ", and " .. copy .. " cannot be written")
+  file:write(contents)
+  file:close()
+  return copy
+end
+
 local quote = {
   Code = function(code)
     if not code.classes:includes("result") or (code.attributes.study or study) ~= study then return end
-    local blocks = pandoc.read((find(code.text, code.attributes.digits))).blocks
-    return pandoc.utils.blocks_to_inlines(blocks)
+    return as_inlines(code.text, code.attributes.digits)
+  end,
+  -- Outside math, \result is raw LaTeX, which every other kind of output would drop.
+  RawInline = function(raw)
+    local relation, digits, name = raw.text:match("^" .. command .. "$")
+    if is_latex or relation ~= "" or not raw.format:match("tex") then return end
+    return as_inlines(name:sub(2, -2), digits ~= "" and digits or nil)
   end,
   Math = function(formula)
-    formula.text = formula.text:gsub("([<>]?=?)%s*\\result(=?)%[?(%d*)%]?(%b{})", function(before, after, digits, name)
-      local _, text = find(name:sub(2, -2), digits ~= "" and digits or nil)
-      local relation = before .. after
-      if relation == "=" and text:match("^{<}") then return " < " .. text:sub(4) end
-      return relation .. " " .. text
-    end)
+    formula.text = with_results(formula.text)
     return formula
   end,
   -- A figure is found beside this file, in the kind that suits the output.
   Image = function(image)
-    local place, name = image.src:match("^(.-)figures/([^/]+)%.svg$")
+    local source = image.src:gsub("%%(%x%x)", function(code) return string.char(tonumber(code, 16)) end)
+    local place, name = source:match("^(.-)figures/([^/]+)%.svg$")
     if place ~= "" and place ~= "results/" .. study .. "/" then return end
     local kind = is_latex and "pdf" or FORMAT:match("html") and "svg" or "png"
     local path = folder .. "figures/" .. name .. "." .. kind
-    local file = io.open(path)
-    if not file then return end
-    file:close()
-    image.src = pandoc.path.make_relative(path, pandoc.system.get_working_directory())
+    local contents = read_file(path)
+    if not contents then return end
+    path = pandoc.path.make_relative(path, pandoc.system.get_working_directory())
+    path = path:gsub("%" .. pandoc.path.separator, "/")
+    if is_latex then path = for_latex(path, name, contents) end
+    image.src = path:gsub("[%%#?]", function(sign) return string.format("%%%02X", sign:byte()) end)
     return image
   end,
 }
@@ -92,17 +159,49 @@ local set_symbols = {
 if quarto then return { quote, set_symbols } end
 
 -- The rest does for pandoc what Quarto does itself: includes, numbered captions and references to them.
+local shortcode = "{{<%s+include%s+(.-)%s+>}}"
+
+-- Pandoc has already read a path as Markdown, which may have changed it. This maps each path, as pandoc
+-- reads it, to the one that the manuscript has.
+local typed_paths = {}
+for _, input in ipairs(PANDOC_STATE.input_files) do
+  for whole, path in (read_file(input) or ""):gmatch("(" .. shortcode .. ")") do
+    local as_read = pandoc.utils.stringify(pandoc.read(whole).blocks):match(shortcode)
+    typed_paths[as_read or path] = path:match('^"(.*)"$') or path:match("^'(.*)'$") or path
+  end
+end
+
+local function included(as_read)
+  local path = typed_paths[as_read] or as_read:match("^“(.*)”$") or as_read
+  return pandoc.read(read_file(path) or stop("cannot read " .. path)).blocks
+end
+
+-- A line of includes gives way to their files. The other lines of its paragraph stay.
 local include = {
   Para = function(paragraph)
-    local first = paragraph.content[1]
-    if not first or first.t ~= "Str" or first.text ~= "{{<" then return end
-    local blocks = pandoc.List()
-    for path in pandoc.utils.stringify(paragraph):gmatch("{{<%s+include%s+(.-)%s+>}}") do
-      local file = io.open(path) or stop("cannot read " .. path)
-      blocks:extend(pandoc.read(file:read("a")).blocks)
-      file:close()
+    local lines = { pandoc.List() }
+    for _, inline in ipairs(paragraph.content) do
+      if inline.t == "SoftBreak" then table.insert(lines, pandoc.List()) else lines[#lines]:insert(inline) end
     end
-    return #blocks > 0 and blocks or nil
+    local blocks, text, has_includes = pandoc.List(), pandoc.List(), false
+    local function end_text()
+      if #text > 0 then blocks:insert(pandoc.Para(text)) end
+      text = pandoc.List()
+    end
+    for _, line in ipairs(lines) do
+      local words = line[1] and line[1].t == "Str" and line[1].text == "{{<" and pandoc.utils.stringify(line)
+      if words and words:match(shortcode) then
+        if words:gsub(shortcode, ""):match("%S") then stop("an include needs a line of its own: " .. words) end
+        end_text()
+        for path in words:gmatch(shortcode) do blocks:extend(included(path)) end
+        has_includes = true
+      else
+        if #text > 0 then text:insert(pandoc.SoftBreak()) end
+        text:extend(line)
+      end
+    end
+    end_text()
+    return has_includes and blocks or nil
   end,
 }
 
@@ -124,7 +223,15 @@ end
 local captions = {
   Table = function(own)
     local caption = pandoc.utils.blocks_to_inlines(own.caption.long)
-    if #caption == 0 and own.identifier == "" then return end
+    if #caption == 0 and own.identifier == "" then
+      if not is_latex then return end
+      -- LaTeX counts a table without a caption too, such as a further block of a wide one.
+      return {
+        pandoc.RawBlock("latex", "\\edef\\fracpipetables{\\arabic{table}}"),
+        own,
+        pandoc.RawBlock("latex", "\\setcounter{table}{\\fracpipetables}"),
+      }
+    end
     -- Before version 3.8.2, pandoc leaves the label in the caption.
     local label = #caption > 0 and pandoc.utils.stringify(caption[#caption]):match("^{#(tbl%-.*)}$")
     if label then

@@ -1,5 +1,7 @@
 //! A table as data, in no format and no house style.
 
+use std::collections::{HashMap, HashSet};
+
 use serde_json::{Value as Json, json};
 
 use super::{Cell, Placement, Rich};
@@ -70,11 +72,15 @@ impl Table {
     /// beneath a cell has a column of its own.
     pub(crate) fn flat(&self) -> (Vec<String>, Vec<Vec<Json>>) {
         let mut columns: Vec<(String, Vec<Json>)> = Vec::new();
+        let (mut taken, mut last_numbers) = (HashSet::new(), HashMap::new());
         let mut add = |name: String, value: &dyn Fn(&Row) -> Json| {
-            let numbered = (2..).map(|count| format!("{name} ({count})"));
-            let mut names = [name.clone()].into_iter().chain(numbered);
-            let unique = names.find(|name| columns.iter().all(|(own, _)| own != name));
-            columns.push((unique.unwrap_or_default(), self.rows.iter().map(value).collect()));
+            let (mut unique, number) =
+                (name.clone(), last_numbers.entry(name.clone()).or_insert(1));
+            while !taken.insert(unique.clone()) {
+                *number += 1;
+                unique = format!("{name} ({number})");
+            }
+            columns.push((unique, self.rows.iter().map(value).collect()));
         };
         let named = |head: &Rich, otherwise: &str| {
             if head.is_empty() { otherwise.to_owned() } else { head.unmarked().to_plain() }

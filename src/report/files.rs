@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::figure::{self, Picture, Scene};
+use super::figure::{self, Picture, Scene, Typeface};
 use super::formats::{Format, csv};
 use super::outline::{Body, Exhibit, Outline};
 use super::page::Page;
@@ -10,13 +10,18 @@ use super::templates::Templates;
 use super::typeset::Typesetter;
 use super::{Files, Findings, RenderError, exports, word};
 
+/// Opens `references.bib`. By its first word, `numbers.tex` knows the files that it may merge.
+const BIBTEX_HEADER: &str = "% fracpipe: the works behind a study. For BibTeX to read those of several \
+                             studies, load a numbers.tex.\n\n";
+
 pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files, RenderError> {
     let style = findings.style;
     let writes = |formats: &[Format]| formats.iter().any(|format| style.writes(*format));
     let mut files = exports::files(findings.values)?;
     let svg = |exhibit: &Exhibit| match &exhibit.body {
         Body::Figure(own) if writes(&[Format::Md, Format::Html, Format::Qmd]) => {
-            let scene = Scene::new(own, Page::in_report(&exhibit.body, style).width);
+            let scene =
+                Scene::new(own, Page::in_report(&exhibit.body, style).width, Typeface::Browser);
             Some(figure::svg(&scene, &own.caption))
         }
         _ => None,
@@ -47,8 +52,9 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
                 }
             }
             Body::Figure(own) => {
-                let scene =
-                    |page: fn(&Body, &_) -> Page| Scene::new(own, page(&exhibit.body, style).width);
+                let scene = |page: fn(&Body, &_) -> Page| {
+                    Scene::new(own, page(&exhibit.body, style).width, Typeface::BuiltIn)
+                };
                 if writes(&[Format::Pdf, Format::Qmd]) {
                     files.insert(
                         format!("figures/{name}.pdf"),
@@ -78,7 +84,10 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
     if writes(&[Format::Tex, Format::Qmd]) && !findings.references.is_empty() {
         let entries: Vec<String> =
             findings.references.iter().map(|reference| reference.bibtex()).collect();
-        files.insert("references.bib".to_owned(), entries.join("\n").into());
+        files.insert(
+            "references.bib".to_owned(),
+            format!("{BIBTEX_HEADER}{}", entries.join("\n")).into(),
+        );
     }
     Ok(files)
 }

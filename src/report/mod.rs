@@ -4,7 +4,7 @@
 //! |---|---|
 //! | The report's parts are gathered and given file names | `outline`, `exports` |
 //! | Tables are set in the house style, and figures placed on the page | `sheet`, `page`, `split`, `figure` |
-//! | Each format escapes the parts, and a template joins them | `formats`, `typeset`, `templates`, `numbers`, `terminal` |
+//! | Each format escapes the parts, and a template joins them | `formats`, `typeset`, `templates`, `numbers`, `names`, `terminal` |
 //! | Word files are packed, and all files gathered | `word`, `files` |
 
 mod caveats;
@@ -12,6 +12,7 @@ mod exports;
 mod figure;
 mod files;
 mod formats;
+mod names;
 mod numbers;
 mod outline;
 mod page;

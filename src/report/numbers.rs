@@ -1,10 +1,11 @@
 //! The entries of `numbers.tex` and `numbers.lua`: every result under the name that a script would call it by.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use serde_json::{Value as Json, json};
 
 use super::formats::{Format, latex};
+use super::names::{Name, Quoted, number_repeats, settle};
 use crate::document::markup::{Rich, Token, tex};
 use crate::document::number::{Digits, Number, exact_decimals, rounded};
 use crate::layout::{self, is_measured, labels};
@@ -19,30 +20,60 @@ const MOST_ITEMS: usize = 50;
 
 /// The variables of the template.
 pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Format) -> Json {
-    let mut numbers = Numbers { entries: Vec::new(), bytes: 0, digits };
-    let mut left_out = Vec::new();
+    let mut numbers = Numbers { digits, ..Numbers::default() };
+    let (mut left_out, mut long_lists) = (Vec::new(), Vec::new());
     // Grids go last, so that they cannot crowd out anything else.
     for grids in [false, true] {
-        for (name, value) in
+        for (binding, value) in
             values.iter().filter(|(_, value)| matches!(value, Value::Grid(_)) == grids)
         {
-            let before = (numbers.entries.len(), numbers.bytes);
-            numbers.add(&key(name), value);
+            let (name, bytes) = (Name::new(binding), numbers.bytes);
+            let (entries, repeats) = (numbers.entries.len(), numbers.repeats.len());
+            numbers.add(&name, value);
+            let long_list = numbers.long_list.take();
             if numbers.is_overfull() {
-                numbers.entries.truncate(before.0);
-                numbers.bytes = before.1;
-                left_out.push(key(name));
+                numbers.entries.truncate(entries);
+                numbers.names.truncate(entries);
+                numbers.repeats.truncate(repeats);
+                (numbers.bytes, numbers.has_huge_grid) = (bytes, false);
+                left_out.push(name.short);
+            } else {
+                long_lists.extend(long_list);
             }
         }
     }
-    // Two names that are spelt alike here must not stand for one of the two values.
-    let mut uses: HashMap<&str, usize> = HashMap::new();
-    numbers.entries.iter().for_each(|entry| *uses.entry(&entry.name).or_default() += 1);
-    let are_alone = Vec::from_iter(numbers.entries.iter().map(|own| uses[own.name.as_str()] == 1));
-    drop(uses);
+    let Numbers { entries, names, mut repeats, mut bytes, .. } = numbers;
+    let (mut count, mut results) = (entries.len(), Vec::new());
     // A large study has its peak of memory here, so each entry goes as its variables come.
-    let entries = numbers.entries.into_iter().zip(are_alone).filter(|own| own.1);
-    let entries = entries.map(|(Entry { name, text, latex, value }, _)| {
+    for (entry, Quoted { name, alias }) in entries.into_iter().zip(settle(names, &mut repeats)) {
+        results.push(entry.variables(&name, format));
+        // A second name takes only room that is left over.
+        if let Some(alias) = alias
+            && count < MOST_ENTRIES
+            && bytes + entry.latex.len() <= MOST_BYTES
+        {
+            (count, bytes) = (count + 1, bytes + entry.latex.len());
+            results.push(entry.variables(&alias, format));
+        }
+    }
+    Json::from_iter([
+        ("results", Json::Array(results)),
+        ("left_out", left_out.into()),
+        ("long_lists", long_lists.into()),
+        ("numbered", repeats.into()),
+    ])
+}
+
+struct Entry {
+    text: Rich,
+    latex: String,
+    /// For a number, its value unrounded.
+    value: String,
+}
+
+impl Entry {
+    fn variables(&self, name: &str, format: Format) -> Json {
+        let Self { text, latex, value } = self;
         if format == Format::Tex {
             return json!({ "name": name, "text": latex, "value": value });
         }
@@ -50,26 +81,21 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
             [Token::Number(number)] => tex::math_number(number),
             _ => format!("\\text{{{latex}}}"),
         };
-        json!({ "name": name, "text": format.inline(&text), "value": value, "math": math })
-    });
-    Json::from_iter([("results", Json::from_iter(entries)), ("left_out", left_out.into())])
+        json!({ "name": name, "text": format.inline(text), "value": value, "math": math })
+    }
 }
 
-/// A name without its spaces and quotation marks, and without what TeX would not read as it is.
-fn key(name: &str) -> String {
-    name.chars().filter(|&c| c.is_alphanumeric() || "_.,:;+-*/=()[]@".contains(c)).collect()
-}
-
-struct Entry {
-    name: String,
-    text: Rich,
-    latex: String,
-    /// For a number, its value unrounded.
-    value: String,
-}
-
+#[derive(Default)]
 struct Numbers {
     entries: Vec<Entry>,
+    /// The name of each entry.
+    names: Vec<Name>,
+    /// The names that several rows or keys would have had, and that are numbered.
+    repeats: Vec<String>,
+    /// The name of the first list of the present binding that is too long to quote.
+    long_list: Option<String>,
+    /// True if the present binding has a grid with more rows of numbers than the file can hold.
+    has_huge_grid: bool,
     /// Of all the texts, as LaTeX.
     bytes: usize,
     digits: usize,
@@ -77,28 +103,33 @@ struct Numbers {
 
 impl Numbers {
     fn is_overfull(&self) -> bool {
-        self.entries.len() > MOST_ENTRIES || self.bytes > MOST_BYTES
+        self.has_huge_grid || self.entries.len() > MOST_ENTRIES || self.bytes > MOST_BYTES
     }
 
-    fn add(&mut self, name: &str, value: &Value) {
+    fn add(&mut self, name: &Name, value: &Value) {
         if self.is_overfull() {
             return;
         }
-        if let Some(text) = self.text(name, value) {
+        if let Some(text) = self.text(&name.short, value) {
             let exact = headline(value).as_number().map(|number| format!("{:?}", rounded(number)));
             let (latex, value) = (latex::inline(&text), exact.unwrap_or_default());
             self.bytes += latex.len();
-            self.entries.push(Entry { name: name.to_owned(), text, latex, value });
+            self.entries.push(Entry { text, latex, value });
+            self.names.push(name.clone());
         }
         match value {
             Value::List(items) if items.len() <= MOST_ITEMS => {
                 for (index, item) in items.iter().enumerate() {
-                    self.add(&format!("{name}[{}]", index + 1), item);
+                    self.add(&name.then(&format!("[{}]", index + 1)), item);
                 }
             }
+            Value::List(_) => {
+                self.long_list.get_or_insert_with(|| name.full().to_owned());
+            }
             Value::Map(entries) => {
-                for (field, value) in entries.iter() {
-                    self.add(&format!("{name}.{}", key(&field.as_str())), value);
+                let keys = entries.iter().map(|(key, _)| name.then(&format!(".{key}")));
+                for (name, (_, value)) in self.distinct(keys.collect()).iter().zip(entries.iter()) {
+                    self.add(name, value);
                 }
             }
             Value::Record(record) => {
@@ -106,16 +137,14 @@ impl Numbers {
                     let is_minor =
                         record.is(&SUMMARY) && field.label.is_none() || field.name == "covariance";
                     if !is_minor && !matches!(value, Value::Series(_)) {
-                        self.add(&format!("{name}.{}", field.name), value);
+                        self.add(&name.then(&format!(".{}", field.name)), value);
                     }
                 }
             }
             Value::Series(_) => {
                 for field in ["n", "start", "end"] {
-                    value
-                        .field(field)
-                        .iter()
-                        .for_each(|value| self.add(&format!("{name}.{field}"), value));
+                    let name = name.then(&format!(".{field}"));
+                    value.field(field).iter().for_each(|value| self.add(&name, value));
                 }
             }
             Value::Grid(grid) => self.add_grid(name, grid),
@@ -123,23 +152,37 @@ impl Numbers {
         }
     }
 
-    fn add_grid(&mut self, name: &str, grid: &Grid) {
+    fn add_grid(&mut self, name: &Name, grid: &Grid) {
+        // This spares a grid of a million rows the making of its names.
+        let has_number = |row: &usize| {
+            grid.bindings.iter().any(|column| headline(&column.values[*row]).as_number().is_some())
+        };
+        if (0..grid.rows).filter(has_number).nth(MOST_ENTRIES).is_some() {
+            self.has_huge_grid = true;
+            return;
+        }
         let code = |value: &Value| match value {
             Value::Map(_) => value.label().to_string(),
             other => other.as_code(),
         };
-        for row in 0..grid.rows.min(MOST_ENTRIES + 1) {
-            let axes: Vec<String> = grid
-                .axes
-                .iter()
-                .map(|axis| format!("{}:{}", axis.name, code(&axis.values[row])))
-                .collect();
-            let index =
-                if axes.is_empty() { String::new() } else { key(&format!("[{}]", axes.join(","))) };
+        let row_name = |row: usize| {
+            let axes = grid.axes.iter();
+            let axes: Vec<String> =
+                axes.map(|axis| format!("{}:{}", axis.name, code(&axis.values[row]))).collect();
+            if axes.is_empty() { name.clone() } else { name.then(&format!("[{}]", axes.join(","))) }
+        };
+        let rows = self.distinct((0..grid.rows).map(row_name).collect());
+        for (row, name) in rows.iter().enumerate() {
             for column in &grid.bindings {
-                self.add(&format!("{name}{index}.{}", key(&column.name)), &column.values[row]);
+                self.add(&name.then(&format!(".{}", column.name)), &column.values[row]);
             }
         }
+    }
+
+    /// The names of a grid's rows or a map's keys, with a number after each that is not the only one.
+    fn distinct(&mut self, mut names: Vec<Name>) -> Vec<Name> {
+        self.repeats.extend(number_repeats(&mut names, &HashSet::new()));
+        names
     }
 
     fn text(&self, name: &str, value: &Value) -> Option<Rich> {

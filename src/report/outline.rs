@@ -194,8 +194,24 @@ pub(super) fn free_name(kind: &str, binding: Option<&str>, taken: &mut HashSet<S
     let stem = binding.unwrap_or(kind);
     let plain = binding.filter(|name| !is_device(name)).map(str::to_owned);
     let first = if plain.is_some() { 2 } else { 1 };
-    let mut names = plain.into_iter().chain((first..).map(|count| format!("{stem}-{count}")));
-    names.find(|name| taken.insert(format!("{kind}/{}", name.to_lowercase()))).unwrap_or_default()
+    let key = |name: &str| format!("{kind}/{}", name.to_lowercase());
+    let name = plain.filter(|name| !taken.contains(&key(name))).unwrap_or_else(|| {
+        // After the first, numbers are given out in order, so bisection finds the lowest that is free.
+        let is_taken = |number: usize| taken.contains(&key(&format!("{stem}-{number}")));
+        let (mut low, mut high) =
+            (first, if is_taken(first) { first + taken.len() } else { first });
+        while low < high {
+            let middle = low.midpoint(high);
+            if is_taken(middle) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        format!("{stem}-{low}")
+    });
+    taken.insert(key(&name));
+    name
 }
 
 /// Whether Windows would take a file of this name for a device.

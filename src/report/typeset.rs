@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use super::figure::{self, Scene};
+use super::figure::{self, Scene, Typeface};
 use super::formats::markdown::{self, Dialect};
 use super::formats::{Format, html, latex_table, pandoc};
 use super::outline::{Body, Exhibit, Outline, Part};
@@ -106,16 +106,18 @@ impl Typesetter<'_> {
         };
         let mut variables =
             common(format, (&figure.caption, &figure.notes), Some(exhibit), setting.page);
-        let scene = || Scene::new(figure, setting.page.width);
+        let scene = |typeface| Scene::new(figure, setting.page.width, typeface);
         let drawing = if format == Format::Tex {
-            figure::tikz(&scene())
+            figure::tikz(&scene(Typeface::Tex))
         } else {
-            svg.map_or_else(|| figure::svg(&scene(), &figure.caption), str::to_owned)
+            svg.map_or_else(
+                || figure::svg(&scene(Typeface::Browser), &figure.caption),
+                str::to_owned,
+            )
         };
         variables["drawing"] = drawing.into();
         variables["description"] = markdown::description(&figure.caption).into();
-        variables["folder"] =
-            setting.folder.replace(' ', "%20").replace('(', "%28").replace(')', "%29").into();
+        variables["folder"] = pandoc::address(setting.folder).into();
         self.templates.render(&format!("figure.{}", format.extension()), &variables)
     }
 
@@ -132,8 +134,10 @@ impl Typesetter<'_> {
                 sheet.notes.clone(),
             ),
             Format::Html => (html::variables(sheet), sheet.notes.clone()),
-            Format::Qmd => (Dialect::Pandoc.variables(sheet), sheet.notes_without_spans()),
-            _ => (Dialect::GitHub.variables(sheet), sheet.notes_without_spans()),
+            Format::Qmd => {
+                (Dialect::Pandoc.variables(sheet, page.width), sheet.notes_without_spans())
+            }
+            _ => (Dialect::GitHub.variables(sheet, page.width), sheet.notes_without_spans()),
         };
         let mut variables = common(format, (&sheet.caption, &notes), exhibit, page);
         if let (Json::Object(variables), Json::Object(own)) = (&mut variables, own) {
@@ -187,8 +191,9 @@ fn common(
     exhibit: Option<&Exhibit>,
     page: Page,
 ) -> Json {
-    let write =
-        |text| if format == Format::Qmd { pandoc::caption(text) } else { format.inline(text) };
+    let write = |text| {
+        if format == Format::Qmd { Dialect::Pandoc.in_cell(text) } else { format.inline(text) }
+    };
     json!({
         "name": exhibit.map(|exhibit| &exhibit.name),
         "label": exhibit.map(|exhibit| pandoc::label(&exhibit.name)),

@@ -45,7 +45,7 @@ impl Reader {
         if ["\\sqrt", "\\xleftarrow", "\\xrightarrow"].contains(&name.as_str()) {
             while self.take(' ') {}
             if self.take('[') {
-                self.until(']', depth + 1)?;
+                self.optional_argument(depth)?;
             }
         }
         (0..count).try_for_each(|_| self.argument(&name, depth))?;
@@ -72,6 +72,18 @@ impl Reader {
                 Ok(())
             }
         }
+    }
+
+    /// Copies what follows a `[`, up to its `]`. Anything but one letter or digit gets braces, without
+    /// which the parser would take only its first symbol as the index of a root.
+    fn optional_argument(&mut self, depth: usize) -> Result<(), String> {
+        let start = self.out.len();
+        self.until(']', depth + 1)?;
+        if !matches!(self.out[start..], [Atom::Char(c), _] if c.is_alphanumeric()) {
+            self.out.insert(self.out.len() - 1, Atom::Char('}'));
+            self.out.insert(start, Atom::Char('{'));
+        }
+        Ok(())
     }
 
     fn until(&mut self, close: char, depth: usize) -> Result<(), String> {

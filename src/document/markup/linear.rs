@@ -1,11 +1,6 @@
 //! A formula as a line of Unicode characters, for the terminal, CSV and SVG.
 
-use std::slice::Iter;
-
-use pulldown_latex::event::{
-    Content, EnvironmentFlow, Event, Font, Grouping, ScriptPosition, ScriptType, StateChange,
-    Visual,
-};
+use super::formula::{Accent, Class, Font, Node, Scripts, Symbol};
 
 /// Characters in one style.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,131 +28,118 @@ impl Level {
     }
 }
 
-pub(super) fn runs(events: &[Event<'_>]) -> Vec<Run> {
-    let mut writer = Writer { events: events.iter(), runs: Vec::new(), upright: false };
-    while writer.element(Level::Base) {}
+pub(super) fn runs(parts: &[Node]) -> Vec<Run> {
+    let mut writer = Writer { runs: Vec::new() };
+    writer.row(parts, Level::Base);
     writer.runs
 }
 
-struct Writer<'a> {
-    events: Iter<'a, Event<'a>>,
+struct Writer {
     runs: Vec<Run>,
-    upright: bool,
 }
 
-impl Writer<'_> {
-    /// Writes the next element, and says whether there was one before the end of its group.
-    fn element(&mut self, level: Level) -> bool {
-        match self.events.next() {
-            None | Some(Event::End) => return false,
-            Some(Event::Content(content)) => self.content(content, level),
-            Some(Event::Begin(grouping)) => self.group(grouping, level),
-            Some(Event::Script { ty, position }) => self.script(*ty, *position, level),
-            Some(Event::Visual(Visual::Fraction(_))) => {
-                self.operand(level);
-                self.push("/", false, level);
-                self.operand(level);
+impl Writer {
+    fn row(&mut self, parts: &[Node], level: Level) {
+        parts.iter().for_each(|part| self.node(part, level));
+    }
+
+    fn node(&mut self, part: &Node, level: Level) {
+        match part {
+            Node::Symbol(symbol) => self.symbol(symbol, level),
+            Node::Space(ems) if *ems > 0.0 => self.space(level),
+            Node::Space(_) => {}
+            Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+                self.row(parts, level);
             }
-            Some(Event::Visual(Visual::Negation)) => {
-                self.element(level);
-                self.accent('\u{338}');
+            Node::Fenced { open, close, body } => {
+                self.push(&String::from_iter(*open), false, level);
+                self.row(body, level);
+                self.push(&String::from_iter(*close), false, level);
             }
-            Some(Event::Visual(root)) => {
+            Node::Fraction { numerator, denominator, has_rule } => {
+                self.operand(numerator, level);
+                self.push(if *has_rule { "/" } else { " choose " }, false, level);
+                self.operand(denominator, level);
+            }
+            Node::Root { radicand, index } => {
+                index.iter().for_each(|index| self.node(index, Level::Above));
                 self.push("√", false, level);
-                self.operand(level);
-                if *root == Visual::Root {
-                    self.element(Level::Below);
+                self.operand(radicand, level);
+            }
+            Node::Accented(accent, base) => self.accented(*accent, base, level),
+            Node::Scripts(scripts) => self.scripts(scripts, level),
+            Node::Table(_, rows) => {
+                for (index, cells) in rows.iter().enumerate() {
+                    self.push(if index == 0 { "" } else { "; " }, false, level);
+                    for (column, cell) in cells.iter().enumerate() {
+                        if column > 0 {
+                            self.space(level);
+                        }
+                        self.row(cell, level);
+                    }
                 }
             }
-            Some(Event::StateChange(StateChange::Font(font))) => {
-                self.upright = matches!(font, Some(Font::UpRight | Font::Bold));
-            }
-            Some(Event::EnvironmentFlow(EnvironmentFlow::NewLine { .. })) => {
-                self.push("; ", false, level);
-            }
-            Some(Event::Space { .. } | Event::EnvironmentFlow(_)) => self.space(level),
-            Some(Event::StateChange(_)) => {}
         }
-        true
     }
 
-    fn group(&mut self, grouping: &Grouping, level: Level) {
-        let (open, close) = match grouping {
-            Grouping::LeftRight(open, close) => (*open, *close),
-            _ => (None, None),
+    /// A combining mark covers one character, so a base of several terms is put in parentheses.
+    fn accented(&mut self, accent: Accent, base: &Node, level: Level) {
+        let is_operator = |part: &Node| matches!(part.class(), Class::Binary | Class::Relation);
+        let has_terms = base.parts().iter().skip(1).any(is_operator);
+        self.push(if has_terms { "(" } else { "" }, false, level);
+        self.node(base, level);
+        self.push(if has_terms { ")" } else { "" }, false, level);
+        let mark = match accent {
+            Accent::Mark { combining, .. } => combining,
+            Accent::Overline => '\u{304}',
+            Accent::Underline => '\u{332}',
+            Accent::Overbrace | Accent::Underbrace => return,
         };
-        let upright = self.upright;
-        self.push(&String::from_iter(open), false, level);
-        while self.element(level) {}
-        self.push(&String::from_iter(close), false, level);
-        self.upright = upright;
+        if let Some(run) = self.runs.last_mut() {
+            run.text.push(mark);
+        }
     }
 
-    fn script(&mut self, ty: ScriptType, position: ScriptPosition, level: Level) {
-        self.element(level);
-        if ty == ScriptType::Superscript
-            && position == ScriptPosition::AboveBelow
-            && let Some(accent) = self.events.as_slice().first().and_then(combining_accent)
-        {
-            self.events.next();
-            return self.accent(accent);
-        }
+    fn scripts(&mut self, Scripts { base, below, above, .. }: &Scripts, level: Level) {
         let inner = |script| if level == Level::Base { script } else { level };
-        if ty != ScriptType::Superscript {
-            self.element(inner(Level::Below));
-        }
-        if ty != ScriptType::Subscript {
-            self.element(inner(Level::Above));
+        self.node(base, level);
+        below.iter().for_each(|below| self.node(below, inner(Level::Below)));
+        for part in above.iter().flat_map(Node::parts) {
+            // The character of a prime is raised already.
+            self.node(part, if part.is_prime() { level } else { inner(Level::Above) });
         }
     }
 
     /// Writes a part of a fraction or a root, in parentheses unless it is a single term.
-    fn operand(&mut self, level: Level) {
+    fn operand(&mut self, part: &Node, level: Level) {
         let before = std::mem::take(&mut self.runs);
-        self.element(level);
-        let own = std::mem::replace(&mut self.runs, before);
-        let is_number = own.iter().all(|run| run.text.parse::<f64>().is_ok());
-        let on_the_line = own.iter().filter(|run| run.level == level);
+        self.node(part, level);
+        let operand = std::mem::replace(&mut self.runs, before);
+        let is_number = operand.iter().all(|run| run.text.parse::<f64>().is_ok());
+        let on_the_line = operand.iter().filter(|run| run.level == level);
         let is_term = is_number || on_the_line.flat_map(|run| run.text.chars()).count() <= 1;
         self.push(if is_term { "" } else { "(" }, false, level);
-        own.iter().for_each(|run| self.push(&run.text, run.italic, run.level));
+        operand.iter().for_each(|run| self.push(&run.text, run.italic, run.level));
         self.push(if is_term { "" } else { ")" }, false, level);
     }
 
-    fn content(&mut self, content: &Content<'_>, level: Level) {
-        let mut buffer = [0; 8];
-        match *content {
-            Content::Text(text) | Content::Number(text) => self.push(text, false, level),
-            Content::Function(name) => {
-                if self.last().is_some_and(char::is_alphanumeric) {
-                    self.space(level);
-                }
-                self.push(name, false, level);
-                let next = self.events.as_slice().first();
-                if !matches!(next, None | Some(Event::Content(Content::Delimiter { .. }))) {
-                    self.space(level);
-                }
-            }
-            Content::Ordinary { content, .. } => {
-                let slants = content.is_ascii_alphabetic() || content.is_lowercase();
-                self.push(content.encode_utf8(&mut buffer), slants && !self.upright, level);
-            }
-            Content::BinaryOp { content, .. } => {
+    fn symbol(&mut self, Symbol { text, class, font }: &Symbol, level: Level) {
+        match class {
+            Class::Binary => {
                 let is_sign = self.last().is_none_or(|last| " ([{⌊⌈,".contains(last));
-                self.operator(content.encode_utf8(&mut buffer), !is_sign, level);
+                self.operator(text, !is_sign, level);
             }
-            Content::Relation { content, .. } => {
-                let symbol = String::from_utf8_lossy(content.encode_utf8_to_buf(&mut buffer));
-                self.operator(&symbol, self.last().is_some(), level);
+            Class::Relation => self.operator(text, self.last().is_some(), level),
+            Class::Punctuation if text != "." => {
+                self.push(text, false, level);
+                self.space(level);
             }
-            Content::Punctuation(mark) => {
-                self.push(mark.encode_utf8(&mut buffer), false, level);
-                if mark != '.' {
-                    self.space(level);
-                }
-            }
-            Content::LargeOp { content, .. } | Content::Delimiter { content, .. } => {
-                self.push(content.encode_utf8(&mut buffer), false, level);
+            _ => {
+                let slants = match font {
+                    Font::Upright | Font::Bold => false,
+                    _ => text.starts_with(char::is_alphabetic),
+                };
+                self.push(text, slants, level);
             }
         }
     }
@@ -178,12 +160,6 @@ impl Writer<'_> {
         }
     }
 
-    fn accent(&mut self, accent: char) {
-        if let Some(run) = self.runs.last_mut() {
-            run.text.push(accent);
-        }
-    }
-
     fn last(&self) -> Option<char> {
         self.runs.last()?.text.chars().last()
     }
@@ -195,19 +171,4 @@ impl Writer<'_> {
             _ => self.runs.push(Run { text: text.to_owned(), italic, level }),
         }
     }
-}
-
-pub(super) fn combining_accent(event: &Event<'_>) -> Option<char> {
-    let Event::Content(Content::Ordinary { content, .. }) = event else { return None };
-    Some(match content {
-        '^' | 'ˆ' => '\u{302}',
-        '~' | '˜' => '\u{303}',
-        '‾' | '¯' => '\u{304}',
-        '˘' => '\u{306}',
-        '˙' => '\u{307}',
-        '¨' => '\u{308}',
-        'ˇ' => '\u{30c}',
-        '→' => '\u{20d7}',
-        _ => return None,
-    })
 }

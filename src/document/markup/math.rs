@@ -1,20 +1,12 @@
 //! A formula: checked once, and written for each format.
 
 use std::collections::VecDeque;
-use std::convert::Infallible;
-
-use pulldown_latex::config::DisplayMode;
-use pulldown_latex::event::{Content, Dimension, DimensionUnit, Event};
-use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
 
 use super::source::Piece;
-use super::{Run, arguments, characters, commands, linear, office, printable, tex};
+use super::{Run, arguments, characters, commands, linear, mathml, office, parser, printable, tex};
 use crate::suggest;
 
 const LONGEST: usize = 2000;
-
-/// Stands before the index of some words, in what the MathML parser reads.
-const WORDS: char = '\u{e000}';
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Math {
@@ -29,7 +21,7 @@ pub(crate) struct Math {
     pub(crate) runs: Vec<Run>,
     /// For Word; `None` for a symbol that its `runs` set as well.
     pub(crate) office: Option<String>,
-    mathml: String,
+    pub(crate) mathml: String,
 }
 
 /// What a formula is written with.
@@ -58,56 +50,17 @@ impl Math {
 
     pub(super) fn parse(pieces: &[Piece<'_>], display: bool) -> Result<Self, String> {
         let atoms = arguments::braced(atoms(pieces)?)?;
-        let mut words = Vec::new();
-        let source = write(&atoms, |atom| match atom {
-            Atom::Words(command, text) => {
-                words.push(text.clone());
-                Some(format!("\\{command}{{{WORDS}{}}}", words.len() - 1))
-            }
-            _ => None,
-        });
-        let storage = Storage::new();
-        let events = Parser::new(&source, &storage)
-            .map(|event| event.map(|event| with_words(event, &words)))
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|error| {
-                let error = error.to_string();
-                let cause = error.lines().next().unwrap_or_default();
-                cause.trim_start_matches("parsing error: ").to_owned()
-            })?;
-        let runs = linear::runs(&events);
-        let office = (display || !office::is_symbol(&events)).then(|| office::xml(&events));
-        let mut mathml = String::new();
-        let display_mode = if display { DisplayMode::Block } else { DisplayMode::Inline };
-        let config = RenderConfig { display_mode, ..RenderConfig::default() };
-        push_mathml(&mut mathml, events.into_iter().map(Ok::<_, Infallible>), config)
-            .map_err(|error| error.to_string())?;
-        let markdown = for_markdown(&atoms);
+        let parts = parser::parse(&atoms, display)?;
         Ok(Self {
             display,
             latex: for_latex(&atoms, tex::escape),
-            pandoc: markdown.is_some().then(|| for_latex(&atoms, str::to_owned)),
-            markdown,
-            runs,
-            office,
-            mathml,
+            markdown: for_markdown(&atoms),
+            pandoc: for_pandoc(&atoms),
+            runs: linear::runs(&parts),
+            office: (display || !office::is_symbol(&parts)).then(|| office::xml(&parts)),
+            mathml: mathml::xml(&parts, display),
         })
     }
-
-    pub(crate) fn mathml(&self) -> String {
-        self.mathml.replace("><<", ">&lt;<").replace(">&<", ">&amp;<")
-    }
-}
-
-fn with_words<'a>(event: Event<'a>, words: &'a [String]) -> Event<'a> {
-    let Event::Content(Content::Text(text)) = event else { return event };
-    // The parser gives `\ ` and `~` as an HTML entity, which its writer would then escape.
-    if text == "&nbsp;" {
-        let width = Some(Dimension::new(0.33, DimensionUnit::Em));
-        return Event::Space { width, height: None, depth: None };
-    }
-    let own = text.strip_prefix(WORDS).and_then(|index| words.get(index.parse::<usize>().ok()?));
-    Event::Content(Content::Text(own.map_or(text, String::as_str)))
 }
 
 fn atoms(pieces: &[Piece<'_>]) -> Result<Vec<Atom>, String> {
@@ -196,7 +149,7 @@ fn words(name: &str, units: &mut VecDeque<Unit<'_>>) -> Result<String, String> {
 }
 
 /// The atoms as TeX; `special` spells those that a format needs spelt its own way.
-fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<String>) -> String {
+pub(super) fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<String>) -> String {
     let mut tex = String::new();
     let mut after_name = false;
     for atom in atoms {
@@ -223,10 +176,27 @@ fn for_latex(atoms: &[Atom], spell: fn(&str) -> String) -> String {
     })
 }
 
+/// True if TeX and a browser both print these words as they stand, and Markdown finds nothing in them.
+fn are_tame(words: &str) -> bool {
+    words.chars().all(|c| c.is_alphanumeric() || " .,:;-+=/()'".contains(c))
+}
+
+fn for_pandoc(atoms: &[Atom]) -> Option<String> {
+    let is_safe = atoms.iter().all(|atom| match atom {
+        Atom::Words(_, words) => are_tame(words),
+        Atom::Command(name) => name != "$",
+        _ => true,
+    });
+    let tex = for_latex(atoms, str::to_owned);
+    // Trimming the space of a final `\ ` would leave its backslash to escape the closing dollar sign.
+    let tex = if tex.trim_end().ends_with('\\') { tex + "{}" } else { tex };
+    // Quarto would obey a shortcode even within a formula.
+    is_safe.then(|| tex.trim().replace("{{<", "{{ <").replace(">}}", "> }}"))
+}
+
 /// GitHub reads a formula as Markdown first, and other viewers read it only so. This spelling has
 /// no tag, link, emphasis, column bar or backslash escape for them to find.
 fn for_markdown(atoms: &[Atom]) -> Option<String> {
-    let is_tame = |c: char| c.is_alphanumeric() || " .,:;-+=/()'".contains(c);
     let mut safe = true;
     let tex = write(atoms, |atom| {
         let spelling = match atom {
@@ -248,7 +218,7 @@ fn for_markdown(atoms: &[Atom]) -> Option<String> {
                 _ => return None,
             },
             Atom::Words(_, words) => {
-                safe &= words.chars().all(is_tame);
+                safe &= are_tame(words);
                 return None;
             }
             _ => return None,

@@ -6,10 +6,13 @@
 mod arguments;
 mod characters;
 mod commands;
+mod formula;
 mod inline;
 mod linear;
 mod math;
+mod mathml;
 mod office;
+mod parser;
 mod plain;
 mod prose;
 mod source;
@@ -225,17 +228,23 @@ impl Rich {
         self.runs().iter().map(|run| text_width(&run.text) * scale(run)).sum()
     }
 
-    /// The text, cut short with an ellipsis if it is wider than this many ems.
-    pub(crate) fn shortened(self, room: f64) -> Self {
-        if self.width() <= room + 0.01 {
-            return self;
+    /// Roughly the width in ems of the widest stretch in which no line can end.
+    pub(crate) fn widest_word(&self) -> f64 {
+        let (mut widest, mut word) = (0.0_f64, 0.0);
+        for token in &self.0 {
+            let Token::Text(text) = token else {
+                word += Self(vec![token.clone()]).width();
+                continue;
+            };
+            for c in text.chars() {
+                // A line may end before any character of Chinese or Japanese, which have no spaces.
+                if c == ' ' || c.width() == Some(2) {
+                    widest = widest.max(std::mem::take(&mut word));
+                }
+                word += if c == ' ' { 0.0 } else { text_width(c.encode_utf8(&mut [0; 4])) };
+            }
         }
-        let mut used = text_width("…");
-        let fits = |c: &char| {
-            used += text_width(c.encode_utf8(&mut [0; 4]));
-            used <= room
-        };
-        Self::plain(&self.to_plain().chars().take_while(fits).collect::<String>()).then_text("…")
+        widest.max(word)
     }
 
     fn push_text(&mut self, text: &str) {

@@ -1,26 +1,18 @@
 //! A formula as Office Math, which Word sets and edits.
+//!
+//! LibreOffice translates it into a language of its own, in which an operator must have its operands
+//! and several signs are keywords. Such signs are written as runs of text, which look the same in Word.
 
-use std::slice::Iter;
-
-use pulldown_latex::event::{
-    Content, DelimiterType, EnvironmentFlow, Event, Font, Grouping, ScriptPosition, ScriptType,
-    StateChange, Visual,
-};
 use quick_xml::escape::escape;
 
-use super::linear::combining_accent;
-
-/// The contents of an `m:oMath` element.
-pub(super) fn xml(events: &[Event<'_>]) -> String {
-    Writer { events: events.iter(), font: None }.row(false)
-}
+use super::formula::{Accent, Class, Columns, Font, Node, Scripts, Side, Symbol};
 
 /// Marks a run as text.
 const TEXT: &str = "<m:nor/>";
 
-struct Writer<'a> {
-    events: Iter<'a, Event<'a>>,
-    font: Option<Font>,
+/// The contents of an `m:oMath` element.
+pub(super) fn xml(parts: &[Node]) -> String {
+    Row { parts, next: 0 }.until(|_| false)
 }
 
 fn tag(name: &str, contents: &str) -> String {
@@ -38,289 +30,320 @@ fn object(name: &str, settings: &str, parts: &[(&str, &str)]) -> String {
     tag(name, &parts.iter().fold(settings, |all, (part, contents)| all + &tag(part, contents)))
 }
 
-fn run(text: &str, settings: &str) -> String {
+/// `settings` are the run's properties as math, and `emphasis` its properties as text.
+fn run(text: &str, settings: &str, emphasis: &str) -> String {
     let settings = if settings.is_empty() { String::new() } else { tag("rPr", settings) };
+    // LibreOffice would take a final backslash to escape the end of the run.
+    let text = if text.ends_with('\\') { &format!("{text}\u{200b}") } else { text };
     format!(
-        "<m:r>{settings}<w:rPr><w:rFonts w:ascii=\"Cambria Math\" w:hAnsi=\"Cambria Math\"/></w:rPr>\
-         <m:t xml:space=\"preserve\">{}</m:t></m:r>",
+        "<m:r>{settings}<w:rPr><w:rFonts w:ascii=\"Cambria Math\" w:hAnsi=\"Cambria Math\"/>{emphasis}\
+         </w:rPr><m:t xml:space=\"preserve\">{}</m:t></m:r>",
         escape(text)
     )
 }
 
-/// A run of math as one of text.
-fn as_text(run: &str) -> String {
-    run.replacen("<m:r><w:rPr>", &format!("<m:r>{}<w:rPr>", tag("rPr", TEXT)), 1)
+fn text_run(text: &str) -> String {
+    run(text, TEXT, "")
 }
 
-fn fenced(open: Option<char>, close: Option<char>, contents: &str) -> String {
-    let settings =
-        setting("begChr", &String::from_iter(open)) + &setting("endChr", &String::from_iter(close));
-    object("d", &settings, &[("e", contents)])
+/// The XML, or a space of no width in place of nothing, which would show as a box to fill in.
+fn filled(xml: String) -> String {
+    if xml.is_empty() { text_run("\u{200b}") } else { xml }
 }
 
-impl<'a> Writer<'a> {
-    fn next(&self) -> Option<&'a Event<'a>> {
-        self.events.as_slice().first()
+/// A node as an argument of an object.
+fn argument(part: &Node) -> String {
+    filled(xml(part.parts()))
+}
+
+fn fenced(open: &str, close: &str, contents: String) -> String {
+    let settings = setting("begChr", open) + &setting("endChr", close);
+    object("d", &settings, &[("e", &filled(contents))])
+}
+
+/// Parts side by side, of which those before `next` are written.
+struct Row<'a> {
+    parts: &'a [Node],
+    next: usize,
+}
+
+impl<'a> Row<'a> {
+    fn peek(&self) -> Option<&'a Node> {
+        self.parts.get(self.next)
     }
 
-    /// The elements up to the end of the group or cell, or if `in_brackets` to a closing bracket.
-    fn row(&mut self, in_brackets: bool) -> String {
-        let mut row = String::new();
-        while !(in_brackets && self.closing().is_some()) {
-            let first = self.next();
-            let Some(own) = self.element() else { break };
-            let is_last =
-                matches!(self.next(), None | Some(Event::End | Event::EnvironmentFlow(_)))
-                    || self.closing().is_some();
-            // LibreOffice refuses an operator without its operands, unless it is text.
-            let is_alone = match first {
-                Some(Event::Content(Content::BinaryOp { content: '+' | '−' | '±', .. })) => {
-                    is_last
+    /// Writes the parts up to the first at which `stops` holds.
+    fn until(&mut self, stops: fn(&Node) -> bool) -> String {
+        let (mut written, mut has_operand) = (String::new(), false);
+        while let Some(part) = self.peek().filter(|part| !stops(part)) {
+            self.next += 1;
+            let element = match (part, part.nucleus()) {
+                (Node::Symbol(sign), _)
+                    if matches!(sign.class, Class::Binary | Class::Relation) =>
+                {
+                    self.operator(sign, has_operand, stops)
                 }
-                Some(Event::Content(Content::BinaryOp { .. } | Content::Relation { .. })) => {
-                    is_last || row.is_empty()
-                }
-                _ => false,
+                (Node::Symbol(open), _) if is_side(part, Side::Open) => self.brackets(&open.text),
+                (_, Node::Symbol(sign)) if is_sum_or_integral(part) => self.sum(&sign.text, part),
+                _ => node(part),
             };
-            row += &if is_alone { as_text(&own) } else { own };
+            if !element.is_empty() {
+                has_operand = self.parts[self.next - 1].ends_operand();
+            }
+            written += &element;
         }
-        row
+        written
     }
 
-    /// The closing bracket that comes next, and the script that it bears.
-    fn closing(&self) -> Option<(char, Option<ScriptType>)> {
-        let (script, rest) = match self.events.as_slice() {
-            [Event::Script { ty, .. }, rest @ ..] => (Some(*ty), rest),
-            all => (None, all),
-        };
-        match rest.first()? {
-            Event::Content(Content::Delimiter { content, ty: DelimiterType::Close, .. }) => {
-                Some((*content, script))
-            }
-            _ => None,
+    /// A binary operator or a relation, which is text unless it has its operands.
+    fn operator(&self, sign: &Symbol, has_left: bool, stops: fn(&Node) -> bool) -> String {
+        let is_sign = |sign: &Symbol| ["+", "−", "±", "∓"].contains(&sign.text.as_str());
+        let mut rest = self.parts[self.next..].iter().filter(|part| !is_blank(part));
+        let has_right = rest.next().is_some_and(|next| match next {
+            Node::Symbol(next) if is_sign(next) => true,
+            _ => next.starts_operand() && !stops(next),
+        });
+        let is_one_sign = sign.text.chars().count() == 1 && !sign.text.contains(KEYWORDS);
+        if is_one_sign && has_right && (has_left || is_sign(sign)) {
+            run(&sign.text, "", "")
+        } else {
+            text_run(&sign.text)
         }
     }
 
     /// Brackets and what they hold are one object, which a power after them belongs to.
-    fn brackets(&mut self, open: char) -> String {
-        let contents = self.row(true);
-        let Some((close, script)) = self.closing() else {
-            return run(&open.to_string(), TEXT) + &contents;
+    fn brackets(&mut self, open: &str) -> String {
+        let contents = self.until(|part| is_side(part, Side::Close));
+        let (close, scripts) = match self.peek() {
+            Some(Node::Scripts(scripts)) => (Some(&scripts.base), Some(scripts)),
+            other => (other, None),
         };
-        self.events.nth(usize::from(script.is_some()));
-        let whole = fenced(Some(open), Some(close), &contents);
-        script.map_or(whole.clone(), |ty| self.with_scripts(whole, None, ty, ScriptPosition::Right))
-    }
-
-    /// The next element of this group or cell, if there is one.
-    fn element(&mut self) -> Option<String> {
-        if matches!(self.next()?, Event::End | Event::EnvironmentFlow(_)) {
-            return None;
-        }
-        Some(match self.events.next()? {
-            Event::Content(Content::Delimiter { content, ty: DelimiterType::Open, .. }) => {
-                self.brackets(*content)
-            }
-            Event::Content(content) => self.content(content),
-            Event::Begin(grouping) => self.group(grouping),
-            Event::Script { ty, position } => {
-                let opening = self.next();
-                let base = self.part();
-                self.with_scripts(base, opening, *ty, *position)
-            }
-            Event::Visual(visual) => self.visual(*visual),
-            Event::Space { width: Some(width), .. } if width.value > 0.0 => {
-                run(if width.value < 0.9 { "\u{2009}" } else { "\u{2003}" }, TEXT)
-            }
-            Event::StateChange(StateChange::Font(font)) => {
-                self.font = *font;
-                String::new()
-            }
-            _ => String::new(),
-        })
-    }
-
-    fn part(&mut self) -> String {
-        let is_operator = matches!(
-            self.next(),
-            Some(Event::Content(Content::BinaryOp { .. } | Content::Relation { .. }))
-        );
-        let own = self.element().unwrap_or_default();
-        if is_operator { as_text(&own) } else { own }
-    }
-
-    fn group(&mut self, grouping: &Grouping) -> String {
-        let (font, mut rows) = (self.font, vec![Vec::new()]);
-        loop {
-            let cell = self.row(false);
-            rows.last_mut().into_iter().for_each(|row| row.push(cell.clone()));
-            match self.events.next() {
-                Some(Event::EnvironmentFlow(EnvironmentFlow::NewLine { .. })) => {
-                    rows.push(Vec::new())
-                }
-                Some(Event::EnvironmentFlow(_)) => {}
-                _ => break,
-            }
-        }
-        self.font = font;
-        rows.pop_if(|last| last.concat().is_empty());
-        let matrix = || {
-            let width = rows.iter().map(Vec::len).max().unwrap_or(0);
-            let cell = |row: &Vec<String>, at: usize| {
-                tag(
-                    "e",
-                    &row.get(at)
-                        .filter(|own| !own.is_empty())
-                        .cloned()
-                        .unwrap_or_else(|| run(" ", TEXT)),
-                )
-            };
-            let row = |row| tag("mr", &(0..width).map(|at| cell(row, at)).collect::<String>());
-            tag("m", &rows.iter().map(row).collect::<String>())
+        let close = match close {
+            Some(Node::Symbol(close)) if is_pair(open, &close.text) => close,
+            _ => return text_run(open) + &contents,
         };
-        match grouping {
-            Grouping::LeftRight(open, close) => fenced(*open, *close, &rows.concat().concat()),
-            _ if rows.is_empty() => String::new(),
-            Grouping::Normal => rows.concat().concat(),
-            Grouping::Cases { .. } => fenced(Some('{'), None, &matrix()),
-            Grouping::Matrix { .. } => matrix(),
-            _ => tag("eqArr", &rows.iter().map(|row| tag("e", &row.concat())).collect::<String>()),
+        self.next += 1;
+        let whole = fenced(open, &close.text, contents);
+        match scripts {
+            Some(scripts) => with_scripts(whole, scripts),
+            None => whole,
         }
     }
 
-    fn visual(&mut self, visual: Visual) -> String {
-        let first = self.part();
-        match visual {
-            Visual::Fraction(rule) => {
-                let has_no_rule = rule.is_some_and(|rule| rule.value == 0.0);
-                let settings = if has_no_rule { setting("type", "noBar") } else { String::new() };
-                object("f", &settings, &[("num", &first), ("den", &self.part())])
-            }
-            Visual::SquareRoot => {
-                object("rad", &setting("degHide", "1"), &[("deg", ""), ("e", &first)])
-            }
-            Visual::Root => object("rad", "", &[("deg", &self.part()), ("e", &first)]),
-            Visual::Negation => first.replacen("</m:t>", "\u{338}</m:t>", 1),
-        }
-    }
-
-    /// `opening` is the first event of the base.
-    fn with_scripts(
-        &mut self,
-        base: String,
-        opening: Option<&Event<'_>>,
-        ty: ScriptType,
-        position: ScriptPosition,
-    ) -> String {
-        if position == ScriptPosition::AboveBelow
-            && let Some(Event::Content(Content::Ordinary {
-                content: mark @ ('‾' | '_' | '⏞' | '⏟'),
-                stretchy: true,
-            })) = self.next()
-        {
-            self.events.next();
-            let side = setting("pos", if ty == ScriptType::Subscript { "bot" } else { "top" });
-            return match mark {
-                '‾' | '_' => object("bar", &side, &[("e", &base)]),
-                _ => object(
-                    "groupChr",
-                    &(setting("chr", &mark.to_string()) + &side),
-                    &[("e", &base)],
-                ),
-            };
-        }
-        if (ty, position) == (ScriptType::Superscript, ScriptPosition::AboveBelow)
-            && let Some(accent) = self.next().and_then(combining_accent)
-        {
-            self.events.next();
-            return object("acc", &setting("chr", &accent.to_string()), &[("e", &base)]);
-        }
-        let below = (ty != ScriptType::Superscript).then(|| self.part());
-        let above = (ty != ScriptType::Subscript).then(|| self.part());
-        if let Some(Event::Content(Content::LargeOp { content, .. })) = opening {
-            let hidden =
-                |name, part: &Option<String>| setting(name, if part.is_some() { "0" } else { "1" });
-            let settings = setting("chr", &content.to_string())
-                + &hidden("subHide", &below)
-                + &hidden("supHide", &above);
-            let (below, above) = (below.unwrap_or_default(), above.unwrap_or_default());
-            return object(
-                "nary",
-                &settings,
-                &[("sub", &below), ("sup", &above), ("e", &self.part())],
-            );
-        }
-        let with = |base: String, (name, part): (&str, &str), script: Option<String>| {
-            script.map_or(base.clone(), |own| object(name, "", &[("e", &base), (part, &own)]))
+    /// A sum, a product or an integral, which holds its limits and the term after it.
+    fn sum(&mut self, sign: &str, part: &Node) -> String {
+        let (below, above, are_limits) = match part {
+            Node::Scripts(scripts) => (&scripts.below, &scripts.above, scripts.are_limits),
+            _ => (&None, &None, false),
         };
-        match (position, below, above) {
-            (ScriptPosition::Right, Some(below), Some(above)) => {
-                object("sSubSup", "", &[("e", &base), ("sub", &below), ("sup", &above)])
-            }
-            (ScriptPosition::Right, below, above) => {
-                with(with(base, ("sSub", "sub"), below), ("sSup", "sup"), above)
-            }
-            (_, below, above) => {
-                with(with(base, ("limLow", "lim"), below), ("limUpp", "lim"), above)
-            }
-        }
-    }
-
-    fn content(&self, content: &Content<'_>) -> String {
-        let symbol = match *content {
-            Content::Text(text) => return run(text, TEXT),
-            Content::Function(name) => {
-                let is_spaced = matches!(
-                    self.next(),
-                    Some(Event::Content(Content::Ordinary { .. } | Content::Number(_)))
-                );
-                return run(&format!("{name}{}", if is_spaced { "\u{2009}" } else { "" }), TEXT);
-            }
-            Content::Number(digits) => digits.to_owned(),
-            Content::Relation { content, .. } => {
-                String::from_utf8_lossy(content.encode_utf8_to_buf(&mut [0; 8])).into_owned()
-            }
-            Content::Ordinary { content, .. }
-            | Content::BinaryOp { content, .. }
-            | Content::LargeOp { content, .. }
-            | Content::Delimiter { content, .. }
-            | Content::Punctuation(content) => content.to_string(),
-        };
-        let settings = match self.font {
-            _ if matches!(content, Content::Delimiter { .. })
-                || symbol.contains(['|', '%', '#', '&', '_', '$']) =>
-            {
-                TEXT.to_owned()
-            }
-            Some(Font::UpRight) => setting("sty", "p"),
-            Some(Font::Bold) => setting("sty", "b"),
-            Some(Font::BoldItalic | Font::BoldSymbol) => setting("sty", "bi"),
-            Some(Font::Script) => setting("scr", "script"),
-            Some(Font::Fraktur) => setting("scr", "fraktur"),
-            Some(Font::DoubleStruck) => setting("scr", "double-struck"),
-            Some(Font::SansSerif) => setting("scr", "sans-serif"),
-            Some(Font::Monospace) => setting("scr", "monospace"),
-            _ => String::new(),
-        };
-        run(&symbol, &settings)
+        let hidden =
+            |name, limit: &Option<Node>| setting(name, limit.as_ref().map_or("1", |_| "0"));
+        let settings = setting("chr", sign)
+            + &setting("limLoc", if are_limits { "undOvr" } else { "subSup" })
+            + &hidden("subHide", below)
+            + &hidden("supHide", above);
+        let [below, above] =
+            [below, above].map(|limit| limit.as_ref().map(argument).unwrap_or_default());
+        let term = filled(self.until(|part| !part.starts_operand()));
+        object("nary", &settings, &[("sub", &below), ("sup", &above), ("e", &term)])
     }
 }
 
-/// Whether the formula is plain symbols with at most one index or power, which text can set too.
-pub(super) fn is_symbol(events: &[Event<'_>]) -> bool {
-    let mut others = events.iter().filter(|event| {
-        !matches!(
-            event,
-            Event::Content(
-                Content::Ordinary { .. } | Content::Number(_) | Content::Delimiter { .. }
-            ) | Event::Begin(Grouping::Normal | Grouping::LeftRight(..))
-                | Event::End
-        )
-    });
-    match (others.next(), others.next()) {
-        (Some(Event::Script { ty, position: ScriptPosition::Right }), None) => {
-            *ty != ScriptType::SubSuperscript
+/// The characters that LibreOffice reads as more than themselves, unless they are text.
+const KEYWORDS: [char; 15] =
+    ['|', '‖', '%', '#', '&', '_', '$', '\\', '¬', '√', '(', ')', '[', ']', '\u{338}'];
+
+/// True if these brackets belong together, as those of a half-open interval do too.
+fn is_pair(open: &str, close: &str) -> bool {
+    "() [] (] [) {} ⟨⟩ ⌊⌋ ⌈⌉ || ‖‖".split(' ').any(|pair| pair.strip_prefix(open) == Some(close))
+}
+
+fn is_side(part: &Node, side: Side) -> bool {
+    matches!(part.class(), Class::Delimiter(found, _) if found == side)
+}
+
+/// True if nothing is written for the node.
+fn is_blank(part: &Node) -> bool {
+    match part {
+        Node::Space(ems) => *ems <= 0.0,
+        Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+            parts.iter().all(is_blank)
         }
-        (first, _) => first.is_none(),
+        _ => false,
     }
+}
+
+/// True for the large operators, with or without limits, that LibreOffice knows as an `m:nary`.
+fn is_sum_or_integral(part: &Node) -> bool {
+    let sign = if let Node::Scripts(scripts) = part { &scripts.base } else { part };
+    matches!(sign, Node::Symbol(sign) if ["∑", "∏", "∫", "∬", "∮"].contains(&sign.text.as_str()))
+}
+
+fn node(part: &Node) -> String {
+    match part {
+        _ if is_blank(part) => String::new(),
+        Node::Symbol(leaf) => symbol(leaf),
+        Node::Space(ems) if *ems < 0.4 => text_run("\u{2009}"),
+        Node::Space(ems) if *ems < 0.9 => text_run("\u{2002}"),
+        Node::Space(ems) => text_run(&"\u{2003}".repeat(ems.round() as usize)),
+        Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+            upright_word(parts).map_or_else(|| xml(parts), |word| text_run(&word))
+        }
+        Node::Fenced { open, close, body } => {
+            fenced(&String::from_iter(*open), &String::from_iter(*close), xml(body))
+        }
+        Node::Fraction { numerator, denominator, has_rule } => {
+            let settings = if *has_rule { String::new() } else { setting("type", "noBar") };
+            object(
+                "f",
+                &settings,
+                &[("num", &argument(numerator)), ("den", &argument(denominator))],
+            )
+        }
+        Node::Root { radicand, index: None } => {
+            object("rad", &setting("degHide", "1"), &[("deg", ""), ("e", &argument(radicand))])
+        }
+        Node::Root { radicand, index: Some(index) } => {
+            object("rad", "", &[("deg", &argument(index)), ("e", &argument(radicand))])
+        }
+        Node::Accented(accent, base) => accented(*accent, &argument(base)),
+        Node::Scripts(scripts) => with_scripts(filled(node(scripts.base.unbraced())), scripts),
+        Node::Table(columns, rows) => table(*columns, rows),
+    }
+}
+
+/// The parts as one word, if they are upright Latin letters such as those of `\mathrm{Var}`.
+fn upright_word(parts: &[Node]) -> Option<String> {
+    let letter = |part: &Node| match part {
+        Node::Symbol(Symbol { text, class: Class::Ordinary, font: Font::Upright }) => {
+            text.bytes().all(|byte| byte.is_ascii_alphabetic()).then(|| text.clone())
+        }
+        _ => None,
+    };
+    parts.iter().map(letter).collect()
+}
+
+/// A symbol that stands by itself, so that an operator has no operands.
+fn symbol(symbol: &Symbol) -> String {
+    let is_operand = matches!(symbol.class, Class::Ordinary | Class::Number);
+    if !is_operand || symbol.text.contains(KEYWORDS) {
+        let emphasis = match symbol.font {
+            Font::Bold => "<w:b/>",
+            Font::Italic => "<w:i/>",
+            _ => "",
+        };
+        return run(&symbol.text, TEXT, emphasis);
+    }
+    let (script, style) = match symbol.font {
+        Font::Upright if symbol.text.contains(char::is_alphabetic) => (None, "p"),
+        Font::Upright | Font::Italic => return run(&symbol.text, "", ""),
+        Font::Bold => (None, "b"),
+        Font::BoldItalic => (None, "bi"),
+        Font::Script => (Some("script"), "p"),
+        Font::BoldScript => (Some("script"), "b"),
+        Font::Fraktur => (Some("fraktur"), "p"),
+        Font::DoubleStruck => (Some("double-struck"), "p"),
+        Font::SansSerif => (Some("sans-serif"), "p"),
+        Font::Monospace => (Some("monospace"), "p"),
+    };
+    let script = script.map(|script| setting("scr", script)).unwrap_or_default();
+    // LibreOffice ignores these settings, so the characters carry the font too.
+    run(&symbol.styled_text(), &(script + &setting("sty", style)), "")
+}
+
+fn accented(accent: Accent, base: &str) -> String {
+    let brace = |mark, side, baseline| {
+        setting("chr", mark) + &setting("pos", side) + &setting("vertJc", baseline)
+    };
+    let (name, settings) = match accent {
+        Accent::Mark { combining, .. } => ("acc", setting("chr", &combining.to_string())),
+        Accent::Overline => ("bar", setting("pos", "top")),
+        Accent::Underline => ("bar", setting("pos", "bot")),
+        Accent::Overbrace => ("groupChr", brace("⏞", "top", "bot")),
+        Accent::Underbrace => ("groupChr", brace("⏟", "bot", "top")),
+    };
+    object(name, &settings, &[("e", base)])
+}
+
+/// Puts the scripts on a base that is already written.
+fn with_scripts(base: String, scripts: &Scripts) -> String {
+    let [below, above] = [&scripts.below, &scripts.above].map(|part| part.as_ref().map(argument));
+    let attach = |base: String, (name, place): (&str, &str), script: Option<String>| match script {
+        Some(script) => object(name, "", &[("e", &base), (place, &script)]),
+        None => base,
+    };
+    match (scripts.are_limits, below, above) {
+        (false, Some(below), Some(above)) => {
+            object("sSubSup", "", &[("e", &base), ("sub", &below), ("sup", &above)])
+        }
+        (false, below, above) => {
+            attach(attach(base, ("sSub", "sub"), below), ("sSup", "sup"), above)
+        }
+        (true, below, above) => {
+            attach(attach(base, ("limLow", "lim"), below), ("limUpp", "lim"), above)
+        }
+    }
+}
+
+/// An environment of several columns is a matrix. An `m:eqArr` marks its points of alignment by
+/// ampersands, which LibreOffice would show as a logical "and".
+fn table(columns: Columns, rows: &[Vec<Vec<Node>>]) -> String {
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let alignment = |column: usize| match columns {
+        Columns::Centred | Columns::Single => "center",
+        Columns::Paired if column.is_multiple_of(2) => "right",
+        Columns::Paired | Columns::Left => "left",
+    };
+    let cell = |cells: &[Vec<Node>], column: usize| {
+        let contents = cells.get(column).map(|parts| xml(parts)).unwrap_or_default();
+        // LibreOffice sets a cell flush left only if it starts with text.
+        let opening =
+            if alignment(column) == "left" { filled(String::new()) } else { String::new() };
+        tag("e", &filled(opening + &contents))
+    };
+    if columns == Columns::Single {
+        return tag("eqArr", &rows.iter().map(|cells| cell(cells, 0)).collect::<String>());
+    }
+    let column = |column: usize| {
+        tag("mc", &tag("mcPr", &(setting("count", "1") + &setting("mcJc", alignment(column)))))
+    };
+    // The two sides of an equation are exactly three points apart.
+    let gap = match columns {
+        Columns::Paired => setting("cGpRule", "3") + &setting("cGp", "60"),
+        _ => String::new(),
+    };
+    let settings = tag("mPr", &(gap + &tag("mcs", &(0..width).map(column).collect::<String>())));
+    let row = |cells: &Vec<Vec<Node>>| {
+        tag("mr", &(0..width).map(|column| cell(cells, column)).collect::<String>())
+    };
+    tag("m", &rows.iter().map(row).fold(settings, |all, row| all + &row))
+}
+
+/// Whether the formula is plain symbols with at most one index or power, which text can set too.
+pub(super) fn is_symbol(parts: &[Node]) -> bool {
+    count_scripts(parts).is_some_and(|count| count <= 1)
+}
+
+/// The number of scripts among the parts, or `None` if they hold more than plain symbols and scripts.
+fn count_scripts(parts: &[Node]) -> Option<usize> {
+    let count = |part: &Node| match part {
+        Node::Symbol(Symbol { text, class, font }) => {
+            let is_plain = match font {
+                Font::Italic => true,
+                Font::Upright => !text.contains('\u{338}'),
+                _ => false,
+            };
+            let is_operand =
+                matches!(class, Class::Ordinary | Class::Number | Class::Delimiter(..));
+            (is_plain && is_operand).then_some(0)
+        }
+        Node::Row(parts) | Node::Fenced { body: parts, .. } => count_scripts(parts),
+        Node::Scripts(scripts) if !scripts.are_limits => {
+            let marks = scripts.below.iter().chain(&scripts.above);
+            let within = marks.map(|script| Some(1 + count_scripts(script.parts())?));
+            within.chain([count_scripts(scripts.base.parts())]).sum()
+        }
+        _ => None,
+    };
+    parts.iter().map(count).sum()
 }

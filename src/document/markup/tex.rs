@@ -31,7 +31,9 @@ pub(crate) fn escape(text: &str) -> String {
             '-' | ',' | '\'' if previous == Some(c) => tex.extend(['{', '}', c]),
             '\u{a0}' | '\u{202f}' => tex.push('~'),
             _ if c.is_ascii() => tex.push(c),
-            _ => tex += &beyond_ascii(c).unwrap_or_else(|| nearest_letters(c)),
+            _ => {
+                tex += &beyond_ascii(c).or_else(|| nearest_letters(c)).unwrap_or_else(|| unknown(c))
+            }
         }
         previous = Some(c);
     }
@@ -51,21 +53,36 @@ fn beyond_ascii(c: char) -> Option<String> {
     }
 }
 
-/// A character that pdflatex lacks: built from a letter and its accents, or from its plain form, or
-/// else as its code point. XeLaTeX and LuaLaTeX then get the character itself.
-fn nearest_letters(c: char) -> String {
+/// A character that pdflatex lacks, built from a letter and its accents or from its plain form.
+fn nearest_letters(c: char) -> Option<String> {
     let (accents, bare): (Vec<char>, Vec<char>) = c.nfkd().partition(|&c| is_combining_mark(c));
-    let commands: Option<Vec<char>> = accents.into_iter().map(characters::accent).collect();
-    let is_known = |&part: &char| part.is_ascii() || beyond_ascii(part).is_some();
-    match commands {
-        Some(commands) if bare.iter().all(is_known) => {
-            let letters = escape(&String::from_iter(bare));
-            commands.iter().fold(letters, |inner, command| format!("\\{command}{{{inner}}}"))
-        }
-        _ => {
-            format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\allowbreak\\fi}}", u32::from(c))
-        }
-    }
+    let commands: Vec<char> = accents.into_iter().map(characters::accent).collect::<Option<_>>()?;
+    bare.iter().all(|&part| part.is_ascii() || beyond_ascii(part).is_some()).then(|| {
+        let letters = escape(&String::from_iter(bare));
+        commands.iter().fold(letters, |inner, command| format!("\\{command}{{{inner}}}"))
+    })
+}
+
+/// What pdflatex prints in place of a character that it cannot set, such as `[U+65E5]`.
+pub(crate) fn code_point(c: char) -> Option<String> {
+    let can_set = c.is_ascii() || beyond_ascii(c).or_else(|| nearest_letters(c)).is_some();
+    (!can_set).then(|| format!("[U+{:04X}]", u32::from(c)))
+}
+
+/// A character for pdflatex to print as its code point. XeLaTeX and LuaLaTeX get the character itself.
+fn unknown(c: char) -> String {
+    format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\allowbreak\\fi}}", u32::from(c))
+}
+
+/// A letter of a name as BibTeX, biber and pandoc all read it: in braces, with its accents as commands.
+pub(crate) fn bibtex_letter(c: char) -> String {
+    let spelling = match c {
+        _ if c.is_ascii() => return c.to_string(),
+        'Ø' => r"\O".to_owned(),
+        'ø' => r"\o".to_owned(),
+        _ => nearest_letters(c).unwrap_or_else(|| c.to_string()),
+    };
+    format!("{{{spelling}}}")
 }
 
 /// A number such as `-1.5e-7`, for math mode.

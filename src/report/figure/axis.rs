@@ -1,5 +1,6 @@
 //! Axes: their range, and round numbers or dates to mark on them.
 
+use super::typeface::Typeface;
 use crate::data::{Date, Frequency};
 use crate::document::number::{fixed, round_step};
 use crate::document::{Point, Rich, Scale};
@@ -28,7 +29,12 @@ pub(super) fn padded((low, high): Point, margin: f64) -> Point {
 
 impl Axis {
     /// An axis of `length` ems whose labels stand side by side.
-    pub(super) fn horizontal((low, high): Point, scale: &Scale, length: f64) -> Self {
+    pub(super) fn horizontal(
+        (low, high): Point,
+        scale: &Scale,
+        length: f64,
+        typeface: Typeface,
+    ) -> Self {
         let ticks = |most: f64| match scale {
             Scale::Numbers => numbers(low, high, (high - low) / most),
             Scale::WholeNumbers | Scale::Dates(Frequency::Undated) => {
@@ -38,7 +44,7 @@ impl Axis {
             Scale::Categories(labels) => (0..).map(f64::from).zip(labels.iter().cloned()).collect(),
         };
         let fits = |ticks: &Vec<(f64, Rich)>| {
-            let widest = ticks.iter().map(|(_, label)| label.width()).fold(0.0, f64::max);
+            let widest = ticks.iter().map(|(_, label)| typeface.width(label)).fold(0.0, f64::max);
             ticks.windows(2).all(|pair| {
                 (pair[1].0 - pair[0].0) / (high - low) * length >= (widest + 1.2).max(3.0)
             })

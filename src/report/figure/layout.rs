@@ -4,6 +4,7 @@ use super::axis::{Axis, padded};
 use super::legend::Legend;
 use super::marks::Plane;
 use super::scene::{Anchor, Frame, Item, Label, POINTS_PER_INCH, Path, Pen, Scene};
+use super::typeface::Typeface;
 use crate::data::Date;
 use crate::document::{Chart, Figure, Point, Rich, Scale, Shape, extents};
 
@@ -22,8 +23,8 @@ const FRAME: Pen = Pen::solid([40, 40, 40], 0.5);
 const GRID: Pen = Pen::solid([228, 228, 228], 0.35);
 
 impl Scene {
-    /// The figure at this width, in centimetres.
-    pub(crate) fn new(figure: &Figure, centimetres: f64) -> Self {
+    /// The figure at this width, in centimetres, with room for its labels in this type.
+    pub(crate) fn new(figure: &Figure, centimetres: f64, typeface: Typeface) -> Self {
         let charts = &figure.charts;
         let width = (centimetres * POINTS_PER_CM).floor() - 1.0;
         let across = panels_across(figure);
@@ -55,11 +56,12 @@ impl Scene {
                 && charts[index].y_label != charts[index].title
                 && (!same_y || index.is_multiple_of(across))
         };
+        let tick_room = 0.4 * cell;
         let margin = |column: usize| {
             let ticks = verticals.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
-            let widest = ticks.map(|tick| tick.1.width()).fold(0.0, f64::max);
+            let widest = ticks.map(|tick| typeface.width(&tick.1)).fold(0.0, f64::max);
             let named = (column..charts.len()).step_by(across).any(is_named);
-            (widest * TICK_SIZE).min(0.4 * cell) + TICK + 4.0 + if named { LINE + 2.0 } else { 0.0 }
+            (widest * TICK_SIZE).min(tick_room) + TICK + 4.0 + if named { LINE + 2.0 } else { 0.0 }
         };
         let plot_width =
             (width - (0..across).map(margin).sum::<f64>()) / across as f64 - RIGHT_MARGIN;
@@ -67,6 +69,7 @@ impl Scene {
         let layers = charts.iter().flat_map(|chart| &chart.layers);
         let lines = layers.filter(|layer| matches!(layer.shape, Shape::Line(_))).count();
         let columns = (2.0 * plot_width).min(MOST_POINTS / 2.0 / lines as f64).max(20.0);
+        let detail = Detail { columns, tick_room, typeface };
         let one_legend = Legend::can_serve(charts);
         let (mut items, mut top) = (Vec::new(), 0.0);
         for (row, in_row) in charts.chunks(across).enumerate() {
@@ -83,9 +86,9 @@ impl Scene {
                 let frame =
                     Frame { left: start, top, right: start + plot_width, bottom: top + height };
                 let centre = start + plot_width / 2.0;
-                draw(chart, frame, &verticals[index], columns, &mut items);
+                draw(chart, frame, &verticals[index], detail, &mut items);
                 let label = |text: &Rich, at: Point, room: f64| {
-                    Label::new(text, at, Anchor::Middle, LABEL_SIZE).within(room)
+                    Label::new(text, at, Anchor::Middle, LABEL_SIZE).within(room, typeface)
                 };
                 let title = Rich::plain(&panel_letter(index, charts.len())).then(&chart.title);
                 let labels = [
@@ -105,8 +108,11 @@ impl Scene {
                 ];
                 items.extend(labels.into_iter().flatten().map(Item::Text));
                 if !one_legend {
-                    let legend =
-                        Legend::new(std::slice::from_ref(chart), plot_width + 2.0 * RIGHT_MARGIN);
+                    let legend = Legend::new(
+                        std::slice::from_ref(chart),
+                        plot_width + 2.0 * RIGHT_MARGIN,
+                        typeface,
+                    );
                     legend.draw(centre, below, &mut items);
                     bottom = bottom.max(below + legend.height());
                 }
@@ -115,7 +121,7 @@ impl Scene {
             top = bottom;
         }
         if one_legend {
-            let legend = Legend::new(charts, width - margin(0) - RIGHT_MARGIN);
+            let legend = Legend::new(charts, width - margin(0) - RIGHT_MARGIN, typeface);
             legend.draw((margin(0) + width - RIGHT_MARGIN) / 2.0, top, &mut items);
             top += legend.height();
         }
@@ -167,14 +173,25 @@ fn dates(chart: &Chart) -> impl Iterator<Item = &Date> {
     })
 }
 
+/// What all the charts of a figure are drawn with.
+#[derive(Clone, Copy)]
+struct Detail {
+    /// The narrow columns in each of which a long line keeps two points.
+    columns: f64,
+    /// The widest that a label on the vertical axis may be, in points.
+    tick_room: f64,
+    typeface: Typeface,
+}
+
 /// Draws a chart's layers, frame and ticks.
-fn draw(chart: &Chart, frame: Frame, y: &Axis, columns: f64, items: &mut Vec<Item>) {
+fn draw(chart: &Chart, frame: Frame, y: &Axis, detail: Detail, items: &mut Vec<Item>) {
+    let Detail { columns, tick_room, typeface } = detail;
     let range = match &chart.x_scale {
         Scale::Categories(labels) => (-0.5, labels.len() as f64 - 0.5),
         Scale::Dates(_) => padded(reach(std::slice::from_ref(chart)).0, 0.01),
         _ => padded(reach(std::slice::from_ref(chart)).0, 0.03),
     };
-    let x = Axis::horizontal(range, &chart.x_scale, frame.width() / TICK_SIZE);
+    let x = Axis::horizontal(range, &chart.x_scale, frame.width() / TICK_SIZE, typeface);
     let plane = Plane { frame, x: &x, y, columns };
     let Frame { left, top, right, bottom } = frame;
 
@@ -206,13 +223,14 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, columns: f64, items: &mut Vec<Ite
 
     for (value, text) in &y.ticks {
         let at = (left - TICK - 2.0, plane.up(*value) + 0.32 * TICK_SIZE);
-        items.push(Item::Text(Label::new(text, at, Anchor::End, TICK_SIZE)));
+        let label = Label::new(text, at, Anchor::End, TICK_SIZE);
+        items.push(Item::Text(label.within(tick_room, typeface)));
     }
     // A label stays within the panel's margins, and gives way to the one before it.
     let mut row = |texts: Vec<(f64, Label)>| {
         let mut free = f64::NEG_INFINITY;
         for (place, label) in texts {
-            let half = label.size * label.text.width() / 2.0;
+            let half = label.width(typeface) / 2.0;
             let centre = place.min(right + RIGHT_MARGIN - half).max(left - RIGHT_MARGIN + half);
             if centre - half >= free {
                 free = centre + half + 1.5;
@@ -227,7 +245,8 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, columns: f64, items: &mut Vec<Ite
     let tick = |(value, text): &(f64, Rich)| {
         (
             plane.across(*value),
-            Label::new(text, (0.0, bottom + TICK + 9.0), Anchor::Middle, TICK_SIZE).within(room),
+            Label::new(text, (0.0, bottom + TICK + 9.0), Anchor::Middle, TICK_SIZE)
+                .within(room, typeface),
         )
     };
     row(x.ticks.iter().map(tick).collect());
@@ -239,13 +258,14 @@ fn draw(chart: &Chart, frame: Frame, y: &Axis, columns: f64, items: &mut Vec<Ite
                 (0.0, top - 3.0),
                 Anchor::Middle,
                 DATE_SIZE,
-            ),
+            )
+            .within(frame.width() + 2.0 * RIGHT_MARGIN, typeface),
         )
     };
     let mut breaks: Vec<_> = dates(chart).map(date).collect();
     breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
     // Dates that crowd each other move apart, if there is room for all of them.
-    let widest = breaks.iter().map(|(_, label)| label.text.width()).fold(0.0, f64::max);
+    let widest = breaks.iter().map(|(_, label)| typeface.width(&label.text)).fold(0.0, f64::max);
     let (pitch, half) = (DATE_SIZE * widest + 4.0, DATE_SIZE * widest / 2.0);
     let mut places: Vec<f64> = breaks.iter().map(|(value, _)| plane.across(*value)).collect();
     if pitch * places.len() as f64 <= frame.width() {

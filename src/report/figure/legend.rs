@@ -4,6 +4,7 @@ use std::mem::discriminant;
 
 use super::marks;
 use super::scene::{Anchor, Item, Label};
+use super::typeface::Typeface;
 use crate::document::{Chart, Layer};
 
 const SIZE: f64 = 8.5;
@@ -16,6 +17,7 @@ const FAR: f64 = 13.0;
 pub(super) struct Legend<'a> {
     rows: Vec<Vec<&'a Layer>>,
     room: f64,
+    typeface: Typeface,
 }
 
 fn look_alike(a: &Layer, b: &Layer) -> bool {
@@ -34,8 +36,8 @@ impl<'a> Legend<'a> {
             || charts.len() == 1
     }
 
-    pub(super) fn new(charts: &'a [Chart], room: f64) -> Self {
-        let mut legend = Self { rows: Vec::new(), room };
+    pub(super) fn new(charts: &'a [Chart], room: f64, typeface: Typeface) -> Self {
+        let mut legend = Self { rows: Vec::new(), room, typeface };
         let mut used = f64::INFINITY;
         for layer in labelled(charts) {
             if legend
@@ -58,7 +60,7 @@ impl<'a> Legend<'a> {
     }
 
     fn width(&self, layer: &Layer) -> f64 {
-        (SAMPLE + NEAR + SIZE * layer.label.width()).min(self.room)
+        (SAMPLE + NEAR + SIZE * self.typeface.width(&layer.label)).min(self.room)
     }
 
     pub(super) fn height(&self) -> f64 {
@@ -79,7 +81,10 @@ impl<'a> Legend<'a> {
                     Anchor::Start,
                     SIZE,
                 );
-                items.push(Item::Text(label.within(self.room - SAMPLE - NEAR)));
+                let label = label.within(self.room - SAMPLE - NEAR, self.typeface);
+                // A label that is wider than its estimate may take half the air after it.
+                let room = label.room.min(self.width(layer) - SAMPLE - NEAR + FAR / 2.0);
+                items.push(Item::Text(Label { room, ..label }));
                 x += self.width(layer) + FAR;
             }
         }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use ttf_parser::{Face, GlyphId};
 
 use super::scene::{Anchor, Label};
-use crate::document::markup::Level;
+use crate::document::markup::{Level, Rich};
 
 pub(super) struct Font {
     pub(super) name: &'static str,
@@ -57,16 +57,29 @@ fn ink(font: usize, id: GlyphId) -> (f64, f64) {
     })
 }
 
-/// A character that the fonts lack is set as its code point.
-pub(super) fn glyphs(label: &Label) -> Vec<Glyph> {
+/// The width in ems of an upright character, if the fonts have it.
+pub(super) fn character_width(character: char) -> Option<f64> {
+    find(character, false).map(|(font, id)| advance(font, id) / UNITS)
+}
+
+/// The width of the text in ems, as [`glyphs`] sets it.
+pub(super) fn width(text: &Rich) -> f64 {
+    set(text, 1.0).1
+}
+
+/// A glyph's font, its number there and its character, with its place along the line and above it, and its size.
+type Placed = (usize, GlyphId, char, [f64; 3]);
+
+/// The glyphs of a line in type of this size, and its length. A character that the fonts lack is
+/// set as its code point.
+fn set(text: &Rich, type_size: f64) -> (Vec<Placed>, f64) {
     const X_HEIGHT: f64 = 0.46;
-    // Each with its place along the line and above it, and its size.
-    let mut line: Vec<(usize, GlyphId, char, [f64; 3])> = Vec::new();
+    let mut line: Vec<Placed> = Vec::new();
     let mut end = 0.0;
-    for run in label.text.runs() {
+    for run in text.runs() {
         let (rise, size) = (
-            label.size * run.level.rise(),
-            label.size * if run.level == Level::Base { 1.0 } else { 0.72 },
+            type_size * run.level.rise(),
+            type_size * if run.level == Level::Base { 1.0 } else { 0.72 },
         );
         let spelt = |c: char| {
             find(c, run.italic).map_or_else(|| format!("[U+{:04X}]", u32::from(c)), |_| c.into())
@@ -93,13 +106,19 @@ pub(super) fn glyphs(label: &Label) -> Vec<Glyph> {
             end += size * width;
         }
     }
+    (line, end)
+}
+
+/// The glyphs of a label, at their places in the scene.
+pub(super) fn glyphs(label: &Label) -> Vec<Glyph> {
+    let (line, end) = set(&label.text, label.size);
     let start = match label.anchor {
         Anchor::Start => 0.0,
         Anchor::Middle => -end / 2.0,
         Anchor::End => -end,
     };
     let (x, y) = label.at;
-    let glyph = |(font, id, character, [along, up, size]): (usize, GlyphId, char, [f64; 3])| {
+    let glyph = |(font, id, character, [along, up, size]): Placed| {
         let matrix = match label.turned {
             true => [0.0, -size, -size, 0.0, x - up, y - start - along],
             false => [size, 0.0, 0.0, -size, x + start + along, y - up],

@@ -10,6 +10,7 @@ mod picture;
 mod scene;
 mod svg;
 mod tikz;
+mod typeface;
 
 pub(super) use layout::panels_across;
 pub(super) use pdf::pdf;
@@ -17,3 +18,4 @@ pub(super) use picture::{Picture, picture};
 pub(super) use scene::Scene;
 pub(super) use svg::svg;
 pub(super) use tikz::tikz;
+pub(super) use typeface::Typeface;

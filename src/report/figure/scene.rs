@@ -1,5 +1,6 @@
 //! A figure laid out: paths and text at their places, in points from the top left corner.
 
+use super::typeface::Typeface;
 use crate::document::{Point, Rich};
 
 /// A point is TeX's.
@@ -52,6 +53,8 @@ pub(super) struct Label {
     pub(super) size: f64,
     /// Whether it reads from the bottom up.
     pub(super) turned: bool,
+    /// The length in points that it must not exceed.
+    pub(super) room: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -90,15 +93,21 @@ impl Path {
 
 impl Label {
     pub(super) fn new(text: &Rich, at: Point, anchor: Anchor, size: f64) -> Self {
-        Self { text: text.clone(), at, anchor, size, turned: false }
+        Self { text: text.clone(), at, anchor, size, turned: false, room: f64::INFINITY }
     }
 
     /// The label made to fit `room`: in smaller type and, if that is not enough, cut short.
-    pub(super) fn within(mut self, room: f64) -> Self {
+    pub(super) fn within(mut self, room: f64, typeface: Typeface) -> Self {
         const SMALLEST: f64 = 6.5;
-        self.size = self.size.min(((2.0 * room / self.text.width()).floor() / 2.0).max(SMALLEST));
-        self.text = self.text.shortened(room / self.size);
-        self
+        let fitting_size = (2.0 * room / typeface.width(&self.text)).floor() / 2.0;
+        self.size = self.size.min(fitting_size.max(SMALLEST));
+        self.text = typeface.shortened(self.text, room / self.size);
+        Self { room, ..self }
+    }
+
+    /// The length of the label in points.
+    pub(super) fn width(&self, typeface: Typeface) -> f64 {
+        (self.size * typeface.width(&self.text)).min(self.room)
     }
 }
 

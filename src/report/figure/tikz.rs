@@ -1,6 +1,7 @@
 //! A scene as a TikZ picture, whose labels are set in the document's own type.
 
 use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
+use super::typeface::Typeface;
 use crate::document::Point;
 use crate::report::formats::latex::inline;
 
@@ -72,6 +73,19 @@ fn path(path: &Path) -> String {
     tex + ";\n"
 }
 
+/// The text of a label. If it comes near to filling its room, TeX measures it, and shrinks it if it
+/// must: only TeX knows the manuscript's fonts, and which characters it prints as code points.
+fn fitted(label: &Label) -> String {
+    let text = inline(&label.text);
+    if 1.4 * label.width(Typeface::Tex) < label.room {
+        return text;
+    }
+    let room = length(label.room.max(1.0));
+    format!(
+        "\\sbox0{{{text}}}\\ifdim\\wd0>{room}pt \\resizebox{{{room}pt}}{{!}}{{\\usebox0}}\\else\\usebox0\\fi"
+    )
+}
+
 fn node(label: &Label) -> String {
     let anchor = match label.anchor {
         Anchor::Start => "base west",
@@ -82,7 +96,7 @@ fn node(label: &Label) -> String {
         "\\node[anchor={anchor}{}, font=\\fontsize{{{size}}}{{{size}}}\\selectfont] at {} {{{}}};\n",
         if label.turned { ", rotate=90" } else { "" },
         point(label.at),
-        inline(&label.text),
+        fitted(label),
         size = label.size,
     )
 }

@@ -35,7 +35,7 @@ pub(crate) fn inline(text: &Rich) -> String {
         Token::Number(digits) => number(digits),
         Token::Stars(count) => "*".repeat(*count),
         Token::Code(code) => format!("<code>{}</code>", escape(code)),
-        Token::Math(math) => math.mathml(),
+        Token::Math(math) => math.mathml.clone(),
         Token::Newline => "\n".to_owned(),
         Token::Break => "<br>\n".to_owned(),
         Token::Open(Span::Link(address)) => format!("<a href=\"{}\">", escape(address)),

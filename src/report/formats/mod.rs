@@ -1,12 +1,15 @@
 //! Writes text and tables in each format. All escaping is done here, so templates need do none.
 
 pub(super) mod csv;
+mod github;
 pub(super) mod html;
 pub(super) mod latex;
 pub(super) mod latex_table;
 pub(super) mod markdown;
+mod markdown_table;
 pub(super) mod pandoc;
 pub(super) mod plain;
+mod spans;
 
 use markdown::Dialect;
 use serde::Deserialize;

@@ -1,82 +1,91 @@
 //! Text as the Markdown of pandoc and Quarto, which reads more into punctuation than GitHub's does.
 
-use unicode_width::UnicodeWidthStr;
-
-use super::markdown::{close_link, open_link};
-use crate::document::markup::{Rich, Span, Token};
+use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
+use super::spans::Lines;
+use crate::document::markup::{Span, Token};
 
 /// An empty span, which parts two characters and prints nothing.
 const GAP: &str = "[]{}";
 
-fn push_escaped(out: &mut String, text: &str, in_link: bool) {
-    for c in text.chars() {
-        let line = out.rsplit_once('\n').map_or(out.as_str(), |parts| parts.1);
+/// The characters that are escaped wherever they stand. Pandoc pairs a bracket or an opening
+/// quotation mark with a closing one however far away, and turns straight quotation marks curly.
+const SPECIAL: &str = "\\`*_|$~#&<>^@{}[]\"'“‘";
+
+fn push_escaped(out: &mut String, text: &str) {
+    for (at, c) in text.char_indices() {
+        // Quarto takes a word that starts with a brace for the attributes of a caption, and two braces
+        // for the start of a shortcode, even if they were escaped. A span hides the brace.
+        if c == '{' && !out.ends_with(char::is_alphanumeric) {
+            open_link(out);
+            out.push_str(r"\{]{}");
+            continue;
+        }
         let is_special = match c {
-            '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' | '<' | '>' | '^' | '@' | '{'
-            | '}' | '"' => true,
-            '(' | '[' | ':' if line.ends_with(']') => true,
-            '[' | ']' => in_link || line.ends_with('!') || line.is_empty(),
+            _ if SPECIAL.contains(c) => true,
             // Doubled, these would join into a dash or an ellipsis.
-            '-' | '.' if line.ends_with(c) => true,
-            '-' | '+' | '=' | '%' => line.is_empty(),
+            '-' | '.' if out.ends_with(c) => true,
+            '-' | '+' | '=' | '%' => is_line_start(out),
             // After a first word, these could make it the mark of a list or a caption.
             '.' | ')' | ':' => {
-                line.len() < 12 && line.trim_start_matches('(').chars().all(char::is_alphanumeric)
+                let before_word = out.trim_end_matches(char::is_alphanumeric);
+                is_line_start(before_word.strip_suffix('(').unwrap_or(before_word))
             }
-            ' ' if line.is_empty() => continue,
+            ' ' if is_line_start(out) => continue,
             _ => false,
         };
-        let keeps_formula_open =
-            c.is_ascii_digit() && line.ends_with('$') && !line.ends_with("\\$");
-        // A filter sees `{{<` and `>}}` after the escapes are gone, and would obey them.
-        let is_shortcode = c == '<' && line.ends_with(r"\{\{") || c == '}' && line.ends_with(r"\>");
-        if keeps_formula_open || is_shortcode {
+        let keeps_formula_open = c.is_ascii_digit() && ends_formula(out);
+        // Shortcodes and the boxes of a task list are found after the escapes are gone.
+        let is_shortcode = c == '}' && out.ends_with(r"\>");
+        let is_box = is_line_start(out)
+            && ["[ ]", "[x]", "[X]", "☐", "☒"].iter().any(|mark| text[at..].starts_with(mark));
+        if keeps_formula_open || is_shortcode || is_box {
             out.push_str(GAP);
         }
         out.extend(is_special.then_some('\\').into_iter().chain([c]));
     }
 }
 
+/// A number, or a part of one with the bracket that a table puts around it.
 pub(super) fn number(number: &str) -> String {
-    let number = number.replace('-', "−").replace('<', "\\<");
+    let number =
+        number.replace('-', "−").replace('<', "\\<").replace('[', "\\[").replace(']', "\\]");
     match number.split_once('e') {
         Some((digits, exponent)) => format!("{digits}×10^{exponent}^"),
         None => number,
     }
 }
 
-/// Appends the text to `out`.
-pub(super) fn write(out: &mut String, text: &Rich) {
-    // A link's text, a caption and a description all stand in brackets, or may.
-    let mut in_link = out.ends_with('[');
-    let mut raised_from = 0;
-    for token in text.tokens() {
+/// Appends tidied tokens to `out`.
+pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
+    let (mut raised_from, mut follows_asterisk) = (0, false);
+    for token in tokens {
+        let is_asterisk = matches!(
+            token,
+            Token::Open(Span::Italic | Span::Bold) | Token::Close(Span::Italic | Span::Bold)
+        );
+        // Pandoc would read the asterisks of two spans as one run.
+        if std::mem::replace(&mut follows_asterisk, is_asterisk) && is_asterisk {
+            *out += GAP;
+        }
         match token {
-            Token::Text(text) => push_escaped(out, text, in_link),
+            Token::Text(text) => push_escaped(out, text),
             Token::Number(digits) => {
-                *out += &[if out.ends_with('$') { GAP } else { "" }, &number(digits)].concat()
+                *out += &[if ends_formula(out) { GAP } else { "" }, &number(digits)].concat();
             }
             Token::Stars(count) => *out += &r"\*".repeat(*count),
             // Quarto would run or expand some code.
             Token::Code(code)
                 if code.contains(['`', '|', '{'])
                     || code.starts_with("r ")
-                    || code.is_empty()
                     || out.ends_with('`') =>
             {
-                push_escaped(out, code, in_link);
+                push_escaped(out, code);
             }
             Token::Code(code) => *out += &format!("`{code}`"),
-            Token::Math(math) => {
-                let Some(tex) = &math.pandoc else {
-                    push_escaped(out, &math.to_plain(), in_link);
-                    continue;
-                };
-                let tex = tex.trim().replace("{{<", "{{ <").replace(">}}", "> }}");
-                *out +=
-                    &if math.display { format!("\n\n$${tex}$$\n\n") } else { format!("${tex}$") };
-            }
-            Token::Newline if out.ends_with('\n') => {}
+            Token::Math(math) => match &math.pandoc {
+                Some(tex) => push_formula(out, tex, math.display, lines, GAP),
+                None => push_escaped(out, &math.to_plain()),
+            },
             Token::Newline => out.push('\n'),
             Token::Break => *out += "\\\n",
             Token::Open(Span::Italic) | Token::Close(Span::Italic) => out.push('*'),
@@ -84,35 +93,41 @@ pub(super) fn write(out: &mut String, text: &Rich) {
             Token::Open(Span::Superscript) => raised_from = out.len(),
             Token::Close(Span::Superscript) => {
                 let raised = out.split_off(raised_from).replace(' ', "\\ ");
-                let raised = raised.trim_start_matches(GAP);
-                // `^[` would open a footnote.
-                *out += &match raised.strip_prefix('[') {
-                    Some(rest) => format!("^&#91;{rest}^"),
-                    None => format!("^{raised}^"),
-                };
+                // `^[` would open a footnote, so a word joiner, which prints nothing, parts the two.
+                let joiner = if raised.starts_with('[') { "&#8288;" } else { "" };
+                *out += &format!("^{joiner}{raised}^");
             }
-            Token::Open(Span::Link(_)) => in_link = open_link(out),
-            Token::Close(Span::Link(address)) => in_link = close_link(out, address),
+            Token::Open(Span::Link(_)) => open_link(out),
+            Token::Close(Span::Link(address)) => close_link(out, address),
         }
     }
 }
 
-/// A caption or a note, which may stand within brackets, on one line.
-pub(crate) fn caption(text: &Rich) -> String {
-    let mut out = "[".to_owned();
-    write(&mut out, text);
-    out[1..].replace("\\\n", " ").replace('\n', " ")
+/// True if a block of code holds a shortcode or the start of a cell, which Quarto obeys even there.
+pub(super) fn quarto_would_obey(lines: &[String]) -> bool {
+    lines.iter().any(|line| ["{{<", "```", "`{", "`r "].iter().any(|mark| line.contains(mark)))
 }
 
-/// The dashes under a column's head. Pandoc shares out the width of the page by them, so they leave
-/// room for whole cells, while a head may take two lines and a long label more.
-pub(super) fn dashes<'a>(head: &'a str, cells: impl Iterator<Item = &'a str>) -> usize {
-    const LONGEST: usize = 24;
-    let printed = |text: &str| text.trim().replace("**", "").replace(['\\', '$'], "").width();
-    head.split(' ').chain(cells).map(printed).fold(printed(head) / 2, usize::max).clamp(2, LONGEST)
+/// The lines of a block of code as a paragraph that keeps their breaks and their spaces.
+pub(super) fn as_lines_of_text(lines: &[String]) -> String {
+    let escaped = |line: &String| {
+        let mut out = GAP.to_owned();
+        push_escaped(&mut out, &line.replace(' ', "\u{a0}"));
+        out
+    };
+    lines.iter().map(escaped).collect::<Vec<_>>().join("\\\n")
 }
 
 /// What follows `tbl-` or `fig-` in an exhibit's label. Quarto takes no underscore there.
 pub(crate) fn label(name: &str) -> String {
     name.replace('-', ".").replace('_', "-")
+}
+
+/// A path as the address of an image: each character that could mean something else is percent-encoded.
+pub(crate) fn address(path: &str) -> String {
+    let encoded = |c: char| match c {
+        _ if c.is_alphanumeric() || "/._-".contains(c) => c.to_string(),
+        _ => c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
+    };
+    path.chars().map(encoded).collect()
 }

@@ -1,0 +1,152 @@
+//! Text as CommonMark with GitHub's extensions, escaped no more than it must be to read well unrendered.
+
+use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
+use super::spans::Lines;
+use crate::document::markup::{Span, Token};
+
+/// An empty comment, which parts two characters and prints nothing.
+const GAP: &str = "<!-- -->";
+
+/// Appends the characters, escaped where Markdown would read something into them.
+pub(super) fn push_escaped(out: &mut String, text: &str, escapes_brackets: bool) {
+    for (at, c) in text.char_indices() {
+        let is_special = match c {
+            '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' => true,
+            '[' | ']' => escapes_brackets,
+            '(' | ':' if out.ends_with(']') => true,
+            // Within a bare address, a backslash would be printed.
+            ':' if text[at..].starts_with("://") => true,
+            '.' if out.ends_with("www") => true,
+            ':' => is_line_start(out) || ends_emoji_name(out),
+            '-' | '+' | '=' | '>' => is_line_start(out),
+            '.' | ')' => {
+                !is_line_start(out)
+                    && is_line_start(out.trim_end_matches(|c: char| c.is_ascii_digit()))
+            }
+            ' ' if is_line_start(out) => continue,
+            _ => false,
+        };
+        if c.is_ascii_digit() && ends_formula(out) {
+            out.push_str(GAP);
+        }
+        match c {
+            '<' => out.push_str("&lt;"),
+            _ if is_special => out.extend(['\\', c]),
+            _ => out.push(c),
+        }
+    }
+}
+
+/// True if a colon after this text could close the name of an emoji, as in `:smile:`.
+fn ends_emoji_name(text: &str) -> bool {
+    let before = text.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || "+-".contains(c));
+    let name = &text[before.len()..];
+    let is_minutes = name.len() == 2 && name.bytes().all(|byte| byte.is_ascii_digit());
+    before.ends_with(':') && !name.is_empty() && !is_minutes
+}
+
+pub(super) fn number(number: &str) -> String {
+    let number = number.replace('-', "−").replace('<', "&lt;");
+    match number.split_once('e') {
+        Some((digits, exponent)) => format!("{digits}×10<sup>{exponent}</sup>"),
+        None => number,
+    }
+}
+
+/// True if all square brackets are those of intervals such as "[1895, 1902]", which mean nothing to Markdown.
+fn brackets_are_intervals(tokens: &[Token]) -> bool {
+    let text: String = tokens
+        .iter()
+        .map(|token| match token {
+            Token::Text(text) | Token::Number(text) => text.clone(),
+            Token::Math(math) if math.markdown.is_none() => math.to_plain(),
+            Token::Code(code) => code.clone(),
+            _ => "*".to_owned(),
+        })
+        .collect();
+    let is_interval = |inside: &str| {
+        inside.contains(|c: char| c.is_ascii_digit())
+            && inside.chars().all(|c| c.is_ascii_digit() || " ,.-−<:eQT".contains(c))
+    };
+    let mut parts = text.split('[');
+    parts.next().is_none_or(|start| !start.contains(']'))
+        && parts.all(|part| {
+            part.split_once(']')
+                .is_some_and(|(inside, rest)| is_interval(inside) && !rest.contains(']'))
+        })
+}
+
+/// Appends tidied tokens to `out`.
+pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
+    let has_other_brackets = !brackets_are_intervals(tokens);
+    let (mut in_link, mut emphasis_starts) = (false, Vec::new());
+    for (index, token) in tokens.iter().enumerate() {
+        let escapes_brackets = in_link || has_other_brackets;
+        match token {
+            Token::Text(text) => push_escaped(out, text, escapes_brackets),
+            Token::Number(digits) => {
+                *out += &[if ends_formula(out) { GAP } else { "" }, &number(digits)].concat();
+            }
+            Token::Stars(count) => *out += &r"\*".repeat(*count),
+            // Backticks and bars cannot be escaped inside a code span.
+            Token::Code(code) if code.contains(['`', '|']) || out.ends_with('`') => {
+                *out += "<code>";
+                push_escaped(out, code, escapes_brackets);
+                *out += "</code>";
+            }
+            Token::Code(code) => *out += &format!("`{code}`"),
+            Token::Math(math) => match &math.markdown {
+                Some(tex) => push_formula(out, tex, math.display, lines, GAP),
+                None => push_escaped(out, &math.to_plain(), escapes_brackets),
+            },
+            Token::Newline => out.push('\n'),
+            Token::Break => *out += "\\\n",
+            Token::Open(Span::Italic | Span::Bold) => emphasis_starts.push(out.len()),
+            Token::Close(span @ (Span::Italic | Span::Bold)) => {
+                let start = emphasis_starts.pop().unwrap_or(out.len());
+                emphasise(out, start, span, tokens.get(index + 1));
+            }
+            Token::Open(Span::Superscript) => *out += "<sup>",
+            Token::Close(Span::Superscript) => *out += "</sup>",
+            Token::Open(Span::Link(_)) => {
+                in_link = true;
+                // An emphasis that starts here moves with the bracket, if a backslash goes before it.
+                let before = out.len();
+                open_link(out);
+                let starts_here = emphasis_starts.iter_mut().filter(|start| **start == before);
+                starts_here.for_each(|start| *start = out.len() - 1);
+            }
+            Token::Close(Span::Link(address)) => {
+                in_link = false;
+                close_link(out, address);
+            }
+        }
+    }
+}
+
+/// Marks what `out` holds from `start` on as italic or bold.
+///
+/// Whether asterisks open and close emphasis depends on the characters on both their sides. Where
+/// they might not, tags take their place.
+fn emphasise(out: &mut String, start: usize, span: &Span, next: Option<&Token>) {
+    let inside = out.split_off(start);
+    let before = out.chars().next_back();
+    let after = match next {
+        None | Some(Token::Newline) => None,
+        Some(Token::Text(text)) => text.chars().next(),
+        Some(_) => Some('*'),
+    };
+    let is_clear = |outer: Option<char>, inner: Option<char>| match outer {
+        _ if inner == Some('*') => false,
+        None | Some(' ' | '\n' | '|') => true,
+        Some(outer) => ".,:;!?()".contains(outer) && inner.is_some_and(char::is_alphanumeric),
+    };
+    let (asterisks, tag) = if *span == Span::Bold { ("**", "strong") } else { ("*", "em") };
+    *out += &if is_clear(before, inside.chars().next())
+        && is_clear(after, inside.chars().next_back())
+    {
+        format!("{asterisks}{inside}{asterisks}")
+    } else {
+        format!("<{tag}>{inside}</{tag}>")
+    };
+}
