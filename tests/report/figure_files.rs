@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::support::{assert_has, output_of, run_in_style};
+use crate::common::Folder;
+use crate::latex::{manuscript, typeset};
+use crate::support::{assert_has, files, output_of, run_in_style, run_on_heads};
 
 const SCRIPT: &str = include_str!("scripts/figures.pipe");
 
@@ -34,7 +36,7 @@ fn a_pdf_has_vectors_its_fonts_its_words_and_its_width() {
 fn poppler_draws_each_pdf_as_we_draw_its_picture() {
     const BLOCK: usize = 40;
     let study = run_in_style("formats = [\"pdf\", \"docx\"]", SCRIPT);
-    let figures = crate::support::files(&study.path("out/figures"), "pdf");
+    let figures = files(&study.path("out/figures"), "pdf");
     assert!(figures.len() > 5);
     for pdf in figures {
         output_of(
@@ -60,6 +62,71 @@ fn poppler_draws_each_pdf_as_we_draw_its_picture() {
                 "{}: {theirs} and {ours} at {x}, {y}",
                 pdf.display()
             );
+        }
+    }
+}
+
+/// Figures in which each kind of label is wider in print than its number of characters suggests.
+fn wide_labels() -> Folder {
+    let heads = ["国内総生産", "消費者物価指数", "ЩЖЮШЩЖЩЖЮШ", "@@@@————ÆŒ", "أبجد هوز حطي"];
+    let script = r#"
+        text = all.label
+        legend = plot(all, width: 7)
+        axes = plot(all[1], x_label: "{{ text }}", y_label: "{{ text }}", width: 7)
+        titles = plot(plot(all[2], caption: text[2]), plot(1e7 * all[3], caption: "{{ text }}"), across: 2, width: 7)
+        ticks = for name in text { v = 1 } |> plot(x: "name", y: "v", width: 7)"#;
+    run_on_heads("formats = [\"tex\", \"pdf\", \"docx\"]", &heads, script)
+}
+
+#[test]
+fn no_label_runs_off_a_picture() {
+    let study = wide_labels();
+    let pictures = files(&study.path("out/figures"), "png");
+    assert_eq!(pictures.len(), 4);
+    for picture in pictures {
+        let (info, pixels) = decode(fs::read(&picture).unwrap());
+        let (rows, last) = (pixels.chunks(info.line_size), info.line_size - 3);
+        let sides = rows.flat_map(|row| [row[0], row[last]]);
+        let mut border = sides.chain(pixels[..info.line_size].iter().copied());
+        assert!(border.all(|shade| shade == 255), "{}", picture.display());
+    }
+}
+
+/// The left, top, right and bottom of each word of a PDF.
+fn word_boxes(folder: &Folder, pdf: &str) -> Vec<[f64; 4]> {
+    let corners = |word: &str| {
+        let mut numbers = word.split('"').skip(1).step_by(2);
+        [(); 4].map(|()| numbers.next().unwrap().parse().unwrap())
+    };
+    output_of(folder, "pdftotext", &["-bbox", pdf, "-"])
+        .split("<word ")
+        .skip(1)
+        .map(corners)
+        .collect()
+}
+
+#[test]
+#[ignore = "needs pdflatex and poppler"]
+fn no_label_is_printed_over_another_in_a_pdf_or_by_tex() {
+    let study = wide_labels();
+    for name in ["legend", "axes", "titles", "ticks"] {
+        let figure = study.read(&format!("out/figures/{name}.tex"));
+        let (start, end) = (r"\begin{tikzpicture}", r"\end{tikzpicture}");
+        let drawing = figure.split_once(start).unwrap().1.split_once(end).unwrap().0;
+        study.write("paper.tex", manuscript(r"\pagestyle{empty}", &[start, drawing, end].concat()));
+        typeset(&study, "paper");
+        for pdf in ["paper.pdf", &format!("out/figures/{name}.pdf")] {
+            let boxes = word_boxes(&study, pdf);
+            let [left, right] = [0, 2].map(|side| boxes.iter().map(move |corners| corners[side]));
+            let width = right.fold(0.0, f64::max) - left.fold(f64::INFINITY, f64::min);
+            assert!(width <= 7.0 * 72.0 / 2.54, "{name} is {width} points wide in {pdf}");
+            for (index, a) in boxes.iter().enumerate() {
+                // A word's box is a little larger than its ink.
+                let overlap =
+                    |b: &[f64; 4], side: usize| a[side + 2].min(b[side + 2]) - a[side].max(b[side]);
+                let covers = |b: &[f64; 4]| overlap(b, 0) > 1.0 && overlap(b, 1) > 4.0;
+                assert!(!boxes[..index].iter().any(covers), "{name} in {pdf}, at {a:?}");
+            }
         }
     }
 }

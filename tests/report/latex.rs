@@ -27,7 +27,8 @@ pub(crate) fn typeset(folder: &Folder, name: &str) -> String {
     output_of(folder, "pdftotext", &["-layout", &format!("{name}.pdf"), "-"])
 }
 
-fn manuscript(preamble: &str, body: &str) -> String {
+/// A document with the packages that tables and figures need.
+pub(crate) fn manuscript(preamble: &str, body: &str) -> String {
     format!(
         "\\documentclass[12pt]{{article}}\n\\usepackage[T1]{{fontenc}}\n\\usepackage{{lmodern}}\n\
          \\usepackage{{amsmath,amssymb,booktabs,dcolumn,graphicx,tikz}}\n{preamble}\n\

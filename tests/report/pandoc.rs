@@ -7,6 +7,7 @@ use crate::common::{Folder, code_blocks, finish, root};
 use crate::latex::typeset;
 use crate::support::{JOURNAL, assert_has, output_of, run_in_style};
 use crate::text::{HOSTILE, hostile_study_in};
+use crate::word::text_in_libreoffice;
 
 const QUARTO: &str = "formats = [\"qmd\"]";
 
@@ -27,12 +28,101 @@ fn exhibits_have_labels_and_no_typed_numbers() {
     assert!(!report.contains("Table 1"));
 }
 
+/// Tables with long heads over short numbers, with many columns, and with one long label among short ones.
+const CROWDED: &str = r#"
+    heads = for country in ["Germany", "Canada"], model in ["No breaks", "Breaks"], m in [power(0.5), power(0.6), power(0.7)] {
+      d = -0.97
+    } |> table(rows: "country", columns: ["model", "m"], digits: 2, caption: "Heads")
+    wide = for country in ["Luxembourg"], k in 1..14 { v = -1234.567 } |> table(columns: "k", rows: "country", caption: "Wide")
+    many = for country in ["Netherlands"], k in 1..9 { v = 1 } |> table(columns: "k", rows: "country", caption: "Many")
+    report "R" { heads
+      wide
+      many }"#;
+
 #[test]
 fn a_long_head_takes_no_room_from_the_labels() {
-    let table = run_in_style(QUARTO, JOURNAL).read("out/tables/both.qmd");
-    let dashes = table.lines().nth(1).unwrap().split('|').map(|cell| cell.matches('-').count());
-    // The labels, an interval such as "[1982-01, 1983-06]", and half of a head.
-    assert_eq!(dashes.skip(1).take(7).collect::<Vec<_>>(), [24, 18, 18, 12, 18, 18, 17]);
+    let table = run_in_style(QUARTO, CROWDED).read("out/tables/heads.qmd");
+    let rule = table.lines().nth(1).unwrap().split('|').map(|cell| cell.trim().len());
+    let dashes: Vec<usize> = rule.filter(|length| *length > 0).collect();
+    assert_eq!(dashes.len(), 7);
+    // "Germany" is four ems wide, in a line of 39.
+    assert!(39 * dashes[0] > 5 * dashes.iter().sum::<usize>(), "{dashes:?}");
+}
+
+#[test]
+fn a_template_of_ones_own_still_gets_the_whole_of_a_wide_table() {
+    let study = run_in_style(QUARTO, CROWDED);
+    assert!(study.read("out/tables/wide.qmd").matches("Luxembourg").count() > 1);
+    study.write("fracpipe.toml", format!("[style]\n{QUARTO}\ntemplates = \"templates\""));
+    study.write(
+        "templates/table.qmd",
+        "{{ head | length }} {{ rule | length }} {{ rows[0] | length }}",
+    );
+    study.run(CROWDED).expect(0);
+    assert_eq!(study.read("out/tables/wide.qmd"), "15 15 15");
+}
+
+#[test]
+#[ignore = "needs pandoc, LibreOffice and pdflatex"]
+fn no_word_or_number_is_broken_in_word_or_in_a_pdf() {
+    let study = run_in_style(QUARTO, CROWDED);
+    for output in ["word.docx", "paper.tex"] {
+        pandoc(&study, &["-L", "out/numbers.lua", "out/report.qmd", "-s", "-o", output]);
+    }
+    for page in [text_in_libreoffice(&study, "word.docx"), typeset(&study, "paper")] {
+        for (word, count) in [("Germany", 1), ("−0.97", 12), ("−1234.567", 14), ("Netherlands", 1)]
+        {
+            assert_eq!(page.matches(word).count(), count, "{word} in {page}");
+        }
+        assert_has(&page.replace('\u{a0}', " "), "Table 3: Many");
+    }
+}
+
+#[test]
+#[ignore = "needs pandoc"]
+fn a_result_in_math_is_one_group_with_one_relation() {
+    let study = run_in_style(QUARTO, "lags = 12\ntest = {p_value: 0.000023}");
+    let cases = [
+        (r"L^\result{lags}", "L^{12}"),
+        (r"\sqrt\result[1]{lags}", r"\sqrt{12.0}"),
+        (r"k \result={lags}", "k ={12}"),
+        (r"p = \result{test.p_value}", "p < 0.001"),
+        (r"p \result=[2]{test.p_value}", "p < 0.01"),
+        (r"p < \result{test.p_value}", "p < {0.001}"),
+        (r"p \le\, \result{test.p_value}", r"p \le\, {0.001}"),
+        (r"\result{test.p_value}", "< 0.001"),
+        (r"p \approx \result{test.p_value}", r"p \approx {2.3 \times 10^{-5}}"),
+        (r"p >= \result{test.p_value}", r"p >= {2.3 \times 10^{-5}}"),
+    ];
+    study.write("paper.qmd", cases.map(|(formula, _)| format!("${formula}$")).join(" "));
+    let expected = cases.map(|(_, formula)| format!(r"\({formula}\)")).join(" ");
+    assert_eq!(pandoc(&study, &["-L", "out/numbers.lua", "paper.qmd", "-t", "latex"]), expected);
+    study.write("paper.qmd", r"We take \result{lags} lags.");
+    assert_eq!(pandoc(&study, &["-L", "out/numbers.lua", "paper.qmd"]), "<p>We take 12 lags.</p>");
+}
+
+#[test]
+#[ignore = "needs pandoc and pdflatex"]
+fn a_figure_reaches_each_output_whatever_the_name_of_its_script() {
+    for name in ["my study (2)", "a[b]", "100% a%20b #1", "étude", "it's -- *a* & _b_"] {
+        let (folder, script) = (Folder::new(), format!("{name}.pipe"));
+        folder.write("fracpipe.toml", format!("[style]\n{QUARTO}"));
+        folder
+            .write(&script, "flow = plot(sample_data(\"Nile\"))")
+            .fracpipe(&["run", &script])
+            .expect(0);
+        let include =
+            format!("Before.\n{{{{< include results/{name}/figures/flow.qmd >}}}}\nAfter.");
+        folder.write("paper.qmd", include);
+        let filter = format!("results/{name}/numbers.lua");
+        for output in ["paper.tex", "paper.docx"] {
+            pandoc(&folder, &["-L", &filter, "paper.qmd", "-s", "-o", output]);
+        }
+        // The year is a label of the figure's axis.
+        let page = typeset(&folder, "paper");
+        ["Before.", "1900", "After."].iter().for_each(|words| assert_has(&page, words));
+        assert_has(&output_of(&folder, "pandoc", &["paper.docx", "-t", "html"]), ".png");
+    }
 }
 
 #[test]
@@ -122,6 +212,12 @@ fn quarto_obeys_nothing_in_the_data() {
     for text in HOSTILE.iter().filter(|text| text.is_ascii()) {
         assert_has(&page, &format!("Of {text}, with"));
     }
+    study.run("report \"R\" { table({a: 1}, caption: \"Of {a} and {#b} too\") }").expect(0);
+    rendered(&study, "out/report", "html");
+    assert_has(
+        &study.read("out/report.html").replace("<span>", "").replace("</span>", ""),
+        "1: Of {a} and {#b} too",
+    );
     // Quarto reads a title a second time.
     let title = "{{< meta filters >}}";
     study.write("title.csv", format!("year,{title}\n2001,1\n2002,2\n"));

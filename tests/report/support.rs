@@ -23,6 +23,24 @@ pub(crate) fn run_in_style(style: &str, script: &str) -> Folder {
     folder
 }
 
+/// Runs a script under these lines of house style, after binding `all` to a list of series that a data
+/// file heads with these texts. The first value of each series is its place in the list.
+#[track_caller]
+pub(crate) fn run_on_heads(style: &str, heads: &[impl AsRef<str>], script: &str) -> Folder {
+    let mut csv =
+        csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::new());
+    csv.write_record(["year"].into_iter().chain(heads.iter().map(AsRef::as_ref))).unwrap();
+    for year in 0..12 {
+        let values = (1..=heads.len()).map(|place| place + year * place % 7);
+        csv.write_record([2001 + year].into_iter().chain(values).map(|n| n.to_string())).unwrap();
+    }
+    let folder = Folder::new();
+    folder.write("data.csv", csv.into_inner().unwrap());
+    let script = format!("all = for y in load(\"data.csv\") {{ n = y.n }}.y\n{script}");
+    folder.write("fracpipe.toml", format!("[style]\n{style}")).run(&script).expect(0);
+    folder
+}
+
 /// A script that uses all that a journal may ask for.
 pub(crate) const JOURNAL: &str = include_str!("scripts/journal.pipe");
 

@@ -12,7 +12,7 @@ use crate::text::{HOSTILE, hostile_study_in};
 const WORD: &str = "formats = [\"docx\"]";
 
 /// The document's XML, after checking that every part is well formed.
-fn document(folder: &Folder, name: &str) -> String {
+pub(crate) fn document(folder: &Folder, name: &str) -> String {
     let mut archive = zip::ZipArchive::new(File::open(folder.path(name)).unwrap()).unwrap();
     for index in 0..archive.len() {
         // A picture is no text.
@@ -21,6 +21,14 @@ fn document(folder: &Folder, name: &str) -> String {
         while reader.read_event().unwrap() != Event::Eof {}
     }
     read_to_string(archive.by_name("word/document.xml").unwrap()).unwrap()
+}
+
+/// Has LibreOffice write a Word file as a PDF at the top of the folder, and gives the words of that.
+pub(crate) fn text_in_libreoffice(folder: &Folder, name: &str) -> String {
+    let profile = format!("-env:UserInstallation=file://{}", folder.path("profile").display());
+    output_of(folder, "soffice", &[&profile, "--headless", "--convert-to", "pdf", name]);
+    let pdf = name.rsplit('/').next().unwrap().replace(".docx", ".pdf");
+    output_of(folder, "pdftotext", &["-layout", &pdf, "-"])
 }
 
 #[test]
@@ -90,13 +98,7 @@ fn pandoc_reads_back_the_formulas_and_the_data() {
 #[ignore = "needs LibreOffice"]
 fn libreoffice_sets_the_report() {
     let study = run_in_style(WORD, JOURNAL);
-    let profile = format!("-env:UserInstallation=file://{}", study.path("profile").display());
-    output_of(
-        &study,
-        "soffice",
-        &[&profile, "--headless", "--convert-to", "pdf", "out/report.docx"],
-    );
-    let page = output_of(&study, "pdftotext", &["-layout", "report.pdf", "-"]);
+    let page = text_in_libreoffice(&study, "out/report.docx");
     for words in
         ["Table 4: Two models", "Seasonal dummies no yes", "[1974-07, 1980-05]", "Figure 3:"]
     {
