@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
+use std::sync::PoisonError;
 use std::time::Instant;
 
 use serde::Serialize;
@@ -90,6 +91,17 @@ impl Cursor<'_> {
         if !world.has_cache() {
             return compute(self);
         }
+        // A key takes time in the size of the inputs, so a small loop over large data would be slowed many times.
+        let quick_nodes =
+            || self.scope.machine.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
+        let (address, began) = (std::ptr::from_ref(node).addr(), Instant::now());
+        if quick_nodes().contains(&address) {
+            let outcome = compute(self);
+            if world.is_worth_keeping(began.elapsed()) {
+                quick_nodes().remove(&address);
+            }
+            return outcome;
+        }
         let places = Places::within(node, block.into_iter().flat_map(Block::nodes));
         let Some(key) = self.key(node, &places, inputs) else { return compute(self) };
         if let Some(bytes) = world.recall(&key)
@@ -101,9 +113,10 @@ impl Cursor<'_> {
         }
         let (worker, start) = (Worker::default(), Instant::now());
         let outcome = compute(&Cursor { worker: &worker, ..*self });
-        let log = worker.into_log();
-        if let Ok(value) = &outcome
-            && world.is_worth_keeping(start.elapsed())
+        let (log, time) = (worker.into_log(), start.elapsed());
+        if !world.is_worth_keeping(time) {
+            quick_nodes().extend((time < start - began).then_some(address));
+        } else if let Ok(value) = &outcome
             && let Ok(bytes) = postcard::to_stdvec(&(Stored::new(value), places.stored(&log)))
         {
             world.remember(&key, &bytes);

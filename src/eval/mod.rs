@@ -27,8 +27,9 @@ mod tape;
 mod trace;
 mod worker;
 
+use std::collections::HashSet;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use cursor::{Cursor, Scope};
@@ -102,6 +103,8 @@ struct Machine<'a> {
     completes: AtomicBool,
     /// Whether a simulation has given a result from only a part of its replications.
     has_parts: AtomicBool,
+    /// The addresses of the nodes that last took less time to compute than to look up in the cache.
+    quick_nodes: Mutex<HashSet<usize>>,
 }
 
 /// Runs a program. The warnings and notes come whether or not it fails.
@@ -118,6 +121,7 @@ pub(crate) fn evaluate(
             globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
             completes: AtomicBool::new(false),
             has_parts: AtomicBool::new(false),
+            quick_nodes: Mutex::default(),
         };
         let mut messages = Vec::new();
         let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));

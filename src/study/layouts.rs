@@ -72,9 +72,10 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
 
 /// Whether `new` has each number of `old`, and each of its dates and intervals, if only in a head.
 fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
+    // Dates, and intervals of dates or numbers. A label may be a formula without letters.
     let is_value = |text: &&str| {
-        let is_wordless = !text.contains(|c: char| c.is_alphabetic() && c != 'Q');
-        text.starts_with('[') || is_wordless && !text.starts_with('(')
+        text.contains(|c: char| c.is_ascii_digit())
+            && text.chars().all(|c| c.is_ascii_digit() || "QTe-–−:.,[] ∪".contains(c))
     };
     let texts: Vec<&str> = words(new).into_iter().flatten().collect();
     let is_held = |old: &str| match old.starts_with('[') {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use super::{Column, Value};
-use crate::data::{Frequency, UtcOffset};
+use crate::data::{Frequency, Series, UtcOffset};
 
 /// The index of each axis of a grid, made when a row is first picked.
 #[derive(Debug, Default)]
@@ -22,8 +22,12 @@ impl Clone for RowIndex {
 struct AxisIndex {
     /// For each number, in rising order.
     by_number: Vec<(f64, Vec<usize>)>,
-    /// For each label of a text, a series, a map, a date or a truth.
+    /// For each label of a text, a series, a map, a list, a date or a truth.
     by_label: HashMap<String, Vec<usize>>,
+    /// For each series, by its `outline`.
+    by_series: HashMap<[u64; 2], Vec<usize>>,
+    /// Whether it has a list that is not indexed, and that a list of texts or numbers could pick.
+    has_other_lists: bool,
     /// The frequencies of its dates, each with any offset of a time zone.
     calendars: Vec<(Frequency, Option<UtcOffset>)>,
 }
@@ -43,8 +47,18 @@ fn key_of(value: &Value) -> Option<Key> {
         Value::Text(_) | Value::Series(_) | Value::Map(_) | Value::Date(_) | Value::Bool(_) => {
             Some(Key::Label(value.label().to_string()))
         }
+        Value::List(items)
+            if items.iter().all(|item| matches!(item, Value::Number(_) | Value::Text(_))) =>
+        {
+            Some(Key::Label(value.label().to_string()))
+        }
         _ => None,
     }
+}
+
+/// The bits of the first and the last value, which tell most series of one label apart.
+fn outline(series: &Series) -> [u64; 2] {
+    [0, series.len() - 1].map(|index| series.values()[index].to_bits())
 }
 
 impl AxisIndex {
@@ -54,7 +68,10 @@ impl AxisIndex {
             match key_of(value) {
                 Some(Key::Number(number)) => by_bits.entry(number.to_bits()).or_default().push(row),
                 Some(Key::Label(label)) => index.by_label.entry(label).or_default().push(row),
-                None => {}
+                None => index.has_other_lists |= matches!(value, Value::List(_)),
+            }
+            if let Value::Series(series) = value {
+                index.by_series.entry(outline(series)).or_default().push(row);
             }
             if let Value::Date(date) = value
                 && !index.calendars.contains(&(date.frequency, date.offset))
@@ -75,6 +92,12 @@ impl AxisIndex {
         if matches!(wanted, Value::Date(date) if self.calendars.iter().any(|&other| other != (date.frequency, date.offset)))
         {
             return None;
+        }
+        if self.has_other_lists && matches!(wanted, Value::List(_)) {
+            return None;
+        }
+        if let Value::Series(series) = wanted {
+            return Some(self.by_series.get(&outline(series)).map_or(&[], Vec::as_slice));
         }
         match key_of(wanted)? {
             Key::Label(label) => Some(self.by_label.get(&label).map_or(&[], Vec::as_slice)),

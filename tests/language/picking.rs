@@ -20,6 +20,16 @@ fn each_row_of_a_large_grid_is_found_by_its_axes() {
 }
 
 #[test]
+fn lists_and_series_without_labels_are_found_too() {
+    values(
+        r#"draws = for i in 1..20 { y = arfima(3, per: i) }.y
+        grid = for y in draws, orders in [[1, 0], [0, 1], [0.3]] { total = mean(y) + orders[1] }
+        expect grid[y: draws[7], orders: [0.1 + 0.2]].total == mean(draws[7]) + 0.3
+        expect count(grid[orders: [0, 1]]) == 20 and count(grid[y: draws[20]]) == 3"#,
+    );
+}
+
+#[test]
 fn a_value_that_a_large_grid_lacks_is_refused_with_those_that_it_has() {
     assert_errors(
         "grid = for i in 1..20, j in [\"a\", \"b\"] where i < 20 or j == \"a\" { v = i }\n",
