@@ -31,6 +31,21 @@ local function stop(message)
   os.exit(1)
 end
 
+-- A number that is not negative, rounded in decimal arithmetic. It has twelve significant digits, so any
+-- further one is 0. A tie rounds away from zero.
+local function with_decimals(number, decimals)
+  local first, rest, exponent = string.format("%.11e", number):match("^(%d)%.(%d+)e(.*)$")
+  local kept, all = tonumber(exponent) + 1 + decimals, first .. rest
+  local whole = all .. ("0"):rep(kept - #all)
+  if kept < #all then
+    local carry = kept >= 0 and all:sub(kept + 1, kept + 1) >= "5" and 1 or 0
+    whole = string.format("%d", tonumber("0" .. all:sub(1, math.max(kept, 0))) + carry)
+  end
+  whole = ("0"):rep(decimals + 1 - #whole) .. whole
+  if decimals == 0 then return whole end
+  return whole:sub(1, -decimals - 1) .. "." .. whole:sub(-decimals)
+end
+
 -- The result as Markdown, as math, and as a number if it is one.
 local function find(name, digits)
   local result = results[(name:gsub('[ \t\n"]', ""))]
@@ -38,8 +53,7 @@ local function find(name, digits)
   if not digits then return table.unpack(result, 1, 3) end
   if not result[3] then stop("the result " .. name .. " is not a number") end
   if not digits:match("^1?%d$") then stop("the digits of " .. name .. " must be a small whole number") end
-  -- A tie rounds away from zero, and zero has no sign.
-  local text = string.format("%." .. digits .. "f", math.abs(result[3]) * (1 + 1e-14))
+  local text = with_decimals(math.abs(result[3]), tonumber(digits))
   if name:match("p_value") and digits ~= "0" and result[3] < 10 ^ -tonumber(digits) then
     text = string.format("%." .. digits .. "f", 10 ^ -tonumber(digits))
     return "\\<" .. text, "{<}" .. text, result[3]

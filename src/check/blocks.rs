@@ -120,7 +120,15 @@ impl<'a> Checker<'a> {
             Some((column.name.text.clone(), symbol.facts.timing.clone()))
         };
         let columns = written.axes.iter().chain(&written.bindings);
-        let timing = Timing::of_fields(columns.filter_map(timing_of).collect());
+        let fields: Vec<_> = columns.filter_map(timing_of).collect();
+        // The summaries of a simulation that takes no data say nothing about any series outside it.
+        let takes_data =
+            self.frame().captures.iter().any(|capture| capture.facts.timing.has_data());
+        let is_observed = fields.iter().any(|(_, timing)| timing.has_observed_data());
+        let timing = match number.is_none() || takes_data || is_observed {
+            true => Timing::of_fields(fields),
+            false => Timing::default(),
+        };
         let Closed { mut block, captures, varies } = self.close_frame();
         if number.is_some() {
             fields_read::mark(&mut block, depth);

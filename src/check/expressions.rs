@@ -108,7 +108,9 @@ impl<'a> Checker<'a> {
     fn name(&mut self, name: &str, span: Span) -> Checked {
         if let Some(symbol) = self.lookup(name).cloned() {
             self.index.names.entry(span).or_insert((symbol.defined, Some(symbol.facts.ty.clone())));
-            return self.refer(&symbol, span);
+            let mut checked = self.refer(&symbol, span);
+            checked.facts.timing.name.get_or_insert(symbol.defined);
+            return checked;
         }
         if self.unreadable.contains(&name) || self.problems.len() >= 1000 {
             return Checked::broken(span);

@@ -9,7 +9,7 @@ use super::calls::{Arguments, Formal, Given};
 use super::checker::{Checked, Checker, Facts, Place, RepeatingAxis, Role, Scope, Symbol};
 use super::graph;
 use super::types::Ty;
-use crate::caution::Cautions;
+use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::steps;
 use crate::suggest::counted;
@@ -182,7 +182,7 @@ impl<'a> Checker<'a> {
             return None;
         }
 
-        let draws = self.draws;
+        let (draws, problems) = (self.draws, self.problems.len());
         self.open_frame(Role::Applied);
         let mut symbols = Vec::new();
         for (name, ty) in signature.params {
@@ -237,6 +237,17 @@ impl<'a> Checker<'a> {
         {
             let message = format!("{subject} may not draw random numbers");
             self.report(Diagnostic::error(span, message).hint(hint));
+        }
+        // A simulation's draws get no warning of their own, since it shares them across axes on purpose.
+        let is_idle = |axis: &&RepeatingAxis| node.varies.axes & axis.bit == 0;
+        let has_new_draws = self.draws > draws && self.problems.len() == problems;
+        if let Some(RepeatingAxis { name, per, .. }) =
+            self.frame().repeating.iter().find(is_idle).filter(|_| has_new_draws)
+        {
+            let message = format!("nothing here uses `{name}`, so each window gets the same draws");
+            let warning = Diagnostic::warning(Caution::SharedDraws, span, message)
+                .hint(format!("add `per: {per}` to a draw"));
+            self.warn(warning, accepted);
         }
         let local = self.local(node);
         self.frame().block.bindings.push((String::new(), local));

@@ -138,7 +138,7 @@ impl<'a> Checker<'a> {
         let forecasts =
             |param: &Param| matches!(param.ty, Type::Function(f) if f.without_other_data);
         let series = parts.first().filter(|_| step.params.iter().any(forecasts));
-        let look_ahead = series.and_then(|series| series.facts.timing.look_ahead());
+        let look_ahead = series.and_then(|series| series.facts.timing.look_ahead(&parts));
 
         let is_random = draws(step, &parts);
         self.draws += usize::from(is_random);

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use super::checker::Checked;
 use super::types::Ty;
 use crate::data::Date;
+use crate::diagnostic::Span;
 use crate::steps::{Effect, LookAhead, Reach, Step};
 use crate::value::{Type, Value};
 
@@ -28,6 +29,8 @@ pub(super) struct Timing {
     ahead: Option<(Origins, LookAhead)>,
     /// The latest of all the observations that it depends on.
     reach: Reach,
+    /// For a value without data, the definition of the name that it was first known by.
+    pub(super) name: Option<Span>,
     /// For a map, a grid or a list of maps, the timing of each field.
     fields: Option<Rc<Vec<(String, Timing)>>>,
 }
@@ -42,11 +45,16 @@ impl Timing {
         self.in_order != 0 || self.ahead.is_some()
     }
 
-    /// How a series with this timing sees its own future, if it does. A simulated series that takes
-    /// its scale from observed data does not.
-    pub(super) fn look_ahead(&self) -> Option<LookAhead> {
+    pub(super) fn has_observed_data(&self) -> bool {
+        (self.in_order | self.ahead.map_or(0, |(origins, _)| origins)) & OBSERVED != 0
+    }
+
+    /// How a series with this timing sees its own future, if it does, in a call with these `args`. A
+    /// simulated series that takes its scale from observed data does not.
+    pub(super) fn look_ahead(&self, args: &[Checked]) -> Option<LookAhead> {
         let (origins, look_ahead) = self.ahead?;
-        let reach = look_ahead.reach.after_cuts(self.cuts);
+        let names = args.iter().filter_map(|arg| arg.facts.timing.name);
+        let reach = look_ahead.reach.after_cuts(self.cuts).in_call(names);
         (self.in_order == 0 || self.in_order & origins != 0)
             .then_some(LookAhead { reach, ..look_ahead })
     }
@@ -78,6 +86,7 @@ impl Timing {
             cuts: self.cuts.max(other.cuts),
             ahead: self.ahead.into_iter().chain(other.ahead).reduce(both),
             reach: self.reach.later(other.reach),
+            name: None,
             fields,
         }
     }
@@ -94,6 +103,9 @@ impl Timing {
         match &self.fields {
             _ if matches!(ty, Ty::Series) && name != "values" => Self::default(),
             Some(fields) => Self::of_all(fields.iter().filter(|f| f.0 == name).map(|f| &f.1)),
+            None if matches!(ty, Ty::Record(kind) if kind.fields.iter().any(|f| f.name == name && matches!(f.ty, Type::Number))) => {
+                self.clone().summarised(None)
+            }
             None => self.clone(),
         }
     }
@@ -125,12 +137,20 @@ impl Timing {
     pub(super) fn of_call(step: &Step, args: &[Checked], function: &Self, ty: &Ty) -> Self {
         let is_data = |ty: &Ty| matches!(ty, Ty::Series | Ty::DataSet);
         let gives_data = ty.members().iter().any(is_data);
-        if step.has(Effect::Random) && !matches!(ty, Ty::Record(_)) {
-            return Self::source(SIMULATED);
-        }
         let used = args.iter().skip(usize::from(step.has(Effect::UsesDates)));
         let all = Self::of_all(used.map(|arg| &arg.facts.timing).chain([function]));
         let all = Self { fields: None, ..all };
+        if step.has(Effect::Random) && !matches!(ty, Ty::Record(_)) {
+            // Draws hold no future of their own, but may hold that of the observed data behind them.
+            let ahead = all
+                .summarised(Some(step.name))
+                .ahead
+                .filter(|(origins, _)| origins & OBSERVED != 0);
+            return Self {
+                ahead: ahead.map(|(_, how)| (OBSERVED, how)),
+                ..Self::source(SIMULATED)
+            };
+        }
         if !all.has_data() {
             let is_source = gives_data && !step.has(Effect::UsesDates);
             return if is_source { Self::source(OBSERVED) } else { all };
@@ -152,6 +172,8 @@ impl Timing {
             });
         let is_cut = argument(Effect::StartsAt)
             .is_some_and(|(_, arg)| !matches!(arg.value(), Some(Value::Nothing)));
-        Self { cuts: all.cuts.saturating_add(is_cut.into()), ..all }.up_to(end.as_ref())
+        let end_name = argument(Effect::EndsAt).and_then(|(_, arg)| arg.facts.timing.name);
+        let reach = end_name.map_or(all.reach, Reach::up_to_name);
+        Self { cuts: all.cuts.saturating_add(is_cut.into()), reach, ..all }.up_to(end.as_ref())
     }
 }

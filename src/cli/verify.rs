@@ -42,16 +42,20 @@ struct Comparison {
 impl Comparison {
     /// `probes` are further runs, whose searches stopped elsewhere.
     fn new(stored: &Json, folder: &Path, run: &Run, probes: &[Run], levels: &[f64]) -> Self {
-        let results: Vec<&Json> = probes.iter().map(|probe| &probe.results).collect();
-        let files = Vec::from_iter(probes.iter().map(|probe| &probe.rendered.files));
         // A later version may give a result more fields, or a table other labels; what was stored still holds.
         let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
-        let has_same_inputs = ["seed", "parameters", "scripts", "data"]
+        let has_same_inputs = changes::have_same_inputs(stored, &run.results);
+        // If nothing was edited, only the processor or the version can have caused a difference.
+        let is_untouched = has_same_inputs && study::has_unedited_results(folder);
+        let is_rounded_otherwise = is_untouched && stored["values"] != run.results["values"];
+        let is_usable = |probe: &&Run| {
+            is_untouched || study::moves_little(&run.results["values"], &probe.results["values"])
+        };
+        let (results, files): (Vec<&Json>, Vec<_>) = probes
             .iter()
-            .all(|&key| stored["inputs"][key] == run.results["inputs"][key]);
-        let is_rounded_otherwise = has_same_inputs
-            && stored["values"] != run.results["values"]
-            && study::has_unedited_results(folder);
+            .filter(is_usable)
+            .map(|probe| (&probe.results, &probe.rendered.files))
+            .unzip();
         let mut stored = stored.clone();
         let renamed = match is_other_version {
             true => study::adopt_layout(&mut stored, &run.results, &results),
@@ -59,13 +63,14 @@ impl Comparison {
         };
         let (old, new) = (&mut stored["values"], &run.results["values"]);
         let values = Vec::from_iter(results.iter().map(|results| &results["values"]));
-        study::adopt_what_holds(old, new, &values);
-        let has_rounding_errors = is_rounded_otherwise && study::adopt_rounding_errors(old, new);
+        if is_rounded_otherwise {
+            study::adopt_rounding_errors(old, new);
+        }
         let excess = study::adopt_what_holds(old, new, &values);
         let mut changes = changes::in_values(&stored, &run.results, levels);
         changes.retain(|change| !(is_other_version && change.is_new_field()));
         let leeway =
-            Leeway { is_other_version, probes: &files, is_rounded_otherwise, has_rounding_errors };
+            Leeway { is_other_version, probes: &files, has_same_inputs, is_rounded_otherwise };
         let findings = study::audit(folder, &run.rendered.files, leeway);
         Self { is_other_version, stored, renamed, changes, findings, excess }
     }

@@ -88,10 +88,18 @@ impl Series {
         self
     }
 
-    /// The series that was forecast, and the horizon, if this holds the unchanged errors of a backtest.
-    pub(crate) fn forecast_target(&self) -> Option<(&Self, usize)> {
+    /// The series that was forecast, and the horizon, if this holds the errors of a backtest. If those
+    /// have been scaled since, so is the series.
+    pub(crate) fn forecast_target(&self) -> Option<(Self, usize)> {
         let Forecasts { errors, observed, horizon } = self.history().forecasts.as_deref()?;
-        self.agrees_with(errors).then_some((observed, *horizon))
+        let ratio = |index: usize| {
+            let ratio =
+                self.values()[index] / errors.values()[errors.index_of(self.date(index)).ok()?];
+            ratio.is_finite().then_some(ratio)
+        };
+        let factor = (0..self.len()).find_map(ratio).unwrap_or(1.0);
+        let is_scaled_copy = self.agrees_with(&errors.map(|error| factor * error).ok()?);
+        is_scaled_copy.then_some((observed.map(|value| factor.abs() * value).ok()?, *horizon))
     }
 
     /// The series after a linear transform, with the name that `rename` makes of its own.

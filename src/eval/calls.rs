@@ -166,7 +166,7 @@ impl<'a> Cursor<'a> {
     /// Logs a warning about a node. One about a draw is only a note, being part of what a simulation
     /// measures, unless it holds for every draw and the script does not measure it.
     pub(super) fn warn(&self, warning: Warning, node: &Node, accepted: Cautions) {
-        let Warning { caution, message, hint } = warning;
+        let Warning { caution, message, hint, .. } = warning;
         let said = node.placed(
             Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into)),
         );
@@ -229,7 +229,9 @@ impl<'a> Cursor<'a> {
         if !step.cites.is_empty() {
             self.worker.log().borrow_mut().cite(step, context.cited);
         }
-        context.warnings.retain(|warning| !call.only_forecasts || warning.caution.is_of_data());
+        context.warnings.retain(|warning| {
+            !call.only_forecasts || warning.caution.is_of_data() || warning.is_of_estimate
+        });
         for warning in context.warnings {
             if let Ok(Value::Record(record)) = &mut result {
                 let record = Arc::make_mut(record);

@@ -85,11 +85,18 @@ pub struct Warning {
     pub(crate) message: Cow<'static, str>,
     /// The call that mends it, unless the message says so.
     pub(crate) hint: Option<Cow<'static, str>>,
+    /// Whether it doubts an estimate itself, and not only a p-value or an interval.
+    pub(crate) is_of_estimate: bool,
 }
 
 impl Warning {
     pub(crate) fn new(caution: Caution, message: impl Into<Cow<'static, str>>) -> Self {
-        Self { caution, message: message.into(), hint: None }
+        Self { caution, message: message.into(), hint: None, is_of_estimate: false }
+    }
+
+    /// The warning, as one that still matters where only the estimate is used, as for a forecast.
+    pub(crate) fn of_estimate(self) -> Self {
+        Self { is_of_estimate: true, ..self }
     }
 
     pub(crate) fn hint(self, hint: impl Into<Cow<'static, str>>) -> Self {

@@ -75,7 +75,8 @@ pub(crate) enum Effect {
     Causal,
     /// It leaves out the observations after the date or the count in this parameter.
     EndsAt(&'static str),
-    /// If this parameter is given, it leaves out the first observations.
+    /// If this parameter is given, a position in its result may lie later in time than the same
+    /// position in its data, as when it leaves out the first observations.
     StartsAt(&'static str),
     /// It uses the dates or the length of its first argument, and none of its values.
     UsesDates,

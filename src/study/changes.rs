@@ -43,6 +43,18 @@ pub(super) fn agree(a: f64, b: f64, scale: f64) -> bool {
     (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()).max(scale)
 }
 
+/// Whether two runs had the same scripts, data, seed and `--set`. Files go by their hashes, since a version
+/// may name them otherwise, or no longer read one that nothing needs.
+pub(crate) fn have_same_inputs(old: &Json, new: &Json) -> bool {
+    let hashes = |results: &Json, kind: &str| -> HashSet<String> {
+        let files = results["inputs"][kind].as_object().into_iter().flatten();
+        files.map(|(_, hash)| hash.to_string()).collect()
+    };
+    ["seed", "overrides"].iter().all(|&key| old["inputs"][key] == new["inputs"][key])
+        && hashes(old, "scripts") == hashes(new, "scripts")
+        && hashes(new, "data").is_subset(&hashes(old, "data"))
+}
+
 /// What differs among the inputs, one line each.
 pub(crate) fn in_inputs(old: &Json, new: &Json) -> Vec<String> {
     let (old, new) = (&old["inputs"], &new["inputs"]);

@@ -30,7 +30,7 @@ pub(crate) use progress::Progress;
 pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm, is_litter};
 use surroundings::Surroundings;
-pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds};
+pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds, moves_little};
 pub(crate) use warnings::changed_warnings;
 pub(crate) use whole::whole_values;
 pub(crate) use writing::{folder_of, sweep, write_whole};

@@ -63,27 +63,53 @@ pub(crate) fn adopt_what_holds(stored: &mut Json, now: &Json, probes: &[&Json]) 
 }
 
 /// Replaces each number of `stored` by the one in `now` if both are zero to nine decimals, as the mean
-/// of residuals is, and says whether any differed. Only the same inputs show that such a difference is
-/// rounding, and not a change in a very small number.
-pub(crate) fn adopt_rounding_errors(stored: &mut Json, now: &Json) -> bool {
+/// of residuals is. Only the same inputs show that such a difference is rounding, and not a change in a
+/// very small number.
+pub(crate) fn adopt_rounding_errors(stored: &mut Json, now: &Json) {
     let is_zero = |number: &Json| number.as_f64().is_some_and(|number| number.abs() < 1e-9);
-    let mut has_differed = false;
     match stored {
         _ if stored == now => {}
         Json::Object(fields) => {
-            fields
-                .iter_mut()
-                .for_each(|(key, old)| has_differed |= adopt_rounding_errors(old, &now[key]));
+            fields.iter_mut().for_each(|(key, old)| adopt_rounding_errors(old, &now[key]))
         }
         Json::Array(items) => {
-            (0..)
-                .zip(items)
-                .for_each(|(at, old)| has_differed |= adopt_rounding_errors(old, &now[at]));
+            (0..).zip(items).for_each(|(at, old)| adopt_rounding_errors(old, &now[at]))
         }
-        _ if is_zero(stored) && is_zero(now) => (*stored, has_differed) = (now.clone(), true),
+        _ if is_zero(stored) && is_zero(now) => stored.clone_from(now),
         _ => {}
     }
-    has_differed
+}
+
+/// Whether a probe moved every value only a little. It does not if a minimum is flat, or if an estimate
+/// on an axis keys other draws. Its allowances are then wide enough to hide a real change.
+pub(crate) fn moves_little(now: &Json, probe: &Json) -> bool {
+    match (now, probe) {
+        (Json::Object(fields), _) => {
+            fields.iter().all(|(key, value)| moves_little(value, &probe[key]))
+        }
+        (Json::Array(items), _) => {
+            (0..).zip(items).all(|(at, item)| moves_little(item, &probe[at]))
+        }
+        _ => match now.as_f64().zip(probe.as_f64()) {
+            Some((now, probe)) => (probe - now).abs() <= 1e-4 * now.abs().max(1.0),
+            None => now == probe,
+        },
+    }
+}
+
+/// Whether two texts differ only in lines that print a number which is zero to nine decimals.
+pub(super) fn differ_in_rounding_errors(stored: &str, now: &str, probes: &[&str]) -> bool {
+    let is_tiny =
+        |exponent: &str| pieces(exponent).next().and_then(number).is_some_and(|size| size > 9.0);
+    let has_tiny_number = |line: &str| {
+        ["e-", "^{-", "<sup>−", "^−"].iter().any(|mark| line.split(mark).skip(1).any(is_tiny))
+    };
+    let mut probed: Vec<_> = probes.iter().map(|probe| probe.lines()).collect();
+    let line_holds = |(old, new): (&str, &str)| {
+        let others: Vec<&str> = probed.iter_mut().filter_map(Iterator::next).collect();
+        has_tiny_number(old) || has_tiny_number(new) || text_holds(old, new, &others)
+    };
+    stored.lines().count() == now.lines().count() && stored.lines().zip(now.lines()).all(line_holds)
 }
 
 /// A text cut into numerals, such as `1.25`, and what lies between them.

@@ -82,3 +82,22 @@ fn the_files_of_a_study_hold_as_its_values_do() {
         );
     }
 }
+
+/// The probes move these results far: one lies on a flat stretch, and the other's draws are keyed by an estimate.
+#[test]
+fn a_changed_script_does_not_hide_behind_a_result_that_searches_leave_open() {
+    let opening = "nile = sample_data(\"Nile\")\n";
+    for (script, from, to) in [
+        ("middle = minimise(fn(m) = sum(abs(nile + 0 - m)), from: 0, to: 2000).at", "+ 0", "+ 3"),
+        (
+            "s = simulate 9 for d in [memory(nile).estimate] { x = 0 + mean(arfima(9, d: d)) }",
+            "0 +",
+            "0.01 +",
+        ),
+    ] {
+        let folder = Folder::new();
+        folder.run(&format!("{opening}{script}")).expect(0);
+        folder.write("s.pipe", format!("{opening}{}", script.replace(from, to)));
+        folder.fracpipe(&["verify", "s.pipe", "--out", "out"]).expect(1);
+    }
+}

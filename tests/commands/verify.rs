@@ -119,3 +119,16 @@ fn several_scripts_are_all_verified() {
     assert_says(&said, &["results/c hold", "2 failed: a.pipe and b.pipe"]);
     folder.fracpipe(&[&all[..], &["--out", "out"]].concat()).expect(2);
 }
+
+#[test]
+fn another_version_does_not_excuse_a_changed_script() {
+    let folder = Folder::new();
+    let script = "report \"R\" { \"The mean is {{ mean(sample_data(\"Nile\")) }}.\" }";
+    folder.run(script).expect(0);
+    backdate(&folder);
+    verify(&folder).expect(0);
+    assert_says(
+        &verify(folder.write("s.pipe", script.replace("mean(", "max("))).expect(1).stdout,
+        &["report.md"],
+    );
+}

@@ -36,6 +36,7 @@ fn different_dates_horizons_or_series_get_a_warning() {
             ),
             ("diebold_mariano(plain, logs)", "different series"),
             ("diebold_mariano(plain.errors, window(logs.errors, from: @1940))", "different series"),
+            ("diebold_mariano(100 * plain.errors, 100 * logs.errors)", "different series"),
             ("diebold_mariano(plain, far)", "different horizons"),
             (
                 "diebold_mariano(far.errors, backtest(nile, last, horizon: 4).errors)",
@@ -55,6 +56,7 @@ fn like_backtests_and_axes_that_name_the_difference_get_none() {
           run = backtest(y, mean, horizon: h, start: start, window: w)
         }
         by_axes = table(races, cells: "run.rmse")
+        in_hundreds = diebold_mariano(plain.errors / 100, backtest(rate, last).errors, accept: "serial_correlation")
         shared_dates = diebold_mariano(plain, moving, accept: "serial_correlation")
         rescaled = diebold_mariano(plain.errors / nile, logs.errors, accept: "serial_correlation")
         expect [plain.first, moving.first, far.first, far.last] == [@1921, @1891, @1924, @1970]"#;

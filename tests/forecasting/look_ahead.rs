@@ -3,7 +3,7 @@
 use crate::common::Folder;
 
 /// Transforms of a series `$`, some of which use later observations.
-const TRANSFORMS: [&str; 30] = [
+const TRANSFORMS: [&str; 33] = [
     "log(abs($) + 1)",
     "diff($)",
     "(lag($, 2) + 2 * $)",
@@ -32,6 +32,9 @@ const TRANSFORMS: [&str; 30] = [
     "($ - mean(window($, to: @1950)))",
     "choose($ > quantile($, 0.6), 0, $)",
     "detrend($)",
+    "($ / rolling($, mean, window: 70)[1])",
+    "($ / sd(resample($)))",
+    "($ / rolling($, fn(w) = estimate_result(mean(w)), window: 5).highest)",
     "rolling($, fn(w) = mean(w) - median($), window: 5)",
     "frac_diff($, d: memory($).estimate)",
 ];
@@ -88,4 +91,25 @@ fn a_simulated_series_may_take_its_scale_from_data_but_not_from_itself() {
     assert!(
         said("e / sd(e)").contains("computed by `sd` from data that may lie after observation 10")
     );
+}
+
+#[test]
+fn training_samples_simulated_constants_and_earlier_forecasts_are_no_leak() {
+    let folder = Folder::new();
+    let script = r#"nile = sample_data("Nile")
+        splits = for split in [@1900, @1950] {
+          rmse = backtest(nile / sd(window(nile, to: split)), mean, start: split).rmse
+        }
+        margin = simulate 20 { draw = arfima(1)[1] }.draw.sd
+        shifted = backtest(nile, fn(past) = mean(past) + margin)
+        second_stage = backtest(backtest(nile, mean, start: 20).errors, mean)"#;
+    folder.write("s.pipe", script).fracpipe(&["run", "s.pipe", "--strict"]).expect(0);
+    let said = folder.run(&script.replace("start: split", "start: @1900")).expect(0).stderr;
+    assert!(said.contains("computed by `sd`"), "{said}");
+}
+
+#[test]
+fn an_estimate_on_a_bound_within_a_model_says_so() {
+    let script = "b = backtest(sample_data(\"Nile\"), fn(past) = minimise(fn(c) = sum((past - c)^2), from: 0, to: 500).at)";
+    assert!(Folder::new().run(script).expect(0).stderr.contains("on the bound `to`"));
 }

@@ -92,6 +92,7 @@ fn it_finds_minima_that_are_tiny_narrow_or_one_of_several() {
         expect minimise(fn(x) = abs(x - 3e-12), from: -200, to: 300).at / 3e-12 == 1 within 1e-6
         expect minimise(fn(x) = -exp(-(x / 1e-6 + 1)^2), from: -200, to: 300).at == -1e-6 within 1e-12
         expect minimise(fn(x) = abs(x - 1e6 - 1e-3), from: 0, to: 3e6).value == 0 within 1e-9
+        expect minimise(fn(x) = (log(x) - 2)^2, from: 1e-6, to: 1e99).at == exp(2) within 1e-6
         expect minimise(fn(x) = 1 + x^2, from: -1, to: 2).at == 0 within 1e-7
         expect minimise(fn(x) = min((x - 1)^2, 100 * (x - 7.1)^2 - 1), from: 0, to: 10).at == 7.1 within 1e-7
 

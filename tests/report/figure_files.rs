@@ -130,3 +130,15 @@ fn no_label_is_printed_over_another_in_a_pdf_or_by_tex() {
         }
     }
 }
+
+#[test]
+fn a_label_that_is_too_long_keeps_both_its_ends() {
+    let script = r#"fn panel(city) = plot(sample_data("Nile"), caption: "Index numbers; all groups; seasonally adjusted; {{ city }}")
+        cities = plot(panel("Sydney"), panel("Melbourne"), panel("Perth"), across: 3)"#;
+    let picture = crate::support::run(script).read("out/figures/cities.svg");
+    assert_eq!(picture.matches('…').count(), 3);
+    assert!(
+        ["Sydney", "Melbourne", "Perth"].iter().all(|city| picture.contains(city)),
+        "{picture}"
+    );
+}

@@ -224,3 +224,26 @@ fn quarto_obeys_nothing_in_the_data() {
     study.run("y = load(\"title.csv\")\nreport \"{{ y.label }}\" { \"Text.\" }").expect(0);
     assert_has(&rendered(&study, "out/report", "html"), title);
 }
+
+#[test]
+#[ignore = "needs pandoc"]
+fn the_filter_rounds_in_decimals_and_invents_no_digit() {
+    let cases = [
+        ("27360935000000", 2, "27360935000000.00"),
+        ("1.5e25", 0, "15000000000000000000000000"),
+        ("1234567.891", 9, "1234567.891000000"),
+        ("2.675", 2, "2.68"),
+        ("-9.9996", 3, "−10.000"),
+        ("0.005", 2, "0.01"),
+        ("-0.0004", 2, "0.00"),
+        ("0", 1, "0.0"),
+    ];
+    let script: String =
+        (0..).zip(cases).map(|(i, case)| format!("x_{i} = {}\n", case.0)).collect();
+    let quotes = (0..).zip(cases).map(|(i, case)| format!("`x_{i}`{{.result digits={}}} ", case.1));
+    let study = run_in_style(QUARTO, &script);
+    study.write("paper.md", quotes.collect::<String>());
+    let printed =
+        output_of(&study, "pandoc", &["-L", "out/numbers.lua", "paper.md", "-t", "plain"]);
+    assert_eq!(Vec::from_iter(printed.split_whitespace()), cases.map(|case| case.2));
+}

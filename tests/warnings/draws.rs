@@ -119,6 +119,7 @@ fn a_draw_within_a_window_must_use_it() {
     let warned = [
         "rolling(nile, fn(w) = mean(w) + mean(arfima(9)), window: 98)",
         "expanding(nile, fn(w) = mean(w) + mean(uniform(9)), window: 98)",
+        "rolling(nile, fn(w) = simulate 5 { m = mean(uniform(9)) }.m.mean, window: 98)",
         "backtest(nile, fn(past) = mean(past) + mean(arfima(9)), start: 97)",
     ];
     let spared = [

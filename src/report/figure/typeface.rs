@@ -30,7 +30,7 @@ impl Typeface {
         }
     }
 
-    /// The text, cut short with an ellipsis if it is wider than this many ems.
+    /// The text, with an ellipsis in place of its middle if it is wider than this many ems.
     pub(super) fn shortened(self, text: Rich, room: f64) -> Rich {
         // Only pdflatex prints code points, so no character is cut on their account.
         let face = if self == Self::Tex { Self::Browser } else { self };
@@ -38,12 +38,20 @@ impl Typeface {
             return text;
         }
         let width = |c: char| face.width(&Rich::plain(c.encode_utf8(&mut [0; 4])));
-        let mut used = width('…');
-        let fits = |c: &char| {
-            used += width(*c);
-            used <= room
-        };
-        Rich::plain(&text.to_plain().chars().take_while(fits).collect::<String>()).then_text("…")
+        // Labels that differ often do so only at one end, so both ends stay.
+        let (plain, mut used) = (text.to_plain(), width('…'));
+        let (mut start, mut end, mut rest) = (String::new(), Vec::new(), plain.chars());
+        loop {
+            let is_end = end.len() < start.chars().count();
+            let Some(c) = (if is_end { rest.next_back() } else { rest.next() }) else { break };
+            used += width(c);
+            match (used <= room, is_end) {
+                (false, _) => break,
+                (true, true) => end.push(c),
+                (true, false) => start.push(c),
+            }
+        }
+        Rich::plain(&start).then_text("…").then_text(&String::from_iter(end.into_iter().rev()))
     }
 }
 

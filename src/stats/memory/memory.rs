@@ -314,8 +314,10 @@ fn unevenness(shocks: &[f64]) -> f64 {
 
 /// A warning if a Whittle estimate, which `subject` names, lies at an end of the range searched.
 pub(crate) fn edge_of_range(subject: &str, d: f64) -> Option<Warning> {
-    (d == LOWEST_ORDER || d == HIGHEST_ORDER)
-        .then(|| Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}")))
+    (d == LOWEST_ORDER || d == HIGHEST_ORDER).then(|| {
+        Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}"))
+            .of_estimate()
+    })
 }
 
 /// Why the theory of the estimator does not cover this estimate, if it does not.

@@ -56,6 +56,8 @@ impl RobustEstimator {
         };
         let highest =
             if self.kind == Contamination::Noise && estimate < HIGHEST { 0.75 } else { 0.5 };
+        let is_on_bound =
+            matches!(&self.form, Form::Whittle(whittle) if whittle.is_on_bound(estimate));
         let reason = match () {
             () if lower > highest => {
                 Some("is too high for this estimator, which needs a stationary series")
@@ -63,16 +65,15 @@ impl RobustEstimator {
             () if upper < -0.4 => {
                 Some("is too low for this estimator; the series may be over-differenced")
             }
-            () if matches!(&self.form, Form::Whittle(whittle) if whittle.is_on_bound(estimate)) => {
-                Some(ON_BOUND)
-            }
+            () if is_on_bound => Some(ON_BOUND),
             () => None,
         };
         let doubt = |reason| {
-            Warning::new(
-                Caution::OrderOutOfRange,
-                format!("the estimate of d, {estimate:.2}, {reason}"),
-            )
+            let message = format!("the estimate of d, {estimate:.2}, {reason}");
+            Warning {
+                is_of_estimate: is_on_bound,
+                ..Warning::new(Caution::OrderOutOfRange, message)
+            }
         };
         let std_error = (estimate - lower).max(upper - estimate) / reach;
         Ok(Memory {

@@ -95,15 +95,22 @@ fn is_flat(points: &[Minimum]) -> bool {
 }
 
 /// Points ever nearer to `anchor` than `start` is, until the objective has clearly risen again or fails.
-/// The first sixteen each lie ten times nearer. Only zero can be approached further, and ever faster.
+/// Each lies ten times nearer than the last. Zero, which can be approached for hundreds of decades, is
+/// approached ever faster once the distance is tiny beside both `start` and 1.
 fn ladder<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     anchor: f64,
     start: Minimum,
 ) -> Vec<Minimum> {
     let (mut rungs, mut least) = (Vec::new(), start.value);
-    for decades in (1..=16).chain([20, 24, 32, 48, 64, 128, 256]) {
-        let at = anchor + (start.at - anchor) * libm::exp10(-f64::from(decades));
+    let (mut distance, mut factor) = (start.at - anchor, 0.1_f64);
+    let tiny = 1e-16 * distance.abs().min(1.0);
+    loop {
+        if anchor == 0.0 && distance.abs() < tiny {
+            factor *= factor;
+        }
+        distance *= factor;
+        let at = anchor + distance;
         let Some(value) = (at != anchor).then(|| objective(at).ok()).flatten() else { break };
         rungs.push(Minimum { at, value });
         if value > least + ROUNDING * least.abs() {

@@ -39,7 +39,7 @@ step! {
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
     }) -> OverWindows;
-    effects: [Slow, Causal];
+    effects: [Slow, Causal, StartsAt("window")];
     example: r#"
         inflation = 1200 * diff(log(sample_data("CPIAUCSL")))
         persistence = inflation |> rolling(fn(w) = memory(w, method: "local_whittle"), window: 180, by: 6)
@@ -63,7 +63,7 @@ step! {
         /// The observations from one window's end to the next. The last window ends with the series.
         by: usize = "1",
     }) -> OverWindows;
-    effects: [Slow, Causal];
+    effects: [Slow, Causal, StartsAt("window")];
     example: "average = sample_data(\"Nile\") |> expanding(mean, window: 10)\nexpect average[@1970] == 919.35";
 }
 

@@ -58,8 +58,8 @@ step! {
     /// The model gets the past alone. It gives a fit, which is then forecast; a forecast; or a number,
     /// which is its own forecast at this horizon. A fit to anything but that past is refused. The warning
     /// `look_ahead` comes if the function reaches for other data, or if the series was computed from its
-    /// own future, as `y - mean(y)` is. The warnings of each fit are about its own p-values and
-    /// intervals, and are left out.
+    /// own future, as `y - mean(y)` is. The warnings of each fit about its own p-values and
+    /// intervals are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: Sample<'a>,
@@ -75,7 +75,7 @@ step! {
         /// The coverage of the intervals, if the model gives a fit.
         level: f64 = "0.95",
     }) -> Backtest;
-    effects: [Slow];
+    effects: [Slow, Causal, StartsAt("horizon")];
     cites: ["Tashman2000"];
     example: r#"nile = sample_data("Nile")
 long = nile |> backtest(arfima_fit, start: @1920)
@@ -161,7 +161,7 @@ fn read(given: &Value, args: &BacktestArgs, last: usize) -> StepResult<(f64, Opt
 
 /// The warning that the `first` observations of `y` were computed from later ones.
 fn look_ahead_warning(found: LookAhead, y: &Series, first: usize) -> Warning {
-    let cause = found.step.map_or("an index".to_owned(), |step| format!("`{step}`"));
+    let cause = found.step.map_or("an index or a field".to_owned(), |step| format!("`{step}`"));
     let message = format!(
         "this series was computed by {cause} from data that may lie after {}, where the first fit \
          ends, so its past already holds some of its future",

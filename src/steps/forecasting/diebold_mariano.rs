@@ -71,8 +71,9 @@ expect test.statistic < 0"#;
 /// A warning if these are the errors of backtests of different things, or of a longer `horizon` than
 /// the test allows for.
 fn unlike_forecasts(errors: [&Series; 2], horizon: usize) -> Option<Warning> {
-    let targets = errors.map(|errors| {
-        errors.forecast_target().map(|(observed, horizon)| Target { observed, horizon })
+    let forecasts = errors.map(Series::forecast_target);
+    let targets = forecasts.each_ref().map(|forecast| {
+        forecast.as_ref().map(|(observed, horizon)| Target { observed, horizon: *horizon })
     });
     let mismatch = |(first, second): (Target, Target)| {
         first.other_series(&second).or_else(|| first.other_horizon(&second))

@@ -135,7 +135,7 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
             )
         }
     };
-    call.check_design(|| (block > 1 && 4 * block > length).then(|| long_blocks(block, length)));
+    call.warnings.extend((block > 1 && 4 * block > length).then(|| long_blocks(block, length)));
     Ok(LikeFirst(drawn))
 }
 
@@ -146,5 +146,5 @@ fn long_blocks(block: usize, length: usize) -> Warning {
     );
     let usual =
         (2.0 * libm::cbrt(length as f64)).round().min(length as f64 / 4.0).max(1.0) as usize;
-    Warning::new(Caution::LongBlocks, message).hint(format!("try `block: {usual}`"))
+    Warning::new(Caution::LongBlocks, message).hint(format!("try `block: {usual}`")).of_estimate()
 }

@@ -1,5 +1,6 @@
 //! The step `minimise`.
 
+use crate::stats::Warning;
 use crate::stats::numeric::{Ending, earliest_best, minimise_widely};
 use crate::steps::Heed;
 use crate::steps::prelude::*;
@@ -45,6 +46,7 @@ step! {
     /// towards which the function falls. It refines each that is lower than its neighbours by Brent's method.
     /// So it finds a single minimum at any scale, but can miss a second dip that is narrower than the spacing.
     /// A minimum on a bound, or at an end of candidates that are in order, gets a warning, as does a flat function.
+    /// Whole candidates that start at 0 or 1 are taken for counts, such as lags, and the first gets none.
     ///
     /// A draw within the function is the same at every point, and its warnings are those at the minimum.
     /// To maximise, put a minus sign before the function. For two parameters, put one `minimise` within another.
@@ -98,7 +100,9 @@ fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
     // At a point where the function failed, this gives its error.
     let (at, doubt) = found.unwrap_or_else(|failed_at| (failed_at, None));
     let value = number(call.in_turn(Heed::Warnings)(std::slice::from_ref(&at))?)?;
-    doubt.into_iter().for_each(|message| call.warn(Caution::UncertainOptimum, message));
+    call.warnings.extend(
+        doubt.map(|message| Warning::new(Caution::UncertainOptimum, message).of_estimate()),
+    );
     Ok(Minimum { at: Point(at), value })
 }
 

@@ -43,7 +43,7 @@ step! {
         /// For `"weekly"`, the last day of the week, by which it is dated.
         ending: Weekday = "\"friday\"",
     }) -> Series;
-    effects: [Causal];
+    effects: [Causal, StartsAt("frequency")];
     example: r#"quarterly = sample_data("UNRATE") |> aggregate("quarterly")"#;
 }
 

@@ -27,7 +27,7 @@ step! {
         /// How many observations back to look: 12 gives the change over a year in monthly data.
         lags: usize = "1",
     }) -> Series;
-    effects: [Causal];
+    effects: [Causal, StartsAt("lags")];
     shortcut: |DiffArgs { lags, .. }| Shortcut::Compute(Box::new(move |y, _, changes| {
         let pairs = y[lags..].iter().zip(y);
         changes.iter_mut().zip(pairs).for_each(|(change, (now, then))| *change = now - then);

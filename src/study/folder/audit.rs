@@ -7,7 +7,9 @@ use super::Files;
 use super::list::{LIST, List, hash_on_disk};
 use crate::study::RESULTS;
 use crate::study::disk::{read_data, text_hash};
-use crate::study::tolerance::{allowance, number, pieces, probed_pieces, text_holds};
+use crate::study::tolerance::{
+    allowance, differ_in_rounding_errors, number, pieces, probed_pieces, text_holds,
+};
 
 /// What is the matter with a file.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,11 +31,10 @@ pub(crate) struct Leeway<'a> {
     pub(crate) is_other_version: bool,
     /// The files of runs whose searches stopped elsewhere.
     pub(crate) probes: &'a [&'a Files],
-    /// Whether the same inputs gave results that were rounded otherwise. A packed file cannot be
-    /// compared by its numbers, and then holds.
+    /// Whether the scripts, the data, the parameters and the seed are those of the stored run.
+    pub(crate) has_same_inputs: bool,
+    /// Whether those inputs gave results that differ in their last digits.
     pub(crate) is_rounded_otherwise: bool,
-    /// Whether some of those results are rounding errors alone, which may change any file.
-    pub(crate) has_rounding_errors: bool,
 }
 
 /// Whether the list of an output folder shows its `results.json` to be as fracpipe wrote it.
@@ -55,16 +56,19 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
         let is_vouched = is_one_run && is_listed;
         let probed = probes.iter().filter_map(|probe| str::from_utf8(probe.get(name)?).ok());
         let texts: Vec<&str> = probed.collect();
-        let is_packed = now.is_some_and(|now| str::from_utf8(now).is_err());
-        let is_excused = leeway.is_rounded_otherwise && is_packed || leeway.has_rounding_errors;
+        // A packed file cannot be compared by its numbers, so it is enough that the probes change it.
+        let is_sensitive = || probes.iter().any(|probe| probe.get(name) != now);
+        let may_be_rounding = is_vouched && leeway.is_rounded_otherwise;
+        let may_be_layout = is_other_version && leeway.has_same_inputs;
         match now.and_then(|now| str::from_utf8(now).ok()) {
             _ if now == Some(&bytes) => None,
             Some(now) if now == stored => None,
             _ if is_listed && !list.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
             Some(now) if text_holds(&stored, now, &texts) => None,
-            _ if is_vouched && is_excused && now.is_some() => None,
-            _ if is_other_version && is_vouched => Some(Finding::LaidOut),
-            Some(now) if is_other_version && prints_no_other_number(name, &stored, now, &texts) => {
+            Some(now) if may_be_rounding && differ_in_rounding_errors(&stored, now, &texts) => None,
+            None if may_be_rounding && now.is_some() && is_sensitive() => None,
+            _ if may_be_layout && is_vouched => Some(Finding::LaidOut),
+            Some(now) if may_be_layout && prints_no_other_number(name, &stored, now, &texts) => {
                 Some(Finding::LaidOut)
             }
             _ => Some(Finding::Outdated),
