@@ -63,3 +63,14 @@ def long_file(bench: Bench) -> Iterator[Growth]:
         found, mean = runs[rows].answer, values.mean()
         agree(found["n"] == rows and math.isclose(found["mean"], mean), found, mean)
     yield Growth("Loading a CSV with dates", runs)
+
+
+def many_rows(bench: Bench) -> Iterator[Growth]:
+    counts = (200, 2000) if bench.quick else (3000, 30_000)
+    works = {"pick": "Picking each of n rows of a grid", "export": "Exporting n short series"}
+    for work, title in works.items():
+        runs = {}
+        for n in counts:
+            [runs[n]] = bench.fastest(partial(bench.script, "many_rows", work=work, n=n), most=3)
+            agree(runs[n].answer == n, runs[n].answer, n)
+        yield Growth(title, runs)

@@ -34,7 +34,13 @@ RACES = (
     races.inflation,
     field.field,
 )
-GROWTHS = (growth.long_series, growth.many_breaks, growth.long_file, field.field_alone)
+GROWTHS = (
+    growth.long_series,
+    growth.many_breaks,
+    growth.long_file,
+    growth.many_rows,
+    field.field_alone,
+)
 
 
 def print_row(*cells: str) -> None:

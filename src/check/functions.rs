@@ -211,7 +211,7 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Name(name) => {
                 let args =
-                    symbols.iter().map(|own| (None, Given::Made(self.refer(own, span).into())));
+                    symbols.iter().map(|axis| (None, Given::Made(self.refer(axis, span).into())));
                 let args = args.collect();
                 (self.call_with(name, span, args, span), format!("`{name}`"))
             }

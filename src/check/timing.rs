@@ -115,7 +115,7 @@ impl Timing {
         self.clone().up_to(index).summarised(None)
     }
 
-    /// The same data, cut off at `end` if that is a constant.
+    /// The timing of these data once they are cut off at `end` if that is a constant.
     fn up_to(self, end: Option<&Value>) -> Self {
         Self {
             reach: end.and_then(|end| Reach::up_to(end, self.cuts)).unwrap_or(self.reach),

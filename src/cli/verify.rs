@@ -138,7 +138,8 @@ fn verify(script: &Path, arguments: &Verify) -> Ended {
     }
 
     let Comparison { is_other_version, stored, renamed, changes, findings, .. } = comparison;
-    let with = |wanted| findings.iter().filter(move |own| own.0 == wanted).map(|own| own.1.clone());
+    let with =
+        |wanted| findings.iter().filter(move |file| file.0 == wanted).map(|file| file.1.clone());
     let title = "Laid out differently by this version, which is no fault:";
     let mut text = section(title, renamed.into_iter().chain(with(Finding::LaidOut)));
     text += &sections(&changes, &stored, &run.results);

@@ -70,7 +70,7 @@ pub(crate) enum Effect {
     Slow,
     /// It only makes a small value from its arguments, so the checker runs it on constants.
     Constant,
-    /// Its result at each date depends on no later observation of its data. Without this effect, a
+    /// The step's result at each date depends on no later observation of its data. Without this effect, a
     /// series that is computed from the result is taken to look ahead.
     Causal,
     /// It leaves out the observations after the date or the count in this parameter.

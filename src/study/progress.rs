@@ -18,11 +18,11 @@ const BAR_WIDTH: usize = 20;
 
 /// Pieces of work that are being counted.
 struct Task {
-    /// What they are, in the plural.
+    /// What the pieces are called, in the plural.
     unit: &'static str,
     total: u64,
     done: AtomicU64,
-    /// Those that an earlier run had done.
+    /// The number of pieces that an earlier run had done.
     resumed: u64,
     began: Instant,
 }

@@ -71,7 +71,7 @@ pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> Strin
 const FEW_ROWS: usize = 16;
 
 impl Grid {
-    /// Those of the `rows` that have these axis values.
+    /// The rows among `rows` that have these axis values.
     fn rows_with(
         &self,
         wanted: &[(&str, &Value)],

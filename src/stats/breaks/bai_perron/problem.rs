@@ -1,23 +1,18 @@
-//! Several breaks in all or some of the coefficients of a regression, after Bai and Perron (1998, 2003).
-//!
-//! sup-F(k) is the Wald statistic at the k least-squares dates, divided by k, and UDmax is the
-//! largest of these. WDmax first scales each to the 5% critical value of sup-F(1). F(k | k − 1) is the largest sup-F(1) within the regimes of the best k − 1
-//! breaks; its limit is taken as the largest of k independent copies of that of sup-F(1).
+//! The search for the breaks of one regression, with the statistics and the intervals of its fits.
 
 use std::ops::Range;
 
-use super::date_interval::reach;
-use super::partial::PartialSearch;
-use super::regimes::{Regimes, ranges, slices};
+use super::{BaiPerronCount, BaiPerronOptions, BreakModel, require_tabulated};
 use crate::caution::Caution;
+use crate::stats::breaks::date_interval::reach;
+use crate::stats::breaks::partial::PartialSearch;
+use crate::stats::breaks::regimes::{Regimes, ranges, slices};
 use crate::stats::numeric::*;
-use crate::stats::regression::{Residuals, too_many_lags};
-use crate::stats::tools::least_squares::{Basis, Convention, Fit, checked_fit};
+use crate::stats::regression::too_many_lags;
+use crate::stats::tools::least_squares::{Basis, Convention, Fit};
 use crate::stats::tools::partition::RegressionSearch;
-use crate::stats::tools::quantiles::{
-    self, Distribution, MOST_REGRESSORS, most_breaks, tabulated_trim,
-};
-use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, options};
+use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
+use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
 
 /// The length below which robust variances are noisy enough to double the size of the tests, for a
 /// regime with so many coefficients.
@@ -29,225 +24,27 @@ fn shortest_for_robust(coefficients: usize, errors: ErrorModel) -> usize {
     }
 }
 
-/// How many breaks [`bai_perron`] fits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum BaiPerronCount {
-    /// This many.
-    Exactly(usize),
-    /// The count that minimises n·ln(RSS/n) + p·ln n, where p counts coefficients and dates.
-    Bic,
-    /// Likewise with the penalty 2p·ln ln n.
-    Hq,
-    /// One more for as long as F(k | k − 1) rejects at 1 − `level`.
-    Sequential,
-    /// The count that minimises n·ln(RSS/(n − p)) + 0.299·p·(ln n)^2.1, after Liu, Wu and Zidek (1997).
-    Lwz,
-}
-
-options! {
-    /// Options of [`bai_perron`].
-    BaiPerronOptions {
-        /// The number of breaks to fit, or how to choose it.
-        count: BaiPerronCount = BaiPerronCount::Bic,
-        /// The most breaks to consider; if `None`, 5, or `count`, or as many as `trim` allows.
-        max: Option<usize> = None,
-        /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
-        trim: f64 = 0.15,
-        /// The deterministic terms, which change like the other coefficients.
-        trend: Trend = Trend::Constant,
-        /// What the tests, standard errors and intervals allow for.
-        errors: ErrorModel = ErrorModel::Classical,
-        /// The coverage of the intervals.
-        level: f64 = 0.95,
-    }
-}
-
-/// The best fit with some number of breaks.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BreakModel {
-    /// The positions of the breaks.
-    pub positions: Vec<usize>,
-    /// The residual sum of squares.
-    pub rss: f64,
-    /// Schwarz's criterion.
-    pub bic: f64,
-    /// The criterion of Liu, Wu and Zidek.
-    pub lwz: f64,
-    /// The test of no break against this many.
-    pub sup_f: Option<TabulatedTest>,
-    /// The test of one break fewer against this many, if a regime of that model has room for one.
-    pub sequential: Option<TabulatedTest>,
-}
-
-/// The result of [`bai_perron`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct BaiPerron {
-    /// The test of no break against any number up to the most considered.
-    pub ud_max: TabulatedTest,
-    /// The same, with the sup-F tests weighted to be equally likely to reject at 5%.
-    pub wd_max: TabulatedTest,
-    /// The best fit with no break, one, and so on.
-    pub models: Vec<BreakModel>,
-    /// The positions of the breaks fitted.
-    pub positions: Vec<usize>,
-    /// The first position in each break's interval.
-    pub lower: Vec<usize>,
-    /// The last position in each break's interval.
-    pub upper: Vec<usize>,
-    /// The coefficients of the first regime, then of the second, and so on. Fixed ones come last.
-    pub coefficients: Vec<f64>,
-    /// Their standard errors, taking the dates as known.
-    pub std_errors: Vec<f64>,
-    /// Their two-sided p-values.
-    pub p_values: Vec<f64>,
-    /// The data less the fitted values.
-    pub residuals: Vec<f64>,
-    /// The residual sum of squares.
-    pub rss: f64,
-    /// The autocovariances in Newey–West errors.
-    pub lags: Option<usize>,
-    /// Reasons to doubt the result.
-    pub warnings: Vec<Warning>,
-}
-
-/// Dates and tests breaks in the regression of `y` on deterministic terms and `x`.
-pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result<BaiPerron> {
-    partial_bai_perron(y, x, &[], options)
-}
-
-/// The same, with further regressors whose coefficients stay `fixed`.
-pub fn partial_bai_perron(
-    y: &[f64],
-    x: &[&[f64]],
-    fixed: &[&[f64]],
-    options: &BaiPerronOptions,
-) -> Result<BaiPerron> {
-    require_tabulated("x", options.trend.terms() + x.len())?;
-    date_and_test_breaks(y, x, fixed, options)
-}
-
-/// Refuses more changing coefficients than the tables of p-values cover.
-pub(crate) fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
-    if size <= MOST_REGRESSORS {
-        return Ok(());
-    }
-    let message =
-        format!("p-values are known for {MOST_REGRESSORS} changing coefficients, not {size}");
-    Err(Error::invalid(argument, message))
-}
-
-/// [`partial_bai_perron`] for any number of changing coefficients. With more than the tables cover,
-/// the models have no tests, and `ud_max` and `wd_max` hold NaN for all but the statistic of UDmax.
-pub(crate) fn date_and_test_breaks(
-    y: &[f64],
-    x: &[&[f64]],
-    fixed: &[&[f64]],
-    options: &BaiPerronOptions,
-) -> Result<BaiPerron> {
-    check_level(options.level)?;
-    let (columns, whole) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
-    let problem = Problem::new(y, &whole, fixed.len(), options)?;
-    let (columns, fixed) = columns.split_at(problem.size());
-    let models = problem.models()?;
-    let (ud_max, wd_max) = if problem.is_tabulated() {
-        let largest = models.iter().flat_map(|model| &model.sup_f).map(|test| test.statistic);
-        let limit = quantiles::ud_max(columns.len(), problem.most, problem.trim);
-        (limit.test(largest.fold(0.0, f64::max)), problem.wd_max(&models))
-    } else {
-        let unknown = TabulatedTest {
-            statistic: f64::NAN,
-            p_value: f64::NAN,
-            critical_values: [f64::NAN; 3],
-        };
-        let sup_f = |model: &BreakModel| {
-            problem.sup_f(&problem.regimes(0..y.len(), &model.positions)?, model.positions.len())
-        };
-        let statistic = models[1..]
-            .iter()
-            .try_fold(0.0, |largest, model| sup_f(model).map(|f| f.max(largest)))?;
-        (TabulatedTest { statistic, ..unknown }, unknown)
-    };
-    let positions = models[problem.choose(&models, options)].positions.clone();
-
-    let (lower, upper) = problem.intervals(&positions, options.level)?;
-    let regimes = Regimes::partial(y, columns, fixed, &ranges(0..y.len(), &positions))?;
-    let coefficients = regimes.coefficients();
-    let std_errors = regimes.std_errors(problem.errors)?;
-    Ok(BaiPerron {
-        warnings: problem.warnings(&positions, options),
-        ud_max,
-        wd_max,
-        models,
-        positions,
-        lower,
-        upper,
-        p_values: t_p_values(&coefficients, &std_errors, regimes.freedom),
-        coefficients,
-        std_errors,
-        residuals: regimes.residuals(),
-        rss: regimes.rss,
-        lags: problem.errors.lags(),
-    })
-}
-
-/// A warning if UDmax, WDmax or the breaks found, depend on errors that are not what the fit takes them to be.
-pub(crate) fn check_bai_perron(
-    y: &[f64],
-    (x, fixed): (&[&[f64]], &[&[f64]]),
-    options: &BaiPerronOptions,
-    fit: &BaiPerron,
-) -> Option<Warning> {
-    let (_, whole) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
-    let problem =
-        Problem::new(y, &whole, fixed.len(), options).ok().filter(Problem::is_tabulated)?;
-    // Breaks that are really there would look like autocorrelation. Each date that was searched for
-    // lowers it by as much as three means.
-    let count = fit.positions.len().max(1);
-    let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
-    let residuals =
-        Residuals { values, basis: &whole.basis, fitted: 1 + 4 * count, errors: problem.errors };
-    let serial = residuals.mean_understatement();
-    let white = |model: &BreakModel| {
-        let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
-        Some(regimes.wald(whole.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
-    };
-    let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
-    let overturned = |test: &TabulatedTest, limit: &Distribution| {
-        residuals.serial_correlation(
-            serial,
-            test.p_value,
-            limit.test(test.statistic / serial).p_value,
-        )
-    };
-    let uneven = || {
-        let TabulatedTest { statistic, p_value, .. } = fit.ud_max;
-        let largest = fit.models[1..].iter().filter_map(white).fold(0.0, f64::max);
-        residuals.changing_variance(1.0, p_value, limit.test(largest.min(statistic)).p_value)
-    };
-    let weighted =
-        || overturned(&fit.wd_max, &quantiles::wd_max(problem.size(), problem.most, problem.trim));
-    overturned(&fit.ud_max, &limit).or_else(uneven).or_else(weighted)
-}
-
 /// Dates and tests do not depend on the units or the origin of the data, so they are computed from
 /// the residuals and the orthonormal regressors of the fit without breaks.
-struct Problem<'a> {
+pub(super) struct Problem<'a> {
     y: &'a [f64],
     whole: &'a Fit,
     search: RegressionSearch<'a>,
     fixed: &'a [Vec<f64>],
     /// As a share of the sample.
-    trim: f64,
+    pub(super) trim: f64,
     shortest: usize,
-    most: usize,
-    errors: ErrorModel,
+    pub(super) most: usize,
+    pub(super) errors: ErrorModel,
 }
 
 impl<'a> Problem<'a> {
-    fn new(y: &'a [f64], whole: &'a Fit, fixed: usize, options: &BaiPerronOptions) -> Result<Self> {
+    pub(super) fn new(
+        y: &'a [f64],
+        whole: &'a Fit,
+        fixed: usize,
+        options: &BaiPerronOptions,
+    ) -> Result<Self> {
         let (n, size) = (y.len(), whole.coefficients.len() - fixed);
         let (orthonormal, fixed) = whole.basis.columns().split_at(size);
         if size == 0 {
@@ -286,7 +83,7 @@ impl<'a> Problem<'a> {
         })
     }
 
-    fn regimes(&self, range: Range<usize>, positions: &[usize]) -> Result<Regimes> {
+    pub(super) fn regimes(&self, range: Range<usize>, positions: &[usize]) -> Result<Regimes> {
         Regimes::partial(
             self.search.y,
             self.search.orthonormal,
@@ -296,7 +93,7 @@ impl<'a> Problem<'a> {
     }
 
     /// The number of coefficients that change.
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         self.search.orthonormal.len()
     }
 
@@ -307,16 +104,16 @@ impl<'a> Problem<'a> {
     }
 
     /// Whether the tables of p-values cover so many changing coefficients.
-    fn is_tabulated(&self) -> bool {
+    pub(super) fn is_tabulated(&self) -> bool {
         self.size() <= MOST_REGRESSORS
     }
 
     /// The statistic for no break against the `breaks` between these regimes.
-    fn sup_f(&self, regimes: &Regimes, breaks: usize) -> Result<f64> {
+    pub(super) fn sup_f(&self, regimes: &Regimes, breaks: usize) -> Result<f64> {
         Ok(self.wald(regimes, self.whole.rss)? / breaks as f64)
     }
 
-    fn wd_max(&self, models: &[BreakModel]) -> TabulatedTest {
+    pub(super) fn wd_max(&self, models: &[BreakModel]) -> TabulatedTest {
         let tests: Vec<&TabulatedTest> = models.iter().flat_map(|model| &model.sup_f).collect();
         let scaled = tests.iter().map(|test| test.statistic / test.critical_values[1]);
         let largest = first_largest(scaled).1 * tests[0].critical_values[1];
@@ -340,7 +137,7 @@ impl<'a> Problem<'a> {
         self.criterion(inflation * rss, breaks, 0.299 * libm::pow(libm::log(n), 2.1))
     }
 
-    fn models(&self) -> Result<Vec<BreakModel>> {
+    pub(super) fn models(&self) -> Result<Vec<BreakModel>> {
         let (n, size) = (self.y.len(), self.size());
         let bic = |rss, breaks| self.criterion(rss, breaks, libm::log(n as f64));
         let rss = self.whole.rss;
@@ -419,7 +216,7 @@ impl<'a> Problem<'a> {
         Ok(largest)
     }
 
-    fn choose(&self, models: &[BreakModel], options: &BaiPerronOptions) -> usize {
+    pub(super) fn choose(&self, models: &[BreakModel], options: &BaiPerronOptions) -> usize {
         let log_n = libm::log(self.y.len() as f64);
         let least = |penalty: f64| {
             let criterion = |breaks: usize| self.criterion(models[breaks].rss, breaks, penalty);
@@ -441,7 +238,11 @@ impl<'a> Problem<'a> {
     }
 
     /// The first and the last position of each interval, cut at the ends of the sample.
-    fn intervals(&self, positions: &[usize], level: f64) -> Result<(Vec<usize>, Vec<usize>)> {
+    pub(super) fn intervals(
+        &self,
+        positions: &[usize],
+        level: f64,
+    ) -> Result<(Vec<usize>, Vec<usize>)> {
         let (n, tail) = (self.y.len(), (1.0 - level) / 2.0);
         let (ranges, fits) = (ranges(0..n, positions), self.regimes(0..n, positions)?.fits);
         let interval = |(index, &position): (usize, &usize)| {
@@ -460,7 +261,7 @@ impl<'a> Problem<'a> {
         positions.iter().enumerate().map(interval).collect()
     }
 
-    fn warnings(&self, positions: &[usize], options: &BaiPerronOptions) -> Vec<Warning> {
+    pub(super) fn warnings(&self, positions: &[usize], options: &BaiPerronOptions) -> Vec<Warning> {
         let is_chosen = !matches!(options.count, BaiPerronCount::Exactly(_));
         let is_shortest = |range: &Range<usize>| range.len() == self.shortest;
         let doubts = [
