@@ -69,25 +69,29 @@ def run(
     `params` gives `param`s other values, and `data` gives them series: pandas objects, or
     sequences of numbers. A series that comes from a pandas object has that object's index.
     Nothing is written unless `out` names a folder for the report and tables.
-    Under `strict`, a warning that the script does not accept is an error.
+    Under `strict`, a warning is an error, unless the script accepts it.
     """
     chosen = {"seed": seed, "threads": threads, "out": None if out is None else os.fspath(out)}
     options = [f"--{name}={value}" for name, value in chosen.items() if value is not None]
     options += ["--strict"] if strict else []
     options += [f"--set={name}={literal(value)}" for name, value in (params or {}).items()]
     inputs = share_row_labels([read_input(name, series) for name, series in (data or {}).items()])
+    doubts = list(matching_doubts(inputs))
+    if strict:
+        _refuse(doubts)
     with tempfile.TemporaryDirectory() as scratch:
         # Stored results name their data, which `verify` must find again.
         folder = Path(scratch) if out is None else Path(out) / "inputs"
         start = None if out is None else Path(script).parent
         files = {given.write(folder, start): given for given in inputs}
+        index_by_file = _check_indexes(script, options, files)
         values, messages = _run_with_frames(script, options, files)
-    labelled = {file: given for file, given in files.items() if given.has_labels}
-    indexes = _caller_indexes(list(labelled.values()))
-    relabeller = Relabeller(dict(zip(labelled, indexes, strict=True)))
+    relabeller = Relabeller(index_by_file)
     found = convert_bindings(values, relabeller)
-    doubts = [*matching_doubts(inputs), *_lost_columns(inputs, values), *relabeller.doubts]
-    remarks = [messages, *(f"warning: {doubt}" for doubt in dict.fromkeys(doubts))]
+    doubts += [*_lost_columns(inputs, values), *relabeller.doubts]
+    if strict:
+        _refuse(doubts)
+    remarks = [messages, *_prefixed("warning", doubts), *_prefixed("note", relabeller.notes)]
     if any(remarks):
         warnings.warn("\n\n".join(filter(None, remarks)), StudyWarning, stacklevel=2)
     return found
@@ -113,6 +117,36 @@ def index_label(date: str | int | Sequence[str | int], data: Any) -> Any:
         if isinstance(date, str) or not isinstance(date, Sequence)
         else [*map(label, date)]
     )
+
+
+def _prefixed(kind: str, remarks: Sequence[str]) -> list[str]:
+    """Each different remark, with "warning" or "note" before it."""
+    return [f"{kind}: {remark}" for remark in dict.fromkeys(remarks)]
+
+
+def _refuse(doubts: Sequence[str]) -> None:
+    """Raises the module's own warnings as an error, if there are any."""
+    if doubts:
+        raise Error(
+            "\n\n".join([*_prefixed("warning", doubts), "a warning is an error under `strict`"])
+        )
+
+
+def _check_indexes(
+    script: _Path, options: Sequence[str], files: Mapping[str, Input]
+) -> dict[str, CallerIndex]:
+    """The index of each file whose input has labels. It is an error if a row gets no date."""
+    try:
+        indexes = _caller_indexes(list(files.values()))
+    except Error as error:
+        fault = error
+    else:
+        return {
+            file: index for file, index in zip(files, indexes, strict=True) if index.data.has_labels
+        }
+    # The script meets the same fault, and its message points at the `param`.
+    _run_with_frames(script, options, files)
+    raise fault
 
 
 def _run_with_frames(

@@ -12,6 +12,7 @@ _CALENDAR_PERIODS = {
     "Q": ("{0.year:04}Q{0.quarter}", "%YQ%q"),
     "M": ("{0.year:04}-{0.month:02}", "%Y-%m"),
 }
+_DAYS_AND_WEEKS = "DBW"
 _DAY = "{0.year:04}-{0.month:02}-{0.day:02}"
 _MIDNIGHT = "00:00:00"
 
@@ -19,6 +20,11 @@ _MIDNIGHT = "00:00:00"
 def has_time(date: object) -> bool:
     """Whether the value is a time stamp other than midnight."""
     return isinstance(date, datetime.datetime) and date.time() != datetime.time()
+
+
+def is_within_day(period: Any) -> bool:
+    """Whether a pandas period of one unit is shorter than a day, as an hour is."""
+    return period.freqstr[0] not in [*_CALENDAR_PERIODS, *_DAYS_AND_WEEKS]
 
 
 def date_format(date: Any) -> str | None:
@@ -48,7 +54,7 @@ def _period_text(period: Any) -> str:
     unit = period.freqstr[0]
     if unit in _CALENDAR_PERIODS:
         return _CALENDAR_PERIODS[unit][0].format(period.asfreq("D", "end"))
-    day = _DAY.format(period.asfreq("D", "end" if unit in "WDB" else "start"))
+    day = _DAY.format(period.asfreq("D", "end" if unit in _DAYS_AND_WEEKS else "start"))
     time = f"{period.hour:02}:{period.minute:02}:{period.second:02}"
     return day if time == _MIDNIGHT else f"{day} {time}"
 

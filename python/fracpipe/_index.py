@@ -41,6 +41,13 @@ class CallerIndex:
         self.frequency: str = row_numbers["frequency"]
         self._row_numbers = row_numbers
         self._rows = [int(row) for row in row_numbers["values"]]
+        # `load` may pass over a row of a file as a header, a footer or a comment. An index has none.
+        if data.dates is not None and len(self._rows) < data.rows:
+            row = min(set(range(data.rows)).difference(self._rows))
+            raise ValueError(
+                f"the index of `{data.name}` has {data.dates[row]!r} at position {row}, which is "
+                "not a date like its other labels; correct the label, or drop the row"
+            )
 
     @functools.cached_property
     def row_by_date(self) -> dict[Any, int]:
@@ -102,7 +109,10 @@ class Relabeller:
 
     def __init__(self, index_by_file: Mapping[str, CallerIndex]) -> None:
         self._index_by_file = index_by_file
+        # Where the script has paired rows whose labels differ.
         self.doubts: list[str] = []
+        # Where a series is right, but has another index than the caller may expect.
+        self.notes: list[str] = []
 
     def labels(self, series: Printed, binding: str) -> Labels | None:
         """The caller's labels for a series within `binding`, or None if it keeps its own dates."""
@@ -110,26 +120,27 @@ class Relabeller:
         indexes = [index for index in given if index and index.frequency == series["frequency"]]
         if not indexes:
             if series["frequency"] == "undated":
-                self._doubt_numbering(series, binding)
+                self._note_numbering(series, binding)
                 return None
             return None if series["sources"] else self._labels_by_dates(series, binding)
         first, *others = indexes
         labels = first.labels(series)
         if labels is None:
-            self.doubts.append(
+            self.notes.append(
                 f"a series in `{binding}` has dates that the index of `{first.data.name}` lacks, and "
                 "that index follows no rule which gives them; the series keeps the script's dates"
             )
         elif rival := _first_that_differs(labels, others, series):
-            self.doubts.append(
+            is_matched_by_position = series["frequency"] == "undated"
+            (self.doubts if is_matched_by_position else self.notes).append(
                 f"a series in `{binding}` comes from `{first.data.name}` and `{rival.data.name}`, "
                 f"whose indexes differ; it has the index of `{first.data.name}`"
             )
         return labels
 
-    def _doubt_numbering(self, series: Printed, binding: str) -> None:
+    def _note_numbering(self, series: Printed, binding: str) -> None:
         """Notes each input whose rows an undated series may stand for, though it is not from them."""
-        self.doubts.extend(
+        self.notes.extend(
             f"a series in `{binding}` is as long as `{index.data.name}`, but does not come from "
             f"its rows; it is numbered from 1, unlike the index of `{index.data.name}`"
             for index in self._index_by_file.values()
@@ -143,7 +154,7 @@ class Relabeller:
         indexes = [index for index in self._index_by_file.values() if index.has_dates_of(series)]
         labels = indexes[0].labels(series) if indexes else None
         if labels is not None and (rival := _first_that_differs(labels, indexes[1:], series)):
-            self.doubts.append(
+            self.notes.append(
                 f"a series in `{binding}` has dates of both `{indexes[0].data.name}` and "
                 f"`{rival.data.name}`, whose indexes differ; the series keeps the script's dates"
             )

@@ -30,8 +30,8 @@ class Input:
     name: str
     # The index of a pandas object, or else None.
     index: Any
-    # The label of the first row, if the labels are whole numbers that only count the rows.
-    first_number: int | None
+    # From the lowest label to the highest, if all are whole numbers, whether years or not.
+    whole_labels: range | None
     # A cell for each row, unless the rows have no dates.
     dates: list[str] | None
     date_format: str | None
@@ -43,6 +43,11 @@ class Input:
     @property
     def rows(self) -> int:
         return len(self.columns[0][1])
+
+    @property
+    def first_number(self) -> int | None:
+        """The label of the first row, if the labels are whole numbers that only count the rows."""
+        return self.whole_labels.start if self.whole_labels and self.dates is None else None
 
     @property
     def has_labels(self) -> bool:
@@ -119,11 +124,12 @@ def read_input(name: str, data: Any) -> Input:
     if all(cell == _MISSING for _, column in cells for cell in column):
         raise ValueError(f"`{name}` has no numbers")
     dates = _date_cells(name, labels) if labels else None
+    are_whole = bool(labels) and all(isinstance(label, numbers.Integral) for label in labels)
     formats = {date_format(label) for label in labels[:1] + labels[-1:]}
     return Input(
         name,
         index,
-        first_number=int(labels[0]) if labels and dates is None else None,
+        whole_labels=range(int(min(labels)), int(max(labels)) + 1) if are_whole else None,
         dates=dates,
         date_format=formats.pop() if len(formats) == 1 else None,
         columns=cells,
@@ -206,38 +212,22 @@ def share_row_labels(inputs: Sequence[Input]) -> list[Input]:
         ]
         if given.has_labels or given.dates or len({peer.first_number for peer in peers}) != 1:
             return given
-        return replace(given, index=peers[0].index, first_number=peers[0].first_number)
+        return replace(given, index=peers[0].index, whole_labels=peers[0].whole_labels)
 
     return [labelled(given) for given in inputs]
 
 
 def matching_doubts(inputs: Sequence[Input]) -> Iterator[str]:
-    """Says where a script would pair other rows of two inputs than the caller may expect."""
+    """Says where a script would pair other rows of two inputs than their labels do."""
     for one, other in itertools.combinations(inputs, 2):
-        names = f"`{one.name}` and `{other.name}`"
-        if one.first_number is not None and other.first_number is not None:
-            shift = other.first_number - one.first_number
-            if shift != 0 and -other.rows < shift < one.rows:
-                yield (
-                    f"the indexes of {names} start at {one.first_number} and {other.first_number}, "
-                    "but the script matches rows without dates by position; `reindex` both to one "
-                    "index to match them by label, or use `reset_index(drop=True)` if position is meant"
-                )
-        elif (
-            (one.dates is None) != (other.dates is None)
-            and one.rows == other.rows
-            and _missing_at_ends(one) != _missing_at_ends(other)
-        ):
+        first, second = one.whole_labels, other.whole_labels
+        # Two indexes of years are matched by their labels.
+        if not first or not second or (one.dates and other.dates):
+            continue
+        if first.start != second.start and (first.start in second or second.start in first):
             yield (
-                f"only one of {names} has dates, and their ends have different missing values, so "
-                "the script cannot tell which of their rows belong together; give both one index"
+                f"the indexes of `{one.name}` and `{other.name}` start at {first.start} and "
+                f"{second.start}, but the script matches rows without dates by position; `reindex` "
+                "both to one index to match them by label, or use `reset_index(drop=True)` if "
+                "position is meant"
             )
-
-
-def _missing_at_ends(data: Input) -> set[tuple[int, int]]:
-    """For each column, the number of missing values at its start and at its end."""
-
-    def leading(cells: Iterable[str]) -> int:
-        return len(list(itertools.takewhile(lambda cell: cell == _MISSING, cells)))
-
-    return {(leading(cells), leading(reversed(cells))) for _, cells in data.columns}

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ._dates import date_text
+from ._dates import date_text, is_within_day
 from ._libraries import is_numpy, is_pandas
 from ._series import Series
 
@@ -62,8 +62,14 @@ def literal(value: Any) -> str:
 def _date_literal(date: Any) -> str:
     if str(date) == "NaT":
         raise ValueError("a `param` cannot be the missing date NaT")
+    is_period = is_pandas(date, "Period")
+    if is_period and date.freq.n != 1:
+        raise ValueError(
+            f"a `param` cannot be {date!r}, since a date in a script is one year, quarter, month "
+            "or day; give its first or its last, with `asfreq`"
+        )
     text = date_text(date)
-    if " " in text or "T" in text:
+    if " " in text or "T" in text or (is_period and is_within_day(date)):
         raise ValueError(
             f"a `param` cannot be {date!r}, since a date in a script has no time of day; give its day"
         )

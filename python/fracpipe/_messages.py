@@ -7,6 +7,7 @@ from collections.abc import Mapping
 _FIRST_DATA_ROW = 2
 _LOAD_ARGUMENT = re.compile(r"`\w+:[^`]*`")
 _ADVICE = "from Python, correct the data in place of giving such an argument to `load`; NaN marks a missing value"
+_ZONE_ADVICE = "an index of pandas gets its zone from `tz_localize`"
 
 
 def without_files(messages: str, name_by_file: Mapping[str, str]) -> str:
@@ -23,6 +24,8 @@ def _reworded(message: str, name_by_file: Mapping[str, str]) -> str:
             message += f"\n  = note: {_ADVICE}"
         lines = message.split("\n")
         message = "\n".join(_renamed(line, file, name) if file in line else line for line in lines)
+    if name_by_file and "`written_at_offset:` in `load`" in message:
+        message += f"\n  = note: {_ZONE_ADVICE}"
     return message
 
 

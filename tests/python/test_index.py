@@ -159,7 +159,7 @@ def test_stamps_without_a_zone_and_days_that_zones_shift_get_a_warning(tmp_path)
     hourly = draw(rng, pd.date_range("2020-01-06", periods=9, freq="60min", tz="Asia/Tokyo"))
     daily = draw(rng, pd.date_range("2020-01-06", periods=9, tz="Asia/Tokyo"))
     for y, x, doubt in [
-        (hourly, hourly.tz_localize(None), "have none"),
+        (hourly, hourly.tz_localize(None), "(?s)have none.*tz_localize"),
         (daily, daily.tz_convert("America/New_York"), "time zones differ"),
     ]:
         with pytest.warns(fracpipe.StudyWarning, match=doubt):
@@ -231,11 +231,6 @@ def test_a_plain_sequence_shares_the_labels_of_the_series_beside_it(tmp_path):
     [
         (TWO, {"y": pd.Series([1, 2, 4]), "x": pd.Series([1, 2], [1, 2])}, "by position"),
         (ONE + "z = series(y.values)", {"y": pd.Series([1, 2, 4])}, "`z` is as long as `y`"),
-        (
-            TWO,
-            {"y": [1, 2, None], "x": pd.Series([None, 2, 3], [2001, 2002, 2003])},
-            "only one of `y` and `x` has dates",
-        ),
     ],
 )
 def test_rows_that_may_be_paired_wrongly_get_a_warning(tmp_path, script, data, doubt):
@@ -263,3 +258,78 @@ def test_old_dates_of_the_script_come_back(tmp_path):
 def test_a_date_that_no_row_has_is_refused():
     with pytest.raises(ValueError, match="no row of the data has the date 0"):
         fracpipe.index_label(0, pd.Series([1.0, 2.0]))
+
+
+@QUIET
+@pytest.mark.parametrize("seed", range(10))
+def test_a_sequence_is_matched_to_a_dated_series_row_by_row(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    y = draw(rng, KINDS[["years", "business days"][seed % 2]](rng, 12))
+    x = draw(rng, y.index)
+    for series in y, x:
+        series.iloc[: rng.integers(3)] = np.nan
+        series.iloc[12 - rng.integers(3) :] = np.nan
+    found = run(tmp_path, TWO + "gap = x - y", data={"y": y, "x": list(x)}, strict=True)
+    assert_same(found["gap"], trimmed(x - y))
+
+
+@pytest.mark.parametrize("starts", [(897, 900), (997, 1000), (1000, 997), (2993, 2996)])
+def test_overlapping_slices_get_a_warning_and_fail_under_strict(tmp_path, starts):
+    whole = pd.Series(np.arange(3100.0))
+    y, x = (whole.iloc[start : start + 6] for start in starts)
+    script, doubt = TWO + "gap = y - x", f"start at {starts[0]} and {starts[1]}"
+    with pytest.warns(fracpipe.StudyWarning, match=doubt):
+        run(tmp_path, script, data={"y": y, "x": x})
+    with pytest.raises(fracpipe.Error, match=f"(?s){doubt}.*under `strict`"):
+        run(tmp_path, script, data={"y": y, "x": x}, strict=True, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+    both = y.index.union(x.index)
+    with pytest.warns(fracpipe.StudyWarning, match="missing values at its ends"):
+        found = run(
+            tmp_path, script, data={"y": y.reindex(both), "x": x.reindex(both)}, strict=True
+        )
+    assert_same(found["gap"], (y - x).dropna())
+
+
+@WITHOUT_WARNINGS
+def test_years_are_matched_by_label_and_give_their_dates_to_a_default_index(tmp_path):
+    whole = pd.Series(np.arange(2100.0))
+    y = whole.iloc[2000:2006]
+    for x, rows in [(whole.iloc[2003:2009], 3), (y.reset_index(drop=True), 6)]:
+        found = run(tmp_path, TWO + "gap = y - x", data={"y": y, "x": x}, strict=True)
+        assert list(found["gap"]) == [0] * rows
+
+
+def test_strict_refuses_a_doubtful_match_but_no_note_about_an_index(tmp_path):
+    y, x = pd.Series([1.0, 2.0]), pd.Series([1.0, 5.0], [7, 8])
+    with pytest.raises(fracpipe.Error, match="whose indexes differ"):
+        run(tmp_path, TWO + "gap = y - x", data={"y": y, "x": x}, strict=True)
+    with pytest.warns(fracpipe.StudyWarning, match="note: a series in `z` is as long as `y`"):
+        run(tmp_path, ONE + "z = series(y.values)", data={"y": y}, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("label", "position"),
+    [("base", 0), ("Transform:", 0), ("#2001", 0), ("#2005", 3), ("Total", 3)],
+)
+def test_a_label_that_is_no_date_is_refused(tmp_path, label, position):
+    labels = ["2002", "2003", "2004"]
+    labels.insert(position, label)
+    with pytest.raises(ValueError, match=f"{label!r} at position {position}"):
+        run(tmp_path, ONE, data={"y": pd.Series([1.5, 2.5, 3.1, 4.5], labels)})
+
+
+@QUIET
+@pytest.mark.parametrize("zone", [*ZONES, "Australia/Sydney", "America/Santiago", "Africa/Cairo"])
+def test_days_and_months_are_local_through_summer_time(tmp_path, zone):
+    index = pd.date_range("2023-01-01", "2023-12-31 23:00", freq="60min", tz=zone)
+    y = draw(np.random.default_rng(6), index)
+    script = ONE + (
+        'days = aggregate(y, "daily")\nmonths = aggregate(y, "monthly")\n'
+        "july = window(y, @2023-07, @2023-07)\nnumbers = month(y)"
+    )
+    found = run(tmp_path, script, data={"y": y}, strict=True)
+    np.testing.assert_allclose(found["days"], y.groupby(index.date).mean(), atol=1e-12)
+    np.testing.assert_allclose(found["months"], y.groupby(index.month).mean(), atol=1e-12)
+    assert_same(found["july"], y[index.month == 7])
+    assert list(found["numbers"]) == list(index.month)

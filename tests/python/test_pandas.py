@@ -70,6 +70,8 @@ def test_a_column_that_the_script_does_not_get_is_named(tmp_path):
     frame = pd.DataFrame({"a": [1.0, 2.0], "b": [3.0, 5.0], "empty": [None, None]})
     with pytest.warns(fracpipe.StudyWarning, match="without `empty`"):
         run(tmp_path, ECHO, data={"y": frame})
+    with pytest.raises(fracpipe.Error, match="without `empty`"):
+        run(tmp_path, ECHO, data={"y": frame}, strict=True)
 
 
 def test_messages_name_the_data_and_not_their_file(tmp_path):
