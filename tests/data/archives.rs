@@ -118,3 +118,30 @@ fn notes_with_some_numbers_are_no_data() {
         .write("f", zipped(&[("README", readme), ("p_metadata.csv", members), ("p.csv", PRICES)]));
     assert_eq!(run(&folder, r#"load("f")"#).expect(0).stderr, "");
 }
+
+#[test]
+fn a_file_that_another_of_its_name_hides_gets_a_warning() {
+    // The library writes no name twice, so the name is changed in the archive's bytes.
+    let holding = |files: &[(&str, &[u8])]| {
+        let mut bytes = zipped(files);
+        while let Some(at) = bytes.windows(4).position(|part| part == b".dup") {
+            bytes[at..at + 4].copy_from_slice(b".csv");
+        }
+        let folder = Folder::new();
+        folder.write("f", bytes);
+        folder
+    };
+    let folder = holding(&[("a.dup", b"year,v\n1990,7\n1991,8\n"), ("a.csv", PRICES)]);
+    for call in [r#"load("f")"#, r#"load("f", file: "a.csv")"#] {
+        let said = run(&folder, call).expect(0).stderr;
+        assert!(said.contains("warning: f holds different files called `a.csv`"), "{said}");
+        assert_eq!(Observed::stored_in(&folder).listed(), "2000 2001 | 1 2");
+    }
+    assert!(folder.fracpipe(&["inspect", "f"]).stdout.contains("holds different files"));
+    for harmless in [
+        holding(&[("a.dup", PRICES), ("a.csv", PRICES)]),
+        holding(&[("readme.dup", b"Old"), ("readme.csv", b"New"), ("a.csv", PRICES)]),
+    ] {
+        assert_eq!(run(&harmless, r#"load("f")"#).expect(0).stderr, "");
+    }
+}

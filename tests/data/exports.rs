@@ -284,3 +284,16 @@ fn whatever_uses_a_whole_data_set_warns_of_the_columns_that_it_lacks() {
         assert!(said.contains(&format!("warning: the data set lacks {lacking}: ")), "{said}");
     }
 }
+
+#[test]
+fn a_constant_beside_a_series_called_value_is_kept() {
+    for start in ["", ", start: @2020-01"] {
+        let folder = Folder::new();
+        let columns =
+            format!("{{value: series([1, 4, 2]{start}), target: series([2, 2, 2]{start})}}");
+        folder.run(&format!("e = export({columns})")).expect(0);
+        let found = whole_values(&folder, "all = load(\"out/data/e.csv\")");
+        assert_eq!(found["all"]["columns"]["value"]["values"], json!([1.0, 4.0, 2.0]));
+        assert_eq!(found["all"]["columns"]["target"]["values"], json!([2.0, 2.0, 2.0]));
+    }
+}

@@ -1,15 +1,20 @@
 //! Workbooks that the tests write themselves, from rows of cells.
 
 use crate::archives::zipped;
+use crate::binary::assert_refused;
 use crate::common::Folder;
 use crate::{Observed, paste_inspected, run};
 
-/// A cell that is a number, an error, a date if it is `@` and a count of days, or else text.
+/// A cell that is a number, an error, a formula without a result, a date if it is `@` and a count of days, or else text.
 fn cell(text: &str, place: &str) -> String {
     match text.strip_prefix('@') {
         _ if text.is_empty() => String::new(),
         Some(days) => format!(r#"<c r="{place}" s="1"><v>{days}</v></c>"#),
         None if text.starts_with('#') => format!(r#"<c r="{place}" t="e"><v>{text}</v></c>"#),
+        None if text == "=\"\"" => format!(r#"<c r="{place}" t="str"><f>""</f><v></v></c>"#),
+        None if let Some(formula) = text.strip_prefix('=') => {
+            format!(r#"<c r="{place}"><f>{formula}</f><v/></c>"#)
+        }
         None if text.parse::<f64>().is_ok() => format!(r#"<c r="{place}"><v>{text}</v></c>"#),
         None => format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#),
     }
@@ -113,4 +118,54 @@ fn an_empty_row_among_undated_ones_gets_a_warning() {
     let folder = holding(&[("A", "x,y\n1.5,2\n\n3.5,4")]);
     let said = run(&folder, r#"load("f").y"#).expect(0).stderr;
     assert!(said.contains("row 3 is empty and is left out"), "{said}");
+}
+
+#[test]
+fn formulas_without_saved_results_get_a_warning() {
+    for (lines, place) in [
+        ("year,a,f\n2000,1,=B2*2\n2001,2,=B3*2", "row 2, column `f`"),
+        ("year,a\n2000,1\n2001,2\n2002,=B3*2", "row 4, column `a`"),
+        ("year,a\n2000,1\n2001,2\n=A3+1,=B3*2", "row 4, column `year`"),
+    ] {
+        let folder = holding(&[("A", lines)]);
+        let warning = format!("warning: f, {place}: the formula has no saved result");
+        let said = run(&folder, r#"load("f")"#).expect(0).stderr;
+        assert!(said.contains(&warning), "{said}");
+        assert_eq!(Observed::stored_in(&folder).listed(), "2000 2001 | 1 2");
+        assert!(folder.fracpipe(&["inspect", "f"]).stdout.contains(&warning));
+    }
+    let folder = holding(&[("A", "year,a,f\n2000,1,=B2*2\n2001,2,=B3*2")]);
+    assert_eq!(silently(&folder, r#"load("f", column: "a")"#), "2000 2001 | 1 2");
+    assert_refused(&folder, r#"load("f", column: "f")"#, "some formulas have no saved results");
+}
+
+#[test]
+fn formulas_that_stand_for_no_value_get_no_warning() {
+    for lines in ["year,a\n2000,1\n2001,2\nTotal,=B2+B3", "year,a,f\n2000,1,=\"\"\n2001,2,=\"\""] {
+        assert_eq!(silently(&holding(&[("A", lines)]), r#"load("f")"#), "2000 2001 | 1 2");
+    }
+}
+
+#[test]
+fn a_sheet_of_values_that_cannot_be_read_is_not_passed_over_in_silence() {
+    let prices = ("Prices", "year,p\n2000,1\n2001,2");
+    for lines in [
+        "date,x\n@36526,1.5 bn\n@36557,2.5 bn",
+        "date,x\n@36526,15kg\n@36557,25kg",
+        "name,2000-01,2000-02\nx,1.5 bn,2.5 bn",
+        "x\n1.5 bn\n2.5 bn",
+        "date,x\n@36526,=Prices!B2\n@36557,=Prices!B3",
+    ] {
+        let folder = holding(&[prices, ("More", lines)]);
+        let said = run(&folder, r#"load("f")"#).expect(0).stderr;
+        assert!(said.contains("the numbers in `More` are left out"), "{lines}: {said}");
+        assert_eq!(silently(&folder, r#"load("f", column: "p")"#), "2000 2001 | 1 2");
+    }
+    for lines in [
+        "code,term\nBILL,3 months\nBOND,10 years",
+        "@36526,2 rows were added\n@36557,3 were revised",
+    ] {
+        let folder = holding(&[prices, ("Notes", lines)]);
+        assert_eq!(silently(&folder, r#"load("f")"#), "2000 2001 | 1 2");
+    }
 }

@@ -21,6 +21,15 @@ fn lacks_names(file: &File, index: usize, request: &Request) -> bool {
     seek().is_err_and(|problem| problem.is_of_name() && problem.remedies.is_empty())
 }
 
+/// Whether no cell at the top of a sheet without numbers has the name of the column that the request asks for.
+fn lacks_column_name(tab: &Tab, request: &Request) -> bool {
+    let cells = tab.sheet.head().into_iter().flat_map(|row| tab.sheet.cells(row));
+    match &request.column {
+        Some(pick @ Pick::Name(_)) if !tab.contents().has_numbers => pick.among(cells).is_empty(),
+        _ => false,
+    }
+}
+
 /// The sheet that the request names; or else the only visible one with dates, or else with numbers; or of
 /// several such, the only one that has what the request names.
 pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
@@ -82,6 +91,7 @@ pub(super) fn passed_over(
             && request.sheet.is_none()
             && file.tabs[index].contents().has_series
             && !lacks_names(file, index, request)
+            && !lacks_column_name(&file.tabs[index], request)
     };
     let name = |index: usize| file.tabs[index].name.as_str();
     let others: Vec<&str> = (0..file.tabs.len()).filter(is_passed_over).map(name).collect();

@@ -10,7 +10,7 @@
 //! | Rule | Where |
 //! |---|---|
 //! | What the script states is taken as it stands. | `stated` |
-//! | No number is left out, and no row moved, without a warning or a label that explains it. | `strays`, `select`, `timeline` |
+//! | No number is left out, and no row moved, without a warning or a label that explains it. | `strays`, `edges`, `select`, `timeline` |
 //! | A series takes its dates only from where it is plain that it does. | `rivals` |
 //! | What may be part of a date is never offered as a code. | `parts`, `seasons` |
 //! | What the script picks by is a code, even if it looks like a month. | `month_codes` |
@@ -53,7 +53,7 @@ pub(crate) use text_table::{TextRow, TextTable, read_text_table};
 use super::{DataSet, Series};
 use assemble::Assembly;
 use format::File;
-use problem::Result;
+use problem::{Result, SAVE_FORMULAS};
 use source::Opened;
 use table::{Frame, Table};
 
@@ -66,7 +66,9 @@ pub(crate) enum Loaded {
 pub(crate) fn load(path: &str, source: &Source, request: &Request) -> Result<(Loaded, Remarks)> {
     let (opened, mut remarks) = (source.open(path, request)?, Remarks::default());
     if let Some(loaded) = opened.marked_export(request) {
-        remarks.warnings.extend(opened.borrow_owner().doubt.iter().map(Problem::to_string));
+        let unpacked = opened.borrow_owner();
+        remarks.warnings.extend(unpacked.doubt.iter().map(Problem::to_string));
+        remarks.warnings.extend_from_slice(&unpacked.warnings);
         return Ok((loaded, remarks));
     }
     let loaded = understand(&opened, request, &mut remarks, |own, remarks| own.loaded(remarks));
@@ -89,8 +91,27 @@ fn understand<T>(
     remarks: &mut Remarks,
     finish: impl FnOnce(&Assembly, &mut Remarks) -> Result<T>,
 ) -> Result<T> {
+    assemble_table(opened, request, remarks, finish).map_err(|problem| {
+        let mut tabs = opened.borrow_dependent().tabs.iter();
+        // Such formulas read as empty cells, which may be all that is wrong with the table.
+        if problem.remedies.is_empty() && tabs.any(|tab| !tab.sheet.unsaved_formulas.is_empty()) {
+            problem.and_hint(&format!("some formulas have no saved results, so {SAVE_FORMULAS}"))
+        } else {
+            problem
+        }
+    })
+}
+
+/// The work of [`understand`], without its advice about formulas.
+fn assemble_table<T>(
+    opened: &Opened,
+    request: &Request,
+    remarks: &mut Remarks,
+    finish: impl FnOnce(&Assembly, &mut Remarks) -> Result<T>,
+) -> Result<T> {
     let (unpacked, file) = (opened.borrow_owner(), opened.borrow_dependent());
     remarks.notes.extend(file.guess.clone());
+    remarks.warnings.extend_from_slice(&unpacked.warnings);
     let index = choice::choose_sheet(&unpacked.source, file, request)?;
     remarks.doubts.extend(choice::passed_over(unpacked, file, index, request));
     let (sheet, opening) = (&file.tabs[index].sheet, &request.opening);
@@ -112,7 +133,7 @@ fn understand<T>(
                 && let Some(restated) = frame.with_part_as_code(sheet, request) =>
         {
             *remarks = Remarks::default();
-            return understand(opened, &restated, remarks, finish);
+            return assemble_table(opened, &restated, remarks, finish);
         }
         table => table?,
     };

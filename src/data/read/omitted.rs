@@ -3,20 +3,12 @@
 use std::collections::HashSet;
 
 use super::assemble::Assembly;
-use super::cell::is_missing;
+use super::cell::{is_missing, is_quantity};
 use super::problem::{Problem, Remarks};
 use super::table::{is_code_name, is_status_name};
 
 /// A column with more different texts than this holds names or remarks, whatever numbers are among them.
 const MOST_MARKS: usize = 100;
-
-/// Whether the text is a number with a unit, such as `1.2 bn` or `12kg`, and not `2nd`, `9:30` or `1A7`.
-fn is_quantity(text: &str) -> bool {
-    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || "-.,".contains(c));
-    unit.len() < text.len()
-        && !unit.contains(char::is_numeric)
-        && !["st", "nd", "rd", "th"].iter().any(|ending| unit.starts_with(ending))
-}
 
 impl Assembly<'_> {
     /// The columns besides `lanes` in which marks such as `(D)` or `<0.1` outnumber the values, each with

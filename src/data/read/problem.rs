@@ -6,6 +6,9 @@ use super::request::{Pick, Setting};
 
 pub(super) type Result<T> = std::result::Result<T, Problem>;
 
+/// The advice for formulas without results, as a program other than a spreadsheet writes them.
+pub(super) const SAVE_FORMULAS: &str = "open the workbook in a spreadsheet program, and save it";
+
 /// Why a file gave no series.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {

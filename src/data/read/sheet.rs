@@ -41,6 +41,8 @@ pub(super) struct Sheet<'a> {
     pub(super) origin: Date,
     /// The row of names, or that there is none, if the script says.
     pub(super) names_row: Option<Option<usize>>,
+    /// The row and column of each formula that has no saved result, and so reads as an empty cell.
+    pub(super) unsaved_formulas: Vec<(u32, u32)>,
     /// The row whose cell an empty one is merged with, by the empty one's row and column.
     merged: HashMap<(usize, usize), usize>,
     text: Cow<'a, str>,
@@ -62,6 +64,7 @@ impl<'a> Sheet<'a> {
             time_column: None,
             origin: SPREADSHEET_ORIGIN,
             names_row: None,
+            unsaved_formulas: Vec::new(),
             merged: HashMap::new(),
             text,
             starts: vec![0],

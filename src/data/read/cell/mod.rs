@@ -4,10 +4,16 @@ mod date;
 mod number;
 mod numerals;
 mod pattern;
+mod suggestion;
 mod words;
 
 pub(super) use date::{Convention, is_date, iso_date, parse_date, part_of_year, year_of};
-pub(super) use number::{Figure, is_missing, is_number, parse_number, plain_number};
+pub(super) use number::{
+    Figure, is_abbreviated_mark, is_missing, is_number, is_quantity, parse_number, plain_number,
+};
 pub(super) use numerals::{Numerals, SPREADSHEET_ORIGIN, split_year};
 pub(crate) use pattern::Pattern;
-pub(super) use words::{Role, is_about_data, is_weekday, month_of, part_named, role_of};
+pub(super) use suggestion::formats_of;
+pub(super) use words::{
+    Role, is_about_data, is_plainly_about_data, is_weekday, month_of, part_named, role_of,
+};

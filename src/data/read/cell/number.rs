@@ -49,8 +49,30 @@ pub(crate) fn is_missing(text: &str) -> bool {
         || text.strip_prefix(": ").is_some_and(|flags| flags.len() <= 4 && !flags.contains(char::is_numeric))
 }
 
+/// Whether the text abbreviates "not available" in some language, as `n/v`, `n.d.` and `k.A.` do.
+pub(crate) fn is_abbreviated_mark(text: &str) -> bool {
+    let letters = text.to_lowercase().replace(' ', "");
+    match *letters.trim_end_matches('.').as_bytes() {
+        [first, b'/' | b'.', second] => {
+            matches!(
+                [first, second],
+                [b'n', b'a'..=b'e' | b'r' | b'v'] | [b'k', b'a'] | [b's', b'd']
+            )
+        }
+        _ => false,
+    }
+}
+
 pub(crate) fn is_number(text: &str) -> bool {
     parse_number(text, Decimal::Point).is_some() || parse_number(text, Decimal::Comma).is_some()
+}
+
+/// Whether the text is a number with a unit, such as `1.2 bn` or `12kg`, and not `2nd`, `9:30` or `1A7`.
+pub(crate) fn is_quantity(text: &str) -> bool {
+    let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || "-.,".contains(c));
+    unit.len() < text.len()
+        && !unit.contains(char::is_numeric)
+        && !["st", "nd", "rd", "th"].iter().any(|ending| unit.starts_with(ending))
 }
 
 #[inline]

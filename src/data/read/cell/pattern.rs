@@ -23,7 +23,7 @@ const NUMBERS: [(u8, usize); 12] = [
 enum Item {
     /// Directives with nothing between them, which share one run of digits.
     Numbers(Vec<(u8, usize)>),
-    /// `b` for a month, `a` for a weekday, `p` for AM or PM, or `z` for a time zone.
+    /// `b` for a month, `a` for a weekday, `p` for AM or PM, `z` for an offset, or `Z` for a zone's name.
     Word(u8),
     Literal(char),
 }
@@ -62,10 +62,10 @@ impl Pattern {
             match (NUMBERS.iter().find(|own| own.0 == letter), items.last_mut()) {
                 (Some(&number), Some(Item::Numbers(run))) => run.push(number),
                 (Some(&number), _) => items.push(Item::Numbers(vec![number])),
-                _ if b"bapz".contains(&letter) => items.push(Item::Word(letter)),
+                _ if b"bapzZ".contains(&letter) => items.push(Item::Word(letter)),
                 _ => {
                     return Err(format!(
-                        "has `%{}`, which is none of %Y %y %q %m %b %V %d %j %a %H %I %p %M %S %f %z",
+                        "has `%{}`, which is none of %Y %y %q %m %b %V %d %j %a %H %I %p %M %S %f %z %Z",
                         char::from(letter)
                     ));
                 }
@@ -108,6 +108,13 @@ impl Pattern {
                 }
                 Item::Word(b'p') => half = take(char::is_alphabetic),
                 Item::Word(b'z') => zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c)),
+                // The name is skipped, since some stand for several zones. A half of the day must not be.
+                Item::Word(b'Z') => {
+                    let name = take(char::is_alphabetic);
+                    if ["am", "pm"].iter().any(|half| name.eq_ignore_ascii_case(half)) {
+                        return None;
+                    }
+                }
                 Item::Word(_) => drop(take(char::is_alphabetic)),
                 Item::Literal(' ') => drop(take(char::is_whitespace)),
                 Item::Literal(mark) => rest = rest.strip_prefix(*mark)?,

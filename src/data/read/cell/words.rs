@@ -1,5 +1,6 @@
 //! The words that dates and their columns go by.
 
+use super::number::{is_abbreviated_mark, is_missing};
 use crate::data::names::folded;
 
 /// In English, German, French, Spanish, Italian, Portuguese and Dutch.
@@ -117,14 +118,31 @@ pub(crate) fn part_named(name: &str) -> Option<Role> {
         .filter(|role| *role != Role::Index)
 }
 
+/// The words of a label whose numbers may be the base of an index, or the observation of some period.
+const PERIOD_WORDS: &str = "base year";
+
+fn has_word(label: &str, words: &str) -> bool {
+    let label = label.to_lowercase();
+    label
+        .split(|c: char| !c.is_alphabetic())
+        .any(|word| words.split(' ').any(|known| known == word))
+}
+
 /// Whether the label says that its numbers sum up or describe the data, and are no observation.
 pub(crate) fn is_about_data(label: &str) -> bool {
+    is_plainly_about_data(label)
+        || (!label.contains(char::is_numeric) && has_word(label, PERIOD_WORDS))
+}
+
+/// Whether the label is about the data, and could not name a period as "base" or "last year" could.
+pub(crate) fn is_plainly_about_data(label: &str) -> bool {
     const WORDS: &str = "total totals sum summe gesamt insgesamt mean average avg median min max minimum maximum \
-        std stdev sd deviation variance count n obs observations annual year change weight weights share \
-        transform transformation tcode factors unit units multiplier scale decimals base code id \
+        std stdev sd deviation variance count n obs observations annual change weight weights share \
+        transform transformation tcode factors unit units multiplier scale decimals code id \
         series frequency collection source note notes copyright updated";
-    let label = label.to_lowercase();
-    let mut words = label.split(|c: char| !c.is_alphabetic());
-    !label.contains(char::is_numeric)
-        && (label.ends_with(':') || words.any(|word| WORDS.split(' ').any(|own| own == word)))
+    // The `n` of `n/a` counts nothing.
+    let is_mark = is_missing(label) || is_abbreviated_mark(label);
+    !is_mark
+        && !label.contains(char::is_numeric)
+        && (label.ends_with(':') || has_word(label, WORDS))
 }

@@ -1,5 +1,6 @@
 //! Takes a file out of gzip and zip.
 
+use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub(crate) struct Unpacked {
     pub(crate) stem: String,
     /// Names the other files of the archive that seem to hold data, if the script did not pick this one.
     pub(in crate::data::read) doubt: Option<Problem>,
+    /// Says so if the archive has other files of this one's name, which no argument can pick.
+    pub(in crate::data::read) warnings: Vec<String>,
 }
 
 pub(crate) fn unpack(
@@ -35,7 +38,7 @@ pub(crate) fn unpack(
     mut member: Option<&Pick>,
 ) -> Result<Unpacked> {
     let (mut bytes, mut source, mut name) = (bytes.clone(), path.to_owned(), path.to_owned());
-    let mut doubt = None;
+    let (mut doubt, mut warnings) = (None, Vec::new());
     for _ in 0..=MOST_LAYERS {
         let inner = if bytes.starts_with(GZIP) {
             name.truncate(name.strip_suffix(".gz").unwrap_or(&name).len());
@@ -49,13 +52,20 @@ pub(crate) fn unpack(
                 doubt = doubt.or((!others.is_empty())
                     .then(|| Problem::passed_over(&source, &name, &others, Setting::Member)));
             }
+            if has_other_versions(&archive, &bytes, &name) {
+                warnings.push(format!(
+                    "{source} holds different files called `{}`, and only the last is read; unpack the archive, and load the one that you need",
+                    excerpt(&name)
+                ));
+            }
             source = format!("{source}, file `{}`", excerpt(&name));
             whole(|sink| read_into(archive.by_index(index)?, sink))
         } else if member.is_some() {
             return Err(not_for("file", "zip archives", path));
         } else {
             let stem = Path::new(&name).file_stem().and_then(|stem| stem.to_str());
-            return Ok(Unpacked { bytes, source, stem: stem.unwrap_or(&name).to_owned(), doubt });
+            let stem = stem.unwrap_or(&name).to_owned();
+            return Ok(Unpacked { bytes, source, stem, doubt, warnings });
         };
         bytes = Arc::new(inner.map_err(|cause| Problem::unreadable(&source, &cause))?);
     }
@@ -88,6 +98,32 @@ type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 fn archive(bytes: &[u8]) -> Option<Archive<'_>> {
     let archive = bytes.starts_with(ZIP).then(|| ZipArchive::new(Cursor::new(bytes)))?.ok()?;
     workbook::kind(&archive).is_none().then_some(archive)
+}
+
+/// Whether the archive has files of this name whose contents differ. The library keeps only the last file of
+/// each name, so this reads the names and checksums from the archive's directory itself.
+fn has_other_versions(archive: &Archive, bytes: &[u8], name: &str) -> bool {
+    const ENTRY: &[u8] = b"PK\x01\x02";
+    const FIXED_BYTES: usize = 46;
+    if !archive.has_duplicate_names() {
+        return false;
+    }
+    let (mut start, mut checksums) = (archive.central_directory_start() as usize, HashSet::new());
+    while let Some(entry) =
+        bytes.get(start..start + FIXED_BYTES).filter(|entry| entry.starts_with(ENTRY))
+    {
+        let [name_bytes, extra_bytes, comment_bytes] =
+            [28, 30, 32].map(|at| usize::from(u16::from_le_bytes([entry[at], entry[at + 1]])));
+        start += FIXED_BYTES;
+        if bytes
+            .get(start..start + name_bytes)
+            .is_some_and(|raw| String::from_utf8_lossy(raw) == name)
+        {
+            checksums.insert(&entry[16..20]);
+        }
+        start += name_bytes + extra_bytes + comment_bytes;
+    }
+    checksums.len() > 1
 }
 
 /// Whether the file's ending is that of a document, a picture or a program.
@@ -127,7 +163,8 @@ fn other_data<'a>(
             bytes.truncate(memchr::memrchr(b'\n', &bytes).unwrap_or(0));
         }
         let (source, stem) = (String::new(), String::new());
-        let unpacked = Unpacked { bytes: Arc::new(bytes), source, stem, doubt: None };
+        let unpacked =
+            Unpacked { bytes: Arc::new(bytes), source, stem, doubt: None, warnings: Vec::new() };
         open(&unpacked, &Opening::default())
             .map_or(is_cut, |file| file.tabs.iter().any(|tab| tab.contents().has_series))
     };

@@ -200,15 +200,19 @@ fn streamed_sheet(
 ) -> Result<(), String> {
     let mut cells = book.worksheet_cells_reader(name).map_err(damaged)?;
     loop {
-        let cell = match cells.next_cell() {
+        let cell = match cells.next_cell_with_formula_metadata() {
             Ok(Some(cell)) => cell,
             Ok(None) => return Ok(()),
             // Excel keeps adding kinds of error. One that the library does not know is a missing value too.
             Err(XlsxError::CellError(_)) => continue,
             Err(error) => return Err(damaged(error)),
         };
-        let (row, column) = cell.get_position();
-        put(sheet, row as usize, column as usize, &cell.get_value().clone().into())?;
+        let ((row, column), data) = (cell.pos, Data::from(cell.value));
+        if cell.formula.is_some() && data == Data::Empty {
+            sheet.unsaved_formulas.push(cell.pos);
+            require_room(sheet.unsaved_formulas.len(), 0)?;
+        }
+        put(sheet, row as usize, column as usize, &data)?;
     }
 }
 

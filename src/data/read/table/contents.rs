@@ -2,7 +2,7 @@
 
 use super::layout::{self, Layout};
 use super::runs::counts_up;
-use crate::data::read::cell::Numerals;
+use crate::data::read::cell::{Numerals, is_date, is_number, is_quantity};
 use crate::data::read::request::Request;
 use crate::data::read::sheet::Sheet;
 
@@ -35,9 +35,25 @@ impl Contents {
         Self {
             has_numbers: !matches!(layout, Ok(None)),
             has_dates: !matches!(layout, Ok(None | Some(Layout::Undated))),
-            has_series,
+            has_series: has_series || has_unread_series(sheet, &head),
         }
     }
+}
+
+/// Whether most of the rows have values that are not read as numbers, such as `1.5 bn` or a formula without
+/// a saved result. Notes have the odd quantity too, so the values must have dates beside them, or decimals.
+fn has_unread_series(sheet: &Sheet, rows: &[usize]) -> bool {
+    let is_value = |cell: &&str| {
+        let amount = cell.trim_start_matches(['<', '>', '~', ' ']);
+        is_quantity(amount) && amount.split(' ').count() <= 2 && !is_number(cell) && !is_date(cell)
+    };
+    let cells = || rows.iter().flat_map(|&row| sheet.cells(row));
+    let formulas = sheet.unsaved_formulas.len();
+    let with_values = rows.iter().filter(|&&row| sheet.cells(row).any(|cell| is_value(&cell)));
+    2 * (with_values.count() + formulas) >= rows.len()
+        && cells().filter(is_value).count() + formulas > 1
+        && (cells().filter(|cell| is_date(cell)).nth(1).is_some()
+            || cells().filter(is_value).any(|cell| cell.trim_end_matches('.').contains('.')))
 }
 
 /// Whether the rows have a column of numbers that are no codes: some have decimals, or there is little text.

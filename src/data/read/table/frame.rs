@@ -7,6 +7,8 @@ use super::header::{Header, Heading};
 use super::keys::Index;
 use super::layout::{self, Layout};
 use super::rivals::Owners;
+use super::unread_dates;
+use crate::data::read::cell::Numerals;
 use crate::data::read::exported::warning_of_edits;
 use crate::data::read::limits::{self, MOST_CELLS};
 use crate::data::read::problem::{Problem, Remarks, Result};
@@ -50,6 +52,17 @@ impl Frame {
         if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
             let cause = limits::too_many(MOST_CELLS, "cells");
             return Err(Problem::unreadable(&sheet.source, &cause));
+        }
+        let is_numbered = match &layout {
+            Layout::Down { dates, .. } => matches!(dates.numerals, Numerals::Index(_)),
+            layout => matches!(layout, Layout::Undated),
+        };
+        if is_numbered
+            && request.date.is_empty()
+            && request.frequency.is_none()
+            && request.start.is_none()
+        {
+            remarks.doubts.extend(unread_dates::find(sheet, &header, &body.rows));
         }
         let warning_of_edits = warning_of_edits(&sheet.source, &header.names);
         let (index, owners) = (Index::default(), OnceLock::new());

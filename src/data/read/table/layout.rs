@@ -9,10 +9,11 @@ use super::date_columns::{DateColumns, Part, is_spelt_date};
 use super::date_row::DateRow;
 use super::month_codes::has_other_codes;
 use super::runs::{counts_up, is_run, without_header};
+use super::unread_dates::advise_format;
 use crate::data::Frequency;
 use crate::data::read::cell::{Numerals, Role, is_date, is_missing, part_named, role_of};
 use crate::data::read::problem::{Problem, Result, excerpt};
-use crate::data::read::request::{Arrangement, Request, Setting};
+use crate::data::read::request::{Arrangement, Pick, Request, Setting};
 use crate::data::read::sheet::{Format, Sheet};
 
 #[derive(Clone)]
@@ -372,6 +373,9 @@ impl Survey<'_> {
         let first =
             rows.iter().copied().find(|&row| !dates.is_dated(sheet, row)).unwrap_or(rows[0]);
         let (name, text) = (sheet.name(row, column), excerpt(sheet.cell(first, column)));
+        if let Some(problem) = advise_format(sheet, rows, column, Pick::Name(name.clone())) {
+            return Err(problem);
+        }
         Err(Problem::new(format!("{}, column `{name}`: \"{text}\" is not a date", sheet.place(first)))
             .remedies([Setting::Frequency(Frequency::Undated)])
             .hint("name the column of dates with `date:`, say how they are written with `date_format:` or what they count from with `origin:`, or number the rows with `frequency: \"undated\"`"))

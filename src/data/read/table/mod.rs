@@ -8,6 +8,7 @@ mod contents;
 mod date_columns;
 mod date_row;
 mod dates;
+mod edges;
 mod fiscal;
 mod frame;
 mod header;
@@ -26,6 +27,7 @@ mod strays;
 mod swapped;
 mod timeline;
 mod undated;
+mod unread_dates;
 mod values;
 mod zones;
 

@@ -3,6 +3,7 @@
 use super::date_columns::{DateColumns, Part};
 use super::date_row::DateRow;
 use super::layout::{Layout, Survey};
+use super::unread_dates::advise_format;
 use crate::data::Frequency;
 use crate::data::names::{folded, folds_to};
 use crate::data::read::cell::{Pattern, Role, is_date, part_named, role_of};
@@ -56,6 +57,12 @@ impl Survey<'_> {
         Err(match &dates.pattern {
             Some(pattern) => {
                 problem.hint(format!("it should be written as \"{pattern}\"")).at("date_format")
+            }
+            None if let [pick] = picks
+                && let Some(advice) =
+                    advise_format(sheet, rows, dates.columns[0], pick.clone()) =>
+            {
+                advice.at("date")
             }
             None => problem.hint("`date_format:` states how it is written").at("date"),
         })

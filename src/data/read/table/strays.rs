@@ -2,8 +2,8 @@
 
 use super::Table;
 use super::layout::Layout;
-use crate::data::read::cell::{is_about_data, part_of_year};
-use crate::data::read::problem::{Remarks, excerpt};
+use crate::data::read::cell::{is_about_data, is_date, is_plainly_about_data, part_of_year};
+use crate::data::read::problem::{Remarks, SAVE_FORMULAS, excerpt};
 use crate::suggest::{counted, listing};
 
 fn quoted(label: &str) -> String {
@@ -23,6 +23,7 @@ impl Table<'_> {
     pub(crate) fn report_strays(&self, lane: Option<usize>, remarks: &mut Remarks) {
         let (sheet, body) = (self.sheet, &self.frame.body);
         self.report_beside_seasons(remarks);
+        self.report_unsaved_formulas(lane.filter(|_| self.runs_down()), remarks);
         if self.is_across() {
             return self.report_stray_column(remarks);
         }
@@ -35,7 +36,31 @@ impl Table<'_> {
             let is_of_others = |lane| sheet.cell(row, lane).is_empty() && label(row).is_empty();
             !lane.is_some_and(is_of_others)
         };
-        let is_explained = |&&row: &&usize| is_about_data(&label(row));
+        let numbers = |row: usize| {
+            let columns =
+                (0..sheet.width(row)).filter(move |&column| sheet.holds_number(row, column));
+            columns.map(move |column| sheet.cell(row, column))
+        };
+        // The base of an index is a date, or its level of 100.
+        let is_base =
+            |number: &str| is_date(number) || number.replace(',', ".").parse() == Ok(100.0);
+        let is_explained = |&&row: &&usize| {
+            let label = label(row);
+            is_plainly_about_data(&label) || (is_about_data(&label) && numbers(row).all(is_base))
+        };
+
+        // Codes and counts are whole numbers, so a row with others gets a note even if its label explains it.
+        let has_decimals = |&&row: &&usize| {
+            numbers(row).any(|number| {
+                number.trim_end_matches('0').trim_end_matches(['.', ',']).contains(['.', ','])
+            })
+        };
+        if let Some(&row) = body.above.iter().filter(is_explained).find(has_decimals) {
+            let (place, label) = (sheet.place(row), quoted(&label(row)));
+            remarks
+                .notes
+                .push(format!("{place}{label} is taken for part of the header, and left out"));
+        }
 
         let mut above = body.above.iter().filter(concerns).filter(|row| !is_explained(row));
         if let Some(&row) = above.next() {
@@ -55,6 +80,35 @@ impl Table<'_> {
             let remark = format!("{place}{label} is taken for a footer, and left out{more}");
             if doubtful.is_some() { &mut remarks.warnings } else { &mut remarks.notes }
                 .push(remark);
+        }
+    }
+
+    /// Warns of the formulas without saved results that stand for dates or values. `column` is the only
+    /// column of values that is read, if the script names one.
+    fn report_unsaved_formulas(&self, column: Option<usize>, remarks: &mut Remarks) {
+        let sheet = self.sheet;
+        let is_observation = |row: u32| {
+            // A row with nothing but such formulas is empty, and so has not been taken for data.
+            let is_empty = || {
+                let row = row as usize;
+                row >= sheet.height() || (sheet.is_blank(row) && !sheet.is_ignored(row))
+            };
+            Some(row as usize) > self.header.heading.row
+                && (self.rows.binary_search(&row).is_ok() || is_empty())
+        };
+        let is_read = |other: usize| {
+            column.is_none_or(|column| column == other) || self.date_columns().contains(&other)
+        };
+        let all = sheet.unsaved_formulas.iter();
+        let mut lost =
+            all.filter(|&&(row, column)| is_read(column as usize) && is_observation(row));
+        if let Some(&(row, column)) = lost.next() {
+            remarks.warnings.push(format!(
+                "{}, {}: the formula has no saved result, so its value is missing ({} in all); {SAVE_FORMULAS}",
+                sheet.place(row as usize),
+                self.column_place(column as usize),
+                counted(lost.count() + 1, "such cell")
+            ));
         }
     }
 

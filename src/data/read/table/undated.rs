@@ -1,10 +1,11 @@
 //! Finds the rows of data in a table without dates, where only its place says which observation a row is.
 
 use super::body::{Block, Body, head_of_data, no_table, numbers_below, starts_with_digit};
+use super::edges::Edges;
 use super::header::Heading;
 use crate::data::Frequency;
 use crate::data::read::cell::{is_missing, is_number};
-use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
+use crate::data::read::problem::{Problem, Remarks, Result};
 use crate::data::read::request::{Request, Setting};
 use crate::data::read::sheet::Sheet;
 
@@ -31,15 +32,24 @@ pub(super) fn undated(sheet: &Sheet, request: &Request, remarks: &mut Remarks) -
                 is_missing(cell) || starts_with_digit(cell) || sheet.holds_number(row, column)
             })
     };
+    let holds_values = |column: usize| balance.get(column).is_some_and(|&surplus| surplus > 0);
+    let edges =
+        Edges::new(sheet, (0..balance.len()).filter(|&column| holds_values(column)).collect());
     // Below the names, a stated mark of a missing value holds a place, and so does an infinite value.
     let holds_place = |row: usize| {
         let is_mark = |cell: &str| {
             request.missing.iter().any(|mark| mark == cell)
                 || matches!(cell.trim_start_matches(['-', '+']), "inf" | "Inf" | "Infinity")
         };
-        (sheet.names_row.is_some() || head.first() != Some(&row))
+        let has_marked_value = || {
+            sheet.cells(row).enumerate().any(|(column, cell)| holds_values(column) && is_mark(cell))
+        };
+        let is_label = |column: usize| !holds_values(column) && has_marked_value();
+        (sheet.names_row.is_some() || head.first() != Some(&row) || edges.holds_failed_values(row))
             && sheet.cells(row).any(is_mark)
-            && sheet.cells(row).all(|cell| is_mark(cell) || is_missing(cell) || is_number(cell))
+            && sheet.cells(row).enumerate().all(|(column, cell)| {
+                is_mark(cell) || is_missing(cell) || is_number(cell) || is_label(column)
+            })
     };
     let has_values = |row: &&usize| {
         is_data(row) && (sheet.has_number(**row) || sheet.cells(**row).all(is_missing))
@@ -48,9 +58,9 @@ pub(super) fn undated(sheet: &Sheet, request: &Request, remarks: &mut Remarks) -
     let first = *head.iter().find(has_values).ok_or_else(|| no_table(sheet))?;
     let last = (first..sheet.height()).rfind(|row| has_values(&row)).unwrap_or(first);
 
-    warn_of_spoilt_values(sheet, head[0], [first.wrapping_sub(1), last + 1], remarks);
+    edges.report(first..=last, remarks);
 
-    let heading = Heading::find(sheet, 0..first, &[], false);
+    let heading = Heading::find(sheet, 0..edges.end_of_names(first), &[], false);
     let above = head
         .iter()
         .take_while(|&&row| row < first)
@@ -125,31 +135,4 @@ fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut Remarks) {
         sheet.place(first),
         numbers.collect::<Vec<_>>().join(", ")
     ));
-}
-
-/// Warns of a cell such as `<0.5` or `about 1.5` in the rows next to the data, where it is more likely a value
-/// than a name or a note. The row at the `top` of the sheet may be any title.
-fn warn_of_spoilt_values(sheet: &Sheet, top: usize, neighbours: [usize; 2], remarks: &mut Remarks) {
-    let is_spoilt_value = |&row: &usize| {
-        let has_decimals = |cell: &str| {
-            let digits = cell.trim_matches(|c: char| !c.is_ascii_digit());
-            digits.contains('.') && digits.parse::<f64>().is_ok()
-        };
-        let mut filled = sheet.cells(row).filter(|cell| !cell.is_empty());
-        row > top
-            && sheet.names_row != Some(Some(row))
-            && !sheet.has_number(row)
-            && filled.next().is_some_and(has_decimals)
-            && filled.all(has_decimals)
-    };
-    let neighbours = neighbours.into_iter().filter(|&row| row < sheet.height());
-    for row in neighbours.filter(is_spoilt_value) {
-        let text = sheet.cells(row).find(|cell| !cell.is_empty()).unwrap_or_default();
-        remarks.warnings.push(format!(
-            "{} (\"{}\") is not read as an observation; correct it if it is one, or else add `ignore_rows: {}`",
-            sheet.place(row),
-            excerpt(text),
-            sheet.row_number(row)
-        ));
-    }
 }

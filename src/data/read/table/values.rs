@@ -1,7 +1,9 @@
 //! Reads the numbers of one series, settling its decimal mark from all of them together.
 
 use super::{Table, sentinels};
-use crate::data::read::cell::{Figure, is_date, is_missing, is_number, parse_number, plain_number};
+use crate::data::read::cell::{
+    Figure, formats_of, is_date, is_missing, is_number, parse_number, plain_number,
+};
 use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Decimal, Request, Setting, literal};
 use crate::data::read::sheet::Format;
@@ -201,8 +203,12 @@ impl Table<'_> {
         let (text, place) = (self.value_text(lane, slot), self.value_place(lane, slot));
         let shown = excerpt(text);
         if !is_number(text) {
+            let problem = Problem::new(format!("{place}: \"{shown}\" is not a number"));
+            if !is_date(text) && !formats_of(text).is_empty() {
+                return problem.hint("if the column holds the dates, name it with `date:`, and say how they are written with `date_format:`");
+            }
             let mark = literal(&crate::suggest::cut_short(text, 200));
-            return Problem::new(format!("{place}: \"{shown}\" is not a number"))
+            return problem
                 .hint(format!("correct it, or add `missing: {mark}` if it marks a missing value"));
         }
         let mark = if decimal == Decimal::Point { "point" } else { "comma" };
