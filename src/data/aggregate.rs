@@ -59,7 +59,7 @@ impl Series {
     ) -> Result<Aggregated, String> {
         let (own, frequency, length) = (self.frequency(), grouping.frequency(), grouping.length());
         let opening = |period: Date| period.shifted(1 - length);
-        let (start, end) = (self.date(0), self.date(self.len() - 1));
+        let [start, end] = [0, self.len() - 1].map(|index| self.date(index).on_local_calendar());
         let (mut first, mut last) = (grouping.holding(start), grouping.holding(end));
         let step = self.longest_usual_step();
         let mut dropped = Vec::new();

@@ -70,7 +70,8 @@ impl Series {
 
     /// Each series cut to the dates that all of them share.
     ///
-    /// An undated series, such as a simulated one, takes the dates of a dated one of the same length.
+    /// An undated series, such as a simulated one, takes the dates of a dated one of the same length,
+    /// or those of its rows in an equally long file.
     /// Loose draws also take the numbers of an undated one. Series in different time zones are all
     /// put on the clock of the first.
     pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
@@ -156,6 +157,8 @@ impl Series {
                 coarser.name_or("another"),
                 coarser.frequency().name(),
             ))
+        } else if let Some(dated) = self.dated_by_rows(model)? {
+            Ok(dated)
         } else if self.len() == model.len() {
             Ok(self.derived(self.values().to_vec(), model.calendar().clone(), Some).dated_by(model))
         } else {

@@ -61,6 +61,9 @@ pub(crate) struct Date {
     pub(crate) ordinal: i64,
     /// The offset of a time stamp that was taken from a series with a time zone.
     pub(crate) offset: Option<UtcOffset>,
+    /// The offset that a time stamp was written with, if summer time had it turned into UTC. That offset
+    /// decides which day, month and year hold the stamp.
+    pub(crate) local_offset: Option<UtcOffset>,
 }
 
 impl PartialEq for Date {
@@ -80,7 +83,7 @@ const EPOCH: civil::Date = civil::date(1970, 1, 1);
 
 impl Date {
     pub(crate) const fn new(frequency: Frequency, ordinal: i64) -> Self {
-        Self { frequency, ordinal, offset: None }
+        Self { frequency, ordinal, offset: None, local_offset: None }
     }
 
     pub(crate) fn year(year: i64) -> Self {
@@ -164,7 +167,7 @@ impl Date {
         if self.frequency == Frequency::Undated || self.frequency < unit {
             return None;
         }
-        let ordinal = self.first_in(unit).ordinal;
+        let ordinal = self.on_local_calendar().first_in(unit).ordinal;
         Some(if unit == Frequency::Annual {
             ordinal
         } else {
@@ -183,8 +186,12 @@ impl Date {
             let (number, date) = if undated(self) { (self, other) } else { (other, self) };
             return Err(format!("observation {number} cannot be compared with the date {date}"));
         }
-        let (longer, other) = (self.frequency.min(other.frequency), other.at_offset(self.offset));
-        Ok(self.first_in(longer).ordinal.cmp(&other.first_in(longer).ordinal))
+        if self.frequency == other.frequency {
+            return Ok(self.ordinal.cmp(&other.at_offset(self.offset).ordinal));
+        }
+        let longer = self.frequency.min(other.frequency);
+        let period = |date: Self| date.on_local_calendar().first_in(longer).ordinal;
+        Ok(period(self).cmp(&period(other)))
     }
 
     /// The day on which the period starts.

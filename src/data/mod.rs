@@ -6,6 +6,7 @@ mod calendar;
 mod dataset;
 mod date;
 mod encoding;
+mod file_rows;
 mod history;
 mod missing;
 mod name;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::file_rows::FileRows;
 use super::zone::Zone;
-use super::{Date, Frequency};
 
 /// What files said about the dates of a series, beyond the dates themselves.
 ///
@@ -17,15 +17,13 @@ pub(super) struct Provenance(Option<Arc<Facts>>);
 struct Facts {
     files: Vec<Arc<str>>,
     zone: Option<Zone>,
-    last_observation: Option<i64>,
+    file_rows: Vec<FileRows>,
 }
 
 impl Provenance {
-    /// The provenance of a series from `file`. The series ends at `end`, and the file at `last_row`.
-    pub(super) fn of_file(file: Arc<str>, zone: Option<Zone>, end: Date, last_row: Date) -> Self {
-        let is_trimmed = end.frequency == Frequency::Undated && end != last_row;
-        let last_observation = is_trimmed.then_some(last_row.ordinal);
-        Self(Some(Arc::new(Facts { files: vec![file], zone, last_observation })))
+    /// The provenance of a series that was read from these `rows` of `file`.
+    pub(super) fn of_file(file: Arc<str>, zone: Option<Zone>, rows: FileRows) -> Self {
+        Self(Some(Arc::new(Facts { files: vec![file], zone, file_rows: vec![rows] })))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -44,7 +42,25 @@ impl Provenance {
 
     /// The number of the last row of a file without dates, if missing values were trimmed off its end.
     pub(super) fn last_observation(&self) -> Option<i64> {
-        self.0.as_ref()?.last_observation
+        self.file_rows().iter().filter_map(FileRows::trimmed_last_observation).max()
+    }
+
+    /// The rows of the tables that gave the dates. Tables with the same dates have one entry.
+    pub(super) fn file_rows(&self) -> &[FileRows] {
+        self.0.as_ref().map_or(&[], |facts| &facts.file_rows)
+    }
+
+    /// The provenance of a series that also comes from these rows.
+    pub(super) fn with_file_rows(&self, rows: &FileRows) -> Self {
+        let mut facts = self.0.as_deref().cloned().unwrap_or_default();
+        rows.add_to(&mut facts.file_rows);
+        Self(Some(Arc::new(facts)))
+    }
+
+    /// The provenance after a change of clock, which the dates of the files' rows do not follow.
+    pub(super) fn on_other_clock(&self, zone: Zone) -> Self {
+        let files = self.files().to_vec();
+        Self(Some(Arc::new(Facts { files, zone: Some(zone), file_rows: Vec::new() })))
     }
 
     pub(super) fn with_zone(&self, zone: Option<Zone>) -> Self {
@@ -62,10 +78,12 @@ impl Provenance {
             _ => return self.clone(),
         };
         let further_files = right.files.iter().filter(|file| !left.files.contains(file));
+        let mut file_rows = left.file_rows.clone();
+        right.file_rows.iter().for_each(|rows| rows.add_to(&mut file_rows));
         Self(Some(Arc::new(Facts {
             files: left.files.iter().chain(further_files).cloned().collect(),
             zone: left.zone.as_ref().or(right.zone.as_ref()).cloned(),
-            last_observation: left.last_observation.max(right.last_observation),
+            file_rows,
         })))
     }
 }

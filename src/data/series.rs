@@ -134,7 +134,8 @@ impl Series {
 
     /// The date of the observation at `index`, from 0.
     pub(crate) fn date(&self, index: usize) -> Date {
-        Date { offset: self.utc_offset(index), ..self.0.calendar.date(index) }
+        let (offset, local_offset) = (self.utc_offset(index), self.local_offset(index));
+        Date { offset, local_offset, ..self.0.calendar.date(index) }
     }
 
     pub(crate) fn frequency(&self) -> Frequency {
@@ -168,9 +169,16 @@ impl Series {
             }
         }
         let (from, to) = (self.on_local_clock(from), self.on_local_clock(to));
-        let before = |date: Date| self.calendar().count_before(date.ordinal, self.len());
-        let start = before(from.first_in(frequency));
-        Ok(start..before(to.last_in(frequency).shifted(1)).max(start))
+        let has_local_days = self.local_offset(0).is_some();
+        let count_before = |edge: Date, period: Date| {
+            if has_local_days && period.frequency != Frequency::Intraday {
+                self.count_before_midnight(edge.ordinal)
+            } else {
+                self.calendar().count_before(edge.ordinal, self.len())
+            }
+        };
+        let start = count_before(from.first_in(frequency), from);
+        Ok(start..count_before(to.last_in(frequency).shifted(1), to).max(start))
     }
 
     /// The index of the observation dated `date`, or why there is none.

@@ -1,13 +1,15 @@
 //! Time zones.
 //!
-//! The dates of a series are always readings of its local clock, so that a window, a day or a month
-//! has its local meaning. The zone says which instant each reading stands for. Before intraday
-//! series of different zones are matched, they are all put on the clock of the first.
+//! The dates of a series are readings of one clock, and the zone says which instant each reading stands
+//! for. That is the local clock, unless summer time would repeat an hour on it. The dates are then in UTC,
+//! and the zone keeps the local offsets, so that a day or a month still has its local meaning. Before
+//! intraday series of different zones are matched, they are all put on the clock of the first.
 
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::date::SECONDS_PER_DAY;
 use super::{Calendar, Date, Frequency, Series};
 
 /// How many minutes a clock is ahead of UTC.
@@ -15,6 +17,8 @@ use super::{Calendar, Date, Frequency, Series};
 pub(crate) struct UtcOffset(i16);
 
 impl UtcOffset {
+    const UTC: Self = Self(0);
+
     /// `None` unless the seconds are whole minutes, as those of every time zone are.
     pub(super) fn from_seconds(seconds: i64) -> Option<Self> {
         i16::try_from(seconds / 60).ok().filter(|_| seconds % 60 == 0).map(Self)
@@ -34,7 +38,7 @@ pub(super) struct ZonedStamp {
 }
 
 impl ZonedStamp {
-    fn instant(self) -> i64 {
+    pub(super) fn instant(self) -> i64 {
         self.clock - self.offset.seconds()
     }
 }
@@ -48,6 +52,11 @@ impl Date {
             }
             None => self,
         }
+    }
+
+    /// The date as the clock shows it whose days, months and years it belongs to.
+    pub(super) fn on_local_calendar(self) -> Self {
+        self.at_offset(self.local_offset)
     }
 
     /// The date as text, with its offset if it has one: `2020-01-06T03:00:00-05:00`.
@@ -66,18 +75,49 @@ pub(super) enum Zone {
     /// The stamps of a file that has at most one a day, in rising order, of which there is at least
     /// one. Such a file keeps its local clock through summer time, and mostly becomes daily data.
     Listed(Arc<Vec<ZonedStamp>>),
+    /// A clock in UTC, for stamps that were written in a zone with summer time. The list has the first of
+    /// those stamps, and each one whose offset differs from that of the stamp before.
+    SummerTime(Arc<Vec<ZonedStamp>>),
+}
+
+/// The offset of the last of the stamps for which `is_reached` is true, or else that of the first stamp.
+fn latest_offset(stamps: &[ZonedStamp], is_reached: impl Fn(&ZonedStamp) -> bool) -> UtcOffset {
+    stamps[stamps.partition_point(is_reached).saturating_sub(1)].offset
 }
 
 impl Zone {
-    /// The offset that holds after the stamps for which `is_reached` is true.
+    /// The zone of these local stamps, whose instants rise, once they are in UTC. `None` if there is no
+    /// stamp, or their local days do not follow one another.
+    pub(super) fn with_summer_time(mut stamps: Vec<ZonedStamp>) -> Option<Self> {
+        let days_rise = stamps.is_sorted_by_key(|stamp| stamp.clock.div_euclid(SECONDS_PER_DAY));
+        stamps.dedup_by_key(|stamp| stamp.offset);
+        stamps.shrink_to_fit();
+        (days_rise && !stamps.is_empty()).then(|| Self::SummerTime(Arc::new(stamps)))
+    }
+
+    /// The offset of the clock, if that never changes.
+    fn fixed_offset(&self) -> Option<UtcOffset> {
+        match self {
+            Self::Fixed(offset) => Some(*offset),
+            Self::SummerTime(_) => Some(UtcOffset::UTC),
+            Self::Listed(_) => None,
+        }
+    }
+
+    /// The offset of the clock after the stamps for which `is_reached` is true.
     fn offset_after(&self, is_reached: impl Fn(&ZonedStamp) -> bool) -> UtcOffset {
         match self {
             Self::Fixed(offset) => *offset,
-            Self::Listed(stamps) => {
-                stamps[stamps.partition_point(is_reached).saturating_sub(1)].offset
-            }
+            Self::SummerTime(_) => UtcOffset::UTC,
+            Self::Listed(stamps) => latest_offset(stamps, is_reached),
         }
     }
+}
+
+/// Why a match of series by their dates may pair different instants, and what settles it.
+pub(crate) struct ZoneDoubt {
+    pub(crate) message: String,
+    pub(crate) hint: &'static str,
 }
 
 impl Series {
@@ -88,9 +128,36 @@ impl Series {
         Some(zone.offset_after(|stamp| stamp.clock <= clock))
     }
 
-    /// The date as the clock of this series shows it, if both have a zone.
+    /// The offset that the time stamp at `index` was written with, if summer time had it turned into UTC.
+    pub(super) fn local_offset(&self, index: usize) -> Option<UtcOffset> {
+        let Zone::SummerTime(changes) = self.provenance().zone()? else { return None };
+        let date = self.calendar().date(index);
+        (date.frequency == Frequency::Intraday)
+            .then(|| latest_offset(changes, |change| change.instant() <= date.ordinal))
+    }
+
+    /// How many observations lie before the local midnight `midnight`, which is a reading of the local clock.
+    pub(super) fn count_before_midnight(&self, midnight: i64) -> usize {
+        // No offset reaches a whole day, so the search can start a day early.
+        let mut from = self.calendar().count_before(midnight - SECONDS_PER_DAY, self.len());
+        let mut to = self.calendar().count_before(midnight + SECONDS_PER_DAY, self.len());
+        while from < to {
+            let middle = from.midpoint(to);
+            match self.date(middle).on_local_calendar().ordinal < midnight {
+                true => from = middle + 1,
+                false => to = middle,
+            }
+        }
+        from
+    }
+
+    /// The date as the clock of this series shows it if both have a zone. A daily or longer series without
+    /// one goes by the date's local day.
     pub(super) fn on_local_clock(&self, date: Date) -> Date {
-        let Some((offset, zone)) = date.offset.zip(self.provenance().zone()) else { return date };
+        let Some((offset, zone)) = date.offset.zip(self.provenance().zone()) else {
+            let is_intraday = self.frequency() == Frequency::Intraday;
+            return if is_intraday { date } else { date.on_local_calendar() };
+        };
         let instant = date.ordinal - offset.seconds();
         date.at_offset(Some(zone.offset_after(|stamp| stamp.instant() <= instant)))
     }
@@ -98,6 +165,14 @@ impl Series {
     /// The series in the zone of the dates from which it was made, if they all have one.
     pub(crate) fn in_zone_of(self, dates: &[Date]) -> Self {
         let stamp = |date: &Date| Some(ZonedStamp { clock: date.ordinal, offset: date.offset? });
+        let was_turned_into_utc =
+            |date: &Date| date.offset == Some(UtcOffset::UTC) && date.local_offset.is_some();
+        if dates.iter().all(was_turned_into_utc) {
+            let local = dates.iter().filter_map(|date| stamp(&date.on_local_calendar()));
+            if let Some(zone) = Zone::with_summer_time(local.collect()) {
+                return self.in_zone(Some(zone));
+            }
+        }
         let stamps = dates.iter().map(stamp).collect::<Option<Vec<_>>>().unwrap_or_default();
         let Some(&ZonedStamp { offset, .. }) = stamps.first() else { return self };
         let is_fixed = stamps.iter().all(|stamp| stamp.offset == offset);
@@ -111,7 +186,7 @@ impl Series {
     /// Says why matching these series by their dates may pair different instants, if it may.
     pub(crate) fn zone_doubt<'a>(
         mut all: impl Iterator<Item = &'a Self> + Clone,
-    ) -> Option<String> {
+    ) -> Option<ZoneDoubt> {
         let zoned = all.clone().find(|series| series.provenance().zone().is_some())?;
         all.find_map(|other| {
             let names = || (zoned.name_or("one series"), other.name_or("another"));
@@ -120,12 +195,18 @@ impl Series {
             } else if zoned.frequency() == Frequency::Intraday {
                 other.provenance().zone().is_none().then(|| {
                     let (with, without) = names();
-                    format!("the time stamps of {with} have a time zone and those of {without} have none, so they are matched by their clock readings")
+                    ZoneDoubt {
+                        message: format!("the time stamps of {with} have a time zone and those of {without} have none, so they are matched by their clock readings"),
+                        hint: "state the zone of the second with `written_at_offset:` in `load`, in hours ahead of UTC; if its clock changes for summer time, write the offsets into its stamps",
+                    }
                 })
             } else {
                 let (one, another) = zoned.dates_of_one_instant(other)?;
                 let (first, second) = names();
-                Some(format!("{first} and {second} are matched by their local dates, but their time zones differ: one instant is {one} in the first and {another} in the second"))
+                Some(ZoneDoubt {
+                    message: format!("{first} and {second} are matched by their local dates, but their time zones differ: one instant is {one} in the first and {another} in the second"),
+                    hint: "load both files with one `utc_offset:`, which dates them by one clock",
+                })
             }
         })
     }
@@ -154,7 +235,11 @@ impl Series {
         match (self.provenance().zone(), other.provenance().zone()) {
             (None, _) | (_, None) => true,
             _ if [self, other].iter().any(|series| series.utc_offset(0).is_none()) => true,
-            (Some(Zone::Fixed(left)), Some(Zone::Fixed(right))) => left == right,
+            (Some(left), Some(right))
+                if let Some((left, right)) = left.fixed_offset().zip(right.fixed_offset()) =>
+            {
+                left == right
+            }
             _ => {
                 let offsets_agree = |index: usize| {
                     let at = other.index_of(self.calendar().date(index)).ok()?;
@@ -181,6 +266,9 @@ impl Series {
     /// The same observations, dated by a clock with the offset `target`. A series that is not
     /// intraday, or has no zone, stays as it is.
     pub(crate) fn at_offset(&self, target: UtcOffset) -> Result<Self, String> {
+        if self.provenance().zone().and_then(Zone::fixed_offset) == Some(target) {
+            return Ok(self.clone());
+        }
         let reading = |index: usize| {
             let shift = target.seconds() - self.utc_offset(index)?.seconds();
             Some(self.calendar().date(index).ordinal + shift)
@@ -195,7 +283,8 @@ impl Series {
             ));
         }
         let calendar = Calendar::from_ordinals(Frequency::Intraday, ordinals);
-        Ok(self.derived(self.values().to_vec(), calendar, Some).in_zone(Some(Zone::Fixed(target))))
+        let provenance = self.provenance().on_other_clock(Zone::Fixed(target));
+        Ok(self.derived(self.values().to_vec(), calendar, Some).with_provenance(provenance))
     }
 
     /// The series with the same clock readings, declared to be in this zone.

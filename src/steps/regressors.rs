@@ -187,9 +187,8 @@ pub(crate) fn mixed_spacing<'a>(
 pub(crate) fn doubtful_zones<'a>(
     all: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
 ) -> Option<Warning> {
-    let message = Series::zone_doubt(all.into_iter())?;
-    let hint = "give all stamps their offsets, and load the files with one `utc_offset`, which takes a stamp without an offset as UTC";
-    Some(Warning::new(Caution::DoubtfulReading, message).hint(hint))
+    let doubt = Series::zone_doubt(all.into_iter())?;
+    Some(Warning::new(Caution::DoubtfulReading, doubt.message).hint(doubt.hint))
 }
 
 pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {

@@ -8,8 +8,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value as Json, json};
 
-use crate::Observed;
+use crate::binary::assert_refused;
 use crate::common::Folder;
+use crate::{Observed, run};
 
 /// The price at so many hours after 2020-01-06 08:00 UTC. No shift of it repeats it.
 fn price(hour: i64) -> i64 {
@@ -127,6 +128,39 @@ fn a_stated_offset_is_the_zone_of_the_series() {
     for file in ["bare.csv", "london.csv"] {
         let gap = format!("load(\"{file}\", utc_offset: 5.5) - load(\"new_york.csv\")");
         assert_eq!(Observed::of(&folder, &gap).values, [0.0; 12]);
+    }
+}
+
+#[test]
+fn the_warning_about_stamps_without_a_zone_leads_to_the_right_match() {
+    let folder = two_cities(0..12);
+    folder.write("bare.csv", prices(0..12, |_| 300).replace("+05:00", ""));
+    let gap = |arguments| format!("load(\"bare.csv\"{arguments}) - load(\"london.csv\")");
+    let said = run(&folder, &gap("")).expect(0).stderr;
+    assert!(said.contains("`written_at_offset:`"), "{said}");
+    for (arguments, start) in [
+        (", written_at_offset: 5", "2020-01-06T13:00:00"),
+        (", written_at_offset: 5, utc_offset: 1", "2020-01-06T09:00:00"),
+    ] {
+        assert_eq!(run(&folder, &gap(arguments)).expect(0).stderr, "");
+        let found = Observed::stored_in(&folder);
+        assert_eq!((found.dates[0].as_str(), found.values), (start, vec![0.0; 12]));
+    }
+    let said = run(&folder, &gap(", utc_offset: 5")).stderr;
+    assert!(said.contains("converts them from UTC; `written_at_offset:`"), "{said}");
+}
+
+#[test]
+fn only_stamps_without_a_zone_can_be_given_one() {
+    let folder = two_cities(0..12);
+    folder.write("days.csv", "date,v\n2020-01-06,1\n2020-01-07,2").write("none.csv", "v\n1\n2");
+    for (file, cause) in [
+        ("london", "has a time zone already"),
+        ("new_york", "has a time zone already"),
+        ("days", "is for time stamps"),
+        ("none", "is for time stamps"),
+    ] {
+        assert_refused(&folder, &format!("load(\"{file}.csv\", written_at_offset: 1)"), cause);
     }
 }
 

@@ -26,6 +26,8 @@ pub(crate) struct Request {
     pub(crate) fiscal_year: Option<FiscalYear>,
     /// In seconds.
     pub(crate) utc_offset: Option<i64>,
+    /// In seconds.
+    pub(crate) written_at_offset: Option<i64>,
     pub(crate) missing: Vec<String>,
     pub(crate) gaps: Gaps,
 }

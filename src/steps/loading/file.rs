@@ -73,10 +73,12 @@ step! {
         date_format: Option<Pattern>,
         /// Whether a year that does not open in January is named for the calendar year of its start or of its end.
         fiscal_year: Option<FiscalYear>,
-        /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC.
+        /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless `written_at_offset` states one.
         utc_offset: Option<Offset>,
         /// Whether to give a data set even if there is only one series.
         data_set: bool = "false",
+        /// The time zone in which time stamps without one are written, in hours ahead of UTC. They keep their clock readings.
+        written_at_offset: Option<Offset>,
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;
 }
@@ -93,7 +95,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
     }
     if args.frequency == Some(Frequency::Undated) {
         call.refuse(
-            &["layout", "date_format", "fiscal_year", "utc_offset"],
+            &["layout", "date_format", "fiscal_year", "utc_offset", "written_at_offset"],
             "on an undated series",
         )?;
     } else if args.date_format.is_some() {
@@ -138,6 +140,7 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
         date_format: args.date_format,
         fiscal_year: args.fiscal_year,
         utc_offset: args.utc_offset.map(|offset| offset.0),
+        written_at_offset: args.written_at_offset.map(|offset| offset.0),
         missing: args.missing.into_iter().flat_map(|marks| marks.0).map(|mark| mark.0).collect(),
         gaps: args.gaps,
         opening: Opening {

@@ -168,11 +168,7 @@ pub(crate) fn iso_date(text: &[u8]) -> Option<Date> {
                 |digits: [u8; 2], end: i64| whole_number(&digits).filter(|&number| number < end);
             let seconds =
                 (below([h0, h1], 24)? * 60 + below([m0, m1], 60)?) * 60 + below([s0, s1], 60)?;
-            Some(Date {
-                offset: None,
-                frequency: Frequency::Intraday,
-                ordinal: iso_day(text)?.ordinal * SECONDS_PER_DAY + seconds,
-            })
+            Some(Date::new(Frequency::Intraday, iso_day(text)?.ordinal * SECONDS_PER_DAY + seconds))
         }
         _ => None,
     }

@@ -30,6 +30,15 @@ impl Table<'_> {
             );
             return Err(Problem::new(message).hint("name their column with `date:`").at("origin"));
         }
+        if request.written_at_offset.is_some() && !self.is_dated() {
+            let message = format!(
+                "`written_at_offset` is for time stamps, and none were found in {}",
+                self.sheet.source
+            );
+            return Err(Problem::new(message)
+                .hint("name their column with `date:`, and their spelling with `date_format:`")
+                .at("written_at_offset"));
+        }
         let mut slots = self.slots();
         let (mut frequency, mut ordinals) = (Frequency::Undated, Vec::new());
         if self.is_dated() {

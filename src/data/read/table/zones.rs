@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::timeline::inferred_frequency;
 use super::{Table, Timeline};
 use crate::data::date::SECONDS_PER_DAY;
+use crate::data::file_rows::FileRows;
 use crate::data::provenance::Provenance;
 use crate::data::read::cell::Numerals;
-use crate::data::read::problem::{Problem, Remarks, Result};
+use crate::data::read::problem::{Problem, Remarks, Result, excerpt};
 use crate::data::read::request::{Request, Setting};
 use crate::data::zone::{UtcOffset, Zone, ZonedStamp};
 use crate::data::{Date, Frequency, Series};
@@ -18,9 +19,8 @@ impl Table<'_> {
     /// The series, marked with this table's file and time zone.
     pub(crate) fn mark_as_source(&self, series: Series, timeline: &Timeline) -> Series {
         let (file, zone) = (self.sheet.source.clone(), self.zone.get().cloned().flatten());
-        let end = series.date(series.len() - 1);
-        let last_row = timeline.calendar.date(timeline.slots.len() - 1);
-        series.with_provenance(Provenance::of_file(file, zone, end, last_row))
+        let rows = FileRows::new(&timeline.calendar, timeline.slots.len(), &series);
+        series.with_provenance(Provenance::of_file(file, zone, rows))
     }
 
     /// Puts the time stamps on one clock where they need it, and notes the zone of that clock.
@@ -35,51 +35,82 @@ impl Table<'_> {
         remarks: &mut Remarks,
     ) -> Result<()> {
         let source = &self.sheet.source;
-        let is_stamp = |date: &Date| date.frequency == Frequency::Intraday;
-        if request.utc_offset.is_some() && !dates.iter().any(is_stamp) {
-            let message = format!("`utc_offset` is for time stamps, and {source} has none");
-            return Err(Problem::new(message).at("utc_offset"));
-        }
+        let declared =
+            self.declared_offset(slots, dates, zones, request)?.map(|offset| [(0, offset)]);
+        let lacks_zone =
+            declared.is_none() && zones == [(0, 0)] && !self.is_written_in_utc(slots[0]);
+        let zones = declared.as_ref().map_or(zones, |declared| declared);
+        let offset_at =
+            |index: usize| i64::from(zones[zones.partition_point(|zone| zone.0 <= index) - 1].1);
         // Daily data keep the local day; within the day, a change of zone would repeat or skip an hour.
-        let target = match request.utc_offset {
-            Some(stated) => stated,
-            None if zones.len() > 1 && dates.windows(2).any(shares_day) => {
-                remarks.notes.push(format!(
-                    "the time stamps in {source} are in several zones, and are turned into UTC"
-                ));
-                0
+        let changes_within_days = zones.len() > 1 && dates.windows(2).any(shares_day);
+        if request.utc_offset.is_none() && !changes_within_days {
+            if declared.is_none() && zones == [(0, 0)] && dates.iter().all(is_stamp) {
+                remarks.doubts.extend(self.local_midnights(slots[0], dates));
             }
-            None => {
-                if zones == [(0, 0)] && dates.iter().all(is_stamp) {
-                    remarks.doubts.extend(self.local_midnights(slots[0], dates));
-                }
-                if zones != [(0, 0)] || self.is_written_in_utc(slots[0]) {
-                    let offset_at = |index: usize| {
-                        i64::from(zones[zones.partition_point(|zone| zone.0 <= index) - 1].1)
-                    };
-                    self.zone.get_or_init(|| zone_of(dates, offset_at));
-                }
-                return Ok(());
+            if !lacks_zone {
+                self.zone.get_or_init(|| zone_of(dates, offset_at));
             }
-        };
-        let ends = zones.iter().skip(1).map(|zone| zone.0).chain([dates.len()]);
-        for (&(from, offset), end) in zones.iter().zip(ends) {
-            for date in &mut dates[from..end] {
-                // Some programs leave out the time at midnight.
-                let stamp = if date.frequency == Frequency::Daily {
-                    date.first_in(Frequency::Intraday)
-                } else {
-                    *date
-                };
-                *date = if is_stamp(&stamp) {
-                    stamp.shifted(target - i64::from(offset))
-                } else {
-                    stamp
-                };
+            return Ok(());
+        }
+
+        let target = request.utc_offset.unwrap_or(0);
+        for (index, date) in dates.iter_mut().enumerate() {
+            // Some programs leave out the time at midnight.
+            if date.frequency == Frequency::Daily {
+                *date = date.first_in(Frequency::Intraday);
+            }
+            if is_stamp(date) {
+                *date = date.shifted(target - offset_at(index));
             }
         }
-        self.zone.get_or_init(|| zone_of(dates, |_| target));
+        let mut summer_time = None;
+        if request.utc_offset.is_none() {
+            summer_time = zone_with_summer_time(dates, offset_at);
+            remarks.notes.push(match summer_time {
+                Some(_) => format!("the time stamps in {source} change their offset, as summer time does, and are turned into UTC; days and longer periods remain the local ones"),
+                None => format!("the time stamps in {source} are in several zones, and are turned into UTC; days and longer periods go by UTC too"),
+            });
+        } else if lacks_zone && target != 0 {
+            remarks.notes.push(format!(
+                "the time stamps in {source} have no zone, so `utc_offset` converts them from UTC; `written_at_offset:` states the zone that they are written in"
+            ));
+        }
+        self.zone.get_or_init(|| summer_time.or_else(|| zone_of(dates, |_| target)));
         Ok(())
+    }
+
+    /// The seconds of `written_at_offset`, after a check that the file suits the arguments about zones.
+    fn declared_offset(
+        &self,
+        slots: &[u32],
+        dates: &[Date],
+        zones: &[(usize, i32)],
+        request: &Request,
+    ) -> Result<Option<i32>> {
+        let source = &self.sheet.source;
+        for (argument, offset) in
+            [("utc_offset", request.utc_offset), ("written_at_offset", request.written_at_offset)]
+        {
+            if offset.is_some() && !dates.iter().any(is_stamp) {
+                let message = format!("`{argument}` is for time stamps, and {source} has none");
+                return Err(Problem::new(message).at(argument));
+            }
+        }
+        let Some(declared) = request.written_at_offset else { return Ok(None) };
+        let with_offset = zones.iter().find(|zone| zone.1 != 0).map(|zone| slots[zone.0]);
+        match with_offset
+            .or_else(|| slots.iter().copied().find(|&slot| self.is_written_in_utc(slot)))
+        {
+            None => Ok(Some(declared as i32)),
+            Some(slot) => Err(Problem::new(format!(
+                "{}: \"{}\" has a time zone already",
+                self.date_place(slot),
+                excerpt(&self.written_date(slot))
+            ))
+            .hint("`utc_offset:` turns such time stamps into another zone")
+            .at("written_at_offset")),
+        }
     }
 
     /// Whether a time stamp whose offset reads as zero says so, and does not merely lack a zone.
@@ -127,6 +158,33 @@ impl Table<'_> {
     }
 }
 
+fn is_stamp(date: &Date) -> bool {
+    date.frequency == Frequency::Intraday
+}
+
+/// The zone of these stamps in UTC, if the offsets in seconds that they were written with could be those
+/// of one place: each change is at most an hour, and the next one may be a week or more later.
+fn zone_with_summer_time(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
+    const SHORTEST_SEASON: i64 = 7 * SECONDS_PER_DAY;
+    let local = |index: usize| {
+        let offset = UtcOffset::from_seconds(offset_at(index))?;
+        Some(ZonedStamp { clock: dates[index].ordinal + offset.seconds(), offset })
+    };
+    let stamps = (0..dates.len()).filter(|&index| is_stamp(&dates[index])).map(local);
+    let mut stamps = stamps.collect::<Option<Vec<_>>>()?;
+    stamps.sort_unstable_by_key(|stamp| stamp.instant());
+    let changes: Vec<&[ZonedStamp; 2]> =
+        stamps.array_windows().filter(|[before, after]| before.offset != after.offset).collect();
+    let is_small = |[before, after]: &&[ZonedStamp; 2]| {
+        (after.offset.seconds() - before.offset.seconds()).abs() <= HOUR
+    };
+    let are_apart = |[earlier, later]: &[&[ZonedStamp; 2]; 2]| {
+        later[1].instant() - earlier[0].instant() >= SHORTEST_SEASON
+    };
+    let is_one_place = changes.iter().all(is_small) && changes.array_windows().all(are_apart);
+    is_one_place.then(|| Zone::with_summer_time(stamps)).flatten()
+}
+
 /// Whether two different time stamps fall on one day.
 fn shares_day(pair: &[Date]) -> bool {
     let day = |date: Date| date.first_in(Frequency::Daily);
@@ -135,8 +193,8 @@ fn shares_day(pair: &[Date]) -> bool {
 
 /// The zone of these dates, given the offset in seconds at each index. `None` if they have no time of day.
 fn zone_of(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
-    let is_stamp = |&index: &usize| dates[index].frequency == Frequency::Intraday;
-    let first = (0..dates.len()).find(is_stamp)?;
+    let has_time = |&index: &usize| is_stamp(&dates[index]);
+    let first = (0..dates.len()).find(has_time)?;
     // Such stamps have been put on one clock.
     if dates.windows(2).any(shares_day) {
         return UtcOffset::from_seconds(offset_at(first)).map(Zone::Fixed);
@@ -145,7 +203,7 @@ fn zone_of(dates: &[Date], offset_at: impl Fn(usize) -> i64) -> Option<Zone> {
         let offset = UtcOffset::from_seconds(offset_at(index))?;
         Some(ZonedStamp { clock: dates[index].ordinal, offset })
     };
-    let mut stamps = (0..dates.len()).filter(is_stamp).map(stamp).collect::<Option<Vec<_>>>()?;
+    let mut stamps = (0..dates.len()).filter(has_time).map(stamp).collect::<Option<Vec<_>>>()?;
     stamps.sort_unstable_by_key(|stamp| stamp.clock);
     Some(Zone::Listed(Arc::new(stamps)))
 }
