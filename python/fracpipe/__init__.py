@@ -12,7 +12,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ._index import CallerIndex, Relabeller
+from ._index import CallerIndex, Relabeller, order_doubts
 from ._inputs import Input, matching_doubts, read_input, share_row_labels
 from ._literals import Code, literal
 from ._messages import without_files
@@ -76,15 +76,15 @@ def run(
     options += ["--strict"] if strict else []
     options += [f"--set={name}={literal(value)}" for name, value in (params or {}).items()]
     inputs = share_row_labels([read_input(name, series) for name, series in (data or {}).items()])
-    doubts = list(matching_doubts(inputs))
-    if strict:
-        _refuse(doubts)
     with tempfile.TemporaryDirectory() as scratch:
         # Stored results name their data, which `verify` must find again.
         folder = Path(scratch) if out is None else Path(out) / "inputs"
         start = None if out is None else Path(script).parent
         files = {given.write(folder, start): given for given in inputs}
         index_by_file = _check_indexes(script, options, files)
+        doubts = [*matching_doubts(inputs), *order_doubts(index_by_file.values(), inputs)]
+        if strict:
+            _refuse(doubts)
         values, messages = _run_with_frames(script, options, files)
     relabeller = Relabeller(index_by_file)
     found = convert_bindings(values, relabeller)

@@ -1,7 +1,7 @@
 """Puts the series of a run under the index that the caller's data had."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +49,10 @@ class CallerIndex:
                 "not a date like its other labels; correct the label, or drop the row"
             )
 
+    @property
+    def is_in_date_order(self) -> bool:
+        return self._rows == sorted(self._rows)
+
     @functools.cached_property
     def row_by_date(self) -> dict[Any, int]:
         return dict(zip(self._row_numbers["dates"], self._rows, strict=True))
@@ -93,6 +97,18 @@ class CallerIndex:
         dtype = getattr(index, "categories", index).dtype
         labels = [known[date] for date in dates]
         return Labels(import_pandas().Index(labels, dtype=dtype, name=index.name))
+
+
+def order_doubts(indexes: Iterable[CallerIndex], inputs: Sequence[Input]) -> Iterator[str]:
+    """Says where a script would sort one input by its dates, but not an equally long one without dates."""
+    for dated in (index.data for index in indexes if not index.is_in_date_order):
+        for other in inputs:
+            if other.dates is None and other.rows == dated.rows:
+                yield (
+                    f"the dates of `{dated.name}` do not rise and `{other.name}` has none, so the "
+                    f"script matches the first row of `{other.name}` with the earliest date; give "
+                    "both one index, or sort both by date"
+                )
 
 
 def _selection(index: Any, rows: list[int]) -> Labels:

@@ -124,7 +124,7 @@ def read_input(name: str, data: Any) -> Input:
     if all(cell == _MISSING for _, column in cells for cell in column):
         raise ValueError(f"`{name}` has no numbers")
     dates = _date_cells(name, labels) if labels else None
-    are_whole = bool(labels) and all(isinstance(label, numbers.Integral) for label in labels)
+    are_whole = bool(labels) and all(map(_is_whole, labels))
     formats = {date_format(label) for label in labels[:1] + labels[-1:]}
     return Input(
         name,
@@ -135,6 +135,10 @@ def read_input(name: str, data: Any) -> Input:
         columns=cells,
         is_narrow_frame=is_pandas(data, "DataFrame") and len(cells) == 1,
     )
+
+
+def _is_whole(label: object) -> bool:
+    return isinstance(label, numbers.Real) and float(label).is_integer()
 
 
 def _labels_of(series: Series) -> list[Any]:
@@ -217,12 +221,18 @@ def share_row_labels(inputs: Sequence[Input]) -> list[Input]:
     return [labelled(given) for given in inputs]
 
 
+def _are_years(labels: range) -> bool:
+    return labels[0] in _YEARS and labels[-1] in _YEARS
+
+
 def matching_doubts(inputs: Sequence[Input]) -> Iterator[str]:
     """Says where a script would pair other rows of two inputs than their labels do."""
     for one, other in itertools.combinations(inputs, 2):
         first, second = one.whole_labels, other.whole_labels
-        # Two indexes of years are matched by their labels.
-        if not first or not second or (one.dates and other.dates):
+        if not first or not second:
+            continue
+        # The script sees the labels of both, and takes both for years or neither.
+        if one.dates and other.dates and _are_years(first) == _are_years(second):
             continue
         if first.start != second.start and (first.start in second or second.start in first):
             yield (

@@ -230,6 +230,12 @@ def test_a_plain_sequence_shares_the_labels_of_the_series_beside_it(tmp_path):
     ("script", "data", "doubt"),
     [
         (TWO, {"y": pd.Series([1, 2, 4]), "x": pd.Series([1, 2], [1, 2])}, "by position"),
+        (
+            TWO,
+            {"y": pd.Series([1, 2], [999.0, 1000.0]), "x": pd.Series([1, 2], [1000.0, 1001.0])},
+            "by position",
+        ),
+        (TWO, {"y": pd.Series([1, 2, 4], [2003, 2002, 2001]), "x": [1, 2, 4]}, "do not rise"),
         (ONE + "z = series(y.values)", {"y": pd.Series([1, 2, 4])}, "`z` is as long as `y`"),
     ],
 )
@@ -282,7 +288,7 @@ def test_overlapping_slices_get_a_warning_and_fail_under_strict(tmp_path, starts
         run(tmp_path, script, data={"y": y, "x": x})
     with pytest.raises(fracpipe.Error, match=f"(?s){doubt}.*under `strict`"):
         run(tmp_path, script, data={"y": y, "x": x}, strict=True, out=tmp_path / "out")
-    assert not (tmp_path / "out").exists()
+    assert not (tmp_path / "out/results.json").exists()
     both = y.index.union(x.index)
     with pytest.warns(fracpipe.StudyWarning, match="missing values at its ends"):
         found = run(
