@@ -105,3 +105,28 @@ proptest! {
         prop_assert_eq!(gap.values, vec![0.0; ROWS - first - ends[1].max(ends[3])]);
     }
 }
+
+#[test]
+fn a_row_that_may_be_layout_or_a_missing_value_gets_advice_that_works() {
+    for (text, row) in [("y\n-\n1.5\n2.5\n3.5\n", 2), ("y\n1.5\n\n2.5\n3.5\n", 3)] {
+        let folder = Folder::new();
+        let run = |arguments: &str| {
+            folder
+                .write("y.csv", text)
+                .run(&format!("y = load(\"y.csv\"{arguments})"))
+                .expect(0)
+                .stderr
+        };
+        let (stated, ignored) =
+            ("header: 1, frequency: \"undated\"", format!("ignore_rows: [{row}]"));
+        let said = run("");
+        assert!(
+            said.contains("warning") && said.contains(stated) && said.contains(&ignored),
+            "{said}"
+        );
+        for (advice, end) in [(stated, 4), (ignored.as_str(), 3)] {
+            assert!(!run(&format!(", {advice}")).contains("warning"), "{advice}");
+            assert_eq!(folder.results("out")["values"]["y"]["end"], end);
+        }
+    }
+}

@@ -105,6 +105,17 @@ pub(super) fn undated(sheet: &Sheet, request: &Request, remarks: &mut Remarks) -
     let doubtful = doubtful.chain((start..last).filter(|row| !counts(row)));
     warn_of_empty_rows(sheet, &doubtful.filter(may_be_observation).collect::<Vec<_>>(), remarks);
 
+    // These rows keep their places as missing values, but may as well be layout.
+    let is_dashes = |row: usize| sheet.cells(row).all(|cell| ["-", "--", "–", "—"].contains(&cell));
+    let may_be_units = heading.row.is_some() && !is_empty(&start) && is_dashes(start);
+    let is_spacing = |row: &usize| {
+        counts(row) && is_empty(row) && sheet.width(*row) <= 1 && !sheet.is_empty_string(*row)
+    };
+    let unsure = (start..=start).filter(|_| may_be_units).chain((first..last).filter(is_spacing));
+    if !is_stated {
+        warn_of_layout_rows(sheet, &unsure.collect::<Vec<_>>(), heading.row, remarks);
+    }
+
     let rows = (start..=last).filter(counts).map(|row| row as u32).collect();
     Ok(Body {
         rows,
@@ -127,12 +138,28 @@ fn numbers_the_columns(sheet: &Sheet, first: usize, last: usize) -> bool {
 
 /// Warns that the empty `rows` are left out, though each may be a missing observation.
 fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut Remarks) {
-    const MOST_LISTED: usize = 50;
     let Some(&first) = rows.first() else { return };
-    let numbers = rows.iter().take(MOST_LISTED).map(|&row| sheet.row_number(row).to_string());
     remarks.warnings.push(format!(
-        "{} is empty and is left out, so the observations below it move up; write NA in it if it is a missing value, or else add `ignore_rows: [{}]`",
+        "{} is empty and is left out, so the observations below it move up; write NA in it if it is a missing value, or else add `{}`",
         sheet.place(first),
-        numbers.collect::<Vec<_>>().join(", ")
+        ignoring(sheet, rows)
     ));
+}
+
+/// Warns that the `rows` are read as missing values, though each may only hold units or space out the others.
+fn warn_of_layout_rows(sheet: &Sheet, rows: &[usize], names: Option<usize>, remarks: &mut Remarks) {
+    let Some(&first) = rows.first() else { return };
+    remarks.warnings.push(format!(
+        "{} has no value, and is read as a missing observation; if it is one, add `header: {}, frequency: \"undated\"`, or else add `{}`",
+        sheet.place(first),
+        names.map_or(0, |row| sheet.row_number(row)),
+        ignoring(sheet, rows)
+    ));
+}
+
+/// The argument that leaves out these rows.
+fn ignoring(sheet: &Sheet, rows: &[usize]) -> String {
+    const MOST_LISTED: usize = 50;
+    let numbers = rows.iter().take(MOST_LISTED).map(|&row| sheet.row_number(row).to_string());
+    format!("ignore_rows: [{}]", numbers.collect::<Vec<_>>().join(", "))
 }
