@@ -86,7 +86,13 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         (folder.path(name), format!("file://{}", folder.path("repository").display()));
     for (flag, source) in [("--path", unpacked.to_str().unwrap()), ("--git", &url)] {
         let home = Folder::new();
-        cargo(&["install", "--locked", flag, source, "--root", home.path("").to_str().unwrap()]);
+        // What is tested is that the files suffice. So the build shares the dependencies of the
+        // tests, and leaves our own crate unoptimised, which saves minutes.
+        let quick = ["--debug", "--config", "profile.dev.package.fracpipe.opt-level=0"];
+        let destination = home.path("");
+        let install =
+            ["install", "--locked", flag, source, "--root", destination.to_str().unwrap()];
+        cargo(&[&install[..], &quick].concat());
         let program = home.path("bin/fracpipe");
         for arguments in [["new", "study"], ["run", "study/study.pipe"]] {
             finish(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);

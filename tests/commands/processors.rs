@@ -2,6 +2,8 @@
 
 use std::process::Command;
 
+use rayon::prelude::*;
+
 use crate::common::{Folder, Ran, code_blocks, finish, program};
 
 /// It reaches every kind of loop. A shard file has exact sums, and so shows every bit.
@@ -56,6 +58,6 @@ fn every_method_verifies_on_a_processor_without_avx() {
         let ran = emulate(&folder, "Nehalem", &["verify", "s.pipe", "--out", "out"]);
         (ran.status != 0).then(|| format!("{script}{}", ran.stdout))
     };
-    let failures: Vec<String> = scripts.iter().filter_map(failure).collect();
+    let failures: Vec<String> = scripts.par_iter().filter_map(failure).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
