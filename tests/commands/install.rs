@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{Folder, code_blocks, finish, root};
+use crate::common::{Folder, code_blocks, finish, program, root};
 
 /// Runs each `sh` block of the tutorial in turn. A block of another language is a file, which its first line names.
 /// A `text` block is part of what the commands before it printed.
@@ -58,22 +58,24 @@ fn the_second_tutorial_works_up_to_the_paper() {
 }
 
 #[test]
+#[ignore = "needs pdflatex"]
+fn the_second_tutorial_gives_a_paper() {
+    follow("docs/new-method.md", &program(), true);
+}
+
+#[test]
 #[ignore = "needs pdflatex, and minutes to build twice"]
 fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
     let folder = Folder::new();
+    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).join("install");
     let cargo = |arguments: &[&str]| {
         let mut command = Command::new(env!("CARGO"));
-        finish(
-            command
-                .args(arguments)
-                .current_dir(root())
-                .env("CARGO_TARGET_DIR", root().join("target")),
-        )
-        .expect(0);
+        finish(command.args(arguments).current_dir(root()).env("CARGO_TARGET_DIR", &target))
+            .expect(0);
     };
     cargo(&["package", "--locked", "--allow-dirty", "--no-verify"]);
     let name = concat!("fracpipe-", env!("CARGO_PKG_VERSION"));
-    let package = root().join(format!("target/package/{name}.crate"));
+    let package = target.join(format!("package/{name}.crate"));
     finish(Command::new("tar").arg("-xzf").arg(package).current_dir(folder.path(""))).expect(0);
 
     // A new repository of the committed files, since cargo cannot fetch from a shallow clone.
@@ -86,18 +88,16 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         (folder.path(name), format!("file://{}", folder.path("repository").display()));
     for (flag, source) in [("--path", unpacked.to_str().unwrap()), ("--git", &url)] {
         let home = Folder::new();
-        // What is tested is that the files suffice. So the build shares the dependencies of the
-        // tests, and leaves our own crate unoptimised, which saves minutes.
-        let quick = ["--debug", "--config", "profile.dev.package.fracpipe.opt-level=0"];
+        // The test is whether the files suffice, so the build is not optimised, which saves minutes.
+        let unoptimised = ["--debug", "--config", "profile.dev.opt-level=0"];
         let destination = home.path("");
         let install =
             ["install", "--locked", flag, source, "--root", destination.to_str().unwrap()];
-        cargo(&[&install[..], &quick].concat());
+        cargo(&[&install[..], &unoptimised].concat());
         let program = home.path("bin/fracpipe");
         for arguments in [["new", "study"], ["run", "study/study.pipe"]] {
             finish(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);
         }
         follow("docs/tutorial.md", &program, true);
-        follow("docs/new-method.md", &program, true);
     }
 }
