@@ -97,7 +97,7 @@ fn undated_columns_of_equal_length_match_though_one_ends_with_a_missing_value() 
 #[ignore = "needs R with jsonlite"]
 fn the_recipe_for_r_works() {
     let (folder, page) =
-        (Folder::new(), fs::read_to_string(root().join("docs/python-and-r.md")).unwrap());
+        (Folder::new(), fs::read_to_string(root().join("docs/guide/python-and-r.md")).unwrap());
     folder
         .write("shift.pipe", &code_blocks(&page, "pipe")[0])
         .write("recipe.R", &code_blocks(&page, "r")[0]);

@@ -1,4 +1,4 @@
-//! Imports run one way, in the order of the tables in `docs/architecture.md`.
+//! Imports run one way, in the order of the tables in `docs/contributing/architecture.md`.
 
 use std::fs;
 use std::path::Path;
@@ -7,7 +7,7 @@ use crate::common::{files_in, root};
 
 /// The names in the first column of each row of the table with this heading, from the top down.
 fn layers(heading: &str) -> Vec<Vec<String>> {
-    let page = fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(root().join("docs/contributing/architecture.md")).unwrap();
     let table = page.lines().skip_while(|line| !line.starts_with(&format!("| {heading} |")));
     let names = |row: &str| {
         let first = row.split('|').nth(1).unwrap();
@@ -73,7 +73,7 @@ fn each_subject_has_its_four_folders() {
     let tools = ["tools", "numeric", "options", "error"];
     let subjects = layers("In `stats`").concat();
     for subject in subjects.iter().filter(|name| !tools.contains(&name.as_str())) {
-        for place in ["src/stats", "src/steps", "tests", "docs/methods"] {
+        for place in ["src/stats", "src/steps", "tests", "docs/reference/methods"] {
             assert!(root().join(place).join(subject).is_dir(), "{place} has no {subject}");
         }
     }

@@ -37,7 +37,7 @@ fn reference() -> String {
 
 #[test]
 fn the_step_reference_is_current() {
-    assert_stored(&root().join("docs/steps.md"), &reference());
+    assert_stored(&root().join("docs/reference/steps/README.md"), &reference());
 }
 
 #[test]

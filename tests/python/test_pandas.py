@@ -108,7 +108,7 @@ def test_grids_and_tables_are_frames(tmp_path):
 
 @pytest.mark.filterwarnings("ignore::fracpipe.StudyWarning")
 def test_the_example_of_the_manual(tmp_path, monkeypatch):
-    page = Path(os.environ.get("MANUAL", "docs/python-and-r.md")).read_text(encoding="utf-8")
+    page = Path(os.environ.get("MANUAL", "docs/guide/python-and-r.md")).read_text(encoding="utf-8")
     script, code = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ["pipe", "python"])
     (tmp_path / "shift.pipe").write_text(script, encoding="utf-8")
     monkeypatch.chdir(tmp_path)

@@ -133,7 +133,7 @@ fn words_in_a_formula_need_no_tex() {
 /// The manual's `paper.qmd`, and the results that it quotes.
 fn manuscript() -> Folder {
     let folder = Folder::new();
-    let page = fs::read_to_string(root().join("docs/manuscripts.md")).unwrap();
+    let page = fs::read_to_string(root().join("docs/guide/manuscripts.md")).unwrap();
     let script = "nile = sample_data(\"Nile\")\nregimes = bai_perron(nile)\nregimes_table = table(regimes)\nflow = plot(nile)";
     folder.write("fracpipe.toml", format!("[style]\n{QUARTO}")).write("study.pipe", script);
     folder

@@ -118,7 +118,7 @@ const BIBLIOGRAPHY: &str = r"\bibliography{results/a/references,results/b/refere
 #[test]
 #[ignore = "needs pdflatex"]
 fn bibtex_reads_the_references_of_two_studies_and_the_authors() {
-    let page = std::fs::read_to_string(root().join("docs/manuscripts.md")).unwrap();
+    let page = std::fs::read_to_string(root().join("docs/guide/manuscripts.md")).unwrap();
     assert_has(&page, BIBLIOGRAPHY);
     let folder = two_studies();
     folder.write(

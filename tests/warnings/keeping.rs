@@ -144,7 +144,7 @@ fn help_explains_each_warning() {
         Folder::new().fracpipe(&[&["help"], arguments].concat()).expect(0).stdout
     };
     let page = help(&["warnings", "--markdown"]);
-    assert_stored(&root().join("docs/warning-names.md"), &page);
+    assert_stored(&root().join("docs/reference/warning-names.md"), &page);
     let steps = help(&["--markdown"]);
     for name in page.lines().filter_map(|line| line.strip_prefix("## ")) {
         assert!(
