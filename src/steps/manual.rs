@@ -1,26 +1,38 @@
-//! The documentation of the steps and the warnings, written out from their declarations.
+//! Writes the documentation of the steps and the warnings, as plain text or as Markdown.
+//!
+//! A *step* is a built-in function of the script language, such as `adf`. Its declaration (`Step`)
+//! holds its description, arguments, result fields, example and references. A `Caution` is a kind
+//! of warning, with a name and a description. `CHAPTERS` groups the steps by subject.
+//!
+//! The text goes to `fracpipe help` and to an editor's hover. Tests store the Markdown as the
+//! manual's pages `docs/reference/steps/*.md` and `docs/reference/warning-names.md`.
+
+mod pages;
 
 use super::{CHAPTERS, Param, Step};
 use crate::caution::Caution;
 use crate::value::{Field, SUMMARY, Type};
 
+/// The width, in characters, at which text for a terminal is wrapped.
 const WIDTH: usize = 100;
 
-/// A doc comment without its margin.
+/// Returns the text of a doc comment, without the space that follows `///` on each line.
 fn description(doc: &str) -> String {
     doc.lines().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n")
 }
 
-/// Its first paragraph, on one line.
+/// Returns the first paragraph of a doc comment, on one line.
 fn summary(doc: &str) -> String {
     description(doc).split("\n\n").next().unwrap_or_default().replace('\n', " ")
 }
 
 impl Step {
+    /// Returns the first paragraph of the step's description, on one line.
     pub(crate) fn summary(&self) -> String {
         summary(self.doc)
     }
 
+    /// Returns the step's name with its arguments, such as `sequence(from, to, by: 1)`.
     pub(crate) fn signature(&self) -> String {
         format!(
             "{}({})",
@@ -31,6 +43,8 @@ impl Step {
 }
 
 impl Param {
+    /// Returns the argument as a signature shows it: `name` if it is required, `name: default`,
+    /// `name:` if it is optional and has no default, or `name, …` if it may be repeated.
     pub(crate) fn signature(&self) -> String {
         match (self.default, self.ty) {
             (_, Type::Rest(_)) => format!("{}, …", self.name),
@@ -40,13 +54,14 @@ impl Param {
         }
     }
 
-    /// What it does, and what it takes.
+    /// Returns the meaning of the argument, followed by a sentence on the types that it accepts.
     pub(crate) fn description(&self) -> String {
         format!("{} Takes {}.", self.doc.trim(), self.ty.describe())
     }
 }
 
-/// Fills lines with words: the first after `lead`, and the others under it.
+/// Wraps `text` at `WIDTH`. The first line starts with `lead`, and later lines are indented by
+/// the width of `lead`.
 fn wrapped(lead: &str, text: &str) -> String {
     let margin = lead.chars().count();
     let (mut lines, mut width) = (lead.to_owned(), margin);
@@ -55,18 +70,20 @@ fn wrapped(lead: &str, text: &str) -> String {
             lines += &format!("\n{:margin$}", "");
             width = margin;
         }
-        let piece = format!("{}{word}", if width > margin { " " } else { "" });
-        width += piece.chars().count();
-        lines += &piece;
+        let spaced_word = format!("{}{word}", if width > margin { " " } else { "" });
+        width += spaced_word.chars().count();
+        lines += &spaced_word;
     }
     lines + "\n"
 }
 
+/// Lays out pairs of a name and its description as two columns, and wraps the descriptions.
 fn two_columns(rows: &[(String, String)]) -> String {
-    let width = rows.iter().map(|row| row.0.chars().count()).max().unwrap_or(0);
+    let width = rows.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
     rows.iter().map(|(name, text)| wrapped(&format!("  {name:width$}  "), text)).collect()
 }
 
+/// Returns the step's example script, without the indentation that all its lines share.
 fn example(step: &Step) -> String {
     let lines: Vec<&str> = step.example.trim_end().trim_start_matches('\n').lines().collect();
     let indent = |line: &&str| line.len() - line.trim_start().len();
@@ -74,7 +91,7 @@ fn example(step: &Step) -> String {
     lines.iter().map(|line| format!("{}\n", line.get(margin..).unwrap_or_default())).collect()
 }
 
-/// Every step with its summary, for a terminal.
+/// Lists every step with its summary, subject by subject, for a terminal.
 pub(crate) fn overview() -> String {
     let chapter = |(title, groups): &(&str, &[&[&Step]])| {
         let rows: Vec<_> = groups
@@ -87,9 +104,10 @@ pub(crate) fn overview() -> String {
     CHAPTERS.iter().map(chapter).collect::<Vec<_>>().join("\n")
 }
 
-/// One step, for a terminal.
+/// Returns the full documentation of one step, for a terminal.
 pub(crate) fn plain(step: &Step) -> String {
     let paragraph = |text: &str| {
+        // Lists, tables and code keep their line breaks.
         let is_laid_out = text
             .lines()
             .any(|line| line.starts_with(['-', '|', ' ', '*']) || line.starts_with("```"));
@@ -125,6 +143,7 @@ pub(crate) fn plain(step: &Step) -> String {
     parts.join("\n")
 }
 
+/// Returns one row of a Markdown table, with any `|` inside a cell escaped.
 fn table_row(cells: &[&str]) -> String {
     format!(
         "| {} |\n",
@@ -132,13 +151,14 @@ fn table_row(cells: &[&str]) -> String {
     )
 }
 
+/// Returns a Markdown table of the fields of a result, with the meaning of each.
 fn field_table<'a>(fields: impl IntoIterator<Item = &'a Field>) -> String {
     let rows =
         fields.into_iter().map(|field| table_row(&[&format!("`{}`", field.name), field.doc]));
     format!("| Field | Meaning |\n|---|---|\n{}", rows.collect::<String>())
 }
 
-/// One step, for the reference page and for editors.
+/// Returns the full documentation of one step in Markdown, for the reference and for editors.
 pub(crate) fn markdown(step: &Step) -> String {
     let arguments = step
         .params
@@ -160,28 +180,49 @@ pub(crate) fn markdown(step: &Step) -> String {
     parts.join("\n")
 }
 
-/// The whole reference page.
+/// Returns the whole step reference in Markdown: the index, and then a page for each subject.
+///
+/// Each page starts with a line `<!-- page: FILE -->`, which names its file in
+/// `docs/reference/steps`. The test that stores the pages splits the text at these lines.
 pub(crate) fn reference() -> String {
-    let mut page = "# Step reference\n\n\
-        Generated by `fracpipe help --markdown`. In a signature, `name: value` shows a default, and `name:` an argument\n\
-        that may be left out. Arguments without names are taken in this order.\n\n"
-        .to_owned();
+    let mut index = format!("<!-- page: README.md -->\n{}", pages::INDEX_OPENING);
+    let mut subject_pages = String::new();
     for (title, groups) in CHAPTERS {
-        let links: Vec<String> =
-            groups.concat().iter().map(|step| format!("[`{0}`](#{0})", step.name)).collect();
-        page += &format!("- **{title}:** {}\n", links.join(", "));
+        let (subject, steps) = (pages::subject(title), groups.concat());
+        index +=
+            &format!("\n## [{title}]({})\n\n{}", subject.file, step_table(&steps, subject.file));
+        subject_pages += &subject_page(title, subject, &steps);
     }
-    for (title, groups) in CHAPTERS {
-        page += &format!("\n## {title}\n");
-        for step in groups.concat() {
-            page += &format!("\n### {}\n\n{}", step.name, markdown(step));
-        }
-    }
-    page + "\n## Simulated bindings\n\nA random number or true/false binding of a `simulate` block has these fields.\n\n"
-        + &field_table(SUMMARY.fields)
+    index + &subject_pages
 }
 
-/// One warning, for a terminal or in Markdown.
+/// Returns a Markdown table of steps and their summaries. Each name links to the step's entry in
+/// `file`, or in the same page if `file` is empty.
+fn step_table(steps: &[&Step], file: &str) -> String {
+    let row =
+        |step: &&Step| table_row(&[&format!("[`{0}`]({file}#{0})", step.name), &step.summary()]);
+    format!("| Step | Summary |\n|---|---|\n{}", steps.iter().map(row).collect::<String>())
+}
+
+/// Returns the reference page of one subject: an introduction, then an entry for each step.
+fn subject_page(title: &str, subject: &pages::SubjectPage, steps: &[&Step]) -> String {
+    let mut page = format!(
+        "<!-- page: {} -->\n# Step reference: {title}\n\n{}\n\n{}\n## Steps\n\n{}",
+        subject.file,
+        subject.introduction,
+        pages::HOW_TO_READ_AN_ENTRY,
+        step_table(steps, "")
+    );
+    for step in steps {
+        page += &format!("\n### {}\n\n{}", step.name, markdown(step));
+    }
+    if subject.lists_summary_fields {
+        page += &format!("\n{}\n{}", pages::SUMMARY_OPENING, field_table(SUMMARY.fields));
+    }
+    page
+}
+
+/// Returns the documentation of one warning: in Markdown if `markdown`, and else for a terminal.
 pub(crate) fn caution(caution: Caution, markdown: bool) -> String {
     let (name, text) = (caution.name(), description(caution.doc()));
     if markdown {
@@ -197,18 +238,17 @@ pub(crate) fn caution(caution: Caution, markdown: bool) -> String {
         .join("\n")
 }
 
-/// Every warning: its summary for a terminal, or all of it as a page.
+/// Documents every warning. With `markdown`, the text is the manual's page of full descriptions.
+/// Otherwise it is a list of summaries for a terminal.
 pub(crate) fn cautions(markdown: bool) -> String {
     if !markdown {
-        let row = |own: &Caution| (own.name().to_owned(), summary(own.doc()));
+        let row = |kind: &Caution| (kind.name().to_owned(), summary(kind.doc()));
         let rows: Vec<_> = Caution::ALL.iter().map(row).collect();
         return format!(
             "Warnings:\n{}\n`fracpipe help NAME` says what mends one.\n",
             two_columns(&rows)
         );
     }
-    let opening = "# Warning reference\n\n\
-        Generated by `fracpipe help warnings --markdown`. [Warnings](warnings.md) says when they are given, and how to accept one.\n";
-    let pages = Caution::ALL.iter().map(|&own| caution(own, true));
-    [opening.to_owned()].into_iter().chain(pages).collect::<Vec<_>>().join("\n")
+    let entries = Caution::ALL.iter().map(|&kind| caution(kind, true));
+    [pages::WARNINGS_OPENING.to_owned()].into_iter().chain(entries).collect::<Vec<_>>().join("\n")
 }

@@ -48,19 +48,19 @@ fn follow(tutorial: &str, program: &Path, has_latex: bool) {
 #[cfg(unix)]
 #[test]
 fn the_tutorial_works_up_to_the_manuscript() {
-    follow("docs/tutorial.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
+    follow("docs/guide/tutorial.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
 }
 
 #[cfg(unix)]
 #[test]
 fn the_second_tutorial_works_up_to_the_paper() {
-    follow("docs/new-method.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
+    follow("docs/guide/new-method.md", Path::new(env!("CARGO_BIN_EXE_fracpipe")), false);
 }
 
 #[test]
 #[ignore = "needs pdflatex"]
 fn the_second_tutorial_gives_a_paper() {
-    follow("docs/new-method.md", &program(), true);
+    follow("docs/guide/new-method.md", &program(), true);
 }
 
 #[test]
@@ -98,6 +98,6 @@ fn a_packaged_crate_and_a_git_url_each_install_a_working_program() {
         for arguments in [["new", "study"], ["run", "study/study.pipe"]] {
             finish(Command::new(&program).args(arguments).current_dir(home.path(""))).expect(0);
         }
-        follow("docs/tutorial.md", &program, true);
+        follow("docs/guide/tutorial.md", &program, true);
     }
 }
