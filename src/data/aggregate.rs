@@ -1,4 +1,9 @@
-//! Brings a series to a lower frequency.
+//! Aggregates a series to a lower frequency, such as daily prices to monthly means.
+//!
+//! This does the work of a script's `aggregate` function. The observations are grouped by calendar
+//! period, and a function from the caller summarises each group. The periods that the data cover
+//! only in part are returned too, so that the caller can warn of them. A date's *ordinal* counts
+//! periods of its frequency, and a *step* is the difference between two neighbouring ordinals.
 
 use std::ops::Range;
 
@@ -12,21 +17,23 @@ const HOLIDAY: i64 = 5;
 /// A series at a lower frequency, and the periods that its source covers only in part.
 pub(crate) struct Aggregated {
     pub(crate) series: Series,
-    /// At the ends; these are left out.
+    /// The first or last period, if the data start or end within it. These are left out.
     pub(crate) dropped: Vec<Date>,
-    /// Elsewhere; these are summarised from the observations that they have.
+    /// The other periods that lack observations. These are summarised from the ones they have.
     pub(crate) partial: Vec<Date>,
 }
 
 /// The periods that observations are grouped into.
 #[derive(Clone, Copy)]
 pub(crate) enum Periods {
+    /// Years, quarters, months or days.
     Of(Frequency),
     /// Weeks, each dated by its last day, which is this many days after a Monday.
     Weeks(i64),
 }
 
 impl Periods {
+    /// The frequency of the aggregated series. Weeks count as daily, since days date them.
     pub(crate) fn frequency(self) -> Frequency {
         match self {
             Self::Of(frequency) => frequency,
@@ -34,12 +41,13 @@ impl Periods {
         }
     }
 
-    /// How many dates of that frequency each one takes.
+    /// The step from one period to the next, in units of [`Self::frequency`]: 7 for weeks, else 1.
     fn length(self) -> i64 {
         if matches!(self, Self::Weeks(_)) { 7 } else { 1 }
     }
 
-    fn holding(self, date: Date) -> Date {
+    /// The date of the period that contains `date`.
+    fn containing(self, date: Date) -> Date {
         let period = date.first_in(self.frequency());
         let Self::Weeks(ending) = self else { return period };
         let weekday = i64::from(period.first_day().weekday().to_monday_zero_offset());
@@ -48,34 +56,38 @@ impl Periods {
 }
 
 impl Series {
-    /// Summarises the values in each of the periods, which are longer than the series' own. A period
-    /// with a missing value, or a week, month, quarter or year without observations, is missing.
-    /// A total is short of every absent day, so for one, any stretch longer than a holiday counts.
+    /// Applies `summarise` to the values in each period of `grouping`, which must be longer than
+    /// the series' periods. The result is missing for a period with a missing value, and for a
+    /// week, month, quarter or year without observations.
+    ///
+    /// `is_total` says that the summary is a sum. Every absent day makes a sum too small, so any
+    /// break in daily data that is longer than a holiday then marks its period as partial.
     pub(crate) fn aggregated(
         &self,
         grouping: Periods,
         is_total: bool,
         summarise: impl Fn(&[f64]) -> f64,
     ) -> Result<Aggregated, String> {
-        let (own, frequency, length) = (self.frequency(), grouping.frequency(), grouping.length());
-        let opening = |period: Date| period.shifted(1 - length);
+        let (source_frequency, frequency, length) = (self.frequency(), grouping.frequency(), grouping.length());
+        let period_start = |period: Date| period.shifted(1 - length);
         let [start, end] = [0, self.len() - 1].map(|index| self.date(index).on_local_calendar());
-        let (mut first, mut last) = (grouping.holding(start), grouping.holding(end));
+        let (mut first, mut last) = (grouping.containing(start), grouping.containing(end));
         let step = self.longest_usual_step();
         let mut dropped = Vec::new();
-        if start.ordinal - opening(first).first_in(own).ordinal >= step {
+        if start.ordinal - period_start(first).first_in(source_frequency).ordinal >= step {
             dropped.push(first);
             first = first.shifted(length);
         }
-        if last.last_in(own).ordinal - end.ordinal >= step {
+        if last.last_in(source_frequency).ordinal - end.ordinal >= step {
             dropped.push(last);
             last = last.shifted(-length);
         }
 
+        // Each period of the result, with the indices of the observations in it.
         let mut periods: Vec<(Date, Range<usize>)> = Vec::new();
         for ordinal in (first.ordinal..=last.ordinal).step_by(length as usize) {
             let period = Date::new(frequency, ordinal);
-            let range = self.between(opening(period), period)?;
+            let range = self.between(period_start(period), period)?;
             if frequency.is_regular() || length > 1 || !range.is_empty() {
                 periods.push((period, range));
             }
@@ -88,17 +100,24 @@ impl Series {
             ));
         }
 
-        let cause = |index: usize| periods[index].1.clone().find(|&at| self.values()[at].is_nan());
-        let is_missing = |index: usize| periods[index].1.is_empty() || cause(index).is_some();
+        let first_missing_in = |index: usize| {
+            let (_, range) = &periods[index];
+            range.clone().find(|&at| self.values()[at].is_nan())
+        };
+        let is_missing = |index: usize| {
+            let (_, range) = &periods[index];
+            range.is_empty() || first_missing_in(index).is_some()
+        };
         let summary = |(index, (_, range)): (usize, &(Date, Range<usize>))| {
             if is_missing(index) { f64::NAN } else { summarise(&self.values()[range.clone()]) }
         };
         let values: Vec<f64> = periods.iter().enumerate().map(summary).collect();
         if let Some(index) = first_invalid(&values, is_missing) {
-            return Err(format!("the result for {} is too large to hold", periods[index].0));
+            let (period, _) = periods[index];
+            return Err(format!("the result for {period} is too large to hold"));
         }
         let mut gaps = self.gaps();
-        if is_total && own == Frequency::Daily {
+        if is_total && source_frequency == Frequency::Daily {
             gaps.extend(self.steps_beyond(if step > HOLIDAY {
                 nearly_twice(step)
             } else {
@@ -107,23 +126,24 @@ impl Series {
             gaps.sort_unstable();
         }
         let is_partial = |(period, range): &&(Date, Range<usize>)| {
-            let (from, to) = (opening(*period).first_in(own).ordinal, period.last_in(own).ordinal);
-            let opens = |gap: usize| self.date(gap - 1).ordinal + 1;
+            let (from, to) = (period_start(*period).first_in(source_frequency).ordinal, period.last_in(source_frequency).ordinal);
+            let first_absent_ordinal = |gap: usize| self.date(gap - 1).ordinal + 1;
             let next = gaps.partition_point(|&gap| self.date(gap).ordinal <= from);
             match range.len() as i64 {
                 0 => false,
-                count if own.is_regular() => count <= to - from,
-                _ => gaps.get(next).is_some_and(|&gap| opens(gap) <= to),
+                count if source_frequency.is_regular() => count <= to - from,
+                _ => gaps.get(next).is_some_and(|&gap| first_absent_ordinal(gap) <= to),
             }
         };
-        let partial = periods.iter().filter(is_partial).map(|period| period.0).collect();
-        let ordinals = periods.iter().map(|period| period.0.ordinal).collect();
-        let series = self.derived(values, Calendar::from_ordinals(frequency, ordinals), cause);
-        // A period of the local calendar is no instant, and so has no zone.
+        let partial = periods.iter().filter(is_partial).map(|&(period, _)| period).collect();
+        let ordinals = periods.iter().map(|(period, _)| period.ordinal).collect();
+        let series = self.derived(values, Calendar::from_ordinals(frequency, ordinals), first_missing_in);
+        // A day or a longer period is not an instant, so the result has no time zone.
         Ok(Aggregated { series: series.in_zone(None), dropped, partial })
     }
 
-    /// The most periods between two observations that a weekend, a holiday or weekly data explain.
+    /// The longest step between two observations that a weekend, a holiday or weekly spacing
+    /// explains. It is 1 unless the series is daily or intraday and skips some dates.
     fn longest_usual_step(&self) -> i64 {
         let Calendar::Listed(frequency @ (Frequency::Daily | Frequency::Intraday), ordinals) =
             self.calendar()

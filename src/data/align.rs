@@ -1,4 +1,10 @@
-//! Matches several series by date, and time stamps with a zone by instant.
+//! Aligns several series on the dates that they share, as `x - y` or a regression needs.
+//!
+//! Series must have one frequency. Time stamps with a time zone are matched by instant. A series
+//! without dates, whose observations are numbered, borrows the dates of a dated one. Errors are
+//! messages for the user. A date's *ordinal* counts periods of its frequency. A series is *loose*
+//! if it holds independent random draws, which may take the dates of any equally long series. Its
+//! *provenance* is the files and the time zone that its dates came from.
 
 use std::sync::Arc;
 
@@ -10,7 +16,8 @@ use super::{Calendar, Date, Frequency, Name, Series};
 use crate::text::Text;
 
 impl Series {
-    /// Applies `f` to the values that share a date, under the rules of [`Series::map`].
+    /// Applies `f` to each pair of values that share a date. The result is missing where either
+    /// value is, and any other result that is not finite is an error.
     pub(crate) fn zip_with(
         &self,
         other: &Self,
@@ -53,39 +60,40 @@ impl Series {
         Ok(finished(Self::with_holes(values, calendar, label, holes)))
     }
 
-    /// Values that come from these aligned series, and are missing only where one of them is.
+    /// Makes a series of `values` that were computed from the aligned series `all`, and are missing
+    /// only where one of those is. `name` is called only if one of them has a label.
     pub(crate) fn made_of(all: &[Self], values: Vec<f64>, name: impl FnOnce() -> Name) -> Self {
         let calendar = all[0].calendar().clone();
-        let holes = Holes::trace(&values, &calendar, |at| all.iter().find_map(|own| own.hole(at)));
+        let holes = Holes::trace(&values, &calendar, |at| all.iter().find_map(|input| input.hole(at)));
         let provenance =
             all.iter().fold(Provenance::default(), |so_far, next| so_far.joined(next.provenance()));
         let mut series =
             Self::with_holes(values, calendar, Text::EMPTY, holes).with_provenance(provenance);
         series.history_mut().is_loose = all.iter().all(Self::is_loose);
-        match all.iter().find(|own| !own.label().is_empty()) {
+        match all.iter().find(|input| !input.label().is_empty()) {
             Some(labelled) => series.named(name().or_short(labelled.label())),
             None => series,
         }
     }
 
-    /// Each series cut to the dates that all of them share.
+    /// Cuts each series to the dates that all of them share.
     ///
-    /// An undated series, such as a simulated one, takes the dates of a dated one of the same length,
-    /// or those of its rows in an equally long file.
-    /// Loose draws also take the numbers of an undated one. Series in different time zones are all
-    /// put on the clock of the first.
+    /// An undated series, such as a simulated one, takes the dates of a dated one of the same
+    /// length, or the dates that its rows have in an equally long file. Independent random draws
+    /// also take the observation numbers of an equally long undated series. Series in different
+    /// time zones are all put on the clock of the first.
     pub(crate) fn align(all: &[&Self]) -> Result<Vec<Self>, String> {
         let all = Self::on_one_clock(all)?;
         if all.iter().all(|series| series.has_dates_of(&all[0])) {
             return Ok(all);
         }
         let dated = all.iter().find(|series| series.frequency() != Frequency::Undated);
-        let model = dated.or(all.iter().find(|series| !series.is_loose())).unwrap_or(&all[0]);
+        let template = dated.or(all.iter().find(|series| !series.is_loose())).unwrap_or(&all[0]);
         let all: Vec<Self> =
-            all.iter().map(|series| series.dated_like(model)).collect::<Result<_, _>>()?;
-        let frequency = model.frequency();
+            all.iter().map(|series| series.dated_like(template)).collect::<Result<_, _>>()?;
+        let frequency = template.frequency();
         let first = all.iter().map(|series| series.date(0).ordinal).fold(i64::MIN, i64::max);
-        let last = all.iter().map(|s| s.date(s.len() - 1).ordinal).fold(i64::MAX, i64::min);
+        let last = all.iter().map(|series| series.date(series.len() - 1).ordinal).fold(i64::MAX, i64::min);
         if first > last {
             return Err(no_overlap(&all));
         }
@@ -95,7 +103,7 @@ impl Series {
             Calendar::Regular(_) => None,
         });
         let Some(ordinals) = listed.next() else {
-            return Ok(all.iter().map(|s| s.slice(index(s, first)..index(s, last + 1))).collect());
+            return Ok(all.iter().map(|series| series.slice(index(series, first)..index(series, last + 1))).collect());
         };
         let mut shared = ordinals.to_vec();
         shared.retain(|ordinal| (first..=last).contains(ordinal));
@@ -117,7 +125,8 @@ impl Series {
         self.history().is_loose
     }
 
-    /// Whether the two have the same dates, and no zone says that those are different instants.
+    /// True if both series have the same dates, and their time zones, if any, make those the same
+    /// instants.
     pub(crate) fn has_dates_of(&self, other: &Self) -> bool {
         self.len() == other.len()
             && match (self.calendar(), other.calendar()) {
@@ -127,29 +136,31 @@ impl Series {
             && self.has_clock_of(other)
     }
 
-    /// Whether two undated series are equally long, counting the missing values at their files' ends.
+    /// True if two undated series are equally long, either as they are or with the missing values
+    /// that loading trimmed off their ends.
     fn has_length_of(&self, other: &Self) -> bool {
         let untrimmed =
             |series: &Self| series.provenance().last_observation().unwrap_or(series.len() as i64);
         self.len() == other.len() || untrimmed(self) == untrimmed(other)
     }
 
-    /// The series at the frequency of `model`, or why the two cannot be matched.
-    fn dated_like(&self, model: &Self) -> Result<Self, String> {
-        let (own, wanted) = (self.frequency(), model.frequency());
-        let from_one = |series: &Self| series.date(0) == Date::observation(1);
-        if own == wanted && !(self.is_loose() && self.len() == model.len()) {
-            // Two that are numbered from 1 and end apart were most likely meant to be equally long.
-            if from_one(self) && from_one(model) && !self.has_length_of(model) {
+    /// Returns this series ready to be matched with `template`, from which an undated series takes
+    /// its dates. The error says why the two cannot be matched.
+    fn dated_like(&self, template: &Self) -> Result<Self, String> {
+        let (frequency, wanted) = (self.frequency(), template.frequency());
+        let starts_at_one = |series: &Self| series.date(0) == Date::observation(1);
+        if frequency == wanted && !(self.is_loose() && self.len() == template.len()) {
+            // Two series that are both numbered from 1 were most likely meant to be equally long.
+            if starts_at_one(self) && starts_at_one(template) && !self.has_length_of(template) {
                 return Err(format!(
                     "the series have no dates, and differ in length: {} and {} observations; cut the longer one with `window`",
-                    model.len(),
+                    template.len(),
                     self.len()
                 ));
             }
             Ok(self.clone())
-        } else if own != Frequency::Undated {
-            let (finer, coarser) = if own > wanted { (self, model) } else { (model, self) };
+        } else if frequency != Frequency::Undated {
+            let (finer, coarser) = if frequency > wanted { (self, template) } else { (template, self) };
             Err(format!(
                 "{} is {} and {} is {}; bring the first to the second's frequency with `aggregate(frequency: \"{3}\")`",
                 finer.name_or("one series"),
@@ -157,31 +168,34 @@ impl Series {
                 coarser.name_or("another"),
                 coarser.frequency().name(),
             ))
-        } else if let Some(dated) = self.dated_by_rows(model)? {
+        } else if let Some(dated) = self.dated_by_rows(template)? {
             Ok(dated)
-        } else if self.len() == model.len() {
-            Ok(self.derived(self.values().to_vec(), model.calendar().clone(), Some).dated_by(model))
+        } else if self.len() == template.len() {
+            Ok(self.derived(self.values().to_vec(), template.calendar().clone(), Some).dated_by(template))
         } else {
             Err(format!(
                 "a series without dates can be matched only with one of the same length, but it has {} observations and {} has {}",
                 self.len(),
-                model.name_or("the other"),
-                model.len()
+                template.name_or("the other"),
+                template.len()
             ))
         }
     }
 
+    /// The series' label in backticks, for a message, or `otherwise` if it has no label.
     pub(super) fn name_or(&self, otherwise: &str) -> String {
         if self.label().is_empty() { otherwise.to_owned() } else { format!("`{}`", self.label()) }
     }
 }
 
+/// The message for series that share no date, which gives the span of each.
 fn no_overlap(all: &[Series]) -> String {
     let extents = all.iter().map(|s| format!("{} runs {}", s.name_or("one"), s.extent()));
     format!("the series share no date: {}", crate::suggest::listing(extents, "and"))
 }
 
-/// Names both series, unless one label says it all or the two would be too long for a legend.
+/// The label of a result computed from two series: "x and y". One label alone is used if the other
+/// is empty or adds nothing, or if both together would be too long for a legend.
 fn joint_label(left: &Text, right: &Text) -> Text {
     const LONGEST: usize = 80;
     let (a, b) = (left.as_str(), right.as_str());

@@ -1,4 +1,8 @@
-//! The dates of a series.
+//! Stores the dates of a series, and finds the date of each observation.
+//!
+//! A date is a frequency and an *ordinal*: an integer that counts periods of that frequency, so
+//! that consecutive months, say, have consecutive ordinals. Consecutive dates are stored as the
+//! first date alone. Dates with gaps, such as trading days, are stored as a list.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,17 +14,18 @@ use super::{Date, Frequency};
 /// Maps the index of an observation, from 0, to its date.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Calendar {
-    /// Consecutive periods from this one on.
+    /// Consecutive periods that start at this date. The series knows how many there are.
     Regular(Date),
     /// One rising ordinal for each observation.
     Listed(Frequency, Arc<Vec<i64>>),
 }
 
 impl Calendar {
-    /// Observations 1, 2, 3 and so on.
+    /// The calendar of a series without dates, whose observations are numbered 1, 2, 3 and so on.
     pub(crate) const UNDATED: Self = Self::Regular(Date::new(Frequency::Undated, 1));
 
-    /// The calendar of these rising ordinals, of which there is at least one.
+    /// Makes a calendar from at least one strictly rising ordinal. It is `Regular` if they have no
+    /// gaps.
     pub(crate) fn from_ordinals(frequency: Frequency, ordinals: Vec<i64>) -> Self {
         match *ordinals {
             [first, .., last] if last - first >= ordinals.len() as i64 => {
@@ -36,7 +41,7 @@ impl Calendar {
             Self::Regular(start) => {
                 ordinal.saturating_sub(start.ordinal).clamp(0, len as i64) as usize
             }
-            Self::Listed(_, ordinals) => ordinals.partition_point(|&own| own < ordinal).min(len),
+            Self::Listed(_, ordinals) => ordinals.partition_point(|&listed| listed < ordinal).min(len),
         }
     }
 
@@ -47,6 +52,7 @@ impl Calendar {
         }
     }
 
+    /// The date of the observation at `index`, counted from 0.
     pub(crate) fn date(&self, index: usize) -> Date {
         let ordinal = match self {
             Self::Regular(start) => start.ordinal + index as i64,
@@ -55,6 +61,7 @@ impl Calendar {
         Date::new(self.frequency(), ordinal)
     }
 
+    /// The calendar of the observations whose indices are in `range`, which must not be empty.
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {
         match self {
             Self::Regular(_) => Self::Regular(self.date(range.start)),

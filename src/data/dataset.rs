@@ -1,4 +1,8 @@
-//! Several series from one file.
+//! A data set: the named series that a script's `load` reads from the columns of one file.
+//!
+//! A column that could not be read keeps its error message, so that one bad column does not stop
+//! a script that never uses it. Columns are looked up by exact name first, and then by *folded*
+//! name, which ignores letter case and treats underscores as spaces.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -9,7 +13,7 @@ use super::read::unescape_formulas;
 use super::{Series, names};
 use crate::suggest;
 
-/// The columns of a file, by name. One that cannot be read is an error only when it is used.
+/// The columns of a file, by name. A column that could not be read is an error only when used.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct DataSet {
     columns: Vec<Column>,
@@ -18,6 +22,7 @@ pub(crate) struct DataSet {
     by_name: OnceLock<HashMap<String, usize>>,
 }
 
+/// One column of a data file.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Column {
     pub(super) name: String,
@@ -25,7 +30,7 @@ pub(super) struct Column {
     pub(super) series: Result<Series, String>,
     /// The column's cells in the other rows of the header, such as its code or its title.
     pub(super) descriptions: Vec<String>,
-    /// Whether it holds only text, so that no number is lost without it.
+    /// True if the column holds only text, so that leaving it out loses no numbers.
     pub(super) is_text: bool,
 }
 
@@ -40,25 +45,25 @@ impl DataSet {
         Self { columns, by_name: OnceLock::new() }
     }
 
-    /// A data set with one column, which is named by the series' label.
+    /// Makes a data set with one column, which is named by the series' label.
     pub(crate) fn of_one(series: Series) -> Self {
         Self::new(vec![Column::new(series.label().to_string(), Ok(series))])
     }
 
-    /// The columns that could be read.
+    /// The name and series of each column that could be read.
     pub(crate) fn columns(&self) -> impl Iterator<Item = (&str, &Series)> {
         self.columns
             .iter()
             .filter_map(|column| Some((column.name.as_str(), column.series.as_ref().ok()?)))
     }
 
-    /// The reasons why the other columns could not be read.
+    /// The error message of each column that could not be read.
     pub(super) fn problems(&self) -> impl Iterator<Item = &str> {
         self.columns.iter().filter_map(|column| Some(column.series.as_ref().err()?.as_str()))
     }
 
-    /// Names the columns of numbers that [`Self::columns`] leaves out, with the reasons for the first few.
-    /// Whatever uses the data set as a whole must give this as a warning.
+    /// A warning that names the numeric columns that could not be read, with the reasons for the
+    /// first few, or `None` if there are none. Code that uses the whole data set must give it.
     pub(crate) fn omissions(&self) -> Option<String> {
         const MOST_REASONS: usize = 3;
         let numeric = self.columns.iter().filter(|column| !column.is_text);
@@ -73,15 +78,15 @@ impl DataSet {
         })
     }
 
-    /// The column with this name, or else with this text elsewhere in its header; or a message that names
-    /// the choices.
+    /// Finds the column called `name`, or else the one with that text in another row of its header.
+    /// If no column or several match, the error names the choices.
     pub(crate) fn column(&self, name: &str) -> Result<&Series, String> {
-        let all = self.columns.iter().map(|column| column.name.as_str());
+        let column_names = self.columns.iter().map(|column| column.name.as_str());
         let by_name =
-            self.by_name.get_or_init(|| all.clone().map(str::to_owned).zip(0..).collect());
+            self.by_name.get_or_init(|| column_names.clone().map(str::to_owned).zip(0..).collect());
         let mut found = match by_name.get(name) {
             Some(&index) => vec![index],
-            None => names::matching(name, all.clone()),
+            None => names::matching(name, column_names.clone()),
         };
         if found.is_empty() {
             let wanted = names::folded(&unescape_formulas(name));
@@ -94,7 +99,7 @@ impl DataSet {
         match *found {
             [index] => self.columns[index].series.as_ref().map_err(String::clone),
             [] => {
-                Err(format!("there is no column `{name}`; {}", suggest::hint(name, "columns", all)))
+                Err(format!("there is no column `{name}`; {}", suggest::hint(name, "columns", column_names)))
             }
             ref several => {
                 let names = several.iter().map(|&index| format!("`{}`", self.columns[index].name));
@@ -103,7 +108,8 @@ impl DataSet {
         }
     }
 
-    /// The data set with `f` applied to each column; an error if that leaves none.
+    /// Applies `f` to each column. A column on which `f` fails keeps that error for when it is
+    /// used. If `f` fails on every column, the first error is returned at once.
     pub(crate) fn try_map(
         &self,
         f: impl Fn(&Series) -> Result<Series, String>,

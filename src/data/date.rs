@@ -1,4 +1,8 @@
-//! Dates, each a period of some frequency.
+//! Dates and their frequencies: parsing, printing, comparing, and converting between frequencies.
+//!
+//! A `Date` is a whole period, such as the year 1871 or the quarter 1947Q1. It is stored as its
+//! frequency and an *ordinal*, an integer that counts periods of that frequency. The observation
+//! numbers of a series without dates are `Date`s too, with the frequency `Undated`.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -9,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::UtcOffset;
 
-/// How long a period is.
+/// How long a period is. The variants are ordered from long to short, with `Undated` last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Frequency {
     Annual,
@@ -24,7 +28,7 @@ pub(crate) enum Frequency {
 }
 
 impl Frequency {
-    /// The adjective: "monthly".
+    /// The adjective for this frequency in messages, such as "monthly".
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Annual => "annual",
@@ -36,7 +40,7 @@ impl Frequency {
         }
     }
 
-    /// The periods in a year, if they are quarters or months; or else 1.
+    /// The number of periods in a year for quarters and months, and 1 for any other frequency.
     pub(crate) fn per_year(self) -> i64 {
         match self {
             Self::Quarterly => 4,
@@ -45,7 +49,7 @@ impl Frequency {
         }
     }
 
-    /// Whether every period should have an observation.
+    /// True for years, quarters and months, where every period should have an observation.
     pub(crate) fn is_regular(self) -> bool {
         self <= Self::Monthly
     }
@@ -57,12 +61,14 @@ impl Frequency {
 #[derive(Clone, Copy, Debug, Eq, Serialize, Deserialize)]
 pub(crate) struct Date {
     pub(crate) frequency: Frequency,
-    /// Years, quarters or months since year 0; days or seconds since 1970; or the observation, from 1.
+    /// The number of years, quarters or months since year 0, or of days or seconds since 1970, or
+    /// the number of the observation, counted from 1.
     pub(crate) ordinal: i64,
-    /// The offset of a time stamp that was taken from a series with a time zone.
+    /// The offset from UTC of the clock that `ordinal` is read on. Only a time stamp that was taken
+    /// from a series with a time zone has one.
     pub(crate) offset: Option<UtcOffset>,
-    /// The offset that a time stamp was written with, if summer time had it turned into UTC. That offset
-    /// decides which day, month and year hold the stamp.
+    /// The offset that the file wrote this time stamp with, if the stamp was converted to UTC
+    /// because of summer time. This offset decides which day, month and year contain the stamp.
     pub(crate) local_offset: Option<UtcOffset>,
 }
 
@@ -98,7 +104,8 @@ impl Date {
         (1..=12).contains(&month).then(|| Self::new(Frequency::Monthly, year * 12 + month - 1))
     }
 
-    /// The arithmetic is written out, since a long file spends much of its time here.
+    /// Makes a daily date, or `None` if there is no such day. The arithmetic is written out, since
+    /// reading a long file spends much of its time here.
     #[inline(always)]
     pub(crate) fn day(year: i64, month: i64, day: i64) -> Option<Self> {
         /// The days from March of the year −10,000 to 1970.
@@ -118,7 +125,7 @@ impl Date {
         Self::new(Frequency::Undated, number)
     }
 
-    /// Reads a date as a script writes it, without the `@`: `1871`, `1947Q1`, `1970-01` or `2014-09-17`.
+    /// Parses a date as a script writes it after `@`: `1871`, `1947Q1`, `1970-01` or `2014-09-17`.
     pub(crate) fn from_literal(text: &str) -> Option<Self> {
         let digits = |part: &str, most: usize| {
             (part.len() <= most && part.bytes().all(|b| b.is_ascii_digit()))
@@ -141,7 +148,7 @@ impl Date {
         if frequency == self.frequency {
             self
         } else {
-            Self::holding(self.first_second(), frequency)
+            Self::containing_second(self.first_second(), frequency)
         }
     }
 
@@ -150,10 +157,11 @@ impl Date {
         if frequency <= self.frequency {
             return self.first_in(frequency);
         }
-        Self::holding(self.shifted(1).first_second() - 1, frequency)
+        Self::containing_second(self.shifted(1).first_second() - 1, frequency)
     }
 
-    /// The day with this number, from 1, within a year or a month.
+    /// The day with this number, counted from 1, within this year or month. `None` if there is no
+    /// such day, or this date is neither a year nor a month.
     pub(super) fn day_within(self, number: i64) -> Option<Self> {
         let is_long = matches!(self.frequency, Frequency::Annual | Frequency::Monthly);
         let day = (is_long && (1..=366).contains(&number))
@@ -161,8 +169,8 @@ impl Date {
         day.filter(|day| day.first_in(self.frequency) == self)
     }
 
-    /// The number, from 1, of its quarter or month within its year; or the year itself. `None` if it
-    /// has no calendar, or spans several such periods.
+    /// The number of the quarter (1 to 4) or month (1 to 12) that contains this date, or its year,
+    /// as `unit` asks. `None` if the date is an observation number, or is longer than `unit`.
     pub(crate) fn part(self, unit: Frequency) -> Option<i64> {
         if self.frequency == Frequency::Undated || self.frequency < unit {
             return None;
@@ -175,11 +183,13 @@ impl Date {
         })
     }
 
+    /// The date that is `periods` later, or earlier if `periods` is negative.
     pub(crate) fn shifted(self, periods: i64) -> Self {
         Self { ordinal: self.ordinal + periods, ..self }
     }
 
-    /// Which date is earlier. A date is equal to any longer period that holds it.
+    /// Orders two dates in time. A date is equal to any longer period that contains it. Comparing
+    /// an observation number with a calendar date is an error.
     pub(crate) fn compare(self, other: Self) -> Result<Ordering, String> {
         let undated = |date: Self| date.frequency == Frequency::Undated;
         if undated(self) != undated(other) {
@@ -196,9 +206,10 @@ impl Date {
 
     /// The day on which the period starts.
     pub(super) fn first_day(self) -> civil::Date {
-        moment(self.first_second()).date()
+        civil_time(self.first_second()).date()
     }
 
+    /// The start of the period, in seconds since 1970.
     fn first_second(self) -> i64 {
         let month = match self.frequency {
             Frequency::Annual => self.ordinal * 12,
@@ -207,16 +218,17 @@ impl Date {
             Frequency::Daily => return self.ordinal * SECONDS_PER_DAY,
             Frequency::Intraday | Frequency::Undated => return self.ordinal,
         };
-        // Only the period after the year 9999 has no first day.
+        // Only a period after the year 9999 has no first day. It starts where that year ends.
         Self::day(month.div_euclid(12), month.rem_euclid(12) + 1, 1).map_or(
             civil::Date::MAX.duration_since(EPOCH).as_secs() + SECONDS_PER_DAY,
             Self::first_second,
         )
     }
 
-    fn holding(second: i64, frequency: Frequency) -> Self {
+    /// The period of `frequency` that contains `second`, which is counted from 1970.
+    fn containing_second(second: i64, frequency: Frequency) -> Self {
         let month = || {
-            let day = moment(second);
+            let day = civil_time(second);
             i64::from(day.year()) * 12 + i64::from(day.month()) - 1
         };
         let ordinal = match frequency {
@@ -229,7 +241,7 @@ impl Date {
         Self::new(frequency, ordinal)
     }
 
-    /// The date as a point on an axis: the year with its fraction, or the observation number.
+    /// The date's coordinate in a plot: the year with its fraction, or the observation number.
     pub(crate) fn position(self) -> f64 {
         let ordinal = self.ordinal as f64;
         match self.frequency {
@@ -242,7 +254,8 @@ impl Date {
     }
 }
 
-fn moment(seconds: i64) -> civil::DateTime {
+/// Converts seconds since 1970 to a calendar date and time of day.
+fn civil_time(seconds: i64) -> civil::DateTime {
     civil::DateTime::from(EPOCH).saturating_add(jiff::SignedDuration::from_secs(seconds))
 }
 
@@ -253,8 +266,8 @@ impl fmt::Display for Date {
             Frequency::Annual | Frequency::Undated => write!(f, "{n}"),
             Frequency::Quarterly => write!(f, "{}Q{}", n.div_euclid(4), n.rem_euclid(4) + 1),
             Frequency::Monthly => write!(f, "{}-{:02}", n.div_euclid(12), n.rem_euclid(12) + 1),
-            Frequency::Daily => write!(f, "{}", moment(n.saturating_mul(SECONDS_PER_DAY)).date()),
-            Frequency::Intraday => write!(f, "{}", moment(n)),
+            Frequency::Daily => write!(f, "{}", civil_time(n.saturating_mul(SECONDS_PER_DAY)).date()),
+            Frequency::Intraday => write!(f, "{}", civil_time(n)),
         }
     }
 }
@@ -267,8 +280,8 @@ mod tests {
     fn days_are_counted_as_jiff_counts_them() {
         let days = civil::Date::MIN.series(jiff::Span::new().days(37));
         for day in days.chain([civil::Date::MAX]) {
-            let own = Date::day(day.year().into(), day.month().into(), day.day().into()).unwrap();
-            assert_eq!(own.ordinal * SECONDS_PER_DAY, day.duration_since(EPOCH).as_secs(), "{day}");
+            let date = Date::day(day.year().into(), day.month().into(), day.day().into()).unwrap();
+            assert_eq!(date.ordinal * SECONDS_PER_DAY, day.duration_since(EPOCH).as_secs(), "{day}");
         }
     }
 }

@@ -1,11 +1,15 @@
-//! Turns the bytes of a file into text.
+//! Decodes the bytes of a script or a data file into text.
+//!
+//! A script must be UTF-8 or UTF-16. A data file may also be in a legacy code page, such as
+//! Windows-1252, which is guessed unless the script states it. Bytes that are invalid in the chosen
+//! encoding give a message for the user that names the line; they are never replaced silently.
 
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-/// The text of a script or settings file, which is UTF-8 or UTF-16, with `\n` at the ends of its lines.
+/// Decodes a script or settings file from UTF-8 or UTF-16, and turns all line endings into `\n`.
 pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
     let (text, encoding, damaged) = unmarked_utf16(bytes).unwrap_or(UTF_8).decode(bytes);
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
@@ -23,11 +27,12 @@ pub(crate) fn decode_script(bytes: &[u8]) -> Result<String, String> {
 pub(super) struct Decoded<'a> {
     pub(super) text: Cow<'a, str>,
     pub(super) encoding: &'static Encoding,
-    /// Whether the encoding is a code page that the file does not declare.
+    /// True if the encoding is a code page that was guessed from the bytes.
     pub(super) guessed: bool,
 }
 
-/// Decodes by the byte-order mark, else as `stated`, else as Unicode, else by the likeliest code page.
+/// Decodes a data file. The encoding is the first that applies of: the byte-order mark's, the one
+/// `stated` by the script, UTF-16, UTF-8, and the likeliest code page. Binary data is an error.
 pub(super) fn decode_data<'a>(
     bytes: &'a [u8],
     stated: Option<&'static Encoding>,
@@ -54,11 +59,12 @@ pub(super) fn decode_data<'a>(
     Ok(Decoded { text, encoding, guessed: known.is_none() })
 }
 
+/// The number, counted from 1, of the line that contains the byte offset `at`.
 fn line_of(text: &str, at: usize) -> usize {
     text[..at].matches('\n').count() + 1
 }
 
-/// UTF-16 without a byte-order mark shows as a zero in most of the odd bytes, or of the even ones.
+/// Detects UTF-16 without a byte-order mark, by the zeros in most of its odd or its even bytes.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let start = &bytes[..bytes.len().min(1024)];
     let zeros = |offset| start.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
@@ -68,7 +74,8 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .map(|(_, encoding)| encoding)
 }
 
-/// A stray byte among UTF-8 is damage to report: read as a code page, all the other accents would be garbled.
+/// True if the bytes are UTF-8, apart from a few stray ones. Those are better reported as damage,
+/// since reading the file as a code page would garble all its valid accented letters.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     if Encoding::utf8_valid_up_to(bytes) == bytes.len() {
         return true;
@@ -81,6 +88,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     valid >= 2 * invalid
 }
 
+/// Guesses the code page from a sample that starts just before the first byte that is not ASCII.
 fn likeliest_code_page(bytes: &[u8]) -> &'static Encoding {
     const SAMPLE: usize = 1 << 16;
     let start = Encoding::ascii_valid_up_to(bytes).saturating_sub(64);

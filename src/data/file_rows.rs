@@ -1,7 +1,10 @@
-//! Matches a series without dates to a dated one by the rows of their files.
+//! Gives dates to an undated series by pairing the rows of its file with those of a dated file.
 //!
-//! `load` trims the missing values off the ends of a series. Two series from equally long files may
-//! then be equally long again, though they start in different rows.
+//! When a script combines an undated series with a dated one, they are normally matched by length.
+//! But `load` trims missing values off the ends of a series, so two series from equally long files
+//! may be equally long though they start in different rows. Each loaded series therefore remembers
+//! its file's rows, as part of its *provenance* (the record of where its dates came from). A date's
+//! *ordinal* counts periods of its frequency; in an undated file it is the observation number.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,17 +13,19 @@ use super::{Calendar, Date, Frequency, Series};
 /// All the rows of the table that a series was loaded from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct FileRows {
+    /// The date, or the observation number, of each row.
     calendar: Calendar,
+    /// The number of rows.
     count: usize,
-    /// How many rows at the start, and how many at the end, the series lacked when it was loaded.
+    /// How many rows loading trimmed off the series as missing: `[at the start, at the end]`.
     missing_ends: [usize; 2],
 }
 
 impl FileRows {
-    /// The rows of a table with `count` dates in `calendar`, from which `series` has just been read.
+    /// Records the rows of a table with `count` dates in `calendar`, from which `series` was read.
     pub(super) fn new(calendar: &Calendar, count: usize, series: &Series) -> Self {
         let (first, last) = (calendar.date(0), calendar.date(count - 1));
-        // A year, quarter or month without a row is a missing value, and so counts.
+        // A year, quarter or month that the file skips is a missing value, and so counts as a row.
         let (calendar, count) = match first.frequency.is_regular() {
             true => (Calendar::Regular(first), (last.ordinal - first.ordinal) as usize + 1),
             false => (calendar.clone(), count),
@@ -31,12 +36,15 @@ impl FileRows {
     }
 
     /// The number of the last row, if the table has no dates and the series ended before that row.
+    /// Otherwise `None`.
     pub(super) fn trimmed_last_observation(&self) -> Option<i64> {
         let last = self.calendar.date(self.count - 1);
-        (last.frequency == Frequency::Undated && self.missing_ends[1] > 0).then_some(last.ordinal)
+        let [_, trimmed_at_end] = self.missing_ends;
+        (last.frequency == Frequency::Undated && trimmed_at_end > 0).then_some(last.ordinal)
     }
 
-    /// Adds these rows to those of the other series that a result is computed from.
+    /// Adds these rows to `all`, the tables that a computed series comes from. Tables with the same
+    /// dates share one entry, which keeps the larger number of trimmed rows at each end.
     pub(super) fn add_to(&self, all: &mut Vec<Self>) {
         let is_same =
             |other: &&mut Self| other.count == self.count && other.calendar == self.calendar;
@@ -49,7 +57,7 @@ impl FileRows {
         }
     }
 
-    /// The row, from 0, that has this date.
+    /// The index, counted from 0, of the row with this date, if there is one.
     fn row_of(&self, date: Date) -> Option<usize> {
         let row = self.calendar.count_before(date.ordinal, self.count);
         (row < self.count && self.calendar.date(row) == date).then_some(row)
@@ -61,10 +69,21 @@ impl FileRows {
     }
 }
 
+/// The dates that an undated series gets from the rows of a dated file.
+struct RowMatch {
+    /// The ordinal of the date of each observation.
+    ordinals: Vec<i64>,
+    /// True if the script has cut as many observations off the start of one series as of the other.
+    is_cut_alike: bool,
+    /// The dated file's rows, with the numbers of rows that were trimmed off the undated series.
+    rows: FileRows,
+}
+
 impl Series {
-    /// This undated series with the dates that its rows have in the file of `model`, if the two files
-    /// are equally long and missing values make a match by length unsafe.
-    pub(super) fn dated_by_rows(&self, model: &Self) -> Result<Option<Self>, String> {
+    /// Gives this undated series the dates that its rows have in the file of `template`. Returns
+    /// `None` if the two files differ in length, or no missing values make a match by length
+    /// unsafe. It is an error if matching by rows and by length disagree and either could be meant.
+    pub(super) fn dated_by_rows(&self, template: &Self) -> Result<Option<Self>, String> {
         let has_dropped_rows = matches!(self.calendar(), Calendar::Listed(..));
         let by_rows = |(undated, dated): (&FileRows, &FileRows)| {
             if undated.count != dated.count
@@ -72,29 +91,29 @@ impl Series {
             {
                 return None;
             }
-            let is_cut_alike = undated.cut_from_start(self)? == dated.cut_from_start(model)?;
+            let is_cut_alike = undated.cut_from_start(self)? == dated.cut_from_start(template)?;
             let date = |index| Some(dated.calendar.date(undated.row_of(self.date(index))?).ordinal);
             let ordinals = (0..self.len()).map(date).collect::<Option<Vec<i64>>>()?;
-            Some((
-                ordinals,
-                is_cut_alike,
-                FileRows { missing_ends: undated.missing_ends, ..dated.clone() },
-            ))
+            let rows = FileRows { missing_ends: undated.missing_ends, ..dated.clone() };
+            Some(RowMatch { ordinals, is_cut_alike, rows })
         };
-        let (undated, dated) = (self.provenance().file_rows(), model.provenance().file_rows());
+        let (undated, dated) = (self.provenance().file_rows(), template.provenance().file_rows());
         let mut pairs = undated.iter().flat_map(|one| dated.iter().map(move |other| (one, other)));
-        let Some((ordinals, is_cut_alike, rows)) = pairs.find_map(by_rows) else { return Ok(None) };
-        let calendar = Calendar::from_ordinals(model.frequency(), ordinals);
-        // Such a shift may be meant, or the equal length may be an accident of the missing values.
-        if self.len() == model.len() && calendar.date(0) != model.date(0) && !is_cut_alike {
+        let Some(RowMatch { ordinals, is_cut_alike, rows }) = pairs.find_map(by_rows) else {
+            return Ok(None);
+        };
+        let calendar = Calendar::from_ordinals(template.frequency(), ordinals);
+        // The script may have shifted one series on purpose, or the lengths may be equal only by an
+        // accident of the missing values.
+        if self.len() == template.len() && calendar.date(0) != template.date(0) && !is_cut_alike {
             return Err(format!(
                 "{} has no dates, and could start at {} by the rows of the two files, or at {} by its length, since missing values were left out; cut both series to the same rows with `window`, or state the dates with `series(x.values, dates: y.dates)`",
                 self.name_or("one series"),
                 calendar.date(0),
-                model.date(0)
+                template.date(0)
             ));
         }
         let dated = self.derived(self.values().to_vec(), calendar, Some);
-        Ok(Some(dated.with_provenance(model.provenance().with_file_rows(&rows))))
+        Ok(Some(dated.with_provenance(template.provenance().with_file_rows(&rows))))
     }
 }

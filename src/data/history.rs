@@ -1,4 +1,10 @@
-//! What a series remembers of how it was made.
+//! Records how a series was made, and updates that record as transforms and operators apply.
+//!
+//! A series has a *label*, which it keeps through most transforms ("gdp"), and a *name* for tables
+//! and legends, which follows them ("Δlog gdp"). The history holds the name. It also holds what
+//! later methods must know: whether the series is the residuals or fitted values of a model (which
+//! changes the null distribution of many tests), how large its rounding error is, and whether it
+//! holds the forecast errors of a *backtest*, a run of out-of-sample forecasts over past data.
 
 use std::sync::Arc;
 
@@ -8,58 +14,71 @@ use super::Series;
 use super::name::Name;
 use crate::text::Text;
 
+/// What is known of how a series was made.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct History {
-    /// For a part of a fit, the name of the series that was fitted.
+pub(super) struct SeriesHistory {
+    /// The name of the series. While `role` is set, it is the name of the series that was fitted.
     pub(super) name: Name,
-    /// Which part of a fit it is, if nothing has renamed it since.
+    /// Set if the series is the fitted values or residuals of a fit, and was not renamed since.
     pub(super) role: Option<Part>,
-    /// The fit that it comes from. It lasts through linear transforms, which keep the fit's effect on tests.
-    pub(super) fit: Option<(Part, Model)>,
-    /// About how far rounding may have moved a value, if it came from arithmetic.
+    /// The fit that the series comes from. This lasts through linear transforms, since they do not
+    /// undo the fit's effect on tests.
+    pub(super) fit: Option<SourceFit>,
+    /// An estimate of the absolute rounding error in each value, or 0 if no arithmetic made it.
     pub(super) rounding: f64,
-    /// Whether it is independent draws, which take the dates of any series of their length.
+    /// True if the series holds independent random draws, which may take the dates of any series of
+    /// the same length.
     pub(super) is_loose: bool,
-    /// The forecasts that it, or a series that it was computed from, holds the errors of.
-    pub(super) forecasts: Option<Arc<Forecasts>>,
+    /// Set if the series, or one that it was computed from, holds the errors of a backtest.
+    pub(super) forecasts: Option<Arc<BacktestErrors>>,
 }
 
-/// What the errors of a backtest are errors of.
+/// The fit that a series comes from, and which of the fit's two outputs it is.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct SourceFit {
+    component: Part,
+    pub(super) model: Model,
+}
+
+/// The forecast errors of a backtest, with what was forecast.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Forecasts {
+pub(super) struct BacktestErrors {
     /// The errors as the backtest gave them.
     errors: Series,
+    /// The series that was forecast.
     observed: Series,
+    /// How many periods ahead each forecast was made.
     horizon: usize,
 }
 
+/// One of the two series that a fit splits its data into.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Part {
     Fitted,
     Residuals,
 }
 
-/// What a fit takes out of a series.
+/// The kind of model that was fitted to a series, and so removed from its residuals.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Model {
     /// A polynomial in time with this many coefficients.
     Polynomial(usize),
     /// A mean or a trend with at least one break.
     Breaks,
-    /// Other series.
+    /// A regression on other series. `has_own_lag` is true if one is a lag of the dependent series.
     Regressors { has_own_lag: bool },
-    /// The order of integration, or ARMA terms.
+    /// A model of the dynamics: an order of integration, or ARMA terms.
     Dynamics,
 }
 
 impl Series {
-    /// What tables and legends call it. Unlike the label, it follows each transform.
+    /// The name that tables and legends show. Unlike the label, it reflects each transform.
     pub(crate) fn name(&self) -> Name {
-        let History { name, role, fit, .. } = self.history();
+        let SeriesHistory { name, role, fit, .. } = self.history();
         match (role, fit) {
             (None, _) => name.clone(),
             (Some(Part::Fitted), _) => name.qualified(|| "fitted".to_owned()),
-            (_, Some((_, Model::Polynomial(_) | Model::Breaks))) => {
+            (_, Some(SourceFit { model: Model::Polynomial(_) | Model::Breaks, .. })) => {
                 name.qualified(|| "detrended".to_owned())
             }
             _ => name.qualified(|| "residuals".to_owned()),
@@ -71,27 +90,27 @@ impl Series {
         self.history().name.text()
     }
 
-    /// What was taken out of it, if it is what a fit left.
+    /// The model that was removed, if this series is the residuals of a fit.
     pub(crate) fn removed(&self) -> Option<Model> {
-        self.history().fit.filter(|fit| fit.0 == Part::Residuals).map(|fit| fit.1)
+        self.history().fit.filter(|fit| fit.component == Part::Residuals).map(|fit| fit.model)
     }
 
-    /// The model, if these are its fitted values.
+    /// The model that was fitted, if this series is its fitted values.
     pub(crate) fn fitted_by(&self) -> Option<Model> {
-        self.history().fit.filter(|fit| fit.0 == Part::Fitted).map(|fit| fit.1)
+        self.history().fit.filter(|fit| fit.component == Part::Fitted).map(|fit| fit.model)
     }
 
-    /// This series, as the errors in forecasting `observed` so many periods ahead.
+    /// Marks this series as the errors in forecasting `observed`, `horizon` periods ahead.
     pub(crate) fn into_errors_of(mut self, observed: &Self, horizon: usize) -> Self {
-        let forecasts = Forecasts { errors: self.clone(), observed: observed.clone(), horizon };
+        let forecasts = BacktestErrors { errors: self.clone(), observed: observed.clone(), horizon };
         self.history_mut().forecasts = Some(Arc::new(forecasts));
         self
     }
 
-    /// The series that was forecast, and the horizon, if this holds the errors of a backtest. If those
-    /// have been scaled since, so is the series.
+    /// The series that was forecast and the horizon, if this series is the errors of a backtest or
+    /// a constant multiple of them. The forecast series is scaled by the size of that constant.
     pub(crate) fn forecast_target(&self) -> Option<(Self, usize)> {
-        let Forecasts { errors, observed, horizon } = self.history().forecasts.as_deref()?;
+        let BacktestErrors { errors, observed, horizon } = self.history().forecasts.as_deref()?;
         let ratio = |index: usize| {
             let ratio =
                 self.values()[index] / errors.values()[errors.index_of(self.date(index)).ok()?];
@@ -102,7 +121,8 @@ impl Series {
         is_scaled_copy.then_some((observed.map(|value| factor.abs() * value).ok()?, *horizon))
     }
 
-    /// The series after a linear transform, with the name that `rename` makes of its own.
+    /// Replaces the name by what `rename` makes of it, after a transform. The label and the record
+    /// of any fit stay. A series without a label stays nameless, and `rename` is not called.
     pub(crate) fn renamed(mut self, rename: impl FnOnce(&Name) -> Name) -> Self {
         if !self.label().is_empty() {
             let name = rename(&self.name()).or_short(self.label());
@@ -112,7 +132,8 @@ impl Series {
         self
     }
 
-    /// A series that is something new, such as a dummy, with this name as its label too.
+    /// Makes `name` both the name and the label, for a series that is a new quantity, such as a
+    /// dummy. An empty name changes nothing.
     pub(crate) fn named(self, name: Name) -> Self {
         if name.text().is_empty() {
             return self;
@@ -122,14 +143,15 @@ impl Series {
         series
     }
 
-    /// Independent draws, without dates of their own.
+    /// Makes an undated series of independent random draws, which may take the dates of any series
+    /// of the same length.
     pub(crate) fn loose(values: Vec<f64>) -> Self {
         let mut series = Self::undated(values);
         series.history_mut().is_loose = true;
         series
     }
 
-    /// The series after a transform that leaves nothing of any fit's properties.
+    /// Forgets the fit that the series came from, after a transform that destroys its properties.
     pub(crate) fn unfitted(mut self) -> Self {
         if self.history().fit.is_some() {
             self.history_mut().fit = None;
@@ -137,44 +159,57 @@ impl Series {
         self
     }
 
-    /// A part of a fit to this series, dated by its last observations.
-    pub(crate) fn part(&self, part: Part, model: Model, values: Vec<f64>) -> Self {
+    /// Makes the series of fitted values or residuals of a fit to this series. If `values` is
+    /// shorter than the series, it takes the last dates.
+    pub(crate) fn part(&self, component: Part, model: Model, values: Vec<f64>) -> Self {
         let mut series = self.with_values_from(self.len() - values.len(), values);
         // A second fit does not undo the first.
         let model = match (self.removed(), model) {
             (Some(Model::Polynomial(before)), Model::Polynomial(now)) => {
                 Model::Polynomial(before.max(now))
             }
-            (Some(before), Model::Polynomial(_)) if part == Part::Residuals => before,
+            (Some(before), Model::Polynomial(_)) if component == Part::Residuals => before,
             _ => model,
         };
         let history = series.history_mut();
-        (history.name, history.role, history.fit) = (self.name(), Some(part), Some((part, model)));
+        (history.name, history.role) = (self.name(), Some(component));
+        history.fit = Some(SourceFit { component, model });
         series
     }
 
-    /// This series, as the result of an operator. Each side is a series, or else a number.
+    /// Sets the name and history of this series, which is the result of the binary operator
+    /// `symbol`. An operand that is `None` is a number, whose text `number` gives.
     pub(crate) fn made_by(
         mut self,
         symbol: &str,
-        sides: [Option<&Self>; 2],
+        operands: [Option<&Self>; 2],
         number: impl Fn() -> Text,
     ) -> Self {
         use Part::{Fitted, Residuals};
         let is_condition = !["+", "-", "*", "/", "^"].contains(&symbol);
-        let [left, right] = sides.map(|side| side.map(|series| series.history().fit));
+        // `None` is a number, and `Some(None)` a series that comes from no fit.
+        let [left, right] = operands.map(|operand| operand.map(|series| series.history().fit));
         let fit = match (symbol, left, right) {
+            // Operations that are not linear keep no fit.
             _ if is_condition => None,
             ("^", ..) | ("/", _, Some(_)) => None,
+            // Shifting or scaling by a number keeps the fit.
             (_, Some(fit), None) | (_, None, Some(fit)) => fit,
-            ("-", Some(None | Some((Residuals, _))), Some(Some((Fitted, model))))
-            | ("-", Some(Some((Fitted, model))), Some(None)) => Some((Residuals, model)),
+            // The difference between a series and fitted values is residuals.
+            (
+                "-",
+                Some(None | Some(SourceFit { component: Residuals, .. })),
+                Some(Some(SourceFit { component: Fitted, model })),
+            )
+            | ("-", Some(Some(SourceFit { component: Fitted, model })), Some(None)) => {
+                Some(SourceFit { component: Residuals, model })
+            }
             ("+" | "-", Some(left), Some(right)) if left == right => left,
             _ => None,
         };
         if !self.label().is_empty() {
             let [left, right] =
-                sides.map(|side| side.map_or_else(|| Name::new(number()), Series::name));
+                operands.map(|operand| operand.map_or_else(|| Name::new(number()), Series::name));
             self = self.renamed(|_| left.joined(symbol, &right));
         }
         if self.history().fit != fit {

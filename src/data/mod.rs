@@ -1,4 +1,9 @@
-//! Series, calendars and file readers. Nothing here knows any statistics, or opens a file.
+//! The data layer: time series, their dates, and the readers of data files.
+//!
+//! `Series` is the central type: values with a `Calendar` of `Date`s. Most modules here add methods
+//! to it, such as aligning, aggregating and lagging. `read` turns the bytes of a text file,
+//! workbook or Stata file into a `DataSet` of named series. Nothing here computes a statistic or
+//! opens a file; the layers above do that.
 
 mod aggregate;
 mod align;

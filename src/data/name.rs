@@ -1,39 +1,46 @@
-//! What tables and legends call a series: its label, within the transforms that made it.
+//! Builds the name that tables and legends show for a series, such as "Δlog gdp" or "x − y, lag 2".
+//!
+//! A name starts as the series' *label*, usually its column heading, and each transform or operator
+//! wraps it. A name carries the precedence of its outermost operation, so that parentheses are
+//! added only where they are needed.
 
 use serde::{Deserialize, Serialize};
 
 use crate::text::Text;
 
-/// A name that would be longer says only that the series was transformed.
+/// The most characters that transforms may add to a label. Beyond that, the name says only that the
+/// series was transformed.
 const LONGEST: usize = 72;
 
-/// How tightly a name holds together, which decides where it needs parentheses.
+/// How tightly the outermost operation of a name binds, from loosest to tightest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
-pub(crate) enum Tightness {
-    /// "x, lag 2".
+pub(crate) enum Precedence {
+    /// A name with a remark after it, as in "x, lag 2".
     Phrase,
-    /// "x and y".
+    /// A logical operation, as in "x and y".
     Logical,
-    /// "x > 0".
+    /// A comparison, as in "x > 0".
     Comparison,
     Sum,
     Product,
-    /// "log x".
+    /// A name with a prefix, as in "log x".
     Prefixed,
-    /// "x²".
+    /// A power, as in "x²".
     Raised,
+    /// A plain label, or a call such as "exp(x)".
     #[default]
     Word,
-    /// No name is this tight, so asking for it gives parentheses.
+    /// No name binds this tightly, so requiring it always gives parentheses.
     Bracketed,
 }
 
-/// Empty for a series without a label, which makes the transforms of a simulated one cost nothing.
+/// The displayed name of a series. It is empty for a series without a label, so that transforming a
+/// simulated series spends no time on names.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Name {
     text: Text,
-    tightness: Tightness,
-    /// Whether the script chose it, so that it means the same in every model.
+    tightness: Precedence,
+    /// True if the script set the label explicitly, so that it means the same in every model.
     is_chosen: bool,
 }
 
@@ -42,6 +49,7 @@ impl Name {
         Self { text, ..Self::default() }
     }
 
+    /// Makes a name that the script set explicitly.
     pub(super) fn chosen(text: Text) -> Self {
         Self { is_chosen: true, ..Self::new(text) }
     }
@@ -50,54 +58,59 @@ impl Name {
         &self.text
     }
 
+    /// True if the script set the label explicitly, so that it means the same in every model.
     pub(crate) fn is_chosen(&self) -> bool {
         self.is_chosen
     }
 
-    /// The text, in parentheses unless it is at least this tight.
-    fn at_least(&self, tightness: Tightness) -> Text {
+    /// The text, in parentheses unless it binds at least as tightly as `required`. An empty name
+    /// gives "…".
+    fn as_operand(&self, required: Precedence) -> Text {
         match &self.text {
             text if text.is_empty() => Text::plain("…"),
-            text if self.tightness >= tightness => text.clone(),
+            text if self.tightness >= required => text.clone(),
             text => Text::concat([Text::plain("("), text.clone(), Text::plain(")")]),
         }
     }
 
-    /// The name between two texts. `inner` is what it must be to need no parentheses.
-    fn between(&self, before: &str, after: &str, inner: Tightness, whole: Tightness) -> Self {
+    /// Puts the name between `before` and `after`, in parentheses if it binds less tightly than
+    /// `inner`. The result has the precedence `whole`. An empty name stays empty.
+    fn wrapped(&self, before: &str, after: &str, inner: Precedence, whole: Precedence) -> Self {
         if self.text.is_empty() {
             return Self::default();
         }
-        let text = Text::concat([Text::plain(before), self.at_least(inner), Text::plain(after)]);
+        let text = Text::concat([Text::plain(before), self.as_operand(inner), Text::plain(after)]);
         Self { text, tightness: whole, is_chosen: self.is_chosen }
     }
 
-    /// "log x", or "Δx".
+    /// Puts a prefix before the name, as in "log x" or "Δx".
     pub(crate) fn prefixed(&self, prefix: &str) -> Self {
-        self.between(prefix, "", Tightness::Prefixed, Tightness::Prefixed)
+        self.wrapped(prefix, "", Precedence::Prefixed, Precedence::Prefixed)
     }
 
-    /// "exp(x)".
+    /// Makes the name the argument of a function, as in "exp(x)".
     pub(crate) fn within(&self, function: &str) -> Self {
-        self.between(function, "", Tightness::Bracketed, Tightness::Word)
+        self.wrapped(function, "", Precedence::Bracketed, Precedence::Word)
     }
 
-    /// "x, lag 2".
+    /// Adds a remark after a comma, as in "x, lag 2".
     pub(crate) fn qualified(&self, remark: impl FnOnce() -> String) -> Self {
         if self.text.is_empty() {
             return Self::default();
         }
-        self.between("", &format!(", {}", remark()), Tightness::Phrase, Tightness::Phrase)
+        self.wrapped("", &format!(", {}", remark()), Precedence::Phrase, Precedence::Phrase)
     }
 
-    /// "x − y", for the symbol of an operator. A side without a name is "…".
+    /// Joins two names by the operator that a script writes as `symbol`, as in "x − y". An operand
+    /// without a name is shown as "…".
     pub(crate) fn joined(&self, symbol: &str, other: &Self) -> Self {
-        use Tightness::*;
+        use Precedence::*;
+        // The sign to show, the precedence that each operand needs, and that of the result.
         let (sign, left, right, whole) = match (symbol, &*self.text.as_str(), &*other.text.as_str())
         {
-            ("^", _, "2") => return self.between("", "²", Word, Raised),
-            ("^", _, "3") => return self.between("", "³", Word, Raised),
-            ("*", "-1", _) => return other.between("−", "", Prefixed, Product),
+            ("^", _, "2") => return self.wrapped("", "²", Word, Raised),
+            ("^", _, "3") => return self.wrapped("", "³", Word, Raised),
+            ("*", "-1", _) => return other.wrapped("−", "", Prefixed, Product),
             ("^", ..) => ("^", Word, Word, Raised),
             ("*", ..) => (" × ", Product, Product, Product),
             ("/", ..) => (" / ", Product, Prefixed, Product),
@@ -113,20 +126,20 @@ impl Name {
             ("<", ..) => (" < ", Sum, Sum, Comparison),
             _ => (" > ", Sum, Sum, Comparison),
         };
-        let text = Text::concat([self.at_least(left), Text::plain(sign), other.at_least(right)]);
+        let text = Text::concat([self.as_operand(left), Text::plain(sign), other.as_operand(right)]);
         Self { text, tightness: whole, is_chosen: false }
     }
 
-    /// "x if y > 0, else 0".
+    /// Names a choice between this series and another, as in "x if y > 0, else 0".
     pub(crate) fn chosen_by(&self, condition: &Self, otherwise: &Self) -> Self {
-        let [own, condition, otherwise] =
-            [self, condition, otherwise].map(|name| name.at_least(Tightness::Logical));
+        let [then, condition, otherwise] =
+            [self, condition, otherwise].map(|name| name.as_operand(Precedence::Logical));
         let text =
-            Text::concat([own, Text::plain(" if "), condition, Text::plain(", else "), otherwise]);
-        Self { text, tightness: Tightness::Phrase, is_chosen: false }
+            Text::concat([then, Text::plain(" if "), condition, Text::plain(", else "), otherwise]);
+        Self { text, tightness: Precedence::Phrase, is_chosen: false }
     }
 
-    /// The name itself, unless it has grown too long to read.
+    /// Returns the name, or "`label`, transformed" if it has grown too long to read.
     pub(super) fn or_short(self, label: &Text) -> Self {
         if self.text.as_str().chars().count() <= LONGEST + label.as_str().chars().count() {
             return self;

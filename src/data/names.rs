@@ -1,8 +1,12 @@
-//! Matches a name that a user typed with the names in a file.
+//! Matches a name that a user typed, such as that of a column or sheet, with the names in a file.
+//!
+//! An exact match wins. Otherwise names are compared after *folding*, which normalises Unicode,
+//! lowers the case and treats underscores as spaces, so that `real_gdp` finds "Real GDP".
 
 use unicode_normalization::UnicodeNormalization;
 
-/// Quotes, braces and backslashes count as spaces, since a script cannot write all of them in a string.
+/// Splits a name at spaces and underscores. Quotes, braces and backslashes count as spaces too,
+/// since a script cannot write all of them in a string.
 fn words(name: &str) -> impl Iterator<Item = &str> {
     name.split(|c: char| {
         c.is_whitespace() || c.is_control() || matches!(c, '_' | '"' | '{' | '}' | '\\')
@@ -10,7 +14,7 @@ fn words(name: &str) -> impl Iterator<Item = &str> {
     .filter(|word| !word.is_empty())
 }
 
-/// The name without letter case, and with one space for each run of spaces and underscores.
+/// Folds a name: normalises its Unicode, lowers its case, and joins its words by single spaces.
 pub(super) fn folded(name: &str) -> String {
     let plain: String = name.nfkc().flat_map(char::to_lowercase).collect();
     words(&plain).collect::<Vec<_>>().join(" ")
@@ -21,12 +25,13 @@ pub(super) fn folds_to(name: &str, wanted: &str) -> bool {
     if !name.is_ascii() {
         return folded(name) == wanted;
     }
-    let mut own = words(name);
-    words(wanted).all(|word| own.next().is_some_and(|own| own.eq_ignore_ascii_case(word)))
-        && own.next().is_none()
+    let mut actual = words(name);
+    words(wanted).all(|word| actual.next().is_some_and(|next| next.eq_ignore_ascii_case(word)))
+        && actual.next().is_none()
 }
 
-/// The indices of the names that are exactly `wanted`, or else of those that fold to the same.
+/// The indices of the names that equal `wanted`, or, if none does, of those that equal it after
+/// folding.
 pub(super) fn matching<'a>(
     wanted: &str,
     names: impl Iterator<Item = &'a str> + Clone,

@@ -1,15 +1,21 @@
-//! The loops over every value of a series, which a simulation runs millions of times.
+//! Applies a function to two slices element by element, and checks that the results are finite.
 //!
-//! None stops early, so that each can use vector instructions.
+//! All arithmetic on series comes through these loops, which a simulation runs millions of times.
+//! They do not stop at the first bad value, so that they can use SIMD instructions. `Lanes` is an
+//! array of `LANES` (eight) numbers, and `vectorised!` picks the instruction set at run time. A
+//! missing value is NaN.
 
 use crate::stats::numeric::lanes::*;
 use crate::stats::numeric::sum;
 
+/// True if no value is NaN or infinite. A finite sum proves that quickly; the values are checked
+/// one by one only if the sum is not finite, since it may just have overflowed.
 pub(crate) fn are_finite(values: &[f64]) -> bool {
     sum(values).is_finite() || values.iter().all(|value| value.is_finite())
 }
 
-/// `f` of each pair, if none has a missing value and every result is finite.
+/// Applies `f` to each pair of values. Returns `None` if a value is missing or a result is not
+/// finite.
 pub(super) fn combined(
     left: &[f64],
     right: &[f64],
@@ -20,7 +26,7 @@ pub(super) fn combined(
     combine_into(left, right, &mut values, unless_missing).then_some(values)
 }
 
-/// Writes `f` of each pair, and says whether all the results are finite.
+/// Writes `f` of each pair of values into `results`. Returns true if all the results are finite.
 #[inline]
 pub(crate) fn combine_into(
     left: &[f64],
@@ -31,6 +37,7 @@ pub(crate) fn combine_into(
     vectorised!(|simd| write_pairs(simd, left, right, results, &f))
 }
 
+/// The loop of [`combine_into`], for one instruction set.
 #[inline(always)]
 fn write_pairs<S: Simd>(
     simd: S,
@@ -41,23 +48,24 @@ fn write_pairs<S: Simd>(
 ) -> bool {
     let n = results.len().min(left.len()).min(right.len());
     let (left, right, results) = (&left[..n], &right[..n], &mut results[..n]);
-    let mut faults = splat(simd, 0.0).to_bits();
-    let (whole, _) = results.as_chunks_mut();
-    for (own, (a, b)) in whole.iter_mut().zip(left.as_chunks().0.iter().zip(right.as_chunks().0)) {
-        faults |= write_eight(simd, a, b, own, &f).to_bits();
+    let mut non_finite_bits = splat(simd, 0.0).to_bits();
+    let (chunks, _) = results.as_chunks_mut();
+    for (chunk, (a, b)) in chunks.iter_mut().zip(left.as_chunks().0.iter().zip(right.as_chunks().0)) {
+        non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits();
     }
     match (left.last_chunk(), right.last_chunk(), results.last_chunk_mut()) {
-        // The last eight overlap those before, which is quicker than a few on their own.
-        (Some(a), Some(b), Some(own)) => faults |= write_eight(simd, a, b, own, &f).to_bits(),
+        // Redoing the last eight values as one vector is quicker than a loop over the remainder.
+        (Some(a), Some(b), Some(chunk)) => non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits(),
         _ => {
             (0..n).for_each(|index| results[index] = f(left[index], right[index]));
             return results.iter().all(|result| result.is_finite());
         }
     }
-    Vector::from_bits(faults).simd_eq(0.0).all_true()
+    Vector::from_bits(non_finite_bits).simd_eq(0.0).all_true()
 }
 
-/// Gives zero times the results, which has no bit but its sign where they are finite.
+/// Writes `f` of eight pairs into `results`, and returns zero times those results. That is ±0 for a
+/// finite result and NaN otherwise, so a bitwise OR of such vectors detects any bad result.
 #[inline(always)]
 fn write_eight<S: Simd>(
     simd: S,
@@ -66,10 +74,10 @@ fn write_eight<S: Simd>(
     results: &mut Lanes,
     f: impl Fn(f64, f64) -> f64,
 ) -> Vector<S> {
-    let mut own = *left;
+    let mut values = *left;
     for lane in 0..LANES {
-        own[lane] = f(own[lane], right[lane]);
+        values[lane] = f(values[lane], right[lane]);
     }
-    *results = own;
-    load(simd, &own) * 0.0
+    *results = values;
+    load(simd, &values) * 0.0
 }

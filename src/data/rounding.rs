@@ -1,20 +1,25 @@
-//! Follows the rounding error of arithmetic on series.
+//! Tracks the floating-point rounding error of arithmetic on series.
 //!
-//! A spread of 0.10 between two prices near 1,000 varies in its twelfth digit, and every test would
-//! analyse that. Only the size of the prices shows it to be noise, so a series carries an estimate of
-//! its error. That is taken at three observations, and so costs a simulation little.
+//! A fixed spread of 0.10 between two prices near 1,000 varies in its twelfth digit, and a
+//! statistical test would analyse that variation as data. Only the size of the prices shows it to
+//! be noise. So each computed series carries one estimate of its absolute error, in the `rounding`
+//! field of its history. The error is propagated by finite differences at just three observations
+//! (first, middle and last), so that it costs a simulation little.
 
 use super::Series;
 
-/// Errors are magnified by this to see what a function makes of them.
+/// An input's error is multiplied by this factor for the finite difference, so that its effect on
+/// the result is not itself lost to rounding.
 const MAGNIFIED: f64 = 1024.0;
 
 impl Series {
+    /// The estimated absolute error of the value at `index`, which is at least its own precision.
     fn error_at(&self, index: usize) -> f64 {
         self.history().rounding.max(f64::EPSILON * self.values()[index].abs())
     }
 
-    /// This series, whose value at each index is `f` of two others, each from its offset on.
+    /// Estimates and stores the rounding error of this series, whose value at index `t` was
+    /// computed as `f(left[left_start + t], right[right_start + t])`.
     pub(super) fn with_rounding(
         mut self,
         [(left, left_start), (right, right_start)]: [(&Self, usize); 2],
@@ -23,36 +28,39 @@ impl Series {
         let error = |index: usize| {
             let (i, j, result) = (index + left_start, index + right_start, self.values()[index]);
             let (a, b) = (left.values()[i], right.values()[j]);
-            let moved =
+            let perturbed =
                 [f(a + MAGNIFIED * left.error_at(i), b), f(a, b + MAGNIFIED * right.error_at(j))];
-            let inherited: f64 = moved.iter().map(|moved| (moved - result).abs() / MAGNIFIED).sum();
+            let inherited: f64 = perturbed.iter().map(|perturbed| (perturbed - result).abs() / MAGNIFIED).sum();
             Some(inherited + f64::EPSILON * result.abs()).filter(|error| error.is_finite())
         };
         let errors = [0, self.len() / 2, self.len() - 1].map(error).into_iter().flatten();
         let least = errors.clone().reduce(f64::min).unwrap_or(0.0);
         let most = errors.fold(0.0, f64::max);
-        // The largest error says nothing of a window in which the values are far smaller.
+        // The largest error is kept only if it explains all the variation. Otherwise it would
+        // overstate the error in a stretch of the series where the values are far smaller.
         self.history_mut().rounding = if self.stays_within(2.0 * most) { most } else { least };
         self
     }
 
-    fn stays_within(&self, reach: f64) -> bool {
+    /// True if some value is present, and all that are present lie within `tolerance` of the first.
+    fn stays_within(&self, tolerance: f64) -> bool {
         let mut present = self.values().iter().filter(|value| !value.is_nan());
-        present.next().is_some_and(|first| present.all(|value| (value - first).abs() <= reach))
+        present.next().is_some_and(|first| present.all(|value| (value - first).abs() <= tolerance))
     }
 
-    /// Whether it varies, but only by rounding.
+    /// True if the series is not exactly constant, but varies by no more than its rounding error.
     pub(crate) fn is_constant_but_for_rounding(&self) -> bool {
         self.stays_within(2.0 * self.history().rounding) && !self.stays_within(0.0)
     }
 
-    /// Whether it leaves a straight line only by errors that its own size does not explain.
+    /// True if the series is a straight line up to its inherited rounding error, and yet bends more
+    /// than the floating-point precision of its values would explain.
     pub(crate) fn is_straight_but_for_rounding(&self) -> bool {
         let (values, error) = (self.values(), self.history().rounding);
         let size = values[0].abs().max(values[values.len() - 1].abs());
-        let bend = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs();
+        let second_difference = |three: &[f64]| (three[0] - 2.0 * three[1] + three[2]).abs();
         values.len() > 3
-            && values.windows(3).all(|three| bend(three) <= 4.0 * error)
-            && values.windows(3).any(|three| bend(three) > 8.0 * f64::EPSILON * size)
+            && values.windows(3).all(|three| second_difference(three) <= 4.0 * error)
+            && values.windows(3).any(|three| second_difference(three) > 8.0 * f64::EPSILON * size)
     }
 }

@@ -1,9 +1,11 @@
-//! The dates that follow a series.
+//! Predicts the dates that follow a series, for dating its forecasts.
 //!
-//! Years, quarters and months simply count on. Days and time stamps follow a schedule, such as every
-//! weekday, the last day of each half-year, or each hour of a trading day. A schedule is a way to give
-//! each day a *slot*, such as its weekday, and the set of the slots that have an observation. Of
-//! several ways, the one that best reproduces the latest dates gives the next ones.
+//! Years, quarters and months usually just count on. Days and time stamps follow a schedule, such
+//! as every weekday, the last day of each half-year, or each hour of a trading day. A *cycle* gives
+//! each date a *phase*, such as its day of the week, and a *schedule* is a cycle with the set of
+//! phases that have observations. Several cycles are tried, and the schedule that best reproduces
+//! the latest dates gives the next ones. Dates are handled as *ordinals*, which count periods (for
+//! days and seconds, since 1970), and a *step* is the difference between neighbouring ordinals.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -13,55 +15,68 @@ use super::{Calendar, Date, Frequency, Series};
 
 /// A schedule is learnt from at most this many of the latest days, or periods.
 const RECENT: usize = 260;
-/// A schedule must explain this share of the dates. Holidays take some 4% of weekdays.
+/// The lowest `fit` at which a schedule is accepted. Holidays take some 4% of weekdays.
 const LEAST_FIT: f64 = 0.8;
-/// From this usual step on, in days, a schedule by the month is likelier than a fixed step.
+/// If the median step is at least this many days, a schedule by the month wins a tie with one by
+/// a fixed step.
 const SHORTEST_MONTH: i64 = 28;
 
 /// The dates that follow a series.
 pub(crate) struct Following {
     pub(crate) calendar: Calendar,
-    /// Whether the series keeps to no schedule, so that the dates go on at its usual spacing.
+    /// True if the series follows no schedule, so that the dates just go on at its median step.
     pub(crate) is_guess: bool,
 }
 
-/// A way to give each period a slot.
+/// A repeating pattern in the calendar, which gives each date a [`CyclePhase`].
 #[derive(Clone, Copy)]
-enum Cycle {
-    /// The remainder of the ordinal. Seven gives the weekday of a day, and twelve the month of a month.
+enum DateCycle {
+    /// A cycle of this many periods. Seven days give the weekday, and twelve months the month.
     Every(i64),
-    /// The place of a day within a cycle of so many months.
+    /// A cycle of this many months, whose days are counted in the given way.
     Months(i64, DayOfMonth),
     DayOfYear,
+}
+
+/// The position of a date within a [`DateCycle`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct CyclePhase {
+    /// Which month of the cycle the date is in, or 0 if the cycle is not counted in months.
+    month: i64,
+    /// A code for the day within that month, or else the position within the whole cycle.
+    offset: i64,
 }
 
 /// A way to count the days of a month.
 #[derive(Clone, Copy)]
 enum DayOfMonth {
-    /// By its number, where the last day has one slot in every month.
+    /// By the day's number, except that the last days of all months count as the same day.
     NumberOrLast,
+    /// By the day's number.
     Number,
-    /// From the first weekday, Monday to Friday.
+    /// By working days (Monday to Friday) from the start of the month.
     Working,
-    /// From the last weekday.
+    /// By working days from the end of the month.
     WorkingFromEnd,
-    /// As in "the third Friday".
+    /// By weekday and week from the start, as in "the third Friday".
     Weekday,
-    /// As in "the last Friday".
+    /// By weekday and week from the end, as in "the last Friday".
     WeekdayFromEnd,
 }
 
-/// From 0 for Monday. Day 0 was a Thursday.
+/// The day of the week, with 0 for Monday, of a day counted from Thursday 1 January 1970.
 fn weekday(day: i64) -> i64 {
     (day + 3).rem_euclid(7)
 }
 
-impl Cycle {
-    fn slot(self, ordinal: i64) -> (i64, i64) {
+impl DateCycle {
+    fn phase(self, ordinal: i64) -> CyclePhase {
         let civil = || Date::new(Frequency::Daily, ordinal).first_day();
         let (months, count) = match self {
-            Self::Every(length) => return (0, ordinal.rem_euclid(length)),
-            Self::DayOfYear => return (0, civil().day_of_year().into()),
+            Self::Every(length) => {
+                return CyclePhase { month: 0, offset: ordinal.rem_euclid(length) };
+            }
+            Self::DayOfYear => return CyclePhase { month: 0, offset: civil().day_of_year().into() },
             Self::Months(months, count) => (months, count),
         };
         let date = civil();
@@ -78,10 +93,11 @@ impl Cycle {
             DayOfMonth::Weekday => 7 * (before / 7) + weekday(ordinal),
             DayOfMonth::WeekdayFromEnd => 7 * (after / 7) + weekday(ordinal),
         };
-        ((i64::from(date.year()) * 12 + i64::from(date.month())).rem_euclid(months), day)
+        let month = (i64::from(date.year()) * 12 + i64::from(date.month())).rem_euclid(months);
+        CyclePhase { month, offset: day }
     }
 
-    /// The ways to try for dates whose usual step is `step`. Of equally good ones, the first wins.
+    /// The cycles to try for dates whose median step is `step`. A tie goes to the earlier cycle.
     fn candidates(frequency: Frequency, step: i64) -> Vec<Self> {
         use DayOfMonth::*;
         if frequency != Frequency::Daily {
@@ -90,72 +106,74 @@ impl Cycle {
         let months = ((step as f64 / 30.44).round() as i64).max(1);
         let counts = [NumberOrLast, Number, Working, WorkingFromEnd, Weekday, WeekdayFromEnd];
         let mut cycles = vec![Self::Every(step), Self::Every(7)];
-        let place = if step < SHORTEST_MONTH { cycles.len() } else { 0 };
-        cycles.splice(place..place, counts.map(|count| Self::Months(months, count)));
+        let index = if step < SHORTEST_MONTH { cycles.len() } else { 0 };
+        cycles.splice(index..index, counts.map(|count| Self::Months(months, count)));
         cycles.extend([Self::DayOfYear, Self::Months(12, NumberOrLast)]);
         cycles
     }
 }
 
-/// The slots of a cycle that have observations.
-struct Schedule {
-    cycle: Cycle,
-    slots: BTreeSet<(i64, i64)>,
+/// The phases of a cycle at which a series has observations.
+struct DateSchedule {
+    cycle: DateCycle,
+    phases: BTreeSet<CyclePhase>,
     /// The dates that are both observed and scheduled, as a share of those that are either.
     fit: f64,
 }
 
-impl Schedule {
-    /// A slot is taken to have observations if it had one more often than not, and at least `least` times.
-    fn learn(cycle: Cycle, ordinals: &[i64], least: i64) -> Self {
+impl DateSchedule {
+    /// Fits a schedule with this cycle to the dates. A phase is scheduled if it had an observation
+    /// more often than not, and at least `min_count` times.
+    fn learn(cycle: DateCycle, ordinals: &[i64], min_count: i64) -> Self {
         let (mut occurrences, mut observed) = (HashMap::new(), HashMap::new());
         for &ordinal in ordinals {
-            *observed.entry(cycle.slot(ordinal)).or_insert(0_i64) += 1;
+            *observed.entry(cycle.phase(ordinal)).or_insert(0_i64) += 1;
         }
         let (first, last) = (ordinals[0], ordinals[ordinals.len() - 1]);
-        if let Cycle::Every(length) = cycle {
-            let count = |rest: i64| {
-                (last - rest).div_euclid(length) - (first - 1 - rest).div_euclid(length)
+        if let DateCycle::Every(length) = cycle {
+            let count = |remainder: i64| {
+                (last - remainder).div_euclid(length) - (first - 1 - remainder).div_euclid(length)
             };
-            occurrences.extend(observed.keys().map(|&slot| (slot, count(slot.1))));
+            occurrences.extend(observed.keys().map(|&phase| (phase, count(phase.offset))));
         } else {
             (first..=last)
-                .for_each(|ordinal| *occurrences.entry(cycle.slot(ordinal)).or_insert(0) += 1);
+                .for_each(|ordinal| *occurrences.entry(cycle.phase(ordinal)).or_insert(0) += 1);
         }
-        observed.retain(|slot, count| *count >= least && 2 * *count > occurrences[slot]);
+        observed.retain(|phase, count| *count >= min_count && 2 * *count > occurrences[phase]);
         let both: i64 = observed.values().sum();
-        let scheduled: i64 = observed.keys().map(|slot| occurrences[slot]).sum();
+        let scheduled: i64 = observed.keys().map(|phase| occurrences[phase]).sum();
         let fit = both as f64 / (scheduled + ordinals.len() as i64 - both) as f64;
-        Self { cycle, slots: observed.into_keys().collect(), fit }
+        Self { cycle, phases: observed.into_keys().collect(), fit }
     }
 
-    /// The first scheduled period after `last`. The last date may have been moved for a holiday, so a
-    /// period that is nearer to it than half the usual `step` is then passed over.
+    /// The first scheduled period after `last`. If `last` is off the schedule, it may have been
+    /// moved for a holiday, so the periods within half the median `step` of it are skipped.
     fn next(&self, last: i64, step: i64) -> i64 {
-        let is_scheduled = |ordinal: &i64| self.slots.contains(&self.cycle.slot(*ordinal));
+        let is_scheduled = |ordinal: &i64| self.phases.contains(&self.cycle.phase(*ordinal));
         let from = last + 1 + if is_scheduled(&last) { 0 } else { step / 2 };
-        if let Cycle::Every(length) = self.cycle {
-            let wait = self.slots.iter().map(|slot| (slot.1 - from).rem_euclid(length)).min();
+        if let DateCycle::Every(length) = self.cycle {
+            let wait = self.phases.iter().map(|phase| (phase.offset - from).rem_euclid(length)).min();
             return from + wait.unwrap_or_default();
         }
-        // Dates end with the year 9999, and with them the slots.
+        // The calendar ends with the year 9999, so the search must too.
         let end = Date::year(9999).last_in(Frequency::Daily).ordinal;
         (from..=end).find(is_scheduled).unwrap_or(end.max(last) + 1)
     }
 }
 
-/// The `count` periods that follow these rising ones, and whether they are a guess.
+/// The `count` ordinals that follow the rising `ordinals`, and true if no schedule supports them.
 fn periods_after(frequency: Frequency, ordinals: &[i64], count: usize) -> (Vec<i64>, bool) {
     let recent = &ordinals[ordinals.len().saturating_sub(RECENT)..];
     let (mut last, step) = (recent[recent.len() - 1], median_step(recent).max(1));
-    let schedules = Cycle::candidates(frequency, step).into_iter();
-    // Any dates fit a cycle that they pass through only once. But a whole week of daily data shows its working days.
+    let schedules = DateCycle::candidates(frequency, step).into_iter();
+    // Any dates fit a cycle that they pass through only once, so a phase must be seen twice. The
+    // exception is a whole week of daily data, which is enough to show the working days.
     let shows_week = frequency == Frequency::Daily && step == 1 && last - recent[0] >= 7;
-    let least = |cycle| if shows_week && matches!(cycle, Cycle::Every(7)) { 1 } else { 2 };
-    let schedules = schedules.map(|cycle| Schedule::learn(cycle, recent, least(cycle)));
+    let min_count = |cycle| if shows_week && matches!(cycle, DateCycle::Every(7)) { 1 } else { 2 };
+    let schedules = schedules.map(|cycle| DateSchedule::learn(cycle, recent, min_count(cycle)));
     let best = schedules.reduce(|best, other| if other.fit > best.fit { other } else { best });
     let best = best.filter(|best| best.fit >= LEAST_FIT);
-    // Too few days to show a schedule are working days, if all of them are.
+    // Daily data that have never fallen on a weekend skip weekends, even without a schedule.
     let skips_weekends =
         frequency == Frequency::Daily && step == 1 && recent.iter().all(|&day| weekday(day) < 5);
     let mut next = || {
@@ -167,8 +185,8 @@ fn periods_after(frequency: Frequency, ordinals: &[i64], count: usize) -> (Vec<i
     (later.take(count).collect(), best.is_none() && !skips_weekends && recent.len() > 1)
 }
 
-/// The `count` time stamps that follow these rising ones, and whether they are a guess. Unless the
-/// stamps keep a fixed step, each weekday has the times of day that it usually had.
+/// The `count` time stamps that follow the rising `stamps`, and true if no schedule supports them.
+/// Unless the stamps keep a fixed step, each weekday gets the times of day that it usually had.
 fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
     let day_of = |stamp: &i64| stamp.div_euclid(SECONDS_PER_DAY);
     let mut days: Vec<&[i64]> =
@@ -177,7 +195,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
     let recent = days.concat();
     let last = recent[recent.len() - 1];
     let step = median_step(&recent).max(1);
-    let fixed = Schedule::learn(Cycle::Every(step), &recent, 2);
+    let fixed = DateSchedule::learn(DateCycle::Every(step), &recent, 2);
     let by_step =
         |is_guess| (Vec::from_iter((1..=count as i64).map(|k| last + k * step)), is_guess);
     let day_numbers: Vec<i64> = days.iter().map(|day| day_of(&day[0])).collect();
@@ -214,7 +232,7 @@ fn stamps_after(stamps: &[i64], count: usize) -> (Vec<i64>, bool) {
 }
 
 impl Series {
-    /// The next `count` dates, which must be at least one.
+    /// Predicts the next `count` dates of the series. `count` must be at least 1.
     pub(crate) fn following(&self, count: usize) -> Result<Following, String> {
         let frequency = self.frequency();
         let known = match frequency {

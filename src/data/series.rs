@@ -1,4 +1,10 @@
-//! A time series: values with their dates and a label.
+//! `Series`, the time series that scripts compute with, and its basic operations.
+//!
+//! A series is immutable and shared. Besides its values, where NaN means missing, it has a
+//! *calendar* (its dates, or observation numbers if it is undated) and a *label* (usually its
+//! column heading). It also carries three records for messages and checks: the cell of a file
+//! behind each missing value, its *history* (displayed name, source fit and rounding error), and
+//! its *provenance* (the files and time zone of its dates). Errors are messages for the user.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -6,7 +12,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::history::History;
+use super::history::SeriesHistory;
 use super::missing::{Hole, Holes};
 use super::name::Name;
 use super::pointwise::{are_finite, combined};
@@ -14,18 +20,21 @@ use super::provenance::Provenance;
 use super::{Calendar, Date, Frequency};
 use crate::text::Text;
 
-/// At least one value, each finite or missing (NaN). Cheap to clone.
+/// A time series of at least one value, each finite or missing (NaN). It is cheap to clone.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Series(Arc<Parts>);
+pub(crate) struct Series(Arc<SeriesData>);
 
+/// The contents of a [`Series`], which its clones share.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Parts {
+struct SeriesData {
     values: Vec<f64>,
     calendar: Calendar,
     label: Text,
+    /// Where in a file each missing value came from.
     holes: Holes,
-    history: History,
+    history: SeriesHistory,
     provenance: Provenance,
+    /// The periodogram of `values`, cached at its first use.
     #[serde(skip)]
     periodogram: OnceLock<Vec<f64>>,
 }
@@ -35,41 +44,43 @@ impl Series {
         Self::with_holes(values, calendar, label, Holes::NONE)
     }
 
+    /// Makes a series that knows where in a file its missing values came from.
     pub(super) fn with_holes(
         values: Vec<f64>,
         calendar: Calendar,
         label: Text,
         holes: Holes,
     ) -> Self {
-        let history = History { name: Name::new(label.clone()), ..History::default() };
-        Self::of_parts(values, calendar, label, holes, history, Provenance::default())
+        let history = SeriesHistory { name: Name::new(label.clone()), ..SeriesHistory::default() };
+        Self::from_parts(values, calendar, label, holes, history, Provenance::default())
     }
 
-    /// Other values with the same label, history and provenance.
+    /// Makes a series with new values and dates, and with this one's label, history and provenance.
     pub(super) fn successor(&self, values: Vec<f64>, calendar: Calendar, holes: Holes) -> Self {
         let (label, mut history) = (self.label().clone(), self.history().clone());
+        // Random draws may take another series' dates only while they are whole and undated.
         history.is_loose &= values.len() == self.len() && calendar == Calendar::UNDATED;
-        Self::of_parts(values, calendar, label, holes, history, self.provenance().clone())
+        Self::from_parts(values, calendar, label, holes, history, self.provenance().clone())
     }
 
-    fn of_parts(
+    fn from_parts(
         values: Vec<f64>,
         calendar: Calendar,
         label: Text,
         holes: Holes,
-        history: History,
+        history: SeriesHistory,
         provenance: Provenance,
     ) -> Self {
         let periodogram = OnceLock::new();
-        Self(Arc::new(Parts { values, calendar, label, holes, history, provenance, periodogram }))
+        Self(Arc::new(SeriesData { values, calendar, label, holes, history, provenance, periodogram }))
     }
 
-    pub(super) fn history(&self) -> &History {
+    pub(super) fn history(&self) -> &SeriesHistory {
         &self.0.history
     }
 
-    /// Copies the series if it is shared, which one that was just made is not.
-    pub(super) fn history_mut(&mut self) -> &mut History {
+    /// Gives mutable access to the history. This copies a shared series, but not one just made.
+    pub(super) fn history_mut(&mut self) -> &mut SeriesHistory {
         &mut Arc::make_mut(&mut self.0).history
     }
 
@@ -78,16 +89,16 @@ impl Series {
     }
 
     pub(super) fn with_provenance(mut self, provenance: Provenance) -> Self {
-        // A simulated series has none before or after, and is spared the check for other owners.
+        // A simulated series has no provenance before or after, and skips the cost of `make_mut`.
         if !(provenance.is_empty() && self.provenance().is_empty()) {
             Arc::make_mut(&mut self.0).provenance = provenance;
         }
         self
     }
 
-    /// The series, marked as having taken its dates from `model`, with their time zone and files.
-    pub(crate) fn dated_by(self, model: &Self) -> Self {
-        self.with_provenance(model.provenance().clone())
+    /// Records that this series took its dates from `template`, whose time zone and files it gets.
+    pub(crate) fn dated_by(self, template: &Self) -> Self {
+        self.with_provenance(template.provenance().clone())
     }
 
     /// The data files that gave the series its dates, with that of the leftmost operand first.
@@ -95,6 +106,7 @@ impl Series {
         self.provenance().files().iter().map(|file| &**file)
     }
 
+    /// Makes a series without a label, whose observations are numbered from 1.
     pub(crate) fn undated(values: Vec<f64>) -> Self {
         Self::new(values, Calendar::UNDATED, Text::EMPTY)
     }
@@ -103,8 +115,8 @@ impl Series {
         &self.0.values
     }
 
-    /// What `compute` gives of the values. Studies test one series at many bandwidths, so it is kept
-    /// with the series, unless that is long.
+    /// The periodogram, which `compute` makes from the values. Studies test one series at many
+    /// bandwidths, so the result is cached with the series, unless the series is very long.
     pub(crate) fn periodogram<E>(
         &self,
         compute: impl FnOnce(&[f64]) -> Result<Vec<f64>, E>,
@@ -142,12 +154,13 @@ impl Series {
         self.0.calendar.frequency()
     }
 
-    /// "from 1947-01 to 2022-09".
+    /// Describes the span of the dates for a message, as in "from 1947-01 to 2022-09".
     pub(crate) fn extent(&self) -> String {
         format!("from {} to {}", self.date(0), self.date(self.len() - 1))
     }
 
-    /// The indices of the observations that overlap the periods `from` and `to`, or lie between them.
+    /// The indices of the observations from the start of period `from` to the end of period `to`.
+    /// It is an error to give a date for an undated series, or a number for a dated one.
     pub(crate) fn between(&self, from: Date, to: Date) -> Result<Range<usize>, String> {
         let frequency = self.frequency();
         for date in [from, to] {
@@ -208,7 +221,7 @@ impl Series {
         }
     }
 
-    /// Other values under the same label, dated from the observation at `first` on.
+    /// Makes a series like this one with new values, dated from the observation at `first` on.
     pub(super) fn with_values_from(&self, first: usize, values: Vec<f64>) -> Self {
         let whole = first == 0 && values.len() == self.len();
         let calendar = if whole {
@@ -219,23 +232,27 @@ impl Series {
         self.redated(values, calendar)
     }
 
-    /// Other values under the same dates and label.
+    /// Makes a series with new values, and with this one's dates, label and history.
     pub(crate) fn with_values(&self, values: Vec<f64>) -> Self {
         self.with_values_from(0, values)
     }
 
+    /// Returns a copy with `label` as both its label and its displayed name.
     pub(crate) fn with_label(&self, label: Text) -> Self {
-        let mut parts = Parts::clone(&self.0);
+        let mut parts = SeriesData::clone(&self.0);
         (parts.history.name, parts.history.role) = (Name::chosen(label.clone()), None);
-        Self(Arc::new(Parts { label, ..parts }))
+        Self(Arc::new(SeriesData { label, ..parts }))
     }
 
-    /// Other values under some of the same dates.
+    /// Makes a series like this one on a subset of its dates. Each missing value keeps the cause
+    /// that is recorded for its date.
     pub(super) fn redated(&self, values: Vec<f64>, calendar: Calendar) -> Self {
         self.successor(values, calendar, self.0.holes.clone())
     }
 
-    /// Other values under the same label, each missing only if the observation at `cause(index)` is.
+    /// Makes a series like this one with new values and dates. If the new value at `index` is
+    /// missing, `cause(index)` is the index of the observation here that made it so. Pass `Some`
+    /// if the indices are the same.
     pub(super) fn derived(
         &self,
         values: Vec<f64>,
@@ -250,7 +267,7 @@ impl Series {
         self.successor(values, calendar, holes)
     }
 
-    /// The cell of a file that made the value at `index` missing, if one did.
+    /// Where in a file the missing value at `index` came from, if that is known.
     pub(super) fn hole(&self, index: usize) -> Option<Hole> {
         self.0.holes.at(self.date(index).ordinal).cloned()
     }
@@ -262,7 +279,7 @@ impl Series {
         self.with_values_from(range.start, self.values()[range].to_vec())
     }
 
-    /// Says which value is missing, if one is.
+    /// Fails if any value is missing, with a message that names the first and how to leave it out.
     pub(crate) fn require_complete(&self) -> Result<(), String> {
         if are_finite(self.values()) { Ok(()) } else { Err(self.describe_missing()) }
     }
@@ -283,37 +300,39 @@ impl Series {
         )
     }
 
-    /// "1984-01", or "observation 12".
+    /// Names the observation at `index` for a message, as in "1984-01" or "observation 12".
     pub(crate) fn when(&self, index: usize) -> String {
         let prefix = if self.frequency() == Frequency::Undated { "observation " } else { "" };
         format!("{prefix}{}", self.date(index))
     }
 
-    /// Applies `f` to each value. Missing stays missing; any other result that is not finite is an error.
+    /// Applies `f` to each value. A missing value stays missing, and any other result that is not
+    /// finite is an error.
     pub(crate) fn map(&self, f: impl Fn(f64) -> f64) -> Result<Self, String> {
-        let own = self.values();
+        let inputs = self.values();
         let finished = |values| self.with_values(values).with_rounding([(self, 0); 2], |x, _| f(x));
-        if let Some(values) = combined(own, own, |x, _| f(x)) {
+        if let Some(values) = combined(inputs, inputs, |x, _| f(x)) {
             return Ok(finished(values));
         }
-        let values: Vec<f64> = own.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
-        match first_invalid(&values, |index| own[index].is_nan()) {
+        let values: Vec<f64> = inputs.iter().map(|&x| if x.is_nan() { x } else { f(x) }).collect();
+        match first_invalid(&values, |index| inputs[index].is_nan()) {
             None => Ok(finished(values)),
             Some(index) => Err(format!(
                 "the result for {} is not a finite number; the value there is {}",
                 self.when(index),
-                shown(own[index])
+                shown(inputs[index])
             )),
         }
     }
 }
 
-/// A value as a script would write it: `0`, `2.5` or `1e300`.
+/// Formats a value as a script would write it: `0`, `2.5` or `1e300`.
 pub(super) fn shown(value: f64) -> String {
     format!("{value:?}").trim_end_matches(".0").to_owned()
 }
 
-/// The index of the first value that is not finite, other than those that are rightly missing.
+/// The index of the first value that is not finite, skipping indices where `is_missing` says that
+/// a missing value is expected.
 pub(super) fn first_invalid(values: &[f64], is_missing: impl Fn(usize) -> bool) -> Option<usize> {
     if are_finite(values) {
         return None;

@@ -1,11 +1,18 @@
-//! Lags, differences and the removal of missing values: transforms that change a series' dates.
+//! Transforms that move a series' values against its dates, or drop dates: lags, leads, reversal,
+//! differences and the removal of missing values (NaN).
+//!
+//! Shifts count observations, not calendar periods, and shorten the series instead of padding it.
+//! Each shift updates the name that tables show ("x, lag 2"), and tells `Series::derived` which
+//! input each missing result came from, so that a later error can point at the cell of the file.
 
+use super::history::SourceFit;
 use super::missing::Holes;
 use super::series::first_invalid;
 use super::{Calendar, Model, Series};
 
 impl Series {
-    /// Each date with the value of `lags` observations before, which is fewer than there are.
+    /// Gives each date the value from `lags` observations before, and drops the first `lags` dates.
+    /// `lags` must be less than the length.
     pub(crate) fn lagged(&self, lags: usize) -> Self {
         let values = self.values()[..self.len() - lags].to_vec();
         self.derived(values, self.calendar().slice(lags..self.len()), Some).renamed(|name| {
@@ -16,7 +23,8 @@ impl Series {
         })
     }
 
-    /// Each date with the value of `leads` observations later, which is fewer than there are.
+    /// Gives each date the value from `leads` observations later, and drops the last `leads` dates.
+    /// `leads` must be less than the length.
     pub(crate) fn led(&self, leads: usize) -> Self {
         let (values, dates) = (self.values()[leads..].to_vec(), 0..self.len() - leads);
         let series =
@@ -27,18 +35,18 @@ impl Series {
         })
     }
 
-    /// The values from the last to the first, under the same dates.
+    /// Reverses the order of the values, and keeps the dates as they are.
     pub(crate) fn reversed(&self) -> Self {
         let values = self.values().iter().rev().copied().collect();
         self.derived(values, self.calendar().clone(), |index| Some(self.len() - 1 - index))
             .renamed(|name| name.qualified(|| "reversed".to_owned()))
     }
 
-    /// The change over `lags` observations, which is fewer than there are.
+    /// Computes the changes `y[t] - y[t - lags]`. `lags` must be less than the length.
     pub(crate) fn differenced(&self, lags: usize) -> Result<Self, String> {
-        let own = self.values();
-        let values: Vec<f64> = own[lags..].iter().zip(own).map(|(now, then)| now - then).collect();
-        let cause = |index: usize| [index, index + lags].into_iter().find(|&at| own[at].is_nan());
+        let levels = self.values();
+        let values: Vec<f64> = levels[lags..].iter().zip(levels).map(|(now, then)| now - then).collect();
+        let cause = |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
         if let Some(index) = first_invalid(&values, |index| cause(index).is_some()) {
             return Err(format!("the change at {} is too large to hold", self.when(index + lags)));
         }
@@ -49,13 +57,14 @@ impl Series {
                 1 => name.prefixed("Δ"),
                 _ => name.qualified(|| format!("change over {lags} periods")),
             });
-        if let Some((_, Model::Polynomial(terms))) = &mut changes.history_mut().fit {
+        // In the residuals of a polynomial trend, differencing lowers the degree that was removed.
+        if let Some(SourceFit { model: Model::Polynomial(terms), .. }) = &mut changes.history_mut().fit {
             *terms = terms.saturating_sub(1);
         }
         Ok(changes)
     }
 
-    /// The observations that have a value, if any has.
+    /// Drops the missing values with their dates. Returns `None` if all values are missing.
     pub(crate) fn without_missing(&self) -> Option<Self> {
         let (ordinals, values): (Vec<i64>, Vec<f64>) = (0..self.len())
             .map(|index| (self.date(index).ordinal, self.values()[index]))

@@ -1,9 +1,11 @@
-//! Time zones.
+//! Time zones of intraday series: converts between clocks, and warns of doubtful matches.
 //!
-//! The dates of a series are readings of one clock, and the zone says which instant each reading stands
-//! for. That is the local clock, unless summer time would repeat an hour on it. The dates are then in UTC,
-//! and the zone keeps the local offsets, so that a day or a month still has its local meaning. Before
-//! intraday series of different zones are matched, they are all put on the clock of the first.
+//! The dates of a series are readings of one clock, in seconds since 1970 (a date's `ordinal`). Its
+//! `Zone`, kept in its *provenance* (the record of where its dates came from), says which instant
+//! each reading stands for. The clock is the local one, unless summer time would repeat an hour on
+//! it. The dates are then in UTC, and the zone keeps the local offsets, so that a day or a month
+//! still has its local meaning. Before intraday series of different zones are matched, they are all
+//! put on the clock of the first.
 
 use std::sync::Arc;
 
@@ -19,7 +21,8 @@ pub(crate) struct UtcOffset(i16);
 impl UtcOffset {
     const UTC: Self = Self(0);
 
-    /// `None` unless the seconds are whole minutes, as those of every time zone are.
+    /// Converts an offset in seconds. Returns `None` if it is too large, or is not in whole minutes
+    /// as the offset of every time zone is.
     pub(super) fn from_seconds(seconds: i64) -> Option<Self> {
         i16::try_from(seconds / 60).ok().filter(|_| seconds % 60 == 0).map(Self)
     }
@@ -38,13 +41,15 @@ pub(super) struct ZonedStamp {
 }
 
 impl ZonedStamp {
+    /// The time in UTC, in seconds since 1970.
     pub(super) fn instant(self) -> i64 {
         self.clock - self.offset.seconds()
     }
 }
 
 impl Date {
-    /// The same instant on a clock with the offset `target`, if both offsets are known.
+    /// Converts the date to a clock with the offset `target`. If either offset is unknown, the date
+    /// is returned unchanged.
     pub(crate) fn at_offset(self, target: Option<UtcOffset>) -> Self {
         match self.offset.zip(target) {
             Some((from, to)) => {
@@ -54,7 +59,8 @@ impl Date {
         }
     }
 
-    /// The date as the clock shows it whose days, months and years it belongs to.
+    /// Converts a time stamp that is stored in UTC back to the local clock, which decides its day,
+    /// month and year. Any other date is returned unchanged.
     pub(super) fn on_local_calendar(self) -> Self {
         self.at_offset(self.local_offset)
     }
@@ -72,22 +78,22 @@ impl Date {
 pub(super) enum Zone {
     /// One offset for all dates.
     Fixed(UtcOffset),
-    /// The stamps of a file that has at most one a day, in rising order, of which there is at least
-    /// one. Such a file keeps its local clock through summer time, and mostly becomes daily data.
+    /// Each stamp with its offset, in rising order, for a file with at most one stamp a day. The
+    /// list is not empty. Such a file keeps its local clock, and usually becomes daily data.
     Listed(Arc<Vec<ZonedStamp>>),
-    /// A clock in UTC, for stamps that were written in a zone with summer time. The list has the first of
-    /// those stamps, and each one whose offset differs from that of the stamp before.
+    /// A clock in UTC, for stamps that were written in a zone with summer time. The list has the
+    /// first stamp, and each one whose offset differs from that of the stamp before.
     SummerTime(Arc<Vec<ZonedStamp>>),
 }
 
-/// The offset of the last of the stamps for which `is_reached` is true, or else that of the first stamp.
+/// The offset of the last stamp for which `is_reached` is true, or of the first if there is none.
 fn latest_offset(stamps: &[ZonedStamp], is_reached: impl Fn(&ZonedStamp) -> bool) -> UtcOffset {
     stamps[stamps.partition_point(is_reached).saturating_sub(1)].offset
 }
 
 impl Zone {
-    /// The zone of these local stamps, whose instants rise, once they are in UTC. `None` if there is no
-    /// stamp, or their local days do not follow one another.
+    /// Makes the zone for local stamps, in order of instant, that are to be stored in UTC. Returns
+    /// `None` if there is no stamp, or if the local day ever goes backwards.
     pub(super) fn with_summer_time(mut stamps: Vec<ZonedStamp>) -> Option<Self> {
         let days_rise = stamps.is_sorted_by_key(|stamp| stamp.clock.div_euclid(SECONDS_PER_DAY));
         stamps.dedup_by_key(|stamp| stamp.offset);
@@ -114,8 +120,8 @@ impl Zone {
     }
 }
 
-/// Why a match of series by their dates may pair different instants, and what settles it.
-pub(crate) struct ZoneDoubt {
+/// A warning that matching series by their dates may pair different instants, and how to avoid it.
+pub(crate) struct ZoneWarning {
     pub(crate) message: String,
     pub(crate) hint: &'static str,
 }
@@ -128,7 +134,8 @@ impl Series {
         Some(zone.offset_after(|stamp| stamp.clock <= clock))
     }
 
-    /// The offset that the time stamp at `index` was written with, if summer time had it turned into UTC.
+    /// The offset that the file wrote the time stamp at `index` with, if the stamps were converted
+    /// to UTC because of summer time.
     pub(super) fn local_offset(&self, index: usize) -> Option<UtcOffset> {
         let Zone::SummerTime(changes) = self.provenance().zone()? else { return None };
         let date = self.calendar().date(index);
@@ -136,7 +143,7 @@ impl Series {
             .then(|| latest_offset(changes, |change| change.instant() <= date.ordinal))
     }
 
-    /// How many observations lie before the local midnight `midnight`, which is a reading of the local clock.
+    /// Counts the observations before `midnight`, which is a reading of the local clock.
     pub(super) fn count_before_midnight(&self, midnight: i64) -> usize {
         // No offset reaches a whole day, so the search can start a day early.
         let mut from = self.calendar().count_before(midnight - SECONDS_PER_DAY, self.len());
@@ -151,8 +158,8 @@ impl Series {
         from
     }
 
-    /// The date as the clock of this series shows it if both have a zone. A daily or longer series without
-    /// one goes by the date's local day.
+    /// Converts `date` to the clock of this series, if both have a zone. Otherwise the date is left
+    /// as it is for an intraday series, and put on its local clock for a daily or longer one.
     pub(super) fn on_local_clock(&self, date: Date) -> Date {
         let Some((offset, zone)) = date.offset.zip(self.provenance().zone()) else {
             let is_intraday = self.frequency() == Frequency::Intraday;
@@ -162,7 +169,7 @@ impl Series {
         date.at_offset(Some(zone.offset_after(|stamp| stamp.instant() <= instant)))
     }
 
-    /// The series in the zone of the dates from which it was made, if they all have one.
+    /// Gives the series the zone of the `dates` that it was built from, if they all have an offset.
     pub(crate) fn in_zone_of(self, dates: &[Date]) -> Self {
         let stamp = |date: &Date| Some(ZonedStamp { clock: date.ordinal, offset: date.offset? });
         let was_turned_into_utc =
@@ -183,10 +190,10 @@ impl Series {
         }))
     }
 
-    /// Says why matching these series by their dates may pair different instants, if it may.
+    /// A warning if matching these series by their dates may pair different instants, else `None`.
     pub(crate) fn zone_doubt<'a>(
         mut all: impl Iterator<Item = &'a Self> + Clone,
-    ) -> Option<ZoneDoubt> {
+    ) -> Option<ZoneWarning> {
         let zoned = all.clone().find(|series| series.provenance().zone().is_some())?;
         all.find_map(|other| {
             let names = || (zoned.name_or("one series"), other.name_or("another"));
@@ -195,7 +202,7 @@ impl Series {
             } else if zoned.frequency() == Frequency::Intraday {
                 other.provenance().zone().is_none().then(|| {
                     let (with, without) = names();
-                    ZoneDoubt {
+                    ZoneWarning {
                         message: format!("the time stamps of {with} have a time zone and those of {without} have none, so they are matched by their clock readings"),
                         hint: "state the zone of the second with `written_at_offset:` in `load`, in hours ahead of UTC; if its clock changes for summer time, write the offsets into its stamps",
                     }
@@ -203,7 +210,7 @@ impl Series {
             } else {
                 let (one, another) = zoned.dates_of_one_instant(other)?;
                 let (first, second) = names();
-                Some(ZoneDoubt {
+                Some(ZoneWarning {
                     message: format!("{first} and {second} are matched by their local dates, but their time zones differ: one instant is {one} in the first and {another} in the second"),
                     hint: "load both files with one `utc_offset:`, which dates them by one clock",
                 })
@@ -211,8 +218,8 @@ impl Series {
         })
     }
 
-    /// For series whose time stamps became days or longer periods, the two different dates that
-    /// they gave to one instant, if there is such an instant.
+    /// For two series whose time stamps became days or longer periods, finds an instant that they
+    /// dated differently, and returns its date in each. `None` if there is no such instant.
     fn dates_of_one_instant(&self, other: &Self) -> Option<(Date, Date)> {
         let (Zone::Listed(left), Zone::Listed(right)) =
             (self.provenance().zone()?, other.provenance().zone()?)
@@ -224,13 +231,14 @@ impl Series {
         }
         let period = |clock| Date::new(Frequency::Intraday, clock).first_in(self.frequency());
         left.iter().find_map(|stamp| {
-            let at = right.binary_search_by_key(&stamp.instant(), |twin| twin.instant()).ok()?;
+            let at = right.binary_search_by_key(&stamp.instant(), |candidate| candidate.instant()).ok()?;
             Some((period(stamp.clock), period(right[at].clock)))
                 .filter(|(one, another)| one != another)
         })
     }
 
-    /// False if both series have zones, and equal dates of theirs may stand for different instants.
+    /// True if the series can be matched without converting clocks. It is false only if both are
+    /// intraday with zones, and equal readings may stand for different instants.
     pub(super) fn has_clock_of(&self, other: &Self) -> bool {
         match (self.provenance().zone(), other.provenance().zone()) {
             (None, _) | (_, None) => true,
@@ -250,8 +258,8 @@ impl Series {
         }
     }
 
-    /// The series on one clock, which is that of the first one that has a zone. A series without a
-    /// zone stays as it is.
+    /// Puts all the series on one clock: that of the first stamp of the first series with a zone.
+    /// Nothing changes if their clocks already agree, and a series without a zone stays as it is.
     pub(crate) fn on_one_clock(all: &[&Self]) -> Result<Vec<Self>, String> {
         let first_zoned = all.iter().find(|series| series.utc_offset(0).is_some());
         let target = first_zoned
@@ -263,8 +271,8 @@ impl Series {
         }
     }
 
-    /// The same observations, dated by a clock with the offset `target`. A series that is not
-    /// intraday, or has no zone, stays as it is.
+    /// Redates the observations by a clock with the offset `target`. A series that is not intraday,
+    /// or has no zone, stays as it is.
     pub(crate) fn at_offset(&self, target: UtcOffset) -> Result<Self, String> {
         if self.provenance().zone().and_then(Zone::fixed_offset) == Some(target) {
             return Ok(self.clone());
@@ -287,7 +295,7 @@ impl Series {
         Ok(self.derived(self.values().to_vec(), calendar, Some).with_provenance(provenance))
     }
 
-    /// The series with the same clock readings, declared to be in this zone.
+    /// Declares the series to be in `zone`, or in none, without changing its clock readings.
     pub(super) fn in_zone(self, zone: Option<Zone>) -> Self {
         let provenance = self.provenance().with_zone(zone);
         self.with_provenance(provenance)

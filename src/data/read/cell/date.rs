@@ -1,4 +1,10 @@
-//! Reads a date or time stamp in any of its usual spellings.
+//! Parses the text of one cell of a data file as a date or time stamp, in any usual spelling.
+//!
+//! Examples are `1970-01-31`, `1970Q1`, `Jan 1970`, `197001` and `31/01/70 9:30 PM`. Some spellings
+//! are ambiguous in a single cell, so the caller passes a `DateConvention`, which gives the order
+//! of day and month, the century, and what bare numbers mean. The result says which of those
+//! choices it relied on, so that the caller can test them against the rest of the column. Text that
+//! is not a date gives `None`.
 
 use std::ops::RangeInclusive;
 
@@ -11,17 +17,19 @@ use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::request::DateOrder;
 use crate::data::{Date, Frequency};
 
-/// The years that a bare number is taken for.
+/// The range within which a bare number can be taken for a year.
 const LIKELY_YEARS: RangeInclusive<i64> = 1000..=2999;
 
-/// What a date may leave unsaid, and its column must settle.
+/// The choices needed to read an ambiguous date, which are made once for a whole column.
 #[derive(Clone, Copy)]
 pub(crate) struct Convention {
+    /// The order of day, month and year in a date such as `01/02/03`.
     pub(crate) order: DateOrder,
     /// Whether `1970:1` is a quarter or a month.
     pub(crate) part: Frequency,
     /// The first of the hundred years in which a two-digit year lies.
     pub(crate) first_year: i64,
+    /// What bare numbers stand for.
     pub(crate) numerals: Numerals,
 }
 
@@ -37,36 +45,41 @@ impl Default for Convention {
 }
 
 impl Convention {
-    /// Each order of day, month and year.
+    /// One convention for each order of day, month and year, with the other choices at default.
     pub(crate) fn all(numerals: Numerals) -> impl Iterator<Item = Self> {
         [DateOrder::DayMonthYear, DateOrder::MonthDayYear, DateOrder::YearMonthDay]
             .into_iter()
             .map(move |order| Self { order, numerals, ..Self::default() })
     }
 
+    /// The full year for a two-digit one.
     fn full_year(&self, short: i64) -> i64 {
         self.first_year + (short - self.first_year).rem_euclid(100)
     }
 }
 
-/// A date, and which parts of the convention it took to read it.
+/// A parsed date, with flags for the choices of the convention that its value depends on.
 #[derive(Clone, Copy)]
 pub(crate) struct Stamp {
     pub(crate) date: Date,
     /// The seconds by which a time stamp's zone is ahead of UTC.
     pub(crate) offset: i32,
+    /// True if the date depends on the order of day, month and year.
     pub(crate) used_order: bool,
+    /// True if the date depends on whether the number after the year is a quarter or a month.
     pub(crate) used_part: bool,
+    /// True if the year had two digits, so that the convention supplied its century.
     pub(crate) used_century: bool,
 }
 
 impl Stamp {
-    fn of(date: Date) -> Self {
+    /// Wraps a date that has no offset and depends on no convention.
+    fn unambiguous(date: Date) -> Self {
         Self { date, offset: 0, used_order: false, used_part: false, used_century: false }
     }
 }
 
-/// Whether the text is a date under some convention.
+/// True if the text is a date under some order of day, month and year, or is like `1970/71`.
 pub(crate) fn is_date(text: &str) -> bool {
     let under = |order| parse_date(text, &Convention { order, ..Convention::default() }).is_some();
     under(DateOrder::DayMonthYear)
@@ -76,21 +89,22 @@ pub(crate) fn is_date(text: &str) -> bool {
                 || split_year(text).is_some()))
 }
 
-/// The month or quarter of the year 2000 that a text such as `Feb` or `Q2` names.
+/// Parses a month or quarter without a year, such as `Feb` or `Q2`, as a date in the year 2000.
 pub(crate) fn part_of_year(text: &str) -> Option<Date> {
     let is_word = text.len() <= 12 && text.contains(char::is_alphabetic);
-    let date = spelt(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
+    let date = parse_tokens(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
     matches!(date.frequency, Frequency::Quarterly | Frequency::Monthly).then_some(date)
 }
 
-/// The year that a label such as `2016`, `FY2016`, `2016p` or `2016/17` goes by.
+/// The year of a label such as `2016`, `FY2016` or `2016p`, or the first year of `2016/17`.
 pub(crate) fn year_of(text: &str) -> Option<i64> {
     let convention = Convention { numerals: Numerals::Years, ..Convention::default() };
     let year =
-        || parse_date(text, &convention).filter(|own| own.date.frequency == Frequency::Annual);
+        || parse_date(text, &convention).filter(|parsed| parsed.date.frequency == Frequency::Annual);
     split_year(text).or_else(|| Some(year()?.date.ordinal))
 }
 
+/// Parses a cell as a date or time stamp under `convention`. Returns `None` if it is neither.
 #[inline]
 pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
     const LONGEST: usize = 64;
@@ -98,58 +112,60 @@ pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
         return None;
     }
     match iso_date(text.as_bytes()) {
-        Some(date) => Some(Stamp::of(date)),
-        None => other_date(text, convention),
+        Some(date) => Some(Stamp::unambiguous(date)),
+        None => parse_non_iso(text, convention),
     }
 }
 
-fn other_date(text: &str, convention: &Convention) -> Option<Stamp> {
+/// Parses every spelling that the fast path of [`iso_date`] does not.
+fn parse_non_iso(text: &str, convention: &Convention) -> Option<Stamp> {
     if let Some(day) = iso_day(text.as_bytes())
         && let [b'T' | b' ', time @ ..] = &text.as_bytes()[10..]
         && time.contains(&b':')
     {
-        return at_time(Stamp::of(day), &text[11..]);
+        return with_time_of_day(Stamp::unambiguous(day), &text[11..]);
     }
     if let Numerals::Count(origin) = convention.numerals
         && let Ok(count) = text.parse()
     {
-        return counted_from(origin, count).map(Stamp::of);
+        return counted_from(origin, count).map(Stamp::unambiguous);
     }
     match (convention.numerals, split_numeral(text)) {
         (Numerals::ShortYears, Some((digits, ""))) if digits.len() <= 2 => {
-            return other_date(&format!("'{digits:0>2}"), convention);
+            return parse_non_iso(&format!("'{digits:0>2}"), convention);
         }
-        (Numerals::Short, _) => return short(text, convention),
-        (Numerals::Calendar, Some((digits, ""))) => return compact(digits, convention),
+        (Numerals::Short, _) => return parse_short(text, convention),
+        (Numerals::Calendar, Some((digits, ""))) => return parse_compact(digits, convention),
         (Numerals::Years, Some((digits, ""))) if digits.len() > 4 => {
-            return compact(digits, convention);
+            return parse_compact(digits, convention);
         }
         (Numerals::Calendar, Some((digits, _))) if digits.len() != 2 => return None,
         (Numerals::Calendar | Numerals::Parts, Some(_)) => {}
         (numerals, Some(_)) | (numerals @ Numerals::SplitYears, _) => {
-            return numerals.date(text).map(Stamp::of);
+            return numerals.date(text).map(Stamp::unambiguous);
         }
         (_, None) => {}
     }
     // A remark may follow, as in `2023 (p)` or `1960 [YR1960]`, or a flag, as in `2023p`.
     let remark = text.strip_suffix([')', ']']).and_then(|text| text.rsplit_once(['(', '[']));
-    let text = remark.map_or(text, |parts| parts.0).trim_end_matches(['*', ' ']);
+    let text = remark.map_or(text, |(before, _)| before).trim_end_matches(['*', ' ']);
     let bare = text.strip_suffix(['p', 'P', 'e', 'E', 'r', 'R', 'f', 'F']).map(str::trim_end);
     let text = bare.filter(|bare| bare.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(text);
     if let Some(year) = text.strip_prefix('\'').filter(|year| year.len() == 2) {
         let date = Date::year(convention.full_year(whole_number(year.as_bytes())?));
-        return Some(Stamp { used_century: true, ..Stamp::of(date) });
+        return Some(Stamp { used_century: true, ..Stamp::unambiguous(date) });
     }
     let before_hour =
-        text.split_once(':').map(|parts| parts.0.trim_end_matches(|c: char| c.is_ascii_digit()));
+        text.split_once(':').map(|(before, _)| before.trim_end_matches(|c: char| c.is_ascii_digit()));
     match before_hour.and_then(|day| day.strip_suffix(['T', ' '])) {
         Some(day) => {
-            at_time(spelt(day.trim_end_matches([',', ' ']), convention)?, &text[day.len() + 1..])
+            with_time_of_day(parse_tokens(day.trim_end_matches([',', ' ']), convention)?, &text[day.len() + 1..])
         }
-        None => spelt(text, convention),
+        None => parse_tokens(text, convention),
     }
 }
 
+/// Parses one or more ASCII digits, and nothing else.
 #[inline(always)]
 fn whole_number(digits: &[u8]) -> Option<i64> {
     let add =
@@ -157,7 +173,8 @@ fn whole_number(digits: &[u8]) -> Option<i64> {
     digits.iter().try_fold(0, add).filter(|_| !digits.is_empty())
 }
 
-/// `1970-01-31` or `1970-01-31 09:30:00`. Long files are written so, and this is the short way.
+/// Parses `1970-01-31` or `1970-01-31 09:30:00`. This is a fast path, since most long files are
+/// written this way.
 #[inline]
 pub(crate) fn iso_date(text: &[u8]) -> Option<Date> {
     match *text.get(10..)? {
@@ -174,71 +191,73 @@ pub(crate) fn iso_date(text: &[u8]) -> Option<Date> {
     }
 }
 
-/// The day that the text opens with, as `1970-01-31`.
+/// Parses the day that the text starts with, in the form `1970-01-31`.
 #[inline(always)]
 fn iso_day(text: &[u8]) -> Option<Date> {
     let [_, _, _, _, b'-', _, _, b'-', _, _, ..] = text else { return None };
     Date::day(whole_number(&text[..4])?, whole_number(&text[5..7])?, whole_number(&text[8..10])?)
 }
 
-/// `1970`, `197001` or `19700131`.
-fn compact(digits: &str, convention: &Convention) -> Option<Stamp> {
+/// Parses a date written as digits alone: `1970`, `197001` or `19700131`.
+fn parse_compact(digits: &str, convention: &Convention) -> Option<Stamp> {
     let field = |from: usize| whole_number(digits.as_bytes().get(from..from + 2)?);
     let year =
         whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
     match digits.len() {
-        4 => Some(Stamp::of(Date::year(year))),
+        4 => Some(Stamp::unambiguous(Date::year(year))),
         // The US Energy Information Administration numbers the annual total as a last month.
-        6 if field(4) == Some(13) => Some(Stamp::of(Date::year(year))),
-        6 => part_of(year, field(4)?, convention),
-        8 => Date::day(year, field(4)?, field(6)?).map(Stamp::of),
+        6 if field(4) == Some(13) => Some(Stamp::unambiguous(Date::year(year))),
+        6 => quarter_or_month(year, field(4)?, convention),
+        8 => Date::day(year, field(4)?, field(6)?).map(Stamp::unambiguous),
         _ => None,
     }
 }
 
-/// See [`Numerals::Short`]. A spreadsheet drops the zeros that such numbers start with.
-fn short(text: &str, convention: &Convention) -> Option<Stamp> {
-    use Token::{Month, Number};
+/// Parses the terse forms of [`Numerals::Short`], such as `870102`, `47:1` or `Jan00`. It allows
+/// for leading zeros that a spreadsheet has dropped.
+fn parse_short(text: &str, convention: &Convention) -> Option<Stamp> {
+    use DateToken::{Month, Number};
     let in_order = |digits: String| {
-        spelt(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
+        parse_tokens(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
     };
-    let of = |year, part| {
-        Some(Stamp { used_century: true, ..part_of(convention.full_year(year), part, convention)? })
+    let in_short_year = |year, part| {
+        Some(Stamp { used_century: true, ..quarter_or_month(convention.full_year(year), part, convention)? })
     };
     let (tokens, marks) = tokens(text)?;
     let is_year_first = convention.order == DateOrder::YearMonthDay;
     match (&*tokens, &*marks) {
         (&[Number(number, ..=4)], _) if !is_year_first => {
-            Some(Stamp { used_order: true, ..of(number % 100, number / 100)? })
+            Some(Stamp { used_order: true, ..in_short_year(number % 100, number / 100)? })
         }
         (&[Number(number, ..=4)], _) => {
-            Some(Stamp { used_order: true, ..of(number / 100, number % 100)? })
+            Some(Stamp { used_order: true, ..in_short_year(number / 100, number % 100)? })
         }
         (&[Number(number, ..=6)], _) => in_order(format!("{number:06}")),
         (&[Number(number, ..=8)], _) => in_order(format!("{number:08}")),
         (&[Month(month), Number(year, 2)] | &[Number(year, ..=2), Month(month)], _) => {
             let date = Date::month(convention.full_year(year), month)?;
-            Some(Stamp { used_century: true, ..Stamp::of(date) })
+            Some(Stamp { used_century: true, ..Stamp::unambiguous(date) })
         }
-        (&[Number(year, ..=2), Number(part, ..=2)], [':']) => of(year, part),
+        (&[Number(year, ..=2), Number(part, ..=2)], [':']) => in_short_year(year, part),
         (&[Number(first, ..=2), Number(second, ..=2)], [_]) => {
             let (year, part) = if is_year_first { (first, second) } else { (second, first) };
-            Some(Stamp { used_order: true, ..of(year, part)? })
+            Some(Stamp { used_order: true, ..in_short_year(year, part)? })
         }
         _ => None,
     }
 }
 
-fn part_of(year: i64, part: i64, convention: &Convention) -> Option<Stamp> {
+/// Reads the number `part` as a quarter or a month of `year`, whichever the convention says.
+fn quarter_or_month(year: i64, part: i64, convention: &Convention) -> Option<Stamp> {
     let date = match convention.part {
         Frequency::Quarterly => Date::quarter(year, part)?,
         _ => Date::month(year, part)?,
     };
-    Some(Stamp { used_part: true, ..Stamp::of(date) })
+    Some(Stamp { used_part: true, ..Stamp::unambiguous(date) })
 }
 
-/// The day at a time such as `9:30`, `09:30:15.250+01:00` or `9:30 PM`.
-fn at_time(day: Stamp, time: &str) -> Option<Stamp> {
+/// Adds to `day` a time such as `9:30`, `09:30:15.250+01:00` or `9:30 PM`.
+fn with_time_of_day(day: Stamp, time: &str) -> Option<Stamp> {
     let time = time.trim_ascii_start();
     let (clock, rest) =
         time.split_at(time.bytes().take_while(|byte| matches!(byte, b'0'..=b':')).count());
@@ -282,42 +301,45 @@ fn at_time(day: Stamp, time: &str) -> Option<Stamp> {
     })
 }
 
+/// A number or a word within a date.
 #[derive(Clone, Copy)]
-enum Token {
+enum DateToken {
     /// The value, and how many digits it has.
     Number(i64, usize),
+    /// The name of a month, as its number from 1.
     Month(i64),
-    /// `I` to `IV`.
+    /// A Roman numeral from `I` to `IV`, which numbers a quarter.
     Roman(i64),
-    /// A letter that names a kind of period, in upper case.
+    /// A letter that names a kind of period, such as `Q` or `M`, in upper case.
     Unit(u8),
 }
 
-type Few<T> = SmallVec<[T; 6]>;
+type ShortList<T> = SmallVec<[T; 6]>;
 
-/// The numbers and words of a date, and the marks between them other than spaces.
-fn tokens(text: &str) -> Option<(Few<Token>, Few<char>)> {
+/// Splits a date into its numbers and words, and the punctuation marks between them. Returns `None`
+/// if it has a word or a character that no date has.
+fn tokens(text: &str) -> Option<(ShortList<DateToken>, ShortList<char>)> {
     let (mut tokens, mut marks, mut rest) = (SmallVec::new(), SmallVec::new(), text);
     while let Some(first) = rest.chars().next() {
         let run =
             |test: fn(char) -> bool| rest.split_at(rest.find(|c| !test(c)).unwrap_or(rest.len()));
         if first.is_ascii_digit() {
             let (digits, after) = run(|c| c.is_ascii_digit());
-            tokens.push(Token::Number(digits.parse().ok()?, digits.len()));
+            tokens.push(DateToken::Number(digits.parse().ok()?, digits.len()));
             rest = after;
         } else if first.is_alphabetic() {
             let (word, after) = run(char::is_alphabetic);
             let is = |other: &&str| word.eq_ignore_ascii_case(other);
             if let Some(index) = ["i", "ii", "iii", "iv"].iter().position(is) {
-                tokens.push(Token::Roman(index as i64 + 1));
+                tokens.push(DateToken::Roman(index as i64 + 1));
             } else if word.len() == 1 {
-                tokens.push(Token::Unit(word.as_bytes()[0].to_ascii_uppercase()));
+                tokens.push(DateToken::Unit(word.as_bytes()[0].to_ascii_uppercase()));
             } else if ["qtr", "quarter", "quartal", "trimestre"].iter().any(is) {
-                tokens.push(Token::Unit(b'Q'));
+                tokens.push(DateToken::Unit(b'Q'));
             } else if ["yr", "fy"].iter().any(is) {
-                tokens.push(Token::Unit(b'Y'));
+                tokens.push(DateToken::Unit(b'Y'));
             } else if !is_filler(word) {
-                tokens.push(Token::Month(month_of(word)?));
+                tokens.push(DateToken::Month(month_of(word)?));
             }
             rest = after;
         } else {
@@ -329,7 +351,7 @@ fn tokens(text: &str) -> Option<(Few<Token>, Few<char>)> {
                     marks.push(first)
                 }
                 '.' if tokens.len() == 3 => {}
-                // After a weekday.
+                // A comma after a leading weekday, as in `Monday, 5 May 1980`.
                 ',' if tokens.is_empty() && text.starts_with(char::is_alphabetic) => {}
                 _ if first.is_whitespace() => {}
                 _ => return None,
@@ -339,8 +361,9 @@ fn tokens(text: &str) -> Option<(Few<Token>, Few<char>)> {
     Some((tokens, marks))
 }
 
-fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
-    use Token::{Month, Number, Roman, Unit};
+/// Parses a date without a time of day, by matching its tokens against the known spellings.
+fn parse_tokens(text: &str, convention: &Convention) -> Option<Stamp> {
+    use DateToken::{Month, Number, Roman, Unit};
     let (tokens, marks) = tokens(text)?;
     let mut used_century = false;
     let mut full = |year: i64, digits: usize| {
@@ -350,7 +373,7 @@ fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
     let evenly_marked = matches!(*marks, ['-', '-'] | ['/', '/'] | ['.', '.']);
     let mut used_order = false;
     let date = match *tokens {
-        [Number(_, 4 | 6 | 8)] => return compact(text, convention),
+        [Number(_, 4 | 6 | 8)] => return parse_compact(text, convention),
         [Unit(b'X' | b'Y'), Number(year, 4)]
         | [Number(year, 4), Unit(b'A')]
         | [Number(year, 4), Unit(b'A'), Number(1, _)]
@@ -375,11 +398,11 @@ fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
         [Number(year, 4), Number(part, digits @ ..=2)] => match *marks {
             ['-'] if digits == 2 => Date::month(year, part)?,
             [] if text.contains(['月', '월']) => Date::month(year, part)?,
-            ['-' | '/' | ':' | '.' | '_'] => return part_of(year, part, convention),
+            ['-' | '/' | ':' | '.' | '_'] => return quarter_or_month(year, part, convention),
             _ => return None,
         },
 
-        // Half-years and weeks go by their first day.
+        // Half-years and weeks are dated by their first day.
         [Number(year, 4), Unit(b'H' | b'S'), Number(half @ 1..=2, _)] => Date::day(year, 6 * half - 5, 1)?,
         // Stata's `2020w1` starts on 1 January, whatever the weekday.
         [Number(year, 4), Unit(b'W'), Number(week @ 1..=52, _)] if marks.is_empty() && text.contains('w') => {
@@ -408,5 +431,5 @@ fn spelt(text: &str, convention: &Convention) -> Option<Stamp> {
         }
         _ => return None,
     };
-    Some(Stamp { used_order, used_century, ..Stamp::of(date) })
+    Some(Stamp { used_order, used_century, ..Stamp::unambiguous(date) })
 }

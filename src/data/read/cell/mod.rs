@@ -1,4 +1,9 @@
-//! What the text of one cell means: a number, a missing value or a date.
+//! Interprets the text of one cell of a data file: as a number, a missing value or a date.
+//!
+//! `number` and `date` parse the usual spellings, `numerals` covers dates written as bare numbers,
+//! and `pattern` covers a format that the script states, which `suggestion` can propose. `words`
+//! knows the names of months and of date columns. The rest of the reader uses these to find a
+//! table's dates and values; nothing here knows of files or of a table's layout.
 
 mod date;
 mod number;

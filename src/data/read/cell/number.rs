@@ -1,27 +1,34 @@
-//! Reads a number as people and statistical offices write it.
+//! Parses the text of one cell of a data file as a number, or recognises it as a missing value.
+//!
+//! Besides plain numbers, it accepts what people and statistical offices write: separators between
+//! thousands, a decimal comma, currency and percent signs, brackets for a negative amount, and
+//! *flags*, which are footnote marks such as `p` for provisional. The result says which of these
+//! were found, so that the caller can tell the user.
 
 use crate::data::read::request::Decimal;
 
-/// A number, and what stood around it.
+/// A parsed number, with a record of how it was written.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Figure {
     pub(crate) value: f64,
+    /// True if it had a percent sign. The value is not divided by 100.
     pub(crate) percent: bool,
-    /// It had a mark such as `p` for provisional.
+    /// True if it had a footnote mark, such as `p` for provisional.
     pub(crate) flagged: bool,
-    /// It had a separator between thousands.
+    /// True if it had commas (or, with a decimal comma, points) between thousands.
     pub(crate) grouped: bool,
-    /// It stood in brackets, and was read as negative.
+    /// True if it stood in brackets, and so was read as negative.
     pub(crate) bracketed: bool,
 }
 
+/// The texts that mean a missing value, in any letter case.
 const MISSING: &[&str] = &[
     "", ".", "..", "...", "…", ":", "-", "--", "–", "—", "na", "n/a", "n.a.", "n.a", "(na)",
     "<na>", "nan", "nd", "null", "none", "---", "....", ".....", "no data",
 ];
 
-/// The errors of Excel and Google Sheets without their `#`: in English, and then in the other languages whose
-/// months are read.
+/// The error values of Excel and Google Sheets, without their `#`. English comes first, and then
+/// the other languages whose month names the reader knows.
 const SPREADSHEET_ERRORS: &str = "N/A,N/A N/A,DIV/0!,VALUE!,REF!,NUM!,NAME?,NULL!,SPILL!,CALC!,BUSY!,FIELD!,\
     BLOCKED!,CONNECT!,UNKNOWN!,PYTHON!,EXTERNAL!,TIMEOUT!,GETTING_DATA,DATA!,ERROR!,\
     NV,WERT!,BEZUG!,ZAHL!,VALEUR!,NOMBRE!,NOM?,NUL!,N/D,¡DIV/0!,¡VALOR!,¡REF!,¡NUM!,¿NOMBRE?,¡NULO!,\
@@ -38,6 +45,7 @@ fn is_spreadsheet_error(text: &str) -> bool {
     }
 }
 
+/// True if the text is empty, a usual mark for a missing value, or a spreadsheet's error value.
 pub(crate) fn is_missing(text: &str) -> bool {
     let listed = |text: &str| MISSING.iter().any(|word| text.eq_ignore_ascii_case(word));
     listed(text)
@@ -45,11 +53,11 @@ pub(crate) fn is_missing(text: &str) -> bool {
         // Stata has 26 further missing values, `.a` to `.z`.
         || matches!(text.as_bytes(), [b'.', b'a'..=b'z'])
         || (!text.is_empty() && text.bytes().all(|byte| byte == b'*'))
-        // Eurostat's flags say why.
+        // Eurostat writes a colon, with letters after it that say why the value is missing.
         || text.strip_prefix(": ").is_some_and(|flags| flags.len() <= 4 && !flags.contains(char::is_numeric))
 }
 
-/// Whether the text abbreviates "not available" in some language, as `n/v`, `n.d.` and `k.A.` do.
+/// True if the text abbreviates "not available" in some language, as `n/v`, `n.d.` and `k.A.` do.
 pub(crate) fn is_abbreviated_mark(text: &str) -> bool {
     let letters = text.to_lowercase().replace(' ', "");
     match *letters.trim_end_matches('.').as_bytes() {
@@ -63,11 +71,13 @@ pub(crate) fn is_abbreviated_mark(text: &str) -> bool {
     }
 }
 
+/// True if the text is a number with either a decimal point or a decimal comma.
 pub(crate) fn is_number(text: &str) -> bool {
     parse_number(text, Decimal::Point).is_some() || parse_number(text, Decimal::Comma).is_some()
 }
 
-/// Whether the text is a number with a unit, such as `1.2 bn` or `12kg`, and not `2nd`, `9:30` or `1A7`.
+/// True if the text is a number with a unit, such as `1.2 bn` or `12kg`, but not `2nd`, `9:30` or
+/// `1A7`.
 pub(crate) fn is_quantity(text: &str) -> bool {
     let unit = text.trim_start_matches(|c: char| c.is_ascii_digit() || "-.,".contains(c));
     unit.len() < text.len()
@@ -75,6 +85,7 @@ pub(crate) fn is_quantity(text: &str) -> bool {
         && !["st", "nd", "rd", "th"].iter().any(|ending| unit.starts_with(ending))
 }
 
+/// Parses a finite number in any accepted form, with the given decimal mark.
 #[inline]
 pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
     if decimal == Decimal::Point
@@ -82,29 +93,30 @@ pub(crate) fn parse_number(text: &str, decimal: Decimal) -> Option<Figure> {
     {
         return value.is_finite().then_some(Figure { value, ..Figure::default() });
     }
-    written_out(text, decimal)
+    parse_formatted(text, decimal)
 }
 
-/// A number as a programmer writes it, or else NaN.
+/// Parses a finite number in plain or scientific notation, such as `-1.5e3`. Any other text is NaN.
 #[inline]
 pub(crate) fn plain_number(text: &str) -> f64 {
     fast_float2::parse(text).ok().filter(|value: &f64| value.is_finite()).unwrap_or(f64::NAN)
 }
 
-/// A number in any form but a programmer's.
-fn written_out(text: &str, decimal: Decimal) -> Option<Figure> {
+/// Parses a number that may have separators, symbols or flags. This is the slow path.
+fn parse_formatted(text: &str, decimal: Decimal) -> Option<Figure> {
     const LONGEST: usize = 400;
     if text.len() > LONGEST || !text.contains(char::is_numeric) {
         return None;
     }
     if text.is_ascii() {
-        decorated(text, decimal)
+        parse_decorated(text, decimal)
     } else {
-        decorated(&text.chars().map(in_ascii).collect::<String>(), decimal)
+        parse_decorated(&text.chars().map(ascii_equivalent).collect::<String>(), decimal)
     }
 }
 
-fn in_ascii(c: char) -> char {
+/// Maps typographic dashes, apostrophes, spaces and full-width characters to ASCII.
+fn ascii_equivalent(c: char) -> char {
     match c {
         '−' | '–' | '‐' | '‑' | '‒' => '-',
         '’' => '\'',
@@ -115,7 +127,8 @@ fn in_ascii(c: char) -> char {
     }
 }
 
-fn decorated(text: &str, decimal: Decimal) -> Option<Figure> {
+/// Strips a flag, currency sign, brackets, percent sign and sign, and parses what is left.
+fn parse_decorated(text: &str, decimal: Decimal) -> Option<Figure> {
     const CURRENCIES: [char; 4] = ['$', '€', '£', '¥'];
     let mut rest = without_flag(text).unwrap_or(text);
     let flagged = rest.len() < text.len();
@@ -131,9 +144,9 @@ fn decorated(text: &str, decimal: Decimal) -> Option<Figure> {
     if !has_currency {
         strip(|text| text.strip_prefix(CURRENCIES).or(text.strip_suffix(CURRENCIES)));
     }
-    let size = unsigned(rest, decimal)?;
+    let magnitude = parse_unsigned(rest, decimal)?;
     Some(Figure {
-        value: if minus || bracketed { -size } else { size },
+        value: if minus || bracketed { -magnitude } else { magnitude },
         percent,
         flagged,
         grouped: rest.contains(if decimal == Decimal::Point { ',' } else { '.' }),
@@ -141,7 +154,8 @@ fn decorated(text: &str, decimal: Decimal) -> Option<Figure> {
     })
 }
 
-/// The text before a closing flag. Letters that might be a unit, such as `k`, `m` or `bn`, are no flag.
+/// The text before a trailing flag, or `None` if it has no flag. Letters that might be a unit, such
+/// as `k`, `m` or `bn`, do not count as a flag.
 fn without_flag(text: &str) -> Option<&str> {
     let is_flag = |word: &str| {
         matches!(word, "E" | "F" | "P" | "R")
@@ -157,19 +171,21 @@ fn without_flag(text: &str) -> Option<&str> {
     let rest = (starred.len() < text.len())
         .then_some(starred)
         .or_else(in_brackets)
-        .or_else(|| text.rsplit_once(' ').filter(|parts| is_flag(parts.1)).map(|parts| parts.0))
+        .or_else(|| text.rsplit_once(' ').and_then(|(rest, word)| is_flag(word).then_some(rest)))
         .or_else(|| text.strip_suffix(['e', 'p', 'r']))?;
     Some(rest.trim_ascii_end())
 }
 
-/// Digits with separators between thousands, decimals and an exponent, each of them optional.
-fn unsigned(text: &str, decimal: Decimal) -> Option<f64> {
+/// Parses digits, with optional separators between thousands, decimals and an exponent.
+fn parse_unsigned(text: &str, decimal: Decimal) -> Option<f64> {
     let (mark, other) = if decimal == Decimal::Point { ('.', ',') } else { (',', '.') };
     let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
     // Fortran writes the exponent with a D, and always gives it a sign.
-    let fortran = || text.split_once(['d', 'D']).filter(|parts| parts.1.starts_with(['+', '-']));
-    let (digits, exponent) =
-        text.split_once(['e', 'E']).or_else(fortran).map_or((text, None), |p| (p.0, Some(p.1)));
+    let fortran = || text.split_once(['d', 'D']).filter(|(_, power)| power.starts_with(['+', '-']));
+    let (digits, exponent) = match text.split_once(['e', 'E']).or_else(fortran) {
+        Some((digits, exponent)) => (digits, Some(exponent)),
+        None => (text, None),
+    };
     let (whole, decimals) = digits.split_once(mark).unwrap_or((digits, ""));
     if !all_digits(decimals) || whole.len() + decimals.len() == 0 {
         return None;

@@ -1,43 +1,49 @@
-//! Dates that are written as bare numbers, which only a whole column can tell apart.
+//! Reads dates that a data file writes as bare numbers, such as `197001`, `1970.25` or `25569`.
+//!
+//! One such cell is ambiguous: `19701` may be a quarter or a spreadsheet's count of days. So
+//! `NumericDateStyle::detect` looks at a whole column to choose a style, and each cell is then
+//! converted in that style. A *numeral* is a cell of digits with an optional decimal point.
 
 use crate::data::date::SECONDS_PER_DAY;
 use crate::data::{Date, Frequency};
 
-/// What the bare numbers in a column of dates count.
+/// What the bare numbers in a column of dates stand for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) enum Numerals {
     /// `1970`, `197001` or `19700131`.
     #[default]
     Calendar,
-    /// Years, however early.
+    /// Years, including those before 1000.
     Years,
     /// Years of two digits.
     ShortYears,
-    /// `1970/71`, which goes by its first year.
+    /// Years such as `1970/71`, each dated by its first calendar year.
     SplitYears,
-    /// `19701` to `19704`.
+    /// A year with the digit of its quarter: `19701` to `19704`.
     Quarters,
-    /// `1970.1` to `1970.4` or `1970.12`.
+    /// A year with its quarter or month after the point: `1970.1` to `1970.4`, or to `1970.12`.
     Parts,
     /// `1970.01` to `1970.12`, where `1970.1` is October.
     Hundredths,
-    /// `1970.25`.
+    /// A year with the fraction of it that has passed, such as `1970.25` for April.
     Fractions,
-    /// `1970013109`, perhaps with minutes and seconds.
+    /// A day and an hour, such as `1970013109`, perhaps with minutes and seconds.
     Stamps,
-    /// Forms that are dates only in a column that must hold such: `870102`, `5901`, `47:1`, `Jan00` or `01/00`.
+    /// Terse forms that count as dates only in a column that must hold dates: `870102`, `5901`,
+    /// `47:1`, `Jan00` or `01/00`.
     Short,
     /// Days as a spreadsheet counts them.
     Serials,
-    /// Periods since this one, which the script states.
+    /// A count of periods since this date, which the script states.
     Count(Date),
-    /// Since 1970, in this many parts of a second.
+    /// Time since 1970, in this many ticks per second: 1 for seconds, or 1000 for milliseconds.
     UnixTime(i64),
-    /// Observation numbers, with what makes the first 1.
+    /// Observation numbers. This amount is added to each: 1 if they start at 0, and otherwise 0.
     Index(i64),
 }
 
-/// The digits before the point, and those after it if any is not zero.
+/// Splits a numeral into its digits before and after the point. The second part is empty if it is
+/// all zeros. Returns `None` if the text is not a numeral.
 pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
     let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
     let all_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
@@ -45,10 +51,11 @@ pub(super) fn split_numeral(text: &str) -> Option<(&str, &str)> {
         .then(|| (whole, if decimals.bytes().all(|byte| byte == b'0') { "" } else { decimals }))
 }
 
-/// The day that a spreadsheet counts as 0, in effect.
+/// 30 December 1899, from which spreadsheets count the days after February 1900.
 pub(crate) const SPREADSHEET_ORIGIN: Date = Date::new(Frequency::Daily, -25_569);
 
-/// The date `count` periods after `origin`. Only days have fractions.
+/// The date `count` periods after `origin`. A fraction of a day gives a time stamp. Returns `None`
+/// for a fraction of any other period, or a date outside the years 1 to 9998.
 pub(super) fn counted_from(origin: Date, count: f64) -> Option<Date> {
     let date = origin.shifted((count.abs() < 1e7).then_some(count.floor() as i64)?);
     if !(1.0..9999.0).contains(&date.position()) {
@@ -63,7 +70,8 @@ pub(super) fn counted_from(origin: Date, count: f64) -> Option<Date> {
 }
 
 impl Numerals {
-    /// The reading that fits these cells of a column that is known to hold dates.
+    /// Chooses the style that fits the cells of a column that is known to hold dates. `named_year`
+    /// says that the column's heading calls it a year.
     pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str> + Clone, named_year: bool) -> Self {
         let split_years = cells.clone().filter(|cell| split_year(cell).is_some());
         let mut dated = cells.clone().filter(|cell| cell.starts_with(|c: char| c.is_ascii_digit()));
@@ -76,25 +84,25 @@ impl Numerals {
         let all = |test: &dyn Fn(&str, &str) -> bool| {
             numerals.iter().all(|&(whole, decimals)| test(whole, decimals))
         };
-        let most = |digits: std::ops::RangeInclusive<usize>| {
-            2 * numerals.iter().filter(|numeral| digits.contains(&numeral.0.len())).count()
+        let most_have_length = |digits: std::ops::RangeInclusive<usize>| {
+            2 * numerals.iter().filter(|(whole, _)| digits.contains(&whole.len())).count()
                 > numerals.len()
         };
         let are_whole = all(&|_, decimals| decimals.is_empty());
         let is_part = |digits: &str| {
             digits.len() <= 2 && digits.parse().is_ok_and(|part| (1..=12).contains(&part))
         };
-        // A spreadsheet makes 0 of the 00 that follows 99.
-        let has = |year| numerals.iter().any(|numeral| numeral.0 == year);
+        // A spreadsheet shortens the year 00, which follows 99, to 0.
+        let has = |year| numerals.iter().any(|&(whole, _)| whole == year);
         let are_two_digits =
             || all(&|whole, _| whole.len() == 2 || (whole.len() == 1 && has("99") && has("0")));
-        let first: Option<i64> = numerals.first().and_then(|numeral| numeral.0.parse().ok());
+        let first: Option<i64> = numerals.first().and_then(|(whole, _)| whole.parse().ok());
         match first {
             None => Self::Calendar,
             Some(_) if are_whole && named_year && are_two_digits() => Self::ShortYears,
-            Some(_) if are_whole && named_year && most(1..=4) => Self::Years,
+            Some(_) if are_whole && named_year && most_have_length(1..=4) => Self::Years,
             Some(first @ 0..1000) if are_whole => Self::Index(i64::from(first == 0)),
-            Some(_) if !are_whole && most(4..=4) => {
+            Some(_) if !are_whole && most_have_length(4..=4) => {
                 if all(&|_, decimals| is_part(decimals) && !decimals.starts_with('0')) {
                     Self::Parts
                 } else if all(&|_, decimals| {
@@ -105,7 +113,7 @@ impl Numerals {
                     Self::Fractions
                 }
             }
-            Some(_) if most(5..=5) => {
+            Some(_) if most_have_length(5..=5) => {
                 let is_quarter =
                     |whole: &str, _: &str| whole.ends_with(['1', '2', '3', '4']) && whole < "22";
                 if are_whole && numerals.len() > 4 && all(&is_quarter) {
@@ -115,14 +123,15 @@ impl Numerals {
                 }
             }
             // As Unix time, these would lie in the 2030s or in 1976.
-            Some(_) if all(&|whole, _| stamp(whole).is_some()) => Self::Stamps,
-            Some(_) if most(9..=10) => Self::UnixTime(1),
-            Some(_) if most(12..=13) => Self::UnixTime(1000),
+            Some(_) if all(&|whole, _| parse_digit_stamp(whole).is_some()) => Self::Stamps,
+            Some(_) if most_have_length(9..=10) => Self::UnixTime(1),
+            Some(_) if most_have_length(12..=13) => Self::UnixTime(1000),
             Some(_) => Self::Calendar,
         }
     }
 
-    /// The date of a numeral, under every reading that needs nothing more to be known.
+    /// Converts a cell to a date in this style. Returns `None` if it does not fit, and for the
+    /// styles that `parse_date` handles itself, such as `Calendar`, `Parts` and `Short`.
     pub(super) fn date(self, text: &str) -> Option<Date> {
         if self == Self::SplitYears {
             return split_year(text).map(Date::year);
@@ -147,13 +156,13 @@ impl Numerals {
             (Self::Serials, ..=5, _) if whole > 60 => {
                 counted_from(SPREADSHEET_ORIGIN, text.parse().ok()?)
             }
-            (Self::Stamps, ..) => stamp(digits),
-            (Self::UnixTime(parts), ..) if whole / parts < 10_000_000_000 => second(whole / parts),
+            (Self::Stamps, ..) => parse_digit_stamp(digits),
+            (Self::UnixTime(ticks), ..) if whole / ticks < 10_000_000_000 => second(whole / ticks),
             _ => None,
         }
     }
 
-    /// How such dates are read, where the user might not expect it.
+    /// Describes the style for a note to the user, if it is one that they might not expect.
     pub(crate) fn assumption(self) -> Option<&'static str> {
         match self {
             Self::SplitYears => Some("years that go by the first of their two calendar years"),
@@ -164,7 +173,8 @@ impl Numerals {
     }
 }
 
-fn stamp(digits: &str) -> Option<Date> {
+/// Parses `YYYYMMDDhh`, with optional minutes and seconds, in a year from 1900 to 2099.
+fn parse_digit_stamp(digits: &str) -> Option<Date> {
     let pair = |at: usize| digits.get(at..at + 2).map_or(Some(0), |pair| pair.parse::<i64>().ok());
     let year = matches!((digits.len(), pair(0)?), (10 | 12 | 14, 19 | 20))
         .then_some(100 * pair(0)? + pair(2)?)?;
@@ -174,7 +184,7 @@ fn stamp(digits: &str) -> Option<Date> {
     Some(day.first_in(Frequency::Intraday).shifted((hour * 60 + minute) * 60 + second))
 }
 
-/// The first year of `1970/71` or `1970-1971`.
+/// The first year of a label for two consecutive years, such as `1970/71` or `1970-1971`.
 pub(crate) fn split_year(text: &str) -> Option<i64> {
     let (first, second) = text.split_once(['-', '/', '–'])?;
     let year = i64::from(first.parse::<u16>().ok().filter(|_| first.len() == 4)?);

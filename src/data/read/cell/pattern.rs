@@ -1,38 +1,51 @@
-//! `date_format`: dates as the script says that they are written.
+//! Reads dates in a format that the script states, as in `load(..., date_format: "%d.%m.%Y")`.
+//!
+//! The format uses the directives of `strptime`. `DatePattern::new` parses and validates it, and
+//! `rewrite` turns a cell of the data file into a standard spelling, such as `31 Jan 1970`. The
+//! ordinary date parser then reads that spelling, so that centuries and zones are handled there.
 
 use super::words::month_of;
 use crate::data::Date;
 
-/// The directives that stand for a number, each with the most digits that it has.
-const NUMBERS: [(u8, usize); 12] = [
-    (b'Y', 4),
-    (b'y', 2),
-    (b'q', 1),
-    (b'm', 2),
-    (b'V', 2),
-    (b'd', 2),
-    (b'j', 3),
-    (b'H', 2),
-    (b'I', 2),
-    (b'M', 2),
-    (b'S', 2),
-    (b'f', 9),
+/// A directive that stands for a number, such as `%Y`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct NumericDirective {
+    letter: u8,
+    max_digits: usize,
+}
+
+const NUMERIC_DIRECTIVES: [NumericDirective; 12] = [
+    NumericDirective { letter: b'Y', max_digits: 4 },
+    NumericDirective { letter: b'y', max_digits: 2 },
+    NumericDirective { letter: b'q', max_digits: 1 },
+    NumericDirective { letter: b'm', max_digits: 2 },
+    NumericDirective { letter: b'V', max_digits: 2 },
+    NumericDirective { letter: b'd', max_digits: 2 },
+    NumericDirective { letter: b'j', max_digits: 3 },
+    NumericDirective { letter: b'H', max_digits: 2 },
+    NumericDirective { letter: b'I', max_digits: 2 },
+    NumericDirective { letter: b'M', max_digits: 2 },
+    NumericDirective { letter: b'S', max_digits: 2 },
+    NumericDirective { letter: b'f', max_digits: 9 },
 ];
 
+/// One element of a date format.
 #[derive(Clone, Debug, PartialEq)]
-enum Item {
+enum PatternItem {
     /// Directives with nothing between them, which share one run of digits.
-    Numbers(Vec<(u8, usize)>),
-    /// `b` for a month, `a` for a weekday, `p` for AM or PM, `z` for an offset, or `Z` for a zone's name.
+    Numbers(Vec<NumericDirective>),
+    /// A directive for a word: `b` for a month, `a` for a weekday, `p` for AM or PM, `z` for an
+    /// offset, or `Z` for a zone's name.
     Word(u8),
     Literal(char),
 }
 
-/// A format in the manner of `strptime`.
+/// A validated date format in the manner of `strptime`.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Pattern {
+    /// The format as the script wrote it, for messages.
     written: String,
-    items: Vec<Item>,
+    items: Vec<PatternItem>,
 }
 
 impl std::fmt::Display for Pattern {
@@ -42,7 +55,8 @@ impl std::fmt::Display for Pattern {
 }
 
 impl Pattern {
-    /// An error completes a sentence that starts with the argument's name.
+    /// Parses a format, which must name a year and then each finer part of the date at most once.
+    /// The error is the rest of a sentence that starts with the name of the script's argument.
     pub(crate) fn new(written: &str) -> Result<Self, String> {
         let (mut items, mut used) = (Vec::new(), Vec::new());
         let plain = written.replace("%F", "%Y-%m-%d").replace("%T", "%H:%M:%S");
@@ -50,7 +64,7 @@ impl Pattern {
         while let Some(character) = characters.next() {
             let letter = match (character == '%').then(|| characters.next().unwrap_or(' ')) {
                 None | Some('%') => {
-                    items.push(Item::Literal(character));
+                    items.push(PatternItem::Literal(character));
                     continue;
                 }
                 Some('e') => b'd',
@@ -59,10 +73,11 @@ impl Pattern {
                 Some('A') => b'a',
                 Some(letter) => u8::try_from(letter).unwrap_or(b'?'),
             };
-            match (NUMBERS.iter().find(|own| own.0 == letter), items.last_mut()) {
-                (Some(&number), Some(Item::Numbers(run))) => run.push(number),
-                (Some(&number), _) => items.push(Item::Numbers(vec![number])),
-                _ if b"bapzZ".contains(&letter) => items.push(Item::Word(letter)),
+            let numeric = NUMERIC_DIRECTIVES.iter().find(|directive| directive.letter == letter);
+            match (numeric, items.last_mut()) {
+                (Some(&number), Some(PatternItem::Numbers(run))) => run.push(number),
+                (Some(&number), _) => items.push(PatternItem::Numbers(vec![number])),
+                _ if b"bapzZ".contains(&letter) => items.push(PatternItem::Word(letter)),
                 _ => {
                     return Err(format!(
                         "has `%{}`, which is none of %Y %y %q %m %b %V %d %j %a %H %I %p %M %S %f %z %Z",
@@ -72,9 +87,9 @@ impl Pattern {
             }
             used.push(letter);
         }
-        let count = |letters: &[u8]| used.iter().filter(|own| letters.contains(own)).count();
+        let count = |letters: &[u8]| used.iter().filter(|letter| letters.contains(letter)).count();
         let has_day = count(b"dj") == 1;
-        let is_whole = count(b"Yy") == 1
+        let is_valid = count(b"Yy") == 1
             && count(b"qmbVj") <= 1
             && count(b"d") <= count(b"mb")
             && count(b"Vj") <= count(b"Y")
@@ -82,7 +97,7 @@ impl Pattern {
             && count(b"I") == count(b"p")
             && [&b"M"[..], b"z"].iter().all(|finer| count(finer) <= count(b"HI"))
             && count(b"S") <= count(b"M");
-        if !is_whole {
+        if !is_valid {
             let example = "\"%d.%m.%Y\", \"%y%m\" or \"%Y %j %H\"";
             return Err(format!(
                 "must name a year, and then each finer part once, as in {example}"
@@ -91,8 +106,10 @@ impl Pattern {
         Ok(Self { written: written.to_owned(), items })
     }
 
-    /// The date in a spelling that leaves nothing open but its century, if the text has this format.
+    /// Rewrites a cell in a standard spelling, in which only the century of a two-digit year can be
+    /// ambiguous. Returns `None` if the cell does not have this format.
     pub(crate) fn rewrite(&self, text: &str) -> Option<String> {
+        // The value of each numeric directive, indexed by its ASCII letter.
         let mut fields = [None; 128];
         let (mut rest, mut half, mut zone) = (text, "", "");
         for item in &self.items {
@@ -102,22 +119,23 @@ impl Pattern {
                 run
             };
             match item {
-                Item::Numbers(run) => share(take(|c| c.is_ascii_digit()), run, &mut fields)?,
-                Item::Word(b'b') => {
+                PatternItem::Numbers(run) => split_digits(take(|c| c.is_ascii_digit()), run, &mut fields)?,
+                PatternItem::Word(b'b') => {
                     fields[usize::from(b'm')] = Some(month_of(take(char::is_alphabetic))?)
                 }
-                Item::Word(b'p') => half = take(char::is_alphabetic),
-                Item::Word(b'z') => zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c)),
-                // The name is skipped, since some stand for several zones. A half of the day must not be.
-                Item::Word(b'Z') => {
+                PatternItem::Word(b'p') => half = take(char::is_alphabetic),
+                PatternItem::Word(b'z') => zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c)),
+                // A zone's name is skipped, since some names stand for several zones. AM or PM must
+                // not be skipped in its place.
+                PatternItem::Word(b'Z') => {
                     let name = take(char::is_alphabetic);
                     if ["am", "pm"].iter().any(|half| name.eq_ignore_ascii_case(half)) {
                         return None;
                     }
                 }
-                Item::Word(_) => drop(take(char::is_alphabetic)),
-                Item::Literal(' ') => drop(take(char::is_whitespace)),
-                Item::Literal(mark) => rest = rest.strip_prefix(*mark)?,
+                PatternItem::Word(_) => drop(take(char::is_alphabetic)),
+                PatternItem::Literal(' ') => drop(take(char::is_whitespace)),
+                PatternItem::Literal(mark) => rest = rest.strip_prefix(*mark)?,
             }
         }
         let field = |letter: u8| fields[usize::from(letter)];
@@ -128,23 +146,25 @@ impl Pattern {
     }
 }
 
-/// Deals out a run of digits. A spreadsheet drops the zeros that it starts with.
-fn share(digits: &str, run: &[(u8, usize)], fields: &mut [Option<i64>]) -> Option<()> {
-    let width: usize = run.iter().map(|number| number.1).sum();
-    let is_year_first = run[0].0 == b'Y';
+/// Divides a run of digits among adjacent directives, and stores each value in `fields` under its
+/// letter. Unless the run starts with `%Y`, leading zeros that a spreadsheet dropped are restored.
+fn split_digits(digits: &str, run: &[NumericDirective], fields: &mut [Option<i64>]) -> Option<()> {
+    let width: usize = run.iter().map(|directive| directive.max_digits).sum();
+    let is_year_first = run[0].letter == b'Y';
     if !(if is_year_first { 3 } else { 1 }..=width).contains(&digits.len()) {
         return None;
     }
     let padded = if is_year_first { digits.to_owned() } else { format!("{digits:0>width$}") };
     let mut rest = padded.as_str();
-    for &(letter, most) in run {
-        let own;
-        (own, rest) = rest.split_at(most.min(rest.len()));
-        fields[usize::from(letter)] = Some(own.parse().ok()?);
+    for &NumericDirective { letter, max_digits } in run {
+        let number;
+        (number, rest) = rest.split_at(max_digits.min(rest.len()));
+        fields[usize::from(letter)] = Some(number.parse().ok()?);
     }
     Some(())
 }
 
+/// Spells the date without its time of day. `field` gives the value of a directive by its letter.
 fn day_text(field: impl Fn(u8) -> Option<i64>) -> Option<String> {
     const MONTHS: [&str; 12] =
         ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];

@@ -1,9 +1,13 @@
-//! The words that dates and their columns go by.
+//! The vocabulary by which the reader of data files recognises dates and labels.
+//!
+//! It knows the names of months and weekdays, the headings that mark a column as holding dates or a
+//! part of them ("Year", "Monat"), and the labels of rows that are not observations ("Total",
+//! "Source:"). Headings are compared *folded*: in lower case, with underscores as spaces.
 
 use super::number::{is_abbreviated_mark, is_missing};
 use crate::data::names::folded;
 
-/// In English, German, French, Spanish, Italian, Portuguese and Dutch.
+/// The names of each month in English, German, French, Spanish, Italian, Portuguese and Dutch.
 const MONTHS: [&str; 12] = [
     "january januar jänner janvier enero gennaio janeiro januari",
     "february februar février fevrier febrero febbraio fevereiro februari",
@@ -22,7 +26,8 @@ const MONTHS: [&str; 12] = [
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
-/// The month, from 1, whose name is `word` or starts with its three or more letters.
+/// The number, from 1, of the month that `word` names or abbreviates to three or more letters.
+/// English names are tried first. Among the others, an ambiguous abbreviation gives `None`.
 pub(crate) fn month_of(word: &str) -> Option<i64> {
     if word.len() < 3 || word.len() > 12 {
         return None;
@@ -38,7 +43,7 @@ pub(crate) fn month_of(word: &str) -> Option<i64> {
     months.next().filter(|_| word.chars().count() >= 3 && months.next().is_none())
 }
 
-/// Whether a word within a date says nothing about it: a weekday, or the ending of "1st".
+/// True if a word within a date can be ignored, such as a weekday or the ending of "1st".
 pub(super) fn is_filler(word: &str) -> bool {
     matches!(
         word,
@@ -46,21 +51,24 @@ pub(super) fn is_filler(word: &str) -> bool {
     ) || is_weekday(word)
 }
 
+/// True if `word` is an English weekday, or its first three or more letters.
 pub(crate) fn is_weekday(word: &str) -> bool {
     let opens =
         |day: &&str| day.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
     word.len() >= 3 && WEEKDAYS.iter().any(opens)
 }
 
-/// What part of a date the name of a column promises.
+/// Which part of a date a column holds, to judge by its heading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Role {
     Year,
+    /// A whole date.
     Date,
+    /// A half-year.
     Half,
     Quarter,
     Month,
-    /// A whole date, or the part of a year.
+    /// A whole date, or the quarter or month within a year.
     Period,
     Week,
     Day,
@@ -72,9 +80,10 @@ pub(crate) enum Role {
     Index,
 }
 
+/// The role that a column's heading states in full, as "Year" or "obs" does. `None` for any other.
 pub(crate) fn role_of(name: &str) -> Option<Role> {
     const LONGEST: usize = 24;
-    // `<DATE>`, and `TIME_PERIOD: Time period`.
+    // Some files decorate the heading, as in `<DATE>` and `TIME_PERIOD: Time period`.
     let name = name.strip_prefix('<').and_then(|name| name.strip_suffix('>')).unwrap_or(name);
     let name = name.strip_prefix("TIME_PERIOD: ").unwrap_or(name);
     if name.len() > LONGEST || !name.starts_with(char::is_alphabetic) {
@@ -96,7 +105,8 @@ pub(crate) fn role_of(name: &str) -> Option<Role> {
     })
 }
 
-/// The same where a part of a date is expected, so that `m` is a month and not money.
+/// The role of a column in a position where a part of a date is expected. Unlike [`role_of`], it
+/// accepts abbreviations, so that `m` means a month, though elsewhere it might mean money.
 pub(crate) fn part_named(name: &str) -> Option<Role> {
     if name.len() > 8 || !name.contains(char::is_alphabetic) {
         return role_of(name);
@@ -118,9 +128,10 @@ pub(crate) fn part_named(name: &str) -> Option<Role> {
         .filter(|role| *role != Role::Index)
 }
 
-/// The words of a label whose numbers may be the base of an index, or the observation of some period.
+/// Words that may label either the base of an index or the observation of some period.
 const PERIOD_WORDS: &str = "base year";
 
+/// True if `label` contains, as a whole word, one of the space-separated `words`.
 fn has_word(label: &str, words: &str) -> bool {
     let label = label.to_lowercase();
     label
@@ -128,19 +139,21 @@ fn has_word(label: &str, words: &str) -> bool {
         .any(|word| words.split(' ').any(|known| known == word))
 }
 
-/// Whether the label says that its numbers sum up or describe the data, and are no observation.
+/// True if the label suggests that its numbers summarise or describe the data, as "Total" or "Base"
+/// does, and are not an observation.
 pub(crate) fn is_about_data(label: &str) -> bool {
     is_plainly_about_data(label)
         || (!label.contains(char::is_numeric) && has_word(label, PERIOD_WORDS))
 }
 
-/// Whether the label is about the data, and could not name a period as "base" or "last year" could.
+/// True if the label marks a summary or description of the data, and could not also name a period,
+/// as "base" or "last year" could.
 pub(crate) fn is_plainly_about_data(label: &str) -> bool {
     const WORDS: &str = "total totals sum summe gesamt insgesamt mean average avg median min max minimum maximum \
         std stdev sd deviation variance count n obs observations annual change weight weights share \
         transform transformation tcode factors unit units multiplier scale decimals code id \
         series frequency collection source note notes copyright updated";
-    // The `n` of `n/a` counts nothing.
+    // The `n` of `n/a` must not be taken for the number of observations.
     let is_mark = is_missing(label) || is_abbreviated_mark(label);
     !is_mark
         && !label.contains(char::is_numeric)

@@ -1,4 +1,10 @@
-//! Takes a file out of gzip and zip.
+//! Unpacks a data file from gzip or zip, the first stage of reading it.
+//!
+//! The input is the file's bytes and, optionally, the member of the archive that the script picked
+//! with `load(..., file:)`. Without a pick, the one member that is not documentation is taken. The
+//! output is the innermost file's bytes; a file that is not packed passes through, and so does a
+//! zipped workbook. Unpacked sizes are bounded, so that a small archive cannot exhaust memory. A
+//! `Problem` is a message for the user, which may offer arguments that would resolve it.
 
 use std::collections::HashSet;
 use std::io::{self, Cursor, Read};
@@ -16,22 +22,33 @@ use crate::limits::DATA_BYTES;
 
 pub(super) const ZIP: &[u8] = b"PK\x03\x04";
 const GZIP: &[u8] = b"\x1f\x8b";
-/// As for a `.gz` in a `.zip`.
-const MOST_LAYERS: usize = 3;
+/// The most archives that may be nested, as a `.gz` within a `.zip` is.
+const MAX_NESTING: usize = 3;
 
-/// A file that is in no archive, or no longer.
+/// The contents of a data file after all unpacking.
 pub(crate) struct Unpacked {
     pub(crate) bytes: Arc<Vec<u8>>,
-    /// "prices.zip, file `a.csv`", for messages.
+    /// How messages name the file, as in "prices.zip, file `a.csv`".
     pub(crate) source: String,
-    /// The innermost file's name, without its endings.
+    /// The innermost file's name, without its folder and extension.
     pub(crate) stem: String,
-    /// Names the other files of the archive that seem to hold data, if the script did not pick this one.
+    /// A warning that names the archive's other data files, if the script did not pick this one.
     pub(in crate::data::read) doubt: Option<Problem>,
-    /// Says so if the archive has other files of this one's name, which no argument can pick.
+    /// Warnings that the archive has different files of this name, of which only the last is read.
     pub(in crate::data::read) warnings: Vec<String>,
 }
 
+/// A file within a zip archive.
+#[derive(Clone)]
+struct ArchiveMember {
+    /// The index of its entry in the archive.
+    index: usize,
+    /// Its path within the archive.
+    name: String,
+}
+
+/// Unpacks `bytes` until they are neither gzip nor a zip archive. `member` picks a file from the
+/// outermost zip archive, and is an error if there is no such archive.
 pub(crate) fn unpack(
     path: &str,
     bytes: &Arc<Vec<u8>>,
@@ -39,16 +56,16 @@ pub(crate) fn unpack(
 ) -> Result<Unpacked> {
     let (mut bytes, mut source, mut name) = (bytes.clone(), path.to_owned(), path.to_owned());
     let (mut doubt, mut warnings) = (None, Vec::new());
-    for _ in 0..=MOST_LAYERS {
+    for _ in 0..=MAX_NESTING {
         let inner = if bytes.starts_with(GZIP) {
             name.truncate(name.strip_suffix(".gz").unwrap_or(&name).len());
-            whole(|sink| read_into(MultiGzDecoder::new(bytes.as_slice()), sink))
-        } else if let Some(mut archive) = archive(&bytes) {
+            unpack_bounded(|sink| read_into(MultiGzDecoder::new(bytes.as_slice()), sink))
+        } else if let Some(mut archive) = open_archive(&bytes) {
             let index;
             let (pick, files) = (member.take(), files_in(&archive));
-            (index, name) = choose(&source, &files, pick)?;
+            ArchiveMember { index, name } = choose_member(&source, &files, pick)?;
             if pick.is_none() {
-                let others = other_data(&mut archive, &files, index);
+                let others = other_data_files(&mut archive, &files, index);
                 doubt = doubt.or((!others.is_empty())
                     .then(|| Problem::passed_over(&source, &name, &others, Setting::Member)));
             }
@@ -59,7 +76,7 @@ pub(crate) fn unpack(
                 ));
             }
             source = format!("{source}, file `{}`", excerpt(&name));
-            whole(|sink| read_into(archive.by_index(index)?, sink))
+            unpack_bounded(|sink| read_into(archive.by_index(index)?, sink))
         } else if member.is_some() {
             return Err(not_for("file", "zip archives", path));
         } else {
@@ -72,12 +89,14 @@ pub(crate) fn unpack(
     Err(Problem::unreadable(path, "it is packed too many times over"))
 }
 
+/// Copies at most one byte more than the limit on data files, which is enough to detect an excess.
 fn read_into(packed: impl Read, sink: &mut dyn io::Write) -> io::Result<u64> {
     io::copy(&mut packed.take(DATA_BYTES + 1), sink)
 }
 
-/// The sizes that an archive declares may be false, so it is first unpacked to nowhere.
-fn whole(
+/// Collects what `unpack` writes, or fails if that is too large. The size that an archive declares
+/// may be false, so `unpack` is first run with its output discarded, only to measure it.
+fn unpack_bounded(
     mut unpack: impl FnMut(&mut dyn io::Write) -> io::Result<u64>,
 ) -> std::result::Result<Vec<u8>, String> {
     let damaged = |error: io::Error| {
@@ -94,14 +113,14 @@ fn whole(
 
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
-/// A zip archive that is not a workbook.
-fn archive(bytes: &[u8]) -> Option<Archive<'_>> {
+/// Opens the bytes as a zip archive. `None` if they are not one, or are a zipped workbook.
+fn open_archive(bytes: &[u8]) -> Option<Archive<'_>> {
     let archive = bytes.starts_with(ZIP).then(|| ZipArchive::new(Cursor::new(bytes)))?.ok()?;
     workbook::kind(&archive).is_none().then_some(archive)
 }
 
-/// Whether the archive has files of this name whose contents differ. The library keeps only the last file of
-/// each name, so this reads the names and checksums from the archive's directory itself.
+/// True if the archive has several files of this name whose contents differ. The `zip` crate keeps
+/// only the last of each name, so this reads names and checksums from the central directory itself.
 fn has_other_versions(archive: &Archive, bytes: &[u8], name: &str) -> bool {
     const ENTRY: &[u8] = b"PK\x01\x02";
     const FIXED_BYTES: usize = 46;
@@ -126,15 +145,15 @@ fn has_other_versions(archive: &Archive, bytes: &[u8], name: &str) -> bool {
     checksums.len() > 1
 }
 
-/// Whether the file's ending is that of a document, a picture or a program.
+/// True if the file's extension is that of a document, a picture or a program.
 fn is_document(name: &str) -> bool {
     const ENDINGS: [&str; 11] =
         [".pdf", ".htm", ".html", ".md", ".doc", ".docx", ".rtf", ".xml", ".json", ".png", ".do"];
     ENDINGS.iter().any(|ending| name.to_lowercase().ends_with(ending))
 }
 
-/// Whether its name says that a file only describes the data.
-fn is_companion(name: &str) -> bool {
+/// True if the file's name suggests that it only describes the data, as a README or codebook does.
+fn is_documentation(name: &str) -> bool {
     const WORDS: [&str; 8] =
         ["readme", "read_me", "metadata", "licen", "disclaimer", "citation", "codebook", "notes"];
     let name = name.rsplit('/').next().unwrap_or(name).to_lowercase();
@@ -142,22 +161,23 @@ fn is_companion(name: &str) -> bool {
     WORDS.iter().any(is_word) || is_document(&name)
 }
 
-/// The names of the files besides the `chosen` one that hold series, whatever their names suggest.
-fn other_data<'a>(
+/// The names of the files, other than the `chosen` one, that appear to hold series. Each is judged
+/// by its first few megabytes, unless its extension is that of a document.
+fn other_data_files<'a>(
     archive: &mut Archive,
-    files: &'a [(usize, String)],
+    files: &'a [ArchiveMember],
     chosen: usize,
 ) -> Vec<&'a str> {
     const BYTES_OF_EACH: usize = 4 << 20;
-    let mut room = 16 * BYTES_OF_EACH;
+    let mut bytes_left = 16 * BYTES_OF_EACH;
     // A file that cannot be judged within these bounds counts as data.
     let mut has_series = |index: usize| {
-        let (limit, mut bytes) = (BYTES_OF_EACH.min(room), Vec::new());
+        let (limit, mut bytes) = (BYTES_OF_EACH.min(bytes_left), Vec::new());
         let Ok(file) = archive.by_index(index) else { return true };
         let is_damaged = file.take(limit as u64).read_to_end(&mut bytes).is_err();
-        room -= bytes.len();
+        bytes_left -= bytes.len();
         let is_cut = bytes.len() == limit;
-        if is_damaged || limit == 0 || bytes.starts_with(GZIP) || self::archive(&bytes).is_some() {
+        if is_damaged || limit == 0 || bytes.starts_with(GZIP) || open_archive(&bytes).is_some() {
             return true;
         } else if is_cut {
             bytes.truncate(memchr::memrchr(b'\n', &bytes).unwrap_or(0));
@@ -168,12 +188,12 @@ fn other_data<'a>(
         open(&unpacked, &Opening::default())
             .map_or(is_cut, |file| file.tabs.iter().any(|tab| tab.contents().has_series))
     };
-    let others = files.iter().filter(|(index, name)| *index != chosen && !is_document(name));
-    others.filter(|(index, _)| has_series(*index)).map(|(_, name)| name.as_str()).collect()
+    let others = files.iter().filter(|file| file.index != chosen && !is_document(&file.name));
+    others.filter(|file| has_series(file.index)).map(|file| file.name.as_str()).collect()
 }
 
-/// The index and the name of each file, without the folders and what macOS adds.
-fn files_in(archive: &Archive) -> Vec<(usize, String)> {
+/// Lists the archive's files, leaving out folders and the metadata that macOS adds.
+fn files_in(archive: &Archive) -> Vec<ArchiveMember> {
     let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned());
     let is_file = |name: &str| {
         !name.ends_with('/')
@@ -181,32 +201,34 @@ fn files_in(archive: &Archive) -> Vec<(usize, String)> {
                 .split('/')
                 .any(|part| part == "__MACOSX" || part.starts_with("._") || part == ".DS_Store")
     };
-    names.enumerate().filter(|file| is_file(&file.1)).collect()
+    let members = names.enumerate().map(|(index, name)| ArchiveMember { index, name });
+    members.filter(|file| is_file(&file.name)).collect()
 }
 
-/// The file that the script names, or else the only one whose name does not say that it describes the data.
-fn choose(source: &str, files: &[(usize, String)], pick: Option<&Pick>) -> Result<(usize, String)> {
-    let names = files.iter().map(|file| file.1.as_str());
+/// Chooses the file that the script picks, or else the only one that is not documentation. If
+/// several qualify, the error lists them.
+fn choose_member(source: &str, files: &[ArchiveMember], pick: Option<&Pick>) -> Result<ArchiveMember> {
+    let names = files.iter().map(|file| file.name.as_str());
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
         return Err(Problem::unreadable(source, foreign::GRETL));
     }
     let found: Vec<usize> = match pick {
-        // A file goes by its whole path, or else by its name alone.
+        // A file is matched by its whole path, or else by its name alone.
         Some(pick) => match pick.among(names.clone()) {
             found if found.is_empty() => {
                 pick.among(names.clone().filter_map(|name| name.rsplit('/').next()))
             }
             found => found,
         },
-        None if names.clone().all(is_companion) => (0..files.len()).collect(),
-        None => (0..files.len()).filter(|&index| !is_companion(&files[index].1)).collect(),
+        None if names.clone().all(is_documentation) => (0..files.len()).collect(),
+        None => (0..files.len()).filter(|&index| !is_documentation(&files[index].name)).collect(),
     };
     match (found.as_slice(), pick) {
         (&[index], _) => Ok(files[index].clone()),
         ([], None) => Err(Problem::unreadable(source, "the archive is empty")),
         ([], Some(pick)) => Err(Problem::not_among(source, "file", pick, names)),
         (several, _) => {
-            let pick = |&index: &usize| Setting::Member(Pick::Name(files[index].1.clone()));
+            let pick = |&index: &usize| Setting::Member(Pick::Name(files[index].name.clone()));
             Err(Problem::new(format!("{source} holds several files"))
                 .choose("pick one", several.iter().map(pick)))
         }

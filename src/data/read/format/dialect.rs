@@ -1,4 +1,9 @@
-//! Finds, from the start of a text, what separates its cells.
+//! Guesses what separates the cells of a text data file: commas, semicolons, tabs, bars or spaces.
+//!
+//! The start of the text is split in each candidate way. The right way leaves the most digits in
+//! cells that parse as numbers or dates. The candidates are `Format::Separated(byte)`, and
+//! `Format::Spaced(n)` for runs of at least `n` spaces. This file also detects the header that R
+//! writes, which is one cell short.
 
 use std::borrow::Cow;
 
@@ -8,23 +13,23 @@ use crate::data::read::limits::MOST_COLUMNS;
 use crate::data::read::request::Decimal;
 use crate::data::read::sheet::Format;
 
-/// How well a text reads in one format.
+/// How well a sample of text splits into a table in one format.
 #[derive(Clone, Copy, Default)]
-struct Fit {
-    /// The digits that fall into numbers and dates.
+struct SplitScore {
+    /// The number of digits in cells that parse as numbers or dates.
     digits: usize,
-    /// Those of them in rows that open with a digit, as titles seldom do.
+    /// The number of such digits in rows that start with a digit, which titles seldom do.
     leading_digits: usize,
-    /// The rows that have the usual width.
+    /// The number of rows that have the most common width.
     even_rows: usize,
-    /// Those with one cell fewer, as a header may have.
+    /// The number of rows with one cell fewer than that, as a header may have.
     short_rows: usize,
-    /// Whether most rows have that width, and so has a row without numbers.
+    /// True if most rows have the most common width, and the first of them has no numbers or dates.
     has_header: bool,
 }
 
-impl Fit {
-    fn of(sample: &str, format: Format) -> Self {
+impl SplitScore {
+    fn measure(sample: &str, format: Format) -> Self {
         let Ok(sheet) = split(sample.as_bytes(), format) else { return Self::default() };
         let sheet = sheet.over(Cow::Borrowed(sample));
         let filled: Vec<usize> = (0..sheet.height()).filter(|&row| !sheet.is_blank(row)).collect();
@@ -33,40 +38,41 @@ impl Fit {
         let runs = widths.chunk_by(|a, b| a == b);
         let usual = runs.max_by_key(|run| run.len()).map_or(0, |run| run[0]);
 
-        let least = if matches!(format, Format::Separated(_)) { 2 } else { 1 };
-        let mut fit = Self::default();
-        for &row in filled.iter().filter(|&&row| sheet.width(row) >= least) {
-            let read = sheet.cells(row).filter(|cell| is_number(cell) || is_date(cell));
-            let digits = read.flat_map(str::bytes).filter(u8::is_ascii_digit).count();
-            fit.digits += digits;
+        let min_width = if matches!(format, Format::Separated(_)) { 2 } else { 1 };
+        let mut score = Self::default();
+        for &row in filled.iter().filter(|&&row| sheet.width(row) >= min_width) {
+            let parsed = sheet.cells(row).filter(|cell| is_number(cell) || is_date(cell));
+            let digits = parsed.flat_map(str::bytes).filter(u8::is_ascii_digit).count();
+            score.digits += digits;
             if sheet.cell(row, 0).starts_with(|c: char| c.is_ascii_digit()) {
-                fit.leading_digits += digits;
+                score.leading_digits += digits;
             }
-            fit.short_rows += usize::from(sheet.width(row) + 1 == usual);
+            score.short_rows += usize::from(sheet.width(row) + 1 == usual);
             if sheet.width(row) == usual {
-                fit.has_header |= fit.even_rows == 0 && digits == 0;
-                fit.even_rows += 1;
+                score.has_header |= score.even_rows == 0 && digits == 0;
+                score.even_rows += 1;
             }
         }
-        fit.has_header &= fit.digits > 0 && 3 * fit.even_rows > 2 * filled.len();
-        fit
+        score.has_header &= score.digits > 0 && 3 * score.even_rows > 2 * filled.len();
+        score
     }
 }
 
-/// The format under which most of the digits at the start of the text fall into numbers and dates.
+/// The format under which the most digits at the start of the text fall into numbers and dates.
+/// `decimal` is the decimal mark, if the script states it.
 pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
     const LINES: usize = 600;
     const BYTES: usize = 1 << 18;
     let end = memchr::memchr_iter(b'\n', text.as_bytes()).nth(LINES).unwrap_or(text.len());
-    // However wide the table is, the sample must reach past its names.
+    // However wide the table is, the sample must reach past its header.
     let third_line = memchr::memchr_iter(b'\n', text.as_bytes()).nth(2).unwrap_or(text.len());
-    let most = third_line.clamp(BYTES, 64 * BYTES);
-    let sample = &text[..text.floor_char_boundary(end.min(most))];
+    let max_bytes = third_line.clamp(BYTES, 64 * BYTES);
+    let sample = &text[..text.floor_char_boundary(end.min(max_bytes))];
 
-    let [wide, narrow] = [2, 1].map(|spaces| Fit::of(sample, Format::Spaced(spaces)));
-    let is_led = 2 * narrow.leading_digits > narrow.digits;
-    let rank = |fit: Fit| {
-        (if is_led { fit.leading_digits } else { fit.digits }, fit.even_rows, fit.short_rows)
+    let [wide, narrow] = [2, 1].map(|spaces| SplitScore::measure(sample, Format::Spaced(spaces)));
+    let uses_leading_digits = 2 * narrow.leading_digits > narrow.digits;
+    let rank = |score: SplitScore| {
+        (if uses_leading_digits { score.leading_digits } else { score.digits }, score.even_rows, score.short_rows)
     };
     let (spaced, by_spaces) = if rank(wide) > rank(narrow) {
         (Format::Spaced(2), wide)
@@ -77,20 +83,21 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
     let separated = b",|;\t"
         .iter()
         .filter(|separator| sample.as_bytes().contains(separator))
-        .map(|&separator| (separator, Fit::of(sample, Format::Separated(separator))))
-        .max_by_key(|(_, fit)| fit.digits);
-    let Some((separator, fit)) = separated else { return spaced };
+        .map(|&separator| (separator, SplitScore::measure(sample, Format::Separated(separator))))
+        .max_by_key(|(_, score)| score.digits);
+    let Some((separator, score)) = separated else { return spaced };
     let is_better = match separator {
         // Splitting at spaces splits at tabs as well, and finds the numbers within text besides.
-        b'\t' => 4 * fit.digits >= by_spaces.digits,
-        _ if fit.has_header => true,
-        b',' if decimal == Some(Decimal::Comma) => fit.digits > by_spaces.digits,
-        _ => fit.digits >= by_spaces.digits,
+        b'\t' => 4 * score.digits >= by_spaces.digits,
+        _ if score.has_header => true,
+        b',' if decimal == Some(Decimal::Comma) => score.digits > by_spaces.digits,
+        _ => score.digits >= by_spaces.digits,
     };
     if is_better { Format::Separated(separator) } else { spaced }
 }
 
-/// R's `write.table` quotes every name, and writes none over the quoted row names.
+/// True if the text looks like the output of R's `write.table`, which quotes every column name and
+/// writes none above the quoted row names. The header is then one cell shorter than the rows.
 pub(super) fn has_row_names(text: &str, format: Format) -> bool {
     fn cells(line: &str, format: Format) -> Vec<&str> {
         let mut at = 0;

@@ -1,4 +1,8 @@
-//! Names the files that are often mistaken for tables, and says what to do about each.
+//! Recognises files that users often try to load as data but that fracpipe cannot read.
+//!
+//! Examples are R, SAS and Parquet files, JSON, and the web page that a failed download leaves.
+//! Each function returns a message that says what the file is and what to do about it, or `None`
+//! if the file is not one of these, so that reading can go on.
 
 use serde::de::IgnoredAny;
 
@@ -9,8 +13,8 @@ const JSON: &str = "it is JSON; download the data as CSV";
 const WEB_PAGE: &str =
     "it is a web page (HTML); the download may have failed, or else save it as CSV or xlsx";
 
-/// What binary files start with.
-const MARKS: [(&[u8], &str); 22] = [
+/// The bytes that each binary format starts with, and the message for that format.
+const SIGNATURES: [(&[u8], &str); 22] = [
     (b"X\n\0\0\0", R_DATA),
     (b"RDX2\n", R_DATA),
     (b"RDX3\n", R_DATA),
@@ -35,8 +39,11 @@ const MARKS: [(&[u8], &str); 22] = [
     (b"7z\xbc\xaf", "it is a 7-Zip archive; unpack it first"),
 ];
 
-pub(super) fn binary(path: &str, bytes: &[u8]) -> Option<&'static str> {
-    let known = MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)).map(|own| own.1);
+/// The message for an unsupported binary format, which is recognised by its first bytes.
+pub(super) fn advice_for_binary(path: &str, bytes: &[u8]) -> Option<&'static str> {
+    let known = SIGNATURES
+        .iter()
+        .find_map(|&(signature, advice)| bytes.starts_with(signature).then_some(advice));
     // R also writes its files as text, and with compressions that hide what they hold.
     let is_r = [".rds", ".rda", ".rdata"].iter().any(|end| path.to_lowercase().ends_with(end));
     if is_r && (known.is_some() || bytes.starts_with(b"A\n")) {
@@ -47,12 +54,14 @@ pub(super) fn binary(path: &str, bytes: &[u8]) -> Option<&'static str> {
             .then_some("it is a tar archive; unpack it first"))
 }
 
-pub(super) fn text(text: &str) -> Option<&'static str> {
+/// The message for decoded text that is JSON, XML or HTML.
+pub(super) fn advice_for_text(text: &str) -> Option<&'static str> {
     let text = text.trim_ascii_start();
     let start = text[..text.floor_char_boundary(4096)].to_ascii_lowercase();
     let has = |marks: &[&str]| marks.iter().any(|mark| start.contains(mark));
     if start.starts_with(['{', '[']) {
-        // A title may open with a bracket too, but is no whole value on lines of its own.
+        // A table's title may start with a bracket too. So the text must be one whole JSON value,
+        // or a sequence of objects, or else start like an object with a quoted key.
         let mut values = serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>();
         let is_json = values.next().is_some_and(|first| first.is_ok())
             && values.next().is_none_or(|second| second.is_ok() && start.starts_with('{'));

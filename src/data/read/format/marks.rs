@@ -1,4 +1,7 @@
-//! Finds the separators and line ends of a text, 64 bytes at a time.
+//! Finds the separators and line ends in a text data file, 64 bytes at a time with SIMD.
+//!
+//! This is the fast path for splitting CSV that has no quotes. A *mark* is the separator byte, `\n`
+//! or `\r`. `vectorised!` picks the instruction set at run time.
 
 use fearless_simd::u8x64;
 
@@ -6,7 +9,7 @@ use crate::stats::numeric::lanes::*;
 
 const BLOCK: usize = 64;
 
-/// Gives `visit` the place of each, in order, until it fails.
+/// Calls `visit` with the byte offset of each mark, in order, and stops at its first error.
 #[inline(always)]
 pub(super) fn each_mark<E>(
     text: &[u8],
@@ -26,6 +29,7 @@ pub(super) fn each_mark<E>(
     Ok(())
 }
 
+/// A mask in which bit `i` is set if `bytes[i]` is a mark.
 fn marks_in(bytes: &[u8; BLOCK], separator: u8) -> u64 {
     vectorised!(|simd| {
         let bytes = u8x64::load_array_ref(simd, bytes);

@@ -1,4 +1,8 @@
-//! Turns the bytes of a file into sheets of cells. The content decides the format, not the extension.
+//! Turns the bytes of a data file into sheets of cells, before any table is looked for in them.
+//!
+//! `unpack` removes gzip or zip compression. `open` then reads delimited text, a workbook or a
+//! Stata file; the content decides the format, not the extension. A *sheet* is a grid of cells as
+//! text. Only a workbook has several. Failures are `Problem`s, which are messages for the user.
 
 mod archive;
 mod dialect;
@@ -22,20 +26,21 @@ use super::source::Memo;
 use super::table::{Contents, Frame};
 use crate::data::encoding::decode_data;
 
+/// A data file that has been split into sheets of cells.
 pub(super) struct File<'a> {
-    /// "text in UTF-8, separated by commas".
+    /// The format in words, as in "text in UTF-8, separated by commas".
     pub(super) description: String,
-    /// The note that its code page was guessed.
+    /// A note for the user, if the text is not Unicode and its code page was guessed.
     pub(super) guess: Option<String>,
-    /// At least one.
+    /// The sheets, of which there is at least one.
     pub(super) tabs: Vec<Tab<'a>>,
-    /// The tables that were found, by their sheet and by what was asked.
+    /// A cache of the tables found so far, keyed by the sheet's index and the arguments of `load`.
     pub(super) frames: Memo<(usize, Request), Result<Arc<Frame>>>,
-    /// The series, if the file is one that `export` has marked.
+    /// The series, if the file carries the mark that fracpipe's own `export` writes.
     pub(super) marked_export: Option<MarkedExport>,
 }
 
-/// A sheet of a workbook, or the only one of any other file.
+/// A sheet of a workbook with its name, or the single, unnamed sheet of any other file.
 pub(super) struct Tab<'a> {
     pub(super) name: String,
     pub(super) hidden: bool,
@@ -48,15 +53,18 @@ impl<'a> Tab<'a> {
         Self { name, hidden, sheet, contents: OnceLock::new() }
     }
 
+    /// What kind of content the sheet has, such as whether it holds series. It is computed once.
     pub(super) fn contents(&self) -> Contents {
         *self.contents.get_or_init(|| Contents::of(&self.sheet))
     }
 }
 
+/// Detects the file's format and splits it into sheets. `opening` has the arguments of `load` that
+/// affect this stage, such as the separator, the encoding and the rows to ignore.
 pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File<'a>> {
     let (path, bytes) = (&unpacked.source, unpacked.bytes.as_slice());
     let unreadable = |cause: String| Problem::unreadable(path, &cause);
-    if let Some(advice) = foreign::binary(path, bytes) {
+    if let Some(advice) = foreign::advice_for_binary(path, bytes) {
         return Err(unreadable(advice.to_owned()));
     }
     let (is_workbook, is_stata) = (workbook::recognises(bytes), stata::recognises(bytes));
@@ -70,18 +78,18 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
         }
     }
 
-    let alone = |sheet| vec![Tab::new(String::new(), false, sheet)];
+    let single_tab = |sheet| vec![Tab::new(String::new(), false, sheet)];
     let mut guess = None;
     let (description, mut tabs) = if is_workbook {
         workbook::read(bytes).map(|(kind, tabs)| (kind.to_owned(), tabs)).map_err(unreadable)?
     } else if is_stata {
         (
             "a Stata file".to_owned(),
-            alone(stata::read(bytes, opening.encoding).map_err(unreadable)?),
+            single_tab(stata::read(bytes, opening.encoding).map_err(unreadable)?),
         )
     } else {
         let decoded = decode_data(bytes, opening.encoding).map_err(unreadable)?;
-        if let Some(advice) = foreign::text(&decoded.text) {
+        if let Some(advice) = foreign::advice_for_text(&decoded.text) {
             return Err(unreadable(advice.to_owned()));
         }
         let encoding = decoded.encoding.name();
@@ -93,13 +101,14 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
         let sheet = text::read(decoded.text, opening).map_err(unreadable)?;
         (
             format!("text in {encoding}, separated by {}", text::separators(sheet.format)),
-            alone(sheet),
+            single_tab(sheet),
         )
     };
     let several = tabs.len() > 1;
     for Tab { name, sheet, .. } in &mut tabs {
-        let own = if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
-        sheet.source = format!("{path}{own}").into();
+        let sheet_suffix = if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
+        sheet.source = format!("{path}{sheet_suffix}").into();
+        // `header` counts rows from 1, and 0 says that there is none. Rows above it are titles.
         sheet.names_row = opening.header.map(|number| number.checked_sub(1));
         let titles = 0..sheet.names_row.flatten().unwrap_or(0).min(sheet.height());
         let (first, height) = (sheet.row_number(0), sheet.height());
@@ -110,6 +119,7 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
     Ok(File { description, guess, tabs, frames: Memo::default(), marked_export })
 }
 
+/// The error for an `argument` of `load` that applies only to another `kind` of file.
 pub(super) fn not_for(argument: &'static str, kind: &str, path: &str) -> Problem {
     Problem::new(format!("`{argument}` is for {kind}, and {path} is not one")).at(argument)
 }

@@ -1,17 +1,22 @@
-//! The text of a workbook's dates, times and durations.
+//! Converts a workbook's date, time and duration cells to text, for the date parser to read.
+//!
+//! A spreadsheet stores a date as a count of days from an *origin*, with the time of day as the
+//! fraction. The origin is usually `SPREADSHEET_ORIGIN` (30 December 1899), and otherwise 1904.
 
 use crate::data::date::SECONDS_PER_DAY;
 use crate::data::read::cell::SPREADSHEET_ORIGIN;
 use crate::data::{Date, Frequency};
 
-/// A count of 0 is this time of day, or else the origin itself. It is as long as a date, to make room for one.
-pub(super) const ZERO: &str = "00:00:00  ";
+/// The text for a count of 0, which means either midnight or the origin itself. It is padded to the
+/// length of a date, so that it can be overwritten in place if it proves to be the origin.
+pub(super) const ZERO_COUNT_TEXT: &str = "00:00:00  ";
 
-/// A count of days from `origin` as a date, a time stamp or a time of day, in ISO form.
-pub(super) fn of_count(days: f64, origin: Date) -> Option<String> {
+/// Formats a count of days from `origin` in ISO form: as a date, a time stamp or, below 1, a time
+/// of day. Returns `None` if it lies outside the years 1 to 9999.
+pub(super) fn day_count_text(days: f64, origin: Date) -> Option<String> {
     let mut seconds = (days.abs() < 3e6).then(|| (days * SECONDS_PER_DAY as f64).round() as i64)?;
     if seconds == 0 {
-        return Some(ZERO.to_owned());
+        return Some(ZERO_COUNT_TEXT.to_owned());
     }
     // Excel takes 1900 for a leap year. Negative counts come from programs that do not.
     if origin == SPREADSHEET_ORIGIN && (1.0..60.0).contains(&days) {
@@ -26,17 +31,18 @@ pub(super) fn of_count(days: f64, origin: Date) -> Option<String> {
     })
 }
 
-/// A duration as it was typed: a spreadsheet makes 1970 hours and a minute of `1970:1`.
-pub(super) fn of_duration(seconds: f64) -> Option<String> {
-    let all = (0.0..1e12).contains(&seconds).then(|| seconds.round() as i64)?;
-    let (hours, minutes, seconds) = (all / 3600, all / 60 % 60, all % 60);
+/// Formats a duration as it was probably typed. A spreadsheet turns the quarter `1970:1` into 1970
+/// hours and one minute, so long durations get that form back.
+pub(super) fn duration_text(seconds: f64) -> Option<String> {
+    let total = (0.0..1e12).contains(&seconds).then(|| seconds.round() as i64)?;
+    let (hours, minutes, seconds) = (total / 3600, total / 60 % 60, total % 60);
     Some(match seconds {
         0 if hours > 24 => format!("{hours}:{minutes}"),
         _ => format!("{hours:02}:{minutes:02}:{seconds:02}"),
     })
 }
 
-/// The same from OpenDocument's `PT1970H01M00S`.
-pub(super) fn of_iso_duration(text: &str) -> Option<String> {
-    of_duration(text.parse::<jiff::SignedDuration>().ok()?.as_secs_f64())
+/// Formats a duration that OpenDocument stores as `PT1970H01M00S`, as [`duration_text`] does.
+pub(super) fn iso_duration_text(text: &str) -> Option<String> {
+    duration_text(text.parse::<jiff::SignedDuration>().ok()?.as_secs_f64())
 }

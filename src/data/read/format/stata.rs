@@ -1,4 +1,9 @@
-//! Reads Stata's `.dta` files, with their time formats, variable labels and value labels.
+//! Reads a Stata `.dta` file into a `Sheet`, the grid of cells that every data format becomes.
+//!
+//! Row 0 has the variables' names, and each later row is an observation. Numbers with a time format
+//! (`%tq`, `%td` and so on) become the text of their dates. Variable labels and value labels are
+//! kept. The sheet's time column is the variable that `tsset` declared, or else the only one with a
+//! time format. Errors are messages for the user.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -16,6 +21,7 @@ use crate::data::read::problem::excerpt;
 use crate::data::read::sheet::{Format, Sheet};
 use crate::data::{Date, Frequency};
 
+/// True if the bytes start like a Stata file: with its tag, or with a header of formats 102 to 115.
 pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(b"<stata_dta>") || matches!(bytes, [102..=115, 0..=2, 1, 0..=1, ..])
 }
@@ -24,6 +30,7 @@ fn damaged(error: DtaError) -> String {
     format!("the Stata file is damaged ({})", excerpt(&error.to_string()))
 }
 
+/// Reads the whole file. `encoding` is that of its strings, if the script states one.
 pub(super) fn read(
     bytes: &[u8],
     encoding: Option<&'static Encoding>,
@@ -68,7 +75,7 @@ pub(super) fn read(
     let mut sheet = Sheet::new(Format::Stata, Cow::Borrowed(""), MOST_CELLS);
     variables.iter().try_for_each(|variable| sheet.push_text(variable.name()))?;
     sheet.end_row()?;
-    // A minus sign only sets the display to the left.
+    // A minus sign in a format only aligns the display to the left.
     let formats: Vec<String> =
         variables.iter().map(|v| v.format().replacen("%-", "%", 1)).collect();
     let kinds: Vec<_> = formats.iter().map(|format| TemporalKind::from_format(format)).collect();
@@ -97,7 +104,8 @@ pub(super) fn read(
                 (_, Some(count), Some(kind)) => {
                     sheet.push_text(&date_text(kind, count).unwrap_or("#DATE!".to_owned()))?;
                 }
-                // Its calendar is a file of its own, so the count must not pass for a year or a value.
+                // A business calendar is in a separate file, so the date is unknown. The words keep
+                // the count from being taken for a year or a value.
                 (_, Some(count), None) if formats[column].starts_with("%tb") => {
                     sheet.push_text(&format!("business day {count}"))?;
                 }
@@ -113,6 +121,7 @@ pub(super) fn read(
     Ok(sheet)
 }
 
+/// The value as a number, or `None` if it is missing or a string.
 fn number(value: &Value) -> Option<f64> {
     match value {
         Value::Byte(byte) => byte.present().map(f64::from),
@@ -124,7 +133,8 @@ fn number(value: &Value) -> Option<f64> {
     }
 }
 
-/// The date that lies `count` periods of this kind after the start of 1960.
+/// The text of the date that Stata stores as `count`: a year, or a number of periods since the
+/// start of 1960 (milliseconds, for time stamps). `None` if it is out of range or of unknown kind.
 fn date_text(kind: TemporalKind, count: f64) -> Option<String> {
     let count = (count.abs() < 1e15).then_some(count.floor() as i64)?;
     let epoch = Date::year(1960);
@@ -152,8 +162,9 @@ fn date_text(kind: TemporalKind, count: f64) -> Option<String> {
     Some(date.to_string())
 }
 
+/// Corrects a time stamp that was computed from Stata's `%tC` count, which includes leap seconds.
 fn without_leap_seconds(moment: Date) -> Date {
-    /// The months before which a second was added.
+    /// The months, as `YYYYMM`, before which a leap second was added.
     const LEAPS: [i64; 27] = [
         197207, 197301, 197401, 197501, 197601, 197701, 197801, 197901, 198001, 198107, 198207,
         198307, 198507, 198801, 199001, 199101, 199207, 199307, 199407, 199601, 199707, 199901,

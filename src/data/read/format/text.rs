@@ -1,4 +1,9 @@
-//! Splits text into cells, in place.
+//! Splits a text data file, such as CSV, into a `Sheet` of cells without copying the text.
+//!
+//! A sheet holds the text and the byte offset at which each cell ends. The format is
+//! `Separated(byte)`, or `Spaced(n)` for cells that are parted by at least `n` spaces or by a tab.
+//! Quoted cells may contain separators and line ends. Comment lines are kept, but marked as
+//! ignored, so that rows keep their numbers. Errors are messages for the user.
 
 use std::borrow::Cow;
 
@@ -9,6 +14,8 @@ use crate::data::read::limits::{self, MOST_CELLS, MOST_ROWS};
 use crate::data::read::request::Opening;
 use crate::data::read::sheet::{Format, Sheet};
 
+/// Splits the text by the separator that the script states in `opening`, or else by the one that
+/// the file declares, or else by the likeliest one.
 pub(super) fn read<'a>(text: Cow<'a, str>, opening: &Opening) -> Result<Sheet<'a>, String> {
     let declared = declared_separator(&text);
     let format = match opening.separator.or(declared) {
@@ -16,29 +23,32 @@ pub(super) fn read<'a>(text: Cow<'a, str>, opening: &Opening) -> Result<Sheet<'a
         Some(separator) => Format::Separated(separator),
         None => likeliest_format(&text, opening.decimal),
     };
-    require_room(text.as_bytes(), format)?;
+    check_size_limits(text.as_bytes(), format)?;
+    // R writes no heading above its row names, so an empty one is inserted.
     let text = match format {
         _ if !has_row_names(&text, format) => text,
         Format::Separated(mark) => Cow::Owned(format!("\"\"{}{text}", char::from(mark))),
         _ => Cow::Owned(format!("\"\"  {text}")),
     };
     let mut sheet = split(text.as_bytes(), format)?.over(text);
-    if declared.is_some() || opens_with_span(&sheet) {
+    if declared.is_some() || starts_with_year_range(&sheet) {
         sheet.ignore(0);
     }
     Ok(sheet)
 }
 
-/// Whether the first row holds only the first and the last of the years below it, as in NOAA's indices.
-fn opens_with_span(sheet: &Sheet) -> bool {
+/// True if the first row holds only the first and last years of the rows below it, each of which
+/// has a year and twelve months. NOAA's climate indices start this way.
+fn starts_with_year_range(sheet: &Sheet) -> bool {
     let is_year = |row: &usize| sheet.width(*row) == 13 && sheet.cell(*row, 0).len() == 4;
     let last = (1..sheet.height()).take_while(is_year).last();
     last.is_some_and(|last| sheet.cells(0).eq([sheet.cell(1, 0), sheet.cell(last, 0)]))
 }
 
-/// Counting is far quicker than splitting up to a limit.
-fn require_room(text: &[u8], format: Format) -> Result<(), String> {
-    let exceeds = |mark, most| text.len() > most && memchr::memchr_iter(mark, text).count() > most;
+/// Fails if the text has too many rows or cells. Counting bytes finds that far sooner than
+/// splitting up to the limit would.
+fn check_size_limits(text: &[u8], format: Format) -> Result<(), String> {
+    let exceeds = |mark, limit| text.len() > limit && memchr::memchr_iter(mark, text).count() > limit;
     match format {
         _ if exceeds(b'\n', MOST_ROWS) => Err(limits::too_many(MOST_ROWS, "rows")),
         Format::Separated(mark) if exceeds(mark, MOST_CELLS) => {
@@ -48,7 +58,7 @@ fn require_room(text: &[u8], format: Format) -> Result<(), String> {
     }
 }
 
-/// "commas".
+/// Names the format's separator for a message, as in "commas".
 pub(super) fn separators(format: Format) -> String {
     match format {
         Format::Separated(b',') => "commas".to_owned(),
@@ -69,12 +79,14 @@ fn declared_separator(text: &str) -> Option<u8> {
     }
 }
 
+/// Finds the cells and rows of `text`. The sheet has only their offsets, until `Sheet::over` gives
+/// it the text.
 pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, String> {
     let mut sheet = Sheet::new(format, Cow::Borrowed(""), MOST_CELLS);
-    let (mut at, last_special) = (0, memchr::memrchr2(b'"', b'#', text));
+    let (mut at, last_quote_or_hash) = (0, memchr::memrchr2(b'"', b'#', text));
     while at < text.len() {
         if let Format::Separated(separator) = format
-            && Some(at) > last_special
+            && Some(at) > last_quote_or_hash
         {
             return split_plain(sheet, text, at, separator);
         }
@@ -99,7 +111,8 @@ pub(super) fn split(text: &[u8], format: Format) -> Result<Sheet<'static>, Strin
     Ok(sheet)
 }
 
-/// Adds the rows from `start` on, which have no quote or comment, so that every mark ends a cell.
+/// Adds the rows from byte `start` on. They have no quote or comment, so every separator and line
+/// end closes a cell, which allows a fast scan.
 fn split_plain(
     mut sheet: Sheet<'static>,
     text: &[u8],
@@ -107,7 +120,7 @@ fn split_plain(
     separator: u8,
 ) -> Result<Sheet<'static>, String> {
     let rest = &text[start..];
-    let [lines, separators] = [b'\n', separator].map(|own| memchr::memchr_iter(own, rest).count());
+    let [lines, separators] = [b'\n', separator].map(|byte| memchr::memchr_iter(byte, rest).count());
     sheet.reserve(lines + 1, lines + separators + 1);
     each_mark(rest, separator, |at| match rest[at..] {
         [b'\r', b'\n', ..] => Ok(()),
@@ -121,7 +134,8 @@ fn split_plain(
     Ok(sheet)
 }
 
-/// A line that starts with `#`, unless that is a column's name or a spreadsheet's error, as `#N/A` or `#####`.
+/// True if the line starts with a `#` that opens a comment. A column called `#` does not, and nor
+/// does a spreadsheet's error value, such as `#N/A` or `#####`.
 fn is_comment(line: &[u8], format: Format) -> bool {
     let [b'#', rest @ ..] = line else { return false };
     let cell = &line[..cell_end(line, 0, format)];
@@ -140,7 +154,7 @@ fn is_space(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-/// The first place from `from` on whose byte passes `test`, or the end.
+/// The offset of the first byte from `from` on that passes `test`, or else the length of the text.
 fn seek(text: &[u8], from: usize, test: impl Fn(&u8) -> bool) -> usize {
     text[from..].iter().position(test).map_or(text.len(), |offset| from + offset)
 }
@@ -149,10 +163,11 @@ fn line_end(text: &[u8], from: usize) -> usize {
     seek(text, from, is_line_end)
 }
 
-/// The place of the separator or line end that closes the cell which starts at `start`.
+/// The offset of the separator or line end that closes the cell which starts at `start`.
 #[inline]
 pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
     match (format, text.get(start)) {
+        // Spaces, tabs and the quote all come before `#` in ASCII, so this cell starts with none.
         (Format::Separated(separator), Some(b'#'..)) => {
             memchr::memchr3(separator, b'\n', b'\r', &text[start..])
                 .map_or(text.len(), |offset| start + offset)
@@ -161,14 +176,14 @@ pub(super) fn cell_end(text: &[u8], start: usize, format: Format) -> usize {
     }
 }
 
-/// The same, for a cell that may open with spaces or a quote.
+/// Finds the end of a cell that may start with spaces or a quote, or whose separator is spaces.
 fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
     let separates = |byte: &u8| format == Format::Separated(*byte);
-    let content = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
-    let first = content(start);
+    let skip_spaces = |from| seek(text, from, |byte| !is_space(byte) || separates(byte));
+    let first = skip_spaces(start);
     // A quote that is never closed at the end of a cell is an ordinary character.
     let closes_cell = |&after: &usize| {
-        let next = content(after);
+        let next = skip_spaces(after);
         text.get(next).is_none_or(|byte| is_line_end(byte) || separates(byte))
             || (next > after && matches!(format, Format::Spaced(_)))
     };
@@ -179,7 +194,7 @@ fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
         }
         _ => loop {
             let end = seek(text, at, |byte| is_space(byte) || is_line_end(byte));
-            at = content(end);
+            at = skip_spaces(end);
             if text.get(at).is_none_or(is_line_end) {
                 return at;
             }
@@ -190,7 +205,8 @@ fn padded_cell_end(text: &[u8], start: usize, format: Format) -> usize {
     }
 }
 
-/// The place after the quoted text that opens at `open`, if one does.
+/// The offset just after the quoted text that starts at `open`, in which `""` is an escaped quote.
+/// `None` if there is no quote at `open`, or it is never closed.
 fn after_quotes(text: &[u8], open: usize) -> Option<usize> {
     let mut at = open;
     while text.get(at) == Some(&b'"') {
@@ -218,7 +234,7 @@ mod tests {
             ..Config::default()
         })]
 
-        /// A quote in a last row has all before it go cell by cell.
+        /// A quote in an added last row forces the rows before it off the fast path.
         #[test]
         fn plain_rows_split_like_any_others(
             pieces in prop::collection::vec(

@@ -1,4 +1,9 @@
-//! Reads Excel and OpenDocument workbooks.
+//! Reads Excel (xlsx and xls) and OpenDocument (ods) workbooks with the `calamine` crate.
+//!
+//! Each worksheet becomes a `Sheet`, the grid of cells that every data format is turned into,
+//! within a `SheetTab` that adds its name. Date cells become ISO text; a workbook stores them as
+//! counts of days from an *origin*. Sizes are checked before and during reading, so that a small
+//! file cannot exhaust memory. Errors are messages for the user.
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -18,32 +23,35 @@ use crate::data::read::problem::excerpt;
 use crate::data::read::sheet::{Format, Sheet};
 use crate::data::{Date, Frequency};
 
+/// The first bytes of Microsoft's compound file format, which holds an xls workbook.
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
 
 /// The workbooks that are zip archives.
 #[derive(PartialEq)]
-pub(super) enum Kind {
+pub(super) enum ZippedWorkbookKind {
     OpenDocument,
     Excel,
     BinaryExcel,
 }
 
+/// True if the bytes start like a workbook. Other zip archives have been unpacked before this.
 pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 
-pub(super) fn kind(archive: &ZipArchive<Cursor<&[u8]>>) -> Option<Kind> {
+/// The kind of workbook that a zip archive is, by the names of its parts, or `None` if it is none.
+pub(super) fn kind(archive: &ZipArchive<Cursor<&[u8]>>) -> Option<ZippedWorkbookKind> {
     let has = |part: &str| archive.file_names_raw().any(|name| name.ends_with(part.as_bytes()));
     if has("workbook.bin") {
-        Some(Kind::BinaryExcel)
+        Some(ZippedWorkbookKind::BinaryExcel)
     } else if has("mimetype") && has("content.xml") {
-        Some(Kind::OpenDocument)
+        Some(ZippedWorkbookKind::OpenDocument)
     } else {
-        has("workbook.xml").then_some(Kind::Excel)
+        has("workbook.xml").then_some(ZippedWorkbookKind::Excel)
     }
 }
 
-/// What kind of workbook it is, and its sheets.
+/// Reads all the worksheets, and returns a description of the format with them.
 pub(super) fn read(bytes: &[u8]) -> Result<(&'static str, Vec<Tab<'static>>), String> {
     let input = Cursor::new(bytes);
     // Workbooks from old Macs count their days from 1904.
@@ -55,14 +63,14 @@ pub(super) fn read(bytes: &[u8]) -> Result<(&'static str, Vec<Tab<'static>>), St
         options.max_cells = MOST_WORKBOOK_CELLS;
         let book = Xls::new_with_options(input, options).map_err(damaged)?;
         let merges = |book: &mut Xls<_>, name: &str| book.merge_cells_by_sheet_name(name).ok();
-        ("an Excel 97 workbook", tabs(origin(book.has_1904_epoch()), book, whole_sheet, merges)?)
+        ("an Excel 97 workbook", read_tabs(origin(book.has_1904_epoch()), book, read_whole_sheet, merges)?)
     } else if is_open_document(bytes)? {
         let book = Ods::new(input).map_err(damaged)?;
-        ("an OpenDocument workbook", tabs(origin(false), book, whole_sheet, |_, _| None)?)
+        ("an OpenDocument workbook", read_tabs(origin(false), book, read_whole_sheet, |_, _| None)?)
     } else {
         let book = Xlsx::new(input).map_err(damaged)?;
         let merges = |book: &mut Xlsx<_>, name: &str| book.merge_cells_by_sheet_name(name).ok();
-        ("an Excel workbook", tabs(origin(book.has_1904_epoch()), book, streamed_sheet, merges)?)
+        ("an Excel workbook", read_tabs(origin(book.has_1904_epoch()), book, read_streamed_sheet, merges)?)
     };
     if tabs.is_empty() {
         return Err("the workbook has no sheet of cells".to_owned());
@@ -74,30 +82,31 @@ fn damaged(error: impl Display) -> String {
     format!("the workbook is damaged or protected ({})", excerpt(&error.to_string()))
 }
 
-/// Tells the two zipped formats apart, and refuses one that is too large.
+/// True for an OpenDocument workbook, and false for xlsx. It fails for an xlsb workbook, and for
+/// one that would be too large once unpacked.
 fn is_open_document(bytes: &[u8]) -> Result<bool, String> {
     let cut_short = |error: zip::result::ZipError| {
         format!("the workbook or archive is damaged or cut short ({})", excerpt(&error.to_string()))
     };
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(cut_short)?;
-    if kind(&archive) == Some(Kind::BinaryExcel) {
+    if kind(&archive) == Some(ZippedWorkbookKind::BinaryExcel) {
         return Err("it is a binary workbook (xlsb); save it as xlsx".to_owned());
     }
-    let is_open_document = kind(&archive) == Some(Kind::OpenDocument);
+    let is_open_document = kind(&archive) == Some(ZippedWorkbookKind::OpenDocument);
     if archive.decompressed_size().is_some_and(|size| size > LARGEST_WORKBOOK.into()) {
         return Err(too_large());
     }
-    // The sizes that an archive declares may be false, so it is also unpacked once to nowhere.
-    let mut room = LARGEST_WORKBOOK;
+    // The sizes that an archive declares may be false, so each part is also unpacked and discarded.
+    let mut bytes_left = LARGEST_WORKBOOK;
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        let size = io::copy(&mut part.take(room + 1), &mut io::sink()).map_err(damaged)?;
-        room = room.checked_sub(size).ok_or_else(too_large)?;
+        let size = io::copy(&mut part.take(bytes_left + 1), &mut io::sink()).map_err(damaged)?;
+        bytes_left = bytes_left.checked_sub(size).ok_or_else(too_large)?;
     }
     if is_open_document {
         let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
         let extent = repeats::measure(content).map_err(damaged)?;
-        require_room(usize::try_from(extent.cells).unwrap_or(usize::MAX), extent.bytes)?;
+        check_size_limits(usize::try_from(extent.cells).unwrap_or(usize::MAX), extent.bytes)?;
         if extent.rows > MOST_ODS_ROWS as u64 {
             return Err(limits::too_many(MOST_ODS_ROWS, "rows in a sheet"));
         }
@@ -109,7 +118,7 @@ fn too_large() -> String {
     limits::too_large(LARGEST_WORKBOOK, " once unpacked")
 }
 
-fn require_room(cells: usize, bytes: u64) -> Result<(), String> {
+fn check_size_limits(cells: usize, bytes: u64) -> Result<(), String> {
     if cells > MOST_WORKBOOK_CELLS {
         Err(limits::too_many(MOST_WORKBOOK_CELLS, "cells"))
     } else if bytes > LARGEST_WORKBOOK {
@@ -119,7 +128,9 @@ fn require_room(cells: usize, bytes: u64) -> Result<(), String> {
     }
 }
 
-fn tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
+/// Reads each worksheet of `book`. `fill` copies a worksheet's cells into a sheet, and `merges`
+/// gives its ranges of merged cells; both depend on the format.
+fn read_tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
     origin: Date,
     mut book: Book,
     fill: impl Fn(&mut Book, &str, &mut Sheet) -> Result<(), String>,
@@ -134,22 +145,24 @@ fn tabs<'a, Book: Reader<Cursor<&'a [u8]>>>(
         sheet.origin = origin;
         fill(&mut book, &listed.name, &mut sheet)?;
         sheet.end_row()?;
-        date_the_origin(&mut sheet);
-        // Finding the merged cells takes another pass, which a sheet without such blanks can spare.
+        resolve_zero_counts(&mut sheet);
+        // Finding merged cells takes another pass, so it is done only if a row with numbers has an
+        // empty cell.
         let has_blank = |row| sheet.cells(row).any(str::is_empty) && sheet.has_number(row);
         if (0..sheet.height()).any(has_blank) {
-            merge(&mut sheet, &merges(&mut book, &listed.name).unwrap_or_default());
+            apply_merged_cells(&mut sheet, &merges(&mut book, &listed.name).unwrap_or_default());
         }
         cells += sheet.cell_count() + sheet.height();
         bytes += sheet.text_len() as u64;
-        require_room(cells, bytes)?;
+        check_size_limits(cells, bytes)?;
         tabs.push(Tab::new(listed.name, listed.visible != SheetVisible::Visible, sheet));
     }
     Ok(tabs)
 }
 
-/// A count of 0 beside other dates is the origin, as in a workbook of 1904 that starts then.
-fn date_the_origin(sheet: &mut Sheet) {
+/// Replaces a day count of 0, which was read as midnight, by the origin's date if the cell above or
+/// below is a date. That happens when a workbook counts from 1904 and its data start then.
+fn resolve_zero_counts(sheet: &mut Sheet) {
     let origin = sheet.origin.to_string();
     for row in 0..sheet.height() {
         for column in 0..sheet.width(row) {
@@ -157,7 +170,7 @@ fn date_the_origin(sheet: &mut Sheet) {
                 let cell = if row < sheet.height() { sheet.cell(row, column) } else { "" };
                 cell.len() >= origin.len() && is_date(cell)
             };
-            if sheet.cell(row, column) == moment::ZERO.trim_end()
+            if sheet.cell(row, column) == moment::ZERO_COUNT_TEXT.trim_end()
                 && (is_day(row + 1) || is_day(row.wrapping_sub(1)))
             {
                 sheet.overwrite(row, column, &origin);
@@ -166,21 +179,24 @@ fn date_the_origin(sheet: &mut Sheet) {
     }
 }
 
-fn merge(sheet: &mut Sheet, ranges: &[Dimensions]) {
-    // Ranges do not overlap, so they have no more work to give than this.
-    let mut room = sheet.cell_count() + sheet.height();
+/// Makes a label or date in a merged cell apply to each of the rows that the cell spans.
+fn apply_merged_cells(sheet: &mut Sheet, ranges: &[Dimensions]) {
+    // Valid ranges do not overlap, so they cover no more rows than this. It bounds the work that a
+    // damaged file can cause.
+    let mut budget = sheet.cell_count() + sheet.height();
     for range in ranges {
         let (top, column) = (range.start.0 as usize, range.start.1 as usize);
         let rows = top + 1..sheet.height().min(range.end.0 as usize + 1);
-        let Some(left) = room.checked_sub(rows.len()) else { return };
-        room = left;
+        let Some(left) = budget.checked_sub(rows.len()) else { return };
+        budget = left;
         if !rows.is_empty() {
             sheet.merge_down(top, rows, column);
         }
     }
 }
 
-fn whole_sheet<'a, Book: Reader<Cursor<&'a [u8]>, Error: Display>>(
+/// Copies a worksheet that the library loads whole, as it does for xls and ods.
+fn read_whole_sheet<'a, Book: Reader<Cursor<&'a [u8]>, Error: Display>>(
     book: &mut Book,
     name: &str,
     sheet: &mut Sheet,
@@ -188,12 +204,13 @@ fn whole_sheet<'a, Book: Reader<Cursor<&'a [u8]>, Error: Display>>(
     let range = book.worksheet_range(name).map_err(damaged)?;
     let (top, left) = range.start().unwrap_or_default();
     range.used_cells().try_for_each(|(row, column, data)| {
-        put(sheet, top as usize + row, left as usize + column, data)
+        append_cell(sheet, top as usize + row, left as usize + column, data)
     })
 }
 
-/// Reads cell by cell, so that one far from the rest does not cost the rectangle between them.
-fn streamed_sheet(
+/// Copies an xlsx worksheet cell by cell, so that one cell far from the rest does not allocate the
+/// whole rectangle between them.
+fn read_streamed_sheet(
     book: &mut Xlsx<Cursor<&[u8]>>,
     name: &str,
     sheet: &mut Sheet,
@@ -203,27 +220,29 @@ fn streamed_sheet(
         let cell = match cells.next_cell_with_formula_metadata() {
             Ok(Some(cell)) => cell,
             Ok(None) => return Ok(()),
-            // Excel keeps adding kinds of error. One that the library does not know is a missing value too.
+            // Excel keeps adding kinds of error. An unknown one is a missing value, like the rest.
             Err(XlsxError::CellError(_)) => continue,
             Err(error) => return Err(damaged(error)),
         };
         let ((row, column), data) = (cell.pos, Data::from(cell.value));
         if cell.formula.is_some() && data == Data::Empty {
             sheet.unsaved_formulas.push(cell.pos);
-            require_room(sheet.unsaved_formulas.len(), 0)?;
+            check_size_limits(sheet.unsaved_formulas.len(), 0)?;
         }
-        put(sheet, row as usize, column as usize, &data)?;
+        append_cell(sheet, row as usize, column as usize, &data)?;
     }
 }
 
-fn put(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), String> {
+/// Appends a cell at `row` and `column`, padding with empty rows and cells up to there. Cells must
+/// arrive in reading order.
+fn append_cell(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), String> {
     if *data == Data::Empty {
         return Ok(());
     }
     if (row, column) < (sheet.height(), sheet.open_width()) {
         return Err(damaged("its cells are out of order"));
     }
-    require_room(row + sheet.cell_count(), sheet.text_len() as u64)?;
+    check_size_limits(row + sheet.cell_count(), sheet.text_len() as u64)?;
     while sheet.height() < row {
         sheet.end_row()?;
     }
@@ -238,13 +257,13 @@ fn put(sheet: &mut Sheet, row: usize, column: usize, data: &Data) -> Result<(), 
         }
         Data::String(text) | Data::DateTimeIso(text) => sheet.push_text(text),
         Data::DurationIso(text) => {
-            sheet.push_text(&moment::of_iso_duration(text).unwrap_or(text.clone()))
+            sheet.push_text(&moment::iso_duration_text(text).unwrap_or(text.clone()))
         }
-        Data::DateTime(own) => {
-            let text = if own.is_duration() {
-                moment::of_duration(own.as_f64() * SECONDS_PER_DAY as f64)
+        Data::DateTime(date_time) => {
+            let text = if date_time.is_duration() {
+                moment::duration_text(date_time.as_f64() * SECONDS_PER_DAY as f64)
             } else {
-                moment::of_count(own.as_f64(), sheet.origin)
+                moment::day_count_text(date_time.as_f64(), sheet.origin)
             };
             sheet.push_text(&text.unwrap_or("#DATE!".to_owned()))
         }
