@@ -68,7 +68,8 @@ impl Series {
         is_total: bool,
         summarise: impl Fn(&[f64]) -> f64,
     ) -> Result<Aggregated, String> {
-        let (source_frequency, frequency, length) = (self.frequency(), grouping.frequency(), grouping.length());
+        let (source_frequency, frequency, length) =
+            (self.frequency(), grouping.frequency(), grouping.length());
         let period_start = |period: Date| period.shifted(1 - length);
         let [start, end] = [0, self.len() - 1].map(|index| self.date(index).on_local_calendar());
         let (mut first, mut last) = (grouping.containing(start), grouping.containing(end));
@@ -126,7 +127,10 @@ impl Series {
             gaps.sort_unstable();
         }
         let is_partial = |(period, range): &&(Date, Range<usize>)| {
-            let (from, to) = (period_start(*period).first_in(source_frequency).ordinal, period.last_in(source_frequency).ordinal);
+            let (from, to) = (
+                period_start(*period).first_in(source_frequency).ordinal,
+                period.last_in(source_frequency).ordinal,
+            );
             let first_absent_ordinal = |gap: usize| self.date(gap - 1).ordinal + 1;
             let next = gaps.partition_point(|&gap| self.date(gap).ordinal <= from);
             match range.len() as i64 {
@@ -137,7 +141,8 @@ impl Series {
         };
         let partial = periods.iter().filter(is_partial).map(|&(period, _)| period).collect();
         let ordinals = periods.iter().map(|(period, _)| period.ordinal).collect();
-        let series = self.derived(values, Calendar::from_ordinals(frequency, ordinals), first_missing_in);
+        let series =
+            self.derived(values, Calendar::from_ordinals(frequency, ordinals), first_missing_in);
         // A day or a longer period is not an instant, so the result has no time zone.
         Ok(Aggregated { series: series.in_zone(None), dropped, partial })
     }

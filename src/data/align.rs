@@ -64,7 +64,8 @@ impl Series {
     /// only where one of those is. `name` is called only if one of them has a label.
     pub(crate) fn made_of(all: &[Self], values: Vec<f64>, name: impl FnOnce() -> Name) -> Self {
         let calendar = all[0].calendar().clone();
-        let holes = Holes::trace(&values, &calendar, |at| all.iter().find_map(|input| input.hole(at)));
+        let holes =
+            Holes::trace(&values, &calendar, |at| all.iter().find_map(|input| input.hole(at)));
         let provenance =
             all.iter().fold(Provenance::default(), |so_far, next| so_far.joined(next.provenance()));
         let mut series =
@@ -93,7 +94,8 @@ impl Series {
             all.iter().map(|series| series.dated_like(template)).collect::<Result<_, _>>()?;
         let frequency = template.frequency();
         let first = all.iter().map(|series| series.date(0).ordinal).fold(i64::MIN, i64::max);
-        let last = all.iter().map(|series| series.date(series.len() - 1).ordinal).fold(i64::MAX, i64::min);
+        let last =
+            all.iter().map(|series| series.date(series.len() - 1).ordinal).fold(i64::MAX, i64::min);
         if first > last {
             return Err(no_overlap(&all));
         }
@@ -103,7 +105,10 @@ impl Series {
             Calendar::Regular(_) => None,
         });
         let Some(ordinals) = listed.next() else {
-            return Ok(all.iter().map(|series| series.slice(index(series, first)..index(series, last + 1))).collect());
+            return Ok(all
+                .iter()
+                .map(|series| series.slice(index(series, first)..index(series, last + 1)))
+                .collect());
         };
         let mut shared = ordinals.to_vec();
         shared.retain(|ordinal| (first..=last).contains(ordinal));
@@ -160,7 +165,8 @@ impl Series {
             }
             Ok(self.clone())
         } else if frequency != Frequency::Undated {
-            let (finer, coarser) = if frequency > wanted { (self, template) } else { (template, self) };
+            let (finer, coarser) =
+                if frequency > wanted { (self, template) } else { (template, self) };
             Err(format!(
                 "{} is {} and {} is {}; bring the first to the second's frequency with `aggregate(frequency: \"{3}\")`",
                 finer.name_or("one series"),
@@ -171,7 +177,9 @@ impl Series {
         } else if let Some(dated) = self.dated_by_rows(template)? {
             Ok(dated)
         } else if self.len() == template.len() {
-            Ok(self.derived(self.values().to_vec(), template.calendar().clone(), Some).dated_by(template))
+            Ok(self
+                .derived(self.values().to_vec(), template.calendar().clone(), Some)
+                .dated_by(template))
         } else {
             Err(format!(
                 "a series without dates can be matched only with one of the same length, but it has {} observations and {} has {}",

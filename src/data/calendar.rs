@@ -41,7 +41,9 @@ impl Calendar {
             Self::Regular(start) => {
                 ordinal.saturating_sub(start.ordinal).clamp(0, len as i64) as usize
             }
-            Self::Listed(_, ordinals) => ordinals.partition_point(|&listed| listed < ordinal).min(len),
+            Self::Listed(_, ordinals) => {
+                ordinals.partition_point(|&listed| listed < ordinal).min(len)
+            }
         }
     }
 

@@ -98,9 +98,10 @@ impl DataSet {
         }
         match *found {
             [index] => self.columns[index].series.as_ref().map_err(String::clone),
-            [] => {
-                Err(format!("there is no column `{name}`; {}", suggest::hint(name, "columns", column_names)))
-            }
+            [] => Err(format!(
+                "there is no column `{name}`; {}",
+                suggest::hint(name, "columns", column_names)
+            )),
             ref several => {
                 let names = several.iter().map(|&index| format!("`{}`", self.columns[index].name));
                 Err(format!("`{name}` could be {}", suggest::listing(names, "or")))

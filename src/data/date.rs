@@ -266,7 +266,9 @@ impl fmt::Display for Date {
             Frequency::Annual | Frequency::Undated => write!(f, "{n}"),
             Frequency::Quarterly => write!(f, "{}Q{}", n.div_euclid(4), n.rem_euclid(4) + 1),
             Frequency::Monthly => write!(f, "{}-{:02}", n.div_euclid(12), n.rem_euclid(12) + 1),
-            Frequency::Daily => write!(f, "{}", civil_time(n.saturating_mul(SECONDS_PER_DAY)).date()),
+            Frequency::Daily => {
+                write!(f, "{}", civil_time(n.saturating_mul(SECONDS_PER_DAY)).date())
+            }
             Frequency::Intraday => write!(f, "{}", civil_time(n)),
         }
     }
@@ -281,7 +283,11 @@ mod tests {
         let days = civil::Date::MIN.series(jiff::Span::new().days(37));
         for day in days.chain([civil::Date::MAX]) {
             let date = Date::day(day.year().into(), day.month().into(), day.day().into()).unwrap();
-            assert_eq!(date.ordinal * SECONDS_PER_DAY, day.duration_since(EPOCH).as_secs(), "{day}");
+            assert_eq!(
+                date.ordinal * SECONDS_PER_DAY,
+                day.duration_since(EPOCH).as_secs(),
+                "{day}"
+            );
         }
     }
 }

@@ -102,7 +102,8 @@ impl Series {
 
     /// Marks this series as the errors in forecasting `observed`, `horizon` periods ahead.
     pub(crate) fn into_errors_of(mut self, observed: &Self, horizon: usize) -> Self {
-        let forecasts = BacktestErrors { errors: self.clone(), observed: observed.clone(), horizon };
+        let forecasts =
+            BacktestErrors { errors: self.clone(), observed: observed.clone(), horizon };
         self.history_mut().forecasts = Some(Arc::new(forecasts));
         self
     }

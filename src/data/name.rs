@@ -126,7 +126,8 @@ impl Name {
             ("<", ..) => (" < ", Sum, Sum, Comparison),
             _ => (" > ", Sum, Sum, Comparison),
         };
-        let text = Text::concat([self.as_operand(left), Text::plain(sign), other.as_operand(right)]);
+        let text =
+            Text::concat([self.as_operand(left), Text::plain(sign), other.as_operand(right)]);
         Self { text, tightness: whole, is_chosen: false }
     }
 

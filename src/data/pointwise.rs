@@ -50,12 +50,15 @@ fn write_pairs<S: Simd>(
     let (left, right, results) = (&left[..n], &right[..n], &mut results[..n]);
     let mut non_finite_bits = splat(simd, 0.0).to_bits();
     let (chunks, _) = results.as_chunks_mut();
-    for (chunk, (a, b)) in chunks.iter_mut().zip(left.as_chunks().0.iter().zip(right.as_chunks().0)) {
+    for (chunk, (a, b)) in chunks.iter_mut().zip(left.as_chunks().0.iter().zip(right.as_chunks().0))
+    {
         non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits();
     }
     match (left.last_chunk(), right.last_chunk(), results.last_chunk_mut()) {
         // Redoing the last eight values as one vector is quicker than a loop over the remainder.
-        (Some(a), Some(b), Some(chunk)) => non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits(),
+        (Some(a), Some(b), Some(chunk)) => {
+            non_finite_bits |= write_eight(simd, a, b, chunk, &f).to_bits()
+        }
         _ => {
             (0..n).for_each(|index| results[index] = f(left[index], right[index]));
             return results.iter().all(|result| result.is_finite());

@@ -30,7 +30,8 @@ impl Series {
             let (a, b) = (left.values()[i], right.values()[j]);
             let perturbed =
                 [f(a + MAGNIFIED * left.error_at(i), b), f(a, b + MAGNIFIED * right.error_at(j))];
-            let inherited: f64 = perturbed.iter().map(|perturbed| (perturbed - result).abs() / MAGNIFIED).sum();
+            let inherited: f64 =
+                perturbed.iter().map(|perturbed| (perturbed - result).abs() / MAGNIFIED).sum();
             Some(inherited + f64::EPSILON * result.abs()).filter(|error| error.is_finite())
         };
         let errors = [0, self.len() / 2, self.len() - 1].map(error).into_iter().flatten();

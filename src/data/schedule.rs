@@ -76,7 +76,9 @@ impl DateCycle {
             Self::Every(length) => {
                 return CyclePhase { month: 0, offset: ordinal.rem_euclid(length) };
             }
-            Self::DayOfYear => return CyclePhase { month: 0, offset: civil().day_of_year().into() },
+            Self::DayOfYear => {
+                return CyclePhase { month: 0, offset: civil().day_of_year().into() };
+            }
             Self::Months(months, count) => (months, count),
         };
         let date = civil();
@@ -152,7 +154,8 @@ impl DateSchedule {
         let is_scheduled = |ordinal: &i64| self.phases.contains(&self.cycle.phase(*ordinal));
         let from = last + 1 + if is_scheduled(&last) { 0 } else { step / 2 };
         if let DateCycle::Every(length) = self.cycle {
-            let wait = self.phases.iter().map(|phase| (phase.offset - from).rem_euclid(length)).min();
+            let wait =
+                self.phases.iter().map(|phase| (phase.offset - from).rem_euclid(length)).min();
             return from + wait.unwrap_or_default();
         }
         // The calendar ends with the year 9999, so the search must too.

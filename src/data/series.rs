@@ -72,7 +72,15 @@ impl Series {
         provenance: Provenance,
     ) -> Self {
         let periodogram = OnceLock::new();
-        Self(Arc::new(SeriesData { values, calendar, label, holes, history, provenance, periodogram }))
+        Self(Arc::new(SeriesData {
+            values,
+            calendar,
+            label,
+            holes,
+            history,
+            provenance,
+            periodogram,
+        }))
     }
 
     pub(super) fn history(&self) -> &SeriesHistory {

@@ -45,8 +45,10 @@ impl Series {
     /// Computes the changes `y[t] - y[t - lags]`. `lags` must be less than the length.
     pub(crate) fn differenced(&self, lags: usize) -> Result<Self, String> {
         let levels = self.values();
-        let values: Vec<f64> = levels[lags..].iter().zip(levels).map(|(now, then)| now - then).collect();
-        let cause = |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
+        let values: Vec<f64> =
+            levels[lags..].iter().zip(levels).map(|(now, then)| now - then).collect();
+        let cause =
+            |index: usize| [index, index + lags].into_iter().find(|&at| levels[at].is_nan());
         if let Some(index) = first_invalid(&values, |index| cause(index).is_some()) {
             return Err(format!("the change at {} is too large to hold", self.when(index + lags)));
         }
@@ -58,7 +60,9 @@ impl Series {
                 _ => name.qualified(|| format!("change over {lags} periods")),
             });
         // In the residuals of a polynomial trend, differencing lowers the degree that was removed.
-        if let Some(SourceFit { model: Model::Polynomial(terms), .. }) = &mut changes.history_mut().fit {
+        if let Some(SourceFit { model: Model::Polynomial(terms), .. }) =
+            &mut changes.history_mut().fit
+        {
             *terms = terms.saturating_sub(1);
         }
         Ok(changes)

@@ -231,7 +231,9 @@ impl Series {
         }
         let period = |clock| Date::new(Frequency::Intraday, clock).first_in(self.frequency());
         left.iter().find_map(|stamp| {
-            let at = right.binary_search_by_key(&stamp.instant(), |candidate| candidate.instant()).ok()?;
+            let at = right
+                .binary_search_by_key(&stamp.instant(), |candidate| candidate.instant())
+                .ok()?;
             Some((period(stamp.clock), period(right[at].clock)))
                 .filter(|(one, another)| one != another)
         })

@@ -1,4 +1,12 @@
-//! The Rust types of step parameters, and how values become them.
+//! The Rust types that the parameters of steps can have, and how a script's values become them.
+//!
+//! A *step* is a built-in function of the script language. Its declaration gives each parameter a
+//! Rust type that implements [`FromValue`]. That type tells the checker what a script may pass, and
+//! converts and validates the dynamically typed [`Value`] when the step runs. This file has the
+//! types that many steps share, and the macros with which a step declares more.
+//!
+//! A *grid* is the table of results of a `simulate` or `for` block, a *record* is a result with
+//! named fields, and a *replication* is one draw of a simulation.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -12,10 +20,13 @@ use crate::value::{Grid, Record, SUMMARY, Type, Value};
 
 /// A Rust type that a parameter can have.
 pub(crate) trait FromValue<'a>: Sized {
+    /// The type in the script language, against which the checker tests an argument.
     const TYPE: Type;
+    /// True if a script may leave the argument out although it has no default.
     const OPTIONAL: bool = false;
 
-    /// An error that starts with "must " gets the parameter's name put before it.
+    /// Converts and validates a value. The caller puts the parameter's name before an error
+    /// message that starts with "must ".
     fn from_value(value: &'a Value) -> StepResult<Self>;
 
     /// The error for a value of the wrong type.
@@ -24,6 +35,8 @@ pub(crate) trait FromValue<'a>: Sized {
     }
 }
 
+/// The error for a `value` that is not of type `ty`. It has a hint for a misspelt word, and for a
+/// whole data set where one of its series was wanted.
 fn mismatch(ty: &Type, value: &Value) -> StepError {
     let error = StepError::new(format!("must be {}, not {}", ty.describe(), value.as_code()));
     let mut words: Vec<&str> = Vec::new();
@@ -44,15 +57,18 @@ fn mismatch(ty: &Type, value: &Value) -> StepError {
     }
 }
 
+/// Adds to `words` every fixed word that a parameter of type `ty` accepts.
 fn collect_words(ty: &Type, words: &mut Vec<&'static str>) {
     match ty {
-        Type::Choice(own) => words.extend(*own),
+        Type::Choice(choices) => words.extend(*choices),
         Type::OneOf(types) => types.iter().for_each(|ty| collect_words(ty, words)),
         _ => {}
     }
 }
 
-/// Makes a parameter type from the kinds of value that it accepts. Any other kind is a mismatch.
+/// Implements [`FromValue`] from match arms on the value, as in
+/// `from_value!(f64 as Type::Number, |_| Value::Number(number) => *number)`. The name between the
+/// bars is bound to the whole value. A value that no arm matches is an error.
 macro_rules! from_value {
     ($rust:ty as $ty:expr, |$value:tt| $($pattern:pat $(if $guard:expr)? => $result:expr),+ $(,)?) => {
         impl<'a> FromValue<'a> for $rust {
@@ -80,15 +96,16 @@ from_value!(Named<'a> as Type::Map, |_| Value::Map(entries) => Named(entries));
 from_value!(PathArg<'a> as Type::Path, |_| Value::Text(text) => PathArg(text));
 from_value!(ColumnName<'a> as Type::Column, |_| Value::Text(text) => ColumnName(text));
 
-/// `{name: value, …}`.
+/// An argument that is a map, `{name: value, …}`, with its entries in order.
 #[derive(Clone, Copy)]
 pub(crate) struct Named<'a>(pub(crate) &'a [(Text, Value)]);
 
-/// The name of a file, for [`super::Call::read`].
+/// An argument that names a file, which the step can read with [`super::Call::read`].
 #[derive(Clone, Copy)]
 pub(crate) struct PathArg<'a>(pub(crate) &'a Text);
 
-/// A path into the grid given first, for [`Grid::path`]. The checker verifies it.
+/// An argument that names a column of the grid in the step's first argument, or a field within a
+/// column. The checker verifies that it exists, and [`Grid::path`] looks it up.
 #[derive(Clone, Copy)]
 pub(crate) struct ColumnName<'a>(pub(crate) &'a Text);
 
@@ -152,7 +169,7 @@ impl FromValue<'_> for Probability {
     }
 }
 
-/// A number from 0 to 1.
+/// A number from 0 to 1, both included.
 #[derive(Clone, Copy)]
 pub(crate) struct Share(pub(crate) f64);
 
@@ -174,7 +191,7 @@ pub(crate) fn require_interval(from: f64, to: f64) -> StepResult<()> {
     Err(StepError::new("`to` must lie above `from`, and not absurdly far").at("to"))
 }
 
-/// One value, or a list of them.
+/// An argument that is one value or a list of them. One value becomes a list of one.
 pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
 
 impl<'a, T: FromValue<'a>> FromValue<'a> for OneOrMany<T> {
@@ -194,7 +211,7 @@ impl<'a, T: FromValue<'a>> FromValue<'a> for Rest<T> {
     }
 }
 
-/// A series with no missing value: what a statistic takes.
+/// An argument that is a series with no missing value, as every statistic requires.
 #[derive(Clone, Copy)]
 pub(crate) struct Sample<'a>(pub(crate) &'a Series);
 
@@ -214,7 +231,8 @@ impl<'a> FromValue<'a> for Sample<'a> {
     }
 }
 
-/// A complete series that is more than rounding error: what a method analyses.
+/// An argument that is a series fit for a method to analyse. It has no missing value, and is not a
+/// constant or a straight line whose only variation is rounding error.
 #[derive(Clone, Copy)]
 pub(crate) struct Observed<'a>(pub(crate) &'a Series);
 
@@ -227,8 +245,9 @@ impl<'a> Observed<'a> {
     }
 }
 
-pub(crate) fn refuse_rounding(is_so: bool, shape: &str) -> StepResult<()> {
-    if is_so {
+/// Fails if `is_degenerate`, saying that the series is `shape` ("constant", say) but for rounding.
+pub(crate) fn refuse_rounding(is_degenerate: bool, shape: &str) -> StepResult<()> {
+    if is_degenerate {
         let message =
             format!("the series is {shape}, but for the rounding of the arithmetic that made it");
         return Err(message.into());
@@ -245,15 +264,17 @@ impl Deref for Observed<'_> {
 
 from_value!(Observed<'a> as Type::Series, |_| Value::Series(series) => Self::new(series)?);
 
-/// A complete series, or a fit, which stands for its residuals.
+/// An argument that is a series with no missing value, or a fitted model, which stands for its
+/// residuals.
 #[derive(Clone, Copy)]
 pub(crate) struct SeriesOrFit<'a> {
+    /// The series itself, or the residuals of the fit.
     pub(crate) series: &'a Series,
     pub(crate) fit: Option<&'a Record>,
 }
 
 impl<'a> SeriesOrFit<'a> {
-    /// The values of the series, or the residuals of a fit that leaves some.
+    /// The values of the series or the residuals. It is an error if a fit's residuals are all zero.
     pub(crate) fn values(self) -> StepResult<&'a [f64]> {
         let values = self.series.values();
         if self.fit.is_some() && values.iter().all(|&value| value == 0.0) {
@@ -279,7 +300,8 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     }
 }
 
-/// The draws of a simulated binding, in the order of their replications.
+/// An argument that is a name bound in a `simulate` block, converted to the value that it took in
+/// each replication, in order.
 #[derive(Clone, Copy)]
 pub(crate) struct Draws<'a>(pub(crate) &'a [f64]);
 
@@ -298,14 +320,15 @@ impl<'a> FromValue<'a> for Draws<'a> {
     }
 }
 
-/// The argument `per`. The interpreter keys the call's stream by its value, so the step has no use for it.
+/// The type of the argument `per`, which asks for new random draws for each of its values. The
+/// interpreter mixes the value into the call's seed, so the step itself receives nothing.
 pub(crate) type Per = PhantomData<()>;
 
 impl FromValue<'_> for Per {
     const TYPE: Type = Type::Any;
     const OPTIONAL: bool = true;
     fn from_value(value: &Value) -> StepResult<Self> {
-        // A stream's key could not tell two of these apart.
+        // Different values of these kinds could give the same seed.
         let has_no_key = |item: &&Value| {
             use Value::*;
             matches!(item, Record(_) | Grid(_) | DataSet(_) | Table(_) | Figure(_))
@@ -321,7 +344,8 @@ impl FromValue<'_> for Per {
 }
 
 /// Declares the type of a parameter that takes a function with this [`crate::value::Signature`].
-/// The step applies it with [`super::Call::apply`] or [`super::Call::in_turn`].
+/// The parameter holds nothing, since a function is not a value. The step calls the function with
+/// [`super::Call::apply`] or [`super::Call::in_turn`].
 macro_rules! function {
     ($name:ident: $signature:expr) => {
         type $name = std::marker::PhantomData<Applied>;
@@ -337,8 +361,9 @@ from_value! { Bandwidth as Type::OneOf(&[Type::Number, Type::Power, Type::Choice
     Value::Text(text) if text.as_str() == "auto" => Self::Auto,
 }
 
-/// Names the variants of a `Copy + PartialEq` enum as a script writes them, for parameters and fields.
-/// With `enum` before its name, it also declares the enum.
+/// Gives the words by which a script names the variants of a `Copy + PartialEq` enum, so that the
+/// enum can be a parameter of a step or a field of a result. `choice!(enum Name { … })` also
+/// declares the enum.
 macro_rules! choice {
     (enum $name:ident { $($word:literal => $variant:ident),+ $(,)? }) => {
         #[derive(Clone, Copy, PartialEq)]
@@ -364,7 +389,8 @@ macro_rules! choice {
 }
 pub(crate) use choice;
 
-/// The same for an enum of which one variant holds a count.
+/// Makes a parameter type of an enum that is either a count or one of some words. The first variant
+/// named holds the count, as in `count_or!(ArOrder { Fixed, "bic" => Bic })`.
 macro_rules! count_or {
     ($ty:ty { $count:ident, $($word:literal => $variant:ident),+ }) => {
         from_value! { $ty as Type::OneOf(&[Type::Number, Type::Choice(&[$($word),+])]), |value|

@@ -1,4 +1,12 @@
-//! What a running step can ask of the interpreter, and how it fails.
+//! The context that a step receives when it runs, and through which it reaches the interpreter.
+//!
+//! A *step* is a built-in function of the script language. Besides its arguments it gets a [`Call`],
+//! from which it takes its random seed, reads files and applies a function argument, and in which it
+//! leaves its warnings, notes and citations.
+//!
+//! A simulation calls a step once in each *replication* (draw), with the same options and new data.
+//! So many steps run in two stages. *Preparation* sees only the options and the length of the data,
+//! and gives a [`Prepared`] step, which is then applied to the data of each replication.
 
 use std::sync::Arc;
 
@@ -15,65 +23,77 @@ impl From<stats::Error> for StepError {
     }
 }
 
-/// The interpreter's side of a call. It is a step's only way to the world outside its arguments.
+/// The services that the interpreter gives a step, which has no other way to the outside world.
 pub(crate) trait Host {
+    /// Reads a data file, whose path is relative to the script that names it.
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>>;
+    /// Applies the step's function argument to each input, in parallel.
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>>;
+    /// Gives the step's function argument as a closure, to be called one input at a time.
     fn in_turn(&self, heed: Heed) -> InTurn<'_>;
+    /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
     fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
 }
 
-/// Takes the number of pieces of work that are newly done. Their progress is shown until it is dropped.
+/// A progress display, to be called with the number of pieces of work that were done since the last
+/// call. It is shown until it is dropped.
 pub(crate) type Counter = Box<dyn Fn(u64) + Sync>;
 
-/// A step's function argument, from its arguments to its value. Its draws are the same each time.
+/// A step's function argument, as a closure from arguments to result. Any random draws in it are
+/// the same at every call.
 pub(crate) type InTurn<'a> = Box<dyn FnMut(&[Value]) -> StepResult<Value> + 'a>;
 
-/// Whether the warnings and failures of a function go into the log. Those at a point that a search
-/// only tries do not, so a search that gives up there must apply the function once more, heeding it.
+/// Whether the warnings and failures of a function argument are logged.
+///
+/// A search logs nothing at the points that it only tries. To report on the point where it ends or
+/// gives up, it must apply the function there once more, with logging.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Heed {
     Warnings,
     Nothing,
 }
 
-/// Which of the checks that cost time a call runs.
+/// Which of the costly checks of a method's assumptions a call runs. Each level includes the last.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(crate) enum Scrutiny {
+    /// No checks, as in all replications of a simulation but the first.
     None,
-    /// Those of how the call is set up, which one replication runs for all.
+    /// The checks of how the call is set up. These hold for every replication, so one runs them.
     Design,
-    /// Also those of the data at hand.
+    /// The checks of the set-up and of the data at hand, as outside a simulation.
     Full,
 }
 
-/// One call of a step, or its preparation.
+/// The context of one call of a step, or of its preparation.
 pub(crate) struct Call<'a> {
     step: &'static Step,
     host: &'a dyn Host,
-    /// One bit for each parameter that the script gave.
+    /// Bit i is set if the script gave parameter i, and did not leave it to its default.
     given: u64,
-    /// `None` if the call draws nothing, and in a preparation, which serves many draws.
+    /// The seed of the call's random draws. It is `None` if the call draws nothing, and in a
+    /// preparation, which serves many draws.
     seed: Option<u64>,
-    /// The first of the data that a step is prepared for. The step never sees its values.
+    /// In a preparation, the first data argument. Only its length and dates may be used.
     sample: Option<&'a Series>,
+    /// True once a preparation has used the dates of `sample`, and so holds only for those dates.
     reads_dates: bool,
     /// The number of observations that a step is prepared for. A step that takes no data sets it.
     pub(crate) n: usize,
-    /// One bit for each of the step's references that this call used.
+    /// Bit i is set if this call used work i of the step's `cites`. At first all bits are set.
     pub(crate) cited: u64,
     pub(crate) scrutiny: Scrutiny,
     /// The fields of the result that the script reads.
     pub(crate) read: FieldSet,
-    /// For a step that forecasts, how its series depends on later observations, if it does.
+    /// For a step that forecasts: set if its series was computed from later observations.
     pub(crate) look_ahead: Option<LookAhead>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) notes: Vec<String>,
 }
 
-/// A step that is ready for any data of one length.
+/// A step that has been prepared for its options, and can be applied to any data of length `n`.
 pub(crate) struct Prepared {
     apply: Apply,
+    /// The works that the preparation cited, as in [`Call::cited`].
     cited: u64,
     pub(crate) n: usize,
     /// A series whose dates and time zone the data must have too, if the options name a date.
@@ -81,15 +101,16 @@ pub(crate) struct Prepared {
 }
 
 impl Prepared {
-    /// Whether it serves data with these dates.
+    /// True unless the preparation depends on dates, and `sample` has other dates or another zone.
     pub(crate) fn suits(&self, sample: Option<&Series>) -> bool {
-        self.dates.as_ref().is_none_or(|then| {
-            sample.is_some_and(|now| {
-                then.has_dates_of(now) && then.utc_offset(0) == now.utc_offset(0)
+        self.dates.as_ref().is_none_or(|prepared_for| {
+            sample.is_some_and(|sample| {
+                prepared_for.has_dates_of(sample) && prepared_for.utc_offset(0) == sample.utc_offset(0)
             })
         })
     }
 
+    /// Runs the step on its data arguments.
     pub(crate) fn apply(&self, call: &mut Call, data: &[&Value]) -> StepResult<Value> {
         call.cited = self.cited;
         (self.apply)(call, data)
@@ -97,6 +118,8 @@ impl Prepared {
 }
 
 impl<'a> Call<'a> {
+    /// Makes a context that runs no checks, cites all the step's works and wants every field of the
+    /// result. Bit i of `given` is set if the script gave parameter i.
     pub(crate) fn new(
         step: &'static Step,
         host: &'a dyn Host,
@@ -141,23 +164,25 @@ impl<'a> Call<'a> {
         Ok(Prepared { apply, cited: call.cited, n: call.n, dates })
     }
 
-    /// The seed of this call's own random stream.
+    /// The seed of this call's random draws. Only a step with the effect `Random` may ask for it,
+    /// and not during its preparation.
     pub(crate) fn seed(&self) -> u64 {
         self.seed.expect("only a step that declares Random draws, and not while it is prepared")
     }
 
-    /// The same for a step that draws only if it bootstraps.
+    /// The seed of a step that draws only if it bootstraps. It is 0 in a call that does not.
     pub(crate) fn bootstrap_seed(&self) -> u64 {
         self.seed.unwrap_or_default()
     }
 
-    /// The positions of known breaks in the data that the step is prepared for.
+    /// Converts the known breaks `at` to positions in the data that the step is being prepared for.
+    /// A position is the number of observations up to the break.
     pub(crate) fn positions(&mut self, at: Option<&KnownDates>) -> StepResult<Option<Vec<usize>>> {
         self.reads_dates |= at.is_some_and(KnownDates::has_date);
         at.zip(self.sample).map(|(at, sample)| at.positions(sample)).transpose()
     }
 
-    /// Refuses any of these arguments that the script gave. `reason` completes "… has no effect".
+    /// Fails if the script gave any of these arguments, with "`name` has no effect {reason}".
     pub(crate) fn refuse(&self, names: &[&'static str], reason: &str) -> StepResult<()> {
         match names.iter().find(|name| self.given(name)) {
             Some(name) => Err(StepError::new(format!("`{name}` has no effect {reason}")).at(name)),
@@ -174,13 +199,14 @@ impl<'a> Call<'a> {
             .is_some_and(|index| self.given >> index & 1 == 1)
     }
 
-    /// Whether the script may read any of these fields of the result. Those that it does not may be left empty.
+    /// True if the script may read any of these fields of the result. A step may skip the work for
+    /// fields that are not read, and leave them empty.
     pub(crate) fn reads(&self, fields: &[&str]) -> bool {
         let Type::Record(kind) = self.step.returns else { return true };
         self.read.meets(FieldSet::of(kind, fields.iter().copied()))
     }
 
-    /// Says that the result may not be trusted, and why.
+    /// Records a warning of the kind `caution`, which says why the result may not be trusted.
     pub(crate) fn warn(&mut self, caution: Caution, message: impl Into<String>) {
         self.warnings.push(Warning::new(caution, message.into()));
     }
@@ -189,14 +215,17 @@ impl<'a> Call<'a> {
         self.warnings.extend_from_slice(warnings);
     }
 
-    /// The same for a test that holds where there is no break, which is what one on the edge
-    /// suggests. Its own check says so if the verdict depends on that.
+    /// Records the warnings, except any that a break lies on the edge of the dates searched.
+    ///
+    /// Such a break suggests that there is none, which is harmless for a test that holds without a
+    /// break too. That test has a separate check of whether its verdict depends on the break.
     pub(crate) fn warn_all_but_edge(&mut self, warnings: &[Warning]) {
         self.warnings
-            .extend(warnings.iter().filter(|own| own.caution != Caution::EdgeBreak).cloned());
+            .extend(warnings.iter().filter(|warning| warning.caution != Caution::EdgeBreak).cloned());
     }
 
-    /// Runs a check of how the call is set up, unless another replication does.
+    /// Runs a check of how the call is set up, and records its warnings. In a simulation, only the
+    /// first replication runs it.
     pub(crate) fn check_design<W: IntoIterator<Item = Warning>>(
         &mut self,
         check: impl FnOnce() -> W,
@@ -206,7 +235,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// Runs a check of the assumptions on the data at hand, unless they are a simulation's draws.
+    /// Runs a check of the method's assumptions on the data at hand, and records its warnings. A
+    /// simulation skips it.
     pub(crate) fn check_data<W: IntoIterator<Item = Warning>>(
         &mut self,
         check: impl FnOnce() -> W,
@@ -221,14 +251,14 @@ impl<'a> Call<'a> {
         self.notes.push(message.into());
     }
 
-    /// Has the report cite only these of the step's works, and not all of them.
+    /// Makes the report cite only these of the step's works, which are keys of the bibliography.
     pub(crate) fn cite_only(&mut self, used: &[&str]) {
         let cites = self.step.cites;
         debug_assert!(used.iter().all(|key| cites.contains(key)), "{used:?} are not all declared");
         self.cited = (0..).zip(cites).map(|(bit, key)| u64::from(used.contains(key)) << bit).sum();
     }
 
-    /// A data file, whose hash goes into `results.json`.
+    /// Reads a data file, and has its hash recorded in `results.json`.
     pub(crate) fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
         self.host.read(path)
     }
@@ -243,7 +273,8 @@ impl<'a> Call<'a> {
         self.host.count_progress(unit, total as u64)
     }
 
-    /// The function argument, for inputs that depend on what it gave before.
+    /// Gives the step's function argument as a closure, for a search or a recursion, in which each
+    /// input depends on earlier results.
     pub(crate) fn in_turn(&self, heed: Heed) -> InTurn<'a> {
         self.host.in_turn(heed)
     }

@@ -1,4 +1,8 @@
-//! Between the dates of a script and the positions of `stats`.
+//! Converts between break dates, which scripts use, and break positions, which `stats` uses.
+//!
+//! The statistical code knows no dates. The *position* of a break is the number of observations up
+//! to it, and its *date* is that of the last observation before it. The built-in functions that
+//! test for or estimate breaks convert their argument `at` here, and their results back.
 
 use super::{FromValue, StepError, StepResult};
 use crate::data::{Date, Frequency, Series};
@@ -6,7 +10,8 @@ use crate::stats::numeric::floor_share;
 use crate::text::Text;
 use crate::value::{Type, Value};
 
-/// The argument `at`: one break or a list, each a date, a fraction of the sample or a position.
+/// The argument `at`, which gives known breaks: one or a list, each a date, a fraction of the sample
+/// or a position.
 pub(crate) struct KnownDates(Value);
 
 impl FromValue<'_> for KnownDates {
@@ -33,6 +38,7 @@ impl FromValue<'_> for KnownDates {
 }
 
 impl KnownDates {
+    /// True if any break is given as a date, so that its position depends on the series' dates.
     pub(super) fn has_date(&self) -> bool {
         self.0.items().iter().any(|item| matches!(item, Value::Date(_)))
     }
@@ -68,11 +74,13 @@ pub(crate) fn dates_at(series: &Series, positions: &[usize]) -> Vec<Date> {
     positions.iter().map(|position| series.date(position - 1)).collect()
 }
 
+/// The share of the sample that lies before each break.
 pub(crate) fn fractions_at(series: &Series, positions: &[usize]) -> Vec<f64> {
     positions.iter().map(|&position| position as f64 / series.len() as f64).collect()
 }
 
-/// A value for each candidate break from the position `first` on, under the date of that break.
+/// Makes a series of a statistic that was computed for each candidate break, from the position
+/// `first` on. Each value has the date of its break.
 pub(crate) fn process_at(
     series: &Series,
     first: usize,

@@ -1,4 +1,10 @@
-//! How the checker tells a step that its series was computed from later observations.
+//! Describes how far a series may depend on its own future, so that `backtest` can warn of it.
+//!
+//! A backtest forecasts each observation from the earlier ones. It is flattered if those were
+//! computed from later data, as the early values of `y - mean(y)` are. Before a script runs, the
+//! checker (`check/timing.rs`) follows each value through it and builds a [`LookAhead`]. When the
+//! backtest runs, it compares the [`Reach`] in that with the end of its first estimation sample: a
+//! mean of only that sample does no harm.
 
 use serde::Serialize;
 
@@ -6,18 +12,21 @@ use crate::data::{Date, Series};
 use crate::diagnostic::Span;
 use crate::value::Value;
 
-/// The latest observation that a value may depend on.
+/// An upper bound on the latest observation that a value depends on.
+///
+/// The bound may be known as a date, as a count, as a script's variable, or in several of these
+/// ways, in which case the latest applies. The default depends on no observation.
 #[derive(Clone, Copy, Default, Serialize)]
 pub(crate) struct Reach {
-    /// Whether nothing is known, so that it may be the last of the sample.
+    /// True if no bound is known, so that the value may depend on the last observation.
     is_unbounded: bool,
     /// The latest bound that the script gave as a date.
     date: Option<Date>,
-    /// The latest bound that it gave as a number of observations.
+    /// The latest bound that the script gave as a number of observations.
     count: usize,
-    /// How often the series that those are counted in had lost its start, as it does in a `window`.
+    /// How many times the series that `count` refers to had its start cut off, as by `window`.
     cuts: u8,
-    /// The definition of the name that gives a bound which is no constant.
+    /// If a bound is a variable whose value the checker does not know, where that is defined.
     #[serde(skip)]
     name: Option<Span>,
 }
@@ -26,8 +35,8 @@ impl Reach {
     pub(crate) const UNBOUNDED: Self =
         Self { is_unbounded: true, date: None, count: 0, cuts: 0, name: None };
 
-    /// The reach of data that end at a date, or after a number of observations of a series that has
-    /// lost its start so many times.
+    /// The reach of data that end at `end`, which is a date or a number of observations. `cuts` is
+    /// how many times their start has been cut off. Any other kind of `end` gives `None`.
     pub(crate) fn up_to(end: &Value, cuts: u8) -> Option<Self> {
         match *end {
             Value::Date(date) => Some(Self { date: Some(date), ..Self::default() }),
@@ -36,13 +45,16 @@ impl Reach {
         }
     }
 
-    /// The reach of data that end at the value of the name which is defined at this place.
+    /// The reach of data that end at the value of the variable that is defined at `definition`.
     pub(crate) fn up_to_name(definition: Span) -> Self {
         Self { name: Some(definition), ..Self::default() }
     }
 
-    /// The reach for a call whose arguments have these names. A bound by one of them, as in
-    /// `window(y, to: split)` for `start: split`, lies within the first fit. Any other is unknown.
+    /// Resolves a bound by a variable, for a call whose arguments are the variables `names`.
+    ///
+    /// If the call is given that same variable, as with `window(y, to: split)` and `start: split`,
+    /// the bound is taken to lie within the first estimation sample, and is dropped. Any other
+    /// variable makes the reach unbounded.
     pub(crate) fn in_call(self, mut names: impl Iterator<Item = Span>) -> Self {
         match self.name {
             Some(name) if !names.any(|other| other == name) => Self::UNBOUNDED,
@@ -50,13 +62,13 @@ impl Reach {
         }
     }
 
-    /// The reach within a series that has lost its start so many times. A count from a later start, as
-    /// in `tail(y, 1)[1]`, says nothing there.
+    /// The reach within a series whose start has been cut off `cuts` times. A count from a later
+    /// start than that, as in `tail(y, 1)[1]`, bounds nothing, and gives an unbounded reach.
     pub(crate) fn after_cuts(self, cuts: u8) -> Self {
         if self.cuts > cuts { Self::UNBOUNDED } else { self }
     }
 
-    /// The reach of something that is computed from both.
+    /// The reach of a value that is computed from two others: the later of their reaches.
     pub(crate) fn later(self, other: Self) -> Self {
         let has_two_names =
             self.name.zip(other.name).is_some_and(|(first, second)| first != second);
@@ -70,7 +82,7 @@ impl Reach {
         }
     }
 
-    /// Whether it may lie beyond the first `known` observations of `y`.
+    /// True if the value may depend on an observation after the first `known` ones of `y`.
     pub(crate) fn is_beyond(self, y: &Series, known: usize) -> bool {
         let is_late = |date: Date| !y.between(y.date(0), date).is_ok_and(|seen| seen.end <= known);
         self.is_unbounded || self.count > known || self.date.is_some_and(is_late)
@@ -80,7 +92,8 @@ impl Reach {
 /// A use of later observations in computing the earlier values of a series.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct LookAhead {
-    /// The step that used them, or `None` for an index or a field.
+    /// The built-in function that used them, such as `mean`, or `None` for an index or a field.
     pub(crate) step: Option<&'static str>,
+    /// How late those observations may be.
     pub(crate) reach: Reach,
 }

@@ -1,4 +1,12 @@
-//! What fitted models share: regressors with their names and dates, and the choice of errors.
+//! What the steps that fit a regression share: their regressors, and their kind of standard errors.
+//!
+//! A *step* is a built-in function of the script language. [`Regressors`] is the argument `x` as the
+//! script gave it. [`Aligned`] cuts it and the dependent series to their common dates, and names the
+//! *terms* (coefficients) of the model. [`Errors`] is the argument `errors`, which chooses a
+//! covariance estimator. A few helpers for the arguments of ARMA terms and bootstraps follow.
+//!
+//! A series has a *label*, by which a script picks its coefficient ("gdp"), and a *name* for tables,
+//! which shows its transforms ("Δlog gdp").
 
 use super::prelude::*;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
@@ -13,7 +21,7 @@ const SERIES: Type = Type::OneOf(&[Type::Series, Type::List(&Type::Series)]);
 #[derive(Clone, Default)]
 pub(super) struct Regressors<'a> {
     series: Vec<&'a Series>,
-    /// The names that the script gave; none for a list.
+    /// The name that the script gave each series in a map. It is empty if `x` is not a map.
     keys: Vec<Text>,
 }
 
@@ -21,28 +29,29 @@ impl<'a> FromValue<'a> for Regressors<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Series, Type::List(&SERIES), Type::Map]);
 
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        let mut all = Self::default();
-        let Value::Map(entries) = value else { return all.add(value).map(|()| all) };
+        let mut regressors = Self::default();
+        let Value::Map(entries) = value else { return regressors.add(value).map(|()| regressors) };
         for (key, item) in entries.iter() {
-            let first = all.series.len();
-            all.add(item)?;
+            let first = regressors.series.len();
+            regressors.add(item)?;
             if let Value::Series(_) = item {
-                all.keys.push(key.clone());
+                regressors.keys.push(key.clone());
                 continue;
             }
             let names =
-                distinct(&all.series[first..], |own| own.name().text().clone(), "regressor ");
+                distinct_names(&regressors.series[first..], |series| series.name().text().clone(), "regressor ");
             let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
-            all.keys.extend(names.into_iter().map(in_group));
+            regressors.keys.extend(names.into_iter().map(in_group));
         }
-        Ok(all)
+        Ok(regressors)
     }
 }
 
-/// What stands between the name of a list of regressors and that of each.
+/// The separator between the name of a list of regressors and that of a member, as in "lags: x1".
 pub(super) const GROUP_MARK: &str = ": ";
 
 impl<'a> Regressors<'a> {
+    /// Adds a series, or every series in a list, however deeply it is nested.
     fn add(&mut self, value: &'a Value) -> StepResult<()> {
         match value {
             Value::Series(series) => self.series.push(series),
@@ -53,33 +62,37 @@ impl<'a> Regressors<'a> {
     }
 }
 
-/// A name for each series. Those that `own` does not tell apart get their number, after `noun`.
-fn distinct(series: &[&Series], own: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
-    let all: Vec<Text> = series.iter().map(|series| own(series)).collect();
+/// Gives each series a different name, based on `name_of`. An empty name becomes "x", or "x2" for
+/// the second of several. A repeated name gets `noun` and its number, as in "gdp (regressor 2)".
+fn distinct_names(series: &[&Series], name_of: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
+    let names: Vec<Text> = series.iter().map(|series| name_of(series)).collect();
     let name = |(name, number): (&Text, usize)| match name {
-        _ if name.is_empty() && all.len() == 1 => Text::Static("x"),
+        _ if name.is_empty() && names.len() == 1 => Text::Static("x"),
         _ if name.is_empty() => Text::plain(format!("x{number}")),
-        _ if all.iter().filter(|other| *other == name).count() > 1 => {
+        _ if names.iter().filter(|other| *other == name).count() > 1 => {
             Text::concat([name.clone(), Text::plain(format!(" ({noun}{number})"))])
         }
         _ => name.clone(),
     };
-    all.iter().zip(1..).map(name).collect()
+    names.iter().zip(1..).map(name).collect()
 }
 
-/// A response and its regressors, complete on the dates that they share.
+/// A dependent series and its regressors, cut to the dates that they share, with no missing value.
 pub(super) struct Aligned<'a> {
     pub(super) y: Series,
     pub(super) x: Vec<Series>,
+    /// The regressors before they were cut, with the names that the script gave them.
     given: Regressors<'a>,
 }
 
 impl<'a> Aligned<'a> {
+    /// Aligns `y` with the regressors in the argument `x`.
     pub(super) fn new(call: &mut Call, y: &Series, x: Option<Regressors<'a>>) -> StepResult<Self> {
-        Self::of(call, y, x, "x")
+        Self::from_argument(call, y, x, "x")
     }
 
-    /// The same for two sets of regressors, of which the second is the argument `fixed`.
+    /// Aligns `y` with two sets of regressors, all on the same dates. The result has `y` with `x`,
+    /// whose coefficients change at a break, and then `y` with `fixed`, whose coefficients do not.
     pub(super) fn with_fixed(
         call: &mut Call,
         y: &Series,
@@ -87,13 +100,15 @@ impl<'a> Aligned<'a> {
         fixed: Option<Regressors<'a>>,
     ) -> StepResult<(Self, Self)> {
         let shared =
-            fixed.is_some().then(|| Self::of(call, y, fixed.clone(), "fixed")).transpose()?;
+            fixed.is_some().then(|| Self::from_argument(call, y, fixed.clone(), "fixed")).transpose()?;
         let changing = Self::new(call, shared.as_ref().map_or(y, |shared| &shared.y), x)?;
-        let fixed = Self::of(call, &changing.y, fixed, "fixed")?;
+        let fixed = Self::from_argument(call, &changing.y, fixed, "fixed")?;
         Ok((changing, fixed))
     }
 
-    fn of(
+    /// Aligns `y` with the regressors `x`, which errors call `argument`. It refuses missing values
+    /// and series that vary only by rounding error, and warns if aligning drops many dates.
+    fn from_argument(
         call: &mut Call,
         y: &Series,
         x: Option<Regressors<'a>>,
@@ -113,17 +128,19 @@ impl<'a> Aligned<'a> {
         Ok(Self { y, x, given })
     }
 
+    /// The values of each regressor.
     pub(super) fn x(&self) -> Vec<&[f64]> {
         self.x.iter().map(Series::values).collect()
     }
 
-    /// The field `terms`: the deterministic ones, and then the regressors by their labels.
+    /// The field `terms` of a result: the deterministic terms, and then the regressors' labels.
     pub(super) fn terms(&self, trend: Trend) -> Vec<Text> {
         let names = self.names(|series| series.label().clone(), "");
         trend_terms(trend).chain(names).collect()
     }
 
-    /// The same terms as tables show them.
+    /// Describes the deterministic terms and then the regressors for tables, which show their names
+    /// and use their series to match the rows of different models.
     pub(super) fn shown_terms(&self, trend: Trend) -> Vec<Term> {
         let term = |name, series, column| Term { series, column, ..Term::named(name) };
         let names = self.names(|series| series.name().text().clone(), "regressor ");
@@ -136,21 +153,23 @@ impl<'a> Aligned<'a> {
         trend_terms(trend).map(|name| term(name, None, None)).chain(regressors).collect()
     }
 
-    fn names(&self, own: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
+    /// The regressors' names as the script gave them, or else distinct ones based on `name_of`.
+    fn names(&self, name_of: impl Fn(&Series) -> Text, noun: &str) -> Vec<Text> {
         match &self.given.keys[..] {
-            [] => distinct(&self.given.series, own, noun),
+            [] => distinct_names(&self.given.series, name_of, noun),
             keys => keys.to_vec(),
         }
     }
 
-    /// Whether a regressor is a lag of the response.
+    /// True if a regressor is a lag of the dependent series.
     fn has_own_lag(&self) -> bool {
         let y = self.y.values();
         let lags = 1..=LONGEST_OWN_LAG.min(y.len() / 2);
         self.x.iter().any(|x| lags.clone().any(|lag| x.values()[lag..] == y[..y.len() - lag]))
     }
 
-    /// For the methods that need regressors which are uncorrelated with the errors at all lags.
+    /// A warning if a regressor is a lag of the dependent series. It is for the methods that need
+    /// regressors which are uncorrelated with the errors at all leads and lags.
     pub(super) fn own_lag_warning(&self) -> Option<Warning> {
         let message =
             "a regressor is a lag of the dependent series, which the theory does not allow";
@@ -158,7 +177,8 @@ impl<'a> Aligned<'a> {
             .then(|| Warning::new(Caution::OutsideTheory, message).hint("use `bai_perron`"))
     }
 
-    /// What a regression on these and a trend takes out of the response.
+    /// The kind of model that a regression on these regressors and `trend` is. Its residuals keep
+    /// this, so that a later test of them can warn if its p-value does not hold.
     pub(super) fn model(&self, trend: Trend) -> Model {
         match self.x.len() {
             0 => Model::Polynomial(trend.terms()),
@@ -167,17 +187,17 @@ impl<'a> Aligned<'a> {
     }
 }
 
-/// A warning if matching the dates of these series dropped many of one's observations, or is in doubt
-/// because of their time zones.
+/// A warning if aligning the `inputs` dropped many dates of one of them, or if their time zones put
+/// the alignment in doubt. `matched` is any of the aligned series.
 pub(crate) fn mixed_spacing<'a>(
-    all: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
+    inputs: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
     matched: &Series,
 ) -> Option<Warning> {
-    let mut all = all.into_iter();
-    if let Some(warning) = doubtful_zones(all.clone()) {
+    let mut inputs = inputs.into_iter();
+    if let Some(warning) = doubtful_zones(inputs.clone()) {
         return Some(warning);
     }
-    let message = all.find_map(|series| series.thinned_to(matched))?;
+    let message = inputs.find_map(|series| series.thinned_to(matched))?;
     let hint =
         "match the dates before any `diff` or `lag`, with `align(one, to: other)` or `aggregate`";
     Some(Warning::new(Caution::MixedSpacing, message).hint(hint))
@@ -185,16 +205,18 @@ pub(crate) fn mixed_spacing<'a>(
 
 /// A warning if the time zones of these series leave it in doubt which of their dates belong together.
 pub(crate) fn doubtful_zones<'a>(
-    all: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
+    inputs: impl IntoIterator<Item = &'a Series, IntoIter: Clone>,
 ) -> Option<Warning> {
-    let doubt = Series::zone_doubt(all.into_iter())?;
+    let doubt = Series::zone_doubt(inputs.into_iter())?;
     Some(Warning::new(Caution::DoubtfulReading, doubt.message).hint(doubt.hint))
 }
 
+/// The names of the deterministic terms: none, "constant", or "constant" and "trend".
 pub(super) fn trend_terms(trend: Trend) -> impl Iterator<Item = Text> {
     ["constant", "trend"].into_iter().take(trend.terms()).map(Text::Static)
 }
 
+/// Refuses the argument `max_ar` unless an information criterion chooses the autoregressive order.
 pub(super) fn check_max_ar(call: &Call, ar: ArOrder) -> StepResult<()> {
     match ar {
         ArOrder::Bic | ArOrder::Aic => Ok(()),
@@ -202,7 +224,8 @@ pub(super) fn check_max_ar(call: &Call, ar: ArOrder) -> StepResult<()> {
     }
 }
 
-/// The number of draws if the call bootstraps; otherwise it refuses the arguments of a bootstrap.
+/// The number of bootstrap draws, or `None` if the call does not bootstrap. In that case it is an
+/// error to give the arguments `reps` or `per`.
 pub(super) fn bootstrap_reps(
     call: &Call,
     is_bootstrap: bool,
@@ -214,11 +237,13 @@ pub(super) fn bootstrap_reps(
     Ok(is_bootstrap.then_some(reps))
 }
 
-/// The argument `ar` of a test by the score. Its bootstrap lets AIC choose, unless the script says otherwise.
+/// The autoregressive order of a score (LM) test. It is `ar`, except that a bootstrap lets AIC
+/// choose if the script did not give `ar`.
 pub(super) fn ar_order(call: &Call, ar: ArOrder, inference: Inference) -> ArOrder {
     if inference == Inference::Bootstrap && !call.given("ar") { ArOrder::Aic } else { ar }
 }
 
+/// The names of the coefficients of an ARMA(`ar`, `ma`) model: "AR(1)", "AR(2)", …, "MA(1)", ….
 pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
     let term = |first: &'static str, lag: usize| match lag {
         1 => Text::Static(first),
@@ -227,7 +252,8 @@ pub(super) fn arma_terms(ar: usize, ma: usize) -> Vec<Text> {
     (1..=ar).map(|lag| term("AR(1)", lag)).chain((1..=ma).map(|lag| term("MA(1)", lag))).collect()
 }
 
-/// The fitted values that leave these residuals of `y`, and the residuals.
+/// Makes the series of fitted values, `y − residuals`, and the series of residuals, in that order.
+/// Both record that they come from a fit of `model`.
 pub(super) fn fitted_and_residuals(
     y: &Series,
     model: Model,
@@ -237,6 +263,7 @@ pub(super) fn fitted_and_residuals(
     (y.part(Part::Fitted, model, fitted.collect()), y.part(Part::Residuals, model, residuals))
 }
 
+// The argument `errors`, which chooses the estimator of the coefficients' covariance.
 choice!(enum Errors {
     "classical" => Classical,
     "white" => White,
@@ -246,7 +273,7 @@ choice!(enum Errors {
     "andrews" => Andrews,
 });
 
-/// The kinds of errors that `bai_perron` takes.
+/// The argument `errors` of `bai_perron`, which does not offer "hc2" and "hc3".
 #[derive(Clone, Copy)]
 pub(crate) struct BasicErrors(pub(super) Errors);
 
@@ -259,6 +286,7 @@ from_value! { BasicErrors as Type::Choice(BASIC_ERRORS), |value|
 }
 
 impl Errors {
+    /// The estimator for `stats`, with the options `lags` and `prewhiten` if it has them.
     pub(super) fn with(self, lags: Option<usize>, prewhiten: bool) -> ErrorModel {
         match self {
             Self::Classical => ErrorModel::Classical,
@@ -270,7 +298,8 @@ impl Errors {
         }
     }
 
-    /// Combines the arguments `errors`, `lags` and `prewhiten`, and cites the estimator besides `works`.
+    /// Combines the arguments `errors`, `lags` and `prewhiten` into an estimator, and refuses those
+    /// that it would ignore. The call then cites the estimator's paper and `works`, and no others.
     pub(super) fn model(
         self,
         call: &mut Call,
@@ -284,14 +313,14 @@ impl Errors {
             }
             _ => call.refuse(&["lags", "prewhiten"], "unless `errors` is \"newey_west\"")?,
         }
-        let own: &[&str] = match self {
+        let estimator_works: &[&str] = match self {
             Self::Classical => &[],
             Self::White => &["White1980"],
             Self::NeweyWest => &["NeweyWest1987"],
             Self::Hc2 | Self::Hc3 => &["MacKinnonWhite1985"],
             Self::Andrews => &["Andrews1991"],
         };
-        call.cite_only(&[works, own].concat());
+        call.cite_only(&[works, estimator_works].concat());
         Ok(self.with(lags, prewhiten))
     }
 }

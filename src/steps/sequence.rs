@@ -1,4 +1,8 @@
-//! Parameters that take a series and a list alike.
+//! Helpers for steps that accept a series and a list of numbers alike.
+//!
+//! A *step* is a built-in function of the script language. [`Sequence`] is one such argument, as for
+//! `cumsum`. [`Matched`] lines several up item by item, as for `mod`. Both let the step compute on
+//! plain slices, and then wrap its numbers as a series or a list again.
 
 use std::borrow::Cow;
 
@@ -7,9 +11,10 @@ use crate::data::Name;
 
 const NUMBERS: Type = Type::List(&Type::Number);
 
-/// A complete series, or a list of numbers.
+/// An argument that is a series with no missing value, or a list of numbers.
 pub(super) struct Sequence<'a> {
     pub(super) values: Cow<'a, [f64]>,
+    /// The series that the values come from, or `None` for a list.
     pub(super) series: Option<&'a Series>,
 }
 
@@ -25,17 +30,19 @@ impl<'a> FromValue<'a> for Sequence<'a> {
 }
 
 follows! {
-    /// A series for a series, and a list for a list.
+    /// A result that is a series if the first argument is one, and a list if that is a list.
     Alike(0) { Type::Series => Type::Series, NUMBERS => NUMBERS }
 }
 
 impl<'a> Sequence<'a> {
+    /// Wraps a series, or fails if it has a missing value.
     pub(super) fn of(series: &'a Series) -> StepResult<Self> {
         series.require_complete()?;
         Ok(Self { values: series.values().into(), series: Some(series) })
     }
 
-    /// Other values on the same dates, with a remark after the name.
+    /// Makes a result of `values`: a list for a list, and for a series one with the same dates,
+    /// whose name has `remark` added, as in "gdp, cumulated".
     pub(super) fn with(&self, values: Vec<f64>, remark: &str) -> Alike {
         let rename = |name: &Name| name.qualified(|| remark.to_owned());
         Alike(match self.series {
@@ -46,7 +53,8 @@ impl<'a> Sequence<'a> {
 }
 
 impl Alike {
-    /// The same after a transform that leaves nothing of any fit's properties.
+    /// Forgets that the series was the residuals or fitted values of a model, after a transform that
+    /// destroys their properties.
     pub(super) fn unfitted(self) -> Self {
         match self.0 {
             Value::Series(series) => Self(series.unfitted().into_value()),
@@ -57,75 +65,83 @@ impl Alike {
 
 /// Several arguments, each a number, a series or a list of numbers, matched item by item.
 pub(super) struct Matched {
-    columns: Vec<Column>,
-    /// The series among them, cut to the dates that they share.
+    arguments: Vec<MatchedArgument>,
+    /// The arguments that are series, cut to the dates that they share.
     series: Vec<Series>,
-    /// `None` if all are single numbers.
+    /// The number of items, or `None` if every argument is a single number.
     length: Option<usize>,
 }
 
-enum Column {
+/// One of the arguments of a [`Matched`].
+enum MatchedArgument {
     Single(f64),
     List(Vec<f64>),
+    /// A series, by its index in `Matched::series`.
     Series(usize),
 }
 
 impl Matched {
-    pub(super) fn new(call: &mut Call, all: &[&Value]) -> StepResult<Self> {
-        let (mut given, mut columns, mut length) = (Vec::new(), Vec::new(), None);
-        for value in all {
-            columns.push(match value {
+    /// Matches the arguments. Series must share dates and lists must have one length, and the two
+    /// cannot be mixed. The call gets a warning if matching drops many dates of a series.
+    pub(super) fn new(call: &mut Call, values: &[&Value]) -> StepResult<Self> {
+        let (mut unaligned, mut arguments, mut length) = (Vec::new(), Vec::new(), None);
+        for value in values {
+            arguments.push(match value {
                 Value::Series(series) => {
-                    given.push(series);
-                    Column::Series(given.len() - 1)
+                    unaligned.push(series);
+                    MatchedArgument::Series(unaligned.len() - 1)
                 }
                 Value::List(items) => {
                     if let Some(other) =
-                        length.replace(items.len()).filter(|&own| own != items.len())
+                        length.replace(items.len()).filter(|&earlier| earlier != items.len())
                     {
                         return Err(
                             format!("the lists have {other} and {} items", items.len()).into()
                         );
                     }
-                    Column::List(Vec::from_value(value)?)
+                    MatchedArgument::List(Vec::from_value(value)?)
                 }
-                single => Column::Single(f64::from_value(single)?),
+                single => MatchedArgument::Single(f64::from_value(single)?),
             });
         }
-        if given.is_empty() {
-            return Ok(Self { columns, series: Vec::new(), length });
+        if unaligned.is_empty() {
+            return Ok(Self { arguments, series: Vec::new(), length });
         }
         if length.is_some() {
             let error = StepError::new("a series cannot be matched with a list");
             return Err(error
                 .hint("`series(…)` makes a series of a list, and `.values` a list of a series"));
         }
-        let series = Series::align(&given)?;
-        call.warnings.extend(super::mixed_spacing(given, &series[0]));
-        Ok(Self { columns, length: Some(series[0].len()), series })
+        let series = Series::align(&unaligned)?;
+        call.warnings.extend(super::mixed_spacing(unaligned, &series[0]));
+        Ok(Self { arguments, length: Some(series[0].len()), series })
     }
 
-    pub(super) fn values(&self, column: usize) -> Cow<'_, [f64]> {
-        match &self.columns[column] {
-            Column::Single(number) => vec![*number; self.length.unwrap_or(1)].into(),
-            Column::List(items) => items.into(),
-            Column::Series(index) => self.series[*index].values().into(),
+    /// The numbers of the argument with this index. A single number is repeated for each item.
+    pub(super) fn values(&self, argument: usize) -> Cow<'_, [f64]> {
+        match &self.arguments[argument] {
+            MatchedArgument::Single(number) => vec![*number; self.length.unwrap_or(1)].into(),
+            MatchedArgument::List(items) => items.into(),
+            MatchedArgument::Series(index) => self.series[*index].values().into(),
         }
     }
 
+    /// The arguments that are series, cut to the dates that they share.
     pub(super) fn series(&self) -> &[Series] {
         &self.series
     }
 
-    /// What a name calls one of the arguments.
-    pub(super) fn name(&self, column: usize) -> Name {
-        match &self.columns[column] {
-            Column::Series(index) => self.series[*index].name(),
-            _ => Name::new(Value::Number(self.values(column)[0]).label()),
+    /// How the name of a resulting series refers to an argument: by its name, or by its number.
+    pub(super) fn name(&self, argument: usize) -> Name {
+        match &self.arguments[argument] {
+            MatchedArgument::Series(index) => self.series[*index].name(),
+            _ => Name::new(Value::Number(self.values(argument)[0]).label()),
         }
     }
 
-    /// One value for each item, which is missing only where an argument is.
+    /// Wraps one value for each item as a series if any argument is one, else as a list if any is
+    /// one, else as a number. `name` names the series. A value may be missing only where an
+    /// argument's is.
     pub(super) fn result(&self, values: Vec<f64>, name: impl FnOnce() -> Name) -> ItemByItem {
         ItemByItem(match (self.series.is_empty(), self.length) {
             (false, _) => Series::made_of(&self.series, values, name).into_value(),

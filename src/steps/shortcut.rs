@@ -1,36 +1,46 @@
-//! What a simple step does to bare numbers, so that a simulation can skip its dates, names and checks.
+//! Describes what a simple step does to bare numbers, so that a simulation can run it faster.
 //!
-//! A shortcut is made from the arguments of one call that succeeded. It must then give that step's very
-//! bits for any finite numbers in the first argument, or a number that is not finite where the step
-//! would fail. A step that may warn of its data has none.
+//! A *step* is a built-in function of the script language. The interpreter records the first draw of
+//! a simulation as a *tape*, a list of operations on plain arrays, and replays that for the later
+//! draws, without dates, names or checks. A step can go on a tape only if it declares a shortcut.
+//!
+//! A shortcut is made from the arguments of one call that succeeded. For any finite numbers in the
+//! first argument, it must give the step's result to the last bit, or a number that is not finite
+//! where the step would fail. A step that may warn about its data has no shortcut.
 
-/// From the numbers of the first argument and the call's seed, to the numbers of the result.
+/// A function `(input, seed, output)` that fills in the numbers of a step's result, given those of
+/// its first argument and the call's seed.
 pub(crate) type Kernel = Box<dyn Fn(&[f64], u64, &mut [f64])>;
 
+/// How a step's result follows from the numbers of its first argument.
 pub(crate) enum Shortcut {
     /// The result depends on no number, but only on a length or on dates.
     Unchanging,
-    /// The result is the first argument from this index on.
+    /// The result is a slice of the first argument that starts at this index.
     Stretch(usize),
     /// The result is [`crate::stats::numeric::sum`] of the first argument.
     Sum,
+    /// The kernel computes the result from the first argument.
     Compute(Kernel),
-    /// The same, where the first argument is a length, and so must not vary either.
+    /// The kernel draws the result from the seed. The first argument is a length, and must be the
+    /// same in every draw.
     Draw(Kernel),
 }
 
 impl Shortcut {
-    pub(super) fn each(f: impl Fn(f64) -> f64 + 'static) -> Self {
+    /// The shortcut of a step that applies `f` to each number.
+    pub(super) fn elementwise(f: impl Fn(f64) -> f64 + 'static) -> Self {
         Self::Compute(Box::new(move |x, _, results| {
             results.iter_mut().zip(x).for_each(|(result, &x)| *result = f(x));
         }))
     }
 
+    /// The shortcut of a step that reduces all the numbers to one by `f`.
     pub(super) fn reduce(f: impl Fn(&[f64]) -> f64 + 'static) -> Self {
         Self::Compute(Box::new(move |x, _, result| result[0] = f(x)))
     }
 
-    /// `f` turns a copy of the first argument into the result.
+    /// The shortcut of a step whose result is a copy of its first argument, changed in place by `f`.
     pub(super) fn in_place(f: impl Fn(&mut [f64]) + 'static) -> Self {
         Self::Compute(Box::new(move |x, _, results| {
             results.copy_from_slice(x);
@@ -38,6 +48,7 @@ impl Shortcut {
         }))
     }
 
+    /// The shortcut of a random step, whose `f` fills the result given a seed.
     pub(super) fn draw(f: impl Fn(u64, &mut [f64]) + 'static) -> Self {
         Self::Draw(Box::new(move |_, seed, results| f(seed, results)))
     }

@@ -1,4 +1,8 @@
-//! Seasonal dummies, and the parts of dates.
+//! The steps `seasonals`, `year`, `quarter` and `month`, which make regressors from dates.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. The effect `UsesDates` tells the checker that a step
+//! reads the dates of its series and none of the values.
 
 use crate::data::Frequency;
 use crate::steps::prelude::*;
@@ -39,11 +43,11 @@ fn seasonals(
 ) -> StepResult<Vec<Series>> {
     let frequency = y.frequency();
     let has_seasons = matches!(frequency, Frequency::Monthly | Frequency::Quarterly);
-    let own = has_seasons.then(|| frequency.per_year() as usize);
-    if own.is_some() && period != own {
+    let calendar_period = has_seasons.then(|| frequency.per_year() as usize);
+    if calendar_period.is_some() && period != calendar_period {
         call.refuse(&["period"], &format!("on a {} series", frequency.name()))?;
     }
-    let Some(period) = own.or(period) else {
+    let Some(period) = calendar_period.or(period) else {
         let error = StepError::new(format!(
             "the series is {}, so its seasons are not known",
             frequency.name()
@@ -52,12 +56,14 @@ fn seasonals(
             .hint("give `period`, or write a condition such as `month(y) == 1`")
             .at("y"));
     };
-    if own.is_none() && !(2..=y.len()).contains(&period) {
+    if calendar_period.is_none() && !(2..=y.len()).contains(&period) {
         let message = format!("`period` must be from 2 to the series' {} observations", y.len());
         return Err(StepError::new(message).at("period"));
     }
+    // Refuses a list of dummies that would exceed the limit on memory.
     require_room(period.saturating_mul(y.len()), y.len())?;
-    let season_at = |index: usize| match own {
+    // The ordinal of a month or a quarter counts such periods from the start of the year 0.
+    let season_at = |index: usize| match calendar_period {
         Some(_) => y.date(index).ordinal.rem_euclid(period as i64) as usize,
         None => index % period,
     };
@@ -73,32 +79,34 @@ fn seasonals(
     Ok((1..period).map(dummy).collect())
 }
 
-/// A series, a date, or a list of dates.
-struct Dated<'a>(&'a Value);
+/// An argument that holds dates: a series, a date, or a list of dates.
+struct DatesArg<'a>(&'a Value);
 
-from_value! { Dated<'a> as Type::OneOf(&[Type::Series, Type::Date, Type::List(&Type::Date)]), |value|
+from_value! { DatesArg<'a> as Type::OneOf(&[Type::Series, Type::Date, Type::List(&Type::Date)]), |value|
     Value::Series(_) => Self(value),
-    all if all.items().iter().all(|own| matches!(own, Value::Date(_))) => Self(value),
+    dates if dates.items().iter().all(|item| matches!(item, Value::Date(_))) => Self(value),
 }
 
 follows! {
-    /// A number for each date.
-    Parts(0) {
+    /// A number for each date, as a series, a number or a list, according to the first argument.
+    DateParts(0) {
         Type::Series => Type::Series,
         Type::Date => Type::Number,
         Type::List(&Type::Any) => Type::List(&Type::Number),
     }
 }
 
-impl Dated<'_> {
-    fn parts(&self, unit: Frequency, noun: &'static str) -> StepResult<Parts> {
+impl DatesArg<'_> {
+    /// Takes the year, the quarter or the month from each date, as `unit` asks. `noun` is the label
+    /// of the result, and names the unit in the error for dates that are too coarse to have it.
+    fn extract(&self, unit: Frequency, noun: &'static str) -> StepResult<DateParts> {
         let part = |date: Date| {
             let message =
                 || format!("{} data have no {}", date.frequency.name(), noun.to_lowercase());
             date.part(unit).map(|part| part as f64).ok_or_else(|| StepError::new(message()).at("y"))
         };
         let of_value = |date: &Value| part(Date::from_value(date)?);
-        Ok(Parts(match self.0 {
+        Ok(DateParts(match self.0 {
             Value::Series(y) => {
                 let values =
                     (0..y.len()).map(|index| part(y.date(index))).collect::<StepResult<_>>()?;
@@ -106,8 +114,8 @@ impl Dated<'_> {
                     .dated_by(y)
                     .into_value()
             }
-            Value::List(all) => {
-                all.iter().map(of_value).collect::<StepResult<Vec<_>>>()?.into_value()
+            Value::List(items) => {
+                items.iter().map(of_value).collect::<StepResult<Vec<_>>>()?.into_value()
             }
             date => of_value(date)?.into_value(),
         }))
@@ -118,8 +126,8 @@ step! {
     /// The year of each date.
     YEAR: fn year(YearArgs {
         /// A series, a date, or a list of dates.
-        y: Dated<'a>,
-    }) -> Parts = |args| args.y.parts(Frequency::Annual, "Year");
+        y: DatesArg<'a>,
+    }) -> DateParts = |args| args.y.extract(Frequency::Annual, "Year");
     effects: [UsesDates];
     example: r#"rate = sample_data("FEDFUNDS")
 volcker = year(rate) >= 1980 and year(rate) <= 1986"#;
@@ -129,8 +137,8 @@ step! {
     /// The quarter of each date, from 1 to 4.
     QUARTER: fn quarter(QuarterArgs {
         /// A series, a date, or a list of dates.
-        y: Dated<'a>,
-    }) -> Parts = |args| args.y.parts(Frequency::Quarterly, "Quarter");
+        y: DatesArg<'a>,
+    }) -> DateParts = |args| args.y.extract(Frequency::Quarterly, "Quarter");
     effects: [UsesDates];
     example: "third = quarter(@1982-07)\nexpect third == 3";
 }
@@ -139,8 +147,8 @@ step! {
     /// The month of each date, from 1 to 12.
     MONTH: fn month(MonthArgs {
         /// A series, a date, or a list of dates.
-        y: Dated<'a>,
-    }) -> Parts = |args| args.y.parts(Frequency::Monthly, "Month");
+        y: DatesArg<'a>,
+    }) -> DateParts = |args| args.y.extract(Frequency::Monthly, "Month");
     effects: [UsesDates];
     example: r#"january = month(sample_data("CPIAUCNS")) == 1"#;
 }

@@ -1,4 +1,9 @@
-//! The time trend, and dummies at a date.
+//! The steps `time`, `step`, `ramp` and `pulse`: a time trend, and dummies at given dates.
+//!
+//! A *step* is a built-in function of the script language (one of which is itself called `step`).
+//! Each `step!` declares one, and its doc comments are the text of `fracpipe help`. A *position*
+//! counts observations from 1. The position of a break is that of the last observation before it.
+//! A `shortcut:` tells simulations how to compute the step without dates or checks.
 
 use crate::data::Frequency;
 use crate::stats::breaks::Shape;
@@ -7,32 +12,33 @@ use crate::stats::numeric::observations;
 use crate::steps::prelude::*;
 use crate::value::require_room;
 
-/// A series whose dates to take, or a number of observations.
-enum Frame<'a> {
+/// The argument that gives a dummy its extent: a series whose dates it takes, or a length.
+enum DatesOrLength<'a> {
     Dates(&'a Series),
     Length(usize),
 }
 
-from_value! { Frame<'a> as Type::OneOf(&[Type::Series, Type::Number]), |value|
+from_value! { DatesOrLength<'a> as Type::OneOf(&[Type::Series, Type::Number]), |value|
     Value::Series(series) => Self::Dates(series),
     Value::Number(_) => Self::Length(usize::from_value(value)?),
 }
 
-/// A date, a fraction of the sample or a position; or a list of them.
-struct Places<'a>(&'a Value);
+/// The argument `at`: a date, a fraction of the sample or a position, or a list of those.
+struct DatesOrPositions<'a>(&'a Value);
 
-const PLACE: Type = Type::OneOf(&[Type::Date, Type::Number]);
+const DATE_OR_NUMBER: Type = Type::OneOf(&[Type::Date, Type::Number]);
 
-from_value! { Places<'a> as Type::OneOf(&[PLACE, Type::List(&PLACE)]), |value|
-    all if all.items().iter().all(|own| matches!(own, Value::Date(_) | Value::Number(_))) => Self(value),
+from_value! { DatesOrPositions<'a> as Type::OneOf(&[DATE_OR_NUMBER, Type::List(&DATE_OR_NUMBER)]), |value|
+    places if places.items().iter().all(|place| matches!(place, Value::Date(_) | Value::Number(_))) => Self(value),
 }
 
 follows! {
-    /// A series for one date, and a list of series for a list.
-    Dummies(1) { PLACE => Type::Series, Type::List(&Type::Any) => Type::List(&Type::Series) }
+    /// One dummy if the argument `at` is one date, and a list of dummies if it is a list.
+    Dummies(1) { DATE_OR_NUMBER => Type::Series, Type::List(&Type::Any) => Type::List(&Type::Series) }
 }
 
-impl Frame<'_> {
+impl DatesOrLength<'_> {
+    /// The number of observations, or an error if it is not a valid length for a series.
     fn len(&self) -> StepResult<usize> {
         match *self {
             Self::Dates(series) => Ok(series.len()),
@@ -40,6 +46,8 @@ impl Frame<'_> {
         }
     }
 
+    /// Makes a series of `values` on these dates. `label` names it, given the series that supplies
+    /// the dates. If there is only a length, the result has neither dates nor a label.
     fn series(&self, values: Vec<f64>, label: impl FnOnce(&Series) -> String) -> Series {
         match self {
             Self::Dates(y) => {
@@ -49,7 +57,7 @@ impl Frame<'_> {
         }
     }
 
-    /// The number of observations up to a place.
+    /// The position, from 1, that `place` names: a date, a fraction of the sample or a position.
     fn position(&self, place: &Value) -> StepResult<usize> {
         match (self, place) {
             (Self::Dates(y), Value::Date(date)) => Ok(y.index_of(*date)? + 1),
@@ -62,8 +70,9 @@ impl Frame<'_> {
         }
     }
 
-    /// The error for a place beyond the end.
-    fn refusal(&self, message: String) -> StepError {
+    /// Makes the error for a position beyond the end. On a dated series, a hint says how to write a
+    /// date, since the script may have given 1898 for @1898.
+    fn out_of_range(&self, message: String) -> StepError {
         match self {
             Self::Dates(y) if y.frequency() != Frequency::Undated => StepError::new(message)
                 .hint(format!("the series runs {}, and a date starts with `@`", y.extent())),
@@ -71,27 +80,29 @@ impl Frame<'_> {
         }
     }
 
-    /// `dummy` makes a series from the length and a position.
-    fn each(
+    /// Makes a dummy for each date or position in `at`, by calling `dummy(length, position)`.
+    fn dummy_at_each(
         &self,
-        at: &Places,
+        at: &DatesOrPositions,
         dummy: impl Fn(usize, usize) -> StepResult<Series>,
     ) -> StepResult<Dummies> {
         let n = self.len()?;
         require_room(n.saturating_mul(at.0.items().len()), n)?;
-        let one =
+        let dummy_at =
             |place| self.position(place).and_then(|k| dummy(n, k)).map_err(|error| error.at("at"));
         Ok(Dummies(match at.0 {
-            Value::List(all) => all.iter().map(one).collect::<StepResult<Vec<_>>>()?.into_value(),
-            single => one(single)?.into_value(),
+            Value::List(places) => places.iter().map(dummy_at).collect::<StepResult<Vec<_>>>()?.into_value(),
+            single => dummy_at(single)?.into_value(),
         }))
     }
 
-    fn broken(&self, at: &Places, shape: Shape, noun: &str) -> StepResult<Dummies> {
-        self.each(at, |n, position| {
+    /// Makes a level shift or a slope change, as `shape` says, for each break in `at`. `noun` starts
+    /// the label, as in "Shift after 1898".
+    fn break_dummies(&self, at: &DatesOrPositions, shape: Shape, noun: &str) -> StepResult<Dummies> {
+        self.dummy_at_each(at, |n, position| {
             if position >= n {
                 let message = format!("the break must lie before the last of the {n} observations");
-                return Err(self.refusal(message));
+                return Err(self.out_of_range(message));
             }
             Ok(self.series(shape.column(n, position), |y| match position {
                 0 => noun.to_owned(),
@@ -105,10 +116,10 @@ step! {
     /// The time trend 1, 2, …, n.
     TIME: fn time(TimeArgs {
         /// A series, whose dates it takes, or the number of observations.
-        y: Frame<'a>,
+        y: DatesOrLength<'a>,
     }) -> Series = |TimeArgs { y, .. }| Ok(y.series(Shape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
     effects: [UsesDates];
-    shortcut: |args| matches!(args.y, Frame::Dates(_)).then_some(Shortcut::Unchanging)?;
+    shortcut: |args| matches!(args.y, DatesOrLength::Dates(_)).then_some(Shortcut::Unchanging)?;
     example: r#"output = sample_data("GDPC1") |> log
 quadratic = output - regress(output, [time(output), time(output)^2], accept: "spurious_regression").fitted"#;
 }
@@ -119,10 +130,10 @@ step! {
     /// As everywhere, the date of a break is the last one of the earlier regime.
     STEP: fn step(StepArgs {
         /// A series, whose dates it takes, or the number of observations.
-        n: Frame<'a>,
+        n: DatesOrLength<'a>,
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
-        at: Places<'a>,
-    }) -> Dummies = |args| args.n.broken(&args.at, Shape::Step, "Shift");
+        at: DatesOrPositions<'a>,
+    }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Step, "Shift");
     effects: [UsesDates];
     example: r#"nile = sample_data("Nile")
 model = regress(nile, step(nile, at: @1898))
@@ -133,10 +144,10 @@ step! {
     /// A break in slope: 0 up to and including a date, and then 1, 2, 3 and so on.
     RAMP: fn ramp(RampArgs {
         /// A series, whose dates it takes, or the number of observations.
-        n: Frame<'a>,
+        n: DatesOrLength<'a>,
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
-        at: Places<'a>,
-    }) -> Dummies = |args| args.n.broken(&args.at, Shape::Ramp, "Trend");
+        at: DatesOrPositions<'a>,
+    }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Ramp, "Trend");
     effects: [UsesDates];
     example: r#"y = arfima(200) + 0.1 * time(200) - 0.2 * ramp(200, at: 0.5)
 fit = breaks(y, change: "slope")"#;
@@ -146,9 +157,9 @@ step! {
     /// A dummy that is 1 at one date, and 0 at all others.
     PULSE: fn pulse(PulseArgs {
         /// A series, whose dates it takes, or the number of observations.
-        y: Frame<'a>,
+        y: DatesOrLength<'a>,
         /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
-        at: Places<'a>,
+        at: DatesOrPositions<'a>,
     }) -> Dummies;
     effects: [UsesDates];
     example: r#"nile = sample_data("Nile")
@@ -156,13 +167,13 @@ model = regress(nile, [step(nile, at: @1898), pulse(nile, at: [@1877, @1913])])"
 }
 
 fn pulse(_: &mut Call, PulseArgs { y, at, .. }: PulseArgs) -> StepResult<Dummies> {
-    y.each(&at, |n, position| {
+    y.dummy_at_each(&at, |n, position| {
         if !(1..=n).contains(&position) {
             return Err(
-                y.refusal(format!("there is no observation {position}: the series has {n}"))
+                y.out_of_range(format!("there is no observation {position}: the series has {n}"))
             );
         }
-        let values = (1..=n).map(|own| f64::from(own == position)).collect();
+        let values = (1..=n).map(|t| f64::from(t == position)).collect();
         Ok(y.series(values, |y| format!("Pulse at {}", y.when(position - 1))))
     })
 }

@@ -1,4 +1,10 @@
-//! The step `arfima`.
+//! The step `arfima`, the built-in function that simulates a fractionally integrated ARMA series.
+//!
+//! The simulation itself is `stats::generators::ArfimaPlan`. A *plan* holds what depends only on
+//! the length and the options, so that it is computed once and serves many draws. The doc comments
+//! in `step!` are the text of `fracpipe help`. The `shortcut:` draws the same numbers without making
+//! a series, which simulations use for speed. The argument `per` is read by the interpreter, which
+//! mixes it into the seed.
 
 use crate::stats::generators::ArfimaPlan;
 use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};
@@ -6,7 +12,7 @@ use crate::steps::prelude::*;
 
 choice!(ArfimaKind { "truncated" => Truncated, "stationary" => Stationary });
 
-choice!(enum Distribution { "normal" => Normal, "student_t" => StudentT });
+choice!(enum ShockDistribution { "normal" => Normal, "student_t" => StudentT });
 
 step! {
     /// A simulated fractionally integrated ARMA series; by default, standard normal white noise.
@@ -27,7 +33,7 @@ step! {
         /// (type I) has the exact stationary autocovariances, and is cumulated for d of 0.5 or more.
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
-        innovations: Distribution = "\"normal\"",
+        innovations: ShockDistribution = "\"normal\"",
         /// The degrees of freedom of `"student_t"`, more than 2.
         df: Option<f64>,
         /// The weight of the last squared shock in the conditional variance.
@@ -50,8 +56,10 @@ step! {
 returns = arfima(500, innovations: "student_t", df: 5, arch: 0.1, garch: 0.8)"#;
 }
 
+/// Makes the plan, and returns the closure that draws one series from the seed of each call.
 fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
     if args.d.fract() == 0.0 {
+        // With a whole d nothing is fractional, so the report need not cite Hosking.
         call.cite_only(&[]);
     }
     let plan = plan(args)?;
@@ -59,15 +67,16 @@ fn arfima(call: &mut Call, args: ArfimaArgs) -> prepared!(=> Series) {
     Ok(move |call: &mut Call| Ok(Series::undated(plan.draw(call.seed())?)))
 }
 
+/// Checks the arguments, and makes the plan that draws such series.
 fn plan(args: ArfimaArgs) -> StepResult<ArfimaPlan> {
     let innovations = match (args.innovations, args.df) {
-        (Distribution::Normal, None) => Innovations::Normal,
-        (Distribution::StudentT, Some(df)) => Innovations::StudentT(df),
-        (Distribution::Normal, Some(_)) => {
+        (ShockDistribution::Normal, None) => Innovations::Normal,
+        (ShockDistribution::StudentT, Some(df)) => Innovations::StudentT(df),
+        (ShockDistribution::Normal, Some(_)) => {
             let message = "`df` has no effect unless `innovations` is \"student_t\"";
             return Err(StepError::new(message).at("df"));
         }
-        (Distribution::StudentT, None) => {
+        (ShockDistribution::StudentT, None) => {
             return Err(StepError::new("\"student_t\" needs `df`, its degrees of freedom")
                 .at("innovations"));
         }

@@ -1,13 +1,21 @@
-//! Independent draws, and resampling.
+//! The steps `uniform`, `bernoulli` and `rademacher`, which make independent random draws, and
+//! `resample`, which is the ordinary or circular block bootstrap.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. The interpreter gives each call a seed, into which it
+//! has mixed the argument `per`. A `shortcut:` draws the same numbers without making a series, which
+//! simulations use for speed.
 
 use crate::stats::Warning;
 use crate::stats::generators::{
     check_length, fill_bernoulli, fill_resample, fill_signs, fill_uniform,
 };
 use crate::steps::prelude::*;
-use crate::steps::sequence::{Matched, Sequence};
+use crate::steps::sequence::{Alike, Matched, Sequence};
 
-fn drawn(call: &Call, n: usize, fill: impl Fn(u64, &mut [f64])) -> StepResult<Series> {
+/// Makes a series of `n` draws, which `fill` writes given the call's seed. The series has no dates,
+/// and may be combined with any series of the same length.
+fn draw_series(call: &Call, n: usize, fill: impl Fn(u64, &mut [f64])) -> StepResult<Series> {
     check_length(n)?;
     let mut values = vec![0.0; n];
     fill(call.seed(), &mut values);
@@ -35,7 +43,7 @@ step! {
 
 fn uniform(call: &mut Call, UniformArgs { n, from, to, .. }: UniformArgs) -> StepResult<Series> {
     require_interval(from, to)?;
-    drawn(call, n, |seed, values| fill_uniform(seed, from, to, values))
+    draw_series(call, n, |seed, values| fill_uniform(seed, from, to, values))
 }
 
 step! {
@@ -47,7 +55,7 @@ step! {
         p: Share,
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-    }) -> Series = |args, call| drawn(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
+    }) -> Series = |args, call| draw_series(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
     effects: [Random];
     shortcut: |BernoulliArgs { p, .. }| Shortcut::draw(move |seed, values| fill_bernoulli(seed, p.0, values));
     example: "rare_shifts = cumsum(bernoulli(1000, p: 0.01) * arfima(1000))";
@@ -60,20 +68,20 @@ step! {
         n: usize,
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-    }) -> Series = |args, call| drawn(call, args.n, fill_signs);
+    }) -> Series = |args, call| draw_series(call, args.n, fill_signs);
     effects: [Random];
     shortcut: |_| Shortcut::draw(fill_signs);
     example: r#"change = sample_data("GS10") |> diff
 boot = simulate 999 { average = mean((change - mean(change)) * rademacher(count(change))) }"#;
 }
 
-/// What can be resampled.
-enum Source<'a> {
+/// The data of `resample`: one series or list of numbers, or several series to draw together.
+enum ResampleInput<'a> {
     One(Sequence<'a>),
     Several(Vec<&'a Value>),
 }
 
-from_value! { Source<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Number), Type::List(&Type::Series)]), |value|
+from_value! { ResampleInput<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Number), Type::List(&Type::Series)]), |value|
     Value::List(items) if matches!(items.first(), Some(Value::Series(_))) => {
         Vec::<&Series>::from_value(value)?;
         Self::Several(items.iter().collect())
@@ -88,7 +96,7 @@ step! {
     /// of a list are drawn together, on the dates that they share, as for a bootstrap of pairs.
     RESAMPLE: fn resample(ResampleArgs {
         /// A series, a list of numbers, or a list of series.
-        y: Source<'a>,
+        y: ResampleInput<'a>,
         /// The length of a block. Longer ones keep more of the dependence, but over a quarter of the
         /// sample they vary too little, and get a warning.
         block: usize = "1",
@@ -109,9 +117,10 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
     if block == 1 {
         call.cite_only(&[]);
     }
+    // Every series is drawn from the same seed, and so at the same indices.
     let seed = call.seed();
     let mut length = 0;
-    let mut one = |y: Sequence| {
+    let mut resample_one = |y: Sequence| {
         length = y.values.len();
         if !(1..=y.values.len()).contains(&block) {
             let message =
@@ -120,26 +129,29 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
         }
         let mut values = vec![0.0; y.values.len()];
         fill_resample(seed, &y.values, block, &mut values);
-        Ok(y.with(values, "resampled").unfitted().0)
+        let Alike(resampled) = y.with(values, "resampled").unfitted();
+        Ok(resampled)
     };
     let drawn = match y {
-        Source::One(y) => one(y)?,
-        Source::Several(all) => {
-            let each = |y: &Series| one(Sequence::of(y)?);
+        ResampleInput::One(y) => resample_one(y)?,
+        ResampleInput::Several(several) => {
+            let resample_series = |y: &Series| resample_one(Sequence::of(y)?);
             Value::list(
-                Matched::new(call, &all)?
+                Matched::new(call, &several)?
                     .series()
                     .iter()
-                    .map(each)
+                    .map(resample_series)
                     .collect::<StepResult<Vec<_>>>()?,
             )
         }
     };
-    call.warnings.extend((block > 1 && 4 * block > length).then(|| long_blocks(block, length)));
+    call.warnings.extend((block > 1 && 4 * block > length).then(|| long_blocks_warning(block, length)));
     Ok(LikeFirst(drawn))
 }
 
-fn long_blocks(block: usize, length: usize) -> Warning {
+/// The warning for blocks of more than a quarter of the sample. Its hint suggests a block length of
+/// 2·length^(1/3), but at most a quarter of the sample.
+fn long_blocks_warning(block: usize, length: usize) -> Warning {
     let message = format!(
         "a block of {block} is too long for {length} values: the draws understate a variance by about {:.0}%",
         100.0 * block as f64 / length as f64

@@ -1,4 +1,9 @@
-//! The types of the arguments of `load`.
+//! The types of the arguments of `load`, the built-in function that reads a data file.
+//!
+//! Each type implements `FromValue`, which converts a script's value and checks its range. The
+//! caller puts the argument's name before an error that starts with "must". `choice!` gives the
+//! words by which a script names the variants of an enum, and `from_value!` implements `FromValue`
+//! from a list of match arms.
 
 use encoding_rs::Encoding;
 
@@ -33,10 +38,10 @@ impl FromValue<'_> for Pattern {
     }
 }
 
-/// The seconds by which a time zone is ahead of UTC.
-pub(super) struct Offset(pub(super) i64);
+/// A time zone, as its seconds ahead of UTC. A script gives it in hours.
+pub(super) struct ZoneOffset(pub(super) i64);
 
-impl FromValue<'_> for Offset {
+impl FromValue<'_> for ZoneOffset {
     const TYPE: Type = Type::Number;
     fn from_value(value: &Value) -> StepResult<Self> {
         match f64::from_value(value)? {
@@ -46,10 +51,10 @@ impl FromValue<'_> for Offset {
     }
 }
 
-/// The number of a row, column or sheet.
-pub(super) struct Place(pub(super) usize);
+/// The number of a row, a column or a sheet, counted from 1.
+pub(super) struct CountFromOne(pub(super) usize);
 
-impl FromValue<'_> for Place {
+impl FromValue<'_> for CountFromOne {
     const TYPE: Type = Type::Number;
     fn from_value(value: &Value) -> StepResult<Self> {
         match usize::from_value(value)? {
@@ -59,30 +64,32 @@ impl FromValue<'_> for Place {
     }
 }
 
+// A `Pick` chooses a column, a sheet or a file in an archive, by name or by number.
 from_value! { Pick as Type::OneOf(&[Type::Text, Type::Number]), |value|
     Value::Text(name) => Self::Name(name.to_string()),
-    Value::Number(_) => Self::Number(Place::from_value(value)?.0),
+    Value::Number(_) => Self::Number(CountFromOne::from_value(value)?.0),
 }
 
-/// What a cell holds: text, or a number.
-pub(super) struct Content(pub(super) String);
+/// The text to look for in a cell of the file. A script may give it as text or as a number.
+pub(super) struct CellText(pub(super) String);
 
-from_value! { Content as Type::OneOf(&[Type::Text, Type::Number]), |_|
+from_value! { CellText as Type::OneOf(&[Type::Text, Type::Number]), |_|
     Value::Text(text) => Self(text.as_str().trim().to_owned()),
     Value::Number(number) => Self(number.to_string()),
 }
 
-/// `{column: value, …}`, a value, or a list of values.
+/// The argument `where`, which selects rows: `{column: value, …}`, or one or more values that may
+/// stand in any column.
 pub(super) struct Conditions(pub(super) Vec<Condition>);
 
 impl FromValue<'_> for Conditions {
     const TYPE: Type =
-        Type::OneOf(&[Type::Map, Type::Text, Type::Number, Type::List(&Content::TYPE)]);
+        Type::OneOf(&[Type::Map, Type::Text, Type::Number, Type::List(&CellText::TYPE)]);
     fn from_value(value: &Value) -> StepResult<Self> {
         let condition = |column: Option<&Text>, value| {
             Ok(Condition {
                 column: column.map(Text::to_string),
-                value: Content::from_value(value)?.0,
+                value: CellText::from_value(value)?.0,
             })
         };
         let conditions: StepResult<_> = match value {
@@ -95,7 +102,7 @@ impl FromValue<'_> for Conditions {
     }
 }
 
-/// The first year of a century.
+/// The argument `century`: the first year of a century, such as 1900.
 pub(super) struct Century(pub(super) i64);
 
 impl FromValue<'_> for Century {
@@ -108,6 +115,7 @@ impl FromValue<'_> for Century {
     }
 }
 
+/// The argument `separator`: the byte between the cells of a text file.
 pub(super) struct Separator(pub(super) u8);
 
 impl FromValue<'_> for Separator {
@@ -127,6 +135,7 @@ impl FromValue<'_> for Separator {
     }
 }
 
+/// The argument `encoding`: the character encoding of a text file.
 pub(super) struct CodePage(pub(super) &'static Encoding);
 
 impl FromValue<'_> for CodePage {

@@ -1,6 +1,11 @@
-//! `load`.
+//! The step `load`, the built-in function by which a script reads a data file.
+//!
+//! `step!` declares its arguments, and the doc comments there are the text of `fracpipe help load`.
+//! The function below refuses arguments that contradict each other, gathers the rest in a
+//! `Request`, and passes that with the file's bytes to `data::load`, which does the reading. The
+//! result is a series, or a *data set* of named series.
 
-use super::arguments::{Century, CodePage, Conditions, Content, Offset, Place, Separator};
+use super::arguments::{Century, CodePage, Conditions, CellText, ZoneOffset, CountFromOne, Separator};
 use crate::data::{
     self, Arrangement, DataSet, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening,
     Pattern, Pick, Problem, Request,
@@ -54,11 +59,11 @@ step! {
         /// The decimal mark. The other one may separate thousands.
         decimal: Option<Decimal>,
         /// Further marks of a missing value, such as `-99.99` or `"x"`.
-        missing: Option<OneOrMany<Content>>,
+        missing: Option<OneOrMany<CellText>>,
         /// What a year, quarter or month without a row is: an error, or a missing value.
         gaps: Gaps = "\"error\"",
         /// The numbers of rows to leave out, as messages and spreadsheets count them.
-        ignore_rows: Option<OneOrMany<Place>>,
+        ignore_rows: Option<OneOrMany<CountFromOne>>,
         /// The mark between the cells of a text file, or `"tab"`, or `" "` for any run of spaces.
         separator: Option<Separator>,
         /// The code page of a file that is not Unicode, such as `"windows-1252"`.
@@ -74,17 +79,17 @@ step! {
         /// Whether a year that does not open in January is named for the calendar year of its start or of its end.
         fiscal_year: Option<FiscalYear>,
         /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless `written_at_offset` states one.
-        utc_offset: Option<Offset>,
+        utc_offset: Option<ZoneOffset>,
         /// Whether to give a data set even if there is only one series.
         data_set: bool = "false",
         /// The time zone in which time stamps without one are written, in hours ahead of UTC. They keep their clock readings.
-        written_at_offset: Option<Offset>,
+        written_at_offset: Option<ZoneOffset>,
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;
 }
 
 fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
-    let date = args.date.map_or(Vec::new(), |picks| picks.0);
+    let date = args.date.map_or(Vec::new(), |OneOrMany(columns)| columns);
     if call.given("date") && !(1..=6).contains(&date.len()) {
         return Err(StepError::new(
             "`date` takes one to six columns, each a finer part of the date",
@@ -130,18 +135,18 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
         column: args.column,
         date,
         sheet: args.sheet,
-        conditions: args.r#where.map_or(Vec::new(), |conditions| conditions.0),
+        conditions: args.r#where.map_or(Vec::new(), |Conditions(conditions)| conditions),
         frequency: args.frequency,
         start: args.start,
         date_order: args.date_order,
-        century: args.century.map(|century| century.0),
+        century: args.century.map(|Century(first_year)| first_year),
         origin: args.origin,
         layout: args.layout,
         date_format: args.date_format,
         fiscal_year: args.fiscal_year,
-        utc_offset: args.utc_offset.map(|offset| offset.0),
-        written_at_offset: args.written_at_offset.map(|offset| offset.0),
-        missing: args.missing.into_iter().flat_map(|marks| marks.0).map(|mark| mark.0).collect(),
+        utc_offset: args.utc_offset.map(|ZoneOffset(seconds)| seconds),
+        written_at_offset: args.written_at_offset.map(|ZoneOffset(seconds)| seconds),
+        missing: args.missing.into_iter().flat_map(|OneOrMany(marks)| marks).map(|CellText(mark)| mark).collect(),
         gaps: args.gaps,
         opening: Opening {
             member: args.file,
@@ -150,14 +155,15 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
             ignore_rows: args
                 .ignore_rows
                 .into_iter()
-                .flat_map(|rows| rows.0)
-                .map(|row| row.0)
+                .flat_map(|OneOrMany(rows)| rows)
+                .map(|CountFromOne(row)| row)
                 .collect(),
-            separator: args.separator.map(|separator| separator.0),
-            encoding: args.encoding.map(|encoding| encoding.0),
+            separator: args.separator.map(|Separator(byte)| byte),
+            encoding: args.encoding.map(|CodePage(encoding)| encoding),
         },
     };
-    let (loaded, remarks) = data::load(&args.path.0.as_str(), &*call.read(args.path)?, &request)?;
+    let PathArg(path) = args.path;
+    let (loaded, remarks) = data::load(&path.as_str(), &*call.read(args.path)?, &request)?;
     remarks.notes.into_iter().for_each(|note| call.note(note));
     remarks.warnings.into_iter().for_each(|warning| call.warn(Caution::DoubtfulReading, warning));
     remarks.gap.into_iter().for_each(|warning| call.warn(Caution::Gap, warning));

@@ -1,4 +1,7 @@
-//! Steps that give series: from a file, or from those built into the program.
+//! The steps (built-in functions of the script language) that bring data into a script.
+//!
+//! `load` reads a file, and `sample_data` gives a series that is compiled into the program. The
+//! parsing itself is done by `crate::data`.
 
 mod arguments;
 mod file;
@@ -9,4 +12,5 @@ pub(super) use omissions::warn_of_omissions;
 
 use super::Step;
 
+/// The steps of this folder, in the order in which the reference lists them.
 pub(super) const STEPS: &[&Step] = &[&file::LOAD, &sample::SAMPLE_DATA];

@@ -1,9 +1,12 @@
-//! `sample_data`: the files in `pipelines/data`, built into the program.
+//! The step `sample_data`, a built-in function that gives example series without any file.
+//!
+//! The CSV files in `pipelines/data` are compiled into the program, and parsed at each call by the
+//! same reader as a user's files. The doc comments in `step!` are the text of `fracpipe help`.
 
 use crate::data::{self, Loaded, Request};
 use crate::steps::prelude::*;
 
-choice!(enum Bundled {
+choice!(enum BundledSeries {
     "CPIAUCSL" => AdjustedPrices,
     "CPIAUCNS" => Prices,
     "GDPC1" => Output,
@@ -23,7 +26,7 @@ step! {
     /// river's annual flow at Aswan from 1871 to 1970.
     SAMPLE_DATA: fn sample_data(SampleDataArgs {
         /// The name of the series.
-        name: Bundled,
+        name: BundledSeries,
     }) -> Series;
     example: r#"unemployment = sample_data("UNRATE")"#;
 }
@@ -35,15 +38,17 @@ fn sample_data(_: &mut Call, args: SampleDataArgs) -> StepResult<Series> {
         };
     }
     let (file, text) = match args.name {
-        Bundled::AdjustedPrices => bundled!("CPIAUCSL.csv"),
-        Bundled::Prices => bundled!("CPIAUCNS.csv"),
-        Bundled::Output => bundled!("GDPC1.csv"),
-        Bundled::Unemployment => bundled!("UNRATE.csv"),
-        Bundled::FundsRate => bundled!("FEDFUNDS.csv"),
-        Bundled::TenYearYield => bundled!("GS10.csv"),
-        Bundled::Nile => bundled!("Nile.csv"),
+        BundledSeries::AdjustedPrices => bundled!("CPIAUCSL.csv"),
+        BundledSeries::Prices => bundled!("CPIAUCNS.csv"),
+        BundledSeries::Output => bundled!("GDPC1.csv"),
+        BundledSeries::Unemployment => bundled!("UNRATE.csv"),
+        BundledSeries::FundsRate => bundled!("FEDFUNDS.csv"),
+        BundledSeries::TenYearYield => bundled!("GS10.csv"),
+        BundledSeries::Nile => bundled!("Nile.csv"),
     };
-    match data::load(file, &data::Source::new(text.as_bytes().to_vec()), &Request::default())?.0 {
+    let source = data::Source::new(text.as_bytes().to_vec());
+    let (loaded, _remarks) = data::load(file, &source, &Request::default())?;
+    match loaded {
         Loaded::Series(series) => Ok(series),
         Loaded::DataSet(_) => Err(format!("{file} holds more than one series").into()),
     }

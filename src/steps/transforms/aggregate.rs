@@ -1,28 +1,34 @@
-//! `aggregate`.
+//! The step `aggregate`, the built-in function that lowers the frequency of a series.
+//!
+//! `Series::aggregated` groups the observations into periods. This file checks the arguments,
+//! reduces each group to one number, reports incomplete periods and names the result. The doc
+//! comments in `step!` are the text of `fracpipe help`, and `choice!` declares an enum with the
+//! words by which a script names its variants.
 
 use crate::data::{Frequency, Periods};
 use crate::steps::prelude::*;
 use crate::suggest::{listing, listing_up_to};
 
-choice!(enum Target { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "weekly" => Weekly, "daily" => Daily });
+choice!(enum TargetFrequency { "annual" => Annual, "quarterly" => Quarterly, "monthly" => Monthly, "weekly" => Weekly, "daily" => Daily });
 
 choice!(enum Weekday {
     "monday" => Monday, "tuesday" => Tuesday, "wednesday" => Wednesday, "thursday" => Thursday,
     "friday" => Friday, "saturday" => Saturday, "sunday" => Sunday,
 });
 
-choice!(enum Method { "mean" => Mean, "sum" => Sum, "first" => First, "last" => Last, "min" => Min, "max" => Max });
+choice!(enum AggregationMethod { "mean" => Mean, "sum" => Sum, "first" => First, "last" => Last, "min" => Min, "max" => Max });
 
-impl Method {
-    fn of(self, values: &[f64]) -> f64 {
-        let all = values.iter().copied();
+impl AggregationMethod {
+    /// Reduces the values of one period, of which there is at least one, to a single number.
+    fn reduce(self, values: &[f64]) -> f64 {
+        let observations = values.iter().copied();
         match self {
-            Self::Mean => all.sum::<f64>() / values.len() as f64,
-            Self::Sum => all.sum(),
+            Self::Mean => observations.sum::<f64>() / values.len() as f64,
+            Self::Sum => observations.sum(),
             Self::First => values[0],
             Self::Last => values[values.len() - 1],
-            Self::Min => all.fold(f64::INFINITY, f64::min),
-            Self::Max => all.fold(f64::NEG_INFINITY, f64::max),
+            Self::Min => observations.fold(f64::INFINITY, f64::min),
+            Self::Max => observations.fold(f64::NEG_INFINITY, f64::max),
         }
     }
 }
@@ -37,9 +43,9 @@ step! {
         /// The series.
         y: &'a Series,
         /// The new frequency.
-        frequency: Target,
+        frequency: TargetFrequency,
         /// How the values in a period become one.
-        method: Method = "\"mean\"",
+        method: AggregationMethod = "\"mean\"",
         /// For `"weekly"`, the last day of the week, by which it is dated.
         ending: Weekday = "\"friday\"",
     }) -> Series;
@@ -49,31 +55,32 @@ step! {
 
 fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
     let periods = match args.frequency {
-        Target::Annual => Periods::Of(Frequency::Annual),
-        Target::Quarterly => Periods::Of(Frequency::Quarterly),
-        Target::Monthly => Periods::Of(Frequency::Monthly),
-        Target::Weekly => Periods::Weeks(args.ending as i64),
-        Target::Daily => Periods::Of(Frequency::Daily),
+        TargetFrequency::Annual => Periods::Of(Frequency::Annual),
+        TargetFrequency::Quarterly => Periods::Of(Frequency::Quarterly),
+        TargetFrequency::Monthly => Periods::Of(Frequency::Monthly),
+        TargetFrequency::Weekly => Periods::Weeks(args.ending as i64),
+        TargetFrequency::Daily => Periods::Of(Frequency::Daily),
     };
-    let (frequency, is_weekly) = (periods.frequency(), args.frequency == Target::Weekly);
+    let (frequency, is_weekly) = (periods.frequency(), args.frequency == TargetFrequency::Weekly);
     if !is_weekly {
         call.refuse(&["ending"], "unless `frequency` is \"weekly\"")?;
     }
-    let own = args.y.frequency();
-    if own == Frequency::Undated {
+    let source_frequency = args.y.frequency();
+    // Frequencies are ordered from annual to intraday, so the lesser one has longer periods.
+    if source_frequency == Frequency::Undated {
         return Err(StepError::new("the series has no dates to group by").at("y"));
-    } else if own == frequency && !is_weekly {
+    } else if source_frequency == frequency && !is_weekly {
         return Ok(args.y.clone());
-    } else if own < frequency {
+    } else if source_frequency < frequency {
         let message = format!(
             "the series is {}, so it cannot be made {}",
-            own.name(),
+            source_frequency.name(),
             args.frequency.into_value().label()
         );
         return Err(StepError::new(message).at("frequency"));
     }
     let result =
-        args.y.aggregated(periods, args.method == Method::Sum, |values| args.method.of(values))?;
+        args.y.aggregated(periods, args.method == AggregationMethod::Sum, |values| args.method.reduce(values))?;
     if !result.dropped.is_empty() {
         call.note(format!(
             "left out {}, which the series covers only in part",
@@ -86,7 +93,7 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
     }
     let (frequency, method) = (args.frequency.into_value(), args.method.into_value());
     Ok(result.series.renamed(|name| match args.method {
-        Method::Mean => name.clone(),
+        AggregationMethod::Mean => name.clone(),
         _ => name.qualified(|| format!("{} {}", frequency.label(), method.label())),
     }))
 }

@@ -1,4 +1,10 @@
-//! Steps that combine each value of a series with earlier or later ones.
+//! The steps that combine each value of a series with earlier or later ones: `diff`, `lag`, `lead`,
+//! `cumsum`, `filter` and `frac_diff`.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. The effect `Causal` says that no result depends on a
+//! later observation, and `StartsAt` that an argument drops the first observations. A `shortcut:`
+//! is the same computation on bare numbers, which simulations use for speed.
 
 use crate::data::are_finite;
 use crate::stats::generators::Arma;
@@ -8,7 +14,8 @@ use crate::steps::sequence::{Alike, Sequence};
 use crate::suggest::counted;
 use crate::value::{require_room, show_number};
 
-/// `argument` is "lags" or "leads".
+/// Fails unless `y` is longer than the shift `lags`. `argument`, which is "lags" or "leads", is the
+/// argument that the error points at.
 fn require_longer(y: &Series, lags: usize, argument: &'static str) -> StepResult<()> {
     if lags < y.len() {
         return Ok(());
@@ -30,7 +37,7 @@ step! {
     effects: [Causal, StartsAt("lags")];
     shortcut: |DiffArgs { lags, .. }| Shortcut::Compute(Box::new(move |y, _, changes| {
         let pairs = y[lags..].iter().zip(y);
-        changes.iter_mut().zip(pairs).for_each(|(change, (now, then))| *change = now - then);
+        changes.iter_mut().zip(pairs).for_each(|(change, (current, earlier))| *change = current - earlier);
     }));
     example: r#"inflation = 100 * diff(log(sample_data("CPIAUCNS")), lags: 12)"#;
 }
@@ -44,11 +51,11 @@ fn diff(_: &mut Call, args: DiffArgs) -> StepResult<Series> {
 }
 
 follows! {
-    /// A series for one shift, and a list of series for a list.
+    /// One series if the second argument is one shift, and a list of series if it is a list.
     Shifted(1) { Type::Number => Type::Series, Type::List(&Type::Any) => Type::List(&Type::Series) }
 }
 
-/// One number of observations, or a list.
+/// The argument `lags` or `leads`: one number of observations to shift by, or a list of them.
 enum Shifts {
     One(usize),
     Many(Vec<usize>),
@@ -60,20 +67,22 @@ from_value! { Shifts as <OneOrMany<usize>>::TYPE, |value|
 }
 
 impl Shifts {
-    /// The series of a list each get their name as their label, so that it tells them apart.
-    fn of(
+    /// Calls `shift(y, by)` for each shift. `argument` is "lags" or "leads", for errors. Each series
+    /// of a list takes its displayed name, such as "x, lag 2", as its label, so that a script can
+    /// tell them apart.
+    fn apply_to(
         &self,
         y: &Series,
-        noun: &'static str,
+        argument: &'static str,
         shift: fn(&Series, usize) -> Series,
     ) -> StepResult<Shifted> {
-        let shifted = |by: usize| require_longer(y, by, noun).map(|()| shift(y, by));
-        let named = |&by: &usize| shifted(by).map(|own| own.clone().named(own.name()));
+        let shifted = |by: usize| require_longer(y, by, argument).map(|()| shift(y, by));
+        let named = |&by: &usize| shifted(by).map(|series| series.clone().named(series.name()));
         Ok(Shifted(match self {
             Self::One(by) => shifted(*by)?.into_value(),
-            Self::Many(all) => {
-                require_room(all.len().saturating_mul(y.len()), y.len())?;
-                all.iter().map(named).collect::<StepResult<Vec<_>>>()?.into_value()
+            Self::Many(shifts) => {
+                require_room(shifts.len().saturating_mul(y.len()), y.len())?;
+                shifts.iter().map(named).collect::<StepResult<Vec<_>>>()?.into_value()
             }
         }))
     }
@@ -86,7 +95,7 @@ step! {
         y: &'a Series,
         /// How many observations back to look. A list, such as `1..4`, gives a list of series.
         lags: Shifts = "1",
-    }) -> Shifted = |args| args.lags.of(args.y, "lags", Series::lagged);
+    }) -> Shifted = |args| args.lags.apply_to(args.y, "lags", Series::lagged);
     effects: [Causal];
     shortcut: |_| Shortcut::Stretch(0);
     example: r#"rate = sample_data("UNRATE")
@@ -101,7 +110,7 @@ step! {
         y: &'a Series,
         /// How many observations ahead to look. A list, such as `1..4`, gives a list of series.
         leads: Shifts = "1",
-    }) -> Shifted = |args| args.leads.of(args.y, "leads", Series::led);
+    }) -> Shifted = |args| args.leads.apply_to(args.y, "leads", Series::led);
     shortcut: |args| match args.leads {
         Shifts::One(leads) => Shortcut::Stretch(leads),
         Shifts::Many(_) => return None,
@@ -109,7 +118,8 @@ step! {
     example: "next_year = sample_data(\"Nile\") |> lead\nexpect next_year[@1871] == 1160";
 }
 
-fn add_up(values: &mut [f64]) {
+/// Replaces each value by the sum of the values up to and including it.
+fn accumulate(values: &mut [f64]) {
     let mut total = 0.0;
     for value in values {
         total += *value;
@@ -124,13 +134,13 @@ step! {
         y: Sequence<'a>,
     }) -> Alike;
     effects: [Causal];
-    shortcut: |_| Shortcut::in_place(add_up);
+    shortcut: |_| Shortcut::in_place(accumulate);
     example: r#"total_flow = sample_data("Nile") |> cumsum"#;
 }
 
 fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<Alike> {
     let mut totals = args.y.values.to_vec();
-    add_up(&mut totals);
+    accumulate(&mut totals);
     if totals.last().is_some_and(|total| !total.is_finite()) {
         return Err(StepError::new("the total is too large to hold"));
     }
@@ -182,6 +192,8 @@ step! {
 shocks = frac_diff(flow - mean(flow), d: 0.4)"#;
 }
 
+/// Prepares the filter for series of `call.n` observations, and returns the closure that applies
+/// it. A simulation thus computes the filter's weights only once.
 fn frac_diff(call: &mut Call, args: FracDiffArgs) -> prepared!(Sample => Series) {
     check_order("d", args.d)?;
     let differencer = Differencer::new(args.d, call.n);

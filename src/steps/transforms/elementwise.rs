@@ -1,8 +1,15 @@
-//! Functions of a number that also apply to each item of a list or value of a series.
+//! The steps `log`, `exp`, `sqrt`, `abs`, `sign`, `sin` and `cos`, which apply a function to a
+//! number, to each item of a list, or to each value of a series.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. `LikeFirst` is a result of the same type as the first
+//! argument. The effect `Causal` says that no result depends on a later observation. A `shortcut:`
+//! is the same computation on bare numbers, which simulations use for speed. The functions come
+//! from `libm` where the platform's own could differ in the last digit.
 
 use crate::steps::prelude::*;
 
-/// A number, a series, or a list of either.
+/// An argument that is a number, a series, or a list of either.
 pub(crate) struct Numeric<'a>(pub(crate) &'a Value);
 
 impl<'a> FromValue<'a> for Numeric<'a> {
@@ -21,31 +28,35 @@ impl<'a> FromValue<'a> for Numeric<'a> {
     }
 }
 
-/// Applies `f` throughout `value`. `name` is its own, and `domain` says which numbers give a finite result.
+/// Applies `f` to every number in `value`. Missing values of a series stay missing.
+///
+/// `name` is the function's name, which goes into the name of a series, as in "exp(x)". Any other
+/// result that is not finite is an error, whose message starts with `domain`, such as "a logarithm
+/// needs a number above 0".
 pub(crate) fn apply(
     value: &Value,
     f: impl Fn(f64) -> f64 + Copy,
     name: &str,
     domain: &str,
 ) -> StepResult<Value> {
-    let outside = |number: f64, place: String| {
+    let domain_error = |number: f64, place: String| {
         StepError::new(format!("{domain}, but {place} is {}", Value::Number(number).as_code()))
             .at("x")
     };
     let named = |result: Series| {
         let renamed = result
-            .renamed(|own| if name == "log" { own.prefixed("log ") } else { own.within(name) });
+            .renamed(|inner| if name == "log" { inner.prefixed("log ") } else { inner.within(name) });
         Value::Series(renamed.unfitted())
     };
     match value {
         Value::Number(number) => match f(*number) {
             result if result.is_finite() => Ok(Value::Number(result)),
-            _ => Err(outside(*number, "this one".to_owned())),
+            _ => Err(domain_error(*number, "this one".to_owned())),
         },
         Value::Series(series) => series.map(f).map(named).map_err(|_| {
             let is_outside = |&x: &f64| !x.is_nan() && !f(x).is_finite();
             let index = series.values().iter().position(is_outside).unwrap_or_default();
-            outside(series.values()[index], format!("the value for {}", series.when(index)))
+            domain_error(series.values()[index], format!("the value for {}", series.when(index)))
         }),
         Value::List(items) => {
             let results = items.iter().map(|item| apply(item, f, name, domain));
@@ -64,7 +75,7 @@ step! {
         apply(args.x.0, libm::log, "log", "a logarithm needs a number above 0").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(libm::log);
+    shortcut: |_| Shortcut::elementwise(libm::log);
     example: r#"prices = sample_data("CPIAUCSL") |> log"#;
 }
 
@@ -77,7 +88,7 @@ step! {
         apply(args.x.0, libm::exp, "exp", "`exp` needs a number below 709.78").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(libm::exp);
+    shortcut: |_| Shortcut::elementwise(libm::exp);
     example: r#"gross_yield = exp(sample_data("GS10") / 100)"#;
 }
 
@@ -90,7 +101,7 @@ step! {
         apply(args.x.0, f64::sqrt, "sqrt", "a square root needs a number of 0 or more").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(f64::sqrt);
+    shortcut: |_| Shortcut::elementwise(f64::sqrt);
     example: r#"standard_error = sqrt(0.05 * 0.95 / 10_000)"#;
 }
 
@@ -103,10 +114,11 @@ step! {
         apply(args.x.0, f64::abs, "abs", "`abs` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(f64::abs);
+    shortcut: |_| Shortcut::elementwise(f64::abs);
     example: r#"volatility = sample_data("GS10") |> diff |> abs"#;
 }
 
+/// The sign of `x`. Unlike `f64::signum`, it is 0 at zero.
 fn signum(x: f64) -> f64 {
     f64::from(x > 0.0) - f64::from(x < 0.0)
 }
@@ -120,7 +132,7 @@ step! {
         apply(args.x.0, signum, "sign", "`sign` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(signum);
+    shortcut: |_| Shortcut::elementwise(signum);
     example: "signs = sign([-2, 0, 0.5])\nexpect signs == [-1, 0, 1]";
 }
 
@@ -133,7 +145,7 @@ step! {
         apply(args.x.0, libm::sin, "sin", "`sin` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(libm::sin);
+    shortcut: |_| Shortcut::elementwise(libm::sin);
     example: r#"prices = sample_data("CPIAUCNS")
 cycle = sin(2 * pi * time(prices) / 12)"#;
 }
@@ -147,6 +159,6 @@ step! {
         apply(args.x.0, libm::cos, "cos", "`cos` needs a finite number").map(LikeFirst)
     };
     effects: [Causal];
-    shortcut: |_| Shortcut::each(libm::cos);
+    shortcut: |_| Shortcut::elementwise(libm::cos);
     example: "half = cos(pi / 3)\nexpect half == 0.5";
 }

@@ -1,22 +1,27 @@
-//! Steps that take several numbers, series or lists item by item.
+//! The steps `choose` and `mod`, which combine several numbers, series or lists item by item.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. `Matched` lines the arguments up: it cuts series to
+//! the dates that they share, requires lists of one length, and repeats a single number. It knows
+//! each argument by its index. A missing value is NaN, and gives a missing result.
 
 use crate::steps::prelude::*;
 use crate::steps::sequence::Matched;
 
-/// A number, a series, or a list of numbers.
-struct Items<'a>(&'a Value);
+/// An argument that is a number, a series, or a list of numbers.
+struct ItemwiseArg<'a>(&'a Value);
 
-from_value! { Items<'a> as Type::OneOf(&[Type::Number, Type::Series, Type::List(&Type::Number)]), |value|
+from_value! { ItemwiseArg<'a> as Type::OneOf(&[Type::Number, Type::Series, Type::List(&Type::Number)]), |value|
     Value::Number(_) | Value::Series(_) => Self(value),
-    Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
+    Value::List(items) if items.iter().matched(|item| item.as_number().is_some()) => Self(value),
 }
 
-/// A condition as 1 or 0 for each item.
-struct Condition(Value);
+/// An argument that is a condition, converted to 1 where it holds and 0 where it does not.
+struct ConditionArg(Value);
 
 const TRUTHS: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
 
-from_value! { Condition as Type::OneOf(&[Type::Bool, Type::Series, TRUTHS]), |value|
+from_value! { ConditionArg as Type::OneOf(&[Type::Bool, Type::Series, TRUTHS]), |value|
     Value::Bool(_) | Value::Series(_) | Value::List(_) => Self(value.as_indicator()?),
 }
 
@@ -26,11 +31,11 @@ step! {
     /// Series are matched by date. Unlike `if`, it computes both values throughout.
     CHOOSE: fn choose(ChooseArgs {
         /// A condition, such as `y < 0`.
-        condition: Condition,
+        condition: ConditionArg,
         /// The value where it holds.
-        a: Items<'a>,
+        a: ItemwiseArg<'a>,
         /// The value where it does not.
-        b: Items<'a>,
+        b: ItemwiseArg<'a>,
     }) -> ItemByItem;
     effects: [Causal];
     example: r#"change = sample_data("FEDFUNDS") |> diff
@@ -38,45 +43,46 @@ cuts = choose(change < 0, change, 0)"#;
 }
 
 fn choose(call: &mut Call, args: ChooseArgs) -> StepResult<ItemByItem> {
-    let all = Matched::new(call, &[&args.condition.0, args.a.0, args.b.0])?;
-    let [holds, a, b] = [0, 1, 2].map(|column| all.values(column));
+    let matched = Matched::new(call, &[&args.condition.0, args.a.0, args.b.0])?;
+    let [holds, a, b] = [0, 1, 2].map(|argument| matched.values(argument));
     let chosen = |index: usize| match holds[index] {
         1.0 => a[index],
         0.0 => b[index],
         missing => missing,
     };
-    let name = || all.name(1).chosen_by(&all.name(0), &all.name(2));
-    Ok(all.result((0..holds.len()).map(chosen).collect(), name))
+    let name = || matched.name(1).chosen_by(&matched.name(0), &matched.name(2));
+    Ok(matched.result((0..holds.len()).map(chosen).collect(), name))
 }
 
 step! {
     /// The remainder of a division, which has the sign of the divisor.
     MOD: fn r#mod(ModArgs {
         /// What is divided.
-        x: Items<'a>,
+        x: ItemwiseArg<'a>,
         /// The divisor.
-        by: Items<'a>,
+        by: ItemwiseArg<'a>,
     }) -> ItemByItem;
     effects: [Causal];
     example: "remainders = mod([7, -1], 4)\nexpect remainders == [3, 3]";
 }
 
 fn r#mod(call: &mut Call, args: ModArgs) -> StepResult<ItemByItem> {
-    let all = Matched::new(call, &[args.x.0, args.by.0])?;
-    let [x, by] = [0, 1].map(|column| all.values(column));
+    let matched = Matched::new(call, &[args.x.0, args.by.0])?;
+    let [x, by] = [0, 1].map(|argument| matched.values(argument));
     if by.contains(&0.0) {
         return Err(StepError::new("this divides by zero").at("by"));
     }
     let remainder = |(&x, &by): (&f64, &f64)| {
-        // Whole numbers are exact, and 0.3 is a multiple of 0.1, as it is on paper.
+        // Whole numbers divide exactly. For others, a remainder within a few rounding errors of 0
+        // or of the divisor counts as 0, so that 0.3 is a multiple of 0.1, as it is on paper.
         let (rest, is_whole) = (x % by, x.fract() == 0.0 && by.fract() == 0.0);
-        let noise = if is_whole { 0.0 } else { 4.0 * f64::EPSILON * x.abs() };
+        let tolerance = if is_whole { 0.0 } else { 4.0 * f64::EPSILON * x.abs() };
         match () {
-            () if rest.abs() <= noise || by.abs() - rest.abs() <= noise => 0.0,
+            () if rest.abs() <= tolerance || by.abs() - rest.abs() <= tolerance => 0.0,
             () if (rest < 0.0) != (by < 0.0) => rest + by,
             () => rest,
         }
     };
-    let name = || all.name(0).joined("mod", &all.name(1));
-    Ok(all.result(x.iter().zip(&*by).map(remainder).collect(), name))
+    let name = || matched.name(0).joined("mod", &matched.name(1));
+    Ok(matched.result(x.iter().zip(&*by).map(remainder).collect(), name))
 }

@@ -1,4 +1,8 @@
-//! Steps that turn a series into another.
+//! Steps (built-in functions of the script language) that turn a series into another series.
+//!
+//! `select` keeps some of the dates, and `order` keeps one end or reorders. `elementwise` applies a
+//! function to each value, and `matched` combines several arguments value by value. `dynamics` has
+//! lags, differences and filters, and `aggregate` lowers the frequency.
 
 mod aggregate;
 mod dynamics;
@@ -11,6 +15,7 @@ pub(super) use elementwise::{Numeric, apply};
 
 use super::Step;
 
+/// The steps of this folder, in the order in which the reference lists them.
 pub(super) const STEPS: &[&Step] = &[
     &select::WINDOW,
     &select::DROP_MISSING,

@@ -1,4 +1,11 @@
-//! Steps that keep one end of a series or a list, or put it in another order.
+//! The steps `head`, `tail`, `reverse` and `sort`, which keep one end of a series or a list, or put
+//! it in another order.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. The results `LikeFirst` and `Alike` are a series for a
+//! series and a list for a list. The `effects:` tell the checker whether a result can depend on
+//! later observations, and which argument cuts off its start or end. A `shortcut:` is the same
+//! computation on bare numbers, which simulations use for speed.
 
 use std::ops::Range;
 
@@ -6,18 +13,18 @@ use crate::steps::prelude::*;
 use crate::steps::sequence::{Alike, Sequence};
 use crate::suggest::counted;
 
-/// A series, or a list of any values.
-enum Row<'a> {
+/// An argument that is a series, or a list of any values.
+enum SeriesOrList<'a> {
     Series(&'a Series),
     List(&'a [Value]),
 }
 
-from_value! { Row<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Any)]), |_|
+from_value! { SeriesOrList<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Any)]), |_|
     Value::Series(series) => Self::Series(series),
     Value::List(items) => Self::List(items),
 }
 
-impl Row<'_> {
+impl SeriesOrList<'_> {
     fn len(&self) -> usize {
         match self {
             Self::Series(series) => series.len(),
@@ -25,8 +32,9 @@ impl Row<'_> {
         }
     }
 
-    /// The `n` items that `range` places.
-    fn end(&self, n: usize, range: impl Fn() -> Range<usize>) -> StepResult<LikeFirst> {
+    /// Keeps the `n` items whose indices `range` gives. `range` is called only after `n` has been
+    /// checked against the length, so it may subtract one from the other.
+    fn keep(&self, n: usize, range: impl Fn() -> Range<usize>) -> StepResult<LikeFirst> {
         let refuse = |message: String| Err(StepError::new(message).at("n"));
         match self {
             _ if n > self.len() => {
@@ -43,10 +51,10 @@ step! {
     /// The first items of a list, or observations of a series.
     HEAD: fn head(HeadArgs {
         /// The series or list.
-        x: Row<'a>,
+        x: SeriesOrList<'a>,
         /// How many to keep. It is an error if there are fewer.
         n: usize,
-    }) -> LikeFirst = |HeadArgs { x, n, .. }| x.end(n, || 0..n);
+    }) -> LikeFirst = |HeadArgs { x, n, .. }| x.keep(n, || 0..n);
     effects: [Causal, EndsAt("n")];
     shortcut: |_| Shortcut::Stretch(0);
     example: "lowest = head(periodogram(sample_data(\"Nile\")).ordinates, 10)";
@@ -56,10 +64,10 @@ step! {
     /// The last items of a list, or observations of a series.
     TAIL: fn tail(TailArgs {
         /// The series or list.
-        x: Row<'a>,
+        x: SeriesOrList<'a>,
         /// How many to keep. It is an error if there are fewer.
         n: usize,
-    }) -> LikeFirst = |TailArgs { x, n, .. }| x.end(n, || x.len() - n..x.len());
+    }) -> LikeFirst = |TailArgs { x, n, .. }| x.keep(n, || x.len() - n..x.len());
     effects: [Causal, StartsAt("n")];
     shortcut: |args| Shortcut::Stretch(args.x.len() - args.n);
     example: "decade = tail(sample_data(\"Nile\"), 10)\nexpect decade.start == @1961";
@@ -69,16 +77,16 @@ step! {
     /// The items from the last to the first. A series keeps its dates.
     REVERSE: fn reverse(ReverseArgs {
         /// The series or list.
-        x: Row<'a>,
+        x: SeriesOrList<'a>,
     }) -> LikeFirst = |args| Ok(LikeFirst(match args.x {
-        Row::Series(series) => series.reversed().into_value(),
-        Row::List(items) => Value::list(items.iter().rev().cloned()),
+        SeriesOrList::Series(series) => series.reversed().into_value(),
+        SeriesOrList::List(items) => Value::list(items.iter().rev().cloned()),
     }));
     shortcut: |_| Shortcut::in_place(<[f64]>::reverse);
     example: "still_to_come = [1, 2, 4] |> reverse |> cumsum |> reverse\nexpect still_to_come == [7, 6, 4]";
 }
 
-fn arrange(values: &mut [f64]) {
+fn sort_ascending(values: &mut [f64]) {
     values.sort_unstable_by(f64::total_cmp);
 }
 
@@ -88,13 +96,13 @@ step! {
         /// The series or list.
         x: Sequence<'a>,
     }) -> Alike;
-    shortcut: |_| Shortcut::in_place(arrange);
+    shortcut: |_| Shortcut::in_place(sort_ascending);
     example: "second_lowest = sort(sample_data(\"Nile\"))[2]\nexpect second_lowest == 649";
 }
 
 fn sort(_: &mut Call, SortArgs { x, .. }: SortArgs) -> StepResult<Alike> {
     let mut values = x.values.to_vec();
-    arrange(&mut values);
+    sort_ascending(&mut values);
     let named = |y: &Series| y.name().qualified(|| "sorted".to_owned());
     Ok(Alike(match x.series {
         Some(y) => Series::undated(values).named(named(y)).into_value(),

@@ -1,4 +1,10 @@
-//! Steps that keep part of a series, or rename it.
+//! The steps `window`, `drop_missing` and `align`, which keep some dates of a series, and `label`,
+//! which renames it.
+//!
+//! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
+//! comments are the text of `fracpipe help`. A *data set* is the named series of one file. The
+//! `effects:` tell the checker that no result depends on a later observation (`Causal`), and which
+//! arguments cut off the start or the end.
 
 use std::cmp::Ordering;
 
@@ -16,10 +22,10 @@ from_value! { SeriesOrSet<'a> as Type::OneOf(&[Type::Series, Type::DataSet]), |_
     Value::DataSet(data) => Self::DataSet(data),
 }
 
-/// A date, or the number of an observation.
-struct Bound(Date);
+/// One end of a window: a date, or the number of an observation.
+struct WindowBound(Date);
 
-from_value! { Bound as Type::OneOf(&[Type::Date, Type::Number]), |value|
+from_value! { WindowBound as Type::OneOf(&[Type::Date, Type::Number]), |value|
     Value::Date(date) => Self(*date),
     Value::Number(_) => Self(Date::observation(usize::from_value(value)? as i64)),
 }
@@ -34,16 +40,16 @@ step! {
         /// The series, or a data set.
         y: SeriesOrSet<'a>,
         /// The first date; the start of the series if left out.
-        from: Option<Bound>,
+        from: Option<WindowBound>,
         /// The last date; the end of the series if left out.
-        to: Option<Bound>,
+        to: Option<WindowBound>,
     }) -> LikeFirst;
     effects: [Causal, StartsAt("from"), EndsAt("to")];
     example: r#"moderation = sample_data("GDPC1") |> window(@1984Q1, @2007)"#;
 }
 
 fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
-    let (from, to) = (args.from.map(|bound| bound.0), args.to.map(|bound| bound.0));
+    let [from, to] = [args.from, args.to].map(|bound| bound.map(|WindowBound(date)| date));
     match (from, to) {
         (None, None) => return Err(StepError::new("a window needs `from`, `to` or both")),
         (Some(from), Some(to)) if from.compare(to) == Ok(Ordering::Greater) => {
@@ -96,6 +102,7 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
     let y = args.y;
     let kept = y.without_missing().ok_or_else(|| StepError::new("every value is missing"))?;
     let inside = y.between(kept.date(0), kept.date(kept.len() - 1))?;
+    // At a regular frequency, any missing value between two observations leaves a gap.
     let mut gaps = inside.filter(|&index| y.values()[index].is_nan());
     if y.frequency().is_regular()
         && let Some(first) = gaps.next()
@@ -107,6 +114,8 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
             y.frequency().name()
         ));
     }
+    // Daily data always skip some days, so only an unusually long jump counts, and only if it was
+    // dropping values that made it.
     let follows_missing = |date: Date| y.index_of(date).is_ok_and(|at| y.values()[at - 1].is_nan());
     if y.frequency() == Frequency::Daily
         && let Some(gap) = kept.gaps().into_iter().find(|&gap| follows_missing(kept.date(gap)))

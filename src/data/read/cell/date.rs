@@ -92,15 +92,17 @@ pub(crate) fn is_date(text: &str) -> bool {
 /// Parses a month or quarter without a year, such as `Feb` or `Q2`, as a date in the year 2000.
 pub(crate) fn part_of_year(text: &str) -> Option<Date> {
     let is_word = text.len() <= 12 && text.contains(char::is_alphabetic);
-    let date = parse_tokens(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
+    let date =
+        parse_tokens(&is_word.then(|| format!("2000 {text}"))?, &Convention::default())?.date;
     matches!(date.frequency, Frequency::Quarterly | Frequency::Monthly).then_some(date)
 }
 
 /// The year of a label such as `2016`, `FY2016` or `2016p`, or the first year of `2016/17`.
 pub(crate) fn year_of(text: &str) -> Option<i64> {
     let convention = Convention { numerals: Numerals::Years, ..Convention::default() };
-    let year =
-        || parse_date(text, &convention).filter(|parsed| parsed.date.frequency == Frequency::Annual);
+    let year = || {
+        parse_date(text, &convention).filter(|parsed| parsed.date.frequency == Frequency::Annual)
+    };
     split_year(text).or_else(|| Some(year()?.date.ordinal))
 }
 
@@ -155,12 +157,14 @@ fn parse_non_iso(text: &str, convention: &Convention) -> Option<Stamp> {
         let date = Date::year(convention.full_year(whole_number(year.as_bytes())?));
         return Some(Stamp { used_century: true, ..Stamp::unambiguous(date) });
     }
-    let before_hour =
-        text.split_once(':').map(|(before, _)| before.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let before_hour = text
+        .split_once(':')
+        .map(|(before, _)| before.trim_end_matches(|c: char| c.is_ascii_digit()));
     match before_hour.and_then(|day| day.strip_suffix(['T', ' '])) {
-        Some(day) => {
-            with_time_of_day(parse_tokens(day.trim_end_matches([',', ' ']), convention)?, &text[day.len() + 1..])
-        }
+        Some(day) => with_time_of_day(
+            parse_tokens(day.trim_end_matches([',', ' ']), convention)?,
+            &text[day.len() + 1..],
+        ),
         None => parse_tokens(text, convention),
     }
 }
@@ -221,7 +225,10 @@ fn parse_short(text: &str, convention: &Convention) -> Option<Stamp> {
         parse_tokens(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
     };
     let in_short_year = |year, part| {
-        Some(Stamp { used_century: true, ..quarter_or_month(convention.full_year(year), part, convention)? })
+        Some(Stamp {
+            used_century: true,
+            ..quarter_or_month(convention.full_year(year), part, convention)?
+        })
     };
     let (tokens, marks) = tokens(text)?;
     let is_year_first = convention.order == DateOrder::YearMonthDay;

@@ -119,12 +119,16 @@ impl Pattern {
                 run
             };
             match item {
-                PatternItem::Numbers(run) => split_digits(take(|c| c.is_ascii_digit()), run, &mut fields)?,
+                PatternItem::Numbers(run) => {
+                    split_digits(take(|c| c.is_ascii_digit()), run, &mut fields)?
+                }
                 PatternItem::Word(b'b') => {
                     fields[usize::from(b'm')] = Some(month_of(take(char::is_alphabetic))?)
                 }
                 PatternItem::Word(b'p') => half = take(char::is_alphabetic),
-                PatternItem::Word(b'z') => zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c)),
+                PatternItem::Word(b'z') => {
+                    zone = take(|c| c.is_ascii_alphanumeric() || "+-:".contains(c))
+                }
                 // A zone's name is skipped, since some names stand for several zones. AM or PM must
                 // not be skipped in its place.
                 PatternItem::Word(b'Z') => {

@@ -24,7 +24,8 @@ pub(crate) fn formats_of(text: &str) -> Vec<Pattern> {
     } else {
         &[&["%d", "%m"], &["%m", "%d"]]
     };
-    let formats = orders.iter().filter_map(|order| Pattern::new(&build_format(&tokens, order)?).ok());
+    let formats =
+        orders.iter().filter_map(|order| Pattern::new(&build_format(&tokens, order)?).ok());
     formats.filter(|format| format.rewrite(text).is_some_and(|date| is_date(&date))).collect()
 }
 

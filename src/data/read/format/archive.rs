@@ -207,7 +207,11 @@ fn files_in(archive: &Archive) -> Vec<ArchiveMember> {
 
 /// Chooses the file that the script picks, or else the only one that is not documentation. If
 /// several qualify, the error lists them.
-fn choose_member(source: &str, files: &[ArchiveMember], pick: Option<&Pick>) -> Result<ArchiveMember> {
+fn choose_member(
+    source: &str,
+    files: &[ArchiveMember],
+    pick: Option<&Pick>,
+) -> Result<ArchiveMember> {
     let names = files.iter().map(|file| file.name.as_str());
     if files.len() == 2 && names.clone().all(|name| ["data.xml", "data.bin"].contains(&name)) {
         return Err(Problem::unreadable(source, foreign::GRETL));

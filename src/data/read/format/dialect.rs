@@ -72,7 +72,11 @@ pub(super) fn likeliest_format(text: &str, decimal: Option<Decimal>) -> Format {
     let [wide, narrow] = [2, 1].map(|spaces| SplitScore::measure(sample, Format::Spaced(spaces)));
     let uses_leading_digits = 2 * narrow.leading_digits > narrow.digits;
     let rank = |score: SplitScore| {
-        (if uses_leading_digits { score.leading_digits } else { score.digits }, score.even_rows, score.short_rows)
+        (
+            if uses_leading_digits { score.leading_digits } else { score.digits },
+            score.even_rows,
+            score.short_rows,
+        )
     };
     let (spaced, by_spaces) = if rank(wide) > rank(narrow) {
         (Format::Spaced(2), wide)

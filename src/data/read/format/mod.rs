@@ -106,7 +106,8 @@ pub(super) fn open<'a>(unpacked: &'a Unpacked, opening: &Opening) -> Result<File
     };
     let several = tabs.len() > 1;
     for Tab { name, sheet, .. } in &mut tabs {
-        let sheet_suffix = if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
+        let sheet_suffix =
+            if several { format!(", sheet `{}`", excerpt(name)) } else { String::new() };
         sheet.source = format!("{path}{sheet_suffix}").into();
         // `header` counts rows from 1, and 0 says that there is none. Rows above it are titles.
         sheet.names_row = opening.header.map(|number| number.checked_sub(1));

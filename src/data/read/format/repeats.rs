@@ -62,7 +62,8 @@ pub(super) fn measure(content: impl BufRead) -> quick_xml::Result<ExpandedSize> 
                 let size = reader.buffer_position() - from + spaces;
                 let before = height.saturating_mul(width);
                 (height, width) = (row, width.max(column));
-                expanded.cells = expanded.cells.saturating_add(height.saturating_mul(width) - before);
+                expanded.cells =
+                    expanded.cells.saturating_add(height.saturating_mul(width) - before);
                 expanded.bytes =
                     expanded.bytes.saturating_add(size.saturating_mul(repeats * row_repeats));
                 expanded.rows = expanded.rows.max(row);

@@ -48,7 +48,8 @@ fn starts_with_year_range(sheet: &Sheet) -> bool {
 /// Fails if the text has too many rows or cells. Counting bytes finds that far sooner than
 /// splitting up to the limit would.
 fn check_size_limits(text: &[u8], format: Format) -> Result<(), String> {
-    let exceeds = |mark, limit| text.len() > limit && memchr::memchr_iter(mark, text).count() > limit;
+    let exceeds =
+        |mark, limit| text.len() > limit && memchr::memchr_iter(mark, text).count() > limit;
     match format {
         _ if exceeds(b'\n', MOST_ROWS) => Err(limits::too_many(MOST_ROWS, "rows")),
         Format::Separated(mark) if exceeds(mark, MOST_CELLS) => {
@@ -120,7 +121,8 @@ fn split_plain(
     separator: u8,
 ) -> Result<Sheet<'static>, String> {
     let rest = &text[start..];
-    let [lines, separators] = [b'\n', separator].map(|byte| memchr::memchr_iter(byte, rest).count());
+    let [lines, separators] =
+        [b'\n', separator].map(|byte| memchr::memchr_iter(byte, rest).count());
     sheet.reserve(lines + 1, lines + separators + 1);
     each_mark(rest, separator, |at| match rest[at..] {
         [b'\r', b'\n', ..] => Ok(()),

@@ -63,14 +63,20 @@ pub(super) fn read(bytes: &[u8]) -> Result<(&'static str, Vec<Tab<'static>>), St
         options.max_cells = MOST_WORKBOOK_CELLS;
         let book = Xls::new_with_options(input, options).map_err(damaged)?;
         let merges = |book: &mut Xls<_>, name: &str| book.merge_cells_by_sheet_name(name).ok();
-        ("an Excel 97 workbook", read_tabs(origin(book.has_1904_epoch()), book, read_whole_sheet, merges)?)
+        (
+            "an Excel 97 workbook",
+            read_tabs(origin(book.has_1904_epoch()), book, read_whole_sheet, merges)?,
+        )
     } else if is_open_document(bytes)? {
         let book = Ods::new(input).map_err(damaged)?;
         ("an OpenDocument workbook", read_tabs(origin(false), book, read_whole_sheet, |_, _| None)?)
     } else {
         let book = Xlsx::new(input).map_err(damaged)?;
         let merges = |book: &mut Xlsx<_>, name: &str| book.merge_cells_by_sheet_name(name).ok();
-        ("an Excel workbook", read_tabs(origin(book.has_1904_epoch()), book, read_streamed_sheet, merges)?)
+        (
+            "an Excel workbook",
+            read_tabs(origin(book.has_1904_epoch()), book, read_streamed_sheet, merges)?,
+        )
     };
     if tabs.is_empty() {
         return Err("the workbook has no sheet of cells".to_owned());
