@@ -1,15 +1,17 @@
-//! The allocator of the command. The library leaves that choice to its user.
+//! The global memory allocator of the `fracpipe` binary. The library leaves that choice to its user.
 //!
-//! A replication makes and drops dozens of short series. mimalloc hands the same buffers out again,
-//! aligned for vector instructions, and keeps no lock between threads.
+//! It is mimalloc, because each draw of a simulation makes and drops dozens of short series.
+//! mimalloc hands the same buffers out again, aligned for vector instructions, and takes no lock
+//! between threads.
 //!
-//! Work on a long series spends a third of its time on page faults, unless the pages are huge. Those
-//! would double the memory of a small study, so only large blocks ask for them.
+//! On Linux, large blocks also ask for huge pages, without which work on a long series spends a third
+//! of its time on page faults. Small blocks do not, as that would double the memory of a small study.
 
 use std::alloc::{GlobalAlloc, Layout};
 
 use mimalloc::MiMalloc;
 
+/// mimalloc, with a request for huge pages on large blocks.
 pub(crate) struct Allocator;
 
 // SAFETY: each call goes to `MiMalloc` as it came, and what that gives is returned as it is.
@@ -35,14 +37,15 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
-/// Asks for the huge pages that lie wholly within a block. The system is free to refuse.
+/// Asks for huge pages within a block of `size` bytes, if it is at least two such pages long, and
+/// returns the block. The system is free to refuse.
 #[cfg(target_os = "linux")]
 #[inline]
 fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
-    const PAGE: usize = 2 << 20;
-    if size >= 2 * PAGE && !block.is_null() {
-        let skipped = block.addr().next_multiple_of(PAGE) - block.addr();
-        let (start, len) = (block.wrapping_add(skipped), (size - skipped) / PAGE * PAGE);
+    const HUGE_PAGE_BYTES: usize = 2 << 20;
+    if size >= 2 * HUGE_PAGE_BYTES && !block.is_null() {
+        let skipped = block.addr().next_multiple_of(HUGE_PAGE_BYTES) - block.addr();
+        let (start, len) = (block.wrapping_add(skipped), (size - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES);
         // SAFETY: the range lies within the block, and this advice changes none of its contents.
         unsafe { libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE) };
     }

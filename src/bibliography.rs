@@ -1,4 +1,8 @@
-//! The works that a report cites, which `assets/bibliography.toml` lists.
+//! The papers that the methods come from, and how to write them in a report.
+//!
+//! `assets/bibliography.toml`, which is compiled in, lists them by BibTeX key. Each step (built-in
+//! function of the script language) declares the keys that it cites. Reports and `fracpipe help`
+//! look those up here, and write each as a citation, an entry in a list of references, or BibTeX.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -10,6 +14,7 @@ use crate::document::markup::tex::{bibtex_letter, escape};
 use crate::document::markup::{Rich, Span};
 use crate::suggest::listing;
 
+/// Every work by its BibTeX key, parsed on first use.
 static WORKS: LazyLock<BTreeMap<String, Reference>> = LazyLock::new(|| {
     let mut works: BTreeMap<String, Reference> =
         toml::from_str(include_str!("../assets/bibliography.toml"))
@@ -24,13 +29,14 @@ pub(crate) struct Reference {
     /// The BibTeX key.
     #[serde(skip)]
     pub(crate) key: String,
-    /// Each as "Family, Given".
+    /// The authors, each written "Family, Given".
     pub(crate) authors: Vec<String>,
     pub(crate) year: u16,
     title: String,
     venue: Venue,
 }
 
+/// Where a work was published.
 #[derive(Deserialize)]
 #[serde(untagged)]
 enum Venue {
@@ -39,18 +45,20 @@ enum Venue {
 }
 
 impl Reference {
-    /// The work with this key. Writing the step reference, which a test does, tries every key.
+    /// The work with this key. It panics on an unknown key, which a test rules out by writing the
+    /// reference page of every step.
     pub(crate) fn of(key: &str) -> &'static Self {
         WORKS.get(key).expect("a step cites only works of the bibliography")
     }
 
-    /// "Chang and Perron (2017)".
+    /// The citation in running text, such as "Chang and Perron (2017)".
     pub(crate) fn citation(&self) -> String {
         let families = self.authors.iter().map(|author| author.split(',').next().unwrap_or(author));
         format!("{} ({})", listing(families, "and"), self.year)
     }
 
-    /// The entry in a list of references.
+    /// The entry in a list of references, with initials for given names, and with the journal or the
+    /// title of a thesis in italics.
     pub(crate) fn entry(&self) -> Rich {
         let author = |author: &String| {
             let Some((family, given)) = author.split_once(", ") else {
@@ -76,6 +84,7 @@ impl Reference {
         }
     }
 
+    /// The entry in a `.bib` file.
     pub(crate) fn bibtex(&self) -> String {
         let (kind, venue) = match &self.venue {
             Venue::Journal { journal, volume, pages } => (
@@ -86,7 +95,7 @@ impl Reference {
                     ("pages", pages.replace(['-', '–'], "--")),
                 ],
             ),
-            // Biber and pandoc would take a bare "and" to part two institutions.
+            // Biber and pandoc would read a bare "and" as separating two institutions.
             Venue::Thesis { school } => {
                 ("phdthesis", vec![("school", escape(school).replace(" and ", " {and} "))])
             }

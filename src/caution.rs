@@ -1,14 +1,21 @@
-//! The names of the warnings, each with its page in the manual.
+//! The kinds of warning that a result can get, each with its name and its explanation.
 //!
-//! Scripts accept warnings by these names, and stored results hold them, so a name never changes.
+//! A *caution* is a kind of warning, such as `serial_correlation`. A script *accepts* one by name to
+//! silence it, and stored results hold the names too, so a name never changes. The doc comments in
+//! `cautions!` are output: `fracpipe help NAME` and the manual show them to the user.
+//!
+//! In those texts, a *step* is a built-in function of the script language. An *axis* is a loop
+//! variable of a `for` or `simulate` block, a *cell* is one combination of the axes' values, and a
+//! *replication* is one draw of a simulation.
 
 use serde::{Deserialize, Serialize};
 
 use crate::suggest;
 
+/// Declares [`Caution`], and keeps each variant's name and doc comment for use at run time.
 macro_rules! cautions {
     ($($(#[doc = $doc:literal])+ $variant:ident = $name:literal,)+) => {
-        /// A sort of reason to doubt a result.
+        /// A kind of reason to doubt a result.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
         pub(crate) enum Caution {
             $($(#[doc = $doc])+ #[serde(rename = $name)] $variant,)+
@@ -17,11 +24,13 @@ macro_rules! cautions {
         impl Caution {
             pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
 
+            /// The name by which scripts and stored results know this caution.
             pub(crate) fn name(self) -> &'static str {
                 [$($name),+][self as usize]
             }
 
-            /// Markdown, with one leading space on each line. The first paragraph is the summary.
+            /// The explanation for users, as Markdown with one leading space on each line. Its first
+            /// paragraph is the summary.
             pub(crate) fn doc(self) -> &'static str {
                 [$(concat!($($doc, "\n"),+)),+][self as usize]
             }
@@ -174,14 +183,15 @@ cautions! {
 }
 
 impl Caution {
+    /// The caution with this name, if there is one.
     pub(crate) fn find(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|caution| caution.name() == name)
     }
 
-    /// The caution of this name, or else a message and a hint.
+    /// The caution with this name. If there is none, the error is a message and a hint.
     pub(crate) fn named(name: &str) -> Result<Self, (String, String)> {
         Self::find(name).ok_or_else(|| {
-            let hint = match suggest::nearest(name, Self::ALL.iter().map(|own| own.name())) {
+            let hint = match suggest::nearest(name, Self::ALL.iter().map(|caution| caution.name())) {
                 Some(nearest) => format!("did you mean \"{nearest}\"?"),
                 None => "`fracpipe help warnings` lists them".to_owned(),
             };
@@ -189,12 +199,13 @@ impl Caution {
         })
     }
 
-    /// Whether it is about the data themselves, and not about a p-value or an interval.
+    /// True if the caution is about the data themselves, and not about a p-value or an interval.
     pub(crate) fn is_of_data(self) -> bool {
         matches!(self, Self::Gap | Self::MixedSpacing | Self::DoubtfulReading)
     }
 
-    /// Whether it follows from how a call is set up, and so holds for every draw of a simulation.
+    /// True if the caution follows from how a call is set up, and so holds for every draw of a
+    /// simulation.
     pub(crate) fn is_of_design(self) -> bool {
         use Caution::*;
         matches!(
@@ -212,11 +223,12 @@ impl Caution {
     }
 }
 
-/// A set of cautions.
+/// A set of cautions, such as those that a script accepts, with one bit for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cautions(u64);
 
 impl Cautions {
+    /// Returns the set with `caution` added.
     pub(crate) fn with(self, caution: Caution) -> Self {
         Self(self.0 | 1 << caution as u32)
     }

@@ -1,4 +1,12 @@
-//! Source files, places in them, and messages that point at those places.
+//! Errors, warnings and notes that point at a place in a script, and how a terminal shows them.
+//!
+//! The parser, the checker and the interpreter all report through [`Diagnostic`]. The texts that a
+//! study is read from, which are its script, any imported scripts and any `--set` values, are kept in
+//! one list of [`Source`]s. A [`Span`] is a range of bytes in one of them.
+//!
+//! A warning about a result has a *caution*, the name of its kind, by which a script can *accept*
+//! it, so that it is stored but not shown. It may apply to only some *cells* of a *grid*: a grid is
+//! the result of a `for` or `simulate` block, and a cell is one combination of its loop variables.
 
 use std::fmt;
 use std::ops::Range;
@@ -12,6 +20,7 @@ use crate::caution::{Caution, Cautions};
 /// A range of bytes in one source.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Span {
+    /// The index of the source in the study's list. The main script is 0.
     pub(crate) source: usize,
     pub(crate) start: usize,
     pub(crate) end: usize,
@@ -22,7 +31,7 @@ impl Span {
         Self { source, start: range.start, end: range.end }
     }
 
-    /// The smallest span that covers both.
+    /// The smallest span that covers this one and `other`, which must be in the same source.
     pub(crate) fn to(self, other: Self) -> Self {
         Self {
             source: self.source,
@@ -47,6 +56,7 @@ impl fmt::Debug for Span {
 #[derive(Debug)]
 pub(crate) struct Source {
     pub(crate) path: PathBuf,
+    /// The file's path, or for a value the label that messages show in its place.
     pub(crate) text: String,
     pub(crate) is_file: bool,
     /// For a value, the script that it is given to.
@@ -54,7 +64,7 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    /// The file that this source means by `name`.
+    /// The path of the file that this source calls `name`, which is relative to the script's folder.
     pub(crate) fn resolve(&self, name: &str) -> PathBuf {
         let path = self.script.as_ref().unwrap_or(&self.path);
         path.parent().map_or_else(|| name.into(), |folder| folder.join(name))
@@ -69,39 +79,46 @@ pub(crate) enum Severity {
     Note,
 }
 
+/// A message for the user, with the places in the script that it is about.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Diagnostic {
     pub(crate) severity: Severity,
     pub(crate) message: String,
+    /// The place that the message is mainly about, if it has one.
     pub(crate) span: Option<Span>,
-    /// Other places that bear on it, each with a label.
+    /// Other places that bear on the message, each with a label.
     pub(crate) related: Vec<(Span, String)>,
     pub(crate) notes: Vec<String>,
+    /// Advice on how to mend the fault, which is shown after "help:".
     pub(crate) hint: Option<String>,
+    /// Set for a warning about a result, which is stored with the results.
     pub(crate) doubt: Option<Box<Doubt>>,
 }
 
-/// What makes a warning part of a result.
+/// The details of a warning about a result: its kind, which result it is about, and whether the
+/// script accepts it.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Doubt {
     pub(crate) caution: Caution,
-    /// The top-level name that it arose under, or `report` or `expect`.
+    /// The top-level name whose computation gave the warning, or else `report` or `expect`.
     pub(crate) binding: String,
-    /// The cells of a grid that it applies to, such as `k: 3, m: 30`; of very many, the first ones.
+    /// The cells of a grid that the warning applies to, such as `k: 3, m: 30`. If there are very
+    /// many, only the first are listed.
     pub(crate) cells: Vec<String>,
-    /// How many cells there are in all.
+    /// The number of cells that the warning applies to, whether listed or not.
     pub(crate) count: usize,
-    /// An accepted warning is stored, and not shown.
+    /// True if the script accepts the warning, which is then stored but not shown.
     pub(crate) is_accepted: bool,
 }
 
 impl Doubt {
-    /// "in the cell [k: 0], and likewise in [k: 1]". The figures of a message are the first cell's.
+    /// Names the first few cells, as in "in the cell [k: 0], and likewise in [k: 1]", or gives `None`
+    /// outside a grid. Any numbers in the warning's message are those of the first cell.
     pub(crate) fn some_cells(&self) -> Option<String> {
-        const MOST: usize = 3;
+        const MAX_OTHER_CELLS: usize = 3;
         let (first, others) = self.cells.split_first()?;
-        let shown = others.iter().take(MOST).map(|cell| format!("[{cell}]"));
-        let more = (self.count > MOST + 1).then(|| format!("{} more", self.count - MOST - 1));
+        let shown = others.iter().take(MAX_OTHER_CELLS).map(|cell| format!("[{cell}]"));
+        let more = (self.count > MAX_OTHER_CELLS + 1).then(|| format!("{} more", self.count - MAX_OTHER_CELLS - 1));
         let likewise = if others.is_empty() { "" } else { ", and likewise in " };
         Some(format!(
             "in the cell [{first}]{likewise}{}",
@@ -127,20 +144,22 @@ impl Diagnostic {
         Self::new(Severity::Error, Some(span), message)
     }
 
+    /// Makes a warning about a result, of the kind `caution`.
     pub(crate) fn warning(caution: Caution, span: Span, message: impl Into<String>) -> Self {
         let (binding, cells) = (String::new(), Vec::new());
         let doubt = Doubt { caution, binding, cells, count: 0, is_accepted: false };
         Self { doubt: Some(Box::new(doubt)), ..Self::new(Severity::Warning, Some(span), message) }
     }
 
+    /// Records the top-level name whose computation gave this warning. Other messages are unchanged.
     pub(crate) fn of_binding(mut self, name: &str) -> Self {
         self.doubt.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
         self
     }
 
-    /// Marks a warning as accepted, if it is one of these.
+    /// Marks a warning as accepted if its kind is in `accepted`.
     pub(crate) fn unless(mut self, accepted: Cautions) -> Self {
-        self.doubt.iter_mut().for_each(|own| own.is_accepted |= accepted.contains(own.caution));
+        self.doubt.iter_mut().for_each(|doubt| doubt.is_accepted |= accepted.contains(doubt.caution));
         self
     }
 
@@ -166,21 +185,22 @@ impl Diagnostic {
         self
     }
 
+    /// Points at a further place, with a label.
     pub(crate) fn related(mut self, span: Span, label: impl Into<String>) -> Self {
         self.related.push((span, label.into()));
         self
     }
 
-    /// Points at the calls, the innermost first, of the functions that it arose in.
+    /// Points at the calls of the script's functions in which the message arose, innermost first.
     pub(crate) fn within(self, calls: &[Span]) -> Self {
-        calls.iter().fold(self, |said, call| said.related(*call, "in this call"))
+        calls.iter().fold(self, |diagnostic, call| diagnostic.related(*call, "in this call"))
     }
 
     pub(crate) fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
 
-    /// The message with its lines of source, in the manner of rustc.
+    /// Writes the message with its lines of source, in the manner of rustc.
     pub(crate) fn render(&self, sources: &[Source], colour: bool) -> String {
         let level = match self.severity {
             Severity::Error => Level::ERROR,
@@ -188,6 +208,7 @@ impl Diagnostic {
             Severity::Note => Level::NOTE,
         };
         let mut group = Group::with_title(level.primary_title(&self.message));
+        // One snippet for each source that the message points into.
         let mut shown: Vec<usize> = Vec::new();
         for index in self
             .span
@@ -221,19 +242,20 @@ impl Diagnostic {
     }
 }
 
-/// Text that may quote a data file, without the characters that drive a terminal.
+/// Replaces the control characters in a text, since it may quote a data file, and they could drive
+/// the terminal.
 fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', "\u{FFFD}")
 }
 
-/// Each diagnostic that is not accepted, with an empty line after it.
+/// Renders the diagnostics that are not accepted, up to a limit, each with an empty line after it.
 pub(crate) fn render_all(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> String {
-    const MOST: usize = 100;
-    let diagnostics: Vec<_> = diagnostics.iter().filter(|one| !one.is_accepted()).collect();
+    const MAX_SHOWN: usize = 100;
+    let diagnostics: Vec<_> = diagnostics.iter().filter(|diagnostic| !diagnostic.is_accepted()).collect();
     let mut text: String =
-        diagnostics.iter().take(MOST).map(|one| one.render(sources, colour) + "\n").collect();
-    if diagnostics.len() > MOST {
-        text += &format!("{} more messages are not shown\n\n", diagnostics.len() - MOST);
+        diagnostics.iter().take(MAX_SHOWN).map(|diagnostic| diagnostic.render(sources, colour) + "\n").collect();
+    if diagnostics.len() > MAX_SHOWN {
+        text += &format!("{} more messages are not shown\n\n", diagnostics.len() - MAX_SHOWN);
     }
     text
 }

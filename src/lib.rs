@@ -1,6 +1,15 @@
 //! A small declarative language for time-series studies of structural breaks and long memory.
 //!
-//! [`Study`] runs a script, and [`stats`] holds the methods, on slices.
+//! A *study* is a `.pipe` script that loads data, runs tests and simulations, and lays out tables
+//! and figures. This crate has three public parts:
+//!
+//! - [`Study`] runs a script from Rust.
+//! - [`stats`] holds the statistical methods, as functions on slices of numbers.
+//! - [`command_line`] is the whole `fracpipe` command.
+//!
+//! Inside, `syntax` parses a script, `check` finds its mistakes and compiles it, and `eval` runs it
+//! by calling the built-in functions in `steps`. `layout` arranges the results as tables, `report`
+//! renders them in each format, and `study` manages the files on disk.
 
 pub mod stats;
 

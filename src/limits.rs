@@ -1,37 +1,51 @@
-//! The limits on a script. Each is far above real use, and keeps a mistake from exhausting the machine.
+//! The limits on the size of a script and of what it computes.
+//!
+//! The parser, the checker and the interpreter enforce them with an error. Each is far above real
+//! use, and keeps a mistake from exhausting the machine's memory or stack.
+//!
+//! A *grid* is the result of a `for` or `simulate` block. Its *axes* are the loop variables, and it
+//! has a row for each combination of their values. A *replication* is one draw of a simulation. The
+//! checker *inlines* the script's functions, by writing the body out at each call.
 
-/// Bytes in one script file.
+/// The most bytes in one script file.
 pub(crate) const SCRIPT_BYTES: u64 = 1 << 20;
-/// Bytes in one data file.
+/// The most bytes in one data file.
 pub(crate) const DATA_BYTES: u64 = 2 << 30;
-/// Brackets, blocks and operators within one another, in one expression.
+/// The deepest nesting of brackets, blocks and operators in one expression.
 pub(crate) const NESTING: usize = 200;
-/// Operations that wait on one another within one binding, once functions are written out.
+/// The longest chain of operations that each need the one before, in the definition of one name,
+/// after inlining. It bounds the recursion of the interpreter.
 pub(crate) const CHAIN: usize = 1000;
-/// Operations in a script, once functions are written out.
+/// The most operations in a script, after inlining.
 pub(crate) const OPERATIONS: usize = 500_000;
+/// The longest chain of scripts that each import the next.
 pub(crate) const IMPORT_DEPTH: usize = 32;
+/// The most script files that one study imports.
 pub(crate) const IMPORTED_FILES: usize = 1000;
-/// Axes of a grid and of the grids around it.
+/// The most axes of a grid, counting those of the grids around it.
 pub(crate) const AXES: usize = 32;
-/// Rows of a grid, times those of the grids around it; also items in a range.
+/// The most rows of a grid, multiplied by those of the grids around it. It is also the most items
+/// in a range such as `1..n`.
 pub(crate) const GRID_ROWS: usize = 1_000_000;
-/// Items in a list or grid, counting those within its items.
+/// The most items in a list or a grid, counting those within its items.
 pub(crate) const ITEMS: usize = 20_000_000;
-/// Observations in the series that a script, a block or a list holds at once.
+/// The most observations in all the series that a script, a block or a list holds at once, unless
+/// [`COPIES_OF_LARGEST`] allows more.
 pub(crate) const OBSERVATIONS: usize = 100_000_000;
-/// Or this many times those of its largest series or data set, if that is more.
+/// A script, a block or a list may always hold this many times the observations of its largest
+/// series or data set, even beyond [`OBSERVATIONS`].
 pub(crate) const COPIES_OF_LARGEST: usize = 10;
-/// Lists and grids within one another.
+/// The deepest nesting of lists and grids in one value.
 pub(crate) const VALUE_DEPTH: usize = 32;
-/// Bytes in one text.
+/// The most bytes in one text value.
 pub(crate) const TEXT_BYTES: usize = 4 << 20;
+/// The most replications of one simulation.
 pub(crate) const REPLICATIONS: u64 = 1_000_000_000;
-/// Replications of a simulation, times those of the simulations around it.
+/// The most replications of a simulation, multiplied by those of the simulations around it.
 pub(crate) const NESTED_REPLICATIONS: u64 = 100_000_000_000;
-/// Simulations within one another.
+/// The deepest nesting of simulations.
 pub(crate) const SIMULATION_DEPTH: usize = 4;
-/// Draws that one simulation keeps.
+/// The most individual draws that one simulation keeps, besides their summaries.
 pub(crate) const KEPT_DRAWS: u64 = 100_000_000;
-/// Stack for each thread, enough for `CHAIN` in an unoptimised build.
+/// The size of each thread's stack, which is enough for [`CHAIN`] in an unoptimised build.
 pub(crate) const STACK_BYTES: usize = 64 << 20;

@@ -1,4 +1,4 @@
-//! The `fracpipe` command.
+//! The `fracpipe` binary. It installs a memory allocator, and leaves the rest to the library.
 
 mod allocator;
 

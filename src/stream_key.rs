@@ -1,14 +1,19 @@
-//! The keys of random streams.
+//! The hash functions from which each random draw gets its seed.
 //!
-//! Published simulations must come out the same in every release, so nothing here may ever change.
+//! Every call of a random function has its own *stream* of random numbers. The stream's *key* is a
+//! 64-bit hash of what identifies the call, such as the script's seed and the values of the loop
+//! variables (*axes*) that the call uses. No draw thus depends on the order of work or on threads.
+//!
+//! Published simulations must come out the same in every release, so no hash here may ever change.
 
 use crate::value::{Value, exact_number};
 
-/// Joins two keys, in order, through the finaliser of SplitMix64.
+/// Combines two keys into one. The order matters.
 pub(crate) fn join(a: u64, b: u64) -> u64 {
     scramble(scramble(a).wrapping_add(b))
 }
 
+/// One step of the SplitMix64 generator, which spreads every bit of `key` over the result.
 fn scramble(key: u64) -> u64 {
     let key = key.wrapping_add(0x9E37_79B9_7F4A_7C15);
     let key = (key ^ (key >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
@@ -16,13 +21,18 @@ fn scramble(key: u64) -> u64 {
     key ^ (key >> 31)
 }
 
+/// The key of a text, from its length and its bytes.
 pub(crate) fn of_text(text: &str) -> u64 {
     text.bytes().fold(text.len() as u64, |key, byte| join(key, byte.into()))
 }
 
-/// The key of a value on an axis. Numbers count to twelve digits, and a series by its label and dates.
+/// The key of a value, such as that of a loop variable.
+///
+/// Each kind of value starts from its own tag, 1 to 9. Different values can share a key: a number
+/// counts to twelve digits, a map by its values alone, a series by its label, first date and length,
+/// and a fitted model by the number of its residuals.
 pub(crate) fn of_value(value: &Value) -> u64 {
-    let all =
+    let of_values =
         |tag: u64, values: &mut dyn Iterator<Item = &Value>| values.map(of_value).fold(tag, join);
     match value {
         Value::Number(number) => join(1, of_text(&exact_number(*number))),
@@ -30,8 +40,8 @@ pub(crate) fn of_value(value: &Value) -> u64 {
         Value::Bool(flag) => join(3, u64::from(*flag)),
         Value::Text(text) => join(4, of_text(&text.as_str())),
         Value::Date(date) => join(5, of_text(&date.to_string())),
-        Value::List(items) => all(6, &mut items.iter()),
-        Value::Map(entries) => all(7, &mut entries.iter().map(|entry| &entry.1)),
+        Value::List(items) => of_values(6, &mut items.iter()),
+        Value::Map(entries) => of_values(7, &mut entries.iter().map(|(_, value)| value)),
         Value::Series(series) => [
             of_text(&series.label().as_str()),
             of_value(&Value::Date(series.date(0))),

@@ -1,7 +1,9 @@
-//! Text that remembers where it came from.
+//! The text type of script values, labels and titles, which remembers where each part came from.
 //!
-//! What a script's author wrote is Markdown with `$math$`. What came from data is plain, and
-//! must reach every output format as the same characters. Joining the two keeps them apart.
+//! What a script's author wrote is *markup*: Markdown with `$math$`. What came from a data file is
+//! *plain*, and must appear as the same characters in every output format, even if it holds `*` or
+//! `$`. A [`Text`] is a list of segments of either kind, so joining texts keeps the two apart, and
+//! the writers of LaTeX, HTML and the rest know what to escape.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -29,19 +31,22 @@ impl Segment {
 
 /// Text that is cheap to clone. Two texts are equal when their characters are.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(into = "Parts", from = "Parts")]
+#[serde(into = "TextParts", from = "TextParts")]
 pub(crate) enum Text {
     /// Markup written in this crate; it costs nothing to make, which matters in simulations.
     Static(StaticStr),
-    Shared(Arc<Parts>),
+    /// Any text that is made at run time.
+    Shared(Arc<TextParts>),
 }
 
+/// The contents of a [`Text::Shared`], and the form in which any text is serialised.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Parts {
+pub(crate) struct TextParts {
     segments: Vec<Segment>,
-    /// The script file that wrote the text, since a path is relative to the file that names it.
+    /// The index of the script file that wrote the text. If the text is used as a path, it is
+    /// relative to that file.
     source: usize,
-    /// A second name that picks it, if it is the key of a map.
+    /// If the text is a key of a map, a second name by which a script can pick the same entry.
     alias: Option<Box<str>>,
 }
 
@@ -51,12 +56,12 @@ type StaticStr = &'static str;
 impl Text {
     pub(crate) const EMPTY: Self = Self::Static("");
 
-    /// Text from data.
+    /// Makes a text that is shown character for character, as any from a data file must be.
     pub(crate) fn plain(text: impl Into<String>) -> Self {
         Self::from_segments(vec![Segment::Plain(text.into())])
     }
 
-    /// Markdown with `$math$`. Never pass anything that came from data.
+    /// Makes a text of Markdown with `$math$`. Never pass anything that came from data.
     pub(crate) fn markup(text: impl Into<String>) -> Self {
         Self::from_segments(vec![Segment::Markup(text.into())])
     }
@@ -65,24 +70,26 @@ impl Text {
         Self::written_in(0, segments)
     }
 
-    /// Text written in the script file numbered `source`.
+    /// Makes a text that was written in the script file with the index `source`.
     pub(crate) fn written_in(source: usize, segments: Vec<Segment>) -> Self {
-        Self::Shared(Arc::new(Parts { segments, source, alias: None }))
+        Self::Shared(Arc::new(TextParts { segments, source, alias: None }))
     }
 
-    /// The same text, as a key that `alias` picks too.
+    /// Gives a key of a map a second name, by which a script can pick the entry too. A coefficient
+    /// is thus found both by its series' label and by the name that tables show.
     pub(crate) fn or_called(self, alias: &Self) -> Self {
         if self == *alias {
             return self;
         }
-        Parts { alias: Some(alias.as_str().into()), ..self.into() }.into()
+        TextParts { alias: Some(alias.as_str().into()), ..self.into() }.into()
     }
 
-    /// What a message should call a key.
+    /// The name by which a message should list a key of a map: its alias, or else the text itself.
     pub(crate) fn best_known(&self) -> Cow<'_, str> {
         self.alias().map_or_else(|| self.as_str(), Cow::Borrowed)
     }
 
+    /// The second name of a key of a map, if it has one.
     pub(crate) fn alias(&self) -> Option<&str> {
         match self {
             Self::Static(_) => None,
@@ -90,14 +97,14 @@ impl Text {
         }
     }
 
-    /// The texts one after another, each keeping its kind.
+    /// Joins the texts end to end. Each segment stays markup or plain.
     pub(crate) fn concat(texts: impl IntoIterator<Item = Text>) -> Self {
         Self::from_segments(
             texts.into_iter().flat_map(|text| text.segments().into_owned()).collect(),
         )
     }
 
-    /// The same, with `between` after each but the last.
+    /// Joins the texts, with `between` after each but the last.
     pub(crate) fn join(texts: impl IntoIterator<Item = Text>, between: &Text) -> Self {
         Self::concat(texts.into_iter().flat_map(|text| [between.clone(), text]).skip(1))
     }
@@ -124,7 +131,7 @@ impl Text {
         self.as_str().is_empty()
     }
 
-    /// The number of the script file that wrote the text; 0, the main script, for any other text.
+    /// The index of the script file that wrote the text. For any other text it is 0, the main script.
     pub(crate) fn source(&self) -> usize {
         match self {
             Self::Static(_) => 0,
@@ -151,15 +158,15 @@ impl fmt::Display for Text {
     }
 }
 
-impl From<Text> for Parts {
+impl From<Text> for TextParts {
     fn from(text: Text) -> Self {
         let alias = text.alias().map(Into::into);
         Self { segments: text.segments().into_owned(), source: text.source(), alias }
     }
 }
 
-impl From<Parts> for Text {
-    fn from(parts: Parts) -> Self {
+impl From<TextParts> for Text {
+    fn from(parts: TextParts) -> Self {
         Self::Shared(Arc::new(parts))
     }
 }

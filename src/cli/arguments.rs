@@ -1,4 +1,9 @@
-//! The commands and their flags.
+//! The commands and flags of the `fracpipe` program, declared for the `clap` parser.
+//!
+//! clap turns the doc comments on these types into the text of `--help`, so remarks for programmers
+//! are ordinary comments. A *study* is a `.pipe` script with its data and its output folder. A
+//! *shard* is one of N parts of the draws of its simulations. Shards can run on different machines,
+//! and `merge` combines them.
 
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
@@ -7,10 +12,13 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use crate::study::{Request, folder_of, link_out_of, shards};
 
+/// The most threads that `--threads` accepts.
+const MAX_THREADS: usize = 1024;
+
 /// Time-series studies of structural breaks and long memory, from a script to a paper's tables.
 #[derive(Parser)]
 #[command(name = "fracpipe", version, disable_help_subcommand = true)]
-pub(super) struct Arguments {
+pub(super) struct CommandLine {
     #[command(subcommand)]
     pub(super) command: Command,
 }
@@ -18,7 +26,7 @@ pub(super) struct Arguments {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Run a script, and write its report, tables and figures
-    Run(Run),
+    Run(RunArguments),
     /// Find every mistake that can be found without running
     Check {
         /// The .pipe file
@@ -28,13 +36,13 @@ pub(super) enum Command {
         overrides: Overrides,
     },
     /// Run a script, and print its values whole and unrounded, as JSON
-    Values(Values),
+    Values(ValuesArguments),
     /// Recompute without the cache, and say which stored results and files no longer hold
-    Verify(Verify),
+    Verify(VerifyArguments),
     /// Say which results changed between git revisions, and which inputs changed with them
     Diff {
         #[command(flatten)]
-        study: Location,
+        study: StudyLocation,
         /// With none, HEAD is compared with the files on disk; with one, that revision is
         #[arg(value_name = "REV", num_args = 0..=2)]
         revisions: Vec<String>,
@@ -42,15 +50,15 @@ pub(super) enum Command {
     /// Combine the shards of a study, and write its output
     Merge {
         #[command(flatten)]
-        study: Study,
+        study: StudyArguments,
         /// Merge the split into N shards, where the folder holds several splits
-        #[arg(long, value_name = "N", value_parser = shard_count)]
+        #[arg(long, value_name = "N", value_parser = parse_shard_count)]
         shards: Option<u64>,
         /// Fail on any warning that the script does not accept
         #[arg(long)]
         strict: bool,
         #[command(flatten)]
-        threads: Threads,
+        threads: ThreadsFlag,
     },
     /// Start a study that runs, in a new folder
     New {
@@ -95,11 +103,11 @@ pub(super) enum Command {
 }
 
 #[derive(Args)]
-pub(super) struct Run {
+pub(super) struct RunArguments {
     #[command(flatten)]
-    pub(super) study: Study,
+    pub(super) study: StudyArguments,
     #[command(flatten)]
-    pub(super) threads: Threads,
+    pub(super) threads: ThreadsFlag,
     /// Neither use nor fill the cache
     #[arg(long)]
     pub(super) no_cache: bool,
@@ -110,18 +118,27 @@ pub(super) struct Run {
     #[arg(long, group = "mode")]
     pub(super) watch: bool,
     /// Compute part I of N of every simulation, for `merge`; I counts from 1
-    #[arg(long, value_name = "I/N", value_parser = shard, group = "mode")]
-    pub(super) shard: Option<(u64, u64)>,
+    #[arg(long, value_name = "I/N", value_parser = parse_shard, group = "mode")]
+    pub(super) shard: Option<ShardChoice>,
     /// With --shard: only stage K, from 1; a simulation that feeds another has an earlier stage
     #[arg(long, value_name = "K", requires = "shard")]
     pub(super) stage: Option<usize>,
     /// Submit N shards of each stage as a Slurm job array, and a job that merges them
-    #[arg(long, value_name = "N", value_parser = shard_count, group = "mode")]
+    #[arg(long, value_name = "N", value_parser = parse_shard_count, group = "mode")]
     pub(super) slurm: Option<u64>,
 }
 
+/// The value of `--shard I/N`.
+#[derive(Clone, Copy)]
+pub(super) struct ShardChoice {
+    /// Which shard to compute, counted from 1.
+    pub(super) index: u64,
+    /// How many shards the work is split into.
+    pub(super) count: u64,
+}
+
 #[derive(Args)]
-pub(super) struct Values {
+pub(super) struct ValuesArguments {
     /// The .pipe file
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) script: PathBuf,
@@ -137,11 +154,11 @@ pub(super) struct Values {
     #[arg(long)]
     pub(super) strict: bool,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadsFlag,
 }
 
 #[derive(Args)]
-pub(super) struct Verify {
+pub(super) struct VerifyArguments {
     /// One or more .pipe files
     #[arg(required = true, value_name = "SCRIPT", value_hint = ValueHint::FilePath)]
     pub(super) scripts: Vec<PathBuf>,
@@ -151,11 +168,12 @@ pub(super) struct Verify {
     #[command(flatten)]
     pub(super) overrides: Overrides,
     #[command(flatten)]
-    threads: Threads,
+    threads: ThreadsFlag,
 }
 
+// Where a study's script and output folder are.
 #[derive(Args)]
-pub(super) struct Location {
+pub(super) struct StudyLocation {
     /// The .pipe file
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) script: PathBuf,
@@ -164,20 +182,22 @@ pub(super) struct Location {
     out: Option<PathBuf>,
 }
 
+// The flags that replace a script's parameters and seed.
 #[derive(Args)]
 pub(super) struct Overrides {
     /// Give a `param` another value
-    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_assignment)]
     set: Vec<(String, String)>,
     /// Replace the script's seed
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
 }
 
+// The arguments that `run` and `merge` share.
 #[derive(Args)]
-pub(super) struct Study {
+pub(super) struct StudyArguments {
     #[command(flatten)]
-    pub(super) location: Location,
+    pub(super) location: StudyLocation,
     #[command(flatten)]
     overrides: Overrides,
     /// The call comes from `--slurm`, and so states every `--set` and `--seed`
@@ -186,19 +206,19 @@ pub(super) struct Study {
 }
 
 #[derive(Args)]
-pub(super) struct Threads {
+pub(super) struct ThreadsFlag {
     /// Use N threads; no result depends on it [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = thread_count)]
+    #[arg(long, value_name = "N", value_parser = parse_thread_count)]
     pub(super) threads: Option<usize>,
 }
 
 impl Command {
-    /// 0 for one on each core.
+    /// The number of threads to run the command on, where 0 means one for each core.
     pub(super) fn threads(&self) -> usize {
         match self {
-            Self::Run(Run { threads, .. })
-            | Self::Values(Values { threads, .. })
-            | Self::Verify(Verify { threads, .. })
+            Self::Run(RunArguments { threads, .. })
+            | Self::Values(ValuesArguments { threads, .. })
+            | Self::Verify(VerifyArguments { threads, .. })
             | Self::Merge { threads, .. } => threads.threads.unwrap_or(0),
             Self::Inspect { .. } => 0,
             _ => 1,
@@ -207,23 +227,26 @@ impl Command {
 }
 
 impl Overrides {
+    /// The request to run `script` with these parameters and this seed.
     pub(super) fn request(&self, script: &Path) -> Request {
         Request { script: script.to_owned(), set: self.set.clone(), seed: self.seed }
     }
 }
 
-/// By default, `results/NAME/` beside the script.
+/// The output folder of a script: `out` if it is given, or else `results/NAME/` beside the script.
 pub(super) fn output_folder(script: &Path, out: Option<&Path>) -> PathBuf {
     let default = || script.with_file_name("results").join(script.file_stem().unwrap_or_default());
     out.map_or_else(default, Path::to_owned)
 }
 
-impl Location {
+impl StudyLocation {
+    /// The output folder, for reading.
     pub(super) fn folder(&self) -> PathBuf {
         output_folder(&self.script, self.out.as_deref())
     }
 
-    /// The folder, to write to. Only the user's own `--out` may lead out of the study.
+    /// The output folder, for writing. It is an error if a file is in the way, or if a symbolic link
+    /// leads the default folder out of the study's. Only `--out` may name a place outside.
     pub(super) fn writable_folder(&self) -> Result<PathBuf, String> {
         let folder = self.folder();
         let refusal = |cause| format!("the output cannot go to `{}`: {cause}", folder.display());
@@ -243,34 +266,37 @@ impl Location {
     }
 }
 
-impl Study {
+impl StudyArguments {
+    /// The request to run the script with the given parameters and seed.
     pub(super) fn request(&self) -> Request {
         self.overrides.request(&self.location.script)
     }
 }
 
-fn assignment(text: &str) -> Result<(String, String), String> {
+/// Parses the `NAME=VALUE` of `--set`.
+fn parse_assignment(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
-fn thread_count(text: &str) -> Result<usize, String> {
+fn parse_thread_count(text: &str) -> Result<usize, String> {
     let count = text.parse::<NonZeroU16>().ok().map(|count| usize::from(count.get()));
     count
-        .filter(|&count| count <= 1024)
-        .ok_or_else(|| "it must be a whole number from 1 to 1024".to_owned())
+        .filter(|&count| count <= MAX_THREADS)
+        .ok_or_else(|| format!("it must be a whole number from 1 to {MAX_THREADS}"))
 }
 
-fn shard_count(text: &str) -> Result<u64, String> {
+fn parse_shard_count(text: &str) -> Result<u64, String> {
     let count = text.parse().ok().filter(|count| (1..=shards::MOST).contains(count));
     count.ok_or_else(|| {
         format!("the number of shards must be a whole number from 1 to {}", shards::MOST)
     })
 }
 
-fn shard(text: &str) -> Result<(u64, u64), String> {
+fn parse_shard(text: &str) -> Result<ShardChoice, String> {
     let (index, count) = text.split_once('/').ok_or("write it as I/N, such as 2/8")?;
-    let count = shard_count(count)?;
+    let count = parse_shard_count(count)?;
     let index = index.parse().ok().filter(|index| (1..=count).contains(index));
-    Ok((index.ok_or_else(|| format!("I must be a whole number from 1 to {count}"))?, count))
+    let index = index.ok_or_else(|| format!("I must be a whole number from 1 to {count}"))?;
+    Ok(ShardChoice { index, count })
 }

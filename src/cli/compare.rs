@@ -1,17 +1,22 @@
-//! `diff`, and the lists of changes that `verify` shows too.
+//! The command `fracpipe diff`, which says how a study's results differ between git revisions.
+//!
+//! Each run of a script stores its results and the hashes of its inputs in `results.json`, in the
+//! output folder. This file reads two versions of that, from git or from disk, and prints the
+//! differences that `study::changes` finds. `fracpipe verify` prints its lists in the same way.
 
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value as Json;
 
-use super::arguments::Location;
-use super::{Ended, Status, terminal};
+use super::arguments::StudyLocation;
+use super::{CommandResult, Status, terminal};
 use crate::study::changes::{self, Change};
 use crate::study::{self, RESULTS, Settings};
 use crate::suggest::counted;
 
-pub(super) fn on_disk(folder: &Path) -> Result<Json, String> {
+/// Reads the `results.json` in an output folder.
+pub(super) fn results_on_disk(folder: &Path) -> Result<Json, String> {
     let path = folder.join(RESULTS);
     if !path.exists() {
         return Err(format!("there is no `{}`; run the study first", path.display()));
@@ -19,19 +24,20 @@ pub(super) fn on_disk(folder: &Path) -> Result<Json, String> {
     study::read_results(&study::read_data(&path)?, &format!("`{}`", path.display()))
 }
 
-/// The lines under their title, or nothing if there are none.
+/// Writes the lines, indented under their title, or nothing if there are none.
 pub(super) fn section(title: &str, lines: impl IntoIterator<Item = String>) -> String {
     let lines: String = lines.into_iter().map(|line| format!("  {line}\n")).collect();
     if lines.is_empty() { lines } else { format!("{title}\n{lines}") }
 }
 
-/// The changes that alter what a paper would say come first.
-pub(super) fn sections(changes: &[Change], old: &Json, new: &Json) -> String {
-    let (weighty, others): (Vec<&Change>, _) =
+/// Lists the `changes` of values, and the warnings and inputs that differ between the results `old`
+/// and `new`. Changes of break dates and of significance come first, as they alter a paper's claims.
+pub(super) fn describe_changes(changes: &[Change], old: &Json, new: &Json) -> String {
+    let (important, others): (Vec<&Change>, _) =
         changes.iter().partition(|change| change.callout.is_some());
-    let rest = if weighty.is_empty() { "Changed results:" } else { "Other changed results:" };
+    let rest = if important.is_empty() { "Changed results:" } else { "Other changed results:" };
     [
-        section("Changed break dates and significance:", weighty.iter().map(ToString::to_string)),
+        section("Changed break dates and significance:", important.iter().map(ToString::to_string)),
         section("Changed warnings:", study::changed_warnings(old, new)),
         section(rest, others.iter().map(ToString::to_string)),
         section("Changed inputs:", changes::in_inputs(old, new)),
@@ -39,14 +45,16 @@ pub(super) fn sections(changes: &[Change], old: &Json, new: &Json) -> String {
     .concat()
 }
 
-pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
+/// Compares the results of two revisions. The first is `HEAD` by default, and the second is the
+/// files on disk. Differences are not a failure.
+pub(super) fn diff(location: &StudyLocation, revisions: &[String]) -> CommandResult {
     let folder = location.folder();
     let from = revisions.first().map_or("HEAD", String::as_str);
-    let old = at_revision(&folder, from)?;
+    let old = results_at_revision(&folder, from)?;
     let new = match revisions.get(1) {
-        Some(revision) => at_revision(&folder, revision)?,
+        Some(revision) => results_at_revision(&folder, revision)?,
         None => {
-            let stored = on_disk(&folder)?;
+            let stored = results_on_disk(&folder)?;
             for name in study::changed_since(&location.script, &stored) {
                 terminal::warn(&format!(
                     "`{name}` has changed since the last run; run the study to bring its results up to date"
@@ -57,7 +65,7 @@ pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
     };
     let settings = Settings::find(&location.script, &mut Vec::new())?;
     let changes = changes::in_values(&old, &new, settings.style.star_levels());
-    let text = sections(&changes, &old, &new);
+    let text = describe_changes(&changes, &old, &new);
     let to = revisions.get(1).map_or("the files on disk", String::as_str);
     let count =
         if changes.is_empty() { "No result".to_owned() } else { counted(changes.len(), "value") };
@@ -65,13 +73,15 @@ pub(super) fn diff(location: &Location, revisions: &[String]) -> Ended {
     Ok(Status::Success)
 }
 
-fn at_revision(folder: &Path, revision: &str) -> Result<Json, String> {
+/// Reads the `results.json` of an output folder as it was committed in a git revision.
+fn results_at_revision(folder: &Path, revision: &str) -> Result<Json, String> {
     let path = folder.join(RESULTS);
-    // The output folder itself may exist only in the past.
+    // git runs in the nearest folder that exists, since the output folder may have been deleted.
     let base = folder
         .ancestors()
         .find(|part| *part == Path::new("") || part.is_dir())
         .unwrap_or(Path::new(""));
+    // Gives git's standard output, or `None` if git ran and failed.
     let git = |arguments: &[&str]| {
         let output =
             Command::new("git").current_dir(Path::new(".").join(base)).args(arguments).output();

@@ -1,15 +1,19 @@
-//! `fmt`.
+//! The command `fracpipe fmt`, which finds `.pipe` scripts and rewrites them in the standard layout.
+//!
+//! `syntax::format` does the formatting. With `--check`, no file is changed, and the command fails
+//! if one would be.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{Ended, Status, terminal};
+use super::{CommandResult, Status, terminal};
 use crate::diagnostic::Source;
 use crate::{study, syntax};
 
-pub(super) fn format(paths: &[PathBuf], only_check: bool) -> Ended {
+/// Formats every script in `paths`, even after one fails, and returns the worst status.
+pub(super) fn format(paths: &[PathBuf], only_check: bool) -> CommandResult {
     let mut scripts = Vec::new();
-    paths.iter().for_each(|path| collect(path, &mut scripts));
+    paths.iter().for_each(|path| collect_scripts(path, &mut scripts));
     if scripts.is_empty() {
         terminal::say("no .pipe files found");
     }
@@ -19,7 +23,9 @@ pub(super) fn format(paths: &[PathBuf], only_check: bool) -> Ended {
     Ok(statuses.max().unwrap_or(Status::Success))
 }
 
-fn collect(path: &Path, scripts: &mut Vec<PathBuf>) {
+/// Adds `path` to `scripts`, or if it is a folder, every `.pipe` file below it in sorted order.
+/// Hidden entries and symbolic links within a folder are skipped.
+fn collect_scripts(path: &Path, scripts: &mut Vec<PathBuf>) {
     let Ok(entries) = fs::read_dir(path) else { return scripts.push(path.to_owned()) };
     let visible =
         entries.flatten().filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
@@ -30,11 +36,12 @@ fn collect(path: &Path, scripts: &mut Vec<PathBuf>) {
         .iter()
         .filter(|entry| entry.is_dir() || entry.extension().is_some_and(|ending| ending == "pipe"))
     {
-        collect(entry, scripts);
+        collect_scripts(entry, scripts);
     }
 }
 
-fn format_one(path: PathBuf, only_check: bool) -> Ended {
+/// Formats one script in place, or with `only_check` prints the first line that would change.
+fn format_one(path: PathBuf, only_check: bool) -> CommandResult {
     let text = study::read_script(&path)
         .map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))?;
     let formatted = match syntax::format(&text) {
@@ -54,6 +61,7 @@ fn format_one(path: PathBuf, only_check: bool) -> Ended {
         return Ok(Status::Unmet);
     }
     let written = fs::canonicalize(&path).and_then(|target| {
+        // Clears away temporary files of interrupted writes, and then replaces the file atomically.
         study::sweep(study::folder_of(&target));
         study::write_whole(&target, formatted.as_bytes())
     });

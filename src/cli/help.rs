@@ -1,15 +1,20 @@
-//! `help`.
+//! The command `fracpipe help`, which explains a step, a command or a warning.
+//!
+//! A *step* is a built-in function of the script language, and a `Caution` is a kind of warning.
+//! `steps::manual` writes the pages for both, and clap writes those for commands.
 
 use clap::CommandFactory;
 
-use super::arguments::Arguments;
-use super::{Ended, Status, terminal};
+use super::arguments::CommandLine;
+use super::{CommandResult, Status, terminal};
 use crate::caution::Caution;
 use crate::steps::{self, manual};
 use crate::suggest;
 
-pub(super) fn show(topic: Option<&str>, markdown: bool) -> Ended {
-    let mut program = Arguments::command();
+/// Prints the page for `topic`. Without a topic, it prints an overview, or with `markdown` the
+/// reference of all steps. A name is looked up as a warning, then as a step, then as a command.
+pub(super) fn show(topic: Option<&str>, markdown: bool) -> CommandResult {
+    let mut program = CommandLine::command();
     program.build();
     let caution = topic.and_then(Caution::find);
     let text = match (topic, topic.and_then(steps::find)) {

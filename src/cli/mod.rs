@@ -1,4 +1,8 @@
-//! The command line. Results go to standard output, and all else to standard error.
+//! The `fracpipe` command line: parses the arguments, runs the command, and sets the exit status.
+//!
+//! `arguments` declares the commands and flags, and most commands have a module of their own. They
+//! work through `study::Job`, which is a script that has been read and checked. Results go to
+//! standard output, and all else to standard error.
 
 mod arguments;
 mod compare;
@@ -16,7 +20,7 @@ mod watch;
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{Arguments, Command};
+use arguments::{CommandLine, Command};
 use clap::{CommandFactory, Parser};
 
 use crate::study::{self, Job};
@@ -32,23 +36,24 @@ enum Status {
     Error = 2,
 }
 
-/// An error is a message that has not been shown yet.
-type Ended = Result<Status, String>;
+/// The exit status of a command, or the message of an error that has not been shown yet.
+type CommandResult = Result<Status, String>;
 
 /// Runs the `fracpipe` command with the process's arguments.
 pub fn command_line() -> ExitCode {
-    let ended = std::panic::catch_unwind(|| match Arguments::try_parse() {
-        Ok(Arguments { command }) => study::on_pool(command.threads(), || dispatch(&command))?,
+    let result = std::panic::catch_unwind(|| match CommandLine::try_parse() {
+        Ok(CommandLine { command }) => study::on_pool(command.threads(), || dispatch(&command))?,
         Err(mistake) if mistake.use_stderr() => mistake.exit(),
-        Err(help) => terminal::printed(help.print()).map(|()| Status::Success),
+        Err(help) => terminal::finish_printing(help.print()).map(|()| Status::Success),
     })
     .unwrap_or_else(|_| {
         Err("fracpipe met a fault of its own; please report it, with the script".to_owned())
     });
-    ExitCode::from(ended.unwrap_or_else(|message| terminal::fail(&message)) as u8)
+    ExitCode::from(result.unwrap_or_else(|message| terminal::fail(&message)) as u8)
 }
 
-fn dispatch(command: &Command) -> Ended {
+/// Runs the command that the user chose.
+fn dispatch(command: &Command) -> CommandResult {
     match command {
         Command::Run(arguments) => run::run(arguments),
         Command::Merge { study, shards, strict, .. } => run::merge(study, *shards, *strict),
@@ -63,16 +68,17 @@ fn dispatch(command: &Command) -> Ended {
         Command::Lsp { .. } => Ok(if lsp::serve()? { Status::Success } else { Status::Unmet }),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(*shell, &mut Arguments::command(), "fracpipe", &mut script);
+            clap_complete::generate(*shell, &mut CommandLine::command(), "fracpipe", &mut script);
             terminal::print(&String::from_utf8_lossy(&script))?;
             Ok(Status::Success)
         }
     }
 }
 
+/// The command `check`, which reports the mistakes in a script without running it.
 fn check(request: &study::Request) -> Status {
     let mut job = Job::open(request);
-    terminal::show(&mut job);
+    terminal::show_messages(&mut job);
     if !job.is_sound() {
         return Status::Error;
     }
@@ -80,7 +86,8 @@ fn check(request: &study::Request) -> Status {
     Status::Success
 }
 
-fn inspect(file: &Path) -> Ended {
+/// The command `inspect`, which prints what the reader understands of a data file.
+fn inspect(file: &Path) -> CommandResult {
     let progress = study::Progress::begin("reading the file", true);
     let source = data::Source::new(study::read_data(file)?);
     let text = data::inspect(&file.to_string_lossy(), &source)?;

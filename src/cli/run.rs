@@ -1,27 +1,35 @@
-//! `run` and `merge`.
+//! The commands `fracpipe run` and `fracpipe merge`, which compute a study and write its output.
+//!
+//! A *study* is a script with its data, and a `Job` is one that has been read and checked. A long
+//! study can be split: a *shard* computes one of N parts of the draws of every simulation and saves
+//! it in a file, and `merge` finishes the study from those files. Where one simulation uses the
+//! result of another, the shards run in rounds, called *stages*. `run --slurm` submits all the
+//! shards to a cluster, and records that *submission* in the output folder.
 
 use std::path::Path;
 
-use super::arguments::{Run, Study};
-use super::{Ended, Status, slurm, terminal, watch};
+use super::arguments::{RunArguments, ShardChoice, StudyArguments};
+use super::{CommandResult, Status, slurm, terminal, watch};
 use crate::eval::Share;
 use crate::study::{self, Job, Progress, Resources, shards};
 use crate::suggest::counted;
 
-pub(super) fn run(arguments: &Run) -> Ended {
+/// The command `run`. It computes the whole study, once or at each change of its inputs, or computes
+/// one shard, or submits the shards to Slurm.
+pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     let request = arguments.study.request();
     let folder = arguments.study.location.writable_folder()?;
     let resources =
         Resources { cache_in: (!arguments.no_cache).then_some(&folder), shows_progress: true };
     if arguments.watch {
         return watch::watch(&request, |job| {
-            // A checkout may have brought a link since.
+            // The folder is checked at each run, since a git checkout may have made it a link.
             arguments.study.location.writable_folder()?;
-            complete(job, &Share::All, &folder, resources, arguments.strict)
+            run_and_publish(job, &Share::All, &folder, resources, arguments.strict)
         });
     }
     let mut job = Job::open(&request);
-    terminal::show(&mut job);
+    terminal::show_messages(&mut job);
     if !job.is_sound() {
         return Ok(Status::Error);
     }
@@ -34,35 +42,37 @@ pub(super) fn run(arguments: &Run) -> Ended {
     if let Some(count) = arguments.slurm {
         return slurm::submit(&job, &folder, count, arguments);
     }
-    let Some((index, count)) = arguments.shard else {
-        return complete(&mut job, &Share::All, &folder, resources, arguments.strict);
+    let Some(ShardChoice { index, count }) = arguments.shard else {
+        return run_and_publish(&mut job, &Share::All, &folder, resources, arguments.strict);
     };
     let stages = job.stages();
-    let number = arguments.stage.unwrap_or(stages.len());
-    let &stage = number.checked_sub(1).and_then(|place| stages.get(place)).ok_or_else(|| {
-        format!("there is no stage {number}: this script has {}", counted(stages.len(), "stage"))
+    let stage_number = arguments.stage.unwrap_or(stages.len());
+    let &stage = stage_number.checked_sub(1).and_then(|place| stages.get(place)).ok_or_else(|| {
+        format!("there is no stage {stage_number}: this script has {}", counted(stages.len(), "stage"))
     })?;
     if !arguments.study.submitted {
         shards::supersede_submission(&request, &folder, count);
     }
     let part = shards::Part { stage, index, count };
     let written = job.run_shard(part, arguments.stage.is_some(), &folder, resources);
-    terminal::show(&mut job);
+    terminal::show_messages(&mut job);
     Ok(written.map_or(Status::Error, |path| {
-        let place = arguments.stage.map(|_| format!(", of stage {number} of {}", stages.len()));
+        let place = arguments.stage.map(|_| format!(", of stage {stage_number} of {}", stages.len()));
         terminal::say(&format!("wrote {}{}", path.display(), place.unwrap_or_default()));
         Status::Success
     }))
 }
 
-pub(super) fn merge(study: &Study, mut count: Option<u64>, strict: bool) -> Ended {
+/// The command `merge`, which finishes a study from its `count` shards. If the user runs it by hand,
+/// the count, the parameters and the seed may be left out, and are then found in the output folder.
+pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool) -> CommandResult {
     let (mut request, folder) = (study.request(), study.location.writable_folder()?);
     if !study.submitted {
         shards::complete_request(&mut request, &mut count, &folder);
     }
     let mut job = Job::open(&request);
     match job.is_sound().then(|| job.gather_shards(&folder, count)).flatten() {
-        Some(share) => complete(
+        Some(share) => run_and_publish(
             &mut job,
             &share,
             &folder,
@@ -70,26 +80,28 @@ pub(super) fn merge(study: &Study, mut count: Option<u64>, strict: bool) -> Ende
             strict,
         ),
         None => {
-            terminal::show(&mut job);
+            terminal::show_messages(&mut job);
             Ok(Status::Error)
         }
     }
 }
 
-/// Runs the study, and replaces its output unless it fails or an expectation does not hold.
-fn complete(
+/// Runs the study, prints its report and replaces its output folder. The folder is left alone if the
+/// run fails or its results are rejected. `share` says whether the simulations are computed here
+/// or come from shards.
+fn run_and_publish(
     job: &mut Job,
     share: &Share,
     folder: &Path,
     resources: Resources,
     strict: bool,
-) -> Ended {
+) -> CommandResult {
     let run = job.run(share, resources);
-    terminal::show(job);
+    terminal::show_messages(job);
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::print(&run.rendered.terminal)?;
-    if let Some(fault) = fault(job, &run, strict) {
-        terminal::say(&format!("{fault}, so `{}` is left as it was", folder.display()));
+    if let Some(reason) = rejection_reason(job, &run, strict) {
+        terminal::say(&format!("{reason}, so `{}` is left as it was", folder.display()));
         return Ok(Status::Unmet);
     }
     publish(folder, &run)?;
@@ -101,16 +113,18 @@ fn complete(
     Ok(Status::Success)
 }
 
-/// Shows the expectations that failed, and says why the results are not to be given out.
-pub(super) fn fault(job: &Job, run: &study::Run, strict: bool) -> Option<String> {
+/// Says why the results must not be given out, if so: an `expect` statement failed, or `strict` is
+/// set and there is a warning that the script does not accept. It also shows each failed `expect`.
+pub(super) fn rejection_reason(job: &Job, run: &study::Run, strict: bool) -> Option<String> {
     if !run.unmet.is_empty() {
         terminal::diagnostics(&run.unmet, &job.sources);
         return Some(format!("{} failed", counted(run.unmet.len(), "expectation")));
     }
-    let doubts = job.open_caveats().count();
-    (strict && doubts > 0).then(|| format!("{} under `--strict`", counted(doubts, "warning")))
+    let warnings = job.open_caveats().count();
+    (strict && warnings > 0).then(|| format!("{} under `--strict`", counted(warnings, "warning")))
 }
 
+/// Writes the files of a run to the output folder, and shows any warnings about doing so.
 pub(super) fn publish(folder: &Path, run: &study::Run) -> Result<(), String> {
     let progress = Progress::begin("writing the output", true);
     let warnings = study::publish(folder, &run.rendered.files)?;

@@ -1,49 +1,65 @@
-//! `run --slurm N`: job arrays of shards, stage after stage, and a job that merges them. Slurm does all the scheduling.
+//! The command `fracpipe run --slurm N`, which spreads a study's simulations over a Slurm cluster.
+//!
+//! A *shard* is one of N parts of the draws of every simulation. Where one simulation uses the result
+//! of another, the shards run in rounds, called *stages*. Each stage is submitted as a job array with
+//! one task for each shard that is not on disk yet, and waits for the stages before it. A last job
+//! runs `fracpipe merge`. Slurm does all the scheduling, and this command returns at once.
 
 use std::path::Path;
 
-use super::arguments::Run;
-use super::sbatch::Queue;
-use super::{Ended, Status, terminal};
+use super::arguments::RunArguments;
+use super::sbatch::SlurmQueue;
+use super::{CommandResult, Status, terminal};
 use crate::study::{self, Job, shards};
 use crate::suggest::counted;
 
 /// What Slurm's `MaxArraySize` is unless a cluster changes it. Every index must be below it.
 const USUAL_ARRAY_SIZE: u64 = 1001;
 
-pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> Ended {
-    let (run, merge) = (command("run", job, folder)?, command("merge", job, folder)?);
+/// A job array that Slurm has accepted.
+struct SubmittedArray {
+    job_number: u64,
+    /// Which shards the array computes, in words for the user.
+    description: String,
+}
+
+/// Submits the `count` shards of each stage and the merge, and prints the numbers of the jobs.
+/// `folder` is the study's output folder.
+pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArguments) -> CommandResult {
+    let (run, merge) = (script_start("run", job, folder)?, script_start("merge", job, folder)?);
     let settings = &job.settings.slurm;
-    let work = shards::make_folder(folder)?;
+    let shard_folder = shards::make_folder(folder)?;
     // Slurm reads `%` in the path of a log as a pattern, and drops backslashes.
-    let logs = place(&work)?.replace('%', "%%");
+    let logs = path_on_nodes(&shard_folder)?.replace('%', "%%");
     if logs.contains('\\') {
         return Err(
             "Slurm cannot write logs to a path with a backslash; choose another with `--out`"
                 .to_owned(),
         );
     }
-    let mut queue = Queue::new(
+    let mut queue = SlurmQueue::new(
         settings,
         arguments.threads.threads.or(settings.cpus.map(Into::into)).unwrap_or(1),
         &job.request.script,
-        &work,
+        &shard_folder,
     );
     shards::begin_submission(&job.request, folder, count)?;
 
-    let size = settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |size| size.get().max(2)) - 1;
-    let offset = |index: &u64| (index - 1) / size * size;
+    // Slurm limits the index of a task, so many shards take several arrays. Task i of an array
+    // computes the shard `offset + i`.
+    let max_tasks = settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |max_tasks| max_tasks.get().max(2)) - 1;
+    let offset = |index: &u64| (index - 1) / max_tasks * max_tasks;
     let cache = if arguments.no_cache { " --no-cache" } else { "" };
     let (stages, mut arrays) = (job.stages(), Vec::new());
     for (number, &stage) in (1..).zip(&stages) {
-        let (stem, after) = (shards::stem(stage), after_all(&arrays));
+        let (stem, after) = (shards::stem(stage), dependency_on(&arrays));
         let [flag, of_stage] = match stages.len() {
             1 => Default::default(),
-            all => [format!(" --stage {number}"), format!(" of stage {number} of {all}")],
+            stage_count => [format!(" --stage {number}"), format!(" of stage {number} of {stage_count}")],
         };
-        for part in job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
+        for indices in job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
         {
-            let (name, task, log) = match offset(&part[0]) {
+            let (name, task, log) = match offset(&indices[0]) {
                 0 => (stem.clone(), "${SLURM_ARRAY_TASK_ID}".to_owned(), "%a".to_owned()),
                 offset => (
                     format!("{stem}-after-{offset}"),
@@ -51,51 +67,52 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &Run) -> E
                     format!("{offset}+%a"),
                 ),
             };
-            let tasks: Vec<u64> = part.iter().map(|index| index - offset(index)).collect();
+            let tasks: Vec<u64> = indices.iter().map(|index| index - offset(index)).collect();
             let mut options = vec![
                 format!("--array={}", ranges(&tasks)),
                 format!("--output={logs}/{stem}-{log}.log"),
             ];
             options.extend(after.clone());
             let script = format!("{run}{cache}{flag} --shard \"{task}/{count}\"\n");
-            let array = queue.submit(&name, &script, &options)?;
-            let (share, shards, tasks) = (part.len(), counted(count, "shard"), ranges(part));
-            arrays.push((
-                format!("job array {array}: {share} of {shards} ({tasks}){of_stage}"),
-                array,
-            ));
+            let job_number = queue.submit(&name, &script, &options)?;
+            let (submitted, total) = (indices.len(), counted(count, "shard"));
+            let listed = ranges(indices);
+            let description =
+                format!("job array {job_number}: {submitted} of {total} ({listed}){of_stage}");
+            arrays.push(SubmittedArray { job_number, description });
         }
     }
     let mut options = vec![format!("--output={logs}/merge.log")];
-    options.extend(after_all(&arrays));
+    options.extend(dependency_on(&arrays));
     let strict = if arguments.strict { " --strict" } else { "" };
     let merge = queue.submit("merge", &format!("{merge} --shards {count}{strict}\n"), &options)?;
 
-    let mut said: String = arrays.iter().map(|array| format!("Submitted {}.\n", array.0)).collect();
+    let mut report: String = arrays.iter().map(|array| format!("Submitted {}.\n", array.description)).collect();
     if arrays.is_empty() {
-        said = format!("All {} are there already.\n", counted(count, "shard"));
+        report = format!("All {} are there already.\n", counted(count, "shard"));
     }
-    let log = work.join("merge.log");
+    let log = shard_folder.join("merge.log");
     terminal::print(&format!(
-        "{said}Submitted merge job {merge}. Its messages go to {}.\n",
+        "{report}Submitted merge job {merge}. Its messages go to {}.\n",
         log.display()
     ))?;
     Ok(Status::Success)
 }
 
-/// The option that has a job wait for these arrays, if there are any. It runs after any ending, not
-/// only success: a job that names the missing shard beats one that waits for ever.
-fn after_all(arrays: &[(String, u64)]) -> Option<String> {
-    let numbers: String = arrays.iter().map(|array| format!(":{}", array.1)).collect();
+/// The `sbatch` option that makes a job wait for these arrays, if there are any. The job runs even if
+/// they fail, so that it can name the missing shard and does not wait for ever.
+fn dependency_on(arrays: &[SubmittedArray]) -> Option<String> {
+    let numbers: String = arrays.iter().map(|array| format!(":{}", array.job_number)).collect();
     (!arrays.is_empty()).then(|| format!("--dependency=afterany{numbers}"))
 }
 
-/// The start of a job script that calls this program on the study, with its `--set` and `--seed`.
-fn command(name: &str, job: &Job, folder: &Path) -> Result<String, String> {
+/// The start of a shell script that runs this program's command `name` on the study, with the same
+/// `--set` and `--seed`. The caller appends further flags and the newline.
+fn script_start(name: &str, job: &Job, folder: &Path) -> Result<String, String> {
     let program = std::env::current_exe()
         .map_err(|error| format!("cannot find the fracpipe program: {error}"))?;
-    let mut words = vec![place(&program)?, name.to_owned(), place(&job.request.script)?];
-    words.extend([format!("--out={}", place(folder)?), "--submitted".to_owned()]);
+    let mut words = vec![path_on_nodes(&program)?, name.to_owned(), path_on_nodes(&job.request.script)?];
+    words.extend([format!("--out={}", path_on_nodes(folder)?), "--submitted".to_owned()]);
     words.extend(job.request.set.iter().map(|(name, value)| format!("--set={name}={value}")));
     words.extend(job.request.seed.map(|seed| format!("--seed={seed}")));
     let words = shlex::try_join(words.iter().map(String::as_str))
@@ -103,15 +120,15 @@ fn command(name: &str, job: &Job, folder: &Path) -> Result<String, String> {
     Ok(format!("#!/bin/sh\nexec {words} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\""))
 }
 
-/// The path as the nodes will know it.
-fn place(path: &Path) -> Result<String, String> {
+/// The absolute path by which the cluster's nodes will find a file.
+fn path_on_nodes(path: &Path) -> Result<String, String> {
     let whole = study::as_the_user_knows_it(path)
         .map_err(|error| format!("cannot find `{}`: {error}", path.display()))?;
     let text = whole.into_os_string().into_string();
     text.map_err(|path| format!("the path `{}` is not UTF-8", path.display()))
 }
 
-/// Rising numbers as Slurm writes them: `1-3,7`.
+/// Writes increasing numbers as Slurm does, with runs as ranges: `1-3,7`.
 fn ranges(numbers: &[u64]) -> String {
     let range = |run: &[u64]| {
         if let [first, .., last] = run { format!("{first}-{last}") } else { run[0].to_string() }

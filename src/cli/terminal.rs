@@ -1,4 +1,7 @@
-//! Standard output and standard error. A closed pipe, as after `| head`, is no error.
+//! Writes what the commands have to say: results to standard output, and messages to standard error.
+//!
+//! A closed pipe, as after `| head`, is no error. A failure to write to standard error is ignored,
+//! since there is nowhere to report it.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -6,13 +9,14 @@ use super::Status;
 use crate::diagnostic::{Diagnostic, Severity, Source, render_all};
 use crate::study::Job;
 
-/// Writes a result.
+/// Writes a result to standard output.
 pub(super) fn print(text: &str) -> Result<(), String> {
-    printed(io::stdout().write_all(text.as_bytes()))
+    finish_printing(io::stdout().write_all(text.as_bytes()))
 }
 
-/// What came of writing to standard output.
-pub(super) fn printed(outcome: io::Result<()>) -> Result<(), String> {
+/// Flushes standard output after a write that had this `outcome`, and turns any failure but a closed
+/// pipe into a message.
+pub(super) fn finish_printing(outcome: io::Result<()>) -> Result<(), String> {
     match outcome.and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(format!("cannot write to standard output: {error}"))
@@ -21,19 +25,21 @@ pub(super) fn printed(outcome: io::Result<()>) -> Result<(), String> {
     }
 }
 
-/// Writes a line about the run.
+/// Writes a line about the progress or outcome of a command to standard error.
 pub(super) fn say(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
-pub(super) fn diagnostics(all: &[Diagnostic], sources: &[Source]) {
+/// Writes errors and warnings with the lines of `sources` that they point at. They are in colour on
+/// a terminal, unless `NO_COLOR` is set.
+pub(super) fn diagnostics(messages: &[Diagnostic], sources: &[Source]) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let _ = io::stderr().write_all(render_all(all, sources, colour).as_bytes());
+    let _ = io::stderr().write_all(render_all(messages, sources, colour).as_bytes());
 }
 
-/// Shows the messages that have not been shown.
-pub(super) fn show(job: &mut Job) {
+/// Takes the pending messages out of a job (a script that is being checked or run), and shows them.
+pub(super) fn show_messages(job: &mut Job) {
     let messages = std::mem::take(&mut job.messages);
     diagnostics(&messages, &job.sources);
     let errors = messages.iter().filter(|message| message.is_error()).count();
@@ -42,10 +48,12 @@ pub(super) fn show(job: &mut Job) {
     }
 }
 
+/// Shows a warning that belongs to no line of a script.
 pub(super) fn warn(message: &str) {
     diagnostics(&[Diagnostic::new(Severity::Warning, None, message)], &[]);
 }
 
+/// Shows an error that belongs to no line of a script, and returns the exit status for it.
 pub(super) fn fail(message: &str) -> Status {
     diagnostics(&[Diagnostic::general(message)], &[]);
     Status::Error

@@ -1,19 +1,24 @@
-//! `values`.
+//! The command `fracpipe values`, which runs a script and prints its top-level values as JSON.
+//!
+//! The values are whole and unrounded, for other programs to read. The Python module is built on
+//! this command. No file is written unless `--out` names a folder.
 
-use super::arguments::Values;
-use super::{Ended, Status, run, terminal};
+use super::arguments::ValuesArguments;
+use super::{CommandResult, Status, run, terminal};
 use crate::eval::Share;
 use crate::study::{self, Job, Resources};
 use crate::value::Value;
 
-pub(super) fn print(arguments: &Values) -> Ended {
-    let Values { script, out, overrides, strict, sources, .. } = arguments;
+/// Runs the script and prints its values, unless it fails, an `expect` statement does not hold, or
+/// `--strict` meets a warning.
+pub(super) fn print(arguments: &ValuesArguments) -> CommandResult {
+    let ValuesArguments { script, out, overrides, strict, sources, .. } = arguments;
     let mut job = Job::open(&overrides.request(script));
     let run = job.run(&Share::All, Resources { cache_in: out.as_deref(), shows_progress: true });
-    terminal::show(&mut job);
+    terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
-    if let Some(fault) = run::fault(&job, &run, *strict) {
-        terminal::say(&fault);
+    if let Some(reason) = run::rejection_reason(&job, &run, *strict) {
+        terminal::say(&reason);
         return Ok(Status::Unmet);
     }
     if let Some(folder) = out {

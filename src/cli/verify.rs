@@ -1,46 +1,60 @@
-//! `verify`.
+//! The command `fracpipe verify`, which recomputes a study and says whether its stored output holds.
+//!
+//! It runs the script without the cache, and compares the results with `results.json` and the other
+//! files in the output folder. Nothing is written.
+//!
+//! An estimate from an iterative search is only as exact as the search's stopping rule, so it can
+//! differ harmlessly between processors or versions. If results differ, the study is therefore run
+//! again as a *probe*, in which each search moves its result by about its own precision. How far the
+//! probes move a number sets its *allowance*, and a stored number within its allowance *holds*.
 
 use std::path::Path;
 
 use serde_json::Value as Json;
 
-use super::arguments::{Verify, output_folder};
-use super::compare::{on_disk, section, sections};
-use super::{Ended, Status, terminal};
+use super::arguments::{VerifyArguments, output_folder};
+use super::compare::{results_on_disk, section, describe_changes};
+use super::{CommandResult, Status, terminal};
 use crate::stats::numeric::{SearchProbe, Shift};
 use crate::study::changes::{self, Change};
 use crate::study::{self, Finding, Job, Leeway, Run};
 use crate::suggest::{counted, listing};
 
-/// The title over the files with each fault, and the noun that counts them.
-const FAULTS: [(Finding, &str, &str); 4] = [
+/// Each fault that an output file can have, with the title over such files and the noun that counts
+/// them.
+const FILE_FAULTS: [(Finding, &str, &str); 4] = [
     (Finding::Unfinished, "Left unfinished by a run that was stopped:", "unfinished run"),
     (Finding::Missing, "Missing:", "missing file"),
     (Finding::Edited, "Edited by hand:", "edited file"),
     (Finding::Outdated, "Not what the script gives now:", "outdated file"),
 ];
 
-/// The probes that are run in turn, for as long as stored results differ by what a search could explain.
-const SHIFTS: [Shift; 5] =
+/// The direction in which each probe moves the results of searches. The probes run in this order,
+/// for as long as there are differences that another one might explain.
+const PROBE_SHIFTS: [Shift; 5] =
     [Shift::Up, Shift::Down, Shift::Mixed(1), Shift::Mixed(2), Shift::Mixed(3)];
 /// After the first two probes, a difference of this many times its allowance is taken as real.
 const BEYOND_DOUBT: f64 = 1000.0;
 
 /// How stored output compares with a new run.
-struct Comparison {
+struct Verification {
     is_other_version: bool,
+    /// True if another version of fracpipe wrote the stored output.
     /// The stored results, with those that hold replaced by the new ones.
     stored: Json,
     /// The tables and figures that another version laid out differently.
     renamed: Vec<String>,
+    /// The values that do not hold.
     changes: Vec<Change>,
+    /// Each output file that is not as the new run gives it, with what is the matter.
     findings: Vec<(Finding, String)>,
-    /// The largest ratio of a change to what the precision of searches allows.
+    /// The largest ratio of a remaining difference to its allowance, or 0 if all values hold.
     excess: f64,
 }
 
-impl Comparison {
-    /// `probes` are further runs, whose searches stopped elsewhere.
+impl Verification {
+    /// Compares the `stored` results and the files in `folder` with the new `run`. `probes` are the
+    /// probe runs so far, and `levels` the significance levels at which tables give stars.
     fn new(stored: &Json, folder: &Path, run: &Run, probes: &[Run], levels: &[f64]) -> Self {
         // A later version may give a result more fields, or a table other labels; what was stored still holds.
         let is_other_version = stored["inputs"]["version"] != run.results["inputs"]["version"];
@@ -48,6 +62,7 @@ impl Comparison {
         // If nothing was edited, only the processor or the version can have caused a difference.
         let is_untouched = has_same_inputs && study::has_unedited_results(folder);
         let is_rounded_otherwise = is_untouched && stored["values"] != run.results["values"];
+        // A probe that moves values far would give allowances wide enough to hide a real edit.
         let is_usable = |probe: &&Run| {
             is_untouched || study::moves_little(&run.results["values"], &probe.results["values"])
         };
@@ -75,14 +90,15 @@ impl Comparison {
         Self { is_other_version, stored, renamed, changes, findings, excess }
     }
 
-    /// Whether another probe could show that more of the stored output holds.
+    /// True if another probe could show that more of the stored output holds, after this many.
     fn needs_probe(&self, probes: usize) -> bool {
-        let is_outdated = self.findings.iter().any(|finding| finding.0 == Finding::Outdated);
+        let is_outdated = self.findings.iter().any(|(finding, _)| *finding == Finding::Outdated);
         (is_outdated || !self.changes.is_empty()) && (probes < 2 || self.excess < BEYOND_DOUBT)
     }
 }
 
-pub(super) fn verify_all(arguments: &Verify) -> Ended {
+/// Verifies each script, even after one fails, and returns the worst status.
+pub(super) fn verify_all(arguments: &VerifyArguments) -> CommandResult {
     let scripts = &arguments.scripts;
     if let [script] = scripts.as_slice() {
         return verify(script, arguments);
@@ -105,27 +121,30 @@ pub(super) fn verify_all(arguments: &Verify) -> Ended {
     Ok(worst)
 }
 
-fn verify(script: &Path, arguments: &Verify) -> Ended {
+/// Verifies one script, and prints what does not hold and a verdict.
+fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
     let folder = output_folder(script, arguments.out.as_deref());
-    let stored = on_disk(&folder)?;
+    let stored = results_on_disk(&folder)?;
+    // The script runs with the stored `--set` and `--seed`, except where the user gives others.
     let (asked, mut request) =
         (arguments.overrides.request(script), study::stored_request(script, &stored));
-    request.set.retain(|stored| asked.set.iter().all(|own| own.0 != stored.0));
+    request.set.retain(|(name, _)| asked.set.iter().all(|(asked_name, _)| asked_name != name));
     request.set.extend(asked.set);
     request.seed = asked.seed.or(request.seed);
 
     let mut job = Job::open(&request);
+    // The first run moves nothing, and only notes whether the study has any search.
     let searches = SearchProbe::new(Shift::None);
     let run = job.run_probed(&searches)?;
-    terminal::show(&mut job);
+    terminal::show_messages(&mut job);
     let Some(run) = run else { return Ok(Status::Error) };
     terminal::diagnostics(&run.unmet, &job.sources);
 
     let compare = |probes: &[Run]| {
-        Comparison::new(&stored, &folder, &run, probes, job.settings.style.star_levels())
+        Verification::new(&stored, &folder, &run, probes, job.settings.style.star_levels())
     };
     let (mut comparison, mut probes) = (compare(&[]), Vec::new());
-    for (done, shift) in SHIFTS.into_iter().enumerate().filter(|_| searches.has_searched()) {
+    for (done, shift) in PROBE_SHIFTS.into_iter().enumerate().filter(|_| searches.has_searched()) {
         if !comparison.needs_probe(done) {
             break;
         } else if done == 0 {
@@ -137,13 +156,14 @@ fn verify(script: &Path, arguments: &Verify) -> Ended {
         comparison = compare(&probes);
     }
 
-    let Comparison { is_other_version, stored, renamed, changes, findings, .. } = comparison;
-    let with =
-        |wanted| findings.iter().filter(move |file| file.0 == wanted).map(|file| file.1.clone());
+    let Verification { is_other_version, stored, renamed, changes, findings, .. } = comparison;
+    let files_with = |wanted| {
+        findings.iter().filter(move |(finding, _)| *finding == wanted).map(|(_, file)| file.clone())
+    };
     let title = "Laid out differently by this version, which is no fault:";
-    let mut text = section(title, renamed.into_iter().chain(with(Finding::LaidOut)));
-    text += &sections(&changes, &stored, &run.results);
-    text.extend(FAULTS.map(|(finding, title, _)| section(title, with(finding))));
+    let mut text = section(title, renamed.into_iter().chain(files_with(Finding::LaidOut)));
+    text += &describe_changes(&changes, &stored, &run.results);
+    text.extend(FILE_FAULTS.map(|(finding, title, _)| section(title, files_with(finding))));
 
     let warnings = study::changed_warnings(&stored, &run.results).len();
     let counts = [
@@ -151,9 +171,9 @@ fn verify(script: &Path, arguments: &Verify) -> Ended {
         (if is_other_version { 0 } else { warnings }, "changed warning"),
         (run.unmet.len(), "failed expectation"),
     ];
-    let counts = counts.into_iter().chain(FAULTS.map(|(own, _, noun)| (with(own).count(), noun)));
+    let counts = counts.into_iter().chain(FILE_FAULTS.map(|(finding, _, noun)| (files_with(finding).count(), noun)));
     let found: Vec<String> =
-        counts.filter(|count| count.0 > 0).map(|(count, noun)| counted(count, noun)).collect();
+        counts.filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)).collect();
     let (verdict, status) = if found.is_empty() {
         (format!("All stored results in {} hold", folder.display()), Status::Success)
     } else {

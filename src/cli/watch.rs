@@ -1,4 +1,9 @@
-//! `run --watch`. It polls, which follows links and works on network file systems too.
+//! The command `fracpipe run --watch`, which runs a script again whenever one of its inputs changes.
+//!
+//! The inputs are the files and folders that the last run read: scripts, data and settings. They are
+//! polled, which follows links and works on network file systems too. A poll looks at an input's
+//! time and size, and hashes its contents only if those suggest a change. So saving a file without
+//! changing it starts no run.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -7,33 +12,40 @@ use std::path::{Path, PathBuf};
 use std::thread::sleep;
 use std::time::{Duration, SystemTime};
 
-use super::{Ended, terminal};
+use super::{CommandResult, terminal};
 use crate::study::{self, Job, Request};
 
-/// The time between two looks. An editor saves in several steps, which are over within it.
-const PAUSE: Duration = Duration::from_millis(80);
-/// The coarsest times that file systems keep. Two edits this close may leave the same one.
-const GRAIN: Duration = Duration::from_secs(2);
+/// The time between two polls. An editor saves in several steps, which are over within it.
+const POLL_INTERVAL: Duration = Duration::from_millis(80);
+/// The coarsest resolution of file times. Two edits this close together may leave the same time.
+const TIMESTAMP_RESOLUTION: Duration = Duration::from_secs(2);
+/// After a change, the most polls to wait for the inputs to stop changing.
+const MAX_SETTLING_POLLS: usize = 50;
 
 /// When a file or folder last changed, and its size.
-type Stamp = Option<(SystemTime, u64)>;
+#[derive(Clone, Copy, PartialEq)]
+struct FileStamp {
+    changed_at: SystemTime,
+    size: u64,
+}
 
-fn stamp(path: &Path) -> Stamp {
-    let about = fs::metadata(path).ok()?;
+/// The stamp of a file or folder, or `None` if it does not exist or cannot be read.
+fn stamp(path: &Path) -> Option<FileStamp> {
+    let metadata = fs::metadata(path).ok()?;
     #[cfg(unix)]
     let time = {
         use std::os::unix::fs::MetadataExt;
         // Unlike the time of modification, a program that copies a file cannot set this one back.
-        let since = Duration::new(about.ctime().try_into().ok()?, about.ctime_nsec() as u32);
+        let since = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec() as u32);
         SystemTime::UNIX_EPOCH + since
     };
     #[cfg(not(unix))]
-    let time = about.modified().ok()?;
-    Some((time, about.len()))
+    let time = metadata.modified().ok()?;
+    Some(FileStamp { changed_at: time, size: metadata.len() })
 }
 
-/// The hash of a file's bytes, or of the names in a folder.
-fn contents(path: &Path) -> u64 {
+/// The hash of a file's bytes, or of the names in a folder other than hidden and backup files.
+fn content_hash(path: &Path) -> u64 {
     let mut hasher = DefaultHasher::new();
     study::read_data(path).ok().hash(&mut hasher);
     let names = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.file_name());
@@ -41,58 +53,64 @@ fn contents(path: &Path) -> u64 {
     hasher.finish()
 }
 
-struct Seen {
-    stamp: Stamp,
-    contents: u64,
+/// The state of an input when a run read it.
+struct InputSnapshot {
+    /// The stamp at the latest poll.
+    stamp: Option<FileStamp>,
+    content_hash: u64,
 }
 
-impl Seen {
+impl InputSnapshot {
     fn of(path: &Path) -> Self {
-        Self { stamp: stamp(path), contents: contents(path) }
+        Self { stamp: stamp(path), content_hash: content_hash(path) }
     }
 
+    /// True if the contents differ from the snapshot's. They are read only if the stamp has changed
+    /// since the last poll, or is so recent that a further edit could have left it the same.
     fn has_changed(&mut self, path: &Path) -> bool {
         let now = stamp(path);
-        let is_recent = now.is_some_and(|now| now.0.elapsed().is_ok_and(|age| age < GRAIN));
+        let is_recent = now.is_some_and(|now| now.changed_at.elapsed().is_ok_and(|age| age < TIMESTAMP_RESOLUTION));
         (std::mem::replace(&mut self.stamp, now) != now || is_recent)
-            && contents(path) != self.contents
+            && content_hash(path) != self.content_hash
     }
 }
 
 /// Runs the study each time that the contents of one of its inputs change, until interrupted.
-pub(super) fn watch(request: &Request, run: impl Fn(&mut Job) -> Ended) -> Ended {
+pub(super) fn watch(request: &Request, run: impl Fn(&mut Job) -> CommandResult) -> CommandResult {
     let mut inputs: BTreeSet<PathBuf> = BTreeSet::new();
     loop {
-        // Taken before the run, so that an edit during it is not missed.
+        // The snapshots are taken before the run, so that an edit during it is not missed.
         let start = SystemTime::now();
         let mut before: BTreeMap<_, _> =
-            inputs.iter().map(|path| (path.clone(), Seen::of(path))).collect();
+            inputs.iter().map(|path| (path.clone(), InputSnapshot::of(path))).collect();
         let mut job = Job::open(request);
         if let Err(message) = run(&mut job) {
             terminal::fail(&message);
         }
         inputs = job.inputs.into_iter().collect();
+        // An input that is new to this run has no earlier snapshot. If it changed after the run
+        // began, the run may have read the old contents, and is repeated.
         let mut is_stale = false;
-        let mut see = |path| {
+        let mut snapshot_of = |path| {
             before.remove(path).unwrap_or_else(|| {
-                let seen = Seen::of(path);
-                is_stale |= seen.stamp.is_some_and(|stamp| stamp.0 > start);
-                seen
+                let snapshot = InputSnapshot::of(path);
+                is_stale |= snapshot.stamp.is_some_and(|stamp| stamp.changed_at > start);
+                snapshot
             })
         };
-        let mut seen: Vec<_> = inputs.iter().map(|path| (path, see(path))).collect();
+        let mut snapshots: Vec<_> = inputs.iter().map(|path| (path, snapshot_of(path))).collect();
         if is_stale {
             continue;
         }
         terminal::say("watching for changes; Ctrl-C stops");
-        while !seen.iter_mut().any(|(path, seen)| seen.has_changed(path)) {
-            sleep(PAUSE);
+        while !snapshots.iter_mut().any(|(path, snapshot)| snapshot.has_changed(path)) {
+            sleep(POLL_INTERVAL);
         }
         let stamps = || inputs.iter().map(|path| stamp(path)).collect::<Vec<_>>();
-        for _ in 0..50 {
-            let then = stamps();
-            sleep(PAUSE);
-            if stamps() == then {
+        for _ in 0..MAX_SETTLING_POLLS {
+            let earlier = stamps();
+            sleep(POLL_INTERVAL);
+            if stamps() == earlier {
                 break;
             }
         }

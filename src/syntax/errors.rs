@@ -1,30 +1,42 @@
-//! Puts a failure of the grammar into the user's words.
+//! Turns a failure of the parser into an error message that a script's author can act on.
+//!
+//! The parser, which pest generates from `grammar/pipe.pest`, reports only a position and the
+//! grammar's rules that could have matched there. This file looks at the tokens around the position
+//! to name the likely mistake: an unclosed text or bracket, or else "expected …, found …", with a
+//! hint if the script follows the habits of another language. An *insert* is a `{{ expression }}`
+//! within a quoted text.
 
 use std::ops::Range;
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
 use super::parse::Rule;
-use super::{KEYWORDS, STATEMENT_WORDS, Token, TokenKind, tokens};
+use super::{RESERVED_WORDS, STATEMENT_WORDS, Token, TokenKind, tokens};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::suggest::listing;
 
-/// Explains why `text`, which starts `offset` bytes into its source, does not parse.
+/// The most characters of an unexpected token that a message quotes.
+const MAX_QUOTED_CHARS: usize = 30;
+
+/// Explains why `text` does not parse. It starts `offset` bytes into the script file with the index
+/// `source`.
 pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: usize) -> Diagnostic {
     let span = |range: Range<usize>| Span::new(source, offset + range.start..offset + range.end);
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
     let ErrorVariant::ParsingError { positives: expected, .. } = &error.variant else {
+        // pest's only other kind of error is that it ran out of stack.
         return too_deep(span(at..at));
     };
-    let all = tokens(text);
-    let index = all.iter().position(|token| token.range().end > at).unwrap_or(all.len());
-    let before: Vec<&Token> = all[..index]
+    let all_tokens = tokens(text);
+    let index = all_tokens.iter().position(|token| token.range().end > at).unwrap_or(all_tokens.len());
+    let before: Vec<&Token> = all_tokens[..index]
         .iter()
-        .filter(|t| !matches!(t.kind, TokenKind::Comment | TokenKind::Newline))
+        .filter(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::Newline))
         .collect();
-    let found = all.get(index);
+    let found = all_tokens.get(index);
 
+    // A mistake within a quoted text.
     let left_open = before.last().copied().filter(|token| token.kind == TokenKind::OpenText);
     if let Some(token) = left_open
         .or(found)
@@ -53,10 +65,11 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         }
     }
 
+    // A bracket that is still open at the end.
     let unclosed = unclosed_bracket(&before);
-    let at_end = all[index..]
+    let at_end = all_tokens[index..]
         .iter()
-        .all(|token| matches!(token.kind, TokenKind::Comment | TokenKind::Newline));
+        .all_tokens(|token| matches!(token.kind, TokenKind::Comment | TokenKind::Newline));
     if let Some(open) = unclosed.filter(|_| at_end) {
         return Diagnostic::error(
             span(open.range()),
@@ -64,9 +77,10 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         );
     }
 
-    let (place, what) = match found {
+    // Any other mistake is an unexpected token.
+    let (place, found_words) = match found {
         Some(token) if !at_end && token.kind != TokenKind::Newline => {
-            let shown: String = token.text.chars().take_while(|&c| c != '\n').take(30).collect();
+            let shown: String = token.text.chars().take_while(|&c| c != '\n').take(MAX_QUOTED_CHARS).collect();
             (
                 token.range(),
                 format!(
@@ -81,9 +95,9 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         }
     };
     let previous = before.last().map_or("", |token| token.text);
-    let wanted = describe(expected, unclosed.map(|open| open.text), before.is_empty());
+    let wanted = describe_expected(expected, unclosed.map(|open| open.text), before.is_empty());
     let mut diagnostic =
-        Diagnostic::error(span(place.clone()), format!("expected {wanted}, found {what}"));
+        Diagnostic::error(span(place.clone()), format!("expected {wanted}, found {found_words}"));
     if let (Some(open), Some(token)) = (unclosed, found)
         && (token.kind == TokenKind::Close || text[open.start..token.start].contains('\n'))
         && open.text != "{"
@@ -96,7 +110,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
             "a function is written in place only as an argument; name one with `fn name(x) = …`",
         );
     }
-    diagnostic.maybe_hint(habit(
+    diagnostic.maybe_hint(hint_for_habit(
         &text[place.start..],
         word,
         previous,
@@ -105,6 +119,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
     ))
 }
 
+/// The error for an expression that is nested beyond the limit.
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(span, format!("this expression is nested more than {} deep", limits::NESTING))
         .hint("give some of its parts names of their own")
@@ -116,6 +131,7 @@ fn ends_with_parameters(before: &[&Token]) -> bool {
     open > 0 && before[open - 1].text == "fn" && before.last().is_some_and(|last| last.text == ")")
 }
 
+/// The innermost bracket that these tokens open and do not close.
 fn unclosed_bracket<'a>(before: &[&'a Token<'a>]) -> Option<&'a Token<'a>> {
     let mut open = Vec::new();
     for &token in before {
@@ -128,7 +144,9 @@ fn unclosed_bracket<'a>(before: &[&'a Token<'a>]) -> Option<&'a Token<'a>> {
     open.pop()
 }
 
-fn describe(expected: &[Rule], within: Option<&str>, at_start: bool) -> String {
+/// Puts the grammar's `expected` rules into words, to follow "expected". `within` is the innermost
+/// open bracket, and `at_start` is true if no code comes before the error.
+fn describe_expected(expected: &[Rule], within: Option<&str>, at_start: bool) -> String {
     let has = |rule| expected.contains(&rule);
     if at_start {
         return "a statement such as `name = value`".to_owned();
@@ -175,8 +193,11 @@ fn describe(expected: &[Rule], within: Option<&str>, at_start: bool) -> String {
     fallback.to_owned()
 }
 
-/// The way to write what a habit from another language, or a word processor, put here.
-fn habit(
+/// A hint on how to write what a habit from another language, or a word processor, put at an error.
+///
+/// `ahead` is the script from the error on, `word` is the token there, and `previous` is the token
+/// before it. `within` is the innermost open bracket.
+fn hint_for_habit(
     ahead: &str,
     word: &str,
     previous: &str,
@@ -213,7 +234,7 @@ fn habit(
         () if word.starts_with(|c: char| c.is_ascii_digit()) && word.contains(['Q', 'q']) => {
             "a date starts with `@`"
         }
-        () if KEYWORDS[9..].contains(&word)
+        () if RESERVED_WORDS.contains(&word)
             && ahead[word.len()..].trim_start().starts_with('=') =>
         {
             return Some(format!("`{word}` is a word of the language, and cannot be a name"));
@@ -229,7 +250,7 @@ fn habit(
             _ if word == "(" || word == "|>" => "every result needs a name, as in `result = …`",
             _ => {
                 return crate::suggest::nearest(previous, STATEMENT_WORDS.iter().copied())
-                    .map(|k| format!("did you mean `{k}`?"));
+                    .map(|keyword| format!("did you mean `{keyword}`?"));
             }
         },
         () => return None,

@@ -1,4 +1,11 @@
-//! The formatter. It keeps the author's line breaks and comments, and settles spaces and indentation.
+//! The formatter behind `fracpipe fmt` and the editor's "format document".
+//!
+//! It keeps the author's line breaks and comments, and settles spaces, indentation and blank lines.
+//! It works on tokens, line by line, since the syntax tree has no comments. As a safeguard, the
+//! result is parsed again and must give the same tree.
+//!
+//! A *block* is a `{ … }` that holds statements, unlike a map, which holds entries. Its *header* is
+//! what comes before the brace, such as `for d in [0, 1]`, `simulate 1000` or `fn f(x)`.
 
 use std::collections::HashSet;
 
@@ -10,51 +17,68 @@ const INDENT: &str = "  ";
 
 /// The formatted script, or its syntax errors.
 pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
-    let (before, problems) = parse(text, 0);
+    let (original_tree, problems) = parse(text, 0);
     if !problems.is_empty() {
         return Err(problems);
     }
-    let all = tokens(text);
-    let mut layout = Layout { bodies: bodies(&all), ..Layout::default() };
-    for line in all.split(|token| token.kind == TokenKind::Newline) {
-        layout.line(line);
+    let all_tokens = tokens(text);
+    let mut formatter = ScriptFormatter { block_functions: block_functions(&all_tokens), ..ScriptFormatter::default() };
+    for line in all_tokens.split(|token| token.kind == TokenKind::Newline) {
+        formatter.line(line);
     }
-    layout.flush_comments(0);
-    if format!("{:?}", parse(&layout.output, 0).0) != format!("{before:?}") {
+    formatter.flush_comments(0);
+    let (formatted_tree, _) = parse(&formatter.output, 0);
+    // The `Debug` text of a tree shows no positions, so it is the same for any layout.
+    if format!("{formatted_tree:?}") != format!("{original_tree:?}") {
         return Err(vec![Diagnostic::general(
             "formatting would change what this script means, so it is left as it is",
         )]);
     }
     // A file keeps its kind of line end, as git may have chosen it.
-    let is_windows = all
+    let is_windows = all_tokens
         .iter()
         .find(|token| token.kind == TokenKind::Newline)
         .is_some_and(|token| token.text == "\r\n");
-    Ok(if is_windows { layout.output.replace('\n', "\r\n") } else { layout.output })
+    Ok(if is_windows { formatter.output.replace('\n', "\r\n") } else { formatter.output })
 }
 
-struct Bracket {
-    /// The indentation of the line that closes it; its contents stand one level deeper.
+/// A bracket that has been opened and not yet closed.
+struct OpenBracket {
+    /// The indentation level of the line that closes the bracket. Its contents are one level deeper.
     level: usize,
-    /// Whether it holds statements, and not the entries of a list, call or map.
+    /// True if the bracket holds statements, and not the entries of a list, a call or a map.
     is_block: bool,
 }
 
-#[derive(Default)]
-struct Layout<'a> {
-    output: String,
-    open: Vec<Bracket>,
-    /// For each `for`, `simulate`, `report` or `fn` that waits for its `{`: the open brackets and the level there.
-    headers: Vec<(usize, usize)>,
-    /// Where each `fn` stands that has lines of its own, and where the `{` of each does.
-    bodies: HashSet<usize>,
-    previous: Option<Token<'a>>,
-    previous_is_sign: bool,
-    /// Comment lines, and blank ones as "", that take the indentation of the next code.
-    held: Vec<&'a str>,
+/// The header of a `for`, `simulate`, `report` or `fn` whose `{` has not come yet.
+struct OpenHeader {
+    /// The number of brackets that were open at the header's keyword.
+    bracket_depth: usize,
+    /// The indentation level of the line with that keyword.
+    level: usize,
 }
 
-impl<'a> Layout<'a> {
+/// The formatted text so far, and the state that decides the layout of the next token.
+#[derive(Default)]
+struct ScriptFormatter<'a> {
+    output: String,
+    /// The open brackets, from the outermost to the innermost.
+    open: Vec<OpenBracket>,
+    /// The headers that wait for their `{`, from the outermost to the innermost.
+    headers: Vec<OpenHeader>,
+    /// The byte offsets of each `fn` whose body is a block, and of that block's `{`.
+    block_functions: HashSet<usize>,
+    /// The last token of the statement or entry so far. A keyword is stored as a `Symbol`, so that
+    /// it does not count as the end of a value.
+    previous: Option<Token<'a>>,
+    /// True if `previous` is a unary minus, which takes no space after it.
+    previous_is_sign: bool,
+    /// The comment lines that wait for the next code, whose indentation they take. A blank line is "".
+    pending_comments: Vec<&'a str>,
+}
+
+impl<'a> ScriptFormatter<'a> {
+    /// Writes one line of tokens, or holds it back if it is blank or only a comment.
     fn line(&mut self, line: &[Token<'a>]) {
         let (code, comment) = match line.split_last() {
             Some((last, code)) if last.kind == TokenKind::Comment => {
@@ -63,27 +87,28 @@ impl<'a> Layout<'a> {
             _ => (line, None),
         };
         let Some(first) = code.first() else {
-            self.held.push(comment.unwrap_or_default());
+            self.pending_comments.push(comment.unwrap_or_default());
             return;
         };
         let inner = self.open.last().map_or(0, |bracket| bracket.level + 1);
         let continues = self.continues(code);
         let level = match first.kind {
             TokenKind::Close => inner.saturating_sub(1),
-            _ if first.text == "{" && self.header_waits() => {
-                self.headers.last().map_or(inner, |header| header.1)
+            _ if first.text == "{" && self.is_in_header() => {
+                self.headers.last().map_or(inner, |header| header.level)
             }
             _ => inner + usize::from(continues),
         };
         self.flush_comments(if first.kind == TokenKind::Close { inner } else { level });
+        // A blank line is kept, except at the start of the file and just inside a bracket.
         if !self.output.is_empty()
-            && self.held.pop().is_some()
+            && self.pending_comments.pop().is_some()
             && first.kind != TokenKind::Close
             && !self.just_opened()
         {
             self.output.push('\n');
         }
-        self.held.clear();
+        self.pending_comments.clear();
         self.output += &INDENT.repeat(level);
         if !continues && first.kind != TokenKind::Close {
             self.previous = None;
@@ -97,14 +122,16 @@ impl<'a> Layout<'a> {
         self.output.push('\n');
     }
 
+    /// True if the last line written ends with an opening bracket.
     fn just_opened(&self) -> bool {
         self.output.ends_with("{\n") || self.output.ends_with("(\n") || self.output.ends_with("[\n")
     }
 
-    /// Writes the held comments, and leaves one blank line held if there was any after them.
+    /// Writes the pending comments at an indentation level. Several blank lines become one, and a
+    /// blank line after the last comment stays pending.
     fn flush_comments(&mut self, level: usize) {
         let mut blank = false;
-        for comment in std::mem::take(&mut self.held) {
+        for comment in std::mem::take(&mut self.pending_comments) {
             if comment.is_empty() {
                 blank = true;
                 continue;
@@ -114,17 +141,19 @@ impl<'a> Layout<'a> {
             }
             self.output += &format!("{}{comment}\n", INDENT.repeat(level));
         }
-        self.held.extend(blank.then_some(""));
+        self.pending_comments.extend(blank.then_some(""));
     }
 
-    fn header_waits(&self) -> bool {
-        self.headers.last().is_some_and(|header| header.0 == self.open.len())
+    /// True within the header of a block, outside any bracket that the header has opened.
+    fn is_in_header(&self) -> bool {
+        self.headers.last().is_some_and(|header| header.bracket_depth == self.open.len())
     }
 
-    /// Whether a line goes on with the expression of the line before.
+    /// True if a line goes on with the expression of the line before, and so is indented further.
     fn continues(&self, code: &[Token]) -> bool {
         let first = code[0];
-        let leads_on = match first.text {
+        let starts_with_operator = match first.text {
+            // A minus with a space after it subtracts. Without one, it is the sign of a new value.
             "-" => {
                 self.previous.is_some_and(|last| ends_value(&last))
                     && code.get(1).is_none_or(|next| next.start > first.start + 1)
@@ -138,9 +167,11 @@ impl<'a> Layout<'a> {
         let left_open = self.previous.is_some_and(|last| {
             !ends_value(&last) && last.kind != TokenKind::Open && last.text != ","
         });
-        leads_on || left_open || self.header_waits()
+        starts_with_operator || left_open || self.is_in_header()
     }
 
+    /// Writes one token with any space before it, and updates the open brackets and headers. `next` is
+    /// the following token on the line, and `level` is the line's indentation level.
     fn token(&mut self, token: Token<'a>, next: Option<&Token>, starts_line: bool, level: usize) {
         let after_value = self.previous.is_some_and(|last| ends_value(&last));
         let next_text = next.map_or("", |next| next.text);
@@ -149,16 +180,16 @@ impl<'a> Layout<'a> {
         let is_keyword = token.kind == TokenKind::Word
             && !is_key
             && match token.text {
-                "where" | "within" => after_value || (self.header_waits() && next_text != "in"),
+                "where" | "within" => after_value || (self.is_in_header() && next_text != "in"),
                 "true" | "false" => false,
                 word if STATEMENT_WORDS.contains(&word) => starts_statement,
                 word => KEYWORDS.contains(&word),
             };
         let opens_block = token.text == "{"
-            && self.header_waits()
+            && self.is_in_header()
             && (after_value
-                || self.previous.is_some_and(|l| l.text == ",")
-                || self.bodies.contains(&token.start));
+                || self.previous.is_some_and(|last| last.text == ",")
+                || self.block_functions.contains(&token.start));
 
         if !starts_line && self.space_before(&token, after_value) {
             self.output.push(' ');
@@ -171,18 +202,19 @@ impl<'a> Layout<'a> {
 
         match token.kind {
             TokenKind::Open if opens_block => {
-                let level = self.headers.pop().map_or(level, |header| header.1);
-                self.open.push(Bracket { level, is_block: true });
+                let level = self.headers.pop().map_or(level, |header| header.level);
+                self.open.push(OpenBracket { level, is_block: true });
             }
-            TokenKind::Open => self.open.push(Bracket { level, is_block: false }),
+            TokenKind::Open => self.open.push(OpenBracket { level, is_block: false }),
             TokenKind::Close => drop(self.open.pop()),
             _ if is_keyword && matches!(token.text, "simulate" | "report")
-                || self.bodies.contains(&token.start) =>
+                || self.block_functions.contains(&token.start) =>
             {
-                self.headers.push((self.open.len(), level))
+                self.headers.push(OpenHeader { bracket_depth: self.open.len(), level })
             }
-            _ if is_keyword && token.text == "for" && !(after_value && self.header_waits()) => {
-                self.headers.push((self.open.len(), level));
+            _ if is_keyword && token.text == "for" && !(after_value && self.is_in_header()) => {
+                // The condition leaves out the `for` of `simulate N for …`, which is the same header.
+                self.headers.push(OpenHeader { bracket_depth: self.open.len(), level });
             }
             _ => {}
         }
@@ -191,6 +223,8 @@ impl<'a> Layout<'a> {
             Some(if is_keyword { Token { kind: TokenKind::Symbol, ..token } } else { token });
     }
 
+    /// True if a space goes before `token`. `after_value` is true if the previous token ends a value,
+    /// so that a bracket here opens a call or an index.
     fn space_before(&self, token: &Token, after_value: bool) -> bool {
         let Some(last) = self.previous else { return false };
         if token.kind == TokenKind::Close || last.kind == TokenKind::Open {
@@ -205,6 +239,7 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Writes a text in triple quotes, with its later lines indented to `level`.
     fn long_text(&mut self, literal: &str, level: usize) {
         let flat = unindent(literal, margin(literal));
         let last = flat.matches('\n').count();
@@ -223,13 +258,14 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The place of each `fn` that has lines of its own, and that of their `{`.
-fn bodies(all: &[Token]) -> HashSet<usize> {
+/// Finds each function whose body is a block, and gives the byte offsets of its `fn` and its `{`.
+fn block_functions(all_tokens: &[Token]) -> HashSet<usize> {
     let is_code = |token: &&Token| !matches!(token.kind, TokenKind::Comment | TokenKind::Newline);
-    let code: Vec<&Token> = all.iter().filter(is_code).collect();
+    let code: Vec<&Token> = all_tokens.iter().filter(is_code).collect();
     let text = |index: usize| code.get(index).map_or("", |token| token.text);
     let body = |start: usize| {
         let is_argument = start > 0 && matches!(text(start - 1), "(" | "," | ":");
+        // The `(` of the parameters follows `fn` in an argument, and `fn name` in a statement.
         let open = start + if is_argument { 1 } else { 2 };
         let mut depth = 0;
         let is_closed = |token: &&Token| {
@@ -239,6 +275,7 @@ fn bodies(all: &[Token]) -> HashSet<usize> {
         };
         let after =
             open + (text(open) == "(").then(|| code[open..].iter().position(is_closed))?? + 1;
+        // After the parameters, `{` opens a block, and so does `= { name =`. Any other `= {` is a map.
         let brace = match [0, 1, 3].map(|ahead| text(after + ahead)) {
             ["{", ..] => after,
             ["=", "{", "="] => after + 1,
@@ -249,6 +286,7 @@ fn bodies(all: &[Token]) -> HashSet<usize> {
     (0..code.len()).filter(|&index| text(index) == "fn").filter_map(body).flatten().collect()
 }
 
+/// True if a value can end with this token, so that an operator may follow it.
 fn ends_value(token: &Token) -> bool {
     matches!(token.kind, TokenKind::Word | TokenKind::Literal | TokenKind::Text | TokenKind::Close)
 }

@@ -1,4 +1,9 @@
-//! From the text of a script to a tree with spans, and the formatter. Nothing here knows any step.
+//! The syntax of `.pipe` scripts: the parser, the syntax tree and the formatter.
+//!
+//! `parse` runs the grammar in `grammar/pipe.pest`, `tree_builder` turns its output into the types
+//! of `tree`, and `errors` words its failures. `tokens` is a separate tokeniser that accepts any
+//! text, for the formatter and for scripts that do not parse. The tree goes on to the checker:
+//! nothing here knows which built-in functions exist, or what a name refers to.
 
 mod errors;
 mod format;
@@ -12,16 +17,21 @@ pub(crate) use parse::{parse, parse_value};
 pub(crate) use tokens::{Token, TokenKind, tokens};
 pub(crate) use tree::{Argument, Binding, Block, Expr, ExprKind, Function, Name, Piece, Statement};
 
-/// The words that start a statement, or mean something within one.
+/// The words that have a meaning in the language. The order matters, since [`STATEMENT_WORDS`] is
+/// the first seven, and [`RESERVED_WORDS`] is all from `for` on.
 pub(crate) const KEYWORDS: [&str; 20] = [
     "seed", "import", "accept", "param", "fn", "expect", "report", "within", "where", "for",
     "simulate", "in", "if", "then", "else", "and", "or", "not", "true", "false",
 ];
 
-/// Those that start a statement.
+/// The keywords that start a statement.
 pub(crate) const STATEMENT_WORDS: &[&str] = KEYWORDS.split_at(7).0;
 
-/// Whether a word before `next` may start a statement, and is no key or function written in place.
+/// The keywords that can never be names. The others are keywords only in their place.
+const RESERVED_WORDS: &[&str] = KEYWORDS.split_at(9).1;
+
+/// True if `word`, followed by the token `next`, may start a statement. It does not as the key in
+/// `seed: 1`, or as the start of an anonymous function, `fn(x)`.
 pub(crate) fn opens_statement(word: &str, next: &str) -> bool {
     STATEMENT_WORDS.contains(&word) && next != ":" && (word, next) != ("fn", "(")
 }

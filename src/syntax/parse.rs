@@ -1,4 +1,9 @@
-//! Runs the grammar, and carries on after a syntax error so that all of them are reported at once.
+//! Parses the text of a script into statements, with the parser that pest makes from the grammar.
+//!
+//! pest stops at the first error. So if the whole script does not parse, this file guesses where each
+//! statement starts, and parses them one by one. All syntax errors are thus reported at once, and the
+//! checker and the editor can still work on the sound statements. Throughout, `source` is the index
+//! of the script among a study's files, which goes into every span.
 
 use std::ops::Range;
 
@@ -12,7 +17,7 @@ use crate::diagnostic::{Diagnostic, Span};
 #[grammar = "../grammar/pipe.pest"]
 struct Grammar;
 
-/// The statements of the script numbered `source`, and its syntax errors.
+/// Parses a script, and returns its statements and its syntax errors.
 pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnostic>) {
     if let Ok(statements) = parse_range(text, 0..text.len(), source) {
         return (statements, Vec::new());
@@ -26,20 +31,21 @@ pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnosti
             Ok(parsed) => statements.extend(parsed),
             Err(problem) => {
                 problems.push(*problem);
-                let own = &tokens[first..starts.get(number + 1).copied().unwrap_or(tokens.len())];
-                statements.extend(defined_name(own, source).map(Statement::Broken));
+                let statement_tokens = &tokens[first..starts.get(number + 1).copied().unwrap_or(tokens.len())];
+                statements.extend(defined_name(statement_tokens, source).map(Statement::Broken));
             }
         }
     }
     (statements, problems)
 }
 
-/// One expression, such as a default or the value of `--set`.
+/// Parses one expression, such as a default or the value of `--set`. Any error gives `None`.
 pub(crate) fn parse_value(text: &str, source: usize) -> Option<Expr> {
     let pair = Grammar::parse(Rule::lone_value, text).ok()?.next()?;
     TreeBuilder::new(source, 0).expression(pair).ok()
 }
 
+/// Parses the statements in a range of bytes of `text`, or gives the first error in them.
 fn parse_range(
     text: &str,
     range: Range<usize>,
@@ -55,7 +61,8 @@ fn parse_range(
         .collect()
 }
 
-/// The tokens at which a statement seems to start.
+/// The indices of the tokens at which a top-level statement seems to start: a word at the start of
+/// a line, outside all braces, that is a statement's keyword or is followed by `=`.
 fn statement_starts(tokens: &[Token]) -> Vec<usize> {
     let mut starts = Vec::new();
     let mut open: Vec<&str> = Vec::new();
@@ -64,6 +71,7 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
         let begins_line = index > 0 && tokens[index - 1].kind == TokenKind::Newline;
         if index == 0 || (begins_line && braces == 0 && token.kind == TokenKind::Word) {
             let next = tokens.get(index + 1);
+            // `<` is the start of R's `<-`, a likely slip for `=`.
             let is_definition = next.is_some_and(|next| next.text == "=" || next.text == "<");
             let is_statement = next.is_some_and(|next| opens_statement(token.text, next.text));
             // Within an open bracket, an indented `name =` is more likely a mistyped argument.
@@ -89,6 +97,8 @@ fn statement_starts(tokens: &[Token]) -> Vec<usize> {
     starts
 }
 
+/// The name that a statement with a syntax error seems to define. The checker then does not report
+/// each use of that name as a further mistake.
 fn defined_name(tokens: &[Token], source: usize) -> Option<Name> {
     let token = tokens.iter().find(|token| !matches!(token.text, "param" | "fn"))?;
     (token.kind == TokenKind::Word && !KEYWORDS.contains(&token.text))

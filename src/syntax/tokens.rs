@@ -1,19 +1,26 @@
-//! A flat, forgiving view of a script, for work that must go on when the script does not parse:
-//! finding where statements start, explaining an error, completing a word. The formatter uses it too.
+//! Splits a script into a flat list of tokens. It accepts any text, and never fails.
+//!
+//! The parser does not use these tokens. They are for work that must go on when a script does not
+//! parse (finding where statements start, explaining an error, completing a word in an editor), and
+//! for the formatter, which needs the comments and line breaks.
 
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TokenKind {
+    /// A name or a keyword.
     Word,
     /// A number or a date.
     Literal,
+    /// A quoted text, with its quotes and any `{{ }}` in it.
     Text,
-    /// Text that lacks its closing quote.
+    /// A quoted text that lacks its closing quote.
     OpenText,
     Comment,
     Newline,
+    /// One of `(`, `[` and `{`.
     Open,
+    /// One of `)`, `]` and `}`.
     Close,
     /// An operator, other punctuation, or a stray character.
     Symbol,
@@ -23,6 +30,7 @@ pub(crate) enum TokenKind {
 pub(crate) struct Token<'a> {
     pub(crate) kind: TokenKind,
     pub(crate) text: &'a str,
+    /// The offset of the token in the script, in bytes.
     pub(crate) start: usize,
 }
 
@@ -32,12 +40,13 @@ impl Token<'_> {
     }
 }
 
+/// Splits a script into tokens. Only the spaces between them are dropped.
 pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
-    let mut all = Vec::new();
+    let mut tokens = Vec::new();
     let mut start = 0;
     while let Some(first) = source[start..].chars().next() {
         let rest = &source[start..];
-        let run = |from: usize, goes_on: fn(char) -> bool| {
+        let end_of_run = |from: usize, goes_on: fn(char) -> bool| {
             rest[from..].find(|c| !goes_on(c)).map_or(rest.len(), |length| from + length)
         };
         let (kind, length) = match first {
@@ -46,32 +55,34 @@ pub(crate) fn tokens(source: &str) -> Vec<Token<'_>> {
                 continue;
             }
             '\n' | '\r' => (TokenKind::Newline, if rest.starts_with("\r\n") { 2 } else { 1 }),
-            '#' => (TokenKind::Comment, run(0, |c| c != '\n' && c != '\r')),
-            '"' => text(rest),
+            '#' => (TokenKind::Comment, end_of_run(0, |c| c != '\n' && c != '\r')),
+            '"' => quoted_text(rest),
             '(' | '[' | '{' => (TokenKind::Open, 1),
             ')' | ']' | '}' => (TokenKind::Close, 1),
-            _ if starts_literal(rest) => (TokenKind::Literal, literal(rest)),
-            _ if is_word_part(first) => (TokenKind::Word, run(0, is_word_part)),
+            _ if starts_literal(rest) => (TokenKind::Literal, literal_length(rest)),
+            _ if is_word_part(first) => (TokenKind::Word, end_of_run(0, is_word_part)),
             _ if ["|>", "==", "!=", "<=", ">=", ".."].iter().any(|pair| rest.starts_with(pair)) => {
                 (TokenKind::Symbol, 2)
             }
             _ => (TokenKind::Symbol, first.len_utf8()),
         };
-        all.push(Token { kind, text: &rest[..length], start });
+        tokens.push(Token { kind, text: &rest[..length], start });
         start += length;
     }
-    all
+    tokens
 }
 
 fn is_word_part(c: char) -> bool {
     pest::unicode::XID_CONTINUE(c)
 }
 
+/// True if `rest` starts with a number, or with the `@` of a date.
 fn starts_literal(rest: &str) -> bool {
     matches!(rest.as_bytes(), [b'0'..=b'9' | b'@', ..] | [b'.', b'0'..=b'9', ..])
 }
 
-fn literal(rest: &str) -> usize {
+/// The length in bytes of the number or date at the start of `rest`.
+fn literal_length(rest: &str) -> usize {
     let bytes = rest.as_bytes();
     let is_date = bytes[0] == b'@';
     let belongs = |at: usize| {
@@ -86,12 +97,15 @@ fn literal(rest: &str) -> usize {
     (1..bytes.len()).find(|&at| !belongs(at)).unwrap_or(bytes.len())
 }
 
-/// A whole text, with any text within its `{{ }}`.
-fn text(rest: &str) -> (TokenKind, usize) {
-    enum Within {
+/// The kind and the length in bytes of the quoted text at the start of `rest`. A text may hold
+/// *inserts*, `{{ expression }}`, which may hold further texts, so a stack tracks the nesting.
+fn quoted_text(rest: &str) -> (TokenKind, usize) {
+    enum TextContext {
+        /// In a text between single `"`, which must end on its line.
         Short,
+        /// In a text between `"""`, which may have several lines.
         Long,
-        /// With the number of open braces.
+        /// In an insert, with this many further braces open.
         Insert(usize),
     }
     let bytes = rest.as_bytes();
@@ -101,32 +115,32 @@ fn text(rest: &str) -> (TokenKind, usize) {
         let ahead = &bytes[at..];
         let mut step = 1;
         match (stack.last_mut(), ahead) {
-            (None | Some(Within::Insert(_)), [b'"', b'"', b'"', ..]) => {
-                stack.push(Within::Long);
+            (None | Some(TextContext::Insert(_)), [b'"', b'"', b'"', ..]) => {
+                stack.push(TextContext::Long);
                 step = 3;
             }
-            (None | Some(Within::Insert(_)), [b'"', ..]) => stack.push(Within::Short),
-            (Some(Within::Insert(0)), [b'}', b'}', ..]) => {
+            (None | Some(TextContext::Insert(_)), [b'"', ..]) => stack.push(TextContext::Short),
+            (Some(TextContext::Insert(0)), [b'}', b'}', ..]) => {
                 stack.pop();
                 step = 2;
             }
-            (Some(Within::Insert(open)), [b'{', ..]) => *open += 1,
-            (Some(Within::Insert(open)), [b'}', ..]) => *open = open.saturating_sub(1),
-            (Some(Within::Insert(_)), [b'#', ..]) => {
+            (Some(TextContext::Insert(open)), [b'{', ..]) => *open += 1,
+            (Some(TextContext::Insert(open)), [b'}', ..]) => *open = open.saturating_sub(1),
+            (Some(TextContext::Insert(_)), [b'#', ..]) => {
                 step = ahead.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(1);
             }
-            (Some(Within::Insert(_)), _) => {}
-            (Some(Within::Short), [b'\n' | b'\r', ..]) => return (TokenKind::OpenText, at),
+            (Some(TextContext::Insert(_)), _) => {}
+            (Some(TextContext::Short), [b'\n' | b'\r', ..]) => return (TokenKind::OpenText, at),
             (_, [b'\\', b'"' | b'\\' | b'{', ..]) => step = 2,
             (_, [b'{', b'{', after @ ..]) if after.first() != Some(&b'{') => {
-                stack.push(Within::Insert(0));
+                stack.push(TextContext::Insert(0));
                 step = 2;
             }
-            (Some(Within::Long), [b'"', b'"', b'"', ..]) => {
+            (Some(TextContext::Long), [b'"', b'"', b'"', ..]) => {
                 stack.pop();
                 step = 3;
             }
-            (Some(Within::Short), [b'"', ..]) => drop(stack.pop()),
+            (Some(TextContext::Short), [b'"', ..]) => drop(stack.pop()),
             _ => {}
         }
         at += step;

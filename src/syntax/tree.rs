@@ -1,28 +1,40 @@
-//! The syntax tree.
+//! The syntax tree of a script, which the parser builds and the checker reads.
+//!
+//! A script is a list of [`Statement`]s, most of which bind a name to an [`Expr`]. Names are still
+//! plain text here. Each name and expression has a `Span`, its place in the script, for messages.
 
 use crate::data::Date;
 use crate::diagnostic::Span;
 use crate::value::Operator;
 
+/// A name as the script writes it, with its place.
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
     pub(crate) text: String,
     pub(crate) span: Span,
 }
 
+/// A top-level statement of a script.
 #[derive(Debug)]
 pub(crate) enum Statement {
+    /// `seed 2024`, which seeds all random draws.
     Seed(u64, Span),
+    /// `import "common.pipe"`, with the path of the other script.
     Import(String, Span),
-    /// The names of warnings.
+    /// `accept "gap", …`, with the names of the warnings to silence.
     Accept(Vec<Name>),
+    /// `param name = value`, a binding that `--set` can replace.
     Param(Binding),
+    /// `name = value`.
     Binding(Binding),
+    /// `fn name(x) = …`.
     Function(Function),
+    /// `expect condition`, an assertion, which may end with `within tolerance`.
     Expect {
         condition: Expr,
         within: Option<Expr>,
     },
+    /// `report "Title" { … }`, with the items to show.
     Report {
         title: Expr,
         items: Vec<Expr>,
@@ -31,29 +43,34 @@ pub(crate) enum Statement {
     Broken(Name),
 }
 
+/// A name with the expression that defines it.
 #[derive(Debug)]
 pub(crate) struct Binding {
     pub(crate) name: Name,
     pub(crate) value: Expr,
 }
 
+/// A function that the script defines, as a statement or anonymously as an argument.
 #[derive(Debug)]
 pub(crate) struct Function {
-    /// The word `fn`, if it is written in place.
+    /// The function's name. For an anonymous function it is the word `fn`.
     pub(crate) name: Name,
-    /// Each with its default, if it has one.
+    /// The parameters, each with its default if it has one.
     pub(crate) params: Vec<(Name, Option<Expr>)>,
+    /// The bindings in the function's braces, before its last line.
     pub(crate) locals: Vec<Binding>,
+    /// The expression that gives the function's value.
     pub(crate) body: Expr,
 }
 
+/// An expression, with its place in the script.
 #[derive(Debug)]
 pub(crate) struct Expr {
     pub(crate) kind: ExprKind,
     pub(crate) span: Span,
 }
 
-/// A pipe is a [`ExprKind::Call`] with one more argument.
+/// The kinds of expression. The pipe has none, since `x |> f(a)` is parsed as the call `f(x, a)`.
 #[derive(Debug)]
 pub(crate) enum ExprKind {
     Number(f64),
@@ -62,43 +79,55 @@ pub(crate) enum ExprKind {
     Text(Vec<Piece>),
     Name(String),
     List(Vec<Expr>),
+    /// `{key: value, …}`.
     Map(Vec<(Name, Expr)>),
     Negate(Box<Expr>),
     Not(Box<Expr>),
     Binary(Operator, Box<Expr>, Box<Expr>),
     /// The condition, and the values if it holds and if it does not.
     If(Box<[Expr; 3]>),
+    /// `value.name`.
     Field(Box<Expr>, Name),
+    /// `value[1]` or `value[d: 0.4]`.
     Index(Box<Expr>, Vec<Argument>),
     Call(Name, Vec<Argument>),
     Block(Box<Block>),
-    /// Only as an argument, or as the default of one.
+    /// An anonymous function. It can stand only as an argument, or as the default of a parameter.
     Function(Box<Function>),
 }
 
+/// A part of a quoted text.
 #[derive(Debug)]
 pub(crate) enum Piece {
+    /// Characters that stand as written.
     Written(String),
+    /// A `{{ expression }}`, whose value goes into the text.
     Insert(Expr),
 }
 
+/// An argument of a call or an index, which is `name: value` or just a value.
 #[derive(Debug)]
 pub(crate) struct Argument {
     pub(crate) name: Option<Name>,
     pub(crate) value: Expr,
 }
 
-/// A `for` block, or with `reps` a `simulate` block.
+/// A `for` or `simulate` block, as in `simulate 1000 for d in [0, 1] where d > 0 { … }`. It computes
+/// its bindings for each combination of the values of its loop variables.
 #[derive(Debug)]
 pub(crate) struct Block {
+    /// The number of replications of a `simulate` block, or `None` for a `for` block.
     pub(crate) reps: Option<Expr>,
+    /// The loop variables, each with the expression that lists its values.
     pub(crate) axes: Vec<Binding>,
+    /// The condition after `where`, which leaves out some combinations.
     pub(crate) filter: Option<Expr>,
+    /// The statements between the braces.
     pub(crate) bindings: Vec<Binding>,
 }
 
 impl Expr {
-    /// The expressions directly within this one.
+    /// The expressions directly within this one, except the defaults of a function's parameters.
     pub(crate) fn children(&self) -> Vec<&Expr> {
         match &self.kind {
             ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Date(_) | ExprKind::Name(_) => {
@@ -116,7 +145,7 @@ impl Expr {
             ExprKind::Binary(_, left, right) => vec![left, right],
             ExprKind::If(parts) => parts.iter().collect(),
             ExprKind::Index(target, args) => {
-                std::iter::once(&**target).chain(args.iter().map(|a| &a.value)).collect()
+                std::iter::once(&**target).chain(args.iter().map(|arg| &arg.value)).collect()
             }
             ExprKind::Call(_, args) => args.iter().map(|arg| &arg.value).collect(),
             ExprKind::Block(block) => {

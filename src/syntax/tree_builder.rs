@@ -1,4 +1,10 @@
-//! Turns the grammar's pairs into the syntax tree, and gives operators their precedence.
+//! Turns the output of the pest parser into the syntax tree of a script.
+//!
+//! pest gives nested *pairs*, each a rule of `grammar/pipe.pest` with the text that it matched. In the
+//! grammar, an `operation` is a flat run of operands and operators, and an `expression` is one or
+//! more operations joined by the pipe `|>`. This file gives the operators their precedence, rewrites
+//! `x |> f(a)` as `f(x, a)`, converts literals, and limits the depth of the tree. It also reports the
+//! few mistakes that the grammar lets through, such as `a < b < c`.
 
 use std::cell::Cell;
 use std::iter::Peekable;
@@ -13,12 +19,15 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::value::Operator;
 
-type Built<T> = Result<T, Box<Diagnostic>>;
+/// A part of the tree, or the first mistake in it.
+type BuildResult<T> = Result<T, Box<Diagnostic>>;
 
+// The precedences of `not`, of comparisons and of unary minus, on the scale of `precedence`.
 const NOT: u8 = 3;
 const COMPARISON: u8 = 4;
 const NEGATION: u8 = 8;
 
+/// How tightly a binary operator binds. A higher number binds more tightly.
 fn precedence(operator: Operator) -> u8 {
     match operator {
         Operator::Or => 1,
@@ -31,14 +40,18 @@ fn precedence(operator: Operator) -> u8 {
     }
 }
 
+/// Builds the tree for one stretch of a script.
 pub(super) struct TreeBuilder {
+    /// The index of the script among the study's files, which goes into every span.
     source: usize,
+    /// The offset in bytes of the parsed stretch within the script.
     offset: usize,
+    /// The depth of the node that is being built.
     depth: Cell<usize>,
 }
 
-/// The parts of a pair that carry meaning.
-fn parts(pair: Pair<'_, Rule>) -> std::vec::IntoIter<Pair<'_, Rule>> {
+/// The children of a pair, without keywords and punctuation.
+fn meaningful_parts(pair: Pair<'_, Rule>) -> std::vec::IntoIter<Pair<'_, Rule>> {
     use Rule::*;
     let is_token = |rule| {
         matches!(rule, word | line_end | equals | colon | comma | pipe | within | open | open_block)
@@ -51,8 +64,9 @@ fn parts(pair: Pair<'_, Rule>) -> std::vec::IntoIter<Pair<'_, Rule>> {
     pair.into_inner().filter(|part| !is_token(part.as_rule())).collect::<Vec<_>>().into_iter()
 }
 
-fn next<'a>(parts: &mut impl Iterator<Item = Pair<'a, Rule>>) -> Pair<'a, Rule> {
-    parts.next().expect("the grammar requires this part")
+/// Takes the next child, which the grammar guarantees to be there.
+fn next<'a>(meaningful_parts: &mut impl Iterator<Item = Pair<'a, Rule>>) -> Pair<'a, Rule> {
+    meaningful_parts.next().expect("the grammar requires this part")
 }
 
 impl TreeBuilder {
@@ -60,6 +74,7 @@ impl TreeBuilder {
         Self { source, offset, depth: Cell::new(0) }
     }
 
+    /// The place of a pair in the script, without trailing white space.
     fn span(&self, pair: &Pair<Rule>) -> Span {
         let start = self.offset + pair.as_span().start();
         Span::new(self.source, start..start + pair.as_str().trim_end().len())
@@ -69,24 +84,25 @@ impl TreeBuilder {
         Name { text: pair.as_str().to_owned(), span: self.span(pair) }
     }
 
-    /// Counts one more level of the tree. The caller that started the chain restores the count.
-    fn descend(&self, span: Span) -> Built<()> {
+    /// Counts one more level of the tree, and fails beyond the limit. The caller that began the
+    /// nesting restores `depth` afterwards.
+    fn descend(&self, span: Span) -> BuildResult<()> {
         self.depth.set(self.depth.get() + 1);
         if self.depth.get() > limits::NESTING { Err(too_deep(span).into()) } else { Ok(()) }
     }
 
-    pub(super) fn statement(&self, pair: Pair<Rule>) -> Built<Statement> {
+    pub(super) fn statement(&self, pair: Pair<Rule>) -> BuildResult<Statement> {
         match pair.as_rule() {
             Rule::param => return self.binding(pair).map(Statement::Param),
             Rule::binding => return self.binding(pair).map(Statement::Binding),
             Rule::function => {
-                let mut inner = parts(pair);
+                let mut inner = meaningful_parts(pair);
                 return self.function(self.name(&next(&mut inner)), inner).map(Statement::Function);
             }
             _ => {}
         }
         let rule = pair.as_rule();
-        let mut inner = parts(pair);
+        let mut inner = meaningful_parts(pair);
         let first = next(&mut inner);
         let span = self.span(&first);
         Ok(match rule {
@@ -103,7 +119,7 @@ impl TreeBuilder {
             Rule::import => Statement::Import(self.fixed_text(first)?.text, span),
             Rule::accept => {
                 let names = [first].into_iter().chain(inner).map(|name| self.fixed_text(name));
-                Statement::Accept(names.collect::<Built<_>>()?)
+                Statement::Accept(names.collect::<BuildResult<_>>()?)
             }
             Rule::expect => Statement::Expect {
                 condition: self.expression(first)?,
@@ -113,27 +129,27 @@ impl TreeBuilder {
         })
     }
 
-    /// From the parameters of a function, and what it means.
-    fn function(&self, name: Name, mut inner: std::vec::IntoIter<Pair<Rule>>) -> Built<Function> {
+    /// Builds a function from the pairs of its parameters, followed by the pair of its body.
+    fn function(&self, name: Name, mut inner: std::vec::IntoIter<Pair<Rule>>) -> BuildResult<Function> {
         let (locals, body) = match next(&mut inner.by_ref().rev()) {
-            lines if lines.as_rule() == Rule::lines => self.lines(lines)?,
+            lines if lines.as_rule() == Rule::lines => self.block_body(lines)?,
             value => (Vec::new(), self.expression(value)?),
         };
         let param = |param: Pair<Rule>| {
             if param.as_rule() == Rule::name {
                 return Ok((self.name(&param), None));
             }
-            let mut inner = parts(param);
+            let mut inner = meaningful_parts(param);
             let name = self.name(&next(&mut inner));
             Ok((name, inner.next().map(|default| self.expression(default)).transpose()?))
         };
-        Ok(Function { name, params: inner.map(param).collect::<Built<_>>()?, locals, body })
+        Ok(Function { name, params: inner.map(param).collect::<BuildResult<_>>()?, locals, body })
     }
 
-    /// The local names of a function, and its value.
-    fn lines(&self, pair: Pair<Rule>) -> Built<(Vec<Binding>, Expr)> {
+    /// Builds a function body in braces: its local bindings, and its last line, which is its value.
+    fn block_body(&self, pair: Pair<Rule>) -> BuildResult<(Vec<Binding>, Expr)> {
         let whole = self.span(&pair);
-        let mut lines = parts(pair);
+        let mut lines = meaningful_parts(pair);
         let Some(last) = lines.next_back().filter(|last| last.as_rule() != Rule::binding) else {
             let closer = Span { start: whole.end - 1, ..whole };
             let error = Diagnostic::error(closer, "this function has no value");
@@ -145,31 +161,31 @@ impl TreeBuilder {
                 .hint("only the last line of a function is its value; give this one a name")
                 .into()),
         };
-        Ok((lines.map(local).collect::<Built<_>>()?, self.expression(last)?))
+        Ok((lines.map(local).collect::<BuildResult<_>>()?, self.expression(last)?))
     }
 
-    fn binding(&self, pair: Pair<Rule>) -> Built<Binding> {
-        let mut inner = parts(pair);
+    fn binding(&self, pair: Pair<Rule>) -> BuildResult<Binding> {
+        let mut inner = meaningful_parts(pair);
         Ok(Binding {
             name: self.name(&next(&mut inner)),
             value: self.expression(next(&mut inner))?,
         })
     }
 
-    fn expressions<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> Built<Vec<Expr>> {
+    fn expressions<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> BuildResult<Vec<Expr>> {
         pairs.map(|pair| self.expression(pair)).collect()
     }
 
-    /// An `expression`, an `operation`, or a function written in place.
-    pub(super) fn expression(&self, pair: Pair<Rule>) -> Built<Expr> {
+    /// Builds the tree of an `expression`, an `operation` or an anonymous function (`in_place`).
+    pub(super) fn expression(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         if pair.as_rule() == Rule::in_place {
-            return self.in_place(pair);
+            return self.anonymous_function(pair);
         }
         if pair.as_rule() == Rule::operation {
             return self.operation(&mut pair.into_inner().peekable(), 0);
         }
         let depth = self.depth.get();
-        let mut stages = parts(pair);
+        let mut stages = meaningful_parts(pair);
         let mut value = self.expression(next(&mut stages))?;
         for stage in stages {
             self.descend(self.span(&stage))?;
@@ -181,20 +197,21 @@ impl TreeBuilder {
         Ok(value)
     }
 
-    /// Its span is that of `fn(…)`, since the rest may have many lines.
-    fn in_place(&self, pair: Pair<Rule>) -> Built<Expr> {
+    /// Builds an anonymous function. Its span is only `fn(…)`, since the body may have many lines.
+    fn anonymous_function(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let mut tokens = pair.clone().into_inner();
         let name = self.name(&next(&mut tokens));
         let close = next(&mut tokens.filter(|token| token.as_rule() == Rule::close));
         let (span, depth) = (name.span.to(self.span(&close)), self.depth.get());
         self.descend(span)?;
-        let function = self.function(name, parts(pair))?;
+        let function = self.function(name, meaningful_parts(pair))?;
         self.depth.set(depth);
         Ok(Expr { kind: ExprKind::Function(Box::new(function)), span })
     }
 
-    /// Operators that bind at least as tightly as `least`, by precedence climbing.
-    fn operation(&self, pairs: &mut Peekable<Pairs<Rule>>, least: u8) -> Built<Expr> {
+    /// Builds the next operand with all following operators whose precedence is at least
+    /// `min_precedence`, by precedence climbing. `^` groups from the right, and the rest from the left.
+    fn operation(&self, pairs: &mut Peekable<Pairs<Rule>>, min_precedence: u8) -> BuildResult<Expr> {
         let depth = self.depth.get();
         let first = next(pairs);
         let span = self.span(&first);
@@ -202,7 +219,7 @@ impl TreeBuilder {
         let mut left = if first.as_rule() == Rule::prefix {
             let is_not = first.as_str() == "not";
             let operand =
-                Box::new(self.operation(pairs, if is_not { NOT.max(least) } else { NEGATION })?);
+                Box::new(self.operation(pairs, if is_not { NOT.max(min_precedence) } else { NEGATION })?);
             let span = span.to(operand.span);
             Expr {
                 kind: if is_not { ExprKind::Not(operand) } else { ExprKind::Negate(operand) },
@@ -211,27 +228,27 @@ impl TreeBuilder {
         } else {
             self.primary(first)?
         };
-        let mut compared = false;
+        let mut has_comparison = false;
         while let Some(pair) = pairs.peek() {
-            let own = self.span(pair);
+            let operator_span = self.span(pair);
             let Some(operator) =
                 Operator::from_symbol(pair.as_str()).filter(|_| pair.as_rule() == Rule::infix)
             else {
-                self.descend(own)?;
+                self.descend(operator_span)?;
                 left = self.postfix(left, next(pairs))?;
                 continue;
             };
             let level = precedence(operator);
-            if level < least {
+            if level < min_precedence {
                 break;
             }
-            if level == COMPARISON && std::mem::replace(&mut compared, true) {
-                return Err(Diagnostic::error(own, "comparisons cannot be chained")
+            if level == COMPARISON && std::mem::replace(&mut has_comparison, true) {
+                return Err(Diagnostic::error(operator_span, "comparisons cannot be chained")
                     .hint("write `a < b and b < c`")
                     .into());
             }
             pairs.next();
-            self.descend(own)?;
+            self.descend(operator_span)?;
             let right =
                 self.operation(pairs, if operator == Operator::Power { level } else { level + 1 })?;
             let span = left.span.to(right.span);
@@ -241,25 +258,27 @@ impl TreeBuilder {
         Ok(left)
     }
 
-    fn postfix(&self, target: Expr, pair: Pair<Rule>) -> Built<Expr> {
+    /// Applies a field access, `.name`, or an index, `[…]`, to `target`.
+    fn postfix(&self, target: Expr, pair: Pair<Rule>) -> BuildResult<Expr> {
         let span = target.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
-            Rule::field => ExprKind::Field(Box::new(target), self.name(&next(&mut parts(pair)))),
-            _ => ExprKind::Index(Box::new(target), self.arguments(parts(pair))?),
+            Rule::field => ExprKind::Field(Box::new(target), self.name(&next(&mut meaningful_parts(pair)))),
+            _ => ExprKind::Index(Box::new(target), self.arguments(meaningful_parts(pair))?),
         };
         Ok(Expr { kind, span })
     }
 
-    fn arguments<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> Built<Vec<Argument>> {
+    fn arguments<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> BuildResult<Vec<Argument>> {
         let argument = |pair| {
-            let mut inner = parts(pair);
+            let mut inner = meaningful_parts(pair);
             let value = self.expression(next(&mut inner.by_ref().rev()))?;
             Ok(Argument { name: inner.next().map(|key| self.name(&key)), value })
         };
         pairs.map(argument).collect()
     }
 
-    fn primary(&self, pair: Pair<Rule>) -> Built<Expr> {
+    /// Builds an operand without its operators: a literal, a name, a call, a bracket, an `if` or a block.
+    fn primary(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let span = self.span(&pair);
         let written = pair.as_str();
         let kind = match pair.as_rule() {
@@ -271,13 +290,13 @@ impl TreeBuilder {
             })?),
             Rule::name => ExprKind::Name(written.to_owned()),
             Rule::short_text | Rule::long_text => ExprKind::Text(self.text(pair)?),
-            Rule::group => self.expression(next(&mut parts(pair)))?.kind,
-            Rule::list => ExprKind::List(self.expressions(parts(pair))?),
+            Rule::group => self.expression(next(&mut meaningful_parts(pair)))?.kind,
+            Rule::list => ExprKind::List(self.expressions(meaningful_parts(pair))?),
             Rule::map => {
-                ExprKind::Map(parts(pair).map(|entry| self.entry(entry)).collect::<Built<_>>()?)
+                ExprKind::Map(meaningful_parts(pair).map(|entry| self.entry(entry)).collect::<BuildResult<_>>()?)
             }
             Rule::call => {
-                let mut inner = parts(pair);
+                let mut inner = meaningful_parts(pair);
                 ExprKind::Call(self.name(&next(&mut inner)), self.arguments(inner)?)
             }
             Rule::conditional => return self.conditional(pair),
@@ -286,50 +305,54 @@ impl TreeBuilder {
         Ok(Expr { kind, span })
     }
 
-    fn entry(&self, pair: Pair<Rule>) -> Built<(Name, Expr)> {
-        let mut inner = parts(pair);
+    /// Builds an entry of a map, whose key is a word or a quoted text.
+    fn entry(&self, pair: Pair<Rule>) -> BuildResult<(Name, Expr)> {
+        let mut inner = meaningful_parts(pair);
         let key = next(&mut inner);
         let key = if key.as_rule() == Rule::key { self.name(&key) } else { self.fixed_text(key)? };
         Ok((key, self.expression(next(&mut inner))?))
     }
 
-    fn conditional(&self, pair: Pair<Rule>) -> Built<Expr> {
+    /// Builds an `if … then … else`. A chain of `else if` becomes nested conditionals.
+    fn conditional(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let start = self.span(&pair);
-        let mut all = self.expressions(parts(pair))?;
-        let mut value = all.pop().expect("the grammar requires an `else`");
+        let mut expressions = self.expressions(meaningful_parts(pair))?;
+        let mut value = expressions.pop().expect("the grammar requires an `else`");
         let span = Span { end: value.span.end, ..start };
-        while let (Some(then), Some(condition)) = (all.pop(), all.pop()) {
+        while let (Some(then), Some(condition)) = (expressions.pop(), expressions.pop()) {
             self.descend(condition.span)?;
             value = Expr { kind: ExprKind::If(Box::new([condition, then, value])), span };
         }
         Ok(value)
     }
 
-    /// A block's span is its first line, which is what a message should show.
-    fn block(&self, pair: Pair<Rule>) -> Built<Expr> {
+    /// Builds a `for` or `simulate` block. Its span is only its first line, for messages to show.
+    fn block(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let mut span = self.span(&pair);
         span.end = span.start
             + pair.as_str().lines().next().unwrap_or_default().trim_end_matches([' ', '{']).len();
         let mut block = Block { reps: None, axes: Vec::new(), filter: None, bindings: Vec::new() };
-        for part in parts(pair) {
+        for part in meaningful_parts(pair) {
             match part.as_rule() {
                 Rule::operation => block.reps = Some(self.expression(part)?),
                 Rule::axis => block.axes.push(self.binding(part)?),
-                Rule::filter => block.filter = Some(self.expression(next(&mut parts(part)))?),
+                Rule::filter => block.filter = Some(self.expression(next(&mut meaningful_parts(part)))?),
                 _ => block.bindings.push(self.binding(part)?),
             }
         }
         Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
     }
 
-    fn text(&self, pair: Pair<Rule>) -> Built<Vec<Piece>> {
+    /// Splits a quoted text into written pieces and `{{ }}` inserts. A text in triple quotes loses its
+    /// common indentation, and the line breaks just inside its quotes.
+    fn text(&self, pair: Pair<Rule>) -> BuildResult<Vec<Piece>> {
         let is_long = pair.as_rule() == Rule::long_text;
         let margin = if is_long { margin(pair.as_str()) } else { 0 };
         let piece = |part: Pair<Rule>| match part.as_rule() {
-            Rule::insert => self.expression(next(&mut parts(part))).map(Piece::Insert),
+            Rule::insert => self.expression(next(&mut meaningful_parts(part))).map(Piece::Insert),
             _ => Ok(Piece::Written(unindent(part.as_str(), margin).replace("\\\"", "\""))),
         };
-        let mut pieces = pair.into_inner().map(piece).collect::<Built<Vec<_>>>()?;
+        let mut pieces = pair.into_inner().map(piece).collect::<BuildResult<Vec<_>>>()?;
         if is_long {
             if let Some(Piece::Written(first)) = pieces.first_mut()
                 && let Some(rest) = first.trim_start_matches([' ', '\t']).strip_prefix('\n')
@@ -345,7 +368,8 @@ impl TreeBuilder {
         Ok(pieces)
     }
 
-    fn fixed_text(&self, pair: Pair<Rule>) -> Built<Name> {
+    /// Reads a quoted text that may hold no `{{ }}`, such as the path of an import.
+    fn fixed_text(&self, pair: Pair<Rule>) -> BuildResult<Name> {
         let span = self.span(&pair);
         let text = self.text(pair)?.into_iter().map(|piece| match piece {
             Piece::Written(text) => Ok(text),
@@ -353,12 +377,12 @@ impl TreeBuilder {
                 Err(Diagnostic::error(expr.span, "this text cannot hold `{{ }}`").into())
             }
         });
-        Ok(Name { text: text.collect::<Built<_>>()?, span })
+        Ok(Name { text: text.collect::<BuildResult<_>>()?, span })
     }
 }
 
 /// Makes `input` the first argument of the call that `target` starts with.
-fn pipe_into(target: &mut Expr, input: Expr) -> Built<()> {
+fn pipe_into(target: &mut Expr, input: Expr) -> BuildResult<()> {
     let input = match &mut target.kind {
         ExprKind::Field(inner, _) | ExprKind::Index(inner, _) => return pipe_into(inner, input),
         _ => Argument { name: None, value: input },
@@ -379,7 +403,8 @@ fn pipe_into(target: &mut Expr, input: Expr) -> Built<()> {
     Ok(())
 }
 
-fn number(written: &str, span: Span) -> Built<f64> {
+/// Parses a number, which may have `_` between its digits.
+fn number(written: &str, span: Span) -> BuildResult<f64> {
     // Unchecked, 1970-01 would quietly be the number 1969.
     if matches!(written.as_bytes(), [b'0', b'0'..=b'9', ..]) {
         return Err(Diagnostic::error(span, "a number cannot start with 0")
@@ -390,11 +415,13 @@ fn number(written: &str, span: Span) -> Built<f64> {
     parsed.ok_or_else(|| Diagnostic::error(span, "this number is too large").into())
 }
 
+/// The number of spaces and tabs at the start of a line.
 fn indentation(line: &str) -> usize {
     line.len() - line.trim_start_matches([' ', '\t']).len()
 }
 
-/// The indentation that all lines of a long text share, after the first. It is not part of the text.
+/// The indentation that the lines of a text in triple quotes share, leaving aside the first line and
+/// blank ones. It is `usize::MAX` if there are no other lines.
 pub(super) fn margin(literal: &str) -> usize {
     let inside = literal.strip_suffix("\"\"\"").unwrap_or(literal);
     inside
@@ -406,6 +433,7 @@ pub(super) fn margin(literal: &str) -> usize {
         .unwrap_or(usize::MAX)
 }
 
+/// Removes up to `margin` spaces and tabs from each line but the first, and turns `\r\n` into `\n`.
 pub(super) fn unindent(text: &str, margin: usize) -> String {
     let text = text.replace("\r\n", "\n");
     let lines = text.split('\n').enumerate();
