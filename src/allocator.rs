@@ -1,11 +1,13 @@
-//! The global memory allocator of the `fracpipe` binary. The library leaves that choice to its user.
+//! The global memory allocator of the `fracpipe` binary. The library leaves that choice to its
+//! user.
 //!
 //! It is mimalloc, because each draw of a simulation makes and drops dozens of short series.
 //! mimalloc hands the same buffers out again, aligned for vector instructions, and takes no lock
 //! between threads.
 //!
-//! On Linux, large blocks also ask for huge pages, without which work on a long series spends a third
-//! of its time on page faults. Small blocks do not, as that would double the memory of a small study.
+//! On Linux, large blocks also ask for huge pages, without which work on a long series spends a
+//! third of its time on page faults. Small blocks do not, as that would double the memory of a
+//! small study.
 
 use std::alloc::{GlobalAlloc, Layout};
 
@@ -45,7 +47,8 @@ fn in_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
     const HUGE_PAGE_BYTES: usize = 2 << 20;
     if size >= 2 * HUGE_PAGE_BYTES && !block.is_null() {
         let skipped = block.addr().next_multiple_of(HUGE_PAGE_BYTES) - block.addr();
-        let (start, len) = (block.wrapping_add(skipped), (size - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES);
+        let (start, len) =
+            (block.wrapping_add(skipped), (size - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES);
         // SAFETY: the range lies within the block, and this advice changes none of its contents.
         unsafe { libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE) };
     }

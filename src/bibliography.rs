@@ -57,8 +57,8 @@ impl Reference {
         format!("{} ({})", listing(families, "and"), self.year)
     }
 
-    /// The entry in a list of references, with initials for given names, and with the journal or the
-    /// title of a thesis in italics.
+    /// The entry in a list of references, with initials for given names, and with the journal or
+    /// the title of a thesis in italics.
     pub(crate) fn entry(&self) -> Rich {
         let author = |author: &String| {
             let Some((family, given)) = author.split_once(", ") else {

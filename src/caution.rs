@@ -1,8 +1,8 @@
 //! The kinds of warning that a result can get, each with its name and its explanation.
 //!
-//! A *caution* is a kind of warning, such as `serial_correlation`. A script *accepts* one by name to
-//! silence it, and stored results hold the names too, so a name never changes. The doc comments in
-//! `cautions!` are output: `fracpipe help NAME` and the manual show them to the user.
+//! A *caution* is a kind of warning, such as `serial_correlation`. A script *accepts* one by name
+//! to silence it, and stored results hold the names too, so a name never changes. The doc comments
+//! in `cautions!` are output: `fracpipe help NAME` and the manual show them to the user.
 //!
 //! In those texts, a *step* is a built-in function of the script language. An *axis* is a loop
 //! variable of a `for` or `simulate` block, a *cell* is one combination of the axes' values, and a
@@ -29,8 +29,8 @@ macro_rules! cautions {
                 [$($name),+][self as usize]
             }
 
-            /// The explanation for users, as Markdown with one leading space on each line. Its first
-            /// paragraph is the summary.
+            /// The explanation for users, as Markdown with one leading space on each line. Its
+            /// first paragraph is the summary.
             pub(crate) fn doc(self) -> &'static str {
                 [$(concat!($($doc, "\n"),+)),+][self as usize]
             }
@@ -191,7 +191,8 @@ impl Caution {
     /// The caution with this name. If there is none, the error is a message and a hint.
     pub(crate) fn named(name: &str) -> Result<Self, (String, String)> {
         Self::find(name).ok_or_else(|| {
-            let hint = match suggest::nearest(name, Self::ALL.iter().map(|caution| caution.name())) {
+            let hint = match suggest::nearest(name, Self::ALL.iter().map(|caution| caution.name()))
+            {
                 Some(nearest) => format!("did you mean \"{nearest}\"?"),
                 None => "`fracpipe help warnings` lists them".to_owned(),
             };

@@ -1,8 +1,8 @@
 //! Errors, warnings and notes that point at a place in a script, and how a terminal shows them.
 //!
 //! The parser, the checker and the interpreter all report through [`Diagnostic`]. The texts that a
-//! study is read from, which are its script, any imported scripts and any `--set` values, are kept in
-//! one list of [`Source`]s. A [`Span`] is a range of bytes in one of them.
+//! study is read from, which are its script, any imported scripts and any `--set` values, are kept
+//! in one list of [`Source`]s. A [`Span`] is a range of bytes in one of them.
 //!
 //! A warning about a result has a *caution*, the name of its kind, by which a script can *accept*
 //! it, so that it is stored but not shown. It may apply to only some *cells* of a *grid*: a grid is
@@ -64,7 +64,8 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    /// The path of the file that this source calls `name`, which is relative to the script's folder.
+    /// The path of the file that this source calls `name`, which is relative to the script's
+    /// folder.
     pub(crate) fn resolve(&self, name: &str) -> PathBuf {
         let path = self.script.as_ref().unwrap_or(&self.path);
         path.parent().map_or_else(|| name.into(), |folder| folder.join(name))
@@ -112,13 +113,14 @@ pub(crate) struct Doubt {
 }
 
 impl Doubt {
-    /// Names the first few cells, as in "in the cell [k: 0], and likewise in [k: 1]", or gives `None`
-    /// outside a grid. Any numbers in the warning's message are those of the first cell.
+    /// Names the first few cells, as in "in the cell [k: 0], and likewise in [k: 1]", or gives
+    /// `None` outside a grid. Any numbers in the warning's message are those of the first cell.
     pub(crate) fn some_cells(&self) -> Option<String> {
         const MAX_OTHER_CELLS: usize = 3;
         let (first, others) = self.cells.split_first()?;
         let shown = others.iter().take(MAX_OTHER_CELLS).map(|cell| format!("[{cell}]"));
-        let more = (self.count > MAX_OTHER_CELLS + 1).then(|| format!("{} more", self.count - MAX_OTHER_CELLS - 1));
+        let more = (self.count > MAX_OTHER_CELLS + 1)
+            .then(|| format!("{} more", self.count - MAX_OTHER_CELLS - 1));
         let likewise = if others.is_empty() { "" } else { ", and likewise in " };
         Some(format!(
             "in the cell [{first}]{likewise}{}",
@@ -151,7 +153,8 @@ impl Diagnostic {
         Self { doubt: Some(Box::new(doubt)), ..Self::new(Severity::Warning, Some(span), message) }
     }
 
-    /// Records the top-level name whose computation gave this warning. Other messages are unchanged.
+    /// Records the top-level name whose computation gave this warning. Other messages are
+    /// unchanged.
     pub(crate) fn of_binding(mut self, name: &str) -> Self {
         self.doubt.iter_mut().for_each(|doubt| name.clone_into(&mut doubt.binding));
         self
@@ -159,7 +162,9 @@ impl Diagnostic {
 
     /// Marks a warning as accepted if its kind is in `accepted`.
     pub(crate) fn unless(mut self, accepted: Cautions) -> Self {
-        self.doubt.iter_mut().for_each(|doubt| doubt.is_accepted |= accepted.contains(doubt.caution));
+        self.doubt
+            .iter_mut()
+            .for_each(|doubt| doubt.is_accepted |= accepted.contains(doubt.caution));
         self
     }
 
@@ -251,9 +256,13 @@ fn printable(text: &str) -> String {
 /// Renders the diagnostics that are not accepted, up to a limit, each with an empty line after it.
 pub(crate) fn render_all(diagnostics: &[Diagnostic], sources: &[Source], colour: bool) -> String {
     const MAX_SHOWN: usize = 100;
-    let diagnostics: Vec<_> = diagnostics.iter().filter(|diagnostic| !diagnostic.is_accepted()).collect();
-    let mut text: String =
-        diagnostics.iter().take(MAX_SHOWN).map(|diagnostic| diagnostic.render(sources, colour) + "\n").collect();
+    let diagnostics: Vec<_> =
+        diagnostics.iter().filter(|diagnostic| !diagnostic.is_accepted()).collect();
+    let mut text: String = diagnostics
+        .iter()
+        .take(MAX_SHOWN)
+        .map(|diagnostic| diagnostic.render(sources, colour) + "\n")
+        .collect();
     if diagnostics.len() > MAX_SHOWN {
         text += &format!("{} more messages are not shown\n\n", diagnostics.len() - MAX_SHOWN);
     }

@@ -29,8 +29,8 @@ pub(crate) fn of_text(text: &str) -> u64 {
 /// The key of a value, such as that of a loop variable.
 ///
 /// Each kind of value starts from its own tag, 1 to 9. Different values can share a key: a number
-/// counts to twelve digits, a map by its values alone, a series by its label, first date and length,
-/// and a fitted model by the number of its residuals.
+/// counts to twelve digits, a map by its values alone, a series by its label, first date and
+/// length, and a fitted model by the number of its residuals.
 pub(crate) fn of_value(value: &Value) -> u64 {
     let of_values =
         |tag: u64, values: &mut dyn Iterator<Item = &Value>| values.map(of_value).fold(tag, join);

@@ -10,8 +10,8 @@ const MAX_LISTED: usize = 24;
 
 /// The candidate that `wrong` is most likely a slip for, if any is close. Letter case is ignored.
 ///
-/// A candidate is close if at most a third of the characters of `wrong` (or one) need editing, or if
-/// it contains `wrong` or is the start of it. Of the close ones, the fewest edits win.
+/// A candidate is close if at most a third of the characters of `wrong` (or one) need editing, or
+/// if it contains `wrong` or is the start of it. Of the close ones, the fewest edits win.
 pub(crate) fn nearest<'a>(
     wrong: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -35,7 +35,8 @@ pub(crate) fn nearest<'a>(
         .map(|(_, candidate)| candidate)
 }
 
-/// Lists items in prose, as in "a, b and c", where `conjunction` is "and". A long list is cut short.
+/// Lists items in prose, as in "a, b and c", where `conjunction` is "and". A long list is cut
+/// short.
 pub(crate) fn listing<T: Display>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
     listing_up_to(MAX_LISTED, items, conjunction)
 }

@@ -131,7 +131,8 @@ impl Text {
         self.as_str().is_empty()
     }
 
-    /// The index of the script file that wrote the text. For any other text it is 0, the main script.
+    /// The index of the script file that wrote the text. For any other text it is 0, the main
+    /// script.
     pub(crate) fn source(&self) -> usize {
         match self {
             Self::Static(_) => 0,

@@ -245,8 +245,8 @@ impl StudyLocation {
         output_folder(&self.script, self.out.as_deref())
     }
 
-    /// The output folder, for writing. It is an error if a file is in the way, or if a symbolic link
-    /// leads the default folder out of the study's. Only `--out` may name a place outside.
+    /// The output folder, for writing. It is an error if a file is in the way, or if a symbolic
+    /// link leads the default folder out of the study's. Only `--out` may name a place outside.
     pub(super) fn writable_folder(&self) -> Result<PathBuf, String> {
         let folder = self.folder();
         let refusal = |cause| format!("the output cannot go to `{}`: {cause}", folder.display());

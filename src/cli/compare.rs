@@ -31,7 +31,8 @@ pub(super) fn section(title: &str, lines: impl IntoIterator<Item = String>) -> S
 }
 
 /// Lists the `changes` of values, and the warnings and inputs that differ between the results `old`
-/// and `new`. Changes of break dates and of significance come first, as they alter a paper's claims.
+/// and `new`. Changes of break dates and of significance come first, as they alter a paper's
+/// claims.
 pub(super) fn describe_changes(changes: &[Change], old: &Json, new: &Json) -> String {
     let (important, others): (Vec<&Change>, _) =
         changes.iter().partition(|change| change.callout.is_some());

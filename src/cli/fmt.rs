@@ -1,4 +1,5 @@
-//! The command `fracpipe fmt`, which finds `.pipe` scripts and rewrites them in the standard layout.
+//! The command `fracpipe fmt`, which finds `.pipe` scripts and rewrites them in the standard
+//! layout.
 //!
 //! `syntax::format` does the formatting. With `--check`, no file is changed, and the command fails
 //! if one would be.

@@ -20,7 +20,7 @@ mod watch;
 use std::path::Path;
 use std::process::ExitCode;
 
-use arguments::{CommandLine, Command};
+use arguments::{Command, CommandLine};
 use clap::{CommandFactory, Parser};
 
 use crate::study::{self, Job};

@@ -14,8 +14,8 @@ use crate::eval::Share;
 use crate::study::{self, Job, Progress, Resources, shards};
 use crate::suggest::counted;
 
-/// The command `run`. It computes the whole study, once or at each change of its inputs, or computes
-/// one shard, or submits the shards to Slurm.
+/// The command `run`. It computes the whole study, once or at each change of its inputs, or
+/// computes one shard, or submits the shards to Slurm.
 pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     let request = arguments.study.request();
     let folder = arguments.study.location.writable_folder()?;
@@ -47,9 +47,13 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     };
     let stages = job.stages();
     let stage_number = arguments.stage.unwrap_or(stages.len());
-    let &stage = stage_number.checked_sub(1).and_then(|place| stages.get(place)).ok_or_else(|| {
-        format!("there is no stage {stage_number}: this script has {}", counted(stages.len(), "stage"))
-    })?;
+    let &stage =
+        stage_number.checked_sub(1).and_then(|place| stages.get(place)).ok_or_else(|| {
+            format!(
+                "there is no stage {stage_number}: this script has {}",
+                counted(stages.len(), "stage")
+            )
+        })?;
     if !arguments.study.submitted {
         shards::supersede_submission(&request, &folder, count);
     }
@@ -57,14 +61,16 @@ pub(super) fn run(arguments: &RunArguments) -> CommandResult {
     let written = job.run_shard(part, arguments.stage.is_some(), &folder, resources);
     terminal::show_messages(&mut job);
     Ok(written.map_or(Status::Error, |path| {
-        let place = arguments.stage.map(|_| format!(", of stage {stage_number} of {}", stages.len()));
+        let place =
+            arguments.stage.map(|_| format!(", of stage {stage_number} of {}", stages.len()));
         terminal::say(&format!("wrote {}{}", path.display(), place.unwrap_or_default()));
         Status::Success
     }))
 }
 
-/// The command `merge`, which finishes a study from its `count` shards. If the user runs it by hand,
-/// the count, the parameters and the seed may be left out, and are then found in the output folder.
+/// The command `merge`, which finishes a study from its `count` shards. If the user runs it by
+/// hand, the count, the parameters and the seed may be left out, and are then found in the output
+/// folder.
 pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool) -> CommandResult {
     let (mut request, folder) = (study.request(), study.location.writable_folder()?);
     if !study.submitted {
@@ -86,9 +92,9 @@ pub(super) fn merge(study: &StudyArguments, mut count: Option<u64>, strict: bool
     }
 }
 
-/// Runs the study, prints its report and replaces its output folder. The folder is left alone if the
-/// run fails or its results are rejected. `share` says whether the simulations are computed here
-/// or come from shards.
+/// Runs the study, prints its report and replaces its output folder. The folder is left alone if
+/// the run fails or its results are rejected. `share` says whether the simulations are computed
+/// here or come from shards.
 fn run_and_publish(
     job: &mut Job,
     share: &Share,

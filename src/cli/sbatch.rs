@@ -1,8 +1,9 @@
 //! Submits jobs to a Slurm cluster by running its `sbatch` program.
 //!
-//! `fracpipe run --slurm` (in `slurm.rs`) decides on the jobs: arrays of *shards*, which each compute
-//! part of a study's simulations, and one job that merges them. This file adds the user's Slurm
-//! settings to each, keeps a copy of its shell script, and reads the job number that Slurm answers.
+//! `fracpipe run --slurm` (in `slurm.rs`) decides on the jobs: arrays of *shards*, which each
+//! compute part of a study's simulations, and one job that merges them. This file adds the user's
+//! Slurm settings to each, keeps a copy of its shell script, and reads the job number that Slurm
+//! answers.
 
 use std::io::Write;
 use std::path::Path;
@@ -53,9 +54,14 @@ impl<'a> SlurmQueue<'a> {
         Ok(number)
     }
 
-    /// Runs `sbatch` with the script on its standard input. Settings go to `sbatch` as arguments and
-    /// never into the script, so that no shell reads them.
-    fn run_sbatch(&mut self, job_name: &str, script: &str, options: &[String]) -> Result<u64, String> {
+    /// Runs `sbatch` with the script on its standard input. Settings go to `sbatch` as arguments
+    /// and never into the script, so that no shell reads them.
+    fn run_sbatch(
+        &mut self,
+        job_name: &str,
+        script: &str,
+        options: &[String],
+    ) -> Result<u64, String> {
         let copy = self.folder.join(format!("{job_name}.sh"));
         study::write_whole(&copy, script.as_bytes())
             .map_err(|error| format!("cannot write `{}`: {error}", copy.display()))?;

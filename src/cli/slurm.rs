@@ -1,9 +1,10 @@
 //! The command `fracpipe run --slurm N`, which spreads a study's simulations over a Slurm cluster.
 //!
-//! A *shard* is one of N parts of the draws of every simulation. Where one simulation uses the result
-//! of another, the shards run in rounds, called *stages*. Each stage is submitted as a job array with
-//! one task for each shard that is not on disk yet, and waits for the stages before it. A last job
-//! runs `fracpipe merge`. Slurm does all the scheduling, and this command returns at once.
+//! A *shard* is one of N parts of the draws of every simulation. Where one simulation uses the
+//! result of another, the shards run in rounds, called *stages*. Each stage is submitted as a job
+//! array with one task for each shard that is not on disk yet, and waits for the stages before it.
+//! A last job runs `fracpipe merge`. Slurm does all the scheduling, and this command returns at
+//! once.
 
 use std::path::Path;
 
@@ -25,7 +26,12 @@ struct SubmittedArray {
 
 /// Submits the `count` shards of each stage and the merge, and prints the numbers of the jobs.
 /// `folder` is the study's output folder.
-pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArguments) -> CommandResult {
+pub(super) fn submit(
+    job: &Job,
+    folder: &Path,
+    count: u64,
+    arguments: &RunArguments,
+) -> CommandResult {
     let (run, merge) = (script_start("run", job, folder)?, script_start("merge", job, folder)?);
     let settings = &job.settings.slurm;
     let shard_folder = shards::make_folder(folder)?;
@@ -47,7 +53,8 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArgume
 
     // Slurm limits the index of a task, so many shards take several arrays. Task i of an array
     // computes the shard `offset + i`.
-    let max_tasks = settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |max_tasks| max_tasks.get().max(2)) - 1;
+    let max_tasks =
+        settings.max_array_size.map_or(USUAL_ARRAY_SIZE, |max_tasks| max_tasks.get().max(2)) - 1;
     let offset = |index: &u64| (index - 1) / max_tasks * max_tasks;
     let cache = if arguments.no_cache { " --no-cache" } else { "" };
     let (stages, mut arrays) = (job.stages(), Vec::new());
@@ -55,9 +62,12 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArgume
         let (stem, after) = (shards::stem(stage), dependency_on(&arrays));
         let [flag, of_stage] = match stages.len() {
             1 => Default::default(),
-            stage_count => [format!(" --stage {number}"), format!(" of stage {number} of {stage_count}")],
+            stage_count => {
+                [format!(" --stage {number}"), format!(" of stage {number} of {stage_count}")]
+            }
         };
-        for indices in job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
+        for indices in
+            job.shards_to_run(folder, stage, count).chunk_by(|a, b| offset(a) == offset(b))
         {
             let (name, task, log) = match offset(&indices[0]) {
                 0 => (stem.clone(), "${SLURM_ARRAY_TASK_ID}".to_owned(), "%a".to_owned()),
@@ -87,7 +97,8 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArgume
     let strict = if arguments.strict { " --strict" } else { "" };
     let merge = queue.submit("merge", &format!("{merge} --shards {count}{strict}\n"), &options)?;
 
-    let mut report: String = arrays.iter().map(|array| format!("Submitted {}.\n", array.description)).collect();
+    let mut report: String =
+        arrays.iter().map(|array| format!("Submitted {}.\n", array.description)).collect();
     if arrays.is_empty() {
         report = format!("All {} are there already.\n", counted(count, "shard"));
     }
@@ -99,8 +110,8 @@ pub(super) fn submit(job: &Job, folder: &Path, count: u64, arguments: &RunArgume
     Ok(Status::Success)
 }
 
-/// The `sbatch` option that makes a job wait for these arrays, if there are any. The job runs even if
-/// they fail, so that it can name the missing shard and does not wait for ever.
+/// The `sbatch` option that makes a job wait for these arrays, if there are any. The job runs even
+/// if they fail, so that it can name the missing shard and does not wait for ever.
 fn dependency_on(arrays: &[SubmittedArray]) -> Option<String> {
     let numbers: String = arrays.iter().map(|array| format!(":{}", array.job_number)).collect();
     (!arrays.is_empty()).then(|| format!("--dependency=afterany{numbers}"))
@@ -111,7 +122,8 @@ fn dependency_on(arrays: &[SubmittedArray]) -> Option<String> {
 fn script_start(name: &str, job: &Job, folder: &Path) -> Result<String, String> {
     let program = std::env::current_exe()
         .map_err(|error| format!("cannot find the fracpipe program: {error}"))?;
-    let mut words = vec![path_on_nodes(&program)?, name.to_owned(), path_on_nodes(&job.request.script)?];
+    let mut words =
+        vec![path_on_nodes(&program)?, name.to_owned(), path_on_nodes(&job.request.script)?];
     words.extend([format!("--out={}", path_on_nodes(folder)?), "--submitted".to_owned()]);
     words.extend(job.request.set.iter().map(|(name, value)| format!("--set={name}={value}")));
     words.extend(job.request.seed.map(|seed| format!("--seed={seed}")));

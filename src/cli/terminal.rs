@@ -1,4 +1,5 @@
-//! Writes what the commands have to say: results to standard output, and messages to standard error.
+//! Writes what the commands have to say: results to standard output, and messages to standard
+//! error.
 //!
 //! A closed pipe, as after `| head`, is no error. A failure to write to standard error is ignored,
 //! since there is nowhere to report it.
@@ -14,8 +15,8 @@ pub(super) fn print(text: &str) -> Result<(), String> {
     finish_printing(io::stdout().write_all(text.as_bytes()))
 }
 
-/// Flushes standard output after a write that had this `outcome`, and turns any failure but a closed
-/// pipe into a message.
+/// Flushes standard output after a write that had this `outcome`, and turns any failure but a
+/// closed pipe into a message.
 pub(super) fn finish_printing(outcome: io::Result<()>) -> Result<(), String> {
     match outcome.and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

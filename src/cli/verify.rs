@@ -1,19 +1,20 @@
-//! The command `fracpipe verify`, which recomputes a study and says whether its stored output holds.
+//! The command `fracpipe verify`, which recomputes a study and says whether its stored output
+//! holds.
 //!
 //! It runs the script without the cache, and compares the results with `results.json` and the other
 //! files in the output folder. Nothing is written.
 //!
 //! An estimate from an iterative search is only as exact as the search's stopping rule, so it can
 //! differ harmlessly between processors or versions. If results differ, the study is therefore run
-//! again as a *probe*, in which each search moves its result by about its own precision. How far the
-//! probes move a number sets its *allowance*, and a stored number within its allowance *holds*.
+//! again as a *probe*, in which each search moves its result by about its own precision. How far
+//! the probes move a number sets its *allowance*, and a stored number within its allowance *holds*.
 
 use std::path::Path;
 
 use serde_json::Value as Json;
 
 use super::arguments::{VerifyArguments, output_folder};
-use super::compare::{results_on_disk, section, describe_changes};
+use super::compare::{describe_changes, results_on_disk, section};
 use super::{CommandResult, Status, terminal};
 use crate::stats::numeric::{SearchProbe, Shift};
 use crate::study::changes::{self, Change};
@@ -171,7 +172,9 @@ fn verify(script: &Path, arguments: &VerifyArguments) -> CommandResult {
         (if is_other_version { 0 } else { warnings }, "changed warning"),
         (run.unmet.len(), "failed expectation"),
     ];
-    let counts = counts.into_iter().chain(FILE_FAULTS.map(|(finding, _, noun)| (files_with(finding).count(), noun)));
+    let counts = counts
+        .into_iter()
+        .chain(FILE_FAULTS.map(|(finding, _, noun)| (files_with(finding).count(), noun)));
     let found: Vec<String> =
         counts.filter(|&(count, _)| count > 0).map(|(count, noun)| counted(count, noun)).collect();
     let (verdict, status) = if found.is_empty() {

@@ -1,9 +1,10 @@
-//! The command `fracpipe run --watch`, which runs a script again whenever one of its inputs changes.
+//! The command `fracpipe run --watch`, which runs a script again whenever one of its inputs
+//! changes.
 //!
-//! The inputs are the files and folders that the last run read: scripts, data and settings. They are
-//! polled, which follows links and works on network file systems too. A poll looks at an input's
-//! time and size, and hashes its contents only if those suggest a change. So saving a file without
-//! changing it starts no run.
+//! The inputs are the files and folders that the last run read: scripts, data and settings. They
+//! are polled, which follows links and works on network file systems too. A poll looks at an
+//! input's time and size, and hashes its contents only if those suggest a change. So saving a file
+//! without changing it starts no run.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -69,7 +70,9 @@ impl InputSnapshot {
     /// since the last poll, or is so recent that a further edit could have left it the same.
     fn has_changed(&mut self, path: &Path) -> bool {
         let now = stamp(path);
-        let is_recent = now.is_some_and(|now| now.changed_at.elapsed().is_ok_and(|age| age < TIMESTAMP_RESOLUTION));
+        let is_recent = now.is_some_and(|now| {
+            now.changed_at.elapsed().is_ok_and(|age| age < TIMESTAMP_RESOLUTION)
+        });
         (std::mem::replace(&mut self.stamp, now) != now || is_recent)
             && content_hash(path) != self.content_hash
     }

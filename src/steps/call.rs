@@ -1,8 +1,8 @@
 //! The context that a step receives when it runs, and through which it reaches the interpreter.
 //!
-//! A *step* is a built-in function of the script language. Besides its arguments it gets a [`Call`],
-//! from which it takes its random seed, reads files and applies a function argument, and in which it
-//! leaves its warnings, notes and citations.
+//! A *step* is a built-in function of the script language. Besides its arguments it gets a
+//! [`Call`], from which it takes its random seed, reads files and applies a function argument, and
+//! in which it leaves its warnings, notes and citations.
 //!
 //! A simulation calls a step once in each *replication* (draw), with the same options and new data.
 //! So many steps run in two stages. *Preparation* sees only the options and the length of the data,
@@ -105,7 +105,8 @@ impl Prepared {
     pub(crate) fn suits(&self, sample: Option<&Series>) -> bool {
         self.dates.as_ref().is_none_or(|prepared_for| {
             sample.is_some_and(|sample| {
-                prepared_for.has_dates_of(sample) && prepared_for.utc_offset(0) == sample.utc_offset(0)
+                prepared_for.has_dates_of(sample)
+                    && prepared_for.utc_offset(0) == sample.utc_offset(0)
             })
         })
     }
@@ -220,8 +221,9 @@ impl<'a> Call<'a> {
     /// Such a break suggests that there is none, which is harmless for a test that holds without a
     /// break too. That test has a separate check of whether its verdict depends on the break.
     pub(crate) fn warn_all_but_edge(&mut self, warnings: &[Warning]) {
-        self.warnings
-            .extend(warnings.iter().filter(|warning| warning.caution != Caution::EdgeBreak).cloned());
+        self.warnings.extend(
+            warnings.iter().filter(|warning| warning.caution != Caution::EdgeBreak).cloned(),
+        );
     }
 
     /// Runs a check of how the call is set up, and records its warnings. In a simulation, only the

@@ -10,8 +10,8 @@ use crate::stats::numeric::floor_share;
 use crate::text::Text;
 use crate::value::{Type, Value};
 
-/// The argument `at`, which gives known breaks: one or a list, each a date, a fraction of the sample
-/// or a position.
+/// The argument `at`, which gives known breaks: one or a list, each a date, a fraction of the
+/// sample or a position.
 pub(crate) struct KnownDates(Value);
 
 impl FromValue<'_> for KnownDates {

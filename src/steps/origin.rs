@@ -1,8 +1,8 @@
 //! Warns when a test is run on the residuals of a fit that its p-value does not allow for.
 //!
-//! Removing a trend, breaks or regressors changes the null distribution of most statistics. A series
-//! records which `Model` was removed from it. Each test states in an [`Allowance`] what it removes
-//! itself, and gets the warning `fitted_series` if more than that was removed beforehand.
+//! Removing a trend, breaks or regressors changes the null distribution of most statistics. A
+//! series records which `Model` was removed from it. Each test states in an [`Allowance`] what it
+//! removes itself, and gets the warning `fitted_series` if more than that was removed beforehand.
 
 use super::prelude::*;
 use crate::stats::Warning;
@@ -65,7 +65,11 @@ fn polynomial_removed(values: &[f64]) -> usize {
     const ZERO: f64 = 1e-6;
     let ((sum, time_weighted_sum), n) = (time_moments(values), values.len() as f64);
     let tolerance = ZERO * sum_of_squares(values).sqrt();
-    if sum.abs() > tolerance { 0 } else { 1 + usize::from(time_weighted_sum.abs() <= tolerance * n) }
+    if sum.abs() > tolerance {
+        0
+    } else {
+        1 + usize::from(time_weighted_sum.abs() <= tolerance * n)
+    }
 }
 
 /// The warning for a test of the residuals of `model`. `remedy` completes the hint "test the

@@ -1,12 +1,13 @@
 //! What the steps that fit a regression share: their regressors, and their kind of standard errors.
 //!
-//! A *step* is a built-in function of the script language. [`Regressors`] is the argument `x` as the
-//! script gave it. [`Aligned`] cuts it and the dependent series to their common dates, and names the
-//! *terms* (coefficients) of the model. [`Errors`] is the argument `errors`, which chooses a
-//! covariance estimator. A few helpers for the arguments of ARMA terms and bootstraps follow.
+//! A *step* is a built-in function of the script language. [`Regressors`] is the argument `x` as
+//! the script gave it. [`Aligned`] cuts it and the dependent series to their common dates, and
+//! names the *terms* (coefficients) of the model. [`Errors`] is the argument `errors`, which
+//! chooses a covariance estimator. A few helpers for the arguments of ARMA terms and bootstraps
+//! follow.
 //!
-//! A series has a *label*, by which a script picks its coefficient ("gdp"), and a *name* for tables,
-//! which shows its transforms ("Δlog gdp").
+//! A series has a *label*, by which a script picks its coefficient ("gdp"), and a *name* for
+//! tables, which shows its transforms ("Δlog gdp").
 
 use super::prelude::*;
 use crate::stats::{ArOrder, ErrorModel, Inference, Trend, Warning};
@@ -38,8 +39,11 @@ impl<'a> FromValue<'a> for Regressors<'a> {
                 regressors.keys.push(key.clone());
                 continue;
             }
-            let names =
-                distinct_names(&regressors.series[first..], |series| series.name().text().clone(), "regressor ");
+            let names = distinct_names(
+                &regressors.series[first..],
+                |series| series.name().text().clone(),
+                "regressor ",
+            );
             let in_group = |name| Text::concat([key.clone(), Text::Static(GROUP_MARK), name]);
             regressors.keys.extend(names.into_iter().map(in_group));
         }
@@ -99,8 +103,10 @@ impl<'a> Aligned<'a> {
         x: Option<Regressors<'a>>,
         fixed: Option<Regressors<'a>>,
     ) -> StepResult<(Self, Self)> {
-        let shared =
-            fixed.is_some().then(|| Self::from_argument(call, y, fixed.clone(), "fixed")).transpose()?;
+        let shared = fixed
+            .is_some()
+            .then(|| Self::from_argument(call, y, fixed.clone(), "fixed"))
+            .transpose()?;
         let changing = Self::new(call, shared.as_ref().map_or(y, |shared| &shared.y), x)?;
         let fixed = Self::from_argument(call, &changing.y, fixed, "fixed")?;
         Ok((changing, fixed))

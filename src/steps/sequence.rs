@@ -1,8 +1,8 @@
 //! Helpers for steps that accept a series and a list of numbers alike.
 //!
-//! A *step* is a built-in function of the script language. [`Sequence`] is one such argument, as for
-//! `cumsum`. [`Matched`] lines several up item by item, as for `mod`. Both let the step compute on
-//! plain slices, and then wrap its numbers as a series or a list again.
+//! A *step* is a built-in function of the script language. [`Sequence`] is one such argument, as
+//! for `cumsum`. [`Matched`] lines several up item by item, as for `mod`. Both let the step compute
+//! on plain slices, and then wrap its numbers as a series or a list again.
 
 use std::borrow::Cow;
 
@@ -53,8 +53,8 @@ impl<'a> Sequence<'a> {
 }
 
 impl Alike {
-    /// Forgets that the series was the residuals or fitted values of a model, after a transform that
-    /// destroys their properties.
+    /// Forgets that the series was the residuals or fitted values of a model, after a transform
+    /// that destroys their properties.
     pub(super) fn unfitted(self) -> Self {
         match self.0 {
             Value::Series(series) => Self(series.unfitted().into_value()),

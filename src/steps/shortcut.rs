@@ -1,8 +1,9 @@
 //! Describes what a simple step does to bare numbers, so that a simulation can run it faster.
 //!
-//! A *step* is a built-in function of the script language. The interpreter records the first draw of
-//! a simulation as a *tape*, a list of operations on plain arrays, and replays that for the later
-//! draws, without dates, names or checks. A step can go on a tape only if it declares a shortcut.
+//! A *step* is a built-in function of the script language. The interpreter records the first draw
+//! of a simulation as a *tape*, a list of operations on plain arrays, and replays that for the
+//! later draws, without dates, names or checks. A step can go on a tape only if it declares a
+//! shortcut.
 //!
 //! A shortcut is made from the arguments of one call that succeeded. For any finite numbers in the
 //! first argument, it must give the step's result to the last bit, or a number that is not finite
@@ -40,7 +41,8 @@ impl Shortcut {
         Self::Compute(Box::new(move |x, _, result| result[0] = f(x)))
     }
 
-    /// The shortcut of a step whose result is a copy of its first argument, changed in place by `f`.
+    /// The shortcut of a step whose result is a copy of its first argument, changed in place by
+    /// `f`.
     pub(super) fn in_place(f: impl Fn(&mut [f64]) + 'static) -> Self {
         Self::Compute(Box::new(move |x, _, results| {
             results.copy_from_slice(x);

@@ -29,7 +29,8 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
         return too_deep(span(at..at));
     };
     let all_tokens = tokens(text);
-    let index = all_tokens.iter().position(|token| token.range().end > at).unwrap_or(all_tokens.len());
+    let index =
+        all_tokens.iter().position(|token| token.range().end > at).unwrap_or(all_tokens.len());
     let before: Vec<&Token> = all_tokens[..index]
         .iter()
         .filter(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::Newline))
@@ -69,7 +70,7 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
     let unclosed = unclosed_bracket(&before);
     let at_end = all_tokens[index..]
         .iter()
-        .all_tokens(|token| matches!(token.kind, TokenKind::Comment | TokenKind::Newline));
+        .all(|token| matches!(token.kind, TokenKind::Comment | TokenKind::Newline));
     if let Some(open) = unclosed.filter(|_| at_end) {
         return Diagnostic::error(
             span(open.range()),
@@ -80,7 +81,8 @@ pub(super) fn explain(error: &Error<Rule>, text: &str, source: usize, offset: us
     // Any other mistake is an unexpected token.
     let (place, found_words) = match found {
         Some(token) if !at_end && token.kind != TokenKind::Newline => {
-            let shown: String = token.text.chars().take_while(|&c| c != '\n').take(MAX_QUOTED_CHARS).collect();
+            let shown: String =
+                token.text.chars().take_while(|&c| c != '\n').take(MAX_QUOTED_CHARS).collect();
             (
                 token.range(),
                 format!(

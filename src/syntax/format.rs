@@ -22,7 +22,10 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(problems);
     }
     let all_tokens = tokens(text);
-    let mut formatter = ScriptFormatter { block_functions: block_functions(&all_tokens), ..ScriptFormatter::default() };
+    let mut formatter = ScriptFormatter {
+        block_functions: block_functions(&all_tokens),
+        ..ScriptFormatter::default()
+    };
     for line in all_tokens.split(|token| token.kind == TokenKind::Newline) {
         formatter.line(line);
     }
@@ -44,7 +47,8 @@ pub(crate) fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
 
 /// A bracket that has been opened and not yet closed.
 struct OpenBracket {
-    /// The indentation level of the line that closes the bracket. Its contents are one level deeper.
+    /// The indentation level of the line that closes the bracket. Its contents are one level
+    /// deeper.
     level: usize,
     /// True if the bracket holds statements, and not the entries of a list, a call or a map.
     is_block: bool,
@@ -73,7 +77,8 @@ struct ScriptFormatter<'a> {
     previous: Option<Token<'a>>,
     /// True if `previous` is a unary minus, which takes no space after it.
     previous_is_sign: bool,
-    /// The comment lines that wait for the next code, whose indentation they take. A blank line is "".
+    /// The comment lines that wait for the next code, whose indentation they take. A blank line is
+    /// "".
     pending_comments: Vec<&'a str>,
 }
 
@@ -170,8 +175,8 @@ impl<'a> ScriptFormatter<'a> {
         starts_with_operator || left_open || self.is_in_header()
     }
 
-    /// Writes one token with any space before it, and updates the open brackets and headers. `next` is
-    /// the following token on the line, and `level` is the line's indentation level.
+    /// Writes one token with any space before it, and updates the open brackets and headers. `next`
+    /// is the following token on the line, and `level` is the line's indentation level.
     fn token(&mut self, token: Token<'a>, next: Option<&Token>, starts_line: bool, level: usize) {
         let after_value = self.previous.is_some_and(|last| ends_value(&last));
         let next_text = next.map_or("", |next| next.text);
@@ -213,7 +218,8 @@ impl<'a> ScriptFormatter<'a> {
                 self.headers.push(OpenHeader { bracket_depth: self.open.len(), level })
             }
             _ if is_keyword && token.text == "for" && !(after_value && self.is_in_header()) => {
-                // The condition leaves out the `for` of `simulate N for …`, which is the same header.
+                // The condition leaves out the `for` of `simulate N for …`, which is the same
+                // header.
                 self.headers.push(OpenHeader { bracket_depth: self.open.len(), level });
             }
             _ => {}
@@ -223,8 +229,8 @@ impl<'a> ScriptFormatter<'a> {
             Some(if is_keyword { Token { kind: TokenKind::Symbol, ..token } } else { token });
     }
 
-    /// True if a space goes before `token`. `after_value` is true if the previous token ends a value,
-    /// so that a bracket here opens a call or an index.
+    /// True if a space goes before `token`. `after_value` is true if the previous token ends a
+    /// value, so that a bracket here opens a call or an index.
     fn space_before(&self, token: &Token, after_value: bool) -> bool {
         let Some(last) = self.previous else { return false };
         if token.kind == TokenKind::Close || last.kind == TokenKind::Open {
@@ -275,7 +281,8 @@ fn block_functions(all_tokens: &[Token]) -> HashSet<usize> {
         };
         let after =
             open + (text(open) == "(").then(|| code[open..].iter().position(is_closed))?? + 1;
-        // After the parameters, `{` opens a block, and so does `= { name =`. Any other `= {` is a map.
+        // After the parameters, `{` opens a block, and so does `= { name =`. Any other `= {` is a
+        // map.
         let brace = match [0, 1, 3].map(|ahead| text(after + ahead)) {
             ["{", ..] => after,
             ["=", "{", "="] => after + 1,

@@ -1,15 +1,15 @@
 //! Parses the text of a script into statements, with the parser that pest makes from the grammar.
 //!
-//! pest stops at the first error. So if the whole script does not parse, this file guesses where each
-//! statement starts, and parses them one by one. All syntax errors are thus reported at once, and the
-//! checker and the editor can still work on the sound statements. Throughout, `source` is the index
-//! of the script among a study's files, which goes into every span.
+//! pest stops at the first error. So if the whole script does not parse, this file guesses where
+//! each statement starts, and parses them one by one. All syntax errors are thus reported at once,
+//! and the checker and the editor can still work on the sound statements. Throughout, `source` is
+//! the index of the script among a study's files, which goes into every span.
 
 use std::ops::Range;
 
 use pest::Parser;
 
-use super::tree_builder::TreeBuilder;
+use super::tree_builder::SyntaxTreeBuilder;
 use super::{Expr, KEYWORDS, Name, Statement, Token, TokenKind, errors, opens_statement, tokens};
 use crate::diagnostic::{Diagnostic, Span};
 
@@ -31,7 +31,8 @@ pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnosti
             Ok(parsed) => statements.extend(parsed),
             Err(problem) => {
                 problems.push(*problem);
-                let statement_tokens = &tokens[first..starts.get(number + 1).copied().unwrap_or(tokens.len())];
+                let statement_tokens =
+                    &tokens[first..starts.get(number + 1).copied().unwrap_or(tokens.len())];
                 statements.extend(defined_name(statement_tokens, source).map(Statement::Broken));
             }
         }
@@ -42,7 +43,7 @@ pub(crate) fn parse(text: &str, source: usize) -> (Vec<Statement>, Vec<Diagnosti
 /// Parses one expression, such as a default or the value of `--set`. Any error gives `None`.
 pub(crate) fn parse_value(text: &str, source: usize) -> Option<Expr> {
     let pair = Grammar::parse(Rule::lone_value, text).ok()?.next()?;
-    TreeBuilder::new(source, 0).expression(pair).ok()
+    SyntaxTreeBuilder::new(source, 0).expression(pair).ok()
 }
 
 /// Parses the statements in a range of bytes of `text`, or gives the first error in them.
@@ -54,7 +55,7 @@ fn parse_range(
     let part = &text[range.clone()];
     let pairs = Grammar::parse(Rule::script, part)
         .map_err(|error| errors::explain(&error, part, source, range.start))?;
-    let builder = TreeBuilder::new(source, range.start);
+    let builder = SyntaxTreeBuilder::new(source, range.start);
     pairs
         .filter(|pair| !matches!(pair.as_rule(), Rule::line_end | Rule::EOI))
         .map(|pair| builder.statement(pair))

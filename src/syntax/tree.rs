@@ -30,15 +30,9 @@ pub(crate) enum Statement {
     /// `fn name(x) = …`.
     Function(Function),
     /// `expect condition`, an assertion, which may end with `within tolerance`.
-    Expect {
-        condition: Expr,
-        within: Option<Expr>,
-    },
+    Expect { condition: Expr, within: Option<Expr> },
     /// `report "Title" { … }`, with the items to show.
-    Report {
-        title: Expr,
-        items: Vec<Expr>,
-    },
+    Report { title: Expr, items: Vec<Expr> },
     /// A statement with a syntax error that seems to define this name.
     Broken(Name),
 }
@@ -112,8 +106,8 @@ pub(crate) struct Argument {
     pub(crate) value: Expr,
 }
 
-/// A `for` or `simulate` block, as in `simulate 1000 for d in [0, 1] where d > 0 { … }`. It computes
-/// its bindings for each combination of the values of its loop variables.
+/// A `for` or `simulate` block, as in `simulate 1000 for d in [0, 1] where d > 0 { … }`. It
+/// computes its bindings for each combination of the values of its loop variables.
 #[derive(Debug)]
 pub(crate) struct Block {
     /// The number of replications of a `simulate` block, or `None` for a `for` block.

@@ -1,10 +1,10 @@
 //! Turns the output of the pest parser into the syntax tree of a script.
 //!
-//! pest gives nested *pairs*, each a rule of `grammar/pipe.pest` with the text that it matched. In the
-//! grammar, an `operation` is a flat run of operands and operators, and an `expression` is one or
-//! more operations joined by the pipe `|>`. This file gives the operators their precedence, rewrites
-//! `x |> f(a)` as `f(x, a)`, converts literals, and limits the depth of the tree. It also reports the
-//! few mistakes that the grammar lets through, such as `a < b < c`.
+//! pest gives nested *pairs*, each a rule of `grammar/pipe.pest` with the text that it matched. In
+//! the grammar, an `operation` is a flat run of operands and operators, and an `expression` is one
+//! or more operations joined by the pipe `|>`. This file gives the operators their precedence,
+//! rewrites `x |> f(a)` as `f(x, a)`, converts literals, and limits the depth of the tree. It also
+//! reports the few mistakes that the grammar lets through, such as `a < b < c`.
 
 use std::cell::Cell;
 use std::iter::Peekable;
@@ -41,7 +41,7 @@ fn precedence(operator: Operator) -> u8 {
 }
 
 /// Builds the tree for one stretch of a script.
-pub(super) struct TreeBuilder {
+pub(super) struct SyntaxTreeBuilder {
     /// The index of the script among the study's files, which goes into every span.
     source: usize,
     /// The offset in bytes of the parsed stretch within the script.
@@ -69,7 +69,7 @@ fn next<'a>(meaningful_parts: &mut impl Iterator<Item = Pair<'a, Rule>>) -> Pair
     meaningful_parts.next().expect("the grammar requires this part")
 }
 
-impl TreeBuilder {
+impl SyntaxTreeBuilder {
     pub(super) fn new(source: usize, offset: usize) -> Self {
         Self { source, offset, depth: Cell::new(0) }
     }
@@ -130,7 +130,11 @@ impl TreeBuilder {
     }
 
     /// Builds a function from the pairs of its parameters, followed by the pair of its body.
-    fn function(&self, name: Name, mut inner: std::vec::IntoIter<Pair<Rule>>) -> BuildResult<Function> {
+    fn function(
+        &self,
+        name: Name,
+        mut inner: std::vec::IntoIter<Pair<Rule>>,
+    ) -> BuildResult<Function> {
         let (locals, body) = match next(&mut inner.by_ref().rev()) {
             lines if lines.as_rule() == Rule::lines => self.block_body(lines)?,
             value => (Vec::new(), self.expression(value)?),
@@ -172,7 +176,10 @@ impl TreeBuilder {
         })
     }
 
-    fn expressions<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> BuildResult<Vec<Expr>> {
+    fn expressions<'a>(
+        &self,
+        pairs: impl Iterator<Item = Pair<'a, Rule>>,
+    ) -> BuildResult<Vec<Expr>> {
         pairs.map(|pair| self.expression(pair)).collect()
     }
 
@@ -210,16 +217,22 @@ impl TreeBuilder {
     }
 
     /// Builds the next operand with all following operators whose precedence is at least
-    /// `min_precedence`, by precedence climbing. `^` groups from the right, and the rest from the left.
-    fn operation(&self, pairs: &mut Peekable<Pairs<Rule>>, min_precedence: u8) -> BuildResult<Expr> {
+    /// `min_precedence`, by precedence climbing. `^` groups from the right, and the rest from the
+    /// left.
+    fn operation(
+        &self,
+        pairs: &mut Peekable<Pairs<Rule>>,
+        min_precedence: u8,
+    ) -> BuildResult<Expr> {
         let depth = self.depth.get();
         let first = next(pairs);
         let span = self.span(&first);
         self.descend(span)?;
         let mut left = if first.as_rule() == Rule::prefix {
             let is_not = first.as_str() == "not";
-            let operand =
-                Box::new(self.operation(pairs, if is_not { NOT.max(min_precedence) } else { NEGATION })?);
+            let operand = Box::new(
+                self.operation(pairs, if is_not { NOT.max(min_precedence) } else { NEGATION })?,
+            );
             let span = span.to(operand.span);
             Expr {
                 kind: if is_not { ExprKind::Not(operand) } else { ExprKind::Negate(operand) },
@@ -262,13 +275,18 @@ impl TreeBuilder {
     fn postfix(&self, target: Expr, pair: Pair<Rule>) -> BuildResult<Expr> {
         let span = target.span.to(self.span(&pair));
         let kind = match pair.as_rule() {
-            Rule::field => ExprKind::Field(Box::new(target), self.name(&next(&mut meaningful_parts(pair)))),
+            Rule::field => {
+                ExprKind::Field(Box::new(target), self.name(&next(&mut meaningful_parts(pair))))
+            }
             _ => ExprKind::Index(Box::new(target), self.arguments(meaningful_parts(pair))?),
         };
         Ok(Expr { kind, span })
     }
 
-    fn arguments<'a>(&self, pairs: impl Iterator<Item = Pair<'a, Rule>>) -> BuildResult<Vec<Argument>> {
+    fn arguments<'a>(
+        &self,
+        pairs: impl Iterator<Item = Pair<'a, Rule>>,
+    ) -> BuildResult<Vec<Argument>> {
         let argument = |pair| {
             let mut inner = meaningful_parts(pair);
             let value = self.expression(next(&mut inner.by_ref().rev()))?;
@@ -277,7 +295,8 @@ impl TreeBuilder {
         pairs.map(argument).collect()
     }
 
-    /// Builds an operand without its operators: a literal, a name, a call, a bracket, an `if` or a block.
+    /// Builds an operand without its operators: a literal, a name, a call, a bracket, an `if` or a
+    /// block.
     fn primary(&self, pair: Pair<Rule>) -> BuildResult<Expr> {
         let span = self.span(&pair);
         let written = pair.as_str();
@@ -292,9 +311,11 @@ impl TreeBuilder {
             Rule::short_text | Rule::long_text => ExprKind::Text(self.text(pair)?),
             Rule::group => self.expression(next(&mut meaningful_parts(pair)))?.kind,
             Rule::list => ExprKind::List(self.expressions(meaningful_parts(pair))?),
-            Rule::map => {
-                ExprKind::Map(meaningful_parts(pair).map(|entry| self.entry(entry)).collect::<BuildResult<_>>()?)
-            }
+            Rule::map => ExprKind::Map(
+                meaningful_parts(pair)
+                    .map(|entry| self.entry(entry))
+                    .collect::<BuildResult<_>>()?,
+            ),
             Rule::call => {
                 let mut inner = meaningful_parts(pair);
                 ExprKind::Call(self.name(&next(&mut inner)), self.arguments(inner)?)
@@ -336,15 +357,17 @@ impl TreeBuilder {
             match part.as_rule() {
                 Rule::operation => block.reps = Some(self.expression(part)?),
                 Rule::axis => block.axes.push(self.binding(part)?),
-                Rule::filter => block.filter = Some(self.expression(next(&mut meaningful_parts(part)))?),
+                Rule::filter => {
+                    block.filter = Some(self.expression(next(&mut meaningful_parts(part)))?)
+                }
                 _ => block.bindings.push(self.binding(part)?),
             }
         }
         Ok(Expr { kind: ExprKind::Block(Box::new(block)), span })
     }
 
-    /// Splits a quoted text into written pieces and `{{ }}` inserts. A text in triple quotes loses its
-    /// common indentation, and the line breaks just inside its quotes.
+    /// Splits a quoted text into written pieces and `{{ }}` inserts. A text in triple quotes loses
+    /// its common indentation, and the line breaks just inside its quotes.
     fn text(&self, pair: Pair<Rule>) -> BuildResult<Vec<Piece>> {
         let is_long = pair.as_rule() == Rule::long_text;
         let margin = if is_long { margin(pair.as_str()) } else { 0 };
@@ -420,8 +443,8 @@ fn indentation(line: &str) -> usize {
     line.len() - line.trim_start_matches([' ', '\t']).len()
 }
 
-/// The indentation that the lines of a text in triple quotes share, leaving aside the first line and
-/// blank ones. It is `usize::MAX` if there are no other lines.
+/// The indentation that the lines of a text in triple quotes share, leaving aside the first line
+/// and blank ones. It is `usize::MAX` if there are no other lines.
 pub(super) fn margin(literal: &str) -> usize {
     let inside = literal.strip_suffix("\"\"\"").unwrap_or(literal);
     inside

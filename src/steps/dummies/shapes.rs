@@ -91,14 +91,21 @@ impl DatesOrLength<'_> {
         let dummy_at =
             |place| self.position(place).and_then(|k| dummy(n, k)).map_err(|error| error.at("at"));
         Ok(Dummies(match at.0 {
-            Value::List(places) => places.iter().map(dummy_at).collect::<StepResult<Vec<_>>>()?.into_value(),
+            Value::List(places) => {
+                places.iter().map(dummy_at).collect::<StepResult<Vec<_>>>()?.into_value()
+            }
             single => dummy_at(single)?.into_value(),
         }))
     }
 
-    /// Makes a level shift or a slope change, as `shape` says, for each break in `at`. `noun` starts
-    /// the label, as in "Shift after 1898".
-    fn break_dummies(&self, at: &DatesOrPositions, shape: Shape, noun: &str) -> StepResult<Dummies> {
+    /// Makes a level shift or a slope change, as `shape` says, for each break in `at`. `noun`
+    /// starts the label, as in "Shift after 1898".
+    fn break_dummies(
+        &self,
+        at: &DatesOrPositions,
+        shape: Shape,
+        noun: &str,
+    ) -> StepResult<Dummies> {
         self.dummy_at_each(at, |n, position| {
             if position >= n {
                 let message = format!("the break must lie before the last of the {n} observations");

@@ -2,9 +2,9 @@
 //!
 //! The simulation itself is `stats::generators::ArfimaPlan`. A *plan* holds what depends only on
 //! the length and the options, so that it is computed once and serves many draws. The doc comments
-//! in `step!` are the text of `fracpipe help`. The `shortcut:` draws the same numbers without making
-//! a series, which simulations use for speed. The argument `per` is read by the interpreter, which
-//! mixes it into the seed.
+//! in `step!` are the text of `fracpipe help`. The `shortcut:` draws the same numbers without
+//! making a series, which simulations use for speed. The argument `per` is read by the interpreter,
+//! which mixes it into the seed.
 
 use crate::stats::generators::ArfimaPlan;
 use crate::stats::{ArfimaKind, ArfimaOptions, Innovations};

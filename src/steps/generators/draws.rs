@@ -3,8 +3,8 @@
 //!
 //! A *step* is a built-in function of the script language. Each `step!` declares one, and its doc
 //! comments are the text of `fracpipe help`. The interpreter gives each call a seed, into which it
-//! has mixed the argument `per`. A `shortcut:` draws the same numbers without making a series, which
-//! simulations use for speed.
+//! has mixed the argument `per`. A `shortcut:` draws the same numbers without making a series,
+//! which simulations use for speed.
 
 use crate::stats::Warning;
 use crate::stats::generators::{
@@ -145,7 +145,8 @@ fn resample(call: &mut Call, ResampleArgs { y, block, .. }: ResampleArgs) -> Ste
             )
         }
     };
-    call.warnings.extend((block > 1 && 4 * block > length).then(|| long_blocks_warning(block, length)));
+    call.warnings
+        .extend((block > 1 && 4 * block > length).then(|| long_blocks_warning(block, length)));
     Ok(LikeFirst(drawn))
 }
 

@@ -5,7 +5,9 @@
 //! `Request`, and passes that with the file's bytes to `data::load`, which does the reading. The
 //! result is a series, or a *data set* of named series.
 
-use super::arguments::{Century, CodePage, Conditions, CellText, ZoneOffset, CountFromOne, Separator};
+use super::arguments::{
+    CellText, Century, CodePage, Conditions, CountFromOne, Separator, ZoneOffset,
+};
 use crate::data::{
     self, Arrangement, DataSet, DateOrder, Decimal, FiscalYear, Frequency, Gaps, Loaded, Opening,
     Pattern, Pick, Problem, Request,
@@ -146,7 +148,12 @@ fn load(call: &mut Call, args: LoadArgs) -> StepResult<Loaded> {
         fiscal_year: args.fiscal_year,
         utc_offset: args.utc_offset.map(|ZoneOffset(seconds)| seconds),
         written_at_offset: args.written_at_offset.map(|ZoneOffset(seconds)| seconds),
-        missing: args.missing.into_iter().flat_map(|OneOrMany(marks)| marks).map(|CellText(mark)| mark).collect(),
+        missing: args
+            .missing
+            .into_iter()
+            .flat_map(|OneOrMany(marks)| marks)
+            .map(|CellText(mark)| mark)
+            .collect(),
         gaps: args.gaps,
         opening: Opening {
             member: args.file,

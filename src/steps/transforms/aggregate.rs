@@ -79,8 +79,9 @@ fn aggregate(call: &mut Call, args: AggregateArgs) -> StepResult<Series> {
         );
         return Err(StepError::new(message).at("frequency"));
     }
-    let result =
-        args.y.aggregated(periods, args.method == AggregationMethod::Sum, |values| args.method.reduce(values))?;
+    let result = args.y.aggregated(periods, args.method == AggregationMethod::Sum, |values| {
+        args.method.reduce(values)
+    })?;
     if !result.dropped.is_empty() {
         call.note(format!(
             "left out {}, which the series covers only in part",

@@ -67,9 +67,9 @@ from_value! { Shifts as <OneOrMany<usize>>::TYPE, |value|
 }
 
 impl Shifts {
-    /// Calls `shift(y, by)` for each shift. `argument` is "lags" or "leads", for errors. Each series
-    /// of a list takes its displayed name, such as "x, lag 2", as its label, so that a script can
-    /// tell them apart.
+    /// Calls `shift(y, by)` for each shift. `argument` is "lags" or "leads", for errors. Each
+    /// series of a list takes its displayed name, such as "x, lag 2", as its label, so that a
+    /// script can tell them apart.
     fn apply_to(
         &self,
         y: &Series,

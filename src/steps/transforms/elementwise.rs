@@ -44,8 +44,10 @@ pub(crate) fn apply(
             .at("x")
     };
     let named = |result: Series| {
-        let renamed = result
-            .renamed(|inner| if name == "log" { inner.prefixed("log ") } else { inner.within(name) });
+        let renamed =
+            result.renamed(
+                |inner| if name == "log" { inner.prefixed("log ") } else { inner.within(name) },
+            );
         Value::Series(renamed.unfitted())
     };
     match value {

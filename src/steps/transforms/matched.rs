@@ -13,7 +13,7 @@ struct ItemwiseArg<'a>(&'a Value);
 
 from_value! { ItemwiseArg<'a> as Type::OneOf(&[Type::Number, Type::Series, Type::List(&Type::Number)]), |value|
     Value::Number(_) | Value::Series(_) => Self(value),
-    Value::List(items) if items.iter().matched(|item| item.as_number().is_some()) => Self(value),
+    Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
 }
 
 /// An argument that is a condition, converted to 1 where it holds and 0 where it does not.

@@ -60,7 +60,7 @@ impl Convention {
 
 /// A parsed date, with flags for the choices of the convention that its value depends on.
 #[derive(Clone, Copy)]
-pub(crate) struct Stamp {
+pub(crate) struct ParsedDate {
     pub(crate) date: Date,
     /// The seconds by which a time stamp's zone is ahead of UTC.
     pub(crate) offset: i32,
@@ -72,7 +72,7 @@ pub(crate) struct Stamp {
     pub(crate) used_century: bool,
 }
 
-impl Stamp {
+impl ParsedDate {
     /// Wraps a date that has no offset and depends on no convention.
     fn unambiguous(date: Date) -> Self {
         Self { date, offset: 0, used_order: false, used_part: false, used_century: false }
@@ -108,29 +108,29 @@ pub(crate) fn year_of(text: &str) -> Option<i64> {
 
 /// Parses a cell as a date or time stamp under `convention`. Returns `None` if it is neither.
 #[inline]
-pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<Stamp> {
+pub(crate) fn parse_date(text: &str, convention: &Convention) -> Option<ParsedDate> {
     const LONGEST: usize = 64;
     if text.len() > LONGEST {
         return None;
     }
     match iso_date(text.as_bytes()) {
-        Some(date) => Some(Stamp::unambiguous(date)),
+        Some(date) => Some(ParsedDate::unambiguous(date)),
         None => parse_non_iso(text, convention),
     }
 }
 
 /// Parses every spelling that the fast path of [`iso_date`] does not.
-fn parse_non_iso(text: &str, convention: &Convention) -> Option<Stamp> {
+fn parse_non_iso(text: &str, convention: &Convention) -> Option<ParsedDate> {
     if let Some(day) = iso_day(text.as_bytes())
         && let [b'T' | b' ', time @ ..] = &text.as_bytes()[10..]
         && time.contains(&b':')
     {
-        return with_time_of_day(Stamp::unambiguous(day), &text[11..]);
+        return with_time_of_day(ParsedDate::unambiguous(day), &text[11..]);
     }
     if let Numerals::Count(origin) = convention.numerals
         && let Ok(count) = text.parse()
     {
-        return counted_from(origin, count).map(Stamp::unambiguous);
+        return counted_from(origin, count).map(ParsedDate::unambiguous);
     }
     match (convention.numerals, split_numeral(text)) {
         (Numerals::ShortYears, Some((digits, ""))) if digits.len() <= 2 => {
@@ -144,7 +144,7 @@ fn parse_non_iso(text: &str, convention: &Convention) -> Option<Stamp> {
         (Numerals::Calendar, Some((digits, _))) if digits.len() != 2 => return None,
         (Numerals::Calendar | Numerals::Parts, Some(_)) => {}
         (numerals, Some(_)) | (numerals @ Numerals::SplitYears, _) => {
-            return numerals.date(text).map(Stamp::unambiguous);
+            return numerals.date(text).map(ParsedDate::unambiguous);
         }
         (_, None) => {}
     }
@@ -155,7 +155,7 @@ fn parse_non_iso(text: &str, convention: &Convention) -> Option<Stamp> {
     let text = bare.filter(|bare| bare.ends_with(|c: char| c.is_ascii_digit())).unwrap_or(text);
     if let Some(year) = text.strip_prefix('\'').filter(|year| year.len() == 2) {
         let date = Date::year(convention.full_year(whole_number(year.as_bytes())?));
-        return Some(Stamp { used_century: true, ..Stamp::unambiguous(date) });
+        return Some(ParsedDate { used_century: true, ..ParsedDate::unambiguous(date) });
     }
     let before_hour = text
         .split_once(':')
@@ -203,29 +203,29 @@ fn iso_day(text: &[u8]) -> Option<Date> {
 }
 
 /// Parses a date written as digits alone: `1970`, `197001` or `19700131`.
-fn parse_compact(digits: &str, convention: &Convention) -> Option<Stamp> {
+fn parse_compact(digits: &str, convention: &Convention) -> Option<ParsedDate> {
     let field = |from: usize| whole_number(digits.as_bytes().get(from..from + 2)?);
     let year =
         whole_number(digits.as_bytes().get(..4)?).filter(|year| LIKELY_YEARS.contains(year))?;
     match digits.len() {
-        4 => Some(Stamp::unambiguous(Date::year(year))),
+        4 => Some(ParsedDate::unambiguous(Date::year(year))),
         // The US Energy Information Administration numbers the annual total as a last month.
-        6 if field(4) == Some(13) => Some(Stamp::unambiguous(Date::year(year))),
+        6 if field(4) == Some(13) => Some(ParsedDate::unambiguous(Date::year(year))),
         6 => quarter_or_month(year, field(4)?, convention),
-        8 => Date::day(year, field(4)?, field(6)?).map(Stamp::unambiguous),
+        8 => Date::day(year, field(4)?, field(6)?).map(ParsedDate::unambiguous),
         _ => None,
     }
 }
 
 /// Parses the terse forms of [`Numerals::Short`], such as `870102`, `47:1` or `Jan00`. It allows
 /// for leading zeros that a spreadsheet has dropped.
-fn parse_short(text: &str, convention: &Convention) -> Option<Stamp> {
+fn parse_short(text: &str, convention: &Convention) -> Option<ParsedDate> {
     use DateToken::{Month, Number};
     let in_order = |digits: String| {
         parse_tokens(&format!("{}/{}/{}", &digits[..2], &digits[2..4], &digits[4..]), convention)
     };
     let in_short_year = |year, part| {
-        Some(Stamp {
+        Some(ParsedDate {
             used_century: true,
             ..quarter_or_month(convention.full_year(year), part, convention)?
         })
@@ -234,37 +234,37 @@ fn parse_short(text: &str, convention: &Convention) -> Option<Stamp> {
     let is_year_first = convention.order == DateOrder::YearMonthDay;
     match (&*tokens, &*marks) {
         (&[Number(number, ..=4)], _) if !is_year_first => {
-            Some(Stamp { used_order: true, ..in_short_year(number % 100, number / 100)? })
+            Some(ParsedDate { used_order: true, ..in_short_year(number % 100, number / 100)? })
         }
         (&[Number(number, ..=4)], _) => {
-            Some(Stamp { used_order: true, ..in_short_year(number / 100, number % 100)? })
+            Some(ParsedDate { used_order: true, ..in_short_year(number / 100, number % 100)? })
         }
         (&[Number(number, ..=6)], _) => in_order(format!("{number:06}")),
         (&[Number(number, ..=8)], _) => in_order(format!("{number:08}")),
         (&[Month(month), Number(year, 2)] | &[Number(year, ..=2), Month(month)], _) => {
             let date = Date::month(convention.full_year(year), month)?;
-            Some(Stamp { used_century: true, ..Stamp::unambiguous(date) })
+            Some(ParsedDate { used_century: true, ..ParsedDate::unambiguous(date) })
         }
         (&[Number(year, ..=2), Number(part, ..=2)], [':']) => in_short_year(year, part),
         (&[Number(first, ..=2), Number(second, ..=2)], [_]) => {
             let (year, part) = if is_year_first { (first, second) } else { (second, first) };
-            Some(Stamp { used_order: true, ..in_short_year(year, part)? })
+            Some(ParsedDate { used_order: true, ..in_short_year(year, part)? })
         }
         _ => None,
     }
 }
 
 /// Reads the number `part` as a quarter or a month of `year`, whichever the convention says.
-fn quarter_or_month(year: i64, part: i64, convention: &Convention) -> Option<Stamp> {
+fn quarter_or_month(year: i64, part: i64, convention: &Convention) -> Option<ParsedDate> {
     let date = match convention.part {
         Frequency::Quarterly => Date::quarter(year, part)?,
         _ => Date::month(year, part)?,
     };
-    Some(Stamp { used_part: true, ..Stamp::unambiguous(date) })
+    Some(ParsedDate { used_part: true, ..ParsedDate::unambiguous(date) })
 }
 
 /// Adds to `day` a time such as `9:30`, `09:30:15.250+01:00` or `9:30 PM`.
-fn with_time_of_day(day: Stamp, time: &str) -> Option<Stamp> {
+fn with_time_of_day(day: ParsedDate, time: &str) -> Option<ParsedDate> {
     let time = time.trim_ascii_start();
     let (clock, rest) =
         time.split_at(time.bytes().take_while(|byte| matches!(byte, b'0'..=b':')).count());
@@ -301,7 +301,7 @@ fn with_time_of_day(day: Stamp, time: &str) -> Option<Stamp> {
             }
             _ => return None,
         };
-    Some(Stamp {
+    Some(ParsedDate {
         date: day.date.first_in(Frequency::Intraday).shifted(seconds),
         offset: offset as i32,
         ..day
@@ -369,7 +369,7 @@ fn tokens(text: &str) -> Option<(ShortList<DateToken>, ShortList<char>)> {
 }
 
 /// Parses a date without a time of day, by matching its tokens against the known spellings.
-fn parse_tokens(text: &str, convention: &Convention) -> Option<Stamp> {
+fn parse_tokens(text: &str, convention: &Convention) -> Option<ParsedDate> {
     use DateToken::{Month, Number, Roman, Unit};
     let (tokens, marks) = tokens(text)?;
     let mut used_century = false;
@@ -438,5 +438,5 @@ fn parse_tokens(text: &str, convention: &Convention) -> Option<Stamp> {
         }
         _ => return None,
     };
-    Some(Stamp { used_order, used_century, ..Stamp::unambiguous(date) })
+    Some(ParsedDate { used_order, used_century, ..ParsedDate::unambiguous(date) })
 }

@@ -41,9 +41,9 @@ pub(crate) struct Unpacked {
 /// A file within a zip archive.
 #[derive(Clone)]
 struct ArchiveMember {
-    /// The index of its entry in the archive.
+    /// The index of the file's entry in the archive.
     index: usize,
-    /// Its path within the archive.
+    /// The file's path within the archive.
     name: String,
 }
 
@@ -111,17 +111,17 @@ fn unpack_bounded(
     Ok(bytes)
 }
 
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+type ZipBytes<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 /// Opens the bytes as a zip archive. `None` if they are not one, or are a zipped workbook.
-fn open_archive(bytes: &[u8]) -> Option<Archive<'_>> {
+fn open_archive(bytes: &[u8]) -> Option<ZipBytes<'_>> {
     let archive = bytes.starts_with(ZIP).then(|| ZipArchive::new(Cursor::new(bytes)))?.ok()?;
     workbook::kind(&archive).is_none().then_some(archive)
 }
 
 /// True if the archive has several files of this name whose contents differ. The `zip` crate keeps
 /// only the last of each name, so this reads names and checksums from the central directory itself.
-fn has_other_versions(archive: &Archive, bytes: &[u8], name: &str) -> bool {
+fn has_other_versions(archive: &ZipBytes, bytes: &[u8], name: &str) -> bool {
     const ENTRY: &[u8] = b"PK\x01\x02";
     const FIXED_BYTES: usize = 46;
     if !archive.has_duplicate_names() {
@@ -164,7 +164,7 @@ fn is_documentation(name: &str) -> bool {
 /// The names of the files, other than the `chosen` one, that appear to hold series. Each is judged
 /// by its first few megabytes, unless its extension is that of a document.
 fn other_data_files<'a>(
-    archive: &mut Archive,
+    archive: &mut ZipBytes,
     files: &'a [ArchiveMember],
     chosen: usize,
 ) -> Vec<&'a str> {
@@ -193,7 +193,7 @@ fn other_data_files<'a>(
 }
 
 /// Lists the archive's files, leaving out folders and the metadata that macOS adds.
-fn files_in(archive: &Archive) -> Vec<ArchiveMember> {
+fn files_in(archive: &ZipBytes) -> Vec<ArchiveMember> {
     let names = archive.file_names_raw().map(|name| String::from_utf8_lossy(name).into_owned());
     let is_file = |name: &str| {
         !name.ends_with('/')
