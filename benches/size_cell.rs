@@ -1,7 +1,13 @@
-//! One size cell of `lm_test` on one thread without the interpreter, for `run.py` to time.
+//! A Monte Carlo experiment written as a plain Rust loop, which `benches/run.py` times against the
+//! same experiment written as a fracpipe script. The difference is the interpreter's overhead.
 //!
-//! Arguments: `plain` for the cell or `bare` for only its random numbers and Fourier transforms,
-//! then d0 and the number of replications. It prints the rejection rate, or `null`.
+//! The experiment is one *cell* (one combination of settings) of a table of the size of `lm_test`,
+//! the LM test that a series is integrated of order d0. Each replication draws a series for which
+//! that is true, adds a broken trend, and tests at the 5% level. All of it runs on one thread.
+//!
+//! Usage: `size_cell plain|bare D0 REPLICATIONS`. `plain` runs the experiment, and prints the
+//! rejection rate. `bare` does only its random draws and Fourier transforms, as a lower bound on the
+//! time, and prints `null`.
 
 use std::hint::black_box;
 
@@ -9,13 +15,16 @@ use fracpipe::stats::{self, ArfimaOptions, LmOptions};
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
-/// That of the command, so that the interpreter is all that differs.
+/// The allocator that the `fracpipe` program builds on, so that allocation does not skew the timing.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// The length of each simulated series.
 const N: usize = 512;
+/// The slope of the trend in the second half of the sample. In the first half it is 0.
 const SLOPE_CHANGE: f64 = 0.1;
 
+/// Runs `reps` replications of the experiment, and returns the share in which the test rejects.
 fn plain_loop(d0: f64, reps: u64) -> stats::Result<f64> {
     let trend: Vec<f64> = (1..=N).map(|t| SLOPE_CHANGE * t.saturating_sub(N / 2) as f64).collect();
     let (mut model, test) = (ArfimaOptions::default(), LmOptions::new(d0));
@@ -30,7 +39,10 @@ fn plain_loop(d0: f64, reps: u64) -> stats::Result<f64> {
     Ok(rejections / reps as f64)
 }
 
-/// The score needs one transform. A fractional order needs two more to integrate, and two to undo it.
+/// Does only the random draws and the Fourier transforms of `reps` replications.
+///
+/// The test statistic needs one transform. A fractional `d0` needs two more to integrate the
+/// shocks, and two more for the test to difference the series.
 fn bare_loop(d0: f64, reps: u64) -> stats::Result<()> {
     let transforms = if d0.fract() == 0.0 { 1 } else { 5 };
     let plan = FftPlanner::new().plan_fft_forward(N);

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 use crate::support::*;
 
 /// strucchange does not cut an interval at the ends of the sample, and some it cannot compute.
-fn check_intervals(case: &Case, fields: [&str; 2], fit: &BaiPerron) {
+fn check_intervals(case: &PeerCase, fields: [&str; 2], fit: &BaiPerron) {
     let last = (fit.residuals.len() - 1) as f64;
     for (field, ours) in fields.into_iter().zip([&fit.lower, &fit.upper]) {
         for (theirs, &ours) in case.numbers(field).into_iter().zip(ours) {
@@ -72,7 +72,7 @@ fn enumerate(
 }
 
 proptest! {
-    #![proptest_config(seeded(12, 0))]
+    #![proptest_config(seeded_config(12, 0))]
 
     #[test]
     fn the_search_and_the_tests_equal_an_enumeration(seed: u64, n in 28..42usize, size in 1..4usize) {
@@ -195,7 +195,7 @@ fn bai_perron_matches_the_published_tables() {
 fn bad_input_is_refused_by_its_cause() {
     let (y, x) = (normals(60, 0), normals(60, 1));
     let breaks = BaiPerronOptions::default;
-    let step = from_zero(60, |t| f64::from(t > 30.0));
+    let step = column_from_zero(60, |t| f64::from(t > 30.0));
     assert_refused(bai_perron(&step, &[], &breaks()), "fits `y` exactly");
     assert_refused(bai_perron(&y, &[&step], &breaks()), "collinear in observations 1 to 9");
     assert_refused(bai_perron(&y[..15], &[&x[..15]], &breaks()), "too few for `trim: 0.15`");
@@ -211,7 +211,7 @@ fn bad_input_is_refused_by_its_cause() {
 fn both_searches_find_the_same_dates() {
     for (seed, size) in (0..40).flat_map(|seed| [0.0, 1.0, 1e4, 1e7].map(|size| (seed, size))) {
         let n = 60 + 11 * seed as usize;
-        let y = plus(&normals(n, seed), |t| size * (3.0 * t / n as f64).floor().min(2.0));
+        let y = plus_trend(&normals(n, seed), |t| size * (3.0 * t / n as f64).floor().min(2.0));
         let x = [vec![1.0; n], column(n, |t| t)];
         for (trend, terms) in [(Trend::Constant, 1), (Trend::Linear, 2)] {
             let dates = |x: &[Vec<f64>], trend| {
@@ -226,7 +226,7 @@ fn both_searches_find_the_same_dates() {
 
 #[test]
 fn a_mean_may_be_longer_than_the_general_search_allows() {
-    let y = plus(&normals(210_000, 0), |t| 9.0 * f64::from(t > 70_000.0 && t <= 150_000.0));
+    let y = plus_trend(&normals(210_000, 0), |t| 9.0 * f64::from(t > 70_000.0 && t <= 150_000.0));
     let fit = bai_perron(&y, &[], &with!(BaiPerronOptions::default(), max: Some(2))).unwrap();
     assert_eq!(fit.positions, [70_000, 150_000]);
 }
@@ -234,7 +234,7 @@ fn a_mean_may_be_longer_than_the_general_search_allows() {
 /// A cycle has many equally good dates, and the choice among them moves the robust statistics.
 #[test]
 fn tied_dates_are_those_of_release_0_1_0() {
-    let y = from_zero(100, |t| (t % 4.0 / 2.0).floor());
+    let y = column_from_zero(100, |t| (t % 4.0 / 2.0).floor());
     let options = with!(BaiPerronOptions::default(), errors: ErrorModel::White);
     let models = bai_perron(&y, &[], &options).unwrap().models;
     assert_eq!(models[4].positions, [18, 46, 64, 82]);

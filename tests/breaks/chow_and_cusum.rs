@@ -19,7 +19,7 @@ fn chow_and_cusum_agree_with_strucchange() {
 }
 
 proptest! {
-    #![proptest_config(seeded(30, 0))]
+    #![proptest_config(seeded_config(30, 0))]
 
     #[test]
     fn the_robust_chow_test_compares_each_regime_with_the_mean(seed: u64, lags in 0..4usize) {

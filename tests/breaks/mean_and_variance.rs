@@ -23,16 +23,16 @@ fn with_method(method: MeanBreakMethod) -> MeanBreakOptions {
 }
 
 proptest! {
-    #![proptest_config(seeded(12, 2))]
+    #![proptest_config(seeded_config(12, 2))]
 
     #[test]
     fn both_mean_tests_equal_their_formulas_at_every_date(seed: u64, shift in prop::sample::select(&[0.0, 1.0, 1e5][..])) {
         let (n, size) = (60, 60.0_f64);
-        let y = plus(&noise(n, 0.3, seed), |t| shift * f64::from(t > 25.0));
+        let y = plus_trend(&fractional_noise(n, 0.3, seed), |t| shift * f64::from(t > 25.0));
         let both = |k: usize| {
             let (before, after) = (demeaned(&y[..k]), demeaned(&y[k..]));
             let gap = (y[k] - after[0]) - (y[0] - before[0]);
-            let shao = size.sqrt() * gap.abs() * size / (squared_sums(&before) + squared_sums(&after)).sqrt();
+            let shao = size.sqrt() * gap.abs() * size / (squared_partial_sums(&before) + squared_partial_sums(&after)).sqrt();
             (shao, gap * gap * (k * (n - k)) as f64 / size / long_run_variance(&[before, after].concat(), 6))
         };
         let (shao, fixed_b): (Vec<f64>, Vec<f64>) = (9..=51).map(both).unzip();
@@ -45,7 +45,7 @@ proptest! {
 
     #[test]
     fn the_robust_variance_test_equals_kappa_2(seed: u64, n in 30..200usize, lags in prop::option::of(0..7usize)) {
-        let squares: Vec<f64> = demeaned(&noise(n, 0.3, seed)).iter().map(|e| e * e).collect();
+        let squares: Vec<f64> = demeaned(&fractional_noise(n, 0.3, seed)).iter().map(|e| e * e).collect();
         let left = demeaned(&squares);
         // Newey and West (1994), table II.
         let pilot = (4.0 * libm::pow(n as f64 / 100.0, 2.0 / 9.0)) as i32;
@@ -54,7 +54,7 @@ proptest! {
         let automatic = (1.1447 * libm::cbrt((moment(1) / moment(0)).powi(2) * n as f64)) as usize;
         let used = lags.unwrap_or(automatic.min(n / 4));
         let sums: Vec<f64> = (1..n).map(|k| left[..k].iter().sum::<f64>().abs()).collect();
-        let test = variance_break_test(&noise(n, 0.3, seed), &with!(VarianceBreakOptions::default(), lags: lags)).unwrap();
+        let test = variance_break_test(&fractional_noise(n, 0.3, seed), &with!(VarianceBreakOptions::default(), lags: lags)).unwrap();
         assert_close(&[test.statistic], &[largest(&sums) / (n as f64 * long_run_variance(&left, used)).sqrt()], 1e-9);
         assert_eq!((sums[test.positions[0] - 1], test.lags), (largest(&sums), Some(used)));
     }
@@ -62,7 +62,7 @@ proptest! {
 
 #[test]
 fn no_statistic_depends_on_the_units() {
-    assert_free_of_units(&noise(90, 0.2, 5), 1e-7, |y| {
+    assert_free_of_units(&fractional_noise(90, 0.2, 5), 1e-7, |y| {
         let [shao, fixed_b] = [MeanBreakMethod::SelfNormalised, MeanBreakMethod::FixedB]
             .map(|method| mean_break_test(y, &with_method(method)).unwrap().statistic);
         [shao, fixed_b, variance_break_test(y, &VarianceBreakOptions::default()).unwrap().statistic]
@@ -106,7 +106,7 @@ fn several_changes_in_variance_are_dated() {
 #[test]
 fn doubtful_verdicts_get_their_warnings() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("mean_break_test(prices, method: \"fixed_b\")", "needs less than 0.5"),
             ("mean_break_test(inflation, d: -0.2)", "more memory than `d` says"),

@@ -7,18 +7,18 @@ use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 
 use crate::common::{assert_errors, values};
-use crate::support::literal::{best, placements, step};
+use crate::support::literal::{best_placement, placements, step};
 use crate::support::*;
 
 /// The constant and `x` in each regime, and then `fixed`.
 fn design(x: &[Vec<f64>], fixed: &[Vec<f64>], at: &[usize]) -> Vec<Vec<f64>> {
     let n = fixed[0].len();
     let (ends, changing) = ([&[0], at, &[n]].concat(), [&[step(n, 0)], x].concat());
-    let within = |own: &[usize], x: &[f64]| {
-        Vec::from_iter((0..n).map(|t| x[t] * f64::from((own[0]..own[1]).contains(&t))))
+    let within = |regime: &[usize], x: &[f64]| {
+        Vec::from_iter((0..n).map(|t| x[t] * f64::from((regime[0]..regime[1]).contains(&t))))
     };
     ends.windows(2)
-        .flat_map(|own| changing.iter().map(move |x| within(own, x)))
+        .flat_map(|regime| changing.iter().map(move |x| within(regime, x)))
         .chain(fixed.to_vec())
         .collect()
 }
@@ -27,9 +27,9 @@ fn design(x: &[Vec<f64>], fixed: &[Vec<f64>], at: &[usize]) -> Vec<Vec<f64>> {
 fn sample(seed: u64, shift: f64, changing: usize) -> (Vec<f64>, Vec<Vec<f64>>, Vec<Vec<f64>>) {
     let (x, fixed) = (
         vec![normals(48, seed ^ 1); changing],
-        vec![noise(48, 0.8, seed ^ 2), normals(48, seed ^ 3)],
+        vec![fractional_noise(48, 0.8, seed ^ 2), normals(48, seed ^ 3)],
     );
-    let y = plus(&normals(48, seed), |t| {
+    let y = plus_trend(&normals(48, seed), |t| {
         fixed[0][t as usize - 1] + shift * f64::from(t > 15.0 && t < 33.0)
     });
     (y, x, fixed)
@@ -49,7 +49,7 @@ fn the_search_is_exact_for_one_break_and_nearly_always_for_more() {
         .unwrap();
         for count in 1..=3 {
             let (at, least) =
-                best(placements(7, 41, 7, count), |at| rss(&y, &design(&x, &fixed, at)));
+                best_placement(placements(7, 41, 7, count), |at| rss(&y, &design(&x, &fixed, at)));
             let model = &fit.models[count];
             assert_close(&[model.rss], &[rss(&y, &design(&x, &fixed, &model.positions))], 1e-9);
             assert!(model.positions == at || count > 1 && model.rss < 1.05 * least);
@@ -60,7 +60,7 @@ fn the_search_is_exact_for_one_break_and_nearly_always_for_more() {
 }
 
 proptest! {
-    #![proptest_config(seeded(20, 3))]
+    #![proptest_config(seeded_config(20, 3))]
 
     #[test]
     fn the_robust_test_and_errors_are_those_of_one_regression(seed: u64, changing in 0..2usize, lags in 0..3usize) {
@@ -106,13 +106,13 @@ fn wd_max_and_lwz_equal_their_formulas() {
         &Vec::from_iter((0..6).map(lwz)),
         1e-12,
     );
-    assert_eq!(fit.positions.len(), lowest(0..6, lwz));
+    assert_eq!(fit.positions.len(), argmin(0..6, lwz));
 }
 
 #[test]
 fn andrews_tests_do_not_depend_on_the_units() {
     let options = with!(BaiPerronOptions::default(), errors: ErrorModel::Andrews { prewhiten: true }, max: Some(2));
-    assert_free_of_both_units(&noise(120, 0.2, 1), &normals(120, 2), 1e-6, |y, x| {
+    assert_free_of_both_units(&fractional_noise(120, 0.2, 1), &normals(120, 2), 1e-6, |y, x| {
         [bai_perron(y, &[x], &options), partial_bai_perron(y, &[], &[x], &options)]
             .map(|fit| fit.unwrap().ud_max.statistic)
     });
@@ -121,7 +121,7 @@ fn andrews_tests_do_not_depend_on_the_units() {
 #[test]
 fn a_phillips_curve_has_changing_and_fixed_terms_on_shared_dates() {
     let found = values(&format!(
-        r#"{CALLED}fit = bai_perron(all, {{Inertia: lag(all)}}, fixed: {{Change: diff(slack), Level: lag(slack)}}, count: 1)
+        r#"{PEER_SERIES}fit = bai_perron(all, {{Inertia: lag(all)}}, fixed: {{Change: diff(slack), Level: lag(slack)}}, count: 1)
         # A dummy that is zero in a whole regime drops out of the sequential test there.
         dummy = bai_perron(inflation, fixed: pulse(inflation, at: @2008-11)).tests[count: 3].sequential.p_value
         expect fit.n == 479 and dummy > 0"#
@@ -136,7 +136,7 @@ fn a_phillips_curve_has_changing_and_fixed_terms_on_shared_dates() {
     ];
     assert_eq!(found["fit"]["terms"], serde_json::json!(terms));
     assert_errors(
-        CALLED,
+        PEER_SERIES,
         &[
             ("bai_perron(long, fixed: short, trend: \"none\")", "no coefficient can change"),
             ("bai_perron(long, short, fixed: 2 * short)", "collinear"),

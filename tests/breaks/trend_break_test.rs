@@ -12,13 +12,13 @@ fn test(y: &[f64], reps: usize) -> stats::Result<TrendBreak> {
 }
 
 proptest! {
-    #![proptest_config(seeded(24, 1))]
+    #![proptest_config(seeded_config(24, 1))]
 
     #[test]
     fn equals_a_regression_at_every_date_in_any_units(
         n in 30..90_usize, d in 0.0..1.4, slope in 0.0..1.0, seed: u64,
     ) {
-        let y = plus(&noise(n, d, seed), |t| slope * (t - 15.0).max(0.0));
+        let y = plus_trend(&fractional_noise(n, d, seed), |t| slope * (t - 15.0).max(0.0));
         let found = test(&y, 99).unwrap();
         prop_assume!(found.d != 0.5);
         let line = [vec![1.0; n], column(n, |t| t)];
@@ -37,7 +37,7 @@ proptest! {
             prop_assert!(*wald <= found.statistic);
         }
         prop_assert_eq!(found.process[found.position - found.first_position], found.statistic);
-        for other in in_other_units(&y).into_iter().chain([plus(&y, |t| 9.0 * t)]) {
+        for other in in_other_units(&y).into_iter().chain([plus_trend(&y, |t| 9.0 * t)]) {
             let again = test(&other, 99).unwrap();
             assert_near(again.statistic, found.statistic, 1e-6);
             prop_assert_eq!((again.p_value, again.position), (found.p_value, found.position));
@@ -57,7 +57,7 @@ fn is_close_to_the_published_statistic_for_us_prices() {
 fn holds_its_level_and_finds_a_break() {
     let rejections = |d: f64, slope: f64| {
         let rejects = |seed: &u64| {
-            let y = plus(&noise(120, d, *seed), |t| slope * (t - 60.0).max(0.0));
+            let y = plus_trend(&fractional_noise(120, d, *seed), |t| slope * (t - 60.0).max(0.0));
             let found = test(&y, 4999).unwrap();
             assert_eq!(found.p_value <= 0.05, found.statistic > found.critical_values[1]);
             found.p_value <= 0.05
@@ -73,16 +73,16 @@ fn holds_its_level_and_finds_a_break() {
 
 #[test]
 fn a_long_series_is_simulated_at_a_shorter_length() {
-    let y = noise(50_021, 0.8, 1);
+    let y = fractional_noise(50_021, 0.8, 1);
     assert!(test(&y, 99).unwrap().p_value > 0.05);
-    let found = test(&plus(&y, |t| 0.2 * (t - 20_000.0).max(0.0)), 99).unwrap();
+    let found = test(&plus_trend(&y, |t| 0.2 * (t - 20_000.0).max(0.0)), 99).unwrap();
     assert_eq!(found.p_value, 0.01);
     assert!(found.position.abs_diff(20_000) < 500);
 }
 
 #[test]
 fn bad_input_is_refused_by_its_cause() {
-    let y = noise(400, 1.0, 1);
+    let y = fractional_noise(400, 1.0, 1);
     let trimmed =
         |trim| stats::trend_break_test(&y, &with(TrendBreakOptions::default(), |o| o.trim = trim));
     assert_refused(test(&[1.0; 60], 99), "constant");
@@ -92,17 +92,17 @@ fn bad_input_is_refused_by_its_cause() {
     assert_refused(test(&y, 100_000_000), "`reps`");
     assert_refused(trimmed(0.0), "at least 1%");
     assert_refused(trimmed(0.5), "below 0.5");
-    assert!(warns(&test(&noise(200, 2.0, 1), 99).unwrap().warnings, "upper limit"));
+    assert!(warns(&test(&fractional_noise(200, 2.0, 1), 99).unwrap().warnings, "upper limit"));
 }
 
 #[test]
 fn the_bootstrap_draws_from_the_arfima_model_with_the_least_sum_of_squares() {
     use fracpipe::stats::{Inference, trend_break_test};
     for (seed, d) in [(1, 1.0), (2, 0.4)] {
-        let y = plus(&dependent(70, d, seed), |t| 5.0 + 0.3 * t);
+        let y = plus_trend(&integrated_ar1(70, d, seed), |t| 5.0 + 0.3 * t);
         let differenced = |d: f64| {
             let line =
-                [column(70, |_| 1.0), column(70, |t| t)].map(|own| fractional_difference(&own, d));
+                [column(70, |_| 1.0), column(70, |t| t)].map(|regressor| fractional_difference(&regressor, d));
             let left = residuals(&fractional_difference(&y, d), &line);
             (autocorrelation(&left, 1).min(0.7), left)
         };
@@ -113,7 +113,7 @@ fn the_bootstrap_draws_from_the_arfima_model_with_the_least_sum_of_squares() {
                 .map(|e| e * e)
                 .sum::<f64>()
         };
-        let best = lowest((0..=1500).map(|step| f64::from(step) / 1000.0), rss);
+        let best = argmin((0..=1500).map(|step| f64::from(step) / 1000.0), rss);
         let (root, null) = differenced(best);
         let plain = with!(TrendBreakOptions::default(), reps: 99);
         let statistic = |draw: &Vec<f64>| trend_break_test(draw, &plain).unwrap().statistic;

@@ -15,10 +15,10 @@ fn scan(y: &[f64], columns: impl Fn(usize) -> Vec<Vec<f64>>) -> (f64, f64) {
             (0..y.len()).map(|t| [y[t]].into_iter().chain(x.iter().rev().map(|x| x[t])).collect()),
         );
         let variance = long_run_variance(fit.residuals.as_slice(), lags);
-        let kpss = squared_sums(fit.residuals.as_slice()) / (size * size * variance);
+        let kpss = squared_partial_sums(fit.residuals.as_slice()) / (size * size * variance);
         (fit.coefficients[0].abs() / (variance * fit.inverse[0]).sqrt(), kpss)
     };
-    at(lowest(12..=68, |k| -at(k).0))
+    at(argmin(12..=68, |k| -at(k).0))
 }
 
 #[test]
@@ -26,7 +26,7 @@ fn the_statistic_equals_the_paper_s_formulas() {
     let mut weights = Vec::new();
     for (change, constant) in [(Change::Slope, 0.853), (Change::Both, 1.052)] {
         for (d, seed) in [(0.0, 1), (0.3, 2), (0.5, 3), (1.0, 4)] {
-            let y = plus(&noise(80, d, seed), |t| 0.05 * (t - 30.0).max(0.0));
+            let y = plus_trend(&fractional_noise(80, d, seed), |t| 0.05 * (t - 30.0).max(0.0));
             let (t0, s0) = scan(&y, |k| trend(80, change, &[k]));
             let (t1, s1) = scan(&differences(&y), |k| {
                 trend(80, change, &[k])[1..].iter().map(|x| differences(x)).collect()
@@ -54,7 +54,7 @@ fn in_a_long_sample_the_critical_value_is_near_the_printed_one() {
     for (change, printed) in [(Change::Slope, 2.563), (Change::Both, 3.162)] {
         let options = with!(WeightedBreakOptions::default(), change: change, trim: 0.1);
         assert_relative(
-            &[weighted_trend_break(&walk(1024, 0), &options).unwrap().critical_values[1]],
+            &[weighted_trend_break(&random_walk(1024, 0), &options).unwrap().critical_values[1]],
             &[printed],
             0.06,
         );

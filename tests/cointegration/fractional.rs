@@ -14,7 +14,7 @@ use crate::support::*;
 #[test]
 fn the_slopes_are_those_of_a_regression_on_the_fourier_ordinates() {
     for (n, bandwidth) in [(61, 3), (64, 32), (90, 17)] {
-        let all = [noise(n, 0.4, 1), noise(n, 0.9, 2), noise(n, 0.3, 3)];
+        let all = [fractional_noise(n, 0.4, 1), fractional_noise(n, 0.9, 2), fractional_noise(n, 0.3, 3)];
         let part =
             |j: usize, wave: fn(f64) -> f64| {
                 Vec::from_iter(all.iter().map(|x| {
@@ -36,10 +36,10 @@ fn the_slopes_are_those_of_a_regression_on_the_fourier_ordinates() {
 #[test]
 fn the_statistics_are_sums_of_the_smallest_eigenvalues() {
     for (trend, terms) in [(Trend::None, 0), (Trend::Constant, 1), (Trend::Linear, 2)] {
-        let all = [walk(70, 1), noise(70, 0.8, 2), noise(70, 1.2, 3)];
+        let all = [random_walk(70, 1), fractional_noise(70, 0.8, 2), fractional_noise(70, 1.2, 3)];
         let columns = &[step(70, 0), ramp(70, 0)][..terms];
-        let left = all.clone().map(|own| if terms > 0 { residuals(&own, columns) } else { own });
-        let sums = left.clone().map(|own| fractional_difference(&own, -0.1));
+        let left = all.clone().map(|series| if terms > 0 { residuals(&series, columns) } else { series });
+        let sums = left.clone().map(|series| fractional_difference(&series, -0.1));
         let [a, b] =
             [left, sums].map(|z| DMatrix::from_fn(70, 3, |t, j| z[j][t])).map(|z| z.tr_mul(&z));
         let mut roots: Vec<f64> =
@@ -64,7 +64,7 @@ fn the_statistics_are_sums_of_the_smallest_eigenvalues() {
 fn the_critical_values_are_near_those_of_a_peer() {
     // LongMemoryTS 0.1.0, `crit_N10` at 10% and d = 1, which is for series that are not demeaned.
     let options = with!(RankOptions::default(), trend: Trend::None, d: Some(1.0));
-    let found = cointegration_rank(&[&walk(1000, 1), &walk(1000, 2)], &options).unwrap();
+    let found = cointegration_rank(&[&random_walk(1000, 1), &random_walk(1000, 2)], &options).unwrap();
     assert_relative(
         &[1, 0].map(|rank| found.tests[rank].critical_values[0]),
         &[1.534, 3.071],
@@ -74,7 +74,7 @@ fn the_critical_values_are_near_those_of_a_peer() {
 
 #[test]
 fn no_result_depends_on_the_units() {
-    assert_free_of_both_units(&walk(80, 1), &walk(80, 2), 1e-5, |y, x| {
+    assert_free_of_both_units(&random_walk(80, 1), &random_walk(80, 2), 1e-5, |y, x| {
         let rank = cointegration_rank(&[y, x], &RankOptions::default()).unwrap();
         [
             rank.tests[0].statistic,
@@ -106,7 +106,7 @@ fn the_rank_is_found_and_the_band_lowers_the_bias_of_least_squares() {
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("cointegration_rank([long, diff(short)])", "needs one order"),
             ("narrow_band(long, short)", "may be no long-run relation"),
@@ -117,7 +117,7 @@ fn doubts_and_bad_calls_name_their_cause() {
         ],
     );
     assert_errors(
-        CALLED,
+        PEER_SERIES,
         &[
             ("cointegration_rank([long])", "2 to 12 series"),
             ("cointegration_rank([])", "2 to 12 series"),

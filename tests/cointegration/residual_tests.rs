@@ -15,11 +15,11 @@ fn the_stored_calls_agree_with_their_peers() {
 }
 
 proptest! {
-    #![proptest_config(seeded(14, 5))]
+    #![proptest_config(seeded_config(14, 5))]
 
     #[test]
     fn both_tests_equal_their_regressions(seed: u64, count in 1..4u64, lags in 0..5usize, is_linear: bool, is_regime: bool) {
-        let (y, x) = (walk(60, seed), Vec::from_iter((1..=count).map(|own| walk(60, seed ^ own))));
+        let (y, x) = (random_walk(60, seed), Vec::from_iter((1..=count).map(|regressor| random_walk(60, seed ^ regressor))));
         let columns = [&[step(60, 0), ramp(60, 0)][..1 + usize::from(is_linear)], &x].concat();
         let ratio = |columns: &[Vec<f64>]| {
             let left = residuals(&y, columns);
@@ -44,7 +44,7 @@ proptest! {
 
 #[test]
 fn no_statistic_depends_on_the_units() {
-    assert_free_of_both_units(&walk(80, 1), &walk(80, 2), 1e-7, |y, x| {
+    assert_free_of_both_units(&random_walk(80, 1), &random_walk(80, 2), 1e-7, |y, x| {
         let regime = with!(GregoryHansenOptions::default(), change: Shift::Regime);
         [
             engle_granger(y, &[x], &AdfOptions::default()).unwrap().test.statistic,
@@ -64,7 +64,7 @@ fn the_critical_values_are_near_those_of_table_1() {
     for (change, trend, critical) in printed {
         let options = with!(GregoryHansenOptions::default(), change: change, trend: trend);
         assert_relative(
-            &gregory_hansen(&walk(400, 1), &[&walk(400, 2)], &options).unwrap().critical_values,
+            &gregory_hansen(&random_walk(400, 1), &[&random_walk(400, 2)], &options).unwrap().critical_values,
             &critical,
             0.03,
         );
@@ -89,7 +89,7 @@ fn a_relation_that_shifts_is_found_only_with_the_break() {
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("engle_granger(diff(long), short)", "stationary on its own"),
             ("gregory_hansen(diff(long), short)", "stationary on its own"),
@@ -97,7 +97,7 @@ fn doubts_and_bad_calls_name_their_cause() {
         ],
     );
     assert_errors(
-        CALLED,
+        PEER_SERIES,
         &[
             ("engle_granger(long, lag(short, 1..6))", "1 to 5 regressors"),
             ("engle_granger(long, [])", "1 to 5 regressors"),

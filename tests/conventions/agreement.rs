@@ -47,7 +47,7 @@ fn a_p_value_is_below_a_level_exactly_when_the_statistic_passes_its_critical_val
         }
         let cusum = cusum_test(&y, &[], &CusumOptions::default()).unwrap();
         agree(cusum.statistic, cusum.p_value, cusum.critical_values);
-        let gls = df_gls(&walk(70, seed), &AdfOptions::default()).unwrap();
+        let gls = df_gls(&random_walk(70, seed), &AdfOptions::default()).unwrap();
         agree(-gls.statistic, gls.p_value, gls.critical_values.map(|critical| -critical));
     }
 }

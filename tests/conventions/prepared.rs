@@ -100,7 +100,7 @@ fn a_simulation_gives_the_same_whichever_fields_it_reads() {
     for call in CALLS.into_iter().chain(fits.iter().map(String::as_str)).chain(others) {
         let (result, field) = call.rsplit_once(").").unwrap();
         let (opening, result) =
-            result.strip_prefix("count(").map_or(("", result), |own| ("count(", own));
+            result.strip_prefix("count(").map_or(("", result), |inner| ("count(", inner));
         values(&format!(
             "{OPENING}data = window(all, @1970-01, @1994-12)
             s = simulate 4 for k in [1, 2] {{

@@ -27,7 +27,7 @@ fn awkward(n: usize) -> impl Strategy<Value = Vec<f64>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(600, 0))]
+    #![proptest_config(seeded_config(600, 0))]
 
     #[test]
     fn awkward_data_give_an_error_or_finite_results(
@@ -63,7 +63,7 @@ fn is_finite(shown: &str) -> bool {
 
 // Few lengths, since each has its own null distributions to simulate.
 proptest! {
-    #![proptest_config(seeded(400, 1))]
+    #![proptest_config(seeded_config(400, 1))]
 
     #[test]
     fn awkward_data_give_the_searches_and_forecasts_an_error_or_finite_results(

@@ -51,7 +51,7 @@ fn constants_axes_and_the_fits_own_doubts_get_none() {
     folder.write(
         "s.pipe",
         format!(
-            r#"{CALLED}weight = 0.5
+            r#"{PEER_SERIES}weight = 0.5
             runs = for k in [1, 2], y in [long, short] {{ run = backtest(y, fn(past) = weight * mean(tail(past, k)) + 1) }}
             doubtful = backtest(inflation, arfima_fit, start: 0.95)
             known = backtest(long, fn(past) = short[past.end], accept: "look_ahead")"#

@@ -7,14 +7,14 @@ use crate::common::{assert_errors, assert_warnings, values};
 use crate::support::*;
 
 proptest! {
-    #![proptest_config(seeded(200, 6))]
+    #![proptest_config(seeded_config(200, 6))]
 
     #[test]
     fn the_statistic_equals_its_formula(seed: u64, n in 20..50usize, horizon in 1..8usize) {
         let (first, second, size, h) = (normals(n, seed), normals(n, !seed), n as f64, horizon as f64);
         let gaps: Vec<f64> = first.iter().zip(&second).map(|(a, b)| a * a - b * b).collect();
         let mean = gaps.iter().sum::<f64>() / size;
-        let left = plus(&gaps, |_| -mean);
+        let left = plus_trend(&gaps, |_| -mean);
         let near = (0..n).flat_map(|s| (0..n).filter(move |t| s.abs_diff(*t) < horizon).map(move |t| (s, t)));
         let truncated = near.map(|(s, t)| left[s] * left[t]).sum::<f64>() / size;
         let variance = if truncated > 0.0 { truncated } else { long_run_variance(&left, horizon - 1) };
@@ -40,7 +40,7 @@ fn a_backtest_brings_its_horizon_and_its_dates() {
 
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
-    let opening = format!("{CALLED}far = backtest(long, mean, horizon: 12)\n");
+    let opening = format!("{PEER_SERIES}far = backtest(long, mean, horizon: 12)\n");
     assert_warnings(
         &opening,
         &[

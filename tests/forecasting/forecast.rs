@@ -34,8 +34,8 @@ fn a_conditional_forecast_is_the_path_without_further_shocks() {
             fractional_difference(&u, -d)
         };
         let path =
-            plus(&coloured([&fit.residuals[..], &[0.0; 12]].concat()), |t| constant + slope * t);
-        let responses = coloured(from_zero(12, |t| f64::from(t == 0.0)));
+            plus_trend(&coloured([&fit.residuals[..], &[0.0; 12]].concat()), |t| constant + slope * t);
+        let responses = coloured(column_from_zero(12, |t| f64::from(t == 0.0)));
         let spread = |h: usize| {
             fit.residual_sd * responses[..h].iter().map(|psi| psi * psi).sum::<f64>().sqrt()
         };
@@ -59,22 +59,22 @@ fn an_exact_forecast_is_the_conditional_normal_distribution() {
             &with!(ArfimaFitOptions::default(), ar: ar, ma: ma, method: Likelihood::Exact),
         )
         .unwrap();
-        let (own, mean) = (&fit.coefficients, fit.coefficients[1 + ar + ma]);
+        let (coefficients, mean) = (&fit.coefficients, fit.coefficients[1 + ar + ma]);
         let all = if ar > 0 {
-            arfima_covariance(128, own[0], own[1], own[2])
+            arfima_covariance(128, coefficients[0], coefficients[1], coefficients[2])
         } else {
-            arfima_covariance(128, own[0], 0.0, 0.0)
+            arfima_covariance(128, coefficients[0], 0.0, 0.0)
         };
         let weights = all.view((120, 0), (8, 120))
             * all.view((0, 0), (120, 120)).clone_owned().try_inverse().unwrap();
-        let values = (&weights * DVector::from_vec(plus(y, |_| -mean))).add_scalar(mean);
+        let values = (&weights * DVector::from_vec(plus_trend(y, |_| -mean))).add_scalar(mean);
         let variances =
             (all.view((120, 120), (8, 8)) - weights * all.view((0, 120), (120, 8))).diagonal();
         let found = forecast(y, &(&fit).into(), &ahead(8)).unwrap();
         assert_close(&found.values, values.as_slice(), 1e-8);
         assert_close(
             &found.std_errors,
-            variances.map(|own| fit.residual_sd * own.sqrt()).as_slice(),
+            variances.map(|variance| fit.residual_sd * variance.sqrt()).as_slice(),
             1e-8,
         );
     }
@@ -85,7 +85,7 @@ fn a_har_forecast_feeds_itself_into_the_means() {
     let mut y = bundled("Nile");
     let fit = har(&y, &with!(HarOptions::default(), windows: vec![2, 7])).unwrap();
     let row = |y: &[f64]| {
-        [vec![1.0], [2, 7].map(|own| y[y.len() - own..].iter().sum::<f64>() / own as f64).to_vec()]
+        [vec![1.0], [2, 7].map(|window| y[y.len() - window..].iter().sum::<f64>() / window as f64).to_vec()]
             .concat()
     };
     let literal = Ols::new((7..100).map(|t| [vec![y[t]], row(&y[..t])].concat()));
@@ -148,14 +148,14 @@ fn the_intervals_cover() {
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("forecast(har(window(diff(short), @1970-02, @1982-12)))", "too narrow"),
             ("har(long, windows: [12])", "leaves autocorrelation"),
         ],
     );
     assert_errors(
-        CALLED,
+        PEER_SERIES,
         &[
             ("forecast(nile)", "an ARFIMA fit or a HAR fit"),
             ("forecast(har(nile), horizon: 0)", "from 1 to 1000"),

@@ -1,4 +1,8 @@
-//! What must hold of any input.
+//! The properties that the fuzzers check, which must hold for any input at all.
+//!
+//! [`script`] treats its bytes as a script in fracpipe's language, and [`text`] treats them as a data
+//! file such as CSV. Each panics if a property fails. Otherwise it returns the program's message
+//! about the input, by which the fuzzer tells whether the input did something new.
 
 use std::path::{Path, PathBuf};
 
@@ -10,10 +14,10 @@ use crate::data::{
 use crate::diagnostic::Span;
 use crate::syntax::{self, TokenKind};
 
-/// A script with no other file beside it.
-struct Alone<'a>(&'a str);
+/// A file system for the script checker that holds only this text, as the script `s.pipe`.
+struct SingleScript<'a>(&'a str);
 
-impl Files for Alone<'_> {
+impl Files for SingleScript<'_> {
     fn script(&self, path: &Path) -> Result<String, String> {
         (path == Path::new("s.pipe")).then(|| self.0.to_owned()).ok_or("no such file".to_owned())
     }
@@ -27,11 +31,12 @@ impl Files for Alone<'_> {
     }
 }
 
-/// Any script can be checked, and its messages shown. One that parses can be formatted, which keeps
-/// its meaning and comments, and leaves nothing to format.
+/// Checks that any script can be analysed, and that its error messages point within it and can be
+/// rendered. A script that parses must also be formattable. Formatting must keep its syntax tree and
+/// its comments, and formatting twice must change nothing more. Returns the first error message.
 pub(super) fn script(bytes: &[u8]) -> String {
     let Ok(text) = data::decode_script(bytes) else { return String::new() };
-    let analysis = check::analyse(Path::new("s.pipe"), &[], &Alone(&text));
+    let analysis = check::analyse(Path::new("s.pipe"), &[], &SingleScript(&text));
     for problem in &analysis.problems {
         let is_within = |span: &Span| text.get(span.range()).is_some();
         assert!(problem.span.iter().all(is_within), "a message points outside the script");
@@ -47,6 +52,7 @@ pub(super) fn script(bytes: &[u8]) -> String {
     let Ok(formatted) = syntax::format(&text) else {
         panic!("a script that parses was not formatted")
     };
+    // The `Debug` form of a tree leaves out positions in the text, so it ignores the layout.
     let meaning = format!("{:?}", syntax::parse(&formatted, 0));
     assert!(meaning == format!("{:?}", (tree, problems)), "formatting changed the meaning");
     assert!(comments(&formatted) == comments(&text), "formatting changed a comment");
@@ -54,14 +60,18 @@ pub(super) fn script(bytes: &[u8]) -> String {
     answer
 }
 
+/// The comments of a script in order, without trailing spaces.
 fn comments(script: &str) -> Vec<&str> {
     let comments =
         syntax::tokens(script).into_iter().filter(|token| token.kind == TokenKind::Comment);
     comments.map(|token| token.text.trim_end()).collect()
 }
 
-/// Any bytes give sound series or a message, whatever the line ends; and `inspect` prints lines
-/// that a script can hold. The length of the input picks the arguments of `load`.
+/// Checks that reading any bytes as a data file gives valid series or an error, and that Windows
+/// line ends give the same series. Returns the error, or else the first warning or note.
+///
+/// The length of the input, modulo 24, picks an option of the reader, so that mutations try the
+/// options too. Two of the remainders test the command `fracpipe inspect` instead.
 pub(super) fn text(bytes: &[u8]) -> String {
     let mut request = Request::default();
     match bytes.len() % 24 {
@@ -88,16 +98,19 @@ pub(super) fn text(bytes: &[u8]) -> String {
         19 => request.utc_offset = Some(3600),
         _ => {}
     }
-    let read = observations(bytes, &request);
-    if let (Ok((series, _)), Ok(text)) = (&read, str::from_utf8(bytes))
+    let read = read_checked(bytes, &request);
+    if let (Ok(unix), Ok(text)) = (&read, str::from_utf8(bytes))
         && !text.contains(|c: char| c.is_control() && c != '\n' && c != '\t')
     {
-        let windows = observations(text.replace('\n', "\r\n").as_bytes(), &request);
-        assert!(windows.is_ok_and(|own| own.0 == *series), "the line ends changed the data");
+        let windows = read_checked(text.replace('\n', "\r\n").as_bytes(), &request);
+        let is_same = windows.is_ok_and(|windows| windows.series == unix.series);
+        assert!(is_same, "the line ends changed the data");
     }
-    read.map_or_else(|message| message, |(_, remark)| remark)
+    read.map_or_else(|message| message, |contents| contents.first_remark)
 }
 
+/// Checks that each line of script that `fracpipe inspect` suggests for loading this file parses.
+/// Returns all that the command would print.
 fn inspect(bytes: &[u8]) -> String {
     let description = data::inspect("f", &Source::new(bytes.to_vec())).unwrap_or_default();
     for line in description.lines().filter(|line| line.starts_with("y = load(\"f\"")) {
@@ -106,27 +119,29 @@ fn inspect(bytes: &[u8]) -> String {
     description
 }
 
-/// The dates and values of each series as text, and the first remark; or the error.
-fn observations(bytes: &[u8], request: &Request) -> Result<(Vec<String>, String), String> {
+/// What the reader made of a data file.
+struct FileContents {
+    /// The range of dates and the values of each series, as text that can be compared.
+    series: Vec<String>,
+    /// The first warning or note about the file, or an empty string if there is none.
+    first_remark: String,
+}
+
+/// Reads the bytes as a data file, and checks each series in it. The error is the reader's message.
+fn read_checked(bytes: &[u8], request: &Request) -> Result<FileContents, String> {
     let (loaded, remarks) = data::load("f", &Source::new(bytes.to_vec()), request)
         .map_err(|problem| problem.message)?;
     let series = match loaded {
-        Loaded::Series(series) => vec![checked(&series)],
-        Loaded::DataSet(data) => data.columns().map(|(_, series)| checked(series)).collect(),
+        Loaded::Series(series) => vec![check_and_describe(&series)],
+        Loaded::DataSet(data) => data.columns().map(|(_, series)| check_and_describe(series)).collect(),
     };
-    Ok((
-        series,
-        remarks
-            .warnings
-            .into_iter()
-            .chain(remarks.gap)
-            .chain(remarks.notes)
-            .next()
-            .unwrap_or_default(),
-    ))
+    let mut messages = remarks.warnings.into_iter().chain(remarks.gap).chain(remarks.notes);
+    Ok(FileContents { series, first_remark: messages.next().unwrap_or_default() })
 }
 
-fn checked(series: &Series) -> String {
+/// Asserts that a series neither starts nor ends with a missing value (NaN), has no infinite value,
+/// and has increasing dates. Returns its range of dates and its first 1000 values as text.
+fn check_and_describe(series: &Series) -> String {
     let (values, last) = (series.values(), series.len() - 1);
     assert!(values[0].is_finite() && values[last].is_finite(), "a series ends in a missing value");
     assert!(!values.iter().any(|value| value.is_infinite()), "a value is infinite");

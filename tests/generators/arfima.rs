@@ -19,8 +19,8 @@ fn a_truncated_series_gives_back_its_shocks() {
     let (ar, ma) = (vec![0.5, -0.3], vec![0.4, 0.2]);
     let x = draw(101, 7, |o| (o.d, o.ar, o.ma) = (0.7, ar.clone(), ma.clone()));
     let from_zero = [vec![0.0; 2], literal::fractional_difference(&x, 0.7)].concat();
-    assert_close(&literal::arma_residuals(&from_zero, &ar, &ma), &noise(101, 0.0, 7), 1e-10);
-    assert_close(&draw(50, 7, |o| o.ar = vec![1.0]), &noise(50, 1.0, 7), 1e-12);
+    assert_close(&literal::arma_residuals(&from_zero, &ar, &ma), &fractional_noise(101, 0.0, 7), 1e-10);
+    assert_close(&draw(50, 7, |o| o.ar = vec![1.0]), &fractional_noise(50, 1.0, 7), 1e-12);
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn stationary_noise_is_the_cholesky_factor_of_its_autocovariances_times_the_shoc
             gamma.push(gamma[lag - 1] * (lag as f64 - 1.0 + d) / (lag as f64 - d));
         }
         let factor = DMatrix::from_fn(n, n, |i, j| gamma[i.abs_diff(j)]).cholesky().unwrap().l();
-        let expected = factor * DVector::from_vec(noise(n, 0.0, 3));
+        let expected = factor * DVector::from_vec(fractional_noise(n, 0.0, 3));
         let stationary = |d| draw(n, 3, |o| (o.d, o.kind) = (d, ArfimaKind::Stationary));
         assert_close(&stationary(d), expected.as_slice(), 1e-10);
         if d >= -0.5 {
@@ -70,7 +70,7 @@ fn normal_shocks_fill_every_part_of_the_distribution() {
     const DRAWS: usize = 5_000_000;
     // Bins of width 0.1 between −4.3 and 4.3, and one for each tail.
     let mut counts = [0.0; 88];
-    noise(DRAWS, 0.0, 1).iter().for_each(|z| counts[((10.0 * z + 44.0) as usize).min(87)] += 1.0);
+    fractional_noise(DRAWS, 0.0, 1).iter().for_each(|z| counts[((10.0 * z + 44.0) as usize).min(87)] += 1.0);
     let below = |bin: usize| match bin {
         0 => 0.0,
         88 => 1.0,
@@ -91,7 +91,7 @@ fn garch_shocks_follow_their_recursion() {
         variance = 0.1 + 0.2 * shock * shock + 0.7 * variance;
         shock
     };
-    let expected: Vec<f64> = noise(200, 0.0, 4).into_iter().map(scale).collect();
+    let expected: Vec<f64> = fractional_noise(200, 0.0, 4).into_iter().map(scale).collect();
     assert_close(&draw(200, 4, |o| (o.arch, o.garch) = (0.2, 0.7)), &expected, 1e-12);
 }
 

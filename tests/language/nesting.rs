@@ -49,7 +49,7 @@ fn threads_and_shards_change_no_byte() {
     let shard: serde_json::Value =
         serde_json::from_str(&folder.read("parts/shards/shard-50-of-50.json")).unwrap();
     let simulations = shard["shard"]["simulations"].as_object().unwrap();
-    let (_, size) = simulations.iter().find(|own| own.0.starts_with("size/")).unwrap();
+    let (_, size) = simulations.iter().find(|(name, _)| name.starts_with("size/")).unwrap();
     assert_eq!(size["replications"], 1);
 }
 

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use crate::support::*;
 
-fn orders(case: &Case) -> ArfimaFitOptions {
+fn orders(case: &PeerCase) -> ArfimaFitOptions {
     with!(ArfimaFitOptions::default(), ar: case.count("ar"), ma: case.count("ma"))
 }
 
@@ -46,7 +46,7 @@ fn innovations(y: &[f64], parameters: &[f64]) -> Vec<f64> {
 }
 
 proptest! {
-    #![proptest_config(seeded(8, 0))]
+    #![proptest_config(seeded_config(8, 0))]
 
     #[test]
     fn arfima_minimises_the_literal_sum_of_squares(seed: u64, d in -0.3..1.4f64) {

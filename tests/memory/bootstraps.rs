@@ -11,7 +11,7 @@ fn the_lm_bootstrap_repeats_the_dating_and_the_choice_of_order() {
     for (seed, (d0, side)) in
         (0..).zip([1.0, 0.3, 1.2, 0.0, 1.0, 0.8].into_iter().zip(SIDES.into_iter().cycle()))
     {
-        let y = plus(&dependent(90, d0, seed), |t| (t - 40.0).max(0.0));
+        let y = plus_trend(&integrated_ar1(90, d0, seed), |t| (t - 40.0).max(0.0));
         let plain = with!(LmOptions::new(d0), ar: ArOrder::Aic, alternative: side);
         let test =
             lm_test(&y, &with!(plain.clone(), inference: Inference::Bootstrap, reps: 99)).unwrap();
@@ -36,14 +36,14 @@ fn the_lm_bootstrap_repeats_the_dating_and_the_choice_of_order() {
 fn aic_picks_the_order_with_the_lowest_criterion_on_a_common_sample() {
     let mut orders = Vec::new();
     for seed in 0..30 {
-        let y = dependent(40, 0.0, seed);
+        let y = integrated_ar1(40, 0.0, seed);
         let options = with!(LmOptions::new(0.0), trend: Trend::None, ar: ArOrder::Aic, max_ar: 3);
         let criterion = |p: usize| {
             let lags: Vec<Vec<f64>> = (1..=p).map(|lag| y[3 - lag..40 - lag].to_vec()).collect();
             let rss = if p == 0 { y[3..].iter().map(|e| e * e).sum() } else { rss(&y[3..], &lags) };
             37.0 * libm::log(rss) + 2.0 * p as f64
         };
-        orders.push(lowest(0..=3, criterion));
+        orders.push(argmin(0..=3, criterion));
         assert_eq!(Some(&lm_test(&y, &options).unwrap().ar.len()), orders.last());
     }
     assert!(orders.contains(&0) && orders.contains(&2));
@@ -55,7 +55,7 @@ fn the_lobato_robinson_bootstrap_repeats_the_search_and_keeps_only_firm_shifts()
     for (seed, (d0, shift)) in
         (0..).zip([(0.0, 0.0), (0.3, 0.0), (0.0, 8.0), (0.3, 12.0), (-0.2, 8.0)].repeat(2))
     {
-        let y = plus(&dependent(120, d0, seed), |t| shift * f64::from(t > 50.0));
+        let y = plus_trend(&integrated_ar1(120, d0, seed), |t| shift * f64::from(t > 50.0));
         let count = if seed < 5 { BreakCount::Bic } else { BreakCount::Exactly(1) };
         let search = with!(BreaksOptions::default(), count: count, max: 2);
         let plain =
@@ -73,11 +73,11 @@ fn the_lobato_robinson_bootstrap_repeats_the_search_and_keeps_only_firm_shifts()
         kinds.push((!fit.positions.is_empty(), is_firm));
         let statistic = |errors: &Vec<f64>| {
             let kept = |t: f64| if is_firm { fit.fitted[t as usize - 1] } else { 0.0 };
-            let refit = breaks(&plus(errors, kept), &search).unwrap();
+            let refit = breaks(&plus_trend(errors, kept), &search).unwrap();
             lobato_robinson(&refit.residuals, &plain).unwrap().statistic
         };
         let draws: Vec<f64> =
-            wild_errors(&null, d0, &sieve(&null, 2), 99).iter().map(statistic).collect();
+            wild_errors(&null, d0, &sieve_coefficients(&null, 2), 99).iter().map(statistic).collect();
         assert_eq!(test.p_value, bootstrap_p_value(&draws, test.statistic, plain.alternative));
     }
     assert!(kinds.contains(&(true, true)) && kinds.contains(&(true, false)), "{kinds:?}");
@@ -85,7 +85,7 @@ fn the_lobato_robinson_bootstrap_repeats_the_search_and_keeps_only_firm_shifts()
 
 #[test]
 fn the_small_sample_error_is_that_of_the_frequencies_at_hand() {
-    let y = noise(200, 0.3, 1);
+    let y = fractional_noise(200, 0.3, 1);
     let usual = memory(&y, &MemoryOptions::default()).unwrap();
     let found =
         memory(&y, &with!(MemoryOptions::default(), interval: IntervalRule::SmallSample)).unwrap();

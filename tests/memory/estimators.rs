@@ -40,37 +40,37 @@ fn exact_objective(y: &[f64], m: usize, d: f64) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(16, 1))]
+    #![proptest_config(seeded_config(16, 1))]
 
     #[test]
     fn exact_finds_the_global_minimum(
         n in 30..80_usize, d in -0.5..2.0, level in 0.0..30.0, seed: u64,
     ) {
-        let y = plus(&noise(n, d, seed), |_| level);
+        let y = plus_trend(&fractional_noise(n, d, seed), |_| level);
         let found = memory(&y, MemoryMethod::Exact, |options| options.origin = Origin::Zero).unwrap();
         let objective = |d| exact_objective(&y, found.bandwidth, d);
-        prop_assert!(objective(found.estimate) <= objective(lowest(orders(0.01), objective)) + 1e-10);
+        prop_assert!(objective(found.estimate) <= objective(argmin(orders(0.01), objective)) + 1e-10);
     }
 
     #[test]
     fn extended_minimises_the_extended_objective(n in 30..150_usize, d in -0.5..2.4, seed: u64) {
-        let y = noise(n, d, seed);
+        let y = fractional_noise(n, d, seed);
         let found = memory(&y, MemoryMethod::Extended, |_| {}).unwrap();
         let m = found.bandwidth;
         let ordinates = [0, 1, 2]
             .map(|order| (1..=m).map(|j| extended_ordinate(&y, 2, order, j)).collect::<Vec<_>>());
         let objective = |d: f64| {
-            let own = &ordinates[(d + 0.5).clamp(0.0, 2.0) as usize];
-            whittle_objective(n - 2, m, d, |j| libm::pow(frequency(j, n - 2), 2.0 * d) * own[j - 1])
+            let periodogram = &ordinates[(d + 0.5).clamp(0.0, 2.0) as usize];
+            whittle_objective(n - 2, m, d, |j| libm::pow(frequency(j, n - 2), 2.0 * d) * periodogram[j - 1])
         };
-        assert_near(found.estimate, lowest(orders(0.0005), objective), 0.001);
+        assert_near(found.estimate, argmin(orders(0.0005), objective), 0.001);
     }
 
     #[test]
     fn no_estimate_depends_on_the_units_or_on_the_trend_removed(
         n in 13..300_usize, d in -0.4..1.6, seed: u64,
     ) {
-        let y = noise(n, d, seed);
+        let y = fractional_noise(n, d, seed);
         for method in METHODS {
             let estimate = |y: &[f64], degree| {
                 let options = |options: &mut MemoryOptions| {
@@ -81,7 +81,7 @@ proptest! {
             for other in in_other_units(&y) {
                 assert_near(estimate(&other, 0), estimate(&y, 0), 1e-6);
             }
-            assert_near(estimate(&plus(&y, |t| 7.0 - 40.0 * t), 1), estimate(&y, 1), 1e-6);
+            assert_near(estimate(&plus_trend(&y, |t| 7.0 - 40.0 * t), 1), estimate(&y, 1), 1e-6);
         }
     }
 }
@@ -104,30 +104,30 @@ fn two_step_ends_at_a_minimum_however_far_off_its_first_step_is() {
     let demeaned = residuals(&y, &[vec![1.0; y.len()]]);
     let objective = |d: f64| {
         let weight = (1.0 + libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
-        let corrected = plus(&demeaned, |_| (weight - 1.0) * demeaned[0]);
+        let corrected = plus_trend(&demeaned, |_| (weight - 1.0) * demeaned[0]);
         exact_objective(&corrected, found.bandwidth, d)
     };
     let nearby = [-0.001, 0.0, 0.001].into_iter().map(|step| found.estimate + step);
-    assert_eq!(lowest(nearby, objective), found.estimate);
+    assert_eq!(argmin(nearby, objective), found.estimate);
 }
 
 #[test]
 fn exact_agrees_with_the_objective_in_a_long_series_at_any_bandwidth() {
     for (d, m) in [(-0.4, 2), (0.5, 40), (1.5, 300), (2.2, 751)] {
-        let y = noise(1502, d, 4);
+        let y = fractional_noise(1502, d, 4);
         let options = |options: &mut MemoryOptions| {
             (options.origin, options.bandwidth) = (Origin::Zero, Bandwidth::Count(m));
         };
         let found = memory(&y, MemoryMethod::Exact, options).unwrap().estimate;
         let nearby = [-1e-5, 0.0, 1e-5].into_iter().map(|step| (found + step).clamp(-1.0, 2.5));
-        assert_eq!(lowest(nearby, |d| exact_objective(&y, m, d)), found);
+        assert_eq!(argmin(nearby, |d| exact_objective(&y, m, d)), found);
     }
 }
 
 #[test]
 fn the_robust_estimators_recover_any_order_in_a_long_series_of_prime_length() {
     for d in [-0.3, 0.3, 0.9, 1.3, 1.8] {
-        let y = plus(&noise(20_011, d, 2), |_| 100.0);
+        let y = plus_trend(&fractional_noise(20_011, d, 2), |_| 100.0);
         for method in [MemoryMethod::TwoStep, MemoryMethod::Extended] {
             let found = memory(&y, method, |_| {}).unwrap();
             assert_near(found.estimate, d, 3.5 * found.std_error);
@@ -143,7 +143,7 @@ fn the_robust_estimators_recover_any_order_in_a_long_series_of_prime_length() {
 
 #[test]
 fn estimates_outside_the_theory_carry_a_warning() {
-    let warnings = |d, method| memory(&noise(400, d, 3), method, |_| {}).unwrap().warnings;
+    let warnings = |d, method| memory(&fractional_noise(400, d, 3), method, |_| {}).unwrap().warnings;
     for method in [MemoryMethod::LocalWhittle, MemoryMethod::Exact, MemoryMethod::Gph] {
         assert!(warns(&warnings(1.3, method), "0.75 or more"));
     }
@@ -153,7 +153,7 @@ fn estimates_outside_the_theory_carry_a_warning() {
 
 #[test]
 fn bad_input_is_refused_by_its_cause() {
-    let y = noise(100, 0.2, 1);
+    let y = fractional_noise(100, 0.2, 1);
     for method in METHODS {
         assert_refused(memory(&[1.0; 50], method, |_| {}), "constant");
         assert_refused(memory(&column(50, |t| 0.3 * t), method, |_| {}), "exactly a linear trend");

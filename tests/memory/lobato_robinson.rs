@@ -34,13 +34,13 @@ fn literal_bandwidth(y: &[f64], d0: f64) -> usize {
 }
 
 proptest! {
-    #![proptest_config(seeded(60, 1))]
+    #![proptest_config(seeded_config(60, 1))]
 
     #[test]
     fn follows_the_formulas_in_any_units(
         n in 8..260_usize, d in -0.45..1.0, d0 in -0.49..0.49, seed: u64,
     ) {
-        let y = noise(n, d, seed);
+        let y = fractional_noise(n, d, seed);
         let found = test(&y, d0, Bandwidth::Auto).unwrap();
         prop_assert_eq!(found.bandwidth, literal_bandwidth(&y, d0));
         assert_near(found.statistic, literal_statistic(&y, d0, found.bandwidth), 1e-9);
@@ -52,7 +52,7 @@ proptest! {
 
 #[test]
 fn a_series_that_differs_in_one_value_gets_its_own_periodogram() {
-    let mut y = noise(64, 0.0, 1);
+    let mut y = fractional_noise(64, 0.0, 1);
     for index in [0, 30, 63] {
         test(&y, 0.0, Bandwidth::Count(10)).unwrap();
         y[index] += 3.0;
@@ -63,14 +63,14 @@ fn a_series_that_differs_in_one_value_gets_its_own_periodogram() {
 
 #[test]
 fn powers_are_floored_exactly() {
-    let y = noise(1024, 0.0, 1);
+    let y = fractional_noise(1024, 0.0, 1);
     let count = |exponent| test(&y, 0.0, Bandwidth::Power(exponent)).unwrap().bandwidth;
     assert_eq!([0.4, 0.5, 0.6, 0.65, 0.7, 0.8].map(count), [16, 32, 64, 90, 128, 256]);
 }
 
 #[test]
 fn long_memory_lies_in_the_upper_tail() {
-    let y = noise(512, 0.4, 1);
+    let y = fractional_noise(512, 0.4, 1);
     let p_value = |side| {
         let options = with(LobatoRobinsonOptions::default(), |options| options.alternative = side);
         stats::lobato_robinson(&y, &options).unwrap().p_value
@@ -81,7 +81,7 @@ fn long_memory_lies_in_the_upper_tail() {
 
 #[test]
 fn bad_input_is_refused_by_its_cause() {
-    let (y, ten) = (noise(100, 0.0, 1), Bandwidth::Count(10));
+    let (y, ten) = (fractional_noise(100, 0.0, 1), Bandwidth::Count(10));
     assert_refused(test(&y, 0.0, Bandwidth::Count(51)), "at most n/2 = 50");
     assert_refused(test(&y, 0.0, Bandwidth::Count(1)), "at least 2");
     assert_refused(test(&y, 0.0, Bandwidth::Power(f64::NAN)), "between 0 and 1");

@@ -17,11 +17,11 @@ fn options(
 }
 
 proptest! {
-    #![proptest_config(seeded(16, 4))]
+    #![proptest_config(seeded_config(16, 4))]
 
     #[test]
     fn the_statistics_and_dates_equal_their_formulas(seed: u64, is_linear: bool, is_up: bool, lags in 0..4usize, kink in prop::sample::select(&[0.0, 1e3][..])) {
-        let y = plus(&noise(53, 0.6, seed), |t| kink * (t - 30.0).max(0.0));
+        let y = plus_trend(&fractional_noise(53, 0.6, seed), |t| kink * (t - 30.0).max(0.0));
         let (trend, direction) = (if is_linear { Trend::Linear } else { Trend::Constant }, if is_up { Direction::Up } else { Direction::Down });
         let left = |part: &[f64]| residuals(part, &[step(part.len(), 0), ramp(part.len(), 0)][..1 + usize::from(is_linear)]);
         // At each date, on the calm side and on the other.
@@ -33,7 +33,7 @@ proptest! {
         let squares = |e: &[f64]| e.iter().map(|e| e * e).sum::<f64>();
 
         let test = persistence_test(&y, &options(PersistenceMethod::Ratio, direction, trend, lags)).unwrap();
-        let expected = ratios(sides(&|e| squared_sums(e) / if lags > 0 { long_run_variance(e, lags) } else { 1.0 }));
+        let expected = ratios(sides(&|e| squared_partial_sums(e) / if lags > 0 { long_run_variance(e, lags) } else { 1.0 }));
         assert_relative(&test.process, &expected, 1e-7);
         assert_relative(&[test.statistic], &[expected.iter().sum::<f64>() / 34.0], 1e-7);
         let dating = ratios(sides(&squares));
@@ -50,7 +50,7 @@ proptest! {
 #[test]
 fn no_statistic_depends_on_the_units_once_the_sums_lose_their_trend() {
     use PersistenceMethod::{Cusum, LongMemory, Ratio};
-    assert_free_of_units(&noise(100, 0.2, 1), 1e-6, |y| {
+    assert_free_of_units(&fractional_noise(100, 0.2, 1), 1e-6, |y| {
         [Ratio, Cusum, LongMemory].map(|method| {
             persistence_test(y, &options(method, Direction::Up, Trend::Linear, 1))
                 .unwrap()
@@ -93,7 +93,7 @@ fn the_bootstrap_allows_for_a_variance_that_shifts() {
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("persistence_test(nile, method: \"long_memory\")", "turns its mean into a trend"),
             ("persistence_test(long)", "less persistent side"),

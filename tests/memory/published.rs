@@ -38,12 +38,12 @@ impl Cell {
 fn cells(table: &str) -> Vec<Cell> {
     let ours = VALUES[format!("table_{table}")].as_array().unwrap();
     let cell = |line: &str| {
-        let [own, _, _, breaks, rule, bandwidth, statistic] =
+        let [line_table, _, _, breaks, rule, bandwidth, statistic] =
             line.split(',').collect::<Vec<_>>()[..]
         else {
             panic!("malformed line {line}");
         };
-        (own == table).then(|| {
+        (line_table == table).then(|| {
             let (breaks, bandwidth) = (breaks.parse::<u64>().unwrap(), bandwidth.parse().unwrap());
             let m = if rule == "auto" { Json::from(rule) } else { Json::from(bandwidth) };
             let test =

@@ -18,7 +18,7 @@ fn qu_agrees_with_its_definition_at_the_estimate_of_pyelw() {
 /// At 10%, 5% and 1%. The tolerance is relative, and allows for the error of the published simulation.
 #[test]
 fn matches_the_published_table() {
-    let y = walk(2500, 0);
+    let y = random_walk(2500, 0);
     for (trim, row) in [(0.02, [1.118, 1.252, 1.517]), (0.05, [1.022, 1.155, 1.426])] {
         let test = qu_test(&y, &with!(QuOptions::default(), trim: Some(trim))).unwrap();
         assert_close(&test.critical_values, &row, 0.015);
@@ -26,7 +26,7 @@ fn matches_the_published_table() {
 }
 
 proptest! {
-    #![proptest_config(seeded(8, 0))]
+    #![proptest_config(seeded_config(8, 0))]
 
     #[test]
     fn results_do_not_depend_on_units(seed: u64) {

@@ -42,7 +42,7 @@ fn profile(ordinates: &[f64], method: MemoryMethod, d: f64) -> f64 {
 fn the_whittle_estimates_are_global_minima_and_their_intervals_end_at_the_likelihood_ratio() {
     for (method, from) in [(MemoryMethod::LevelShifts, -25), (MemoryMethod::Noise, 0)] {
         for seed in 0..6 {
-            let y = plus(&noise(200, 0.12 * seed as f64, seed), |t| {
+            let y = plus_trend(&fractional_noise(200, 0.12 * seed as f64, seed), |t| {
                 f64::from(t > 80.0) + normals(200, 99)[t as usize - 1]
             });
             let (ordinates, found) =
@@ -69,7 +69,7 @@ fn the_whittle_estimates_are_global_minima_and_their_intervals_end_at_the_likeli
 
 #[test]
 fn the_trimmed_estimate_is_a_regression_on_the_higher_frequencies() {
-    let y = noise(200, 0.3, 1);
+    let y = fractional_noise(200, 0.3, 1);
     let ordinates = periodogram(&y).unwrap().ordinates;
     let row = |j: usize| {
         vec![
@@ -91,7 +91,7 @@ fn the_trimmed_estimate_is_a_regression_on_the_higher_frequencies() {
 #[test]
 fn no_estimate_depends_on_the_units() {
     use MemoryMethod::{Adaptive, LevelShifts, Noise, Trimmed};
-    assert_free_of_units(&noise(200, 0.3, 2), 1e-5, |y| {
+    assert_free_of_units(&fractional_noise(200, 0.3, 2), 1e-5, |y| {
         [LevelShifts, Trimmed, Adaptive, Noise]
             .map(|method| memory(y, &options(method)).unwrap().estimate)
     });
@@ -117,7 +117,7 @@ fn each_withstands_what_biases_local_whittle() {
 #[test]
 fn doubts_and_bad_calls_name_their_cause() {
     assert_warnings(
-        CALLED,
+        PEER_SERIES,
         &[
             ("memory(long, method: \"trimmed\")", "needs a stationary series"),
             ("memory(nile, method: \"level_shifts\", interval: \"asymptotic\")", "too narrow"),

@@ -6,21 +6,21 @@ use proptest::prelude::*;
 use crate::support::*;
 
 proptest! {
-    #![proptest_config(seeded(100, 1))]
+    #![proptest_config(seeded_config(100, 1))]
 
     #[test]
     fn frac_diff_is_the_truncated_sum(n in 1..300_usize, d in -1.6..2.6, seed: u64) {
-        let x = noise(n, 0.0, seed);
+        let x = fractional_noise(n, 0.0, seed);
         assert_close(&frac_diff(&x, d).unwrap(), &literal::fractional_difference(&x, d), 1e-10);
     }
 
     #[test]
     fn detrend_is_a_regression_on_powers_of_time(n in 8..200_usize, degree in 0..6_usize, seed: u64) {
-        let y = noise(n, 1.0, seed);
-        let power = |p| plus(&vec![0.0; n], |t| (2.0 * t / n as f64 - 1.0).powi(p as i32));
+        let y = fractional_noise(n, 1.0, seed);
+        let power = |p| plus_trend(&vec![0.0; n], |t| (2.0 * t / n as f64 - 1.0).powi(p as i32));
         let expected = literal::regress(&y, &(0..=degree).map(power).collect::<Vec<_>>());
         let options = with(DetrendOptions::default(), |options| options.degree = degree);
-        assert_close(&detrend(&plus(&y, |_| 1e6), &options).unwrap(), &expected.residuals, 1e-8);
+        assert_close(&detrend(&plus_trend(&y, |_| 1e6), &options).unwrap(), &expected.residuals, 1e-8);
     }
 }
 
@@ -32,6 +32,6 @@ fn whole_differences_are_exact() {
 
 #[test]
 fn an_exact_trend_leaves_zeros() {
-    let y = plus(&[0.0; 1001], |t| 1e3 + 0.1 * t);
+    let y = plus_trend(&[0.0; 1001], |t| 1e3 + 0.1 * t);
     assert_eq!(detrend(&y, &DetrendOptions::default()).unwrap(), [0.0; 1001]);
 }

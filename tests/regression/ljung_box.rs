@@ -16,7 +16,7 @@ fn ljung_box_agrees_with_statsmodels() {
 }
 
 proptest! {
-    #![proptest_config(seeded(8, 0))]
+    #![proptest_config(seeded_config(8, 0))]
 
     #[test]
     fn results_do_not_depend_on_units(seed: u64) {

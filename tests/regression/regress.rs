@@ -25,11 +25,11 @@ fn regress_agrees_with_lm_and_sandwich() {
 }
 
 proptest! {
-    #![proptest_config(seeded(30, 0))]
+    #![proptest_config(seeded_config(30, 0))]
 
     #[test]
     fn standard_errors_follow_the_double_sum(seed: u64, n in 12..80usize, lags in 0..8usize) {
-        let (y, x) = (walk(n, seed), normals(n, !seed));
+        let (y, x) = (random_walk(n, seed), normals(n, !seed));
         let literal = Ols::new((0..n).map(|t| vec![y[t], 1.0, x[t]]));
         let options = with!(RegressOptions::default(), errors: newey_west(lags, false));
         let fit = regress(&y, &[&x], &options).unwrap();

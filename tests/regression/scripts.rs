@@ -14,7 +14,7 @@ fn a_regression_runs_on_the_shared_dates_and_agrees_with_r() {
     assert_eq!(model["terms"], json!(["constant", "Short", "Slack"]));
     assert_eq!([&model["fitted"]["start"], &model["fitted"]["end"]], ["1992-10", "2022-09"]);
     let is_same =
-        |case: &Case| case.text("trend") == "constant" && case.text("errors") == "newey_west";
+        |case: &PeerCase| case.text("trend") == "constant" && case.text("errors") == "newey_west";
     let case = cases("regress").into_iter().find(is_same).unwrap();
     case.check("coefficients", &numbers(&model["coefficients"]), 1e-9);
     case.check("std_errors", &numbers(&model["std_errors"]), 1e-9);

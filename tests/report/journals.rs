@@ -67,12 +67,12 @@ fn with_the_widths_of_its_class_no_type_becomes_tiny() {
         script.replace("\"data/", &data)
     });
     for (class, style) in CLASSES {
-        let own = if class.contains("beamer") {
+        let journal_script = if class.contains("beamer") {
             JOURNAL.replace("\"column\"", "\"none\"")
         } else {
             JOURNAL.into()
         };
-        for script in shipped.iter().chain([&own]) {
+        for script in shipped.iter().chain([&journal_script]) {
             let study = run_in_style(style, script);
             let (faults, factor) = compile(class, &study.path("out"));
             // Eight points, where the type has nine.

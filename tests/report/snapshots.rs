@@ -22,13 +22,13 @@ fn small_reports_match_their_snapshots() {
         let mut all = format!("==> terminal <==\n{}", ran.expect(0).stdout);
         for (path, text) in output(&script, 1) {
             // The style sheet and the macros are their templates word for word.
-            let own = match path.as_str() {
+            let body = match path.as_str() {
                 "results.json" => continue,
                 "report.html" => text.split_once("</head>\n").unwrap().1,
                 "numbers.tex" => text.split_once("\\ExplSyntaxOff\n").unwrap().1,
                 _ => &text,
             };
-            all += &format!("\n==> {path} <==\n{own}");
+            all += &format!("\n==> {path} <==\n{body}");
         }
         assert_stored(&script.with_extension("txt"), &all);
     }

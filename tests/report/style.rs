@@ -72,10 +72,10 @@ fn the_keys_and_variables_of_the_first_release_still_work() {
     let fixture = root().join("tests/report/house");
     let output = fracpipe::Study::new(fixture.join("study.pipe")).run();
     let output = output.unwrap_or_else(|error| panic!("{error}"));
-    let own = output
+    let documents = output
         .files()
         .filter(|(path, _)| [".tex", ".md", ".html"].iter().any(|end| path.ends_with(end)));
-    let all: String = own
+    let all: String = documents
         .map(|(path, bytes)| format!("==> {path} <==\n{}", String::from_utf8_lossy(bytes)))
         .collect();
     crate::common::assert_stored(&fixture.join("expected.txt"), &all);

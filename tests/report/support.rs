@@ -70,7 +70,7 @@ pub(crate) fn assert_has(text: &str, part: &str) {
 pub(crate) fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
     let mut paths: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+        paths.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
     paths.sort();
     paths
 }
@@ -99,8 +99,8 @@ pub(crate) fn reports() -> &'static [PathBuf] {
                 if !text.lines().any(|line| line.starts_with("report ")) {
                     continue;
                 }
-                let own = fresh.join(source.file_name().unwrap());
-                let out = written.unwrap_or(&own).join(script.file_stem().unwrap());
+                let fresh_folder = fresh.join(source.file_name().unwrap());
+                let out = written.unwrap_or(&fresh_folder).join(script.file_stem().unwrap());
                 if written.is_none() {
                     run_into(&script, text.contains("param reps"), &out);
                 }

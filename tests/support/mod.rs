@@ -1,4 +1,15 @@
-//! What the tests of the methods share: data, stored values of peers, and slow literal formulas.
+//! Helpers for the tests of the statistical methods in `fracpipe::stats`.
+//!
+//! The methods are grouped into *subjects*, such as `breaks` and `unit_roots`. The test binary of
+//! each includes this folder as its module `support`, and checks a method in two ways:
+//!
+//! - against a slow implementation that follows the published formula (`literal`, `regression`,
+//!   `spectrum`, `stationary`, and `wild` for the wild bootstrap);
+//! - against stored results of *peers*, which are R and Python packages with the same method
+//!   (`peers` for calls from Rust, and `calls` for calls from a script).
+//!
+//! `samples` has test data, `scripts` has lines of script that load data, `settings` builds options,
+//! and `asserts` compares results.
 
 #![allow(dead_code, unused_imports, unused_macros, reason = "each subject uses some of these")]
 

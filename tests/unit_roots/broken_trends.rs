@@ -31,19 +31,19 @@ fn lm_ratio(y: &[f64], change: Change, at: &[usize], lags: usize) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(24, 1))]
+    #![proptest_config(seeded_config(24, 1))]
 
     #[test]
     fn lee_strazicich_equals_a_regression_at_every_date(
         n in 44..64usize, lags in 0..6usize, breaks in 1..3usize, is_both: bool, seed: u64,
     ) {
-        let (y, change) = (walk(n, seed), if is_both { Change::Both } else { Change::Level });
+        let (y, change) = (random_walk(n, seed), if is_both { Change::Both } else { Change::Level });
         let test = lee_strazicich(&y, &options(breaks, change, lags)).unwrap();
         let cut = (n as f64 / 10.0).round_ties_even() as usize;
         let (first, last) = ((cut + 1).max(lags + 3), n - cut + 1 - breaks);
         let all = placements(first, last, 2 + usize::from(is_both), breaks);
         let ratios: Vec<f64> = all.iter().map(|at| lm_ratio(&y, change, at, lags)).collect();
-        let with_break = |k| least(&Vec::from_iter(all.iter().zip(&ratios).filter(|own| own.0.contains(&k)).map(|own| *own.1)));
+        let with_break = |k| least(&Vec::from_iter(all.iter().zip(&ratios).filter(|(positions, _)| positions.contains(&k)).map(|(_, ratio)| *ratio)));
         assert_close(&test.process, &Vec::from_iter((first..=last).map(with_break)), 1e-8);
         assert_close(&[test.statistic; 2], &[least(&ratios), lm_ratio(&y, change, &test.positions, lags)], 1e-9);
     }
@@ -52,10 +52,10 @@ proptest! {
     fn perron_s_test_equals_the_regression_with_its_dummies(
         n in 60..90usize, lags in 0..4usize, change in prop::sample::select(&CHANGES[..]), count in 1..3usize, seed: u64,
     ) {
-        let (y, at) = (walk(n, seed), [20, 41][..count].to_vec());
+        let (y, at) = (random_walk(n, seed), [20, 41][..count].to_vec());
         let levels = residuals(&y, &trend(n, change, &at));
         let spanned = at.iter().flat_map(|k| k + 1..=k + 1 + lags).filter(|_| change != Change::Slope);
-        let dummies: Vec<Vec<f64>> = spanned.map(|own| column(n, |t| f64::from(t == own as f64))).collect();
+        let dummies: Vec<Vec<f64>> = spanned.map(|position| column(n, |t| f64::from(t == position as f64))).collect();
         let options = with!(PerronOptions::default(), change: change, at: at, lags: LagOrder::Count(lags));
         let expected = dickey_fuller(&levels, &levels, lags, &dummies).t_ratio();
         assert_close(&[perron(&y, &options).unwrap().statistic], &[expected], 1e-9);
@@ -65,14 +65,14 @@ proptest! {
 #[test]
 fn a_huge_break_costs_lee_strazicich_no_digits() {
     let y: Vec<f64> =
-        (0..80).map(|t| walk(80, 3)[t] + 1e6 * ramp(80, 30)[t] + 1e7 * step(80, 30)[t]).collect();
+        (0..80).map(|t| random_walk(80, 3)[t] + 1e6 * ramp(80, 30)[t] + 1e7 * step(80, 30)[t]).collect();
     let test = lee_strazicich(&y, &options(1, Change::Both, 1)).unwrap();
     assert_close(
         &[test.process[30 - test.first_position]],
-        &[lm_ratio(&walk(80, 3), Change::Both, &[30], 1)],
+        &[lm_ratio(&random_walk(80, 3), Change::Both, &[30], 1)],
         1e-6,
     );
-    assert_free_of_units(&walk(70, 4), 1e-7, |y| {
+    assert_free_of_units(&random_walk(70, 4), 1e-7, |y| {
         [lee_strazicich(y, &options(2, Change::Both, 2)).unwrap().statistic]
     });
 }
@@ -87,7 +87,7 @@ fn the_critical_values_are_near_those_of_the_papers() {
         (2, Change::Both, &[-4.989, -5.286, -5.823]),
     ];
     for (breaks, change, critical) in printed {
-        let test = lee_strazicich(&walk(100, 0), &options(breaks, change, 0)).unwrap();
+        let test = lee_strazicich(&random_walk(100, 0), &options(breaks, change, 0)).unwrap();
         assert_relative(&test.critical_values[..critical.len()], critical, 0.03);
     }
     // Perron (1989), tables IV.B and VI.B at λ = 0.5, from 5,000 draws.
@@ -96,7 +96,7 @@ fn the_critical_values_are_near_those_of_the_papers() {
     {
         let options = with!(PerronOptions::default(), change: change, at: vec![500]);
         assert_relative(
-            &perron(&walk(1000, 0), &options).unwrap().critical_values,
+            &perron(&random_walk(1000, 0), &options).unwrap().critical_values,
             &critical,
             0.03,
         );

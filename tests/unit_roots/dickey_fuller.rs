@@ -12,7 +12,7 @@ const TRENDS: [Trend; 3] = [Trend::None, Trend::Constant, Trend::Linear];
 
 const CHANGES: [Change; 3] = [Change::Level, Change::Slope, Change::Both];
 
-fn check_statistic(case: &Case, test: &UnitRootTest) {
+fn check_statistic(case: &PeerCase, test: &UnitRootTest) {
     assert_eq!((test.lags, test.n), (case.count("used"), case.count("n")), "{case:?}");
     case.check("statistic", &[test.statistic], 1e-8);
 }
@@ -102,11 +102,11 @@ fn polynomial(terms: usize) -> impl Fn(f64) -> Vec<f64> {
 
 /// A unit root whose differences are a moving average.
 fn integrated(n: usize, seed: u64, ma: f64) -> Vec<f64> {
-    walk(n + 1, seed).windows(2).map(|pair| pair[1] + ma * pair[0]).collect()
+    random_walk(n + 1, seed).windows(2).map(|pair| pair[1] + ma * pair[0]).collect()
 }
 
 proptest! {
-    #![proptest_config(seeded(40, 0))]
+    #![proptest_config(seeded_config(40, 0))]
 
     #[test]
     fn adf_equals_a_regression_for_each_lag(seed: u64, n in 30..150usize, terms in 0..3usize, ma in -0.8..0.8) {
@@ -202,7 +202,7 @@ fn p_values_keep_falling_beyond_the_response_surface() {
 /// At 10%, 5% and 1%. The tolerance is relative, and allows for the error of the published simulation.
 #[test]
 fn zivot_andrews_matches_the_published_table() {
-    let y = walk(2500, 0);
+    let y = random_walk(2500, 0);
     let printed = [
         (Change::Level, [-4.58, -4.80, -5.34]),
         (Change::Slope, [-4.11, -4.42, -4.93]),
@@ -219,7 +219,7 @@ fn zivot_andrews_matches_the_published_table() {
 fn simulated_p_values_are_uniform_under_the_null() {
     const REPS: usize = 3000;
     let p_values = |seed: usize| {
-        let (y, lags) = (walk(83, seed as u64), LagOrder::Count(0));
+        let (y, lags) = (random_walk(83, seed as u64), LagOrder::Count(0));
         let gls = with!(AdfOptions::default(), trend: Trend::Linear, lags: lags);
         let zivot =
             with!(ZivotAndrewsOptions::default(), change: Change::Both, lags: lags, trim: 0.12);
@@ -236,14 +236,14 @@ fn simulated_p_values_are_uniform_under_the_null() {
 
 #[test]
 fn unit_root_tests_name_the_cause() {
-    let (plain, y) = (AdfOptions::default, walk(60, 0));
+    let (plain, y) = (AdfOptions::default, random_walk(60, 0));
     assert_refused(adf(&[3.0; 50], &plain()), "is constant");
     assert_refused(
-        adf(&from_zero(50, |t| 0.1 * t), &with!(plain(), trend: Trend::Linear)),
+        adf(&column_from_zero(50, |t| 0.1 * t), &with!(plain(), trend: Trend::Linear)),
         "a linear trend",
     );
-    assert_refused(adf(&from_zero(50, |t| 0.1 * t), &plain()), "follows exactly from its own past");
-    assert_refused(adf(&from_zero(50, libm::sin), &plain()), "follows exactly from its own past");
+    assert_refused(adf(&column_from_zero(50, |t| 0.1 * t), &plain()), "follows exactly from its own past");
+    assert_refused(adf(&column_from_zero(50, libm::sin), &plain()), "follows exactly from its own past");
     assert_refused(
         adf(&y, &with!(plain(), lags: LagOrder::Count(29))),
         "too few for a test with 29 lags",
@@ -258,7 +258,7 @@ fn unit_root_tests_name_the_cause() {
     let zivot = ZivotAndrewsOptions::default;
     assert_refused(zivot_andrews(&y, &with!(zivot(), trim: 0.3)), "from 0.05 to 0.25");
     assert_refused(zivot_andrews(&y, &with!(zivot(), change: Change::Mean)), "`change` must be");
-    let broken = from_zero(60, |t| t + 5.0 * f64::from(t > 30.0));
+    let broken = column_from_zero(60, |t| t + 5.0 * f64::from(t > 30.0));
     assert_refused(
         zivot_andrews(&broken, &with!(zivot(), lags: LagOrder::Count(0))),
         "a trend that breaks",

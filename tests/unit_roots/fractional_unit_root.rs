@@ -26,7 +26,7 @@ fn test(
 }
 
 fn broken(n: usize, d: f64, seed: u64) -> Vec<f64> {
-    plus(&noise(n, d, seed), |t| (t - n as f64 / 2.0).max(0.0))
+    plus_trend(&fractional_noise(n, d, seed), |t| (t - n as f64 / 2.0).max(0.0))
 }
 
 fn trend(n: usize, change: Change, position: usize) -> Vec<Vec<f64>> {
@@ -66,8 +66,8 @@ fn literal_changes(
             return (vec![], differences(y));
         }
         FractionalUnitRootMethod::None => return (vec![], demeaned(&differences(y))),
-        FractionalUnitRootMethod::Dynamic => lowest(candidates, |k| dynamic_rss(y, change, k)),
-        _ => lowest(candidates, |k| rss(y, &trend(n, change, k))),
+        FractionalUnitRootMethod::Dynamic => argmin(candidates, |k| dynamic_rss(y, change, k)),
+        _ => argmin(candidates, |k| rss(y, &trend(n, change, k))),
     };
     if method != FractionalUnitRootMethod::Trimmed {
         return (vec![k], differences(&residuals(y, &trend(n, change, k))));
@@ -94,7 +94,7 @@ fn ar_score(changes: &[f64], fit: ArFit) -> f64 {
 }
 
 proptest! {
-    #![proptest_config(seeded(80, 1))]
+    #![proptest_config(seeded_config(80, 1))]
 
     #[test]
     fn follows_the_recipe_in_any_units(
@@ -108,7 +108,7 @@ proptest! {
             (1, ArFit::LeastSquares, ar_score(&changes, ArFit::LeastSquares)),
             (1, ArFit::YuleWalker, ar_score(&changes, ArFit::YuleWalker)),
         ];
-        let tilted = plus(&y, |t| if change == Change::Mean { 5.0 } else { 5.0 - 3.0 * t });
+        let tilted = plus_trend(&y, |t| if change == Change::Mean { 5.0 } else { 5.0 - 3.0 * t });
         for data in in_other_units(&y).into_iter().chain([tilted]) {
             for (order, fit, statistic) in expected {
                 let found = test(&data, |options| {
@@ -136,7 +136,7 @@ fn a_known_date_is_used_as_it_stands() {
 #[test]
 fn a_window_that_reaches_an_end_leaves_an_unbroken_trend() {
     for (position, kept) in [(10.0, 19..60), (50.0, 0..40)] {
-        let y = plus(&noise(60, 1.0, 1), |t| 100.0 * (t - position).max(0.0));
+        let y = plus_trend(&fractional_noise(60, 1.0, 1), |t| 100.0 * (t - position).max(0.0));
         let found = test(&y, |options| options.window = 20).unwrap();
         assert_eq!(found.positions, [position as usize]);
         assert_near(found.statistic, score(&demeaned(&differences(&y[kept])), PI * PI / 6.0), 1e-9);
@@ -145,8 +145,8 @@ fn a_window_that_reaches_an_end_leaves_an_unbroken_trend() {
 
 #[test]
 fn the_pretest_chooses_between_the_two_models() {
-    let without = noise(120, 1.0, 1);
-    let with_break = plus(&without, |t| 3.0 * (t - 60.0).max(0.0));
+    let without = fractional_noise(120, 1.0, 1);
+    let with_break = plus_trend(&without, |t| 3.0 * (t - 60.0).max(0.0));
     for (y, method) in
         [(without, FractionalUnitRootMethod::None), (with_break, FractionalUnitRootMethod::Trimmed)]
     {
@@ -158,9 +158,9 @@ fn the_pretest_chooses_between_the_two_models() {
 
 #[test]
 fn moving_average_errors_are_fitted() {
-    let shocks = noise(2001, 0.0, 1);
+    let shocks = fractional_noise(2001, 0.0, 1);
     let errors: Vec<f64> = shocks.windows(2).map(|two| two[1] + 0.5 * two[0]).collect();
-    let y = plus(&fractional_difference(&errors, -1.0), |t| (t - 900.0).max(0.0));
+    let y = plus_trend(&fractional_difference(&errors, -1.0), |t| (t - 900.0).max(0.0));
     let fitted = test(&y, |options| options.ma = 1).unwrap();
     assert_near(fitted.ma[0], 0.5, 3.0 * fitted.std_errors[0]);
     assert!(fitted.statistic.abs() < 3.0 && test(&y, |_| {}).unwrap().statistic > 10.0);
@@ -195,7 +195,7 @@ fn the_bootstrap_repeats_the_whole_test_on_draws_with_a_unit_root() {
     use FractionalUnitRootMethod::{Static, Trimmed};
     use fracpipe::stats::{ArOrder, Inference};
     for (seed, method) in (0..).zip([Static, Trimmed, Static, Trimmed]) {
-        let y = plus(&dependent(80, 1.0, seed), |t| 3.0 * (t - 40.0).max(0.0));
+        let y = plus_trend(&integrated_ar1(80, 1.0, seed), |t| 3.0 * (t - 40.0).max(0.0));
         let side = SIDES[seed as usize % 3];
         let plain = with!(FractionalUnitRootOptions::default(), method: method, ar: ArOrder::Aic, alternative: side);
         let options = with!(plain.clone(), inference: Inference::Bootstrap, reps: 99);

@@ -15,7 +15,7 @@ fn kpss(y: &[f64], change: Change, positions: &[usize], lags: KpssLags) -> stats
 }
 
 fn critical_values(change: Change, positions: &[usize]) -> [f64; 3] {
-    kpss(&noise(200, 0.0, 1), change, positions, KpssLags::Fixed).unwrap().critical_values
+    kpss(&fractional_noise(200, 0.0, 1), change, positions, KpssLags::Fixed).unwrap().critical_values
 }
 
 #[test]
@@ -39,7 +39,7 @@ fn two_equal_regimes_have_a_closed_form_far_into_the_tail() {
         (1..200).map(term).sum::<f64>()
     };
     for d in [-0.6, -0.3, 0.0, 0.1, 0.2, 0.3, 0.5, 1.0] {
-        let test = kpss(&noise(400, d, 1), Change::Mean, &[200], KpssLags::Count(0)).unwrap();
+        let test = kpss(&fractional_noise(400, d, 1), Change::Mean, &[200], KpssLags::Count(0)).unwrap();
         assert_near(test.p_value / tail(test.statistic), 1.0, 1e-5);
     }
     for (value, level) in critical_values(Change::Mean, &[100]).into_iter().zip([0.1, 0.05, 0.01]) {
@@ -52,7 +52,7 @@ fn p_values_are_uniform_with_unequal_regimes() {
     let reps = 3000;
     for change in [Change::Mean, Change::Both] {
         let p_value = |seed| {
-            kpss(&noise(400, 0.0, seed), change, &[80, 280], KpssLags::Count(0)).unwrap().p_value
+            kpss(&fractional_noise(400, 0.0, seed), change, &[80, 280], KpssLags::Count(0)).unwrap().p_value
         };
         let p_values: Vec<f64> = (0..reps).map(p_value).collect();
         for level in [0.05, 0.5, 0.9] {
@@ -63,13 +63,13 @@ fn p_values_are_uniform_with_unequal_regimes() {
 }
 
 proptest! {
-    #![proptest_config(seeded(40, 1))]
+    #![proptest_config(seeded_config(40, 1))]
 
     #[test]
     fn follows_the_formulas_in_any_units(
         n in 30..400_usize, share in 0.1..0.9_f64, d in -0.4..1.2, sloped: bool, seed: u64,
     ) {
-        let (y, position) = (noise(n, d, seed), (share * n as f64).floor());
+        let (y, position) = (fractional_noise(n, d, seed), (share * n as f64).floor());
         let mut regressors = vec![vec![1.0; n], column(n, |t| f64::from(t > position))];
         if sloped {
             regressors.extend([column(n, |t| t), column(n, |t| (t - position).max(0.0))]);
@@ -109,7 +109,7 @@ fn a_hundred_regimes_have_nearly_normal_critical_values() {
 
 #[test]
 fn bad_input_is_refused_by_its_cause() {
-    let (y, auto) = (noise(50, 0.0, 1), KpssLags::Auto);
+    let (y, auto) = (fractional_noise(50, 0.0, 1), KpssLags::Auto);
     assert_refused(kpss(&[3.0; 50], Change::Mean, &[], auto), "constant");
     assert_refused(kpss(&column(50, |t| t), Change::Both, &[], auto), "exactly a linear trend");
     let steps = column(50, |t| f64::from(t > 20.0));

@@ -37,12 +37,12 @@ fn the_statistics_equal_the_paper_s_formulas() {
         )
         .unwrap();
         assert_close(
-            &[test.mza, test.mzt, test.msb, test.mpt].map(|own| own.statistic),
+            &[test.mza, test.mzt, test.msb, test.mpt].map(|variant| variant.statistic),
             &[mza, mza * msb, msb, mpt],
             1e-9,
         );
     }
-    assert_free_of_units(&walk(80, 1), 1e-7, |y| {
+    assert_free_of_units(&random_walk(80, 1), 1e-7, |y| {
         [ng_perron(y, &NgPerronOptions::default()).unwrap().mpt.statistic]
     });
 }
@@ -54,9 +54,9 @@ fn the_five_per_cent_points_are_near_those_of_table_1() {
         (Trend::Linear, [-17.3, -2.91, 0.168, 5.48]),
     ] {
         let test =
-            ng_perron(&walk(1000, 0), &with!(NgPerronOptions::default(), trend: trend)).unwrap();
+            ng_perron(&random_walk(1000, 0), &with!(NgPerronOptions::default(), trend: trend)).unwrap();
         assert_relative(
-            &[test.mza, test.mzt, test.msb, test.mpt].map(|own| own.critical_values[1]),
+            &[test.mza, test.mzt, test.msb, test.mpt].map(|variant| variant.critical_values[1]),
             &printed,
             0.05,
         );
@@ -67,12 +67,12 @@ fn the_five_per_cent_points_are_near_those_of_table_1() {
 fn t_tests_keep_the_longest_significant_lag() {
     let mut seen = Vec::new();
     for seed in 0..40 {
-        let y = walk(90, seed);
+        let y = random_walk(90, seed);
         let is_significant = |&lags: &usize| {
             let rest = &y[8 - lags..];
             let fit = dickey_fuller(rest, rest, lags, &[step(rest.len(), 0)]);
             fit.coefficients[lags].abs()
-                / (fit.inverse[(lags, lags)] * fit.rss / fit.freedom()).sqrt()
+                / (fit.inverse[(lags, lags)] * fit.rss / fit.residual_df()).sqrt()
                 > 1.644_853_6
         };
         let found =

@@ -13,7 +13,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::data::{DATE_INFERENCES, VARIANTS, dating, regression, stability};
 use super::literal::{Model, Ordinate, demeaned, measure, transform, unit};
-use crate::support::{assert_relative, batches, fractional_difference, sieve, wild_errors, with};
+use crate::support::{assert_relative, batch_generators, fractional_difference, sieve_coefficients, wild_errors, with};
 
 /// For each of `reps` draws, `len` values. Draws come in pairs, and eight share a stream.
 fn in_pairs<T>(
@@ -22,7 +22,7 @@ fn in_pairs<T>(
     two: impl Fn(&mut Xoshiro256PlusPlus) -> (T, T),
 ) -> Vec<Vec<T>> {
     let mut draws = Vec::new();
-    for mut rng in batches(reps) {
+    for mut rng in batch_generators(reps) {
         for _ in 0..4 {
             let (first, second) = (0..len).map(|_| two(&mut rng)).unzip();
             draws.extend([first, second]);
@@ -58,8 +58,8 @@ fn fourier_errors(residuals: &[f64], reps: usize, modulus: bool, gaussian: bool)
     };
     let error = |etas: &[Ordinate], t: usize| {
         let wave = |j: usize| {
-            let own = ordinates[j - 1];
-            let drawn = etas[j - 1] * if modulus { own.norm_sqr().sqrt().into() } else { own };
+            let ordinate = ordinates[j - 1];
+            let drawn = etas[j - 1] * if modulus { ordinate.norm_sqr().sqrt().into() } else { ordinate };
             (drawn * unit(TAU * (j * t) as f64 / n as f64)).re
                 * if 2 * j == n { SQRT_2 } else { 2.0 }
         };
@@ -73,7 +73,7 @@ fn signed_errors(residuals: &[f64]) -> Vec<Vec<f64>> {
     let options = with!(MemoryOptions::default(), method: MemoryMethod::LocalWhittle, bandwidth: Bandwidth::Power(0.7));
     let d = memory(residuals, &options).unwrap().estimate.clamp(0.0, 0.49);
     let differences = fractional_difference(residuals, d);
-    wild_errors(&differences, d, &sieve(&differences, 10), 99)
+    wild_errors(&differences, d, &sieve_coefficients(&differences, 10), 99)
 }
 
 fn p_value(draws: &[f64], is_as_extreme: impl Fn(f64) -> bool) -> f64 {
@@ -163,7 +163,7 @@ fn the_bootstrap_of_the_slopes_follows_proposition_2_8() {
         let slopes = |y: &[f64]| {
             let fit = model.best_fit(y);
             [&fit.beta + &fit.delta, fit.beta, -fit.delta]
-                .map(|own| own.as_slice().to_vec())
+                .map(|slopes| slopes.as_slice().to_vec())
                 .concat()
         };
         let residuals = model.best_fit(&y).residuals;
@@ -208,8 +208,8 @@ fn the_other_tests_on_the_same_draws_are_those_of_their_own_calls() {
     let variants = test(VARIANTS[0]).variants;
     assert_eq!(variants.len(), 4);
     for variant in variants {
-        let own = test((variant.functional, variant.levelled));
-        assert_eq!((variant.statistic, variant.p_value), (own.statistic, own.p_value));
+        let separate = test((variant.functional, variant.levelled));
+        assert_eq!((variant.statistic, variant.p_value), (separate.statistic, separate.p_value));
     }
     let test = |inference| break_date_test(&y, &x, 20, &dating(inference, 99)).unwrap();
     let percentile = test(DateInference::Percentile).p_value;

@@ -100,8 +100,8 @@ fn every_variant_renders_in_a_report() {
 fn a_bootstrap_lists_its_four_variants() {
     let ours = values(&format!(
         r#"{BROKEN}test = stability_test(y, x, functional: "ks", levelled: false, reps: 19)
-        own = test.variants[functional: "ks", levelled: false]
-        expect own.statistic == test.statistic and own.p_value == test.p_value
+        variant = test.variants[functional: "ks", levelled: false]
+        expect variant.statistic == test.statistic and variant.p_value == test.p_value
         nested = simulate 3 for levelled in [false, true] {{
           draws = stability_test(arfima(40), arfima(40), reps: 19)
           p_value = draws.variants[functional: "cvm", levelled: levelled].p_value
