@@ -39,146 +39,159 @@ macro_rules! cautions {
 }
 
 cautions! {
-    /// A verdict on d, or on a unit root, may come from short-run dynamics that the call leaves out.
+    /// A conclusion about the order of integration d, or about a unit root, may be due to short-run dynamics that the model leaves out.
     ///
-    /// A small autoregressive or moving-average term looks much like a change in d. The step took a
-    /// second look that allows for one, and the verdict changed. The first verdict may be right, but
-    /// these data do not show it.
+    /// A small autoregressive or moving-average term looks much like a change in d. fracpipe repeated
+    /// the analysis with an allowance for such a term, and the conclusion changed. The first
+    /// conclusion may be right, but these data do not show it.
     ///
     /// For `lm_test` and `fractional_unit_root`, use `inference: "bootstrap"`, or raise `ar` or `ma`.
-    /// For `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`. For a method with a `bandwidth`, lower it.
-    /// For a Dickey–Fuller test, use `lags: "maic"`, and for `kpss` more `lags`.
+    /// For `trend_break_test` and `persistence_test`, use `inference: "bootstrap"`. If the method has a
+    /// `bandwidth`, lower it. For a Dickey–Fuller test, use `lags: "maic"`. For `kpss`, raise `lags`.
     ShortRunDynamics = "short_run_dynamics",
-    /// The errors of a regression are more autocorrelated than its standard errors or its test allow.
+    /// The errors of a regression are more autocorrelated than its standard errors or its test allow for.
     ///
-    /// Use `errors: "newey_west", prewhiten: true`, or more `lags` in `cusum_test`. If that is not
-    /// enough, put a lag of the dependent series among the regressors.
+    /// Use `errors: "newey_west", prewhiten: true`, or raise `lags` in `cusum_test`. If that is not
+    /// enough, add a lag of the dependent variable to the regressors.
     SerialCorrelation = "serial_correlation",
-    /// The variance of the errors moves over time or with a regressor, and the verdict depends on that.
+    /// The errors are heteroskedastic, over time or with a regressor, and allowing for that changes the conclusion.
     ///
     /// Use `errors: "white"` in a regression, `robust: true` in `ljung_box`, `inference: "wild"` in
-    /// `stability_test`, and `inference: "bootstrap"` in the tests that have it. For a unit root,
-    /// `fractional_unit_root(y, inference: "bootstrap")` allows for it.
+    /// `stability_test`, and `inference: "bootstrap"` in the tests that offer it. For a unit-root test
+    /// that allows for a changing variance, use `fractional_unit_root(y, inference: "bootstrap")`.
     ChangingVariance = "changing_variance",
     /// The residuals of a regression may have a unit root, so unrelated series can look related.
     ///
-    /// No kind of standard error mends that. Regress the differences, `regress(diff(y), diff(x))`, or
-    /// test for a long-run relation by `engle_granger` or `cointegration_rank`.
+    /// Robust standard errors do not cure this. Regress the differences, as in `regress(diff(y), diff(x))`,
+    /// or test for cointegration with `engle_granger` or `cointegration_rank`.
     SpuriousRegression = "spurious_regression",
-    /// The verdict of the limit distribution differs from that of one made for this sample size.
+    /// The p-value or interval rests on a large-sample approximation that is unreliable for this sample.
     ///
-    /// Use `inference: "bootstrap"` where the step has it, `interval: "small_sample"` in `memory`, and
-    /// the defaults of `break_interval` and `break_date_test`. After `adf` or `phillips_perron`, go
-    /// by `.critical_values`.
+    /// Use `inference: "bootstrap"` where the step offers it, and `interval: "small_sample"` in `memory`.
+    /// In `break_interval` and `break_date_test`, keep the default options. After `adf` or
+    /// `phillips_perron`, compare the statistic with `.critical_values`, which allow for the sample size.
     Asymptotics = "asymptotics",
-    /// The series is what a fit left, and the p-value is that for a series as observed.
+    /// The series is detrended or consists of residuals, but the p-value assumes that it was observed directly.
     ///
     /// Removing a trend, breaks or regressors changes the distribution of most statistics. After a
     /// break was fitted, `adf` rejects a true unit root up to nine times in ten.
     ///
-    /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`,
-    /// or `fractional_unit_root(y, inference: "bootstrap")` for a break. `kpss`, `ljung_box` and `lobato_robinson`
-    /// take the fit itself. For the residuals of a regression in levels, use `engle_granger`.
+    /// Give the test the original series, and let it remove the trend: `adf(y, trend: "linear")`, or
+    /// `fractional_unit_root(y, inference: "bootstrap")` if the trend breaks. To `kpss`, `ljung_box` and
+    /// `lobato_robinson`, you can pass the fitted model in place of its residuals. For the residuals of
+    /// a regression in levels, use `engle_granger`.
     FittedSeries = "fitted_series",
     /// A coefficient rests on so few observations that its robust standard error is too small.
     ///
-    /// A dummy for one period makes its residual zero, and robust errors are made of residuals. Use
-    /// `errors: "classical"` for such a term, and do not quote its robust stars.
+    /// For example, a dummy for one period makes that period's residual zero, and robust standard errors
+    /// are computed from the residuals. Use `errors: "classical"` for such a coefficient, and do not
+    /// report its significance from robust standard errors.
     Leverage = "leverage",
-    /// The lags are so many for the sample that the p-value does not hold.
+    /// There are so many lags for the length of the sample that the p-value is unreliable.
     ///
-    /// Leave out `lags`, or keep it below a quarter of the sample, and a sixth for Newey–West errors.
+    /// Leave out `lags` to get the default, or keep it below a quarter of the sample. For Newey–West
+    /// standard errors, keep it below a sixth.
     ManyLags = "many_lags",
-    /// The sample is too short for the test to hold its level.
+    /// The sample is so short that the test rejects a true null hypothesis too often.
     ///
-    /// Fix the `lags` of a Dickey–Fuller test in advance. Give `wald_test` fewer restrictions, or classical errors. `simulate` shows the size at any length.
+    /// In a Dickey–Fuller test, set `lags` to a number. In `wald_test`, test fewer restrictions, or use
+    /// classical standard errors. A `simulate` block can measure a test's true size at your sample length.
     ShortSample = "short_sample",
-    /// A regime is too short for the robust errors or the limit that a test for breaks uses.
+    /// A regime (a period between breaks) is too short for the robust standard errors or the asymptotic distribution of a test for breaks.
     ///
-    /// Raise `trim`, or drop regressors. Classical errors with a lag of the dependent series among
-    /// the regressors need far fewer observations, and so does the bootstrap of `stability_test`.
+    /// Raise `trim`, which sets the shortest regime, or drop regressors. Far fewer observations are
+    /// needed if you use classical standard errors and add a lag of the dependent variable to the
+    /// regressors, or if you use the bootstrap of `stability_test`.
     ShortRegime = "short_regime",
-    /// The order of integration, as tested or as estimated, lies where the method's theory does not hold.
+    /// The order of integration d, as tested or as estimated, is outside the range in which the method is valid.
     ///
-    /// Difference the series and add 1 to d, or use a method that covers the range: the default
-    /// `memory`, or `lm_test`.
+    /// Analyse the first differences, whose order is d − 1. Or use a method that covers the range, such
+    /// as `memory` with its default method, or `lm_test`.
     OrderOutOfRange = "order_out_of_range",
-    /// A fitted autoregressive or moving-average root is so near 1 that it can trade places with d.
+    /// A fitted autoregressive or moving-average root is so near 1 that it cannot be told from a change in d.
     ///
-    /// Test a `d0` that is higher or lower by 1, or fit lower orders.
+    /// An autoregressive unit root has the same effect as raising the order of integration d by 1, and a
+    /// moving-average one as lowering it by 1. Test a `d0` that is higher or lower by 1, or fit fewer ARMA terms.
     NearUnitRoot = "near_unit_root",
-    /// The model lies outside the theory of the method.
+    /// The theory behind the method does not cover this model.
     ///
-    /// The message says how, and names the argument or the step to use in its place.
+    /// The message says why, and names the argument or the step to use instead.
     OutsideTheory = "outside_theory",
-    /// A break lies on the edge of the dates searched, so the trimming may have set its date.
+    /// An estimated break is at the edge of the range of dates searched, so `trim` may have determined its date.
     ///
-    /// There may be no break, or one beyond the edge. Try a smaller `trim`, or fewer breaks.
+    /// There may be no break, or one outside that range. Try a smaller `trim`, which widens the range,
+    /// or fewer breaks.
     EdgeBreak = "edge_break",
-    /// The criterion chose as many breaks as it was allowed.
+    /// The number of breaks chosen from the data is the largest that was allowed, so there may be more.
     ///
-    /// Raise `max`. If the count keeps rising, the errors are probably persistent.
+    /// Raise `max`. If the number keeps rising, persistent errors are probably being mistaken for breaks.
     MostBreaks = "most_breaks",
-    /// Another fit may be as good as the one reported, or better.
+    /// The search may not have found a unique optimum: other estimates may fit as well, or better.
     ///
-    /// Fit fewer breaks, or lower ARMA orders. For `minimise`, widen the bounds or the candidates; if the
-    /// function is flat, narrow them to where it varies.
+    /// Fit fewer breaks, or fewer ARMA terms. For `minimise`, widen the bounds or add candidates. If the
+    /// function is flat, narrow the search to where it varies.
     UncertainOptimum = "uncertain_optimum",
-    /// A confidence set is empty, in pieces, or cut off by the range that was searched.
+    /// A confidence set is empty, consists of separate intervals, or is cut off by the range that was searched.
     ///
-    /// Quote `.set` and not its ends, and widen `range` if it reaches one.
+    /// Report the whole set, `.set`, and not just its lowest and highest points. If it reaches an end
+    /// of `range`, widen that.
     IrregularSet = "irregular_set",
-    /// Observations are absent from within a series, and later steps treat the two sides as neighbours.
+    /// Some observations are absent from the middle of a series, and later steps treat those on either side as consecutive.
     ///
-    /// Keep a complete stretch with `window`.
+    /// Use `window` to keep a subsample that has no gap.
     Gap = "gap",
-    /// Series with differently spaced dates were matched, which drops observations from one of them.
+    /// Series with differently spaced dates, such as daily and weekly, were combined on the dates that they share.
     ///
-    /// A difference or a lag that was taken before that spans another period than its partner's.
-    /// Match the dates first, with `align(daily, to: weekly)` or `aggregate(daily, "weekly")`.
+    /// That drops observations from one of them. A difference or a lag taken beforehand then spans a
+    /// day in one series and a week in the other, say. Match the dates first, with
+    /// `align(daily, to: weekly)` or `aggregate(daily, "weekly")`.
     MixedSpacing = "mixed_spacing",
     /// A data file could be read in another way, or some of its rows were left out or moved.
     ///
-    /// The message names the cell, and any argument of `load` that decides.
+    /// The message points to the place in the file. If an argument of `load` settles the doubt, it names that too.
     DoubtfulReading = "doubtful_reading",
-    /// Different values of an axis, windows, or inner replications get the same random draws.
+    /// Parts of a loop or a simulation get the same random draws, although they probably should be independent.
     ///
-    /// A draw differs only along the axes that it uses. Write `arfima(100, per: i)` for new draws at
-    /// each `i`, or `simulate` in place of `for`, with the draw inside it. To share one on purpose, bind it before the `for`.
+    /// In `for i in 1..4 { … }`, a call such as `arfima(100)` does not use `i`, and so gives the same numbers
+    /// each time. Write `arfima(100, per: i)` for new draws at each `i`, or use `simulate` in place of
+    /// `for`, with the draw inside it. Moving windows and nested simulations can share draws in the same
+    /// way. To share a draw on purpose, give it a name before the `for`.
     ///
-    /// A draw that does use an axis is still shared by two series with one label and the same dates, by two fits
-    /// of one length, or where two axes have one name. Each cell's result then holds on its own, but the cells
-    /// are not independent. Give the series different labels, loop over positions, or rename an axis.
+    /// A draw can also be shared although it uses the loop variable. That happens if the loop is over two
+    /// series with the same label and dates, or two fitted models of the same length, or if nested loops
+    /// have variables of the same name. Each result is then valid alone, but the results are not
+    /// independent. Give the series different labels, loop over their positions, or rename a variable.
     SharedDraws = "shared_draws",
     /// Some replications of a simulation failed, and its summaries leave them out.
     ///
-    /// Those that are left may not be a random sample. Mend the cause, or report `.failed`.
+    /// The remaining replications may not be a random sample. Remove the cause, or report the number of
+    /// failures, `.failed`.
     FailedReplications = "failed_replications",
-    /// Too few draws lie beyond a simulated quantile.
+    /// Fewer than five draws lie beyond a simulated quantile, so it is imprecise.
     ///
     /// Raise the number of replications.
     FewDraws = "few_draws",
-    /// `seed = 1` binds a name, and leaves the seed as it was.
+    /// `seed = 1` only defines a variable called `seed`, and does not set the random seed.
     ///
-    /// Write `seed 1`.
+    /// Write `seed 1`, without the equals sign.
     SeedNotSet = "seed_not_set",
-    /// The model of a `backtest` may see the future, which flatters its forecasts.
+    /// The model in a `backtest` may use data from after the forecast was made, which makes its forecasts look too good.
     ///
-    /// It uses a series other than its argument, or a number that was computed from one. Or the series
-    /// itself was computed from later observations, as `y - mean(y)`, `lead(y)` and the residuals of a fit
-    /// are. Compute everything inside the function, from its argument. If the data were known at the time,
-    /// as a lagged regressor was, accept the warning.
+    /// `backtest` passes the past observations to your function. Either that function also uses another
+    /// series, or a number computed from one. Or the series itself was computed from later observations,
+    /// as `y - mean(y)`, `lead(y)` and residuals are. Compute everything inside the function, from its
+    /// argument. If the data were known at the time, as a lagged regressor was, accept the warning.
     LookAhead = "look_ahead",
     /// Backtests are compared although they forecast different series, horizons or dates.
     ///
-    /// Their errors then differ for reasons other than the models. Give each the same series, `horizon`
-    /// and `start`; by default, a backtest with a `window` starts earlier than one without. If a table
-    /// only lists them, and invites no comparison, accept the warning.
+    /// Their forecast errors then differ for reasons other than the models. Give each the same series,
+    /// `horizon` and `start`. By default, a backtest with a `window` starts earlier than one without. If
+    /// a table only lists the backtests, and is not meant to compare them, accept the warning.
     UnlikeForecasts = "unlike_forecasts",
-    /// The blocks of a bootstrap are so long for the sample that its draws vary too little.
+    /// The blocks of a block bootstrap are so long that the bootstrap samples vary too little.
     ///
-    /// Blocks of a share s of the sample understate a variance by about that share, and one block
-    /// only rotates the data. Keep `block` well below a quarter of the sample.
+    /// Blocks of 30% of the sample, say, understate a variance by about 30%. A block as long as the
+    /// sample only shifts the data round in a circle. Keep `block` well below a quarter of the sample.
     LongBlocks = "long_blocks",
 }
 

@@ -24,12 +24,12 @@ const MONTHS: [&str; 12] = [
 ];
 
 step! {
-    /// A list of dummies: one for each month or quarter but the first.
+    /// A list of seasonal dummies: one for each month or quarter except January or the first quarter.
     SEASONALS: fn seasonals(SeasonalsArgs {
-        /// The series whose dates they take.
+        /// The series whose dates the dummies get. Its values are not used.
         y: &'a Series,
-        /// For a series that is neither monthly nor quarterly, the number of seasons. They take turns from the
-        /// first observation on, whatever the dates.
+        /// The number of seasons, for a series that is neither monthly nor quarterly. The first observation is
+        /// then in season 1, the next in season 2, and so on, whatever the dates.
         period: Option<usize>,
     }) -> Vec<Series>;
     effects: [UsesDates];

@@ -122,7 +122,7 @@ impl DatesOrLength<'_> {
 step! {
     /// The time trend 1, 2, …, n.
     TIME: fn time(TimeArgs {
-        /// A series, whose dates it takes, or the number of observations.
+        /// A series, whose dates the result gets, or the number of observations.
         y: DatesOrLength<'a>,
     }) -> Series = |TimeArgs { y, .. }| Ok(y.series(Shape::Ramp.column(y.len()?, 0), |_| "Time".to_owned()));
     effects: [UsesDates];
@@ -132,13 +132,13 @@ quadratic = output - regress(output, [time(output), time(output)^2], accept: "sp
 }
 
 step! {
-    /// A break in level: 0 up to and including a date, and 1 after it.
+    /// A dummy for a break in level: 0 up to and including a date, and 1 after it.
     ///
-    /// As everywhere, the date of a break is the last one of the earlier regime.
+    /// Throughout fracpipe, the date of a break is that of the last observation before the change.
     STEP: fn step(StepArgs {
-        /// A series, whose dates it takes, or the number of observations.
+        /// A series, whose dates the result gets, or the number of observations.
         n: DatesOrLength<'a>,
-        /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
+        /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
         at: DatesOrPositions<'a>,
     }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Step, "Shift");
     effects: [UsesDates];
@@ -148,11 +148,11 @@ simulated = arfima(200) + 2 * step(200, at: 0.5)"#;
 }
 
 step! {
-    /// A break in slope: 0 up to and including a date, and then 1, 2, 3 and so on.
+    /// A regressor for a break in slope: 0 up to and including a date, and then 1, 2, 3 and so on.
     RAMP: fn ramp(RampArgs {
-        /// A series, whose dates it takes, or the number of observations.
+        /// A series, whose dates the result gets, or the number of observations.
         n: DatesOrLength<'a>,
-        /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
+        /// The last observation before the break: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
         at: DatesOrPositions<'a>,
     }) -> Dummies = |args| args.n.break_dummies(&args.at, Shape::Ramp, "Trend");
     effects: [UsesDates];
@@ -163,9 +163,9 @@ fit = breaks(y, change: "slope")"#;
 step! {
     /// A dummy that is 1 at one date, and 0 at all others.
     PULSE: fn pulse(PulseArgs {
-        /// A series, whose dates it takes, or the number of observations.
+        /// A series, whose dates the result gets, or the number of observations.
         y: DatesOrLength<'a>,
-        /// A date, a fraction of the sample (the position ⌊at·n⌋), or from 1 on a position. A list gives a list of series.
+        /// The observation at which the dummy is 1: a date, its number (1 or more), or a fraction of the sample (below 1, for observation ⌊at·n⌋). A list gives a list of series.
         at: DatesOrPositions<'a>,
     }) -> Dummies;
     effects: [UsesDates];

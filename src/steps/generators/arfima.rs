@@ -17,9 +17,9 @@ choice!(enum ShockDistribution { "normal" => Normal, "student_t" => StudentT });
 step! {
     /// A simulated fractionally integrated ARMA series; by default, standard normal white noise.
     ///
-    /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t). The shocks ε always have
-    /// variance 1, so multiply the series for another scale. With `arch`, their conditional variance
-    /// starts at 1 and follows h(t) = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
+    /// The model is (1 − φ₁L − …)(1 − L)^d x(t) = (1 + θ₁L + …) ε(t), where L is the lag operator. The shocks ε
+    /// always have variance 1, so multiply the series for another scale. With `arch`, the shocks are GARCH(1, 1):
+    /// their conditional variance starts at 1 and follows h(t) = (1 − arch − garch) + arch·ε(t − 1)² + garch·h(t − 1).
     ARFIMA: fn arfima([], ArfimaArgs {
         /// The number of observations.
         n: usize,
@@ -29,18 +29,19 @@ step! {
         ar: OneOrMany<f64> = "[]",
         /// The moving-average coefficients θ.
         ma: OneOrMany<f64> = "[]",
-        /// `"truncated"` (type II) starts from zero, and allows a unit root in `ar`. `"stationary"`
-        /// (type I) has the exact stationary autocovariances, and is cumulated for d of 0.5 or more.
+        /// How the process starts. With `"truncated"` (type II), all earlier values are zero, and `ar` may have a unit root.
+        /// With `"stationary"` (type I), the series has the exact autocovariances of the stationary process. For d of 0.5
+        /// or more, it is then the running sum of such a series.
         kind: ArfimaKind = "\"truncated\"",
         /// The distribution of the standardised shocks.
         innovations: ShockDistribution = "\"normal\"",
-        /// The degrees of freedom of `"student_t"`, more than 2.
+        /// The degrees of freedom of `"student_t"` shocks, which must be more than 2.
         df: Option<f64>,
         /// The weight of the last squared shock in the conditional variance.
         arch: f64 = "0",
         /// The weight of the last conditional variance.
         garch: f64 = "0",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> Series;
     effects: [Random];

@@ -27,11 +27,11 @@ step! {
     UNIFORM: fn uniform(UniformArgs {
         /// The number of draws.
         n: usize,
-        /// The lower end.
+        /// The lower bound of the distribution.
         from: f64 = "0",
-        /// The upper end.
+        /// The upper bound of the distribution.
         to: f64 = "1",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> Series;
     effects: [Random];
@@ -47,13 +47,13 @@ fn uniform(call: &mut Call, UniformArgs { n, from, to, .. }: UniformArgs) -> Ste
 }
 
 step! {
-    /// Independent draws of 1, with a probability, or else 0.
+    /// Independent draws that are 1 with probability `p`, and 0 otherwise.
     BERNOULLI: fn bernoulli(BernoulliArgs {
         /// The number of draws.
         n: usize,
         /// The probability of 1.
         p: Share,
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, |seed, values| fill_bernoulli(seed, args.p.0, values));
     effects: [Random];
@@ -62,11 +62,11 @@ step! {
 }
 
 step! {
-    /// Independent draws of −1 or 1, each as likely: the weights of a wild bootstrap.
+    /// Independent draws of −1 or 1 with equal probability, as used in a wild bootstrap.
     RADEMACHER: fn rademacher(RademacherArgs {
         /// The number of draws.
         n: usize,
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> Series = |args, call| draw_series(call, args.n, fill_signs);
     effects: [Random];
@@ -90,17 +90,18 @@ from_value! { ResampleInput<'a> as Type::OneOf(&[Type::Series, Type::List(&Type:
 }
 
 step! {
-    /// As many values as there are, drawn from them with replacement. A series keeps its dates.
+    /// A bootstrap sample: values drawn from the data with replacement, as many as the data have.
     ///
-    /// A block is a run of neighbours that starts anywhere, and goes on from the end to the start. The series
-    /// of a list are drawn together, on the dates that they share, as for a bootstrap of pairs.
+    /// A series keeps its dates. With `block` above 1, this is the circular block bootstrap: it draws runs of
+    /// consecutive observations, which start anywhere and wrap round from the end to the start. Several series
+    /// in a list are cut to their common dates, and get the same draws of dates, as in a pairs bootstrap.
     RESAMPLE: fn resample(ResampleArgs {
         /// A series, a list of numbers, or a list of series.
         y: ResampleInput<'a>,
-        /// The length of a block. Longer ones keep more of the dependence, but over a quarter of the
-        /// sample they vary too little, and get a warning.
+        /// The number of consecutive observations in a block. Longer blocks keep more of the serial dependence. Blocks
+        /// of over a quarter of the sample make the samples vary too little, and get a warning.
         block: usize = "1",
-        /// A value or a list, such as an axis, for each of which the draws are new.
+        /// Gives new draws for each value of this argument, such as `per: i` in a loop over `i`. It may be a list.
         per: Per,
     }) -> LikeFirst;
     effects: [Random];

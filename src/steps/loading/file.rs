@@ -33,58 +33,60 @@ impl From<Problem> for StepError {
 step! {
     /// Reads a series from a text file, a workbook (xlsx, xls or ods) or a Stata file, which may be packed as .gz or .zip.
     ///
-    /// If the file has several columns of numbers and none is named, the result is a data set, whose series are
-    /// `data.gdp` or `data["Adj Close"]`. Titles, footers, the separator, the dates and their frequency are
-    /// found without help. Where a file can be read in two ways, the error names the argument that decides.
-    /// `fracpipe inspect FILE` shows what was understood, and prints the line to paste.
+    /// If the file has several columns of numbers and you give no `column`, the result is a data set. If you
+    /// call that `data`, its series are `data.gdp` or `data["Adj Close"]`, for example.
+    ///
+    /// Titles, footers, the separator, the dates and their frequency are detected, so most files need only `path`.
+    /// If a file can be read in two ways, the error says which argument to add. In a terminal,
+    /// `fracpipe inspect FILE` shows how a file is read, and prints a `load` line to paste into your script.
     LOAD: fn load(LoadArgs {
-        /// The file, relative to the script.
+        /// The path of the file, relative to the folder of the script.
         path: PathArg<'a>,
-        /// The column of values, by name or by its place from 1. Letter case and spacing do not matter.
+        /// The column of values, by name or by number (the first is 1). Letter case and spacing do not matter.
         column: Option<Pick>,
-        /// The column of dates, or a list such as `["year", "month"]`.
+        /// The column of dates, or a list of columns that make up the date, such as `["year", "month"]`.
         date: Option<OneOrMany<Pick>>,
-        /// The sheet of a workbook, by name or by its place from 1.
+        /// The sheet of a workbook, by name or by number (the first is 1).
         sheet: Option<Pick>,
-        /// The rows of one series among several: `{country: "USA", unit: "PC"}`, or just `"USA"` or `["USA", "PC"]`.
+        /// Selects the rows of one series in a file that stacks several. Give columns and their values, as in `{country: "USA", unit: "PC"}`, or only the values, as in `"USA"` or `["USA", "PC"]`.
         r#where: Option<Conditions>,
-        /// The frequency, if it should not be inferred; or the one to take from a file that has several.
+        /// The frequency of the data, in place of the one that is detected. In a file with several frequencies, it selects one.
         frequency: Option<Frequency>,
         /// The year, quarter or month of the first row, in a file without dates.
         start: Option<Date>,
         /// The order of day, month and year in dates such as `01/02/2024`.
         date_order: Option<DateOrder>,
-        /// The century of the earliest two-digit year, such as 1900.
+        /// The century of the earliest year, if years have two digits: with 1900, `70` is 1970.
         century: Option<Century>,
-        /// The date that 0 stands for, where dates are counts: `@1970-01-01` from R, or `@1960Q1` for Stata's quarters.
+        /// The date that 0 stands for, if dates are stored as counts of periods: `@1970-01-01` for R's days, or `@1960Q1` for Stata's quarters.
         origin: Option<Date>,
-        /// The decimal mark. The other one may separate thousands.
+        /// The decimal mark. The other of the two marks may separate thousands.
         decimal: Option<Decimal>,
-        /// Further marks of a missing value, such as `-99.99` or `"x"`.
+        /// Codes for a missing value besides the usual ones, such as `-99.99` or `"x"`.
         missing: Option<OneOrMany<CellText>>,
-        /// What a year, quarter or month without a row is: an error, or a missing value.
+        /// Whether a year, quarter or month that has no row in the file is an error or a missing value.
         gaps: Gaps = "\"error\"",
-        /// The numbers of rows to leave out, as messages and spreadsheets count them.
+        /// The rows to leave out, by their numbers as a spreadsheet or an error message shows them.
         ignore_rows: Option<OneOrMany<CountFromOne>>,
-        /// The mark between the cells of a text file, or `"tab"`, or `" "` for any run of spaces.
+        /// The character between the columns of a text file, such as `";"`. Write `"tab"` for a tab, and `" "` for any run of spaces.
         separator: Option<Separator>,
-        /// The code page of a file that is not Unicode, such as `"windows-1252"`.
+        /// The character encoding of a file that is not Unicode, such as `"windows-1252"`.
         encoding: Option<CodePage>,
-        /// The file within a zip archive that has several, by name or by its place from 1.
+        /// The file to read from a zip archive that has several, by name or by number (the first is 1).
         file: Option<Pick>,
-        /// Whether the series are columns or rows; or, for one series by years and months or quarters, which way the years run.
+        /// `"columns"` or `"rows"` if each column, or each row, is a series. `"years_down"` if one series has a row for each year and a column for each month or quarter, and `"years_across"` for the reverse.
         layout: Option<Arrangement>,
         /// The number of the row that names the columns, or 0 if none does. The rows above it are left out.
         header: Option<usize>,
-        /// How the dates are written, as for `strptime`: `"%d%m%y"`, or `"%Y %j"` for two columns.
+        /// The format of the dates, in the codes of `strptime`: `"%d%m%y"` for 310170, or `"%Y %j"` for a year and a day of the year in two columns.
         date_format: Option<Pattern>,
-        /// Whether a year that does not open in January is named for the calendar year of its start or of its end.
+        /// For fiscal years that do not start in January, whether the file gives the calendar year in which each starts or ends.
         fiscal_year: Option<FiscalYear>,
-        /// The time zone to turn time stamps into, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless `written_at_offset` states one.
+        /// Converts time stamps to this time zone, in hours ahead of UTC. A stamp without a zone is taken as UTC, unless you give `written_at_offset`.
         utc_offset: Option<ZoneOffset>,
         /// Whether to give a data set even if there is only one series.
         data_set: bool = "false",
-        /// The time zone in which time stamps without one are written, in hours ahead of UTC. They keep their clock readings.
+        /// The time zone of time stamps that state none, in hours ahead of UTC. Their clock times are not changed.
         written_at_offset: Option<ZoneOffset>,
     }) -> Loaded;
     example: r#"france = load("oecd.csv", where: {LOCATION: "FRA"})"#;

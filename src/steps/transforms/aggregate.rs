@@ -34,19 +34,21 @@ impl AggregationMethod {
 }
 
 step! {
-    /// The series at a lower frequency.
+    /// Converts a series to a lower frequency, such as monthly data to quarterly averages.
     ///
-    /// A period at either end that the series covers only in part is left out, with a note; a weekend or
-    /// holiday does not count against it. A period with a missing value is missing, so put `drop_missing`
-    /// first to average the trading days of daily data. A period that has a gap gets a warning.
+    /// If the series covers only part of the first or the last period, that period is left out, with a note.
+    /// Weekends and holidays do not make a period incomplete. Any other period that lacks observations gets a warning.
+    ///
+    /// If a period contains a missing value, its result is missing. So to average the trading days of daily
+    /// data, apply `drop_missing` first.
     AGGREGATE: fn aggregate(AggregateArgs {
         /// The series.
         y: &'a Series,
         /// The new frequency.
         frequency: TargetFrequency,
-        /// How the values in a period become one.
+        /// How the values within a period are combined.
         method: AggregationMethod = "\"mean\"",
-        /// For `"weekly"`, the last day of the week, by which it is dated.
+        /// For `"weekly"`, the day on which each week ends. That day is the week's date.
         ending: Weekday = "\"friday\"",
     }) -> Series;
     effects: [Causal, StartsAt("frequency")];

@@ -27,7 +27,7 @@ fn require_longer(y: &Series, lags: usize, argument: &'static str) -> StepResult
 }
 
 step! {
-    /// The change from one observation to the next, dated by the later one.
+    /// The difference y(t) − y(t − lags), by default the change since the previous observation.
     DIFF: fn diff(DiffArgs {
         /// The series.
         y: &'a Series,
@@ -89,7 +89,7 @@ impl Shifts {
 }
 
 step! {
-    /// The series some observations earlier. It starts that much later, and ends at the same date.
+    /// The lagged series y(t − lags). It starts `lags` observations later than `y`, and ends at the same date.
     LAG: fn lag(LagArgs {
         /// The series.
         y: &'a Series,
@@ -104,7 +104,7 @@ autoregression = regress(diff(rate), lag(diff(rate), 1..4), errors: "hc3")"#;
 }
 
 step! {
-    /// The series some observations later. It starts at the same date, and ends that much earlier.
+    /// The future values y(t + leads). The result starts at the same date as `y`, and ends `leads` observations earlier.
     LEAD: fn lead(LeadArgs {
         /// The series.
         y: &'a Series,
@@ -148,9 +148,10 @@ fn cumsum(_: &mut Call, args: CumsumArgs) -> StepResult<Alike> {
 }
 
 step! {
-    /// The ARMA recursion of `arfima`, on shocks of one's own.
+    /// Applies an ARMA filter to shocks that you supply.
     ///
     /// The result y solves (1 − φ₁L − …) y(t) = (1 + θ₁L + …) x(t), with x and y zero before the start.
+    /// `arfima` applies the same recursion to random shocks.
     FILTER: fn filter(FilterArgs {
         /// The shocks.
         x: Sequence<'a>,
@@ -178,13 +179,13 @@ fn filter(_: &mut Call, args: FilterArgs) -> StepResult<Alike> {
 step! {
     /// The fractional difference $(1 - L)^d y_t$.
     ///
-    /// The filter is truncated at the first observation, so the result has the same dates. The mean is
-    /// not removed first.
+    /// Values before the first observation are taken as zero, so the result has the same dates as `y`.
+    /// The mean is not removed first.
     FRAC_DIFF: fn frac_diff([
         /// The series.
         y: Sample<'a>,
     ], FracDiffArgs {
-        /// The order of differencing. A negative one integrates.
+        /// The order of differencing. A negative order integrates the series.
         d: f64,
     }) -> Series;
     effects: [Causal];

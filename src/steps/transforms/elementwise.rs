@@ -139,7 +139,7 @@ step! {
 }
 
 step! {
-    /// The sine of an angle in radians. The name `pi` is π, unless the script binds it.
+    /// The sine of an angle in radians. Write `pi` for π, unless your script gives that name another value.
     SIN: fn sin(SinArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,

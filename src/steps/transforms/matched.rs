@@ -26,15 +26,16 @@ from_value! { ConditionArg as Type::OneOf(&[Type::Bool, Type::Series, TRUTHS]), 
 }
 
 step! {
-    /// One value where a condition holds and another where it does not, item by item.
+    /// Takes `a` where a condition holds and `b` where it does not, for each observation or list item.
     ///
-    /// Series are matched by date. Unlike `if`, it computes both values throughout.
+    /// Series are matched by date. Unlike `if`, it computes both `a` and `b` in full, so both must be
+    /// valid at every date.
     CHOOSE: fn choose(ChooseArgs {
         /// A condition, such as `y < 0`.
         condition: ConditionArg,
-        /// The value where it holds.
+        /// The value where the condition holds.
         a: ItemwiseArg<'a>,
-        /// The value where it does not.
+        /// The value where the condition does not hold.
         b: ItemwiseArg<'a>,
     }) -> ItemByItem;
     effects: [Causal];
@@ -55,9 +56,9 @@ fn choose(call: &mut Call, args: ChooseArgs) -> StepResult<ItemByItem> {
 }
 
 step! {
-    /// The remainder of a division, which has the sign of the divisor.
+    /// The remainder when `x` is divided by `by`. It has the sign of the divisor.
     MOD: fn r#mod(ModArgs {
-        /// What is divided.
+        /// The number to divide.
         x: ItemwiseArg<'a>,
         /// The divisor.
         by: ItemwiseArg<'a>,

@@ -48,7 +48,7 @@ impl SeriesOrList<'_> {
 }
 
 step! {
-    /// The first items of a list, or observations of a series.
+    /// The first `n` observations of a series, or items of a list.
     HEAD: fn head(HeadArgs {
         /// The series or list.
         x: SeriesOrList<'a>,
@@ -61,7 +61,7 @@ step! {
 }
 
 step! {
-    /// The last items of a list, or observations of a series.
+    /// The last `n` observations of a series, or items of a list.
     TAIL: fn tail(TailArgs {
         /// The series or list.
         x: SeriesOrList<'a>,
@@ -74,7 +74,7 @@ step! {
 }
 
 step! {
-    /// The items from the last to the first. A series keeps its dates.
+    /// The values in reverse order. The dates of a series stay in place, so its last value gets the first date.
     REVERSE: fn reverse(ReverseArgs {
         /// The series or list.
         x: SeriesOrList<'a>,

@@ -34,8 +34,8 @@ step! {
     /// The observations from one date to another, both included.
     ///
     /// A date stands for its whole period: on monthly data, `window(@1984, @1990)` runs from January 1984
-    /// to December 1990, and on quarterly data `@1984-02` means the first quarter. A series without dates
-    /// takes the numbers of its observations.
+    /// to December 1990, and on quarterly data `@1984-02` means the first quarter. For a series without dates,
+    /// give the numbers of the observations, as in `window(1, 50)`.
     WINDOW: fn window(WindowArgs {
         /// The series, or a data set.
         y: SeriesOrSet<'a>,
@@ -88,8 +88,9 @@ fn window(call: &mut Call, args: WindowArgs) -> StepResult<LikeFirst> {
 step! {
     /// The series without its missing values.
     ///
-    /// Later steps treat the observations on either side of a dropped one as neighbours. That is usual for
-    /// the holidays in daily data; a longer gap in those, and any in annual, quarterly or monthly data, gets a warning.
+    /// Later steps treat the observations on either side of a dropped one as consecutive. That is usual for
+    /// holidays in daily data. You get a warning for a longer gap in daily data, and for any gap in annual,
+    /// quarterly or monthly data.
     DROP_MISSING: fn drop_missing(DropMissingArgs {
         /// The series.
         y: &'a Series,
@@ -131,9 +132,10 @@ fn drop_missing(call: &mut Call, args: DropMissingArgs) -> StepResult<Series> {
 }
 
 step! {
-    /// The observations on the dates that another series has too.
+    /// Keeps only the observations whose dates another series also has.
     ///
-    /// Use it before `diff` or `lag` to pair daily with weekly data, or seven days a week with five.
+    /// Use it to match daily with weekly data, or a seven-day week with a five-day week. Do so before `diff`
+    /// or `lag`, so that these span the same period in both series.
     ALIGN: fn align(AlignArgs {
         /// The series.
         y: &'a Series,
@@ -154,7 +156,7 @@ step! {
     LABEL: fn label(LabelArgs {
         /// The series.
         y: &'a Series,
-        /// The name, which may hold `$math$`.
+        /// The name. It may contain LaTeX mathematics between dollar signs.
         text: &'a Text,
     }) -> Series = |args| Ok(args.y.with_label(args.text.clone()));
     effects: [Causal];
