@@ -25,7 +25,9 @@ fn series(lengths: std::ops::Range<usize>) -> impl Strategy<Value = Vec<f64>> {
     (lengths, select(vec![0.0, 0.4, 1.0]), any::<u64>(), size(), size(), 0.1..0.9_f64).prop_map(
         |(n, d, seed, jump, kink, at)| {
             let k = (at * n as f64).floor();
-            plus_trend(&fractional_noise(n, d, seed), |t| jump * f64::from(t > k) + kink * (2.0 * t - k).abs() / 9.0)
+            plus_trend(&fractional_noise(n, d, seed), |t| {
+                jump * f64::from(t > k) + kink * (2.0 * t - k).abs() / 9.0
+            })
         },
     )
 }
@@ -174,8 +176,9 @@ fn criteria_count_each_date_as_a_parameter() {
         [(BreakCount::Bic, libm::log(n)), (BreakCount::Hq, 2.0 * libm::log(libm::log(n)))]
     {
         let chosen = breaks(&y, &with(BreaksOptions::default(), |o| o.count = count)).unwrap();
-        let fixed =
-            |count| breaks(&y, &dating_options(Change::Mean, &DatingMethod::Levels, count)).unwrap();
+        let fixed = |count| {
+            breaks(&y, &dating_options(Change::Mean, &DatingMethod::Levels, count)).unwrap()
+        };
         let criterion = |m: usize| n * libm::log(fixed(m).rss / n) + (1 + 2 * m) as f64 * penalty;
         assert_close(&chosen.criteria, &(0..=5).map(criterion).collect::<Vec<_>>(), 1e-10);
         assert_eq!(chosen.positions, fixed(2).positions);
@@ -192,14 +195,16 @@ fn a_criterion_in_differences_is_not_misled_by_a_random_walk() {
 
 #[test]
 fn an_exact_fit_has_no_residuals_and_no_spare_breaks() {
-    let y = plus_trend(&[0.0; 200], |t| 0.1 + 0.7 * f64::from(t > 60.0) - 0.3 * f64::from(t > 130.0));
+    let y =
+        plus_trend(&[0.0; 200], |t| 0.1 + 0.7 * f64::from(t > 60.0) - 0.3 * f64::from(t > 130.0));
     let fit = breaks(&y, &with(BreaksOptions::default(), |o| o.count = BreakCount::Bic)).unwrap();
     assert_eq!((fit.positions, fit.residuals), (vec![60, 130], vec![0.0; 200]));
 }
 
 #[test]
 fn candidates_follow_exact_floors() {
-    let fit = breaks(&fractional_noise(100, 0.0, 1), &with(BreaksOptions::default(), |o| o.trim = 0.29));
+    let fit =
+        breaks(&fractional_noise(100, 0.0, 1), &with(BreaksOptions::default(), |o| o.trim = 0.29));
     let fit = fit.unwrap();
     assert_eq!((fit.first_candidate, fit.first_candidate + fit.process.len() - 1), (29, 71));
 }
@@ -302,9 +307,12 @@ fn no_best_pair_is_ruled_out_in_a_long_series() {
         (Change::Level, 1.0, 25),
     ]) {
         for (n, kink) in [(301, 0.0), (700, 0.05), (700, 1e3)] {
-            let y = plus_trend(&fractional_noise(n, d, seed), |t| kink * (t - 0.3 * n as f64).abs());
+            let y =
+                plus_trend(&fractional_noise(n, d, seed), |t| kink * (t - 0.3 * n as f64).abs());
             let [bounded, tried] = [DatingMethod::Levels, DatingMethod::QuasiDifferences(1e-300)]
-                .map(|method| breaks(&y, &counted(dating_options(change, &method, 2), 3, gap)).unwrap());
+                .map(|method| {
+                    breaks(&y, &counted(dating_options(change, &method, 2), 3, gap)).unwrap()
+                });
             assert_eq!(bounded.positions, tried.positions, "{change:?}, d = {d}, kink = {kink}");
         }
     }

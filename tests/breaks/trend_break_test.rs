@@ -101,8 +101,8 @@ fn the_bootstrap_draws_from_the_arfima_model_with_the_least_sum_of_squares() {
     for (seed, d) in [(1, 1.0), (2, 0.4)] {
         let y = plus_trend(&integrated_ar1(70, d, seed), |t| 5.0 + 0.3 * t);
         let differenced = |d: f64| {
-            let line =
-                [column(70, |_| 1.0), column(70, |t| t)].map(|regressor| fractional_difference(&regressor, d));
+            let line = [column(70, |_| 1.0), column(70, |t| t)]
+                .map(|regressor| fractional_difference(&regressor, d));
             let left = residuals(&fractional_difference(&y, d), &line);
             (autocorrelation(&left, 1).min(0.7), left)
         };

@@ -14,7 +14,8 @@ use crate::support::*;
 #[test]
 fn the_slopes_are_those_of_a_regression_on_the_fourier_ordinates() {
     for (n, bandwidth) in [(61, 3), (64, 32), (90, 17)] {
-        let all = [fractional_noise(n, 0.4, 1), fractional_noise(n, 0.9, 2), fractional_noise(n, 0.3, 3)];
+        let all =
+            [fractional_noise(n, 0.4, 1), fractional_noise(n, 0.9, 2), fractional_noise(n, 0.3, 3)];
         let part =
             |j: usize, wave: fn(f64) -> f64| {
                 Vec::from_iter(all.iter().map(|x| {
@@ -38,7 +39,8 @@ fn the_statistics_are_sums_of_the_smallest_eigenvalues() {
     for (trend, terms) in [(Trend::None, 0), (Trend::Constant, 1), (Trend::Linear, 2)] {
         let all = [random_walk(70, 1), fractional_noise(70, 0.8, 2), fractional_noise(70, 1.2, 3)];
         let columns = &[step(70, 0), ramp(70, 0)][..terms];
-        let left = all.clone().map(|series| if terms > 0 { residuals(&series, columns) } else { series });
+        let left =
+            all.clone().map(|series| if terms > 0 { residuals(&series, columns) } else { series });
         let sums = left.clone().map(|series| fractional_difference(&series, -0.1));
         let [a, b] =
             [left, sums].map(|z| DMatrix::from_fn(70, 3, |t, j| z[j][t])).map(|z| z.tr_mul(&z));
@@ -64,7 +66,8 @@ fn the_statistics_are_sums_of_the_smallest_eigenvalues() {
 fn the_critical_values_are_near_those_of_a_peer() {
     // LongMemoryTS 0.1.0, `crit_N10` at 10% and d = 1, which is for series that are not demeaned.
     let options = with!(RankOptions::default(), trend: Trend::None, d: Some(1.0));
-    let found = cointegration_rank(&[&random_walk(1000, 1), &random_walk(1000, 2)], &options).unwrap();
+    let found =
+        cointegration_rank(&[&random_walk(1000, 1), &random_walk(1000, 2)], &options).unwrap();
     assert_relative(
         &[1, 0].map(|rank| found.tests[rank].critical_values[0]),
         &[1.534, 3.071],

@@ -64,7 +64,9 @@ fn the_critical_values_are_near_those_of_table_1() {
     for (change, trend, critical) in printed {
         let options = with!(GregoryHansenOptions::default(), change: change, trend: trend);
         assert_relative(
-            &gregory_hansen(&random_walk(400, 1), &[&random_walk(400, 2)], &options).unwrap().critical_values,
+            &gregory_hansen(&random_walk(400, 1), &[&random_walk(400, 2)], &options)
+                .unwrap()
+                .critical_values,
             &critical,
             0.03,
         );

@@ -28,8 +28,10 @@ fn held(folder: &Folder, name: &str) -> Vec<String> {
     let text = folder.read(&format!("out/shards/{name}.json"));
     let file: serde_json::Value = serde_json::from_str(&text).unwrap();
     let all = file["shard"]["simulations"].as_object().unwrap().iter();
-    all.map(|(name, simulation)| format!("{} {}", name.rsplit('/').nth(1).unwrap(), simulation["replications"]))
-        .collect()
+    all.map(|(name, simulation)| {
+        format!("{} {}", name.rsplit('/').nth(1).unwrap(), simulation["replications"])
+    })
+    .collect()
 }
 
 #[test]

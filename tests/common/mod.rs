@@ -56,7 +56,10 @@ pub(crate) fn assert_errors(opening: &str, cases: &[(&str, &str)]) {
         let message = error(&format!("{opening}result = {call}"));
         // The message quotes the line, so the cause could otherwise be found in the call itself.
         let unquoted = message.replace(&format!("result = {call}"), "");
-        assert!(unquoted.contains(cause) && unquoted.contains(&place), "no `{cause}` in\n{message}");
+        assert!(
+            unquoted.contains(cause) && unquoted.contains(&place),
+            "no `{cause}` in\n{message}"
+        );
     }
 }
 
@@ -195,7 +198,8 @@ pub(crate) fn assert_stored(path: &Path, text: &str) {
     }
     let stored = fs::read_to_string(path).unwrap_or_default();
     let equal_lines = stored.lines().zip(text.lines()).take_while(|(old, new)| old == new).count();
-    let excerpt = |text: &str| text.lines().skip(equal_lines).take(12).collect::<Vec<_>>().join("\n");
+    let excerpt =
+        |text: &str| text.lines().skip(equal_lines).take(12).collect::<Vec<_>>().join("\n");
     assert!(
         stored == text,
         "{}:{} is out of date; run the tests with FRACPIPE_UPDATE=1, and read the diff\nstored:\n{}\nnow:\n{}",

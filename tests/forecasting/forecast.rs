@@ -33,8 +33,9 @@ fn a_conditional_forecast_is_the_path_without_further_shocks() {
             (1..u.len()).for_each(|t| u[t] += ar * u[t - 1] + ma * shocks[t - 1]);
             fractional_difference(&u, -d)
         };
-        let path =
-            plus_trend(&coloured([&fit.residuals[..], &[0.0; 12]].concat()), |t| constant + slope * t);
+        let path = plus_trend(&coloured([&fit.residuals[..], &[0.0; 12]].concat()), |t| {
+            constant + slope * t
+        });
         let responses = coloured(column_from_zero(12, |t| f64::from(t == 0.0)));
         let spread = |h: usize| {
             fit.residual_sd * responses[..h].iter().map(|psi| psi * psi).sum::<f64>().sqrt()
@@ -85,8 +86,11 @@ fn a_har_forecast_feeds_itself_into_the_means() {
     let mut y = bundled("Nile");
     let fit = har(&y, &with!(HarOptions::default(), windows: vec![2, 7])).unwrap();
     let row = |y: &[f64]| {
-        [vec![1.0], [2, 7].map(|window| y[y.len() - window..].iter().sum::<f64>() / window as f64).to_vec()]
-            .concat()
+        [
+            vec![1.0],
+            [2, 7].map(|window| y[y.len() - window..].iter().sum::<f64>() / window as f64).to_vec(),
+        ]
+        .concat()
     };
     let literal = Ols::new((7..100).map(|t| [vec![y[t]], row(&y[..t])].concat()));
     let found = forecast(&y, &(&fit).into(), &ahead(10)).unwrap();

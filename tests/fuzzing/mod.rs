@@ -38,13 +38,13 @@ fn script() {
         "==", "\"\"\"", "{{", "}}", "\\\"", " # c\n", "\n", "\n  ", "@1970-01", "1e-6", "10_000", "(",
         ")", "[", "]", "{", "}", "\"", ", ", ": ", ".", "-", "^", " = ", " ", "\t", "\u{a0}", "“", "é",
     ];
-    let files = [read_files_in("tests/language/scripts"), read_files_in("tests/language/messages")].concat();
+    let files = [read_files_in("tests/language/scripts"), read_files_in("tests/language/messages")]
+        .concat();
     // Each paragraph of those files is a starting input. A stored case of an error message has a
     // title after `===`, a script, and the message after `---`, and only the script is kept. A
     // paragraph with `-->` is the rest of a message.
     let paragraphs = files.iter().flat_map(|file| file.split("\n\n")).flat_map(|paragraph| {
         let script = paragraph.split("\n---").next().unwrap_or_default();
-        let script = script
         let script = script
             .strip_prefix("===")
             .map_or(script, |titled| titled.split_once('\n').map_or("", |(_title, rest)| rest));

@@ -133,7 +133,9 @@ fn read_checked(bytes: &[u8], request: &Request) -> Result<FileContents, String>
         .map_err(|problem| problem.message)?;
     let series = match loaded {
         Loaded::Series(series) => vec![check_and_describe(&series)],
-        Loaded::DataSet(data) => data.columns().map(|(_, series)| check_and_describe(series)).collect(),
+        Loaded::DataSet(data) => {
+            data.columns().map(|(_, series)| check_and_describe(series)).collect()
+        }
     };
     let mut messages = remarks.warnings.into_iter().chain(remarks.gap).chain(remarks.notes);
     Ok(FileContents { series, first_remark: messages.next().unwrap_or_default() })

@@ -19,7 +19,11 @@ fn a_truncated_series_gives_back_its_shocks() {
     let (ar, ma) = (vec![0.5, -0.3], vec![0.4, 0.2]);
     let x = draw(101, 7, |o| (o.d, o.ar, o.ma) = (0.7, ar.clone(), ma.clone()));
     let from_zero = [vec![0.0; 2], literal::fractional_difference(&x, 0.7)].concat();
-    assert_close(&literal::arma_residuals(&from_zero, &ar, &ma), &fractional_noise(101, 0.0, 7), 1e-10);
+    assert_close(
+        &literal::arma_residuals(&from_zero, &ar, &ma),
+        &fractional_noise(101, 0.0, 7),
+        1e-10,
+    );
     assert_close(&draw(50, 7, |o| o.ar = vec![1.0]), &fractional_noise(50, 1.0, 7), 1e-12);
 }
 
@@ -70,7 +74,9 @@ fn normal_shocks_fill_every_part_of_the_distribution() {
     const DRAWS: usize = 5_000_000;
     // Bins of width 0.1 between −4.3 and 4.3, and one for each tail.
     let mut counts = [0.0; 88];
-    fractional_noise(DRAWS, 0.0, 1).iter().for_each(|z| counts[((10.0 * z + 44.0) as usize).min(87)] += 1.0);
+    fractional_noise(DRAWS, 0.0, 1)
+        .iter()
+        .for_each(|z| counts[((10.0 * z + 44.0) as usize).min(87)] += 1.0);
     let below = |bin: usize| match bin {
         0 => 0.0,
         88 => 1.0,

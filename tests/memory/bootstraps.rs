@@ -76,8 +76,10 @@ fn the_lobato_robinson_bootstrap_repeats_the_search_and_keeps_only_firm_shifts()
             let refit = breaks(&plus_trend(errors, kept), &search).unwrap();
             lobato_robinson(&refit.residuals, &plain).unwrap().statistic
         };
-        let draws: Vec<f64> =
-            wild_errors(&null, d0, &sieve_coefficients(&null, 2), 99).iter().map(statistic).collect();
+        let draws: Vec<f64> = wild_errors(&null, d0, &sieve_coefficients(&null, 2), 99)
+            .iter()
+            .map(statistic)
+            .collect();
         assert_eq!(test.p_value, bootstrap_p_value(&draws, test.statistic, plain.alternative));
     }
     assert!(kinds.contains(&(true, true)) && kinds.contains(&(true, false)), "{kinds:?}");

@@ -143,7 +143,8 @@ fn the_robust_estimators_recover_any_order_in_a_long_series_of_prime_length() {
 
 #[test]
 fn estimates_outside_the_theory_carry_a_warning() {
-    let warnings = |d, method| memory(&fractional_noise(400, d, 3), method, |_| {}).unwrap().warnings;
+    let warnings =
+        |d, method| memory(&fractional_noise(400, d, 3), method, |_| {}).unwrap().warnings;
     for method in [MemoryMethod::LocalWhittle, MemoryMethod::Exact, MemoryMethod::Gph] {
         assert!(warns(&warnings(1.3, method), "0.75 or more"));
     }

@@ -29,11 +29,15 @@ fn the_fit_is_at_the_maximum_of_the_likelihood() {
         let fit = arfima_fit(y, &with!(ArfimaFitOptions::default(), ar: ar, ma: ma, trend: trend, method: Likelihood::Exact)).unwrap();
         let is_free = [true, ar > 0, ma > 0, trend != Trend::None, trend == Trend::Linear];
         let (places, mut best) = (Vec::from_iter((0..5).filter(|&place| is_free[place])), [0.0; 5]);
-        places.iter().zip(&fit.coefficients).for_each(|(&place, coefficient)| best[place] = *coefficient);
+        places
+            .iter()
+            .zip(&fit.coefficients)
+            .for_each(|(&place, coefficient)| best[place] = *coefficient);
         assert_near(fit.log_likelihood, log_likelihood(y, best), 1e-7);
         for (&place, std_error) in places.iter().zip(&fit.std_errors) {
-            let [below, above] = [-0.01, 0.01]
-                .map(|step| log_likelihood(y, with(best, |parameters| parameters[place] += step * std_error)));
+            let [below, above] = [-0.01, 0.01].map(|step| {
+                log_likelihood(y, with(best, |parameters| parameters[place] += step * std_error))
+            });
             assert!(below.max(above) < fit.log_likelihood);
             assert_near(above, below, 1e-5);
         }
@@ -56,5 +60,8 @@ fn the_standard_error_is_that_of_the_estimates() {
 
 #[test]
 fn a_series_that_is_not_stationary_is_not_fitted_in_silence() {
-    assert_warnings(PEER_SERIES, &[("arfima_fit(long, method: \"exact\")", "may not be stationary")]);
+    assert_warnings(
+        PEER_SERIES,
+        &[("arfima_fit(long, method: \"exact\")", "may not be stationary")],
+    );
 }

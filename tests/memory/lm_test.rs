@@ -130,7 +130,11 @@ fn a_high_order_ignores_the_trend_and_a_known_break() {
         .map(|x| literal::fractional_difference(x, 1.8))
         .collect();
     let score = |count| {
-        literal::lm_score(&regress(&fractional_noise(200, 0.0, 6), &columns[..count]).residuals, &[], &[])
+        literal::lm_score(
+            &regress(&fractional_noise(200, 0.0, 6), &columns[..count]).residuals,
+            &[],
+            &[],
+        )
     };
     let trending = plus_trend(&y, |t| 1e4 - 30.0 * t);
     let undated = test(&trending, 1.8, |_| ());
@@ -173,7 +177,8 @@ fn centring_demeans_the_residuals_and_leaves_the_autoregression_alone() {
     let (plain, centred) = (by(false), by(true));
     assert_eq!(plain.ar, centred.ar);
     let demeaned = regress(&plain.residuals, &[literal::step(199, 0)]).residuals;
-    let ratio = literal::lm_score(&demeaned, &[], &[]) / literal::lm_score(&plain.residuals, &[], &[]);
+    let ratio =
+        literal::lm_score(&demeaned, &[], &[]) / literal::lm_score(&plain.residuals, &[], &[]);
     assert_close(&[centred.score], &[ratio * plain.score], 1e-10);
 }
 
@@ -217,14 +222,20 @@ fn lm_test_names_the_cause() {
     };
     let kinked = plus_trend(&[0.0; 500], |t| 1e3 + 0.1 * (t - 200.0).abs());
     for d0 in [0.0, 1.0, 2.0] {
-        assert_refused(run(&plus_trend(&[0.0; 500], |t| 0.3 * t), d0, |_| ()), "exactly a linear trend");
+        assert_refused(
+            run(&plus_trend(&[0.0; 500], |t| 0.3 * t), d0, |_| ()),
+            "exactly a linear trend",
+        );
         assert_refused(run(&kinked, d0, |o| o.at = Some(vec![200])), "exactly a broken trend");
     }
     assert_refused(run(&kinked, 0.0, |_| ()), "exactly a broken trend");
     let alternating = plus_trend(&[0.0; 50], |t| t % 2.0 - 0.5);
     let autoregression = |o: &mut LmOptions| (o.trend, o.ar) = (Trend::None, ArOrder::Fixed(1));
     assert_refused(run(&alternating, 0.0, autoregression), "autoregression exactly");
-    assert_refused(run(&fractional_noise(20, 0.0, 1), 0.0, |o| o.ar = ArOrder::Fixed(8)), "needs 8 more");
+    assert_refused(
+        run(&fractional_noise(20, 0.0, 1), 0.0, |o| o.ar = ArOrder::Fixed(8)),
+        "needs 8 more",
+    );
     assert_refused(run(&kinked, f64::NAN, |_| ()), "`d0` must lie between");
 }
 

@@ -96,7 +96,10 @@ fn data_stays_text_in_markdown() {
     assert_eq!((images, headings), (1, 1));
     for text in HOSTILE {
         // As a paragraph, a row's label and a column's head.
-        assert!(passages.iter().filter(|passage| *passage == text).count() >= 3, "{text}\n{markdown}");
+        assert!(
+            passages.iter().filter(|passage| *passage == text).count() >= 3,
+            "{text}\n{markdown}"
+        );
     }
 }
 

@@ -23,7 +23,10 @@ pub(crate) fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
 pub(crate) fn assert_relative(found: &[f64], expected: &[f64], tolerance: f64) {
     assert_eq!(found.len(), expected.len());
     for (found, expected) in found.iter().zip(expected) {
-        assert!((found - expected).abs() <= tolerance * expected.abs(), "{found} is not {expected}");
+        assert!(
+            (found - expected).abs() <= tolerance * expected.abs(),
+            "{found} is not {expected}"
+        );
     }
 }
 

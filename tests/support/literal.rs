@@ -30,7 +30,11 @@ pub(crate) fn regress(y: &[f64], columns: &[Vec<f64>]) -> LiteralFit {
         residuals -= x * &solution;
         coefficients.extend(&solution);
     }
-    LiteralFit { coefficients, rss: residuals.norm_squared(), residuals: residuals.as_slice().to_vec() }
+    LiteralFit {
+        coefficients,
+        rss: residuals.norm_squared(),
+        residuals: residuals.as_slice().to_vec(),
+    }
 }
 
 /// The level-shift dummy: 0 up to time `k`, and 1 after it. With `k` = 0 it is the constant.
@@ -70,7 +74,9 @@ pub(crate) fn dating_rss(y: &[f64], change: Change, method: &DatingMethod, at: &
         DatingMethod::Levels => quasi_differenced_rss(&0.0),
         DatingMethod::Differences => quasi_differenced_rss(&1.0),
         DatingMethod::QuasiDifferences(rho) => quasi_differenced_rss(rho),
-        DatingMethod::Hybrid(grid) => grid.iter().map(quasi_differenced_rss).fold(f64::MAX, f64::min),
+        DatingMethod::Hybrid(grid) => {
+            grid.iter().map(quasi_differenced_rss).fold(f64::MAX, f64::min)
+        }
         // The dynamic method regresses y on its lag, the trend, and a pulse after each break.
         _ => {
             let change = if change == Change::Slope { Change::Both } else { change };
@@ -98,7 +104,10 @@ pub(crate) fn placements(first: usize, last: usize, gap: usize, count: usize) ->
 
 /// Returns the candidate list of break positions with the lowest `rss`, and that sum of squares. Of
 /// several that tie, it returns the first.
-pub(crate) fn best_placement(candidates: Vec<Vec<usize>>, rss: impl Fn(&[usize]) -> f64) -> (Vec<usize>, f64) {
+pub(crate) fn best_placement(
+    candidates: Vec<Vec<usize>>,
+    rss: impl Fn(&[usize]) -> f64,
+) -> (Vec<usize>, f64) {
     /// Sums of squares that differ by less than this share differ only by rounding, and so tie.
     const TIE_TOLERANCE: f64 = 1e-11;
     let mut candidates = candidates.into_iter();

@@ -102,7 +102,8 @@ pub(crate) fn dickey_fuller(
 ) -> Ols {
     Ols::new((lags + 1..levels.len()).map(|t| {
         let lagged = (1..=lags).map(|lag| levels[t - lag] - levels[t - lag - 1]);
-        let row = [response_levels[t] - response_levels[t - 1], levels[t - 1]].into_iter().chain(lagged);
+        let row =
+            [response_levels[t] - response_levels[t - 1], levels[t - 1]].into_iter().chain(lagged);
         row.chain(terms.iter().map(|term| term[t])).collect()
     }))
 }

@@ -36,11 +36,16 @@ pub(crate) fn wild_errors(differences: &[f64], d: f64, ar: &[f64], reps: usize) 
     let mut draws = Vec::new();
     for mut generator in batch_generators(reps) {
         for _ in 0..BATCH_SIZE {
-            let sign_bits: Vec<u64> = differences.chunks(64).map(|_| generator.next_u64()).collect();
+            // Each observation takes one random bit for its sign.
+            let sign_bits: Vec<u64> =
+                differences.chunks(64).map(|_| generator.next_u64()).collect();
             let mut values = Vec::new();
             for t in 0..differences.len() {
                 let sign = if sign_bits[t / 64] >> (t % 64) & 1 == 1 { -1.0 } else { 1.0 };
-                values.push(ar_prediction(&values, t) + sign * (differences[t] - ar_prediction(differences, t)));
+                values.push(
+                    ar_prediction(&values, t)
+                        + sign * (differences[t] - ar_prediction(differences, t)),
+                );
             }
             draws.push(fractional_difference(&values, -d));
         }
@@ -59,7 +64,8 @@ pub(crate) fn wild_series(
     reps: usize,
 ) -> Vec<Vec<f64>> {
     let estimated_errors = fractional_difference(differences, -d);
-    let series = |errors: Vec<f64>| (0..y.len()).map(|t| y[t] - estimated_errors[t] + errors[t]).collect();
+    let series =
+        |errors: Vec<f64>| (0..y.len()).map(|t| y[t] - estimated_errors[t] + errors[t]).collect();
     wild_errors(differences, d, ar, reps).into_iter().map(series).collect()
 }
 

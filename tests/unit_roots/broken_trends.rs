@@ -64,8 +64,9 @@ proptest! {
 
 #[test]
 fn a_huge_break_costs_lee_strazicich_no_digits() {
-    let y: Vec<f64> =
-        (0..80).map(|t| random_walk(80, 3)[t] + 1e6 * ramp(80, 30)[t] + 1e7 * step(80, 30)[t]).collect();
+    let y: Vec<f64> = (0..80)
+        .map(|t| random_walk(80, 3)[t] + 1e6 * ramp(80, 30)[t] + 1e7 * step(80, 30)[t])
+        .collect();
     let test = lee_strazicich(&y, &options(1, Change::Both, 1)).unwrap();
     assert_close(
         &[test.process[30 - test.first_position]],

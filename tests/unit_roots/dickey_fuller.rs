@@ -242,8 +242,14 @@ fn unit_root_tests_name_the_cause() {
         adf(&column_from_zero(50, |t| 0.1 * t), &with!(plain(), trend: Trend::Linear)),
         "a linear trend",
     );
-    assert_refused(adf(&column_from_zero(50, |t| 0.1 * t), &plain()), "follows exactly from its own past");
-    assert_refused(adf(&column_from_zero(50, libm::sin), &plain()), "follows exactly from its own past");
+    assert_refused(
+        adf(&column_from_zero(50, |t| 0.1 * t), &plain()),
+        "follows exactly from its own past",
+    );
+    assert_refused(
+        adf(&column_from_zero(50, libm::sin), &plain()),
+        "follows exactly from its own past",
+    );
     assert_refused(
         adf(&y, &with!(plain(), lags: LagOrder::Count(29))),
         "too few for a test with 29 lags",

@@ -15,7 +15,9 @@ fn kpss(y: &[f64], change: Change, positions: &[usize], lags: KpssLags) -> stats
 }
 
 fn critical_values(change: Change, positions: &[usize]) -> [f64; 3] {
-    kpss(&fractional_noise(200, 0.0, 1), change, positions, KpssLags::Fixed).unwrap().critical_values
+    kpss(&fractional_noise(200, 0.0, 1), change, positions, KpssLags::Fixed)
+        .unwrap()
+        .critical_values
 }
 
 #[test]
@@ -39,7 +41,8 @@ fn two_equal_regimes_have_a_closed_form_far_into_the_tail() {
         (1..200).map(term).sum::<f64>()
     };
     for d in [-0.6, -0.3, 0.0, 0.1, 0.2, 0.3, 0.5, 1.0] {
-        let test = kpss(&fractional_noise(400, d, 1), Change::Mean, &[200], KpssLags::Count(0)).unwrap();
+        let test =
+            kpss(&fractional_noise(400, d, 1), Change::Mean, &[200], KpssLags::Count(0)).unwrap();
         assert_near(test.p_value / tail(test.statistic), 1.0, 1e-5);
     }
     for (value, level) in critical_values(Change::Mean, &[100]).into_iter().zip([0.1, 0.05, 0.01]) {
@@ -52,7 +55,9 @@ fn p_values_are_uniform_with_unequal_regimes() {
     let reps = 3000;
     for change in [Change::Mean, Change::Both] {
         let p_value = |seed| {
-            kpss(&fractional_noise(400, 0.0, seed), change, &[80, 280], KpssLags::Count(0)).unwrap().p_value
+            kpss(&fractional_noise(400, 0.0, seed), change, &[80, 280], KpssLags::Count(0))
+                .unwrap()
+                .p_value
         };
         let p_values: Vec<f64> = (0..reps).map(p_value).collect();
         for level in [0.05, 0.5, 0.9] {

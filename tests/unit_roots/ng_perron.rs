@@ -54,7 +54,8 @@ fn the_five_per_cent_points_are_near_those_of_table_1() {
         (Trend::Linear, [-17.3, -2.91, 0.168, 5.48]),
     ] {
         let test =
-            ng_perron(&random_walk(1000, 0), &with!(NgPerronOptions::default(), trend: trend)).unwrap();
+            ng_perron(&random_walk(1000, 0), &with!(NgPerronOptions::default(), trend: trend))
+                .unwrap();
         assert_relative(
             &[test.mza, test.mzt, test.msb, test.mpt].map(|variant| variant.critical_values[1]),
             &printed,

@@ -18,7 +18,8 @@ fn warnings_in(folder: &Folder, script: &str) -> Vec<String> {
     let results = folder.results("out");
     let text = |value: &serde_json::Value| value.as_str().unwrap().to_owned();
     let kept = results["warnings"].as_array().unwrap().iter();
-    kept.map(|warning| format!("{}: {}", text(&warning["binding"]), text(&warning["name"]))).collect()
+    kept.map(|warning| format!("{}: {}", text(&warning["binding"]), text(&warning["name"])))
+        .collect()
 }
 
 /// Each call, bound after `opening`, must or must not have the warning of this name.

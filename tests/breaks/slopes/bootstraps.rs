@@ -13,7 +13,9 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::data::{DATE_INFERENCES, VARIANTS, dating, regression, stability};
 use super::literal::{Model, Ordinate, demeaned, measure, transform, unit};
-use crate::support::{assert_relative, batch_generators, fractional_difference, sieve_coefficients, wild_errors, with};
+use crate::support::{
+    assert_relative, batch_generators, fractional_difference, sieve_coefficients, wild_errors, with,
+};
 
 /// For each of `reps` draws, `len` values. Draws come in pairs, and eight share a stream.
 fn in_pairs<T>(
@@ -59,7 +61,8 @@ fn fourier_errors(residuals: &[f64], reps: usize, modulus: bool, gaussian: bool)
     let error = |etas: &[Ordinate], t: usize| {
         let wave = |j: usize| {
             let ordinate = ordinates[j - 1];
-            let drawn = etas[j - 1] * if modulus { ordinate.norm_sqr().sqrt().into() } else { ordinate };
+            let drawn =
+                etas[j - 1] * if modulus { ordinate.norm_sqr().sqrt().into() } else { ordinate };
             (drawn * unit(TAU * (j * t) as f64 / n as f64)).re
                 * if 2 * j == n { SQRT_2 } else { 2.0 }
         };

@@ -52,7 +52,11 @@ pub(crate) fn regression(
     let common = normals(n, 100 * seed + 99);
     let regressor = |j: usize| {
         let specific = long_memory(n, 0.2, 100 * seed + j as u64);
-        specific.iter().zip(&common).map(|(specific, common)| specific + 0.5 * common + 0.2).collect()
+        specific
+            .iter()
+            .zip(&common)
+            .map(|(specific, common)| specific + 0.5 * common + 0.2)
+            .collect()
     };
     let x: Vec<Vec<f64>> = (0..width).map(regressor).collect();
     (response(&x, &long_memory(n, 0.2, 100 * seed + 98), change), x)
