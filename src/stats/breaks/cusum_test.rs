@@ -1,7 +1,10 @@
-//! The OLS-CUSUM test of Ploberger and Krämer (1992): max_k |Σ_{t≤k} e_t|/(σ√n), whose limit is the
-//! supremum of the absolute value of a Brownian bridge.
+//! The OLS-CUSUM test of Ploberger and Krämer (1992), that the coefficients of a regression are stable.
+//!
+//! For n least-squares residuals e_t with (long-run) variance σ², the *process* is Σ_{t≤k} e_t/(σ√n)
+//! at each k. The statistic is its largest absolute value, whose limit is the supremum of the
+//! absolute value of a Brownian bridge (Kolmogorov's distribution).
 
-use super::regimes::{Regimes, ranges};
+use super::regimes::{Regimes, regime_ranges};
 use crate::stats::numeric::{cumulate, first_largest, kolmogorov_tail};
 use crate::stats::regression::Residuals;
 use crate::stats::tools::bootstrap::Wild;
@@ -16,7 +19,8 @@ const KOLMOGOROV_CRITICAL: [f64; 3] = [1.22384787, 1.35809864, 1.62762361];
 options! {
     /// Options of [`cusum_test`].
     CusumOptions {
-        /// The autocovariances in σ², with Bartlett weights; 0 for uncorrelated errors.
+        /// The number of autocovariances, with Bartlett weights, in the variance of the errors; 0
+        /// for uncorrelated errors.
         lags: usize = 0,
     }
 }
@@ -27,7 +31,7 @@ options! {
 pub struct CusumTest {
     /// The largest absolute value of the process.
     pub statistic: f64,
-    /// The probability of a larger one if no coefficient changes.
+    /// The probability of a larger statistic if no coefficient changes.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
@@ -38,6 +42,36 @@ pub struct CusumTest {
 }
 
 /// Tests whether the regression of `y` on a constant and `x` is stable.
+///
+/// The statistic is the largest absolute running sum of the residuals, divided by σ√n.
+///
+/// # Null hypothesis
+///
+/// The coefficients are constant. The alternative is a change at an unknown date; the test has
+/// power against one that moves the mean of `y`.
+///
+/// # Errors
+///
+/// Fails if there are too many lags, the regressors are collinear, or the data are too few, not
+/// finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, cusum_test};
+///
+/// // White noise whose mean rises by 10 after observation 60.
+/// let mut y = arfima(100, &Default::default())?;
+/// y[60..].iter_mut().for_each(|value| *value += 10.0);
+/// let test = cusum_test(&y, &[], &Default::default())?;
+/// assert!(test.p_value < 0.001);
+/// assert_eq!(test.position, 60);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Ploberger and Krämer (1992), "The CUSUM test with OLS residuals", *Econometrica* 60, 271–285.
 pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<CusumTest> {
     let (_, fit) = checked_fit(y, x, Trend::Constant)?;
     let lags = bartlett_lags(Some(options.lags), y.len())?;
@@ -55,18 +89,18 @@ pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<Cus
     })
 }
 
-/// A warning if the verdict depends on errors that are not what the test takes them to be.
+/// Warns if the verdict may come from autocorrelation or from a changing variance.
 pub(crate) fn check_cusum(
     y: &[f64],
     x: &[&[f64]],
     options: &CusumOptions,
     test: &CusumTest,
 ) -> Option<Warning> {
-    let (n, (_, whole)) = (y.len(), checked_fit(y, x, Trend::Constant).ok()?);
+    let (n, (_, unbroken)) = (y.len(), checked_fit(y, x, Trend::Constant).ok()?);
     // A shift that is really there would look like autocorrelation, so it is taken out first.
     let constant = Basis::new(&[vec![1.0; n]]).ok()?;
-    let ranges = ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
-    let values = &Regimes::new(&whole.residuals, constant.columns(), &ranges).ok()?.residuals();
+    let ranges = regime_ranges(0..n, &[test.position.clamp(2, n.max(4) - 2)]);
+    let values = &Regimes::new(&unbroken.residuals, constant.columns(), &ranges).ok()?.residuals();
     let errors = ErrorModel::NeweyWest { lags: Some(options.lags), prewhiten: false };
     let residuals = Residuals { values, basis: &constant, fitted: 4, errors };
     let factor = residuals.mean_understatement();
@@ -82,6 +116,6 @@ pub(crate) fn check_cusum(
         remedy: "`bai_perron` with `errors: \"white\"` allows for that",
     };
     let draws =
-        || (constant_variance(values) < 0.05).then(|| Wild::new(&whole.residuals, 0.0, &[], &[]));
+        || (constant_variance(values) < 0.05).then(|| Wild::new(&unbroken.residuals, 0.0, &[], &[]));
     redraw.check(draws, || Ok(()), |(), draw| Ok(cusum_test(draw, x, options)?.statistic))
 }

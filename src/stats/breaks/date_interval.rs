@@ -1,7 +1,9 @@
 //! The confidence interval for a break date of Bai (1997), with regressors and errors that may
-//! differ between the two regimes.
+//! differ between the regimes on the two sides of the break. `bai_perron` uses it.
 //!
-//! Let a regime have strength q = δ′Qδ and noise ω = δ′Ωδ, and let r be its ω/q over the other's.
+//! Let δ be the change in the coefficients, Q the regressors' second moments in a regime, and Ω the
+//! long-run variance of regressors times errors. The regime has *strength* q = δ′Qδ and *noise*
+//! ω = δ′Ωδ, and r is its ω/q over the other regime's. Φ is the normal distribution function.
 //! The estimate strays more than x·ω/q² observations into that regime with probability
 //! −√(x/2π)·e^(−x/8) − c·e^(r(1+r)x/2)·Φ(−(½ + r)√x) + (x/2 − 2 + (1 + 2r)·c)·Φ(−√x/2),
 //! where c = (1 + 2r)/(r(1 + r)).
@@ -9,11 +11,12 @@
 use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
 
 use crate::stats::numeric::{bisect, normal_cdf};
+use crate::stats::tools::least_squares::ShiftMoments;
 
-/// Beyond this ratio of noises the formula cancels badly, and has all but reached its limit.
+/// The ratio r is capped here, where the formula cancels badly and has all but reached its limit.
 const LARGEST_RATIO: f64 = 1e6;
 
-/// e^(z²)·erfc(z), for z ≥ 0.
+/// The scaled complementary error function e^(z²)·erfc(z), for z ≥ 0.
 fn scaled_erfc(z: f64) -> f64 {
     if z < 25.0 {
         return libm::exp(z * z) * libm::erfc(z);
@@ -22,6 +25,8 @@ fn scaled_erfc(z: f64) -> f64 {
     (1.0 - small * (1.0 - 3.0 * small * (1.0 - 5.0 * small))) / (z * PI.sqrt())
 }
 
+/// The probability that the estimated date lies more than x·ω/q² observations inside a regime whose
+/// r is `ratio`.
 fn stray_probability(x: f64, ratio: f64) -> f64 {
     let factor = (1.0 + 2.0 * ratio) / (ratio * (1.0 + ratio));
     let damped = 0.5 * scaled_erfc((0.5 + ratio) * x.sqrt() * FRAC_1_SQRT_2);
@@ -29,10 +34,12 @@ fn stray_probability(x: f64, ratio: f64) -> f64 {
         - libm::exp(-x / 8.0) * ((x / TAU).sqrt() + factor * damped)
 }
 
-/// The observations by which the estimate strays into the regime `own` with at most `probability`.
-/// Each regime is given as its strength and its noise. The true date then lies the other way.
-pub(super) fn reach(own: (f64, f64), other: (f64, f64), probability: f64) -> usize {
-    let ((strength, noise), (other_strength, other_noise)) = (own, other);
+/// The number of observations that the estimated date exceeds, into `regime`, with at most
+/// `probability`. The interval for the true date extends that far the other way, into `other`.
+/// Returns `usize::MAX` if the coefficients do not change, so that the date is not identified.
+pub(super) fn date_error_quantile(regime: ShiftMoments, other: ShiftMoments, probability: f64) -> usize {
+    let ShiftMoments { strength, noise } = regime;
+    let ShiftMoments { strength: other_strength, noise: other_noise } = other;
     if strength == 0.0 || other_strength == 0.0 {
         return usize::MAX;
     }

@@ -1,8 +1,10 @@
-//! Tests for a break in the mean of a stationary series that may have long memory. Each divides the
-//! difference of the two means by a measure of spread that grows with d as fast as it does.
+//! Tests for a break in the mean of a stationary series that may have long memory of order d. Each
+//! divides the difference of the means m₁ and m₂ before and after a date by a measure of spread that
+//! grows with d as fast as it does. The statistic is the largest such ratio over the dates.
 //!
 //! Shao (2011): √n·|m₁ − m₂| over √(Σ S₁² + Σ S₂²)/n, for the partial sums S of each regime's residuals.
 //! Iacone, Leybourne and Taylor (2014): the Wald statistic, with a Bartlett variance of b·n lags.
+//! P-values are simulated from fractional noise. A *position* counts the observations before a break.
 
 use super::dating::{Shape, fit_trend};
 use super::kernel_scan::KernelScan;
@@ -16,23 +18,23 @@ use crate::stats::tools::spectrum::{AtBandwidth, LocalWhittle, first_autocorrela
 use crate::stats::tools::stationary_noise::StationaryNoise;
 use crate::stats::{Alternative, Bandwidth, Change, Error, Result, Trend, Warning, options};
 
-/// The statistics have a limit as d nears ½, where the noise itself has none.
-const HIGHEST: f64 = 0.499;
+/// The highest d that is simulated. The statistics have a limit as d nears ½, but the noise has none.
+const HIGHEST_SIMULATED_D: f64 = 0.499;
 
-/// A test of [`mean_break_test`].
+/// The statistic that [`mean_break_test`] uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MeanBreakMethod {
-    /// Shao (2011).
+    /// The self-normalised statistic of Shao (2011).
     SelfNormalised,
-    /// Iacone, Leybourne and Taylor (2014).
+    /// The fixed-b Wald statistic of Iacone, Leybourne and Taylor (2014).
     FixedB,
 }
 
 options! {
     /// Options of [`mean_break_test`].
     MeanBreakOptions {
-        /// The test.
+        /// The statistic to use.
         method: MeanBreakMethod = MeanBreakMethod::SelfNormalised,
         /// The order of integration, between −0.5 and 0.5; if `None`, the local Whittle estimate.
         d: Option<f64> = None,
@@ -49,15 +51,15 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MeanBreak {
-    /// The largest statistic.
+    /// The largest of the statistics in `process`.
     pub statistic: f64,
-    /// The simulated probability of a larger one for fractional noise of order `d`.
+    /// The simulated probability of a larger statistic for fractional noise of order `d`.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
-    /// The order that was given or estimated. One beyond ±0.5 counts as that bound.
+    /// The order that was given or estimated. The p-value takes an estimate beyond ±0.5 as that bound.
     pub d: f64,
-    /// The number of frequencies in the estimate, if one was made.
+    /// The number of frequencies in the estimate of d; `None` if d was given.
     pub bandwidth: Option<usize>,
     /// The position at which the statistic is largest.
     pub position: usize,
@@ -68,31 +70,73 @@ pub struct MeanBreak {
 }
 
 /// Tests a constant mean against one that changes at an unknown date, for any d from −0.5 to 0.5.
+///
+/// The statistic is the largest standardised difference between the means before and after a date.
+/// Its p-value is simulated from fractional noise, at the order d that is given or estimated.
+///
+/// # Null hypothesis
+///
+/// The series is stationary, perhaps with long memory, and has a constant mean. The alternative is
+/// one shift in the mean.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 20 observations, or the data are not
+/// finite or are exactly a constant or a broken mean.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{MeanBreakOptions, arfima, mean_break_test};
+///
+/// // White noise whose mean rises by 10 after observation 60.
+/// let mut y = arfima(100, &Default::default())?;
+/// y[60..].iter_mut().for_each(|value| *value += 10.0);
+/// let mut options = MeanBreakOptions::default();
+/// options.d = Some(0.0);
+/// let test = mean_break_test(&y, &options)?;
+/// assert!(test.p_value < 0.01);
+/// assert_eq!(test.position, 60);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Shao (2011), "A simple test of changes in mean in the possible presence of long-range
+///   dependence", *Journal of Time Series Analysis* 32, 598–606.
+/// - Iacone, Leybourne and Taylor (2014), "A fixed-b test for a break in level at an unknown time
+///   under fractional integration", *Journal of Time Series Analysis* 35, 40–54.
 pub fn mean_break_test(y: &[f64], options: &MeanBreakOptions) -> Result<MeanBreak> {
     MeanBreakPlan::new(y.len(), options)?.apply(y)
 }
 
+/// All that the statistic's null distribution depends on, apart from d.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Design {
+struct MeanBreakDesign {
     n: usize,
     candidates: Candidates,
-    /// Those of the fixed-b test.
+    /// The lags of the fixed-b test; `None` for the self-normalised test.
     lags: Option<usize>,
 }
 
-struct Scan(Candidates, Option<KernelScan>);
+/// Computes the statistic at every candidate position.
+struct MeanBreakScan {
+    candidates: Candidates,
+    /// The tables of the fixed-b test; `None` for the self-normalised test.
+    kernel: Option<KernelScan>,
+}
 
-impl Design {
-    fn scan(&self) -> Result<Scan> {
+impl MeanBreakDesign {
+    fn scan(&self) -> Result<MeanBreakScan> {
         let kernel =
             |lags| KernelScan::new(self.n, Trend::Constant, &[Shape::Step], lags, self.candidates);
-        Ok(Scan(self.candidates, self.lags.map(kernel).transpose()?))
+        Ok(MeanBreakScan { candidates: self.candidates, kernel: self.lags.map(kernel).transpose()? })
     }
 }
 
-impl NullDesign for Design {
+impl NullDesign for MeanBreakDesign {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
-        let (scan, noise) = (self.scan()?, StationaryNoise::new(d.min(HIGHEST), self.n));
+        let (scan, noise) = (self.scan()?, StationaryNoise::new(d.min(HIGHEST_SIMULATED_D), self.n));
         Ok(move |stream: &mut Stream| {
             let mut values = stream.normals(self.n);
             noise.apply(&mut values);
@@ -101,9 +145,10 @@ impl NullDesign for Design {
     }
 }
 
-impl Scan {
+impl MeanBreakScan {
+    /// The statistic of `y` at each candidate position.
     fn process(&self, y: &[f64]) -> Result<Vec<f64>> {
-        let (Self(candidates, kernel), n) = (self, y.len());
+        let (Self { candidates, kernel }, n) = (self, y.len());
         if let Some(kernel) = kernel {
             return kernel.walds(y);
         }
@@ -129,11 +174,13 @@ impl Scan {
     }
 }
 
+/// The part of [`mean_break_test`] that depends only on the length and the options.
 pub(crate) struct MeanBreakPlan {
+    /// The order that the user gave; `None` if it is to be estimated.
     d: Option<f64>,
-    scan: Scan,
+    scan: MeanBreakScan,
     whittle: AtBandwidth<LocalWhittle>,
-    null: SimulatedNull<Design>,
+    null: SimulatedNull<MeanBreakDesign>,
 }
 
 impl MeanBreakPlan {
@@ -150,7 +197,7 @@ impl MeanBreakPlan {
             return Err(Error::invalid("b", format!("`b` must lie between 0 and 1, not {b}")));
         }
         let candidates = Candidates::for_supremum(n, trim, 2)?;
-        let design = |n: usize, candidates| Design {
+        let design = |n: usize, candidates| MeanBreakDesign {
             n,
             candidates,
             lags: (method == MeanBreakMethod::FixedB).then(|| floor_share(b, n)),
@@ -163,14 +210,14 @@ impl MeanBreakPlan {
         })
     }
 
-    /// With the number of frequencies.
+    /// The local Whittle estimate of d, and the number of frequencies that it used.
     fn estimate(&self, y: &[f64]) -> Result<(f64, Option<usize>)> {
         self.whittle.with(y, |count, whittle| Ok((whittle.fit(y)?.d, Some(count))))
     }
 
     pub(crate) fn apply(&self, y: &[f64]) -> Result<MeanBreak> {
         check_varies("y", y)?;
-        let (process, first_position) = (self.scan.process(y)?, self.scan.0.first);
+        let (process, first_position) = (self.scan.process(y)?, self.scan.candidates.first);
         let (index, statistic) = first_largest(process.iter().copied());
         let (d, bandwidth) = self.d.map_or_else(|| self.estimate(y), |d| Ok((d, None)))?;
         let test = self.null.test(d.min(0.5), statistic)?;
@@ -193,18 +240,18 @@ impl MeanBreakPlan {
         let errors = is_starred(p_value)
             .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?
             .residuals;
-        let (left, _) = self.estimate(&errors).ok()?;
-        if left > 0.5 {
+        let (residual_d, _) = self.estimate(&errors).ok()?;
+        if residual_d > 0.5 {
             let message = format!(
-                "d is about {left:.2} even with the break taken out, and the test needs less than 0.5"
+                "d is about {residual_d:.2} even with the break taken out, and the test needs less than 0.5"
             );
             let hint =
                 "a series that wanders has no mean to break; test its slope by `trend_break_test`";
             return Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint));
         }
-        let second = self.null.test(left, statistic).ok()?.p_value;
+        let second = self.null.test(residual_d, statistic).ok()?.p_value;
         if self.d.is_some() && overturns(p_value, second) {
-            let effect = contrast(p_value, &format!("at the estimate of {left:.2}"), second);
+            let effect = contrast(p_value, &format!("at the estimate of {residual_d:.2}"), second);
             let message = format!("the series may have more memory than `d` says: {effect}");
             return Some(Warning::new(Caution::OrderOutOfRange, message).hint("leave out `d`"));
         }

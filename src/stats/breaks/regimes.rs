@@ -1,6 +1,9 @@
-//! A regression fitted to each regime, and the Wald statistic for equal coefficients:
-//! W = (Dβ)′(DVD′)⁻¹(Dβ), where D takes differences between neighbouring regimes and V is block
-//! diagonal. With classical errors, W is the fall in the RSS over the pooled variance. If some
+//! Fits a regression to each *regime*, the stretch between two breaks, and tests that the regimes
+//! have equal coefficients. The Chow and Bai–Perron tests are built on it.
+//!
+//! The Wald statistic is W = (Dβ)′(DVD′)⁻¹(Dβ), where β stacks the regimes' coefficients, D takes
+//! differences between neighbouring regimes, and the covariance V is block diagonal. With classical
+//! errors, W is the fall in the residual sum of squares (RSS) over the pooled variance. If some
 //! coefficients stay fixed, the regimes share one regression, and V is a part of its covariance.
 
 use std::ops::Range;
@@ -8,23 +11,26 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use crate::stats::numeric::add_scaled;
-use crate::stats::tools::least_squares::{Convention, Fit, std_errors};
+use crate::stats::tools::least_squares::{HacConvention, Fit, std_errors};
 use crate::stats::{Error, ErrorModel, Result};
 
-/// A variance that keeps less than this share of itself, given the others, is a rounding error.
+/// The covariance of the changes is singular if one keeps less than this share of its variance,
+/// given the earlier ones.
 const SINGULAR: f64 = 1e-12;
 
-/// The regimes into which breaks at these rising positions cut `whole`.
-pub(super) fn ranges(whole: Range<usize>, positions: &[usize]) -> Vec<Range<usize>> {
+/// The index ranges of the regimes into which breaks at these rising positions cut `whole`.
+pub(super) fn regime_ranges(whole: Range<usize>, positions: &[usize]) -> Vec<Range<usize>> {
     let ends = positions.iter().copied().chain([whole.end]);
     [whole.start].iter().chain(positions).zip(ends).map(|(&start, end)| start..end).collect()
 }
 
-pub(super) fn slices<'a>(columns: &'a [Vec<f64>], range: &Range<usize>) -> Vec<&'a [f64]> {
+/// The part of each column that lies in `range`.
+pub(super) fn columns_within<'a>(columns: &'a [Vec<f64>], range: &Range<usize>) -> Vec<&'a [f64]> {
     columns.iter().map(|column| &column[range.clone()]).collect()
 }
 
-/// Over these neighbouring regimes: the `changing` columns of each in turn, and then the `fixed` ones.
+/// The regressors of one regression over all these adjacent regimes: for each regime a copy of the
+/// `changing` columns that is zero outside it, and then the `fixed` columns.
 pub(super) fn joint_columns(
     changing: &[Vec<f64>],
     fixed: &[Vec<f64>],
@@ -38,20 +44,23 @@ pub(super) fn joint_columns(
     parts.chain(fixed.iter().map(|column| within(&whole, column))).collect()
 }
 
+/// A regression fitted with breaks at given positions.
 pub(super) struct Regimes {
-    /// Of what the fixed regressors leave.
+    /// The fit of each regime, to the response less the part that any fixed regressors explain.
     pub(super) fits: Vec<Fit>,
     /// The regression on [`joint_columns`], if some coefficients are fixed.
     joint: Option<Fit>,
+    /// The residual sum of squares over all the regimes.
     pub(super) rss: f64,
     /// The residual degrees of freedom.
     pub(super) freedom: usize,
 }
 
 impl Regimes {
+    /// Regresses `y` on `columns` separately within each of `ranges`.
     pub(super) fn new(y: &[f64], columns: &[Vec<f64>], ranges: &[Range<usize>]) -> Result<Self> {
         let fit = |range: &Range<usize>| {
-            Fit::new(&y[range.clone()], &slices(columns, range)).map_err(|error| {
+            Fit::new(&y[range.clone()], &columns_within(columns, range)).map_err(|error| {
                 let (first, last) = (range.start + 1, range.end);
                 let message = format!("in the regime of observations {first} to {last}, {error}");
                 if range.len() > columns.len() {
@@ -66,7 +75,7 @@ impl Regimes {
         Ok(Self { rss, freedom: fits.iter().map(Fit::freedom).sum(), fits, joint: None })
     }
 
-    /// The same with regressors whose coefficients stay `fixed`.
+    /// Fits the regimes like [`Self::new`], with further regressors whose coefficients stay `fixed`.
     pub(super) fn partial(
         y: &[f64],
         columns: &[Vec<f64>],
@@ -77,20 +86,20 @@ impl Regimes {
             return Self::new(y, columns, ranges);
         }
         let whole = ranges[0].start..ranges[ranges.len() - 1].end;
-        let (joint, mut left) =
+        let (joint, mut adjusted) =
             (Fit::new(&y[whole], &joint_columns(columns, fixed, ranges))?, y.to_vec());
         let betas = &joint.coefficients[ranges.len() * columns.len()..];
-        fixed.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut left, -beta, x));
+        fixed.iter().zip(betas).for_each(|(x, beta)| add_scaled(&mut adjusted, -beta, x));
         let freedom = joint.freedom();
-        Ok(Self { joint: Some(joint), freedom, ..Self::new(&left, columns, ranges)? })
+        Ok(Self { joint: Some(joint), freedom, ..Self::new(&adjusted, columns, ranges)? })
     }
 
-    /// The regressions that hold all the coefficients between them.
+    /// The fits that together hold all the coefficients: the joint one, or else that of each regime.
     fn regressions(&self) -> &[Fit] {
         self.joint.as_ref().map_or(&self.fits, std::slice::from_ref)
     }
 
-    /// Those of each regime in turn, and then the fixed ones.
+    /// The coefficients of each regime in turn, and then the fixed ones.
     pub(super) fn coefficients(&self) -> Vec<f64> {
         self.regressions().iter().flat_map(|fit| &fit.coefficients).copied().collect()
     }
@@ -108,14 +117,15 @@ impl Regimes {
         Ok(self.regressions().iter().map(of_regime).collect::<Result<Vec<_>>>()?.concat())
     }
 
-    /// The Wald statistic against the one regression that leaves `restricted_rss`.
+    /// The Wald statistic for equal coefficients. `restricted_rss` is the RSS without breaks.
     pub(super) fn wald(&self, restricted_rss: f64, errors: ErrorModel) -> Result<f64> {
-        self.wald_as(Convention::Usual, restricted_rss, errors)
+        self.wald_as(HacConvention::Usual, restricted_rss, errors)
     }
 
+    /// Computes [`Self::wald`] with robust errors that follow the given convention.
     pub(super) fn wald_as(
         &self,
-        convention: Convention,
+        convention: HacConvention,
         restricted_rss: f64,
         errors: ErrorModel,
     ) -> Result<f64> {
@@ -152,9 +162,9 @@ impl Regimes {
         });
         let message = "the regimes have too few residuals that differ from zero for robust errors";
         let wald = changes.dot(&factor.ok_or_else(|| Error::degenerate(message))?.solve(&changes));
-        // They scale a robust statistic by the degrees of freedom, as a classical one is.
+        // Bai and Perron scale a robust statistic by the degrees of freedom, like a classical one.
         let n: usize = self.fits.iter().map(|fit| fit.residuals.len()).sum();
-        let is_scaled = convention == Convention::BaiPerron;
+        let is_scaled = convention == HacConvention::BaiPerron;
         Ok(wald.max(0.0) * if is_scaled { self.freedom as f64 / n as f64 } else { 1.0 })
     }
 }

@@ -1,12 +1,15 @@
-//! Several breaks in all or some of the coefficients of a regression, after Bai and Perron (1998, 2003).
+//! Tests, counts and dates several breaks in all or some of the coefficients of a regression, after
+//! Bai and Perron (1998, 2003). This file has the public options, results and functions.
 //!
-//! sup-F(k) is the Wald statistic at the k least-squares dates, divided by k, and UDmax is the
-//! largest of these. WDmax first scales each to the 5% critical value of sup-F(1). F(k | k − 1) is the largest sup-F(1) within the regimes of the best k − 1
-//! breaks; its limit is taken as the largest of k independent copies of that of sup-F(1).
+//! A break's *position* is the number of observations before it. sup-F(k) is the Wald statistic for
+//! equal coefficients at the k least-squares dates, divided by k, and UDmax is the largest of these.
+//! WDmax first scales each to the 5% critical value of sup-F(1). F(k | k − 1) is the largest sup-F(1)
+//! within the regimes of the best k − 1 breaks; its limit is taken as the largest of k independent
+//! copies of that of sup-F(1).
 
 mod problem;
 
-use problem::Problem;
+use problem::BreakProblem;
 
 use super::regimes::{Regimes, ranges};
 use crate::stats::numeric::*;
@@ -19,13 +22,13 @@ use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning, opt
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BaiPerronCount {
-    /// This many.
+    /// This number of breaks.
     Exactly(usize),
     /// The count that minimises n·ln(RSS/n) + p·ln n, where p counts coefficients and dates.
     Bic,
-    /// Likewise with the penalty 2p·ln ln n.
+    /// The count that minimises n·ln(RSS/n) + 2p·ln ln n, after Hannan and Quinn.
     Hq,
-    /// One more for as long as F(k | k − 1) rejects at 1 − `level`.
+    /// The count reached by adding breaks for as long as F(k | k − 1) rejects at 1 − `level`.
     Sequential,
     /// The count that minimises n·ln(RSS/(n − p)) + 0.299·p·(ln n)^2.1, after Liu, Wu and Zidek (1997).
     Lwz,
@@ -36,7 +39,8 @@ options! {
     BaiPerronOptions {
         /// The number of breaks to fit, or how to choose it.
         count: BaiPerronCount = BaiPerronCount::Bic,
-        /// The most breaks to consider; if `None`, 5, or `count`, or as many as `trim` allows.
+        /// The most breaks to consider. `None` means 5, or fewer if `trim` allows no more, or an
+        /// exact `count` if that is larger.
         max: Option<usize> = None,
         /// The shortest regime: a share from 0.05 to 0.25, or a number of observations.
         trim: f64 = 0.15,
@@ -53,7 +57,7 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BreakModel {
-    /// The positions of the breaks.
+    /// The number of observations before each break.
     pub positions: Vec<usize>,
     /// The residual sum of squares.
     pub rss: f64,
@@ -61,9 +65,10 @@ pub struct BreakModel {
     pub bic: f64,
     /// The criterion of Liu, Wu and Zidek.
     pub lwz: f64,
-    /// The test of no break against this many.
+    /// The sup-F test of no break against this many; `None` for the model without a break.
     pub sup_f: Option<TabulatedTest>,
-    /// The test of one break fewer against this many, if a regime of that model has room for one.
+    /// The test of one break fewer against this many; `None` for the model without a break, or if
+    /// no regime of the smaller model is long enough to split.
     pub sequential: Option<TabulatedTest>,
 }
 
@@ -73,11 +78,11 @@ pub struct BreakModel {
 pub struct BaiPerron {
     /// The test of no break against any number up to the most considered.
     pub ud_max: TabulatedTest,
-    /// The same, with the sup-F tests weighted to be equally likely to reject at 5%.
+    /// The WDmax test: UDmax with the sup-F tests weighted to be equally likely to reject at 5%.
     pub wd_max: TabulatedTest,
     /// The best fit with no break, one, and so on.
     pub models: Vec<BreakModel>,
-    /// The positions of the breaks fitted.
+    /// The number of observations before each break of the chosen model.
     pub positions: Vec<usize>,
     /// The first position in each break's interval.
     pub lower: Vec<usize>,
@@ -85,26 +90,98 @@ pub struct BaiPerron {
     pub upper: Vec<usize>,
     /// The coefficients of the first regime, then of the second, and so on. Fixed ones come last.
     pub coefficients: Vec<f64>,
-    /// Their standard errors, taking the dates as known.
+    /// The standard errors of the coefficients, taking the dates as known.
     pub std_errors: Vec<f64>,
-    /// Their two-sided p-values.
+    /// The two-sided p-values of the coefficients.
     pub p_values: Vec<f64>,
     /// The data less the fitted values.
     pub residuals: Vec<f64>,
     /// The residual sum of squares.
     pub rss: f64,
-    /// The autocovariances in Newey–West errors.
+    /// The number of autocovariances in Newey–West errors; `None` for other errors.
     pub lags: Option<usize>,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
 }
 
 /// Dates and tests breaks in the regression of `y` on deterministic terms and `x`.
+///
+/// All the coefficients change at each break. For each number of breaks up to `options.max`, the
+/// dates minimise the residual sum of squares. The result holds the tests of all those models, and
+/// the coefficients and confidence intervals for the dates of the one that `options.count` chooses.
+///
+/// # Null hypothesis
+///
+/// For sup-F(k), UDmax and WDmax, no coefficient changes. The alternative is k breaks for sup-F(k),
+/// and any number up to the maximum for the other two. F(k | k − 1) tests k − 1 breaks against k.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, more than 10 coefficients change, a regime could be too short
+/// or have collinear regressors, or the data are not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, bai_perron};
+///
+/// // White noise whose mean is 10 higher in observations 41 to 80.
+/// let mut y = arfima(120, &Default::default())?;
+/// y[40..80].iter_mut().for_each(|value| *value += 10.0);
+/// let fit = bai_perron(&y, &[], &Default::default())?;
+/// assert!(fit.ud_max.p_value < 0.01);
+/// assert_eq!(fit.positions, [40, 80]);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Bai and Perron (1998), "Estimating and testing linear models with multiple structural
+///   changes", *Econometrica* 66, 47–78.
+/// - Bai and Perron (2003), "Computation and analysis of multiple structural change models",
+///   *Journal of Applied Econometrics* 18, 1–22.
+/// - Bai (1997), "Estimation of a change point in multiple regression models", *Review of Economics
+///   and Statistics* 79, 551–563.
 pub fn bai_perron(y: &[f64], x: &[&[f64]], options: &BaiPerronOptions) -> Result<BaiPerron> {
     partial_bai_perron(y, x, &[], options)
 }
 
-/// The same, with further regressors whose coefficients stay `fixed`.
+/// Dates and tests breaks in the coefficients of the deterministic terms and `x`, in a regression
+/// that also has regressors, `fixed`, whose coefficients do not change.
+///
+/// The tests and the result are those of [`bai_perron`]. A single break is dated exactly. Several
+/// are dated by a local search from many starting points, which may miss the best dates.
+///
+/// # Null hypothesis
+///
+/// No coefficient changes, against breaks in those of the deterministic terms and `x`.
+///
+/// # Errors
+///
+/// Fails as [`bai_perron`] does, and if `fixed` is collinear with the regressors of the regimes.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, partial_bai_perron};
+///
+/// // The constant rises by 10 after observation 50, and the slope on z stays at 3.
+/// let z: Vec<f64> = (0..120).map(|t| f64::from(t % 7)).collect();
+/// let mut y = arfima(120, &Default::default())?;
+/// y.iter_mut().zip(&z).for_each(|(value, z)| *value += 3.0 * z);
+/// y[50..].iter_mut().for_each(|value| *value += 10.0);
+/// let fit = partial_bai_perron(&y, &[], &[&z], &Default::default())?;
+/// assert_eq!(fit.models[1].positions, [50]);
+/// assert!((fit.coefficients.last().unwrap() - 3.0).abs() < 0.3);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Bai and Perron (1998), "Estimating and testing linear models with multiple structural
+///   changes", *Econometrica* 66, 47–78.
+/// - Bai and Perron (2003), "Computation and analysis of multiple structural change models",
+///   *Journal of Applied Econometrics* 18, 1–22.
 pub fn partial_bai_perron(
     y: &[f64],
     x: &[&[f64]],
@@ -125,8 +202,9 @@ pub(crate) fn require_tabulated(argument: &'static str, size: usize) -> Result<(
     Err(Error::invalid(argument, message))
 }
 
-/// [`partial_bai_perron`] for any number of changing coefficients. With more than the tables cover,
-/// the models have no tests, and `ud_max` and `wd_max` hold NaN for all but the statistic of UDmax.
+/// Computes [`partial_bai_perron`] for any number of changing coefficients. If there are more than
+/// the tables of p-values cover, the models have no tests, and `ud_max` and `wd_max` hold NaN for
+/// all but the statistic of UDmax.
 pub(crate) fn date_and_test_breaks(
     y: &[f64],
     x: &[&[f64]],
@@ -134,8 +212,8 @@ pub(crate) fn date_and_test_breaks(
     options: &BaiPerronOptions,
 ) -> Result<BaiPerron> {
     check_level(options.level)?;
-    let (columns, whole) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
-    let problem = Problem::new(y, &whole, fixed.len(), options)?;
+    let (columns, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend)?;
+    let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)?;
     let (columns, fixed) = columns.split_at(problem.size());
     let models = problem.models()?;
     let (ud_max, wd_max) = if problem.is_tabulated() {
@@ -179,26 +257,26 @@ pub(crate) fn date_and_test_breaks(
     })
 }
 
-/// A warning if UDmax, WDmax or the breaks found, depend on errors that are not what the fit takes them to be.
+/// Warns if the verdict of UDmax or WDmax may come from autocorrelation or from a changing variance.
 pub(crate) fn check_bai_perron(
     y: &[f64],
     (x, fixed): (&[&[f64]], &[&[f64]]),
     options: &BaiPerronOptions,
     fit: &BaiPerron,
 ) -> Option<Warning> {
-    let (_, whole) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
+    let (_, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
     let problem =
-        Problem::new(y, &whole, fixed.len(), options).ok().filter(Problem::is_tabulated)?;
+        BreakProblem::new(y, &unbroken, fixed.len(), options).ok().filter(BreakProblem::is_tabulated)?;
     // Breaks that are really there would look like autocorrelation. Each date that was searched for
     // lowers it by as much as three means.
     let count = fit.positions.len().max(1);
     let values = &problem.regimes(0..y.len(), &fit.models[count].positions).ok()?.residuals();
     let residuals =
-        Residuals { values, basis: &whole.basis, fitted: 1 + 4 * count, errors: problem.errors };
+        Residuals { values, basis: &unbroken.basis, fitted: 1 + 4 * count, errors: problem.errors };
     let serial = residuals.mean_understatement();
     let white = |model: &BreakModel| {
         let regimes = problem.regimes(0..y.len(), &model.positions).ok()?;
-        Some(regimes.wald(whole.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
+        Some(regimes.wald(unbroken.rss, ErrorModel::White).ok()? / model.positions.len() as f64)
     };
     let limit = quantiles::ud_max(problem.size(), problem.most, problem.trim);
     let overturned = |test: &TabulatedTest, limit: &Distribution| {

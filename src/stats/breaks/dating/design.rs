@@ -1,5 +1,10 @@
-//! The regression that dates a break: Harvey and Leybourne (2014), section 2, and the dynamic
-//! regression of their section 4, which is equation 10 of Chang and Perron (2017).
+//! Describes the regression whose residual sum of squares dates the breaks in a mean or a trend.
+//!
+//! The series y_t is regressed on a constant, perhaps on time t, and on a step, a ramp or both for
+//! each break. A break's *position* k is the number of observations before it. All the variables may
+//! be quasi-differenced, as y_t − ρ·y_{t−1} (Harvey and Leybourne 2014, section 2). The *dynamic*
+//! regression instead adds y_{t−1} and a pulse for each break (their section 4, which is equation 10
+//! of Chang and Perron 2017).
 
 use crate::stats::numeric::{Candidates, multiplied};
 use crate::stats::{Change, Error, Result};
@@ -16,6 +21,7 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
+    /// The `n` values of this regressor, for a break after `position` observations.
     pub(crate) fn column(self, n: usize, position: usize) -> Vec<f64> {
         let mut column = vec![0.0; n];
         let after = &mut column[position..];
@@ -28,16 +34,19 @@ impl Shape {
     }
 }
 
+/// The form of the regression that dates breaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Design {
+    /// What changes at a break.
     pub(crate) change: Change,
-    /// The series and its regressors are quasi-differenced by this much.
+    /// The series and its regressors are transformed to y_t − `rho`·y_{t−1}; 0 leaves them in levels.
     pub(crate) rho: f64,
     /// Whether the lagged series is a regressor. If so, `rho` is 0.
     pub(crate) dynamic: bool,
 }
 
 impl Design {
+    /// The plain regression of the series on its broken trend.
     pub(crate) fn levels(change: Change) -> Self {
         Self { change, rho: 0.0, dynamic: false }
     }
@@ -54,23 +63,25 @@ impl Design {
         }
     }
 
-    /// The fixed regressors, as shapes at position 0. The pulse takes out the first observation,
-    /// which has no lag.
+    /// The deterministic regressors that belong to no break, as shapes at position 0: the step is
+    /// the constant, and the ramp is time. The dynamic regression also has a pulse, which takes out
+    /// the first observation because that has no lag.
     pub(crate) fn base(self) -> &'static [Shape] {
         let all = &[Shape::Pulse, Shape::Step, Shape::Ramp];
         &all[usize::from(!self.dynamic)..2 + self.change.degree()]
     }
 
-    /// The coefficients of the regression with `count` breaks.
+    /// The number of coefficients of the regression with `count` breaks.
     pub(crate) fn coefficients(self, count: usize) -> usize {
         self.base().len() + usize::from(self.dynamic) + count * self.shapes().len()
     }
 
-    /// The first position at which a break can be told from the fixed regressors.
+    /// The first position at which a break's regressors are not collinear with the unbroken trend.
     pub(crate) fn earliest(self) -> usize {
         if self.change == Change::Slope { self.shapes().len().max(2) } else { self.shapes().len() }
     }
 
+    /// The positions that a break may take, given `trim` at each end and `spacing` between breaks.
     pub(crate) fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
         let mut candidates = Candidates::new(n, trim, self.shapes().len())?.spaced(n, spacing)?;
         candidates.first = candidates.first.max(self.earliest());
@@ -80,6 +91,7 @@ impl Design {
         Ok(candidates)
     }
 
+    /// Transforms `values` to y_t − ρ·y_{t−1}, leaving the first as it is.
     pub(crate) fn quasi_difference(self, values: &[f64]) -> Vec<f64> {
         if self.rho == 0.0 { values.to_vec() } else { multiplied(values, &[self.rho]) }
     }

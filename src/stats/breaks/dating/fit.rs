@@ -1,16 +1,21 @@
-//! The least-squares broken trend at given positions, in O(n) however many they are.
+//! Fits a broken mean or linear trend by least squares, when the breaks are given, in O(n) time
+//! however many they are. A break's *position* is the number of observations before it.
+//!
+//! Each *regime*, the stretch between two breaks, first gets a separate mean or line. If only the
+//! level may change, the lines are then given their pooled slope. If only the slope may change,
+//! they are replaced by the closest lines that meet at the breaks.
 
 use smallvec::{SmallVec, smallvec};
 
 use crate::stats::Change;
 use crate::stats::numeric::{is_rounding_error_of, subtract_line, sum_of_squares, time_moments};
 
-/// One item for each regime or each of their ends, which for a few needs no allocation.
-type Few<T> = SmallVec<[T; 4]>;
+/// A vector with an item for each regime or knot, which needs no allocation for up to four.
+type ShortVec<T> = SmallVec<[T; 4]>;
 
 /// The trend of one regime.
 #[derive(Clone, Copy, Default)]
-struct Line {
+struct RegimeLine {
     /// The number of observations before the regime.
     start: usize,
     len: usize,
@@ -19,28 +24,31 @@ struct Line {
     slope: f64,
 }
 
-impl Line {
+impl RegimeLine {
+    /// The height of the line at time `t`, where the first observation of the sample has t = 1.
     fn at(self, t: usize) -> f64 {
         self.level + self.slope * (t as f64 - self.start as f64 - (self.len as f64 + 1.0) / 2.0)
     }
 
-    /// Σ t² for time counted from the middle.
-    fn spread(self) -> f64 {
+    /// Σ t² over the regime, with time t counted from its middle.
+    fn time_squares(self) -> f64 {
         let len = self.len as f64;
         len * (len * len - 1.0) / 12.0
     }
 }
 
+/// A fitted broken trend.
 pub(crate) struct TrendFit {
     change: Change,
-    lines: Few<Line>,
-    /// Exact zeros if the fit is exact.
+    lines: ShortVec<RegimeLine>,
+    /// The data less the trend; exact zeros if the fit is exact.
     pub(crate) residuals: Vec<f64>,
+    /// The residual sum of squares.
     pub(crate) rss: f64,
 }
 
-/// Fits the trend with breaks at `positions`, which rise and identify every coefficient, to data
-/// whose sum of squares is `total`.
+/// Fits the trend with breaks at `positions`, which must rise and identify every coefficient.
+/// `total` is the sum of squares of `data`, against which rounding error is judged.
 pub(crate) fn fit_trend(
     data: Vec<f64>,
     total: f64,
@@ -66,7 +74,8 @@ pub(crate) fn fit_trend(
 }
 
 impl TrendFit {
-    /// The constant, the slope if there is a trend, and then each break's step and ramp.
+    /// The constant, the slope if there is a trend, and then each break's change in level and in
+    /// slope, as far as the model has them.
     pub(crate) fn coefficients(&self) -> Vec<f64> {
         let mut coefficients = vec![self.lines[0].at(0)];
         if self.change != Change::Mean {
@@ -83,6 +92,7 @@ impl TrendFit {
         coefficients
     }
 
+    /// The value of the broken trend at each observation.
     pub(crate) fn fitted(&self) -> Vec<f64> {
         let mut fitted = vec![0.0; self.residuals.len()];
         for line in &self.lines {
@@ -92,22 +102,23 @@ impl TrendFit {
     }
 }
 
-fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Few<Line> {
+/// Fits the broken trend, subtracts it from `values`, and returns the line of each regime.
+fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> ShortVec<RegimeLine> {
     let mut start = 0;
-    let own_line = |&end: &usize| {
-        let (sum, tilt) = time_moments(&values[start..end]);
-        let mut line = Line { start, len: end - start, ..Line::default() };
+    let separate_line = |&end: &usize| {
+        let (sum, time_moment) = time_moments(&values[start..end]);
+        let mut line = RegimeLine { start, len: end - start, ..RegimeLine::default() };
         line.level = sum / line.len as f64;
         if change != Change::Mean && line.len > 1 {
-            line.slope = tilt / line.spread();
+            line.slope = time_moment / line.time_squares();
         }
         start = end;
         line
     };
-    let mut lines: Few<Line> = positions.iter().chain([&values.len()]).map(own_line).collect();
+    let mut lines: ShortVec<RegimeLine> = positions.iter().chain([&values.len()]).map(separate_line).collect();
     match change {
         Change::Level => share_slope(&mut lines),
-        Change::Slope => join(&mut lines),
+        Change::Slope => make_continuous(&mut lines),
         Change::Mean | Change::Both => {}
     }
     for line in &lines {
@@ -116,38 +127,42 @@ fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Few<
     lines
 }
 
-fn share_slope(lines: &mut [Line]) {
-    let tilt: f64 = lines.iter().map(|line| line.slope * line.spread()).sum();
-    let slope = tilt / lines.iter().map(|line| line.spread()).sum::<f64>();
+/// Gives all the lines their pooled least-squares slope.
+fn share_slope(lines: &mut [RegimeLine]) {
+    let time_moment: f64 = lines.iter().map(|line| line.slope * line.time_squares()).sum();
+    let slope = time_moment / lines.iter().map(|line| line.time_squares()).sum::<f64>();
     lines.iter_mut().for_each(|line| line.slope = slope);
 }
 
-/// Replaces the regimes' own lines by the nearest that meet at the breaks. The unknowns are the
-/// heights at time 0, at each break and at the end, and their normal equations are tridiagonal.
-fn join(lines: &mut [Line]) {
+/// Replaces the regimes' separate lines by the closest ones that meet at the breaks. The unknowns
+/// are the heights at the *knots*, which are time 0, each break and the end. Their normal equations
+/// are tridiagonal, and are solved by forward elimination and back substitution.
+fn make_continuous(lines: &mut [RegimeLine]) {
+    /// The normal equation of one knot, after the earlier knots are eliminated.
     #[derive(Clone, Copy, Default)]
     struct Knot {
         diagonal: f64,
+        /// The coefficient of the next knot's height.
         next: f64,
-        height: f64,
+        right_side: f64,
     }
     // The weight of a regime's right-hand knot in the middle of the regime.
-    let right_share = |line: &Line| 0.5 + 0.5 / line.len as f64;
-    let mut knots: Few<Knot> = smallvec![Knot::default(); lines.len() + 1];
+    let right_share = |line: &RegimeLine| 0.5 + 0.5 / line.len as f64;
+    let mut knots: ShortVec<Knot> = smallvec![Knot::default(); lines.len() + 1];
     for (i, line) in lines.iter().enumerate() {
         let (len, right) = (line.len as f64, right_share(line));
-        let (left, stiffness) = (1.0 - right, line.spread() / (len * len));
-        let (sum, tilt) = (len * line.level, line.slope * line.spread() / len);
+        let (left, stiffness) = (1.0 - right, line.time_squares() / (len * len));
+        let (sum, time_moment) = (len * line.level, line.slope * line.time_squares() / len);
         knots[i].diagonal += len * left * left + stiffness;
         knots[i].next = len * left * right - stiffness;
-        knots[i].height += left * sum - tilt;
+        knots[i].right_side += left * sum - time_moment;
         let factor = knots[i].next / knots[i].diagonal;
         knots[i + 1].diagonal = len * right * right + stiffness - factor * knots[i].next;
-        knots[i + 1].height = right * sum + tilt - factor * knots[i].height;
+        knots[i + 1].right_side = right * sum + time_moment - factor * knots[i].right_side;
     }
-    let mut right = knots[lines.len()].height / knots[lines.len()].diagonal;
+    let mut right = knots[lines.len()].right_side / knots[lines.len()].diagonal;
     for (line, knot) in lines.iter_mut().zip(&knots).rev() {
-        let left = (knot.height - knot.next * right) / knot.diagonal;
+        let left = (knot.right_side - knot.next * right) / knot.diagonal;
         line.slope = (right - left) / line.len as f64;
         line.level = left + (right - left) * right_share(line);
         right = left;

@@ -1,35 +1,43 @@
-//! Several breaks where the regimes share a coefficient or must meet, so that they cannot be
-//! fitted one by one.
+//! Dates several breaks in a mean or trend whose regimes cannot be fitted one by one, because they
+//! share a coefficient, must meet, or are quasi-differenced.
 //!
-//! Two breaks are found by trying every pair that [`Pairs`] does not rule out. Further breaks are added one at a time, and then
-//! single breaks and neighbouring pairs are moved until no move lowers the sum of squares.
+//! The dates should minimise the residual sum of squares (RSS). A break's *position* is the number
+//! of observations before it. Two breaks are found exactly, unless the sample is very long, by
+//! trying every pair that a lower bound on the RSS does not rule out. More breaks get a local search:
+//! one is added at a time, and then single breaks and neighbouring pairs are moved, with the others
+//! *held* in place, until no move lowers the RSS.
 
 use std::ops::RangeInclusive;
 
 use rayon::prelude::*;
 
 use super::design::Design;
-use super::pairs::Pairs;
-use super::profile::{Profile, extend, regressors, rss_at};
+use super::pairs::PairBounds;
+use super::profile::{RssProfile, push_shapes, regressors, rss_at};
 use super::search::Dating;
 use crate::stats::numeric::{Candidates, earliest_best};
 
 /// Every pair is tried for two breaks while candidates times observations stay below this.
 const MAX_PAIR_WORK: usize = 2_000_000_000;
-/// The same bound for moving a pair among more breaks, which is done many times.
+/// The limit on candidates times observations for moving a pair among more breaks. It is lower,
+/// because such a move is made many times.
 const MAX_MOVE_WORK: usize = 4_000_000;
 
-pub(super) struct Joint<'a> {
+/// The search for several breaks in one series.
+pub(super) struct JointSearch<'a> {
     pub(super) design: Design,
+    /// The series, less its unbroken trend.
     pub(super) data: &'a [f64],
-    /// The sum of their squares.
+    /// The sum of squares of `data`.
     pub(super) total: f64,
     pub(super) candidates: Candidates,
+    /// Sums of squares that differ by less than this count as equal.
     pub(super) tie: f64,
 }
 
-impl Joint<'_> {
-    /// The best found with one more break than `fewer`. `guess` is another place to start from.
+impl JointSearch<'_> {
+    /// Finds one more break than `fewer` has. The local search starts both from `fewer` and from
+    /// `guess`, which holds positions for all the breaks.
     pub(super) fn one_more(&self, fewer: &Dating, guess: Vec<usize>) -> Dating {
         let range = self.candidates.positions();
         if fewer.positions.len() == 1 && self.pair_work(&range) <= MAX_PAIR_WORK {
@@ -47,10 +55,12 @@ impl Joint<'_> {
         best
     }
 
+    /// A measure of the cost of trying every pair of positions in `range`.
     fn pair_work(&self, range: &RangeInclusive<usize>) -> usize {
         (range.end() - range.start()) * self.data.len()
     }
 
+    /// Replaces `best` by `other` if that has a clearly lower RSS, and returns `true` if it did.
     fn improve(&self, best: &mut Dating, other: Dating) -> bool {
         // The margin keeps rounding error from moving the breaks in a circle.
         let better = other.rss < best.rss * (1.0 - 1e-10) - self.tie;
@@ -60,19 +70,21 @@ impl Joint<'_> {
         better
     }
 
+    /// Moves each break in turn to its best position given the others, until none moves.
     fn move_singles(&self, mut best: Dating) -> Dating {
         let count = best.positions.len();
-        let (mut index, mut settled) = (0, 0);
-        while settled < count {
+        let (mut index, mut unmoved) = (0, 0);
+        while unmoved < count {
             let mut held = best.positions.clone();
             held.remove(index % count);
             let moved = self.best_single(&held).is_some_and(|new| self.improve(&mut best, new));
-            settled = if moved { 0 } else { settled + 1 };
+            unmoved = if moved { 0 } else { unmoved + 1 };
             index += 1;
         }
         best
     }
 
+    /// Moves each pair of neighbouring breaks to its best positions. Returns `true` if any moved.
     fn move_pairs(&self, best: &mut Dating) -> bool {
         let Candidates { first, last, spacing } = self.candidates;
         let mut moved = false;
@@ -88,12 +100,12 @@ impl Joint<'_> {
         moved
     }
 
-    /// The breaks at `held` and the best one more, if there is room for it.
+    /// Adds the best further break to those at `held`; `None` if every candidate is too near them.
     fn best_single(&self, held: &[usize]) -> Option<Dating> {
         let Candidates { first, last, spacing } = self.candidates;
         let n = self.data.len();
         let others = regressors(self.design, n, held);
-        let mut rss = Profile::new(self.design, others, n, first..=last).rss(self.data, self.total);
+        let mut rss = RssProfile::new(self.design, others, n, first..=last).rss(self.data, self.total);
         for position in held {
             let too_near = (position + 1).saturating_sub(spacing).max(first) - first
                 ..(position + spacing).min(last + 1) - first;
@@ -103,38 +115,40 @@ impl Joint<'_> {
         (least < f64::MAX).then(|| Dating::local(least, merged(held, &[first + index])))
     }
 
-    /// The breaks at `held` and the best two more within `range`, which has room for them.
+    /// Adds the best two further breaks to those at `held`. Both lie in `range`, which must be long
+    /// enough for them.
     fn best_pair(&self, held: &[usize], range: RangeInclusive<usize>) -> Dating {
         let (design, n, spacing) = (self.design, self.data.len(), self.candidates.spacing);
         let fixed = regressors(design, n, held);
         let best_partner = |position: usize| {
             let mut others = fixed.clone();
-            extend(&mut others, design, design.shapes(), n, position);
-            let profile = Profile::new(design, others, n, position + spacing..=*range.end());
+            push_shapes(&mut others, design, design.shapes(), n, position);
+            let profile = RssProfile::new(design, others, n, position + spacing..=*range.end());
             let (least, index) = earliest_best(&profile.rss(self.data, self.total), self.tie);
             (least, position + spacing + index)
         };
         let firsts = *range.start()..range.end() - spacing + 1;
-        let floors: Vec<f64> = match Pairs::new(design, &fixed, self.data, range.clone()) {
+        let bounds: Vec<f64> = match PairBounds::new(design, &fixed, self.data, range.clone()) {
             Some(pairs) => {
-                let floor = |first| pairs.floor(first, spacing);
-                firsts.clone().into_par_iter().with_min_len(256).map(floor).collect()
+                let bound = |first| pairs.lower_bound(first, spacing);
+                firsts.clone().into_par_iter().with_min_len(256).map(bound).collect()
             }
             None => vec![0.0; firsts.len()],
         };
-        let (lowest, likeliest) = earliest_best(&floors, 0.0);
-        let reached = best_partner(firsts.start + likeliest).0.max(lowest);
-        let unless_ruled_out = |(first, floor): (usize, f64)| match floor > reached + self.tie {
+        let (lowest, likeliest) = earliest_best(&bounds, 0.0);
+        let best_known_rss = best_partner(firsts.start + likeliest).0.max(lowest);
+        let unless_ruled_out = |(first, bound): (usize, f64)| match bound > best_known_rss + self.tie {
             true => (f64::MAX, 0),
             false => best_partner(first),
         };
         let (rss, partners): (Vec<f64>, Vec<usize>) =
-            firsts.into_par_iter().zip(floors).with_min_len(64).map(unless_ruled_out).unzip();
+            firsts.into_par_iter().zip(bounds).with_min_len(64).map(unless_ruled_out).unzip();
         let (least, index) = earliest_best(&rss, self.tie);
         Dating::local(least, merged(held, &[range.start() + index, partners[index]]))
     }
 }
 
+/// Both sets of positions together, in rising order.
 fn merged(held: &[usize], added: &[usize]) -> Vec<usize> {
     let mut positions = [held, added].concat();
     positions.sort_unstable();

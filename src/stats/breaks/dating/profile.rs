@@ -1,11 +1,12 @@
-//! The residual sum of squares with one more break, at every candidate position, in O(n).
+//! The *profile* of a broken trend: its residual sum of squares (RSS) with one more break, at every
+//! candidate position k (the number of observations before the break), in O(n) time for them all.
 //!
-//! With e the residuals on the other regressors Q, and X the regressors of the break at k,
-//! RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X are running sums, X′X has a
-//! closed form, and the matrix in the middle does not depend on the data.
+//! With e the residuals on the other, orthonormal, regressors Q, and X the pulse, step or ramp
+//! regressors (*shapes*) of the break, RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X
+//! are running sums, X′X has a closed form, and the matrix in the middle does not depend on the data.
 //!
 //! In the first half of the sample a step or ramp is replaced by its mirror image, which is zero
-//! *after* the break. The two differ by the fixed regressors, and the shorter loses fewer digits.
+//! *after* the break. The two differ by the unbroken trend, and the shorter loses fewer digits.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -22,7 +23,7 @@ const COLLINEAR: f64 = 1e-14;
 type ByPosition = Vec<f64>;
 
 /// All that the search for one more break needs apart from the data.
-pub(super) struct Profile {
+pub(super) struct RssProfile {
     design: Design,
     positions: RangeInclusive<usize>,
     /// `None` if the other regressors are the plain trend, which the data are already free of.
@@ -31,17 +32,18 @@ pub(super) struct Profile {
     whitener: Vec<Vec<ByPosition>>,
 }
 
-/// The fixed regressors and those of the breaks at `held`.
+/// The orthonormal basis of the unbroken trend's regressors and those of the breaks at `held`.
 pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
     let mut basis = Basis::default();
-    extend(&mut basis, design, design.base(), n, 0);
+    push_shapes(&mut basis, design, design.base(), n, 0);
     for &position in held {
-        extend(&mut basis, design, design.shapes(), n, position);
+        push_shapes(&mut basis, design, design.shapes(), n, position);
     }
     basis
 }
 
-pub(super) fn extend(basis: &mut Basis, design: Design, shapes: &[Shape], n: usize, at: usize) {
+/// Adds to `basis` the quasi-differenced regressors of these shapes, for a break at position `at`.
+pub(super) fn push_shapes(basis: &mut Basis, design: Design, shapes: &[Shape], n: usize, at: usize) {
     for shape in shapes {
         // A collinear regressor changes no sum of squares, so it can be left out.
         basis.push(design.quasi_difference(&shape.column(n, at))).ok();
@@ -57,11 +59,12 @@ pub(super) fn rss_at(design: Design, data: &[f64], positions: &[usize]) -> f64 {
     basis.fit(&design.quasi_difference(data)).rss
 }
 
+/// The series one period late, starting with 0.
 fn lagged(data: &[f64]) -> Vec<f64> {
     [&[0.0], &data[..data.len() - 1]].concat()
 }
 
-impl Profile {
+impl RssProfile {
     /// The profile for the first break, which is the same for all series of this length.
     pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Arc<Self> {
         let make = || {
@@ -75,6 +78,7 @@ impl Profile {
         shared((model, n, positions.clone()), 4 * n, make)
     }
 
+    /// Prepares the profile of a break at each of `positions`, beside the regressors `others`.
     pub(super) fn new(
         design: Design,
         others: Basis,
@@ -102,8 +106,8 @@ impl Profile {
         Self { design, positions, others: Some(others), whitener: whitener(matrix, &lengths) }
     }
 
-    /// The sum of squares at each position, for data that are free of the unbroken trend, and whose
-    /// own is `total`.
+    /// The RSS with the break at each position. `data` must be free of the unbroken trend, and
+    /// `total` is their sum of squares.
     pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
         let Some(others) = &self.others else { return self.unexplained(total, data) };
         let mut residuals = self.design.quasi_difference(data);
@@ -111,12 +115,13 @@ impl Profile {
         if !self.design.dynamic {
             return self.unexplained(total, &residuals);
         }
+        // The lagged series depends on the data, so it is partialled out last.
         let scores = self.scores(&residuals);
-        let mut rss = left_over(total, &scores, &scores);
+        let mut rss = residual_product(total, &scores, &scores);
         let mut lag = lagged(data);
         let (lag_total, lag_scores) = (others.remove_from(&mut lag), self.scores(&lag));
-        let variances = left_over(lag_total, &lag_scores, &lag_scores);
-        let covariances = left_over(dot(&residuals, &lag), &scores, &lag_scores);
+        let variances = residual_product(lag_total, &lag_scores, &lag_scores);
+        let covariances = residual_product(dot(&residuals, &lag), &scores, &lag_scores);
         update(&mut rss, [&covariances, &variances], move |rss, [covariance, variance]| {
             let explained = covariance * covariance / variance;
             rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
@@ -124,7 +129,8 @@ impl Profile {
         rss
     }
 
-    /// What the break leaves of the residuals' sum of squares, `total`, in one pass over their products.
+    /// Subtracts from `total`, the sum of squares of `residuals`, what the break explains at each
+    /// position. This is the fast path for one or two shapes, which makes a single pass.
     fn unexplained(&self, total: f64, residuals: &[f64]) -> ByPosition {
         let mut products = products(self.design, residuals, &self.positions);
         let mut rss = products.swap_remove(0);
@@ -142,28 +148,30 @@ impl Profile {
         rss
     }
 
-    /// L·X′e.
+    /// The whitened products L·X′e at each position, whose squares add up to what the break explains.
     fn scores(&self, residuals: &[f64]) -> Vec<ByPosition> {
         let mut scores = products(self.design, residuals, &self.positions);
         for (i, row) in self.whitener.iter().enumerate().rev() {
-            let (earlier, own) = scores.split_at_mut(i);
-            multiply(&mut own[0], &row[i]);
+            let (earlier, current) = scores.split_at_mut(i);
+            multiply(&mut current[0], &row[i]);
             for (weights, products) in row.iter().zip(earlier) {
-                add_products(&mut own[0], 1.0, weights, products);
+                add_products(&mut current[0], 1.0, weights, products);
             }
         }
         scores
     }
 }
 
-/// What the break leaves of an inner product `total` between two series with these scores.
-fn left_over(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPosition {
+/// The inner product of two series once the break is regressed out of both, at each position.
+/// `total` is their product before that, and `left` and `right` are their scores.
+fn residual_product(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPosition {
     let mut result = vec![total; left[0].len()];
     left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
     result
 }
 
 /// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.
+/// `lengths` has the sum of squares of each regressor; a collinear regressor gets a row of zeros.
 fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByPosition>> {
     let zeros = || vec![0.0; lengths[0].len()];
     let mut rows: Vec<Vec<ByPosition>> = Vec::new();
@@ -174,7 +182,7 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
             let mut overlap = zeros();
             earlier.iter().zip(&entries).for_each(|(a, b)| add_products(&mut overlap, 1.0, a, b));
             add_products(&mut scales, -1.0, &overlap, &overlap);
-            row.iter_mut().zip(earlier).for_each(|(own, a)| add_products(own, -1.0, &overlap, a));
+            row.iter_mut().zip(earlier).for_each(|(weights, a)| add_products(weights, -1.0, &overlap, a));
         }
         update(&mut scales, [lengths], move |left, [length]| {
             if left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 }
@@ -186,7 +194,7 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
     rows
 }
 
-/// X′v for each shape of the design.
+/// The product X′v of each of the design's break regressors with `values`, at each position.
 pub(super) fn products(
     design: Design,
     values: &[f64],
@@ -203,28 +211,29 @@ pub(super) fn products(
     let (first, end) = (*positions.start(), positions.end() + 1);
     let middle = (n / 2).clamp(first, end);
     let (split, count) = (middle - first, end - first);
-    let (before, after) = (time_moments(&values[..first]), time_moments(&values[end..]));
+    let (sum_before, moment_before) = time_moments(&values[..first]);
+    let (sum_after, moment_after) = time_moments(&values[end..]);
 
     // Sums run from each end of the sample towards the middle.
     let mut steps = Vec::with_capacity(count);
     if split > 0 {
-        steps.push(before.0);
+        steps.push(sum_before);
         steps.extend_from_slice(&values[first..middle - 1]);
         update(&mut steps, [], |value, []| -value);
     }
     steps.extend_from_slice(&values[middle..end]);
     if split < count {
-        steps[count - 1] += after.0;
+        steps[count - 1] += sum_after;
     }
     cumulate_inwards(&mut steps, split);
     let ramps = |mut ramps: ByPosition| {
         if split > 0 {
             ramps.copy_within(..split - 1, 1);
             update(&mut ramps[..split], [], |step, []| -step);
-            ramps[0] = before.0 * (first as f64 - 1.0) / 2.0 - before.1;
+            ramps[0] = sum_before * (first as f64 - 1.0) / 2.0 - moment_before;
         }
         if split < count {
-            ramps[count - 1] += after.0 * ((n - end) as f64 + 1.0) / 2.0 + after.1;
+            ramps[count - 1] += sum_after * ((n - end) as f64 + 1.0) / 2.0 + moment_after;
         }
         cumulate_inwards(&mut ramps, split);
         ramps
@@ -241,13 +250,15 @@ pub(super) fn products(
     products
 }
 
+/// Takes running sums forwards over the values before `split`, and backwards over the rest.
 fn cumulate_inwards(values: &mut [f64], split: usize) {
     let (early, late) = values.split_at_mut(split);
     cumulate(early);
     cumulate_backwards(late);
 }
 
-/// The inner product of two quasi-differenced shapes at position k, `a` being the simpler.
+/// The inner product of two quasi-differenced shapes at position `k`. In the order pulse, step,
+/// ramp, `a` must not come after `b`.
 #[inline]
 pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
     let mirrored = k < n / 2;
@@ -268,6 +279,7 @@ pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) ->
     }
 }
 
+/// Adds `sign`·`left`·`right` to `target`, element by element.
 fn add_products(target: &mut [f64], sign: f64, left: &[f64], right: &[f64]) {
-    update(target, [left, right], move |own, [left, right]| own + sign * left * right);
+    update(target, [left, right], move |sum, [left, right]| sum + sign * left * right);
 }

@@ -1,9 +1,11 @@
-//! What the standard errors of a regression allow for, and the variance of its scores under each.
+//! Classical and robust estimates of the variance behind a regression's standard errors.
 //!
-//! With X = QR the covariance is R⁻¹ΩR⁻ᵀ, where Ω estimates the variance of Σ q_t·e_t. White (1980)
-//! takes the sum of the squared scores q_t·e_t. Newey and West (1987) and Andrews (1991) add their
-//! weighted autocovariances. All three are multiplied by n/(n − regressors). HC2 and HC3 (MacKinnon
-//! and White 1985) instead divide each e_t² by 1 − h_t or its square, where h_t is the leverage.
+//! With regressors X = QR, Q orthonormal, the covariance of the coefficients is R⁻¹ΩR⁻ᵀ. Here Ω
+//! estimates the variance of the sum of the *scores* q_t·e_t, for the rows q_t of Q and the
+//! residuals e_t. White (1980) sums the squared scores. Newey and West (1987) and Andrews (1991)
+//! add their weighted autocovariances. All three are multiplied by n/(n − regressors). HC2 and HC3
+//! (MacKinnon and White 1985) instead divide each e_t² by 1 − h_t or its square, where h_t is the
+//! leverage of observation t.
 
 use nalgebra::DMatrix;
 
@@ -18,46 +20,49 @@ use crate::stats::{Error, Result};
 pub enum ErrorModel {
     /// Uncorrelated errors of constant variance.
     Classical,
-    /// Heteroskedasticity.
+    /// Heteroskedasticity, by the estimator of White (1980) with a degrees-of-freedom factor (HC1).
     White,
-    /// Heteroskedasticity and autocorrelation.
+    /// Heteroskedasticity and autocorrelation, by the Bartlett weights of Newey and West (1987).
     NeweyWest {
         /// The number of autocovariances; ⌊4·(n/100)^(2/9)⌋ if `None`.
         lags: Option<usize>,
         /// Whether the scores first pass through a fitted VAR(1).
         prewhiten: bool,
     },
-    /// Heteroskedasticity, without bias where the variance is constant.
+    /// Heteroskedasticity, by the HC2 estimator, which is unbiased if the variance is constant.
     Hc2,
-    /// Heteroskedasticity, nearly as the jackknife has it.
+    /// Heteroskedasticity, by the HC3 estimator, which approximates the jackknife.
     Hc3,
-    /// Heteroskedasticity and autocorrelation, with a bandwidth that the data choose.
+    /// Heteroskedasticity and autocorrelation, by the quadratic spectral kernel and the automatic
+    /// bandwidth of Andrews (1991).
     Andrews {
         /// Whether the scores first pass through a fitted VAR(1).
         prewhiten: bool,
     },
 }
 
-/// Whose details Andrews' errors follow.
+/// Which variant of Andrews' heteroskedasticity- and autocorrelation-consistent estimator is used.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Convention {
+pub(crate) enum HacConvention {
+    /// The bandwidth comes from the scores of all the regressors but the constant.
     Usual,
-    /// Their tests take the bandwidth from all the scores, by autoregressions without a constant, and
-    /// count the observation that prewhitening loses.
+    /// As in the tests of Bai and Perron: the bandwidth comes from all the scores, by
+    /// autoregressions without a constant, and prewhitening costs one degree of freedom.
     BaiPerron,
 }
 
-/// An estimate of Ω.
+/// An estimate of Ω, the variance of the summed scores of the orthonormal regressors.
 pub(crate) struct ScoreVariance {
+    /// The estimate before it is multiplied by `correction`.
     pub(crate) plain: DMatrix<f64>,
-    /// The factor for degrees of freedom.
+    /// The factor that corrects for degrees of freedom.
     pub(crate) correction: f64,
-    /// That of Andrews' errors.
+    /// The kernel bandwidth chosen for Andrews' errors; `None` for the other models.
     pub(crate) bandwidth: Option<f64>,
 }
 
 impl ErrorModel {
-    /// The same model, with its lags settled for a sample of `n`.
+    /// Returns this model with the Newey–West lags checked, or chosen, for `n` observations.
     pub(crate) fn settled(self, n: usize) -> Result<Self> {
         Ok(match self {
             Self::NeweyWest { lags, prewhiten } => {
@@ -67,6 +72,7 @@ impl ErrorModel {
         })
     }
 
+    /// The lags of Newey–West errors; `None` for other models, or if they are yet to be chosen.
     pub(crate) fn lags(self) -> Option<usize> {
         match self {
             Self::NeweyWest { lags, .. } => lags,
@@ -82,7 +88,7 @@ impl ErrorModel {
         matches!(self, Self::NeweyWest { prewhiten: true, .. } | Self::Andrews { prewhiten: true })
     }
 
-    /// The power of 1 − h by which HC2 and HC3 divide each squared residual.
+    /// The power of 1 − leverage by which HC2 and HC3 divide each squared residual; else `None`.
     pub(crate) fn leverage_power(self) -> Option<i32> {
         match self {
             Self::Hc2 => Some(1),
@@ -91,19 +97,21 @@ impl ErrorModel {
         }
     }
 
-    /// Ω for these orthonormal regressors and residuals. The model must be settled.
+    /// Estimates Ω for these regressors and residuals. Newey–West lags must already be chosen, by
+    /// [`Self::with_lags_for`].
     pub(crate) fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
-        self.score_variance_as(Convention::Usual, basis, residuals)
+        self.score_variance_as(HacConvention::Usual, basis, residuals)
     }
 
+    /// Estimates Ω like [`Self::score_variance`], under the given convention.
     pub(crate) fn score_variance_as(
         self,
-        convention: Convention,
+        convention: HacConvention,
         basis: &Basis,
         residuals: &[f64],
     ) -> Result<ScoreVariance> {
         let (n, size) = (residuals.len(), basis.columns().len());
-        let lost = usize::from(convention == Convention::BaiPerron && self.is_prewhitened());
+        let lost = usize::from(convention == HacConvention::BaiPerron && self.is_prewhitened());
         let correction = self.leverage_power().map_or(n as f64 / (n - size - lost) as f64, |_| 1.0);
         if self == Self::Classical {
             let plain =
@@ -114,26 +122,26 @@ impl ErrorModel {
             self.leverage_power().map(|power| inflated(residuals, basis, power)).transpose()?;
         let residuals = inflated.as_deref().unwrap_or(residuals);
         let score = |column: &Vec<f64>| column.iter().zip(residuals).map(|(q, e)| q * e).collect();
-        let (mut scores, mut colour) =
+        let (mut scores, mut recolouring) =
             (basis.columns().iter().map(score).collect::<Vec<_>>(), None);
         if self.is_prewhitened() {
-            let filtered = prewhitened(&scores).filter(|_| n - size > 1).ok_or_else(|| {
+            let (filtered, inverse_filter) = prewhitened(&scores).filter(|_| n - size > 1).ok_or_else(|| {
                 Error::degenerate(
                     "too few residuals differ from zero to fit the prewhitening filter",
                 )
             })?;
-            (scores, colour) = (filtered.0, Some(filtered.1));
+            (scores, recolouring) = (filtered, Some(inverse_filter));
         }
         let bandwidth = matches!(self, Self::Andrews { .. }).then(|| match convention {
-            Convention::Usual => bandwidth(basis, &scores),
-            Convention::BaiPerron => andrews_bandwidth(&basis.recombined(&scores), false),
+            HacConvention::Usual => bandwidth(basis, &scores),
+            HacConvention::BaiPerron => andrews_bandwidth(&basis.recombined(&scores), false),
         });
         let sum = match bandwidth {
             Some(bandwidth) => quadratic_spectral_sum(&scores, bandwidth),
             None => bartlett_sum(&scores, self.lags().unwrap_or(0)),
         };
-        let plain = match colour {
-            Some(colour) => &colour * sum * colour.transpose(),
+        let plain = match recolouring {
+            Some(recolouring) => &recolouring * sum * recolouring.transpose(),
             None => sum,
         };
         Ok(ScoreVariance { plain, correction, bandwidth })
@@ -141,16 +149,16 @@ impl ErrorModel {
 }
 
 impl ScoreVariance {
-    /// The lags with which Newey–West errors would be as noisy as these.
+    /// The number of lags with which Newey–West errors would be as noisy as this estimate.
     pub(crate) fn reach(&self, errors: ErrorModel) -> usize {
         let of_bandwidth = |bandwidth: f64| ((1.5 * bandwidth).round() as usize).saturating_sub(1);
         self.bandwidth.map(of_bandwidth).or(errors.lags()).unwrap_or(0)
     }
 }
 
-/// Each residual over (1 − h)^(power/2).
+/// Divides each residual by (1 − leverage)^(`power`/2), as HC2 and HC3 do.
 fn inflated(residuals: &[f64], basis: &Basis, power: i32) -> Result<Vec<f64>> {
-    let one = |(index, (residual, leverage)): (usize, (&f64, f64))| {
+    let inflate = |(index, (residual, leverage)): (usize, (&f64, f64))| {
         if leverage > 1.0 - 1e-10 {
             let message = format!(
                 "the regressors fit observation {} exactly, as a dummy for one period does, so HC{} \
@@ -162,13 +170,14 @@ fn inflated(residuals: &[f64], basis: &Basis, power: i32) -> Result<Vec<f64>> {
         }
         Ok(residual / (1.0 - leverage).sqrt().powi(power))
     };
-    residuals.iter().zip(basis.leverages()).enumerate().map(one).collect()
+    residuals.iter().zip(basis.leverages()).enumerate().map(inflate).collect()
 }
 
-/// Andrews takes the scores of the regressors as they were given, without the constant's unless that is all.
+/// Andrews' automatic bandwidth. It uses the scores of the original regressors, not those of the
+/// orthonormal ones, and leaves out the constant unless it is the only regressor.
 fn bandwidth(basis: &Basis, scores: &[Vec<f64>]) -> f64 {
-    let is_constant = |x: &[f64]| x.iter().all(|own| (own - x[0]).abs() <= 1e-10 * x[0].abs());
+    let is_constant = |x: &[f64]| x.iter().all(|value| (value - x[0]).abs() <= 1e-10 * x[0].abs());
     let all = basis.recombined(scores).into_iter().zip(basis.recombined(basis.columns()));
-    let weighed = all.filter(|(_, regressor)| scores.len() == 1 || !is_constant(regressor));
-    andrews_bandwidth(&weighed.map(|(score, _)| score).collect::<Vec<_>>(), true)
+    let used = all.filter(|(_, regressor)| scores.len() == 1 || !is_constant(regressor));
+    andrews_bandwidth(&used.map(|(score, _)| score).collect::<Vec<_>>(), true)
 }

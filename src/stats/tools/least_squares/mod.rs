@@ -1,8 +1,9 @@
-//! Linear least squares.
+//! Linear least squares, as the methods of `stats` share it.
 //!
-//! [`Basis`] solves a regression whose columns are at hand, and [`Fit`] adds its covariance. A search
-//! that needs the sum of squares after every observation, or of too many lags to store, takes
-//! [`RunningFit`]: the same factorisation, built by rows and not by columns.
+//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`OlsFit`] adds the
+//! covariance of the coefficients under an [`ErrorModel`]. [`RunningFit`] builds the factorisation
+//! one observation at a time, for a search that needs the sum of squares after every observation or
+//! has too many lags to store. `trend` removes polynomials in time.
 
 mod basis;
 mod errors;
@@ -12,7 +13,7 @@ mod trend;
 
 pub(crate) use basis::{Basis, least_squares};
 pub use errors::ErrorModel;
-pub(crate) use errors::{Convention, ScoreVariance};
-pub(crate) use fit::{Fit, checked_fit, std_errors};
+pub(crate) use errors::{HacConvention, ScoreVariance};
+pub(crate) use fit::{Fit, ShiftMoments, checked_fit, std_errors};
 pub(crate) use running::{RunningFit, eliminate};
 pub(crate) use trend::{polynomial_residuals, trend_columns, without_trend};

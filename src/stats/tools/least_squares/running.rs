@@ -1,16 +1,20 @@
-//! Least squares that takes one observation at a time and stores none.
+//! Least squares that takes one observation at a time and stores none, for searches over break
+//! dates or lag orders that need the fit at every stage.
 //!
 //! It keeps the factors of Z′Z = U′DU, where Z holds the regressors and then the response, U is
 //! unit upper triangular and D diagonal. An observation enters by Givens rotations without square
-//! roots, so rounding errors grow with the condition of Z and not with its square.
+//! roots, so rounding errors grow with the condition of Z and not with its square. The entries of D
+//! are the *pivots*, and the last is the residual sum of squares.
 
-/// A pivot below this share of its column's sum of squares has lost too much in cross products.
+/// Factorising Z′Z directly loses too many digits if a pivot falls to this share of its column's sum
+/// of squares.
 const WELL_CONDITIONED: f64 = 1e-6;
 
+/// A regression of the last column of Z on the others, over the observations added so far.
 pub(crate) struct RunningFit {
     /// D: the sum of squares that the earlier columns leave of each column.
     pivots: Vec<f64>,
-    /// U, by rows.
+    /// The matrix U, by rows. Only the entries above its diagonal are used.
     upper: Vec<f64>,
 }
 
@@ -20,7 +24,8 @@ impl RunningFit {
         Self { pivots: vec![0.0; width], upper: vec![0.0; width * width] }
     }
 
-    /// The fit with this upper triangle of Z′Z, by rows, unless that loses too many digits.
+    /// Builds the fit from Z′Z, given by rows, of which only the upper triangle is read. Returns
+    /// `None` if the columns are so nearly collinear that this would lose too many digits.
     pub(crate) fn from_products(width: usize, mut upper: Vec<f64>) -> Option<Self> {
         let squares: Vec<f64> = upper.iter().step_by(width + 1).copied().collect();
         let mut pivots = Vec::with_capacity(width);
@@ -41,7 +46,7 @@ impl RunningFit {
         Some(Self { pivots, upper })
     }
 
-    /// Adds an observation, and spoils it.
+    /// Adds an observation: its regressors and then its response. `row` is overwritten.
     pub(crate) fn push(&mut self, row: &mut [f64]) {
         let last = row.len() - 1;
         let mut weight = 1.0;
@@ -62,20 +67,22 @@ impl RunningFit {
         self.pivots[last] += weight * row[last] * row[last];
     }
 
+    /// For each column, its residual sum of squares on the columns before it.
     pub(crate) fn pivots(&self) -> &[f64] {
         &self.pivots
     }
 
+    /// The residual sum of squares of the response.
     pub(crate) fn rss(&self) -> f64 {
         self.pivots[self.pivots.len() - 1]
     }
 
-    /// The coefficient of `column` in the regression on it and the columns before it.
+    /// The coefficient of `column` when the response is regressed on it and the columns before it.
     pub(crate) fn coefficient(&self, column: usize) -> f64 {
         self.upper[(column + 1) * self.pivots.len() - 1]
     }
 
-    /// Takes from each entry of an observation what the earlier columns explain of it.
+    /// Subtracts from each entry of an observation its fitted value on the earlier columns.
     pub(crate) fn orthogonalise(&self, row: &mut [f64]) {
         for (i, upper) in self.upper.chunks_exact(row.len()).enumerate() {
             let value = row[i];
@@ -86,8 +93,9 @@ impl RunningFit {
     }
 }
 
-/// Takes from the upper triangle of Z′Z, by rows, what each of its first `count` columns explains of
-/// the later ones. It stops, and gives false, at a column that is left with `least` or less.
+/// Gaussian elimination on the upper triangle of Z′Z, stored by rows: removes from the later columns
+/// what each of the first `count` explains of them. Stops and returns `false` at a column whose
+/// remaining sum of squares is `least` or less.
 pub(crate) fn eliminate(products: &mut [f64], width: usize, count: usize, least: f64) -> bool {
     for i in 0..count {
         let (pivots, later) = products[i * width..].split_at_mut(width);
@@ -97,7 +105,7 @@ pub(crate) fn eliminate(products: &mut [f64], width: usize, count: usize, least:
         let inverse = 1.0 / pivots[i];
         for (j, row) in (i + 1..width).zip(later.chunks_exact_mut(width)) {
             let factor = pivots[j] * inverse;
-            row[j..].iter_mut().zip(&pivots[j..]).for_each(|(entry, own)| *entry -= factor * own);
+            row[j..].iter_mut().zip(&pivots[j..]).for_each(|(entry, product)| *entry -= factor * product);
         }
     }
     true

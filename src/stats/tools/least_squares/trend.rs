@@ -1,15 +1,17 @@
-//! Polynomials in time.
+//! Deterministic trends: the regressors 1 and t, and the residuals of a series from its
+//! least-squares polynomial in time. The residuals are computed from orthogonal polynomials, with
+//! each projection made twice to remove rounding error, and need no matrix.
 
 use crate::stats::Trend;
 use crate::stats::numeric::*;
 
-/// The columns 1 and t = 1, …, n, as far as `trend` goes.
+/// The regressors of `trend` for `n` observations: none, a constant, or a constant and t = 1, …, n.
 pub(crate) fn trend_columns(trend: Trend, n: usize) -> Vec<Vec<f64>> {
     let column = |power| (1..=n).map(|t| if power == 0 { 1.0 } else { t as f64 }).collect();
     (0..trend.terms()).map(column).collect()
 }
 
-/// The residuals from those columns.
+/// The least-squares residuals of `data` on the regressors of `trend`.
 pub(crate) fn without_trend(data: &[f64], trend: Trend) -> Vec<f64> {
     let degree = trend.terms().checked_sub(1);
     degree.map_or_else(|| data.to_vec(), |degree| polynomial_residuals(data, degree))
@@ -23,8 +25,8 @@ pub(crate) fn polynomial_residuals(data: &[f64], degree: usize) -> Vec<f64> {
     let n = data.len() as f64;
     let mut residuals = data.to_vec();
     for _ in 0..2 {
-        let (sum, tilt) = time_moments(&residuals);
-        subtract_line(&mut residuals, sum / n, 12.0 * tilt / (n * (n * n - 1.0)));
+        let (sum, time_moment) = time_moments(&residuals);
+        subtract_line(&mut residuals, sum / n, 12.0 * time_moment / (n * (n * n - 1.0)));
     }
     if degree == 1 {
         return residuals;

@@ -1,8 +1,10 @@
-//! The best partition of a sample into regimes that share no coefficient, by dynamic programming.
+//! Finds the break dates that minimise the residual sum of squares, by dynamic programming, when
+//! the regimes between the breaks share no coefficient. The methods in `stats::breaks` call it.
 //!
-//! The recursion runs in one of two orders. A mean or a line has the sum of squares of any regime in
-//! closed form, so `layers` adds one break at a time and skips most dates. Other regressors must be
-//! fitted observation by observation, so `regression` uses each such fit for all numbers of breaks.
+//! [`trend_partitions`] is for regimes with a mean or a line, whose sums of squares have closed
+//! forms: `narrow` rules out most dates, and `layers` then adds one break at a time.
+//! [`RegressionSearch`] is for other regressors. These must be fitted observation by observation,
+//! so it uses each such fit for all numbers of breaks at once.
 
 mod layers;
 mod lines;
