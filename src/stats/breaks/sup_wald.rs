@@ -1,9 +1,10 @@
-//! The sup-Wald statistic for a change in the slope of a trend when d is unknown, built from the
-//! description in section 3.3 of Chang and Perron (2017).
+//! The Wald statistics of `trend_break_test`, for a change in the slope of a trend when the errors'
+//! order of integration d is unknown. They follow section 3.3 of Chang and Perron (2017).
 //!
-//! d and the long-run variance σ² = 2πG come from the extended local Whittle fit to the residuals
-//! from a line. With the data, 1, t and the ramp r_k all differenced d times, and M projecting out
-//! the first two regressors, W(k) = (r_k′My)²/(σ²·r_k′Mr_k).
+//! A candidate break has a *position* k, the number of observations before it, and a *ramp* r_k, which
+//! is t − k for t > k and 0 before. The order d and the long-run variance σ² = 2πG come from the
+//! extended local Whittle fit to the residuals from a line. With the data y, 1, t and r_k all
+//! differenced d times, and M projecting out 1 and t, the statistic is W(k) = (r_k′My)²/(σ²·r_k′Mr_k).
 
 use std::f64::consts::TAU;
 
@@ -12,7 +13,7 @@ use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::Basis;
 use crate::stats::tools::spectrum::ExtendedWhittle;
 
-/// The estimate of d lies between 0 and this.
+/// The upper bound of the estimate of d. Its lower bound is 0.
 pub(super) const HIGHEST_ESTIMATE: f64 = 1.5;
 
 /// The regressors 1 and t, each differenced d times.
@@ -23,14 +24,17 @@ pub(super) fn differenced_line(d: f64, n: usize) -> [Vec<f64>; 2] {
     [constant, trend]
 }
 
-/// The Wald statistic at every candidate.
+/// The Wald statistic at every candidate position.
 pub(super) struct WaldProcess {
+    /// The estimated order of integration of the errors.
     pub(super) d: f64,
+    /// The statistics W(k), from the first candidate to the last.
     pub(super) values: Vec<f64>,
 }
 
 impl WaldProcess {
-    /// From the residuals of a linear trend, and an estimator that differences once at most.
+    /// Computes the statistics from the `residuals` of a linear trend. `whittle` estimates d, and must
+    /// be set to difference at most once, which caps the estimate at [`HIGHEST_ESTIMATE`].
     pub(super) fn new(
         residuals: &[f64],
         whittle: &ExtendedWhittle,
@@ -47,23 +51,24 @@ impl WaldProcess {
 
         // A differenced ramp is the differenced trend, k periods late, so one convolution gives the
         // products of a series with every ramp. Element n − 1 − k belongs to position k.
-        let with_ramps = |series: &[f64]| {
+        let ramp_products = |series: &[f64]| {
             let reversed: Vec<f64> = series.iter().rev().copied().collect();
             filter.apply(&reversed)
         };
-        let scores = with_ramps(&differenced);
-        let mut lengths: Vec<f64> = trend.iter().map(|value| value * value).collect();
-        cumulate(&mut lengths);
+        let scores = ramp_products(&differenced);
+        // `values` holds first r_k′r_k, then r_k′Mr_k, and at last W(k).
+        let mut values: Vec<f64> = trend.iter().map(|value| value * value).collect();
+        cumulate(&mut values);
         for column in basis.columns() {
-            update(&mut lengths, [&with_ramps(column)], |length, [share]| length - share * share);
+            update(&mut values, [&ramp_products(column)], |squares, [product]| squares - product * product);
         }
-        let density = TAU * fit.density;
-        update(&mut lengths, [&scores], move |length, [score]| score * score / (density * length));
-        let values = lengths[n - 1 - candidates.last..n - candidates.first].iter().rev();
+        let long_run_variance = TAU * fit.density;
+        update(&mut values, [&scores], move |squares, [score]| score * score / (long_run_variance * squares));
+        let values = values[n - 1 - candidates.last..n - candidates.first].iter().rev();
         Ok(Self { d: fit.d, values: values.copied().collect() })
     }
 
-    /// The index and the value of the first maximum.
+    /// The index and the value of the largest statistic. Ties go to the earliest.
     pub(super) fn supremum(&self) -> (usize, f64) {
         first_largest(self.values.iter().copied())
     }

@@ -1,10 +1,18 @@
-//! Bootstrap draws of the error k* − k̂ of the break date, and of its scale (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*)
-//! (steps 4 and 5 of section 2.6).
+//! Bootstraps the estimated date of a break in the slopes of a regression, for `date_inference`
+//! (Lazarová 2006, section 2.6, steps 4 and 5).
+//!
+//! Each draw adds resampled errors to the fitted model and dates the break again, at k*. It records the
+//! error k* − k̂ from the date k̂ of the data and, for a pivotal test, the scale (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*).
+//! Here δ* is the draw's change in the slopes, Σ̂ the mean of x_t·x_t′, and Ω̂* the draw's long-run
+//! variance of x_t·u_t. Dates are *positions*: the numbers of observations before the break.
+//!
+//! Eight draws are handled at once, one in each *lane* of a SIMD vector. The *signal* is the part of
+//! the fitted values that is due to the break, net of what a constant and the regressors explain.
 
 use std::array::from_fn;
 
 use super::design::{SlopeDesign, multiplicity};
-use super::regression_break::Dated;
+use super::regression_break::DatedBreak;
 use super::scan::{self, Projection, by_regressor};
 use crate::stats::Result;
 use crate::stats::numeric::LaneFourier;
@@ -14,19 +22,21 @@ use crate::stats::tools::bootstrap::{Draws, Resampler, bootstrap};
 /// The error of the date in one draw.
 #[derive(Clone, Copy, Default)]
 pub(super) struct DateError {
+    /// The position estimated in the draw, less the position estimated in the data.
     pub(super) error: f64,
-    /// 1 unless it was asked for.
+    /// The factor that makes the error pivotal, or 1 if scales were not asked for.
     pub(super) scale: f64,
 }
 
+/// Dates the break in each of `reps` draws from `resampler`, with their scales if `is_scaled`.
 pub(super) fn date_errors(
-    dated: &Dated,
+    dated: &DatedBreak,
     resampler: &dyn Resampler,
     is_scaled: bool,
     reps: usize,
     seed: u64,
 ) -> Result<Vec<DateError>> {
-    let Dated { design, fit, .. } = dated;
+    let DatedBreak { design, fit, .. } = dated;
     let (signal, fourier) = (&dated.signal(), is_scaled.then(|| LaneFourier::new(design.n)));
     bootstrap(resampler, design.n, reps, seed, || {
         |draws: &mut Draws| {
@@ -43,7 +53,7 @@ pub(super) fn date_errors(
     })
 }
 
-/// It spoils the draws.
+/// The break position and the scale of each of eight draws. It overwrites `draws` as scratch space.
 fn positions_and_scales(
     design: &SlopeDesign,
     signal: &[f64],
@@ -58,6 +68,7 @@ fn positions_and_scales(
         refit.remove_changes(draws.terms_mut(), &mut fit, changes);
         fourier.forward(&mut draws.pairs, &mut draws.room);
         let variances = refit.score_variances(&draws.pairs, fourier.places(), &fit, changes);
+        // The squared size of the break, n·δ*′Σ̂δ*.
         let mut size = splat(simd, 0.0);
         for (i, &left) in changes.iter().enumerate() {
             for (j, &right) in changes.iter().enumerate() {
@@ -78,24 +89,25 @@ struct Refit<'a, S: Simd> {
 }
 
 impl<'a, S: Simd> Refit<'a, S> {
-    /// The regressors, their deviations and the signal at each date.
+    /// For each observation: its `width` regressors, their deviations from the mean, and the signal.
     #[inline(always)]
     fn rows(self, width: usize) -> impl Iterator<Item = ((&'a [f64], &'a [f64]), &'a f64)> {
         let SlopeDesign { regressors, deviations, .. } = self.design;
         regressors.chunks_exact(width).zip(deviations.chunks_exact(width)).zip(self.signal)
     }
 
-    /// The values of the draws whose break comes after this many observations, and else 0.
+    /// Keeps `values` in the lanes whose break position exceeds the index `time`, and zeroes the others.
     #[inline(always)]
     fn if_earlier(self, time: Vector<S>, values: Vector<S>) -> Vector<S> {
         time.simd_lt(self.positions).select(values, splat(self.simd, 0.0))
     }
 
-    /// δ* = R′R·s, into `changes`, which are zeros.
+    /// Writes the change in the slopes, δ* = R′R·s, into `changes`, which must be zeros. s is the sum of
+    /// x_t times the residual up to the break, R is [`SlopeDesign::root`], and `scores` is scratch space.
     #[inline(always)]
     fn estimate_changes(
         self,
-        terms: &[Lanes],
+        errors: &[Lanes],
         fit: &Projection<S>,
         scores: &mut [Vector<S>],
         changes: &mut [Vector<S>],
@@ -103,9 +115,9 @@ impl<'a, S: Simd> Refit<'a, S> {
         let (simd, width, end) = (self.simd, scores.len(), self.positions.reduce_max() as usize);
         let mut time = splat(simd, 0.0);
         scores.fill(time);
-        for (term, ((x, deviations), &signal)) in terms[..end].iter().zip(self.rows(width)) {
+        for (error, ((x, deviations), &signal)) in errors[..end].iter().zip(self.rows(width)) {
             let residual =
-                self.if_earlier(time, fit.residual(simd, term, deviations, Some(signal)));
+                self.if_earlier(time, fit.residual(simd, error, deviations, Some(signal)));
             for (score, &x) in scores.iter_mut().zip(x) {
                 *score += residual * x;
             }
@@ -124,11 +136,12 @@ impl<'a, S: Simd> Refit<'a, S> {
         }
     }
 
-    /// Adds the signal less δ*′x_t before the break, and makes the slopes those of the result.
+    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break. Updates `fit.slopes` to be
+    /// the slopes of the resulting series on the regressors.
     #[inline(always)]
-    fn remove_changes(self, terms: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
+    fn remove_changes(self, errors: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
         let (simd, mut time) = (self.simd, splat(self.simd, 0.0));
-        for (term, ((x, deviations), &signal)) in terms.iter_mut().zip(self.rows(changes.len())) {
+        for (error, ((x, deviations), &signal)) in errors.iter_mut().zip(self.rows(changes.len())) {
             let mut shift = splat(simd, -0.0);
             for (&change, &x) in changes.iter().zip(x) {
                 shift += change * x;
@@ -137,24 +150,25 @@ impl<'a, S: Simd> Refit<'a, S> {
             for (slope, &deviation) in fit.slopes.iter_mut().zip(deviations) {
                 *slope -= shift * deviation;
             }
-            *term = (load(simd, term) + (splat(simd, signal) - shift)).to_array();
+            *error = (load(simd, error) + (splat(simd, signal) - shift)).to_array();
             time += 1.0;
         }
     }
 
-    /// n·δ*′Ω̂*δ*, from the ordinates of the draws.
+    /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`] left.
+    /// The ordinate of frequency j is at `frequency_indices[j]`.
     #[inline(always)]
     fn score_variances(
         self,
         ordinates: &[Pair],
-        places: &[u32],
+        frequency_indices: &[u32],
         fit: &Projection<S>,
         changes: &[Vector<S>],
     ) -> Vector<S> {
         let (simd, n, spectra) = (self.simd, self.design.n, &self.design.spectra[..changes.len()]);
         let mut total = splat(simd, 0.0);
-        for (j, &place) in places.iter().enumerate().skip(1) {
-            let mut residual = Complexes::load(simd, &ordinates[place as usize]);
+        for (j, &index) in frequency_indices.iter().enumerate().skip(1) {
+            let mut residual = Complexes::load(simd, &ordinates[index as usize]);
             let mut shift = Complexes { re: splat(simd, -0.0), im: splat(simd, -0.0) };
             for ((spectrum, &slope), &change) in spectra.iter().zip(&*fit.slopes).zip(changes) {
                 let Complexes { re, im } = Complexes::splat(simd, spectrum[j]);

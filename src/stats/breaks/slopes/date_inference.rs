@@ -1,13 +1,16 @@
-//! Tests of the date of a break in a regression, and the intervals that invert them.
+//! Tests of the date of a break in the slopes of a regression, and the confidence intervals that invert
+//! them (Lazarová 2006, chapters 2 and 3). Dates are *positions*: numbers of observations before a break.
 //!
-//! The statistic is k̂ − k, as it stands or times (δ′Σ̂δ)²/(δ′Ω̂δ). The limit of the latter under a
-//! small break is the point at which a two-sided Brownian motion plus |ρ|/2 is lowest
-//! (proposition 2.4); otherwise its distribution comes from a bootstrap.
+//! The statistic is k̂ − k, the estimated position less the one tested, as it stands or times
+//! (δ′Σ̂δ)²/(δ′Ω̂δ). Here δ is the change in the slopes, Σ̂ the mean of x_t·x_t′, and Ω̂ the long-run
+//! variance of x_t·u_t. For a small break, the scaled statistic tends to the point ρ at which a
+//! two-sided Brownian motion plus |ρ|/2 is lowest (proposition 2.4). P-values come from that limit, or
+//! from the bootstrap in `date_draws`.
 
 use std::f64::consts::TAU;
 
 use super::date_draws::{DateError, date_errors};
-use super::regression_break::{Dated, RegressionBreakOptions};
+use super::regression_break::{DatedBreak, RegressionBreakOptions};
 use crate::caution::Caution;
 use crate::stats::numeric::{check_level, normal_cdf};
 use crate::stats::tools::bootstrap::{
@@ -32,7 +35,7 @@ pub enum DateInference {
     Pivotal,
     /// The bootstrap of innovations that a filter from the spectrum leaves, for a break of any size.
     Prewhitened,
-    /// The same with a fractional difference and an autoregression as the filter.
+    /// The bootstrap of innovations that a fractional difference and an autoregression leave.
     Sieve,
 }
 
@@ -40,9 +43,9 @@ pub enum DateInference {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Tails {
-    /// It compares absolute values.
+    /// The test compares absolute values.
     Symmetric,
-    /// It gives half to each.
+    /// The test gives half its level to each tail.
     Equal,
 }
 
@@ -59,7 +62,8 @@ options! {
         reps: usize = 999,
         /// The frequencies from which the prewhitened and sieve bootstraps estimate the errors' memory.
         bandwidth: Bandwidth = Bandwidth::Power(0.7),
-        /// The lags of their filters; by default ⌊3n/bandwidth⌋, and the order by AIC.
+        /// The lags of the prewhitening filter or of the sieve's autoregression; if `None`,
+        /// ⌊3n/bandwidth⌋ for the first, and the choice of AIC for the second.
         lags: Option<usize> = None,
         /// The seed of the bootstrap.
         seed: u64 = 0,
@@ -72,7 +76,7 @@ options! {
 pub struct BreakDateTest {
     /// The estimated position less the one tested, scaled if the inference is asymptotic or pivotal.
     pub statistic: f64,
-    /// Its two-sided p-value.
+    /// The two-sided p-value.
     pub p_value: f64,
     /// With pivotal inference, the p-value of the percentile test on the same draws.
     pub percentile_p_value: Option<f64>,
@@ -96,7 +100,38 @@ pub struct BreakInterval {
     pub warnings: Vec<Warning>,
 }
 
-/// Tests whether the break of [`super::regression_break`] lies at `position`.
+/// Tests whether the break in the slopes of `y` on `x` comes after `position` observations.
+///
+/// The statistic is the position that [`regression_break`](crate::stats::regression_break()) estimates
+/// less the one tested. The regressors and the errors may have long memory.
+///
+/// # Null hypothesis
+///
+/// The slopes change once, at `position`. The alternative is that they change at another date.
+///
+/// # Errors
+///
+/// Fails if `position` leaves no observation on one side, an option is out of range, or
+/// `regression_break` would fail.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, break_date_test};
+///
+/// // The slope on x, which cycles through 1, −1, −1, 1, rises from 0 to 5 after observation 60.
+/// let x = [1.0, -1.0, -1.0, 1.0].repeat(25);
+/// let mut y = arfima(100, &Default::default())?;
+/// (60..100).for_each(|t| y[t] += 5.0 * x[t]);
+/// let test = break_date_test(&y, &[&x], 30, &Default::default())?;
+/// assert!(test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Lazarová (2006), *Long memory and structural breaks in time series models*, PhD thesis, London
+/// School of Economics and Political Science, chapters 2 and 3.
 pub fn break_date_test(
     y: &[f64],
     x: &[impl AsRef<[f64]>],
@@ -107,17 +142,45 @@ pub fn break_date_test(
         let message = "a break must leave at least one observation on either side";
         return Err(Error::invalid("at", message));
     }
-    let mut errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
-    let (statistic, p_value) = (errors.statistic(position), errors.p_value(position));
+    let mut distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
+    let (statistic, p_value) = (distribution.statistic(position), distribution.p_value(position));
     let percentile_p_value = (options.inference == DateInference::Pivotal).then(|| {
-        errors.drop_scales();
-        errors.p_value(position)
+        distribution.drop_scales();
+        distribution.p_value(position)
     });
-    let Errors { whitening, warnings, .. } = errors;
+    let DateDistribution { whitening, warnings, .. } = distribution;
     Ok(BreakDateTest { statistic, p_value, percentile_p_value, whitening, warnings })
 }
 
-/// The positions that [`break_date_test`] does not reject at 1 − `level`, with the estimate.
+/// Computes a confidence interval for the position of the break in the slopes of `y` on `x`.
+///
+/// The interval holds the estimate, and the positions that [`break_date_test`] does not reject at the
+/// significance level 1 − `level`.
+///
+/// # Errors
+///
+/// Fails if `level` is not between 0 and 1, there are too few bootstrap draws for it, another option is
+/// out of range, or [`regression_break`](crate::stats::regression_break()) would fail.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, break_interval};
+///
+/// // The slope on x, which cycles through 1, −1, −1, 1, rises from 0 to 10 after observation 60.
+/// let x = [1.0, -1.0, -1.0, 1.0].repeat(25);
+/// let mut y = arfima(100, &Default::default())?;
+/// (60..100).for_each(|t| y[t] += 10.0 * x[t]);
+/// let interval = break_interval(&y, &[&x], 0.95, &Default::default())?;
+/// assert!((interval.lower..=interval.upper).contains(&60));
+/// assert!(interval.upper - interval.lower < 5);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Lazarová (2006), *Long memory and structural breaks in time series models*, PhD thesis, London
+/// School of Economics and Political Science, chapters 2 and 3.
 pub fn break_interval(
     y: &[f64],
     x: &[impl AsRef<[f64]>],
@@ -126,26 +189,27 @@ pub fn break_interval(
 ) -> Result<BreakInterval> {
     check_level(level)?;
     let size = 1.0 - level + ROUNDING;
+    // The least p-value of a bootstrap is 1/(reps + 1), or twice that with equal tails.
     let needed = if options.tails == Tails::Equal { 2.0 / size } else { 1.0 / size }.ceil() - 1.0;
     if options.inference != DateInference::Asymptotic && (options.reps as f64) < needed {
         let message = format!("a level of {level} takes `reps` of at least {needed}");
         return Err(Error::invalid("reps", message));
     }
-    let errors = Errors::new(&Dated::new(y, x, &options.fit)?, options)?;
-    // Each tail moves one way with the position, so bisection finds the two ends.
+    let distribution = DateDistribution::new(&DatedBreak::new(y, x, &options.fit)?, options)?;
+    // The p-value falls as a position moves away from the estimate, so bisection finds the two ends.
     let positions: Vec<usize> = (1..y.len()).collect();
-    let (earlier, later) = positions.split_at(errors.estimate - 1);
-    let lower = 1 + earlier.partition_point(|&k| errors.doubled_tail(k, 1.0) <= size);
+    let (earlier, later) = positions.split_at(distribution.estimate - 1);
+    let lower = 1 + earlier.partition_point(|&k| distribution.doubled_tail(k, 1.0) <= size);
     let upper =
-        errors.estimate + later[1..].partition_point(|&k| errors.doubled_tail(k, -1.0) > size);
-    let mut warnings = errors.warnings;
+        distribution.estimate + later[1..].partition_point(|&k| distribution.doubled_tail(k, -1.0) > size);
+    let mut warnings = distribution.warnings;
     if lower == 1 || upper + 1 == y.len() {
         warnings.push(Warning::new(
             Caution::IrregularSet,
             "the interval is cut at an end of the sample: the break is too small to date",
         ));
     }
-    Ok(BreakInterval { lower, upper, whitening: errors.whitening, warnings })
+    Ok(BreakInterval { lower, upper, whitening: distribution.whitening, warnings })
 }
 
 /// A warning if the default bootstrap overturns the rejection of a date by another kind of inference.
@@ -156,22 +220,22 @@ pub(crate) fn check_date_inference(
     options: &BreakDateOptions,
     p_value: f64,
 ) -> Option<Warning> {
-    let is_open = is_starred(p_value) && options.is_liberal() && y.len() <= LONGEST_REDRAWN;
-    let look = BreakDateOptions {
+    let needs_check = is_starred(p_value) && options.is_liberal() && y.len() <= LONGEST_REDRAWN;
+    let second_options = BreakDateOptions {
         fit: options.fit.clone(),
         reps: LOOK_REPS,
         seed: LOOK_SEED,
         ..Default::default()
     };
-    let second = is_open.then(|| break_date_test(y, x, position, &look))?.ok()?.p_value;
-    overturns(p_value, second).then(|| {
-        let effect = contrast(p_value, "from the symmetric pivotal bootstrap", second);
+    let second_p_value = needs_check.then(|| break_date_test(y, x, position, &second_options))?.ok()?.p_value;
+    overturns(p_value, second_p_value).then(|| {
+        let effect = contrast(p_value, "from the symmetric pivotal bootstrap", second_p_value);
         Warning::new(Caution::Asymptotics, format!("this test rejects too often: {effect}"))
             .hint(USE_DEFAULTS)
     })
 }
 
-/// A warning if the interval is of a kind that covers too little.
+/// A warning if the interval is of a kind that covers the true date less often than its level says.
 pub(crate) fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
     let message =
         "an asymptotic or equal-tailed interval for the date covers less often than it says";
@@ -179,26 +243,29 @@ pub(crate) fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
 }
 
 impl BreakDateOptions {
+    /// Whether simulations show that this kind of inference rejects a true date too often.
     fn is_liberal(&self) -> bool {
         self.inference == DateInference::Asymptotic || self.tails == Tails::Equal
     }
 }
 
 /// The distribution of the error of the estimated date.
-struct Errors {
+struct DateDistribution {
+    /// The estimated position of the break.
     estimate: usize,
+    /// The factor (δ′Σ̂δ)²/(δ′Ω̂δ) of the statistic, or 1 if the statistic is not scaled.
     scale: f64,
-    /// None for the limit.
+    /// The bootstrap draws; `None` for asymptotic inference.
     draws: Option<Vec<DateError>>,
     tails: Tails,
     whitening: Option<Whitening>,
     warnings: Vec<Warning>,
 }
 
-impl Errors {
-    fn new(dated: &Dated, options: &BreakDateOptions) -> Result<Self> {
+impl DateDistribution {
+    fn new(dated: &DatedBreak, options: &BreakDateOptions) -> Result<Self> {
         use DateInference as Inference;
-        let Dated { design, fit, score_variance, .. } = dated;
+        let DatedBreak { design, fit, score_variance, .. } = dated;
         let is_scaled = matches!(options.inference, Inference::Asymptotic | Inference::Pivotal);
         let draw = |resampler: &dyn Resampler| {
             date_errors(dated, resampler, is_scaled, options.reps, options.seed).map(Some)
@@ -233,8 +300,8 @@ impl Errors {
         self.doubled_tail(position, 1.0).min(self.doubled_tail(position, -1.0)).min(1.0)
     }
 
-    /// The two-sided p-value, if the statistic is in the upper tail for a `sign` of 1, and in the
-    /// lower for −1.
+    /// The two-sided p-value of `position`, supposing that its statistic lies in the upper tail if `sign`
+    /// is 1, and in the lower if it is −1. Only an equal-tailed bootstrap depends on `sign`.
     fn doubled_tail(&self, position: usize, sign: f64) -> f64 {
         let statistic = self.statistic(position);
         let Some(draws) = &self.draws else { return 2.0 * limit_tail(statistic.abs()) };
@@ -252,7 +319,8 @@ impl Errors {
     }
 }
 
-/// 1 − G(x) for x ≥ 0, with the distribution function G that follows proposition 2.5.
+/// The probability that the limit of the scaled statistic exceeds x ≥ 0. Its distribution function
+/// follows proposition 2.5 of the thesis.
 fn limit_tail(x: f64) -> f64 {
     /// Beyond this the last term would underflow, and the tail falls as x^(−3/2)·exp(−x/8).
     const FAR: f64 = 500.0;

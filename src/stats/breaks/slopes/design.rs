@@ -1,11 +1,13 @@
-//! The regression y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t at every candidate k (equation 1.2).
+//! The regression y_t = α + β′x_t + δ′x_t·1(t ≤ k) + u_t, whose slopes change after observation k
+//! (Lazarová 2006, equation 1.2). `stability_test` and `regression_break` fit it at every *candidate*:
+//! each *position* k that is left once both ends of the sample are trimmed.
 //!
 //! With e_t the residuals without a break, the estimate is δ(k) = A_k⁻¹·s_k and the residual sum of
 //! squares falls by s_k′·A_k⁻¹·s_k. The score s_k = Σ_{t≤k} x_t·e_t is a running sum, and A_k, the
 //! cross product of what a constant and x leave of x_t·1(t ≤ k), does not depend on y.
 //!
 //! The regressors are first rotated so that their deviations from the mean are orthonormal. That
-//! changes no fit, and frees all that follows from their units.
+//! changes no fit, and makes all that follows independent of their units.
 
 use std::f64::consts::SQRT_2;
 
@@ -18,30 +20,32 @@ use crate::stats::tools::spectrum::{DEFAULT_BANDWIDTH, LocalWhittle};
 use crate::stats::{Error, Result, Warning};
 
 const MAX_REGRESSORS: usize = 50;
-/// Observations times regressors squared: the numbers in one matrix for each date.
+/// The limit on observations times regressors squared, since a square matrix is stored for each date.
 const MAX_MATRIX_ENTRIES: usize = 1 << 27;
 const FEWEST_DEGREES_OF_FREEDOM: usize = 7;
 /// A pivot below this share of its sum of squares is what rounding leaves of zero.
 const SINGULAR: f64 = 1e-11;
 
+/// The rotated regressors, the tables that fit a break at any candidate, and the fit of y without one.
 pub(super) struct SlopeDesign {
     pub(super) n: usize,
     /// The number of regressors.
     pub(super) width: usize,
     pub(super) candidates: Candidates,
-    /// The orthonormal deviations of the regressors, by observation.
+    /// The orthonormal deviations of the regressors from their means: `width` numbers for each observation.
     pub(super) deviations: Vec<f64>,
-    /// The regressors as the model takes them, with their means unless centred; by observation.
+    /// The x_t of the model, laid out as `deviations`. They equal those if centred, and else add the means.
     pub(super) regressors: Vec<f64>,
     /// For each candidate, the lower triangular R_k with R_k′R_k = A_k⁻¹, by rows.
     pub(super) roots: Vec<f64>,
-    /// The Fourier ordinates 0 to ⌊n/2⌋ of each deviation.
+    /// The Fourier ordinates 0 to ⌊n/2⌋ of each column of `deviations`.
     pub(super) spectra: Vec<Vec<Complex>>,
     /// Σ x_t·x_t′, which is n times the Σ̂ of equation 1.11.
     pub(super) moments: DMatrix<f64>,
     /// The residuals of y without a break.
     pub(super) residuals: Vec<f64>,
     pub(super) warnings: Vec<Warning>,
+    /// The columns of `deviations`, as a basis to project on.
     basis: Basis,
     /// Turns slopes on the rotated regressors into slopes on the user's.
     pub(super) unrotate: DMatrix<f64>,
@@ -50,7 +54,7 @@ pub(super) struct SlopeDesign {
 /// The least-squares fit with a break at one position, on the rotated regressors.
 pub(super) struct SlopeFit {
     pub(super) position: usize,
-    /// δ: the earlier slopes less the later.
+    /// δ: the earlier slopes less the later ones.
     pub(super) change: DVector<f64>,
     /// β: the later slopes.
     pub(super) later: DVector<f64>,
@@ -58,11 +62,14 @@ pub(super) struct SlopeFit {
 }
 
 impl SlopeDesign {
+    /// Validates the data, rotates the regressors, and fits `y` without a break. `trim` is the share, or
+    /// the number, of observations at each end without a candidate. `center` removes the means of `x`.
     pub(super) fn new(y: &[f64], x: &[impl AsRef<[f64]>], trim: f64, center: bool) -> Result<Self> {
         let (n, width) = (y.len(), x.len());
         check_shape(y, x)?;
         let candidates = Candidates::new(n, trim, width)?;
         let mut basis = Basis::default();
+        // The R of the QR factorisation of the centred regressors.
         let mut triangle = DMatrix::zeros(width, width);
         for (j, column) in x.iter().map(AsRef::as_ref).enumerate() {
             let deviations = centered(column);
@@ -109,6 +116,7 @@ impl SlopeDesign {
             #[inline(always)]
             |width| design.find_roots(width),
         )?;
+        // A regressor's mean is more than about two of its standard deviations from zero.
         if n as f64 * means.norm_squared() > 4.0 {
             design.warnings.push(Warning::new(
                 Caution::OutsideTheory,
@@ -125,10 +133,12 @@ impl SlopeDesign {
         if self.width == 1 { work(1) } else { work(self.width) }
     }
 
+    /// Computes the field `roots`. Fails if some A_k is singular.
     #[inline(always)]
     fn find_roots(&self, width: usize) -> Result<Vec<f64>> {
         let Candidates { first, last, .. } = self.candidates;
         let mut roots = Vec::with_capacity((last + 1 - first) * width * width);
+        // Running sums, up to the break, of x, of x·x′ and of x·deviation′. `matrix` is A_k and then R_k.
         let mut sums = vec![0.0; width];
         let [mut squares, mut crossed, mut matrix] = [(); 3].map(|()| vec![0.0; width * width]);
         let rows = self.regressors.chunks_exact(width).zip(self.deviations.chunks_exact(width));
@@ -146,7 +156,7 @@ impl SlopeDesign {
             for i in 0..width {
                 for j in 0..=i {
                     let row = |i: usize| &crossed[i * width..][..width];
-                    let explained = sums[i] * sums[j] / self.n as f64 + inner(row(i), row(j));
+                    let explained = sums[i] * sums[j] / self.n as f64 + short_dot(row(i), row(j));
                     matrix[i * width + j] = squares[i * width + j] - explained;
                 }
             }
@@ -162,13 +172,14 @@ impl SlopeDesign {
         Ok(roots)
     }
 
-    /// R_k.
+    /// The matrix R_k, for which R_k′R_k = A_k⁻¹, at the candidate k = `position`; by rows.
     pub(super) fn root(&self, position: usize) -> &[f64] {
         let size = self.width * self.width;
         &self.roots[(position - self.candidates.first) * size..][..size]
     }
 
-    /// ‖W_k·s_k‖² for each candidate, given one matrix W_k for each.
+    /// Computes ‖W_k·s_k‖² for each candidate k. `weights` holds the square matrices W_k, one after
+    /// another. With `roots` as the weights, this is the fall in the residual sum of squares.
     pub(super) fn criterion(&self, weights: &[f64]) -> Vec<f64> {
         self.with_width(
             #[inline(always)]
@@ -186,13 +197,13 @@ impl SlopeDesign {
             score.iter_mut().zip(x).for_each(|(score, x)| *score += x * residual);
             if position >= self.candidates.first {
                 let Some(matrix) = weights.next() else { break };
-                values.push(matrix.chunks_exact(width).map(|row| inner(row, &score).powi(2)).sum());
+                values.push(matrix.chunks_exact(width).map(|row| short_dot(row, &score).powi(2)).sum());
             }
         }
         values
     }
 
-    /// The matrices `left`·A_k⁻¹, with which [`Self::criterion`] measures δ(k).
+    /// The matrices `left`·A_k⁻¹, with which [`Self::criterion`] gives ‖`left`·δ(k)‖².
     pub(super) fn change_weights(&self, left: &DMatrix<f64>) -> Vec<f64> {
         self.with_width(
             #[inline(always)]
@@ -220,7 +231,7 @@ impl SlopeDesign {
         self.candidates.first + first_largest(criterion.iter().copied()).0
     }
 
-    /// The fit of any series `y` on these regressors.
+    /// Fits any series `y` on these regressors, with a break at the candidate `position`.
     pub(super) fn fit(&self, y: &[f64], position: usize) -> Result<SlopeFit> {
         let width = self.width;
         let earlier = || self.regressors.chunks_exact(width).take(position);
@@ -232,7 +243,7 @@ impl SlopeDesign {
         for _ in 0..2 {
             let score = |j: usize| earlier().zip(&residuals).map(|(x, e)| x[j] * e).sum::<f64>();
             let step = root.tr_mul(&(&root * DVector::from_fn(width, |j, _| score(j))));
-            let mut shift: Vec<f64> = earlier().map(|x| inner(x, step.as_slice())).collect();
+            let mut shift: Vec<f64> = earlier().map(|x| short_dot(x, step.as_slice())).collect();
             shift.resize(self.n, 0.0);
             let mut shift = centered(&shift);
             later -= DVector::from_vec(self.basis.project_out(&mut shift));
@@ -256,7 +267,7 @@ impl SlopeDesign {
         DMatrix::from_fn(self.width, self.width, entry)
     }
 
-    /// [`Self::score_variance`], refused if it is singular.
+    /// Computes [`Self::score_variance`] from `residuals`, and fails if it is singular.
     pub(super) fn checked_score_variance(&self, residuals: &[f64]) -> Result<DMatrix<f64>> {
         let variance = self.score_variance(&real_fft(residuals));
         let noise = SINGULAR * sum_of_squares(residuals) / self.n as f64;
@@ -270,19 +281,21 @@ impl SlopeDesign {
     }
 }
 
-/// How often the ordinate `j` occurs among the frequencies 1 to n − 1.
+/// How often the Fourier frequency `j` ≤ n/2 counts among the frequencies 1 to n − 1: twice, for its
+/// mirror image n − j, unless it is its own.
 pub(super) fn multiplicity(j: usize, n: usize) -> f64 {
     if 2 * j == n { 1.0 } else { 2.0 }
 }
 
-/// The dot product of a few numbers.
+/// The dot product of two slices that are too short to gain from SIMD.
 #[inline]
-pub(super) fn inner(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// A warning if the local Whittle estimates break condition 1.5, d_x + d_u < 1/2. Short-run dynamics
-/// raise them, so they must do so by a standard error, and at half the usual bandwidth too.
+/// Warns if the local Whittle estimates of the orders of integration of a regressor and of the errors
+/// break the thesis' condition 1.5, d_x + d_u < 1/2. Short-run dynamics raise the estimates, so they
+/// must break it by a standard error, and at half the usual bandwidth too.
 pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Option<Warning> {
     let bandwidth = DEFAULT_BANDWIDTH.fixed(residuals.len()).ok()??;
     let fault_at = |bandwidth: usize, margin: f64| {
@@ -308,6 +321,7 @@ pub(super) fn memory_warning(x: &[impl AsRef<[f64]>], residuals: &[f64]) -> Opti
         .map(|_| Warning::new(Caution::OrderOutOfRange, message))
 }
 
+/// Fails unless `y` and the regressors `x` vary, have one length, and are neither too few nor too many.
 fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
     let (n, width) = (y.len(), x.len());
     if !(1..=MAX_REGRESSORS).contains(&width) {
@@ -326,17 +340,17 @@ fn check_shape(y: &[f64], x: &[impl AsRef<[f64]>]) -> Result<()> {
     x.iter().try_for_each(|column| check_varies("x", column.as_ref()))
 }
 
-/// Replaces the lower triangle of A = LL′ by L⁻¹, unless a pivot is no more than `noise`.
-/// It works in place because it runs once for each date.
+/// Replaces the lower triangle of `matrix` A = LL′ by L⁻¹. Returns false, and leaves it half done, if
+/// the pivot of a row i is at most `noise(i)`. It works in place because it runs once for each date.
 #[inline(always)]
 fn invert_cholesky(matrix: &mut [f64], width: usize, noise: impl Fn(usize) -> f64) -> bool {
     for i in 0..width {
         let (done, row) = matrix.split_at_mut(i * width);
         // Row i of L is the inverse so far applied to row i of A.
         for j in (0..i).rev() {
-            row[j] = inner(&done[j * width..][..=j], row);
+            row[j] = short_dot(&done[j * width..][..=j], row);
         }
-        let pivot = row[i] - inner(&row[..i], row);
+        let pivot = row[i] - short_dot(&row[..i], row);
         if pivot <= noise(i) {
             return false;
         }

@@ -1,7 +1,10 @@
-//! The least-squares date of one break in the slopes of a regression (equation 2.3).
+//! Dates one break in the slopes of a regression by least squares, and estimates the slopes on each
+//! side of it. The regressors and the errors may have long memory (Lazarová 2006, equation 2.3).
 //!
-//! By proposition 2.2, with V = Σ⁻¹ΩΣ⁻¹, the slopes before and after the break have the variances
-//! V/k and V/(n − k), and are independent.
+//! The break's *position* k is the number of observations before it, and the intercept does not change.
+//! Let Σ be the mean of x_t·x_t′, Ω the long-run variance of x_t·u_t, and V = Σ⁻¹ΩΣ⁻¹. By the thesis'
+//! proposition 2.2, the slopes before and after the break are asymptotically independent, with the
+//! variances V/k and V/(n − k). `slope_draws` has the bootstrap that can replace this limit.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -15,8 +18,8 @@ use crate::stats::tools::bootstrap::{FourierBootstrap, Prewhitened, Resampler, S
 use crate::stats::tools::second_look::constant_variance;
 use crate::stats::{Alternative, Error, Result, Warning, options};
 
-/// A slope that rests on the common intercept by more standard errors than this is doubted.
-const MOST_MOVEMENT: f64 = 2.0;
+/// There is a warning if letting the intercept change would move a slope by more standard errors than this.
+const MOST_STD_ERRORS_MOVED: f64 = 2.0;
 
 /// Where the standard errors and the p-values of [`regression_break`] come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +31,7 @@ pub enum SlopeInference {
     Percentile,
     /// The prewhitened bootstrap, for a break of any size (theorem 3.2).
     Prewhitened,
-    /// The same with a fractional difference and an autoregression as the filter.
+    /// The bootstrap of innovations that a fractional difference and an autoregression leave.
     Sieve,
 }
 
@@ -54,9 +57,9 @@ options! {
 pub struct Slope {
     /// The least-squares estimate.
     pub estimate: f64,
-    /// Its standard error, which allows for long memory.
+    /// The standard error of the estimate, which allows for long memory.
     pub std_error: f64,
-    /// The two-sided p-value of the hypothesis that it is zero.
+    /// The two-sided p-value of the hypothesis that the true value is zero.
     pub p_value: f64,
 }
 
@@ -85,16 +88,17 @@ pub struct RegressionBreak {
 }
 
 /// The fit at the least-squares date, with what inference on it needs.
-pub(super) struct Dated {
+pub(super) struct DatedBreak {
     pub(super) design: SlopeDesign,
     pub(super) fit: SlopeFit,
-    /// n·Ω̂.
+    /// The estimated variance of Σ x_t·u_t, which is n·Ω̂.
     pub(super) score_variance: DMatrix<f64>,
     /// The fall in the residual sum of squares at each candidate.
     gains: Vec<f64>,
 }
 
-impl Dated {
+impl DatedBreak {
+    /// Fits the break at the candidate position with the least residual sum of squares.
     pub(super) fn new(
         y: &[f64],
         x: &[impl AsRef<[f64]>],
@@ -114,18 +118,47 @@ impl Dated {
 }
 
 /// Dates one break in the slopes of `y` on the regressors `x`, under long memory in both.
+///
+/// The date minimises the residual sum of squares of a regression in which all the slopes change and the
+/// intercept does not. The p-value of a change is not a test for a break, because the date was chosen to
+/// make the change large: use [`stability_test`](crate::stats::stability_test()) for that.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one side
+/// of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, regression_break};
+///
+/// // The slope on x, which cycles through 1, −1, −1, 1, rises from 0 to 10 after observation 60.
+/// let x = [1.0, -1.0, -1.0, 1.0].repeat(25);
+/// let mut y = arfima(100, &Default::default())?;
+/// (60..100).for_each(|t| y[t] += 10.0 * x[t]);
+/// let fit = regression_break(&y, &[&x], &Default::default())?;
+/// assert_eq!(fit.position, 60);
+/// assert!((fit.change[0].estimate - 10.0).abs() < 1.0);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Lazarová (2006), *Long memory and structural breaks in time series models*, PhD thesis, London
+/// School of Economics and Political Science, chapters 2 and 3.
 pub fn regression_break(
     y: &[f64],
     x: &[impl AsRef<[f64]>],
     options: &RegressionBreakOptions,
 ) -> Result<RegressionBreak> {
-    let dated = Dated::new(y, x, options)?;
+    let dated = DatedBreak::new(y, x, options)?;
     let mut warnings = dated.design.warnings.clone();
     let (residuals, bandwidth) = (&dated.fit.residuals, BreakDateOptions::default().bandwidth);
     let draw = |resampler: &dyn Resampler| {
         bootstrap_slopes(y, &dated, resampler, options.reps, options.seed)
     };
-    let drawn = match options.inference {
+    let bootstrapped = match options.inference {
         SlopeInference::Asymptotic => None,
         SlopeInference::Percentile => {
             Some(draw(&FourierBootstrap::new(residuals, Scheme::Ordinate)?)?)
@@ -137,11 +170,13 @@ pub fn regression_break(
         }
         SlopeInference::Sieve => Some(draw(&Sieve::new(residuals, bandwidth, None)?)?),
     };
-    let Dated { design, fit, score_variance, gains } = dated;
+    let DatedBreak { design, fit, score_variance, gains } = dated;
     let inverse = design.moments.clone().try_inverse();
     let outer = &design.unrotate
         * inverse.ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
     let variance = &outer * score_variance * outer.transpose();
+    // `design` works on rotated regressors. This turns slopes on those into slopes on the user's, with
+    // the asymptotic standard errors of an estimate from this `share` of the sample.
     let slopes = |rotated: DVector<f64>, share: f64| -> Vec<Slope> {
         let slope = |(j, &estimate): (usize, &f64)| {
             let std_error = (variance[(j, j)] / share).sqrt();
@@ -152,7 +187,7 @@ pub fn regression_break(
     };
     let fraction = fit.position as f64 / design.n as f64;
     let rss = sum_of_squares(&fit.residuals);
-    let best = gains[fit.position - design.candidates.first];
+    let best_gain = gains[fit.position - design.candidates.first];
     warnings.extend(memory_warning(x, &fit.residuals));
     if design.candidates.is_edge(fit.position) {
         warnings.push(Warning::new(
@@ -162,9 +197,9 @@ pub fn regression_break(
         ));
     }
     let moves = |rotated, share| {
-        slopes(rotated, share).iter().any(|by| by.estimate.abs() > MOST_MOVEMENT * by.std_error)
+        slopes(rotated, share).iter().any(|movement| movement.estimate.abs() > MOST_STD_ERRORS_MOVED * movement.std_error)
     };
-    if let Some([before, after]) = movements(&design, &fit)
+    if let Some([before, after]) = movements_with_free_intercept(&design, &fit)
         && (moves(before, fraction) || moves(after, 1.0 - fraction))
     {
         warnings.push(Warning::new(
@@ -173,7 +208,7 @@ pub fn regression_break(
              slope by over two standard errors; fit each regime with `regress` to see how",
         ));
     }
-    let [before, after, change] = drawn.unwrap_or_else(|| {
+    let [before, after, change] = bootstrapped.unwrap_or_else(|| {
         [
             slopes(&fit.later + &fit.change, fraction),
             slopes(fit.later, 1.0 - fraction),
@@ -187,7 +222,7 @@ pub fn regression_break(
         change,
         residuals: fit.residuals,
         rss,
-        process: gains.iter().map(|gain| rss + (best - gain)).collect(),
+        process: gains.iter().map(|gain| rss + (best_gain - gain)).collect(),
         first_position: design.candidates.first,
         warnings,
     })
@@ -223,7 +258,7 @@ pub(crate) fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> 
 }
 
 /// How far the earlier and the later slopes would move if each regime had its own intercept.
-fn movements(design: &SlopeDesign, fit: &SlopeFit) -> Option<[DVector<f64>; 2]> {
+fn movements_with_free_intercept(design: &SlopeDesign, fit: &SlopeFit) -> Option<[DVector<f64>; 2]> {
     let step: Vec<f64> = (0..design.n).map(|t| f64::from(t >= fit.position)).collect();
     let step = design.fit(&step, fit.position).ok()?;
     let shift = dot(&fit.residuals, &step.residuals) / sum_of_squares(&step.residuals);

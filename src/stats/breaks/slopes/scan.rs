@@ -1,4 +1,11 @@
-//! The running sums of [`SlopeDesign::criterion`], for eight draws at once.
+//! The inner loop of the bootstraps for a break in the slopes of a regression: it scans every candidate
+//! break date, for eight bootstrap draws at once, one in each lane of a SIMD vector.
+//!
+//! Each draw of the errors is regressed on a constant and the regressors x. The *score* s_k is the sum
+//! of x_t times the residual up to the candidate k, and the *criterion* is ‖W_k·s_k‖², for a matrix of
+//! weights W_k, as in [`SlopeDesign::criterion`]. `stability_test` needs its sum and its maximum, and
+//! the dating of a break needs the place of its maximum. For dating, a *signal* is added to each draw:
+//! the fitted effect of the break, net of what a constant and x explain.
 
 use super::design::SlopeDesign;
 use crate::stats::numeric::lanes::*;
@@ -19,37 +26,38 @@ macro_rules! by_regressor {
 }
 pub(super) use by_regressor;
 
-/// The regression of each draw on a constant and the regressors.
+/// The regression of each of eight draws on a constant and the regressors.
 pub(super) struct Projection<'a, S: Simd> {
     mean: Vector<S>,
     pub(super) slopes: &'a mut [Vector<S>],
 }
 
 impl<'a, S: Simd> Projection<'a, S> {
-    /// `slopes` are zeros.
+    /// Regresses the draws `errors` on the design's orthonormal regressors. `slopes` must be zeros, and
+    /// receives the result.
     #[inline(always)]
     pub(super) fn new(
         simd: S,
         design: &SlopeDesign,
-        terms: &[Lanes],
+        errors: &[Lanes],
         slopes: &'a mut [Vector<S>],
     ) -> Self {
         let mut total = splat(simd, 0.0);
-        for (term, deviations) in terms.iter().zip(design.deviations.chunks_exact(slopes.len())) {
-            total += load(simd, term);
+        for (error, deviations) in errors.iter().zip(design.deviations.chunks_exact(slopes.len())) {
+            total += load(simd, error);
             for (slope, &deviation) in slopes.iter_mut().zip(deviations) {
-                *slope += load(simd, term) * deviation;
+                *slope += load(simd, error) * deviation;
             }
         }
-        Self { mean: total / terms.len() as f64, slopes }
+        Self { mean: total / errors.len() as f64, slopes }
     }
 
-    /// What the regression leaves of an observation, plus any `signal`.
+    /// The residual of one observation, plus any `signal`. `deviations` are its centred regressors.
     #[inline(always)]
     pub(super) fn residual(
         &self,
         simd: S,
-        term: &Lanes,
+        error: &Lanes,
         deviations: &[f64],
         signal: Option<f64>,
     ) -> Vector<S> {
@@ -57,38 +65,46 @@ impl<'a, S: Simd> Projection<'a, S> {
         for (slope, &deviation) in self.slopes.iter().zip(deviations) {
             fitted = slope.mul_add(deviation, fitted);
         }
-        let residual = load(simd, term) - fitted;
+        let residual = load(simd, error) - fitted;
         if let Some(signal) = signal { residual + signal } else { residual }
     }
 
-    /// Adds that times the regressors to the scores.
+    /// Adds to `scores` the [`Self::residual`] of one observation times its regressors `x`.
     #[inline(always)]
     fn add_score(
         &self,
         simd: S,
         scores: &mut [Vector<S>],
-        term: &Lanes,
+        error: &Lanes,
         (x, deviations): (&[f64], &[f64]),
         signal: Option<f64>,
     ) {
-        let residual = self.residual(simd, term, deviations, signal);
+        let residual = self.residual(simd, error, deviations, signal);
         for (score, &x) in scores.iter_mut().zip(x) {
             *score = residual.mul_add(x, *score);
         }
     }
 }
 
-/// The sum and the largest value of each draw's criterion: as it stands, and times `levelling`.
+/// The sum and the maximum of a criterion over the candidates, for each of eight draws.
+#[derive(Clone, Copy)]
+pub(super) struct SumsAndMaxima {
+    pub(super) sums: Lanes,
+    pub(super) maxima: Lanes,
+}
+
+/// Summarises each draw's criterion under `weights`: first as it stands, and then *levelled*, that is,
+/// multiplied by the factor in `levelling` for each candidate.
 pub(super) fn sums_and_maxima(
     design: &SlopeDesign,
     draws: &Draws,
     weights: &[f64],
     levelling: &[f64],
-) -> [[Lanes; 2]; 2] {
+) -> [SumsAndMaxima; 2] {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
         let fit = Projection::new(simd, design, draws.terms(), slopes);
         let [mut sum, mut largest, mut level_sum, mut level_largest] = [splat(simd, 0.0); 4];
-        Scan { design, terms: draws.terms(), signal: None, weights }.run(
+        CriterionScan { design, errors: draws.terms(), signal: None, weights }.run(
             simd,
             &fit,
             scores,
@@ -99,12 +115,15 @@ pub(super) fn sums_and_maxima(
                 (largest, level_largest) = (largest.max(criterion), level_largest.max(levelled));
             },
         );
-        [[sum.to_array(), largest.to_array()], [level_sum.to_array(), level_largest.to_array()]]
+        [
+            SumsAndMaxima { sums: sum.to_array(), maxima: largest.to_array() },
+            SumsAndMaxima { sums: level_sum.to_array(), maxima: level_largest.to_array() },
+        ]
     }))
 }
 
-/// The least-squares break position of each draw plus `signal`, which the regressors without a
-/// break must not explain.
+/// The least-squares break position (the number of observations before the break) of each draw plus
+/// `signal`. The signal must be orthogonal to the constant and the regressors.
 pub(super) fn positions(design: &SlopeDesign, draws: &Draws, signal: &[f64]) -> Lanes {
     vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores]| {
         let fit = Projection::new(simd, design, draws.terms(), slopes);
@@ -112,49 +131,53 @@ pub(super) fn positions(design: &SlopeDesign, draws: &Draws, signal: &[f64]) -> 
     }))
 }
 
-/// [`positions`], for draws that are projected already. `scores` are zeros, to work in.
+/// Computes [`positions`] for draws whose regression `fit` is at hand. `scores` is scratch space, and
+/// must be zeros.
 #[inline(always)]
 pub(super) fn best_positions<S: Simd>(
     simd: S,
     design: &SlopeDesign,
-    terms: &[Lanes],
+    errors: &[Lanes],
     signal: &[f64],
     fit: &Projection<S>,
     scores: &mut [Vector<S>],
 ) -> Vector<S> {
-    let [mut largest, mut best, mut here] = [splat(simd, 0.0); 3];
-    Scan { design, terms, signal: Some(signal), weights: &design.roots }.run(
+    let [mut largest, mut best, mut index] = [splat(simd, 0.0); 3];
+    CriterionScan { design, errors, signal: Some(signal), weights: &design.roots }.run(
         simd,
         fit,
         scores,
         #[inline(always)]
         |_, criterion| {
-            best = criterion.simd_gt(largest).select(here, best);
+            best = criterion.simd_gt(largest).select(index, best);
             largest = largest.max(criterion);
-            here += 1.0;
+            index += 1.0;
         },
     );
     best + design.candidates.first as f64
 }
 
-struct Scan<'a> {
+/// The inputs of one pass over the candidates.
+struct CriterionScan<'a> {
     design: &'a SlopeDesign,
-    terms: &'a [Lanes],
+    /// The eight draws, by observation.
+    errors: &'a [Lanes],
     signal: Option<&'a [f64]>,
+    /// The square matrix W_k of each candidate in turn, by rows.
     weights: &'a [f64],
 }
 
-impl Scan<'_> {
-    /// Gives `take` the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
+impl CriterionScan<'_> {
+    /// Calls `visit` with the index of each candidate, and the ‖W_k·s_k‖² of every draw there.
     #[inline(always)]
     fn run<S: Simd>(
         self,
         simd: S,
         fit: &Projection<S>,
         scores: &mut [Vector<S>],
-        mut take: impl FnMut(usize, Vector<S>),
+        mut visit: impl FnMut(usize, Vector<S>),
     ) {
-        let Self { design, terms, signal, weights } = self;
+        let Self { design, errors, signal, weights } = self;
         let (width, skipped) = (scores.len(), design.candidates.first - 1);
         let (count, x, deviations) =
             (weights.len() / (width * width), &design.regressors, &design.deviations);
@@ -163,15 +186,15 @@ impl Scan<'_> {
                 .chunks_exact(width)
                 .zip(deviations[from * width..].chunks_exact(width))
         };
-        for (t, (term, row)) in terms[..skipped].iter().zip(rows(0)).enumerate() {
-            fit.add_score(simd, scores, term, row, signal.map(|signal| signal[t]));
+        for (t, (error, row)) in errors[..skipped].iter().zip(rows(0)).enumerate() {
+            fit.add_score(simd, scores, error, row, signal.map(|signal| signal[t]));
         }
         let signal = signal.map(|signal| &signal[skipped..][..count]);
-        let later = terms[skipped..][..count].iter().zip(rows(skipped));
-        for (candidate, ((term, row), matrix)) in
+        let later = errors[skipped..][..count].iter().zip(rows(skipped));
+        for (candidate, ((error, row), matrix)) in
             later.zip(weights.chunks_exact(width * width)).enumerate()
         {
-            fit.add_score(simd, scores, term, row, signal.map(|signal| signal[candidate]));
+            fit.add_score(simd, scores, error, row, signal.map(|signal| signal[candidate]));
             // Adding to −0 changes no number, so the compiler drops that addition.
             let mut criterion = splat(simd, -0.0);
             for row in matrix.chunks_exact(width) {
@@ -181,7 +204,7 @@ impl Scan<'_> {
                 }
                 criterion += weighted * weighted;
             }
-            take(candidate, criterion);
+            visit(candidate, criterion);
         }
     }
 }

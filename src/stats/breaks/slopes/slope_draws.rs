@@ -1,12 +1,15 @@
-//! Bootstrap inference for the slopes (proposition 2.8 and theorem 3.2): each draw is added to the
-//! fitted values, its break is dated again, and its slopes are fitted at that date.
+//! Bootstrap standard errors and p-values for the slopes of `regression_break`, a regression with one
+//! break at an estimated date (Lazarová 2006, proposition 2.8 and theorem 3.2).
+//!
+//! Each draw of the errors is added to the fitted values, its break is dated again, and its slopes are
+//! fitted at that date. Draws come eight at a time, one in each *lane* of a SIMD vector.
 
 use std::array::from_fn;
 
 use nalgebra::DVector;
 
 use super::design::{SlopeDesign, SlopeFit};
-use super::regression_break::{Dated, Slope};
+use super::regression_break::{DatedBreak, Slope};
 use super::scan;
 use crate::stats::Result;
 use crate::stats::numeric::standard_deviation;
@@ -14,28 +17,30 @@ use crate::stats::tools::bootstrap::{Draws, Resampler, bootstrap, upper_tail};
 
 /// The slopes before the break, those after it, and the changes, on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
-    [&fit.later + &fit.change, fit.later.clone(), -&fit.change].map(|own| &design.unrotate * own)
+    [&fit.later + &fit.change, fit.later.clone(), -&fit.change].map(|rotated| &design.unrotate * rotated)
 }
 
-/// The same, each with the standard deviation of its draws, and the share of their errors that are
-/// as large as itself.
+/// Bootstraps the slopes before the break, those after it, and the changes, in that order.
+///
+/// A standard error is the standard deviation of the `reps` draws. A p-value is the share of draws that
+/// lie at least as far from the estimate as the estimate lies from zero.
 pub(super) fn bootstrap_slopes(
     y: &[f64],
-    dated: &Dated,
+    dated: &DatedBreak,
     resampler: &dyn Resampler,
     reps: usize,
     seed: u64,
 ) -> Result<[Vec<Slope>; 3]> {
-    let Dated { design, fit, .. } = dated;
+    let DatedBreak { design, fit, .. } = dated;
     let signal = &dated.signal();
     let draws = bootstrap(resampler, design.n, reps, seed, || {
         |draws: &mut Draws| {
             let positions = scan::positions(design, draws, signal);
-            from_fn(|index| {
-                let errors = draws.terms().iter().map(|term| term[index]).zip(&fit.residuals);
+            from_fn(|lane| {
+                let errors = draws.terms().iter().map(|term| term[lane]).zip(&fit.residuals);
                 let draw: Vec<f64> =
                     y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
-                Some(slopes(design, &design.fit(&draw, positions[index] as usize).ok()?))
+                Some(slopes(design, &design.fit(&draw, positions[lane] as usize).ok()?))
             })
         }
     })?;
@@ -44,7 +49,7 @@ pub(super) fn bootstrap_slopes(
         let slope = |(j, &estimate): (usize, &f64)| {
             // A draw fails only if it fits exactly, and then it has no error.
             let error = |draw: &Option<[DVector<f64>; 3]>| {
-                draw.as_ref().map_or(0.0, |own| own[part][j] - estimate)
+                draw.as_ref().map_or(0.0, |drawn_slopes| drawn_slopes[part][j] - estimate)
             };
             let errors: Vec<f64> = draws.iter().map(error).collect();
             let p_value = upper_tail(errors.iter().map(|error| error.abs()), estimate.abs());

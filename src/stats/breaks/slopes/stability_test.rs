@@ -1,17 +1,21 @@
-//! The test that the slopes of a regression are constant (chapter 1).
+//! Tests that the slopes of a regression are constant, when the regressors and the errors may have long
+//! memory (Lazarová 2006, chapter 1).
 //!
-//! The process is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation 1.13), times √(τ(1 − τ)) at τ = k/n if levelled.
-//! The statistic is its maximum, or the integral of its square. The bootstrap keeps Ω̂ and Σ̂ fixed,
-//! so with one regressor its p-value is that of the thesis' unscaled δ(k), and with several it does
-//! not depend on their units.
+//! Let δ(k) be the estimated change in the slopes with a break after observation k, Σ̂ the mean of
+//! x_t·x_t′, and Ω̂ the long-run variance of x_t·u_t. The *process* is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation
+//! 1.13). The *levelled* process is that times √(τ(1 − τ)) at τ = k/n, which gives it the same variance
+//! at every date. The statistic is the maximum of either, or the integral of its square.
+//!
+//! The bootstrap keeps Ω̂ and Σ̂ fixed. So with one regressor its p-value is that of the thesis' unscaled
+//! δ(k), and with several it does not depend on their units.
 
 use std::array::from_fn;
 
 use nalgebra::DMatrix;
 
 use super::design::{SlopeDesign, memory_warning};
-use super::limit::Limit;
-use super::scan;
+use super::limit::StabilityLimit;
+use super::scan::{self, SumsAndMaxima};
 use crate::caution::Caution;
 use crate::stats::numeric::{floor_share, sum};
 use crate::stats::regression::variance_apart_from;
@@ -24,7 +28,7 @@ use crate::suggest::counted;
 
 /// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
 const FEWEST_FOR_LIMIT: usize = 10;
-/// Each functional, and whether the process is levelled.
+/// The four statistics, each as a functional and whether the process is levelled.
 const VARIANTS: [(Functional, bool); 4] = [
     (Functional::CramerVonMises, false),
     (Functional::KolmogorovSmirnov, false),
@@ -36,9 +40,9 @@ const VARIANTS: [(Functional, bool); 4] = [
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Functional {
-    /// The integral of its square.
+    /// The integral of the squared process.
     CramerVonMises,
-    /// Its maximum.
+    /// The maximum of the process.
     KolmogorovSmirnov,
 }
 
@@ -46,13 +50,15 @@ pub enum Functional {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StabilityInference {
-    /// The bootstrap that resamples the Fourier ordinates of the residuals.
+    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by resampled,
+    /// standardised ordinates.
     Bootstrap,
-    /// The same with complex normal draws.
+    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by complex normal draws.
     Gaussian,
     /// The limit distribution.
     Asymptotic,
-    /// The first bootstrap, with each draw multiplying the ordinate itself and not its modulus.
+    /// The bootstrap that multiplies the residuals' Fourier ordinates themselves, and not their moduli,
+    /// by resampled, standardised ordinates.
     Ordinate,
     /// Random signs on the innovations of the residuals without a break, which allows for errors
     /// whose variance moves with time or with the regressors.
@@ -87,11 +93,11 @@ options! {
 pub struct StabilityTest {
     /// The statistic, which is large when the slopes change.
     pub statistic: f64,
-    /// Its p-value.
+    /// The probability of a larger statistic if the slopes are constant.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%; fewer if there are too few draws for them.
     pub critical_values: Vec<f64>,
-    /// With a bootstrap, the tests by each functional, levelled or not, on the same draws.
+    /// The tests by each functional, levelled or not, on the same bootstrap draws; empty without a bootstrap.
     pub variants: Vec<StabilityVariant>,
     /// The process at each candidate position.
     pub process: Vec<f64>,
@@ -107,15 +113,47 @@ pub struct StabilityTest {
 pub struct StabilityVariant {
     /// How the process is measured.
     pub functional: Functional,
-    /// Whether it is levelled.
+    /// Whether the process is scaled to have the same variance at every date.
     pub levelled: bool,
     /// The statistic.
     pub statistic: f64,
-    /// Its p-value.
+    /// The bootstrap p-value of the statistic.
     pub p_value: f64,
 }
 
 /// Tests whether the slopes of `y` on the regressors `x` are constant, under long memory in both.
+///
+/// The change in the slopes is estimated and standardised at every candidate date. The statistic is the
+/// integral of its squared size, or its largest size. By default the p-value comes from a bootstrap.
+///
+/// # Null hypothesis
+///
+/// The intercept and the slopes are constant. The alternative is that the slopes change at an unknown
+/// date.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one side
+/// of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, stability_test};
+///
+/// // The slope on x, which cycles through 1, −1, −1, 1, rises from 0 to 5 after observation 60.
+/// let x = [1.0, -1.0, -1.0, 1.0].repeat(25);
+/// let mut y = arfima(100, &Default::default())?;
+/// (60..100).for_each(|t| y[t] += 5.0 * x[t]);
+/// let test = stability_test(&y, &[&x], &Default::default())?;
+/// assert!(test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Lazarová (2006), *Long memory and structural breaks in time series models*, PhD thesis, London
+/// School of Economics and Political Science, chapter 1.
 pub fn stability_test(
     y: &[f64],
     x: &[impl AsRef<[f64]>],
@@ -142,7 +180,8 @@ pub fn stability_test(
     let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
     let squares = [raw, levelled];
     let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
-    let statistics = four_statistics(n, squares.each_ref().map(|own| [sum(own), largest(own)]));
+    let statistics = four_statistics(n, squares.each_ref().map(|process| [sum(process), largest(process)]));
+    // The index in `VARIANTS` of the statistic that the options ask for.
     let chosen = 2 * usize::from(options.levelled)
         + usize::from(options.functional == Functional::KolmogorovSmirnov);
 
@@ -159,7 +198,7 @@ pub fn stability_test(
             |draws: &mut Draws| {
                 let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
                 from_fn(|lane| {
-                    four_statistics(n, measures.map(|[sum, largest]| [sum[lane], largest[lane]]))
+                    four_statistics(n, measures.map(|SumsAndMaxima { sums, maxima }| [sums[lane], maxima[lane]]))
                 })
             }
         })?;
@@ -176,9 +215,10 @@ pub fn stability_test(
         let variants: Vec<_> = VARIANTS.into_iter().enumerate().map(variant).collect();
         (variants[chosen].p_value, critical_draws(column(chosen).collect()), variants)
     } else {
+        // The limit uses `trim` itself if that share gave the first candidate, and else the share in use.
         let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
         let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
-        let limit = Limit::shared(options.functional, options.levelled, design.width, trim);
+        let limit = StabilityLimit::shared(options.functional, options.levelled, design.width, trim);
         (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
     };
     let mut warnings = design.warnings;
@@ -214,24 +254,24 @@ pub(crate) fn check_stability(
     options: &StabilityOptions,
     p_value: f64,
 ) -> Option<Warning> {
-    let is_open = is_starred(p_value) && options.inference != StabilityInference::Wild;
+    let needs_check = is_starred(p_value) && options.inference != StabilityInference::Wild;
     let residuals =
-        is_open.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
+        needs_check.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
     let moves = variance_moves(&residuals, x);
-    let look = StabilityOptions {
+    let second_options = StabilityOptions {
         inference: StabilityInference::Wild,
         reps: LOOK_REPS,
         seed: LOOK_SEED,
         ..*options
     };
-    let second =
-        (moves || y.len() <= LONGEST_REDRAWN).then(|| stability_test(y, x, &look))?.ok()?.p_value;
+    let second_p_value =
+        (moves || y.len() <= LONGEST_REDRAWN).then(|| stability_test(y, x, &second_options))?.ok()?.p_value;
     let (caution, cause) = match moves {
         true => (Caution::ChangingVariance, "the variance of the errors is not constant"),
         false => (Caution::Asymptotics, "this p-value is a poor guide in a short sample"),
     };
-    overturns(p_value, second).then(|| {
-        let message = format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second));
+    overturns(p_value, second_p_value).then(|| {
+        let message = format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second_p_value));
         Warning::new(caution, message).hint("use `inference: \"wild\"`")
     })
 }
@@ -241,11 +281,15 @@ fn variance_moves(residuals: &[f64], x: &[&[f64]]) -> bool {
     constant_variance(residuals).min(variance_apart_from(residuals, x)) < 0.025
 }
 
-/// The statistics of [`VARIANTS`], from the sum and the maximum of each squared process.
-fn four_statistics(n: usize, [raw, levelled]: [[f64; 2]; 2]) -> [f64; 4] {
-    [raw[0] / n as f64, raw[1].sqrt(), levelled[0] / n as f64, levelled[1].sqrt()]
+/// The statistics of [`VARIANTS`], from the sum and the maximum of the squared process, first as it
+/// stands and then levelled.
+fn four_statistics(n: usize, summaries: [[f64; 2]; 2]) -> [f64; 4] {
+    let [[raw_sum, raw_maximum], [levelled_sum, levelled_maximum]] = summaries;
+    [raw_sum / n as f64, raw_maximum.sqrt(), levelled_sum / n as f64, levelled_maximum.sqrt()]
 }
 
+/// The weights with which [`SlopeDesign::criterion`] gives the squared process, before levelling. Ω̂ is
+/// estimated from `residuals`.
 fn process_weights(design: &SlopeDesign, residuals: &[f64]) -> Result<Vec<f64>> {
     let standardiser = design
         .checked_score_variance(residuals)?

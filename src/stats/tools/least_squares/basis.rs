@@ -75,7 +75,7 @@ impl Basis {
         }
         let rss = sum_of_squares(values);
         if rss > explained {
-            return left;
+            return rss;
         }
         self.project_out(values);
         sum_of_squares(values)
