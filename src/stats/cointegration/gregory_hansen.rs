@@ -1,9 +1,16 @@
-//! The test of Gregory and Hansen (1996): the least Engle–Granger t ratio, over the dates of a shift in
-//! the constant or in all the coefficients. Its null hypothesis is no cointegration, and no break.
+//! The test of Gregory and Hansen (1996) for cointegration with one break in the long-run relation.
+//!
+//! At each candidate *position* (the number of observations before the break), y is regressed on x with
+//! a shift in the constant or in all the coefficients. The statistic is the least Dickey–Fuller t ratio
+//! of those residuals, and its p-value is simulated from independent random walks.
+//!
+//! No regression is run afresh for each date. Within a *regime*, one side of the break, the residual is
+//! a weighted sum of fixed columns: the orthogonalised regressors, and the residual without a break. So
+//! the weights and the t ratio both follow from running sums of the products of those columns.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::engle_granger::in_levels;
+use super::engle_granger::regression_in_levels;
 use crate::stats::numeric::{Candidates, Stream, check_enough, earliest_best};
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, random_walk};
 use crate::stats::unit_roots::{
@@ -43,6 +50,42 @@ options! {
 }
 
 /// Tests no cointegration against cointegration whose coefficients shift at an unknown date.
+///
+/// The statistic is the least Engle–Granger t ratio over the candidate dates of the shift. Its p-value is
+/// simulated. A rejection is no evidence of a break, since a stable relation gives one too.
+///
+/// # Null hypothesis
+///
+/// `y` and the series `x` have unit roots and are not cointegrated. The alternative is that they are
+/// cointegrated, perhaps with one shift in the constant or in all the coefficients.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 30 observations or not 1 to 5 regressors,
+/// those are collinear with a break, or the data are not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, GregoryHansenOptions, LagOrder, arfima, gregory_hansen};
+///
+/// // x is a random walk, and y is x plus white noise, with a shift of 20 after observation 50.
+/// let mut walk = ArfimaOptions::default();
+/// (walk.d, walk.seed) = (1.0, 1);
+/// let x = arfima(100, &walk)?;
+/// let mut y = arfima(100, &Default::default())?;
+/// (0..100).for_each(|t| y[t] += x[t] + if t < 50 { 0.0 } else { 20.0 });
+/// let mut options = GregoryHansenOptions::default();
+/// options.lags = LagOrder::Count(0);
+/// let test = gregory_hansen(&y, &[&x], &options)?;
+/// assert!(test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Gregory and Hansen (1996), "Residual-based tests for cointegration in models with regime shifts",
+/// *Journal of Econometrics* 70, 99–126.
 pub fn gregory_hansen(
     y: &[f64],
     x: &[&[f64]],
@@ -51,8 +94,9 @@ pub fn gregory_hansen(
     GregoryHansenPlan::new(y.len(), x.len(), options)?.apply(y, x, options.lags, options.max_lags)
 }
 
+/// The form of the search for a shift, which is all that the statistic's null distribution depends on.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Design {
+struct GregoryHansenDesign {
     n: usize,
     regressors: usize,
     change: Shift,
@@ -60,26 +104,31 @@ struct Design {
     candidates: Candidates,
 }
 
-/// The t ratio at each date that was tried, the least of them, and its place.
-struct Search {
+/// The outcome of the search over the dates of a shift.
+struct ShiftSearch {
+    /// The t ratio at each of `candidates`.
     process: Vec<f64>,
     candidates: Candidates,
+    /// The least t ratio.
     statistic: f64,
+    /// The position of the break that gives the least t ratio.
     position: usize,
+    /// The number of lagged differences in the Dickey–Fuller regressions.
     lags: usize,
 }
 
-impl Design {
+impl GregoryHansenDesign {
+    /// Computes the t ratio at every candidate position. The lags are chosen once, without a break.
     fn search(
         &self,
         y: &[f64],
         x: &[&[f64]],
         lags: LagOrder,
         max_lags: Option<usize>,
-    ) -> Result<Search> {
-        let (n, whole) = (y.len(), in_levels(y, x, self.trend)?);
-        let lags = lags_for_residuals(y, &whole.residuals, lags, max_lags)?;
-        // The lags use up observations, and the first regime needs two of its own.
+    ) -> Result<ShiftSearch> {
+        let (n, unbroken) = (y.len(), regression_in_levels(y, x, self.trend)?);
+        let lags = lags_for_residuals(y, &unbroken.residuals, lags, max_lags)?;
+        // The lags use up observations, and the first regime needs two beyond those.
         let candidates =
             Candidates { first: self.candidates.first.max(lags + 3), ..self.candidates };
         check_enough(
@@ -90,11 +139,11 @@ impl Design {
 
         // Each column has a mean square of 1, and they are orthogonal. So the first is all ones.
         let scaled = |values: &[f64], rss: f64| {
-            Vec::from_iter(values.iter().map(|own| own * (n as f64 / rss).sqrt()))
+            Vec::from_iter(values.iter().map(|value| value * (n as f64 / rss).sqrt()))
         };
         let mut columns: Vec<Vec<f64>> =
-            whole.basis.columns().iter().map(|own| scaled(own, 1.0)).collect();
-        columns.push(scaled(&whole.residuals, whole.rss));
+            unbroken.basis.columns().iter().map(|column| scaled(column, 1.0)).collect();
+        columns.push(scaled(&unbroken.residuals, unbroken.rss));
         let rows = Rows::new(&columns, lags);
         let (mut regression, mut before) =
             (BrokenRegression::new(&rows, Terms::None), rows.products(0));
@@ -104,15 +153,20 @@ impl Design {
             let weights = self.weights(&before, rows.width)?;
             process.push(regression.t_ratio(&[&before], &weights)?);
         }
-        let position = candidates.first + earliest_best(&process, 0.0).1;
+        let (_, best_index) = earliest_best(&process, 0.0);
+        let position = candidates.first + best_index;
+        // The reported ratio is computed again from the residuals themselves, which is more accurate.
         let statistic =
             regression.direct(&[position], &self.weights(&rows.products(position), rows.width)?)?;
-        Ok(Search { process, candidates, statistic, position, lags })
+        Ok(ShiftSearch { process, candidates, statistic, position, lags })
     }
 
-    /// The residual before a break and after it, as weights of the columns.
+    /// Fits the regression with a break, and returns its residual as weights of the `width` columns:
+    /// `width` weights for the earlier regime, and then `width` for the later. The last column is the
+    /// residual without a break. `before` holds the columns' products summed up to the break.
     fn weights(&self, before: &Products, width: usize) -> Result<Vec<f64>> {
         let (sums, size, n) = (before.at_lag_zero(width), width - 1, self.n as f64);
+        // `sums` is a packed upper triangle, in which the entries off the diagonal are doubled.
         let product = |i: usize, j: usize| {
             let (i, j) = (i.min(j), i.max(j));
             sums[i * (2 * width - i - 1) / 2 + j] / if i == j { 1.0 } else { 2.0 }
@@ -125,9 +179,11 @@ impl Design {
         };
         let mut weights = vec![1.0; 2 * width];
         if self.change == Shift::Level {
-            let left = product(0, 0) - (0..size).map(|j| product(0, j).powi(2)).sum::<f64>() / n;
+            // By Frisch–Waugh, regress the last column on what the regressors leave of a dummy for the
+            // earlier regime. The dummy's product with column j is `product(0, j)`.
+            let dummy_rss = product(0, 0) - (0..size).map(|j| product(0, j).powi(2)).sum::<f64>() / n;
             let step =
-                (left > COLLINEAR * n).then(|| product(0, size) / left).ok_or_else(collinear)?;
+                (dummy_rss > COLLINEAR * n).then(|| product(0, size) / dummy_rss).ok_or_else(collinear)?;
             for j in 0..size {
                 (weights[j], weights[width + j]) =
                     (step * product(0, j) / n, step * product(0, j) / n);
@@ -135,42 +191,45 @@ impl Design {
             weights[0] -= step;
             return Ok(weights);
         }
+        // All the coefficients shift, so each regime solves its normal equations separately.
         for (regime, weights) in weights.chunks_exact_mut(width).enumerate() {
-            let own = |i, j| {
+            let regime_product = |i, j| {
                 if regime == 0 { product(i, j) } else { n * f64::from(i == j) - product(i, j) }
             };
-            let factor = DMatrix::from_fn(size, size, own).cholesky();
+            let factor = DMatrix::from_fn(size, size, regime_product).cholesky();
             let is_sound = |i: usize, factor: &DMatrix<f64>| factor[(i, i)].powi(2) > COLLINEAR * n;
             let factor = factor.filter(|factor| (0..size).all(|i| is_sound(i, factor.l_dirty())));
             let solution =
-                factor.ok_or_else(collinear)?.solve(&DVector::from_fn(size, |i, _| -own(i, size)));
+                factor.ok_or_else(collinear)?.solve(&DVector::from_fn(size, |i, _| -regime_product(i, size)));
             weights[..size].copy_from_slice(solution.as_slice());
         }
         Ok(weights)
     }
 }
 
-impl NullDesign for Design {
+impl NullDesign for GregoryHansenDesign {
     fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         Ok(|stream: &mut Stream| {
             let walks: Vec<Vec<f64>> =
                 (0..=self.regressors).map(|_| random_walk(stream, self.n)).collect();
             let x: Vec<&[f64]> = walks[1..].iter().map(Vec::as_slice).collect();
+            // `SimulatedNull` keeps the upper tail and this test rejects in the lower, hence the minus.
             Ok(-self.search(&walks[0], &x, LagOrder::Count(0), None)?.statistic)
         })
     }
 }
 
+/// The part of [`gregory_hansen`] that depends only on the size of the data and the options.
 pub(crate) struct GregoryHansenPlan {
-    design: Design,
-    null: SimulatedNull<Design>,
+    design: GregoryHansenDesign,
+    null: SimulatedNull<GregoryHansenDesign>,
 }
 
 impl GregoryHansenPlan {
     pub(crate) fn new(n: usize, regressors: usize, options: &GregoryHansenOptions) -> Result<Self> {
         let GregoryHansenOptions { change, trend, trim, .. } = *options;
         check_enough(n, 30, "to test for cointegration with a break")?;
-        // A regime of its own needs two more observations than coefficients.
+        // A regime with separate coefficients needs two more observations than it has coefficients.
         let shortest = 2 + if change == Shift::Regime { trend.terms() + regressors } else { 0 };
         let candidates = Candidates::for_supremum(n, trim, shortest)?;
         let length = n.min(LONGEST_SIMULATED);
@@ -180,9 +239,9 @@ impl GregoryHansenPlan {
             last: scaled(candidates.last),
             ..candidates
         };
-        let design = Design { n, regressors, change, trend, candidates };
+        let design = GregoryHansenDesign { n, regressors, change, trend, candidates };
         Ok(Self {
-            null: SimulatedNull::new(Design { n: length, candidates: simulated, ..design }),
+            null: SimulatedNull::new(GregoryHansenDesign { n: length, candidates: simulated, ..design }),
             design,
         })
     }
@@ -194,7 +253,7 @@ impl GregoryHansenPlan {
         lags: LagOrder,
         max_lags: Option<usize>,
     ) -> Result<LeastRatio> {
-        let Search { process, candidates, statistic, position, lags } =
+        let ShiftSearch { process, candidates, statistic, position, lags } =
             self.design.search(y, x, lags, max_lags)?;
         let test = self.null.left_test(statistic)?;
         Ok(LeastRatio {

@@ -1,4 +1,9 @@
-//! Tests and estimates of long-run relations among persistent series.
+//! Tests and estimates of cointegration: a long-run relation among persistent series, such that some
+//! combination of them is less persistent than they are.
+//!
+//! `engle_granger` and `gregory_hansen` (which allows a break) test series that have unit roots. `rank`
+//! counts the relations among fractionally integrated series, and `narrow_band` estimates one. A `…Plan`
+//! prepares a method for many samples of one length, as in a simulation.
 
 mod engle_granger;
 mod gregory_hansen;

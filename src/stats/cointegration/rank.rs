@@ -1,8 +1,9 @@
 //! The variance-ratio test of Nielsen (2010) for the number of cointegrating relations among series of
-//! one order d above ½, whatever the order of those relations.
+//! one order of integration d above ½, whatever the order of those relations. That number is the *rank*.
 //!
-//! With Z the detrended series and Z̃ = Δ^(−0.1)·Z, let λ_1 ≤ … ≤ λ_p be the eigenvalues of Z′Z(Z̃′Z̃)⁻¹.
-//! The statistic for rank r is n^0.2·(λ_1 + … + λ_{p−r}).
+//! With Z the p detrended series and Z̃ = Δ^(−0.1)·Z their fractional sums, let λ_1 ≤ … ≤ λ_p be the
+//! eigenvalues of Z′Z(Z̃′Z̃)⁻¹. The statistic for rank r is n^0.2·(λ_1 + … + λ_{p−r}). Its p-value is
+//! simulated from p − r independent series of order d, which stand for the *common trends*.
 
 use nalgebra::DMatrix;
 
@@ -19,7 +20,7 @@ use crate::stats::{
 };
 
 /// The order of the fractional sum, which the paper recommends.
-const SUMMED: f64 = 0.1;
+const SUM_ORDER: f64 = 0.1;
 const MOST_SERIES: usize = 12;
 
 options! {
@@ -27,9 +28,9 @@ options! {
     RankOptions {
         /// What is removed from each series.
         trend: Trend = Trend::Constant,
-        /// Their order of integration, above 0.5 and at most 1.5; if `None`, the mean of their estimates.
+        /// The series' order of integration, above 0.5 and at most 1.5; if `None`, the mean of their estimates.
         d: Option<f64> = None,
-        /// The number of frequencies in those estimates.
+        /// The number of frequencies in the estimates of d.
         bandwidth: Bandwidth = Bandwidth::Power(0.65),
         /// The rank is the first that is not rejected at 1 − `level`.
         level: f64 = 0.95,
@@ -46,70 +47,112 @@ pub struct CointegrationRank {
     pub rank: usize,
     /// The eigenvalues, rising, each times n^0.2.
     pub eigenvalues: Vec<f64>,
-    /// The order at which the p-values were simulated, were it from 0.5 to 1.5.
+    /// The order that was given or estimated. The p-values take one outside 0.5 to 1.5 as that bound.
     pub d: f64,
     /// The two-step exact local Whittle estimate for each series.
     pub estimates: Vec<Memory>,
 }
 
 /// Tests and estimates the number of cointegrating relations among these series.
+///
+/// The statistics compare the variance of the series with that of their fractional sums, and need no
+/// model of the short-run dynamics. The series must share one order of integration above 0.5.
+///
+/// # Null hypothesis
+///
+/// There is one test for each rank r below the number of series. Its null hypothesis is r cointegrating
+/// relations, and its alternative is more than r. The estimate is the first rank that is not rejected.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are not 2 to 12 series, or they are too short, collinear,
+/// not finite or differ in length.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, RankOptions, arfima, cointegration_rank};
+///
+/// // x is a random walk, and y is x plus independent white noise.
+/// let mut walk = ArfimaOptions::default();
+/// (walk.d, walk.seed) = (1.0, 1);
+/// let x = arfima(200, &walk)?;
+/// let mut y = arfima(200, &Default::default())?;
+/// y.iter_mut().zip(&x).for_each(|(y, x)| *y += x);
+/// let mut options = RankOptions::default();
+/// options.d = Some(1.0);
+/// let result = cointegration_rank(&[&y, &x], &options)?;
+/// assert!(result.tests[0].p_value < 0.01); // Rank 0 is rejected.
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Nielsen (2010), "Nonparametric cointegration analysis of fractional systems with unknown integration
+/// orders", *Journal of Econometrics* 155, 170–187.
 pub fn cointegration_rank(series: &[&[f64]], options: &RankOptions) -> Result<CointegrationRank> {
     RankPlan::new(series.first().map_or(0, |first| first.len()), series.len(), options)?
         .apply(series)
 }
 
-struct Ratio {
+/// Computes the eigenvalues of the variance ratio, for series of one length.
+struct VarianceRatio {
     trend: Trend,
+    /// The filter Δ^(−0.1).
     sum: Differencer,
 }
 
-impl Ratio {
+impl VarianceRatio {
     fn new(n: usize, trend: Trend) -> Self {
-        Self { trend, sum: Differencer::new(-SUMMED, n) }
+        Self { trend, sum: Differencer::new(-SUM_ORDER, n) }
     }
 
+    /// The eigenvalues of Z′Z(Z̃′Z̃)⁻¹ in rising order, each times n^0.2.
     fn eigenvalues(&self, series: &[impl AsRef<[f64]>]) -> Result<Vec<f64>> {
         let columns: Vec<Vec<f64>> =
-            series.iter().map(|own| without_trend(own.as_ref(), self.trend)).collect();
+            series.iter().map(|column| without_trend(column.as_ref(), self.trend)).collect();
         let collinear = |_| Error::degenerate("one series is an exact combination of the others");
         // With orthonormal series, the eigenvalues are the reciprocals of those of Z̃′Z̃.
         let basis = Basis::new(&columns).map_err(collinear)?;
-        let sums: Vec<Vec<f64>> = basis.columns().iter().map(|own| self.sum.of(own)).collect();
+        let sums: Vec<Vec<f64>> = basis.columns().iter().map(|column| self.sum.of(column)).collect();
         let products = DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]));
-        let scale = libm::pow(sums[0].len() as f64, 2.0 * SUMMED);
+        let scale = libm::pow(sums[0].len() as f64, 2.0 * SUM_ORDER);
         let mut values: Vec<f64> =
-            products.symmetric_eigenvalues().iter().map(|own| scale / own).collect();
+            products.symmetric_eigenvalues().iter().map(|reciprocal| scale / reciprocal).collect();
         values.sort_by(f64::total_cmp);
         Ok(values)
     }
 }
 
-/// So many independent series, which are the common trends.
+/// All that the null distribution of one rank's statistic depends on, apart from d.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Design {
+struct RankDesign {
     n: usize,
     trend: Trend,
-    trends: usize,
+    /// The number of independent series to simulate: the number of series less the rank.
+    common_trends: usize,
 }
 
-impl NullDesign for Design {
+impl NullDesign for RankDesign {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let (ratio, integration) =
-            (Ratio::new(self.n, self.trend), Differencer::unshared(-d, self.n));
+            (VarianceRatio::new(self.n, self.trend), Differencer::unshared(-d, self.n));
         Ok(move |stream: &mut Stream| {
             let series: Vec<Vec<f64>> =
-                (0..self.trends).map(|_| integration.of(&stream.normals(self.n))).collect();
+                (0..self.common_trends).map(|_| integration.of(&stream.normals(self.n))).collect();
             Ok(sum(&ratio.eigenvalues(&series)?))
         })
     }
 }
 
+/// The part of [`cointegration_rank`] that depends only on the size of the data and the options.
 pub(crate) struct RankPlan {
     options: RankOptions,
-    ratio: Ratio,
+    ratio: VarianceRatio,
+    /// Estimates the d of each series.
     memory: MemoryPlan,
-    /// By rank.
-    nulls: Vec<SimulatedNull<Design>>,
+    /// The null distribution for each rank, from 0.
+    nulls: Vec<SimulatedNull<RankDesign>>,
 }
 
 impl RankPlan {
@@ -137,19 +180,19 @@ impl RankPlan {
             ..Default::default()
         };
         let null = |rank: usize| {
-            SimulatedNull::new(Design { n: shortened(n, n), trend, trends: count - rank })
+            SimulatedNull::new(RankDesign { n: shortened(n, n), trend, common_trends: count - rank })
         };
         let (memory, nulls) = (MemoryPlan::new(n, &memory)?, (0..count).map(null).collect());
-        Ok(Self { options: options.clone(), ratio: Ratio::new(n, trend), memory, nulls })
+        Ok(Self { options: options.clone(), ratio: VarianceRatio::new(n, trend), memory, nulls })
     }
 
     pub(crate) fn apply(&self, series: &[&[f64]]) -> Result<CointegrationRank> {
-        series.iter().try_for_each(|own| check_varies("series", own))?;
-        if series.iter().any(|own| own.len() != series[0].len()) {
+        series.iter().try_for_each(|values| check_varies("series", values))?;
+        if series.iter().any(|values| values.len() != series[0].len()) {
             return Err(Error::invalid("series", "the series differ in length"));
         }
         let estimates =
-            series.iter().map(|own| self.memory.apply(own)).collect::<Result<Vec<_>>>()?;
+            series.iter().map(|values| self.memory.apply(values)).collect::<Result<Vec<_>>>()?;
         let (eigenvalues, d) =
             (self.ratio.eigenvalues(series)?, self.options.d.unwrap_or(mean_order(&estimates)));
         let test = |rank: usize| self.test(rank, d, sum(&eigenvalues[..series.len() - rank]));
@@ -164,18 +207,18 @@ impl RankPlan {
 
     /// A warning if the series are not of one order in the test's range, or if its last rejection
     /// depends on d or on a constant variance.
-    pub(crate) fn check(&self, series: &[&[f64]], found: &CointegrationRank) -> Option<Warning> {
-        let CointegrationRank { tests, estimates, .. } = found;
-        let rank = found.rank.max(1) - 1;
+    pub(crate) fn check(&self, series: &[&[f64]], result: &CointegrationRank) -> Option<Warning> {
+        let CointegrationRank { tests, estimates, .. } = result;
+        let rank = result.rank.max(1) - 1;
         let TabulatedTest { statistic, p_value, .. } = tests[rank];
-        let (orders, order) = (|| estimates.iter().map(|own| own.estimate), mean_order(estimates));
+        let (orders, order) = (|| estimates.iter().map(|memory| memory.estimate), mean_order(estimates));
         let (lowest, highest) = (orders().fold(order, f64::min), orders().fold(order, f64::max));
-        let spread = estimates[0].std_error;
-        let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * spread;
+        let std_error = estimates[0].std_error;
+        let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * std_error;
         // A series that is plainly stationary lowers the mean order, and so can hide a relation too.
         if is_starred(p_value) && (differ || lowest < 0.5)
-            || differ && lowest < 0.5 - 2.0 * spread
-            || !(0.5 - spread..1.5 + spread).contains(&order)
+            || differ && lowest < 0.5 - 2.0 * std_error
+            || !(0.5 - std_error..1.5 + std_error).contains(&order)
         {
             let message = format!(
                 "the series have d from {lowest:.2} to {highest:.2}, and the test needs one order from 0.5 to 1.5"
@@ -193,13 +236,13 @@ impl RankPlan {
                     degree: self.options.trend.terms().saturating_sub(1),
                     ..Default::default()
                 };
-                let narrower = series.iter().map(|own| crate::stats::memory(own, &options).ok());
+                let narrower = series.iter().map(|values| crate::stats::memory(values, &options).ok());
                 (mean_order(&narrower.collect::<Option<Vec<_>>>()?), "with half the bandwidth, at")
             }
         };
-        let second = self.test(rank, d, statistic).ok()?.p_value;
-        if overturns(p_value, second) {
-            let effect = contrast(p_value, &format!("{how} d = {d:.2}"), second);
+        let second_p_value = self.test(rank, d, statistic).ok()?.p_value;
+        if overturns(p_value, second_p_value) {
+            let effect = contrast(p_value, &format!("{how} d = {d:.2}"), second_p_value);
             let (caution, hint) = match self.options.d {
                 Some(_) => (Caution::OrderOutOfRange, "leave out `d`"),
                 None => (Caution::ShortRunDynamics, LOWER_BANDWIDTH),
@@ -209,39 +252,40 @@ impl RankPlan {
                     .hint(hint),
             );
         }
-        self.variance(series, found.d.clamp(0.5, 1.5), &tests[0])
+        self.check_variance(series, result.d.clamp(0.5, 1.5), &tests[0])
     }
 
-    /// Redraws the shocks of all series with the same random signs, which keeps their variances.
-    fn variance(&self, series: &[&[f64]], d: f64, test: &TabulatedTest) -> Option<Warning> {
+    /// Warns if a changing variance may explain the rejection in `test`. The bootstrap gives the shocks of
+    /// all the series the same random signs, which keeps their variances and covariances at each date.
+    fn check_variance(&self, series: &[&[f64]], d: f64, test: &TabulatedTest) -> Option<Warning> {
         let n = series[0].len();
-        let from_start = |own: &&[f64]| {
+        let from_start = |values: &&[f64]| {
             Vec::from_iter(
-                without_trend(own, self.ratio.trend)
+                without_trend(values, self.ratio.trend)
                     .iter()
                     .scan(None, |first, &value| Some(value - *first.get_or_insert(value))),
             )
         };
         let shocks: Vec<Vec<f64>> =
-            series.iter().map(|own| fractional_difference(&from_start(own), d)).collect();
+            series.iter().map(|values| fractional_difference(&from_start(values), d)).collect();
         let (ratio, integration) = (&self.ratio, Differencer::unshared(-d, n));
         let statistic = |(): &(), draw: &[f64]| {
-            let signed = |own: &Vec<f64>| {
-                Vec::from_iter(own.iter().zip(draw).map(|(shock, sign)| shock * sign))
+            let signed = |series_shocks: &Vec<f64>| {
+                Vec::from_iter(series_shocks.iter().zip(draw).map(|(shock, sign)| shock * sign))
             };
             let series: Vec<Vec<f64>> =
-                shocks.iter().map(|own| integration.of(&signed(own))).collect();
+                shocks.iter().map(|series_shocks| integration.of(&signed(series_shocks))).collect();
             Ok(sum(&ratio.eigenvalues(&series)?))
         };
-        let moves = n <= LONGEST_REDRAWN && shocks.iter().any(|own| constant_variance(own) < 0.05);
+        let moves = n <= LONGEST_REDRAWN && shocks.iter().any(|series_shocks| constant_variance(series_shocks) < 0.05);
         let signs = moves.then(|| Wild::new(&vec![1.0; n], 0.0, &[], &[]))?;
-        let second = signs
+        let second_p_value = signs
             .retest(LOOK_REPS, LOOK_SEED, || Ok(()), statistic)
             .ok()?
             .p_value(test.statistic, Alternative::Greater);
-        overturns(test.p_value, second).then(|| {
+        overturns(test.p_value, second_p_value).then(|| {
             let effect =
-                contrast(test.p_value, "from a bootstrap with the variances of these data", second);
+                contrast(test.p_value, "from a bootstrap with the variances of these data", second_p_value);
             Warning::new(
                 Caution::ChangingVariance,
                 format!("the variance changes over the sample: {effect}"),
@@ -251,6 +295,7 @@ impl RankPlan {
     }
 }
 
+/// The mean of the series' estimates of d.
 fn mean_order(estimates: &[Memory]) -> f64 {
-    estimates.iter().map(|own| own.estimate).sum::<f64>() / estimates.len() as f64
+    estimates.iter().map(|memory| memory.estimate).sum::<f64>() / estimates.len() as f64
 }

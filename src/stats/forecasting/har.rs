@@ -1,5 +1,6 @@
-//! The heterogeneous autoregression of Corsi (2009): a regression of y_t on a constant and on the means
-//! of its last few values, over windows of several lengths.
+//! The heterogeneous autoregression (HAR) of Corsi (2009): a regression of y_t on a constant and on the
+//! means of its last few values, over windows of several lengths. It is a simple stand-in for long memory,
+//! and the default windows of 1, 5 and 22 are a day, a week and a month of trading.
 
 use crate::stats::numeric::{check_enough, check_varies, mean};
 use crate::stats::{
@@ -28,7 +29,8 @@ pub struct Har {
     pub windows: Vec<usize>,
 }
 
-/// For each window, the mean over it before each observation that follows the longest one.
+/// The regressors of a HAR model. For each of the rising `windows`, the column holds the mean of that many
+/// values before y_t, for every t after the longest window.
 pub(crate) fn averages(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
     let longest = windows[windows.len() - 1];
     let means =
@@ -37,6 +39,33 @@ pub(crate) fn averages(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
 }
 
 /// Fits a heterogeneous autoregression by least squares.
+///
+/// The series is regressed on a constant, and on the mean of its latest values over each window. The
+/// coefficients come in that order.
+///
+/// # Errors
+///
+/// Fails if the windows are not 1 to 24 rising lengths, or the data are too few for the longest, are not
+/// finite, or follow exactly from their past.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, arfima, har};
+///
+/// // An AR(1) is a HAR model in which only the window of length 1 matters.
+/// let mut autoregression = ArfimaOptions::default();
+/// autoregression.ar = vec![0.5];
+/// let fit = har(&arfima(2000, &autoregression)?, &Default::default())?;
+/// assert_eq!(fit.windows, [1, 5, 22]);
+/// assert!((fit.regression.coefficients[1] - 0.5).abs() < 0.15);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of Financial
+/// Econometrics* 7, 174–196.
 pub fn har(y: &[f64], options: &HarOptions) -> Result<Har> {
     let windows = &options.windows;
     if !(1..=MOST_WINDOWS).contains(&windows.len())

@@ -1,4 +1,7 @@
 //! Forecasts, and comparisons of their errors.
+//!
+//! `har` fits a heterogeneous autoregression, `forecast` extends a series by such a fit or an ARFIMA fit,
+//! and `diebold_mariano` tests whether two forecasts are equally accurate.
 
 mod diebold_mariano;
 mod forecast;

@@ -1,5 +1,8 @@
-//! Uncorrelated shocks with unit variance: ε_t = σ_t·z_t, where σ²_1 = 1 and
-//! σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1}.
+//! The shocks ε_t that drive a series simulated by `arfima`. They are uncorrelated, with variance 1.
+//!
+//! They follow the GARCH(1, 1) model ε_t = σ_t·z_t, with σ²_1 = 1 and
+//! σ²_t = (1 − α − β) + α·ε²_{t−1} + β·σ²_{t−1}, where the z_t are independent and normal or Student's t.
+//! With α = β = 0, the shocks are the z_t themselves.
 
 use rand_distr::StudentT;
 
@@ -16,10 +19,13 @@ pub enum Innovations {
     StudentT(f64),
 }
 
+/// A validated model of the shocks, from which to draw.
 pub(super) struct Shocks {
-    /// With the factor that gives it unit variance.
+    /// Student's t, and the factor that gives it unit variance; `None` for normal shocks.
     student: Option<(StudentT<f64>, f64)>,
+    /// α, the weight of the last squared shock in the conditional variance.
     arch: f64,
+    /// β, the weight of the last conditional variance.
     garch: f64,
 }
 
@@ -42,6 +48,7 @@ impl Shocks {
         Ok(Self { student: Some((student, (1.0 - 2.0 / df).sqrt())), arch, garch })
     }
 
+    /// Draws `n` shocks from the random stream of `seed`.
     pub(super) fn draw(&self, n: usize, seed: u64) -> Vec<f64> {
         let (arch, garch, mut stream) = (self.arch, self.garch, Stream::new(seed));
         let mut shocks = match &self.student {
@@ -51,6 +58,7 @@ impl Shocks {
         if arch > 0.0 {
             let mut variance = 1.0_f64;
             for shock in &mut shocks {
+                // `shock` is still z_t here, so this times σ²_t is α·ε²_t + β·σ²_t.
                 let persistence = arch * *shock * *shock + garch;
                 *shock *= variance.sqrt();
                 variance = (1.0 - arch - garch) + persistence * variance;

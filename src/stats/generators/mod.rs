@@ -1,4 +1,7 @@
-//! Simulated series.
+//! Simulated series, each determined by a seed.
+//!
+//! `arfima` draws fractionally integrated ARMA processes, from the shocks of `innovations` and the filter
+//! of `arma`. `draws` has independent random numbers, and resamples of data.
 
 mod arfima;
 mod arma;

@@ -1,4 +1,10 @@
-//! Whether the errors of a regression are what its standard errors, or a test on it, take them to be.
+//! Checks whether the errors of a regression are what its standard errors, or a test on it, assume.
+//!
+//! `regress`, the Wald test and the tests for breaks call these checks to make their warnings; no result
+//! depends on them. Most compute a second p-value that allows for autocorrelation, a changing variance or
+//! a short sample. They warn if it *overturns* a rejection (takes it away) or *reverses* a non-rejection.
+//! A p-value is *starred* if it is below 0.1. An estimate is a weighted sum of the observations, and its
+//! *understatement* is the factor by which the variance in use falls short of that under AR(1) errors.
 
 use super::regress::{RegressOptions, Regression};
 use crate::caution::Caution;
@@ -11,25 +17,28 @@ use crate::stats::{ErrorModel, Warning};
 /// A variance that is off by this factor gets a warning whatever the verdict, if the evidence is
 /// strong: the standard errors and intervals are published too.
 const FAR_OFF: f64 = 2.0;
-const STRONG: f64 = 0.001;
-/// Newey–West errors reject too often with lags beyond this part of the sample.
-const PART_FOR_LAGS: usize = 6;
+/// The p-value below which the evidence against an assumption counts as strong.
+const STRONG_EVIDENCE: f64 = 0.001;
+/// Newey–West errors reject too often with fewer observations than this for each lag.
+const OBSERVATIONS_PER_LAG: usize = 6;
 
-/// The residuals of a fit, and what they say of its errors.
+/// The residuals of a fit, with what is needed to check them for autocorrelation and a changing variance.
 pub(crate) struct Residuals<'a> {
     pub(crate) values: &'a [f64],
     /// The orthonormal regressors.
     pub(crate) basis: &'a Basis,
     /// About how many means were fitted, each of which lowers the autocorrelations by 1/n.
     pub(crate) fitted: usize,
+    /// What the standard errors in use allow for.
     pub(crate) errors: ErrorModel,
 }
 
 impl Residuals<'_> {
+    /// The first autocorrelation of `values`, corrected for its small-sample bias and kept clear of ±1.
     fn autocorrelation(&self, values: &[f64]) -> f64 {
-        let first = dot(values, &values[1..]) / sum_of_squares(values).max(f64::MIN_POSITIVE);
-        let bias = (self.fitted as f64 * (1.0 + first) + 2.0 * first) / values.len() as f64;
-        (first + bias).clamp(-0.97, 0.97)
+        let sample_value = dot(values, &values[1..]) / sum_of_squares(values).max(f64::MIN_POSITIVE);
+        let bias = (self.fitted as f64 * (1.0 + sample_value) + 2.0 * sample_value) / values.len() as f64;
+        (sample_value + bias).clamp(-0.97, 0.97)
     }
 
     /// The first autocorrelation of the errors.
@@ -37,13 +46,13 @@ impl Residuals<'_> {
         self.autocorrelation(self.values)
     }
 
-    /// The long-run variance of weights times errors as an AR(1) gives it, over the one in use, for
-    /// each of these sets of weights.
-    fn understatements(&self, all: &[Vec<f64>]) -> Vec<f64> {
+    /// For each set of weights, the long-run variance of weights times errors under an AR(1) model,
+    /// divided by the estimate in use.
+    fn understatements(&self, weight_sets: &[Vec<f64>]) -> Vec<f64> {
         let is_andrews = matches!(self.errors, ErrorModel::Andrews { .. });
         let variance = is_andrews.then(|| self.errors.score_variance(self.basis, self.values).ok());
         let bandwidth = variance.flatten().and_then(|variance| variance.bandwidth);
-        let one = |weights: &Vec<f64>| {
+        let understatement = |weights: &Vec<f64>| {
             if self.errors.is_prewhitened() {
                 return 1.0;
             }
@@ -55,33 +64,34 @@ impl Residuals<'_> {
             };
             if used > 0.0 { (1.0 + root) / (1.0 - root) * plain / used } else { 1.0 }
         };
-        all.iter().map(one).collect()
+        weight_sets.iter().map(understatement).collect()
     }
 
-    /// The same for several orthonormal sets of weights at once.
-    pub(super) fn understatement(&self, all: &[Vec<f64>]) -> f64 {
-        mean(&self.understatements(all))
+    /// The mean factor by which the variance is understated, over several orthonormal sets of weights.
+    pub(super) fn understatement(&self, weight_sets: &[Vec<f64>]) -> f64 {
+        mean(&self.understatements(weight_sets))
     }
 
-    /// The same for all the coefficients at once.
+    /// The mean factor by which the variance is understated, over all the regressors.
     pub(crate) fn mean_understatement(&self) -> f64 {
         self.understatement(self.basis.columns())
     }
 
-    /// Warns if allowing for a variance `factor` times as large turns `first` into `second`.
+    /// Warns if autocorrelation in the errors matters. Allowing for it makes the variance `factor` times
+    /// as large, and turns `p_value` into `second_p_value`.
     pub(crate) fn serial_correlation(
         &self,
         factor: f64,
-        first: f64,
-        second: f64,
+        p_value: f64,
+        second_p_value: f64,
     ) -> Option<Warning> {
         let root = self.root();
         let evidence = normal_cdf(-root.abs() * (self.values.len() as f64).sqrt());
-        let is_off = factor > FAR_OFF && is_starred(first) && evidence < STRONG;
-        let is_masked = reverses(first, second) && evidence < STRONG;
+        let is_off = factor > FAR_OFF && is_starred(p_value) && evidence < STRONG_EVIDENCE;
+        let is_masked = reverses(p_value, second_p_value) && evidence < STRONG_EVIDENCE;
         let effect = match () {
-            () if overturns(first, second) && evidence < 0.25 || is_masked => {
-                contrast(first, "allowing for that", second)
+            () if overturns(p_value, second_p_value) && evidence < 0.25 || is_masked => {
+                contrast(p_value, "allowing for that", second_p_value)
             }
             () if is_off => {
                 format!("the standard errors may be {:.1} times too small", factor.sqrt())
@@ -93,29 +103,30 @@ impl Residuals<'_> {
         Some(Warning::new(Caution::SerialCorrelation, message).hint(hint))
     }
 
-    /// The p-value of a variance that moves neither over time nor with the regressors.
+    /// The p-value of the hypothesis that the variance moves neither over time nor with the regressors.
     pub(crate) fn homoskedasticity(&self) -> f64 {
         let over_time = constant_variance(&multiplied(self.values, &[self.root()]));
         (2.0 * over_time.min(variance_apart_from(self.values, self.basis.columns()))).min(1.0)
     }
 
-    /// Warns if classical errors give `first`, where White's give `second` and `factor` times the variance.
+    /// Warns if a changing variance matters. Classical errors give `p_value`, and White's give
+    /// `second_p_value` and `factor` times the variance.
     pub(crate) fn changing_variance(
         &self,
         factor: f64,
-        first: f64,
-        second: f64,
+        p_value: f64,
+        second_p_value: f64,
     ) -> Option<Warning> {
-        let is_off = factor > FAR_OFF && is_starred(first);
+        let is_off = factor > FAR_OFF && is_starred(p_value);
         let needed = match () {
             () if self.errors != ErrorModel::Classical => return None,
-            () if overturns(first, second) => 0.1,
-            () if is_off || reverses(first, second) => STRONG,
+            () if overturns(p_value, second_p_value) => 0.1,
+            () if is_off || reverses(p_value, second_p_value) => STRONG_EVIDENCE,
             () => return None,
         };
-        let effect = match is_off && !overturns(first, second) {
+        let effect = match is_off && !overturns(p_value, second_p_value) {
             true => format!("the standard errors are {:.1} times too small", factor.sqrt()),
-            false => contrast(first, "allowing for that", second),
+            false => contrast(p_value, "allowing for that", second_p_value),
         };
         (self.homoskedasticity() < needed).then(|| {
             let message = format!("the variance of the errors is not constant: {effect}");
@@ -124,7 +135,7 @@ impl Residuals<'_> {
     }
 }
 
-/// The p-value of squared residuals that do not move with these columns or their squares.
+/// The p-value of White's test that the squared residuals do not move with `columns` or their squares.
 pub(crate) fn variance_apart_from(residuals: &[f64], columns: &[impl AsRef<[f64]>]) -> f64 {
     let squared = |values: &[f64]| {
         let scale = sum_of_squares(values).max(f64::MIN_POSITIVE);
@@ -158,20 +169,26 @@ fn weights(fit: &Fit) -> Vec<Vec<f64>> {
     weights
 }
 
-/// Robust errors, and the lags of Newey–West errors that are as noisy.
-type Robust = (ErrorModel, usize);
+/// A kind of robust errors, and how noisy it is.
+#[derive(Clone, Copy)]
+struct RobustErrors {
+    errors: ErrorModel,
+    /// The number of lags with which Newey–West errors would be as noisy.
+    lags: usize,
+}
 
-fn robust(fit: &Fit, errors: ErrorModel) -> Option<Robust> {
+fn robust_errors(fit: &Fit, errors: ErrorModel) -> Option<RobustErrors> {
     let reach = match errors {
         ErrorModel::Andrews { .. } => fit.score_variance(errors).ok()?.reach(errors),
         _ => errors.lags().unwrap_or(0),
     };
-    Some((errors, reach.min(fit.residuals.len() - 1)))
+    Some(RobustErrors { errors, lags: reach.min(fit.residuals.len() - 1) })
 }
 
-/// The p-value of a robust t ratio of this coefficient, were the errors white noise. The residuals
-/// understate the errors where the weights are large, and few of them carry the variance.
-fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], (errors, lags): Robust) -> f64 {
+/// The small-sample p-value of the robust t `ratio` of the coefficient with these `weights`, were the
+/// errors white noise. It allows for two things: the residuals understate the errors where the weights
+/// are large, and few of them carry the variance.
+fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], RobustErrors { errors, lags }: RobustErrors) -> f64 {
     let weighted = |column: &Vec<f64>| {
         let scores: Vec<f64> = column.iter().zip(weights).map(|(q, w)| q * w).collect();
         bartlett_sum(&[scores], lags)[0]
@@ -180,9 +197,9 @@ fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], (errors, lags): Robust
     let kept = match errors.leverage_power() {
         None => 1.0 - fit.basis.columns().iter().map(weighted).sum::<f64>() / total,
         Some(power) => {
-            let share = |(weight, own): (&f64, f64)| weight * weight * (1.0 - own).powi(1 - power);
+            let share = |(weight, leverage): (&f64, f64)| weight * weight * (1.0 - leverage).powi(1 - power);
             let kept = weights.iter().zip(fit.basis.leverages()).map(share).sum::<f64>() / total;
-            // These have no factor for the degrees of freedom.
+            // HC2 and HC3 errors have no factor for the degrees of freedom.
             kept * fit.freedom() as f64 / n
         }
     };
@@ -192,14 +209,15 @@ fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], (errors, lags): Robust
     f_tail(square, 1, (freedom.round() as usize).max(1))
 }
 
-/// About how often such a ratio passes the 5% point of Student's t.
-fn robust_size(fit: &Fit, weights: &[f64], errors: Robust) -> f64 {
+/// The approximate true size of a robust t test at the nominal 5% level, for the coefficient with these
+/// `weights`. The square root approximates the two-sided 5% point of Student's t.
+fn robust_size(fit: &Fit, weights: &[f64], errors: RobustErrors) -> f64 {
     robust_p_value((3.84 + 9.5 / fit.freedom() as f64).sqrt(), fit, weights, errors)
 }
 
 /// A warning if Newey–West errors have too many lags for `n` observations.
 pub(crate) fn too_many_lags(errors: ErrorModel, n: usize) -> Option<Warning> {
-    lags_beyond(errors.lags()?, n, PART_FOR_LAGS)
+    lags_beyond(errors.lags()?, n, OBSERVATIONS_PER_LAG)
 }
 
 /// The checks of [`regress`](super::regress()), which has accepted these arguments.
@@ -207,7 +225,7 @@ pub(crate) struct RegressionChecks<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) x: &'a [&'a [f64]],
     pub(crate) options: &'a RegressOptions,
-    /// What to call a term, by its place.
+    /// Gives the name of the coefficient with this index.
     pub(crate) name: &'a dyn Fn(usize) -> String,
 }
 
@@ -217,7 +235,7 @@ impl RegressionChecks<'_> {
         Some((fit, self.options.errors.settled(self.y.len()).ok()?))
     }
 
-    /// Too many lags, or a coefficient that rests on few observations.
+    /// Warns of what does not depend on `y`: too many lags, or a coefficient that rests on few observations.
     pub(crate) fn design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if let Some(warning) = too_many_lags(self.options.errors, self.y.len()) {
@@ -225,9 +243,9 @@ impl RegressionChecks<'_> {
         }
         let (fit, errors) =
             (self.options.errors != ErrorModel::Classical).then(|| self.fit())??;
-        let errors = robust(&fit, errors)?;
+        let errors = robust_errors(&fit, errors)?;
         let (term, size) =
-            first_largest(weights(&fit).iter().map(|own| robust_size(&fit, own, errors)));
+            first_largest(weights(&fit).iter().map(|weights| robust_size(&fit, weights, errors)));
         (size > LARGEST_SIZE).then(|| {
             let message = format!(
                 "the coefficient of `{}` rests on too few observations for robust errors, which \
@@ -238,34 +256,35 @@ impl RegressionChecks<'_> {
         })
     }
 
+    /// Warns if the residuals suggest a spurious regression, or standard errors that mislead.
     pub(crate) fn data(&self, result: &Regression) -> Option<Warning> {
         let (fit, errors) = self.fit()?;
         let terms = self.options.trend.terms();
         let is_significant = result.p_values[terms.min(1)..].iter().copied().any(is_starred);
-        if let Some(warning) = is_significant.then(|| spurious(&fit)).flatten() {
+        if let Some(warning) = is_significant.then(|| check_spurious(&fit)).flatten() {
             return Some(warning);
         }
         let residuals =
             Residuals { values: &fit.residuals, basis: &fit.basis, fitted: terms, errors };
         let white = std_errors(&fit.covariance(ErrorModel::White).ok()?);
-        let (weights, as_used) = (weights(&fit), robust(&fit, errors)?);
+        let (weights, as_used) = (weights(&fit), robust_errors(&fit, errors)?);
         let understatements = residuals.understatements(&weights);
         let of_term = |(term, weights): (usize, Vec<f64>)| {
-            let (first, used) = (result.p_values[term], result.std_errors[term]);
-            let under = |factor: f64| {
+            let (p_value, used) = (result.p_values[term], result.std_errors[term]);
+            let p_value_under = |factor: f64| {
                 t_p_values(&[fit.coefficients[term]], &[used * factor.sqrt()], fit.freedom())[0]
             };
             let (serial, robust) = (understatements[term], (white[term] / used).powi(2));
             // White errors that are far smaller come from leverage, and show nothing.
-            let is_sound =
-                || robust > 1.0 || robust_size(&fit, &weights, (ErrorModel::White, 0)) < 0.08;
+            let white_errors = RobustErrors { errors: ErrorModel::White, lags: 0 };
+            let is_sound = || robust > 1.0 || robust_size(&fit, &weights, white_errors) < 0.08;
             let in_this_sample = || {
                 let ratio =
                     (errors != ErrorModel::Classical).then_some(fit.coefficients[term] / used)?;
-                let second = robust_p_value(ratio, &fit, &weights, as_used);
+                let second_p_value = robust_p_value(ratio, &fit, &weights, as_used);
                 // A coefficient with too few observations altogether has its own warning.
-                (overturns(first, second) && second < 0.3).then(|| {
-                    let effect = contrast(first, "allowing for their own noise", second);
+                (overturns(p_value, second_p_value) && second_p_value < 0.3).then(|| {
+                    let effect = contrast(p_value, "allowing for their own noise", second_p_value);
                     let message =
                         format!("robust errors are too small in a sample this short: {effect}");
                     Warning::new(Caution::Asymptotics, message).hint(match errors.lags() {
@@ -275,9 +294,9 @@ impl RegressionChecks<'_> {
                 })
             };
             let warning = residuals
-                .serial_correlation(serial, first, under(serial))
+                .serial_correlation(serial, p_value, p_value_under(serial))
                 .or_else(|| {
-                    residuals.changing_variance(robust, first, under(robust)).filter(|_| is_sound())
+                    residuals.changing_variance(robust, p_value, p_value_under(robust)).filter(|_| is_sound())
                 })
                 .or_else(in_this_sample)?;
             let message = format!("{}, for `{}`", warning.message, (self.name)(term));
@@ -288,17 +307,17 @@ impl RegressionChecks<'_> {
     }
 }
 
-/// The warning for significant terms, if the residuals seem to have a unit root.
-pub(super) fn spurious(whole: &Fit) -> Option<Warning> {
+/// Warns that significant terms may be spurious, if the residuals of `regression` may have a unit root.
+pub(super) fn check_spurious(regression: &Fit) -> Option<Warning> {
     // The Dickey–Fuller regression, with up to four lagged differences.
-    let (residuals, changes) = (&whole.residuals, differences(&whole.residuals));
+    let (residuals, changes) = (&regression.residuals, differences(&regression.residuals));
     let (lags, end) = ((changes.len() / 25).min(4), changes.len());
     let mut columns = vec![&residuals[lags..end]];
     columns.extend((1..=lags).map(|lag| &changes[lags - lag..end - lag]));
     let fit = Fit::new(&changes[lags..], &columns).ok()?;
     let ratio = fit.coefficients[0] / fit.basis.std_errors(fit.rss / fit.freedom() as f64)[0];
     // Near the 1% point of the Engle–Granger test, which falls with each regressor.
-    let critical = -3.5 - 0.4 * (whole.coefficients.len().min(6) - 1) as f64;
+    let critical = -3.5 - 0.4 * (regression.coefficients.len().min(6) - 1) as f64;
     (ratio > critical && fit.coefficients[0] > -0.3).then(|| {
         let message = format!(
             "the residuals have a root of {:.2} that may be a unit root, which \

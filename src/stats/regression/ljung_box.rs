@@ -1,8 +1,9 @@
-//! The portmanteau test of Ljung and Box (1978): Q = n(n + 2)·Σ_{j≤lags} r_j²/(n − j), referred to
-//! a chi-squared distribution with one degree of freedom fewer for each fitted parameter.
+//! The test of Ljung and Box (1978) that a series has no autocorrelation. For the sample
+//! autocorrelations r_j, the statistic is Q = n(n + 2)·Σ_{j≤lags} r_j²/(n − j). It is referred to a
+//! chi-squared distribution with `lags` degrees of freedom, less one for each fitted parameter.
 //!
-//! The robust form divides each r_j² by its own variance, Σ_t e_t²·e²_{t−j}/(Σ_t e_t²)², in place of
-//! (n − j)/(n(n + 2)). It holds for uncorrelated errors whose variance changes.
+//! The robust form divides each r_j² by its estimated variance, Σ_t e_t²·e²_{t−j}/(Σ_t e_t²)² for the
+//! deviations e from the mean, in place of (n − j)/(n(n + 2)). It allows the variance to change.
 
 use crate::caution::Caution;
 use crate::stats::numeric::{centered, chi_squared_tail, sum_of_squares};
@@ -26,9 +27,9 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct LjungBox {
-    /// Q.
+    /// The statistic Q.
     pub statistic: f64,
-    /// The probability of a larger one for white noise.
+    /// The probability of a larger statistic for white noise.
     pub p_value: f64,
     /// The number of autocorrelations.
     pub lags: usize,
@@ -37,6 +38,35 @@ pub struct LjungBox {
 }
 
 /// Tests whether a series is white noise.
+///
+/// The statistic is a weighted sum of the first few squared autocorrelations.
+///
+/// # Null hypothesis
+///
+/// The observations are independent or, with `robust`, only uncorrelated. The alternative is that one of
+/// the first `lags` autocorrelations is not zero.
+///
+/// # Errors
+///
+/// Fails if the data are constant or not finite, or the lags are too many for the sample or no more than
+/// the fitted parameters.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, arfima, ljung_box};
+///
+/// let mut autoregression = ArfimaOptions::default();
+/// autoregression.ar = vec![0.8];
+/// let test = ljung_box(&arfima(200, &autoregression)?, &Default::default())?;
+/// assert_eq!(test.df, 10);
+/// assert!(test.p_value < 0.001);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Ljung and Box (1978), "On a measure of lack of fit in time series models", *Biometrika* 65, 297–303.
 pub fn ljung_box(y: &[f64], options: &LjungBoxOptions) -> Result<LjungBox> {
     let lags = options.lags.unwrap_or((y.len() / 5).clamp(1, 10));
     let correlations = autocorrelations(y, lags)?;
@@ -56,6 +86,7 @@ pub fn ljung_box(y: &[f64], options: &LjungBoxOptions) -> Result<LjungBox> {
     Ok(LjungBox { statistic, p_value: chi_squared_tail(statistic, df as f64), lags, df })
 }
 
+/// The robust Q of `y`, whose autocorrelations from lag 1 on are `correlations`.
 fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
     let deviations = centered(y);
     let total = sum_of_squares(&deviations);
@@ -76,10 +107,10 @@ pub(crate) fn check_ljung_box(
     p_value: f64,
 ) -> Option<Warning> {
     let robust = LjungBoxOptions { robust: true, ..options.clone() };
-    let second =
+    let robust_p_value =
         (is_starred(p_value) && !options.robust).then(|| ljung_box(y, &robust))?.ok()?.p_value;
-    (overturns(p_value, second) && constant_variance(&centered(y)) < 0.2).then(|| {
-        let effect = contrast(p_value, "allowing for that", second);
+    (overturns(p_value, robust_p_value) && constant_variance(&centered(y)) < 0.2).then(|| {
+        let effect = contrast(p_value, "allowing for that", robust_p_value);
         let message = format!("the variance changes over the sample: {effect}");
         Warning::new(Caution::ChangingVariance, message).hint("use `robust: true`")
     })
