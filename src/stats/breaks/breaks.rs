@@ -161,8 +161,11 @@ impl BreaksPlan {
     pub(crate) fn new(n: usize, options: &BreaksOptions) -> Result<Self> {
         check_can_vary("y", n)?;
         let designs = designs(options.change, &options.method)?;
-        let plan = |known_positions, searches| Ok(Self { options: options.clone(), known_positions, searches });
-        let known_positions = |at: &[usize]| plan(check_positions(options.change, n, at)?, Vec::new());
+        let plan = |known_positions, searches| {
+            Ok(Self { options: options.clone(), known_positions, searches })
+        };
+        let known_positions =
+            |at: &[usize]| plan(check_positions(options.change, n, at)?, Vec::new());
         let candidates = || designs[0].candidates(n, options.trim, options.spacing);
         let (candidates, counts) = match &options.count {
             BreakCount::At(positions) => return known_positions(positions),
@@ -250,11 +253,15 @@ impl BreaksPlan {
             if is_large { search.clone().run(data, total) } else { search.run(data, total) }
         };
         let first = &self.searches[0];
-        let mut best: Vec<_> =
-            run(first)?.into_iter().map(|dating| DesignAndDating { design: first.design, dating }).collect();
+        let mut best: Vec<_> = run(first)?
+            .into_iter()
+            .map(|dating| DesignAndDating { design: first.design, dating })
+            .collect();
         let margin = if self.searches.len() > 1 { tie(first.design, data) } else { 0.0 };
         for search in &self.searches[1..] {
-            for (DesignAndDating { design: best_design, dating: best }, other) in best.iter_mut().zip(run(search)?) {
+            for (DesignAndDating { design: best_design, dating: best }, other) in
+                best.iter_mut().zip(run(search)?)
+            {
                 if detail == Detail::All {
                     let lower = |least, [rss]: [f64; 1]| if rss < least { rss } else { least };
                     update(&mut best.process, [&other.process], lower);
@@ -322,7 +329,11 @@ fn criteria(best: &[DesignAndDating], data: &[f64], options: &BreaksOptions) -> 
 }
 
 /// Sorts the positions of known breaks, or fails if they leave a coefficient unidentified.
-pub(crate) fn check_positions(change: Change, n: usize, known_positions: &[usize]) -> Result<Vec<usize>> {
+pub(crate) fn check_positions(
+    change: Change,
+    n: usize,
+    known_positions: &[usize],
+) -> Result<Vec<usize>> {
     let design = Design::levels(change);
     let mut positions = known_positions.to_vec();
     positions.sort_unstable();
@@ -372,7 +383,8 @@ fn warnings(result: &BreakFit, candidates: Candidates, unbroken_rss: f64) -> Vec
             "the breaks are so large beside the noise that rounding may misplace the smaller ones",
         ),
     ];
-    let others =
-        doubts.into_iter().filter_map(|(applies, caution, message)| applies.then(|| Warning::new(caution, message)));
+    let others = doubts
+        .into_iter()
+        .filter_map(|(applies, caution, message)| applies.then(|| Warning::new(caution, message)));
     edge_warning(&result.positions, candidates).into_iter().chain(others).collect()
 }

@@ -115,7 +115,8 @@ pub(crate) fn check_cusum(
         alternative: Alternative::Greater,
         remedy: "`bai_perron` with `errors: \"white\"` allows for that",
     };
-    let draws =
-        || (constant_variance(values) < 0.05).then(|| Wild::new(&unbroken.residuals, 0.0, &[], &[]));
+    let draws = || {
+        (constant_variance(values) < 0.05).then(|| Wild::new(&unbroken.residuals, 0.0, &[], &[]))
+    };
     redraw.check(draws, || Ok(()), |(), draw| Ok(cusum_test(draw, x, options)?.statistic))
 }

@@ -37,7 +37,11 @@ fn stray_probability(x: f64, ratio: f64) -> f64 {
 /// The number of observations that the estimated date exceeds, into `regime`, with at most
 /// `probability`. The interval for the true date extends that far the other way, into `other`.
 /// Returns `usize::MAX` if the coefficients do not change, so that the date is not identified.
-pub(super) fn date_error_quantile(regime: ShiftMoments, other: ShiftMoments, probability: f64) -> usize {
+pub(super) fn date_error_quantile(
+    regime: ShiftMoments,
+    other: ShiftMoments,
+    probability: f64,
+) -> usize {
     let ShiftMoments { strength, noise } = regime;
     let ShiftMoments { strength: other_strength, noise: other_noise } = other;
     if strength == 0.0 || other_strength == 0.0 {

@@ -71,13 +71,15 @@ impl KernelScan {
     ) -> Result<Self> {
         let basis = Basis::new(&trend_columns(trend, n))?;
         let (trend, skipped) = (basis.columns(), 2 - shapes.len());
-        let with_shapes =
-            |values: &[f64]| Vec::from_iter(shapes.iter().map(|&shape| shape_products(values, shape)));
+        let with_shapes = |values: &[f64]| {
+            Vec::from_iter(shapes.iter().map(|&shape| shape_products(values, shape)))
+        };
         let projections: Vec<_> = trend.iter().map(|column| with_shapes(column)).collect();
         // Z = S − QA for the shapes S, so Z′KZ = S′KS − A′B − B′A with B = Q′KS − Q′KQ·A/2.
         let kernel_correction = |column: &Vec<f64>| {
             let mut values = bartlett_smoothed(column, lags);
-            let coordinates: Vec<f64> = trend.iter().map(|regressor| dot(regressor, &values)).collect();
+            let coordinates: Vec<f64> =
+                trend.iter().map(|regressor| dot(regressor, &values)).collect();
             add_scaled(&mut values, -0.5, &weighted_sum(trend, &coordinates));
             with_shapes(&values)
         };
@@ -93,8 +95,9 @@ impl KernelScan {
                 };
                 let entry = (i + skipped, j + skipped);
                 squares[entry] = plain[n - at] - product(&projections, &projections);
-                kernel[entry] =
-                    weighted[n - at] - product(&projections, &kernels) - product(&kernels, &projections);
+                kernel[entry] = weighted[n - at]
+                    - product(&projections, &kernels)
+                    - product(&kernels, &projections);
             }
         }
         for [squares, _] in &mut matrices {
@@ -123,8 +126,9 @@ impl KernelScan {
         let mut weighted = bartlett_smoothed(&detrended, self.lags);
         let unbroken = dot(&detrended, &weighted);
         self.basis.project_out(&mut weighted);
-        let [plain, weighted] = [&detrended, &weighted]
-            .map(|values| Vec::from_iter(self.shapes.iter().map(|&shape| shape_products(values, shape))));
+        let [plain, weighted] = [&detrended, &weighted].map(|values| {
+            Vec::from_iter(self.shapes.iter().map(|&shape| shape_products(values, shape)))
+        });
         let wald = |(at, [inverse, kernel]): (usize, &[Matrix2<f64>; 2])| {
             let at_date = |products: &[Vec<f64>]| match products {
                 [first, second] => Vector2::new(first[at], second[at]),

@@ -130,13 +130,17 @@ impl MeanBreakDesign {
     fn scan(&self) -> Result<MeanBreakScan> {
         let kernel =
             |lags| KernelScan::new(self.n, Trend::Constant, &[Shape::Step], lags, self.candidates);
-        Ok(MeanBreakScan { candidates: self.candidates, kernel: self.lags.map(kernel).transpose()? })
+        Ok(MeanBreakScan {
+            candidates: self.candidates,
+            kernel: self.lags.map(kernel).transpose()?,
+        })
     }
 }
 
 impl NullDesign for MeanBreakDesign {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
-        let (scan, noise) = (self.scan()?, StationaryNoise::new(d.min(HIGHEST_SIMULATED_D), self.n));
+        let (scan, noise) =
+            (self.scan()?, StationaryNoise::new(d.min(HIGHEST_SIMULATED_D), self.n));
         Ok(move |stream: &mut Stream| {
             let mut values = stream.normals(self.n);
             noise.apply(&mut values);

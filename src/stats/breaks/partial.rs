@@ -40,8 +40,11 @@ struct TrialFit {
 impl PartialSearch<'_> {
     /// Fits the observations in `range` with breaks at `positions`.
     fn trial(&self, range: &Range<usize>, positions: Vec<usize>) -> Result<TrialFit> {
-        let columns =
-            joint_columns(self.all_changing.orthonormal, self.fixed, &regime_ranges(range.clone(), &positions));
+        let columns = joint_columns(
+            self.all_changing.orthonormal,
+            self.fixed,
+            &regime_ranges(range.clone(), &positions),
+        );
         let basis = Basis::new(&columns)?;
         let mut fit = basis.fit(&self.all_changing.y[range.clone()]);
         let fixed = fit.coefficients.split_off(columns.len() - self.fixed.len());
@@ -57,7 +60,8 @@ impl PartialSearch<'_> {
         for regime in regime_ranges(range.clone(), &trial.positions) {
             // Sums from t to the regime's end: the products of a new break's regressors with each
             // other and the residuals, and their products with the trial's orthonormal columns.
-            let (mut products, mut with_others) = (vec![0.0; width * width], vec![0.0; size * others.len()]);
+            let (mut products, mut with_others) =
+                (vec![0.0; width * width], vec![0.0; size * others.len()]);
             let mut remaining = products.clone();
             for t in (regime.start + shortest..regime.end).rev() {
                 for (i, with_others) in with_others.chunks_exact_mut(others.len()).enumerate() {
@@ -80,8 +84,8 @@ impl PartialSearch<'_> {
                 }
                 let least = COLLINEAR * (regime.end - t) as f64 / self.all_changing.y.len() as f64;
                 // Elimination leaves the change in the RSS, which is negative, in the last entry.
-                let change =
-                    eliminate(&mut remaining, width, size, least).then(|| remaining[width * width - 1]);
+                let change = eliminate(&mut remaining, width, size, least)
+                    .then(|| remaining[width * width - 1]);
                 if let Some(change) =
                     change.filter(|&change_here| best.is_none_or(|(least, _)| change_here <= least))
                 {
@@ -109,7 +113,8 @@ impl PartialSearch<'_> {
 
     /// The best dates found for 1 to `most` breaks.
     pub(super) fn best(&self, most: usize) -> Result<Vec<Vec<usize>>> {
-        let (whole, tie) = (0..self.all_changing.y.len(), TIE * sum_of_squares(self.all_changing.y));
+        let (whole, tie) =
+            (0..self.all_changing.y.len(), TIE * sum_of_squares(self.all_changing.y));
         let mut best: Vec<Option<TrialFit>> = (0..=most).map(|_| None).collect();
         let mut pending = vec![self.trial(&whole, Vec::new())?];
         let mut starts = Vec::new();
@@ -139,7 +144,8 @@ impl PartialSearch<'_> {
             for point in points {
                 if !starts.contains(&point) {
                     let dates = self.dates_given(&point, most)?.into_iter();
-                    pending.extend(dates.filter_map(|positions| self.trial(&whole, positions).ok()));
+                    pending
+                        .extend(dates.filter_map(|positions| self.trial(&whole, positions).ok()));
                     starts.push(point);
                 }
             }
@@ -148,8 +154,9 @@ impl PartialSearch<'_> {
             }
         }
         let message = "the fixed regressors are collinear with those of the regimes";
-        let dates =
-            |trial: Option<TrialFit>| Ok(trial.ok_or_else(|| Error::degenerate(message))?.positions);
+        let dates = |trial: Option<TrialFit>| {
+            Ok(trial.ok_or_else(|| Error::degenerate(message))?.positions)
+        };
         best.into_iter().skip(1).map(dates).collect()
     }
 }

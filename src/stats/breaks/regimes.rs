@@ -11,7 +11,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use crate::stats::numeric::add_scaled;
-use crate::stats::tools::least_squares::{HacConvention, Fit, std_errors};
+use crate::stats::tools::least_squares::{Fit, HacConvention, std_errors};
 use crate::stats::{Error, ErrorModel, Result};
 
 /// The covariance of the changes is singular if one keeps less than this share of its variance,

@@ -60,10 +60,14 @@ impl WaldProcess {
         let mut values: Vec<f64> = trend.iter().map(|value| value * value).collect();
         cumulate(&mut values);
         for column in basis.columns() {
-            update(&mut values, [&ramp_products(column)], |squares, [product]| squares - product * product);
+            update(&mut values, [&ramp_products(column)], |squares, [product]| {
+                squares - product * product
+            });
         }
         let long_run_variance = TAU * fit.density;
-        update(&mut values, [&scores], move |squares, [score]| score * score / (long_run_variance * squares));
+        update(&mut values, [&scores], move |squares, [score]| {
+            score * score / (long_run_variance * squares)
+        });
         let values = values[n - 1 - candidates.last..n - candidates.first].iter().rev();
         Ok(Self { d: fit.d, values: values.copied().collect() })
     }

@@ -42,7 +42,8 @@ pub(super) fn null_model(data: &[f64], term: ShortRunTerm) -> Wild {
         sum_of_squares(&divided(&multiplied(&differences, &ar), &ma))
     };
     let step = HIGHEST_ESTIMATE / SCAN_INTERVALS as f64;
-    let (best_point, _) = first_largest((0..=SCAN_INTERVALS).map(|point| 1.0 / rss(step * point as f64)));
+    let (best_point, _) =
+        first_largest((0..=SCAN_INTERVALS).map(|point| 1.0 / rss(step * point as f64)));
     let rough_d = step * best_point as f64;
     let d = minimise(rss, (rough_d - step).max(0.0), (rough_d + step).min(HIGHEST_ESTIMATE)).at;
     let (differences, [ar, ma]) = differenced(d);
@@ -53,7 +54,11 @@ pub(super) fn null_model(data: &[f64], term: ShortRunTerm) -> Wild {
 /// with the smaller sum of squared shocks.
 pub(crate) fn better_null_model(data: &[f64]) -> (Wild, ShortRunTerm) {
     let [ar, ma] = [ShortRunTerm::Ar, ShortRunTerm::Ma].map(|term| null_model(data, term));
-    if sum_of_squares(ma.shocks()) < sum_of_squares(ar.shocks()) { (ma, ShortRunTerm::Ma) } else { (ar, ShortRunTerm::Ar) }
+    if sum_of_squares(ma.shocks()) < sum_of_squares(ar.shocks()) {
+        (ma, ShortRunTerm::Ma)
+    } else {
+        (ar, ShortRunTerm::Ar)
+    }
 }
 
 impl ShortRunTerm {

@@ -38,7 +38,8 @@ impl NullDesign for SupWaldNull {
         let whittle = ExtendedWhittle::new(self.n, self.bandwidth, 1)?;
         Ok(move |stream: &mut Stream| {
             let residuals = polynomial_residuals(&integration.of(&stream.normals(self.n)), 1);
-            let (_, statistic) = WaldProcess::new(&residuals, &whittle, self.candidates)?.supremum();
+            let (_, statistic) =
+                WaldProcess::new(&residuals, &whittle, self.candidates)?.supremum();
             Ok(statistic)
         })
     }

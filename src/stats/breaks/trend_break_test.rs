@@ -169,7 +169,8 @@ impl TrendBreakPlan {
         let statistic = |plan: &Self, draw: &[f64]| {
             let residuals = polynomial_residuals(draw, 1);
             plan.by_bandwidth.with(&residuals, |_, (whittle, _)| {
-                let (_, statistic) = WaldProcess::new(&residuals, whittle, plan.candidates)?.supremum();
+                let (_, statistic) =
+                    WaldProcess::new(&residuals, whittle, plan.candidates)?.supremum();
                 Ok(statistic)
             })
         };
@@ -195,7 +196,8 @@ impl TrendBreakPlan {
             _ => (Caution::ShortRunDynamics, "autoregressive errors", USE_BOOTSTRAP),
         };
         overturns(test.p_value, second_p_value).then(|| {
-            let effect = contrast(test.p_value, "from a bootstrap that allows for that", second_p_value);
+            let effect =
+                contrast(test.p_value, "from a bootstrap that allows for that", second_p_value);
             Warning::new(caution, format!("the verdict may come from {cause}: {effect}")).hint(hint)
         })
     }

@@ -140,20 +140,25 @@ pub fn variance_break_test(y: &[f64], options: &VarianceBreakOptions) -> Result<
         return Err(Error::invalid("max", message));
     }
     let squares = squared_deviations(y);
-    let CusumOfSquares { process, lags, position, statistic } = CusumOfSquares::new(&squares, options)?;
+    let CusumOfSquares { process, lags, position, statistic } =
+        CusumOfSquares::new(&squares, options)?;
     let critical_values = LEVELS.map(|level| bisect(1.0, 2.0, 50, |x| kolmogorov_tail(x) > level));
     let [_, critical_at_5_percent, _] = critical_values;
     let significant_break = |range: Range<usize>| {
         let is_long_enough = range.len() >= FEWEST_OBSERVATIONS;
-        let CusumOfSquares { statistic, position, .. } = is_long_enough.then(|| CusumOfSquares::new(&squares[range.clone()], options))?.ok()?;
-        (statistic > critical_at_5_percent).then_some(SignificantBreak { statistic, position: range.start + position })
+        let CusumOfSquares { statistic, position, .. } =
+            is_long_enough.then(|| CusumOfSquares::new(&squares[range.clone()], options))?.ok()?;
+        (statistic > critical_at_5_percent)
+            .then_some(SignificantBreak { statistic, position: range.start + position })
     };
     let positions = match options.max > 1 && statistic > critical_at_5_percent {
         true => date_several_breaks(y.len(), position, options.max, significant_break),
         false => vec![position],
     };
-    let sds =
-        regime_ranges(0..y.len(), &positions).into_iter().map(|regime| mean(&squares[regime]).sqrt()).collect();
+    let sds = regime_ranges(0..y.len(), &positions)
+        .into_iter()
+        .map(|regime| mean(&squares[regime]).sqrt())
+        .collect();
     let p_value = kolmogorov_tail(statistic);
     Ok(VarianceBreak { statistic, p_value, critical_values, positions, sds, process, lags })
 }
@@ -171,7 +176,9 @@ fn date_several_breaks(
     let mut positions = vec![first_position];
     while positions.len() < max_breaks {
         let found = regime_ranges(0..n, &positions).into_iter().filter_map(&significant_break);
-        let Some(strongest) = found.max_by(|a, b| a.statistic.total_cmp(&b.statistic)) else { break };
+        let Some(strongest) = found.max_by(|a, b| a.statistic.total_cmp(&b.statistic)) else {
+            break;
+        };
         let index = positions.partition_point(|&position| position < strongest.position);
         positions.insert(index, strongest.position);
     }
@@ -180,7 +187,6 @@ fn date_several_breaks(
         for &next in positions[1..].iter().chain([&n]) {
             let previous = kept.last().copied().unwrap_or(0);
             kept.extend(significant_break(previous..next).map(|found| found.position));
-        }
         }
         if kept == positions || kept.is_empty() {
             break;
@@ -198,7 +204,8 @@ pub(crate) fn check_variance_break(
 ) -> Option<Warning> {
     let squares = is_starred(test.p_value).then(|| squared_deviations(y))?;
     if !options.robust {
-        let second_p_value = kolmogorov_tail(CusumOfSquares::new(&squares, &Default::default()).ok()?.statistic);
+        let second_p_value =
+            kolmogorov_tail(CusumOfSquares::new(&squares, &Default::default()).ok()?.statistic);
         if overturns(test.p_value, second_p_value) {
             let effect = contrast(test.p_value, "allowing for that", second_p_value);
             let message = format!("the errors may not be independent and normal: {effect}");
@@ -211,17 +218,27 @@ pub(crate) fn check_variance_break(
         let variance = (sd * sd).max(f64::MIN_POSITIVE);
         squares[range].iter().map(move |square| square / variance - 1.0)
     };
-    let scaled_squares: Vec<f64> =
-        regime_ranges(0..y.len(), &test.positions).into_iter().zip(&test.sds).flat_map(relative).collect();
+    let scaled_squares: Vec<f64> = regime_ranges(0..y.len(), &test.positions)
+        .into_iter()
+        .zip(&test.sds)
+        .flat_map(relative)
+        .collect();
     let clustering = lasting_correlation(&scaled_squares, 2);
     let options = MeanBreakOptions { d: Some(0.0), ..Default::default() };
-    let second_p_value = (clustering > -0.5).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;
-    (overturns(test.p_value, second_p_value) || clustering > 1.3 && second_p_value > 0.002).then(|| {
-        let effect = contrast(test.p_value, "from a self-normalised test on the squares", second_p_value);
-        let message = format!(
-            "large errors come in clusters, which look like a change in variance: {effect}"
-        );
-        let hint = "use more `lags`, or `mean_break_test` on the squared deviations";
-        Warning::new(Caution::SerialCorrelation, message).hint(hint)
-    })
+    let second_p_value =
+        (clustering > -0.5).then(|| mean_break_test(&squares, &options))?.ok()?.p_value;
+    (overturns(test.p_value, second_p_value) || clustering > 1.3 && second_p_value > 0.002).then(
+        || {
+            let effect = contrast(
+                test.p_value,
+                "from a self-normalised test on the squares",
+                second_p_value,
+            );
+            let message = format!(
+                "large errors come in clusters, which look like a change in variance: {effect}"
+            );
+            let hint = "use more `lags`, or `mean_break_test` on the squared deviations";
+            Warning::new(Caution::SerialCorrelation, message).hint(hint)
+        },
+    )
 }

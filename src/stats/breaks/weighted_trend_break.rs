@@ -143,7 +143,8 @@ impl WeightedBreakDesign {
         let lags = |n: usize| exact_floor(4.0 * (n as f64 / 100.0).sqrt().sqrt());
         let levels = KernelScan::new(n, Trend::Linear, level_shapes, lags(n), candidates)?;
         let shifted = candidates.after_losing(1);
-        let differences = KernelScan::new(n - 1, Trend::Constant, difference_shapes, lags(n - 1), shifted)?;
+        let differences =
+            KernelScan::new(n - 1, Trend::Constant, difference_shapes, lags(n - 1), shifted)?;
         Ok(WeightedScans { levels, differences, m })
     }
 }
@@ -151,7 +152,9 @@ impl WeightedBreakDesign {
 impl NullDesign for WeightedBreakDesign {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let (scans, integration) = (self.scans()?, Differencer::unshared(-d, self.n));
-        Ok(move |stream: &mut Stream| Ok(scans.weigh(&integration.of(&stream.normals(self.n)))?.statistic))
+        Ok(move |stream: &mut Stream| {
+            Ok(scans.weigh(&integration.of(&stream.normals(self.n)))?.statistic)
+        })
     }
 }
 
@@ -172,7 +175,11 @@ impl WeightedScans {
         let weighted =
             |(level, change): (f64, f64)| weight * level + self.m * (1.0 - weight) * change;
         let process = levels.ratios.into_iter().zip(changes.ratios).map(weighted).collect();
-        Ok(WeightedRatios { statistic: weighted((levels.largest, changes.largest)), weight, process })
+        Ok(WeightedRatios {
+            statistic: weighted((levels.largest, changes.largest)),
+            weight,
+            process,
+        })
     }
 }
 
@@ -188,7 +195,8 @@ impl WeightedBreakPlan {
         check_enough(n, 20, "to test for a trend break")?;
         check_reps(reps, REPS)?;
         let candidates = Candidates::for_supremum(n, trim, 3)?;
-        let simulated = WeightedBreakDesign { n: shortened(n, n), change, candidates: candidates.shortened(n) };
+        let simulated =
+            WeightedBreakDesign { n: shortened(n, n), change, candidates: candidates.shortened(n) };
         let null = SimulatedNull::with(simulated, reps, 0);
         Ok(Self { scans: WeightedBreakDesign { n, change, candidates }.scans()?, null })
     }

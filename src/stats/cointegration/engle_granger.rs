@@ -105,9 +105,16 @@ impl ResidualChecks<'_> {
         let checks =
             UnitRootChecks::new(&residuals, Trend::None, self.lags, self.statistic, self.p_value);
         let checks = UnitRootChecks { for_variance: QUOTE_LARGER, ..checks };
-        let dynamics = checks.dynamics(|| run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value), "`lags: \"maic\"`");
-        let variance =
-            || checks.variance(|| Ok(()), |(), draw| run(draw, LagOrder::Count(0)).map(|(statistic, _)| statistic));
+        let dynamics = checks.dynamics(
+            || run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value),
+            "`lags: \"maic\"`",
+        );
+        let variance = || {
+            checks.variance(
+                || Ok(()),
+                |(), draw| run(draw, LagOrder::Count(0)).map(|(statistic, _)| statistic),
+            )
+        };
         dynamics.or_else(|| self.check_stationary_y()).or_else(variance)
     }
 

@@ -181,9 +181,11 @@ impl GregoryHansenDesign {
         if self.change == Shift::Level {
             // By Frisch–Waugh, regress the last column on what the regressors leave of a dummy for the
             // earlier regime. The dummy's product with column j is `product(0, j)`.
-            let dummy_rss = product(0, 0) - (0..size).map(|j| product(0, j).powi(2)).sum::<f64>() / n;
-            let step =
-                (dummy_rss > COLLINEAR * n).then(|| product(0, size) / dummy_rss).ok_or_else(collinear)?;
+            let dummy_rss =
+                product(0, 0) - (0..size).map(|j| product(0, j).powi(2)).sum::<f64>() / n;
+            let step = (dummy_rss > COLLINEAR * n)
+                .then(|| product(0, size) / dummy_rss)
+                .ok_or_else(collinear)?;
             for j in 0..size {
                 (weights[j], weights[width + j]) =
                     (step * product(0, j) / n, step * product(0, j) / n);
@@ -199,8 +201,9 @@ impl GregoryHansenDesign {
             let factor = DMatrix::from_fn(size, size, regime_product).cholesky();
             let is_sound = |i: usize, factor: &DMatrix<f64>| factor[(i, i)].powi(2) > COLLINEAR * n;
             let factor = factor.filter(|factor| (0..size).all(|i| is_sound(i, factor.l_dirty())));
-            let solution =
-                factor.ok_or_else(collinear)?.solve(&DVector::from_fn(size, |i, _| -regime_product(i, size)));
+            let solution = factor
+                .ok_or_else(collinear)?
+                .solve(&DVector::from_fn(size, |i, _| -regime_product(i, size)));
             weights[..size].copy_from_slice(solution.as_slice());
         }
         Ok(weights)
@@ -241,7 +244,11 @@ impl GregoryHansenPlan {
         };
         let design = GregoryHansenDesign { n, regressors, change, trend, candidates };
         Ok(Self {
-            null: SimulatedNull::new(GregoryHansenDesign { n: length, candidates: simulated, ..design }),
+            null: SimulatedNull::new(GregoryHansenDesign {
+                n: length,
+                candidates: simulated,
+                ..design
+            }),
             design,
         })
     }

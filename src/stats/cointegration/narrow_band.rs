@@ -141,7 +141,8 @@ impl NarrowBandPlan {
 
     /// For each slope, the weight of each observation in it.
     fn weights(&self, x: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
-        let bands: Vec<Vec<f64>> = x.iter().map(|regressor| self.band(regressor, self.bandwidth)).collect();
+        let bands: Vec<Vec<f64>> =
+            x.iter().map(|regressor| self.band(regressor, self.bandwidth)).collect();
         let products =
             nalgebra::DMatrix::from_fn(x.len(), x.len(), |i, j| dot(&bands[i], &centered(x[j])));
         // A regressor has no power in the band if all that it has there is rounding error.
@@ -165,7 +166,8 @@ impl NarrowBandPlan {
         }
         checked_fit(y, x, Trend::Constant)?;
         let (weights, mut residuals) = (self.weights(x)?, centered(y));
-        let coefficients: Vec<f64> = weights.iter().map(|weights| dot(weights, &residuals)).collect();
+        let coefficients: Vec<f64> =
+            weights.iter().map(|weights| dot(weights, &residuals)).collect();
         x.iter()
             .zip(&coefficients)
             .for_each(|(regressor, beta)| add_scaled(&mut residuals, -beta, &centered(regressor)));
@@ -173,14 +175,18 @@ impl NarrowBandPlan {
         let (mut std_errors, mut p_values, mut margins) = (Vec::new(), Vec::new(), Vec::new());
         let mut freedoms = Vec::new();
         for (weights, coefficient) in weights.iter().zip(&coefficients) {
-            let SlopeUncertainty { std_error, freedom } = self.uncertainty(weights, &residuals, d, self.error_bandwidth);
+            let SlopeUncertainty { std_error, freedom } =
+                self.uncertainty(weights, &residuals, d, self.error_bandwidth);
             std_errors.push(std_error);
             freedoms.push(freedom);
             p_values.push(2.0 * t_cdf(-(coefficient / std_error).abs(), freedom));
             margins.push(std_error * t_quantile(0.5 + self.level / 2.0, freedom));
         }
-        let constant =
-            mean(y) - x.iter().zip(&coefficients).map(|(regressor, beta)| beta * mean(regressor)).sum::<f64>();
+        let constant = mean(y)
+            - x.iter()
+                .zip(&coefficients)
+                .map(|(regressor, beta)| beta * mean(regressor))
+                .sum::<f64>();
         Ok(NarrowBand {
             coefficients,
             std_errors,
@@ -196,12 +202,19 @@ impl NarrowBandPlan {
 
     /// The uncertainty of the slope whose error is Σ w_t·u_t, for these `weights` w. The errors' order
     /// `d` was estimated from `error_bandwidth` frequencies of the `residuals`.
-    fn uncertainty(&self, weights: &[f64], residuals: &[f64], d: f64, error_bandwidth: usize) -> SlopeUncertainty {
+    fn uncertainty(
+        &self,
+        weights: &[f64],
+        residuals: &[f64],
+        d: f64,
+        error_bandwidth: usize,
+    ) -> SlopeUncertainty {
         let (fourier, m) = (RealFourier::new(weights.len()), error_bandwidth as f64);
         let backwards: Vec<f64> = weights.iter().rev().copied().collect();
         let variance = |d: f64| {
             let shocks = periodogram_by(&fourier, &whitened(residuals, d));
-            TAU * mean(&shocks[..error_bandwidth]) * sum_of_squares(&fractional_difference(&backwards, -d))
+            TAU * mean(&shocks[..error_bandwidth])
+                * sum_of_squares(&fractional_difference(&backwards, -d))
         };
         let d_std_error = 0.5 / (m - 3.0).max(1.0).sqrt();
         // The logarithm of the variance has the standard deviation `noise` from the estimate of d, and the
@@ -229,15 +242,18 @@ impl NarrowBandPlan {
             );
         }
         let weights = self.weights(x).ok()?;
-        self.check_dynamics(&weights[0], fit).or_else(|| self.check_coherence(x, &orders, &weights, fit))
+        self.check_dynamics(&weights[0], fit)
+            .or_else(|| self.check_coherence(x, &orders, &weights, fit))
     }
 
     /// Warns if the standard errors grow when d comes from half the frequencies. Negative autocorrelation
     /// in the errors lowers the estimate of their d, and with it the standard errors.
     fn check_dynamics(&self, weights: &[f64], fit: &NarrowBand) -> Option<Warning> {
-        let narrower = (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.error_bandwidth / 2)?;
+        let narrower =
+            (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.error_bandwidth / 2)?;
         let d = TwoStepWhittle::new(weights.len(), narrower).estimate(&fit.residuals).ok()?;
-        let factor = self.uncertainty(weights, &fit.residuals, d, narrower).std_error / fit.std_errors[0];
+        let factor =
+            self.uncertainty(weights, &fit.residuals, d, narrower).std_error / fit.std_errors[0];
         (factor > 1.1).then(|| {
             let message = format!("short-run dynamics may bias the d of the residuals, {:.2}: at {d:.2}, from {narrower} frequencies, the standard errors are {factor:.1} times as large", fit.d);
             Warning::new(Caution::ShortRunDynamics, message)
@@ -262,7 +278,8 @@ impl NarrowBandPlan {
             add_scaled(&mut part, -1.0, &self.band(&shocks, self.bandwidth.min(top / 2)));
             part
         };
-        let shocks: Vec<Vec<f64>> = x.iter().zip(orders).map(|(regressor, &d)| beyond(regressor, d)).collect();
+        let shocks: Vec<Vec<f64>> =
+            x.iter().zip(orders).map(|(regressor, &d)| beyond(regressor, d)).collect();
         let errors = beyond(&fit.residuals, fit.d);
         let shared = Fit::new(&errors, &shocks).ok()?;
         let freedom = (2 * (top - self.bandwidth.min(top / 2)))
@@ -270,7 +287,8 @@ impl NarrowBandPlan {
             .filter(|&freedom| freedom > 0)?;
         let statistic =
             (sum_of_squares(&errors) / shared.rss - 1.0) * freedom as f64 / x.len() as f64;
-        let parts: Vec<Vec<f64>> = x.iter().zip(orders).map(|(regressor, &d)| whitened(regressor, d)).collect();
+        let parts: Vec<Vec<f64>> =
+            x.iter().zip(orders).map(|(regressor, &d)| whitened(regressor, d)).collect();
         let moving = fractional_difference(&weighted_sum(&parts, &shared.coefficients), -fit.d);
         let biases = weights.iter().map(|weights| dot(weights, &moving));
         let (bias, _) =

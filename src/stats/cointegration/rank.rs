@@ -114,7 +114,8 @@ impl VarianceRatio {
         let collinear = |_| Error::degenerate("one series is an exact combination of the others");
         // With orthonormal series, the eigenvalues are the reciprocals of those of Z̃′Z̃.
         let basis = Basis::new(&columns).map_err(collinear)?;
-        let sums: Vec<Vec<f64>> = basis.columns().iter().map(|column| self.sum.of(column)).collect();
+        let sums: Vec<Vec<f64>> =
+            basis.columns().iter().map(|column| self.sum.of(column)).collect();
         let products = DMatrix::from_fn(sums.len(), sums.len(), |i, j| dot(&sums[i], &sums[j]));
         let scale = libm::pow(sums[0].len() as f64, 2.0 * SUM_ORDER);
         let mut values: Vec<f64> =
@@ -180,7 +181,11 @@ impl RankPlan {
             ..Default::default()
         };
         let null = |rank: usize| {
-            SimulatedNull::new(RankDesign { n: shortened(n, n), trend, common_trends: count - rank })
+            SimulatedNull::new(RankDesign {
+                n: shortened(n, n),
+                trend,
+                common_trends: count - rank,
+            })
         };
         let (memory, nulls) = (MemoryPlan::new(n, &memory)?, (0..count).map(null).collect());
         Ok(Self { options: options.clone(), ratio: VarianceRatio::new(n, trend), memory, nulls })
@@ -211,7 +216,8 @@ impl RankPlan {
         let CointegrationRank { tests, estimates, .. } = result;
         let rank = result.rank.max(1) - 1;
         let TabulatedTest { statistic, p_value, .. } = tests[rank];
-        let (orders, order) = (|| estimates.iter().map(|memory| memory.estimate), mean_order(estimates));
+        let (orders, order) =
+            (|| estimates.iter().map(|memory| memory.estimate), mean_order(estimates));
         let (lowest, highest) = (orders().fold(order, f64::min), orders().fold(order, f64::max));
         let std_error = estimates[0].std_error;
         let differ = highest - lowest > (2.0 + 0.5 * series.len() as f64) * std_error;
@@ -236,7 +242,8 @@ impl RankPlan {
                     degree: self.options.trend.terms().saturating_sub(1),
                     ..Default::default()
                 };
-                let narrower = series.iter().map(|values| crate::stats::memory(values, &options).ok());
+                let narrower =
+                    series.iter().map(|values| crate::stats::memory(values, &options).ok());
                 (mean_order(&narrower.collect::<Option<Vec<_>>>()?), "with half the bandwidth, at")
             }
         };
@@ -277,15 +284,19 @@ impl RankPlan {
                 shocks.iter().map(|series_shocks| integration.of(&signed(series_shocks))).collect();
             Ok(sum(&ratio.eigenvalues(&series)?))
         };
-        let moves = n <= LONGEST_REDRAWN && shocks.iter().any(|series_shocks| constant_variance(series_shocks) < 0.05);
+        let moves = n <= LONGEST_REDRAWN
+            && shocks.iter().any(|series_shocks| constant_variance(series_shocks) < 0.05);
         let signs = moves.then(|| Wild::new(&vec![1.0; n], 0.0, &[], &[]))?;
         let second_p_value = signs
             .retest(LOOK_REPS, LOOK_SEED, || Ok(()), statistic)
             .ok()?
             .p_value(test.statistic, Alternative::Greater);
         overturns(test.p_value, second_p_value).then(|| {
-            let effect =
-                contrast(test.p_value, "from a bootstrap with the variances of these data", second_p_value);
+            let effect = contrast(
+                test.p_value,
+                "from a bootstrap with the variances of these data",
+                second_p_value,
+            );
             Warning::new(
                 Caution::ChangingVariance,
                 format!("the variance changes over the sample: {effect}"),

@@ -75,8 +75,10 @@ struct ForecastLosses {
 impl ForecastLosses {
     fn new(errors: &[f64], other_errors: &[f64], loss: Loss) -> Self {
         let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
-        let [first, second] = [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
-        let loss_differences = first.iter().zip(&second).map(|(first, second)| first - second).collect();
+        let [first, second] =
+            [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
+        let loss_differences =
+            first.iter().zip(&second).map(|(first, second)| first - second).collect();
         Self { first, second, loss_differences }
     }
 }
@@ -137,8 +139,10 @@ pub fn diebold_mariano(
         2 * horizon + 3,
         &format!("to compare forecasts at a horizon of {horizon}"),
     )?;
-    let ForecastLosses { first, second, loss_differences } = ForecastLosses::new(errors, other_errors, loss);
-    let (deviations, n, h) = (centered(&loss_differences), loss_differences.len() as f64, horizon as f64);
+    let ForecastLosses { first, second, loss_differences } =
+        ForecastLosses::new(errors, other_errors, loss);
+    let (deviations, n, h) =
+        (centered(&loss_differences), loss_differences.len() as f64, horizon as f64);
     if is_rounding_error(sum_of_squares(&deviations), &first) {
         return Err(Error::degenerate(
             "the two losses differ by the same amount at every date, which leaves nothing to test",
@@ -189,14 +193,16 @@ pub(crate) fn check_diebold_mariano(
         );
     }
     // Andrews' estimate misses correlation that is weak but lasts, as under GARCH, so try many lags too.
-    let loss_differences = centered(&ForecastLosses::new(errors, other_errors, options.loss).loss_differences);
+    let loss_differences =
+        centered(&ForecastLosses::new(errors, other_errors, options.loss).loss_differences);
     let evidence = lasting_correlation(&loss_differences, options.horizon);
     let horizon = options.horizon.max(errors.len() / 10);
     let long = DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options };
     let long_test = diebold_mariano(errors, other_errors, &long).ok()?;
     let is_weakened = evidence > 0.8 && long_test.p_value > test.p_value.max(0.001);
     (is_weakened || overturns(test.p_value, long_test.p_value)).then(|| {
-        let effect = contrast(test.p_value, &format!("with {} lags", horizon - 1), long_test.p_value);
+        let effect =
+            contrast(test.p_value, &format!("with {} lags", horizon - 1), long_test.p_value);
         let message = format!("the losses stay correlated long after the horizon: {effect}");
         Warning::new(Caution::SerialCorrelation, message)
             .hint(format!("use `variance: \"bartlett\", horizon: {horizon}`"))

@@ -56,7 +56,8 @@ impl ForecastModel {
         let part = |from: usize, count: usize| {
             coefficients[1 + from..].iter().take(count).copied().collect()
         };
-        let (ar, ma, trend) = (part(0, ar_order), part(ar_order, ma_order), part(ar_order + ma_order, 2));
+        let (ar, ma, trend) =
+            (part(0, ar_order), part(ar_order, ma_order), part(ar_order + ma_order, 2));
         Self { d: coefficients[0], ar, ma, trend, intercept: 0.0, residual_sd, likelihood }
     }
 
@@ -190,7 +191,8 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
         Likelihood::Exact => model.extend_stationary(&mut path, options.horizon),
     };
     let values: Vec<f64> = (y.len()..path.len()).map(|index| path[index] + trend(index)).collect();
-    let std_errors: Vec<f64> = variances.iter().map(|variance| model.residual_sd * variance.sqrt()).collect();
+    let std_errors: Vec<f64> =
+        variances.iter().map(|variance| model.residual_sd * variance.sqrt()).collect();
     if !(sum_of_squares(&values) + sum_of_squares(&std_errors)).is_finite() {
         return Err(Error::invalid(
             "horizon",
@@ -199,7 +201,11 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
     }
     let normal_quantile = normal_reach(options.level);
     let end = |sign: f64| {
-        values.iter().zip(&std_errors).map(|(value, sd)| value + sign * normal_quantile * sd).collect()
+        values
+            .iter()
+            .zip(&std_errors)
+            .map(|(value, sd)| value + sign * normal_quantile * sd)
+            .collect()
     };
     Ok(Forecast { lower: end(-1.0), upper: end(1.0), values, std_errors })
 }

@@ -116,8 +116,10 @@ impl ArfimaPlan {
                 return Err(Error::invalid("d", message));
             }
             ArfimaKind::Stationary => {
-                let (cumulations, burn_in) = ((d + 0.5).floor().max(0.0), burn_in(&arma.ar)? + ma.len());
-                let noise = (d != cumulations).then(|| StationaryNoise::new(d - cumulations, burn_in + n));
+                let (cumulations, burn_in) =
+                    ((d + 0.5).floor().max(0.0), burn_in(&arma.ar)? + ma.len());
+                let noise =
+                    (d != cumulations).then(|| StationaryNoise::new(d - cumulations, burn_in + n));
                 FractionalStart::Stationary { burn_in, noise, cumulations: cumulations as usize }
             }
         };
@@ -127,7 +129,8 @@ impl ArfimaPlan {
 
     /// The number of shocks in a draw.
     pub(crate) fn length(&self) -> usize {
-        self.n + if let FractionalStart::Stationary { burn_in, .. } = self.start { burn_in } else { 0 }
+        self.n
+            + if let FractionalStart::Stationary { burn_in, .. } = self.start { burn_in } else { 0 }
     }
 
     /// Draws one series. Fails if it overflows.
@@ -135,7 +138,9 @@ impl ArfimaPlan {
         let mut values = self.shocks.draw(self.length(), seed);
         match &self.start {
             FractionalStart::Truncated(integration) => integration.apply(&mut values),
-            FractionalStart::Stationary { noise, .. } => noise.iter().for_each(|noise| noise.apply(&mut values)),
+            FractionalStart::Stationary { noise, .. } => {
+                noise.iter().for_each(|noise| noise.apply(&mut values))
+            }
         }
         values = self.arma.of(values);
         if let FractionalStart::Stationary { burn_in, cumulations, .. } = self.start {

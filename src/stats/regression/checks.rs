@@ -36,8 +36,10 @@ pub(crate) struct Residuals<'a> {
 impl Residuals<'_> {
     /// The first autocorrelation of `values`, corrected for its small-sample bias and kept clear of ±1.
     fn autocorrelation(&self, values: &[f64]) -> f64 {
-        let sample_value = dot(values, &values[1..]) / sum_of_squares(values).max(f64::MIN_POSITIVE);
-        let bias = (self.fitted as f64 * (1.0 + sample_value) + 2.0 * sample_value) / values.len() as f64;
+        let sample_value =
+            dot(values, &values[1..]) / sum_of_squares(values).max(f64::MIN_POSITIVE);
+        let bias =
+            (self.fitted as f64 * (1.0 + sample_value) + 2.0 * sample_value) / values.len() as f64;
         (sample_value + bias).clamp(-0.97, 0.97)
     }
 
@@ -188,7 +190,12 @@ fn robust_errors(fit: &Fit, errors: ErrorModel) -> Option<RobustErrors> {
 /// The small-sample p-value of the robust t `ratio` of the coefficient with these `weights`, were the
 /// errors white noise. It allows for two things: the residuals understate the errors where the weights
 /// are large, and few of them carry the variance.
-fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], RobustErrors { errors, lags }: RobustErrors) -> f64 {
+fn robust_p_value(
+    ratio: f64,
+    fit: &Fit,
+    weights: &[f64],
+    RobustErrors { errors, lags }: RobustErrors,
+) -> f64 {
     let weighted = |column: &Vec<f64>| {
         let scores: Vec<f64> = column.iter().zip(weights).map(|(q, w)| q * w).collect();
         bartlett_sum(&[scores], lags)[0]
@@ -197,7 +204,9 @@ fn robust_p_value(ratio: f64, fit: &Fit, weights: &[f64], RobustErrors { errors,
     let kept = match errors.leverage_power() {
         None => 1.0 - fit.basis.columns().iter().map(weighted).sum::<f64>() / total,
         Some(power) => {
-            let share = |(weight, leverage): (&f64, f64)| weight * weight * (1.0 - leverage).powi(1 - power);
+            let share = |(weight, leverage): (&f64, f64)| {
+                weight * weight * (1.0 - leverage).powi(1 - power)
+            };
             let kept = weights.iter().zip(fit.basis.leverages()).map(share).sum::<f64>() / total;
             // HC2 and HC3 errors have no factor for the degrees of freedom.
             kept * fit.freedom() as f64 / n
@@ -296,7 +305,9 @@ impl RegressionChecks<'_> {
             let warning = residuals
                 .serial_correlation(serial, p_value, p_value_under(serial))
                 .or_else(|| {
-                    residuals.changing_variance(robust, p_value, p_value_under(robust)).filter(|_| is_sound())
+                    residuals
+                        .changing_variance(robust, p_value, p_value_under(robust))
+                        .filter(|_| is_sound())
                 })
                 .or_else(in_this_sample)?;
             let message = format!("{}, for `{}`", warning.message, (self.name)(term));

@@ -100,8 +100,9 @@ pub fn regress(y: &[f64], x: &[&[f64]], options: &RegressOptions) -> Result<Regr
     let (n, size) = (y.len() as f64, fit.coefficients.len());
     // The restrictions that every coefficient but the constant, which comes first, is zero.
     let zero_slopes = exclusions(options.trend.terms().min(1)..size, size);
-    let test =
-        (!zero_slopes.is_empty()).then(|| WaldTest::new(&fit, errors, &scores, &zero_slopes).ok()).flatten();
+    let test = (!zero_slopes.is_empty())
+        .then(|| WaldTest::new(&fit, errors, &scores, &zero_slopes).ok())
+        .flatten();
     let (f_statistic, f_p_value) = test.map(|test| (test.statistic, test.p_value)).unzip();
     // −2 times the Gaussian log-likelihood.
     let deviance = n * (libm::log(std::f64::consts::TAU * fit.rss / n) + 1.0);

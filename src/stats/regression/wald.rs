@@ -3,7 +3,7 @@
 //! coefficients. The script function `wald_test` and the F statistic of `regress` use it.
 //!
 //! It is computed in the coordinates of the orthonormalised regressors, so that nearly collinear ones
-//! cost it no digits. The methods `design` and `data` only make warnings about the test's assumptions.
+//! cost it no digits. The methods that return a `Warning` only check the test's assumptions.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -46,8 +46,10 @@ impl<'a> WaldTest<'a> {
         scores: &ScoreVariance,
         restrictions: &[Restriction],
     ) -> Result<Self> {
-        let rows: Vec<_> =
-            restrictions.iter().map(|(weights, _)| fit.basis.with_products(weights.clone())).collect();
+        let rows: Vec<_> = restrictions
+            .iter()
+            .map(|(weights, _)| fit.basis.with_products(weights.clone()))
+            .collect();
         let measured = Basis::new(&rows).map_err(|_| {
             Error::degenerate("a restriction is empty, repeats the others or contradicts them")
         })?;
@@ -79,7 +81,10 @@ impl<'a> WaldTest<'a> {
         let (count, n) = (self.df[0] as f64, self.fit.residuals.len() as f64);
         let mut shares = vec![0.0; self.fit.residuals.len()];
         for weights in self.weights() {
-            shares.iter_mut().zip(weights).for_each(|(share, weight)| *share += weight * weight / count);
+            shares
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(share, weight)| *share += weight * weight / count);
         }
         let stretch = 1.0 + self.equivalent_lags as f64 * 2.0 / 3.0;
         let freedom = (1.0 / sum_of_squares(&shares)).min(n / stretch);
@@ -89,8 +94,11 @@ impl<'a> WaldTest<'a> {
         };
         let critical = f_quantile([0.95, 0.05], count, self.df[1] as f64) * inflation;
         let denominator_df = freedom - count + 1.0;
-        let size =
-            if denominator_df < 1.0 { 1.0 } else { f_tails(critical * denominator_df / freedom, count, denominator_df)[1] };
+        let size = if denominator_df < 1.0 {
+            1.0
+        } else {
+            f_tails(critical * denominator_df / freedom, count, denominator_df)[1]
+        };
         (size > LARGEST_SIZE).then(|| {
             let message = "robust errors rest on too few observations for these restrictions, so the test rejects too often";
             Warning::new(Caution::ShortSample, message)
@@ -120,11 +128,18 @@ impl<'a> WaldTest<'a> {
         let needs_check =
             is_starred(p_value) && !errors.allows_autocorrelation() && n <= LONGEST_REDRAWN;
         let retests = (needs_check && root.abs() * (n as f64).sqrt() > 1.5).then(|| {
-            draws(&[root]).retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| self.statistic_of_errors(draw))
+            draws(&[root]).retest(
+                LOOK_REPS,
+                LOOK_SEED,
+                || Ok(()),
+                |(), draw| self.statistic_of_errors(draw),
+            )
         });
-        let redrawn =
-            retests.and_then(Result::ok).map(|retests| retests.p_value(statistic, Alternative::Greater));
-        let second_p_value = redrawn.map_or(p_value_under(serial), |redrawn| redrawn.max(p_value_under(serial)));
+        let redrawn = retests
+            .and_then(Result::ok)
+            .map(|retests| retests.p_value(statistic, Alternative::Greater));
+        let second_p_value =
+            redrawn.map_or(p_value_under(serial), |redrawn| redrawn.max(p_value_under(serial)));
         residuals.serial_correlation(serial, p_value, second_p_value).or_else(|| {
             let is_robust = errors != ErrorModel::Classical;
             let remedy = match is_robust {
@@ -135,12 +150,18 @@ impl<'a> WaldTest<'a> {
             let draws =
                 || (is_robust || residuals.homoskedasticity() < 0.1).then(|| draws(ar.as_slice()));
             let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
-            redraw.check(draws, || Ok(()), |(), draw| self.statistic_of_errors(draw)).or_else(|| {
-                // The draws cannot reach a very small p-value, nor tell what moves the variance.
-                let white = fit.score_variance(ErrorModel::White).ok()?;
-                let robust = f_statistic(&self.directions, &self.distances, &white).ok()?;
-                residuals.changing_variance(1.0, p_value, p_value_under((statistic / robust).max(1.0)))
-            })
+            redraw.check(draws, || Ok(()), |(), draw| self.statistic_of_errors(draw)).or_else(
+                || {
+                    // The draws cannot reach a very small p-value, nor tell what moves the variance.
+                    let white = fit.score_variance(ErrorModel::White).ok()?;
+                    let robust = f_statistic(&self.directions, &self.distances, &white).ok()?;
+                    residuals.changing_variance(
+                        1.0,
+                        p_value,
+                        p_value_under((statistic / robust).max(1.0)),
+                    )
+                },
+            )
         })
     }
 
@@ -171,7 +192,11 @@ fn f_statistic(
 }
 
 /// The restrictions that the coefficients with these `indices`, of `size` in all, are each zero.
-pub(crate) fn exclusions(indices: impl IntoIterator<Item = usize>, size: usize) -> Vec<Restriction> {
-    let exclusion = |excluded: usize| ((0..size).map(|index| f64::from(index == excluded)).collect(), 0.0);
+pub(crate) fn exclusions(
+    indices: impl IntoIterator<Item = usize>,
+    size: usize,
+) -> Vec<Restriction> {
+    let exclusion =
+        |excluded: usize| ((0..size).map(|index| f64::from(index == excluded)).collect(), 0.0);
     indices.into_iter().map(exclusion).collect()
 }

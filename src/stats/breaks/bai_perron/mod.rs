@@ -11,7 +11,7 @@ mod problem;
 
 use problem::BreakProblem;
 
-use super::regimes::{Regimes, ranges};
+use super::regimes::{Regimes, regime_ranges};
 use crate::stats::numeric::*;
 use crate::stats::regression::Residuals;
 use crate::stats::tools::least_squares::checked_fit;
@@ -237,7 +237,7 @@ pub(crate) fn date_and_test_breaks(
     let positions = models[problem.choose(&models, options)].positions.clone();
 
     let (lower, upper) = problem.intervals(&positions, options.level)?;
-    let regimes = Regimes::partial(y, columns, fixed, &ranges(0..y.len(), &positions))?;
+    let regimes = Regimes::partial(y, columns, fixed, &regime_ranges(0..y.len(), &positions))?;
     let coefficients = regimes.coefficients();
     let std_errors = regimes.std_errors(problem.errors)?;
     Ok(BaiPerron {
@@ -265,8 +265,9 @@ pub(crate) fn check_bai_perron(
     fit: &BaiPerron,
 ) -> Option<Warning> {
     let (_, unbroken) = checked_fit(y, &[x, fixed].concat(), options.trend).ok()?;
-    let problem =
-        BreakProblem::new(y, &unbroken, fixed.len(), options).ok().filter(BreakProblem::is_tabulated)?;
+    let problem = BreakProblem::new(y, &unbroken, fixed.len(), options)
+        .ok()
+        .filter(BreakProblem::is_tabulated)?;
     // Breaks that are really there would look like autocorrelation. Each date that was searched for
     // lowers it by as much as three means.
     let count = fit.positions.len().max(1);

@@ -12,10 +12,10 @@ use super::{BaiPerronCount, BaiPerronOptions, BreakModel, require_tabulated};
 use crate::caution::Caution;
 use crate::stats::breaks::date_interval::date_error_quantile;
 use crate::stats::breaks::partial::PartialSearch;
-use crate::stats::breaks::regimes::{Regimes, regime_ranges, columns_within};
+use crate::stats::breaks::regimes::{Regimes, columns_within, regime_ranges};
 use crate::stats::numeric::*;
 use crate::stats::regression::too_many_lags;
-use crate::stats::tools::least_squares::{Basis, HacConvention, Fit};
+use crate::stats::tools::least_squares::{Basis, Fit, HacConvention};
 use crate::stats::tools::partition::RegressionSearch;
 use crate::stats::tools::quantiles::{self, MOST_REGRESSORS, most_breaks, tabulated_trim};
 use crate::stats::{Error, ErrorModel, Result, TabulatedTest, Trend, Warning};
@@ -198,7 +198,8 @@ impl<'a> BreakProblem<'a> {
     /// The fixed regressors that are not collinear with the others within `range`. A dummy for a
     /// period outside it, for example, is left out.
     fn fixed_within(&self, range: &Range<usize>) -> Vec<Vec<f64>> {
-        let changing = || Basis::new(&columns_within(self.search.orthonormal, range)).unwrap_or_default();
+        let changing =
+            || Basis::new(&columns_within(self.search.orthonormal, range)).unwrap_or_default();
         let mut basis = None;
         let is_new = |column: &&Vec<f64>| {
             basis.get_or_insert_with(changing).push(column[range.clone()].to_vec()).is_ok()
@@ -226,7 +227,9 @@ impl<'a> BreakProblem<'a> {
             }
             let at = match within.is_empty() {
                 true => self.search.best(range.clone(), 1)?.pop(),
-                false => PartialSearch { all_changing: &self.search, fixed: &within }.best_single(&range),
+                false => {
+                    PartialSearch { all_changing: &self.search, fixed: &within }.best_single(&range)
+                }
             };
             if let Some(split) = at.map(|at| regimes(&at)).transpose()? {
                 check_inexact(split.rss, self.y)?;
@@ -316,8 +319,9 @@ impl<'a> BreakProblem<'a> {
             let hint = "raise `trim`, or use classical errors with a lag of the series among the regressors";
             Warning::new(Caution::ShortRegime, message).hint(hint)
         });
-        let others =
-            doubts.into_iter().filter_map(|(applies, caution, message)| applies.then(|| Warning::new(caution, message)));
+        let others = doubts.into_iter().filter_map(|(applies, caution, message)| {
+            applies.then(|| Warning::new(caution, message))
+        });
         others.chain(short).chain(too_many_lags(options.errors, self.y.len())).collect()
     }
 }

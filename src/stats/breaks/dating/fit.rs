@@ -115,7 +115,8 @@ fn remove_lines(values: &mut [f64], change: Change, positions: &[usize]) -> Shor
         start = end;
         line
     };
-    let mut lines: ShortVec<RegimeLine> = positions.iter().chain([&values.len()]).map(separate_line).collect();
+    let mut lines: ShortVec<RegimeLine> =
+        positions.iter().chain([&values.len()]).map(separate_line).collect();
     match change {
         Change::Level => share_slope(&mut lines),
         Change::Slope => make_continuous(&mut lines),

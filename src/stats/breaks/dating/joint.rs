@@ -105,7 +105,8 @@ impl JointSearch<'_> {
         let Candidates { first, last, spacing } = self.candidates;
         let n = self.data.len();
         let others = regressors(self.design, n, held);
-        let mut rss = RssProfile::new(self.design, others, n, first..=last).rss(self.data, self.total);
+        let mut rss =
+            RssProfile::new(self.design, others, n, first..=last).rss(self.data, self.total);
         for position in held {
             let too_near = (position + 1).saturating_sub(spacing).max(first) - first
                 ..(position + spacing).min(last + 1) - first;
@@ -137,10 +138,11 @@ impl JointSearch<'_> {
         };
         let (lowest, likeliest) = earliest_best(&bounds, 0.0);
         let best_known_rss = best_partner(firsts.start + likeliest).0.max(lowest);
-        let unless_ruled_out = |(first, bound): (usize, f64)| match bound > best_known_rss + self.tie {
-            true => (f64::MAX, 0),
-            false => best_partner(first),
-        };
+        let unless_ruled_out =
+            |(first, bound): (usize, f64)| match bound > best_known_rss + self.tie {
+                true => (f64::MAX, 0),
+                false => best_partner(first),
+            };
         let (rss, partners): (Vec<f64>, Vec<usize>) =
             firsts.into_par_iter().zip(bounds).with_min_len(64).map(unless_ruled_out).unzip();
         let (least, index) = earliest_best(&rss, self.tie);

@@ -79,23 +79,29 @@ impl PairBounds {
         let is_ramp = self.shape == Shape::Ramp;
         // Regressors in different halves of the sample run towards opposite ends, and never overlap.
         let (is_early, mut overlaps) = (first < self.n / 2, self.supports[start..].to_vec());
-        let overlapping = if is_early { (self.n / 2).saturating_sub(first + spacing) } else { usize::MAX };
-        let (overlapping, disjoint) = overlaps.split_at_mut(overlapping.min(self.supports.len() - start));
-        let (support, scale, score) = (self.supports[index], self.scales[index], self.scores[index]);
+        let overlapping =
+            if is_early { (self.n / 2).saturating_sub(first + spacing) } else { usize::MAX };
+        let (overlapping, disjoint) =
+            overlaps.split_at_mut(overlapping.min(self.supports.len() - start));
+        let (support, scale, score) =
+            (self.supports[index], self.scales[index], self.scores[index]);
         disjoint.fill(0.0);
         update(overlapping, [&self.scales[start..]], move |other, [other_scale]| {
             let (short, long) = if is_early { (support, other) } else { (other, support) };
             let of_ramps = short * (short - 1.0) * (3.0 * long - short - 1.0) * (1.0 / 6.0);
             scale * other_scale * if is_ramp { of_ramps } else { short }
         });
-        self.projections.iter().for_each(|all| add_scaled(&mut overlaps, -all[index], &all[start..]));
+        self.projections
+            .iter()
+            .for_each(|all| add_scaled(&mut overlaps, -all[index], &all[start..]));
         let rounding_allowance = ROUNDING * self.total * self.inflations[index];
         update(
             &mut overlaps,
             [&self.scores[start..], &self.inflations[start..]],
             move |r, [other, inflation]| {
                 let (left, new) = (1.0 - r * r, other - r * score);
-                -(new * new + rounding_allowance * inflation) / if left > ROUNDING { left } else { ROUNDING }
+                -(new * new + rounding_allowance * inflation)
+                    / if left > ROUNDING { left } else { ROUNDING }
             },
         );
         self.total - score * score + earliest_best(&overlaps, 0.0).0

@@ -43,7 +43,13 @@ pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
 }
 
 /// Adds to `basis` the quasi-differenced regressors of these shapes, for a break at position `at`.
-pub(super) fn push_shapes(basis: &mut Basis, design: Design, shapes: &[Shape], n: usize, at: usize) {
+pub(super) fn push_shapes(
+    basis: &mut Basis,
+    design: Design,
+    shapes: &[Shape],
+    n: usize,
+    at: usize,
+) {
     for shape in shapes {
         // A collinear regressor changes no sum of squares, so it can be left out.
         basis.push(design.quasi_difference(&shape.column(n, at))).ok();
@@ -182,7 +188,9 @@ fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByP
             let mut overlap = zeros();
             earlier.iter().zip(&entries).for_each(|(a, b)| add_products(&mut overlap, 1.0, a, b));
             add_products(&mut scales, -1.0, &overlap, &overlap);
-            row.iter_mut().zip(earlier).for_each(|(weights, a)| add_products(weights, -1.0, &overlap, a));
+            row.iter_mut()
+                .zip(earlier)
+                .for_each(|(weights, a)| add_products(weights, -1.0, &overlap, a));
         }
         update(&mut scales, [lengths], move |left, [length]| {
             if left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 }

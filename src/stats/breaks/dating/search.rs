@@ -155,7 +155,8 @@ fn in_differences(
     levels: Candidates,
     counts: RangeInclusive<usize>,
 ) -> Result<Vec<Dating>> {
-    let mut datings = separate_regimes(0, &centered(&differences(data)), levels.after_losing(1), counts)?;
+    let mut datings =
+        separate_regimes(0, &centered(&differences(data)), levels.after_losing(1), counts)?;
     datings.iter_mut().flat_map(|dating| &mut dating.positions).for_each(|position| *position += 1);
     Ok(datings)
 }

@@ -200,8 +200,8 @@ pub fn break_interval(
     let positions: Vec<usize> = (1..y.len()).collect();
     let (earlier, later) = positions.split_at(distribution.estimate - 1);
     let lower = 1 + earlier.partition_point(|&k| distribution.doubled_tail(k, 1.0) <= size);
-    let upper =
-        distribution.estimate + later[1..].partition_point(|&k| distribution.doubled_tail(k, -1.0) > size);
+    let upper = distribution.estimate
+        + later[1..].partition_point(|&k| distribution.doubled_tail(k, -1.0) > size);
     let mut warnings = distribution.warnings;
     if lower == 1 || upper + 1 == y.len() {
         warnings.push(Warning::new(
@@ -227,7 +227,8 @@ pub(crate) fn check_date_inference(
         seed: LOOK_SEED,
         ..Default::default()
     };
-    let second_p_value = needs_check.then(|| break_date_test(y, x, position, &second_options))?.ok()?.p_value;
+    let second_p_value =
+        needs_check.then(|| break_date_test(y, x, position, &second_options))?.ok()?.p_value;
     overturns(p_value, second_p_value).then(|| {
         let effect = contrast(p_value, "from the symmetric pivotal bootstrap", second_p_value);
         Warning::new(Caution::Asymptotics, format!("this test rejects too often: {effect}"))

@@ -197,7 +197,9 @@ impl SlopeDesign {
             score.iter_mut().zip(x).for_each(|(score, x)| *score += x * residual);
             if position >= self.candidates.first {
                 let Some(matrix) = weights.next() else { break };
-                values.push(matrix.chunks_exact(width).map(|row| short_dot(row, &score).powi(2)).sum());
+                values.push(
+                    matrix.chunks_exact(width).map(|row| short_dot(row, &score).powi(2)).sum(),
+                );
             }
         }
         values

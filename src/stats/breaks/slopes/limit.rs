@@ -58,7 +58,8 @@ impl StabilityLimit {
         match functional {
             Functional::CramerVonMises => {
                 let integral = SquareIntegral::new(levelled, width, end);
-                let highest_root = integral.mean.sqrt() + REACH * integral.largest_eigenvalue.sqrt();
+                let highest_root =
+                    integral.mean.sqrt() + REACH * integral.largest_eigenvalue.sqrt();
                 Self::tabulate(2.0, highest_root, |root| integral.tail(root * root))
             }
             Functional::KolmogorovSmirnov => {
@@ -76,8 +77,9 @@ impl StabilityLimit {
         let log_tail = |node| libm::log(tail(step * node as f64).clamp(f64::MIN_POSITIVE, 1.0));
         let log_tails = [0.0].into_iter().chain((1..NODES).map(log_tail)).collect();
         let mut limit = Self { power, step, log_tails, critical_values: [0.0; 3] };
-        limit.critical_values =
-            LEVELS.map(|level| bisect(0.0, libm::pow(highest_root, power), 60, |x| limit.tail(x) > level));
+        limit.critical_values = LEVELS.map(|level| {
+            bisect(0.0, libm::pow(highest_root, power), 60, |x| limit.tail(x) > level)
+        });
         limit
     }
 
@@ -88,7 +90,8 @@ impl StabilityLimit {
         let log_tail = if node_position > last {
             // This far out, the logarithm is linear in the square of the root.
             let (before, end) = (self.log_tails[NODES - 2], self.log_tails[NODES - 1]);
-            end + (end - before) * (node_position * node_position - last * last) / (2.0 * last - 1.0)
+            end + (end - before) * (node_position * node_position - last * last)
+                / (2.0 * last - 1.0)
         } else {
             // A cubic through the four nearest nodes.
             let start = (node_position as usize).clamp(1, NODES - 3) - 1;

@@ -46,7 +46,8 @@ impl SquareIntegral {
     pub(super) fn tail(&self, x: f64) -> f64 {
         let sd = (2.0 * self.degrees_of_freedom * sum_of_squares(&self.eigenvalues)).sqrt();
         let log_transform = |s: Complex| {
-            let factors = self.eigenvalues.iter().map(|eigenvalue| complex_ln(1.0 + 2.0 * eigenvalue * s));
+            let factors =
+                self.eigenvalues.iter().map(|eigenvalue| complex_ln(1.0 + 2.0 * eigenvalue * s));
             -0.5 * self.degrees_of_freedom * factors.sum::<Complex>()
         };
         let decay_rate = 0.5 / self.largest_eigenvalue;

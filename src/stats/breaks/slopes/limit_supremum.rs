@@ -40,8 +40,9 @@ pub(super) fn crossing_probability(width: usize, end: f64, barrier: impl Fn(f64)
         advance(&mut reached, rates, if step < IMPLICIT_STEPS { 1.0 } else { 0.5 });
     }
     // At the first time ‖U‖² is chi-squared: U starts beyond the barrier, or in one of the shells.
-    let beyond =
-        |face: usize| chi_squared_tail((lowest * face as f64 / SHELLS as f64).powi(2), width as f64);
+    let beyond = |face: usize| {
+        chi_squared_tail((lowest * face as f64 / SHELLS as f64).powi(2), width as f64)
+    };
     let inside = |(shell, chance): (usize, &f64)| chance * (beyond(shell) - beyond(shell + 1));
     beyond(SHELLS) + reached.iter().enumerate().map(inside).sum::<f64>()
 }

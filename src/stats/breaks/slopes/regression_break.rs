@@ -197,7 +197,9 @@ pub fn regression_break(
         ));
     }
     let moves = |rotated, share| {
-        slopes(rotated, share).iter().any(|movement| movement.estimate.abs() > MOST_STD_ERRORS_MOVED * movement.std_error)
+        slopes(rotated, share)
+            .iter()
+            .any(|movement| movement.estimate.abs() > MOST_STD_ERRORS_MOVED * movement.std_error)
     };
     if let Some([before, after]) = movements_with_free_intercept(&design, &fit)
         && (moves(before, fraction) || moves(after, 1.0 - fraction))
@@ -258,7 +260,10 @@ pub(crate) fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> 
 }
 
 /// How far the earlier and the later slopes would move if each regime had its own intercept.
-fn movements_with_free_intercept(design: &SlopeDesign, fit: &SlopeFit) -> Option<[DVector<f64>; 2]> {
+fn movements_with_free_intercept(
+    design: &SlopeDesign,
+    fit: &SlopeFit,
+) -> Option<[DVector<f64>; 2]> {
     let step: Vec<f64> = (0..design.n).map(|t| f64::from(t >= fit.position)).collect();
     let step = design.fit(&step, fit.position).ok()?;
     let shift = dot(&fit.residuals, &step.residuals) / sum_of_squares(&step.residuals);

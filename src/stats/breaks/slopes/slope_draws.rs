@@ -17,7 +17,8 @@ use crate::stats::tools::bootstrap::{Draws, Resampler, bootstrap, upper_tail};
 
 /// The slopes before the break, those after it, and the changes, on the user's regressors.
 fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
-    [&fit.later + &fit.change, fit.later.clone(), -&fit.change].map(|rotated| &design.unrotate * rotated)
+    [&fit.later + &fit.change, fit.later.clone(), -&fit.change]
+        .map(|rotated| &design.unrotate * rotated)
 }
 
 /// Bootstraps the slopes before the break, those after it, and the changes, in that order.

@@ -180,7 +180,8 @@ pub fn stability_test(
     let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
     let squares = [raw, levelled];
     let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
-    let statistics = four_statistics(n, squares.each_ref().map(|process| [sum(process), largest(process)]));
+    let statistics =
+        four_statistics(n, squares.each_ref().map(|process| [sum(process), largest(process)]));
     // The index in `VARIANTS` of the statistic that the options ask for.
     let chosen = 2 * usize::from(options.levelled)
         + usize::from(options.functional == Functional::KolmogorovSmirnov);
@@ -198,7 +199,10 @@ pub fn stability_test(
             |draws: &mut Draws| {
                 let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
                 from_fn(|lane| {
-                    four_statistics(n, measures.map(|SumsAndMaxima { sums, maxima }| [sums[lane], maxima[lane]]))
+                    four_statistics(
+                        n,
+                        measures.map(|SumsAndMaxima { sums, maxima }| [sums[lane], maxima[lane]]),
+                    )
                 })
             }
         })?;
@@ -218,7 +222,8 @@ pub fn stability_test(
         // The limit uses `trim` itself if that share gave the first candidate, and else the share in use.
         let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
         let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
-        let limit = StabilityLimit::shared(options.functional, options.levelled, design.width, trim);
+        let limit =
+            StabilityLimit::shared(options.functional, options.levelled, design.width, trim);
         (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
     };
     let mut warnings = design.warnings;
@@ -264,14 +269,17 @@ pub(crate) fn check_stability(
         seed: LOOK_SEED,
         ..*options
     };
-    let second_p_value =
-        (moves || y.len() <= LONGEST_REDRAWN).then(|| stability_test(y, x, &second_options))?.ok()?.p_value;
+    let second_p_value = (moves || y.len() <= LONGEST_REDRAWN)
+        .then(|| stability_test(y, x, &second_options))?
+        .ok()?
+        .p_value;
     let (caution, cause) = match moves {
         true => (Caution::ChangingVariance, "the variance of the errors is not constant"),
         false => (Caution::Asymptotics, "this p-value is a poor guide in a short sample"),
     };
     overturns(p_value, second_p_value).then(|| {
-        let message = format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second_p_value));
+        let message =
+            format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second_p_value));
         Warning::new(caution, message).hint("use `inference: \"wild\"`")
     })
 }

@@ -98,7 +98,7 @@ impl ErrorModel {
     }
 
     /// Estimates Ω for these regressors and residuals. Newey–West lags must already be chosen, by
-    /// [`Self::with_lags_for`].
+    /// [`Self::settled`].
     pub(crate) fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
         self.score_variance_as(HacConvention::Usual, basis, residuals)
     }
@@ -125,11 +125,12 @@ impl ErrorModel {
         let (mut scores, mut recolouring) =
             (basis.columns().iter().map(score).collect::<Vec<_>>(), None);
         if self.is_prewhitened() {
-            let (filtered, inverse_filter) = prewhitened(&scores).filter(|_| n - size > 1).ok_or_else(|| {
-                Error::degenerate(
-                    "too few residuals differ from zero to fit the prewhitening filter",
-                )
-            })?;
+            let (filtered, inverse_filter) =
+                prewhitened(&scores).filter(|_| n - size > 1).ok_or_else(|| {
+                    Error::degenerate(
+                        "too few residuals differ from zero to fit the prewhitening filter",
+                    )
+                })?;
             (scores, recolouring) = (filtered, Some(inverse_filter));
         }
         let bandwidth = matches!(self, Self::Andrews { .. }).then(|| match convention {

@@ -1,6 +1,6 @@
 //! Linear least squares, as the methods of `stats` share it.
 //!
-//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`OlsFit`] adds the
+//! [`Basis`] is the QR factorisation of regressors that are held in memory, and [`Fit`] adds the
 //! covariance of the coefficients under an [`ErrorModel`]. [`RunningFit`] builds the factorisation
 //! one observation at a time, for a search that needs the sum of squares after every observation or
 //! has too many lags to store. `trend` removes polynomials in time.

@@ -105,7 +105,10 @@ pub(crate) fn eliminate(products: &mut [f64], width: usize, count: usize, least:
         let inverse = 1.0 / pivots[i];
         for (j, row) in (i + 1..width).zip(later.chunks_exact_mut(width)) {
             let factor = pivots[j] * inverse;
-            row[j..].iter_mut().zip(&pivots[j..]).for_each(|(entry, product)| *entry -= factor * product);
+            row[j..]
+                .iter_mut()
+                .zip(&pivots[j..])
+                .for_each(|(entry, product)| *entry -= factor * product);
         }
     }
     true

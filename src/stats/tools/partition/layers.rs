@@ -35,7 +35,13 @@ pub(super) trait RegimeModel {
 
     /// Adds a break after those of `before`. Returns, for each position in `ends`, the best total
     /// gain up to it, and the position of the previous break that achieves this gain.
-    fn extend(&self, before: &BreakLayer, ends: &[u32], spacing: u32, tie: f64) -> (Vec<f64>, Vec<u32>);
+    fn extend(
+        &self,
+        before: &BreakLayer,
+        ends: &[u32],
+        spacing: u32,
+        tie: f64,
+    ) -> (Vec<f64>, Vec<u32>);
 }
 
 /// The best partition for one number of breaks.

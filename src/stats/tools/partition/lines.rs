@@ -75,12 +75,19 @@ impl RegimeModel for LineRegimes {
         line_gain(self.point(start), self.point(end))
     }
 
-    fn extend(&self, before: &BreakLayer, ends: &[u32], spacing: u32, tie: f64) -> (Vec<f64>, Vec<u32>) {
+    fn extend(
+        &self,
+        before: &BreakLayer,
+        ends: &[u32],
+        spacing: u32,
+        tie: f64,
+    ) -> (Vec<f64>, Vec<u32>) {
         let gather = |part: usize| {
             before.positions.iter().rev().map(|&start| self.point(start as usize)[part]).collect()
         };
         let gains = before.gains.iter().rev().copied().collect();
-        let starts = RegimeStarts { positions: gather(0), sums: gather(1), areas: gather(2), gains };
+        let starts =
+            RegimeStarts { positions: gather(0), sums: gather(1), areas: gather(2), gains };
         let best_start = |losses: &mut Vec<f64>, &end: &u32| {
             let usable = before.positions.partition_point(|start| start + spacing <= end);
             let (from, end) = (starts.gains.len() - usable, self.point(end as usize));

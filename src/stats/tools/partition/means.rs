@@ -37,7 +37,13 @@ struct EnvelopePiece {
 
 /// Writes to `merged` the envelope of `pieces` and of the parabola of the later break `new`, which
 /// wins where the gains differ by less than `tie`. The first piece starts at the mean `lowest`.
-fn add_to_envelope(pieces: &[EnvelopePiece], new: CandidateBreak, lowest: f64, tie: f64, merged: &mut Vec<EnvelopePiece>) {
+fn add_to_envelope(
+    pieces: &[EnvelopePiece],
+    new: CandidateBreak,
+    lowest: f64,
+    tie: f64,
+    merged: &mut Vec<EnvelopePiece>,
+) {
     let assign_to_new = |merged: &mut Vec<EnvelopePiece>, upper: f64| match merged.last_mut() {
         Some(last) if last.best_break.position == new.position => last.upper = upper,
         _ => merged.push(EnvelopePiece { upper, best_break: new }),
@@ -53,7 +59,8 @@ fn add_to_envelope(pieces: &[EnvelopePiece], new: CandidateBreak, lowest: f64, t
         } else {
             // The older break leads on an interval around the mean of the data between the two.
             let half_width = (sum * sum - handicap * len).max(0.0).sqrt();
-            let (from, to) = (((sum - half_width) / len).max(lower), ((sum + half_width) / len).min(upper));
+            let (from, to) =
+                (((sum - half_width) / len).max(lower), ((sum + half_width) / len).min(upper));
             if from < to {
                 if from > lower {
                     assign_to_new(merged, from);
@@ -88,7 +95,13 @@ impl RegimeModel for MeanRegimes {
         sum * sum / (end - start) as f64
     }
 
-    fn extend(&self, before: &BreakLayer, ends: &[u32], spacing: u32, tie: f64) -> (Vec<f64>, Vec<u32>) {
+    fn extend(
+        &self,
+        before: &BreakLayer,
+        ends: &[u32],
+        spacing: u32,
+        tie: f64,
+    ) -> (Vec<f64>, Vec<u32>) {
         let break_at = |index: usize| CandidateBreak {
             position: f64::from(before.positions[index]),
             sum: self.sums[before.positions[index] as usize],

@@ -102,12 +102,14 @@ impl<R: RegimeModel> RssBounds<'_, R> {
         let (start, end) = (PositionBlock::at(0), PositionBlock::at(n));
         let forwards = |from, to| self.least_rss(from, to);
         let backwards = |from, to| self.least_rss(to, from);
-        let total_width = |layers: &[Vec<PositionBlock>]| layers.iter().map(|l| width(l)).sum::<usize>();
+        let total_width =
+            |layers: &[Vec<PositionBlock>]| layers.iter().map(|l| width(l)).sum::<usize>();
         let mut best_known_rss = f64::INFINITY;
         loop {
             let before = total_width(layers);
             layers.iter_mut().for_each(|blocks| *blocks = split(blocks, n.isqrt()));
-            let middle = |block: &PositionBlock| PositionBlock::at(block.first.midpoint(block.last));
+            let middle =
+                |block: &PositionBlock| PositionBlock::at(block.first.midpoint(block.last));
             let middles: Vec<Vec<PositionBlock>> =
                 layers.iter().map(|blocks| blocks.iter().map(middle).collect()).collect();
             let to_middles = least_costs(start, middles.iter(), forwards);
