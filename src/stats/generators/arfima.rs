@@ -44,7 +44,7 @@ options! {
         arch: f64 = 0.0,
         /// The weight of the last conditional variance.
         garch: f64 = 0.0,
-        /// The same seed gives the same shocks.
+        /// The seed of the random numbers. Equal seeds give equal shocks.
         seed: u64 = 0,
     }
 }

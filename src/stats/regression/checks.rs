@@ -1,10 +1,11 @@
 //! Checks whether the errors of a regression are what its standard errors, or a test on it, assume.
 //!
-//! `regress`, the Wald test and the tests for breaks call these checks to make their warnings; no result
-//! depends on them. Most compute a second p-value that allows for autocorrelation, a changing variance or
-//! a short sample. They warn if it *overturns* a rejection (takes it away) or *reverses* a non-rejection.
-//! A p-value is *starred* if it is below 0.1. An estimate is a weighted sum of the observations, and its
-//! *understatement* is the factor by which the variance in use falls short of that under AR(1) errors.
+//! When a script runs a regression, a Wald test or a test for breaks, these checks make its warnings. No
+//! number in a result depends on them. Most compute a second p-value that allows for autocorrelation, a
+//! changing variance or a short sample. They warn if it *overturns* a rejection (takes it away), or
+//! *reverses* a failure to reject. A p-value is *starred* if it is below 0.1. An estimate is a weighted
+//! sum of the observations, and its *understatement* is the factor by which the variance in use falls
+//! short of the variance under AR(1) errors.
 
 use super::regress::{RegressOptions, Regression};
 use crate::caution::Caution;

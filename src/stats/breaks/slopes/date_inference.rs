@@ -78,7 +78,7 @@ pub struct BreakDateTest {
     pub statistic: f64,
     /// The two-sided p-value.
     pub p_value: f64,
-    /// With pivotal inference, the p-value of the percentile test on the same draws.
+    /// The p-value of the percentile test on the same draws; `None` unless the inference is pivotal.
     pub percentile_p_value: Option<f64>,
     /// The filter of the prewhitened and sieve bootstraps.
     pub whitening: Option<Whitening>,

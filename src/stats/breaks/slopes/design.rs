@@ -284,7 +284,7 @@ impl SlopeDesign {
 }
 
 /// How often the Fourier frequency `j` ≤ n/2 counts among the frequencies 1 to n − 1: twice, for its
-/// mirror image n − j, unless it is its own.
+/// mirror image n − j, unless j = n/2.
 pub(super) fn multiplicity(j: usize, n: usize) -> f64 {
     if 2 * j == n { 1.0 } else { 2.0 }
 }

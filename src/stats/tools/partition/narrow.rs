@@ -14,7 +14,7 @@ use crate::stats::numeric::{Candidates, running_sums};
 
 /// A series shorter than this is not narrowed, since searching all its positions is faster.
 const MIN_OBSERVATIONS: usize = 500;
-/// With more breaks than this, the blocks leave out so many observations that the bounds are useless.
+/// Beyond this number of breaks, the blocks leave out so many observations that the bounds are useless.
 const MAX_BREAKS: usize = 50;
 /// A block is dropped only if its bound is too high by this share of the total sum of squares, which
 /// is far above rounding error.
