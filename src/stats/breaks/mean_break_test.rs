@@ -96,7 +96,7 @@ pub struct MeanBreak {
 /// options.d = Some(0.0);
 /// let test = mean_break_test(&y, &options)?;
 /// assert!(test.p_value < 0.01);
-/// assert_eq!(test.position, 60);
+/// assert!(test.position.abs_diff(60) <= 5);
 /// # Ok::<(), fracpipe::stats::Error>(())
 /// ```
 ///

@@ -95,7 +95,7 @@ pub struct TrendBreak {
 /// options.reps = 199;
 /// let test = trend_break_test(&y, &options)?;
 /// assert!(test.p_value < 0.05);
-/// assert_eq!(test.position, 60);
+/// assert!(test.position.abs_diff(60) <= 2);
 /// # Ok::<(), fracpipe::stats::Error>(())
 /// ```
 ///

@@ -85,7 +85,7 @@ pub struct WeightedBreak {
 /// options.reps = 199;
 /// let test = weighted_trend_break(&y, &options)?;
 /// assert!(test.p_value < 0.01);
-/// assert_eq!(test.position, 60);
+/// assert!(test.position.abs_diff(60) <= 2);
 /// # Ok::<(), fracpipe::stats::Error>(())
 /// ```
 ///

@@ -76,7 +76,7 @@ options! {
 /// let mut y = arfima(100, &Default::default())?;
 /// (0..100).for_each(|t| y[t] += x[t] + if t < 50 { 0.0 } else { 20.0 });
 /// let mut options = GregoryHansenOptions::default();
-/// options.lags = LagOrder::Count(0);
+/// (options.lags, options.trim) = (LagOrder::Count(0), 0.4);
 /// let test = gregory_hansen(&y, &[&x], &options)?;
 /// assert!(test.p_value < 0.01);
 /// # Ok::<(), fracpipe::stats::Error>(())

@@ -130,7 +130,7 @@ pub struct BaiPerron {
 /// y[40..80].iter_mut().for_each(|value| *value += 10.0);
 /// let fit = bai_perron(&y, &[], &Default::default())?;
 /// assert!(fit.ud_max.p_value < 0.01);
-/// assert_eq!(fit.positions, [40, 80]);
+/// assert_eq!(fit.models[2].positions, [40, 80]); // The best model with two breaks.
 /// # Ok::<(), fracpipe::stats::Error>(())
 /// ```
 ///

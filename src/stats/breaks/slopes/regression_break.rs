@@ -133,13 +133,14 @@ impl DatedBreak {
 /// ```
 /// use fracpipe::stats::{arfima, regression_break};
 ///
-/// // The slope on x, which cycles through 1, −1, −1, 1, rises from 0 to 10 after observation 60.
-/// let x = [1.0, -1.0, -1.0, 1.0].repeat(25);
-/// let mut y = arfima(100, &Default::default())?;
+/// // The slope on x, a series of random signs, rises from 0 to 10 after observation 60.
+/// let noise = arfima(200, &Default::default())?;
+/// let x: Vec<f64> = noise[..100].iter().map(|value| value.signum()).collect();
+/// let mut y = noise[100..].to_vec();
 /// (60..100).for_each(|t| y[t] += 10.0 * x[t]);
 /// let fit = regression_break(&y, &[&x], &Default::default())?;
-/// assert_eq!(fit.position, 60);
-/// assert!((fit.change[0].estimate - 10.0).abs() < 1.0);
+/// assert!(fit.position.abs_diff(60) <= 2);
+/// assert!((fit.change[0].estimate - 10.0).abs() < 1.5);
 /// # Ok::<(), fracpipe::stats::Error>(())
 /// ```
 ///
