@@ -1,4 +1,7 @@
-//! How a method refuses its input, or doubts its result.
+//! The errors and warnings of the statistical methods in `stats`.
+//!
+//! An [`Error`] means that a method could give no result. A [`Warning`] comes with a result, and
+//! says that an assumption behind that result may not hold. Both carry a message for the user.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -37,12 +40,12 @@ impl Error {
         Self { kind, message: message.into(), argument: None, term: None }
     }
 
-    /// The error, as that of the term of a regression with this index.
+    /// Returns the error with the index of the regression term that is at fault.
     pub(crate) fn of_term(self, term: usize) -> Self {
         Self { term: Some(term), ..self }
     }
 
-    /// An error in the option or input named `argument`, as the step calls it.
+    /// Makes an error in the option or input that scripts call `argument`.
     pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
         Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
@@ -59,12 +62,12 @@ impl Error {
         Self::new(ErrorKind::NoConvergence, message)
     }
 
-    /// The sort of error.
+    /// Returns the category of the error.
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
 
-    /// The option or input at fault, if one is.
+    /// Returns the name of the option or input at fault, or `None` if no single one is.
     pub fn argument(&self) -> Option<&'static str> {
         self.argument
     }
@@ -81,11 +84,12 @@ impl std::error::Error for Error {}
 /// A reason why the theory behind a result may not hold.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
+    /// The category of the warning, which gives it a name and an explanation in the manual.
     pub(crate) caution: Caution,
     pub(crate) message: Cow<'static, str>,
-    /// The call that mends it, unless the message says so.
+    /// Advice on what to do. It is `None` if there is none, or the message already gives it.
     pub(crate) hint: Option<Cow<'static, str>>,
-    /// Whether it doubts an estimate itself, and not only a p-value or an interval.
+    /// True if the warning doubts an estimate itself, and not only a p-value or an interval.
     pub(crate) is_of_estimate: bool,
 }
 
@@ -94,7 +98,7 @@ impl Warning {
         Self { caution, message: message.into(), hint: None, is_of_estimate: false }
     }
 
-    /// The warning, as one that still matters where only the estimate is used, as for a forecast.
+    /// Marks the warning as one that matters even if only the estimate is used, as in a forecast.
     pub(crate) fn of_estimate(self) -> Self {
         Self { is_of_estimate: true, ..self }
     }
@@ -103,7 +107,8 @@ impl Warning {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    /// The name that `fracpipe help` explains it by, which is the same in every release.
+    /// Returns the name under which `fracpipe help` explains the warning. It is the same in every
+    /// release.
     pub fn name(&self) -> &'static str {
         self.caution.name()
     }

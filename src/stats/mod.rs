@@ -1,7 +1,9 @@
-//! The mathematics, on slices. Nothing here knows the language, dates or files.
+//! The statistical methods of fracpipe, as plain functions on slices of numbers.
 //!
-//! A break's *position* is the number of observations in the earlier regime. Methods take the data
-//! and an options struct, whose fields have the names and defaults of the step's arguments.
+//! Nothing here knows the script language, dates or files. A method takes its data and a struct of
+//! options, whose fields have the names and defaults of the arguments of the matching *step* (a
+//! built-in function of the language). To set an option, take `Default::default()` and assign to
+//! the field. The *position* of a break is the number of observations before the break.
 
 mod error;
 mod options;

@@ -1,6 +1,8 @@
-//! Options that several methods share, and how a method declares its own.
+//! The types of the options that several statistical methods share, and the `options!` macro, with
+//! which each method declares its struct of options and their defaults.
 
-/// Declares the options of a method, each with its default. The struct can gain fields in any release.
+/// Declares the public struct of a method's options, and its `Default`, from fields written as
+/// `name: Type = default`. The struct is `#[non_exhaustive]`, so that a release can add fields.
 macro_rules! options {
     (
         $(#[doc = $doc:literal])+
@@ -42,9 +44,9 @@ pub enum Alternative {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Bandwidth {
-    /// This many.
+    /// Exactly this number of frequencies.
     Count(usize),
-    /// ⌊n^a⌋ for this exponent a.
+    /// ⌊n^a⌋ frequencies for n observations, where a is the given exponent.
     Power(f64),
     /// Chosen from the data by equation S.1 of Iacone, Nielsen and Taylor (2022).
     Auto,
@@ -54,7 +56,7 @@ pub enum Bandwidth {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trend {
-    /// None at all.
+    /// No deterministic terms.
     None,
     /// A constant.
     Constant,
@@ -77,11 +79,11 @@ impl Trend {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ArOrder {
-    /// This order.
+    /// Exactly this number of lags.
     Fixed(usize),
     /// The order up to `max_ar` with the lowest BIC on a common sample.
     Bic,
-    /// Likewise with the lowest AIC.
+    /// The order up to `max_ar` with the lowest AIC on a common sample.
     Aic,
 }
 
@@ -95,7 +97,8 @@ pub enum Inference {
     Bootstrap,
 }
 
-/// What changes at a break.
+/// What changes at a break. Each variant lists its regressors: a *step* is 0 up to the break and 1
+/// after it, and a *ramp* is 0 up to the break and then counts 1, 2, 3, ….
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Change {
@@ -115,7 +118,7 @@ impl Change {
         usize::from(self != Self::Mean)
     }
 
-    /// The trend when nothing breaks, for messages.
+    /// Describes the trend without a break, to complete the message "the series is exactly …".
     pub(crate) fn unbroken(self) -> &'static str {
         if self == Self::Mean { "constant" } else { "a linear trend" }
     }

@@ -1,49 +1,54 @@
-//! A Fourier transform whose every element is eight complex numbers, and whose ordinates stay in the
-//! order in which they arise.
+//! The passes of a fast Fourier transform (FFT) that runs in eight SIMD lanes at once. Its output
+//! is left in digit-reversed order. `filter.rs` and `lane_fourier.rs` build on it.
 //!
 //! The data are the coefficients of a polynomial modulo x^n − c. A pass of radix r splits each such
-//! modulus into its r factors x^(n/r) − c′, one for each r-th root c′ of c, and leaves the remainder by
-//! each in a block of its own. After the last pass the remainders are the values at the n-th roots of c.
-//! All of a block has the same twiddles, so no lane ever meets another.
+//! modulus into its r factors x^(n/r) − c′, one for each r-th root c′ of c, and leaves the
+//! remainder by each factor in a *block* of the data. After the last pass, the remainders are the
+//! polynomial's values at the n-th roots of c. A *twiddle* is the power of c′ by which an input is
+//! multiplied. All elements of a block have the same twiddles, so the lanes never mix.
 
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use super::fft::Complex;
 use super::lanes::*;
 
-/// The constant c of each block's modulus, as so many `parts` of a turn.
-pub(super) struct Roots {
-    pub(super) turns: Vec<usize>,
-    parts: usize,
+/// The constant c of each block's modulus x^m − c, which is a root of unity.
+pub(super) struct BlockRoots {
+    /// For each block, the k in c = exp(2πi·k/`denominator`).
+    pub(super) numerators: Vec<usize>,
+    denominator: usize,
 }
 
-impl Roots {
+impl BlockRoots {
+    /// A single block with c = 1, from which the ordinary discrete Fourier transform starts.
     pub(super) fn one() -> Self {
-        Self { turns: vec![0], parts: 1 }
+        Self { numerators: vec![0], denominator: 1 }
     }
 
+    /// A single block with c = i, from which the transform of a linear filter starts.
     pub(super) fn i() -> Self {
-        Self { turns: vec![1], parts: 4 }
+        Self { numerators: vec![1], denominator: 4 }
     }
 
-    /// The `power` of the first root of this `radix` of a block's constant.
+    /// Returns the first `radix`-th root of the block's constant, raised to `power`.
     pub(super) fn twiddle(&self, block: usize, radix: usize, power: usize) -> Complex {
-        turn(self.turns[block] * power, self.parts * radix)
+        turn(self.numerators[block] * power, self.denominator * radix)
     }
 
-    /// Those of the factors, and the twiddles that lead to them.
+    /// Replaces each block by its `radix` factors, and returns the twiddles of that pass:
+    /// `radix` − 1 for each of the former blocks.
     pub(super) fn split(&mut self, radix: usize) -> Vec<Complex> {
         let of_block = |block| (1..radix).map(move |power| (block, power));
-        let twiddles = (0..self.turns.len()).flat_map(of_block);
+        let twiddles = (0..self.numerators.len()).flat_map(of_block);
         let twiddles = twiddles.map(|(block, power)| self.twiddle(block, radix, power)).collect();
-        let parts = self.parts;
-        let factors = |&turn: &usize| (0..radix).map(move |k| turn + k * parts);
-        *self = Self { turns: self.turns.iter().flat_map(factors).collect(), parts: parts * radix };
+        let denominator = self.denominator;
+        let factors = |&numerator: &usize| (0..radix).map(move |k| numerator + k * denominator);
+        *self = Self { numerators: self.numerators.iter().flat_map(factors).collect(), denominator: denominator * radix };
         twiddles
     }
 }
 
-/// exp(2πi·`count`/`parts`), from an angle of at most an eighth of a turn, which rounds least.
+/// Returns exp(2πi·`count`/`parts`). The angle is first reduced to at most π/4, which rounds least.
 pub(super) fn turn(count: usize, parts: usize) -> Complex {
     let quarters = (8 * count + parts) / (2 * parts);
     let rest = (4 * count) as f64 - (quarters * parts) as f64;
@@ -52,12 +57,20 @@ pub(super) fn turn(count: usize, parts: usize) -> Complex {
     Complex::new(re, im)
 }
 
-/// The radix of each pass, with the twiddles of its blocks.
-pub(super) struct Passes(Vec<(usize, Vec<Complex>)>);
+/// One pass over all the data, which splits each block into `radix` blocks.
+struct Pass {
+    radix: usize,
+    /// `radix` − 1 twiddles for each block that the pass splits.
+    twiddles: Vec<Complex>,
+}
+
+/// The passes of a transform, in the order in which the forward transform runs them.
+pub(super) struct Passes(Vec<Pass>);
 
 impl Passes {
-    /// Those that split each of `roots` into `count` blocks, unless that has a prime factor above 5.
-    pub(super) fn new(roots: &mut Roots, mut count: usize) -> Option<Self> {
+    /// Plans the passes that split each block of `roots` into `count` blocks, and updates `roots`.
+    /// Returns `None` if `count` has a prime factor above 5.
+    pub(super) fn new(roots: &mut BlockRoots, mut count: usize) -> Option<Self> {
         let mut radices = Vec::new();
         while count > 1 {
             // Two passes of 4 cost less than one of 8 and one of 2.
@@ -66,19 +79,21 @@ impl Passes {
             radices.push(radix);
             count /= radix;
         }
-        Some(Self(radices.into_iter().map(|radix| (radix, roots.split(radix))).collect()))
+        let passes = radices.into_iter().map(|radix| Pass { radix, twiddles: roots.split(radix) });
+        Some(Self(passes.collect()))
     }
 
     pub(super) fn forward(&self, data: &mut [Pair]) {
-        self.0.iter().for_each(|(radix, twiddles)| any_pass::<false>(data, *radix, twiddles));
+        self.0.iter().for_each(|pass| any_pass::<false>(data, pass.radix, &pass.twiddles));
     }
 
-    /// Undoes [`Self::forward`], but for a factor of the number of blocks.
+    /// Undoes [`Self::forward`], except that the result is multiplied by the number of blocks.
     pub(super) fn inverse(&self, data: &mut [Pair]) {
-        self.0.iter().rev().for_each(|(radix, twiddles)| any_pass::<true>(data, *radix, twiddles));
+        self.0.iter().rev().for_each(|pass| any_pass::<true>(data, pass.radix, &pass.twiddles));
     }
 }
 
+/// Runs one pass, by the version of [`pass`] that is compiled for its radix.
 fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Complex]) {
     let stride = data.len() * (radix - 1) / (twiddles.len() * radix);
     vectorised!(|simd| match (radix, stride) {
@@ -93,6 +108,7 @@ fn any_pass<const INVERSE: bool>(data: &mut [Pair], radix: usize, twiddles: &[Co
     })
 }
 
+/// Runs one pass of radix `R`. Each block consists of `R` parts of `stride` elements.
 #[inline(always)]
 fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     simd: S,
@@ -103,9 +119,9 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     let zero = Complexes::splat(simd, Complex::ZERO);
     for (mut block, twiddles) in data.chunks_exact_mut(R * stride).zip(twiddles.chunks_exact(R - 1))
     {
-        let (mut x, mut turns) = ([zero; R], [zero; R]);
+        let (mut x, mut block_twiddles) = ([zero; R], [zero; R]);
         for j in 1..R {
-            turns[j] = Complexes::splat(simd, twiddles[j - 1]);
+            block_twiddles[j] = Complexes::splat(simd, twiddles[j - 1]);
         }
         let mut parts: [&mut [Pair]; R] = std::array::from_fn(|_| Default::default());
         for part in &mut parts {
@@ -116,7 +132,7 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
             for j in 0..R {
                 x[j] = Complexes::load(simd, &parts[j][t]);
             }
-            x = if INVERSE { join(x, turns) } else { split(x, turns) };
+            x = if INVERSE { join(x, block_twiddles) } else { split(x, block_twiddles) };
             for j in 0..R {
                 parts[j][t] = x[j].stored();
             }
@@ -124,7 +140,8 @@ fn pass<S: Simd, const R: usize, const INVERSE: bool>(
     }
 }
 
-/// One element of each part of a block, to one of each factor. The first twiddle is 1, and is not read.
+/// The butterfly: turns one element of each of a block's `R` parts into one element of each of its
+/// `R` factors. The first twiddle is 1, and is not read.
 #[inline(always)]
 pub(super) fn split<S: Simd, const R: usize>(
     mut x: [Complexes<S>; R],
@@ -137,7 +154,7 @@ pub(super) fn split<S: Simd, const R: usize>(
     x
 }
 
-/// Undoes [`split`], but for a factor of the radix.
+/// Undoes [`split`], except that the result is multiplied by the radix `R`.
 #[inline(always)]
 pub(super) fn join<S: Simd, const R: usize>(
     mut x: [Complexes<S>; R],
@@ -164,7 +181,7 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
             let middle = *a - sum.scaled(0.5);
             (*a, *b, *c) = (*a + sum, middle + turned, middle - turned);
         }
-        [a, b, c, d] => [*a, *b, *c, *d] = four(*a, *b, *c, *d),
+        [a, b, c, d] => [*a, *b, *c, *d] = evaluate_four(*a, *b, *c, *d),
         [a, b, c, d, e] => {
             let ([cos, cos2], [sin, sin2]) = (COS_FIFTHS, SIN_FIFTHS);
             let (outer, inner, wide, narrow) = (*b + *e, *c + *d, *b - *e, *c - *d);
@@ -176,7 +193,7 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
             (*c, *d) = (second + second_turn, second - second_turn);
         }
         [a, b, c, d, e, f, g, h] => {
-            let ([p, q, r, s], [w, x, y, z]) = (four(*a, *c, *e, *g), four(*b, *d, *f, *h));
+            let ([p, q, r, s], [w, x, y, z]) = (evaluate_four(*a, *c, *e, *g), evaluate_four(*b, *d, *f, *h));
             let x = (x + x.times_i()).scaled(FRAC_1_SQRT_2);
             let (y, z) = (y.times_i(), (z.times_i() - z).scaled(FRAC_1_SQRT_2));
             (*a, *b, *c, *d) = (p + w, q + x, r + y, s + z);
@@ -186,8 +203,9 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
     }
 }
 
+/// Returns the values of a + bx + cx² + dx³ at x = 1, i, −1 and −i.
 #[inline(always)]
-fn four<S: Simd>(
+fn evaluate_four<S: Simd>(
     a: Complexes<S>,
     b: Complexes<S>,
     c: Complexes<S>,

@@ -1,4 +1,7 @@
-//! Checks that a series can be analysed at all.
+//! Validation of the data and options of a statistical method, which gives an error for input that
+//! cannot be analysed at all: missing values, a constant series, an exact fit, too short a sample.
+//!
+//! `argument` is always the name by which the error message refers to the input or option.
 
 use super::vector::sum_of_squares;
 use crate::stats::{Error, Result};
@@ -6,7 +9,7 @@ use crate::stats::{Error, Result};
 /// Beyond these magnitudes, sums of fourth powers would overflow or vanish.
 const LARGEST: f64 = 1e60;
 const SMALLEST: f64 = 1e-60;
-/// Residuals below this share of the data are what rounding leaves of an exact fit.
+/// Residuals below this share of the data's size are only the rounding error of an exact fit.
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// Refuses missing, infinite and absurdly large values in the input named `argument`.
@@ -14,6 +17,7 @@ pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
     finite_squares(argument, data).map(drop)
 }
 
+/// Returns the sum of squares of `data`, or the error that [`check_finite`] describes.
 fn finite_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
     let total = sum_of_squares(data);
     if total <= LARGEST * LARGEST {
@@ -30,12 +34,12 @@ fn finite_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
     Err(Error::invalid(argument, format!("observation {} of `{argument}` is {fault}", index + 1)))
 }
 
-/// Refuses what [`check_finite`] does, and an input that is too short to vary, or constant.
+/// Refuses an input that fails [`check_finite`], has fewer than two values, or is constant.
 pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
     varying_squares(argument, data).map(drop)
 }
 
-/// The sum of squares of data that pass [`check_varies`].
+/// Makes the checks of [`check_varies`], and returns the sum of squares of the data.
 pub(crate) fn varying_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
     let total = finite_squares(argument, data)?;
     check_can_vary(argument, data.len())?;
@@ -52,6 +56,7 @@ pub(crate) fn varying_squares(argument: &'static str, data: &[f64]) -> Result<f6
     }
 }
 
+/// Refuses a length `n` below 2.
 pub(crate) fn check_can_vary(argument: &'static str, n: usize) -> Result<()> {
     if n < 2 {
         return Err(Error::too_few(format!("`{argument}` has fewer than 2 observations")));
@@ -64,7 +69,7 @@ pub(crate) fn is_rounding_error(rss: f64, data: &[f64]) -> bool {
     is_rounding_error_of(rss, sum_of_squares(data))
 }
 
-/// The same for data with the sum of squares `total`.
+/// Whether `rss` is no more than the rounding error of data whose sum of squares is `total`.
 pub(crate) fn is_rounding_error_of(rss: f64, total: f64) -> bool {
     rss <= ROUNDING * ROUNDING * total
 }
@@ -74,7 +79,8 @@ pub(crate) fn check_residuals(residuals: &[f64], data: &[f64], model: &str) -> R
     check_left(sum_of_squares(residuals), sum_of_squares(data), model)
 }
 
-/// The same, from the sums of squares of the residuals and of the data.
+/// Refuses an exact fit, as [`check_residuals`] does, given the sums of squares of the residuals
+/// (`rss`) and of the data (`total`).
 pub(crate) fn check_left(rss: f64, total: f64, model: &str) -> Result<()> {
     if is_rounding_error_of(rss, total) {
         let message = format!("the series is exactly {model}, which leaves nothing to analyse");
@@ -83,6 +89,7 @@ pub(crate) fn check_left(rss: f64, total: f64, model: &str) -> Result<()> {
     Ok(())
 }
 
+/// Refuses a confidence level that does not lie strictly between 0 and 1.
 pub(crate) fn check_level(level: f64) -> Result<()> {
     if level > 0.0 && level < 1.0 {
         return Ok(());
@@ -91,7 +98,7 @@ pub(crate) fn check_level(level: f64) -> Result<()> {
     Err(Error::invalid("level", message))
 }
 
-/// Refuses a model that leaves `y` this residual sum of squares, if that is only rounding error.
+/// Refuses a regression of `y` whose residual sum of squares `rss` is only rounding error.
 pub(crate) fn check_inexact(rss: f64, y: &[f64]) -> Result<()> {
     if is_rounding_error(rss, y) {
         return Err(Error::degenerate("the model fits `y` exactly, which leaves no errors"));
@@ -107,7 +114,7 @@ pub(crate) fn check_at_most(argument: &'static str, count: usize, most: usize) -
     Err(Error::invalid(argument, format!("`{argument}` must be at most {most}, not {count}")))
 }
 
-/// Refuses `n` observations if it takes `needed`. `purpose` completes "too few …".
+/// Refuses a sample of `n` observations if n < `needed`. `purpose` completes "too few …".
 pub(crate) fn check_enough(n: usize, needed: usize, purpose: &str) -> Result<()> {
     if n >= needed {
         return Ok(());

@@ -1,4 +1,8 @@
-//! Floors as exact arithmetic would take them, and the positions at which a break may lie.
+//! Turns shares and powers of a sample size n into whole numbers of observations, and defines the
+//! range of positions in which a method searches for a break.
+//!
+//! The floors allow for rounding error, so that ⌊0.29·100⌋ is 29 and not 28. The *position* of a
+//! break is the number of observations before it.
 
 use std::ops::RangeInclusive;
 
@@ -19,7 +23,8 @@ pub(crate) fn floor_power(n: usize, exponent: f64) -> usize {
     exact_floor(libm::pow(n as f64, exponent))
 }
 
-/// The observations that `argument` asks for: a share of `n` if below 1, and otherwise a count.
+/// Converts the option `argument` to a number of observations. A `value` below 1 is a share of
+/// `n`, and any other must be a whole number.
 pub(crate) fn observations(argument: &'static str, value: f64, n: usize) -> Result<usize> {
     if (0.0..1.0).contains(&value) {
         Ok(floor_share(value, n))
@@ -34,8 +39,9 @@ pub(crate) fn observations(argument: &'static str, value: f64, n: usize) -> Resu
 /// The positions at which breaks may lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Candidates {
+    /// The earliest position allowed.
     pub(crate) first: usize,
-    /// Included.
+    /// The latest position allowed, which is itself included.
     pub(crate) last: usize,
     /// The least distance between two breaks.
     pub(crate) spacing: usize,
@@ -59,7 +65,8 @@ impl Candidates {
         Ok(Self { first, last, spacing: min_regime })
     }
 
-    /// The same for a test that takes the extreme of a statistic over them.
+    /// Like [`Self::new`], for a test that takes the supremum of a statistic over the positions.
+    /// Such a test must trim at least 1% of the sample.
     pub(crate) fn for_supremum(n: usize, trim: f64, min_regime: usize) -> Result<Self> {
         let candidates = Self::new(n, trim, min_regime)?;
         if candidates.first < n / 100 {
@@ -75,7 +82,8 @@ impl Candidates {
         Ok(Self { spacing: observations("spacing", spacing, n)?.max(self.spacing), ..self })
     }
 
-    /// The same dates in a series that has lost its first observations, as differences have.
+    /// Renumbers the positions for a series that lacks its first `lost` observations, as a
+    /// differenced series does.
     pub(crate) fn after_losing(self, lost: usize) -> Self {
         Self { first: self.first - lost, last: self.last - lost, ..self }
     }
@@ -84,11 +92,12 @@ impl Candidates {
         self.first..=self.last
     }
 
-    /// The most breaks that fit.
+    /// Returns the largest number of breaks that fit in the range at the required spacing.
     pub(crate) fn capacity(self) -> usize {
         (self.last - self.first) / self.spacing + 1
     }
 
+    /// Whether `position` is the first or the last one allowed.
     pub(crate) fn is_edge(self, position: usize) -> bool {
         position == self.first || position == self.last
     }

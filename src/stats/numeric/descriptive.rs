@@ -1,13 +1,15 @@
-//! Sample moments and quantiles, and the Monte Carlo errors of a quantile and of an RMSE.
+//! Descriptive statistics: the sample standard deviation and sample quantiles. For summaries of
+//! simulations, also the Monte Carlo standard errors of a quantile and of a root mean squared
+//! error (RMSE).
 
 use super::vector::{centered, sum_of_squares};
 
-/// With divisor n − 1, of at least two values.
+/// Returns the sample standard deviation, with divisor n − 1. There must be at least two values.
 pub(crate) fn standard_deviation(data: &[f64]) -> f64 {
     (sum_of_squares(&centered(data)) / (data.len() - 1) as f64).sqrt()
 }
 
-/// At least one value, in rising order.
+/// A sample of at least one value, sorted in increasing order.
 pub(crate) struct Ordered(Vec<f64>);
 
 impl Ordered {
@@ -16,14 +18,16 @@ impl Ordered {
         Self(data)
     }
 
-    /// Interpolates between the order statistics at 1 + (n − 1)p, as R does by default.
+    /// Returns the sample quantile at probability p, interpolated at the order statistic
+    /// 1 + (n − 1)p, as R does by default.
     pub(crate) fn quantile(&self, probability: f64) -> f64 {
-        let place = probability.clamp(0.0, 1.0) * (self.0.len() - 1) as f64;
-        let (below, above) = (self.0[place.floor() as usize], self.0[place.ceil() as usize]);
-        below + place.fract() * (above - below)
+        let rank = probability.clamp(0.0, 1.0) * (self.0.len() - 1) as f64;
+        let (below, above) = (self.0[rank.floor() as usize], self.0[rank.ceil() as usize]);
+        below + rank.fract() * (above - below)
     }
 
-    /// √(p(1 − p)/n) over the density, which is estimated from the quantiles two such errors either side.
+    /// Returns the standard error √(p(1 − p)/n)/f of the quantile at probability p. The density f
+    /// is estimated from the quantiles at p ± 2√(p(1 − p)/n).
     pub(crate) fn quantile_error(&self, probability: f64) -> f64 {
         let error = (probability * (1.0 - probability) / self.0.len() as f64).sqrt();
         let (low, high) =
@@ -34,10 +38,14 @@ impl Ordered {
 
 /// The moments of a simulated estimator's draws.
 pub(crate) struct Moments {
+    /// The number of draws.
     pub(crate) count: f64,
+    /// The mean of the draws less the true value.
     pub(crate) bias: f64,
+    /// The standard deviation, with divisor `count` − 1.
     pub(crate) sd: f64,
     pub(crate) skewness: f64,
+    /// The standardised fourth moment, which is 3 for a normal distribution.
     pub(crate) kurtosis: f64,
 }
 

@@ -1,4 +1,5 @@
-//! The normal, chi-squared, t, F and Kolmogorov distributions.
+//! Probabilities, quantiles and p-values of the normal, chi-squared, t, F and Kolmogorov
+//! distributions. A *tail* is the probability of exceeding a value, and `df` is degrees of freedom.
 
 use std::f64::consts::{PI, SQRT_2, TAU};
 
@@ -21,7 +22,7 @@ pub(crate) fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * probability)
 }
 
-/// The standard errors that a normal interval of this coverage reaches on either side.
+/// Returns the half-width, in standard errors, of a normal confidence interval: 1.96 for 0.95.
 pub(crate) fn normal_reach(level: f64) -> f64 {
     -normal_quantile((1.0 - level) / 2.0)
 }
@@ -47,8 +48,8 @@ pub(crate) fn chi_squared_tail(x: f64, df: f64) -> f64 {
     checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::from(x <= 0.0))
 }
 
-/// With noncentrality λ, a mixture of central distributions with df + 2j degrees of freedom, where j
-/// is Poisson with mean λ/2.
+/// The distribution function of a chi-squared variable with noncentrality λ ≥ 0. It is a mixture of
+/// central distributions with df + 2j degrees of freedom, where j is Poisson with mean λ/2.
 pub(crate) fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     let central = |df: f64| checked_gamma_lr(df / 2.0, x / 2.0).unwrap_or(f64::from(x > 0.0));
     let mean = noncentrality / 2.0;
@@ -63,7 +64,7 @@ pub(crate) fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     weighted.sum::<f64>().min(1.0)
 }
 
-/// The central quantile, by bisection on the smaller tail.
+/// Returns a quantile of the central chi-squared distribution, by bisection on the smaller tail.
 pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
     let is_below = |x: f64| {
         if probability < 0.5 {
@@ -75,33 +76,34 @@ pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
     bisect(0.0, df + 100.0 * (df.sqrt() + 1.0), 200, is_below)
 }
 
-/// The probability that an F variable exceeds `statistic`. A ratio that is no number, as zero over
-/// zero is, shows nothing and gives 1.
-pub(crate) fn f_tail(statistic: f64, restrictions: usize, freedom: usize) -> f64 {
-    let (top, bottom) = (restrictions as f64, freedom as f64);
-    beta_reg(bottom / 2.0, top / 2.0, bottom / (bottom + top * statistic.max(0.0)))
+/// Returns the probability that an F(`restrictions`, `residual_df`) variable exceeds `statistic`.
+/// A NaN statistic, as from 0/0, is no evidence against the null hypothesis and gives 1.
+pub(crate) fn f_tail(statistic: f64, restrictions: usize, residual_df: usize) -> f64 {
+    let (numerator_df, denominator_df) = (restrictions as f64, residual_df as f64);
+    beta_reg(denominator_df / 2.0, numerator_df / 2.0, denominator_df / (denominator_df + numerator_df * statistic.max(0.0)))
 }
 
-/// The probabilities that an F variable is at most `x`, and that it is above. The smaller keeps its digits.
-pub(crate) fn f_tails(x: f64, top: f64, bottom: f64) -> [f64; 2] {
-    let odds = top * x.max(0.0) / bottom;
-    let of = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
-    // Each is computed from a share that is not next to 1, where it would have lost its own digits.
+/// Returns P(F ≤ x) and P(F > x). The smaller of the two is accurate even when it is tiny.
+pub(crate) fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2] {
+    let odds = numerator_df * x.max(0.0) / denominator_df;
+    let beta_cdf = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
+    // The beta function loses digits at an argument very near 1, so there the complement is used.
     match odds {
-        ..1e-4 if x <= 1.0 => [of(top, bottom, odds), 1.0 - of(top, bottom, odds)],
-        1e4.. if x >= 1.0 => [1.0 - of(bottom, top, 1.0 / odds), of(bottom, top, 1.0 / odds)],
-        _ => [of(top, bottom, odds), of(bottom, top, 1.0 / odds)],
+        ..1e-4 if x <= 1.0 => [beta_cdf(numerator_df, denominator_df, odds), 1.0 - beta_cdf(numerator_df, denominator_df, odds)],
+        1e4.. if x >= 1.0 => [1.0 - beta_cdf(denominator_df, numerator_df, 1.0 / odds), beta_cdf(denominator_df, numerator_df, 1.0 / odds)],
+        _ => [beta_cdf(numerator_df, denominator_df, odds), beta_cdf(denominator_df, numerator_df, 1.0 / odds)],
     }
 }
 
-/// The point with these two tails, by bisection on its logarithm. It is infinite if no number is that large.
-pub(crate) fn f_quantile([below, above]: [f64; 2], top: f64, bottom: f64) -> f64 {
-    const REACH: f64 = 690.0;
+/// Returns the x with P(F ≤ x) = `below` and P(F > x) = `above`, by bisection on ln x. Both are
+/// given so that a tiny one keeps its digits. The result is infinite if x exceeds exp(690).
+pub(crate) fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f64) -> f64 {
+    const LARGEST_LOG: f64 = 690.0;
     let is_below = |logarithm: f64| {
-        let tails = f_tails(libm::exp(logarithm), top, bottom);
+        let tails = f_tails(libm::exp(logarithm), numerator_df, denominator_df);
         if below < above { tails[0] < below } else { tails[1] > above }
     };
-    if is_below(REACH) { f64::INFINITY } else { libm::exp(bisect(-REACH, REACH, 70, is_below)) }
+    if is_below(LARGEST_LOG) { f64::INFINITY } else { libm::exp(bisect(-LARGEST_LOG, LARGEST_LOG, 70, is_below)) }
 }
 
 pub(crate) fn t_cdf(x: f64, df: f64) -> f64 {
@@ -118,15 +120,16 @@ pub(crate) fn t_quantile(probability: f64, df: f64) -> f64 {
 }
 
 /// The two-sided p-value of each coefficient, from Student's t.
-pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], freedom: usize) -> Vec<f64> {
+pub(crate) fn t_p_values(coefficients: &[f64], std_errors: &[f64], residual_df: usize) -> Vec<f64> {
     let p_value = |(&coefficient, &std_error): (&f64, &f64)| {
         let ratio = if coefficient == 0.0 { 0.0 } else { coefficient / std_error };
-        f_tail(ratio * ratio, 1, freedom)
+        f_tail(ratio * ratio, 1, residual_df)
     };
     coefficients.iter().zip(std_errors).map(p_value).collect()
 }
 
-/// The probability that a Brownian bridge leaves ±`bound`, by whichever series converges faster.
+/// Returns the probability that a Brownian bridge leaves ±`bound`. Of the two series for this
+/// probability, it sums the one that converges faster.
 pub(crate) fn kolmogorov_tail(bound: f64) -> f64 {
     if bound < 1.0 {
         let term = |odd: f64| libm::exp(-(odd * PI / bound).powi(2) / 8.0);

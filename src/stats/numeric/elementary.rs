@@ -1,13 +1,13 @@
-//! The exponential, sine and cosine of eight numbers.
+//! The exponential, sine and cosine of eight numbers at once, one in each SIMD lane.
 //!
-//! They use the approximations of fdlibm, as `libm` does, and round as it does at every step. So a loop
-//! that moves to lanes keeps its bits.
+//! They use the polynomial approximations of fdlibm, as the `libm` crate does, and round as it does
+//! at every operation. A loop therefore gives the same bits whether it is vectorised or not.
 
 use std::f64::consts::LOG2_E;
 
 use super::lanes::*;
 
-/// c_0 + x·(c_1 + x·(c_2 + …)).
+/// Evaluates the polynomial c_0 + x·(c_1 + x·(c_2 + …)) in each lane.
 #[inline(always)]
 fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
     let mut sum = splat(simd, coefficients[coefficients.len() - 1]);
@@ -17,12 +17,13 @@ fn horner<S: Simd>(simd: S, x: Vector<S>, coefficients: &[f64]) -> Vector<S> {
     sum
 }
 
-/// For arguments within ±700.
+/// Returns exp(x) in each lane, for x within ±700. It writes x = k·ln 2 + r for a whole k,
+/// approximates exp(r), and adds k to the binary exponent.
 #[inline(always)]
 pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
-    /// The first part has so few bits that its multiples are exact.
+    /// ln 2 as a sum of two parts. The first has so few bits that its multiples are exact.
     const LN_2: [f64; 2] = [0.693_147_180_369_123_8, 1.908_214_929_270_587_7e-10];
-    /// Those of (r·coth(r/2) − 2)/r², in r².
+    /// The coefficients of (r·coth(r/2) − 2)/r² as a polynomial in r².
     const REMEZ: [f64; 5] = [
         0.16666666666666602,
         -0.0027777777777015593,
@@ -30,27 +31,28 @@ pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
         -1.6533902205465252e-06,
         4.1381367970572385e-08,
     ];
-    /// From about ln(2)/2 on an argument is reduced, and below about 2^−28 its square is lost.
-    const REDUCED: f64 = f64::from_bits(0x3fd6_2e43 << 32);
-    const CURVED: f64 = f64::from_bits(0x3e30_0001 << 32);
-    /// Adding this to a whole number leaves it in the lowest bits.
-    const LOWERING: f64 = (3_u64 << 51) as f64;
+    /// From this size on, about ln(2)/2, a multiple of ln 2 is taken from the argument.
+    const REDUCED_FROM: f64 = f64::from_bits(0x3fd6_2e43 << 32);
+    /// Below this size, about 2^−28, exp(x) is 1 + x to working precision.
+    const LINEAR_BELOW: f64 = f64::from_bits(0x3e30_0001 << 32);
+    /// Adding this constant to a whole number puts that number in the lowest bits of the sum.
+    const TO_LOW_BITS: f64 = (3_u64 << 51) as f64;
 
     let nearest = (x * LOG2_E + splat(simd, 0.5).copysign(x)).trunc();
-    let doublings = x.abs().simd_ge(REDUCED).select(nearest, splat(simd, 0.0));
+    let doublings = x.abs().simd_ge(REDUCED_FROM).select(nearest, splat(simd, 0.0));
     let (high, low) = (x - doublings * LN_2[0], doublings * LN_2[1]);
     let rest = high - low;
     let square = rest * rest;
-    let bend = rest - square * horner(simd, square, &REMEZ);
-    let small = ((rest * bend / (splat(simd, 2.0) - bend) - low) + high) + 1.0;
-    let whole = Vector::from_bits(small.to_bits() + ((doublings + LOWERING).to_bits() << 52));
-    x.abs().simd_ge(CURVED).select(whole, x + 1.0)
+    let correction = rest - square * horner(simd, square, &REMEZ);
+    let exp_rest = ((rest * correction / (splat(simd, 2.0) - correction) - low) + high) + 1.0;
+    let result = Vector::from_bits(exp_rest.to_bits() + ((doublings + TO_LOW_BITS).to_bits() << 52));
+    x.abs().simd_ge(LINEAR_BELOW).select(result, x + 1.0)
 }
 
-/// exp(i·`angle`), for angles within ±π/4.
+/// Returns exp(i·`angle`) = cos + i·sin in each lane, for angles within ±π/4.
 #[inline(always)]
 pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
-    /// Those of the powers 3, 5, 7 and so on, and of 4, 6, 8 and so on.
+    /// The coefficients of the powers 3, 5, 7, … in the sine.
     const SINE: [f64; 6] = [
         -0.16666666666666632,
         0.00833333333332249,
@@ -59,6 +61,7 @@ pub(crate) fn rotations<S: Simd>(simd: S, angle: Vector<S>) -> Complexes<S> {
         -2.5050760253406863e-08,
         1.58969099521155e-10,
     ];
+    /// The coefficients of the powers 4, 6, 8, … in the cosine.
     const COSINE: [f64; 6] = [
         0.0416666666666666,
         -0.001388888888887411,

@@ -1,23 +1,25 @@
-//! Discrete Fourier transforms of any length: X_j = Σ_t x_t·exp(−2πi·jt/n), with t from 0.
+//! Discrete Fourier transforms of any length n, X_j = Σ_t x_t·exp(−2πi·jt/n) with t from 0, as thin
+//! wrappers around the `rustfft` and `realfft` crates. X_j is called the *ordinate* j.
 //!
-//! No transform is normalised, so a transform followed by its inverse multiplies by n. A planner
-//! never forgets a plan, so each transform gets a planner of its own.
+//! No transform is normalised, so a transform followed by its inverse multiplies by n. The plan for
+//! each length is kept in the cache behind [`shared`], which can drop it. A `rustfft` planner would
+//! keep every plan for ever, so each plan is made by a new planner.
 
 use std::sync::Arc;
 
 use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftDirection, FftPlanner};
 
-use super::shelf::shared;
+use super::table_cache::shared;
 
 pub(crate) type Complex = rustfft::num_complex::Complex<f64>;
 
-/// Numbers to work in, which hold whatever their last user left.
+/// Reusable scratch space for transforms. It holds whatever its last user left in it.
 #[derive(Default)]
 pub(crate) struct Room(Vec<Complex>);
 
 impl Room {
-    /// They start on a cache line, so that no vector load straddles two.
+    /// Returns `len` numbers that start on a cache line, so that no vector load straddles two.
     pub(super) fn lend(&mut self, len: usize) -> &mut [Complex] {
         const PER_LINE: usize = 64 / size_of::<Complex>();
         if self.0.len() < len + PER_LINE {
@@ -40,8 +42,9 @@ impl Fourier {
         shared((n, false), 4 * n, || Self(FftPlanner::new().plan_fft(n, FftDirection::Inverse)))
     }
 
-    pub(crate) fn apply(&self, data: &mut [Complex], room: &mut Room) {
-        self.0.process_with_scratch(data, room.lend(self.0.get_inplace_scratch_len()));
+    /// Transforms `data` in place.
+    pub(crate) fn apply(&self, data: &mut [Complex], scratch: &mut Room) {
+        self.0.process_with_scratch(data, scratch.lend(self.0.get_inplace_scratch_len()));
     }
 }
 
@@ -53,25 +56,25 @@ impl RealFourier {
         shared(n, 4 * n, || Self(RealFftPlanner::new().plan_fft_forward(n)))
     }
 
-    /// The ordinates 0 to ⌊n/2⌋.
+    /// Returns the ordinates 0 to ⌊n/2⌋ of the data. The others are their complex conjugates.
     pub(crate) fn apply(&self, mut data: Vec<f64>) -> Vec<Complex> {
-        let (mut spectrum, mut room) = (self.0.make_output_vec(), Room::default());
+        let (mut spectrum, mut scratch) = (self.0.make_output_vec(), Room::default());
         let done = self.0.process_with_scratch(
             &mut data,
             &mut spectrum,
-            room.lend(self.0.get_scratch_len()),
+            scratch.lend(self.0.get_scratch_len()),
         );
         done.expect("the data have the length of the plan");
         spectrum
     }
 }
 
-/// [`RealFourier::apply`] for a single series.
+/// Returns the Fourier ordinates 0 to ⌊n/2⌋ of a real series.
 pub(crate) fn real_fft(data: &[f64]) -> Vec<Complex> {
     RealFourier::new(data.len()).apply(data.to_vec())
 }
 
-/// Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning.
+/// Returns Σ_t x_t·x_{t+j} for j = 0 to n − 1, without demeaning, in O(n log n) time.
 pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
     let len = fast_len(2 * data.len());
     let mut spectrum = RealFourier::new(len).apply([data, &vec![0.0; len - data.len()]].concat());
@@ -85,13 +88,15 @@ pub(crate) fn lagged_products(data: &[f64]) -> Vec<f64> {
     products
 }
 
-/// The smallest even length of at least `n` that is a power of two times 1, 3, 5 or 9.
+/// Returns the smallest length of at least `n` that is 1, 3, 5 or 9 times one of 2, 4, 8, ….
+/// Such lengths are the quickest to transform.
 pub(crate) fn fast_len(n: usize) -> usize {
     let with_factor = |odd: usize| odd * n.div_ceil(odd).max(2).next_power_of_two();
     [3, 5, 9].into_iter().map(with_factor).fold(with_factor(1), usize::min)
 }
 
-/// Whether no prime factor is above 11. Any other length is transformed by a convolution twice as long.
+/// Whether `n` has no prime factor above 11. Any other length is slow to transform, since it takes
+/// a convolution twice as long.
 pub(crate) fn has_small_factors(mut n: usize) -> bool {
     for prime in [2, 3, 5, 7, 11] {
         while n > 0 && n.is_multiple_of(prime) {

@@ -1,51 +1,53 @@
-//! Linear filters that start from zero, by Fourier transforms.
+//! One-sided linear filters, y_t = Σ_{j≤t} w_j·x_{t−j} for weights w and data x, by fast Fourier
+//! transform (FFT). Fractional differences and kernel sums are computed this way.
 //!
-//! Modulo x^len − i, whatever a product wraps around the end is imaginary. The real part is then the
-//! filtered series, and no padding is needed.
-//!
-//! Eight neighbouring terms share a vector. [`Passes`] split the series into tiles of 64 terms, and
-//! each tile then goes through its last two passes, the product and the way back without leaving the
-//! registers. Between those two passes it is transposed, so that each lane holds one block.
+//! The convolution is a product of polynomials modulo x^len − i. Any term that wraps around the end
+//! is then imaginary, so the real part is the filtered series and no padding is needed.
+//! Eight neighbouring terms fill the lanes of a SIMD vector. The FFT's first [`Passes`] split the
+//! series into *tiles* of 64 terms. Each tile goes through its last two passes, the product and
+//! their inverses within the registers. It is transposed between the two, so that lanes never mix.
 
 use std::sync::Arc;
 
-use super::butterflies::{Passes, Roots, join, split};
+use super::butterflies::{Passes, BlockRoots, join, split};
 use super::fft::{Complex, fast_len};
 use super::lanes::*;
-use super::shelf::shared;
+use super::table_cache::shared;
 
 const TILE: usize = LANES * LANES;
 type Tile = [Pair; LANES];
 
-/// The twiddles of a tile's two passes.
-struct Twiddles {
+/// The twiddle factors (roots of unity) of a tile's two passes of radix 8.
+struct TileTwiddles {
+    /// The factors of the first pass, which are the same in every lane.
     first: [Complex; LANES - 1],
+    /// The factors of the last pass, which differ by lane.
     last: [Pair; LANES - 1],
 }
 
-/// What all filters of one length share.
-struct Transform {
+/// The plan of the FFT, which all filters of one length share.
+struct TiledTransform {
     passes: Passes,
-    tiles: Vec<Twiddles>,
+    tiles: Vec<TileTwiddles>,
 }
 
-impl Transform {
+impl TiledTransform {
     fn new(tiles: usize) -> Self {
-        let mut roots = Roots::i();
+        let mut roots = BlockRoots::i();
         let passes = Passes::new(&mut roots, tiles).expect("a fast length has small factors");
         let firsts = roots.split(LANES);
         let twiddles = |(tile, &first): (usize, &[Complex; LANES - 1])| {
             let last = std::array::from_fn(|j| {
-                let turns: [_; LANES] =
+                let factors: [_; LANES] =
                     std::array::from_fn(|lane| roots.twiddle(LANES * tile + lane, LANES, j + 1));
-                [turns.map(|turn| turn.re), turns.map(|turn| turn.im)]
+                [factors.map(|factor| factor.re), factors.map(|factor| factor.im)]
             });
-            Twiddles { first, last }
+            TileTwiddles { first, last }
         };
         Self { passes, tiles: firsts.as_chunks().0.iter().enumerate().map(twiddles).collect() }
     }
 
-    /// The data, split into tiles.
+    /// Pads the data with zeros, and runs the passes that split them into tiles.
     fn tiled(&self, data: &[f64]) -> Vec<Pair> {
         let len = LANES * self.tiles.len();
         let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
@@ -59,25 +61,28 @@ impl Transform {
     }
 }
 
-impl Twiddles {
+impl TileTwiddles {
+    /// Loads the twiddles of the first pass into registers, after a leading 1.
     #[inline(always)]
     fn first<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
-        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
-        for (turn, &first) in turns[1..].iter_mut().zip(&self.first) {
-            *turn = Complexes::splat(simd, first);
+        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (factor, &first) in factors[1..].iter_mut().zip(&self.first) {
+            *factor = Complexes::splat(simd, first);
         }
-        turns
+        factors
     }
 
+    /// Loads the twiddles of the last pass into registers, after a leading 1.
     #[inline(always)]
     fn last<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
-        let mut turns = [Complexes::splat(simd, Complex::ONE); LANES];
-        for (turn, last) in turns[1..].iter_mut().zip(&self.last) {
-            *turn = Complexes::load(simd, last);
+        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (factor, last) in factors[1..].iter_mut().zip(&self.last) {
+            *factor = Complexes::load(simd, last);
         }
-        turns
+        factors
     }
 
+    /// Runs the last two passes on a tile, which gives its 64 Fourier ordinates.
     #[inline(always)]
     fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
         let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
@@ -88,12 +93,13 @@ impl Twiddles {
     }
 }
 
-/// Three perfect shuffles transpose eight rows of eight.
+/// Transposes an 8 × 8 matrix, by three perfect shuffles.
 #[inline(always)]
 fn transposed<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
     shuffled(shuffled(shuffled(rows)))
 }
 
+/// A perfect shuffle: interleaves each of the first four rows with the row four below it.
 #[inline(always)]
 fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
     let mut new = rows;
@@ -107,15 +113,15 @@ fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
 
 /// A one-sided filter, ready for series no longer than its weights.
 pub(crate) struct Filter {
-    transform: Arc<Transform>,
-    /// Divided by the length of the transform.
+    transform: Arc<TiledTransform>,
+    /// The Fourier transform of the weights, divided by its length.
     gains: Vec<Pair>,
 }
 
 impl Filter {
     pub(crate) fn new(weights: &[f64]) -> Self {
         let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
-        let transform = shared(tiles, 2 * TILE * tiles, || Transform::new(tiles));
+        let transform = shared(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
         let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
         vectorised!(|simd| {
             for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {
@@ -128,7 +134,7 @@ impl Filter {
         Self { transform, gains }
     }
 
-    /// Σ_{j≤t} weights_j·data_{t−j} for each t.
+    /// Returns Σ_{j≤t} weights_j·data_{t−j} for each t.
     pub(crate) fn apply(&self, data: &[f64]) -> Vec<f64> {
         let mut values = data.to_vec();
         self.apply_in_place(&mut values);
@@ -173,8 +179,9 @@ impl Filter {
         })
     }
 
+    /// Iterates over the twiddles and the gains of each tile.
     #[inline(always)]
-    fn tiles(&self) -> impl Iterator<Item = (&Twiddles, &Tile)> {
+    fn tiles(&self) -> impl Iterator<Item = (&TileTwiddles, &Tile)> {
         self.transform.tiles.iter().zip(self.gains.as_chunks().0)
     }
 }
@@ -184,7 +191,7 @@ mod tests {
     use super::*;
     use crate::stats::numeric::{Stream, dot};
 
-    /// The lengths take in every radix, and series that end inside a vector.
+    /// The lengths cover every radix, and series that end inside a vector.
     #[test]
     fn equals_the_sums_as_written() {
         for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {

@@ -1,10 +1,11 @@
-//! Eight numbers at a time, in the widest vectors that the processor has.
+//! SIMD building blocks: eight `f64` at a time, in the widest vectors that the processor has.
 //!
-//! A loop is written once, for eight lanes, and [`vectorised!`] compiles it for each instruction set.
-//! Each lane meets the same operations in the same order in all of them, so they give the same bits.
-//! The exception is `mul_add`, which rounds twice on x86 processors without AVX2.
+//! A loop is written once, for eight lanes, and [`vectorised!`] compiles it for each instruction
+//! set. Each lane goes through the same operations in the same order in all of them, so they give
+//! the same bits. The exception is `mul_add`, which rounds twice on x86 processors without AVX2.
 //!
-//! Whatever such a loop calls must be `#[inline(always)]`, or it gets the baseline's instructions.
+//! Whatever such a loop calls must be `#[inline(always)]`, or it is compiled for the oldest
+//! instruction set only. The argument `simd` is a token for the instruction set in use.
 
 use std::ops::{Add, Sub};
 
@@ -15,7 +16,7 @@ use super::fft::Complex;
 pub(crate) const LANES: usize = 8;
 /// Eight numbers in memory.
 pub(crate) type Lanes = [f64; LANES];
-/// The same in registers.
+/// Eight numbers in registers.
 pub(crate) type Vector<S> = fearless_simd::f64x8<S>;
 
 /// Runs the body of `|simd| …` with the best instructions at hand.
@@ -32,11 +33,12 @@ pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
 }
 
 #[inline(always)]
+/// Returns a vector with `value` in every lane.
 pub(crate) fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
     Vector::splat(simd, value)
 }
 
-/// 0 to 7.
+/// Returns the vector 0, 1, …, 7.
 #[inline(always)]
 pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Vector<S> {
     load(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
@@ -51,7 +53,7 @@ pub(crate) fn across<S: Simd>(vector: Vector<S>) -> f64 {
     a + b
 }
 
-/// The values in eights, the last of them filled up with zeros.
+/// Groups the values in eights, and pads the last group with zeros.
 pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
     let mut lanes = Vec::with_capacity(values.len().div_ceil(LANES));
     let (whole, rest) = values.as_chunks();
@@ -60,7 +62,7 @@ pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
     lanes
 }
 
-/// Up to eight values, and then zeros.
+/// Returns up to eight values, padded with zeros to eight.
 #[inline(always)]
 pub(crate) fn padded(values: &[f64]) -> Lanes {
     std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
@@ -69,7 +71,7 @@ pub(crate) fn padded(values: &[f64]) -> Lanes {
 /// Eight complex numbers in memory: the real parts, and then the imaginary ones.
 pub(crate) type Pair = [Lanes; 2];
 
-/// The same in registers.
+/// Eight complex numbers in registers.
 #[derive(Clone, Copy)]
 pub(crate) struct Complexes<S: Simd> {
     pub(crate) re: Vector<S>,
@@ -87,6 +89,7 @@ impl<S: Simd> Complexes<S> {
         Self { re: splat(simd, value.re), im: splat(simd, value.im) }
     }
 
+    /// Returns the numbers in their layout in memory.
     #[inline(always)]
     pub(crate) fn stored(self) -> Pair {
         [self.re.to_array(), self.im.to_array()]
@@ -100,6 +103,7 @@ impl<S: Simd> Complexes<S> {
         }
     }
 
+    /// Multiplies by the complex conjugate of `other`.
     #[inline(always)]
     pub(crate) fn times_conjugate(self, other: Self) -> Self {
         Self {

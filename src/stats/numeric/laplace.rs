@@ -1,7 +1,9 @@
-//! The distribution of a weighted sum of chi-squared variables, from its Laplace transform.
+//! Tail probabilities and critical values of a weighted sum Q of chi-squared variables, such as the
+//! limit of the KPSS statistic, from its Laplace transform φ(s) = E exp(−sQ).
 //!
-//! The transform is inverted by the trapezoidal rule on a vertical line, with Euler summation of
-//! the alternating tail.
+//! The density of Q has the transform φ(s), and the tail P(Q > x) has (1 − φ(s))/s. Both are
+//! inverted by the trapezoidal rule on a vertical line in the complex plane. The terms alternate in
+//! sign, so the last partial sums are averaged with binomial weights (Euler summation).
 
 use std::f64::consts::PI;
 
@@ -9,12 +11,13 @@ use super::fft::Complex;
 
 /// The trapezoidal rule has a relative error of about exp(−DAMPING).
 const DAMPING: f64 = 18.0;
+/// The number of final terms to which Euler summation gives falling weights.
 const EULER_TERMS: usize = 12;
-/// The transform of the tail is 0/0 at zero, so no node comes nearer than this, relative to the mean.
+/// The transform of the tail is 0/0 at s = 0, so |s| is kept above this constant over the mean.
 const CLEARANCE: f64 = 1e-3;
 const MAX_STEPS: usize = 60;
 
-/// A positive random variable Q.
+/// The distribution of a positive random variable Q, given by its Laplace transform.
 pub(crate) struct QuadraticForm<F> {
     pub(crate) mean: f64,
     pub(crate) sd: f64,
@@ -25,12 +28,13 @@ pub(crate) struct QuadraticForm<F> {
 }
 
 impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
-    /// The probability of exceeding `x`.
+    /// Returns the probability that Q exceeds `x`.
     pub(crate) fn tail(&self, x: f64) -> f64 {
         if x < 0.01 * self.mean { 1.0 } else { self.tail_and_density(x).0.clamp(0.0, 1.0) }
     }
 
-    /// The value that is exceeded with this small probability, by Newton's method on the log tail.
+    /// Returns the value that Q exceeds with a small `probability`, by Newton's method on the
+    /// logarithm of the tail.
     pub(crate) fn critical_value(&self, probability: f64) -> f64 {
         let mut x = self.mean + 2.0 * self.sd;
         for _ in 0..MAX_STEPS {
@@ -44,6 +48,7 @@ impl<F: Fn(Complex) -> Complex> QuadraticForm<F> {
         x
     }
 
+    /// Returns P(Q > x), and the density of Q at `x`.
     fn tail_and_density(&self, x: f64) -> (f64, f64) {
         // Moving the line towards the saddle point keeps a far tail accurate relative to its size.
         let mut real = DAMPING / (2.0 * x) - self.decay_rate * (1.0 - self.mean / x).max(0.0);
@@ -85,7 +90,7 @@ pub(crate) fn complex_ln(z: Complex) -> Complex {
     Complex::new(libm::log(z.norm_sqr()) / 2.0, libm::atan2(z.im, z.re))
 }
 
-/// The principal root of a number in the upper half plane, other than 0.
+/// Returns the principal square root of a nonzero number in the upper half plane.
 pub(crate) fn complex_sqrt(z: Complex) -> Complex {
     let larger = f64::midpoint(z.norm_sqr().sqrt(), z.re.abs()).sqrt();
     let smaller = z.im / (2.0 * larger);

@@ -1,7 +1,9 @@
-//! The lowest Fourier ordinates of a real series.
+//! The lowest Fourier ordinates X_j = Σ_t x_t·exp(−2πi·jt/n), j = 1, 2, …, of a real series of
+//! length n. Local Whittle estimators need no others.
 //!
-//! A transform whose length has a large prime factor costs several of twice that length. A few
-//! ordinates are then quicker summed as they stand, with a frequency in each lane.
+//! They usually come from a fast Fourier transform. If n has a large prime factor, that costs as
+//! much as several transforms of length 2n. A few ordinates are then quicker to sum directly, with
+//! one frequency in each of eight SIMD lanes.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -9,35 +11,40 @@ use std::sync::Arc;
 use super::butterflies::turn;
 use super::fft::{Complex, RealFourier, has_small_factors};
 use super::lanes::*;
-use super::shelf::shared;
+use super::table_cache::shared;
 
-/// The most ordinates that are summed.
+/// The largest number of ordinates that are summed directly.
 const MOST_SUMMED: usize = 96;
-/// The sums run over blocks of this many terms, which share one table of turns.
+/// The sums run over blocks of this many terms, which share one table of phase factors.
 const BLOCK: usize = 32;
 
-/// The ordinates 1 to `count` of series of one length, where `count` is at most half of that.
+/// Computes the ordinates 1 to `count` of series of one length n, where `count` is at most n/2.
 pub(crate) struct LowOrdinates {
     count: usize,
-    way: Way,
+    algorithm: OrdinateAlgorithm,
 }
 
-enum Way {
+enum OrdinateAlgorithm {
+    /// A full fast Fourier transform.
     Transformed(Arc<RealFourier>),
-    Summed(Arc<Vec<Turns>>),
+    /// Direct sums, with one table for each eight frequencies.
+    Summed(Arc<Vec<PhaseFactors>>),
 }
 
-/// exp(−iλt) at eight frequencies: for t within a block, and for t at the start of each.
-struct Turns {
+/// The factors exp(−iλt) at eight frequencies λ.
+struct PhaseFactors {
+    /// The factors for t = 0 to `BLOCK` − 1.
     within: [Pair; BLOCK],
+    /// The factors for t at the start of each block.
     starts: Vec<Pair>,
 }
 
-impl Turns {
+impl PhaseFactors {
+    /// Tabulates the frequencies 2πj/n for j = `first` to `first` + 7.
     fn new(n: usize, first: usize) -> Self {
         let at = |t: usize| {
-            let turns: [_; LANES] = from_fn(|lane| turn((first + lane) * t % n, n));
-            [turns.map(|own| own.re), turns.map(|own| -own.im)]
+            let factors: [_; LANES] = from_fn(|lane| turn((first + lane) * t % n, n));
+            [factors.map(|factor| factor.re), factors.map(|factor| -factor.im)]
         };
         Self { within: from_fn(at), starts: (0..n).step_by(BLOCK).map(at).collect() }
     }
@@ -49,11 +56,11 @@ impl Turns {
             for (block, start) in blocks.iter().zip(&self.starts) {
                 let mut sums = [zero; 4];
                 let fours = block.as_chunks::<4>().0.iter().zip(self.within.as_chunks::<4>().0);
-                for (values, turns) in fours {
+                for (values, factors) in fours {
                     for k in 0..4 {
-                        let turn = Complexes::load(simd, &turns[k]);
-                        sums[k].re = turn.re.mul_add(values[k], sums[k].re);
-                        sums[k].im = turn.im.mul_add(values[k], sums[k].im);
+                        let factor = Complexes::load(simd, &factors[k]);
+                        sums[k].re = factor.re.mul_add(values[k], sums[k].re);
+                        sums[k].im = factor.im.mul_add(values[k], sums[k].im);
                     }
                 }
                 let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
@@ -68,19 +75,20 @@ impl Turns {
 impl LowOrdinates {
     pub(crate) fn new(n: usize, count: usize) -> Self {
         if has_small_factors(n) || count > MOST_SUMMED {
-            return Self { count, way: Way::Transformed(RealFourier::new(n)) };
+            return Self { count, algorithm: OrdinateAlgorithm::Transformed(RealFourier::new(n)) };
         }
-        let all = || (1..=count).step_by(LANES).map(|first| Turns::new(n, first)).collect();
-        Self { count, way: Way::Summed(shared((n, count), 2 * count * (BLOCK + n / BLOCK), all)) }
+        let tables = || (1..=count).step_by(LANES).map(|first| PhaseFactors::new(n, first)).collect();
+        Self { count, algorithm: OrdinateAlgorithm::Summed(shared((n, count), 2 * count * (BLOCK + n / BLOCK), tables)) }
     }
 
+    /// Returns the ordinates of `data`. Element 0 is the ordinate j = 1.
     pub(crate) fn of(&self, mut data: Vec<f64>) -> Vec<Complex> {
         let n = data.len();
-        match &self.way {
-            Way::Transformed(fourier) => fourier.apply(data)[1..=self.count].to_vec(),
-            Way::Summed(all) => {
+        match &self.algorithm {
+            OrdinateAlgorithm::Transformed(fourier) => fourier.apply(data)[1..=self.count].to_vec(),
+            OrdinateAlgorithm::Summed(tables) => {
                 data.resize(n.next_multiple_of(BLOCK), 0.0);
-                let eights = all.iter().map(|turns| turns.ordinates(data.as_chunks().0));
+                let eights = tables.iter().map(|factors| factors.ordinates(data.as_chunks().0));
                 let mut ordinates = eights.collect::<Vec<_>>().into_flattened();
                 ordinates.truncate(self.count);
                 ordinates
@@ -95,7 +103,7 @@ mod tests {
     use crate::stats::numeric::Stream;
 
     #[test]
-    fn both_ways_give_the_sums_as_written() {
+    fn both_algorithms_give_the_sums_as_written() {
         for (n, count) in [(11, 5), (13, 6), (64, 32), (149, 25), (499, 96), (499, 249), (500, 57)]
         {
             let data = Stream::new(n as u64).normals(n);

@@ -1,4 +1,5 @@
-//! Searches in one variable: for a minimum by Brent's method, and for a crossing by bisection.
+//! Searches in one variable: for a local minimum by Brent's method, which mixes golden sections
+//! with parabolic interpolation, and for the point where a condition changes by bisection.
 
 use std::convert::Infallible;
 
@@ -9,6 +10,7 @@ const GOLDEN: f64 = 0.381_966_011_250_105_1;
 const TOLERANCE: f64 = 1e-9;
 const MAX_STEPS: usize = 200;
 
+/// A point `at` and the objective's value there: a minimum, or a trial point of a search for one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Minimum {
     pub(crate) at: f64,
@@ -16,7 +18,7 @@ pub(crate) struct Minimum {
 }
 
 /// An interval that holds a local minimum, with the three lowest points that were found in it.
-pub(super) struct Bracket {
+pub(super) struct MinimumBracket {
     left: Minimum,
     right: Minimum,
     best: Minimum,
@@ -24,9 +26,9 @@ pub(super) struct Bracket {
     third: Minimum,
 }
 
-impl Bracket {
-    /// `best` lies between the ends, and is no higher than either. An end that has not been tried
-    /// has an infinite value.
+impl MinimumBracket {
+    /// Makes a bracket in which `best` lies between the ends, and is no higher than either. An end
+    /// at which the objective has not been evaluated is given an infinite value.
     pub(super) fn new(left: Minimum, best: Minimum, right: Minimum) -> Self {
         Self { left, right, best, second: best, third: best }
     }
@@ -44,7 +46,8 @@ impl Bracket {
         self.left.value.max(self.right.value) - self.best.value <= share * self.best.value.abs()
     }
 
-    /// The geometric mean of the best point and an end, if one is over twenty times the other.
+    /// Returns the geometric mean of the best point and an end, if one is over twenty times the
+    /// other. Returns `None` otherwise, and if the bracket contains zero.
     pub(super) fn geometric_middle(&self) -> Option<f64> {
         let ratios = [self.left, self.right].map(|end| end.at / self.best.at);
         let is_extreme =
@@ -54,7 +57,7 @@ impl Bracket {
         Some(self.best.at * ratio.sqrt())
     }
 
-    /// Takes in a new point between the ends.
+    /// Narrows the bracket with a new point that lies between its ends.
     pub(super) fn narrow(&mut self, trial: Minimum) {
         let Self { left, right, best, second, third } = self;
         if trial.value <= best.value {
@@ -70,20 +73,20 @@ impl Bracket {
         }
     }
 
-    /// Narrows it by Brent's method, until both ends lie within twice the `tolerance` of the best
-    /// point, or it is level to the share `level`, if that is given.
+    /// Narrows the bracket by Brent's method, until both ends lie within twice the `tolerance` of
+    /// the best point. If `level_share` is given, it also stops once [`Self::is_level`] holds.
     pub(super) fn search<E>(
         &mut self,
         mut objective: impl FnMut(f64) -> Result<f64, E>,
         tolerance: impl Fn(&Self) -> f64,
-        level: Option<f64>,
+        level_share: Option<f64>,
     ) -> Result<(), E> {
         let (mut step, mut earlier_step) = (0.0_f64, 0.0_f64);
         for _ in 0..MAX_STEPS {
             let (left, right, best) = (self.left.at, self.right.at, self.best.at);
             let tolerance = tolerance(self);
             if (best - left).max(right - best) <= 2.0 * tolerance
-                || level.is_some_and(|share| self.is_level(share))
+                || level_share.is_some_and(|share| self.is_level(share))
             {
                 break;
             }
@@ -104,13 +107,13 @@ impl Bracket {
     }
 }
 
-/// A local minimum between the bounds, for an argument of the order of 1.
-/// A minimum on a bound is reported exactly on it.
+/// Finds a local minimum between the bounds, with a tolerance that suits an argument of about 1 in
+/// size. A minimum on a bound is reported exactly on it.
 pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper: f64) -> Minimum {
     let [left, right] = [lower, upper].map(|at| Minimum { at, value: f64::INFINITY });
     let at = lower + GOLDEN * (upper - lower);
-    let mut bracket = Bracket::new(left, Minimum { at, value: objective(at) }, right);
-    let tolerance = |bracket: &Bracket| TOLERANCE * (1.0 + bracket.best.at.abs());
+    let mut bracket = MinimumBracket::new(left, Minimum { at, value: objective(at) }, right);
+    let tolerance = |bracket: &MinimumBracket| TOLERANCE * (1.0 + bracket.best.at.abs());
     let Ok(()) = bracket.search(|at| Ok::<_, Infallible>(objective(at)), tolerance, None);
     let Minimum { at, value } = bracket.best;
     if let Some(bound) =
@@ -123,14 +126,16 @@ pub(crate) fn minimise(mut objective: impl FnMut(f64) -> f64, lower: f64, upper:
     Minimum { at, value }
 }
 
-/// From `best` to the vertex of the parabola through three points; not finite if there is none.
+/// Returns the step from `best` to the vertex of the parabola through the three points. The step is
+/// not finite if they lie on a line.
 fn step_to_vertex(best: Minimum, second: Minimum, third: Minimum) -> f64 {
     let near = (best.at - second.at) * (best.value - third.value);
     let far = (best.at - third.at) * (best.value - second.value);
     ((best.at - third.at) * far - (best.at - second.at) * near) / (2.0 * (near - far))
 }
 
-/// Where `is_below` turns false between the bounds, from above, after so many halvings.
+/// Finds where `is_below` turns from true to false between the bounds. It halves the interval
+/// `steps` times, and returns the upper end of what remains.
 pub(crate) fn bisect(
     mut low: f64,
     mut high: f64,

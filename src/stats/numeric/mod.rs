@@ -1,4 +1,7 @@
-//! Arithmetic, transforms, distributions and checks, which know no econometrics.
+//! The numerical foundation of `stats`: vector arithmetic, Fourier transforms, filters,
+//! distributions, searches, random numbers and checks of input. Nothing here knows econometrics.
+//!
+//! The other modules of `stats` import these items directly from `numeric`.
 
 mod butterflies;
 mod checks;
@@ -16,8 +19,8 @@ mod low_ordinates;
 mod minimise;
 mod polynomial;
 mod precision;
-mod shelf;
 mod stream;
+mod table_cache;
 mod vector;
 mod wide_search;
 mod ziggurat;
@@ -37,7 +40,7 @@ pub(crate) use low_ordinates::LowOrdinates;
 pub(crate) use minimise::*;
 pub(crate) use polynomial::*;
 pub(crate) use precision::{SearchProbe, Shift, probe_direction};
-pub(crate) use shelf::shared;
+pub(crate) use table_cache::shared;
 pub(crate) use stream::{Stream, flip_signs};
 pub(crate) use vector::*;
 pub(crate) use wide_search::{Ending, minimise_widely};

@@ -1,11 +1,14 @@
-//! Lag polynomials 1 − a_1·L − … − a_p·L^p, each given by its coefficients a_1 to a_p.
+//! Arithmetic of the lag polynomials 1 − a_1·L − … − a_p·L^p of ARMA models, where L is the lag
+//! operator. Each polynomial is given as the slice of its coefficients a_1 to a_p.
 //!
-//! A *root* here is an inverse root: the polynomial is stationary when all lie inside the unit circle.
+//! A *root* here is an inverse root: the polynomial is stationary when all lie inside the unit
+//! circle. A *partial* is a partial autocorrelation of the autoregression with that polynomial.
 
 use super::minimise::bisect;
 use super::vector::add_scaled;
 
-/// Divides the series by the polynomial, taking earlier values as zero.
+/// Divides the series x by the polynomial in place, y_t = x_t + Σ a_j·y_{t−j}, taking values before
+/// the sample as zero.
 pub(crate) fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
     match *coefficients {
         [] => {}
@@ -25,7 +28,7 @@ pub(crate) fn apply_inverse(coefficients: &[f64], values: &mut [f64]) {
     }
 }
 
-/// [`apply_inverse`] on a copy.
+/// Returns the series divided by the polynomial, as [`apply_inverse`] computes it in place.
 pub(crate) fn divided(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
     let mut values = values.to_vec();
     apply_inverse(coefficients, &mut values);
@@ -41,11 +44,13 @@ pub(crate) fn multiplied(values: &[f64], coefficients: &[f64]) -> Vec<f64> {
     result
 }
 
-/// The coefficients of 1 + θ_1·L + …, in the form used here, or back.
+/// Flips the sign of each coefficient, which converts between the forms 1 + θ_1·L + … and
+/// 1 − a_1·L − ….
 pub(crate) fn negated(coefficients: &[f64]) -> Vec<f64> {
     coefficients.iter().map(|coefficient| -coefficient).collect()
 }
 
+/// Returns the coefficients of the product of two polynomials.
 pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     let mut result = left.to_vec();
     result.resize(left.len() + right.len(), 0.0);
@@ -58,17 +63,19 @@ pub(crate) fn product(left: &[f64], right: &[f64]) -> Vec<f64> {
     result
 }
 
-/// The polynomial with one more partial autocorrelation: a step of the Durbin–Levinson recursion.
+/// Extends a polynomial by one lag with this partial: one step of the Durbin–Levinson recursion.
 pub(crate) fn with_partial(shorter: &[f64], partial: f64) -> Vec<f64> {
     let updated = shorter.iter().zip(shorter.iter().rev()).map(|(a, b)| a - partial * b);
     updated.chain([partial]).collect()
 }
 
+/// Returns the polynomial that has these partial autocorrelations.
 pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
     partials.iter().fold(Vec::new(), |shorter, &partial| with_partial(&shorter, partial))
 }
 
-/// Whether every root is smaller than `radius`: the recursion above, run backwards.
+/// Whether every root is smaller in modulus than `radius`. That holds if the rescaled polynomial's
+/// partials, from the Durbin–Levinson recursion run backwards, all lie within (−1, 1).
 pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
     if coefficients.len() <= 1 {
         return coefficients.iter().all(|only| (only / radius).abs() < 1.0);
@@ -89,7 +96,7 @@ pub(crate) fn roots_within(coefficients: &[f64], radius: f64) -> bool {
     true
 }
 
-/// The size of the largest root, from above.
+/// Returns the modulus of the largest root, by a bisection that errs on the high side.
 pub(crate) fn root_radius(coefficients: &[f64]) -> f64 {
     let bound = 1.0 + coefficients.iter().map(|a| a.abs()).sum::<f64>();
     bisect(0.0, bound, 50, |radius| !roots_within(coefficients, radius))

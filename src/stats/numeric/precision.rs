@@ -1,21 +1,23 @@
-//! Lets `verify` measure how much a result depends on where the searches behind it stopped.
+//! Lets the command `fracpipe verify`, which checks stored results by computing them again, measure
+//! how much a result depends on where the numerical searches behind it stopped.
 //!
-//! A search finds a minimum only to some precision, and another processor stops it elsewhere within
-//! that. To see what this does to everything that is computed from the minimum, a study is run again
-//! on threads that have a [`SearchProbe`]. Each search on them moves its result by its own precision.
+//! A search finds a minimum only to some precision, and on another processor it stops elsewhere
+//! within that precision. To see what this does to later results, the script is run again on
+//! threads that have a [`SearchProbe`]. Each search on them moves its result by its precision.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock, Weak};
 use std::thread::{self, ThreadId};
 
-/// Which way searches move their results.
+/// The direction in which a probe makes searches move their results.
 #[derive(Clone, Copy, Hash)]
 pub(crate) enum Shift {
+    /// Results stay as they are, and the probe only records that a search ran.
     None,
     Up,
     Down,
-    /// Each result goes its own way, which this seed decides.
+    /// Each result moves in a pseudo-random direction, which this seed decides.
     Mixed(u64),
 }
 
@@ -25,11 +27,14 @@ pub(crate) struct SearchProbe {
     has_searched: AtomicBool,
 }
 
-/// The threads that have a probe.
-type ProbedThreads = Vec<(ThreadId, Weak<SearchProbe>)>;
+/// A thread, and the probe that applies to its searches.
+struct ProbedThread {
+    id: ThreadId,
+    probe: Weak<SearchProbe>,
+}
 
-/// It stays unset unless `verify` runs, so that other commands take no lock.
-static PROBED_THREADS: OnceLock<RwLock<ProbedThreads>> = OnceLock::new();
+/// The threads that have a probe. Only `verify` sets it, so that other commands take no lock.
+static PROBED_THREADS: OnceLock<RwLock<Vec<ProbedThread>>> = OnceLock::new();
 
 impl SearchProbe {
     pub(crate) fn new(shift: Shift) -> Arc<Self> {
@@ -38,24 +43,27 @@ impl SearchProbe {
 
     /// Applies the probe to all searches on this thread, for as long as the probe lives.
     pub(crate) fn attach(self: &Arc<Self>) {
-        let all = PROBED_THREADS.get_or_init(RwLock::default);
-        let mut all = all.write().unwrap_or_else(PoisonError::into_inner);
-        all.retain(|(_, probe)| probe.strong_count() > 0);
-        all.push((thread::current().id(), Arc::downgrade(self)));
+        let threads = PROBED_THREADS.get_or_init(RwLock::default);
+        let mut threads = threads.write().unwrap_or_else(PoisonError::into_inner);
+        threads.retain(|thread| thread.probe.strong_count() > 0);
+        threads.push(ProbedThread { id: thread::current().id(), probe: Arc::downgrade(self) });
     }
 
+    /// Whether any search has run on a thread with this probe.
     pub(crate) fn has_searched(&self) -> bool {
         self.has_searched.load(Ordering::Relaxed)
     }
 }
 
-/// Every search calls this with each parameter that it found. If the thread's probe moves results, it
-/// gives a number of either sign and of a size from 0.5 to 1.5, and the search adds that multiple of its
-/// precision to the parameter. Each parameter gets another size, so that a difference of two moves too.
+/// Returns the multiple of its precision that a search must add to a parameter that it `found`, or
+/// `None` if this thread has no probe that moves results. Every search calls this function.
+///
+/// The multiple has either sign, and a size from 0.5 to 1.5. Each parameter gets another size, so
+/// that a difference of two parameters moves too.
 pub(crate) fn probe_direction(found: f64) -> Option<f64> {
-    let all = PROBED_THREADS.get()?.read().unwrap_or_else(PoisonError::into_inner);
+    let threads = PROBED_THREADS.get()?.read().unwrap_or_else(PoisonError::into_inner);
     let this_thread = thread::current().id();
-    let probe = all.iter().find(|(thread, _)| *thread == this_thread)?.1.upgrade()?;
+    let probe = threads.iter().find(|thread| thread.id == this_thread)?.probe.upgrade()?;
     probe.has_searched.store(true, Ordering::Relaxed);
     let mut hasher = DefaultHasher::new();
     (probe.shift, found.to_bits()).hash(&mut hasher);
@@ -69,9 +77,9 @@ pub(crate) fn probe_direction(found: f64) -> Option<f64> {
     }
 }
 
-/// Where a search in one variable reports its minimum `at`. That is `at` itself unless a probe moves it:
-/// by the search's `tolerance`, or further if rounding hides the rise in the objective that far.
-/// `objective` is `None` where it is not defined.
+/// Returns the point that a search in one variable reports for its minimum `at`. That is `at`
+/// itself, unless a probe moves it: by the search's `tolerance`, or further if rounding hides the
+/// rise in the objective that far. `objective` returns `None` where it is not defined.
 pub(crate) fn probed_minimum(
     mut objective: impl FnMut(f64) -> Option<f64>,
     at: f64,

@@ -1,4 +1,5 @@
-//! Seeded random numbers, from the xoshiro256++ generator.
+//! Seeded streams of random numbers, from the xoshiro256++ generator. All simulations and
+//! bootstraps draw from a [`Stream`], so that a seed reproduces their results.
 
 use fearless_simd::u64x8;
 use rand::{Rng, SeedableRng};
@@ -17,7 +18,8 @@ impl Stream {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed))
     }
 
-    /// The stream of draw number `index`, so that draws can be made in any order on any thread.
+    /// Returns an independent stream for draw number `index` under `seed`, so that draws can be
+    /// made in any order on any thread.
     pub(crate) fn child(seed: u64, index: u64) -> Self {
         let scramble = |value: u64| SplitMix64::seed_from_u64(value).next_u64();
         Self::new(scramble(scramble(seed).wrapping_add(index)))
@@ -27,6 +29,7 @@ impl Stream {
         distribution.sample(&mut self.0)
     }
 
+    /// Draws `n` independent standard normal numbers.
     pub(crate) fn normals(&mut self, n: usize) -> Vec<f64> {
         ziggurat::normals(&mut self.0, n)
     }

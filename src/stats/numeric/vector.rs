@@ -1,18 +1,22 @@
-//! Sums over slices.
+//! Vectorised arithmetic on slices: sums, inner products, centring, running sums and minima.
 //!
-//! Each sum runs in a fixed number of lanes, so it is the same whatever instructions compute it.
+//! Each sum runs in a fixed number of SIMD lanes, so its rounding is the same on every processor.
+//! Most functions handle the whole vectors of eight numbers first, and then the `rest` one by one.
 
 use super::lanes::*;
 
-/// The numbers that one round of a sum takes: two vectors, so that neither waits long for the other.
+/// The 16 numbers that one round of a summing loop takes. They fill two vectors with separate
+/// accumulators, so that one addition need not wait for the other.
 type Round = [Lanes; 2];
 
+/// Splits the data into whole rounds and the numbers that are left over.
 #[inline(always)]
 fn rounds(data: &[f64]) -> (&[Round], &[f64]) {
     let whole = data.as_chunks::<LANES>().0.as_chunks::<2>().0;
     (whole, &data[2 * LANES * whole.len()..])
 }
 
+/// Adds up all the lanes of two accumulators.
 #[inline(always)]
 fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
     let ((a, b), (c, d)) = (first.split(), second.split());
@@ -21,12 +25,12 @@ fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
     even + odd
 }
 
-/// Σ a·b over the length of the shorter.
+/// Returns the inner product Σ a·b, over the length of the shorter slice.
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     vectorised!(|simd| dot_in(simd, a, b))
 }
 
-/// The same within a vectorised loop.
+/// Computes [`dot`] inside a loop that is already vectorised.
 #[inline(always)]
 pub(crate) fn dot_in<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     let n = a.len().min(b.len());
@@ -39,7 +43,7 @@ pub(crate) fn dot_in<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
     a_rest.iter().zip(b_rest).fold(total(sums), |sum, (a, b)| sum + a * b)
 }
 
-/// Σ (x − `level`).
+/// Returns Σ (x − `level`) over the data x.
 fn sum_about(data: &[f64], level: f64) -> f64 {
     let (rounds, rest) = rounds(data);
     let whole = vectorised!(|simd| {
@@ -57,7 +61,8 @@ pub(crate) fn sum(data: &[f64]) -> f64 {
     sum_about(data, 0.0)
 }
 
-/// Replaces each value by `f` of it and of those at its place in `sources`, which are no shorter.
+/// Replaces each `values[i]` by `f(values[i], [sources[0][i], sources[1][i], …])`. No source may be
+/// shorter than `values`.
 ///
 /// The compiler makes vector instructions of `f`, if that is plain arithmetic.
 #[inline(always)]
@@ -83,7 +88,8 @@ pub(crate) fn update<const N: usize>(
                 *value = f(*value, std::array::from_fn(|j| eights[j][index][lane]));
             }
             *lanes = new;
-            // Without this the compiler merges rounds, and spends more on sorting lanes than it saves.
+            // Without this barrier the compiler merges iterations, and spends more on rearranging
+            // lanes than it saves.
             std::hint::black_box(());
         }
         for (index, value) in (LANES * whole.len()..).zip(rest) {
@@ -97,7 +103,7 @@ pub(crate) fn update<const N: usize>(
 /// Adds `factor` times `source` to `target`, over the length of the shorter.
 pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     let n = target.len().min(source.len());
-    update(&mut target[..n], [source], move |own, [other]| own + factor * other);
+    update(&mut target[..n], [source], move |value, [other]| value + factor * other);
 }
 
 /// Multiplies each value by its factor.
@@ -105,7 +111,7 @@ pub(crate) fn multiply(values: &mut [f64], factors: &[f64]) {
     update(values, [factors], |value, [factor]| value * factor);
 }
 
-/// The sum of the columns, of which there is at least one, each times its weight.
+/// Returns the sum of the columns, each times its weight. There must be at least one column.
 pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     let mut sum = vec![0.0; columns[0].len()];
     columns.iter().zip(weights).for_each(|(column, weight)| add_scaled(&mut sum, *weight, column));
@@ -129,40 +135,40 @@ pub(crate) fn mean(data: &[f64]) -> f64 {
     sum(data) / data.len() as f64
 }
 
-/// The data less their mean. A second pass removes what rounding left of a large mean.
+/// Returns the data less their mean. A second pass removes the rounding error of a large mean.
 pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
     let mut centered = data.to_vec();
     center(&mut centered);
     centered
 }
 
-/// [`centered`] in place.
+/// Subtracts the mean from the values in place, as accurately as [`centered`].
 pub(crate) fn center(values: &mut [f64]) {
     let level = mean(values);
-    let left = sum_about(values, level) / values.len() as f64;
-    update(values, [], move |value, []| (value - level) - left);
+    let remainder = sum_about(values, level) / values.len() as f64;
+    update(values, [], move |value, []| (value - level) - remainder);
 }
 
-/// Σ x and Σ t·x, where time t is counted from the middle of the data.
+/// Returns Σ x and Σ t·x, where time t is counted from the middle of the data x.
 pub(crate) fn time_moments(data: &[f64]) -> (f64, f64) {
     let ((rounds, rest), start) = (rounds(data), (1.0 - data.len() as f64) / 2.0);
-    let (mut sum, mut tilt) = vectorised!(|simd| {
+    let (mut sum, mut moment) = vectorised!(|simd| {
         let mut times = [lane_numbers(simd) + start, lane_numbers(simd) + (start + LANES as f64)];
-        let [mut sums, mut tilts] = [[splat(simd, 0.0); 2]; 2];
+        let [mut sums, mut moments] = [[splat(simd, 0.0); 2]; 2];
         for round in rounds {
             for half in 0..2 {
                 sums[half] += load(simd, &round[half]);
-                tilts[half] += times[half] * load(simd, &round[half]);
+                moments[half] += times[half] * load(simd, &round[half]);
                 times[half] += 2.0 * LANES as f64;
             }
         }
-        (total(sums), total(tilts))
+        (total(sums), total(moments))
     });
     let mut time = 1.0 - start - rest.len() as f64;
     for value in rest {
-        (sum, tilt, time) = (sum + value, tilt + time * value, time + 1.0);
+        (sum, moment, time) = (sum + value, moment + time * value, time + 1.0);
     }
-    (sum, tilt)
+    (sum, moment)
 }
 
 /// Subtracts the line that has this slope, and this level in the middle of the values.
@@ -189,12 +195,12 @@ pub(crate) fn cumulate(values: &mut [f64]) {
     let mut sum = vectorised!(|simd| {
         let mut before = splat(simd, 0.0);
         for lanes in whole {
-            let mut own = load(simd, lanes);
-            own += own.shift_elements_right::<1>(0.0);
-            own += own.shift_elements_right::<2>(0.0);
-            own += own.shift_elements_right::<4>(0.0);
-            *lanes = (before + own).to_array();
-            before += own[LANES - 1];
+            let mut partial_sums = load(simd, lanes);
+            partial_sums += partial_sums.shift_elements_right::<1>(0.0);
+            partial_sums += partial_sums.shift_elements_right::<2>(0.0);
+            partial_sums += partial_sums.shift_elements_right::<4>(0.0);
+            *lanes = (before + partial_sums).to_array();
+            before += partial_sums[LANES - 1];
         }
         before[0]
     });
@@ -210,12 +216,12 @@ pub(crate) fn cumulate_backwards(values: &mut [f64]) {
     let mut sum = vectorised!(|simd| {
         let mut after = splat(simd, 0.0);
         for lanes in whole.iter_mut().rev() {
-            let mut own = load(simd, lanes);
-            own += own.shift_elements_left::<1>(0.0);
-            own += own.shift_elements_left::<2>(0.0);
-            own += own.shift_elements_left::<4>(0.0);
-            *lanes = (after + own).to_array();
-            after += own[0];
+            let mut partial_sums = load(simd, lanes);
+            partial_sums += partial_sums.shift_elements_left::<1>(0.0);
+            partial_sums += partial_sums.shift_elements_left::<2>(0.0);
+            partial_sums += partial_sums.shift_elements_left::<4>(0.0);
+            *lanes = (after + partial_sums).to_array();
+            after += partial_sums[0];
         }
         after[0]
     });
@@ -225,7 +231,7 @@ pub(crate) fn cumulate_backwards(values: &mut [f64]) {
     }
 }
 
-/// The index and the size of the first of the largest values, none of which is negative.
+/// Returns the index and the value of the first maximum. No value may be negative.
 pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
     values
         .into_iter()
@@ -233,13 +239,13 @@ pub(crate) fn first_largest(values: impl IntoIterator<Item = f64>) -> (usize, f6
         .fold((0, 0.0), |best, next| if next.1 > best.1 { next } else { best })
 }
 
-/// It passes over a NaN in `other`.
+/// Returns the smaller value in each lane. A NaN in `other` is ignored.
 #[inline(always)]
 fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
     other.simd_lt(least).select(other, least)
 }
 
-/// The least value, and the first index at which it is reached to within `tie`.
+/// Returns the least value, and the first index whose value is within `tie` of it.
 pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
     let (whole, rest) = values.as_chunks();
     let lower = |least: f64, &value: &f64| if value < least { value } else { least };
@@ -251,8 +257,8 @@ pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
             (a, b) = (lesser(a, load(simd, first)), lesser(b, load(simd, second)));
             (c, d) = (lesser(c, load(simd, third)), lesser(d, load(simd, fourth)));
         }
-        for own in odd {
-            a = lesser(a, load(simd, own));
+        for lanes in odd {
+            a = lesser(a, load(simd, lanes));
         }
         let lanes = lesser(lesser(a, b), lesser(c, d));
         let (least, mut skipped) = (rest.iter().fold(lanes.reduce_min(), lower), 0);
@@ -265,7 +271,7 @@ pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
     (least, skipped + values[skipped..].iter().position(|&value| value <= least + tie).unwrap_or(0))
 }
 
-/// The sums of the first 0, 1, 2, … values.
+/// Returns the sums of the first 0, 1, 2, … values, so the result starts with 0.
 pub(crate) fn running_sums(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let (mut sum, mut lost) = (0.0, 0.0);
     let add = |value: f64| {

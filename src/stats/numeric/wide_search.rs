@@ -1,10 +1,12 @@
-//! The least value of a function of one number between two bounds, whatever the scale of either.
+//! Minimises a function of one number between two bounds, when nothing is known of the scale of the
+//! function or of its argument, as for a function that a user's script supplies.
 //!
-//! An even scan brackets each dip. Where the function falls towards a bound, or is flat beside it, a
-//! ladder of points at a tenth, a hundredth, … of the spacing from that bound joins the scan. Brent's
-//! method then refines each bracket, to a precision that follows the distance from zero and the bounds.
+//! A scan of evenly spaced points brackets each local minimum. Where the function falls towards a
+//! bound, or is flat beside it, the scan gains a *ladder*: points at a tenth, a hundredth, … of the
+//! spacing from that bound. Brent's method then refines each bracket, to a precision that is
+//! proportional to the distance from zero or the nearer bound.
 
-use super::minimise::{Bracket, Minimum};
+use super::minimise::{MinimumBracket, Minimum};
 use super::precision::probed_minimum;
 
 /// The number of evenly spaced points.
@@ -19,17 +21,20 @@ const ROUNDING: f64 = 1e-13;
 /// Where a search ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
+    /// At a minimum strictly between the bounds.
     Inside,
     /// On the lower bound, or so near it that only rounding tells the values apart.
     LowerBound,
+    /// On the upper bound, or so near it that only rounding tells the values apart.
     UpperBound,
     /// The function had one value at every point that was tried.
     Flat,
 }
 
-/// The place of the least value that was found, and what kind of place it is. The search stops at the
-/// objective's first failure, except on a ladder, which a failure only ends. It tries a bound itself
-/// only if nothing is lower than right beside it.
+/// Returns the argument of the least value found, and whether it is on a bound.
+///
+/// An error of the objective ends the search, except on a ladder, where it only ends that ladder.
+/// A bound itself is evaluated only if the lowest value lies right beside it.
 pub(crate) fn minimise_widely<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     lower: f64,
@@ -39,7 +44,7 @@ pub(crate) fn minimise_widely<E>(
     let evenly = (1..=SCANNED).map(|index| lower + spacing * index as f64);
     let scan = evenly.map(|at| Ok(Minimum { at, value: objective(at)? }));
     let mut points = scan.collect::<Result<Vec<_>, E>>()?;
-    let relief = points.iter().map(|point| point.value.abs()).fold(0.0, f64::max);
+    let largest_value = points.iter().map(|point| point.value.abs()).fold(0.0, f64::max);
 
     let mut ladders = Vec::new();
     for (bound, outer, inner) in [(lower, 0, 1), (upper, SCANNED - 1, SCANNED - 2)] {
@@ -64,7 +69,7 @@ pub(crate) fn minimise_widely<E>(
     let mut best = if ends[1].value < ends[0].value { ends[1] } else { ends[0] };
     for &[left, middle, right] in points.array_windows() {
         if middle.value < left.value && middle.value <= right.value {
-            let found = refine(&mut objective, Bracket::new(left, middle, right), [lower, upper])?;
+            let found = refine(&mut objective, MinimumBracket::new(left, middle, right), [lower, upper])?;
             best = if found.value < best.value { found } else { best };
         }
     }
@@ -75,9 +80,9 @@ pub(crate) fn minimise_widely<E>(
         if rise <= 0.0 || rise <= ROUNDING * best.value.abs() && distance <= 1e-5 * spacing {
             return objective(bound).map(|_| (bound, ending));
         }
-        // A value near zero may be a difference of large ones, whose rounding it then has. Unlike a
-        // true dip, that does not fall steadily.
-        if rise <= ROUNDING * relief && distance <= ROUNDING * spacing {
+        // A value near zero may be a difference of large ones, and then carries their rounding
+        // error. Such noise, unlike a true minimum, does not fall steadily from the bound.
+        if rise <= ROUNDING * largest_value && distance <= ROUNDING * spacing {
             let between =
                 (1..6).map(|step| objective(bound + (best.at - bound) * f64::from(step) / 5.0));
             if !between.collect::<Result<Vec<f64>, E>>()?.is_sorted_by(|a, b| a > b) {
@@ -94,9 +99,9 @@ fn is_flat(points: &[Minimum]) -> bool {
     points.iter().all(|point| point.value == points[0].value)
 }
 
-/// Points ever nearer to `anchor` than `start` is, until the objective has clearly risen again or fails.
-/// Each lies ten times nearer than the last. Zero, which can be approached for hundreds of decades, is
-/// approached ever faster once the distance is tiny beside both `start` and 1.
+/// Evaluates points from `start` towards `anchor`, each ten times nearer than the last, until the
+/// objective has clearly risen again or fails. Zero can be approached for hundreds of decades, so
+/// there the steps grow once the distance is tiny compared with both `start` and 1.
 fn ladder<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     anchor: f64,
@@ -121,23 +126,24 @@ fn ladder<E>(
     rungs
 }
 
-/// The minimum within a bracket. A kink, or a dip that is narrow for its distance from zero, leaves the
-/// ends of the bracket well above its best point, and the search then goes on more finely.
+/// Finds the minimum within a bracket. A kink, or a dip that is narrow for its distance from zero,
+/// leaves the ends well above the best point, and the search then goes on with a finer tolerance.
 fn refine<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
-    mut bracket: Bracket,
+    mut bracket: MinimumBracket,
     [lower, upper]: [f64; 2],
 ) -> Result<Minimum, E> {
-    // Brent's steps are even, so a bracket that spans many decades from zero is first cut to two.
+    // Brent's steps are on a linear scale, so a bracket of many decades is first cut to about two.
     while let Some(at) = bracket.geometric_middle() {
         bracket.narrow(Minimum { at, value: objective(at)? });
     }
     let finest = (FINEST * (upper - lower)).min(f64::EPSILON * bracket.width());
     for share in [PRECISION, 1e-4 * PRECISION, 0.0] {
-        let tolerance = |bracket: &Bracket| {
+        let tolerance = |bracket: &MinimumBracket| {
             let at = bracket.best().at;
             let scale = at.abs().min(at - lower).min(upper - at);
-            // A step that is tiny for its bracket could change nothing, and show no side to be lower.
+            // A step that is tiny for its bracket may leave the value unchanged, and so would not
+            // show which side is lower.
             let least_step = (1e-5 * bracket.width()).max(f64::EPSILON * at.abs()).max(finest);
             least_step.max(share * scale)
         };

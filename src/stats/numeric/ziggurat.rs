@@ -1,8 +1,9 @@
-//! Standard normal numbers by the ziggurat method, which covers the density with layers of equal area.
+//! Standard normal random numbers by the ziggurat method, which covers the density with horizontal
+//! layers of equal area. A draw picks a layer and a point x in it. If x lies in the layer's *core*,
+//! the part that is wholly under the density, it is accepted at once. That is nearly always so.
 //!
-//! Simulations spend much of their time here. A series takes its bits from eight generators in turn,
-//! which vector instructions run at once. No function of the platform is used.
-//!
+//! Simulations spend much of their time here, so a series takes its bits from eight generators in
+//! turn, one in each SIMD lane. No mathematical function of the platform is used.
 //! Every stored simulation result depends on these exact streams, so they must never change.
 
 use std::f64::consts::TAU;
@@ -18,7 +19,7 @@ use super::lanes::*;
 const LAYERS: usize = 1024;
 /// Where the tail starts: the value at which the layers end exactly at the top of the density.
 const TAIL: f64 = 4.038_849_846_109_505;
-/// The rows of eight numbers whose bits are made ahead, so that no lookup waits for them.
+/// The number of rows of eight random words that are made ahead, so that no lookup waits for them.
 const AHEAD: usize = 16;
 
 static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
@@ -26,10 +27,11 @@ static ZIGGURAT: LazyLock<Ziggurat> = LazyLock::new(Ziggurat::new);
 struct Ziggurat {
     /// The half-width of each layer from the bottom up, and then 0.
     widths: [f64; LAYERS + 1],
-    /// The density at each of those.
+    /// The density at each of the `widths`.
     heights: [f64; LAYERS + 1],
 }
 
+/// The standard normal density, without its constant factor.
 fn density(x: f64) -> f64 {
     libm::exp(-0.5 * x * x)
 }
@@ -46,7 +48,8 @@ impl Ziggurat {
         Self { widths, heights: widths.map(density) }
     }
 
-    /// The number that these bits give, with more from `generator` in the rare case that they fail.
+    /// Turns 64 random bits into a normal number. The low bits pick the layer, and the high bits
+    /// the point. A point outside the core takes more bits from `generator`.
     #[inline(always)]
     fn normal(&self, bits: u64, generator: &mut Generator) -> f64 {
         let layer = bits as usize % LAYERS;
@@ -55,7 +58,7 @@ impl Ziggurat {
         if x.abs() < self.widths[layer + 1] { x } else { self.outside_core(layer, x, generator) }
     }
 
-    /// The same for eight, unless one of them needs more bits.
+    /// Turns eight random words into normal numbers, or returns `None` if any is outside its core.
     #[inline(always)]
     fn within_cores<S: Simd>(&self, simd: S, bits: &[u64; LANES]) -> Option<Lanes> {
         let mut pairs = [f64x2::splat(simd, 0.0); LANES];
@@ -71,6 +74,7 @@ impl Ziggurat {
         x.abs().simd_lt(cores).all_true().then_some(x.to_array())
     }
 
+    /// Fills `values` from `bits` without SIMD: the slow path, which handles every case.
     #[inline(never)]
     fn one_by_one(&self, bits: &[u64], generator: &mut Generator, values: &mut [f64]) {
         values
@@ -79,6 +83,8 @@ impl Ziggurat {
             .for_each(|(value, &bits)| *value = self.normal(bits, generator));
     }
 
+    /// Finishes a draw whose point `x` is outside the core. In the bottom layer it draws from the
+    /// tail. In any other, it accepts `x` if a random height is under the density, or starts again.
     #[cold]
     #[inline(never)]
     fn outside_core(&self, layer: usize, x: f64, generator: &mut Generator) -> f64 {
@@ -111,7 +117,8 @@ fn next_bits<S: Simd>([a, b, c, d]: &mut [u64x8<S>; 4]) -> [u64; LANES] {
     bits.to_array()
 }
 
-/// A longer series starts with the same numbers as a shorter one.
+/// Draws `n` standard normal numbers. From the same state of `generator`, a longer series starts
+/// with the same numbers as a shorter one.
 pub(super) fn normals(generator: &mut Generator, n: usize) -> Vec<f64> {
     let ziggurat = &*ZIGGURAT;
     let seeds: [[u64; LANES]; 4] =

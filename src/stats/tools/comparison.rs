@@ -1,10 +1,11 @@
-//! The gap between our simulated mean and a printed one, in standard errors of their difference.
+//! Compares a mean that fracpipe simulated with the figure that a paper printed for it. The *gap*
+//! is their difference, in standard errors of that difference.
 //!
 //! A printed figure stands for any value that rounds to it, so the gap runs to the nearest such
-//! value. Both simulations err: the standard error is σ·√(1/R + 1/R′) for R replications of ours
-//! and R′ of the paper's. For a share, σ² is p(1 − p) at the share p of both simulations pooled,
-//! with one success and one failure added so that it is positive at 0 and 1. For any other mean,
-//! σ is the standard deviation of our draws.
+//! value. Both simulations have sampling error: the standard error is σ·√(1/R + 1/R′), for our R
+//! replications and the paper's R′. For a share, σ² is p(1 − p), where p pools both simulations
+//! and adds one success and one failure, so that σ is never 0. For any other mean, σ is the
+//! standard deviation of our draws.
 
 /// The mean of our replications.
 #[derive(Clone, Copy)]
@@ -12,6 +13,7 @@ pub(crate) struct Simulated {
     pub(crate) mean: f64,
     pub(crate) sd: f64,
     pub(crate) reps: f64,
+    /// True if the mean is a share of successes, such as a rejection rate.
     pub(crate) is_share: bool,
 }
 
@@ -23,10 +25,11 @@ pub(crate) struct Printed {
     pub(crate) reps: f64,
 }
 
+/// The difference between a simulated mean and a printed one.
 #[derive(Clone, Copy)]
 pub(crate) struct Gap {
     pub(crate) std_error: f64,
-    /// In standard errors; positive where ours is the larger.
+    /// The difference in standard errors. It is positive if our mean is the larger.
     pub(crate) size: f64,
 }
 
@@ -53,11 +56,14 @@ impl Gap {
     }
 }
 
-/// How well one or more cells agree with print.
+/// A summary of the gaps of one or more entries of a printed table.
 pub(crate) struct Agreement {
     pub(crate) count: usize,
+    /// The number of gaps of at most three standard errors.
     pub(crate) agreeing: usize,
+    /// The largest absolute gap, in standard errors.
     pub(crate) largest_gap: f64,
+    /// The mean of the signed gaps, in standard errors.
     pub(crate) mean_gap: f64,
 }
 
@@ -71,6 +77,7 @@ impl Agreement {
         }
     }
 
+    /// Returns the share of the entries that agree.
     pub(crate) fn share(&self) -> f64 {
         self.agreeing as f64 / self.count as f64
     }

@@ -1,4 +1,5 @@
-//! What the methods of several subjects are built from. Each tool has its one home here.
+//! Econometric building blocks that several families of methods in `stats` share, such as least
+//! squares, ARMA fits, bootstraps, spectral estimates and tables of null distributions.
 
 pub(crate) mod arma;
 pub(crate) mod bootstrap;

@@ -1,6 +1,8 @@
-//! Whether a verdict depends on an assumption. A check repeats the test without the assumption, and
-//! warns only if that second look changes what a paper would say.
+//! Helpers for the warnings that say when a test's verdict depends on a doubtful assumption.
 //!
+//! A check takes a *second look*: it repeats the test without the assumption, often by a bootstrap.
+//! It warns only if the `second` p-value leads to another conclusion than the `first`, which the
+//! user sees. A p-value is *starred* if it is below 0.1, since a table then marks it with a star.
 //! The thresholds aim to keep both the false rejections without a warning, and the warnings on
 //! sound samples, below one in ten. `pipelines/validation/warnings.pipe` measures both.
 
@@ -36,12 +38,12 @@ pub(crate) fn reverses(first: f64, second: f64) -> bool {
     !is_starred(first) && second < 0.025
 }
 
-/// "p = 0.031".
+/// Formats a p-value for a message, as "p = 0.031".
 pub(crate) fn p(p_value: f64) -> String {
     if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
 }
 
-/// "p = 0.031 as called, but p = 0.412 with …".
+/// Formats two p-values as "p = 0.031 as called, but p = 0.412", followed by `how`.
 pub(crate) fn contrast(first: f64, how: &str, second: f64) -> String {
     format!("{} as called, but {} {how}", p(first), p(second))
 }
@@ -70,7 +72,7 @@ pub(crate) fn lasting_correlation(values: &[f64], first: usize) -> f64 {
         return 0.0;
     }
     let products = products_to_lag(values, last);
-    let earlier: f64 = products[1..first].iter().map(|own| 2.0 * (own / products[0]).abs()).sum();
+    let earlier: f64 = products[1..first].iter().map(|product| 2.0 * (product / products[0]).abs()).sum();
     sum(&products[first..=last]) / products[0] * (n as f64 / LASTING_LAGS as f64).sqrt()
         / (1.0 + earlier)
 }
@@ -114,7 +116,8 @@ impl Redraw<'_> {
         self.look(draws, plan, statistic, otherwise, "the variances")
     }
 
-    /// The same for draws with the dynamics of the data too, and a p-value that is exact without any.
+    /// Like [`Self::check`], for draws that also have the short-run dynamics of the data, and a
+    /// p-value that would be exact without such dynamics.
     pub(crate) fn check_dynamics(
         &self,
         draws: impl FnOnce() -> Option<Wild>,
@@ -160,7 +163,7 @@ pub(crate) fn many_lags(lags: usize, n: usize) -> Option<Warning> {
     lags_beyond(lags, n, 4)
 }
 
-/// The same for any other part of them.
+/// A warning if `lags` exceed n/`part`, for `n` observations.
 pub(crate) fn lags_beyond(lags: usize, n: usize, part: usize) -> Option<Warning> {
     (lags * part > n).then(|| {
         let message =

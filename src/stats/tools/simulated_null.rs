@@ -1,8 +1,10 @@
-//! Null distributions that are simulated when a test needs them, for its own length and options.
+//! Null distributions that are simulated when a test first needs them, for its sample size and
+//! options. They give the test's p-value and critical values.
 //!
-//! One that depends on d is drawn at the multiples of 0.1 on either side, from the same shocks, and
-//! its quantiles are interpolated. The draws do not depend on the data, so they are made once and
-//! kept: that is what lets such a test run inside a simulation.
+//! A distribution that depends on the order of integration d is drawn at the multiples of 0.1 on
+//! either side of d, from the same shocks, and its quantiles are interpolated. The draws do not
+//! depend on the data, so they are made once and cached. That makes such a test cheap enough to
+//! repeat inside a Monte Carlo study.
 
 use std::hash::Hash;
 use std::sync::{Arc, OnceLock};
@@ -11,29 +13,30 @@ use super::bootstrap::{critical_rank, simulated_p_value};
 use crate::stats::numeric::{Candidates, LEVELS, Stream, cumulate, shared};
 use crate::stats::{Error, Result, TabulatedTest};
 
-/// The draws of a test that has no `reps` of its own, and their seed.
+/// The number of draws for a test that has no option `reps`, and their seed.
 const REPS: usize = 9999;
 const SEED: u64 = 0;
 const ORDERS_PER_UNIT: f64 = 10.0;
-/// The orders that can be simulated, in tenths.
+/// The lowest and the highest order d that can be simulated, in tenths.
 const LOWEST: i32 = -5;
 const HIGHEST: i32 = 15;
-/// Longer samples are simulated at this length, by which a distribution has all but settled.
+/// Longer samples are simulated at this length, at which a distribution is close to its limit.
 const LONGEST_SIMULATED: usize = 1024;
 
-/// All that a distribution depends on, apart from d.
+/// Everything apart from d that a null distribution depends on. It is the key of the cached draws.
 pub(crate) trait NullDesign: Clone + Eq + Hash + Send + Sync + 'static {
-    /// What makes one draw, at order `d`, of a statistic that rejects when it is large.
+    /// Returns a function that draws the statistic once, under the null hypothesis with order `d`.
+    /// Large values of the statistic must be the ones that reject.
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync>;
 }
 
-/// A count of observations among `n`, as one among those that are simulated.
+/// Rescales a `count` of observations in a sample of `n` to the length that is simulated.
 pub(crate) fn shortened(count: usize, n: usize) -> usize {
     count * n.min(LONGEST_SIMULATED) / n
 }
 
 impl Candidates {
-    /// The same shares of the sample that is simulated.
+    /// Rescales the first and last break positions from a sample of `n` to the simulated length.
     pub(crate) fn shortened(self, n: usize) -> Self {
         Self { first: shortened(self.first, n), last: shortened(self.last, n), ..self }
     }
@@ -46,14 +49,15 @@ pub(crate) fn random_walk(stream: &mut Stream, n: usize) -> Vec<f64> {
 }
 
 /// Simulated statistics in rising order, filled in by the first thread that needs them.
-type Table = OnceLock<Result<Vec<f64>>>;
+type SortedDraws = OnceLock<Result<Vec<f64>>>;
 
+/// The null distributions of one test at every order d, each simulated on first use.
 pub(crate) struct SimulatedNull<D> {
     design: D,
     reps: usize,
     seed: u64,
-    /// One for each order that the data have called for.
-    tables: [OnceLock<Arc<Table>>; (HIGHEST - LOWEST + 1) as usize],
+    /// The draws for each order from `LOWEST` up. An entry is empty until that order is needed.
+    tables: [OnceLock<Arc<SortedDraws>>; (HIGHEST - LOWEST + 1) as usize],
 }
 
 impl<D: NullDesign> SimulatedNull<D> {
@@ -61,14 +65,16 @@ impl<D: NullDesign> SimulatedNull<D> {
         Self::with(design, REPS, SEED)
     }
 
+    /// Like [`Self::new`], with a chosen number of draws and seed.
     pub(crate) fn with(design: D, reps: usize, seed: u64) -> Self {
         Self { design, reps, seed, tables: Default::default() }
     }
 
-    /// Uses threads of its own. A pool thread that waited here would take up other tasks, and
-    /// deadlock on one that needs the table that it is filling.
-    fn simulate(&self, order: i32) -> Result<Vec<f64>> {
-        let sampler = self.design.sampler(f64::from(order) / ORDERS_PER_UNIT)?;
+    /// Draws the statistics at one order, and sorts them. It starts threads outside rayon's pool: a
+    /// pool thread that waited here would take up other tasks, and would deadlock on one that needs
+    /// the very table that it is filling.
+    fn simulate(&self, order_in_tenths: i32) -> Result<Vec<f64>> {
+        let sampler = self.design.sampler(f64::from(order_in_tenths) / ORDERS_PER_UNIT)?;
         let draw = |index: usize| sampler(&mut Stream::child(self.seed, index as u64));
         let threads = rayon::current_num_threads();
         let draws: Vec<Result<f64>> = std::thread::scope(|scope| {
@@ -84,18 +90,19 @@ impl<D: NullDesign> SimulatedNull<D> {
         Ok(draws)
     }
 
-    fn draws(&self, order: i32) -> Result<&Vec<f64>> {
-        let key = || (self.design.clone(), self.reps, self.seed, order);
-        let table = self.tables[(order - LOWEST) as usize]
-            .get_or_init(|| shared(key(), self.reps, Table::new));
-        table.get_or_init(|| self.simulate(order)).as_ref().map_err(Error::clone)
+    /// Returns the sorted draws at one order, from the cache if they are there.
+    fn draws(&self, order_in_tenths: i32) -> Result<&Vec<f64>> {
+        let key = || (self.design.clone(), self.reps, self.seed, order_in_tenths);
+        let table = self.tables[(order_in_tenths - LOWEST) as usize]
+            .get_or_init(|| shared(key(), self.reps, SortedDraws::new));
+        table.get_or_init(|| self.simulate(order_in_tenths)).as_ref().map_err(Error::clone)
     }
 
     /// The test that rejects when the statistic is large, for a `d` from −0.5 to 1.5.
     pub(crate) fn test(&self, d: f64, statistic: f64) -> Result<TabulatedTest> {
-        let (place, reps) = ((d * ORDERS_PER_UNIT).clamp(LOWEST.into(), HIGHEST.into()), self.reps);
-        let (below, above) = (self.draws(place.floor() as i32)?, self.draws(place.ceil() as i32)?);
-        let share = place - place.floor();
+        let (tenths, reps) = ((d * ORDERS_PER_UNIT).clamp(LOWEST.into(), HIGHEST.into()), self.reps);
+        let (below, above) = (self.draws(tenths.floor() as i32)?, self.draws(tenths.ceil() as i32)?);
+        let share = tenths - tenths.floor();
         let ranked = |rank: usize| below[rank] + share * (above[rank] - below[rank]);
 
         let (mut smaller, mut upper) = (0, reps);

@@ -1,5 +1,9 @@
-//! ARMA models without a constant, by conditional least squares: equation 3.1 of Iacone,
-//! Leybourne and Taylor (2019), with the first p observations used only as lags.
+//! Fits ARMA models without a constant by conditional least squares, and chooses the autoregressive
+//! order p by AIC or BIC. Tests of the order of integration use it for short-run dynamics.
+//!
+//! The model is a(L)·x_t = b(L)·ε_t, for the lag operator L, and the fit minimises Σ ε_t². This is
+//! equation 3.1 of Iacone, Leybourne and Taylor (2019), with the first p observations used only as
+//! lags. A pure autoregression is a linear regression; `moving_average.rs` fits the other models.
 
 use super::moving_average;
 use crate::stats::numeric::*;
@@ -18,6 +22,7 @@ pub(crate) struct Arma {
 }
 
 impl Arma {
+    /// Subtracts the residuals' mean and updates `rss`, which becomes 0 if they were constant.
     pub(crate) fn center_residuals(&mut self) {
         center(&mut self.residuals);
         let rss = sum_of_squares(&self.residuals);
@@ -45,6 +50,7 @@ impl ArmaOrders {
         Ok(Self { longest, rule: ar, ma })
     }
 
+    /// Fits the model to the values, after choosing its autoregressive order if that is not fixed.
     pub(crate) fn fit(self, values: Vec<f64>) -> Result<Arma> {
         let Self { longest, rule, ma } = self;
         let needed = longest + 2 * (longest + ma) + 4;
@@ -67,20 +73,23 @@ impl ArmaOrders {
     }
 }
 
+/// Returns the autoregressive order up to `longest` with the lowest AIC or BIC. All orders are
+/// compared on the same observations.
 fn best_order(values: &[f64], longest: usize, ma: usize, rule: ArOrder) -> Result<usize> {
     let n = (values.len() - longest) as f64;
     let penalty = if rule == ArOrder::Aic { 2.0 } else { libm::log(n) };
-    let mut best = (f64::MAX, 0);
+    let (mut lowest_criterion, mut chosen) = (f64::MAX, 0);
     for order in 0..=longest {
         let rss = fit_order(&values[longest - order..], order, ma)?.rss;
         let criterion = n * libm::log(rss / n) + order as f64 * penalty;
-        if criterion < best.0 {
-            best = (criterion, order);
+        if criterion < lowest_criterion {
+            (lowest_criterion, chosen) = (criterion, order);
         }
     }
-    Ok(best.1)
+    Ok(chosen)
 }
 
+/// Fits an ARMA(`ar`, `ma`) model, and refuses a series that the autoregression fits exactly.
 fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
     let exact = || Error::degenerate("the series follows an autoregression exactly, with no noise");
     let current = &values[ar..];

@@ -1,19 +1,22 @@
-//! The exact Gaussian likelihood of a stationary ARFIMA model (Sowell 1992), by the errors of
-//! predicting each observation from all those before it.
+//! The exact Gaussian likelihood of a stationary ARFIMA model (Sowell 1992), written as a nonlinear
+//! least-squares problem for `marquardt.rs`.
 //!
-//! With v_t the variance of such an error over σ², the likelihood is highest where the errors, each
-//! over √v_t and times the geometric mean of those roots, have the least sum of squares.
+//! Each observation is predicted from all those before it. Let e_t be the error, and σ²·v_t its
+//! variance, where σ² is that of the shocks. The likelihood is highest where Σ (g·e_t/√v_t)² is
+//! least, with g the geometric mean of the √v_t.
 
 use super::marquardt::Model;
 use crate::stats::numeric::*;
 use crate::stats::tools::stationary_noise::{noise_innovations, noise_variance};
 
-/// Autocovariances take longer to die out the nearer a root is to 1.
+/// The largest modulus of an inverse autoregressive root. Nearer to 1, the autocovariances take too
+/// long to die out.
 const LARGEST_ROOT: f64 = 0.999;
 /// The step of the numerical derivatives.
 const STEP: f64 = 1e-5;
 
-/// (1 − φ₁L − …)·Δ^d·x = (1 + θ₁L + …)·e, with d from −1 to below ½.
+/// The process (1 − φ₁L − …)·Δ^d·x = (1 + θ₁L + …)·e, where `ar` holds φ, `ma` holds θ, and d lies
+/// strictly between −1 and ½.
 #[derive(Clone, Copy)]
 pub(crate) struct Stationary<'a> {
     pub(crate) d: f64,
@@ -27,7 +30,8 @@ impl Stationary<'_> {
         -1.0 < d && d < 0.5 && roots_within(ar, LARGEST_ROOT) && roots_within(&negated(ma), 1.0)
     }
 
-    /// At lags 0 to n − 1, for unit shocks: those of fractional noise, filtered forwards and backwards.
+    /// Returns the autocovariances at lags 0 to n − 1, for shocks of variance 1. They are those of
+    /// fractional noise, passed through the ARMA filter forwards and then backwards.
     fn autocovariances(self, n: usize) -> Vec<f64> {
         let radius = if self.ar.is_empty() { 0.0 } else { root_radius(self.ar).min(LARGEST_ROOT) };
         let margin = self.ar.len() + self.ma.len() + (40.0 / (1.0 - radius)) as usize;
@@ -35,16 +39,16 @@ impl Stationary<'_> {
         for lag in 1..n + margin {
             noise.push(noise[lag - 1] * (lag as f64 - 1.0 + self.d) / (lag as f64 - self.d));
         }
-        let mut both: Vec<f64> = noise[1..=margin].iter().rev().chain(&noise).copied().collect();
+        let mut two_sided: Vec<f64> = noise[1..=margin].iter().rev().chain(&noise).copied().collect();
         for _ in 0..2 {
-            both = divided(&multiplied(&both, &negated(self.ma)), self.ar);
-            both.reverse();
+            two_sided = divided(&multiplied(&two_sided, &negated(self.ma)), self.ar);
+            two_sided.reverse();
         }
-        both[margin..margin + n].to_vec()
+        two_sided[margin..margin + n].to_vec()
     }
 
-    /// Gives `visit`, for each t below n, the weights of the t earlier values in the best prediction,
-    /// and the standard deviation of its error. This is the recursion of Durbin and Levinson.
+    /// Runs the Durbin–Levinson recursion. For each t below `n`, it gives `visit` the weights of
+    /// the t earlier values (oldest first) in the best prediction, and its error's deviation √v_t.
     pub(crate) fn predict(self, n: usize, mut visit: impl FnMut(&[f64], f64)) {
         let covariances = self.autocovariances(n + 1);
         let (mut weights, mut next, mut variance) = (Vec::new(), Vec::new(), covariances[0]);
@@ -57,14 +61,14 @@ impl Stationary<'_> {
                 weights
                     .iter()
                     .zip(weights.iter().rev())
-                    .map(|(own, mirrored)| own - partial * mirrored),
+                    .map(|(weight, mirrored)| weight - partial * mirrored),
             );
             std::mem::swap(&mut weights, &mut next);
             variance *= 1.0 - partial * partial;
         }
     }
 
-    /// The errors of those predictions for each column, and their standard deviations.
+    /// Returns the one-step prediction errors of each column, and their standard deviations √v_t.
     fn innovations(self, columns: &[&[f64]]) -> (Vec<Vec<f64>>, Vec<f64>) {
         if self.ar.is_empty() && self.ma.is_empty() {
             return noise_innovations(self.d, columns);
@@ -80,14 +84,17 @@ impl Stationary<'_> {
     }
 }
 
-/// Its parameters are d, then φ, then θ, then the coefficients of the `trend` columns.
+/// A stationary ARFIMA model of `y` around a trend. Its parameter vector holds d, then φ, then θ,
+/// then the coefficients of the `trend` columns.
 pub(crate) struct ExactModel<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) trend: &'a [Vec<f64>],
+    /// The number of autoregressive coefficients φ.
     pub(crate) ar: usize,
 }
 
 impl ExactModel<'_> {
+    /// Returns the process that the parameters describe, and `y` less their trend.
     fn parts<'p>(&self, parameters: &'p [f64]) -> (Stationary<'p>, Vec<f64>) {
         let (dynamics, betas) = parameters.split_at(parameters.len() - self.trend.len());
         let (ar, ma) = dynamics[1..].split_at(self.ar);
@@ -96,7 +103,7 @@ impl ExactModel<'_> {
         (Stationary { d: dynamics[0], ar, ma }, deviations)
     }
 
-    /// The errors of the predictions, and their sum of squares once each is over √v_t.
+    /// Returns the prediction errors e_t, and Σ e_t²/v_t, where v_t is their relative variance.
     pub(crate) fn errors(&self, parameters: &[f64]) -> (Vec<f64>, f64) {
         let (process, deviations) = self.parts(parameters);
         let (mut errors, sds) = process.innovations(&[&deviations]);
@@ -105,11 +112,12 @@ impl ExactModel<'_> {
     }
 }
 
-fn weighted(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
+/// Returns each column's prediction errors, scaled to g·e_t/√v_t as the module's header defines.
+fn weighted_errors(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
     let (mut errors, sds) = process.innovations(columns);
-    let typical = libm::exp(sds.iter().map(|&sd| libm::log(sd)).sum::<f64>() / sds.len() as f64);
+    let geometric_mean = libm::exp(sds.iter().map(|&sd| libm::log(sd)).sum::<f64>() / sds.len() as f64);
     for column in &mut errors {
-        column.iter_mut().zip(&sds).for_each(|(error, sd)| *error *= typical / sd);
+        column.iter_mut().zip(&sds).for_each(|(error, sd)| *error *= geometric_mean / sd);
     }
     errors
 }
@@ -117,17 +125,17 @@ fn weighted(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
 impl Model for ExactModel<'_> {
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
         let (process, deviations) = self.parts(parameters);
-        let residuals = process.is_valid().then(|| weighted(process, &[&deviations]))?.pop()?;
+        let residuals = process.is_valid().then(|| weighted_errors(process, &[&deviations]))?.pop()?;
         sum_of_squares(&residuals).is_finite().then_some(residuals)
     }
 
     fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
         let slope = |index: usize| {
-            // At a bound, the difference has one side.
+            // The difference is central, or one-sided if a step leaves the parameter space.
             let [(below, from), (above, to)] = [-STEP, STEP].map(|step| {
                 let mut moved = parameters.to_vec();
                 moved[index] += step;
-                self.residuals(&moved).map_or((residuals.to_vec(), 0.0), |left| (left, step))
+                self.residuals(&moved).map_or((residuals.to_vec(), 0.0), |moved_residuals| (moved_residuals, step))
             });
             above
                 .iter()
@@ -140,7 +148,7 @@ impl Model for ExactModel<'_> {
         if !self.trend.is_empty() {
             let columns: Vec<&[f64]> = self.trend.iter().map(Vec::as_slice).collect();
             slopes.extend(
-                weighted(self.parts(parameters).0, &columns).iter().map(|own| negated(own)),
+                weighted_errors(self.parts(parameters).0, &columns).iter().map(|errors| negated(errors)),
             );
         }
         slopes

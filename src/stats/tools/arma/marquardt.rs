@@ -1,15 +1,20 @@
-//! Nonlinear least squares by the method of Levenberg and Marquardt.
+//! Nonlinear least squares by the method of Levenberg and Marquardt, which fits ARFIMA models.
+//!
+//! For residuals e with derivatives J, each step solves (J′J + λ·diag(J′J))·step = −J′e. The
+//! damping λ falls after a step that lowers the residual sum of squares (RSS) about as predicted,
+//! and rises after one that does not, or that leaves the parameter space.
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::stats::numeric::{dot, probe_direction, sum_of_squares};
 
 const MOST_STEPS: usize = 300;
-/// The search stops when the full step is this many squared standard errors long.
+/// The search stops when the undamped step's squared length, in standard errors, is below this.
 const NEGLIGIBLE: f64 = 1e-10;
-/// A search that can go no further has still converged if the step is no longer than this.
+/// A search that can go no further has still converged if that squared length is below this.
 const TOLERABLE: f64 = 1e-4;
 
+/// A model whose sum of squared residuals is to be minimised.
 pub(crate) trait Model {
     /// The residuals, or `None` outside the parameter space.
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>>;
@@ -23,7 +28,7 @@ pub(crate) struct Solution {
     pub(crate) parameters: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
     pub(crate) rss: f64,
-    /// (J′J)⁻¹ for the derivatives J, if the search converged.
+    /// (J′J)⁻¹ for the derivatives J of the residuals, or `None` if the search did not converge.
     pub(crate) inverse_curvature: Option<DMatrix<f64>>,
 }
 
@@ -39,7 +44,8 @@ fn negligible(n: f64) -> f64 {
     NEGLIGIBLE.max(1e-14 * n)
 }
 
-/// The solution with each parameter moved by the precision of the search, if a probe asks for that.
+/// Returns the solution with each parameter moved by the precision of the search. That is only for
+/// `fracpipe verify`, which measures the effect; otherwise the result is `None`.
 fn probed(model: &impl Model, found: &Solution) -> Option<Solution> {
     let (inverse, n) = (found.inverse_curvature.as_ref()?, found.residuals.len() as f64);
     let moved = found.parameters.iter().enumerate().map(|(index, &parameter)| {
@@ -50,6 +56,7 @@ fn probed(model: &impl Model, found: &Solution) -> Option<Solution> {
         .filter(|moved| moved.inverse_curvature.is_some())
 }
 
+/// Takes up to `most_steps` steps. Returns `None` if the start is outside the parameter space.
 fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -> Option<Solution> {
     let size = parameters.len();
     let mut residuals = model.residuals(&parameters)?;
@@ -57,9 +64,9 @@ fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -
     let n = residuals.len() as f64;
     let (mut damping, mut steps) = (1e-3, 0);
     loop {
-        let slopes = model.derivatives(&parameters, &residuals);
-        let gradient = DVector::from_fn(size, |i, _| dot(&slopes[i], &residuals));
-        let curvature = DMatrix::from_fn(size, size, |i, j| dot(&slopes[i], &slopes[j]));
+        let jacobian = model.derivatives(&parameters, &residuals);
+        let gradient = DVector::from_fn(size, |i, _| dot(&jacobian[i], &residuals));
+        let curvature = DMatrix::from_fn(size, size, |i, j| dot(&jacobian[i], &jacobian[j]));
         let inverse = curvature.clone().cholesky().map(|factor| factor.inverse());
         let distance = inverse
             .as_ref()
@@ -72,12 +79,12 @@ fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -
                 let moved: Vec<f64> =
                     parameters.iter().zip(&step).map(|(at, by)| at - by).collect();
                 let expected = step.dot(&(2.0 * &gradient - &curvature * &step));
-                let left = model.residuals(&moved)?;
-                let gain = (rss - sum_of_squares(&left)) / expected;
-                (gain > 0.0).then_some((moved, left, gain))
+                let moved_residuals = model.residuals(&moved)?;
+                let gain = (rss - sum_of_squares(&moved_residuals)) / expected;
+                (gain > 0.0).then_some((moved, moved_residuals, gain))
             });
-            if let Some((moved, left, gain)) = trial {
-                (parameters, rss, residuals) = (moved, sum_of_squares(&left), left);
+            if let Some((moved, moved_residuals, gain)) = trial {
+                (parameters, rss, residuals) = (moved, sum_of_squares(&moved_residuals), moved_residuals);
                 damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.2);
                 break;
             }

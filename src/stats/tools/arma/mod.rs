@@ -1,9 +1,10 @@
-//! Fits of ARMA and ARFIMA models.
+//! Fits of ARMA and ARFIMA models, by conditional least squares, exact likelihood or Yule–Walker.
 //!
-//! There are two optimisers. A test must give a verdict on an over-differenced series, whose
+//! There are two optimisers. A test must give a verdict even on an over-differenced series, whose
 //! moving-average root lies on the unit circle, so `moving_average` takes Newton steps that may end
-//! on that bound. An estimate with standard errors must refuse such a fit, and has no second
-//! derivatives in d, so `marquardt` takes Gauss–Newton steps that stay inside.
+//! on that bound. An estimate with standard errors must refuse such a fit, and no second
+//! derivatives in the order of integration d are at hand. So `marquardt` takes Gauss–Newton steps
+//! that stay inside the parameter space.
 
 mod arfima;
 mod conditional;

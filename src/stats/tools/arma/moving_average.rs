@@ -1,7 +1,9 @@
-//! Conditional least squares with moving-average terms, by a damped Newton method.
+//! Fits an ARMA model with moving-average terms, a(L)·x_t = b(L)·ε_t, by minimising Σ ε_t² with a
+//! damped Newton method. L is the lag operator, and errors before the sample are zero.
 //!
-//! The parameters are the autoregressive coefficients, and then the partial autocorrelations of
-//! the moving-average polynomial, which is invertible as long as each lies inside (−1, 1).
+//! The parameters are the coefficients of a, and then the *partials* of b: the partial
+//! autocorrelations of an autoregression with that polynomial. b is invertible as long as each
+//! partial lies inside (−1, 1), so simple bounds keep it so.
 
 use nalgebra::{DMatrix, DVector};
 
@@ -10,6 +12,7 @@ use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::least_squares;
 use crate::stats::{Error, Result};
 
+/// The largest absolute value of a partial.
 const BOUND: f64 = 0.999;
 /// The sum of squares often has several minima, so the first partial starts from each of these.
 const STARTS: [f64; 5] = [0.0, 0.6, -0.6, 0.95, -0.95];
@@ -17,13 +20,16 @@ const MAX_STEPS: usize = 1000;
 /// The search ends when a step promises less than this share of the sum of squares.
 const TOLERANCE: f64 = 1e-14;
 
-struct Problem<'a> {
+/// The data of a fit: the series x_t, and its lags 1 to p over the same observations.
+struct ArmaProblem<'a> {
     current: &'a [f64],
     lags: &'a [&'a [f64]],
 }
 
+/// Fits `current` on its `lags` with a moving average of this `order`, and returns the best of the
+/// fits from several starting points.
 pub(super) fn fit(current: &[f64], lags: &[&[f64]], order: usize) -> Result<Arma> {
-    let problem = Problem { current, lags };
+    let problem = ArmaProblem { current, lags };
     let fits = STARTS.iter().filter_map(|&first| problem.descend(problem.start(first, order)?));
     let best = fits.reduce(|best, fit| if fit.rss < best.rss * (1.0 - 1e-10) { fit } else { best });
     best.ok_or_else(|| {
@@ -31,8 +37,9 @@ pub(super) fn fit(current: &[f64], lags: &[&[f64]], order: usize) -> Result<Arma
     })
 }
 
-impl Problem<'_> {
-    /// The best autoregression for a moving average of order one with this coefficient.
+impl ArmaProblem<'_> {
+    /// Returns starting parameters: `first` as the first partial, zero for the others, and the
+    /// autoregression that is best given those. Returns `None` if the lags are collinear.
     fn start(&self, first: f64, order: usize) -> Option<Vec<f64>> {
         let lags: Vec<_> = self.lags.iter().map(|lag| divided(lag, &[first])).collect();
         let mut parameters =
@@ -42,6 +49,7 @@ impl Problem<'_> {
         Some(parameters)
     }
 
+    /// Returns the polynomials, residuals and sum of squares at these parameters.
     fn evaluate(&self, parameters: &[f64]) -> Arma {
         let (ar, partials) = parameters.split_at(self.lags.len());
         let (ma, mut residuals) = (from_partials(partials), self.current.to_vec());
@@ -50,6 +58,7 @@ impl Problem<'_> {
         Arma { ar: ar.to_vec(), ma, rss: sum_of_squares(&residuals), residuals }
     }
 
+    /// Takes Newton steps to a local minimum. Returns `None` if they do not converge.
     fn descend(&self, mut parameters: Vec<f64>) -> Option<Arma> {
         let (ar, size) = (self.lags.len(), parameters.len());
         let mut fit = self.evaluate(&parameters);
@@ -78,8 +87,8 @@ impl Problem<'_> {
         None
     }
 
-    /// The fit with each parameter that is not on a bound moved by the precision of the search, if a
-    /// probe asks for that.
+    /// Returns the fit with each parameter that is not on a bound moved by the search's precision.
+    /// That is only for `fracpipe verify`, which measures the effect; otherwise it returns `None`.
     fn probed(&self, parameters: &[f64]) -> Option<Arma> {
         let moved = parameters.iter().map(|&parameter| {
             let precision = if parameter.abs() == BOUND { 0.0 } else { TOLERANCE.sqrt() };
@@ -88,8 +97,8 @@ impl Problem<'_> {
         Some(self.evaluate(&moved.collect::<Option<Vec<_>>>()?))
     }
 
-    /// The derivatives of half the sum of squares, as a share of it, in the parameters.
-    /// A partial that presses against its bound is held there.
+    /// Returns the gradient and Hessian of half the sum of squares with respect to the parameters,
+    /// both divided by the sum of squares. A partial that presses against its bound is held there.
     fn derivatives(&self, fit: &Arma, partials: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
         let (ar, ma) = (self.lags.len(), partials.len());
         let (by_coefficient, curvature) = self.coefficient_derivatives(fit);
@@ -132,7 +141,7 @@ impl Problem<'_> {
         let mut backwards: Vec<f64> = fit.residuals.iter().rev().copied().collect();
         apply_inverse(&fit.ma, &mut backwards);
         backwards.reverse();
-        let bend = |i: usize, j: usize| match j.checked_sub(ar) {
+        let second_order = |i: usize, j: usize| match j.checked_sub(ar) {
             Some(index) => dot(&backwards[index + 1..], &slopes[i]),
             None => 0.0,
         };
@@ -140,7 +149,7 @@ impl Problem<'_> {
         (
             DVector::from_fn(size, |i, _| dot(&slopes[i], &fit.residuals)),
             DMatrix::from_fn(size, size, |i, j| {
-                dot(&slopes[i], &slopes[j]) + bend(i, j) + bend(j, i)
+                dot(&slopes[i], &slopes[j]) + second_order(i, j) + second_order(j, i)
             }),
         )
     }

@@ -1,9 +1,11 @@
-//! Autoregressions from the Yule–Walker equations.
+//! Fits an autoregression x_t = Σ a_j·x_{t−j} + ε_t from the Yule–Walker equations,
+//! r_k = Σ a_j·r_{k−j} for the autocorrelations r. The sieve and wild bootstraps use it.
 
 use crate::stats::numeric::with_partial;
 
-/// The autoregression with these autocorrelations, which is always stationary, by Durbin's
-/// recursion. Without an `order`, it is the one with the lowest AIC.
+/// Returns the coefficients of the autoregression with these autocorrelations (from lag 1), by
+/// Durbin's recursion. It is always stationary. If `order` is `None`, the order is the one with the
+/// lowest AIC for `n` observations.
 pub(crate) fn yule_walker(correlations: &[f64], n: usize, order: Option<usize>) -> Vec<f64> {
     let (mut ar, mut variance) = (Vec::new(), 1.0);
     let (mut best, mut lowest) = (Vec::new(), 0.0);

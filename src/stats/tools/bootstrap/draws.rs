@@ -1,7 +1,9 @@
-//! Bootstrap draws, eight at a time.
+//! The main loop of a bootstrap: it draws series of errors from a [`Resampler`], computes a
+//! statistic of each, and spreads the work over threads. A *task* is one thread's share.
 //!
-//! Each draw has a lane, so that a Fourier transform or a statistic advances for all eight together.
-//! Each eight have their own random stream, so no draw depends on the thread that makes it.
+//! Draws are made eight at a time, one in each SIMD lane, so that a Fourier transform or a
+//! statistic advances for all eight together. Each group of eight has its own random stream, so no
+//! draw depends on the thread that makes it.
 
 use rand::distr::StandardUniform;
 use rayon::prelude::*;
@@ -16,9 +18,10 @@ const TASK_SIZE: usize = 1 << 18;
 /// The tasks that run at one time hold no more than this many numbers, unless there is only one.
 const MOST_IN_USE: usize = 1 << 25;
 
-/// Eight draws of a series, with room to transform them in place.
+/// Eight draws of a series of `n` observations, one in each lane.
 pub(crate) struct Draws {
     n: usize,
+    /// The observations, two to a pair, with spare space for a Fourier transform in place.
     pub(crate) pairs: Vec<Pair>,
     pub(crate) room: Room,
 }
@@ -28,7 +31,7 @@ impl Draws {
         Self { n, pairs: vec![Pair::default(); n / 2 + 1], room: Room::default() }
     }
 
-    /// Each observation of all the draws.
+    /// Returns the observations in order. Element t holds observation t of all eight draws.
     #[inline(always)]
     pub(crate) fn terms(&self) -> &[Lanes] {
         &self.pairs.as_flattened()[..self.n]
@@ -39,8 +42,8 @@ impl Draws {
         &mut self.pairs.as_flattened_mut()[..self.n]
     }
 
-    /// Makes the draws two at a time. `draw` leaves them as the real and the imaginary parts of the
-    /// last n numbers of its row.
+    /// Fills the lanes two at a time. `draw` must leave two series in the vector that it is given,
+    /// as the real and the imaginary parts of the last n numbers.
     pub(super) fn by_twos(&mut self, mut draw: impl FnMut(&mut Vec<Complex>, &mut Room)) {
         let mut row = Vec::new();
         for lane in (0..LANES).step_by(2) {
@@ -52,14 +55,14 @@ impl Draws {
     }
 }
 
-/// A way to draw errors.
+/// A bootstrap scheme, which draws series of errors.
 pub(crate) trait Resampler: Sync {
     /// Fills the lanes with independent series.
     fn draw(&self, stream: &mut Stream, draws: &mut Draws);
 }
 
-/// The statistics of `reps` draws of `n` errors. Each task gets a statistic of its own from
-/// `new_statistic`, which may keep room to work in, and may spoil the draws.
+/// Returns a statistic of each of `reps` draws of `n` errors. Each task calls `new_statistic` once,
+/// for a function that may keep scratch space and may overwrite the draws.
 pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; LANES]>(
     resampler: &dyn Resampler,
     n: usize,
@@ -71,12 +74,13 @@ pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; L
         let (mut draws, mut statistic) = (Draws::new(n), new_statistic());
         move |stream: &mut Stream, results: &mut [T]| {
             resampler.draw(stream, &mut draws);
-            results.iter_mut().zip(statistic(&mut draws)).for_each(|(result, own)| *result = own);
+            results.iter_mut().zip(statistic(&mut draws)).for_each(|(result, value)| *result = value);
         }
     })
 }
 
-/// `reps` results, of which a task's function gives up to eight from each stream.
+/// Computes `reps` results in parallel, from series of length `n`. Each task calls `new_task` once,
+/// for a function that fills up to eight results from one random stream.
 pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T])>(
     n: usize,
     reps: usize,
@@ -88,23 +92,23 @@ pub(super) fn in_eights<T: Clone + Default + Send, F: FnMut(&mut Stream, &mut [T
     let mut results = vec![T::default(); reps];
     let most_tasks = (reps * n / TASK_SIZE).min(MOST_IN_USE / footprint(n));
     let tasks = most_tasks.clamp(1, rayon::current_num_threads());
-    let share = reps.div_ceil(LANES).div_ceil(tasks);
+    let groups_per_task = reps.div_ceil(LANES).div_ceil(tasks);
     let run = |(task, results): (usize, &mut [T])| {
         let mut fill = new_task();
-        for (index, eight) in (task * share..).zip(results.chunks_mut(LANES)) {
-            fill(&mut Stream::child(seed, index as u64), eight);
+        for (index, group) in (task * groups_per_task..).zip(results.chunks_mut(LANES)) {
+            fill(&mut Stream::child(seed, index as u64), group);
         }
     };
     if tasks == 1 {
         run((0, &mut results));
     } else {
-        results.par_chunks_mut(LANES * share).enumerate().for_each(run);
+        results.par_chunks_mut(LANES * groups_per_task).enumerate().for_each(run);
     }
     Ok(results)
 }
 
-/// About how many numbers a task holds. With a large prime factor, the transform's plan and scratch
-/// outweigh the draws.
+/// Estimates how many numbers a task holds in memory. If `n` has a large prime factor, the Fourier
+/// transform's tables and scratch space outweigh the draws.
 fn footprint(n: usize) -> usize {
     n * if has_small_factors(n) { 2 * LANES } else { 4 * LANES }
 }

@@ -1,8 +1,10 @@
-//! The bootstrap in the frequency domain (Lazarová 2006, sections 1.3 and 2.6): a draw has the
-//! Fourier ordinates a_j·η_j, where a_j is the residuals' own ordinate or its modulus, and the η_j are
-//! independent with mean 0 and variance 1.
+//! The bootstrap in the frequency domain (Lazarová 2006, sections 1.3 and 2.6), which draws errors
+//! with the spectrum of a regression's residuals, eight series at a time in SIMD lanes.
 //!
-//! The ordinate at π must be real, and is √2 times the real part, which keeps its variance.
+//! A draw is the inverse Fourier transform of the ordinates a_j·η_j. The *amplitude* a_j is the
+//! residuals' Fourier ordinate at frequency j, or its modulus. The η_j are independent, with mean 0
+//! and variance 1. The ordinate at 0 is zero. The ordinate at π must be real, and is √2 times the
+//! real part, which keeps its variance.
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::sync::Arc;
@@ -17,21 +19,22 @@ use crate::stats::{Error, Result};
 /// Ordinates whose variance is below this share of their mean square are all the same.
 const ALL_EQUAL: f64 = 1e-20;
 
-/// What multiplies each η, and where η comes from.
+/// The choice of the amplitudes a_j, and of the distribution of the random factors η_j.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Scheme {
-    /// The modulus, times one of the standardised ordinates (chapter 1).
+    /// a is the modulus, and η is resampled from the standardised ordinates (Lazarová's chapter 1).
     Modulus,
-    /// The modulus, times a complex normal variable.
+    /// a is the modulus, and η is complex normal.
     Gaussian,
-    /// The ordinate, times one of the standardised ordinates (chapter 2).
+    /// a is the ordinate itself, and η is resampled from the standardised ordinates (chapter 2).
     Ordinate,
 }
 
+/// Draws errors by multiplying the Fourier ordinates of residuals by random factors.
 pub(crate) struct FourierBootstrap {
     /// a_j/n for j from 1 to ⌊n/2⌋, and at π the real part of that times √2.
     amplitudes: Vec<Complex>,
-    /// The standardised ordinates, unless η is normal.
+    /// The standardised ordinates from which η is resampled, or `None` if η is normal.
     pool: Option<Vec<Complex>>,
     fourier: Arc<LaneFourier>,
 }
@@ -53,33 +56,34 @@ impl FourierBootstrap {
     }
 }
 
-/// Writes the η of the `two`-th two series, with each real part beside its imaginary one. On its own,
-/// this loop keeps the stream in registers.
+/// Draws the η of the series 2·`couple` and 2·`couple` + 1 at each of the `indices`. It writes each
+/// real part beside its imaginary part, and the caller separates them. As a function that is not
+/// inlined, this loop keeps the stream's state in registers.
 #[inline(never)]
 fn fill(
     pairs: &mut [Pair],
-    places: &[u32],
-    two: usize,
+    indices: &[u32],
+    couple: usize,
     stream: &mut Stream,
     draw: impl Fn(&mut Stream) -> [Complex; 2],
 ) {
     let mut local = stream.clone();
-    for &place in places {
+    for &index in indices {
         let [a, b] = draw(&mut local);
-        let fours = pairs[place as usize].as_flattened_mut().as_chunks_mut().0;
-        fours[two % 4] = [a.re, a.im, b.re, b.im];
+        let fours = pairs[index as usize].as_flattened_mut().as_chunks_mut().0;
+        fours[couple % 4] = [a.re, a.im, b.re, b.im];
     }
     *stream = local;
 }
 
 impl Resampler for FourierBootstrap {
     fn draw(&self, stream: &mut Stream, Draws { pairs, room, .. }: &mut Draws) {
-        let (pairs, places) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
-        for two in 0..LANES / 2 {
+        let (pairs, indices) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
+        for couple in 0..LANES / 2 {
             match self.pool.as_deref() {
-                Some(pool) => fill(pairs, places, two, stream, move |own| pick_two(pool, own)),
-                None => fill(pairs, places, two, stream, |own| {
-                    let mut part = || FRAC_1_SQRT_2 * own.sample::<f64>(&StandardNormal);
+                Some(pool) => fill(pairs, indices, couple, stream, move |random| pick_two(pool, random)),
+                None => fill(pairs, indices, couple, stream, |random| {
+                    let mut part = || FRAC_1_SQRT_2 * random.sample::<f64>(&StandardNormal);
                     [(); 2].map(|()| Complex::new(part(), part()))
                 }),
             }
@@ -87,8 +91,8 @@ impl Resampler for FourierBootstrap {
         pairs[0] = Pair::default();
         vectorised!(|simd| {
             let pairs = &mut *pairs;
-            for (&place, &amplitude) in places.iter().zip(&self.amplitudes) {
-                let pair = &mut pairs[place as usize];
+            for (&index, &amplitude) in indices.iter().zip(&self.amplitudes) {
+                let pair = &mut pairs[index as usize];
                 let (re, im) = load(simd, &pair[0]).deinterleave(load(simd, &pair[1]));
                 *pair = Complexes { re, im }.times(Complexes::splat(simd, amplitude)).stored();
             }
@@ -97,6 +101,7 @@ impl Resampler for FourierBootstrap {
     }
 }
 
+/// Centres the ordinates and scales them to variance 1. Fails if they are all equal.
 fn standardise(ordinates: &[Complex]) -> Result<Vec<Complex>> {
     let count = ordinates.len() as f64;
     let mean = ordinates.iter().sum::<Complex>() / count;

@@ -1,11 +1,14 @@
-//! P-values and critical values from draws of a statistic under the null hypothesis. The statistic
-//! of the data counts as one more draw.
+//! P-values and critical values from `reps` draws of a statistic under the null hypothesis.
+//!
+//! The statistic of the data counts as one more draw, so p = (k + 1)/(reps + 1) if k draws are at
+//! least as extreme as it is.
 
 use std::ops::RangeInclusive;
 
 use crate::stats::numeric::{LEVELS, exact_floor};
 use crate::stats::{Error, Result};
 
+/// Refuses a number of draws outside the `allowed` range.
 pub(crate) fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<()> {
     if allowed.contains(&reps) {
         return Ok(());
@@ -25,13 +28,13 @@ pub(crate) fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f6
     simulated_p_value(draws.filter(|&draw| draw >= observed).count(), reps)
 }
 
-/// The index, among `reps` rising draws, of the one that a statistic must exceed to have a p-value of
-/// at most `level`. It is `reps` if they are too few for that.
+/// Returns the index, among `reps` draws in increasing order, of the one that a statistic must
+/// exceed to have a p-value of at most `level`. Returns `reps` if the draws are too few for that.
 pub(crate) fn critical_rank(level: f64, reps: usize) -> usize {
     reps - exact_floor(level * (reps + 1) as f64)
 }
 
-/// The critical values at each of [`LEVELS`] for which there are enough draws.
+/// Returns the critical values at 10%, 5% and 1%, leaving out any for which the draws are too few.
 pub(crate) fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
     let reps = draws.len();
     let ranks = LEVELS.iter().map(|&level| critical_rank(level, reps)).filter(|&rank| rank < reps);

@@ -1,4 +1,8 @@
-//! Bootstraps: ways to draw errors, the loop that draws them, and what the draws say of a statistic.
+//! The bootstraps that the tests and intervals of `stats` share.
+//!
+//! `fourier`, `prewhitened`, `sieve` and `wild` are schemes that draw new errors from residuals.
+//! `draws` and `retest` are the parallel loops that compute a statistic of each draw, and
+//! `inference` turns those statistics into p-values and critical values.
 
 mod draws;
 mod fourier;

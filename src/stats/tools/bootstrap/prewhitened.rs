@@ -1,9 +1,10 @@
-//! The prewhitened bootstrap (Lazarová 2006, section 3.2).
+//! The prewhitened bootstrap (Lazarová 2006, section 3.2). It filters n residuals with 1/B(L) into
+//! innovations ε, resamples those, and draws errors as B(L)ε, where L is the lag operator.
 //!
-//! The errors are B(L)ε with ln B(z) = Σ_r (d/r + c_r)·z^r. The cepstrum
-//! c_r = (1/n)·Σ_j ln h(λ_j)·cos rλ_j runs over all n frequencies of the smoothed periodogram h of the
-//! residuals, once their long memory is divided out. Both B and 1/B are cut at M lags, and wrap
-//! around the sample.
+//! The filter is ln B(z) = Σ_r (d/r + c_r)·z^r, where d is the residuals' estimated memory. The
+//! cepstrum c_r = (1/n)·Σ_j ln h(λ_j)·cos rλ_j runs over all n Fourier frequencies λ_j. There h is
+//! the smoothed periodogram of the residuals, once their long memory is divided out. Both B and 1/B
+//! are cut at `lags` lags, and wrap around the sample.
 
 use std::f64::consts::PI;
 
@@ -18,13 +19,16 @@ const LEAST_VARIANCE: f64 = 0.9;
 /// No smoothed ordinate falls below this share of their mean, so that each has a logarithm.
 const LOWEST_DENSITY: f64 = 1e-12;
 
+/// Draws errors by resampling whitened residuals and filtering them back.
 pub(crate) struct Prewhitened {
     pub(crate) whitening: Whitening,
-    /// The coefficients of B.
+    /// The coefficients, from lag 0, of the filter B that turns innovations into errors.
     colouring: Vec<f64>,
 }
 
 impl Prewhitened {
+    /// Fits the filter. `bandwidth` is used both to estimate d and to smooth the periodogram. If
+    /// `lags` is `None`, the filter has 3n/bandwidth lags, within the limit of [`most_lags`].
     pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
@@ -33,7 +37,7 @@ impl Prewhitened {
         let n = residuals.len();
         let (d, bandwidth) = residual_memory(residuals, bandwidth)?;
         let most = most_lags(lags, n)?;
-        // The thesis has this rate with the factor 1/4, which leaves one lag up to n = 1,000.
+        // Lazarová has this rate with the factor 1/4, which leaves one lag up to n = 1,000.
         let lags = lags.unwrap_or((3 * n / bandwidth).min(most));
         let transform = real_fft(&log_short_spectrum(residuals, d, bandwidth));
         let logarithm = |r: usize| d / r as f64 + transform[r].re / n as f64;
@@ -68,15 +72,15 @@ impl Resampler for Prewhitened {
             for (lag, weight) in self.colouring.iter().enumerate().skip(1) {
                 let (wrapped, rest) = row.split_at_mut(lag);
                 for (target, source) in [(wrapped, &shocks[n - lag..]), (rest, &shocks[..])] {
-                    target.iter_mut().zip(source).for_each(|(error, own)| *error += own * weight);
+                    target.iter_mut().zip(source).for_each(|(error, shock)| *error += shock * weight);
                 }
             }
         });
     }
 }
 
-/// ln h at the frequencies 0 to n − 1, up to a constant: the mean of |1 − e^(iλ)|^(2d)·I(λ) over
-/// the `bandwidth` frequencies on either side.
+/// Returns ln h at the frequencies 0 to n − 1, up to a constant. h is the mean of
+/// |1 − e^(iλ)|^(2d)·I(λ), for the periodogram I, over `bandwidth` frequencies on either side.
 fn log_short_spectrum(residuals: &[f64], d: f64, bandwidth: usize) -> Vec<f64> {
     let n = residuals.len();
     let gain = |j: usize| libm::pow(2.0 * libm::sin(PI * j as f64 / n as f64), 2.0 * d);

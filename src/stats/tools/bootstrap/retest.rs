@@ -1,4 +1,8 @@
-//! Bootstraps that put each draw through a whole test again, its searches and choices included.
+//! Runs a wild bootstrap that puts each draw through a whole test again, including its search for
+//! a break and its choice of lags, and turns the resulting statistics into a p-value.
+//!
+//! [`Wild`] makes the draws, by giving random signs to a fitted model's innovations. A *plan* is
+//! whatever a test computes in advance from its options and the length of the series.
 
 use super::draws::in_eights;
 use super::inference::{critical_draws, upper_tail};
@@ -6,12 +10,12 @@ use super::wild::Wild;
 use crate::stats::numeric::Stream;
 use crate::stats::{Alternative, Error, Result, TabulatedTest};
 
-/// The statistics of the draws.
+/// The statistics of the bootstrap draws on which the test succeeded.
 pub(crate) struct Retests(Vec<f64>);
 
 impl Wild {
-    /// Tests `reps` draws. Each thread makes its own `plan`, and gives it to `statistic`. A draw that
-    /// the test refuses is left out, unless more than one in ten is.
+    /// Computes `statistic` on `reps` draws. Each thread calls `plan` once, and passes the result
+    /// to `statistic`. Draws on which the test fails are left out; over one in ten is an error.
     pub(crate) fn retest<P>(
         &self,
         reps: usize,
@@ -36,7 +40,8 @@ impl Wild {
 }
 
 impl Retests {
-    /// A two-sided test doubles the smaller tail, since the draws are seldom centred on zero.
+    /// Returns the p-value of the `observed` statistic. A two-sided test doubles the smaller tail,
+    /// since the draws are seldom centred on zero.
     pub(crate) fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {
         let tail = |sign: f64| upper_tail(self.0.iter().map(|draw| sign * draw), sign * observed);
         match alternative {
@@ -46,7 +51,7 @@ impl Retests {
         }
     }
 
-    /// For a test that rejects when its statistic is large.
+    /// Returns the p-value and critical values of a test that rejects when its statistic is large.
     pub(crate) fn test(self, statistic: f64) -> Result<TabulatedTest> {
         let p_value = self.p_value(statistic, Alternative::Greater);
         let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");

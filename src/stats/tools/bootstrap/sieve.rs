@@ -1,5 +1,9 @@
-//! The sieve bootstrap (Lazarová 2006, section 3.4): an autoregression is fitted to the fractional
-//! differences, and a draw runs it for 2n periods, integrates with n lags, and keeps the second half.
+//! The sieve bootstrap (Lazarová 2006, section 3.4), which draws errors like n given residuals.
+//!
+//! It estimates the residuals' memory d, and fits an autoregression to their fractional differences
+//! (1 − L)^d. A draw runs that autoregression on resampled innovations for 2n periods, applies
+//! (1 − L)^(−d) cut at n lags, and keeps the second half. Two draws are made at once, as the real
+//! and imaginary parts of one complex series.
 
 use std::sync::Arc;
 
@@ -9,16 +13,19 @@ use crate::stats::numeric::*;
 use crate::stats::tools::arma::yule_walker;
 use crate::stats::{Bandwidth, Result, autocorrelations};
 
+/// Draws errors from an ARFIMA(p, d, 0) model fitted to residuals.
 pub(crate) struct Sieve {
     pub(crate) whitening: Whitening,
     ar: Vec<f64>,
-    /// The transform of the n + 1 weights of (1 − L)^(−d), over its length; empty if d is 0.
+    /// The Fourier transform of the n + 1 weights of (1 − L)^(−d), divided by the transform's
+    /// length. It is empty if d is 0.
     integration: Vec<Complex>,
     forward: Arc<Fourier>,
     inverse: Arc<Fourier>,
 }
 
 impl Sieve {
+    /// Fits the model, estimating d with `bandwidth`. If `lags` is `None`, AIC chooses the order.
     pub(crate) fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
@@ -52,7 +59,7 @@ impl Sieve {
 impl Resampler for Sieve {
     fn draw(&self, stream: &mut Stream, draws: &mut Draws) {
         let n = draws.terms().len();
-        draws.by_twos(|path, room| {
+        draws.by_twos(|path, scratch| {
             resample(&self.whitening.innovations, stream, 2 * n, path);
             for t in 1..2 * n {
                 let past = path[..t].iter().rev();
@@ -62,11 +69,11 @@ impl Resampler for Sieve {
             }
             if !self.integration.is_empty() {
                 path.resize(self.integration.len(), Complex::ZERO);
-                self.forward.apply(path, room);
+                self.forward.apply(path, scratch);
                 path.iter_mut()
                     .zip(&self.integration)
                     .for_each(|(ordinate, gain)| *ordinate *= gain);
-                self.inverse.apply(path, room);
+                self.inverse.apply(path, scratch);
             }
             path.truncate(2 * n);
         });

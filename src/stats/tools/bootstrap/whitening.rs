@@ -1,13 +1,15 @@
-//! What the bootstraps share that filter the residuals into innovations, resample those, and filter
-//! them back, so that a draw has the joint distribution of the errors and not only their spectrum
-//! (Lazarová 2006, chapter 3).
+//! The parts that the prewhitened and sieve bootstraps share (Lazarová 2006, chapter 3).
+//!
+//! Both *whiten* the residuals, that is, filter them into uncorrelated innovations. They resample
+//! those and filter them back, so that a draw has the joint distribution of the errors and not only
+//! their spectrum.
 
 use super::draws::pick_two;
 use crate::stats::numeric::{Complex, Stream};
 use crate::stats::tools::spectrum::LocalWhittle;
 use crate::stats::{Bandwidth, Error, Result};
 
-/// The Δ of equation 3.8.
+/// The upper bound on the estimate of d, which keeps draws stationary: Δ in Lazarová's equation 3.8.
 const HIGHEST_MEMORY: f64 = 0.49;
 const MOST_LAGS: usize = 1000;
 
@@ -15,9 +17,9 @@ const MOST_LAGS: usize = 1000;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Whitening {
-    /// The local Whittle estimate of their memory, kept between 0 and 0.49.
+    /// The local Whittle estimate of the residuals' memory, kept between 0 and 0.49.
     pub d: f64,
-    /// The bandwidth of that estimate.
+    /// The number of frequencies from which `d` was estimated.
     pub bandwidth: usize,
     /// The lags of the filter.
     pub lags: usize,
@@ -25,7 +27,8 @@ pub struct Whitening {
     pub innovations: Vec<f64>,
 }
 
-/// The estimate of d, and its bandwidth.
+/// Returns the local Whittle estimate of the residuals' d, kept between 0 and 0.49, and the number
+/// of frequencies that it used.
 pub(super) fn residual_memory(residuals: &[f64], bandwidth: Bandwidth) -> Result<(f64, usize)> {
     let refusal = || Error::invalid("bandwidth", "`bandwidth` must be a count or a power here");
     let bandwidth = bandwidth.fixed(residuals.len())?.ok_or_else(refusal)?;
@@ -35,7 +38,7 @@ pub(super) fn residual_memory(residuals: &[f64], bandwidth: Bandwidth) -> Result
     ))
 }
 
-/// The most lags that `n` observations allow, if `lags` is within them.
+/// Returns the most lags that `n` observations allow, or an error if `lags` exceeds that number.
 pub(super) fn most_lags(lags: Option<usize>, n: usize) -> Result<usize> {
     let most = MOST_LAGS.min(n / 4);
     match lags {
@@ -47,6 +50,8 @@ pub(super) fn most_lags(lags: Option<usize>, n: usize) -> Result<usize> {
     }
 }
 
+/// Fills `draws` with two series of `count` innovations, sampled with replacement. One is in the
+/// real parts, and the other in the imaginary parts.
 pub(super) fn resample(
     innovations: &[f64],
     stream: &mut Stream,

@@ -1,6 +1,8 @@
-//! The wild bootstrap of a fitted ARFIMA model. The innovations keep their places and get random
-//! signs, so a draw has the variances of the data at every date. It is recoloured, integrated and
-//! added to the trend.
+//! The wild bootstrap of a fitted ARFIMA model, a(L)·Δ^d·(y_t − trend_t) = b(L)·ε_t, where L is the
+//! lag operator and Δ^d the fractional difference.
+//!
+//! The fitted shocks ε_t keep their dates and get random signs, so a draw has the variance of the
+//! data at every date. They are then passed through b(L)/a(L), integrated and added to the trend.
 
 use super::draws::{Draws, Resampler};
 use super::whitening::residual_memory;
@@ -8,40 +10,43 @@ use crate::stats::numeric::*;
 use crate::stats::tools::arma::yule_walker;
 use crate::stats::{Bandwidth, Result, autocorrelations};
 
+/// A fitted model from which wild bootstrap series are drawn.
 pub(crate) struct Wild {
+    /// The fitted innovations ε_t.
     shocks: Vec<f64>,
-    /// Both polynomials have the form 1 − c_1·L − … .
+    /// The coefficients c of the autoregressive polynomial 1 − c_1·L − ….
     ar: Vec<f64>,
+    /// The coefficients of the moving-average polynomial, in the same form as `ar`.
     ma: Vec<f64>,
     integration: Differencer,
-    /// Empty for none.
+    /// The values added to every draw. It is empty if there is no trend.
     trend: Vec<f64>,
 }
 
 impl Wild {
-    /// From the d-th differences of the errors, which follow this ARMA model. A fitted
-    /// autoregression that would explode is pulled inside the unit circle.
+    /// Makes the bootstrap from the d-th `differences` of the errors, which follow the given ARMA
+    /// model. An explosive autoregression is shrunk until it is stationary.
     pub(crate) fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
         const LARGEST_ROOT: f64 = 0.999;
         let shocks = divided(&multiplied(differences, ar), ma);
         let shrinking = if roots_within(ar, 1.0) { 1.0 } else { LARGEST_ROOT / root_radius(ar) };
         Self {
             shocks,
-            ar: ar.iter().zip(1..).map(|(own, lag)| own * shrinking.powi(lag)).collect(),
+            ar: ar.iter().zip(1..).map(|(coefficient, lag)| coefficient * shrinking.powi(lag)).collect(),
             ma: ma.to_vec(),
             integration: Differencer::unshared(-d, differences.len()),
             trend: Vec::new(),
         }
     }
 
-    /// The same with the autoregression of up to `most` lags that AIC picks.
-    pub(crate) fn sieve(differences: &[f64], d: f64, most: usize) -> Result<Self> {
+    /// Like [`Self::new`], with a fitted autoregression of up to `most_lags` lags, chosen by AIC.
+    pub(crate) fn sieve(differences: &[f64], d: f64, most_lags: usize) -> Result<Self> {
         let n = differences.len();
-        let ar = yule_walker(&autocorrelations(differences, most.clamp(1, n / 4))?, n, None);
+        let ar = yule_walker(&autocorrelations(differences, most_lags.clamp(1, n / 4))?, n, None);
         Ok(Self::new(differences, d, &ar, &[]))
     }
 
-    /// Keeps in every draw what the errors leave of the data.
+    /// Sets the trend to `data` less the errors that the model makes from the unchanged shocks.
     pub(crate) fn around_trend_of(mut self, data: &[f64]) -> Self {
         let errors = self.coloured(self.shocks.clone());
         self.trend = data.iter().zip(errors).map(|(value, error)| value - error).collect();
@@ -61,6 +66,7 @@ impl Wild {
         &self.shocks
     }
 
+    /// Turns shocks into errors, by the ARMA filter and then fractional integration.
     fn coloured(&self, shocks: Vec<f64>) -> Vec<f64> {
         let mut values = if self.ma.is_empty() { shocks } else { multiplied(&shocks, &self.ma) };
         apply_inverse(&self.ar, &mut values);
@@ -68,6 +74,7 @@ impl Wild {
         values
     }
 
+    /// Draws one bootstrap series.
     pub(super) fn series(&self, stream: &mut Stream) -> Vec<f64> {
         let mut values = self.shocks.clone();
         flip_signs(stream, &mut values);
@@ -76,7 +83,8 @@ impl Wild {
         values
     }
 
-    /// For errors that may have long memory, which is estimated as in chapter 3 of Lazarová (2006).
+    /// Makes the bootstrap for residuals that may have long memory. Their d is estimated as in
+    /// chapter 3 of Lazarová (2006), and an autoregression is fitted to their d-th differences.
     pub(crate) fn of_residuals(residuals: &[f64]) -> Result<Self> {
         const MOST_LAGS: usize = 10;
         let (d, _) = residual_memory(residuals, Bandwidth::Power(0.7))?;

@@ -1,9 +1,10 @@
-//! The exact local Whittle estimator of Shimotsu and Phillips (2005), which minimises
+//! The exact local Whittle estimator of the order of integration d (Shimotsu and Phillips 2005).
+//! With I_j the periodogram at the j-th of the m lowest Fourier frequencies λ_j, it minimises
 //!
-//! R(d) = ln((1/m)·Σ I_j(Δ^d x)) − 2d·(1/m)·Σ ln λ_j,
+//! R(d) = ln((1/m)·Σ I_j(Δ^d x)) − 2d·(1/m)·Σ ln λ_j.
 //!
-//! and the two-step estimator of Shimotsu (2010), which applies it to x − (1 − w(d))·x_1 for a
-//! demeaned x, where w falls smoothly from 1 at d = ½ to 0 at d = ¾.
+//! The two-step estimator of Shimotsu (2010) allows for an unknown mean. It applies R to
+//! x − (1 − w(d))·x_1 for a demeaned x, where w falls smoothly from 1 at d = ½ to 0 at d = ¾.
 
 use std::f64::consts::{PI, TAU};
 
@@ -16,12 +17,13 @@ use crate::stats::numeric::{Minimum, minimise};
 const POINTS_PER_UNIT: usize = 8;
 /// A dip in the scan that is further than this above the lowest cannot hide the minimum.
 const HOPELESS: f64 = 0.5;
-/// Searching over d divided by this number stops the search at seven decimals, which is all that
-/// rounding leaves of a flat minimum.
+/// The minimiser is given d divided by this number, so that its fixed tolerance stops it at seven
+/// decimals of d. Rounding leaves no more of a flat minimum.
 const COARSENESS: f64 = 128.0;
 /// The second step walks downhill in strides of this length, until it has passed a minimum.
 const STRIDE: f64 = 0.02;
 
+/// The exact local Whittle estimator, prepared for one length and bandwidth.
 pub(crate) struct ExactWhittle {
     spectrum: DifferencedSpectrum,
     mean_log_frequency: f64,
@@ -34,7 +36,7 @@ impl ExactWhittle {
         Self { spectrum: DifferencedSpectrum::new(n, bandwidth), mean_log_frequency }
     }
 
-    /// R as a function of d, and of a level to take from the data.
+    /// Returns the objective R as a function of d, and of a level to subtract from the data.
     fn objective(&self, data: &[f64]) -> impl Fn(f64, f64) -> f64 {
         let transforms = Transforms::default();
         move |d, level| {
@@ -43,7 +45,7 @@ impl ExactWhittle {
         }
     }
 
-    /// The global minimum of R, for a series whose mean is taken to be zero.
+    /// Returns the d at the global minimum of R, for a series whose mean is taken to be zero.
     pub(crate) fn estimate(&self, data: &[f64]) -> f64 {
         let objective = self.objective(data);
         let last = ((HIGHEST_ORDER - LOWEST_ORDER) * POINTS_PER_UNIT as f64) as usize;
@@ -64,17 +66,25 @@ impl ExactWhittle {
     }
 }
 
-pub(crate) struct TwoStepWhittle(TaperedWhittle, ExactWhittle);
+/// The two-step exact local Whittle estimator, prepared for one length and bandwidth.
+pub(crate) struct TwoStepWhittle {
+    first_step: TaperedWhittle,
+    second_step: ExactWhittle,
+}
 
 impl TwoStepWhittle {
     pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
-        Self(TaperedWhittle::new(n, bandwidth), ExactWhittle::new(n, bandwidth))
+        Self {
+            first_step: TaperedWhittle::new(n, bandwidth),
+            second_step: ExactWhittle::new(n, bandwidth),
+        }
     }
 
-    /// The minimum of R that lies downhill from the tapered estimate, for residuals from a mean or a
-    /// trend. It need not be the lowest: w makes minima of its own between ½ and ¾.
+    /// Estimates d from the residuals of a mean or a trend, as the local minimum of R downhill from
+    /// the tapered estimate. It need not be the lowest: w adds spurious minima between ½ and ¾.
     pub(crate) fn estimate(&self, residuals: &[f64]) -> Result<f64> {
-        let (start, objective) = (self.0.estimate(residuals)?, self.1.objective(residuals));
+        let start = self.first_step.estimate(residuals)?;
+        let objective = self.second_step.objective(residuals);
         let share = |d: f64| (1.0 - libm::cos(4.0 * PI * d.clamp(0.5, 0.75))) / 2.0;
         let at = |d: f64| objective(d, share(d) * residuals[0]);
         let point = |d: f64| {
@@ -91,7 +101,7 @@ impl TwoStepWhittle {
     }
 }
 
-/// The minimum within `reach` of `center`.
+/// Finds a minimum of the objective within `reach` of `center`, and within the orders searched.
 fn refine(objective: impl Fn(f64) -> f64, center: f64, reach: f64) -> Minimum {
     let (lower, upper) = ((center - reach).max(LOWEST_ORDER), (center + reach).min(HIGHEST_ORDER));
     let found = minimise(|at| objective(at * COARSENESS), lower / COARSENESS, upper / COARSENESS);

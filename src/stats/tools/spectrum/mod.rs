@@ -1,4 +1,5 @@
-//! The periodogram and the autocorrelations, and the Whittle objectives that estimate d from them.
+//! The periodogram and the autocorrelations of a series, the Whittle estimators that find its order
+//! of integration d from the periodogram's lowest frequencies, and the choice of how many to use.
 
 mod bandwidth;
 mod correlogram;

@@ -1,5 +1,8 @@
-//! The periodogram, I(λ_j) = |Σ_t x_t·exp(iλ_j·t)|²/(2πn) at λ_j = 2πj/n, and the checks that a
-//! series has something to say at the lowest of those frequencies.
+//! The periodogram of n observations x_t, I(λ_j) = |Σ_t x_t·exp(iλ_j·t)|²/(2πn) at the Fourier
+//! frequencies λ_j = 2πj/n. Each value is an *ordinate*.
+//!
+//! The file also has the checks that a series has random variation at the lowest frequencies,
+//! without which its memory cannot be estimated.
 
 use std::f64::consts::TAU;
 
@@ -19,7 +22,27 @@ pub struct Periodogram {
     pub ordinates: Vec<f64>,
 }
 
-/// The periodogram at the positive Fourier frequencies.
+/// Returns the periodogram |Σ x_t·exp(iλt)|²/(2πn) at λ = 2πj/n, for j = 1 to ⌊n/2⌋.
+///
+/// # Errors
+///
+/// Fails if the data are constant or not finite, or there are fewer than two observations.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::periodogram;
+///
+/// // Eight whole cycles put all the variance at the eighth frequency.
+/// let result = periodogram(&[1.0, 0.0, -1.0, 0.0].repeat(8))?;
+/// assert!(result.ordinates[7] > 0.99 * result.ordinates.iter().sum::<f64>());
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Robinson (1995), "Gaussian semiparametric estimation of long range dependence", *Annals of
+/// Statistics* 23, 1630–1661, which uses this scaling.
 pub fn periodogram(data: &[f64]) -> Result<Periodogram> {
     check_varies("y", data)?;
     let ordinates = periodogram_by(&RealFourier::new(data.len()), data);
@@ -39,13 +62,13 @@ pub(crate) fn check_random(data: &[f64]) -> Result<()> {
     Ok(())
 }
 
-/// The first `bandwidth` of all the ordinates, unless they are zero but for rounding.
+/// Returns the first `bandwidth` ordinates, or an error if they are zero up to rounding.
 pub(crate) fn lowest(ordinates: &[f64], bandwidth: usize) -> Result<&[f64]> {
     let low = &ordinates[..bandwidth];
     check_lowest(low, sum(ordinates) / ordinates.len() as f64).map(|()| low)
 }
 
-/// Refuses ordinates that are zero but for rounding, beside the `average` of all.
+/// Refuses `low` ordinates that are zero up to rounding, compared with the `average` of all.
 pub(super) fn check_lowest(low: &[f64], average: f64) -> Result<()> {
     let bandwidth = low.len();
     if sum(low) / bandwidth as f64 > NEGLIGIBLE * average {
@@ -56,7 +79,8 @@ pub(super) fn check_lowest(low: &[f64], average: f64) -> Result<()> {
     )))
 }
 
-/// |X_j|²/(2πn) for j = 1 to ⌊n/2⌋: element 0 belongs to the frequency 2π/n.
+/// Returns the periodogram for j = 1 to ⌊n/2⌋, by a prepared transform and without checks.
+/// Element 0 belongs to the frequency 2π/n.
 pub(crate) fn periodogram_by(fourier: &RealFourier, data: &[f64]) -> Vec<f64> {
     // The mean does not enter these ordinates, but its rounding error would.
     let spectrum = fourier.apply(centered(data));

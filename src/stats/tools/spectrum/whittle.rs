@@ -1,8 +1,10 @@
-//! Estimators of d that minimise the local Whittle objective of Robinson (1995),
+//! Three estimators of the order of integration d (plain, tapered and extended) that minimise the
+//! local Whittle objective of Robinson (1995),
 //!
-//! R(d) = ln G(d) − 2d·(1/m)·Σ ln λ_j, with G(d) = (1/m)·Σ λ_j^(2d)·I_j,
+//! R(d) = ln G(d) − 2d·(1/m)·Σ ln λ_j, with G(d) = (1/m)·Σ λ_j^(2d)·I_j.
 //!
-//! and differ in the ordinates I_j that they give it.
+//! The sums run over the m lowest Fourier frequencies λ_j = 2πj/n, and m is the *bandwidth*. The
+//! estimators differ in the periodogram whose *ordinates* I_j they use.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -26,6 +28,7 @@ pub(crate) struct WhittleFit {
     pub(crate) d: f64,
     /// G(d): the spectral density at zero of the series once it is differenced d times.
     pub(crate) density: f64,
+    /// R(d), by which fits on different ranges of d are compared.
     objective: f64,
 }
 
@@ -43,10 +46,10 @@ impl LogFrequencies {
         Self { count: bandwidth, deviations: in_lanes(&centered(&logs)), mean: mean(&logs) }
     }
 
-    /// R(d) and its first two derivatives.
+    /// Returns R(d) and its first two derivatives.
     fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
-        // The terms are added in order. Another order would move the ninth digit of a two-step estimate,
-        // and so change the draws of a script that has such estimates on an axis.
+        // The terms are added in order. Another order would move the ninth digit of a two-step
+        // estimate, and so change the random numbers of a simulation that is keyed by that value.
         let [total, first, second] = vectorised!(|simd| {
             let mut sums = [0.0; 3];
             for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
@@ -64,7 +67,8 @@ impl LogFrequencies {
         [value, 2.0 * center, 4.0 * (second / total - center * center)]
     }
 
-    /// R is convex, so Newton's method finds its minimum, with bisection to keep it in bounds.
+    /// Minimises R between the bounds. R is convex, so Newton's method finds its minimum, with
+    /// bisection as a safeguard.
     fn minimise(&self, ordinates: &[f64], lower: f64, upper: f64) -> WhittleFit {
         let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
         let mut d = f64::midpoint(lower, upper);
@@ -98,17 +102,17 @@ impl LocalWhittle {
         }
     }
 
-    /// The periodogram within the bandwidth, of finite data.
+    /// Returns the periodogram within the bandwidth. The data must be finite.
     pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
         // The mean does not enter these ordinates, but its rounding error would.
         let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
         let average = sum_of_squares(&deviations) * scale;
         let low: Vec<f64> =
-            self.low.of(deviations).iter().map(|own| own.norm_sqr() * scale).collect();
+            self.low.of(deviations).iter().map(|ordinate| ordinate.norm_sqr() * scale).collect();
         check_lowest(&low, average).map(|()| low)
     }
 
-    /// The estimate from these ordinates, between −1 and 2.5.
+    /// Estimates d, between −1 and 2.5, from the periodogram within the bandwidth.
     pub(crate) fn fit_ordinates(&self, ordinates: &[f64]) -> WhittleFit {
         self.frequencies.minimise(ordinates, LOWEST_ORDER, HIGHEST_ORDER)
     }
@@ -140,8 +144,8 @@ impl TaperedWhittle {
         self.fourier.apply(&mut transform, &mut Room::default());
         // The taper mixes each ordinate with the next.
         let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
-        let turn = Complex::new(cosine, -sine);
-        let tapered = |pair: &[Complex]| (pair[0] - turn * pair[1]).norm_sqr();
+        let phase = Complex::new(cosine, -sine);
+        let tapered = |pair: &[Complex]| (pair[0] - phase * pair[1]).norm_sqr();
         let pairs = transform[1..].windows(2).take(self.frequencies.count);
         let low: &[f64] = &Vec::from_iter(pairs.map(tapered));
         check_lowest(low, average)?;
@@ -149,12 +153,13 @@ impl TaperedWhittle {
     }
 }
 
-/// |1 − exp(iλ)|² at λ = 2πj/n: what one difference does to a spectrum.
+/// Returns |1 − exp(iλ)|² at λ = 2πj/n: the factor by which one difference multiplies a spectrum.
 pub(crate) fn gain(j: usize, n: usize) -> f64 {
     (2.0 * libm::sin(TAU * j as f64 / (2 * n) as f64)).powi(2)
 }
 
-/// The fully extended estimator of Abadir, Distaso and Giraitis (2007), up to `most_differences` + ½.
+/// The fully extended estimator of Abadir, Distaso and Giraitis (2007), for d up to
+/// `most_differences` + ½.
 ///
 /// For d within ½ of a whole number p, the ordinates are those of the p-th differences divided by
 /// |1 − exp(iλ)|^(2p). The first `most_differences` observations serve only as starting values,
@@ -179,7 +184,7 @@ impl ExtendedWhittle {
         Ok(Self { local: LocalWhittle::new(n, bandwidth), gains, most_differences })
     }
 
-    /// The estimate from `lower` on, which is below ½.
+    /// Estimates d between `lower`, which must be below ½, and `most_differences` + ½.
     pub(crate) fn fit(&self, data: &[f64], lower: f64) -> Result<WhittleFit> {
         let Self { local, gains, most_differences } = self;
         let mut best =
@@ -188,7 +193,7 @@ impl ExtendedWhittle {
         for order in 1..=*most_differences {
             differenced = differences(&differenced);
             let mut ordinates = local.ordinates(&differenced[most_differences - order..])?;
-            ordinates.iter_mut().zip(gains).for_each(|(own, gain)| *own /= gain.powi(order as i32));
+            ordinates.iter_mut().zip(gains).for_each(|(ordinate, gain)| *ordinate /= gain.powi(order as i32));
             let fit =
                 local.frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
             if fit.objective < best.objective {
