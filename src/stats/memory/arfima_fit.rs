@@ -1,8 +1,13 @@
-//! ARFIMA(p, d, q) by conditional sum of squares (Beran 1995), which is Gaussian maximum likelihood
-//! for a process that starts from zero, and holds for stationary and nonstationary d alike. The exact
-//! likelihood of a stationary process is maximised from each of those fits.
+//! Fits the ARFIMA(p, d, q) model φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t, where L is the lag
+//! operator. [`arfima_fit`] is the entry point, and the script function of that name uses its plan.
 //!
-//! The covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations.
+//! The fit minimises the conditional sum of squares (Beran 1995). That is Gaussian maximum
+//! likelihood for a process that starts from zero, and holds for stationary and nonstationary d
+//! alike. There can be several local minima, so the search runs from several starting points. On
+//! request, the exact likelihood of a stationary process is then maximised from each of those fits.
+//!
+//! A vector of parameters holds d, then the AR, the MA and the deterministic coefficients. The
+//! covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations ε_t.
 
 use std::f64::consts::TAU;
 
@@ -17,8 +22,10 @@ use crate::stats::{Alternative, ArOrder, Error, Result, Trend, Warning, options}
 const HIGHEST_ARMA_ORDER: usize = 36;
 /// An inverse root beyond this modulus is near enough to 1 to trade places with d.
 const NEAR_UNIT_ROOT: f64 = 0.9;
-/// The 5% point of a likelihood ratio with one restriction.
-const INDISTINCT: f64 = 3.84;
+/// The 5% critical value of χ²(1). Two fits with a smaller likelihood ratio cannot be told apart.
+const CRITICAL_RATIO: f64 = 3.84;
+/// The value of d from which the fit without ARMA terms starts.
+const STARTING_D: f64 = 0.4;
 
 /// With ARMA terms, the exact likelihood takes minutes to maximise at this length.
 const LONGEST_EXACT: usize = 20_000;
@@ -31,9 +38,9 @@ const NOT_STATIONARY: &str =
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Likelihood {
-    /// That of a process which starts from zero, by the conditional sum of squares.
+    /// The likelihood of a process that starts from zero, by the conditional sum of squares.
     Conditional,
-    /// That of a stationary process, for d below ½.
+    /// The exact likelihood of a stationary process, for d below ½.
     Exact,
 }
 
@@ -48,7 +55,7 @@ options! {
         trend: Trend = Trend::Constant,
         /// The coverage of the interval for d.
         level: f64 = 0.95,
-        /// The likelihood.
+        /// The likelihood to maximise.
         method: Likelihood = Likelihood::Conditional,
     }
 }
@@ -57,7 +64,7 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ArfimaFit {
-    /// d, then the φ of 1 − φ₁L − …, the θ of 1 + θ₁L + …, and the deterministic terms.
+    /// The estimates: d, the φ of 1 − φ₁L − …, the θ of 1 + θ₁L + …, and the deterministic terms.
     pub coefficients: Vec<f64>,
     /// The standard error of each coefficient.
     pub std_errors: Vec<f64>,
@@ -75,29 +82,60 @@ pub struct ArfimaFit {
     pub likelihood: Likelihood,
     /// The innovations.
     pub residuals: Vec<f64>,
-    /// Their sum of squares. The exact likelihood first scales the early ones, whose variance is larger.
+    /// The sum of the squared innovations. The exact likelihood first scales the early ones, whose
+    /// variance is larger.
     pub rss: f64,
-    /// Their standard deviation, with its degrees of freedom.
+    /// The standard deviation of the innovations, √(rss/(n − k)) for k coefficients.
     pub residual_sd: f64,
     /// The Gaussian log likelihood.
     pub log_likelihood: f64,
-    /// Minus twice that, plus 2 for each coefficient and the variance.
+    /// Akaike's criterion, −2·log likelihood + 2·(k + 1), for k coefficients and the variance.
     pub aic: f64,
-    /// Likewise with ln n for each.
+    /// Schwarz's criterion, −2·log likelihood + (k + 1)·ln n, for k coefficients and the variance.
     pub bic: f64,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
 }
 
-/// Fits an ARFIMA model with d between −1 and 2.5, or a stationary one.
+/// Fits an ARFIMA(p, d, q) model by Gaussian maximum likelihood.
+///
+/// The model is φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t, where L is the lag operator. The default
+/// conditional likelihood allows d from −1 to 2.5, and the exact one needs d below ½.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, the data are too few, not finite or an exact trend, or the
+/// search does not converge.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, arfima_fit, frac_diff};
+///
+/// let noise = arfima(1000, &Default::default())?;
+/// let series = frac_diff(&noise, -0.3)?; // Integrated of order 0.3.
+/// let fit = arfima_fit(&series, &Default::default())?;
+/// assert!((fit.coefficients[0] - 0.3).abs() < 0.15);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Beran (1995), "Maximum likelihood estimation of the differencing parameter for invertible
+///   short and long memory autoregressive integrated moving average models", *Journal of the Royal
+///   Statistical Society, Series B* 57, 659–672.
+/// - Sowell (1992), "Maximum likelihood estimation of stationary univariate fractionally integrated
+///   time series models", *Journal of Econometrics* 53, 165–188.
 pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
     ArfimaFitPlan::new(y.len(), options)?.apply(y)
 }
 
+/// [`arfima_fit`], prepared for one sample size and one set of options.
 pub(crate) struct ArfimaFitPlan {
     options: ArfimaFitOptions,
-    /// The deterministic terms.
+    /// The regressors of the deterministic terms.
     columns: Vec<Vec<f64>>,
+    /// The filter ln(1 − L), which gives the derivative of the innovations with respect to d.
     logarithm: Filter,
 }
 
@@ -106,10 +144,10 @@ impl ArfimaFitPlan {
         check_level(options.level)?;
         check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
         check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
-        let size = 1 + options.ar + options.ma + options.trend.terms();
-        if n < 2 * size + 6 {
+        let coefficient_count = 1 + options.ar + options.ma + options.trend.terms();
+        if n < 2 * coefficient_count + 6 {
             return Err(Error::too_few(format!(
-                "{n} observations are too few for {size} coefficients"
+                "{n} observations are too few for {coefficient_count} coefficients"
             )));
         }
         if options.method == Likelihood::Exact && options.ar + options.ma > 0 && n > LONGEST_EXACT {
@@ -123,18 +161,19 @@ impl ArfimaFitPlan {
         Ok(Self { options: options.clone(), columns, logarithm })
     }
 
+    /// Fits the model to `y`, which has the planned length.
     pub(crate) fn apply(&self, y: &[f64]) -> Result<ArfimaFit> {
         check_varies("y", y)?;
         let Self { options, columns, logarithm } = self;
-        let (orders, size) =
+        let (orders, coefficient_count) =
             ((options.ar, options.ma), 1 + options.ar + options.ma + columns.len());
         let trend = least_squares(y, columns)?;
         check_residuals(&trend.residuals, y, "a linear trend")?;
 
         let model = |orders| ArfimaModel::new(&trend.residuals, columns, orders, logarithm);
-        let mut first = vec![0.0; 1 + columns.len()];
-        first[0] = 0.4;
-        let mut solutions = Vec::from_iter(descend(&model((0, 0)), first));
+        let mut pure_start = vec![0.0; 1 + columns.len()];
+        pure_start[0] = STARTING_D;
+        let mut solutions = Vec::from_iter(descend(&model((0, 0)), pure_start));
         if orders != (0, 0) {
             let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
             solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
@@ -151,24 +190,25 @@ impl ArfimaFitPlan {
         }
         solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
         // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
-        let handicap = libm::exp(INDISTINCT / y.len() as f64);
-        let score = |solution: &Solution| {
+        let handicap = libm::exp(CRITICAL_RATIO / y.len() as f64);
+        let penalised_rss = |solution: &Solution| {
             near_unit_root(&model(orders), solution)
                 .map_or(solution.rss, |_| handicap * solution.rss)
         };
         let (best, inverse_curvature) = solutions
             .iter()
             .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
-            .min_by(|a, b| score(a.0).total_cmp(&score(b.0)))
+            .min_by(|(a, _), (b, _)| penalised_rss(a).total_cmp(&penalised_rss(b)))
             .ok_or_else(|| no_convergence(&model(orders), solutions.first(), options.method))?;
 
         let n = y.len() as f64;
-        let variance = best.rss / (y.len() - size) as f64;
+        let variance = best.rss / (y.len() - coefficient_count) as f64;
         let std_errors = std_errors(&(inverse_curvature * variance));
         let mut coefficients = best.parameters.clone();
-        let deterministic = coefficients[size - columns.len()..].iter_mut();
+        // The model was fitted to detrended data, so the trend that was removed is added back.
+        let deterministic = coefficients[coefficient_count - columns.len()..].iter_mut();
         deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
-        let reach = normal_reach(options.level) * std_errors[0];
+        let half_width = normal_reach(options.level) * std_errors[0];
         let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
         let mut warnings = warnings(&model(orders), best, std_errors[0], &solutions);
         if exact.is_some() && coefficients[0] > NEAR_HALF {
@@ -183,8 +223,8 @@ impl ArfimaFitPlan {
         Ok(ArfimaFit {
             warnings,
             p_values: normal_p_values(&coefficients, &std_errors),
-            lower: coefficients[0] - reach,
-            upper: coefficients[0] + reach,
+            lower: coefficients[0] - half_width,
+            upper: coefficients[0] + half_width,
             coefficients,
             std_errors,
             ar_order: options.ar,
@@ -192,18 +232,19 @@ impl ArfimaFitPlan {
             likelihood: options.method,
             residuals,
             rss,
-            residual_sd: (rss / (y.len() - size) as f64).sqrt(),
+            residual_sd: (rss / (y.len() - coefficient_count) as f64).sqrt(),
             log_likelihood: -deviance / 2.0,
-            aic: deviance + 2.0 * (size + 1) as f64,
-            bic: deviance + libm::log(n) * (size + 1) as f64,
+            aic: deviance + 2.0 * (coefficient_count + 1) as f64,
+            bic: deviance + libm::log(n) * (coefficient_count + 1) as f64,
         })
     }
 
-    /// A warning if the model does not fit, or its interval leaves out a whole number only for a doubtful reason.
+    /// Warns if the residuals of `fit` are autocorrelated, or if its interval excludes a nearby
+    /// whole number for which the checks of the LM test doubt a rejection.
     pub(crate) fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
         let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
             (self.options.clone(), fit.coefficients[0]);
-        let left_out = |whole: f64| {
+        let check_excluded = |whole: f64| {
             let options =
                 LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
             let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
@@ -212,12 +253,13 @@ impl ArfimaFitPlan {
             is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
         };
         misfit(&fit.residuals, 1 + ar + ma)
-            .or_else(|| whole_numbers(d).into_iter().find_map(left_out))
+            .or_else(|| whole_numbers(d).into_iter().find_map(check_excluded))
     }
 }
 
-/// Where to start searching. The sum of squares has local minima, because short-run dynamics can
-/// stand in for memory, and AR and MA roots can all but cancel.
+/// Returns the parameters from which to search, given the `pure` fit without ARMA terms. The sum of
+/// squares has local minima, because short-run dynamics can stand in for memory, and AR and MA
+/// roots can all but cancel. The starts are spread over both kinds.
 fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
     let (pure_d, trend) = (pure.parameters[0], &pure.parameters[1..]);
     let start = |d: f64, first_ar: f64, first_ma: f64| -> Vec<f64> {
@@ -226,10 +268,11 @@ fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec
         let dynamics = leading(first_ar, ar).chain(leading(first_ma, ma));
         [d].into_iter().chain(dynamics).chain(trend.iter().copied()).collect()
     };
+    // Moves d, and lets the first ARMA coefficient take up the autocorrelation that this leaves.
     let shifted = |shift: f64| {
         let d = (pure_d + shift).clamp(-0.9, 2.4);
-        let left = model.differenced(d, trend);
-        let correlation = (dot(&left, &left[1..]) / sum_of_squares(&left)).clamp(-0.9, 0.9);
+        let residuals = model.differenced(d, trend);
+        let correlation = (dot(&residuals, &residuals[1..]) / sum_of_squares(&residuals)).clamp(-0.9, 0.9);
         start(d, correlation, if ar == 0 { correlation } else { 0.0 })
     };
     let mut starts = [0.0, -0.4, -0.8, 0.4].map(shifted).to_vec();
@@ -242,21 +285,22 @@ fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec
     starts
 }
 
-/// The distinct conditional fits, drawn inside the stationary region. One with a higher d also gives
-/// a start that moves the excess into an autoregressive root.
+/// Returns the starts for the exact likelihood: the distinct conditional fits, moved inside the
+/// stationary region. A fit with d above ½ also gives a start in which an autoregressive root near
+/// 1 replaces one unit of d.
 fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
     let mut starts: Vec<Vec<f64>> = Vec::new();
     for Solution { parameters, .. } in solutions {
         let mut start = parameters.clone();
         start[0] = start[0].clamp(-0.95, 0.45);
-        start[1..=ar].iter_mut().zip(1..).for_each(|(own, lag)| *own *= 0.99_f64.powi(lag));
-        let rooted = (ar > 0 && parameters[0] > 0.5).then(|| {
-            let mut other = start.clone();
-            other[..=ar + ma].fill(0.0);
-            (other[0], other[1]) = ((parameters[0] - 1.0).min(0.45), 0.95);
-            other
+        start[1..=ar].iter_mut().zip(1..).for_each(|(coefficient, lag)| *coefficient *= 0.99_f64.powi(lag));
+        let with_ar_root = (ar > 0 && parameters[0] > 0.5).then(|| {
+            let mut traded = start.clone();
+            traded[..=ar + ma].fill(0.0);
+            (traded[0], traded[1]) = ((parameters[0] - 1.0).min(0.45), 0.95);
+            traded
         });
-        for start in [start].into_iter().chain(rooted) {
+        for start in [start].into_iter().chain(with_ar_root) {
             let is_near =
                 |known: &Vec<f64>| (0..=ar + ma).all(|i| (known[i] - start[i]).abs() < 0.01);
             if !starts.iter().any(is_near) {
@@ -267,7 +311,7 @@ fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Ve
     starts
 }
 
-/// Which polynomial has a root near the unit circle, if one does.
+/// Names the polynomial that has a root near the unit circle, for a message, or returns `None`.
 fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static str> {
     let (ar, ma, _) = model.parts(&solution.parameters);
     [("an AR root", ar), ("an MA root", &negated(ma))]
@@ -276,6 +320,7 @@ fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static s
         .map(|(name, ..)| name)
 }
 
+/// Makes the error for a fit that did not converge, with the cause that its `best` attempt suggests.
 fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likelihood) -> Error {
     let cause = match best.map(|best| (best.parameters[0], near_unit_root(model, best))) {
         Some((d, _)) if method == Likelihood::Exact && d > NEAR_HALF => {
@@ -290,11 +335,13 @@ fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likeliho
     Error::no_convergence(format!("the ARFIMA fit did not converge: {cause}"))
 }
 
+/// Warns of a root near the unit circle, and of other local minima that rival the `best` one.
+/// `std_error` belongs to d, and `solutions` are in rising order of their sums of squares.
 fn warnings(
     model: &ArfimaModel,
     best: &Solution,
     std_error: f64,
-    all: &[Solution],
+    solutions: &[Solution],
 ) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if let Some(root) = near_unit_root(model, best) {
@@ -302,17 +349,17 @@ fn warnings(
         warnings.push(Warning::new(Caution::NearUnitRoot, doubt));
     }
     let n = best.residuals.len() as f64;
-    let ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
+    let likelihood_ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
     let is_far =
         |other: &Solution| (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error;
-    if let Some(rival) = all.iter().find(|other| is_far(other) && ratio(other) < INDISTINCT) {
+    if let Some(rival) = solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO) {
         let d = rival.parameters[0];
         let doubt = format!(
             "a fit with d = {d:.2} is at least nearly as good, which the interval does not show"
         );
         warnings.push(Warning::new(Caution::UncertainOptimum, doubt));
     }
-    if all.first().is_some_and(|first| ratio(first) < -INDISTINCT) {
+    if solutions.first().is_some_and(|first| likelihood_ratio(first) < -CRITICAL_RATIO) {
         let doubt =
             "a search that did not converge found a much lower sum of squares; try lower orders";
         warnings.push(Warning::new(Caution::UncertainOptimum, doubt));

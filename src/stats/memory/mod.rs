@@ -1,4 +1,10 @@
-//! Estimates and tests of the order of integration d.
+//! Estimates and tests of a series' *memory*: its order of integration d, the power for which
+//! (1 − L)^d y_t has short memory, where L is the lag operator. A series with d = 0 has short
+//! memory, one with 0 < d < ½ is stationary with long memory, and one with d = 1 has a unit root.
+//!
+//! Each public function has a file of the same name, and the other files hold their parts. A type
+//! whose name ends in `Plan` is a method prepared for one sample size and one set of options. The
+//! built-in functions of the script language use plans, so that a simulation prepares only once.
 
 mod arfima_fit;
 mod contaminated;
@@ -31,5 +37,5 @@ pub use persistence_test::{
 };
 pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};
-pub(crate) use score::{Score, ScorePlan};
+pub(crate) use score::{ScoreTest, ScorePlan};
 pub(crate) use short_run::{ScoreChecks, misfit, short_run_ratio};

@@ -1,6 +1,10 @@
-//! The test of Qu (2011) against spurious long memory:
-//! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²),
-//! where ν_j = ln λ_j less its mean, and d and G are the local Whittle estimates.
+//! The test of Qu (2011) that long memory is genuine, and not made by level shifts or a smooth trend:
+//!
+//! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²).
+//!
+//! I_j is the periodogram's *ordinate* at the Fourier frequency λ_j, m is the *bandwidth*, ν_j is
+//! ln λ_j less its mean, and d and G are the local Whittle estimates. The script function uses the
+//! *plan*, which is the test prepared for one sample size and one set of options.
 
 use super::arfima_fit::ArfimaFit;
 use super::short_run::one_term_fits;
@@ -30,13 +34,13 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct QuTest {
-    /// W.
+    /// The statistic W, which is large if the memory is spurious.
     pub statistic: f64,
-    /// The asymptotic probability of a larger one under true long memory; extrapolated below 0.001.
+    /// The asymptotic probability of a larger W under true long memory; extrapolated below 0.001.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
-    /// The local Whittle estimate.
+    /// The local Whittle estimate of the order of integration.
     pub d: f64,
     /// The number of frequencies used.
     pub bandwidth: usize,
@@ -50,17 +54,45 @@ pub struct QuTest {
     pub warnings: Vec<Warning>,
 }
 
-/// Tests stationary long memory against level shifts or a smooth trend.
+/// Tests whether long memory is genuine, by checking that one d fits all the lowest frequencies.
+///
+/// The null hypothesis is a stationary series with a constant order of integration. The alternative
+/// is short memory with level shifts or a smooth trend, which only looks like long memory.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, or the data are too few, not finite or have no random part.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, qu_test};
+///
+/// // White noise whose mean shifts halfway through.
+/// let mut series = arfima(4000, &Default::default())?;
+/// series[2000..].iter_mut().for_each(|value| *value += 2.0);
+/// let test = qu_test(&series, &Default::default())?;
+/// // The shift looks like long memory, and the test exposes it.
+/// assert!(test.d > 0.2 && test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Qu (2011), "A test against spurious long memory", *Journal of Business & Economic Statistics*
+/// 29, 423–438.
 pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
     QuPlan::new(y.len(), options)?.apply(y)
 }
 
+/// [`qu_test`], prepared for one sample size and one set of options.
 pub(crate) struct QuPlan {
     whittle: LocalWhittle,
-    /// ν_j.
+    /// The centred logarithms ν_j of the frequencies.
     logs: Vec<f64>,
     trim: f64,
     first_frequency: usize,
+    /// The asymptotic distribution of W for this trimming.
     limit: Distribution,
 }
 
@@ -98,7 +130,8 @@ impl QuPlan {
         cumulate(&mut process);
         process.drain(..first_frequency - 1);
 
-        let test = limit.test(first_largest(process.iter().map(|value| value.abs())).1);
+        let (_, largest) = first_largest(process.iter().map(|value| value.abs()));
+        let test = limit.test(largest);
         let doubt =
             "the estimate of d lies outside −0.5 to 0.5, and the test assumes a stationary series";
         Ok(QuTest {
@@ -117,19 +150,19 @@ impl QuPlan {
         })
     }
 
-    /// A warning if a rejection may come from short-run dynamics, or from a variance that changes.
+    /// Warns if a rejection may come from short-run dynamics, or from a variance that changes.
     pub(crate) fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
         let QuTest { statistic, p_value, d, .. } = *test;
         let series = is_starred(p_value).then(|| centered(y))?;
-        // Qu's own remedy: take out a short-run model that was fitted together with d. A large
-        // negative moving average is how shifts look, and would take them out too.
-        let prewhitened = |(ar, fit): (usize, ArfimaFit)| {
+        // Qu's remedy is to filter out an AR(1) or MA(1) term that was fitted together with d. Level
+        // shifts look like a large negative moving average, so such a term is not filtered out.
+        let prewhitened_p_value = |(ar, fit): (usize, ArfimaFit)| {
             let root = Some(fit.coefficients[1]).filter(|root| *root > -0.65)?;
             let filtered =
                 if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
             Some(self.apply(&filtered).ok()?.p_value)
         };
-        let second = one_term_fits(&series).filter_map(prewhitened).fold(0.0, f64::max);
+        let second = one_term_fits(&series).filter_map(prewhitened_p_value).fold(0.0, f64::max);
         if overturns(p_value, second) {
             let effect = contrast(p_value, "once they are filtered out", second);
             let message = format!("the verdict may come from short-run dynamics: {effect}");

@@ -1,6 +1,9 @@
-//! The score for the order of integration, S = √(T/ω²)·Σ_j r_j/j, where r_j are the
-//! autocorrelations of T ARMA residuals: equations 3.2 and 3.3 and remark 3 of Iacone, Leybourne
-//! and Taylor (2019), after Tanaka (1999).
+//! The score statistic that `lm_test` and `fractional_unit_root` share. It tests whether a series,
+//! already detrended and differenced by the order under the null hypothesis, has order zero.
+//!
+//! The score is S = √(T/ω²)·Σ_j r_j/j, where r_j are the autocorrelations of the T residuals of an
+//! ARMA fit. The variance ω² is π²/6 without ARMA terms, and smaller with them. See equations 3.2
+//! and 3.3 and remark 3 of Iacone, Leybourne and Taylor (2019), after Tanaka (1999).
 
 use std::sync::Arc;
 
@@ -9,45 +12,49 @@ use crate::stats::numeric::{Filter, fast_len, negated, roots_within, shared};
 use crate::stats::tools::arma::{ArmaOrders, information};
 use crate::stats::{Error, Result, Warning};
 
-/// A root at least this large is hard to tell from a higher or lower order of integration.
+/// An inverse root at least this large is hard to tell from a higher or lower order of integration.
 const NEAR_UNIT_ROOT: f64 = 0.95;
 
-pub(crate) struct Score {
-    /// Standard normal under the null, and positive if the order is higher.
+/// The score, with the ARMA fit from which it was computed.
+pub(crate) struct ScoreTest {
+    /// The score S: standard normal under the null, and positive if the order is higher.
     pub(crate) score: f64,
+    /// The autoregressive coefficients φ, of 1 − φ_1·L − … for the lag operator L.
     pub(crate) ar: Vec<f64>,
-    /// The coefficients of 1 + θ_1·L + … .
+    /// The moving-average coefficients θ, of 1 + θ_1·L + … .
     pub(crate) ma: Vec<f64>,
-    /// Those of `ar` and then those of `ma`.
+    /// The standard errors of `ar`, and then of `ma`.
     pub(crate) std_errors: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
     pub(crate) warnings: Vec<Warning>,
 }
 
-/// Tests that detrended and differenced series follow a stationary ARMA model.
+/// The score test, prepared for series of about one length.
 pub(crate) struct ScorePlan {
     orders: ArmaOrders,
     /// Whether the residuals are demeaned.
     center: bool,
-    /// The length that most series' residuals are padded to, and its weights.
+    /// The length, fast for a Fourier transform, to which most series' residuals are padded.
     len: usize,
+    /// The weights 1/j for that length.
     harmonic: Arc<Filter>,
 }
 
-/// The weights 1/j.
+/// Returns the cached filter with weight 1/j at each lag j from 1 to `len` − 1.
 fn harmonic(len: usize) -> Arc<Filter> {
     let weight = |lag: usize| if lag == 0 { 0.0 } else { 1.0 / lag as f64 };
     shared(("harmonic", len), 2 * len, || Filter::new(&(0..len).map(weight).collect::<Vec<_>>()))
 }
 
 impl ScorePlan {
-    /// For series of about `n` values.
+    /// Prepares the test for series of about `n` values. Other lengths work too, a little slower.
     pub(crate) fn new(n: usize, orders: ArmaOrders, center: bool) -> Self {
         let len = fast_len(n.saturating_sub(orders.longest));
         Self { orders, center, len, harmonic: harmonic(len) }
     }
 
-    pub(crate) fn apply(&self, values: Vec<f64>) -> Result<Score> {
+    /// Fits the ARMA model to `values`, and computes the score from its residuals.
+    pub(crate) fn apply(&self, values: Vec<f64>) -> Result<ScoreTest> {
         let mut fit = self.orders.fit(values)?;
         if self.center {
             fit.center_residuals();
@@ -62,6 +69,7 @@ impl ScorePlan {
         })?;
         let (n, len) = (fit.residuals.len() as f64, fast_len(fit.residuals.len()));
         let weights = if len == self.len { &self.harmonic } else { &harmonic(len) };
+        // Σ r_j/j, since the quadratic form is Σ_j (1/j)·Σ_t e_t·e_{t−j}.
         let sum = weights.quadratic_form(&fit.residuals) / fit.rss;
 
         let mut warnings = Vec::new();
@@ -79,11 +87,11 @@ impl ScorePlan {
                  unreliable: the order of integration may be lower than the null says",
             ));
         }
-        Ok(Score {
+        Ok(ScoreTest {
             score: (n / information.score_variance).sqrt() * sum,
             ar: fit.ar,
             ma: negated(&fit.ma),
-            std_errors: information.variances.into_iter().map(|v| (v / n).sqrt()).collect(),
+            std_errors: information.variances.into_iter().map(|variance| (variance / n).sqrt()).collect(),
             residuals: fit.residuals,
             warnings,
         })

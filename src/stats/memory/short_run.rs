@@ -1,4 +1,9 @@
-//! Whether a verdict on d may come from short-run dynamics.
+//! Checks of whether a conclusion about the order of integration d may instead come from short-run
+//! (ARMA) dynamics that the method left out. The estimators and tests of d call them for warnings.
+//!
+//! A check takes a *second look*: it fits one more AR or MA term, called a *rival*, and warns if the
+//! conclusion changes. A p-value is *starred* if it is below 0.1. The thresholds are tuned by
+//! simulation, in `pipelines/validation/warnings.pipe`.
 
 use std::f64::consts::{PI, TAU};
 
@@ -15,23 +20,25 @@ use crate::stats::{Alternative, ArOrder, LjungBoxOptions, Trend, Warning, ljung_
 /// Dynamics that move an estimate of d further than this leave autocorrelation at any d.
 pub(super) const FARTHEST_BIAS: f64 = 0.75;
 
-/// The share of the handicap that an interval gives, as it leaves out a whole number as a matter of course.
-pub(super) const OF_INTERVAL: f64 = 0.4;
+/// The share of a test's handicap (see [`ScoreChecks::handicap`]) that applies to a confidence
+/// interval. It is below 1 because an interval excludes some whole number as a matter of course.
+pub(super) const INTERVAL_HANDICAP_SHARE: f64 = 0.4;
 
-/// The evidence on short-run dynamics is settled by this much of a very long series.
+/// Returns the end of a very long series, which is enough to show its short-run dynamics.
 fn recent(series: &[f64]) -> &[f64] {
     &series[series.len().saturating_sub(LONGEST_REDRAWN)..]
 }
 
-/// The t ratio of the first autocorrelation that is left once d is fitted to all frequencies. It is
-/// standard normal for fractional noise of any order, and has the sign of the bias that dynamics give d.
+/// Returns the t ratio of the first autocorrelation that is left once an order of integration is
+/// fitted to all frequencies. It is standard normal for fractional noise of any order, and has the
+/// sign of the bias that dynamics give an estimate. A first estimate `d` says whether to difference.
 pub(crate) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
     let stationary = if d > 0.5 { differences(recent(series)) } else { recent(series).to_vec() };
     let n = stationary.len();
     let ordinates = periodogram_by(&RealFourier::new(n), &stationary);
     let logs = log_gains(n, ordinates.len());
     let whitened =
-        |d: f64| ordinates.iter().zip(&logs).map(move |(own, log)| own * libm::exp(-d * log));
+        |d: f64| ordinates.iter().zip(&logs).map(move |(ordinate, log)| ordinate * libm::exp(-d * log));
     let fitted: Vec<f64> = whitened(minimise(|d| whitened(d).sum(), -1.5, 1.5).at).collect();
     let cosines: Vec<f64> =
         (1..=fitted.len()).map(|j| libm::cos(TAU * j as f64 / n as f64)).collect();
@@ -39,7 +46,8 @@ pub(crate) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
     correlation * (n as f64 / (1.0 - 6.0 / (PI * PI))).sqrt()
 }
 
-/// The ARFIMA(1, d, 0) and ARFIMA(0, d, 1) fits that converge, each with its autoregressive order.
+/// Returns the ARFIMA(1, d, 0) and ARFIMA(0, d, 1) fits that converge, each after its
+/// autoregressive order.
 pub(super) fn one_term_fits(series: &[f64]) -> impl Iterator<Item = (usize, ArfimaFit)> {
     let fit = move |ar: usize| {
         let options = ArfimaFitOptions { ar, ma: 1 - ar, ..Default::default() };
@@ -49,9 +57,11 @@ pub(super) fn one_term_fits(series: &[f64]) -> impl Iterator<Item = (usize, Arfi
     [1, 0].into_iter().filter_map(fit).filter(|(_, fit)| fit.coefficients[1].abs() < 0.85)
 }
 
-/// The largest bias that the short-run term of one of those gives an estimate of d from so many
-/// frequencies, and the orders of that model. One that fits clearly worse than the other does not count.
+/// Returns the largest bias that the ARMA term of one of the [`one_term_fits`] gives an estimate of
+/// d from `bandwidth` frequencies, and the orders of that model as text. A model that fits clearly
+/// worse than the other does not count.
 pub(super) fn implied_bias(series: &[f64], bandwidth: usize) -> Option<(f64, &'static str)> {
+    /// The 5% critical value of a likelihood ratio with one restriction.
     const CLEARLY_WORSE: f64 = 3.84;
     let (n, fits) = (series.len(), Vec::from_iter(one_term_fits(series)));
     let least = fits.iter().map(|(_, fit)| fit.rss).fold(f64::INFINITY, f64::min);
@@ -68,10 +78,10 @@ pub(super) fn implied_bias(series: &[f64], bandwidth: usize) -> Option<(f64, &'s
     let is_close = |(_, fit): &&(usize, ArfimaFit)| {
         fit.residuals.len() as f64 * libm::log(fit.rss / least) < CLEARLY_WORSE
     };
-    fits.iter().filter(is_close).map(bias).max_by(|a, b| a.0.abs().total_cmp(&b.0.abs()))
+    fits.iter().filter(is_close).map(bias).max_by(|(a, _), (b, _)| a.abs().total_cmp(&b.abs()))
 }
 
-/// A test by the score that has been run.
+/// A score test of d that has been run, with what its check of the short-run dynamics needs.
 pub(crate) struct ScoreChecks<'a> {
     /// The series under the null: detrended, and differenced to order zero.
     pub(crate) values: &'a [f64],
@@ -80,11 +90,13 @@ pub(crate) struct ScoreChecks<'a> {
     pub(crate) alternative: Alternative,
     pub(crate) p_value: f64,
     pub(crate) score: f64,
-    /// 1 for a test, and [`OF_INTERVAL`] for an interval.
-    pub(crate) share: f64,
+    /// The factor on [`Self::handicap`]: 1 for a test, and [`INTERVAL_HANDICAP_SHARE`] for an interval.
+    pub(crate) handicap_share: f64,
 }
 
 impl ScoreChecks<'_> {
+    /// Warns if one more AR or MA term changes the verdict, or if the test rejects and its model
+    /// leaves autocorrelation whatever d is.
     pub(crate) fn dynamics(&self) -> Option<Warning> {
         let ((ar, ma), is_starred) = (self.orders, is_starred(self.p_value));
         let recent = recent(self.values);
@@ -94,13 +106,13 @@ impl ScoreChecks<'_> {
         }
         let options = ArfimaFitOptions { ar, ma, trend: Trend::None, ..Default::default() };
         let fit = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
-        let free = fit.as_ref().map(|fit| &fit.residuals[..]);
+        let free_d_residuals = fit.as_ref().map(|fit| &fit.residuals[..]);
         let rivals = [("ar", ar + 1, ma), ("ma", ar, ma + 1)].into_iter();
-        let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free));
-        let best = rivals.min_by(|a, b| a.0.total_cmp(&b.0));
-        best.map(|rival| rival.1).or_else(|| {
+        let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free_d_residuals));
+        let best = rivals.min_by(|(a, _), (b, _)| a.total_cmp(b));
+        best.map(|(_, warning)| warning).or_else(|| {
             if fit.as_ref()?.coefficients[0] > -0.5 {
-                return misfit(free?, 1 + ar + ma);
+                return misfit(free_d_residuals?, 1 + ar + ma);
             }
             // Differences have lost the level, and a fit that sums them without one cannot whiten them.
             let mut levels = recent.to_vec();
@@ -110,26 +122,28 @@ impl ScoreChecks<'_> {
         })
     }
 
-    /// The likelihood ratio by which the null with another term may fit worse than another d without
-    /// it, and still count as a rival. Removing a trend favours a lower d, so a rival to that gets
-    /// more. Two terms can mimic almost any d, so a model that has one already gets less.
+    /// Returns the likelihood ratio by which the null d with an extra ARMA term may fit worse than
+    /// a free d without it, and still count as a rival. Removing a trend favours a lower d, so the
+    /// handicap is larger if the score is negative. Two terms can mimic almost any d, so it is
+    /// halved for a model that already has one.
     fn handicap(&self) -> f64 {
         let usual = if self.score < 0.0 { 11.0 } else { 3.0 };
-        self.share * if self.orders == (0, 0) { usual } else { usual / 2.0 }
+        self.handicap_share * if self.orders == (0, 0) { usual } else { usual / 2.0 }
     }
 
-    /// Repeats the test with one more term, of the kind `name`. If that changes the verdict, gives the
-    /// variance that it leaves, and the warning. `free` are the residuals of the first model at its best d.
+    /// Repeats the test with the orders `(ar, ma)`, of which the one called `name` was raised by 1.
+    /// If that changes the verdict, returns the residual variance and the warning.
+    /// `free_d_residuals` are those of the original model with d estimated.
     fn rival(
         &self,
         name: &str,
         (ar, ma): (usize, usize),
-        free: Option<&[f64]>,
+        free_d_residuals: Option<&[f64]>,
     ) -> Option<(f64, Warning)> {
         let (n, first) = (self.values.len(), self.p_value);
         let orders = ArmaOrders::new(ArOrder::Fixed(ar), 0, ma).ok()?;
         let test = ScorePlan::new(n, orders, false).apply(self.values.to_vec()).ok()?;
-        let (order, polynomial, added) = match name {
+        let (order, polynomial, added_t_ratio) = match name {
             "ar" => (ar, test.ar.clone(), test.ar[ar - 1] / test.std_errors[ar - 1]),
             _ => (ma, negated(&test.ma), test.ma[ma - 1] / test.std_errors[ar + ma - 1]),
         };
@@ -137,21 +151,21 @@ impl ScoreChecks<'_> {
         if !roots_within(&polynomial, (1.0 - 30.0 / n as f64).max(0.8)) {
             return None;
         }
-        // The likelihood ratio of the null with this term over another d without it.
-        let lead = free.map_or(0.0, |free| {
-            let shared = free.len().min(test.residuals.len());
+        // The likelihood ratio of the null d with this term, over a free d without it.
+        let likelihood_ratio = free_d_residuals.map_or(0.0, |free_d_residuals| {
+            let shared = free_d_residuals.len().min(test.residuals.len());
             let rss = |residuals: &[f64]| sum_of_squares(&residuals[residuals.len() - shared..]);
-            shared as f64 * libm::log(rss(free) / rss(&test.residuals))
+            shared as f64 * libm::log(rss(free_d_residuals) / rss(&test.residuals))
         });
         let second = normal_p_value(test.score, self.alternative);
         // Beside a large term the second look is itself a little liberal, so less will do.
-        let is_weakened = added.abs() > 3.0 && second > 0.01_f64.max(2.0 * first);
+        let is_weakened = added_t_ratio.abs() > 3.0 && second > 0.01_f64.max(2.0 * first);
         let changes = match first {
-            _ if lead < -self.handicap() => false,
-            ..=0.05 => is_weakened || overturns(first, second) && added.abs() > 1.6,
+            _ if likelihood_ratio < -self.handicap() => false,
+            ..=0.05 => is_weakened || overturns(first, second) && added_t_ratio.abs() > 1.6,
             _ => {
-                overturns(first, second) && lead > 1.0
-                    || reverses(first, second) && added.abs() > 3.0
+                overturns(first, second) && likelihood_ratio > 1.0
+                    || reverses(first, second) && added_t_ratio.abs() > 3.0
             }
         };
         changes.then(|| {
@@ -164,15 +178,16 @@ impl ScoreChecks<'_> {
     }
 }
 
-/// The whole numbers on either side of an estimate, the nearer first. An interval's verdict is
-/// whether it holds them.
+/// Returns the whole numbers on either side of an estimate, the nearer first. The checks take an
+/// interval's verdict to be whether it contains them.
 pub(super) fn whole_numbers(estimate: f64) -> [f64; 2] {
     let nearest = estimate.round() + 0.0;
     [nearest, nearest + (estimate - nearest).signum()]
 }
 
-/// A test's warning at d0, as that of an interval which leaves d0 out. `test` names the step.
-pub(super) fn of_exclusion(warning: Warning, d0: f64, test: &str) -> Warning {
+/// Rewords the warning of a test of `d0` for a confidence interval that excludes `d0`. `test` is
+/// the name of that test in the script language.
+pub(super) fn exclusion_warning(warning: Warning, d0: f64, test: &str) -> Warning {
     let message = format!("d = {d0} may be left out wrongly, as {}", warning.message);
     match warning.caution {
         Caution::ShortRunDynamics | Caution::EdgeBreak => {
@@ -183,7 +198,8 @@ pub(super) fn of_exclusion(warning: Warning, d0: f64, test: &str) -> Warning {
     }
 }
 
-/// A warning if the residuals of a model with so many dynamic parameters, d among them, are autocorrelated.
+/// Warns if a Ljung–Box test finds autocorrelation in the residuals of a model that has this many
+/// dynamic `parameters`, d among them.
 pub(crate) fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
     let lags = (residuals.len() / 5).min(12 + parameters);
     let options = LjungBoxOptions { lags: Some(lags), parameters, robust: true };

@@ -43,7 +43,10 @@ impl BlockRoots {
         let twiddles = twiddles.map(|(block, power)| self.twiddle(block, radix, power)).collect();
         let denominator = self.denominator;
         let factors = |&numerator: &usize| (0..radix).map(move |k| numerator + k * denominator);
-        *self = Self { numerators: self.numerators.iter().flat_map(factors).collect(), denominator: denominator * radix };
+        *self = Self {
+            numerators: self.numerators.iter().flat_map(factors).collect(),
+            denominator: denominator * radix,
+        };
         twiddles
     }
 }
@@ -193,7 +196,8 @@ fn evaluate<S: Simd>(x: &mut [Complexes<S>]) {
             (*c, *d) = (second + second_turn, second - second_turn);
         }
         [a, b, c, d, e, f, g, h] => {
-            let ([p, q, r, s], [w, x, y, z]) = (evaluate_four(*a, *c, *e, *g), evaluate_four(*b, *d, *f, *h));
+            let ([p, q, r, s], [w, x, y, z]) =
+                (evaluate_four(*a, *c, *e, *g), evaluate_four(*b, *d, *f, *h));
             let x = (x + x.times_i()).scaled(FRAC_1_SQRT_2);
             let (y, z) = (y.times_i(), (z.times_i() - z).scaled(FRAC_1_SQRT_2));
             (*a, *b, *c, *d) = (p + w, q + x, r + y, s + z);

@@ -80,7 +80,11 @@ pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
 /// A NaN statistic, as from 0/0, is no evidence against the null hypothesis and gives 1.
 pub(crate) fn f_tail(statistic: f64, restrictions: usize, residual_df: usize) -> f64 {
     let (numerator_df, denominator_df) = (restrictions as f64, residual_df as f64);
-    beta_reg(denominator_df / 2.0, numerator_df / 2.0, denominator_df / (denominator_df + numerator_df * statistic.max(0.0)))
+    beta_reg(
+        denominator_df / 2.0,
+        numerator_df / 2.0,
+        denominator_df / (denominator_df + numerator_df * statistic.max(0.0)),
+    )
 }
 
 /// Returns P(F ≤ x) and P(F > x). The smaller of the two is accurate even when it is tiny.
@@ -89,9 +93,18 @@ pub(crate) fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2
     let beta_cdf = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
     // The beta function loses digits at an argument very near 1, so there the complement is used.
     match odds {
-        ..1e-4 if x <= 1.0 => [beta_cdf(numerator_df, denominator_df, odds), 1.0 - beta_cdf(numerator_df, denominator_df, odds)],
-        1e4.. if x >= 1.0 => [1.0 - beta_cdf(denominator_df, numerator_df, 1.0 / odds), beta_cdf(denominator_df, numerator_df, 1.0 / odds)],
-        _ => [beta_cdf(numerator_df, denominator_df, odds), beta_cdf(denominator_df, numerator_df, 1.0 / odds)],
+        ..1e-4 if x <= 1.0 => [
+            beta_cdf(numerator_df, denominator_df, odds),
+            1.0 - beta_cdf(numerator_df, denominator_df, odds),
+        ],
+        1e4.. if x >= 1.0 => [
+            1.0 - beta_cdf(denominator_df, numerator_df, 1.0 / odds),
+            beta_cdf(denominator_df, numerator_df, 1.0 / odds),
+        ],
+        _ => [
+            beta_cdf(numerator_df, denominator_df, odds),
+            beta_cdf(denominator_df, numerator_df, 1.0 / odds),
+        ],
     }
 }
 
@@ -103,7 +116,11 @@ pub(crate) fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominato
         let tails = f_tails(libm::exp(logarithm), numerator_df, denominator_df);
         if below < above { tails[0] < below } else { tails[1] > above }
     };
-    if is_below(LARGEST_LOG) { f64::INFINITY } else { libm::exp(bisect(-LARGEST_LOG, LARGEST_LOG, 70, is_below)) }
+    if is_below(LARGEST_LOG) {
+        f64::INFINITY
+    } else {
+        libm::exp(bisect(-LARGEST_LOG, LARGEST_LOG, 70, is_below))
+    }
 }
 
 pub(crate) fn t_cdf(x: f64, df: f64) -> f64 {

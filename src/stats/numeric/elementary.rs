@@ -45,7 +45,8 @@ pub(crate) fn exponentials<S: Simd>(simd: S, x: Vector<S>) -> Vector<S> {
     let square = rest * rest;
     let correction = rest - square * horner(simd, square, &REMEZ);
     let exp_rest = ((rest * correction / (splat(simd, 2.0) - correction) - low) + high) + 1.0;
-    let result = Vector::from_bits(exp_rest.to_bits() + ((doublings + TO_LOW_BITS).to_bits() << 52));
+    let result =
+        Vector::from_bits(exp_rest.to_bits() + ((doublings + TO_LOW_BITS).to_bits() << 52));
     x.abs().simd_ge(LINEAR_BELOW).select(result, x + 1.0)
 }
 

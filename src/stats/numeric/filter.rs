@@ -9,7 +9,7 @@
 
 use std::sync::Arc;
 
-use super::butterflies::{Passes, BlockRoots, join, split};
+use super::butterflies::{BlockRoots, Passes, join, split};
 use super::fft::{Complex, fast_len};
 use super::lanes::*;
 use super::table_cache::shared;

@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::butterflies::{Passes, BlockRoots, turn};
+use super::butterflies::{BlockRoots, Passes, turn};
 use super::fft::{Complex, Fourier, Room};
 use super::lanes::*;
 use super::table_cache::shared;
@@ -59,16 +59,18 @@ impl LaneFourier {
                 (data[0], data[half]) = ([real(1.0), [0.0; LANES]], [real(-1.0), [0.0; LANES]]);
                 self.untangle::<false>(data, twiddles);
             }
-            LaneAlgorithm::ByTwos(inverse) => by_twos(inverse, workspace, |a, b, row, transform| {
-                let terms = data.as_flattened().iter();
-                row.iter_mut().zip(terms).for_each(|(z, x)| *z = Complex::new(x[a], x[b]));
-                transform(row);
-                for (j, [re, im]) in data.iter_mut().enumerate() {
-                    let (low, high) = (row[(n - j) % n], row[j].conj());
-                    let (first, second) = (0.5 * (low + high), 0.5 * (low - high));
-                    (re[a], im[a], re[b], im[b]) = (first.re, first.im, second.im, -second.re);
-                }
-            }),
+            LaneAlgorithm::ByTwos(inverse) => {
+                by_twos(inverse, workspace, |a, b, row, transform| {
+                    let terms = data.as_flattened().iter();
+                    row.iter_mut().zip(terms).for_each(|(z, x)| *z = Complex::new(x[a], x[b]));
+                    transform(row);
+                    for (j, [re, im]) in data.iter_mut().enumerate() {
+                        let (low, high) = (row[(n - j) % n], row[j].conj());
+                        let (first, second) = (0.5 * (low + high), 0.5 * (low - high));
+                        (re[a], im[a], re[b], im[b]) = (first.re, first.im, second.im, -second.re);
+                    }
+                })
+            }
         }
     }
 
@@ -84,19 +86,21 @@ impl LaneFourier {
                 self.untangle::<true>(data, twiddles);
                 passes.inverse(&mut data[..half]);
             }
-            LaneAlgorithm::ByTwos(inverse) => by_twos(inverse, workspace, |a, b, row, transform| {
-                for (j, [re, im]) in data.iter().enumerate() {
-                    if j == 0 || 2 * j == n {
-                        row[j] = Complex::new(re[a], re[b]);
-                    } else {
-                        row[j] = Complex::new(re[a] - im[b], im[a] + re[b]);
-                        row[n - j] = Complex::new(re[a] + im[b], re[b] - im[a]);
+            LaneAlgorithm::ByTwos(inverse) => {
+                by_twos(inverse, workspace, |a, b, row, transform| {
+                    for (j, [re, im]) in data.iter().enumerate() {
+                        if j == 0 || 2 * j == n {
+                            row[j] = Complex::new(re[a], re[b]);
+                        } else {
+                            row[j] = Complex::new(re[a] - im[b], im[a] + re[b]);
+                            row[n - j] = Complex::new(re[a] + im[b], re[b] - im[a]);
+                        }
                     }
-                }
-                transform(row);
-                let terms = data.as_flattened_mut().iter_mut();
-                terms.zip(row).for_each(|(x, z)| (x[a], x[b]) = (z.re, z.im));
-            }),
+                    transform(row);
+                    let terms = data.as_flattened_mut().iter_mut();
+                    terms.zip(row).for_each(|(x, z)| (x[a], x[b]) = (z.re, z.im));
+                })
+            }
         }
     }
 
@@ -105,15 +109,18 @@ impl LaneFourier {
     fn untangle<const INVERSE: bool>(&self, data: &mut [Pair], twiddles: &[Complex]) {
         let indices = &self.indices[1..self.n / 2];
         vectorised!(|simd| {
-            for ((&low, &high), &twiddle) in indices.iter().zip(indices.iter().rev()).zip(twiddles) {
-                let (low, high, twiddle) = (low as usize, high as usize, Complexes::splat(simd, twiddle));
+            for ((&low, &high), &twiddle) in indices.iter().zip(indices.iter().rev()).zip(twiddles)
+            {
+                let (low, high, twiddle) =
+                    (low as usize, high as usize, Complexes::splat(simd, twiddle));
                 let a = Complexes::load(simd, &data[low]);
                 let b = Complexes::load(simd, &data[high]).conjugate();
                 let (sum, turned) = match INVERSE {
                     true => (a + b, (a - b).times(twiddle).times_i()),
-                    false => {
-                        ((a + b).scaled(0.5), (b - a).times_conjugate(twiddle.scaled(0.5)).times_i())
-                    }
+                    false => (
+                        (a + b).scaled(0.5),
+                        (b - a).times_conjugate(twiddle.scaled(0.5)).times_i(),
+                    ),
                 };
                 data[low] = (sum + turned).stored();
                 data[high] = (sum - turned).conjugate().stored();

@@ -77,8 +77,16 @@ impl LowOrdinates {
         if has_small_factors(n) || count > MOST_SUMMED {
             return Self { count, algorithm: OrdinateAlgorithm::Transformed(RealFourier::new(n)) };
         }
-        let tables = || (1..=count).step_by(LANES).map(|first| PhaseFactors::new(n, first)).collect();
-        Self { count, algorithm: OrdinateAlgorithm::Summed(shared((n, count), 2 * count * (BLOCK + n / BLOCK), tables)) }
+        let tables =
+            || (1..=count).step_by(LANES).map(|first| PhaseFactors::new(n, first)).collect();
+        Self {
+            count,
+            algorithm: OrdinateAlgorithm::Summed(shared(
+                (n, count),
+                2 * count * (BLOCK + n / BLOCK),
+                tables,
+            )),
+        }
     }
 
     /// Returns the ordinates of `data`. Element 0 is the ordinate j = 1.

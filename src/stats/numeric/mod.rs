@@ -40,7 +40,7 @@ pub(crate) use low_ordinates::LowOrdinates;
 pub(crate) use minimise::*;
 pub(crate) use polynomial::*;
 pub(crate) use precision::{SearchProbe, Shift, probe_direction};
-pub(crate) use table_cache::shared;
 pub(crate) use stream::{Stream, flip_signs};
+pub(crate) use table_cache::shared;
 pub(crate) use vector::*;
 pub(crate) use wide_search::{Ending, minimise_widely};

@@ -43,9 +43,9 @@ where
 {
     let mut hasher = DefaultHasher::new();
     (TypeId::of::<(K, T)>(), &key).hash(&mut hasher);
-    let (place, is_spared) = (hasher.finish(), size < TURNOVER);
+    let (hash, is_spared) = (hasher.finish(), size < TURNOVER);
     let find = |cache: &TableCache| {
-        let entry = cache.entries.get(&place).filter(|own| own.key.downcast_ref() == Some(&key))?;
+        let entry = cache.entries.get(&hash).filter(|entry| entry.key.downcast_ref() == Some(&key))?;
         if is_spared && !entry.is_spared.load(Relaxed) {
             entry.is_spared.store(true, Relaxed);
         }
@@ -61,8 +61,9 @@ where
     let table = Arc::new(make());
     let mut cache = write();
     find(&cache).unwrap_or_else(|| {
-        let entry = CachedTable { key: Box::new(key), table: table.clone(), is_spared: is_spared.into() };
-        cache.entries.insert(place, entry);
+        let entry =
+            CachedTable { key: Box::new(key), table: table.clone(), is_spared: is_spared.into() };
+        cache.entries.insert(hash, entry);
         table
     })
 }

@@ -6,7 +6,7 @@
 //! spacing from that bound. Brent's method then refines each bracket, to a precision that is
 //! proportional to the distance from zero or the nearer bound.
 
-use super::minimise::{MinimumBracket, Minimum};
+use super::minimise::{Minimum, MinimumBracket};
 use super::precision::probed_minimum;
 
 /// The number of evenly spaced points.
@@ -69,7 +69,8 @@ pub(crate) fn minimise_widely<E>(
     let mut best = if ends[1].value < ends[0].value { ends[1] } else { ends[0] };
     for &[left, middle, right] in points.array_windows() {
         if middle.value < left.value && middle.value <= right.value {
-            let found = refine(&mut objective, MinimumBracket::new(left, middle, right), [lower, upper])?;
+            let found =
+                refine(&mut objective, MinimumBracket::new(left, middle, right), [lower, upper])?;
             best = if found.value < best.value { found } else { best };
         }
     }

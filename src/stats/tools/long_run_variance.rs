@@ -37,7 +37,8 @@ pub(crate) fn automatic_lags(score: &[f64]) -> usize {
     let pilot = bartlett_lags(None, n).unwrap_or(n - 1);
     let products = &products_to_lag(score, pilot)[..=pilot];
     let zeroth_moment = 2.0 * products.iter().sum::<f64>() - products[0];
-    let first_moment: f64 = products.iter().zip(0..).map(|(product, lag)| 2.0 * product * f64::from(lag)).sum();
+    let first_moment: f64 =
+        products.iter().zip(0..).map(|(product, lag)| 2.0 * product * f64::from(lag)).sum();
     exact_floor(1.1447 * libm::cbrt((first_moment / zeroth_moment).powi(2) * n as f64)).min(n / 4)
 }
 
@@ -81,9 +82,14 @@ pub(crate) fn andrews_bandwidth(scores: &[Vec<f64>], with_constant: bool) -> f64
         add_scaled(&mut shocks, -rho, &lagged);
         let gap = (1.0 - rho).abs().max(1e-8);
         let weight = (sum_of_squares(&shocks) / largest / (gap * gap)).powi(2);
-        (numerator, denominator) = (numerator + 4.0 * rho * rho * weight / gap.powi(4), denominator + weight);
+        (numerator, denominator) =
+            (numerator + 4.0 * rho * rho * weight / gap.powi(4), denominator + weight);
     }
-    if denominator > 0.0 { 1.3221 * libm::pow(numerator / denominator * n as f64, 0.2) } else { 0.0 }
+    if denominator > 0.0 {
+        1.3221 * libm::pow(numerator / denominator * n as f64, 0.2)
+    } else {
+        0.0
+    }
 }
 
 /// Returns the matrix Σ_j k(j/bandwidth)·Σ_t s_t·s′_{t−j} over all lags j, where

@@ -72,7 +72,8 @@ pub(crate) fn lasting_correlation(values: &[f64], first: usize) -> f64 {
         return 0.0;
     }
     let products = products_to_lag(values, last);
-    let earlier: f64 = products[1..first].iter().map(|product| 2.0 * (product / products[0]).abs()).sum();
+    let earlier: f64 =
+        products[1..first].iter().map(|product| 2.0 * (product / products[0]).abs()).sum();
     sum(&products[first..=last]) / products[0] * (n as f64 / LASTING_LAGS as f64).sqrt()
         / (1.0 + earlier)
 }

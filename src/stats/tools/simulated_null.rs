@@ -100,8 +100,10 @@ impl<D: NullDesign> SimulatedNull<D> {
 
     /// The test that rejects when the statistic is large, for a `d` from −0.5 to 1.5.
     pub(crate) fn test(&self, d: f64, statistic: f64) -> Result<TabulatedTest> {
-        let (tenths, reps) = ((d * ORDERS_PER_UNIT).clamp(LOWEST.into(), HIGHEST.into()), self.reps);
-        let (below, above) = (self.draws(tenths.floor() as i32)?, self.draws(tenths.ceil() as i32)?);
+        let (tenths, reps) =
+            ((d * ORDERS_PER_UNIT).clamp(LOWEST.into(), HIGHEST.into()), self.reps);
+        let (below, above) =
+            (self.draws(tenths.floor() as i32)?, self.draws(tenths.ceil() as i32)?);
         let share = tenths - tenths.floor();
         let ranked = |rank: usize| below[rank] + share * (above[rank] - below[rank]);
 

@@ -27,10 +27,11 @@ pub(crate) fn noise_variance(d: f64) -> f64 {
 /// ones. Returns the prediction errors of each column, and their standard deviations √v_t.
 pub(crate) fn noise_innovations(d: f64, columns: &[&[f64]]) -> (Vec<Vec<f64>>, Vec<f64>) {
     let n = columns[0].len();
-    let (NoiseScales { before, after }, differencer) = (NoiseScales::new(d, n), Differencer::unshared(d, n));
+    let (NoiseScales { before, after }, differencer) =
+        (NoiseScales::new(d, n), Differencer::unshared(d, n));
     let errors = |column: &&[f64]| {
         let mut values: Vec<f64> =
-            column.iter().zip(&after).map(|(own, scale)| own / scale).collect();
+            column.iter().zip(&after).map(|(value, scale)| value / scale).collect();
         differencer.apply(&mut values);
         values.iter_mut().zip(&after).for_each(|(value, scale)| *value *= scale);
         values

@@ -1,7 +1,13 @@
-//! Whether the verdict of a Dickey–Fuller test holds for the data at hand.
+//! Checks of the assumptions behind a Dickey–Fuller test that has been run. The script functions
+//! for unit roots and cointegration call them, and show their warnings with the result.
+//!
+//! Most checks take a *second look*: they repeat the test with more lags, or on bootstrap random
+//! walks with the variances of the data, and warn if that second p-value changes the verdict. A
+//! p-value earns a *star* in a table if it is below 0.1, 0.05 or 0.01. The thresholds are tuned by
+//! simulation, in `pipelines/validation/warnings.pipe`.
 
 use super::adf::UnitRootTest;
-use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::caution::Caution;
 use crate::stats::numeric::{
     LEVELS, centered, chi_squared_tail, differences, multiplied, sum_of_squares,
@@ -42,7 +48,7 @@ pub(crate) fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
     Some(Warning::new(Caution::Asymptotics, message).hint("go by `.critical_values`"))
 }
 
-/// A test of a unit root that has been run.
+/// A test of a unit root that has been run on the series `y`, with what its checks need.
 pub(crate) struct UnitRootChecks<'a> {
     pub(crate) y: &'a [f64],
     pub(crate) trend: Trend,
@@ -50,7 +56,7 @@ pub(crate) struct UnitRootChecks<'a> {
     pub(crate) lags: usize,
     pub(crate) statistic: f64,
     pub(crate) p_value: f64,
-    /// What to do about a variance that changes.
+    /// The advice to give if the variance changes.
     pub(crate) for_variance: &'static str,
 }
 
@@ -79,17 +85,19 @@ impl<'a> UnitRootChecks<'a> {
         self.other_lags(-1.0, look)
     }
 
-    /// The same for a test with breaks, which blur the signs of autocorrelation and make the modified
-    /// AIC too sparing. `run` gives the p-value and the lags for a rule.
+    /// Warns if the regression of a test with breaks leaves autocorrelation, and more lags change
+    /// the verdict. Breaks blur the signs of autocorrelation and make the modified AIC too sparing,
+    /// so longer regressions are tried too. `run` gives the p-value and the lags for a rule.
     pub(crate) fn dynamics_with_breaks(
         &self,
         run: impl Fn(LagOrder) -> Result<(f64, usize)>,
     ) -> Option<Warning> {
-        let largest = |more: &[usize]| {
-            let chosen = run(LagOrder::Maic)?;
-            let longer = |more| run(LagOrder::Count(chosen.1.max(self.lags) + more)).ok();
-            let larger = |a: (f64, usize), b: (f64, usize)| if b.0 > a.0 { b } else { a };
-            Ok(more.iter().filter_map(longer).fold(chosen, larger))
+        // The largest p-value, with its lags, from the modified AIC and from `extra` lags beyond it.
+        let largest = |extra: &[usize]| {
+            let chosen @ (_, chosen_lags) = run(LagOrder::Maic)?;
+            let longer = |extra| run(LagOrder::Count(chosen_lags.max(self.lags) + extra)).ok();
+            let larger = |a @ (p_a, _): (f64, usize), b @ (p_b, _)| if p_b > p_a { b } else { a };
+            Ok(extra.iter().filter_map(longer).fold(chosen, larger))
         };
         if !self.has_moving_average() {
             let described =
@@ -113,15 +121,16 @@ impl<'a> UnitRootChecks<'a> {
         is_starred(self.p_value) && first < -0.3 && second < 0.6 * first * first
     }
 
-    /// `look` gives a second p-value, its lags in words, and its call. It is taken if the t ratios of
-    /// the next two lags sum to less than `suspect`.
+    /// Warns if the regression leaves autocorrelation, and other lags change the verdict. `look`
+    /// gives their p-value, those lags in words, and the option that asks for them. It is called if
+    /// the further lags are jointly significant, or the next two t ratios sum to less than `suspect`.
     fn other_lags(
         &self,
         suspect: f64,
         look: impl FnOnce() -> Result<(f64, String, String)>,
     ) -> Option<Warning> {
         let levels = detrended(self.y, self.trend).ok()?;
-        let ratios = Autoregression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
+        let ratios = DickeyFullerRegression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
         let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
         // Negative autocorrelation is what makes these tests reject too often.
         let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < suspect;
@@ -153,9 +162,9 @@ impl<'a> UnitRootChecks<'a> {
         redraw.check(draws, plan, statistic)
     }
 
-    /// The same for a slow test whose p-value is exact under a constant variance. It draws only if
-    /// the variance moves, and then short walks whose steps each stand for several of the data's.
-    /// `p_value` runs the test without lags.
+    /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a constant
+    /// variance. It draws only if the variance changes, and then draws short walks whose steps each
+    /// stand for several of the data's. `p_value` runs the test without lags.
     pub(crate) fn variance_in_brief(
         &self,
         p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
@@ -180,7 +189,7 @@ impl<'a> UnitRootChecks<'a> {
         })
     }
 
-    /// What an autoregression leaves of the changes, after a first shock of zero.
+    /// Returns the residuals of an autoregression of the changes, after a first shock of zero.
     fn shocks(&self) -> Option<Vec<f64>> {
         let changes = centered(&differences(self.y));
         let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;

@@ -1,5 +1,9 @@
-//! The limit of the KPSS statistic: Σ_i w_i²·Q_i, where w_i is the share of the sample in regime i
-//! and the Q_i are independent integrals of a squared Brownian bridge (Busetti and Harvey, 2001).
+//! The asymptotic null distribution of the KPSS statistic, from which `kpss` takes its p-value.
+//!
+//! Breaks split the sample into *regimes*. The limit is Σ_i w_i²·Q_i, where w_i is the share of the
+//! sample in regime i, and the Q_i are independent integrals of a squared Brownian bridge, or
+//! Cramér–von Mises variables (Busetti and Harvey 2001). This file gives the Laplace transform of
+//! that sum, which [`QuadraticForm`] inverts.
 //!
 //! With z = √(2s), the Laplace transform E exp(−sQ) is D^(−1/2), where D = sinh(z)/z about a mean
 //! and D = 12·(2 + z·sinh z − 2·cosh z)/z⁴ about a line.
@@ -8,15 +12,15 @@ use std::f64::consts::{LN_2, PI};
 
 use crate::stats::numeric::{Complex, QuadraticForm, complex_exp, complex_ln, complex_sqrt};
 
-/// What is fitted within each regime.
+/// What is fitted within each regime, which decides the kind of Brownian bridge in the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Bridge {
+pub(super) enum BridgeKind {
     Mean,
     Line,
 }
 
-impl Bridge {
-    /// The mean and variance of Q, and the rate at which its tail decays.
+impl BridgeKind {
+    /// Returns the mean and the variance of Q, and the rate r at which its tail decays as exp(−r·x).
     fn shape(self) -> (f64, f64, f64) {
         match self {
             Self::Mean => (1.0 / 6.0, 1.0 / 45.0, PI * PI / 2.0),
@@ -24,8 +28,9 @@ impl Bridge {
         }
     }
 
-    /// ln E exp(−sQ), on the branch that is continuous in the upper half plane.
+    /// Returns ln E exp(−sQ), on the branch that is continuous in the upper half plane.
     fn log_transform(self, s: Complex) -> Complex {
+        // Near zero the closed form loses its digits, and the first two cumulants are enough.
         if s.norm_sqr() < 1e-6 {
             let (mean, variance, _) = self.shape();
             return s * (s * (variance / 2.0) - mean);
@@ -46,9 +51,9 @@ impl Bridge {
     }
 }
 
-/// The distribution for regimes of these lengths, which are all positive.
+/// Returns the limit distribution for regimes of these lengths, which are all positive.
 pub(super) fn limit(
-    bridge: Bridge,
+    bridge: BridgeKind,
     lengths: &[usize],
 ) -> QuadraticForm<impl Fn(Complex) -> Complex + use<>> {
     let n = lengths.iter().sum::<usize>() as f64;

@@ -1,27 +1,57 @@
-//! The DF-GLS test of Elliott, Rothenberg and Stock (1996): a Dickey–Fuller regression without
-//! deterministic terms, on data whose trend was fitted after quasi-differencing at 1 − c/n,
-//! with c = 7 for a constant and 13.5 for a linear trend.
+//! The DF-GLS test of a unit root (Elliott, Rothenberg and Stock 1996), and its detrending by
+//! generalised least squares (GLS), which `ng_perron` uses too.
 //!
-//! Lags are chosen on data detrended by OLS, as Perron and Qu (2007) advise.
+//! The trend is fitted to the *quasi-differences* y_t − (1 − c/n)·y_{t−1}, with c = 7 for a constant
+//! and 13.5 for a linear trend. The statistic is the t ratio of a Dickey–Fuller regression without
+//! deterministic terms, on the data less that trend. Lags are chosen on data detrended by ordinary
+//! least squares, as Perron and Qu (2007) advise.
 
 use super::adf::{AdfOptions, UnitRootTest};
-use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use crate::stats::numeric::{add_scaled, multiplied};
 use crate::stats::tools::least_squares::{Basis, trend_columns};
 use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length};
 use crate::stats::{Error, Result, Trend};
 
-/// The DF-GLS test of a unit root against stationarity about a constant or a linear trend.
+/// Runs the DF-GLS test: a Dickey–Fuller test after detrending by generalised least squares, which
+/// has more power than [`adf`](super::adf()).
+///
+/// The null hypothesis is a unit root. The alternative is that the series is stationary about a
+/// constant or a linear trend, as `options.trend` says.
+///
+/// # Errors
+///
+/// Fails if the trend is [`Trend::None`], or the data are too few, not finite or fitted exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, df_gls};
+///
+/// let mut noise = arfima(500, &Default::default())?;
+/// noise[0] = 0.0; // The test has most power for a series that starts near its mean.
+/// assert!(df_gls(&noise, &Default::default())?.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Elliott, Rothenberg and Stock (1996), "Efficient tests for an autoregressive unit root",
+/// *Econometrica* 64, 813–836.
 pub fn df_gls(y: &[f64], options: &AdfOptions) -> Result<UnitRootTest> {
     DfGlsPlan::new(y.len(), options)?.apply(y)
 }
 
+/// GLS detrending, prepared for one sample size and one kind of trend.
 pub(super) struct GlsDetrending {
     trend: Trend,
+    /// The constant c of the local alternative: 7 or 13.5.
     pub(super) noncentrality: f64,
+    /// The coefficient 1 − c/n of the quasi-differences.
     root: f64,
-    /// The deterministic terms, and the basis of their quasi-differences.
+    /// The regressors of the deterministic terms.
     columns: Vec<Vec<f64>>,
+    /// The least-squares basis of the quasi-differences of the `columns`.
     basis: Basis,
 }
 
@@ -42,7 +72,7 @@ impl GlsDetrending {
         Ok(Self { trend, noncentrality, root, columns, basis: Basis::new(&filtered)? })
     }
 
-    /// The detrended series, and the lags for its regression.
+    /// Returns the detrended series, and the number of lags for its Dickey–Fuller regression.
     pub(super) fn apply(
         &self,
         y: &[f64],
@@ -50,7 +80,7 @@ impl GlsDetrending {
         max_lags: Option<usize>,
     ) -> Result<(Vec<f64>, usize)> {
         let mut levels = detrended(y, self.trend)?;
-        let lags = Autoregression::new(y, &levels, Trend::None).choose_lags(lags, max_lags)?;
+        let lags = DickeyFullerRegression::new(y, &levels, Trend::None).choose_lags(lags, max_lags)?;
         let fit = self.basis.fit(&multiplied(&levels, &[self.root]));
         for (column, coefficient) in self.columns.iter().zip(fit.coefficients) {
             add_scaled(&mut levels, -coefficient, column);
@@ -59,9 +89,11 @@ impl GlsDetrending {
     }
 }
 
+/// [`df_gls`], prepared for one sample size and one set of options.
 pub(crate) struct DfGlsPlan {
     options: AdfOptions,
     detrending: GlsDetrending,
+    /// The null distribution for this sample size, from a stored table.
     null: Distribution,
 }
 
@@ -74,7 +106,7 @@ impl DfGlsPlan {
 
     pub(crate) fn apply(&self, y: &[f64]) -> Result<UnitRootTest> {
         let (levels, lags) = self.detrending.apply(y, self.options.lags, self.options.max_lags)?;
-        let regression = Autoregression::new(y, &levels, Trend::None);
+        let regression = DickeyFullerRegression::new(y, &levels, Trend::None);
         let test = self.null.left_test(regression.t_ratio(lags)?);
         Ok(UnitRootTest::tabulated(test, lags, regression.rows(lags)))
     }

@@ -1,11 +1,16 @@
-//! The fractional unit root tests of Chang and Perron (2017): detrend in levels, take first
-//! differences, and compute the score √(T/ω²)·Σ_k r_k/k from their T ARMA residuals.
+//! The tests of Chang and Perron (2017) that the order of integration d is 1, about a trend that may
+//! break. Theorems, equations and remarks are numbered as in that paper.
+//!
+//! The test detrends the series in levels, takes first differences (*changes*), and fits an ARMA
+//! model to them. The statistic is the score √(T/ω²)·Σ_k r_k/k, where r_k are the autocorrelations of
+//! the T residuals, and ω² makes it standard normal. The *position* of a break is the number of
+//! observations before it. A *plan* is a method prepared for one sample size and set of options.
 
 use std::f64::consts::PI;
 
 use crate::caution::Caution;
 use crate::stats::breaks::{BreaksPlan, Detail, TrendBreakPlan, fit_trend};
-use crate::stats::memory::{Score, ScoreChecks, ScorePlan};
+use crate::stats::memory::{ScoreTest, ScoreChecks, ScorePlan};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
@@ -16,6 +21,7 @@ use crate::stats::{
     Inference, Result, TrendBreakOptions, Warning, options,
 };
 
+/// The significance level at which the pre-test must find a break for one to be fitted.
 const PRETEST_LEVEL: f64 = 0.05;
 const FEWEST_OBSERVATIONS: usize = 8;
 
@@ -23,11 +29,11 @@ const FEWEST_OBSERVATIONS: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum FractionalUnitRootMethod {
-    /// Fits none: theorem 2, or theorem 1 for [`Change::Mean`].
+    /// Fits no break: theorem 2 of Chang and Perron (2017), or theorem 1 for [`Change::Mean`].
     None,
-    /// Dates it by least squares in levels.
+    /// Dates the break by least squares in levels.
     Static,
-    /// Dates it by the regression with a lagged dependent variable, equation 10.
+    /// Dates the break by the regression with a lagged dependent variable, the paper's equation 10.
     Dynamic,
     /// Cuts out a window around the static date, and fits a change of slope at the splice.
     Trimmed,
@@ -52,7 +58,7 @@ options! {
         method: FractionalUnitRootMethod = FractionalUnitRootMethod::Trimmed,
         /// The positions of known breaks, which replace `method` and `pretest`.
         at: Option<Vec<usize>> = None,
-        /// The even number of observations that trimming removes.
+        /// The even number of observations around the break that the trimmed method cuts out.
         window: usize = 6,
         /// The share of the sample at each end that has no break, or a count.
         trim: f64 = 0.15,
@@ -87,9 +93,9 @@ pub struct FractionalUnitRoot {
     pub p_value: f64,
     /// The number of observations up to each break, in the series as given.
     pub positions: Vec<usize>,
-    /// The coefficients of 1 − φ_1·L − … .
+    /// The autoregressive coefficients φ, of 1 − φ_1·L − … .
     pub ar: Vec<f64>,
-    /// The coefficients of 1 + θ_1·L + … .
+    /// The moving-average coefficients θ, of 1 + θ_1·L + … .
     pub ma: Vec<f64>,
     /// The standard errors under the null of `ar`, and then of `ma`.
     pub std_errors: Vec<f64>,
@@ -99,7 +105,32 @@ pub struct FractionalUnitRoot {
     pub warnings: Vec<Warning>,
 }
 
-/// Tests d = 1 against fractional alternatives, allowing for a break under both.
+/// Tests a unit root against fractional alternatives, allowing for a break in trend under both.
+///
+/// The null hypothesis is that the order of integration d is 1. The alternative is d < 1, unless
+/// `options.alternative` says otherwise. By default the slope of a linear trend may change once, at
+/// an unknown date.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, the data are too few, not finite or an exact trend, or the
+/// ARMA model cannot be fitted.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, frac_diff, fractional_unit_root};
+///
+/// let noise = arfima(500, &Default::default())?;
+/// let series = frac_diff(&noise, -0.6)?; // Nonstationary, but of order 0.6 and not 1.
+/// assert!(fractional_unit_root(&series, &Default::default())?.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Chang and Perron (2017), "Fractional unit root tests allowing for a structural change in trend
+/// under both the null and alternative hypotheses", *Econometrics* 5, article 5.
 pub fn fractional_unit_root(
     data: &[f64],
     options: &FractionalUnitRootOptions,
@@ -107,10 +138,12 @@ pub fn fractional_unit_root(
     FractionalUnitRootPlan::new(data.len(), options)?.test(data, options.seed)
 }
 
+/// [`fractional_unit_root`], prepared for one sample size and one set of options.
 pub(crate) struct FractionalUnitRootPlan {
     options: FractionalUnitRootOptions,
+    /// The test of whether the trend breaks at all, if the options ask for one.
     pretest: Option<TrendBreakPlan>,
-    /// `None` if no break is fitted.
+    /// The fit of the broken trend, or `None` if no break is fitted.
     dating: Option<BreaksPlan>,
     score: ScorePlan,
 }
@@ -140,7 +173,7 @@ impl FractionalUnitRootPlan {
                 return Err(Error::invalid("ar_fit", message));
             }
         };
-        let changes = n - 1 - if options.trims() { options.window } else { 0 };
+        let changes = n - 1 - if options.cuts_out_window() { options.window } else { 0 };
         Ok(Self {
             options: options.clone(),
             pretest,
@@ -149,7 +182,7 @@ impl FractionalUnitRootPlan {
         })
     }
 
-    /// The test with the inference that the options name.
+    /// Runs the test, with an asymptotic or a bootstrap p-value as the options say.
     pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<FractionalUnitRoot> {
         let mut test = self.apply(data)?;
         let (n, options) = (data.len(), &self.options);
@@ -162,7 +195,8 @@ impl FractionalUnitRootPlan {
         Ok(test)
     }
 
-    /// A warning if the verdict depends on the short-run dynamics, the variance or the limit.
+    /// Warns if the verdict of `test` depends on a break at the edge of the search, on short-run
+    /// dynamics, on a changing variance or on the asymptotic approximation.
     pub(crate) fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
         let (n, options) = (data.len(), &self.options);
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
@@ -170,8 +204,8 @@ impl FractionalUnitRootPlan {
         let (values, alternative) = (&null.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
         let checks =
-            ScoreChecks { values, orders, alternative, p_value, score: statistic, share: 1.0 };
-        let wider = |trim| {
+            ScoreChecks { values, orders, alternative, p_value, score: statistic, handicap_share: 1.0 };
+        let p_value_at_trim = |trim| {
             Ok(Self::new(n, &FractionalUnitRootOptions { trim, ..options.clone() })?
                 .apply(data)?
                 .p_value)
@@ -179,7 +213,7 @@ impl FractionalUnitRootPlan {
         let redraw = Redraw { statistic, p_value, alternative, remedy: USE_BOOTSTRAP };
         let draws =
             || (options.inference != Inference::Bootstrap).then(|| self.draws(data, &null, test));
-        edge_that_matters(&test.warnings, p_value, wider)
+        edge_that_matters(&test.warnings, p_value, p_value_at_trim)
             .or_else(|| checks.dynamics())
             .or_else(|| redraw.check(draws, || Self::new(n, options), Self::statistic))
     }
@@ -188,35 +222,38 @@ impl FractionalUnitRootPlan {
         Ok(self.apply(data)?.statistic)
     }
 
-    /// Series with a unit root, and with the trend and the dynamics that `test` fitted. What was cut
-    /// out around the break is the same in each, so that a shift in level stays.
-    fn draws(&self, data: &[f64], null: &Detrended, test: &FractionalUnitRoot) -> Wild {
+    /// Makes a wild bootstrap of series with a unit root, and with the trend and the dynamics that
+    /// `test` fitted. The window cut out around the break gets changes of zero, so that a shift in
+    /// level there stays the same in every draw.
+    fn draws(&self, data: &[f64], null: &DetrendedChanges, test: &FractionalUnitRoot) -> Wild {
         let mut changes = null.changes.clone();
-        let before = null
+        let window_start = null
             .positions
             .first()
             .map_or(0, |position| position.saturating_sub(self.options.window / 2 + 1));
-        let before = before.min(changes.len());
-        changes.splice(before..before, vec![0.0; data.len() - 1 - changes.len()]);
+        let window_start = window_start.min(changes.len());
+        changes.splice(window_start..window_start, vec![0.0; data.len() - 1 - changes.len()]);
         changes.insert(0, 0.0);
         Wild::new(&changes, 1.0, &test.ar, &negated(&test.ma)).around_trend_of(data)
     }
 
-    fn detrended(&self, data: &[f64]) -> Result<Detrended> {
+    /// Runs any pre-test, removes the trend, and takes first differences.
+    fn detrended(&self, data: &[f64]) -> Result<DetrendedChanges> {
         check_random(data)?;
         let pretest = self.pretest.as_ref().map(|plan| plan.test(data, 0)).transpose()?;
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
-                let detail = if self.options.trims() { Detail::Dates } else { Detail::Residuals };
+                let detail = if self.options.cuts_out_window() { Detail::Dates } else { Detail::Residuals };
                 around_breaks(data, plan.apply_for(detail, data)?, &self.options)
             }
             _ => without_break(data, self.options.change),
         };
         check_residuals(&null.changes, data, "a broken trend")?;
-        Ok(Detrended { pretest_p_value, ..null })
+        Ok(DetrendedChanges { pretest_p_value, ..null })
     }
 
+    /// Runs the test with its asymptotic p-value, whatever the options say.
     fn apply(&self, data: &[f64]) -> Result<FractionalUnitRoot> {
         let null = self.detrended(data)?;
         let mut test = match self.options.ar_fit {
@@ -238,15 +275,17 @@ impl FractionalUnitRootPlan {
 }
 
 impl FractionalUnitRootOptions {
-    fn trims(&self) -> bool {
+    /// Whether a window of observations is cut out around an estimated break.
+    fn cuts_out_window(&self) -> bool {
         self.at.is_none() && self.method == FractionalUnitRootMethod::Trimmed
     }
 }
 
+/// Refuses a window that is odd, empty or more than half of the sample, if one is cut out.
 fn check_window(n: usize, options: &FractionalUnitRootOptions) -> Result<()> {
     let window = options.window;
     let wanted = match window {
-        _ if !options.trims() => return Ok(()),
+        _ if !options.cuts_out_window() => return Ok(()),
         _ if window == 0 || window % 2 == 1 => "an even number, 2 or more".to_owned(),
         _ if window > n / 2 => format!("at most half of the {n} observations"),
         _ => return Ok(()),
@@ -254,6 +293,7 @@ fn check_window(n: usize, options: &FractionalUnitRootOptions) -> Result<()> {
     Err(Error::invalid("window", format!("`window` must be {wanted}, but is {window}")))
 }
 
+/// Prepares the pre-test for a break in trend, or returns `None` if there is to be none.
 fn pretest(n: usize, options: &FractionalUnitRootOptions) -> Result<Option<TrendBreakPlan>> {
     if !options.pretest || options.at.is_some() {
         return Ok(None);
@@ -270,31 +310,35 @@ fn pretest(n: usize, options: &FractionalUnitRootOptions) -> Result<Option<Trend
 }
 
 /// The differences of the detrended series, which have short memory under the null.
-struct Detrended {
+struct DetrendedChanges {
     changes: Vec<f64>,
+    /// The positions of the breaks that were fitted.
     positions: Vec<usize>,
     pretest_p_value: Option<f64>,
     warnings: Vec<Warning>,
 }
 
-fn without_break(data: &[f64], change: Change) -> Detrended {
+/// Differences the data, and removes the mean that a linear trend leaves in the differences.
+fn without_break(data: &[f64], change: Change) -> DetrendedChanges {
     let changes = differences(data);
     let changes = if change == Change::Mean { changes } else { centered(&changes) };
-    Detrended { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
+    DetrendedChanges { changes, positions: Vec::new(), pretest_p_value: None, warnings: Vec::new() }
 }
 
-fn around_breaks(data: &[f64], fit: BreakFit, options: &FractionalUnitRootOptions) -> Detrended {
-    let changes = if options.trims() {
+/// Differences the data less the broken trend of `fit`, or less one refitted without a window.
+fn around_breaks(data: &[f64], fit: BreakFit, options: &FractionalUnitRootOptions) -> DetrendedChanges {
+    let changes = if options.cuts_out_window() {
         spliced_changes(data, fit.positions[0], options.window)
     } else {
         differences(&fit.residuals)
     };
     let mut warnings = fit.warnings;
     warnings.extend(size_warning(options));
-    Detrended { changes, positions: fit.positions, pretest_p_value: None, warnings }
+    DetrendedChanges { changes, positions: fit.positions, pretest_p_value: None, warnings }
 }
 
-/// Removes the window around `position`, and shifts what follows so that the two parts meet.
+/// Removes `window` observations around `position`, and shifts what follows so that the two parts
+/// meet. Returns the differences of the result, less a trend whose slope changes at the join.
 fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
     let last_before = position.saturating_sub(window / 2);
     let first_after = position + window / 2;
@@ -312,13 +356,14 @@ fn spliced_changes(data: &[f64], position: usize, window: usize) -> Vec<f64> {
     differences(&fit_trend(spliced, total, Change::Slope, &[last_before]).residuals)
 }
 
+/// Warns of the models and methods with which an estimated break makes the test reject too often.
 fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
     let message = match options.change {
         _ if options.at.is_some() => return None,
         Change::Mean | Change::Level => {
             "a shift in level cannot be dated under a unit root, and trying makes the test reject too often; `method: \"none\"` holds its level"
         }
-        Change::Both if !options.trims() => {
+        Change::Both if !options.cuts_out_window() => {
             "with `change: \"both\"` this method rejects too often; `method: \"trimmed\"` holds its level better"
         }
         _ => return None,
@@ -326,8 +371,10 @@ fn size_warning(options: &FractionalUnitRootOptions) -> Option<Warning> {
     Some(Warning::new(Caution::OutsideTheory, message))
 }
 
-/// The score of the AR(1) residuals, over the ω of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
-fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<Score> {
+/// Computes the score from the residuals of an AR(1) whose coefficient φ is the first
+/// autocorrelation of the `changes`. `white_noise` is the test without ARMA terms, whose ω² = π²/6
+/// is replaced by that of section 4: ω² = π²/6 − (1 − φ²)·(ln(1 − φ)/φ)².
+fn yule_walker_score(changes: &[f64], white_noise: &ScorePlan) -> Result<ScoreTest> {
     let phi = dot(changes, &changes[1..]) / sum_of_squares(changes);
     let mut test = white_noise.apply(multiplied(changes, &[phi]))?;
     let overlap = if phi == 0.0 { 1.0 } else { libm::log1p(-phi) / phi };

@@ -1,12 +1,15 @@
-//! The M tests of Ng and Perron (2001), on y_0, …, y_T detrended as for DF-GLS. With
-//! κ = Σ y²_{t−1}/T² and the autoregressive long-run variance s² = σ²/(1 − Σ c_j)²,
+//! The four M tests of a unit root of Ng and Perron (2001), with simulated p-values.
+//!
+//! They use the series y_0, …, y_T once it is detrended by generalised least squares, as for the
+//! DF-GLS test. Let κ = Σ y²_{t−1}/T², and let s² = σ²/(1 − Σ c_j)² be the long-run variance from a
+//! Dickey–Fuller regression with error variance σ² and coefficients c_j on its lags. Then
 //!
 //! MZα = (y_T²/T − s²)/(2κ), MSB = √(κ/s²), MZt = MZα·MSB, and MPT = (c²κ + c′·y_T²/T)/s²,
 //!
-//! where c′ is c = 7 for a constant, and 1 + c = 14.5 for a linear trend.
+//! where c = c′ = 7 for a constant, and c = 13.5 and c′ = 1 + c for a linear trend.
 
 use super::df_gls::GlsDetrending;
-use super::dickey_fuller::{Autoregression, LagOrder};
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder};
 use crate::stats::numeric::{Stream, sum_of_squares};
 use crate::stats::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
 use crate::stats::{Result, TabulatedTest, Trend, options};
@@ -18,7 +21,7 @@ options! {
         trend: Trend = Trend::Constant,
         /// The number of lagged differences in the long-run variance, or how to choose it.
         lags: LagOrder = LagOrder::Maic,
-        /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize> = None,
     }
 }
@@ -27,43 +30,71 @@ options! {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct NgPerron {
-    /// The coefficient form.
+    /// MZα, the modified Phillips–Perron test of the autoregressive coefficient.
     pub mza: TabulatedTest,
-    /// The t form.
+    /// MZt, the modified Phillips–Perron t test.
     pub mzt: TabulatedTest,
-    /// The modified Sargan–Bhargava test.
+    /// MSB, the modified Sargan–Bhargava test.
     pub msb: TabulatedTest,
-    /// The modified point-optimal test.
+    /// MPT, the modified point-optimal test.
     pub mpt: TabulatedTest,
     /// The lags used.
     pub lags: usize,
 }
 
-/// The four M tests of a unit root against stationarity about a constant or a linear trend.
+/// Runs the four M tests of Ng and Perron, which hold their level better than the Phillips–Perron
+/// test when the differences have a negative moving-average root.
+///
+/// The null hypothesis is a unit root. The alternative is that the series is stationary about a
+/// constant or a linear trend, as `options.trend` says.
+///
+/// # Errors
+///
+/// Fails if the trend is [`Trend::None`], or the data are too few, not finite or fitted exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{LagOrder, NgPerronOptions, arfima, ng_perron};
+///
+/// let mut noise = arfima(100, &Default::default())?;
+/// noise[0] = 0.0; // The tests have most power for a series that starts near its mean.
+/// let mut options = NgPerronOptions::default();
+/// options.lags = LagOrder::Count(0);
+/// assert!(ng_perron(&noise, &options)?.mzt.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Ng and Perron (2001), "Lag length selection and the construction of unit root tests with good
+/// size and power", *Econometrica* 69, 1519–1554.
 pub fn ng_perron(y: &[f64], options: &NgPerronOptions) -> Result<NgPerron> {
     NgPerronPlan::new(y.len(), options)?.apply(y)
 }
 
+/// [`ng_perron`], prepared for one sample size and one set of options.
 pub(crate) struct NgPerronPlan {
     options: NgPerronOptions,
     detrending: GlsDetrending,
-    nulls: [SimulatedNull<WalkNull>; 4],
+    /// The null distributions of MZα, MZt, MSB and MPT, each simulated when it is first needed.
+    nulls: [SimulatedNull<MStatisticNull>; 4],
 }
 
 impl NgPerronPlan {
     pub(crate) fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
         let (trend, detrending) = (options.trend, GlsDetrending::new(n, options.trend)?);
-        let null = |which| SimulatedNull::new(WalkNull { n: shortened(n, n), trend, which });
+        let null = |index| SimulatedNull::new(MStatisticNull { n: shortened(n, n), trend, index });
         Ok(Self { options: options.clone(), detrending, nulls: std::array::from_fn(null) })
     }
 
     pub(crate) fn apply(&self, y: &[f64]) -> Result<NgPerron> {
-        let (found, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
-        let test = |which: usize| self.nulls[which].left_test(found[which]);
+        let (statistics, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
+        let test = |index: usize| self.nulls[index].left_test(statistics[index]);
         Ok(NgPerron { mza: test(0)?, mzt: test(1)?, msb: test(2)?, mpt: test(3)?, lags })
     }
 
-    /// MZα, MZt, MSB and MPT, and the lags.
+    /// Returns the statistics MZα, MZt, MSB and MPT in that order, and the number of lags used.
     pub(crate) fn statistics(
         &self,
         y: &[f64],
@@ -71,32 +102,36 @@ impl NgPerronPlan {
         max_lags: Option<usize>,
     ) -> Result<([f64; 4], usize)> {
         let (levels, lags) = self.detrending.apply(y, lags, max_lags)?;
-        let long_run = Autoregression::new(y, &levels, Trend::None).long_run_variance(lags)?;
+        let long_run = DickeyFullerRegression::new(y, &levels, Trend::None).long_run_variance(lags)?;
         let last = levels.len() - 1;
-        let spread = sum_of_squares(&levels[..last]) / (last as f64).powi(2) / long_run;
-        let end = levels[last].powi(2) / last as f64 / long_run;
+        // κ/s² and y_T²/(T·s²).
+        let scaled_kappa = sum_of_squares(&levels[..last]) / (last as f64).powi(2) / long_run;
+        let scaled_end = levels[last].powi(2) / last as f64 / long_run;
         let (mza, msb, c) =
-            ((end - 1.0) / (2.0 * spread), spread.sqrt(), self.detrending.noncentrality);
-        let mpt = c * c * spread + (c + f64::from(self.options.trend == Trend::Linear)) * end;
+            ((scaled_end - 1.0) / (2.0 * scaled_kappa), scaled_kappa.sqrt(), self.detrending.noncentrality);
+        let mpt = c * c * scaled_kappa + (c + f64::from(self.options.trend == Trend::Linear)) * scaled_end;
         Ok(([mza, mza * msb, msb, mpt], lags))
     }
 }
 
-/// One of the statistics, without lags, of a Gaussian random walk.
+/// The null distribution of one M statistic: its value, without lags, for a Gaussian random walk.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct WalkNull {
+struct MStatisticNull {
     n: usize,
     trend: Trend,
-    which: usize,
+    /// The statistic's place in the order MZα, MZt, MSB, MPT.
+    index: usize,
 }
 
-impl NullDesign for WalkNull {
+impl NullDesign for MStatisticNull {
     fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let options = NgPerronOptions { trend: self.trend, ..Default::default() };
         let plan = NgPerronPlan::new(self.n, &options)?;
         Ok(move |stream: &mut Stream| {
             let walk = random_walk(stream, self.n);
-            Ok(-plan.statistics(&walk, LagOrder::Count(0), None)?.0[self.which])
+            let (statistics, _) = plan.statistics(&walk, LagOrder::Count(0), None)?;
+            // A simulated distribution rejects for large values, and these tests for small ones.
+            Ok(-statistics[self.index])
         })
     }
 }

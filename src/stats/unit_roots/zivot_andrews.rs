@@ -1,17 +1,19 @@
 //! The unit-root test of Zivot and Andrews (1992): the least Dickey–Fuller t ratio, over the dates
-//! of a step, a ramp or both added to a linear trend.
+//! of one break in a linear trend. The break adds a *step* (0 up to the break and 1 after it), a
+//! *ramp* (0 up to the break and then 1, 2, 3, …) or both to the regression. Its *position* is the
+//! number of observations before it.
 //!
 //! The regression without a break is fitted once. A break's regressors enter only through their
-//! products with its orthonormal columns, which are running sums from the end of the sample.
+//! products with that fit's orthonormal columns, which are running sums from the end of the sample.
 
-use super::dickey_fuller::{Autoregression, LagOrder, detrended};
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
 use super::lee_strazicich::least_on_edge;
 use crate::stats::numeric::{Candidates, add_scaled, dot};
 use crate::stats::tools::least_squares::RunningFit;
 use crate::stats::tools::quantiles::{self, Distribution, check_tabulated_length, tabulated_trim};
 use crate::stats::{Change, Error, Result, Trend, Warning, options};
 
-/// What is left of a sum of squares below this share of it is lost in rounding.
+/// A sum of squares that falls below this share of its first value is lost in rounding.
 const EXHAUSTED: f64 = 1e-11;
 
 options! {
@@ -21,7 +23,7 @@ options! {
         change: Change = Change::Level,
         /// The number of lagged differences, or how to choose it in the regression without a break.
         lags: LagOrder = LagOrder::Bic,
-        /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
         max_lags: Option<usize> = None,
         /// The share, from 0.05 to 0.25, or the number of observations at each end without a break.
         trim: f64 = 0.15,
@@ -34,7 +36,7 @@ options! {
 pub struct ZivotAndrews {
     /// The least t ratio.
     pub statistic: f64,
-    /// The probability of a smaller one under a unit root with no break; extrapolated below 0.001.
+    /// The probability of a smaller statistic under a unit root with no break; extrapolated below 0.001.
     pub p_value: f64,
     /// The critical values at 10%, 5% and 1%.
     pub critical_values: [f64; 3],
@@ -52,22 +54,53 @@ pub struct ZivotAndrews {
     pub warnings: Vec<Warning>,
 }
 
-/// The Zivot–Andrews test of a unit root against stationarity about a trend with one break.
+/// Runs the Zivot–Andrews test of a unit root, with one break at an unknown date.
+///
+/// The null hypothesis is a unit root with drift and no break. The alternative is that the series
+/// is stationary about a linear trend whose level, slope or both break once. The test also rejects
+/// too often for a unit root with a break, which [`lee_strazicich`](super::lee_strazicich()) allows.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, or the data are too few, not finite or fitted exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, zivot_andrews};
+///
+/// // White noise whose level shifts after observation 120 has no unit root.
+/// let mut series = arfima(200, &Default::default())?;
+/// series[120..].iter_mut().for_each(|value| *value += 10.0);
+/// let test = zivot_andrews(&series, &Default::default())?;
+/// assert!(test.p_value < 0.01);
+/// assert_eq!(test.position, 120);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Zivot and Andrews (1992), "Further evidence on the Great Crash, the oil-price shock, and the
+/// unit-root hypothesis", *Journal of Business & Economic Statistics* 10, 251–270.
 pub fn zivot_andrews(y: &[f64], options: &ZivotAndrewsOptions) -> Result<ZivotAndrews> {
     ZivotAndrewsPlan::new(y.len(), options)?.apply(y)
 }
 
+/// [`zivot_andrews`], prepared for one sample size and one set of options.
 pub(crate) struct ZivotAndrewsPlan {
     options: ZivotAndrewsOptions,
-    /// The regressors that the break adds.
-    used: &'static [usize],
+    /// The regressors that the break adds: [`STEP`], [`RAMP`] or both.
+    break_columns: &'static [usize],
+    /// The positions at which the break may lie.
     candidates: Candidates,
+    /// The null distribution for this sample size and trimming, from a stored table.
     null: Distribution,
 }
 
 impl ZivotAndrewsPlan {
     pub(crate) fn new(n: usize, options: &ZivotAndrewsOptions) -> Result<Self> {
-        let (model, used): (usize, &[usize]) = match options.change {
+        // `model` numbers the stored tables.
+        let (model, break_columns): (usize, &[usize]) = match options.change {
             Change::Level => (0, &[STEP]),
             Change::Slope => (1, &[RAMP]),
             Change::Both => (2, &[STEP, RAMP]),
@@ -81,28 +114,30 @@ impl ZivotAndrewsPlan {
         let null = quantiles::zivot_andrews(model, tabulated_trim(options.trim, n, 0.05, 0.25)?, n);
         Ok(Self {
             options: options.clone(),
-            used,
+            break_columns,
             candidates: Candidates::new(n, options.trim, 2)?,
             null,
         })
     }
 
     pub(crate) fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
-        let (n, used, mut candidates) = (y.len(), self.used, self.candidates);
+        let (n, break_columns, mut candidates) = (y.len(), self.break_columns, self.candidates);
         let levels = detrended(y, Trend::Linear)?;
-        let regression = Autoregression::new(y, &levels, Trend::Linear);
+        let regression = DickeyFullerRegression::new(y, &levels, Trend::Linear);
         let lags = regression.choose_lags(self.options.lags, self.options.max_lags)?;
-        // The lags use up observations, and the earlier regime needs two of its own.
+        // The lags use up observations, and at least two more must come before the break.
         candidates.first = candidates.first.max(lags + 3);
         let (rows, width) = (regression.rows(lags), regression.width(lags));
-        if rows < width + used.len() {
+        if rows < width + break_columns.len() {
             let message = format!("{n} observations are too few for a break and {lags} lags");
             return Err(Error::too_few(message));
         }
-        let freedom = (rows + 1 - width - used.len()) as f64;
+        let freedom = (rows + 1 - width - break_columns.len()) as f64;
 
         let fit = regression.fit(lags)?;
         let mut row = vec![0.0; width];
+        // The products of the step and of the ramp with each orthonormal column. Moving the break
+        // back by one adds a row to the step's, and the step's to the ramp's.
         let mut sums = [row.clone(), row.clone()];
         let mut process = Vec::with_capacity(n);
         for position in (candidates.first..n).rev() {
@@ -113,13 +148,14 @@ impl ZivotAndrewsPlan {
             add_scaled(step, 1.0, &row);
             add_scaled(ramp, 1.0, step);
             if position <= candidates.last {
-                let ratio = t_ratio(&fit, &sums, (n - position) as f64, used, freedom);
-                process.push(ratio.ok_or_else(|| {
-                Error::degenerate(format!(
-                    "the series follows exactly from its own past and a trend that breaks after \
-                     observation {position}, which leaves nothing to test"
-                ))
-            })?);
+                let ratio = t_ratio(&fit, &sums, (n - position) as f64, break_columns, freedom);
+                let exact_fit = || {
+                    Error::degenerate(format!(
+                        "the series follows exactly from its own past and a trend that breaks after \
+                         observation {position}, which leaves nothing to test"
+                    ))
+                };
+                process.push(ratio.ok_or_else(exact_fit)?);
             }
         }
         process.reverse();
@@ -142,23 +178,27 @@ impl ZivotAndrewsPlan {
     }
 }
 
+// The rows and columns of the matrix of cross products in `t_ratio`: the break's two regressors,
+// the lagged level, and the change that is the regression's response.
 const STEP: usize = 0;
 const RAMP: usize = 1;
 const LEVEL: usize = 2;
 const CHANGE: usize = 3;
 
-/// The t ratio with a break that has `after` observations after it, unless the fit is exact.
-/// `sums` are the products of the step and the ramp with the orthonormal columns of `fit`.
+/// Returns the t ratio of the lagged level, with a break that `count_after` observations follow, or
+/// `None` if the fit is exact. `fit` is the regression without a break, and `sums` are the products
+/// of the step and the ramp with its orthonormal columns. `freedom` is the residual degrees of freedom.
 fn t_ratio(
     fit: &RunningFit,
     sums: &[Vec<f64>; 2],
-    after: f64,
-    used: &[usize],
+    count_after: f64,
+    break_columns: &[usize],
     freedom: f64,
 ) -> Option<f64> {
     let level = sums[STEP].len() - 2;
-    let ramp_total = after * (after + 1.0) / 2.0;
-    let raw = [after, ramp_total, ramp_total * (2.0 * after + 1.0) / 3.0];
+    let ramp_total = count_after * (count_after + 1.0) / 2.0;
+    // Σ step², Σ step·ramp and Σ ramp².
+    let raw = [count_after, ramp_total, ramp_total * (2.0 * count_after + 1.0) / 3.0];
     // Cross products of the step, the ramp, and the last two orthonormal columns, given the others.
     let mut products: [[f64; 4]; 4] = std::array::from_fn(|i| {
         std::array::from_fn(|j| match (i.min(j), i.max(j)) {
@@ -167,7 +207,8 @@ fn t_ratio(
             (a, b) => f64::from(a == b),
         })
     });
-    for &column in used {
+    // Gaussian elimination partials out the regressors that the break adds.
+    for &column in break_columns {
         let pivot = products[column];
         if pivot[column] <= EXHAUSTED * raw[2 * column] {
             return None;

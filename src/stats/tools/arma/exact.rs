@@ -39,7 +39,8 @@ impl Stationary<'_> {
         for lag in 1..n + margin {
             noise.push(noise[lag - 1] * (lag as f64 - 1.0 + self.d) / (lag as f64 - self.d));
         }
-        let mut two_sided: Vec<f64> = noise[1..=margin].iter().rev().chain(&noise).copied().collect();
+        let mut two_sided: Vec<f64> =
+            noise[1..=margin].iter().rev().chain(&noise).copied().collect();
         for _ in 0..2 {
             two_sided = divided(&multiplied(&two_sided, &negated(self.ma)), self.ar);
             two_sided.reverse();
@@ -115,7 +116,8 @@ impl ExactModel<'_> {
 /// Returns each column's prediction errors, scaled to g·e_t/√v_t as the module's header defines.
 fn weighted_errors(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
     let (mut errors, sds) = process.innovations(columns);
-    let geometric_mean = libm::exp(sds.iter().map(|&sd| libm::log(sd)).sum::<f64>() / sds.len() as f64);
+    let geometric_mean =
+        libm::exp(sds.iter().map(|&sd| libm::log(sd)).sum::<f64>() / sds.len() as f64);
     for column in &mut errors {
         column.iter_mut().zip(&sds).for_each(|(error, sd)| *error *= geometric_mean / sd);
     }
@@ -125,7 +127,8 @@ fn weighted_errors(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
 impl Model for ExactModel<'_> {
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
         let (process, deviations) = self.parts(parameters);
-        let residuals = process.is_valid().then(|| weighted_errors(process, &[&deviations]))?.pop()?;
+        let residuals =
+            process.is_valid().then(|| weighted_errors(process, &[&deviations]))?.pop()?;
         sum_of_squares(&residuals).is_finite().then_some(residuals)
     }
 
@@ -135,7 +138,8 @@ impl Model for ExactModel<'_> {
             let [(below, from), (above, to)] = [-STEP, STEP].map(|step| {
                 let mut moved = parameters.to_vec();
                 moved[index] += step;
-                self.residuals(&moved).map_or((residuals.to_vec(), 0.0), |moved_residuals| (moved_residuals, step))
+                self.residuals(&moved)
+                    .map_or((residuals.to_vec(), 0.0), |moved_residuals| (moved_residuals, step))
             });
             above
                 .iter()
@@ -148,7 +152,9 @@ impl Model for ExactModel<'_> {
         if !self.trend.is_empty() {
             let columns: Vec<&[f64]> = self.trend.iter().map(Vec::as_slice).collect();
             slopes.extend(
-                weighted_errors(self.parts(parameters).0, &columns).iter().map(|errors| negated(errors)),
+                weighted_errors(self.parts(parameters).0, &columns)
+                    .iter()
+                    .map(|errors| negated(errors)),
             );
         }
         slopes

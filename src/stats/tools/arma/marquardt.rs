@@ -84,7 +84,8 @@ fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -
                 (gain > 0.0).then_some((moved, moved_residuals, gain))
             });
             if let Some((moved, moved_residuals, gain)) = trial {
-                (parameters, rss, residuals) = (moved, sum_of_squares(&moved_residuals), moved_residuals);
+                (parameters, rss, residuals) =
+                    (moved, sum_of_squares(&moved_residuals), moved_residuals);
                 damping *= (1.0 - (2.0 * gain - 1.0).powi(3)).max(0.2);
                 break;
             }

@@ -74,7 +74,10 @@ pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; L
         let (mut draws, mut statistic) = (Draws::new(n), new_statistic());
         move |stream: &mut Stream, results: &mut [T]| {
             resampler.draw(stream, &mut draws);
-            results.iter_mut().zip(statistic(&mut draws)).for_each(|(result, value)| *result = value);
+            results
+                .iter_mut()
+                .zip(statistic(&mut draws))
+                .for_each(|(result, value)| *result = value);
         }
     })
 }

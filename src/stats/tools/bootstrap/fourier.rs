@@ -81,7 +81,9 @@ impl Resampler for FourierBootstrap {
         let (pairs, indices) = (pairs.as_mut_slice(), &self.fourier.places()[1..]);
         for couple in 0..LANES / 2 {
             match self.pool.as_deref() {
-                Some(pool) => fill(pairs, indices, couple, stream, move |random| pick_two(pool, random)),
+                Some(pool) => {
+                    fill(pairs, indices, couple, stream, move |random| pick_two(pool, random))
+                }
                 None => fill(pairs, indices, couple, stream, |random| {
                     let mut part = || FRAC_1_SQRT_2 * random.sample::<f64>(&StandardNormal);
                     [(); 2].map(|()| Complex::new(part(), part()))

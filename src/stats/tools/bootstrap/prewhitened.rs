@@ -72,7 +72,10 @@ impl Resampler for Prewhitened {
             for (lag, weight) in self.colouring.iter().enumerate().skip(1) {
                 let (wrapped, rest) = row.split_at_mut(lag);
                 for (target, source) in [(wrapped, &shocks[n - lag..]), (rest, &shocks[..])] {
-                    target.iter_mut().zip(source).for_each(|(error, shock)| *error += shock * weight);
+                    target
+                        .iter_mut()
+                        .zip(source)
+                        .for_each(|(error, shock)| *error += shock * weight);
                 }
             }
         });

@@ -32,7 +32,11 @@ impl Wild {
         let shrinking = if roots_within(ar, 1.0) { 1.0 } else { LARGEST_ROOT / root_radius(ar) };
         Self {
             shocks,
-            ar: ar.iter().zip(1..).map(|(coefficient, lag)| coefficient * shrinking.powi(lag)).collect(),
+            ar: ar
+                .iter()
+                .zip(1..)
+                .map(|(coefficient, lag)| coefficient * shrinking.powi(lag))
+                .collect(),
             ma: ma.to_vec(),
             integration: Differencer::unshared(-d, differences.len()),
             trend: Vec::new(),

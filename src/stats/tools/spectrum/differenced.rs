@@ -101,7 +101,8 @@ impl QuadratureNodes {
             Decay { within, over_block: libm::exp(-rate * BLOCK as f64), reach }
         };
         let growths: Vec<f64> = rates.iter().map(|&rate| libm::expm1(rate)).collect();
-        let log_growths = in_lanes(&Vec::from_iter(growths.iter().map(|&growth| libm::log(growth))));
+        let log_growths =
+            in_lanes(&Vec::from_iter(growths.iter().map(|&growth| libm::log(growth))));
         Self {
             decays: rates.iter().map(decay).collect(),
             rates: in_lanes(&rates),

@@ -8,7 +8,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::differenced::{DifferencedSpectrum, Transforms};
+use super::differenced::{DifferencedSpectrum, TransformCache};
 use super::whittle::{HIGHEST_ORDER, LOWEST_ORDER, TaperedWhittle};
 use crate::stats::Result;
 use crate::stats::numeric::{Minimum, minimise};
@@ -38,7 +38,7 @@ impl ExactWhittle {
 
     /// Returns the objective R as a function of d, and of a level to subtract from the data.
     fn objective(&self, data: &[f64]) -> impl Fn(f64, f64) -> f64 {
-        let transforms = Transforms::default();
+        let transforms = TransformCache::default();
         move |d, level| {
             let mean = self.spectrum.mean_ordinate(data, &transforms, d, level);
             libm::log(mean.max(f64::MIN_POSITIVE)) - 2.0 * d * self.mean_log_frequency

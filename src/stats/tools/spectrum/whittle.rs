@@ -193,7 +193,10 @@ impl ExtendedWhittle {
         for order in 1..=*most_differences {
             differenced = differences(&differenced);
             let mut ordinates = local.ordinates(&differenced[most_differences - order..])?;
-            ordinates.iter_mut().zip(gains).for_each(|(ordinate, gain)| *ordinate /= gain.powi(order as i32));
+            ordinates
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(ordinate, gain)| *ordinate /= gain.powi(order as i32));
             let fit =
                 local.frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
             if fit.objective < best.objective {
