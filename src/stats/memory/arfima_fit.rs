@@ -27,7 +27,7 @@ const CRITICAL_RATIO: f64 = 3.84;
 /// The value of d from which the fit without ARMA terms starts.
 const STARTING_D: f64 = 0.4;
 
-/// With ARMA terms, the exact likelihood takes minutes to maximise at this length.
+/// The longest series for the exact likelihood with ARMA terms, which then takes minutes to maximise.
 const LONGEST_EXACT: usize = 20_000;
 /// The exact likelihood keeps d below ½, so a series of a higher order gives an estimate beyond this.
 const NEAR_HALF: f64 = 0.485;
@@ -272,7 +272,8 @@ fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec
     let shifted = |shift: f64| {
         let d = (pure_d + shift).clamp(-0.9, 2.4);
         let residuals = model.differenced(d, trend);
-        let correlation = (dot(&residuals, &residuals[1..]) / sum_of_squares(&residuals)).clamp(-0.9, 0.9);
+        let correlation =
+            (dot(&residuals, &residuals[1..]) / sum_of_squares(&residuals)).clamp(-0.9, 0.9);
         start(d, correlation, if ar == 0 { correlation } else { 0.0 })
     };
     let mut starts = [0.0, -0.4, -0.8, 0.4].map(shifted).to_vec();
@@ -293,7 +294,10 @@ fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Ve
     for Solution { parameters, .. } in solutions {
         let mut start = parameters.clone();
         start[0] = start[0].clamp(-0.95, 0.45);
-        start[1..=ar].iter_mut().zip(1..).for_each(|(coefficient, lag)| *coefficient *= 0.99_f64.powi(lag));
+        start[1..=ar]
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(coefficient, lag)| *coefficient *= 0.99_f64.powi(lag));
         let with_ar_root = (ar > 0 && parameters[0] > 0.5).then(|| {
             let mut traded = start.clone();
             traded[..=ar + ma].fill(0.0);
@@ -352,7 +356,9 @@ fn warnings(
     let likelihood_ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
     let is_far =
         |other: &Solution| (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error;
-    if let Some(rival) = solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO) {
+    if let Some(rival) =
+        solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO)
+    {
         let d = rival.parameters[0];
         let doubt = format!(
             "a fit with d = {d:.2} is at least nearly as good, which the interval does not show"

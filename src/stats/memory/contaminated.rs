@@ -20,7 +20,6 @@ const ORDER_STEPS: usize = 12;
 const WEIGHT_STEPS: usize = 6;
 /// The number of times that a grid interval is halved to find an end of a confidence interval.
 const BISECTIONS: usize = 14;
-const WEIGHT_STEPS: usize = 6;
 
 /// What has been added to the series with long memory.
 #[derive(Clone, Copy, PartialEq)]
@@ -84,12 +83,16 @@ impl ContaminatedWhittle {
         let log_squares = squares.iter().map(|&square| libm::log(square)).collect();
         match kind {
             Contamination::Shifts => {
-                let contamination = squares.iter().map(|square| 1.0 / (square * n as f64)).collect();
+                let contamination =
+                    squares.iter().map(|square| 1.0 / (square * n as f64)).collect();
                 Self { log_squares, contamination, lowest_d: -0.5, largest_weight: 1e4 }
             }
-            Contamination::Noise => {
-                Self { log_squares, contamination: vec![1.0; squares.len()], lowest_d: 0.0, largest_weight: 1e6 }
-            }
+            Contamination::Noise => Self {
+                log_squares,
+                contamination: vec![1.0; squares.len()],
+                lowest_d: 0.0,
+                largest_weight: 1e6,
+            },
         }
     }
 
@@ -97,7 +100,7 @@ impl ContaminatedWhittle {
     fn profile(&self, ordinates: &[f64], d: f64) -> Minimum {
         let powers: Vec<f64> = self.log_squares.iter().map(|log| libm::exp(d * log)).collect();
         let times = |values: &[f64]| Vec::from_iter(values.iter().zip(&powers).map(|(a, b)| a * b));
-        // With both multiplied by λ^(2d), g becomes the factor 1 + θ·share.
+        // Once I and g are multiplied by λ^(2d), g becomes the factor 1 + θ·share.
         let (whitened, shares) = (times(ordinates), times(&self.contamination));
         let largest = first_largest(shares.iter().copied()).1;
         // θ is searched through size = ln(1 + θ·largest), the logarithm of the largest factor.
@@ -122,7 +125,12 @@ impl ContaminatedWhittle {
 
     /// Minimises the profiled objective over d. Returns the minimum, and the grid that was scanned.
     fn search(&self, ordinates: &[f64]) -> (Minimum, Vec<Minimum>) {
-        scan_and_minimise(|d| self.profile(ordinates, d).value, self.lowest_d, HIGHEST_D, ORDER_STEPS)
+        scan_and_minimise(
+            |d| self.profile(ordinates, d).value,
+            self.lowest_d,
+            HIGHEST_D,
+            ORDER_STEPS,
+        )
     }
 
     /// Whether an estimate lies at an end of the range that is searched.
@@ -169,7 +177,11 @@ pub(super) struct ShortRunRival {
 
 /// Fits the rivals whose terms bias an estimate of d most: a positive autoregressive root, or a
 /// negative moving-average one. `periodogram` covers all Fourier frequencies of `n` observations.
-pub(super) fn short_run_rivals(kind: Contamination, n: usize, periodogram: &[f64]) -> Vec<ShortRunRival> {
+pub(super) fn short_run_rivals(
+    kind: Contamination,
+    n: usize,
+    periodogram: &[f64],
+) -> Vec<ShortRunRival> {
     /// Each root, and 1 for an autoregression or −1 for a moving average.
     const TERMS: [(f64, i32); 4] = [(0.25, 1), (0.55, 1), (0.25, -1), (0.55, -1)];
     // The gain of a first difference is |1 − exp(iλ)|² = 4·sin²(λ/2).
@@ -182,15 +194,19 @@ pub(super) fn short_run_rivals(kind: Contamination, n: usize, periodogram: &[f64
             gains.iter().map(|gain| ((1.0 - root).powi(2) + root * gain).powi(power)).collect();
         let without_term =
             |values: &[f64]| Vec::from_iter(values.iter().zip(&inverse).map(|(a, b)| a * b));
-        let model =
-            ContaminatedWhittle { contamination: without_term(&plain.contamination), log_squares: plain.log_squares.clone(), ..plain };
+        let model = ContaminatedWhittle {
+            contamination: without_term(&plain.contamination),
+            log_squares: plain.log_squares.clone(),
+            ..plain
+        };
         let (best, _) = model.search(&without_term(periodogram));
         let improvement = plain_best.value - best.value
             + inverse.iter().map(|&factor| libm::log(factor)).sum::<f64>() / gains.len() as f64;
         // The term filters only the part with long memory, and not the contamination.
         let weight = model.profile(&without_term(periodogram), best.at).at;
         let corrected = (0..gains.len()).map(|j| {
-            let (memory, contamination) = (libm::exp(-best.at * plain.log_squares[j]), weight * plain.contamination[j]);
+            let (memory, contamination) =
+                (libm::exp(-best.at * plain.log_squares[j]), weight * plain.contamination[j]);
             periodogram[j] * (memory + contamination) / (memory / inverse[j] + contamination)
         });
         ShortRunRival {

@@ -168,11 +168,17 @@ impl LmPlan {
 
     /// Makes the checks of [`Self::check`]. A `handicap_share` below 1 demands more evidence before
     /// it blames short-run dynamics.
-    fn check_with_handicap(&self, data: &[f64], test: &LmTest, handicap_share: f64) -> Option<Warning> {
+    fn check_with_handicap(
+        &self,
+        data: &[f64],
+        test: &LmTest,
+        handicap_share: f64,
+    ) -> Option<Warning> {
         let (n, options, p_value) = (data.len(), &self.options, test.p_value);
         let (values, alternative) = (&self.null.apply(data).ok()?.values, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        let checks = ScoreChecks { values, orders, alternative, p_value, score: test.score, handicap_share };
+        let checks =
+            ScoreChecks { values, orders, alternative, p_value, score: test.score, handicap_share };
         let p_value_at_trim =
             |trim| Ok(Self::new(n, &LmOptions { trim, ..options.clone() })?.apply(data)?.p_value);
         let redraw = Redraw { statistic: test.score, p_value, alternative, remedy: USE_BOOTSTRAP };
@@ -186,8 +192,11 @@ impl LmPlan {
     /// Makes the checks of [`Self::check`] for a confidence interval that excludes d0 with this
     /// `p_value`, and that comes from a model like this test's.
     pub(super) fn check_exclusion(&self, data: &[f64], p_value: f64) -> Option<Warning> {
-        let warning =
-            self.check_with_handicap(data, &LmTest { p_value, ..self.apply(data).ok()? }, INTERVAL_HANDICAP_SHARE)?;
+        let warning = self.check_with_handicap(
+            data,
+            &LmTest { p_value, ..self.apply(data).ok()? },
+            INTERVAL_HANDICAP_SHARE,
+        )?;
         Some(exclusion_warning(warning, self.options.d0, "lm_test"))
     }
 

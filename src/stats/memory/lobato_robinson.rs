@@ -146,9 +146,13 @@ impl LobatoRobinsonPlan {
 
     /// Runs the asymptotic test on `data`, given its `periodogram`.
     pub(crate) fn apply(&self, data: &[f64], periodogram: &[f64]) -> Result<LobatoRobinson> {
-        let m = self.whitening.as_ref().map_or(self.widest, |whitening| automatic_bandwidth(data, whitening));
+        let m = self
+            .whitening
+            .as_ref()
+            .map_or(self.widest, |whitening| automatic_bandwidth(data, whitening));
         let (ordinates, weights, d0) = (lowest(periodogram, m)?, &self.weights, self.options.d0);
-        let weighted_log = dot(&weights.numerator, ordinates) / dot(&weights.denominator, ordinates);
+        let weighted_log =
+            dot(&weights.numerator, ordinates) / dot(&weights.denominator, ordinates);
         let statistic = (m as f64).sqrt() * (weights.log_sums[m - 1] / m as f64 - weighted_log);
         let mut warnings = Vec::new();
         if d0.abs() >= 0.5 {
@@ -222,8 +226,9 @@ impl LobatoRobinsonPlan {
         let is_bootstrap = options.inference == Inference::Bootstrap;
         // The bootstrap allows for most dynamics itself, so it takes evidence of more.
         let needed_ratio = if is_bootstrap { 1.5 } else { 0.0 };
-        let is_suspect =
-            is_starred(p_value).then(|| short_run_ratio(data, 0.0))? * statistic.signum() > needed_ratio;
+        let is_suspect = is_starred(p_value).then(|| short_run_ratio(data, 0.0))?
+            * statistic.signum()
+            > needed_ratio;
         let narrower = (test.bandwidth / 2).max(2);
         let narrower_p_value = || {
             let bandwidth = Bandwidth::Count(narrower);

@@ -200,9 +200,13 @@ impl MemoryPlan {
         let n = n - usize::from((method, origin) == (MemoryMethod::Exact, Origin::First));
         let estimator = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
             Ok(match method {
-                MemoryMethod::LocalWhittle => MemoryEstimator::Local(LocalWhittle::new(n, bandwidth)),
+                MemoryMethod::LocalWhittle => {
+                    MemoryEstimator::Local(LocalWhittle::new(n, bandwidth))
+                }
                 MemoryMethod::Exact => MemoryEstimator::Exact(ExactWhittle::new(n, bandwidth)),
-                MemoryMethod::TwoStep => MemoryEstimator::TwoStep(TwoStepWhittle::new(n, bandwidth)),
+                MemoryMethod::TwoStep => {
+                    MemoryEstimator::TwoStep(TwoStepWhittle::new(n, bandwidth))
+                }
                 MemoryMethod::Extended => {
                     MemoryEstimator::Extended(ExtendedWhittle::new(n, bandwidth, 2)?)
                 }
@@ -227,8 +231,12 @@ impl MemoryPlan {
                 MemoryEstimator::Local(local) => with_std_error(local.fit_ordinates(ordinates).d),
                 MemoryEstimator::Exact(exact) => with_std_error(exact.estimate(&series)),
                 MemoryEstimator::TwoStep(two_step) => with_std_error(two_step.estimate(&series)?),
-                MemoryEstimator::Extended(extended) => with_std_error(extended.fit(&series, LOWEST_ORDER)?.d),
-                MemoryEstimator::Gph(regressor) => log_periodogram_regression(ordinates, regressor)?,
+                MemoryEstimator::Extended(extended) => {
+                    with_std_error(extended.fit(&series, LOWEST_ORDER)?.d)
+                }
+                MemoryEstimator::Gph(regressor) => {
+                    log_periodogram_regression(ordinates, regressor)?
+                }
                 MemoryEstimator::Robust(robust) => return robust.apply(ordinates, &self.options),
             };
             let margin = normal_reach(self.options.level) * std_error;
@@ -261,7 +269,8 @@ impl MemoryPlan {
         let Memory { estimate, std_error, bandwidth, .. } = *found;
         // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
         let (whole, critical_z) = (estimate.round() + 0.0, normal_reach(self.options.level));
-        let covers = |whole: f64, std_error: f64| (estimate - whole).abs() <= critical_z * std_error;
+        let covers =
+            |whole: f64, std_error: f64| (estimate - whole).abs() <= critical_z * std_error;
         let is_left_out = !covers(whole, std_error);
         let wider = std_error.max(small_sample_error(series.len(), bandwidth));
         let left_out = format!("the interval leaves out d = {whole}");

@@ -6,7 +6,7 @@
 //! bisected. That also finds a piece narrower than the grid's step, if the score passes through it
 //! from one side to the other. A *plan* is a method prepared for one sample size and set of options.
 
-use std::index::OnceCell;
+use std::cell::OnceCell;
 
 use super::lm_test::{LmOptions, LmPlan};
 use super::lobato_robinson::{Fitted, LobatoRobinsonOptions, LobatoRobinsonPlan};

@@ -37,5 +37,5 @@ pub use persistence_test::{
 };
 pub(crate) use qu_test::QuPlan;
 pub use qu_test::{QuOptions, QuTest, qu_test};
-pub(crate) use score::{ScoreTest, ScorePlan};
+pub(crate) use score::{ScorePlan, ScoreTest};
 pub(crate) use short_run::{ScoreChecks, misfit, short_run_ratio};

@@ -70,7 +70,12 @@ impl NullPlan {
             }
             Trend::None => {
                 let differencer = Differencer::new(d0, n);
-                return Ok(Self { model: TrendRemoval::NoTrend, known: Vec::new(), lost: 0, differencer });
+                return Ok(Self {
+                    model: TrendRemoval::NoTrend,
+                    known: Vec::new(),
+                    lost: 0,
+                    differencer,
+                });
             }
         };
         let known = check_positions(change, n, options.at.as_deref().unwrap_or(&[]))?;
@@ -80,7 +85,8 @@ impl NullPlan {
         let model = if is_high_order {
             let fixed = design.base().iter().map(|shape| shape.column(n, 0));
             let broken = known.iter().map(|&position| design.shapes()[0].column(n, position));
-            let columns: Vec<_> = fixed.chain(broken).map(|column| differencer.of(&column)).collect();
+            let columns: Vec<_> =
+                fixed.chain(broken).map(|column| differencer.of(&column)).collect();
             TrendRemoval::DifferencedFirst(change, Basis::new(&columns)?)
         } else if options.at.is_none() && options.breaks > 0 {
             let candidates = design.candidates(n, options.trim, options.spacing)?;

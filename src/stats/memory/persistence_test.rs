@@ -192,7 +192,8 @@ impl PersistenceDesign {
                 .map(|(sum, k)| sum / (k as f64).powi(2))
                 .collect();
             if prefixes.starts_exact || !values.iter().all(|value| value.is_normal()) {
-                let (shortest, shape) = (self.shortest, ["constant", "a linear trend"][self.degree]);
+                let (shortest, shape) =
+                    (self.shortest, ["constant", "a linear trend"][self.degree]);
                 let message = format!(
                     "the {end} {shortest} observations are exactly {shape}, so they have no persistence to compare"
                 );
@@ -267,7 +268,9 @@ impl PersistenceDesign {
 impl NullDesign for PersistenceDesign {
     fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
         let integration = Differencer::unshared(-d, self.n);
-        Ok(move |stream: &mut Stream| Ok(self.scan(&integration.of(&stream.normals(self.n)))?.score))
+        Ok(move |stream: &mut Stream| {
+            Ok(self.scan(&integration.of(&stream.normals(self.n)))?.score)
+        })
     }
 }
 
@@ -307,7 +310,12 @@ impl PersistencePlan {
         };
         // The null distribution of a long sample is simulated at a shorter length, to scale.
         let lags = lags.map(|lags| shortened(lags, n));
-        let simulated = PersistenceDesign { n: shortened(n, n), shortest: shortened(shortest, n), lags, ..design };
+        let simulated = PersistenceDesign {
+            n: shortened(n, n),
+            shortest: shortened(shortest, n),
+            lags,
+            ..design
+        };
         let gph =
             MemoryOptions { method: MemoryMethod::Gph, bandwidth, degree, ..Default::default() };
         let memory = (method == PersistenceMethod::LongMemory)
@@ -323,7 +331,7 @@ impl PersistencePlan {
             self.memory.as_ref().map(|plan| plan.apply(y)).transpose()?.map(|found| found.estimate);
         let (design, (series, order)) = (&self.design, self.tested_series(y, d));
         let PersistenceScan { score, process } = design.scan(&series)?;
-        // The date has the largest ratio of the residual sums of squares, or the least CUSUM value.
+        // The estimated date has the largest ratio of Σ e²/k², or the least CUSUM value.
         let index = match design.functional {
             Some(_) => first_largest(design.ratios(&series, |fits| fits.bartlett_sums(0))?).0,
             None => earliest_best(&process, 0.0).1,

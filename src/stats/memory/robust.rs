@@ -7,7 +7,8 @@
 //! *bandwidth*. This file adds the confidence interval and the warnings.
 
 use super::contaminated::{
-    ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate, ShortRunRival, short_run_rivals,
+    ContaminatedWhittle, Contamination, HIGHEST_D, IntervalEstimate, ShortRunRival,
+    short_run_rivals,
 };
 use super::log_periodogram::TrimmedRegression;
 use super::memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, ON_BOUND};
@@ -141,7 +142,8 @@ impl RobustEstimator {
             // Beside noise, a large autoregressive root is hard to tell from a higher d, so less
             // evidence of one must do.
             let needed = if is_noise && rival.is_persistent { 1.15 } else { 4.0 };
-            let is_biased = rival.likelihood_ratio > needed && (estimate - corrected).abs() > 0.5 * std_error;
+            let is_biased =
+                rival.likelihood_ratio > needed && (estimate - corrected).abs() > 0.5 * std_error;
             let is_explained =
                 leaves_out_zero && corrected.abs() < estimate.abs().min(1.5 * std_error);
             (is_biased || is_explained).then_some(corrected)

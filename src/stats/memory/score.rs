@@ -91,7 +91,11 @@ impl ScorePlan {
             score: (n / information.score_variance).sqrt() * sum,
             ar: fit.ar,
             ma: negated(&fit.ma),
-            std_errors: information.variances.into_iter().map(|variance| (variance / n).sqrt()).collect(),
+            std_errors: information
+                .variances
+                .into_iter()
+                .map(|variance| (variance / n).sqrt())
+                .collect(),
             residuals: fit.residuals,
             warnings,
         })

@@ -37,8 +37,9 @@ pub(crate) fn short_run_ratio(series: &[f64], d: f64) -> f64 {
     let n = stationary.len();
     let ordinates = periodogram_by(&RealFourier::new(n), &stationary);
     let logs = log_gains(n, ordinates.len());
-    let whitened =
-        |d: f64| ordinates.iter().zip(&logs).map(move |(ordinate, log)| ordinate * libm::exp(-d * log));
+    let whitened = |d: f64| {
+        ordinates.iter().zip(&logs).map(move |(ordinate, log)| ordinate * libm::exp(-d * log))
+    };
     let fitted: Vec<f64> = whitened(minimise(|d| whitened(d).sum(), -1.5, 1.5).at).collect();
     let cosines: Vec<f64> =
         (1..=fitted.len()).map(|j| libm::cos(TAU * j as f64 / n as f64)).collect();
@@ -108,7 +109,8 @@ impl ScoreChecks<'_> {
         let fit = is_starred.then(|| arfima_fit(recent, &options).ok()).flatten();
         let free_d_residuals = fit.as_ref().map(|fit| &fit.residuals[..]);
         let rivals = [("ar", ar + 1, ma), ("ma", ar, ma + 1)].into_iter();
-        let rivals = rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free_d_residuals));
+        let rivals =
+            rivals.filter_map(|(name, ar, ma)| self.rival(name, (ar, ma), free_d_residuals));
         let best = rivals.min_by(|(a, _), (b, _)| a.total_cmp(b));
         best.map(|(_, warning)| warning).or_else(|| {
             if fit.as_ref()?.coefficients[0] > -0.5 {

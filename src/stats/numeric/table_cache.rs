@@ -45,7 +45,8 @@ where
     (TypeId::of::<(K, T)>(), &key).hash(&mut hasher);
     let (hash, is_spared) = (hasher.finish(), size < TURNOVER);
     let find = |cache: &TableCache| {
-        let entry = cache.entries.get(&hash).filter(|entry| entry.key.downcast_ref() == Some(&key))?;
+        let entry =
+            cache.entries.get(&hash).filter(|entry| entry.key.downcast_ref() == Some(&key))?;
         if is_spared && !entry.is_spared.load(Relaxed) {
             entry.is_spared.store(true, Relaxed);
         }

@@ -12,7 +12,7 @@ use super::least_squares::polynomial_residuals;
 use crate::stats::numeric::is_rounding_error;
 
 /// The sums Y, N and T, of the data, of ones and of time, over some observations.
-type Totals = [f64; 3];
+type PrefixTotals = [f64; 3];
 
 /// The fitted line a + b·t of one prefix, with t from 0. The slope of a mean is 0.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ pub(crate) struct Prefixes {
     /// later on from costing precision in the prefixes before it.
     values: Vec<f64>,
     /// The totals of the first 0, 1, 2, … of the `values`.
-    totals: Vec<Totals>,
+    totals: Vec<PrefixTotals>,
     /// The line fitted to the `values`, for each length.
     lines: Vec<PrefixLine>,
     /// True if the mean or line fits the shortest prefix exactly, up to rounding.
@@ -87,16 +87,16 @@ impl Prefixes {
     /// Like [`Self::bartlett_sums`], for the first differences of the residuals.
     pub(crate) fn bartlett_sums_of_changes(&self, lags: usize) -> Vec<f64> {
         let since_start = |(t, value): (usize, &f64)| [value - self.values[0], 0.0, t as f64];
-        let totals: Vec<Totals> = self.values.iter().enumerate().map(since_start).collect();
+        let totals: Vec<PrefixTotals> = self.values.iter().enumerate().map(since_start).collect();
         self.moving_sums(&totals, 1, Some(lags))
     }
 
     /// Returns, for each prefix, the sum of the squared moving sums of `lags` + 1 residuals,
     /// divided by `lags` + 1. Windows that run off either end are included. If `lags` is `None`,
     /// the sums all run from the start. A prefix has `lost` fewer residuals than observations.
-    fn moving_sums(&self, totals: &[Totals], lost: usize, lags: Option<usize>) -> Vec<f64> {
+    fn moving_sums(&self, totals: &[PrefixTotals], lost: usize, lags: Option<usize>) -> Vec<f64> {
         let width = lags.map_or(usize::MAX, |lags| lags + 1);
-        let between = |from: usize, to: usize| -> Totals {
+        let between = |from: usize, to: usize| -> PrefixTotals {
             std::array::from_fn(|i| totals[to][i] - totals[from][i])
         };
         let (mut products, mut taken) = ([0.0; 6], 0);

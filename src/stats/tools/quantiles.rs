@@ -97,7 +97,7 @@ fn interpolate(rows: &[QuantileRow], keys: &[f64]) -> Quantiles {
 }
 
 /// A point through which p-values are interpolated.
-struct Knot {
+struct QuantileKnot {
     /// A quantile of the statistic, or its square root if the statistic is a sum of squares.
     value: f64,
     /// The normal quantile of the probability of exceeding that quantile.
@@ -117,9 +117,9 @@ impl Distribution {
         if self.squared { value.max(0.0).sqrt() } else { value }
     }
 
-    fn knot(&self, index: usize) -> Knot {
+    fn knot(&self, index: usize) -> QuantileKnot {
         static SCORES: LazyLock<Quantiles> = LazyLock::new(|| TAILS.map(normal_quantile));
-        Knot { value: self.on_linear_scale(self.quantiles[index]), score: SCORES[index] }
+        QuantileKnot { value: self.on_linear_scale(self.quantiles[index]), score: SCORES[index] }
     }
 
     /// Returns the probability of exceeding `statistic`.

@@ -88,7 +88,8 @@ impl Rows {
             for lagged in (0..=t.min(self.lags + 1)).map(|lag| self.row(t - lag)) {
                 for i in 0..self.width {
                     for (j, sum) in (i..self.width).zip(&mut sums) {
-                        *sum += current[i] * lagged[j] + if i == j { 0.0 } else { current[j] * lagged[i] };
+                        *sum += current[i] * lagged[j]
+                            + if i == j { 0.0 } else { current[j] * lagged[i] };
                     }
                 }
             }
@@ -97,7 +98,7 @@ impl Rows {
     }
 }
 
-/// The dot product of a few terms, for which a plain loop is faster than the vectorised `dot`.
+/// Returns the dot product of a few terms by a plain loop, up to the end of the shorter slice.
 fn short_dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
@@ -157,12 +158,15 @@ impl<'a> BrokenRegression<'a> {
         // What remains after elimination are the level's sum of squares and its product with the
         // change, both given the lags, and last the residual sum of squares.
         let is_resolved = eliminate(&mut self.cross_products, size, lags + 1, RESOLVED * magnitude);
-        let [squares, product, .., rss] = self.cross_products[lags * (size + 1)..] else { unreachable!() };
+        let [squares, product, .., rss] = self.cross_products[lags * (size + 1)..] else {
+            unreachable!()
+        };
         match self.freedom(breaks.len()) {
             Some(freedom) if is_resolved && rss > RESOLVED * magnitude => {
                 Ok(product * (freedom as f64 / (squares * rss)).sqrt())
             }
-            _ => self.direct(&Vec::from_iter(breaks.iter().map(|at_break| at_break.position)), weights),
+            _ => self
+                .direct(&Vec::from_iter(breaks.iter().map(|at_break| at_break.position)), weights),
         }
     }
 
@@ -251,17 +255,22 @@ impl<'a> BrokenRegression<'a> {
     /// to before `to`, except just after each of the `skipped` breaks. `level` is the sum of the
     /// lagged level over the observations at which it is 1.
     fn remove_dummy(&mut self, from: usize, to: usize, skipped: &[&Products], level: f64) {
-        let (size, lags, near_edges) = (self.dummy_products.len(), self.rows.lags, &self.near_edges);
+        let (size, lags, near_edges) =
+            (self.dummy_products.len(), self.rows.lags, &self.near_edges);
         for lag in 0..=lags {
-            let change = |from: usize, to: usize| near_edges[to - 1 - lag] - near_edges[from - 1 - lag];
-            let skips = skipped.iter().map(|at_break| change(at_break.position, at_break.position + 1));
+            let change =
+                |from: usize, to: usize| near_edges[to - 1 - lag] - near_edges[from - 1 - lag];
+            let skips =
+                skipped.iter().map(|at_break| change(at_break.position, at_break.position + 1));
             self.dummy_products[(lag + size - 1) % size] = change(from, to) - skips.sum::<f64>();
         }
         self.dummy_products[lags] = level;
         let share = 1.0 / (to - from - skipped.len()) as f64;
         for i in 0..size {
             let factor = share * self.dummy_products[i];
-            for (entry, value) in self.cross_products[i * size + i..].iter_mut().zip(&self.dummy_products[i..]) {
+            for (entry, value) in
+                self.cross_products[i * size + i..].iter_mut().zip(&self.dummy_products[i..])
+            {
                 *entry -= factor * value;
             }
         }
@@ -271,7 +280,7 @@ impl<'a> BrokenRegression<'a> {
     fn remove_terms(&mut self, breaks: &[&Products], weights: &[f64]) {
         let Rows { n, width, lags, .. } = *self.rows;
         let (mut from, mut total_level) = (lags + 1, 0.0);
-        let mut sum_before: f64 = self.near_edges[..lags].iter().sum_up_to();
+        let mut sum_before: f64 = self.near_edges[..lags].iter().sum();
         for (regime, weights) in weights.chunks_exact(width).enumerate() {
             // Σ e_t comes from the products with the column of ones. They are stored doubled, except
             // for the product of that column with itself.
@@ -315,8 +324,9 @@ impl<'a> BrokenRegression<'a> {
         let mut columns = vec![column(&|t| levels[t - 1])];
         columns.extend((1..=lags).map(|lag| column(&|t| changes[t - 1 - lag])));
         let dummies = [0, 1, 1 + positions.len()][self.terms as usize];
-        columns
-            .extend((0..dummies).map(|regime| column(&|t| f64::from(regime_of(t, positions) >= regime))));
+        columns.extend(
+            (0..dummies).map(|regime| column(&|t| f64::from(regime_of(t, positions) >= regime))),
+        );
         let fit =
             Fit::new(&column(&|t| changes[t - 1]), &columns).map_err(|_| exact_recurrence())?;
         let row_squares = |t: usize| dot(self.rows.row(t), self.rows.row(t));

@@ -18,7 +18,7 @@ use crate::stats::tools::second_look::*;
 use crate::stats::tools::spectrum::products_to_lag;
 use crate::stats::{Alternative, ArOrder, Result, Trend, Warning};
 
-/// With fewer observations, choosing the lags from the data doubles the size of the tests.
+/// Below this many observations, choosing the lags from the data doubles the size of the tests.
 const FEWEST_TO_CHOOSE: usize = 50;
 
 /// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
@@ -130,7 +130,8 @@ impl<'a> UnitRootChecks<'a> {
         look: impl FnOnce() -> Result<(f64, String, String)>,
     ) -> Option<Warning> {
         let levels = detrended(self.y, self.trend).ok()?;
-        let ratios = DickeyFullerRegression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
+        let ratios =
+            DickeyFullerRegression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
         let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
         // Negative autocorrelation is what makes these tests reject too often.
         let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < suspect;

@@ -80,7 +80,8 @@ impl GlsDetrending {
         max_lags: Option<usize>,
     ) -> Result<(Vec<f64>, usize)> {
         let mut levels = detrended(y, self.trend)?;
-        let lags = DickeyFullerRegression::new(y, &levels, Trend::None).choose_lags(lags, max_lags)?;
+        let lags =
+            DickeyFullerRegression::new(y, &levels, Trend::None).choose_lags(lags, max_lags)?;
         let fit = self.basis.fit(&multiplied(&levels, &[self.root]));
         for (column, coefficient) in self.columns.iter().zip(fit.coefficients) {
             add_scaled(&mut levels, -coefficient, column);

@@ -183,9 +183,7 @@ impl<'a> DickeyFullerRegression<'a> {
         let (mut products, rows) = (vec![0.0; width * width], end - lags);
         for start in (0..rows).step_by(BLOCK_ROWS) {
             let block = |column: usize| &columns[column][start..rows.min(start + BLOCK_ROWS)];
-            summed
-                .iter()
-                .for_each(|&(i, j)| products[i * width + j] += dot(block(i), block(j)));
+            summed.iter().for_each(|&(i, j)| products[i * width + j] += dot(block(i), block(j)));
         }
         for (i, j) in shifted {
             products[i * width + j] = products[(i - 1) * width + j - 1]

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use crate::caution::Caution;
 use crate::stats::breaks::{BreaksPlan, Detail, TrendBreakPlan, fit_trend};
-use crate::stats::memory::{ScoreTest, ScoreChecks, ScorePlan};
+use crate::stats::memory::{ScoreChecks, ScorePlan, ScoreTest};
 use crate::stats::numeric::*;
 use crate::stats::tools::arma::ArmaOrders;
 use crate::stats::tools::bootstrap::Wild;
@@ -203,8 +203,14 @@ impl FractionalUnitRootPlan {
         let null = self.detrended(data).ok()?;
         let (values, alternative) = (&null.changes, options.alternative);
         let orders = (test.ar.len(), test.ma.len());
-        let checks =
-            ScoreChecks { values, orders, alternative, p_value, score: statistic, handicap_share: 1.0 };
+        let checks = ScoreChecks {
+            values,
+            orders,
+            alternative,
+            p_value,
+            score: statistic,
+            handicap_share: 1.0,
+        };
         let p_value_at_trim = |trim| {
             Ok(Self::new(n, &FractionalUnitRootOptions { trim, ..options.clone() })?
                 .apply(data)?
@@ -244,7 +250,8 @@ impl FractionalUnitRootPlan {
         let pretest_p_value = pretest.map(|test| test.p_value);
         let null = match &self.dating {
             Some(plan) if pretest_p_value.is_none_or(|p_value| p_value <= PRETEST_LEVEL) => {
-                let detail = if self.options.cuts_out_window() { Detail::Dates } else { Detail::Residuals };
+                let detail =
+                    if self.options.cuts_out_window() { Detail::Dates } else { Detail::Residuals };
                 around_breaks(data, plan.apply_for(detail, data)?, &self.options)
             }
             _ => without_break(data, self.options.change),
@@ -326,7 +333,11 @@ fn without_break(data: &[f64], change: Change) -> DetrendedChanges {
 }
 
 /// Differences the data less the broken trend of `fit`, or less one refitted without a window.
-fn around_breaks(data: &[f64], fit: BreakFit, options: &FractionalUnitRootOptions) -> DetrendedChanges {
+fn around_breaks(
+    data: &[f64],
+    fit: BreakFit,
+    options: &FractionalUnitRootOptions,
+) -> DetrendedChanges {
     let changes = if options.cuts_out_window() {
         spliced_changes(data, fit.positions[0], options.window)
     } else {

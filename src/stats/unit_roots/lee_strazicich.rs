@@ -161,7 +161,8 @@ impl LeeStrazicichPlan {
         let mut regression = BrokenRegression::new(&rows, self.terms);
         let Candidates { first, last, spacing } = candidates;
         // For a break at each position: the least t ratio, and the other break's position.
-        let (mut process, mut partners) = (vec![f64::INFINITY; last + 1 - first], vec![0; last + 1]);
+        let (mut process, mut partners) =
+            (vec![f64::INFINITY; last + 1 - first], vec![0; last + 1]);
         let (mut up_to_first, mut weights) = (rows.products(0), [0.0; 9]);
         for position in candidates.positions() {
             rows.advance(&mut up_to_first, position);

@@ -40,7 +40,8 @@ impl UnitRootTest {
         n: usize,
     ) -> Self {
         let keys = [trend.terms() as f64, series as f64];
-        let (_, row) = SURFACES.iter().find(|(key, _)| *key == keys).expect("the caller checks that");
+        let (_, row) =
+            SURFACES.iter().find(|(key, _)| *key == keys).expect("the caller checks that");
         let (least, greatest, switch) = (row[0], row[1], row[2]);
         // The polynomials turn at the ends of their range, where p is below 1e-20 or above 0.99. A
         // normal tail continues them.

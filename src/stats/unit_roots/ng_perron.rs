@@ -102,14 +102,19 @@ impl NgPerronPlan {
         max_lags: Option<usize>,
     ) -> Result<([f64; 4], usize)> {
         let (levels, lags) = self.detrending.apply(y, lags, max_lags)?;
-        let long_run = DickeyFullerRegression::new(y, &levels, Trend::None).long_run_variance(lags)?;
+        let long_run =
+            DickeyFullerRegression::new(y, &levels, Trend::None).long_run_variance(lags)?;
         let last = levels.len() - 1;
         // κ/s² and y_T²/(T·s²).
         let scaled_kappa = sum_of_squares(&levels[..last]) / (last as f64).powi(2) / long_run;
         let scaled_end = levels[last].powi(2) / last as f64 / long_run;
-        let (mza, msb, c) =
-            ((scaled_end - 1.0) / (2.0 * scaled_kappa), scaled_kappa.sqrt(), self.detrending.noncentrality);
-        let mpt = c * c * scaled_kappa + (c + f64::from(self.options.trend == Trend::Linear)) * scaled_end;
+        let (mza, msb, c) = (
+            (scaled_end - 1.0) / (2.0 * scaled_kappa),
+            scaled_kappa.sqrt(),
+            self.detrending.noncentrality,
+        );
+        let mpt = c * c * scaled_kappa
+            + (c + f64::from(self.options.trend == Trend::Linear)) * scaled_end;
         Ok(([mza, mza * msb, msb, mpt], lags))
     }
 }

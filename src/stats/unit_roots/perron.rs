@@ -87,7 +87,8 @@ impl KnownBreaks {
         let levels = fit_trend(y.to_vec(), sum_of_squares(y), self.change, &self.at).residuals;
         check_residuals(&levels, y, "a broken trend")?;
         let jumps = if self.change == Change::Slope { &[] } else { &self.at[..] };
-        let regression = DickeyFullerRegression::new(y, &levels, Trend::None).without_jumps_at(jumps);
+        let regression =
+            DickeyFullerRegression::new(y, &levels, Trend::None).without_jumps_at(jumps);
         let lags = regression.choose_lags(lags, max_lags)?;
         Ok((regression.t_ratio(lags)?, lags, regression.rows(lags)))
     }

@@ -5,7 +5,7 @@
 //!
 //! L is the lag operator, Δ^d = (1 − L)^d the fractional difference, and x_t the trend's columns.
 
-use super::marquardt::Model;
+use super::marquardt::LeastSquaresModel;
 use crate::stats::numeric::*;
 
 /// The orders of integration searched.
@@ -69,7 +69,7 @@ impl<'a> ArfimaModel<'a> {
     }
 }
 
-impl Model for ArfimaModel<'_> {
+impl LeastSquaresModel for ArfimaModel<'_> {
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
         let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
         (ORDERS.contains(&d) && roots_within(ar, 1.0) && roots_within(&negated(ma), 1.0))

@@ -14,14 +14,14 @@ const MAX_AR: usize = 50;
 const MAX_MA: usize = 10;
 
 /// A fit of a(L)·x = b(L)·ε. Both polynomials have the form 1 − c_1·L − … .
-pub(crate) struct Arma {
+pub(crate) struct ArmaFit {
     pub(crate) ar: Vec<f64>,
     pub(crate) ma: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
     pub(crate) rss: f64,
 }
 
-impl Arma {
+impl ArmaFit {
     /// Subtracts the residuals' mean and updates `rss`, which becomes 0 if they were constant.
     pub(crate) fn center_residuals(&mut self) {
         center(&mut self.residuals);
@@ -51,7 +51,7 @@ impl ArmaOrders {
     }
 
     /// Fits the model to the values, after choosing its autoregressive order if that is not fixed.
-    pub(crate) fn fit(self, values: Vec<f64>) -> Result<Arma> {
+    pub(crate) fn fit(self, values: Vec<f64>) -> Result<ArmaFit> {
         let Self { longest, rule, ma } = self;
         let needed = longest + 2 * (longest + ma) + 4;
         if values.len() < needed {
@@ -67,7 +67,7 @@ impl ArmaOrders {
         };
         if order + ma == 0 {
             let rss = sum_of_squares(&values);
-            return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
+            return Ok(ArmaFit { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
         }
         fit_order(&values, order, ma)
     }
@@ -90,7 +90,7 @@ fn best_order(values: &[f64], longest: usize, ma: usize, rule: ArOrder) -> Resul
 }
 
 /// Fits an ARMA(`ar`, `ma`) model, and refuses a series that the autoregression fits exactly.
-fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
+fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<ArmaFit> {
     let exact = || Error::degenerate("the series follows an autoregression exactly, with no noise");
     let current = &values[ar..];
     let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
@@ -116,5 +116,5 @@ fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
     if ma > 0 {
         return moving_average::fit(current, &lags, ma);
     }
-    Ok(Arma { ar: coefficients, ma: Vec::new(), residuals, rss })
+    Ok(ArmaFit { ar: coefficients, ma: Vec::new(), residuals, rss })
 }

@@ -5,7 +5,7 @@
 //! variance, where σ² is that of the shocks. The likelihood is highest where Σ (g·e_t/√v_t)² is
 //! least, with g the geometric mean of the √v_t.
 
-use super::marquardt::Model;
+use super::marquardt::LeastSquaresModel;
 use crate::stats::numeric::*;
 use crate::stats::tools::stationary_noise::{noise_innovations, noise_variance};
 
@@ -124,7 +124,7 @@ fn weighted_errors(process: Stationary, columns: &[&[f64]]) -> Vec<Vec<f64>> {
     errors
 }
 
-impl Model for ExactModel<'_> {
+impl LeastSquaresModel for ExactModel<'_> {
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
         let (process, deviations) = self.parts(parameters);
         let residuals =

@@ -15,7 +15,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 const TOLERABLE: f64 = 1e-4;
 
 /// A model whose sum of squared residuals is to be minimised.
-pub(crate) trait Model {
+pub(crate) trait LeastSquaresModel {
     /// The residuals, or `None` outside the parameter space.
     fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>>;
 
@@ -33,7 +33,7 @@ pub(crate) struct Solution {
 }
 
 /// Descends from `parameters` to a local minimum; `None` if they lie outside the parameter space.
-pub(crate) fn descend(model: &impl Model, parameters: Vec<f64>) -> Option<Solution> {
+pub(crate) fn descend(model: &impl LeastSquaresModel, parameters: Vec<f64>) -> Option<Solution> {
     let found = take_steps(model, parameters, MOST_STEPS)?;
     Some(probed(model, &found).unwrap_or(found))
 }
@@ -46,7 +46,7 @@ fn negligible(n: f64) -> f64 {
 
 /// Returns the solution with each parameter moved by the precision of the search. That is only for
 /// `fracpipe verify`, which measures the effect; otherwise the result is `None`.
-fn probed(model: &impl Model, found: &Solution) -> Option<Solution> {
+fn probed(model: &impl LeastSquaresModel, found: &Solution) -> Option<Solution> {
     let (inverse, n) = (found.inverse_curvature.as_ref()?, found.residuals.len() as f64);
     let moved = found.parameters.iter().enumerate().map(|(index, &parameter)| {
         let precision = (negligible(n) * inverse[(index, index)] * found.rss / n).sqrt();
@@ -57,7 +57,7 @@ fn probed(model: &impl Model, found: &Solution) -> Option<Solution> {
 }
 
 /// Takes up to `most_steps` steps. Returns `None` if the start is outside the parameter space.
-fn take_steps(model: &impl Model, mut parameters: Vec<f64>, most_steps: usize) -> Option<Solution> {
+fn take_steps(model: &impl LeastSquaresModel, mut parameters: Vec<f64>, most_steps: usize) -> Option<Solution> {
     let size = parameters.len();
     let mut residuals = model.residuals(&parameters)?;
     let mut rss = sum_of_squares(&residuals);

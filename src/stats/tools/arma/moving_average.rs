@@ -7,7 +7,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::conditional::Arma;
+use super::conditional::ArmaFit;
 use crate::stats::numeric::*;
 use crate::stats::tools::least_squares::least_squares;
 use crate::stats::{Error, Result};
@@ -28,7 +28,7 @@ struct ArmaProblem<'a> {
 
 /// Fits `current` on its `lags` with a moving average of this `order`, and returns the best of the
 /// fits from several starting points.
-pub(super) fn fit(current: &[f64], lags: &[&[f64]], order: usize) -> Result<Arma> {
+pub(super) fn fit(current: &[f64], lags: &[&[f64]], order: usize) -> Result<ArmaFit> {
     let problem = ArmaProblem { current, lags };
     let fits = STARTS.iter().filter_map(|&first| problem.descend(problem.start(first, order)?));
     let best = fits.reduce(|best, fit| if fit.rss < best.rss * (1.0 - 1e-10) { fit } else { best });
@@ -50,16 +50,16 @@ impl ArmaProblem<'_> {
     }
 
     /// Returns the polynomials, residuals and sum of squares at these parameters.
-    fn evaluate(&self, parameters: &[f64]) -> Arma {
+    fn evaluate(&self, parameters: &[f64]) -> ArmaFit {
         let (ar, partials) = parameters.split_at(self.lags.len());
         let (ma, mut residuals) = (from_partials(partials), self.current.to_vec());
         ar.iter().zip(self.lags).for_each(|(a, lag)| add_scaled(&mut residuals, -a, lag));
         apply_inverse(&ma, &mut residuals);
-        Arma { ar: ar.to_vec(), ma, rss: sum_of_squares(&residuals), residuals }
+        ArmaFit { ar: ar.to_vec(), ma, rss: sum_of_squares(&residuals), residuals }
     }
 
     /// Takes Newton steps to a local minimum. Returns `None` if they do not converge.
-    fn descend(&self, mut parameters: Vec<f64>) -> Option<Arma> {
+    fn descend(&self, mut parameters: Vec<f64>) -> Option<ArmaFit> {
         let (ar, size) = (self.lags.len(), parameters.len());
         let mut fit = self.evaluate(&parameters);
         let (mut gradient, mut hessian) = self.derivatives(&fit, &parameters[ar..]);
@@ -89,7 +89,7 @@ impl ArmaProblem<'_> {
 
     /// Returns the fit with each parameter that is not on a bound moved by the search's precision.
     /// That is only for `fracpipe verify`, which measures the effect; otherwise it returns `None`.
-    fn probed(&self, parameters: &[f64]) -> Option<Arma> {
+    fn probed(&self, parameters: &[f64]) -> Option<ArmaFit> {
         let moved = parameters.iter().map(|&parameter| {
             let precision = if parameter.abs() == BOUND { 0.0 } else { TOLERANCE.sqrt() };
             Some(parameter + probe_direction(parameter)? * precision)
@@ -99,7 +99,7 @@ impl ArmaProblem<'_> {
 
     /// Returns the gradient and Hessian of half the sum of squares with respect to the parameters,
     /// both divided by the sum of squares. A partial that presses against its bound is held there.
-    fn derivatives(&self, fit: &Arma, partials: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
+    fn derivatives(&self, fit: &ArmaFit, partials: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
         let (ar, ma) = (self.lags.len(), partials.len());
         let (by_coefficient, curvature) = self.coefficient_derivatives(fit);
         // The coefficients are linear in each partial, so unit differences are exact derivatives.
@@ -130,7 +130,7 @@ impl ArmaProblem<'_> {
     }
 
     /// The gradient and Hessian of half the sum of squares in the coefficients of both polynomials.
-    fn coefficient_derivatives(&self, fit: &Arma) -> (DVector<f64>, DMatrix<f64>) {
+    fn coefficient_derivatives(&self, fit: &ArmaFit) -> (DVector<f64>, DMatrix<f64>) {
         let (ar, n) = (self.lags.len(), self.current.len());
         let mut slopes: Vec<Vec<f64>> = self.lags.iter().map(|lag| divided(lag, &fit.ma)).collect();
         slopes.iter_mut().flatten().for_each(|slope| *slope = -*slope);
