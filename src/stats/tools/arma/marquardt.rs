@@ -57,7 +57,11 @@ fn probed(model: &impl LeastSquaresModel, found: &Solution) -> Option<Solution> 
 }
 
 /// Takes up to `most_steps` steps. Returns `None` if the start is outside the parameter space.
-fn take_steps(model: &impl LeastSquaresModel, mut parameters: Vec<f64>, most_steps: usize) -> Option<Solution> {
+fn take_steps(
+    model: &impl LeastSquaresModel,
+    mut parameters: Vec<f64>,
+    most_steps: usize,
+) -> Option<Solution> {
     let size = parameters.len();
     let mut residuals = model.residuals(&parameters)?;
     let mut rss = sum_of_squares(&residuals);
