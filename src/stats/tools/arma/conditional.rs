@@ -1,5 +1,9 @@
-//! ARMA models without a constant, by conditional least squares: equation 3.1 of Iacone,
-//! Leybourne and Taylor (2019), with the first p observations used only as lags.
+//! Fits ARMA models without a constant by conditional least squares, and chooses the autoregressive
+//! order p by AIC or BIC. Tests of the order of integration use it for short-run dynamics.
+//!
+//! The model is a(L)·x_t = b(L)·ε_t, for the lag operator L, and the fit minimises Σ ε_t². This is
+//! equation 3.1 of Iacone, Leybourne and Taylor (2019), with the first p observations used only as
+//! lags. A pure autoregression is a linear regression; `moving_average.rs` fits the other models.
 
 use super::moving_average;
 use crate::stats::numeric::*;
@@ -10,14 +14,15 @@ const MAX_AR: usize = 50;
 const MAX_MA: usize = 10;
 
 /// A fit of a(L)·x = b(L)·ε. Both polynomials have the form 1 − c_1·L − … .
-pub(crate) struct Arma {
+pub(crate) struct ArmaFit {
     pub(crate) ar: Vec<f64>,
     pub(crate) ma: Vec<f64>,
     pub(crate) residuals: Vec<f64>,
     pub(crate) rss: f64,
 }
 
-impl Arma {
+impl ArmaFit {
+    /// Subtracts the residuals' mean and updates `rss`, which becomes 0 if they were constant.
     pub(crate) fn center_residuals(&mut self) {
         center(&mut self.residuals);
         let rss = sum_of_squares(&self.residuals);
@@ -45,7 +50,8 @@ impl ArmaOrders {
         Ok(Self { longest, rule: ar, ma })
     }
 
-    pub(crate) fn fit(self, values: Vec<f64>) -> Result<Arma> {
+    /// Fits the model to the values, after choosing its autoregressive order if that is not fixed.
+    pub(crate) fn fit(self, values: Vec<f64>) -> Result<ArmaFit> {
         let Self { longest, rule, ma } = self;
         let needed = longest + 2 * (longest + ma) + 4;
         if values.len() < needed {
@@ -61,27 +67,30 @@ impl ArmaOrders {
         };
         if order + ma == 0 {
             let rss = sum_of_squares(&values);
-            return Ok(Arma { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
+            return Ok(ArmaFit { ar: Vec::new(), ma: Vec::new(), residuals: values, rss });
         }
         fit_order(&values, order, ma)
     }
 }
 
+/// Returns the autoregressive order up to `longest` with the lowest AIC or BIC. All orders are
+/// compared on the same observations.
 fn best_order(values: &[f64], longest: usize, ma: usize, rule: ArOrder) -> Result<usize> {
     let n = (values.len() - longest) as f64;
     let penalty = if rule == ArOrder::Aic { 2.0 } else { libm::log(n) };
-    let mut best = (f64::MAX, 0);
+    let (mut lowest_criterion, mut chosen) = (f64::MAX, 0);
     for order in 0..=longest {
         let rss = fit_order(&values[longest - order..], order, ma)?.rss;
         let criterion = n * libm::log(rss / n) + order as f64 * penalty;
-        if criterion < best.0 {
-            best = (criterion, order);
+        if criterion < lowest_criterion {
+            (lowest_criterion, chosen) = (criterion, order);
         }
     }
-    Ok(best.1)
+    Ok(chosen)
 }
 
-fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
+/// Fits an ARMA(`ar`, `ma`) model, and refuses a series that the autoregression fits exactly.
+fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<ArmaFit> {
     let exact = || Error::degenerate("the series follows an autoregression exactly, with no noise");
     let current = &values[ar..];
     let lags: Vec<&[f64]> = (1..=ar).map(|lag| &values[ar - lag..values.len() - lag]).collect();
@@ -107,5 +116,5 @@ fn fit_order(values: &[f64], ar: usize, ma: usize) -> Result<Arma> {
     if ma > 0 {
         return moving_average::fit(current, &lags, ma);
     }
-    Ok(Arma { ar: coefficients, ma: Vec::new(), residuals, rss })
+    Ok(ArmaFit { ar: coefficients, ma: Vec::new(), residuals, rss })
 }
