@@ -1,43 +1,57 @@
-//! A cell of a table, whose numbers are not yet rounded.
+//! One cell of a table of results: its numbers, still unrounded, and what decorates them.
+//!
+//! The `layout` module fills cells from the results of a script. The `report` module later rounds
+//! the numbers and turns p-values into significance stars, following the *house style*: the
+//! `[style]` settings of the study's `fracpipe.toml`. A parameter called `house_digits` is that
+//! style's default number of decimals. [`Rich`] is a line of formatted text.
 
 use serde_json::Value as Json;
 
 use super::markup::{Rich, Token};
 use super::number::{Number, rounded};
 
+/// A cell in the body of a table, such as an estimate with its standard error beneath it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Cell {
+    /// The main number or text of the cell.
     pub(crate) content: Content,
-    /// The p-value that earns the cell its stars.
+    /// The p-value that decides how many significance stars the cell gets, if it is tested.
     pub(crate) p_value: Option<f64>,
+    /// Secondary values printed after the content, on the same line.
     pub(crate) beside: Vec<Extra>,
+    /// Secondary values printed under the content, each on a further line.
     pub(crate) beneath: Vec<Extra>,
     pub(crate) bold: bool,
+    /// Raised signs after the content, which refer to notes under the table.
     pub(crate) superscripts: Vec<Rich>,
-    /// The columns that it stands under, if more than its own. The other cells there are blank.
+    /// The number of columns that the cell spans, where 0 and 1 both mean a single column. The
+    /// other cells that it covers are blank.
     pub(crate) span: usize,
 }
 
-/// A second figure in a cell, such as a standard error.
+/// A secondary value in a cell, such as a standard error.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Extra {
+    /// What the value is. It names the value's column when the table is written as data.
     pub(crate) label: Rich,
     pub(crate) content: Content,
     pub(crate) brackets: Brackets,
 }
 
+/// The brackets around a secondary value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Brackets {
     Round,
     Square,
-    /// The content is an interval, which brings its own.
+    /// No brackets are added, because the content is an interval and already has them.
     Own,
 }
 
-/// Numbers and text, one after another.
+/// What a cell says: a sequence of numbers and text, such as `[`, 0.1, `, `, 0.4 and `]`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Content(pub(crate) Vec<Piece>);
 
+/// One number or one stretch of text in a cell.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Piece {
     Number(Number),
@@ -45,7 +59,8 @@ pub(crate) enum Piece {
 }
 
 impl Cell {
-    /// A cell as it was typed. What looks like a number lines up like one.
+    /// Makes a cell from the text of a Markdown table that the script's author typed. Text that is
+    /// a decimal number is marked as a number, so that it lines up on its decimal point.
     pub(crate) fn typed(text: &Rich) -> Self {
         let plain = text.to_plain();
         let is_number = matches!(text.tokens(), [Token::Text(_)])
@@ -55,26 +70,31 @@ impl Cell {
         Self { content: Content::text(text), ..Self::default() }
     }
 
-    /// The cell with enough digits that none of its numbers reads as zero.
+    /// Gives the cell enough decimals that none of its nonzero numbers is printed as zero.
     pub(crate) fn visible(mut self, house_digits: usize) -> Self {
         self.numbers().for_each(|number| *number = number.visible(house_digits));
         self
     }
 
-    /// Its numbers, with those beside and beneath it.
+    /// All the numbers of the cell, including the secondary values beside and beneath it.
     pub(crate) fn numbers(&mut self) -> impl Iterator<Item = &mut Number> {
         let extras =
             self.beside.iter_mut().chain(&mut self.beneath).map(|extra| &mut extra.content);
         let pieces = extras.chain([&mut self.content]).flat_map(|content| &mut content.0);
-        pieces.filter_map(|piece| if let Piece::Number(own) = piece { Some(own) } else { None })
+        pieces.filter_map(|piece| match piece {
+            Piece::Number(number) => Some(number),
+            Piece::Text(_) => None,
+        })
     }
 
+    /// The cell's secondary values: first those beside the content, then those beneath it.
     pub(crate) fn extras(&self) -> impl Iterator<Item = &Extra> {
         self.beside.iter().chain(&self.beneath)
     }
 }
 
 impl Content {
+    /// Content that consists of this text alone. Empty text gives blank content.
     pub(crate) fn text(text: Rich) -> Self {
         Self(if text.is_empty() { Vec::new() } else { vec![Piece::Text(text)] })
     }
@@ -83,14 +103,17 @@ impl Content {
         self.0.is_empty()
     }
 
+    /// The content as text, with each number rounded for display.
     pub(crate) fn write(&self, house_digits: usize) -> Rich {
-        self.0.iter().fold(Rich::default(), |all, piece| match piece {
-            Piece::Number(number) => all.then(&Rich::number(number.write(house_digits))),
-            Piece::Text(text) => all.then(text),
+        self.0.iter().fold(Rich::default(), |written, piece| match piece {
+            Piece::Number(number) => written.then(&Rich::number(number.write(house_digits))),
+            Piece::Text(text) => written.then(text),
         })
     }
 
-    /// The content as data: a number unrounded, or else text.
+    /// The content as data, for CSV and JSON: null if it is blank, a number (to twelve significant
+    /// digits) if it is a single number, and otherwise text, in which numbers have six decimals by
+    /// default.
     pub(crate) fn flat(&self) -> Json {
         match self.0.as_slice() {
             [] => Json::Null,

@@ -1,32 +1,43 @@
-//! A figure as data: charts of layers, in the units of the data.
+//! A figure as data, before any layout or drawing.
+//!
+//! A *figure* has a caption and one or more *charts*; several charts are shown as the panels of one
+//! figure. A chart is a pair of axes with *layers* drawn on it, such as a line, a confidence band
+//! or a set of bars. All coordinates are in the units of the data. The plotting functions of the
+//! script language build figures, and `report::figure` lays them out and draws them.
 
 use serde_json::{Value as Json, json};
 
 use super::{Placement, Rich};
 use crate::data::{Date, Frequency};
 
+/// A point `(x, y)`.
 pub(crate) type Point = (f64, f64);
 
-/// One chart, or several as panels.
+/// The two ends `(low, high)` of a stretch of one axis.
+pub(crate) type AxisRange = (f64, f64);
+
+/// One chart, or several charts as panels, with a caption and notes.
 #[derive(Debug, Default)]
 pub(crate) struct Figure {
     pub(crate) caption: Rich,
     pub(crate) notes: Vec<Rich>,
     pub(crate) charts: Vec<Chart>,
-    /// The panels in a row, if the script chose.
+    /// The number of panels in each row, if the script chose it.
     pub(crate) across: Option<usize>,
     /// Whether all panels have the same vertical axis.
     pub(crate) common_scale: bool,
     pub(crate) placement: Placement,
 }
 
+/// A pair of axes and what is drawn on them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Chart {
     pub(crate) title: Rich,
     pub(crate) x_label: Rich,
     pub(crate) y_label: Rich,
     pub(crate) x_scale: Scale,
-    pub(crate) y_range: Option<(f64, f64)>,
+    /// The range of the vertical axis, if it is fixed and not taken from the data.
+    pub(crate) y_range: Option<AxisRange>,
     pub(crate) layers: Vec<Layer>,
 }
 
@@ -35,59 +46,69 @@ pub(crate) struct Chart {
 pub(crate) enum Scale {
     #[default]
     Numbers,
+    /// Numbers, with ticks only at integers.
     WholeNumbers,
-    /// As [`Date::position`] places them.
+    /// Dates, whose x coordinate is [`Date::position`]: the year with its fraction.
     Dates(Frequency),
-    /// At 0, 1, 2 and so on.
+    /// Named categories, whose x coordinates are 0, 1, 2 and so on.
     Categories(Vec<Rich>),
 }
 
+/// One set of marks in a chart, such as the line of one series.
 #[derive(Clone, Debug)]
 pub(crate) struct Layer {
-    /// The entry in the legend; empty for none.
+    /// The layer's entry in the legend. A layer with an empty label has no entry.
     pub(crate) label: Rich,
     pub(crate) look: Look,
     pub(crate) shape: Shape,
 }
 
-/// The part that a layer plays, which settles its colour, dashes and marker.
+/// The role of a layer, which decides its colour, dashes and marker. The index in `Series`, `Curve`
+/// and `Break` counts from 0, and tells layers of the same role apart.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Look {
-    /// Observations behind a fit.
+    /// Observations, drawn in grey behind a fit.
     Backdrop,
-    /// One of several series, by number.
+    /// An observed series.
     Series(usize),
-    /// One of several fits or curves, by number.
+    /// A fit or a computed curve, drawn thicker than a series.
     Curve(usize),
-    /// A line to read the others against.
+    /// A reference line, such as zero or a critical value.
     Guide,
-    /// The dates of one of several results, by number.
+    /// The break dates that one result found.
     Break(usize),
-    /// A band of a fan, with the number of bands that cover it.
+    /// One of the nested translucent bands of a fan chart. The number says how many bands overlap
+    /// there, this one included, so that the legend can show the same shade.
     Fan(usize),
 }
 
+/// The kind of marks that a layer draws, with their coordinates.
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
-    /// A height that is not a number leaves a gap.
+    /// A line through the points. A y that is NaN leaves a gap.
     Line(Vec<Point>),
+    /// A line with a marker at each point.
     MarkedLine(Vec<Point>),
+    /// A marker, such as a circle or a square, at each point.
     Markers(Vec<Point>),
+    /// A small dot at each point, as in a scatter plot.
     Dots(Vec<Point>),
-    /// A line from zero to each point.
+    /// A vertical stroke from zero to each point, as in a correlogram.
     Stems(Vec<Point>),
-    /// The area between two curves, from each place with its lower and upper bound.
+    /// The shaded area between two curves. Each element is `[x, lower, upper]`.
     Band(Vec<[f64; 3]>),
-    /// The same, as a bar at each place.
+    /// Error bars. Each element is `[x, lower, upper]`.
     Whiskers(Vec<[f64; 3]>),
-    /// Each bar's left edge, right edge and height.
+    /// The bars of a histogram. Each element is `[left, right, height]`.
     Bars(Vec<[f64; 3]>),
+    /// Lines across the whole chart, at these values of y.
     Horizontal(Vec<f64>),
+    /// Lines from the top of the chart to its bottom, at these values of x.
     Vertical(Vec<f64>),
     /// Vertical lines with their dates above them.
     Dates(Vec<Date>),
     /// Shaded stretches of the horizontal axis.
-    Spans(Vec<(f64, f64)>),
+    Spans(Vec<AxisRange>),
 }
 
 impl Layer {
@@ -97,7 +118,8 @@ impl Layer {
 }
 
 impl Shape {
-    /// The points that the axes must reach. A coordinate that does not matter is not a number.
+    /// The points that the axes must include for the whole shape to show. A coordinate that does
+    /// not matter, such as the x of a horizontal line, is NaN.
     pub(crate) fn reach(&self) -> Vec<Point> {
         const ANY: f64 = f64::NAN;
         match self {
@@ -129,9 +151,10 @@ impl Figure {
     }
 }
 
-/// The least and the greatest of the points' first coordinates, and of their second.
-pub(crate) fn extents(points: impl Iterator<Item = Point>) -> (Point, Point) {
-    const EMPTY: Point = (f64::INFINITY, f64::NEG_INFINITY);
-    let widen = |(low, high): Point, value: f64| (low.min(value), high.max(value));
-    points.fold((EMPTY, EMPTY), |(across, up), (x, y)| (widen(across, x), widen(up, y)))
+/// The range of the points' x coordinates, and the range of their y coordinates. NaN is ignored,
+/// and a range without any value is `(∞, -∞)`.
+pub(crate) fn extents(points: impl Iterator<Item = Point>) -> (AxisRange, AxisRange) {
+    const EMPTY: AxisRange = (f64::INFINITY, f64::NEG_INFINITY);
+    let widen = |(low, high): AxisRange, value: f64| (low.min(value), high.max(value));
+    points.fold((EMPTY, EMPTY), |(x_range, y_range), (x, y)| (widen(x_range, x), widen(y_range, y)))
 }

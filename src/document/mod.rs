@@ -1,6 +1,12 @@
-//! Text, tables and figures as plain data, which a value can hold.
+//! Text, tables and figures as plain data, in no particular output format.
 //!
-//! `layout` makes them from values, and `report` writes them. Nothing here knows either.
+//! A script's `table` or `plot` call gives one of these types as its value. The `layout` module and
+//! the built-in functions that present results make them, and the `report` module later writes them
+//! as LaTeX, Markdown, HTML, Word and so on. Nothing here depends on either of those.
+//!
+//! `markup` holds formatted text and formulas, `table` and `cell` tables, and `figure` charts.
+//! `placement` says where a table or a figure stands on the page, `number` rounds numbers for
+//! display, and `thin` drops the points of a chart that print could not show.
 
 mod cell;
 mod figure;
@@ -11,7 +17,7 @@ mod table;
 pub(crate) mod thin;
 
 pub(crate) use cell::{Brackets, Cell, Content, Extra, Piece};
-pub(crate) use figure::{Chart, Figure, Layer, Look, Point, Scale, Shape, extents};
+pub(crate) use figure::{AxisRange, Chart, Figure, Layer, Look, Point, Scale, Shape, extents};
 pub(crate) use markup::Rich;
 pub(crate) use placement::{Float, Placement};
 pub(crate) use table::{IN_BOLD, Row, Table};

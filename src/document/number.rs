@@ -1,27 +1,42 @@
-//! Numbers to a given number of decimals.
+//! Rounds numbers and writes them for readers: to a number of decimals or of significant digits, as
+//! a percentage, or as a bound such as `<0.001`.
+//!
+//! Tables, the labels of figures and the numbers quoted in a report all use these functions. A
+//! parameter called `house_digits` is the default number of decimals, from the `[style]` settings
+//! of the study's `fracpipe.toml` (the *house style*). The minus sign is an ASCII hyphen here,
+//! which each output format replaces.
 
 /// The most decimals that a double can fill.
 pub(crate) const MOST_DIGITS: usize = 15;
 
-/// A number in a table. The house style settles its decimals only when it is written.
+/// A number that needs more decimals than this to show at all is written with an exponent.
+const MOST_AUTOMATIC_DECIMALS: usize = 7;
+
+/// An unrounded number in a table, with the rule for rounding it when it is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Number {
     pub(crate) value: f64,
     pub(crate) digits: Digits,
-    /// A p-value too small to show is written as a bound, and not as zero.
+    /// True for a p-value. One that is too small to show is written as a bound, such as `<0.001`,
+    /// and not as zero.
     pub(crate) is_p_value: bool,
 }
 
+/// How many digits of a number are shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Digits {
+    /// Exactly this many decimals.
     Exactly(usize),
-    /// Those of the house style, or this many if that is more.
+    /// The decimals of the house style, or this many if that is more. Beyond
+    /// [`MOST_AUTOMATIC_DECIMALS`], the number is written with an exponent instead.
     AtLeast(usize),
+    /// This many significant digits.
     Significant(usize),
 }
 
 impl Digits {
-    /// Enough to show two significant digits of a number of this size.
+    /// The rule for a number of this size: the house style's decimals from 0.01 upwards and for
+    /// zero, and otherwise at least enough decimals to show two significant digits.
     pub(crate) fn to_show(size: f64) -> Self {
         Self::AtLeast(if size == 0.0 || size.abs() >= 0.01 {
             0
@@ -32,26 +47,33 @@ impl Digits {
 }
 
 impl Number {
-    /// The number with two significant digits, if its decimals would round it to zero.
+    /// Returns the number with two significant digits if it would otherwise be printed as zero
+    /// although it is not. Any other number is returned unchanged.
     pub(crate) fn visible(self, house_digits: usize) -> Self {
-        let is_lost = !self.write(house_digits).contains(|c| matches!(c, '1'..='9'));
-        if !is_lost || self.value == 0.0 {
+        let prints_as_zero = !self.write(house_digits).contains(|c| matches!(c, '1'..='9'));
+        if !prints_as_zero || self.value == 0.0 {
             return self;
         }
         let digits = (1.0 - libm::log10(self.value.abs()).floor()) as usize;
         Self {
-            digits: if digits > 7 { Digits::AtLeast(digits) } else { Digits::Exactly(digits) },
+            digits: if digits > MOST_AUTOMATIC_DECIMALS {
+                Digits::AtLeast(digits)
+            } else {
+                Digits::Exactly(digits)
+            },
             ..self
         }
     }
 
+    /// The number as text, rounded by its rule. A p-value that is rounded to decimals gets at least
+    /// two.
     pub(crate) fn write(self, house_digits: usize) -> String {
         let digits = match self.digits {
             Digits::Exactly(digits) => digits,
-            Digits::AtLeast(digits) if digits > 7 && self.value != 0.0 => {
+            Digits::AtLeast(digits) if digits > MOST_AUTOMATIC_DECIMALS && self.value != 0.0 => {
                 return format!("{:.2e}", self.value);
             }
-            Digits::AtLeast(digits) => digits.min(7).max(house_digits),
+            Digits::AtLeast(digits) => digits.min(MOST_AUTOMATIC_DECIMALS).max(house_digits),
             Digits::Significant(_) if self.is_p_value && self.value == 0.0 => house_digits,
             Digits::Significant(count) => return significant(self.value, count),
         };
@@ -60,6 +82,8 @@ impl Number {
         }
         let digits = digits.max(2);
         let smallest = libm::pow(10.0, -(digits as f64));
+        // The factor keeps a p-value that equals `smallest` but for rounding error from being
+        // written as a bound.
         if self.value < smallest * (1.0 - 1e-9) {
             format!("<{}", fixed(smallest, digits))
         } else {
@@ -93,7 +117,7 @@ pub(crate) fn significant(value: f64, count: usize) -> String {
     // The factor takes a tie away from zero, and is too small to reach any other digit.
     let scientific =
         format!("{:.*e}", count - 1, value * if count < 12 { 1.0 + 1e-14 } else { 1.0 });
-    let exponent = scientific.split_once('e').and_then(|own| own.1.parse::<i32>().ok());
+    let exponent = scientific.split_once('e').and_then(|(_, power)| power.parse::<i32>().ok());
     match (exponent, scientific.parse()) {
         (Some(exponent @ -6..15), Ok(value)) => {
             fixed(value, (count as i32 - 1 - exponent).max(0) as usize)
@@ -102,8 +126,9 @@ pub(crate) fn significant(value: f64, count: usize) -> String {
     }
 }
 
-/// The number, moved away from zero if it lies halfway between two of `digits` decimals. A rate of
-/// 545 in 10,000 then reads 0.055, whichever side of the half its binary form falls on.
+/// Nudges the number away from zero if it lies halfway between two numbers of `digits` decimals, so
+/// that formatting rounds the tie away from zero. A rate of 545 in 10,000 then reads 0.055,
+/// whichever side of the half its binary form falls on.
 pub(crate) fn past_a_tie(value: f64, digits: usize) -> f64 {
     let scaled = value.abs() * libm::pow(10.0, digits as f64);
     let is_tie = scaled < 1e10 && (scaled.fract() - 0.5).abs() <= 1e-13 * scaled;
@@ -115,7 +140,8 @@ pub(crate) fn rounded(value: f64) -> f64 {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value) + 0.0
 }
 
-/// The decimals that write the number exactly, if two or fewer do.
+/// The fewest decimals that write the number exactly, or `None` if it needs more than two. From a
+/// million upwards, only whole numbers count as exact.
 pub(crate) fn exact_decimals(value: f64) -> Option<usize> {
     let is_whole = |scaled: f64| (scaled - scaled.round()).abs() <= 1e-14 * scaled.abs();
     let candidates = if value.abs() < 1e6 { &[1.0, 10.0, 100.0][..] } else { &[1.0] };
@@ -139,7 +165,8 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{}%", rounded(100.0 * share))
 }
 
-/// The least of 1, 2 or 5 times a power of ten that is at least `least`.
+/// The smallest number of the form 1, 2 or 5 times a power of ten that is not below `least`. Such a
+/// number makes a good distance between the ticks of an axis, or width for the bins of a histogram.
 pub(crate) fn round_step(least: f64) -> f64 {
     let power = libm::pow(10.0, libm::log10(least).floor());
     [1.0, 2.0, 5.0]

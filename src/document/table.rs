@@ -1,4 +1,12 @@
-//! A table as data, in no format and no house style.
+//! A table of results as data, in no particular output format.
+//!
+//! The `layout` module builds tables, and the `report` module rounds their numbers, adds
+//! significance stars and writes them. This file also flattens a table into named columns, for CSV
+//! and `results.json`.
+//!
+//! The words are those of typesetting. A *stub* is a label at the left of a row, and a table may
+//! have several columns of them. A *head* is a column heading; heads may stand in several levels. A
+//! *panel* is a run of rows under a common title, and a *rule* is a horizontal line.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,48 +14,55 @@ use serde_json::{Value as Json, json};
 
 use super::{Cell, Placement, Rich};
 
-/// Opens the note on marked cells.
+/// The opening words of the note that explains why some cells are bold. The terminal, which has no
+/// bold, finds the note by them and rewords it.
 pub(crate) const IN_BOLD: &str = "In bold: ";
 
 /// A table whose numbers are not yet rounded, and whose stars are still p-values.
 #[derive(Debug)]
 pub(crate) struct Table {
     pub(crate) caption: Rich,
-    /// The heads of the columns that label the rows.
+    /// The heading of each column of row labels.
     pub(crate) stub_heads: Vec<Rich>,
-    /// For each other column, its heads from the top down. Equal neighbours become one head.
+    /// For each column of cells, its headings from the top level down. Neighbouring columns with
+    /// the same upper heading share it.
     pub(crate) heads: Vec<Vec<Rich>>,
     pub(crate) rows: Vec<Row>,
-    /// The script's notes, and then the generated ones but for that on stars.
+    /// The notes under the table: first the script's, then the generated ones. The note that
+    /// explains the stars is added only when the table is written.
     pub(crate) notes: Vec<Rich>,
     pub(crate) placement: Placement,
 }
 
+/// A row in the body of a table.
 #[derive(Debug)]
 pub(crate) struct Row {
     /// The title of the row's panel; empty in a table without panels.
     pub(crate) panel: Rich,
+    /// The labels of the row, one for each of the table's `stub_heads`.
     pub(crate) stubs: Vec<Rich>,
+    /// One cell for each of the table's `heads`.
     pub(crate) cells: Vec<Cell>,
     /// Whether a rule stands above the row.
     pub(crate) ruled: bool,
 }
 
 impl Table {
-    /// A table that was typed into a report's text, from its head and its rows.
+    /// Makes a table from a Markdown table in the text of a report. `lines` holds the headings and
+    /// then the rows. The first column labels the rows, unless it is the only one.
     pub(crate) fn typed(lines: &[Vec<Rich>]) -> Self {
         let head = lines.first().map_or(&[][..], Vec::as_slice);
-        let stubs = usize::from(head.len() > 1);
+        let stub_count = usize::from(head.len() > 1);
         let row = |line: &Vec<Rich>| Row {
             panel: Rich::default(),
-            stubs: line[..stubs].to_vec(),
-            cells: line[stubs..].iter().map(Cell::typed).collect(),
+            stubs: line[..stub_count].to_vec(),
+            cells: line[stub_count..].iter().map(Cell::typed).collect(),
             ruled: false,
         };
         Self {
             caption: Rich::default(),
-            stub_heads: head[..stubs].to_vec(),
-            heads: head[stubs..].iter().map(|head| vec![head.clone()]).collect(),
+            stub_heads: head[..stub_count].to_vec(),
+            heads: head[stub_count..].iter().map(|head| vec![head.clone()]).collect(),
             rows: lines.iter().skip(1).map(row).collect(),
             notes: Vec::new(),
             placement: Placement::default(),
@@ -68,12 +83,13 @@ impl Table {
         })
     }
 
-    /// The table as data: a distinct name for each column, and the rows. What stands beside or
-    /// beneath a cell has a column of its own.
+    /// Flattens the table into data, and returns a distinct name for each column, and the rows. A
+    /// secondary value beside or beneath a cell, such as a standard error, gets a separate column.
+    /// A repeated name is numbered, as in `Value (2)`.
     pub(crate) fn flat(&self) -> (Vec<String>, Vec<Vec<Json>>) {
         let mut columns: Vec<(String, Vec<Json>)> = Vec::new();
         let (mut taken, mut last_numbers) = (HashSet::new(), HashMap::new());
-        let mut add = |name: String, value: &dyn Fn(&Row) -> Json| {
+        let mut add_column = |name: String, value: &dyn Fn(&Row) -> Json| {
             let (mut unique, number) =
                 (name.clone(), last_numbers.entry(name.clone()).or_insert(1));
             while !taken.insert(unique.clone()) {
@@ -82,19 +98,19 @@ impl Table {
             }
             columns.push((unique, self.rows.iter().map(value).collect()));
         };
-        let named = |head: &Rich, otherwise: &str| {
+        let name_or = |head: &Rich, otherwise: &str| {
             if head.is_empty() { otherwise.to_owned() } else { head.unmarked().to_plain() }
         };
         if self.rows.iter().any(|row| !row.panel.is_empty()) {
-            add("Panel".to_owned(), &|row| row.panel.to_plain().into());
+            add_column("Panel".to_owned(), &|row| row.panel.to_plain().into());
         }
         for (index, head) in self.stub_heads.iter().enumerate() {
-            add(named(head, "Row"), &|row| row.stubs[index].unmarked().to_plain().into());
+            add_column(name_or(head, "Row"), &|row| row.stubs[index].unmarked().to_plain().into());
         }
         for (index, heads) in self.heads.iter().enumerate() {
             let heads: Vec<Rich> = heads.iter().map(Rich::unmarked).collect();
-            let name = named(&Rich::join(&heads, " / "), "Value");
-            add(name.clone(), &|row| row.cells[index].content.flat());
+            let name = name_or(&Rich::join(&heads, " / "), "Value");
+            add_column(name.clone(), &|row| row.cells[index].content.flat());
             let mut labels: Vec<&Rich> = Vec::new();
             for extra in self.rows.iter().flat_map(|row| row.cells[index].extras()) {
                 if !labels.contains(&&extra.label) {
@@ -102,7 +118,7 @@ impl Table {
                 }
             }
             for label in labels {
-                add(format!("{name} / {}", label.to_plain()), &|row| {
+                add_column(format!("{name} / {}", label.to_plain()), &|row| {
                     let extra = row.cells[index].extras().find(|extra| extra.label == *label);
                     extra.map_or(Json::Null, |extra| extra.content.flat())
                 });

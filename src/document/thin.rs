@@ -1,85 +1,98 @@
-//! Drops the points of a long series that print could not tell apart.
+//! Drops the points of a chart that would make no visible difference in print.
+//!
+//! A series may have millions of observations, which would make huge files and exhaust the memory
+//! of LaTeX. The plotting functions thin their data when they build a figure, and `report::figure`
+//! thins each line again once it knows the width of the chart.
 
 use std::collections::HashSet;
 
-use super::{Point, extents};
+use super::{AxisRange, Point, extents};
 
-/// Across a page, each is narrower than the line is thick.
-const COLUMNS: f64 = 700.0;
+/// The number of vertical strips into which a chart is divided by default. Even in a chart as wide
+/// as the page, a strip is narrower than the line is thick.
+const STRIPS: f64 = 700.0;
 
-/// A line with its ends, and the lowest and the highest point of each narrow column of the chart.
+/// Thins a line with [`thin_to`], finely enough for a chart as wide as the page.
 pub(crate) fn thin_line(count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
-    thin_to(COLUMNS, count, point)
+    thin_to(STRIPS, count, point)
 }
 
-/// The same, for so many columns.
-pub(crate) fn thin_to(columns: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
-    if count as f64 <= 2.0 * columns {
+/// Thins the line through `point(0)` to `point(count - 1)`, which are in order of x. The range of x
+/// is divided into `strips` equal strips. The result keeps both ends of the line, and the lowest
+/// and the highest point of each strip.
+pub(crate) fn thin_to(strips: f64, count: usize, point: impl Fn(usize) -> Point) -> Vec<Point> {
+    if count as f64 <= 2.0 * strips {
         return (0..count).map(point).collect();
     }
-    let (left, right) = (point(0).0, point(count - 1).0);
-    let column = |x: f64| ((x - left) / (right - left) * columns) as i64;
+    let ((left, _), (right, _)) = (point(0), point(count - 1));
+    let strip_of = |x: f64| ((x - left) / (right - left) * strips) as i64;
     let mut kept = vec![0];
     let mut index = 0;
     while index < count {
-        let first = point(index);
-        let (mut low, mut high) = ((index, first.1), (index, first.1));
+        let (first_x, first_y) = point(index);
+        let (mut low_index, mut low) = (index, first_y);
+        let (mut high_index, mut high) = (index, first_y);
         while index < count
             && let (x, y) = point(index)
-            && column(x) == column(first.0)
+            && strip_of(x) == strip_of(first_x)
         {
-            // A gap remains only where a whole column is missing.
-            if y < low.1 || low.1.is_nan() {
-                low = (index, y);
+            // NaN marks a missing value. It is kept, as a gap, only if the whole strip is missing.
+            if y < low || low.is_nan() {
+                (low_index, low) = (index, y);
             }
-            if y > high.1 || high.1.is_nan() {
-                high = (index, y);
+            if y > high || high.is_nan() {
+                (high_index, high) = (index, y);
             }
             index += 1;
         }
-        kept.extend([low.0.min(high.0), low.0.max(high.0)]);
+        kept.extend([low_index.min(high_index), low_index.max(high_index)]);
     }
     kept.push(count - 1);
     kept.dedup();
     kept.into_iter().map(point).collect()
 }
 
-/// A cloud of points with one for each small square of the chart that holds any.
+/// Thins a large scatter plot: divides the chart into small squares, and keeps the first point in
+/// each.
 pub(crate) fn thin_dots(mut points: Vec<Point>) -> Vec<Point> {
-    const SQUARES: Point = (220.0, 110.0);
-    if points.len() as f64 > 2.0 * COLUMNS {
-        let (across, up) = extents(points.iter().copied());
-        let square = |value: f64, (low, high): Point, count: f64| {
+    const SQUARES_ACROSS: f64 = 220.0;
+    const SQUARES_UP: f64 = 110.0;
+    if points.len() as f64 > 2.0 * STRIPS {
+        let (x_range, y_range) = extents(points.iter().copied());
+        let square = |value: f64, (low, high): AxisRange, count: f64| {
             ((value - low) / (high - low) * count) as i64
         };
         let mut seen = HashSet::new();
         points.retain(|&(x, y)| {
-            seen.insert((square(x, across, SQUARES.0), square(y, up, SQUARES.1)))
+            seen.insert((square(x, x_range, SQUARES_ACROSS), square(y, y_range, SQUARES_UP)))
         });
     }
     points
 }
 
-/// The same path without the points that lie on a straight stretch of it.
+/// Removes the points that lie within a straight stretch of a path. The coordinates are those of
+/// the page, in typographic points.
 pub(crate) fn straighten(points: &[Point]) -> Vec<Point> {
+    /// How far a point may lie from a straight line and still count as on it.
     const TOLERANCE: f64 = 0.01;
     let mut kept: Vec<Point> = Vec::new();
-    let mut heading = (0.0, 0.0);
-    for &point in points {
-        if let [.., from, last] = kept.as_mut_slice() {
-            let aside = (point.0 - from.0) * heading.1 - (point.1 - from.1) * heading.0;
-            let onward = (point.0 - last.0) * heading.0 + (point.1 - last.1) * heading.1;
-            if aside.abs() < TOLERANCE && onward > 0.0 {
-                *last = point;
+    // The unit vector along the last segment that was started.
+    let (mut unit_x, mut unit_y) = (0.0, 0.0);
+    for &(x, y) in points {
+        if let [.., (from_x, from_y), (last_x, last_y)] = kept.as_mut_slice() {
+            let distance_from_line = (x - *from_x) * unit_y - (y - *from_y) * unit_x;
+            let progress = (x - *last_x) * unit_x + (y - *last_y) * unit_y;
+            if distance_from_line.abs() < TOLERANCE && progress > 0.0 {
+                (*last_x, *last_y) = (x, y);
                 continue;
             }
         }
-        if let Some(last) = kept.last() {
-            let step = (point.0 - last.0, point.1 - last.1);
-            let length = (step.0 * step.0 + step.1 * step.1).sqrt();
-            heading = (step.0 / length, step.1 / length);
+        if let Some(&(last_x, last_y)) = kept.last() {
+            let (dx, dy) = (x - last_x, y - last_y);
+            let length = (dx * dx + dy * dy).sqrt();
+            (unit_x, unit_y) = (dx / length, dy / length);
         }
-        kept.push(point);
+        kept.push((x, y));
     }
     kept
 }

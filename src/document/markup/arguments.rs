@@ -1,7 +1,9 @@
-//! Puts braces around the arguments in a formula.
+//! Puts braces around the arguments of the commands, superscripts and subscripts in a TeX formula.
 //!
-//! Without them TeX takes one token, so that `x^\sqrt{2}` is an error, and `\sqrt{{ n }}` with
-//! n = 100 would put only the 1 under the root.
+//! Without braces TeX takes one token as the argument, so that `x^\sqrt{2}` is an error. And where
+//! a script inserts a value, as in `\sqrt{{ n }}` with n = 100, only the 1 would stand under the
+//! root. `Math::parse` calls this pass after it has split a formula into *atoms* (single
+//! characters, commands, and inserted numbers or words), and before it builds the formula's tree.
 
 use std::iter::Peekable;
 use std::vec::IntoIter;
@@ -9,33 +11,37 @@ use std::vec::IntoIter;
 use super::commands;
 use super::math::Atom;
 
-const DEEPEST: usize = 24;
+/// The deepest nesting of braces, which bounds the recursion here and in the later passes.
+const MAX_DEPTH: usize = 24;
 
+/// Returns the atoms with braces around every argument but a single ASCII letter or digit. The
+/// error is a message for the script's author, for example about an unbalanced brace.
 pub(super) fn braced(atoms: Vec<Atom>) -> Result<Vec<Atom>, String> {
-    let mut reader = Reader { atoms: atoms.into_iter().peekable(), out: Vec::new() };
-    while reader.atoms.peek().is_some() {
-        reader.item(0)?;
+    let mut bracer = ArgumentBracer { atoms: atoms.into_iter().peekable(), out: Vec::new() };
+    while bracer.atoms.peek().is_some() {
+        bracer.copy_item(0)?;
     }
-    Ok(reader.out)
+    Ok(bracer.out)
 }
 
-struct Reader {
+/// Copies atoms from `atoms` to `out`, and adds the missing braces on the way.
+struct ArgumentBracer {
     atoms: Peekable<IntoIter<Atom>>,
     out: Vec<Atom>,
 }
 
-impl Reader {
-    /// Copies an atom with its arguments, or a group.
-    fn item(&mut self, depth: usize) -> Result<(), String> {
-        if depth > DEEPEST {
-            return Err(format!("braces are nested more than {DEEPEST} deep"));
+impl ArgumentBracer {
+    /// Copies the next atom with its arguments, or the next group in braces.
+    fn copy_item(&mut self, depth: usize) -> Result<(), String> {
+        if depth > MAX_DEPTH {
+            return Err(format!("braces are nested more than {MAX_DEPTH} deep"));
         }
         let atom = self.atoms.next().ok_or("a bracket is not closed")?;
         let (name, count) = match &atom {
             Atom::Char('}') => return Err("a `}` closes nothing".to_owned()),
             Atom::Char('{') => {
                 self.out.push(atom);
-                return self.until('}', depth + 1);
+                return self.copy_through('}', depth + 1);
             }
             Atom::Char(sign @ ('^' | '_')) => (sign.to_string(), 1),
             Atom::Command(name) => (format!("\\{name}"), commands::arguments(name)),
@@ -43,31 +49,32 @@ impl Reader {
         };
         self.out.push(atom);
         if ["\\sqrt", "\\xleftarrow", "\\xrightarrow"].contains(&name.as_str()) {
-            while self.take(' ') {}
-            if self.take('[') {
-                self.optional_argument(depth)?;
+            while self.copy_if_next(' ') {}
+            if self.copy_if_next('[') {
+                self.copy_optional_argument(depth)?;
             }
         }
-        (0..count).try_for_each(|_| self.argument(&name, depth))?;
-        if name == "^" && self.take('\'') {
+        (0..count).try_for_each(|_| self.copy_argument(&name, depth))?;
+        if name == "^" && self.copy_if_next('\'') {
             return Err("a prime cannot follow a superscript; put it first".to_owned());
         }
         Ok(())
     }
 
-    fn argument(&mut self, of: &str, depth: usize) -> Result<(), String> {
-        while self.take(' ') {}
+    /// Copies one argument of `command`, adding braces if it needs them.
+    fn copy_argument(&mut self, command: &str, depth: usize) -> Result<(), String> {
+        while self.copy_if_next(' ') {}
         match self.atoms.peek() {
             None | Some(Atom::Char('^' | '_' | '&' | '}' | '\'')) => {
-                Err(format!("`{of}` lacks an argument"))
+                Err(format!("`{command}` lacks an argument"))
             }
-            Some(Atom::Command(name)) if commands::leans_on_another(name) => {
-                Err(format!("`\\{name}` cannot be the argument of `{of}`"))
+            Some(Atom::Command(name)) if commands::needs_neighbour(name) => {
+                Err(format!("`\\{name}` cannot be the argument of `{command}`"))
             }
-            Some(Atom::Char(c)) if c.is_ascii_alphanumeric() || *c == '{' => self.item(depth),
+            Some(Atom::Char(c)) if c.is_ascii_alphanumeric() || *c == '{' => self.copy_item(depth),
             Some(_) => {
                 self.out.push(Atom::Char('{'));
-                self.item(depth + 1)?;
+                self.copy_item(depth + 1)?;
                 self.out.push(Atom::Char('}'));
                 Ok(())
             }
@@ -76,9 +83,9 @@ impl Reader {
 
     /// Copies what follows a `[`, up to its `]`. Anything but one letter or digit gets braces, without
     /// which the parser would take only its first symbol as the index of a root.
-    fn optional_argument(&mut self, depth: usize) -> Result<(), String> {
+    fn copy_optional_argument(&mut self, depth: usize) -> Result<(), String> {
         let start = self.out.len();
-        self.until(']', depth + 1)?;
+        self.copy_through(']', depth + 1)?;
         if !matches!(self.out[start..], [Atom::Char(c), _] if c.is_alphanumeric()) {
             self.out.insert(self.out.len() - 1, Atom::Char('}'));
             self.out.insert(start, Atom::Char('{'));
@@ -86,16 +93,17 @@ impl Reader {
         Ok(())
     }
 
-    fn until(&mut self, close: char, depth: usize) -> Result<(), String> {
-        while !self.take(close) {
-            self.item(depth)?;
+    /// Copies everything up to and including the bracket `close`.
+    fn copy_through(&mut self, close: char, depth: usize) -> Result<(), String> {
+        while !self.copy_if_next(close) {
+            self.copy_item(depth)?;
         }
         Ok(())
     }
 
-    /// Copies this character, if it comes next.
-    fn take(&mut self, c: char) -> bool {
-        let atom = self.atoms.next_if(|atom| matches!(atom, Atom::Char(own) if *own == c));
+    /// Copies the character `c` if it comes next, and returns whether it did.
+    fn copy_if_next(&mut self, c: char) -> bool {
+        let atom = self.atoms.next_if(|atom| matches!(atom, Atom::Char(next) if *next == c));
         atom.map(|atom| self.out.push(atom)).is_some()
     }
 }

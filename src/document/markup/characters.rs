@@ -1,6 +1,11 @@
-//! How pdflatex sets the characters beyond ASCII.
+//! Tables that say how pdflatex can print characters beyond ASCII.
+//!
+//! Labels and data may hold any Unicode character, but pdflatex knows only some. Those it has in
+//! text mode are written as they are, some others have a math command, and accented letters can be
+//! built from a letter and an accent command. The LaTeX escaping in `tex.rs` and the reader of
+//! formulas look characters up here.
 
-/// Characters that it has only in math, each followed by its spelling there.
+/// The characters that pdflatex has only in math mode, each followed by the TeX that prints it.
 pub(super) const MATH: &str = r"
     α \alpha β \beta γ \gamma δ \delta ε \varepsilon ϵ \epsilon ζ \zeta η \eta θ \theta ϑ \vartheta
     ι \iota κ \kappa λ \lambda μ \mu ν \nu ξ \xi ο o π \pi ρ \rho σ \sigma ς \varsigma τ \tau
@@ -15,9 +20,12 @@ pub(super) const MATH: &str = r"
     ⟨ \langle ⟩ \rangle ∀ \forall ∃ \exists ⊥ \perp
 ";
 
+/// The superscript digits from 0 to 9.
 pub(super) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+/// The subscript digits from 0 to 9.
 pub(super) const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉";
 
+/// The math-mode TeX for a character of [`MATH`], such as `\alpha` for α.
 pub(super) fn math(c: char) -> Option<&'static str> {
     if c.is_ascii() {
         return None;
@@ -25,6 +33,7 @@ pub(super) fn math(c: char) -> Option<&'static str> {
     MATH.split_once(c)?.1.split_ascii_whitespace().next()
 }
 
+/// Whether the character is listed in [`MATH`].
 pub(super) fn is_math(c: char) -> bool {
     math(c).is_some()
 }
@@ -35,8 +44,10 @@ pub(super) fn is_text(c: char) -> bool {
         || "ȘșȚț–—‘’‚“”„†‡•…‰‹›€™№".contains(c)
 }
 
-/// The name of the command that sets a combining accent.
+/// The one-character name of the LaTeX accent command for a Unicode combining mark, such as `^` for
+/// the combining circumflex.
 pub(super) fn accent(mark: char) -> Option<char> {
+    // Each mark is followed by the name of its command.
     const ACCENTS: &str = "\u{300}`\u{301}'\u{302}^\u{303}~\u{304}=\u{306}u\u{307}.\u{308}\"\
                            \u{30a}r\u{30b}H\u{30c}v\u{323}d\u{327}c\u{331}b";
     ACCENTS.split_once(mark)?.1.chars().next()

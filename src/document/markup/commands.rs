@@ -1,8 +1,10 @@
-//! The commands that a formula may use.
+//! The list of TeX commands that a formula in a script may use, and how many arguments each takes.
+//! The reader of formulas (`math.rs`) refuses any other command.
 //!
 //! Each is known to both the MathML writer and LaTeX with amsmath and amssymb, and does nothing
 //! but set type. Listing what is allowed keeps out `\input`, `\write` and every way to spell them.
 
+/// The names of the allowed commands, without their backslashes and grouped by subject.
 const COMMANDS: &str = "
     alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
     upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega
@@ -41,31 +43,35 @@ const COMMANDS: &str = "
     uparrow downarrow nearrow searrow rightsquigarrow leadsto nrightarrow xleftarrow xrightarrow
 ";
 
-/// Commands whose argument is words.
+/// The commands whose argument is ordinary words and not math.
 pub(super) const TEXT: [&str; 6] = ["text", "textrm", "textbf", "textit", "textsf", "texttt"];
 
+/// The environments that `\begin` and `\end` may name.
 pub(super) const ENVIRONMENTS: [&str; 7] =
     ["aligned", "bmatrix", "cases", "gathered", "matrix", "pmatrix", "vmatrix"];
 
-/// The characters that may follow a backslash.
+/// The characters other than letters that may follow a backslash.
 pub(super) const ESCAPED: &str = "\\,;:! {}|%&#_$";
 
+/// The name of every allowed command.
 pub(super) fn all() -> impl Iterator<Item = &'static str> {
     COMMANDS.split_ascii_whitespace().chain(TEXT).chain(["operatorname", "begin", "end"])
 }
 
-/// How many arguments a command takes.
+/// The number of required arguments of the command `name`. The commands whose argument is words or
+/// a name are read separately, and are not counted here.
 pub(super) fn arguments(name: &str) -> usize {
     const ONE: &str = "acute bar breve check dot ddot grave hat tilde vec boldsymbol sqrt substack \
                        overline underline widehat widetilde overbrace underbrace overrightarrow \
                        xleftarrow xrightarrow mod pmod";
     const TWO: &str = "frac dfrac tfrac binom overset underset stackrel";
-    let is_in = |names: &str| names.split(' ').any(|own| own == name);
+    let is_in = |names: &str| names.split(' ').any(|listed| listed == name);
     if is_in(TWO) { 2 } else { usize::from(is_in(ONE) || name.starts_with("math")) }
 }
 
-/// Whether a command means nothing without the delimiter or the operator beside it.
-pub(super) fn leans_on_another(name: &str) -> bool {
-    let sizes = name.trim_end_matches(['g', 'l', 'r']).eq_ignore_ascii_case("bi");
-    sizes || ["left", "middle", "right", "limits", "nolimits"].contains(&name)
+/// Whether a command, such as `\left`, `\big` or `\limits`, means nothing without the delimiter or
+/// the operator beside it. Such a command cannot be an argument by itself.
+pub(super) fn needs_neighbour(name: &str) -> bool {
+    let is_big_command = name.trim_end_matches(['g', 'l', 'r']).eq_ignore_ascii_case("bi");
+    is_big_command || ["left", "middle", "right", "limits", "nolimits"].contains(&name)
 }

@@ -1,53 +1,61 @@
-//! A formula as a tree, from which MathML, Word's equations and plain text are written.
+//! The syntax tree of a mathematical formula.
+//!
+//! Captions and the text of a report may hold TeX formulas between dollar signs. `parser.rs` turns
+//! each into the tree defined here, and `mathml.rs`, `office.rs` and `linear.rs` write that tree
+//! for HTML, Word and plain text. In this file a *script* is a subscript or a superscript, and an
+//! *em* is the unit of length that equals the font size.
 
 /// The width in ems of the space on either side of a function's name.
 pub(super) const THIN_SPACE: f32 = 1.0 / 6.0;
 
 /// A part of a formula.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Node {
-    Symbol(Symbol),
+pub(super) enum MathNode {
+    Symbol(MathSymbol),
     /// A space of this many ems.
     Space(f32),
     /// Parts side by side, which act as one.
-    Row(Vec<Node>),
+    Row(Vec<MathNode>),
     /// Parts that act as the name of a function, as the argument of `\mathop` does.
-    Operator(Vec<Node>),
-    /// Parts in a size that the author chose.
-    Sized(Size, Vec<Node>),
+    Operator(Vec<MathNode>),
+    /// Parts in the size that `\displaystyle`, `\textstyle` or `\scriptstyle` set.
+    Sized(MathSize, Vec<MathNode>),
     /// Parts between delimiters that grow with them. Either delimiter may be absent.
     Fenced {
         open: Option<char>,
         close: Option<char>,
-        body: Vec<Node>,
+        body: Vec<MathNode>,
     },
-    /// A fraction, or without its rule the inside of a binomial coefficient.
+    /// A fraction. With `has_rule` false it has no bar, and is the inside of a binomial
+    /// coefficient.
     Fraction {
-        numerator: Box<Node>,
-        denominator: Box<Node>,
+        numerator: Box<MathNode>,
+        denominator: Box<MathNode>,
         has_rule: bool,
     },
+    /// A root. A square root has no `index`.
     Root {
-        radicand: Box<Node>,
-        index: Option<Box<Node>>,
+        radicand: Box<MathNode>,
+        index: Option<Box<MathNode>>,
     },
-    Accented(Accent, Box<Node>),
+    Accented(Accent, Box<MathNode>),
     Scripts(Box<Scripts>),
-    /// The rows of an environment, each a list of cells.
-    Table(Columns, Vec<Vec<Vec<Node>>>),
+    /// An environment such as a matrix: a list of rows, each a list of cells, each a list of parts.
+    Table(ColumnAlignment, Vec<Vec<Vec<MathNode>>>),
 }
 
 /// A letter, a number, a sign or some words.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Symbol {
+pub(super) struct MathSymbol {
     pub(super) text: String,
-    pub(super) class: Class,
-    pub(super) font: Font,
+    pub(super) class: SymbolClass,
+    pub(super) font: MathFont,
 }
 
 /// The role of a symbol, which decides the space around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Class {
+pub(super) enum SymbolClass {
+    /// A letter, or a sign that needs no space around it.
     Ordinary,
     Number,
     /// Words, as in `\text`.
@@ -56,14 +64,19 @@ pub(super) enum Class {
     Function,
     /// A sign such as that of a sum or an integral.
     LargeOperator,
+    /// A binary operator, such as + or ×.
     Binary,
+    /// A relation, such as = or ≤.
     Relation,
     Punctuation,
-    Delimiter(Side, Height),
+    /// A bracket or a bar that does not grow with its contents.
+    Delimiter(DelimiterSide, Height),
 }
 
+/// Whether a delimiter opens a group, stands inside one (as the bar of a conditional probability
+/// does), or closes it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Side {
+pub(super) enum DelimiterSide {
     Open,
     Middle,
     Close,
@@ -72,8 +85,10 @@ pub(super) enum Side {
 /// The height of a delimiter in ems, if a command such as `\big` sets it.
 pub(super) type Height = Option<f32>;
 
+/// The mathematical alphabet in which a symbol is set. `Script` is that of `\mathcal`, and
+/// `DoubleStruck` that of `\mathbb`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Font {
+pub(super) enum MathFont {
     Upright,
     Italic,
     Bold,
@@ -88,7 +103,7 @@ pub(super) enum Font {
 
 /// The sizes of `\displaystyle`, `\textstyle` and `\scriptstyle`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Size {
+pub(super) enum MathSize {
     Display,
     Text,
     Script,
@@ -97,7 +112,8 @@ pub(super) enum Size {
 /// A mark above or below a part of a formula.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Accent {
-    /// A mark such as a hat, as a character of its own and as a combining character.
+    /// A mark such as a hat. Unicode has it in two forms: `spacing` stands alone, and `combining`
+    /// attaches to the character before it. A mark that `is_wide` stretches over its whole base.
     Mark {
         spacing: char,
         combining: char,
@@ -112,28 +128,29 @@ pub(super) enum Accent {
 /// A base with a subscript, a superscript or both.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Scripts {
-    pub(super) base: Node,
-    pub(super) below: Option<Node>,
-    pub(super) above: Option<Node>,
+    pub(super) base: MathNode,
+    pub(super) below: Option<MathNode>,
+    pub(super) above: Option<MathNode>,
     /// True if the scripts stand under and over the base, and false if they stand to its right.
     pub(super) are_limits: bool,
 }
 
 /// How the cells of an environment line up.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Columns {
-    /// Each is centred, as in a matrix.
+pub(super) enum ColumnAlignment {
+    /// Every cell is centred, as in a matrix.
     Centred,
-    /// Each is flush left, as in `cases`.
+    /// Every cell is flush left, as in `cases`.
     Left,
-    /// They are flush right and flush left in turn, as in `aligned`.
+    /// The columns are flush right and flush left in turn, as in `aligned`.
     Paired,
     /// There is one centred column, as in `gathered` and `\substack`.
     Single,
 }
 
-impl Node {
-    /// The node without its scripts, and without braces around a single part.
+impl MathNode {
+    /// The base of the node, without its scripts. For x² it is x. Braces around a single part of
+    /// that base are removed too.
     pub(super) fn nucleus(&self) -> &Self {
         match self {
             Self::Scripts(scripts) => scripts.base.unbraced().nucleus(),
@@ -150,19 +167,19 @@ impl Node {
     }
 
     /// The role that the node plays among its neighbours.
-    pub(super) fn class(&self) -> Class {
+    pub(super) fn class(&self) -> SymbolClass {
         match self.nucleus() {
             Self::Symbol(symbol) => symbol.class,
-            Self::Operator(_) => Class::Function,
-            _ => Class::Ordinary,
+            Self::Operator(_) => SymbolClass::Function,
+            _ => SymbolClass::Ordinary,
         }
     }
 
     /// True if the node can be the end of what stands on the left of an operator.
     pub(super) fn ends_operand(&self) -> bool {
         match self.class() {
-            Class::Ordinary | Class::Number | Class::Text => true,
-            Class::Delimiter(side, _) => side != Side::Open,
+            SymbolClass::Ordinary | SymbolClass::Number | SymbolClass::Text => true,
+            SymbolClass::Delimiter(side, _) => side != DelimiterSide::Open,
             _ => false,
         }
     }
@@ -171,7 +188,7 @@ impl Node {
     pub(super) fn starts_operand(&self) -> bool {
         !matches!(
             self.class(),
-            Class::Binary | Class::Relation | Class::Punctuation | Class::Delimiter(Side::Close, _)
+            SymbolClass::Binary | SymbolClass::Relation | SymbolClass::Punctuation | SymbolClass::Delimiter(DelimiterSide::Close, _)
         )
     }
 
@@ -188,7 +205,7 @@ impl Node {
     }
 }
 
-impl Symbol {
+impl MathSymbol {
     /// The text in the letters that Unicode has for the symbol's font, such as ℝ for a double-struck R.
     pub(super) fn styled_text(&self) -> String {
         self.text.chars().map(|c| styled(c, self.font).unwrap_or(c)).collect()
@@ -196,24 +213,25 @@ impl Symbol {
 }
 
 /// The character in this font, if Unicode has it among its mathematical alphanumeric symbols.
-fn styled(c: char, font: Font) -> Option<char> {
+fn styled(c: char, font: MathFont) -> Option<char> {
     const LATIN: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
     const GREEK: &str = "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡϴΣΤΥΦΧΨΩ∇αβγδεζηθικλμνξοπρςστυφχψω∂ϵϑϰϕϱϖ";
     const DIGITS: &str = "0123456789";
-    // The first code point of each alphabet, and the letters that Unicode keeps in another block.
-    let (latin, greek, digits, elsewhere) = match font {
-        Font::Upright => return None,
-        Font::Italic => (0x1d434, Some(0x1d6e2), None, "hℎ"),
-        Font::Bold => (0x1d400, Some(0x1d6a8), Some(0x1d7ce), ""),
-        Font::BoldItalic => (0x1d468, Some(0x1d71c), Some(0x1d7ce), ""),
-        Font::Script => (0x1d49c, None, None, "BℬEℰFℱHℋIℐLℒMℳRℛeℯgℊoℴ"),
-        Font::BoldScript => (0x1d4d0, None, None, ""),
-        Font::Fraktur => (0x1d504, None, None, "CℭHℌIℑRℜZℨ"),
-        Font::DoubleStruck => (0x1d538, None, Some(0x1d7d8), "CℂHℍNℕPℙQℚRℝZℤ"),
-        Font::SansSerif => (0x1d5a0, None, Some(0x1d7e2), ""),
-        Font::Monospace => (0x1d670, None, Some(0x1d7f6), ""),
+    // The first code point of each alphabet in this font. `exceptions` lists the letters that
+    // Unicode keeps in another block, each followed by its styled form.
+    let (latin, greek, digits, exceptions) = match font {
+        MathFont::Upright => return None,
+        MathFont::Italic => (0x1d434, Some(0x1d6e2), None, "hℎ"),
+        MathFont::Bold => (0x1d400, Some(0x1d6a8), Some(0x1d7ce), ""),
+        MathFont::BoldItalic => (0x1d468, Some(0x1d71c), Some(0x1d7ce), ""),
+        MathFont::Script => (0x1d49c, None, None, "BℬEℰFℱHℋIℐLℒMℳRℛeℯgℊoℴ"),
+        MathFont::BoldScript => (0x1d4d0, None, None, ""),
+        MathFont::Fraktur => (0x1d504, None, None, "CℭHℌIℑRℜZℨ"),
+        MathFont::DoubleStruck => (0x1d538, None, Some(0x1d7d8), "CℂHℍNℕPℙQℚRℝZℤ"),
+        MathFont::SansSerif => (0x1d5a0, None, Some(0x1d7e2), ""),
+        MathFont::Monospace => (0x1d670, None, Some(0x1d7f6), ""),
     };
-    if let Some((_, rest)) = elsewhere.split_once(c).filter(|_| c.is_ascii()) {
+    if let Some((_, rest)) = exceptions.split_once(c).filter(|_| c.is_ascii()) {
         return rest.chars().next();
     }
     let alphabets = [(LATIN, Some(latin)), (GREEK, greek), (DIGITS, digits)];

@@ -1,14 +1,22 @@
-//! Reads the Markdown of one line: emphasis, code, links and math.
+//! Parses the Markdown within a line (emphasis, code, links and `$math$`) into [`Rich`] text, which
+//! is a flat list of tokens that every output format can write.
+//!
+//! [`parse`] reads a whole label or caption, and `prose.rs` uses [`InlineBuilder`] for each
+//! paragraph of a longer text. The input is a [`Text`], whose *segments* are either markup that the
+//! script's author wrote, or characters and numbers that came from data. The data are replaced by
+//! placeholders while pulldown-cmark parses the markup, and are put back here, so that they are
+//! never read as Markdown.
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
-use super::source::{OPTIONS, Piece, Source};
+use super::source::{OPTIONS, SourcePiece, MarkdownSource};
 use super::{Math, Rich, Span, Token, printable};
 use crate::text::{Segment, Text};
 
+/// Parses a text as a single line. The error says what is wrong with a formula in it.
 pub(super) fn parse(text: &Text) -> Result<Rich, String> {
     match &*text.segments() {
         [Segment::Plain(plain)] => return Ok(Rich::plain(plain)),
@@ -17,9 +25,9 @@ pub(super) fn parse(text: &Text) -> Result<Rich, String> {
     }
     // A word goes first, so that a label such as "# of breaks" or "1. Size" starts no block.
     const LEAD: &str = "x ";
-    let mut source = Source::new(text);
+    let mut source = MarkdownSource::new(text);
     source.markdown = format!("{LEAD}{}", source.markdown.replace(['\n', '\r'], " ").trim());
-    let mut line = Line::new(&source);
+    let mut line = InlineBuilder::new(&source);
     for (event, range) in Parser::new_ext(&source.markdown, OPTIONS).into_offset_iter() {
         line.push_inline(event, range)?;
     }
@@ -31,52 +39,58 @@ pub(super) fn parse(text: &Text) -> Result<Rich, String> {
     Ok(Rich(tokens))
 }
 
-/// A line being read.
-pub(super) struct Line<'a> {
-    source: &'a Source,
+/// Collects the events of the Markdown parser into one line of rich text.
+pub(super) struct InlineBuilder<'a> {
+    source: &'a MarkdownSource,
+    /// The text collected so far.
     rich: Rich,
-    /// The spans that are open; `None` for one that is left out.
+    /// The spans (emphasis or links) that are open, outermost first. `None` stands for one that is
+    /// ignored, such as a link within a link, so that its end is ignored too.
     open: Vec<Option<Span>>,
 }
 
-impl<'a> Line<'a> {
-    pub(super) fn new(source: &'a Source) -> Self {
+impl<'a> InlineBuilder<'a> {
+    pub(super) fn new(source: &'a MarkdownSource) -> Self {
         Self { source, rich: Rich::default(), open: Vec::new() }
     }
 
+    /// Returns the text collected so far, and starts a new line.
     pub(super) fn finish(&mut self) -> Rich {
         std::mem::take(&mut self.rich)
     }
 
-    /// As [`Line::push`], where a formula cannot have a line of its own.
+    /// Adds an event as [`Self::push`] does, but keeps a `$$` formula within the line. This is for
+    /// labels and table cells, where a formula cannot have a line to itself.
     pub(super) fn push_inline(
         &mut self,
         event: Event<'_>,
         range: Range<usize>,
     ) -> Result<(), String> {
         match event {
-            Event::DisplayMath(tex) => self.math(&tex, false),
+            Event::DisplayMath(tex) => self.push_math(&tex, false),
             other => self.push(other, range),
         }
     }
 
+    /// Adds one event of the Markdown parser. `range` is the event's byte range in the Markdown.
     pub(super) fn push(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), String> {
         let source = self.source;
         match event {
-            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => self.text(&text),
-            Event::Code(code) => self.token(Token::Code(printable(&source.characters(&code)))),
+            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => self.push_text(&text),
+            Event::Code(code) => self.push_token(Token::Code(printable(&source.characters(&code)))),
+            // A dollar sign before a number closes no formula: "$5 to US$6" is text about money.
             Event::InlineMath(_) if source.has_number_at(range.end) => {
-                self.text(&source.markdown[range]);
+                self.push_text(&source.markdown[range]);
             }
-            Event::InlineMath(tex) => self.math(&tex, false)?,
-            Event::DisplayMath(tex) => self.math(&tex, true)?,
-            Event::SoftBreak => self.token(Token::Newline),
-            Event::HardBreak => self.token(Token::Break),
-            Event::Start(Tag::Emphasis) => self.start(Some(Span::Italic)),
-            Event::Start(Tag::Strong) => self.start(Some(Span::Bold)),
+            Event::InlineMath(tex) => self.push_math(&tex, false)?,
+            Event::DisplayMath(tex) => self.push_math(&tex, true)?,
+            Event::SoftBreak => self.push_token(Token::Newline),
+            Event::HardBreak => self.push_token(Token::Break),
+            Event::Start(Tag::Emphasis) => self.open_span(Some(Span::Italic)),
+            Event::Start(Tag::Strong) => self.open_span(Some(Span::Bold)),
             Event::Start(Tag::Link { dest_url, .. }) => {
                 let nested = self.open.iter().any(|span| matches!(span, Some(Span::Link(_))));
-                self.start(link(&source.characters(&dest_url)).filter(|_| !nested));
+                self.open_span(link(&source.characters(&dest_url)).filter(|_| !nested));
             }
             Event::End(TagEnd::Emphasis | TagEnd::Strong | TagEnd::Link) => {
                 self.rich.0.extend(self.open.pop().flatten().map(Token::Close));
@@ -87,39 +101,42 @@ impl<'a> Line<'a> {
         Ok(())
     }
 
-    fn token(&mut self, token: Token) {
+    fn push_token(&mut self, token: Token) {
         self.rich.0.push(token);
     }
 
-    fn start(&mut self, span: Option<Span>) {
-        const DEEPEST: usize = 8;
-        let span = span.filter(|_| self.open.len() < DEEPEST);
+    /// Opens a span. One that is `None`, or nested too deeply, adds no token.
+    fn open_span(&mut self, span: Option<Span>) {
+        const MAX_OPEN_SPANS: usize = 8;
+        let span = span.filter(|_| self.open.len() < MAX_OPEN_SPANS);
         self.rich.0.extend(span.clone().map(Token::Open));
         self.open.push(span);
     }
 
-    fn text(&mut self, text: &str) {
+    /// Adds text from the parser, with the data put back in place of their placeholders.
+    fn push_text(&mut self, text: &str) {
         for piece in self.source.pieces(text) {
             match piece {
-                Piece::Markup(markup) => self.rich.push_text(&with_minus_signs(markup)),
-                Piece::Plain(plain) => self.rich.push_text(plain),
-                Piece::Number(number) => self.token(Token::Number(number.to_owned())),
+                SourcePiece::Markup(markup) => self.rich.push_text(&with_minus_signs(markup)),
+                SourcePiece::Plain(plain) => self.rich.push_text(plain),
+                SourcePiece::Number(number) => self.push_token(Token::Number(number.to_owned())),
             }
         }
     }
 
-    fn math(&mut self, tex: &str, display: bool) -> Result<(), String> {
+    /// Parses and adds a formula, unless it is blank. `display` gives it a line to itself.
+    fn push_math(&mut self, tex: &str, display: bool) -> Result<(), String> {
         if !tex.trim().is_empty() {
             let math = Math::parse(&self.source.pieces(tex), display).map_err(|cause| {
                 format!("in the formula ${}$, {cause}", excerpt(&self.source.characters(tex)))
             })?;
-            self.token(Token::Math(Arc::new(math)));
+            self.push_token(Token::Math(Arc::new(math)));
         }
         Ok(())
     }
 }
 
-/// The start of some text, for a message.
+/// The text on one line and cut to about 80 characters, for quoting in an error message.
 pub(crate) fn excerpt(text: &str) -> String {
     crate::suggest::cut_short(&printable(text.trim()), 80)
 }
@@ -135,7 +152,8 @@ fn with_minus_signs(text: &str) -> String {
     text.char_indices().map(sign).collect()
 }
 
-/// A link to a web page or a mail address. Any other, such as `javascript:`, is left out.
+/// The span for a link to a web page or a mail address, with unusual bytes percent-encoded. Any
+/// other address, such as `javascript:`, gives `None`.
 fn link(address: &str) -> Option<Span> {
     let encode = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"-._/:?#&=%+,;@!".contains(&byte) {

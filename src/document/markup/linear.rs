@@ -1,8 +1,13 @@
-//! A formula as a line of Unicode characters, for the terminal, CSV and SVG.
+//! Writes the tree of a formula as a single line of Unicode characters.
+//!
+//! This form serves wherever real math cannot be set: the terminal, CSV, and the labels of SVG, PDF
+//! and PNG figures. A fraction becomes `a/b`, and a matrix a list of rows. The result is a list of
+//! *runs*: stretches of characters that share a slant and a level (baseline, subscript or
+//! superscript).
 
-use super::formula::{Accent, Class, Font, Node, Scripts, Symbol};
+use super::formula::{Accent, SymbolClass, MathFont, MathNode, Scripts, MathSymbol};
 
-/// Characters in one style.
+/// A stretch of characters with one slant and one vertical position.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Run {
     pub(crate) text: String,
@@ -10,6 +15,7 @@ pub(crate) struct Run {
     pub(crate) level: Level,
 }
 
+/// The vertical position of characters: on the baseline, in a subscript, or in a superscript.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Level {
     Base,
@@ -18,7 +24,8 @@ pub(crate) enum Level {
 }
 
 impl Level {
-    /// Above the baseline, in ems.
+    /// The height above the baseline at which this level is set, in ems (multiples of the font
+    /// size).
     pub(crate) fn rise(self) -> f64 {
         match self {
             Self::Base => 0.0,
@@ -28,47 +35,49 @@ impl Level {
     }
 }
 
-pub(super) fn runs(parts: &[Node]) -> Vec<Run> {
-    let mut writer = Writer { runs: Vec::new() };
+/// The parts of a formula as one line of runs.
+pub(super) fn runs(parts: &[MathNode]) -> Vec<Run> {
+    let mut writer = RunWriter { runs: Vec::new() };
     writer.row(parts, Level::Base);
     writer.runs
 }
 
-struct Writer {
+/// Collects the runs of a formula. Each method appends one kind of node at the given `level`.
+struct RunWriter {
     runs: Vec<Run>,
 }
 
-impl Writer {
-    fn row(&mut self, parts: &[Node], level: Level) {
+impl RunWriter {
+    fn row(&mut self, parts: &[MathNode], level: Level) {
         parts.iter().for_each(|part| self.node(part, level));
     }
 
-    fn node(&mut self, part: &Node, level: Level) {
+    fn node(&mut self, part: &MathNode, level: Level) {
         match part {
-            Node::Symbol(symbol) => self.symbol(symbol, level),
-            Node::Space(ems) if *ems > 0.0 => self.space(level),
-            Node::Space(_) => {}
-            Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+            MathNode::Symbol(symbol) => self.symbol(symbol, level),
+            MathNode::Space(ems) if *ems > 0.0 => self.space(level),
+            MathNode::Space(_) => {}
+            MathNode::Row(parts) | MathNode::Operator(parts) | MathNode::Sized(_, parts) => {
                 self.row(parts, level);
             }
-            Node::Fenced { open, close, body } => {
+            MathNode::Fenced { open, close, body } => {
                 self.push(&String::from_iter(*open), false, level);
                 self.row(body, level);
                 self.push(&String::from_iter(*close), false, level);
             }
-            Node::Fraction { numerator, denominator, has_rule } => {
+            MathNode::Fraction { numerator, denominator, has_rule } => {
                 self.operand(numerator, level);
                 self.push(if *has_rule { "/" } else { " choose " }, false, level);
                 self.operand(denominator, level);
             }
-            Node::Root { radicand, index } => {
+            MathNode::Root { radicand, index } => {
                 index.iter().for_each(|index| self.node(index, Level::Above));
                 self.push("√", false, level);
                 self.operand(radicand, level);
             }
-            Node::Accented(accent, base) => self.accented(*accent, base, level),
-            Node::Scripts(scripts) => self.scripts(scripts, level),
-            Node::Table(_, rows) => {
+            MathNode::Accented(accent, base) => self.accented(*accent, base, level),
+            MathNode::Scripts(scripts) => self.scripts(scripts, level),
+            MathNode::Table(_, rows) => {
                 for (index, cells) in rows.iter().enumerate() {
                     self.push(if index == 0 { "" } else { "; " }, false, level);
                     for (column, cell) in cells.iter().enumerate() {
@@ -82,9 +91,10 @@ impl Writer {
         }
     }
 
-    /// A combining mark covers one character, so a base of several terms is put in parentheses.
-    fn accented(&mut self, accent: Accent, base: &Node, level: Level) {
-        let is_operator = |part: &Node| matches!(part.class(), Class::Binary | Class::Relation);
+    /// Writes the base and then the accent as a combining mark. Such a mark covers one character,
+    /// so a base of several terms is put in parentheses.
+    fn accented(&mut self, accent: Accent, base: &MathNode, level: Level) {
+        let is_operator = |part: &MathNode| matches!(part.class(), SymbolClass::Binary | SymbolClass::Relation);
         let has_terms = base.parts().iter().skip(1).any(is_operator);
         self.push(if has_terms { "(" } else { "" }, false, level);
         self.node(base, level);
@@ -100,18 +110,20 @@ impl Writer {
         }
     }
 
+    /// Writes a base with its subscript and superscript. There are only three levels, so a script
+    /// within a script stays at the level of the outer one.
     fn scripts(&mut self, Scripts { base, below, above, .. }: &Scripts, level: Level) {
         let inner = |script| if level == Level::Base { script } else { level };
         self.node(base, level);
         below.iter().for_each(|below| self.node(below, inner(Level::Below)));
-        for part in above.iter().flat_map(Node::parts) {
+        for part in above.iter().flat_map(MathNode::parts) {
             // The character of a prime is raised already.
             self.node(part, if part.is_prime() { level } else { inner(Level::Above) });
         }
     }
 
     /// Writes a part of a fraction or a root, in parentheses unless it is a single term.
-    fn operand(&mut self, part: &Node, level: Level) {
+    fn operand(&mut self, part: &MathNode, level: Level) {
         let before = std::mem::take(&mut self.runs);
         self.node(part, level);
         let operand = std::mem::replace(&mut self.runs, before);
@@ -123,20 +135,22 @@ impl Writer {
         self.push(if is_term { "" } else { ")" }, false, level);
     }
 
-    fn symbol(&mut self, Symbol { text, class, font }: &Symbol, level: Level) {
+    fn symbol(&mut self, MathSymbol { text, class, font }: &MathSymbol, level: Level) {
         match class {
-            Class::Binary => {
+            SymbolClass::Binary => {
+                // At the start, or after a space, a bracket or a comma, the operator is a sign, as
+                // in "(-1)".
                 let is_sign = self.last().is_none_or(|last| " ([{⌊⌈,".contains(last));
                 self.operator(text, !is_sign, level);
             }
-            Class::Relation => self.operator(text, self.last().is_some(), level),
-            Class::Punctuation if text != "." => {
+            SymbolClass::Relation => self.operator(text, self.last().is_some(), level),
+            SymbolClass::Punctuation if text != "." => {
                 self.push(text, false, level);
                 self.space(level);
             }
             _ => {
                 let slants = match font {
-                    Font::Upright | Font::Bold => false,
+                    MathFont::Upright | MathFont::Bold => false,
                     _ => text.starts_with(char::is_alphabetic),
                 };
                 self.push(text, slants, level);
@@ -154,16 +168,19 @@ impl Writer {
         }
     }
 
+    /// Adds a space, except after another space and within a subscript or a superscript.
     fn space(&mut self, level: Level) {
         if level == Level::Base && self.last() != Some(' ') {
             self.push(" ", false, level);
         }
     }
 
+    /// The last character written.
     fn last(&self) -> Option<char> {
         self.runs.last()?.text.chars().last()
     }
 
+    /// Appends text, joining it to the last run if that has the same style.
     fn push(&mut self, text: &str, italic: bool, level: Level) {
         match self.runs.last_mut() {
             _ if text.is_empty() => {}

@@ -1,43 +1,60 @@
-//! A formula: checked once, and written for each format.
+//! Reads a TeX formula from a script, checks it, and prepares it for every output format.
+//!
+//! The Markdown reader calls [`Math::parse`] for each `$...$` in a label, a caption or a report.
+//! The formula is first split into *atoms*, and any command that is not on the allowed list is
+//! refused. The TeX for LaTeX and Markdown is written afresh from the atoms. They are also parsed
+//! into a tree, from which MathML, Word's equations and plain text are written. A formula may hold
+//! values that the script inserted with `{{ }}`; these become numbers or words, and never commands.
 
 use std::collections::VecDeque;
 
-use super::source::Piece;
+use super::source::SourcePiece;
 use super::{Run, arguments, characters, commands, linear, mathml, office, parser, printable, tex};
 use crate::suggest;
 
-const LONGEST: usize = 2000;
+/// The most characters in a formula. An inserted value counts as one.
+const MAX_LENGTH: usize = 2000;
 
+/// A valid formula, in the spelling of each output format.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Math {
     /// Whether the formula has a line of its own.
     pub(crate) display: bool,
-    /// For pdflatex, without the dollar signs.
+    /// The TeX for pdflatex, without the dollar signs.
     pub(crate) latex: String,
-    /// For Markdown, without the dollar signs; `None` if it holds words that would not be safe there.
+    /// The TeX for GitHub's Markdown, without the dollar signs. It is `None` if the formula has
+    /// characters that Markdown could misread; the plain form is then used.
     pub(crate) markdown: Option<String>,
-    /// For pandoc, which may give it to TeX or to a browser; `None` as for Markdown.
+    /// The TeX for pandoc, which may pass it to LaTeX or to a browser. It is `None` if the formula
+    /// has words or signs that are not safe in both; the plain form is then used.
     pub(crate) pandoc: Option<String>,
+    /// The formula as a line of Unicode characters, for the terminal and for figures.
     pub(crate) runs: Vec<Run>,
-    /// For Word; `None` for a symbol that its `runs` set as well.
+    /// The Office Math XML for Word. It is `None` for a formula so simple that `runs` show it
+    /// equally well, such as a letter with one subscript.
     pub(crate) office: Option<String>,
+    /// The MathML element for HTML.
     pub(crate) mathml: String,
 }
 
-/// What a formula is written with.
-enum Unit<'a> {
+/// The smallest unit of a formula's source: a character that the author wrote, or a whole inserted
+/// value.
+enum InputUnit<'a> {
     Char(char),
+    /// Inserted text, which came from data.
     Plain(&'a str),
+    /// An inserted number, already formatted.
     Number(&'a str),
 }
 
-/// What a formula is made of.
+/// A token of a formula, after its commands have been recognised and checked.
 pub(super) enum Atom {
     Char(char),
     /// A backslash and this name or character.
     Command(String),
-    /// TeX that was made here, and is the same for every format.
-    Safe(String),
+    /// TeX that this file generated, such as a number or `\begin{cases}`. It is the same in every
+    /// format.
+    Verbatim(String),
     /// A command of [`commands::TEXT`] and its words.
     Words(&'static str, String),
 }
@@ -48,7 +65,8 @@ impl Math {
         super::plain::runs(&self.runs)
     }
 
-    pub(super) fn parse(pieces: &[Piece<'_>], display: bool) -> Result<Self, String> {
+    /// Parses the source of a formula. The error tells the script's author what is wrong.
+    pub(super) fn parse(pieces: &[SourcePiece<'_>], display: bool) -> Result<Self, String> {
         let atoms = arguments::braced(atoms(pieces)?)?;
         let parts = parser::parse(&atoms, display)?;
         Ok(Self {
@@ -63,44 +81,45 @@ impl Math {
     }
 }
 
-fn atoms(pieces: &[Piece<'_>]) -> Result<Vec<Atom>, String> {
+/// Splits the source of a formula into atoms.
+fn atoms(pieces: &[SourcePiece<'_>]) -> Result<Vec<Atom>, String> {
     let mut units = VecDeque::new();
     for piece in pieces {
         match *piece {
-            Piece::Markup(markup) => units.extend(printable(markup).chars().map(Unit::Char)),
-            Piece::Plain(plain) => units.push_back(Unit::Plain(plain)),
-            Piece::Number(number) => units.push_back(Unit::Number(number)),
+            SourcePiece::Markup(markup) => units.extend(printable(markup).chars().map(InputUnit::Char)),
+            SourcePiece::Plain(plain) => units.push_back(InputUnit::Plain(plain)),
+            SourcePiece::Number(number) => units.push_back(InputUnit::Number(number)),
         }
     }
-    if units.len() > LONGEST {
-        return Err(format!("there are more than {LONGEST} characters"));
+    if units.len() > MAX_LENGTH {
+        return Err(format!("there are more than {MAX_LENGTH} characters"));
     }
     let mut atoms = Vec::new();
     while let Some(unit) = units.pop_front() {
         atoms.push(match unit {
-            Unit::Plain(plain) => Atom::Words("text", printable(plain)),
-            Unit::Number(number) => Atom::Safe(tex::math_number(number)),
-            Unit::Char('\\') => command(&mut units)?,
-            Unit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
-            Unit::Char(c) if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) => {
+            InputUnit::Plain(plain) => Atom::Words("text", printable(plain)),
+            InputUnit::Number(number) => Atom::Verbatim(tex::math_number(number)),
+            InputUnit::Char('\\') => command(&mut units)?,
+            InputUnit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
+            InputUnit::Char(c) if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) => {
                 Atom::Words("text", c.to_string())
             }
-            Unit::Char(c) => Atom::Char(c),
+            InputUnit::Char(c) => Atom::Char(c),
         });
     }
     Ok(atoms)
 }
 
 /// Reads what follows a backslash.
-fn command(units: &mut VecDeque<Unit<'_>>) -> Result<Atom, String> {
+fn command(units: &mut VecDeque<InputUnit<'_>>) -> Result<Atom, String> {
     let mut name = String::new();
-    while let Some(&Unit::Char(letter @ ('a'..='z' | 'A'..='Z'))) = units.front() {
+    while let Some(&InputUnit::Char(letter @ ('a'..='z' | 'A'..='Z'))) = units.front() {
         name.push(letter);
         units.pop_front();
     }
     if name.is_empty() {
         return match units.pop_front() {
-            Some(Unit::Char(c)) if commands::ESCAPED.contains(c) => Ok(Atom::Command(c.into())),
+            Some(InputUnit::Char(c)) if commands::ESCAPED.contains(c) => Ok(Atom::Command(c.into())),
             _ => Err("a backslash starts no command".to_owned()),
         };
     }
@@ -123,32 +142,33 @@ fn command(units: &mut VecDeque<Unit<'_>>) -> Result<Atom, String> {
         let known = suggest::listing(commands::ENVIRONMENTS, "and");
         return Err(format!("there is no environment `{argument}`; there are {known}"));
     }
-    Ok(Atom::Safe(format!("\\{name}{{{argument}}}")))
+    Ok(Atom::Verbatim(format!("\\{name}{{{argument}}}")))
 }
 
 /// Reads the `{words}` after the command `name`.
-fn words(name: &str, units: &mut VecDeque<Unit<'_>>) -> Result<String, String> {
+fn words(name: &str, units: &mut VecDeque<InputUnit<'_>>) -> Result<String, String> {
     let problem = || format!("`\\{name}` must be followed by plain words in braces");
-    while units.pop_front_if(|unit| matches!(unit, Unit::Char(' '))).is_some() {}
-    if !matches!(units.pop_front(), Some(Unit::Char('{'))) {
+    while units.pop_front_if(|unit| matches!(unit, InputUnit::Char(' '))).is_some() {}
+    if !matches!(units.pop_front(), Some(InputUnit::Char('{'))) {
         return Err(problem());
     }
     let mut words = String::new();
     loop {
         match units.pop_front().ok_or_else(problem)? {
-            Unit::Char('}') => return Ok(words),
-            Unit::Char('{' | '$') => return Err(problem()),
-            Unit::Char('\\') => match units.pop_front() {
-                Some(Unit::Char(c)) if " {}%&#_$".contains(c) => words.push(c),
+            InputUnit::Char('}') => return Ok(words),
+            InputUnit::Char('{' | '$') => return Err(problem()),
+            InputUnit::Char('\\') => match units.pop_front() {
+                Some(InputUnit::Char(c)) if " {}%&#_$".contains(c) => words.push(c),
                 _ => return Err(problem()),
             },
-            Unit::Char(c) => words.push(c),
-            Unit::Plain(text) | Unit::Number(text) => words += &printable(text),
+            InputUnit::Char(c) => words.push(c),
+            InputUnit::Plain(text) | InputUnit::Number(text) => words += &printable(text),
         }
     }
 }
 
-/// The atoms as TeX; `special` spells those that a format needs spelt its own way.
+/// Writes the atoms as TeX. `special` is called once for each atom, in order, and may return a
+/// spelling that replaces the usual one.
 pub(super) fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<String>) -> String {
     let mut tex = String::new();
     let mut after_name = false;
@@ -156,9 +176,10 @@ pub(super) fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<Str
         let part = special(atom).unwrap_or_else(|| match atom {
             Atom::Char(c) => c.to_string(),
             Atom::Command(name) => format!("\\{name}"),
-            Atom::Safe(safe) => safe.clone(),
+            Atom::Verbatim(verbatim) => verbatim.clone(),
             Atom::Words(command, words) => format!("\\{command}{{{words}}}"),
         });
+        // A space keeps a letter from becoming a part of the command's name.
         if after_name && part.starts_with(|c: char| c.is_alphabetic()) {
             tex.push(' ');
         }
@@ -168,6 +189,8 @@ pub(super) fn write(atoms: &[Atom], mut special: impl FnMut(&Atom) -> Option<Str
     tex
 }
 
+/// The TeX for pdflatex, with commands in place of Unicode symbols. `spell` escapes the words
+/// within `\text` and its like.
 fn for_latex(atoms: &[Atom], spell: fn(&str) -> String) -> String {
     write(atoms, |atom| match atom {
         Atom::Words(command, words) => Some(format!("\\{command}{{{}}}", spell(words))),
@@ -177,25 +200,28 @@ fn for_latex(atoms: &[Atom], spell: fn(&str) -> String) -> String {
 }
 
 /// True if TeX and a browser both print these words as they stand, and Markdown finds nothing in them.
-fn are_tame(words: &str) -> bool {
+fn are_safe_words(words: &str) -> bool {
     words.chars().all(|c| c.is_alphanumeric() || " .,:;-+=/()'".contains(c))
 }
 
+/// The TeX for pandoc and Quarto, or `None` if it cannot be written safely.
 fn for_pandoc(atoms: &[Atom]) -> Option<String> {
     let is_safe = atoms.iter().all(|atom| match atom {
-        Atom::Words(_, words) => are_tame(words),
+        Atom::Words(_, words) => are_safe_words(words),
         Atom::Command(name) => name != "$",
         _ => true,
     });
     let tex = for_latex(atoms, str::to_owned);
     // Trimming the space of a final `\ ` would leave its backslash to escape the closing dollar sign.
     let tex = if tex.trim_end().ends_with('\\') { tex + "{}" } else { tex };
-    // Quarto would obey a shortcode even within a formula.
+    // Quarto would expand a shortcode, `{{< name >}}`, even within a formula.
     is_safe.then(|| tex.trim().replace("{{<", "{{ <").replace(">}}", "> }}"))
 }
 
-/// GitHub reads a formula as Markdown first, and other viewers read it only so. This spelling has
-/// no tag, link, emphasis, column bar or backslash escape for them to find.
+/// The TeX for a Markdown file, or `None` if it cannot be written safely.
+///
+/// GitHub reads a formula as Markdown first, and other viewers read it only as Markdown. This
+/// spelling therefore has no tag, link, emphasis, column bar or backslash escape for them to find.
 fn for_markdown(atoms: &[Atom]) -> Option<String> {
     let mut safe = true;
     let tex = write(atoms, |atom| {
@@ -218,7 +244,7 @@ fn for_markdown(atoms: &[Atom]) -> Option<String> {
                 _ => return None,
             },
             Atom::Words(_, words) => {
-                safe &= are_tame(words);
+                safe &= are_safe_words(words);
                 return None;
             }
             _ => return None,

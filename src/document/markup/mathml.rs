@@ -1,15 +1,18 @@
-//! A formula as MathML Core, which browsers set without a script.
+//! Writes the tree of a formula as MathML Core, which browsers display without JavaScript.
+//!
+//! `Math::parse` calls this for each formula of a script, and the HTML report includes the result.
+//! In this file a *script* is a subscript or a superscript.
 
 use quick_xml::escape::partial_escape;
 
-use super::formula::{Accent, Class, Columns, Font, Node, Scripts, Size, Symbol};
+use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, MathSize, MathSymbol};
 
-/// The `math` element.
-pub(super) fn xml(parts: &[Node], display: bool) -> String {
+/// The `math` element for a formula. With `display`, the formula has a line to itself.
+pub(super) fn xml(parts: &[MathNode], display: bool) -> String {
     element("math", if display { " display=\"block\"" } else { " display=\"inline\"" }, &row(parts))
 }
 
-/// `attributes` is empty, or starts with a space.
+/// An XML element. `attributes` is empty or starts with a space, and `contents` is already escaped.
 fn element(name: &str, attributes: &str, contents: &str) -> String {
     format!("<{name}{attributes}>{contents}</{name}>")
 }
@@ -17,14 +20,15 @@ fn element(name: &str, attributes: &str, contents: &str) -> String {
 /// The attributes of an operator that has no space around it.
 const TIGHT: &str = " lspace=\"0\" rspace=\"0\"";
 
-fn row(parts: &[Node]) -> String {
-    let part = |(index, part): (usize, &Node)| match part {
-        Node::Symbol(symbol) if symbol.class == Class::Binary => {
+/// The elements for parts that stand side by side.
+fn row(parts: &[MathNode]) -> String {
+    let part = |(index, part): (usize, &MathNode)| match part {
+        MathNode::Symbol(symbol) if symbol.class == SymbolClass::Binary => {
             // A sign, as in "= −1", is set close to its operand.
             let has_left = index > 0 && parts[index - 1].ends_operand();
             let has_right = parts
                 .get(index + 1)
-                .is_some_and(|next| next.starts_operand() || next.class() == Class::Binary);
+                .is_some_and(|next| next.starts_operand() || next.class() == SymbolClass::Binary);
             let is_spaced = has_left && has_right && symbol.text != "/";
             element("mo", if is_spaced { "" } else { TIGHT }, &partial_escape(&symbol.text))
         }
@@ -34,18 +38,18 @@ fn row(parts: &[Node]) -> String {
 }
 
 /// One element for the node, as each argument of a fraction or a script must be.
-fn node(part: &Node) -> String {
+fn node(part: &MathNode) -> String {
     match part {
-        Node::Symbol(leaf) => symbol(leaf),
-        Node::Space(ems) if *ems < 0.0 => format!("<mspace style=\"margin-left:{ems:.3}em\"/>"),
-        Node::Space(ems) => format!("<mspace width=\"{ems:.3}em\"/>"),
-        Node::Row(parts) | Node::Operator(parts) => element("mrow", "", &row(parts)),
-        Node::Sized(size, parts) => {
-            let (display, level) = (*size == Size::Display, u8::from(*size == Size::Script));
+        MathNode::Symbol(leaf) => symbol(leaf),
+        MathNode::Space(ems) if *ems < 0.0 => format!("<mspace style=\"margin-left:{ems:.3}em\"/>"),
+        MathNode::Space(ems) => format!("<mspace width=\"{ems:.3}em\"/>"),
+        MathNode::Row(parts) | MathNode::Operator(parts) => element("mrow", "", &row(parts)),
+        MathNode::Sized(size, parts) => {
+            let (display, level) = (*size == MathSize::Display, u8::from(*size == MathSize::Script));
             let attributes = format!(" displaystyle=\"{display}\" scriptlevel=\"{level}\"");
             element("mstyle", &attributes, &row(parts))
         }
-        Node::Fenced { open, close, body } => {
+        MathNode::Fenced { open, close, body } => {
             let fence = |delimiter: &Option<char>| {
                 let text = String::from_iter(*delimiter);
                 let fence = element("mo", " stretchy=\"true\"", &partial_escape(&text));
@@ -53,30 +57,31 @@ fn node(part: &Node) -> String {
             };
             element("mrow", "", &[fence(open), row(body), fence(close)].concat())
         }
-        Node::Fraction { numerator, denominator, has_rule } => {
+        MathNode::Fraction { numerator, denominator, has_rule } => {
             let rule = if *has_rule { "" } else { " linethickness=\"0\"" };
             element("mfrac", rule, &(node(numerator) + &node(denominator)))
         }
-        Node::Root { radicand, index: None } => element("msqrt", "", &node(radicand)),
-        Node::Root { radicand, index: Some(index) } => {
+        MathNode::Root { radicand, index: None } => element("msqrt", "", &node(radicand)),
+        MathNode::Root { radicand, index: Some(index) } => {
             element("mroot", "", &(node(radicand) + &node(index)))
         }
-        Node::Accented(accent, base) => accented(*accent, base),
-        Node::Scripts(base_and_scripts) => scripts(base_and_scripts),
-        Node::Table(columns, rows) => table(*columns, rows),
+        MathNode::Accented(accent, base) => accented(*accent, base),
+        MathNode::Scripts(base_and_scripts) => scripts(base_and_scripts),
+        MathNode::Table(columns, rows) => table(*columns, rows),
     }
 }
 
-fn symbol(symbol: &Symbol) -> String {
+/// The element for a letter, a number, a sign or some words.
+fn symbol(symbol: &MathSymbol) -> String {
     let text = partial_escape(&symbol.text);
     let is_one_character = symbol.text.chars().count() == 1;
     match (symbol.class, symbol.font) {
-        (Class::Text, font) => {
+        (SymbolClass::Text, font) => {
             let style = match font {
-                Font::Bold => " style=\"font-weight:bold\"",
-                Font::Italic => " style=\"font-style:italic\"",
-                Font::SansSerif => " style=\"font-family:sans-serif\"",
-                Font::Monospace => " style=\"font-family:monospace\"",
+                MathFont::Bold => " style=\"font-weight:bold\"",
+                MathFont::Italic => " style=\"font-style:italic\"",
+                MathFont::SansSerif => " style=\"font-family:sans-serif\"",
+                MathFont::Monospace => " style=\"font-family:monospace\"",
                 _ => "",
             };
             // A browser drops a plain space at either end.
@@ -84,31 +89,32 @@ fn symbol(symbol: &Symbol) -> String {
             let words = [space(text.starts_with(' ')), text.trim(), space(text.ends_with(' '))];
             element("mtext", style, &words.concat())
         }
-        (Class::Number, _) => element("mn", "", &symbol.styled_text()),
+        (SymbolClass::Number, _) => element("mn", "", &symbol.styled_text()),
         _ if symbol.text == "′" => element("mo", TIGHT, &text),
         // A browser sets an identifier of one character in italics, and a longer one upright.
-        (Class::Ordinary, Font::Italic) if is_one_character => element("mi", "", &text),
-        (Class::Ordinary | Class::Function, Font::Upright) if is_one_character => {
+        (SymbolClass::Ordinary, MathFont::Italic) if is_one_character => element("mi", "", &text),
+        (SymbolClass::Ordinary | SymbolClass::Function, MathFont::Upright) if is_one_character => {
             element("mi", " mathvariant=\"normal\"", &text)
         }
-        (Class::Ordinary | Class::Function, _) => {
+        (SymbolClass::Ordinary | SymbolClass::Function, _) => {
             element("mi", "", &partial_escape(symbol.styled_text()))
         }
-        (Class::LargeOperator, _) => element("mo", " movablelimits=\"false\"", &text),
-        (Class::Delimiter(_, None), _) => {
+        (SymbolClass::LargeOperator, _) => element("mo", " movablelimits=\"false\"", &text),
+        (SymbolClass::Delimiter(_, None), _) => {
             element("mo", &format!("{TIGHT} stretchy=\"false\""), &text)
         }
-        (Class::Delimiter(_, Some(ems)), _) => {
+        (SymbolClass::Delimiter(_, Some(ems)), _) => {
             let size = format!("minsize=\"{ems}em\" maxsize=\"{ems}em\"");
             element("mo", &format!("{TIGHT} stretchy=\"true\" symmetric=\"true\" {size}"), &text)
         }
-        (Class::Punctuation, _) if symbol.text == "." => element("mo", TIGHT, &text),
-        (Class::Binary | Class::Relation | Class::Punctuation, _) => element("mo", "", &text),
+        (SymbolClass::Punctuation, _) if symbol.text == "." => element("mo", TIGHT, &text),
+        (SymbolClass::Binary | SymbolClass::Relation | SymbolClass::Punctuation, _) => element("mo", "", &text),
     }
 }
 
-fn accented(accent: Accent, base: &Node) -> String {
-    let (is_long, base) = (base.unbraced().parts().len() > 1, &node(base));
+/// The element for a base with an accent, a line or a brace above or below it.
+fn accented(accent: Accent, base: &MathNode) -> String {
+    let (has_several_parts, base) = (base.unbraced().parts().len() > 1, &node(base));
     let mark = |mark: char, is_wide: bool| {
         element("mo", &format!(" stretchy=\"{is_wide}\""), &mark.to_string())
     };
@@ -125,7 +131,7 @@ fn accented(accent: Accent, base: &Node) -> String {
         Accent::Overbrace => ("mover", mark('⏞', true)),
         Accent::Underbrace => ("munder", mark('⏟', true)),
         // Math fonts have wide forms of the combining hat, and not of the spacing one.
-        Accent::Mark { spacing: '^', combining, is_wide: true } if is_long => {
+        Accent::Mark { spacing: '^', combining, is_wide: true } if has_several_parts => {
             ("mover", mark(combining, true))
         }
         Accent::Mark { spacing, is_wide, .. } => ("mover", mark(spacing, is_wide)),
@@ -133,10 +139,11 @@ fn accented(accent: Accent, base: &Node) -> String {
     element(name, "", &format!("{base}{mark}"))
 }
 
+/// The element for a base with its subscript and superscript, or with its limits.
 fn scripts(Scripts { base, below, above, are_limits }: &Scripts) -> String {
     // The character of a prime is raised already, and as a superscript it would be tiny.
-    if let Some(primes) = above.as_ref().filter(|above| above.parts().iter().all(Node::is_prime))
-        && !(*are_limits || matches!(base, Node::Fenced { .. }))
+    if let Some(primes) = above.as_ref().filter(|above| above.parts().iter().all(MathNode::is_prime))
+        && !(*are_limits || matches!(base, MathNode::Fenced { .. }))
     {
         let rest =
             Scripts { base: base.clone(), below: below.clone(), above: None, are_limits: false };
@@ -152,14 +159,15 @@ fn scripts(Scripts { base, below, above, are_limits }: &Scripts) -> String {
     element(if *are_limits { as_limits } else { at_the_side }, "", &parts)
 }
 
-/// The style sheet of `report.html` lines up the cells by the table's class.
-fn table(columns: Columns, rows: &[Vec<Vec<Node>>]) -> String {
+/// The element for an environment such as a matrix. The style sheet of `report.html` aligns the
+/// cells according to the class that is set here.
+fn table(columns: ColumnAlignment, rows: &[Vec<Vec<MathNode>>]) -> String {
     let attributes = match columns {
-        Columns::Centred | Columns::Single => "",
-        Columns::Left => " class=\"menv-cells-left\"",
-        Columns::Paired => " class=\"menv-alignlike\" displaystyle=\"true\"",
+        ColumnAlignment::Centred | ColumnAlignment::Single => "",
+        ColumnAlignment::Left => " class=\"menv-cells-left\"",
+        ColumnAlignment::Paired => " class=\"menv-alignlike\" displaystyle=\"true\"",
     };
-    let line = |cells: &Vec<Vec<Node>>| {
+    let line = |cells: &Vec<Vec<MathNode>>| {
         let cells: String = cells.iter().map(|cell| element("mtd", "", &row(cell))).collect();
         element("mtr", "", &cells)
     };

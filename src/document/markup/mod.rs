@@ -1,7 +1,15 @@
-//! Text as every format takes it: Markdown and math parsed once, and data kept as characters.
+//! Formatted text, in a form that every output format can write.
 //!
-//! No output is ever a copy of what a script wrote. Each format writes these tokens afresh and
-//! escapes them, so neither a script nor its data can put a command or a tag in a report.
+//! A script's labels, captions and report are Markdown with `$TeX$` formulas, into which the script
+//! inserts values from its data. Such text is parsed once into [`Rich`] text, a flat list of
+//! tokens. No output is ever a copy of what a script wrote: each format in `report` writes the
+//! tokens afresh and escapes them, so neither a script nor its data can put a command or a tag in a
+//! report.
+//!
+//! `source`, `inline` and `prose` read the Markdown. `math`, `commands`, `arguments` and `parser`
+//! read a formula into the tree of `formula`, which `mathml`, `office` and `linear` write. `plain`,
+//! `tex` and `characters` spell text for the terminal and for LaTeX. Widths are in *ems*, which are
+//! multiples of the font size.
 
 mod arguments;
 mod characters;
@@ -30,16 +38,19 @@ pub(crate) use prose::{Block, Passage, passages};
 
 use crate::text::Text;
 
-/// A line of text, such as a label, a caption or a paragraph.
+/// A line of formatted text, such as a label, a caption or a paragraph.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Rich(Vec<Token>);
 
+/// One element of rich text.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
+    /// Characters to show as they are, not yet escaped for any format.
     Text(String),
-    /// Such as `-1.25`, `<0.001` or `1.5e-7`.
+    /// A formatted number, such as `-1.25`, `<0.001` or `1.5e-7`. Each output format gives it a
+    /// true minus sign and a power of ten where it can.
     Number(String),
-    /// So many stars of significance.
+    /// This many significance stars.
     Stars(usize),
     Code(String),
     Math(Arc<Math>),
@@ -47,21 +58,24 @@ pub(crate) enum Token {
     Newline,
     /// A forced line break.
     Break,
+    /// The start of a span, which lasts until the matching `Close`.
     Open(Span),
     Close(Span),
 }
 
+/// Formatting that applies to a stretch of rich text.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Span {
     Italic,
     Bold,
     Superscript,
-    /// An address that needs no escaping but for `%`, `#` and `&`.
+    /// A link to this address, which needs no escaping except for `%`, `#` and `&`.
     Link(String),
 }
 
 impl Token {
-    /// Its characters, within text of this slant and level.
+    /// The token's characters as runs (stretches in one style), given the slant and the vertical
+    /// level of the text around it. A formula keeps the styles that it has.
     pub(crate) fn runs(&self, italic: bool, level: Level) -> Vec<Run> {
         let run = |text: &str, level| Run { text: text.into(), italic, level };
         match self {
@@ -86,25 +100,29 @@ impl Rich {
         inline::parse(text)
     }
 
-    /// Markup written in this crate.
+    /// Parses markup that is a literal in this crate. If it is not valid, it is shown as it stands.
     pub(crate) fn markup(markup: &str) -> Self {
         Self::parse(&Text::markup(markup)).unwrap_or_else(|_| Self::plain(markup))
     }
 
+    /// Text in which no character has a special meaning.
     pub(crate) fn plain(text: &str) -> Self {
         let mut rich = Self::default();
         rich.push_text(text);
         rich
     }
 
+    /// Text in the typewriter font of code.
     pub(crate) fn code(text: &str) -> Self {
         Self(vec![Token::Code(text.replace(char::is_control, " "))])
     }
 
+    /// A number that is already formatted, with an ASCII minus sign.
     pub(crate) fn number(number: String) -> Self {
         Self(vec![Token::Number(number)])
     }
 
+    /// This many significance stars, or empty text for none.
     pub(crate) fn stars(count: usize) -> Self {
         Self(if count == 0 { Vec::new() } else { vec![Token::Stars(count)] })
     }
@@ -117,6 +135,7 @@ impl Rich {
         &self.0
     }
 
+    /// Returns this text with `next` appended.
     pub(crate) fn then(mut self, next: &Self) -> Self {
         for token in &next.0 {
             match token {
@@ -127,19 +146,20 @@ impl Rich {
         self
     }
 
+    /// Returns this text with plain characters appended.
     pub(crate) fn then_text(mut self, text: &str) -> Self {
         self.push_text(text);
         self
     }
 
-    /// The parts that are not empty, with `between` them.
+    /// Joins the parts that are not empty, with the separator `between`.
     pub(crate) fn join<'a>(parts: impl IntoIterator<Item = &'a Self>, between: &str) -> Self {
-        parts.into_iter().filter(|part| !part.is_empty()).fold(Self::default(), |all, part| {
-            if all.is_empty() { part.clone() } else { all.then_text(between).then(part) }
+        parts.into_iter().filter(|part| !part.is_empty()).fold(Self::default(), |joined, part| {
+            if joined.is_empty() { part.clone() } else { joined.then_text(between).then(part) }
         })
     }
 
-    /// "a, b and c".
+    /// Joins the parts as an English list: "a, b and c".
     pub(crate) fn listing(parts: &[Self]) -> Self {
         match parts {
             [first @ .., last] => Self::join([&Self::join(first, ", "), last], " and "),
@@ -147,7 +167,8 @@ impl Rich {
         }
     }
 
-    /// The text with a raised sign after it, which joins any that is already there.
+    /// Appends `sign` as a superscript. If the text already ends in a superscript, the sign joins
+    /// that one after a comma.
     pub(crate) fn with_superscript(mut self, sign: &Self) -> Self {
         if self.0.pop_if(|last| *last == Token::Close(Span::Superscript)).is_none() {
             return self.then(&sign.clone().within(Span::Superscript));
@@ -157,6 +178,7 @@ impl Rich {
         self
     }
 
+    /// Wraps the whole text in a span, for example to make it bold. Empty text stays empty.
     pub(crate) fn within(mut self, span: Span) -> Self {
         if !self.is_empty() {
             self.0.insert(0, Token::Open(span.clone()));
@@ -165,14 +187,15 @@ impl Rich {
         self
     }
 
-    /// The text without a raised sign at its end.
+    /// The text without its final superscript, such as the sign that refers to a note.
     pub(crate) fn unmarked(&self) -> Self {
         let is_marked = self.0.last() == Some(&Token::Close(Span::Superscript));
         let open = self.0.iter().rposition(|token| *token == Token::Open(Span::Superscript));
         Self(self.0[..open.filter(|_| is_marked).unwrap_or(self.0.len())].to_vec())
     }
 
-    /// The text with spaces at which no line ends within its intervals, such as "[1895, 1902]".
+    /// The text with a non-breaking space after each comma within square brackets, so that an
+    /// interval such as "[1895, 1902]" is not broken across lines.
     pub(crate) fn with_whole_intervals(&self) -> Self {
         let (mut whole, mut is_inside) = (self.clone(), false);
         for token in &mut whole.0 {
@@ -188,7 +211,9 @@ impl Rich {
         whole
     }
 
-    /// A label as it reads inside a sentence: "lags", but "AR order" and "Monte Carlo error".
+    /// Puts a label's first letter in lower case, for use inside a sentence: "Lags" becomes "lags".
+    /// A label with another capital in its first two words, such as "AR order" or "Monte Carlo
+    /// error", is unchanged.
     pub(crate) fn uncapitalised(&self) -> Self {
         let mut label = self.clone();
         if let Some(Token::Text(text)) = label.0.first_mut()
@@ -222,8 +247,9 @@ impl Rich {
         runs
     }
 
-    /// Roughly how wide the text is in a book face, in ems.
+    /// An estimate of the text's width in ems, in the font of the reports.
     pub(crate) fn width(&self) -> f64 {
+        // Subscripts and superscripts are set smaller.
         let scale = |run: &Run| if run.level == Level::Base { 1.0 } else { 0.8 };
         self.runs().iter().map(|run| text_width(&run.text) * scale(run)).sum()
     }
@@ -247,6 +273,7 @@ impl Rich {
         widest.max(word)
     }
 
+    /// Appends plain characters, joining them to the last token if that is text.
     fn push_text(&mut self, text: &str) {
         let text = printable(text);
         match self.0.last_mut() {
@@ -257,7 +284,8 @@ impl Rich {
     }
 }
 
-/// The text on one line, without the characters that steer a terminal or reverse the reading order.
+/// Normalises text (NFC) and puts it on one line. It drops control characters, which could steer a
+/// terminal, and the characters that reverse the reading order.
 fn printable(text: &str) -> String {
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return text.to_owned();
@@ -272,7 +300,7 @@ fn printable(text: &str) -> String {
         .collect()
 }
 
-/// Roughly the width in ems of characters in Latin Modern, the face of the reports.
+/// An estimate of the width in ems of these characters in Latin Modern, the font of the reports.
 pub(crate) fn text_width(text: &str) -> f64 {
     let width = |c: char| match c {
         'i' | 'j' | 'l' | 'f' | '.' | ',' | ':' | ';' | '[' | ']' | '!' | '\'' | '|' => 0.29,
@@ -282,6 +310,7 @@ pub(crate) fn text_width(text: &str) -> f64 {
         '0'..='9' | 'a' | 'g' | 'o' | '*' => 0.5,
         'm' | 'M' | 'W' | '%' => 0.9,
         'A'..='Z' | 'w' | '=' | '−' | '+' | '<' | '>' | '×' | '&' | '_' => 0.76,
+        // Any other character goes by the columns that it takes in a terminal: 0, 1 or 2.
         _ => [0.0, 0.56, 1.0][c.width().unwrap_or(1).min(2)],
     };
     text.chars().map(width).sum()

@@ -1,36 +1,45 @@
-//! A formula as Office Math, which Word sets and edits.
+//! Writes the tree of a formula as Office Math (OMML), the XML of Word's editable equations.
 //!
-//! LibreOffice translates it into a language of its own, in which an operator must have its operands
-//! and several signs are keywords. Such signs are written as runs of text, which look the same in Word.
+//! `Math::parse` calls this for the formulas of a script, and the Word report includes the result.
+//! In OMML a *run* is a stretch of characters with one formatting, and an *object* is a structure
+//! such as a fraction. A *script* is here a subscript or a superscript.
+//!
+//! The file must also open in LibreOffice, which translates OMML into its own formula language.
+//! There an operator must have its operands, and several signs are keywords. Such signs are written
+//! as runs of ordinary text, which look the same in Word.
 
 use quick_xml::escape::escape;
 
-use super::formula::{Accent, Class, Columns, Font, Node, Scripts, Side, Symbol};
+use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, DelimiterSide, MathSymbol};
 
-/// Marks a run as text.
+/// The property that marks a run as ordinary text and not math.
 const TEXT: &str = "<m:nor/>";
 
 /// The contents of an `m:oMath` element.
-pub(super) fn xml(parts: &[Node]) -> String {
-    Row { parts, next: 0 }.until(|_| false)
+pub(super) fn xml(parts: &[MathNode]) -> String {
+    RowWriter { parts, next: 0 }.write_until(|_| false)
 }
 
+/// The element `m:name` around contents that are already XML.
 fn tag(name: &str, contents: &str) -> String {
     format!("<m:{name}>{contents}</m:{name}>")
 }
 
+/// The empty element `m:name` that gives a property its value.
 fn setting(name: &str, value: &str) -> String {
     format!("<m:{name} m:val=\"{}\"/>", escape(value))
 }
 
-/// An object such as a fraction, from its settings and its parts.
+/// An object such as a fraction, from its properties and from the element name and the XML of each
+/// part.
 fn object(name: &str, settings: &str, parts: &[(&str, &str)]) -> String {
     let settings =
         if settings.is_empty() { String::new() } else { tag(&format!("{name}Pr"), settings) };
-    tag(name, &parts.iter().fold(settings, |all, (part, contents)| all + &tag(part, contents)))
+    tag(name, &parts.iter().fold(settings, |written, (part, contents)| written + &tag(part, contents)))
 }
 
-/// `settings` are the run's properties as math, and `emphasis` its properties as text.
+/// A run of characters. `settings` are its properties as math, and `emphasis` its properties as
+/// text.
 fn run(text: &str, settings: &str, emphasis: &str) -> String {
     let settings = if settings.is_empty() { String::new() } else { tag("rPr", settings) };
     // LibreOffice would take a final backslash to escape the end of the run.
@@ -42,49 +51,54 @@ fn run(text: &str, settings: &str, emphasis: &str) -> String {
     )
 }
 
+/// A run of ordinary text, to which LibreOffice gives no mathematical meaning.
 fn text_run(text: &str) -> String {
     run(text, TEXT, "")
 }
 
-/// The XML, or a space of no width in place of nothing, which would show as a box to fill in.
-fn filled(xml: String) -> String {
+/// Returns the XML, or a zero-width space if it is empty. An empty argument would show as a box to
+/// fill in.
+fn or_placeholder(xml: String) -> String {
     if xml.is_empty() { text_run("\u{200b}") } else { xml }
 }
 
 /// A node as an argument of an object.
-fn argument(part: &Node) -> String {
-    filled(xml(part.parts()))
+fn argument(part: &MathNode) -> String {
+    or_placeholder(xml(part.parts()))
 }
 
+/// The contents between delimiters that grow with them. An empty delimiter is not shown.
 fn fenced(open: &str, close: &str, contents: String) -> String {
     let settings = setting("begChr", open) + &setting("endChr", close);
-    object("d", &settings, &[("e", &filled(contents))])
+    object("d", &settings, &[("e", &or_placeholder(contents))])
 }
 
-/// Parts side by side, of which those before `next` are written.
-struct Row<'a> {
-    parts: &'a [Node],
+/// Writes parts that stand side by side. A bracket or a summation sign takes the parts after it
+/// into its object, so the writer keeps its position.
+struct RowWriter<'a> {
+    parts: &'a [MathNode],
+    /// The index of the first part that is not yet written.
     next: usize,
 }
 
-impl<'a> Row<'a> {
-    fn peek(&self) -> Option<&'a Node> {
+impl<'a> RowWriter<'a> {
+    fn peek(&self) -> Option<&'a MathNode> {
         self.parts.get(self.next)
     }
 
     /// Writes the parts up to the first at which `stops` holds.
-    fn until(&mut self, stops: fn(&Node) -> bool) -> String {
+    fn write_until(&mut self, stops: fn(&MathNode) -> bool) -> String {
         let (mut written, mut has_operand) = (String::new(), false);
         while let Some(part) = self.peek().filter(|part| !stops(part)) {
             self.next += 1;
             let element = match (part, part.nucleus()) {
-                (Node::Symbol(sign), _)
-                    if matches!(sign.class, Class::Binary | Class::Relation) =>
+                (MathNode::Symbol(sign), _)
+                    if matches!(sign.class, SymbolClass::Binary | SymbolClass::Relation) =>
                 {
                     self.operator(sign, has_operand, stops)
                 }
-                (Node::Symbol(open), _) if is_side(part, Side::Open) => self.brackets(&open.text),
-                (_, Node::Symbol(sign)) if is_sum_or_integral(part) => self.sum(&sign.text, part),
+                (MathNode::Symbol(open), _) if is_side(part, DelimiterSide::Open) => self.brackets(&open.text),
+                (_, MathNode::Symbol(sign)) if is_sum_or_integral(part) => self.sum(&sign.text, part),
                 _ => node(part),
             };
             if !element.is_empty() {
@@ -95,15 +109,16 @@ impl<'a> Row<'a> {
         written
     }
 
-    /// A binary operator or a relation, which is text unless it has its operands.
-    fn operator(&self, sign: &Symbol, has_left: bool, stops: fn(&Node) -> bool) -> String {
-        let is_sign = |sign: &Symbol| ["+", "−", "±", "∓"].contains(&sign.text.as_str());
+    /// Writes a binary operator or a relation. It is written as ordinary text unless it has the
+    /// operands that LibreOffice demands. `has_left` says whether an operand precedes it.
+    fn operator(&self, sign: &MathSymbol, has_left: bool, stops: fn(&MathNode) -> bool) -> String {
+        let is_sign = |sign: &MathSymbol| ["+", "−", "±", "∓"].contains(&sign.text.as_str());
         let mut rest = self.parts[self.next..].iter().filter(|part| !is_blank(part));
         let has_right = rest.next().is_some_and(|next| match next {
-            Node::Symbol(next) if is_sign(next) => true,
+            MathNode::Symbol(next) if is_sign(next) => true,
             _ => next.starts_operand() && !stops(next),
         });
-        let is_one_sign = sign.text.chars().count() == 1 && !sign.text.contains(KEYWORDS);
+        let is_one_sign = sign.text.chars().count() == 1 && !sign.text.contains(LIBREOFFICE_KEYWORDS);
         if is_one_sign && has_right && (has_left || is_sign(sign)) {
             run(&sign.text, "", "")
         } else {
@@ -111,15 +126,16 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// Brackets and what they hold are one object, which a power after them belongs to.
+    /// Writes an opening bracket, what follows it and its closing bracket as one object, so that a
+    /// power after them applies to the whole. A bracket without its partner is written as text.
     fn brackets(&mut self, open: &str) -> String {
-        let contents = self.until(|part| is_side(part, Side::Close));
+        let contents = self.write_until(|part| is_side(part, DelimiterSide::Close));
         let (close, scripts) = match self.peek() {
-            Some(Node::Scripts(scripts)) => (Some(&scripts.base), Some(scripts)),
+            Some(MathNode::Scripts(scripts)) => (Some(&scripts.base), Some(scripts)),
             other => (other, None),
         };
         let close = match close {
-            Some(Node::Symbol(close)) if is_pair(open, &close.text) => close,
+            Some(MathNode::Symbol(close)) if is_pair(open, &close.text) => close,
             _ => return text_run(open) + &contents,
         };
         self.next += 1;
@@ -130,27 +146,27 @@ impl<'a> Row<'a> {
         }
     }
 
-    /// A sum, a product or an integral, which holds its limits and the term after it.
-    fn sum(&mut self, sign: &str, part: &Node) -> String {
+    /// Writes a sum, a product or an integral as one object with its limits and the term after it.
+    fn sum(&mut self, sign: &str, part: &MathNode) -> String {
         let (below, above, are_limits) = match part {
-            Node::Scripts(scripts) => (&scripts.below, &scripts.above, scripts.are_limits),
+            MathNode::Scripts(scripts) => (&scripts.below, &scripts.above, scripts.are_limits),
             _ => (&None, &None, false),
         };
         let hidden =
-            |name, limit: &Option<Node>| setting(name, limit.as_ref().map_or("1", |_| "0"));
+            |name, limit: &Option<MathNode>| setting(name, limit.as_ref().map_or("1", |_| "0"));
         let settings = setting("chr", sign)
             + &setting("limLoc", if are_limits { "undOvr" } else { "subSup" })
             + &hidden("subHide", below)
             + &hidden("supHide", above);
         let [below, above] =
             [below, above].map(|limit| limit.as_ref().map(argument).unwrap_or_default());
-        let term = filled(self.until(|part| !part.starts_operand()));
+        let term = or_placeholder(self.write_until(|part| !part.starts_operand()));
         object("nary", &settings, &[("sub", &below), ("sup", &above), ("e", &term)])
     }
 }
 
 /// The characters that LibreOffice reads as more than themselves, unless they are text.
-const KEYWORDS: [char; 15] =
+const LIBREOFFICE_KEYWORDS: [char; 15] =
     ['|', '‖', '%', '#', '&', '_', '$', '\\', '¬', '√', '(', ')', '[', ']', '\u{338}'];
 
 /// True if these brackets belong together, as those of a half-open interval do too.
@@ -158,15 +174,16 @@ fn is_pair(open: &str, close: &str) -> bool {
     "() [] (] [) {} ⟨⟩ ⌊⌋ ⌈⌉ || ‖‖".split(' ').any(|pair| pair.strip_prefix(open) == Some(close))
 }
 
-fn is_side(part: &Node, side: Side) -> bool {
-    matches!(part.class(), Class::Delimiter(found, _) if found == side)
+/// True if the node is a delimiter of this side: opening, middle or closing.
+fn is_side(part: &MathNode, side: DelimiterSide) -> bool {
+    matches!(part.class(), SymbolClass::Delimiter(found, _) if found == side)
 }
 
 /// True if nothing is written for the node.
-fn is_blank(part: &Node) -> bool {
+fn is_blank(part: &MathNode) -> bool {
     match part {
-        Node::Space(ems) => *ems <= 0.0,
-        Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+        MathNode::Space(ems) => *ems <= 0.0,
+        MathNode::Row(parts) | MathNode::Operator(parts) | MathNode::Sized(_, parts) => {
             parts.iter().all(is_blank)
         }
         _ => false,
@@ -174,25 +191,27 @@ fn is_blank(part: &Node) -> bool {
 }
 
 /// True for the large operators, with or without limits, that LibreOffice knows as an `m:nary`.
-fn is_sum_or_integral(part: &Node) -> bool {
-    let sign = if let Node::Scripts(scripts) = part { &scripts.base } else { part };
-    matches!(sign, Node::Symbol(sign) if ["∑", "∏", "∫", "∬", "∮"].contains(&sign.text.as_str()))
+fn is_sum_or_integral(part: &MathNode) -> bool {
+    let sign = if let MathNode::Scripts(scripts) = part { &scripts.base } else { part };
+    matches!(sign, MathNode::Symbol(sign) if ["∑", "∏", "∫", "∬", "∮"].contains(&sign.text.as_str()))
 }
 
-fn node(part: &Node) -> String {
+/// The XML for one node, without regard to its neighbours.
+fn node(part: &MathNode) -> String {
     match part {
         _ if is_blank(part) => String::new(),
-        Node::Symbol(leaf) => symbol(leaf),
-        Node::Space(ems) if *ems < 0.4 => text_run("\u{2009}"),
-        Node::Space(ems) if *ems < 0.9 => text_run("\u{2002}"),
-        Node::Space(ems) => text_run(&"\u{2003}".repeat(ems.round() as usize)),
-        Node::Row(parts) | Node::Operator(parts) | Node::Sized(_, parts) => {
+        MathNode::Symbol(leaf) => symbol(leaf),
+        // A thin space, an en space, or some em spaces.
+        MathNode::Space(ems) if *ems < 0.4 => text_run("\u{2009}"),
+        MathNode::Space(ems) if *ems < 0.9 => text_run("\u{2002}"),
+        MathNode::Space(ems) => text_run(&"\u{2003}".repeat(ems.round() as usize)),
+        MathNode::Row(parts) | MathNode::Operator(parts) | MathNode::Sized(_, parts) => {
             upright_word(parts).map_or_else(|| xml(parts), |word| text_run(&word))
         }
-        Node::Fenced { open, close, body } => {
+        MathNode::Fenced { open, close, body } => {
             fenced(&String::from_iter(*open), &String::from_iter(*close), xml(body))
         }
-        Node::Fraction { numerator, denominator, has_rule } => {
+        MathNode::Fraction { numerator, denominator, has_rule } => {
             let settings = if *has_rule { String::new() } else { setting("type", "noBar") };
             object(
                 "f",
@@ -200,22 +219,22 @@ fn node(part: &Node) -> String {
                 &[("num", &argument(numerator)), ("den", &argument(denominator))],
             )
         }
-        Node::Root { radicand, index: None } => {
+        MathNode::Root { radicand, index: None } => {
             object("rad", &setting("degHide", "1"), &[("deg", ""), ("e", &argument(radicand))])
         }
-        Node::Root { radicand, index: Some(index) } => {
+        MathNode::Root { radicand, index: Some(index) } => {
             object("rad", "", &[("deg", &argument(index)), ("e", &argument(radicand))])
         }
-        Node::Accented(accent, base) => accented(*accent, &argument(base)),
-        Node::Scripts(scripts) => with_scripts(filled(node(scripts.base.unbraced())), scripts),
-        Node::Table(columns, rows) => table(*columns, rows),
+        MathNode::Accented(accent, base) => accented(*accent, &argument(base)),
+        MathNode::Scripts(scripts) => with_scripts(or_placeholder(node(scripts.base.unbraced())), scripts),
+        MathNode::Table(columns, rows) => table(*columns, rows),
     }
 }
 
 /// The parts as one word, if they are upright Latin letters such as those of `\mathrm{Var}`.
-fn upright_word(parts: &[Node]) -> Option<String> {
-    let letter = |part: &Node| match part {
-        Node::Symbol(Symbol { text, class: Class::Ordinary, font: Font::Upright }) => {
+fn upright_word(parts: &[MathNode]) -> Option<String> {
+    let letter = |part: &MathNode| match part {
+        MathNode::Symbol(MathSymbol { text, class: SymbolClass::Ordinary, font: MathFont::Upright }) => {
             text.bytes().all(|byte| byte.is_ascii_alphabetic()).then(|| text.clone())
         }
         _ => None,
@@ -223,34 +242,36 @@ fn upright_word(parts: &[Node]) -> Option<String> {
     parts.iter().map(letter).collect()
 }
 
-/// A symbol that stands by itself, so that an operator has no operands.
-fn symbol(symbol: &Symbol) -> String {
-    let is_operand = matches!(symbol.class, Class::Ordinary | Class::Number);
-    if !is_operand || symbol.text.contains(KEYWORDS) {
+/// The run for a symbol that stands by itself. An operator then has no operands, so it is written
+/// as text.
+fn symbol(symbol: &MathSymbol) -> String {
+    let is_operand = matches!(symbol.class, SymbolClass::Ordinary | SymbolClass::Number);
+    if !is_operand || symbol.text.contains(LIBREOFFICE_KEYWORDS) {
         let emphasis = match symbol.font {
-            Font::Bold => "<w:b/>",
-            Font::Italic => "<w:i/>",
+            MathFont::Bold => "<w:b/>",
+            MathFont::Italic => "<w:i/>",
             _ => "",
         };
         return run(&symbol.text, TEXT, emphasis);
     }
     let (script, style) = match symbol.font {
-        Font::Upright if symbol.text.contains(char::is_alphabetic) => (None, "p"),
-        Font::Upright | Font::Italic => return run(&symbol.text, "", ""),
-        Font::Bold => (None, "b"),
-        Font::BoldItalic => (None, "bi"),
-        Font::Script => (Some("script"), "p"),
-        Font::BoldScript => (Some("script"), "b"),
-        Font::Fraktur => (Some("fraktur"), "p"),
-        Font::DoubleStruck => (Some("double-struck"), "p"),
-        Font::SansSerif => (Some("sans-serif"), "p"),
-        Font::Monospace => (Some("monospace"), "p"),
+        MathFont::Upright if symbol.text.contains(char::is_alphabetic) => (None, "p"),
+        MathFont::Upright | MathFont::Italic => return run(&symbol.text, "", ""),
+        MathFont::Bold => (None, "b"),
+        MathFont::BoldItalic => (None, "bi"),
+        MathFont::Script => (Some("script"), "p"),
+        MathFont::BoldScript => (Some("script"), "b"),
+        MathFont::Fraktur => (Some("fraktur"), "p"),
+        MathFont::DoubleStruck => (Some("double-struck"), "p"),
+        MathFont::SansSerif => (Some("sans-serif"), "p"),
+        MathFont::Monospace => (Some("monospace"), "p"),
     };
     let script = script.map(|script| setting("scr", script)).unwrap_or_default();
     // LibreOffice ignores these settings, so the characters carry the font too.
     run(&symbol.styled_text(), &(script + &setting("sty", style)), "")
 }
 
+/// Puts an accent, a line or a brace on a base that is already written.
 fn accented(accent: Accent, base: &str) -> String {
     let brace = |mark, side, baseline| {
         setting("chr", mark) + &setting("pos", side) + &setting("vertJc", baseline)
@@ -285,23 +306,25 @@ fn with_scripts(base: String, scripts: &Scripts) -> String {
     }
 }
 
-/// An environment of several columns is a matrix. An `m:eqArr` marks its points of alignment by
-/// ampersands, which LibreOffice would show as a logical "and".
-fn table(columns: Columns, rows: &[Vec<Vec<Node>>]) -> String {
+/// The XML for an environment such as a matrix or `aligned`.
+///
+/// One with several columns is always written as a matrix. An equation array (`m:eqArr`) would mark
+/// its points of alignment by ampersands, which LibreOffice shows as a logical "and".
+fn table(columns: ColumnAlignment, rows: &[Vec<Vec<MathNode>>]) -> String {
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     let alignment = |column: usize| match columns {
-        Columns::Centred | Columns::Single => "center",
-        Columns::Paired if column.is_multiple_of(2) => "right",
-        Columns::Paired | Columns::Left => "left",
+        ColumnAlignment::Centred | ColumnAlignment::Single => "center",
+        ColumnAlignment::Paired if column.is_multiple_of(2) => "right",
+        ColumnAlignment::Paired | ColumnAlignment::Left => "left",
     };
-    let cell = |cells: &[Vec<Node>], column: usize| {
+    let cell = |cells: &[Vec<MathNode>], column: usize| {
         let contents = cells.get(column).map(|parts| xml(parts)).unwrap_or_default();
         // LibreOffice sets a cell flush left only if it starts with text.
         let opening =
-            if alignment(column) == "left" { filled(String::new()) } else { String::new() };
-        tag("e", &filled(opening + &contents))
+            if alignment(column) == "left" { or_placeholder(String::new()) } else { String::new() };
+        tag("e", &or_placeholder(opening + &contents))
     };
-    if columns == Columns::Single {
+    if columns == ColumnAlignment::Single {
         return tag("eqArr", &rows.iter().map(|cells| cell(cells, 0)).collect::<String>());
     }
     let column = |column: usize| {
@@ -309,36 +332,36 @@ fn table(columns: Columns, rows: &[Vec<Vec<Node>>]) -> String {
     };
     // The two sides of an equation are exactly three points apart.
     let gap = match columns {
-        Columns::Paired => setting("cGpRule", "3") + &setting("cGp", "60"),
+        ColumnAlignment::Paired => setting("cGpRule", "3") + &setting("cGp", "60"),
         _ => String::new(),
     };
     let settings = tag("mPr", &(gap + &tag("mcs", &(0..width).map(column).collect::<String>())));
-    let row = |cells: &Vec<Vec<Node>>| {
+    let row = |cells: &Vec<Vec<MathNode>>| {
         tag("mr", &(0..width).map(|column| cell(cells, column)).collect::<String>())
     };
-    tag("m", &rows.iter().map(row).fold(settings, |all, row| all + &row))
+    tag("m", &rows.iter().map(row).fold(settings, |written, row| written + &row))
 }
 
 /// Whether the formula is plain symbols with at most one index or power, which text can set too.
-pub(super) fn is_symbol(parts: &[Node]) -> bool {
+pub(super) fn is_symbol(parts: &[MathNode]) -> bool {
     count_scripts(parts).is_some_and(|count| count <= 1)
 }
 
 /// The number of scripts among the parts, or `None` if they hold more than plain symbols and scripts.
-fn count_scripts(parts: &[Node]) -> Option<usize> {
-    let count = |part: &Node| match part {
-        Node::Symbol(Symbol { text, class, font }) => {
+fn count_scripts(parts: &[MathNode]) -> Option<usize> {
+    let count = |part: &MathNode| match part {
+        MathNode::Symbol(MathSymbol { text, class, font }) => {
             let is_plain = match font {
-                Font::Italic => true,
-                Font::Upright => !text.contains('\u{338}'),
+                MathFont::Italic => true,
+                MathFont::Upright => !text.contains('\u{338}'),
                 _ => false,
             };
             let is_operand =
-                matches!(class, Class::Ordinary | Class::Number | Class::Delimiter(..));
+                matches!(class, SymbolClass::Ordinary | SymbolClass::Number | SymbolClass::Delimiter(..));
             (is_plain && is_operand).then_some(0)
         }
-        Node::Row(parts) | Node::Fenced { body: parts, .. } => count_scripts(parts),
-        Node::Scripts(scripts) if !scripts.are_limits => {
+        MathNode::Row(parts) | MathNode::Fenced { body: parts, .. } => count_scripts(parts),
+        MathNode::Scripts(scripts) if !scripts.are_limits => {
             let marks = scripts.below.iter().chain(&scripts.above);
             let within = marks.map(|script| Some(1 + count_scripts(script.parts())?));
             within.chain([count_scripts(scripts.base.parts())]).sum()

@@ -1,4 +1,11 @@
-//! Parses a formula into a tree with pulldown-latex, and corrects it where it departs from TeX.
+//! Parses a TeX formula into the tree of `formula.rs`, from which MathML, Word's equations and
+//! plain text are written.
+//!
+//! The input is a list of *atoms*: the characters, allowed commands and words into which
+//! `Math::parse` split the formula. The pulldown-latex crate does the parsing, and "the parser"
+//! below means that crate. Where it departs from TeX, this file corrects it, partly by respelling
+//! the input and partly while building the tree from its events. A *script* is here a subscript or
+//! a superscript.
 
 use std::slice::Iter;
 
@@ -10,14 +17,16 @@ use pulldown_latex::{Parser, Storage};
 use unicode_normalization::UnicodeNormalization;
 
 use super::characters;
-use super::formula::{Accent, Class, Columns, Font, Node, Scripts, Side, Size, Symbol, THIN_SPACE};
+use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, DelimiterSide, MathSize, MathSymbol, THIN_SPACE};
 use super::math::{Atom, write};
 
-/// Opens the argument of `\mathop` in what pulldown-latex reads.
+/// A private-use character that is put at the start of the argument of `\mathop`, so that the
+/// argument can be recognised among the parser's events.
 const OPERATOR_MARK: char = '\u{e000}';
 
-/// The parts of a formula. The error says why it is no formula.
-pub(super) fn parse(atoms: &[Atom], display: bool) -> Result<Vec<Node>, String> {
+/// Parses a formula into its top-level parts. `display` is true if it has a line to itself. The
+/// error is the parser's explanation of what is wrong.
+pub(super) fn parse(atoms: &[Atom], display: bool) -> Result<Vec<MathNode>, String> {
     let (source, storage) = (source(atoms), Storage::new());
     let events =
         Parser::new(&source, &storage).collect::<Result<Vec<_>, _>>().map_err(|error| {
@@ -25,8 +34,8 @@ pub(super) fn parse(atoms: &[Atom], display: bool) -> Result<Vec<Node>, String> 
             let cause = error.lines().next().unwrap_or_default();
             cause.trim_start_matches("parsing error: ").to_owned()
         })?;
-    let mut builder = Builder { events: events.iter(), atoms };
-    Ok(builder.row(Context { font: None, display }))
+    let mut builder = TreeBuilder { events: events.iter(), atoms };
+    Ok(builder.row(MathContext { font: None, display }))
 }
 
 /// The formula in a spelling that pulldown-latex reads as TeX reads the original.
@@ -69,15 +78,15 @@ fn source(atoms: &[Atom]) -> String {
     })
 }
 
-/// What the commands around a part of a formula have set.
+/// The font and the style that the surrounding commands have set for a part of a formula.
 #[derive(Clone, Copy)]
-struct Context {
+struct MathContext {
     font: Option<FontCommand>,
     /// True in display style, where the limits of a sum stand under and over it.
     display: bool,
 }
 
-impl Context {
+impl MathContext {
     /// The context of a script, or of a part of a fraction.
     fn smaller(self) -> Self {
         Self { display: false, ..self }
@@ -96,40 +105,42 @@ impl Context {
     }
 
     /// The font of a symbol. `slants` says whether TeX sets it in italics by default.
-    fn font_of(self, slants: bool) -> Font {
+    fn font_of(self, slants: bool) -> MathFont {
         match self.font {
-            None if slants => Font::Italic,
-            Some(FontCommand::Italic) => Font::Italic,
-            Some(FontCommand::BoldSymbol) if slants => Font::BoldItalic,
-            Some(FontCommand::Bold | FontCommand::BoldSymbol) => Font::Bold,
-            Some(FontCommand::Script) => Font::Script,
-            Some(FontCommand::BoldScript) => Font::BoldScript,
-            Some(FontCommand::Fraktur) => Font::Fraktur,
-            Some(FontCommand::DoubleStruck) => Font::DoubleStruck,
-            Some(FontCommand::SansSerif) => Font::SansSerif,
-            Some(FontCommand::Monospace) => Font::Monospace,
-            _ => Font::Upright,
+            None if slants => MathFont::Italic,
+            Some(FontCommand::Italic) => MathFont::Italic,
+            Some(FontCommand::BoldSymbol) if slants => MathFont::BoldItalic,
+            Some(FontCommand::Bold | FontCommand::BoldSymbol) => MathFont::Bold,
+            Some(FontCommand::Script) => MathFont::Script,
+            Some(FontCommand::BoldScript) => MathFont::BoldScript,
+            Some(FontCommand::Fraktur) => MathFont::Fraktur,
+            Some(FontCommand::DoubleStruck) => MathFont::DoubleStruck,
+            Some(FontCommand::SansSerif) => MathFont::SansSerif,
+            Some(FontCommand::Monospace) => MathFont::Monospace,
+            _ => MathFont::Upright,
         }
     }
 }
 
 /// Builds the tree from the parser's events.
-struct Builder<'a> {
+struct TreeBuilder<'a> {
     events: Iter<'a, Event<'a>>,
+    /// The formula's atoms, in which the words of each `\text` are looked up.
     atoms: &'a [Atom],
 }
 
-impl<'a> Builder<'a> {
+impl<'a> TreeBuilder<'a> {
     fn peek(&self) -> Option<&'a Event<'a>> {
         self.events.as_slice().first()
     }
 
-    /// The parts up to the end of the group or the cell.
-    fn row(&mut self, mut context: Context) -> Vec<Node> {
+    /// Reads the parts up to the end of the group or of the environment's cell, and leaves the
+    /// event that ends it unread.
+    fn row(&mut self, mut context: MathContext) -> Vec<MathNode> {
         let mut row = Vec::new();
         loop {
             match self.peek() {
-                None | Some(Event::End | Event::EnvironmentFlow(_)) => return spaced(row),
+                None | Some(Event::End | Event::EnvironmentFlow(_)) => return with_function_spacing(row),
                 Some(Event::StateChange(StateChange::Font(font))) => {
                     self.events.next();
                     context = context.with_font(*font);
@@ -137,90 +148,93 @@ impl<'a> Builder<'a> {
                 Some(Event::StateChange(StateChange::Style(style))) => {
                     self.events.next();
                     let size = match style {
-                        Style::Display => Size::Display,
-                        Style::Text => Size::Text,
-                        Style::Script | Style::ScriptScript => Size::Script,
+                        Style::Display => MathSize::Display,
+                        Style::Text => MathSize::Text,
+                        Style::Script | Style::ScriptScript => MathSize::Script,
                     };
-                    let rest = self.row(Context { display: size == Size::Display, ..context });
-                    row.push(Node::Sized(size, rest));
+                    let rest = self.row(MathContext { display: size == MathSize::Display, ..context });
+                    row.push(MathNode::Sized(size, rest));
                 }
                 Some(_) => append(&mut row, self.node(context)),
             }
         }
     }
 
-    /// The next part, which is an empty row at the end of a group or a cell.
-    fn node(&mut self, context: Context) -> Node {
+    /// Reads the next part. At the end of a group or a cell, it gives an empty row.
+    fn node(&mut self, context: MathContext) -> MathNode {
         if matches!(self.peek(), Some(Event::End | Event::EnvironmentFlow(_))) {
-            return Node::Row(Vec::new());
+            return MathNode::Row(Vec::new());
         }
         match self.events.next() {
             Some(Event::Content(content)) => self.content(content, context),
             Some(Event::Begin(grouping)) => self.group(grouping, context),
             Some(Event::Script { ty, position }) => self.scripts(*ty, *position, context),
-            Some(Event::Visual(Visual::Fraction(rule))) => Node::Fraction {
+            Some(Event::Visual(Visual::Fraction(rule))) => MathNode::Fraction {
                 numerator: self.node(context.smaller()).into(),
                 denominator: self.node(context.smaller()).into(),
                 has_rule: rule.is_none_or(|thickness| thickness.value != 0.0),
             },
             Some(Event::Visual(Visual::Negation)) => negated(self.node(context)),
-            Some(Event::Visual(root)) => Node::Root {
+            Some(Event::Visual(root)) => MathNode::Root {
                 radicand: self.node(context).into(),
                 index: (*root == Visual::Root).then(|| self.node(context.smaller()).into()),
             },
-            Some(Event::Space { width, .. }) => Node::Space(width.map_or(0.0, |ems| ems.value)),
-            _ => Node::Row(Vec::new()),
+            Some(Event::Space { width, .. }) => MathNode::Space(width.map_or(0.0, |ems| ems.value)),
+            _ => MathNode::Row(Vec::new()),
         }
     }
 
-    fn group(&mut self, grouping: &Grouping, context: Context) -> Node {
+    /// Reads a group that has just begun: braces, a `\left ... \right` pair, or an environment.
+    fn group(&mut self, grouping: &Grouping, context: MathContext) -> MathNode {
         let (columns, display) = match *grouping {
             Grouping::Normal => return self.braces(context),
             Grouping::LeftRight(open, close) => {
                 let body = self.row(context);
                 self.events.next();
-                return Node::Fenced { open, close, body };
+                return MathNode::Fenced { open, close, body };
             }
-            Grouping::Aligned => (Columns::Paired, true),
-            Grouping::Gathered => (Columns::Single, true),
-            Grouping::Cases { .. } => (Columns::Left, false),
-            Grouping::SubArray { .. } => (Columns::Single, false),
-            _ => (Columns::Centred, false),
+            Grouping::Aligned => (ColumnAlignment::Paired, true),
+            Grouping::Gathered => (ColumnAlignment::Single, true),
+            Grouping::Cases { .. } => (ColumnAlignment::Left, false),
+            Grouping::SubArray { .. } => (ColumnAlignment::Single, false),
+            _ => (ColumnAlignment::Centred, false),
         };
-        let table = Node::Table(columns, self.cells(columns, Context { display, ..context }));
+        let table = MathNode::Table(columns, self.cells(columns, MathContext { display, ..context }));
         match columns {
-            Columns::Left => Node::Fenced { open: Some('{'), close: None, body: vec![table] },
+            ColumnAlignment::Left => MathNode::Fenced { open: Some('{'), close: None, body: vec![table] },
             _ => table,
         }
     }
 
-    fn braces(&mut self, context: Context) -> Node {
+    /// Reads the rest of a group in braces.
+    fn braces(&mut self, context: MathContext) -> MathNode {
         let parts = self.row(context);
         self.events.next();
         match parts.as_slice() {
-            [Node::Symbol(mark), ..] if mark.text.starts_with(OPERATOR_MARK) => {
-                let name = parts.into_iter().skip(1).skip_while(|part| *part == SPACE);
+            [MathNode::Symbol(mark), ..] if mark.text.starts_with(OPERATOR_MARK) => {
+                let name = parts.into_iter().skip(1).skip_while(|part| *part == THIN_SPACE_NODE);
                 return operator(name.collect());
             }
-            [name @ (Node::Operator(_) | Node::Symbol(Symbol { class: Class::Function, .. }))] => {
+            [name @ (MathNode::Operator(_) | MathNode::Symbol(MathSymbol { class: SymbolClass::Function, .. }))] => {
                 return name.clone();
             }
             // The comma of `10{,}000` is a part of the number.
-            [Node::Symbol(mark)] if mark.class == Class::Punctuation => {
-                return Node::Symbol(Symbol { class: Class::Number, ..mark.clone() });
+            [MathNode::Symbol(mark)] if mark.class == SymbolClass::Punctuation => {
+                return MathNode::Symbol(MathSymbol { class: SymbolClass::Number, ..mark.clone() });
             }
             _ => {}
         }
-        Node::Row(parts)
+        MathNode::Row(parts)
     }
 
     /// The rows of an environment, each a list of cells.
-    fn cells(&mut self, columns: Columns, context: Context) -> Vec<Vec<Vec<Node>>> {
+    fn cells(&mut self, columns: ColumnAlignment, context: MathContext) -> Vec<Vec<Vec<MathNode>>> {
         let (mut rows, mut cells) = (Vec::new(), Vec::new());
         loop {
             let mut cell = self.row(context);
-            if columns == Columns::Paired && !cells.is_empty() && cells.len().is_multiple_of(2) {
-                cell.insert(0, Node::Space(2.0));
+            // In `aligned`, two ems separate each pair of columns from the next.
+            if columns == ColumnAlignment::Paired && !cells.is_empty() && cells.len().is_multiple_of(2) {
+                cell.insert(0, MathNode::Space(2.0));
             }
             cells.push(cell);
             match self.events.next() {
@@ -238,13 +252,15 @@ impl<'a> Builder<'a> {
         rows
     }
 
-    fn scripts(&mut self, kind: ScriptType, position: ScriptPosition, context: Context) -> Node {
+    /// Reads a base and its scripts. The parser also reports an accent as a script above or below
+    /// its base.
+    fn scripts(&mut self, kind: ScriptType, position: ScriptPosition, context: MathContext) -> MathNode {
         let base = self.node(context);
         if position == ScriptPosition::AboveBelow
             && let Some(accent) = self.peek().and_then(accent)
         {
             self.events.next();
-            return Node::Accented(accent, base.into());
+            return MathNode::Accented(accent, base.into());
         }
         let below = (kind != ScriptType::Superscript).then(|| self.node(context.smaller()));
         let above = (kind != ScriptType::Subscript).then(|| self.node(context.smaller()));
@@ -253,31 +269,32 @@ impl<'a> Builder<'a> {
             ScriptPosition::AboveBelow => true,
             ScriptPosition::Movable => context.display,
         };
-        Node::Scripts(Scripts { base, below, above, are_limits }.into())
+        MathNode::Scripts(Scripts { base, below, above, are_limits }.into())
     }
 
-    fn content(&self, content: &Content<'_>, context: Context) -> Node {
+    /// The node for a letter, a number, a sign or some words.
+    fn content(&self, content: &Content<'_>, context: MathContext) -> MathNode {
         let (text, class) = match *content {
             Content::Text(index) => return self.words(index),
-            Content::Function(name) => (name.to_owned(), Class::Function),
-            Content::Number(digits) => (digits.to_owned(), Class::Number),
-            Content::Ordinary { content, .. } => corrected(content, Class::Ordinary),
-            Content::BinaryOp { content, .. } => corrected(content, Class::Binary),
+            Content::Function(name) => (name.to_owned(), SymbolClass::Function),
+            Content::Number(digits) => (digits.to_owned(), SymbolClass::Number),
+            Content::Ordinary { content, .. } => corrected(content, SymbolClass::Ordinary),
+            Content::BinaryOp { content, .. } => corrected(content, SymbolClass::Binary),
             Content::LargeOp { content, .. } if content.is_alphanumeric() => {
-                (content.into(), Class::Function)
+                (content.into(), SymbolClass::Function)
             }
-            Content::LargeOp { content, .. } => (content.into(), Class::LargeOperator),
-            Content::Punctuation(mark) => (mark.into(), Class::Punctuation),
+            Content::LargeOp { content, .. } => (content.into(), SymbolClass::LargeOperator),
+            Content::Punctuation(mark) => (mark.into(), SymbolClass::Punctuation),
             Content::Relation { content, .. } => {
                 let mut buffer = [0; 8];
                 let bytes = content.encode_utf8_to_buf(&mut buffer);
-                (String::from_utf8_lossy(bytes).into_owned(), Class::Relation)
+                (String::from_utf8_lossy(bytes).into_owned(), SymbolClass::Relation)
             }
             Content::Delimiter { content, size, ty } => {
                 let side = match ty {
-                    DelimiterType::Open => Side::Open,
-                    DelimiterType::Fence => Side::Middle,
-                    DelimiterType::Close => Side::Close,
+                    DelimiterType::Open => DelimiterSide::Open,
+                    DelimiterType::Fence => DelimiterSide::Middle,
+                    DelimiterType::Close => DelimiterSide::Close,
                 };
                 let height = size.map(|size| match size {
                     DelimiterSize::Big => 1.2,
@@ -285,56 +302,58 @@ impl<'a> Builder<'a> {
                     DelimiterSize::Bigg => 2.4,
                     DelimiterSize::BIGG => 3.0,
                 });
-                (content.into(), Class::Delimiter(side, height))
+                (content.into(), SymbolClass::Delimiter(side, height))
             }
         };
         let slants = text.starts_with(|c: char| c.is_ascii_alphabetic() || c.is_lowercase());
         let font = match class {
-            Class::Ordinary | Class::Number => context.font_of(slants),
-            _ => Font::Upright,
+            SymbolClass::Ordinary | SymbolClass::Number => context.font_of(slants),
+            _ => MathFont::Upright,
         };
-        Node::Symbol(Symbol { text, class, font })
+        MathNode::Symbol(MathSymbol { text, class, font })
     }
 
     /// The words of the atom at this index. The parser gives `\ ` and `~` as text too, with no index.
-    fn words(&self, index: &str) -> Node {
+    fn words(&self, index: &str) -> MathNode {
         let atom = index.parse().ok().and_then(|index: usize| self.atoms.get(index));
-        let Some(Atom::Words(command, words)) = atom else { return Node::Space(0.33) };
+        let Some(Atom::Words(command, words)) = atom else { return MathNode::Space(0.33) };
         let font = match *command {
-            "textbf" => Font::Bold,
-            "textit" => Font::Italic,
-            "textsf" => Font::SansSerif,
-            "texttt" => Font::Monospace,
-            _ => Font::Upright,
+            "textbf" => MathFont::Bold,
+            "textit" => MathFont::Italic,
+            "textsf" => MathFont::SansSerif,
+            "texttt" => MathFont::Monospace,
+            _ => MathFont::Upright,
         };
-        Node::Symbol(Symbol { text: words.clone(), class: Class::Text, font })
+        MathNode::Symbol(MathSymbol { text: words.clone(), class: SymbolClass::Text, font })
     }
 }
 
-const SPACE: Node = Node::Space(THIN_SPACE);
+/// The space between the name of a function and its operand.
+const THIN_SPACE_NODE: MathNode = MathNode::Space(THIN_SPACE);
 
-/// The argument of `\mathop`. Plain letters make a name such as those of the other functions.
-fn operator(parts: Vec<Node>) -> Node {
-    let letter = |part: &Node| match part {
-        Node::Symbol(Symbol { text, class: Class::Ordinary, font: Font::Italic }) => {
+/// The node for the argument of `\mathop`. Plain letters become an upright name, like that of
+/// `\log`.
+fn operator(parts: Vec<MathNode>) -> MathNode {
+    let letter = |part: &MathNode| match part {
+        MathNode::Symbol(MathSymbol { text, class: SymbolClass::Ordinary, font: MathFont::Italic }) => {
             Some(text.clone())
         }
         _ => None,
     };
     match parts.iter().map(letter).collect() {
-        Some(text) => Node::Symbol(Symbol { text, class: Class::Function, font: Font::Upright }),
-        None => Node::Operator(parts),
+        Some(text) => MathNode::Symbol(MathSymbol { text, class: SymbolClass::Function, font: MathFont::Upright }),
+        None => MathNode::Operator(parts),
     }
 }
 
 /// The character and the class that TeX has for a symbol, where the parser gives others.
-fn corrected(symbol: char, class: Class) -> (String, Class) {
+fn corrected(symbol: char, class: SymbolClass) -> (String, SymbolClass) {
     let (symbol, class) = match symbol {
         '\u{b5}' => ('\u{3bc}', class), // the micro sign, for the letter mu
         '\u{2225}' => ('\u{2016}', class), // "parallel to", for the bars of a norm
         '-' => ('−', class),
-        '≍' => (symbol, Class::Relation),
-        ':' => (symbol, Class::Punctuation),
+        '≍' => (symbol, SymbolClass::Relation),
+        ':' => (symbol, SymbolClass::Punctuation),
         _ => (symbol, class),
     };
     (symbol.into(), class)
@@ -365,80 +384,81 @@ fn accent(event: &Event<'_>) -> Option<Accent> {
 }
 
 /// The node with a stroke through its first symbol, as one character if Unicode has one.
-fn negated(mut node: Node) -> Node {
+fn negated(mut node: MathNode) -> MathNode {
     const STROKE: char = '\u{338}';
     match &mut node {
-        Node::Symbol(symbol) => symbol.text = symbol.text.chars().chain([STROKE]).nfc().collect(),
-        Node::Row(parts) if !parts.is_empty() => {
+        MathNode::Symbol(symbol) => symbol.text = symbol.text.chars().chain([STROKE]).nfc().collect(),
+        MathNode::Row(parts) if !parts.is_empty() => {
             let first = parts.remove(0);
             parts.insert(0, negated(first));
         }
         _ => {
-            let stroke = Symbol { text: "/".into(), class: Class::Ordinary, font: Font::Upright };
-            return Node::Row(vec![Node::Symbol(stroke), Node::Space(-0.5), node]);
+            let stroke = MathSymbol { text: "/".into(), class: SymbolClass::Ordinary, font: MathFont::Upright };
+            return MathNode::Row(vec![MathNode::Symbol(stroke), MathNode::Space(-0.5), node]);
         }
     }
     node
 }
 
-/// Adds a part to a row, and joins it to the last part if TeX would set the two as one.
-fn append(row: &mut Vec<Node>, node: Node) {
-    if let (Some(Node::Symbol(last)), Node::Symbol(next)) = (row.last_mut(), &node)
+/// Adds a part to a row, and joins it to the last part if TeX would set the two as one: two
+/// relations, the pieces of a number around a comma, or a base and its scripts.
+fn append(row: &mut Vec<MathNode>, node: MathNode) {
+    if let (Some(MathNode::Symbol(last)), MathNode::Symbol(next)) = (row.last_mut(), &node)
         && last.class == next.class
         && match next.class {
-            Class::Relation => true,
-            Class::Number => last.text.ends_with(',') || next.text == ",",
+            SymbolClass::Relation => true,
+            SymbolClass::Number => last.text.ends_with(',') || next.text == ",",
             _ => false,
         }
     {
         return last.text.push_str(&next.text);
     }
     // A prime is a superscript. The parser leaves it, and a script after a space, without their base.
-    let Some((below, above)) = loose_scripts(&node).filter(|_| !row.is_empty()) else {
+    let Some((below, above)) = scripts_without_base(&node).filter(|_| !row.is_empty()) else {
         return row.push(node);
     };
     let has_room = |scripts: &Scripts| {
-        let has_only_primes = |above: &Node| above.parts().iter().all(Node::is_prime);
+        let has_only_primes = |above: &MathNode| above.parts().iter().all(MathNode::is_prime);
         (below.is_none() || scripts.below.is_none())
             && (above.is_empty() || scripts.above.as_ref().is_none_or(has_only_primes))
-            && !(scripts.are_limits && above.first().is_some_and(Node::is_prime))
+            && !(scripts.are_limits && above.first().is_some_and(MathNode::is_prime))
     };
     let mut scripts = match row.remove(row.len() - 1) {
-        Node::Scripts(scripts) if has_room(&scripts) => scripts,
+        MathNode::Scripts(scripts) if has_room(&scripts) => scripts,
         base => Scripts { base, below: None, above: None, are_limits: false }.into(),
     };
     scripts.below = below.or(scripts.below);
     if !above.is_empty() {
-        let primes = scripts.above.as_ref().map_or(&[][..], Node::parts);
-        scripts.above = Some(Node::Row([primes, &above].concat()));
+        let primes = scripts.above.as_ref().map_or(&[][..], MathNode::parts);
+        scripts.above = Some(MathNode::Row([primes, &above].concat()));
     }
-    row.push(Node::Scripts(scripts));
+    row.push(MathNode::Scripts(scripts));
 }
 
 /// The subscript and the parts of the superscript, if the node consists of scripts that lack a base.
-fn loose_scripts(node: &Node) -> Option<(Option<Node>, Vec<Node>)> {
+fn scripts_without_base(node: &MathNode) -> Option<(Option<MathNode>, Vec<MathNode>)> {
     if node.is_prime() {
         return Some((None, vec![node.clone()]));
     }
-    let Node::Scripts(scripts) = node else { return None };
+    let MathNode::Scripts(scripts) = node else { return None };
     let base = scripts.base.parts();
-    let above = scripts.above.as_ref().map_or(&[][..], Node::parts);
-    (!scripts.are_limits && base.iter().all(Node::is_prime))
+    let above = scripts.above.as_ref().map_or(&[][..], MathNode::parts);
+    (!scripts.are_limits && base.iter().all(MathNode::is_prime))
         .then(|| (scripts.below.clone(), [base, above].concat()))
 }
 
 /// The row with a thin space between the name of a function and each operand beside it.
-fn spaced(parts: Vec<Node>) -> Vec<Node> {
-    let mut row: Vec<Node> = Vec::with_capacity(parts.len());
+fn with_function_spacing(parts: Vec<MathNode>) -> Vec<MathNode> {
+    let mut row: Vec<MathNode> = Vec::with_capacity(parts.len());
     for part in parts {
         let is_apart = row.last().is_some_and(|last| match (last.class(), part.class()) {
-            _ if matches!(last, Node::Space(_)) || matches!(part, Node::Space(_)) => false,
-            (Class::Function, Class::Delimiter(..)) => false,
-            (Class::Function, _) => part.starts_operand(),
-            (_, Class::Function) => last.ends_operand(),
+            _ if matches!(last, MathNode::Space(_)) || matches!(part, MathNode::Space(_)) => false,
+            (SymbolClass::Function, SymbolClass::Delimiter(..)) => false,
+            (SymbolClass::Function, _) => part.starts_operand(),
+            (_, SymbolClass::Function) => last.ends_operand(),
             _ => false,
         });
-        row.extend(is_apart.then_some(SPACE).into_iter().chain([part]));
+        row.extend(is_apart.then_some(THIN_SPACE_NODE).into_iter().chain([part]));
     }
     row
 }

@@ -1,8 +1,13 @@
-//! Text as plain characters on one line.
+//! Writes formatted text as plain characters on one line, for the terminal, CSV files,
+//! `results.json` and the titles of documents. `Rich::to_plain` and `Math::to_plain` call this.
+//!
+//! Emphasis is dropped, a link is followed by its address, and a superscript gets a `^`. A formula
+//! arrives as *runs*: stretches of characters on the baseline, in a subscript or in a superscript.
 
 use super::characters::{SUBSCRIPTS, SUPERSCRIPTS};
 use super::{Level, Rich, Run, Span, Token};
 
+/// The text as plain characters, with ASCII minus signs.
 pub(super) fn inline(text: &Rich) -> String {
     let mut out = String::new();
     for (index, token) in text.tokens().iter().enumerate() {
@@ -13,8 +18,9 @@ pub(super) fn inline(text: &Rich) -> String {
             Token::Math(math) => out += &runs(&math.runs),
             Token::Newline | Token::Break => out.push(' '),
             Token::Open(Span::Superscript) => {
-                let is_sign = |text: &str| text.starts_with('†');
-                if !matches!(text.tokens().get(index + 1), Some(Token::Text(text)) if is_sign(text))
+                // A dagger reads as the sign of a note without a `^`.
+                let is_dagger = |text: &str| text.starts_with('†');
+                if !matches!(text.tokens().get(index + 1), Some(Token::Text(text)) if is_dagger(text))
                 {
                     out.push('^');
                 }
@@ -28,7 +34,8 @@ pub(super) fn inline(text: &Rich) -> String {
     out
 }
 
-/// A formula on one line: `d₀`, `n^0.5`, `x_(t-1)`.
+/// The runs of a formula as plain characters, such as `d₀`, `n^0.5` or `x_(t-1)`. A subscript or a
+/// superscript that consists of digits uses Unicode's small digits.
 pub(super) fn runs(runs: &[Run]) -> String {
     let part = |part: &[Run]| {
         let text = part.iter().map(|run| run.text.as_str()).collect::<String>().replace('−', "-");

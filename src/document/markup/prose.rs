@@ -1,38 +1,50 @@
-//! Reads the Markdown of a report's text: paragraphs, headings, lists, quotes, code and tables.
+//! Parses the Markdown of a report's running text into blocks: paragraphs, headings, lists, quotes,
+//! code and tables.
+//!
+//! `report::outline` calls [`passages`] for each text in a script's `report { ... }`, and each
+//! output format then writes the blocks. The formatting within a paragraph is read by `inline.rs`.
+//! Values that the script inserted into the text are hidden from the Markdown parser, so data is
+//! never read as markup.
 
 use pulldown_cmark::{Event, OffsetIter, Parser, Tag, TagEnd};
 
-use super::inline::Line;
-use super::source::{OPTIONS, Source};
+use super::inline::InlineBuilder;
+use super::source::{OPTIONS, MarkdownSource};
 use super::{Rich, printable};
 use crate::text::Text;
 
-/// LaTeX nests its lists no deeper.
-const DEEPEST: usize = 4;
+/// The deepest nesting of lists and quotes. LaTeX nests its lists no deeper.
+const MAX_DEPTH: usize = 4;
 
+/// A block-level element of Markdown.
 #[derive(Debug)]
 pub(crate) enum Block {
     Paragraph(Rich),
-    /// The level counts from 1.
+    /// A heading with its level, which counts from 1.
     Heading(usize, Rich),
-    /// The first number, if the list is numbered, and the items.
+    /// A list: its first number if it is numbered, and the blocks of each item.
     List(Option<u64>, Vec<Vec<Block>>),
     Quote(Vec<Block>),
+    /// The lines of a block of code.
     Code(Vec<String>),
+    /// A horizontal line.
     Rule,
 }
 
-/// A stretch of a report's text.
+/// A stretch of a report's text. Tables are kept apart from the other blocks, because they are laid
+/// out like the tables of results.
 pub(crate) enum Passage {
     Blocks(Vec<Block>),
-    /// A table that was typed in: its head, and then its rows.
+    /// A Markdown table: the row of headings, and then the other rows.
     Table(Vec<Vec<Rich>>),
 }
 
+/// Parses a text into its passages. The error says what is wrong with a formula, or with the
+/// nesting.
 pub(crate) fn passages(text: &Text) -> Result<Vec<Passage>, String> {
-    let source = Source::new(text);
+    let source = MarkdownSource::new(text);
     let events = Parser::new_ext(&source.markdown, OPTIONS).into_offset_iter();
-    let mut reader = Reader { source: &source, events, at_table: false };
+    let mut reader = ProseReader { source: &source, events, at_table: false };
     let mut passages = Vec::new();
     loop {
         let blocks = reader.blocks(0)?;
@@ -46,21 +58,22 @@ pub(crate) fn passages(text: &Text) -> Result<Vec<Passage>, String> {
     }
 }
 
-struct Reader<'a> {
-    source: &'a Source,
+/// Builds blocks from the events of pulldown-cmark.
+struct ProseReader<'a> {
+    source: &'a MarkdownSource,
     events: OffsetIter<'a>,
     /// Whether the last call of `blocks` stopped at the start of a table.
     at_table: bool,
 }
 
-impl Reader<'_> {
+impl ProseReader<'_> {
     /// The blocks up to the end of the enclosing item or quote, or up to a table.
     fn blocks(&mut self, depth: usize) -> Result<Vec<Block>, String> {
-        if depth > DEEPEST {
-            return Err(format!("lists and quotes can be nested at most {DEEPEST} deep"));
+        if depth > MAX_DEPTH {
+            return Err(format!("lists and quotes can be nested at most {MAX_DEPTH} deep"));
         }
         let mut blocks = Vec::new();
-        let mut line = Line::new(self.source);
+        let mut line = InlineBuilder::new(self.source);
         while let Some((event, range)) = self.events.next() {
             let block = match event {
                 Event::End(TagEnd::Item | TagEnd::BlockQuote(_)) => break,
@@ -91,6 +104,7 @@ impl Reader<'_> {
         Ok(blocks)
     }
 
+    /// Reads the items of a list that has just started.
     fn items(&mut self, depth: usize) -> Result<Vec<Vec<Block>>, String> {
         let mut items = Vec::new();
         while let Some((Event::Start(Tag::Item), _)) = self.events.next() {
@@ -99,6 +113,7 @@ impl Reader<'_> {
         Ok(items)
     }
 
+    /// Reads a block of code that has just started.
     fn code(&mut self) -> Block {
         let mut code = String::new();
         while let Some((Event::Text(text), _)) = self.events.next() {
@@ -107,9 +122,10 @@ impl Reader<'_> {
         Block::Code(code.lines().map(|line| printable(&self.source.characters(line))).collect())
     }
 
+    /// Reads the rows of a table that has just started.
     fn table(&mut self) -> Result<Vec<Vec<Rich>>, String> {
         let (mut rows, mut row) = (Vec::new(), Vec::new());
-        let mut line = Line::new(self.source);
+        let mut line = InlineBuilder::new(self.source);
         for (event, range) in &mut self.events {
             match event {
                 Event::End(TagEnd::Table) => break,
@@ -124,6 +140,7 @@ impl Reader<'_> {
     }
 }
 
-fn paragraph(line: &mut Line<'_>) -> Option<Block> {
+/// Takes the text that `line` has collected as a paragraph, unless there is none.
+fn paragraph(line: &mut InlineBuilder<'_>) -> Option<Block> {
     Some(line.finish()).filter(|text| !text.is_empty()).map(Block::Paragraph)
 }

@@ -1,4 +1,10 @@
-//! Characters and numbers as LaTeX, which a formula needs as soon as it is checked.
+//! Escapes characters and numbers for LaTeX and BibTeX.
+//!
+//! The LaTeX report, the bibliography and the reader of formulas all use this. It lives here, and
+//! not with the other formats in `report`, because a formula's LaTeX is made as soon as the formula
+//! is parsed. The output must compile with pdflatex, which knows few characters beyond ASCII. Any
+//! other character is written as a math command, built from a letter and its accents, or printed as
+//! its code point.
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
@@ -10,8 +16,9 @@ pub(crate) fn escape(text: &str) -> String {
     let mut tex = String::with_capacity(text.len());
     let (mut previous, mut unbroken) = (None, 0_usize);
     for c in text.chars() {
-        // A line may end inside a word that no column or line could hold, such as an address.
         unbroken = if c == ' ' { 0 } else { unbroken + 1 };
+        // A line may end at every eighth character after the 25th of a very long word, such as an
+        // address, which no column or line could otherwise hold.
         if unbroken > 25 && unbroken % 8 == 2 {
             tex += r"\allowbreak{}";
         }
@@ -40,8 +47,9 @@ pub(crate) fn escape(text: &str) -> String {
     tex
 }
 
+/// The LaTeX for a character beyond ASCII, if pdflatex has that very character in text or in math.
 fn beyond_ascii(c: char) -> Option<String> {
-    let digit = |digits: &str| digits.chars().position(|own| own == c);
+    let digit = |digits: &str| digits.chars().position(|listed| listed == c);
     if let Some(math) = characters::math(c) {
         Some(format!("${math}$"))
     } else if let Some(digit) = digit(SUPERSCRIPTS) {
@@ -53,7 +61,8 @@ fn beyond_ascii(c: char) -> Option<String> {
     }
 }
 
-/// A character that pdflatex lacks, built from a letter and its accents or from its plain form.
+/// The LaTeX for a character that pdflatex lacks, built from its Unicode decomposition: a letter
+/// with accent commands, or a plainer form such as "fi" for the ligature.
 fn nearest_letters(c: char) -> Option<String> {
     let (accents, bare): (Vec<char>, Vec<char>) = c.nfkd().partition(|&c| is_combining_mark(c));
     let commands: Vec<char> = accents.into_iter().map(characters::accent).collect::<Option<_>>()?;
@@ -63,13 +72,15 @@ fn nearest_letters(c: char) -> Option<String> {
     })
 }
 
-/// What pdflatex prints in place of a character that it cannot set, such as `[U+65E5]`.
+/// The text that pdflatex prints in place of a character that it cannot set, such as `[U+65E5]`. It
+/// is `None` for a character that it can set.
 pub(crate) fn code_point(c: char) -> Option<String> {
     let can_set = c.is_ascii() || beyond_ascii(c).or_else(|| nearest_letters(c)).is_some();
     (!can_set).then(|| format!("[U+{:04X}]", u32::from(c)))
 }
 
-/// A character for pdflatex to print as its code point. XeLaTeX and LuaLaTeX get the character itself.
+/// The LaTeX for a character that pdflatex cannot set, and prints as its code point. XeLaTeX and
+/// LuaLaTeX get the character itself.
 fn unknown(c: char) -> String {
     format!("{{\\ifdefined\\Umathcode {c}\\else[U+{:04X}]\\allowbreak\\fi}}", u32::from(c))
 }
@@ -85,7 +96,8 @@ pub(crate) fn bibtex_letter(c: char) -> String {
     format!("{{{spelling}}}")
 }
 
-/// A number such as `-1.5e-7`, for math mode.
+/// A formatted number such as `-1.5e-7` as TeX for math mode. Braces keep TeX from putting space
+/// around a comma or a `<`.
 pub(crate) fn math_number(number: &str) -> String {
     match number.split_once('e') {
         Some((digits, exponent)) => format!("{digits} \\times 10^{{{exponent}}}"),
