@@ -1,4 +1,10 @@
-//! Steps and a script's own functions, described alike.
+//! Describes whatever a script can call, for the language server's completion, hover text and
+//! signature help.
+//!
+//! A *callee* is either a *step* (a built-in function of the language) or a function that a script
+//! defines with `fn`. Both are reduced here to a name, a summary and a list of parameters. An
+//! [`Analysis`] is the result of checking a script, and holds the text of the script and of its
+//! imports.
 
 use super::cursor::OpenCall;
 use crate::check::Analysis;
@@ -7,35 +13,42 @@ use crate::steps::{self, Step};
 use crate::syntax::{self, Function, Statement};
 use crate::value::Type;
 
+/// A step, or a function of a script.
 pub(super) struct Callee {
     pub(super) name: String,
-    /// Markdown: a step's first paragraph, or the comment above a function.
+    /// A description in Markdown: the first paragraph of a step's manual, or the comment above a
+    /// function.
     pub(super) summary: String,
     pub(super) params: Vec<Parameter>,
 }
 
+/// One parameter of a callee.
 pub(super) struct Parameter {
     pub(super) name: String,
-    /// With its default.
+    /// The parameter as a signature shows it: its name, with its default if it has one.
     pub(super) signature: String,
     pub(super) doc: String,
+    /// The declared type, which is `Any` for a script's function. `Rest` takes any number of
+    /// arguments.
     pub(super) ty: Type,
 }
 
 impl Callee {
-    /// The script's functions, and then the steps that they do not hide.
+    /// Everything that the script can call: its own and its imported functions, and then the steps
+    /// that none of those hides.
     pub(super) fn all(analysis: &Analysis) -> Vec<Self> {
-        let mut all = Vec::new();
+        let mut functions = Vec::new();
         for (number, source) in analysis.sources.iter().enumerate() {
-            for statement in syntax::parse(&source.text, number).0 {
+            let (statements, _) = syntax::parse(&source.text, number);
+            for statement in statements {
                 if let Statement::Function(function) = statement {
-                    all.push(Self::of_function(&function, &source.text));
+                    functions.push(Self::of_function(&function, &source.text));
                 }
             }
         }
-        let is_visible = |step: &&Step| all.iter().all(|own| own.name != step.name);
+        let is_visible = |step: &&Step| functions.iter().all(|function| function.name != step.name);
         let steps: Vec<Self> = steps::all().filter(is_visible).map(Self::of_step).collect();
-        all.into_iter().chain(steps).collect()
+        functions.into_iter().chain(steps).collect()
     }
 
     pub(super) fn find(analysis: &Analysis, name: &str) -> Option<Self> {
@@ -52,6 +65,7 @@ impl Callee {
         Self { name: step.name.to_owned(), summary: step.summary(), params: params.collect() }
     }
 
+    /// Describes a function that is defined in the script whose source is `text`.
     fn of_function(function: &Function, text: &str) -> Self {
         let params = function.params.iter().map(|(name, default)| {
             let whole = default.as_ref().map_or(name.span, |default| name.span.to(default.span));
@@ -69,13 +83,14 @@ impl Callee {
         }
     }
 
+    /// The name with the parameters in parentheses.
     pub(super) fn signature(&self) -> String {
         let params: Vec<&str> = self.params.iter().map(|param| param.signature.as_str()).collect();
         format!("{}({})", self.name, params.join(", "))
     }
 
-    /// The place of the parameter whose argument is being written.
-    pub(super) fn active(&self, call: &OpenCall) -> Option<usize> {
+    /// The index of the parameter whose argument is being written in this unfinished call.
+    pub(super) fn active_parameter(&self, call: &OpenCall) -> Option<usize> {
         self.params.iter().enumerate().position(|(place, param)| match call.current {
             Some(name) => param.name == name,
             None => {
@@ -93,7 +108,8 @@ impl Callee {
     }
 }
 
-/// The comment on the lines just above a definition.
+/// The `#` comment on the lines just above the line in which `defined` starts, without its `#`
+/// signs.
 pub(super) fn comment_above(text: &str, defined: Span) -> String {
     let earlier = text[..defined.start].rsplit('\n').skip(1);
     let mut lines: Vec<&str> =

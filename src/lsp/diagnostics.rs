@@ -1,40 +1,53 @@
-//! The checker's messages, as an editor shows them.
+//! Converts the errors and warnings of a script into the diagnostics of the Language Server
+//! Protocol.
+//!
+//! The server calls [`for_document`] for each open script after a change. The messages come from
+//! the *checker*, which resolves names and types without running anything. It numbers the files
+//! that it reads, and the open script is always source 0. A [`Span`] is a range of bytes in one
+//! such source.
 
 use std::path::PathBuf;
 
 use serde_json::{Value as Json, json};
 
-use super::protocol::Lines;
-use super::workspace::{Document, Workspace};
+use super::protocol::LineIndex;
+use super::workspace::{OpenScript, Workspace};
 use crate::check::Analysis;
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::syntax::{self, Statement};
 
-/// Each file that the main script imports, with the text that names it.
+/// The path of each file that the main script imports, with the span of the string that names it.
 pub(super) fn imports(analysis: &Analysis) -> Vec<(PathBuf, Span)> {
     let Some(main) = analysis.sources.first() else { return Vec::new() };
     let import = |statement| match statement {
         Statement::Import(name, span) => Some((main.resolve(&name), span)),
         _ => None,
     };
-    syntax::parse(&main.text, 0).0.into_iter().filter_map(import).collect()
+    let (statements, _) = syntax::parse(&main.text, 0);
+    statements.into_iter().filter_map(import).collect()
 }
 
-/// A mistake in an imported file is shown at the call or the `import` that leads to it.
-pub(super) fn of(workspace: &Workspace, document: &Document) -> Vec<Json> {
+/// Checks an open script, and returns its diagnostics, except the warnings that it acknowledges
+/// with `accept`. A mistake in an imported file is shown at the call or the `import` that leads to
+/// it.
+pub(super) fn for_document(workspace: &Workspace, document: &OpenScript) -> Vec<Json> {
     let analysis = workspace.analyse(document, &document.text);
-    let (lines, imports) = (Lines::new(&document.text), imports(&analysis));
-    // Files are numbered as they are met, so a file comes in through the last import up to it.
+    let (lines, imports) = (LineIndex::new(&document.text), imports(&analysis));
+    // Finds the `import` of the main script that leads to a source. Sources are numbered as they
+    // are met, so it is the last one that names this source or an earlier one.
     let leading_to = |source: usize| {
         let mut earlier = analysis.sources.iter().take(source + 1).rev();
-        earlier.find_map(|file| Some(imports.iter().find(|import| import.0 == file.path)?.1))
+        earlier.find_map(|file| {
+            imports.iter().find(|(path, _)| *path == file.path).map(|&(_, span)| span)
+        })
     };
     let convert = |problem: &Diagnostic| {
         let (mut message, mut related) = (problem.message.clone(), problem.related.clone());
         let mut shown_at = problem.span;
         if let Some(span) = problem.span.filter(|span| span.source != 0) {
             let here = related.iter().position(|(span, _)| span.source == 0);
-            shown_at = here.map(|here| related.remove(here).0).or_else(|| leading_to(span.source));
+            let call = here.map(|here| related.remove(here)).map(|(span, _)| span);
+            shown_at = call.or_else(|| leading_to(span.source));
             related.insert(0, (span, problem.message.clone()));
             let file = analysis.sources.get(span.source).and_then(|file| file.path.file_name());
             if let Some(file) = file {

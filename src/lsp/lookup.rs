@@ -1,30 +1,39 @@
-//! What the word at the cursor is, where it is defined, and which argument is being written.
+//! Three requests of the language server: hover text, go to definition, and signature help.
+//!
+//! Each handler takes an open script and the byte offset of the cursor, and returns the protocol's
+//! JSON, or `None` if it has nothing to say. It runs the checker, whose [`Analysis`] has an index
+//! from each use of a name to its definition and type. A *step* is a built-in function of the
+//! language, and a *callee* is a step or a function that a script defines.
 
 use serde_json::{Value as Json, json};
 
 use super::callee::{Callee, comment_above};
-use super::cursor::{Cursor, Place};
+use super::cursor::{CursorPlace, EditorCursor};
 use super::diagnostics::imports;
 use super::probe::covers;
-use super::protocol::{Lines, markdown};
-use super::workspace::{Document, Workspace};
+use super::protocol::{LineIndex, markdown};
+use super::workspace::{OpenScript, Workspace};
 use crate::check::Analysis;
 use crate::steps::{self, manual};
 
-pub(super) fn hover(workspace: &Workspace, document: &Document, offset: usize) -> Option<Json> {
-    let cursor = Cursor::at(&document.text, offset);
+/// The hover text for the word at the cursor.
+pub(super) fn hover(workspace: &Workspace, document: &OpenScript, offset: usize) -> Option<Json> {
+    let cursor = EditorCursor::at(&document.text, offset);
     if cursor.word.is_empty() {
         return None;
     }
     let text = explain(&workspace.analyse(document, &document.text), &document.text, &cursor)?;
-    let range = Lines::new(&document.text).range(cursor.word);
+    let range = LineIndex::new(&document.text).range(cursor.word);
     Some(json!({"contents": markdown(text.trim_end()), "range": range}))
 }
 
-fn explain(analysis: &Analysis, text: &str, cursor: &Cursor) -> Option<String> {
+/// Markdown that explains the word at the cursor: a name or a function of the script, a field, the
+/// name of an argument, or a step.
+fn explain(analysis: &Analysis, text: &str, cursor: &EditorCursor) -> Option<String> {
     let (word, at) = (&text[cursor.word.clone()], cursor.word.start);
     let code = |code: &str, doc: &str| format!("```text\n{code}\n```\n\n{doc}");
-    if let Some((_, (defined, ty))) = analysis.index.names.iter().find(|name| covers(name.0, at)) {
+    if let Some((_, (defined, ty))) = analysis.index.names.iter().find(|(span, _)| covers(span, at))
+    {
         let head = match ty {
             Some(ty) => format!("{word}: {}", ty.describe()),
             None => format!("fn {}", Callee::find(analysis, word)?.signature()),
@@ -32,45 +41,55 @@ fn explain(analysis: &Analysis, text: &str, cursor: &Cursor) -> Option<String> {
         let comment = comment_above(&analysis.sources.get(defined.source)?.text, *defined);
         return Some(code(&head, &comment));
     }
-    if let Some((_, owner)) = analysis.index.fields.iter().find(|field| covers(field.0, at)) {
-        let (_, ty, doc) = owner.fields()?.into_iter().find(|field| field.0 == word)?;
+    if let Some((_, owner)) = analysis.index.fields.iter().find(|(span, _)| covers(span, at)) {
+        let (_, ty, doc) = owner.fields()?.into_iter().find(|(name, ..)| name == word)?;
         return Some(code(&format!(".{word}: {}", ty.describe()), doc.trim()));
     }
     match cursor.place {
-        Place::Argument if text[cursor.word.end..].trim_start().starts_with(':') => {
+        CursorPlace::Argument if text[cursor.word.end..].trim_start().starts_with(':') => {
             let callee = Callee::find(analysis, cursor.direct_call()?.callee)?;
             let param = callee.params.iter().find(|param| param.name == word)?;
             Some(code(&param.signature, &param.doc))
         }
-        Place::Argument | Place::Value | Place::Callee => steps::find(word).map(manual::markdown),
+        CursorPlace::Argument | CursorPlace::Value | CursorPlace::Callee => {
+            steps::find(word).map(manual::markdown)
+        }
         _ => None,
     }
 }
 
-/// Of a name or a function, or the file of an `import`.
+/// The location at which the name or the function at the cursor is defined. On the path of an
+/// `import`, it is the start of that file.
 pub(super) fn definition(
     workspace: &Workspace,
-    document: &Document,
+    document: &OpenScript,
     offset: usize,
 ) -> Option<Json> {
     let analysis = workspace.analyse(document, &document.text);
-    let at = Cursor::at(&document.text, offset).word.start;
-    if let Some((_, (defined, _))) = analysis.index.names.iter().find(|name| covers(name.0, at)) {
+    let at = EditorCursor::at(&document.text, offset).word.start;
+    if let Some((_, (defined, _))) = analysis.index.names.iter().find(|(span, _)| covers(span, at))
+    {
         return workspace.location(&analysis, *defined);
     }
-    let (path, _) = imports(&analysis).into_iter().find(|import| covers(&import.1, offset))?;
+    let (path, _) = imports(&analysis).into_iter().find(|(_, span)| covers(span, offset))?;
     path.is_file()
-        .then(|| json!({"uri": workspace.uri(&path), "range": Lines::new("").range(0..0)}))
+        .then(|| json!({"uri": workspace.uri(&path), "range": LineIndex::new("").range(0..0)}))
 }
 
-pub(super) fn signature(workspace: &Workspace, document: &Document, offset: usize) -> Option<Json> {
-    let cursor = Cursor::at(&document.text, offset);
+/// The signature of the call around the cursor, with the parameter whose argument is being written.
+pub(super) fn signature(
+    workspace: &Workspace,
+    document: &OpenScript,
+    offset: usize,
+) -> Option<Json> {
+    let cursor = EditorCursor::at(&document.text, offset);
     let call = cursor.enclosing_call()?;
     let callee = Callee::find(&workspace.analyse(document, &document.text), call.callee)?;
-    let units = |text: &str| text.encode_utf16().count();
-    let mut next = units(&callee.name) + "(".len();
+    // Each parameter is given by its range within the signature, counted in UTF-16 code units.
+    let utf16_length = |text: &str| text.encode_utf16().count();
+    let mut next = utf16_length(&callee.name) + "(".len();
     let parameters = callee.params.iter().map(|param| {
-        let (start, end) = (next, next + units(&param.signature));
+        let (start, end) = (next, next + utf16_length(&param.signature));
         next = end + ", ".len();
         json!({"label": [start, end], "documentation": markdown(&param.doc)})
     });
@@ -81,6 +100,6 @@ pub(super) fn signature(workspace: &Workspace, document: &Document, offset: usiz
             "parameters": parameters.collect::<Vec<_>>(),
         }],
         "activeSignature": 0,
-        "activeParameter": callee.active(call).unwrap_or(callee.params.len()),
+        "activeParameter": callee.active_parameter(call).unwrap_or(callee.params.len()),
     }))
 }

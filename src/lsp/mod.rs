@@ -1,5 +1,11 @@
-//! The language server. What it knows of a step comes from the step's declaration, and what it
-//! knows of a script from the checker, which it runs afresh for each request.
+//! The language server, which `fracpipe lsp` starts: it gives an editor diagnostics, completion,
+//! hover text, definitions, signature help and formatting for `.pipe` scripts.
+//!
+//! This file has the main loop, which speaks the Language Server Protocol on standard input and
+//! output, and passes each request to its handler. The server never runs a script. What it knows of
+//! a *step* (a built-in function of the language) comes from the step's declaration. What it knows
+//! of a script comes from the *checker*, which resolves names and types, and is run afresh for each
+//! request.
 
 mod callee;
 mod completion;
@@ -17,10 +23,11 @@ use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value as Json, json};
 
 use crate::syntax;
-use protocol::Lines;
-use workspace::{Document, Workspace};
+use protocol::LineIndex;
+use workspace::{OpenScript, Workspace};
 
-/// Serves one editor on standard input and output, until it leaves. Says whether it left in order.
+/// Serves one editor until it disconnects. Returns false if the editor sent `exit` without first
+/// asking for `shutdown`, for which the protocol wants a failing exit code.
 pub(crate) fn serve() -> Result<bool, String> {
     let mut input = BufReader::with_capacity(1 << 20, io::stdin().lock());
     let mut server = Server::default();
@@ -29,10 +36,12 @@ pub(crate) fn serve() -> Result<bool, String> {
         let mut replies = Vec::new();
         match protocol::read(&mut input) {
             Ok(None) => return Ok(true),
-            Ok(Some(Message::Notification(note))) if note.method == "exit" => {
-                return Ok(server.stage == Stage::ShutDown);
+            Ok(Some(Message::Notification(notification))) if notification.method == "exit" => {
+                return Ok(server.state == ServerState::ShutDown);
             }
-            Ok(Some(Message::Notification(note))) => replies.extend(server.notice(&note)),
+            Ok(Some(Message::Notification(notification))) => {
+                replies.extend(server.handle_notification(&notification))
+            }
             Ok(Some(Message::Request(request))) => replies.push(server.respond(request).into()),
             Ok(Some(Message::Response(_))) => {}
             Err(error) if error.kind() == ErrorKind::InvalidData => {
@@ -48,25 +57,30 @@ pub(crate) fn serve() -> Result<bool, String> {
     }
 }
 
+/// Where the server stands in the protocol's life cycle.
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Stage {
+enum ServerState {
+    /// The server is waiting for `initialize`.
     #[default]
     Starting,
     Serving,
+    /// The server has received `shutdown`, and is waiting for `exit`.
     ShutDown,
 }
 
 #[derive(Default)]
 struct Server {
-    stage: Stage,
+    state: ServerState,
     workspace: Workspace,
     /// Whether a file has changed since diagnostics were last sent.
     is_stale: bool,
 }
 
+/// The result of a request, or the protocol's error code with a message.
 type Answer = Result<Json, (ErrorCode, &'static str)>;
 
 impl Server {
+    /// Answers a request. A panic becomes an error response, so that the server keeps running.
     fn respond(&mut self, Request { id, method, params }: Request) -> Response {
         let fault = (ErrorCode::InternalError, "fracpipe met a fault of its own; please report it");
         match catch_unwind(AssertUnwindSafe(|| self.answer(&method, &params))).unwrap_or(Err(fault))
@@ -77,19 +91,21 @@ impl Server {
     }
 
     fn answer(&mut self, method: &str, params: &Json) -> Answer {
-        let at_cursor = match (self.stage, method) {
-            (Stage::Starting, "initialize") => {
-                self.stage = Stage::Serving;
-                return Ok(introduction());
+        // The requests that concern a position in a script choose a handler here; the others
+        // return.
+        let handler = match (self.state, method) {
+            (ServerState::Starting, "initialize") => {
+                self.state = ServerState::Serving;
+                return Ok(initialize_result());
             }
-            (Stage::Starting, _) => {
+            (ServerState::Starting, _) => {
                 return Err((ErrorCode::ServerNotInitialized, "`initialize` must come first"));
             }
-            (Stage::ShutDown, _) => {
+            (ServerState::ShutDown, _) => {
                 return Err((ErrorCode::InvalidRequest, "the server has shut down"));
             }
             (_, "shutdown") => {
-                self.stage = Stage::ShutDown;
+                self.state = ServerState::ShutDown;
                 return Ok(Json::Null);
             }
             (_, "textDocument/formatting") => return self.document(params).map(formatting),
@@ -100,21 +116,27 @@ impl Server {
             _ => return Err((ErrorCode::MethodNotFound, "the server does not offer this")),
         };
         let document = self.document(params)?;
-        let offset = Lines::new(&document.text)
+        let offset = LineIndex::new(&document.text)
             .offset(&params["position"])
             .ok_or((ErrorCode::InvalidParams, "a position needs a line and a character"))?;
-        Ok(at_cursor(&self.workspace, document, offset).unwrap_or_default())
+        Ok(handler(&self.workspace, document, offset).unwrap_or_default())
     }
 
-    fn document(&self, params: &Json) -> Result<&Document, (ErrorCode, &'static str)> {
+    /// The open script that a request names.
+    fn document(&self, params: &Json) -> Result<&OpenScript, (ErrorCode, &'static str)> {
         let uri = params["textDocument"]["uri"].as_str();
         uri.and_then(|uri| self.workspace.get(uri))
             .ok_or((ErrorCode::InvalidParams, "that document is not open"))
     }
 
-    /// A notification has no answer, so one that makes no sense is ignored.
-    fn notice(&mut self, Notification { method, params }: &Notification) -> Option<Message> {
-        if self.stage != Stage::Serving {
+    /// Takes note of a script being opened, changed, saved or closed. For a closed one, it returns
+    /// the message that clears its diagnostics. A notification cannot be answered with an error, so
+    /// a malformed one is ignored.
+    fn handle_notification(
+        &mut self,
+        Notification { method, params }: &Notification,
+    ) -> Option<Message> {
+        if self.state != ServerState::Serving {
             return None;
         }
         let document = &params["textDocument"];
@@ -133,21 +155,25 @@ impl Server {
         uri.filter(|_| method == "textDocument/didClose").map(|uri| publish(uri, None, Vec::new()))
     }
 
-    /// For every open script, since any may import the one that changed.
+    /// If any file has changed, checks every open script again, since any may import that file.
+    /// Returns a message with the diagnostics of each.
     fn fresh_diagnostics(&mut self) -> Vec<Message> {
         if !std::mem::take(&mut self.is_stale) {
             return Vec::new();
         }
-        let check = |document: &Document| {
-            let found =
-                catch_unwind(AssertUnwindSafe(|| diagnostics::of(&self.workspace, document)));
+        let check = |document: &OpenScript| {
+            let found = catch_unwind(AssertUnwindSafe(|| {
+                diagnostics::for_document(&self.workspace, document)
+            }));
             Some(publish(&document.uri, document.version, found.ok()?))
         };
         self.workspace.documents().filter_map(check).collect()
     }
 }
 
-fn introduction() -> Json {
+/// The answer to `initialize`, which says what the server can do.
+fn initialize_result() -> Json {
+    /// The protocol's code for sending the whole text of a script at each change.
     const WHOLE_TEXT: u8 = 1;
     json!({
         "serverInfo": {"name": "fracpipe", "version": env!("CARGO_PKG_VERSION")},
@@ -163,6 +189,7 @@ fn introduction() -> Json {
     })
 }
 
+/// The notification that replaces the diagnostics of one script.
 fn publish(uri: &str, version: Option<i64>, diagnostics: Vec<Json>) -> Message {
     let mut params = json!({"uri": uri, "diagnostics": diagnostics});
     if let Some(version) = version {
@@ -171,11 +198,12 @@ fn publish(uri: &str, version: Option<i64>, diagnostics: Vec<Json>) -> Message {
     Notification { method: "textDocument/publishDiagnostics".to_owned(), params }.into()
 }
 
-/// A script with a syntax error is left as it is.
-fn formatting(Document { text, .. }: &Document) -> Json {
+/// The edits that format a script: one that replaces the whole text, or none if the script is
+/// formatted already or has a syntax error.
+fn formatting(OpenScript { text, .. }: &OpenScript) -> Json {
     match syntax::format(text) {
         Ok(formatted) if formatted != *text => {
-            json!([{"range": Lines::new(text).range(0..text.len()), "newText": formatted}])
+            json!([{"range": LineIndex::new(text).range(0..text.len()), "newText": formatted}])
         }
         _ => json!([]),
     }

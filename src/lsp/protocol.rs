@@ -1,4 +1,8 @@
-//! The protocol's messages, positions and addresses.
+//! The low-level parts of the Language Server Protocol: reading a message, and converting positions
+//! and file addresses.
+//!
+//! The rest of the server works with byte offsets and paths. The protocol has lines and UTF-16
+//! columns, and `file:` URIs.
 
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
@@ -7,13 +11,14 @@ use std::path::{Path, PathBuf};
 use lsp_server::Message;
 use serde_json::{Value as Json, json};
 
-/// The next message. `Message::read` allocates whatever length is announced, so that is checked first.
+/// Reads the next message, or returns `None` at the end of the input. `Message::read` allocates
+/// whatever length the header announces, so the header is checked first.
 pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Message>> {
-    const HEADER_BYTES: u64 = 4096;
-    const LENGTH_DIGITS: usize = 8;
-    let (mut header, mut bounded) = (Vec::new(), input.take(HEADER_BYTES));
+    const MAX_HEADER_BYTES: u64 = 4096;
+    const MAX_LENGTH_DIGITS: usize = 8;
+    let (mut header, mut bounded) = (Vec::new(), input.take(MAX_HEADER_BYTES));
     while !header.ends_with(b"\r\n\r\n") && bounded.read_until(b'\n', &mut header)? > 0 {}
-    if header.split(|byte| !byte.is_ascii_digit()).any(|number| number.len() > LENGTH_DIGITS) {
+    if header.split(|byte| !byte.is_ascii_digit()).any(|number| number.len() > MAX_LENGTH_DIGITS) {
         return Err(io::Error::other("a message is longer than the limit of 100 MB"));
     }
     if bounded.limit() == 0 {
@@ -22,24 +27,28 @@ pub(super) fn read(input: &mut impl BufRead) -> io::Result<Option<Message>> {
     Message::read(&mut header.chain(bounded.into_inner()))
 }
 
+/// The protocol's `MarkupContent` for some Markdown.
 pub(super) fn markdown(text: &str) -> Json {
     json!({"kind": "markdown", "value": text})
 }
 
-/// Converts between byte offsets and positions, whose characters are UTF-16 code units.
-pub(super) struct Lines<'a> {
+/// Converts between the byte offsets of a text and the protocol's positions, which are a line and a
+/// column in UTF-16 code units.
+pub(super) struct LineIndex<'a> {
     text: &'a str,
+    /// The byte offset at which each line starts.
     starts: Vec<usize>,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> LineIndex<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let ends = text.match_indices(['\n', '\r']).map(|(at, _)| at);
         let starts = ends.filter(|&at| !text[at..].starts_with("\r\n")).map(|at| at + 1);
         Self { text, starts: std::iter::once(0).chain(starts).collect() }
     }
 
-    /// A position beyond the end of its line, or of the text, means that end.
+    /// The byte offset of a position, or `None` if it is malformed. A position beyond the end of
+    /// its line, or of the text, means that end.
     pub(super) fn offset(&self, position: &Json) -> Option<usize> {
         let (line, wanted) = (position["line"].as_u64()?, position["character"].as_u64()?);
         let Some(&start) = self.starts.get(line as usize) else { return Some(self.text.len()) };
@@ -58,21 +67,25 @@ impl<'a> Lines<'a> {
         json!({"line": line, "character": character})
     }
 
+    /// The protocol's `Range` for a range of bytes.
     pub(super) fn range(&self, bytes: Range<usize>) -> Json {
         json!({"start": self.position(bytes.start), "end": self.position(bytes.end)})
     }
 }
 
-/// The file of a `file:` address. Any other, such as that of a new buffer, stands for itself.
+/// The path that a `file:` URI names. Any other URI, such as that of an unsaved buffer, becomes a
+/// bare file name.
 pub(super) fn path_of(uri: &str) -> PathBuf {
     let address = uri.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file"));
     let Some((_, rest)) = address else { return uri.replace('/', "_").into() };
-    // Any other host stays, as the start of a path to a share.
+    // An empty host and `localhost` are dropped. Any other host stays, as the start of the path of
+    // a network share.
     let local = |after: &'_ str| {
         let host = after.find('/')?;
         (host == 0 || after[..host].eq_ignore_ascii_case("localhost")).then_some(2 + host)
     };
     let rest = &rest[rest.strip_prefix("//").and_then(local).unwrap_or(0)..];
+    // Percent-encoded bytes are decoded, and a `%` without two hexadecimal digits stays.
     let mut pieces = rest.split('%');
     let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
     for piece in pieces {
@@ -90,7 +103,7 @@ pub(super) fn path_of(uri: &str) -> PathBuf {
     path[usize::from(has_drive)..].into()
 }
 
-/// The address of an absolute path.
+/// The `file:` URI of an absolute path.
 pub(super) fn uri_of(path: &Path) -> String {
     let mut path = path.to_string_lossy().into_owned();
     if cfg!(windows) {

@@ -1,30 +1,39 @@
-//! The scripts that the editor has open. Their unsaved texts stand in for the files.
+//! The scripts that the editor has open, as the language server keeps them.
+//!
+//! An open script may have unsaved changes. So when the *checker* (which resolves a script's names
+//! and types) asks for a script or one of its imports, it is given the editor's text if the file is
+//! open, and the file on disk otherwise.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
-use super::protocol::{Lines, path_of, uri_of};
+use super::protocol::{LineIndex, path_of, uri_of};
 use crate::check::{self, Analysis, Files};
 use crate::diagnostic::Span;
 use crate::limits;
 use crate::study::Disk;
 
-pub(super) struct Document {
+/// A script that is open in the editor.
+pub(super) struct OpenScript {
     pub(super) uri: String,
     pub(super) path: PathBuf,
+    /// The text in the editor, which may differ from the file.
     pub(super) text: String,
+    /// The editor's count of the changes to the text.
     pub(super) version: Option<i64>,
 }
 
+/// The open scripts, by their URIs.
 #[derive(Default)]
-pub(super) struct Workspace(BTreeMap<String, Document>);
+pub(super) struct Workspace(BTreeMap<String, OpenScript>);
 
 impl Workspace {
+    /// Opens a script, or replaces its text.
     pub(super) fn set(&mut self, uri: &str, text: &str, version: Option<i64>) {
         let document =
-            Document { uri: uri.to_owned(), path: path_of(uri), text: text.to_owned(), version };
+            OpenScript { uri: uri.to_owned(), path: path_of(uri), text: text.to_owned(), version };
         self.0.insert(uri.to_owned(), document);
     }
 
@@ -32,51 +41,56 @@ impl Workspace {
         self.0.remove(uri);
     }
 
-    pub(super) fn get(&self, uri: &str) -> Option<&Document> {
+    pub(super) fn get(&self, uri: &str) -> Option<&OpenScript> {
         self.0.get(uri)
     }
 
-    pub(super) fn documents(&self) -> impl Iterator<Item = &Document> {
+    pub(super) fn documents(&self) -> impl Iterator<Item = &OpenScript> {
         self.0.values()
     }
 
-    /// The open document that is this file, by whatever path.
-    fn holding(&self, path: &Path) -> Option<&Document> {
+    /// The open script that is this file, even if it was opened by another path.
+    fn document_at(&self, path: &Path) -> Option<&OpenScript> {
         let identity = identity(path);
         let same_path = self.documents().find(|document| document.path == path);
         same_path.or_else(|| self.documents().find(|open| self::identity(&open.path) == identity))
     }
 
-    /// Checks `text` as if it were the document's. It is the source numbered 0.
-    pub(super) fn analyse(&self, document: &Document, text: &str) -> Analysis {
-        check::analyse(&document.path, &[], &Unsaved { workspace: self, document, text })
+    /// Checks `text` as if it were the text of `document`. In the result, it is the source numbered
+    /// 0.
+    pub(super) fn analyse(&self, document: &OpenScript, text: &str) -> Analysis {
+        check::analyse(&document.path, &[], &EditorFiles { workspace: self, document, text })
     }
 
-    /// The address by which the editor knows a file.
+    /// The URI by which the editor knows a file.
     pub(super) fn uri(&self, path: &Path) -> String {
-        self.holding(path).map_or_else(|| uri_of(&identity(path)), |open| open.uri.clone())
+        self.document_at(path).map_or_else(|| uri_of(&identity(path)), |open| open.uri.clone())
     }
 
+    /// The protocol's `Location` for a span of one of the files in an analysis.
     pub(super) fn location(&self, analysis: &Analysis, span: Span) -> Option<Json> {
         let source = analysis.sources.get(span.source)?;
-        let range = Lines::new(&source.text).range(span.range());
+        let range = LineIndex::new(&source.text).range(span.range());
         Some(json!({"uri": self.uri(&source.path), "range": range}))
     }
 }
 
+/// A form of the path that is the same for every path to one file.
 fn identity(path: &Path) -> PathBuf {
     Disk::default().identity(path)
 }
 
-struct Unsaved<'a> {
+/// The files as the checker is to see them: `text` for `document`, the editor's text for any other
+/// open script, and the disk for the rest.
+struct EditorFiles<'a> {
     workspace: &'a Workspace,
-    document: &'a Document,
+    document: &'a OpenScript,
     text: &'a str,
 }
 
-impl Files for Unsaved<'_> {
+impl Files for EditorFiles<'_> {
     fn script(&self, path: &Path) -> Result<String, String> {
-        let text = match self.workspace.holding(path) {
+        let text = match self.workspace.document_at(path) {
             _ if path == self.document.path => self.text,
             Some(open) => &open.text,
             None => return Disk::default().script(path),

@@ -1,20 +1,27 @@
-//! The list of warnings at the end of a report.
+//! The warnings that are listed at the end of a report.
+//!
+//! While a script runs, a statistical method may warn that a result is doubtful, for example
+//! because a sample is too short. The `study` module collects each such warning as a [`Caveat`],
+//! and the report formats print it as one sentence.
 
 use crate::diagnostic::Doubt;
 use crate::document::Rich;
 
-/// A warning about a result.
+/// A warning about a result, with the place in the script where it arose.
 #[derive(Clone)]
 pub(crate) struct Caveat {
-    /// The text of the script that it points at.
+    /// The source text of the call that gave the warning.
     pub(crate) call: String,
     pub(crate) message: String,
+    /// Advice on what to do about the warning.
     pub(crate) hint: Option<String>,
+    /// The kind of warning, the top-level name that it arose under, and the cells (combinations of
+    /// loop variables) that it concerns.
     pub(crate) doubt: Doubt,
 }
 
 impl Caveat {
-    /// Where it arose, what it says, and what mends it.
+    /// The warning as the report prints it: "In `name`, at `call`: message; hint (`kind`)."
     pub(super) fn sentences(&self) -> Rich {
         let code = Rich::code;
         let mut text = Rich::plain("In ").then(&code(&self.doubt.binding));
@@ -22,9 +29,10 @@ impl Caveat {
             text = text.then_text(&format!(", {cells}"));
         }
         text = text.then_text(", at ").then(&code(&self.call)).then_text(": ");
-        let said: Vec<&str> = [&self.message].into_iter().chain(&self.hint).map(|s| &**s).collect();
+        let message_and_hint: Vec<&str> =
+            [&self.message].into_iter().chain(&self.hint).map(|part| &**part).collect();
         // A message may quote data, so only its backticks count as markup.
-        for (index, part) in said.join("; ").split('`').enumerate() {
+        for (index, part) in message_and_hint.join("; ").split('`').enumerate() {
             text = if index % 2 == 0 { text.then_text(part) } else { text.then(&code(part)) };
         }
         text.then_text(" (").then(&code(self.doubt.caution.name())).then_text(").")

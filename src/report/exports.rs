@@ -1,34 +1,41 @@
-//! Finds the series that a script exports.
+//! Writes the series that a script exports as CSV files, under `data/` in the output folder.
+//!
+//! The script function `export(...)` does not write anything itself. It returns a record whose
+//! field `exported` maps column headings to series. This file searches the value of each *binding*
+//! (a top-level `name = value`) for such records, and names each file after its binding.
 
 use std::collections::HashSet;
 
 use super::formats::csv;
-use super::outline::free_name;
+use super::outline::unused_file_name;
 use super::{Files, RenderError};
 use crate::data::Series;
 use crate::value::Value;
 
-/// The field by which a result of `export` is known.
+/// The name of the field by which a result of `export` is recognised.
 pub(super) const EXPORTED: &str = "exported";
 const MOST_FILES: usize = 2000;
 
+/// The path and the contents of the file for each export among the script's bindings.
 pub(super) fn files(values: &[(String, Value)]) -> Result<Files, RenderError> {
     let (mut files, mut taken) = (Files::new(), HashSet::new());
     for (binding, value) in values {
         let mut found = Vec::new();
         find(value, &mut found);
-        let fail = |message: String| RenderError::from(message).of(Some(binding));
+        let fail = |message: String| RenderError::from(message).in_binding(Some(binding));
         if files.len() + found.len() > MOST_FILES {
             return Err(fail(format!("a script can export at most {MOST_FILES} files")));
         }
         for columns in found {
-            let name = free_name("data", Some(binding), &mut taken);
+            let name = unused_file_name("data", Some(binding), &mut taken);
             files.insert(format!("data/{name}.csv"), csv::series(&columns).map_err(fail)?.into());
         }
     }
     Ok(files)
 }
 
+/// Adds to `found` the headed columns of each export within the value. It looks into lists, maps
+/// and grids (the results of `for` and `simulate`).
 fn find<'a>(value: &'a Value, found: &mut Vec<Vec<(String, &'a Series)>>) {
     match value {
         Value::Record(record) => {
@@ -40,7 +47,7 @@ fn find<'a>(value: &'a Value, found: &mut Vec<Vec<(String, &'a Series)>>) {
             found.push(columns.collect());
         }
         Value::List(items) => items.iter().for_each(|item| find(item, found)),
-        Value::Map(entries) => entries.iter().for_each(|entry| find(&entry.1, found)),
+        Value::Map(entries) => entries.iter().for_each(|(_, value)| find(value, found)),
         Value::Grid(grid) => (0..grid.rows)
             .flat_map(|row| grid.bindings.iter().map(move |column| &column.values[row]))
             .for_each(|cell| find(cell, found)),

@@ -1,28 +1,41 @@
-//! Renders an outline as the files of the output folder.
+//! Produces every file of the output folder except `results.json`, in the formats that the study's
+//! `[style]` settings ask for.
+//!
+//! `report::render` calls this with the *outline*: the parts of the report in order, and all the
+//! *exhibits* (tables and figures). The text formats come from templates, through [`Typesetter`].
+//! The CSV, Word, PDF, PNG, SVG and BibTeX files are gathered here. Exhibits are drawn in parallel.
 
 use rayon::prelude::*;
 
 use super::figure::{self, Picture, Scene, Typeface};
 use super::formats::{Format, csv};
-use super::outline::{Body, Exhibit, Outline};
-use super::page::Page;
+use super::outline::{Exhibit, ExhibitBody, ReportOutline};
+use super::page::PageArea;
 use super::templates::Templates;
 use super::typeset::Typesetter;
 use super::{Files, Findings, RenderError, exports, word};
 
-/// Opens `references.bib`. By its first word, `numbers.tex` knows the files that it may merge.
+/// The comment at the top of `references.bib`. The macros in `numbers.tex` recognise by its first
+/// word the bibliography files that they may merge.
 const BIBTEX_HEADER: &str = "% fracpipe: the works behind a study. For BibTeX to read those of several \
                              studies, load a numbers.tex.\n\n";
 
-pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files, RenderError> {
+/// The contents of each output file, by its path in the output folder.
+pub(super) fn render(
+    outline: &ReportOutline,
+    findings: &Findings<'_>,
+) -> Result<Files, RenderError> {
     let style = findings.style;
-    let writes = |formats: &[Format]| formats.iter().any(|format| style.writes(*format));
+    let writes_any = |formats: &[Format]| formats.iter().any(|format| style.writes(*format));
     let mut files = exports::files(findings.values)?;
     let svg = |exhibit: &Exhibit| match &exhibit.body {
-        Body::Figure(own) if writes(&[Format::Md, Format::Html, Format::Qmd]) => {
-            let scene =
-                Scene::new(own, Page::in_report(&exhibit.body, style).width, Typeface::Browser);
-            Some(figure::svg(&scene, &own.caption))
+        ExhibitBody::Figure(drawn) if writes_any(&[Format::Md, Format::Html, Format::Qmd]) => {
+            let scene = Scene::new(
+                drawn,
+                PageArea::in_report(&exhibit.body, style).width,
+                Typeface::Browser,
+            );
+            Some(figure::svg(&scene, &drawn.caption))
         }
         _ => None,
     };
@@ -39,11 +52,11 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
         }
     }
 
-    // An exhibit's other files, and its picture.
-    let others = |exhibit: &Exhibit| -> Result<(Files, Option<Picture>), String> {
+    // Makes the files of an exhibit that come from no template, and a figure's picture for Word.
+    let binary_and_csv_files = |exhibit: &Exhibit| -> Result<(Files, Option<Picture>), String> {
         let (name, mut files, mut picture) = (&exhibit.name, Files::new(), None);
         match &exhibit.body {
-            Body::Table(table, _) => {
+            ExhibitBody::Table(table, _) => {
                 if style.writes(Format::Csv) {
                     files.insert(format!("tables/{name}.csv"), csv::table(table)?.into());
                 }
@@ -51,37 +64,37 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> Result<Files
                     files.insert(format!("tables/{name}.docx"), word::table_alone(exhibit, style)?);
                 }
             }
-            Body::Figure(own) => {
-                let scene = |page: fn(&Body, &_) -> Page| {
-                    Scene::new(own, page(&exhibit.body, style).width, Typeface::BuiltIn)
+            ExhibitBody::Figure(drawn) => {
+                let scene = |page: fn(&ExhibitBody, &_) -> PageArea| {
+                    Scene::new(drawn, page(&exhibit.body, style).width, Typeface::BuiltIn)
                 };
-                if writes(&[Format::Pdf, Format::Qmd]) {
+                if writes_any(&[Format::Pdf, Format::Qmd]) {
                     files.insert(
                         format!("figures/{name}.pdf"),
-                        figure::pdf(&scene(Page::in_manuscript), &own.caption)?,
+                        figure::pdf(&scene(PageArea::in_manuscript), &drawn.caption)?,
                     );
                 }
-                if writes(&[Format::Docx, Format::Qmd]) {
-                    let own = picture.insert(figure::picture(&scene(Page::in_report))?);
-                    files.insert(format!("figures/{name}.png"), own.png.clone());
+                if writes_any(&[Format::Docx, Format::Qmd]) {
+                    let painted = picture.insert(figure::picture(&scene(PageArea::in_report))?);
+                    files.insert(format!("figures/{name}.png"), painted.png.clone());
                 }
             }
         }
         Ok((files, picture))
     };
     let mut pictures = Vec::new();
-    let made: Vec<_> = outline.exhibits.par_iter().map(others).collect();
-    for ((exhibit, own), svg) in outline.exhibits.iter().zip(made).zip(svgs) {
-        let (own, picture) =
-            own.map_err(|error| RenderError::from(error).of(exhibit.binding.as_deref()))?;
-        files.extend(own);
+    let made: Vec<_> = outline.exhibits.par_iter().map(binary_and_csv_files).collect();
+    for ((exhibit, outcome), svg) in outline.exhibits.iter().zip(made).zip(svgs) {
+        let (exhibit_files, picture) = outcome
+            .map_err(|error| RenderError::from(error).in_binding(exhibit.binding.as_deref()))?;
+        files.extend(exhibit_files);
         files.extend(svg.map(|svg| (format!("figures/{}.svg", exhibit.name), svg.into())));
         pictures.push(picture);
     }
     if let Some(title) = outline.title.as_ref().filter(|_| style.writes(Format::Docx)) {
         files.insert("report.docx".to_owned(), word::report(title, outline, findings, &pictures)?);
     }
-    if writes(&[Format::Tex, Format::Qmd]) && !findings.references.is_empty() {
+    if writes_any(&[Format::Tex, Format::Qmd]) && !findings.references.is_empty() {
         let entries: Vec<String> =
             findings.references.iter().map(|reference| reference.bibtex()).collect();
         files.insert(

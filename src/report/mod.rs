@@ -1,10 +1,17 @@
-//! Writes a run's findings in each format. Nothing here knows how a result was computed.
+//! Writes the results of a run as files for a paper (LaTeX, Markdown, HTML, Quarto, Word, CSV and
+//! figures), and as text for the terminal.
+//!
+//! After a script has run, the `study` module passes its [`Findings`] to [`render`], and saves the
+//! files that come back. Nothing here computes a result or touches the disk. A *binding* is a
+//! top-level `name = value` of the script, a *step* is a built-in function of the language, and an
+//! *exhibit* is a table or a figure. The *house style* is the `[style]` table of `fracpipe.toml`.
 //!
 //! | Stage | Modules |
 //! |---|---|
-//! | The report's parts are gathered and given file names | `outline`, `exports` |
-//! | Tables are set in the house style, and figures placed on the page | `sheet`, `page`, `split`, `figure` |
-//! | Each format escapes the parts, and a template joins them | `formats`, `typeset`, `templates`, `numbers`, `names`, `terminal` |
+//! | The report's parts are gathered and given file names | `outline`, `exports`, `caveats` |
+//! | Tables are set in the house style, and figures laid out | `style`, `styled_table`, `page`, `split`, `figure` |
+//! | Each format escapes the parts, and a template joins them | `formats`, `typeset`, `templates`, `terminal` |
+//! | Each result gets a name by which a manuscript can quote it | `numbers`, `names` |
 //! | Word files are packed, and all files gathered | `word`, `files` |
 
 mod caveats;
@@ -16,9 +23,9 @@ mod names;
 mod numbers;
 mod outline;
 mod page;
-mod sheet;
 mod split;
 mod style;
+mod styled_table;
 mod templates;
 mod terminal;
 mod typeset;
@@ -32,22 +39,24 @@ pub(crate) use style::Style;
 use crate::bibliography::Reference;
 use crate::value::{Report, StepError, Value};
 
-/// The files of the user's templates folder, by name. One that cannot be read is an error only if it is used.
+/// The text of each file in the user's templates folder, by its name, or why it could not be read.
+/// A file that could not be read is an error only if it is used.
 pub(crate) type OwnTemplates = BTreeMap<String, Result<String, String>>;
 
 /// The bytes of each file, by its path in the output folder.
 pub(crate) type Files = BTreeMap<String, Vec<u8>>;
 
-/// All that a run has to show.
+/// Everything that a run has to show, and the settings for showing it.
 pub(crate) struct Findings<'a> {
     /// The name of the script, without its ending.
     pub(crate) study: &'a str,
+    /// The script's `report` statement, if it has one.
     pub(crate) report: Option<&'a Report>,
     /// Every top-level binding, in the order of the script.
     pub(crate) values: &'a [(String, Value)],
     /// The works behind the steps that ran, in the order of a list of references.
     pub(crate) references: &'a [&'static Reference],
-    /// The warnings that the script does not accept.
+    /// The warnings of the run, except those that the script has acknowledged with `accept`.
     pub(crate) caveats: Vec<&'a Caveat>,
     pub(crate) style: &'a Style,
     pub(crate) templates: &'a OwnTemplates,
@@ -55,9 +64,9 @@ pub(crate) struct Findings<'a> {
 
 /// The rendered output.
 pub(crate) struct Rendered {
-    /// Every file but `results.json`.
+    /// Every file of the output folder except `results.json`.
     pub(crate) files: Files,
-    /// What `run` prints.
+    /// The text that `fracpipe run` prints.
     pub(crate) terminal: String,
 }
 
@@ -72,7 +81,8 @@ pub(crate) struct RenderError {
 }
 
 impl RenderError {
-    fn of(self, binding: Option<&str>) -> Self {
+    /// Blames the error on this binding.
+    fn in_binding(self, binding: Option<&str>) -> Self {
         Self { binding: binding.map(str::to_owned), ..self }
     }
 }
@@ -90,8 +100,9 @@ impl From<StepError> for RenderError {
     }
 }
 
+/// Renders the findings in each format that the house style asks for, and for the terminal.
 pub(crate) fn render(findings: &Findings<'_>) -> Result<Rendered, RenderError> {
-    let outline = outline::Outline::new(findings)?;
+    let outline = outline::ReportOutline::new(findings)?;
     let files = files::render(&outline, findings)?;
     Ok(Rendered { files, terminal: terminal::render(&outline, findings) })
 }

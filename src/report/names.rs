@@ -1,12 +1,17 @@
-//! The names by which a manuscript quotes results.
+//! Gives each result a unique name, by which a manuscript can quote it.
 //!
-//! A result's full name is its path as the script writes it, without what TeX cannot read in a name.
-//! Where two paths would be spelt alike, each gets a number. The short name also lacks the numbers and
-//! signs such as `<`. It stands for the result too, unless another result has the same short name.
+//! The files `numbers.tex` and `numbers.lua` define every result of a script under a name, so that
+//! a paper need not copy numbers by hand. A result's *path* is the expression that a script would
+//! use for it, such as `fit.d` or `power[n: 100].rate`.
+//!
+//! The *full name* is the path without white space and the characters that TeX cannot read in a
+//! name. Where two full names would be equal, each gets a number, as in `x(1)` and `x(2)`. The
+//! *short name* has no such number, and also lacks signs such as `<`. It stands for the result too,
+//! unless another result has the same short name.
 
 use std::collections::{HashMap, HashSet};
 
-/// The name of a result, or the start of one.
+/// The short and the full name of a result, or of the start of a path.
 #[derive(Clone)]
 pub(super) struct Name {
     pub(super) short: String,
@@ -34,7 +39,7 @@ impl Name {
         self.longer.as_deref().unwrap_or(&self.short)
     }
 
-    /// The name with a further part of the path after it.
+    /// Returns the name with a further part of the path appended.
     pub(super) fn then(&self, part: &str) -> Self {
         let next = Self::new(part);
         let differs = self.longer.is_some() || next.longer.is_some();
@@ -45,8 +50,9 @@ impl Name {
     }
 }
 
-/// Puts `(1)`, `(2)` and so on after the full names that occur more than once or are `reserved`, in their
-/// order, and gives each such name once. A number is skipped if it would make one of the other names.
+/// Appends `(1)`, `(2)` and so on to the full names that occur more than once or are `reserved`, in
+/// their order. A number is skipped if it would produce one of the other names. Returns each name
+/// that was numbered, once and without its number.
 pub(super) fn number_repeats(names: &mut [Name], reserved: &HashSet<String>) -> Vec<String> {
     let mut taken: HashSet<&str> = reserved.iter().map(String::as_str).collect();
     let repeated = names.iter().map(Name::full).filter(|full| !taken.insert(*full));
@@ -70,19 +76,22 @@ pub(super) fn number_repeats(names: &mut [Name], reserved: &HashSet<String>) -> 
     repeats
 }
 
-/// What a result is called in the file.
+/// The names under which a result is defined in `numbers.tex` and `numbers.lua`.
 pub(super) struct Quoted {
+    /// The short name if no other result has it, and otherwise the full name.
     pub(super) name: String,
-    /// The full name of a result that goes by its short name.
+    /// The full name, if the result goes by its short name and the two differ.
     pub(super) alias: Option<String>,
 }
 
-/// A name for each result that no other has. The full names that had to be numbered are added to `repeats`.
+/// Chooses for each result a name that no other result has. The full names that had to be numbered
+/// are added to `repeats`.
 pub(super) fn settle(mut names: Vec<Name>, repeats: &mut Vec<String>) -> Vec<Quoted> {
     let mut uses: HashMap<&str, usize> = HashMap::new();
     names.iter().for_each(|name| *uses.entry(&name.short).or_default() += 1);
     let keep_short: Vec<bool> = names.iter().map(|name| uses[name.short.as_str()] == 1).collect();
-    // A short name that is kept is never given to another result. A full name gives way to it.
+    // A short name that is kept is never given to another result, so an equal full name is
+    // numbered.
     let kept =
         names.iter().zip(&keep_short).filter(|(name, keeps)| **keeps && name.longer.is_some());
     let reserved: HashSet<String> = kept.map(|(name, _)| name.short.clone()).collect();

@@ -1,12 +1,18 @@
-//! Gathers what a run has to show: the report's parts in order, and every table and figure.
+//! Gathers what a run has to show: the parts of the report in order, and every table and figure.
+//!
+//! This is the first stage of rendering, and all the output formats work from its result. A script
+//! consists of *bindings* (top-level `name = value`), and may have a `report` statement that lists
+//! texts and values. An *exhibit* is a table or a figure. Each binding that holds exhibits gets
+//! files of its own, whether or not the report shows it. Other results that the report lists, such
+//! as a test's record or a *grid* (the result of `for` or `simulate`), are turned into tables here.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::exports::EXPORTED;
-use super::sheet::Sheet;
+use super::styled_table::StyledTable;
 use super::{Findings, RenderError, Style};
-use crate::document::markup::{self, Block, Passage, Rich};
+use crate::document::markup::{self, Passage, ProseBlock, Rich};
 use crate::document::{Figure, Table};
 use crate::layout::{Compared, Options, table_of_grid, table_of_results, tables_of_record};
 use crate::value::{StepError, StepResult, Value};
@@ -14,66 +20,76 @@ use crate::value::{StepError, StepResult, Value};
 /// The most tables and figures that a run may write.
 const MOST_EXHIBITS: usize = 2000;
 
-pub(super) struct Outline {
-    /// `None` if the script has no report.
+/// The contents of a run's output, in no particular format.
+pub(super) struct ReportOutline {
+    /// The title of the report, or `None` if the script has no report.
     pub(super) title: Option<Rich>,
-    pub(super) parts: Vec<Part>,
+    /// What the report shows, in order.
+    pub(super) parts: Vec<ReportPart>,
+    /// Every table and figure, including those that the report does not show.
     pub(super) exhibits: Vec<Exhibit>,
 }
 
-pub(super) enum Part {
-    Text(Vec<Block>),
+/// One part of the report.
+pub(super) enum ReportPart {
+    Text(Vec<ProseBlock>),
     /// A table that was typed into the text. It has no caption and no file.
-    Typed(Sheet),
-    /// The index of an exhibit.
+    Typed(StyledTable),
+    /// A table or a figure, by its index in the outline's `exhibits`.
     Exhibit(usize),
 }
 
 /// A table or a figure, which has files of its own.
 pub(super) struct Exhibit {
-    /// The name of its files.
+    /// The name of the exhibit's files, without folder and extension.
     pub(super) name: String,
-    /// The top-level binding that it comes from, if one does.
+    /// The binding that the exhibit comes from, if any.
     pub(super) binding: Option<String>,
-    /// Its number among the tables or the figures of the report, if it is in the report.
+    /// The exhibit's number among the tables or among the figures of the report, if it is in the
+    /// report.
     pub(super) number: Option<usize>,
-    pub(super) body: Body,
+    pub(super) body: ExhibitBody,
 }
 
-pub(super) enum Body {
-    Table(Arc<Table>, Sheet),
+/// The contents of an exhibit.
+pub(super) enum ExhibitBody {
+    /// A table: unrounded, for CSV, and as it is printed.
+    Table(Arc<Table>, StyledTable),
     Figure(Arc<Figure>),
 }
 
-impl Outline {
+impl ReportOutline {
     pub(super) fn new(findings: &Findings<'_>) -> Result<Self, RenderError> {
         let outline = Self { title: None, parts: Vec::new(), exhibits: Vec::new() };
-        let mut gatherer = Gatherer { outline, style: findings.style, taken: HashSet::new() };
+        let mut builder = OutlineBuilder { outline, style: findings.style, taken: HashSet::new() };
         for (name, value) in findings.values.iter().filter(|(_, value)| is_exhibit(value)) {
-            gatherer
+            builder
                 .add(Some(name), value)
-                .map_err(|error| RenderError::from(error).of(Some(name)))?;
+                .map_err(|error| RenderError::from(error).in_binding(Some(name)))?;
         }
-        gatherer.outline.parts.clear();
+        // The exhibits of the bindings keep their files, but only the report decides what it shows.
+        builder.outline.parts.clear();
         if let Some(report) = findings.report {
-            gatherer.outline.title = Some(Rich::parse(&report.title)?);
+            builder.outline.title = Some(Rich::parse(&report.title)?);
             for (index, (name, value)) in report.items.iter().enumerate() {
-                gatherer
+                builder
                     .place(name.as_deref(), value)
                     .map_err(|error| RenderError { item: Some(index), ..error.into() })?;
             }
         }
-        let mut outline = gatherer.outline;
-        outline.number();
+        let mut outline = builder.outline;
+        outline.number_exhibits();
         Ok(outline)
     }
 
-    fn number(&mut self) {
-        let mut counts = [0, 0];
+    /// Numbers the tables, and separately the figures, in the order in which the report shows them.
+    fn number_exhibits(&mut self) {
+        let (mut tables, mut figures) = (0, 0);
         for part in &self.parts {
-            if let Part::Exhibit(index) = part {
+            if let ReportPart::Exhibit(index) = part {
                 let exhibit = &mut self.exhibits[*index];
-                let count = &mut counts[usize::from(matches!(exhibit.body, Body::Figure(_)))];
+                let is_figure = matches!(exhibit.body, ExhibitBody::Figure(_));
+                let count = if is_figure { &mut figures } else { &mut tables };
                 *count += 1;
                 exhibit.number = Some(*count);
             }
@@ -81,7 +97,7 @@ impl Outline {
     }
 }
 
-/// Whether the value is a table or a figure, or holds only such.
+/// Whether the value is a table, a figure, a list of nothing else, or a grid with a column of them.
 fn is_exhibit(value: &Value) -> bool {
     match value {
         Value::Table(_) | Value::Figure(_) => true,
@@ -93,33 +109,39 @@ fn is_exhibit(value: &Value) -> bool {
     }
 }
 
-struct Gatherer<'a> {
-    outline: Outline,
+struct OutlineBuilder<'a> {
+    outline: ReportOutline,
     style: &'a Style,
+    /// The file names given out so far, as [`unused_file_name`] keeps them.
     taken: HashSet<String>,
 }
 
-impl Gatherer<'_> {
-    /// Places an item of the report.
+impl OutlineBuilder<'_> {
+    /// Adds an item of the report. If it names a binding whose exhibits are already gathered and
+    /// not yet shown, those are used, so that they get no second set of files.
     fn place(&mut self, binding: Option<&str>, value: &Value) -> StepResult<()> {
-        let Outline { exhibits, parts, .. } = &mut self.outline;
-        let is_placed =
-            |index| parts.iter().any(|part| matches!(part, Part::Exhibit(own) if *own == index));
-        let is_own = |&index: &usize| {
+        let ReportOutline { exhibits, parts, .. } = &mut self.outline;
+        let is_placed = |index| {
+            parts.iter().any(|part| matches!(part, ReportPart::Exhibit(placed) if *placed == index))
+        };
+        let is_unplaced_exhibit = |&index: &usize| {
             binding.is_some() && exhibits[index].binding.as_deref() == binding && !is_placed(index)
         };
-        let own: Vec<Part> = (0..exhibits.len()).filter(is_own).map(Part::Exhibit).collect();
-        if own.is_empty() {
+        let gathered: Vec<ReportPart> =
+            (0..exhibits.len()).filter(is_unplaced_exhibit).map(ReportPart::Exhibit).collect();
+        if gathered.is_empty() {
             return self.add(binding, value);
         }
-        parts.extend(own);
+        parts.extend(gathered);
         Ok(())
     }
 
+    /// Appends a value to the outline, as exhibits or as text. `binding` is the name that it goes
+    /// by.
     fn add(&mut self, binding: Option<&str>, value: &Value) -> StepResult<()> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
-            Value::Figure(figure) => self.exhibit(binding, Body::Figure(Arc::clone(figure))),
+            Value::Figure(figure) => self.exhibit(binding, ExhibitBody::Figure(Arc::clone(figure))),
             Value::Record(record) if record.get(EXPORTED).is_some() => Err(StepError::new(
                 "a report cannot show exported series",
             )
@@ -152,9 +174,9 @@ impl Gatherer<'_> {
             other => {
                 for passage in markup::passages(&other.in_prose().unwrap_or_default())? {
                     self.outline.parts.push(match passage {
-                        Passage::Blocks(blocks) => Part::Text(blocks),
+                        Passage::Blocks(blocks) => ReportPart::Text(blocks),
                         Passage::Table(lines) => {
-                            Part::Typed(Sheet::new(&Table::typed(&lines), self.style))
+                            ReportPart::Typed(StyledTable::new(&Table::typed(&lines), self.style))
                         }
                     });
                 }
@@ -163,20 +185,22 @@ impl Gatherer<'_> {
         }
     }
 
+    /// Appends a table, and rounds it by the study's `[style]` settings.
     fn table(&mut self, binding: Option<&str>, table: Arc<Table>) -> StepResult<()> {
-        let sheet = Sheet::new(&table, self.style);
-        self.exhibit(binding, Body::Table(table, sheet))
+        let styled = StyledTable::new(&table, self.style);
+        self.exhibit(binding, ExhibitBody::Table(table, styled))
     }
 
-    fn exhibit(&mut self, binding: Option<&str>, body: Body) -> StepResult<()> {
+    /// Appends an exhibit, and gives it a file name.
+    fn exhibit(&mut self, binding: Option<&str>, body: ExhibitBody) -> StepResult<()> {
         if self.outline.exhibits.len() == MOST_EXHIBITS {
             return Err(
                 format!("a script can make at most {MOST_EXHIBITS} tables and figures").into()
             );
         }
-        let kind = if matches!(body, Body::Table(..)) { "table" } else { "figure" };
-        let name = free_name(kind, binding, &mut self.taken);
-        self.outline.parts.push(Part::Exhibit(self.outline.exhibits.len()));
+        let kind = if matches!(body, ExhibitBody::Table(..)) { "table" } else { "figure" };
+        let name = unused_file_name(kind, binding, &mut self.taken);
+        self.outline.parts.push(ReportPart::Exhibit(self.outline.exhibits.len()));
         self.outline.exhibits.push(Exhibit {
             name,
             binding: binding.map(str::to_owned),
@@ -187,15 +211,22 @@ impl Gatherer<'_> {
     }
 }
 
-/// The name for a file of this kind. `taken` has those given so far, in lower case, since some file
-/// systems ignore case.
-pub(super) fn free_name(kind: &str, binding: Option<&str>, taken: &mut HashSet<String>) -> String {
+/// Chooses a file name that is not yet `taken`, and adds it there.
+///
+/// The name is that of the binding if possible, and otherwise is numbered: `power-2`, or `table-1`
+/// for a `kind` of "table" without a binding. `taken` holds `kind/name` in lower case, since some
+/// file systems ignore case.
+pub(super) fn unused_file_name(
+    kind: &str,
+    binding: Option<&str>,
+    taken: &mut HashSet<String>,
+) -> String {
     // No binding has a hyphen in its name, so a numbered name cannot be the name of another.
     let stem = binding.unwrap_or(kind);
-    let plain = binding.filter(|name| !is_device(name)).map(str::to_owned);
-    let first = if plain.is_some() { 2 } else { 1 };
+    let unnumbered = binding.filter(|name| !is_windows_device(name)).map(str::to_owned);
+    let first = if unnumbered.is_some() { 2 } else { 1 };
     let key = |name: &str| format!("{kind}/{}", name.to_lowercase());
-    let name = plain.filter(|name| !taken.contains(&key(name))).unwrap_or_else(|| {
+    let name = unnumbered.filter(|name| !taken.contains(&key(name))).unwrap_or_else(|| {
         // After the first, numbers are given out in order, so bisection finds the lowest that is free.
         let is_taken = |number: usize| taken.contains(&key(&format!("{stem}-{number}")));
         let (mut low, mut high) =
@@ -215,7 +246,7 @@ pub(super) fn free_name(kind: &str, binding: Option<&str>, taken: &mut HashSet<S
 }
 
 /// Whether Windows would take a file of this name for a device.
-fn is_device(name: &str) -> bool {
+fn is_windows_device(name: &str) -> bool {
     let name = name.to_lowercase();
     let port = name.strip_suffix(|c: char| c.is_ascii_digit());
     ["con", "prn", "aux", "nul"].contains(&name.as_str()) || matches!(port, Some("com" | "lpt"))

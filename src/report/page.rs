@@ -1,45 +1,54 @@
-//! The room that a table or a figure gets in a manuscript, and in the report.
+//! Decides how wide a table or a figure may be, and what kind of LaTeX float holds it.
+//!
+//! Each table and figure is written twice: as a file for the user's *manuscript* to include, which
+//! may have two columns, and within the generated *report*, which has one. The answer depends on
+//! what the script asked for, and on the widths in the study's `[style]` settings.
 
 use super::Style;
 use super::figure::panels_across;
 use super::formats::latex_table;
-use super::outline::Body;
+use super::outline::ExhibitBody;
 use crate::document::{Float, Placement};
 
-/// In centimetres. It is about the height of the text in the common classes.
+/// The width in centimetres of a table or a figure that is rotated. It is about the height of the
+/// text in the common LaTeX classes.
 const LANDSCAPE_WIDTH: f64 = 20.0;
 
+/// The space that a table or a figure gets on the page.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Page {
-    /// In centimetres.
+pub(super) struct PageArea {
+    /// The width in centimetres.
     pub(super) width: f64,
     pub(super) float: Float,
 }
 
-fn placement(body: &Body) -> Placement {
+/// The width and the float that the script asked for.
+fn placement(body: &ExhibitBody) -> Placement {
     match body {
-        Body::Table(table, _) => table.placement,
-        Body::Figure(figure) => figure.placement,
+        ExhibitBody::Table(table, _) => table.placement,
+        ExhibitBody::Figure(figure) => figure.placement,
     }
 }
 
-impl Page {
+impl PageArea {
+    /// The full width of the text.
     pub(super) fn text(style: &Style) -> Self {
         Self { width: style.text_width, float: Float::Column }
     }
 
-    /// With two columns, what does not fit into one goes across both.
-    pub(super) fn in_manuscript(body: &Body, style: &Style) -> Self {
+    /// The space in the user's manuscript. If that has two columns, a table or a figure that does
+    /// not fit into one goes across both, unless the script chose otherwise.
+    pub(super) fn in_manuscript(body: &ExhibitBody, style: &Style) -> Self {
         let Placement { width, float } = placement(body);
         let is_too_wide = |column: f64| match (width, body) {
             (Some(width), _) => width > column,
-            (_, Body::Table(_, sheet)) => !latex_table::fits(sheet, column),
-            (_, Body::Figure(figure)) => panels_across(figure) > 1,
+            (_, ExhibitBody::Table(_, styled)) => !latex_table::fits(styled, column),
+            (_, ExhibitBody::Figure(figure)) => panels_across(figure) > 1,
         };
-        let usual = || {
+        let default_float = || {
             if style.column_width.is_some_and(is_too_wide) { Float::Wide } else { Float::Column }
         };
-        let float = float.unwrap_or_else(usual);
+        let float = float.unwrap_or_else(default_float);
         let room = match float {
             Float::Column => style.column_width.unwrap_or(style.text_width),
             Float::Landscape => LANDSCAPE_WIDTH,
@@ -48,18 +57,19 @@ impl Page {
         Self { width: width.unwrap_or(room), float }
     }
 
-    /// A report has one column, and captions.
-    pub(super) fn in_report(body: &Body, style: &Style) -> Self {
+    /// The space in the generated report, which has one column and always shows captions. Of the
+    /// script's choice of float, only landscape is kept.
+    pub(super) fn in_report(body: &ExhibitBody, style: &Style) -> Self {
         match placement(body) {
             Placement { float: Some(Float::Landscape), .. } => Self::in_manuscript(body, style),
             Placement { width, .. } => Self {
-                width: width.map_or(style.text_width, |own| own.min(style.text_width)),
+                width: width.map_or(style.text_width, |asked| asked.min(style.text_width)),
                 float: Float::Column,
             },
         }
     }
 
-    /// As a script and a template name it.
+    /// The name of the float, as scripts and templates spell it.
     pub(super) fn float_name(self) -> &'static str {
         match self.float {
             Float::Column => "column",

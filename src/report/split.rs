@@ -1,69 +1,97 @@
-//! Cuts a table that is too wide or too long, between groups wherever that can be done.
+//! Cuts a table that is too wide into blocks of columns, and one that is too long into pages.
+//!
+//! The writers of each format call this with their own measure of what fits. The blocks are printed
+//! one above another, and each repeats the labels of the rows. Cuts fall between groups wherever
+//! they can: between the columns under different headings, and between rows with different labels.
 
 use std::ops::Range;
 
-use super::sheet::Sheet;
+use super::styled_table::StyledTable;
 
-impl Sheet {
-    /// The columns in as few blocks as will each fit, of about equal size.
+/// The faults of a page break, from the gravest to the slightest. Breaks are compared field by
+/// field in this order, and the least is the best.
+#[derive(PartialEq, PartialOrd)]
+struct BreakCost {
+    /// The page would be less than 45% full.
+    leaves_page_short: bool,
+    splits_group: bool,
+    /// The remaining rows would need one page more than is necessary.
+    adds_page: bool,
+    /// The number of labels that the rows on either side of the break have in common.
+    shared_labels: usize,
+    /// The page would have over a line less than an even share of the rows.
+    is_below_share: bool,
+    /// The whole lines by which the page differs from an even share.
+    distance_from_share: usize,
+}
+
+impl StyledTable {
+    /// Divides the columns into blocks for which `fits` holds, of about equal size if possible. A
+    /// single column that does not fit still makes a block.
     pub(crate) fn blocks(&self, fits: impl Fn(&Range<usize>) -> bool) -> Vec<Range<usize>> {
         let all = 0..self.heads.len();
-        if fits(&all) || self.depth() == 0 {
+        if fits(&all) || self.head_levels() == 0 {
             return vec![all];
         }
         let mut levels = self.header(&all);
-        let level = levels.iter().position(|heads| heads.iter().all(|(under, _)| fits(under)));
+        // Cuts go between the headings of the highest level at which each heading's columns fit.
+        let level = levels.iter().position(|heads| heads.iter().all(|head| fits(&head.columns)));
         let groups = levels.swap_remove(level.unwrap_or(levels.len() - 1));
+        // Filling each block in turn shows how many blocks are needed.
         let mut packed: Vec<Range<usize>> = Vec::new();
-        for (under, _) in &groups {
+        for group in &groups {
             match packed.last_mut() {
-                Some(last) if fits(&(last.start..under.end)) => last.end = under.end,
-                _ => packed.push(under.clone()),
+                Some(last) if fits(&(last.start..group.columns.end)) => {
+                    last.end = group.columns.end
+                }
+                _ => packed.push(group.columns.clone()),
             }
         }
-        let even = groups.chunks(groups.len().div_ceil(packed.len()));
-        let even: Vec<_> = even.map(|part| part[0].0.start..part[part.len() - 1].0.end).collect();
+        let even: Vec<_> = groups
+            .chunks(groups.len().div_ceil(packed.len()))
+            .map(|block| block[0].columns.start..block[block.len() - 1].columns.end)
+            .collect();
         if even.iter().all(fits) { even } else { packed }
     }
 
-    /// The lines that these rows take; `wrapped` gives those that a row gains in some format.
+    /// The height of these rows in lines. `wrapped` gives the further lines that a row takes
+    /// because its text wraps.
     pub(crate) fn height(&self, rows: &Range<usize>, wrapped: impl Fn(usize) -> f64) -> f64 {
         rows.clone().map(|row| self.row_height(row) + wrapped(row)).sum()
     }
 
-    /// The rows in pages of at most `room` lines.
+    /// Divides the rows into pages of at most `room` lines. `wrapped` gives the further lines that
+    /// a row takes because its text wraps.
     pub(crate) fn pages(&self, room: f64, wrapped: impl Fn(usize) -> f64) -> Vec<Range<usize>> {
         let heights: Vec<f64> =
             (0..self.rows.len()).map(|row| self.height(&(row..row + 1), &wrapped)).collect();
-        let mut left: f64 = heights.iter().sum();
+        let mut remaining: f64 = heights.iter().sum();
         let (mut pages, mut start) = (Vec::new(), 0);
-        while left > room && start + 1 < heights.len() {
-            // Of the cuts that keep groups whole and cost no further page, take the one between the
-            // largest groups, and of those the nearest to an even share.
-            let needed = (left / room).ceil();
-            let share = left / needed;
-            let (mut height, mut best) = (heights[start], (start + 1, heights[start]));
-            let rank = |(cut, height): (usize, f64)| {
-                (
-                    height < 0.45 * room,
-                    self.is_inside_group(cut),
-                    left - height > (needed - 1.0) * room,
-                    self.shared(cut),
-                    height < share - 1.0,
-                    (height - share).abs() as usize,
-                )
+        while remaining > room && start + 1 < heights.len() {
+            let pages_needed = (remaining / room).ceil();
+            let share = remaining / pages_needed;
+            // The cost of a break above the row `cut`, which leaves `height` lines on this page.
+            let cost = |cut: usize, height: f64| BreakCost {
+                leaves_page_short: height < 0.45 * room,
+                splits_group: self.is_inside_group(cut),
+                adds_page: remaining - height > (pages_needed - 1.0) * room,
+                shared_labels: self.shared_labels(cut),
+                is_below_share: height < share - 1.0,
+                distance_from_share: (height - share).abs() as usize,
             };
+            let mut height = heights[start];
+            let (mut best_cut, mut best_height) = (start + 1, height);
             for (cut, next) in heights.iter().enumerate().skip(start + 1) {
                 if height > room {
                     break;
                 }
-                if rank((cut, height)) < rank(best) {
-                    best = (cut, height);
+                if cost(cut, height) < cost(best_cut, best_height) {
+                    (best_cut, best_height) = (cut, height);
                 }
                 height += next;
             }
-            pages.push(start..best.0);
-            (start, left) = (best.0, left - best.1);
+            pages.push(start..best_cut);
+            (start, remaining) = (best_cut, remaining - best_height);
         }
         pages.push(start..heights.len());
         pages

@@ -1,4 +1,8 @@
-//! House style: the `[style]` table of `fracpipe.toml`.
+//! The *house style* of a study: the `[style]` table of its `fracpipe.toml`.
+//!
+//! These settings say which output formats are written, how many decimals and significance stars
+//! tables have, and how wide the page is. The `study` module reads them with serde, and every part
+//! of `report` consults them.
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
@@ -6,20 +10,23 @@ use serde::{Deserialize, Deserializer};
 use super::formats::Format;
 use crate::document::number::MOST_DIGITS;
 
-/// House style. Each setting is checked as it is read.
+/// The `[style]` settings of a study. Each is checked as it is read.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Style {
+    /// The default number of decimals.
     #[serde(deserialize_with = "digits")]
     digits: usize,
+    /// The significance levels that earn stars, from the largest to the smallest.
     #[serde(deserialize_with = "stars")]
     stars: Vec<f64>,
+    /// The kinds of file to write.
     formats: Vec<Format>,
     pub(super) paper: Paper,
-    /// In centimetres.
+    /// The width of the text on the page, in centimetres.
     #[serde(deserialize_with = "text_width")]
     pub(super) text_width: f64,
-    /// In centimetres, if the manuscript has two columns.
+    /// The width of one column in centimetres, if the manuscript has two columns.
     #[serde(deserialize_with = "column_width")]
     pub(super) column_width: Option<f64>,
     pub(super) author: Option<String>,
@@ -27,6 +34,7 @@ pub(crate) struct Style {
     pub(crate) templates: Option<String>,
 }
 
+/// The paper size of the report.
 #[derive(Clone, Copy, Debug, Deserialize, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Paper {
@@ -50,15 +58,17 @@ impl Default for Style {
 }
 
 impl Style {
-    /// The significance levels that earn stars, loosest first.
+    /// The significance levels that earn stars, from the largest to the smallest.
     pub(crate) fn star_levels(&self) -> &[f64] {
         &self.stars
     }
 
+    /// The default number of decimals.
     pub(super) fn digits(&self) -> usize {
         self.digits
     }
 
+    /// Whether files of this format are to be written.
     pub(super) fn writes(&self, format: Format) -> bool {
         self.formats.contains(&format)
     }
@@ -71,6 +81,7 @@ fn digits<'de, D: Deserializer<'de>>(input: D) -> Result<usize, D::Error> {
     })
 }
 
+/// Reads and checks the `stars` setting, and sorts its levels from the largest down.
 fn stars<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<f64>, D::Error> {
     let problem = || {
         Error::custom(

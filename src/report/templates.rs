@@ -1,4 +1,9 @@
-//! The templates: built in, replaceable, and limited in the work that they can do.
+//! Loads and runs the Jinja templates from which the text formats are written.
+//!
+//! A template such as `table.tex` or `report.html` joins pieces that are already escaped. The
+//! built-in ones are compiled in from `templates/`. A user may replace any of them with a file of
+//! the same name, and can still reach the original as `builtin/NAME`. Since a user's template could
+//! loop without end, the work (minijinja's *fuel*) and the size of the output are limited.
 
 use std::cell::Cell;
 use std::error::Error;
@@ -18,6 +23,7 @@ macro_rules! built_in {
     };
 }
 
+/// The name and the text of each built-in template.
 const BUILT_IN: [(&str, &str); 14] = built_in![
     "report.tex",
     "report.md",
@@ -35,14 +41,17 @@ const BUILT_IN: [(&str, &str); 14] = built_in![
     "numbers.lua"
 ];
 
-/// One unit pays for an instruction, or for 64 bytes of text that a template makes.
+/// The most fuel for rendering one template once. One unit pays for an instruction, or for 64 bytes
+/// of text that the template makes.
 const FUEL: u64 = 10_000_000;
-/// For all the files of a run together, as is the size of the output.
+/// The most fuel for all the files of a run together.
 const FUEL_IN_ALL: u64 = 5 * FUEL;
+/// The most bytes that the templates may write for all the files of a run together.
 const LARGEST_OUTPUT: usize = 100 << 20;
 
 const TOO_MUCH_WORK: &str = "it does too much work, and was stopped";
 
+/// The templates of one run, with the work that they have done so far.
 pub(super) struct Templates {
     environment: Environment<'static>,
     fuel_used: Cell<u64>,
@@ -50,9 +59,10 @@ pub(super) struct Templates {
 }
 
 impl Templates {
-    /// Templates are compiled when first used, so a run pays only for those that it needs.
-    pub(super) fn new(own: &OwnTemplates) -> Result<Self, String> {
-        check(own)?;
+    /// Combines the user's templates with the built-in ones. The error points out a misspelt file
+    /// name. Templates are compiled when first used, so a run pays only for those that it needs.
+    pub(super) fn new(user_templates: &OwnTemplates) -> Result<Self, String> {
+        check_names(user_templates)?;
         let mut environment = Environment::new();
         let syntax = SyntaxConfig::builder()
             .trim_blocks(true)
@@ -65,11 +75,13 @@ impl Templates {
         environment.set_fuel(Some(FUEL));
         environment.set_recursion_limit(100);
         environment.add_filter("quoted", quoted);
-        let own = own.clone();
+        let user_templates = user_templates.clone();
         environment.set_loader(move |name| {
-            let built_in =
-                |name: &str| BUILT_IN.iter().find(|own| own.0 == name).map(|own| own.1.to_owned());
-            match (name.strip_prefix("builtin/"), own.get(name).cloned()) {
+            let built_in = |name: &str| {
+                let (_, text) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
+                Some((*text).to_owned())
+            };
+            match (name.strip_prefix("builtin/"), user_templates.get(name).cloned()) {
                 (None, Some(text)) => text
                     .map(Some)
                     .map_err(|cause| minijinja::Error::new(ErrorKind::BadInclude, cause)),
@@ -79,6 +91,7 @@ impl Templates {
         Ok(Self { environment, fuel_used: Cell::new(0), bytes_made: Cell::new(0) })
     }
 
+    /// Renders the template `name` with these variables. The error is a message for the user.
     pub(super) fn render(&self, name: &str, variables: &Json) -> Result<String, String> {
         let rendered = (self.environment.get_template(name))
             .and_then(|template| template.render_captured(Serde(variables)))
@@ -96,7 +109,7 @@ impl Templates {
         Ok(rendered.into_output())
     }
 
-    /// The cause, and the line of the template that it lies in.
+    /// The message for an error in a template: its innermost cause, and the line that it lies in.
     fn explain(&self, name: &str, mut error: &minijinja::Error, variables: &Json) -> String {
         while let Some(cause) = Error::source(error).and_then(|cause| cause.downcast_ref()) {
             error = cause;
@@ -124,7 +137,8 @@ impl Templates {
     }
 }
 
-/// The text as a string of both Lua and YAML.
+/// The template filter `quoted`, which writes text as a string literal that is valid in both Lua
+/// and YAML.
 fn quoted(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -132,20 +146,22 @@ fn quoted(text: &str) -> String {
     )
 }
 
-/// Finds a template whose name is misspelt.
-fn check(own: &OwnTemplates) -> Result<(), String> {
+/// Fails if one of the user's files looks like a misspelt template: its name is close to that of a
+/// built-in one that is not replaced, and no template mentions it.
+fn check_names(user_templates: &OwnTemplates) -> Result<(), String> {
     let names = || BUILT_IN.iter().map(|(name, _)| *name);
-    for (name, _) in own.iter().filter(|(_, text)| text.is_ok()) {
+    for (name, _) in user_templates.iter().filter(|(_, text)| text.is_ok()) {
         let is_used = names().any(|known| known == name)
-            || own.values().flatten().any(|other| other.contains(name));
-        let is_slip = |known: &&str| {
-            // A file such as `table.Rmd` may have been there for any reason.
-            !own.contains_key(*known)
+            || user_templates.values().flatten().any(|other| other.contains(name));
+        let is_intended = |known: &&str| {
+            // The Quarto and Lua templates are never suggested, since a file such as `table.Rmd`
+            // may be there for another reason.
+            !user_templates.contains_key(*known)
                 && !known.ends_with(".qmd")
                 && !known.ends_with(".lua")
                 && (strsim::osa_distance(known, name) <= 2 || name.starts_with(known))
         };
-        if let Some(known) = names().find(is_slip).filter(|_| !is_used) {
+        if let Some(known) = names().find(is_intended).filter(|_| !is_used) {
             return Err(format!("no template is called {name}; did you mean {known}?"));
         }
     }

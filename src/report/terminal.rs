@@ -1,18 +1,27 @@
-//! What `run` prints: the report or, without one, the tables and the small results.
+//! The text that `fracpipe run` prints.
+//!
+//! If the script has a `report`, this is the report as plain text. Otherwise it is each *binding*
+//! (a top-level `name = value`) that is worth showing: tables and test results in full, and other
+//! values on one line. An *exhibit* is a table or a figure, of which a figure is only named. A
+//! *grid* is the result of `for` or `simulate`, with a row for each combination of the loop
+//! variables.
 
 use super::Findings;
 use super::exports::EXPORTED;
 use super::formats::{Format, plain};
-use super::outline::{Body, Exhibit, Outline, Part};
-use super::sheet::Sheet;
+use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
+use super::styled_table::StyledTable;
 use crate::document::Rich;
 use crate::layout::{Options, table_of_grid, tables_of_record};
 use crate::value::Value;
 
-/// A grid or a list that is longer is only counted.
+/// The most rows of a grid that is printed as a table. Of a longer one, only the size is given.
 const MOST_ROWS: usize = 60;
+/// The most items of a list that is printed. Of a longer one, only the length is given.
+const MOST_ITEMS: usize = 12;
 
-pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> String {
+/// The whole text for the terminal, with a blank line between its passages.
+pub(super) fn render(outline: &ReportOutline, findings: &Findings<'_>) -> String {
     let passages = match &outline.title {
         Some(title) => report(outline, title, findings),
         None => bindings(outline, findings),
@@ -25,23 +34,25 @@ pub(super) fn render(outline: &Outline, findings: &Findings<'_>) -> String {
         .join("\n")
 }
 
-fn report(outline: &Outline, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
-    let part = |part: &Part| match part {
-        Part::Text(blocks) => plain::blocks(blocks),
-        Part::Typed(sheet) => plain::table(sheet, ""),
-        Part::Exhibit(index) => exhibit(&outline.exhibits[*index], findings),
+/// The title and each part of the report, as separate passages.
+fn report(outline: &ReportOutline, title: &Rich, findings: &Findings<'_>) -> Vec<String> {
+    let part = |part: &ReportPart| match part {
+        ReportPart::Text(blocks) => plain::blocks(blocks),
+        ReportPart::Typed(styled) => plain::table(styled, ""),
+        ReportPart::Exhibit(index) => exhibit(&outline.exhibits[*index], findings),
     };
     [plain::underlined(title, "=")].into_iter().chain(outline.parts.iter().map(part)).collect()
 }
 
+/// A table in full, or the caption of a figure with the path of one of its files.
 fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
     let title = |kind: &str, caption: &Rich| {
         let name = exhibit.number.map_or(exhibit.name.clone(), |number| format!("{kind} {number}"));
         Rich::join([&Rich::plain(&name), caption], ": ").to_plain()
     };
     match &exhibit.body {
-        Body::Table(_, sheet) => plain::table(sheet, &title("Table", &sheet.caption)),
-        Body::Figure(figure) => {
+        ExhibitBody::Table(_, styled) => plain::table(styled, &title("Table", &styled.caption)),
+        ExhibitBody::Figure(figure) => {
             let style = findings.style;
             let kinds = [
                 (Format::Md, "svg"),
@@ -50,9 +61,9 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
                 (Format::Pdf, "pdf"),
                 (Format::Docx, "png"),
             ];
-            let extension =
-                kinds.iter().find(|kind| style.writes(kind.0)).map_or("tex", |kind| kind.1);
-            plain::filled(&format!(
+            let written = kinds.iter().find(|(format, _)| style.writes(*format));
+            let extension = written.map_or("tex", |(_, extension)| extension);
+            plain::wrap_words(&format!(
                 "{} (figures/{}.{extension})",
                 title("Figure", &figure.caption),
                 exhibit.name
@@ -61,13 +72,14 @@ fn exhibit(exhibit: &Exhibit, findings: &Findings<'_>) -> String {
     }
 }
 
-/// Each binding that is worth printing. One-line values stand together.
-fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
-    let has_tables = outline.exhibits.iter().any(|exhibit| matches!(exhibit.body, Body::Table(..)));
+/// The passages for a script without a report. Consecutive one-line values share a passage.
+fn bindings(outline: &ReportOutline, findings: &Findings<'_>) -> Vec<String> {
+    let has_tables =
+        outline.exhibits.iter().any(|exhibit| matches!(exhibit.body, ExhibitBody::Table(..)));
     let mut passages = vec![String::new()];
     for (name, value) in findings.values {
-        let own = outline.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
-        let mut blocks: Vec<String> = own.map(|own| exhibit(own, findings)).collect();
+        let bound = outline.exhibits.iter().filter(|shown| shown.binding.as_ref() == Some(name));
+        let mut blocks: Vec<String> = bound.map(|shown| exhibit(shown, findings)).collect();
         let tables = match value {
             Value::Record(record) if record.get(EXPORTED).is_some() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
@@ -77,8 +89,8 @@ fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
             _ => None,
         };
         for table in tables.iter().flatten() {
-            let sheet = Sheet::new(table, findings.style);
-            blocks.push(plain::table(&sheet, &format!("{name}: {}", sheet.caption.to_plain())));
+            let styled = StyledTable::new(table, findings.style);
+            blocks.push(plain::table(&styled, &format!("{name}: {}", styled.caption.to_plain())));
         }
         if !blocks.is_empty() {
             passages.extend(blocks.into_iter().chain([String::new()]));
@@ -89,6 +101,8 @@ fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
     passages
 }
 
+/// A value, or a description of it, on one line. It is `None` for the value that stands for
+/// nothing.
 fn one_line(value: &Value) -> Option<String> {
     let text = match value {
         Value::Series(series) => {
@@ -99,7 +113,9 @@ fn one_line(value: &Value) -> Option<String> {
             )
         }
         Value::Grid(grid) => format!("a grid of {}", crate::suggest::counted(grid.rows, "row")),
-        Value::List(items) if items.len() > 12 => format!("a list of {} values", items.len()),
+        Value::List(items) if items.len() > MOST_ITEMS => {
+            format!("a list of {} values", items.len())
+        }
         Value::Nothing => return None,
         other => other.as_code(),
     };

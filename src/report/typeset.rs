@@ -1,74 +1,89 @@
-//! Fills the templates of one format.
+//! Writes the files of one text format (LaTeX, Markdown, HTML or Quarto) by filling its templates.
+//!
+//! For each format, `files.rs` calls [`Typesetter::write`]. That renders every *exhibit* (a table
+//! or a figure) with the template `table.EXT` or `figure.EXT`: once for the report, and once as a
+//! separate file for the user's manuscript to include. It then renders `report.EXT`, and the file
+//! of results that a manuscript can quote by name. The JSON keys here are the variables that
+//! templates see, and users' templates depend on them.
 
 use serde_json::{Value as Json, json};
 
 use super::figure::{self, Scene, Typeface};
 use super::formats::markdown::{self, Dialect};
 use super::formats::{Format, html, latex_table, pandoc};
-use super::outline::{Body, Exhibit, Outline, Part};
-use super::page::Page;
-use super::sheet::Sheet;
+use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
+use super::page::PageArea;
+use super::styled_table::StyledTable;
 use super::templates::Templates;
 use super::{Caveat, Files, Findings, RenderError, numbers};
 use crate::bibliography::Reference;
 use crate::document::Rich;
 use crate::document::markup::tex;
 
-/// Opens each table and figure that is a file for a manuscript to `\input`.
+/// The comment at the top of each table and figure that is a file for a manuscript to `\input`.
 const PACKAGES: &str = "% The preamble needs \\usepackage[T1]{fontenc} and \
                         \\usepackage{amsmath,amssymb,booktabs,dcolumn,graphicx,tikz}.\n";
 
+/// Everything that is needed to fill the templates of a run.
 pub(super) struct Typesetter<'a> {
-    pub(super) outline: &'a Outline,
+    pub(super) outline: &'a ReportOutline,
     pub(super) findings: &'a Findings<'a>,
     pub(super) templates: Templates,
     /// For each exhibit, its SVG at the width of the report, if it has one.
     pub(super) svgs: &'a [Option<String>],
 }
 
-/// Where an exhibit is shown.
+/// The document in which an exhibit is shown: the report, or the user's manuscript.
 #[derive(Clone, Copy, PartialEq)]
-struct Setting<'a> {
-    page: Page,
-    /// The way from there to the output folder.
+struct Destination<'a> {
+    page: PageArea,
+    /// The relative path from that document to the output folder, for links to images. It is empty
+    /// if none is needed.
     folder: &'a str,
 }
 
 impl Typesetter<'_> {
-    /// Writes the exhibits, the report and the results to quote.
+    /// Adds this format's files to `files`: the exhibits, the report, and the results to quote.
     pub(super) fn write(&self, format: Format, files: &mut Files) -> Result<(), RenderError> {
         let (extension, Findings { style, study, values, .. }) =
             (format.extension(), self.findings);
-        let beside_script =
+        // A Quarto manuscript stands beside the script, and finds images relative to itself.
+        let output_folder =
             if format == Format::Qmd { format!("results/{study}/") } else { String::new() };
         let mut exhibits = Vec::new();
         for (exhibit, svg) in self.outline.exhibits.iter().zip(self.svgs) {
-            let in_report = Setting { page: Page::in_report(&exhibit.body, style), folder: "" };
-            let set = |setting: Setting<'_>| {
-                let svg = svg.as_deref().filter(|_| setting.page == in_report.page);
-                let text = self.exhibit(format, exhibit, setting, svg);
-                text.map_err(|error| RenderError::from(error).of(exhibit.binding.as_deref()))
+            let in_report =
+                Destination { page: PageArea::in_report(&exhibit.body, style), folder: "" };
+            let render = |destination: Destination<'_>| {
+                let svg = svg.as_deref().filter(|_| destination.page == in_report.page);
+                let text = self.exhibit(format, exhibit, destination, svg);
+                text.map_err(|error| {
+                    RenderError::from(error).in_binding(exhibit.binding.as_deref())
+                })
             };
-            let own = exhibit.number.map(|_| set(in_report)).transpose()?;
+            // Only an exhibit that the report shows has a number.
+            let report_text = exhibit.number.map(|_| render(in_report)).transpose()?;
             let folder = match (&exhibit.body, format) {
-                (_, Format::Html) | (Body::Figure(_), Format::Md) => None,
-                (Body::Table(..), _) => Some("tables"),
-                (Body::Figure(_), _) => Some("figures"),
+                (_, Format::Html) | (ExhibitBody::Figure(_), Format::Md) => None,
+                (ExhibitBody::Table(..), _) => Some("tables"),
+                (ExhibitBody::Figure(_), _) => Some("figures"),
             };
             if let Some(folder) = folder {
-                let alone = Setting {
-                    page: Page::in_manuscript(&exhibit.body, style),
-                    folder: &beside_script,
+                let in_manuscript = Destination {
+                    page: PageArea::in_manuscript(&exhibit.body, style),
+                    folder: &output_folder,
                 };
-                let text =
-                    own.clone().filter(|_| alone == in_report).map_or_else(|| set(alone), Ok)?;
+                let text = report_text
+                    .clone()
+                    .filter(|_| in_manuscript == in_report)
+                    .map_or_else(|| render(in_manuscript), Ok)?;
                 let opening = if format == Format::Tex { PACKAGES } else { "" };
                 files.insert(
                     format!("{folder}/{}.{extension}", exhibit.name),
                     format!("{opening}{text}").into(),
                 );
             }
-            exhibits.push(own.unwrap_or_default());
+            exhibits.push(report_text.unwrap_or_default());
         }
         let mut add = |name: String, variables: &Json| {
             self.templates
@@ -92,21 +107,29 @@ impl Typesetter<'_> {
         Ok(())
     }
 
-    /// `svg` is the figure, if it is already drawn for this setting.
+    /// Renders a table or a figure for one destination. `svg` is the figure's drawing, if one of
+    /// the right width exists already.
     fn exhibit(
         &self,
         format: Format,
         exhibit: &Exhibit,
-        setting: Setting<'_>,
+        destination: Destination<'_>,
         svg: Option<&str>,
     ) -> Result<String, String> {
         let figure = match &exhibit.body {
-            Body::Table(_, sheet) => return self.table(format, sheet, Some(exhibit), setting.page),
-            Body::Figure(figure) => figure,
+            ExhibitBody::Table(_, styled) => {
+                return self.table(format, styled, Some(exhibit), destination.page);
+            }
+            ExhibitBody::Figure(figure) => figure,
         };
-        let mut variables =
-            common(format, (&figure.caption, &figure.notes), Some(exhibit), setting.page);
-        let scene = |typeface| Scene::new(figure, setting.page.width, typeface);
+        let mut variables = shared_variables(
+            format,
+            &figure.caption,
+            &figure.notes,
+            Some(exhibit),
+            destination.page,
+        );
+        let scene = |typeface| Scene::new(figure, destination.page.width, typeface);
         let drawing = if format == Format::Tex {
             figure::tikz(&scene(Typeface::Tex))
         } else {
@@ -117,47 +140,55 @@ impl Typesetter<'_> {
         };
         variables["drawing"] = drawing.into();
         variables["description"] = markdown::description(&figure.caption).into();
-        variables["folder"] = pandoc::address(setting.folder).into();
+        variables["folder"] = pandoc::address(destination.folder).into();
         self.templates.render(&format!("figure.{}", format.extension()), &variables)
     }
 
+    /// Renders a table. `exhibit` is `None` for one that was typed into the report's text, which
+    /// has no name and no number.
     fn table(
         &self,
         format: Format,
-        sheet: &Sheet,
+        styled: &StyledTable,
         exhibit: Option<&Exhibit>,
-        page: Page,
+        page: PageArea,
     ) -> Result<String, String> {
-        let (own, notes) = match format {
+        let (format_variables, notes) = match format {
             Format::Tex => (
-                latex_table::variables(sheet, page, self.findings.style.text_width),
-                sheet.notes.clone(),
+                latex_table::variables(styled, page, self.findings.style.text_width),
+                styled.notes.clone(),
             ),
-            Format::Html => (html::variables(sheet), sheet.notes.clone()),
+            Format::Html => (html::variables(styled), styled.notes.clone()),
             Format::Qmd => {
-                (Dialect::Pandoc.variables(sheet, page.width), sheet.notes_without_spans())
+                (Dialect::Pandoc.variables(styled, page.width), styled.notes_without_spans())
             }
-            _ => (Dialect::GitHub.variables(sheet, page.width), sheet.notes_without_spans()),
+            _ => (Dialect::GitHub.variables(styled, page.width), styled.notes_without_spans()),
         };
-        let mut variables = common(format, (&sheet.caption, &notes), exhibit, page);
-        if let (Json::Object(variables), Json::Object(own)) = (&mut variables, own) {
-            variables.extend(own);
+        let mut variables = shared_variables(format, &styled.caption, &notes, exhibit, page);
+        if let (Json::Object(variables), Json::Object(format_variables)) =
+            (&mut variables, format_variables)
+        {
+            variables.extend(format_variables);
         }
         self.templates.render(&format!("table.{}", format.extension()), &variables)
     }
 
+    /// The variables of the report's template. `exhibits` has the rendered text of each exhibit.
     fn report(&self, format: Format, title: &Rich, exhibits: &[String]) -> Result<Json, String> {
         let Findings { style, references, caveats, .. } = self.findings;
-        let item = |part: &Part| -> Result<Json, String> {
+        let item = |part: &ReportPart| -> Result<Json, String> {
             let (kind, name, body) = match part {
-                Part::Text(blocks) => ("text", None, format.blocks(blocks)),
-                Part::Typed(sheet) => {
-                    ("table", None, self.table(format, sheet, None, Page::text(style))?)
+                ReportPart::Text(blocks) => ("text", None, format.blocks(blocks)),
+                ReportPart::Typed(styled) => {
+                    ("table", None, self.table(format, styled, None, PageArea::text(style))?)
                 }
-                Part::Exhibit(index) => {
+                ReportPart::Exhibit(index) => {
                     let exhibit = &self.outline.exhibits[*index];
-                    let kind =
-                        if matches!(exhibit.body, Body::Table(..)) { "table" } else { "figure" };
+                    let kind = if matches!(exhibit.body, ExhibitBody::Table(..)) {
+                        "table"
+                    } else {
+                        "figure"
+                    };
                     (kind, Some(&exhibit.name), exhibits[*index].clone())
                 }
             };
@@ -170,7 +201,10 @@ impl Typesetter<'_> {
                 "entry": format.inline(&reference.entry()),
             })
         };
-        let warning = |caveat: &&Caveat| json!({ "name": caveat.doubt.caution.name(), "text": format.inline(&caveat.sentences()) });
+        let warning = |caveat: &&Caveat| {
+            let text = format.inline(&caveat.sentences());
+            json!({ "name": caveat.doubt.caution.name(), "text": text })
+        };
         Ok(json!({
             "title": format.inline(title),
             "plain_title": format.inline(&Rich::plain(&title.to_plain())),
@@ -184,12 +218,13 @@ impl Typesetter<'_> {
     }
 }
 
-/// The variables that tables and figures share.
-fn common(
+/// The template variables that both tables and figures have.
+fn shared_variables(
     format: Format,
-    (caption, notes): (&Rich, &[Rich]),
+    caption: &Rich,
+    notes: &[Rich],
     exhibit: Option<&Exhibit>,
-    page: Page,
+    page: PageArea,
 ) -> Json {
     let write = |text| {
         if format == Format::Qmd { Dialect::Pandoc.in_cell(text) } else { format.inline(text) }

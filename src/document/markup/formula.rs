@@ -188,7 +188,10 @@ impl MathNode {
     pub(super) fn starts_operand(&self) -> bool {
         !matches!(
             self.class(),
-            SymbolClass::Binary | SymbolClass::Relation | SymbolClass::Punctuation | SymbolClass::Delimiter(DelimiterSide::Close, _)
+            SymbolClass::Binary
+                | SymbolClass::Relation
+                | SymbolClass::Punctuation
+                | SymbolClass::Delimiter(DelimiterSide::Close, _)
         )
     }
 

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use pulldown_cmark::{Event, Parser, Tag, TagEnd};
 
-use super::source::{OPTIONS, SourcePiece, MarkdownSource};
+use super::source::{MarkdownSource, OPTIONS, SourcePiece};
 use super::{Math, Rich, Span, Token, printable};
 use crate::text::{Segment, Text};
 
@@ -76,7 +76,9 @@ impl<'a> InlineBuilder<'a> {
     pub(super) fn push(&mut self, event: Event<'_>, range: Range<usize>) -> Result<(), String> {
         let source = self.source;
         match event {
-            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => self.push_text(&text),
+            Event::Text(text) | Event::Html(text) | Event::InlineHtml(text) => {
+                self.push_text(&text)
+            }
             Event::Code(code) => self.push_token(Token::Code(printable(&source.characters(&code)))),
             // A dollar sign before a number closes no formula: "$5 to US$6" is text about money.
             Event::InlineMath(_) if source.has_number_at(range.end) => {

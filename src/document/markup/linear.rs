@@ -5,25 +5,25 @@
 //! *runs*: stretches of characters that share a slant and a level (baseline, subscript or
 //! superscript).
 
-use super::formula::{Accent, SymbolClass, MathFont, MathNode, Scripts, MathSymbol};
+use super::formula::{Accent, MathFont, MathNode, MathSymbol, Scripts, SymbolClass};
 
 /// A stretch of characters with one slant and one vertical position.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Run {
+pub(crate) struct TextRun {
     pub(crate) text: String,
     pub(crate) italic: bool,
-    pub(crate) level: Level,
+    pub(crate) level: ScriptLevel,
 }
 
 /// The vertical position of characters: on the baseline, in a subscript, or in a superscript.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Level {
+pub(crate) enum ScriptLevel {
     Base,
     Below,
     Above,
 }
 
-impl Level {
+impl ScriptLevel {
     /// The height above the baseline at which this level is set, in ems (multiples of the font
     /// size).
     pub(crate) fn rise(self) -> f64 {
@@ -36,23 +36,23 @@ impl Level {
 }
 
 /// The parts of a formula as one line of runs.
-pub(super) fn runs(parts: &[MathNode]) -> Vec<Run> {
+pub(super) fn runs(parts: &[MathNode]) -> Vec<TextRun> {
     let mut writer = RunWriter { runs: Vec::new() };
-    writer.row(parts, Level::Base);
+    writer.row(parts, ScriptLevel::Base);
     writer.runs
 }
 
 /// Collects the runs of a formula. Each method appends one kind of node at the given `level`.
 struct RunWriter {
-    runs: Vec<Run>,
+    runs: Vec<TextRun>,
 }
 
 impl RunWriter {
-    fn row(&mut self, parts: &[MathNode], level: Level) {
+    fn row(&mut self, parts: &[MathNode], level: ScriptLevel) {
         parts.iter().for_each(|part| self.node(part, level));
     }
 
-    fn node(&mut self, part: &MathNode, level: Level) {
+    fn node(&mut self, part: &MathNode, level: ScriptLevel) {
         match part {
             MathNode::Symbol(symbol) => self.symbol(symbol, level),
             MathNode::Space(ems) if *ems > 0.0 => self.space(level),
@@ -71,7 +71,7 @@ impl RunWriter {
                 self.operand(denominator, level);
             }
             MathNode::Root { radicand, index } => {
-                index.iter().for_each(|index| self.node(index, Level::Above));
+                index.iter().for_each(|index| self.node(index, ScriptLevel::Above));
                 self.push("√", false, level);
                 self.operand(radicand, level);
             }
@@ -93,8 +93,9 @@ impl RunWriter {
 
     /// Writes the base and then the accent as a combining mark. Such a mark covers one character,
     /// so a base of several terms is put in parentheses.
-    fn accented(&mut self, accent: Accent, base: &MathNode, level: Level) {
-        let is_operator = |part: &MathNode| matches!(part.class(), SymbolClass::Binary | SymbolClass::Relation);
+    fn accented(&mut self, accent: Accent, base: &MathNode, level: ScriptLevel) {
+        let is_operator =
+            |part: &MathNode| matches!(part.class(), SymbolClass::Binary | SymbolClass::Relation);
         let has_terms = base.parts().iter().skip(1).any(is_operator);
         self.push(if has_terms { "(" } else { "" }, false, level);
         self.node(base, level);
@@ -112,18 +113,18 @@ impl RunWriter {
 
     /// Writes a base with its subscript and superscript. There are only three levels, so a script
     /// within a script stays at the level of the outer one.
-    fn scripts(&mut self, Scripts { base, below, above, .. }: &Scripts, level: Level) {
-        let inner = |script| if level == Level::Base { script } else { level };
+    fn scripts(&mut self, Scripts { base, below, above, .. }: &Scripts, level: ScriptLevel) {
+        let inner = |script| if level == ScriptLevel::Base { script } else { level };
         self.node(base, level);
-        below.iter().for_each(|below| self.node(below, inner(Level::Below)));
+        below.iter().for_each(|below| self.node(below, inner(ScriptLevel::Below)));
         for part in above.iter().flat_map(MathNode::parts) {
             // The character of a prime is raised already.
-            self.node(part, if part.is_prime() { level } else { inner(Level::Above) });
+            self.node(part, if part.is_prime() { level } else { inner(ScriptLevel::Above) });
         }
     }
 
     /// Writes a part of a fraction or a root, in parentheses unless it is a single term.
-    fn operand(&mut self, part: &MathNode, level: Level) {
+    fn operand(&mut self, part: &MathNode, level: ScriptLevel) {
         let before = std::mem::take(&mut self.runs);
         self.node(part, level);
         let operand = std::mem::replace(&mut self.runs, before);
@@ -135,7 +136,7 @@ impl RunWriter {
         self.push(if is_term { "" } else { ")" }, false, level);
     }
 
-    fn symbol(&mut self, MathSymbol { text, class, font }: &MathSymbol, level: Level) {
+    fn symbol(&mut self, MathSymbol { text, class, font }: &MathSymbol, level: ScriptLevel) {
         match class {
             SymbolClass::Binary => {
                 // At the start, or after a space, a bracket or a comma, the operator is a sign, as
@@ -158,7 +159,7 @@ impl RunWriter {
         }
     }
 
-    fn operator(&mut self, symbol: &str, spaced: bool, level: Level) {
+    fn operator(&mut self, symbol: &str, spaced: bool, level: ScriptLevel) {
         if spaced {
             self.space(level);
         }
@@ -169,8 +170,8 @@ impl RunWriter {
     }
 
     /// Adds a space, except after another space and within a subscript or a superscript.
-    fn space(&mut self, level: Level) {
-        if level == Level::Base && self.last() != Some(' ') {
+    fn space(&mut self, level: ScriptLevel) {
+        if level == ScriptLevel::Base && self.last() != Some(' ') {
             self.push(" ", false, level);
         }
     }
@@ -181,11 +182,11 @@ impl RunWriter {
     }
 
     /// Appends text, joining it to the last run if that has the same style.
-    fn push(&mut self, text: &str, italic: bool, level: Level) {
+    fn push(&mut self, text: &str, italic: bool, level: ScriptLevel) {
         match self.runs.last_mut() {
             _ if text.is_empty() => {}
             Some(last) if (last.italic, last.level) == (italic, level) => last.text += text,
-            _ => self.runs.push(Run { text: text.to_owned(), italic, level }),
+            _ => self.runs.push(TextRun { text: text.to_owned(), italic, level }),
         }
     }
 }

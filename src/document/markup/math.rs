@@ -9,7 +9,9 @@
 use std::collections::VecDeque;
 
 use super::source::SourcePiece;
-use super::{Run, arguments, characters, commands, linear, mathml, office, parser, printable, tex};
+use super::{
+    TextRun, arguments, characters, commands, linear, mathml, office, parser, printable, tex,
+};
 use crate::suggest;
 
 /// The most characters in a formula. An inserted value counts as one.
@@ -29,7 +31,7 @@ pub(crate) struct Math {
     /// has words or signs that are not safe in both; the plain form is then used.
     pub(crate) pandoc: Option<String>,
     /// The formula as a line of Unicode characters, for the terminal and for figures.
-    pub(crate) runs: Vec<Run>,
+    pub(crate) runs: Vec<TextRun>,
     /// The Office Math XML for Word. It is `None` for a formula so simple that `runs` show it
     /// equally well, such as a letter with one subscript.
     pub(crate) office: Option<String>,
@@ -86,7 +88,9 @@ fn atoms(pieces: &[SourcePiece<'_>]) -> Result<Vec<Atom>, String> {
     let mut units = VecDeque::new();
     for piece in pieces {
         match *piece {
-            SourcePiece::Markup(markup) => units.extend(printable(markup).chars().map(InputUnit::Char)),
+            SourcePiece::Markup(markup) => {
+                units.extend(printable(markup).chars().map(InputUnit::Char))
+            }
             SourcePiece::Plain(plain) => units.push_back(InputUnit::Plain(plain)),
             SourcePiece::Number(number) => units.push_back(InputUnit::Number(number)),
         }
@@ -101,7 +105,9 @@ fn atoms(pieces: &[SourcePiece<'_>]) -> Result<Vec<Atom>, String> {
             InputUnit::Number(number) => Atom::Verbatim(tex::math_number(number)),
             InputUnit::Char('\\') => command(&mut units)?,
             InputUnit::Char(c @ ('%' | '#' | '$')) => Atom::Command(c.to_string()),
-            InputUnit::Char(c) if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) => {
+            InputUnit::Char(c)
+                if "`\"".contains(c) || !(c.is_ascii() || characters::is_math(c)) =>
+            {
                 Atom::Words("text", c.to_string())
             }
             InputUnit::Char(c) => Atom::Char(c),
@@ -119,7 +125,9 @@ fn command(units: &mut VecDeque<InputUnit<'_>>) -> Result<Atom, String> {
     }
     if name.is_empty() {
         return match units.pop_front() {
-            Some(InputUnit::Char(c)) if commands::ESCAPED.contains(c) => Ok(Atom::Command(c.into())),
+            Some(InputUnit::Char(c)) if commands::ESCAPED.contains(c) => {
+                Ok(Atom::Command(c.into()))
+            }
             _ => Err("a backslash starts no command".to_owned()),
         };
     }

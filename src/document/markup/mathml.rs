@@ -5,7 +5,9 @@
 
 use quick_xml::escape::partial_escape;
 
-use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, MathSize, MathSymbol};
+use super::formula::{
+    Accent, ColumnAlignment, MathFont, MathNode, MathSize, MathSymbol, Scripts, SymbolClass,
+};
 
 /// The `math` element for a formula. With `display`, the formula has a line to itself.
 pub(super) fn xml(parts: &[MathNode], display: bool) -> String {
@@ -45,7 +47,8 @@ fn node(part: &MathNode) -> String {
         MathNode::Space(ems) => format!("<mspace width=\"{ems:.3}em\"/>"),
         MathNode::Row(parts) | MathNode::Operator(parts) => element("mrow", "", &row(parts)),
         MathNode::Sized(size, parts) => {
-            let (display, level) = (*size == MathSize::Display, u8::from(*size == MathSize::Script));
+            let (display, level) =
+                (*size == MathSize::Display, u8::from(*size == MathSize::Script));
             let attributes = format!(" displaystyle=\"{display}\" scriptlevel=\"{level}\"");
             element("mstyle", &attributes, &row(parts))
         }
@@ -108,7 +111,9 @@ fn symbol(symbol: &MathSymbol) -> String {
             element("mo", &format!("{TIGHT} stretchy=\"true\" symmetric=\"true\" {size}"), &text)
         }
         (SymbolClass::Punctuation, _) if symbol.text == "." => element("mo", TIGHT, &text),
-        (SymbolClass::Binary | SymbolClass::Relation | SymbolClass::Punctuation, _) => element("mo", "", &text),
+        (SymbolClass::Binary | SymbolClass::Relation | SymbolClass::Punctuation, _) => {
+            element("mo", "", &text)
+        }
     }
 }
 
@@ -142,7 +147,8 @@ fn accented(accent: Accent, base: &MathNode) -> String {
 /// The element for a base with its subscript and superscript, or with its limits.
 fn scripts(Scripts { base, below, above, are_limits }: &Scripts) -> String {
     // The character of a prime is raised already, and as a superscript it would be tiny.
-    if let Some(primes) = above.as_ref().filter(|above| above.parts().iter().all(MathNode::is_prime))
+    if let Some(primes) =
+        above.as_ref().filter(|above| above.parts().iter().all(MathNode::is_prime))
         && !(*are_limits || matches!(base, MathNode::Fenced { .. }))
     {
         let rest =

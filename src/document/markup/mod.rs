@@ -32,9 +32,9 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_width::UnicodeWidthChar;
 
 pub(crate) use inline::excerpt;
-pub(crate) use linear::{Level, Run};
+pub(crate) use linear::{ScriptLevel, TextRun};
 pub(crate) use math::Math;
-pub(crate) use prose::{Block, Passage, passages};
+pub(crate) use prose::{Passage, ProseBlock, passages};
 
 use crate::text::Text;
 
@@ -76,13 +76,13 @@ pub(crate) enum Span {
 impl Token {
     /// The token's characters as runs (stretches in one style), given the slant and the vertical
     /// level of the text around it. A formula keeps the styles that it has.
-    pub(crate) fn runs(&self, italic: bool, level: Level) -> Vec<Run> {
-        let run = |text: &str, level| Run { text: text.into(), italic, level };
+    pub(crate) fn runs(&self, italic: bool, level: ScriptLevel) -> Vec<TextRun> {
+        let run = |text: &str, level| TextRun { text: text.into(), italic, level };
         match self {
             Self::Text(text) | Self::Code(text) => vec![run(text, level)],
             Self::Number(number) => match number.replace('-', "−").split_once('e') {
                 Some((digits, exponent)) => {
-                    vec![run(&format!("{digits}×10"), level), run(exponent, Level::Above)]
+                    vec![run(&format!("{digits}×10"), level), run(exponent, ScriptLevel::Above)]
                 }
                 None => vec![run(&number.replace('-', "−"), level)],
             },
@@ -232,15 +232,15 @@ impl Rich {
     }
 
     /// The text as runs of characters, for formats that can set neither Markdown nor math.
-    pub(crate) fn runs(&self) -> Vec<Run> {
+    pub(crate) fn runs(&self) -> Vec<TextRun> {
         let mut runs = Vec::new();
-        let (mut italic, mut level) = (false, Level::Base);
+        let (mut italic, mut level) = (false, ScriptLevel::Base);
         for token in &self.0 {
             match token {
                 Token::Open(Span::Italic) => italic = true,
                 Token::Close(Span::Italic) => italic = false,
-                Token::Open(Span::Superscript) => level = Level::Above,
-                Token::Close(Span::Superscript) => level = Level::Base,
+                Token::Open(Span::Superscript) => level = ScriptLevel::Above,
+                Token::Close(Span::Superscript) => level = ScriptLevel::Base,
                 _ => runs.extend(token.runs(italic, level)),
             }
         }
@@ -250,7 +250,7 @@ impl Rich {
     /// An estimate of the text's width in ems, in the font of the reports.
     pub(crate) fn width(&self) -> f64 {
         // Subscripts and superscripts are set smaller.
-        let scale = |run: &Run| if run.level == Level::Base { 1.0 } else { 0.8 };
+        let scale = |run: &TextRun| if run.level == ScriptLevel::Base { 1.0 } else { 0.8 };
         self.runs().iter().map(|run| text_width(&run.text) * scale(run)).sum()
     }
 

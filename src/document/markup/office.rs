@@ -10,7 +10,9 @@
 
 use quick_xml::escape::escape;
 
-use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, DelimiterSide, MathSymbol};
+use super::formula::{
+    Accent, ColumnAlignment, DelimiterSide, MathFont, MathNode, MathSymbol, Scripts, SymbolClass,
+};
 
 /// The property that marks a run as ordinary text and not math.
 const TEXT: &str = "<m:nor/>";
@@ -35,7 +37,10 @@ fn setting(name: &str, value: &str) -> String {
 fn object(name: &str, settings: &str, parts: &[(&str, &str)]) -> String {
     let settings =
         if settings.is_empty() { String::new() } else { tag(&format!("{name}Pr"), settings) };
-    tag(name, &parts.iter().fold(settings, |written, (part, contents)| written + &tag(part, contents)))
+    tag(
+        name,
+        &parts.iter().fold(settings, |written, (part, contents)| written + &tag(part, contents)),
+    )
 }
 
 /// A run of characters. `settings` are its properties as math, and `emphasis` its properties as
@@ -97,8 +102,12 @@ impl<'a> RowWriter<'a> {
                 {
                     self.operator(sign, has_operand, stops)
                 }
-                (MathNode::Symbol(open), _) if is_side(part, DelimiterSide::Open) => self.brackets(&open.text),
-                (_, MathNode::Symbol(sign)) if is_sum_or_integral(part) => self.sum(&sign.text, part),
+                (MathNode::Symbol(open), _) if is_side(part, DelimiterSide::Open) => {
+                    self.brackets(&open.text)
+                }
+                (_, MathNode::Symbol(sign)) if is_sum_or_integral(part) => {
+                    self.sum(&sign.text, part)
+                }
                 _ => node(part),
             };
             if !element.is_empty() {
@@ -118,7 +127,8 @@ impl<'a> RowWriter<'a> {
             MathNode::Symbol(next) if is_sign(next) => true,
             _ => next.starts_operand() && !stops(next),
         });
-        let is_one_sign = sign.text.chars().count() == 1 && !sign.text.contains(LIBREOFFICE_KEYWORDS);
+        let is_one_sign =
+            sign.text.chars().count() == 1 && !sign.text.contains(LIBREOFFICE_KEYWORDS);
         if is_one_sign && has_right && (has_left || is_sign(sign)) {
             run(&sign.text, "", "")
         } else {
@@ -226,7 +236,9 @@ fn node(part: &MathNode) -> String {
             object("rad", "", &[("deg", &argument(index)), ("e", &argument(radicand))])
         }
         MathNode::Accented(accent, base) => accented(*accent, &argument(base)),
-        MathNode::Scripts(scripts) => with_scripts(or_placeholder(node(scripts.base.unbraced())), scripts),
+        MathNode::Scripts(scripts) => {
+            with_scripts(or_placeholder(node(scripts.base.unbraced())), scripts)
+        }
         MathNode::Table(columns, rows) => table(*columns, rows),
     }
 }
@@ -234,9 +246,11 @@ fn node(part: &MathNode) -> String {
 /// The parts as one word, if they are upright Latin letters such as those of `\mathrm{Var}`.
 fn upright_word(parts: &[MathNode]) -> Option<String> {
     let letter = |part: &MathNode| match part {
-        MathNode::Symbol(MathSymbol { text, class: SymbolClass::Ordinary, font: MathFont::Upright }) => {
-            text.bytes().all(|byte| byte.is_ascii_alphabetic()).then(|| text.clone())
-        }
+        MathNode::Symbol(MathSymbol {
+            text,
+            class: SymbolClass::Ordinary,
+            font: MathFont::Upright,
+        }) => text.bytes().all(|byte| byte.is_ascii_alphabetic()).then(|| text.clone()),
         _ => None,
     };
     parts.iter().map(letter).collect()
@@ -356,8 +370,10 @@ fn count_scripts(parts: &[MathNode]) -> Option<usize> {
                 MathFont::Upright => !text.contains('\u{338}'),
                 _ => false,
             };
-            let is_operand =
-                matches!(class, SymbolClass::Ordinary | SymbolClass::Number | SymbolClass::Delimiter(..));
+            let is_operand = matches!(
+                class,
+                SymbolClass::Ordinary | SymbolClass::Number | SymbolClass::Delimiter(..)
+            );
             (is_plain && is_operand).then_some(0)
         }
         MathNode::Row(parts) | MathNode::Fenced { body: parts, .. } => count_scripts(parts),

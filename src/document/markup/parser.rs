@@ -17,7 +17,10 @@ use pulldown_latex::{Parser, Storage};
 use unicode_normalization::UnicodeNormalization;
 
 use super::characters;
-use super::formula::{Accent, SymbolClass, ColumnAlignment, MathFont, MathNode, Scripts, DelimiterSide, MathSize, MathSymbol, THIN_SPACE};
+use super::formula::{
+    Accent, ColumnAlignment, DelimiterSide, MathFont, MathNode, MathSize, MathSymbol, Scripts,
+    SymbolClass, THIN_SPACE,
+};
 use super::math::{Atom, write};
 
 /// A private-use character that is put at the start of the argument of `\mathop`, so that the
@@ -34,7 +37,7 @@ pub(super) fn parse(atoms: &[Atom], display: bool) -> Result<Vec<MathNode>, Stri
             let cause = error.lines().next().unwrap_or_default();
             cause.trim_start_matches("parsing error: ").to_owned()
         })?;
-    let mut builder = TreeBuilder { events: events.iter(), atoms };
+    let mut builder = FormulaBuilder { events: events.iter(), atoms };
     Ok(builder.row(MathContext { font: None, display }))
 }
 
@@ -123,13 +126,13 @@ impl MathContext {
 }
 
 /// Builds the tree from the parser's events.
-struct TreeBuilder<'a> {
+struct FormulaBuilder<'a> {
     events: Iter<'a, Event<'a>>,
     /// The formula's atoms, in which the words of each `\text` are looked up.
     atoms: &'a [Atom],
 }
 
-impl<'a> TreeBuilder<'a> {
+impl<'a> FormulaBuilder<'a> {
     fn peek(&self) -> Option<&'a Event<'a>> {
         self.events.as_slice().first()
     }
@@ -140,7 +143,9 @@ impl<'a> TreeBuilder<'a> {
         let mut row = Vec::new();
         loop {
             match self.peek() {
-                None | Some(Event::End | Event::EnvironmentFlow(_)) => return with_function_spacing(row),
+                None | Some(Event::End | Event::EnvironmentFlow(_)) => {
+                    return with_function_spacing(row);
+                }
                 Some(Event::StateChange(StateChange::Font(font))) => {
                     self.events.next();
                     context = context.with_font(*font);
@@ -152,7 +157,8 @@ impl<'a> TreeBuilder<'a> {
                         Style::Text => MathSize::Text,
                         Style::Script | Style::ScriptScript => MathSize::Script,
                     };
-                    let rest = self.row(MathContext { display: size == MathSize::Display, ..context });
+                    let rest =
+                        self.row(MathContext { display: size == MathSize::Display, ..context });
                     row.push(MathNode::Sized(size, rest));
                 }
                 Some(_) => append(&mut row, self.node(context)),
@@ -199,9 +205,12 @@ impl<'a> TreeBuilder<'a> {
             Grouping::SubArray { .. } => (ColumnAlignment::Single, false),
             _ => (ColumnAlignment::Centred, false),
         };
-        let table = MathNode::Table(columns, self.cells(columns, MathContext { display, ..context }));
+        let table =
+            MathNode::Table(columns, self.cells(columns, MathContext { display, ..context }));
         match columns {
-            ColumnAlignment::Left => MathNode::Fenced { open: Some('{'), close: None, body: vec![table] },
+            ColumnAlignment::Left => {
+                MathNode::Fenced { open: Some('{'), close: None, body: vec![table] }
+            }
             _ => table,
         }
     }
@@ -215,7 +224,10 @@ impl<'a> TreeBuilder<'a> {
                 let name = parts.into_iter().skip(1).skip_while(|part| *part == THIN_SPACE_NODE);
                 return operator(name.collect());
             }
-            [name @ (MathNode::Operator(_) | MathNode::Symbol(MathSymbol { class: SymbolClass::Function, .. }))] => {
+            [
+                name @ (MathNode::Operator(_)
+                | MathNode::Symbol(MathSymbol { class: SymbolClass::Function, .. })),
+            ] => {
                 return name.clone();
             }
             // The comma of `10{,}000` is a part of the number.
@@ -233,7 +245,10 @@ impl<'a> TreeBuilder<'a> {
         loop {
             let mut cell = self.row(context);
             // In `aligned`, two ems separate each pair of columns from the next.
-            if columns == ColumnAlignment::Paired && !cells.is_empty() && cells.len().is_multiple_of(2) {
+            if columns == ColumnAlignment::Paired
+                && !cells.is_empty()
+                && cells.len().is_multiple_of(2)
+            {
                 cell.insert(0, MathNode::Space(2.0));
             }
             cells.push(cell);
@@ -254,7 +269,12 @@ impl<'a> TreeBuilder<'a> {
 
     /// Reads a base and its scripts. The parser also reports an accent as a script above or below
     /// its base.
-    fn scripts(&mut self, kind: ScriptType, position: ScriptPosition, context: MathContext) -> MathNode {
+    fn scripts(
+        &mut self,
+        kind: ScriptType,
+        position: ScriptPosition,
+        context: MathContext,
+    ) -> MathNode {
         let base = self.node(context);
         if position == ScriptPosition::AboveBelow
             && let Some(accent) = self.peek().and_then(accent)
@@ -335,13 +355,19 @@ const THIN_SPACE_NODE: MathNode = MathNode::Space(THIN_SPACE);
 /// `\log`.
 fn operator(parts: Vec<MathNode>) -> MathNode {
     let letter = |part: &MathNode| match part {
-        MathNode::Symbol(MathSymbol { text, class: SymbolClass::Ordinary, font: MathFont::Italic }) => {
-            Some(text.clone())
-        }
+        MathNode::Symbol(MathSymbol {
+            text,
+            class: SymbolClass::Ordinary,
+            font: MathFont::Italic,
+        }) => Some(text.clone()),
         _ => None,
     };
     match parts.iter().map(letter).collect() {
-        Some(text) => MathNode::Symbol(MathSymbol { text, class: SymbolClass::Function, font: MathFont::Upright }),
+        Some(text) => MathNode::Symbol(MathSymbol {
+            text,
+            class: SymbolClass::Function,
+            font: MathFont::Upright,
+        }),
         None => MathNode::Operator(parts),
     }
 }
@@ -387,13 +413,19 @@ fn accent(event: &Event<'_>) -> Option<Accent> {
 fn negated(mut node: MathNode) -> MathNode {
     const STROKE: char = '\u{338}';
     match &mut node {
-        MathNode::Symbol(symbol) => symbol.text = symbol.text.chars().chain([STROKE]).nfc().collect(),
+        MathNode::Symbol(symbol) => {
+            symbol.text = symbol.text.chars().chain([STROKE]).nfc().collect()
+        }
         MathNode::Row(parts) if !parts.is_empty() => {
             let first = parts.remove(0);
             parts.insert(0, negated(first));
         }
         _ => {
-            let stroke = MathSymbol { text: "/".into(), class: SymbolClass::Ordinary, font: MathFont::Upright };
+            let stroke = MathSymbol {
+                text: "/".into(),
+                class: SymbolClass::Ordinary,
+                font: MathFont::Upright,
+            };
             return MathNode::Row(vec![MathNode::Symbol(stroke), MathNode::Space(-0.5), node]);
         }
     }

@@ -5,7 +5,7 @@
 //! arrives as *runs*: stretches of characters on the baseline, in a subscript or in a superscript.
 
 use super::characters::{SUBSCRIPTS, SUPERSCRIPTS};
-use super::{Level, Rich, Run, Span, Token};
+use super::{Rich, ScriptLevel, Span, TextRun, Token};
 
 /// The text as plain characters, with ASCII minus signs.
 pub(super) fn inline(text: &Rich) -> String {
@@ -36,13 +36,13 @@ pub(super) fn inline(text: &Rich) -> String {
 
 /// The runs of a formula as plain characters, such as `d₀`, `n^0.5` or `x_(t-1)`. A subscript or a
 /// superscript that consists of digits uses Unicode's small digits.
-pub(super) fn runs(runs: &[Run]) -> String {
-    let part = |part: &[Run]| {
+pub(super) fn runs(runs: &[TextRun]) -> String {
+    let part = |part: &[TextRun]| {
         let text = part.iter().map(|run| run.text.as_str()).collect::<String>().replace('−', "-");
         let (sign, digits) = match part[0].level {
-            Level::Base => return text,
-            Level::Below => ('_', SUBSCRIPTS),
-            Level::Above => ('^', SUPERSCRIPTS),
+            ScriptLevel::Base => return text,
+            ScriptLevel::Below => ('_', SUBSCRIPTS),
+            ScriptLevel::Above => ('^', SUPERSCRIPTS),
         };
         let small = text.chars().map(|c| digits.chars().nth(c.to_digit(10)? as usize));
         small.collect::<Option<String>>().unwrap_or_else(|| match text.as_str() {

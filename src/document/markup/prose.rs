@@ -9,7 +9,7 @@
 use pulldown_cmark::{Event, OffsetIter, Parser, Tag, TagEnd};
 
 use super::inline::InlineBuilder;
-use super::source::{OPTIONS, MarkdownSource};
+use super::source::{MarkdownSource, OPTIONS};
 use super::{Rich, printable};
 use crate::text::Text;
 
@@ -18,13 +18,13 @@ const MAX_DEPTH: usize = 4;
 
 /// A block-level element of Markdown.
 #[derive(Debug)]
-pub(crate) enum Block {
+pub(crate) enum ProseBlock {
     Paragraph(Rich),
     /// A heading with its level, which counts from 1.
     Heading(usize, Rich),
     /// A list: its first number if it is numbered, and the blocks of each item.
-    List(Option<u64>, Vec<Vec<Block>>),
-    Quote(Vec<Block>),
+    List(Option<u64>, Vec<Vec<ProseBlock>>),
+    Quote(Vec<ProseBlock>),
     /// The lines of a block of code.
     Code(Vec<String>),
     /// A horizontal line.
@@ -34,7 +34,7 @@ pub(crate) enum Block {
 /// A stretch of a report's text. Tables are kept apart from the other blocks, because they are laid
 /// out like the tables of results.
 pub(crate) enum Passage {
-    Blocks(Vec<Block>),
+    Blocks(Vec<ProseBlock>),
     /// A Markdown table: the row of headings, and then the other rows.
     Table(Vec<Vec<Rich>>),
 }
@@ -68,7 +68,7 @@ struct ProseReader<'a> {
 
 impl ProseReader<'_> {
     /// The blocks up to the end of the enclosing item or quote, or up to a table.
-    fn blocks(&mut self, depth: usize) -> Result<Vec<Block>, String> {
+    fn blocks(&mut self, depth: usize) -> Result<Vec<ProseBlock>, String> {
         if depth > MAX_DEPTH {
             return Err(format!("lists and quotes can be nested at most {MAX_DEPTH} deep"));
         }
@@ -85,14 +85,18 @@ impl ProseReader<'_> {
                     break;
                 }
                 Event::End(TagEnd::Heading(level)) => {
-                    Some(Block::Heading(level as usize, line.finish()))
+                    Some(ProseBlock::Heading(level as usize, line.finish()))
                 }
                 Event::Start(Tag::Paragraph | Tag::Heading { .. } | Tag::HtmlBlock)
                 | Event::End(TagEnd::Paragraph | TagEnd::HtmlBlock) => None,
-                Event::Start(Tag::List(first)) => Some(Block::List(first, self.items(depth + 1)?)),
-                Event::Start(Tag::BlockQuote(_)) => Some(Block::Quote(self.blocks(depth + 1)?)),
+                Event::Start(Tag::List(first)) => {
+                    Some(ProseBlock::List(first, self.items(depth + 1)?))
+                }
+                Event::Start(Tag::BlockQuote(_)) => {
+                    Some(ProseBlock::Quote(self.blocks(depth + 1)?))
+                }
                 Event::Start(Tag::CodeBlock(_)) => Some(self.code()),
-                Event::Rule => Some(Block::Rule),
+                Event::Rule => Some(ProseBlock::Rule),
                 inline => {
                     line.push(inline, range)?;
                     continue;
@@ -105,7 +109,7 @@ impl ProseReader<'_> {
     }
 
     /// Reads the items of a list that has just started.
-    fn items(&mut self, depth: usize) -> Result<Vec<Vec<Block>>, String> {
+    fn items(&mut self, depth: usize) -> Result<Vec<Vec<ProseBlock>>, String> {
         let mut items = Vec::new();
         while let Some((Event::Start(Tag::Item), _)) = self.events.next() {
             items.push(self.blocks(depth)?);
@@ -114,12 +118,14 @@ impl ProseReader<'_> {
     }
 
     /// Reads a block of code that has just started.
-    fn code(&mut self) -> Block {
+    fn code(&mut self) -> ProseBlock {
         let mut code = String::new();
         while let Some((Event::Text(text), _)) = self.events.next() {
             code += &text;
         }
-        Block::Code(code.lines().map(|line| printable(&self.source.characters(line))).collect())
+        ProseBlock::Code(
+            code.lines().map(|line| printable(&self.source.characters(line))).collect(),
+        )
     }
 
     /// Reads the rows of a table that has just started.
@@ -141,6 +147,6 @@ impl ProseReader<'_> {
 }
 
 /// Takes the text that `line` has collected as a paragraph, unless there is none.
-fn paragraph(line: &mut InlineBuilder<'_>) -> Option<Block> {
-    Some(line.finish()).filter(|text| !text.is_empty()).map(Block::Paragraph)
+fn paragraph(line: &mut InlineBuilder<'_>) -> Option<ProseBlock> {
+    Some(line.finish()).filter(|text| !text.is_empty()).map(ProseBlock::Paragraph)
 }

@@ -73,7 +73,11 @@ impl MarkdownSource {
     pub(super) fn characters(&self, markup: &str) -> String {
         let pieces = self.pieces(markup).into_iter();
         pieces
-            .map(|(SourcePiece::Markup(text) | SourcePiece::Plain(text) | SourcePiece::Number(text))| text)
+            .map(
+                |(SourcePiece::Markup(text)
+                 | SourcePiece::Plain(text)
+                 | SourcePiece::Number(text))| text,
+            )
             .collect()
     }
 

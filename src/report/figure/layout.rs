@@ -1,103 +1,129 @@
-//! Places the panels of a figure, and the frame, axes and labels of each.
+//! Lays out a figure: places its charts as panels, with their frames, axes, titles and legends.
+//!
+//! The input is a [`Figure`], whose charts hold *layers* (lines, bands, bars and so on) in the
+//! units of the data. The result is a [`Scene`]: paths and labels on the page, which the SVG, TikZ,
+//! PDF and PNG writers only have to copy. Lengths are in typographic points, measured from the top
+//! left corner, with y growing downwards. Small unnamed lengths are gaps that were chosen by eye.
 
-use super::axis::{Axis, padded};
-use super::legend::Legend;
-use super::marks::Plane;
-use super::scene::{Anchor, Frame, Item, Label, POINTS_PER_INCH, Path, Pen, Scene};
+use super::axis::{ChartAxis, Tick, padded};
+use super::legend::ChartLegend;
+use super::marks::PlotArea;
+use super::scene::{Anchor, Label, POINTS_PER_INCH, Path, Pen, Rectangle, Scene, SceneItem};
 use super::typeface::Typeface;
 use crate::data::Date;
-use crate::document::{Chart, Figure, Point, Rich, Scale, Shape, extents};
+use crate::document::{AxisRange, Chart, Figure, Point, Rich, Scale, Shape, extents};
 
 const POINTS_PER_CM: f64 = POINTS_PER_INCH / 2.54;
 /// The height that a figure of many panels keeps to, so that it fits a page with its caption.
-const TALLEST: f64 = 570.0;
-/// The points of all lines together that pdflatex can hold with room to spare.
-const MOST_POINTS: f64 = 30_000.0;
+const MAX_HEIGHT: f64 = 570.0;
+/// The most vertices of all lines together, which pdflatex can hold with room to spare.
+const MAX_VERTICES: f64 = 30_000.0;
+/// The font size of titles and of the names of axes.
 const LABEL_SIZE: f64 = 9.0;
+/// The font size of the labels of ticks.
 const TICK_SIZE: f64 = 8.0;
+/// The font size of the dates that are marked above a chart.
 const DATE_SIZE: f64 = 7.0;
-const TICK: f64 = 3.0;
-const LINE: f64 = 13.0;
+const TICK_LENGTH: f64 = 3.0;
+/// The height of a line of text.
+const LINE_HEIGHT: f64 = 13.0;
 const RIGHT_MARGIN: f64 = 10.0;
-const FRAME: Pen = Pen::solid([40, 40, 40], 0.5);
-const GRID: Pen = Pen::solid([228, 228, 228], 0.35);
+const FRAME_PEN: Pen = Pen::solid([40, 40, 40], 0.5);
+const GRID_PEN: Pen = Pen::solid([228, 228, 228], 0.35);
 
 impl Scene {
-    /// The figure at this width, in centimetres, with room for its labels in this type.
+    /// Lays out the figure at a width of `centimetres`. Its labels are measured in `typeface`.
     pub(crate) fn new(figure: &Figure, centimetres: f64, typeface: Typeface) -> Self {
         let charts = &figure.charts;
         let width = (centimetres * POINTS_PER_CM).floor() - 1.0;
         let across = panels_across(figure);
-        let (cell, rows) = (width / across as f64, charts.len().div_ceil(across) as f64);
+        let (panel_width, rows) = (width / across as f64, charts.len().div_ceil(across) as f64);
         // A narrow figure is less flat.
-        let usual = match charts.len() {
+        let default_height = match charts.len() {
             1 => (0.44 * width).max((0.55 * width).min(130.0)),
-            _ => (0.55 * cell).min((0.3 * width).max(85.0)),
+            _ => (0.55 * panel_width).min((0.3 * width).max(85.0)),
         };
-        let height = usual.min(TALLEST / rows - 48.0).max(50.0);
+        // Each row of panels needs about 48 points for its title, ticks and labels.
+        let height = default_height.min(MAX_HEIGHT / rows - 48.0).max(50.0);
 
-        let vertical = |chart: &Chart| {
+        let y_axis = |chart: &Chart| {
             let sharing =
                 if figure.common_scale { charts.as_slice() } else { std::slice::from_ref(chart) };
-            Axis::vertical(
+            ChartAxis::vertical(
                 chart.y_range.map_or_else(|| y_range(sharing), |range| padded(range, 0.0)),
                 height / TICK_SIZE,
             )
         };
-        let verticals: Vec<Axis> = charts.iter().map(vertical).collect();
-        // An axis that all panels have is named only at the left of the figure, or at its foot.
+        let y_axes: Vec<ChartAxis> = charts.iter().map(y_axis).collect();
         let same_y = charts.iter().all(|chart| chart.y_label == charts[0].y_label);
         let same_x = charts.iter().all(|chart| chart.x_label == charts[0].x_label);
+        // A label that all panels share is shown only in the left column, or in the lowest panels.
         let has_x_label = |index: usize| {
             !charts[index].x_label.is_empty() && (!same_x || index + across >= charts.len())
         };
-        let is_named = |index: usize| {
+        let has_y_label = |index: usize| {
             !charts[index].y_label.is_empty()
                 && charts[index].y_label != charts[index].title
                 && (!same_y || index.is_multiple_of(across))
         };
-        let tick_room = 0.4 * cell;
-        let margin = |column: usize| {
-            let ticks = verticals.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
-            let widest = ticks.map(|tick| typeface.width(&tick.1)).fold(0.0, f64::max);
-            let named = (column..charts.len()).step_by(across).any(is_named);
-            (widest * TICK_SIZE).min(tick_room) + TICK + 4.0 + if named { LINE + 2.0 } else { 0.0 }
+        let tick_label_room = 0.4 * panel_width;
+        let left_margin = |column: usize| {
+            let ticks = y_axes.iter().skip(column).step_by(across).flat_map(|axis| &axis.ticks);
+            let widest = ticks.map(|tick| typeface.width(&tick.label)).fold(0.0, f64::max);
+            let has_label = (column..charts.len()).step_by(across).any(has_y_label);
+            (widest * TICK_SIZE).min(tick_label_room)
+                + TICK_LENGTH
+                + 4.0
+                + if has_label { LINE_HEIGHT + 2.0 } else { 0.0 }
         };
         let plot_width =
-            (width - (0..across).map(margin).sum::<f64>()) / across as f64 - RIGHT_MARGIN;
+            (width - (0..across).map(left_margin).sum::<f64>()) / across as f64 - RIGHT_MARGIN;
 
         let layers = charts.iter().flat_map(|chart| &chart.layers);
-        let lines = layers.filter(|layer| matches!(layer.shape, Shape::Line(_))).count();
-        let columns = (2.0 * plot_width).min(MOST_POINTS / 2.0 / lines as f64).max(20.0);
-        let detail = Detail { columns, tick_room, typeface };
-        let one_legend = Legend::can_serve(charts);
+        let line_count = layers.filter(|layer| matches!(layer.shape, Shape::Line(_))).count();
+        // A long line keeps two vertices in each vertical strip of about half a point.
+        let strips = (2.0 * plot_width).min(MAX_VERTICES / 2.0 / line_count as f64).max(20.0);
+        let settings = ChartSettings { strips, tick_label_room, typeface };
+        let has_shared_legend = ChartLegend::can_be_shared(charts);
         let (mut items, mut top) = (Vec::new(), 0.0);
         for (row, in_row) in charts.chunks(across).enumerate() {
-            let any = |test: fn(&Chart) -> bool| f64::from(u8::from(in_row.iter().any(test)));
-            let titles = top
-                + any(|chart| !chart.title.is_empty()) * (LINE + if row > 0 { 5.0 } else { 0.0 });
-            top = titles + 4.0 + any(|chart| dates(chart).next().is_some()) * 7.0;
+            let one_if_any =
+                |test: fn(&Chart) -> bool| f64::from(u8::from(in_row.iter().any(test)));
+            let title_baseline = top
+                + one_if_any(|chart| !chart.title.is_empty())
+                    * (LINE_HEIGHT + if row > 0 { 5.0 } else { 0.0 });
+            top = title_baseline
+                + 4.0
+                + one_if_any(|chart| marked_dates(chart).next().is_some()) * 7.0;
             let is_labelled = (row * across..).take(in_row.len()).any(has_x_label);
-            let below = top + height + TICK + LINE + if is_labelled { LINE } else { 0.0 };
+            let below = top
+                + height
+                + TICK_LENGTH
+                + LINE_HEIGHT
+                + if is_labelled { LINE_HEIGHT } else { 0.0 };
             let (mut left, mut bottom) = (0.0, below);
             for (column, chart) in in_row.iter().enumerate() {
                 let index = row * across + column;
-                let start = left + margin(column);
+                let start = left + left_margin(column);
                 let frame =
-                    Frame { left: start, top, right: start + plot_width, bottom: top + height };
+                    Rectangle { left: start, top, right: start + plot_width, bottom: top + height };
                 let centre = start + plot_width / 2.0;
-                draw(chart, frame, &verticals[index], detail, &mut items);
+                draw_chart(chart, frame, &y_axes[index], settings, &mut items);
                 let label = |text: &Rich, at: Point, room: f64| {
                     Label::new(text, at, Anchor::Middle, LABEL_SIZE).within(room, typeface)
                 };
                 let title = Rich::plain(&panel_letter(index, charts.len())).then(&chart.title);
                 let labels = [
                     (!chart.title.is_empty()).then(|| {
-                        label(&title, (centre, titles - 3.0), plot_width + 2.0 * RIGHT_MARGIN)
+                        label(
+                            &title,
+                            (centre, title_baseline - 3.0),
+                            plot_width + 2.0 * RIGHT_MARGIN,
+                        )
                     }),
                     has_x_label(index)
                         .then(|| label(&chart.x_label, (centre, below - 4.0), plot_width)),
-                    is_named(index).then(|| Label {
+                    has_y_label(index).then(|| Label {
                         turned: true,
                         ..label(
                             &chart.y_label,
@@ -106,9 +132,9 @@ impl Scene {
                         )
                     }),
                 ];
-                items.extend(labels.into_iter().flatten().map(Item::Text));
-                if !one_legend {
-                    let legend = Legend::new(
+                items.extend(labels.into_iter().flatten().map(SceneItem::Text));
+                if !has_shared_legend {
+                    let legend = ChartLegend::new(
                         std::slice::from_ref(chart),
                         plot_width + 2.0 * RIGHT_MARGIN,
                         typeface,
@@ -120,22 +146,24 @@ impl Scene {
             }
             top = bottom;
         }
-        if one_legend {
-            let legend = Legend::new(charts, width - margin(0) - RIGHT_MARGIN, typeface);
-            legend.draw((margin(0) + width - RIGHT_MARGIN) / 2.0, top, &mut items);
+        if has_shared_legend {
+            let legend = ChartLegend::new(charts, width - left_margin(0) - RIGHT_MARGIN, typeface);
+            legend.draw((left_margin(0) + width - RIGHT_MARGIN) / 2.0, top, &mut items);
             top += legend.height();
         }
         Self { width, height: top.ceil() + 1.0, items }
     }
 }
 
+/// The number of panels in each row of the figure.
 pub(crate) fn panels_across(figure: &Figure) -> usize {
     let charts = &figure.charts;
-    figure.across.unwrap_or_else(|| usual_across(charts)).clamp(1, charts.len().max(1))
+    figure.across.unwrap_or_else(|| default_panels_across(charts)).clamp(1, charts.len().max(1))
 }
 
-/// Series over time need width, so a few of them stand one above another.
-fn usual_across(charts: &[Chart]) -> usize {
+/// The number of panels in a row if the script did not choose. Series over time need width, so a
+/// few of them stand one above another.
+fn default_panels_across(charts: &[Chart]) -> usize {
     let are_dated = charts.iter().all(|chart| matches!(chart.x_scale, Scale::Dates(_)));
     match charts.len() {
         ..=3 if are_dated => 1,
@@ -145,18 +173,21 @@ fn usual_across(charts: &[Chart]) -> usize {
     }
 }
 
+/// The prefix of a panel's title, such as "(b) ". It is empty for a single panel, or more than 26.
 fn panel_letter(index: usize, panels: usize) -> String {
     let letter = ('a'..='z').nth(index).filter(|_| (2..=26).contains(&panels));
     letter.map(|letter| format!("({letter}) ")).unwrap_or_default()
 }
 
-fn reach(charts: &[Chart]) -> (Point, Point) {
+/// The range of x, and the range of y, that the layers of these charts cover.
+fn data_ranges(charts: &[Chart]) -> (AxisRange, AxisRange) {
     extents(charts.iter().flat_map(|chart| &chart.layers).flat_map(|layer| layer.shape.reach()))
 }
 
-fn y_range(charts: &[Chart]) -> Point {
+/// The range of a vertical axis that shows all of these charts. With bars, it starts at zero.
+fn y_range(charts: &[Chart]) -> AxisRange {
     // An axis that would all but reach zero does reach it.
-    let (low, high) = reach(charts).1;
+    let (_, (low, high)) = data_ranges(charts);
     let (low, high) =
         padded((if (0.0..0.1 * high).contains(&low) { 0.0 } else { low }, high), 0.05);
     let has_bars = charts
@@ -166,119 +197,138 @@ fn y_range(charts: &[Chart]) -> Point {
     (if has_bars { 0.0 } else { low }, high)
 }
 
-fn dates(chart: &Chart) -> impl Iterator<Item = &Date> {
+/// The dates, such as those of breaks, that the chart marks with a labelled vertical line.
+fn marked_dates(chart: &Chart) -> impl Iterator<Item = &Date> {
     chart.layers.iter().flat_map(|layer| match &layer.shape {
         Shape::Dates(dates) => dates.as_slice(),
         _ => &[],
     })
 }
 
-/// What all the charts of a figure are drawn with.
+/// The settings that all the charts of a figure are drawn with.
 #[derive(Clone, Copy)]
-struct Detail {
-    /// The narrow columns in each of which a long line keeps two points.
-    columns: f64,
+struct ChartSettings {
+    /// The number of vertical strips into which a chart is divided. A long line keeps only its
+    /// lowest and its highest point in each.
+    strips: f64,
     /// The widest that a label on the vertical axis may be, in points.
-    tick_room: f64,
+    tick_label_room: f64,
     typeface: Typeface,
 }
 
-/// Draws a chart's layers, frame and ticks.
-fn draw(chart: &Chart, frame: Frame, y: &Axis, detail: Detail, items: &mut Vec<Item>) {
-    let Detail { columns, tick_room, typeface } = detail;
+/// Draws a chart's grid, layers, frame, ticks and tick labels. `frame` is its plotting area.
+fn draw_chart(
+    chart: &Chart,
+    frame: Rectangle,
+    y: &ChartAxis,
+    settings: ChartSettings,
+    items: &mut Vec<SceneItem>,
+) {
+    let ChartSettings { strips, tick_label_room, typeface } = settings;
+    let (x_range, (lowest, highest)) = data_ranges(std::slice::from_ref(chart));
     let range = match &chart.x_scale {
         Scale::Categories(labels) => (-0.5, labels.len() as f64 - 0.5),
-        Scale::Dates(_) => padded(reach(std::slice::from_ref(chart)).0, 0.01),
-        _ => padded(reach(std::slice::from_ref(chart)).0, 0.03),
+        Scale::Dates(_) => padded(x_range, 0.01),
+        _ => padded(x_range, 0.03),
     };
-    let x = Axis::horizontal(range, &chart.x_scale, frame.width() / TICK_SIZE, typeface);
-    let plane = Plane { frame, x: &x, y, columns };
-    let Frame { left, top, right, bottom } = frame;
+    let x = ChartAxis::horizontal(range, &chart.x_scale, frame.width() / TICK_SIZE, typeface);
+    let plot_area = PlotArea { frame, x: &x, y, strips };
+    let Rectangle { left, top, right, bottom } = frame;
 
-    let level = |from: f64, to: f64| {
-        y.ticks.iter().map(|tick| vec![(from, plane.up(tick.0)), (to, plane.up(tick.0))]).collect()
+    let lines_at_y_ticks = |from: f64, to: f64| {
+        let heights = y.ticks.iter().map(|tick| plot_area.page_y(tick.value));
+        heights.map(|height| vec![(from, height), (to, height)]).collect()
     };
-    items.push(Item::Path(Path::stroked(level(left, right), GRID)));
+    items.push(SceneItem::Path(Path::stroked(lines_at_y_ticks(left, right), GRID_PEN)));
+    // Shaded areas are drawn first, so that they lie behind the other layers.
     let (shades, lines): (Vec<_>, Vec<_>) = chart
         .layers
         .iter()
         .partition(|layer| matches!(layer.shape, Shape::Band(_) | Shape::Spans(_)));
     let paths =
-        shades.into_iter().chain(lines).flat_map(|layer| plane.paths(layer.look, &layer.shape));
-    let paths = paths.filter(|path| !path.runs.is_empty());
-    let (lowest, highest) = reach(std::slice::from_ref(chart)).1;
+        shades.into_iter().chain(lines).flat_map(|layer| plot_area.paths(layer.look, &layer.shape));
+    let paths = paths.filter(|path| !path.subpaths.is_empty());
     match chart.y_range.filter(|&(low, high)| lowest < low || highest > high) {
-        Some(_) => items.push(Item::Clipped(frame, paths.collect())),
-        None => items.extend(paths.map(Item::Path)),
+        Some(_) => items.push(SceneItem::Clipped(frame, paths.collect())),
+        None => items.extend(paths.map(SceneItem::Path)),
     }
 
-    let mut strokes: Vec<Vec<Point>> = level(left - TICK, left);
-    strokes.extend(
-        x.ticks.iter().map(|tick| {
-            vec![(plane.across(tick.0), bottom), (plane.across(tick.0), bottom + TICK)]
-        }),
-    );
+    let mut strokes: Vec<Vec<Point>> = lines_at_y_ticks(left - TICK_LENGTH, left);
+    let tick_places = x.ticks.iter().map(|tick| plot_area.page_x(tick.value));
+    strokes.extend(tick_places.map(|place| vec![(place, bottom), (place, bottom + TICK_LENGTH)]));
     strokes.push([frame.corners(), vec![(left, top)]].concat());
-    items.push(Item::Path(Path::stroked(strokes, FRAME)));
+    items.push(SceneItem::Path(Path::stroked(strokes, FRAME_PEN)));
 
-    for (value, text) in &y.ticks {
-        let at = (left - TICK - 2.0, plane.up(*value) + 0.32 * TICK_SIZE);
-        let label = Label::new(text, at, Anchor::End, TICK_SIZE);
-        items.push(Item::Text(label.within(tick_room, typeface)));
+    for tick in &y.ticks {
+        // The baseline is lowered so that the middle of the digits is level with the tick.
+        let at = (left - TICK_LENGTH - 2.0, plot_area.page_y(tick.value) + 0.32 * TICK_SIZE);
+        let label = Label::new(&tick.label, at, Anchor::End, TICK_SIZE);
+        items.push(SceneItem::Text(label.within(tick_label_room, typeface)));
     }
-    // A label stays within the panel's margins, and gives way to the one before it.
-    let mut row = |texts: Vec<(f64, Label)>| {
-        let mut free = f64::NEG_INFINITY;
-        for (place, label) in texts {
-            let half = label.width(typeface) / 2.0;
-            let centre = place.min(right + RIGHT_MARGIN - half).max(left - RIGHT_MARGIN + half);
-            if centre - half >= free {
-                free = centre + half + 1.5;
-                items.push(Item::Text(Label { at: (centre, label.at.1), ..label }));
-            }
-        }
-    };
     let room = match &chart.x_scale {
         Scale::Categories(labels) => (frame.width() / labels.len() as f64 - 3.0).max(24.0),
         _ => frame.width(),
     };
-    let tick = |(value, text): &(f64, Rich)| {
-        (
-            plane.across(*value),
-            Label::new(text, (0.0, bottom + TICK + 9.0), Anchor::Middle, TICK_SIZE)
-                .within(room, typeface),
-        )
+    let tick_label = |tick: &Tick| {
+        let at = (plot_area.page_x(tick.value), bottom + TICK_LENGTH + 9.0);
+        Label::new(&tick.label, at, Anchor::Middle, TICK_SIZE).within(room, typeface)
     };
-    row(x.ticks.iter().map(tick).collect());
-    let date = |date: &Date| {
-        (
-            date.position(),
-            Label::new(
-                &Rich::plain(&date.to_string()),
-                (0.0, top - 3.0),
-                Anchor::Middle,
-                DATE_SIZE,
-            )
-            .within(frame.width() + 2.0 * RIGHT_MARGIN, typeface),
-        )
-    };
-    let mut breaks: Vec<_> = dates(chart).map(date).collect();
-    breaks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    // Dates that crowd each other move apart, if there is room for all of them.
-    let widest = breaks.iter().map(|(_, label)| typeface.width(&label.text)).fold(0.0, f64::max);
-    let (pitch, half) = (DATE_SIZE * widest + 4.0, DATE_SIZE * widest / 2.0);
-    let mut places: Vec<f64> = breaks.iter().map(|(value, _)| plane.across(*value)).collect();
-    if pitch * places.len() as f64 <= frame.width() {
-        spread(&mut places, pitch, (left - RIGHT_MARGIN + half, right + RIGHT_MARGIN - half));
-    }
-    row(places.into_iter().zip(breaks).map(|(place, (_, label))| (place, label)).collect());
+    draw_label_row(x.ticks.iter().map(tick_label).collect(), frame, typeface, items);
+    draw_label_row(date_labels(chart, &plot_area, typeface), frame, typeface, items);
 }
 
-/// Moves rising places until they are `pitch` apart and within the bounds.
-fn spread(places: &mut [f64], pitch: f64, (low, high): Point) {
-    for _ in 0..200 {
+/// The labels of the dates that are marked above a chart, from left to right. Labels that crowd
+/// each other are moved apart, if there is room for all of them.
+fn date_labels(chart: &Chart, plot_area: &PlotArea<'_>, typeface: Typeface) -> Vec<Label> {
+    let frame = plot_area.frame;
+    let mut dates: Vec<&Date> = marked_dates(chart).collect();
+    dates.sort_by(|a, b| a.position().total_cmp(&b.position()));
+    let label = |date: &&Date| {
+        let text = Rich::plain(&date.to_string());
+        Label::new(&text, (0.0, frame.top - 3.0), Anchor::Middle, DATE_SIZE)
+            .within(frame.width() + 2.0 * RIGHT_MARGIN, typeface)
+    };
+    let labels: Vec<Label> = dates.iter().map(label).collect();
+    let widest = labels.iter().map(|label| typeface.width(&label.text)).fold(0.0, f64::max);
+    let (spacing, half_width) = (DATE_SIZE * widest + 4.0, DATE_SIZE * widest / 2.0);
+    let mut places: Vec<f64> = dates.iter().map(|date| plot_area.page_x(date.position())).collect();
+    if spacing * places.len() as f64 <= frame.width() {
+        let bounds =
+            (frame.left - RIGHT_MARGIN + half_width, frame.right + RIGHT_MARGIN - half_width);
+        spread(&mut places, spacing, bounds);
+    }
+    let placed = |(label, x)| Label { at: (x, frame.top - 3.0), ..label };
+    labels.into_iter().zip(places).map(placed).collect()
+}
+
+/// Draws centred labels that stand in one row, from left to right. Each is moved so that it stays
+/// within the margins around `frame`, and is left out if it would touch the label before it.
+fn draw_label_row(
+    labels: Vec<Label>,
+    frame: Rectangle,
+    typeface: Typeface,
+    items: &mut Vec<SceneItem>,
+) {
+    let mut free_from = f64::NEG_INFINITY;
+    for label in labels {
+        let ((x, y), half_width) = (label.at, label.width(typeface) / 2.0);
+        let centre = x
+            .min(frame.right + RIGHT_MARGIN - half_width)
+            .max(frame.left - RIGHT_MARGIN + half_width);
+        if centre - half_width >= free_from {
+            free_from = centre + half_width + 1.5;
+            items.push(SceneItem::Text(Label { at: (centre, y), ..label }));
+        }
+    }
+}
+
+/// Moves `places`, which are in rising order, until they are about `spacing` apart and lie between
+/// `low` and `high`. Each round pushes apart the neighbours that are too close.
+fn spread(places: &mut [f64], spacing: f64, (low, high): AxisRange) {
+    const ROUNDS: usize = 200;
+    for _ in 0..ROUNDS {
         for next in 1..places.len() {
-            let lacking = (pitch - (places[next] - places[next - 1])).max(0.0);
+            let lacking = (spacing - (places[next] - places[next - 1])).max(0.0);
             places[next - 1] -= lacking / 2.0;
             places[next] += lacking / 2.0;
         }

@@ -1,45 +1,58 @@
-//! The legend, in centred rows under a chart or under all of them.
+//! The legend of a figure, in centred rows under one chart or under all of them.
+//!
+//! The layout of a figure (`layout.rs`) calls this. A chart consists of *layers*, such as the line
+//! of one series. Each layer that has a label gets an entry: a small sample of its marks, and then
+//! the label. Lengths are in typographic points, with y growing downwards.
 
 use std::mem::discriminant;
 
 use super::marks;
-use super::scene::{Anchor, Item, Label};
+use super::scene::{Anchor, Label, SceneItem};
 use super::typeface::Typeface;
 use crate::document::{Chart, Layer};
 
-const SIZE: f64 = 8.5;
-const SAMPLE: f64 = 22.0;
-const ROW: f64 = 12.0;
-/// The air between a sample and its label, and between entries.
-const NEAR: f64 = 4.0;
-const FAR: f64 = 13.0;
+const FONT_SIZE: f64 = 8.5;
+const SAMPLE_WIDTH: f64 = 22.0;
+const ROW_HEIGHT: f64 = 12.0;
+/// The space between a sample and its label.
+const LABEL_GAP: f64 = 4.0;
+/// The space between two entries.
+const ENTRY_GAP: f64 = 13.0;
 
-pub(super) struct Legend<'a> {
+/// The entries of a legend, broken into rows.
+pub(super) struct ChartLegend<'a> {
     rows: Vec<Vec<&'a Layer>>,
+    /// The width that a row must not exceed.
     room: f64,
     typeface: Typeface,
 }
 
+/// Whether two layers are drawn with the same kind of marks, in the same colour and dashes.
 fn look_alike(a: &Layer, b: &Layer) -> bool {
     a.look == b.look && discriminant(&a.shape) == discriminant(&b.shape)
 }
 
-fn labelled(charts: &[Chart]) -> impl Iterator<Item = &Layer> {
+fn labelled_layers(charts: &[Chart]) -> impl Iterator<Item = &Layer> {
     charts.iter().flat_map(|chart| &chart.layers).filter(|layer| !layer.label.is_empty())
 }
 
-impl<'a> Legend<'a> {
-    /// Whether one legend can serve all the charts: what looks the same in them must mean the same.
-    pub(super) fn can_serve(charts: &[Chart]) -> bool {
+impl<'a> ChartLegend<'a> {
+    /// Whether all the charts can share one legend. They can if layers that look alike always have
+    /// the same label.
+    pub(super) fn can_be_shared(charts: &[Chart]) -> bool {
         let layers = || charts.iter().flat_map(|chart| &chart.layers);
-        labelled(charts).all(|a| layers().all(|b| !look_alike(a, b) || a.label == b.label))
+        labelled_layers(charts).all(|a| layers().all(|b| !look_alike(a, b) || a.label == b.label))
             || charts.len() == 1
     }
 
+    /// Breaks the entries of these charts into rows no wider than `room`. A repeated entry is shown
+    /// once.
     pub(super) fn new(charts: &'a [Chart], room: f64, typeface: Typeface) -> Self {
         let mut legend = Self { rows: Vec::new(), room, typeface };
+        // The width used in the present row. It starts as infinite so that the first entry opens a
+        // row.
         let mut used = f64::INFINITY;
-        for layer in labelled(charts) {
+        for layer in labelled_layers(charts) {
             if legend
                 .rows
                 .iter()
@@ -53,39 +66,49 @@ impl<'a> Legend<'a> {
                 legend.rows.push(Vec::new());
                 used = 0.0;
             }
-            used += width + FAR;
+            used += width + ENTRY_GAP;
             legend.rows.last_mut().into_iter().for_each(|row| row.push(layer));
         }
         legend
     }
 
+    /// The width of a layer's entry.
     fn width(&self, layer: &Layer) -> f64 {
-        (SAMPLE + NEAR + SIZE * self.typeface.width(&layer.label)).min(self.room)
+        (SAMPLE_WIDTH + LABEL_GAP + FONT_SIZE * self.typeface.width(&layer.label)).min(self.room)
     }
 
     pub(super) fn height(&self) -> f64 {
-        if self.rows.is_empty() { 0.0 } else { 3.0 + ROW * self.rows.len() as f64 }
+        if self.rows.is_empty() { 0.0 } else { 3.0 + ROW_HEIGHT * self.rows.len() as f64 }
     }
 
-    pub(super) fn draw(&self, centre: f64, top: f64, items: &mut Vec<Item>) {
+    /// Adds the legend to the `items` of a figure, below `top` and centred on the x coordinate
+    /// `centre`.
+    pub(super) fn draw(&self, centre: f64, top: f64, items: &mut Vec<SceneItem>) {
         for (number, row) in self.rows.iter().enumerate() {
-            let y = top + 3.0 + ROW * (number as f64 + 0.5);
-            let mut x =
-                centre - (row.iter().map(|layer| self.width(layer) + FAR).sum::<f64>() - FAR) / 2.0;
+            let y = top + 3.0 + ROW_HEIGHT * (number as f64 + 0.5);
+            let mut x = centre
+                - (row.iter().map(|layer| self.width(layer) + ENTRY_GAP).sum::<f64>() - ENTRY_GAP)
+                    / 2.0;
             for layer in row {
-                let sample = marks::sample(layer.look, &layer.shape, (x + SAMPLE / 2.0, y), SAMPLE);
-                items.extend(sample.into_iter().map(Item::Path));
+                let sample = marks::sample(
+                    layer.look,
+                    &layer.shape,
+                    (x + SAMPLE_WIDTH / 2.0, y),
+                    SAMPLE_WIDTH,
+                );
+                items.extend(sample.into_iter().map(SceneItem::Path));
                 let label = Label::new(
                     &layer.label,
-                    (x + SAMPLE + NEAR, y + 0.3 * SIZE),
+                    (x + SAMPLE_WIDTH + LABEL_GAP, y + 0.3 * FONT_SIZE),
                     Anchor::Start,
-                    SIZE,
+                    FONT_SIZE,
                 );
-                let label = label.within(self.room - SAMPLE - NEAR, self.typeface);
-                // A label that is wider than its estimate may take half the air after it.
-                let room = label.room.min(self.width(layer) - SAMPLE - NEAR + FAR / 2.0);
-                items.push(Item::Text(Label { room, ..label }));
-                x += self.width(layer) + FAR;
+                let label = label.within(self.room - SAMPLE_WIDTH - LABEL_GAP, self.typeface);
+                // A label that is wider than its estimate may take half of the gap after it.
+                let room =
+                    label.room.min(self.width(layer) - SAMPLE_WIDTH - LABEL_GAP + ENTRY_GAP / 2.0);
+                items.push(SceneItem::Text(Label { room, ..label }));
+                x += self.width(layer) + ENTRY_GAP;
             }
         }
     }

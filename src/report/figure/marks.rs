@@ -1,12 +1,20 @@
-//! Draws a layer. Lines differ in dashes and markers as well as colour, so that they survive greyscale.
+//! Turns one layer of a chart into paths on the page, and chooses its colour, dashes and markers.
+//!
+//! A *layer* is one set of marks. Its [`Shape`] says what is drawn (a line, a band, bars and so on)
+//! in the units of the data, and its [`Look`] gives its role, such as the second series or a
+//! reference line. The layout of a figure calls this for each layer, and the legend for its
+//! samples. Lines differ in dashes and markers as well as in colour, so that they can be told apart
+//! in greyscale. Lengths on the page are in typographic points, with y growing downwards.
 
 use std::f64::consts::TAU;
 
-use super::axis::Axis;
-use super::scene::{Colour, Frame, Path, Pen};
+use super::axis::ChartAxis;
+use super::scene::{Colour, Fill, Path, Pen, Rectangle};
 use crate::document::thin::{straighten, thin_to};
 use crate::document::{Look, Point, Shape};
 
+/// The colours of the first, second and later series: navy, orange, green, black, purple, ochre and
+/// light blue.
 const COLOURS: [Colour; 7] = [
     [16, 58, 112],
     [196, 78, 16],
@@ -16,6 +24,7 @@ const COLOURS: [Colour; 7] = [
     [150, 115, 0],
     [60, 140, 200],
 ];
+/// The dash patterns of the first, second and later series, as lengths of strokes and gaps in turn.
 const DASHES: [&[f64]; 6] = [
     &[],
     &[5.0, 2.5],
@@ -25,39 +34,44 @@ const DASHES: [&[f64]; 6] = [
     &[5.0, 2.0, 1.0, 2.0, 1.0, 2.0],
 ];
 
-/// Where a chart's values fall on the page.
-pub(super) struct Plane<'a> {
-    pub(super) frame: Frame,
-    pub(super) x: &'a Axis,
-    pub(super) y: &'a Axis,
-    /// The narrow columns in each of which a long line keeps two points.
-    pub(super) columns: f64,
+/// The plotting area of a chart with its two axes, which maps the data to the page.
+pub(super) struct PlotArea<'a> {
+    pub(super) frame: Rectangle,
+    pub(super) x: &'a ChartAxis,
+    pub(super) y: &'a ChartAxis,
+    /// The number of vertical strips into which the chart is divided. A long line keeps only its
+    /// lowest and its highest point in each.
+    pub(super) strips: f64,
 }
 
-impl Plane<'_> {
-    pub(super) fn across(&self, x: f64) -> f64 {
-        self.frame.left + self.x.share(x) * self.frame.width()
+impl PlotArea<'_> {
+    pub(super) fn page_x(&self, x: f64) -> f64 {
+        self.frame.left + self.x.fraction_along(x) * self.frame.width()
     }
 
-    pub(super) fn up(&self, y: f64) -> f64 {
-        self.frame.bottom - self.y.share(y) * (self.frame.bottom - self.frame.top)
+    pub(super) fn page_y(&self, y: f64) -> f64 {
+        self.frame.bottom - self.y.fraction_along(y) * (self.frame.bottom - self.frame.top)
     }
 
     fn place(&self, (x, y): Point) -> Point {
-        (self.across(x), self.up(y))
+        (self.page_x(x), self.page_y(y))
     }
 
+    /// The paths that draw one layer.
     pub(super) fn paths(&self, look: Look, shape: &Shape) -> Vec<Path> {
-        let Frame { left, top, right, bottom } = self.frame;
+        let Rectangle { left, top, right, bottom } = self.frame;
         let placed = |points: &[Point]| -> Vec<Point> {
             points.iter().map(|&point| self.place(point)).collect()
         };
         let line = |points: &[Point]| {
-            let points = thin_to(self.columns, points.len(), |index| points[index]);
-            let runs = points.split(|point| point.1.is_nan()).filter(|run| !run.is_empty());
-            Path::stroked(runs.map(|run| straighten(&placed(run))).collect(), look.pen())
+            let points = thin_to(self.strips, points.len(), |index| points[index]);
+            let subpaths = points.split(|(_, y)| y.is_nan()).filter(|subpath| !subpath.is_empty());
+            Path::stroked(
+                subpaths.map(|subpath| straighten(&placed(subpath))).collect(),
+                look.pen(),
+            )
         };
-        let upright = |x: f64| vec![(self.across(x), top), (self.across(x), bottom)];
+        let vertical_line = |x: f64| vec![(self.page_x(x), top), (self.page_x(x), bottom)];
         let path = match shape {
             Shape::Line(points) => line(points),
             Shape::MarkedLine(points) => return vec![line(points), look.markers(&placed(points))],
@@ -66,14 +80,19 @@ impl Plane<'_> {
             Shape::Stems(points) => {
                 let width = (0.3 * self.frame.width() / points.len() as f64).clamp(0.3, 2.5);
                 let stem = |&(x, y): &Point| {
-                    let (x, zero, y) = (self.across(x), self.up(0.0), self.up(y));
-                    Frame { left: x - width / 2.0, top: y, right: x + width / 2.0, bottom: zero }
-                        .corners()
+                    let (x, zero, y) = (self.page_x(x), self.page_y(0.0), self.page_y(y));
+                    Rectangle {
+                        left: x - width / 2.0,
+                        top: y,
+                        right: x + width / 2.0,
+                        bottom: zero,
+                    }
+                    .corners()
                 };
                 Path {
-                    runs: points.iter().map(stem).collect(),
+                    subpaths: points.iter().map(stem).collect(),
                     pen: None,
-                    fill: Some((look.pen().colour, 1.0)),
+                    fill: Some(Fill { colour: look.pen().colour, opacity: 1.0 }),
                 }
             }
             Shape::Band(bounds) => {
@@ -83,7 +102,7 @@ impl Plane<'_> {
             }
             Shape::Whiskers(bounds) => {
                 let bar = |&[x, lower, upper]: &[f64; 3]| {
-                    whisker(self.across(x), self.up(lower), self.up(upper))
+                    whisker(self.page_x(x), self.page_y(lower), self.page_y(upper))
                 };
                 Path::stroked(
                     bounds.iter().flat_map(bar).collect(),
@@ -92,35 +111,38 @@ impl Plane<'_> {
             }
             Shape::Bars(bars) => {
                 let bar = |&[from, to, height]: &[f64; 3]| {
-                    Frame {
-                        left: self.across(from),
-                        top: self.up(height),
-                        right: self.across(to),
-                        bottom: self.up(0.0),
+                    Rectangle {
+                        left: self.page_x(from),
+                        top: self.page_y(height),
+                        right: self.page_x(to),
+                        bottom: self.page_y(0.0),
                     }
                     .corners()
                 };
                 let colour = look.pen().colour;
-                let runs = bars.iter().filter(|bar| bar[2] > 0.0).map(bar).collect();
-                Path { runs, pen: Some(Pen::solid(colour, 0.4)), fill: Some((colour, 0.3)) }
+                let subpaths =
+                    bars.iter().filter(|&&[_, _, height]| height > 0.0).map(bar).collect();
+                let fill = Some(Fill { colour, opacity: 0.3 });
+                Path { subpaths, pen: Some(Pen::solid(colour, 0.4)), fill }
             }
             Shape::Horizontal(heights) => {
-                let level = |&y: &f64| vec![(left, self.up(y)), (right, self.up(y))];
-                Path::stroked(heights.iter().map(level).collect(), look.pen())
+                let horizontal_line =
+                    |&y: &f64| vec![(left, self.page_y(y)), (right, self.page_y(y))];
+                Path::stroked(heights.iter().map(horizontal_line).collect(), look.pen())
             }
             Shape::Vertical(places) => {
-                Path::stroked(places.iter().map(|&x| upright(x)).collect(), look.pen())
+                Path::stroked(places.iter().map(|&x| vertical_line(x)).collect(), look.pen())
             }
             Shape::Dates(dates) => Path::stroked(
-                dates.iter().map(|date| upright(date.position())).collect(),
+                dates.iter().map(|date| vertical_line(date.position())).collect(),
                 look.pen(),
             ),
             Shape::Spans(spans) => {
                 let span = |&(from, to): &(f64, f64)| {
-                    Frame {
-                        left: self.across(from) - 0.5,
+                    Rectangle {
+                        left: self.page_x(from) - 0.5,
                         top,
-                        right: self.across(to) + 0.5,
+                        right: self.page_x(to) + 0.5,
                         bottom,
                     }
                     .corners()
@@ -132,6 +154,7 @@ impl Plane<'_> {
     }
 }
 
+/// The three strokes of an error bar: a vertical line from `from` to `to`, and a cap at each end.
 fn whisker(x: f64, from: f64, to: f64) -> [Vec<Point>; 3] {
     [
         vec![(x, from), (x, to)],
@@ -140,17 +163,18 @@ fn whisker(x: f64, from: f64, to: f64) -> [Vec<Point>; 3] {
     ]
 }
 
-/// The sample of a layer in the legend, `width` wide and about `middle`.
+/// The paths of a layer's sample in the legend, which is `width` wide and centred on `middle`.
 pub(super) fn sample(look: Look, shape: &Shape, middle: Point, width: f64) -> Vec<Path> {
     let (x, y) = middle;
     let area =
-        Frame { left: x - width / 2.0, top: y - 3.5, right: x + width / 2.0, bottom: y + 3.5 };
+        Rectangle { left: x - width / 2.0, top: y - 3.5, right: x + width / 2.0, bottom: y + 3.5 };
     let line = Path::stroked(vec![vec![(area.left, y), (area.right, y)]], look.pen());
     match shape {
         Shape::MarkedLine(_) => vec![line, look.markers(&[middle])],
         Shape::Markers(_) => vec![look.markers(&[middle])],
         Shape::Dots(_) => vec![look.dots(&[middle])],
         Shape::Band(_) | Shape::Spans(_) | Shape::Bars(_) => {
+            // The bands of a fan chart overlap, so the sample is shaded as often as its band is.
             let depth = if let Look::Fan(depth) = look { depth } else { 1 };
             (0..depth).map(|_| look.shade(vec![area.corners()])).collect()
         }
@@ -165,6 +189,7 @@ pub(super) fn sample(look: Look, shape: &Shape, middle: Point, width: f64) -> Ve
 }
 
 impl Look {
+    /// The colour, width and dashes of lines in this role.
     fn pen(self) -> Pen {
         let numbered = |index: usize, width| Pen {
             colour: COLOURS[index % COLOURS.len()],
@@ -181,8 +206,9 @@ impl Look {
         }
     }
 
-    fn shade(self, runs: Vec<Vec<Point>>) -> Path {
-        Path { runs, pen: None, fill: Some((self.pen().colour, 0.15)) }
+    /// These polygons, filled with a translucent tint of the role's colour.
+    fn shade(self, subpaths: Vec<Vec<Point>>) -> Path {
+        Path { subpaths, pen: None, fill: Some(Fill { colour: self.pen().colour, opacity: 0.15 }) }
     }
 
     fn dots(self, points: &[Point]) -> Path {
@@ -192,8 +218,11 @@ impl Look {
         )
     }
 
-    /// Circles, squares, triangles and diamonds, filled and hollow in turn.
+    /// A marker at each point. Successive series get circles, squares, triangles, diamonds and
+    /// inverted triangles, which are filled and hollow in turn.
     fn markers(self, points: &[Point]) -> Path {
+        // Each marker is a regular polygon: its number of corners, its rotation as a fraction of
+        // the angle between two corners, and its radius.
         const POLYGONS: [(u8, f64, f64); 5] =
             [(12, 0.0, 1.8), (4, 0.5, 2.5), (3, 0.0, 2.5), (4, 0.0, 2.5), (3, 0.5, 2.5)];
         let index = if let Self::Series(index) | Self::Curve(index) = self { index } else { 0 };
@@ -208,9 +237,9 @@ impl Look {
         let colour = self.pen().colour;
         let fill = if index % 2 == 0 { colour } else { [255; 3] };
         Path {
-            runs: points.iter().map(polygon).collect(),
+            subpaths: points.iter().map(polygon).collect(),
             pen: Some(Pen::solid(colour, 0.6)),
-            fill: Some((fill, 1.0)),
+            fill: Some(Fill { colour: fill, opacity: 1.0 }),
         }
     }
 }

@@ -1,4 +1,10 @@
-//! Figures: laid out once as a [`Scene`], and drawn as SVG, TikZ, PDF and PNG.
+//! Draws the figures of a report.
+//!
+//! A figure arrives as data (`document::Figure`: charts with layers such as lines and bands). It is
+//! first laid out as a [`Scene`], a list of paths and labels at positions on the page. `layout`
+//! does that, with `axis`, `legend` and `marks`. The modules `svg`, `tikz`, `pdf` and `picture`
+//! (PNG) then each write a scene in one format. `typeface` measures labels, and `lettering` sets
+//! them in the built-in fonts.
 
 mod axis;
 mod layout;

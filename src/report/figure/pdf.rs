@@ -1,4 +1,9 @@
-//! A scene as a PDF of vectors, with the glyphs that it uses embedded.
+//! Writes a figure as a one-page PDF of vector graphics.
+//!
+//! The input is a *scene*: a figure that is already laid out as paths and labels, in TeX points
+//! with y growing downwards. Labels are set in the fonts that are compiled into the program, and
+//! only the glyphs that occur are embedded. The result becomes `figures/NAME.pdf` in the output
+//! folder.
 
 use std::collections::BTreeMap;
 
@@ -10,23 +15,34 @@ use subsetter::GlyphRemapper;
 use ttf_parser::GlyphId;
 
 use super::lettering::{FONTS, advance, glyphs};
-use super::scene::{Item, Label, POINTS_PER_INCH, Path, Scene};
+use super::scene::{Fill, Label, POINTS_PER_INCH, Path, Scene, SceneItem};
 use crate::document::Rich;
 
+/// The names by which the page refers to the two built-in fonts.
 const FONT_NAMES: [Name; 2] = [Name(b"Upright"), Name(b"Italic")];
-const IDENTITY: SystemInfo =
+/// Declares that a font's character codes are simply the numbers of its glyphs.
+const IDENTITY_ORDERING: SystemInfo =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };
 
-/// The page so far, and what it needs.
-struct Canvas {
+/// The drawing commands of the page so far, and the resources that they need.
+struct PdfCanvas {
     content: Content,
-    /// For each font: its glyphs in the order of their codes, and the character of each code.
-    used: [(GlyphRemapper, BTreeMap<u16, char>); 2],
+    /// The glyphs that are used of the upright and of the italic font.
+    used: [UsedGlyphs; 2],
+    /// The distinct opacities below 1. Each becomes a graphics state, named by its index.
     opacities: Vec<f64>,
 }
 
-/// To a hundredth of a point.
-fn short(length: f64) -> f32 {
+/// The glyphs of one font that a page uses.
+struct UsedGlyphs {
+    /// Numbers the glyphs in the order of their first use. The numbers are their codes in the PDF.
+    remapper: GlyphRemapper,
+    /// The character of each code, so that the text can be searched and copied.
+    characters: BTreeMap<u16, char>,
+}
+
+/// A length rounded to a hundredth of a point.
+fn rounded(length: f64) -> f32 {
     ((length * 100.0).round() / 100.0) as f32
 }
 
@@ -34,11 +50,14 @@ fn opacity_name(index: usize) -> String {
     format!("Opacity{index}")
 }
 
+/// The bytes of the PDF file for a scene, with `title` in its metadata.
 pub(crate) fn pdf(scene: &Scene, title: &Rich) -> Result<Vec<u8>, String> {
+    // A PDF has 72 points to the inch, and its y grows upwards.
     let scale = (72.0 / POINTS_PER_INCH) as f32;
     let (width, height) = (scale * scene.width as f32, scale * scene.height as f32);
-    let used = [(); 2].map(|()| (GlyphRemapper::new(), BTreeMap::new()));
-    let mut canvas = Canvas { content: Content::new(), used, opacities: Vec::new() };
+    let used = [(); 2]
+        .map(|()| UsedGlyphs { remapper: GlyphRemapper::new(), characters: BTreeMap::new() });
+    let mut canvas = PdfCanvas { content: Content::new(), used, opacities: Vec::new() };
     canvas
         .content
         .transform([scale, 0.0, 0.0, -scale, 0.0, height])
@@ -46,14 +65,15 @@ pub(crate) fn pdf(scene: &Scene, title: &Rich) -> Result<Vec<u8>, String> {
     scene.items.iter().for_each(|item| canvas.item(item));
 
     let (mut file, mut next) = (Pdf::new(), Ref::new(1));
-    // The earliest with transparency, which any pdflatex includes without a warning.
+    // PDF 1.4 is the earliest version with transparency, and any pdflatex includes it without a
+    // warning.
     file.set_version(1, 4);
     let [catalog, pages, page, content, info] = [(); 5].map(|()| next.bump());
     let mut fonts = Vec::new();
-    for (font, (remapper, characters)) in
-        canvas.used.iter().enumerate().filter(|own| !own.1.1.is_empty())
-    {
-        fonts.push((FONT_NAMES[font], embed(&mut file, &mut next, font, remapper, characters)?));
+    for (font, used) in canvas.used.iter().enumerate() {
+        if !used.characters.is_empty() {
+            fonts.push((FONT_NAMES[font], embed_font(&mut file, &mut next, font, used)?));
+        }
     }
     file.catalog(catalog).pages(pages);
     file.pages(pages).kids([page]).count(1);
@@ -76,14 +96,14 @@ pub(crate) fn pdf(scene: &Scene, title: &Rich) -> Result<Vec<u8>, String> {
     Ok(file.finish())
 }
 
-impl Canvas {
-    fn item(&mut self, item: &Item) {
+impl PdfCanvas {
+    fn item(&mut self, item: &SceneItem) {
         match item {
-            Item::Path(path) => self.path(path),
-            Item::Text(label) => self.label(label),
-            Item::Clipped(frame, paths) => {
+            SceneItem::Path(path) => self.path(path),
+            SceneItem::Text(label) => self.label(label),
+            SceneItem::Clipped(frame, paths) => {
                 let [x, y, width, height] =
-                    [frame.left, frame.top, frame.width(), frame.bottom - frame.top].map(short);
+                    [frame.left, frame.top, frame.width(), frame.bottom - frame.top].map(rounded);
                 self.content.save_state().rect(x, y, width, height).clip_nonzero().end_path();
                 paths.iter().for_each(|path| self.path(path));
                 self.content.restore_state();
@@ -92,35 +112,36 @@ impl Canvas {
     }
 
     fn path(&mut self, path: &Path) {
-        let (content, shares) =
+        let (content, fractions) =
             (&mut self.content, |colour: [u8; 3]| colour.map(|part| f32::from(part) / 255.0));
         content.save_state();
-        if let Some((colour, opacity)) = path.fill {
-            let [red, green, blue] = shares(colour);
+        if let Some(Fill { colour, opacity }) = path.fill {
+            let [red, green, blue] = fractions(colour);
             content.set_fill_rgb(red, green, blue);
             if opacity < 1.0 {
                 let index = self
                     .opacities
                     .iter()
-                    .position(|own| *own == opacity)
+                    .position(|known| *known == opacity)
                     .unwrap_or(self.opacities.len());
                 self.opacities.extend((index == self.opacities.len()).then_some(opacity));
                 content.set_parameters(Name(opacity_name(index).as_bytes()));
             }
         }
         if let Some(pen) = path.pen {
-            let [red, green, blue] = shares(pen.colour);
-            content.set_stroke_rgb(red, green, blue).set_line_width(short(pen.width));
+            let [red, green, blue] = fractions(pen.colour);
+            content.set_stroke_rgb(red, green, blue).set_line_width(rounded(pen.width));
             match pen.dashes {
                 [] => content.set_line_cap(LineCapStyle::RoundCap),
-                dashes => content.set_dash_pattern(dashes.iter().copied().map(short), 0.0),
+                dashes => content.set_dash_pattern(dashes.iter().copied().map(rounded), 0.0),
             };
         }
-        for run in &path.runs {
-            let Some((first, rest)) = run.split_first() else { continue };
-            content.move_to(short(first.0), short(first.1));
-            for &(x, y) in if rest.is_empty() { run } else { rest } {
-                content.line_to(short(x), short(y));
+        for subpath in &path.subpaths {
+            let Some((&(x, y), rest)) = subpath.split_first() else { continue };
+            content.move_to(rounded(x), rounded(y));
+            // A single point is drawn as a line to itself, which its round cap turns into a dot.
+            for &(x, y) in if rest.is_empty() { subpath } else { rest } {
+                content.line_to(rounded(x), rounded(y));
             }
             if path.fill.is_some() {
                 content.close_path();
@@ -139,11 +160,11 @@ impl Canvas {
         for run in glyphs(label).chunk_by(|a, b| a.font == b.font) {
             self.content.set_font(FONT_NAMES[run[0].font], 1.0);
             for glyph in run {
-                let (remapper, characters) = &mut self.used[glyph.font];
+                let UsedGlyphs { remapper, characters } = &mut self.used[glyph.font];
                 let code = remapper.remap(glyph.id.0);
                 characters.insert(code, glyph.character);
                 self.content
-                    .set_text_matrix(glyph.matrix.map(short))
+                    .set_text_matrix(glyph.matrix.map(rounded))
                     .show(Str(&code.to_be_bytes()));
             }
         }
@@ -151,16 +172,17 @@ impl Canvas {
     }
 }
 
-/// Writes a font with these glyphs alone, and gives its number.
-fn embed(
+/// Embeds the used glyphs of the built-in font with index `font`, and returns the reference to the
+/// font's object. `next` is the first object number that is still free.
+fn embed_font(
     file: &mut Pdf,
     next: &mut Ref,
     font: usize,
-    remapper: &GlyphRemapper,
-    characters: &BTreeMap<u16, char>,
+    UsedGlyphs { remapper, characters }: &UsedGlyphs,
 ) -> Result<Ref, String> {
-    let (own, is_italic) = (&FONTS[font], font == 1);
-    let subset = subsetter::subset(own.bytes, 0, remapper).map_err(|error| error.to_string())?;
+    let (built_in, is_italic) = (&FONTS[font], font == 1);
+    let subset =
+        subsetter::subset(built_in.bytes, 0, remapper).map_err(|error| error.to_string())?;
     let outlines = ttf_parser::RawFace::parse(&subset, 0)
         .ok()
         .and_then(|face| face.table(ttf_parser::Tag::from_bytes(b"CFF ")))
@@ -171,24 +193,24 @@ fn embed(
         .fold(0_u64, |hash, id| (hash * 65_599 + u64::from(id)) % 26_u64.pow(6));
     let tag: String =
         (0..6).map(|place| char::from(b'A' + (hash / 26_u64.pow(place) % 26) as u8)).collect();
-    let name = format!("{tag}+{}", own.name);
-    let (name, [whole, glyphs, descriptor, data, unicode]) =
+    let name = format!("{tag}+{}", built_in.name);
+    let (name, [font_object, cid_font_object, descriptor, data, unicode]) =
         (Name(name.as_bytes()), [(); 5].map(|()| next.bump()));
 
-    file.type0_font(whole)
+    file.type0_font(font_object)
         .base_font(name)
         .encoding_predefined(Name(b"Identity-H"))
-        .descendant_font(glyphs)
+        .descendant_font(cid_font_object)
         .to_unicode(unicode);
     let widths = remapper.remapped_gids().map(|id| advance(font, GlyphId(id)) as f32);
-    let mut cid = file.cid_font(glyphs);
+    let mut cid = file.cid_font(cid_font_object);
     cid.subtype(CidFontType::Type0)
         .base_font(name)
-        .system_info(IDENTITY)
+        .system_info(IDENTITY_ORDERING)
         .font_descriptor(descriptor);
     cid.widths().consecutive(0, widths);
     cid.finish();
-    let (face, bounds) = (&own.face, own.face.global_bounding_box());
+    let (face, bounds) = (&built_in.face, built_in.face.global_bounding_box());
     let slant = if is_italic { FontFlags::ITALIC } else { FontFlags::empty() };
     file.font_descriptor(descriptor)
         .name(name)
@@ -206,8 +228,8 @@ fn embed(
         .stem_v(80.0)
         .font_file3(data);
     file.stream(data, outlines).pair(Name(b"Subtype"), Name(b"CIDFontType0C"));
-    let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY);
+    let mut map = UnicodeCmap::new(Name(b"Custom"), IDENTITY_ORDERING);
     characters.iter().for_each(|(&code, &character)| map.pair(code, character));
     file.stream(unicode, &map.finish());
-    Ok(whole)
+    Ok(font_object)
 }

@@ -1,38 +1,47 @@
-//! A scene as a PNG, which is the one kind of picture that all word processors show alike.
+//! Draws a figure as a PNG image, the one kind of picture that all word processors show alike.
+//!
+//! The input is a *scene*: a figure that is already laid out as paths and labels, in TeX points
+//! with y growing downwards. The tiny-skia crate paints it, with labels in the fonts that are
+//! compiled into the program. The image goes into the Word report, and into `figures/NAME.png`.
 
 use tiny_skia::{
     Color, FillRule, LineCap, LineJoin, Mask, Paint, PathBuilder, Pixmap, Rect, Stroke, StrokeDash,
     Transform,
 };
 
-use super::lettering::{FONTS, UNITS, glyphs};
-use super::scene::{Colour, Item, Label, POINTS_PER_INCH, Path, Scene};
+use super::lettering::{FONTS, UNITS_PER_EM, glyphs};
+use super::scene::{Colour, Fill, Label, POINTS_PER_INCH, Path, Scene, SceneItem};
 
 const DOTS_PER_INCH: f64 = 400.0;
 
+/// A PNG file, with the size at which it is meant to be printed.
 pub(crate) struct Picture {
     pub(crate) png: Vec<u8>,
-    /// The width and the height, in inches.
-    pub(crate) size: (f64, f64),
+    pub(crate) width_inches: f64,
+    pub(crate) height_inches: f64,
 }
 
-struct Canvas {
+struct PixelCanvas {
     pixels: Pixmap,
+    /// The map from the scene's points to pixels.
     scale: Transform,
 }
 
+/// Paints a scene on a white background.
 pub(crate) fn picture(scene: &Scene) -> Result<Picture, String> {
-    let size = (scene.width / POINTS_PER_INCH, scene.height / POINTS_PER_INCH);
-    let [width, height] = [size.0, size.1].map(|inches| (inches * DOTS_PER_INCH).ceil() as u32);
+    let (width_inches, height_inches) =
+        (scene.width / POINTS_PER_INCH, scene.height / POINTS_PER_INCH);
+    let [width, height] =
+        [width_inches, height_inches].map(|inches| (inches * DOTS_PER_INCH).ceil() as u32);
     let mut pixels = Pixmap::new(width, height).ok_or("the figure is too large for a picture")?;
     pixels.fill(Color::WHITE);
     let scale = (DOTS_PER_INCH / POINTS_PER_INCH) as f32;
-    let mut canvas = Canvas { pixels, scale: Transform::from_scale(scale, scale) };
+    let mut canvas = PixelCanvas { pixels, scale: Transform::from_scale(scale, scale) };
     for item in &scene.items {
         match item {
-            Item::Path(path) => canvas.path(path, None),
-            Item::Text(label) => canvas.label(label),
-            Item::Clipped(frame, paths) => {
+            SceneItem::Path(path) => canvas.path(path, None),
+            SceneItem::Text(label) => canvas.label(label),
+            SceneItem::Clipped(frame, paths) => {
                 let frame = Rect::from_ltrb(
                     frame.left as f32,
                     frame.top as f32,
@@ -50,9 +59,11 @@ pub(crate) fn picture(scene: &Scene) -> Result<Picture, String> {
             }
         }
     }
-    Ok(Picture { png: encode(&canvas.pixels).map_err(|error| error.to_string())?, size })
+    let png = encode(&canvas.pixels).map_err(|error| error.to_string())?;
+    Ok(Picture { png, width_inches, height_inches })
 }
 
+/// The pixels as a PNG file, with their resolution and without their alpha channel.
 fn encode(pixels: &Pixmap) -> Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
@@ -63,7 +74,7 @@ fn encode(pixels: &Pixmap) -> Result<Vec<u8>, png::EncodingError> {
         unit: png::Unit::Meter,
     }));
     encoder.set_color(png::ColorType::Rgb);
-    // This level has one way to compress, whatever the processor.
+    // This level of compression gives the same bytes on every processor.
     encoder.set_compression(png::Compression::Fast);
     let mut opaque = Vec::with_capacity(pixels.data().len() / 4 * 3);
     pixels.data().chunks_exact(4).for_each(|pixel| opaque.extend_from_slice(&pixel[..3]));
@@ -79,21 +90,23 @@ fn paint([red, green, blue]: Colour, opacity: f64) -> Paint<'static> {
     paint
 }
 
-impl Canvas {
+impl PixelCanvas {
+    /// Fills and strokes a path. With a `mask`, only what lies within the mask is painted.
     fn path(&mut self, path: &Path, mask: Option<&Mask>) {
         let mut outline = PathBuilder::new();
-        for run in &path.runs {
-            let Some((first, rest)) = run.split_first() else { continue };
-            outline.move_to(first.0 as f32, first.1 as f32);
+        for subpath in &path.subpaths {
+            let Some((&(first_x, first_y), rest)) = subpath.split_first() else { continue };
+            outline.move_to(first_x as f32, first_y as f32);
             rest.iter().for_each(|&(x, y)| outline.line_to(x as f32, y as f32));
             if rest.is_empty() {
-                outline.line_to(first.0 as f32 + 0.01, first.1 as f32);
+                // A single point is drawn as a tiny line, which its round cap turns into a dot.
+                outline.line_to(first_x as f32 + 0.01, first_y as f32);
             } else if path.fill.is_some() {
                 outline.close();
             }
         }
         let Some(outline) = outline.finish() else { return };
-        if let Some((colour, opacity)) = path.fill {
+        if let Some(Fill { colour, opacity }) = path.fill {
             self.pixels.fill_path(
                 &outline,
                 &paint(colour, opacity),
@@ -116,11 +129,11 @@ impl Canvas {
 
     fn label(&mut self, label: &Label) {
         for glyph in glyphs(label) {
-            let mut outline = Outline(PathBuilder::new());
+            let mut outline = GlyphOutline(PathBuilder::new());
             FONTS[glyph.font].face.outline_glyph(glyph.id, &mut outline);
             let Some(outline) = outline.0.finish() else { continue };
             let ([a, b, c, d, x, y], unit) =
-                (glyph.matrix.map(|entry| entry as f32), UNITS.recip() as f32);
+                (glyph.matrix.map(|entry| entry as f32), UNITS_PER_EM.recip() as f32);
             let place =
                 self.scale.pre_concat(Transform::from_row(a, b, c, d, x, y)).pre_scale(unit, unit);
             self.pixels.fill_path(&outline, &paint([0; 3], 1.0), FillRule::Winding, place, None);
@@ -128,9 +141,10 @@ impl Canvas {
     }
 }
 
-struct Outline(PathBuilder);
+/// Collects the outline of a glyph from the font parser, as a path that tiny-skia can fill.
+struct GlyphOutline(PathBuilder);
 
-impl ttf_parser::OutlineBuilder for Outline {
+impl ttf_parser::OutlineBuilder for GlyphOutline {
     fn move_to(&mut self, x: f32, y: f32) {
         self.0.move_to(x, y);
     }

@@ -1,12 +1,17 @@
-//! A scene as SVG, with nothing in it that an `<img>` or GitHub would refuse.
+//! Writes a figure as SVG, for the HTML and Markdown reports.
+//!
+//! The input is a *scene*: a figure that is already laid out as paths and labels, in points with y
+//! growing downwards. The SVG has no scripts, style sheets or external files, which an `<img>` or
+//! GitHub would refuse. Labels remain text, in the reader's fonts.
 
-use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
-use crate::document::markup::{Level, Rich};
+use super::scene::{Anchor, Colour, Fill, Label, Path, SCRIPT_SCALE, Scene, SceneItem, length};
+use crate::document::markup::{Rich, ScriptLevel};
 use crate::report::formats::html::escape;
 
-/// The pixels to a point at which the figure is shown, where nothing else sets its size.
+/// The number of screen pixels to a point, where nothing else sets the size of the figure.
 const ZOOM: f64 = 1.6;
 
+/// The `svg` element for a scene. `title` is what a screen reader says for it.
 pub(crate) fn svg(scene: &Scene, title: &Rich) -> String {
     let Scene { width, height, items } = scene;
     let mut svg = format!(
@@ -20,10 +25,10 @@ pub(crate) fn svg(scene: &Scene, title: &Rich) -> String {
     );
     for item in items {
         match item {
-            Item::Path(own) => svg += &path(own),
-            Item::Text(label) => svg += &text(label),
+            SceneItem::Path(drawn) => svg += &path(drawn),
+            SceneItem::Text(label) => svg += &text(label),
             // A nested viewport clips, and needs no id that another figure on the page might have.
-            Item::Clipped(frame, paths) => {
+            SceneItem::Clipped(frame, paths) => {
                 let [x, y, width, height] =
                     [frame.left, frame.top, frame.width(), frame.bottom - frame.top].map(length);
                 svg += &format!(
@@ -43,7 +48,7 @@ fn colour([red, green, blue]: Colour) -> String {
 
 fn path(path: &Path) -> String {
     let mut svg = match path.fill {
-        Some((fill, opacity)) => {
+        Some(Fill { colour: fill, opacity }) => {
             format!("<path fill=\"{}\" fill-opacity=\"{opacity}\"", colour(fill))
         }
         None => "<path fill=\"none\"".to_owned(),
@@ -58,17 +63,18 @@ fn path(path: &Path) -> String {
         };
     }
     svg += " d=\"";
-    for run in &path.runs {
-        for (index, &(x, y)) in run.iter().enumerate() {
+    for subpath in &path.subpaths {
+        for (index, &(x, y)) in subpath.iter().enumerate() {
             svg += &format!("{}{},{}", if index == 0 { 'M' } else { ' ' }, length(x), length(y));
         }
-        if path.fill.is_some() || run.len() == 1 {
+        if path.fill.is_some() || subpath.len() == 1 {
             svg.push('z');
         }
     }
     svg + "\"/>\n"
 }
 
+/// The `text` element for a label, with a `tspan` for each italic, raised or lowered stretch.
 fn text(label: &Label) -> String {
     let (x, y) = (length(label.at.0), length(label.at.1));
     let anchor = match label.anchor {
@@ -82,13 +88,15 @@ fn text(label: &Label) -> String {
         "<text x=\"{x}\" y=\"{y}\" font-size=\"{}\" text-anchor=\"{anchor}\"{turn}>",
         label.size
     );
-    let mut lowered = 0.0;
+    // SVG's `dy` is relative to the characters before, so the distance below the baseline is
+    // tracked.
+    let mut previous_drop = 0.0;
     for run in label.text.runs() {
         let drop = -label.size * run.level.rise();
         let attributes = [
-            (drop != lowered).then(|| format!(" dy=\"{}\"", length(drop - lowered))),
-            (run.level != Level::Base)
-                .then(|| format!(" font-size=\"{}\"", length(0.72 * label.size))),
+            (drop != previous_drop).then(|| format!(" dy=\"{}\"", length(drop - previous_drop))),
+            (run.level != ScriptLevel::Base)
+                .then(|| format!(" font-size=\"{}\"", length(SCRIPT_SCALE * label.size))),
             run.italic.then(|| " font-style=\"italic\"".to_owned()),
         ];
         let (attributes, text): (String, _) =
@@ -98,19 +106,20 @@ fn text(label: &Label) -> String {
         } else {
             format!("<tspan{attributes}>{text}</tspan>")
         };
-        lowered = drop;
+        previous_drop = drop;
     }
     svg + "</text>\n"
 }
 
-/// The text escaped, with the accents of math as glyphs of their own. Text fonts set a combining
-/// hat at the height of an x, where the stem of a d hides it.
+/// Escapes the text, and writes an accent over a tall letter as a separate, raised glyph. Text
+/// fonts set a combining hat at the height of an x, where the stem of a d would hide it.
 fn with_accents(text: &str, size: f64) -> String {
+    // Each combining mark, with the glyph that shows the same accent by itself.
     const ACCENTS: [(char, char); 3] = [('\u{302}', 'ˆ'), ('\u{303}', '˜'), ('\u{304}', '¯')];
     let (mut svg, mut previous) = (String::new(), ' ');
     for c in escape(text).chars() {
         let is_tall = previous.is_uppercase() || "bdfhkltβδθλφψ".contains(previous);
-        match ACCENTS.iter().find(|accent| accent.0 == c && is_tall) {
+        match ACCENTS.iter().find(|&&(combining, _)| combining == c && is_tall) {
             Some((_, glyph)) => {
                 let (back, rise) = (length(0.4 * size), length(0.24 * size));
                 // The second character has no width, and brings the line down again.

@@ -1,10 +1,14 @@
-//! A scene as a TikZ picture, whose labels are set in the document's own type.
+//! Writes a figure as a TikZ picture for LaTeX, whose labels are then set in the document's fonts.
+//!
+//! The input is a *scene*: a figure that is already laid out as paths and labels, in TeX points
+//! with y growing downwards. The result goes into the template `figure.tex`.
 
-use super::scene::{Anchor, Colour, Item, Label, Path, Scene, length};
+use super::scene::{Anchor, Colour, Fill, Label, Path, Scene, SceneItem, length};
 use super::typeface::Typeface;
 use crate::document::Point;
 use crate::report::formats::latex::inline;
 
+/// The `tikzpicture` environment for a scene.
 pub(crate) fn tikz(scene: &Scene) -> String {
     let mut tex = format!(
         "\\begin{{tikzpicture}}[x=1pt, y=-1pt, line join=round, inner sep=0pt, outer sep=0pt]\n\
@@ -13,9 +17,9 @@ pub(crate) fn tikz(scene: &Scene) -> String {
     );
     for item in &scene.items {
         match item {
-            Item::Path(own) => tex += &path(own),
-            Item::Text(label) => tex += &node(label),
-            Item::Clipped(frame, paths) => {
+            SceneItem::Path(drawn) => tex += &path(drawn),
+            SceneItem::Text(label) => tex += &node(label),
+            SceneItem::Clipped(frame, paths) => {
                 let (from, to) =
                     (point((frame.left, frame.top)), point((frame.right, frame.bottom)));
                 tex += &format!("\\begin{{scope}}\n\\clip {from} rectangle {to};\n");
@@ -35,10 +39,11 @@ fn colour([red, green, blue]: Colour) -> String {
     format!("{{rgb,255:red,{red};green,{green};blue,{blue}}}")
 }
 
+/// The `\path` command for a path.
 fn path(path: &Path) -> String {
-    const PER_LINE: usize = 6;
+    const VERTICES_PER_LINE: usize = 6;
     let mut options = Vec::new();
-    if let Some((fill, opacity)) = path.fill {
+    if let Some(Fill { colour: fill, opacity }) = path.fill {
         options.push(format!("fill={}", colour(fill)));
         options.extend((opacity < 1.0).then(|| format!("fill opacity={opacity}")));
     }
@@ -54,10 +59,11 @@ fn path(path: &Path) -> String {
     }
     let mut tex = format!("\\path[{}]", options.join(", "));
     let mut count = 0;
-    for run in &path.runs {
-        let twice = run.first().filter(|_| run.len() == 1);
-        for (index, &own) in run.iter().chain(twice).enumerate() {
-            tex += if count % PER_LINE == 0 {
+    for subpath in &path.subpaths {
+        // A single point is drawn as a line to itself, which its round cap turns into a dot.
+        let repeated_vertex = subpath.first().filter(|_| subpath.len() == 1);
+        for (index, &vertex) in subpath.iter().chain(repeated_vertex).enumerate() {
+            tex += if count % VERTICES_PER_LINE == 0 {
                 "\n  "
             } else if index == 0 {
                 " "
@@ -65,7 +71,7 @@ fn path(path: &Path) -> String {
                 ""
             };
             tex += if index == 0 { "" } else { "--" };
-            tex += &point(own);
+            tex += &point(vertex);
             count += 1;
         }
         tex += if path.fill.is_some() { "--cycle" } else { "" };
@@ -73,8 +79,9 @@ fn path(path: &Path) -> String {
     tex + ";\n"
 }
 
-/// The text of a label. If it comes near to filling its room, TeX measures it, and shrinks it if it
-/// must: only TeX knows the manuscript's fonts, and which characters it prints as code points.
+/// The LaTeX for a label's text. If the label comes near to filling its room, TeX is told to
+/// measure it and to shrink it if necessary. Only TeX knows the manuscript's fonts, and which
+/// characters it prints as code points.
 fn fitted(label: &Label) -> String {
     let text = inline(&label.text);
     if 1.4 * label.width(Typeface::Tex) < label.room {
@@ -86,6 +93,7 @@ fn fitted(label: &Label) -> String {
     )
 }
 
+/// The `\node` command that places a label.
 fn node(label: &Label) -> String {
     let anchor = match label.anchor {
         Anchor::Start => "base west",

@@ -1,12 +1,16 @@
-//! Measures labels in the type in which each format prints them.
+//! Measures the labels of a figure in the fonts in which each output format prints them.
+//!
+//! The layout of a figure needs these widths to leave room for labels and to shorten those that are
+//! too long. They are exact for the fonts that are compiled into the program, and estimates
+//! otherwise. Widths are in *ems*, which are multiples of the font size.
 
 use unicode_width::UnicodeWidthChar;
 
 use super::lettering;
 use crate::document::Rich;
-use crate::document::markup::{Level, tex, text_width};
+use crate::document::markup::{ScriptLevel, tex, text_width};
 
-/// The type that a scene is laid out for.
+/// The fonts for which a figure is laid out.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Typeface {
     /// The fonts that are built in, for PDF and PNG. Their widths are known exactly.
@@ -32,7 +36,8 @@ impl Typeface {
 
     /// The text, with an ellipsis in place of its middle if it is wider than this many ems.
     pub(super) fn shortened(self, text: Rich, room: f64) -> Rich {
-        // Only pdflatex prints code points, so no character is cut on their account.
+        // pdflatex prints a character that it lacks as a long code point, but the other TeX engines
+        // do not. So the text is cut by the widths that a browser would give it.
         let face = if self == Self::Tex { Self::Browser } else { self };
         if face.width(&text) <= room + 0.01 {
             return text;
@@ -55,16 +60,17 @@ impl Typeface {
     }
 }
 
-/// The width of the text in ems, from that of each character.
+/// The width of the text in ems, as the sum of `width_of` over its characters. Subscripts and
+/// superscripts count for less.
 fn estimate(text: &Rich, width_of: fn(char) -> f64) -> f64 {
     let runs = text.runs().into_iter().map(|run| {
-        let scale = if run.level == Level::Base { 1.0 } else { 0.8 };
+        let scale = if run.level == ScriptLevel::Base { 1.0 } else { 0.8 };
         scale * run.text.chars().map(width_of).sum::<f64>()
     });
     runs.sum()
 }
 
-/// Roughly the width in ems of a character in a book face.
+/// An estimate of a character's width in ems, in a serif font such as Latin Modern.
 fn book_width(c: char) -> f64 {
     /// Latin Modern is this much wider than the built-in fonts, which are like Times.
     const WIDER: f64 = 1.1;

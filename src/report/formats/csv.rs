@@ -1,4 +1,8 @@
-//! A table, or series, as CSV: one line of heads, and numbers unrounded.
+//! Writes CSV files: the tables of results, and the series that a script exports.
+//!
+//! A file has one line of headings, and its numbers are not rounded for display. Text is escaped so
+//! that a spreadsheet does not run it as a formula. Exported series must come back unchanged when a
+//! script reads the file with the language's `load` function.
 
 use std::sync::Arc;
 
@@ -7,14 +11,18 @@ use serde_json::Value as Json;
 use crate::data::{Date, EXPORT_MARK, Frequency, Series, escape_formulas, loads_back};
 use crate::document::Table;
 
+/// A table of results as CSV.
 pub(crate) fn table(table: &Table) -> Result<String, String> {
     let (heads, rows) = table.flat();
     let bytes = write(&heads, &mut rows.iter().map(|row| row.iter().map(field).collect()))?;
     Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
-/// The series, which have one frequency, on all their dates. The file is a plain table if `load` reads
-/// that back unchanged, and is otherwise marked so that `load` takes it as it is written.
+/// Series of one frequency as CSV, with a heading for each and a line for every date that any has.
+///
+/// The file is a plain table if `load` would read that back unchanged. Otherwise it gets a last,
+/// empty column headed by [`EXPORT_MARK`], which tells `load` to take it as written and guess
+/// nothing.
 pub(crate) fn series(columns: &[(String, &Series)]) -> Result<String, String> {
     let dates = all_dates(columns);
     let plain = Arc::new(series_table(columns, &dates, false)?);
@@ -37,12 +45,15 @@ fn all_dates(columns: &[(String, &Series)]) -> Vec<Date> {
     dates
 }
 
+/// The CSV of the series at these dates. With `is_marked`, it has the column of [`EXPORT_MARK`],
+/// and a missing value is `NA`, to tell it from a date that the series does not have.
 fn series_table(
     columns: &[(String, &Series)],
     dates: &[Date],
     is_marked: bool,
 ) -> Result<Vec<u8>, String> {
     let is_zoned = columns.iter().all(|(_, series)| series.utc_offset(0).is_some());
+    // For each series, the index of its first observation that is not yet written.
     let mut next = vec![0; columns.len()];
     let line = |&date: &Date| {
         let cells = columns.iter().zip(&mut next).map(|((_, series), index)| {
@@ -64,6 +75,7 @@ fn series_table(
     write(&heads, &mut dates.iter().map(line))
 }
 
+/// Writes the headings and the lines as CSV. The cells of the lines are already escaped.
 fn write(
     heads: &[String],
     lines: &mut dyn Iterator<Item = Vec<String>>,
@@ -79,14 +91,17 @@ fn write(
     writer.into_inner().map_err(|error| error.to_string())
 }
 
-/// A spreadsheet that does not split at commas has the whole line in one cell, where the sign of a first
-/// number would start a formula. That matters if later text could call a function or another program. A
-/// space before the number prevents it, and programs still read the number.
+/// Whether a spreadsheet could run the whole line as a harmful formula.
+///
+/// A spreadsheet that does not split at commas has the line in one cell, where the sign of a first
+/// number would start a formula. That matters if later text could call a function or another
+/// program. A space before the number prevents it, and programs still read the number.
 fn is_formula_as_a_whole(line: &[String]) -> bool {
     line.first().is_some_and(|cell| cell.starts_with(['-', '+']))
         && line.iter().any(|cell| cell.contains(['(', '|', '!']))
 }
 
+/// The text of one cell.
 fn field(value: &Json) -> String {
     match value {
         Json::Null => String::new(),

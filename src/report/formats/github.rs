@@ -1,24 +1,31 @@
-//! Text as CommonMark with GitHub's extensions, escaped no more than it must be to read well unrendered.
+//! Writes a line of formatted text as GitHub's Markdown, for `report.md` and the `.md` tables.
+//!
+//! The input is a list of tokens (text, numbers, formulas, and the starts and ends of emphasis and
+//! links), which `markdown.rs` passes here. Text may come from data, so nothing in it may act as
+//! markup. Yet it is escaped no more than necessary, so that the file also reads well unrendered.
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
-use super::spans::Lines;
+use super::spans::LineMode;
 use crate::document::markup::{Span, Token};
 
-/// An empty comment, which parts two characters and prints nothing.
-const GAP: &str = "<!-- -->";
+/// An empty HTML comment, which separates two characters and prints nothing.
+const SEPARATOR: &str = "<!-- -->";
 
-/// Appends the characters, escaped where Markdown would read something into them.
+/// Appends text, with a backslash wherever Markdown would read a character as markup. That depends
+/// on what `out` already ends with. Square brackets are escaped only with `escapes_brackets`.
 pub(super) fn push_escaped(out: &mut String, text: &str, escapes_brackets: bool) {
     for (at, c) in text.char_indices() {
         let is_special = match c {
             '\\' | '`' | '*' | '_' | '|' | '$' | '~' | '#' | '&' => true,
             '[' | ']' => escapes_brackets,
             '(' | ':' if out.ends_with(']') => true,
-            // Within a bare address, a backslash would be printed.
+            // These two arms keep a bare address from becoming a link, within which backslashes
+            // would be printed.
             ':' if text[at..].starts_with("://") => true,
             '.' if out.ends_with("www") => true,
             ':' => is_line_start(out) || ends_emoji_name(out),
             '-' | '+' | '=' | '>' => is_line_start(out),
+            // After digits at the start of a line, these would begin a numbered list.
             '.' | ')' => {
                 !is_line_start(out)
                     && is_line_start(out.trim_end_matches(|c: char| c.is_ascii_digit()))
@@ -27,7 +34,7 @@ pub(super) fn push_escaped(out: &mut String, text: &str, escapes_brackets: bool)
             _ => false,
         };
         if c.is_ascii_digit() && ends_formula(out) {
-            out.push_str(GAP);
+            out.push_str(SEPARATOR);
         }
         match c {
             '<' => out.push_str("&lt;"),
@@ -45,6 +52,7 @@ fn ends_emoji_name(text: &str) -> bool {
     before.ends_with(':') && !name.is_empty() && !is_minutes
 }
 
+/// A formatted number such as `-1.5e-7`, with a true minus sign and a raised exponent.
 pub(super) fn number(number: &str) -> String {
     let number = number.replace('-', "−").replace('<', "&lt;");
     match number.split_once('e') {
@@ -76,8 +84,9 @@ fn brackets_are_intervals(tokens: &[Token]) -> bool {
         })
 }
 
-/// Appends tidied tokens to `out`.
-pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
+/// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
+/// emphasis and links that Markdown can mark.
+pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
     let has_other_brackets = !brackets_are_intervals(tokens);
     let (mut in_link, mut emphasis_starts) = (false, Vec::new());
     for (index, token) in tokens.iter().enumerate() {
@@ -85,7 +94,7 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
         match token {
             Token::Text(text) => push_escaped(out, text, escapes_brackets),
             Token::Number(digits) => {
-                *out += &[if ends_formula(out) { GAP } else { "" }, &number(digits)].concat();
+                *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
             Token::Stars(count) => *out += &r"\*".repeat(*count),
             // Backticks and bars cannot be escaped inside a code span.
@@ -96,7 +105,7 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
             }
             Token::Code(code) => *out += &format!("`{code}`"),
             Token::Math(math) => match &math.markdown {
-                Some(tex) => push_formula(out, tex, math.display, lines, GAP),
+                Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain(), escapes_brackets),
             },
             Token::Newline => out.push('\n'),
@@ -124,10 +133,10 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
     }
 }
 
-/// Marks what `out` holds from `start` on as italic or bold.
+/// Marks what `out` holds from `start` on as italic or bold. `next` is the token after it.
 ///
 /// Whether asterisks open and close emphasis depends on the characters on both their sides. Where
-/// they might not, tags take their place.
+/// they might not, HTML tags take their place.
 fn emphasise(out: &mut String, start: usize, span: &Span, next: Option<&Token>) {
     let inside = out.split_off(start);
     let before = out.chars().next_back();
@@ -136,14 +145,14 @@ fn emphasise(out: &mut String, start: usize, span: &Span, next: Option<&Token>) 
         Some(Token::Text(text)) => text.chars().next(),
         Some(_) => Some('*'),
     };
-    let is_clear = |outer: Option<char>, inner: Option<char>| match outer {
+    let asterisks_work = |outer: Option<char>, inner: Option<char>| match outer {
         _ if inner == Some('*') => false,
         None | Some(' ' | '\n' | '|') => true,
         Some(outer) => ".,:;!?()".contains(outer) && inner.is_some_and(char::is_alphanumeric),
     };
     let (asterisks, tag) = if *span == Span::Bold { ("**", "strong") } else { ("*", "em") };
-    *out += &if is_clear(before, inside.chars().next())
-        && is_clear(after, inside.chars().next_back())
+    *out += &if asterisks_work(before, inside.chars().next())
+        && asterisks_work(after, inside.chars().next_back())
     {
         format!("{asterisks}{inside}{asterisks}")
     } else {

@@ -1,20 +1,26 @@
-//! Text and tables as HTML.
+//! Writes formatted text and tables as HTML, for `report.html`.
+//!
+//! Text becomes finished HTML. A table becomes the variables of the template `table.html`, with its
+//! cells already escaped. A *stub* is a label at the left of a row, and a *head* is a column
+//! heading. A table that is too wide is cut into *blocks* of columns, which stand one above
+//! another. Widths are estimates in *ems*, which are multiples of the font size.
 
 use std::ops::Range;
 
 use serde_json::{Value as Json, json};
 
-use crate::document::markup::{Block, Rich, Span, Token, text_width};
-use crate::report::sheet::{Entry, Line, Sheet};
+use crate::document::markup::{ProseBlock, Rich, Span, Token, text_width};
+use crate::report::styled_table::{BodyLine, ColumnHead, StyledTable, TableEntry};
 
 /// A table wider than this, in ems, is cut into blocks.
 const WIDEST_TABLE: f64 = 62.0;
 
-/// The characters as the content or an attribute of an HTML or SVG element.
+/// Escapes text for the content or an attribute of an HTML or XML element.
 pub(crate) fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+/// A formatted number such as `-1.5e-7`, with a true minus sign and a raised exponent.
 fn number(number: &str) -> String {
     let number = escape(&number.replace('-', "−"));
     match number.split_once('e') {
@@ -23,6 +29,7 @@ fn number(number: &str) -> String {
     }
 }
 
+/// A line of formatted text as HTML.
 pub(crate) fn inline(text: &Rich) -> String {
     let tag = |span: &Span| match span {
         Span::Italic => "em",
@@ -45,17 +52,19 @@ pub(crate) fn inline(text: &Rich) -> String {
     text.tokens().iter().map(token).collect()
 }
 
-pub(crate) fn blocks(blocks: &[Block]) -> String {
+/// Paragraphs, headings, lists and other blocks as HTML.
+pub(crate) fn blocks(blocks: &[ProseBlock]) -> String {
     blocks.iter().map(block).collect::<Vec<_>>().join("\n")
 }
 
-fn block(block: &Block) -> String {
+fn block(block: &ProseBlock) -> String {
     match block {
-        Block::Paragraph(text) => format!("<p>{}</p>", inline(text)),
-        Block::Heading(level, text) => {
+        ProseBlock::Paragraph(text) => format!("<p>{}</p>", inline(text)),
+        // The report's title is the only `h1`, so headings move down one level.
+        ProseBlock::Heading(level, text) => {
             format!("<h{0}>{1}</h{0}>", level.min(&5) + 1, inline(text))
         }
-        Block::List(first, items) => {
+        ProseBlock::List(first, items) => {
             let items: String =
                 items.iter().map(|item| format!("<li>{}</li>\n", blocks(item))).collect();
             match first {
@@ -63,17 +72,18 @@ fn block(block: &Block) -> String {
                 None => format!("<ul>\n{items}</ul>"),
             }
         }
-        Block::Quote(quote) => format!("<blockquote>\n{}\n</blockquote>", blocks(quote)),
-        Block::Code(lines) => format!("<pre><code>{}</code></pre>", escape(&lines.join("\n"))),
-        Block::Rule => "<hr>".to_owned(),
+        ProseBlock::Quote(quote) => format!("<blockquote>\n{}\n</blockquote>", blocks(quote)),
+        ProseBlock::Code(lines) => format!("<pre><code>{}</code></pre>", escape(&lines.join("\n"))),
+        ProseBlock::Rule => "<hr>".to_owned(),
     }
 }
 
-/// The table's variables that only HTML has.
-pub(crate) fn variables(sheet: &Sheet) -> Json {
-    let extents: Vec<(f64, f64)> = (0..sheet.heads.len())
+/// The variables that only the HTML template of a table has.
+pub(crate) fn variables(table: &StyledTable) -> Json {
+    let number_widths: Vec<(f64, f64)> = (0..table.heads.len())
         .map(|column| {
-            let extent = sheet.extent(column, |number| {
+            // Bold digits are 16% wider, and a star takes 0.42 ems.
+            let extent = table.number_widths(column, |number| {
                 let bold = if number.bold { 1.16 } else { 1.0 };
                 let after = text_width(&number.after) * bold + 0.42 * number.stars as f64;
                 (text_width(&number.before.replace('-', "−")) * bold, after + number.tail.width())
@@ -86,56 +96,66 @@ pub(crate) fn variables(sheet: &Sheet) -> Json {
         |texts: &mut dyn Iterator<Item = &Rich>| texts.map(Rich::width).fold(0.0, f64::max);
     let width = |(column, (before, after)): (usize, &(f64, f64))| {
         let mut texts =
-            sheet.entries(column).filter_map(Entry::text).chain(sheet.heads[column].last());
+            table.entries(column).filter_map(TableEntry::text).chain(table.heads[column].last());
         widest(&mut texts).min(8.0).max(before + after) + 1.2
     };
-    let widths: Vec<f64> = extents.iter().enumerate().map(width).collect();
-    let stubs: f64 = (0..sheet.stub_heads.len())
-        .map(|stub| widest(&mut sheet.rows.iter().map(|row| &row.stubs[stub])).min(12.0) + 1.0)
+    let widths: Vec<f64> = number_widths.iter().enumerate().map(width).collect();
+    let stubs: f64 = (0..table.stub_heads.len())
+        .map(|stub| widest(&mut table.rows.iter().map(|row| &row.stubs[stub])).min(12.0) + 1.0)
         .sum();
     let blocks =
-        sheet.blocks(|columns| stubs + widths[columns.clone()].iter().sum::<f64>() <= WIDEST_TABLE);
-    let blocks: Vec<Json> = blocks.iter().map(|columns| part(sheet, columns, &extents)).collect();
+        table.blocks(|columns| stubs + widths[columns.clone()].iter().sum::<f64>() <= WIDEST_TABLE);
+    let blocks: Vec<Json> =
+        blocks.iter().map(|columns| block_variables(table, columns, &number_widths)).collect();
     json!({ "blocks": blocks })
 }
 
-fn part(sheet: &Sheet, columns: &Range<usize>, extents: &[(f64, f64)]) -> Json {
-    let header = sheet.header(columns);
-    let head = |(level, heads): (usize, &Vec<(Range<usize>, &Rich)>)| {
+/// The variables for one block of columns. `number_widths` has, for each column of the table, the
+/// width of its numbers before the decimal point and from it on.
+fn block_variables(
+    table: &StyledTable,
+    columns: &Range<usize>,
+    number_widths: &[(f64, f64)],
+) -> Json {
+    let header = table.header(columns);
+    let head = |(level, heads): (usize, &Vec<ColumnHead<'_>>)| {
         let stub = |head| if level + 1 == header.len() { inline(head) } else { String::new() };
-        let cells =
-            heads.iter().map(|(under, head)| json!({ "text": inline(head), "span": under.len() }));
+        let cells = heads
+            .iter()
+            .map(|head| json!({ "text": inline(head.text), "span": head.columns.len() }));
         json!({
-            "stubs": sheet.stub_heads.iter().map(stub).collect::<Vec<_>>(),
+            "stubs": table.stub_heads.iter().map(stub).collect::<Vec<_>>(),
             "cells": cells.collect::<Vec<_>>(),
         })
     };
-    let row = |line: Line<'_>| {
+    let row = |line: BodyLine<'_>| {
         let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
+        // A cell that another covers keeps the span 0.
         let mut spans = vec![0; columns.len()];
-        line.spanned().for_each(|(place, span, _)| spans[place] = span);
+        line.spanned().for_each(|spanned| spans[spanned.start] = spanned.span);
         json!({
             "panel": line.panel.map(inline),
             "gap": line.gap,
             "rule": line.rule,
             "stubs": stubs.collect::<Vec<_>>(),
             "spans": spans,
-            "cells": line.entries.iter().zip(&extents[columns.clone()]).map(cell).collect::<Vec<_>>(),
+            "cells": line.entries.iter().zip(&number_widths[columns.clone()]).map(cell).collect::<Vec<_>>(),
         })
     };
     json!({
-        "column_count": sheet.stub_heads.len() + columns.len(),
+        "column_count": table.stub_heads.len() + columns.len(),
         "head": header.iter().enumerate().map(head).collect::<Vec<_>>(),
-        "rows": sheet.lines(&(0..sheet.rows.len()), columns).into_iter().map(row).collect::<Vec<_>>(),
+        "rows": table.lines(&(0..table.rows.len()), columns).into_iter().map(row).collect::<Vec<_>>(),
     })
 }
 
-/// A number is two boxes, as wide as all the others in its column, that meet at the decimal point.
-fn cell((entry, (before, after)): (&Entry, &(f64, f64))) -> String {
+/// The contents of one cell. A number is written as two boxes that meet at the decimal point. They
+/// have the widths `before` and `after` throughout a column, so that its numbers line up.
+fn cell((entry, (before, after)): (&TableEntry, &(f64, f64))) -> String {
     let aligned = match entry {
-        Entry::Blank => return String::new(),
-        Entry::Text(text) => return inline(&text.with_whole_intervals()),
-        Entry::Number(aligned) => aligned,
+        TableEntry::Blank => return String::new(),
+        TableEntry::Text(text) => return inline(&text.with_whole_intervals()),
+        TableEntry::Number(aligned) => aligned,
     };
     let part = |digits: &str| {
         if aligned.bold { format!("<b>{}</b>", number(digits)) } else { number(digits) }

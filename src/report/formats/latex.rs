@@ -1,8 +1,13 @@
-//! Text as LaTeX.
+//! Writes formatted text as LaTeX: single lines, such as captions and labels, and the paragraphs,
+//! headings and lists of a report.
+//!
+//! The results are placed into the LaTeX templates, and into the labels of TikZ figures. Every
+//! character is escaped, so text from data cannot run a command.
 
 use crate::document::markup::tex::{escape, math_number};
-use crate::document::markup::{Block, Rich, Span, Token};
+use crate::document::markup::{ProseBlock, Rich, Span, Token};
 
+/// A line of formatted text as LaTeX.
 pub(crate) fn inline(text: &Rich) -> String {
     let mut tex = String::new();
     for token in text.tokens() {
@@ -33,20 +38,21 @@ pub(crate) fn inline(text: &Rich) -> String {
     tex
 }
 
-pub(crate) fn blocks(blocks: &[Block]) -> String {
+/// Paragraphs, headings, lists and other blocks as LaTeX.
+pub(crate) fn blocks(blocks: &[ProseBlock]) -> String {
     blocks.iter().map(block).collect::<Vec<_>>().join("\n\n")
 }
 
-fn block(block: &Block) -> String {
+fn block(block: &ProseBlock) -> String {
     match block {
-        Block::Paragraph(text) => inline(text),
-        Block::Heading(level, text) => {
+        ProseBlock::Paragraph(text) => inline(text),
+        ProseBlock::Heading(level, text) => {
             let command =
                 ["section", "subsection", "subsubsection", "paragraph"][level.min(&4) - 1];
             format!("\\{command}{{{}}}", inline(text))
         }
-        Block::List(first, items) => {
-            let item = |(index, item): (u64, &Vec<Block>)| match first {
+        ProseBlock::List(first, items) => {
+            let item = |(index, item): (u64, &Vec<ProseBlock>)| match first {
                 None | Some(1) => format!("\\item {}\n", blocks(item)),
                 Some(first) => format!("\\item[{}.] {}\n", first + index, blocks(item)),
             };
@@ -54,13 +60,13 @@ fn block(block: &Block) -> String {
             let items: String = (0..).zip(items).map(item).collect();
             format!("\\begin{{{list}}}\n{items}\\end{{{list}}}")
         }
-        Block::Quote(quote) => format!("\\begin{{quote}}\n{}\n\\end{{quote}}", blocks(quote)),
-        Block::Code(lines) => {
+        ProseBlock::Quote(quote) => format!("\\begin{{quote}}\n{}\n\\end{{quote}}", blocks(quote)),
+        ProseBlock::Code(lines) => {
             let line =
                 |line: &String| format!("\\mbox{{}}{}\\par\n", escape(line).replace(' ', r"\ "));
             let lines: String = lines.iter().map(line).collect();
             format!("\\begin{{flushleft}}\\small\\ttfamily\\parskip=0pt\n{lines}\\end{{flushleft}}")
         }
-        Block::Rule => r"\noindent\rule{\linewidth}{0.4pt}".to_owned(),
+        ProseBlock::Rule => r"\noindent\rule{\linewidth}{0.4pt}".to_owned(),
     }
 }

@@ -1,8 +1,12 @@
-//! Fits a table to the page, and gives the LaTeX template its parts.
+//! Fits a table to a LaTeX page, and prepares the variables of the template `table.tex`.
 //!
-//! A table that is too wide first loses the air between its columns and wraps its long heads, then
-//! takes smaller type, and at last is cut into blocks that stand one above another. One that is too
-//! long continues on further pages. Widths are estimates, so the template shrinks what still sticks out.
+//! A table that is too wide is first set *tight*: with less space between its columns, and with
+//! long headings wrapped. Next it takes a smaller font, and at last it is cut into *blocks* of
+//! columns that stand one above another. A table that is too long continues on further pages. The
+//! widths here are estimates, so the template shrinks whatever still sticks out.
+//!
+//! A *stub* is a label at the left of a row, and a *head* is a column heading. Widths are in *ems*
+//! (multiples of the font size) unless they are said to be in centimetres.
 
 use std::ops::Range;
 
@@ -12,116 +16,144 @@ use super::latex::inline;
 use crate::document::Float;
 use crate::document::markup::tex::math_number;
 use crate::document::markup::{Rich, text_width};
-use crate::report::page::Page;
-use crate::report::sheet::{Aligned, Entry, Line, Sheet};
+use crate::report::page::PageArea;
+use crate::report::styled_table::{
+    AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
+};
 
 /// The lines of a page, caption and notes included.
 const PAGE_LINES: usize = 52;
-/// The lines in a centimetre, for a page that is turned.
+/// The lines in a centimetre, for a table in landscape.
 const LINES_PER_CM: f64 = 2.2;
-/// Text wider than this, in ems, or than half the room, wraps in its column.
+/// The widest that the text of a cell may be before it wraps. In a table that does not fit, the
+/// limit is half the available width if that is less.
 const WIDEST_TEXT: f64 = 22.0;
-/// The ems in a centimetre of `\small` and of `\footnotesize` type, in an 11-point document.
-const SMALL_EMS: f64 = 2.845;
-const FOOTNOTE_EMS: f64 = 3.07;
-/// How much wider than the text a table may be, and be shrunk rather than cut.
+/// The ems in a centimetre of `\small` type, in an 11-point document.
+const SMALL_EMS_PER_CM: f64 = 2.845;
+/// The ems in a centimetre of `\footnotesize` type, in an 11-point document.
+const FOOTNOTE_EMS_PER_CM: f64 = 3.07;
+/// A table up to this many times the available width is shrunk, and not cut into blocks.
 const SHRINKABLE: f64 = 1.12;
-/// The share of the text's width that a table with long notes is spread to, and the least in ems.
-const NOTED_WIDTH: (f64, f64) = (0.52, 22.0);
+/// The share of the available width to which a narrow table with long notes is spread.
+const NOTES_SHARE: f64 = 0.52;
+/// The least width to which such a table is spread, if there is room.
+const NOTES_LEAST_WIDTH: f64 = 22.0;
 
-/// Whether the table can stand whole in so many centimetres.
-pub(crate) fn fits(sheet: &Sheet, width: f64) -> bool {
-    Measure::new(sheet, true, WIDEST_TEXT).width(&(0..sheet.heads.len())) <= width * FOOTNOTE_EMS
+/// Whether the table fits uncut into `width` centimetres, when set tight and in the smaller font.
+pub(crate) fn fits(table: &StyledTable, width: f64) -> bool {
+    LatexLayout::new(table, true, WIDEST_TEXT).width(&(0..table.heads.len()))
+        <= width * FOOTNOTE_EMS_PER_CM
 }
 
-/// The table's variables that only LaTeX has. `text_width` is in centimetres.
-pub(crate) fn variables(sheet: &Sheet, page: Page, text_width: f64) -> Json {
-    let (small, footnote) = (page.width * SMALL_EMS, page.width * FOOTNOTE_EMS);
-    let widest_text =
-        if fits(sheet, page.width) { WIDEST_TEXT } else { WIDEST_TEXT.min((small / 2.0).floor()) };
-    let [loose, tight] = [false, true].map(|tight| Measure::new(sheet, tight, widest_text));
-    let blocks = sheet.blocks(|columns| tight.width(columns) <= footnote * SHRINKABLE);
-    let noted = (NOTED_WIDTH.0 * small).max(NOTED_WIDTH.1.min(0.95 * small));
-    let mut measure =
-        if blocks.iter().all(|columns| loose.width(columns) <= small) { loose } else { tight };
-    let widest = blocks.iter().map(|columns| measure.width(columns)).fold(0.0, f64::max);
+/// The variables that only the LaTeX template of a table has. `text_width` is the width of the
+/// manuscript's text in centimetres, which limits the height of a table in landscape.
+pub(crate) fn variables(table: &StyledTable, page: PageArea, text_width: f64) -> Json {
+    let (small_width, footnote_width) =
+        (page.width * SMALL_EMS_PER_CM, page.width * FOOTNOTE_EMS_PER_CM);
+    let widest_text = if fits(table, page.width) {
+        WIDEST_TEXT
+    } else {
+        WIDEST_TEXT.min((small_width / 2.0).floor())
+    };
+    let [loose, tight] = [false, true].map(|tight| LatexLayout::new(table, tight, widest_text));
+    let blocks = table.blocks(|columns| tight.width(columns) <= footnote_width * SHRINKABLE);
+    let width_for_notes =
+        (NOTES_SHARE * small_width).max(NOTES_LEAST_WIDTH.min(0.95 * small_width));
+    let mut layout = if blocks.iter().all(|columns| loose.width(columns) <= small_width) {
+        loose
+    } else {
+        tight
+    };
+    let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
 
-    let lines_of = |ems: f64| (ems / widest.clamp(noted, small)).ceil() as usize;
-    let notes: f64 = sheet.notes.iter().map(Rich::width).sum();
-    let reserved = 2 + (sheet.caption.width() / (0.8 * small)).ceil() as usize + lines_of(notes);
-    let is_small = widest <= small;
-    // A narrow table is spread out, so that its notes can be as wide as it is and take few lines.
-    // A tight one gets back what air there is room for.
-    let wanted = match measure.tight {
-        true => 0.96 * if is_small { small } else { footnote },
-        false => notes.min(noted),
+    let lines_of = |ems: f64| (ems / widest.clamp(width_for_notes, small_width)).ceil() as usize;
+    let notes: f64 = table.notes.iter().map(Rich::width).sum();
+    // These lines of each page are kept for the caption and the notes.
+    let reserved_lines =
+        2 + (table.caption.width() / (0.8 * small_width)).ceil() as usize + lines_of(notes);
+    let is_small = widest <= small_width;
+    // A narrow table is spread out, so that its notes can be as wide as it is and take few lines. A
+    // tight one gets back as much space between its columns as there is room for.
+    let wanted = match layout.tight {
+        true => 0.96 * if is_small { small_width } else { footnote_width },
+        false => notes.min(width_for_notes),
     };
-    let (lacking, count) = ((wanted - widest).max(0.0), measure.stubs.len() + blocks[0].len());
-    let spread = (lacking / count as f64).min(if measure.tight { 0.6 } else { 1.2 });
-    if !measure.tight {
-        measure.after_stubs = (lacking - spread * count as f64).min(9.0);
+    let (lacking, count) = ((wanted - widest).max(0.0), layout.stubs.len() + blocks[0].len());
+    let extra_gap = (lacking / count as f64).min(if layout.tight { 0.6 } else { 1.2 });
+    if !layout.tight {
+        layout.after_stubs = (lacking - extra_gap * count as f64).min(9.0);
     }
-    let room = match page.float {
+    let lines_per_page = match page.float {
         Float::Bare => usize::MAX,
-        Float::Landscape => ((text_width * LINES_PER_CM) as usize).saturating_sub(reserved).max(12),
-        Float::Column | Float::Wide => PAGE_LINES.saturating_sub(reserved).max(20),
+        Float::Landscape => {
+            ((text_width * LINES_PER_CM) as usize).saturating_sub(reserved_lines).max(12)
+        }
+        Float::Column | Float::Wide => PAGE_LINES.saturating_sub(reserved_lines).max(20),
     };
-    let head_lines = sheet.depth() + 2;
+    let head_lines = table.head_levels() + 2;
 
     let mut pages: Vec<Vec<Json>> = Vec::new();
-    let mut free = 0.0;
-    let wrapped = |row| wrapped_lines(sheet, row, widest_text);
-    for rows in sheet.pages((room.saturating_sub(head_lines)) as f64, wrapped) {
-        let height = sheet.height(&rows, wrapped) + head_lines as f64;
+    let mut free_lines = 0.0;
+    let wrapped = |row| wrapped_lines(table, row, widest_text);
+    for rows in table.pages((lines_per_page.saturating_sub(head_lines)) as f64, wrapped) {
+        let height = table.height(&rows, wrapped) + head_lines as f64;
         for columns in &blocks {
-            if height > free {
+            if height > free_lines {
                 pages.push(Vec::new());
-                free = room as f64;
+                free_lines = lines_per_page as f64;
             }
-            free -= height;
-            pages.last_mut().into_iter().for_each(|page| page.push(measure.block(&rows, columns)));
+            free_lines -= height;
+            pages.last_mut().into_iter().for_each(|page| page.push(layout.block(&rows, columns)));
         }
     }
     json!({
         "pages": pages,
         "size": if is_small { "small" } else { "footnotesize" },
-        "column_gap": (5.0 * spread) as usize + if measure.tight { 3 } else { 6 },
-        "reserved_lines": reserved,
+        // `\tabcolsep` is in points and stands on both sides of a column, so an em of 10 points
+        // adds 5.
+        "column_gap": (5.0 * extra_gap) as usize + if layout.tight { 3 } else { 6 },
+        "reserved_lines": reserved_lines,
     })
 }
 
 /// The lines that a row gains because its text wraps.
-fn wrapped_lines(sheet: &Sheet, row: usize, widest_text: f64) -> f64 {
-    let row = &sheet.rows[row];
-    let texts = row.stubs.iter().chain(row.lines.iter().flatten().filter_map(Entry::text));
+fn wrapped_lines(table: &StyledTable, row: usize, widest_text: f64) -> f64 {
+    let row = &table.rows[row];
+    let texts = row.stubs.iter().chain(row.lines.iter().flatten().filter_map(TableEntry::text));
     texts.map(|text| (text.width() / widest_text).floor()).fold(0.0, f64::max)
 }
 
-/// The widths of a table's columns, in ems.
-struct Measure<'a> {
-    sheet: &'a Sheet,
+/// The widths of a table's columns, when it is set either loose or tight.
+struct LatexLayout<'a> {
+    table: &'a StyledTable,
+    /// Whether the gaps between columns are narrow, and headings wrap sooner.
     tight: bool,
+    /// The width beyond which the text of a cell wraps.
     widest_text: f64,
+    /// The width of each column of row labels.
     stubs: Vec<f64>,
-    /// Further air between the stubs and the other columns.
+    /// Extra space between the row labels and the other columns.
     after_stubs: f64,
-    columns: Vec<Column>,
+    columns: Vec<LatexColumn>,
 }
 
-struct Column {
-    /// The digits' worth of room on either side of the decimal point, if the column has numbers.
+/// One column of results.
+struct LatexColumn {
+    /// The room before and after the decimal point, counted in digits, if the column has numbers.
+    /// These are the two arguments of a `D` column of the dcolumn package.
     digits: Option<(f64, f64)>,
     width: f64,
 }
 
-impl<'a> Measure<'a> {
-    fn new(sheet: &'a Sheet, tight: bool, widest_text: f64) -> Self {
+impl<'a> LatexLayout<'a> {
+    fn new(table: &'a StyledTable, tight: bool, widest_text: f64) -> Self {
         let stub = |index: usize| {
-            let texts = sheet.rows.iter().map(|row| &row.stubs[index]);
-            texts.chain([&sheet.stub_heads[index]]).map(Rich::width).fold(0.0, f64::max)
+            let texts = table.rows.iter().map(|row| &row.stubs[index]);
+            texts.chain([&table.stub_heads[index]]).map(Rich::width).fold(0.0, f64::max)
         };
         let column = |index: usize| {
-            let digits = sheet.extent(index, |number| {
+            let digits = table.number_widths(index, |number| {
+                // Bold digits are 16% wider, and a star takes 0.43 ems.
                 let bold = if number.bold { 1.16 } else { 1.0 };
                 let after = text_width(number.after.trim_start_matches('.')) * bold;
                 let stars = if number.stars > 0 { 0.1 + 0.43 * number.stars as f64 } else { 0.0 };
@@ -130,46 +162,51 @@ impl<'a> Measure<'a> {
                     after + stars + number.tail.width(),
                 )
             });
+            // A digit is half an em wide, and the decimal point 0.28.
             let in_digits = |ems: f64| (ems / 0.5 - 0.01).ceil().max(0.0);
             let digits = digits.map(|(before, after)| (in_digits(before), in_digits(after)));
             let numbers = digits.map_or(0.0, |(before, after)| 0.5 * (before + after) + 0.28);
-            let texts = sheet.entries(index).filter_map(Entry::text).map(Rich::width);
+            let texts = table.entries(index).filter_map(TableEntry::text).map(Rich::width);
             let body = texts.fold(numbers, f64::max).min(widest_text);
-            let head = sheet.heads[index].last().map_or(0.0, |head| head_width(head, body, tight));
-            Column { digits, width: body.max(head) }
+            let head = table.heads[index].last().map_or(0.0, |head| head_width(head, body, tight));
+            LatexColumn { digits, width: body.max(head) }
         };
-        let stubs = (0..sheet.stub_heads.len()).map(stub).collect();
+        let stubs = (0..table.stub_heads.len()).map(stub).collect();
         Self {
-            sheet,
+            table,
             tight,
             widest_text,
             stubs,
             after_stubs: 0.0,
-            columns: (0..sheet.heads.len()).map(column).collect(),
+            columns: (0..table.heads.len()).map(column).collect(),
         }
     }
 
+    /// The space between two columns.
     fn gap(&self) -> f64 {
         if self.tight { 0.65 } else { 1.2 }
     }
 
+    /// The width of the contents of these columns, with a gap after each.
     fn span(&self, columns: &Range<usize>) -> f64 {
         self.columns[columns.clone()].iter().map(|column| column.width + self.gap()).sum()
     }
 
+    /// The width of a block with the row labels and these columns, allowing for wide headings.
     fn width(&self, columns: &Range<usize>) -> f64 {
         let stubs: f64 =
             self.stubs.iter().map(|stub| stub.min(self.widest_text) + self.gap()).sum();
-        let line = |heads: &Vec<(Range<usize>, &Rich)>| -> f64 {
-            let each = heads.iter().map(|(under, head)| {
-                let room = self.span(under);
-                room.max(head_width(head, room - self.gap(), self.tight) + self.gap())
+        let line = |heads: &Vec<ColumnHead<'_>>| -> f64 {
+            let widths = heads.iter().map(|head| {
+                let room = self.span(&head.columns);
+                room.max(head_width(head.text, room - self.gap(), self.tight) + self.gap())
             });
-            each.sum()
+            widths.sum()
         };
-        stubs + self.sheet.header(columns).iter().map(line).fold(self.span(columns), f64::max)
+        stubs + self.table.header(columns).iter().map(line).fold(self.span(columns), f64::max)
     }
 
+    /// The variables for one `tabular`, which shows these rows and columns.
     fn block(&self, rows: &Range<usize>, columns: &Range<usize>) -> Json {
         let stub = |width: &f64| {
             if *width > self.widest_text {
@@ -178,19 +215,19 @@ impl<'a> Measure<'a> {
                 "l".to_owned()
             }
         };
-        let column = |column: &Column| match column.digits {
+        let column = |column: &LatexColumn| match column.digits {
             Some((before, after)) => format!("D{{.}}{{.}}{{{before}.{after}}}"),
             None => "c".to_owned(),
         };
-        let air = (self.after_stubs >= 0.5 && !self.stubs.is_empty())
+        let extra_space = (self.after_stubs >= 0.5 && !self.stubs.is_empty())
             .then(|| format!("!{{\\hspace{{{:.1}em}}}}", self.after_stubs));
-        let specification: Vec<String> = (self.stubs.iter().map(stub).chain(air))
+        let specification: Vec<String> = (self.stubs.iter().map(stub).chain(extra_space))
             .chain(self.columns[columns.clone()].iter().map(column))
             .collect();
-        let line = |line: Line<'_>| {
+        let line = |line: BodyLine<'_>| {
             let stubs = line.stubs.iter().map(|stub| stub.map(inline).unwrap_or_default());
-            let cells = line.spanned().map(|(place, span, entry)| {
-                cell(entry, span, &self.columns[columns.start + place], self.widest_text)
+            let cells = line.spanned().map(|SpannedEntry { start, span, entry }| {
+                cell(entry, span, &self.columns[columns.start + start], self.widest_text)
             });
             json!({
                 "panel": line.panel.map(inline),
@@ -203,18 +240,20 @@ impl<'a> Measure<'a> {
             "columns": specification.join(" "),
             "column_count": self.stubs.len() + columns.len(),
             "head": self.head(columns),
-            "rows": self.sheet.lines(rows, columns).into_iter().map(line).collect::<Vec<_>>(),
+            "rows": self.table.lines(rows, columns).into_iter().map(line).collect::<Vec<_>>(),
         })
     }
 
+    /// The variables for each level of headings over these columns: its cells, and the ranges of
+    /// the `\cmidrule`s under it.
     fn head(&self, columns: &Range<usize>) -> Vec<Json> {
-        let header = self.sheet.header(columns);
-        let line = |(level, heads): (usize, &Vec<(Range<usize>, &Rich)>)| {
+        let header = self.table.header(columns);
+        let line = |(level, heads): (usize, &Vec<ColumnHead<'_>>)| {
             let is_last = level + 1 == header.len();
             let stub = |head| if is_last { inline(head) } else { String::new() };
-            let mut cells: Vec<String> = self.sheet.stub_heads.iter().map(stub).collect();
+            let mut cells: Vec<String> = self.table.stub_heads.iter().map(stub).collect();
             let mut rules = Vec::new();
-            for (under, head) in heads {
+            for ColumnHead { columns: under, text: head } in heads {
                 let width = head_width(head, self.span(under) - self.gap(), self.tight);
                 let text = wrapped(head, width, 'b');
                 cells.push(format!("\\multicolumn{{{}}}{{c}}{{{text}}}", under.len()));
@@ -229,17 +268,21 @@ impl<'a> Measure<'a> {
     }
 }
 
-/// The width to set a head in, over columns of width `room`: less than its own if it is to wrap.
+/// The width in which to set a heading over columns of width `room`. It is less than the heading's
+/// natural width if the heading is to wrap.
 fn head_width(head: &Rich, room: f64, tight: bool) -> f64 {
-    let own = head.width();
-    if own <= room.max(if tight { 7.0 } else { 12.0 }) {
-        return own;
+    let natural = head.width();
+    if natural <= room.max(if tight { 7.0 } else { 12.0 }) {
+        return natural;
     }
     let longest_word = head.to_plain().split(' ').map(text_width).fold(0.0, f64::max);
-    let wrapped = room.max(1.15 * longest_word).max(0.62 * own).min(WIDEST_TEXT.max(room));
-    wrapped.min(own)
+    // At 62% of its natural width, a heading takes two lines.
+    let wrapped = room.max(1.15 * longest_word).max(0.62 * natural).min(WIDEST_TEXT.max(room));
+    wrapped.min(natural)
 }
 
+/// The text, in a centred `\parbox` if it is wider than `width`. `anchor` is `t` or `b`, for the
+/// line of the box that is level with its neighbours.
 fn wrapped(text: &Rich, width: f64, anchor: char) -> String {
     if text.width() > width {
         format!("\\parbox[{anchor}]{{{width:.1}em}}{{\\centering\\strut {}\\strut}}", inline(text))
@@ -248,15 +291,17 @@ fn wrapped(text: &Rich, width: f64, anchor: char) -> String {
     }
 }
 
-fn cell(entry: &Entry, span: usize, column: &Column, widest_text: f64) -> String {
+/// The LaTeX of one cell, which spans `span` columns. Text in a column of numbers needs a
+/// `\multicolumn` to leave math mode.
+fn cell(entry: &TableEntry, span: usize, column: &LatexColumn, widest_text: f64) -> String {
     let text = match entry {
-        Entry::Blank if span == 1 => return String::new(),
-        Entry::Blank => String::new(),
-        Entry::Number(number) => return aligned(number),
-        Entry::Text(text) if text.width() > widest_text => {
+        TableEntry::Blank if span == 1 => return String::new(),
+        TableEntry::Blank => String::new(),
+        TableEntry::Number(number) => return aligned(number),
+        TableEntry::Text(text) if text.width() > widest_text => {
             wrapped(&text.with_whole_intervals(), widest_text, 't')
         }
-        Entry::Text(text) => inline(text),
+        TableEntry::Text(text) => inline(text),
     };
     if column.digits.is_none() && span == 1 {
         text
@@ -266,7 +311,7 @@ fn cell(entry: &Entry, span: usize, column: &Column, widest_text: f64) -> String
 }
 
 /// A number for a `dcolumn` cell, which is in math mode and splits at the decimal point.
-fn aligned(number: &Aligned) -> String {
+fn aligned(number: &AlignedNumber) -> String {
     let part = |digits: &str| {
         let digits = math_number(digits).replace('[', "{[}");
         if number.bold && !digits.is_empty() { format!("\\mathbf{{{digits}}}") } else { digits }

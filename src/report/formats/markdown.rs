@@ -1,9 +1,15 @@
-//! Text and blocks as Markdown, and what the dialects of GitHub and pandoc share.
+//! Writes formatted text as Markdown, in the dialect of GitHub (for `.md` files) or of pandoc (for
+//! Quarto's `.qmd` files).
+//!
+//! This file has the blocks (paragraphs, headings, lists and code) and the helpers that both
+//! dialects share. What must be escaped within a line differs between them, and is in `github.rs`
+//! and `pandoc.rs`. A parameter called `out` is the Markdown written so far.
 
-use super::spans::{Lines, tidied};
+use super::spans::{LineMode, tidied};
 use super::{github, indented, pandoc, text_list};
-use crate::document::markup::{Block, Rich};
+use crate::document::markup::{ProseBlock, Rich};
 
+/// A dialect of Markdown.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dialect {
     GitHub,
@@ -20,15 +26,24 @@ pub(super) fn ends_formula(out: &str) -> bool {
     out.ends_with('$') && !out.ends_with("\\$")
 }
 
-/// Appends a formula. `gap` is the dialect's way to part it from a formula just before it.
-pub(super) fn push_formula(out: &mut String, tex: &str, display: bool, lines: Lines, gap: &str) {
-    *out += &if display && lines == Lines::Many {
+/// Appends a formula. A `display` formula gets a paragraph to itself, if several lines are allowed.
+/// `separator` is the dialect's invisible markup, which keeps apart two formulas that touch.
+pub(super) fn push_formula(
+    out: &mut String,
+    tex: &str,
+    display: bool,
+    lines: LineMode,
+    separator: &str,
+) {
+    *out += &if display && lines == LineMode::Many {
         format!("\n\n$${tex}$$\n\n")
     } else {
-        format!("{}${tex}$", if ends_formula(out) { gap } else { "" })
+        format!("{}${tex}$", if ends_formula(out) { separator } else { "" })
     };
 }
 
+/// Appends the bracket that opens a link. A `!` before it is escaped, or the link would be an
+/// image.
 pub(super) fn open_link(out: &mut String) {
     if out.ends_with('!') {
         out.insert(out.len() - 1, '\\');
@@ -36,30 +51,34 @@ pub(super) fn open_link(out: &mut String) {
     out.push('[');
 }
 
+/// Appends the end of a link, with its address.
 pub(super) fn close_link(out: &mut String, address: &str) {
     // With a semicolon, an ampersand could start an entity.
     let ampersand = if address.contains(';') { "&amp;" } else { "&" };
     *out += &format!("]({})", address.replace('&', ampersand));
 }
 
-/// The description of an image.
+/// The alternative text of an image, escaped to stand between square brackets.
 pub(crate) fn description(text: &Rich) -> String {
+    // The bracket is there only so that the text is not escaped as if it started a line.
     let mut out = "[".to_owned();
     github::push_escaped(&mut out, &text.to_plain(), true);
     out.split_off(1)
 }
 
 impl Dialect {
+    /// The text as Markdown that may start a line and take several.
     pub(crate) fn inline(self, text: &Rich) -> String {
-        self.after("", text, Lines::Many)
+        self.write_after("", text, LineMode::Many)
     }
 
     /// The text on one line, for a place where it cannot start a block, such as a cell or a caption.
     pub(crate) fn in_cell(self, text: &Rich) -> String {
-        self.after("|", text, Lines::One)
+        self.write_after("|", text, LineMode::One)
     }
 
-    fn after(self, lead: &str, text: &Rich, lines: Lines) -> String {
+    /// The text as Markdown, escaped as if it followed `lead`, which is not a part of the result.
+    fn write_after(self, lead: &str, text: &Rich, lines: LineMode) -> String {
         let (mut out, tokens) = (lead.to_owned(), tidied(text, lines));
         match self {
             Self::GitHub => github::write(&mut out, &tokens, lines),
@@ -68,31 +87,34 @@ impl Dialect {
         out[lead.len()..].trim_matches('\n').replace("\n\n\n\n", "\n\n")
     }
 
-    pub(crate) fn blocks(self, blocks: &[Block]) -> String {
-        blocks.iter().map(|own| self.block(own)).collect::<Vec<_>>().join("\n\n")
+    pub(crate) fn blocks(self, blocks: &[ProseBlock]) -> String {
+        blocks.iter().map(|block| self.block(block)).collect::<Vec<_>>().join("\n\n")
     }
 
-    fn block(self, block: &Block) -> String {
+    fn block(self, block: &ProseBlock) -> String {
         match block {
-            Block::Paragraph(text) => self.inline(text),
-            Block::Heading(level, text) => {
+            ProseBlock::Paragraph(text) => self.inline(text),
+            ProseBlock::Heading(level, text) => {
+                // On GitHub the report's title is the first level, so headings move down one.
                 format!(
                     "{} {}",
                     "#".repeat(level.min(&5) + usize::from(self == Self::GitHub)),
                     self.in_cell(text)
                 )
             }
-            Block::List(first, items) => text_list(*first, items, |own| self.blocks(own)),
-            Block::Quote(quote) => indented(&self.blocks(quote), "> ", "> "),
-            Block::Code(lines) if self == Self::Pandoc && pandoc::quarto_would_obey(lines) => {
+            ProseBlock::List(first, items) => text_list(*first, items, |item| self.blocks(item)),
+            ProseBlock::Quote(quote) => indented(&self.blocks(quote), "> ", "> "),
+            ProseBlock::Code(lines)
+                if self == Self::Pandoc && pandoc::quarto_would_execute(lines) =>
+            {
                 pandoc::as_lines_of_text(lines)
             }
-            Block::Code(lines) => {
+            ProseBlock::Code(lines) => {
                 let ticks = lines.iter().map(|line| line.matches('`').count()).max().unwrap_or(0);
                 let fence = "`".repeat(3.max(ticks + 1));
                 format!("{fence}\n{}\n{fence}", lines.join("\n"))
             }
-            Block::Rule => "***".to_owned(),
+            ProseBlock::Rule => "***".to_owned(),
         }
     }
 }

@@ -1,8 +1,14 @@
-//! A table as Markdown, with the widths that pandoc is to give its columns.
+//! Prepares a table for the Markdown templates `table.md` (GitHub) and `table.qmd` (pandoc and
+//! Quarto).
 //!
-//! Pandoc shares out the width of the page by the dashes under the heads, and Word breaks a word or a
-//! number that is wider than its column. So each column gets at least the room of its widest word,
-//! and a table whose words do not fit side by side is cut into blocks.
+//! The cells are padded so that the table also lines up unrendered. For pandoc, the widths of the
+//! columns matter too. It shares out the page by the number of dashes under each heading, and Word
+//! breaks a word or a number that is wider than its column. So each column gets at least the room
+//! of its widest word, and a table whose words do not fit side by side is cut into *blocks* of
+//! columns.
+//!
+//! A *stub* is a label at the left of a row, a *head* is a column heading, and the *rule* is the
+//! line of dashes under the heads. Widths are in *ems*, which are multiples of the font size.
 
 use std::ops::Range;
 
@@ -13,54 +19,56 @@ use super::markdown::Dialect;
 use super::plain::{self, Alignment, padded};
 use super::{github, pandoc};
 use crate::document::Rich;
-use crate::report::sheet::{Aligned, Entry, Sheet};
+use crate::report::styled_table::{AlignedNumber, StyledTable, TableEntry};
 
 /// The ems in a centimetre of the 12-point type of pandoc's Word files.
 const EMS_PER_CM: f64 = 72.0 / 2.54 / 12.0;
-/// How much wider than our estimate text may be, in a face such as DejaVu Serif that replaces a missing one.
-const WIDE_FACE: f64 = 1.3;
+/// How many times wider than the estimate text may be, in a font such as DejaVu Serif that stands
+/// in for a missing one.
+const WIDE_FONT_FACTOR: f64 = 1.3;
 /// The margins of a cell together, in ems.
 const PADDING: f64 = 1.0;
-/// Pandoc heeds the dashes only in a table whose lines are longer than this.
+/// Pandoc heeds the dashes only in a table with lines of more than this many characters.
 const LINE_LENGTH: f64 = 72.0;
-/// Otherwise it gives Word equal columns, which share this many ems.
+/// The total width of the equal columns that pandoc gives Word when it ignores the dashes.
 const EQUAL_COLUMNS_WIDTH: f64 = 33.0;
-/// A longer text is expected to wrap. In ems.
+/// The width beyond which the text of a cell is expected to wrap.
 const WIDEST_TEXT: f64 = 14.0;
 
 impl Dialect {
     /// The table's variables that only Markdown has. `page_width` is in centimetres.
     ///
     /// Markdown has one line of heads and no spans, so each column's heads are joined: "n = 64: Size".
-    pub(crate) fn variables(self, sheet: &Sheet, page_width: f64) -> Json {
-        let all = 0..sheet.heads.len();
+    pub(crate) fn variables(self, table: &StyledTable, page_width: f64) -> Json {
+        let all = 0..table.heads.len();
         if self == Self::GitHub {
-            return self.block_variables(sheet, &all, None);
+            return self.block_variables(table, &all, None);
         }
-        let widths = Widths::new(sheet, page_width * EMS_PER_CM);
+        let widths = PandocWidths::new(table, page_width * EMS_PER_CM);
         let block = |columns: &Range<usize>| {
-            self.block_variables(sheet, columns, Some(&widths.dashes(columns)))
+            self.block_variables(table, columns, Some(&widths.dashes(columns)))
         };
         let mut variables = block(&all);
         variables["blocks"] =
-            sheet.blocks(|columns| widths.fit(columns)).iter().map(block).collect();
+            table.blocks(|columns| widths.fit(columns)).iter().map(block).collect();
         variables
     }
 
-    /// The variables for the stubs and these columns. Without `dashes`, the rule is as wide as the cells.
+    /// The variables for the row labels and these columns. `dashes` gives the length of the rule
+    /// under each; without it, the rule is as wide as the cells.
     fn block_variables(
         self,
-        sheet: &Sheet,
+        table: &StyledTable,
         columns: &Range<usize>,
         dashes: Option<&[usize]>,
     ) -> Json {
-        let mut lines = self.cells(sheet, columns);
+        let mut lines = self.cells(table, columns);
         let mut rule = Vec::new();
         for column in 0..lines[0].len() {
             let widest = lines.iter().map(|line| line[column].width()).fold(3, usize::max);
             let length = dashes.map_or(widest, |dashes| dashes[column]);
             let (strokes, width) = ("-".repeat(length - 1), widest.max(length));
-            let (alignment, marked) = if column < sheet.stub_heads.len() {
+            let (alignment, marked) = if column < table.stub_heads.len() {
                 (Alignment::Left, format!(":{strokes}"))
             } else {
                 (Alignment::Right, format!("{strokes}:"))
@@ -73,32 +81,39 @@ impl Dialect {
         json!({ "head": lines[0], "rule": rule, "rows": lines[1..] })
     }
 
-    /// The line of heads and then each line of the body, for the stubs and these columns.
-    fn cells(self, sheet: &Sheet, columns: &Range<usize>) -> Vec<Vec<String>> {
-        let stub_heads = sheet.stub_heads.iter().map(|head| self.in_cell(head));
-        let heads = sheet.heads[columns.clone()].iter().map(|heads| self.in_cell(&joined(heads)));
+    /// The Markdown of each cell, for the row labels and these columns: first the line of headings,
+    /// and then each line of the body.
+    fn cells(self, table: &StyledTable, columns: &Range<usize>) -> Vec<Vec<String>> {
+        let stub_heads = table.stub_heads.iter().map(|head| self.in_cell(head));
+        let heads =
+            table.heads[columns.clone()].iter().map(|heads| self.in_cell(&joined_heads(heads)));
         let mut lines: Vec<Vec<String>> = vec![stub_heads.chain(heads).collect()];
-        let extent = |column| plain::extent(sheet, column, |number| self.aligned(number));
-        let extents: Vec<_> = columns.clone().map(extent).collect();
-        for line in sheet.lines(&(0..sheet.rows.len()), columns) {
+        let number_widths: Vec<_> = columns
+            .clone()
+            .map(|column| plain::number_widths(table, column, |number| self.split_number(number)))
+            .collect();
+        for line in table.lines(&(0..table.rows.len()), columns) {
             if let Some(panel) = line.panel {
                 let mut title = vec![self.in_cell(panel)];
                 title.resize(lines[0].len(), String::new());
                 lines.push(title);
             }
             let stubs = line.stubs.iter().map(|stub| stub.map(|text| self.in_cell(text)));
-            let cells = line.entries.iter().zip(&extents).map(|(entry, extent)| match entry {
-                Entry::Blank => String::new(),
-                Entry::Text(text) => self.in_cell(text),
-                Entry::Number(number) => plain::on_point(self.aligned(number), *extent),
-            });
+            let cells =
+                line.entries.iter().zip(&number_widths).map(|(entry, widths)| match entry {
+                    TableEntry::Blank => String::new(),
+                    TableEntry::Text(text) => self.in_cell(text),
+                    TableEntry::Number(number) => {
+                        plain::pad_around_point(self.split_number(number), *widths)
+                    }
+                });
             lines.push(stubs.map(Option::unwrap_or_default).chain(cells).collect());
         }
         lines
     }
 
-    /// A number's parts before and from its decimal point.
-    fn aligned(self, aligned: &Aligned) -> (String, String) {
+    /// The Markdown of a number in two parts: before its decimal point, and from the point on.
+    fn split_number(self, aligned: &AlignedNumber) -> (String, String) {
         let bold = if aligned.bold { "**" } else { "" };
         let (stars, tail) = (r"\*".repeat(aligned.stars), self.in_cell(&aligned.tail));
         let number = if self == Self::GitHub { github::number } else { pandoc::number };
@@ -109,8 +124,8 @@ impl Dialect {
     }
 }
 
-/// A column's heads as one.
-fn joined(heads: &[Rich]) -> Rich {
+/// A column's headings of all levels as one, such as "n = 64: Size".
+fn joined_heads(heads: &[Rich]) -> Rich {
     match heads.split_last() {
         Some((lowest, above)) => Rich::join([&Rich::join(above, ", "), lowest], ": "),
         None => Rich::default(),
@@ -119,58 +134,60 @@ fn joined(heads: &[Rich]) -> Rich {
 
 /// The room that a column needs, in ems.
 #[derive(Clone, Copy)]
-struct Need {
+struct ColumnNeed {
     /// The width at which no word, number or formula is broken.
     least: f64,
     /// The width at which only the head and long texts wrap.
     preferred: f64,
 }
 
-impl Need {
+impl ColumnNeed {
+    /// Measures a column from its heading and its cells. A heading is expected to take two lines.
     fn new(head: &Rich, cells: impl Iterator<Item = Rich>) -> Self {
         let (mut word, mut whole) = (head.widest_word(), head.width() / 2.0);
         for cell in cells {
             (word, whole) =
                 (word.max(cell.with_whole_intervals().widest_word()), whole.max(cell.width()));
         }
-        let room = |ems: f64| WIDE_FACE * ems + PADDING;
+        let room = |ems: f64| WIDE_FONT_FACTOR * ems + PADDING;
         Self { least: room(word), preferred: room(whole.min(WIDEST_TEXT).max(word)) }
     }
 }
 
 /// What the columns of a table need, and the width of the page, in ems.
-struct Widths {
-    stubs: Vec<Need>,
-    columns: Vec<Need>,
+struct PandocWidths {
+    stubs: Vec<ColumnNeed>,
+    columns: Vec<ColumnNeed>,
     page: f64,
 }
 
-impl Widths {
-    fn new(sheet: &Sheet, page: f64) -> Self {
-        let lines = sheet.lines(&(0..sheet.rows.len()), &(0..sheet.heads.len()));
+impl PandocWidths {
+    fn new(table: &StyledTable, page: f64) -> Self {
+        let lines = table.lines(&(0..table.rows.len()), &(0..table.heads.len()));
         let stub = |(index, head): (usize, &Rich)| {
             // The title of a panel stands in the first column.
             let titles = lines.iter().filter_map(|line| line.panel).filter(|_| index == 0);
-            Need::new(
+            ColumnNeed::new(
                 head,
                 lines.iter().filter_map(|line| line.stubs[index]).chain(titles).cloned(),
             )
         };
         let column = |(index, heads): (usize, &Vec<Rich>)| {
-            let cells = sheet.entries(index).filter_map(|entry| match entry {
-                Entry::Number(number) => Some(number.to_text()),
+            let cells = table.entries(index).filter_map(|entry| match entry {
+                TableEntry::Number(number) => Some(number.to_text()),
                 other => other.text().cloned(),
             });
-            Need::new(&joined(heads), cells)
+            ColumnNeed::new(&joined_heads(heads), cells)
         };
         Self {
-            stubs: sheet.stub_heads.iter().enumerate().map(stub).collect(),
-            columns: sheet.heads.iter().enumerate().map(column).collect(),
+            stubs: table.stub_heads.iter().enumerate().map(stub).collect(),
+            columns: table.heads.iter().enumerate().map(column).collect(),
             page,
         }
     }
 
-    fn needs(&self, columns: &Range<usize>) -> impl Iterator<Item = &Need> {
+    /// What each column of row labels needs, and then each of these columns.
+    fn needs(&self, columns: &Range<usize>) -> impl Iterator<Item = &ColumnNeed> {
         self.stubs.iter().chain(&self.columns[columns.clone()])
     }
 
@@ -184,7 +201,7 @@ impl Widths {
 
     /// The length of the rule under each stub and each of these columns.
     fn dashes(&self, columns: &Range<usize>) -> Vec<usize> {
-        let needs: Vec<Need> = self.needs(columns).copied().collect();
+        let needs: Vec<ColumnNeed> = self.needs(columns).copied().collect();
         let least: f64 = needs.iter().map(|need| need.least).sum();
         let preferred: f64 = needs.iter().map(|need| need.preferred).sum();
         // What the page has to spare goes to the columns in proportion to what they would like.
@@ -196,12 +213,12 @@ impl Widths {
         let widths = needs.iter().map(|need| need.least + share * (need.preferred - need.least));
         let widest = needs.iter().map(|need| need.least).fold(0.0, f64::max);
         // A table that suits equal columns keeps short lines, so that pandoc leaves it narrow.
-        let per_em = if widest * needs.len() as f64 <= EQUAL_COLUMNS_WIDTH && preferred < self.page
-        {
-            1.5
-        } else {
-            (1.25 * LINE_LENGTH / widths.clone().sum::<f64>()).max(2.0)
-        };
-        widths.map(|width| ((per_em * width).ceil() as usize).clamp(3, 200)).collect()
+        let dashes_per_em =
+            if widest * needs.len() as f64 <= EQUAL_COLUMNS_WIDTH && preferred < self.page {
+                1.5
+            } else {
+                (1.25 * LINE_LENGTH / widths.clone().sum::<f64>()).max(2.0)
+            };
+        widths.map(|width| ((dashes_per_em * width).ceil() as usize).clamp(3, 200)).collect()
     }
 }

@@ -1,4 +1,9 @@
-//! Writes text and tables in each format. All escaping is done here, so templates need do none.
+//! Writes formatted text and tables in each text format: LaTeX, HTML, two dialects of Markdown, CSV
+//! and plain text.
+//!
+//! The report's templates only join the strings that are made here, so all escaping is done in this
+//! module. The input is [`Rich`] text (one line, as tokens), [`ProseBlock`]s (paragraphs, lists and so
+//! on), or a table. This file names the formats, and passes text to the right writer.
 
 pub(super) mod csv;
 mod github;
@@ -14,7 +19,7 @@ mod spans;
 use markdown::Dialect;
 use serde::Deserialize;
 
-use crate::document::markup::{Block, Rich};
+use crate::document::markup::{ProseBlock, Rich};
 
 /// A kind of output file, by its extension.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
@@ -42,6 +47,7 @@ impl Format {
         }
     }
 
+    /// Writes a line of text in this format. The formats that have no markup get plain characters.
     pub(super) fn inline(self, text: &Rich) -> String {
         match self {
             Self::Tex => latex::inline(text),
@@ -52,7 +58,8 @@ impl Format {
         }
     }
 
-    pub(super) fn blocks(self, blocks: &[Block]) -> String {
+    /// Writes paragraphs, headings, lists and other blocks in this format.
+    pub(super) fn blocks(self, blocks: &[ProseBlock]) -> String {
         match self {
             Self::Tex => latex::blocks(blocks),
             Self::Md => Dialect::GitHub.blocks(blocks),
@@ -72,13 +79,14 @@ fn indented(text: &str, first: &str, rest: &str) -> String {
     text.split('\n').enumerate().map(line).collect::<Vec<_>>().join("\n")
 }
 
-/// A list as Markdown and the terminal both write it.
+/// Writes a list for Markdown or the terminal. `first` is its first number, or `None` for bullets,
+/// and `write` writes the blocks of one item.
 fn text_list(
     first: Option<u64>,
-    items: &[Vec<Block>],
-    write: impl Fn(&[Block]) -> String,
+    items: &[Vec<ProseBlock>],
+    write: impl Fn(&[ProseBlock]) -> String,
 ) -> String {
-    let item = |(index, item): (u64, &Vec<Block>)| {
+    let item = |(index, item): (u64, &Vec<ProseBlock>)| {
         let marker = first.map_or("- ".to_owned(), |first| format!("{}. ", first + index));
         indented(&write(item), &marker, &" ".repeat(marker.len()))
     };

@@ -1,16 +1,23 @@
-//! Text as the Markdown of pandoc and Quarto, which reads more into punctuation than GitHub's does.
+//! Writes a line of formatted text as the Markdown of pandoc and Quarto, for the `.qmd` files.
+//!
+//! The input is a list of tokens (text, numbers, formulas, and the starts and ends of emphasis and
+//! links), which `markdown.rs` passes here. Text may come from data, so nothing in it may act as
+//! markup. Pandoc reads more into punctuation than GitHub does, and Quarto also runs code cells and
+//! expands *shortcodes*, which are commands of the form `{{< name >}}`.
 
 use super::markdown::{close_link, ends_formula, is_line_start, open_link, push_formula};
-use super::spans::Lines;
+use super::spans::LineMode;
 use crate::document::markup::{Span, Token};
 
-/// An empty span, which parts two characters and prints nothing.
-const GAP: &str = "[]{}";
+/// An empty span, which separates two characters and prints nothing.
+const SEPARATOR: &str = "[]{}";
 
 /// The characters that are escaped wherever they stand. Pandoc pairs a bracket or an opening
 /// quotation mark with a closing one however far away, and turns straight quotation marks curly.
 const SPECIAL: &str = "\\`*_|$~#&<>^@{}[]\"'“‘";
 
+/// Appends text, escaped wherever pandoc or Quarto would read a character as markup. That depends
+/// on what `out` already ends with.
 fn push_escaped(out: &mut String, text: &str) {
     for (at, c) in text.char_indices() {
         // Quarto takes a word that starts with a brace for the attributes of a caption, and two braces
@@ -39,13 +46,14 @@ fn push_escaped(out: &mut String, text: &str) {
         let is_box = is_line_start(out)
             && ["[ ]", "[x]", "[X]", "☐", "☒"].iter().any(|mark| text[at..].starts_with(mark));
         if keeps_formula_open || is_shortcode || is_box {
-            out.push_str(GAP);
+            out.push_str(SEPARATOR);
         }
         out.extend(is_special.then_some('\\').into_iter().chain([c]));
     }
 }
 
-/// A number, or a part of one with the bracket that a table puts around it.
+/// Writes a formatted number with a true minus sign and a raised exponent. It may also be one side
+/// of a number that is split at its decimal point, with the bracket that a table puts there.
 pub(super) fn number(number: &str) -> String {
     let number =
         number.replace('-', "−").replace('<', "\\<").replace('[', "\\[").replace(']', "\\]");
@@ -55,8 +63,9 @@ pub(super) fn number(number: &str) -> String {
     }
 }
 
-/// Appends tidied tokens to `out`.
-pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
+/// Appends the tokens to `out`. They must have passed through `spans::tidied`, which leaves only
+/// emphasis and links that Markdown can mark.
+pub(super) fn write(out: &mut String, tokens: &[Token], lines: LineMode) {
     let (mut raised_from, mut follows_asterisk) = (0, false);
     for token in tokens {
         let is_asterisk = matches!(
@@ -65,12 +74,12 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
         );
         // Pandoc would read the asterisks of two spans as one run.
         if std::mem::replace(&mut follows_asterisk, is_asterisk) && is_asterisk {
-            *out += GAP;
+            *out += SEPARATOR;
         }
         match token {
             Token::Text(text) => push_escaped(out, text),
             Token::Number(digits) => {
-                *out += &[if ends_formula(out) { GAP } else { "" }, &number(digits)].concat();
+                *out += &[if ends_formula(out) { SEPARATOR } else { "" }, &number(digits)].concat();
             }
             Token::Stars(count) => *out += &r"\*".repeat(*count),
             // Quarto would run or expand some code.
@@ -83,7 +92,7 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
             }
             Token::Code(code) => *out += &format!("`{code}`"),
             Token::Math(math) => match &math.pandoc {
-                Some(tex) => push_formula(out, tex, math.display, lines, GAP),
+                Some(tex) => push_formula(out, tex, math.display, lines, SEPARATOR),
                 None => push_escaped(out, &math.to_plain()),
             },
             Token::Newline => out.push('\n'),
@@ -103,22 +112,24 @@ pub(super) fn write(out: &mut String, tokens: &[Token], lines: Lines) {
     }
 }
 
-/// True if a block of code holds a shortcode or the start of a cell, which Quarto obeys even there.
-pub(super) fn quarto_would_obey(lines: &[String]) -> bool {
+/// True if a block of code holds a shortcode or the start of a code cell, which Quarto would act on
+/// even there.
+pub(super) fn quarto_would_execute(lines: &[String]) -> bool {
     lines.iter().any(|line| ["{{<", "```", "`{", "`r "].iter().any(|mark| line.contains(mark)))
 }
 
 /// The lines of a block of code as a paragraph that keeps their breaks and their spaces.
 pub(super) fn as_lines_of_text(lines: &[String]) -> String {
     let escaped = |line: &String| {
-        let mut out = GAP.to_owned();
+        let mut out = SEPARATOR.to_owned();
         push_escaped(&mut out, &line.replace(' ', "\u{a0}"));
         out
     };
     lines.iter().map(escaped).collect::<Vec<_>>().join("\\\n")
 }
 
-/// What follows `tbl-` or `fig-` in an exhibit's label. Quarto takes no underscore there.
+/// What follows `tbl-` or `fig-` in the cross-reference label of the table or figure with this file
+/// name. Quarto takes no underscore there, so `_` becomes `-`, and `-` becomes `.`.
 pub(crate) fn label(name: &str) -> String {
     name.replace('-', ".").replace('_', "-")
 }

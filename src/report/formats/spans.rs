@@ -1,25 +1,29 @@
-//! Rearranges emphasis and links so that Markdown's delimiters can mark them.
+//! Rearranges the emphasis and the links of a text so that Markdown's delimiters can mark them.
 //!
-//! In Markdown a span cannot be empty, start or end with white space, lie within a span of its own
-//! kind, or reach across a displayed formula. Text from data can bring all of these about.
+//! Formatted text is a list of tokens, in which a *span* (italic, bold, a superscript or a link)
+//! runs from an `Open` token to a `Close`. In Markdown a span cannot be empty, start or end with
+//! white space, lie within a span of the same kind, or reach across a displayed formula. Text from
+//! data can bring all of these about, so both Markdown writers first pass their text through
+//! [`tidied`].
 
 use crate::document::markup::{Rich, Span, Token};
 
-/// Whether some text may take several lines.
+/// Whether some text may take several lines, as a paragraph may and a table cell may not.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Lines {
+pub(super) enum LineMode {
     One,
     Many,
 }
 
-/// Tokens that look as the text does, and whose spans Markdown can mark.
-pub(super) fn tidied(text: &Rich, lines: Lines) -> Vec<Token> {
-    let mut tidier = Tidier::default();
+/// Returns tokens that look the same as `text`, and whose spans Markdown can mark. White space
+/// moves outside the spans, and empty or repeated spans are dropped.
+pub(super) fn tidied(text: &Rich, lines: LineMode) -> Vec<Token> {
+    let mut tidier = SpanTidier::default();
     for token in text.tokens() {
         match token {
             Token::Open(span) => tidier.wanted.push(span),
             Token::Close(_) => drop(tidier.wanted.pop()),
-            Token::Newline | Token::Break if lines == Lines::One => tidier.space(" "),
+            Token::Newline | Token::Break if lines == LineMode::One => tidier.space(" "),
             Token::Newline | Token::Break => tidier.end_line(token),
             Token::Text(text) => {
                 let (start, words) = (text.len() - text.trim_start().len(), text.trim());
@@ -30,46 +34,54 @@ pub(super) fn tidied(text: &Rich, lines: Lines) -> Vec<Token> {
                 }
             }
             Token::Code(code) if code.trim().is_empty() => tidier.space(code),
-            Token::Math(math) if math.display && lines == Lines::Many => tidier.display(token),
+            Token::Math(math) if math.display && lines == LineMode::Many => tidier.display(token),
             content => tidier.content(content.clone()),
         }
     }
     tidier.close_all_but(0);
-    tidier.tokens.extend(tidier.gap.into_iter().filter(|token| matches!(token, Token::Text(_))));
+    tidier
+        .tokens
+        .extend(tidier.pending_space.into_iter().filter(|token| matches!(token, Token::Text(_))));
     tidier.tokens
 }
 
+/// The state of [`tidied`] as it goes through a text.
 #[derive(Default)]
-struct Tidier<'a> {
+struct SpanTidier<'a> {
+    /// The output so far.
     tokens: Vec<Token>,
     /// The spans that the text has open, outermost first.
     wanted: Vec<&'a Span>,
     /// The spans that `tokens` has open. One is opened only when there is content for it.
     open: Vec<&'a Span>,
-    /// The white space since the last content.
-    gap: Vec<Token>,
+    /// The white space since the last content. It is held back until the spans before it are
+    /// closed.
+    pending_space: Vec<Token>,
 }
 
-impl<'a> Tidier<'a> {
+impl<'a> SpanTidier<'a> {
     fn space(&mut self, space: &str) {
         if !space.is_empty() {
-            self.gap.push(Token::Text(space.to_owned()));
+            self.pending_space.push(Token::Text(space.to_owned()));
         }
     }
 
-    /// Spaces at the end of a line would force a break, and an empty line would end the paragraph.
+    /// Notes the end of a line, which replaces any pending white space. Spaces at the end of a line
+    /// would force a break, and an empty line would end the paragraph.
     fn end_line(&mut self, end: &Token) {
-        let is_forced = *end == Token::Break || self.gap.contains(&Token::Break);
+        let is_forced = *end == Token::Break || self.pending_space.contains(&Token::Break);
         let is_at_start = match self.tokens.last() {
             Some(Token::Math(math)) => math.display,
             last => last.is_none(),
         };
-        self.gap.clear();
+        self.pending_space.clear();
         if !is_at_start {
-            self.gap.push(if is_forced { Token::Break } else { Token::Newline });
+            self.pending_space.push(if is_forced { Token::Break } else { Token::Newline });
         }
     }
 
+    /// Writes a visible token. Before it come the ends of finished spans, the pending white space,
+    /// and the starts of new spans.
     fn content(&mut self, content: Token) {
         let mut wanted: Vec<&'a Span> = Vec::new();
         for span in &self.wanted {
@@ -79,18 +91,20 @@ impl<'a> Tidier<'a> {
         }
         let shared = self.open.iter().zip(&wanted).take_while(|(open, next)| open == next).count();
         self.close_all_but(shared);
-        self.tokens.append(&mut self.gap);
+        self.tokens.append(&mut self.pending_space);
         self.tokens.extend(wanted[shared..].iter().map(|&span| Token::Open(span.clone())));
         self.tokens.push(content);
         self.open = wanted;
     }
 
+    /// Writes a formula that has a line to itself, outside all spans.
     fn display(&mut self, formula: &Token) {
         self.close_all_but(0);
-        self.gap.clear();
+        self.pending_space.clear();
         self.tokens.push(formula.clone());
     }
 
+    /// Closes the open spans, except for the outermost `kept`.
     fn close_all_but(&mut self, kept: usize) {
         self.tokens.extend(self.open.drain(kept..).rev().map(|span| Token::Close(span.clone())));
     }

@@ -1,6 +1,11 @@
-//! Word files: the report, and each table alone.
+//! Writes Word (`.docx`) files: the whole report, and each table alone.
 //!
-//! Lengths are in twips, of which a point has 20. Word insists on the order of an element's children.
+//! A Word file is a zip archive of XML. This file builds the body of the document from the report's
+//! parts, including the captions and notes of its *exhibits* (tables and figures). `text` writes
+//! paragraphs, `table` writes tables, and `package` makes the archive.
+//!
+//! Lengths are in *twips*, of which a point has 20 and an inch 1,440. Word insists on the order of
+//! an element's children, so the XML must not be rearranged.
 
 mod package;
 mod table;
@@ -8,81 +13,99 @@ mod text;
 
 use super::figure::Picture;
 use super::formats::html::escape;
-use super::outline::{Body, Exhibit, Outline, Part};
-use super::page::Page;
+use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
+use super::page::PageArea;
 use super::style::Paper;
 use super::{Findings, Style};
-use crate::document::markup::{Block, Span};
+use crate::document::markup::{ProseBlock, Span};
 use crate::document::{Float, Rich};
 
 const TWIPS_PER_CM: f64 = 1440.0 / 2.54;
+/// The margin above and below the text, and also at its sides in landscape.
 const MARGIN: f64 = 2.2 * TWIPS_PER_CM;
 
-/// A document as it is written.
-struct Document<'a> {
-    style: &'a Style,
-    body: String,
-    pictures: Vec<&'a Picture>,
-    /// The first number of each list, if it is numbered.
-    lists: Vec<Option<u64>>,
-    bookmarks: usize,
-    /// Whether the present section is in landscape.
-    is_turned: bool,
+/// The dimensions of a page, in twips.
+struct PageSize {
+    width: f64,
+    height: f64,
+    /// The margin on the left, and on the right.
+    side_margin: f64,
 }
 
-/// `pictures` has one for each exhibit that is a figure.
+/// A Word document that is being written.
+struct WordDocument<'a> {
+    style: &'a Style,
+    /// The XML of the body so far.
+    body: String,
+    /// The images that the body refers to, in order.
+    pictures: Vec<&'a Picture>,
+    /// For each list so far, its first number, or `None` if it has bullets.
+    lists: Vec<Option<u64>>,
+    /// The number of bookmarks so far. Each caption has one.
+    bookmarks: usize,
+    /// Whether the present section is in landscape.
+    is_landscape: bool,
+}
+
+/// The bytes of `report.docx`. `pictures` has an element for each exhibit of the outline, which is
+/// the image of a figure and `None` for a table.
 pub(super) fn report(
     title: &Rich,
-    outline: &Outline,
+    outline: &ReportOutline,
     findings: &Findings<'_>,
     pictures: &[Option<Picture>],
 ) -> Result<Vec<u8>, String> {
-    let mut document = Document::new(findings.style);
+    let mut document = WordDocument::new(findings.style);
     document.paragraph("Title", title);
     if let Some(author) = &findings.style.author {
         document.paragraph("Author", &Rich::plain(author));
     }
     for part in &outline.parts {
         match part {
-            Part::Exhibit(index) => {
+            ReportPart::Exhibit(index) => {
                 document.exhibit(&outline.exhibits[*index], pictures[*index].as_ref())
             }
-            Part::Text(blocks) => {
-                document.turn(false);
+            ReportPart::Text(blocks) => {
+                document.set_landscape(false);
                 document.blocks(blocks);
             }
-            Part::Typed(sheet) => {
-                document.turn(false);
-                document.table(sheet, findings.style.text_width);
+            ReportPart::Typed(table) => {
+                document.set_landscape(false);
+                document.table(table, findings.style.text_width);
             }
         }
     }
-    let heading = |words: &str| Block::Heading(1, Rich::plain(words));
+    let heading = |words: &str| ProseBlock::Heading(1, Rich::plain(words));
     if !findings.references.is_empty() {
-        document.turn(false);
+        document.set_landscape(false);
         let citations: Vec<Rich> =
-            findings.references.iter().map(|own| Rich::plain(&own.citation())).collect();
+            findings.references.iter().map(|work| Rich::plain(&work.citation())).collect();
         let opening = Rich::plain("The methods are those of ")
             .then(&Rich::listing(&citations))
             .then_text(".");
-        document.blocks(&[heading("References"), Block::Paragraph(opening)]);
-        findings.references.iter().for_each(|own| document.paragraph("Bibliography", &own.entry()));
+        document.blocks(&[heading("References"), ProseBlock::Paragraph(opening)]);
+        findings
+            .references
+            .iter()
+            .for_each(|work| document.paragraph("Bibliography", &work.entry()));
     }
     if !findings.caveats.is_empty() {
-        document.turn(false);
-        let items = findings.caveats.iter().map(|own| vec![Block::Paragraph(own.sentences())]);
-        document.blocks(&[heading("Warnings"), Block::List(None, items.collect())]);
+        document.set_landscape(false);
+        let items =
+            findings.caveats.iter().map(|caveat| vec![ProseBlock::Paragraph(caveat.sentences())]);
+        document.blocks(&[heading("Warnings"), ProseBlock::List(None, items.collect())]);
     }
     package::pack(document, title)
 }
 
+/// The bytes of a Word file that holds one table, with its caption and notes.
 pub(super) fn table_alone(exhibit: &Exhibit, style: &Style) -> Result<Vec<u8>, String> {
-    let mut document = Document::new(style);
+    let mut document = WordDocument::new(style);
     document.exhibit(exhibit, None);
     package::pack(document, &Rich::plain(&exhibit.name))
 }
 
-impl<'a> Document<'a> {
+impl<'a> WordDocument<'a> {
     fn new(style: &'a Style) -> Self {
         Self {
             style,
@@ -90,65 +113,69 @@ impl<'a> Document<'a> {
             pictures: Vec::new(),
             lists: Vec::new(),
             bookmarks: 0,
-            is_turned: false,
+            is_landscape: false,
         }
     }
 
-    /// The width and the height of the present page, and its margin at the sides.
-    fn sheet_of_paper(&self) -> [f64; 3] {
+    /// The dimensions of the pages in the present section.
+    fn page_size(&self) -> PageSize {
         let (short, long) = match self.style.paper {
             Paper::A4 => (11906.0, 16838.0),
             Paper::Letter => (12240.0, 15840.0),
         };
-        match self.is_turned {
-            true => [long, short, MARGIN],
-            false => [short, long, (short - self.style.text_width * TWIPS_PER_CM) / 2.0],
+        if self.is_landscape {
+            PageSize { width: long, height: short, side_margin: MARGIN }
+        } else {
+            let side_margin = (short - self.style.text_width * TWIPS_PER_CM) / 2.0;
+            PageSize { width: short, height: long, side_margin }
         }
     }
 
-    /// The width of the text.
-    fn measure(&self) -> f64 {
-        let [width, _, side] = self.sheet_of_paper();
-        width - 2.0 * side
+    /// The width of the text in the present section, in twips.
+    fn text_width(&self) -> f64 {
+        let PageSize { width, side_margin, .. } = self.page_size();
+        width - 2.0 * side_margin
     }
 
-    /// The properties that end the present section.
+    /// The XML that ends the present section, and gives the size and the margins of its pages.
     fn section(&self) -> String {
-        let [width, height, side] = self.sheet_of_paper();
-        let turn = if self.is_turned { " w:orient=\"landscape\"" } else { "" };
+        let PageSize { width, height, side_margin: side } = self.page_size();
+        let orientation = if self.is_landscape { " w:orient=\"landscape\"" } else { "" };
         format!(
-            "<w:sectPr><w:pgSz w:w=\"{width}\" w:h=\"{height}\"{turn}/><w:pgMar w:top=\"{MARGIN:.0}\" \
+            "<w:sectPr><w:pgSz w:w=\"{width}\" w:h=\"{height}\"{orientation}/><w:pgMar w:top=\"{MARGIN:.0}\" \
              w:right=\"{side:.0}\" w:bottom=\"{MARGIN:.0}\" w:left=\"{side:.0}\" w:header=\"720\" \
              w:footer=\"720\" w:gutter=\"0\"/></w:sectPr>"
         )
     }
 
-    /// Starts a section if the page must turn.
-    fn turn(&mut self, is_turned: bool) {
-        if is_turned != self.is_turned && !self.body.is_empty() {
+    /// Sets the orientation of what follows, and starts a new section if that changes it.
+    fn set_landscape(&mut self, is_landscape: bool) {
+        if is_landscape != self.is_landscape && !self.body.is_empty() {
             self.body += &text::paragraph("Gap", &self.section(), "");
         }
-        self.is_turned = is_turned;
+        self.is_landscape = is_landscape;
     }
 
+    /// Appends a table or a figure with its caption and notes. `picture` is the image of a figure.
     fn exhibit(&mut self, exhibit: &Exhibit, picture: Option<&'a Picture>) {
-        let page = Page::in_report(&exhibit.body, self.style);
-        self.turn(page.float == Float::Landscape);
+        let page = PageArea::in_report(&exhibit.body, self.style);
+        self.set_landscape(page.float == Float::Landscape);
         match &exhibit.body {
-            Body::Table(_, sheet) => {
-                self.caption("Table", exhibit, &sheet.caption, true);
-                self.table(sheet, page.width);
+            ExhibitBody::Table(_, table) => {
+                self.caption("Table", exhibit, &table.caption, true);
+                self.table(table, page.width);
             }
-            Body::Figure(figure) => {
+            ExhibitBody::Figure(figure) => {
                 picture.into_iter().for_each(|picture| self.picture(picture, &figure.caption));
                 self.caption("Figure", exhibit, &figure.caption, !figure.notes.is_empty());
-                self.notes(&figure.notes, 0.05 * self.measure(), "center");
+                self.notes(&figure.notes, 0.05 * self.text_width(), "center");
             }
         }
     }
 
-    /// Its number is a field, which Word renumbers and can refer to.
-    fn caption(&mut self, kind: &str, exhibit: &Exhibit, caption: &Rich, has_sequel: bool) {
+    /// Appends a caption such as "Table 2: ...". Its number is a field, which Word renumbers and
+    /// can refer to. With `keeps_with_next`, no page break follows it.
+    fn caption(&mut self, kind: &str, exhibit: &Exhibit, caption: &Rich, keeps_with_next: bool) {
         let bold = |words: &str| text::inline(&Rich::plain(words).within(Span::Bold));
         self.bookmarks += 1;
         let label = format!(
@@ -160,10 +187,15 @@ impl<'a> Document<'a> {
         );
         let rest =
             if caption.is_empty() { String::new() } else { bold(": ") + &text::inline(caption) };
-        self.body +=
-            &text::paragraph("Caption", if has_sequel { text::KEEP } else { "" }, &(label + &rest));
+        self.body += &text::paragraph(
+            "Caption",
+            if keeps_with_next { text::KEEP } else { "" },
+            &(label + &rest),
+        );
     }
 
+    /// Appends the notes under a table or a figure, indented on both sides, or a gap if there are
+    /// none.
     fn notes(&mut self, notes: &[Rich], indent: f64, alignment: &str) {
         if notes.is_empty() {
             return self.body += &text::paragraph("Gap", "", "");
@@ -176,14 +208,16 @@ impl<'a> Document<'a> {
         self.body += &text::paragraph("Notes", &settings, &text::inline(&words));
     }
 
+    /// Appends an image, shrunk if it would not fit the page. `caption` is its alternative text.
     fn picture(&mut self, picture: &'a Picture, caption: &Rich) {
-        const UNITS_PER_TWIP: f64 = 635.0;
-        const FOR_CAPTION: f64 = 1600.0;
+        /// Drawings are measured in English Metric Units.
+        const EMUS_PER_TWIP: f64 = 635.0;
+        const CAPTION_HEIGHT: f64 = 1600.0;
         self.pictures.push(picture);
-        let (number, (width, height)) =
-            (self.pictures.len(), (1440.0 * picture.size.0, 1440.0 * picture.size.1));
-        let tallest = self.sheet_of_paper()[1] - 2.0 * MARGIN - FOR_CAPTION;
-        let scale = UNITS_PER_TWIP * (self.measure() / width).min(tallest / height).min(1.0);
+        let number = self.pictures.len();
+        let (width, height) = (1440.0 * picture.width_inches, 1440.0 * picture.height_inches);
+        let tallest = self.page_size().height - 2.0 * MARGIN - CAPTION_HEIGHT;
+        let scale = EMUS_PER_TWIP * (self.text_width() / width).min(tallest / height).min(1.0);
         let size = format!("cx=\"{:.0}\" cy=\"{:.0}\"", scale * width, scale * height);
         let drawing = format!(
             "<w:r><w:drawing><wp:inline><wp:extent {size}/><wp:docPr id=\"{number}\" name=\"Figure {number}\" descr=\"{}\"/>\

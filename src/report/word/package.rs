@@ -1,17 +1,23 @@
-//! The parts of a Word file, in their archive.
+//! Packs a finished document body into a Word (`.docx`) file.
+//!
+//! Such a file is a zip archive of XML files, which the standard calls *parts*. Besides the body,
+//! it needs the styles, the definitions of lists, the images, a list of the parts' content types,
+//! and *relationships*, which say where each part is found. The same document always gives the same
+//! bytes.
 
 use std::io::{Cursor, Write};
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
-use super::Document;
+use super::WordDocument;
 use super::text::{INDENT, LEVELS};
 use crate::document::Rich;
 use crate::report::formats::html::escape;
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n";
 const SCHEMAS: &str = "http://schemas.openxmlformats.org";
+/// The XML namespaces that the parts use: each prefix, with its path under [`SCHEMAS`].
 const PREFIXES: [(&str, &str); 6] = [
     ("w", "wordprocessingml/2006/main"),
     ("m", "officeDocument/2006/math"),
@@ -20,31 +26,33 @@ const PREFIXES: [(&str, &str); 6] = [
     ("a", "drawingml/2006/main"),
     ("pic", "drawingml/2006/picture"),
 ];
-/// Without it, Word opens the file as one of 2007.
+/// The contents of `word/settings.xml`. Without this setting, Word opens the file in the
+/// compatibility mode of Word 2007.
 const SETTINGS: &str = "<w:compat><w:compatSetting w:name=\"compatibilityMode\" \
                         w:uri=\"http://schemas.microsoft.com/office/word\" w:val=\"15\"/></w:compat>";
 
-/// `word/NAME.xml`, whose root has that name too.
+/// The path and the XML of the part `word/NAME.xml`, whose root element has that name too.
 fn part(name: &str, contents: &str) -> (String, String) {
     let prefixes =
         PREFIXES.map(|(prefix, path)| format!(" xmlns:{prefix}=\"{SCHEMAS}/{path}\"")).concat();
     (format!("word/{name}.xml"), format!("<w:{name}{prefixes}>\n{contents}</w:{name}>"))
 }
 
-/// Each has its id, its type and its target.
-fn relationships(all: impl Iterator<Item = [String; 3]>) -> String {
-    let one = |[id, kind, target]: [String; 3]| {
+/// The XML of a part that lists relationships, each given as `[id, type, target]`.
+fn relationships(relationships: impl Iterator<Item = [String; 3]>) -> String {
+    let element = |[id, kind, target]: [String; 3]| {
         format!("<Relationship Id=\"{id}\" Type=\"{SCHEMAS}/{kind}\" Target=\"{target}\"/>")
     };
     format!(
         "<Relationships xmlns=\"{SCHEMAS}/package/2006/relationships\">{}</Relationships>",
-        all.map(one).collect::<String>()
+        relationships.map(element).collect::<String>()
     )
 }
 
+/// The XML of `[Content_Types].xml`, which gives the media type of every part.
 fn content_types() -> String {
     const TYPE: &str = "application/vnd.openxmlformats";
-    let own = ["document.main", "styles", "numbering", "settings"].map(|kind| {
+    let overrides = ["document.main", "styles", "numbering", "settings"].map(|kind| {
         let name = kind.trim_end_matches(".main");
         format!("<Override PartName=\"/word/{name}.xml\" ContentType=\"{TYPE}-officedocument.wordprocessingml.{kind}+xml\"/>")
     });
@@ -53,11 +61,12 @@ fn content_types() -> String {
          <Default Extension=\"rels\" ContentType=\"{TYPE}-package.relationships+xml\"/>\
          <Default Extension=\"xml\" ContentType=\"application/xml\"/>\
          <Override PartName=\"/docProps/core.xml\" ContentType=\"{TYPE}-package.core-properties+xml\"/>{}</Types>",
-        own.concat()
+        overrides.concat()
     )
 }
 
-/// Each list has a definition of its own, so that it counts from its own start.
+/// The contents of `word/numbering.xml`. `lists` has the first number of each list, or `None` for
+/// bullets. Each list gets a separate definition, so that it counts from its own start.
 fn numbering(lists: &[Option<u64>]) -> String {
     let definition = |(list, first): (usize, &Option<u64>)| {
         let level = |level: usize| {
@@ -81,30 +90,36 @@ fn numbering(lists: &[Option<u64>]) -> String {
     (1..).zip(lists).map(definition).chain((1..=lists.len()).map(instance)).collect()
 }
 
-pub(super) fn pack(document: Document<'_>, title: &Rich) -> Result<Vec<u8>, String> {
-    const OWN: &str = "officeDocument/2006/relationships";
+/// The bytes of the Word file for a document, with `title` in its properties.
+pub(super) fn pack(document: WordDocument<'_>, title: &Rich) -> Result<Vec<u8>, String> {
+    const RELATIONSHIP_TYPES: &str = "officeDocument/2006/relationships";
     let properties = format!(
         "<cp:coreProperties xmlns:cp=\"{SCHEMAS}/package/2006/metadata/core-properties\" \
          xmlns:dc=\"http://purl.org/dc/elements/1.1/\"><dc:title>{}</dc:title></cp:coreProperties>",
         escape(&title.to_plain())
     );
-    let outer = [
-        ["document", &format!("{OWN}/officeDocument"), "word/document.xml"].map(str::to_owned),
+    let package_relationships = [
+        ["document", &format!("{RELATIONSHIP_TYPES}/officeDocument"), "word/document.xml"]
+            .map(str::to_owned),
         ["core", "package/2006/relationships/metadata/core-properties", "docProps/core.xml"]
             .map(str::to_owned),
     ];
-    let inner = ["styles", "numbering", "settings"]
-        .map(|name| [name.into(), format!("{OWN}/{name}"), format!("{name}.xml")]);
+    let document_relationships = ["styles", "numbering", "settings"]
+        .map(|name| [name.into(), format!("{RELATIONSHIP_TYPES}/{name}"), format!("{name}.xml")]);
     let figures = (1..=document.pictures.len()).map(|number| {
-        [format!("figure{number}"), format!("{OWN}/image"), format!("media/figure{number}.png")]
+        [
+            format!("figure{number}"),
+            format!("{RELATIONSHIP_TYPES}/image"),
+            format!("media/figure{number}.png"),
+        ]
     });
     let texts = [
         ("[Content_Types].xml".to_owned(), content_types()),
-        ("_rels/.rels".to_owned(), relationships(outer.into_iter())),
+        ("_rels/.rels".to_owned(), relationships(package_relationships.into_iter())),
         ("docProps/core.xml".to_owned(), properties),
         (
             "word/_rels/document.xml.rels".to_owned(),
-            relationships(inner.into_iter().chain(figures)),
+            relationships(document_relationships.into_iter().chain(figures)),
         ),
         part("document", &format!("<w:body>\n{}{}</w:body>", document.body, document.section())),
         part("styles", include_str!("../../../assets/word/styles.xml")),

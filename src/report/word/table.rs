@@ -1,27 +1,36 @@
-//! A table as Word's, with three rules, spanning heads, and heads that repeat on each page.
+//! Writes a table of results as a Word table, with horizontal lines only, headings that span
+//! columns, and headings that repeat on each page.
 //!
-//! Numbers line up by their indents. A decimal tab would look for a comma where that is the reader's mark.
+//! Numbers line up on their decimal points by means of indents. A decimal tab stop would not do,
+//! since Word looks for a comma if that is the reader's decimal mark. A table that is too wide
+//! takes a smaller font, and is then cut into *blocks* of columns that stand one above another.
+//!
+//! A *stub* is a label at the left of a row, and a *head* is a column heading. Lengths are in
+//! *twips* (twentieths of a point), or where stated in *ems* (multiples of the font size).
 
 use std::ops::Range;
 
 use super::text::{KEEP, inline, paragraph};
-use super::{Document, TWIPS_PER_CM};
+use super::{TWIPS_PER_CM, WordDocument};
 use crate::document::Rich;
 use crate::document::markup::text_width;
-use crate::report::sheet::{Aligned, Entry, Line, Sheet};
+use crate::report::styled_table::{
+    AlignedNumber, BodyLine, ColumnHead, SpannedEntry, StyledTable, TableEntry,
+};
 
+/// The paragraph property that draws a line under it.
 pub(super) const UNDERLINE: &str =
     "<w:pBdr><w:bottom w:val=\"single\" w:sz=\"4\" w:space=\"1\" w:color=\"auto\"/></w:pBdr>";
 const CENTRED: &str = "<w:jc w:val=\"center\"/>";
-/// On each side of a cell, as in the style of tables.
+/// The margin on each side of a cell, which must match the table style in `styles.xml`.
 const PADDING: f64 = 80.0;
-/// Wider text wraps, in ems.
+/// The width in ems beyond which the text of a cell wraps.
 const WIDEST_TEXT: f64 = 18.0;
-/// A table of more lines may run over a page.
-const MOST_KEPT: usize = 36;
+/// A table of up to this many lines is kept on one page.
+const MOST_LINES_KEPT_TOGETHER: usize = 36;
 
-/// The width in ems of what a number has before its point, in Times.
-fn lead(number: &Aligned) -> f64 {
+/// The width in ems of the part of a number before its decimal point, in Times.
+fn width_before_point(number: &AlignedNumber) -> f64 {
     let width = |c: char| match c {
         '0'..='9' => 0.5,
         ',' => 0.25,
@@ -31,45 +40,55 @@ fn lead(number: &Aligned) -> f64 {
     number.before.chars().map(width).sum()
 }
 
-/// The widths of a table's columns in one size of type.
-struct Measure<'a> {
-    sheet: &'a Sheet,
-    /// The paragraph style, and its em.
+/// The widths of a table's columns, at one font size.
+struct WordLayout<'a> {
+    table: &'a StyledTable,
+    /// The name of the cells' paragraph style.
     style: &'static str,
+    /// The font size of that style, in twips.
     em: f64,
+    /// The width of each column of row labels.
     stubs: Vec<f64>,
+    /// The width of each other column.
     columns: Vec<f64>,
-    /// What each column's numbers need before and after the point.
-    extents: Vec<(f64, f64)>,
+    /// For each of those columns, the width of its numbers before the decimal point and from it on.
+    number_widths: Vec<(f64, f64)>,
 }
 
-impl<'a> Measure<'a> {
-    fn new(sheet: &'a Sheet, is_tight: bool) -> Self {
+impl<'a> WordLayout<'a> {
+    /// Measures a table at 10 points or, with `is_tight`, at 9 points and with headings that wrap
+    /// sooner.
+    fn new(table: &'a StyledTable, is_tight: bool) -> Self {
         let (style, em) = if is_tight { ("SmallTableText", 180.0) } else { ("TableText", 200.0) };
         let padded = |ems: f64| em * (ems + 0.15) + 2.0 * PADDING;
         let widest = |texts: &mut dyn Iterator<Item = &Rich>| {
             texts.map(Rich::width).fold(0.0, f64::max).min(WIDEST_TEXT)
         };
         let stub = |(index, head): (usize, &'a Rich)| {
-            padded(widest(&mut sheet.rows.iter().map(|row| &row.stubs[index]).chain([head])))
+            padded(widest(&mut table.rows.iter().map(|row| &row.stubs[index]).chain([head])))
         };
-        let room = |number: &Aligned| {
+        let room = |number: &AlignedNumber| {
             (
-                em * lead(number),
+                em * width_before_point(number),
                 em * (text_width(&number.after) + 0.5 * number.stars as f64 + number.tail.width()),
             )
         };
-        let all = 0..sheet.heads.len();
-        let extents: Vec<_> =
-            all.clone().map(|column| sheet.extent(column, room).unwrap_or_default()).collect();
+        let all = 0..table.heads.len();
+        let number_widths: Vec<_> = all
+            .clone()
+            .map(|column| table.number_widths(column, room).unwrap_or_default())
+            .collect();
         let body = |(column, (before, after)): (usize, &(f64, f64))| {
             padded(
-                widest(&mut sheet.entries(column).filter_map(Entry::text))
+                widest(&mut table.entries(column).filter_map(TableEntry::text))
                     .max((before + after) / em),
             )
         };
-        let mut columns: Vec<f64> = extents.iter().enumerate().map(body).collect();
-        for (under, head) in sheet.header(&all).into_iter().rev().flatten() {
+        let mut columns: Vec<f64> = number_widths.iter().enumerate().map(body).collect();
+        // Columns grow to hold their headings, from the lowest level up.
+        for ColumnHead { columns: under, text: head } in
+            table.header(&all).into_iter().rev().flatten()
+        {
             let word =
                 head.to_plain().split(' ').map(text_width).fold(0.0, f64::max).min(WIDEST_TEXT);
             let wraps = head.width() > if is_tight { 7.0 } else { 12.0 };
@@ -82,69 +101,79 @@ impl<'a> Measure<'a> {
                 (needed - columns[under.clone()].iter().sum::<f64>()).max(0.0) / under.len() as f64;
             columns[under].iter_mut().for_each(|width| *width += lacking);
         }
-        let stubs = sheet.stub_heads.iter().enumerate().map(stub).collect();
-        Self { sheet, style, em, stubs, columns, extents }
+        let stubs = table.stub_heads.iter().enumerate().map(stub).collect();
+        Self { table, style, em, stubs, columns, number_widths }
     }
 
+    /// The width of a block with the row labels and these columns.
     fn width(&self, columns: &Range<usize>) -> f64 {
         self.stubs.iter().chain(&self.columns[columns.clone()]).sum()
     }
 }
 
-impl Document<'_> {
-    /// The table with its notes, in at most `width` centimetres.
-    pub(super) fn table(&mut self, sheet: &Sheet, width: f64) {
-        let room = if self.is_turned { self.measure() } else { width * TWIPS_PER_CM };
-        let loose = Measure::new(sheet, false);
-        let measure = if loose.width(&(0..sheet.heads.len())) <= room {
+impl WordDocument<'_> {
+    /// Appends a table with its notes, at most `width` centimetres wide. In landscape it may take
+    /// the whole width of the text.
+    pub(super) fn table(&mut self, table: &StyledTable, width: f64) {
+        let room = if self.is_landscape { self.text_width() } else { width * TWIPS_PER_CM };
+        let loose = WordLayout::new(table, false);
+        let layout = if loose.width(&(0..table.heads.len())) <= room {
             loose
         } else {
-            Measure::new(sheet, true)
+            WordLayout::new(table, true)
         };
-        let blocks = sheet.blocks(|columns| measure.width(columns) <= room);
+        let blocks = table.blocks(|columns| layout.width(columns) <= room);
         // A narrow table is spread out, so that its notes take few lines.
-        let notes = measure.em * sheet.notes.iter().map(Rich::width).sum::<f64>();
+        let notes = layout.em * table.notes.iter().map(Rich::width).sum::<f64>();
         let least = notes.min(9.0 * TWIPS_PER_CM);
-        let widest = blocks.iter().map(|columns| measure.width(columns)).fold(0.0, f64::max);
+        let widest = blocks.iter().map(|columns| layout.width(columns)).fold(0.0, f64::max);
         let wanted = (1.12 * widest).max(least).min(room);
         for (index, columns) in blocks.iter().enumerate() {
             if index > 0 {
                 self.body += &paragraph("Gap", "", "");
             }
-            let own = measure.stubs.iter().chain(&measure.columns[columns.clone()]);
-            let scale = (wanted / widest).min(room / measure.width(columns));
-            let widths = own.map(|width| (width * scale).floor()).collect();
-            self.body += &Part { measure: &measure, columns, widths }.xml();
+            let natural_widths = layout.stubs.iter().chain(&layout.columns[columns.clone()]);
+            let scale = (wanted / widest).min(room / layout.width(columns));
+            let widths = natural_widths.map(|width| (width * scale).floor()).collect();
+            self.body += &WordTableBlock { layout: &layout, columns, widths }.xml();
         }
-        self.notes(&sheet.notes, (self.measure() - wanted) / 2.0, "left");
+        self.notes(&table.notes, (self.text_width() - wanted) / 2.0, "left");
     }
 }
 
-/// Some of a table's columns, after its stubs.
-struct Part<'a> {
-    measure: &'a Measure<'a>,
+/// One Word table, which shows the row labels and some of the columns.
+struct WordTableBlock<'a> {
+    layout: &'a WordLayout<'a>,
     columns: &'a Range<usize>,
+    /// The final width of each column, starting with those of the row labels.
     widths: Vec<f64>,
 }
 
-/// What the cells of a row share.
+/// The formatting that the cells of one row share.
 #[derive(Clone, Copy, Default)]
-struct Look {
+struct RowFormat {
+    /// Whether the row holds headings, and so is repeated on each page.
     is_head: bool,
+    /// Whether a horizontal line stands above the row.
     is_ruled: bool,
+    /// Whether extra space stands above the row.
     has_gap: bool,
-    is_kept: bool,
+    /// Whether the row must be on the same page as the next.
+    keeps_with_next: bool,
 }
 
-/// A cell: the columns that it spans, the properties of its paragraph that follow the spacing, and its runs.
-struct Cell {
+/// One cell of a Word table.
+struct WordCell {
+    /// The number of columns that the cell spans.
     span: usize,
     is_underlined: bool,
+    /// The XML of the paragraph's alignment or indent, which must follow its other properties.
     settings: String,
+    /// The XML of the cell's text.
     runs: String,
 }
 
-impl Cell {
+impl WordCell {
     fn new(span: usize, settings: &str, text: Option<&Rich>) -> Self {
         Self {
             span,
@@ -155,9 +184,10 @@ impl Cell {
     }
 }
 
-impl Part<'_> {
+impl WordTableBlock<'_> {
+    /// The `w:tbl` element.
     fn xml(&self) -> String {
-        let sheet = self.measure.sheet;
+        let table = self.layout.table;
         let grid: String =
             self.widths.iter().map(|width| format!("<w:gridCol w:w=\"{width}\"/>")).collect();
         let mut xml = format!(
@@ -165,52 +195,62 @@ impl Part<'_> {
              <w:tblLayout w:type=\"fixed\"/></w:tblPr><w:tblGrid>{grid}</w:tblGrid>\n",
             self.widths.iter().sum::<f64>()
         );
-        let header = sheet.header(self.columns);
+        let header = table.header(self.columns);
         for (level, heads) in header.iter().enumerate() {
             let is_last = level + 1 == header.len();
             let stubs =
-                sheet.stub_heads.iter().map(|head| Cell::new(1, "", is_last.then_some(head)));
-            let cells = heads.iter().map(|(under, head)| Cell {
-                is_underlined: !is_last && !head.is_empty(),
-                ..Cell::new(under.len(), CENTRED, Some(head))
+                table.stub_heads.iter().map(|head| WordCell::new(1, "", is_last.then_some(head)));
+            let cells = heads.iter().map(|head| WordCell {
+                is_underlined: !is_last && !head.text.is_empty(),
+                ..WordCell::new(head.columns.len(), CENTRED, Some(head.text))
             });
-            xml += &self
-                .row(stubs.chain(cells), Look { is_head: true, is_kept: true, ..Look::default() });
+            xml += &self.row(
+                stubs.chain(cells),
+                RowFormat { is_head: true, keeps_with_next: true, ..RowFormat::default() },
+            );
         }
-        let lines = sheet.lines(&(0..sheet.rows.len()), self.columns);
+        let lines = table.lines(&(0..table.rows.len()), self.columns);
         for (index, line) in lines.iter().enumerate() {
             // A standard error stays with its estimate, and the last line with the notes.
             let is_followed =
                 lines.get(index + 1).is_none_or(|next| next.stubs.iter().all(Option::is_none));
             let is_ruled = line.rule || index == 0 && !header.is_empty();
-            let is_kept = lines.len() <= MOST_KEPT || is_followed;
-            let mut look =
-                Look { is_head: false, is_ruled, has_gap: line.gap && !is_ruled, is_kept };
+            let keeps_with_next = lines.len() <= MOST_LINES_KEPT_TOGETHER || is_followed;
+            let mut row_format = RowFormat {
+                is_head: false,
+                is_ruled,
+                has_gap: line.gap && !is_ruled,
+                keeps_with_next,
+            };
             if let Some(panel) = line.panel {
-                let title = Cell::new(self.widths.len(), "", Some(panel));
-                xml += &self.row([title].into_iter(), Look { is_kept: true, ..look });
-                look = Look { is_kept, ..Look::default() };
+                let title = WordCell::new(self.widths.len(), "", Some(panel));
+                xml += &self
+                    .row([title].into_iter(), RowFormat { keeps_with_next: true, ..row_format });
+                row_format = RowFormat { keeps_with_next, ..RowFormat::default() };
             }
-            let stubs = line.stubs.iter().map(|stub| Cell::new(1, "", *stub));
-            xml += &self.row(stubs.chain(self.cells(line)), look);
+            let stubs = line.stubs.iter().map(|stub| WordCell::new(1, "", *stub));
+            xml += &self.row(stubs.chain(self.cells(line)), row_format);
         }
         xml + "</w:tbl>\n"
     }
 
-    fn cells(&self, line: &Line<'_>) -> Vec<Cell> {
-        let cell = |(place, span, entry): (usize, usize, &Entry)| {
-            let Entry::Number(number) = entry else {
-                return Cell::new(
+    /// The cells of a line, without its row labels. Text is centred, and a number is indented so
+    /// that its decimal point lines up with the others.
+    fn cells(&self, line: &BodyLine<'_>) -> Vec<WordCell> {
+        let cell = |SpannedEntry { start, span, entry }: SpannedEntry<'_>| {
+            let TableEntry::Number(number) = entry else {
+                return WordCell::new(
                     span,
                     CENTRED,
                     entry.text().map(Rich::with_whole_intervals).as_ref(),
                 );
             };
-            let (before, after) = self.measure.extents[self.columns.start + place];
+            let (before, after) = self.layout.number_widths[self.columns.start + start];
             let spare =
-                self.widths[self.measure.stubs.len() + place] - 2.0 * PADDING - before - after;
-            let indent = spare.max(0.0) / 2.0 + before - self.measure.em * lead(number);
-            Cell::new(
+                self.widths[self.layout.stubs.len() + start] - 2.0 * PADDING - before - after;
+            let indent =
+                spare.max(0.0) / 2.0 + before - self.layout.em * width_before_point(number);
+            WordCell::new(
                 span,
                 &format!("<w:ind w:left=\"{indent:.0}\" w:right=\"-{PADDING}\"/>"),
                 Some(&number.to_text()),
@@ -219,31 +259,32 @@ impl Part<'_> {
         line.spanned().map(cell).collect()
     }
 
-    fn row(&self, cells: impl Iterator<Item = Cell>, look: Look) -> String {
-        let only = |flag: bool, xml: &'static str| if flag { xml } else { "" };
+    /// The `w:tr` element for these cells.
+    fn row(&self, cells: impl Iterator<Item = WordCell>, row_format: RowFormat) -> String {
+        let xml_if = |flag: bool, xml: &'static str| if flag { xml } else { "" };
         let mut xml = format!(
             "<w:tr><w:trPr><w:cantSplit/>{}</w:trPr>",
-            only(look.is_head, "<w:tblHeader/>")
+            xml_if(row_format.is_head, "<w:tblHeader/>")
         );
         let mut widths = self.widths.iter();
-        for Cell { span, is_underlined, settings, runs } in cells {
+        for WordCell { span, is_underlined, settings, runs } in cells {
             let settings = [
-                only(look.is_kept, KEEP),
-                only(is_underlined, UNDERLINE),
-                only(look.has_gap, "<w:spacing w:before=\"120\"/>"),
-                only(look.is_ruled || look.is_head, "<w:spacing w:before=\"50\"/>"),
+                xml_if(row_format.keeps_with_next, KEEP),
+                xml_if(is_underlined, UNDERLINE),
+                xml_if(row_format.has_gap, "<w:spacing w:before=\"120\"/>"),
+                xml_if(row_format.is_ruled || row_format.is_head, "<w:spacing w:before=\"50\"/>"),
                 &settings,
             ];
             xml += &format!(
                 "<w:tc><w:tcPr><w:tcW w:w=\"{}\" w:type=\"dxa\"/>{}{}{}</w:tcPr>{}</w:tc>",
                 widths.by_ref().take(span).sum::<f64>(),
                 if span > 1 { format!("<w:gridSpan w:val=\"{span}\"/>") } else { String::new() },
-                only(
-                    look.is_ruled,
+                xml_if(
+                    row_format.is_ruled,
                     "<w:tcBorders><w:top w:val=\"single\" w:sz=\"4\" w:space=\"0\" w:color=\"auto\"/></w:tcBorders>"
                 ),
-                only(look.is_head, "<w:vAlign w:val=\"bottom\"/>"),
-                paragraph(self.measure.style, &settings.concat(), &runs).trim_end(),
+                xml_if(row_format.is_head, "<w:vAlign w:val=\"bottom\"/>"),
+                paragraph(self.layout.style, &settings.concat(), &runs).trim_end(),
             );
         }
         xml + "</w:tr>\n"

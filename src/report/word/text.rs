@@ -1,42 +1,52 @@
-//! Text as Word's paragraphs and runs.
+//! Writes formatted text as the XML of a Word document: paragraphs, headings, lists, quotes and
+//! code.
+//!
+//! The report's running text, its captions and the cells of its tables all pass through here. In
+//! Word's XML, a paragraph (`w:p`) holds *runs* (`w:r`), each a stretch of characters with one
+//! formatting. A `style` is the name of a paragraph style in `assets/word/styles.xml`.
 
-use super::Document;
+use super::WordDocument;
 use crate::document::Rich;
-use crate::document::markup::{Block, Level, Run, Span, Token};
+use crate::document::markup::{ProseBlock, ScriptLevel, Span, TextRun, Token};
 use crate::report::formats::html::escape;
 
-/// Keeps a paragraph on the page of the next.
+/// The paragraph property that keeps it on the same page as the next paragraph.
 pub(super) const KEEP: &str = "<w:keepNext/>";
-/// Word's lists have so many levels.
+/// The number of levels that a list has in Word.
 pub(super) const LEVELS: usize = 9;
-/// For each level of a list or a quotation.
+/// The indent for each level of a list or a quotation, in twentieths of a point.
 pub(super) const INDENT: usize = 400;
 
-/// `settings` are its properties but for the style.
+/// The XML of a paragraph. `settings` is the XML of its properties other than the style, and `runs`
+/// the XML of its text.
 pub(super) fn paragraph(style: &str, settings: &str, runs: &str) -> String {
     format!("<w:p><w:pPr><w:pStyle w:val=\"{style}\"/>{settings}</w:pPr>{runs}</w:p>\n")
 }
 
-fn run(own: &Run, is_bold: bool, is_code: bool) -> String {
+/// The XML of one run, without the characters that XML forbids.
+fn run(text_run: &TextRun, is_bold: bool, is_code: bool) -> String {
     let settings = [
         (is_code, "<w:rStyle w:val=\"Code\"/>"),
         (is_bold, "<w:b/>"),
-        (own.italic, "<w:i/>"),
-        (own.level == Level::Above, "<w:vertAlign w:val=\"superscript\"/>"),
-        (own.level == Level::Below, "<w:vertAlign w:val=\"subscript\"/>"),
+        (text_run.italic, "<w:i/>"),
+        (text_run.level == ScriptLevel::Above, "<w:vertAlign w:val=\"superscript\"/>"),
+        (text_run.level == ScriptLevel::Below, "<w:vertAlign w:val=\"subscript\"/>"),
     ];
-    let settings: String = settings.iter().filter(|own| own.0).map(|own| own.1).collect();
+    let settings: String =
+        settings.into_iter().filter_map(|(applies, xml)| applies.then_some(xml)).collect();
     let settings =
         if settings.is_empty() { settings } else { format!("<w:rPr>{settings}</w:rPr>") };
     let is_allowed = |c: &char| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}');
-    let text: String = own.text.replace('\t', "    ").chars().filter(is_allowed).collect();
+    let text: String = text_run.text.replace('\t', "    ").chars().filter(is_allowed).collect();
     format!("<w:r>{settings}<w:t xml:space=\"preserve\">{}</w:t></w:r>", escape(&text))
 }
 
+/// The XML of the runs for a line of formatted text.
 pub(super) fn inline(text: &Rich) -> String {
     runs(text.tokens())
 }
 
+/// The XML for these tokens: runs, Word equations for formulas, and fields for links.
 fn runs(tokens: &[Token]) -> String {
     let (mut xml, mut open) = (String::new(), Vec::<&Span>::new());
     for token in tokens {
@@ -50,21 +60,24 @@ fn runs(tokens: &[Token]) -> String {
                     &format!("<m:oMath>{}</m:oMath>", math.office.as_deref().unwrap_or_default());
             }
             _ => {
-                let level = if has(Span::Superscript) { Level::Above } else { Level::Base };
-                let own = token.runs(has(Span::Italic), level);
-                let own: String = own
+                let level =
+                    if has(Span::Superscript) { ScriptLevel::Above } else { ScriptLevel::Base };
+                let (is_bold, is_code) = (has(Span::Bold), matches!(token, Token::Code(_)));
+                let token_xml: String = token
+                    .runs(has(Span::Italic), level)
                     .iter()
-                    .map(|own| run(own, has(Span::Bold), matches!(token, Token::Code(_))))
+                    .map(|text_run| run(text_run, is_bold, is_code))
                     .collect();
-                xml += &match open
-                    .iter()
-                    .find_map(|span| if let Span::Link(to) = span { Some(to) } else { None })
-                {
-                    Some(to) => format!(
-                        "<w:fldSimple w:instr=\"{}\">{own}</w:fldSimple>",
-                        escape(&format!("HYPERLINK \"{to}\""))
+                let link = open.iter().find_map(|span| match span {
+                    Span::Link(address) => Some(address),
+                    _ => None,
+                });
+                xml += &match link {
+                    Some(address) => format!(
+                        "<w:fldSimple w:instr=\"{}\">{token_xml}</w:fldSimple>",
+                        escape(&format!("HYPERLINK \"{address}\""))
                     ),
-                    None => own,
+                    None => token_xml,
                 };
             }
         }
@@ -72,28 +85,32 @@ fn runs(tokens: &[Token]) -> String {
     xml
 }
 
-impl Document<'_> {
+impl WordDocument<'_> {
+    /// Appends a paragraph in the named style.
     pub(super) fn paragraph(&mut self, style: &str, text: &Rich) {
         self.body += &paragraph(style, "", &inline(text));
     }
 
-    pub(super) fn blocks(&mut self, blocks: &[Block]) {
+    /// Appends paragraphs, headings, lists and other blocks.
+    pub(super) fn blocks(&mut self, blocks: &[ProseBlock]) {
         blocks.iter().for_each(|block| self.block(block, 0, ""));
     }
 
-    /// `marker` makes it the start of an item of a list.
-    fn block(&mut self, block: &Block, depth: usize, marker: &str) {
+    /// Appends a block that lies within `depth` lists or quotes. If it starts an item of a list,
+    /// `marker` is the paragraph property that gives it its bullet or number, and otherwise it is
+    /// empty.
+    fn block(&mut self, block: &ProseBlock, depth: usize, marker: &str) {
         let indent = format!("<w:ind w:left=\"{}\"/>", INDENT * depth);
         let indent = if depth == 0 { "" } else { &indent };
         let mut settings = if marker.is_empty() { indent } else { marker };
         match block {
-            Block::Paragraph(text) => {
+            ProseBlock::Paragraph(text) => {
                 // A displayed formula has a paragraph of its own.
                 let is_displayed =
                     |token: &Token| matches!(token, Token::Math(math) if math.display);
                 for part in text.tokens().chunk_by(|a, b| !is_displayed(a) && !is_displayed(b)) {
                     let part = part.strip_prefix(&[Token::Newline]).unwrap_or(part);
-                    let own = match part {
+                    let xml = match part {
                         [] => continue,
                         [only] if is_displayed(only) => {
                             format!("<m:oMathPara>{}</m:oMathPara>", runs(part))
@@ -101,31 +118,37 @@ impl Document<'_> {
                         _ => runs(part),
                     };
                     self.body +=
-                        &paragraph("BodyText", std::mem::replace(&mut settings, indent), &own);
+                        &paragraph("BodyText", std::mem::replace(&mut settings, indent), &xml);
                 }
             }
-            Block::Heading(level, text) => {
+            ProseBlock::Heading(level, text) => {
                 self.paragraph(&format!("Heading{}", level.min(&3)), text)
             }
-            Block::List(first, items) => {
+            ProseBlock::List(first, items) => {
                 self.lists.push(*first);
                 let (level, list) = (depth.min(LEVELS - 1), self.lists.len());
                 let marker = format!(
                     "<w:numPr><w:ilvl w:val=\"{level}\"/><w:numId w:val=\"{list}\"/></w:numPr>"
                 );
-                for (place, own) in items.iter().flat_map(|item| item.iter().enumerate()) {
-                    self.block(own, depth + 1, if place == 0 { &marker } else { "" });
+                for (place, inner) in items.iter().flat_map(|item| item.iter().enumerate()) {
+                    self.block(inner, depth + 1, if place == 0 { &marker } else { "" });
                 }
             }
-            Block::Quote(blocks) => blocks.iter().for_each(|own| self.block(own, depth + 1, "")),
-            Block::Code(lines) => {
+            ProseBlock::Quote(blocks) => {
+                blocks.iter().for_each(|inner| self.block(inner, depth + 1, ""))
+            }
+            ProseBlock::Code(lines) => {
                 let line = |text: &String| {
-                    run(&Run { text: text.clone(), italic: false, level: Level::Base }, false, true)
+                    run(
+                        &TextRun { text: text.clone(), italic: false, level: ScriptLevel::Base },
+                        false,
+                        true,
+                    )
                 };
                 let lines: Vec<String> = lines.iter().map(line).collect();
                 self.body += &paragraph("BodyText", settings, &lines.join("<w:r><w:br/></w:r>"));
             }
-            Block::Rule => self.body += &paragraph("Gap", super::table::UNDERLINE, ""),
+            ProseBlock::Rule => self.body += &paragraph("Gap", super::table::UNDERLINE, ""),
         }
     }
 }
