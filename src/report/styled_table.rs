@@ -28,7 +28,7 @@ pub(crate) struct StyledTable {
     pub(crate) rows: Vec<StyledRow>,
     pub(crate) notes: Vec<Rich>,
     /// The number of leading stubs that define a group of rows. Extra space separates two groups.
-    /// With 0, only the panels are separated.
+    /// If it is 0, only the panels are separated.
     grouping_stubs: usize,
 }
 

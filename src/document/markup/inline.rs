@@ -31,7 +31,7 @@ pub(super) fn parse(text: &Text) -> Result<Rich, String> {
     for (event, range) in Parser::new_ext(&source.markdown, OPTIONS).into_offset_iter() {
         line.push_inline(event, range)?;
     }
-    let mut tokens = line.finish().0;
+    let Rich(mut tokens) = line.finish();
     if let Some(Token::Text(first)) = tokens.first_mut() {
         first.drain(..LEAD.len().min(first.len()));
     }

@@ -95,7 +95,7 @@ impl Token {
 }
 
 impl Rich {
-    /// Reads Markdown and math. The error says what is wrong with a formula.
+    /// Parses a line of Markdown with formulas. The error says what is wrong with a formula.
     pub(crate) fn parse(text: &Text) -> Result<Self, String> {
         inline::parse(text)
     }

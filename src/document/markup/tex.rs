@@ -108,5 +108,6 @@ pub(crate) fn math_number(number: &str) -> String {
 /// Each character that pdflatex has only in math, with its spelling there.
 pub(crate) fn symbols() -> Vec<[&'static str; 2]> {
     let words: Vec<&str> = characters::MATH.split_ascii_whitespace().collect();
-    words.as_chunks().0.to_vec()
+    let (pairs, _) = words.as_chunks();
+    pairs.to_vec()
 }

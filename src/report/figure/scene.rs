@@ -47,7 +47,7 @@ pub(super) struct Path {
     /// wide as the pen.
     pub(super) subpaths: Vec<Vec<Point>>,
     pub(super) pen: Option<Pen>,
-    /// The paint of the inside. The pieces of a filled path are closed into polygons.
+    /// How the inside is painted. The pieces of a filled path are closed into polygons.
     pub(super) fill: Option<Fill>,
 }
 

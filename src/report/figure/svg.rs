@@ -76,7 +76,8 @@ fn path(path: &Path) -> String {
 
 /// The `text` element for a label, with a `tspan` for each italic, raised or lowered stretch.
 fn text(label: &Label) -> String {
-    let (x, y) = (length(label.at.0), length(label.at.1));
+    let (x, y) = label.at;
+    let (x, y) = (length(x), length(y));
     let anchor = match label.anchor {
         Anchor::Start => "start",
         Anchor::Middle => "middle",
