@@ -40,7 +40,7 @@ pub(crate) fn of_value(value: &Value) -> u64 {
         .into_iter()
         .fold(8, join),
         Value::Record(record) => {
-            join(9, record.series("residuals").map_or(0, |series| series.len() as u64))
+            join(9, record.residuals().map_or(0, |series| series.len() as u64))
         }
         _ => 0,
     }

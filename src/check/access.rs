@@ -9,7 +9,7 @@ use super::types::{Shape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
 use crate::syntax::{Argument, Expr, Name};
-use crate::value::{SUMMARY, Value, WARNINGS, not_on_axis};
+use crate::value::{FieldRole, SUMMARY, Value, WARNINGS, not_on_axis};
 
 impl<'a> Checker<'a> {
     pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
@@ -35,7 +35,7 @@ impl<'a> Checker<'a> {
 
     /// The type of a field, or `None` once it has been reported that there is no such field.
     pub(super) fn field_type(&mut self, target: &Ty, name: &str, span: Span) -> Option<Ty> {
-        if name == "draws" {
+        if SUMMARY.field(name).is_some_and(|field| field.role == FieldRole::Draws) {
             self.keep_draws(target);
         }
         self.counts_warnings |= name == WARNINGS.name && self.simulation_depth() > 0;

@@ -56,16 +56,6 @@ fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
         }
 }
 
-/// Whether a call with these arguments may draw random numbers.
-fn draws(step: &Step, args: &[Checked]) -> bool {
-    let is_asymptotic = |(param, arg): (&Param, &Checked)| {
-        param.name == "inference"
-            && matches!(arg.value(), Some(Value::Text(text)) if text.as_str() == "asymptotic")
-    };
-    step.has(Effect::Random)
-        || step.has(Effect::Bootstraps) && !step.params.iter().zip(args).any(is_asymptotic)
-}
-
 impl<'a> Checker<'a> {
     pub(super) fn step_call(
         &mut self,
@@ -140,7 +130,7 @@ impl<'a> Checker<'a> {
         let series = parts.first().filter(|_| step.params.iter().any(forecasts));
         let look_ahead = series.and_then(|series| series.facts.timing.look_ahead(&parts));
 
-        let is_random = draws(step, &parts);
+        let is_random = step.may_draw(parts.iter().map(Checked::value));
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
         let simulations = if is_random { self.simulation_depth() } else { 0 };

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::program::Simulated;
 use crate::suggest::listing;
-use crate::value::{Kind, SERIES_FIELDS, SUMMARY, Type, Value};
+use crate::value::{FieldRole, Kind, SERIES_FIELDS, SUMMARY, Type, Value};
 
 #[derive(Clone)]
 pub(crate) enum Ty {
@@ -129,11 +129,10 @@ impl Ty {
             (_, Type::Any | Type::Function(_)) => true,
             (_, Type::OneOf(types)) => types.iter().any(|wanted| ty.fits(wanted)),
             (Self::List(item), Type::List(wanted) | Type::Rest(wanted)) => item.fits(wanted),
-            (Self::Record(kind), Type::Fit) => {
-                kind.fields.iter().any(|field| field.name == "residuals")
-            }
+            (Self::Record(kind), Type::Fit) => kind.field_of(FieldRole::Residuals).is_some(),
             (Self::Record(kind), Type::Finding) => kind.fields.iter().any(|field| {
-                ["statistic", "estimate"].contains(&field.name) && matches!(field.ty, Type::Number)
+                matches!(field.role, FieldRole::Statistic | FieldRole::Estimate)
+                    && matches!(field.ty, Type::Number)
             }),
             (Self::Record(_) | Self::Summary(_), Type::AnyRecord) => true,
             (Self::Record(kind), Type::Draws) => std::ptr::eq(*kind, &SUMMARY),
@@ -235,11 +234,9 @@ impl Ty {
                 let mut numbers =
                     kind.fields.iter().filter(|field| matches!(field.ty, Type::Number));
                 let first = numbers.next()?.name;
-                let other = if numbers.any(|field| field.name == "p_value") {
-                    " or `.p_value`"
-                } else {
-                    ""
-                };
+                let other = numbers
+                    .find(|field| field.role == FieldRole::PValue)
+                    .map_or(String::new(), |field| format!(" or `.{}`", field.name));
                 Some(format!("take a number from it, such as `.{first}`{other}"))
             }
             Self::Text => Some("to put a value into text, write \"… {{ value }} …\"".to_owned()),

@@ -308,6 +308,6 @@ impl<'a> Cursor<'a> {
 fn sample_of<'a>(data: &[&'a Value]) -> Option<&'a Series> {
     match data.first()? {
         Value::Series(series) => Some(series),
-        fit => fit.as_record()?.series("residuals"),
+        fit => fit.as_record()?.residuals(),
     }
 }

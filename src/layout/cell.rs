@@ -1,18 +1,17 @@
-//! What a value shows in a cell. Results are read by the names of their fields.
+//! Turns one value into the content of a table cell, and chooses how many digits its numbers get.
+//!
+//! The value may be a *result*: a value with named fields, such as a test or a fit. A result is shown by
+//! its *headline* (its statistic, estimate or simulated mean) or, if it has none, by its confidence
+//! interval or its break dates. `cell_maker.rs` calls this file, and adds what stands around the content.
 
 use super::labels;
 use crate::document::number::{Digits, Number, exact_decimals};
 use crate::document::{Cell, Content, Piece};
 use crate::suggest;
-use crate::value::{Record, SUMMARY, StepError, StepResult, Value};
+use crate::value::{FieldRole, Meaning, Record, StepError, StepResult, Value};
 
-/// A longer list is cut short.
+/// A cell shows at most this many items of a list, and counts the rest.
 const MOST_ITEMS: usize = 40;
-
-/// Fields that are measured, so that a value of exactly 1 is still 1.000.
-const MEASURED: &str = "statistic p_value p_values estimate std_error std_errors coefficients \
-                        interval mean sd share fractions r_squared adjusted_r_squared median \
-                        skewness kurtosis autocorrelation f_statistic";
 
 /// How to write the numbers of a cell.
 #[derive(Clone, Copy)]
@@ -21,22 +20,20 @@ pub(super) struct Precision {
     pub(super) is_p_value: bool,
 }
 
-/// Whether a path such as `test.statistic` names something measured.
-pub(crate) fn is_measured(path: &str) -> bool {
-    MEASURED.split(' ').any(|name| path.rsplit('.').next() == Some(name))
-}
-
 impl Precision {
-    /// For all the `values` called `name`, so that they line up. `named` are the digits that the
-    /// script gave for this name, and `general` those it gave for the table, which spare counts.
+    /// One precision for all the `values` of a row or column, so that they line up.
+    ///
+    /// `named` is what the script asked for these values by name, and always applies. `general` is what
+    /// it asked for the whole table, and does not apply to whole numbers such as counts.
     pub(super) fn common<'a>(
-        name: &str,
+        meaning: Meaning,
         values: impl IntoIterator<Item = &'a Value>,
         named: Option<Digits>,
         general: Option<Digits>,
     ) -> Self {
-        let is_p_value = name.ends_with("p_value") || name.ends_with("p_values");
-        let mut decimals = (!is_measured(name) && !is_p_value).then_some(0);
+        let is_p_value = meaning.is_p_value;
+        // The decimals that show every value exactly, as for 0.25; `None` if the values are measured.
+        let mut decimals = (!meaning.is_measured && !is_p_value).then_some(0);
         let mut largest = 0.0_f64;
         for value in values.into_iter().flat_map(Value::items) {
             let number = match value {
@@ -46,17 +43,19 @@ impl Precision {
                 }
                 Value::Record(record) => {
                     decimals = None;
-                    record.number("estimate").filter(|_| record.get("statistic").is_none())
+                    record
+                        .number_of(FieldRole::Estimate)
+                        .filter(|_| !record.has(FieldRole::Statistic))
                 }
                 _ => None,
             };
             largest = largest.max(number.unwrap_or_default().abs());
         }
-        // Significant digits spare p-values, and numbers such as 0.25 too.
-        let is_spared = |digits: &Digits| {
+        // Significant digits for the whole table apply neither to p-values nor to exact numbers.
+        let is_exempt = |digits: &Digits| {
             matches!(digits, Digits::Significant(_)) && (is_p_value || decimals.is_some())
         };
-        let digits = match (named, general.filter(|digits| !is_spared(digits)), decimals) {
+        let digits = match (named, general.filter(|digits| !is_exempt(digits)), decimals) {
             (Some(digits), ..) => digits,
             (_, _, Some(0)) => Digits::Exactly(0),
             (_, Some(digits), _) => digits,
@@ -68,30 +67,24 @@ impl Precision {
 }
 
 impl Cell {
-    /// The value alone, with the p-value for its stars if it is a result that has one.
+    /// A cell with only the value. If it shows the headline of a test, it keeps the p-value for the stars.
     pub(super) fn new(value: &Value, precision: Precision) -> StepResult<Self> {
-        let shows_number = |record: &&Record| headline(record).is_some();
-        let p_value =
-            value.as_record().filter(shows_number).and_then(|record| record.number("p_value"));
+        let shows_number = |record: &&Record| record.headline().is_some();
+        let p_value = value
+            .as_record()
+            .filter(shows_number)
+            .and_then(|record| record.number_of(FieldRole::PValue));
         Ok(Self { content: Content::new(value, precision)?, p_value, ..Self::default() })
     }
-}
-
-/// The name of the number that stands for a result, if one does.
-pub(crate) fn headline(record: &Record) -> Option<&'static str> {
-    if record.is(&SUMMARY) {
-        return Some("mean");
-    }
-    ["statistic", "estimate"].into_iter().find(|name| record.number(name).is_some())
 }
 
 /// Whether a cell can show the value.
 pub(super) fn fits(value: &Value) -> bool {
     match value {
         Value::Record(record) => {
-            headline(record).is_some()
+            record.headline().is_some()
                 || record.over_windows().is_none()
-                    && ["lower", "dates"].iter().any(|name| record.get(name).is_some())
+                    && (record.has(FieldRole::LowerBound) || record.has(FieldRole::BreakDates))
         }
         Value::List(items) => items.iter().all(fits),
         Value::Map(_) | Value::Series(_) | Value::DataSet(_) | Value::Grid(_) => false,
@@ -100,17 +93,22 @@ pub(super) fn fits(value: &Value) -> bool {
     }
 }
 
-/// Whether the cell of a value called `name` shows the date of a break.
-pub(super) fn shows_break_date(name: &str, value: &Value) -> bool {
-    let name = name.rsplit(['.', '_']).next().unwrap_or(name);
+/// Whether the cell of this value shows a break date, so that the table must explain how breaks are dated.
+pub(super) fn shows_break_date(meaning: Meaning, value: &Value) -> bool {
     match value {
-        Value::Date(_) => !["start", "end", "first", "last", "from", "to"].contains(&name),
-        Value::List(items) => items.first().is_some_and(|first| shows_break_date(name, first)),
-        Value::Record(record) if headline(record).is_none() => ["lower", "dates"]
-            .iter()
-            .any(|name| record.get(name).is_some_and(|dates| shows_break_date(name, dates))),
+        Value::Date(_) => !meaning.is_sample_date,
+        Value::List(items) => items.first().is_some_and(|first| shows_break_date(meaning, first)),
+        Value::Record(record) if record.headline().is_none() => {
+            holds_break_date(record, FieldRole::LowerBound)
+                || holds_break_date(record, FieldRole::BreakDates)
+        }
         _ => false,
     }
+}
+
+/// Whether the result's field with this role holds a break date, or a list of them.
+pub(super) fn holds_break_date(record: &Record, role: FieldRole) -> bool {
+    record.value_of(role).is_some_and(|value| shows_break_date(Meaning::of_role(role), value))
 }
 
 impl Content {
@@ -120,6 +118,7 @@ impl Content {
         Ok(content)
     }
 
+    /// A list of two bounds, written as "[lower, upper]".
     pub(super) fn bracketed(bounds: &Value, precision: Precision) -> StepResult<Self> {
         let mut content = Self::default();
         content.push_text("[");
@@ -128,25 +127,28 @@ impl Content {
         Ok(content)
     }
 
-    /// The result's interval, or each of them; `None` if it has no bounds.
+    /// The result's confidence interval, or its several intervals; `None` if it has no bounds.
     pub(super) fn interval(record: &Record, precision: Precision) -> StepResult<Option<Self>> {
-        // A confidence set that runs off the range searched describes itself.
-        if let (Some(set), Some(Value::Bool(false))) = (record.get("set"), record.get("bounded")) {
+        // A confidence set that runs off the range searched has open ends, which only its text shows.
+        if let (Some(set), Some(Value::Bool(false))) =
+            (record.value_of(FieldRole::SetAsText), record.value_of(FieldRole::IsSetBounded))
+        {
             return Self::new(set, precision).map(Some);
         }
-        let bounds = |lower, upper| record.get(lower).zip(record.get(upper));
-        let Some((lower, upper)) = bounds("lowers", "uppers").or(bounds("lower", "upper")) else {
+        let bounds = |lower, upper| record.value_of(lower).zip(record.value_of(upper));
+        let pieces = bounds(FieldRole::PieceLowerBounds, FieldRole::PieceUpperBounds);
+        let Some((lower, upper)) = pieces.or(bounds(FieldRole::LowerBound, FieldRole::UpperBound))
+        else {
             return Ok(None);
         };
-        let has_dates = record.get("dates").is_some();
+        let has_dates = record.has(FieldRole::BreakDates);
         let mut content = Self::default();
         for (lower, upper) in lower.items().iter().zip(upper.items()) {
             if !content.is_blank() {
                 content.push_text(if has_dates { ", " } else { " ∪ " });
             }
-            content.0.extend(
-                Self::bracketed(&Value::list([lower.clone(), upper.clone()]), precision)?.0,
-            );
+            let piece = Self::bracketed(&Value::list([lower.clone(), upper.clone()]), precision)?;
+            content.0.extend(piece.0);
         }
         if content.is_blank() {
             content.push_text(if has_dates { "none" } else { "empty" });
@@ -154,6 +156,7 @@ impl Content {
         Ok(Some(content))
     }
 
+    /// Appends a value to the content, or fails if a cell cannot show it.
     fn push(&mut self, value: &Value, precision: Precision) -> StepResult<()> {
         let Precision { digits, is_p_value } = precision;
         match value {
@@ -180,12 +183,15 @@ impl Content {
     }
 
     fn push_record(&mut self, record: &Record, precision: Precision) -> StepResult<()> {
-        if let Some(number) = headline(record).and_then(|name| record.get(name)) {
+        if let Some(number) = record.headline().and_then(|role| record.value_of(role)) {
             return self.push(number, precision);
         }
-        // A fit stands for its dates, even if it has intervals for them.
-        let is_fit = record.get("fitted").is_some() && record.get("dates").is_some();
-        match (Self::interval(record, precision)?.filter(|_| !is_fit), record.get("dates")) {
+        // A fit with breaks is shown by its dates, even if it has intervals for them.
+        let is_fit = record.has(FieldRole::Fitted) && record.has(FieldRole::BreakDates);
+        match (
+            Self::interval(record, precision)?.filter(|_| !is_fit),
+            record.value_of(FieldRole::BreakDates),
+        ) {
             (Some(interval), _) => self.0.extend(interval.0),
             (_, Some(dates)) => self.push(dates, precision)?,
             _ => {

@@ -1,23 +1,28 @@
-//! A column of a grid as something to group its rows by.
+//! Treats a column of a grid as a categorical variable (a *factor*), by which rows can be grouped.
+//!
+//! A *grid* is the value of a `for` or `simulate` block. Its *axes* are the loop variables, and it has a
+//! row for each combination of their values. Tables use factors for their rows, columns and panels, and
+//! figures use them for their lines and panels.
 
 use std::collections::HashMap;
 
 use super::labels::Labels;
 use crate::document::Rich;
-use crate::value::{Grid, StepResult, Value};
+use crate::value::{Grid, Meaning, StepResult, Value};
 
 /// The distinct values of a column, in the order that they are shown.
 pub(crate) struct Factor {
+    /// The label of the column itself.
     pub(crate) name: Rich,
     /// The label of each distinct value.
     pub(crate) labels: Vec<Rich>,
-    /// For each row of the grid, the index of its value.
+    /// For each row of the grid, the index of its value in `labels`. This index is the value's *code*.
     pub(crate) codes: Vec<usize>,
-    /// For each distinct value, whether it makes sense without the column's name, as text does.
-    pub(super) speaks: Vec<bool>,
+    /// For each distinct value, whether its label makes sense without the column's name, as text does.
+    pub(super) is_self_explanatory: Vec<bool>,
 }
 
-/// The values at a path such as `test.p_value`. A row that lacks the result has nothing.
+/// Each row's value at a path such as `test.p_value`. A row that lacks `test` gives `Nothing`.
 pub(crate) fn column(grid: &Grid, path: &str) -> StepResult<Vec<Value>> {
     let mut names = path.split('.');
     let mut values = grid.path(names.next().unwrap_or_default())?;
@@ -29,33 +34,64 @@ pub(crate) fn column(grid: &Grid, path: &str) -> StepResult<Vec<Value>> {
     Ok(values)
 }
 
+/// What the values at a path mean. For a field of a result, as in `test.p_value`, the result's declaration
+/// says so. For a column that the script named, only the name can.
+pub(super) fn meaning_of_column(grid: &Grid, path: &str) -> Meaning {
+    let declared = path.rsplit_once('.').and_then(|(parent, name)| {
+        let parents = column(grid, parent).ok()?;
+        let mut records = parents.iter().flat_map(Value::items).filter_map(Value::as_record);
+        records.find_map(|record| record.kind.field(name))
+    });
+    match declared {
+        // A field that is picked out by a path is formatted by its role, but is laid out as a plain value.
+        Some(field) => Meaning { role: Default::default(), ..Meaning::of_role(field.role) },
+        None => Meaning::implied_by(path),
+    }
+}
+
 /// Whether a column has more than one value.
 pub(crate) fn varies(values: &[Value]) -> bool {
     values.iter().any(|value| !value.same(&values[0]))
 }
 
-/// Each axis on which two rows of the grid differ, with its two values.
-pub(crate) fn differing_axes(grid: &Grid, rows: (usize, usize)) -> Vec<(&str, String, String)> {
-    let differing = grid.axes.iter().filter(|axis| !axis.values[rows.0].same(&axis.values[rows.1]));
+/// An axis on which two rows of a grid differ, for an error message.
+pub(crate) struct AxisDifference<'a> {
+    pub(crate) name: &'a str,
+    /// The value in the first row, as a script would write it.
+    pub(crate) first: String,
+    /// The value in the second row, as a script would write it.
+    pub(crate) second: String,
+}
+
+/// Each axis on which these two rows of the grid differ.
+pub(crate) fn differing_axes(
+    grid: &Grid,
+    (first, second): (usize, usize),
+) -> Vec<AxisDifference<'_>> {
+    let differing = grid.axes.iter().filter(|axis| !axis.values[first].same(&axis.values[second]));
     differing
-        .map(|axis| {
-            (axis.name.as_str(), axis.values[rows.0].as_code(), axis.values[rows.1].as_code())
+        .map(|axis| AxisDifference {
+            name: &axis.name,
+            first: axis.values[first].as_code(),
+            second: axis.values[second].as_code(),
         })
         .collect()
 }
 
 impl Factor {
+    /// The factor of the values at `path`. They are ordered by first appearance, unless they are rising
+    /// numbers. Different values that would get one label are told apart by "(2)", "(3)" and so on.
     pub(crate) fn new(grid: &Grid, path: &str, labels: &Labels) -> StepResult<Self> {
         let values = column(grid, path)?;
         let mut distinct: Vec<&Value> = Vec::new();
-        let mut alike: HashMap<String, Vec<usize>> = HashMap::new();
+        let mut codes_by_spelling: HashMap<String, Vec<usize>> = HashMap::new();
         let mut codes = Vec::with_capacity(values.len());
         for value in &values {
-            let candidates = alike.entry(value.as_code()).or_default();
+            let candidates = codes_by_spelling.entry(value.as_code()).or_default();
             // Two numbers that agree to twelve digits differ only by rounding, as 0.1 + 0.2 and 0.3 do.
-            let is_it =
+            let is_this_value =
                 |&code: &usize| matches!(value, Value::Number(_)) || distinct[code].same(value);
-            codes.push(candidates.iter().copied().find(is_it).unwrap_or_else(|| {
+            codes.push(candidates.iter().copied().find(is_this_value).unwrap_or_else(|| {
                 candidates.push(distinct.len());
                 distinct.push(value);
                 distinct.len() - 1
@@ -63,25 +99,25 @@ impl Factor {
         }
 
         let mut order: Vec<usize> = (0..distinct.len()).collect();
-        if rises(grid, path, &values) {
+        if is_listed_in_rising_order(grid, path, &values) {
             let number = |code: usize| distinct[code].as_number().unwrap_or_default();
             order.sort_by(|&a, &b| number(a).total_cmp(&number(b)));
         }
-        let mut place = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(index, &code)| place[code] = index);
+        let mut sorted_codes = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(index, &code)| sorted_codes[code] = index);
 
         let mut factor = Self {
             name: labels.name(path),
             labels: Vec::new(),
-            codes: codes.into_iter().map(|code| place[code]).collect(),
-            speaks: Vec::new(),
+            codes: codes.into_iter().map(|code| sorted_codes[code]).collect(),
+            is_self_explanatory: Vec::new(),
         };
-        let mut seen: HashMap<String, usize> = HashMap::new();
+        let mut label_counts: HashMap<String, usize> = HashMap::new();
         for value in order.into_iter().map(|code| distinct[code]) {
             let label = labels.value(value)?;
             let is_text = matches!(value, Value::Text(_) | Value::Series(_) | Value::Map(_));
-            factor.speaks.push(is_text || labels.given(&value.as_code()).is_some());
-            let count = seen.entry(label.to_plain()).or_default();
+            factor.is_self_explanatory.push(is_text || labels.given(&value.as_code()).is_some());
+            let count = label_counts.entry(label.to_plain()).or_default();
             *count += 1;
             factor.labels.push(if *count > 1 {
                 label.then_text(&format!(" ({count})"))
@@ -92,9 +128,9 @@ impl Factor {
         Ok(factor)
     }
 
-    /// The label of a value where the column's name is not in sight: "k = 2", but "Canada".
+    /// The label of a value for a place where the column's name is not in sight: "k = 2", but "Canada".
     pub(crate) fn phrase(&self, code: usize) -> Rich {
-        if self.speaks[code] || self.name.is_empty() {
+        if self.is_self_explanatory[code] || self.name.is_empty() {
             return self.labels[code].clone();
         }
         let is_flag = ["yes", "no"].contains(&self.labels[code].to_plain().as_str());
@@ -102,9 +138,9 @@ impl Factor {
     }
 }
 
-/// Whether the values are numbers that the script listed in rising order. They are then shown so,
-/// even where a condition or an earlier axis makes a small one appear late.
-fn rises(grid: &Grid, path: &str, values: &[Value]) -> bool {
+/// Whether the values are numbers that the script listed in rising order. They are then shown sorted,
+/// even where a condition or an earlier axis makes a small value appear late in the grid.
+fn is_listed_in_rising_order(grid: &Grid, path: &str, values: &[Value]) -> bool {
     let earlier = grid.axes.iter().position(|axis| axis.name == path).unwrap_or(0);
     let restarts = |row: usize| {
         grid.axes[..earlier].iter().any(|axis| !axis.values[row].same(&axis.values[row - 1]))
@@ -114,12 +150,12 @@ fn rises(grid: &Grid, path: &str, values: &[Value]) -> bool {
             .all(|row| values[row - 1].as_number() <= values[row].as_number() || restarts(row))
 }
 
-/// The distinct keys in order, and the index among them of each key.
+/// The distinct keys in sorted order and, for each of the `keys`, its index among those.
 pub(crate) fn ranked(keys: &[Vec<usize>]) -> (Vec<&[usize]>, Vec<usize>) {
     let mut distinct: Vec<&[usize]> = keys.iter().map(Vec::as_slice).collect();
     distinct.sort_unstable();
     distinct.dedup();
     let ranks =
-        keys.iter().map(|key| distinct.partition_point(|own| *own < key.as_slice())).collect();
+        keys.iter().map(|key| distinct.partition_point(|other| *other < key.as_slice())).collect();
     (distinct, ranks)
 }

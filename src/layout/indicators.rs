@@ -1,24 +1,28 @@
-//! Rows such as "Seasonal dummies: yes", which stand for several coefficients.
+//! Rows such as "Seasonal dummies: yes", which replace several coefficients in a table of models.
+//!
+//! A script asks for them with `table(indicate: {label: terms})`. `items.rs` calls [`Indicator::take`]
+//! once it has a row for each *term* (regressor) of the models.
 
 use super::terms::TermRow;
 use crate::document::Rich;
 use crate::suggest;
 use crate::value::{StepError, StepResult, Term, Value};
 
-/// A row's label, and its terms: their names, or the regressors themselves.
+/// One row of "yes" and "no", and the terms that it replaces.
 pub(crate) struct Indicator {
     pub(crate) label: Rich,
+    /// The terms, each given by its name or as the regressor's series.
     pub(crate) members: Vec<Value>,
 }
 
-/// Whether the member names the row. A name that ends in `*` stands for all that start so.
-fn names(member: &Value, row: &TermRow) -> bool {
+/// Whether a member of an indicator refers to this row. A name that ends in `*` matches by prefix.
+fn refers_to(member: &Value, row: &TermRow) -> bool {
     match member {
         Value::Series(series) => {
-            row.members.iter().filter_map(|term| term.column.as_ref()).any(|own| {
-                own.frequency() == series.frequency()
-                    && series.index_of(own.date(0)).is_ok()
-                    && own.agrees_with(series)
+            row.members.iter().filter_map(|term| term.column.as_ref()).any(|regressor| {
+                regressor.frequency() == series.frequency()
+                    && series.index_of(regressor.date(0)).is_ok()
+                    && regressor.agrees_with(series)
             })
         }
         other => {
@@ -34,31 +38,34 @@ fn names(member: &Value, row: &TermRow) -> bool {
 }
 
 impl Indicator {
-    /// Takes its terms out of the `rows`, and says of each of the `models` whether it has them. A
-    /// model that has only a part of those of another has "some".
+    /// Removes the indicator's terms from the `rows`, and gives "yes", "no" or "some" for each of the
+    /// `models` (a count). A model has "some" if another model has all its terms and more.
     pub(super) fn take(
         &self,
         rows: &mut Vec<TermRow>,
         models: usize,
     ) -> StepResult<Vec<&'static str>> {
         let is_unknown = |member: &&Value| {
-            matches!(member, Value::Text(_)) && !rows.iter().any(|row| names(member, row))
+            matches!(member, Value::Text(_)) && !rows.iter().any(|row| refers_to(member, row))
         };
-        if let Some(name) = self.members.iter().find(is_unknown).map(|own| own.label().to_string())
+        if let Some(name) =
+            self.members.iter().find(is_unknown).map(|member| member.label().to_string())
         {
             return Err(StepError::new(format!("no model here has a term `{name}`"))
                 .hint(suggest::hint(&name, "terms", rows.iter().map(|row| row.name.as_str())))
                 .at("indicate"));
         }
         let taken: Vec<TermRow> = rows
-            .extract_if(.., |row| self.members.iter().any(|member| names(member, row)))
+            .extract_if(.., |row| self.members.iter().any(|member| refers_to(member, row)))
             .collect();
-        let is_within = |model: usize, other: usize| {
-            taken.iter().all(|row| row.places[model].is_none() || row.places[other].is_some())
+        let is_subset = |model: usize, other: usize| {
+            taken
+                .iter()
+                .all(|row| row.term_indices[model].is_none() || row.term_indices[other].is_some())
         };
         let word = |model: usize| match () {
-            () if taken.iter().all(|row| row.places[model].is_none()) => "no",
-            () if (0..models).any(|other| is_within(model, other) && !is_within(other, model)) => {
+            () if taken.iter().all(|row| row.term_indices[model].is_none()) => "no",
+            () if (0..models).any(|other| is_subset(model, other) && !is_subset(other, model)) => {
                 "some"
             }
             () => "yes",

@@ -1,156 +1,234 @@
-//! The fields and coefficients of results that stand side by side, matched up by name.
+//! The lines of a table that compares several results, and the cells of each line.
+//!
+//! A *result* is a value with named fields, such as a test or a fitted model. An *item* is one thing that
+//! is shown for all the results: a field such as the p-value, or the coefficient of one *term*
+//! (regressor). `results.rs` calls [`gather`] and [`select`] to list the items, and then makes each a row
+//! or a column. Fields of different results share an item if they have the same name.
 
 use std::ops::Range;
 
 use super::cell::{self, Precision};
+use super::cell_maker::{CellInput, CellMaker, ExtraValue, interval_label};
 use super::labels::{self, of_name};
-use super::legend::{COEFFICIENTS, Legend, Subject, interval_label};
-use super::terms::{self, TermRow, terms};
+use super::terms::{self, TermRow, coefficients_of};
 use super::{Compared, Options};
 use crate::document::number::Digits;
 use crate::document::{Cell, Content, Rich};
 use crate::stats::numeric::{normal_reach, t_quantile};
 use crate::suggest;
 use crate::text::Text;
-use crate::value::{Field, Record, StepError, StepResult, Value};
+use crate::value::{Field, FieldRole, Meaning, Record, StepError, StepResult, Value};
 
-/// What results of different kinds are compared by, in this order, beside what all of them have.
-const COMPARABLE: [&str; 9] = [
-    "estimate",
-    "std_error",
-    "interval",
-    "statistic",
-    "p_value",
-    "dates",
-    "lags",
-    "bandwidth",
-    "n",
+/// The fields that a table of results of different kinds shows, in this order, even if only some of the
+/// results have them. It also shows the fields that all of them have.
+const COMPARABLE: [FieldRole; 9] = [
+    FieldRole::Estimate,
+    FieldRole::StdError,
+    FieldRole::Interval,
+    FieldRole::Statistic,
+    FieldRole::PValue,
+    FieldRole::BreakDates,
+    FieldRole::Lags,
+    FieldRole::Bandwidth,
+    FieldRole::SampleSize,
 ];
 
-/// A field or a coefficient, across all the results.
-pub(super) struct Item {
+/// A field or a coefficient, across all the results of a table.
+pub(super) struct TableItem {
+    /// The name of the field or the term.
     pub(super) name: String,
     pub(super) label: Rich,
+    /// What the field's declaration says, or else what the name implies.
+    meaning: Meaning,
+    /// True for a coefficient, and for an indicator row that replaces some coefficients.
     is_term: bool,
-    /// For each result, the value and the place of a coefficient among the terms.
-    values: Vec<Option<(Value, usize)>>,
+    /// The item in each result, if that result has it.
+    values: Vec<Option<ItemValue>>,
 }
 
-/// The name, label and value of each labelled field of a result, or of `all`. Bounds become one
-/// field, `interval`. A model that is shown without its terms shows its `estimate` instead.
-fn fields(value: &Value, all: bool, with_terms: bool) -> StepResult<Vec<(String, Rich, Value)>> {
+/// An item's value in one result.
+#[derive(Clone)]
+struct ItemValue {
+    value: Value,
+    /// For a coefficient, its index among the model's terms. It is 0 for anything else.
+    term_index: usize,
+}
+
+/// A field of one result, an entry of a map, or a single value, that a table may show.
+struct ShownField {
+    name: String,
+    label: Rich,
+    meaning: Meaning,
+    value: Value,
+}
+
+/// The fields of one result that its table shows by default, or all of them if `all_fields`.
+///
+/// The two bounds become one field, the interval. A model that is shown without its terms shows its
+/// estimate instead, with the standard error and the interval.
+fn shown_fields(value: &Value, all_fields: bool, with_terms: bool) -> StepResult<Vec<ShownField>> {
+    use FieldRole::*;
     let record = match value {
         Value::Record(record) => record,
         Value::Map(entries) => {
-            let entry = |(name, value): &(Text, Value)| {
-                Ok((name.to_string(), labels::of_key(name)?, value.clone()))
+            let entry = |(key, value): &(Text, Value)| {
+                let (name, label) = (key.to_string(), labels::of_key(key)?);
+                Ok(ShownField {
+                    meaning: Meaning::implied_by(&name),
+                    name,
+                    label,
+                    value: value.clone(),
+                })
             };
             return entries
                 .iter()
-                .filter(|(_, value)| all || cell::fits(value))
+                .filter(|(_, value)| all_fields || cell::fits(value))
                 .map(entry)
                 .collect();
         }
-        single => return Ok(vec![(String::new(), Rich::plain("Value"), single.clone())]),
-    };
-    let is_estimate = !with_terms && cell::headline(record) == Some("estimate");
-    let is_labelled = |field: &Field| {
-        field.label.is_some()
-            || is_estimate && ["estimate", "std_error", "lower"].contains(&field.name)
-    };
-    let has_interval =
-        record.fields().any(|(field, _)| field.name == "lower" && is_labelled(field));
-    let is_in_terms = |name| {
-        [COEFFICIENTS, "terms", "std_errors", "p_values"].contains(&name) && terms(record).is_some()
-    };
-    let mut fields = Vec::new();
-    for (field, own) in record.fields() {
-        if field.name == "lower" && (all || has_interval) {
-            fields.push(("interval".to_owned(), interval_label(record), Value::Nothing));
+        single => {
+            let (name, label) = (String::new(), Rich::plain("Value"));
+            return Ok(vec![ShownField {
+                name,
+                label,
+                meaning: Meaning::default(),
+                value: single.clone(),
+            }]);
         }
-        let in_interval = has_interval && ["lower", "upper", "level"].contains(&field.name);
-        let is_shown =
-            is_labelled(field) && cell::fits(own) && !in_interval && !is_in_terms(field.name);
-        if all || (is_shown && !matches!(own, Value::Nothing)) {
-            let label = field.label.map_or_else(|| of_name(field.name), Rich::markup);
-            fields.push((field.name.to_owned(), label, own.clone()));
+    };
+    let is_estimate = !with_terms && record.headline() == Some(Estimate);
+    let is_wanted = |field: &Field| {
+        field.label.is_some()
+            || is_estimate && matches!(field.role, Estimate | StdError | LowerBound)
+    };
+    let has_interval = record.kind.field_of(LowerBound).is_some_and(is_wanted);
+    let mut fields = Vec::new();
+    for (field, value) in record.fields() {
+        if field.role == LowerBound && (all_fields || has_interval) {
+            fields.push(ShownField {
+                name: Interval.conventional_name().to_owned(),
+                label: interval_label(record),
+                meaning: Meaning::of_role(Interval),
+                value: Value::Nothing,
+            });
+        }
+        let is_in_interval =
+            has_interval && matches!(field.role, LowerBound | UpperBound | Coverage);
+        let is_in_terms =
+            matches!(field.role, Terms | Coefficients | CoefficientStdErrors | CoefficientPValues)
+                && coefficients_of(record).is_some();
+        let is_shown = is_wanted(field) && cell::fits(value) && !is_in_interval && !is_in_terms;
+        if all_fields || (is_shown && !matches!(value, Value::Nothing)) {
+            fields.push(ShownField {
+                name: field.name.to_owned(),
+                label: field.label.map_or_else(|| of_name(field.name), Rich::markup),
+                meaning: Meaning::of_role(field.role),
+                value: value.clone(),
+            });
         }
     }
     Ok(fields)
 }
 
-/// The coefficients and the fields of all the results, each once, in the order that they share.
+/// The coefficients (if `with_terms`) and the fields of all the results, each once. `names` are the
+/// results' heads. With `all_fields`, fields that a table does not show by default are included.
 pub(super) fn gather(
     results: &[Compared],
     names: &[Rich],
     options: &Options,
     all_fields: bool,
     with_terms: bool,
-) -> StepResult<Vec<Item>> {
-    let (labels, blank) = (&options.labels, vec![None; results.len()]);
-    let coefficient = |TermRow { name, label, places, .. }| {
-        let value = |(place, result): (Option<usize>, &Compared)| {
-            Some((terms(result.value.as_record()?)?.1.get(place?)?.clone(), place?))
-        };
-        Item {
-            name,
-            label,
-            is_term: true,
-            values: places.into_iter().zip(results).map(value).collect(),
-        }
-    };
-    let mut rows = if with_terms { terms::rows(results, names, labels)? } else { Vec::new() };
-    if rows.is_empty() {
-        options.refuse_without_terms()?;
-    }
-    let mut indicators = Vec::new();
-    for indicator in &options.indicators {
-        let word = |word| Some((Value::Text(Text::Static(word)), 0));
-        let values = indicator.take(&mut rows, results.len())?.into_iter().map(word).collect();
-        let label = indicator.label.clone();
-        indicators.push(Item { name: label.to_plain(), label, is_term: true, values });
-    }
-    let coefficients: Vec<Item> = rows.into_iter().map(coefficient).chain(indicators).collect();
-    let mut others: Vec<Item> = Vec::new();
-    for (index, result) in results.iter().enumerate() {
-        let own = fields(&result.value, all_fields, with_terms)?;
-        for (place, (name, label, value)) in own.iter().enumerate() {
-            let find = |name: &String| others.iter().position(|item| item.name == *name);
-            let known = find(name);
-            let next_known = || own[place..].iter().find_map(|(name, ..)| find(name));
-            let at = known.or_else(next_known).unwrap_or(others.len());
-            if known.is_none() {
-                others.insert(
-                    at,
-                    Item {
-                        name: name.clone(),
-                        label: label.clone(),
-                        is_term: false,
-                        values: blank.clone(),
-                    },
-                );
-            } else if others[at].label != *label {
-                others[at].label = of_name(name);
-            }
-            others[at].values[index] = Some((value.clone(), 0));
-        }
-    }
-    for item in &mut others {
-        if let Some(label) = labels.given(&item.name) {
+) -> StepResult<Vec<TableItem>> {
+    let rows = if with_terms { terms::rows(results, names, &options.labels)? } else { Vec::new() };
+    let coefficients = term_items(rows, results, options)?;
+    let mut fields = field_items(results, all_fields, with_terms)?;
+    for item in &mut fields {
+        if let Some(label) = options.labels.given(&item.name) {
             item.label = label;
         }
     }
-    // A test is about its statistic, a break fit about its dates, and a regression about its coefficients.
+    // What a result is mainly about comes first: a test's statistic, a break fit's dates, or a
+    // regression's coefficients.
     let fields_first = !all_fields
-        && others.iter().any(|item| ["dates", "statistic"].contains(&item.name.as_str()));
+        && fields
+            .iter()
+            .any(|item| matches!(item.role(), FieldRole::BreakDates | FieldRole::Statistic));
     let (first, second) =
-        if fields_first { (others, coefficients) } else { (coefficients, others) };
+        if fields_first { (fields, coefficients) } else { (coefficients, fields) };
     Ok(first.into_iter().chain(second).collect())
 }
 
-/// Keeps the `fields` that the script named or, of results of `mixed` kinds, those that compare.
+/// An item for each row of coefficients, and then the indicator rows that replace some of those.
+fn term_items(
+    mut rows: Vec<TermRow>,
+    results: &[Compared],
+    options: &Options,
+) -> StepResult<Vec<TableItem>> {
+    if rows.is_empty() {
+        options.refuse_without_terms()?;
+    }
+    let term_item = |name: String, label, values| TableItem {
+        meaning: Meaning::implied_by(&name),
+        name,
+        label,
+        is_term: true,
+        values,
+    };
+    let mut indicators = Vec::new();
+    for indicator in &options.indicators {
+        let word = |word| Some(ItemValue { value: Value::Text(Text::Static(word)), term_index: 0 });
+        let values = indicator.take(&mut rows, results.len())?.into_iter().map(word).collect();
+        indicators.push(term_item(indicator.label.to_plain(), indicator.label.clone(), values));
+    }
+    let coefficient = |(term_index, result): (Option<usize>, &Compared)| {
+        let (term_index, model) = (term_index?, coefficients_of(result.value.as_record()?)?);
+        Some(ItemValue { value: model.coefficients.get(term_index)?.clone(), term_index })
+    };
+    let row_item = |TermRow { name, label, term_indices, .. }| {
+        term_item(name, label, term_indices.into_iter().zip(results).map(coefficient).collect())
+    };
+    Ok(rows.into_iter().map(row_item).chain(indicators).collect())
+}
+
+/// An item for each field name. A new field goes before the next field of its result that is already
+/// listed, so that each result's order is kept where possible.
+fn field_items(
+    results: &[Compared],
+    all_fields: bool,
+    with_terms: bool,
+) -> StepResult<Vec<TableItem>> {
+    let mut items: Vec<TableItem> = Vec::new();
+    for (result_index, result) in results.iter().enumerate() {
+        let fields = shown_fields(&result.value, all_fields, with_terms)?;
+        for (field_index, field) in fields.iter().enumerate() {
+            let find = |field: &ShownField| items.iter().position(|item| item.name == field.name);
+            let known = find(field);
+            let next_known = || fields[field_index..].iter().find_map(find);
+            let at = known.or_else(next_known).unwrap_or(items.len());
+            if known.is_none() {
+                let item = TableItem {
+                    name: field.name.clone(),
+                    label: field.label.clone(),
+                    meaning: field.meaning,
+                    is_term: false,
+                    values: vec![None; results.len()],
+                };
+                items.insert(at, item);
+            } else if items[at].label != field.label {
+                // The results label the field differently, so it gets a neutral label.
+                items[at].label = of_name(&field.name);
+            }
+            items[at].values[result_index] =
+                Some(ItemValue { value: field.value.clone(), term_index: 0 });
+        }
+    }
+    Ok(items)
+}
+
+/// Keeps and orders the items to show: the terms, and the `fields` that the script named, if it did.
+/// Otherwise, if the results are of `mixed` kinds, it keeps only the fields that can be compared.
 pub(super) fn select(
-    items: &mut Vec<Item>,
+    items: &mut Vec<TableItem>,
     fields: Option<&[String]>,
     options: &Options,
     mixed: bool,
@@ -163,68 +241,89 @@ pub(super) fn select(
                 .hint(suggest::hint(unknown, "fields", names))
                 .at("cells"));
         }
-        let place = |item: &Item| {
+        let rank = |item: &TableItem| {
             fields.iter().position(|field| *field == item.name).filter(|_| !item.is_term())
         };
-        items.retain(|item| item.is_term() || place(item).is_some());
-        items.sort_by_key(place);
+        items.retain(|item| item.is_term() || rank(item).is_some());
+        items.sort_by_key(rank);
     } else {
         if mixed {
-            let place = |item: &Item| COMPARABLE.iter().position(|name| *name == item.name);
+            let rank = |item: &TableItem| COMPARABLE.iter().position(|role| *role == item.role());
             items.retain(|item| {
-                item.is_term() || place(item).is_some() || item.values.iter().all(Option::is_some)
+                item.is_term() || rank(item).is_some() || item.values.iter().all(Option::is_some)
             });
-            items.sort_by_key(|item| (item.name == "n", place(item).unwrap_or(usize::MAX)));
+            // The sample size goes last, after the fields that are not in the list.
+            items.sort_by_key(|item| {
+                (item.role() == FieldRole::SampleSize, rank(item).unwrap_or(usize::MAX))
+            });
         }
-        // What stands beneath or beside a statistic needs no place of its own. The intervals of a model's dates never do.
-        let is_dated =
-            items.iter().any(Item::is_term) && items.iter().any(|item| item.name == "statistic");
-        let is_extra = |item: &Item| options.extras().any(|(_, name)| name == item.name);
+        // A field that stands beneath or beside other cells needs no line to itself. The exception is
+        // the interval of a model with both terms and a test, since that interval is for its break dates.
+        let is_model_with_test = items.iter().any(TableItem::is_term)
+            && items.iter().any(|item| item.role() == FieldRole::Statistic);
+        let is_extra = |item: &TableItem| options.extras().any(|(_, name)| name == item.name);
         items.retain(|item| {
-            item.is_term() || is_dated && item.name == "interval" || !is_extra(item)
+            item.is_term()
+                || is_model_with_test && item.role() == FieldRole::Interval
+                || !is_extra(item)
         });
     }
     if items.is_empty() {
         return Err("these results have nothing that a table can show".to_owned().into());
     }
-    options.check(items.iter().map(Item::setting).collect())
+    options.check(items.iter().map(TableItem::option_name).collect())
 }
 
-impl Item {
+impl TableItem {
+    /// Whether the item is a coefficient, or an indicator row that replaces some coefficients.
     pub(super) fn is_term(&self) -> bool {
         self.is_term
     }
 
-    /// Whether it says in a word which models have some terms.
-    pub(super) fn is_indicator(&self) -> bool {
-        self.is_term && self.values.iter().flatten().all(|own| own.0.as_number().is_none())
+    pub(super) fn role(&self) -> FieldRole {
+        self.meaning.role
     }
 
-    /// Whether these columns show one and the same value.
+    /// Whether the item is a row of "yes" and "no" that says which models have some terms.
+    pub(super) fn is_indicator(&self) -> bool {
+        self.is_term && self.values.iter().flatten().all(|entry| entry.value.as_number().is_none())
+    }
+
+    /// Whether these columns, which are the regimes of one model, all show the same field or coefficient.
     pub(super) fn is_one_value(&self, columns: Range<usize>) -> bool {
         self.values[columns].windows(2).all(|pair| match pair {
-            [Some(a), Some(b)] => a.1 == b.1 && (!self.is_term() || a.0.same(&b.0)),
+            [Some(a), Some(b)] => {
+                a.term_index == b.term_index && (!self.is_term() || a.value.same(&b.value))
+            }
             _ => false,
         })
     }
 
-    /// The name that the options know the item by.
-    fn setting(&self) -> &str {
-        if self.is_term() { COEFFICIENTS } else { &self.name }
+    /// The name by which `digits`, `beneath` and `beside` refer to the item. All terms share one name.
+    fn option_name(&self) -> &str {
+        if self.is_term() { FieldRole::Coefficients.conventional_name() } else { &self.name }
     }
 
-    /// Enough decimals for a term's standard error in every model, or else for its coefficient.
+    /// Enough decimals to show a term's standard error in every model, or else its coefficient.
     fn coefficient_digits(&self, results: &[Compared]) -> Digits {
-        let size = |(own, result): (&Option<(Value, usize)>, &Compared)| {
-            let (value, place) = own.as_ref().filter(|_| self.is_term())?;
+        /// A standard error below this share of its coefficient is not worth the decimals.
+        const NEGLIGIBLE_ERROR: f64 = 1e-4;
+        /// A size below this share of the row's largest size, or of 1, adds no more decimals.
+        const SMALLEST_SHARE: f64 = 1e-3;
+        let size = |(entry, result): (&Option<ItemValue>, &Compared)| {
+            let ItemValue { value, term_index } = entry.as_ref().filter(|_| self.is_term())?;
             let estimate = value.as_number()?.abs();
-            let error = of_term(result.value.as_record()?, "std_errors", *place);
-            Some(error.filter(|error| *error > 1e-4 * estimate).unwrap_or(estimate))
+            let error = number_of_term(
+                result.value.as_record()?,
+                FieldRole::CoefficientStdErrors,
+                *term_index,
+            );
+            Some(error.filter(|error| *error > NEGLIGIBLE_ERROR * estimate).unwrap_or(estimate))
         };
         let sizes = self.values.iter().zip(results).filter_map(size).filter(|size| *size > 0.0);
         let (least, most) =
             sizes.fold((1.0, 0.0), |(a, b): (f64, f64), size| (a.min(size), b.max(size)));
-        Digits::to_show(least.max(1e-3 * most.min(1.0)))
+        Digits::to_show(least.max(SMALLEST_SHARE * most.min(1.0)))
     }
 
     /// The item's cell for each result.
@@ -232,16 +331,24 @@ impl Item {
         &self,
         results: &[Compared],
         options: &Options,
-        legend: &mut Legend<'_>,
+        maker: &mut CellMaker<'_>,
     ) -> StepResult<Vec<Cell>> {
-        let values = self.values.iter().flatten().map(|(value, _)| value);
-        let (named, general) = (options.digits.named(self.setting()).copied(), options.digits.all);
-        let precision = Precision::common(self.setting(), values, named, general);
+        let name = self.option_name();
+        let meaning =
+            if self.is_term() { Meaning::of_role(FieldRole::Coefficients) } else { self.meaning };
+        let values = self.values.iter().flatten().map(|entry| &entry.value);
+        let precision = Precision::common(
+            meaning,
+            values,
+            options.digits.named(name).copied(),
+            options.digits.all,
+        );
         let digits = self.coefficient_digits(results);
-        let cell = |(own, result): (&Option<(Value, usize)>, &Compared)| {
-            let Some((value, place)) = own else { return Ok(Cell::default()) };
-            let subject = Subject {
-                name: self.setting(),
+        let cell = |(entry, result): (&Option<ItemValue>, &Compared)| {
+            let Some(ItemValue { value, term_index }) = entry else { return Ok(Cell::default()) };
+            let input = CellInput {
+                name,
+                meaning,
                 label: &self.label,
                 value,
                 record: value.as_record(),
@@ -250,81 +357,86 @@ impl Item {
             match result.value.as_record() {
                 _ if self.is_indicator() => Cell::new(value, precision),
                 Some(model) if self.is_term() => {
-                    coefficient(subject, (model, *place), digits, options, legend)
+                    coefficient_cell(input, model, *term_index, digits, options, maker)
                 }
-                Some(record) if self.name == "interval" => {
-                    legend.break_dates |= record
-                        .get("lower")
-                        .is_some_and(|lower| cell::shows_break_date("lower", lower));
+                Some(record) if self.role() == FieldRole::Interval => {
+                    maker.shows_break_dates |=
+                        cell::holds_break_date(record, FieldRole::LowerBound);
                     Ok(Cell {
                         content: Content::interval(record, precision)?.unwrap_or_default(),
                         ..Cell::default()
                     })
                 }
-                Some(record) if cell::headline(record) == Some(&self.name) => {
+                Some(record) if record.headline() == Some(self.role()) => {
                     let mut cell =
-                        legend.cell(Subject { record: Some(record), ..subject }, &|_| None)?;
-                    cell.p_value = record.number("p_value").filter(|_| !options.without_stars);
+                        maker.cell(CellInput { record: Some(record), ..input }, &|_| None)?;
+                    cell.p_value =
+                        record.number_of(FieldRole::PValue).filter(|_| !options.without_stars);
                     Ok(cell)
                 }
-                _ => legend.cell(subject, &|_| None),
+                _ => maker.cell(input, &|_| None),
             }
         };
         self.values.iter().zip(results).map(cell).collect()
     }
 }
 
-fn of_term(model: &Record, field: &str, place: usize) -> Option<f64> {
-    model.get(field)?.items().get(place)?.as_number()
+/// One term's entry in a model's list with this role, such as its standard error.
+fn number_of_term(model: &Record, role: FieldRole, term_index: usize) -> Option<f64> {
+    model.value_of(role)?.items().get(term_index)?.as_number()
 }
 
-/// A coefficient with its stars and, unless the script says otherwise, its standard error.
-fn coefficient(
-    subject: Subject<'_>,
-    (model, place): (&Record, usize),
-    usual: Digits,
+/// The cell of a coefficient, with its stars and, unless the script says otherwise, its standard error.
+/// The script may instead ask for the coefficient's p-value, t statistic or confidence interval.
+fn coefficient_cell(
+    input: CellInput<'_>,
+    model: &Record,
+    term_index: usize,
+    default_digits: Digits,
     options: &Options,
-    legend: &mut Legend<'_>,
+    maker: &mut CellMaker<'_>,
 ) -> StepResult<Cell> {
-    let own = |field: &str| of_term(model, field, place);
-    let estimate = subject.value.as_number().unwrap_or_default();
-    let given = options.digits.get(COEFFICIENTS).copied();
-    let precision = Precision { digits: given.unwrap_or(usual), is_p_value: false };
-    let elsewhere = |name: &str| {
-        let (number, usual) = match name {
-            "std_error" => (own("std_errors")?, precision.digits),
-            "p_value" => {
+    let std_error = number_of_term(model, FieldRole::CoefficientStdErrors, term_index);
+    let p_value = number_of_term(model, FieldRole::CoefficientPValues, term_index);
+    let estimate = input.value.as_number().unwrap_or_default();
+    let given = options.digits.get(input.name).copied();
+    let precision = Precision { digits: given.unwrap_or(default_digits), is_p_value: false };
+    let find_extra = |name: &str| {
+        let meaning = Meaning::implied_by(name);
+        let (number, default_digits) = match meaning.role {
+            FieldRole::StdError => (std_error?, precision.digits),
+            FieldRole::PValue => {
                 let decimals = given.filter(|digits| !matches!(digits, Digits::Significant(_)));
-                (own("p_values")?, decimals.unwrap_or(Digits::AtLeast(0)))
+                (p_value?, decimals.unwrap_or(Digits::AtLeast(0)))
             }
-            "interval" => {
-                let (level, freedom) =
-                    (options.level(), model.regressors.get(place).and_then(|term| term.freedom));
-                let reach =
-                    freedom.map_or(normal_reach(level), |own| t_quantile(0.5 + level / 2.0, own));
-                let margin = reach * own("std_errors")?;
-                return Some((
-                    Value::list([-margin, margin].map(|own| Value::Number(estimate + own))),
-                    precision,
-                ));
+            FieldRole::Interval => {
+                let level = options.level();
+                let freedom = model.regressors.get(term_index).and_then(|term| term.freedom);
+                let quantile =
+                    freedom.map_or(normal_reach(level), |df| t_quantile(0.5 + level / 2.0, df));
+                let margin = quantile * std_error?;
+                let value =
+                    Value::list([-margin, margin].map(|offset| Value::Number(estimate + offset)));
+                return Some(ExtraValue { value, meaning, precision });
             }
-            "statistic" => {
-                (estimate / own("std_errors").filter(|error| *error > 0.0)?, Digits::Exactly(2))
+            FieldRole::Statistic => {
+                (estimate / std_error.filter(|error| *error > 0.0)?, Digits::Exactly(2))
             }
             _ => return None,
         };
-        let digits = options.digits.named(name).copied().unwrap_or(usual);
-        Some((Value::Number(number), Precision { digits, is_p_value: name == "p_value" }))
+        let digits = options.digits.named(name).copied().unwrap_or(default_digits);
+        let precision = Precision { digits, is_p_value: meaning.is_p_value };
+        Some(ExtraValue { value: Value::Number(number), meaning, precision })
     };
-    let mut cell = legend.cell(Subject { precision, ..subject }, &elsewhere)?;
-    cell.p_value = own("p_values").filter(|_| !options.without_stars);
+    let mut cell = maker.cell(CellInput { precision, ..input }, &find_extra)?;
+    cell.p_value = p_value.filter(|_| !options.without_stars);
     Ok(cell)
 }
 
-/// Gives the numbers of models the same decimals, where the house style would give some rows more.
-/// Tests keep their own, and so does a row that needs very many.
-pub(super) fn share_decimals(items: &[Item], cells: &mut [Vec<Cell>]) {
-    const MOST: usize = 6;
+/// Gives the numbers in a table of models the same decimals, where the default would give some rows more.
+/// Test statistics and p-values keep their decimals, and so does a row that needs very many.
+pub(super) fn share_decimals(items: &[TableItem], cells: &mut [Vec<Cell>]) {
+    const MOST_SHARED_DECIMALS: usize = 6;
     let rows = items.iter().zip(cells);
     let cells = rows.flat_map(|(item, row)| {
         row.iter_mut().filter(|cell| item.is_term() || cell.p_value.is_none())
@@ -332,10 +444,10 @@ pub(super) fn share_decimals(items: &[Item], cells: &mut [Vec<Cell>]) {
     let numbers = cells.flat_map(Cell::numbers).filter(|number| !number.is_p_value);
     let decimals: Vec<&mut usize> = numbers
         .filter_map(|number| match &mut number.digits {
-            Digits::AtLeast(least @ ..=MOST) => Some(least),
+            Digits::AtLeast(least @ ..=MOST_SHARED_DECIMALS) => Some(least),
             _ => None,
         })
         .collect();
-    let most = decimals.iter().map(|own| **own).max().unwrap_or(0);
-    decimals.into_iter().for_each(|own| *own = most);
+    let most = decimals.iter().map(|count| **count).max().unwrap_or(0);
+    decimals.into_iter().for_each(|count| *count = most);
 }

@@ -1,4 +1,8 @@
-//! What names and values are called in tables and figures.
+//! The labels that tables and figures print for names and values.
+//!
+//! A script can give labels with `labels: {name: label}`, which [`Labels`] holds. Any other label is made
+//! from the spelling of the name: `rho` becomes ρ, and `slope_change` becomes "Slope change". This file
+//! only spells names, and nothing in it affects how a value is computed or rounded. `Rich` is marked-up text.
 
 use std::cell::Cell;
 
@@ -7,31 +11,41 @@ use crate::suggest;
 use crate::text::{Segment, Text};
 use crate::value::{StepError, StepResult, Value};
 
+/// The names that are printed as Greek letters.
 const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho \
                      sigma tau phi chi psi omega";
 
+/// The words that are printed in capitals.
 const CAPITALS: &str = "adf aic ar arch arfima arma bic cpi cusum df elw garch gdp gls gph hc2 hc3 hq \
                         har kpss ks lm lr lwz ma mae mse ols pp rmse rss sd se uk vix za";
 
 /// The labels that a script gave, in place of those made from names.
 #[derive(Default)]
 pub(crate) struct Labels {
-    given: Vec<(String, Rich, Cell<bool>)>,
+    given: Vec<GivenLabel>,
+}
+
+struct GivenLabel {
+    name: String,
+    label: Rich,
+    /// Whether the label has been looked up. One that never is may have a misspelt name.
+    is_used: Cell<bool>,
 }
 
 impl Labels {
     pub(crate) fn new(given: impl IntoIterator<Item = (String, Rich)>) -> Self {
-        let unused = |(name, label)| (name, label, Cell::new(false));
+        let unused = |(name, label)| GivenLabel { name, label, is_used: Cell::new(false) };
         Self { given: given.into_iter().map(unused).collect() }
     }
 
+    /// The label that the script gave for `name`, if any. This marks the label as used.
     pub(crate) fn given(&self, name: &str) -> Option<Rich> {
-        let (_, label, used) = self.given.iter().find(|(own, ..)| own == name)?;
-        used.set(true);
-        Some(label.clone())
+        let given = self.given.iter().find(|given| given.name == name)?;
+        given.is_used.set(true);
+        Some(given.label.clone())
     }
 
-    /// The label of an axis, a binding or a path such as `test.p_value`.
+    /// The label of a grid's column, or of a path such as `test.p_value`.
     pub(crate) fn name(&self, name: &str) -> Rich {
         self.given(name).unwrap_or_else(|| of_name(name.rsplit('.').next().unwrap_or(name)))
     }
@@ -48,30 +62,31 @@ impl Labels {
         given.map_or_else(|| of_value(value), Ok)
     }
 
-    /// The label of a regression's term. Those that a step named, such as "constant", take a capital.
+    /// The label of a regression's term. A deterministic term, such as "constant", takes a capital.
     pub(super) fn term(&self, term: &Value) -> StepResult<Rich> {
-        const OWN: [&str; 4] = ["constant", "trend", "step", "ramp"];
+        const DETERMINISTIC_TERMS: [&str; 4] = ["constant", "trend", "step", "ramp"];
         let name = term.label().to_string();
         if self.given(&name).is_none()
-            && OWN.iter().any(|own| name.split([' ', ',']).next() == Some(own))
+            && DETERMINISTIC_TERMS.iter().any(|word| name.split([' ', ',']).next() == Some(word))
         {
             return Ok(Rich::plain(&(name[..1].to_uppercase() + &name[1..])));
         }
         self.value(term)
     }
 
-    /// Refuses a label for something that is not there. One set of labels may serve several tables,
-    /// so only a likely slip for one of the `names` is refused.
+    /// Refuses an unused label whose name looks like a misspelling of one of the `names` that are shown.
+    /// Other unused labels are allowed, since one set of labels may serve several tables.
     pub(crate) fn check(&self, names: Vec<&str>) -> StepResult<()> {
+        const MOST_EDITS: usize = 2;
         let names = names.into_iter();
-        let is_labelled = |name: &str| self.given.iter().any(|(own, ..)| own == name);
-        for (name, _, used) in &self.given {
-            let slips = names
-                .clone()
-                .filter(|own| !is_labelled(own) && strsim::osa_distance(own, name) <= 2);
-            if !used.get()
-                && !names.clone().any(|own| own == name)
-                && let Some(near) = suggest::nearest(name, slips)
+        let is_labelled = |name: &str| self.given.iter().any(|given| given.name == name);
+        for GivenLabel { name, is_used, .. } in &self.given {
+            let similar = names.clone().filter(|shown| {
+                !is_labelled(shown) && strsim::osa_distance(shown, name) <= MOST_EDITS
+            });
+            if !is_used.get()
+                && !names.clone().any(|shown| shown == name)
+                && let Some(near) = suggest::nearest(name, similar)
             {
                 return Err(StepError::new(format!("nothing here is called `{name}`"))
                     .hint(format!("did you mean `{near}`?"))
@@ -82,7 +97,7 @@ impl Labels {
     }
 }
 
-/// How `labels` names a value: text as it is, and anything else as a script writes it.
+/// The key under which a script gives a value's label: text as it is, and a number as a script writes it.
 fn key(value: &Value) -> String {
     match value {
         Value::Text(_) | Value::Series(_) | Value::Date(_) | Value::Map(_) => {
@@ -92,6 +107,7 @@ fn key(value: &Value) -> String {
     }
 }
 
+/// The default label of a value. It fails if the value's text is not valid markup.
 pub(crate) fn of_value(value: &Value) -> StepResult<Rich> {
     Ok(match value {
         Value::Bool(flag) => Rich::plain(if *flag { "yes" } else { "no" }),
@@ -113,7 +129,7 @@ pub(crate) fn of_key(key: &Text) -> StepResult<Rich> {
     Ok(if is_name { of_name(&name) } else { Rich::parse(key)? })
 }
 
-/// An option such as "two_sided" or "local_whittle" in words.
+/// The value of an option, such as "two_sided" or "local_whittle", in words; `None` for other text.
 fn of_option(text: &Text) -> Option<Rich> {
     let segments = text.segments();
     let [Segment::Markup(name)] = &*segments else { return None };
@@ -123,9 +139,10 @@ fn of_option(text: &Text) -> Option<Rich> {
 }
 
 fn is_in_capitals(word: &str) -> bool {
-    CAPITALS.split(' ').any(|own| own == word)
+    CAPITALS.split(' ').any(|acronym| acronym == word)
 }
 
+/// A name with spaces for underscores, and with capitals for acronyms and people's names.
 fn in_words(name: &str) -> String {
     let word = |word: &str| match word {
         "whittle" => "Whittle".to_owned(),
@@ -166,13 +183,13 @@ pub(crate) fn of_name(name: &str) -> Rich {
     Rich::plain(&capital.chain(letters).collect::<String>())
 }
 
-/// The math for a name that is a Latin or Greek letter, perhaps with a subscript.
+/// The TeX formula for a name that is a Latin or Greek letter, perhaps with a subscript or `_hat`.
 fn symbol(name: &str) -> Option<String> {
     let (letter, subscript) = name.split_once('_').unwrap_or_else(|| {
         name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len())
     });
     let is_latin = |text: &str| text.len() == 1 && text.as_bytes()[0].is_ascii_alphabetic();
-    let slash = if GREEK.split(' ').any(|own| own == letter) {
+    let slash = if GREEK.split(' ').any(|greek| greek == letter) {
         "\\"
     } else {
         is_latin(letter).then_some("")?
@@ -186,4 +203,9 @@ fn symbol(name: &str) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// Whether the label ends in a noun that is known to form its plural by adding an "s".
+pub(super) fn has_plural_in_s(label: &Rich) -> bool {
+    ["error", "-value", "interval", "statistic"].iter().any(|noun| label.to_plain().ends_with(noun))
 }

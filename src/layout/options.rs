@@ -1,38 +1,51 @@
-//! What a script can ask of a table.
+//! The arguments of the `table` step, in the form that the layout code reads.
+//!
+//! A table is made either of a *grid* (the value of a `for` or `simulate` block) or of several *results*
+//! (values with named fields, such as tests). The names in these options are columns of the grid, or fields
+//! of the results. An *extra* is a second number in brackets beneath or beside a cell.
 
 use super::Indicator;
 use super::labels::Labels;
 use crate::document::number::Digits;
 use crate::document::{Placement, Rich};
 use crate::suggest;
-use crate::value::{StepError, StepResult};
+use crate::value::{FieldRole, StepError, StepResult};
 
 /// The arguments of `table`. A list that is `None` was not given.
 #[derive(Default)]
 pub(crate) struct Options {
+    /// The grid's columns whose values label the table's rows, outermost first.
     pub(crate) rows: Option<Vec<String>>,
+    /// The grid's columns whose values head the table's columns, outermost first.
     pub(crate) columns: Vec<String>,
+    /// The grid's columns whose values each get a titled block of rows.
     pub(crate) panels: Vec<String>,
+    /// The quantities that fill the cells.
     pub(crate) cells: Option<Vec<String>>,
     pub(crate) cells_as: Option<CellsAs>,
     pub(crate) digits: PerCell<Digits>,
+    /// The names of the extras that stand beneath a cell.
     pub(crate) beneath: PerCell<Vec<String>>,
+    /// The names of the extras that stand on a cell's line.
     pub(crate) beside: PerCell<Vec<String>>,
     pub(crate) without_stars: bool,
     pub(crate) marks: Vec<Mark>,
     pub(crate) labels: Labels,
     pub(crate) caption: Option<Rich>,
     pub(crate) notes: Vec<Rich>,
-    /// The coverage of the intervals of coefficients.
+    /// The coverage of the confidence intervals of coefficients.
     pub(crate) level: Option<f64>,
+    /// The rows of "yes" and "no" that replace some coefficients.
     pub(crate) indicators: Vec<Indicator>,
     pub(crate) placement: Placement,
 }
 
-/// Where several cells go.
+/// Where a table puts the different quantities, if `cells` names several.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum CellsAs {
+    /// In the innermost level of the column heads.
     Columns,
+    /// In the outermost level of the column heads.
     ColumnGroups,
     Rows,
     Panels,
@@ -45,8 +58,9 @@ pub(crate) struct Mark {
     pub(crate) sign: Option<Rich>,
 }
 
-/// A setting for some cells by name, and for all the others.
+/// A setting that can differ between the quantities of a table, as in `digits: {p_value: 3}`.
 pub(crate) struct PerCell<T> {
+    /// The setting for every quantity that is not in `named`.
     pub(crate) all: Option<T>,
     pub(crate) named: Vec<(String, T)>,
 }
@@ -59,16 +73,17 @@ impl<T> Default for PerCell<T> {
 
 impl<T> PerCell<T> {
     pub(crate) fn map<U>(self, f: fn(T) -> U) -> PerCell<U> {
-        let named = self.named.into_iter().map(|(name, own)| (name, f(own))).collect();
+        let named = self.named.into_iter().map(|(name, setting)| (name, f(setting))).collect();
         PerCell { all: self.all.map(f), named }
     }
 
     /// The setting given for this very name, or else for the last part of a path.
     pub(super) fn named(&self, name: &str) -> Option<&T> {
-        let find = |name: &str| self.named.iter().find(|(own, _)| own == name);
+        let find = |name: &str| self.named.iter().find(|(given, _)| given == name);
         find(name).or_else(|| find(name.rsplit('.').next()?)).map(|(_, setting)| setting)
     }
 
+    /// The setting given for this name, or else the setting for all.
     pub(super) fn get(&self, name: &str) -> Option<&T> {
         self.named(name).or(self.all.as_ref())
     }
@@ -80,7 +95,7 @@ impl<T> PerCell<T> {
     /// Refuses a setting for anything but these names.
     fn check(&self, argument: &'static str, names: &[&str]) -> StepResult<()> {
         let is_known = |name: &str| {
-            names.iter().any(|own| *own == name || own.rsplit('.').next() == Some(name))
+            names.iter().any(|shown| *shown == name || shown.rsplit('.').next() == Some(name))
         };
         match self.named.iter().find(|(name, _)| !is_known(name)) {
             None => Ok(()),
@@ -92,20 +107,23 @@ impl<T> PerCell<T> {
 }
 
 impl Options {
+    /// The coverage of the confidence intervals of coefficients, which is 0.95 unless given.
     pub(super) fn level(&self) -> f64 {
         self.level.unwrap_or(0.95)
     }
 
-    /// Refuses what applies only to the coefficients of models.
+    /// Refuses the options that apply only to the coefficients of models. Call it if the table shows none.
     pub(super) fn refuse_without_terms(&self) -> StepResult<()> {
         let given = [("level", self.level.is_some()), ("indicate", !self.indicators.is_empty())];
-        let Some((argument, _)) = given.into_iter().find(|own| own.1) else { return Ok(()) };
+        let Some((argument, _)) = given.into_iter().find(|&(_, is_given)| is_given) else {
+            return Ok(());
+        };
         let message =
             format!("`{argument}` is about the coefficients of models, and this table shows none");
         Err(StepError::new(message).at(argument))
     }
 
-    /// The names of all that is to stand beside or beneath a cell, each after its argument.
+    /// Each extra that the script asked for, as a pair of the argument ("beneath" or "beside") and the name.
     pub(super) fn extras(&self) -> impl Iterator<Item = (&'static str, &str)> {
         [("beneath", &self.beneath), ("beside", &self.beside)].into_iter().flat_map(
             |(argument, extras)| {
@@ -114,14 +132,16 @@ impl Options {
         )
     }
 
-    /// Refuses a setting for a cell that is not among these.
+    /// Refuses a setting for a name that is neither among the `cells` nor an extra.
     pub(super) fn check<'a>(&'a self, mut cells: Vec<&'a str>) -> StepResult<()> {
         cells.dedup();
         self.beneath.check("beneath", &cells)?;
         self.beside.check("beside", &cells)?;
         cells.extend(self.extras().map(|(_, name)| name));
-        if !cells.contains(&"std_error") && self.digits.named("std_error").is_some() {
-            cells.push("std_error");
+        // Standard errors are shown without being asked for, so digits may always be given for them.
+        let std_error = FieldRole::StdError.conventional_name();
+        if !cells.contains(&std_error) && self.digits.named(std_error).is_some() {
+            cells.push(std_error);
         }
         self.digits.check("digits", &cells)
     }

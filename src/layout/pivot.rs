@@ -1,59 +1,82 @@
-//! Lays a grid out in rows, columns and panels.
+//! Lays a grid out as a pivot table, in rows, columns and panels.
+//!
+//! A *grid* is the value of a `for` or `simulate` block. Its *axes* are the loop variables, and it has a
+//! row for each combination of their values. A *factor* is a column of the grid whose distinct values
+//! label the table's rows, columns or panels (titled blocks of rows). A *quantity* is a column of the grid
+//! that fills the cells. Each pair of a grid row and a quantity goes to the cell that its factors' values
+//! select. The `table` step and the report call [`table_of_grid`].
 
 use super::cell::{self, Precision};
-use super::factor::{self, Factor, ranked};
-use super::legend::{Legend, Subject};
+use super::cell_maker::{CellInput, CellMaker, ExtraValue};
+use super::factor::{self, AxisDifference, Factor, ranked};
 use super::quantity::{Quantity, quantities, row_names};
-use super::remarks::Remarks;
+use super::result_notes::ResultNotes;
 use super::results::{is_model, table_of_results};
 use super::{CellsAs, Compared, MOST_CELLS, MOST_COLUMNS, Options};
 use crate::document::markup::{Rich, Span};
 use crate::document::{Cell, IN_BOLD, Row, Table};
 use crate::suggest::listing;
-use crate::value::{Column, Grid, Record, SUMMARY, StepError, StepResult, Value};
+use crate::value::{
+    Column, Field, FieldRole, Grid, Meaning, Record, SUMMARY, StepError, StepResult, Value,
+};
 
-/// What tells the rows, the columns or the panels apart, outermost first.
-struct Side {
+/// A larger grid is refused at once. The limit exceeds `MOST_CELLS` because several rows may share a cell.
+const MOST_GRID_ROWS: usize = 5 * MOST_CELLS;
+
+/// The levels that tell the table's rows, its columns or its panels apart, outermost first.
+struct PivotDimension {
     factors: Vec<Factor>,
-    /// Where among the factors the quantities stand, if they do here.
+    /// The level at which the quantities stand among the factors, if they are in this dimension.
     quantities_at: Option<usize>,
 }
 
-/// The cells that a mark applies to, by row of the grid, and its sign.
-type Marked = (Vec<bool>, Option<Rich>);
+/// A mark (bold type or a superscript) that some cells get.
+struct CellMark {
+    /// For each row of the grid, whether its cells get the mark.
+    applies: Vec<bool>,
+    /// The superscript. Without one, the cells are bold.
+    sign: Option<Rich>,
+}
 
-/// A column of the grid that is to stand beside or beneath the cells.
-type ExtraColumn<'a> = (&'a str, Vec<Value>, Precision);
+/// A column of the grid that is to stand in brackets beside or beneath the cells.
+struct ExtraColumn<'a> {
+    name: &'a str,
+    values: Vec<Value>,
+    meaning: Meaning,
+    precision: Precision,
+}
 
+/// The table of a grid. A grid that only holds regressions becomes a table of models side by side.
 pub(crate) fn table_of_grid(grid: &Grid, options: &Options) -> StepResult<Table> {
     if grid.rows == 0 {
         return Err("the grid has no rows to show".to_owned().into());
     }
-    if grid.rows > 5 * MOST_CELLS {
+    if grid.rows > MOST_GRID_ROWS {
         return Err(too_large());
     }
     let row_names = row_names(grid, options)?;
     let quantities = quantities(grid, &row_names, options)?;
-    let side = |names: &[String], argument| -> StepResult<Side> {
-        let factor =
-            |name: &String| Factor::new(grid, name, &options.labels).map_err(|e| e.at(argument));
-        Ok(Side {
+    let dimension = |names: &[String], argument| -> StepResult<PivotDimension> {
+        let factor = |name: &String| {
+            Factor::new(grid, name, &options.labels).map_err(|error| error.at(argument))
+        };
+        Ok(PivotDimension {
             factors: names.iter().map(factor).collect::<Result<_, _>>()?,
             quantities_at: None,
         })
     };
-    let mut sides = [
-        side(&options.panels, "panels")?,
-        side(&row_names, "rows")?,
-        side(&options.columns, "columns")?,
+    let mut dimensions = [
+        dimension(&options.panels, "panels")?,
+        dimension(&row_names, "rows")?,
+        dimension(&options.columns, "columns")?,
     ];
-    if let Some(models) = regressions(grid, &quantities, &sides, options) {
+    if let Some(models) = regressions(grid, &quantities, &dimensions, options) {
         return table_of_results(&models, None, options);
     }
     options.refuse_without_terms()?;
     options.check(quantities.iter().map(|quantity| quantity.path.as_str()).collect())?;
-    let marks = marks(grid, options, &mut sides)?;
-    let [panels, rows, columns] = &mut sides;
+    let marks = marks(grid, options, &mut dimensions)?;
+    let [panels, rows, columns] = &mut dimensions;
     match options.cells_as.unwrap_or(CellsAs::Columns) {
         CellsAs::Columns if quantities.len() == 1 && !columns.factors.is_empty() => {}
         CellsAs::Columns => columns.quantities_at = Some(columns.factors.len()),
@@ -61,7 +84,7 @@ pub(crate) fn table_of_grid(grid: &Grid, options: &Options) -> StepResult<Table>
         CellsAs::Rows => rows.quantities_at = Some(rows.factors.len()),
         CellsAs::Panels => panels.quantities_at = Some(0),
     }
-    let table = Pivot { grid, options, quantities, sides, marks }.table()?;
+    let table = Pivot { grid, options, quantities, dimensions, marks }.table()?;
     options.labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
     Ok(table)
 }
@@ -73,30 +96,36 @@ fn too_large() -> StepError {
     .hint("show a part of the grid, as in `grid[n: 256]`")
 }
 
-/// If the one cell is a regression, the grid's rows as models to set side by side.
+/// If the only quantity is a fitted model in every row, gives those models, labelled by their factors.
 fn regressions(
     grid: &Grid,
     quantities: &[Quantity],
-    sides: &[Side; 3],
+    dimensions: &[PivotDimension; 3],
     options: &Options,
 ) -> Option<Vec<Compared>> {
     let [quantity] = quantities else { return None };
     let model = |row: usize| {
-        let factors = sides.iter().flat_map(|side| &side.factors);
+        let factors = dimensions.iter().flat_map(|dimension| &dimension.factors);
         let phrases: Vec<Rich> = factors.map(|factor| factor.phrase(factor.codes[row])).collect();
         let label = Some(Rich::join(&phrases, ", ")).filter(|label| !label.is_empty());
         Compared::new(label, quantity.values[row].clone())
     };
     // A model that has one estimate to stand for it is a cell only where the script lays cells out.
     let is_laid_out = options.rows.is_some() || options.columns.len() + options.panels.len() > 0;
-    let is_cell =
-        |value: &Value| cell::fits(value) && (is_laid_out || value.field("estimate").is_err());
+    let has_estimate =
+        |value: &Value| value.as_record().is_some_and(|model| model.has(FieldRole::Estimate));
+    let is_cell = |value: &Value| cell::fits(value) && (is_laid_out || !has_estimate(value));
     let is_model = |value: &Value| is_model(value) && !is_cell(value);
     quantity.values.iter().all(is_model).then(|| (0..grid.rows).map(model).collect())
 }
 
-/// Reads the marks. A superscript that goes with whole rows or columns is moved to their heads.
-fn marks(grid: &Grid, options: &Options, sides: &mut [Side; 3]) -> StepResult<Vec<Marked>> {
+/// Reads which cells each mark applies to. A superscript that applies to whole rows, columns or panels is
+/// added to their labels instead, and is not returned.
+fn marks(
+    grid: &Grid,
+    options: &Options,
+    dimensions: &mut [PivotDimension; 3],
+) -> StepResult<Vec<CellMark>> {
     let mut marks = Vec::new();
     for mark in &options.marks {
         let flag = |value: Value| match value {
@@ -110,7 +139,8 @@ fn marks(grid: &Grid, options: &Options, sides: &mut [Side; 3]) -> StepResult<Ve
         let flags = factor::column(grid, &mark.column)
             .and_then(|values| values.into_iter().map(flag).collect::<StepResult<Vec<bool>>>())
             .map_err(|error| error.at("mark"))?;
-        let heads_of = |factor: &Factor| {
+        // Which of a factor's values are marked, if the mark depends on that factor alone.
+        let marked_values = |factor: &Factor| {
             let mut marked = vec![false; factor.labels.len()];
             factor.codes.iter().zip(&flags).for_each(|(&code, flag)| marked[code] |= flag);
             factor
@@ -120,8 +150,8 @@ fn marks(grid: &Grid, options: &Options, sides: &mut [Side; 3]) -> StepResult<Ve
                 .all(|(&code, &flag)| marked[code] == flag)
                 .then_some(marked)
         };
-        let mut factors = sides.iter_mut().rev().flat_map(|side| &mut side.factors);
-        let whole = factors.find_map(|factor| Some((heads_of(factor)?, factor)));
+        let mut factors = dimensions.iter_mut().rev().flat_map(|dimension| &mut dimension.factors);
+        let whole = factors.find_map(|factor| Some((marked_values(factor)?, factor)));
         match (&mark.sign, whole) {
             (Some(sign), Some((marked, factor))) => {
                 for (label, _) in factor.labels.iter_mut().zip(marked).filter(|(_, marked)| *marked)
@@ -129,13 +159,14 @@ fn marks(grid: &Grid, options: &Options, sides: &mut [Side; 3]) -> StepResult<Ve
                     *label = label.clone().with_superscript(sign);
                 }
             }
-            _ => marks.push((flags, mark.sign.clone())),
+            _ => marks.push(CellMark { applies: flags, sign: mark.sign.clone() }),
         }
     }
     Ok(marks)
 }
 
-impl Side {
+impl PivotDimension {
+    /// Where a grid row and a quantity fall in this dimension: the index of their value at each level.
     fn key(&self, row: usize, quantity: usize) -> Vec<usize> {
         let mut key: Vec<usize> = self.factors.iter().map(|factor| factor.codes[row]).collect();
         if let Some(at) = self.quantities_at {
@@ -144,7 +175,7 @@ impl Side {
         key
     }
 
-    /// The labels for a key; `describe` gives those for a value of the factor at some level.
+    /// The labels of all the levels of a key. `describe(level, factor, code)` gives those of one factor.
     fn labels(
         &self,
         key: &[usize],
@@ -162,23 +193,24 @@ impl Side {
     }
 }
 
+/// A grid whose factors and quantities have been assigned to the dimensions of a table.
 struct Pivot<'a> {
     grid: &'a Grid,
     options: &'a Options,
     quantities: Vec<Quantity>,
-    /// The panels, the rows and the columns.
-    sides: [Side; 3],
-    marks: Vec<Marked>,
+    /// The panels, the rows and the columns, in that order.
+    dimensions: [PivotDimension; 3],
+    marks: Vec<CellMark>,
 }
 
 impl Pivot<'_> {
     fn table(&self) -> StepResult<Table> {
-        let Self { grid, options, quantities, sides: [panels, rows, columns], .. } = self;
+        let Self { grid, options, quantities, dimensions: [panels, rows, columns], .. } = self;
         let pairs = (0..grid.rows)
             .flat_map(|row| (0..quantities.len()).map(move |quantity| (row, quantity)));
         // What the grid lacks altogether gets no empty row or column.
         let pairs: Vec<(usize, usize)> = pairs
-            .filter(|&(row, quantity)| !matches!(quantities[quantity].owners[row], Value::Nothing))
+            .filter(|&(row, quantity)| !matches!(quantities[quantity].results[row], Value::Nothing))
             .collect();
         if pairs.is_empty() {
             return Err(StepError::new("every cell of the table would be empty").at("cells"));
@@ -195,30 +227,34 @@ impl Pivot<'_> {
             return Err(too_large());
         }
 
-        let mut legend = Legend::new(options);
-        let (extras, remarks) = (self.extra_columns(), self.remarks(&pairs));
+        let mut maker = CellMaker::new(options);
+        let (extras, result_notes) = (self.extra_columns(), self.result_notes(&pairs));
+        // Each cell is kept with the grid row that filled it, for the message if another row disagrees.
         let mut cells = vec![vec![(0, Cell::default()); column_keys.len()]; row_keys.len()];
         for (index, &(row, quantity)) in pairs.iter().enumerate() {
-            let mut cell = self.cell(row, &quantities[quantity], &extras, &mut legend)?;
-            let signs = quantities[quantity].tested(row).map(|record| remarks.signs(record));
-            cell.superscripts.extend(signs.into_iter().flatten());
-            let slot = &mut cells[row_of[index]][column_of[index]];
-            if slot.1.content.is_blank() {
-                *slot = (row, cell);
-            } else if !cell.content.is_blank() && slot.1 != cell {
-                return Err(self.clash(&quantities[quantity].path, (slot.0, row)));
+            let quantity = &quantities[quantity];
+            let mut cell = self.cell(row, quantity, &extras, &mut maker)?;
+            let letters =
+                quantity.result_needing_notes(row).map(|record| result_notes.letters(record));
+            cell.superscripts.extend(letters.into_iter().flatten());
+            let (earlier_row, earlier) = &mut cells[row_of[index]][column_of[index]];
+            if earlier.content.is_blank() {
+                (*earlier_row, *earlier) = (row, cell);
+            } else if !cell.content.is_blank() && *earlier != cell {
+                return Err(self.clash(&quantity.path, (*earlier_row, row)));
             }
         }
 
         let panel_levels = panels.key(0, 0).len();
         let row = |(key, cells): (&&[usize], Vec<(usize, Cell)>)| {
-            let (panel, own) = key.split_at(panel_levels);
+            let (panel, row_key) = key.split_at(panel_levels);
             let titles =
                 panels.labels(panel, quantities, |_, factor, code| vec![factor.phrase(code)]);
             Row {
                 panel: Rich::join(&titles, ", "),
-                stubs: rows
-                    .labels(own, quantities, |_, factor, code| vec![factor.labels[code].clone()]),
+                stubs: rows.labels(row_key, quantities, |_, factor, code| {
+                    vec![factor.labels[code].clone()]
+                }),
                 cells: cells.into_iter().map(|(_, cell)| cell).collect(),
                 ruled: false,
             }
@@ -226,8 +262,8 @@ impl Pivot<'_> {
         let mut stub_heads: Vec<Rich> =
             rows.factors.iter().map(|factor| factor.name.clone()).collect();
         stub_heads.extend(rows.quantities_at.map(|_| Rich::default()));
-        let mut notes = legend.notes()?;
-        notes.extend(remarks.notes());
+        let mut notes = maker.notes()?;
+        notes.extend(result_notes.notes());
         for mark in &options.marks {
             let note = match &mark.sign {
                 None => Some(
@@ -249,19 +285,24 @@ impl Pivot<'_> {
         })
     }
 
-    /// A short name joins each of its values ("k = 2"). A long one stands once, above them, as does
-    /// one that would crowd many columns.
+    /// The heads of each column, from the top down. A short name of the innermost factor joins each of its
+    /// values ("k = 2"). A long name stands once above them, as does one that would crowd many columns.
     fn heads(&self, keys: &[&[usize]]) -> Vec<Vec<Rich>> {
-        let columns = &self.sides[2];
+        const MOST_JOINED_COLUMNS: usize = 12;
+        const MOST_JOINED_VALUES: usize = 7;
+        // Widths are in ems.
+        const WIDEST_JOINED_NAME: f64 = 2.0;
+        const WIDEST_JOINED_VALUE: f64 = 4.0;
+        let [_, rows, columns] = &self.dimensions;
         let innermost = keys[0].len().saturating_sub(1);
         let is_short = columns.factors.last().is_some_and(|factor| {
             let fits = |code: usize| {
-                keys.len() <= 12
-                    && factor.labels.len() <= 7
-                    && factor.name.width() <= 2.0
-                    && factor.labels[code].width() <= 4.0
+                keys.len() <= MOST_JOINED_COLUMNS
+                    && factor.labels.len() <= MOST_JOINED_VALUES
+                    && factor.name.width() <= WIDEST_JOINED_NAME
+                    && factor.labels[code].width() <= WIDEST_JOINED_VALUE
             };
-            (0..factor.labels.len()).all(|code| factor.speaks[code] || fits(code))
+            (0..factor.labels.len()).all(|code| factor.is_self_explanatory[code] || fits(code))
         });
         let describe = |level: usize, factor: &Factor, code: usize| {
             if level < innermost || is_short || factor.name.is_empty() {
@@ -270,8 +311,8 @@ impl Pivot<'_> {
                 vec![factor.name.clone(), factor.labels[code].clone()]
             }
         };
-        // Without heads over the columns there would be no line for those of the rows.
-        let has_stub_heads = !self.sides[1].factors.is_empty();
+        // The names of the row factors stand in the header line, so that line must exist even if it is blank.
+        let has_stub_heads = !rows.factors.is_empty();
         let heads = |key: &&[usize]| match columns.labels(key, &self.quantities, describe) {
             heads if heads.is_empty() && has_stub_heads => vec![Rich::default()],
             heads => heads,
@@ -279,90 +320,97 @@ impl Pivot<'_> {
         keys.iter().map(heads).collect()
     }
 
-    /// For the cells at these rows and quantities. What an axis of the grid shows needs no remark.
-    fn remarks(&self, cells: &[(usize, usize)]) -> Remarks {
-        let tested =
-            cells.iter().filter_map(|&(row, quantity)| self.quantities[quantity].tested(row));
-        let records: Vec<&Record> = tested.collect();
-        let is_axis = |field: &str| {
-            let is_own = |axis: &Column| {
-                cells.iter().all(|&(row, quantity)| {
-                    let own =
-                        self.quantities[quantity].tested(row).and_then(|record| record.get(field));
-                    own.is_none_or(|own| own.same(&axis.values[row]))
+    /// The notes that the results behind these pairs of a grid row and a quantity call for. A note is left
+    /// out if an axis of the grid already shows the field that it describes.
+    fn result_notes(&self, pairs: &[(usize, usize)]) -> ResultNotes {
+        let result =
+            |&(row, quantity): &(usize, usize)| self.quantities[quantity].result_needing_notes(row);
+        let records: Vec<&Record> = pairs.iter().filter_map(result).collect();
+        let is_on_axis = |field: &Field| {
+            let equals_field = |axis: &Column| {
+                pairs.iter().all(|pair @ &(row, _)| {
+                    let value = result(pair).and_then(|record| record.get(field.name));
+                    value.is_none_or(|value| value.same(&axis.values[row]))
                 })
             };
-            self.grid.axes.iter().any(|axis| factor::varies(&axis.values) && is_own(axis))
+            self.grid.axes.iter().any(|axis| factor::varies(&axis.values) && equals_field(axis))
         };
-        let shows_fit = self.quantities.iter().any(|quantity| quantity.path.ends_with("r_squared"));
-        Remarks::new(
-            &records,
-            |field| if field == "uncentred" { shows_fit } else { !is_axis(field) },
-        )
+        let shows_r_squared = self.quantities.iter().any(|quantity| quantity.meaning.is_r_squared);
+        ResultNotes::new(&records, shows_r_squared, &is_on_axis)
     }
 
+    /// The grid's columns that `beneath` and `beside` name.
     fn extra_columns(&self) -> Vec<ExtraColumn<'_>> {
         let digits = &self.options.digits;
         let column = |(_, name)| {
             let values = factor::column(self.grid, name).ok()?;
+            let meaning = factor::meaning_of_column(self.grid, name);
             let precision =
-                Precision::common(name, &values, digits.named(name).copied(), digits.all);
-            Some((name, values, precision))
+                Precision::common(meaning, &values, digits.named(name).copied(), digits.all);
+            Some(ExtraColumn { name, values, meaning, precision })
         };
         self.options.extras().filter_map(column).collect()
     }
 
+    /// The cell of one quantity in one row of the grid.
     fn cell(
         &self,
         row: usize,
         quantity: &Quantity,
         extras: &[ExtraColumn<'_>],
-        legend: &mut Legend<'_>,
+        maker: &mut CellMaker<'_>,
     ) -> StepResult<Cell> {
-        let subject = Subject {
+        let input = CellInput {
             name: &quantity.path,
+            meaning: quantity.meaning,
             label: &quantity.label,
             value: &quantity.values[row],
-            record: quantity.owners[row].as_record(),
+            record: quantity.results[row].as_record(),
             precision: quantity.precision,
         };
-        let elsewhere = |name: &str| {
-            let (_, values, precision) = extras.iter().find(|extra| extra.0 == name)?;
-            Some((values[row].clone(), *precision))
+        let find_extra = |name: &str| {
+            let extra = extras.iter().find(|extra| extra.name == name)?;
+            Some(ExtraValue {
+                value: extra.values[row].clone(),
+                meaning: extra.meaning,
+                precision: extra.precision,
+            })
         };
-        let mut cell = legend.cell(subject, &elsewhere).map_err(|error| error.at("cells"))?;
-        for (_, sign) in self.marks.iter().filter(|(flags, _)| flags[row]) {
-            cell.bold |= sign.is_none();
-            cell.superscripts.extend(sign.clone());
+        let mut cell = maker.cell(input, &find_extra).map_err(|error| error.at("cells"))?;
+        for mark in self.marks.iter().filter(|mark| mark.applies[row]) {
+            cell.bold |= mark.sign.is_none();
+            cell.superscripts.extend(mark.sign.clone());
         }
         Ok(cell)
     }
 
+    /// The error for two rows of the grid that would put different values in one cell.
     fn clash(&self, path: &str, rows: (usize, usize)) -> StepError {
         let error = format!("two different values of `{path}` fall in one cell");
         let axes = factor::differing_axes(self.grid, rows);
-        let Some((name, first, second)) = axes.first() else {
+        let Some(AxisDifference { name, first, second }) = axes.first() else {
             return StepError::new(error).hint("the grid has two rows with the same axes");
         };
-        let names = listing(axes.iter().map(|axis| format!("`{}`", axis.0)), "and");
+        let names = listing(axes.iter().map(|axis| format!("`{}`", axis.name)), "and");
         StepError::new(format!("{error}: those for {name}: {first} and {name}: {second}")).hint(format!(
             "add {names} to `rows`, `columns` or `panels`, or pick one value, as in `grid[{name}: {first}]`"
         ))
     }
 
-    /// "LM test by d₀ and k".
+    /// The default caption, such as "LM test by d₀ and k".
     fn caption(&self) -> Rich {
         let title = |quantity: &Quantity| {
             let record = quantity.values.iter().find_map(Value::as_record)?;
-            let mut all = quantity.values.iter().filter_map(Value::as_record);
-            let is_named_alike = record.get("name").is_none() || all.all(|own| own.is_like(record));
+            let mut records = quantity.values.iter().filter_map(Value::as_record);
+            let is_named_alike =
+                !record.has(FieldRole::Title) || records.all(|other| other.is_like(record));
             (!record.is(&SUMMARY) && is_named_alike).then(|| super::title(record))
         };
         let what = match self.quantities.as_slice() {
             [only] => title(only).unwrap_or_else(|| only.label.clone()),
             _ => Rich::plain("Results"),
         };
-        let factors = self.sides.iter().flat_map(|side| &side.factors);
+        let factors = self.dimensions.iter().flat_map(|dimension| &dimension.factors);
         let names: Vec<Rich> = factors.map(|factor| factor.name.uncapitalised()).collect();
         Rich::join([&what, &Rich::listing(&names)], " by ")
     }

@@ -1,18 +1,25 @@
-//! Reads from a grid what the rows and the cells of its table are.
+//! Decides which columns of a grid label a table's rows, and which fill its cells.
+//!
+//! A *grid* is the value of a `for` or `simulate` block. Its columns are its *axes* (the loop variables) and
+//! its *bindings* (the variables that the block computes). A *result* is a value with named fields, such
+//! as a test. `pivot.rs` calls this file to apply the defaults of `table(rows: …, cells: …)`.
 
 use super::cell::{self, Precision};
 use super::labels::of_name;
 use super::{Options, factor, results};
 use crate::document::Rich;
-use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
+use crate::value::{Column, FieldRole, Grid, Meaning, Record, StepError, StepResult, Value};
 
-/// One of the table's `cells`, in every row of the grid.
+/// A column of the grid, or a field of one, that fills cells of the table.
 pub(super) struct Quantity {
+    /// The name that the script gave in `cells`, such as `test` or `test.p_value`.
     pub(super) path: String,
+    pub(super) meaning: Meaning,
     pub(super) label: Rich,
+    /// The value in each row of the grid.
     pub(super) values: Vec<Value>,
-    /// The results that the values are, or are fields of.
-    pub(super) owners: Vec<Value>,
+    /// For each row of the grid, the result that the value is a field of, or else the value itself.
+    pub(super) results: Vec<Value>,
     pub(super) precision: Precision,
 }
 
@@ -39,7 +46,8 @@ pub(super) fn row_names(grid: &Grid, options: &Options) -> StepResult<Vec<String
     Ok(options.rows.clone().unwrap_or_else(|| free.collect()))
 }
 
-/// The cells that were named, or else the bindings that a cell can show and that are not used elsewhere.
+/// The quantities named in `cells`. By default they are the bindings that are not used elsewhere in the
+/// table and that a cell can show or, failing any, those that are fitted models.
 pub(super) fn quantities(
     grid: &Grid,
     rows: &[String],
@@ -50,7 +58,7 @@ pub(super) fn quantities(
             || options.marks.iter().any(|mark| mark.column == *name)
             || options.extras().any(|(_, extra)| extra == name)
     };
-    let those = |test: fn(&Value) -> bool| -> Vec<String> {
+    let bindings_where = |test: fn(&Value) -> bool| -> Vec<String> {
         let unused = grid.bindings.iter().filter(|column| !is_used(&column.name));
         unused
             .filter(|column| column.values.iter().all(test))
@@ -58,9 +66,9 @@ pub(super) fn quantities(
             .collect()
     };
     let paths = options.cells.clone().unwrap_or_else(|| {
-        Some(those(cell::fits))
+        Some(bindings_where(cell::fits))
             .filter(|names| !names.is_empty())
-            .unwrap_or_else(|| those(results::is_model))
+            .unwrap_or_else(|| bindings_where(results::is_model))
     });
     if paths.is_empty() {
         return Err(StepError::new("the grid has nothing that a cell can show")
@@ -74,42 +82,45 @@ pub(super) fn quantities(
 }
 
 impl Quantity {
-    /// The result behind the cell in this row, if the cell shows a test of it or how well it fits.
-    pub(super) fn tested(&self, row: usize) -> Option<&Record> {
-        const FIELDS: [&str; 6] =
-            ["statistic", "score", "p_value", "p_values", "std_errors", "r_squared"];
-        match &self.values[row] {
-            Value::Record(record) => record.get("p_value").map(|_| &**record),
-            _ => self.owners[row]
-                .as_record()
-                .filter(|_| FIELDS.iter().any(|field| self.path.ends_with(field))),
+    /// The result behind the cell in this row, if the cell shows a test or a goodness of fit. Only then
+    /// does the table need the result's notes.
+    pub(super) fn result_needing_notes(&self, row: usize) -> Option<&Record> {
+        if let Value::Record(record) = &self.values[row] {
+            return record.has(FieldRole::PValue).then_some(record);
         }
+        let (record, (_, name)) = (self.results[row].as_record()?, self.path.rsplit_once('.')?);
+        record.kind.field(name)?.role.needs_notes().then_some(record)
     }
 
-    fn new(grid: &Grid, path: &str, all: &[String], options: &Options) -> StepResult<Self> {
+    /// The quantity at `path`, which is one of `all_paths` that the table shows.
+    fn new(grid: &Grid, path: &str, all_paths: &[String], options: &Options) -> StepResult<Self> {
         let labels = &options.labels;
         let values = factor::column(grid, path)?;
-        let (owners, label) = match path.rsplit_once('.') {
-            Some((owner, name)) if values.iter().all(|value| value.as_record().is_none()) => {
-                let owners = factor::column(grid, owner)?;
-                let mut fields = owners
+        let (results, label) = match path.rsplit_once('.') {
+            Some((parent, name)) if values.iter().all(|value| value.as_record().is_none()) => {
+                let results = factor::column(grid, parent)?;
+                let field = results
                     .iter()
                     .find_map(Value::as_record)
-                    .into_iter()
-                    .flat_map(|record| record.kind.fields);
-                let own = fields.find(|field| field.name == name).and_then(|field| field.label);
-                let mut label =
-                    labels.given(name).or(own.map(Rich::markup)).unwrap_or_else(|| of_name(name));
-                if all.iter().any(|other| other != path && other.ends_with(&format!(".{name}"))) {
-                    label = labels.name(owner).then_text(": ").then(&label.uncapitalised());
+                    .and_then(|record| record.kind.field(name));
+                let declared = field.and_then(|field| field.label).map(Rich::markup);
+                let mut label = labels.given(name).or(declared).unwrap_or_else(|| of_name(name));
+                // The same field of two results needs the result's name to tell them apart.
+                if all_paths
+                    .iter()
+                    .any(|other| other != path && other.ends_with(&format!(".{name}")))
+                {
+                    label = labels.name(parent).then_text(": ").then(&label.uncapitalised());
                 }
-                (owners, labels.given(path).unwrap_or(label))
+                (results, labels.given(path).unwrap_or(label))
             }
             _ => (values.clone(), labels.name(path)),
         };
         let general = options.digits.all;
-        let named = options.digits.named(path).copied().or(general.filter(|_| all.len() == 1));
-        let precision = Precision::common(path, &values, named, general);
-        Ok(Self { path: path.to_owned(), label, values, owners, precision })
+        let named =
+            options.digits.named(path).copied().or(general.filter(|_| all_paths.len() == 1));
+        let meaning = factor::meaning_of_column(grid, path);
+        let precision = Precision::common(meaning, &values, named, general);
+        Ok(Self { path: path.to_owned(), meaning, label, values, results, precision })
     }
 }

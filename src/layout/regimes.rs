@@ -1,33 +1,40 @@
-//! Gives each regime of a model a column, headed by its dates.
+//! Gives each regime of a model with breaks a column of the table, headed by the regime's dates.
+//!
+//! A *regime* is the stretch of the sample between two breaks. `results.rs` uses this file in three steps:
+//! [`of_models`] lists the columns, [`spread`] repeats each model once for each of its columns so that an
+//! ordinary table can be made, and [`arrange`] then merges and reorders that table's rows.
 
 use super::Compared;
-use super::items::Item;
+use super::items::TableItem;
 use super::labels::Labels;
-use super::terms::terms;
+use super::terms::coefficients_of;
 use crate::data::Frequency;
 use crate::document::number::{Digits, Number};
 use crate::document::{Cell, Content, Piece, Rich, Row};
-use crate::value::{Record, Value};
+use crate::value::{FieldRole, Record, Value};
 
-/// One column: a regime of a result, or all of one that has none.
-pub(super) struct Regime {
+/// One column of the table: a regime of a model, or the whole of a model that has no breaks.
+pub(super) struct RegimeColumn {
+    /// The index of the model among the table's results.
     pub(super) result: usize,
-    number: usize,
-    /// The regimes of that result.
-    count: usize,
+    /// The index of the regime within its model, from 0.
+    index: usize,
+    /// The number of regimes of the model.
+    regime_count: usize,
+    /// The regime's first and last date, as the column's head.
     dates: Rich,
     observations: usize,
-    /// For the date on which it ends, unless the sample does.
+    /// The confidence interval for the break that ends the regime. The last regime has none.
     interval: Option<Rich>,
 }
 
-/// The columns for these models, if some have regimes. A script that labels a term of one regime
-/// wants a row for it, and gets none.
-pub(super) fn of_models(results: &[Compared], labels: &Labels) -> Option<Vec<Regime>> {
+/// The columns for these models, or `None` if the table should keep one column for each model. That is so
+/// if no model has regimes, or if the script labels a term of a single regime, which then needs its row.
+pub(super) fn of_models(results: &[Compared], labels: &Labels) -> Option<Vec<RegimeColumn>> {
     let records: Vec<&Record> =
         results.iter().map(|result| result.value.as_record()).collect::<Option<_>>()?;
     let is_labelled = |record: &&Record| {
-        let entries = terms(record).unwrap_or_default().0;
+        let entries = coefficients_of(record).unwrap_or_default().terms;
         record.regressors.iter().zip(entries).any(|(term, entry)| {
             let names = [entry.label().to_string(), format!("{}{}", term.name, term.suffix)];
             term.regime.is_some() && names.iter().any(|name| labels.given(name).is_some())
@@ -40,81 +47,90 @@ pub(super) fn of_models(results: &[Compared], labels: &Labels) -> Option<Vec<Reg
     (columns.len() > results.len() && !records.iter().any(is_labelled)).then_some(columns)
 }
 
-fn of_model(result: usize, record: &Record) -> Option<Vec<Regime>> {
-    let count = 1 + record.regressors.iter().filter_map(|term| term.regime).max().unwrap_or(0);
-    let sample = record.series("fitted")?;
-    let item = |field: &str, number: usize| {
-        record.get(field).filter(|_| count > 1).and_then(|all| all.items().get(number))
+fn of_model(result: usize, record: &Record) -> Option<Vec<RegimeColumn>> {
+    let regime_count =
+        1 + record.regressors.iter().filter_map(|term| term.regime).max().unwrap_or(0);
+    let sample = record.series_of(FieldRole::Fitted)?;
+    let of_break = |role: FieldRole, index: usize| {
+        record.value_of(role).filter(|_| regime_count > 1).and_then(|list| list.items().get(index))
     };
-    let end = |number: usize| {
-        item("positions", number).and_then(Value::as_number).map_or(sample.len(), |at| at as usize)
+    let end = |index: usize| {
+        of_break(FieldRole::BreakPositions, index)
+            .and_then(Value::as_number)
+            .map_or(sample.len(), |at| at as usize)
     };
+    // A dash between dates such as 1973-01 would be hard to read.
     let has_hyphens = !matches!(
         sample.frequency(),
         Frequency::Annual | Frequency::Quarterly | Frequency::Undated
     );
-    let regime = |number: usize| {
-        let start = number.checked_sub(1).map_or(0, end);
-        let (first, last) = (sample.date(start), sample.date(end(number) - 1));
+    let regime = |index: usize| {
+        let start = index.checked_sub(1).map_or(0, end);
+        let (first, last) = (sample.date(start), sample.date(end(index) - 1));
         let dash = if has_hyphens { " to " } else { "–" };
-        let interval = item("lower", number).zip(item("upper", number));
-        Regime {
+        let interval =
+            of_break(FieldRole::LowerBound, index).zip(of_break(FieldRole::UpperBound, index));
+        RegimeColumn {
             result,
-            number,
-            count,
+            index,
+            regime_count,
             dates: Rich::plain(&format!("{first}{dash}{last}")),
-            observations: end(number) - start,
+            observations: end(index) - start,
             interval: interval
                 .map(|(a, b)| Rich::plain(&format!("[{}, {}]", a.label(), b.label()))),
         }
     };
-    Some((0..count).map(regime).collect())
+    Some((0..regime_count).map(regime).collect())
 }
 
-/// Each result once for each of its columns.
-pub(super) fn spread(results: &[Compared], columns: &[Regime]) -> Vec<Compared> {
-    let one = |column: &Regime| Compared {
-        regime: Some(column.number),
+/// Repeats each result once for each of its columns, marked with that column's regime.
+pub(super) fn spread(results: &[Compared], columns: &[RegimeColumn]) -> Vec<Compared> {
+    let result_of = |column: &RegimeColumn| Compared {
+        regime: Some(column.index),
         ..results[column.result].clone()
     };
-    columns.iter().map(one).collect()
+    columns.iter().map(result_of).collect()
 }
 
-/// Turns a table with a row for each of the `items` into one of regimes: first what differs between
-/// them, and then what holds of a whole model. The heads say what `dates` would, unless `is_chosen`.
+/// Rearranges a table that has a row for each of the `items`: first the coefficients, then what else
+/// differs between regimes, and last what holds of a whole model. A value that all of a model's regimes
+/// share spans their columns. The row of break dates is dropped, since the heads show them, unless the
+/// script chose the fields (`has_chosen_fields`).
 pub(super) fn arrange(
-    columns: &[Regime],
-    items: &[Item],
-    is_chosen: bool,
+    columns: &[RegimeColumn],
+    items: &[TableItem],
+    has_chosen_fields: bool,
     (heads, rows): (&mut [Vec<Rich>], &mut Vec<Row>),
 ) {
     for (head, column) in heads.iter_mut().zip(columns) {
-        if columns.len() == column.count {
-            head.push(Rich::plain(&format!("Regime {}", column.number + 1)));
+        if columns.len() == column.regime_count {
+            head.push(Rich::plain(&format!("Regime {}", column.index + 1)));
         }
         head.push(column.dates.clone());
     }
-    let across = |label: Rich, content: &dyn Fn(&Regime) -> Content| Row {
+    let row_across = |label: Rich, content: &dyn Fn(&RegimeColumn) -> Content| Row {
         panel: Rich::default(),
         stubs: vec![label],
         cells: columns
             .iter()
-            .map(|own| Cell { content: content(own), ..Cell::default() })
+            .map(|column| Cell { content: content(column), ..Cell::default() })
             .collect(),
         ruled: false,
     };
     let (mut coefficients, mut by_regime, mut by_model) = (Vec::new(), Vec::new(), Vec::new());
     for (item, mut row) in items.iter().zip(rows.drain(..)) {
-        for (first, column) in columns.iter().enumerate().filter(|own| own.1.number == 0) {
-            if column.count > 1 && item.is_one_value(first..first + column.count) {
-                row.cells[first].span = column.count;
-                row.cells[first + 1..first + column.count].fill(Cell::default());
+        for (first, column) in columns.iter().enumerate().filter(|(_, column)| column.index == 0) {
+            if column.regime_count > 1 && item.is_one_value(first..first + column.regime_count) {
+                row.cells[first].span = column.regime_count;
+                row.cells[first + 1..first + column.regime_count].fill(Cell::default());
             }
         }
-        match item.name.as_str() {
+        match item.role() {
             _ if item.is_term() => {
-                let is_fixed = |(cell, own): (&Cell, &Regime)| {
-                    cell.content.is_blank() || cell.span == own.count || own.count == 1
+                let is_fixed = |(cell, column): (&Cell, &RegimeColumn)| {
+                    cell.content.is_blank()
+                        || cell.span == column.regime_count
+                        || column.regime_count == 1
                 };
                 if row.cells.iter().any(|cell| cell.span > 1)
                     && row.cells.iter().zip(columns).all(is_fixed)
@@ -124,17 +140,20 @@ pub(super) fn arrange(
                 }
                 coefficients.push(row);
             }
-            "dates" if !is_chosen && columns.iter().all(|own| own.count > 1) => {}
-            "interval" if columns.iter().all(|own| own.count > 1) => by_regime
-                .push(across(item.label.clone().then_text(" for the end"), &|own| {
-                    Content::text(own.interval.clone().unwrap_or_default())
-                })),
-            "n" => {
-                let count = |own: &Regime| {
-                    let (value, digits) = (own.observations as f64, Digits::Exactly(0));
+            FieldRole::BreakDates
+                if !has_chosen_fields && columns.iter().all(|column| column.regime_count > 1) => {}
+            FieldRole::Interval if columns.iter().all(|column| column.regime_count > 1) => {
+                by_regime
+                    .push(row_across(item.label.clone().then_text(" for the end"), &|column| {
+                        Content::text(column.interval.clone().unwrap_or_default())
+                    }))
+            }
+            FieldRole::SampleSize => {
+                let count = |column: &RegimeColumn| {
+                    let (value, digits) = (column.observations as f64, Digits::Exactly(0));
                     Content(vec![Piece::Number(Number { value, digits, is_p_value: false })])
                 };
-                by_regime.push(across(item.label.clone(), &count));
+                by_regime.push(row_across(item.label.clone(), &count));
                 by_model.push(Row { stubs: vec![item.label.clone().then_text(" in all")], ..row });
             }
             _ => by_model.push(row),

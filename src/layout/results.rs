@@ -1,26 +1,32 @@
-//! One result as a table of its fields, and several side by side.
+//! Makes the table of one result, or of several results side by side.
+//!
+//! A *result* is a value with named fields, such as a test or a fitted model. The table has one *item* for
+//! each field or coefficient that it shows (see `items.rs`). Usually each result is a column and each item
+//! a row; many or mixed results take a row each instead. The `table` step calls [`table_of_results`]. The
+//! report calls [`tables_of_record`] for a result that the script did not put in a table.
 
 use std::sync::Arc;
 
-use super::items::{self, Item};
-use super::legend::{Legend, interval_label};
+use super::cell_maker::{CellMaker, interval_label};
+use super::items::{self, TableItem};
 use super::pivot::table_of_grid;
-use super::remarks::Remarks;
-use super::terms::terms;
+use super::result_notes::ResultNotes;
+use super::terms::coefficients_of;
 use super::{CellsAs, MOST_COLUMNS, Options, labels, regimes};
 use crate::document::{Cell, Rich, Row, Table};
 use crate::text::Text;
-use crate::value::{Column, Grid, Record, StepError, StepResult, Value};
+use crate::value::{Column, FieldRole, Grid, Record, StepError, StepResult, Value};
 
-/// More results of one kind than this take a row each, and not a column.
-const MOST_ABREAST: usize = 6;
+/// By default, more results than this take a row each and not a column, unless they are models.
+const MOST_SIDE_BY_SIDE: usize = 6;
 
-/// A result, a set of named values or a single value, to stand beside others.
+/// One of the things that a table compares: a result, a map of named values, or a single value.
 #[derive(Clone)]
 pub(crate) struct Compared {
+    /// The head that the script gave it.
     pub(crate) label: Option<Rich>,
     pub(crate) value: Value,
-    /// The one regime to show, if each has a column.
+    /// If each regime of a model with breaks has a column, the index of the regime to show here.
     pub(super) regime: Option<usize>,
 }
 
@@ -47,10 +53,10 @@ pub(crate) fn title(record: &Record) -> Rich {
 pub(super) fn is_model(value: &Value) -> bool {
     value
         .as_record()
-        .is_some_and(|record| terms(record).is_some() && record.get("fitted").is_some())
+        .is_some_and(|record| coefficients_of(record).is_some() && record.has(FieldRole::Fitted))
 }
 
-/// The results side by side, with these `fields` or else with those that have labels.
+/// The table of these results, with the `fields` that the script named, or else those that have labels.
 pub(crate) fn table_of_results(
     results: &[Compared],
     fields: Option<&[String]>,
@@ -65,14 +71,16 @@ pub(crate) fn table_of_results(
     }
     let records: Vec<&Record> =
         results.iter().filter_map(|result| result.value.as_record()).collect();
-    let one_kind = records.iter().all(|record| record.is_like(records[0]));
+    let is_one_kind = records.iter().all(|record| record.is_like(records[0]));
     let all_models = results.iter().all(|result| is_model(&result.value));
-    let one_a_row = match options.cells_as {
+    let one_per_row = match options.cells_as {
         Some(CellsAs::Columns) => true,
         Some(CellsAs::Rows) => false,
         None => {
             !all_models
-                && (!one_kind || records.len() < results.len() || results.len() > MOST_ABREAST)
+                && (!is_one_kind
+                    || records.len() < results.len()
+                    || results.len() > MOST_SIDE_BY_SIDE)
         }
         Some(_) => {
             return Err(StepError::new(
@@ -81,43 +89,45 @@ pub(crate) fn table_of_results(
             .at("cells_as"));
         }
     };
-    let with_terms = all_models || (!one_a_row && fields.is_none());
-    let mut names = names(results, one_kind, one_a_row);
-    let regimes =
-        (all_models && !one_a_row).then(|| regimes::of_models(results, &options.labels)).flatten();
+    let with_terms = all_models || (!one_per_row && fields.is_none());
+    let mut names = result_heads(results, is_one_kind, one_per_row);
+    let regimes = (all_models && !one_per_row)
+        .then(|| regimes::of_models(results, &options.labels))
+        .flatten();
     let spread = regimes.as_ref().map(|columns| regimes::spread(results, columns));
     let results = spread.as_deref().unwrap_or(results);
     if let Some(columns) = &regimes {
         names = columns.iter().map(|column| names[column.result].clone()).collect();
     }
     let mut items = items::gather(results, &names, options, fields.is_some(), with_terms)?;
-    items::select(&mut items, fields, options, !one_kind && one_a_row)?;
+    items::select(&mut items, fields, options, !is_one_kind && one_per_row)?;
 
-    let mut legend = Legend::new(options);
-    let cells = |item: &Item| item.cells(results, options, &mut legend);
+    let mut maker = CellMaker::new(options);
+    let cells = |item: &TableItem| item.cells(results, options, &mut maker);
     let mut cells: Vec<Vec<Cell>> = items.iter().map(cells).collect::<Result<_, _>>()?;
-    if all_models && !one_a_row {
+    if all_models && !one_per_row {
         items::share_decimals(&items, &mut cells);
     }
-    let shows = |name: &str| items.iter().any(|item| item.name == name);
-    let remarks = Remarks::new(&records, |field| match field {
-        "uncentred" => shows("r_squared") || shows("adjusted_r_squared"),
-        _ => !shows(field),
+    let shows_r_squared = items.iter().any(|item| item.role() == FieldRole::RSquared);
+    let result_notes = ResultNotes::new(&records, shows_r_squared, &|field| {
+        items.iter().any(|item| item.name == field.name)
     });
     for (name, result) in names.iter_mut().zip(results) {
-        let signs = result.value.as_record().map_or(Vec::new(), |record| remarks.signs(record));
-        if !signs.is_empty() {
-            *name = name.clone().with_superscript(&Rich::join(&signs, ","));
+        let letters =
+            result.value.as_record().map_or(Vec::new(), |record| result_notes.letters(record));
+        if !letters.is_empty() {
+            *name = name.clone().with_superscript(&Rich::join(&letters, ","));
         }
     }
     let (mut heads, mut rows) =
-        if one_a_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
+        if one_per_row { by_row(names, &items, &cells) } else { by_column(names, &items, cells) };
     if let Some(columns) = &regimes {
         regimes::arrange(columns, &items, fields.is_some(), (&mut heads, &mut rows));
     }
-    let mut notes = legend.notes()?;
+    let mut notes = maker.notes()?;
     let mut stub_heads = vec![Rich::default()];
-    match responses(results, options)?.as_deref() {
+    // A dependent variable that all the models share goes in a note. Otherwise each model shows its variable.
+    match dependent_variables(results, options)?.as_deref() {
         None | Some([]) => {}
         Some([first, rest @ ..]) if rest.iter().all(|other| other == first) => {
             notes.insert(
@@ -125,44 +135,53 @@ pub(crate) fn table_of_results(
                 Rich::plain("The dependent variable is ").then(first).then_text("."),
             );
         }
-        Some(all) if one_a_row => {
+        Some(variables) if one_per_row => {
             stub_heads.push(Rich::plain("Dependent variable"));
-            rows.iter_mut().zip(all).for_each(|(row, name)| row.stubs.push(name.clone()));
+            rows.iter_mut().zip(variables).for_each(|(row, name)| row.stubs.push(name.clone()));
         }
-        Some(all) => {
-            heads.iter_mut().zip(all).for_each(|(head, name)| head.insert(0, name.clone()))
+        Some(variables) => {
+            heads.iter_mut().zip(variables).for_each(|(head, name)| head.insert(0, name.clone()))
         }
     }
-    notes.extend(remarks.notes());
+    notes.extend(result_notes.notes());
     options.labels.check(items.iter().map(|item| item.name.as_str()).collect())?;
-    let title =
-        records.first().filter(|_| one_kind).map_or(Rich::plain("Results"), |record| title(record));
+    let title = records
+        .first()
+        .filter(|_| is_one_kind)
+        .map_or(Rich::plain("Results"), |record| title(record));
     let caption = options.caption.clone().unwrap_or(title);
     Ok(Table { caption, stub_heads, heads, rows, notes, placement: options.placement })
 }
 
 /// The dependent variable of each result, if all are models and some of those variables have a name.
-fn responses(results: &[Compared], options: &Options) -> StepResult<Option<Vec<Rich>>> {
-    let response = |result: &Compared| {
-        let fitted =
-            result.value.as_record().filter(|_| is_model(&result.value))?.series("fitted")?;
+fn dependent_variables(results: &[Compared], options: &Options) -> StepResult<Option<Vec<Rich>>> {
+    let dependent_variable = |result: &Compared| {
+        let fitted = result
+            .value
+            .as_record()
+            .filter(|_| is_model(&result.value))?
+            .series_of(FieldRole::Fitted)?;
         let name = fitted.subject();
         Some(options.labels.given(&name.as_str()).map_or_else(|| Rich::parse(name), Ok))
     };
-    let names = results.iter().map(response).collect::<Option<Result<Vec<_>, _>>>().transpose()?;
+    let names = results
+        .iter()
+        .map(dependent_variable)
+        .collect::<Option<Result<Vec<_>, _>>>()
+        .transpose()?;
     Ok(names.filter(|names| !names.iter().all(Rich::is_empty)))
 }
 
-/// The tables of a result that is placed in a report: its own, and one for each labelled grid in it.
+/// The default tables of a result: one of its fields, and one for each labelled grid among them.
 pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
     if let Some(table) = table_of_sequence(record) {
         return table.map(|table| vec![table]);
     }
-    if record.get("periods").is_some() {
+    if record.has(FieldRole::Periods) {
         return table_of_periods(record, Options::default()).map(|table| vec![table]);
     }
-    let own = Compared::new(None, Value::Record(Arc::clone(record)));
-    let mut tables = vec![table_of_results(&[own], None, &Options::default())?];
+    let result = Compared::new(None, Value::Record(Arc::clone(record)));
+    let mut tables = vec![table_of_results(&[result], None, &Options::default())?];
     for (field, value) in record.fields() {
         if let (Some(label), Value::Grid(grid)) = (field.label, value)
             && grid.rows > 0
@@ -175,9 +194,9 @@ pub(crate) fn tables_of_record(record: &Arc<Record>) -> StepResult<Vec<Table>> {
     Ok(tables)
 }
 
-/// A result that has a grid of `periods`, as a forecast does, with a row for each.
+/// The table of a result that holds a grid of periods, as a forecast does, with a row for each period.
 pub(crate) fn table_of_periods(record: &Record, mut options: Options) -> StepResult<Table> {
-    let Some(Value::Grid(grid)) = record.get("periods") else {
+    let Some(Value::Grid(grid)) = record.value_of(FieldRole::Periods) else {
         return Err(format!("{} has no periods", record.kind.noun).into());
     };
     options.caption.get_or_insert_with(|| title(record));
@@ -187,51 +206,59 @@ pub(crate) fn table_of_periods(record: &Record, mut options: Options) -> StepRes
     table_of_grid(grid, &options)
 }
 
-/// The first autocorrelations or periodogram ordinates, one a row, if the result holds such.
+/// If the result is a set of autocorrelations or a periodogram, a table of its first values, one in each row.
 fn table_of_sequence(record: &Record) -> Option<StepResult<Table>> {
     const MOST_ROWS: usize = 24;
-    const SEQUENCES: [[(&str, &str); 2]; 2] = [
-        [("lags", "lag"), ("correlations", "autocorrelation")],
-        [("frequencies", "frequency"), ("ordinates", "ordinate")],
-    ];
-    let [place, value] = SEQUENCES.into_iter().find(|pair| record.get(pair[1].0).is_some())?;
-    let all = record.get(value.0)?.items().len();
-    let rows = all.min(MOST_ROWS);
-    let column = |(field, name): (&str, &str)| {
+    // Each column is the role of a list in the result, and the name from which its head is made.
+    let is_by_lag = record.has(FieldRole::Autocorrelations);
+    let (position @ (_, position_name), value @ (value_role, _)) = if is_by_lag {
+        ((FieldRole::Lags, "lag"), (FieldRole::Autocorrelations, "autocorrelation"))
+    } else {
+        ((FieldRole::Frequencies, "frequency"), (FieldRole::Ordinates, "ordinate"))
+    };
+    let total = record.value_of(value_role)?.items().len();
+    let rows = total.min(MOST_ROWS);
+    let column = |(role, name): (FieldRole, &str)| {
         Some(Column {
             name: name.to_owned(),
-            values: record.get(field)?.items().get(..rows)?.to_vec(),
+            values: record.value_of(role)?.items().get(..rows)?.to_vec(),
         })
     };
-    let bindings = vec![column(place)?, column(value)?];
+    let bindings = vec![column(position)?, column(value)?];
     let numbers = (1..=rows).map(|row| Value::Number(row as f64)).collect();
     let grid = Grid::new(vec![Column { name: "j".to_owned(), values: numbers }], bindings, rows);
-    let cut = format!("These are the first {rows} of {all}.");
+    let cut_note = format!("These are the first {rows} of {total}.");
     let options = Options {
-        rows: (place.0 == "lags").then(|| vec![place.1.to_owned()]),
+        rows: is_by_lag.then(|| vec![position_name.to_owned()]),
         caption: Some(Rich::markup(record.kind.title)),
-        notes: Vec::from_iter((rows < all).then(|| Rich::plain(&cut))),
+        notes: Vec::from_iter((rows < total).then(|| Rich::plain(&cut_note))),
         ..Options::default()
     };
     Some(table_of_grid(&grid, &options))
 }
 
-fn by_row(names: Vec<Rich>, items: &[Item], cells: &[Vec<Cell>]) -> (Vec<Vec<Rich>>, Vec<Row>) {
+/// The column heads and the rows of a table with a row for each result. `cells` has a list for each item.
+fn by_row(
+    names: Vec<Rich>,
+    items: &[TableItem],
+    cells: &[Vec<Cell>],
+) -> (Vec<Vec<Rich>>, Vec<Row>) {
     let row = |(index, name): (usize, Rich)| Row {
         panel: Rich::default(),
         stubs: vec![name],
         cells: cells.iter().map(|item| item[index].clone()).collect(),
         ruled: false,
     };
-    let head = |item: &Item| {
+    let head = |item: &TableItem| {
         if items.len() == 1 && item.name.is_empty() { Vec::new() } else { vec![item.label.clone()] }
     };
     (items.iter().map(head).collect(), names.into_iter().enumerate().map(row).collect())
 }
 
+/// The column heads and the rows of a table with a column for each result. A rule sets off the coefficients.
 fn by_column(
     names: Vec<Rich>,
-    items: &[Item],
+    items: &[TableItem],
     cells: Vec<Vec<Cell>>,
 ) -> (Vec<Vec<Rich>>, Vec<Row>) {
     let row = |(index, cells): (usize, Vec<Cell>)| Row {
@@ -245,13 +272,13 @@ fn by_column(
     (names.into_iter().map(head).collect(), cells.into_iter().enumerate().map(row).collect())
 }
 
-/// What to call each result: its label, its kind if kinds differ, or else its number.
-fn names(results: &[Compared], one_kind: bool, one_a_row: bool) -> Vec<Rich> {
+/// The head of each result: its label, or its title if the kinds differ, or else its number.
+fn result_heads(results: &[Compared], is_one_kind: bool, one_per_row: bool) -> Vec<Rich> {
     let name = |(index, result): (usize, &Compared)| {
         let number = Rich::plain(&format!("({})", index + 1));
         match (&result.label, result.value.as_record()) {
             (Some(label), _) => label.clone(),
-            (None, Some(record)) if !one_kind => {
+            (None, Some(record)) if !is_one_kind => {
                 let alike = results
                     .iter()
                     .filter_map(|other| other.value.as_record())
@@ -259,7 +286,7 @@ fn names(results: &[Compared], one_kind: bool, one_a_row: bool) -> Vec<Rich> {
                 let title = title(record);
                 if alike.count() > 1 { title.then_text(" ").then(&number) } else { title }
             }
-            _ if results.len() == 1 && !one_a_row => Rich::default(),
+            _ if results.len() == 1 && !one_per_row => Rich::default(),
             _ => number,
         }
     };

@@ -1,31 +1,45 @@
-//! Gives each regressor of several models one row, and different regressors different rows.
+//! Matches the coefficients of several models, so that each regressor gets one row of their table.
+//!
+//! A *term* is what a coefficient multiplies: a regressor, or a constant or trend. Terms of different models
+//! share a row if they are the same data. Two different regressors with one name get separate rows.
+//! `items.rs` calls [`rows`], and then makes the cells.
 
 use super::Compared;
 use super::labels::Labels;
 use crate::data::Series;
 use crate::document::Rich;
 use crate::text::Text;
-use crate::value::{Record, StepResult, Term, Value};
+use crate::value::{FieldRole, Record, StepResult, Term, Value};
 
-/// One coefficient, across the models.
+/// One row of coefficients, across the models.
 pub(super) struct TermRow {
-    /// The entry of `terms` in the first model that has it.
+    /// The term's name in the first model that has it.
     pub(super) name: String,
     pub(super) label: Rich,
-    /// For each model, the place of the coefficient among its terms.
-    pub(super) places: Vec<Option<usize>>,
+    /// For each model, the index of this term among the model's terms, if the model has it.
+    pub(super) term_indices: Vec<Option<usize>>,
+    /// The terms that share the row, one from each model that has it.
     pub(super) members: Vec<Term>,
 }
 
-/// A result's terms and their coefficients.
-pub(super) fn terms(record: &Record) -> Option<(&[Value], &[Value])> {
-    match (record.get("terms")?, record.get(super::legend::COEFFICIENTS)?) {
-        (Value::List(terms), Value::List(coefficients)) => Some((terms, coefficients)),
+/// The names of a result's terms and their coefficients, as two lists in the same order.
+#[derive(Default)]
+pub(super) struct NamedCoefficients<'a> {
+    pub(super) terms: &'a [Value],
+    pub(super) coefficients: &'a [Value],
+}
+
+/// A result's terms and coefficients, if it has any.
+pub(super) fn coefficients_of(record: &Record) -> Option<NamedCoefficients<'_>> {
+    match (record.value_of(FieldRole::Terms)?, record.value_of(FieldRole::Coefficients)?) {
+        (Value::List(terms), Value::List(coefficients)) => {
+            Some(NamedCoefficients { terms, coefficients })
+        }
         _ => None,
     }
 }
 
-/// The rows for these results, which are called `names`.
+/// The rows of coefficients for these results, whose column heads are `names`.
 pub(super) fn rows(
     results: &[Compared],
     names: &[Rich],
@@ -34,20 +48,22 @@ pub(super) fn rows(
     let mut rows: Vec<TermRow> = Vec::new();
     for (index, result) in results.iter().enumerate() {
         let Some(record) = result.value.as_record() else { continue };
-        for (place, entry) in terms(record).unwrap_or_default().0.iter().enumerate() {
+        for (term_index, entry) in
+            coefficients_of(record).unwrap_or_default().terms.iter().enumerate()
+        {
             let plain = || Term::named(entry.label());
-            let mut term = record.regressors.get(place).cloned().unwrap_or_else(plain);
+            let mut term = record.regressors.get(term_index).cloned().unwrap_or_else(plain);
             let mut name = entry.label().to_string();
             match result.regime.zip(term.regime) {
-                Some((shown, own)) if shown != own => continue,
-                // The head of the column names the regime.
+                Some((shown_regime, term_regime)) if shown_regime != term_regime => continue,
+                // The head of the column names the regime, so the term drops its suffix ", regime 2".
                 Some(_) => name.truncate(
                     name.len() - std::mem::replace(&mut term.suffix, Text::EMPTY).as_str().len(),
                 ),
                 None => {}
             }
-            let takes = |row: &TermRow| row.places[index].is_none() && row.takes(&term);
-            let at = rows.iter().position(takes).unwrap_or(rows.len());
+            let accepts = |row: &TermRow| row.term_indices[index].is_none() && row.accepts(&term);
+            let at = rows.iter().position(accepts).unwrap_or(rows.len());
             if at == rows.len() {
                 let shown = Value::Text(Text::concat([term.name.clone(), term.suffix.clone()]));
                 // The script may know the term by either name.
@@ -56,10 +72,10 @@ pub(super) fn rows(
                     Some(label) => label,
                     None => labels.term(if shown.same(entry) { entry } else { &shown })?,
                 };
-                let places = vec![None; results.len()];
-                rows.push(TermRow { name, label, places, members: Vec::new() });
+                let term_indices = vec![None; results.len()];
+                rows.push(TermRow { name, label, term_indices, members: Vec::new() });
             }
-            rows[at].places[index] = Some(place);
+            rows[at].term_indices[index] = Some(term_index);
             rows[at].members.push(term);
         }
     }
@@ -68,33 +84,35 @@ pub(super) fn rows(
 }
 
 impl TermRow {
-    /// Whether the term is the regressor of this row: one of the same name that never differs from
-    /// it, or the very same data under another name.
-    fn takes(&self, term: &Term) -> bool {
+    /// Whether the term belongs in this row. It does if it has the same name as the row's terms and agrees
+    /// with them wherever their dates overlap, or if it is the very same data under another name.
+    fn accepts(&self, term: &Term) -> bool {
         let is_same = |member: &Term| match (&member.series, &term.series) {
-            (Some(a), Some(b)) => (member.name == term.name || coincide(a, b)) && a.agrees_with(b),
+            (Some(a), Some(b)) => {
+                (member.name == term.name || have_same_dates(a, b)) && a.agrees_with(b)
+            }
             _ => member.name == term.name,
         };
         self.members.iter().all(|member| member.suffix == term.suffix && is_same(member))
     }
 }
 
-fn coincide(a: &Series, b: &Series) -> bool {
+fn have_same_dates(a: &Series, b: &Series) -> bool {
     a.len() == b.len() && a.calendar() == b.calendar()
 }
 
-/// Says which models a row belongs to, where rows of different models have one label.
+/// Where rows of different models have the same label, adds the models' names to it: "x in (1) and (2)".
 fn tell_apart(rows: &mut [TermRow], names: &[Rich]) {
     let models = |row: &TermRow| -> Vec<Rich> {
-        let own = names.iter().zip(&row.places).filter(|own| own.1.is_some());
-        let mut models: Vec<Rich> = own.map(|own| own.0.clone()).collect();
+        let present = names.iter().zip(&row.term_indices).filter(|(_, index)| index.is_some());
+        let mut models: Vec<Rich> = present.map(|(name, _)| name.clone()).collect();
         models.dedup();
         models
     };
-    let has_namesake = |row: &TermRow| {
+    let shares_label = |row: &TermRow| {
         rows.iter().any(|other| other.label == row.label && models(other) != models(row))
     };
-    let unclear: Vec<bool> = rows.iter().map(has_namesake).collect();
+    let unclear: Vec<bool> = rows.iter().map(shares_label).collect();
     for (row, _) in rows.iter_mut().zip(unclear).filter(|(_, unclear)| *unclear) {
         row.label = row.label.clone().then_text(" in ").then(&Rich::listing(&models(row)));
     }

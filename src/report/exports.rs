@@ -6,10 +6,8 @@ use super::formats::csv;
 use super::outline::free_name;
 use super::{Files, RenderError};
 use crate::data::Series;
-use crate::value::Value;
+use crate::value::{FieldRole, Value};
 
-/// The field by which a result of `export` is known.
-pub(super) const EXPORTED: &str = "exported";
 const MOST_FILES: usize = 2000;
 
 pub(super) fn files(values: &[(String, Value)]) -> Result<Files, RenderError> {
@@ -32,7 +30,9 @@ pub(super) fn files(values: &[(String, Value)]) -> Result<Files, RenderError> {
 fn find<'a>(value: &'a Value, found: &mut Vec<Vec<(String, &'a Series)>>) {
     match value {
         Value::Record(record) => {
-            let Some(Value::Map(entries)) = record.get(EXPORTED) else { return };
+            let Some(Value::Map(entries)) = record.value_of(FieldRole::ExportedSeries) else {
+                return;
+            };
             let columns = entries.iter().filter_map(|(head, value)| match value {
                 Value::Series(series) => Some((head.to_string(), series)),
                 _ => None,

@@ -1,4 +1,9 @@
-//! The entries of `numbers.tex` and `numbers.lua`: every result under the name that a script would call it by.
+//! Lists every result of a script under the name that the script would call it by, for quoting in a paper.
+//!
+//! The report fills the templates of `numbers.tex` and `numbers.lua` from this list, so that a manuscript can
+//! write a name such as `test.p_value` and get the formatted number. The list is made by walking each
+//! *binding* (a top-level variable of the script) down through lists, maps, the fields of results, and the
+//! rows of *grids* (the values of `for` and `simulate`). A binding that would overfill the file is left out.
 
 use std::collections::HashSet;
 
@@ -8,28 +13,31 @@ use super::formats::{Format, latex};
 use super::names::{Name, Quoted, number_repeats, settle};
 use crate::document::markup::{Rich, Token, tex};
 use crate::document::number::{Digits, Number, exact_decimals, rounded};
-use crate::layout::{self, is_measured, labels};
-use crate::value::{Grid, SUMMARY, Value};
+use crate::layout::labels;
+use crate::value::{
+    FieldRole, Grid, Meaning, SERIES_SUMMARY_FIELDS, SUMMARY, Value, path_is_within_p_values,
+    path_is_within_terms,
+};
 
-/// TeX has room for a few hundred thousand names in all.
+/// The most entries in the file. TeX has room for a few hundred thousand names in all.
 const MOST_ENTRIES: usize = 100_000;
-/// And for a few million characters in macros.
+/// The most bytes of text in the file. TeX has room for a few million characters in macros.
 const MOST_BYTES: usize = 2_400_000;
-/// A longer list is data, and not something to quote.
+/// The most items of a list that is quoted. A longer list is data.
 const MOST_ITEMS: usize = 50;
 
-/// The variables of the template.
+/// The variables of the template, from the script's bindings. `digits` is the default number of decimals.
 pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Format) -> Json {
-    let mut numbers = Numbers { digits, ..Numbers::default() };
+    let mut numbers = QuotableValues { digits, ..QuotableValues::default() };
     let (mut left_out, mut long_lists) = (Vec::new(), Vec::new());
     // Grids go last, so that they cannot crowd out anything else.
-    for grids in [false, true] {
+    for is_turn_of_grids in [false, true] {
         for (binding, value) in
-            values.iter().filter(|(_, value)| matches!(value, Value::Grid(_)) == grids)
+            values.iter().filter(|(_, value)| matches!(value, Value::Grid(_)) == is_turn_of_grids)
         {
             let (name, bytes) = (Name::new(binding), numbers.bytes);
             let (entries, repeats) = (numbers.entries.len(), numbers.repeats.len());
-            numbers.add(&name, value);
+            numbers.add(&name, EnclosingField::default(), value);
             let long_list = numbers.long_list.take();
             if numbers.is_overfull() {
                 numbers.entries.truncate(entries);
@@ -42,12 +50,12 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
             }
         }
     }
-    let Numbers { entries, names, mut repeats, mut bytes, .. } = numbers;
+    let QuotableValues { entries, names, mut repeats, mut bytes, .. } = numbers;
     let (mut count, mut results) = (entries.len(), Vec::new());
-    // A large study has its peak of memory here, so each entry goes as its variables come.
+    // A large study has its peak of memory here, so each entry is dropped as soon as it is converted.
     for (entry, Quoted { name, alias }) in entries.into_iter().zip(settle(names, &mut repeats)) {
         results.push(entry.variables(&name, format));
-        // A second name takes only room that is left over.
+        // A result's short alias is listed only if there is room left over.
         if let Some(alias) = alias
             && count < MOST_ENTRIES
             && bytes + entry.latex.len() <= MOST_BYTES
@@ -64,14 +72,18 @@ pub(super) fn variables(values: &[(String, Value)], digits: usize, format: Forma
     ])
 }
 
-struct Entry {
+/// One value that a manuscript can quote.
+struct QuotableEntry {
+    /// The value as it is printed.
     text: Rich,
+    /// The printed value, as LaTeX.
     latex: String,
-    /// For a number, its value unrounded.
+    /// For a number, the digits of its value before it is formatted. It is empty for anything else.
     value: String,
 }
 
-impl Entry {
+impl QuotableEntry {
+    /// The template's variables for this entry, when it is listed under `name`.
     fn variables(&self, name: &str, format: Format) -> Json {
         let Self { text, latex, value } = self;
         if format == Format::Tex {
@@ -85,9 +97,52 @@ impl Entry {
     }
 }
 
+/// The innermost field of a result that a value is, or lies within. It decides how a number is formatted.
+#[derive(Clone, Copy, Default)]
+struct EnclosingField {
+    role: FieldRole,
+    /// The length of the value's path up to the end of the field's name. What follows has no declaration.
+    path_length: usize,
+    /// Whether the path so far has passed through a collection of p-values.
+    is_within_p_values: bool,
+    /// Whether the path so far has passed through a map with a measured number for each term of a model.
+    is_within_terms: bool,
+}
+
+impl EnclosingField {
+    /// Steps into a field with this role, of the result at `result_path`. `field_path` is the field's path.
+    fn enter(self, result_path: &str, role: FieldRole, field_path: &str) -> Self {
+        // The dot before the field's name ends the last of the undeclared names.
+        let undeclared = &field_path[self.path_length..=result_path.len()];
+        Self {
+            role,
+            path_length: field_path.len(),
+            is_within_p_values: self.is_within_p_values
+                || role == FieldRole::CoefficientPValues
+                || path_is_within_p_values(undeclared),
+            is_within_terms: self.is_within_terms
+                || role == FieldRole::NumbersByTerm
+                || path_is_within_terms(undeclared),
+        }
+    }
+
+    /// What the number at `path` means: by its role if it is the field itself, and otherwise by its name.
+    fn meaning(self, path: &str) -> Meaning {
+        let undeclared = &path[self.path_length..];
+        let mut meaning = match undeclared {
+            "" => Meaning::of_role(self.role),
+            _ => Meaning::implied_by(undeclared),
+        };
+        meaning.is_p_value |= self.is_within_p_values || path_is_within_p_values(undeclared);
+        meaning.is_measured |= self.is_within_terms || path_is_within_terms(undeclared);
+        meaning
+    }
+}
+
+/// The entries that have been collected so far.
 #[derive(Default)]
-struct Numbers {
-    entries: Vec<Entry>,
+struct QuotableValues {
+    entries: Vec<QuotableEntry>,
     /// The name of each entry.
     names: Vec<Name>,
     /// The names that several rows or keys would have had, and that are numbered.
@@ -96,31 +151,33 @@ struct Numbers {
     long_list: Option<String>,
     /// True if the present binding has a grid with more rows of numbers than the file can hold.
     has_huge_grid: bool,
-    /// Of all the texts, as LaTeX.
+    /// The total length of the entries' texts, as LaTeX.
     bytes: usize,
+    /// The default number of decimals.
     digits: usize,
 }
 
-impl Numbers {
+impl QuotableValues {
     fn is_overfull(&self) -> bool {
         self.has_huge_grid || self.entries.len() > MOST_ENTRIES || self.bytes > MOST_BYTES
     }
 
-    fn add(&mut self, name: &Name, value: &Value) {
+    /// Adds an entry for the value if it can be printed, and then entries for everything within it.
+    fn add(&mut self, name: &Name, enclosing: EnclosingField, value: &Value) {
         if self.is_overfull() {
             return;
         }
-        if let Some(text) = self.text(&name.short, value) {
+        if let Some(text) = self.text(enclosing.meaning(&name.short), value) {
             let exact = headline(value).as_number().map(|number| format!("{:?}", rounded(number)));
             let (latex, value) = (latex::inline(&text), exact.unwrap_or_default());
             self.bytes += latex.len();
-            self.entries.push(Entry { text, latex, value });
+            self.entries.push(QuotableEntry { text, latex, value });
             self.names.push(name.clone());
         }
         match value {
             Value::List(items) if items.len() <= MOST_ITEMS => {
                 for (index, item) in items.iter().enumerate() {
-                    self.add(&name.then(&format!("[{}]", index + 1)), item);
+                    self.add(&name.then(&format!("[{}]", index + 1)), enclosing, item);
                 }
             }
             Value::List(_) => {
@@ -129,31 +186,38 @@ impl Numbers {
             Value::Map(entries) => {
                 let keys = entries.iter().map(|(key, _)| name.then(&format!(".{key}")));
                 for (name, (_, value)) in self.distinct(keys.collect()).iter().zip(entries.iter()) {
-                    self.add(name, value);
+                    self.add(name, enclosing, value);
                 }
             }
             Value::Record(record) => {
                 for (field, value) in record.fields() {
-                    let is_minor =
-                        record.is(&SUMMARY) && field.label.is_none() || field.name == "covariance";
+                    // These would take much room, and are seldom quoted.
+                    let is_minor = record.is(&SUMMARY) && field.label.is_none()
+                        || field.role == FieldRole::Covariance;
                     if !is_minor && !matches!(value, Value::Series(_)) {
-                        self.add(&name.then(&format!(".{}", field.name)), value);
+                        let field_name = name.then(&format!(".{}", field.name));
+                        self.add(
+                            &field_name,
+                            enclosing.enter(&name.short, field.role, &field_name.short),
+                            value,
+                        );
                     }
                 }
             }
             Value::Series(_) => {
-                for field in ["n", "start", "end"] {
+                for field in SERIES_SUMMARY_FIELDS {
                     let name = name.then(&format!(".{field}"));
-                    value.field(field).iter().for_each(|value| self.add(&name, value));
+                    value.field(field).iter().for_each(|value| self.add(&name, enclosing, value));
                 }
             }
-            Value::Grid(grid) => self.add_grid(name, grid),
+            Value::Grid(grid) => self.add_grid(name, enclosing, grid),
             _ => {}
         }
     }
 
-    fn add_grid(&mut self, name: &Name, grid: &Grid) {
-        // This spares a grid of a million rows the making of its names.
+    /// Adds the computed columns of each row of a grid, under names such as `grid[k:1,m:20].test`.
+    fn add_grid(&mut self, name: &Name, enclosing: EnclosingField, grid: &Grid) {
+        // A grid that cannot fit is given up at once, to save making the names of a million rows.
         let has_number = |row: &usize| {
             grid.bindings.iter().any(|column| headline(&column.values[*row]).as_number().is_some())
         };
@@ -174,24 +238,24 @@ impl Numbers {
         let rows = self.distinct((0..grid.rows).map(row_name).collect());
         for (row, name) in rows.iter().enumerate() {
             for column in &grid.bindings {
-                self.add(&name.then(&format!(".{}", column.name)), &column.values[row]);
+                self.add(&name.then(&format!(".{}", column.name)), enclosing, &column.values[row]);
             }
         }
     }
 
-    /// The names of a grid's rows or a map's keys, with a number after each that is not the only one.
+    /// Makes the names of a grid's rows or a map's keys distinct, by numbering those that repeat.
     fn distinct(&mut self, mut names: Vec<Name>) -> Vec<Name> {
         self.repeats.extend(number_repeats(&mut names, &HashSet::new()));
         names
     }
 
-    fn text(&self, name: &str, value: &Value) -> Option<Rich> {
+    /// The value as a manuscript prints it, or `None` if it cannot stand in a sentence.
+    fn text(&self, meaning: Meaning, value: &Value) -> Option<Rich> {
         match headline(value) {
             &Value::Number(number) => {
-                let exact = exact_decimals(number).filter(|_| {
-                    value.as_record().is_none() && !is_measured(name) && !is_of_term(name)
-                });
-                let is_p_value = name.ends_with("p_value") || name.contains("p_values");
+                let exact = exact_decimals(number)
+                    .filter(|_| value.as_record().is_none() && !meaning.is_measured);
+                let is_p_value = meaning.is_p_value;
                 let digits = exact.map_or(
                     Digits::to_show(if is_p_value { 1.0 } else { number }),
                     Digits::Exactly,
@@ -200,7 +264,7 @@ impl Numbers {
             }
             Value::List(items) if items.is_empty() => Some(Rich::plain("none")),
             Value::List(items) if items.len() <= MOST_ITEMS => {
-                let items = items.iter().map(|item| self.text(name, item));
+                let items = items.iter().map(|item| self.text(meaning, item));
                 Some(Rich::listing(&items.collect::<Option<Vec<_>>>()?))
             }
             // Text that is never shown, such as a file name, need not be valid markup.
@@ -213,13 +277,8 @@ impl Numbers {
     }
 }
 
-/// Whether it is a regression's number for one term, which is measured even where it looks round.
-fn is_of_term(name: &str) -> bool {
-    name.contains(".coefficient.") || name.contains(".std_error.")
-}
-
-/// The number that stands for a result, or else the value itself.
+/// The number that stands for a result, such as a test's statistic, or else the value itself.
 fn headline(value: &Value) -> &Value {
-    let number = value.as_record().and_then(|record| record.get(layout::headline(record)?));
+    let number = value.as_record().and_then(|record| record.value_of(record.headline()?));
     number.unwrap_or(value)
 }

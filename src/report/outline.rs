@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::exports::EXPORTED;
 use super::sheet::Sheet;
 use super::{Findings, RenderError, Style};
 use crate::document::markup::{self, Block, Passage, Rich};
@@ -120,7 +119,7 @@ impl Gatherer<'_> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
             Value::Figure(figure) => self.exhibit(binding, Body::Figure(Arc::clone(figure))),
-            Value::Record(record) if record.get(EXPORTED).is_some() => Err(StepError::new(
+            Value::Record(record) if record.is_export() => Err(StepError::new(
                 "a report cannot show exported series",
             )
             .hint("bind them outside the report, as in `residuals = export(fit.residuals)`")),

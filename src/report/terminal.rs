@@ -1,7 +1,6 @@
 //! What `run` prints: the report or, without one, the tables and the small results.
 
 use super::Findings;
-use super::exports::EXPORTED;
 use super::formats::{Format, plain};
 use super::outline::{Body, Exhibit, Outline, Part};
 use super::sheet::Sheet;
@@ -69,7 +68,7 @@ fn bindings(outline: &Outline, findings: &Findings<'_>) -> Vec<String> {
         let own = outline.exhibits.iter().filter(|exhibit| exhibit.binding.as_ref() == Some(name));
         let mut blocks: Vec<String> = own.map(|own| exhibit(own, findings)).collect();
         let tables = match value {
-            Value::Record(record) if record.get(EXPORTED).is_some() => continue,
+            Value::Record(record) if record.is_export() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
                 table_of_grid(grid, &Options::default()).ok().map(|table| vec![table])

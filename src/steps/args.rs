@@ -270,7 +270,7 @@ impl<'a> FromValue<'a> for SeriesOrFit<'a> {
     fn from_value(value: &'a Value) -> StepResult<Self> {
         match value {
             Value::Series(series) => Ok(Self { series: Observed::new(series)?.0, fit: None }),
-            Value::Record(fit) => match fit.series("residuals") {
+            Value::Record(fit) => match fit.residuals() {
                 Some(series) => Ok(Self { series, fit: Some(fit) }),
                 None => Err(Self::mismatch(value)),
             },
@@ -290,7 +290,7 @@ impl<'a> FromValue<'a> for Draws<'a> {
             .as_record()
             .filter(|record| record.is(&SUMMARY))
             .ok_or_else(|| Self::mismatch(value))?;
-        let draws = summary.series("draws").ok_or_else(|| {
+        let draws = summary.series_of(crate::value::FieldRole::Draws).ok_or_else(|| {
             StepError::new("the simulation did not keep these draws")
                 .hint("ask for them with `.draws`")
         })?;

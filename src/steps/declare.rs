@@ -2,7 +2,7 @@
 
 use super::{Call, Shortcut, StepResult};
 use crate::bibliography::Reference;
-use crate::value::{Field, IntoValue, Type, Value};
+use crate::value::{Field, FieldRole, IntoValue, Type, Value};
 
 /// The argument of each step that draws, whose value keys its stream.
 pub(crate) const PER: &str = "per";
@@ -87,12 +87,23 @@ impl Step {
         self.effects.contains(&effect)
     }
 
+    /// Whether a call may draw random numbers. `constants` has the value of each argument, in the order of
+    /// the parameters, where that is known before the script runs.
+    pub(crate) fn may_draw<'a>(&self, constants: impl Iterator<Item = Option<&'a Value>>) -> bool {
+        let is_asymptotic = |(param, value): (&Param, Option<&Value>)| {
+            param.name == "inference"
+                && matches!(value, Some(Value::Text(text)) if text.as_str() == "asymptotic")
+        };
+        self.has(Effect::Random)
+            || self.has(Effect::Bootstraps) && !self.params.iter().zip(constants).any(is_asymptotic)
+    }
+
     pub(crate) fn works(&self) -> impl Iterator<Item = &'static Reference> {
         self.cites.iter().map(|key| Reference::of(key))
     }
 
     pub(crate) fn is_test(&self) -> bool {
-        self.fields().iter().any(|field| field.name == "p_value")
+        self.fields().iter().any(|field| field.role == FieldRole::PValue)
     }
 
     /// Those of its result, or of each kind that it may give.

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde_json::{Map, Value as Json};
 
-use crate::value::exact_number;
+use crate::value::{FieldRole, exact_number};
 
 /// Numbers that agree to this share of their size count as the same: another processor may round differently.
 const TOLERANCE: f64 = 1e-9;
@@ -169,7 +169,11 @@ impl Comparison<'_> {
                 self.rows(path, key, before, after)
             }
             (Json::Array(before), Json::Array(after))
-                if before.len() == after.len() && key != "dates" && key != "positions" =>
+                if before.len() == after.len()
+                    && !matches!(
+                        FieldRole::implied_by(key),
+                        FieldRole::BreakDates | FieldRole::BreakPositions
+                    ) =>
             {
                 for (index, (before, after)) in before.iter().zip(after).enumerate() {
                     self.values(&format!("{path}[{}]", index + 1), key, before, after, scale);
@@ -180,9 +184,12 @@ impl Comparison<'_> {
                 if numbers.is_some_and(|(a, b)| agree(a, b, scale)) {
                     return;
                 }
-                let callout = match (key, numbers) {
-                    ("dates", _) => Some("break date changed".to_owned()),
-                    ("p_value" | "p_values" | "f_p_value", Some((before, after))) => {
+                let callout = match (FieldRole::implied_by(key), numbers) {
+                    (FieldRole::BreakDates, _) => Some("break date changed".to_owned()),
+                    (
+                        FieldRole::PValue | FieldRole::CoefficientPValues | FieldRole::JointPValue,
+                        Some((before, after)),
+                    ) => {
                         let (before, after) = (self.significance(before), self.significance(after));
                         (before != after)
                             .then(|| format!("significance changed: {before} -> {after}"))
@@ -236,7 +243,7 @@ impl Comparison<'_> {
 fn cell_name(row: &Json, axes: usize) -> Option<String> {
     let fields = row.as_object().filter(|fields| fields.len() > axes)?;
     let part = |(name, value): (&String, &Json)| match value {
-        _ if name == "statistic" || name == "estimate" || name == "mean" => None,
+        _ if FieldRole::HEADLINES.contains(&FieldRole::implied_by(name)) => None,
         Json::Object(inner) if !inner.values().next().is_some_and(Json::is_string) => None,
         _ => Some(format!("{name}: {}", brief(value))),
     };

@@ -14,6 +14,9 @@ pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
     ("dates", Type::List(&Type::Date)),
 ];
 
+/// The fields of a series that say which sample it covers, and that a manuscript can quote.
+pub(crate) const SERIES_SUMMARY_FIELDS: [&str; 3] = ["n", "start", "end"];
+
 /// The place of the key with this name, or else of the key with this alias.
 pub(crate) fn place_of<'a>(
     keys: impl Iterator<Item = &'a Text> + Clone,

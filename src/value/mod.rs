@@ -1,17 +1,26 @@
 //! The values that a script computes with, and their types.
+//!
+//! The interpreter passes a [`Value`] to and from every built-in function (a *step*), and tables and
+//! figures are made from values. A *grid* is the result of a `for` or `simulate` block, with a row for
+//! each combination of its loop variables (its *axes*). A *record* is a step's result with named fields.
+//! The other files of this folder add operators, indexing, printing and size limits to [`Value`].
 
 mod conditions;
 mod error;
 mod field;
 mod grid;
+mod into_value;
 mod lookup;
 mod memory;
+mod naming;
 mod operators;
 mod record;
+mod role;
 mod row_index;
 mod show;
 mod size;
 mod summary;
+mod term;
 mod types;
 
 use std::sync::Arc;
@@ -19,23 +28,25 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use error::{StepError, StepResult};
-pub(crate) use field::{SERIES_FIELDS, place_of};
+pub(crate) use field::{SERIES_FIELDS, SERIES_SUMMARY_FIELDS, place_of};
 pub(crate) use grid::{Column, Grid};
+pub(crate) use into_value::{Entries, IntoValue};
 pub(crate) use lookup::not_on_axis;
 pub(crate) use memory::{Holding, require_room};
+pub(crate) use naming::{is_generic_estimate_name, path_is_within_p_values, path_is_within_terms};
 pub(crate) use operators::{Operator, WithFunction};
-pub(crate) use record::{
-    Entries, Field, FieldSet, IntoValue, Kind, Record, Term, WARNINGS, WithTerms, record,
-};
+pub(crate) use record::{Field, FieldSet, Kind, Record, WARNINGS, record};
+pub(crate) use role::{FieldRole, Meaning, NoteTopic, ResultNote};
 pub(crate) use show::{exact_number, show_number};
 pub(crate) use summary::{SUMMARY, Summary};
+pub(crate) use term::{Term, WithTerms};
 pub(crate) use types::{FunctionDraws, Signature, Type};
 
 use crate::data::{DataSet, Date, Frequency, Series};
 use crate::document::{Figure, Table};
 use crate::text::Text;
 
-/// A value. It is cheap to clone, and a number in it is always finite.
+/// A value of a script. It is cheap to clone, and a `Number` is always finite.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) enum Value {
     /// An argument that was left out, or a field that does not apply to this result.
@@ -44,16 +55,19 @@ pub(crate) enum Value {
     Bool(bool),
     Text(Text),
     Date(Date),
-    /// The bandwidth rule ⌊n^a⌋.
+    /// The bandwidth rule ⌊n^a⌋ for a sample of size n, held as its exponent a.
     Power(f64),
     List(Arc<Vec<Value>>),
     /// Named values in order: a `{name: value}` literal, or a row of a grid.
     Map(Arc<Vec<(Text, Value)>>),
     Series(Series),
+    /// The series that were read from one data file.
     DataSet(Arc<DataSet>),
     Grid(Arc<Grid>),
-    /// The result of a step, or the summary of a simulated binding. Only the interpreter knows all
-    /// kinds, and so can read one back. What serde skips must come last, or it miscounts the rest.
+    /// The result of a step, or the summary of a simulated variable.
+    ///
+    /// It cannot be deserialised here, because only the interpreter knows every kind of result. Variants
+    /// that serde skips must come last, or it numbers the others differently when writing and reading.
     #[serde(skip_deserializing)]
     Record(Arc<Record>),
     #[serde(skip)]
@@ -81,7 +95,7 @@ impl Value {
         }
     }
 
-    /// Whether it is a series or a list.
+    /// Whether the value is a series or a list.
     pub(crate) fn is_many(&self) -> bool {
         matches!(self, Self::Series(_) | Self::List(_))
     }
@@ -94,7 +108,7 @@ impl Value {
         }
     }
 
-    /// What the value is, for messages: "a number", "a break fit".
+    /// What messages call the value's type: "a number", "a break fit".
     pub(crate) fn describe(&self) -> &'static str {
         match self {
             Self::Nothing => "nothing",
@@ -114,9 +128,11 @@ impl Value {
         }
     }
 
-    /// Whether two values are the same, exactly. This is how axis values are told apart.
+    /// Whether two values are exactly the same, with no tolerance. This tells the values of an axis apart.
+    ///
+    /// Data sets and grids are the same only if they are one object. Tables and figures never are.
     pub(crate) fn same(&self, other: &Self) -> bool {
-        let all = |a: &[Value], b: &[Value]| {
+        let all_same = |a: &[Value], b: &[Value]| {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.same(b))
         };
         match (self, other) {
@@ -128,10 +144,12 @@ impl Value {
             (Self::Date(date), Self::Number(number)) | (Self::Number(number), Self::Date(date)) => {
                 date.frequency == Frequency::Undated && date.ordinal as f64 == *number
             }
-            (Self::List(a), Self::List(b)) => all(a, b),
+            (Self::List(a), Self::List(b)) => all_same(a, b),
             (Self::Map(a), Self::Map(b)) => {
                 a.len() == b.len()
-                    && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && a.1.same(&b.1))
+                    && a.iter()
+                        .zip(b.iter())
+                        .all(|((key_a, a), (key_b, b))| key_a == key_b && a.same(b))
             }
             (Self::Series(a), Self::Series(b)) => {
                 a.label() == b.label()
@@ -143,7 +161,7 @@ impl Value {
                         .eq(b.values().iter().map(|x| x.to_bits()))
             }
             (Self::Record(a), Self::Record(b)) => {
-                std::ptr::eq(a.kind, b.kind) && all(&a.values, &b.values)
+                std::ptr::eq(a.kind, b.kind) && all_same(&a.values, &b.values)
             }
             (Self::DataSet(a), Self::DataSet(b)) => Arc::ptr_eq(a, b),
             (Self::Grid(a), Self::Grid(b)) => Arc::ptr_eq(a, b),
@@ -152,7 +170,7 @@ impl Value {
     }
 }
 
-/// A script's `report` block.
+/// What a script's `report` block evaluates to: the title and the contents of the report, in order.
 pub(crate) struct Report {
     pub(crate) title: Text,
     /// Each item, with its name if it is a top-level binding.

@@ -1,62 +1,81 @@
-//! Results: values with named fields, declared once with [`record!`].
+//! Results: the values with named fields that built-in functions (*steps*) return, such as a test or a fit.
 //!
-//! Tables, figures and `diff` know no particular result. They go by these field names:
-//! `statistic`, `p_value` and `n` for a test; `estimate`, `std_error`, `lower`, `upper` and `level`
-//! for an estimate or interval; `terms`, `coefficients`, `std_errors` and `p_values` for a
-//! regression; `count`, `positions`, `dates` and `fractions` for breaks; `fitted` and `residuals`
-//! for a fit; `process` for a series of some criterion over candidate dates; and `name` for a title.
+//! Each kind of result is declared once with [`record!`], which gives a [`Kind`] that lists its fields. A
+//! [`Record`] is one result of some kind. The declaration says what each field means (its
+//! [`FieldRole`]) and which notes it puts under a table. Code that handles results of any kind finds
+//! fields by role, as in [`Record::number_of`]. Lookup by name is for a script's `.field`, and for a step
+//! that reads back a kind of result that its own subject declares.
 
-use std::sync::Arc;
+use serde::{Serialize, Serializer};
 
-use serde::{Deserialize, Serialize, Serializer};
-
-use super::{Grid, Type, Value};
+use super::{FieldRole, ResultNote, Term, Type, Value};
 use crate::caution::Cautions;
-use crate::data::{DataSet, Date, Series};
-use crate::document::{Figure, Table};
+use crate::data::Series;
 use crate::text::Text;
 
-/// What all results of one sort share.
+/// The declaration that all results of one kind share, such as all KPSS tests.
 #[derive(Debug)]
 pub(crate) struct Kind {
-    /// Unique, and used in the cache.
+    /// A unique name, under which the cache stores results of this kind.
     pub(crate) id: &'static str,
-    /// For messages: "a break fit".
+    /// What messages call such a result: "a break fit".
     pub(crate) noun: &'static str,
-    /// For captions and column heads, as markup: "Lobato–Robinson test".
+    /// What captions and column heads call such a result, as markup: "Lobato–Robinson test".
     pub(crate) title: &'static str,
     pub(crate) fields: &'static [Field],
 }
 
+impl Kind {
+    /// The field that a script calls `name`.
+    pub(crate) fn field(&self, name: &str) -> Option<&'static Field> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The first field with this role.
+    pub(crate) fn field_of(&self, role: FieldRole) -> Option<&'static Field> {
+        self.fields.iter().find(|field| field.role == role)
+    }
+}
+
+/// The declaration of one field of a result.
 #[derive(Debug)]
 pub(crate) struct Field {
     pub(crate) name: &'static str,
     pub(crate) ty: Type,
+    /// The field's entry in the manual, as Markdown.
     pub(crate) doc: &'static str,
-    /// The field's label, as markup, in the result's own table. A field without one is not shown there.
+    /// The field's label, as markup, in the result's default table. A field without one is not shown there.
     pub(crate) label: Option<&'static str>,
+    pub(crate) role: FieldRole,
+    /// A function from the field's value to the note, if any, that a table of the result then needs.
+    pub(crate) note: Option<fn(&Value) -> Option<ResultNote>>,
 }
 
-/// Some of the fields of a kind, with a bit for the place of each.
+/// A set of fields of one kind of result, with bit i for the field at index i.
+///
+/// It says which fields a simulation reads, so that a step can skip the work for the others. Indices wrap
+/// at 64, which at worst makes an unread field count as read.
 #[derive(Clone, Copy, PartialEq, Serialize)]
 pub(crate) struct FieldSet(u64);
 
 impl FieldSet {
     pub(crate) const ALL: Self = Self(u64::MAX);
 
-    /// All of them if a name is not the kind's, as in a script with a mistake.
+    /// The fields with these names, or all fields if a name is unknown, as in a script with a mistake.
     pub(crate) fn of<'a>(kind: &Kind, names: impl IntoIterator<Item = &'a str>) -> Self {
         let bit = |name| {
-            let place = kind.fields.iter().position(|field| field.name == name);
-            place.map_or(u64::MAX, |place| 1 << (place % 64))
+            let index = kind.fields.iter().position(|field| field.name == name);
+            index.map_or(u64::MAX, |index| 1 << (index % 64))
         };
-        Self(names.into_iter().map(bit).fold(0, |all, bit| all | bit))
+        Self(names.into_iter().map(bit).fold(0, |bits, bit| bits | bit))
     }
 
-    pub(crate) fn has(self, place: usize) -> bool {
-        self.0 >> (place % 64) & 1 == 1
+    /// Whether the set holds the field at this index.
+    pub(crate) fn has(self, index: usize) -> bool {
+        self.0 >> (index % 64) & 1 == 1
     }
 
+    /// Whether the two sets have a field in common.
     pub(crate) fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
@@ -67,70 +86,23 @@ impl FieldSet {
 pub(crate) struct Record {
     #[serde(serialize_with = "write_kind")]
     pub(crate) kind: &'static Kind,
+    /// The value of each field, in the order of `kind.fields`.
     pub(crate) values: Vec<Value>,
-    /// The warnings of the call that made it, which a script reads as `.warnings`.
+    /// The warnings of the call that made the result, which a script reads as `.warnings`.
     pub(crate) cautions: Cautions,
-    /// For a regression, what each of its `terms` stands for.
+    /// For a fitted model, what each of its terms stands for. It is empty for other results.
     pub(crate) regressors: Vec<Term>,
 }
 
-/// The field that every result has.
+/// The field `.warnings`, which every result has without declaring it.
 pub(crate) static WARNINGS: Field = Field {
     name: "warnings",
     ty: Type::List(&Type::Text),
     doc: " The names of the warnings of the call that gave this result, accepted or not.",
     label: None,
+    role: FieldRole::Other,
+    note: None,
 };
-
-/// What tables need to name a coefficient, and to match it with another model's.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Term {
-    /// Such as "ΔGS10, lag 1".
-    pub(crate) name: Text,
-    /// Such as ", regime 2".
-    pub(crate) suffix: Text,
-    /// The regressor, unless the script or the step gave the term its name.
-    pub(crate) series: Option<Series>,
-    /// The regressor on the dates of the fit, unless it is a deterministic term.
-    pub(crate) column: Option<Series>,
-    /// The regime that it belongs to, from 0, if the model has several.
-    pub(crate) regime: Option<usize>,
-    /// The degrees of freedom of its t ratio, unless that is taken as normal.
-    pub(crate) freedom: Option<f64>,
-}
-
-impl Term {
-    pub(crate) fn named(name: Text) -> Self {
-        Self { name, suffix: Text::EMPTY, series: None, column: None, regime: None, freedom: None }
-    }
-}
-
-/// A result with what its terms stand for.
-pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<Term>);
-
-impl<R> WithTerms<R> {
-    /// For least squares on `n` observations, whose t ratios have those less the terms as degrees of freedom.
-    pub(crate) fn of_least_squares(result: R, mut terms: Vec<Term>, n: usize) -> Self {
-        let freedom = Some((n - terms.len()) as f64);
-        terms.iter_mut().for_each(|term| term.freedom = freedom);
-        Self(result, terms)
-    }
-}
-
-impl<R: IntoValue> IntoValue for WithTerms<R> {
-    const TYPE: Type = R::TYPE;
-    fn into_value(self) -> Value {
-        self.into_fields(FieldSet::ALL)
-    }
-
-    fn into_fields(self, read: FieldSet) -> Value {
-        let mut value = self.0.into_fields(read);
-        if let Value::Record(record) = &mut value {
-            Arc::make_mut(record).regressors = self.1;
-        }
-        value
-    }
-}
 
 fn write_kind<S: Serializer>(kind: &&Kind, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(kind.id)
@@ -141,131 +113,114 @@ impl Record {
         Self { kind, values, cautions: Cautions::default(), regressors: Vec::new() }
     }
 
+    /// Whether the result is of this kind.
+    pub(crate) fn is(&self, kind: &'static Kind) -> bool {
+        std::ptr::eq(self.kind, kind)
+    }
+
+    /// Each field's declaration, with its value.
+    pub(crate) fn fields(&self) -> impl Iterator<Item = (&'static Field, &Value)> {
+        self.kind.fields.iter().zip(&self.values)
+    }
+
+    /// The value of the field called `name`.
     pub(crate) fn get(&self, name: &str) -> Option<&Value> {
         self.fields().find(|(field, _)| field.name == name).map(|(_, value)| value)
     }
 
+    /// The value of the field called `name`, if it is a number.
     pub(crate) fn number(&self, name: &str) -> Option<f64> {
         self.get(name)?.as_number()
     }
 
-    pub(crate) fn series(&self, name: &str) -> Option<&Series> {
-        match self.get(name)? {
+    /// Whether the result declares a field with this role. The field's value may still be `Nothing`.
+    pub(crate) fn has(&self, role: FieldRole) -> bool {
+        self.kind.field_of(role).is_some()
+    }
+
+    /// The value of the field with this role.
+    pub(crate) fn value_of(&self, role: FieldRole) -> Option<&Value> {
+        self.fields().find(|(field, _)| field.role == role).map(|(_, value)| value)
+    }
+
+    /// The value of the field with this role, if it is a number.
+    pub(crate) fn number_of(&self, role: FieldRole) -> Option<f64> {
+        self.value_of(role)?.as_number()
+    }
+
+    /// The value of the field with this role, if it is a series.
+    pub(crate) fn series_of(&self, role: FieldRole) -> Option<&Series> {
+        match self.value_of(role)? {
             Value::Series(series) => Some(series),
             _ => None,
         }
     }
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = (&'static Field, &Value)> {
-        self.kind.fields.iter().zip(&self.values)
+    /// The residuals, if the result is a fit.
+    pub(crate) fn residuals(&self) -> Option<&Series> {
+        self.series_of(FieldRole::Residuals)
     }
 
-    /// What captions and heads call it: its own `name`, if it has one.
+    /// Whether the result holds series for a CSV file, and so has no table.
+    pub(crate) fn is_export(&self) -> bool {
+        self.has(FieldRole::ExportedSeries)
+    }
+
+    /// The role of the one number that stands for the result: a test's statistic, an estimate, or the
+    /// mean of a simulation. A break fit, for example, has none.
+    pub(crate) fn headline(&self) -> Option<FieldRole> {
+        FieldRole::HEADLINES.into_iter().find(|&role| self.number_of(role).is_some())
+    }
+
+    /// The notes that the result's values call for, each with the field that calls for it.
+    pub(crate) fn notes(&self) -> impl Iterator<Item = (ResultNote, &'static Field)> {
+        self.fields().filter_map(|(field, value)| Some((field.note?(value)?, field)))
+    }
+
+    /// What captions and column heads call the result: its title field, or else the title of its kind.
     pub(crate) fn title(&self) -> Text {
-        match self.get("name") {
+        match self.value_of(FieldRole::Title) {
             Some(Value::Text(name)) => name.clone(),
             _ => Text::Static(self.kind.title),
         }
     }
 
-    /// Whether the two come from one method.
+    /// Whether two results come from the same method: they have the same kind and the same title.
     pub(crate) fn is_like(&self, other: &Self) -> bool {
         self.is(other.kind) && self.title() == other.title()
     }
 
-    /// The estimate or the statistic, if it is a series of one for each window.
+    /// For a result of `rolling` or `expanding`, the series of the statistic or estimate in each window.
     pub(crate) fn over_windows(&self) -> Option<&Series> {
-        self.series("statistic").or(self.series("estimate"))
-    }
-
-    pub(crate) fn is(&self, kind: &'static Kind) -> bool {
-        std::ptr::eq(self.kind, kind)
+        self.series_of(FieldRole::Statistic).or(self.series_of(FieldRole::Estimate))
     }
 }
 
-/// Values under their names.
-pub(crate) struct Entries(pub(crate) Vec<(Text, Value)>);
-
-/// A Rust type that a step can return or a field can hold.
-pub(crate) trait IntoValue: Sized {
-    const TYPE: Type;
-    fn into_value(self) -> Value;
-
-    /// The same, where a result may leave out the fields that are not `read`.
-    fn into_fields(self, _read: FieldSet) -> Value {
-        self.into_value()
-    }
-
-    /// What stands in a field that nothing reads. Whatever holds a number that is not finite stays, so
-    /// that the call fails whichever fields are read.
-    #[inline]
-    fn into_unread(self) -> Value {
-        if matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series) {
-            return Value::Nothing;
-        }
-        match self.into_value() {
-            Value::Number(number) if number.is_finite() => Value::Nothing,
-            other => other,
-        }
-    }
-}
-
-macro_rules! into_value {
-    ($($rust:ty: $ty:ident, |$this:ident| $value:expr;)*) => {$(
-        impl IntoValue for $rust {
-            const TYPE: Type = Type::$ty;
-            fn into_value(self) -> Value {
-                let $this = self;
-                $value
-            }
-        }
-    )*};
-}
-
-into_value! {
-    Value: Any, |value| value;
-    f64: Number, |number| Value::Number(number);
-    usize: Number, |count| Value::Number(count as f64);
-    bool: Bool, |flag| Value::Bool(flag);
-    Entries: Map, |entries| Value::Map(Arc::new(entries.0));
-    Text: Text, |text| Value::Text(text);
-    &'static str: Text, |text| Value::Text(Text::Static(text));
-    Date: Date, |date| Value::Date(date);
-    Series: Series, |series| Value::Series(series);
-    DataSet: DataSet, |data| Value::DataSet(Arc::new(data));
-    Grid: Grid, |grid| Value::Grid(Arc::new(grid));
-    Table: Table, |table| Value::Table(Arc::new(table));
-    Figure: Figure, |figure| Value::Figure(Arc::new(figure));
-}
-
-impl<T: IntoValue> IntoValue for Vec<T> {
-    const TYPE: Type = Type::List(&T::TYPE);
-    fn into_value(self) -> Value {
-        Value::list(self.into_iter().map(T::into_value))
-    }
-
-    fn into_unread(self) -> Value {
-        let mut items = self.into_iter().map(T::into_unread);
-        items
-            .find(|item| !matches!(item, Value::Nothing) && !item.is_finite())
-            .unwrap_or(Value::Nothing)
-    }
-}
-
-impl<T: IntoValue> IntoValue for Option<T> {
-    const TYPE: Type = T::TYPE;
-    fn into_value(self) -> Value {
-        self.map_or(Value::Nothing, T::into_value)
-    }
-}
-
-/// Declares a kind of result: a struct to fill in, and a static [`Kind`] that describes it.
+/// Declares a kind of result: a struct for the step to fill in, and a static [`Kind`] that describes it.
 ///
-/// Each field's doc comment is its entry in the manual, and `=> "label"` shows it in the result's own table.
+/// ```text
+/// record! {
+///     MY_TEST: MyTest("a noun for messages", "A title for captions") {
+///         /// The field's entry in the manual.
+///         p_value: f64 as PValue => "$p$-value",
+///         /// Where the p-value came from.
+///         #[note(notes::bootstrap_p_value)]
+///         inference: Inference,
+///     }
+/// }
+/// ```
+///
+/// Three parts of a field are optional. `as Role` gives its [`FieldRole`]. `=> "label"` shows it in the
+/// result's default table. `#[note(function)]` names a function from its value to a [`ResultNote`],
+/// which a table prints unless it shows the field itself.
 macro_rules! record {
     (
         $kind:ident: $name:ident($noun:literal, $title:literal) {
-            $($(#[doc = $doc:literal])+ $field:ident: $ty:ty $(=> $label:literal)?),* $(,)?
+            $(
+                $(#[doc = $doc:literal])+
+                $(#[note($note:path)])?
+                $field:ident: $ty:ty $(as $role:ident)? $(=> $label:literal)?
+            ),* $(,)?
         }
     ) => {
         pub(crate) struct $name {
@@ -280,7 +235,10 @@ macro_rules! record {
                 name: stringify!($field),
                 ty: <$ty as $crate::value::IntoValue>::TYPE,
                 doc: concat!($($doc),+),
+                // `[given, default][0]` is the given value if there is one, and otherwise the default.
                 label: [$(Some($label),)? None][0],
+                role: [$($crate::value::FieldRole::$role,)? $crate::value::FieldRole::Other][0],
+                note: [$(Some($note as fn(&$crate::value::Value) -> _),)? None][0],
             }),*],
         };
 
@@ -291,8 +249,8 @@ macro_rules! record {
             }
 
             fn into_fields(self, read: $crate::value::FieldSet) -> $crate::value::Value {
-                let mut places = 0..;
-                let values = vec![$(match places.next().is_some_and(|place| read.has(place)) {
+                let mut indices = 0..;
+                let values = vec![$(match indices.next().is_some_and(|index| read.has(index)) {
                     true => $crate::value::IntoValue::into_value(self.$field),
                     false => $crate::value::IntoValue::into_unread(self.$field),
                 }),*];

@@ -1,6 +1,6 @@
 //! How a value reads in running text, on an axis, and in a message.
 
-use super::Value;
+use super::{FieldRole, Value};
 use crate::document::number::past_a_tie;
 use crate::text::{Segment, Text};
 
@@ -61,9 +61,9 @@ impl Value {
                 Text::concat(parts)
             }
             Self::Record(record) => {
-                return ["statistic", "estimate", "mean"]
-                    .iter()
-                    .find_map(|name| record.get(name))?
+                return FieldRole::HEADLINES
+                    .into_iter()
+                    .find_map(|role| record.value_of(role))?
                     .in_prose();
             }
             _ => return None,

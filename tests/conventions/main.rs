@@ -6,6 +6,7 @@ mod common;
 mod support;
 
 mod agreement;
+mod field_roles;
 mod layers;
 mod prepared;
 mod refusals;

@@ -7,13 +7,13 @@ use crate::value::{Record, SUMMARY};
 record! {
     MEASURE: Measure("a Monte Carlo estimate", "Monte Carlo estimate") {
         /// The value in this simulation.
-        estimate: f64 => "Estimate",
+        estimate: f64 as Estimate => "Estimate",
         /// Its Monte Carlo standard error.
-        std_error: f64 => "Monte Carlo standard error",
+        std_error: f64 as StdError => "Monte Carlo standard error",
         /// The number of replications that succeeded.
-        reps: usize => "Replications",
+        reps: usize as Replications => "Replications",
         /// The number of replications that failed, and are left out.
-        failed: usize => "Failed",
+        failed: usize as FailedReplications => "Failed",
     }
 }
 
@@ -24,16 +24,16 @@ from_value! { Simulated<'a> as Type::Record(&SUMMARY), |_|
 }
 
 impl Simulated<'_> {
-    fn get(&self, name: &str) -> f64 {
-        self.0.number(name).unwrap_or_default()
+    fn number(&self, role: FieldRole) -> f64 {
+        self.0.number_of(role).unwrap_or_default()
     }
 
     fn measure(&self, (estimate, std_error): (f64, f64)) -> Measure {
         Measure {
             estimate,
             std_error,
-            reps: self.get("reps") as usize,
-            failed: self.get("failed") as usize,
+            reps: self.number(FieldRole::Replications) as usize,
+            failed: self.number(FieldRole::FailedReplications) as usize,
         }
     }
 }
@@ -65,7 +65,7 @@ step! {
 }
 
 fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<Measure> {
-    Ok(x.measure((x.get("mean") - truth, x.get("std_error"))))
+    Ok(x.measure((x.number(FieldRole::Mean) - truth, x.number(FieldRole::StdError))))
 }
 
 step! {
@@ -85,11 +85,11 @@ step! {
 
 fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<Measure> {
     let moments = Moments {
-        count: x.get("reps"),
-        bias: x.get("mean") - truth,
-        sd: x.get("sd"),
-        skewness: x.get("skewness"),
-        kurtosis: x.get("kurtosis"),
+        count: x.number(FieldRole::Replications),
+        bias: x.number(FieldRole::Mean) - truth,
+        sd: x.number(FieldRole::StdDev),
+        skewness: x.number(FieldRole::Skewness),
+        kurtosis: x.number(FieldRole::Kurtosis),
     };
     Ok(x.measure(moments.rmse()))
 }

@@ -10,25 +10,25 @@ const LEVEL: f64 = 0.05;
 record! {
     WINDOW_RESULTS: WindowResults("a result over windows", "Over windows") {
         /// The estimate in each window, if the function gives one.
-        estimate: Option<Series>,
+        estimate: Option<Series> as Estimate,
         /// Its standard error.
-        std_error: Option<Series>,
+        std_error: Option<Series> as StdError,
         /// The lower end of its interval.
-        lower: Option<Series>,
+        lower: Option<Series> as LowerBound,
         /// The upper end.
-        upper: Option<Series>,
+        upper: Option<Series> as UpperBound,
         /// The coverage of the interval.
-        level: Option<f64>,
+        level: Option<f64> as Coverage,
         /// The statistic in each window, if the function gives a test.
-        statistic: Option<Series>,
+        statistic: Option<Series> as Statistic,
         /// Its p-value.
-        p_value: Option<Series>,
+        p_value: Option<Series> as PValue,
         /// Its 5% critical value, if the test gives one or its p-value is from a standard distribution.
-        critical_value: Option<Series>,
+        critical_value: Option<Series> as CriticalValueByWindow,
         /// Whether the test also rejects below minus that value.
-        two_sided: Option<bool>,
+        two_sided: Option<bool> as IsTwoSided,
         /// A title, such as "KPSS test over windows".
-        name: Text,
+        name: Text as Title,
         /// The observations in the first window.
         window: usize => "Window",
         /// The observations from one window's end to the next.
@@ -40,11 +40,19 @@ record! {
         /// The greatest.
         highest: f64 => "Highest",
         /// The share of windows in which the test rejects at 5%.
-        share: Option<f64> => "Share rejected at 5%",
+        share: Option<f64> as Measurement => "Share rejected at 5%",
     }
 }
 
-const FIELDS: [&str; 6] = ["estimate", "std_error", "lower", "upper", "statistic", "p_value"];
+/// The numbers that are kept of each window's result, each with the words that name its series.
+const FIELDS: [(FieldRole, &str); 6] = [
+    (FieldRole::Estimate, "estimate "),
+    (FieldRole::StdError, "std error "),
+    (FieldRole::LowerBound, "lower "),
+    (FieldRole::UpperBound, "upper "),
+    (FieldRole::Statistic, "statistic "),
+    (FieldRole::PValue, "p value "),
+];
 
 /// The numbers of all windows so far. The results themselves may hold long series, and are let go.
 #[derive(Default)]
@@ -83,10 +91,14 @@ impl Gathered {
         match result {
             Value::Number(number) => self.plain.push(*number),
             Value::Record(record)
-                if record.number("statistic").or(record.number("estimate")).is_some() =>
+                if record
+                    .number_of(FieldRole::Statistic)
+                    .or(record.number_of(FieldRole::Estimate))
+                    .is_some() =>
             {
-                let first =
-                    self.first.get_or_insert_with(|| (record.title(), record.number("level")));
+                let first = self
+                    .first
+                    .get_or_insert_with(|| (record.title(), record.number_of(FieldRole::Coverage)));
                 if first.0 != record.title() {
                     return Err(format!(
                         "`statistic` gives both {} and {}",
@@ -95,7 +107,7 @@ impl Gathered {
                     )
                     .into());
                 }
-                self.fields.push(FIELDS.map(|name| record.number(name)));
+                self.fields.push(FIELDS.map(|(role, _)| record.number_of(role)));
                 self.critical.push(critical(record, &mut self.quantile));
             }
             other => {
@@ -124,7 +136,8 @@ impl Gathered {
         let Some((name, level)) = self.first else { return series(self.plain, "").into_value() };
         let column = |index: usize| {
             let values = self.fields.iter().map(|own| own[index]).collect::<Option<_>>()?;
-            Some(series(values, &format!("{} ", FIELDS[index].replace('_', " "))))
+            let (_, words) = FIELDS[index];
+            Some(series(values, words))
         };
         let [estimate, std_error, lower, upper, statistic, p_value] = std::array::from_fn(column);
         let critical: Option<Vec<Critical>> = self.critical.into_iter().collect();
@@ -159,30 +172,33 @@ impl Gathered {
 
 /// The test's own critical value, or else that of the distribution which gives its very p-value.
 fn critical(test: &Record, quantile: &mut Quantile) -> Option<Critical> {
-    let (statistic, p_value) = (test.number("statistic")?, test.number("p_value"));
-    let listed =
-        |name| test.get(name).map_or(&[][..], Value::items).iter().filter_map(Value::as_number);
-    if let Some(own) = listed("critical_values").nth(1) {
+    let (statistic, p_value) =
+        (test.number_of(FieldRole::Statistic)?, test.number_of(FieldRole::PValue));
+    let listed = |role| {
+        test.value_of(role).map_or(&[][..], Value::items).iter().filter_map(Value::as_number)
+    };
+    if let Some(own) = listed(FieldRole::CriticalValues).nth(1) {
         return Some((own, statistic < -own && own > 0.0 && p_value.is_some_and(|p| p < LEVEL)));
     }
     let gives = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
-    let may_be =
-        |side: Alternative| test.get("alternative").is_none_or(|own| own.same(&side.into_value()));
+    let may_be = |side: Alternative| {
+        test.value_of(FieldRole::Alternative).is_none_or(|own| own.same(&side.into_value()))
+    };
     let normal = |side: Alternative, critical: f64| {
         (may_be(side) && gives(normal_p_value(statistic, side))).then_some(critical)
     };
     let mut chi_squared =
         |df: f64| gives(chi_squared_tail(statistic, df)).then(|| quantile.of(&[df]));
-    let one_sided = match *listed("df").collect::<Vec<f64>>() {
+    let one_sided = match *listed(FieldRole::DegreesOfFreedom).collect::<Vec<f64>>() {
         [top, bottom] => {
             gives(f_tails(statistic, top, bottom)[1]).then(|| quantile.of(&[top, bottom]))
         }
         [df] => chi_squared(df),
-        _ if test.get("score").is_some() => {
+        _ if test.has(FieldRole::Score) => {
             chi_squared(1.0).filter(|_| may_be(Alternative::TwoSided))
         }
         // Next to 0, a p-value no longer tells which distribution it is from.
-        _ if test.get("alternative").is_none() && p_value? < 1e-12 => return None,
+        _ if !test.has(FieldRole::Alternative) && p_value? < 1e-12 => return None,
         _ => {
             if let Some(both) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {
                 return Some((both, true));

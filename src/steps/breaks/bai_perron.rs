@@ -12,62 +12,63 @@ count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "lwz" => Lwz, "seq
 record! {
     BREAK_TEST: BreakTest("a test for breaks", "Bai–Perron test") {
         /// The Wald statistic, over the number of breaks that it adds.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic probability of a larger one without those breaks.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 
 record! {
     BAI_PERRON_FIT: BaiPerronFit("a Bai–Perron fit", "Bai–Perron breaks") {
         /// UDmax, the largest of the sup-F statistics.
-        statistic: f64 => "UDmax",
+        statistic: f64 as Statistic => "UDmax",
         /// The asymptotic probability of a larger one without any break.
-        p_value: Option<f64> => "$p$-value",
+        p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
-        critical_values: Option<Vec<f64>>,
+        critical_values: Option<Vec<f64>> as CriticalValues,
         /// The test by WDmax, which first makes the sup-F tests equally likely to reject at 5%.
         wd_max: Option<BreakTest> => "WDmax",
         /// The number of breaks fitted.
         count: usize => "Breaks",
         /// The date of the last observation before each break.
-        dates: Vec<Date> => "Dates",
+        dates: Vec<Date> as BreakDates => "Dates",
         /// The first date in each break's confidence interval.
-        lower: Vec<Date> => "Earliest",
+        lower: Vec<Date> as LowerBound => "Earliest",
         /// The last date in each break's confidence interval.
-        upper: Vec<Date> => "Latest",
+        upper: Vec<Date> as UpperBound => "Latest",
         /// The coverage of the intervals.
-        level: f64 => "Level",
+        level: f64 as Coverage => "Level",
         /// The number of observations up to each break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The regressors of the first regime, then of the second, and so on. Fixed ones come last.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The coefficient of each term within its regime.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient, taking the dates as known.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The series less the fitted values.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The residual sum of squares.
         rss: f64,
         /// What the tests, standard errors and intervals allow for.
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
-        lags: Option<usize> => "Lags",
+        lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
+        #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
         /// against one fewer (if a regime has room for it), and the `rss`, `bic`, `lwz` and `dates`.
         tests: Grid => "Tests for each number of breaks",

@@ -22,24 +22,24 @@ record! {
         /// The number of breaks.
         count: usize => "Breaks",
         /// The date of the last observation before each break.
-        dates: Vec<Date> => "Dates",
+        dates: Vec<Date> as BreakDates => "Dates",
         /// The number of observations up to each break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The regressors: the constant, the trend if there is one, and each break's step and ramp.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The least-squares coefficient of each term. A step's is the jump in the level, and a
         /// ramp's the change in the slope for each observation.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The broken trend.
-        fitted: Option<Series>,
+        fitted: Option<Series> as Fitted,
         /// The series less the broken trend.
-        residuals: Option<Series>,
+        residuals: Option<Series> as Residuals,
         /// The residual sum of squares in levels.
         rss: f64 => "Residual sum of squares",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// What changes at a break.
         change: Change,
         /// The method that dated the breaks, unless they were known.
@@ -49,7 +49,7 @@ record! {
         /// BIC or HQ for 0, 1, 2, … breaks, if one of them chose the count.
         criteria: Option<Vec<f64>>,
         /// For one estimated break, the dating regression's sum of squares at each candidate date.
-        process: Option<Series>,
+        process: Option<Series> as Process,
         /// Whether the dates are known to be the best of all.
         exhaustive: bool,
         /// The criterion that chose the count, if one did.

@@ -9,25 +9,26 @@ use crate::steps::regressors::{Aligned, Errors, Regressors};
 record! {
     CHOW: Chow("a Chow test", "Chow test") {
         /// The F statistic.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The probability of a larger one if no coefficient changes.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The degrees of freedom of the numerator and the denominator.
-        df: Vec<usize> => "Degrees of freedom",
+        df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
         /// The date of the last observation before each break.
-        dates: Vec<Date> => "Break",
+        dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to each break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// What the test allows for.
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
-        lags: Option<usize> => "Lags",
+        lags: Option<usize> as Lags => "Lags",
         /// Whether the Newey–West errors are prewhitened.
+        #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -10,23 +10,23 @@ use crate::steps::regressors::{Aligned, Regressors};
 record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
         /// The largest absolute value of the process.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic probability of a larger one if no coefficient changes.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The date at which the process is farthest from zero.
-        dates: Vec<Date> => "Peak",
+        dates: Vec<Date> as BreakDates => "Peak",
         /// The number of observations up to that date.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The running sums of the residuals, over σ√n.
-        process: Series,
+        process: Series as Process,
         /// The autocovariances in σ².
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -18,19 +18,19 @@ choice!(Tails { "symmetric" => Symmetric, "equal" => Equal });
 record! {
     DATE_INTERVAL: DateInterval("an interval for a break date", "Interval for the break date") {
         /// The estimated date, in a list.
-        dates: Vec<Date> => "Break",
+        dates: Vec<Date> as BreakDates => "Break",
         /// The earliest date of the interval, in a list.
-        lower: Vec<Date> => "From",
+        lower: Vec<Date> as LowerBound => "From",
         /// The latest date of the interval, in a list.
-        upper: Vec<Date> => "To",
+        upper: Vec<Date> as UpperBound => "To",
         /// The confidence level.
-        level: f64 => "Level",
+        level: f64 as Coverage => "Level",
         /// Where the distribution of the date came from.
         inference: DateInference => "Inference",
         /// The number of bootstrap draws.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
-        n: usize,
+        n: usize as SampleSize,
         /// The position of the earliest date, in a list.
         lower_positions: Vec<usize>,
         /// The position of the latest date, in a list.
@@ -38,9 +38,9 @@ record! {
         /// Prewhitened or sieve: the estimated memory of the errors, kept between 0 and 0.49.
         d: Option<f64>,
         /// Prewhitened or sieve: the bandwidth of that estimate.
-        bandwidth: Option<usize>,
+        bandwidth: Option<usize> as Bandwidth,
         /// Prewhitened or sieve: the lags of the filter.
-        lags: Option<usize>,
+        lags: Option<usize> as Lags,
         /// Prewhitened or sieve: the innovations that were resampled, which should look white.
         innovations: Option<Series>,
     }
@@ -117,24 +117,24 @@ record! {
         /// The date under the null hypothesis.
         at: Date => "Date tested",
         /// The estimated date, in a list.
-        dates: Vec<Date> => "Estimated date",
+        dates: Vec<Date> as BreakDates => "Estimated date",
         /// The estimated position less the one tested; asymptotic and pivotal tests scale it by
         /// the size of the break.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The two-sided p-value.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// With pivotal inference, the p-value of the percentile test on the same draws.
-        percentile_p_value: Option<f64>,
+        percentile_p_value: Option<f64> as AuxiliaryPValue,
         /// Where the p-value came from.
         inference: DateInference => "Inference",
         /// The number of bootstrap draws.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// Prewhitened or sieve: the bandwidth of the estimate of the errors' memory.
-        bandwidth: Option<usize>,
+        bandwidth: Option<usize> as Bandwidth,
         /// Prewhitened or sieve: the lags of the filter.
-        lags: Option<usize>,
+        lags: Option<usize> as Lags,
     }
 }
 

@@ -10,27 +10,27 @@ choice!(MeanBreakMethod { "self_normalised" => SelfNormalised, "fixed_b" => Fixe
 record! {
     MEAN_BREAK: MeanBreakTest("a mean break test", "Test for a break in the mean") {
         /// The largest statistic over the dates.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The simulated probability of a larger one under a constant mean, which is at least 0.0001.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The simulated critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// The test.
         method: MeanBreakMethod => "Method",
         /// The order of integration, as given or as estimated without a break.
         d: f64 => "$d$",
         /// The date at which the statistic is largest. `breaks` dates a break more precisely.
-        dates: Vec<Date> => "Largest at",
+        dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The statistic at each candidate date.
-        process: Series,
+        process: Series as Process,
         /// The number of frequencies in the estimate of d, if one was made.
-        bandwidth: Option<usize> => "Bandwidth",
+        bandwidth: Option<usize> as Bandwidth => "Bandwidth",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

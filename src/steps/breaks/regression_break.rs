@@ -16,31 +16,31 @@ record! {
         /// The number of breaks, which is 1.
         count: usize,
         /// The date of the last observation before the break, in a list.
-        dates: Vec<Date> => "Break",
+        dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to the break, in a list.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample, in a list.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// For each regressor in turn: its slope before the break, its slope after, and the change.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The estimate of each term.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// Their standard errors, which allow for long memory and take it that there is a break.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// Their two-sided p-values. That of a change is no test for a break: use `stability_test`.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The residuals.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The residual sum of squares.
         rss: f64 => "Residual sum of squares",
         /// The number of draws, if the standard errors are from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// The residual sum of squares, were the break at each date.
-        process: Series,
+        process: Series as Process,
         /// The dependent series, on the dates used.
         y: Series,
         /// The regressors, on the dates used.

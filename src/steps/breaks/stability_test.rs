@@ -17,23 +17,24 @@ choice!(StabilityInference {
 record! {
     STABILITY: Stability("a stability test", "Test of constant slopes") {
         /// The integral of the squared process, or its maximum.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The p-value under constant slopes.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// How the process was measured.
         functional: Functional => "Functional",
         /// Where the p-value came from.
+        #[note(notes::bootstrap_p_value)]
         inference: StabilityInference => "Inference",
         /// The number of bootstrap draws.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// The critical values at 10%, 5% and 1%; the last is left out with fewer than 99 draws.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// With a bootstrap, the `statistic` and `p_value` for each `functional`, `levelled` or not, on the same draws.
         variants: Option<Grid>,
         /// The standardised size of the change in the slopes, were it at each date.
-        process: Series,
+        process: Series as Process,
     }
 }
 

@@ -28,29 +28,30 @@ impl IntoValue for EitherTest {
 record! {
     TREND_BREAK: TrendBreakTest("a trend break test", "Sup-Wald test for a trend break") {
         /// The largest Wald statistic.
-        statistic: f64 => "Sup-Wald",
+        statistic: f64 as Statistic => "Sup-Wald",
         /// The simulated p-value, which is at least 1/(`reps` + 1).
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The simulated critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// The extended local Whittle estimate of d, made as if there were no break.
         d: f64 => "$\\hat d$",
         /// The date at which the Wald statistic is largest. `breaks` dates a break more precisely.
-        dates: Vec<Date> => "Largest at",
+        dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The Wald statistic at each candidate date.
-        process: Series,
+        process: Series as Process,
         /// The number of frequencies in the estimate of d.
-        bandwidth: usize => "Bandwidth",
+        bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of simulated statistics.
         reps: usize,
         /// Where they came from.
+        #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -10,27 +10,27 @@ choice!(enum Correction { "kurtosis_and_dependence" => Robust, "none" => None })
 record! {
     VARIANCE_BREAK: VarianceBreakTest("a variance break test", "Test for a change in variance") {
         /// The largest of the scaled sums of squares.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic probability of a larger one under a constant variance.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The date of the last observation before each change.
-        dates: Vec<Date> => "Dates",
+        dates: Vec<Date> as BreakDates => "Dates",
         /// The number of observations up to each.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The standard deviation in each regime, about the mean of all.
         sds: Vec<f64> => "Standard deviations",
         /// The scaled sum up to each date, which is positive while the variance is above its average.
-        process: Series,
+        process: Series as Process,
         /// What the statistic is corrected for.
         correction: Correction => "Correction",
         /// The lags in the long-run variance of the squares, if the test is robust.
-        lags: Option<usize> => "Lags",
+        lags: Option<usize> as Lags => "Lags",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -7,27 +7,27 @@ use crate::steps::prelude::*;
 record! {
     WEIGHTED_BREAK: WeightedBreakTest("a weighted trend break test", "Weighted test for a trend break") {
         /// The weighted average of the largest t ratios in levels and in differences.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The larger of the simulated p-values under white noise and under a random walk.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The larger critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// For `"weighted"`, the weight of the levels, to six decimals: near 1 for stationary errors, and 0 for a unit root.
         weight: f64 => "Weight of the levels",
         /// For `"weighted"`, what changes in the trend.
         change: Change => "Change",
         /// The date at which the weighted t ratio is largest.
-        dates: Vec<Date> => "Largest at",
+        dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The weighted t ratio at each candidate date.
-        process: Series,
+        process: Series as Process,
         /// For `"weighted"`, the lags of the long-run variance in levels.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

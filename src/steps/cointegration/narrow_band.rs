@@ -9,35 +9,35 @@ use crate::steps::regressors::{Aligned, Regressors, fitted_and_residuals};
 record! {
     NARROW_BAND_FIT: NarrowBandFit("a narrow-band regression", "Narrow-band least squares") {
         /// The slope on the first regressor.
-        estimate: f64,
+        estimate: f64 as Estimate,
         /// Its standard error.
-        std_error: f64,
+        std_error: f64 as StdError,
         /// The lower end of its interval.
-        lower: f64,
+        lower: f64 as LowerBound,
         /// The upper end.
-        upper: f64,
+        upper: f64 as UpperBound,
         /// The coverage of the interval.
-        level: f64,
+        level: f64 as Coverage,
         /// The names of the regressors.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The slope on each.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The standard error of each slope.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each slope.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The constant that gives the residuals a mean of zero.
         constant: f64 => "Constant",
         /// The fitted values.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The series less the fitted values.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The estimate of their d, which the standard errors allow for.
         d: f64 => "$\\hat d$ of the residuals",
         /// The number of frequencies in the regression.
-        bandwidth: usize => "Bandwidth",
+        bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

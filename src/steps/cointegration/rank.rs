@@ -9,22 +9,22 @@ use crate::steps::unit_roots::check_origin;
 record! {
     ONE_RANK: OneRank("a test of a rank", "Variance ratio test") {
         /// The variance ratio.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The probability of a larger one at this rank.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
     }
 }
 
 record! {
     RANK_TEST: RankTest("a test of the cointegration rank", "Cointegration rank") {
         /// The variance ratio for rank 0, which is no cointegration.
-        statistic: f64 => "Statistic, rank 0",
+        statistic: f64 as Statistic => "Statistic, rank 0",
         /// The simulated probability of a larger one without cointegration, which is at least 0.0001.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// Its critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The first rank that is not rejected at 1 − `level`.
         rank: usize => "Rank",
         /// The order of integration, as given or as the mean of the estimates.
@@ -36,7 +36,7 @@ record! {
         /// What was removed from each series.
         trend: Trend => "Trend",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// For each `rank` from 0: its `test` against a higher one, and that test's `p_value`.
         tests: Grid => "Tests of each rank",
     }

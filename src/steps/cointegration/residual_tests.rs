@@ -14,23 +14,23 @@ choice!(Shift { "level" => Level, "regime" => Regime });
 record! {
     ENGLE_GRANGER_TEST: EngleGrangerTest("an Engle–Granger test", "Engle–Granger test") {
         /// The Dickey–Fuller t ratio of the residuals, which is far below zero under cointegration.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic probability of a smaller one without cointegration.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The terms of the regression in levels.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// Their coefficients. The usual standard errors do not hold for them, so there are none.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// What that regression leaves: the distance from the long-run relation.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The deterministic terms.
         trend: Trend => "Trend",
         /// The number of lags used.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations in the Dickey–Fuller regression.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -26,9 +26,9 @@ record! {
         /// The series less its forecast, under the date that was forecast.
         errors: Series,
         /// The forecasts.
-        forecast: Series,
+        forecast: Series as Forecast,
         /// The series on those dates.
-        observed: Series,
+        observed: Series as Observed,
         /// The root mean squared error.
         rmse: f64 => "RMSE",
         /// The mean absolute error.
@@ -38,17 +38,17 @@ record! {
         /// The share of the observations within their intervals, if the model gives those.
         coverage: Option<f64> => "Coverage",
         /// The share that the intervals should cover.
-        level: Option<f64> => "Nominal coverage",
+        level: Option<f64> as Coverage => "Nominal coverage",
         /// How many periods ahead each forecast was made.
         horizon: usize => "Horizon",
         /// The length of a rolling window.
         window: Option<usize> => "Window",
         /// The number of forecasts.
-        n: usize => "Forecasts",
+        n: usize as SampleSize => "Forecasts",
         /// The first date that was forecast.
-        first: Date => "First date",
+        first: Date as SampleDate => "First date",
         /// The last date that was forecast.
-        last: Date => "Last date",
+        last: Date as SampleDate => "Last date",
     }
 }
 

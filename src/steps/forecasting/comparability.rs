@@ -19,7 +19,10 @@ impl<'a> Target<'a> {
     /// `None` if the value is no backtest.
     pub(super) fn of(value: &'a Value) -> Option<Self> {
         let record = value.as_record().filter(|record| record.is(&BACKTEST_RESULT))?;
-        Some(Self { observed: record.series("observed")?, horizon: field(record, "horizon").ok()? })
+        Some(Self {
+            observed: record.series_of(FieldRole::Observed)?,
+            horizon: field(record, "horizon").ok()?,
+        })
     }
 
     pub(super) fn other_series(&self, other: &Self) -> Option<Warning> {

@@ -23,22 +23,35 @@ from_value! { ForecastErrors<'a> as Type::OneOf(&[Type::Series, Type::Record(&BA
 record! {
     DIEBOLD_MARIANO_TEST: DieboldMarianoTest("a Diebold–Mariano test", "Diebold–Mariano test") {
         /// The t ratio, which is negative if the first forecast has the smaller loss.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// Its p-value, from Student's t with n − 1 degrees of freedom.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The mean loss of the first forecast, and of the second.
         losses: Vec<f64> => "Mean losses",
         /// What an error costs.
         loss: Loss => "Loss",
         /// The `alternative`.
+        #[note(one_sided_note)]
         against: Alternative,
         /// The estimate of the variance that was used.
         variance: LossVariance => "Variance",
         /// How many periods ahead the forecasts were made.
         horizon: usize => "Horizon",
         /// The number of dates that the two share.
-        n: usize => "Forecasts",
+        n: usize as SampleSize => "Forecasts",
     }
+}
+
+/// The note under a table for a one-sided test.
+fn one_sided_note(against: &Value) -> Option<ResultNote> {
+    let sentence = if against.same(&Alternative::Greater.into_value()) {
+        "The test is one-sided, against a larger loss of the first forecast."
+    } else if against.same(&Alternative::Less.into_value()) {
+        "The test is one-sided, against a smaller loss of the first forecast."
+    } else {
+        return None;
+    };
+    Some(ResultNote { topic: NoteTopic::ForecastAlternative, sentence })
 }
 
 step! {

@@ -48,21 +48,21 @@ impl<'a> Dynamic<'a> {
 record! {
     FORECASTS: Forecasts("a forecast", "Forecasts") {
         /// The forecast for each period, under its date.
-        forecast: Series,
+        forecast: Series as Forecast,
         /// The standard deviation of each one's error.
-        std_error: Series,
+        std_error: Series as StdError,
         /// The lower end of each normal interval.
-        lower: Series,
+        lower: Series as LowerBound,
         /// The upper end.
-        upper: Series,
+        upper: Series as UpperBound,
         /// The coverage of each interval on its own.
-        level: f64 => "Level",
+        level: f64 as Coverage => "Level",
         /// The number of periods.
         horizon: usize => "Horizon",
         /// The series that the model was fitted to.
-        observed: Series,
+        observed: Series as Observed,
         /// For each `date`: the `forecast`, `std_error`, `lower` and `upper`. A table shows these.
-        periods: Grid,
+        periods: Grid as Periods,
     }
 }
 

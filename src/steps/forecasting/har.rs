@@ -11,34 +11,35 @@ use crate::value::Term;
 record! {
     HAR_MODEL: HarModel("a HAR fit", "HAR model") {
         /// The constant, and the mean over each window.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The coefficient of each term.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient, from Student's t.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The lengths of the windows.
         windows: Vec<usize>,
         /// The whole series, the first window included.
-        observed: Series,
+        observed: Series as Observed,
         /// The forecast of each observation from those before it.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The series less the fitted values.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The residual sum of squares.
         rss: f64,
         /// The number of observations in the regression.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// The standard error of the regression.
         residual_sd: f64 => "$\\hat\\sigma$",
         /// The share explained of the variation about the mean.
-        r_squared: f64 => "$R^2$",
+        r_squared: f64 as RSquared => "$R^2$",
         /// The kind of standard errors.
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
-        lags: Option<usize> => "Lags",
+        lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
+        #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// Akaike's criterion, as for `regress`. Compare only fits to the same dates.
         aic: f64,

@@ -11,39 +11,40 @@ choice!(Likelihood { "css" => Conditional, "exact" => Exact });
 record! {
     ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {
         /// The estimate of d.
-        estimate: f64,
+        estimate: f64 as Estimate,
         /// Its standard error.
-        std_error: f64,
+        std_error: f64 as StdError,
         /// The lower end of the normal confidence interval for d.
-        lower: f64,
+        lower: f64 as LowerBound,
         /// The upper end of the interval.
-        upper: f64,
+        upper: f64 as UpperBound,
         /// The coverage of the interval.
-        level: f64,
+        level: f64 as Coverage,
         /// The names of the coefficients: d, the AR and MA terms, and the deterministic ones.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The coefficient of each term.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided normal p-value of each coefficient.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The autoregressive order.
         ar_order: usize,
         /// The moving-average order.
         ma_order: usize,
         /// The `method`.
+        #[note(exact_likelihood_note)]
         likelihood: Likelihood,
         /// The series.
-        observed: Series,
+        observed: Series as Observed,
         /// The forecast of each observation from those before it.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The innovations.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// Their sum of squares. The exact likelihood first scales the early ones, whose variance is larger.
         rss: f64,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// The standard deviation of the innovations.
         residual_sd: f64 => "$\\hat\\sigma$",
         /// The Gaussian log likelihood.
@@ -53,6 +54,14 @@ record! {
         /// Likewise with ln n for each.
         bic: f64 => "BIC",
     }
+}
+
+/// The note under a table for a fit by exact maximum likelihood.
+fn exact_likelihood_note(likelihood: &Value) -> Option<ResultNote> {
+    likelihood.same(&Likelihood::Exact.into_value()).then_some(ResultNote {
+        topic: NoteTopic::Estimation,
+        sentence: "The estimates maximise the exact likelihood.",
+    })
 }
 
 step! {

@@ -6,11 +6,11 @@ use crate::steps::prelude::*;
 record! {
     PERIODOGRAM_RESULT: Periodogram("a periodogram", "Periodogram") {
         /// The Fourier frequencies 2πj/n in radians, for j = 1 to ⌊n/2⌋.
-        frequencies: Vec<f64>,
+        frequencies: Vec<f64> as Frequencies,
         /// The periodogram at each frequency.
-        ordinates: Vec<f64>,
+        ordinates: Vec<f64> as Ordinates,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 
@@ -34,11 +34,11 @@ fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<Periodogram> {
 record! {
     CORRELOGRAM: Correlogram("a set of autocorrelations", "Autocorrelations") {
         /// The lags, from 1.
-        lags: Vec<usize>,
+        lags: Vec<usize> as Lags,
         /// The autocorrelation at each lag.
-        correlations: Vec<f64> => "Autocorrelations",
+        correlations: Vec<f64> as Autocorrelations => "Autocorrelations",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

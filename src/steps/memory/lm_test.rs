@@ -12,41 +12,43 @@ record! {
         /// The order of integration under the null.
         d0: f64 => "$d_0$",
         /// LM, which is chi-squared with one degree of freedom under the null.
-        statistic: f64 => "LM",
+        statistic: f64 as Statistic => "LM",
         /// Its signed root S, which is positive if the order seems to exceed `d0`.
-        score: f64 => "Score",
+        score: f64 as Score => "Score",
         /// The p-value against the alternative.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The side of `d0` on which the test rejects.
-        alternative: Alternative,
+        #[note(notes::one_sided_in_d)]
+        alternative: Alternative as Alternative,
         /// The number of breaks fitted.
         count: usize,
         /// The date of the last observation before each break.
-        dates: Vec<Date> => "Breaks",
+        dates: Vec<Date> as BreakDates => "Breaks",
         /// The number of observations up to each break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The autoregressive order.
         ar_order: usize => "AR order",
         /// The moving-average order.
         ma_order: usize => "MA order",
         /// The ARMA terms, autoregressive first.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The ARMA residuals, whose number is the T of the statistic.
-        residuals: Option<Series>,
+        residuals: Option<Series> as Residuals,
         /// Where the p-value came from.
+        #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -12,23 +12,25 @@ use crate::steps::regressors::bootstrap_reps;
 record! {
     LOBATO_ROBINSON_TEST: LobatoRobinsonTest("a Lobato–Robinson test", "Lobato–Robinson test") {
         /// The t statistic: standard normal under the null, and large when d exceeds `d0`.
-        statistic: f64 => "$t$ statistic",
+        statistic: f64 as Statistic => "$t$ statistic",
         /// The p-value.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The LM statistic, which is the square of t.
         lm: f64,
         /// The order of integration under the null hypothesis.
         d0: f64 => "$d_0$",
         /// The side of `d0` on which the test rejects.
-        alternative: Alternative => "Alternative",
+        #[note(notes::one_sided_in_d)]
+        alternative: Alternative as Alternative => "Alternative",
         /// The number of frequencies used.
-        bandwidth: usize => "Bandwidth",
+        bandwidth: usize as Bandwidth => "Bandwidth",
         /// Where the p-value came from.
+        #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 
@@ -118,7 +120,7 @@ impl<'a> Search<'a> {
         if let Some(fit) = y.fit
             && let Some(options) = search_of(fit)
         {
-            return Some(Self(Some((options, fit.series("fitted")?.values()))));
+            return Some(Self(Some((options, fit.series_of(FieldRole::Fitted)?.values()))));
         }
         let line = BreaksOptions {
             change: Change::Slope,

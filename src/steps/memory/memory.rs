@@ -22,22 +22,22 @@ choice!(Origin { "mean" => Mean, "first" => First, "zero" => Zero });
 record! {
     MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
         /// The estimate of d.
-        estimate: f64 => "$\\hat d$",
+        estimate: f64 as Estimate => "$\\hat d$",
         /// Its standard error: by default 1/(2√m) for the plain Whittle estimators. Of an interval that
         /// is not symmetric, it is the one that the longer side implies.
-        std_error: f64 => "Standard error",
+        std_error: f64 as StdError => "Standard error",
         /// The lower end of the confidence interval.
-        lower: f64 => "Lower bound",
+        lower: f64 as LowerBound => "Lower bound",
         /// The upper end of the interval.
-        upper: f64 => "Upper bound",
+        upper: f64 as UpperBound => "Upper bound",
         /// The coverage of the interval.
-        level: f64 => "Level",
+        level: f64 as Coverage => "Level",
         /// The estimator.
         method: MemoryMethod => "Method",
         /// The number of frequencies used.
-        bandwidth: usize => "Bandwidth",
+        bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -21,27 +21,27 @@ choice!(enum Inverted { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
 record! {
     MEMORY_SET: MemorySet("a confidence set for d", "Confidence set for $d$") {
         /// The set in words: its pieces, or "empty". An end that the search cut off is marked with ≤ or ≥.
-        set: Text => "Set",
+        set: Text as SetAsText => "Set",
         /// The lowest d in the set, unless it is empty.
-        lower: Option<f64>,
+        lower: Option<f64> as LowerBound,
         /// The highest d in the set, unless it is empty.
-        upper: Option<f64>,
+        upper: Option<f64> as UpperBound,
         /// The number of intervals that make up the set: 0 if it is empty, and usually 1.
         pieces: usize,
         /// The lower end of each piece.
-        lowers: Vec<f64>,
+        lowers: Vec<f64> as PieceLowerBounds,
         /// The upper end of each piece.
-        uppers: Vec<f64>,
+        uppers: Vec<f64> as PieceUpperBounds,
         /// Whether the set stops short of both ends of the range searched.
-        bounded: bool,
+        bounded: bool as IsSetBounded,
         /// The coverage.
-        level: f64 => "Level",
+        level: f64 as Coverage => "Level",
         /// The test that was inverted.
         method: Inverted => "Test",
         /// A grid of `d0` and its `p_value`, to plot.
-        curve: Grid,
+        curve: Grid as PValueCurve,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -17,11 +17,11 @@ record! {
     PERSISTENCE: PersistenceTest("a persistence test", "Test for a change in persistence") {
         /// The ratio test rejects when it is large. The others reject when it is small for `"up"`, and
         /// large for `"down"`.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The simulated p-value, which is one-sided.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The test.
         method: PersistenceMethod => "Method",
         /// The change that was tested for.
@@ -31,21 +31,22 @@ record! {
         /// For the long-memory test, the log-periodogram estimate of d.
         d: Option<f64> => "$\\hat d$",
         /// The estimated date of the last observation before the change.
-        dates: Vec<Date> => "Change after",
+        dates: Vec<Date> as BreakDates => "Change after",
         /// The number of observations up to that date.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// At each candidate date: the ratio, or the scaled sum of squares on the less persistent side.
-        process: Series,
+        process: Series as Process,
         /// What was removed from each stretch.
         trend: Trend => "Trend",
         /// The lags of the long-run variances.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// Where the p-value came from.
+        #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

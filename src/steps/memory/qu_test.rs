@@ -9,21 +9,21 @@ use crate::steps::prelude::*;
 record! {
     QU: Qu("a Qu test", "Qu test") {
         /// W, which is large when the memory is spurious.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic probability of a larger one under true long memory.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The local Whittle estimate of d.
         d: f64 => "$\\hat d$",
         /// The scaled running sums of the Whittle score, by the number of the frequency.
-        process: Series,
+        process: Series as Process,
         /// The number of frequencies used.
-        bandwidth: usize => "Bandwidth",
+        bandwidth: usize as Bandwidth => "Bandwidth",
         /// The trimming used.
         trim: f64,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

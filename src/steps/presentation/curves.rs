@@ -6,10 +6,10 @@ use crate::document::number::fixed;
 use crate::document::thin::thin_line;
 use crate::document::{Chart, Figure, Layer, Look, Point, Rich, Scale, Shape};
 use crate::layout::factor::{self, Factor, ranked};
+use crate::layout::interval_label;
 use crate::layout::labels::Labels;
-use crate::layout::{headline, interval_label};
 use crate::steps::prelude::*;
-use crate::value::Record;
+use crate::value::{Record, is_generic_estimate_name};
 
 /// A line with more points than this has no markers.
 const MOST_MARKERS: usize = 25;
@@ -107,14 +107,9 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
 impl<'a> Quantity<'a> {
     fn new(grid: &Grid, path: &'a str, labels: &Labels) -> StepResult<Self> {
         let values = factor::column(grid, path).map_err(|error| error.at("y"))?;
-        let estimate = values[0]
-            .as_record()
-            .into_iter()
-            .flat_map(|record| record.kind.fields)
-            .find(|field| field.name == "estimate");
-        let own = estimate
-            .and_then(|field| field.label)
-            .filter(|_| ["estimate", "fit", "d"].contains(&path));
+        let estimate =
+            values[0].as_record().and_then(|record| record.kind.field_of(FieldRole::Estimate));
+        let own = estimate.and_then(|field| field.label).filter(|_| is_generic_estimate_name(path));
         let label =
             labels.given(path).or(own.map(Rich::markup)).unwrap_or_else(|| labels.name(path));
         Ok(Self { path, label, values })
@@ -128,10 +123,10 @@ impl<'a> Quantity<'a> {
             Value::Number(number) => Ok([*number, NONE, NONE]),
             Value::Bool(flag) => Ok([f64::from(u8::from(*flag)), NONE, NONE]),
             Value::Record(record)
-                if headline(record).is_some() || record.get("lowers").is_some() =>
+                if record.headline().is_some() || record.has(FieldRole::PieceLowerBounds) =>
             {
-                Ok([headline(record).unwrap_or_default(), "lower", "upper"]
-                    .map(|name| record.number(name).unwrap_or(NONE)))
+                Ok([record.headline(), Some(FieldRole::LowerBound), Some(FieldRole::UpperBound)]
+                    .map(|role| role.and_then(|role| record.number_of(role)).unwrap_or(NONE)))
             }
             other => Err(StepError::new(format!(
                 "`{}` is {}, which has no height to draw",
@@ -177,7 +172,7 @@ impl Plan<'_> {
             quantity.path
         ));
         match factor::differing_axes(self.grid, rows).first() {
-            Some((name, first, _)) => error.hint(format!(
+            Some(factor::AxisDifference { name, first, .. }) => error.hint(format!(
                 "add `{name}` to `by` or `panels`, or pick one value, as in `grid[{name}: {first}]`"
             )),
             None => error,
@@ -192,7 +187,9 @@ impl Plan<'_> {
             for (label, quantity, rows) in self.lines_of(panel) {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
                 let is_over_time = |record: &Record| {
-                    ["fitted", "process", "dates"].iter().any(|name| record.get(name).is_some())
+                    [FieldRole::Fitted, FieldRole::Process, FieldRole::BreakDates]
+                        .into_iter()
+                        .any(|role| record.has(role))
                         || record.over_windows().is_some()
                 };
                 if !value.as_record().map_or(matches!(value, Value::Series(_)), is_over_time) {
@@ -278,8 +275,11 @@ impl Plan<'_> {
             values.iter().map(place).collect::<Option<Vec<f64>>>()
         };
         let has_rule = values.iter().any(|value| matches!(value, Value::Power(_)));
-        let bandwidths =
-            || all(&self.quantities[0].values, |value| value.as_record()?.number("bandwidth"));
+        let bandwidths = || {
+            all(&self.quantities[0].values, |value| {
+                value.as_record()?.number_of(FieldRole::Bandwidth)
+            })
+        };
         let label = labels.name(x);
         if let Some(places) =
             all(&values, Value::as_number).or_else(|| bandwidths().filter(|_| has_rule))
@@ -303,7 +303,7 @@ impl Plan<'_> {
             let message = format!("`{x}` is {}, which has no place on an axis", record.kind.noun);
             return Err(StepError::new(message).hint(format!(
                 "name one of its fields, as in \"{x}.{}\"",
-                headline(record).unwrap_or("n")
+                record.headline().unwrap_or(FieldRole::SampleSize).conventional_name()
             )));
         }
         let factor = Factor::new(self.grid, x, labels)?;
@@ -344,7 +344,8 @@ impl Plan<'_> {
                 .filter_map(Value::as_record)
         };
         let mut notes = Vec::new();
-        if let Some(record) = records().find(|record| record.number("lower").is_some())
+        if let Some(record) =
+            records().find(|record| record.number_of(FieldRole::LowerBound).is_some())
             && self.lines.labels.len() * self.quantities.len() > 1
         {
             notes.push(
@@ -353,7 +354,9 @@ impl Plan<'_> {
                     .then_text("."),
             );
         }
-        let failed = records().filter_map(|record| record.number("failed")).fold(0.0, f64::max);
+        let failed = records()
+            .filter_map(|record| record.number_of(FieldRole::FailedReplications))
+            .fold(0.0, f64::max);
         if failed > 0.0 {
             notes.push(Rich::plain(&format!(
                 "Replications that failed are left out: at most {} at a point.",

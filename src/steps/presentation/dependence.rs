@@ -13,9 +13,10 @@ use crate::value::Record;
 /// With more lags than this, the stems would run together.
 const MOST_STEMS: usize = 400;
 
-fn points(record: &Record, x: &str, y: &str) -> Vec<Point> {
-    let numbers =
-        |name| record.get(name).into_iter().flat_map(Value::items).filter_map(Value::as_number);
+fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
+    let numbers = |role| {
+        record.value_of(role).into_iter().flat_map(Value::items).filter_map(Value::as_number)
+    };
     numbers(x).zip(numbers(y)).collect()
 }
 
@@ -24,8 +25,9 @@ pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> 
         return Err(StepError::new("autocorrelations are drawn on their own")
             .hint("plot each, and join the figures with `plot(first, second)`"));
     }
-    let points = points(record, "lags", "correlations");
-    let bound = normal_quantile(0.975) / record.number("n").unwrap_or(1.0).sqrt();
+    let points = points(record, FieldRole::Lags, FieldRole::Autocorrelations);
+    let bound =
+        normal_quantile(0.975) / record.number_of(FieldRole::SampleSize).unwrap_or(1.0).sqrt();
     let band = [0.5, points.len() as f64 + 0.5].map(|lag| [lag, -bound, bound]).to_vec();
     let shape = match points.len() {
         ..=MOST_STEMS => Shape::Stems(points),
@@ -54,7 +56,7 @@ pub(super) fn periodogram(
     record: &Record,
     estimates: &[(Option<Rich>, Value)],
 ) -> StepResult<Figure> {
-    let logs = points(record, "frequencies", "ordinates")
+    let logs = points(record, FieldRole::Frequencies, FieldRole::Ordinates)
         .into_iter()
         .map(|(x, y)| (libm::log(x), libm::log(y)));
     let logs: Vec<Point> = logs.collect();
@@ -64,9 +66,9 @@ pub(super) fn periodogram(
     let look = if estimates.is_empty() { Look::Series(0) } else { Look::Backdrop };
     let mut layers = vec![Layer::new(Rich::default(), look, Shape::Dots(thin_dots(finite(&logs))))];
     for (index, (label, value)) in estimates.iter().enumerate() {
-        let fields = value
-            .as_record()
-            .and_then(|record| record.number("estimate").zip(record.number("bandwidth")));
+        let fields = value.as_record().and_then(|record| {
+            record.number_of(FieldRole::Estimate).zip(record.number_of(FieldRole::Bandwidth))
+        });
         let Some((d, bandwidth)) = fields else {
             let message = format!("{} cannot be drawn over a periodogram", value.describe());
             return Err(StepError::new(message).hint("an estimate from `memory` can"));
@@ -98,7 +100,7 @@ pub(super) fn periodogram(
 
 /// The p-value of each value that a confidence set tested, and the line above which they belong to it.
 pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
-    let Some(Value::Grid(curve)) = set.get("curve") else {
+    let Some(Value::Grid(curve)) = set.value_of(FieldRole::PValueCurve) else {
         return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
     };
     let name = |columns: &[Column]| columns.first().map(|column| column.name.clone());
@@ -109,8 +111,9 @@ pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
         panels: Vec::new(),
     };
     let mut figure = curves::figure(curve, &mapping, &Labels::default())?;
-    let threshold =
-        Shape::Horizontal(set.number("level").map(|level| 1.0 - level).into_iter().collect());
+    let threshold = Shape::Horizontal(
+        set.number_of(FieldRole::Coverage).map(|level| 1.0 - level).into_iter().collect(),
+    );
     let label = Rich::plain("Bound of the ").then(&interval_label(set).uncapitalised());
     figure.charts[0].layers.push(Layer::new(label, Look::Guide, threshold));
     figure.caption = Rich::markup(set.kind.title);

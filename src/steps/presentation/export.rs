@@ -9,7 +9,7 @@ use crate::value::Entries;
 record! {
     EXPORT_RESULT: Export("series for a file", "Exported series") {
         /// The series, by the heads of their columns.
-        exported: Entries,
+        exported: Entries as ExportedSeries,
         /// The number of series.
         count: usize => "Series",
     }

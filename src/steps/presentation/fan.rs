@@ -11,15 +11,19 @@ const INNER: [u8; 2] = [80, 50];
 
 /// The stretch of the past that a forecast is drawn after, if it is drawn on its own.
 pub(super) fn recent_past(record: &Record) -> Option<Series> {
-    let (observed, ahead) = (record.series("observed")?, record.series("forecast")?.len());
+    let (observed, ahead) =
+        (record.series_of(FieldRole::Observed)?, record.series_of(FieldRole::Forecast)?.len());
     Some(observed.slice(observed.len().saturating_sub((5 * ahead).max(40))..observed.len()))
 }
 
 /// A fan that opens from the last observation. Among other curves, a forecast has one band, with its `look`.
 pub(super) fn bands(record: &Record, look: Option<Look>) -> Option<Vec<Layer>> {
-    let (path, spread, observed) =
-        (record.series("forecast")?, record.series("std_error")?, record.series("observed")?);
-    let (level, last) = (record.number("level")?, observed.len() - 1);
+    let (path, spread, observed) = (
+        record.series_of(FieldRole::Forecast)?,
+        record.series_of(FieldRole::StdError)?,
+        record.series_of(FieldRole::Observed)?,
+    );
+    let (level, last) = (record.number_of(FieldRole::Coverage)?, observed.len() - 1);
     let band = |level: f64| {
         let (reach, origin) = (normal_reach(level), observed.values()[last]);
         let bounds = path.values().iter().zip(spread.values()).enumerate();

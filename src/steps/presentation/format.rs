@@ -2,7 +2,6 @@
 
 use super::arguments::{Decimals, Significant};
 use crate::document::number::{fixed, significant};
-use crate::layout::headline;
 use crate::steps::prelude::*;
 use crate::text::Segment;
 
@@ -30,8 +29,9 @@ fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
         call.refuse(&["digits"], "beside `significant`")?;
     }
     let one = |value: &Value| -> StepResult<Value> {
-        let number =
-            value.as_record().map_or(value.as_number(), |record| record.number(headline(record)?));
+        let number = value
+            .as_record()
+            .map_or(value.as_number(), |record| record.number_of(record.headline()?));
         let number = number
             .map(|number| if args.percent { 100.0 * number } else { number })
             .ok_or_else(|| {

@@ -31,7 +31,8 @@ impl<'a> FromValue<'a> for Counted<'a> {
             }),
             Value::List(_) => Ok(Self { values: Vec::from_value(value)?.into(), label, failed }),
             Value::Record(summary) if summary.is(&SUMMARY) => {
-                let failed = summary.number("failed").unwrap_or_default() as usize;
+                let failed =
+                    summary.number_of(FieldRole::FailedReplications).unwrap_or_default() as usize;
                 Ok(Self { values: Draws::from_value(value)?.0.into(), label, failed })
             }
             other => Err(Self::mismatch(other)),

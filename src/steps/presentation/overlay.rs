@@ -33,8 +33,9 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
         )
         .into());
     }
-    let has_curve =
-        |record: &Record| record.series("fitted").or(record.series("forecast")).is_some();
+    let has_curve = |record: &Record| {
+        record.series_of(FieldRole::Fitted).or(record.series_of(FieldRole::Forecast)).is_some()
+    };
     let fits = results.iter().filter(|(_, record)| has_curve(record)).count();
     if series.is_empty() {
         series.extend(results.iter().find_map(|(_, record)| observed(record)));
@@ -89,15 +90,18 @@ fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
             past,
         ));
     }
-    let fitted = fit.series("fitted")?;
-    let series =
-        fitted.zip_with(fit.series("residuals")?, |fitted, residual| fitted + residual).ok()?;
+    let fitted = fit.series_of(FieldRole::Fitted)?;
+    let series = fitted
+        .zip_with(fit.series_of(FieldRole::Residuals)?, |fitted, residual| fitted + residual)
+        .ok()?;
     Some((Rich::parse(fitted.subject()).ok().filter(|label| !label.is_empty()), series))
 }
 
-fn dates_of(record: &Record, field: &str) -> Vec<Date> {
+fn dates_of(record: &Record, role: FieldRole) -> Vec<Date> {
     let date = |value: &Value| if let Value::Date(date) = value { Some(*date) } else { None };
-    record.get(field).map_or(Vec::new(), |dates| dates.items().iter().filter_map(date).collect())
+    record
+        .value_of(role)
+        .map_or(Vec::new(), |dates| dates.items().iter().filter_map(date).collect())
 }
 
 #[derive(Default)]
@@ -172,11 +176,14 @@ impl Overlay {
             None => Rich::plain(usual),
         };
         if let Some(path) = record.over_windows() {
-            let usual =
-                own(if record.series("statistic").is_some() { "Statistic" } else { "Estimate" });
+            let usual = own(if record.series_of(FieldRole::Statistic).is_some() {
+                "Statistic"
+            } else {
+                "Estimate"
+            });
             return self.windows(usual, record, path, bare && !several);
         }
-        if let Some(path) = record.series("forecast") {
+        if let Some(path) = record.series_of(FieldRole::Forecast) {
             let look = Look::Curve(self.curves);
             let is_fan = self.curves == 0 && !several;
             self.line(own("Forecast"), look, path)?;
@@ -186,16 +193,16 @@ impl Overlay {
             self.curves += 1;
             return Ok(());
         }
-        let dates = dates_of(record, "dates");
+        let dates = dates_of(record, FieldRole::BreakDates);
         let mut dates_label =
             Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
         // Among several curves, dates are drawn like their own, and need no entry in the legend.
         let like_curve = Some(Look::Series(self.curves)).filter(|_| several);
         let curves = self.curves;
-        if let Some(fitted) = record.series("fitted") {
+        if let Some(fitted) = record.series_of(FieldRole::Fitted) {
             self.line(own("Fitted"), Look::Curve(self.curves), fitted)?;
             self.curves += 1;
-        } else if let Some(process) = record.series("process").filter(|_| bare) {
+        } else if let Some(process) = record.series_of(FieldRole::Process).filter(|_| bare) {
             self.line(
                 if several { own("Process") } else { Rich::default() },
                 Look::Curve(self.curves),
@@ -205,9 +212,9 @@ impl Overlay {
             self.caption = title(record);
             self.chart.y_label = Rich::parse(process.label())?;
             self.chart.layers.extend(critical_lines(record, process));
-            let field = record.kind.fields.iter().find(|field| field.name == "dates");
+            let field = record.kind.field_of(FieldRole::BreakDates);
             dates_label = field.and_then(|field| field.label).map_or(dates_label, Rich::markup);
-        } else if record.get("dates").is_none() {
+        } else if !record.has(FieldRole::BreakDates) {
             return Err(StepError::new(format!("`plot` cannot draw {}", record.kind.noun)).hint(
                 "a result needs fitted values, dates or, on its own, a `process`; try `table`",
             ));
@@ -225,11 +232,13 @@ impl Overlay {
             self.breaks.push(dates.clone());
             self.dates(dates_label, look, dates)?;
         }
-        let bounds = dates_of(record, "lower").into_iter().zip(dates_of(record, "upper"));
+        let bounds = dates_of(record, FieldRole::LowerBound)
+            .into_iter()
+            .zip(dates_of(record, FieldRole::UpperBound));
         let spans: Vec<_> = bounds.map(|(from, to)| (from.position(), to.position())).collect();
         if !spans.is_empty() {
             let label = label
-                .filter(|_| record.get("fitted").is_none())
+                .filter(|_| !record.has(FieldRole::Fitted))
                 .cloned()
                 .unwrap_or_else(|| interval_label(record));
             self.chart.layers.push(Layer::new(label, look, Shape::Spans(spans)));
@@ -255,7 +264,9 @@ impl Overlay {
         }
         self.notes.extend((self.notes.is_empty()).then(|| Rich::plain(WINDOW_NOTE)));
         let place = |index: usize| path.date(index).position();
-        if let (Some(lower), Some(upper)) = (record.series("lower"), record.series("upper")) {
+        if let (Some(lower), Some(upper)) =
+            (record.series_of(FieldRole::LowerBound), record.series_of(FieldRole::UpperBound))
+        {
             // A stretch of many windows is drawn as its widest bounds.
             let indices: Vec<usize> = (0..path.len()).collect();
             let bounds = indices.chunks(path.len().div_ceil(MOST_BOUNDS)).map(|stretch| {
@@ -270,14 +281,14 @@ impl Overlay {
                 look,
                 shape(bounds.collect()),
             ));
-        } else if let Some(critical) = record.series("critical_value") {
+        } else if let Some(critical) = record.series_of(FieldRole::CriticalValueByWindow) {
             let is_first = self.chart.layers.iter().all(|layer| layer.look != Look::Guide);
             let label = Rich::plain(if is_first { "5% critical value" } else { "" });
             self.line(label, Look::Guide, critical)?;
-            if matches!(record.get("two_sided"), Some(Value::Bool(true))) {
+            if matches!(record.value_of(FieldRole::IsTwoSided), Some(Value::Bool(true))) {
                 self.line(Rich::default(), Look::Guide, &critical.map(|height| -height)?)?;
             }
-        } else if let Some(p_values) = record.series("p_value") {
+        } else if let Some(p_values) = record.series_of(FieldRole::PValue) {
             let rejects = (0..path.len()).filter(|&index| p_values.values()[index] < 0.05);
             let points: Vec<_> =
                 rejects.map(|index| (place(index), path.values()[index])).collect();
@@ -308,8 +319,10 @@ impl Overlay {
 
 /// The 5% critical value, if the statistic is the extreme of the process, so that a crossing rejects.
 fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
-    let (statistic, critical) =
-        (test.number("statistic")?, test.get("critical_values")?.items().get(1)?.as_number()?);
+    let (statistic, critical) = (
+        test.number_of(FieldRole::Statistic)?,
+        test.value_of(FieldRole::CriticalValues)?.items().get(1)?.as_number()?,
+    );
     let values = process.values().iter().copied();
     let (low, high) =
         (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max));

@@ -147,13 +147,13 @@ fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     }
     let first = contents.first().and_then(|(_, value)| value.as_record());
     match first {
-        Some(record) if record.get("correlations").is_some() => {
+        Some(record) if record.has(FieldRole::Autocorrelations) => {
             dependence::correlogram(record, &contents[1..])
         }
-        Some(record) if record.get("ordinates").is_some() => {
+        Some(record) if record.has(FieldRole::Ordinates) => {
             dependence::periodogram(record, &contents[1..])
         }
-        Some(record) if record.get("curve").is_some() && contents.len() == 1 => {
+        Some(record) if record.has(FieldRole::PValueCurve) && contents.len() == 1 => {
             dependence::confidence_curve(record)
         }
         _ => overlay::figure(contents),

@@ -156,7 +156,7 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
             call.check_design(|| unlike_backtests_in(grid, options.cells.as_deref()));
             return table_of_grid(grid, &options);
         }
-        [Value::Record(record)] if record.get("periods").is_some() => {
+        [Value::Record(record)] if record.has(FieldRole::Periods) => {
             return table_of_periods(record, options);
         }
         [Value::Map(entries)] => Compared::named(entries)?,

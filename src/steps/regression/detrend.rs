@@ -10,7 +10,7 @@ struct Fitted<'a>(&'a Series);
 impl<'a> FromValue<'a> for Fitted<'a> {
     const TYPE: Type = Type::Fit;
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        let fitted = value.as_record().and_then(|fit| fit.series("fitted"));
+        let fitted = value.as_record().and_then(|fit| fit.series_of(FieldRole::Fitted));
         fitted.map(Self).ok_or_else(|| Self::mismatch(value))
     }
 }

@@ -11,18 +11,27 @@ use crate::value::Record;
 record! {
     LJUNG_BOX_TEST: LjungBoxTest("a Ljung–Box test", "Ljung–Box test") {
         /// Q.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The probability of a larger one for white noise.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The number of autocorrelations.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The degrees of freedom: the lags less the fitted parameters.
-        df: usize => "Degrees of freedom",
+        df: usize as DegreesOfFreedom => "Degrees of freedom",
         /// Whether the test allows for a variance that changes.
+        #[note(robust_note)]
         robust: bool,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
+}
+
+/// The note under a table for the test that is robust to heteroskedasticity.
+fn robust_note(robust: &Value) -> Option<ResultNote> {
+    matches!(robust, Value::Bool(true)).then_some(ResultNote {
+        topic: NoteTopic::Robustness,
+        sentence: "The test allows for a variance that changes.",
+    })
 }
 
 step! {

@@ -9,17 +9,17 @@ use crate::value::{Entries, Term};
 record! {
     REGRESSION: Regression("a regression", "Regression") {
         /// The names of the regressors: the deterministic terms, and then those of `x`.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// The coefficient of each term.
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The standard error of each coefficient.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient, from Student's t.
-        p_values: Vec<f64>,
+        p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
-        fitted: Series,
+        fitted: Series as Fitted,
         /// The series less the fitted values.
-        residuals: Series,
+        residuals: Series as Residuals,
         /// The residual sum of squares.
         rss: f64,
         /// The standard error of the regression.
@@ -27,36 +27,46 @@ record! {
         /// The Durbin–Watson statistic.
         durbin_watson: f64,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
         /// The share explained of the variation about the mean, or about zero without a constant.
-        r_squared: f64 => "$R^2$",
+        r_squared: f64 as RSquared => "$R^2$",
         /// The same, corrected for degrees of freedom.
-        adjusted_r_squared: f64 => "Adjusted $R^2$",
+        adjusted_r_squared: f64 as RSquared => "Adjusted $R^2$",
         /// The kind of standard errors.
         errors: Errors => "Standard errors",
         /// The autocovariances in Newey–West errors.
-        lags: Option<usize> => "Lags",
+        lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
+        #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// Whether the model has no constant, so that R² is measured about zero.
+        #[note(uncentred_note)]
         uncentred: bool,
         /// The coefficient of a term, by its entry in `terms` or its name in a table: `.coefficient["constant"]`.
-        coefficient: Entries,
+        coefficient: Entries as NumbersByTerm,
         /// The standard error of a term, likewise.
-        std_error: Entries,
+        std_error: Entries as NumbersByTerm,
         /// The covariance of two terms: `.covariance["a"]["b"]`.
-        covariance: Entries,
+        covariance: Entries as Covariance,
         /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) as in R. Compare only fits to the same dates.
         aic: f64,
         /// The Bayesian criterion, with log n in place of the second 2.
         bic: f64,
         /// The F statistic of all terms but the constant, with the errors of the fit.
-        f_statistic: Option<f64>,
+        f_statistic: Option<f64> as JointStatistic,
         /// Its p-value. `wald_test(fit)` is the same test, and checks whether that holds for the data.
-        f_p_value: Option<f64>,
+        f_p_value: Option<f64> as JointPValue,
         /// The bandwidth of Andrews' errors.
-        bandwidth: Option<f64> => "Bandwidth",
+        bandwidth: Option<f64> as Bandwidth => "Bandwidth",
     }
+}
+
+/// The note under a table for the R² of a regression without a constant.
+fn uncentred_note(uncentred: &Value) -> Option<ResultNote> {
+    matches!(uncentred, Value::Bool(true)).then_some(ResultNote {
+        topic: NoteTopic::GoodnessOfFit,
+        sentence: "Without a constant, $R^2$ is uncentred: it is measured about zero.",
+    })
 }
 
 step! {

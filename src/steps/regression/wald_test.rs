@@ -14,19 +14,20 @@ record! {
         /// The restrictions, in words.
         hypothesis: Text => "Null hypothesis",
         /// The F statistic.
-        statistic: f64 => "$F$ statistic",
+        statistic: f64 as Statistic => "$F$ statistic",
         /// The probability of a larger one if the restrictions hold.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The number of restrictions, and the degrees of freedom of the regression.
-        df: Vec<usize> => "Degrees of freedom",
+        df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
         /// The statistic times the number of restrictions, which is its chi-squared form.
         chi_squared: f64,
         /// What the test allows for.
         errors: Errors => "Standard errors",
         /// Whether those are prewhitened.
+        #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -16,7 +16,7 @@ record! {
         /// The number of cells within three standard errors of print.
         agreeing: usize => "Within three standard errors",
         /// Their share of all cells.
-        share: f64 => "Share",
+        share: f64 as Measurement => "Share",
         /// The largest gap in absolute value, in standard errors.
         largest_gap: f64 => "Largest gap",
         /// The mean gap, which is positive if our figures tend to lie above print.

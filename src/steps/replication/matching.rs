@@ -100,10 +100,10 @@ pub(super) fn matches(
 pub(super) fn simulated(value: &Value) -> Option<Simulated> {
     let summary = value.as_record().filter(|record| record.is(&SUMMARY))?;
     Some(Simulated {
-        mean: summary.number("mean")?,
-        sd: summary.number("sd")?,
-        reps: summary.number("reps").filter(|&reps| reps > 0.0)?,
-        is_share: matches!(summary.get("is_share"), Some(Value::Bool(true))),
+        mean: summary.number_of(FieldRole::Mean)?,
+        sd: summary.number_of(FieldRole::StdDev)?,
+        reps: summary.number_of(FieldRole::Replications).filter(|&reps| reps > 0.0)?,
+        is_share: matches!(summary.value_of(FieldRole::IsShare), Some(Value::Bool(true))),
     })
 }
 

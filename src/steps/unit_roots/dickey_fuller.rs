@@ -73,22 +73,22 @@ fn check(
 
 /// Declares the result of a test of a unit root. They differ only in their titles.
 macro_rules! unit_root_record {
-    ($kind:ident: $name:ident($noun:literal, $title:literal) $(, $(#[doc = $doc:literal])+ $extra:ident: $ty:ty => $label:literal)?) => {
+    ($kind:ident: $name:ident($noun:literal, $title:literal) $(, $(#[doc = $doc:literal])+ $extra:ident: $ty:ty as $role:ident => $label:literal)?) => {
         record! {
             $kind: $name($noun, $title) {
                 /// The statistic, which is far below zero for a stationary series.
-                statistic: f64 => "Statistic",
+                statistic: f64 as Statistic => "Statistic",
                 /// The probability of a smaller one under a unit root.
-                p_value: f64 => "$p$-value",
+                p_value: f64 as PValue => "$p$-value",
                 /// The critical values at 10%, 5% and 1%, for this sample size.
-                critical_values: Vec<f64>,
+                critical_values: Vec<f64> as CriticalValues,
                 /// The deterministic terms.
                 trend: Trend => "Trend",
-                $($(#[doc = $doc])+ $extra: Option<$ty> => $label,)?
+                $($(#[doc = $doc])+ $extra: Option<$ty> as $role => $label,)?
                 /// The number of lags used.
-                lags: usize => "Lags",
+                lags: usize as Lags => "Lags",
                 /// The number of observations in the regression.
-                n: usize => "Observations",
+                n: usize as SampleSize => "Observations",
             }
         }
 
@@ -105,7 +105,7 @@ macro_rules! unit_root_record {
 unit_root_record! {
     ADF_TEST: AdfTest("an ADF test", "ADF test"),
     /// For a fit, the date of the last observation before each known break.
-    dates: Vec<Date> => "Known breaks"
+    dates: Vec<Date> as BreakDates => "Known breaks"
 }
 unit_root_record!(DF_GLS_TEST: DfGlsTest("a DF-GLS test", "DF-GLS test"));
 unit_root_record!(PHILLIPS_PERRON_TEST: PhillipsPerronTest("a Phillips–Perron test", "Phillips–Perron test"));

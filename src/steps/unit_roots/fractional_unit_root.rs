@@ -20,11 +20,12 @@ choice!(ArFit { "least_squares" => LeastSquares, "yule_walker" => YuleWalker });
 record! {
     UNIT_ROOT_TEST: UnitRootTest("a fractional unit root test", "Fractional unit root test") {
         /// The score: standard normal under the null, and negative when d is below 1.
-        statistic: f64 => "Score",
+        statistic: f64 as Statistic => "Score",
         /// The p-value.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The side of 1 on which the test rejects.
-        alternative: Alternative => "Alternative",
+        #[note(notes::one_sided_in_d)]
+        alternative: Alternative as Alternative => "Alternative",
         /// What changes at the break.
         change: Change,
         /// How the break was dated, unless it was known; `"none"` if the pre-test found none.
@@ -32,29 +33,30 @@ record! {
         /// The number of breaks fitted.
         count: usize,
         /// The date of the last observation before each break; for `"trimmed"`, the middle of the window.
-        dates: Vec<Date> => "Breaks",
+        dates: Vec<Date> as BreakDates => "Breaks",
         /// The number of observations up to each break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The p-value of the pre-test, if there was one.
-        pretest_p_value: Option<f64> => "Pre-test $p$-value",
+        pretest_p_value: Option<f64> as AuxiliaryPValue => "Pre-test $p$-value",
         /// The autoregressive order.
         ar_order: usize,
         /// The moving-average order.
         ma_order: usize,
         /// The ARMA terms, autoregressive first.
-        terms: Vec<Text>,
+        terms: Vec<Text> as Terms,
         /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
-        coefficients: Vec<f64>,
+        coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
-        std_errors: Vec<f64>,
+        std_errors: Vec<f64> as CoefficientStdErrors,
         /// Where the p-value came from.
+        #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of draws, if the p-value is from a bootstrap.
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations in the series.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

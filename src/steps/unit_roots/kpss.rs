@@ -15,19 +15,19 @@ count_or!(KpssLags { Count, "auto" => Auto, "fixed" => Fixed });
 record! {
     KPSS_TEST: KpssTest("a KPSS test", "KPSS test") {
         /// The statistic, which is large when the series is not stationary.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The asymptotic p-value, computed for the regimes at hand.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The asymptotic critical values at 10%, 5% and 1%.
-        critical_values: Vec<f64> => "Critical values (10%, 5%, 1%)",
+        critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// What is fitted within each regime.
         trend: KpssTrend => "Trend",
         /// The number of breaks.
         count: usize => "Breaks",
         /// The number of lags in the long-run variance.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

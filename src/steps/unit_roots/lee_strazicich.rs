@@ -14,25 +14,25 @@ macro_rules! least_ratio_record {
         record! {
             $kind: $name($noun, $title) {
                 /// The least t ratio over the candidate dates.
-                statistic: f64 => "Statistic",
+                statistic: f64 as Statistic => "Statistic",
                 /// The probability of a smaller one under the null hypothesis.
-                p_value: f64 => "$p$-value",
+                p_value: f64 as PValue => "$p$-value",
                 /// The critical values at 10%, 5% and 1%, for this sample size and trimming.
-                critical_values: Vec<f64>,
+                critical_values: Vec<f64> as CriticalValues,
                 /// What changes.
                 change: $change => "Change",
                 /// The date of the last observation before each break that gives the statistic.
-                dates: Vec<Date> => "Break",
+                dates: Vec<Date> as BreakDates => "Break",
                 /// The number of observations up to each.
-                positions: Vec<usize>,
+                positions: Vec<usize> as BreakPositions,
                 /// Each position as a share of the sample.
-                fractions: Vec<f64>,
+                fractions: Vec<f64> as BreakFractions,
                 /// The least t ratio with a break at each candidate date.
-                process: Series,
+                process: Series as Process,
                 /// The number of lags used.
-                lags: usize => "Lags",
+                lags: usize as Lags => "Lags",
                 /// The number of observations in the regression.
-                n: usize => "Observations",
+                n: usize as SampleSize => "Observations",
             }
         }
 

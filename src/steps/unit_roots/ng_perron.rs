@@ -8,22 +8,22 @@ use crate::steps::prelude::*;
 record! {
     M_TEST: MTest("an M test", "M test") {
         /// The statistic, which is small for a stationary series.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The probability of a smaller one under a unit root.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
     }
 }
 
 record! {
     NG_PERRON_TEST: NgPerronTest("an Ng–Perron test", "Ng–Perron test") {
         /// MZt, which is far below zero for a stationary series.
-        statistic: f64 => "$MZ_t$",
+        statistic: f64 as Statistic => "$MZ_t$",
         /// The probability of a smaller one under a unit root.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values of MZt at 10%, 5% and 1%, for this sample size.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// The test by MZα.
         mza: MTest => "$MZ_\\alpha$",
         /// The test by MSB.
@@ -33,9 +33,9 @@ record! {
         /// The deterministic terms.
         trend: Trend => "Trend",
         /// The number of lags in the long-run variance.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

@@ -10,25 +10,25 @@ choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both })
 record! {
     ZIVOT_ANDREWS_TEST: ZivotAndrewsTest("a Zivot–Andrews test", "Zivot–Andrews test") {
         /// The least t ratio over the candidate dates.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The probability of a smaller one under a unit root with no break.
-        p_value: f64 => "$p$-value",
+        p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size and trimming.
-        critical_values: Vec<f64>,
+        critical_values: Vec<f64> as CriticalValues,
         /// What changes in the trend.
         change: Change => "Change",
         /// The date of the last observation before the break that gives the statistic.
-        dates: Vec<Date> => "Break",
+        dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to that break.
-        positions: Vec<usize>,
+        positions: Vec<usize> as BreakPositions,
         /// That position as a share of the sample.
-        fractions: Vec<f64>,
+        fractions: Vec<f64> as BreakFractions,
         /// The t ratio at each candidate date.
-        process: Series,
+        process: Series as Process,
         /// The number of lags used.
-        lags: usize => "Lags",
+        lags: usize as Lags => "Lags",
         /// The number of observations in the regression.
-        n: usize => "Observations",
+        n: usize as SampleSize => "Observations",
     }
 }
 

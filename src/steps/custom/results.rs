@@ -14,17 +14,17 @@ from_value! { Title as Type::Text, |_|
 record! {
     OWN_TEST: OwnTest("a test", "Test") {
         /// The statistic.
-        statistic: f64 => "Statistic",
+        statistic: f64 as Statistic => "Statistic",
         /// The p-value.
-        p_value: Option<f64> => "$p$-value",
+        p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
-        critical_values: Option<Vec<f64>> => "Critical values (10%, 5%, 1%)",
+        critical_values: Option<Vec<f64>> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// The criterion at each date.
-        process: Option<Series>,
+        process: Option<Series> as Process,
         /// The number of observations.
-        n: Option<usize> => "Observations",
+        n: Option<usize> as SampleSize => "Observations",
         /// What captions and heads call it.
-        name: Text,
+        name: Text as Title,
     }
 }
 
@@ -73,21 +73,21 @@ fn test_result(_: &mut Call, args: TestArgs) -> StepResult<OwnTest> {
 record! {
     OWN_ESTIMATE: OwnEstimate("an estimate", "Estimate") {
         /// The estimate.
-        estimate: f64 => "Estimate",
+        estimate: f64 as Estimate => "Estimate",
         /// Its standard error.
-        std_error: Option<f64> => "Standard error",
+        std_error: Option<f64> as StdError => "Standard error",
         /// The lower end of the confidence interval.
-        lower: Option<f64> => "Lower bound",
+        lower: Option<f64> as LowerBound => "Lower bound",
         /// The upper end of the interval.
-        upper: Option<f64> => "Upper bound",
+        upper: Option<f64> as UpperBound => "Upper bound",
         /// The coverage of the interval.
-        level: Option<f64> => "Level",
+        level: Option<f64> as Coverage => "Level",
         /// The p-value of a test of it.
-        p_value: Option<f64> => "$p$-value",
+        p_value: Option<f64> as PValue => "$p$-value",
         /// The number of observations.
-        n: Option<usize> => "Observations",
+        n: Option<usize> as SampleSize => "Observations",
         /// What captions and heads call it.
-        name: Text,
+        name: Text as Title,
     }
 }
 

@@ -1,0 +1,36 @@
+//! The notes under a table that several kinds of result share.
+//!
+//! A result's declaration (`record!`) attaches one of these functions to a field with `#[note(…)]`. A
+//! table calls the function with the field's value, and prints the sentence if there is one. A note that
+//! only one kind of result needs is written beside that declaration.
+
+use crate::stats::{Alternative, Inference};
+use crate::value::{IntoValue, NoteTopic, ResultNote, Value};
+
+/// The note for a one-sided test of the order of integration d.
+pub(super) fn one_sided_in_d(alternative: &Value) -> Option<ResultNote> {
+    let sentence = if alternative.same(&Alternative::Greater.into_value()) {
+        "The test is one-sided, against a higher $d$."
+    } else if alternative.same(&Alternative::Less.into_value()) {
+        "The test is one-sided, against a lower $d$."
+    } else {
+        return None;
+    };
+    Some(ResultNote { topic: NoteTopic::ParameterAlternative, sentence })
+}
+
+/// The note for a test whose p-value came from a bootstrap.
+pub(super) fn bootstrap_p_value(inference: &Value) -> Option<ResultNote> {
+    inference.same(&Inference::Bootstrap.into_value()).then_some(ResultNote {
+        topic: NoteTopic::Inference,
+        sentence: "The $p$-value is from a bootstrap.",
+    })
+}
+
+/// The note for standard errors whose long-run variance was estimated after prewhitening.
+pub(super) fn prewhitened_errors(prewhiten: &Value) -> Option<ResultNote> {
+    matches!(prewhiten, Value::Bool(true)).then_some(ResultNote {
+        topic: NoteTopic::StandardErrors,
+        sentence: "The errors are prewhitened by a VAR(1).",
+    })
+}

@@ -1,0 +1,90 @@
+//! Converts the Rust values that built-in functions (*steps*) compute into the values of a script.
+//!
+//! The macros `step!` and `record!` call [`IntoValue`] on whatever a step returns and on each field of
+//! a result. The trait also gives the script's type of each Rust type, for the checker and the manual.
+
+use std::sync::Arc;
+
+use super::{FieldSet, Grid, Type, Value};
+use crate::data::{DataSet, Date, Series};
+use crate::document::{Figure, Table};
+use crate::text::Text;
+
+/// Named values in order, which a script sees as a map, `{name: value, …}`.
+pub(crate) struct Entries(pub(crate) Vec<(Text, Value)>);
+
+/// A Rust type that a step can return, or that a field of a result can hold.
+pub(crate) trait IntoValue: Sized {
+    /// The type that a script sees.
+    const TYPE: Type;
+    fn into_value(self) -> Value;
+
+    /// Converts the value as `into_value` does, except that a result need only convert the fields that
+    /// the script reads. This saves allocations within a simulation.
+    fn into_fields(self, _read: FieldSet) -> Value {
+        self.into_value()
+    }
+
+    /// The placeholder for this value in a field that the script never reads: usually `Nothing`.
+    /// A number that is not finite is kept, so that the call fails whichever fields are read.
+    #[inline]
+    fn into_unread(self) -> Value {
+        if matches!(Self::TYPE, Type::Text | Type::Bool | Type::Date | Type::Series) {
+            return Value::Nothing;
+        }
+        match self.into_value() {
+            Value::Number(number) if number.is_finite() => Value::Nothing,
+            other => other,
+        }
+    }
+}
+
+/// Implements [`IntoValue`] for each line of the form `Rust type: script type, conversion;`.
+macro_rules! into_value {
+    ($($rust:ty: $ty:ident, |$this:ident| $value:expr;)*) => {$(
+        impl IntoValue for $rust {
+            const TYPE: Type = Type::$ty;
+            fn into_value(self) -> Value {
+                let $this = self;
+                $value
+            }
+        }
+    )*};
+}
+
+into_value! {
+    Value: Any, |value| value;
+    f64: Number, |number| Value::Number(number);
+    usize: Number, |count| Value::Number(count as f64);
+    bool: Bool, |flag| Value::Bool(flag);
+    Entries: Map, |entries| Value::Map(Arc::new(entries.0));
+    Text: Text, |text| Value::Text(text);
+    &'static str: Text, |text| Value::Text(Text::Static(text));
+    Date: Date, |date| Value::Date(date);
+    Series: Series, |series| Value::Series(series);
+    DataSet: DataSet, |data| Value::DataSet(Arc::new(data));
+    Grid: Grid, |grid| Value::Grid(Arc::new(grid));
+    Table: Table, |table| Value::Table(Arc::new(table));
+    Figure: Figure, |figure| Value::Figure(Arc::new(figure));
+}
+
+impl<T: IntoValue> IntoValue for Vec<T> {
+    const TYPE: Type = Type::List(&T::TYPE);
+    fn into_value(self) -> Value {
+        Value::list(self.into_iter().map(T::into_value))
+    }
+
+    fn into_unread(self) -> Value {
+        let mut items = self.into_iter().map(T::into_unread);
+        items
+            .find(|item| !matches!(item, Value::Nothing) && !item.is_finite())
+            .unwrap_or(Value::Nothing)
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    const TYPE: Type = T::TYPE;
+    fn into_value(self) -> Value {
+        self.map_or(Value::Nothing, T::into_value)
+    }
+}

@@ -1,0 +1,89 @@
+//! The one place where a name is turned into a meaning.
+//!
+//! A field of a built-in result declares its role (see `role.rs`). Other values have only a name: the
+//! columns of a grid (the result of `for` or `simulate`), the keys of `{name: value}`, the words in
+//! `table(beneath: …)`, and the entries of `results.json`, which does not record roles. For these the
+//! language has conventions: a column called `p_value`, for example, is shown as a p-value. Nothing is
+//! stored with the value, so a grid that comes back from the cache means what a fresh one does.
+
+use super::{FieldRole, Meaning};
+
+/// The names that imply a role. Where several imply one role, the first is the usual one.
+const CONVENTIONAL_NAMES: [(&str, FieldRole); 25] = [
+    ("statistic", FieldRole::Statistic),
+    ("p_value", FieldRole::PValue),
+    ("estimate", FieldRole::Estimate),
+    ("std_error", FieldRole::StdError),
+    ("interval", FieldRole::Interval),
+    ("coefficients", FieldRole::Coefficients),
+    ("std_errors", FieldRole::CoefficientStdErrors),
+    ("p_values", FieldRole::CoefficientPValues),
+    ("f_statistic", FieldRole::JointStatistic),
+    ("f_p_value", FieldRole::JointPValue),
+    ("r_squared", FieldRole::RSquared),
+    ("adjusted_r_squared", FieldRole::RSquared),
+    ("dates", FieldRole::BreakDates),
+    ("positions", FieldRole::BreakPositions),
+    ("fractions", FieldRole::BreakFractions),
+    ("n", FieldRole::SampleSize),
+    ("lags", FieldRole::Lags),
+    ("bandwidth", FieldRole::Bandwidth),
+    ("mean", FieldRole::Mean),
+    ("sd", FieldRole::StdDev),
+    ("skewness", FieldRole::Skewness),
+    ("kurtosis", FieldRole::Kurtosis),
+    ("share", FieldRole::Measurement),
+    ("median", FieldRole::Measurement),
+    ("autocorrelation", FieldRole::Measurement),
+];
+
+/// A date whose name ends in one of these words, such as `sample_start`, bounds a sample.
+const SAMPLE_DATE_WORDS: [&str; 6] = ["start", "end", "first", "last", "from", "to"];
+
+impl FieldRole {
+    /// The role that exactly this name implies by convention, or `Other`.
+    pub(crate) fn implied_by(name: &str) -> Self {
+        let entry = CONVENTIONAL_NAMES.iter().find(|(conventional, _)| *conventional == name);
+        entry.map_or(Self::Other, |&(_, role)| role)
+    }
+
+    /// The name by which a script asks for this role, as in `digits: {coefficients: 2}`. It is empty
+    /// if no name implies the role.
+    pub(crate) fn conventional_name(self) -> &'static str {
+        CONVENTIONAL_NAMES.iter().find(|(_, role)| *role == self).map_or("", |&(name, _)| name)
+    }
+}
+
+impl Meaning {
+    /// The meaning of a value that has no declaration, from its name or from a path such as `row.mean`.
+    ///
+    /// The role needs the whole name to be conventional. The formatting follows the name's ending, so
+    /// that `bootstrap_p_value` is also shown as a p-value.
+    pub(crate) fn implied_by(path: &str) -> Self {
+        let last_name = path.rsplit('.').next().unwrap_or(path);
+        let last_word = last_name.rsplit('_').next().unwrap_or(last_name);
+        Self {
+            role: FieldRole::implied_by(path),
+            is_measured: Self::of_role(FieldRole::implied_by(last_name)).is_measured,
+            is_p_value: path.ends_with("p_value") || path.ends_with("p_values"),
+            is_sample_date: SAMPLE_DATE_WORDS.contains(&last_word),
+            is_r_squared: path.ends_with("r_squared"),
+        }
+    }
+}
+
+/// Whether a path passes through a collection of p-values, as `study.p_values[2]` does.
+pub(crate) fn path_is_within_p_values(path: &str) -> bool {
+    path.contains("p_values")
+}
+
+/// Whether a path passes through a map with a measured number for each term of a model, as
+/// `model.coefficient.trend` does.
+pub(crate) fn path_is_within_terms(path: &str) -> bool {
+    path.contains(".coefficient.") || path.contains(".std_error.")
+}
+
+/// Whether a column of estimates has a name that says less than the estimate's declared label does.
+pub(crate) fn is_generic_estimate_name(name: &str) -> bool {
+    ["estimate", "fit", "d"].contains(&name)
+}

@@ -1,0 +1,64 @@
+//! The terms of a fitted model: what each of its coefficients multiplies.
+//!
+//! A script sees only the names of the terms. The result of a regression also keeps a [`Term`] for
+//! each, so that a table of several models can put the coefficients of one regressor in one row.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{FieldSet, IntoValue, Type, Value};
+use crate::data::Series;
+use crate::text::Text;
+
+/// What tables need to name a coefficient, and to match it with a coefficient of another model.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Term {
+    /// The displayed name, such as "ΔGS10, lag 1".
+    pub(crate) name: Text,
+    /// What follows the name in a model with regimes, such as ", regime 2".
+    pub(crate) suffix: Text,
+    /// The regressor as the script passed it, unless the script or the step gave the term its name.
+    pub(crate) series: Option<Series>,
+    /// The regressor on the dates of the fit, unless it is a deterministic term.
+    pub(crate) column: Option<Series>,
+    /// The regime that the term belongs to, counted from 0, if the model has several.
+    pub(crate) regime: Option<usize>,
+    /// The degrees of freedom of the coefficient's t ratio, or `None` if that is taken as normal.
+    pub(crate) freedom: Option<f64>,
+}
+
+impl Term {
+    /// A term of which only the name is known.
+    pub(crate) fn named(name: Text) -> Self {
+        Self { name, suffix: Text::EMPTY, series: None, column: None, regime: None, freedom: None }
+    }
+}
+
+/// A model's result together with its terms. A step returns this to attach the terms to the result.
+pub(crate) struct WithTerms<R>(pub(crate) R, pub(crate) Vec<Term>);
+
+impl<R> WithTerms<R> {
+    /// Attaches the k terms of a least-squares fit to `n` observations, with n − k degrees of freedom.
+    pub(crate) fn of_least_squares(result: R, mut terms: Vec<Term>, n: usize) -> Self {
+        let freedom = Some((n - terms.len()) as f64);
+        terms.iter_mut().for_each(|term| term.freedom = freedom);
+        Self(result, terms)
+    }
+}
+
+impl<R: IntoValue> IntoValue for WithTerms<R> {
+    const TYPE: Type = R::TYPE;
+    fn into_value(self) -> Value {
+        self.into_fields(FieldSet::ALL)
+    }
+
+    fn into_fields(self, read: FieldSet) -> Value {
+        let Self(result, terms) = self;
+        let mut value = result.into_fields(read);
+        if let Value::Record(record) = &mut value {
+            Arc::make_mut(record).regressors = terms;
+        }
+        value
+    }
+}
