@@ -1,4 +1,10 @@
-//! Checks a call of a step against its declaration.
+//! Checks a call of a *step* (a built-in function) against the step's declaration, and compiles it to a node.
+//!
+//! The checker runs before any data are read. `calls.rs` matches the written arguments to the parameters,
+//! and then calls [`Checker::step_call`]. That checks each argument, fills in the defaults, works out the
+//! result's type, and evaluates the call at once if it is constant. It also records what the call *varies
+//! with*: which *axes* (loop variables of `for` and `simulate`), and the *replications* (draws) of how many
+//! enclosing simulations. The interpreter uses that to decide how often to run the call, and to seed it.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock};
@@ -19,13 +25,14 @@ use crate::syntax::{self, Expr};
 use crate::value::{FieldSet, StepError, StepResult, Type, Value};
 use crate::{stream_key, suggest};
 
-/// Every declared default, parsed. Their spans name no source.
+/// The default of every parameter of every step, parsed, by its source text. Their spans point at no script.
 static DEFAULTS: LazyLock<HashMap<&str, Expr>> = LazyLock::new(|| {
     let written = steps::all().flat_map(|step| step.params).filter_map(|param| param.default);
     written.filter_map(|text| Some((text, syntax::parse_value(text, usize::MAX)?))).collect()
 });
 
-/// Steps with [`Effect::Constant`] ask nothing of the world.
+/// The host for a step that the checker runs itself. Such a step has [`Effect::Constant`], and so never reads
+/// a file or applies a function.
 struct NoHost;
 
 impl Host for NoHost {
@@ -46,7 +53,7 @@ impl Host for NoHost {
     }
 }
 
-/// Whether `test` holds of a type or of one within it.
+/// Whether `test` holds for a type, or for one of its item types or alternatives.
 fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
     test(ty)
         || match ty {
@@ -57,6 +64,8 @@ fn mentions(ty: &Type, test: fn(&Type) -> bool) -> bool {
 }
 
 impl<'a> Checker<'a> {
+    /// Checks and compiles one call. `matched` has the written arguments for each parameter, which are several
+    /// only for a `Rest` parameter. `accepted` are the warnings that the script accepts for this call.
     pub(super) fn step_call(
         &mut self,
         step: &'static Step,
@@ -64,22 +73,24 @@ impl<'a> Checker<'a> {
         accepted: Cautions,
         span: Span,
     ) -> Checked {
-        let problems = self.problems.len();
-        let mut parts: Vec<Checked> = Vec::new();
+        let earlier_problems = self.problems.len();
+        let mut args: Vec<Checked> = Vec::new();
+        // `given` has one bit for each parameter that the script gave.
         let (mut given, mut function, mut function_timing) = (0, None, Timing::default());
-        for (place, (param, mut written)) in step.params.iter().zip(matched).enumerate() {
-            given |= u64::from(!written.is_empty()) << place;
+        for (index, (param, mut written)) in step.params.iter().zip(matched).enumerate() {
+            given |= u64::from(!written.is_empty()) << index;
             let is_literal = written.iter().all(
-                |one| matches!(one, Given::Written(expr) if super::graph::uses(expr).is_empty()),
+                |argument| matches!(argument, Given::Written(expr) if super::graph::uses(expr).is_empty()),
             );
-            let part = match (param.ty, written.len()) {
+            let arg = match (param.ty, written.len()) {
                 (_, 0) => self.default(param, span),
                 (Type::Function(signature), _) => {
-                    let gives;
-                    (function, gives) =
+                    let returned;
+                    (function, returned) =
                         self.applied(signature, written.remove(0), accepted).unzip();
-                    let (ty, timing) = gives.map(|facts| (facts.ty, facts.timing)).unzip();
+                    let (ty, timing) = returned.map(|facts| (facts.ty, facts.timing)).unzip();
                     function_timing = timing.unwrap_or_default();
+                    // The function is compiled separately, so its argument is only a placeholder.
                     Checked::constant(Value::Bool(true), ty.unwrap_or(Ty::Unknown), span)
                 }
                 (Type::Rest(_), _) => {
@@ -87,34 +98,38 @@ impl<'a> Checker<'a> {
                         .iter()
                         .map(Given::span)
                         .reduce(|a, b| if a.source == b.source { a.to(b) } else { a });
-                    let items = written.into_iter().map(|one| self.given(one)).collect();
+                    let items = written.into_iter().map(|argument| self.given(argument)).collect();
                     self.list(items, whole.unwrap_or(span))
                 }
                 _ => self.given(written.remove(0)),
             };
-            if given >> place & 1 == 1 {
-                self.check_argument(step, param, &part, parts.first(), is_literal);
+            if given >> index & 1 == 1 {
+                self.check_argument(step, param, &arg, args.first(), is_literal);
             }
-            parts.push(part);
+            args.push(arg);
         }
 
         let ty = match step.returns {
-            Type::LikeFirst | Type::ItemByItem if self.problems.len() > problems => Ty::Unknown,
-            Type::ItemByItem => Ty::item_by_item(parts.iter().map(Checked::ty)),
-            Type::Follows(place, cases) => {
-                let met = cases.iter().filter(|case| parts[place].ty().fits(&case.0));
-                Ty::either(met.map(|case| Ty::declared(&case.1)))
+            Type::LikeFirst | Type::ItemByItem if self.problems.len() > earlier_problems => {
+                Ty::Unknown
             }
-            Type::LikeFirst => parts.first().map_or(Ty::Unknown, |first| first.ty().clone()),
+            Type::ItemByItem => Ty::item_by_item(args.iter().map(Checked::ty)),
+            Type::Follows(index, cases) => {
+                let matching = cases.iter().filter(|(argument, _)| args[index].ty().fits(argument));
+                Ty::either(matching.map(|(_, result)| Ty::declared(result)))
+            }
+            Type::LikeFirst => args.first().map_or(Ty::Unknown, |first| first.ty().clone()),
             ref declared => Ty::declared(declared),
         };
+        // A simulated variable that is passed in may come out within the result, where the checker can no
+        // longer tell whether its draws are read.
         if !matches!(ty, Ty::Table | Ty::Figure | Ty::Number) {
-            parts.iter().for_each(|part| self.lose_track(part.ty()));
+            args.iter().for_each(|arg| self.lose_track(arg.ty()));
         }
-        let constants = parts.iter().map(Checked::value).collect::<Option<Vec<_>>>();
+        let constants = args.iter().map(Checked::value).collect::<Option<Vec<_>>>();
         let value = match (&step.run, constants) {
             (Run::Direct(run), Some(values))
-                if step.has(Effect::Constant) && self.problems.len() == problems =>
+                if step.has(Effect::Constant) && self.problems.len() == earlier_problems =>
             {
                 Some(
                     run(&mut Call::new(step, &NoHost, given, None), &values)
@@ -124,28 +139,31 @@ impl<'a> Checker<'a> {
             _ => None,
         };
 
-        let timing = Timing::of_call(step, &parts, &function_timing, &ty);
+        // A backtest must warn if the series that it forecasts was computed from later observations.
+        let timing = Timing::of_call(step, &args, &function_timing, &ty);
         let forecasts =
             |param: &Param| matches!(param.ty, Type::Function(f) if f.without_other_data);
-        let series = parts.first().filter(|_| step.params.iter().any(forecasts));
-        let look_ahead = series.and_then(|series| series.facts.timing.look_ahead(&parts));
+        let series = args.first().filter(|_| step.params.iter().any(forecasts));
+        let look_ahead = series.and_then(|series| series.facts.timing.look_ahead(&args));
 
-        let is_random = step.may_draw(parts.iter().map(Checked::value));
+        // A random call gets a stream from its site in the script, and from the axes in `keyed`.
+        let is_random = step.may_draw(args.iter().map(Checked::value));
         self.draws += usize::from(is_random);
         let stream = if is_random { stream_key::of_text(&self.next_site(step.name)) } else { 0 };
         let simulations = if is_random { self.simulation_depth() } else { 0 };
-        let mut own = Varies { axes: 0, simulations };
+        let mut varies_itself = Varies { axes: 0, simulations };
         let per = step.params.iter().position(|param| param.name == PER);
-        let per = per.filter(|place| given >> place & 1 == 1);
-        let others = parts.iter().enumerate().filter(|(place, _)| Some(*place) != per);
-        let keyed = others.fold(own, |all, (_, part)| all.and(part.node.varies));
+        let per = per.filter(|index| given >> index & 1 == 1);
+        let others = args.iter().enumerate().filter(|(index, _)| Some(*index) != per);
+        let keyed = others.fold(varies_itself, |all, (_, arg)| all.and(arg.node.varies));
         let function = function.map(|Closed { block, captures, varies }| {
-            own = own.and(varies);
-            parts.extend(captures);
+            varies_itself = varies_itself.and(varies);
+            args.extend(captures);
             block
         });
         let only_forecasts = self.sealed.is_some();
-        let checked = self.combine(parts, own, ty, span, |mut args| {
+        let checked = self.combine(args, varies_itself, ty, span, |mut args| {
+            // After the parameters come the outer variables that a function argument uses.
             let captures = args.split_off(step.params.len());
             let function = function.map(|block| Nested::new(block, captures, None, true));
             Op::Call(Box::new(StepCall {
@@ -163,9 +181,10 @@ impl<'a> Checker<'a> {
             }))
         });
         let checked = checked.timed(timing);
-        // A bootstrap that is shared has the same data, and so is rightly the same test.
+        // Draws that several cells of a grid share get a warning. A bootstrap is exempt: cells that share it
+        // have the same data, and so rightly have the same test.
         let takes_data = matches!(&step.run, Run::Staged(staged) if staged.data > 0);
-        if is_random && !takes_data && self.problems.len() == problems {
+        if is_random && !takes_data && self.problems.len() == earlier_problems {
             self.warn_of_shared_draw(checked.node.varies, span, accepted);
         }
         if step.reads_files() {
@@ -174,19 +193,21 @@ impl<'a> Checker<'a> {
         self.fold(checked, value)
     }
 
+    /// The argument for a parameter that the script left out: its default, or else `Nothing`.
     fn default(&mut self, param: &Param, span: Span) -> Checked {
         let Some(expr) = param.default.and_then(|text| DEFAULTS.get(text)) else {
             return Checked::constant(Value::Nothing, Ty::Unknown, span);
         };
         // A default means the built-in step, even if the script has a function of that name.
-        let own = (std::mem::take(&mut self.functions), std::mem::take(&mut self.scopes));
+        let script_names = (std::mem::take(&mut self.functions), std::mem::take(&mut self.scopes));
         let mut checked = self.expression(expr);
-        (self.functions, self.scopes) = own;
+        (self.functions, self.scopes) = script_names;
         checked.node.span = span;
         checked
     }
 
-    /// A simulation's cache key holds what it reads, so that must be known before it starts.
+    /// Finishes a call that reads a file. Within a simulation, the call is moved ahead of the replications,
+    /// because the simulation's cache key includes the file. It is an error if it cannot be moved there.
     fn file_reader(&mut self, checked: Checked, step: &Step) -> Checked {
         self.frame().block.reads = true;
         let depth = self.simulation_depth();
@@ -204,29 +225,33 @@ impl<'a> Checker<'a> {
         Checked { node: self.hoisted(node), facts }
     }
 
+    /// Reports an argument of the wrong type, a constant that the step would refuse, a missing file, or an
+    /// unknown column. `first` is the call's first argument, and `is_literal` says that the argument uses no variable.
     fn check_argument(
         &mut self,
         step: &Step,
         param: &Param,
-        part: &Checked,
+        arg: &Checked,
         first: Option<&Checked>,
         is_literal: bool,
     ) {
-        let span = part.node.span;
+        let span = arg.node.span;
         if mentions(&param.ty, |ty| matches!(ty, Type::Draws)) {
-            self.keep_draws(part.ty());
+            self.keep_draws(arg.ty());
         }
-        let candidates = match (part.value(), &part.facts.candidates) {
+        // The values that the argument is known to take. Under an `if` or a `where`, a variable's bad value
+        // may never reach the call, so only a literal is tried.
+        let candidates = match (arg.value(), &arg.facts.candidates) {
             _ if self.guarded && !is_literal => &[],
             (Some(value), _) => std::slice::from_ref(value),
             (None, Some(list)) => list.items(),
             (None, None) => &[],
         };
-        let hint = match (part.ty(), param.ty) {
+        let hint = match (arg.ty(), param.ty) {
             (Ty::Number | Ty::Text, Type::Date) => {
                 Some("a date starts with `@`, as in @1970-01".to_owned())
             }
-            (Ty::Record(_), wanted) if part.ty().fits(&Type::Fit) && Ty::Series.fits(&wanted) => {
+            (Ty::Record(_), wanted) if arg.ty().fits(&Type::Fit) && Ty::Series.fits(&wanted) => {
                 Some(
                     if step.is_test() {
                         "give the test the series itself: on residuals, its p-value would not hold"
@@ -239,7 +264,7 @@ impl<'a> Checker<'a> {
             (Ty::List(_), Type::Number | Type::Draws) => {
                 Some("pick one item, or try each in a grid: `for x in […] { … }`".to_owned())
             }
-            (Ty::Record(_), Type::Number) | (Ty::Summary(_), _) => part.ty().number_hint(),
+            (Ty::Record(_), Type::Number) | (Ty::Summary(_), _) => arg.ty().number_hint(),
             _ => None,
         };
         if let Some(error) = candidates.iter().find_map(|value| (param.validate)(value).err()) {
@@ -247,12 +272,12 @@ impl<'a> Checker<'a> {
             return self
                 .report(Diagnostic::error(span, error.message).maybe_hint(error.hint.or(hint)));
         }
-        if !part.ty().fits(&param.ty) {
+        if !arg.ty().fits(&param.ty) {
             let message = format!(
                 "`{}` must be {}, not {}",
                 param.name,
                 param.ty.describe(),
-                part.ty().describe()
+                arg.ty().describe()
             );
             return self.report(Diagnostic::error(span, message).maybe_hint(hint));
         }
@@ -270,6 +295,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Reports a file that does not exist. `source` is the index of the script that the path is relative to.
     fn check_file(&mut self, name: &str, source: usize, span: Span) {
         let path = self.sources[source].resolve(name);
         if let Some(siblings) = self.files.missing(&path) {
@@ -286,7 +312,8 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The grid that column names refer to: the first argument, or the one item of a first `Rest`.
+/// The type of the grid that column names refer to, given the type of the call's first argument. That is the
+/// grid itself or, for a `Rest` parameter, a list of it.
 fn grid_within(ty: &Ty) -> Option<&Ty> {
     match ty {
         Ty::Grid(Some(_)) => Some(ty),

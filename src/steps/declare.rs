@@ -1,10 +1,16 @@
-//! The declaration of a step: signature, defaults, documentation, citations and example.
+//! How a *step* (a built-in function of the language) is declared: the [`step!`] macro and what it builds.
+//!
+//! One declaration gives the step's signature, defaults, documentation, citations and example, as a static
+//! [`Step`]. The checker, the interpreter, `help` and the language server all work from that. A simulation
+//! calls a step once in each *replication* (one draw of the simulated data), perhaps millions of times. So a
+//! step can be *staged*: prepared once for its options, and then applied to each sample.
 
 use super::{Call, Shortcut, StepResult};
 use crate::bibliography::Reference;
 use crate::value::{Field, FieldRole, IntoValue, Type, Value};
 
-/// The argument of each step that draws, whose value keys its stream.
+/// The name of the argument `per`, which every step that draws random numbers has. Different values of it
+/// give independent draws.
 pub(crate) const PER: &str = "per";
 
 /// A built-in function.
@@ -21,15 +27,17 @@ pub(crate) struct Step {
     /// A whole script, which runs anywhere and is run as a test.
     pub(crate) example: &'static str,
     pub(crate) run: Run,
+    /// Makes a faster form of the step that works on bare numbers, for use within simulations, if it has one.
     pub(crate) shortcut: Option<MakeShortcut>,
 }
 
-/// From all the arguments of a call.
+/// Makes the shortcut for one call from all its arguments, or gives `None` if that call has none.
 type MakeShortcut = fn(&[&Value]) -> Option<Shortcut>;
 
+/// How the interpreter runs a step.
 #[derive(Debug)]
 pub(crate) enum Run {
-    /// From all the arguments to the result.
+    /// A function from all the arguments to the result.
     Direct(fn(&mut Call<'_>, &[&Value]) -> StepResult<Value>),
     Staged(Staged),
 }
@@ -37,48 +45,49 @@ pub(crate) enum Run {
 /// A step that is prepared for its options, and then applied to data.
 #[derive(Debug)]
 pub(crate) struct Staged {
-    /// How many of its first parameters are data.
+    /// How many of the step's first parameters are data. The others are options.
     pub(crate) data: usize,
-    /// Takes all the arguments.
+    /// Does the work that depends only on the options and the sample size. It is passed all the arguments.
     pub(crate) prepare: fn(&mut Call<'_>, &[&Value]) -> StepResult<Apply>,
 }
 
-/// From the data of a step to its result.
+/// A prepared step: a function from the data arguments to the result.
 pub(crate) type Apply = Box<dyn Fn(&mut Call<'_>, &[&Value]) -> StepResult<Value> + Send>;
 
+/// One parameter of a step.
 #[derive(Debug)]
 pub(crate) struct Param {
     pub(crate) name: &'static str,
     pub(crate) doc: &'static str,
     pub(crate) ty: Type,
-    /// As a script would write it.
+    /// The default value, as a script would write it.
     pub(crate) default: Option<&'static str>,
-    /// Whether it may be left out though it has no default.
+    /// Whether the argument may be left out though it has no default.
     pub(crate) optional: bool,
-    /// Tries a value on its own, so that the checker can refuse a bad constant.
+    /// Checks a value without running the step, so that the checker can refuse a bad constant.
     pub(crate) validate: fn(&Value) -> StepResult<()>,
 }
 
 /// What the interpreter must know about a step beyond its signature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Effect {
-    /// It calls [`Call::seed`], so it differs between replications.
+    /// The step calls [`Call::seed`], so its result differs between replications.
     Random,
-    /// It is `Random` and `Slow` when `inference` may name a bootstrap.
+    /// The step is `Random` and `Slow`, unless its argument `inference` is known to be `"asymptotic"`.
     Bootstraps,
-    /// It can take seconds, so its result is worth caching.
+    /// The step can take seconds, so its result is worth caching.
     Slow,
-    /// It only makes a small value from its arguments, so the checker runs it on constants.
+    /// The step only makes a small value from its arguments, so the checker runs it if they are constants.
     Constant,
     /// The step's result at each date depends on no later observation of its data. Without this effect, a
     /// series that is computed from the result is taken to look ahead.
     Causal,
-    /// It leaves out the observations after the date or the count in this parameter.
+    /// The step leaves out the observations after the date or the count in this parameter.
     EndsAt(&'static str),
-    /// If this parameter is given, a position in its result may lie later in time than the same
-    /// position in its data, as when it leaves out the first observations.
+    /// If this parameter is given, a position in the result may lie later in time than the same position in
+    /// the data, as when the step leaves out the first observations.
     StartsAt(&'static str),
-    /// It uses the dates or the length of its first argument, and none of its values.
+    /// The step uses the dates or the length of its first argument, and none of its values.
     UsesDates,
 }
 
@@ -98,15 +107,17 @@ impl Step {
             || self.has(Effect::Bootstraps) && !self.params.iter().zip(constants).any(is_asymptotic)
     }
 
+    /// The papers and books that the step cites.
     pub(crate) fn works(&self) -> impl Iterator<Item = &'static Reference> {
         self.cites.iter().map(|key| Reference::of(key))
     }
 
+    /// Whether the step's result has a p-value.
     pub(crate) fn is_test(&self) -> bool {
         self.fields().iter().any(|field| field.role == FieldRole::PValue)
     }
 
-    /// Those of its result, or of each kind that it may give.
+    /// The fields of the step's result, or of all the kinds of result that it may give, each name once.
     pub(crate) fn fields(&self) -> Vec<&'static Field> {
         let types = match &self.returns {
             Type::OneOf(types) => types,
@@ -149,7 +160,8 @@ impl IntoValue for ItemByItem {
     }
 }
 
-/// Declares the result of a step whose type follows that of the argument in one place, from 0.
+/// Declares a wrapper for the result of a step whose type depends on one argument, given by its index from 0.
+/// Each case `argument type => result type` becomes a pair in [`Type::Follows`].
 macro_rules! follows {
     ($(#[doc = $doc:literal])* $name:ident($place:literal) { $($argument:expr => $result:expr),+ $(,)? }) => {
         $(#[doc = $doc])*
@@ -165,7 +177,7 @@ macro_rules! follows {
 }
 pub(crate) use follows;
 
-/// A Rust name without its `r#`.
+/// A Rust identifier without its `r#` prefix, so that a parameter can be called `where`.
 pub(crate) const fn bare(name: &'static str) -> &'static str {
     match name.as_bytes() {
         [b'r', b'#', ..] => name.split_at(2).1,
@@ -175,13 +187,18 @@ pub(crate) const fn bare(name: &'static str) -> &'static str {
 
 /// Declares a step: a static [`Step`], and a struct of its arguments.
 ///
-/// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`,
-/// which is written beside the declaration or, if it is one line, after the returned type as
-/// `= |args| …` or `= |args, call| …`. Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is
-/// script source; an `Option` without one may be left out.
+/// The step takes its name from the function `fn name(&mut Call, Args) -> StepResult<Returned>`. That function
+/// is written beside the declaration or, if it is short, after the returned type as `= |args| …` or
+/// `= |args, call| …`. The doc comments on the step and its parameters are its entry in the manual.
 ///
-/// A method lists its data in brackets before the struct. Its function then sees only the options,
-/// and gives a closure over the data, of the type [`prepared!`].
+/// Parameter types implement [`super::FromValue`], and may borrow for `'a`. A default is written as script
+/// source, and an `Option` without a default may be left out.
+///
+/// A staged step lists its data parameters in brackets before the struct. Its function then sees only the
+/// options, and returns a closure over the data, of the type [`prepared!`].
+///
+/// The rules that start with `@` are internal: `@run` builds the [`Run`], `@shortcut` the shortcut, `@param` one
+/// [`Param`], and `@next` converts the next argument. `[$(Some(x),)? None][0]` is `Some(x)` if x was given.
 macro_rules! step {
     (
         $(#[doc = $doc:literal])+
@@ -190,7 +207,7 @@ macro_rules! step {
             $args:ident {
                 $($(#[doc = $param_doc:literal])+ $param:ident: $ty:ty $(= $default:literal)?),* $(,)?
             }
-        ) -> $returns:ty $(= |$own:pat_param $(, $call:ident)?| $body:expr)?;
+        ) -> $returns:ty $(= |$args_pattern:pat_param $(, $call:ident)?| $body:expr)?;
         $(effects: [$($effect:ident $(($effect_of:literal))?),*];)?
         $(shortcut: |$short_args:pat_param| $shortcut:expr;)?
         $(cites: [$($cite:literal),* $(,)?];)?
@@ -201,7 +218,7 @@ macro_rules! step {
             _borrow: std::marker::PhantomData<&'a ()>,
         }
 
-        $(fn $name(_call: &mut $crate::steps::Call, $own: $args) -> $crate::steps::StepResult<$returns> {
+        $(fn $name(_call: &mut $crate::steps::Call, $args_pattern: $args) -> $crate::steps::StepResult<$returns> {
             $(let $call = _call;)?
             $body
         })?
@@ -236,9 +253,9 @@ macro_rules! step {
         };
     };
     (@shortcut $args:ident) => { None };
-    (@shortcut $args:ident, $own:pat_param, $shortcut:expr) => {
+    (@shortcut $args:ident, $args_pattern:pat_param, $shortcut:expr) => {
         Some(|values| {
-            let $own: $args = arguments(values.iter().copied()).ok()?;
+            let $args_pattern: $args = arguments(values.iter().copied()).ok()?;
             Some($shortcut)
         })
     };
@@ -289,7 +306,7 @@ macro_rules! step {
 }
 pub(crate) use step;
 
-/// What the function of a method gives: a closure from these types of data to the result.
+/// The return type of a staged step's function: a closure from these types of data to the step's result.
 macro_rules! prepared {
     ($($data:ty),* => $returns:ty) => {
         $crate::steps::StepResult<

@@ -1,11 +1,15 @@
-//! Conditions on series and lists, which give 1 or 0 for each item.
+//! Comparisons and logic on series and lists, such as `y > 0`, which give 1 or 0 for each item.
+//!
+//! `Operator::apply` hands a comparison, `and` or `or` to this file when an operand has many items. The 1 or
+//! 0 that stands for true or false is called an *indicator*. Errors are messages without a source position.
 
 use super::operators::{Elementwise, each_pair};
 use super::{Operator, Value};
 use Operator::*;
 
 impl Operator {
-    /// Whether a condition on these is taken item by item. Two series, or two lists, are equal or not as a whole.
+    /// Whether this operator is applied to these operands item by item. The exception is `==` and `!=`
+    /// between two series or two lists, which compare them as a whole.
     pub(super) fn goes_by_item(self, left: &Value, right: &Value) -> bool {
         let is_single = |value: &Value| match self {
             And | Or => matches!(value, Value::Bool(_)),
@@ -20,6 +24,7 @@ impl Operator {
         }
     }
 
+    /// Applies a comparison, `and` or `or` item by item, and gives a series or a list of 1 and 0.
     pub(super) fn on_items(self, left: &Value, right: &Value) -> Result<Value, String> {
         let is_logical = matches!(self, And | Or);
         let operand =
@@ -35,7 +40,8 @@ impl Operator {
                 || matches!(left, Value::Series(_))
                 || matches!(right, Value::Series(_)) =>
             {
-                self.on_numbers(Elementwise(self, &operand(left)?, &operand(right)?))
+                let (left, right) = (&operand(left)?, &operand(right)?);
+                self.on_numbers(Elementwise { operator: self, left, right })
             }
             _ => self.apply(left, right)?.as_indicator(),
         }
@@ -43,12 +49,12 @@ impl Operator {
 }
 
 impl Value {
-    /// A condition as 1 or 0, or as a series or a list of those.
+    /// Converts true and false to 1 and 0, within lists too. Any number but 1, 0 or a missing value is an error.
     pub(crate) fn as_indicator(&self) -> Result<Self, String> {
-        let is_truth = |number: f64| number == 0.0 || number == 1.0;
-        let found = match self {
+        let is_indicator = |number: f64| number == 0.0 || number == 1.0;
+        let offender = match self {
             Self::Bool(holds) => return Ok(Self::Number(f64::from(*holds))),
-            Self::Number(number) if is_truth(*number) => return Ok(self.clone()),
+            Self::Number(number) if is_indicator(*number) => return Ok(self.clone()),
             Self::List(items) => {
                 return items
                     .iter()
@@ -58,7 +64,7 @@ impl Value {
             }
             Self::Series(series) => {
                 let values = series.values();
-                match values.iter().position(|&value| !is_truth(value) && !value.is_nan()) {
+                match values.iter().position(|&value| !is_indicator(value) && !value.is_nan()) {
                     None => return Ok(self.clone()),
                     Some(at) => {
                         format!(
@@ -71,16 +77,18 @@ impl Value {
             }
             other => format!("one here is {}", other.as_code()),
         };
-        Err(format!("a condition is 1 or 0 for each item, but {found}; compare it, as in `x != 0`"))
+        Err(format!(
+            "a condition is 1 or 0 for each item, but {offender}; compare it, as in `x != 0`"
+        ))
     }
 
-    /// `not`.
+    /// The logical negation, `not value`, item by item for a series or a list.
     pub(crate) fn denied(&self) -> Result<Self, String> {
         match self {
             Self::Bool(holds) => Ok(Self::Bool(!holds)),
             Self::Series(series) => match Equal.apply(&self.as_indicator()?, &Self::Number(0.0))? {
-                Self::Series(denial) => {
-                    Ok(Self::Series(denial.named(series.name().prefixed("not "))))
+                Self::Series(negation) => {
+                    Ok(Self::Series(negation.named(series.name().prefixed("not "))))
                 }
                 other => Ok(other),
             },
@@ -91,14 +99,16 @@ impl Value {
         }
     }
 
-    /// The first item at which a condition is not 1, such as "1913" or "item 3"; empty for a single one.
+    /// Where a condition first fails, such as "1913" or "item 3", or `None` if it holds throughout. For a
+    /// single false value the text is empty. `expect` uses this in its message.
     pub(crate) fn first_exception(&self) -> Result<Option<String>, String> {
         Ok(match self.as_indicator()? {
             Self::Series(series) => {
                 series.values().iter().position(|&value| value != 1.0).map(|at| series.when(at))
             }
             Self::List(items) => {
-                let fails = |item: &Self| item.first_exception().is_ok_and(|own| own.is_some());
+                let fails =
+                    |item: &Self| item.first_exception().is_ok_and(|exception| exception.is_some());
                 items.iter().position(fails).map(|at| format!("item {}", at + 1))
             }
             single => (single.as_number() != Some(1.0)).then(String::new),

@@ -1,8 +1,11 @@
-//! How a step, or the layout of its result, refuses its arguments.
+//! The error that a built-in function (a *step*) returns when it cannot do what a script asks.
+//!
+//! A step knows nothing of the script's text. It gives a message, and may name the argument at fault. The
+//! interpreter or the checker then turns that into a diagnostic that points at the script.
 
 pub(crate) type StepResult<T> = Result<T, StepError>;
 
-/// Why a step failed. The interpreter adds the line, and the cell of the grid.
+/// Why a step failed. The interpreter adds the line, and the values of any enclosing loop variables.
 #[derive(Clone, Debug)]
 pub(crate) struct StepError {
     /// The cause, in lower case and without a full stop.
@@ -22,11 +25,12 @@ impl StepError {
         Self { hint: Some(hint.into()), ..self }
     }
 
+    /// Names the argument at fault, so that the diagnostic points at it.
     pub(crate) fn at(self, argument: &'static str) -> Self {
         Self { argument: Some(argument), ..self }
     }
 
-    /// Completes an error of conversion: "must be …" gets the parameter as its subject.
+    /// Blames a parameter for a failed conversion. A message "must be …" becomes "`name` must be …".
     pub(crate) fn of_parameter(mut self, name: &'static str) -> Self {
         if self.message.starts_with("must ") {
             self.message = format!("`{name}` {}", self.message);

@@ -1,10 +1,13 @@
-//! What `.name` gives on each kind of value.
+//! Field access in a script: what `value.name` gives for each type of value.
+//!
+//! A *record* is the result of a built-in function, with declared fields. A *grid* is the value of a `for` or
+//! `simulate` block: a table with a row for each combination of its loop variables (its *axes*).
 
 use super::{IntoValue, Type, Value, WARNINGS};
 use crate::suggest;
 use crate::text::Text;
 
-/// The fields of a series.
+/// The name and the type of each field of a series, for the checker and for messages.
 pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
     ("n", Type::Number),
     ("start", Type::Date),
@@ -17,7 +20,7 @@ pub(crate) const SERIES_FIELDS: [(&str, Type); 6] = [
 /// The fields of a series that say which sample it covers, and that a manuscript can quote.
 pub(crate) const SERIES_SUMMARY_FIELDS: [&str; 3] = ["n", "start", "end"];
 
-/// The place of the key with this name, or else of the key with this alias.
+/// The index of the key that is spelt `name`, or else of the key that has `name` as its alias.
 pub(crate) fn place_of<'a>(
     keys: impl Iterator<Item = &'a Text> + Clone,
     name: &str,
@@ -27,7 +30,8 @@ pub(crate) fn place_of<'a>(
 }
 
 impl Value {
-    /// The field `name`. On a list or a grid, it is the list of that field of every item.
+    /// The field `name`. On a list, it is the list of that field of every item. On a grid, it is the list of
+    /// a column's values, or the one value if the grid has no axes.
     pub(crate) fn field(&self, name: &str) -> Result<Value, String> {
         let unknown = |names: Vec<&str>| {
             format!(
@@ -40,12 +44,11 @@ impl Value {
             Self::Record(record) if name == WARNINGS.name => {
                 Ok(Self::list(record.cautions.iter().map(|caution| caution.name().into_value())))
             }
-            Self::Record(record) => record
-                .get(name)
-                .cloned()
-                .ok_or_else(|| unknown(record.kind.fields.iter().map(|f| f.name).collect())),
-            Self::Map(entries) => match place_of(entries.iter().map(|entry| &entry.0), name) {
-                Some(place) => Ok(entries[place].1.clone()),
+            Self::Record(record) => record.get(name).cloned().ok_or_else(|| {
+                unknown(record.kind.fields.iter().map(|field| field.name).collect())
+            }),
+            Self::Map(entries) => match place_of(entries.iter().map(|(key, _)| key), name) {
+                Some(index) => Ok(entries[index].1.clone()),
                 None => {
                     let keys: Vec<_> = entries.iter().map(|(key, _)| key.best_known()).collect();
                     Err(unknown(keys.iter().map(AsRef::as_ref).collect()))
@@ -63,7 +66,7 @@ impl Value {
                 "dates" => {
                     Self::list((0..series.len()).map(|index| Self::Date(series.date(index))))
                 }
-                _ => return Err(unknown(SERIES_FIELDS.map(|field| field.0).to_vec())),
+                _ => return Err(unknown(SERIES_FIELDS.map(|(name, _)| name).to_vec())),
             }),
             Self::DataSet(data) => data.column(name).cloned().map(Self::Series),
             Self::Grid(grid) if grid.axes.is_empty() && grid.rows == 1 => grid.row(0).field(name),

@@ -1,4 +1,8 @@
-//! The result of a `for` or `simulate` block.
+//! The *grid*: the table of values that a `for` or `simulate` block gives.
+//!
+//! In `for k in 0..2, m in [10, 20] { test = … }`, the loop variables `k` and `m` are the grid's *axes*, and
+//! `test` is a *binding*. The grid has a row for each combination of the axes' values. Some steps also
+//! return grids. The cache stores them, so the order of the fields below is a format.
 
 use std::sync::Arc;
 
@@ -8,17 +12,21 @@ use super::Value;
 use super::row_index::RowIndex;
 use crate::text::Text;
 
-/// One row for each combination of the axes, the last axis running fastest.
+/// A table stored by column, with one row for each combination of the axes. The last axis varies fastest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Grid {
+    /// A column for each loop variable.
     pub(crate) axes: Vec<Column>,
+    /// A column for each variable that the block computes.
     pub(crate) bindings: Vec<Column>,
+    /// The number of rows.
     pub(crate) rows: usize,
+    /// Speeds up `grid[axis: value]`. It is built on first use.
     #[serde(skip)]
     pub(super) index: RowIndex,
 }
 
-/// An axis or a binding, with one value for each row.
+/// One column of a grid, with a value for each row.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Column {
     pub(crate) name: String,
@@ -30,6 +38,7 @@ impl Grid {
         Self { axes, bindings, rows, index: RowIndex::default() }
     }
 
+    /// The axes, and then the bindings.
     pub(crate) fn columns(&self) -> impl Iterator<Item = &Column> {
         self.axes.iter().chain(&self.bindings)
     }
@@ -38,23 +47,25 @@ impl Grid {
         self.columns().find(|column| column.name == name)
     }
 
-    /// A row as named values.
+    /// One row, as a map from each column's name to its value.
     pub(crate) fn row(&self, row: usize) -> Value {
         Value::Map(Arc::new(
-            self.columns().map(|c| (Text::plain(&c.name), c.values[row].clone())).collect(),
+            self.columns()
+                .map(|column| (Text::plain(&column.name), column.values[row].clone()))
+                .collect(),
         ))
     }
 
     /// The grid with only these rows.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
-        let pick = |columns: &[Column]| {
-            let pick_one = |c: &Column| Column {
-                name: c.name.clone(),
-                values: rows.iter().map(|&row| c.values[row].clone()).collect(),
+        let select_columns = |columns: &[Column]| {
+            let select_column = |column: &Column| Column {
+                name: column.name.clone(),
+                values: rows.iter().map(|&row| column.values[row].clone()).collect(),
             };
-            columns.iter().map(pick_one).collect()
+            columns.iter().map(select_column).collect()
         };
-        Self::new(pick(&self.axes), pick(&self.bindings), rows.len())
+        Self::new(select_columns(&self.axes), select_columns(&self.bindings), rows.len())
     }
 
     /// The values at a path such as `test` or `test.p_value`, one for each row.
@@ -62,8 +73,11 @@ impl Grid {
         let mut names = path.split('.');
         let first = names.next().unwrap_or_default();
         let column = self.column(first).ok_or_else(|| {
-            let hint =
-                crate::suggest::hint(first, "columns", self.columns().map(|c| c.name.as_str()));
+            let hint = crate::suggest::hint(
+                first,
+                "columns",
+                self.columns().map(|column| column.name.as_str()),
+            );
             format!("the grid has no column `{first}`; {hint}")
         })?;
         names.try_fold(column.values.clone(), |values, name| {

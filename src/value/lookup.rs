@@ -1,4 +1,7 @@
-//! What `[index]` and `[axis: value]` give.
+//! Square brackets in a script: `value[index]`, and `grid[axis: value]`.
+//!
+//! A *grid* is the value of a `for` or `simulate` block, with a row for each combination of its loop variables
+//! (its *axes*). To *pick* is to select its rows by their values on some axes. Scripts count from 1.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -9,7 +12,7 @@ use crate::suggest::{self, counted, listing};
 impl Value {
     /// An item of a list, an observation of a series, a row of a grid, or a field by its name.
     pub(crate) fn index(&self, index: &Value) -> Result<Value, String> {
-        let place = |length: usize, noun: &str| match index.as_number() {
+        let zero_based = |length: usize, noun: &str| match index.as_number() {
             Some(number) if number >= 1.0 && number <= length as f64 && number.fract() == 0.0 => {
                 Ok(number as usize - 1)
             }
@@ -27,12 +30,12 @@ impl Value {
                 Self::Map(_) | Self::DataSet(_) | Self::Record(_) | Self::Grid(_),
                 Self::Text(name),
             ) => self.field(&name.as_str()),
-            (Self::List(items), _) => Ok(items[place(items.len(), "item")?].clone()),
-            (Self::Grid(grid), _) => Ok(grid.row(place(grid.rows, "row")?)),
+            (Self::List(items), _) => Ok(items[zero_based(items.len(), "item")?].clone()),
+            (Self::Grid(grid), _) => Ok(grid.row(zero_based(grid.rows, "row")?)),
             (Self::Series(series), _) => {
                 let at = match index {
                     Self::Date(date) => series.index_of(*date)?,
-                    _ => place(series.len(), "observation")?,
+                    _ => zero_based(series.len(), "observation")?,
                 };
                 series.slice(at..at + 1).require_complete()?;
                 Ok(Self::Number(series.values()[at]))
@@ -41,24 +44,30 @@ impl Value {
         }
     }
 
-    /// Whether `wanted` picks this value of an axis. A series is also picked by its label, and
-    /// labels tell apart two series with equal values.
+    /// Whether `grid[axis: wanted]` selects a row that has this value on the axis. A series or a map can also
+    /// be picked by its label. Two series with equal values but different labels do not pick each other.
     pub(crate) fn is_picked_by(&self, wanted: &Value) -> bool {
         match (self, wanted) {
             (Self::Series(_) | Self::Map(_), Self::Text(label)) => self.label() == *label,
             (Self::Series(_), Self::Series(_)) => self.same(wanted),
-            (Self::List(own), Self::List(items)) => {
-                own.len() == items.len()
-                    && own.iter().zip(items.iter()).all(|(own, item)| own.is_picked_by(item))
+            (Self::List(items), Self::List(wanted)) => {
+                items.len() == wanted.len()
+                    && items
+                        .iter()
+                        .zip(wanted.iter())
+                        .all(|(item, wanted)| item.is_picked_by(wanted))
             }
             _ => self.equals(wanted, 0.0).unwrap_or(false),
         }
     }
 }
 
-/// The message for a value that an axis does not take.
+/// The message for a `wanted` value that is not among the `values` of an axis.
 pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> String {
-    let (codes, mut seen) = (values.iter().take(10_000).map(Value::as_code), HashSet::new());
+    /// The message lists the distinct values among this many rows, so that a huge grid does not delay it.
+    const MOST_ROWS_READ: usize = 10_000;
+    let (codes, mut seen) =
+        (values.iter().take(MOST_ROWS_READ).map(Value::as_code), HashSet::new());
     let taken: Vec<String> = codes.filter(|code| seen.insert(code.clone())).collect();
     format!(
         "the grid has no row with {axis}: {}; `{axis}` takes {}",
@@ -71,36 +80,38 @@ pub(crate) fn not_on_axis(axis: &str, wanted: &Value, values: &[Value]) -> Strin
 const FEW_ROWS: usize = 16;
 
 impl Grid {
-    /// The rows among `rows` that have these axis values.
+    /// Those of the `rows` that have all the `wanted` pairs of an axis and a value. An error comes with the
+    /// index of the pair that caused it.
     fn rows_with(
         &self,
         wanted: &[(&str, &Value)],
         mut rows: Vec<usize>,
     ) -> Result<Vec<usize>, (usize, String)> {
-        for (place, &(name, value)) in wanted.iter().enumerate() {
+        for (pair_index, &(name, value)) in wanted.iter().enumerate() {
             let axis = self.axes.iter().find(|axis| axis.name == name).ok_or_else(|| {
                 let hint =
                     suggest::hint(name, "axes", self.axes.iter().map(|axis| axis.name.as_str()));
-                (place, format!("the grid has no axis `{name}`; {hint}"))
+                (pair_index, format!("the grid has no axis `{name}`; {hint}"))
             })?;
-            let (picked, left): (Vec<usize>, _) =
+            let (picked, rejected): (Vec<usize>, _) =
                 rows.iter().partition(|&&row| axis.values[row].is_picked_by(value));
             if picked.is_empty() {
-                let values: Vec<Value> = left.iter().map(|&row| axis.values[row].clone()).collect();
-                return Err((place, not_on_axis(name, value, &values)));
+                let values: Vec<Value> =
+                    rejected.iter().map(|&row| axis.values[row].clone()).collect();
+                return Err((pair_index, not_on_axis(name, value, &values)));
             }
             rows = picked;
         }
         Ok(rows)
     }
 
-    /// The row with these axis values, or the smaller grid if some axes are left free.
-    /// An error comes with the place in `wanted` that caused it.
+    /// The row with the `wanted` pairs of an axis and a value, or a smaller grid if some axes are left free.
+    /// An error comes with the index of the pair that caused it.
     pub(crate) fn pick(&self, wanted: &[(&str, &Value)]) -> Result<Value, (usize, String)> {
         let candidates = (self.rows > FEW_ROWS).then(|| self.index.candidates(&self.axes, wanted));
         let rows = match candidates.flatten().map(|rows| self.rows_with(wanted, rows)) {
             Some(Ok(rows)) => rows,
-            // An error lists the values of all rows.
+            // An error must list the values of all rows, and not only of the index's candidates.
             _ => self.rows_with(wanted, (0..self.rows).collect())?,
         };
         if wanted.len() == self.axes.len() {
@@ -109,9 +120,12 @@ impl Grid {
                 _ => Err((0, format!("{} rows of the grid have these values", rows.len()))),
             };
         }
+        // The axes that were given no longer vary, and become ordinary columns.
         let mut part = self.select(&rows);
-        let (fixed, free): (Vec<_>, _) =
-            part.axes.into_iter().partition(|axis| wanted.iter().any(|w| w.0 == axis.name));
+        let (fixed, free): (Vec<_>, _) = part
+            .axes
+            .into_iter()
+            .partition(|axis| wanted.iter().any(|(name, _)| *name == axis.name));
         part.axes = free;
         part.bindings.splice(0..0, fixed);
         Ok(Value::Grid(Arc::new(part)))

@@ -1,4 +1,8 @@
-//! Counts the memory that values take as they are made, so that a limit stops a script before it is spent.
+//! Estimates the memory that a script's values take, so that a limit stops the script before memory runs out.
+//!
+//! Two things are counted against the bounds in `limits`: *observations* (the numbers in series) and *items*
+//! (the entries of lists, maps, results, grids, tables and figures). The interpreter keeps a [`Holding`]
+//! wherever it stores values, and adds each value as it is made.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -7,10 +11,13 @@ use super::Value;
 use crate::data::Series;
 use crate::limits;
 
-/// Anything shorter is counted wherever it stands, which is quicker than remembering it.
-const SHORT: usize = 32;
+/// A shorter collection is counted each time it appears, which is quicker than remembering its address.
+const SHORTEST_SHARED: usize = 32;
 
-/// The values that one block, list or script holds. What they share counts once.
+/// Text counts as one item for each so many bytes.
+pub(super) const BYTES_PER_ITEM: usize = 32;
+
+/// A running count of the memory that one block, list or script holds. Shared data count once.
 #[derive(Default)]
 pub(crate) struct Holding {
     items: usize,
@@ -22,7 +29,7 @@ pub(crate) struct Holding {
 }
 
 impl Holding {
-    /// Counts one more value, and refuses it and all later ones beyond a limit.
+    /// Counts one more value. It fails if the total is now beyond a limit.
     pub(crate) fn add(&mut self, value: &Value) -> Result<(), String> {
         self.count(value);
         if self.items > limits::ITEMS {
@@ -31,8 +38,9 @@ impl Holding {
         require_room(self.observations, self.largest)
     }
 
+    /// Whether the collection at this address is still to be counted. It is remembered from now on.
     fn is_new(&mut self, address: usize, size: usize) -> bool {
-        size < SHORT || self.counted.insert(address)
+        size < SHORTEST_SHARED || self.counted.insert(address)
     }
 
     fn count_series(&mut self, series: &Series) {
@@ -42,13 +50,14 @@ impl Holding {
         }
     }
 
-    fn count_within<'a, T>(
+    /// Counts a collection of `size` items, and then its `parts`, unless it has been counted before.
+    fn count_collection<'a, T>(
         &mut self,
-        whole: &Arc<T>,
+        collection: &Arc<T>,
         size: usize,
         parts: impl IntoIterator<Item = &'a Value>,
     ) {
-        if self.is_new(Arc::as_ptr(whole).addr(), size) {
+        if self.is_new(Arc::as_ptr(collection).addr(), size) {
             self.items += size;
             parts.into_iter().for_each(|part| self.count(part));
         }
@@ -56,32 +65,44 @@ impl Holding {
 
     fn count(&mut self, value: &Value) {
         match value {
-            Value::Text(text) => self.items += text.as_str().len() / 32,
+            Value::Text(text) => self.items += text.as_str().len() / BYTES_PER_ITEM,
             Value::Series(series) => self.count_series(series),
             Value::DataSet(data) => {
-                self.largest = self.largest.max(data.columns().map(|own| own.1.len()).sum());
+                self.largest =
+                    self.largest.max(data.columns().map(|(_, series)| series.len()).sum());
                 data.columns().for_each(|(_, series)| self.count_series(series));
             }
-            Value::List(items) => self.count_within(items, items.len(), &**items),
-            Value::Map(all) => self.count_within(all, all.len(), all.iter().map(|own| &own.1)),
-            Value::Record(record) => self.count_within(record, record.values.len(), &record.values),
+            Value::List(items) => self.count_collection(items, items.len(), &**items),
+            Value::Map(entries) => self.count_collection(
+                entries,
+                entries.len(),
+                entries.iter().map(|(_, value)| value),
+            ),
+            Value::Record(record) => {
+                self.count_collection(record, record.values.len(), &record.values)
+            }
             Value::Grid(grid) => {
                 let size = grid.rows * grid.columns().count();
-                self.count_within(grid, size, grid.columns().flat_map(|column| &column.values));
+                self.count_collection(grid, size, grid.columns().flat_map(|column| &column.values));
             }
             Value::Table(table) => {
-                self.count_within(table, table.rows.len() * table.heads.len(), [])
+                self.count_collection(table, table.rows.len() * table.heads.len(), [])
             }
             Value::Figure(figure) => {
                 let layers = figure.charts.iter().flat_map(|chart| &chart.layers);
-                self.count_within(figure, layers.map(|layer| layer.shape.reach().len()).sum(), []);
+                self.count_collection(
+                    figure,
+                    layers.map(|layer| layer.shape.reach().len()).sum(),
+                    [],
+                );
             }
             _ => {}
         }
     }
 }
 
-/// Long data may be transformed a few times, whatever their length.
+/// Fails if series with this many `observations` in all are too much to hold. The limit grows with the
+/// `largest` series or data set, so that data of any length can be transformed a few times.
 pub(crate) fn require_room(observations: usize, largest: usize) -> Result<(), String> {
     let most = limits::OBSERVATIONS.max(limits::COPIES_OF_LARGEST * largest);
     if observations > most {
@@ -91,43 +112,47 @@ pub(crate) fn require_room(observations: usize, largest: usize) -> Result<(), St
 }
 
 impl Value {
-    /// Its items and observations, with each as often as it stands there.
+    /// The number of items and observations in the value. Shared data count each time they appear.
     #[inline]
     pub(crate) fn bulk(&self) -> usize {
         match self {
             Self::Series(series) => series.len(),
             Self::Number(_) | Self::Bool(_) | Self::Nothing => 1,
-            _ => self.bulk_within(),
+            _ => self.bulk_of_parts(),
         }
     }
 
-    fn bulk_within(&self) -> usize {
+    /// The rarer cases of `bulk`, kept apart so that the common ones can be inlined.
+    fn bulk_of_parts(&self) -> usize {
         match self {
-            Self::Text(text) => 1 + text.as_str().len() / 32,
+            Self::Text(text) => 1 + text.as_str().len() / BYTES_PER_ITEM,
             Self::List(items) => items.iter().map(Self::bulk).sum(),
-            Self::Map(entries) => entries.iter().map(|entry| entry.1.bulk()).sum(),
+            Self::Map(entries) => entries.iter().map(|(_, value)| value.bulk()).sum(),
             Self::Record(record) => record.values.iter().map(Self::bulk).sum(),
-            Self::Grid(grid) => grid.columns().flat_map(|own| &own.values).map(Self::bulk).sum(),
+            Self::Grid(grid) => {
+                grid.columns().flat_map(|column| &column.values).map(Self::bulk).sum()
+            }
             _ => 1,
         }
     }
 
-    /// Refuses a list or map that an operator or a step could not copy. It may name one series many times.
+    /// Fails if transforming every item of this list or map would take too much memory. A list can hold one
+    /// series many times at no cost, but its transformed items would all be separate.
     #[inline]
     pub(crate) fn require_room_for_copy(&self) -> Result<(), String> {
         match self {
             Self::List(items) => require_room_for(items.iter()),
-            Self::Map(entries) => require_room_for(entries.iter().map(|entry| &entry.1)),
+            Self::Map(entries) => require_room_for(entries.iter().map(|(_, value)| value)),
             _ => Ok(()),
         }
     }
 }
 
 fn require_room_for<'a>(items: impl Iterator<Item = &'a Value>) -> Result<(), String> {
-    let (mut all, mut largest) = (0, 0);
+    let (mut total, mut largest) = (0, 0);
     for item in items {
-        all += item.bulk();
+        total += item.bulk();
         largest = largest.max(if let Value::Series(series) = item { series.len() } else { 0 });
     }
-    require_room(all, largest)
+    require_room(total, largest)
 }

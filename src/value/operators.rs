@@ -1,4 +1,8 @@
-//! What the operators do. Errors are messages; the caller knows the place.
+//! The binary operators of the language (`+`, `<`, `..`, `in`, `and` and so on), applied to values.
+//!
+//! The interpreter calls [`Operator::apply`], and so does the checker when both operands are constants.
+//! Arithmetic works item by item on series and lists. Numbers that agree to twelve digits compare as equal.
+//! Errors are plain messages, to which the caller adds the position in the script.
 
 use std::cmp::Ordering;
 
@@ -30,6 +34,7 @@ pub(crate) enum Operator {
 
 use Operator::*;
 
+/// Each operator with its symbol, in the order of the enum's variants, by which it is indexed.
 #[rustfmt::skip]
 const SYMBOLS: [(Operator, &str); 15] = [
     (Add, "+"), (Subtract, "-"), (Multiply, "*"), (Divide, "/"), (Power, "^"), (Range, ".."),
@@ -39,11 +44,12 @@ const SYMBOLS: [(Operator, &str); 15] = [
 
 impl Operator {
     pub(crate) fn from_symbol(symbol: &str) -> Option<Self> {
-        SYMBOLS.iter().find(|entry| entry.1 == symbol).map(|entry| entry.0)
+        SYMBOLS.iter().find(|(_, spelling)| *spelling == symbol).map(|&(operator, _)| operator)
     }
 
     pub(crate) fn symbol(self) -> &'static str {
-        SYMBOLS[self as usize].1
+        let (_, symbol) = SYMBOLS[self as usize];
+        symbol
     }
 
     pub(crate) fn is_arithmetic(self) -> bool {
@@ -53,7 +59,7 @@ impl Operator {
     pub(crate) fn apply(self, left: &Value, right: &Value) -> Result<Value, String> {
         let holds = match self {
             Add | Subtract | Multiply | Divide | Power => {
-                return self.on_numbers(Elementwise(self, left, right));
+                return self.on_numbers(Elementwise { operator: self, left, right });
             }
             Range => return range(left, right),
             _ if self.goes_by_item(left, right) => return self.on_items(left, right),
@@ -77,13 +83,13 @@ impl Operator {
         Ok(Value::Bool(holds))
     }
 
-    /// Whether this left side of `and` or `or` is the result, whatever the right one is.
+    /// Whether `and` or `or` short-circuits: its result is this left operand, whatever the right one is.
     pub(crate) fn is_decided_by(self, left: &Value) -> bool {
         matches!((self, left), (And, Value::Bool(false)) | (Or, Value::Bool(true)))
     }
 
-    /// What it makes of two numbers, with 1 for true and 0 for false. `task` gets that as a function,
-    /// and so is compiled for each operator.
+    /// Runs `task` with this operator as a function of two numbers, in which 1 is true and 0 is false. The
+    /// task's loop is thus compiled once for each operator, with no branch on the operator within it.
     #[inline]
     pub(crate) fn on_numbers<T: WithFunction>(self, task: T) -> T::Output {
         match self {
@@ -98,28 +104,31 @@ impl Operator {
             LessOrEqual => task.run(|a, b| f64::from((a < b) | agree(a, b, 0.0))),
             Greater => task.run(|a, b| f64::from((a > b) & !agree(a, b, 0.0))),
             GreaterOrEqual => task.run(|a, b| f64::from((a > b) | agree(a, b, 0.0))),
-            And => task.run(|a, b| truth(a) * truth(b)),
-            Or => task.run(|a, b| 1.0 - (1.0 - truth(a)) * (1.0 - truth(b))),
+            And => task.run(|a, b| indicator(a) * indicator(b)),
+            Or => task.run(|a, b| 1.0 - (1.0 - indicator(a)) * (1.0 - indicator(b))),
             Range | In => task.run(|_, _| f64::NAN),
         }
     }
 
-    /// The message for operands of these descriptions.
+    /// The message for operands of the wrong types. `left` and `right` describe them, as in "a number".
     pub(crate) fn refusal(self, left: &str, right: &str) -> String {
         format!("`{}` does not work on {left} and {right}", self.symbol())
     }
 
+    /// The message for two values that this operator cannot combine.
     pub(super) fn mismatch(self, left: &Value, right: &Value) -> String {
         self.refusal(left.describe(), right.describe())
     }
 
+    /// Applies `f`, which is this operator on two numbers, to numbers, series or lists.
     fn elementwise(
         self,
         left: &Value,
         right: &Value,
         f: impl Fn(f64, f64) -> f64 + Copy,
     ) -> Result<Value, String> {
-        let made = |sides, number: f64| {
+        // A new series records its operands, from which its displayed name is made.
+        let with_history = |sides, number: f64| {
             let text = move || Text::from_segments(vec![Segment::Number(show_number(number))]);
             move |result: Series| Value::Series(result.made_by(self.symbol(), sides, text))
         };
@@ -135,17 +144,17 @@ impl Operator {
                 )),
             },
             (Value::Series(series), &Value::Number(b)) => {
-                series.map(|a| f(a, b)).map(made([Some(series), None], b))
+                series.map(|a| f(a, b)).map(with_history([Some(series), None], b))
             }
             (&Value::Number(a), Value::Series(series)) => {
-                series.map(|b| f(a, b)).map(made([None, Some(series)], a))
+                series.map(|b| f(a, b)).map(with_history([None, Some(series)], a))
             }
             (Value::Series(a), Value::Series(b)) => {
-                a.zip_with(b, f).map(made([Some(a), Some(b)], 0.0))
+                a.zip_with(b, f).map(with_history([Some(a), Some(b)], 0.0))
             }
             (Value::List(_), Value::List(_) | Value::Number(_))
             | (Value::Number(_), Value::List(_)) => each_pair(left, right, |a, b| self.apply(a, b)),
-            _ => match (plain(left), plain(right)) {
+            _ => match (as_plain_number(left), as_plain_number(right)) {
                 (Some(a), Some(b)) => self.apply(&Value::Number(a), &Value::Number(b)),
                 _ => Err(self.mismatch(left, right)),
             },
@@ -153,7 +162,7 @@ impl Operator {
     }
 
     fn order(self, left: &Value, right: &Value) -> Result<Ordering, String> {
-        match (plain(left), plain(right), left, right) {
+        match (as_plain_number(left), as_plain_number(right), left, right) {
             (Some(a), Some(b), ..) => {
                 Ok(if agree(a, b, 0.0) { Ordering::Equal } else { a.total_cmp(&b) })
             }
@@ -163,22 +172,27 @@ impl Operator {
     }
 }
 
-/// Work that is done with an operator's function of two numbers.
+/// Work that needs an operator as a function of two numbers. See [`Operator::on_numbers`].
 pub(crate) trait WithFunction {
     type Output;
     fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output;
 }
 
-pub(super) struct Elementwise<'a>(pub(super) Operator, pub(super) &'a Value, pub(super) &'a Value);
+/// The task of applying an operator item by item to two values.
+pub(super) struct Elementwise<'a> {
+    pub(super) operator: Operator,
+    pub(super) left: &'a Value,
+    pub(super) right: &'a Value,
+}
 
 impl WithFunction for Elementwise<'_> {
     type Output = Result<Value, String>;
     fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> Self::Output {
-        self.0.elementwise(self.1, self.2, f)
+        self.operator.elementwise(self.left, self.right, f)
     }
 }
 
-/// The list of `f` of the items of two lists, or of those of one list and a single value.
+/// Applies `f` to the paired items of two lists, or to each item of one list and a single value.
 pub(super) fn each_pair(
     left: &Value,
     right: &Value,
@@ -196,13 +210,13 @@ pub(super) fn each_pair(
     items.map(Value::list)
 }
 
-/// 1 or 0 as it is. Any other number is no condition, and gives no number.
-fn truth(number: f64) -> f64 {
+/// The number if it is 1 or 0. Any other number is not a truth value, and gives NaN.
+fn indicator(number: f64) -> f64 {
     if number == 0.0 || number == 1.0 { number.abs() } else { f64::NAN }
 }
 
-/// A number, or the date of an undated observation, which is its number.
-fn plain(value: &Value) -> Option<f64> {
+/// The value as a number. The "date" of an observation in an undated series is its position, and so counts.
+fn as_plain_number(value: &Value) -> Option<f64> {
     match *value {
         Value::Number(number) => Some(number),
         Value::Date(Date { frequency: Frequency::Undated, ordinal, .. }) => Some(ordinal as f64),
@@ -219,16 +233,18 @@ fn power(base: f64, exponent: f64) -> f64 {
     }
 }
 
-/// Numbers that agree to twelve digits count as equal, so that 0.1 + 0.2 == 0.3 as it does on paper.
+/// Whether |a − b| ≤ tolerance + 10⁻¹² max(|a|, |b|). The second term makes 0.1 + 0.2 == 0.3, as on paper.
 fn agree(a: f64, b: f64, tolerance: f64) -> bool {
     (a - b).abs() <= tolerance + 1e-12 * a.abs().max(b.abs())
 }
 
+/// `from..to`: the list of whole numbers or consecutive dates, with both ends.
 fn range(from: &Value, to: &Value) -> Result<Value, String> {
     let (first, last, start) = match (from, to) {
         (Value::Date(a), Value::Date(b)) if a.frequency == b.frequency => {
             (a.ordinal, b.at_offset(a.offset).ordinal, Some(*a))
         }
+        // Below 10¹⁵, every whole number is exact in floating point.
         (&Value::Number(a), &Value::Number(b))
             if a.fract() == 0.0 && b.fract() == 0.0 && a.abs().max(b.abs()) < 1e15 =>
         {
@@ -252,11 +268,12 @@ fn range(from: &Value, to: &Value) -> Result<Value, String> {
 }
 
 impl Value {
-    /// `==`, with numbers allowed to differ by `tolerance`.
+    /// The script's `==`, with numbers allowed to differ by `tolerance`, as in `expect … within`.
     ///
-    /// A number and a text are simply unequal, since one axis may hold both. Other mixtures are mistakes.
+    /// A number and a text are simply unequal, since an option such as `lags` may be either. Other mixtures
+    /// of types are errors.
     pub(crate) fn equals(&self, other: &Self, tolerance: f64) -> Result<bool, String> {
-        if let (Some(a), Some(b)) = (plain(self), plain(other)) {
+        if let (Some(a), Some(b)) = (as_plain_number(self), as_plain_number(other)) {
             return Ok(agree(a, b, tolerance));
         }
         let is_option =
@@ -294,6 +311,7 @@ impl Value {
         }
     }
 
+    /// The unary minus, `-value`.
     pub(crate) fn negated(&self) -> Result<Self, String> {
         Multiply
             .apply(&Self::Number(-1.0), self)

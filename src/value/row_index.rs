@@ -1,4 +1,8 @@
-//! Finds the rows of a large grid that may have given values on its axes, without a scan.
+//! An index that speeds up `grid[axis: value]` on a large grid.
+//!
+//! A *grid* is the value of a `for` or `simulate` block, with a row for each combination of its loop variables
+//! (its *axes*). A wanted value *picks* the rows whose value on the axis matches it. The index only gives
+//! candidates: it never misses a row that is picked, and `lookup.rs` tests each candidate exactly.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
@@ -17,47 +21,48 @@ impl Clone for RowIndex {
     }
 }
 
-/// The rising rows of each value of an axis.
+/// For each value of one axis, the rows that have it, in increasing order.
 #[derive(Debug, Default)]
 struct AxisIndex {
-    /// For each number, in rising order.
+    /// The rows of each number, sorted by the number.
     by_number: Vec<(f64, Vec<usize>)>,
-    /// For each label of a text, a series, a map, a list, a date or a truth.
+    /// The rows of each text, series, map, list, date or Boolean, by its label.
     by_label: HashMap<String, Vec<usize>>,
-    /// For each series, by its `outline`.
+    /// The rows of each series, by its `end_bits`.
     by_series: HashMap<[u64; 2], Vec<usize>>,
-    /// Whether it has a list that is not indexed, and that a list of texts or numbers could pick.
+    /// Whether the axis has a list that is not indexed, and that a list of texts or numbers could pick.
     has_other_lists: bool,
-    /// The frequencies of its dates, each with any offset of a time zone.
+    /// The frequencies of the axis's dates, each with any offset of a time zone.
     calendars: Vec<(Frequency, Option<UtcOffset>)>,
 }
 
 /// What a value is indexed by. Two values that pick each other have one label, or nearly one number.
-enum Key {
+enum AxisKey {
     Number(f64),
     Label(String),
 }
 
-fn key_of(value: &Value) -> Option<Key> {
+fn key_of(value: &Value) -> Option<AxisKey> {
     match value {
-        Value::Number(number) => Some(Key::Number(number + 0.0)),
+        // Adding 0 turns −0 into 0, so that the two have the same bits.
+        Value::Number(number) => Some(AxisKey::Number(number + 0.0)),
         Value::Date(date) if date.frequency == Frequency::Undated => {
-            Some(Key::Number(date.ordinal as f64))
+            Some(AxisKey::Number(date.ordinal as f64))
         }
         Value::Text(_) | Value::Series(_) | Value::Map(_) | Value::Date(_) | Value::Bool(_) => {
-            Some(Key::Label(value.label().to_string()))
+            Some(AxisKey::Label(value.label().to_string()))
         }
         Value::List(items)
             if items.iter().all(|item| matches!(item, Value::Number(_) | Value::Text(_))) =>
         {
-            Some(Key::Label(value.label().to_string()))
+            Some(AxisKey::Label(value.label().to_string()))
         }
         _ => None,
     }
 }
 
-/// The bits of the first and the last value, which tell most series of one label apart.
-fn outline(series: &Series) -> [u64; 2] {
+/// The bits of a series' first and last value, which tell apart most series that have the same label.
+fn end_bits(series: &Series) -> [u64; 2] {
     [0, series.len() - 1].map(|index| series.values()[index].to_bits())
 }
 
@@ -66,12 +71,14 @@ impl AxisIndex {
         let (mut index, mut by_bits) = (Self::default(), HashMap::<u64, Vec<usize>>::new());
         for (row, value) in axis.values.iter().enumerate() {
             match key_of(value) {
-                Some(Key::Number(number)) => by_bits.entry(number.to_bits()).or_default().push(row),
-                Some(Key::Label(label)) => index.by_label.entry(label).or_default().push(row),
+                Some(AxisKey::Number(number)) => {
+                    by_bits.entry(number.to_bits()).or_default().push(row)
+                }
+                Some(AxisKey::Label(label)) => index.by_label.entry(label).or_default().push(row),
                 None => index.has_other_lists |= matches!(value, Value::List(_)),
             }
             if let Value::Series(series) = value {
-                index.by_series.entry(outline(series)).or_default().push(row);
+                index.by_series.entry(end_bits(series)).or_default().push(row);
             }
             if let Value::Date(date) = value
                 && !index.calendars.contains(&(date.frequency, date.offset))
@@ -82,11 +89,11 @@ impl AxisIndex {
         index
             .by_number
             .extend(by_bits.into_iter().map(|(bits, rows)| (f64::from_bits(bits), rows)));
-        index.by_number.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        index.by_number.sort_unstable_by(|(a, _), (b, _)| a.total_cmp(b));
         index
     }
 
-    /// Rows among which are all that `wanted` picks; `None` if the index cannot tell.
+    /// Rows that include all those that `wanted` picks, or `None` if the index cannot tell.
     fn rows(&self, wanted: &Value) -> Option<&[usize]> {
         // A date also picks the shorter periods within it, the longer ones around it, and its instant in other zones.
         if matches!(wanted, Value::Date(date) if self.calendars.iter().any(|&other| other != (date.frequency, date.offset)))
@@ -97,15 +104,15 @@ impl AxisIndex {
             return None;
         }
         if let Value::Series(series) = wanted {
-            return Some(self.by_series.get(&outline(series)).map_or(&[], Vec::as_slice));
+            return Some(self.by_series.get(&end_bits(series)).map_or(&[], Vec::as_slice));
         }
         match key_of(wanted)? {
-            Key::Label(label) => Some(self.by_label.get(&label).map_or(&[], Vec::as_slice)),
-            Key::Number(number) => {
-                // Numbers that agree to twelve digits are equal.
+            AxisKey::Label(label) => Some(self.by_label.get(&label).map_or(&[], Vec::as_slice)),
+            AxisKey::Number(number) => {
+                // Numbers that agree to twelve digits are equal, so the search allows twice that margin.
                 let margin = 2e-12 * number.abs();
-                let start = self.by_number.partition_point(|entry| entry.0 < number - margin);
-                let end = self.by_number.partition_point(|entry| entry.0 <= number + margin);
+                let start = self.by_number.partition_point(|(key, _)| *key < number - margin);
+                let end = self.by_number.partition_point(|(key, _)| *key <= number + margin);
                 match &self.by_number[start..end] {
                     [] => Some(&[]),
                     [(_, rows)] => Some(rows),
@@ -117,8 +124,8 @@ impl AxisIndex {
 }
 
 impl RowIndex {
-    /// Rising rows, among which are all that have the `wanted` values on these `axes`. `None` if the
-    /// index cannot narrow them down.
+    /// Rows, in increasing order, that include all those with the `wanted` pairs of an axis and a value. It
+    /// gives `None` if the index cannot narrow them down. `axes` are those of the grid that owns the index.
     pub(super) fn candidates(
         &self,
         axes: &[Column],
@@ -133,7 +140,7 @@ impl RowIndex {
     }
 }
 
-/// The items that all of these rising lists have. Each list in turn skips to the greatest item so far.
+/// The items that are in all of these sorted lists. Each list in turn skips to the greatest item seen so far.
 fn intersection(mut lists: Vec<&[usize]>) -> Vec<usize> {
     let (mut common, mut target) = (Vec::new(), 0);
     loop {

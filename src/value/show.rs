@@ -1,4 +1,6 @@
-//! How a value reads in running text, on an axis, and in a message.
+//! Three ways to write a value as text: in a sentence of a report, as a label, and as code in a message.
+//!
+//! The cells of tables are formatted elsewhere, in `layout` and `document`.
 
 use super::{FieldRole, Value};
 use crate::document::number::past_a_tie;
@@ -19,6 +21,7 @@ pub(crate) fn show_number(number: f64) -> String {
     without_zeros(&format!("{:.decimals$}", past_a_tie(number, decimals))).to_owned()
 }
 
+/// Drops the trailing zeros of a number that has a decimal point, and then the point if nothing follows it.
 fn without_zeros(decimal: &str) -> &str {
     decimal.trim_end_matches('0').trim_end_matches('.')
 }
@@ -37,7 +40,8 @@ pub(crate) fn exact_number(number: f64) -> String {
 }
 
 impl Value {
-    /// The value in a sentence, as `{{ }}` shows it; `None` if it cannot stand in one.
+    /// The value as `{{ value }}` shows it in a sentence, or `None` if it cannot stand in one. A test reads as
+    /// its statistic, and a list as "a, b and c".
     pub(crate) fn in_prose(&self) -> Option<Text> {
         Some(match self {
             Self::Number(number) => {
@@ -70,7 +74,7 @@ impl Value {
         })
     }
 
-    /// The value as the head of a row or column, or in a legend.
+    /// The value as the head of a row or column, or in a legend. A map is labelled by its first value.
     pub(crate) fn label(&self) -> Text {
         match self {
             Self::Number(number) => {
@@ -91,11 +95,11 @@ impl Value {
         }
     }
 
-    /// The value as a script would write it, where it could; for messages.
+    /// The value as a script would write it, for messages. One that has no such form is described by its type.
     pub(crate) fn as_code(&self) -> String {
-        const MOST: usize = 12;
-        let joined = |items: Vec<String>, all: usize| {
-            items.join(", ") + if all > MOST { ", …" } else { "" }
+        const MOST_ITEMS: usize = 12;
+        let joined = |items: Vec<String>, total: usize| {
+            items.join(", ") + if total > MOST_ITEMS { ", …" } else { "" }
         };
         match self {
             Self::Number(number) => exact_number(*number),
@@ -108,12 +112,12 @@ impl Value {
             Self::Power(exponent) => format!("power({})", exact_number(*exponent)),
             Self::List(items) => format!(
                 "[{}]",
-                joined(items.iter().take(MOST).map(Self::as_code).collect(), items.len())
+                joined(items.iter().take(MOST_ITEMS).map(Self::as_code).collect(), items.len())
             ),
             Self::Map(entries) => {
                 let shown = entries
                     .iter()
-                    .take(MOST)
+                    .take(MOST_ITEMS)
                     .map(|(key, value)| format!("{key}: {}", value.as_code()));
                 format!("{{{}}}", joined(shown.collect(), entries.len()))
             }

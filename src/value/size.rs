@@ -1,15 +1,20 @@
-//! Keeps values to a size that can be compared, written and dropped.
+//! Checks that a value is small and shallow enough to compare, write and drop, and that its numbers are finite.
+//!
+//! Those operations visit every item recursively. So here a shared item counts each time it appears, unlike
+//! in `memory.rs`, which estimates memory. The interpreter runs these checks on the values that it makes.
 
 use super::Value;
+use super::memory::BYTES_PER_ITEM;
 use crate::limits;
 
 impl Value {
-    /// Refuses a value that holds too much. Lists share their items, so a short script can describe a huge one.
+    /// Fails if the value has too many items. Lists share their items, so a short script can describe a huge one.
     pub(crate) fn require_modest(&self) -> Result<(), String> {
         self.spend(&mut { limits::ITEMS }, 0)
     }
 
-    /// Takes one from `budget` for this value and for each within it.
+    /// Subtracts 1 from `budget` for this value and for each value within it. It fails if the budget runs out or
+    /// the nesting is too deep. `depth` is the number of collections around this value.
     pub(crate) fn spend(&self, budget: &mut usize, depth: usize) -> Result<(), String> {
         if depth > limits::VALUE_DEPTH {
             return Err(format!(
@@ -17,23 +22,25 @@ impl Value {
                 limits::VALUE_DEPTH
             ));
         }
-        let cost = if let Self::Text(text) = self { 1 + text.as_str().len() / 32 } else { 1 };
+        let cost =
+            if let Self::Text(text) = self { 1 + text.as_str().len() / BYTES_PER_ITEM } else { 1 };
         *budget = budget
             .checked_sub(cost)
             .ok_or_else(|| format!("this holds more than {} values", limits::ITEMS))?;
-        let mut inner = |value: &Value| value.spend(budget, depth + 1);
+        let mut spend_on_part = |value: &Value| value.spend(budget, depth + 1);
         match self {
-            Self::List(items) => items.iter().try_for_each(inner),
-            Self::Map(entries) => entries.iter().try_for_each(|(_, value)| inner(value)),
-            Self::Record(record) => record.values.iter().try_for_each(inner),
+            Self::List(items) => items.iter().try_for_each(spend_on_part),
+            Self::Map(entries) => entries.iter().try_for_each(|(_, value)| spend_on_part(value)),
+            Self::Record(record) => record.values.iter().try_for_each(spend_on_part),
             Self::Grid(grid) => {
-                grid.columns().flat_map(|column| &column.values).try_for_each(inner)
+                grid.columns().flat_map(|column| &column.values).try_for_each(spend_on_part)
             }
             _ => Ok(()),
         }
     }
 
-    /// Whether every number in a step's result is finite. It is the last guard against a NaN in a table.
+    /// Whether every number in a step's result is finite. This is the last guard against a NaN in a table.
+    /// Series are not examined, since they may have missing values, and nor are grids.
     pub(crate) fn is_finite(&self) -> bool {
         match self {
             Self::Number(number) => number.is_finite(),
@@ -43,7 +50,7 @@ impl Value {
                 Self::List(_) | Self::Record(_) | Self::Map(_) => value.is_finite(),
                 _ => true,
             }),
-            Self::Map(entries) => entries.iter().all(|entry| entry.1.is_finite()),
+            Self::Map(entries) => entries.iter().all(|(_, value)| value.is_finite()),
             _ => true,
         }
     }

@@ -1,4 +1,8 @@
-//! What a random binding of a simulation becomes.
+//! The summary of one simulated variable over all the replications of a simulation.
+//!
+//! A `simulate` block runs many times, and each run is a *replication*. A variable of the block (a *binding*)
+//! that is random has a value in each. The interpreter reduces those to this result, which is what the script
+//! sees as `study.name`. The comments on the fields below are their entries in the manual.
 
 use super::record;
 use crate::data::Series;

@@ -1,9 +1,12 @@
-//! The types that declarations give to parameters, results and fields.
+//! The types with which built-in functions (*steps*) declare their parameters, their results and their fields.
+//!
+//! The checker compares a script's arguments with these declarations before anything runs, and the manual
+//! prints them. A *record* is a result with named fields, and a *grid* is the value of `for` or `simulate`.
 
 use super::Kind;
 use crate::suggest::listing;
 
-/// A declared type.
+/// A declared type. Most variants stand for the variant of `Value` with the same name.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Type {
     Any,
@@ -11,6 +14,7 @@ pub(crate) enum Type {
     Bool,
     Text,
     Date,
+    /// A bandwidth rule, `power(a)`.
     Power,
     Series,
     DataSet,
@@ -21,50 +25,53 @@ pub(crate) enum Type {
     List(&'static Type),
     /// One of these words.
     Choice(&'static [&'static str]),
+    /// A result of this one kind.
     Record(&'static Kind),
     /// The result of any step.
     AnyRecord,
-    /// A result with `residuals`.
+    /// A result that has residuals.
     Fit,
     OneOf(&'static [Type]),
-    /// Parameter: text that names a file, relative to the script that wrote it.
+    /// For a parameter: text that names a file, relative to the script that holds the text.
     Path,
-    /// Parameter: text that names a column of the grid given first, such as `"test.p_value"`.
+    /// For a parameter: text that names a column of the grid in the first argument, such as `"test.p_value"`.
     Column,
-    /// Parameter: a simulated binding whose draws the step reads, so the simulation keeps them.
+    /// For a parameter: a simulated variable whose every draw the step reads, so the simulation must keep them.
     Draws,
-    /// A result with a `statistic` or an `estimate`.
+    /// A result that has a test statistic or an estimate.
     Finding,
-    /// Parameter: a function, by its name or written in place, or a step.
+    /// For a parameter: a step, or a function of the script, given by its name or written in place.
     Function(&'static Signature),
-    /// Parameter: all the remaining unnamed arguments.
+    /// For a parameter: all the remaining unnamed arguments, each of this type.
     Rest(&'static Type),
-    /// Result: whatever the first argument is.
+    /// For a result: the type of the first argument.
     LikeFirst,
-    /// Result: whatever arithmetic on all the arguments would give.
+    /// For a result: the type that arithmetic on all the arguments would give.
     ItemByItem,
-    /// Result: by the argument in this place, or by what it gives if it is a function. Each case is
-    /// a type of that, and the type of the result.
+    /// For a result: a type that depends on the argument at this index or, if that argument is a function, on
+    /// what it returns. Each pair is such a type, and the type that the result then has.
     Follows(usize, &'static [(Type, Type)]),
 }
 
-/// What a step asks of a function that it is given.
+/// What a step requires of a function that it takes as an argument, as `rolling` does.
 #[derive(Debug)]
 pub(crate) struct Signature {
-    /// Messages call the arguments by these names, which are also part of the keys of streams.
+    /// The name and type of each parameter. The names appear in messages, and they also seed the function's
+    /// random draws, so changing one changes results.
     pub(crate) params: &'static [(&'static str, Type)],
+    /// The type that the function must return.
     pub(crate) gives: Type,
-    /// What to say if it gives something else, where taking a number from that would be a mistake.
+    /// The hint if it returns another type, for cases where the usual "take a number from it" would mislead.
     pub(crate) advice: Option<&'static str>,
     pub(crate) draws: FunctionDraws,
-    /// Whether data that do not come through its argument would let it see the future.
+    /// Whether the function should use no data but its argument. In a backtest, other data could show it the future.
     pub(crate) without_other_data: bool,
 }
 
 /// What a random draw means within a function that a step applies many times.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum FunctionDraws {
-    /// Each argument should get draws of its own, as each value of an axis should.
+    /// Each argument should get independent draws, as each value of a loop variable should.
     PerArgument,
     /// Every argument gets the same draws, on purpose.
     Common,
@@ -73,9 +80,9 @@ pub(crate) enum FunctionDraws {
 }
 
 impl Signature {
-    /// "fn(previous, now) = …".
+    /// How a script would start to write such a function, for messages: "fn(previous, now) = …".
     pub(crate) fn example(&self) -> String {
-        let names: Vec<&str> = self.params.iter().map(|param| param.0).collect();
+        let names: Vec<&str> = self.params.iter().map(|&(name, _)| name).collect();
         format!("fn({}) = …", names.join(", "))
     }
 }
@@ -86,13 +93,14 @@ impl Type {
         listing(self.alternatives(), "or")
     }
 
+    /// A phrase for each thing that the type allows, which `describe` joins with "or".
     fn alternatives(&self) -> Vec<String> {
         let noun = match self {
             Self::OneOf(types) => return types.iter().flat_map(Self::alternatives).collect(),
             Self::Choice(words) => return words.iter().map(|word| format!("\"{word}\"")).collect(),
             Self::Rest(item) => return item.alternatives(),
             Self::Follows(_, cases) => {
-                return cases.iter().flat_map(|case| case.1.alternatives()).collect();
+                return cases.iter().flat_map(|(_, result)| result.alternatives()).collect();
             }
             Self::Function(signature) => {
                 return vec![format!("a function, `{}`", signature.example())];

@@ -1,4 +1,7 @@
-//! Making and measuring lists, series and grids.
+//! The built-in functions that make or count collections: `count`, `sequence`, `series` and `stack`.
+//!
+//! A *grid* is the value of a `for` or `simulate` block: a table whose columns are its loop variables (*axes*)
+//! and the variables that it computes (*bindings*). The doc comments within `step!` are the manual's text.
 
 use super::describe::Numbers;
 use crate::data::Calendar;
@@ -6,9 +9,10 @@ use crate::limits;
 use crate::steps::prelude::*;
 use crate::suggest::listing;
 
-struct Size(usize);
+/// The argument of `count`, already reduced to its number of items, observations or rows.
+struct ItemCount(usize);
 
-from_value! { Size as Type::OneOf(&[Type::List(&Type::Any), Type::Series, Type::Grid]), |_|
+from_value! { ItemCount as Type::OneOf(&[Type::List(&Type::Any), Type::Series, Type::Grid]), |_|
     Value::List(items) => Self(items.len()),
     Value::Series(series) => Self(series.len()),
     Value::Grid(grid) => Self(grid.rows),
@@ -18,7 +22,7 @@ step! {
     /// The number of items in a list, observations in a series, or rows in a grid.
     COUNT: fn count(CountArgs {
         /// What to count. To count the items that are true, use `sum`.
-        x: Size,
+        x: ItemCount,
     }) -> usize = |args| Ok(args.x.0);
     effects: [UsesDates];
     shortcut: |_| Shortcut::Unchanging;
@@ -42,6 +46,7 @@ step! {
 fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> StepResult<Vec<f64>> {
     // The rounding error in the bounds, as a share of a step.
     let rounding = f64::EPSILON * from.abs().max(to.abs()) / by.abs();
+    // The small additions keep a last item that misses `to` only by rounding.
     let steps = ((to - from) / by + 1e-9 + rounding.min(0.25)).floor();
     if !steps.is_finite() || steps < 0.0 {
         return Err(
@@ -56,7 +61,7 @@ fn sequence(_: &mut Call, SequenceArgs { from, to, by, .. }: SequenceArgs) -> St
         let message = format!("steps of {by} are too small to tell numbers of this size apart");
         return Err(StepError::new(message).at("by"));
     }
-    // Twelve digits, or more where those would move an item by a noticeable share of a step.
+    // Rounds an item to twelve significant digits, or to more if that would move it by a noticeable share of a step.
     let tidy = |number: f64| {
         let rounded = |decimals: usize| format!("{number:.decimals$e}").parse::<f64>().ok();
         let is_near = |tidy: &f64| (tidy - number).abs() <= (1e-6 + rounding) * by.abs();
@@ -141,13 +146,14 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
         format!("the axes {} and the bindings {}", names(&grid.axes), names(&grid.bindings))
     };
     let first = *grids.first().ok_or_else(|| StepError::new("there is no grid to stack"))?;
-    let has = |own: &[Column], other: &[Column]| {
-        own.len() == other.len() && own.iter().all(|a| other.iter().any(|b| a.name == b.name))
+    let have_same_names = |columns: &[Column], other: &[Column]| {
+        columns.len() == other.len()
+            && columns.iter().all(|a| other.iter().any(|b| a.name == b.name))
     };
-    if let Some(other) = grids
-        .iter()
-        .find(|grid| !has(&grid.axes, &first.axes) || !has(&grid.bindings, &first.bindings))
-    {
+    if let Some(other) = grids.iter().find(|grid| {
+        !have_same_names(&grid.axes, &first.axes)
+            || !have_same_names(&grid.bindings, &first.bindings)
+    }) {
         let message = format!("one grid has {}, and another {}", shape(first), shape(other));
         return Err(StepError::new(message));
     }
@@ -160,7 +166,7 @@ fn stack(_: &mut Call, args: StackArgs) -> StepResult<Grid> {
         values: grids
             .iter()
             .filter_map(|grid| grid.column(&column.name))
-            .flat_map(|own| own.values.iter().cloned())
+            .flat_map(|part| part.values.iter().cloned())
             .collect(),
     };
     Ok(Grid::new(

@@ -1,4 +1,7 @@
-//! One number from many.
+//! The built-in functions that reduce many numbers to one: `mean`, `sd`, `sum`, `min`, `max`, `median`, `quantile`.
+//!
+//! Each also declares a `shortcut`: the same computation on bare numbers, which a simulation uses for speed,
+//! and which must give the same bits. The doc comments within `step!` are the manual's text.
 
 use std::borrow::Cow;
 
@@ -7,7 +10,7 @@ use crate::steps::prelude::*;
 
 const LIST: Type = Type::List(&Type::OneOf(&[Type::Number, Type::Bool]));
 
-/// The values of a complete series, or of a list in which true counts as 1.
+/// An argument as numbers: a series without missing values, one number, or a list in which true counts as 1.
 pub(super) struct Numbers<'a>(pub(super) Cow<'a, [f64]>);
 
 impl<'a> FromValue<'a> for Numbers<'a> {
@@ -26,6 +29,7 @@ impl<'a> FromValue<'a> for Numbers<'a> {
 }
 
 impl Numbers<'_> {
+    /// The numbers, or an error if there are fewer than `least`.
     fn at_least(&self, least: usize) -> StepResult<&[f64]> {
         if self.0.len() < least {
             let message =
@@ -36,7 +40,7 @@ impl Numbers<'_> {
     }
 }
 
-/// As [`Numbers`], or the draws of a simulated binding.
+/// An argument that is either [`Numbers`], or a simulated variable, which gives its value in each replication.
 struct NumbersOrDraws<'a>(Numbers<'a>);
 
 impl<'a> FromValue<'a> for NumbersOrDraws<'a> {
@@ -79,8 +83,9 @@ step! {
     example: "total = sum(1..100)\nexpect total == 5050";
 }
 
-fn extreme(all: &Rest<Numbers>, pick: fn(f64, f64) -> f64) -> StepResult<f64> {
-    let values = all.0.iter().flat_map(|numbers| numbers.0.iter().copied());
+/// The smallest or largest number in all the arguments. `pick` is `f64::min` or `f64::max`.
+fn extreme(arguments: &Rest<Numbers>, pick: fn(f64, f64) -> f64) -> StepResult<f64> {
+    let values = arguments.0.iter().flat_map(|numbers| numbers.0.iter().copied());
     values.reduce(pick).ok_or_else(|| StepError::new("this needs at least 1 value"))
 }
 

@@ -1,8 +1,13 @@
-//! Distribution functions, for critical values and asymptotic power curves.
+//! The built-in distribution and quantile functions of the normal, chi-squared, t and F distributions.
+//!
+//! Scripts use them for critical values, p-values and asymptotic power curves. This file only declares them
+//! and checks their arguments; the mathematics is in `stats::numeric`. The doc comments within `step!` are the
+//! manual's text.
 
 use crate::stats::numeric::{self, chi_squared_cdf, chi_squared_quantile};
 use crate::steps::prelude::*;
 
+/// The largest degrees of freedom, and the largest noncentrality, that these functions accept.
 const LARGEST: f64 = 1e6;
 
 step! {
@@ -23,10 +28,11 @@ step! {
     example: "critical = normal_quantile(0.95)\nexpect critical == 1.644854 within 1e-6";
 }
 
+/// An argument that gives degrees of freedom, which need not be whole.
 #[derive(Clone, Copy)]
-struct Freedom(f64);
+struct DegreesOfFreedom(f64);
 
-impl FromValue<'_> for Freedom {
+impl FromValue<'_> for DegreesOfFreedom {
     const TYPE: Type = Type::Number;
     fn from_value(value: &Value) -> StepResult<Self> {
         match f64::from_value(value)? {
@@ -45,7 +51,7 @@ step! {
         /// The point.
         x: f64,
         /// The degrees of freedom.
-        df: Freedom = "1",
+        df: DegreesOfFreedom = "1",
         /// The sum of the squared means of the normal variables behind it.
         noncentrality: f64 = "0",
     }) -> f64;
@@ -72,7 +78,7 @@ step! {
         /// Between 0 and 1.
         probability: Probability,
         /// The degrees of freedom.
-        df: Freedom = "1",
+        df: DegreesOfFreedom = "1",
     }) -> f64 = |args| Ok(chi_squared_quantile(args.probability.0, args.df.0));
     example: "critical = chi2_quantile(0.95, df: 2)\nexpect critical == 5.991465 within 1e-6";
 }
@@ -83,7 +89,7 @@ step! {
         /// The point.
         x: f64,
         /// The degrees of freedom.
-        df: Freedom,
+        df: DegreesOfFreedom,
     }) -> f64 = |args| Ok(numeric::t_cdf(args.x, args.df.0));
     example: "p_value = 2 * t_cdf(-abs(2.228), df: 10)\nexpect p_value == 0.05 within 1e-4";
 }
@@ -94,7 +100,7 @@ step! {
         /// Between 0 and 1.
         probability: Probability,
         /// The degrees of freedom.
-        df: Freedom,
+        df: DegreesOfFreedom,
     }) -> f64 = |args| Ok(numeric::t_quantile(args.probability.0, args.df.0));
     example: "critical = t_quantile(0.975, df: 10)\nexpect critical == 2.228139 within 1e-6";
 }
@@ -105,9 +111,9 @@ step! {
         /// The point.
         x: f64,
         /// The degrees of freedom of the numerator.
-        df1: Freedom,
+        df1: DegreesOfFreedom,
         /// Those of the denominator.
-        df2: Freedom,
+        df2: DegreesOfFreedom,
     }) -> f64 = |args| Ok(numeric::f_tails(args.x, args.df1.0, args.df2.0)[0]);
     example: "p_value = 1 - f_cdf(3.098, df1: 3, df2: 20)\nexpect p_value == 0.05 within 1e-4";
 }
@@ -118,9 +124,9 @@ step! {
         /// Between 0 and 1.
         probability: Probability,
         /// The degrees of freedom of the numerator.
-        df1: Freedom,
+        df1: DegreesOfFreedom,
         /// Those of the denominator.
-        df2: Freedom,
+        df2: DegreesOfFreedom,
     }) -> f64 = |FQuantileArgs { probability: Probability(below), df1, df2, .. }| {
         Ok(numeric::f_quantile([below, 1.0 - below], df1.0, df2.0))
     };

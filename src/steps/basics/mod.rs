@@ -1,4 +1,7 @@
-//! Steps on numbers, lists and grids, which belong to no particular method.
+//! The *steps* (built-in functions) that belong to no particular statistical method: summaries of numbers,
+//! distribution functions, lists and grids, moving windows, and measures of a simulation.
+//!
+//! The three lists below stand in different chapters of the reference manual.
 
 mod collections;
 mod describe;

@@ -1,11 +1,18 @@
-//! Measures of a simulated binding, each with its Monte Carlo standard error.
+//! The built-in functions `bias`, `rmse` and `simulated_quantile`, each with its Monte Carlo standard error.
+//!
+//! Their argument is a *simulated binding*: a random variable of a `simulate` block, as summarised over the
+//! block's *replications* (its runs). The summary has the moments, and has the individual draws only if a
+//! function asks for them. The doc comments within `record!` and `step!` are the manual's text.
 
 use crate::stats::numeric::{Moments, Ordered};
 use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};
 
+/// A quantile with fewer draws than this beyond it gets a warning.
+const LEAST_TAIL_DRAWS: f64 = 5.0;
+
 record! {
-    MEASURE: Measure("a Monte Carlo estimate", "Monte Carlo estimate") {
+    MONTE_CARLO_ESTIMATE: MonteCarloEstimate("a Monte Carlo estimate", "Monte Carlo estimate") {
         /// The value in this simulation.
         estimate: f64 as Estimate => "Estimate",
         /// Its Monte Carlo standard error.
@@ -17,19 +24,22 @@ record! {
     }
 }
 
-struct Simulated<'a>(&'a Record);
+/// An argument that is the summary of a simulated binding.
+struct SimulatedBinding<'a>(&'a Record);
 
-from_value! { Simulated<'a> as Type::Record(&SUMMARY), |_|
+from_value! { SimulatedBinding<'a> as Type::Record(&SUMMARY), |_|
     Value::Record(record) if record.is(&SUMMARY) => Self(record),
 }
 
-impl Simulated<'_> {
+impl SimulatedBinding<'_> {
+    /// The summary's number with this role, or 0 if it has none, as for the skewness of constant draws.
     fn number(&self, role: FieldRole) -> f64 {
         self.0.number_of(role).unwrap_or_default()
     }
 
-    fn measure(&self, (estimate, std_error): (f64, f64)) -> Measure {
-        Measure {
+    /// The result for an estimate and its standard error, with this simulation's counts of replications.
+    fn estimate(&self, (estimate, std_error): (f64, f64)) -> MonteCarloEstimate {
+        MonteCarloEstimate {
             estimate,
             std_error,
             reps: self.number(FieldRole::Replications) as usize,
@@ -38,12 +48,13 @@ impl Simulated<'_> {
     }
 }
 
-struct WithDraws<'a>(Simulated<'a>, Draws<'a>);
+/// An argument that is a simulated binding with its draws. Its type tells the simulation to keep them.
+struct WithDraws<'a>(SimulatedBinding<'a>, Draws<'a>);
 
 impl<'a> FromValue<'a> for WithDraws<'a> {
     const TYPE: Type = Type::Draws;
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        Ok(Self(Simulated::from_value(value)?, Draws::from_value(value)?))
+        Ok(Self(SimulatedBinding::from_value(value)?, Draws::from_value(value)?))
     }
 }
 
@@ -51,10 +62,10 @@ step! {
     /// The bias of a simulated estimator, with its Monte Carlo standard error.
     BIAS: fn bias(BiasArgs {
         /// The estimator, in one cell of a simulation.
-        x: Simulated<'a>,
+        x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
-    }) -> Measure;
+    }) -> MonteCarloEstimate;
     example: r#"
         study = simulate 200 for d in [0, 0.3] { d_hat = memory(arfima(128, d: d), method: "local_whittle").estimate }
         accuracy = for d in [0, 0.3] {
@@ -64,18 +75,18 @@ step! {
     "#;
 }
 
-fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<Measure> {
-    Ok(x.measure((x.number(FieldRole::Mean) - truth, x.number(FieldRole::StdError))))
+fn bias(_: &mut Call, BiasArgs { x, truth, .. }: BiasArgs) -> StepResult<MonteCarloEstimate> {
+    Ok(x.estimate((x.number(FieldRole::Mean) - truth, x.number(FieldRole::StdError))))
 }
 
 step! {
     /// The root mean squared error of a simulated estimator, with its Monte Carlo standard error.
     RMSE: fn rmse(RmseArgs {
         /// The estimator, in one cell of a simulation.
-        x: Simulated<'a>,
+        x: SimulatedBinding<'a>,
         /// The value that it estimates.
         truth: f64,
-    }) -> Measure;
+    }) -> MonteCarloEstimate;
     example: r#"
         study = simulate 1000 { average = mean(arfima(100)) }
         error = rmse(study.average, truth: 0)
@@ -83,7 +94,7 @@ step! {
     "#;
 }
 
-fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<Measure> {
+fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<MonteCarloEstimate> {
     let moments = Moments {
         count: x.number(FieldRole::Replications),
         bias: x.number(FieldRole::Mean) - truth,
@@ -91,7 +102,7 @@ fn rmse(_: &mut Call, RmseArgs { x, truth, .. }: RmseArgs) -> StepResult<Measure
         skewness: x.number(FieldRole::Skewness),
         kurtosis: x.number(FieldRole::Kurtosis),
     };
-    Ok(x.measure(moments.rmse()))
+    Ok(x.estimate(moments.rmse()))
 }
 
 step! {
@@ -101,7 +112,7 @@ step! {
         x: WithDraws<'a>,
         /// Between 0 and 1.
         probability: Probability,
-    }) -> Measure;
+    }) -> MonteCarloEstimate;
     example: r#"
         null = simulate 2000 { z = 10 * mean(arfima(100)) }
         critical = simulated_quantile(null.z, 0.95)
@@ -109,11 +120,14 @@ step! {
     "#;
 }
 
-fn simulated_quantile(call: &mut Call, args: SimulatedQuantileArgs) -> StepResult<Measure> {
+fn simulated_quantile(
+    call: &mut Call,
+    args: SimulatedQuantileArgs,
+) -> StepResult<MonteCarloEstimate> {
     let (WithDraws(summary, draws), Probability(probability)) = (args.x, args.probability);
-    if draws.0.len() as f64 * probability.min(1.0 - probability) < 5.0 {
+    if draws.0.len() as f64 * probability.min(1.0 - probability) < LEAST_TAIL_DRAWS {
         call.warn(Caution::FewDraws, "fewer than 5 draws lie beyond this quantile, so it and its standard error are unreliable");
     }
     let ordered = Ordered::new(draws.0.to_vec());
-    Ok(summary.measure((ordered.quantile(probability), ordered.quantile_error(probability))))
+    Ok(summary.estimate((ordered.quantile(probability), ordered.quantile_error(probability))))
 }

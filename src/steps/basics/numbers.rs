@@ -1,14 +1,18 @@
-//! Rounding, and the bandwidth rule.
+//! The built-in functions `round`, `floor` and `ceil`, and `power`, which makes the bandwidth rule ⌊n^a⌋.
+//!
+//! Rounding here gives the answer of exact decimal arithmetic, where binary arithmetic would miss it. Adding
+//! `0.0` to a result turns −0 into 0. The doc comments within `step!` are the manual's text.
 
 use crate::steps::prelude::*;
 use crate::steps::transforms::{Numeric, apply};
 
-/// A number that is whole but for the error of binary arithmetic, such as 0.29 * 100, counts as whole.
+/// The nearest whole number if `x` differs from it only by rounding error, as 0.29 * 100 does; otherwise `x`.
 fn snapped(x: f64) -> f64 {
     if (x - x.round()).abs() <= 8.0 * f64::EPSILON * x.abs() { x.round() } else { x }
 }
 
-const FINITE: &str = "rounding needs a smaller number";
+/// The message for a result that overflows.
+const TOO_LARGE: &str = "rounding needs a smaller number";
 
 step! {
     /// The nearest number with so many decimals; halves go away from zero.
@@ -29,7 +33,8 @@ fn round(_: &mut Call, args: RoundArgs) -> StepResult<LikeFirst> {
         return Err(StepError::new("`digits` must be at most 15").at("digits"));
     }
     let scale = 10_u64.pow(args.digits as u32) as f64;
-    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, "round", FINITE)
+    // Doubling makes a half a whole number, so that 2.675, which is stored slightly low, still rounds up.
+    apply(args.x.0, |x| (snapped(2.0 * x * scale) / 2.0).round() / scale + 0.0, "round", TOO_LARGE)
         .map(LikeFirst)
 }
 
@@ -38,7 +43,7 @@ step! {
     FLOOR: fn floor(FloorArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), "floor", FINITE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).floor(), "floor", TOO_LARGE).map(LikeFirst);
     effects: [Causal];
     example: "position = floor(0.29 * 100)\nexpect position == 29";
 }
@@ -48,11 +53,12 @@ step! {
     CEIL: fn ceil(CeilArgs {
         /// A number, a series, or a list of either.
         x: Numeric<'a>,
-    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", FINITE).map(LikeFirst);
+    }) -> LikeFirst = |args| apply(args.x.0, |x| snapped(x).ceil() + 0.0, "ceil", TOO_LARGE).map(LikeFirst);
     effects: [Causal];
     example: "position = ceil(0.07 * 100)\nexpect position == 7";
 }
 
+/// The result of `power(a)`: the exponent a.
 struct PowerRule(f64);
 
 impl IntoValue for PowerRule {

@@ -1,23 +1,26 @@
-//! One number from two series or lists.
+//! The built-in functions `covariance` and `correlation`, of two series or two lists of numbers.
+//!
+//! Series are matched by date, and lists by position. The doc comments within `step!` are the manual's text.
 
 use crate::stats::numeric::{centered, dot, sum_of_squares};
 use crate::steps::prelude::*;
 use crate::steps::sequence::Matched;
 
-struct Side<'a>(&'a Value);
+/// One of the two arguments: a series, or a list of numbers.
+struct PairedVariable<'a>(&'a Value);
 
-from_value! { Side<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Number)]), |value|
+from_value! { PairedVariable<'a> as Type::OneOf(&[Type::Series, Type::List(&Type::Number)]), |value|
     Value::Series(_) => Self(value),
     Value::List(items) if items.iter().all(|item| item.as_number().is_some()) => Self(value),
 }
 
-/// Both sides less their means, over the dates that they share.
+/// The two variables less their means, over the dates that they share. `check` may refuse either series.
 fn deviations(
     call: &mut Call,
-    sides: [Side; 2],
+    variables: [PairedVariable; 2],
     check: fn(&Series) -> StepResult<()>,
 ) -> StepResult<[Vec<f64>; 2]> {
-    let both = Matched::new(call, &sides.map(|side| side.0))?;
+    let both = Matched::new(call, &variables.map(|variable| variable.0))?;
     for series in both.series() {
         series.require_complete()?;
         check(series)?;
@@ -25,16 +28,16 @@ fn deviations(
     if both.values(0).len() < 2 {
         return Err(StepError::new("this needs at least 2 pairs of values"));
     }
-    Ok([0, 1].map(|side| centered(&both.values(side))))
+    Ok([0, 1].map(|variable| centered(&both.values(variable))))
 }
 
 step! {
     /// The covariance, with divisor n − 1. Series are matched by date.
     COVARIANCE: fn covariance(CovarianceArgs {
         /// One series or list.
-        x: Side<'a>,
+        x: PairedVariable<'a>,
         /// The other.
-        y: Side<'a>,
+        y: PairedVariable<'a>,
     }) -> f64;
     example: "c = covariance([1, 2, 3], [2, 4, 9])\nexpect c == 3.5";
 }
@@ -48,24 +51,26 @@ step! {
     /// Pearson's correlation. Series are matched by date.
     CORRELATION: fn correlation(CorrelationArgs {
         /// One series or list.
-        x: Side<'a>,
+        x: PairedVariable<'a>,
         /// The other.
-        y: Side<'a>,
+        y: PairedVariable<'a>,
     }) -> f64;
     example: r#"together = correlation(diff(sample_data("GS10")), diff(sample_data("FEDFUNDS")))"#;
 }
 
 fn correlation(call: &mut Call, args: CorrelationArgs) -> StepResult<f64> {
-    let varies = |own: &Series| refuse_rounding(own.is_constant_but_for_rounding(), "constant");
-    let mut sides = deviations(call, [args.x, args.y], varies)?;
-    for (side, argument) in sides.iter_mut().zip(["x", "y"]) {
-        if side.iter().all(|value| *value == side[0]) {
+    let varies =
+        |series: &Series| refuse_rounding(series.is_constant_but_for_rounding(), "constant");
+    let mut variables = deviations(call, [args.x, args.y], varies)?;
+    for (variable, argument) in variables.iter_mut().zip(["x", "y"]) {
+        if variable.iter().all(|value| *value == variable[0]) {
             let message = format!("`{argument}` is constant, so it has no correlation");
             return Err(StepError::new(message).at(argument));
         }
-        let largest = side.iter().fold(0.0, |most, value| value.abs().max(most));
-        side.iter_mut().for_each(|value| *value /= largest);
+        // Scaling to at most 1 keeps the sums of squares from overflowing.
+        let largest = variable.iter().fold(0.0, |most, value| value.abs().max(most));
+        variable.iter_mut().for_each(|value| *value /= largest);
     }
-    let [x, y] = sides;
+    let [x, y] = variables;
     Ok((dot(&x, &y) / (sum_of_squares(&x) * sum_of_squares(&y)).sqrt()).clamp(-1.0, 1.0))
 }

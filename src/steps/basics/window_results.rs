@@ -1,10 +1,15 @@
-//! What a statistic gave in each window, as series.
+//! Collects what a script's function gave in each window of `rolling` or `expanding`, and makes series of it.
+//!
+//! Plain numbers become one series. Estimates and tests become a result with a series for each of their main
+//! fields, and for a test also its 5% critical value in each window, which `plot` draws. `windows.rs` calls
+//! this file. The doc comments within `record!` are the manual's text.
 
 use crate::stats::Alternative;
 use crate::stats::numeric::*;
 use crate::steps::prelude::*;
 use crate::value::Record;
 
+/// The significance level of the critical values, and of the share of windows that reject.
 const LEVEL: f64 = 0.05;
 
 record! {
@@ -54,39 +59,49 @@ const FIELDS: [(FieldRole, &str); 6] = [
     (FieldRole::PValue, "p value "),
 ];
 
-/// The numbers of all windows so far. The results themselves may hold long series, and are let go.
+/// The numbers of all windows so far. The results themselves may hold long series, and so are not kept.
 #[derive(Default)]
-pub(super) struct Gathered {
+pub(super) struct WindowCollector {
+    /// The value in each window, if the function gives plain numbers.
     plain: Vec<f64>,
-    /// The title and the coverage of the first result.
+    /// The title and the coverage of the first result, if the function gives estimates or tests.
     first: Option<(Text, Option<f64>)>,
+    /// For each window, its numbers in the order of `FIELDS`.
     fields: Vec<[Option<f64>; 6]>,
-    critical: Vec<Option<Critical>>,
-    quantile: Quantile,
+    critical: Vec<Option<WindowCriticalValue>>,
+    quantile: CachedQuantile,
 }
 
-/// The latest degrees of freedom and their critical value, which takes a search to find.
+/// The last critical value that was computed, with its degrees of freedom. Finding one takes a search.
 #[derive(Default)]
-struct Quantile(Vec<f64>, f64);
+struct CachedQuantile {
+    df: Vec<f64>,
+    critical: f64,
+}
 
-impl Quantile {
-    /// Of the F distribution for two degrees of freedom, and of the chi-squared one for one.
+impl CachedQuantile {
+    /// The 5% critical value of the F distribution if `df` has two numbers, and of chi-squared if it has one.
     fn of(&mut self, df: &[f64]) -> f64 {
-        if self.0 != df {
+        if self.df != df {
             let critical = match *df {
                 [top, bottom] => f_quantile([1.0 - LEVEL, LEVEL], top, bottom),
                 _ => chi_squared_quantile(1.0 - LEVEL, df[0]),
             };
-            *self = Self(df.to_vec(), critical);
+            *self = Self { df: df.to_vec(), critical };
         }
-        self.1
+        self.critical
     }
 }
 
-/// A critical value, and whether its negative is one too.
-type Critical = (f64, bool);
+/// A test's 5% critical value in one window.
+struct WindowCriticalValue {
+    value: f64,
+    /// Whether the test is known to reject below minus the value too.
+    is_two_sided: bool,
+}
 
-impl Gathered {
+impl WindowCollector {
+    /// Adds the next window's value. It fails if that is of a different sort from the earlier ones.
     pub(super) fn add(&mut self, result: &Value) -> StepResult<()> {
         match result {
             Value::Number(number) => self.plain.push(*number),
@@ -96,13 +111,12 @@ impl Gathered {
                     .or(record.number_of(FieldRole::Estimate))
                     .is_some() =>
             {
-                let first = self
+                let (first_title, _) = self
                     .first
                     .get_or_insert_with(|| (record.title(), record.number_of(FieldRole::Coverage)));
-                if first.0 != record.title() {
+                if *first_title != record.title() {
                     return Err(format!(
-                        "`statistic` gives both {} and {}",
-                        first.0,
+                        "`statistic` gives both {first_title} and {}",
                         record.title()
                     )
                     .into());
@@ -126,7 +140,8 @@ impl Gathered {
         Ok(())
     }
 
-    /// `series` dates values, and takes what to put before "over windows" in their name.
+    /// The value that `rolling` or `expanding` returns. `series` makes a dated series from one number for each
+    /// window, and from the words to put before "over windows" in its name.
     pub(super) fn finish(
         self,
         series: impl Fn(Vec<f64>, &str) -> Series,
@@ -135,24 +150,26 @@ impl Gathered {
     ) -> Value {
         let Some((name, level)) = self.first else { return series(self.plain, "").into_value() };
         let column = |index: usize| {
-            let values = self.fields.iter().map(|own| own[index]).collect::<Option<_>>()?;
+            let values = self.fields.iter().map(|numbers| numbers[index]).collect::<Option<_>>()?;
             let (_, words) = FIELDS[index];
             Some(series(values, words))
         };
         let [estimate, std_error, lower, upper, statistic, p_value] = std::array::from_fn(column);
-        let critical: Option<Vec<Critical>> = self.critical.into_iter().collect();
-        let heights =
-            |all: Vec<Critical>| series(all.iter().map(|own| own.0).collect(), "critical value ");
+        let critical: Option<Vec<WindowCriticalValue>> = self.critical.into_iter().collect();
+        let critical_series = |windows: Vec<WindowCriticalValue>| {
+            series(windows.iter().map(|window| window.value).collect(), "critical value ")
+        };
         let path = statistic.as_ref().or(estimate.as_ref()).map_or(&[][..], Series::values);
         let [lowest, highest] =
             [f64::min, f64::max].map(|pick| path.iter().copied().fold(f64::NAN, pick));
-        let rejected =
-            |all: &Series| all.values().iter().filter(|&&own| own < LEVEL).count() as f64;
+        let rejected = |p_values: &Series| {
+            p_values.values().iter().filter(|&&p_value| p_value < LEVEL).count() as f64
+        };
         WindowResults {
             windows: self.fields.len(),
             lowest,
             highest,
-            share: p_value.as_ref().map(|all| rejected(all) / all.len() as f64),
+            share: p_value.as_ref().map(|p_values| rejected(p_values) / p_values.len() as f64),
             estimate,
             std_error,
             lower,
@@ -160,8 +177,10 @@ impl Gathered {
             level,
             statistic,
             p_value,
-            two_sided: critical.as_ref().map(|all| all.iter().any(|own| own.1)),
-            critical_value: critical.map(heights),
+            two_sided: critical
+                .as_ref()
+                .map(|windows| windows.iter().any(|window| window.is_two_sided)),
+            critical_value: critical.map(critical_series),
             name: Text::concat([name, Text::Static(" over windows")]),
             window,
             by,
@@ -170,28 +189,32 @@ impl Gathered {
     }
 }
 
-/// The test's own critical value, or else that of the distribution which gives its very p-value.
-fn critical(test: &Record, quantile: &mut Quantile) -> Option<Critical> {
+/// The 5% critical value of a test. If the test lists none, this tries the normal, chi-squared and F
+/// distributions, and uses the one that reproduces the test's p-value from its statistic.
+fn critical(test: &Record, quantile: &mut CachedQuantile) -> Option<WindowCriticalValue> {
     let (statistic, p_value) =
         (test.number_of(FieldRole::Statistic)?, test.number_of(FieldRole::PValue));
     let listed = |role| {
         test.value_of(role).map_or(&[][..], Value::items).iter().filter_map(Value::as_number)
     };
-    if let Some(own) = listed(FieldRole::CriticalValues).nth(1) {
-        return Some((own, statistic < -own && own > 0.0 && p_value.is_some_and(|p| p < LEVEL)));
+    // The list holds the values at 10%, 5% and 1%.
+    if let Some(value) = listed(FieldRole::CriticalValues).nth(1) {
+        let is_two_sided = statistic < -value && value > 0.0 && p_value.is_some_and(|p| p < LEVEL);
+        return Some(WindowCriticalValue { value, is_two_sided });
     }
-    let gives = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
+    let matches_p_value = |tail: f64| p_value.is_some_and(|p| (tail - p).abs() <= 1e-9 * p + 1e-15);
     let may_be = |side: Alternative| {
-        test.value_of(FieldRole::Alternative).is_none_or(|own| own.same(&side.into_value()))
+        test.value_of(FieldRole::Alternative)
+            .is_none_or(|declared| declared.same(&side.into_value()))
     };
     let normal = |side: Alternative, critical: f64| {
-        (may_be(side) && gives(normal_p_value(statistic, side))).then_some(critical)
+        (may_be(side) && matches_p_value(normal_p_value(statistic, side))).then_some(critical)
     };
     let mut chi_squared =
-        |df: f64| gives(chi_squared_tail(statistic, df)).then(|| quantile.of(&[df]));
+        |df: f64| matches_p_value(chi_squared_tail(statistic, df)).then(|| quantile.of(&[df]));
     let one_sided = match *listed(FieldRole::DegreesOfFreedom).collect::<Vec<f64>>() {
         [top, bottom] => {
-            gives(f_tails(statistic, top, bottom)[1]).then(|| quantile.of(&[top, bottom]))
+            matches_p_value(f_tails(statistic, top, bottom)[1]).then(|| quantile.of(&[top, bottom]))
         }
         [df] => chi_squared(df),
         _ if test.has(FieldRole::Score) => {
@@ -200,13 +223,13 @@ fn critical(test: &Record, quantile: &mut Quantile) -> Option<Critical> {
         // Next to 0, a p-value no longer tells which distribution it is from.
         _ if !test.has(FieldRole::Alternative) && p_value? < 1e-12 => return None,
         _ => {
-            if let Some(both) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {
-                return Some((both, true));
+            if let Some(value) = normal(Alternative::TwoSided, normal_reach(1.0 - LEVEL)) {
+                return Some(WindowCriticalValue { value, is_two_sided: true });
             }
             normal(Alternative::Greater, -normal_quantile(LEVEL))
                 .or(normal(Alternative::Less, normal_quantile(LEVEL)))
                 .or_else(|| chi_squared(1.0))
         }
     };
-    one_sided.map(|critical| (critical, false))
+    one_sided.map(|value| WindowCriticalValue { value, is_two_sided: false })
 }

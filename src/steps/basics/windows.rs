@@ -1,16 +1,19 @@
-//! Any statistic over moving windows.
+//! The built-in functions `rolling` and `expanding`, which apply a script's function to windows of a series.
+//!
+//! The function may give a number, an estimate or a test for each window. `window_results.rs` collects those
+//! into series, dated by each window's last observation. The doc comments within `step!` are the manual's text.
 
 use std::ops::Range;
 
-use super::window_results::{Gathered, WINDOW_RESULTS};
+use super::window_results::{WINDOW_RESULTS, WindowCollector};
 use crate::data::Calendar;
 use crate::steps::prelude::*;
 
 /// Windows are cut a batch at a time, of about this many observations in all, to keep memory linear.
-const BATCH: usize = 1 << 21;
+const BATCH_OBSERVATIONS: usize = 1 << 21;
 
 function! {
-    Statistic: Signature {
+    WindowFunction: Signature {
         params: &[("window", Type::Series)],
         gives: Type::OneOf(&[Type::Number, Type::Finding]),
         advice: None,
@@ -33,7 +36,7 @@ step! {
         /// The series.
         y: Sample<'a>,
         /// A function or step that gives a number, an estimate or a test for a series.
-        statistic: Statistic,
+        statistic: WindowFunction,
         /// The observations in each window.
         window: usize,
         /// The observations from one window's end to the next. The last window ends with the series.
@@ -57,7 +60,7 @@ step! {
         /// The series.
         y: Sample<'a>,
         /// A function or step that gives a number, an estimate or a test for a series.
-        statistic: Statistic,
+        statistic: WindowFunction,
         /// The fewest observations in a window.
         window: usize,
         /// The observations from one window's end to the next. The last window ends with the series.
@@ -71,8 +74,8 @@ fn expanding(call: &mut Call, args: ExpandingArgs) -> StepResult<OverWindows> {
     over_windows(call, &args.y, args.window, args.by, |end| 0..end)
 }
 
-/// Applies the step's function to the `window` that has each of these `ends`, and gives `take` each
-/// end and its result in turn.
+/// Applies the call's function argument to windows of `y`. `window(end)` is the range of the window that stops
+/// just before the index `end`. `take` receives each of the `ends` with its result, in order.
 pub(crate) fn apply_to_windows(
     call: &Call,
     y: &Series,
@@ -80,7 +83,8 @@ pub(crate) fn apply_to_windows(
     window: impl Fn(usize) -> Range<usize>,
     mut take: impl FnMut(usize, &Value) -> StepResult<()>,
 ) -> StepResult<()> {
-    let batches = ends.chunks((BATCH / window(y.len()).len()).clamp(4, 4096));
+    // A batch has enough windows to share among threads, and few enough that their results stay small.
+    let batches = ends.chunks((BATCH_OBSERVATIONS / window(y.len()).len()).clamp(4, 4096));
     // The interpreter counts the windows within a batch.
     let progress = (batches.len() > 1).then(|| call.count_progress("windows", ends.len()));
     for batch in batches {
@@ -92,6 +96,8 @@ pub(crate) fn apply_to_windows(
     Ok(())
 }
 
+/// Runs `rolling` or `expanding`. The windows end `by` observations apart, and the last ends with the series.
+/// None ends before `least` observations.
 fn over_windows(
     call: &Call,
     y: &Series,
@@ -108,9 +114,9 @@ fn over_windows(
         return Err(StepError::new("`by` must be 1 or more").at("by"));
     }
     let ends: Vec<usize> = (least + (y.len() - least) % by..=y.len()).step_by(by).collect();
-    let mut gathered = Gathered::default();
+    let mut collector = WindowCollector::default();
     apply_to_windows(call, y, &ends, window, |_, result| {
-        gathered.add(result).map_err(|error| error.at("statistic"))
+        collector.add(result).map_err(|error| error.at("statistic"))
     })?;
     let calendar = Calendar::from_ordinals(
         y.frequency(),
@@ -120,5 +126,5 @@ fn over_windows(
         let name = y.name().qualified(|| format!("{remark}over windows"));
         Series::new(values, calendar.clone(), y.label().clone()).dated_by(y).renamed(|_| name)
     };
-    Ok(OverWindows(gathered.finish(series, least, by)))
+    Ok(OverWindows(collector.finish(series, least, by)))
 }

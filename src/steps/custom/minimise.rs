@@ -1,4 +1,8 @@
-//! The step `minimise`.
+//! The built-in function `minimise`, which searches for the minimum of a function that a script defines.
+//!
+//! It searches either between two bounds, with `stats::numeric::minimise_widely`, or over a list of
+//! candidates. The script's function is run silently during the search, and once more at the minimum so
+//! that its warnings there are reported. The doc comments within the macros are the manual's text.
 
 use crate::stats::Warning;
 use crate::stats::numeric::{Ending, earliest_best, minimise_widely};
@@ -17,13 +21,13 @@ function! {
     }
 }
 
-/// A number or a date.
+/// A value of the function's argument: a number or a date.
 #[derive(Clone)]
-pub(crate) struct Point(Value);
+pub(crate) struct SearchPoint(Value);
 
-from_value!(Point as POINT, |value| Value::Number(_) | Value::Date(_) => Self(value.clone()));
+from_value!(SearchPoint as POINT, |value| Value::Number(_) | Value::Date(_) => Self(value.clone()));
 
-impl IntoValue for Point {
+impl IntoValue for SearchPoint {
     const TYPE: Type = POINT;
     fn into_value(self) -> Value {
         self.0
@@ -33,7 +37,7 @@ impl IntoValue for Point {
 record! {
     MINIMUM: Minimum("a minimum", "Minimum") {
         /// Where the function is least.
-        at: Point => "At",
+        at: SearchPoint => "At",
         /// Its value there.
         value: f64 => "Value",
     }
@@ -58,7 +62,7 @@ step! {
         /// The upper bound.
         to: Option<f64>,
         /// Or the numbers or dates to try. Of equal values, the first wins.
-        over: Option<Vec<Point>>,
+        over: Option<Vec<SearchPoint>>,
     }) -> Minimum;
     effects: [Slow];
     example: r#"nile = sample_data("Nile")
@@ -69,44 +73,47 @@ shift = minimise(fn(date) = regress(nile, step(nile, at: date)).rss, over: @1885
 expect shift.at == @1898"#;
 }
 
-fn number(value: Value) -> StepResult<f64> {
+/// The objective's value as a number, or an error if it is anything else.
+fn require_number(value: Value) -> StepResult<f64> {
     let message = || format!("`objective` must give a number, not {}", value.describe());
     value.as_number().ok_or_else(|| StepError::new(message()).at("objective"))
 }
 
 fn minimise(call: &mut Call, args: MinimiseArgs) -> StepResult<Minimum> {
-    let mut quietly = call.in_turn(Heed::Nothing);
-    // An error is the point at which the function failed.
-    let mut height =
-        |at: Value| quietly(std::slice::from_ref(&at)).and_then(number).map_err(|_| at);
+    let mut evaluate_quietly = call.in_turn(Heed::Nothing);
+    // If the function fails, the error holds the point at which it did.
+    let mut objective_at = |at: Value| {
+        evaluate_quietly(std::slice::from_ref(&at)).and_then(require_number).map_err(|_| at)
+    };
     let found = match (args.from, args.to, args.over) {
         (Some(from), Some(to), None) => {
             require_interval(from, to)?;
-            let found = minimise_widely(|at| height(Value::Number(at)), from, to);
-            found.map(|(at, ending)| (Value::Number(at), doubt_of_ending(ending)))
+            let found = minimise_widely(|at| objective_at(Value::Number(at)), from, to);
+            found.map(|(at, ending)| (Value::Number(at), warning_for_interval(ending)))
         }
         (None, None, Some(candidates)) if candidates.is_empty() => {
             return Err(StepError::new("`over` has no candidate").at("over"));
         }
         (None, None, Some(candidates)) => {
-            let heights = candidates.iter().map(|candidate| height(candidate.0.clone()));
-            heights.collect::<Result<Vec<f64>, _>>().map(|heights| {
-                let best = earliest_best(&heights, 0.0).1;
-                (candidates[best].0.clone(), doubt_of_candidate(&candidates, &heights, best))
+            let objectives = candidates.iter().map(|candidate| objective_at(candidate.0.clone()));
+            objectives.collect::<Result<Vec<f64>, _>>().map(|objectives| {
+                let (_, best) = earliest_best(&objectives, 0.0);
+                (candidates[best].0.clone(), warning_for_candidates(&candidates, &objectives, best))
             })
         }
         _ => return Err(StepError::new("a search needs either `from` and `to`, or `over`")),
     };
-    // At a point where the function failed, this gives its error.
-    let (at, doubt) = found.unwrap_or_else(|failed_at| (failed_at, None));
-    let value = number(call.in_turn(Heed::Warnings)(std::slice::from_ref(&at))?)?;
+    // If the search failed, running the function again at that point gives the error to report.
+    let (at, warning) = found.unwrap_or_else(|failed_at| (failed_at, None));
+    let value = require_number(call.in_turn(Heed::Warnings)(std::slice::from_ref(&at))?)?;
     call.warnings.extend(
-        doubt.map(|message| Warning::new(Caution::UncertainOptimum, message).of_estimate()),
+        warning.map(|message| Warning::new(Caution::UncertainOptimum, message).of_estimate()),
     );
-    Ok(Minimum { at: Point(at), value })
+    Ok(Minimum { at: SearchPoint(at), value })
 }
 
-fn doubt_of_ending(ending: Ending) -> Option<String> {
+/// The warning for a search between bounds that ended on a bound, or found a flat function.
+fn warning_for_interval(ending: Ending) -> Option<String> {
     let bound = match ending {
         Ending::Inside => return None,
         Ending::Flat => {
@@ -120,24 +127,30 @@ fn doubt_of_ending(ending: Ending) -> Option<String> {
     Some(format!("the minimum lies on the bound `{bound}`, so a lower value may lie beyond"))
 }
 
-/// Candidates that are in order are a grid search, which ends on a bound if the function still falls at
-/// its first or last point. Whole numbers from 0 or 1, such as lags, have nothing before them.
-fn doubt_of_candidate(candidates: &[Point], heights: &[f64], best: usize) -> Option<String> {
-    let place = |candidate: &Point| match candidate.0 {
+/// The warning for a search over candidates whose `best` is the first or the last, with the function still
+/// falling there. It applies only if the candidates are in order. Whole numbers that start at 0 or 1, such as
+/// lags, have nothing below them, so their smallest gets no warning.
+fn warning_for_candidates(
+    candidates: &[SearchPoint],
+    objectives: &[f64],
+    best: usize,
+) -> Option<String> {
+    let position = |candidate: &SearchPoint| match candidate.0 {
         Value::Date(date) => date.position(),
         ref other => other.as_number().unwrap_or_default(),
     };
-    let places: Vec<f64> = candidates.iter().map(place).collect();
-    let is_grid = places.len() > 2 && (places.is_sorted() || places.iter().rev().is_sorted());
-    let is_count = |place: &f64| place.fract() == 0.0 && *place >= places[best];
-    let is_least_count = (0.0..=1.0).contains(&places[best]) && places.iter().all(is_count);
+    let positions: Vec<f64> = candidates.iter().map(position).collect();
+    let is_ordered =
+        positions.len() > 2 && (positions.is_sorted() || positions.iter().rev().is_sorted());
+    let is_count = |position: &f64| position.fract() == 0.0 && *position >= positions[best];
+    let is_least_count = (0.0..=1.0).contains(&positions[best]) && positions.iter().all(is_count);
     let (end, neighbour) = match best {
-        _ if !is_grid || is_least_count => return None,
+        _ if !is_ordered || is_least_count => return None,
         0 => ("first", 1),
-        _ if best == places.len() - 1 => ("last", best - 1),
+        _ if best == positions.len() - 1 => ("last", best - 1),
         _ => return None,
     };
-    (heights[best] < heights[neighbour]).then(|| {
+    (objectives[best] < objectives[neighbour]).then(|| {
         format!("the minimum lies at the {end} candidate, so a lower value may lie beyond")
     })
 }

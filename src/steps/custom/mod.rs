@@ -1,4 +1,5 @@
-//! Steps for writing a method in the language: recursions, searches, and results like the built-in ones.
+//! The *steps* (built-in functions) with which a user writes a custom method in the script language itself:
+//! a recursion, a minimisation, and tests and estimates that tables treat like the built-in ones.
 
 mod minimise;
 mod recur;
@@ -6,5 +7,6 @@ mod results;
 
 use super::Step;
 
+/// The steps of this folder, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] =
     &[&recur::RECUR, &minimise::MINIMISE, &results::TEST_RESULT, &results::ESTIMATE_RESULT];

@@ -1,4 +1,7 @@
-//! The step `recur`.
+//! The built-in function `recur`, which computes y[t] = rule(y[t − 1], x[t]) for a rule that a script defines.
+//!
+//! `function!` declares what the rule must look like, and `step!` declares `recur` itself. The doc comments
+//! within `step!` are the manual's text. The result is a series if `x` is one, and otherwise a list.
 
 use crate::steps::Heed;
 use crate::steps::prelude::*;
@@ -36,9 +39,9 @@ expect highest_yet == [3, 3, 4, 4]"#;
 fn recur(call: &mut Call, RecurArgs { x, start, .. }: RecurArgs) -> StepResult<Alike> {
     let (mut rule, mut previous) = (call.in_turn(Heed::Warnings), start);
     let next = |(index, &now): (usize, &f64)| {
-        let place = || x.series.map_or_else(|| format!("item {}", index + 1), |x| x.when(index));
+        let position = || x.series.map_or_else(|| format!("item {}", index + 1), |x| x.when(index));
         let value = rule(&[Value::Number(previous), Value::Number(now)])
-            .map_err(|error| error.hint(format!("in the recursion at {}", place())))?;
+            .map_err(|error| error.hint(format!("in the recursion at {}", position())))?;
         previous = value.as_number().ok_or_else(|| {
             StepError::new(format!("`rule` must give a number, not {}", value.describe()))
                 .at("rule")

@@ -1,10 +1,14 @@
-//! Results of one's own, which tables, figures and `diff` treat as they do any other.
+//! The built-in functions `test_result` and `estimate_result`, which wrap a script's numbers as a result.
+//!
+//! The results declare the same roles for their fields as built-in tests and estimates do. So tables give them
+//! stars and standard errors, and figures draw their intervals. The doc comments within `record!` and `step!`
+//! are the manual's text.
 
 use crate::document::Rich;
 use crate::stats::numeric::normal_reach;
 use crate::steps::prelude::*;
 
-/// Text that is valid markup.
+/// The name of a custom result: text that has been checked to be valid markup.
 struct Title(Text);
 
 from_value! { Title as Type::Text, |_|
@@ -12,7 +16,7 @@ from_value! { Title as Type::Text, |_|
 }
 
 record! {
-    OWN_TEST: OwnTest("a test", "Test") {
+    CUSTOM_TEST: CustomTest("a test", "Test") {
         /// The statistic.
         statistic: f64 as Statistic => "Statistic",
         /// The p-value.
@@ -45,7 +49,7 @@ step! {
         process: Option<&'a Series>,
         /// The number of observations.
         n: Option<usize>,
-    }) -> OwnTest;
+    }) -> CustomTest;
     example: r#"fn sign_test(y) {
   z = sum(sign(y)) / sqrt(sum(y != 0))
   test_result(z, p_value: 2 * normal_cdf(-abs(z)), name: "Sign test", n: count(y))
@@ -53,14 +57,15 @@ step! {
 test = sample_data("Nile") |> diff |> sign_test"#;
 }
 
-fn test_result(_: &mut Call, args: TestArgs) -> StepResult<OwnTest> {
-    let is_ordered =
-        |own: &[f64]| own.len() == 3 && (own.is_sorted() || own.iter().rev().is_sorted());
-    if args.critical_values.as_deref().is_some_and(|own| !is_ordered(own)) {
+fn test_result(_: &mut Call, args: TestArgs) -> StepResult<CustomTest> {
+    let is_ordered = |values: &[f64]| {
+        values.len() == 3 && (values.is_sorted() || values.iter().rev().is_sorted())
+    };
+    if args.critical_values.as_deref().is_some_and(|values| !is_ordered(values)) {
         let message = "`critical_values` must be those at 10%, 5% and 1%, in that order";
         return Err(StepError::new(message).at("critical_values"));
     }
-    Ok(OwnTest {
+    Ok(CustomTest {
         statistic: args.statistic,
         p_value: args.p_value.map(|share| share.0),
         critical_values: args.critical_values,
@@ -71,7 +76,7 @@ fn test_result(_: &mut Call, args: TestArgs) -> StepResult<OwnTest> {
 }
 
 record! {
-    OWN_ESTIMATE: OwnEstimate("an estimate", "Estimate") {
+    CUSTOM_ESTIMATE: CustomEstimate("an estimate", "Estimate") {
         /// The estimate.
         estimate: f64 as Estimate => "Estimate",
         /// Its standard error.
@@ -108,17 +113,17 @@ step! {
         p_value: Option<Share>,
         /// The number of observations.
         n: Option<usize>,
-    }) -> OwnEstimate;
+    }) -> CustomEstimate;
     example: r#"fn average(y) = estimate_result(mean(y), std_error: sqrt(long_run_variance(y) / count(y)), name: "Mean")
 figure = sample_data("Nile") |> rolling(average, window: 30) |> plot"#;
 }
 
-fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<OwnEstimate> {
+fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<CustomEstimate> {
     let EstimateArgs { estimate, std_error, level: Probability(level), .. } = args;
     if std_error.is_some_and(|error| error < 0.0) {
         return Err(StepError::new("`std_error` must be 0 or more").at("std_error"));
     }
-    let ends = match (args.interval.as_deref(), std_error) {
+    let bounds = match (args.interval.as_deref(), std_error) {
         (Some(&[lower, upper]), _) if lower <= upper => Some((lower, upper)),
         (Some(_), _) => {
             return Err(
@@ -126,16 +131,16 @@ fn estimate_result(call: &mut Call, args: EstimateArgs) -> StepResult<OwnEstimat
             );
         }
         (None, Some(error)) => {
-            let reach = normal_reach(level) * error;
-            Some((estimate - reach, estimate + reach))
+            let margin = normal_reach(level) * error;
+            Some((estimate - margin, estimate + margin))
         }
         (None, None) => {
             call.refuse(&["level"], "without `std_error` or `interval`").map(|()| None)?
         }
     };
-    let (lower, upper) = ends.unzip();
-    let (level, p_value) = (ends.map(|_| level), args.p_value.map(|share| share.0));
-    Ok(OwnEstimate {
+    let (lower, upper) = bounds.unzip();
+    let (level, p_value) = (bounds.map(|_| level), args.p_value.map(|share| share.0));
+    Ok(CustomEstimate {
         estimate,
         std_error,
         lower,

@@ -1,4 +1,8 @@
-//! The parameter types that tables and figures share.
+//! The parameter types that the built-in functions for tables and figures share.
+//!
+//! Each implements `FromValue`, which converts a script's argument and refuses a bad one. A message that starts
+//! with "must" later gets the parameter's name in front. `Rich` is marked-up text, and a *grid* is the value of
+//! a `for` or `simulate` block.
 
 use crate::document::number::{Digits, MOST_DIGITS};
 use crate::document::{Float, Placement, Rich};
@@ -67,14 +71,15 @@ impl FromValue<'_> for Significant {
     }
 }
 
-/// The two arguments as one setting.
+/// Merges the arguments `digits` and `significant` into one setting. It fails if both apply to the same cells.
 pub(super) fn digits(
     decimals: PerCell<Decimals>,
     significant: PerCell<Significant>,
 ) -> StepResult<PerCell<Digits>> {
-    let mut digits = decimals.map(|own| Digits::Exactly(own.0));
-    let PerCell { all, named } = significant.map(|own| Digits::Significant(own.0));
-    let is_named_twice = named.iter().any(|own| digits.named.iter().any(|other| other.0 == own.0));
+    let mut digits = decimals.map(|Decimals(count)| Digits::Exactly(count));
+    let PerCell { all, named } = significant.map(|Significant(count)| Digits::Significant(count));
+    let is_named_twice =
+        named.iter().any(|(name, _)| digits.named.iter().any(|(other, _)| other == name));
     if is_named_twice || all.is_some() && digits.all.is_some() {
         return Err(StepError::new("`digits` and `significant` are given for the same cells")
             .hint("give one for the table, and the other as `{name: digits}` for the exceptions")
@@ -86,7 +91,7 @@ pub(super) fn digits(
 
 choice!(Float { "column" => Column, "wide" => Wide, "landscape" => Landscape, "none" => Bare });
 
-/// In centimetres.
+/// The width of a table or a figure, in centimetres.
 #[derive(Clone, Copy)]
 pub(super) struct Width(f64);
 
@@ -100,11 +105,12 @@ impl FromValue<'_> for Width {
     }
 }
 
+/// Combines the arguments `width` and `float`, which say how a table or figure sits on the page.
 pub(super) fn placement(width: Option<Width>, float: Option<Float>) -> Placement {
     Placement { width: width.map(|width| width.0), float }
 }
 
-/// The two ends of an axis.
+/// The lower and the upper end of an axis of a chart.
 #[derive(Clone, Copy)]
 pub(super) struct Limits(pub(super) f64, pub(super) f64);
 
@@ -125,6 +131,7 @@ impl FromValue<'_> for Limits {
 /// The name of a column of the grid, or a list of such names.
 pub(super) type Names<'a> = Option<OneOrMany<ColumnName<'a>>>;
 
+/// The names in such an argument as strings, or `None` if it was left out.
 pub(super) fn names(names: Names<'_>) -> Option<Vec<String>> {
     names.map(|names| names.0.iter().map(|name| name.0.to_string()).collect())
 }

@@ -1,4 +1,7 @@
-//! Puts everything that one chart draws on the clock of one time zone.
+//! Converts everything that one chart draws to one time zone.
+//!
+//! Intraday series and dates may carry an offset from UTC. `plot` calls this file first, so that the same
+//! instant falls at the same place on the horizontal axis, whatever zone it was recorded in.
 
 use std::sync::Arc;
 
@@ -6,7 +9,8 @@ use crate::data::{Frequency, UtcOffset};
 use crate::steps::doubtful_zones;
 use crate::steps::prelude::*;
 
-/// Dates the values by the clock of the first that has a time zone, if their zones differ.
+/// If the values have different offsets from UTC, converts them all to the first offset. It also warns of
+/// intraday series whose zones are in doubt.
 pub(super) fn put_on_one_clock(call: &mut Call, values: &mut [&mut Value]) -> StepResult<()> {
     let (mut series, mut offsets) = (Vec::new(), Vec::new());
     values.iter().for_each(|value| gather(value, &mut series, &mut offsets));
@@ -34,6 +38,7 @@ fn gather<'a>(value: &'a Value, all_series: &mut Vec<&'a Series>, offsets: &mut 
     }
 }
 
+/// Converts every series and date within the value to the offset `target`.
 fn redate(value: &mut Value, target: UtcOffset) -> StepResult<()> {
     let redate_all =
         |values: &mut [Value]| values.iter_mut().try_for_each(|item| redate(item, target));

@@ -1,4 +1,9 @@
-//! Charts of a grid: one quantity against another, with a line for each group and a panel for each more.
+//! What `plot` draws for a grid: one column against another, with a line for each group of rows.
+//!
+//! A *grid* is the value of a `for` or `simulate` block: a table with a row for each combination of its loop
+//! variables (its *axes*). A *quantity* is a column to draw. Its values are numbers, or results such as
+//! estimates, which also get their confidence band. The rows are grouped twice: into *panels*, which are
+//! separate charts, and into the lines of each panel. Without `x`, the values are series, drawn over time.
 
 use super::overlay;
 use super::plot::{MOST_LINES, MOST_PANELS, too_many_panels};
@@ -14,21 +19,28 @@ use crate::value::{Record, is_generic_estimate_name};
 /// A line with more points than this has no markers.
 const MOST_MARKERS: usize = 25;
 
-/// Which columns of the grid play which part.
+/// The arguments of `plot` that name columns of the grid. One that is `None` was left out.
 pub(super) struct Mapping {
+    /// The column that runs along the horizontal axis.
     pub(super) x: Option<String>,
+    /// The columns to draw.
     pub(super) y: Option<Vec<String>>,
+    /// The columns whose values each get a line.
     pub(super) by: Option<Vec<String>>,
+    /// The columns whose values each get a panel.
     pub(super) panels: Vec<String>,
 }
 
-/// The rows of the grid in groups, with a label for each group.
-struct Groups {
+/// The rows of the grid in groups.
+struct RowGroups {
+    /// The label of each group.
     labels: Vec<Rich>,
+    /// For each row of the grid, the index of its group.
     of_row: Vec<usize>,
 }
 
-impl Groups {
+impl RowGroups {
+    /// Groups the rows by their values in the columns `names`. An error points at `argument`.
     fn new(
         grid: &Grid,
         names: &[String],
@@ -51,13 +63,39 @@ impl Groups {
     }
 }
 
-/// A column to draw.
-struct Quantity<'a> {
+/// A column of the grid to draw, or a field of one, such as `test.p_value`.
+struct PlottedColumn<'a> {
     path: &'a str,
     label: Rich,
     values: Vec<Value>,
 }
 
+/// One point of a line, with the bounds of its confidence interval. A number that is lacking is NaN.
+#[derive(Clone, Copy)]
+struct BoundedPoint {
+    x: f64,
+    y: f64,
+    lower: f64,
+    upper: f64,
+}
+
+/// One line of a panel.
+struct PlottedLine<'a> {
+    label: Rich,
+    quantity: &'a PlottedColumn<'a>,
+    /// The rows of the grid that give the line's points.
+    rows: Vec<usize>,
+}
+
+/// The horizontal axis of a chart.
+struct HorizontalAxis {
+    scale: Scale,
+    /// The position on the axis of each row of the grid.
+    places: Vec<f64>,
+    label: Rich,
+}
+
+/// The figure of a grid. Without `y`, it draws the grid's only computed column.
 pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepResult<Figure> {
     if grid.rows == 0 {
         return Err("the grid has no rows to draw".to_owned().into());
@@ -71,10 +109,11 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
     })?;
     let quantities = paths
         .iter()
-        .map(|path| Quantity::new(grid, path, labels))
+        .map(|path| PlottedColumn::new(grid, path, labels))
         .collect::<StepResult<Vec<_>>>()?;
 
-    // If `x` is not an axis, then some axis runs along it unnamed, and none can be assumed to be free.
+    // By default, each axis that is not used elsewhere makes separate lines. But if `x` is not an axis, then
+    // some unknown axis varies along with it, and none can be assumed to be unused.
     let x_is_axis = mapping.x.as_ref().is_none_or(|x| grid.axes.iter().any(|axis| axis.name == *x));
     let is_free = |name: &String| {
         x_is_axis && mapping.x.as_ref() != Some(name) && !mapping.panels.contains(name)
@@ -82,8 +121,8 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
     let free = grid.axes.iter().filter(|axis| is_free(&axis.name) && factor::varies(&axis.values));
     let by = mapping.by.clone().unwrap_or_else(|| free.map(|axis| axis.name.clone()).collect());
     let (lines, panels) = (
-        Groups::new(grid, &by, labels, "by")?,
-        Groups::new(grid, &mapping.panels, labels, "panels")?,
+        RowGroups::new(grid, &by, labels, "by")?,
+        RowGroups::new(grid, &mapping.panels, labels, "panels")?,
     );
     if panels.labels.len() > MOST_PANELS {
         return Err(too_many_panels(panels.labels.len()).at("panels"));
@@ -95,27 +134,28 @@ pub(super) fn figure(grid: &Grid, mapping: &Mapping, labels: &Labels) -> StepRes
             "name an axis in `x` or `panels`, or show a part of the grid, as in `grid[n: 256]`",
         ));
     }
-    let plan = Plan { grid, quantities, lines, panels };
+    let plot = GridPlot { grid, quantities, lines, panels };
     let figure = match &mapping.x {
-        Some(x) => plan.against(x, labels)?,
-        None => plan.over_time()?,
+        Some(x) => plot.against(x, labels)?,
+        None => plot.over_time()?,
     };
     labels.check(grid.columns().map(|column| column.name.as_str()).collect())?;
     Ok(figure)
 }
 
-impl<'a> Quantity<'a> {
+impl<'a> PlottedColumn<'a> {
     fn new(grid: &Grid, path: &'a str, labels: &Labels) -> StepResult<Self> {
         let values = factor::column(grid, path).map_err(|error| error.at("y"))?;
         let estimate =
             values[0].as_record().and_then(|record| record.kind.field_of(FieldRole::Estimate));
-        let own = estimate.and_then(|field| field.label).filter(|_| is_generic_estimate_name(path));
+        let declared =
+            estimate.and_then(|field| field.label).filter(|_| is_generic_estimate_name(path));
         let label =
-            labels.given(path).or(own.map(Rich::markup)).unwrap_or_else(|| labels.name(path));
+            labels.given(path).or(declared.map(Rich::markup)).unwrap_or_else(|| labels.name(path));
         Ok(Self { path, label, values })
     }
 
-    /// The height in a row, and the bounds of its interval. One that is lacking is not a number.
+    /// The height, the lower bound and the upper bound in one row of the grid. Any that is lacking is NaN.
     fn heights(&self, row: usize) -> StepResult<[f64; 3]> {
         const NONE: f64 = f64::NAN;
         match &self.values[row] {
@@ -139,34 +179,36 @@ impl<'a> Quantity<'a> {
     }
 }
 
-struct Plan<'a> {
+/// A grid whose rows have been grouped into lines and panels.
+struct GridPlot<'a> {
     grid: &'a Grid,
-    quantities: Vec<Quantity<'a>>,
-    lines: Groups,
-    panels: Groups,
+    quantities: Vec<PlottedColumn<'a>>,
+    lines: RowGroups,
+    panels: RowGroups,
 }
 
-impl Plan<'_> {
-    /// Each line of a panel: its label, its quantity and its rows. Lines come in the same order in every panel.
-    fn lines_of(&self, panel: usize) -> Vec<(Rich, &Quantity<'_>, Vec<usize>)> {
+impl GridPlot<'_> {
+    /// The lines of one panel, including those without rows, so that they have the same order in every panel.
+    fn lines_of(&self, panel: usize) -> Vec<PlottedLine<'_>> {
         let mut lines = Vec::new();
         for quantity in &self.quantities {
             for (line, label) in self.lines.labels.iter().enumerate() {
-                let own = Some(&quantity.label).filter(|_| self.quantities.len() > 1);
+                let quantity_label = Some(&quantity.label).filter(|_| self.quantities.len() > 1);
                 let rows = (0..self.grid.rows).filter(|&row| {
                     (self.panels.of_row[row], self.lines.of_row[row]) == (panel, line)
                 });
-                lines.push((
-                    Rich::join(own.into_iter().chain([label]), ", "),
+                lines.push(PlottedLine {
+                    label: Rich::join(quantity_label.into_iter().chain([label]), ", "),
                     quantity,
-                    rows.collect(),
-                ));
+                    rows: rows.collect(),
+                });
             }
         }
         lines
     }
 
-    fn clash(&self, quantity: &Quantity<'_>, rows: (usize, usize)) -> StepError {
+    /// The error for two rows of the grid that would put different values at one place on a line.
+    fn clash(&self, quantity: &PlottedColumn<'_>, rows: (usize, usize)) -> StepError {
         let error = StepError::new(format!(
             "two different values of `{}` fall in one place",
             quantity.path
@@ -179,12 +221,12 @@ impl Plan<'_> {
         }
     }
 
-    /// Series and fits, with a chart over time for each panel.
+    /// The figure of columns that hold series or fits, with a chart over time for each panel.
     fn over_time(&self) -> StepResult<Figure> {
-        let mut whole = Figure::default();
+        let mut combined = Figure::default();
         for (panel, title) in self.panels.labels.iter().enumerate() {
             let mut contents: Vec<(Option<Rich>, Value)> = Vec::new();
-            for (label, quantity, rows) in self.lines_of(panel) {
+            for PlottedLine { label, quantity, rows } in self.lines_of(panel) {
                 let Some(value) = rows.first().map(|&row| &quantity.values[row]) else { continue };
                 let is_over_time = |record: &Record| {
                     [FieldRole::Fitted, FieldRole::Process, FieldRole::BreakDates]
@@ -209,38 +251,43 @@ impl Plan<'_> {
                 }
             }
             let mut figure = overlay::figure(&contents)?;
-            whole
+            combined
                 .charts
                 .extend(figure.charts.pop().map(|chart| Chart { title: title.clone(), ..chart }));
-            whole.notes = if figure.notes.is_empty() { whole.notes } else { figure.notes };
+            combined.notes = if figure.notes.is_empty() { combined.notes } else { figure.notes };
         }
-        whole.caption = self.what();
-        Ok(whole)
+        combined.caption = self.quantity_names();
+        Ok(combined)
     }
 
-    fn what(&self) -> Rich {
+    /// The labels of all the quantities, as "a, b and c".
+    fn quantity_names(&self) -> Rich {
         Rich::listing(
             &self.quantities.iter().map(|quantity| quantity.label.clone()).collect::<Vec<_>>(),
         )
     }
 
+    /// The figure of the quantities against the column `x`.
     fn against(&self, x: &str, labels: &Labels) -> StepResult<Figure> {
-        let (x_scale, places, x_label) = self.places(x, labels).map_err(|error| error.at("x"))?;
-        let y_label = if self.quantities.len() == 1 { self.what() } else { Rich::default() };
+        let HorizontalAxis { scale: x_scale, places, label: x_label } =
+            self.horizontal_axis(x, labels).map_err(|error| error.at("x"))?;
+        let y_label =
+            if self.quantities.len() == 1 { self.quantity_names() } else { Rich::default() };
         let mut charts = Vec::new();
         for (panel, title) in self.panels.labels.iter().enumerate() {
             let lines = self.lines_of(panel);
             let mut layers = Vec::new();
-            for (index, (label, quantity, rows)) in
-                lines.iter().enumerate().filter(|(_, line)| !line.2.is_empty())
+            for (index, PlottedLine { label, quantity, rows }) in
+                lines.iter().enumerate().filter(|(_, line)| !line.rows.is_empty())
             {
                 let mut points = self.points(quantity, rows, &places)?;
-                let apart = matches!(x_scale, Scale::Categories(_)) || points.len() == 1;
+                let is_unconnected = matches!(x_scale, Scale::Categories(_)) || points.len() == 1;
                 if matches!(x_scale, Scale::Categories(_)) {
+                    // The lines' markers stand side by side, within half the width of a category.
                     let shift = 0.5 * ((index as f64 + 0.5) / lines.len() as f64 - 0.5);
-                    points.iter_mut().for_each(|point| point.0 += shift);
+                    points.iter_mut().for_each(|point| point.x += shift);
                 }
-                let [line, bounds] = shapes(&points, apart);
+                let [line, bounds] = shapes(&points, is_unconnected);
                 let look = Look::Curve(index);
                 let interval = quantity.values[rows[0]]
                     .as_record()
@@ -264,40 +311,36 @@ impl Plan<'_> {
                 layers,
             });
         }
-        let caption = self.what().then_text(" against ").then(&x_label.uncapitalised());
+        let caption = self.quantity_names().then_text(" against ").then(&x_label.uncapitalised());
         Ok(Figure { caption, notes: self.notes(), charts, common_scale: true, ..Figure::default() })
     }
 
-    /// The scale and the label of the horizontal axis, and each row's place on it.
-    fn places(&self, x: &str, labels: &Labels) -> StepResult<(Scale, Vec<f64>, Rich)> {
+    /// The horizontal axis for the column `x`, which holds numbers, dates or categories. A bandwidth rule such as
+    /// `power(0.6)` is placed at the bandwidth that it gave in that row's result.
+    fn horizontal_axis(&self, x: &str, labels: &Labels) -> StepResult<HorizontalAxis> {
         let values = factor::column(self.grid, x)?;
-        let all = |values: &[Value], place: fn(&Value) -> Option<f64>| {
+        let places_of = |values: &[Value], place: fn(&Value) -> Option<f64>| {
             values.iter().map(place).collect::<Option<Vec<f64>>>()
         };
         let has_rule = values.iter().any(|value| matches!(value, Value::Power(_)));
         let bandwidths = || {
-            all(&self.quantities[0].values, |value| {
+            places_of(&self.quantities[0].values, |value| {
                 value.as_record()?.number_of(FieldRole::Bandwidth)
             })
         };
         let label = labels.name(x);
         if let Some(places) =
-            all(&values, Value::as_number).or_else(|| bandwidths().filter(|_| has_rule))
+            places_of(&values, Value::as_number).or_else(|| bandwidths().filter(|_| has_rule))
         {
             let are_whole = places.iter().all(|place| place.fract() == 0.0);
-            return Ok((
-                if are_whole { Scale::WholeNumbers } else { Scale::Numbers },
-                places,
-                label,
-            ));
+            let scale = if are_whole { Scale::WholeNumbers } else { Scale::Numbers };
+            return Ok(HorizontalAxis { scale, places, label });
         }
-        let positions =
-            all(
-                &values,
-                |value| if let Value::Date(date) = value { Some(date.position()) } else { None },
-            );
+        let positions = places_of(&values, |value| {
+            if let Value::Date(date) = value { Some(date.position()) } else { None }
+        });
         if let (Some(places), Value::Date(first)) = (positions, &values[0]) {
-            return Ok((Scale::Dates(first.frequency), places, label));
+            return Ok(HorizontalAxis { scale: Scale::Dates(first.frequency), places, label });
         }
         if let Some(record) = values[0].as_record() {
             let message = format!("`{x}` is {}, which has no place on an axis", record.kind.noun);
@@ -307,35 +350,34 @@ impl Plan<'_> {
             )));
         }
         let factor = Factor::new(self.grid, x, labels)?;
-        Ok((
-            Scale::Categories(factor.labels),
-            factor.codes.iter().map(|&code| code as f64).collect(),
-            label,
-        ))
+        let places = factor.codes.iter().map(|&code| code as f64).collect();
+        Ok(HorizontalAxis { scale: Scale::Categories(factor.labels), places, label })
     }
 
-    /// A line's places from left to right, each with its height and bounds.
+    /// The points of a line, from left to right. Rows that fall at the same place must have the same value.
     fn points(
         &self,
-        quantity: &Quantity<'_>,
+        quantity: &PlottedColumn<'_>,
         rows: &[usize],
         places: &[f64],
-    ) -> StepResult<Vec<(f64, [f64; 3])>> {
+    ) -> StepResult<Vec<BoundedPoint>> {
         let mut rows = rows.to_vec();
         rows.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
         let mut points = Vec::new();
-        for together in rows.chunk_by(|&a, &b| places[a] == places[b]) {
-            let heights = quantity.heights(together[0])?;
-            for &other in &together[1..] {
+        for same_place in rows.chunk_by(|&a, &b| places[a] == places[b]) {
+            let heights = quantity.heights(same_place[0])?;
+            for &other in &same_place[1..] {
                 if quantity.heights(other)?.map(f64::to_bits) != heights.map(f64::to_bits) {
-                    return Err(self.clash(quantity, (together[0], other)));
+                    return Err(self.clash(quantity, (same_place[0], other)));
                 }
             }
-            points.push((places[together[0]], heights));
+            let [y, lower, upper] = heights;
+            points.push(BoundedPoint { x: places[same_place[0]], y, lower, upper });
         }
         Ok(points)
     }
 
+    /// The notes under the figure: what the bands are, and how many replications of a simulation failed.
     fn notes(&self) -> Vec<Rich> {
         let records = || {
             self.quantities
@@ -367,25 +409,22 @@ impl Plan<'_> {
     }
 }
 
-/// The line and the band of some points, or markers and whiskers if they stand `apart`.
-fn shapes(points: &[(f64, [f64; 3])], apart: bool) -> [Option<Shape>; 2] {
-    let known: Vec<Point> = points
-        .iter()
-        .map(|(x, heights)| (*x, heights[0]))
-        .filter(|point| !point.1.is_nan())
-        .collect();
-    let bounded = points.iter().filter(|(_, heights)| !(heights[1] + heights[2]).is_nan());
-    let bounds: Vec<[f64; 3]> = bounded.map(|&(x, [_, lower, upper])| [x, lower, upper]).collect();
+/// The shapes of a line and of its confidence band, or markers and whiskers if the points are unconnected.
+fn shapes(points: &[BoundedPoint], is_unconnected: bool) -> [Option<Shape>; 2] {
+    let with_height = points.iter().filter(|point| !point.y.is_nan());
+    let known: Vec<Point> = with_height.map(|point| (point.x, point.y)).collect();
+    let bounded = points.iter().filter(|point| !(point.lower + point.upper).is_nan());
+    let bounds: Vec<[f64; 3]> = bounded.map(|point| [point.x, point.lower, point.upper]).collect();
     let line = match known.len() {
         0 => None,
-        _ if apart => Some(Shape::Markers(known)),
+        _ if is_unconnected => Some(Shape::Markers(known)),
         1..=MOST_MARKERS => Some(Shape::MarkedLine(known)),
         count => Some(Shape::Line(thin_line(count, |index| known[index]))),
     };
-    // A band would bridge a place whose interval is empty.
+    // If some point has no interval, a band would wrongly bridge it, so whiskers are drawn.
     let band = match bounds.len() {
         0 => None,
-        count if apart || count < points.len() => Some(Shape::Whiskers(bounds)),
+        count if is_unconnected || count < points.len() => Some(Shape::Whiskers(bounds)),
         _ => Some(Shape::Band(bounds)),
     };
     [line, band]

@@ -1,4 +1,7 @@
-//! Charts of a series' dependence: autocorrelations, the periodogram, and a confidence set for d.
+//! What `plot` draws for three results about a series' dependence: its autocorrelations, its periodogram, and a
+//! confidence set for its order of integration d.
+//!
+//! `plot.rs` chooses among these functions by the roles of the result's fields.
 
 use super::curves::{self, Mapping};
 use crate::document::number::fixed;
@@ -13,6 +16,7 @@ use crate::value::Record;
 /// With more lags than this, the stems would run together.
 const MOST_STEMS: usize = 400;
 
+/// Pairs the numbers of the result's two lists with these roles.
 fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
     let numbers = |role| {
         record.value_of(role).into_iter().flat_map(Value::items).filter_map(Value::as_number)
@@ -20,6 +24,8 @@ fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
     numbers(x).zip(numbers(y)).collect()
 }
 
+/// The autocorrelations by lag, with the 95% band of white noise, ±1.96/√n. `others` are any further
+/// arguments of `plot`, which are refused.
 pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     if !others.is_empty() {
         return Err(StepError::new("autocorrelations are drawn on their own")
@@ -73,18 +79,22 @@ pub(super) fn periodogram(
             let message = format!("{} cannot be drawn over a periodogram", value.describe());
             return Err(StepError::new(message).hint("an estimate from `memory` can"));
         };
-        let (across, up): (Vec<f64>, Vec<f64>) =
+        let (log_frequencies, log_ordinates): (Vec<f64>, Vec<f64>) =
             finite(&logs[..logs.len().min(bandwidth as usize)]).into_iter().unzip();
-        let at = |&x: &f64| (x, mean(&up) - 2.0 * d * (x - mean(&across)));
-        let line = [across.first(), across.last()].into_iter().flatten().map(at).collect();
-        let usual = || {
+        let on_line = |&x: &f64| (x, mean(&log_ordinates) - 2.0 * d * (x - mean(&log_frequencies)));
+        let line = [log_frequencies.first(), log_frequencies.last()]
+            .into_iter()
+            .flatten()
+            .map(on_line)
+            .collect();
+        let default_label = || {
             Rich::markup(&format!(
                 "Slope $-2\\hat d$, $\\hat d = {}$, $m = {bandwidth}$",
                 fixed(d, 2)
             ))
         };
         layers.push(Layer::new(
-            label.clone().unwrap_or_else(usual),
+            label.clone().unwrap_or_else(default_label),
             Look::Curve(index),
             Shape::Line(line),
         ));
@@ -98,7 +108,7 @@ pub(super) fn periodogram(
     Ok(Figure { caption: Rich::plain("Log periodogram"), charts: vec![chart], ..Figure::default() })
 }
 
-/// The p-value of each value that a confidence set tested, and the line above which they belong to it.
+/// The p-value of each value of d that was tested. The values above the line at 1 − coverage form the set.
 pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
     let Some(Value::Grid(curve)) = set.value_of(FieldRole::PValueCurve) else {
         return Err(format!("`plot` cannot draw {}", set.kind.noun).into());

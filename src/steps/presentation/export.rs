@@ -1,4 +1,7 @@
-//! The `export` step.
+//! The built-in function `export`, with which a script saves series as a CSV file.
+//!
+//! The function writes nothing itself. It checks the series and returns them under their column heads, and the
+//! `report` module writes the file for each such result. The doc comments within the macros are the manual's text.
 
 use std::collections::{HashMap, HashSet};
 
@@ -31,14 +34,15 @@ regimes = export({fitted: fit.fitted, residuals: fit.residuals})"#;
 
 /// The series of one file, under heads of which no two are the same.
 #[derive(Default)]
-struct Columns {
+struct ExportedColumns {
     series: Vec<(String, Series)>,
     heads: HashSet<String>,
     /// For each name that has repeated, the last number that was tried after it.
     last_numbers: HashMap<String, usize>,
 }
 
-impl Columns {
+impl ExportedColumns {
+    /// Adds a series under `name`, or under "name (2)" and so on if that head is taken or is reserved for dates.
     fn add(&mut self, name: &str, series: &Series) {
         let mut head = name.to_owned();
         while ["date", "observation"].contains(&head.as_str()) || !self.heads.insert(head.clone()) {
@@ -50,7 +54,8 @@ impl Columns {
     }
 }
 
-fn gather(value: &Value, head: Option<&str>, columns: &mut Columns) -> StepResult<()> {
+/// Adds every series within the value. `head` is the name that an enclosing map or data set gave it.
+fn gather(value: &Value, head: Option<&str>, columns: &mut ExportedColumns) -> StepResult<()> {
     match value {
         Value::Series(series) => {
             let name = series.name().text().to_string();
@@ -73,16 +78,18 @@ fn gather(value: &Value, head: Option<&str>, columns: &mut Columns) -> StepResul
 }
 
 fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
-    let mut columns = Columns::default();
+    let mut columns = ExportedColumns::default();
     for value in &args.series.0 {
         warn_of_omissions(call, value);
         gather(value, None, &mut columns)?;
     }
     let columns = columns.series;
-    let Some((first, frequency)) = columns.first().map(|own| (&own.0, own.1.frequency())) else {
+    let Some((first, frequency)) = columns.first().map(|(head, series)| (head, series.frequency()))
+    else {
         return Err(StepError::new("there is no series to export").at("series"));
     };
-    if let Some((head, other)) = columns.iter().find(|own| own.1.frequency() != frequency) {
+    if let Some((head, other)) = columns.iter().find(|(_, series)| series.frequency() != frequency)
+    {
         let message = format!(
             "`{first}` is {}, but `{head}` is {}",
             frequency.name(),
@@ -91,9 +98,9 @@ fn export(call: &mut Call, args: ExportArgs) -> StepResult<Export> {
         return Err(StepError::new(message).hint("export each on its own").at("series"));
     }
     let count = columns.len();
-    let all: Vec<&Series> = columns.iter().map(|(_, series)| series).collect();
-    call.warnings.extend(crate::steps::doubtful_zones(all.iter().copied()));
-    let on_one_clock = Series::on_one_clock(&all)?.into_iter().map(Value::Series);
+    let all_series: Vec<&Series> = columns.iter().map(|(_, series)| series).collect();
+    call.warnings.extend(crate::steps::doubtful_zones(all_series.iter().copied()));
+    let on_one_clock = Series::on_one_clock(&all_series)?.into_iter().map(Value::Series);
     let entries = columns.into_iter().map(|(head, _)| Text::plain(head)).zip(on_one_clock);
     Ok(Export { exported: Entries(entries.collect()), count })
 }

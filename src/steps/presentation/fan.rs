@@ -1,4 +1,6 @@
-//! The bands of a forecast.
+//! The fan chart of a forecast: nested bands of normal prediction intervals, forecast ± z × standard error.
+//!
+//! `overlay.rs` calls this file when `plot` is given the result of `forecast`.
 
 use crate::document::{Layer, Look, Rich, Shape};
 use crate::layout::interval_label;
@@ -6,29 +8,35 @@ use crate::stats::numeric::normal_reach;
 use crate::steps::prelude::*;
 use crate::value::Record;
 
-/// The coverages within a fan, in per cent, beside the forecast's own.
-const INNER: [u8; 2] = [80, 50];
+/// The coverages, in per cent, of the bands that are drawn inside the forecast's interval.
+const INNER_COVERAGES: [u8; 2] = [80, 50];
 
-/// The stretch of the past that a forecast is drawn after, if it is drawn on its own.
+/// A forecast is drawn after this many past observations for each period ahead, and at least `LEAST_PAST`.
+const PAST_PER_PERIOD: usize = 5;
+const LEAST_PAST: usize = 40;
+
+/// The latest observations before a forecast, which are drawn if `plot` is given no series.
 pub(super) fn recent_past(record: &Record) -> Option<Series> {
     let (observed, ahead) =
         (record.series_of(FieldRole::Observed)?, record.series_of(FieldRole::Forecast)?.len());
-    Some(observed.slice(observed.len().saturating_sub((5 * ahead).max(40))..observed.len()))
+    let shown = (PAST_PER_PERIOD * ahead).max(LEAST_PAST);
+    Some(observed.slice(observed.len().saturating_sub(shown)..observed.len()))
 }
 
-/// A fan that opens from the last observation. Among other curves, a forecast has one band, with its `look`.
+/// The bands of a forecast, which open from the last observation. Without a `look` (a drawing style) they form
+/// a fan. With one, as among other curves, there is a single band in that style.
 pub(super) fn bands(record: &Record, look: Option<Look>) -> Option<Vec<Layer>> {
-    let (path, spread, observed) = (
+    let (path, std_errors, observed) = (
         record.series_of(FieldRole::Forecast)?,
         record.series_of(FieldRole::StdError)?,
         record.series_of(FieldRole::Observed)?,
     );
     let (level, last) = (record.number_of(FieldRole::Coverage)?, observed.len() - 1);
     let band = |level: f64| {
-        let (reach, origin) = (normal_reach(level), observed.values()[last]);
-        let bounds = path.values().iter().zip(spread.values()).enumerate();
-        let bounds = bounds.map(|(index, (own, sd))| {
-            [path.date(index).position(), own - reach * sd, own + reach * sd]
+        let (quantile, origin) = (normal_reach(level), observed.values()[last]);
+        let bounds = path.values().iter().zip(std_errors.values()).enumerate();
+        let bounds = bounds.map(|(index, (forecast, sd))| {
+            [path.date(index).position(), forecast - quantile * sd, forecast + quantile * sd]
         });
         Shape::Band(
             [[observed.date(last).position(), origin, origin]].into_iter().chain(bounds).collect(),
@@ -37,10 +45,11 @@ pub(super) fn bands(record: &Record, look: Option<Look>) -> Option<Vec<Layer>> {
     if let Some(look) = look {
         return Some(vec![Layer::new(Rich::default(), look, band(level))]);
     }
-    let inner = INNER.map(|own| (Rich::plain(&format!("{own}% interval")), f64::from(own) / 100.0));
+    let inner = INNER_COVERAGES
+        .map(|percent| (Rich::plain(&format!("{percent}% interval")), f64::from(percent) / 100.0));
     let levels = [(interval_label(record), level)]
         .into_iter()
-        .chain(inner.into_iter().filter(|own| own.1 < level));
+        .chain(inner.into_iter().filter(|&(_, coverage)| coverage < level));
     Some(
         levels
             .zip(1..)

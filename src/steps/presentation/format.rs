@@ -1,4 +1,6 @@
-//! The `format` step.
+//! The built-in function `format`, which writes a number as text with chosen digits, for a sentence or a label.
+//!
+//! The doc comments within `step!` are the manual's text.
 
 use super::arguments::{Decimals, Significant};
 use crate::document::number::{fixed, significant};
@@ -28,7 +30,7 @@ fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
     if args.significant.is_some() {
         call.refuse(&["digits"], "beside `significant`")?;
     }
-    let one = |value: &Value| -> StepResult<Value> {
+    let format_item = |value: &Value| -> StepResult<Value> {
         let number = value
             .as_record()
             .map_or(value.as_number(), |record| record.number_of(record.headline()?));
@@ -45,12 +47,13 @@ fn format(call: &mut Call, args: FormatArgs) -> StepResult<Text> {
             return Err(StepError::new("`x` is too large to write as a percentage").at("x"));
         }
         let sign = args.percent.then(|| Segment::Plain("%".to_owned()));
-        let digits = args
-            .significant
-            .map_or_else(|| fixed(number, args.digits.0), |own| significant(number, own.0));
+        let digits = args.significant.map_or_else(
+            || fixed(number, args.digits.0),
+            |Significant(count)| significant(number, count),
+        );
         let segments = [Segment::Number(digits)].into_iter().chain(sign);
         Ok(Value::Text(Text::from_segments(segments.collect())))
     };
-    let texts = args.x.items().iter().map(one).collect::<StepResult<Vec<_>>>()?;
+    let texts = args.x.items().iter().map(format_item).collect::<StepResult<Vec<_>>>()?;
     Ok(Value::list(texts).in_prose().unwrap_or_default())
 }

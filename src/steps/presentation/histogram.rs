@@ -1,9 +1,12 @@
-//! The `histogram` step.
+//! The built-in function `histogram`, and the choice of its bars.
+//!
+//! Its argument is a series, a list, or a *simulated binding*: a random variable of a `simulate` block, with a
+//! draw from each *replication* (run) of the block. The doc comments within `step!` are the manual's text.
 
 use std::borrow::Cow;
 
 use super::arguments::{Limits, Width, items, placement};
-use super::plot::{Finish, Place};
+use super::plot::{AxisPosition, FigureOptions};
 use crate::document::number::round_step;
 use crate::document::{Chart, Figure, Float, Layer, Look, Rich, Scale, Shape};
 use crate::steps::prelude::*;
@@ -12,14 +15,16 @@ use crate::value::SUMMARY;
 
 const MOST_BINS: usize = 500;
 
-/// The numbers to count, and what they are.
-struct Counted<'a> {
+/// The values that a histogram counts.
+struct HistogramData<'a> {
     values: Cow<'a, [f64]>,
+    /// The default label of the horizontal axis.
     label: Rich,
+    /// The number of replications that failed, and so gave no value.
     failed: usize,
 }
 
-impl<'a> FromValue<'a> for Counted<'a> {
+impl<'a> FromValue<'a> for HistogramData<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Draws, Type::Series, Type::List(&Type::Number)]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let (label, failed) = (Rich::default(), 0);
@@ -49,7 +54,7 @@ step! {
     /// only on the number of values.
     HISTOGRAM: fn histogram(HistogramArgs {
         /// The values.
-        x: Counted<'a>,
+        x: HistogramData<'a>,
         /// The number of bars.
         bins: Option<usize>,
         /// The range that the bars cover, such as `[0, 1]`. A note counts the values outside it.
@@ -57,7 +62,7 @@ step! {
         /// The ends of the vertical axis.
         y_range: Option<Limits>,
         /// A number, or a list of them, at which to draw an upright line, such as the true value.
-        vertical: Option<OneOrMany<Place<'a>>>,
+        vertical: Option<OneOrMany<AxisPosition<'a>>>,
         /// The label of the horizontal axis.
         x_label: Option<Rich>,
         /// The label of the vertical axis.
@@ -78,7 +83,7 @@ spread = histogram(dating.fraction, x_range: [0, 1], vertical: 0.5, x_label: "Br
 }
 
 fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
-    let Counted { values, label, failed } = args.x;
+    let HistogramData { values, label, failed } = args.x;
     if values.is_empty() {
         return Err(StepError::new("there are no values to count").at("x"));
     }
@@ -97,7 +102,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
     }
 
     let mut counts = vec![0_usize; bins.count];
-    sorted.iter().filter_map(|&value| bins.of(value)).for_each(|bin| counts[bin] += 1);
+    sorted.iter().filter_map(|&value| bins.index_of(value)).for_each(|bin| counts[bin] += 1);
     let outside = sorted.len() - counts.iter().sum::<usize>();
     let bar = |(bin, &count): (usize, &usize)| {
         [bins.edge(bin), bins.edge(bin + 1), count as f64 / sorted.len() as f64]
@@ -121,7 +126,7 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         (failed > 0).then(|| format!("Left out: {} that failed.", counted(failed, "replication"))),
     ];
     let notes = notes.iter().flatten().map(|note| Rich::plain(note)).collect();
-    let finish = Finish {
+    let options = FigureOptions {
         horizontal: Vec::new(),
         vertical: items(args.vertical),
         y_range: args.y_range,
@@ -131,10 +136,10 @@ fn histogram(_: &mut Call, args: HistogramArgs) -> StepResult<Figure> {
         notes: items(args.notes),
         placement: placement(args.width, args.float),
     };
-    finish.apply(Figure { caption, notes, charts: vec![chart], ..Figure::default() })
+    options.apply(Figure { caption, notes, charts: vec![chart], ..Figure::default() })
 }
 
-/// Bars of equal width.
+/// The bars of a histogram, which have equal widths. `start` is the left edge of the first.
 struct Bins {
     start: f64,
     width: f64,
@@ -142,9 +147,10 @@ struct Bins {
 }
 
 impl Bins {
-    /// A value that misses an edge only by rounding counts as on it.
+    /// A value that misses an edge by less than this share of a bar, as by rounding, counts as on the edge.
     const SLACK: f64 = 1e-9;
 
+    /// Chooses the bars for these values, unless the script gave their `count`, over `range` or else over the data.
     fn new(sorted: &[f64], are_whole: bool, count: Option<usize>, range: Option<Limits>) -> Self {
         let n = sorted.len();
         let Limits(low, high) = range.unwrap_or(Limits(sorted[0], sorted[n - 1]));
@@ -155,11 +161,16 @@ impl Bins {
         if let Some(count) = count {
             return Self { start: low, width: (high - low) / count as f64, count };
         }
-        let usual = 2.0 * (sorted[3 * n / 4] - sorted[n / 4]) / libm::cbrt(n as f64);
+        // The rule of Freedman and Diaconis: twice the interquartile range, divided by the cube root of n.
+        let target_width = 2.0 * (sorted[3 * n / 4] - sorted[n / 4]) / libm::cbrt(n as f64);
         // Over a given range the bars do not depend on the values, so that panels can be compared.
-        let usual =
-            if range.is_some() { (high - low) / (3.0 * libm::cbrt(n as f64)) } else { usual };
-        let width = round_step((0.7 * usual).clamp((high - low) / 80.0, (high - low) / 5.0));
+        let target_width = if range.is_some() {
+            (high - low) / (3.0 * libm::cbrt(n as f64))
+        } else {
+            target_width
+        };
+        // A round width near the target, for roughly 5 to 80 bars. The factor 0.7 offsets the rounding up.
+        let width = round_step((0.7 * target_width).clamp((high - low) / 80.0, (high - low) / 5.0));
         let (start, width) = match range {
             Some(_) => {
                 let count = ((high - low) / if are_whole { width.max(1.0) } else { width })
@@ -179,11 +190,13 @@ impl Bins {
         }
     }
 
+    /// The left edge of a bar.
     fn edge(&self, bin: usize) -> f64 {
         self.start + bin as f64 * self.width
     }
 
-    fn of(&self, value: f64) -> Option<usize> {
+    /// The index of the bar that holds the value, or `None` if it lies outside them all.
+    fn index_of(&self, value: f64) -> Option<usize> {
         let place = (value - self.start) / self.width;
         let is_inside =
             (-2.0 * Self::SLACK..=self.count as f64 + 2.0 * Self::SLACK).contains(&place);

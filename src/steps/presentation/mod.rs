@@ -1,4 +1,8 @@
-//! Steps that make tables, figures and formatted numbers.
+//! The *steps* (built-in functions) that present results: `table`, `summary_table`, `plot`, `histogram`,
+//! `format` and `export`.
+//!
+//! Each has a file of its name, and the other files are their helpers. Tables and figures are made as data in no
+//! file format. The `report` module later writes them as text, LaTeX, HTML and so on.
 
 mod arguments;
 mod clock;

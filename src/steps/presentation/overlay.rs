@@ -1,4 +1,8 @@
-//! Series, fits, forecasts, break dates and their intervals, drawn over one time axis.
+//! What `plot` draws for series and results: one chart, with all of them over a common time axis.
+//!
+//! A *result* is a value with named fields, and is drawn according to their roles. A fit adds its fitted values
+//! and break dates, a forecast its fan, and a result of `rolling` its path with a band. A test on its own is
+//! drawn as its *process*, which is its statistic at each candidate break date. A `Look` is a drawing style.
 
 use super::fan;
 use super::plot::MOST_LINES;
@@ -10,7 +14,7 @@ use crate::steps::prelude::*;
 use crate::value::{Record, SUMMARY};
 
 const WINDOW_NOTE: &str = "Each window is dated by its last observation.";
-/// The most places of a band, or dots on a line.
+/// The most points of a band, and the most dots on a line. More are thinned out.
 const MOST_BOUNDS: usize = 800;
 
 /// A chart of these values, each with its label if it has one.
@@ -18,7 +22,7 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     let (mut series, mut results, mut dates) = (Vec::new(), Vec::new(), Vec::new());
     for (label, value) in contents {
         match value {
-            Value::Series(own) => series.push((label.clone(), own.clone())),
+            Value::Series(item) => series.push((label.clone(), item.clone())),
             Value::Record(record) if !record.is(&SUMMARY) => {
                 results.push((label.as_ref(), &**record))
             }
@@ -42,22 +46,22 @@ pub(super) fn figure(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     }
 
     let mut overlay = Overlay::default();
-    let alone = series.len() == 1;
-    for (index, (label, own)) in series.iter().enumerate() {
+    let is_only_series = series.len() == 1;
+    for (index, (label, item)) in series.iter().enumerate() {
         let label = label.clone().unwrap_or_else(|| Rich::plain(&format!("Series {}", index + 1)));
-        let (label, look) = match (alone, fits) {
+        let (label, look) = match (is_only_series, fits) {
             (false, _) => (label, Look::Series(index)),
             (true, 0) => (Rich::default(), Look::Series(0)),
             (true, _) => (Rich::plain("Observed"), Look::Backdrop),
         };
-        overlay.line(label, look, own)?;
+        overlay.line(label, look, item)?;
     }
     if let [(Some(label), _)] = series.as_slice() {
         overlay.chart.y_label = label.clone();
     }
     overlay.caption =
         Rich::listing(&series.iter().filter_map(|(label, _)| label.clone()).collect::<Vec<_>>());
-    overlay.curves = if alone { 0 } else { series.len() };
+    overlay.curves = if is_only_series { 0 } else { series.len() };
     for (label, record) in &results {
         overlay.result(
             *label,
@@ -82,7 +86,7 @@ fn cannot_draw(value: &Value) -> StepError {
     StepError::new(format!("`plot` cannot draw {} here", value.describe())).hint(hint)
 }
 
-/// The series that a fit or a forecast was made from.
+/// The series that a fit or a forecast was made from, with its label if it has one.
 fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
     if let Some(past) = fan::recent_past(fit) {
         return Some((
@@ -97,6 +101,7 @@ fn observed(fit: &Record) -> Option<(Option<Rich>, Series)> {
     Some((Rich::parse(fitted.subject()).ok().filter(|label| !label.is_empty()), series))
 }
 
+/// The dates in the result's field with this role. It is empty if the field is absent or holds no dates.
 fn dates_of(record: &Record, role: FieldRole) -> Vec<Date> {
     let date = |value: &Value| if let Value::Date(date) = value { Some(*date) } else { None };
     record
@@ -104,20 +109,23 @@ fn dates_of(record: &Record, role: FieldRole) -> Vec<Date> {
         .map_or(Vec::new(), |dates| dates.items().iter().filter_map(date).collect())
 }
 
+/// A chart over time while it is being built.
 #[derive(Default)]
 struct Overlay {
     chart: Chart,
     caption: Rich,
     notes: Vec<Rich>,
-    /// The finest frequency so far.
+    /// The finest frequency among the dates drawn so far.
     frequency: Option<Frequency>,
+    /// The number of curves drawn so far, which picks the style of the next.
     curves: usize,
-    /// The break dates of each result that has its own.
+    /// Each distinct set of break dates drawn so far.
     breaks: Vec<Vec<Date>>,
 }
 
 impl Overlay {
-    fn admit(&mut self, frequency: Frequency) -> StepResult<()> {
+    /// Notes that dates of this frequency are drawn. Dated and undated things cannot share the axis.
+    fn add_frequency(&mut self, frequency: Frequency) -> StepResult<()> {
         let known = self.frequency.unwrap_or(frequency);
         if (known == Frequency::Undated) != (frequency == Frequency::Undated) {
             return Err(StepError::new(
@@ -129,21 +137,24 @@ impl Overlay {
         Ok(())
     }
 
+    /// Draws a series as a line, which is interrupted where its dates have a gap.
     fn line(&mut self, label: Rich, look: Look, series: &Series) -> StepResult<()> {
-        self.admit(series.calendar().frequency())?;
-        // A point without a value breaks the line, so each gap gets one.
+        self.add_frequency(series.calendar().frequency())?;
+        // A NaN breaks the line, so one is inserted at each gap. `gap_indices` are their indices among the points.
         let gaps = series.gaps();
-        let places: Vec<usize> = gaps.iter().zip(0..).map(|(gap, earlier)| gap + earlier).collect();
+        let gap_indices: Vec<usize> =
+            gaps.iter().zip(0..).map(|(gap, earlier_gaps)| gap + earlier_gaps).collect();
         let points =
-            thin_line(series.len() + gaps.len(), |place| match places.binary_search(&place) {
+            thin_line(series.len() + gaps.len(), |index| match gap_indices.binary_search(&index) {
                 Ok(gap) => {
                     let [before, after] =
                         [1, 0].map(|back| series.date(gaps[gap] - back).position());
                     (before.midpoint(after), f64::NAN)
                 }
-                Err(earlier) => {
-                    (series.date(place - earlier).position(), series.values()[place - earlier])
-                }
+                Err(earlier_gaps) => (
+                    series.date(index - earlier_gaps).position(),
+                    series.values()[index - earlier_gaps],
+                ),
             });
         let shape = if points.len() == 1 && !points[0].1.is_nan() {
             Shape::Markers(points)
@@ -154,39 +165,43 @@ impl Overlay {
         Ok(())
     }
 
+    /// Marks these dates with vertical lines.
     fn dates(&mut self, label: Rich, look: Look, dates: Vec<Date>) -> StepResult<()> {
         if !dates.is_empty() {
-            dates.iter().try_for_each(|date| self.admit(date.frequency))?;
+            dates.iter().try_for_each(|date| self.add_frequency(date.frequency))?;
             self.chart.layers.push(Layer::new(label, look, Shape::Dates(dates)));
         }
         Ok(())
     }
 
-    /// Adds a result. With no series under it, it is drawn as its process; `several` results are told apart.
+    /// Draws a result. `has_no_series` says that the chart has no series, so that a test's process may be drawn.
+    /// `is_among_several` says that other results have curves too, so that default labels are numbered.
     fn result(
         &mut self,
         label: Option<&Rich>,
         record: &Record,
-        bare: bool,
-        several: bool,
+        has_no_series: bool,
+        is_among_several: bool,
     ) -> StepResult<()> {
-        let own = |usual: &str| match label {
+        let label_or = |default_label: &str| match label {
             Some(label) => label.clone(),
-            None if several => Rich::plain(&format!("{usual} ({})", self.curves + 1)),
-            None => Rich::plain(usual),
+            None if is_among_several => {
+                Rich::plain(&format!("{default_label} ({})", self.curves + 1))
+            }
+            None => Rich::plain(default_label),
         };
         if let Some(path) = record.over_windows() {
-            let usual = own(if record.series_of(FieldRole::Statistic).is_some() {
+            let default_label = label_or(if record.series_of(FieldRole::Statistic).is_some() {
                 "Statistic"
             } else {
                 "Estimate"
             });
-            return self.windows(usual, record, path, bare && !several);
+            return self.windows(default_label, record, path, has_no_series && !is_among_several);
         }
         if let Some(path) = record.series_of(FieldRole::Forecast) {
             let look = Look::Curve(self.curves);
-            let is_fan = self.curves == 0 && !several;
-            self.line(own("Forecast"), look, path)?;
+            let is_fan = self.curves == 0 && !is_among_several;
+            self.line(label_or("Forecast"), look, path)?;
             self.chart
                 .layers
                 .extend(fan::bands(record, (!is_fan).then_some(look)).unwrap_or_default());
@@ -196,15 +211,16 @@ impl Overlay {
         let dates = dates_of(record, FieldRole::BreakDates);
         let mut dates_label =
             Rich::plain(if dates.len() == 1 { "Break date" } else { "Break dates" });
-        // Among several curves, dates are drawn like their own, and need no entry in the legend.
-        let like_curve = Some(Look::Series(self.curves)).filter(|_| several);
+        // Among several curves, dates take the style of their curve, and need no entry in the legend.
+        let like_curve = Some(Look::Series(self.curves)).filter(|_| is_among_several);
         let curves = self.curves;
         if let Some(fitted) = record.series_of(FieldRole::Fitted) {
-            self.line(own("Fitted"), Look::Curve(self.curves), fitted)?;
+            self.line(label_or("Fitted"), Look::Curve(self.curves), fitted)?;
             self.curves += 1;
-        } else if let Some(process) = record.series_of(FieldRole::Process).filter(|_| bare) {
+        } else if let Some(process) = record.series_of(FieldRole::Process).filter(|_| has_no_series)
+        {
             self.line(
-                if several { own("Process") } else { Rich::default() },
+                if is_among_several { label_or("Process") } else { Rich::default() },
                 Look::Curve(self.curves),
                 process,
             )?;
@@ -222,7 +238,7 @@ impl Overlay {
             dates_label = label.clone();
         }
 
-        // An interval has the dates of its fit, which are drawn once.
+        // A fit and the interval for its dates have the same dates, which are drawn only once.
         let known = self.breaks.iter().position(|known| *known == dates);
         let (dates_label, look) = match like_curve.filter(|_| self.curves > curves) {
             Some(look) => (Rich::default(), look),
@@ -246,34 +262,38 @@ impl Overlay {
         Ok(())
     }
 
-    /// Adds an estimate or a test over windows, with its band or its critical values. Without those,
-    /// dots mark where a test rejects.
+    /// Draws `path`, an estimate or a statistic over windows, with its band or its critical values. Without those,
+    /// dots mark where a test rejects. The band is named in the legend only if the result `is_alone`.
     fn windows(
         &mut self,
         label: Rich,
         record: &Record,
         path: &Series,
-        alone: bool,
+        is_alone: bool,
     ) -> StepResult<()> {
         let look = Look::Curve(self.curves);
-        let when_alone = |label: Rich| if alone { label } else { Rich::default() };
+        let when_alone = |label: Rich| if is_alone { label } else { Rich::default() };
         self.line(label, look, path)?;
         self.curves += 1;
         if self.caption.is_empty() {
             self.caption = title(record);
         }
         self.notes.extend((self.notes.is_empty()).then(|| Rich::plain(WINDOW_NOTE)));
-        let place = |index: usize| path.date(index).position();
+        let position = |index: usize| path.date(index).position();
         if let (Some(lower), Some(upper)) =
             (record.series_of(FieldRole::LowerBound), record.series_of(FieldRole::UpperBound))
         {
             // A stretch of many windows is drawn as its widest bounds.
             let indices: Vec<usize> = (0..path.len()).collect();
             let bounds = indices.chunks(path.len().div_ceil(MOST_BOUNDS)).map(|stretch| {
-                let of = |ends: &Series, pick: fn(f64, f64) -> f64| {
+                let extreme = |ends: &Series, pick: fn(f64, f64) -> f64| {
                     stretch.iter().map(|&index| ends.values()[index]).fold(f64::NAN, pick)
                 };
-                [place(stretch[stretch.len() / 2]), of(lower, f64::min), of(upper, f64::max)]
+                [
+                    position(stretch[stretch.len() / 2]),
+                    extreme(lower, f64::min),
+                    extreme(upper, f64::max),
+                ]
             });
             let shape = if path.len() > 1 { Shape::Band } else { Shape::Whiskers };
             self.chart.layers.push(Layer::new(
@@ -291,7 +311,7 @@ impl Overlay {
         } else if let Some(p_values) = record.series_of(FieldRole::PValue) {
             let rejects = (0..path.len()).filter(|&index| p_values.values()[index] < 0.05);
             let points: Vec<_> =
-                rejects.map(|index| (place(index), path.values()[index])).collect();
+                rejects.map(|index| (position(index), path.values()[index])).collect();
             let shown: Vec<_> =
                 points.iter().copied().step_by(points.len() / MOST_BOUNDS + 1).collect();
             let layer = Layer::new(Rich::plain("Rejects at 5%"), look, Shape::Markers(shown));
@@ -317,7 +337,8 @@ impl Overlay {
     }
 }
 
-/// The 5% critical value, if the statistic is the extreme of the process, so that a crossing rejects.
+/// The horizontal line at a test's 5% critical value, or at plus and minus it for a two-sided test. It is drawn
+/// only if the statistic is an extreme of the process, since only then does a crossing mean a rejection.
 fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
     let (statistic, critical) = (
         test.number_of(FieldRole::Statistic)?,
@@ -326,11 +347,11 @@ fn critical_lines(test: &Record, process: &Series) -> Option<Layer> {
     let values = process.values().iter().copied();
     let (low, high) =
         (values.clone().fold(f64::INFINITY, f64::min), values.fold(f64::NEG_INFINITY, f64::max));
-    let is = |extreme: f64| (extreme - statistic).abs() <= 1e-9 * statistic.abs();
-    let heights = if is(high.max(-low)) && low < 0.0 && critical > 0.0 {
+    let is_statistic = |extreme: f64| (extreme - statistic).abs() <= 1e-9 * statistic.abs();
+    let heights = if is_statistic(high.max(-low)) && low < 0.0 && critical > 0.0 {
         vec![-critical, critical]
     } else {
-        (is(high) || is(low)).then(|| vec![critical])?
+        (is_statistic(high) || is_statistic(low)).then(|| vec![critical])?
     };
     Some(Layer::new(Rich::plain("5% critical value"), Look::Guide, Shape::Horizontal(heights)))
 }

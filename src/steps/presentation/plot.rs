@@ -1,4 +1,9 @@
-//! The `plot` step.
+//! The built-in function `plot`, which makes a figure.
+//!
+//! This file reads the arguments, and passes them on by type. A *grid* (the value of `for` or `simulate`) goes
+//! to `curves.rs`. Autocorrelations, periodograms and confidence sets go to `dependence.rs`, and other series and
+//! results to `overlay.rs`. Figures become the *panels* (separate charts) of one figure. The doc comments within
+//! `step!` are the manual's text.
 
 use super::arguments::{Limits, Names, Width, items, names, placement, refuse_without_grid};
 use super::curves::{self, Mapping};
@@ -10,14 +15,15 @@ use crate::layout::labels::Labels;
 use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 
-/// More than these cannot be read on a page.
+/// The most panels of a figure. More cannot be read on a page.
 pub(super) const MOST_PANELS: usize = 30;
+/// The most lines of a chart. More cannot be told apart.
 pub(super) const MOST_LINES: usize = 24;
 
-/// A place on the horizontal axis: a number or a date.
-pub(super) struct Place<'a>(&'a Value);
+/// An argument that is a position on the horizontal axis: a number or a date.
+pub(super) struct AxisPosition<'a>(&'a Value);
 
-impl<'a> FromValue<'a> for Place<'a> {
+impl<'a> FromValue<'a> for AxisPosition<'a> {
     const TYPE: Type = Type::OneOf(&[Type::Number, Type::Date]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
         matches!(value, Value::Number(_) | Value::Date(_))
@@ -55,7 +61,7 @@ step! {
         /// A height, or a list of heights, at which to draw a line across, such as a nominal level.
         horizontal: Option<OneOrMany<f64>>,
         /// A number or a date, or a list of them, at which to draw an upright line.
-        vertical: Option<OneOrMany<Place<'a>>>,
+        vertical: Option<OneOrMany<AxisPosition<'a>>>,
         /// The ends of the vertical axis, such as `[0, 1]`.
         y_range: Option<Limits>,
         /// The label of the horizontal axis.
@@ -117,9 +123,9 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         across => figure.across = across,
     }
     figure.common_scale = args.common_scale.unwrap_or(figure.common_scale);
-    let finish = Finish {
+    let options = FigureOptions {
         horizontal: items(args.horizontal),
-        vertical: vertical_dates.iter().map(Place).collect(),
+        vertical: vertical_dates.iter().map(AxisPosition).collect(),
         y_range: args.y_range,
         x_label: args.x_label,
         y_label: args.y_label,
@@ -127,13 +133,14 @@ fn plot(call: &mut Call, args: PlotArgs) -> StepResult<Figure> {
         notes: items(args.notes),
         placement: placement(args.width, args.float),
     };
-    finish.apply(figure)
+    options.apply(figure)
 }
 
 pub(super) fn too_many_panels(count: usize) -> StepError {
     StepError::new(format!("a figure can have at most {MOST_PANELS} panels, not {count}"))
 }
 
+/// Whether the value is a figure, or a list or map that holds one.
 fn is_figure(value: &Value) -> bool {
     match value {
         Value::Map(entries) => entries.iter().any(|(_, value)| is_figure(value)),
@@ -141,6 +148,7 @@ fn is_figure(value: &Value) -> bool {
     }
 }
 
+/// The figure of anything but a grid. Each value comes with its label, if it has one.
 fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     if contents.iter().any(|(_, value)| is_figure(value)) {
         return of_figures(contents);
@@ -162,36 +170,38 @@ fn of_values(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
 
 /// The figures as panels of one, each titled by its label or its caption.
 fn of_figures(contents: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
-    let mut whole = Figure::default();
+    let mut combined = Figure::default();
     for (label, value) in contents {
         let Value::Figure(figure) = value else {
             return Err(StepError::new(format!("{} cannot stand among figures", value.describe()))
                 .hint("make it a figure of its own with `plot`"));
         };
-        if whole.charts.len() + figure.charts.len() > MOST_PANELS {
+        if combined.charts.len() + figure.charts.len() > MOST_PANELS {
             return Err(too_many_panels(
-                contents.len().max(whole.charts.len() + figure.charts.len()),
+                contents.len().max(combined.charts.len() + figure.charts.len()),
             ));
         }
         let titled = |chart: &Chart| Chart {
             title: Rich::join([label.as_ref().unwrap_or(&figure.caption), &chart.title], ": "),
             ..chart.clone()
         };
-        whole.charts.extend(figure.charts.iter().map(titled));
+        combined.charts.extend(figure.charts.iter().map(titled));
         for note in &figure.notes {
-            if !whole.notes.contains(note) {
-                whole.notes.push(note.clone());
+            if !combined.notes.contains(note) {
+                combined.notes.push(note.clone());
             }
         }
     }
-    whole.caption = Rich::join(whole.charts.iter().map(|chart| &chart.title), "; ");
-    Ok(whole)
+    combined.caption = Rich::join(combined.charts.iter().map(|chart| &chart.title), "; ");
+    Ok(combined)
 }
 
-/// What a script can add to any figure.
-pub(super) struct Finish<'a> {
+/// The arguments that `plot` and `histogram` share, which are applied to a figure once it is drawn.
+pub(super) struct FigureOptions<'a> {
+    /// The heights of horizontal guide lines.
     pub(super) horizontal: Vec<f64>,
-    pub(super) vertical: Vec<Place<'a>>,
+    /// The positions of vertical guide lines.
+    pub(super) vertical: Vec<AxisPosition<'a>>,
     pub(super) y_range: Option<Limits>,
     pub(super) x_label: Option<Rich>,
     pub(super) y_label: Option<Rich>,
@@ -200,13 +210,13 @@ pub(super) struct Finish<'a> {
     pub(super) placement: Placement,
 }
 
-impl Finish<'_> {
+impl FigureOptions<'_> {
     pub(super) fn apply(self, mut figure: Figure) -> StepResult<Figure> {
         for chart in &mut figure.charts {
             let vertical = self
                 .vertical
                 .iter()
-                .map(|place| place.on(&chart.x_scale))
+                .map(|place| place.coordinate(&chart.x_scale))
                 .collect::<StepResult<Vec<_>>>()?;
             let guides = [
                 (!self.horizontal.is_empty()).then(|| Shape::Horizontal(self.horizontal.clone())),
@@ -231,8 +241,9 @@ impl Finish<'_> {
     }
 }
 
-impl Place<'_> {
-    fn on(&self, scale: &Scale) -> StepResult<f64> {
+impl AxisPosition<'_> {
+    /// The position's coordinate on an axis with this scale, or an error if it is of the wrong type for it.
+    fn coordinate(&self, scale: &Scale) -> StepResult<f64> {
         let has_calendar =
             matches!(scale, Scale::Dates(frequency) if *frequency != Frequency::Undated);
         let problem = match *self.0 {

@@ -1,4 +1,7 @@
-//! The `summary_table` step.
+//! The built-in function `summary_table`, which makes a table of descriptive statistics for some series.
+//!
+//! Each series becomes a map from the names of the statistics to their values, and `layout` sets the maps out as
+//! rows. The doc comments within `step!` are the manual's text.
 
 use std::sync::Arc;
 
@@ -10,7 +13,7 @@ use crate::stats;
 use crate::steps::loading::warn_of_omissions;
 use crate::steps::prelude::*;
 
-choice!(enum Statistic {
+choice!(enum SummaryStatistic {
     "n" => N, "missing" => Missing, "start" => Start, "end" => End, "mean" => Mean, "sd" => Sd,
     "min" => Min, "median" => Median, "max" => Max, "skewness" => Skewness, "kurtosis" => Kurtosis,
     "autocorrelation" => Autocorrelation,
@@ -26,7 +29,7 @@ step! {
         /// Series, lists of them, a data set, or `{label: series, …}`.
         series: Rest<&'a Value>,
         /// The statistics to show, in order.
-        cells: OneOrMany<Statistic> = r#"["n", "start", "end", "mean", "sd", "min", "median", "max"]"#,
+        cells: OneOrMany<SummaryStatistic> = r#"["n", "start", "end", "mean", "sd", "min", "median", "max"]"#,
         /// The decimals, or `{statistic: decimals, …}`. Left out, the house style decides.
         digits: PerCell<Decimals>,
         /// `{name: label, …}` for statistics and series that should read otherwise.
@@ -62,10 +65,11 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<Table> {
             let message = format!("`summary_table` describes series, not {}", value.describe());
             return Err(StepError::new(message).at("series"));
         };
-        let sample = Sample::new(&series);
+        let sample = SortedSample::new(&series);
         has_gaps |= sample.sorted.len() < series.len();
-        let field =
-            |&statistic: &Statistic| (statistic.into_value().label(), sample.value(statistic));
+        let field = |&statistic: &SummaryStatistic| {
+            (statistic.into_value().label(), sample.value(statistic))
+        };
         rows.push(Compared::new(
             label,
             Value::Map(Arc::new(args.cells.0.iter().map(field).collect())),
@@ -84,7 +88,8 @@ fn summary_table(call: &mut Call, args: SummaryArgs) -> StepResult<Table> {
     table_of_results(&rows, None, &options)
 }
 
-/// The values in a list, a data set or `{label: value, …}`, or the value alone, each with its label if it has one.
+/// Flattens a list, a data set or `{label: value, …}` into its values, each with its label if it has one. Any
+/// other value stands alone. `plot` uses this too.
 pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option<Rich>, Value)>> {
     Ok(match value {
         Value::List(items) => items
@@ -109,13 +114,13 @@ pub(super) fn labelled(value: &Value, labels: &Labels) -> StepResult<Vec<(Option
     })
 }
 
-/// The values of a series that are not missing.
-struct Sample<'a> {
+/// A series, with those of its values that are not missing in increasing order.
+struct SortedSample<'a> {
     series: &'a Series,
     sorted: Vec<f64>,
 }
 
-impl<'a> Sample<'a> {
+impl<'a> SortedSample<'a> {
     fn new(series: &'a Series) -> Self {
         let mut sorted: Vec<f64> =
             series.values().iter().copied().filter(|value| !value.is_nan()).collect();
@@ -123,28 +128,33 @@ impl<'a> Sample<'a> {
         Self { series, sorted }
     }
 
-    fn value(&self, statistic: Statistic) -> Value {
+    /// The value of one statistic, or `Nothing` if it is undefined for this series.
+    fn value(&self, statistic: SummaryStatistic) -> Value {
         let (series, sorted, n) = (self.series, &self.sorted, self.sorted.len());
         let number = match statistic {
-            Statistic::N => n as f64,
-            Statistic::Missing => (series.len() - n) as f64,
-            Statistic::Start => return series.date(0).into_value(),
-            Statistic::End => return series.date(series.len() - 1).into_value(),
+            SummaryStatistic::N => n as f64,
+            SummaryStatistic::Missing => (series.len() - n) as f64,
+            SummaryStatistic::Start => return series.date(0).into_value(),
+            SummaryStatistic::End => return series.date(series.len() - 1).into_value(),
             _ if n == 0 => f64::NAN,
-            Statistic::Mean => stats::numeric::mean(sorted),
-            Statistic::Min => sorted[0],
-            Statistic::Median => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
-            Statistic::Max => sorted[n - 1],
-            Statistic::Skewness | Statistic::Kurtosis | Statistic::Autocorrelation
+            SummaryStatistic::Mean => stats::numeric::mean(sorted),
+            SummaryStatistic::Min => sorted[0],
+            SummaryStatistic::Median => sorted[(n - 1) / 2].midpoint(sorted[n / 2]),
+            SummaryStatistic::Max => sorted[n - 1],
+            SummaryStatistic::Skewness
+            | SummaryStatistic::Kurtosis
+            | SummaryStatistic::Autocorrelation
                 if series.is_constant_but_for_rounding() =>
             {
                 f64::NAN
             }
-            Statistic::Sd if n > 1 && self.range() == 0.0 => 0.0,
-            Statistic::Sd => self.range() * (self.moment(2) * n as f64 / (n as f64 - 1.0)).sqrt(),
-            Statistic::Skewness => self.moment(3) / libm::pow(self.moment(2), 1.5),
-            Statistic::Kurtosis => self.moment(4) / libm::pow(self.moment(2), 2.0),
-            Statistic::Autocorrelation => {
+            SummaryStatistic::Sd if n > 1 && self.range() == 0.0 => 0.0,
+            SummaryStatistic::Sd => {
+                self.range() * (self.moment(2) * n as f64 / (n as f64 - 1.0)).sqrt()
+            }
+            SummaryStatistic::Skewness => self.moment(3) / libm::pow(self.moment(2), 1.5),
+            SummaryStatistic::Kurtosis => self.moment(4) / libm::pow(self.moment(2), 2.0),
+            SummaryStatistic::Autocorrelation => {
                 stats::autocorrelations(series.values(), 1).map_or(f64::NAN, |first| first[0])
             }
         };

@@ -1,4 +1,8 @@
-//! The `table` step.
+//! The built-in function `table`, which makes a table of a grid or of several results.
+//!
+//! A *grid* is the value of a `for` or `simulate` block, and a *result* is a value with named fields, such as a
+//! test. This file converts the arguments into `layout::Options`, and `layout` arranges the table. The doc
+//! comments within `step!` are the manual's text.
 
 use super::arguments::{
     Decimals, Names, Significant, Width, digits, items, names, placement, refuse_without_grid,
@@ -15,7 +19,7 @@ use crate::steps::prelude::*;
 
 choice!(CellsAs { "columns" => Columns, "column_groups" => ColumnGroups, "rows" => Rows, "panels" => Panels });
 
-/// The names of what stands beside or beneath a cell.
+/// The argument `beneath` or `beside`: the names of up to three numbers to put in brackets by a cell.
 struct Extras(Vec<String>);
 
 impl FromValue<'_> for Extras {
@@ -29,6 +33,7 @@ impl FromValue<'_> for Extras {
     }
 }
 
+/// The argument `mark`: one column of the grid for bold type, or `{sign: column, …}` for superscripts.
 struct Marks(Vec<Mark>);
 
 impl FromValue<'_> for Marks {
@@ -48,6 +53,7 @@ impl FromValue<'_> for Marks {
     }
 }
 
+/// The argument `indicate`: `{label: terms, …}`, for rows of "yes" and "no" in place of those coefficients.
 struct Indicators(Vec<Indicator>);
 
 impl FromValue<'_> for Indicators {
@@ -56,7 +62,8 @@ impl FromValue<'_> for Indicators {
         let row = |(label, terms): &(Text, Value)| {
             let members: Vec<Value> =
                 terms.items().iter().flat_map(Value::items).cloned().collect();
-            match members.iter().find(|own| !matches!(own, Value::Series(_) | Value::Text(_))) {
+            match members.iter().find(|member| !matches!(member, Value::Series(_) | Value::Text(_)))
+            {
                 Some(other) => Err(format!(
                     "must give regressors or their names for `{label}`, not {}",
                     other.describe()
@@ -160,8 +167,8 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
             return table_of_periods(record, options);
         }
         [Value::Map(entries)] => Compared::named(entries)?,
-        [Value::List(items)] => items.iter().map(unnamed).collect(),
-        all => all.iter().copied().map(unnamed).collect(),
+        [Value::List(items)] => items.iter().map(without_label).collect(),
+        all => all.iter().copied().map(without_label).collect(),
     };
     refuse_without_grid(call, &["rows", "columns", "panels", "mark"])?;
     for result in &results {
@@ -180,6 +187,6 @@ fn table(call: &mut Call, args: TableArgs) -> StepResult<Table> {
     table_of_results(&results, options.cells.as_deref(), &options)
 }
 
-fn unnamed(value: &Value) -> Compared {
+fn without_label(value: &Value) -> Compared {
     Compared::new(None, value.clone())
 }

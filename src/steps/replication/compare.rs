@@ -1,16 +1,22 @@
-//! The `compare` step.
+//! The built-in function `compare`, which measures how far a simulation lies from a published table.
+//!
+//! The simulation is a *grid*: a table with a row for each combination of its loop variables (*axes*), and a
+//! column for each variable that it computes (*bindings*). The published table has a row for each printed
+//! figure. A *gap* is the distance between the two in standard errors, as `stats::tools::comparison` defines
+//! it. The doc comments within `record!` and `step!` are the manual's text.
 
 use std::collections::HashMap;
 
-use super::matching::{self, Bindings, Link, Match};
-use super::published::{Published, Source};
+use super::matching::{self, ColumnLink, ComparedBindings, MatchedCell};
+use super::published::{Published, PublishedSource};
 use crate::stats::tools::comparison::{Agreement, Gap, Printed};
 use crate::steps::prelude::*;
 
+/// The most decimals that a published figure is taken to have, which is all that an `f64` holds.
 const MAX_DIGITS: usize = 15;
 
 record! {
-    COMPARISON: Comparison("a comparison", "Comparison with the published table") {
+    COMPARISON: TableComparison("a comparison", "Comparison with the published table") {
         /// The number of published cells.
         count: usize => "Cells",
         /// The number of cells within three standard errors of print.
@@ -45,7 +51,7 @@ step! {
         /// The result of `simulate`.
         grid: &'a Grid,
         /// The file of the published table, or a grid that holds it.
-        published: Source<'a>,
+        published: PublishedSource<'a>,
         /// The simulated binding to compare, or several with `across`.
         cells: OneOrMany<ColumnName<'a>>,
         /// The number of replications behind the published figures.
@@ -62,7 +68,7 @@ step! {
         digits: Option<usize>,
         /// The published columns by which `groups` summarises the cells.
         by: Option<OneOrMany<&'a Text>>,
-    }) -> Comparison;
+    }) -> TableComparison;
     example: r#"size = simulate 200 for n in [64, 128] {
   reject = lobato_robinson(arfima(n)).p_value < 0.05
 }
@@ -70,7 +76,7 @@ nominal = for n in [64, 128] { rejection = 0.05 }
 check = size |> compare(nominal, cells: "reject", reps: 10_000, digits: 3)"#;
 }
 
-fn compare(call: &mut Call, args: CompareArgs) -> StepResult<Comparison> {
+fn compare(call: &mut Call, args: CompareArgs) -> StepResult<TableComparison> {
     if args.reps == 0 {
         return Err(StepError::new("`reps` must be at least 1").at("reps"));
     }
@@ -98,7 +104,7 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<Comparison> {
         gaps.push(Gap::between(cell.ours, Printed { mean, digits, reps: args.reps as f64 }));
     }
 
-    let mut cells = labels(&published, &links, &matches, bindings.across);
+    let mut cells = label_columns(&published, &links, &matches, bindings.across);
     let groups = args.by.map(|by| groups(&published, &cells, &by.0, &gaps)).transpose()?;
     let results = [
         numbers("ours", matches.iter().map(|cell| cell.ours.mean)),
@@ -109,20 +115,21 @@ fn compare(call: &mut Call, args: CompareArgs) -> StepResult<Comparison> {
     cells.bindings.retain(|label| results.iter().all(|result| result.name != label.name));
     cells.bindings.extend(results);
     let missed: Vec<usize> = (0..gaps.len()).filter(|&row| !gaps[row].agrees()).collect();
-    let all = Agreement::of(&gaps);
-    Ok(Comparison {
-        count: all.count,
-        agreeing: all.agreeing,
-        share: all.share(),
-        largest_gap: all.largest_gap,
-        mean_gap: all.mean_gap,
+    let overall = Agreement::of(&gaps);
+    Ok(TableComparison {
+        count: overall.count,
+        agreeing: overall.agreeing,
+        share: overall.share(),
+        largest_gap: overall.largest_gap,
+        mean_gap: overall.mean_gap,
         misses: cells.select(&missed),
         cells,
         groups,
     })
 }
 
-fn bindings(args: &CompareArgs, published: &Published) -> StepResult<Bindings> {
+/// The simulated bindings that `cells` names, each with its value in every row of the grid.
+fn bindings(args: &CompareArgs, published: &Published) -> StepResult<ComparedBindings> {
     let across = args.across.map(|name| published.column(&name.as_str(), "across")).transpose()?;
     if across.is_none() && args.cells.0.len() != 1 {
         return Err(StepError::new("`cells` must name one binding, unless `across` is given")
@@ -139,23 +146,28 @@ fn bindings(args: &CompareArgs, published: &Published) -> StepResult<Bindings> {
         }
         Ok((name, values))
     };
-    Ok(Bindings { columns: args.cells.0.iter().map(column).collect::<Result<_, _>>()?, across })
+    Ok(ComparedBindings {
+        columns: args.cells.0.iter().map(column).collect::<Result<_, _>>()?,
+        across,
+    })
 }
 
-/// The published columns as a grid. Those that tell its rows apart are the axes.
-fn labels(
+/// A grid with the published columns that describe each figure. Those that were matched to the simulation,
+/// and the one that `across` names, are its axes.
+fn label_columns(
     published: &Published,
-    links: &[Link<'_>],
-    matches: &[Match],
+    links: &[ColumnLink<'_>],
+    matches: &[MatchedCell],
     across: Option<usize>,
 ) -> Grid {
     let mut grid = Grid::new(Vec::new(), Vec::new(), matches.len());
     for column in published.labels() {
         let link = links.iter().find(|link| link.published == column);
         let values = match link {
-            Some(link) => {
-                matches.iter().map(|m| link.simulated.values[m.grid_row].clone()).collect()
-            }
+            Some(link) => matches
+                .iter()
+                .map(|matched| link.simulated.values[matched.grid_row].clone())
+                .collect(),
             None => published.values(column),
         };
         let is_axis = link.is_some() || across == Some(column);
@@ -165,6 +177,7 @@ fn labels(
     grid
 }
 
+/// A grid that summarises the gaps for each combination of the values of the columns `by`.
 fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> StepResult<Grid> {
     let mut axes = Vec::new();
     for name in by {
@@ -172,16 +185,16 @@ fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> St
         let figures = || StepError::new(format!("`{name}` holds the printed figures")).at("by");
         axes.push(cells.column(&name.as_str()).ok_or_else(figures)?.clone());
     }
-    let mut places: HashMap<Vec<String>, usize> = HashMap::new();
+    let mut group_indices: HashMap<Vec<String>, usize> = HashMap::new();
     let (mut first_rows, mut members) = (Vec::new(), Vec::<Vec<Gap>>::new());
     for (row, &gap) in gaps.iter().enumerate() {
         let key = axes.iter().map(|axis| axis.values[row].as_code()).collect();
-        let place = *places.entry(key).or_insert(members.len());
-        if place == members.len() {
+        let group = *group_indices.entry(key).or_insert(members.len());
+        if group == members.len() {
             first_rows.push(row);
             members.push(Vec::new());
         }
-        members[place].push(gap);
+        members[group].push(gap);
     }
     let groups: Vec<Agreement> = members.iter().map(|gaps| Agreement::of(gaps)).collect();
     let mut grid = Grid::new(axes, Vec::new(), cells.rows).select(&first_rows);
@@ -195,6 +208,7 @@ fn groups(published: &Published, cells: &Grid, by: &[&Text], gaps: &[Gap]) -> St
     Ok(grid)
 }
 
+/// A grid column of these numbers.
 fn numbers(name: &str, numbers: impl IntoIterator<Item = f64>) -> Column {
     Column { name: name.to_owned(), values: numbers.into_iter().map(Value::Number).collect() }
 }

@@ -1,8 +1,13 @@
-//! Finds the one simulated cell of each published row.
+//! Pairs each row of a published table with the one simulated figure that it corresponds to, for `compare`.
+//!
+//! The simulation is a *grid*: a table with a row for each combination of its loop variables (*axes*), and a
+//! column for each variable that it computes (*bindings*). First [`links`] pairs the published columns with
+//! the grid's columns by name. Then [`matches`] finds, for each published row, the grid row that agrees with it
+//! in all the linked columns. It is an error if there is none, or several, or if two published rows share one.
 
 use std::collections::HashMap;
 
-use super::published::{Lookup, Published};
+use super::published::{Published, SpellingIndex};
 use crate::data::TextRow;
 use crate::stats::tools::comparison::Simulated;
 use crate::steps::prelude::*;
@@ -10,51 +15,59 @@ use crate::suggest;
 use crate::value::SUMMARY;
 
 /// A published column, and the column of the grid that it is matched to.
-pub(super) struct Link<'a> {
+pub(super) struct ColumnLink<'a> {
+    /// The index of the published column.
     pub(super) published: usize,
     pub(super) simulated: &'a Column,
-    lookup: Lookup,
+    /// Finds the simulated column's value that a published entry spells.
+    lookup: SpellingIndex,
 }
 
 /// The simulated bindings to compare.
-pub(super) struct Bindings {
-    /// Each name, with its value in each row of the grid.
+pub(super) struct ComparedBindings {
+    /// Each binding's name, with its value in each row of the grid.
     pub(super) columns: Vec<(String, Vec<Value>)>,
-    /// The published column that holds their names, if there are several.
+    /// The index of the published column that says which binding a row is about, if there are several.
     pub(super) across: Option<usize>,
 }
 
 /// The simulated cell of a published row.
-pub(super) struct Match {
+pub(super) struct MatchedCell {
     pub(super) grid_row: usize,
+    /// The simulated mean, with what its standard error needs.
     pub(super) ours: Simulated,
 }
 
-/// Links each published column to the axis or plain binding of its name, if there is one.
+/// Links each published column to the grid's column of the same name, or of the name that `rename` gives it.
+/// A column of simulated summaries is not linked, and nor is the published column `across`.
 pub(super) fn links<'a>(
     grid: &'a Grid,
     published: &Published,
     rename: Named<'_>,
     across: Option<usize>,
-) -> StepResult<Vec<Link<'a>>> {
+) -> StepResult<Vec<ColumnLink<'a>>> {
     let mut renamed = HashMap::new();
-    for (theirs, ours) in rename.0 {
+    for (published_name, ours) in rename.0 {
         let name = ours.label().to_string();
         let column = grid.column(&name).ok_or_else(|| {
             StepError::new(format!("the grid has no column `{name}`"))
-                .hint(suggest::hint(&name, "columns", grid.columns().map(|c| c.name.as_str())))
+                .hint(suggest::hint(
+                    &name,
+                    "columns",
+                    grid.columns().map(|column| column.name.as_str()),
+                ))
                 .at("rename")
         })?;
-        renamed.insert(published.column(&theirs.as_str(), "rename")?, column);
+        renamed.insert(published.column(&published_name.as_str(), "rename")?, column);
     }
     let link = |column: usize| {
-        // A column of the grid that is renamed no longer answers to its own name.
+        // A column of the grid that `rename` has claimed is not also linked by its name.
         let namesake = grid
             .column(&published.names[column])
-            .filter(|own| renamed.values().all(|taken| taken.name != own.name));
+            .filter(|namesake| renamed.values().all(|taken| taken.name != namesake.name));
         let simulated = renamed.get(&column).copied().or(namesake)?;
-        let lookup = Lookup::new(&simulated.values);
-        (!lookup.is_empty() || renamed.contains_key(&column)).then_some(Link {
+        let lookup = SpellingIndex::new(&simulated.values);
+        (!lookup.is_empty() || renamed.contains_key(&column)).then_some(ColumnLink {
             published: column,
             simulated,
             lookup,
@@ -67,9 +80,9 @@ pub(super) fn links<'a>(
 pub(super) fn matches(
     grid: &Grid,
     published: &Published,
-    links: &[Link<'_>],
-    bindings: &Bindings,
-) -> StepResult<Vec<Match>> {
+    links: &[ColumnLink<'_>],
+    bindings: &ComparedBindings,
+) -> StepResult<Vec<MatchedCell>> {
     let mut grid_rows: HashMap<Vec<Option<usize>>, Vec<usize>> = HashMap::new();
     for row in 0..grid.rows {
         let key = links.iter().map(|link| link.lookup.place(&link.simulated.values[row]));
@@ -83,20 +96,26 @@ pub(super) fn matches(
             links.iter().map(|link| link.lookup.find(&row.cells[link.published])).collect();
         let rows = grid_rows.get(&key).filter(|_| !key.contains(&None));
         let mut cells = rows.into_iter().flatten().filter_map(|&grid_row| {
-            Some(Match { grid_row, ours: simulated(&bindings.columns[binding].1[grid_row])? })
+            Some(MatchedCell { grid_row, ours: simulated(&bindings.columns[binding].1[grid_row])? })
         });
-        let cell = cells.next().ok_or_else(|| unmatched(published, row, links))?;
+        let cell = cells.next().ok_or_else(|| no_match_error(published, row, links))?;
         if let Some(other) = cells.next() {
-            return Err(ambiguous(grid, published, row, [cell.grid_row, other.grid_row]));
+            return Err(several_matches_error(
+                grid,
+                published,
+                row,
+                [cell.grid_row, other.grid_row],
+            ));
         }
         if let Some(earlier) = taken.insert((cell.grid_row, binding), row) {
-            return Err(shared(published, [earlier, row]));
+            return Err(shared_match_error(published, [earlier, row]));
         }
         found.push(cell);
     }
     Ok(found)
 }
 
+/// The mean and spread of a simulated binding; `None` for another value, or if every replication failed.
 pub(super) fn simulated(value: &Value) -> Option<Simulated> {
     let summary = value.as_record().filter(|record| record.is(&SUMMARY))?;
     Some(Simulated {
@@ -107,7 +126,12 @@ pub(super) fn simulated(value: &Value) -> Option<Simulated> {
     })
 }
 
-fn binding_of(published: &Published, row: &TextRow, bindings: &Bindings) -> StepResult<usize> {
+/// The index of the binding that a published row is about.
+fn binding_of(
+    published: &Published,
+    row: &TextRow,
+    bindings: &ComparedBindings,
+) -> StepResult<usize> {
     let Some(across) = bindings.across else { return Ok(0) };
     let wanted = &row.cells[across];
     bindings.columns.iter().position(|(name, _)| name == wanted).ok_or_else(|| {
@@ -118,8 +142,8 @@ fn binding_of(published: &Published, row: &TextRow, bindings: &Bindings) -> Step
     })
 }
 
-fn unmatched(published: &Published, row: &TextRow, links: &[Link<'_>]) -> StepError {
-    let show = |link: &Link<'_>| {
+fn no_match_error(published: &Published, row: &TextRow, links: &[ColumnLink<'_>]) -> StepError {
+    let show = |link: &ColumnLink<'_>| {
         format!("{} = {}", published.names[link.published], row.cells[link.published])
     };
     let absent = links.iter().find(|link| link.lookup.find(&row.cells[link.published]).is_none());
@@ -129,7 +153,12 @@ fn unmatched(published: &Published, row: &TextRow, links: &[Link<'_>]) -> StepEr
         .at("grid")
 }
 
-fn ambiguous(grid: &Grid, published: &Published, row: &TextRow, cells: [usize; 2]) -> StepError {
+fn several_matches_error(
+    grid: &Grid,
+    published: &Published,
+    row: &TextRow,
+    cells: [usize; 2],
+) -> StepError {
     let message = format!("{} matches several simulated cells", published.place(row));
     let axis = grid.axes.iter().find(|axis| !axis.values[cells[0]].same(&axis.values[cells[1]]));
     let hint = axis.map_or("the grid has the same cell twice".to_owned(), |axis| {
@@ -139,7 +168,7 @@ fn ambiguous(grid: &Grid, published: &Published, row: &TextRow, cells: [usize; 2
     StepError::new(message).hint(hint).at("grid")
 }
 
-fn shared(published: &Published, [first, second]: [&TextRow; 2]) -> StepError {
+fn shared_match_error(published: &Published, [first, second]: [&TextRow; 2]) -> StepError {
     let message = format!(
         "rows {} and {} of {} match the same simulated cell",
         first.number, second.number, published.path

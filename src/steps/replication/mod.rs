@@ -1,4 +1,7 @@
-//! Holding a simulation against a published table.
+//! Replicating a published Monte Carlo study: the built-in function `compare`.
+//!
+//! `published.rs` reads the paper's table, `matching.rs` pairs each printed figure with a simulated one, and
+//! `compare.rs` measures the gaps between them.
 
 mod compare;
 mod matching;

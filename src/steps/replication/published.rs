@@ -1,4 +1,8 @@
-//! A published table: one row for each printed figure.
+//! Reads the table of a published Monte Carlo study, for the built-in function `compare`.
+//!
+//! The table has one row for each printed *figure* (a number in the paper). One column holds the figures, and
+//! the others say which experiment each belongs to. Entries are kept as text, because the number of printed
+//! decimals matters. [`SpellingIndex`] matches such text with the values of a script.
 
 use std::collections::HashMap;
 
@@ -6,37 +10,47 @@ use crate::data::{TextRow, TextTable, read_text_table};
 use crate::steps::prelude::*;
 use crate::suggest;
 
-/// Where the table is: in a file, or typed into the script.
+/// Where the published table is: in a file, or in a grid (the value of a `for` block) in the script.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
+pub(super) enum PublishedSource<'a> {
     File(PathArg<'a>),
     Grid(&'a Grid),
 }
 
-from_value! { Source<'a> as Type::OneOf(&[Type::Path, Type::Grid]), |_|
+from_value! { PublishedSource<'a> as Type::OneOf(&[Type::Path, Type::Grid]), |_|
     Value::Text(path) => Self::File(PathArg(path)),
     Value::Grid(grid) => Self::Grid(grid),
 }
 
+/// A published table, as text.
 pub(super) struct Published {
-    /// As the script wrote it.
+    /// What messages call the table: its path as the script wrote it, or "the published grid".
     pub(super) path: String,
+    /// The heads of the columns.
     pub(super) names: Vec<String>,
     /// The rows that `where` keeps; at least one.
     pub(super) rows: Vec<TextRow>,
-    /// The column of the printed figures.
+    /// The index of the column of the printed figures.
     pub(super) figures: usize,
     /// The most decimals of any figure in the file, since a table may drop trailing zeros.
     pub(super) digits: usize,
 }
 
 impl Published {
-    pub(super) fn read(call: &Call, source: Source, figures: Option<&Text>) -> StepResult<Self> {
+    /// Reads the table. `figures` names the column of the printed figures, which is by default the last.
+    pub(super) fn read(
+        call: &Call,
+        source: PublishedSource,
+        figures: Option<&Text>,
+    ) -> StepResult<Self> {
         let (path, TextTable { names, rows }) = match source {
-            Source::Grid(grid) => ("the published grid".to_owned(), spelt_out(grid)),
-            Source::File(path) => {
+            PublishedSource::Grid(grid) => ("the published grid".to_owned(), grid_as_text(grid)),
+            PublishedSource::File(path) => {
                 let table = read_text_table(&path.0.as_str(), &*call.read(path)?);
-                (path.0.to_string(), table.map_err(|why| StepError::new(why).at("published"))?)
+                (
+                    path.0.to_string(),
+                    table.map_err(|reason| StepError::new(reason).at("published"))?,
+                )
             }
         };
         if rows.is_empty() || names.is_empty() {
@@ -47,20 +61,21 @@ impl Published {
             published.figures = published.column(&name.as_str(), "column")?;
         }
         let cells = published.rows.iter().map(|row| row.cells[published.figures].as_str());
-        published.digits = cells.filter(|c| number(c).is_some()).map(decimals).max().unwrap_or(0);
+        published.digits =
+            cells.filter(|cell| number(cell).is_some()).map(decimals).max().unwrap_or(0);
         Ok(published)
     }
 
-    /// The index of the column that `argument` names.
+    /// The index of the column called `name`. An error points at `argument`, which gave the name.
     pub(super) fn column(&self, name: &str, argument: &'static str) -> StepResult<usize> {
-        self.names.iter().position(|own| own == name).ok_or_else(|| {
+        self.names.iter().position(|column_name| column_name == name).ok_or_else(|| {
             StepError::new(format!("{} has no column `{name}`", self.path))
                 .hint(suggest::hint(name, "columns", self.names.iter().map(String::as_str)))
                 .at(argument)
         })
     }
 
-    /// The columns that say which cell a row is.
+    /// The indices of the columns that describe a row's experiment: all but that of the figures.
     pub(super) fn labels(&self) -> impl Iterator<Item = usize> {
         (0..self.names.len()).filter(|&column| column != self.figures)
     }
@@ -70,7 +85,7 @@ impl Published {
         for (name, wanted) in conditions.0 {
             let column = self.column(&name.as_str(), "where")?;
             let is_found = |value: &Value| {
-                let lookup = Lookup::new([value]);
+                let lookup = SpellingIndex::new([value]);
                 self.rows.iter().any(|row| lookup.find(&row.cells[column]).is_some())
             };
             let absent = wanted.items().iter().find(|value| !is_found(value));
@@ -82,12 +97,13 @@ impl Published {
                 let hint = format!("its rows have {}", suggest::listing(present, "or"));
                 return Err(StepError::new(message).hint(hint).at("where"));
             }
-            let lookup = Lookup::new(wanted.items());
+            let lookup = SpellingIndex::new(wanted.items());
             self.rows.retain(|row| lookup.find(&row.cells[column]).is_some());
         }
         Ok(())
     }
 
+    /// The printed figure of a row.
     pub(super) fn figure(&self, row: &TextRow) -> StepResult<f64> {
         let (name, cell) = (&self.names[self.figures], &row.cells[self.figures]);
         number(cell).ok_or_else(|| {
@@ -100,7 +116,7 @@ impl Published {
     /// A column as values: numbers if all its cells are, and otherwise text.
     pub(super) fn values(&self, column: usize) -> Vec<Value> {
         let cells = || self.rows.iter().map(|row| &row.cells[column]);
-        // Tables 1.1 and 1.10 are two tables.
+        // A column with two spellings of one number stays text: tables 1.1 and 1.10 are different tables.
         let mut spellings = HashMap::new();
         let numbers = cells().map(|cell| {
             let value = number(cell)?;
@@ -111,14 +127,14 @@ impl Published {
         numbers.unwrap_or_else(|| cells().map(|cell| Value::Text(Text::plain(cell))).collect())
     }
 
-    /// "row 12 of table.csv".
+    /// Where a row is, for messages: "row 12 of table.csv".
     pub(super) fn place(&self, row: &TextRow) -> String {
         format!("row {} of {}", row.number, self.path)
     }
 }
 
-/// A grid as a file would hold it.
-fn spelt_out(grid: &Grid) -> TextTable {
+/// A grid as a text file would hold it. A bandwidth rule `power(a)` is written as its exponent.
+fn grid_as_text(grid: &Grid) -> TextTable {
     let spell = |value: &Value| match value {
         Value::Power(exponent) => exponent.to_string(),
         other => other.label().to_string(),
@@ -131,6 +147,7 @@ fn spelt_out(grid: &Grid) -> TextTable {
     TextTable { names, rows: (0..grid.rows).map(row).collect() }
 }
 
+/// The number that an entry spells, if it is of a sensible size. A typeset minus sign is allowed.
 fn number(cell: &str) -> Option<f64> {
     cell.replace('−', "-").parse().ok().filter(|number: &f64| number.abs() < 1e100)
 }
@@ -142,15 +159,15 @@ fn decimals(cell: &str) -> usize {
     written.saturating_add_signed(exponent.parse::<isize>().map_or(0, isize::saturating_neg))
 }
 
-/// What a value must share with a cell of the file to match it.
+/// The form in which a script's value and an entry of the file are compared.
 #[derive(PartialEq, Eq, Hash)]
-enum Key {
-    /// To twelve significant digits, so that 0.1 + 0.2 matches 0.3.
+enum MatchKey {
+    /// A number to twelve significant digits, so that 0.1 + 0.2 matches 0.3.
     Number(String),
     Text(String),
 }
 
-impl Key {
+impl MatchKey {
     fn number(number: f64) -> Self {
         Self::Number(format!("{:.11e}", number + 0.0))
     }
@@ -166,31 +183,32 @@ impl Key {
     }
 }
 
-/// Finds the first of some values that a cell of the file spells.
-pub(super) struct Lookup(HashMap<Key, usize>);
+/// An index of some values of a script, which finds the first of them that an entry of the file spells.
+pub(super) struct SpellingIndex(HashMap<MatchKey, usize>);
 
-impl Lookup {
+impl SpellingIndex {
     pub(super) fn new<'a>(values: impl IntoIterator<Item = &'a Value>) -> Self {
-        let mut places = HashMap::new();
-        for (place, value) in values.into_iter().enumerate() {
-            if let Some(key) = Key::of(value) {
-                places.entry(key).or_insert(place);
+        let mut indices = HashMap::new();
+        for (index, value) in values.into_iter().enumerate() {
+            if let Some(key) = MatchKey::of(value) {
+                indices.entry(key).or_insert(index);
             }
         }
-        Self(places)
+        Self(indices)
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// The index of the first value that this entry spells, as text or else as a number.
     pub(super) fn find(&self, cell: &str) -> Option<usize> {
-        let as_text = self.0.get(&Key::Text(cell.to_owned()));
-        as_text.or_else(|| self.0.get(&Key::number(number(cell)?))).copied()
+        let as_text = self.0.get(&MatchKey::Text(cell.to_owned()));
+        as_text.or_else(|| self.0.get(&MatchKey::number(number(cell)?))).copied()
     }
 
-    /// The place of the first value that matches the same cells as this one.
+    /// The index of the first value that matches the same entries as this value does.
     pub(super) fn place(&self, value: &Value) -> Option<usize> {
-        self.0.get(&Key::of(value)?).copied()
+        self.0.get(&MatchKey::of(value)?).copied()
     }
 }
