@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use super::labels::Labels;
 use crate::document::Rich;
-use crate::value::{Grid, Meaning, StepResult, Value};
+use crate::value::{FieldRole, Grid, Meaning, StepResult, Value};
 
 /// The distinct values of a column, in the order that they are shown.
 pub(crate) struct Factor {
@@ -44,7 +44,7 @@ pub(super) fn meaning_of_column(grid: &Grid, path: &str) -> Meaning {
     });
     match declared {
         // A field that is picked out by a path is formatted by its role, but is laid out as a plain value.
-        Some(field) => Meaning { role: Default::default(), ..Meaning::of_role(field.role) },
+        Some(field) => Meaning { role: FieldRole::Other, ..Meaning::of_role(field.role) },
         None => Meaning::implied_by(path),
     }
 }

@@ -4,7 +4,7 @@
 //! [`Record`] is one result of some kind. The declaration says what each field means (its
 //! [`FieldRole`]) and which notes it puts under a table. Code that handles results of any kind finds
 //! fields by role, as in [`Record::number_of`]. Lookup by name is for a script's `.field`, and for a step
-//! that reads back a kind of result that its own subject declares.
+//! that reads back a kind of result that is declared in its subject's folder.
 
 use serde::{Serialize, Serializer};
 

@@ -1,4 +1,4 @@
-//! The built-in function `recur`, which computes y[t] = rule(y[t − 1], x[t]) for a rule that a script defines.
+//! The built-in function `recur`, which computes `y[t] = rule(y[t − 1], x[t])` for a rule that a script defines.
 //!
 //! `function!` declares what the rule must look like, and `step!` declares `recur` itself. The doc comments
 //! within `step!` are the manual's text. The result is a series if `x` is one, and otherwise a list.

@@ -1,8 +1,8 @@
 //! Pairs each row of a published table with the one simulated figure that it corresponds to, for `compare`.
 //!
 //! The simulation is a *grid*: a table with a row for each combination of its loop variables (*axes*), and a
-//! column for each variable that it computes (*bindings*). First [`links`] pairs the published columns with
-//! the grid's columns by name. Then [`matches`] finds, for each published row, the grid row that agrees with it
+//! column for each variable that it computes (*bindings*). First [`links()`] pairs the published columns with
+//! the grid's columns by name. Then [`matches()`] finds, for each published row, the grid row that agrees with it
 //! in all the linked columns. It is an error if there is none, or several, or if two published rows share one.
 
 use std::collections::HashMap;
