@@ -10,10 +10,8 @@ use super::formats::csv;
 use super::outline::unused_file_name;
 use super::{Files, RenderError};
 use crate::data::Series;
-use crate::value::Value;
+use crate::value::{FieldRole, Value};
 
-/// The name of the field by which a result of `export` is recognised.
-pub(super) const EXPORTED: &str = "exported";
 const MOST_FILES: usize = 2000;
 
 /// The path and the contents of the file for each export among the script's bindings.
@@ -39,7 +37,9 @@ pub(super) fn files(values: &[(String, Value)]) -> Result<Files, RenderError> {
 fn find<'a>(value: &'a Value, found: &mut Vec<Vec<(String, &'a Series)>>) {
     match value {
         Value::Record(record) => {
-            let Some(Value::Map(entries)) = record.get(EXPORTED) else { return };
+            let Some(Value::Map(entries)) = record.value_of(FieldRole::ExportedSeries) else {
+                return;
+            };
             let columns = entries.iter().filter_map(|(head, value)| match value {
                 Value::Series(series) => Some((head.to_string(), series)),
                 _ => None,

@@ -9,7 +9,6 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::exports::EXPORTED;
 use super::styled_table::StyledTable;
 use super::{Findings, RenderError, Style};
 use crate::document::markup::{self, Passage, ProseBlock, Rich};
@@ -142,7 +141,7 @@ impl OutlineBuilder<'_> {
         match value {
             Value::Table(table) => self.table(binding, Arc::clone(table)),
             Value::Figure(figure) => self.exhibit(binding, ExhibitBody::Figure(Arc::clone(figure))),
-            Value::Record(record) if record.get(EXPORTED).is_some() => Err(StepError::new(
+            Value::Record(record) if record.is_export() => Err(StepError::new(
                 "a report cannot show exported series",
             )
             .hint("bind them outside the report, as in `residuals = export(fit.residuals)`")),

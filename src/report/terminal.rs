@@ -7,7 +7,6 @@
 //! variables.
 
 use super::Findings;
-use super::exports::EXPORTED;
 use super::formats::{Format, plain};
 use super::outline::{Exhibit, ExhibitBody, ReportOutline, ReportPart};
 use super::styled_table::StyledTable;
@@ -81,7 +80,7 @@ fn bindings(outline: &ReportOutline, findings: &Findings<'_>) -> Vec<String> {
         let bound = outline.exhibits.iter().filter(|shown| shown.binding.as_ref() == Some(name));
         let mut blocks: Vec<String> = bound.map(|shown| exhibit(shown, findings)).collect();
         let tables = match value {
-            Value::Record(record) if record.get(EXPORTED).is_some() => continue,
+            Value::Record(record) if record.is_export() => continue,
             Value::Record(record) => tables_of_record(record).ok(),
             Value::Grid(grid) if !has_tables && grid.rows <= MOST_ROWS && blocks.is_empty() => {
                 table_of_grid(grid, &Options::default()).ok().map(|table| vec![table])

@@ -1,4 +1,7 @@
-//! Charts of a series' dependence: autocorrelations, the periodogram, and a confidence set for d.
+//! What `plot` draws for three results about a series' dependence: its autocorrelations, its periodogram, and a
+//! confidence set for its order of integration d.
+//!
+//! `plot.rs` chooses among these functions by the roles of the result's fields.
 
 use super::curves::{self, Mapping};
 use crate::document::number::fixed;
@@ -13,19 +16,24 @@ use crate::value::Record;
 /// With more lags than this, the stems would run together.
 const MOST_STEMS: usize = 400;
 
-fn points(record: &Record, x: &str, y: &str) -> Vec<Point> {
-    let numbers =
-        |name| record.get(name).into_iter().flat_map(Value::items).filter_map(Value::as_number);
+/// Pairs the numbers of the result's two lists with these roles.
+fn points(record: &Record, x: FieldRole, y: FieldRole) -> Vec<Point> {
+    let numbers = |role| {
+        record.value_of(role).into_iter().flat_map(Value::items).filter_map(Value::as_number)
+    };
     numbers(x).zip(numbers(y)).collect()
 }
 
+/// The autocorrelations by lag, with the 95% band of white noise, ±1.96/√n. `others` are any further
+/// arguments of `plot`, which are refused.
 pub(super) fn correlogram(record: &Record, others: &[(Option<Rich>, Value)]) -> StepResult<Figure> {
     if !others.is_empty() {
         return Err(StepError::new("autocorrelations are drawn on their own")
             .hint("plot each, and join the figures with `plot(first, second)`"));
     }
-    let points = points(record, "lags", "correlations");
-    let bound = normal_quantile(0.975) / record.number("n").unwrap_or(1.0).sqrt();
+    let points = points(record, FieldRole::Lags, FieldRole::Autocorrelations);
+    let bound =
+        normal_quantile(0.975) / record.number_of(FieldRole::SampleSize).unwrap_or(1.0).sqrt();
     let band = [0.5, points.len() as f64 + 0.5].map(|lag| [lag, -bound, bound]).to_vec();
     let shape = match points.len() {
         ..=MOST_STEMS => Shape::Stems(points),
@@ -54,7 +62,7 @@ pub(super) fn periodogram(
     record: &Record,
     estimates: &[(Option<Rich>, Value)],
 ) -> StepResult<Figure> {
-    let logs = points(record, "frequencies", "ordinates")
+    let logs = points(record, FieldRole::Frequencies, FieldRole::Ordinates)
         .into_iter()
         .map(|(x, y)| (libm::log(x), libm::log(y)));
     let logs: Vec<Point> = logs.collect();
@@ -64,25 +72,29 @@ pub(super) fn periodogram(
     let look = if estimates.is_empty() { Look::Series(0) } else { Look::Backdrop };
     let mut layers = vec![Layer::new(Rich::default(), look, Shape::Dots(thin_dots(finite(&logs))))];
     for (index, (label, value)) in estimates.iter().enumerate() {
-        let fields = value
-            .as_record()
-            .and_then(|record| record.number("estimate").zip(record.number("bandwidth")));
+        let fields = value.as_record().and_then(|record| {
+            record.number_of(FieldRole::Estimate).zip(record.number_of(FieldRole::Bandwidth))
+        });
         let Some((d, bandwidth)) = fields else {
             let message = format!("{} cannot be drawn over a periodogram", value.describe());
             return Err(StepError::new(message).hint("an estimate from `memory` can"));
         };
-        let (across, up): (Vec<f64>, Vec<f64>) =
+        let (log_frequencies, log_ordinates): (Vec<f64>, Vec<f64>) =
             finite(&logs[..logs.len().min(bandwidth as usize)]).into_iter().unzip();
-        let at = |&x: &f64| (x, mean(&up) - 2.0 * d * (x - mean(&across)));
-        let line = [across.first(), across.last()].into_iter().flatten().map(at).collect();
-        let usual = || {
+        let on_line = |&x: &f64| (x, mean(&log_ordinates) - 2.0 * d * (x - mean(&log_frequencies)));
+        let line = [log_frequencies.first(), log_frequencies.last()]
+            .into_iter()
+            .flatten()
+            .map(on_line)
+            .collect();
+        let default_label = || {
             Rich::markup(&format!(
                 "Slope $-2\\hat d$, $\\hat d = {}$, $m = {bandwidth}$",
                 fixed(d, 2)
             ))
         };
         layers.push(Layer::new(
-            label.clone().unwrap_or_else(usual),
+            label.clone().unwrap_or_else(default_label),
             Look::Curve(index),
             Shape::Line(line),
         ));
@@ -96,9 +108,9 @@ pub(super) fn periodogram(
     Ok(Figure { caption: Rich::plain("Log periodogram"), charts: vec![chart], ..Figure::default() })
 }
 
-/// The p-value of each value that a confidence set tested, and the line above which they belong to it.
+/// The p-value of each value of d that was tested. The values above the line at 1 − coverage form the set.
 pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
-    let Some(Value::Grid(curve)) = set.get("curve") else {
+    let Some(Value::Grid(curve)) = set.value_of(FieldRole::PValueCurve) else {
         return Err(format!("`plot` cannot draw {}", set.kind.noun).into());
     };
     let name = |columns: &[Column]| columns.first().map(|column| column.name.clone());
@@ -109,8 +121,9 @@ pub(super) fn confidence_curve(set: &Record) -> StepResult<Figure> {
         panels: Vec::new(),
     };
     let mut figure = curves::figure(curve, &mapping, &Labels::default())?;
-    let threshold =
-        Shape::Horizontal(set.number("level").map(|level| 1.0 - level).into_iter().collect());
+    let threshold = Shape::Horizontal(
+        set.number_of(FieldRole::Coverage).map(|level| 1.0 - level).into_iter().collect(),
+    );
     let label = Rich::plain("Bound of the ").then(&interval_label(set).uncapitalised());
     figure.charts[0].layers.push(Layer::new(label, Look::Guide, threshold));
     figure.caption = Rich::markup(set.kind.title);
