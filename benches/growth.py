@@ -55,6 +55,13 @@ def many_breaks(bench: Bench) -> Iterator[Growth]:
         yield Growth(work, runs)
 
 
+def slope_breaks(bench: Bench) -> Iterator[Growth]:
+    n = bench.size(20_000, 2000)
+    bench.write_series(shifting_mean(n, 3))
+    [run] = bench.fastest(partial(bench.script, "several_breaks", search="slope"))
+    yield Growth("3 breaks in the slope of a trend", {n: run})
+
+
 def long_file(bench: Bench) -> Iterator[Growth]:
     runs = {}
     for rows in (10_000, 100_000) if bench.quick else (1_000_000, 10_000_000):

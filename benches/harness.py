@@ -41,14 +41,14 @@ def in_process(work: Callable[[], Any]) -> Run:
     return Run(time.perf_counter() - start, answer)
 
 
-def build(kind: str, name: str, folder: Path = HERE) -> Path:
+def build(kind: str, name: str) -> Path:
     command = [
         "cargo",
         "build",
         "--release",
         "--message-format=json-render-diagnostics",
     ]
-    lines = subprocess.check_output([*command, f"--{kind}", name], cwd=folder, text=True)
+    lines = subprocess.check_output([*command, f"--{kind}", name], cwd=HERE, text=True)
     built = (json.loads(line) for line in lines.splitlines())
     programs = (item for item in built if item.get("executable"))
     return next(Path(p["executable"]) for p in programs if p["target"]["name"] == name)
@@ -76,10 +76,10 @@ class Bench:
         """The best run of each. They take turns, so a busy moment slows all alike."""
         runs: list[list[Run]] = [[] for _ in contenders]
         for _ in range(self.size(most, 1)):
-            for own, contender in zip(runs, contenders, strict=True):
-                if sum(run.seconds for run in own) < MOST_SECONDS:
-                    own.append(contender())
-        return [min(own, key=lambda run: run.seconds) for own in runs]
+            for attempts, contender in zip(runs, contenders, strict=True):
+                if sum(run.seconds for run in attempts) < MOST_SECONDS:
+                    attempts.append(contender())
+        return [min(attempts, key=lambda run: run.seconds) for attempts in runs]
 
     def process(self, *command: object) -> Run:
         """Times a whole process. The answer is what it prints."""

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import field
 import growth
+import published
 import races
-import release
 import siblings
 from harness import Bench, Run
 
@@ -37,6 +37,7 @@ RACES = (
 GROWTHS = (
     growth.long_series,
     growth.many_breaks,
+    growth.slope_breaks,
     growth.long_file,
     growth.many_rows,
     field.field_alone,
@@ -64,7 +65,7 @@ def duration(seconds: float) -> str:
 def print_races(results: Iterable[races.Race]) -> None:
     for index, race in enumerate(results):
         if index == 0:
-            print_header("Work", "Peer", "fracpipe", "Peer's time", "Times faster")
+            print_header("Work", "Peer", "fracpipe's time", "Peer's time", "Ratio")
         times = duration(race.ours), duration(race.theirs)
         print_row(race.work, race.peer, *times, figure(race.theirs / race.ours))
 
@@ -73,12 +74,10 @@ def cost(run: Run) -> str:
     return f"{duration(run.seconds)}, {run.megabytes:.0f} MB"
 
 
-def print_changes(results: Iterable[release.Change]) -> None:
-    print_header("Work", "fracpipe", "Release 0.1.0", "Times faster")
-    for own in results:
-        print_row(
-            own.work, cost(own.now), cost(own.then), figure(own.then.seconds / own.now.seconds)
-        )
+def print_studies(results: Iterable[tuple[str, Run]]) -> None:
+    print_header("Work", "Time", "Peak memory")
+    for title, run in results:
+        print_row(title, duration(run.seconds), f"{run.megabytes:.0f} MB")
 
 
 def print_growth(results: Iterable[growth.Growth]) -> None:
@@ -97,7 +96,7 @@ def machine() -> str:
 
 
 def main() -> None:
-    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["release"]
+    names = [case.__name__ for case in (*RACES, *GROWTHS)] + ["published"]
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--only", action="append", choices=names, metavar="NAME", help=", ".join(names))
@@ -112,7 +111,6 @@ def main() -> None:
         help="a binary to time in place of a fresh release build",
     )
     add("--plain-loop", type=Path, help="likewise for size_cell.rs")
-    add("--release", type=Path, help="likewise for release 0.1.0, which --quick does not build")
     given = parser.parse_args()
     wanted = given.only or names
 
@@ -122,8 +120,8 @@ def main() -> None:
         print(f"timing {bench.fracpipe}", file=sys.stderr)
         chosen = (case for case in RACES if case.__name__ in wanted)
         print_races(race for case in chosen for race in case(bench))
-        if "release" in wanted and (given.release or not given.quick):
-            print_changes(release.changes(bench, given.release or release.built()))
+        if "published" in wanted and not given.quick:
+            print_studies(published.studies(bench))
         for case in GROWTHS:
             if case.__name__ in wanted:
                 print_growth(case(bench))

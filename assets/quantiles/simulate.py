@@ -176,17 +176,19 @@ def lee_strazicich_draw(walk: Array) -> Array:
         """The sum and the sum of squares of S from a to before b, where it starts at `start`."""
         count, shift = b - a, walk[a] - start
         total = sums[b] - sums[a] - count * shift
-        own = squares[b] - squares[a] - shift * (2 * total + count * shift)
+        square_sum = squares[b] - squares[a] - shift * (2 * total + count * shift)
         first = count * (count - 1) / 2
         tilt = moments[b] - moments[a] - a * (sums[b] - sums[a]) - shift * first
-        return total - slope * first, own - slope * (2 * tilt - slope * first * (2 * count - 1) / 3)
+        return total - slope * first, square_sum - slope * (
+            2 * tilt - slope * first * (2 * count - 1) / 3
+        )
 
     def regime(a: int, b: int) -> tuple[float, float]:
         """The two sums of squares of a regime with a slope of its own."""
         rows = b - a - 1
         slope = (walk[b - 1] - walk[a]) / rows
-        total, own = stretch(a, b - 1, 0.0, slope)
-        return own - total * total / rows, steps[b - 1] - steps[a] - rows * slope * slope
+        total, square_sum = stretch(a, b - 1, 0.0, slope)
+        return square_sum - total * total / rows, steps[b - 1] - steps[a] - rows * slope * slope
 
     cuts = [round(n * trim / 100) for trim in TRIMS]
     least = np.full((2, 2, n + 1), np.inf)  # by the distance from the nearer end
@@ -203,12 +205,12 @@ def lee_strazicich_draw(walk: Array) -> Array:
             slope = (walk[-1] - walk[0] - jump - other) / rows
             at_first = walk[i - 1] - walk[0] - slope * (i - 1)
             one, middle = stretch(0, i - 1, 0.0, slope), stretch(i, j - 1, at_first, slope)
-            total, own = one[0] + middle[0], one[1] + middle[1]
+            total, square_sum = one[0] + middle[0], one[1] + middle[1]
             if two:
                 last = stretch(j, n - 1, walk[j] - walk[-1] + slope * (n - 1 - j), slope)
-                total, own = total + last[0], own + last[1]
+                total, square_sum = total + last[0], square_sum + last[1]
             changes = steps[-1] - jump * jump - other * other - rows * slope * slope
-            ratio = (own - total * total / rows) / changes
+            ratio = (square_sum - total * total / rows) / changes
             least[0, two, room] = min(least[0, two, room], ratio)
             if j >= i + 2 + two:
                 middle, last = regime(i, j), regime(j, n) if two else (0.0, 0.0)

@@ -44,8 +44,8 @@ def main() -> None:
         name = title.split()[0].upper()
         frequency, start, _, end, *_, count = extent.split()
         if name in FRED_SERIES:
-            own = values[offset : offset + int(count)]
-            write(name, zip(first_days(frequency, start, end), own, strict=True))
+            stretch = values[offset : offset + int(count)]
+            write(name, zip(first_days(frequency, start, end), stretch, strict=True))
         offset += int(count)
     assert offset == len(values), "the index does not account for every value"
 
