@@ -8,6 +8,8 @@
 mod args;
 mod call;
 mod declare;
+#[cfg(test)]
+mod default_check;
 mod known_dates;
 pub(crate) mod manual;
 mod notes;
@@ -16,6 +18,7 @@ mod prelude;
 mod regressors;
 mod sequence;
 mod shortcut;
+mod stats_options;
 
 mod basics;
 mod breaks;

@@ -6,6 +6,7 @@ pub(super) use super::declare::{ItemByItem, LikeFirst, follows, prepared, step};
 pub(super) use super::known_dates::{KnownDates, dates_at, fractions_at, process_at};
 pub(super) use super::notes;
 pub(super) use super::shortcut::Shortcut;
+pub(super) use super::stats_options::{step_options, with_fields};
 pub(super) use crate::caution::Caution;
 pub(super) use crate::data::{Date, Model, Part, Series};
 pub(super) use crate::text::Text;

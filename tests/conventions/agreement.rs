@@ -1,24 +1,11 @@
 //! Two ways to one number agree.
 
 use fracpipe::stats::{
-    self, AdfOptions, BaiPerronOptions, CusumOptions, FractionalUnitRootOptions, MemoryOptions,
-    TabulatedTest, bai_perron, cusum_test, df_gls,
+    AdfOptions, BaiPerronOptions, CusumOptions, TabulatedTest, bai_perron, cusum_test, df_gls,
 };
-use serde_json::json;
 
 use crate::common::values;
 use crate::support::*;
-
-#[test]
-fn the_defaults_are_those_of_the_library() {
-    let found = values(&format!("{PRICES}d = memory(prices)\ntest = fractional_unit_root(prices)"));
-    let prices = bundled("log_CPIAUCSL");
-    let d = stats::memory(&prices, &MemoryOptions::default()).unwrap();
-    let test = stats::fractional_unit_root(&prices, &FractionalUnitRootOptions::default()).unwrap();
-    assert_near(found["d"]["upper"].as_f64().unwrap(), d.upper, 1e-6);
-    assert_near(found["test"]["statistic"].as_f64().unwrap(), test.statistic, 1e-8);
-    assert_eq!(found["test"]["positions"], json!(test.positions));
-}
 
 #[test]
 fn a_rolling_statistic_is_that_of_each_window() {

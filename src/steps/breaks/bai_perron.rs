@@ -1,4 +1,12 @@
-//! The step `bai_perron`.
+//! The step `bai_perron`, which dates and tests several breaks in the coefficients of a regression.
+//! `stats::breaks` does the mathematics. This file aligns the series, turns positions into dates,
+//! and names the coefficients of each *regime*, which is the stretch between two breaks. The
+//! *position* of a break is the number of observations up to it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
+//! that violate the method's assumptions. An `Allowance` warns if the series is the residual of a
+//! fit that the p-value does not allow for.
 
 use crate::stats::breaks::{check_bai_perron, date_and_test_breaks, require_tabulated};
 use crate::stats::{BaiPerronCount, BaiPerronOptions, BreakModel, TabulatedTest, Trend};
@@ -11,9 +19,9 @@ count_or!(BaiPerronCount { Exactly, "bic" => Bic, "hq" => Hq, "lwz" => Lwz, "seq
 
 record! {
     BREAK_TEST: BreakTest("a test for breaks", "Bai–Perron test") {
-        /// The Wald statistic, over the number of breaks that it adds.
+        /// The Wald statistic, divided by the number of breaks that the alternative adds.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic probability of a larger one without those breaks.
+        /// The asymptotic p-value, under the null hypothesis that those breaks do not exist.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -26,11 +34,12 @@ record! {
     BAI_PERRON_FIT: BaiPerronFit("a Bai–Perron fit", "Bai–Perron breaks") {
         /// UDmax, the largest of the sup-F statistics.
         statistic: f64 as Statistic => "UDmax",
-        /// The asymptotic probability of a larger one without any break.
+        /// The asymptotic p-value of UDmax, under the null hypothesis of no break.
         p_value: Option<f64> as PValue => "$p$-value",
         /// The critical values of UDmax at 10%, 5% and 1%.
         critical_values: Option<Vec<f64>> as CriticalValues,
-        /// The test by WDmax, which first makes the sup-F tests equally likely to reject at 5%.
+        /// The WDmax test: the largest sup-F statistic, after weighting each to have the same critical
+        /// value at 5%.
         wd_max: Option<BreakTest> => "WDmax",
         /// The number of breaks fitted.
         count: usize => "Breaks",
@@ -60,17 +69,18 @@ record! {
         residuals: Series as Residuals,
         /// The residual sum of squares.
         rss: f64,
-        /// What the tests, standard errors and intervals allow for.
+        /// The kind of standard errors, which the tests and intervals use too.
         errors: Errors => "Standard errors",
-        /// The autocovariances in Newey–West errors.
+        /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// For each `count` from 0 to `max`: the test `sup_f` against none, the test `sequential`
-        /// against one fewer (if a regime has room for it), and the `rss`, `bic`, `lwz` and `dates`.
+        /// One row for each number of breaks, `count`, from 0 to `max`. It has the test `sup_f` against
+        /// no break, the test `sequential` against one break fewer (if a regime has room for another),
+        /// and the `rss`, `bic`, `lwz` and `dates`.
         tests: Grid => "Tests for each number of breaks",
     }
 }
@@ -83,15 +93,16 @@ step! {
     /// 0.001. The theory needs short-memory errors and regressors without a trend. If more than ten
     /// coefficients change, as a monthly pattern's do, the result has dates and intervals but no p-values.
     ///
-    /// The dates are the best of all. Only for several breaks beside `fixed` regressors is the search local.
+    /// The dates minimise the sum of squares over all possible dates. The exception is a model with
+    /// several breaks and `fixed` regressors, where the search may stop at a local minimum.
     BAI_PERRON: fn bai_perron(BaiPerronArgs {
         /// The series to explain.
         y: &'a Series,
         /// The regressors whose coefficients change: a series, a list, or `{name: series}`. Without any,
         /// the mean breaks.
         x: Option<Regressors<'a>>,
-        /// The number of breaks, or what chooses it. `"sequential"` adds one for as long as the
-        /// sequential test rejects at 1 − `level`. `"lwz"` has a heavier penalty than `"bic"`.
+        /// The number of breaks, or the rule that chooses it. `"sequential"` adds breaks for as long as
+        /// the sequential test rejects at 1 − `level`. `"lwz"` has a heavier penalty than `"bic"`.
         count: BaiPerronCount = "\"bic\"",
         /// The most breaks to consider; by default 5, or as many as `trim` allows: 10 at 0.05, 8 at
         /// 0.10, 5 at 0.15, 3 at 0.20 and 2 at 0.25.
@@ -101,12 +112,12 @@ step! {
         trim: f64 = "0.15",
         /// The deterministic terms, which change like the other coefficients.
         trend: Trend = "\"constant\"",
-        /// What the tests, standard errors and intervals allow for. Robust errors are estimated
-        /// within each regime, or over the whole sample if some regressors are `fixed`.
+        /// The kind of standard errors, which the tests and intervals use too. Robust errors are
+        /// estimated within each regime, or over the whole sample if some regressors are `fixed`.
         errors: BasicErrors = "\"classical\"",
-        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores.
+        /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
         /// The coverage of the intervals.
         level: f64 = "0.95",
@@ -122,31 +133,37 @@ expect fit.tests[count: 2].sequential.p_value > 0.1"#;
 
 fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiPerronFit>> {
     let BaiPerronArgs { count, max, trim, trend, level, .. } = args;
-    let works = ["BaiPerron1998", "BaiPerron2003", "Bai1997", "LiuWuZidek1997"];
-    let works = &works[..3 + usize::from(count == BaiPerronCount::Lwz)];
-    let errors = args.errors.0.model(call, (args.lags, args.prewhiten), works)?;
-    let options = BaiPerronOptions { count, max, trim, trend, errors, level };
+    let mut works = vec!["BaiPerron1998", "BaiPerron2003", "Bai1997"];
+    if count == BaiPerronCount::Lwz {
+        works.push("LiuWuZidek1997");
+    }
+    let errors = args.errors.0.model(call, (args.lags, args.prewhiten), &works)?;
+    let options =
+        step_options!(BaiPerronOptions::default(), count, max, trim, trend, errors, level);
     let (data, fixed) = Aligned::with_fixed(call, args.y, args.x, args.fixed)?;
-    let (y, regressors) = (&data.y, (&data.x()[..], &fixed.x()[..]));
-    let fit = date_and_test_breaks(y.values(), regressors.0, regressors.1, &options).map_err(|error| {
+    let (y, changing_x, fixed_x) = (&data.y, &data.x()[..], &fixed.x()[..]);
+    let fit = date_and_test_breaks(y.values(), changing_x, fixed_x, &options).map_err(|error| {
         let term = error.term.and_then(|index| data.terms(trend).into_iter().nth(index));
         let hint = term.map(|term| format!(
             "`{term}` is zero or constant there, or follows from the terms before it, so its coefficient cannot change; give it as `fixed:`"
         ));
         StepError { hint, ..error.into() }
     })?;
-    let untabulated = require_tabulated("x", trend.terms() + regressors.0.len()).err();
+    // The tables of the null distributions stop at ten changing coefficients.
+    let untabulated = require_tabulated("x", trend.terms() + changing_x.len()).err();
     untabulated.iter().for_each(|cause| call.note(format!("the result has no tests: {cause}")));
     let is_tested = untabulated.is_none();
     call.warn_all(&fit.warnings);
     Allowance::of_break_test(trend.terms()).check(call, y);
-    call.check_data(|| check_bai_perron(y.values(), regressors, &options, &fit));
+    call.check_data(|| check_bai_perron(y.values(), (changing_x, fixed_x), &options, &fit));
     let regimes = fit.positions.len() + 1;
+    // The residuals record which kind of model was removed, so that later tests of them can warn.
+    // Regressors of either set count before a trend, and a lag of `y` before other regressors.
     let model = match (data.model(trend), fixed.model(trend)) {
         (Model::Polynomial(_), Model::Polynomial(_)) if regimes > 1 => Model::Breaks,
-        (Model::Polynomial(_), own)
-        | (_, own @ Model::Regressors { has_own_lag: true })
-        | (own, _) => own,
+        (Model::Polynomial(_), model)
+        | (_, model @ Model::Regressors { has_own_lag: true })
+        | (model, _) => model,
     };
     let (fitted, residuals) = fitted_and_residuals(y, model, fit.residuals);
     let mut terms = by_regime(&data.terms(trend), regimes, |term, _, suffix| {
@@ -182,34 +199,43 @@ fn bai_perron(call: &mut Call, args: BaiPerronArgs) -> StepResult<WithTerms<BaiP
         lags: fit.lags,
         prewhiten: args.prewhiten,
         n: y.len(),
-        tests: tests(y, &fit.models),
+        tests: tests_by_count(y, &fit.models),
     };
     Ok(WithTerms::of_least_squares(fit, shown, y.len()))
 }
 
+/// Converts a test from `stats` into the result that a script sees.
 fn break_test(test: &TabulatedTest, n: usize) -> BreakTest {
-    let TabulatedTest { statistic, p_value, critical_values } = *test;
+    let TabulatedTest { statistic, p_value, critical_values, .. } = *test;
     BreakTest { statistic, p_value, critical_values: critical_values.into(), n }
 }
 
-/// The terms of each regime in turn, each `with` its regime and the words that name that.
-fn by_regime<T: Clone>(terms: &[T], regimes: usize, with: impl Fn(&T, usize, Text) -> T) -> Vec<T> {
+/// Repeats `terms` for each regime in turn. `in_regime` makes each copy from the term, the regime's
+/// index, and a suffix such as ", regime 2". With a single regime, the terms stay as they are.
+fn by_regime<T: Clone>(
+    terms: &[T],
+    regimes: usize,
+    in_regime: impl Fn(&T, usize, Text) -> T,
+) -> Vec<T> {
     if regimes == 1 {
         return terms.to_vec();
     }
     let pairs = (0..regimes).flat_map(|regime| terms.iter().map(move |term| (term, regime)));
     pairs
-        .map(|(term, regime)| with(term, regime, Text::plain(format!(", regime {}", regime + 1))))
+        .map(|(term, regime)| {
+            in_regime(term, regime, Text::plain(format!(", regime {}", regime + 1)))
+        })
         .collect()
 }
 
-fn tests(y: &Series, models: &[BreakModel]) -> Grid {
+/// The field `tests`: a table with one row for each number of breaks that was fitted.
+fn tests_by_count(y: &Series, models: &[BreakModel]) -> Grid {
     let column = |name: &str, value: &dyn Fn(&BreakModel) -> Value| Column {
         name: name.to_owned(),
         values: models.iter().map(value).collect(),
     };
     let test = |test: &Option<TabulatedTest>| {
-        test.as_ref().map(|own| break_test(own, y.len())).into_value()
+        test.as_ref().map(|test| break_test(test, y.len())).into_value()
     };
     Grid::new(
         vec![column("count", &|model| model.positions.len().into_value())],

@@ -1,11 +1,19 @@
-//! The step `breaks`.
+//! The step `breaks`, which dates the breaks in a mean or a linear trend and fits the broken trend.
+//! It also has [`search_of`], with which other steps recover the options of such a fit in order to
+//! repeat it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
+//! *position* of a break is the number of observations up to it.
 
 use crate::stats::breaks::{BreaksPlan, Detail};
 use crate::stats::{BreakCount, BreaksOptions, Change, DatingMethod};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
-choice!(enum Method {
+choice!(enum DatingChoice {
     "levels" => Levels,
     "differences" => Differences,
     "quasi_differences" => QuasiDifferences,
@@ -13,7 +21,7 @@ choice!(enum Method {
     "dynamic" => Dynamic,
 });
 
-choice!(enum Criterion { "bic" => Bic, "hq" => Hq });
+choice!(enum CountCriterion { "bic" => Bic, "hq" => Hq });
 
 count_or!(BreakCount { Exactly, "bic" => Bic, "hq" => Hq });
 
@@ -29,8 +37,8 @@ record! {
         fractions: Vec<f64> as BreakFractions,
         /// The regressors: the constant, the trend if there is one, and each break's step and ramp.
         terms: Vec<Text> as Terms,
-        /// The least-squares coefficient of each term. A step's is the jump in the level, and a
-        /// ramp's the change in the slope for each observation.
+        /// The least-squares coefficient of each term. That of a step is the jump in the level, and
+        /// that of a ramp is the change in the slope per observation.
         coefficients: Vec<f64> as Coefficients,
         /// The broken trend.
         fitted: Option<Series> as Fitted,
@@ -43,18 +51,19 @@ record! {
         /// What changes at a break.
         change: Change,
         /// The method that dated the breaks, unless they were known.
-        method: Option<Method>,
-        /// The quasi-difference that dated the breaks: for the hybrid, the one that it chose.
+        method: Option<DatingChoice>,
+        /// The ρ of the quasi-differences that dated the breaks. For `"hybrid"`, it is the ρ that was
+        /// chosen.
         rho: Option<f64>,
         /// BIC or HQ for 0, 1, 2, … breaks, if one of them chose the count.
         criteria: Option<Vec<f64>>,
-        /// For one estimated break, the dating regression's sum of squares at each candidate date.
+        /// If one break was estimated, the dating regression's sum of squares at each candidate date.
         process: Option<Series> as Process,
-        /// Whether the dates are known to be the best of all.
+        /// Whether the dates are certain to minimise the sum of squares over all possible dates.
         exhaustive: bool,
         /// The criterion that chose the count, if one did.
-        criterion: Option<Criterion>,
-        /// What was cut from each end of the search.
+        criterion: Option<CountCriterion>,
+        /// The `trim` that was cut from each end of the search.
         trim: f64,
         /// The least distance between breaks in the search.
         spacing: f64,
@@ -69,8 +78,9 @@ step! {
     /// levels. Use `"levels"` for stationary errors, `"differences"` for a unit root, and `"hybrid"`
     /// when you do not know which.
     ///
-    /// One or two breaks are the best of all dates. So is any number for `"mean"` and `"both"` in
-    /// levels, and for `"slope"` in differences. Otherwise the search is local, and says so.
+    /// The search finds the global minimum for one or two breaks. It does so for any number with
+    /// `"mean"` or `"both"` in levels, and with `"slope"` in differences. Otherwise it may stop at a
+    /// local minimum, and says so.
     BREAKS: fn breaks([
         /// The series.
         y: Observed<'a>,
@@ -82,7 +92,7 @@ step! {
         /// The most breaks that the criterion may choose.
         max: usize = "5",
         /// The regression that dates the breaks.
-        method: Method = "\"levels\"",
+        method: DatingChoice = "\"levels\"",
         /// The ρ of y(t) − ρ·y(t − 1) for `"quasi_differences"`, or the values among which
         /// `"hybrid"` chooses in place of 0, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.975 and 1.
         rho: Option<OneOrMany<f64>>,
@@ -105,18 +115,23 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
         let unused = ["count", "max", "method", "rho", "trim", "spacing"];
         call.refuse(&unused, "when `at` gives the breaks")?;
     }
-    let options = BreaksOptions {
-        change: args.change,
-        count: call.positions(args.at.as_ref())?.map_or(args.count, BreakCount::At),
-        max: args.max,
-        method: dating_method(args.method, args.rho.map(|rho| rho.0))?,
-        trim: args.trim,
-        spacing: args.spacing,
-    };
+    let known_positions = call.positions(args.at.as_ref())?;
+    let mut options = step_options!(
+        BreaksOptions::default(),
+        change = args.change,
+        count = args.count,
+        max = args.max,
+        method = dating_method(args.method, args.rho.map(|rho| rho.0))?,
+        trim = args.trim,
+        spacing = args.spacing,
+    );
+    if let Some(positions) = known_positions {
+        options.count = BreakCount::At(positions);
+    }
     let plan = BreaksPlan::new(call.n, &options)?;
     let criterion = match options.count {
-        BreakCount::Bic => Some(Criterion::Bic),
-        BreakCount::Hq => Some(Criterion::Hq),
+        BreakCount::Bic => Some(CountCriterion::Bic),
+        BreakCount::Hq => Some(CountCriterion::Hq),
         _ => None,
     };
     if criterion.is_none() {
@@ -124,17 +139,19 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
     }
     call.cite_only(match method {
         None => &[],
-        Some(Method::Levels) => &["BaiPerron1998"],
-        Some(Method::Dynamic) => &["HarveyLeybourne2014", "ChangPerron2017"],
+        Some(DatingChoice::Levels) => &["BaiPerron1998"],
+        Some(DatingChoice::Dynamic) => &["HarveyLeybourne2014", "ChangPerron2017"],
         Some(_) => &["HarveyLeybourne2014"],
     });
-    let asked = if call.given("max") { args.max } else { 0 };
-    let is_whole = call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
-    let detail = if is_whole { Detail::All } else { Detail::Dates };
+    // The sample may have room for fewer than `max` breaks. That gets a note only if the script gave `max`.
+    let requested_max = if call.given("max") { args.max } else { 0 };
+    let needs_whole_fit =
+        call.reads(&["terms", "coefficients", "fitted", "residuals", "rss", "process"]);
+    let detail = if needs_whole_fit { Detail::All } else { Detail::Dates };
     Ok(move |call: &mut Call, y: Observed| {
         let fit = plan.apply_for(detail, y.values())?;
         call.warn_all(&fit.warnings);
-        if (1..=asked).contains(&fit.criteria.len()) {
+        if (1..=requested_max).contains(&fit.criteria.len()) {
             call.note(format!("the sample has room for only {} breaks", fit.criteria.len() - 1));
         }
         let model = match fit.positions.len() {
@@ -145,11 +162,15 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
             count: fit.positions.len(),
             dates: dates_at(&y, &fit.positions),
             fractions: fractions_at(&y, &fit.positions),
-            terms: if is_whole { terms(args.change, fit.positions.len()) } else { Vec::new() },
+            terms: if needs_whole_fit {
+                terms(args.change, fit.positions.len())
+            } else {
+                Vec::new()
+            },
             positions: fit.positions,
             coefficients: fit.coefficients,
-            fitted: is_whole.then(|| y.part(Part::Fitted, model, fit.fitted)),
-            residuals: is_whole.then(|| y.part(Part::Residuals, model, fit.residuals)),
+            fitted: needs_whole_fit.then(|| y.part(Part::Fitted, model, fit.fitted)),
+            residuals: needs_whole_fit.then(|| y.part(Part::Residuals, model, fit.residuals)),
             rss: fit.rss,
             n: y.len(),
             change: args.change,
@@ -167,44 +188,53 @@ fn breaks(call: &mut Call, args: BreaksArgs) -> prepared!(Observed => BreakFit) 
     })
 }
 
-/// The options that gave a result of `breaks`, with a hybrid at the ρ that it chose; `None` for any other result.
+/// Recovers the options that gave a result of `breaks`, so that a bootstrap can repeat the search. A
+/// hybrid search becomes one at the ρ that it chose. The result is `None` if `fit` comes from another
+/// step.
 pub(crate) fn search_of(fit: &Record) -> Option<BreaksOptions> {
     let field = |name| fit.get(name).filter(|_| fit.is(&BREAK_FIT));
     let positions = Vec::from_value(field("positions")?).ok()?;
-    let method = Option::<Method>::from_value(field("method")?).ok()?;
-    Some(BreaksOptions {
-        change: Change::from_value(field("change")?).ok()?,
-        count: match (method, Option::from_value(field("criterion")?).ok()?) {
+    let method = Option::<DatingChoice>::from_value(field("method")?).ok()?;
+    Some(with_fields!(
+        BreaksOptions::default(),
+        change = Change::from_value(field("change")?).ok()?,
+        count = match (method, Option::from_value(field("criterion")?).ok()?) {
             (None, _) => BreakCount::At(positions),
             (_, None) => BreakCount::Exactly(positions.len()),
-            (_, Some(Criterion::Bic)) => BreakCount::Bic,
-            (_, Some(Criterion::Hq)) => BreakCount::Hq,
+            (_, Some(CountCriterion::Bic)) => BreakCount::Bic,
+            (_, Some(CountCriterion::Hq)) => BreakCount::Hq,
         },
-        max: field("criteria")?.items().len() - 1,
-        method: match (method, fit.number("rho").unwrap_or(0.0)) {
-            (Some(Method::Dynamic), _) => DatingMethod::Dynamic,
+        max = field("criteria")?.items().len() - 1,
+        // Levels and differences are the quasi-differences with ρ = 0 and ρ = 1.
+        method = match (method, fit.number("rho").unwrap_or(0.0)) {
+            (Some(DatingChoice::Dynamic), _) => DatingMethod::Dynamic,
             (_, rho) => DatingMethod::QuasiDifferences(rho),
         },
-        trim: fit.number("trim")?,
-        spacing: fit.number("spacing")?,
-    })
+        trim = fit.number("trim")?,
+        spacing = fit.number("spacing")?,
+    ))
 }
 
-fn dating_method(method: Method, rho: Option<Vec<f64>>) -> StepResult<DatingMethod> {
+/// Combines the arguments `method` and `rho`, and fails if they do not belong together.
+fn dating_method(method: DatingChoice, rho: Option<Vec<f64>>) -> StepResult<DatingMethod> {
     let fault = match (method, rho.as_deref()) {
-        (Method::Levels, None) => return Ok(DatingMethod::Levels),
-        (Method::Differences, None) => return Ok(DatingMethod::Differences),
-        (Method::Dynamic, None) => return Ok(DatingMethod::Dynamic),
-        (Method::QuasiDifferences, Some(&[rho])) => return Ok(DatingMethod::QuasiDifferences(rho)),
-        (Method::Hybrid, grid) => {
+        (DatingChoice::Levels, None) => return Ok(DatingMethod::Levels),
+        (DatingChoice::Differences, None) => return Ok(DatingMethod::Differences),
+        (DatingChoice::Dynamic, None) => return Ok(DatingMethod::Dynamic),
+        (DatingChoice::QuasiDifferences, Some(&[rho])) => {
+            return Ok(DatingMethod::QuasiDifferences(rho));
+        }
+        (DatingChoice::Hybrid, grid) => {
             return Ok(DatingMethod::Hybrid(grid.unwrap_or(DatingMethod::HYBRID_GRID).to_vec()));
         }
-        (Method::QuasiDifferences, _) => "\"quasi_differences\" needs one value of `rho`",
+        (DatingChoice::QuasiDifferences, _) => "\"quasi_differences\" needs one value of `rho`",
         _ => "`rho` has no effect unless `method` is \"quasi_differences\" or \"hybrid\"",
     };
     Err(StepError::new(fault).at(if rho.is_some() { "rho" } else { "method" }))
 }
 
+/// The names of the regressors for `count` breaks. A *step* here is 0 up to a break and 1 after it, and
+/// a *ramp* is 0 up to a break and then counts 1, 2, 3, ….
 fn terms(change: Change, count: usize) -> Vec<Text> {
     let names: &[&'static str] = match change {
         Change::Mean | Change::Level => &["step"],

@@ -1,4 +1,13 @@
-//! The step `chow_test`.
+//! The step `chow_test`, an F test of whether the coefficients of a regression change at dates that
+//! are known in advance. This file aligns the series, turns the dates into positions, and calls
+//! `stats::chow_test`. The *position* of a break is the number of observations up to it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions. An `Allowance` warns if the series is the residual of a fit that the
+//! p-value does not allow for.
 
 use crate::stats::breaks::{check_chow, chow_design};
 use crate::stats::{self, ChowOptions, Trend};
@@ -10,7 +19,7 @@ record! {
     CHOW: Chow("a Chow test", "Chow test") {
         /// The F statistic.
         statistic: f64 as Statistic => "Statistic",
-        /// The probability of a larger one if no coefficient changes.
+        /// The p-value, under the null hypothesis that no coefficient changes.
         p_value: f64 as PValue => "$p$-value",
         /// The degrees of freedom of the numerator and the denominator.
         df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
@@ -20,9 +29,9 @@ record! {
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
-        /// What the test allows for.
+        /// The kind of standard errors that the test uses.
         errors: Errors => "Standard errors",
-        /// The autocovariances in Newey–West errors.
+        /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether the Newey–West errors are prewhitened.
         #[note(notes::prewhitened_errors)]
@@ -46,11 +55,11 @@ step! {
         at: KnownDates,
         /// The deterministic terms, which may change like the other coefficients.
         trend: Trend = "\"constant\"",
-        /// What the test allows for. Robust errors are estimated within each regime.
+        /// The kind of standard errors. Robust errors are estimated within each regime.
         errors: Errors = "\"classical\"",
-        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West errors first take a VAR(1) out of the scores.
+        /// Whether Newey–West errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
     }) -> Chow;
     cites: ["Chow1960", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
@@ -61,7 +70,8 @@ fn chow_test(call: &mut Call, args: ChowArgs) -> prepared!(&Series, Option<Regre
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &["Chow1960"])?;
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = Aligned::new(call, y, x)?;
-        let options = ChowOptions { at: args.at.positions(&data.y)?, trend: args.trend, errors };
+        let positions = args.at.positions(&data.y)?;
+        let options = step_options!(ChowOptions::new(positions), trend = args.trend, errors);
         let test = stats::chow_test(data.y.values(), &data.x(), &options)?;
         Allowance::of_break_test(args.trend.terms()).check(call, &data.y);
         call.check_design(|| chow_design(data.y.len(), &options, &test));

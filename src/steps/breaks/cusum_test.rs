@@ -1,4 +1,13 @@
-//! The step `cusum_test`.
+//! The step `cusum_test`, which tests the stability of a regression by the cumulated sums of its
+//! least-squares residuals. This file aligns the series, calls `stats::cusum_test`, and dates the
+//! result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions. An `Allowance` warns if the series is the residual of a fit that the
+//! p-value does not allow for.
 
 use crate::stats::breaks::check_cusum;
 use crate::stats::tools::second_look::many_lags;
@@ -9,21 +18,21 @@ use crate::steps::regressors::{Aligned, Regressors};
 
 record! {
     CUSUM: Cusum("a CUSUM test", "OLS-CUSUM test") {
-        /// The largest absolute value of the process.
+        /// The largest absolute value of `process`.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic probability of a larger one if no coefficient changes.
+        /// The asymptotic p-value, under the null hypothesis that no coefficient changes.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
         /// The date at which the process is farthest from zero.
         dates: Vec<Date> as BreakDates => "Peak",
-        /// The number of observations up to that date.
+        /// The number of observations up to the peak.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the peak as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
-        /// The running sums of the residuals, over σ√n.
+        /// The running sums of the residuals, divided by σ√n, where σ² is their long-run variance.
         process: Series as Process,
-        /// The autocovariances in σ².
+        /// The number of autocovariances in the long-run variance.
         lags: usize as Lags => "Lags",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
@@ -41,7 +50,7 @@ step! {
         /// The regressors: a series, a list, or `{name: series}`. Without any, the mean is tested.
         x: Option<Regressors<'a>>,
     ], CusumArgs {
-        /// The autocovariances in the variance of the errors, with Bartlett weights.
+        /// The number of autocovariances in the long-run variance of the errors, with Bartlett weights.
         lags: usize = "0",
     }) -> Cusum;
     cites: ["PlobergerKramer1992"];
@@ -52,8 +61,9 @@ expect test.p_value < 0.01"#;
 fn cusum_test(_: &mut Call, args: CusumArgs) -> prepared!(&Series, Option<Regressors> => Cusum) {
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = Aligned::new(call, y, x)?;
-        let options = CusumOptions { lags: args.lags };
+        let options = step_options!(CusumOptions::default(), lags = args.lags);
         let test = stats::cusum_test(data.y.values(), &data.x(), &options)?;
+        // The regression has one deterministic term, its constant.
         Allowance::of_break_test(1).check(call, &data.y);
         call.check_design(|| many_lags(args.lags, data.y.len()));
         call.check_data(|| check_cusum(data.y.values(), &data.x(), &options, &test));

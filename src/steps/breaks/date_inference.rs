@@ -1,4 +1,12 @@
-//! The steps `break_interval` and `break_date_test`.
+//! The steps `break_interval` and `break_date_test`, which give a confidence interval for, and a
+//! test of, the break date that the step `regression_break` estimated. Both take that step's
+//! result, and pass its data to `stats`, which by default bootstraps the estimate. The *position*
+//! of a break is the number of observations up to it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
 
 use super::regression_break::FittedBreak;
 use crate::stats::breaks::{check_date_inference, narrow_limit};
@@ -35,13 +43,14 @@ record! {
         lower_positions: Vec<usize>,
         /// The position of the latest date, in a list.
         upper_positions: Vec<usize>,
-        /// Prewhitened or sieve: the estimated memory of the errors, kept between 0 and 0.49.
+        /// For `"prewhitened"` and `"sieve"`, the estimated d of the errors, kept between 0 and 0.49.
         d: Option<f64>,
-        /// Prewhitened or sieve: the bandwidth of that estimate.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of d.
         bandwidth: Option<usize> as Bandwidth,
-        /// Prewhitened or sieve: the lags of the filter.
+        /// For `"prewhitened"` and `"sieve"`, the number of lags in the filter of the residuals.
         lags: Option<usize> as Lags,
-        /// Prewhitened or sieve: the innovations that were resampled, which should look white.
+        /// For `"prewhitened"` and `"sieve"`, the filtered residuals that were resampled, which should
+        /// look like white noise.
         innovations: Option<Series>,
     }
 }
@@ -55,22 +64,23 @@ step! {
         /// The result of `regression_break`.
         fit: FittedBreak<'a>,
     ], IntervalArgs {
-        /// The limit for a small break; the bootstrap of the residuals' Fourier ordinates, of the
-        /// date's error as it stands or scaled; or a bootstrap of filtered residuals, which also
-        /// holds for a large break.
+        /// Where the distribution of the date comes from. `"asymptotic"` is its limit for a small
+        /// break. `"percentile"` bootstraps the error of the date, by resampling the residuals' Fourier
+        /// transform, and `"pivotal"` also scales that error by the size of the break. `"prewhitened"`
+        /// and `"sieve"` resample filtered residuals, and hold for a large break too.
         inference: DateInference = "\"pivotal\"",
         /// The confidence level.
         level: f64 = "0.95",
-        /// Whether a bootstrap compares absolute errors, which holds the level far better, or
-        /// leaves half of the rest in each tail.
+        /// How a bootstrap treats dates too early and too late. `"symmetric"` compares absolute errors,
+        /// which comes far closer to the stated level. `"equal"` leaves (1 − `level`)/2 in each tail.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// Prewhitened or sieve: the number of frequencies that estimate the errors' memory, and
-        /// over which the periodogram is smoothed.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of the errors'
+        /// d, and over which the periodogram is smoothed.
         bandwidth: Bandwidth = "power(0.7)",
-        /// Prewhitened: the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4.
-        /// Sieve: the order of the autoregression, by default the one that AIC picks.
+        /// For `"prewhitened"`, the lags of the filter, by default ⌊3n/bandwidth⌋ and at most n/4. For
+        /// `"sieve"`, the order of the autoregression, by default the one that AIC picks.
         lags: Option<usize>,
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
@@ -86,9 +96,9 @@ fn break_interval(call: &mut Call, args: IntervalArgs) -> prepared!(FittedBreak 
     let IntervalArgs { inference, level, tails, reps, bandwidth, lags, .. } = args;
     refuse_unused(call, inference)?;
     let options =
-        BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
+        step_options!(BreakDateOptions::default(), inference, tails, reps, bandwidth, lags);
     Ok(move |call: &mut Call, fit: FittedBreak| {
-        let options = BreakDateOptions { fit: fit.options.clone(), seed: call.seed(), ..options };
+        let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let interval = stats::break_interval(fit.y.values(), &fit.x, level, &options)?;
         call.warn_all(&interval.warnings);
         call.check_data(|| narrow_limit(&options).or_else(|| fit.check()));
@@ -118,8 +128,8 @@ record! {
         at: Date => "Date tested",
         /// The estimated date, in a list.
         dates: Vec<Date> as BreakDates => "Estimated date",
-        /// The estimated position less the one tested; asymptotic and pivotal tests scale it by
-        /// the size of the break.
+        /// The estimated position of the break minus the position tested. The asymptotic and pivotal
+        /// tests scale this difference by the size of the break.
         statistic: f64 as Statistic => "Statistic",
         /// The two-sided p-value.
         p_value: f64 as PValue => "$p$-value",
@@ -131,9 +141,10 @@ record! {
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// Prewhitened or sieve: the bandwidth of the estimate of the errors' memory.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies in the estimate of the errors'
+        /// d.
         bandwidth: Option<usize> as Bandwidth,
-        /// Prewhitened or sieve: the lags of the filter.
+        /// For `"prewhitened"` and `"sieve"`, the number of lags in the filter of the residuals.
         lags: Option<usize> as Lags,
     }
 }
@@ -149,15 +160,15 @@ step! {
     ], DateTestArgs {
         /// The last observation before the break under the null: a date, a fraction or a position.
         at: KnownDates,
-        /// As in `break_interval`.
+        /// Where the distribution of the date comes from, as in `break_interval`.
         inference: DateInference = "\"pivotal\"",
-        /// As in `break_interval`.
+        /// How a bootstrap treats dates too early and too late, as in `break_interval`.
         tails: Tails = "\"symmetric\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
-        /// As in `break_interval`.
+        /// For `"prewhitened"` and `"sieve"`, the number of frequencies, as in `break_interval`.
         bandwidth: Bandwidth = "power(0.7)",
-        /// As in `break_interval`.
+        /// For `"prewhitened"` and `"sieve"`, the lags of the filter, as in `break_interval`.
         lags: Option<usize>,
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
@@ -176,15 +187,16 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
         return Err(StepError::new("`at` must be one date, since the fit has one break").at("at"));
     };
     let options =
-        BreakDateOptions { inference, tails, reps, bandwidth, lags, ..Default::default() };
+        step_options!(BreakDateOptions::default(), inference, tails, reps, bandwidth, lags);
     Ok(move |call: &mut Call, fit: FittedBreak| {
-        let options = BreakDateOptions { fit: fit.options.clone(), seed: call.seed(), ..options };
+        let options = with_fields!(options.clone(), fit = fit.options.clone(), seed = call.seed());
         let test = stats::break_date_test(fit.y.values(), &fit.x, position, &options)?;
         call.warn_all(&test.warnings);
         call.check_data(|| {
-            let variance = || fit.check().filter(|_| is_starred(test.p_value));
+            // A changing variance is worth a warning only if the test rejects.
+            let variance_warning = || fit.check().filter(|_| is_starred(test.p_value));
             check_date_inference(fit.y.values(), &fit.x, position, &options, test.p_value)
-                .or_else(variance)
+                .or_else(variance_warning)
         });
         Ok(DateTest {
             at: fit.y.date(position - 1),
@@ -201,6 +213,7 @@ fn break_date_test(call: &mut Call, args: DateTestArgs) -> prepared!(FittedBreak
     })
 }
 
+/// Fails if the script gave an argument that this kind of inference would ignore.
 fn refuse_unused(call: &Call, inference: DateInference) -> StepResult<()> {
     if inference == DateInference::Asymptotic {
         call.refuse(&["reps"], "on asymptotic inference")?;

@@ -1,4 +1,12 @@
-//! The step `mean_break_test`.
+//! The step `mean_break_test`, which tests for a break in the mean at an unknown date, in a series
+//! that may have long memory. `stats::breaks::MeanBreakPlan` does the mathematics, and this file
+//! dates its result. A *plan* holds what depends only on the options and the sample size.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_data` warns of data that violate the method's assumptions. An
+//! `Allowance` warns if the series is the residual of a fit that the p-value does not allow for.
 
 use crate::stats::breaks::MeanBreakPlan;
 use crate::stats::{Bandwidth, MeanBreakMethod, MeanBreakOptions};
@@ -11,11 +19,11 @@ record! {
     MEAN_BREAK: MeanBreakTest("a mean break test", "Test for a break in the mean") {
         /// The largest statistic over the dates.
         statistic: f64 as Statistic => "Statistic",
-        /// The simulated probability of a larger one under a constant mean, which is at least 0.0001.
+        /// The simulated p-value under a constant mean, which is at least 0.0001.
         p_value: f64 as PValue => "$p$-value",
         /// The simulated critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
-        /// The test.
+        /// The `method` that was used.
         method: MeanBreakMethod => "Method",
         /// The order of integration, as given or as estimated without a break.
         d: f64 => "$d$",
@@ -23,7 +31,7 @@ record! {
         dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the largest statistic, as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The statistic at each candidate date.
         process: Series as Process,
@@ -71,9 +79,11 @@ fn mean_break_test(call: &mut Call, args: MeanBreakArgs) -> prepared!(Observed =
         call.refuse(&["b"], "unless `method` is \"fixed_b\"")?;
     }
     call.cite_only(&[if is_shao { "Shao2011" } else { "IaconeLeybourneTaylor2014" }]);
-    let plan = MeanBreakPlan::new(call.n, &MeanBreakOptions { method, d, trim, bandwidth, b })?;
+    let options = step_options!(MeanBreakOptions::default(), method, d, trim, bandwidth, b);
+    let plan = MeanBreakPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
+        // The test removes one deterministic term, the mean.
         Allowance::of_break_test(1).check(call, &y);
         call.check_data(|| plan.check(y.values(), &test));
         Ok(MeanBreakTest {

@@ -1,4 +1,6 @@
-//! Tests for structural breaks, and estimates of their dates.
+//! The *steps* (built-in functions of the script language) that test for structural breaks and
+//! estimate their dates. Each file declares a step or two, checks the arguments, calls
+//! `stats::breaks` for the mathematics, and turns the numbers into a result with dates.
 
 mod bai_perron;
 mod breaks;
@@ -16,6 +18,7 @@ pub(super) use breaks::{BREAK_FIT, search_of};
 
 use super::Step;
 
+/// The steps of this subject, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] = &[
     &breaks::BREAKS,
     &bai_perron::BAI_PERRON,

@@ -1,4 +1,13 @@
-//! The step `regression_break`.
+//! The step `regression_break`, which dates one break in the slopes of a regression whose
+//! regressors and errors may have long memory. [`FittedBreak`] reads its result back, for the steps
+//! `break_interval` and `break_date_test`. The *position* of a break is the number of observations
+//! up to it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::breaks::check_slopes;
 use crate::stats::{self, RegressionBreakOptions, Slope, SlopeInference, Trend, Warning};
@@ -6,8 +15,9 @@ use crate::steps::prelude::*;
 use crate::steps::regressors::{Aligned, Regressors, bootstrap_reps, fitted_and_residuals};
 use crate::value::Term;
 
-/// What follows the name of a regressor in its three terms.
-const PARTS: [&str; 3] = [", before", ", after", ", change"];
+/// The suffixes that name a regressor's three terms: its slope before the break, its slope after it,
+/// and the difference.
+const TERM_SUFFIXES: [&str; 3] = [", before", ", after", ", change"];
 
 choice!(SlopeInference { "asymptotic" => Asymptotic, "percentile" => Percentile, "prewhitened" => Prewhitened, "sieve" => Sieve });
 
@@ -19,15 +29,17 @@ record! {
         dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to the break, in a list.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample, in a list.
+        /// The position of the break as a share of the sample, in a list.
         fractions: Vec<f64> as BreakFractions,
         /// For each regressor in turn: its slope before the break, its slope after, and the change.
         terms: Vec<Text> as Terms,
         /// The estimate of each term.
         coefficients: Vec<f64> as Coefficients,
-        /// Their standard errors, which allow for long memory and take it that there is a break.
+        /// The standard error of each term, which allows for long memory and assumes that there is a
+        /// break.
         std_errors: Vec<f64> as CoefficientStdErrors,
-        /// Their two-sided p-values. That of a change is no test for a break: use `stability_test`.
+        /// The two-sided p-value of each term. The p-value of a change is not a test for a break: use
+        /// `stability_test` for that.
         p_values: Vec<f64> as CoefficientPValues,
         /// The fitted values.
         fitted: Series as Fitted,
@@ -39,13 +51,13 @@ record! {
         reps: Option<usize> => "Bootstrap draws",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// The residual sum of squares, were the break at each date.
+        /// For each candidate date, the residual sum of squares with the break at that date.
         process: Series as Process,
         /// The dependent series, on the dates used.
         y: Series,
         /// The regressors, on the dates used.
         x: Vec<Series>,
-        /// What was cut from each end of the search.
+        /// The `trim` that was cut from each end of the search.
         trim: f64,
         /// Whether the regressors' means were removed.
         center: bool,
@@ -90,15 +102,11 @@ fn regression_break(
 ) -> prepared!(&Series, Regressors => WithTerms<SlopeBreak>) {
     let RegressionBreakArgs { trim, center, inference, .. } = args;
     let reps = bootstrap_reps(call, inference != SlopeInference::Asymptotic, args.reps)?;
+    let options =
+        step_options!(RegressionBreakOptions::default(), trim, center, inference, reps = args.reps);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
         let data = Aligned::new(call, y, Some(x))?;
-        let options = RegressionBreakOptions {
-            trim,
-            center,
-            inference,
-            reps: args.reps,
-            seed: call.bootstrap_seed(),
-        };
+        let options = with_fields!(options.clone(), seed = call.bootstrap_seed());
         let fit = stats::regression_break(data.y.values(), &data.x(), &options)?;
         call.warn_all(&fit.warnings);
         call.check_design(|| data.own_lag_warning());
@@ -133,7 +141,8 @@ fn regression_break(
     })
 }
 
-/// A regressor goes by its label, or by its number if that would not tell it from the others.
+/// The field `terms`: three names for each regressor. A regressor is named by its label, or by its
+/// number if the label is empty or shared with another.
 fn terms(x: &[Series]) -> Vec<Text> {
     let name = |(index, series): (usize, &Series)| {
         let namesakes = x.iter().filter(|other| other.label() == series.label()).count();
@@ -143,31 +152,42 @@ fn terms(x: &[Series]) -> Vec<Text> {
             series.label().clone()
         }
     };
-    let three = |name: Text| PARTS.map(|part| Text::concat([name.clone(), Text::Static(part)]));
-    x.iter().enumerate().map(name).flat_map(three).collect()
+    let three_terms =
+        |name: Text| TERM_SUFFIXES.map(|suffix| Text::concat([name.clone(), Text::Static(suffix)]));
+    x.iter().enumerate().map(name).flat_map(three_terms).collect()
 }
 
+/// The three terms of each regressor as a table shows them.
 fn shown_terms(data: &Aligned) -> Vec<Term> {
-    let three = |(mut term, (x, number)): (Term, (&Series, usize))| {
+    let three_terms = |(mut term, (x, number)): (Term, (&Series, usize))| {
         if x.label().is_empty() {
             term.name = Text::markup(format!("$x_{{{number}}}$"));
         }
-        PARTS.map(|part| Term { suffix: Text::Static(part), ..term.clone() })
+        TERM_SUFFIXES.map(|suffix| Term { suffix: Text::Static(suffix), ..term.clone() })
     };
-    data.shown_terms(Trend::None).into_iter().zip(data.x.iter().zip(1..)).flat_map(three).collect()
+    data.shown_terms(Trend::None)
+        .into_iter()
+        .zip(data.x.iter().zip(1..))
+        .flat_map(three_terms)
+        .collect()
 }
 
-/// The result of `regression_break`, as an argument.
+/// An argument that is a result of `regression_break`, with what is needed to repeat the fit.
 pub(super) struct FittedBreak<'a> {
+    /// The dependent series.
     pub(super) y: &'a Series,
+    /// The values of each regressor.
     pub(super) x: Vec<&'a [f64]>,
+    /// The options with which the break was dated.
     pub(super) options: RegressionBreakOptions,
+    /// The number of observations up to the estimated break.
     pub(super) position: usize,
     residuals: &'a Series,
 }
 
 impl FittedBreak<'_> {
-    /// Inference on the date takes the errors to be what inference on the slopes does.
+    /// A warning if the errors' variance moves with the regressors or between the regimes. Inference on
+    /// the date assumes that it does not, as inference on the slopes does.
     pub(super) fn check(&self) -> Option<Warning> {
         check_slopes(&self.x, self.residuals.values(), self.position)
     }
@@ -184,7 +204,7 @@ impl<'a> FromValue<'a> for FittedBreak<'a> {
         Ok(Self {
             y: <&Series>::from_value(field("y")?)?,
             x: x.into_iter().map(Series::values).collect(),
-            options: RegressionBreakOptions { trim, center, ..Default::default() },
+            options: with_fields!(RegressionBreakOptions::default(), trim, center),
             residuals: <&Series>::from_value(field("residuals")?)?,
             position: usize::from_value(&field("positions")?.items()[0])?,
         })

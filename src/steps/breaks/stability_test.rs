@@ -1,4 +1,13 @@
-//! The step `stability_test`.
+//! The step `stability_test`, which tests whether the slopes of a regression are constant when the
+//! regressors and errors may have long memory. This file aligns the series and calls
+//! `stats::stability_test`. The test's *process* is the standardised change in the slopes as a
+//! function of the break date, and a *functional* reduces that process to one statistic.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::breaks::check_stability;
 use crate::stats::{self, Functional, StabilityInference, StabilityOptions, StabilityVariant};
@@ -16,11 +25,11 @@ choice!(StabilityInference {
 
 record! {
     STABILITY: Stability("a stability test", "Test of constant slopes") {
-        /// The integral of the squared process, or its maximum.
+        /// The integral of the square of `process`, or its maximum, as `functional` says.
         statistic: f64 as Statistic => "Statistic",
         /// The p-value under constant slopes.
         p_value: f64 as PValue => "$p$-value",
-        /// How the process was measured.
+        /// How the process was reduced to one statistic.
         functional: Functional => "Functional",
         /// Where the p-value came from.
         #[note(notes::bootstrap_p_value)]
@@ -31,9 +40,10 @@ record! {
         n: usize as SampleSize => "Observations",
         /// The critical values at 10%, 5% and 1%; the last is left out with fewer than 99 draws.
         critical_values: Vec<f64> as CriticalValues,
-        /// With a bootstrap, the `statistic` and `p_value` for each `functional`, `levelled` or not, on the same draws.
+        /// With a bootstrap, the `statistic` and `p_value` of each `functional`, with and without
+        /// `levelled`, all from the same draws.
         variants: Option<Grid>,
-        /// The standardised size of the change in the slopes, were it at each date.
+        /// For each candidate date, the standardised change in the slopes with a break at that date.
         process: Series as Process,
     }
 }
@@ -52,13 +62,15 @@ step! {
         /// The regressor, or a list of them. The dates that all the series share are used.
         x: Regressors<'a>,
     ], StabilityArgs {
-        /// Cramér–von Mises, the integral of the squared process; or Kolmogorov–Smirnov, its maximum.
+        /// `"cvm"` (Cramér–von Mises) is the integral of the squared process, and `"ks"`
+        /// (Kolmogorov–Smirnov) is its maximum.
         functional: Functional = "\"cvm\"",
         /// Whether the process is scaled to the same variance at every date, which adds power.
         levelled: bool = "true",
-        /// The bootstrap of the residuals' Fourier ordinates, the same with normal draws, or the
-        /// limit distribution, which rejects too often in short samples. `"ordinate"` multiplies the
-        /// ordinates and not their moduli. `"wild"` also holds if the errors' variance changes.
+        /// Where the p-value comes from. `"bootstrap"` multiplies the moduli of the residuals' Fourier
+        /// transform by resampled values, and `"gaussian"` by normal draws. `"ordinate"` multiplies the
+        /// transform itself and not its moduli. `"wild"` also holds if the errors' variance changes.
+        /// `"asymptotic"` rejects too often in short samples.
         inference: StabilityInference = "\"bootstrap\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
@@ -89,19 +101,19 @@ fn stability_test(
     }
     let StabilityArgs { functional, levelled, inference, reps, trim, center, restricted, .. } =
         args;
-    let options = StabilityOptions {
+    let options = step_options!(
+        StabilityOptions::default(),
         functional,
         levelled,
         inference,
         reps,
         trim,
         center,
-        restricted,
-        seed: 0,
-    };
+        restricted
+    );
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
         let data = Aligned::new(call, y, Some(x))?;
-        let options = StabilityOptions { seed: call.seed(), ..options };
+        let options = with_fields!(options.clone(), seed = call.seed());
         let test = stats::stability_test(data.y.values(), &data.x(), &options)?;
         call.warn_all(&test.warnings);
         call.check_design(|| data.own_lag_warning());
@@ -120,6 +132,7 @@ fn stability_test(
     })
 }
 
+/// The field `variants`: a table with one row for each form of the statistic.
 fn variants(tests: &[StabilityVariant]) -> Grid {
     let column = |name: &str, value: fn(&StabilityVariant) -> Value| Column {
         name: name.to_owned(),

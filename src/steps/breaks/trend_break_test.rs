@@ -1,4 +1,13 @@
-//! The test for a change in the slope of a trend.
+//! The step `trend_break_test`, which tests for a change in the slope of a linear trend at an
+//! unknown date. Its argument `method` picks one of two tests, with different results: the sup-Wald
+//! test, which is here, and the weighted test, which is in `weighted_trend_break.rs`.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! series is the residual of a fit that the p-value does not allow for.
 
 use super::weighted_trend_break::{self, WeightedBreakTest};
 use crate::stats::breaks::{TrendBreakPlan, WeightedBreakPlan};
@@ -7,15 +16,16 @@ use crate::steps::Scrutiny;
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
 
-choice!(enum Method { "sup_wald" => SupWald, "weighted" => Weighted });
+choice!(enum TrendBreakMethod { "sup_wald" => SupWald, "weighted" => Weighted });
 choice!(enum SlopeOrBoth { "slope" => Slope, "both" => Both });
 
-enum Plan {
+/// The plan of whichever test the script chose. The weighted test's result also reports what changes.
+enum ChosenTestPlan {
     SupWald(Box<TrendBreakPlan>),
     Weighted(Box<WeightedBreakPlan>, Change),
 }
 
-/// The result of either method.
+/// The result of either the sup-Wald test or the weighted test.
 struct EitherTest(Value);
 
 impl IntoValue for EitherTest {
@@ -39,7 +49,7 @@ record! {
         dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the largest statistic, as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The Wald statistic at each candidate date.
         process: Series as Process,
@@ -47,7 +57,7 @@ record! {
         bandwidth: usize as Bandwidth => "Bandwidth",
         /// The number of simulated statistics.
         reps: usize,
-        /// Where they came from.
+        /// Where the simulated statistics came from.
         #[note(notes::bootstrap_p_value)]
         inference: Inference,
         /// The number of observations.
@@ -58,10 +68,10 @@ record! {
 step! {
     /// Tests a linear trend against one whose slope changes at an unknown date, for any d from 0 to 1.5.
     ///
-    /// It estimates d, differences the series and the regressors that many times, and takes the
-    /// largest Wald statistic over the dates. The p-value comes from simulating the whole test at the
-    /// estimated d. That simulation has a fixed seed of its own, so the result is the same in every
-    /// script, and a `simulate` block pays for it only once.
+    /// The test estimates d, takes the fractional difference of that order of the series and the
+    /// regressors, and takes the largest Wald statistic over the dates. The p-value comes from
+    /// simulating the whole test at the estimated d. That simulation has a fixed seed, so the result is
+    /// the same in every script, and a `simulate` block computes it only once.
     ///
     /// The test is built from the description in Chang and Perron (2017), and may differ in detail
     /// from that of Iacone, Leybourne and Taylor (2013).
@@ -79,13 +89,13 @@ step! {
         bandwidth: Bandwidth = "power(0.65)",
         /// The number of simulated statistics behind the p-value.
         reps: usize = "4999",
-        /// `"bootstrap"` draws them from the ARFIMA(1, d, 0) model that fits the data, with the data's
-        /// variances, and by the script's seed.
+        /// `"bootstrap"` draws the simulated series from an ARFIMA(1, d, 0) model fitted to the data,
+        /// with the data's variances. It uses the script's seed.
         inference: Inference = "\"asymptotic\"",
         /// A value or a list, such as an axis, for each of which the draws are new.
         per: Per,
-        /// The test.
-        method: Method = "\"sup_wald\"",
+        /// Which of the two tests to run.
+        method: TrendBreakMethod = "\"sup_wald\"",
         /// For `"weighted"`, whether the level may jump where the slope changes.
         change: SlopeOrBoth = "\"slope\"",
     }) -> EitherTest;
@@ -101,32 +111,38 @@ fn trend_break_test(call: &mut Call, args: TrendBreakArgs) -> prepared!(Observed
     if inference != Inference::Bootstrap {
         call.refuse(&["per"], "without a bootstrap")?;
     }
-    let plan = if args.method == Method::Weighted {
+    let plan = if args.method == TrendBreakMethod::Weighted {
         call.refuse(&["bandwidth", "inference"], "with `method: \"weighted\"`")?;
         call.cite_only(&["HarveyLeybourneTaylor2009"]);
         let change = if args.change == SlopeOrBoth::Slope { Change::Slope } else { Change::Both };
-        let plan = WeightedBreakPlan::new(call.n, &WeightedBreakOptions { change, trim, reps })?;
-        Plan::Weighted(plan.into(), change)
+        let options = step_options!(WeightedBreakOptions::default(), change, trim, reps);
+        let plan = WeightedBreakPlan::new(call.n, &options)?;
+        ChosenTestPlan::Weighted(plan.into(), change)
     } else {
         call.refuse(&["change"], "unless `method` is \"weighted\"")?;
-        call.cite_only(&TREND_BREAK_TEST.cites[..3]);
-        let options = TrendBreakOptions { trim, bandwidth, reps, inference, ..Default::default() };
-        Plan::SupWald(TrendBreakPlan::new(call.n, &options)?.into())
+        call.cite_only(&[
+            "IaconeLeybourneTaylor2013",
+            "ChangPerron2017",
+            "AbadirDistasoGiraitis2007",
+        ]);
+        let options = step_options!(TrendBreakOptions::default(), trim, bandwidth, reps, inference);
+        ChosenTestPlan::SupWald(TrendBreakPlan::new(call.n, &options)?.into())
     };
     Ok(move |call: &mut Call, y: Observed| {
+        // Both tests remove two deterministic terms, a constant and a trend.
         Allowance { terms: 2, for_trend: None, for_breaks: "in its place" }.check(call, &y);
         let plan = match &plan {
-            Plan::SupWald(plan) => plan,
-            Plan::Weighted(plan, change) => {
+            ChosenTestPlan::SupWald(plan) => plan,
+            ChosenTestPlan::Weighted(plan, change) => {
                 return Ok(EitherTest(
-                    weighted_trend_break::test(call, plan, *change, &y)?.into_value(),
+                    weighted_trend_break::run_weighted_test(call, plan, *change, &y)?.into_value(),
                 ));
             }
         };
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all(&test.warnings);
         call.check_data(|| plan.check(y.values(), &test));
-        // Short memory often gives this estimate, and the p-value holds for it.
+        // This is a note and not a warning: short memory often gives d = 0, and the p-value still holds.
         if test.d == 0.0 && call.scrutiny == Scrutiny::Full {
             call.note(
                 "the estimate of d lies on its lower bound of 0; `memory` also looks below that",

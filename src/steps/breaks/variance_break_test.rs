@@ -1,32 +1,42 @@
-//! The step `variance_break_test`.
+//! The step `variance_break_test`, which tests for a change in variance by the cumulated sums of
+//! squares, and dates the changes. `stats::variance_break_test` does the mathematics, and this file
+//! turns its positions into dates. The *position* of a break is the number of observations up to
+//! it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::breaks::check_variance_break;
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::{self, VarianceBreakOptions};
 use crate::steps::prelude::*;
 
-choice!(enum Correction { "kurtosis_and_dependence" => Robust, "none" => None });
+choice!(enum VarianceCorrection { "kurtosis_and_dependence" => Robust, "none" => None });
 
 record! {
     VARIANCE_BREAK: VarianceBreakTest("a variance break test", "Test for a change in variance") {
-        /// The largest of the scaled sums of squares.
+        /// The largest absolute value of `process`.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic probability of a larger one under a constant variance.
+        /// The asymptotic p-value, under the null hypothesis of a constant variance.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
         /// The date of the last observation before each change.
         dates: Vec<Date> as BreakDates => "Dates",
-        /// The number of observations up to each.
+        /// The number of observations up to each change.
         positions: Vec<usize> as BreakPositions,
         /// Each position as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
-        /// The standard deviation in each regime, about the mean of all.
+        /// The standard deviation in each regime, about the mean of the whole series.
         sds: Vec<f64> => "Standard deviations",
-        /// The scaled sum up to each date, which is positive while the variance is above its average.
+        /// The scaled running sum of the squared deviations less their average. It is positive where
+        /// the variance so far has been above its average.
         process: Series as Process,
         /// What the statistic is corrected for.
-        correction: Correction => "Correction",
+        correction: VarianceCorrection => "Correction",
         /// The lags in the long-run variance of the squares, if the test is robust.
         lags: Option<usize> as Lags => "Lags",
         /// The number of observations.
@@ -48,7 +58,8 @@ step! {
         robust: bool = "true",
         /// The lags in the long-run variance of the squares; by default as Newey and West (1994) choose.
         lags: Option<usize>,
-        /// The most changes to date. If there are several, each is significant at 5% between its neighbours.
+        /// The most changes to date. If several are found, each is significant at 5% in the stretch
+        /// between the changes on either side.
         max: usize = "1",
     }) -> VarianceBreakTest;
     cites: ["InclanTiao1994", "SansoAragoCarrion2004"];
@@ -66,7 +77,7 @@ fn variance_break_test(
         call.refuse(&["lags"], "unless the test is `robust`")?;
         call.cite_only(&["InclanTiao1994"]);
     }
-    let options = VarianceBreakOptions { robust, lags, max };
+    let options = step_options!(VarianceBreakOptions::default(), robust, lags, max);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let (values, y) = (y.values()?, y.series);
         let test = stats::variance_break_test(values, &options)?;
@@ -81,7 +92,7 @@ fn variance_break_test(
             positions: test.positions,
             sds: test.sds,
             process: process_at(y, 1, test.process, "Cumulated squares"),
-            correction: if robust { Correction::Robust } else { Correction::None },
+            correction: if robust { VarianceCorrection::Robust } else { VarianceCorrection::None },
             lags: test.lags,
             n: y.len(),
         })

@@ -1,4 +1,10 @@
-//! `trend_break_test(method: "weighted")`.
+//! The weighted test for a break in a trend, of Harvey, Leybourne and Taylor (2009), which a script
+//! gets by `trend_break_test(method: "weighted")`. It averages the largest t ratios of the break in
+//! levels and in differences, with a weight that depends on how stationary the errors look.
+//!
+//! `record!` declares the result as a script sees it, and its doc comments are help text. The
+//! function below is called from `trend_break_test.rs` with a *plan*, which holds what depends only
+//! on the options and the sample size.
 
 use crate::stats::Change;
 use crate::stats::breaks::WeightedBreakPlan;
@@ -10,7 +16,7 @@ record! {
         statistic: f64 as Statistic => "Statistic",
         /// The larger of the simulated p-values under white noise and under a random walk.
         p_value: f64 as PValue => "$p$-value",
-        /// The larger critical values at 10%, 5% and 1%.
+        /// The critical values at 10%, 5% and 1%, each the larger of those two cases.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
         /// For `"weighted"`, the weight of the levels, to six decimals: near 1 for stationary errors, and 0 for a unit root.
         weight: f64 => "Weight of the levels",
@@ -20,7 +26,7 @@ record! {
         dates: Vec<Date> as BreakDates => "Largest at",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the largest ratio, as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The weighted t ratio at each candidate date.
         process: Series as Process,
@@ -31,7 +37,8 @@ record! {
     }
 }
 
-pub(super) fn test(
+/// Runs the weighted test on `y`, warns if the data violate its assumptions, and dates the result.
+pub(super) fn run_weighted_test(
     call: &mut Call,
     plan: &WeightedBreakPlan,
     change: Change,
@@ -43,6 +50,7 @@ pub(super) fn test(
         statistic: test.statistic,
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
+        // Rounded to six decimals, so that a table shows a negligible weight as 0.
         weight: (1e6 * test.weight).round() / 1e6,
         change,
         dates: dates_at(y, &[test.position]),

@@ -1,4 +1,12 @@
-//! The step `narrow_band`.
+//! The step `narrow_band`, which estimates a long-run relation by least squares on the lowest
+//! Fourier frequencies alone. This file aligns the series on their dates, calls
+//! `stats::cointegration::NarrowBandPlan`, and names the coefficients.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::cointegration::NarrowBandPlan;
 use crate::stats::memory::edge_of_range;
@@ -10,17 +18,17 @@ record! {
     NARROW_BAND_FIT: NarrowBandFit("a narrow-band regression", "Narrow-band least squares") {
         /// The slope on the first regressor.
         estimate: f64 as Estimate,
-        /// Its standard error.
+        /// The standard error of the first slope.
         std_error: f64 as StdError,
-        /// The lower end of its interval.
+        /// The lower end of the confidence interval for the first slope.
         lower: f64 as LowerBound,
-        /// The upper end.
+        /// The upper end of the interval.
         upper: f64 as UpperBound,
         /// The coverage of the interval.
         level: f64 as Coverage,
         /// The names of the regressors.
         terms: Vec<Text> as Terms,
-        /// The slope on each.
+        /// The slope on each regressor.
         coefficients: Vec<f64> as Coefficients,
         /// The standard error of each slope.
         std_errors: Vec<f64> as CoefficientStdErrors,
@@ -32,7 +40,7 @@ record! {
         fitted: Series as Fitted,
         /// The series less the fitted values.
         residuals: Series as Residuals,
-        /// The estimate of their d, which the standard errors allow for.
+        /// The estimate of the residuals' d, which the standard errors allow for.
         d: f64 => "$\\hat d$ of the residuals",
         /// The number of frequencies in the regression.
         bandwidth: usize as Bandwidth => "Bandwidth",
@@ -44,9 +52,10 @@ record! {
 step! {
     /// Estimates a long-run relation from the lowest frequencies alone.
     ///
-    /// Unlike least squares, it is consistent when the errors have less memory than the regressors but
-    /// move with them, even if all are stationary. The standard errors allow for long memory in the
-    /// errors, and not for that correlation, which still biases the slopes in a finite sample.
+    /// Unlike least squares, it is consistent when the errors are correlated with the regressors but
+    /// have less memory, even if all are stationary. The standard errors allow for long memory in the
+    /// errors. They do not allow for that correlation, which still biases the slopes in a finite
+    /// sample.
     NARROW_BAND: fn narrow_band([
         /// The series to explain.
         y: &'a Series,
@@ -68,7 +77,8 @@ fn narrow_band(
     _: &mut Call,
     args: NarrowBandArgs,
 ) -> prepared!(&Series, Regressors => WithTerms<NarrowBandFit>) {
-    let options = NarrowBandOptions { bandwidth: args.bandwidth, level: args.level };
+    let options =
+        step_options!(NarrowBandOptions::default(), bandwidth = args.bandwidth, level = args.level);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
         let data = Aligned::new(call, y, Some(x))?;
         let (plan, x) = (NarrowBandPlan::new(data.y.len(), &options)?, &data.x());
@@ -96,8 +106,9 @@ fn narrow_band(
             bandwidth: fit.bandwidth,
             n: data.y.len(),
         };
+        // Each slope has its own degrees of freedom, which a table needs for its confidence intervals.
         let mut shown = data.shown_terms(Trend::None);
-        shown.iter_mut().zip(fit.freedoms).for_each(|(term, own)| term.freedom = Some(own));
+        shown.iter_mut().zip(fit.freedoms).for_each(|(term, df)| term.freedom = Some(df));
         Ok(WithTerms(record, shown))
     })
 }

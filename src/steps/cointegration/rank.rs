@@ -1,4 +1,11 @@
-//! The step `cointegration_rank`.
+//! The step `cointegration_rank`, which tests and estimates the *rank*, the number of cointegrating
+//! relations among several series, by the variance ratio test of Nielsen (2010). This file aligns
+//! the series on their dates, calls `stats::cointegration::RankPlan`, and lays out the test of each
+//! rank.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
+//! that violate the method's assumptions.
 
 use crate::stats::cointegration::RankPlan;
 use crate::stats::{Bandwidth, RankOptions, TabulatedTest, Trend};
@@ -10,7 +17,7 @@ record! {
     ONE_RANK: OneRank("a test of a rank", "Variance ratio test") {
         /// The variance ratio.
         statistic: f64 as Statistic => "Statistic",
-        /// The probability of a larger one at this rank.
+        /// The p-value, under the null hypothesis of this rank.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -21,9 +28,9 @@ record! {
     RANK_TEST: RankTest("a test of the cointegration rank", "Cointegration rank") {
         /// The variance ratio for rank 0, which is no cointegration.
         statistic: f64 as Statistic => "Statistic, rank 0",
-        /// The simulated probability of a larger one without cointegration, which is at least 0.0001.
+        /// The simulated p-value under no cointegration, which is at least 0.0001.
         p_value: f64 as PValue => "$p$-value",
-        /// Its critical values at 10%, 5% and 1%.
+        /// The critical values for rank 0, at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
         /// The first rank that is not rejected at 1 − `level`.
         rank: usize => "Rank",
@@ -31,13 +38,14 @@ record! {
         d: f64 => "$d$",
         /// The estimate of d for each series.
         orders: Vec<f64>,
-        /// The eigenvalues, rising and scaled as in the statistic.
+        /// The eigenvalues in increasing order, scaled as in the statistic.
         eigenvalues: Vec<f64>,
-        /// What was removed from each series.
+        /// The deterministic terms that were removed from each series.
         trend: Trend => "Trend",
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// For each `rank` from 0: its `test` against a higher one, and that test's `p_value`.
+        /// One row for each `rank` from 0, with its `test` against a higher rank, and that test's
+        /// `p_value`.
         tests: Grid => "Tests of each rank",
     }
 }
@@ -51,11 +59,13 @@ step! {
     COINTEGRATION_RANK: fn cointegration_rank(RankArgs {
         /// Two to twelve series, which are used on the dates that they share.
         series: Vec<&'a Series>,
-        /// What is removed from each series. `"none"` is right only if they start from zero.
+        /// The deterministic terms to remove from each series. `"none"` is right only if the series
+        /// start from zero.
         trend: Trend = "\"constant\"",
-        /// Their order of integration, if it is known; by default the mean of the estimates of `memory`.
+        /// The order of integration of the series, if it is known; by default the mean of the estimates
+        /// of `memory`.
         d: Option<f64>,
-        /// The number of frequencies in those estimates.
+        /// The number of frequencies in the estimates of d.
         bandwidth: Bandwidth = "power(0.65)",
         /// The rank is the first that is not rejected at 1 − `level`.
         level: f64 = "0.95",
@@ -78,20 +88,22 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
         false => Series::align(&series).map_err(|message| StepError::new(message).at("series"))?,
     };
     let n = aligned.first().map_or(0, Series::len);
-    let plan = RankPlan::new(n, aligned.len(), &RankOptions { trend, d, bandwidth, level })?;
-    for own in &aligned {
-        Observed::new(own).map_err(|error| error.at("series"))?;
-        check_origin(call, own, trend);
+    let options = step_options!(RankOptions::default(), trend, d, bandwidth, level);
+    let plan = RankPlan::new(n, aligned.len(), &options)?;
+    for series in &aligned {
+        // This refuses a series with missing values, or one that varies only by rounding error.
+        Observed::new(series).map_err(|error| error.at("series"))?;
+        check_origin(call, series, trend);
     }
     call.warnings.extend(mixed_spacing(series, &aligned[0]));
     let values: Vec<&[f64]> = aligned.iter().map(Series::values).collect();
-    let found = plan.apply(&values)?;
-    call.check_data(|| plan.check(&values, &found));
+    let result = plan.apply(&values)?;
+    call.check_data(|| plan.check(&values, &result));
     let column = |name: &str, value: &dyn Fn(usize, &TabulatedTest) -> Value| Column {
         name: name.to_owned(),
-        values: found.tests.iter().enumerate().map(|(rank, test)| value(rank, test)).collect(),
+        values: result.tests.iter().enumerate().map(|(rank, test)| value(rank, test)).collect(),
     };
-    let one = |test: &TabulatedTest| OneRank {
+    let test_of_rank = |test: &TabulatedTest| OneRank {
         statistic: test.statistic,
         p_value: test.p_value,
         critical_values: test.critical_values.into(),
@@ -99,14 +111,14 @@ fn cointegration_rank(call: &mut Call, args: RankArgs) -> StepResult<RankTest> {
     let tests = Grid::new(
         vec![column("rank", &|rank, _| rank.into_value())],
         vec![
-            column("test", &|_, test| one(test).into_value()),
+            column("test", &|_, test| test_of_rank(test).into_value()),
             column("p_value", &|_, test| test.p_value.into_value()),
         ],
-        found.tests.len(),
+        result.tests.len(),
     );
-    let OneRank { statistic, p_value, critical_values } = one(&found.tests[0]);
-    let orders = found.estimates.iter().map(|own| own.estimate).collect();
-    let (rank, d, eigenvalues) = (found.rank, found.d, found.eigenvalues);
+    let OneRank { statistic, p_value, critical_values } = test_of_rank(&result.tests[0]);
+    let orders = result.estimates.iter().map(|memory| memory.estimate).collect();
+    let (rank, d, eigenvalues) = (result.rank, result.d, result.eigenvalues);
     Ok(RankTest {
         statistic,
         p_value,

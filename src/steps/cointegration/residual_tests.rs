@@ -1,4 +1,12 @@
-//! The tests of no cointegration that look for a unit root in residuals.
+//! The steps `engle_granger` and `gregory_hansen`. Both regress one series on others in levels, and
+//! test the null hypothesis of no cointegration by looking for a unit root in the residuals. The
+//! second lets the relation shift at an unknown date.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::cointegration::{GregoryHansenPlan, ResidualChecks};
 use crate::stats::unit_roots::{lag_design, unearned_star};
@@ -15,15 +23,16 @@ record! {
     ENGLE_GRANGER_TEST: EngleGrangerTest("an Engle–Granger test", "Engle–Granger test") {
         /// The Dickey–Fuller t ratio of the residuals, which is far below zero under cointegration.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic probability of a smaller one without cointegration.
+        /// The asymptotic p-value, under the null hypothesis of no cointegration.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size.
         critical_values: Vec<f64> as CriticalValues,
         /// The terms of the regression in levels.
         terms: Vec<Text> as Terms,
-        /// Their coefficients. The usual standard errors do not hold for them, so there are none.
+        /// The coefficient of each term. The usual standard errors do not hold here, so none are given.
         coefficients: Vec<f64> as Coefficients,
-        /// What that regression leaves: the distance from the long-run relation.
+        /// The residuals of the regression in levels, which are the distance from the long-run
+        /// relation.
         residuals: Series as Residuals,
         /// The deterministic terms.
         trend: Trend => "Trend",
@@ -34,8 +43,9 @@ record! {
     }
 }
 
-/// The series on the dates that they share, after the checks of how they were made.
-fn aligned<'a>(
+/// Cuts `y` and `x` to the dates that they share. It warns if any of them is the residual of a fit that
+/// the test does not allow for, or if `lags` does not suit the sample size.
+fn align_and_check<'a>(
     call: &mut Call,
     y: &Series,
     x: Regressors<'a>,
@@ -43,7 +53,7 @@ fn aligned<'a>(
     lags: LagOrder,
 ) -> StepResult<Aligned<'a>> {
     let data = Aligned::new(call, y, Some(x))?;
-    data.x.iter().chain([&data.y]).for_each(|own| check_origin(call, own, trend));
+    data.x.iter().chain([&data.y]).for_each(|series| check_origin(call, series, trend));
     call.check_design(|| lag_design(lags, data.y.len()));
     Ok(data)
 }
@@ -78,28 +88,30 @@ fn engle_granger(
 ) -> prepared!(&Series, Regressors => WithTerms<EngleGrangerTest>) {
     let EngleGrangerArgs { lags, trend: LevelOrLine(trend), max_lags, .. } = args;
     check_lags(call, lags, &["EngleGranger1987", "MacKinnon1994"])?;
+    let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = aligned(call, y, x, trend, lags)?;
+        let data = align_and_check(call, y, x, trend, lags)?;
         let (y, x) = (data.y.values(), &data.x());
-        let found = stats::engle_granger(y, x, &AdfOptions { trend, lags, max_lags })?;
-        let UnitRootTest { statistic, p_value, critical_values, lags, n } = found.test;
+        let fit = stats::engle_granger(y, x, &options)?;
+        let UnitRootTest { statistic, p_value, critical_values, lags, n, .. } = fit.test;
         call.check_data(|| {
-            let run = |y: &[f64], lags| {
-                let test =
-                    stats::engle_granger(y, x, &AdfOptions { trend, lags, max_lags: None })?.test;
+            let retest = |y: &[f64], lags| {
+                let options = with_fields!(options.clone(), lags, max_lags = None);
+                let test = stats::engle_granger(y, x, &options)?.test;
                 Ok((test.statistic, test.p_value))
             };
             ResidualChecks { y, x, trend, lags, statistic, p_value }
-                .check(run)
-                .or_else(|| unearned_star(&found.test))
+                .check(retest)
+                .or_else(|| unearned_star(&fit.test))
         });
+        let (_, residuals) = fitted_and_residuals(&data.y, data.model(trend), fit.residuals);
         let test = EngleGrangerTest {
             statistic,
             p_value,
             critical_values: critical_values.into(),
             terms: data.terms(trend),
-            coefficients: found.coefficients,
-            residuals: fitted_and_residuals(&data.y, data.model(trend), found.residuals).1,
+            coefficients: fit.coefficients,
+            residuals,
             trend,
             lags,
             n,
@@ -122,7 +134,7 @@ step! {
         /// One to five regressors: a series, a list, or `{name: series}`.
         x: Regressors<'a>,
     ], GregoryHansenArgs {
-        /// What shifts: the constant, or all the coefficients.
+        /// What shifts: the constant (`"level"`), or all the coefficients (`"regime"`).
         change: Shift = "\"level\"",
         /// The number of lagged differences, or the rule that chooses it.
         lags: LagOrder = "\"bic\"",
@@ -146,19 +158,20 @@ fn gregory_hansen(
 ) -> prepared!(&Series, Regressors => GregoryHansenTest) {
     let GregoryHansenArgs { change, lags, trim, trend: LevelOrLine(trend), max_lags, .. } = args;
     check_lags(call, lags, &["GregoryHansen1996"])?;
-    let options = GregoryHansenOptions { change, trend, lags, max_lags, trim };
+    let options =
+        step_options!(GregoryHansenOptions::default(), change, trend, lags, max_lags, trim);
     Ok(move |call: &mut Call, y: &Series, x: Regressors| {
-        let data = aligned(call, y, x, trend, lags)?;
+        let data = align_and_check(call, y, x, trend, lags)?;
         let (y, x) = (data.y.values(), &data.x());
         let plan = GregoryHansenPlan::new(y.len(), x.len(), &options)?;
         let test = plan.apply(y, x, lags, max_lags)?;
         call.warn_all(&test.warnings);
         call.check_data(|| {
             let LeastRatio { statistic, p_value, lags, .. } = test;
-            let run = |y: &[f64], lags| {
-                plan.apply(y, x, lags, None).map(|own| (own.statistic, own.p_value))
+            let retest = |y: &[f64], lags| {
+                plan.apply(y, x, lags, None).map(|repeated| (repeated.statistic, repeated.p_value))
             };
-            ResidualChecks { y, x, trend, lags, statistic, p_value }.check(run)
+            ResidualChecks { y, x, trend, lags, statistic, p_value }.check(retest)
         });
         Ok(GregoryHansenTest::new(&data.y, test, change))
     })

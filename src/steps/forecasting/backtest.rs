@@ -1,6 +1,12 @@
-//! The step `backtest`.
+//! The step `backtest`, which evaluates a forecasting model out of sample. For each *origin*, which
+//! is the last observation that a forecast may use, it applies the script's function `model` to the
+//! data up to there. It then compares the forecasts with what was observed.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `function!` declares what
+//! the argument `model` takes and gives. `check_design` warns of a doubtful set-up.
 
-use super::forecast::{Dynamic, FORECASTS, field};
+use super::forecast::{FORECASTS, ForecastableFit, field};
 use crate::stats::Warning;
 use crate::stats::forecasting::check_horizon;
 use crate::stats::numeric::{check_level, mean, sum_of_squares};
@@ -11,7 +17,7 @@ use crate::steps::prelude::*;
 function! {
     Forecaster: Signature {
         params: &[("past", Type::Series)],
-        gives: Type::OneOf(&[Type::Number, Dynamic::TYPE, Type::Record(&FORECASTS)]),
+        gives: Type::OneOf(&[Type::Number, ForecastableFit::TYPE, Type::Record(&FORECASTS)]),
         advice: Some(
             "give a number that is the forecast, such as one from a regression's `.coefficients`, or a fit \
              from `arfima_fit` or `har`; `har(past, windows: [1])` is a first-order autoregression",
@@ -23,11 +29,11 @@ function! {
 
 record! {
     BACKTEST_RESULT: Backtest("a backtest", "Forecasts out of sample") {
-        /// The series less its forecast, under the date that was forecast.
+        /// The forecast errors: each observation less its forecast, at the date that was forecast.
         errors: Series,
         /// The forecasts.
         forecast: Series as Forecast,
-        /// The series on those dates.
+        /// The series on the dates that were forecast.
         observed: Series as Observed,
         /// The root mean squared error.
         rmse: f64 => "RMSE",
@@ -35,7 +41,8 @@ record! {
         mae: f64 => "MAE",
         /// The mean error.
         mean_error: f64 => "Mean error",
-        /// The share of the observations within their intervals, if the model gives those.
+        /// The share of the observations that lie within their forecast intervals, if the model gives
+        /// intervals.
         coverage: Option<f64> => "Coverage",
         /// The share that the intervals should cover.
         level: Option<f64> as Coverage => "Nominal coverage",
@@ -55,11 +62,11 @@ record! {
 step! {
     /// Forecasts each observation from those before it, fitting the model anew each time.
     ///
-    /// The model gets the past alone. It gives a fit, which is then forecast; a forecast; or a number,
-    /// which is its own forecast at this horizon. A fit to anything but that past is refused. The warning
-    /// `look_ahead` comes if the function reaches for other data, or if the series was computed from its
-    /// own future, as `y - mean(y)` is. The warnings of each fit about its own p-values and
-    /// intervals are left out.
+    /// The function `model` is given only the past of the series. It may give a fit, from which
+    /// `backtest` then forecasts; a result of `forecast`; or a number, which is taken as the forecast
+    /// at this horizon. A fit to anything but that past is refused. The warning `look_ahead` comes if
+    /// the function uses other data, or if the series was computed from its own future, as `y -
+    /// mean(y)` is. The warnings of each fit about its p-values and intervals are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: Sample<'a>,
@@ -70,7 +77,8 @@ step! {
         /// The last observation that the first fit sees: a date, a share of the sample, or a number of
         /// observations. By default it is the end of the first `window`, or else the middle.
         start: Option<KnownDates>,
-        /// The observations in each fit, for a rolling window. Left out, each fit has all the past.
+        /// The number of observations in each fit, for a rolling window. By default each fit has all
+        /// the past.
         window: Option<usize>,
         /// The coverage of the intervals, if the model gives a fit.
         level: f64 = "0.95",
@@ -83,7 +91,8 @@ naive = nile |> backtest(fn(past) = past[count(past)], start: @1920)
 expect long.errors.start == @1921 and long.rmse < naive.rmse"#;
 }
 
-/// The observations that the first fit sees.
+/// The number of observations up to the first origin, from the arguments `start` and `window`. It fails
+/// if they leave nothing to fit or nothing to forecast.
 fn first_origin(args: &BacktestArgs) -> StepResult<usize> {
     let BacktestArgs { y, horizon, window, .. } = *args;
     let fail = |message: String, argument| Err(StepError::new(message).at(argument));
@@ -112,33 +121,46 @@ fn first_origin(args: &BacktestArgs) -> StepResult<usize> {
     }
 }
 
-/// The forecast in what the model gave for the past up to the index `last`, with its bounds and their level.
-fn read(given: &Value, args: &BacktestArgs, last: usize) -> StepResult<(f64, Option<[f64; 3]>)> {
-    let (y, ahead) = (args.y, args.horizon - 1);
-    let (observed, found) = match given {
-        Value::Number(number) => return Ok((*number, None)),
-        Value::Record(own) if own.is(&FORECASTS) => {
+/// The forecast of one observation from one origin.
+struct PointForecast {
+    value: f64,
+    /// The interval around the forecast, unless the model gave a bare number.
+    interval: Option<ForecastInterval>,
+}
+
+/// The bounds that should hold an observation with the probability `level`.
+#[derive(Clone, Copy)]
+struct ForecastInterval {
+    lower: f64,
+    upper: f64,
+    level: f64,
+}
+
+/// Extracts the forecast at the backtest's horizon from `output`, which is what the model gave for the
+/// past up to the index `last`. It fails if the model was fitted to anything but that past.
+fn extract_forecast(output: &Value, args: &BacktestArgs, last: usize) -> StepResult<PointForecast> {
+    let (y, horizon_index) = (args.y, args.horizon - 1);
+    let (observed, value, interval) = match output {
+        Value::Number(number) => return Ok(PointForecast { value: *number, interval: None }),
+        Value::Record(forecasts) if forecasts.is(&FORECASTS) => {
             let message =
                 format!("the model's forecast does not reach the horizon of {}", args.horizon);
-            let at = |name| {
-                Ok::<_, StepError>(
-                    *field::<&Series>(own, name)?.values().get(ahead).ok_or(message.clone())?,
-                )
+            let at_horizon = |name| -> StepResult<f64> {
+                let path = field::<&Series>(forecasts, name)?.values();
+                Ok(*path.get(horizon_index).ok_or(message.clone())?)
             };
-            (
-                field(own, "observed")?,
-                (at("forecast")?, Some([at("lower")?, at("upper")?, field(own, "level")?])),
-            )
+            let (observed, value) = (field(forecasts, "observed")?, at_horizon("forecast")?);
+            let (lower, upper) = (at_horizon("lower")?, at_horizon("upper")?);
+            (observed, value, ForecastInterval { lower, upper, level: field(forecasts, "level")? })
         }
         other => {
-            let fit = Dynamic::from_value(other).map_err(|_| {
+            let fit = ForecastableFit::from_value(other).map_err(|_| {
                 format!("the model must give a number, a forecast, or a fit from `arfima_fit` or `har`, not {}", other.describe())
             })?;
-            let own = fit.forecast(args.horizon, args.level)?;
-            (
-                fit.observed,
-                (own.values[ahead], Some([own.lower[ahead], own.upper[ahead], args.level])),
-            )
+            let path = fit.forecast(args.horizon, args.level)?;
+            let (lower, upper) = (path.lower[horizon_index], path.upper[horizon_index]);
+            let interval = ForecastInterval { lower, upper, level: args.level };
+            (fit.observed, path.values[horizon_index], interval)
         }
     };
     let (end, origin) = (observed.date(observed.len() - 1), y.date(last));
@@ -156,12 +178,13 @@ fn read(given: &Value, args: &BacktestArgs, last: usize) -> StepResult<(f64, Opt
             "turn its forecast back into a number on the scale of the series, and give that",
         ));
     }
-    Ok(found)
+    Ok(PointForecast { value, interval: Some(interval) })
 }
 
 /// The warning that the `first` observations of `y` were computed from later ones.
-fn look_ahead_warning(found: LookAhead, y: &Series, first: usize) -> Warning {
-    let cause = found.step.map_or("an index or a field".to_owned(), |step| format!("`{step}`"));
+fn look_ahead_warning(look_ahead: LookAhead, y: &Series, first: usize) -> Warning {
+    let cause =
+        look_ahead.step.map_or("an index or a field".to_owned(), |step| format!("`{step}`"));
     let message = format!(
         "this series was computed by {cause} from data that may lie after {}, where the first fit \
          ends, so its past already holds some of its future",
@@ -176,22 +199,30 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
     check_horizon(horizon)?;
     check_level(level)?;
     let first = first_origin(&args)?;
-    let look_ahead = call.look_ahead.filter(|found| found.reach.is_beyond(&y, first));
-    call.check_design(|| look_ahead.map(|found| look_ahead_warning(found, &y, first)));
-    let (ends, mut found): (Vec<usize>, _) = ((first..=y.len() - horizon).collect(), Vec::new());
+    // Before the script ran, the checker worked out whether `y` was computed from later data.
+    let look_ahead = call.look_ahead.filter(|look_ahead| look_ahead.reach.is_beyond(&y, first));
+    call.check_design(|| look_ahead.map(|look_ahead| look_ahead_warning(look_ahead, &y, first)));
+    // Each `end` is the number of observations up to an origin.
+    let ends: Vec<usize> = (first..=y.len() - horizon).collect();
     let past = |end: usize| end - window.unwrap_or(end)..end;
-    apply_to_windows(call, &y, &ends, past, |end, given| {
-        found.push(read(given, &args, end - 1).map_err(|error| error.at("model"))?);
+    let mut forecasts = Vec::new();
+    apply_to_windows(call, &y, &ends, past, |end, output| {
+        forecasts
+            .push(extract_forecast(output, &args, end - 1).map_err(|error| error.at("model"))?);
         Ok(())
     })?;
 
     let observed = y.slice(first + horizon - 1..y.len());
-    let pairs = || found.iter().zip(observed.values());
-    let errors: Vec<f64> = pairs().map(|((forecast, _), actual)| actual - forecast).collect();
-    let is_covered = |((_, bounds), actual): (&(f64, Option<[f64; 3]>), &f64)| {
-        bounds.map(|[lower, upper, _]| f64::from((lower..=upper).contains(actual)))
-    };
-    let coverage = pairs().map(is_covered).collect::<Option<Vec<f64>>>().map(|hits| mean(&hits));
+    let pairs = || forecasts.iter().zip(observed.values());
+    let errors: Vec<f64> = pairs().map(|(forecast, actual)| actual - forecast.value).collect();
+    // Each hit is 1 if the interval holds the observation. There are none unless every forecast has one.
+    let hits: Option<Vec<f64>> = pairs()
+        .map(|(forecast, actual)| {
+            let ForecastInterval { lower, upper, .. } = forecast.interval?;
+            Some(f64::from((lower..=upper).contains(actual)))
+        })
+        .collect();
+    let coverage = hits.map(|hits| mean(&hits));
     let series = |remark: &str, values| {
         Series::new(values, observed.calendar().clone(), Text::EMPTY)
             .dated_by(&observed)
@@ -202,14 +233,14 @@ fn backtest(call: &mut Call, args: BacktestArgs) -> StepResult<Backtest> {
         mae: errors.iter().map(|error| error.abs()).sum::<f64>() / errors.len() as f64,
         mean_error: mean(&errors),
         coverage,
-        level: coverage.and(found[0].1).map(|bounds| bounds[2]),
+        level: coverage.and(forecasts[0].interval).map(|interval| interval.level),
         horizon,
         window,
         n: errors.len(),
         first: observed.date(0),
         last: observed.date(observed.len() - 1),
         errors: series("forecast errors", errors).into_errors_of(&observed, horizon),
-        forecast: series("forecast", found.iter().map(|own| own.0).collect()),
+        forecast: series("forecast", forecasts.iter().map(|forecast| forecast.value).collect()),
         observed,
     })
 }

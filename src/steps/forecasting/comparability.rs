@@ -1,4 +1,10 @@
-//! Checks that backtests which are set against each other forecast the same thing.
+//! Warns when backtests that are shown or tested side by side cannot be compared, because they
+//! forecast different series, horizons or dates. A *backtest* is the result of the built-in
+//! function of that name: a model's forecasts out of sample. The built-in functions `table` and
+//! `diebold_mariano` call these checks.
+//!
+//! A *grid* is the result of a `for` or `simulate` block. It has an *axis* for each loop variable,
+//! a row for each combination of their values, and a column for each name that the block binds.
 
 use std::collections::HashMap;
 
@@ -7,16 +13,17 @@ use super::forecast::field;
 use crate::stats::Warning;
 use crate::steps::prelude::*;
 
-/// What a backtest forecast.
+/// The series, the dates and the horizon that a backtest forecast.
 #[derive(Clone, Copy)]
-pub(super) struct Target<'a> {
+pub(super) struct ForecastTarget<'a> {
     /// The series, on the dates that were forecast.
     pub(super) observed: &'a Series,
+    /// How many periods ahead the forecasts were made.
     pub(super) horizon: usize,
 }
 
-impl<'a> Target<'a> {
-    /// `None` if the value is no backtest.
+impl<'a> ForecastTarget<'a> {
+    /// The target of `value`, or `None` if the value is not a backtest.
     pub(super) fn of(value: &'a Value) -> Option<Self> {
         let record = value.as_record().filter(|record| record.is(&BACKTEST_RESULT))?;
         Some(Self {
@@ -25,7 +32,8 @@ impl<'a> Target<'a> {
         })
     }
 
-    pub(super) fn other_series(&self, other: &Self) -> Option<Warning> {
+    /// A warning if the two backtests forecast different series.
+    pub(super) fn series_mismatch(&self, other: &Self) -> Option<Warning> {
         (!self.observed.agrees_with(other.observed)).then(|| {
             let [first, second] = [self, other].map(|target| target.observed.name().text().clone());
             let names = match first.is_empty() || second.is_empty() || first == second {
@@ -41,7 +49,8 @@ impl<'a> Target<'a> {
         })
     }
 
-    pub(super) fn other_horizon(&self, other: &Self) -> Option<Warning> {
+    /// A warning if the two backtests have different horizons.
+    pub(super) fn horizon_mismatch(&self, other: &Self) -> Option<Warning> {
         (self.horizon != other.horizon).then(|| {
             let message = format!(
                 "the backtests have different horizons, {} and {}, so their errors cannot be compared",
@@ -51,7 +60,8 @@ impl<'a> Target<'a> {
         })
     }
 
-    fn other_dates(&self, other: &Self) -> Option<Warning> {
+    /// A warning if the two backtests cover different dates.
+    fn dates_mismatch(&self, other: &Self) -> Option<Warning> {
         let [first, second] = [self.observed, other.observed];
         (!first.has_dates_of(second)).then(|| {
             let message = format!(
@@ -64,12 +74,14 @@ impl<'a> Target<'a> {
         })
     }
 
+    /// A warning of the first difference between the two: in the series, the horizon or the dates.
     fn mismatch(&self, other: &Self) -> Option<Warning> {
-        self.other_series(other)
-            .or_else(|| self.other_horizon(other))
-            .or_else(|| self.other_dates(other))
+        self.series_mismatch(other)
+            .or_else(|| self.horizon_mismatch(other))
+            .or_else(|| self.dates_mismatch(other))
     }
 
+    /// True if the two backtests have any date in common.
     fn overlaps(&self, other: &Self) -> bool {
         let (first, last) = (other.observed.date(0), other.observed.date(other.observed.len() - 1));
         self.observed.between(first, last).is_ok_and(|shared| !shared.is_empty())
@@ -78,20 +90,25 @@ impl<'a> Target<'a> {
 
 /// A warning if some of these results are backtests that cannot be compared.
 pub(crate) fn unlike_backtests<'a>(results: impl Iterator<Item = &'a Value>) -> Option<Warning> {
-    let mut targets = results.filter_map(Target::of);
+    let mut targets = results.filter_map(ForecastTarget::of);
     let first = targets.next()?;
     targets.find_map(|target| first.mismatch(&target))
 }
 
-/// A warning if a grid's backtests cannot be compared within a row, or along an axis that does not
-/// itself name the difference. `cells` are the names that its table shows, if the script gave them.
+/// A warning if the backtests in a grid cannot be compared within a row, or along an axis whose values
+/// do not explain the difference.
+///
+/// `cells` are the names that the script asked its table to show, such as "model.rmse", if it gave any.
+/// There is no warning if none of them can be a measure of forecast errors.
 pub(crate) fn unlike_backtests_in(grid: &Grid, cells: Option<&[String]>) -> Option<Warning> {
-    let holds_backtests = |column: &&Column| column.values.iter().any(|v| Target::of(v).is_some());
+    let holds_backtests =
+        |column: &&Column| column.values.iter().any(|value| ForecastTarget::of(value).is_some());
     // A result of another kind, such as a test, has its own checks. A plain number may be an RMSE.
     let may_show_errors = |path: &String| {
         let column = grid.column(path.split('.').next().unwrap_or_default());
         column.is_some_and(|column| {
-            holds_backtests(&column) || column.values.iter().any(|v| v.as_number().is_some())
+            holds_backtests(&column)
+                || column.values.iter().any(|value| value.as_number().is_some())
         })
     };
     if cells.is_some_and(|cells| !cells.iter().any(may_show_errors)) {
@@ -102,44 +119,46 @@ pub(crate) fn unlike_backtests_in(grid: &Grid, cells: Option<&[String]>) -> Opti
         |row: usize| unlike_backtests(columns.iter().map(|column| &column.values[row]));
     (0..grid.rows).find_map(within_row).or_else(|| {
         let column = columns.first()?;
-        (0..grid.axes.len()).find_map(|axis| along_axis(grid, column, axis))
+        (0..grid.axes.len()).find_map(|axis| mismatch_along_axis(grid, column, axis))
     })
 }
 
-/// Compares each backtest with that in the last row which differs only on this axis.
-fn along_axis(grid: &Grid, backtests: &Column, axis: usize) -> Option<Warning> {
-    let (mut last_rows, labels) = (HashMap::new(), &grid.axes[axis].values);
+/// Compares each backtest in a column with the one in the nearest earlier row that differs only on this
+/// `axis`, and gives the first warning. A difference that the reader of the table can see gets none.
+fn mismatch_along_axis(grid: &Grid, backtests: &Column, axis: usize) -> Option<Warning> {
+    let labels = &grid.axes[axis].values;
+    // For each combination of the values of the other axes, the latest row that had it.
+    let mut last_rows = HashMap::new();
     (0..grid.rows).find_map(|row| {
         let others = grid.axes.iter().enumerate().filter(|(index, _)| *index != axis);
         let key: Vec<String> = others.map(|(_, other)| other.values[row].as_code()).collect();
         let earlier = last_rows.insert(key, row)?;
-        let [first, second] = [earlier, row].map(|row| Target::of(&backtests.values[row]));
+        let [first, second] = [earlier, row].map(|row| ForecastTarget::of(&backtests.values[row]));
         let (first, second) = first.zip(second)?;
         let [name, other_name] = [first, second].map(|target| target.observed.label());
-        let is_horizon = |row: usize, target: Target| {
-            entries(&labels[row]).any(|entry| entry.as_number() == Some(target.horizon as f64))
+        let is_horizon = |row: usize, target: ForecastTarget| {
+            parts_of(&labels[row]).any(|entry| entry.as_number() == Some(target.horizon as f64))
         };
-        let names_dates = entries(&labels[row]).any(|entry| matches!(entry, Value::Date(_)));
-        match () {
-            () if name != other_name || !first.overlaps(&second) => None,
-            // Unnamed series are simulated ones, which an axis of designs tells apart.
-            () if name.is_empty() && first.other_series(&second).is_some() => None,
-            () if first.horizon != second.horizon
-                && is_horizon(earlier, first)
-                && is_horizon(row, second) =>
-            {
-                None
-            }
-            () if names_dates => {
-                first.other_series(&second).or_else(|| first.other_horizon(&second))
-            }
-            () => first.mismatch(&second),
+        let names_dates = parts_of(&labels[row]).any(|entry| matches!(entry, Value::Date(_)));
+        let is_other_subject = name != other_name || !first.overlaps(&second);
+        // Unnamed series are simulated ones, which an axis of designs tells apart.
+        let is_other_simulation = || name.is_empty() && first.series_mismatch(&second).is_some();
+        let axis_gives_horizons = || {
+            first.horizon != second.horizon && is_horizon(earlier, first) && is_horizon(row, second)
+        };
+        if is_other_subject || is_other_simulation() || axis_gives_horizons() {
+            None
+        } else if names_dates {
+            // The axis explains different dates, and nothing else.
+            first.series_mismatch(&second).or_else(|| first.horizon_mismatch(&second))
+        } else {
+            first.mismatch(&second)
         }
     })
 }
 
-/// The value of an axis, or its parts if it is a list or a map.
-fn entries(value: &Value) -> impl Iterator<Item = &Value> {
-    let of_map = if let Value::Map(entries) = value { entries.as_slice() } else { &[] };
-    value.items().iter().chain(of_map.iter().map(|entry| &entry.1))
+/// The items of a list, the values of a map, or else the value itself.
+fn parts_of(value: &Value) -> impl Iterator<Item = &Value> {
+    let entries = if let Value::Map(entries) = value { entries.as_slice() } else { &[] };
+    value.items().iter().chain(entries.iter().map(|(_, part)| part))
 }

@@ -1,7 +1,14 @@
-//! The step `diebold_mariano`.
+//! The step `diebold_mariano`, which tests whether two forecasts are equally accurate. It takes two
+//! series of errors, or two results of the step `backtest`. This file settles the horizon, aligns
+//! the errors on their dates, warns if the forecasts are not comparable, and calls
+//! `stats::diebold_mariano`.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `check_design` warns of a
+//! doubtful set-up, and `check_data` of data that violate the assumptions.
 
 use super::backtest::BACKTEST_RESULT;
-use super::comparability::Target;
+use super::comparability::ForecastTarget;
 use super::forecast::field;
 use crate::stats::forecasting::check_diebold_mariano;
 use crate::stats::tools::second_look::lags_beyond;
@@ -12,32 +19,38 @@ use crate::steps::regressors::mixed_spacing;
 choice!(Loss { "squared" => Squared, "absolute" => Absolute });
 choice!(LossVariance { "truncated" => Truncated, "bartlett" => Bartlett, "andrews" => Andrews });
 
-/// Forecast errors, with their horizon if they come from `backtest`.
-pub(crate) struct ForecastErrors<'a>(&'a Series, Option<usize>);
+/// An argument that is a series of forecast errors, or a result of `backtest`.
+pub(crate) struct ForecastErrors<'a> {
+    errors: &'a Series,
+    /// How many periods ahead the forecasts were made, if they come from `backtest`.
+    horizon: Option<usize>,
+}
 
 from_value! { ForecastErrors<'a> as Type::OneOf(&[Type::Series, Type::Record(&BACKTEST_RESULT)]), |_|
-    Value::Series(series) => Self(series, None),
-    Value::Record(own) if own.is(&BACKTEST_RESULT) => Self(field(own, "errors")?, field(own, "horizon")?),
+    Value::Series(errors) => Self { errors, horizon: None },
+    Value::Record(backtest) if backtest.is(&BACKTEST_RESULT) => {
+        Self { errors: field(backtest, "errors")?, horizon: field(backtest, "horizon")? }
+    },
 }
 
 record! {
     DIEBOLD_MARIANO_TEST: DieboldMarianoTest("a Diebold–Mariano test", "Diebold–Mariano test") {
         /// The t ratio, which is negative if the first forecast has the smaller loss.
         statistic: f64 as Statistic => "Statistic",
-        /// Its p-value, from Student's t with n − 1 degrees of freedom.
+        /// The p-value, from Student's t with n − 1 degrees of freedom.
         p_value: f64 as PValue => "$p$-value",
         /// The mean loss of the first forecast, and of the second.
         losses: Vec<f64> => "Mean losses",
-        /// What an error costs.
+        /// The loss function.
         loss: Loss => "Loss",
-        /// The `alternative`.
+        /// The `alternative` that was tested against.
         #[note(one_sided_note)]
         against: Alternative,
         /// The estimate of the variance that was used.
         variance: LossVariance => "Variance",
         /// How many periods ahead the forecasts were made.
         horizon: usize => "Horizon",
-        /// The number of dates that the two share.
+        /// The number of dates that the two forecasts share.
         n: usize as SampleSize => "Forecasts",
     }
 }
@@ -57,22 +70,25 @@ fn one_sided_note(against: &Value) -> Option<ResultNote> {
 step! {
     /// Tests that two forecasts are equally accurate, on the dates that their errors share.
     ///
-    /// It has the correction of Harvey, Leybourne and Newbold for a short sample. It compares forecasts
-    /// and not models: where one model is a special case of the other and both are fitted to all the
-    /// past, it favours the smaller. Backtests of different series or horizons get a warning.
+    /// The test has the small-sample correction of Harvey, Leybourne and Newbold. It compares forecasts
+    /// and not models: if one model is a special case of the other and both are fitted to all the past,
+    /// it favours the smaller model. Backtests of different series or horizons get a warning.
     DIEBOLD_MARIANO: fn diebold_mariano(DieboldMarianoArgs {
         /// The errors of the first forecast, or a result of `backtest`.
         errors: ForecastErrors<'a>,
-        /// Those of the second.
+        /// The errors of the second forecast, or a result of `backtest`.
         other_errors: ForecastErrors<'a>,
-        /// How many periods ahead the forecasts were made. Left out, a `backtest` brings its own.
+        /// How many periods ahead the forecasts were made. For results of `backtest`, the default is
+        /// their horizon.
         horizon: usize = "1",
-        /// What an error costs.
+        /// The loss function: the square or the absolute value of an error.
         loss: Loss = "\"squared\"",
-        /// `"less"` is that the first forecast has the smaller loss.
+        /// `"less"` tests against a smaller loss of the first forecast, and `"greater"` against a
+        /// larger one.
         alternative: Alternative = "\"two_sided\"",
-        /// `"truncated"` sums the autocovariances below the horizon, and gives way to `"bartlett"`
-        /// weights if that is not positive. `"andrews"` allows for correlation beyond it.
+        /// How the variance of the mean difference in loss is estimated. `"truncated"` sums the
+        /// autocovariances at lags below the horizon, and falls back on `"bartlett"` weights if that
+        /// sum is not positive. `"andrews"` also allows for correlation at longer lags.
         variance: LossVariance = "\"truncated\"",
     }) -> DieboldMarianoTest;
     cites: ["DieboldMariano1995", "HarveyLeybourneNewbold1997"];
@@ -86,10 +102,10 @@ expect test.statistic < 0"#;
 fn unlike_forecasts(errors: [&Series; 2], horizon: usize) -> Option<Warning> {
     let forecasts = errors.map(Series::forecast_target);
     let targets = forecasts.each_ref().map(|forecast| {
-        forecast.as_ref().map(|(observed, horizon)| Target { observed, horizon: *horizon })
+        forecast.as_ref().map(|(observed, horizon)| ForecastTarget { observed, horizon: *horizon })
     });
-    let mismatch = |(first, second): (Target, Target)| {
-        first.other_series(&second).or_else(|| first.other_horizon(&second))
+    let mismatch = |(first, second): (ForecastTarget, ForecastTarget)| {
+        first.series_mismatch(&second).or_else(|| first.horizon_mismatch(&second))
     };
     targets[0].zip(targets[1]).and_then(mismatch).or_else(|| {
         let ahead = targets.iter().flatten().find(|target| target.horizon > horizon)?.horizon;
@@ -104,44 +120,44 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
     let DieboldMarianoArgs {
         errors: first, other_errors: second, loss, alternative, variance, ..
     } = args;
-    let horizon = match first.1.max(second.1) {
-        Some(own) if !call.given("horizon") => own,
-        Some(own) if args.horizon < own => {
+    let horizon = match first.horizon.max(second.horizon) {
+        Some(backtest_horizon) if !call.given("horizon") => backtest_horizon,
+        Some(backtest_horizon) if args.horizon < backtest_horizon => {
             let message = format!(
-                "these forecasts were made {own} periods ahead, so `horizon` must be at least that"
+                "these forecasts were made {backtest_horizon} periods ahead, so `horizon` must be at least that"
             );
             return Err(StepError::new(message).at("horizon"));
         }
         _ => args.horizon,
     };
-    let both = Series::align(&[first.0, second.0])
-        .map_err(|message| StepError::new(message).at("other_errors"))?;
+    let inputs = [first.errors, second.errors];
+    let both =
+        Series::align(&inputs).map_err(|message| StepError::new(message).at("other_errors"))?;
     for (series, name) in both.iter().zip(["errors", "other_errors"]) {
         series.require_complete().map_err(|message| StepError::new(message).at(name))?;
     }
-    call.warnings.extend(mixed_spacing([first.0, second.0], &both[0]));
-    call.check_design(|| unlike_forecasts([first.0, second.0], horizon));
-    if first.0.len().max(second.0.len()) > both[0].len() {
+    call.warnings.extend(mixed_spacing(inputs, &both[0]));
+    call.check_design(|| unlike_forecasts(inputs, horizon));
+    if first.errors.len().max(second.errors.len()) > both[0].len() {
         call.note(format!(
             "the errors cover different dates, so the test takes the {} that they share, {}",
             both[0].len(),
             both[0].extent()
         ));
     }
-    let (own, other, options) = (
-        both[0].values(),
-        both[1].values(),
-        DieboldMarianoOptions { horizon, loss, alternative, variance },
-    );
-    let test = stats::diebold_mariano(own, other, &options)?;
+    let (first_errors, second_errors) = (both[0].values(), both[1].values());
+    let options =
+        step_options!(DieboldMarianoOptions::default(), horizon, loss, alternative, variance);
+    let test = stats::diebold_mariano(first_errors, second_errors, &options)?;
     if test.variance != variance {
         call.note("the truncated variance is not positive, so the test has Bartlett's weights");
     }
     let remedy = "it takes about ten forecasts for each period of the horizon";
     call.check_design(|| {
-        lags_beyond(horizon - 1, own.len(), 10).map(|warning| warning.hint(remedy))
+        // The variance uses horizon − 1 autocovariances, which should be at most a tenth of the sample.
+        lags_beyond(horizon - 1, first_errors.len(), 10).map(|warning| warning.hint(remedy))
     });
-    call.check_data(|| check_diebold_mariano(own, other, &options, &test));
+    call.check_data(|| check_diebold_mariano(first_errors, second_errors, &options, &test));
     Ok(DieboldMarianoTest {
         statistic: test.statistic,
         p_value: test.p_value,
@@ -150,6 +166,6 @@ fn diebold_mariano(call: &mut Call, args: DieboldMarianoArgs) -> StepResult<Dieb
         against: alternative,
         variance: test.variance,
         horizon,
-        n: own.len(),
+        n: first_errors.len(),
     })
 }

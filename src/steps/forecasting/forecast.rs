@@ -1,4 +1,11 @@
-//! The step `forecast`.
+//! The step `forecast`, which forecasts from a result of the steps `arfima_fit` or `har` (a
+//! heterogeneous autoregression). [`ForecastableFit`] rebuilds the model from the fields of that
+//! result, `stats::forecast` computes the numbers, and the step gives them the dates that follow
+//! the series.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `check_data` warns of data
+//! that violate the method's assumptions.
 
 use super::har::HAR_MODEL;
 use crate::data::Following;
@@ -8,22 +15,25 @@ use crate::steps::memory::ARFIMA_MODEL;
 use crate::steps::prelude::*;
 use crate::value::Record;
 
-/// A fit that can forecast.
-pub(crate) struct Dynamic<'a> {
+/// An argument that is a fit from which one can forecast: a result of `arfima_fit` or `har`.
+pub(crate) struct ForecastableFit<'a> {
     model: ForecastModel,
+    /// The series that the model was fitted to.
     pub(super) observed: &'a Series,
     residuals: &'a Series,
 }
 
-from_value! { Dynamic<'a> as Type::OneOf(&[Type::Record(&ARFIMA_MODEL), Type::Record(&HAR_MODEL)]), |_|
+from_value! { ForecastableFit<'a> as Type::OneOf(&[Type::Record(&ARFIMA_MODEL), Type::Record(&HAR_MODEL)]), |_|
     Value::Record(fit) if fit.is(&ARFIMA_MODEL) || fit.is(&HAR_MODEL) => Self::new(fit)?,
 }
 
+/// Reads the field `name` of a result as the Rust type `T`.
 pub(super) fn field<'a, T: FromValue<'a>>(record: &'a Record, name: &str) -> StepResult<T> {
     T::from_value(record.get(name).unwrap_or(&Value::Nothing))
 }
 
-impl<'a> Dynamic<'a> {
+impl<'a> ForecastableFit<'a> {
+    /// Rebuilds the model from the fields of a result of `arfima_fit` or `har`.
     fn new(fit: &'a Record) -> StepResult<Self> {
         let (coefficients, sd) =
             (field::<Vec<f64>>(fit, "coefficients")?, field(fit, "residual_sd")?);
@@ -36,12 +46,10 @@ impl<'a> Dynamic<'a> {
         Ok(Self { model, observed: field(fit, "observed")?, residuals: field(fit, "residuals")? })
     }
 
+    /// Forecasts each of the next `horizon` periods, with intervals whose coverage is `level`.
     pub(super) fn forecast(&self, horizon: usize, level: f64) -> StepResult<stats::Forecast> {
-        Ok(stats::forecast(
-            self.observed.values(),
-            &self.model,
-            &ForecastOptions { horizon, level },
-        )?)
+        let options = step_options!(ForecastOptions::default(), horizon, level);
+        Ok(stats::forecast(self.observed.values(), &self.model, &options)?)
     }
 }
 
@@ -49,13 +57,13 @@ record! {
     FORECASTS: Forecasts("a forecast", "Forecasts") {
         /// The forecast for each period, under its date.
         forecast: Series as Forecast,
-        /// The standard deviation of each one's error.
+        /// The standard deviation of each forecast's error.
         std_error: Series as StdError,
         /// The lower end of each normal interval.
         lower: Series as LowerBound,
-        /// The upper end.
+        /// The upper end of each interval.
         upper: Series as UpperBound,
-        /// The coverage of each interval on its own.
+        /// The coverage of each interval, taken separately.
         level: f64 as Coverage => "Level",
         /// The number of periods.
         horizon: usize => "Horizon",
@@ -76,7 +84,7 @@ step! {
     /// know no holidays.
     FORECAST: fn forecast(ForecastArgs {
         /// A result of `arfima_fit` or `har`.
-        fit: Dynamic<'a>,
+        fit: ForecastableFit<'a>,
         /// The number of periods ahead, up to 1,000.
         horizon: usize = "1",
         /// The coverage of the intervals.
@@ -90,7 +98,8 @@ fan = plot(next)"#;
 
 fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
     let ForecastArgs { fit, horizon, level, .. } = args;
-    let stats::Forecast { values, std_errors, lower, upper } = fit.forecast(horizon, level)?;
+    let stats::Forecast { values, std_errors, lower, upper, .. } = fit.forecast(horizon, level)?;
+    // Only a HAR fit has no residuals for its first observations.
     let is_har = fit.residuals.len() < fit.observed.len();
     call.cite_only(&[if is_har { "Corsi2009" } else { "PeirisPerera1988" }]);
     call.check_data(|| recent_variance(fit.residuals.values()));
@@ -102,17 +111,18 @@ fn forecast(call: &mut Call, args: ForecastArgs) -> StepResult<Forecasts> {
     let dates = (0..horizon).map(|index| calendar.date(index).into_value()).collect();
     let mut periods =
         Grid::new(vec![Column { name: "date".to_owned(), values: dates }], Vec::new(), horizon);
-    let mut series = |name: &str, remark: &str, values: Vec<f64>| {
+    // Adds `values` to the table `periods` as the column `name`, and also gives them as a dated series.
+    let mut add_column = |name: &str, remark: &str, values: Vec<f64>| {
         let column = values.iter().copied().map(Value::Number).collect();
         periods.bindings.push(Column { name: name.to_owned(), values: column });
         let name = fit.observed.name().qualified(|| remark.to_owned());
         Series::new(values, calendar.clone(), Text::EMPTY).dated_by(fit.observed).named(name)
     };
     Ok(Forecasts {
-        forecast: series("forecast", "forecast", values),
-        std_error: series("std_error", "standard error of the forecast", std_errors),
-        lower: series("lower", "lower bound", lower),
-        upper: series("upper", "upper bound", upper),
+        forecast: add_column("forecast", "forecast", values),
+        std_error: add_column("std_error", "standard error of the forecast", std_errors),
+        lower: add_column("lower", "lower bound", lower),
+        upper: add_column("upper", "upper bound", upper),
         level,
         horizon,
         observed: fit.observed.clone(),

@@ -1,4 +1,11 @@
-//! The step `har`.
+//! The step `har`, which fits Corsi's heterogeneous autoregression (HAR). That is a regression of a
+//! series on the means of its last few values, over *windows* of several lengths. This file names
+//! the coefficients and checks the residuals. The steps `forecast` and `backtest` take the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_data` warns of data that violate the method's assumptions.
 
 use crate::stats::forecasting::averages;
 use crate::stats::memory::misfit;
@@ -32,24 +39,25 @@ record! {
         n: usize as SampleSize => "Observations",
         /// The standard error of the regression.
         residual_sd: f64 => "$\\hat\\sigma$",
-        /// The share explained of the variation about the mean.
+        /// R²: the explained share of the variation about the mean.
         r_squared: f64 as RSquared => "$R^2$",
         /// The kind of standard errors.
         errors: Errors => "Standard errors",
-        /// The autocovariances in Newey–West errors.
+        /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// Akaike's criterion, as for `regress`. Compare only fits to the same dates.
         aic: f64,
-        /// The Bayesian criterion, likewise.
+        /// The Bayesian criterion, as for `regress`.
         bic: f64,
     }
 }
 
 step! {
-    /// Fits Corsi's heterogeneous autoregression: a series on the means of its last few values.
+    /// Fits Corsi's heterogeneous autoregression: a regression of a series on the means of its last few
+    /// values.
     ///
     /// It has short memory, and mimics long memory with a few coefficients. `forecast` and `backtest`
     /// take the result.
@@ -57,14 +65,14 @@ step! {
         /// The series.
         y: Observed<'a>,
     ], HarArgs {
-        /// The lengths of the windows, rising. The default is a day, a week and a month of trading
-        /// days; `[1, 3, 12]` suits monthly data.
+        /// The lengths of the windows, in increasing order. The default is a day, a week and a month of
+        /// trading days; `[1, 3, 12]` suits monthly data.
         windows: Vec<usize> = "[1, 5, 22]",
         /// The kind of standard errors.
         errors: Errors = "\"classical\"",
-        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores.
+        /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1).
         prewhiten: bool = "false",
     }) -> WithTerms<HarModel>;
     cites: ["Corsi2009", "White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
@@ -75,8 +83,8 @@ next = model |> forecast(horizon: 12)"#;
 
 fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarModel>) {
     let HarArgs { windows, errors, lags, prewhiten, .. } = args;
-    let options =
-        HarOptions { windows, errors: errors.model(call, (lags, prewhiten), &["Corsi2009"])? };
+    let error_model = errors.model(call, (lags, prewhiten), &["Corsi2009"])?;
+    let options = step_options!(HarOptions::default(), windows, errors = error_model);
     let name = |&window: &usize| match window {
         1 => Text::Static("Last value"),
         _ => Text::plain(format!("Mean of the last {window}")),
@@ -84,23 +92,24 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarMod
     let terms: Vec<Text> =
         trend_terms(Trend::Constant).chain(options.windows.iter().map(name)).collect();
     Ok(move |call: &mut Call, y: Observed| {
-        let stats::Har { regression: fit, windows } = stats::har(y.values(), &options)?;
-        let rest = y.slice(y.len() - fit.residuals.len()..y.len());
+        let stats::Har { regression: fit, windows, .. } = stats::har(y.values(), &options)?;
+        // The regression starts after the longest window.
+        let explained = y.slice(y.len() - fit.residuals.len()..y.len());
         call.check_data(|| {
             let means = averages(y.values(), &windows);
             let checks = RegressionChecks {
-                y: rest.values(),
+                y: explained.values(),
                 x: &Vec::from_iter(means.iter().map(Vec::as_slice)),
-                options: &RegressOptions { trend: Trend::Constant, errors: options.errors },
+                options: &with_fields!(RegressOptions::default(), trend = Trend::Constant, errors = options.errors),
                 name: &|term| terms[term].to_string(),
             };
-            let left = misfit(&fit.residuals, windows.len()).map(|_| {
+            let autocorrelation = misfit(&fit.residuals, windows.len()).map(|_| {
                 let message = "the model leaves autocorrelation in its residuals, so its standard errors and forecast intervals do not hold";
                 Warning::new(Caution::SerialCorrelation, message).hint("add `windows`, or use `arfima_fit`")
             });
-            left.or_else(|| checks.design()).or_else(|| checks.data(&fit))
+            autocorrelation.or_else(|| checks.design()).or_else(|| checks.data(&fit))
         });
-        let (fitted, residuals) = fitted_and_residuals(&rest, Model::Dynamics, fit.residuals);
+        let (fitted, residuals) = fitted_and_residuals(&explained, Model::Dynamics, fit.residuals);
         let model = HarModel {
             terms: terms.clone(),
             coefficients: fit.coefficients,
@@ -111,7 +120,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarMod
             fitted,
             residuals,
             rss: fit.rss,
-            n: rest.len(),
+            n: explained.len(),
             residual_sd: fit.residual_sd,
             r_squared: fit.r_squared,
             errors,
@@ -123,7 +132,7 @@ fn har(call: &mut Call, args: HarArgs) -> prepared!(Observed => WithTerms<HarMod
         Ok(WithTerms::of_least_squares(
             model,
             terms.iter().cloned().map(Term::named).collect(),
-            rest.len(),
+            explained.len(),
         ))
     })
 }

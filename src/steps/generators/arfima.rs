@@ -81,15 +81,15 @@ fn plan(args: ArfimaArgs) -> StepResult<ArfimaPlan> {
                 .at("innovations"));
         }
     };
-    let options = ArfimaOptions {
-        d: args.d,
-        ar: args.ar.0,
-        ma: args.ma.0,
-        kind: args.kind,
+    let options = step_options!(
+        ArfimaOptions::default(),
+        d = args.d,
+        ar = args.ar.0,
+        ma = args.ma.0,
+        kind = args.kind,
         innovations,
-        arch: args.arch,
-        garch: args.garch,
-        ..ArfimaOptions::default()
-    };
+        arch = args.arch,
+        garch = args.garch
+    );
     Ok(ArfimaPlan::new(args.n, &options)?)
 }

@@ -1,4 +1,12 @@
-//! The step `arfima_fit`.
+//! The step `arfima_fit`, which fits a fractionally integrated ARMA model.
+//! `stats::memory::ArfimaFitPlan` does the estimation, and this file names the coefficients and
+//! dates the residuals. The steps `forecast` and `ljung_box` take the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions.
 
 use crate::stats::memory::ArfimaFitPlan;
 use crate::stats::{ArfimaFitOptions, Likelihood, Trend};
@@ -12,7 +20,7 @@ record! {
     ARFIMA_MODEL: ArfimaModel("an ARFIMA fit", "ARFIMA model") {
         /// The estimate of d.
         estimate: f64 as Estimate,
-        /// Its standard error.
+        /// The standard error of the estimate of d.
         std_error: f64 as StdError,
         /// The lower end of the normal confidence interval for d.
         lower: f64 as LowerBound,
@@ -32,16 +40,17 @@ record! {
         ar_order: usize,
         /// The moving-average order.
         ma_order: usize,
-        /// The `method`.
+        /// The `method` of estimation.
         #[note(exact_likelihood_note)]
         likelihood: Likelihood,
         /// The series.
         observed: Series as Observed,
         /// The forecast of each observation from those before it.
         fitted: Series as Fitted,
-        /// The innovations.
+        /// The residuals, which estimate the innovations e.
         residuals: Series as Residuals,
-        /// Their sum of squares. The exact likelihood first scales the early ones, whose variance is larger.
+        /// The residual sum of squares. The exact likelihood first scales the early residuals, whose
+        /// variance is larger.
         rss: f64,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
@@ -49,9 +58,9 @@ record! {
         residual_sd: f64 => "$\\hat\\sigma$",
         /// The Gaussian log likelihood.
         log_likelihood: f64 => "Log likelihood",
-        /// Minus twice the log likelihood, plus 2 for each coefficient and the variance.
+        /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) for k coefficients.
         aic: f64 => "AIC",
-        /// Likewise with ln n for each.
+        /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1) for k coefficients.
         bic: f64 => "BIC",
     }
 }
@@ -68,14 +77,15 @@ step! {
     /// Fits an ARFIMA(p, d, q) model, by conditional sum of squares or exact maximum likelihood.
     ///
     /// The model is (1 − φ₁L − …)·Δ^d·(y − trend) = (1 + θ₁L + …)·e, started from zero, with d
-    /// between −1 and 2.5, so the series need not be stationary. The search starts from several
-    /// points. It takes a fit with an inverse root beyond 0.9, which all but shifts d by 1, only if
-    /// that is significantly better, and warns when a quite different d fits about as well. The
-    /// constant is not consistent when d is 0.5 or more. Beside a positive AR root, the estimate of
-    /// d is biased downwards and its interval is too short, even with hundreds of observations.
+    /// between −1 and 2.5, so the series need not be stationary. The search starts from several points.
+    /// An AR or MA inverse root beyond 0.9 acts almost like a change of 1 in d, so such a fit is chosen
+    /// only if it is significantly better. There is a warning when a quite different d fits about as
+    /// well. The constant is not consistent when d is 0.5 or more. With a positive AR root, the
+    /// estimate of d is biased downwards and its interval is too short, even with hundreds of
+    /// observations.
     ///
-    /// `method: "exact"` takes the series as stationary, with d below 0.5, and has less bias when d is
-    /// near that. `forecast` takes the result of either.
+    /// `method: "exact"` assumes a stationary series, with d below 0.5, and has less bias when d is
+    /// near 0.5. `forecast` takes the result of either method.
     ARFIMA_FIT: fn arfima_fit([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -100,7 +110,8 @@ check = model |> ljung_box"#;
 fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => ArfimaModel) {
     let ArfimaFitArgs { ar, ma, trend, level, method, .. } = args;
     call.cite_only(&[if method == Likelihood::Exact { "Sowell1992" } else { "Beran1995" }]);
-    let plan = ArfimaFitPlan::new(call.n, &ArfimaFitOptions { ar, ma, trend, level, method })?;
+    let options = step_options!(ArfimaFitOptions::default(), ar, ma, trend, level, method);
+    let plan = ArfimaFitPlan::new(call.n, &options)?;
     let terms =
         [vec![Text::Static("$d$")], arma_terms(ar, ma), trend_terms(trend).collect()].concat();
     Ok(move |call: &mut Call, y: SeriesOrFit| {
@@ -110,6 +121,7 @@ fn arfima_fit(call: &mut Call, args: ArfimaFitArgs) -> prepared!(SeriesOrFit => 
         call.check_data(|| plan.check(y.series.values(), &fit));
         let (fitted, residuals) = fitted_and_residuals(y.series, Model::Dynamics, fit.residuals);
         Ok(ArfimaModel {
+            // The first coefficient is d.
             estimate: fit.coefficients[0],
             std_error: fit.std_errors[0],
             lower: fit.lower,

@@ -1,4 +1,9 @@
-//! The periodogram and the autocorrelations, as numbers.
+//! The steps `periodogram` and `autocorrelations`, which describe the serial dependence of a series
+//! in the frequency domain and in the time domain. They give numbers, which the step `plot` can
+//! draw.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text.
 
 use crate::stats;
 use crate::steps::prelude::*;
@@ -27,7 +32,7 @@ lowest = spectrum.ordinates[1]"#;
 }
 
 fn periodogram(_: &mut Call, args: PeriodogramArgs) -> StepResult<Periodogram> {
-    let stats::Periodogram { frequencies, ordinates } = stats::periodogram(args.y.values()?)?;
+    let stats::Periodogram { frequencies, ordinates, .. } = stats::periodogram(args.y.values()?)?;
     Ok(Periodogram { frequencies, ordinates, n: args.y.series.len() })
 }
 

@@ -1,4 +1,14 @@
-//! The step `lm_test`.
+//! The step `lm_test`, the Lagrange multiplier test of Iacone, Leybourne and Taylor (2019) that a
+//! series is integrated of order `d0` around a trend that may break. `stats::memory::LmPlan` does
+//! the mathematics. This file refuses arguments that would be ignored, and dates the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
+//! *position* of a break is the number of observations up to it. `check_data` warns of data that
+//! violate the method's assumptions. An `Allowance` warns if the series is the residual of a fit
+//! that the p-value does not allow for.
 
 use crate::stats::memory::LmPlan;
 use crate::stats::numeric::normal_p_values;
@@ -11,9 +21,9 @@ record! {
     LM_RESULT: LmTest("an LM test", "LM test of the order of integration") {
         /// The order of integration under the null.
         d0: f64 => "$d_0$",
-        /// LM, which is chi-squared with one degree of freedom under the null.
+        /// The LM statistic, which is chi-squared with one degree of freedom under the null.
         statistic: f64 as Statistic => "LM",
-        /// Its signed root S, which is positive if the order seems to exceed `d0`.
+        /// The signed square root of LM, which is positive if the order seems to exceed `d0`.
         score: f64 as Score => "Score",
         /// The p-value against the alternative.
         p_value: f64 as PValue => "$p$-value",
@@ -34,13 +44,13 @@ record! {
         ma_order: usize => "MA order",
         /// The ARMA terms, autoregressive first.
         terms: Vec<Text> as Terms,
-        /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        /// The ARMA coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
         coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64> as CoefficientStdErrors,
         /// The two-sided p-value of each coefficient.
         p_values: Vec<f64> as CoefficientPValues,
-        /// The ARMA residuals, whose number is the T of the statistic.
+        /// The ARMA residuals. Their number is the sample size T in the statistic.
         residuals: Option<Series> as Residuals,
         /// Where the p-value came from.
         #[note(notes::bootstrap_p_value)]
@@ -87,8 +97,9 @@ step! {
         spacing: f64 = "0.10",
         /// The side of `d0` on which to reject.
         alternative: Alternative = "\"two_sided\"",
-        /// `"bootstrap"` holds the level under autoregressive errors, a changing variance and in short
-        /// samples. It repeats the whole test on each draw, with `ar: "aic"` unless `ar` is given.
+        /// `"bootstrap"` keeps the size of the test right under autoregressive errors, a changing
+        /// variance and in short samples. It repeats the whole test on each draw, with `ar: "aic"`
+        /// unless `ar` is given.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
@@ -121,8 +132,8 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
     check_max_ar(call, ar)?;
     let at = call.positions(args.at.as_ref())?;
     let seeks_breaks = breaks > 0 && at.is_none() && trend != Trend::None;
-    let options = LmOptions {
-        d0,
+    let options = step_options!(
+        LmOptions::new(d0),
         breaks,
         at,
         trend,
@@ -134,12 +145,11 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
         spacing,
         alternative,
         inference,
-        reps: args.reps,
-        seed: 0,
-    };
+        reps = args.reps
+    );
     let allowance = Allowance::of_lm_test(trend.terms());
     let plan = LmPlan::new(call.n, &options)?;
-    let has_residuals = call.reads(&["residuals"]);
+    let needs_residuals = call.reads(&["residuals"]);
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.test(y.values(), call.bootstrap_seed())?;
         call.warn_all_but_edge(&test.warnings);
@@ -149,6 +159,8 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
             call.note("differencing by this `d0` wipes out a break, so none was dated");
         }
         let coefficients = [&test.ar[..], &test.ma].concat();
+        // The residuals record which kind of model was removed, so that later tests of them can warn.
+        // Above d0 = 0.5 the trend is fitted in differences, where it has one term fewer.
         let model = match (coefficients.len(), test.positions.len()) {
             (0, 0) => Model::Polynomial(trend.terms().saturating_sub(usize::from(d0 > 0.5))),
             (0, _) => Model::Breaks,
@@ -170,7 +182,7 @@ fn lm_test(call: &mut Call, args: LmArgs) -> prepared!(Observed => LmTest) {
             p_values: normal_p_values(&coefficients, &test.std_errors),
             coefficients,
             std_errors: test.std_errors,
-            residuals: has_residuals.then(|| y.part(Part::Residuals, model, test.residuals)),
+            residuals: needs_residuals.then(|| y.part(Part::Residuals, model, test.residuals)),
             inference,
             reps,
             n: y.len(),

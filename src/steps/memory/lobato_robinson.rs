@@ -1,4 +1,14 @@
-//! The semiparametric test of the order of integration.
+//! The step `lobato_robinson`, a semiparametric test of the order of integration from the lowest
+//! frequencies of the periodogram. The series may be the residuals of a fit with breaks. A
+//! bootstrap must then repeat that fit on each draw, and [`EarlierBreakSearch`] recovers how it was
+//! made.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
 use crate::stats::memory::{Fitted, LobatoRobinsonPlan};
 use crate::stats::{
@@ -72,21 +82,22 @@ fn lobato_robinson(
 ) -> prepared!(SeriesOrFit => LobatoRobinsonTest) {
     let LobatoRobinsonArgs { d0, bandwidth, alternative, inference, .. } = args;
     let reps = bootstrap_reps(call, inference == Inference::Bootstrap, args.reps)?;
-    let options = LobatoRobinsonOptions {
+    let options = step_options!(
+        LobatoRobinsonOptions::default(),
         d0,
         bandwidth,
         alternative,
         inference,
-        reps: args.reps,
-        ..Default::default()
-    };
+        reps = args.reps
+    );
     let plan = LobatoRobinsonPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let values = y.values()?;
+        // The series keeps its periodogram, so that several tests of it compute that only once.
         let mut test =
             plan.apply(values, &y.series.periodogram(|values| plan.periodogram(values))?)?;
         if reps.is_some() {
-            let search = Search::of(y).ok_or_else(|| {
+            let search = EarlierBreakSearch::of(y).ok_or_else(|| {
                 StepError::new("the bootstrap cannot repeat the fit that left this series")
                     .hint("pass the original series, or the result of `breaks` itself")
                     .at("y")
@@ -94,8 +105,10 @@ fn lobato_robinson(
             test.p_value = plan.bootstrap(values, search.fitted(), test.statistic, call.seed())?;
         }
         call.warn_all(&test.warnings);
-        Search::check_origin(call, y);
-        call.check_data(|| plan.check(values, Search::of(y).unwrap_or_default().fitted(), &test));
+        EarlierBreakSearch::check_origin(call, y);
+        call.check_data(|| {
+            plan.check(values, EarlierBreakSearch::of(y).unwrap_or_default().fitted(), &test)
+        });
         Ok(LobatoRobinsonTest {
             statistic: test.statistic,
             p_value: test.p_value,
@@ -110,23 +123,25 @@ fn lobato_robinson(
     })
 }
 
-/// The search for breaks that left a series, with its fitted values, if there was one.
+/// The fit whose residuals are being tested: its options and its fitted values. It holds `None` if
+/// nothing but a mean was removed from the series.
 #[derive(Default)]
-pub(super) struct Search<'a>(Option<(BreaksOptions, &'a [f64])>);
+pub(super) struct EarlierBreakSearch<'a>(Option<(BreaksOptions, &'a [f64])>);
 
-impl<'a> Search<'a> {
-    /// `None` if the series was fitted in a way that cannot be repeated.
+impl<'a> EarlierBreakSearch<'a> {
+    /// Finds out how `y` was fitted. The result is `None` if that fit cannot be repeated.
     pub(super) fn of(y: SeriesOrFit<'a>) -> Option<Self> {
         if let Some(fit) = y.fit
             && let Some(options) = search_of(fit)
         {
             return Some(Self(Some((options, fit.series_of(FieldRole::Fitted)?.values()))));
         }
-        let line = BreaksOptions {
-            change: Change::Slope,
-            count: BreakCount::Exactly(0),
-            ..Default::default()
-        };
+        // Removing a linear trend, which has two terms, is a search for no breaks in its slope.
+        let line = with_fields!(
+            BreaksOptions::default(),
+            change = Change::Slope,
+            count = BreakCount::Exactly(0)
+        );
         match y.series.removed() {
             None | Some(Model::Polynomial(..=1)) => Some(Self(None)),
             Some(Model::Polynomial(2)) => Some(Self(Some((line, &[])))),
@@ -134,16 +149,19 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The options and the fitted values, in the form that `stats` takes.
     pub(super) fn fitted(&self) -> Option<Fitted<'_>> {
         self.0.as_ref().map(|(options, fitted)| (options, *fitted))
     }
 
-    /// Warns of breaks whose search the checks cannot repeat, and of dynamics that were fitted.
+    /// Warns if `y` is the residual of a model of its dynamics, or of a search for breaks that cannot
+    /// be repeated because the script passed the residuals and not the fit.
     pub(super) fn check_origin(call: &mut Call, y: SeriesOrFit) {
         check_spectral(call, y.series);
-        let is_hidden = || y.series.removed() == Some(Model::Breaks) && Search::of(y).is_none();
+        let has_unknown_breaks =
+            || y.series.removed() == Some(Model::Breaks) && EarlierBreakSearch::of(y).is_none();
         call.check_design(|| {
-            is_hidden().then(|| {
+            has_unknown_breaks().then(|| {
                 fitted_series(Model::Breaks, Some("by passing the result of `breaks` itself"))
             })
         });

@@ -1,4 +1,12 @@
-//! Estimates of the order of integration.
+//! The step `memory`, which estimates the order of integration d from the lowest frequencies, by
+//! one of nine semiparametric estimators. `stats::memory::MemoryPlan` does the estimation. This
+//! file adjusts the defaults to the estimator, and cites its paper.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions.
 
 use crate::stats::memory::MemoryPlan;
 use crate::stats::{self, Bandwidth, IntervalRule, MemoryMethod, MemoryOptions, Origin, Warning};
@@ -23,8 +31,9 @@ record! {
     MEMORY_ESTIMATE: MemoryEstimate("an estimate of d", "Estimate of $d$") {
         /// The estimate of d.
         estimate: f64 as Estimate => "$\\hat d$",
-        /// Its standard error: by default 1/(2√m) for the plain Whittle estimators. Of an interval that
-        /// is not symmetric, it is the one that the longer side implies.
+        /// The standard error: by default 1/(2√m) for the plain Whittle estimators with m frequencies.
+        /// If the interval is not symmetric, it is max(`estimate` − `lower`, `upper` − `estimate`)/z,
+        /// where z is the normal critical value for `level`.
         std_error: f64 as StdError => "Standard error",
         /// The lower end of the confidence interval.
         lower: f64 as LowerBound => "Lower bound",
@@ -50,9 +59,10 @@ step! {
     ///
     /// Shifts in the level raise all those estimates, and added noise lowers them. For a stationary
     /// series, `"level_shifts"` (Hou and Perron), `"trimmed"` and `"adaptive"` (McCloskey and Perron)
-    /// withstand the first, and `"noise"` (Hurvich, Moulines and Soulier) the second. McCloskey and Perron's two take
-    /// `power(0.8)` frequencies unless told otherwise. `"level_shifts"` and `"noise"` likewise take
-    /// `interval: "small_sample"`, which for them is the values of d that a likelihood ratio does not reject.
+    /// are robust to level shifts, and `"noise"` (Hurvich, Moulines and Soulier) is robust to noise.
+    /// `"trimmed"` and `"adaptive"` have the default `bandwidth: power(0.8)`. `"level_shifts"` and
+    /// `"noise"` have the default `interval: "small_sample"`, which for them holds the values of d that
+    /// a likelihood ratio test does not reject.
     MEMORY: fn memory([
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
@@ -69,8 +79,8 @@ step! {
         origin: Origin = "\"mean\"",
         /// The coverage of the interval.
         level: f64 = "0.95",
-        /// `"small_sample"` takes the standard error from the frequencies at hand. The asymptotic
-        /// interval covers too little below a few hundred frequencies.
+        /// `"small_sample"` computes the standard error from the frequencies that were used, and not
+        /// from its limit. The asymptotic interval is too narrow below a few hundred frequencies.
         interval: IntervalRule = "\"asymptotic\"",
     }) -> MemoryEstimate;
     cites: [
@@ -100,10 +110,9 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
     if method != MemoryMethod::Exact && call.given("origin") {
         return Err(StepError::new("`origin` applies only to `method: \"exact\"`").at("origin"));
     }
-    let plan = MemoryPlan::new(
-        call.n,
-        &MemoryOptions { method, bandwidth, degree, origin, level, interval },
-    )?;
+    let options =
+        step_options!(MemoryOptions::default(), method, bandwidth, degree, origin, level, interval);
+    let plan = MemoryPlan::new(call.n, &options)?;
     call.cite_only(&[match method {
         MemoryMethod::TwoStep => "Shimotsu2010",
         MemoryMethod::LocalWhittle => "Robinson1995",
@@ -115,25 +124,29 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         Noise => "HurvichMoulinesSoulier2005",
     }]);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let found = plan.apply(y.values()?)?;
-        let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = found;
-        call.warn_all(&found.warnings);
+        let fit = plan.apply(y.values()?)?;
+        let stats::Memory { estimate, std_error, lower, upper, bandwidth, .. } = fit;
+        call.warn_all(&fit.warnings);
         check_spectral(call, y.series);
         call.check_data(|| {
-            after_breaks(y.series, &found).or_else(|| plan.check(y.series.values(), &found))
+            fitted_breaks_warning(y.series, &fit).or_else(|| plan.check(y.series.values(), &fit))
         });
         let n = y.series.len();
         Ok(MemoryEstimate { estimate, std_error, lower, upper, level, method, bandwidth, n })
     })
 }
 
-/// Breaks that were fitted take some memory with them, so an interval below a whole number is no verdict.
-fn after_breaks(y: &Series, found: &stats::Memory) -> Option<Warning> {
-    let whole = found.estimate.round() + 0.0;
-    (y.removed() == Some(Model::Breaks) && found.upper < whole).then(|| {
-        let message =
-            format!("the interval lies below d = {whole}, but fitting breaks lowers the estimate");
-        let test = if whole == 0.0 {
+/// A warning if `y` is the residual of a fit with breaks, and the interval for d lies below the integer
+/// nearest to the estimate. Fitting breaks biases the estimate downwards, so that is no evidence
+/// against the integer.
+fn fitted_breaks_warning(y: &Series, fit: &stats::Memory) -> Option<Warning> {
+    // Adding 0.0 turns −0.0 into 0.0, which prints without a sign.
+    let nearest_integer = fit.estimate.round() + 0.0;
+    (y.removed() == Some(Model::Breaks) && fit.upper < nearest_integer).then(|| {
+        let message = format!(
+            "the interval lies below d = {nearest_integer}, but fitting breaks lowers the estimate"
+        );
+        let test = if nearest_integer == 0.0 {
             "`lobato_robinson` on the fit"
         } else {
             "`lm_test` on the original series"

@@ -1,12 +1,22 @@
-//! A confidence set for the order of integration.
+//! The step `memory_interval`, which gives a confidence set for the order of integration d by
+//! inverting a test: the set holds every d0 that the test does not reject. The test is that of the
+//! step `lm_test` or of `lobato_robinson`. The set may consist of several intervals, which are
+//! called its *pieces*.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! series is the residual of a fit that the p-value does not allow for.
 
-use super::lobato_robinson::Search;
+use super::lobato_robinson::EarlierBreakSearch;
 use crate::document::number::fixed;
 use crate::stats::breaks::BreaksPlan;
 use crate::stats::memory::{Fitted, MemoryIntervalPlan};
 use crate::stats::{
-    ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions, MemoryIntervalOptions,
-    Trend,
+    self, ArOrder, Bandwidth, BreakCount, BreaksOptions, InvertedTest, LmOptions,
+    MemoryIntervalOptions, Trend,
 };
 use crate::steps::origin::Allowance;
 use crate::steps::prelude::*;
@@ -14,9 +24,9 @@ use crate::steps::regressors::check_max_ar;
 use crate::text::Segment;
 
 /// A set with a piece narrower than this is written to three decimals, not two.
-const NARROW: f64 = 0.05;
+const NARROW_PIECE: f64 = 0.05;
 
-choice!(enum Inverted { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
+choice!(enum TestToInvert { "lm_test" => Lm, "lobato_robinson" => LobatoRobinson });
 
 record! {
     MEMORY_SET: MemorySet("a confidence set for d", "Confidence set for $d$") {
@@ -36,9 +46,9 @@ record! {
         bounded: bool as IsSetBounded,
         /// The coverage.
         level: f64 as Coverage => "Level",
-        /// The test that was inverted.
-        method: Inverted => "Test",
-        /// A grid of `d0` and its `p_value`, to plot.
+        /// The test that was inverted, which is the `method`.
+        method: TestToInvert => "Test",
+        /// A table of each `d0` that was tested and its `p_value`, to plot.
         curve: Grid as PValueCurve,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
@@ -57,7 +67,7 @@ step! {
         y: SeriesOrFit<'a>,
     ], MemoryIntervalArgs {
         /// The test to invert.
-        method: Inverted = "\"lm_test\"",
+        method: TestToInvert = "\"lm_test\"",
         /// The coverage.
         level: f64 = "0.95",
         /// The number of breaks to estimate: in the trend for `"lm_test"`, and otherwise in the mean.
@@ -87,6 +97,14 @@ step! {
 expect d.lower < 0 and d.upper > 0"#;
 }
 
+/// The fit of a mean with breaks, whose residuals the Lobato–Robinson test takes.
+struct MeanBreaksFit {
+    /// The plan of the fit. An error here counts only if the plan is used, since a script may pass a
+    /// finished fit instead of a series.
+    plan: stats::Result<BreaksPlan>,
+    options: BreaksOptions,
+}
+
 fn memory_interval(
     call: &mut Call,
     args: MemoryIntervalArgs,
@@ -96,24 +114,23 @@ fn memory_interval(
         call.refuse(&["breaks", "trim", "spacing"], "when `at` gives the breaks")?;
     }
     // The Lobato–Robinson test takes the residuals from the regimes' means, whatever `d0` is.
-    let (test, means) = match args.method {
-        Inverted::Lm => (InvertedTest::Lm(lm_options(call, &args, at)?), None),
-        Inverted::LobatoRobinson => {
+    let (test, mean_fit) = match args.method {
+        TestToInvert::Lm => (InvertedTest::Lm(lm_options(call, &args, at)?), None),
+        TestToInvert::LobatoRobinson => {
             call.cite_only(&["LobatoRobinson1998", "IaconeNielsenTaylor2022"]);
             call.refuse(&["trend", "ar", "max_ar", "ma"], "unless `method` is \"lm_test\"")?;
             let count = at.map_or(BreakCount::Exactly(args.breaks), BreakCount::At);
-            let options = BreaksOptions {
+            let options = step_options!(
+                BreaksOptions::default(),
                 count,
-                trim: args.trim,
-                spacing: args.spacing,
-                ..Default::default()
-            };
-            let means = (BreaksPlan::new(call.n, &options), options);
-            (InvertedTest::LobatoRobinson(args.bandwidth), Some(means))
+                trim = args.trim,
+                spacing = args.spacing
+            );
+            let mean_fit = MeanBreaksFit { plan: BreaksPlan::new(call.n, &options), options };
+            (InvertedTest::LobatoRobinson(args.bandwidth), Some(mean_fit))
         }
     };
-    let mut options =
-        MemoryIntervalOptions { level: args.level, ..MemoryIntervalOptions::new(test) };
+    let mut options = step_options!(MemoryIntervalOptions::new(test), level = args.level);
     match args.range.as_deref() {
         None => {}
         Some(&[from, to]) => options.range = (from, to),
@@ -124,10 +141,11 @@ fn memory_interval(
     let plan = MemoryIntervalPlan::new(call.n, &options)?;
     let allowance = Allowance::of_lm_test(args.trend.terms());
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let checked = |call: &mut Call, values: &[f64], fit: Option<Fitted>| {
-            plan.apply(values).inspect(|found| call.check_data(|| plan.check(values, fit, found)))
+        let invert_test = |call: &mut Call, values: &[f64], fit: Option<Fitted>| {
+            plan.apply(values).inspect(|set| call.check_data(|| plan.check(values, fit, set)))
         };
-        let found = match (&means, y.fit) {
+        // `mean_fit` is set for the Lobato–Robinson test, and `y.fit` if the script passed a fit.
+        let set = match (&mean_fit, y.fit) {
             (None, Some(_)) => {
                 let message = "`lm_test` fits its own trend at each `d0`, so it takes no fit";
                 let hint = "pass the series with `breaks:`, or use `method: \"lobato_robinson\"`";
@@ -135,64 +153,74 @@ fn memory_interval(
             }
             (None, None) => {
                 allowance.check(call, y.series);
-                checked(call, y.values()?, None)?
+                invert_test(call, y.values()?, None)?
             }
             (Some(_), Some(_)) => {
                 call.refuse(
                     &["breaks", "at", "trim", "spacing"],
                     "on a fit, which has its own breaks",
                 )?;
-                Search::check_origin(call, y);
-                checked(call, y.values()?, Search::of(y).unwrap_or_default().fitted())?
+                EarlierBreakSearch::check_origin(call, y);
+                invert_test(
+                    call,
+                    y.values()?,
+                    EarlierBreakSearch::of(y).unwrap_or_default().fitted(),
+                )?
             }
-            (Some((means, search)), None) => {
-                let fit = means.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
+            (Some(mean_fit), None) => {
+                let fit = mean_fit.plan.as_ref().map_err(Clone::clone)?.apply(y.values()?)?;
                 call.warn_all_but_edge(&fit.warnings);
-                Search::check_origin(call, y);
-                checked(call, &fit.residuals, Some((search, &fit.fitted)))?
+                EarlierBreakSearch::check_origin(call, y);
+                invert_test(call, &fit.residuals, Some((&mean_fit.options, &fit.fitted)))?
             }
         };
-        call.warn_all(&found.warnings);
-        let (lowers, uppers): (Vec<f64>, Vec<f64>) = found.pieces.iter().copied().unzip();
+        call.warn_all(&set.warnings);
+        let (lowers, uppers): (Vec<f64>, Vec<f64>) = set.pieces.iter().copied().unzip();
         Ok(MemorySet {
-            set: describe(&found.pieces, options.range),
+            set: set_as_text(&set.pieces, options.range),
             lower: lowers.first().copied(),
             upper: uppers.last().copied(),
-            pieces: found.pieces.len(),
+            pieces: set.pieces.len(),
             lowers,
             uppers,
-            bounded: found.bounded,
+            bounded: set.bounded,
             level: args.level,
             method: args.method,
-            curve: curve(&found.p_values),
+            curve: p_value_curve(&set.p_values),
             n: y.series.len(),
         })
     })
 }
 
+/// The options of the LM test that is inverted, with the known breaks at the positions `at`. It fails
+/// if the script gave an argument that this test would ignore.
 fn lm_options(
     call: &mut Call,
     args: &MemoryIntervalArgs,
     at: Option<Vec<usize>>,
 ) -> StepResult<LmOptions> {
     call.cite_only(&["IaconeLeybourneTaylor2019"]);
-
     call.refuse(&["bandwidth"], "unless `method` is \"lobato_robinson\"")?;
     check_max_ar(call, args.ar)?;
     if args.trend == Trend::None {
-        let unused = ["at", "trim", "spacing", "breaks"];
-        call.refuse(&unused[..3 + usize::from(args.breaks > 0)], "with `trend: \"none\"`")?;
+        call.refuse(&["at", "trim", "spacing"], "with `trend: \"none\"`")?;
+        if args.breaks > 0 {
+            call.refuse(&["breaks"], "with `trend: \"none\"`")?;
+        }
     }
     let MemoryIntervalArgs { breaks, trend, ar, max_ar, ma, trim, spacing, .. } = *args;
-    Ok(LmOptions { breaks, at, trend, ar, max_ar, ma, trim, spacing, ..LmOptions::new(0.0) })
+    // The d0 of 0 is a placeholder, which the inversion replaces by each value that it tests.
+    Ok(step_options!(LmOptions::new(0.0), breaks, at, trend, ar, max_ar, ma, trim, spacing))
 }
 
-fn describe(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
+/// Writes the set as in "[0.10, 0.25] ∪ [0.40, ≥0.49]". An end that coincides with an end of the range
+/// searched, `from` or `to`, is marked with ≤ or ≥.
+fn set_as_text(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
     if pieces.is_empty() {
         return Text::Static("empty");
     }
     let words = |text: &str| Segment::Plain(text.to_owned());
-    let is_narrow = pieces.iter().any(|(lower, upper)| upper - lower < NARROW);
+    let is_narrow = pieces.iter().any(|(lower, upper)| upper - lower < NARROW_PIECE);
     let number = |value: f64| Segment::Number(fixed(value, if is_narrow { 3 } else { 2 }));
     let piece = |&(lower, upper): &(f64, f64)| {
         let open = words(if lower == from { "[≤" } else { "[" });
@@ -202,14 +230,13 @@ fn describe(pieces: &[(f64, f64)], (from, to): (f64, f64)) -> Text {
     Text::from_segments(pieces.iter().map(piece).collect::<Vec<_>>().join(&words(" ∪ ")))
 }
 
-fn curve(p_values: &[(f64, f64)]) -> Grid {
-    let column = |name: &str, pick: fn(&(f64, f64)) -> f64| Column {
-        name: name.to_owned(),
-        values: p_values.iter().map(|point| Value::Number(pick(point))).collect(),
-    };
+/// The field `curve`: a table of the pairs of a d0 and its p-value.
+fn p_value_curve(points: &[(f64, f64)]) -> Grid {
+    let (orders, p_values) =
+        points.iter().map(|&(d0, p_value)| (Value::Number(d0), Value::Number(p_value))).unzip();
     Grid::new(
-        vec![column("d0", |point| point.0)],
-        vec![column("p_value", |point| point.1)],
-        p_values.len(),
+        vec![Column { name: "d0".to_owned(), values: orders }],
+        vec![Column { name: "p_value".to_owned(), values: p_values }],
+        points.len(),
     )
 }

@@ -1,4 +1,7 @@
-//! Estimates and tests of the order of integration d.
+//! The *steps* (built-in functions of the script language) that estimate and test the order of
+//! integration d, which measures how long the memory of a series is. Each file declares a step or
+//! two, checks the arguments, calls `stats` for the mathematics, and turns the numbers into a
+//! result.
 
 mod arfima_fit;
 mod dependence;
@@ -13,6 +16,7 @@ pub(super) use arfima_fit::ARFIMA_MODEL;
 
 use super::Step;
 
+/// The steps of this subject, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] = &[
     &memory::MEMORY,
     &memory_interval::MEMORY_INTERVAL,

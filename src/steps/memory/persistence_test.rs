@@ -1,4 +1,14 @@
-//! The step `persistence_test`.
+//! The step `persistence_test`, which tests whether a series becomes more or less persistent at an
+//! unknown date, as from short memory to a unit root. `stats::memory::PersistencePlan` computes the
+//! three tests on offer. This file refuses arguments that the chosen test would ignore, cites its
+//! papers, and dates the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! series is the residual of a fit that the p-value does not allow for.
 
 use crate::stats::memory::PersistencePlan;
 use crate::stats::{
@@ -15,14 +25,14 @@ choice!(RatioFunctional { "mean" => Mean, "max" => Max, "exp" => Exp });
 
 record! {
     PERSISTENCE: PersistenceTest("a persistence test", "Test for a change in persistence") {
-        /// The ratio test rejects when it is large. The others reject when it is small for `"up"`, and
-        /// large for `"down"`.
+        /// The statistic. The ratio test rejects when it is large. The other tests reject when it is
+        /// small for `"up"`, and when it is large for `"down"`.
         statistic: f64 as Statistic => "Statistic",
         /// The simulated p-value, which is one-sided.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
-        /// The test.
+        /// The `method` that was used.
         method: PersistenceMethod => "Method",
         /// The change that was tested for.
         direction: Direction => "Direction",
@@ -34,11 +44,11 @@ record! {
         dates: Vec<Date> as BreakDates => "Change after",
         /// The number of observations up to that date.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the change as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// At each candidate date: the ratio, or the scaled sum of squares on the less persistent side.
         process: Series as Process,
-        /// What was removed from each stretch.
+        /// The deterministic terms that were removed from each subsample.
         trend: Trend => "Trend",
         /// The lags of the long-run variances.
         lags: usize as Lags => "Lags",
@@ -64,7 +74,7 @@ step! {
         /// The series.
         y: Observed<'a>,
     ], PersistenceArgs {
-        /// The test.
+        /// Which of the three tests to run.
         method: PersistenceMethod = "\"ratio\"",
         /// Whether persistence rises or falls under the alternative.
         direction: Direction = "\"up\"",
@@ -75,9 +85,10 @@ step! {
         lags: usize = "0",
         /// The share of the sample at each end that has no change; 1 or more counts observations.
         trim: f64 = "0.2",
-        /// What is removed from each stretch.
+        /// The deterministic terms to remove from each subsample, before and after a candidate date.
         trend: LevelOrLine = "\"constant\"",
-        /// For `"ratio"`, whether to divide each stretch by its own variance even without lags.
+        /// For `"ratio"`, whether to divide each subsample's statistic by its variance even without
+        /// lags.
         studentise: bool = "false",
         /// For `"long_memory"`, the number of frequencies in the estimate of d.
         bandwidth: Bandwidth = "power(0.8)",
@@ -121,6 +132,7 @@ fn persistence_test(
     if lags > 0 {
         call.refuse(&["studentise"], "with lags, which always studentise")?;
     }
+    // This refuses `reps` and `per` unless there is a bootstrap.
     bootstrap_reps(call, inference == Inference::Bootstrap, reps)?;
     call.cite_only(match method {
         PersistenceMethod::Ratio if lags > 0 || studentise => {
@@ -130,7 +142,8 @@ fn persistence_test(
         PersistenceMethod::Cusum => &["LeybourneKimTaylor2007"],
         PersistenceMethod::LongMemory => &["LeybourneKimTaylor2007", "SibbertsenKruse2009"],
     });
-    let options = PersistenceOptions {
+    let options = step_options!(
+        PersistenceOptions::default(),
         method,
         direction,
         functional,
@@ -140,9 +153,8 @@ fn persistence_test(
         trim,
         bandwidth,
         inference,
-        reps,
-        seed: 0,
-    };
+        reps
+    );
     let plan = PersistencePlan::new(call.n, &options)?;
     let allowance =
         Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks: "in its place" };

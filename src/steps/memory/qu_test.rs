@@ -1,4 +1,12 @@
-//! The step `qu_test`.
+//! The step `qu_test`, the test of Qu (2011) of true long memory against the spurious memory that
+//! level shifts or a smooth trend produce. `stats::memory::QuPlan` does the mathematics.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_data` warns of data that violate the method's assumptions. An `Allowance` warns if the
+//! series is the residual of a fit that the p-value does not allow for.
 
 use crate::data::Calendar;
 use crate::stats::memory::QuPlan;
@@ -8,9 +16,9 @@ use crate::steps::prelude::*;
 
 record! {
     QU: Qu("a Qu test", "Qu test") {
-        /// W, which is large when the memory is spurious.
+        /// Qu's statistic W, which is large when the memory is spurious.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic probability of a larger one under true long memory.
+        /// The asymptotic p-value, under the null hypothesis of true long memory.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues,
@@ -48,16 +56,19 @@ step! {
 }
 
 fn qu_test(call: &mut Call, args: QuArgs) -> prepared!(SeriesOrFit => Qu) {
-    let plan = QuPlan::new(call.n, &QuOptions { bandwidth: args.bandwidth, trim: args.trim })?;
+    let options = step_options!(QuOptions::default(), bandwidth = args.bandwidth, trim = args.trim);
+    let plan = QuPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, SeriesOrFit { series: y, .. }: SeriesOrFit| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
-        // The test looks for the very shifts and trends that a fit takes out.
+        // The test looks for the very shifts and trends that a fit removes. So it warns of residuals,
+        // unless they are those of a mean, a linear trend (two terms) or a regression on other series.
         let allowance = Allowance { terms: 2, for_trend: None, for_breaks: "in its place" };
         if !matches!(y.removed(), Some(Model::Regressors { .. })) {
             allowance.check(call, y);
         }
         call.check_data(|| plan.check(y.values(), &test));
+        // The process is indexed by the number of the frequency, and not by dates.
         let frequencies = Calendar::Regular(Date::observation(test.first_frequency as i64));
         Ok(Qu {
             statistic: test.statistic,

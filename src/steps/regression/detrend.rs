@@ -1,13 +1,18 @@
-//! The step `detrend`.
+//! The step `detrend`, which removes from a series either a least-squares polynomial in time or the
+//! fitted values of an earlier fit. The result records what was removed, so that a later test can
+//! warn if its p-value does not allow for that.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, and the
+//! doc comments there are its help text.
 
 use crate::stats::numeric::{is_rounding_error, sum_of_squares};
 use crate::stats::{self, DetrendOptions};
 use crate::steps::prelude::*;
 
-/// The fitted values of a fit.
-struct Fitted<'a>(&'a Series);
+/// An argument that is any fitted model, of which only the fitted values are kept.
+struct FittedValues<'a>(&'a Series);
 
-impl<'a> FromValue<'a> for Fitted<'a> {
+impl<'a> FromValue<'a> for FittedValues<'a> {
     const TYPE: Type = Type::Fit;
     fn from_value(value: &'a Value) -> StepResult<Self> {
         let fitted = value.as_record().and_then(|fit| fit.series_of(FieldRole::Fitted));
@@ -24,7 +29,7 @@ step! {
         /// The series.
         y: Sample<'a>,
         /// A fit that covers the dates of the series, to use in place of a polynomial.
-        fit: Option<Fitted<'a>>,
+        fit: Option<FittedValues<'a>>,
         /// The degree of the polynomial: 0 removes the mean, and 1 a linear trend.
         degree: usize = "1",
     }) -> Series;
@@ -35,8 +40,9 @@ gap = output |> detrend(breaks(output, change: "slope"))"#;
 
 fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
     let y = args.y;
-    let Some(Fitted(fitted)) = args.fit else {
-        let residuals = stats::detrend(y.values(), &DetrendOptions { degree: args.degree })?;
+    let Some(FittedValues(fitted)) = args.fit else {
+        let options = step_options!(DetrendOptions::default(), degree = args.degree);
+        let residuals = stats::detrend(y.values(), &options)?;
         return Ok(y.part(Part::Residuals, Model::Polynomial(args.degree + 1), residuals));
     };
     call.refuse(&["degree"], "when a fit gives the trend")?;
@@ -52,7 +58,8 @@ fn detrend(call: &mut Call, args: DetrendArgs) -> StepResult<Series> {
         );
         return Err(StepError::new(message).at("fit"));
     };
-    let exact = is_rounding_error(sum_of_squares(residuals.values()), y.values());
-    let values = if exact { vec![0.0; y.len()] } else { residuals.values().to_vec() };
+    // A perfect fit leaves only rounding error, which a later test must not mistake for data.
+    let is_perfect_fit = is_rounding_error(sum_of_squares(residuals.values()), y.values());
+    let values = if is_perfect_fit { vec![0.0; y.len()] } else { residuals.values().to_vec() };
     Ok(y.part(Part::Residuals, fitted.fitted_by().unwrap_or(Model::Breaks), values))
 }

@@ -1,4 +1,12 @@
-//! The step `ljung_box`.
+//! The step `ljung_box`, which tests whether a series or the residuals of a fit are white noise.
+//! `stats::ljung_box` computes the test. This file works out how many degrees of freedom the fit
+//! has used, and warns if it cannot tell.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::regression::check_ljung_box;
 use crate::stats::tools::second_look::many_lags;
@@ -10,9 +18,9 @@ use crate::value::Record;
 
 record! {
     LJUNG_BOX_TEST: LjungBoxTest("a Ljung–Box test", "Ljung–Box test") {
-        /// Q.
+        /// The Ljung–Box statistic Q.
         statistic: f64 as Statistic => "Statistic",
-        /// The probability of a larger one for white noise.
+        /// The p-value, under the null hypothesis of white noise.
         p_value: f64 as PValue => "$p$-value",
         /// The number of autocorrelations.
         lags: usize as Lags => "Lags",
@@ -42,9 +50,9 @@ step! {
     ], LjungBoxArgs {
         /// The number of autocorrelations; by default 10, and at most n/5.
         lags: Option<usize>,
-        /// The fitted dynamic parameters, such as lags of `y` in a regression, which each cost a
-        /// degree of freedom. By default d and the ARMA coefficients of an `arfima_fit`, the windows
-        /// of a `har`, or else 0.
+        /// The number of fitted dynamic parameters, such as lags of `y` in a regression. Each costs a
+        /// degree of freedom. By default it counts d and the ARMA coefficients of an `arfima_fit`, or
+        /// the windows of a `har`, and is otherwise 0.
         parameters: Option<usize>,
         /// Whether to allow for a variance that changes, as under GARCH.
         robust: bool = "false",
@@ -54,27 +62,34 @@ step! {
 expect test.p_value > 0.1"#;
 }
 
+/// The number of parameters with which `fit` models the dynamics: d and the ARMA coefficients of an
+/// ARFIMA model, or one for each window of a HAR model. It is `None` for any other fit.
 fn dynamic_parameters(fit: &Record) -> Option<f64> {
-    match () {
-        () if fit.is(&ARFIMA_MODEL) => {
-            Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?)
-        }
-        () if fit.is(&HAR_MODEL) => Some(fit.get("windows")?.items().len() as f64),
-        () => None,
+    if fit.is(&ARFIMA_MODEL) {
+        Some(1.0 + fit.number("ar_order")? + fit.number("ma_order")?)
+    } else if fit.is(&HAR_MODEL) {
+        Some(fit.get("windows")?.items().len() as f64)
+    } else {
+        None
     }
 }
 
 fn ljung_box(_: &mut Call, args: LjungBoxArgs) -> prepared!(SeriesOrFit => LjungBoxTest) {
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let (fitted, y) = (y.fit.and_then(dynamic_parameters), y.series);
-        let parameters = args.parameters.unwrap_or(fitted.unwrap_or(0.0) as usize);
-        let options = LjungBoxOptions { lags: args.lags, parameters, robust: args.robust };
-        let stats::LjungBox { statistic, p_value, lags, df } =
+        let (fit_parameters, y) = (y.fit.and_then(dynamic_parameters), y.series);
+        let parameters = args.parameters.unwrap_or(fit_parameters.unwrap_or(0.0) as usize);
+        let options = step_options!(
+            LjungBoxOptions::default(),
+            lags = args.lags,
+            parameters,
+            robust = args.robust
+        );
+        let stats::LjungBox { statistic, p_value, lags, df, .. } =
             stats::ljung_box(y.values(), &options)?;
         call.check_design(|| args.lags.and_then(|lags| many_lags(lags, y.len())));
         call.check_design(|| {
             let is_dynamic = matches!(y.removed()?, Model::Dynamics | Model::Regressors { has_own_lag: true });
-            (is_dynamic && fitted.is_none() && args.parameters.is_none()).then(|| {
+            (is_dynamic && fit_parameters.is_none() && args.parameters.is_none()).then(|| {
                 let message = "dynamics were fitted to this series, which the degrees of freedom do not allow for";
                 let hint = "give their number as `parameters:`, or pass the result of `arfima_fit` itself";
                 Warning::new(Caution::FittedSeries, message).hint(hint)

@@ -1,24 +1,32 @@
-//! The step `long_run_variance`.
+//! The step `long_run_variance`, which estimates the sum of all autocovariances of a series. It
+//! regresses the series on a constant, and reuses the code of a regression's Newey–West or Andrews
+//! standard errors.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments, and the
+//! doc comments there are its help text.
 
 use crate::stats::numeric::check_varies;
 use crate::stats::tools::least_squares::Fit;
 use crate::steps::prelude::*;
 use crate::steps::regressors::Errors;
 
-choice!(enum Method { "newey_west" => NeweyWest, "andrews" => Andrews });
+choice!(enum KernelChoice { "newey_west" => NeweyWest, "andrews" => Andrews });
 
 step! {
     /// The long-run variance: the sum of all autocovariances about the mean, each weighted by a kernel.
     ///
-    /// The autocovariances have divisor n. Over n, it is the variance of the mean of a series with short memory.
+    /// The autocovariances have divisor n. For a series with short memory, the result divided by n is
+    /// the variance of the mean.
     LONG_RUN_VARIANCE: fn long_run_variance(LongRunVarianceArgs {
         /// A series, or a fit whose residuals are used.
         y: SeriesOrFit<'a>,
-        /// The autocovariances, with the weights 1 − j/(lags + 1); by default ⌊4·(n/100)^(2/9)⌋.
+        /// For `"newey_west"`, the number of autocovariances, which get the weights 1 − j/(lags + 1);
+        /// by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Those weights, or Andrews' quadratic-spectral kernel with the best bandwidth for an AR(1).
-        method: Method = "\"newey_west\"",
-        /// Whether to take an AR(1) out first, which helps if the series is persistent.
+        /// `"newey_west"` has Bartlett weights. `"andrews"` has the quadratic-spectral kernel, with the
+        /// best bandwidth for an AR(1).
+        method: KernelChoice = "\"newey_west\"",
+        /// Whether to prewhiten by an AR(1), which helps if the series is persistent.
         prewhiten: bool = "false",
     }) -> f64;
     cites: ["NeweyWest1987", "Andrews1991"];
@@ -27,9 +35,12 @@ std_error = sqrt(long_run_variance(change, method: "andrews") / count(change))"#
 }
 
 fn long_run_variance(call: &mut Call, args: LongRunVarianceArgs) -> StepResult<f64> {
-    let errors = if args.method == Method::Andrews { Errors::Andrews } else { Errors::NeweyWest };
+    let errors =
+        if args.method == KernelChoice::Andrews { Errors::Andrews } else { Errors::NeweyWest };
     let (model, y) = (errors.model(call, (args.lags, args.prewhiten), &[])?, args.y.values()?);
     check_varies("y", y)?;
     let fit = Fit::new(y, &[vec![1.0; y.len()]])?;
+    // With a constant as the only regressor, the scores are the deviations from the mean, and their
+    // variance matrix has one entry. It is taken without the correction for degrees of freedom.
     Ok(fit.score_variance(model.settled(y.len())?)?.plain[0])
 }

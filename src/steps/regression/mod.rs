@@ -1,4 +1,6 @@
-//! Least-squares regressions, and checks of their residuals.
+//! The *steps* (built-in functions of the script language) for least-squares regressions, tests of
+//! their coefficients and residuals, and detrending. Each file declares one step, checks its
+//! arguments, calls `stats` for the mathematics, and turns the numbers into a result.
 
 mod detrend;
 mod ljung_box;
@@ -8,6 +10,7 @@ mod wald_test;
 
 use super::Step;
 
+/// The steps of this subject, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] = &[
     &regress::REGRESS,
     &wald_test::WALD_TEST,

@@ -1,4 +1,12 @@
-//! The step `regress`.
+//! The step `regress`, which fits a linear regression by least squares. This file aligns the series
+//! on their dates, calls `stats::regress`, and names the coefficients. A *term* is one regressor,
+//! counting the constant and the trend. `WithTerms` adds to the result how a table shows each term.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. `check_design` warns of a doubtful set-up, and `check_data` of data that
+//! violate the assumptions.
 
 use crate::stats::regression::RegressionChecks;
 use crate::stats::{self, RegressOptions, Trend};
@@ -28,13 +36,14 @@ record! {
         durbin_watson: f64,
         /// The number of observations.
         n: usize as SampleSize => "Observations",
-        /// The share explained of the variation about the mean, or about zero without a constant.
+        /// R²: the explained share of the variation about the mean, or about zero if there is no
+        /// constant.
         r_squared: f64 as RSquared => "$R^2$",
-        /// The same, corrected for degrees of freedom.
+        /// R², corrected for degrees of freedom.
         adjusted_r_squared: f64 as RSquared => "Adjusted $R^2$",
         /// The kind of standard errors.
         errors: Errors => "Standard errors",
-        /// The autocovariances in Newey–West errors.
+        /// The number of autocovariances in Newey–West errors.
         lags: Option<usize> as Lags => "Lags",
         /// Whether Newey–West or Andrews' errors are prewhitened.
         #[note(notes::prewhitened_errors)]
@@ -44,17 +53,18 @@ record! {
         uncentred: bool,
         /// The coefficient of a term, by its entry in `terms` or its name in a table: `.coefficient["constant"]`.
         coefficient: Entries as NumbersByTerm,
-        /// The standard error of a term, likewise.
+        /// The standard error of a term, picked as in `coefficient`: `.std_error["constant"]`.
         std_error: Entries as NumbersByTerm,
         /// The covariance of two terms: `.covariance["a"]["b"]`.
         covariance: Entries as Covariance,
         /// Akaike's criterion, −2·log-likelihood + 2·(k + 1) as in R. Compare only fits to the same dates.
         aic: f64,
-        /// The Bayesian criterion, with log n in place of the second 2.
+        /// The Bayesian criterion, −2·log-likelihood + ln(n)·(k + 1).
         bic: f64,
-        /// The F statistic of all terms but the constant, with the errors of the fit.
+        /// The F statistic of all terms but the constant, with the fit's kind of standard errors.
         f_statistic: Option<f64> as JointStatistic,
-        /// Its p-value. `wald_test(fit)` is the same test, and checks whether that holds for the data.
+        /// The p-value of the F statistic. `wald_test(fit)` is the same test, and also checks its
+        /// assumptions on the data.
         f_p_value: Option<f64> as JointPValue,
         /// The bandwidth of Andrews' errors.
         bandwidth: Option<f64> as Bandwidth => "Bandwidth",
@@ -87,10 +97,10 @@ step! {
         trend: Trend = "\"constant\"",
         /// The kind of standard errors.
         errors: Errors = "\"classical\"",
-        /// The autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
+        /// The number of autocovariances in Newey–West errors; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
-        /// Whether Newey–West or Andrews' errors first take a VAR(1) out of the scores, which helps when they
-        /// are persistent.
+        /// Whether Newey–West or Andrews' errors are prewhitened by a VAR(1), which helps when the
+        /// products of regressors and residuals are persistent.
         prewhiten: bool = "false",
     }) -> WithTerms<Regression>;
     cites: ["White1980", "NeweyWest1987", "MacKinnonWhite1985", "Andrews1991"];
@@ -104,7 +114,7 @@ fn regress(
     args: RegressArgs,
 ) -> prepared!(&Series, Option<Regressors> => WithTerms<Regression>) {
     let errors = args.errors.model(call, (args.lags, args.prewhiten), &[])?;
-    let options = RegressOptions { trend: args.trend, errors };
+    let options = step_options!(RegressOptions::default(), trend = args.trend, errors);
     Ok(move |call: &mut Call, y: &Series, x: Option<Regressors>| {
         let data = Aligned::new(call, y, x)?;
         let (y, x, shown) = (data.y.values(), &data.x(), data.shown_terms(args.trend));
@@ -120,7 +130,7 @@ fn regress(
         let (fitted, residuals) =
             fitted_and_residuals(&data.y, data.model(args.trend), fit.residuals);
         let terms = data.terms(args.trend);
-        let keys = keys(&terms, &shown);
+        let keys = lookup_keys(&terms, &shown);
         let by_term = |values: &[f64]| {
             Entries(keys.iter().cloned().zip(values.iter().copied().map(Value::Number)).collect())
         };
@@ -155,12 +165,13 @@ fn regress(
     })
 }
 
-/// Each term, as a key that its name in a table picks too. A regressor that shares the name of an
-/// earlier term, such as "constant", gets its place after it.
-fn keys(terms: &[Text], shown: &[Term]) -> Vec<Text> {
-    let key = |(place, (term, shown)): (usize, (&Text, &Term))| match terms[..place].contains(term)
+/// The keys under which a script looks up each term, as in `.coefficient["constant"]`. A term answers
+/// both to its entry in `terms` and to its name in a table. A regressor that shares the name of an
+/// earlier term gets its number from 1 appended, as in "constant (2)".
+fn lookup_keys(terms: &[Text], shown: &[Term]) -> Vec<Text> {
+    let key = |(index, (term, shown)): (usize, (&Text, &Term))| match terms[..index].contains(term)
     {
-        true => Text::concat([term.clone(), Text::plain(format!(" ({})", place + 1))]),
+        true => Text::concat([term.clone(), Text::plain(format!(" ({})", index + 1))]),
         false => term.clone().or_called(&shown.name),
     };
     terms.iter().zip(shown).enumerate().map(key).collect()

@@ -1,4 +1,11 @@
-//! The step `wald_test`.
+//! The step `wald_test`, which tests linear restrictions on the coefficients of a result of
+//! `regress`. Most of this file turns the script's names of *terms* (the regressors, counting the
+//! constant and the trend) into rows of weights, and writes the null hypothesis in words. The step
+//! then rebuilds the regression from the result, and has `stats` test it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. `check_design` warns of a
+//! doubtful set-up, and `check_data` of data that violate the assumptions.
 
 use super::regress::REGRESSION;
 use crate::stats::Trend;
@@ -15,15 +22,15 @@ record! {
         hypothesis: Text => "Null hypothesis",
         /// The F statistic.
         statistic: f64 as Statistic => "$F$ statistic",
-        /// The probability of a larger one if the restrictions hold.
+        /// The p-value, under the null hypothesis that the restrictions hold.
         p_value: f64 as PValue => "$p$-value",
         /// The number of restrictions, and the degrees of freedom of the regression.
         df: Vec<usize> as DegreesOfFreedom => "Degrees of freedom",
         /// The statistic times the number of restrictions, which is its chi-squared form.
         chi_squared: f64,
-        /// What the test allows for.
+        /// The kind of standard errors, which is that of the regression.
         errors: Errors => "Standard errors",
-        /// Whether those are prewhitened.
+        /// Whether the standard errors are prewhitened.
         #[note(notes::prewhitened_errors)]
         prewhiten: bool,
         /// The number of observations.
@@ -31,27 +38,33 @@ record! {
     }
 }
 
-/// A regression, with the names of its terms.
-struct Fitted<'a>(&'a Record, &'a [(Text, Value)]);
+/// An argument that is a result of `regress`.
+struct FittedRegression<'a> {
+    record: &'a Record,
+    /// The name and the coefficient of each term, in order.
+    coefficients: &'a [(Text, Value)],
+}
 
-from_value! { Fitted<'a> as Type::Record(&REGRESSION), |_|
-    Value::Record(fit) if fit.is(&REGRESSION) => {
-        Self(fit, Named::from_value(fit.get("coefficient").unwrap_or(&Value::Nothing))?.0)
+from_value! { FittedRegression<'a> as Type::Record(&REGRESSION), |_|
+    Value::Record(record) if record.is(&REGRESSION) => {
+        let Named(coefficients) = Named::from_value(record.get("coefficient").unwrap_or(&Value::Nothing))?;
+        Self { record, coefficients }
     },
 }
 
-/// The names of terms, or the regressors themselves, in any lists.
-struct Terms<'a>(Vec<&'a Value>);
+/// The argument `zero`, with its lists flattened. Each item is the name of a term, or the regressor
+/// itself.
+struct TermList<'a>(Vec<&'a Value>);
 
 const TERM: Type = Type::OneOf(&[Type::Text, Type::Series]);
 
-impl<'a> FromValue<'a> for Terms<'a> {
+impl<'a> FromValue<'a> for TermList<'a> {
     const TYPE: Type = Type::OneOf(&[TERM, Type::List(&Type::OneOf(&[TERM, Type::List(&TERM)]))]);
     fn from_value(value: &'a Value) -> StepResult<Self> {
-        let all: Vec<&Value> = value.items().iter().flat_map(Value::items).collect();
-        match all.iter().find(|own| !matches!(own, Value::Text(_) | Value::Series(_))) {
+        let items: Vec<&Value> = value.items().iter().flat_map(Value::items).collect();
+        match items.iter().find(|item| !matches!(item, Value::Text(_) | Value::Series(_))) {
             Some(other) => Err(Self::mismatch(other)),
-            None => Ok(Self(all)),
+            None => Ok(Self(items)),
         }
     }
 }
@@ -62,12 +75,12 @@ step! {
     /// The statistic has the F form. With no restriction given, all terms but the constant are tested.
     WALD_TEST: fn wald_test(WaldArgs {
         /// The regression.
-        fit: Fitted<'a>,
+        fit: FittedRegression<'a>,
         /// The terms whose coefficients are zero: their names, the name of a list of them, or the series themselves.
-        zero: Option<Terms<'a>>,
+        zero: Option<TermList<'a>>,
         /// The weights of a sum of coefficients, as in `{a: 1, b: -1}`, or a list of such sums.
         restrictions: Option<OneOrMany<Named<'a>>>,
-        /// What each of those sums is: one number for all, or a list.
+        /// The value of each sum under the null hypothesis: one number for all, or a list.
         equals: OneOrMany<f64> = "0",
     }) -> Wald;
     example: r#"long = sample_data("GS10") |> diff
@@ -82,16 +95,23 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
         call.refuse(&["equals"], "without `restrictions`")?;
     }
     let (restrictions, hypothesis) = hypothesis(&args)?;
-    let record = args.fit.0;
+    // The test and its checks need the whole fit, so the regression is rebuilt from the result.
+    let record = args.fit.record;
     let field = |name| record.get(name).unwrap_or(&Value::Nothing);
     let (errors, prewhiten) =
         (Errors::from_value(field("errors"))?, bool::from_value(field("prewhiten"))?);
     let model = errors.with(Option::from_value(field("lags"))?, prewhiten);
     let (fitted, residuals) =
         (<&Series>::from_value(field("fitted"))?, <&Series>::from_value(field("residuals"))?);
-    let y: Vec<f64> = fitted.values().iter().zip(residuals.values()).map(|(a, b)| a + b).collect();
+    let y: Vec<f64> = fitted
+        .values()
+        .iter()
+        .zip(residuals.values())
+        .map(|(fitted, residual)| fitted + residual)
+        .collect();
     let x: Vec<&[f64]> =
         record.regressors.iter().filter_map(|term| Some(term.column.as_ref()?.values())).collect();
+    // The terms that have no column of data are the deterministic ones.
     let trend = [Trend::None, Trend::Constant, Trend::Linear][record.regressors.len() - x.len()];
 
     let (_, fit) = checked_fit(&y, &x, trend)?;
@@ -112,13 +132,16 @@ fn wald_test(call: &mut Call, args: WaldArgs) -> StepResult<Wald> {
     })
 }
 
-/// The restrictions, and what to call them.
+/// Turns the arguments `zero`, `restrictions` and `equals` into restrictions on the coefficients, and
+/// into the null hypothesis in words. With none of them, all slopes are restricted to zero.
 fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
+    /// The words count the terms or the restrictions if there are more than this, and do not list them.
     const MOST_NAMED: usize = 4;
-    let (fit, size) = (&args.fit, args.fit.1.len());
-    let sums = args.restrictions.as_ref().map_or(&[][..], |own| &own.0);
+    let (fit, size) = (&args.fit, args.fit.coefficients.len());
+    let sums = args.restrictions.as_ref().map_or(&[][..], |OneOrMany(sums)| sums);
     if args.zero.is_none() && args.restrictions.is_none() {
-        let first = usize::from(fit.0.regressors[0].column.is_none());
+        // A first term without a column of data is the constant, which is not tested.
+        let first = usize::from(fit.record.regressors[0].column.is_none());
         if first == size {
             return Err(
                 StepError::new("the regression has no term to test but the constant").at("fit")
@@ -126,19 +149,20 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         }
         return Ok((exclusions(first..size, size), Text::Static("all slopes = 0")));
     }
-    let equals = &Text::plain(" = ");
-    let (mut restrictions, mut names, mut said) = (Vec::new(), Vec::new(), Vec::new());
+    let equals_sign = &Text::plain(" = ");
+    let (mut restrictions, mut names, mut statements) = (Vec::new(), Vec::new(), Vec::new());
     for term in args.zero.iter().flat_map(|terms| &terms.0) {
-        let places = fit.places(term).map_err(|error| error.at("zero"))?;
-        names.push(if let [only] = *places { fit.name(only) } else { term.label() });
-        restrictions.extend(exclusions(places, size));
+        let indices = fit.indices(term).map_err(|error| error.at("zero"))?;
+        names.push(if let [only] = *indices { fit.name(only) } else { term.label() });
+        restrictions.extend(exclusions(indices, size));
     }
     match names.len() {
         0 => {}
         1..=MOST_NAMED => {
-            said.push(Text::join(names.into_iter().chain([Text::Static("0")]), equals))
+            statements.push(Text::join(names.into_iter().chain([Text::Static("0")]), equals_sign))
         }
-        _ => said.push(Text::plain(format!("{} = 0", counted(restrictions.len(), "coefficient")))),
+        _ => statements
+            .push(Text::plain(format!("{} = 0", counted(restrictions.len(), "coefficient")))),
     }
     let values = &args.equals.0;
     if values.len() != 1 && values.len() != sums.len() {
@@ -150,70 +174,76 @@ fn hypothesis(args: &WaldArgs) -> StepResult<(Vec<Restriction>, Text)> {
         return Err(StepError::new(message).at("equals"));
     }
     for (sum, &value) in sums.iter().zip(values.iter().cycle()) {
-        let (weights, words) = fit.sum(sum).map_err(|error| error.at("restrictions"))?;
-        said.push(Text::join([words, Value::Number(value).label()], equals));
+        let (weights, words) = fit.weights_of(sum).map_err(|error| error.at("restrictions"))?;
+        statements.push(Text::join([words, Value::Number(value).label()], equals_sign));
         restrictions.push((weights, value));
     }
     if restrictions.is_empty() {
         return Err(StepError::new("there is no restriction to test"));
     }
-    let words = match said.len() {
-        ..=MOST_NAMED => Text::join(said, &Text::plain("; ")),
+    let words = match statements.len() {
+        ..=MOST_NAMED => Text::join(statements, &Text::plain("; ")),
         _ => Text::plain(counted(restrictions.len(), "restriction")),
     };
     Ok((restrictions, words))
 }
 
-impl Fitted<'_> {
-    fn name(&self, place: usize) -> Text {
-        self.0.regressors[place].name.clone()
+impl FittedRegression<'_> {
+    /// The name that a table shows for the term with this index.
+    fn name(&self, index: usize) -> Text {
+        self.record.regressors[index].name.clone()
     }
 
-    fn place_of_series(&self, wanted: &Series) -> StepResult<usize> {
-        let is_it = |own: &Series| {
-            let both = Series::align(&[own, wanted]);
+    /// The index of the term whose values are those of `wanted`, on all the dates of the regression.
+    fn index_of_series(&self, wanted: &Series) -> StepResult<usize> {
+        let is_wanted = |regressor: &Series| {
+            let both = Series::align(&[regressor, wanted]);
             both.is_ok_and(|both| {
-                both[0].len() == own.len() && both[0].values() == both[1].values()
+                both[0].len() == regressor.len() && both[0].values() == both[1].values()
             })
         };
-        let place =
-            self.0.regressors.iter().position(|term| term.column.as_ref().is_some_and(is_it));
-        place.ok_or_else(|| match wanted.name().text() {
+        let index = self
+            .record
+            .regressors
+            .iter()
+            .position(|term| term.column.as_ref().is_some_and(is_wanted));
+        index.ok_or_else(|| match wanted.name().text() {
             name if name.is_empty() => StepError::new("a series here is not among the regressors"),
             name => StepError::new(format!("`{name}` is not among the regressors")),
         })
     }
 
-    /// The place of a term, or the places of the list with this name.
-    fn places(&self, term: &Value) -> StepResult<Vec<usize>> {
+    /// The indices of the terms that `term` stands for. It may be a series, the name of one term, or
+    /// the name of a list of regressors, whose members are called "list: member".
+    fn indices(&self, term: &Value) -> StepResult<Vec<usize>> {
         if let Value::Series(series) = term {
-            return self.place_of_series(series).map(|place| vec![place]);
+            return self.index_of_series(series).map(|index| vec![index]);
         }
-        let (name, keys) = (term.label().to_string(), self.1.iter().map(|entry| &entry.0));
-        if let Some(place) = place_of(keys.clone(), &name) {
-            return Ok(vec![place]);
+        let (name, keys) = (term.label().to_string(), self.coefficients.iter().map(|(key, _)| key));
+        if let Some(index) = place_of(keys.clone(), &name) {
+            return Ok(vec![index]);
         }
         let group = format!("{name}{GROUP_MARK}");
-        let places: Vec<usize> = (0..self.1.len())
-            .filter(|&place| self.1[place].0.as_str().starts_with(&group))
-            .collect();
-        if places.is_empty() {
+        let members = keys.clone().enumerate().filter(|(_, key)| key.as_str().starts_with(&group));
+        let indices: Vec<usize> = members.map(|(index, _)| index).collect();
+        if indices.is_empty() {
             let names: Vec<_> = keys.map(Text::best_known).collect();
             let hint = suggest::hint(&name, "terms", names.iter().map(AsRef::as_ref));
             return Err(StepError::new(format!("the regression has no term `{name}`")).hint(hint));
         }
-        Ok(places)
+        Ok(indices)
     }
 
-    /// The weight of each term in a sum, and the sum in words. A list's weight is that of each of its terms.
-    fn sum(&self, sum: &Named) -> StepResult<(Vec<f64>, Text)> {
-        let (mut weights, mut words) = (vec![0.0; self.1.len()], Vec::new());
+    /// Turns a sum such as `{a: 1, b: -1}` into one weight for each term, and into words such as "a −
+    /// b". The weight of a list of regressors applies to each of its members.
+    fn weights_of(&self, sum: &Named) -> StepResult<(Vec<f64>, Text)> {
+        let (mut weights, mut words) = (vec![0.0; self.coefficients.len()], Vec::new());
         for (name, weight) in sum.0 {
             let weight = f64::from_value(weight).map_err(|_| {
                 format!("the weight of `{name}` must be a number, not {}", weight.describe())
             })?;
-            let places = self.places(&Value::Text(name.clone()))?;
-            places.iter().for_each(|&place| weights[place] += weight);
+            let indices = self.indices(&Value::Text(name.clone()))?;
+            indices.iter().for_each(|&index| weights[index] += weight);
             let sign = match (words.is_empty(), weight < 0.0) {
                 (true, false) => "",
                 (true, true) => "−",
@@ -225,7 +255,7 @@ impl Fitted<'_> {
             } else {
                 exact_number(weight.abs()) + " × "
             };
-            let opening = if places.len() > 1 { "sum of " } else { "" };
+            let opening = if indices.len() > 1 { "sum of " } else { "" };
             words.extend([Text::plain(format!("{sign}{factor}{opening}")), name.clone()]);
         }
         Ok((weights, Text::concat(words)))

@@ -1,4 +1,13 @@
-//! Tests of a unit root that search for no break.
+//! The steps `adf`, `df_gls` and `phillips_perron`, which test for a unit root and search for no
+//! break. The file also has what all tests of a unit root share: the arguments `lags` and `trend`,
+//! and the warning for a series that is itself the residual of a fit.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
 use super::known_breaks::{self, SeriesOrBreaks};
 use crate::stats::tools::second_look::many_lags;
@@ -9,7 +18,7 @@ use crate::steps::prelude::*;
 
 count_or!(LagOrder { Count, "bic" => Bic, "aic" => Aic, "maic" => Maic, "t" => TTests });
 
-/// The argument `trend` of a test that needs a constant at least.
+/// The argument `trend` of a test that needs at least a constant: `"constant"` or `"linear"`.
 #[derive(Clone, Copy)]
 pub(crate) struct LevelOrLine(pub(crate) Trend);
 
@@ -18,27 +27,30 @@ from_value! { LevelOrLine as Type::Choice(&["constant", "linear"]), |_|
     Value::Text(text) if text.as_str() == "linear" => Self(Trend::Linear),
 }
 
-/// A test's `own` works, and that of its rule for the lags.
-pub(super) fn works<'a>(lags: LagOrder, own: &[&'a str]) -> Vec<&'a str> {
+/// The keys of the works to cite: `test_works`, and the paper of the rule that chooses the lags, if
+/// any.
+pub(super) fn works_to_cite<'a>(lags: LagOrder, test_works: &[&'a str]) -> Vec<&'a str> {
     match lags {
-        LagOrder::Maic => [own, &["NgPerron2001"]].concat(),
-        LagOrder::TTests => [own, &["NgPerron1995"]].concat(),
-        _ => own.to_vec(),
+        LagOrder::Maic => [test_works, &["NgPerron2001"]].concat(),
+        LagOrder::TTests => [test_works, &["NgPerron1995"]].concat(),
+        _ => test_works.to_vec(),
     }
 }
 
-/// Refuses `max_lags` beside a fixed count, and cites the rule for the lags besides these works.
-pub(crate) fn check_lags(call: &mut Call, lags: LagOrder, own: &[&str]) -> StepResult<()> {
-    call.cite_only(&works(lags, own));
+/// Cites `test_works` and the rule that chooses the lags, and refuses `max_lags` if `lags` is a number.
+pub(crate) fn check_lags(call: &mut Call, lags: LagOrder, test_works: &[&str]) -> StepResult<()> {
+    call.cite_only(&works_to_cite(lags, test_works));
     match lags {
         LagOrder::Count(_) => call.refuse(&["max_lags"], "when `lags` is a number"),
         _ => Ok(()),
     }
 }
 
+/// How a script asks for the modified AIC, which a warning of autocorrelation recommends.
 pub(super) const BY_MAIC: &str = "`lags: \"maic\"`";
 
-/// Warns if the series lost more to a fit than a test with this trend removes itself.
+/// Warns if `y` is the residual of a fit that removed more than a test with this `trend` removes
+/// itself, since the p-value then does not hold.
 pub(crate) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
     if let Some(model @ Model::Regressors { has_own_lag: false }) = y.removed() {
         let remedy = Some("for cointegration, by `engle_granger(y, x)`");
@@ -49,36 +61,44 @@ pub(crate) fn check_origin(call: &mut Call, y: &Series, trend: Trend) {
     Allowance { terms: trend.terms(), for_trend: LINEAR_TREND, for_breaks }.check(call, y);
 }
 
-/// The checks of a test that `run` computes with any lags. `remedy` is the call with the modified AIC.
-fn check(
+/// Warns if the assumptions of a Dickey–Fuller `test` of `y` fail: if `y` is a residual, if the lags
+/// are too many or too few, or if a changing variance explains a rejection.
+///
+/// `run_test` repeats the test with other options or data. `remedy` is what the warning of too few lags
+/// tells the script to write.
+fn check_assumptions(
     call: &mut Call,
     y: &Series,
     options: &AdfOptions,
     test: &UnitRootTest,
-    run: fn(&[f64], &AdfOptions) -> stats::Result<UnitRootTest>,
+    run_test: fn(&[f64], &AdfOptions) -> stats::Result<UnitRootTest>,
     remedy: &str,
 ) {
-    let (AdfOptions { trend, .. }, UnitRootTest { statistic, p_value, lags, .. }) = (options, test);
-    check_origin(call, y, *trend);
-    let with = |lags, y: &[f64]| run(y, &AdfOptions { trend: *trend, lags, max_lags: None });
-    let checks = UnitRootChecks::new(y.values(), *trend, *lags, *statistic, *p_value);
+    let trend = options.trend;
+    check_origin(call, y, trend);
+    let retest =
+        |lags, y: &[f64]| run_test(y, &with_fields!(options.clone(), lags, max_lags = None));
+    let checks = UnitRootChecks::new(y.values(), trend, test.lags, test.statistic, test.p_value);
     call.check_design(|| lag_design(options.lags, y.len()));
     call.check_data(|| {
-        let dynamics = checks.dynamics(|| Ok(with(LagOrder::Maic, checks.y)?.p_value), remedy);
-        let variance =
-            || checks.variance(|| Ok(()), |(), draw| Ok(with(LagOrder::Count(0), draw)?.statistic));
-        dynamics.or_else(variance).or_else(|| unearned_star(test))
+        let dynamics_warning =
+            checks.dynamics(|| Ok(retest(LagOrder::Maic, checks.y)?.p_value), remedy);
+        let variance_warning = || {
+            checks.variance(|| Ok(()), |(), draw| Ok(retest(LagOrder::Count(0), draw)?.statistic))
+        };
+        dynamics_warning.or_else(variance_warning).or_else(|| unearned_star(test))
     });
 }
 
-/// Declares the result of a test of a unit root. They differ only in their titles.
+/// Declares the result of a test of a unit root, and its constructor `new`. The results differ in their
+/// titles, and may have one `extra` field, which `new` leaves empty.
 macro_rules! unit_root_record {
     ($kind:ident: $name:ident($noun:literal, $title:literal) $(, $(#[doc = $doc:literal])+ $extra:ident: $ty:ty as $role:ident => $label:literal)?) => {
         record! {
             $kind: $name($noun, $title) {
                 /// The statistic, which is far below zero for a stationary series.
                 statistic: f64 as Statistic => "Statistic",
-                /// The probability of a smaller one under a unit root.
+                /// The p-value, under the null hypothesis of a unit root.
                 p_value: f64 as PValue => "$p$-value",
                 /// The critical values at 10%, 5% and 1%, for this sample size.
                 critical_values: Vec<f64> as CriticalValues,
@@ -94,7 +114,7 @@ macro_rules! unit_root_record {
 
         impl $name {
             pub(super) fn new(test: UnitRootTest, trend: Trend) -> Self {
-                let UnitRootTest { statistic, p_value, critical_values, lags, n } = test;
+                let UnitRootTest { statistic, p_value, critical_values, lags, n, .. } = test;
                 let critical_values = critical_values.into();
                 Self { statistic, p_value, critical_values, trend, lags, n, $($extra: None)? }
             }
@@ -113,8 +133,8 @@ unit_root_record!(PHILLIPS_PERRON_TEST: PhillipsPerronTest("a Phillips–Perron 
 step! {
     /// The augmented Dickey–Fuller test of a unit root against stationarity.
     ///
-    /// A criterion compares all lag lengths on the same observations; the test then uses all that
-    /// its own lags leave. The p-value is MacKinnon's asymptotic one.
+    /// A criterion compares all lag lengths on the same observations. The test then uses every
+    /// observation that the chosen lags allow. The p-value is MacKinnon's asymptotic one.
     ///
     /// Given a fit from `breaks(y, at: …)`, it is Perron's test, which allows for those breaks under both
     /// hypotheses. Its p-value is simulated for their dates, which must not come from looking at the data.
@@ -139,13 +159,13 @@ expect test.p_value > 0.1"#;
 fn adf(call: &mut Call, args: AdfArgs) -> prepared!(SeriesOrBreaks => AdfTest) {
     let AdfArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["DickeyFuller1979", "MacKinnon1994"])?;
-    let options = AdfOptions { trend, lags, max_lags };
+    let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     Ok(move |call: &mut Call, SeriesOrBreaks(SeriesOrFit { series: y, fit }): SeriesOrBreaks| {
         if let Some(fit) = fit {
-            return known_breaks::test(call, fit, y, &options);
+            return known_breaks::perron_test(call, fit, y, &options);
         }
         let test = stats::adf(y.values(), &options)?;
-        check(call, y, &options, &test, stats::adf, BY_MAIC);
+        check_assumptions(call, y, &options, &test, stats::adf, BY_MAIC);
         Ok(AdfTest::new(test, trend))
     })
 }
@@ -173,11 +193,11 @@ step! {
 fn df_gls(call: &mut Call, args: DfGlsArgs) -> prepared!(Observed => DfGlsTest) {
     let DfGlsArgs { trend, lags, max_lags, .. } = args;
     check_lags(call, lags, &["ElliottRothenbergStock1996"])?;
-    let options = AdfOptions { trend, lags, max_lags };
+    let options = step_options!(AdfOptions::default(), trend, lags, max_lags);
     let plan = DfGlsPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
-        check(call, &y, &options, &test, stats::df_gls, BY_MAIC);
+        check_assumptions(call, &y, &options, &test, stats::df_gls, BY_MAIC);
         Ok(DfGlsTest::new(test, trend))
     })
 }
@@ -193,7 +213,7 @@ step! {
     ], PhillipsPerronArgs {
         /// What the series is stationary around, under the alternative.
         trend: Trend = "\"constant\"",
-        /// The autocovariances in the long-run variance; by default ⌊4·(n/100)^(2/9)⌋.
+        /// The number of autocovariances in the long-run variance; by default ⌊4·(n/100)^(2/9)⌋.
         lags: Option<usize>,
     }) -> PhillipsPerronTest;
     cites: ["PhillipsPerron1988", "MacKinnon1994"];
@@ -204,17 +224,19 @@ fn phillips_perron(
     _: &mut Call,
     args: PhillipsPerronArgs,
 ) -> prepared!(Observed => PhillipsPerronTest) {
-    let options = PhillipsPerronOptions { trend: args.trend, lags: args.lags };
-    // Its regression is that of `adf` without lags.
-    let regression = AdfOptions { trend: args.trend, lags: LagOrder::Count(0), max_lags: None };
+    let options =
+        step_options!(PhillipsPerronOptions::default(), trend = args.trend, lags = args.lags);
+    // The test's regression is that of `adf` without lags, so its assumptions are checked as for `adf`.
+    let regression =
+        with_fields!(AdfOptions::default(), trend = args.trend, lags = LagOrder::Count(0));
     Ok(move |call: &mut Call, y: Observed| {
         let test = stats::phillips_perron(y.values(), &options)?;
         call.check_design(|| many_lags(test.lags, y.len()));
-        check(
+        check_assumptions(
             call,
             &y,
             &regression,
-            &UnitRootTest { lags: 0, ..test },
+            &with_fields!(test.clone(), lags = 0),
             stats::adf,
             "`adf` with `lags: \"maic\"`",
         );

@@ -1,4 +1,15 @@
-//! The fractional unit root test.
+//! The step `fractional_unit_root`, the test of Chang and Perron (2017) of a unit root (d = 1)
+//! against fractional integration, around a trend that may break.
+//! `stats::unit_roots::FractionalUnitRootPlan` does the mathematics. This file refuses arguments
+//! that would be ignored, and dates the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size. The
+//! *position* of a break is the number of observations up to it. `check_data` warns of data that
+//! violate the method's assumptions. An `Allowance` warns if the series is the residual of a fit
+//! that the p-value does not allow for.
 
 use crate::stats::unit_roots::FractionalUnitRootPlan;
 use crate::stats::{
@@ -46,7 +57,7 @@ record! {
         ma_order: usize,
         /// The ARMA terms, autoregressive first.
         terms: Vec<Text> as Terms,
-        /// Their coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
+        /// The ARMA coefficients under the null, in 1 − φ₁L − … and 1 + θ₁L + … .
         coefficients: Vec<f64> as Coefficients,
         /// The coefficients' asymptotic standard errors under the null.
         std_errors: Vec<f64> as CoefficientStdErrors,
@@ -95,8 +106,9 @@ step! {
         pretest: bool = "false",
         /// `"less"` tests against d < 1, and `"greater"` against d > 1.
         alternative: Alternative = "\"less\"",
-        /// `"bootstrap"` holds the level under autoregressive errors, a changing variance and in short
-        /// samples. It repeats the whole test on each draw, with `ar: "aic"` unless `ar` is given.
+        /// `"bootstrap"` keeps the size of the test right under autoregressive errors, a changing
+        /// variance and in short samples. It repeats the whole test on each draw, with `ar: "aic"`
+        /// unless `ar` is given.
         inference: Inference = "\"asymptotic\"",
         /// The number of bootstrap draws.
         reps: usize = "999",
@@ -117,28 +129,29 @@ fn fractional_unit_root(
     refuse_unused(call, &args)?;
     let reps = bootstrap_reps(call, args.inference == Inference::Bootstrap, args.reps)?;
     let UnitRootArgs { change, method, alternative, .. } = args;
-    let options = FractionalUnitRootOptions {
+    let options = step_options!(
+        FractionalUnitRootOptions::default(),
         change,
         method,
-        at: call.positions(args.at.as_ref())?,
-        window: args.window,
-        trim: args.trim,
-        ar: args.ar,
-        max_ar: args.max_ar,
-        ma: args.ma,
-        ar_fit: args.ar_fit,
-        pretest: args.pretest,
+        at = call.positions(args.at.as_ref())?,
+        window = args.window,
+        trim = args.trim,
+        ar = args.ar,
+        max_ar = args.max_ar,
+        ma = args.ma,
+        ar_fit = args.ar_fit,
+        pretest = args.pretest,
         alternative,
-        inference: args.inference,
-        reps: args.reps,
-        seed: 0,
-    };
+        inference = args.inference,
+        reps = args.reps
+    );
     let allowance = Allowance {
         terms: 1 + change.degree(),
         for_trend: Some("with `change: \"slope\"`"),
         for_breaks: "here, which fits the break",
     };
-    let (plan, is_estimated) = (FractionalUnitRootPlan::new(call.n, &options)?, args.at.is_none());
+    let plan = FractionalUnitRootPlan::new(call.n, &options)?;
+    let is_date_estimated = args.at.is_none();
     if !args.pretest {
         call.cite_only(&["ChangPerron2017"]);
     }
@@ -154,7 +167,7 @@ fn fractional_unit_root(
             p_value: test.p_value,
             alternative,
             change,
-            method: is_estimated.then_some(method),
+            method: is_date_estimated.then_some(method),
             count: test.positions.len(),
             dates: dates_at(&y, &test.positions),
             fractions: fractions_at(&y, &test.positions),
@@ -172,6 +185,7 @@ fn fractional_unit_root(
     })
 }
 
+/// Fails if the script gave an argument that its other arguments make irrelevant.
 fn refuse_unused(call: &Call, args: &UnitRootArgs) -> StepResult<()> {
     if args.at.is_some() {
         call.refuse(&["method", "window", "trim", "pretest"], "when `at` gives the break")?;

@@ -1,13 +1,18 @@
-//! `adf` on a fit whose break dates are known.
+//! Perron's (1989) test of a unit root around a trend with breaks at known dates. A script gets it
+//! by passing the result of `breaks(y, at: …)` to the built-in function `adf`, which then calls
+//! [`perron_test`].
+//!
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
-use super::dickey_fuller::{AdfTest, works};
+use super::dickey_fuller::{AdfTest, works_to_cite};
 use crate::stats::unit_roots::{KnownBreaks, UnitRootChecks, lag_design};
 use crate::stats::{self, AdfOptions, BreakCount, LagOrder, PerronOptions, Trend};
 use crate::steps::breaks::{BREAK_FIT, search_of};
 use crate::steps::prelude::*;
 use crate::value::Record;
 
-/// A series, or a fit from `breaks`.
+/// The first argument of `adf`: a series, or a result of `breaks`, which stands for its residuals.
 #[derive(Clone, Copy)]
 pub(crate) struct SeriesOrBreaks<'a>(pub(super) SeriesOrFit<'a>);
 
@@ -16,15 +21,18 @@ from_value! { SeriesOrBreaks<'a> as Type::OneOf(&[Type::Series, Type::Record(&BR
     Value::Record(fit) if fit.is(&BREAK_FIT) => Self(SeriesOrFit::from_value(value)?),
 }
 
-/// Perron's test on the `residuals` of a fit.
-pub(super) fn test(
+/// Runs Perron's test on the `residuals` of `fit`, which is a result of `breaks`, with the lags that
+/// `options` ask for. It fails if the dates of the breaks were estimated, since the p-value holds only
+/// for known ones.
+pub(super) fn perron_test(
     call: &mut Call,
     fit: &Record,
     residuals: &Series,
     options: &AdfOptions,
 ) -> StepResult<AdfTest> {
     call.refuse(&["trend"], "on a fit, which brings its own trend")?;
-    let Some((change, BreakCount::At(at))) = search_of(fit).map(|own| (own.change, own.count))
+    let Some((change, BreakCount::At(at))) =
+        search_of(fit).map(|search| (search.change, search.count))
     else {
         let error = StepError::new(
             "these breaks were dated from the data, and `adf` has no p-value for that",
@@ -34,22 +42,25 @@ pub(super) fn test(
         return Err(error.hint(hint).at("y"));
     };
     let (y, lags, max_lags) = (residuals.values(), options.lags, options.max_lags);
-    let with = |lags, max_lags| {
-        stats::perron(y, &PerronOptions { change, at: at.clone(), lags, max_lags })
-    };
-    let found = with(lags, max_lags)?;
-    call.cite_only(&works(lags, &["Perron1989"]));
+    let from_arguments = step_options!(PerronOptions::default(), lags, max_lags);
+    let options = with_fields!(from_arguments, change, at = at.clone());
+    let test = stats::perron(y, &options)?;
+    call.cite_only(&works_to_cite(lags, &["Perron1989"]));
     call.check_design(|| lag_design(lags, y.len()));
     call.check_data(|| {
         let known = KnownBreaks { n: y.len(), change, at: at.clone() };
-        let checks =
-            UnitRootChecks::new(y, Trend::None, found.lags, found.statistic, found.p_value);
-        let without_lags =
-            |(): &(), draw: &[f64]| Ok(known.t_ratio(draw, LagOrder::Count(0), None)?.0);
-        let dynamics =
-            checks.dynamics_with_breaks(|lags| with(lags, None).map(|own| (own.p_value, own.lags)));
-        dynamics.or_else(|| checks.variance(|| Ok(()), without_lags))
+        let checks = UnitRootChecks::new(y, Trend::None, test.lags, test.statistic, test.p_value);
+        let statistic_without_lags = |(): &(), draw: &[f64]| {
+            let (t_ratio, ..) = known.t_ratio(draw, LagOrder::Count(0), None)?;
+            Ok(t_ratio)
+        };
+        let dynamics_warning = checks.dynamics_with_breaks(|lags| {
+            let retest = stats::perron(y, &with_fields!(options.clone(), lags, max_lags = None))?;
+            Ok((retest.p_value, retest.lags))
+        });
+        dynamics_warning.or_else(|| checks.variance(|| Ok(()), statistic_without_lags))
     });
     let trend = [Trend::Constant, Trend::Linear][change.degree()];
-    Ok(AdfTest { dates: Some(dates_at(residuals, &at)), ..AdfTest::new(found, trend) })
+    let result = AdfTest::new(test, trend);
+    Ok(AdfTest { dates: Some(dates_at(residuals, &at)), ..result })
 }

@@ -1,4 +1,14 @@
-//! The KPSS test of stationarity.
+//! The step `kpss`, which tests the null hypothesis of stationarity with short memory. It takes a
+//! series, or a result of the step `breaks`, whose breaks then enter the p-value.
+//! `stats::unit_roots::KpssPlan` does the mathematics.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions. An `Allowance` warns if the series is the residual of a fit that the p-value does
+//! not allow for.
 
 use crate::stats::tools::second_look::many_lags;
 use crate::stats::unit_roots::KpssPlan;
@@ -16,11 +26,11 @@ record! {
     KPSS_TEST: KpssTest("a KPSS test", "KPSS test") {
         /// The statistic, which is large when the series is not stationary.
         statistic: f64 as Statistic => "Statistic",
-        /// The asymptotic p-value, computed for the regimes at hand.
+        /// The asymptotic p-value, which allows for the breaks of a fit.
         p_value: f64 as PValue => "$p$-value",
         /// The asymptotic critical values at 10%, 5% and 1%.
         critical_values: Vec<f64> as CriticalValues => "Critical values (10%, 5%, 1%)",
-        /// What is fitted within each regime.
+        /// The deterministic terms within each regime.
         trend: KpssTrend => "Trend",
         /// The number of breaks.
         count: usize => "Breaks",
@@ -54,21 +64,22 @@ expect kpss(breaks(flow)).p_value > 0.1"#;
 }
 
 fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
+    // `stats` names the deterministic terms by what would change at a break, even if there is none.
     let change = if args.trend == KpssTrend::Constant { Change::Mean } else { Change::Both };
-    let unbroken = KpssOptions { change, positions: Vec::new(), lags: args.lags };
-    // A fit brings its own regimes, which differ from draw to draw.
+    let unbroken = step_options!(KpssOptions::default(), change, lags = args.lags);
+    // This plan serves a plain series. A fit needs a new one, since its breaks differ from draw to draw.
     let plan = KpssPlan::new(call.n, &unbroken);
     let for_breaks = "by passing the result of `breaks` itself";
     let allowance = Allowance { terms: 1 + change.degree(), for_trend: LINEAR_TREND, for_breaks };
     Ok(move |call: &mut Call, y: SeriesOrFit| {
-        let own;
+        let plan_for_fit;
         let (change, count, plan) = match y.fit {
             Some(fit) => {
                 call.refuse(&["trend"], "on a fit, which brings its own trend")?;
-                let (change, positions) = regimes(fit)?;
-                let options = KpssOptions { change, positions, ..unbroken };
-                own = KpssPlan::new(y.series.len(), &options);
-                (change, options.positions.len(), &own)
+                let (change, positions) = breaks_of(fit)?;
+                let options = with_fields!(unbroken.clone(), change, positions);
+                plan_for_fit = KpssPlan::new(y.series.len(), &options);
+                (change, options.positions.len(), &plan_for_fit)
             }
             None => {
                 allowance.check(call, y.series);
@@ -96,7 +107,9 @@ fn kpss(call: &mut Call, args: KpssArgs) -> prepared!(SeriesOrFit => KpssTest) {
     })
 }
 
-fn regimes(fit: &Record) -> StepResult<(Change, Vec<usize>)> {
+/// Reads from a result of `breaks` what changes, and the number of observations up to each break. It
+/// fails for any other fit.
+fn breaks_of(fit: &Record) -> StepResult<(Change, Vec<usize>)> {
     match (fit.get("change"), fit.get("positions")) {
         (Some(change), Some(positions)) if fit.is(&BREAK_FIT) => {
             Ok((Change::from_value(change)?, Vec::from_value(positions)?))

@@ -1,4 +1,13 @@
-//! The step `lee_strazicich`.
+//! The step `lee_strazicich`, which tests for a unit root around a linear trend with one or two
+//! breaks at unknown dates. Its statistic is the smallest t ratio over the candidate dates. The
+//! macro that declares such a result is here too, and also serves the step `gregory_hansen`.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
 use super::dickey_fuller::{check_lags, check_origin};
 use crate::stats::unit_roots::{LeeStrazicichPlan, UnitRootChecks, lag_design};
@@ -7,27 +16,29 @@ use crate::steps::prelude::*;
 
 choice!(enum LevelOrBoth { "level" => Level, "both" => Both });
 
-/// Declares the result of a test that takes the least t ratio over break dates. They differ in their
-/// titles, and in what may change.
+/// Declares the result of a test whose statistic is the smallest t ratio over the break dates, and its
+/// constructor `new`. Such results differ in their titles, and in the type `change` that says what
+/// breaks.
 macro_rules! least_ratio_record {
     ($kind:ident: $name:ident($noun:literal, $title:literal), $change:ty) => {
         record! {
             $kind: $name($noun, $title) {
-                /// The least t ratio over the candidate dates.
+                /// The smallest t ratio over the candidate dates.
                 statistic: f64 as Statistic => "Statistic",
-                /// The probability of a smaller one under the null hypothesis.
+                /// The p-value, which is the probability of a smaller statistic under the null
+                /// hypothesis.
                 p_value: f64 as PValue => "$p$-value",
                 /// The critical values at 10%, 5% and 1%, for this sample size and trimming.
                 critical_values: Vec<f64> as CriticalValues,
-                /// What changes.
+                /// What changes at a break.
                 change: $change => "Change",
                 /// The date of the last observation before each break that gives the statistic.
                 dates: Vec<Date> as BreakDates => "Break",
-                /// The number of observations up to each.
+                /// The number of observations up to each break.
                 positions: Vec<usize> as BreakPositions,
                 /// Each position as a share of the sample.
                 fractions: Vec<f64> as BreakFractions,
-                /// The least t ratio with a break at each candidate date.
+                /// For each candidate date, the smallest t ratio with a break at that date.
                 process: Series as Process,
                 /// The number of lags used.
                 lags: usize as Lags => "Lags",
@@ -61,10 +72,10 @@ least_ratio_record!(LEE_STRAZICICH_TEST: LeeStrazicichTest("a Lee–Strazicich t
 step! {
     /// Tests a unit root against stationarity, around a linear trend that breaks once or twice.
     ///
-    /// The breaks are part of the null hypothesis too, so a rejection does not come from a break, as
-    /// that of `zivot_andrews` can. The dates are those least favourable to a unit root, and no estimates.
-    /// The lags are chosen once, without a break. The p-value comes from a simulation at this sample
-    /// size and trimming, and is extrapolated below 0.001.
+    /// The breaks are part of the null hypothesis too, so a break alone does not cause a rejection, as
+    /// it can in `zivot_andrews`. The dates are those least favourable to a unit root, and are not
+    /// estimates of the breaks. The lags are chosen once, without a break. The p-value comes from a
+    /// simulation at this sample size and trimming, and is extrapolated below 0.001.
     LEE_STRAZICICH: fn lee_strazicich([
         /// The series, of 40 or more observations.
         y: Observed<'a>,
@@ -94,19 +105,21 @@ fn lee_strazicich(
     let LeeStrazicichArgs { breaks, lags, max_lags, trim, .. } = args;
     check_lags(call, lags, &[if breaks == 2 { "LeeStrazicich2003" } else { "LeeStrazicich2013" }])?;
     let change = if args.change == LevelOrBoth::Level { Change::Level } else { Change::Both };
+    let options =
+        step_options!(LeeStrazicichOptions::default(), breaks, change, lags, max_lags, trim);
+    let plan = LeeStrazicichPlan::new(call.n, &options)?;
+    // The checks repeat the test on shorter series too, so they need `trim` as a share and not a count.
     let trim_share = if trim < 1.0 { trim } else { trim / call.n as f64 };
-    let with =
-        move |lags| LeeStrazicichOptions { breaks, change, lags, max_lags: None, trim: trim_share };
-    let plan =
-        LeeStrazicichPlan::new(call.n, &LeeStrazicichOptions { max_lags, trim, ..with(lags) })?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
         check_origin(call, &y, Trend::Linear);
         call.check_design(|| lag_design(lags, y.len()));
         call.check_data(|| {
-            let run = |y: &[f64], lags| {
-                stats::lee_strazicich(y, &with(lags)).map(|own| (own.p_value, own.lags))
+            let retest = |y: &[f64], lags| {
+                let options =
+                    with_fields!(options.clone(), lags, max_lags = None, trim = trim_share);
+                stats::lee_strazicich(y, &options)
             };
             let checks = UnitRootChecks::new(
                 y.values(),
@@ -115,9 +128,12 @@ fn lee_strazicich(
                 test.statistic,
                 test.p_value,
             );
-            let dynamics = checks.dynamics_with_breaks(|lags| run(checks.y, lags));
-            dynamics
-                .or_else(|| checks.variance_in_brief(|draw| Ok(run(draw, LagOrder::Count(0))?.0)))
+            let dynamics_warning = checks.dynamics_with_breaks(|lags| {
+                retest(checks.y, lags).map(|repeated| (repeated.p_value, repeated.lags))
+            });
+            dynamics_warning.or_else(|| {
+                checks.variance_in_brief(|draw| Ok(retest(draw, LagOrder::Count(0))?.p_value))
+            })
         });
         Ok(LeeStrazicichTest::new(&y, test, change))
     })

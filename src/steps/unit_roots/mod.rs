@@ -1,4 +1,7 @@
-//! Tests of a unit root, and of stationarity.
+//! The *steps* (built-in functions of the script language) that test for a unit root or for
+//! stationarity. Each file declares its steps, checks their arguments, calls `stats::unit_roots`
+//! for the mathematics, and turns the numbers into a result. The items exported below also serve
+//! the tests of cointegration and of persistence.
 
 mod dickey_fuller;
 mod fractional_unit_root;
@@ -13,6 +16,7 @@ pub(super) use lee_strazicich::least_ratio_record;
 
 use super::Step;
 
+/// The steps of this subject, in the order of the reference manual.
 pub(super) const STEPS: &[&Step] = &[
     &dickey_fuller::ADF,
     &dickey_fuller::DF_GLS,

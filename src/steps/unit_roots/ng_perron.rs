@@ -1,4 +1,13 @@
-//! The step `ng_perron`.
+//! The step `ng_perron`, which gives the four M tests of a unit root of Ng and Perron (2001): MZt,
+//! MZα, MSB and MPT. `stats::unit_roots::NgPerronPlan` does the mathematics. MZt is the main
+//! result, and the other three are fields of it.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
 use super::dickey_fuller::{BY_MAIC, LevelOrLine, check_lags, check_origin};
 use crate::stats::unit_roots::{NgPerronPlan, UnitRootChecks, lag_design};
@@ -9,7 +18,7 @@ record! {
     M_TEST: MTest("an M test", "M test") {
         /// The statistic, which is small for a stationary series.
         statistic: f64 as Statistic => "Statistic",
-        /// The probability of a smaller one under a unit root.
+        /// The p-value, under the null hypothesis of a unit root.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size.
         critical_values: Vec<f64> as CriticalValues,
@@ -20,7 +29,7 @@ record! {
     NG_PERRON_TEST: NgPerronTest("an Ng–Perron test", "Ng–Perron test") {
         /// MZt, which is far below zero for a stationary series.
         statistic: f64 as Statistic => "$MZ_t$",
-        /// The probability of a smaller one under a unit root.
+        /// The p-value of MZt, under the null hypothesis of a unit root.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values of MZt at 10%, 5% and 1%, for this sample size.
         critical_values: Vec<f64> as CriticalValues,
@@ -64,26 +73,29 @@ expect test.p_value > 0.1 and test.mza.p_value > 0.1"#;
 fn ng_perron(call: &mut Call, args: NgPerronArgs) -> prepared!(Observed => NgPerronTest) {
     let NgPerronArgs { trend: LevelOrLine(trend), lags, max_lags, .. } = args;
     check_lags(call, lags, &["NgPerron2001"])?;
-    let plan = NgPerronPlan::new(call.n, &NgPerronOptions { trend, lags, max_lags })?;
+    let options = step_options!(NgPerronOptions::default(), trend, lags, max_lags);
+    let plan = NgPerronPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
-        let TabulatedTest { statistic, p_value, critical_values } = test.mzt;
+        let TabulatedTest { statistic, p_value, critical_values, .. } = test.mzt;
         check_origin(call, &y, trend);
         call.check_design(|| lag_design(lags, y.len()));
         call.check_data(|| {
             let checks = UnitRootChecks::new(y.values(), trend, test.lags, statistic, p_value);
-            let by_maic =
-                || stats::ng_perron(checks.y, &NgPerronOptions { trend, ..Default::default() });
-            let without_lags =
-                |(): &(), draw: &[f64]| Ok(plan.statistics(draw, LagOrder::Count(0), None)?.0[1]);
+            let maic_options =
+                with_fields!(options.clone(), lags = LagOrder::Maic, max_lags = None);
+            let mzt_without_lags = |(): &(), draw: &[f64]| {
+                let ([_, mzt, ..], _) = plan.statistics(draw, LagOrder::Count(0), None)?;
+                Ok(mzt)
+            };
             checks
-                .dynamics(|| Ok(by_maic()?.mzt.p_value), BY_MAIC)
-                .or_else(|| checks.variance(|| Ok(()), without_lags))
+                .dynamics(|| Ok(stats::ng_perron(checks.y, &maic_options)?.mzt.p_value), BY_MAIC)
+                .or_else(|| checks.variance(|| Ok(()), mzt_without_lags))
         });
-        let [mza, msb, mpt] = [test.mza, test.msb, test.mpt].map(|own| MTest {
-            statistic: own.statistic,
-            p_value: own.p_value,
-            critical_values: own.critical_values.into(),
+        let [mza, msb, mpt] = [test.mza, test.msb, test.mpt].map(|m_test| MTest {
+            statistic: m_test.statistic,
+            p_value: m_test.p_value,
+            critical_values: m_test.critical_values.into(),
         });
         let critical_values = critical_values.into();
         Ok(NgPerronTest {

@@ -1,4 +1,13 @@
-//! The step `zivot_andrews`.
+//! The step `zivot_andrews`, which tests a unit root without a break against stationarity around a
+//! trend that breaks once at an unknown date. `stats::unit_roots::ZivotAndrewsPlan` does the
+//! mathematics, and this file dates the result.
+//!
+//! A *step* is a built-in function of the script language. `step!` declares its arguments and
+//! `record!` its result, and the doc comments in both are its help text. The step's function checks
+//! the options, and returns a closure over the data (the arguments in brackets), which a simulation
+//! reuses for every draw. A *plan* holds what depends only on the options and the sample size.
+//! `check_design` warns of a doubtful set-up, and `check_data` of data that violate the
+//! assumptions.
 
 use super::dickey_fuller::{BY_MAIC, check_lags, check_origin};
 use crate::stats::unit_roots::{UnitRootChecks, ZivotAndrewsPlan, lag_design};
@@ -9,9 +18,9 @@ choice!(enum TrendChange { "level" => Level, "slope" => Slope, "both" => Both })
 
 record! {
     ZIVOT_ANDREWS_TEST: ZivotAndrewsTest("a Zivot–Andrews test", "Zivot–Andrews test") {
-        /// The least t ratio over the candidate dates.
+        /// The smallest t ratio over the candidate dates.
         statistic: f64 as Statistic => "Statistic",
-        /// The probability of a smaller one under a unit root with no break.
+        /// The p-value, under the null hypothesis of a unit root with no break.
         p_value: f64 as PValue => "$p$-value",
         /// The critical values at 10%, 5% and 1%, for this sample size and trimming.
         critical_values: Vec<f64> as CriticalValues,
@@ -21,7 +30,7 @@ record! {
         dates: Vec<Date> as BreakDates => "Break",
         /// The number of observations up to that break.
         positions: Vec<usize> as BreakPositions,
-        /// That position as a share of the sample.
+        /// The position of the break as a share of the sample.
         fractions: Vec<f64> as BreakFractions,
         /// The t ratio at each candidate date.
         process: Series as Process,
@@ -68,8 +77,8 @@ fn zivot_andrews(
         TrendChange::Slope => Change::Slope,
         TrendChange::Both => Change::Both,
     };
-    let with = move |lags| ZivotAndrewsOptions { change, lags, max_lags: None, trim };
-    let plan = ZivotAndrewsPlan::new(call.n, &ZivotAndrewsOptions { max_lags, ..with(lags) })?;
+    let options = step_options!(ZivotAndrewsOptions::default(), change, lags, max_lags, trim);
+    let plan = ZivotAndrewsPlan::new(call.n, &options)?;
     Ok(move |call: &mut Call, y: Observed| {
         let test = plan.apply(y.values())?;
         call.warn_all(&test.warnings);
@@ -78,10 +87,12 @@ fn zivot_andrews(
         call.check_data(|| {
             let ZivotAndrews { statistic, p_value, lags, .. } = test;
             let checks = UnitRootChecks::new(y.values(), Trend::Linear, lags, statistic, p_value);
-            let (n, by_maic) = (y.len(), || stats::zivot_andrews(checks.y, &with(LagOrder::Maic)));
+            let with_lags = |lags| with_fields!(options.clone(), lags, max_lags = None);
+            let by_maic = || stats::zivot_andrews(checks.y, &with_lags(LagOrder::Maic));
             checks.dynamics(|| Ok(by_maic()?.p_value), BY_MAIC).or_else(|| {
-                let plan = || ZivotAndrewsPlan::new(n, &with(LagOrder::Count(0)));
-                checks.variance(plan, |plan, draw| Ok(plan.apply(draw)?.statistic))
+                let plan_without_lags =
+                    || ZivotAndrewsPlan::new(y.len(), &with_lags(LagOrder::Count(0)));
+                checks.variance(plan_without_lags, |plan, draw| Ok(plan.apply(draw)?.statistic))
             })
         });
         Ok(ZivotAndrewsTest {
