@@ -20,11 +20,12 @@ use crate::Study;
 const STATS_FOLDER: &str = "src/stats";
 
 /// Calls each step that has options with its required arguments alone. A `method` is given only where
-/// it selects another struct of options.
+/// it selects another struct of options. The series are short, because many tests simulate their p-values.
 const SCRIPT: &str = r#"
-y = sample_data("Nile")
-x = arfima(60)
-z = x * step(60, at: 0.5) + arfima(60)
+nile = sample_data("Nile")
+y = arfima(40)
+x = arfima(40)
+z = x * step(40, at: 0.5) + y
 known_break = breaks(y, at: 0.5)
 slope_break = regression_break(z, x)
 
@@ -46,7 +47,7 @@ cointegration_results = [
   cointegration_rank([cumsum(z), cumsum(x)]),
 ]
 regression_results = [regress(z, x), detrend(y), ljung_box(y)]
-forecasting_results = [forecast(har(y)), backtest(y, har), diebold_mariano(z, x)]
+forecasting_results = [forecast(har(nile)), backtest(nile, har), diebold_mariano(z, x)]
 "#;
 
 /// The options that one use of `step_options!` made, and the defaults that it started from.

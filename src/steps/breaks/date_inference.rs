@@ -133,7 +133,7 @@ record! {
         statistic: f64 as Statistic => "Statistic",
         /// The two-sided p-value.
         p_value: f64 as PValue => "$p$-value",
-        /// With pivotal inference, the p-value of the percentile test on the same draws.
+        /// The p-value of the percentile test on the same draws, if `inference` is `"pivotal"`.
         percentile_p_value: Option<f64> as AuxiliaryPValue,
         /// Where the p-value came from.
         inference: DateInference => "Inference",

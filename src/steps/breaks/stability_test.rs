@@ -40,7 +40,7 @@ record! {
         n: usize as SampleSize => "Observations",
         /// The critical values at 10%, 5% and 1%; the last is left out with fewer than 99 draws.
         critical_values: Vec<f64> as CriticalValues,
-        /// With a bootstrap, the `statistic` and `p_value` of each `functional`, with and without
+        /// For a bootstrap, the `statistic` and `p_value` of each `functional`, with and without
         /// `levelled`, all from the same draws.
         variants: Option<Grid>,
         /// For each candidate date, the standardised change in the slopes with a break at that date.

@@ -65,8 +65,8 @@ step! {
     /// The function `model` is given only the past of the series. It may give a fit, from which
     /// `backtest` then forecasts; a result of `forecast`; or a number, which is taken as the forecast
     /// at this horizon. A fit to anything but that past is refused. The warning `look_ahead` comes if
-    /// the function uses other data, or if the series was computed from its own future, as `y -
-    /// mean(y)` is. The warnings of each fit about its p-values and intervals are left out.
+    /// the function uses other data, or if the series was computed from its own future, as
+    /// `y - mean(y)` is. The warnings of each fit about its p-values and intervals are left out.
     BACKTEST: fn backtest(BacktestArgs {
         /// The series.
         y: Sample<'a>,
