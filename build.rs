@@ -17,7 +17,7 @@ fn visit(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for input in ["src", "grammar", "assets", "pipelines/data", "Cargo.lock"]
+    for input in ["src", "crates", "grammar", "assets", "pipelines/data", "Cargo.lock"]
         .map(Path::new)
         .into_iter()
         .filter(|input| input.exists())

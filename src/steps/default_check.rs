@@ -17,7 +17,7 @@ use std::{env, fs, process};
 use crate::Study;
 
 /// The folder of the source of `stats`, relative to this package.
-const STATS_FOLDER: &str = "src/stats";
+const STATS_FOLDER: &str = "crates/stats/src";
 
 /// Calls each step that has options with its required arguments alone. A `method` is given only where
 /// it selects another struct of options. The series are short, because many tests simulate their p-values.

@@ -1,0 +1,293 @@
+//! The *profile* of a broken trend: its residual sum of squares (RSS) with one more break, at every
+//! candidate position k (the number of observations before the break), in O(n) time for them all.
+//!
+//! With e the residuals on the other, orthonormal, regressors Q, and X the pulse, step or ramp
+//! regressors (*shapes*) of the break, RSS(k) = e′e − e′X·(X′X − X′QQ′X)⁻¹·X′e. The products with X
+//! are running sums, X′X has a closed form, and the matrix in the middle does not depend on the data.
+//!
+//! In the first half of the sample a step or ramp is replaced by its mirror image, which is zero
+//! *after* the break. The two differ by the unbroken trend, and the shorter loses fewer digits.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::design::{Design, Shape};
+use crate::numeric::*;
+use crate::tools::least_squares::Basis;
+
+/// A regressor is left out where the others leave less than this share of its sum of squares.
+const COLLINEAR: f64 = 1e-14;
+
+/// One number for each candidate position.
+type ByPosition = Vec<f64>;
+
+/// All that the search for one more break needs apart from the data.
+pub(super) struct RssProfile {
+    design: Design,
+    positions: RangeInclusive<usize>,
+    /// `None` if the other regressors are the plain trend, which the data are already free of.
+    others: Option<Basis>,
+    /// The rows of the lower triangle L for which L′L = (X′X − X′QQ′X)⁻¹.
+    whitener: Vec<Vec<ByPosition>>,
+}
+
+/// The orthonormal basis of the unbroken trend's regressors and those of the breaks at `held`.
+pub(super) fn regressors(design: Design, n: usize, held: &[usize]) -> Basis {
+    let mut basis = Basis::default();
+    push_shapes(&mut basis, design, design.base(), n, 0);
+    for &position in held {
+        push_shapes(&mut basis, design, design.shapes(), n, position);
+    }
+    basis
+}
+
+/// Adds to `basis` the quasi-differenced regressors of these shapes, for a break at position `at`.
+pub(super) fn push_shapes(
+    basis: &mut Basis,
+    design: Design,
+    shapes: &[Shape],
+    n: usize,
+    at: usize,
+) {
+    for shape in shapes {
+        // A collinear regressor changes no sum of squares, so it can be left out.
+        basis.push(design.quasi_difference(&shape.column(n, at))).ok();
+    }
+}
+
+/// The residual sum of squares with breaks at these positions.
+pub(super) fn rss_at(design: Design, data: &[f64], positions: &[usize]) -> f64 {
+    let mut basis = regressors(design, data.len(), positions);
+    if design.dynamic {
+        basis.push(lagged(data)).ok();
+    }
+    basis.fit(&design.quasi_difference(data)).rss
+}
+
+/// The series one period late, starting with 0.
+fn lagged(data: &[f64]) -> Vec<f64> {
+    [&[0.0], &data[..data.len() - 1]].concat()
+}
+
+impl RssProfile {
+    /// The profile for the first break, which is the same for all series of this length.
+    pub(super) fn first(design: Design, n: usize, positions: RangeInclusive<usize>) -> Arc<Self> {
+        let make = || {
+            let mut profile = Self::new(design, regressors(design, n, &[]), n, positions.clone());
+            if design == Design::levels(design.change) {
+                profile.others = None;
+            }
+            profile
+        };
+        let model = (design.change as u8, design.rho.to_bits(), design.dynamic);
+        shared((model, n, positions.clone()), 4 * n, make)
+    }
+
+    /// Prepares the profile of a break at each of `positions`, beside the regressors `others`.
+    pub(super) fn new(
+        design: Design,
+        others: Basis,
+        n: usize,
+        positions: RangeInclusive<usize>,
+    ) -> Self {
+        let shapes = design.shapes();
+        let gram = |i: usize, j: usize| -> ByPosition {
+            positions
+                .clone()
+                .map(|k| shape_product(shapes[j], shapes[i], design.rho, n, k))
+                .collect()
+        };
+        let mut matrix: Vec<Vec<ByPosition>> =
+            (0..shapes.len()).map(|i| (0..=i).map(|j| gram(i, j)).collect()).collect();
+        let lengths: Vec<ByPosition> = (0..shapes.len()).map(|i| matrix[i][i].clone()).collect();
+        for column in others.columns() {
+            let products = products(design, column, &positions);
+            for (row, left) in matrix.iter_mut().zip(&products) {
+                for (entry, right) in row.iter_mut().zip(&products) {
+                    add_products(entry, -1.0, left, right);
+                }
+            }
+        }
+        Self { design, positions, others: Some(others), whitener: whitener(matrix, &lengths) }
+    }
+
+    /// The RSS with the break at each position. `data` must be free of the unbroken trend, and
+    /// `total` is their sum of squares.
+    pub(super) fn rss(&self, data: &[f64], total: f64) -> ByPosition {
+        let Some(others) = &self.others else { return self.unexplained(total, data) };
+        let mut residuals = self.design.quasi_difference(data);
+        let total = others.remove_from(&mut residuals);
+        if !self.design.dynamic {
+            return self.unexplained(total, &residuals);
+        }
+        // The lagged series depends on the data, so it is partialled out last.
+        let scores = self.scores(&residuals);
+        let mut rss = residual_product(total, &scores, &scores);
+        let mut lag = lagged(data);
+        let (lag_total, lag_scores) = (others.remove_from(&mut lag), self.scores(&lag));
+        let variances = residual_product(lag_total, &lag_scores, &lag_scores);
+        let covariances = residual_product(dot(&residuals, &lag), &scores, &lag_scores);
+        update(&mut rss, [&covariances, &variances], move |rss, [covariance, variance]| {
+            let explained = covariance * covariance / variance;
+            rss - if variance > COLLINEAR * lag_total { explained } else { 0.0 }
+        });
+        rss
+    }
+
+    /// Subtracts from `total`, the sum of squares of `residuals`, what the break explains at each
+    /// position. This is the fast path for one or two shapes, which makes a single pass.
+    fn unexplained(&self, total: f64, residuals: &[f64]) -> ByPosition {
+        let mut products = products(self.design, residuals, &self.positions);
+        let mut rss = products.swap_remove(0);
+        match &self.whitener[..] {
+            [first] => update(&mut rss, [&first[0]], move |x, [a]| total - (x * a) * (x * a)),
+            [first, second] => {
+                let sources = [&products[0][..], &first[0], &second[0], &second[1]];
+                update(&mut rss, sources, move |x, [y, a, b, c]| {
+                    let (one, other) = (x * a, y * c + b * x);
+                    (total - one * one) - other * other
+                });
+            }
+            _ => unreachable!("only the dynamic regression has three shapes"),
+        }
+        rss
+    }
+
+    /// The whitened products L·X′e at each position, whose squares add up to what the break explains.
+    fn scores(&self, residuals: &[f64]) -> Vec<ByPosition> {
+        let mut scores = products(self.design, residuals, &self.positions);
+        for (i, row) in self.whitener.iter().enumerate().rev() {
+            let (earlier, current) = scores.split_at_mut(i);
+            multiply(&mut current[0], &row[i]);
+            for (weights, products) in row.iter().zip(earlier) {
+                add_products(&mut current[0], 1.0, weights, products);
+            }
+        }
+        scores
+    }
+}
+
+/// The inner product of two series once the break is regressed out of both, at each position.
+/// `total` is their product before that, and `left` and `right` are their scores.
+fn residual_product(total: f64, left: &[ByPosition], right: &[ByPosition]) -> ByPosition {
+    let mut result = vec![total; left[0].len()];
+    left.iter().zip(right).for_each(|(left, right)| add_products(&mut result, -1.0, left, right));
+    result
+}
+
+/// The inverse of the Cholesky factor of the matrix at each position, given its lower triangle.
+/// `lengths` has the sum of squares of each regressor; a collinear regressor gets a row of zeros.
+fn whitener(matrix: Vec<Vec<ByPosition>>, lengths: &[ByPosition]) -> Vec<Vec<ByPosition>> {
+    let zeros = || vec![0.0; lengths[0].len()];
+    let mut rows: Vec<Vec<ByPosition>> = Vec::new();
+    for (mut entries, lengths) in matrix.into_iter().zip(lengths) {
+        let mut scales = entries.pop().expect("a row ends on the diagonal");
+        let mut row = vec![zeros(); rows.len()];
+        for earlier in &rows {
+            let mut overlap = zeros();
+            earlier.iter().zip(&entries).for_each(|(a, b)| add_products(&mut overlap, 1.0, a, b));
+            add_products(&mut scales, -1.0, &overlap, &overlap);
+            row.iter_mut()
+                .zip(earlier)
+                .for_each(|(weights, a)| add_products(weights, -1.0, &overlap, a));
+        }
+        update(&mut scales, [lengths], move |left, [length]| {
+            if left > COLLINEAR * length { 1.0 / left.sqrt() } else { 0.0 }
+        });
+        row.iter_mut().for_each(|weights| multiply(weights, &scales));
+        row.push(scales);
+        rows.push(row);
+    }
+    rows
+}
+
+/// The product X′v of each of the design's break regressors with `values`, at each position.
+pub(super) fn products(
+    design: Design,
+    values: &[f64],
+    positions: &RangeInclusive<usize>,
+) -> Vec<ByPosition> {
+    let n = values.len();
+    // Quasi-differencing the regressors is the same as quasi-differencing v backwards.
+    let mut values = Cow::Borrowed(values);
+    if design.rho != 0.0 {
+        let mut backwards = values.to_vec();
+        add_scaled(&mut backwards, -design.rho, &values[1..]);
+        values = Cow::Owned(backwards);
+    }
+    let (first, end) = (*positions.start(), positions.end() + 1);
+    let middle = (n / 2).clamp(first, end);
+    let (split, count) = (middle - first, end - first);
+    let (sum_before, moment_before) = time_moments(&values[..first]);
+    let (sum_after, moment_after) = time_moments(&values[end..]);
+
+    // Sums run from each end of the sample towards the middle.
+    let mut steps = Vec::with_capacity(count);
+    if split > 0 {
+        steps.push(sum_before);
+        steps.extend_from_slice(&values[first..middle - 1]);
+        update(&mut steps, [], |value, []| -value);
+    }
+    steps.extend_from_slice(&values[middle..end]);
+    if split < count {
+        steps[count - 1] += sum_after;
+    }
+    cumulate_inwards(&mut steps, split);
+    let ramps = |mut ramps: ByPosition| {
+        if split > 0 {
+            ramps.copy_within(..split - 1, 1);
+            update(&mut ramps[..split], [], |step, []| -step);
+            ramps[0] = sum_before * (first as f64 - 1.0) / 2.0 - moment_before;
+        }
+        if split < count {
+            ramps[count - 1] += sum_after * ((n - end) as f64 + 1.0) / 2.0 + moment_after;
+        }
+        cumulate_inwards(&mut ramps, split);
+        ramps
+    };
+    let mut products = Vec::with_capacity(design.shapes().len());
+    for shape in design.shapes() {
+        products.push(match shape {
+            Shape::Pulse => values[first..end].to_vec(),
+            Shape::Step if design.shapes().contains(&Shape::Ramp) => steps.clone(),
+            Shape::Step => std::mem::take(&mut steps),
+            Shape::Ramp => ramps(std::mem::take(&mut steps)),
+        });
+    }
+    products
+}
+
+/// Takes running sums forwards over the values before `split`, and backwards over the rest.
+fn cumulate_inwards(values: &mut [f64], split: usize) {
+    let (early, late) = values.split_at_mut(split);
+    cumulate(early);
+    cumulate_backwards(late);
+}
+
+/// The inner product of two quasi-differenced shapes at position `k`. In the order pulse, step,
+/// ramp, `a` must not come after `b`.
+#[inline]
+pub(super) fn shape_product(a: Shape, b: Shape, rho: f64, n: usize, k: usize) -> f64 {
+    let mirrored = k < n / 2;
+    let rest = 1.0 - rho;
+    // Away from their ends, a step is `rest` and a ramp is rest·j + offset, for j from 0 to len − 1.
+    let (len, offset) = if mirrored { ((k - 1) as f64, -rho) } else { ((n - k) as f64, 1.0) };
+    let middle = rest * (len - 1.0) / 2.0 + offset;
+    let ramp_squares = len * (middle * middle + rest * rest * (len * len - 1.0) / 12.0);
+    match (a, b, mirrored) {
+        (Shape::Pulse, Shape::Pulse, _) | (Shape::Pulse, _, false) => 1.0,
+        (Shape::Pulse, _, true) => 0.0,
+        (_, Shape::Step, false) => 1.0 + (len - 1.0) * rest * rest,
+        (_, Shape::Step, true) => 1.0 + len * rest * rest + rho * rho,
+        (Shape::Step, _, false) => rho + rest * len * middle,
+        (Shape::Step, _, true) => -len - rest * len * middle,
+        (Shape::Ramp, _, false) => ramp_squares,
+        (Shape::Ramp, _, true) => len * len + ramp_squares,
+    }
+}
+
+/// Adds `sign`·`left`·`right` to `target`, element by element.
+fn add_products(target: &mut [f64], sign: f64, left: &[f64], right: &[f64]) {
+    update(target, [left, right], move |sum, [left, right]| sum + sign * left * right);
+}

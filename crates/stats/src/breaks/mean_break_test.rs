@@ -1,0 +1,286 @@
+//! Tests for a break in the mean of a stationary series that may have long memory of order d. Each
+//! divides the difference of the means m₁ and m₂ before and after a date by a measure of spread that
+//! grows with d as fast as it does. The statistic is the largest such ratio over the dates.
+//!
+//! Shao (2011): √n·|m₁ − m₂| over √(Σ S₁² + Σ S₂²)/n, for the partial sums S of each regime's residuals.
+//! Iacone, Leybourne and Taylor (2014): the Wald statistic, with a Bartlett variance of b·n lags.
+//! P-values are simulated from fractional noise. A *position* counts the observations before a break.
+
+use super::dating::{Shape, fit_trend};
+use super::kernel_scan::KernelScan;
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::bootstrap::Wild;
+use crate::tools::prefixes::Prefixes;
+use crate::tools::second_look::*;
+use crate::tools::simulated_null::{NullDesign, SimulatedNull, shortened};
+use crate::tools::spectrum::{AtBandwidth, LocalWhittle, first_autocorrelation};
+use crate::tools::stationary_noise::StationaryNoise;
+use crate::{Alternative, Bandwidth, Change, Error, Result, Trend, Warning, options};
+
+/// The highest d that is simulated. The statistics have a limit as d nears ½, but the noise has none.
+const HIGHEST_SIMULATED_D: f64 = 0.499;
+
+/// The statistic that [`mean_break_test`] uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MeanBreakMethod {
+    /// The self-normalised statistic of Shao (2011).
+    SelfNormalised,
+    /// The fixed-b Wald statistic of Iacone, Leybourne and Taylor (2014).
+    FixedB,
+}
+
+options! {
+    /// Options of [`mean_break_test`].
+    MeanBreakOptions {
+        /// The statistic to use.
+        method: MeanBreakMethod = MeanBreakMethod::SelfNormalised,
+        /// The order of integration, between −0.5 and 0.5; if `None`, the local Whittle estimate.
+        d: Option<f64> = None,
+        /// The share of the sample at each end where no break is sought, or a number of observations.
+        trim: f64 = 0.15,
+        /// The number of frequencies in the estimate of d.
+        bandwidth: Bandwidth = Bandwidth::Power(0.65),
+        /// The lags of the fixed-b test, as a share of the sample.
+        b: f64 = 0.1,
+    }
+}
+
+/// The result of [`mean_break_test`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MeanBreak {
+    /// The largest of the statistics in `process`.
+    pub statistic: f64,
+    /// The simulated probability of a larger statistic for fractional noise of order `d`.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The order that was given or estimated. The p-value takes an estimate beyond ±0.5 as that bound.
+    pub d: f64,
+    /// The number of frequencies in the estimate of d; `None` if d was given.
+    pub bandwidth: Option<usize>,
+    /// The position at which the statistic is largest.
+    pub position: usize,
+    /// The first candidate position.
+    pub first_position: usize,
+    /// The statistic at each candidate position.
+    pub process: Vec<f64>,
+}
+
+/// Tests a constant mean against one that changes at an unknown date, for any d from −0.5 to 0.5.
+///
+/// The statistic is the largest standardised difference between the means before and after a date.
+/// Its p-value is simulated from fractional noise, at the order d that is given or estimated.
+///
+/// # Null hypothesis
+///
+/// The series is stationary, perhaps with long memory, and has a constant mean. The alternative is
+/// one shift in the mean.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 20 observations, or the data are not
+/// finite or are exactly a constant or a broken mean.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{MeanBreakOptions, arfima, mean_break_test};
+///
+/// // White noise whose mean rises by 10 after observation 60.
+/// let mut y = arfima(100, &Default::default())?;
+/// y[60..].iter_mut().for_each(|value| *value += 10.0);
+/// let mut options = MeanBreakOptions::default();
+/// options.d = Some(0.0);
+/// let test = mean_break_test(&y, &options)?;
+/// assert!(test.p_value < 0.01);
+/// assert!(test.position.abs_diff(60) <= 5);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Shao (2011), "A simple test of changes in mean in the possible presence of long-range
+///   dependence", *Journal of Time Series Analysis* 32, 598–606.
+/// - Iacone, Leybourne and Taylor (2014), "A fixed-b test for a break in level at an unknown time
+///   under fractional integration", *Journal of Time Series Analysis* 35, 40–54.
+pub fn mean_break_test(y: &[f64], options: &MeanBreakOptions) -> Result<MeanBreak> {
+    MeanBreakPlan::new(y.len(), options)?.apply(y)
+}
+
+/// All that the statistic's null distribution depends on, apart from d.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MeanBreakDesign {
+    n: usize,
+    candidates: Candidates,
+    /// The lags of the fixed-b test; `None` for the self-normalised test.
+    lags: Option<usize>,
+}
+
+/// Computes the statistic at every candidate position.
+struct MeanBreakScan {
+    candidates: Candidates,
+    /// The tables of the fixed-b test; `None` for the self-normalised test.
+    kernel: Option<KernelScan>,
+}
+
+impl MeanBreakDesign {
+    fn scan(&self) -> Result<MeanBreakScan> {
+        let kernel =
+            |lags| KernelScan::new(self.n, Trend::Constant, &[Shape::Step], lags, self.candidates);
+        Ok(MeanBreakScan {
+            candidates: self.candidates,
+            kernel: self.lags.map(kernel).transpose()?,
+        })
+    }
+}
+
+impl NullDesign for MeanBreakDesign {
+    fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
+        let (scan, noise) =
+            (self.scan()?, StationaryNoise::new(d.min(HIGHEST_SIMULATED_D), self.n));
+        Ok(move |stream: &mut Stream| {
+            let mut values = stream.normals(self.n);
+            noise.apply(&mut values);
+            scan.supremum(&values)
+        })
+    }
+}
+
+impl MeanBreakScan {
+    /// The statistic of `y` at each candidate position.
+    fn process(&self, y: &[f64]) -> Result<Vec<f64>> {
+        let (Self { candidates, kernel }, n) = (self, y.len());
+        if let Some(kernel) = kernel {
+            return kernel.walds(y);
+        }
+        let before = Prefixes::new(y, 0, candidates.positions()).partial_sums();
+        let after =
+            Prefixes::from_end(y, 0, n - candidates.last..=n - candidates.first).partial_sums();
+        let (sums, total) = (running_sums(centered(y).into_iter()), sum_of_squares(y));
+        let ratio = |(at, (before, after)): (usize, (&f64, &f64))| {
+            if is_rounding_error_of(before + after, total) {
+                let message = format!(
+                    "the series is exactly a mean that breaks after observation {at}, which leaves nothing to analyse"
+                );
+                return Err(Error::degenerate(message));
+            }
+            let (n, at, sum) = (n as f64, at as f64, sums[at]);
+            Ok(sum.abs() * n / (at * (n - at)) * n * (n / (before + after)).sqrt())
+        };
+        candidates.positions().zip(before.iter().zip(after.iter().rev())).map(ratio).collect()
+    }
+
+    fn supremum(&self, y: &[f64]) -> Result<f64> {
+        Ok(first_largest(self.process(y)?).1)
+    }
+}
+
+/// The part of [`mean_break_test`] that depends only on the length and the options.
+pub(crate) struct MeanBreakPlan {
+    /// The order that the user gave; `None` if it is to be estimated.
+    d: Option<f64>,
+    scan: MeanBreakScan,
+    whittle: AtBandwidth<LocalWhittle>,
+    null: SimulatedNull<MeanBreakDesign>,
+}
+
+impl MeanBreakPlan {
+    pub(crate) fn new(n: usize, options: &MeanBreakOptions) -> Result<Self> {
+        let MeanBreakOptions { method, d, trim, bandwidth, b } = *options;
+        check_enough(n, 20, "to test for a break in the mean")?;
+        if let Some(d) = d.filter(|d| !(-0.5 < *d && *d < 0.5)) {
+            let message = format!(
+                "`d` must lie between -0.5 and 0.5, not {d}; for a higher order, use `trend_break_test`"
+            );
+            return Err(Error::invalid("d", message));
+        }
+        if !(b > 0.0 && b < 1.0) {
+            return Err(Error::invalid("b", format!("`b` must lie between 0 and 1, not {b}")));
+        }
+        let candidates = Candidates::for_supremum(n, trim, 2)?;
+        let design = |n: usize, candidates| MeanBreakDesign {
+            n,
+            candidates,
+            lags: (method == MeanBreakMethod::FixedB).then(|| floor_share(b, n)),
+        };
+        Ok(Self {
+            d,
+            scan: design(n, candidates).scan()?,
+            whittle: AtBandwidth::new(bandwidth, n, move |count| Ok(LocalWhittle::new(n, count)))?,
+            null: SimulatedNull::new(design(shortened(n, n), candidates.shortened(n))),
+        })
+    }
+
+    /// The local Whittle estimate of d, and the number of frequencies that it used.
+    fn estimate(&self, y: &[f64]) -> Result<(f64, Option<usize>)> {
+        self.whittle.with(y, |count, whittle| Ok((whittle.fit(y)?.d, Some(count))))
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<MeanBreak> {
+        check_varies("y", y)?;
+        let (process, first_position) = (self.scan.process(y)?, self.scan.candidates.first);
+        let (index, statistic) = first_largest(process.iter().copied());
+        let (d, bandwidth) = self.d.map_or_else(|| self.estimate(y), |d| Ok((d, None)))?;
+        let test = self.null.test(d.min(0.5), statistic)?;
+        Ok(MeanBreak {
+            statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values,
+            d,
+            bandwidth,
+            position: first_position + index,
+            first_position,
+            process,
+        })
+    }
+
+    /// A warning if a rejection may come from more memory than the p-value takes, or from dynamics
+    /// or a variance that it leaves out.
+    pub(crate) fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
+        let MeanBreak { statistic, p_value, .. } = *test;
+        let errors = is_starred(p_value)
+            .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?
+            .residuals;
+        let (residual_d, _) = self.estimate(&errors).ok()?;
+        if residual_d > 0.5 {
+            let message = format!(
+                "d is about {residual_d:.2} even with the break taken out, and the test needs less than 0.5"
+            );
+            let hint =
+                "a series that wanders has no mean to break; test its slope by `trend_break_test`";
+            return Some(Warning::new(Caution::OrderOutOfRange, message).hint(hint));
+        }
+        let second = self.null.test(residual_d, statistic).ok()?.p_value;
+        if self.d.is_some() && overturns(p_value, second) {
+            let effect = contrast(p_value, &format!("at the estimate of {residual_d:.2}"), second);
+            let message = format!("the series may have more memory than `d` says: {effect}");
+            return Some(Warning::new(Caution::OrderOutOfRange, message).hint("leave out `d`"));
+        }
+        // Negative autocorrelation lowers the estimate, and less so at lower frequencies.
+        if let Some(count) = test
+            .bandwidth
+            .filter(|_| first_autocorrelation(&fractional_difference(&errors, test.d)) < -0.1)
+        {
+            let lower = LocalWhittle::new(y.len(), (count / 2).max(2)).fit(y).ok()?.d;
+            let second = self.null.test(lower.min(0.5), statistic).ok()?.p_value;
+            if overturns(p_value, second) {
+                let effect = contrast(p_value, "with half the bandwidth", second);
+                let message = format!("short-run dynamics may bias the estimate of d: {effect}");
+                return Some(
+                    Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH),
+                );
+            }
+        }
+        // An estimate of d has taken in the break, and a d that was given has not.
+        let (d, errors) =
+            (test.d.clamp(0.0, 0.5), if self.d.is_some() { errors } else { centered(y) });
+        let redraw =
+            Redraw { statistic, p_value, alternative: Alternative::Greater, remedy: QUOTE_LARGER };
+        let (draws, scan) =
+            (|| Wild::sieve(&fractional_difference(&errors, d), d, 4).ok(), &self.scan);
+        redraw.check_dynamics(draws, |draw| scan.supremum(draw))
+    }
+}

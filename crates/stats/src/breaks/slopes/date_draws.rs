@@ -1,0 +1,183 @@
+//! Bootstraps the estimated date of a break in the slopes of a regression, for `date_inference`
+//! (Lazarová 2006, section 2.6, steps 4 and 5).
+//!
+//! Each draw adds resampled errors to the fitted model and dates the break again, at k*. It records the
+//! error k* − k̂ from the date k̂ of the data and, for a pivotal test, the scale (δ*′Σ̂δ*)²/(δ*′Ω̂*δ*).
+//! Here δ* is the draw's change in the slopes, Σ̂ the mean of x_t·x_t′, and Ω̂* the draw's long-run
+//! variance of x_t·u_t. Dates are *positions*: the numbers of observations before the break.
+//!
+//! Eight draws are handled at once, one in each *lane* of a SIMD vector. The *signal* is the part of
+//! the fitted values that is due to the break, net of what a constant and the regressors explain.
+
+use std::array::from_fn;
+
+use super::design::{SlopeDesign, multiplicity};
+use super::regression_break::DatedBreak;
+use super::scan::{self, Projection, by_regressor};
+use crate::Result;
+use crate::numeric::LaneFourier;
+use crate::numeric::lanes::*;
+use crate::tools::bootstrap::{Draws, Resampler, bootstrap};
+
+/// The error of the date in one draw.
+#[derive(Clone, Copy, Default)]
+pub(super) struct DateError {
+    /// The position estimated in the draw, less the position estimated in the data.
+    pub(super) error: f64,
+    /// The factor that makes the error pivotal, or 1 if scales were not asked for.
+    pub(super) scale: f64,
+}
+
+/// Dates the break in each of `reps` draws from `resampler`, with their scales if `is_scaled`.
+pub(super) fn date_errors(
+    dated: &DatedBreak,
+    resampler: &dyn Resampler,
+    is_scaled: bool,
+    reps: usize,
+    seed: u64,
+) -> Result<Vec<DateError>> {
+    let DatedBreak { design, fit, .. } = dated;
+    let (signal, fourier) = (&dated.signal(), is_scaled.then(|| LaneFourier::new(design.n)));
+    bootstrap(resampler, design.n, reps, seed, || {
+        |draws: &mut Draws| {
+            let [positions, scales] = match &fourier {
+                Some(fourier) => positions_and_scales(design, signal, fourier, draws),
+                None => [scan::positions(design, draws, signal), [1.0; LANES]],
+            };
+            from_fn(|lane| DateError {
+                error: positions[lane] - fit.position as f64,
+                // A draw that fits exactly has found the break exactly.
+                scale: if scales[lane].is_finite() { scales[lane] } else { 0.0 },
+            })
+        }
+    })
+}
+
+/// The break position and the scale of each of eight draws. It overwrites `draws` as scratch space.
+fn positions_and_scales(
+    design: &SlopeDesign,
+    signal: &[f64],
+    fourier: &LaneFourier,
+    draws: &mut Draws,
+) -> [Lanes; 2] {
+    vectorised!(|simd| by_regressor!(simd, design, |[slopes, scores, changes]| {
+        let mut fit = Projection::new(simd, design, draws.terms(), slopes);
+        let positions = scan::best_positions(simd, design, draws.terms(), signal, &fit, scores);
+        let refit = Refit { simd, design, signal, positions };
+        refit.estimate_changes(draws.terms(), &fit, scores, changes);
+        refit.remove_changes(draws.terms_mut(), &mut fit, changes);
+        fourier.forward(&mut draws.pairs, &mut draws.room);
+        let variances = refit.score_variances(&draws.pairs, fourier.places(), &fit, changes);
+        // The squared size of the break, n·δ*′Σ̂δ*.
+        let mut size = splat(simd, 0.0);
+        for (i, &left) in changes.iter().enumerate() {
+            for (j, &right) in changes.iter().enumerate() {
+                size += left * right * design.moments[(i, j)];
+            }
+        }
+        [positions.to_array(), (size * size / (variances * design.n as f64)).to_array()]
+    }))
+}
+
+/// The regression of each draw plus `signal`, with its break at `positions`.
+#[derive(Clone, Copy)]
+struct Refit<'a, S: Simd> {
+    simd: S,
+    design: &'a SlopeDesign,
+    signal: &'a [f64],
+    positions: Vector<S>,
+}
+
+impl<'a, S: Simd> Refit<'a, S> {
+    /// For each observation: its `width` regressors, their deviations from the mean, and the signal.
+    #[inline(always)]
+    fn rows(self, width: usize) -> impl Iterator<Item = ((&'a [f64], &'a [f64]), &'a f64)> {
+        let SlopeDesign { regressors, deviations, .. } = self.design;
+        regressors.chunks_exact(width).zip(deviations.chunks_exact(width)).zip(self.signal)
+    }
+
+    /// Keeps `values` in the lanes whose break position exceeds the index `time`, and zeroes the others.
+    #[inline(always)]
+    fn if_earlier(self, time: Vector<S>, values: Vector<S>) -> Vector<S> {
+        time.simd_lt(self.positions).select(values, splat(self.simd, 0.0))
+    }
+
+    /// Writes the change in the slopes, δ* = R′R·s, into `changes`, which must be zeros. s is the sum of
+    /// x_t times the residual up to the break, R is [`SlopeDesign::root`], and `scores` is scratch space.
+    #[inline(always)]
+    fn estimate_changes(
+        self,
+        errors: &[Lanes],
+        fit: &Projection<S>,
+        scores: &mut [Vector<S>],
+        changes: &mut [Vector<S>],
+    ) {
+        let (simd, width, end) = (self.simd, scores.len(), self.positions.reduce_max() as usize);
+        let mut time = splat(simd, 0.0);
+        scores.fill(time);
+        for (error, ((x, deviations), &signal)) in errors[..end].iter().zip(self.rows(width)) {
+            let residual =
+                self.if_earlier(time, fit.residual(simd, error, deviations, Some(signal)));
+            for (score, &x) in scores.iter_mut().zip(x) {
+                *score += residual * x;
+            }
+            time += 1.0;
+        }
+        let roots = self.positions.to_array().map(|position| self.design.root(position as usize));
+        let entry = |i: usize, j: usize| roots.map(|root| root[i * width + j]);
+        for i in 0..width {
+            let mut factor = splat(simd, 0.0);
+            for (j, &score) in scores.iter().enumerate() {
+                factor += load(simd, &entry(i, j)) * score;
+            }
+            for (j, change) in changes.iter_mut().enumerate() {
+                *change += load(simd, &entry(i, j)) * factor;
+            }
+        }
+    }
+
+    /// Adds the signal to `errors`, and subtracts δ*′x_t before the break. Updates `fit.slopes` to be
+    /// the slopes of the resulting series on the regressors.
+    #[inline(always)]
+    fn remove_changes(self, errors: &mut [Lanes], fit: &mut Projection<S>, changes: &[Vector<S>]) {
+        let (simd, mut time) = (self.simd, splat(self.simd, 0.0));
+        for (error, ((x, deviations), &signal)) in errors.iter_mut().zip(self.rows(changes.len())) {
+            let mut shift = splat(simd, -0.0);
+            for (&change, &x) in changes.iter().zip(x) {
+                shift += change * x;
+            }
+            let shift = self.if_earlier(time, shift);
+            for (slope, &deviation) in fit.slopes.iter_mut().zip(deviations) {
+                *slope -= shift * deviation;
+            }
+            *error = (load(simd, error) + (splat(simd, signal) - shift)).to_array();
+            time += 1.0;
+        }
+    }
+
+    /// Computes n·δ*′Ω̂*δ* from the Fourier `ordinates` of the series that [`Self::remove_changes`] left.
+    /// The ordinate of frequency j is at `frequency_indices[j]`.
+    #[inline(always)]
+    fn score_variances(
+        self,
+        ordinates: &[Pair],
+        frequency_indices: &[u32],
+        fit: &Projection<S>,
+        changes: &[Vector<S>],
+    ) -> Vector<S> {
+        let (simd, n, spectra) = (self.simd, self.design.n, &self.design.spectra[..changes.len()]);
+        let mut total = splat(simd, 0.0);
+        for (j, &index) in frequency_indices.iter().enumerate().skip(1) {
+            let mut residual = Complexes::load(simd, &ordinates[index as usize]);
+            let mut shift = Complexes { re: splat(simd, -0.0), im: splat(simd, -0.0) };
+            for ((spectrum, &slope), &change) in spectra.iter().zip(&*fit.slopes).zip(changes) {
+                let Complexes { re, im } = Complexes::splat(simd, spectrum[j]);
+                residual.re = re.mul_add(-slope, residual.re);
+                residual.im = im.mul_add(-slope, residual.im);
+                shift = shift + Complexes { re: re * change, im: im * change };
+            }
+            total += residual.squared_modulus() * shift.squared_modulus() * multiplicity(j, n);
+        }
+        total / (n as f64).powi(2)
+    }
+}

@@ -1,0 +1,61 @@
+//! Bootstrap standard errors and p-values for the slopes of `regression_break`, a regression with one
+//! break at an estimated date (Lazarová 2006, proposition 2.8 and theorem 3.2).
+//!
+//! Each draw of the errors is added to the fitted values, its break is dated again, and its slopes are
+//! fitted at that date. Draws come eight at a time, one in each *lane* of a SIMD vector.
+
+use std::array::from_fn;
+
+use nalgebra::DVector;
+
+use super::design::{SlopeDesign, SlopeFit};
+use super::regression_break::{DatedBreak, Slope};
+use super::scan;
+use crate::Result;
+use crate::numeric::standard_deviation;
+use crate::tools::bootstrap::{Draws, Resampler, bootstrap, upper_tail};
+
+/// The slopes before the break, those after it, and the changes, on the user's regressors.
+fn slopes(design: &SlopeDesign, fit: &SlopeFit) -> [DVector<f64>; 3] {
+    [&fit.later + &fit.change, fit.later.clone(), -&fit.change]
+        .map(|rotated| &design.unrotate * rotated)
+}
+
+/// Bootstraps the slopes before the break, those after it, and the changes, in that order.
+///
+/// A standard error is the standard deviation of the `reps` draws. A p-value is the share of draws that
+/// lie at least as far from the estimate as the estimate lies from zero.
+pub(super) fn bootstrap_slopes(
+    y: &[f64],
+    dated: &DatedBreak,
+    resampler: &dyn Resampler,
+    reps: usize,
+    seed: u64,
+) -> Result<[Vec<Slope>; 3]> {
+    let DatedBreak { design, fit, .. } = dated;
+    let signal = &dated.signal();
+    let draws = bootstrap(resampler, design.n, reps, seed, || {
+        |draws: &mut Draws| {
+            let positions = scan::positions(design, draws, signal);
+            from_fn(|lane| {
+                let errors = draws.terms().iter().map(|term| term[lane]).zip(&fit.residuals);
+                let draw: Vec<f64> =
+                    y.iter().zip(errors).map(|(y, (new, old))| y - old + new).collect();
+                Some(slopes(design, &design.fit(&draw, positions[lane] as usize).ok()?))
+            })
+        }
+    })?;
+    let estimates = slopes(design, fit);
+    Ok(from_fn(|part| {
+        let slope = |(j, &estimate): (usize, &f64)| {
+            // A draw fails only if it fits exactly, and then it has no error.
+            let error = |draw: &Option<[DVector<f64>; 3]>| {
+                draw.as_ref().map_or(0.0, |drawn_slopes| drawn_slopes[part][j] - estimate)
+            };
+            let errors: Vec<f64> = draws.iter().map(error).collect();
+            let p_value = upper_tail(errors.iter().map(|error| error.abs()), estimate.abs());
+            Slope { estimate, std_error: standard_deviation(&errors), p_value }
+        };
+        estimates[part].iter().enumerate().map(slope).collect()
+    }))
+}

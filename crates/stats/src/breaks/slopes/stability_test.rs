@@ -1,0 +1,309 @@
+//! Tests that the slopes of a regression are constant, when the regressors and the errors may have long
+//! memory (Lazarová 2006, chapter 1).
+//!
+//! Let δ(k) be the estimated change in the slopes with a break after observation k, Σ̂ the mean of
+//! x_t·x_t′, and Ω̂ the long-run variance of x_t·u_t. The *process* is √n·‖Ω̂^(−1/2)·Σ̂·δ(k)‖ (equation
+//! 1.13). The *levelled* process is that times √(τ(1 − τ)) at τ = k/n, which gives it the same variance
+//! at every date. The statistic is the maximum of either, or the integral of its square.
+//!
+//! The bootstrap keeps Ω̂ and Σ̂ fixed. So with one regressor its p-value is that of the thesis' unscaled
+//! δ(k), and with several it does not depend on their units.
+
+use std::array::from_fn;
+
+use nalgebra::DMatrix;
+
+use super::design::{SlopeDesign, memory_warning};
+use super::limit::StabilityLimit;
+use super::scan::{self, SumsAndMaxima};
+use crate::caution::Caution;
+use crate::numeric::{floor_share, sum};
+use crate::regression::variance_apart_from;
+use crate::tools::bootstrap::{
+    Draws, FourierBootstrap, Resampler, Scheme, Wild, bootstrap, critical_draws, upper_tail,
+};
+use crate::tools::second_look::*;
+use crate::{Error, Result, Warning, options};
+use crate::suggest::counted;
+
+/// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
+const FEWEST_FOR_LIMIT: usize = 10;
+/// The four statistics, each as a functional and whether the process is levelled.
+const VARIANTS: [(Functional, bool); 4] = [
+    (Functional::CramerVonMises, false),
+    (Functional::KolmogorovSmirnov, false),
+    (Functional::CramerVonMises, true),
+    (Functional::KolmogorovSmirnov, true),
+];
+
+/// How [`stability_test`] measures the process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Functional {
+    /// The integral of the squared process.
+    CramerVonMises,
+    /// The maximum of the process.
+    KolmogorovSmirnov,
+}
+
+/// Where the p-value of [`stability_test`] comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StabilityInference {
+    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by resampled,
+    /// standardised ordinates.
+    Bootstrap,
+    /// The bootstrap that multiplies the moduli of the residuals' Fourier ordinates by complex normal draws.
+    Gaussian,
+    /// The limit distribution.
+    Asymptotic,
+    /// The bootstrap that multiplies the residuals' Fourier ordinates themselves, and not their moduli,
+    /// by resampled, standardised ordinates.
+    Ordinate,
+    /// Random signs on the innovations of the residuals without a break, which allows for errors
+    /// whose variance moves with time or with the regressors.
+    Wild,
+}
+
+options! {
+    /// The options of [`stability_test`].
+    StabilityOptions {
+        /// How the process is measured.
+        functional: Functional = Functional::CramerVonMises,
+        /// Whether the process is scaled to have the same variance at every date.
+        levelled: bool = true,
+        /// Where the p-value comes from.
+        inference: StabilityInference = StabilityInference::Bootstrap,
+        /// The number of bootstrap draws.
+        reps: usize = 999,
+        /// The share of the sample, or number of observations, cut from each end.
+        trim: f64 = 0.05,
+        /// Whether the regressors' means are removed first.
+        center: bool = true,
+        /// Whether the residuals come from the fit without a break, not the one with the largest change.
+        restricted: bool = false,
+        /// The seed of the bootstrap.
+        seed: u64 = 0,
+    }
+}
+
+/// The result of [`stability_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityTest {
+    /// The statistic, which is large when the slopes change.
+    pub statistic: f64,
+    /// The probability of a larger statistic if the slopes are constant.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%; fewer if there are too few draws for them.
+    pub critical_values: Vec<f64>,
+    /// The tests by each functional, levelled or not, on the same bootstrap draws; empty without a bootstrap.
+    pub variants: Vec<StabilityVariant>,
+    /// The process at each candidate position.
+    pub process: Vec<f64>,
+    /// The first candidate position.
+    pub first_position: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// One of the four tests that the draws of a bootstrap serve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct StabilityVariant {
+    /// How the process is measured.
+    pub functional: Functional,
+    /// Whether the process is scaled to have the same variance at every date.
+    pub levelled: bool,
+    /// The statistic.
+    pub statistic: f64,
+    /// The bootstrap p-value of the statistic.
+    pub p_value: f64,
+}
+
+/// Tests whether the slopes of `y` on the regressors `x` are constant, under long memory in both.
+///
+/// The change in the slopes is estimated and standardised at every candidate date. The statistic is the
+/// integral of its squared size, or its largest size. By default the p-value comes from a bootstrap.
+///
+/// # Null hypothesis
+///
+/// The intercept and the slopes are constant. The alternative is that the slopes change at an unknown
+/// date.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are not 1 to 50 regressors, they are collinear on one side
+/// of a candidate date, or the data are too few, not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, stability_test};
+///
+/// // The slope on x, a series of random signs, rises from 0 to 10 after observation 60.
+/// let noise = arfima(200, &Default::default())?;
+/// let x: Vec<f64> = noise[..100].iter().map(|value| value.signum()).collect();
+/// let mut y = noise[100..].to_vec();
+/// (60..100).for_each(|t| y[t] += 10.0 * x[t]);
+/// let test = stability_test(&y, &[&x], &Default::default())?;
+/// assert!(test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Lazarová (2006), *Long memory and structural breaks in time series models*, PhD thesis, London
+/// School of Economics and Political Science, chapter 1.
+pub fn stability_test(
+    y: &[f64],
+    x: &[impl AsRef<[f64]>],
+    options: &StabilityOptions,
+) -> Result<StabilityTest> {
+    let design = SlopeDesign::new(y, x, options.trim, options.center)?;
+    let (n, first) = (design.n, design.candidates.first);
+    if 2 * first + 1 >= n {
+        let message = format!("{n} observations are too few for `trim: {}`", options.trim);
+        return Err(Error::too_few(message));
+    }
+    let residuals = if options.restricted {
+        design.residuals.clone()
+    } else {
+        let unscaled = DMatrix::identity(design.width, design.width);
+        let sizes = design.criterion(&design.change_weights(&unscaled));
+        design.fit(y, design.peak(&sizes))?.residuals
+    };
+    let weights = process_weights(&design, &residuals)?;
+    let bridge_variance =
+        |position: usize| position as f64 * (n - position) as f64 / (n as f64).powi(2);
+    let levelling: Vec<f64> = design.candidates.positions().map(bridge_variance).collect();
+    let raw = design.criterion(&weights);
+    let levelled = raw.iter().zip(&levelling).map(|(square, factor)| factor * square).collect();
+    let squares = [raw, levelled];
+    let largest = |squares: &[f64]| squares.iter().copied().fold(0.0, f64::max);
+    let statistics =
+        four_statistics(n, squares.each_ref().map(|process| [sum(process), largest(process)]));
+    // The index in `VARIANTS` of the statistic that the options ask for.
+    let chosen = 2 * usize::from(options.levelled)
+        + usize::from(options.functional == Functional::KolmogorovSmirnov);
+
+    let fourier = |scheme| FourierBootstrap::new(&residuals, scheme).map(Box::new);
+    let resampler: Option<Box<dyn Resampler>> = match options.inference {
+        StabilityInference::Bootstrap => Some(fourier(Scheme::Modulus)?),
+        StabilityInference::Gaussian => Some(fourier(Scheme::Gaussian)?),
+        StabilityInference::Ordinate => Some(fourier(Scheme::Ordinate)?),
+        StabilityInference::Wild => Some(Box::new(Wild::of_residuals(&design.residuals)?)),
+        StabilityInference::Asymptotic => None,
+    };
+    let (p_value, critical_values, variants) = if let Some(resampler) = &resampler {
+        let draws = bootstrap(&**resampler, n, options.reps, options.seed, || {
+            |draws: &mut Draws| {
+                let measures = scan::sums_and_maxima(&design, draws, &weights, &levelling);
+                from_fn(|lane| {
+                    four_statistics(
+                        n,
+                        measures.map(|SumsAndMaxima { sums, maxima }| [sums[lane], maxima[lane]]),
+                    )
+                })
+            }
+        })?;
+        let column = |index: usize| draws.iter().map(move |draw| draw[index]);
+        let variant = |(index, (functional, levelled))| {
+            let statistic: f64 = statistics[index];
+            StabilityVariant {
+                functional,
+                levelled,
+                statistic,
+                p_value: upper_tail(column(index), statistic),
+            }
+        };
+        let variants: Vec<_> = VARIANTS.into_iter().enumerate().map(variant).collect();
+        (variants[chosen].p_value, critical_draws(column(chosen).collect()), variants)
+    } else {
+        // The limit uses `trim` itself if that share gave the first candidate, and else the share in use.
+        let is_as_asked = options.trim < 1.0 && floor_share(options.trim, n) == first;
+        let trim = if is_as_asked { options.trim } else { first as f64 / n as f64 };
+        let limit =
+            StabilityLimit::shared(options.functional, options.levelled, design.width, trim);
+        (limit.tail(statistics[chosen]), limit.critical_values.to_vec(), Vec::new())
+    };
+    let mut warnings = design.warnings;
+    warnings.extend(memory_warning(x, &residuals));
+    if resampler.is_none() && first < FEWEST_FOR_LIMIT * design.width {
+        warnings.push(Warning::new(
+            Caution::ShortRegime,
+            format!(
+                "the shortest regime has {}, so the asymptotic test rejects too often; use the \
+                 bootstrap, or raise `trim`",
+                counted(first, "observation")
+            ),
+        ));
+    }
+    Ok(StabilityTest {
+        statistic: statistics[chosen],
+        p_value,
+        critical_values,
+        variants,
+        process: squares[usize::from(options.levelled)]
+            .iter()
+            .map(|square| square.sqrt())
+            .collect(),
+        first_position: first,
+        warnings,
+    })
+}
+
+/// A warning if the wild bootstrap overturns a rejection.
+pub(crate) fn check_stability(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &StabilityOptions,
+    p_value: f64,
+) -> Option<Warning> {
+    let needs_check = is_starred(p_value) && options.inference != StabilityInference::Wild;
+    let residuals =
+        needs_check.then(|| SlopeDesign::new(y, x, options.trim, options.center))?.ok()?.residuals;
+    let moves = variance_moves(&residuals, x);
+    let second_options = StabilityOptions {
+        inference: StabilityInference::Wild,
+        reps: LOOK_REPS,
+        seed: LOOK_SEED,
+        ..*options
+    };
+    let second_p_value = (moves || y.len() <= LONGEST_REDRAWN)
+        .then(|| stability_test(y, x, &second_options))?
+        .ok()?
+        .p_value;
+    let (caution, cause) = match moves {
+        true => (Caution::ChangingVariance, "the variance of the errors is not constant"),
+        false => (Caution::Asymptotics, "this p-value is a poor guide in a short sample"),
+    };
+    overturns(p_value, second_p_value).then(|| {
+        let message =
+            format!("{cause}: {}", contrast(p_value, "from the wild bootstrap", second_p_value));
+        Warning::new(caution, message).hint("use `inference: \"wild\"`")
+    })
+}
+
+/// Whether the variance of these errors seems to move over time, or with a regressor.
+fn variance_moves(residuals: &[f64], x: &[&[f64]]) -> bool {
+    constant_variance(residuals).min(variance_apart_from(residuals, x)) < 0.025
+}
+
+/// The statistics of [`VARIANTS`], from the sum and the maximum of the squared process, first as it
+/// stands and then levelled.
+fn four_statistics(n: usize, summaries: [[f64; 2]; 2]) -> [f64; 4] {
+    let [[raw_sum, raw_maximum], [levelled_sum, levelled_maximum]] = summaries;
+    [raw_sum / n as f64, raw_maximum.sqrt(), levelled_sum / n as f64, levelled_maximum.sqrt()]
+}
+
+/// The weights with which [`SlopeDesign::criterion`] gives the squared process, before levelling. Ω̂ is
+/// estimated from `residuals`.
+fn process_weights(design: &SlopeDesign, residuals: &[f64]) -> Result<Vec<f64>> {
+    let standardiser = design
+        .checked_score_variance(residuals)?
+        .cholesky()
+        .and_then(|variance| variance.l().solve_lower_triangular(&design.moments))
+        .ok_or_else(|| Error::degenerate("the regressors are collinear"))?;
+    Ok(design.change_weights(&standardiser))
+}

@@ -1,0 +1,204 @@
+//! A test for a change in the slope of a trend, for errors of any order of integration d from 0 to 1.5.
+//!
+//! The statistic is the largest of the Wald statistics that `sup_wald` computes, one for each candidate
+//! *position* (the number of observations before the break). Its p-value comes from simulated Gaussian
+//! fractional noise at the estimated d (`sup_wald_null`), or from a wild bootstrap, which gives random
+//! signs to the shocks of a model fitted without a break (`sup_wald_draws`).
+
+use std::ops::RangeInclusive;
+
+use super::sup_wald::{HIGHEST_ESTIMATE, WaldProcess};
+use super::sup_wald_draws::{ShortRunTerm, better_null_model, null_model};
+use super::sup_wald_null::SupWaldNull;
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::bootstrap::{Retests, Wild, check_reps};
+use crate::tools::least_squares::polynomial_residuals;
+use crate::tools::second_look::*;
+use crate::tools::simulated_null::SimulatedNull;
+use crate::tools::spectrum::{AtBandwidth, ExtendedWhittle};
+use crate::{Alternative, Bandwidth, Inference, Result, TabulatedTest, Warning, options};
+
+const FEWEST_OBSERVATIONS: usize = 20;
+/// The numbers of simulated statistics that a user may ask for.
+pub(crate) const REPS: RangeInclusive<usize> = 99..=1_000_000;
+
+/// The warning for an estimate of d that ends on its upper bound.
+const AT_LIMIT: &str = "the estimate of d is at its upper limit of 1.5: either the break is large, \
+    or d is too high for this test, which then rejects too often";
+
+options! {
+    /// The options of [`trend_break_test`].
+    TrendBreakOptions {
+        /// The share of the sample at each end where no break is sought, or a number of observations.
+        trim: f64 = 0.15,
+        /// The number of frequencies in the estimate of d.
+        bandwidth: Bandwidth = Bandwidth::Power(0.65),
+        /// The number of simulated statistics behind the p-value.
+        reps: usize = 4999,
+        /// The seed of that simulation. Calls that share it and the sample size share the work.
+        seed: u64 = 0,
+        /// Whether the simulated statistics come from Gaussian fractional noise, or from a bootstrap of the
+        /// ARFIMA(1, d, 0) model that fits the data.
+        inference: Inference = Inference::Asymptotic,
+    }
+}
+
+/// The result of [`trend_break_test`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TrendBreak {
+    /// The largest Wald statistic.
+    pub statistic: f64,
+    /// The simulated p-value, which is at least 1/(`reps` + 1).
+    pub p_value: f64,
+    /// The simulated critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The estimate of d, made as if there were no break.
+    pub d: f64,
+    /// The position at which the Wald statistic is largest.
+    pub position: usize,
+    /// The first candidate position.
+    pub first_position: usize,
+    /// The Wald statistic at each candidate position.
+    pub process: Vec<f64>,
+    /// The number of frequencies in the estimate of d.
+    pub bandwidth: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests a linear trend against one whose slope changes at an unknown date.
+///
+/// The statistic is the largest Wald statistic for a change in slope, after the data are differenced
+/// by their estimated order of integration d. Its p-value is simulated.
+///
+/// # Null hypothesis
+///
+/// The series is a linear trend plus errors of some order d from 0 to 1.5. The alternative is that the
+/// slope changes once, with no jump in the level.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 20 observations, or the data are not
+/// finite or lie exactly on a line.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{TrendBreakOptions, arfima, trend_break_test};
+///
+/// // White noise around a trend whose slope rises from 0 to 100 after observation 60.
+/// let mut y = arfima(100, &Default::default())?;
+/// y[60..].iter_mut().zip(1..).for_each(|(value, t)| *value += 100.0 * f64::from(t));
+/// let mut options = TrendBreakOptions::default();
+/// options.reps = 199;
+/// let test = trend_break_test(&y, &options)?;
+/// assert!(test.p_value < 0.05);
+/// assert!(test.position.abs_diff(60) <= 2);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// The test follows section 3.3 of Chang and Perron, who credit it to Iacone, Leybourne and Taylor.
+///
+/// - Chang and Perron (2017), "Fractional unit root tests allowing for a structural change in trend
+///   under both the null and alternative hypotheses", *Econometrics* 5, 5.
+/// - Iacone, Leybourne and Taylor (2013), "Testing for a break in trend when the order of integration
+///   is unknown", *Journal of Econometrics* 176, 30–45.
+pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<TrendBreak> {
+    TrendBreakPlan::new(data.len(), options)?.test(data, options.seed)
+}
+
+/// The part of [`trend_break_test`] that depends only on the length and the options.
+pub(crate) struct TrendBreakPlan {
+    options: TrendBreakOptions,
+    candidates: Candidates,
+    /// The estimator of d and the null distribution, both of which depend on the bandwidth.
+    by_bandwidth: AtBandwidth<(ExtendedWhittle, SimulatedNull<SupWaldNull>)>,
+}
+
+impl TrendBreakPlan {
+    pub(crate) fn new(n: usize, options: &TrendBreakOptions) -> Result<Self> {
+        let TrendBreakOptions { reps, seed, .. } = *options;
+        check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
+        check_reps(reps, REPS)?;
+        let candidates = Candidates::for_supremum(n, options.trim, 2)?;
+        let by_bandwidth = AtBandwidth::new(options.bandwidth, n, move |bandwidth| {
+            let null = SimulatedNull::with(SupWaldNull::new(n, bandwidth, candidates), reps, seed);
+            Ok((ExtendedWhittle::new(n, bandwidth, 1)?, null))
+        })?;
+        Ok(Self { options: options.clone(), candidates, by_bandwidth })
+    }
+
+    /// Tests `data`. `seed` is the seed of the bootstrap, if the options ask for one.
+    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<TrendBreak> {
+        check_varies("y", data)?;
+        let (residuals, candidates) = (polynomial_residuals(data, 1), self.candidates);
+        check_residuals(&residuals, data, "a linear trend")?;
+        self.by_bandwidth.with(&residuals, |bandwidth, (whittle, null)| {
+            let process = WaldProcess::new(&residuals, whittle, candidates)?;
+            let (index, statistic) = process.supremum();
+            let TabulatedTest { p_value, critical_values, .. } = match self.options.inference {
+                Inference::Bootstrap => self
+                    .retest(&null_model(data, ShortRunTerm::Ar), self.options.reps, seed)?
+                    .test(statistic)?,
+                Inference::Asymptotic => null.test(process.d, statistic)?,
+            };
+            let is_at_limit = process.d == HIGHEST_ESTIMATE;
+            Ok(TrendBreak {
+                statistic,
+                p_value,
+                critical_values,
+                d: process.d,
+                position: candidates.first + index,
+                first_position: candidates.first,
+                process: process.values,
+                bandwidth,
+                warnings: Vec::from_iter(
+                    is_at_limit.then(|| Warning::new(Caution::OrderOutOfRange, AT_LIMIT)),
+                ),
+            })
+        })
+    }
+
+    /// Computes the test statistic on `reps` series from the bootstrap `draws`.
+    fn retest(&self, draws: &Wild, reps: usize, seed: u64) -> Result<Retests> {
+        let (n, options) = (draws.len(), &self.options);
+        let statistic = |plan: &Self, draw: &[f64]| {
+            let residuals = polynomial_residuals(draw, 1);
+            plan.by_bandwidth.with(&residuals, |_, (whittle, _)| {
+                let (_, statistic) =
+                    WaldProcess::new(&residuals, whittle, plan.candidates)?.supremum();
+                Ok(statistic)
+            })
+        };
+        draws.retest(reps, seed, || Self::new(n, options), statistic)
+    }
+
+    /// Warns if a rejection disappears under a bootstrap of the errors, with an autoregressive or a
+    /// moving-average term, whichever fits better.
+    pub(crate) fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
+        let needs_check = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
+        let (draws, term) = needs_check.then(|| better_null_model(data))?;
+        let is_ma = term == ShortRunTerm::Ma;
+        if !is_ma && self.options.inference == Inference::Bootstrap {
+            return None;
+        }
+        let retests = self.retest(&draws, LOOK_REPS, LOOK_SEED).ok()?;
+        let second_p_value = retests.p_value(test.statistic, Alternative::Greater);
+        let (caution, cause, hint) = match constant_variance(draws.shocks()) < 0.05 {
+            true if self.options.inference != Inference::Bootstrap => {
+                (Caution::ChangingVariance, "a variance that changes", USE_BOOTSTRAP)
+            }
+            _ if is_ma => (Caution::ShortRunDynamics, "moving-average errors", LOWER_BANDWIDTH),
+            _ => (Caution::ShortRunDynamics, "autoregressive errors", USE_BOOTSTRAP),
+        };
+        overturns(test.p_value, second_p_value).then(|| {
+            let effect =
+                contrast(test.p_value, "from a bootstrap that allows for that", second_p_value);
+            Warning::new(caution, format!("the verdict may come from {cause}: {effect}")).hint(hint)
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! The test of Engle and Granger (1987): a Dickey–Fuller regression, without deterministic terms, on
+//! the residuals of a regression in levels. Its null hypothesis is no cointegration.
+//!
+//! The file also has the checks that warn when a rejection by this test, or by the Gregory–Hansen test,
+//! may come from something other than cointegration.
+
+use crate::caution::Caution;
+use crate::tools::least_squares::{Fit, checked_fit};
+use crate::tools::second_look::{QUOTE_LARGER, is_starred, p};
+use crate::unit_roots::{MOST_SERIES, UnitRootChecks};
+use crate::{AdfOptions, Error, LagOrder, Result, Trend, UnitRootTest, Warning, adf};
+
+/// The result of [`engle_granger`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EngleGranger {
+    /// The unit-root test on the residuals, with MacKinnon's distribution for this number of series.
+    pub test: UnitRootTest,
+    /// The coefficients of the regression in levels: the deterministic terms', and then the regressors'.
+    pub coefficients: Vec<f64>,
+    /// The residuals of the regression in levels.
+    pub residuals: Vec<f64>,
+}
+
+/// Regresses `y` on the terms of `trend`, which must include a constant, and on one to five series `x`.
+pub(super) fn regression_in_levels(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<Fit> {
+    if !(1..MOST_SERIES).contains(&x.len()) {
+        let message =
+            format!("the test takes 1 to {} regressors, not {}", MOST_SERIES - 1, x.len());
+        return Err(Error::invalid("x", message));
+    }
+    if trend == Trend::None {
+        return Err(Error::invalid("trend", "`trend` must be \"constant\" or \"linear\""));
+    }
+    let (_, fit) = checked_fit(y, x, trend)?;
+    Ok(fit)
+}
+
+/// Tests that `y` and the series `x`, each with a unit root, have no stationary combination.
+///
+/// The statistic is the augmented Dickey–Fuller t ratio of the residuals from regressing `y` on `x` and
+/// the terms of `options.trend`. It depends on which series is `y`.
+///
+/// # Null hypothesis
+///
+/// The series are not cointegrated, so the residuals have a unit root. The alternative is that the
+/// residuals are stationary.
+///
+/// # Errors
+///
+/// Fails if there is no constant, there are not 1 to 5 regressors, they are collinear, or the data are
+/// too few for the lags, not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{AdfOptions, ArfimaOptions, LagOrder, arfima, engle_granger};
+///
+/// // x is a random walk, and y is 2x plus independent white noise.
+/// let mut walk = ArfimaOptions::default();
+/// (walk.d, walk.seed) = (1.0, 1);
+/// let x = arfima(200, &walk)?;
+/// let mut y = arfima(200, &Default::default())?;
+/// y.iter_mut().zip(&x).for_each(|(y, x)| *y += 2.0 * x);
+/// let mut options = AdfOptions::default();
+/// options.lags = LagOrder::Count(1);
+/// let result = engle_granger(&y, &[&x], &options)?;
+/// assert!(result.test.p_value < 0.001);
+/// assert!((result.coefficients[1] - 2.0).abs() < 0.2);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Engle and Granger (1987), "Co-integration and error correction: representation, estimation, and
+///   testing", *Econometrica* 55, 251–276.
+/// - MacKinnon (1994), "Approximate asymptotic distribution functions for unit-root and cointegration
+///   tests", *Journal of Business & Economic Statistics* 12, 167–176.
+pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<EngleGranger> {
+    let Fit { coefficients, residuals, .. } = regression_in_levels(y, x, options.trend)?;
+    let UnitRootTest { statistic, lags, n, .. } =
+        adf(&residuals, &AdfOptions { trend: Trend::None, ..*options })?;
+    let test = UnitRootTest::dickey_fuller(statistic, (options.trend, 1 + x.len()), lags, n);
+    Ok(EngleGranger { test, coefficients, residuals })
+}
+
+/// The data and the outcome of a test of no cointegration, whose assumptions are to be checked.
+pub(crate) struct ResidualChecks<'a> {
+    pub(crate) y: &'a [f64],
+    pub(crate) x: &'a [&'a [f64]],
+    pub(crate) trend: Trend,
+    pub(crate) lags: usize,
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
+}
+
+impl ResidualChecks<'_> {
+    /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance. `run`
+    /// repeats the test for a given `y` and lags, and returns its statistic and its p-value.
+    pub(crate) fn check(
+        &self,
+        run: impl Fn(&[f64], LagOrder) -> Result<(f64, f64)> + Sync,
+    ) -> Option<Warning> {
+        let residuals = regression_in_levels(self.y, self.x, self.trend).ok()?.residuals;
+        let checks =
+            UnitRootChecks::new(&residuals, Trend::None, self.lags, self.statistic, self.p_value);
+        let checks = UnitRootChecks { for_variance: QUOTE_LARGER, ..checks };
+        let dynamics = checks.dynamics(
+            || run(self.y, LagOrder::Maic).map(|(_, p_value)| p_value),
+            "`lags: \"maic\"`",
+        );
+        let variance = || {
+            checks.variance(
+                || Ok(()),
+                |(), draw| run(draw, LagOrder::Count(0)).map(|(statistic, _)| statistic),
+            )
+        };
+        dynamics.or_else(|| self.check_stationary_y()).or_else(variance)
+    }
+
+    /// Warns of a rejection if `y` seems stationary, since it then leaves stationary residuals whatever
+    /// it is regressed on.
+    fn check_stationary_y(&self) -> Option<Warning> {
+        let options = AdfOptions { trend: self.trend, ..Default::default() };
+        let adf_p_value = is_starred(self.p_value).then(|| adf(self.y, &options))?.ok()?.p_value;
+        (adf_p_value < 0.01).then(|| {
+            let message = format!("`y` seems stationary on its own ({} in `adf`), and then the test rejects without any cointegration", p(adf_p_value));
+            Warning::new(Caution::OrderOutOfRange, message).hint("the test is for series that each have a unit root")
+        })
+    }
+}

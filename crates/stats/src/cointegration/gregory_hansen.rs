@@ -1,0 +1,278 @@
+//! The test of Gregory and Hansen (1996) for cointegration with one break in the long-run relation.
+//!
+//! At each candidate *position* (the number of observations before the break), y is regressed on x with
+//! a shift in the constant or in all the coefficients. The statistic is the least Dickey–Fuller t ratio
+//! of those residuals, and its p-value is simulated from independent random walks.
+//!
+//! No regression is run afresh for each date. Within a *regime*, one side of the break, the residual is
+//! a weighted sum of fixed columns: the orthogonalised regressors, and the residual without a break. So
+//! the weights and the t ratio both follow from running sums of the products of those columns.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::engle_granger::regression_in_levels;
+use crate::numeric::{Candidates, Stream, check_enough, earliest_best};
+use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk};
+use crate::unit_roots::{
+    BrokenRegression, Products, Rows, Terms, lags_for_residuals, least_on_edge,
+};
+use crate::{Error, LagOrder, LeastRatio, Result, Trend, options};
+
+/// A regressor that keeps less than this share of the sample's squares in a regime is collinear there.
+const COLLINEAR: f64 = 1e-12;
+/// Longer samples are simulated at this length, since each draw takes a search.
+const LONGEST_SIMULATED: usize = 400;
+
+/// What shifts in a long-run relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Shift {
+    /// The constant.
+    Level,
+    /// All the coefficients.
+    Regime,
+}
+
+options! {
+    /// Options of [`gregory_hansen`].
+    GregoryHansenOptions {
+        /// What shifts.
+        change: Shift = Shift::Level,
+        /// The deterministic terms: a constant or a linear trend.
+        trend: Trend = Trend::Constant,
+        /// The number of lagged differences, or how to choose it in the regression without a break.
+        lags: LagOrder = LagOrder::Bic,
+        /// The most that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize> = None,
+        /// The share of the sample at each end without a break, or a number of observations.
+        trim: f64 = 0.15,
+    }
+}
+
+/// Tests no cointegration against cointegration whose coefficients shift at an unknown date.
+///
+/// The statistic is the least Engle–Granger t ratio over the candidate dates of the shift. Its p-value is
+/// simulated. A rejection is no evidence of a break, since a stable relation gives one too.
+///
+/// # Null hypothesis
+///
+/// `y` and the series `x` have unit roots and are not cointegrated. The alternative is that they are
+/// cointegrated, perhaps with one shift in the constant or in all the coefficients.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 30 observations or not 1 to 5 regressors,
+/// those are collinear with a break, or the data are not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, GregoryHansenOptions, LagOrder, arfima, gregory_hansen};
+///
+/// // x is a random walk, and y is x plus white noise, with a shift of 20 after observation 50.
+/// let mut walk = ArfimaOptions::default();
+/// (walk.d, walk.seed) = (1.0, 1);
+/// let x = arfima(100, &walk)?;
+/// let mut y = arfima(100, &Default::default())?;
+/// (0..100).for_each(|t| y[t] += x[t] + if t < 50 { 0.0 } else { 20.0 });
+/// let mut options = GregoryHansenOptions::default();
+/// (options.lags, options.trim) = (LagOrder::Count(0), 0.4);
+/// let test = gregory_hansen(&y, &[&x], &options)?;
+/// assert!(test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Gregory and Hansen (1996), "Residual-based tests for cointegration in models with regime shifts",
+/// *Journal of Econometrics* 70, 99–126.
+pub fn gregory_hansen(
+    y: &[f64],
+    x: &[&[f64]],
+    options: &GregoryHansenOptions,
+) -> Result<LeastRatio> {
+    GregoryHansenPlan::new(y.len(), x.len(), options)?.apply(y, x, options.lags, options.max_lags)
+}
+
+/// The form of the search for a shift, which is all that the statistic's null distribution depends on.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct GregoryHansenDesign {
+    n: usize,
+    regressors: usize,
+    change: Shift,
+    trend: Trend,
+    candidates: Candidates,
+}
+
+/// The outcome of the search over the dates of a shift.
+struct ShiftSearch {
+    /// The t ratio at each of `candidates`.
+    process: Vec<f64>,
+    candidates: Candidates,
+    /// The least t ratio.
+    statistic: f64,
+    /// The position of the break that gives the least t ratio.
+    position: usize,
+    /// The number of lagged differences in the Dickey–Fuller regressions.
+    lags: usize,
+}
+
+impl GregoryHansenDesign {
+    /// Computes the t ratio at every candidate position. The lags are chosen once, without a break.
+    fn search(
+        &self,
+        y: &[f64],
+        x: &[&[f64]],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<ShiftSearch> {
+        let (n, unbroken) = (y.len(), regression_in_levels(y, x, self.trend)?);
+        let lags = lags_for_residuals(y, &unbroken.residuals, lags, max_lags)?;
+        // The lags use up observations, and the first regime needs two beyond those.
+        let candidates =
+            Candidates { first: self.candidates.first.max(lags + 3), ..self.candidates };
+        check_enough(
+            candidates.last,
+            candidates.first,
+            &format!("before a break, with {lags} lags"),
+        )?;
+
+        // Each column has a mean square of 1, and they are orthogonal. So the first is all ones.
+        let scaled = |values: &[f64], rss: f64| {
+            Vec::from_iter(values.iter().map(|value| value * (n as f64 / rss).sqrt()))
+        };
+        let mut columns: Vec<Vec<f64>> =
+            unbroken.basis.columns().iter().map(|column| scaled(column, 1.0)).collect();
+        columns.push(scaled(&unbroken.residuals, unbroken.rss));
+        let rows = Rows::new(&columns, lags);
+        let (mut regression, mut before) =
+            (BrokenRegression::new(&rows, Terms::None), rows.products(0));
+        let mut process = Vec::new();
+        for position in candidates.positions() {
+            rows.advance(&mut before, position);
+            let weights = self.weights(&before, rows.width)?;
+            process.push(regression.t_ratio(&[&before], &weights)?);
+        }
+        let (_, best_index) = earliest_best(&process, 0.0);
+        let position = candidates.first + best_index;
+        // The reported ratio is computed again from the residuals themselves, which is more accurate.
+        let statistic =
+            regression.direct(&[position], &self.weights(&rows.products(position), rows.width)?)?;
+        Ok(ShiftSearch { process, candidates, statistic, position, lags })
+    }
+
+    /// Fits the regression with a break, and returns its residual as weights of the `width` columns:
+    /// `width` weights for the earlier regime, and then `width` for the later. The last column is the
+    /// residual without a break. `before` holds the columns' products summed up to the break.
+    fn weights(&self, before: &Products, width: usize) -> Result<Vec<f64>> {
+        let (sums, size, n) = (before.at_lag_zero(width), width - 1, self.n as f64);
+        // `sums` is a packed upper triangle, in which the entries off the diagonal are doubled.
+        let product = |i: usize, j: usize| {
+            let (i, j) = (i.min(j), i.max(j));
+            sums[i * (2 * width - i - 1) / 2 + j] / if i == j { 1.0 } else { 2.0 }
+        };
+        let collinear = || {
+            let at = before.position;
+            Error::degenerate(format!(
+                "the regressors are collinear with a break after observation {at}"
+            ))
+        };
+        let mut weights = vec![1.0; 2 * width];
+        if self.change == Shift::Level {
+            // By Frisch–Waugh, regress the last column on what the regressors leave of a dummy for the
+            // earlier regime. The dummy's product with column j is `product(0, j)`.
+            let dummy_rss =
+                product(0, 0) - (0..size).map(|j| product(0, j).powi(2)).sum::<f64>() / n;
+            let step = (dummy_rss > COLLINEAR * n)
+                .then(|| product(0, size) / dummy_rss)
+                .ok_or_else(collinear)?;
+            for j in 0..size {
+                (weights[j], weights[width + j]) =
+                    (step * product(0, j) / n, step * product(0, j) / n);
+            }
+            weights[0] -= step;
+            return Ok(weights);
+        }
+        // All the coefficients shift, so each regime solves its normal equations separately.
+        for (regime, weights) in weights.chunks_exact_mut(width).enumerate() {
+            let regime_product = |i, j| {
+                if regime == 0 { product(i, j) } else { n * f64::from(i == j) - product(i, j) }
+            };
+            let factor = DMatrix::from_fn(size, size, regime_product).cholesky();
+            let is_sound = |i: usize, factor: &DMatrix<f64>| factor[(i, i)].powi(2) > COLLINEAR * n;
+            let factor = factor.filter(|factor| (0..size).all(|i| is_sound(i, factor.l_dirty())));
+            let solution = factor
+                .ok_or_else(collinear)?
+                .solve(&DVector::from_fn(size, |i, _| -regime_product(i, size)));
+            weights[..size].copy_from_slice(solution.as_slice());
+        }
+        Ok(weights)
+    }
+}
+
+impl NullDesign for GregoryHansenDesign {
+    fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
+        Ok(|stream: &mut Stream| {
+            let walks: Vec<Vec<f64>> =
+                (0..=self.regressors).map(|_| random_walk(stream, self.n)).collect();
+            let x: Vec<&[f64]> = walks[1..].iter().map(Vec::as_slice).collect();
+            // `SimulatedNull` keeps the upper tail and this test rejects in the lower, hence the minus.
+            Ok(-self.search(&walks[0], &x, LagOrder::Count(0), None)?.statistic)
+        })
+    }
+}
+
+/// The part of [`gregory_hansen`] that depends only on the size of the data and the options.
+pub(crate) struct GregoryHansenPlan {
+    design: GregoryHansenDesign,
+    null: SimulatedNull<GregoryHansenDesign>,
+}
+
+impl GregoryHansenPlan {
+    pub(crate) fn new(n: usize, regressors: usize, options: &GregoryHansenOptions) -> Result<Self> {
+        let GregoryHansenOptions { change, trend, trim, .. } = *options;
+        check_enough(n, 30, "to test for cointegration with a break")?;
+        // A regime with separate coefficients needs two more observations than it has coefficients.
+        let shortest = 2 + if change == Shift::Regime { trend.terms() + regressors } else { 0 };
+        let candidates = Candidates::for_supremum(n, trim, shortest)?;
+        let length = n.min(LONGEST_SIMULATED);
+        let scaled = |position: usize| (position * length / n).clamp(shortest, length - shortest);
+        let simulated = Candidates {
+            first: scaled(candidates.first),
+            last: scaled(candidates.last),
+            ..candidates
+        };
+        let design = GregoryHansenDesign { n, regressors, change, trend, candidates };
+        Ok(Self {
+            null: SimulatedNull::new(GregoryHansenDesign {
+                n: length,
+                candidates: simulated,
+                ..design
+            }),
+            design,
+        })
+    }
+
+    pub(crate) fn apply(
+        &self,
+        y: &[f64],
+        x: &[&[f64]],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<LeastRatio> {
+        let ShiftSearch { process, candidates, statistic, position, lags } =
+            self.design.search(y, x, lags, max_lags)?;
+        let test = self.null.left_test(statistic)?;
+        Ok(LeastRatio {
+            statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values,
+            positions: vec![position],
+            process,
+            first_position: candidates.first,
+            lags,
+            n: y.len() - 1 - lags,
+            warnings: least_on_edge(candidates, &[position], test.p_value),
+        })
+    }
+}

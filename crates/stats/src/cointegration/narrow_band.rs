@@ -1,0 +1,309 @@
+//! Narrow-band least squares (Robinson 1994), which estimates a long-run relation by a regression on the
+//! m lowest Fourier frequencies alone: β = (Σ Re I_xx)⁻¹·Σ Re I_xy, for the cross-periodograms I. The
+//! number m is the *bandwidth*.
+//!
+//! The error of each slope is a weighted sum Σ w_t·u_t of the regression's errors. Its standard error
+//! takes u to be fractional noise, independent of the regressors, with the order of integration d and
+//! the long-run variance of the residuals. Student's t allows for the noise in those two estimates.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use crate::caution::Caution;
+use crate::memory::short_run_ratio;
+use crate::numeric::*;
+use crate::tools::least_squares::{Basis, Fit, checked_fit};
+use crate::tools::second_look::*;
+use crate::tools::spectrum::{DEFAULT_BANDWIDTH, TwoStepWhittle, periodogram_by};
+use crate::{Bandwidth, Error, Result, Trend, Warning, options};
+
+options! {
+    /// Options of [`narrow_band`].
+    NarrowBandOptions {
+        /// The number of frequencies. The automatic rule does not apply.
+        bandwidth: Bandwidth = Bandwidth::Power(0.4),
+        /// The coverage of the intervals.
+        level: f64 = 0.95,
+    }
+}
+
+/// The result of [`narrow_band`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NarrowBand {
+    /// The slope on each regressor.
+    pub coefficients: Vec<f64>,
+    /// The standard error of each slope.
+    pub std_errors: Vec<f64>,
+    /// The two-sided p-value of each slope.
+    pub p_values: Vec<f64>,
+    /// The half-width of each slope's confidence interval.
+    pub margins: Vec<f64>,
+    /// The degrees of freedom of each slope's t ratio.
+    pub freedoms: Vec<f64>,
+    /// The constant that gives the residuals a mean of zero.
+    pub constant: f64,
+    /// The data less the fitted values.
+    pub residuals: Vec<f64>,
+    /// The two-step exact local Whittle estimate of the residuals' d, from ⌊n^0.65⌋ frequencies.
+    pub d: f64,
+    /// The number of frequencies in the regression.
+    pub bandwidth: usize,
+}
+
+/// Estimates a long-run relation between `y` and the series `x`, which may be stationary.
+///
+/// The slopes come from least squares on the lowest Fourier frequencies alone, where a persistent
+/// regressor dominates less persistent errors. The standard errors take the errors to be fractional
+/// noise that is independent of the regressors. The function does not test for cointegration.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, there are fewer than 30 observations or no regressors, those are
+/// collinear at the frequencies used, or the data are not finite, differ in length or fit exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ArfimaOptions, arfima, narrow_band};
+///
+/// // x is integrated of order 0.8, and y is 2x plus independent white noise.
+/// let mut persistent = ArfimaOptions::default();
+/// (persistent.d, persistent.seed) = (0.8, 1);
+/// let x = arfima(500, &persistent)?;
+/// let mut y = arfima(500, &Default::default())?;
+/// y.iter_mut().zip(&x).for_each(|(y, x)| *y += 2.0 * x);
+/// let fit = narrow_band(&y, &[&x], &Default::default())?;
+/// assert!((fit.coefficients[0] - 2.0).abs() < 0.2);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Robinson (1994), "Semiparametric analysis of long-memory time series", *Annals of Statistics* 22,
+/// 515–539.
+pub fn narrow_band(y: &[f64], x: &[&[f64]], options: &NarrowBandOptions) -> Result<NarrowBand> {
+    NarrowBandPlan::new(y.len(), options)?.apply(y, x)
+}
+
+/// The part of [`narrow_band`] that depends only on the length and the options.
+pub(crate) struct NarrowBandPlan {
+    /// The number of frequencies in the regression.
+    bandwidth: usize,
+    level: f64,
+    /// The number of frequencies from which the d and the long-run variance of the errors are estimated.
+    error_bandwidth: usize,
+    whittle: TwoStepWhittle,
+    forward_fft: Arc<Fourier>,
+    inverse_fft: Arc<Fourier>,
+}
+
+/// The standard error of a slope, and the degrees of freedom of its t ratio.
+struct SlopeUncertainty {
+    std_error: f64,
+    freedom: f64,
+}
+
+impl NarrowBandPlan {
+    pub(crate) fn new(n: usize, options: &NarrowBandOptions) -> Result<Self> {
+        check_level(options.level)?;
+        check_enough(n, 30, "for a narrow-band regression")?;
+        let no_rule = || {
+            Error::invalid(
+                "bandwidth",
+                "no rule chooses this bandwidth; give a count or `power(a)`",
+            )
+        };
+        let bandwidth = options.bandwidth.fixed(n)?.ok_or_else(no_rule)?;
+        let error_bandwidth = DEFAULT_BANDWIDTH.fixed(n)?.ok_or_else(no_rule)?;
+        let (forward_fft, inverse_fft) = (Fourier::forward(n), Fourier::inverse(n));
+        Ok(Self {
+            bandwidth,
+            level: options.level,
+            error_bandwidth,
+            whittle: TwoStepWhittle::new(n, error_bandwidth),
+            forward_fft,
+            inverse_fft,
+        })
+    }
+
+    /// The part of a series that lies at the frequencies 1 to `bandwidth`.
+    fn band(&self, values: &[f64], bandwidth: usize) -> Vec<f64> {
+        let (n, scratch) = (values.len(), &mut Room::default());
+        let mut ordinates: Vec<Complex> = centered(values).into_iter().map(Complex::from).collect();
+        self.forward_fft.apply(&mut ordinates, scratch);
+        ordinates[0] = Complex::ZERO;
+        ordinates[bandwidth + 1..].fill(Complex::ZERO);
+        self.inverse_fft.apply(&mut ordinates, scratch);
+        // The positive frequencies hold half of a real series.
+        ordinates.iter().map(|ordinate| 2.0 * ordinate.re / n as f64).collect()
+    }
+
+    /// For each slope, the weight of each observation in it.
+    fn weights(&self, x: &[&[f64]]) -> Result<Vec<Vec<f64>>> {
+        let bands: Vec<Vec<f64>> =
+            x.iter().map(|regressor| self.band(regressor, self.bandwidth)).collect();
+        let products =
+            nalgebra::DMatrix::from_fn(x.len(), x.len(), |i, j| dot(&bands[i], &centered(x[j])));
+        // A regressor has no power in the band if all that it has there is rounding error.
+        let has_power = |(band, regressor): (&Vec<f64>, &&[f64])| {
+            sum_of_squares(band) > 1e-20 * sum_of_squares(&centered(regressor))
+        };
+        let inverse = products
+            .try_inverse()
+            .filter(|_| bands.iter().zip(x).all(has_power) && Basis::new(&bands).is_ok());
+        let message = format!(
+            "the regressors are collinear, or do not vary, at the {} lowest frequencies",
+            self.bandwidth
+        );
+        let inverse = inverse.ok_or_else(|| Error::degenerate(message))?;
+        Ok(inverse.column_iter().map(|shares| weighted_sum(&bands, shares.as_slice())).collect())
+    }
+
+    pub(crate) fn apply(&self, y: &[f64], x: &[&[f64]]) -> Result<NarrowBand> {
+        if x.is_empty() {
+            return Err(Error::invalid("x", "there is no regressor"));
+        }
+        checked_fit(y, x, Trend::Constant)?;
+        let (weights, mut residuals) = (self.weights(x)?, centered(y));
+        let coefficients: Vec<f64> =
+            weights.iter().map(|weights| dot(weights, &residuals)).collect();
+        x.iter()
+            .zip(&coefficients)
+            .for_each(|(regressor, beta)| add_scaled(&mut residuals, -beta, &centered(regressor)));
+        let d = self.whittle.estimate(&residuals)?;
+        let (mut std_errors, mut p_values, mut margins) = (Vec::new(), Vec::new(), Vec::new());
+        let mut freedoms = Vec::new();
+        for (weights, coefficient) in weights.iter().zip(&coefficients) {
+            let SlopeUncertainty { std_error, freedom } =
+                self.uncertainty(weights, &residuals, d, self.error_bandwidth);
+            std_errors.push(std_error);
+            freedoms.push(freedom);
+            p_values.push(2.0 * t_cdf(-(coefficient / std_error).abs(), freedom));
+            margins.push(std_error * t_quantile(0.5 + self.level / 2.0, freedom));
+        }
+        let constant = mean(y)
+            - x.iter()
+                .zip(&coefficients)
+                .map(|(regressor, beta)| beta * mean(regressor))
+                .sum::<f64>();
+        Ok(NarrowBand {
+            coefficients,
+            std_errors,
+            p_values,
+            margins,
+            freedoms,
+            constant,
+            residuals,
+            d,
+            bandwidth: self.bandwidth,
+        })
+    }
+
+    /// The uncertainty of the slope whose error is Σ w_t·u_t, for these `weights` w. The errors' order
+    /// `d` was estimated from `error_bandwidth` frequencies of the `residuals`.
+    fn uncertainty(
+        &self,
+        weights: &[f64],
+        residuals: &[f64],
+        d: f64,
+        error_bandwidth: usize,
+    ) -> SlopeUncertainty {
+        let (fourier, m) = (RealFourier::new(weights.len()), error_bandwidth as f64);
+        let backwards: Vec<f64> = weights.iter().rev().copied().collect();
+        let variance = |d: f64| {
+            let shocks = periodogram_by(&fourier, &whitened(residuals, d));
+            TAU * mean(&shocks[..error_bandwidth])
+                * sum_of_squares(&fractional_difference(&backwards, -d))
+        };
+        let d_std_error = 0.5 / (m - 3.0).max(1.0).sqrt();
+        // The logarithm of the variance has the standard deviation `noise` from the estimate of d, and the
+        // variance 1/m from the long-run variance. That of a χ² with ν degrees of freedom has about 2/ν.
+        let noise = libm::log(variance(d + d_std_error) / variance(d - d_std_error)) / 2.0;
+        SlopeUncertainty { std_error: variance(d).sqrt(), freedom: 2.0 / (noise * noise + 1.0 / m) }
+    }
+
+    /// A warning if the relation may be spurious, or a slope is biased by errors that move with the regressors.
+    pub(crate) fn check(&self, x: &[&[f64]], fit: &NarrowBand) -> Option<Warning> {
+        let orders: Vec<f64> = x
+            .iter()
+            .map(|regressor| self.whittle.estimate(&centered(regressor)).ok())
+            .collect::<Option<_>>()?;
+        let is_significant = fit.p_values.iter().copied().any(is_starred);
+        let (lowest, _) = earliest_best(&orders, 0.0);
+        if is_significant && fit.d > lowest - 0.5 / (self.error_bandwidth as f64).sqrt() {
+            let message = format!(
+                "the residuals have d = {:.2} and a regressor {lowest:.2}, so there may be no long-run relation, and then the slopes are not consistent",
+                fit.d
+            );
+            return Some(
+                Warning::new(Caution::SpuriousRegression, message)
+                    .hint("test for one by `cointegration_rank`"),
+            );
+        }
+        let weights = self.weights(x).ok()?;
+        self.check_dynamics(&weights[0], fit)
+            .or_else(|| self.check_coherence(x, &orders, &weights, fit))
+    }
+
+    /// Warns if the standard errors grow when d comes from half the frequencies. Negative autocorrelation
+    /// in the errors lowers the estimate of their d, and with it the standard errors.
+    fn check_dynamics(&self, weights: &[f64], fit: &NarrowBand) -> Option<Warning> {
+        let narrower =
+            (short_run_ratio(&fit.residuals, fit.d) < -2.0).then_some(self.error_bandwidth / 2)?;
+        let d = TwoStepWhittle::new(weights.len(), narrower).estimate(&fit.residuals).ok()?;
+        let factor =
+            self.uncertainty(weights, &fit.residuals, d, narrower).std_error / fit.std_errors[0];
+        (factor > 1.1).then(|| {
+            let message = format!("short-run dynamics may bias the d of the residuals, {:.2}: at {d:.2}, from {narrower} frequencies, the standard errors are {factor:.1} times as large", fit.d);
+            Warning::new(Caution::ShortRunDynamics, message)
+        })
+    }
+
+    /// Warns if the errors move with the regressors at low frequencies, by enough to bias a slope.
+    /// `orders` holds the estimated d of each regressor.
+    fn check_coherence(
+        &self,
+        x: &[&[f64]],
+        orders: &[f64],
+        weights: &[Vec<f64>],
+        fit: &NarrowBand,
+    ) -> Option<Warning> {
+        // Regress the errors' shocks on the regressors' shocks, at frequencies above the fit's band, since
+        // within that band least squares has made them uncorrelated.
+        let top = self.error_bandwidth.max(2 * self.bandwidth).min((fit.residuals.len() - 1) / 2);
+        let beyond = |values: &[f64], d: f64| {
+            let shocks = whitened(values, d);
+            let mut part = self.band(&shocks, top);
+            add_scaled(&mut part, -1.0, &self.band(&shocks, self.bandwidth.min(top / 2)));
+            part
+        };
+        let shocks: Vec<Vec<f64>> =
+            x.iter().zip(orders).map(|(regressor, &d)| beyond(regressor, d)).collect();
+        let errors = beyond(&fit.residuals, fit.d);
+        let shared = Fit::new(&errors, &shocks).ok()?;
+        let freedom = (2 * (top - self.bandwidth.min(top / 2)))
+            .checked_sub(x.len())
+            .filter(|&freedom| freedom > 0)?;
+        let statistic =
+            (sum_of_squares(&errors) / shared.rss - 1.0) * freedom as f64 / x.len() as f64;
+        let parts: Vec<Vec<f64>> =
+            x.iter().zip(orders).map(|(regressor, &d)| whitened(regressor, d)).collect();
+        let moving = fractional_difference(&weighted_sum(&parts, &shared.coefficients), -fit.d);
+        let biases = weights.iter().map(|weights| dot(weights, &moving));
+        let (bias, _) =
+            biases.zip(&fit.std_errors).find(|(bias, std_error)| bias.abs() > 0.5 * **std_error)?;
+        (f_tail(statistic, x.len(), freedom) < 0.05).then(|| {
+            let message = format!("the errors move with the regressors in the long run, which biases a slope by about {bias:+.3}");
+            Warning::new(Caution::OutsideTheory, message).hint("lower the `bandwidth`, and do not rely on the standard errors")
+        })
+    }
+}
+
+/// Differences a series d times, after subtracting its mean if d ≤ 0.5, its first value if d ≥ 0.75, and
+/// a blend of the two in between.
+fn whitened(values: &[f64], d: f64) -> Vec<f64> {
+    let share = ((d - 0.5) * 4.0).clamp(0.0, 1.0);
+    let origin = share * values[0] + (1.0 - share) * mean(values);
+    fractional_difference(&values.iter().map(|value| value - origin).collect::<Vec<_>>(), d)
+}

@@ -1,0 +1,210 @@
+//! The test of Diebold and Mariano (1995) that two forecasts are equally accurate: the t ratio of the
+//! mean difference between their losses.
+//!
+//! Errors h steps ahead overlap, so the variance sums the autocovariances below lag h. Harvey, Leybourne
+//! and Newbold (1997) multiply the ratio by √((n + 1 − 2h + h(h − 1)/n)/n), and compare it with Student's t.
+
+use super::forecast::check_horizon;
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::least_squares::{Fit, std_errors};
+use crate::tools::long_run_variance::bartlett_sum;
+use crate::tools::second_look::*;
+use crate::tools::spectrum::products_to_lag;
+use crate::{Alternative, Error, ErrorModel, Result, Warning, options};
+
+/// What a forecast error costs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The square of the error.
+    Squared,
+    /// The absolute value of the error.
+    Absolute,
+}
+
+/// How the variance of the mean difference in losses is estimated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LossVariance {
+    /// From the autocovariances below the horizon.
+    Truncated,
+    /// From the autocovariances below the horizon with Bartlett's weights, which is never negative.
+    Bartlett,
+    /// From all the autocovariances, by Andrews' prewhitened kernel estimate. The small-sample factor for
+    /// the horizon does not apply.
+    Andrews,
+}
+
+options! {
+    /// Options of [`diebold_mariano`].
+    DieboldMarianoOptions {
+        /// How many periods ahead the forecasts were made.
+        horizon: usize = 1,
+        /// What an error costs.
+        loss: Loss = Loss::Squared,
+        /// The alternative hypothesis. `Less` is that the first forecast has the smaller expected loss.
+        alternative: Alternative = Alternative::TwoSided,
+        /// The estimate of the variance.
+        variance: LossVariance = LossVariance::Truncated,
+    }
+}
+
+/// The result of [`diebold_mariano`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct DieboldMariano {
+    /// The t ratio, which is negative if the first forecast has the smaller loss.
+    pub statistic: f64,
+    /// The p-value, from Student's t with n − 1 degrees of freedom.
+    pub p_value: f64,
+    /// The mean loss of each forecast.
+    pub losses: [f64; 2],
+    /// The estimate of the variance that was used. It is Bartlett's where the truncated one is not positive.
+    pub variance: LossVariance,
+}
+
+/// The losses of two forecasts at each date.
+struct ForecastLosses {
+    first: Vec<f64>,
+    second: Vec<f64>,
+    /// The first loss less the second.
+    loss_differences: Vec<f64>,
+}
+
+impl ForecastLosses {
+    fn new(errors: &[f64], other_errors: &[f64], loss: Loss) -> Self {
+        let cost = |error: &f64| if loss == Loss::Squared { error * error } else { error.abs() };
+        let [first, second] =
+            [errors, other_errors].map(|errors| Vec::from_iter(errors.iter().map(cost)));
+        let loss_differences =
+            first.iter().zip(&second).map(|(first, second)| first - second).collect();
+        Self { first, second, loss_differences }
+    }
+}
+
+/// Tests that two series of forecast errors have the same expected loss.
+///
+/// The statistic is the t ratio of the mean difference between the losses, with the small-sample
+/// correction of Harvey, Leybourne and Newbold.
+///
+/// # Null hypothesis
+///
+/// The two forecasts have the same expected loss. The alternative is that they differ or, as
+/// `options.alternative` says, that the first has the smaller or the greater loss.
+///
+/// # Errors
+///
+/// Fails if the horizon is not from 1 to 1,000, the errors are too few for it, are not finite or differ
+/// in number, or the difference in losses is constant.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, diebold_mariano};
+///
+/// // The second forecast has the errors of the first, plus a bias of 2.
+/// let errors = arfima(100, &Default::default())?;
+/// let biased: Vec<f64> = errors.iter().map(|error| error + 2.0).collect();
+/// let test = diebold_mariano(&errors, &biased, &Default::default())?;
+/// assert!(test.statistic < 0.0 && test.p_value < 0.001);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Diebold and Mariano (1995), "Comparing predictive accuracy", *Journal of Business & Economic
+///   Statistics* 13, 253–263.
+/// - Harvey, Leybourne and Newbold (1997), "Testing the equality of prediction mean squared errors",
+///   *International Journal of Forecasting* 13, 281–291.
+pub fn diebold_mariano(
+    errors: &[f64],
+    other_errors: &[f64],
+    options: &DieboldMarianoOptions,
+) -> Result<DieboldMariano> {
+    let DieboldMarianoOptions { horizon, loss, alternative, mut variance } = *options;
+    check_finite("errors", errors)?;
+    check_finite("other_errors", other_errors)?;
+    if errors.len() != other_errors.len() {
+        let message = format!(
+            "`other_errors` has {} observations and `errors` {}",
+            other_errors.len(),
+            errors.len()
+        );
+        return Err(Error::invalid("other_errors", message));
+    }
+    check_horizon(horizon)?;
+    check_enough(
+        errors.len(),
+        2 * horizon + 3,
+        &format!("to compare forecasts at a horizon of {horizon}"),
+    )?;
+    let ForecastLosses { first, second, loss_differences } =
+        ForecastLosses::new(errors, other_errors, loss);
+    let (deviations, n, h) =
+        (centered(&loss_differences), loss_differences.len() as f64, horizon as f64);
+    if is_rounding_error(sum_of_squares(&deviations), &first) {
+        return Err(Error::degenerate(
+            "the two losses differ by the same amount at every date, which leaves nothing to test",
+        ));
+    }
+    let products = products_to_lag(&deviations, horizon - 1);
+    let truncated = 2.0 * sum(&products[..horizon]) - products[0];
+    if variance == LossVariance::Truncated && truncated <= 0.0 {
+        variance = LossVariance::Bartlett;
+    }
+    // Turns n times the long-run variance into the corrected standard error of the mean.
+    let corrected = |sum: f64| (sum / (n * (n + 1.0 - 2.0 * h + h * (h - 1.0) / n))).sqrt();
+    let std_error = match variance {
+        LossVariance::Truncated => corrected(truncated),
+        LossVariance::Bartlett => corrected(bartlett_sum(&[deviations], horizon - 1)[0]),
+        LossVariance::Andrews => {
+            let fit = Fit::new(&loss_differences, &[vec![1.0; loss_differences.len()]])?;
+            std_errors(&fit.covariance(ErrorModel::Andrews { prewhiten: true })?)[0]
+        }
+    };
+    let statistic = mean(&loss_differences) / std_error;
+    if !statistic.is_finite() {
+        return Err(Error::degenerate("the difference in losses has no long-run variance"));
+    }
+    let p_value = match alternative {
+        Alternative::TwoSided => 2.0 * t_cdf(-statistic.abs(), n - 1.0),
+        Alternative::Less => t_cdf(statistic, n - 1.0),
+        Alternative::Greater => t_cdf(-statistic, n - 1.0),
+    };
+    Ok(DieboldMariano { statistic, p_value, losses: [mean(&first), mean(&second)], variance })
+}
+
+/// A warning if a rejection may come from losses that stay correlated beyond the horizon.
+pub(crate) fn check_diebold_mariano(
+    errors: &[f64],
+    other_errors: &[f64],
+    options: &DieboldMarianoOptions,
+    test: &DieboldMariano,
+) -> Option<Warning> {
+    is_starred(test.p_value).then_some(())?;
+    let andrews = DieboldMarianoOptions { variance: LossVariance::Andrews, ..*options };
+    let andrews_p_value = diebold_mariano(errors, other_errors, &andrews).ok()?.p_value;
+    if overturns(test.p_value, andrews_p_value) {
+        let effect = contrast(test.p_value, "allowing for that", andrews_p_value);
+        let message = format!("the losses are correlated beyond the horizon: {effect}");
+        return Some(
+            Warning::new(Caution::SerialCorrelation, message).hint("use `variance: \"andrews\"`"),
+        );
+    }
+    // Andrews' estimate misses correlation that is weak but lasts, as under GARCH, so try many lags too.
+    let loss_differences =
+        centered(&ForecastLosses::new(errors, other_errors, options.loss).loss_differences);
+    let evidence = lasting_correlation(&loss_differences, options.horizon);
+    let horizon = options.horizon.max(errors.len() / 10);
+    let long = DieboldMarianoOptions { horizon, variance: LossVariance::Bartlett, ..*options };
+    let long_test = diebold_mariano(errors, other_errors, &long).ok()?;
+    let is_weakened = evidence > 0.8 && long_test.p_value > test.p_value.max(0.001);
+    (is_weakened || overturns(test.p_value, long_test.p_value)).then(|| {
+        let effect =
+            contrast(test.p_value, &format!("with {} lags", horizon - 1), long_test.p_value);
+        let message = format!("the losses stay correlated long after the horizon: {effect}");
+        Warning::new(Caution::SerialCorrelation, message)
+            .hint(format!("use `variance: \"bartlett\", horizon: {horizon}`"))
+    })
+}

@@ -1,0 +1,225 @@
+//! Forecasts from a linear model with its coefficients taken as known, and their normal intervals.
+//!
+//! The model is a HAR regression or an ARFIMA fit, written as π(L)·(y_t − trend) = e_t for the lag
+//! operator L, where e_t has the variance σ². A fit by conditional likelihood takes all values before the
+//! sample as zero. Its forecasts follow that recursion, and their error h periods ahead has the variance
+//! σ²·Σ_{j<h} ψ_j², where ψ(L) = 1/π(L). A fit by exact likelihood is stationary, and its forecasts are
+//! the best linear predictions from the observations at hand.
+
+use super::har::Har;
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::arma::Stationary;
+use crate::tools::second_look::constant_variance;
+use crate::{ArfimaFit, Error, Likelihood, Result, Warning, options};
+
+const LONGEST_HORIZON: usize = 1000;
+
+options! {
+    /// Options of [`forecast`].
+    ForecastOptions {
+        /// The number of periods ahead, up to 1,000.
+        horizon: usize = 1,
+        /// The coverage of the intervals.
+        level: f64 = 0.95,
+    }
+}
+
+/// A fit as [`forecast`] takes it, made from a reference to an [`ArfimaFit`] or a [`Har`].
+#[derive(Clone, Debug)]
+pub struct ForecastModel {
+    /// The order of integration.
+    d: f64,
+    /// The coefficients of 1 − φ_1·L − … .
+    ar: Vec<f64>,
+    /// The coefficients of 1 + θ_1·L + … .
+    ma: Vec<f64>,
+    /// The coefficients of 1 and t: none, the first, or both.
+    trend: Vec<f64>,
+    /// The mean of e_t, which is the constant of a HAR regression.
+    intercept: f64,
+    /// The standard deviation σ of e_t.
+    residual_sd: f64,
+    /// How the model was fitted, which decides how it forecasts.
+    likelihood: Likelihood,
+}
+
+impl ForecastModel {
+    /// The model of an ARFIMA fit. `coefficients` holds d, then `ar_order` values of φ, then `ma_order`
+    /// values of θ, and then the coefficients of the trend.
+    pub(crate) fn arfima(
+        coefficients: &[f64],
+        (ar_order, ma_order): (usize, usize),
+        residual_sd: f64,
+        likelihood: Likelihood,
+    ) -> Self {
+        let part = |from: usize, count: usize| {
+            coefficients[1 + from..].iter().take(count).copied().collect()
+        };
+        let (ar, ma, trend) =
+            (part(0, ar_order), part(ar_order, ma_order), part(ar_order + ma_order, 2));
+        Self { d: coefficients[0], ar, ma, trend, intercept: 0.0, residual_sd, likelihood }
+    }
+
+    /// The autoregression that a HAR fit implies. `coefficients` holds the constant, and then the slope on
+    /// the mean over each of `windows`.
+    pub(crate) fn har(coefficients: &[f64], windows: &[usize], residual_sd: f64) -> Self {
+        let mut ar = vec![0.0; windows.iter().copied().max().unwrap_or(0)];
+        for (&window, coefficient) in windows.iter().zip(&coefficients[1..]) {
+            ar[..window].iter_mut().for_each(|weight| *weight += coefficient / window as f64);
+        }
+        let (ma, trend, intercept) = (Vec::new(), Vec::new(), coefficients[0]);
+        Self { d: 0.0, ar, ma, trend, intercept, residual_sd, likelihood: Likelihood::Conditional }
+    }
+
+    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking all values before it as
+    /// zero. Returns the variances of the forecast errors, divided by σ².
+    fn extend_from_zero_start(&self, path: &mut Vec<f64>, horizon: usize) -> Vec<f64> {
+        let (total, ma) = (path.len() + horizon, negated(&self.ma));
+        let mut weights = divided(&multiplied(&fractional_weights(self.d, total), &self.ar), &ma);
+        weights.reverse();
+        for t in path.len()..total {
+            path.push(self.intercept - dot(&weights[total - 1 - t..], path));
+        }
+        let responses = divided(&multiplied(&fractional_weights(-self.d, horizon), &ma), &self.ar);
+        running_sums(responses.iter().map(|response| response * response)).split_off(1)
+    }
+
+    /// Appends `horizon` forecasts to `path`, the deviations from the trend, taking it as part of a
+    /// stationary process. Returns the variances of the forecast errors, divided by σ².
+    fn extend_stationary(&self, path: &mut Vec<f64>, horizon: usize) -> Vec<f64> {
+        // For each period ahead, the weight of each future shock in its error.
+        let (n, mut errors) = (path.len(), Vec::<Vec<f64>>::new());
+        Stationary { d: self.d, ar: &self.ar, ma: &self.ma }.predict(n + horizon, |weights, sd| {
+            let Some(ahead) = weights.get(n..) else { return };
+            path.push(dot(weights, path));
+            let mut shock_weights = [vec![0.0; ahead.len()], vec![sd]].concat();
+            errors
+                .iter()
+                .zip(ahead)
+                .for_each(|(earlier, weight)| add_scaled(&mut shock_weights, *weight, earlier));
+            errors.push(shock_weights);
+        });
+        errors.iter().map(|shock_weights| sum_of_squares(shock_weights)).collect()
+    }
+}
+
+impl From<&ArfimaFit> for ForecastModel {
+    fn from(fit: &ArfimaFit) -> Self {
+        Self::arfima(
+            &fit.coefficients,
+            (fit.ar_order, fit.ma_order),
+            fit.residual_sd,
+            fit.likelihood,
+        )
+    }
+}
+
+impl From<&Har> for ForecastModel {
+    fn from(fit: &Har) -> Self {
+        Self::har(&fit.regression.coefficients, &fit.windows, fit.regression.residual_sd)
+    }
+}
+
+/// The result of [`forecast`], for each period from 1 to the horizon.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// The forecasts.
+    pub values: Vec<f64>,
+    /// The standard deviations of the forecast errors.
+    pub std_errors: Vec<f64>,
+    /// The lower ends of the intervals.
+    pub lower: Vec<f64>,
+    /// The upper ends of the intervals.
+    pub upper: Vec<f64>,
+}
+
+/// Fails unless `horizon` is from 1 to [`LONGEST_HORIZON`].
+pub(crate) fn check_horizon(horizon: usize) -> Result<()> {
+    if (1..=LONGEST_HORIZON).contains(&horizon) {
+        return Ok(());
+    }
+    Err(Error::invalid(
+        "horizon",
+        format!("`horizon` must be from 1 to {LONGEST_HORIZON}, not {horizon}"),
+    ))
+}
+
+/// Forecasts the series `y`, to which the model was fitted.
+///
+/// The result has a point forecast, its standard error and a normal interval for each period up to the
+/// horizon. The intervals take the model's coefficients as known.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, `y` is not finite or is shorter than the model's autoregression,
+/// or the forecasts of an explosive model overflow.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{ForecastModel, ForecastOptions, arfima, forecast, har};
+///
+/// // White noise around a mean of 10.
+/// let y: Vec<f64> = arfima(1000, &Default::default())?.iter().map(|noise| 10.0 + noise).collect();
+/// let model = ForecastModel::from(&har(&y, &Default::default())?);
+/// let mut options = ForecastOptions::default();
+/// options.horizon = 3;
+/// let ahead = forecast(&y, &model, &options)?;
+/// assert_eq!(ahead.values.len(), 3);
+/// assert!(ahead.lower[2] < 10.0 && 10.0 < ahead.upper[2]);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Peiris and Perera (1988), "On prediction with fractionally differenced ARIMA models", *Journal of
+///   Time Series Analysis* 9, 215–220.
+/// - Corsi (2009), "A simple approximate long-memory model of realized volatility", *Journal of Financial
+///   Econometrics* 7, 174–196.
+pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> Result<Forecast> {
+    check_finite("y", y)?;
+    check_horizon(options.horizon)?;
+    check_level(options.level)?;
+    check_enough(y.len(), model.ar.len().max(1), "for a forecast from this model")?;
+    let trend = |index: usize| dot(&model.trend, &[1.0, (index + 1) as f64]);
+    let mut path: Vec<f64> =
+        y.iter().enumerate().map(|(index, value)| value - trend(index)).collect();
+    let variances = match model.likelihood {
+        Likelihood::Conditional => model.extend_from_zero_start(&mut path, options.horizon),
+        Likelihood::Exact => model.extend_stationary(&mut path, options.horizon),
+    };
+    let values: Vec<f64> = (y.len()..path.len()).map(|index| path[index] + trend(index)).collect();
+    let std_errors: Vec<f64> =
+        variances.iter().map(|variance| model.residual_sd * variance.sqrt()).collect();
+    if !(sum_of_squares(&values) + sum_of_squares(&std_errors)).is_finite() {
+        return Err(Error::invalid(
+            "horizon",
+            "the model is explosive, and its forecasts overflow at this horizon",
+        ));
+    }
+    let normal_quantile = normal_reach(options.level);
+    let end = |sign: f64| {
+        values
+            .iter()
+            .zip(&std_errors)
+            .map(|(value, sd)| value + sign * normal_quantile * sd)
+            .collect()
+    };
+    Ok(Forecast { lower: end(-1.0), upper: end(1.0), values, std_errors })
+}
+
+/// A warning if the latest residuals are much larger or smaller than the intervals take them to be.
+pub(crate) fn recent_variance(residuals: &[f64]) -> Option<Warning> {
+    let n = residuals.len();
+    let recent = &residuals[n - (n / 4).max(1)..];
+    let ratio =
+        (sum_of_squares(recent) / recent.len() as f64 / (sum_of_squares(residuals) / n as f64))
+            .sqrt();
+    (!(0.7..1.25).contains(&ratio) && constant_variance(residuals) < 0.05).then(|| {
+        let fault = if ratio > 1.0 { "narrow" } else { "wide" };
+        let message = format!("the last quarter of the residuals has {ratio:.2} times the standard deviation of all, so the intervals may be too {fault}");
+        Warning::new(Caution::ChangingVariance, message).hint("fit a recent `window`, or check the coverage by `backtest`")
+    })
+}

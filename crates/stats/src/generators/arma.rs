@@ -1,0 +1,41 @@
+//! The ARMA filter (1 − φ_1·L − …)·y_t = (1 + θ_1·L + …)·x_t, for the lag operator L. It turns a series x
+//! into y, taking all earlier values as zero. `arfima` applies it to simulated noise, and scripts can
+//! apply it to any series.
+
+use crate::numeric::{apply_inverse, multiplied, negated};
+use crate::{Error, Result};
+
+const MAX_COEFFICIENTS: usize = 1000;
+
+/// An ARMA filter, with both polynomials stored in the form 1 − c_1·L − … .
+pub(crate) struct Arma {
+    /// The coefficients φ; empty if they are all zero.
+    pub(super) ar: Vec<f64>,
+    /// The coefficients θ, negated.
+    ma: Vec<f64>,
+}
+
+impl Arma {
+    /// The filter with the coefficients φ in `ar` and θ in `ma`. Fails if they are too many or not finite.
+    pub(crate) fn new(ar: &[f64], ma: &[f64]) -> Result<Self> {
+        for (argument, coefficients) in [("ar", ar), ("ma", ma)] {
+            if coefficients.len() > MAX_COEFFICIENTS || coefficients.iter().any(|c| !c.is_finite())
+            {
+                let message =
+                    format!("`{argument}` must be at most {MAX_COEFFICIENTS} finite numbers");
+                return Err(Error::invalid(argument, message));
+            }
+        }
+        let ar = if ar.iter().all(|&coefficient| coefficient == 0.0) { &[] } else { ar };
+        Ok(Self { ar: ar.to_vec(), ma: negated(ma) })
+    }
+
+    /// Filters `values`, reusing their memory where it can.
+    pub(crate) fn of(&self, mut values: Vec<f64>) -> Vec<f64> {
+        if !self.ma.is_empty() {
+            values = multiplied(&values, &self.ma);
+        }
+        apply_inverse(&self.ar, &mut values);
+        values
+    }
+}

@@ -1,0 +1,374 @@
+//! Fits the ARFIMA(p, d, q) model φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t, where L is the lag
+//! operator. [`arfima_fit`] is the entry point, and the script function of that name uses its plan.
+//!
+//! The fit minimises the conditional sum of squares (Beran 1995). That is Gaussian maximum
+//! likelihood for a process that starts from zero, and holds for stationary and nonstationary d
+//! alike. There can be several local minima, so the search runs from several starting points. On
+//! request, the exact likelihood of a stationary process is then maximised from each of those fits.
+//!
+//! A vector of parameters holds d, then the AR, the MA and the deterministic coefficients. The
+//! covariance of the estimates is σ²(J′J)⁻¹, for the derivatives J of the innovations ε_t.
+
+use std::f64::consts::TAU;
+
+use super::lm_test::{LmOptions, LmPlan};
+use super::short_run::{FARTHEST_BIAS, misfit, whole_numbers};
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::arma::{ArfimaModel, ExactModel, Solution, descend, logarithm_filter};
+use crate::tools::least_squares::{least_squares, std_errors, trend_columns};
+use crate::{Alternative, ArOrder, Error, Result, Trend, Warning, options};
+
+const HIGHEST_ARMA_ORDER: usize = 36;
+/// An inverse root beyond this modulus is near enough to 1 to trade places with d.
+const NEAR_UNIT_ROOT: f64 = 0.9;
+/// The 5% critical value of χ²(1). Two fits with a smaller likelihood ratio cannot be told apart.
+const CRITICAL_RATIO: f64 = 3.84;
+/// The value of d from which the fit without ARMA terms starts.
+const STARTING_D: f64 = 0.4;
+
+/// The longest series for the exact likelihood with ARMA terms, which then takes minutes to maximise.
+const LONGEST_EXACT: usize = 20_000;
+/// The exact likelihood keeps d below ½, so a series of a higher order gives an estimate beyond this.
+const NEAR_HALF: f64 = 0.485;
+const NOT_STATIONARY: &str =
+    "the series may not be stationary: fit its differences, or use `method: \"css\"`";
+
+/// What [`arfima_fit`] maximises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Likelihood {
+    /// The likelihood of a process that starts from zero, by the conditional sum of squares.
+    Conditional,
+    /// The exact likelihood of a stationary process, for d below ½.
+    Exact,
+}
+
+options! {
+    /// Options of [`arfima_fit`].
+    ArfimaFitOptions {
+        /// The autoregressive order.
+        ar: usize = 0,
+        /// The moving-average order.
+        ma: usize = 0,
+        /// The deterministic terms, which are estimated with the rest. Time runs from 1.
+        trend: Trend = Trend::Constant,
+        /// The coverage of the interval for d.
+        level: f64 = 0.95,
+        /// The likelihood to maximise.
+        method: Likelihood = Likelihood::Conditional,
+    }
+}
+
+/// The result of [`arfima_fit`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ArfimaFit {
+    /// The estimates: d, the φ of 1 − φ₁L − …, the θ of 1 + θ₁L + …, and the deterministic terms.
+    pub coefficients: Vec<f64>,
+    /// The standard error of each coefficient.
+    pub std_errors: Vec<f64>,
+    /// The two-sided normal p-value of each coefficient.
+    pub p_values: Vec<f64>,
+    /// The lower end of the interval for d.
+    pub lower: f64,
+    /// The upper end of the interval for d.
+    pub upper: f64,
+    /// The autoregressive order.
+    pub ar_order: usize,
+    /// The moving-average order.
+    pub ma_order: usize,
+    /// The likelihood that was maximised.
+    pub likelihood: Likelihood,
+    /// The innovations.
+    pub residuals: Vec<f64>,
+    /// The sum of the squared innovations. The exact likelihood first scales the early ones, whose
+    /// variance is larger.
+    pub rss: f64,
+    /// The standard deviation of the innovations, √(rss/(n − k)) for k coefficients.
+    pub residual_sd: f64,
+    /// The Gaussian log likelihood.
+    pub log_likelihood: f64,
+    /// Akaike's criterion, −2·log likelihood + 2·(k + 1), for k coefficients and the variance.
+    pub aic: f64,
+    /// Schwarz's criterion, −2·log likelihood + (k + 1)·ln n, for k coefficients and the variance.
+    pub bic: f64,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Fits an ARFIMA(p, d, q) model by Gaussian maximum likelihood.
+///
+/// The model is φ(L)·(1 − L)^d·(y_t − trend_t) = θ(L)·ε_t, where L is the lag operator. The default
+/// conditional likelihood allows d from −1 to 2.5, and the exact one needs d below ½.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, the data are too few, not finite or an exact trend, or the
+/// search does not converge.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, arfima_fit, frac_diff};
+///
+/// let noise = arfima(1000, &Default::default())?;
+/// let series = frac_diff(&noise, -0.3)?; // Integrated of order 0.3.
+/// let fit = arfima_fit(&series, &Default::default())?;
+/// assert!((fit.coefficients[0] - 0.3).abs() < 0.15);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// - Beran (1995), "Maximum likelihood estimation of the differencing parameter for invertible
+///   short and long memory autoregressive integrated moving average models", *Journal of the Royal
+///   Statistical Society, Series B* 57, 659–672.
+/// - Sowell (1992), "Maximum likelihood estimation of stationary univariate fractionally integrated
+///   time series models", *Journal of Econometrics* 53, 165–188.
+pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
+    ArfimaFitPlan::new(y.len(), options)?.apply(y)
+}
+
+/// [`arfima_fit`], prepared for one sample size and one set of options.
+pub(crate) struct ArfimaFitPlan {
+    options: ArfimaFitOptions,
+    /// The regressors of the deterministic terms.
+    columns: Vec<Vec<f64>>,
+    /// The filter ln(1 − L), which gives the derivative of the innovations with respect to d.
+    logarithm: Filter,
+}
+
+impl ArfimaFitPlan {
+    pub(crate) fn new(n: usize, options: &ArfimaFitOptions) -> Result<Self> {
+        check_level(options.level)?;
+        check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
+        check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
+        let coefficient_count = 1 + options.ar + options.ma + options.trend.terms();
+        if n < 2 * coefficient_count + 6 {
+            return Err(Error::too_few(format!(
+                "{n} observations are too few for {coefficient_count} coefficients"
+            )));
+        }
+        if options.method == Likelihood::Exact && options.ar + options.ma > 0 && n > LONGEST_EXACT {
+            let message = format!(
+                "with ARMA terms the exact likelihood takes at most {LONGEST_EXACT} observations, not {n}; \
+                 at this length `method: \"css\"` is as good"
+            );
+            return Err(Error::invalid("method", message));
+        }
+        let (columns, logarithm) = (trend_columns(options.trend, n), logarithm_filter(n));
+        Ok(Self { options: options.clone(), columns, logarithm })
+    }
+
+    /// Fits the model to `y`, which has the planned length.
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<ArfimaFit> {
+        check_varies("y", y)?;
+        let Self { options, columns, logarithm } = self;
+        let (orders, coefficient_count) =
+            ((options.ar, options.ma), 1 + options.ar + options.ma + columns.len());
+        let trend = least_squares(y, columns)?;
+        check_residuals(&trend.residuals, y, "a linear trend")?;
+
+        let model = |orders| ArfimaModel::new(&trend.residuals, columns, orders, logarithm);
+        let mut pure_start = vec![0.0; 1 + columns.len()];
+        pure_start[0] = STARTING_D;
+        let mut solutions = Vec::from_iter(descend(&model((0, 0)), pure_start));
+        if orders != (0, 0) {
+            let starts = solutions.iter().flat_map(|pure| starts(&model((0, 0)), pure, orders));
+            solutions = starts.filter_map(|start| descend(&model(orders), start)).collect();
+        }
+        solutions.iter().try_for_each(|solution| check_inexact(solution.rss, y))?;
+        let exact = (options.method == Likelihood::Exact).then_some(ExactModel {
+            y: &trend.residuals,
+            trend: columns,
+            ar: options.ar,
+        });
+        if let Some(exact) = &exact {
+            let starts = stationary_starts(&solutions, orders);
+            solutions = starts.into_iter().filter_map(|start| descend(exact, start)).collect();
+        }
+        solutions.sort_by(|a, b| a.rss.total_cmp(&b.rss));
+        // A root near the unit circle only shifts d by 1, so such a fit must be significantly better.
+        let handicap = libm::exp(CRITICAL_RATIO / y.len() as f64);
+        let penalised_rss = |solution: &Solution| {
+            near_unit_root(&model(orders), solution)
+                .map_or(solution.rss, |_| handicap * solution.rss)
+        };
+        let (best, inverse_curvature) = solutions
+            .iter()
+            .filter_map(|solution| Some((solution, solution.inverse_curvature.as_ref()?)))
+            .min_by(|(a, _), (b, _)| penalised_rss(a).total_cmp(&penalised_rss(b)))
+            .ok_or_else(|| no_convergence(&model(orders), solutions.first(), options.method))?;
+
+        let n = y.len() as f64;
+        let variance = best.rss / (y.len() - coefficient_count) as f64;
+        let std_errors = std_errors(&(inverse_curvature * variance));
+        let mut coefficients = best.parameters.clone();
+        // The model was fitted to detrended data, so the trend that was removed is added back.
+        let deterministic = coefficients[coefficient_count - columns.len()..].iter_mut();
+        deterministic.zip(&trend.coefficients).for_each(|(rest, removed)| *rest += removed);
+        let half_width = normal_reach(options.level) * std_errors[0];
+        let deviance = n * (libm::log(TAU * best.rss / n) + 1.0);
+        let mut warnings = warnings(&model(orders), best, std_errors[0], &solutions);
+        if exact.is_some() && coefficients[0] > NEAR_HALF {
+            let message =
+                format!("the estimate of d is next to its bound of 0.5, so {NOT_STATIONARY}");
+            warnings.push(Warning::new(Caution::OrderOutOfRange, message));
+        }
+        let (residuals, rss) = match exact {
+            Some(exact) => exact.errors(&best.parameters),
+            None => (best.residuals.clone(), best.rss),
+        };
+        Ok(ArfimaFit {
+            warnings,
+            p_values: normal_p_values(&coefficients, &std_errors),
+            lower: coefficients[0] - half_width,
+            upper: coefficients[0] + half_width,
+            coefficients,
+            std_errors,
+            ar_order: options.ar,
+            ma_order: options.ma,
+            likelihood: options.method,
+            residuals,
+            rss,
+            residual_sd: (rss / (y.len() - coefficient_count) as f64).sqrt(),
+            log_likelihood: -deviance / 2.0,
+            aic: deviance + 2.0 * (coefficient_count + 1) as f64,
+            bic: deviance + libm::log(n) * (coefficient_count + 1) as f64,
+        })
+    }
+
+    /// Warns if the residuals of `fit` are autocorrelated, or if its interval excludes a nearby
+    /// whole number for which the checks of the LM test doubt a rejection.
+    pub(crate) fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
+        let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
+            (self.options.clone(), fit.coefficients[0]);
+        let check_excluded = |whole: f64| {
+            let options =
+                LmOptions { breaks: 0, trend, ar: ArOrder::Fixed(ar), ma, ..LmOptions::new(whole) };
+            let p_value = normal_p_value((d - whole) / fit.std_errors[0], Alternative::TwoSided);
+            let is_near =
+                !(fit.lower..=fit.upper).contains(&whole) && (d - whole).abs() < FARTHEST_BIAS;
+            is_near.then(|| LmPlan::new(y.len(), &options))?.ok()?.check_exclusion(y, p_value)
+        };
+        misfit(&fit.residuals, 1 + ar + ma)
+            .or_else(|| whole_numbers(d).into_iter().find_map(check_excluded))
+    }
+}
+
+/// Returns the parameters from which to search, given the `pure` fit without ARMA terms. The sum of
+/// squares has local minima, because short-run dynamics can stand in for memory, and AR and MA
+/// roots can all but cancel. The starts are spread over both kinds.
+fn starts(model: &ArfimaModel, pure: &Solution, (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+    let (pure_d, trend) = (pure.parameters[0], &pure.parameters[1..]);
+    let start = |d: f64, first_ar: f64, first_ma: f64| -> Vec<f64> {
+        let leading =
+            |first: f64, order| [first].into_iter().chain([0.0; HIGHEST_ARMA_ORDER]).take(order);
+        let dynamics = leading(first_ar, ar).chain(leading(first_ma, ma));
+        [d].into_iter().chain(dynamics).chain(trend.iter().copied()).collect()
+    };
+    // Moves d, and lets the first ARMA coefficient take up the autocorrelation that this leaves.
+    let shifted = |shift: f64| {
+        let d = (pure_d + shift).clamp(-0.9, 2.4);
+        let residuals = model.differenced(d, trend);
+        let correlation =
+            (dot(&residuals, &residuals[1..]) / sum_of_squares(&residuals)).clamp(-0.9, 0.9);
+        start(d, correlation, if ar == 0 { correlation } else { 0.0 })
+    };
+    let mut starts = [0.0, -0.4, -0.8, 0.4].map(shifted).to_vec();
+    if ma > 0 {
+        starts.push(start((pure_d + 0.8).min(2.4), 0.0, -0.85));
+    }
+    if ar > 0 && ma > 0 {
+        starts.extend([start(pure_d, 0.8, -0.7), start(pure_d, -0.8, 0.7)]);
+    }
+    starts
+}
+
+/// Returns the starts for the exact likelihood: the distinct conditional fits, moved inside the
+/// stationary region. A fit with d above ½ also gives a start in which an autoregressive root near
+/// 1 replaces one unit of d.
+fn stationary_starts(solutions: &[Solution], (ar, ma): (usize, usize)) -> Vec<Vec<f64>> {
+    let mut starts: Vec<Vec<f64>> = Vec::new();
+    for Solution { parameters, .. } in solutions {
+        let mut start = parameters.clone();
+        start[0] = start[0].clamp(-0.95, 0.45);
+        start[1..=ar]
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(coefficient, lag)| *coefficient *= 0.99_f64.powi(lag));
+        let with_ar_root = (ar > 0 && parameters[0] > 0.5).then(|| {
+            let mut traded = start.clone();
+            traded[..=ar + ma].fill(0.0);
+            (traded[0], traded[1]) = ((parameters[0] - 1.0).min(0.45), 0.95);
+            traded
+        });
+        for start in [start].into_iter().chain(with_ar_root) {
+            let is_near =
+                |known: &Vec<f64>| (0..=ar + ma).all(|i| (known[i] - start[i]).abs() < 0.01);
+            if !starts.iter().any(is_near) {
+                starts.push(start);
+            }
+        }
+    }
+    starts
+}
+
+/// Names the polynomial that has a root near the unit circle, for a message, or returns `None`.
+fn near_unit_root(model: &ArfimaModel, solution: &Solution) -> Option<&'static str> {
+    let (ar, ma, _) = model.parts(&solution.parameters);
+    [("an AR root", ar), ("an MA root", &negated(ma))]
+        .into_iter()
+        .find(|(_, polynomial)| !roots_within(polynomial, NEAR_UNIT_ROOT))
+        .map(|(name, ..)| name)
+}
+
+/// Makes the error for a fit that did not converge, with the cause that its `best` attempt suggests.
+fn no_convergence(model: &ArfimaModel, best: Option<&Solution>, method: Likelihood) -> Error {
+    let cause = match best.map(|best| (best.parameters[0], near_unit_root(model, best))) {
+        Some((d, _)) if method == Likelihood::Exact && d > NEAR_HALF => {
+            format!("d runs to 0.5, so {NOT_STATIONARY}")
+        }
+        Some((d, _)) if !(-0.99..2.49).contains(&d) => {
+            "d runs out of the range −1 to 2.5".to_owned()
+        }
+        Some((_, Some(root))) => format!("{root} runs to the unit circle; try lower orders"),
+        _ => "the data do not tell the coefficients apart; try lower orders".to_owned(),
+    };
+    Error::no_convergence(format!("the ARFIMA fit did not converge: {cause}"))
+}
+
+/// Warns of a root near the unit circle, and of other local minima that rival the `best` one.
+/// `std_error` belongs to d, and `solutions` are in rising order of their sums of squares.
+fn warnings(
+    model: &ArfimaModel,
+    best: &Solution,
+    std_error: f64,
+    solutions: &[Solution],
+) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if let Some(root) = near_unit_root(model, best) {
+        let doubt = format!("{root} lies near the unit circle, so d is poorly determined");
+        warnings.push(Warning::new(Caution::NearUnitRoot, doubt));
+    }
+    let n = best.residuals.len() as f64;
+    let likelihood_ratio = |other: &Solution| n * libm::log(other.rss / best.rss);
+    let is_far =
+        |other: &Solution| (other.parameters[0] - best.parameters[0]).abs() > 2.0 * std_error;
+    if let Some(rival) =
+        solutions.iter().find(|other| is_far(other) && likelihood_ratio(other) < CRITICAL_RATIO)
+    {
+        let d = rival.parameters[0];
+        let doubt = format!(
+            "a fit with d = {d:.2} is at least nearly as good, which the interval does not show"
+        );
+        warnings.push(Warning::new(Caution::UncertainOptimum, doubt));
+    }
+    if solutions.first().is_some_and(|first| likelihood_ratio(first) < -CRITICAL_RATIO) {
+        let doubt =
+            "a search that did not converge found a much lower sum of squares; try lower orders";
+        warnings.push(Warning::new(Caution::UncertainOptimum, doubt));
+    }
+    warnings
+}

@@ -1,0 +1,219 @@
+//! Local Whittle estimates of the order of integration d for a *contaminated* series: one with long
+//! memory plus either level shifts or added noise. `memory` uses them for its methods of those names.
+//!
+//! At low frequencies λ the spectrum is modelled as G·g(λ), with g = λ^(−2d) + θ·h(λ) and a *weight*
+//! θ ≥ 0. Level shifts have h = λ^(−2)/n (Hou and Perron 2014), and added noise has h = 1 (Hurvich,
+//! Moulines and Soulier 2005). With I the periodogram, whose values are called *ordinates*, the
+//! objective is ln mean(I/g) + mean(ln g). It often has several minima, so both d and θ are scanned
+//! on a grid before a local search.
+
+use std::f64::consts::TAU;
+
+use crate::numeric::*;
+use crate::tools::spectrum::gain;
+
+/// The highest d that is searched.
+pub(super) const HIGHEST_D: f64 = 0.99;
+/// The number of grid intervals in the scan over d.
+const ORDER_STEPS: usize = 12;
+/// The number of grid intervals in the scan over the weight θ, on a logarithmic scale.
+const WEIGHT_STEPS: usize = 6;
+/// The number of times that a grid interval is halved to find an end of a confidence interval.
+const BISECTIONS: usize = 14;
+
+/// What has been added to the series with long memory.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Contamination {
+    Shifts,
+    Noise,
+}
+
+/// The estimator, prepared for one kind of contamination and one set of frequencies.
+pub(super) struct ContaminatedWhittle {
+    /// ln λ² at each frequency.
+    log_squares: Vec<f64>,
+    /// The contamination's spectral shape h(λ) at each frequency.
+    contamination: Vec<f64>,
+    /// The lowest d that is searched.
+    lowest_d: f64,
+    /// The largest θ that is searched.
+    largest_weight: f64,
+}
+
+/// An estimate of d and its confidence interval, which need not be symmetric.
+pub(super) struct IntervalEstimate {
+    pub(super) estimate: f64,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+}
+
+/// Evaluates `objective` on an even grid of `steps` intervals, and then searches between the
+/// neighbours of the best grid point. Returns the minimum, and all the grid points in rising order.
+fn scan_and_minimise(
+    objective: impl Fn(f64) -> f64,
+    from: f64,
+    to: f64,
+    steps: usize,
+) -> (Minimum, Vec<Minimum>) {
+    let at = |step: usize| {
+        if step < steps { from + (to - from) * step as f64 / steps as f64 } else { to }
+    };
+    let values: Vec<f64> = (0..=steps).map(|step| objective(at(step))).collect();
+    let (value, best) = earliest_best(&values, 0.0);
+    // The search is slowest for a minimum on a bound, which one point just inside it reveals.
+    let is_bound = [(0, from + 1e-7), (steps, to - 1e-7)]
+        .iter()
+        .any(|&(step, beside)| best == step && objective(beside) > value);
+    let found = (!is_bound).then(|| minimise(&objective, at(best.saturating_sub(1)), at(best + 1)));
+    let grid: Vec<Minimum> =
+        (0..).zip(values).map(|(step, value)| Minimum { at: at(step), value }).collect();
+    (found.filter(|found| found.value < value).unwrap_or(grid[best]), grid)
+}
+
+impl ContaminatedWhittle {
+    /// Prepares the estimator for the lowest `bandwidth` Fourier frequencies of `n` observations.
+    pub(super) fn new(kind: Contamination, n: usize, bandwidth: usize) -> Self {
+        let squares = (1..=bandwidth).map(|j| (TAU * j as f64 / n as f64).powi(2)).collect();
+        Self::from_squares(kind, n, squares)
+    }
+
+    /// Prepares the estimator from the `squares` λ² of the frequencies, or from 4·sin²(λ/2), which
+    /// takes their place beyond the lowest frequencies.
+    fn from_squares(kind: Contamination, n: usize, squares: Vec<f64>) -> Self {
+        let log_squares = squares.iter().map(|&square| libm::log(square)).collect();
+        match kind {
+            Contamination::Shifts => {
+                let contamination =
+                    squares.iter().map(|square| 1.0 / (square * n as f64)).collect();
+                Self { log_squares, contamination, lowest_d: -0.5, largest_weight: 1e4 }
+            }
+            Contamination::Noise => Self {
+                log_squares,
+                contamination: vec![1.0; squares.len()],
+                lowest_d: 0.0,
+                largest_weight: 1e6,
+            },
+        }
+    }
+
+    /// Minimises the objective over θ for this `d`. Returns that θ, and the objective up to a constant.
+    fn profile(&self, ordinates: &[f64], d: f64) -> Minimum {
+        let powers: Vec<f64> = self.log_squares.iter().map(|log| libm::exp(d * log)).collect();
+        let times = |values: &[f64]| Vec::from_iter(values.iter().zip(&powers).map(|(a, b)| a * b));
+        // Once I and g are multiplied by λ^(2d), g becomes the factor 1 + θ·share.
+        let (whitened, shares) = (times(ordinates), times(&self.contamination));
+        let largest = first_largest(shares.iter().copied()).1;
+        // θ is searched through size = ln(1 + θ·largest), the logarithm of the largest factor.
+        let weight = |size: f64| libm::expm1(size) / largest;
+        let objective = |size: f64| {
+            let (weight, mut total, mut log_sum) = (weight(size), 0.0, 0.0);
+            // Sixteen factors cannot overflow, and share a logarithm.
+            for (whitened, shares) in whitened.chunks(16).zip(shares.chunks(16)) {
+                let mut product = 1.0;
+                for (ordinate, share) in whitened.iter().zip(shares) {
+                    let factor = 1.0 + weight * share;
+                    (total, product) = (total + ordinate / factor, product * factor);
+                }
+                log_sum += libm::log(product);
+            }
+            libm::log(total) + log_sum / whitened.len() as f64
+        };
+        let largest_size = libm::log1p(self.largest_weight * largest);
+        let (best, _) = scan_and_minimise(objective, 0.0, largest_size, WEIGHT_STEPS);
+        Minimum { at: weight(best.at), value: best.value - d * mean(&self.log_squares) }
+    }
+
+    /// Minimises the profiled objective over d. Returns the minimum, and the grid that was scanned.
+    fn search(&self, ordinates: &[f64]) -> (Minimum, Vec<Minimum>) {
+        scan_and_minimise(
+            |d| self.profile(ordinates, d).value,
+            self.lowest_d,
+            HIGHEST_D,
+            ORDER_STEPS,
+        )
+    }
+
+    /// Whether an estimate lies at an end of the range that is searched.
+    pub(super) fn is_on_bound(&self, d: f64) -> bool {
+        d == self.lowest_d || d == HIGHEST_D
+    }
+
+    /// Returns the estimate of d from the periodogram at the prepared frequencies.
+    pub(super) fn estimate(&self, ordinates: &[f64]) -> f64 {
+        let (best, _) = self.search(ordinates);
+        best.at
+    }
+
+    /// Returns the estimate of d, with the least and the greatest d whose likelihood ratio against
+    /// it is at most `critical_z`², for a normal critical value such as 1.96.
+    pub(super) fn with_interval(&self, ordinates: &[f64], critical_z: f64) -> IntervalEstimate {
+        let (best, mut points) = self.search(ordinates);
+        let threshold = best.value + critical_z * critical_z / (2 * ordinates.len()) as f64;
+        points.insert(points.partition_point(|point| point.at < best.at), best);
+        let is_inside = |d: f64| self.profile(ordinates, d).value <= threshold;
+        let first = points.iter().position(|point| point.value <= threshold).unwrap_or(0);
+        let last = points.iter().rposition(|point| point.value <= threshold).unwrap_or(0);
+        let end = |inside: usize, outside: Option<&Minimum>| match outside {
+            Some(outside) => bisect(outside.at, points[inside].at, BISECTIONS, |d| !is_inside(d)),
+            None => points[inside].at,
+        };
+        IntervalEstimate {
+            estimate: best.at,
+            lower: end(first, points[..first].last()),
+            upper: end(last, points.get(last + 1)),
+        }
+    }
+}
+
+/// A contaminated model with one AR or MA term, which rivals the model that has none.
+pub(super) struct ShortRunRival {
+    /// The likelihood ratio of this model over the one without the term, on all frequencies.
+    pub(super) likelihood_ratio: f64,
+    /// True if the term is the larger of the two autoregressive roots that are tried.
+    pub(super) is_persistent: bool,
+    /// The periodogram with the effect of the term divided out.
+    pub(super) corrected: Vec<f64>,
+}
+
+/// Fits the rivals whose terms bias an estimate of d most: a positive autoregressive root, or a
+/// negative moving-average one. `periodogram` covers all Fourier frequencies of `n` observations.
+pub(super) fn short_run_rivals(
+    kind: Contamination,
+    n: usize,
+    periodogram: &[f64],
+) -> Vec<ShortRunRival> {
+    /// Each root, and 1 for an autoregression or −1 for a moving average.
+    const TERMS: [(f64, i32); 4] = [(0.25, 1), (0.55, 1), (0.25, -1), (0.55, -1)];
+    // The gain of a first difference is |1 − exp(iλ)|² = 4·sin²(λ/2).
+    let gains: Vec<f64> = (1..=periodogram.len()).map(|j| gain(j, n)).collect();
+    let plain = ContaminatedWhittle::from_squares(kind, n, gains.clone());
+    let (plain_best, _) = plain.search(periodogram);
+    let rival = |(root, power): (f64, i32)| {
+        // The reciprocal of the term's spectrum.
+        let inverse: Vec<f64> =
+            gains.iter().map(|gain| ((1.0 - root).powi(2) + root * gain).powi(power)).collect();
+        let without_term =
+            |values: &[f64]| Vec::from_iter(values.iter().zip(&inverse).map(|(a, b)| a * b));
+        let model = ContaminatedWhittle {
+            contamination: without_term(&plain.contamination),
+            log_squares: plain.log_squares.clone(),
+            ..plain
+        };
+        let (best, _) = model.search(&without_term(periodogram));
+        let improvement = plain_best.value - best.value
+            + inverse.iter().map(|&factor| libm::log(factor)).sum::<f64>() / gains.len() as f64;
+        // The term filters only the part with long memory, and not the contamination.
+        let weight = model.profile(&without_term(periodogram), best.at).at;
+        let corrected = (0..gains.len()).map(|j| {
+            let (memory, contamination) =
+                (libm::exp(-best.at * plain.log_squares[j]), weight * plain.contamination[j]);
+            periodogram[j] * (memory + contamination) / (memory / inverse[j] + contamination)
+        });
+        ShortRunRival {
+            likelihood_ratio: 2.0 * gains.len() as f64 * improvement,
+            is_persistent: (root, power) == TERMS[1],
+            corrected: corrected.collect(),
+        }
+    };
+    TERMS.map(rival).into()
+}

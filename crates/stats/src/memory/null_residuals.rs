@@ -1,0 +1,196 @@
+//! The first stage of the LM test that a series is integrated of order d0: it removes a trend that
+//! may break, and differences the rest by d0. Under the null hypothesis the result has short memory.
+//!
+//! It follows Iacone, Leybourne and Taylor (2019), with their remarks 5, 14 and 16. A linear trend,
+//! whose slope breaks, is fitted in levels for d0 up to 0.5 (their model A), in first differences up
+//! to 1.5 (model B), and after the whole differencing beyond that. A constant, whose level breaks, is
+//! fitted in levels up to 0.5, and after the differencing beyond that. The *position* of a break is
+//! the number of observations before it, always counted in the levels.
+
+use smallvec::SmallVec;
+
+use super::lm_test::LmOptions;
+use crate::caution::Caution;
+use crate::breaks::{Design, Search, check_positions, edge_warning, fit_trend};
+use crate::numeric::*;
+use crate::tools::least_squares::{Basis, polynomial_residuals};
+use crate::{Change, Error, Result, Trend, Warning};
+
+/// Below this order, but not below 0.5, an estimated break makes the test reject too often.
+const RELIABLE_ORDER: f64 = 0.7;
+
+/// A series once it is detrended and differenced by d0.
+pub(super) struct NullResiduals {
+    pub(super) values: Vec<f64>,
+    /// The positions of the breaks, whether known or estimated.
+    pub(super) positions: Vec<usize>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// The detrending and differencing, prepared for one sample size and one set of options.
+pub(super) struct NullPlan {
+    model: TrendRemoval,
+    /// The positions of the breaks that the user gave.
+    known: Vec<usize>,
+    /// The number of observations lost: 1 if the trend is fitted in first differences, otherwise 0.
+    pub(super) lost: usize,
+    /// The fractional difference of order d0 − `lost`, which remains to be taken.
+    differencer: Differencer,
+}
+
+/// Whether the trend is removed before or after the fractional difference.
+enum TrendRemoval {
+    NoTrend,
+    /// Model A, or model B, which is a broken mean in the n − 1 differences. The search is `None`
+    /// if no break is to be dated.
+    DetrendedFirst(Change, Option<NullBreakSearch>),
+    /// At a high order, differencing wipes out the trend and its breaks in the limit, so no break is
+    /// dated. In a finite sample the level still dominates the first values, so the differenced trend
+    /// is regressed out, as in the paper's remark 6. The basis spans its regressors.
+    DifferencedFirst(Change, Basis),
+}
+
+/// The least-squares search for the dates of the breaks.
+struct NullBreakSearch {
+    /// The search in the series to which the trend is fitted, which may be the first differences.
+    search: Search,
+    /// The positions searched, counted in the levels.
+    candidates: Candidates,
+}
+
+impl NullPlan {
+    pub(super) fn new(n: usize, options: &LmOptions) -> Result<Self> {
+        let d0 = options.d0;
+        let change = match options.trend {
+            Trend::Linear => Change::Slope,
+            Trend::Constant => Change::Mean,
+            Trend::None if options.at.is_some() => {
+                let message = "a series with `trend: \"none\"` has nothing to break";
+                return Err(Error::invalid("at", message));
+            }
+            Trend::None => {
+                let differencer = Differencer::new(d0, n);
+                return Ok(Self {
+                    model: TrendRemoval::NoTrend,
+                    known: Vec::new(),
+                    lost: 0,
+                    differencer,
+                });
+            }
+        };
+        let known = check_positions(change, n, options.at.as_deref().unwrap_or(&[]))?;
+        let (design, is_high_order) = (Design::levels(change), d0 > change.degree() as f64 + 0.5);
+        let lost = usize::from(d0 > 0.5 && !is_high_order);
+        let differencer = Differencer::new(d0 - lost as f64, n - lost);
+        let model = if is_high_order {
+            let fixed = design.base().iter().map(|shape| shape.column(n, 0));
+            let broken = known.iter().map(|&position| design.shapes()[0].column(n, position));
+            let columns: Vec<_> =
+                fixed.chain(broken).map(|column| differencer.of(&column)).collect();
+            TrendRemoval::DifferencedFirst(change, Basis::new(&columns)?)
+        } else if options.at.is_none() && options.breaks > 0 {
+            let candidates = design.candidates(n, options.trim, options.spacing)?;
+            let shifted = candidates.after_losing(lost);
+            let design = if lost == 0 { design } else { Design::levels(Change::Mean) };
+            let search = Search::new(design, n - lost, shifted, options.breaks..=options.breaks)?;
+            TrendRemoval::DetrendedFirst(change, Some(NullBreakSearch { search, candidates }))
+        } else {
+            TrendRemoval::DetrendedFirst(change, None)
+        };
+        Ok(Self { model, known, lost, differencer })
+    }
+
+    /// Detrends and differences `data`. It fails if the trend fits exactly.
+    pub(super) fn apply(&self, data: &[f64]) -> Result<NullResiduals> {
+        let total_squares = varying_squares("y", data)?;
+        let with_known_breaks =
+            |values| NullResiduals { values, positions: self.known.clone(), warnings: Vec::new() };
+        match &self.model {
+            TrendRemoval::NoTrend => Ok(with_known_breaks(self.differencer.of(data))),
+            TrendRemoval::DetrendedFirst(change, dating) => {
+                self.detrended_first(data, total_squares, *change, dating)
+            }
+            TrendRemoval::DifferencedFirst(change, basis) => {
+                let mut fit = fit_trend(data.to_vec(), total_squares, *change, &self.known);
+                if self.known.is_empty() {
+                    check_left(fit.rss, total_squares, change.unbroken())?;
+                } else if fit.rss == 0.0 {
+                    return Err(exact_broken_trend());
+                }
+                self.differencer.apply(&mut fit.residuals);
+                basis.project_out(&mut fit.residuals);
+                Ok(with_known_breaks(fit.residuals))
+            }
+        }
+    }
+
+    /// Dates any unknown breaks, removes the broken trend, and then takes the fractional difference.
+    /// `total_squares` is the sum of squares of `data`, which says what is rounding error.
+    fn detrended_first(
+        &self,
+        data: &[f64],
+        total_squares: f64,
+        change: Change,
+        dating: &Option<NullBreakSearch>,
+    ) -> Result<NullResiduals> {
+        let (lost, d0) = (self.lost, self.differencer.d + self.lost as f64);
+        let (fitted_change, mut values) = match lost {
+            0 => (change, polynomial_residuals(data, change.degree())),
+            _ => {
+                let mut changes = differences(data);
+                center(&mut changes);
+                (Change::Mean, changes)
+            }
+        };
+        let unbroken_rss = sum_of_squares(&values);
+        check_left(unbroken_rss, total_squares, change.unbroken())?;
+        let (mut positions, mut warnings) = (self.known.clone(), Vec::new());
+        if let Some(NullBreakSearch { search, candidates }) = dating {
+            let dating = search.run(&values, unbroken_rss)?.remove(0);
+            warnings.extend(dating.warning());
+            positions = dating.positions;
+            positions.iter_mut().for_each(|position| *position += lost);
+            warnings.extend(edge_warning(&positions, *candidates));
+            warnings.extend(boundary_warning(d0));
+        }
+        if !positions.is_empty() {
+            let shifted: SmallVec<[usize; 4]> =
+                positions.iter().map(|position| position - lost).collect();
+            let fit = fit_trend(values, unbroken_rss, fitted_change, &shifted);
+            if is_rounding_error_of(fit.rss, total_squares) {
+                return Err(exact_broken_trend());
+            }
+            values = fit.residuals;
+        }
+        if d0 <= -0.5 {
+            warnings.push(Warning::new(
+                Caution::OrderOutOfRange,
+                "with a fitted trend, the theory of the test needs d0 above -0.5",
+            ));
+        }
+        self.differencer.apply(&mut values);
+        Ok(NullResiduals { values, positions, warnings })
+    }
+}
+
+fn exact_broken_trend() -> Error {
+    Error::degenerate("the series is exactly a broken trend, which leaves nothing to analyse")
+}
+
+/// Warns of the values of `d0` at which the test is unreliable with an estimated break.
+fn boundary_warning(d0: f64) -> Option<Warning> {
+    if d0 == 0.5 || d0 == 1.5 {
+        Some(Warning::new(
+            Caution::OrderOutOfRange,
+            "the theory of the test with an estimated break excludes d0 = 0.5 and 1.5",
+        ))
+    } else {
+        (0.5..RELIABLE_ORDER).contains(&d0).then(|| {
+            Warning::new(
+                Caution::OrderOutOfRange,
+                "with an estimated break and d0 just above 0.5, the test rejects too often, \
+                 and far too often if the errors have heavy tails",
+            )
+        })
+    }
+}

@@ -1,0 +1,177 @@
+//! The test of Qu (2011) that long memory is genuine, and not made by level shifts or a smooth trend:
+//!
+//! W = max_{trim·m ≤ k ≤ m} |Σ_{j≤k} ν_j·(I_j/(G·λ_j^(−2d)) − 1)| / √(Σ ν_j²).
+//!
+//! I_j is the periodogram's *ordinate* at the Fourier frequency λ_j, m is the *bandwidth*, ν_j is
+//! ln λ_j less its mean, and d and G are the local Whittle estimates. The script function uses the
+//! *plan*, which is the test prepared for one sample size and one set of options.
+
+use super::arfima_fit::ArfimaFit;
+use super::short_run::one_term_fits;
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::bootstrap::Wild;
+use crate::tools::quantiles::{self, Distribution, tabulated_trim};
+use crate::tools::second_look::*;
+use crate::tools::spectrum::LocalWhittle;
+use crate::{Alternative, Bandwidth, Error, Result, Warning, options};
+
+/// Two parameters are fitted to the ordinates, and the limit needs many more than that.
+const FEWEST_FREQUENCIES: usize = 8;
+
+options! {
+    /// Options of [`qu_test`].
+    QuOptions {
+        /// The number of frequencies.
+        bandwidth: Bandwidth = Bandwidth::Power(0.7),
+        /// The share, from 0.01 to 0.2, or the number of frequencies at which the search starts.
+        /// If `None`, 0.05 for up to 500 observations and 0.02 for more.
+        trim: Option<f64> = None,
+    }
+}
+
+/// The result of [`qu_test`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct QuTest {
+    /// The statistic W, which is large if the memory is spurious.
+    pub statistic: f64,
+    /// The asymptotic probability of a larger W under true long memory; extrapolated below 0.001.
+    pub p_value: f64,
+    /// The critical values at 10%, 5% and 1%.
+    pub critical_values: [f64; 3],
+    /// The local Whittle estimate of the order of integration.
+    pub d: f64,
+    /// The number of frequencies used.
+    pub bandwidth: usize,
+    /// The trimming used.
+    pub trim: f64,
+    /// The scaled running sums from the frequency `first_frequency` on.
+    pub process: Vec<f64>,
+    /// The number, from 1, of the first frequency searched.
+    pub first_frequency: usize,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// Tests whether long memory is genuine, by checking that one d fits all the lowest frequencies.
+///
+/// The null hypothesis is a stationary series with a constant order of integration. The alternative
+/// is short memory with level shifts or a smooth trend, which only looks like long memory.
+///
+/// # Errors
+///
+/// Fails if an option is out of range, or the data are too few, not finite or have no random part.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{arfima, qu_test};
+///
+/// // White noise whose mean shifts halfway through.
+/// let mut series = arfima(4000, &Default::default())?;
+/// series[2000..].iter_mut().for_each(|value| *value += 2.0);
+/// let test = qu_test(&series, &Default::default())?;
+/// // The shift looks like long memory, and the test exposes it.
+/// assert!(test.d > 0.2 && test.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Qu (2011), "A test against spurious long memory", *Journal of Business & Economic Statistics*
+/// 29, 423–438.
+pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
+    QuPlan::new(y.len(), options)?.apply(y)
+}
+
+/// [`qu_test`], prepared for one sample size and one set of options.
+pub(crate) struct QuPlan {
+    whittle: LocalWhittle,
+    /// The centred logarithms ν_j of the frequencies.
+    logs: Vec<f64>,
+    trim: f64,
+    first_frequency: usize,
+    /// The asymptotic distribution of W for this trimming.
+    limit: Distribution,
+}
+
+impl QuPlan {
+    pub(crate) fn new(n: usize, options: &QuOptions) -> Result<Self> {
+        let Some(bandwidth) = options.bandwidth.fixed(n)? else {
+            let message = "the test has no automatic bandwidth: give a count or `power(a)`";
+            return Err(Error::invalid("bandwidth", message));
+        };
+        if bandwidth < FEWEST_FREQUENCIES {
+            let message =
+                format!("the test needs {FEWEST_FREQUENCIES} frequencies, not {bandwidth}");
+            return Err(Error::invalid("bandwidth", message));
+        }
+        let trim = options.trim.unwrap_or(if n <= 500 { 0.05 } else { 0.02 });
+        Ok(Self {
+            whittle: LocalWhittle::new(n, bandwidth),
+            logs: centered(&(1..=bandwidth).map(|j| libm::log(j as f64)).collect::<Vec<_>>()),
+            trim,
+            limit: quantiles::qu(tabulated_trim(trim, bandwidth, 0.01, 0.2)?),
+            first_frequency: observations("trim", trim, bandwidth)?.max(1),
+        })
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<QuTest> {
+        check_varies("y", y)?;
+        let Self { ref whittle, ref logs, trim, first_frequency, ref limit } = *self;
+        let (ordinates, bandwidth) = (whittle.ordinates(y)?, logs.len());
+        let d = whittle.fit_ordinates(&ordinates).d;
+        let whitened = |(log, ordinate): (&f64, f64)| ordinate * libm::exp(2.0 * d * log);
+        let ordinates: Vec<f64> = logs.iter().zip(ordinates).map(whitened).collect();
+        let (level, scale) = (mean(&ordinates), sum_of_squares(logs).sqrt());
+        let score = |(log, ordinate): (&f64, &f64)| log * (ordinate / level - 1.0) / scale;
+        let mut process: Vec<f64> = logs.iter().zip(&ordinates).map(score).collect();
+        cumulate(&mut process);
+        process.drain(..first_frequency - 1);
+
+        let (_, largest) = first_largest(process.iter().map(|value| value.abs()));
+        let test = limit.test(largest);
+        let doubt =
+            "the estimate of d lies outside −0.5 to 0.5, and the test assumes a stationary series";
+        Ok(QuTest {
+            statistic: test.statistic,
+            p_value: test.p_value,
+            critical_values: test.critical_values,
+            d,
+            bandwidth,
+            trim,
+            process,
+            first_frequency,
+            warnings: (d.abs() >= 0.5)
+                .then(|| Warning::new(Caution::OrderOutOfRange, doubt))
+                .into_iter()
+                .collect(),
+        })
+    }
+
+    /// Warns if a rejection may come from short-run dynamics, or from a variance that changes.
+    pub(crate) fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
+        let QuTest { statistic, p_value, d, .. } = *test;
+        let series = is_starred(p_value).then(|| centered(y))?;
+        // Qu's remedy is to filter out an AR(1) or MA(1) term that was fitted together with d. Level
+        // shifts look like a large negative moving average, so such a term is not filtered out.
+        let prewhitened_p_value = |(ar, fit): (usize, ArfimaFit)| {
+            let root = Some(fit.coefficients[1]).filter(|root| *root > -0.65)?;
+            let filtered =
+                if ar == 1 { multiplied(&series, &[root]) } else { divided(&series, &[-root]) };
+            Some(self.apply(&filtered).ok()?.p_value)
+        };
+        let second = one_term_fits(&series).filter_map(prewhitened_p_value).fold(0.0, f64::max);
+        if overturns(p_value, second) {
+            let effect = contrast(p_value, "once they are filtered out", second);
+            let message = format!("the verdict may come from short-run dynamics: {effect}");
+            return Some(Warning::new(Caution::ShortRunDynamics, message).hint(LOWER_BANDWIDTH));
+        }
+        let shocks = fractional_difference(&series, d);
+        let draws = || (constant_variance(&shocks) < 0.05).then(|| Wild::new(&shocks, d, &[], &[]));
+        let remedy = "test a stretch of even variance, cut out by `window`";
+        let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+        redraw.check(draws, || Ok(()), |(), draw| Ok(self.apply(draw)?.statistic))
+    }
+}

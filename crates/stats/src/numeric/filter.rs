@@ -1,0 +1,210 @@
+//! One-sided linear filters, y_t = Σ_{j≤t} w_j·x_{t−j} for weights w and data x, by fast Fourier
+//! transform (FFT). Fractional differences and kernel sums are computed this way.
+//!
+//! The convolution is a product of polynomials modulo x^len − i. Any term that wraps around the end
+//! is then imaginary, so the real part is the filtered series and no padding is needed.
+//! Eight neighbouring terms fill the lanes of a SIMD vector. The FFT's first [`Passes`] split the
+//! series into *tiles* of 64 terms. Each tile goes through its last two passes, the product and
+//! their inverses within the registers. It is transposed between the two, so that lanes never mix.
+
+use std::sync::Arc;
+
+use super::butterflies::{BlockRoots, Passes, join, split};
+use super::fft::{Complex, fast_len};
+use super::lanes::*;
+use super::table_cache::shared;
+
+const TILE: usize = LANES * LANES;
+type Tile = [Pair; LANES];
+
+/// The twiddle factors (roots of unity) of a tile's two passes of radix 8.
+struct TileTwiddles {
+    /// The factors of the first pass, which are the same in every lane.
+    first: [Complex; LANES - 1],
+    /// The factors of the last pass, which differ by lane.
+    last: [Pair; LANES - 1],
+}
+
+/// The plan of the FFT, which all filters of one length share.
+struct TiledTransform {
+    passes: Passes,
+    tiles: Vec<TileTwiddles>,
+}
+
+impl TiledTransform {
+    fn new(tiles: usize) -> Self {
+        let mut roots = BlockRoots::i();
+        let passes = Passes::new(&mut roots, tiles).expect("a fast length has small factors");
+        let firsts = roots.split(LANES);
+        let twiddles = |(tile, &first): (usize, &[Complex; LANES - 1])| {
+            let last = std::array::from_fn(|j| {
+                let factors: [_; LANES] =
+                    std::array::from_fn(|lane| roots.twiddle(LANES * tile + lane, LANES, j + 1));
+                [factors.map(|factor| factor.re), factors.map(|factor| factor.im)]
+            });
+            TileTwiddles { first, last }
+        };
+        Self { passes, tiles: firsts.as_chunks().0.iter().enumerate().map(twiddles).collect() }
+    }
+
+    /// Pads the data with zeros, and runs the passes that split them into tiles.
+    fn tiled(&self, data: &[f64]) -> Vec<Pair> {
+        let len = LANES * self.tiles.len();
+        let (mut pairs, (whole, rest)) = (Vec::with_capacity(len), data.as_chunks());
+        vectorised!(|_| {
+            pairs.extend(whole.iter().map(|&lanes| [lanes, [0.0; LANES]]));
+        });
+        pairs.extend((!rest.is_empty()).then(|| [padded(rest), [0.0; LANES]]));
+        pairs.resize(len, Pair::default());
+        self.passes.forward(&mut pairs);
+        pairs
+    }
+}
+
+impl TileTwiddles {
+    /// Loads the twiddles of the first pass into registers, after a leading 1.
+    #[inline(always)]
+    fn first<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (factor, &first) in factors[1..].iter_mut().zip(&self.first) {
+            *factor = Complexes::splat(simd, first);
+        }
+        factors
+    }
+
+    /// Loads the twiddles of the last pass into registers, after a leading 1.
+    #[inline(always)]
+    fn last<S: Simd>(&self, simd: S) -> [Complexes<S>; LANES] {
+        let mut factors = [Complexes::splat(simd, Complex::ONE); LANES];
+        for (factor, last) in factors[1..].iter_mut().zip(&self.last) {
+            *factor = Complexes::load(simd, last);
+        }
+        factors
+    }
+
+    /// Runs the last two passes on a tile, which gives its 64 Fourier ordinates.
+    #[inline(always)]
+    fn ordinates<S: Simd>(&self, simd: S, tile: &Tile) -> [Complexes<S>; LANES] {
+        let mut x = [Complexes::splat(simd, Complex::ZERO); LANES];
+        for (x, pair) in x.iter_mut().zip(tile) {
+            *x = Complexes::load(simd, pair);
+        }
+        split(transposed(split(x, self.first(simd))), self.last(simd))
+    }
+}
+
+/// Transposes an 8 × 8 matrix, by three perfect shuffles.
+#[inline(always)]
+fn transposed<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    shuffled(shuffled(shuffled(rows)))
+}
+
+/// A perfect shuffle: interleaves each of the first four rows with the row four below it.
+#[inline(always)]
+fn shuffled<S: Simd>(rows: [Complexes<S>; LANES]) -> [Complexes<S>; LANES] {
+    let mut new = rows;
+    for k in 0..LANES / 2 {
+        let (upper, lower) = (rows[k], rows[k + LANES / 2]);
+        (new[2 * k].re, new[2 * k + 1].re) = upper.re.interleave(lower.re);
+        (new[2 * k].im, new[2 * k + 1].im) = upper.im.interleave(lower.im);
+    }
+    new
+}
+
+/// A one-sided filter, ready for series no longer than its weights.
+pub(crate) struct Filter {
+    transform: Arc<TiledTransform>,
+    /// The Fourier transform of the weights, divided by its length.
+    gains: Vec<Pair>,
+}
+
+impl Filter {
+    pub(crate) fn new(weights: &[f64]) -> Self {
+        let tiles = fast_len(weights.len().div_ceil(TILE / 2)) / 2;
+        let transform = shared(tiles, 2 * TILE * tiles, || TiledTransform::new(tiles));
+        let (mut gains, scale) = (transform.tiled(weights), 1.0 / (TILE * tiles) as f64);
+        vectorised!(|simd| {
+            for (tile, twiddles) in gains.as_chunks_mut().0.iter_mut().zip(&transform.tiles) {
+                let ordinates = twiddles.ordinates(simd, tile);
+                for (gain, ordinate) in tile.iter_mut().zip(ordinates) {
+                    *gain = ordinate.scaled(scale).stored();
+                }
+            }
+        });
+        Self { transform, gains }
+    }
+
+    /// Returns Σ_{j≤t} weights_j·data_{t−j} for each t.
+    pub(crate) fn apply(&self, data: &[f64]) -> Vec<f64> {
+        let mut values = data.to_vec();
+        self.apply_in_place(&mut values);
+        values
+    }
+
+    pub(crate) fn apply_in_place(&self, values: &mut [f64]) {
+        let mut pairs = self.transform.tiled(values);
+        vectorised!(|simd| {
+            for (tile, (twiddles, gains)) in pairs.as_chunks_mut().0.iter_mut().zip(self.tiles()) {
+                let mut x = twiddles.ordinates(simd, tile);
+                for (x, gain) in x.iter_mut().zip(gains) {
+                    *x = x.times(Complexes::load(simd, gain));
+                }
+                let x = join(transposed(join(x, twiddles.last(simd))), twiddles.first(simd));
+                for (pair, x) in tile.iter_mut().zip(&x) {
+                    *pair = x.stored();
+                }
+            }
+        });
+        self.transform.passes.inverse(&mut pairs);
+        let (whole, rest) = values.as_chunks_mut::<LANES>();
+        if let Some([last, _]) = pairs.get(whole.len()) {
+            rest.copy_from_slice(&last[..rest.len()]);
+        }
+        vectorised!(|_| whole.iter_mut().zip(&pairs).for_each(|(lanes, pair)| *lanes = pair[0]));
+    }
+
+    /// The inner product of the data with the filtered data, at the cost of one transform.
+    pub(crate) fn quadratic_form(&self, data: &[f64]) -> f64 {
+        let pairs = self.transform.tiled(data);
+        vectorised!(|simd| {
+            let mut totals = [splat(simd, 0.0); 2];
+            for (tile, (twiddles, gains)) in pairs.as_chunks().0.iter().zip(self.tiles()) {
+                let x = twiddles.ordinates(simd, tile);
+                for j in 0..LANES {
+                    let gain = load(simd, &gains[j][0]);
+                    totals[j % 2] = x[j].squared_modulus().mul_add(gain, totals[j % 2]);
+                }
+            }
+            across(totals[0] + totals[1])
+        })
+    }
+
+    /// Iterates over the twiddles and the gains of each tile.
+    #[inline(always)]
+    fn tiles(&self) -> impl Iterator<Item = (&TileTwiddles, &Tile)> {
+        self.transform.tiles.iter().zip(self.gains.as_chunks().0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::{Stream, dot};
+
+    /// The lengths cover every radix, and series that end inside a vector.
+    #[test]
+    fn equals_the_sums_as_written() {
+        for n in [1, 7, 64, 65, 150, 256, 300, 511, 570, 1024, 1500, 4099] {
+            let mut stream = Stream::new(n as u64);
+            let (weights, data) = (stream.normals(n), stream.normals(n));
+            let at = |t: usize| (0..=t).map(|j| weights[j] * data[t - j]).sum::<f64>();
+            let (filter, wanted) = (Filter::new(&weights), Vec::from_iter((0..n).map(at)));
+            let rounding = 2e-15 * n as f64;
+            for (found, wanted) in filter.apply(&data).iter().zip(&wanted) {
+                assert!((found - wanted).abs() < rounding, "n = {n}");
+            }
+            let gap = filter.quadratic_form(&data) - dot(&data, &wanted);
+            assert!(gap.abs() < rounding * (n as f64).sqrt(), "n = {n}");
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! The Fourier transforms of eight real series of length n at once, one in each SIMD lane. The
+//! bootstraps use it to transform eight draws together.
+//!
+//! The terms 2t and 2t + 1 are taken as one complex number, so that a complex transform of length
+//! n/2 is enough. If n is odd, or has a prime factor above 5, the series go two at a time through
+//! the general [`Fourier`] instead. An *ordinate* is the transform's value at one frequency.
+
+use std::sync::Arc;
+
+use super::butterflies::{BlockRoots, Passes, turn};
+use super::fft::{Complex, Fourier, Room};
+use super::lanes::*;
+use super::table_cache::shared;
+
+/// A transform that works in place on ⌊n/2⌋ + 1 [`Pair`]s (eight complex numbers each). They hold
+/// either the n terms in order, or the ordinates 0 to ⌊n/2⌋ at the [`Self::ordinate_indices`].
+pub(crate) struct LaneFourier {
+    n: usize,
+    indices: Vec<u32>,
+    algorithm: LaneAlgorithm,
+}
+
+enum LaneAlgorithm {
+    /// A complex transform of half the length. `twiddles` holds exp(2πij/n) for j from 1 to n/4.
+    HalfLength { passes: Passes, twiddles: Vec<Complex> },
+    /// Two series at a time, as the real and imaginary parts of this inverse transform's input.
+    ByTwos(Arc<Fourier>),
+}
+
+impl LaneFourier {
+    pub(crate) fn new(n: usize) -> Arc<Self> {
+        shared(n, 2 * n, || {
+            let (half, mut roots) = (n / 2, BlockRoots::one());
+            let mut indices: Vec<u32> = (0..=half as u32).collect();
+            let passes = n.is_multiple_of(2).then(|| Passes::new(&mut roots, half)).flatten();
+            let Some(passes) = passes else {
+                return Self { n, indices, algorithm: LaneAlgorithm::ByTwos(Fourier::inverse(n)) };
+            };
+            let ordinates = (0..).zip(roots.numerators);
+            ordinates.for_each(|(index, k)| indices[(half - k) % half] = index);
+            let twiddles = (1..=half / 2).map(|j| turn(j, n)).collect();
+            Self { n, indices, algorithm: LaneAlgorithm::HalfLength { passes, twiddles } }
+        })
+    }
+
+    /// Returns, for each j from 0 to ⌊n/2⌋, the index in the transformed data of the ordinate j.
+    pub(crate) fn places(&self) -> &[u32] {
+        &self.indices
+    }
+
+    /// Replaces the n terms of each series by its ordinates.
+    pub(crate) fn forward(&self, data: &mut [Pair], workspace: &mut Room) {
+        let (n, half) = (self.n, self.n / 2);
+        match &self.algorithm {
+            LaneAlgorithm::HalfLength { passes, twiddles } => {
+                passes.forward(&mut data[..half]);
+                let [even, odd] = data[0];
+                let real = |sign: f64| std::array::from_fn(|lane| even[lane] + sign * odd[lane]);
+                (data[0], data[half]) = ([real(1.0), [0.0; LANES]], [real(-1.0), [0.0; LANES]]);
+                self.untangle::<false>(data, twiddles);
+            }
+            LaneAlgorithm::ByTwos(inverse) => {
+                by_twos(inverse, workspace, |a, b, row, transform| {
+                    let terms = data.as_flattened().iter();
+                    row.iter_mut().zip(terms).for_each(|(z, x)| *z = Complex::new(x[a], x[b]));
+                    transform(row);
+                    for (j, [re, im]) in data.iter_mut().enumerate() {
+                        let (low, high) = (row[(n - j) % n], row[j].conj());
+                        let (first, second) = (0.5 * (low + high), 0.5 * (low - high));
+                        (re[a], im[a], re[b], im[b]) = (first.re, first.im, second.im, -second.re);
+                    }
+                })
+            }
+        }
+    }
+
+    /// Undoes [`Self::forward`], except that the result is multiplied by n. The ordinates at the
+    /// frequencies 0 and π are taken as real.
+    pub(crate) fn inverse(&self, data: &mut [Pair], workspace: &mut Room) {
+        let (n, half) = (self.n, self.n / 2);
+        match &self.algorithm {
+            LaneAlgorithm::HalfLength { passes, twiddles } => {
+                let (first, last) = (data[0][0], data[half][0]);
+                let real = |sign: f64| std::array::from_fn(|lane| first[lane] + sign * last[lane]);
+                data[0] = [real(1.0), real(-1.0)];
+                self.untangle::<true>(data, twiddles);
+                passes.inverse(&mut data[..half]);
+            }
+            LaneAlgorithm::ByTwos(inverse) => {
+                by_twos(inverse, workspace, |a, b, row, transform| {
+                    for (j, [re, im]) in data.iter().enumerate() {
+                        if j == 0 || 2 * j == n {
+                            row[j] = Complex::new(re[a], re[b]);
+                        } else {
+                            row[j] = Complex::new(re[a] - im[b], im[a] + re[b]);
+                            row[n - j] = Complex::new(re[a] + im[b], re[b] - im[a]);
+                        }
+                    }
+                    transform(row);
+                    let terms = data.as_flattened_mut().iter_mut();
+                    terms.zip(row).for_each(|(x, z)| (x[a], x[b]) = (z.re, z.im));
+                })
+            }
+        }
+    }
+
+    /// Converts the ordinates of the half-length complex series into those of the real series, or
+    /// back if `INVERSE`. The ordinates j and n/2 − j are converted together.
+    fn untangle<const INVERSE: bool>(&self, data: &mut [Pair], twiddles: &[Complex]) {
+        let indices = &self.indices[1..self.n / 2];
+        vectorised!(|simd| {
+            for ((&low, &high), &twiddle) in indices.iter().zip(indices.iter().rev()).zip(twiddles)
+            {
+                let (low, high, twiddle) =
+                    (low as usize, high as usize, Complexes::splat(simd, twiddle));
+                let a = Complexes::load(simd, &data[low]);
+                let b = Complexes::load(simd, &data[high]).conjugate();
+                let (sum, turned) = match INVERSE {
+                    true => (a + b, (a - b).times(twiddle).times_i()),
+                    false => (
+                        (a + b).scaled(0.5),
+                        (b - a).times_conjugate(twiddle.scaled(0.5)).times_i(),
+                    ),
+                };
+                data[low] = (sum + turned).stored();
+                data[high] = (sum - turned).conjugate().stored();
+            }
+        })
+    }
+}
+
+/// Calls `visit` for each two lanes, with their numbers, a scratch row of n complex numbers to copy
+/// them into, and a function that transforms such a row.
+fn by_twos(
+    fourier: &Fourier,
+    workspace: &mut Room,
+    mut visit: impl FnMut(usize, usize, &mut [Complex], &mut dyn FnMut(&mut [Complex])),
+) {
+    let (plan, n) = (&fourier.0, fourier.0.len());
+    let (row, scratch) = workspace.lend(n + plan.get_inplace_scratch_len()).split_at_mut(n);
+    for lane in (0..LANES).step_by(2) {
+        visit(lane, lane + 1, row, &mut |row| plan.process_with_scratch(row, scratch));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::{Stream, real_fft};
+
+    #[test]
+    fn equals_the_transform_of_each_series_and_comes_back() {
+        for n in (2..=66).chain([90, 128, 150, 250, 256, 499, 500, 512, 1920]) {
+            let (plan, workspace) = (LaneFourier::new(n), &mut Room::default());
+            let numbers = Stream::new(n as u64).normals(LANES * (n + 2));
+            let terms: &[Lanes] = numbers.as_chunks().0;
+            let mut data: Vec<Pair> = terms.as_chunks().0.to_vec();
+            plan.forward(&mut data, workspace);
+            for lane in 0..LANES {
+                let series: Vec<f64> = terms[..n].iter().map(|term| term[lane]).collect();
+                for (wanted, &index) in real_fft(&series).iter().zip(plan.places()) {
+                    let [re, im] = data[index as usize];
+                    let gap = Complex::new(re[lane], im[lane]) - wanted;
+                    assert!(gap.norm_sqr() < 1e-28 * n as f64, "n = {n}");
+                }
+            }
+            plan.inverse(&mut data, workspace);
+            for (back, term) in data.as_flattened().as_flattened().iter().zip(&numbers[..LANES * n])
+            {
+                assert!((back / n as f64 - term).abs() < 1e-14, "n = {n}");
+            }
+        }
+    }
+}

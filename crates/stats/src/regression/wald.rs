@@ -1,0 +1,202 @@
+//! The Wald test of q linear restrictions Rβ = r on a regression, in its F form:
+//! (Rβ − r)′(R·V·R′)⁻¹(Rβ − r)/q, on q and n − k degrees of freedom, where V is the covariance of the k
+//! coefficients. The script function `wald_test` and the F statistic of `regress` use it.
+//!
+//! It is computed in the coordinates of the orthonormalised regressors, so that nearly collinear ones
+//! cost it no digits. The methods that return a `Warning` only check the test's assumptions.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::checks::{Residuals, check_spurious};
+use crate::caution::Caution;
+use crate::numeric::*;
+use crate::tools::bootstrap::Wild;
+use crate::tools::least_squares::{Basis, Fit, ScoreVariance};
+use crate::tools::second_look::*;
+use crate::{Alternative, Error, ErrorModel, Result, Warning};
+
+/// A covariance matrix counts as singular if a pivot is below this share of its largest diagonal entry.
+const SINGULAR: f64 = 1e-10;
+
+/// One linear restriction: a row of R (a weight for each coefficient), and the value r of the weighted sum.
+pub(crate) type Restriction = (Vec<f64>, f64);
+
+/// A Wald test that has been computed, with what the checks of its assumptions need.
+pub(crate) struct WaldTest<'a> {
+    fit: &'a Fit,
+    errors: ErrorModel,
+    /// Orthonormal columns that span what the restrictions measure, in the coordinates of the fit's basis.
+    directions: DMatrix<f64>,
+    /// How far the fit lies from the restrictions along each of `directions`.
+    distances: DVector<f64>,
+    /// The number of lags with which Newey–West errors would be as noisy as the errors in use.
+    equivalent_lags: usize,
+    /// The F statistic.
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
+    /// The degrees of freedom of the numerator and the denominator.
+    pub(crate) df: [usize; 2],
+}
+
+impl<'a> WaldTest<'a> {
+    /// Tests `restrictions` on `fit`. `scores` must be `fit.score_variance(errors)`.
+    pub(crate) fn new(
+        fit: &'a Fit,
+        errors: ErrorModel,
+        scores: &ScoreVariance,
+        restrictions: &[Restriction],
+    ) -> Result<Self> {
+        let rows: Vec<_> = restrictions
+            .iter()
+            .map(|(weights, _)| fit.basis.with_products(weights.clone()))
+            .collect();
+        let measured = Basis::new(&rows).map_err(|_| {
+            Error::degenerate("a restriction is empty, repeats the others or contradicts them")
+        })?;
+        let gaps =
+            restrictions.iter().map(|(weights, value)| dot(weights, &fit.coefficients) - value);
+        let distances = DVector::from_vec(measured.with_products(gaps.collect()));
+        let directions =
+            DMatrix::from_vec(fit.coefficients.len(), rows.len(), measured.columns().concat());
+        let (statistic, df) =
+            (f_statistic(&directions, &distances, scores)?, [rows.len(), fit.freedom()]);
+        let (p_value, equivalent_lags) = (f_tail(statistic, df[0], df[1]), scores.reach(errors));
+        Ok(Self { fit, errors, directions, distances, equivalent_lags, statistic, p_value, df })
+    }
+
+    /// The weight of each observation along each direction.
+    fn weights(&self) -> Vec<Vec<f64>> {
+        let along = |direction| weighted_sum(self.fit.basis.columns(), direction);
+        self.directions.as_slice().chunks(self.directions.nrows()).map(along).collect()
+    }
+
+    /// Warns if the robust covariance of the restrictions rests on too few observations. Its degrees of
+    /// freedom are about the number of observations that carry the weights, and at most the number of
+    /// stretches as long as its lags. Hotelling's distribution then gives the true size of the test.
+    pub(crate) fn design(&self) -> Option<Warning> {
+        const LARGEST_SIZE: f64 = 0.12;
+        if self.errors == ErrorModel::Classical {
+            return None;
+        }
+        let (count, n) = (self.df[0] as f64, self.fit.residuals.len() as f64);
+        let mut shares = vec![0.0; self.fit.residuals.len()];
+        for weights in self.weights() {
+            shares
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(share, weight)| *share += weight * weight / count);
+        }
+        let stretch = 1.0 + self.equivalent_lags as f64 * 2.0 / 3.0;
+        let freedom = (1.0 / sum_of_squares(&shares)).min(n / stretch);
+        let inflation = match self.errors {
+            ErrorModel::Hc3 => n / self.df[1] as f64,
+            _ => 1.0,
+        };
+        let critical = f_quantile([0.95, 0.05], count, self.df[1] as f64) * inflation;
+        let denominator_df = freedom - count + 1.0;
+        let size = if denominator_df < 1.0 {
+            1.0
+        } else {
+            f_tails(critical * denominator_df / freedom, count, denominator_df)[1]
+        };
+        (size > LARGEST_SIZE).then(|| {
+            let message = "robust errors rest on too few observations for these restrictions, so the test rejects too often";
+            Warning::new(Caution::ShortSample, message)
+                .hint("test fewer at once, or use classical errors, with a lag of the series among the regressors")
+        })
+    }
+
+    /// Warns if the verdict depends on errors that are not what the test takes them to be.
+    /// `deterministic` is the number of deterministic terms in the regression.
+    pub(crate) fn data(&self, deterministic: usize) -> Option<Warning> {
+        let Self { fit, errors, statistic, p_value, df, .. } = *self;
+        if let Some(warning) = is_starred(p_value).then(|| check_spurious(fit)).flatten() {
+            return Some(warning);
+        }
+        let weights = self.weights();
+        let residuals =
+            Residuals { values: &fit.residuals, basis: &fit.basis, fitted: deterministic, errors };
+        let p_value_under = |factor: f64| f_tail(statistic / factor, df[0], df[1]);
+        let (serial, root) = (residuals.understatement(&weights), residuals.root());
+        let mut restricted = fit.residuals.clone();
+        for (direction, distance) in weights.iter().zip(&self.distances) {
+            add_scaled(&mut restricted, *distance, direction);
+        }
+        let draws = |ar: &[f64]| Wild::new(&restricted, 0.0, ar, &[]);
+        // The factor `serial` misses some of the autocorrelation, so a bootstrap with AR(1) errors is run too.
+        let n = restricted.len();
+        let needs_check =
+            is_starred(p_value) && !errors.allows_autocorrelation() && n <= LONGEST_REDRAWN;
+        let retests = (needs_check && root.abs() * (n as f64).sqrt() > 1.5).then(|| {
+            draws(&[root]).retest(
+                LOOK_REPS,
+                LOOK_SEED,
+                || Ok(()),
+                |(), draw| self.statistic_of_errors(draw),
+            )
+        });
+        let redrawn = retests
+            .and_then(Result::ok)
+            .map(|retests| retests.p_value(statistic, Alternative::Greater));
+        let second_p_value =
+            redrawn.map_or(p_value_under(serial), |redrawn| redrawn.max(p_value_under(serial)));
+        residuals.serial_correlation(serial, p_value, second_p_value).or_else(|| {
+            let is_robust = errors != ErrorModel::Classical;
+            let remedy = match is_robust {
+                true => "test fewer restrictions at once, or quote the larger p-value",
+                false => "use `errors: \"hc3\"` in the regression",
+            };
+            let ar = errors.allows_autocorrelation().then_some(root);
+            let draws =
+                || (is_robust || residuals.homoskedasticity() < 0.1).then(|| draws(ar.as_slice()));
+            let redraw = Redraw { statistic, p_value, alternative: Alternative::Greater, remedy };
+            redraw.check(draws, || Ok(()), |(), draw| self.statistic_of_errors(draw)).or_else(
+                || {
+                    // The draws cannot reach a very small p-value, nor tell what moves the variance.
+                    let white = fit.score_variance(ErrorModel::White).ok()?;
+                    let robust = f_statistic(&self.directions, &self.distances, &white).ok()?;
+                    residuals.changing_variance(
+                        1.0,
+                        p_value,
+                        p_value_under((statistic / robust).max(1.0)),
+                    )
+                },
+            )
+        })
+    }
+
+    /// The F statistic of a sample that has these `errors`, and in which the restrictions hold.
+    fn statistic_of_errors(&self, errors: &[f64]) -> Result<f64> {
+        let mut residuals = errors.to_vec();
+        let coordinates = DVector::from_vec(self.fit.basis.project_out(&mut residuals));
+        let scores = self.errors.score_variance(&self.fit.basis, &residuals)?;
+        f_statistic(&self.directions, &self.directions.tr_mul(&coordinates), &scores)
+    }
+}
+
+/// The quadratic form of `distances` in the inverse of their covariance, divided by their number.
+fn f_statistic(
+    directions: &DMatrix<f64>,
+    distances: &DVector<f64>,
+    scores: &ScoreVariance,
+) -> Result<f64> {
+    let variance = directions.tr_mul(&scores.plain) * directions * scores.correction;
+    let least = SINGULAR * variance.diagonal().max();
+    let factor = variance
+        .cholesky()
+        .filter(|factor| factor.l_dirty().diagonal().iter().all(|root| root * root > least));
+    let factor = factor.ok_or_else(|| {
+        Error::degenerate("the robust covariance of these restrictions is singular: too few residuals bear on them")
+    })?;
+    Ok(distances.dot(&factor.solve(distances)).max(0.0) / distances.len() as f64)
+}
+
+/// The restrictions that the coefficients with these `indices`, of `size` in all, are each zero.
+pub(crate) fn exclusions(
+    indices: impl IntoIterator<Item = usize>,
+    size: usize,
+) -> Vec<Restriction> {
+    let exclusion =
+        |excluded: usize| ((0..size).map(|index| f64::from(index == excluded)).collect(), 0.0);
+    indices.into_iter().map(exclusion).collect()
+}

@@ -1,0 +1,93 @@
+//! The ARFIMA model that is zero before the sample, as a nonlinear least-squares problem for
+//! `marquardt.rs`. This file gives the model's innovations e_t and their derivatives:
+//!
+//! e_t = θ(L)⁻¹·φ(L)·Δ^d·(y_t − x′_t·β), with φ(L) = 1 − Σ φ_j·L^j and θ(L) = 1 + Σ θ_j·L^j.
+//!
+//! L is the lag operator, Δ^d = (1 − L)^d the fractional difference, and x_t the trend's columns.
+
+use super::marquardt::LeastSquaresModel;
+use crate::numeric::*;
+
+/// The orders of integration searched.
+const ORDERS: std::ops::RangeInclusive<f64> = -1.0..=2.5;
+
+/// An ARFIMA model of the series `y`. Its parameter vector holds d, then φ, then θ, then β.
+pub(crate) struct ArfimaModel<'a> {
+    y: &'a [f64],
+    trend: &'a [Vec<f64>],
+    /// The number of autoregressive coefficients φ.
+    ar: usize,
+    /// The number of moving-average coefficients θ.
+    ma: usize,
+    /// The filter ln(1 − L), which turns the innovations into their derivative with respect to d.
+    logarithm: &'a Filter,
+}
+
+/// Returns the filter ln(1 − L) = −Σ L^j/j, for series of length `n`.
+pub(crate) fn logarithm_filter(n: usize) -> Filter {
+    Filter::new(&(0..n).map(|j| if j == 0 { 0.0 } else { -1.0 / j as f64 }).collect::<Vec<_>>())
+}
+
+/// Applies θ(L)⁻¹·φ(L) to the values.
+fn whiten(values: &[f64], ar: &[f64], ma: &[f64]) -> Vec<f64> {
+    let mut whitened = multiplied(values, ar);
+    apply_inverse(&negated(ma), &mut whitened);
+    whitened
+}
+
+/// Returns −L^lag applied to the values, with zeros before the sample.
+fn negated_lag(values: &[f64], lag: usize) -> Vec<f64> {
+    let mut lagged = vec![0.0; values.len()];
+    add_scaled(&mut lagged[lag..], -1.0, values);
+    lagged
+}
+
+impl<'a> ArfimaModel<'a> {
+    /// Makes the model with these AR and MA orders. `trend` holds the columns 1 and t, or only the
+    /// first, or neither. `logarithm` comes from [`logarithm_filter`].
+    pub(crate) fn new(
+        y: &'a [f64],
+        trend: &'a [Vec<f64>],
+        (ar, ma): (usize, usize),
+        logarithm: &'a Filter,
+    ) -> Self {
+        Self { y, trend, ar, ma, logarithm }
+    }
+
+    /// Splits the parameters after d into φ, θ and β.
+    pub(crate) fn parts<'p>(&self, parameters: &'p [f64]) -> (&'p [f64], &'p [f64], &'p [f64]) {
+        let (ar, rest) = parameters[1..].split_at(self.ar);
+        let (ma, trend) = rest.split_at(self.ma);
+        (ar, ma, trend)
+    }
+
+    /// Returns Δ^d·(y − x′β), where `trend` holds the coefficients β.
+    pub(crate) fn differenced(&self, d: f64, trend: &[f64]) -> Vec<f64> {
+        let mut deviations = self.y.to_vec();
+        self.trend.iter().zip(trend).for_each(|(x, beta)| add_scaled(&mut deviations, -beta, x));
+        fractional_difference(&deviations, d)
+    }
+}
+
+impl LeastSquaresModel for ArfimaModel<'_> {
+    fn residuals(&self, parameters: &[f64]) -> Option<Vec<f64>> {
+        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
+        (ORDERS.contains(&d) && roots_within(ar, 1.0) && roots_within(&negated(ma), 1.0))
+            .then(|| whiten(&self.differenced(d, trend), ar, ma))
+    }
+
+    fn derivatives(&self, parameters: &[f64], residuals: &[f64]) -> Vec<Vec<f64>> {
+        let (d, (ar, ma, trend)) = (parameters[0], self.parts(parameters));
+        let mut slopes = vec![self.logarithm.apply(residuals)];
+        for polynomial in [ar, &negated(ma)] {
+            let divided = divided(residuals, polynomial);
+            slopes.extend((1..=polynomial.len()).map(|lag| negated_lag(&divided, lag)));
+        }
+        // Δ^d of the columns 1 and t are the weights of Δ^(d − 1) and Δ^(d − 2).
+        for order in 1..=trend.len() {
+            let column = fractional_weights(d - order as f64, self.y.len());
+            slopes.push(negated_lag(&whiten(&column, ar, ma), 0));
+        }
+        slopes
+    }
+}

@@ -1,0 +1,42 @@
+//! P-values and critical values from `reps` draws of a statistic under the null hypothesis.
+//!
+//! The statistic of the data counts as one more draw, so p = (k + 1)/(reps + 1) if k draws are at
+//! least as extreme as it is.
+
+use std::ops::RangeInclusive;
+
+use crate::numeric::{LEVELS, exact_floor};
+use crate::{Error, Result};
+
+/// Refuses a number of draws outside the `allowed` range.
+pub(crate) fn check_reps(reps: usize, allowed: RangeInclusive<usize>) -> Result<()> {
+    if allowed.contains(&reps) {
+        return Ok(());
+    }
+    let (fewest, most) = allowed.into_inner();
+    Err(Error::invalid("reps", format!("`reps` must be from {fewest} to {most}, not {reps}")))
+}
+
+/// The p-value when `as_extreme` of `reps` draws are at least as extreme as the data.
+pub(crate) fn simulated_p_value(as_extreme: usize, reps: usize) -> f64 {
+    (as_extreme + 1) as f64 / (reps + 1) as f64
+}
+
+/// The p-value of a test that rejects when `observed` is large.
+pub(crate) fn upper_tail(draws: impl ExactSizeIterator<Item = f64>, observed: f64) -> f64 {
+    let reps = draws.len();
+    simulated_p_value(draws.filter(|&draw| draw >= observed).count(), reps)
+}
+
+/// Returns the index, among `reps` draws in increasing order, of the one that a statistic must
+/// exceed to have a p-value of at most `level`. Returns `reps` if the draws are too few for that.
+pub(crate) fn critical_rank(level: f64, reps: usize) -> usize {
+    reps - exact_floor(level * (reps + 1) as f64)
+}
+
+/// Returns the critical values at 10%, 5% and 1%, leaving out any for which the draws are too few.
+pub(crate) fn critical_draws(mut draws: Vec<f64>) -> Vec<f64> {
+    let reps = draws.len();
+    let ranks = LEVELS.iter().map(|&level| critical_rank(level, reps)).filter(|&rank| rank < reps);
+    ranks.map(|rank| *draws.select_nth_unstable_by(rank, f64::total_cmp).1).collect()
+}

@@ -1,0 +1,61 @@
+//! Runs a wild bootstrap that puts each draw through a whole test again, including its search for
+//! a break and its choice of lags, and turns the resulting statistics into a p-value.
+//!
+//! [`Wild`] makes the draws, by giving random signs to a fitted model's innovations. A *plan* is
+//! whatever a test computes in advance from its options and the length of the series.
+
+use super::draws::in_eights;
+use super::inference::{critical_draws, upper_tail};
+use super::wild::Wild;
+use crate::numeric::Stream;
+use crate::{Alternative, Error, Result, TabulatedTest};
+
+/// The statistics of the bootstrap draws on which the test succeeded.
+pub(crate) struct Retests(Vec<f64>);
+
+impl Wild {
+    /// Computes `statistic` on `reps` draws. Each thread calls `plan` once, and passes the result
+    /// to `statistic`. Draws on which the test fails are left out; over one in ten is an error.
+    pub(crate) fn retest<P>(
+        &self,
+        reps: usize,
+        seed: u64,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+    ) -> Result<Retests> {
+        let draws = in_eights(self.len(), reps, seed, || {
+            let (plan, statistic) = (plan().ok(), &statistic);
+            move |stream: &mut Stream, results: &mut [Option<f64>]| {
+                results.fill_with(|| statistic(plan.as_ref()?, &self.series(stream)).ok());
+            }
+        })?;
+        let kept: Vec<f64> = draws.into_iter().flatten().filter(|draw| draw.is_finite()).collect();
+        if 10 * kept.len() < 9 * reps {
+            let failed = reps - kept.len();
+            let message = format!("the test fails in {failed} of the {reps} bootstrap draws");
+            return Err(Error::degenerate(message));
+        }
+        Ok(Retests(kept))
+    }
+}
+
+impl Retests {
+    /// Returns the p-value of the `observed` statistic. A two-sided test doubles the smaller tail,
+    /// since the draws are seldom centred on zero.
+    pub(crate) fn p_value(&self, observed: f64, alternative: Alternative) -> f64 {
+        let tail = |sign: f64| upper_tail(self.0.iter().map(|draw| sign * draw), sign * observed);
+        match alternative {
+            Alternative::Greater => tail(1.0),
+            Alternative::Less => tail(-1.0),
+            Alternative::TwoSided => (2.0 * tail(1.0).min(tail(-1.0))).min(1.0),
+        }
+    }
+
+    /// Returns the p-value and critical values of a test that rejects when its statistic is large.
+    pub(crate) fn test(self, statistic: f64) -> Result<TabulatedTest> {
+        let p_value = self.p_value(statistic, Alternative::Greater);
+        let too_few = |_| Error::degenerate("too many bootstrap draws fail; raise `reps`");
+        let critical_values = critical_draws(self.0).try_into().map_err(too_few)?;
+        Ok(TabulatedTest { statistic, p_value, critical_values })
+    }
+}

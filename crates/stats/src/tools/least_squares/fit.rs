@@ -1,0 +1,116 @@
+//! An ordinary least-squares fit of y = Xβ + e, and the covariance of its coefficients.
+//!
+//! The regressors are factorised as X = QR, with Q orthonormal. The covariance is R⁻¹ΩR⁻ᵀ, where Ω
+//! is the *score variance*: the variance of Q′e, estimated under a classical or robust
+//! [`ErrorModel`]. [`checked_fit`] is how methods that take a user's `y` and `x` validate and fit them.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::basis::Basis;
+use super::errors::{ErrorModel, ScoreVariance};
+use super::trend::trend_columns;
+use crate::numeric::{add_scaled, check_finite, check_inexact, check_varies};
+use crate::{Error, Result, Trend};
+
+/// Regresses `y` on the deterministic terms of `trend` and then `x`, and returns those columns with
+/// the fit. Fails if the data are not finite, differ in length, do not vary, or fit exactly.
+pub(crate) fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, Fit)> {
+    check_varies("y", y)?;
+    let mut columns = trend_columns(trend, y.len());
+    for regressor in x {
+        check_finite("x", regressor)?;
+        if regressor.len() != y.len() {
+            let message = format!("`x` has {} observations and `y` {}", regressor.len(), y.len());
+            return Err(Error::invalid("x", message));
+        }
+        if trend != Trend::None || regressor.iter().any(|value| *value != regressor[0]) {
+            check_varies("x", regressor)?;
+        }
+        columns.push(regressor.to_vec());
+    }
+    if columns.is_empty() {
+        return Err(Error::invalid(
+            "trend",
+            "there is no regressor: give `x`, or keep the constant",
+        ));
+    }
+    let fit = Fit::new(y, &columns)?;
+    check_inexact(fit.rss, y)?;
+    Ok((columns, fit))
+}
+
+/// The square roots of the diagonal of a covariance matrix.
+pub(crate) fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
+    covariance.diagonal().iter().map(|variance| variance.max(0.0).sqrt()).collect()
+}
+
+/// A fitted regression, with the factorisation of its regressors that its covariance needs.
+pub(crate) struct Fit {
+    pub(crate) basis: Basis,
+    pub(crate) coefficients: Vec<f64>,
+    pub(crate) residuals: Vec<f64>,
+    /// The residual sum of squares.
+    pub(crate) rss: f64,
+}
+
+/// The moments of the shift s_t = x_t′δ that a change δ in the coefficients makes in the fit.
+#[derive(Clone, Copy)]
+pub(crate) struct ShiftMoments {
+    /// The mean of s_t².
+    pub(crate) strength: f64,
+    /// The long-run variance of s_t·e_t.
+    pub(crate) noise: f64,
+}
+
+impl Fit {
+    /// Regresses `y` on `columns`. Fails if they are collinear, or leave no degree of freedom.
+    pub(crate) fn new(y: &[f64], columns: &[impl AsRef<[f64]>]) -> Result<Self> {
+        if y.len() <= columns.len() {
+            let (n, size) = (y.len(), columns.len());
+            return Err(Error::too_few(format!(
+                "{n} observations are too few for {size} coefficients"
+            )));
+        }
+        let basis = Basis::new(columns)?;
+        let fit = basis.fit(y);
+        Ok(Self { basis, coefficients: fit.coefficients, residuals: fit.residuals, rss: fit.rss })
+    }
+
+    /// The residual degrees of freedom.
+    pub(crate) fn freedom(&self) -> usize {
+        self.residuals.len() - self.coefficients.len()
+    }
+
+    /// Estimates Ω, the variance of Q′e, under this model of the errors.
+    pub(crate) fn score_variance(&self, errors: ErrorModel) -> Result<ScoreVariance> {
+        errors.score_variance(&self.basis, &self.residuals)
+    }
+
+    /// The covariance matrix of the coefficients, under this model of the errors.
+    pub(crate) fn covariance(&self, errors: ErrorModel) -> Result<DMatrix<f64>> {
+        Ok(self.covariance_from(&self.score_variance(errors)?))
+    }
+
+    /// The covariance matrix of the coefficients, given an estimate of Ω.
+    pub(crate) fn covariance_from(&self, scores: &ScoreVariance) -> DMatrix<f64> {
+        let size = self.coefficients.len();
+        let inverse = self.basis.columns().iter().flat_map(|q| self.basis.fit(q).coefficients);
+        let inverse = DMatrix::from_iterator(size, size, inverse);
+        &inverse * &scores.plain * inverse.transpose() * scores.correction
+    }
+
+    /// The moments of the shift Xδ, where `columns` are this fit's regressors X and `shift` is δ.
+    pub(crate) fn shift_moments(
+        &self,
+        columns: &[&[f64]],
+        shift: &[f64],
+        errors: ErrorModel,
+    ) -> Result<ShiftMoments> {
+        let mut signal = vec![0.0; self.residuals.len()];
+        columns.iter().zip(shift).for_each(|(x, delta)| add_scaled(&mut signal, *delta, x));
+        let coordinates = DVector::from_vec(self.basis.project_out(&mut signal));
+        let variance = coordinates.dot(&(self.score_variance(errors)?.plain * &coordinates));
+        let n = signal.len() as f64;
+        Ok(ShiftMoments { strength: coordinates.norm_squared() / n, noise: variance.max(0.0) / n })
+    }
+}

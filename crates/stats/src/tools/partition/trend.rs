@@ -1,0 +1,77 @@
+//! The entry point of the search for least-squares break dates in a series whose regimes each have
+//! a separate mean, or a separate line.
+//!
+//! It takes the data and the candidate positions, and returns the best breaks and their residual
+//! sum of squares for each number of breaks asked for. A break's *position* is the number of
+//! observations before it. Hopeless positions are ruled out first, and a dynamic programme then
+//! maximises the *gain*: the sum of squares that the regimes' means or lines explain.
+
+use std::ops::RangeInclusive;
+
+use super::layers::{BestPartition, RegimeModel, best_partitions};
+use super::lines::LineRegimes;
+use super::means::MeanRegimes;
+use super::narrow::possible_positions;
+use crate::numeric::{Candidates, sum_of_squares};
+use crate::{Error, Result};
+
+/// Sums of squares are tied when they differ by less than this share of the total.
+pub(crate) const TIE: f64 = 16.0 * f64::EPSILON;
+/// The limit on breaks times observations, to which the memory of a search is proportional.
+const MAX_TABLE_ENTRIES: usize = 50_000_000;
+
+/// The best breaks of one number.
+pub(crate) struct Partition {
+    /// The positions of the breaks, in rising order.
+    pub(crate) positions: Vec<usize>,
+    /// The residual sum of squares over all the regimes.
+    pub(crate) rss: f64,
+}
+
+/// Finds the best partition for each number of breaks in `counts`, which must not include 0. Each
+/// regime has a mean if `degree` is 0, and a line if it is 1. The overall mean or line must already
+/// be removed from `data`. Ties go to the earliest dates.
+pub(crate) fn trend_partitions(
+    degree: usize,
+    data: &[f64],
+    candidates: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Partition>> {
+    match degree {
+        0 => search::<MeanRegimes>(data, candidates, counts),
+        _ => search::<LineRegimes>(data, candidates, counts),
+    }
+}
+
+/// The error for a search that would take too much time or memory.
+pub(crate) fn too_large(count: usize, n: usize) -> Error {
+    let message = format!("the search for {count} such breaks in {n} observations is too large");
+    Error::invalid("count", message)
+}
+
+fn search<R: RegimeModel>(
+    data: &[f64],
+    candidates: Candidates,
+    counts: RangeInclusive<usize>,
+) -> Result<Vec<Partition>> {
+    let (n, most, total) = (data.len(), *counts.end(), sum_of_squares(data));
+    if most * n > MAX_TABLE_ENTRIES {
+        return Err(too_large(most, n));
+    }
+    // The recursion prefers the later of two tied breaks, which in reversed data is the earlier.
+    let reversed: Vec<f64> = data.iter().rev().copied().collect();
+    let Candidates { first, last, spacing } = candidates;
+    let regimes = R::new(&reversed);
+    let candidates = Candidates { first: n - last, last: n - first, spacing };
+    let allowed = possible_positions(&regimes, &reversed, candidates, counts.clone());
+    let pairs = allowed.windows(2).map(|pair| pair[0].len() as f64 * pair[1].len() as f64);
+    if pairs.sum::<f64>() > R::MAX_PAIRS {
+        return Err(too_large(most, n));
+    }
+    let restore = |BestPartition { gain, positions }| Partition {
+        positions: positions.iter().map(|position| n - position).collect(),
+        rss: total - gain,
+    };
+    let partitions = best_partitions(&regimes, allowed, spacing as u32, counts, TIE * total);
+    Ok(partitions.into_iter().map(restore).collect())
+}

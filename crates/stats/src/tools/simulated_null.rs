@@ -1,0 +1,126 @@
+//! Null distributions that are simulated when a test first needs them, for its sample size and
+//! options. They give the test's p-value and critical values.
+//!
+//! A distribution that depends on the order of integration d is drawn at the multiples of 0.1 on
+//! either side of d, from the same shocks, and its quantiles are interpolated. The draws do not
+//! depend on the data, so they are made once and cached. That makes such a test cheap enough to
+//! repeat inside a Monte Carlo study.
+
+use std::hash::Hash;
+use std::sync::{Arc, OnceLock};
+
+use super::bootstrap::{critical_rank, simulated_p_value};
+use crate::numeric::{Candidates, LEVELS, Stream, cumulate, shared};
+use crate::{Error, Result, TabulatedTest};
+
+/// The number of draws for a test that has no option `reps`, and their seed.
+const REPS: usize = 9999;
+const SEED: u64 = 0;
+const ORDERS_PER_UNIT: f64 = 10.0;
+/// The lowest and the highest order d that can be simulated, in tenths.
+const LOWEST: i32 = -5;
+const HIGHEST: i32 = 15;
+/// Longer samples are simulated at this length, at which a distribution is close to its limit.
+const LONGEST_SIMULATED: usize = 1024;
+
+/// Everything apart from d that a null distribution depends on. It is the key of the cached draws.
+pub(crate) trait NullDesign: Clone + Eq + Hash + Send + Sync + 'static {
+    /// Returns a function that draws the statistic once, under the null hypothesis with order `d`.
+    /// Large values of the statistic must be the ones that reject.
+    fn sampler(&self, d: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync>;
+}
+
+/// Rescales a `count` of observations in a sample of `n` to the length that is simulated.
+pub(crate) fn shortened(count: usize, n: usize) -> usize {
+    count * n.min(LONGEST_SIMULATED) / n
+}
+
+impl Candidates {
+    /// Rescales the first and last break positions from a sample of `n` to the simulated length.
+    pub(crate) fn shortened(self, n: usize) -> Self {
+        Self { first: shortened(self.first, n), last: shortened(self.last, n), ..self }
+    }
+}
+
+pub(crate) fn random_walk(stream: &mut Stream, n: usize) -> Vec<f64> {
+    let mut walk = stream.normals(n);
+    cumulate(&mut walk);
+    walk
+}
+
+/// Simulated statistics in rising order, filled in by the first thread that needs them.
+type SortedDraws = OnceLock<Result<Vec<f64>>>;
+
+/// The null distributions of one test at every order d, each simulated on first use.
+pub(crate) struct SimulatedNull<D> {
+    design: D,
+    reps: usize,
+    seed: u64,
+    /// The draws for each order from `LOWEST` up. An entry is empty until that order is needed.
+    tables: [OnceLock<Arc<SortedDraws>>; (HIGHEST - LOWEST + 1) as usize],
+}
+
+impl<D: NullDesign> SimulatedNull<D> {
+    pub(crate) fn new(design: D) -> Self {
+        Self::with(design, REPS, SEED)
+    }
+
+    /// Like [`Self::new`], with a chosen number of draws and seed.
+    pub(crate) fn with(design: D, reps: usize, seed: u64) -> Self {
+        Self { design, reps, seed, tables: Default::default() }
+    }
+
+    /// Draws the statistics at one order, and sorts them. It starts threads outside rayon's pool: a
+    /// pool thread that waited here would take up other tasks, and would deadlock on one that needs
+    /// the very table that it is filling.
+    fn simulate(&self, order_in_tenths: i32) -> Result<Vec<f64>> {
+        let sampler = self.design.sampler(f64::from(order_in_tenths) / ORDERS_PER_UNIT)?;
+        let draw = |index: usize| sampler(&mut Stream::child(self.seed, index as u64));
+        let threads = rayon::current_num_threads();
+        let draws: Vec<Result<f64>> = std::thread::scope(|scope| {
+            let share = |first: usize| {
+                let indices = (first..self.reps).step_by(threads);
+                scope.spawn(move || indices.map(draw).collect::<Vec<_>>())
+            };
+            let workers: Vec<_> = (0..threads).map(share).collect();
+            workers.into_iter().flat_map(|worker| worker.join().expect("no draw panics")).collect()
+        });
+        let mut draws = draws.into_iter().collect::<Result<Vec<f64>>>()?;
+        draws.sort_by(f64::total_cmp);
+        Ok(draws)
+    }
+
+    /// Returns the sorted draws at one order, from the cache if they are there.
+    fn draws(&self, order_in_tenths: i32) -> Result<&Vec<f64>> {
+        let key = || (self.design.clone(), self.reps, self.seed, order_in_tenths);
+        let table = self.tables[(order_in_tenths - LOWEST) as usize]
+            .get_or_init(|| shared(key(), self.reps, SortedDraws::new));
+        table.get_or_init(|| self.simulate(order_in_tenths)).as_ref().map_err(Error::clone)
+    }
+
+    /// The test that rejects when the statistic is large, for a `d` from −0.5 to 1.5.
+    pub(crate) fn test(&self, d: f64, statistic: f64) -> Result<TabulatedTest> {
+        let (tenths, reps) =
+            ((d * ORDERS_PER_UNIT).clamp(LOWEST.into(), HIGHEST.into()), self.reps);
+        let (below, above) =
+            (self.draws(tenths.floor() as i32)?, self.draws(tenths.ceil() as i32)?);
+        let share = tenths - tenths.floor();
+        let ranked = |rank: usize| below[rank] + share * (above[rank] - below[rank]);
+
+        let (mut smaller, mut upper) = (0, reps);
+        while smaller < upper {
+            let middle = smaller.midpoint(upper);
+            if ranked(middle) < statistic { smaller = middle + 1 } else { upper = middle }
+        }
+        Ok(TabulatedTest {
+            statistic,
+            p_value: simulated_p_value(reps - smaller, reps),
+            critical_values: LEVELS.map(|level| ranked(critical_rank(level, reps))),
+        })
+    }
+
+    /// The test of a unit root that rejects when the statistic is small, from draws of its negative.
+    pub(crate) fn left_test(&self, statistic: f64) -> Result<TabulatedTest> {
+        Ok(self.test(1.0, -statistic)?.mapped(|value| -value))
+    }
+}

@@ -1,0 +1,208 @@
+//! Three estimators of the order of integration d (plain, tapered and extended) that minimise the
+//! local Whittle objective of Robinson (1995),
+//!
+//! R(d) = ln G(d) − 2d·(1/m)·Σ ln λ_j, with G(d) = (1/m)·Σ λ_j^(2d)·I_j.
+//!
+//! The sums run over the m lowest Fourier frequencies λ_j = 2πj/n, and m is the *bandwidth*. The
+//! estimators differ in the periodogram whose *ordinates* I_j they use.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use super::periodogram::check_lowest;
+use crate::numeric::lanes::*;
+use crate::numeric::*;
+use crate::{Error, Result};
+
+/// The lowest order that any estimator searches.
+pub(crate) const LOWEST_ORDER: f64 = -1.0;
+/// The highest order that any estimator searches.
+pub(crate) const HIGHEST_ORDER: f64 = 2.5;
+
+const TOLERANCE: f64 = 1e-9;
+const MAX_STEPS: usize = 100;
+
+/// The minimum of the objective.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WhittleFit {
+    pub(crate) d: f64,
+    /// G(d): the spectral density at zero of the series once it is differenced d times.
+    pub(crate) density: f64,
+    /// R(d), by which fits on different ranges of d are compared.
+    objective: f64,
+}
+
+/// The logarithms of the frequencies 2π(j + offset)/n for j = 1 to m, less their mean.
+struct LogFrequencies {
+    count: usize,
+    deviations: Vec<Lanes>,
+    mean: f64,
+}
+
+impl LogFrequencies {
+    fn new(n: usize, bandwidth: usize, offset: f64) -> Self {
+        let log = |j: usize| libm::log(TAU * (j as f64 + offset) / n as f64);
+        let logs: Vec<f64> = (1..=bandwidth).map(log).collect();
+        Self { count: bandwidth, deviations: in_lanes(&centered(&logs)), mean: mean(&logs) }
+    }
+
+    /// Returns R(d) and its first two derivatives.
+    fn objective(&self, ordinates: &[Lanes], d: f64) -> [f64; 3] {
+        // The terms are added in order. Another order would move the ninth digit of a two-step
+        // estimate, and so change the random numbers of a simulation that is keyed by that value.
+        let [total, first, second] = vectorised!(|simd| {
+            let mut sums = [0.0; 3];
+            for (logs, ordinates) in self.deviations.iter().zip(ordinates) {
+                let log = load(simd, logs);
+                let term = load(simd, ordinates) * exponentials(simd, log * (2.0 * d));
+                let (first, second) = ((term * log).to_array(), (term * log * log).to_array());
+                for ((term, first), second) in term.to_array().iter().zip(&first).zip(&second) {
+                    sums = [sums[0] + term, sums[1] + first, sums[2] + second];
+                }
+            }
+            sums
+        });
+        let center = first / total;
+        let value = libm::log(total / self.count as f64);
+        [value, 2.0 * center, 4.0 * (second / total - center * center)]
+    }
+
+    /// Minimises R between the bounds. R is convex, so Newton's method finds its minimum, with
+    /// bisection as a safeguard.
+    fn minimise(&self, ordinates: &[f64], lower: f64, upper: f64) -> WhittleFit {
+        let (mut left, mut right) = (f64::NEG_INFINITY, f64::INFINITY);
+        let mut d = f64::midpoint(lower, upper);
+        let (mut objective, ordinates) = (f64::INFINITY, &in_lanes(ordinates));
+        for _ in 0..MAX_STEPS {
+            let [value, slope, curvature] = self.objective(ordinates, d);
+            objective = value;
+            *(if slope > 0.0 { &mut right } else { &mut left }) = d;
+            let newton = (d - slope / curvature.max(f64::MIN_POSITIVE)).clamp(lower, upper);
+            if (newton - d).abs() <= TOLERANCE {
+                d = newton;
+                break;
+            }
+            d = if left < newton && newton < right { newton } else { f64::midpoint(left, right) };
+        }
+        WhittleFit { d, density: libm::exp(objective + 2.0 * d * self.mean), objective }
+    }
+}
+
+/// The local Whittle estimator, for a bandwidth from 2 to n/2.
+pub(crate) struct LocalWhittle {
+    low: LowOrdinates,
+    frequencies: LogFrequencies,
+}
+
+impl LocalWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize) -> Self {
+        Self {
+            low: LowOrdinates::new(n, bandwidth),
+            frequencies: LogFrequencies::new(n, bandwidth, 0.0),
+        }
+    }
+
+    /// Returns the periodogram within the bandwidth. The data must be finite.
+    pub(crate) fn ordinates(&self, data: &[f64]) -> Result<Vec<f64>> {
+        // The mean does not enter these ordinates, but its rounding error would.
+        let (deviations, scale) = (centered(data), 1.0 / (TAU * data.len() as f64));
+        let average = sum_of_squares(&deviations) * scale;
+        let low: Vec<f64> =
+            self.low.of(deviations).iter().map(|ordinate| ordinate.norm_sqr() * scale).collect();
+        check_lowest(&low, average).map(|()| low)
+    }
+
+    /// Estimates d, between −1 and 2.5, from the periodogram within the bandwidth.
+    pub(crate) fn fit_ordinates(&self, ordinates: &[f64]) -> WhittleFit {
+        self.frequencies.minimise(ordinates, LOWEST_ORDER, HIGHEST_ORDER)
+    }
+
+    pub(crate) fn fit(&self, data: &[f64]) -> Result<WhittleFit> {
+        Ok(self.fit_ordinates(&self.ordinates(data)?))
+    }
+}
+
+/// The estimator of Hurvich and Chen (2000), from the first differences under the complex taper
+/// (1 − exp(2πi(t − ½)/n))/2.
+pub(super) struct TaperedWhittle {
+    fourier: Arc<Fourier>,
+    frequencies: LogFrequencies,
+}
+
+impl TaperedWhittle {
+    pub(super) fn new(n: usize, bandwidth: usize) -> Self {
+        Self {
+            fourier: Fourier::forward(n - 1),
+            frequencies: LogFrequencies::new(n - 1, bandwidth, 0.5),
+        }
+    }
+
+    pub(super) fn estimate(&self, data: &[f64]) -> Result<f64> {
+        let changes = centered(&differences(data));
+        let (n, average) = (changes.len(), 2.0 * sum_of_squares(&changes));
+        let mut transform: Vec<Complex> = changes.into_iter().map(Complex::from).collect();
+        self.fourier.apply(&mut transform, &mut Room::default());
+        // The taper mixes each ordinate with the next.
+        let (sine, cosine) = libm::sincos(TAU / (2 * n) as f64);
+        let phase = Complex::new(cosine, -sine);
+        let tapered = |pair: &[Complex]| (pair[0] - phase * pair[1]).norm_sqr();
+        let pairs = transform[1..].windows(2).take(self.frequencies.count);
+        let low: &[f64] = &Vec::from_iter(pairs.map(tapered));
+        check_lowest(low, average)?;
+        Ok(self.frequencies.minimise(low, LOWEST_ORDER - 1.0, HIGHEST_ORDER - 1.0).d + 1.0)
+    }
+}
+
+/// Returns |1 − exp(iλ)|² at λ = 2πj/n: the factor by which one difference multiplies a spectrum.
+pub(crate) fn gain(j: usize, n: usize) -> f64 {
+    (2.0 * libm::sin(TAU * j as f64 / (2 * n) as f64)).powi(2)
+}
+
+/// The fully extended estimator of Abadir, Distaso and Giraitis (2007), for d up to
+/// `most_differences` + ½.
+///
+/// For d within ½ of a whole number p, the ordinates are those of the p-th differences divided by
+/// |1 − exp(iλ)|^(2p). The first `most_differences` observations serve only as starting values,
+/// so that every p has the same frequencies.
+pub(crate) struct ExtendedWhittle {
+    local: LocalWhittle,
+    gains: Vec<f64>,
+    most_differences: usize,
+}
+
+impl ExtendedWhittle {
+    pub(crate) fn new(n: usize, bandwidth: usize, most_differences: usize) -> Result<Self> {
+        let n = n - most_differences;
+        if bandwidth > n / 2 {
+            let message = format!(
+                "the bandwidth is {bandwidth}, but the {n} observations left after differencing allow at most {}",
+                n / 2
+            );
+            return Err(Error::invalid("bandwidth", message));
+        }
+        let gains = (1..=bandwidth).map(|j| gain(j, n)).collect();
+        Ok(Self { local: LocalWhittle::new(n, bandwidth), gains, most_differences })
+    }
+
+    /// Estimates d between `lower`, which must be below ½, and `most_differences` + ½.
+    pub(crate) fn fit(&self, data: &[f64], lower: f64) -> Result<WhittleFit> {
+        let Self { local, gains, most_differences } = self;
+        let mut best =
+            local.frequencies.minimise(&local.ordinates(&data[*most_differences..])?, lower, 0.5);
+        let mut differenced = data.to_vec();
+        for order in 1..=*most_differences {
+            differenced = differences(&differenced);
+            let mut ordinates = local.ordinates(&differenced[most_differences - order..])?;
+            ordinates
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(ordinate, gain)| *ordinate /= gain.powi(order as i32));
+            let fit =
+                local.frequencies.minimise(&ordinates, order as f64 - 0.5, order as f64 + 0.5);
+            if fit.objective < best.objective {
+                best = fit;
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,200 @@
+//! Checks of the assumptions behind a Dickey–Fuller test that has been run. The script functions
+//! for unit roots and cointegration call them, and show their warnings with the result.
+//!
+//! Most checks take a *second look*: they repeat the test with more lags, or on bootstrap random
+//! walks with the variances of the data, and warn if that second p-value changes the verdict. A
+//! p-value earns a *star* in a table if it is below 0.1, 0.05 or 0.01. The thresholds are tuned by
+//! simulation, in `pipelines/validation/warnings.pipe`.
+
+use super::adf::UnitRootTest;
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder, detrended};
+use crate::caution::Caution;
+use crate::numeric::{
+    LEVELS, centered, chi_squared_tail, differences, multiplied, sum_of_squares,
+};
+use crate::tools::arma::ArmaOrders;
+use crate::tools::bootstrap::Wild;
+use crate::tools::second_look::*;
+use crate::tools::spectrum::products_to_lag;
+use crate::{Alternative, ArOrder, Result, Trend, Warning};
+
+/// Below this many observations, choosing the lags from the data doubles the size of the tests.
+const FEWEST_TO_CHOOSE: usize = 50;
+
+/// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
+pub(crate) fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
+    match lags {
+        LagOrder::Count(lags) => many_lags(lags, n),
+        LagOrder::Maic => None,
+        _ => (n < FEWEST_TO_CHOOSE).then(|| {
+            let message = format!("with {n} observations, choosing the lags from the data makes the test reject too often");
+            Warning::new(Caution::ShortSample, message).hint("fix `lags` in advance, or use `lags: \"maic\"`")
+        }),
+    }
+}
+
+/// A warning if the asymptotic p-value earns a star that the critical values for this sample deny.
+pub(crate) fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
+    let mut levels = LEVELS.into_iter().zip(test.critical_values);
+    let (level, critical) =
+        levels.find(|&(level, critical)| test.p_value < level && test.statistic > critical)?;
+    let message = format!(
+        "the asymptotic p-value is {:.3}, but with {} observations the statistic does not reach \
+         the {}% critical value of {critical:.3}",
+        test.p_value,
+        test.n,
+        100.0 * level
+    );
+    Some(Warning::new(Caution::Asymptotics, message).hint("go by `.critical_values`"))
+}
+
+/// A test of a unit root that has been run on the series `y`, with what its checks need.
+pub(crate) struct UnitRootChecks<'a> {
+    pub(crate) y: &'a [f64],
+    pub(crate) trend: Trend,
+    /// The lagged differences in its regression.
+    pub(crate) lags: usize,
+    pub(crate) statistic: f64,
+    pub(crate) p_value: f64,
+    /// The advice to give if the variance changes.
+    pub(crate) for_variance: &'static str,
+}
+
+impl<'a> UnitRootChecks<'a> {
+    pub(crate) fn new(
+        y: &'a [f64],
+        trend: Trend,
+        lags: usize,
+        statistic: f64,
+        p_value: f64,
+    ) -> Self {
+        let for_variance = "`fractional_unit_root(y, inference: \"bootstrap\")` allows for that";
+        Self { y, trend, lags, statistic, p_value, for_variance }
+    }
+
+    /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
+    /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
+    pub(crate) fn dynamics(
+        &self,
+        by_maic: impl FnOnce() -> Result<f64>,
+        remedy: &str,
+    ) -> Option<Warning> {
+        let look = || {
+            Ok((by_maic()?, "the lags that the modified AIC picks".to_owned(), remedy.to_owned()))
+        };
+        self.other_lags(-1.0, look)
+    }
+
+    /// Warns if the regression of a test with breaks leaves autocorrelation, and more lags change
+    /// the verdict. Breaks blur the signs of autocorrelation and make the modified AIC too sparing,
+    /// so longer regressions are tried too. `run` gives the p-value and the lags for a rule.
+    pub(crate) fn dynamics_with_breaks(
+        &self,
+        run: impl Fn(LagOrder) -> Result<(f64, usize)>,
+    ) -> Option<Warning> {
+        // The largest p-value, with its lags, from the modified AIC and from `extra` lags beyond it.
+        let largest = |extra: &[usize]| {
+            let chosen @ (_, chosen_lags) = run(LagOrder::Maic)?;
+            let longer = |extra| run(LagOrder::Count(chosen_lags.max(self.lags) + extra)).ok();
+            let larger = |a @ (p_a, _): (f64, usize), b @ (p_b, _)| if p_b > p_a { b } else { a };
+            Ok(extra.iter().filter_map(longer).fold(chosen, larger))
+        };
+        if !self.has_moving_average() {
+            let described =
+                |(p_value, lags)| (p_value, format!("{lags} lags"), format!("`lags: {lags}`"));
+            return self.other_lags(-0.7, || largest(&[2]).map(described));
+        }
+        // Even the longer regressions reject too often then, so a rejection must survive them well.
+        let (second, lags) = largest(&[2, 4]).ok()?;
+        (second > 0.03_f64.max(1.6 * self.p_value)).then(|| {
+            let effect = contrast(self.p_value, &format!("with {lags} lags"), second);
+            let message = format!("the changes look like a negative moving average, which makes the test reject too often: {effect}");
+            Warning::new(Caution::ShortRunDynamics, message).hint(format!("use `lags: {lags}` or more"))
+        })
+    }
+
+    /// Whether a rejection comes with changes that look more like a negative moving average, which
+    /// takes many lags, than like an autoregression.
+    fn has_moving_average(&self) -> bool {
+        let products = products_to_lag(&centered(&differences(self.y)), 2);
+        let (first, second) = (products[1] / products[0], products[2] / products[0]);
+        is_starred(self.p_value) && first < -0.3 && second < 0.6 * first * first
+    }
+
+    /// Warns if the regression leaves autocorrelation, and other lags change the verdict. `look`
+    /// gives their p-value, those lags in words, and the option that asks for them. It is called if
+    /// the further lags are jointly significant, or the next two t ratios sum to less than `suspect`.
+    fn other_lags(
+        &self,
+        suspect: f64,
+        look: impl FnOnce() -> Result<(f64, String, String)>,
+    ) -> Option<Warning> {
+        let levels = detrended(self.y, self.trend).ok()?;
+        let ratios =
+            DickeyFullerRegression::new(self.y, &levels, self.trend).further_lags(self.lags)?;
+        let jointly = chi_squared_tail(sum_of_squares(&ratios), ratios.len() as f64);
+        // Negative autocorrelation is what makes these tests reject too often.
+        let is_suspect = jointly < 0.01 || ratios.iter().take(2).sum::<f64>() < suspect;
+        let (second, lags, remedy) = is_suspect.then(look)?.ok()?;
+        (overturns(self.p_value, second) || jointly < 0.01 && reverses(self.p_value, second)).then(
+            || {
+                let effect = contrast(self.p_value, &format!("with {lags}"), second);
+                let message =
+                    format!("the regression leaves autocorrelation in its errors: {effect}");
+                Warning::new(Caution::ShortRunDynamics, message).hint(format!("use {remedy}"))
+            },
+        )
+    }
+
+    /// Warns if random walks with the variances of the data overturn a rejection.
+    /// `statistic` runs the test without lags.
+    pub(crate) fn variance<P>(
+        &self,
+        plan: impl Fn() -> Result<P> + Sync,
+        statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        let draws = || Some(Wild::new(&self.shocks()?, 1.0, &[], &[]));
+        let redraw = Redraw {
+            statistic: self.statistic,
+            p_value: self.p_value,
+            alternative: Alternative::Less,
+            remedy: self.for_variance,
+        };
+        redraw.check(draws, plan, statistic)
+    }
+
+    /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a constant
+    /// variance. It draws only if the variance changes, and then draws short walks whose steps each
+    /// stand for several of the data's. `p_value` runs the test without lags.
+    pub(crate) fn variance_in_brief(
+        &self,
+        p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
+    ) -> Option<Warning> {
+        const LENGTH: usize = 60;
+        let shocks = is_starred(self.p_value).then(|| self.shocks())??;
+        let (n, length) = (shocks.len(), shocks.len().min(LENGTH));
+        let size = |step: usize| {
+            let block = &shocks[step * n / length..(step + 1) * n / length];
+            (sum_of_squares(block) / block.len() as f64).sqrt()
+        };
+        let walks = Wild::new(&(0..length).map(size).collect::<Vec<_>>(), 1.0, &[], &[]);
+        let retest =
+            || walks.retest(LOOK_REPS, LOOK_SEED, || Ok(()), |(), draw| p_value(draw)).ok();
+        let retests = (constant_variance(&shocks) < 0.1).then(retest)??;
+        let second = retests.p_value(self.p_value, Alternative::Less);
+        overturns(self.p_value, second).then(|| {
+            let effect =
+                contrast(self.p_value, "for walks with the variances of these data", second);
+            let message = format!("the variance changes over the sample: {effect}");
+            Warning::new(Caution::ChangingVariance, message).hint(self.for_variance)
+        })
+    }
+
+    /// Returns the residuals of an autoregression of the changes, after a first shock of zero.
+    fn shocks(&self) -> Option<Vec<f64>> {
+        let changes = centered(&differences(self.y));
+        let orders = ArmaOrders::new(ArOrder::Fixed(self.lags.clamp(1, 12)), 0, 0).ok()?;
+        let shocks = multiplied(&changes, &orders.fit(changes.clone()).ok()?.ar);
+        Some([&[0.0], &shocks[..]].concat())
+    }
+}

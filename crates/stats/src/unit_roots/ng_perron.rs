@@ -1,0 +1,142 @@
+//! The four M tests of a unit root of Ng and Perron (2001), with simulated p-values.
+//!
+//! They use the series y_0, …, y_T once it is detrended by generalised least squares, as for the
+//! DF-GLS test. Let κ = Σ y²_{t−1}/T², and let s² = σ²/(1 − Σ c_j)² be the long-run variance from a
+//! Dickey–Fuller regression with error variance σ² and coefficients c_j on its lags. Then
+//!
+//! MZα = (y_T²/T − s²)/(2κ), MSB = √(κ/s²), MZt = MZα·MSB, and MPT = (c²κ + c′·y_T²/T)/s²,
+//!
+//! where c = c′ = 7 for a constant, and c = 13.5 and c′ = 1 + c for a linear trend.
+
+use super::df_gls::GlsDetrending;
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder};
+use crate::numeric::{Stream, sum_of_squares};
+use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
+use crate::{Result, TabulatedTest, Trend, options};
+
+options! {
+    /// Options of [`ng_perron`].
+    NgPerronOptions {
+        /// The deterministic terms: a constant or a linear trend.
+        trend: Trend = Trend::Constant,
+        /// The number of lagged differences in the long-run variance, or how to choose it.
+        lags: LagOrder = LagOrder::Maic,
+        /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize> = None,
+    }
+}
+
+/// The result of [`ng_perron`]. Each test rejects when its statistic is small.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct NgPerron {
+    /// MZα, the modified Phillips–Perron test of the autoregressive coefficient.
+    pub mza: TabulatedTest,
+    /// MZt, the modified Phillips–Perron t test.
+    pub mzt: TabulatedTest,
+    /// MSB, the modified Sargan–Bhargava test.
+    pub msb: TabulatedTest,
+    /// MPT, the modified point-optimal test.
+    pub mpt: TabulatedTest,
+    /// The lags used.
+    pub lags: usize,
+}
+
+/// Runs the four M tests of Ng and Perron, which hold their level better than the Phillips–Perron
+/// test when the differences have a negative moving-average root.
+///
+/// The null hypothesis is a unit root. The alternative is that the series is stationary about a
+/// constant or a linear trend, as `options.trend` says.
+///
+/// # Errors
+///
+/// Fails if the trend is [`Trend::None`], or the data are too few, not finite or fitted exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{LagOrder, NgPerronOptions, arfima, ng_perron};
+///
+/// let mut noise = arfima(100, &Default::default())?;
+/// noise[0] = 0.0; // The tests have most power for a series that starts near its mean.
+/// let mut options = NgPerronOptions::default();
+/// options.lags = LagOrder::Count(0);
+/// assert!(ng_perron(&noise, &options)?.mzt.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Ng and Perron (2001), "Lag length selection and the construction of unit root tests with good
+/// size and power", *Econometrica* 69, 1519–1554.
+pub fn ng_perron(y: &[f64], options: &NgPerronOptions) -> Result<NgPerron> {
+    NgPerronPlan::new(y.len(), options)?.apply(y)
+}
+
+/// [`ng_perron`], prepared for one sample size and one set of options.
+pub(crate) struct NgPerronPlan {
+    options: NgPerronOptions,
+    detrending: GlsDetrending,
+    /// The null distributions of MZα, MZt, MSB and MPT, each simulated when it is first needed.
+    nulls: [SimulatedNull<MStatisticNull>; 4],
+}
+
+impl NgPerronPlan {
+    pub(crate) fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
+        let (trend, detrending) = (options.trend, GlsDetrending::new(n, options.trend)?);
+        let null = |index| SimulatedNull::new(MStatisticNull { n: shortened(n, n), trend, index });
+        Ok(Self { options: options.clone(), detrending, nulls: std::array::from_fn(null) })
+    }
+
+    pub(crate) fn apply(&self, y: &[f64]) -> Result<NgPerron> {
+        let (statistics, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
+        let test = |index: usize| self.nulls[index].left_test(statistics[index]);
+        Ok(NgPerron { mza: test(0)?, mzt: test(1)?, msb: test(2)?, mpt: test(3)?, lags })
+    }
+
+    /// Returns the statistics MZα, MZt, MSB and MPT in that order, and the number of lags used.
+    pub(crate) fn statistics(
+        &self,
+        y: &[f64],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<([f64; 4], usize)> {
+        let (levels, lags) = self.detrending.apply(y, lags, max_lags)?;
+        let long_run =
+            DickeyFullerRegression::new(y, &levels, Trend::None).long_run_variance(lags)?;
+        let last = levels.len() - 1;
+        // κ/s² and y_T²/(T·s²).
+        let scaled_kappa = sum_of_squares(&levels[..last]) / (last as f64).powi(2) / long_run;
+        let scaled_end = levels[last].powi(2) / last as f64 / long_run;
+        let (mza, msb, c) = (
+            (scaled_end - 1.0) / (2.0 * scaled_kappa),
+            scaled_kappa.sqrt(),
+            self.detrending.noncentrality,
+        );
+        let mpt = c * c * scaled_kappa
+            + (c + f64::from(self.options.trend == Trend::Linear)) * scaled_end;
+        Ok(([mza, mza * msb, msb, mpt], lags))
+    }
+}
+
+/// The null distribution of one M statistic: its value, without lags, for a Gaussian random walk.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct MStatisticNull {
+    n: usize,
+    trend: Trend,
+    /// The statistic's place in the order MZα, MZt, MSB, MPT.
+    index: usize,
+}
+
+impl NullDesign for MStatisticNull {
+    fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
+        let options = NgPerronOptions { trend: self.trend, ..Default::default() };
+        let plan = NgPerronPlan::new(self.n, &options)?;
+        Ok(move |stream: &mut Stream| {
+            let walk = random_walk(stream, self.n);
+            let (statistics, _) = plan.statistics(&walk, LagOrder::Count(0), None)?;
+            // A simulated distribution rejects for large values, and these tests for small ones.
+            Ok(-statistics[self.index])
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! The unit-root test of Perron (1989) for breaks at known dates, in its additive-outlier form: a
+//! Dickey–Fuller regression on the residuals from the broken trend. The p-value is simulated from
+//! random walks, with breaks fitted at the same dates. Scripts reach it as `adf` of a fit with breaks.
+//!
+//! Where the level breaks, the observations whose change or lagged changes hold the break get a dummy
+//! each (Perron and Vogelsang 1993), which is the same as leaving them out.
+
+use super::adf::UnitRootTest;
+use super::dickey_fuller::{DickeyFullerRegression, LagOrder};
+use crate::breaks::{check_positions, fit_trend};
+use crate::numeric::sum_of_squares;
+use crate::numeric::{Stream, check_residuals, check_varies};
+use crate::tools::quantiles::check_tabulated_length;
+use crate::tools::simulated_null::{NullDesign, SimulatedNull, random_walk, shortened};
+use crate::{Change, Result, Trend, options};
+
+options! {
+    /// Options of [`perron`].
+    PerronOptions {
+        /// What changes at each break.
+        change: Change = Change::Level,
+        /// The positions of the breaks, each as the number of observations before it. They must not
+        /// have been chosen by looking at the data.
+        at: Vec<usize> = Vec::new(),
+        /// The number of lagged differences, or how to choose it.
+        lags: LagOrder = LagOrder::Bic,
+        /// The most lags that a criterion may choose; if `None`, ⌊12·(n/100)^(1/4)⌋, and below n/4.
+        max_lags: Option<usize> = None,
+    }
+}
+
+/// Runs Perron's test of a unit root, with breaks at known dates.
+///
+/// The null hypothesis is a unit root, and the alternative is stationarity. Under both, the series
+/// has a mean or a linear trend that breaks at the positions `options.at`.
+///
+/// # Errors
+///
+/// Fails if a position is out of range, or the data are too few, not finite or fitted exactly.
+///
+/// # Example
+///
+/// ```
+/// use fracpipe::stats::{LagOrder, PerronOptions, arfima, perron};
+///
+/// // White noise whose level shifts after observation 50 has no unit root.
+/// let mut series = arfima(100, &Default::default())?;
+/// series[50..].iter_mut().for_each(|value| *value += 10.0);
+/// let mut options = PerronOptions::default();
+/// options.at = vec![50];
+/// options.lags = LagOrder::Count(0);
+/// assert!(perron(&series, &options)?.p_value < 0.01);
+/// # Ok::<(), fracpipe::stats::Error>(())
+/// ```
+///
+/// # References
+///
+/// Perron (1989), "The Great Crash, the oil price shock, and the unit root hypothesis",
+/// *Econometrica* 57, 1361–1401.
+pub fn perron(y: &[f64], options: &PerronOptions) -> Result<UnitRootTest> {
+    check_varies("y", y)?;
+    check_tabulated_length(y.len(), 20)?;
+    let at = check_positions(options.change, y.len(), &options.at)?;
+    let known = KnownBreaks { n: y.len(), change: options.change, at };
+    let (statistic, lags, n) = known.t_ratio(y, options.lags, options.max_lags)?;
+    let test = SimulatedNull::new(known.shortened()).left_test(statistic)?;
+    Ok(UnitRootTest::tabulated(test, lags, n))
+}
+
+/// The sample size and the breaks, which define the statistic and its null distribution.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct KnownBreaks {
+    pub(crate) n: usize,
+    pub(crate) change: Change,
+    /// The positions of the breaks, in rising order.
+    pub(crate) at: Vec<usize>,
+}
+
+impl KnownBreaks {
+    /// Returns the t ratio, the number of lags used, and the number of observations in the regression.
+    pub(crate) fn t_ratio(
+        &self,
+        y: &[f64],
+        lags: LagOrder,
+        max_lags: Option<usize>,
+    ) -> Result<(f64, usize, usize)> {
+        let levels = fit_trend(y.to_vec(), sum_of_squares(y), self.change, &self.at).residuals;
+        check_residuals(&levels, y, "a broken trend")?;
+        let jumps = if self.change == Change::Slope { &[] } else { &self.at[..] };
+        let regression =
+            DickeyFullerRegression::new(y, &levels, Trend::None).without_jumps_at(jumps);
+        let lags = regression.choose_lags(lags, max_lags)?;
+        Ok((regression.t_ratio(lags)?, lags, regression.rows(lags)))
+    }
+
+    /// Rescales a long sample and its breaks to the shorter length at which null distributions are
+    /// simulated, unless that would bring two breaks, or a break and an end, too close together.
+    fn shortened(self) -> Self {
+        let at: Vec<usize> = self.at.iter().map(|&position| shortened(position, self.n)).collect();
+        let n = shortened(self.n, self.n);
+        let is_sound = check_positions(self.change, n, &at).is_ok();
+        if is_sound { Self { n, at, ..self } } else { self }
+    }
+}
+
+impl NullDesign for KnownBreaks {
+    fn sampler(&self, _: f64) -> Result<impl Fn(&mut Stream) -> Result<f64> + Sync> {
+        Ok(|stream: &mut Stream| {
+            let walk = random_walk(stream, self.n);
+            let (t_ratio, ..) = self.t_ratio(&walk, LagOrder::Count(0), None)?;
+            // A simulated distribution rejects for large values, and this test for small ones.
+            Ok(-t_ratio)
+        })
+    }
+}
