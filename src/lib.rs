@@ -14,7 +14,6 @@
 pub mod stats;
 
 mod bibliography;
-mod caution;
 mod check;
 mod cli;
 mod data;
@@ -38,4 +37,5 @@ mod text;
 mod value;
 
 pub use cli::command_line;
+use fracpipe_stats::caution;
 pub use study::{Error, Output, Study};

@@ -10,28 +10,26 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::suggest;
-
 /// Declares [`Caution`], and keeps each variant's name and doc comment for use at run time.
 macro_rules! cautions {
     ($($(#[doc = $doc:literal])+ $variant:ident = $name:literal,)+) => {
         /// A kind of reason to doubt a result.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-        pub(crate) enum Caution {
+        pub enum Caution {
             $($(#[doc = $doc])+ #[serde(rename = $name)] $variant,)+
         }
 
         impl Caution {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
 
             /// The name by which scripts and stored results know this caution.
-            pub(crate) fn name(self) -> &'static str {
+            pub fn name(self) -> &'static str {
                 [$($name),+][self as usize]
             }
 
             /// The explanation for users, as Markdown with one leading space on each line. Its
             /// first paragraph is the summary.
-            pub(crate) fn doc(self) -> &'static str {
+            pub fn doc(self) -> &'static str {
                 [$(concat!($($doc, "\n"),+)),+][self as usize]
             }
         }
@@ -197,30 +195,18 @@ cautions! {
 
 impl Caution {
     /// The caution with this name, if there is one.
-    pub(crate) fn find(name: &str) -> Option<Self> {
+    pub fn find(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|caution| caution.name() == name)
     }
 
-    /// The caution with this name. If there is none, the error is a message and a hint.
-    pub(crate) fn named(name: &str) -> Result<Self, (String, String)> {
-        Self::find(name).ok_or_else(|| {
-            let hint = match suggest::nearest(name, Self::ALL.iter().map(|caution| caution.name()))
-            {
-                Some(nearest) => format!("did you mean \"{nearest}\"?"),
-                None => "`fracpipe help warnings` lists them".to_owned(),
-            };
-            (format!("there is no warning `{name}`"), hint)
-        })
-    }
-
     /// True if the caution is about the data themselves, and not about a p-value or an interval.
-    pub(crate) fn is_of_data(self) -> bool {
+    pub fn is_of_data(self) -> bool {
         matches!(self, Self::Gap | Self::MixedSpacing | Self::DoubtfulReading)
     }
 
     /// True if the caution follows from how a call is set up, and so holds for every draw of a
     /// simulation.
-    pub(crate) fn is_of_design(self) -> bool {
+    pub fn is_of_design(self) -> bool {
         use Caution::*;
         matches!(
             self,
@@ -239,19 +225,19 @@ impl Caution {
 
 /// A set of cautions, such as those that a script accepts, with one bit for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Cautions(u64);
+pub struct Cautions(u64);
 
 impl Cautions {
     /// Returns the set with `caution` added.
-    pub(crate) fn with(self, caution: Caution) -> Self {
+    pub fn with(self, caution: Caution) -> Self {
         Self(self.0 | 1 << caution as u32)
     }
 
-    pub(crate) fn contains(self, caution: Caution) -> bool {
+    pub fn contains(self, caution: Caution) -> bool {
         self.with(caution) == self
     }
 
-    pub(crate) fn iter(self) -> impl Iterator<Item = Caution> {
+    pub fn iter(self) -> impl Iterator<Item = Caution> {
         Caution::ALL.iter().copied().filter(move |&caution| self.contains(caution))
     }
 }

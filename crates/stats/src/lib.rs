@@ -1,13 +1,18 @@
-//! The statistical methods of fracpipe, as plain functions on slices of numbers.
+//! The statistical methods of fracpipe, as plain functions on slices of numbers. Nothing here knows
+//! the script language, dates or files.
 //!
-//! Nothing here knows the script language, dates or files. A method takes its data and a struct of
-//! options, whose fields have the names and defaults of the arguments of the matching *step* (a
-//! built-in function of the language). To set an option, take `Default::default()` and assign to
-//! the field. The *position* of a break is the number of observations before the break.
+//! Programs should use these methods through `fracpipe::stats`, which lists the items that stay the
+//! same in every release. The other public items here serve the rest of fracpipe, and may change.
+//! This is a crate of its own so that a development build can optimise it and little else, which
+//! keeps the first build short and the computations fast.
+//!
+//! Seven modules hold a subject each. They are built from `tools` (least squares, bootstraps and the
+//! like) and `numeric` (vectors, Fourier transforms and distributions). `caution` names the warnings.
 
 mod error;
 mod options;
 
+pub mod caution;
 pub(crate) mod numeric;
 pub(crate) mod tools;
 

@@ -20,12 +20,13 @@ pub(crate) type Lanes = [f64; LANES];
 pub(crate) type Vector<S> = fearless_simd::f64x8<S>;
 
 /// Runs the body of `|simd| …` with the best instructions at hand.
+#[macro_export]
 macro_rules! vectorised {
     (|$simd:pat_param| $body:expr) => {
         fearless_simd::dispatch!(fearless_simd::Level::new(), $simd => $body)
     };
 }
-pub(crate) use vectorised;
+pub use vectorised;
 
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {

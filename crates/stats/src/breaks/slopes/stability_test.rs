@@ -24,7 +24,6 @@ use crate::tools::bootstrap::{
 };
 use crate::tools::second_look::*;
 use crate::{Error, Result, Warning, options};
-use crate::suggest::counted;
 
 /// The limit distribution is doubted if the shortest regime has fewer observations for each slope.
 const FEWEST_FOR_LIMIT: usize = 10;
@@ -233,9 +232,9 @@ pub fn stability_test(
         warnings.push(Warning::new(
             Caution::ShortRegime,
             format!(
-                "the shortest regime has {}, so the asymptotic test rejects too often; use the \
-                 bootstrap, or raise `trim`",
-                counted(first, "observation")
+                "the shortest regime has {first} observation{}, so the asymptotic test rejects too \
+                 often; use the bootstrap, or raise `trim`",
+                if first == 1 { "" } else { "s" }
             ),
         ));
     }
