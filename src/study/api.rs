@@ -1,10 +1,14 @@
-//! The one way to run a script from Rust.
+//! The public API for running a script from Rust: [`Study`], its [`Output`] and its [`Error`].
+//!
+//! A *study* is a `.pipe` script with its imports, settings and data. Running one here does what
+//! `fracpipe run` does, but gives the output files back in memory, and uses no cache.
 
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use super::{Job, RESULTS, Request, Resources, on_pool};
+use super::{Disk, Job, RESULTS, Request, Resources, World, on_pool};
 use crate::diagnostic::render_all;
 use crate::eval::Share;
 
@@ -18,10 +22,11 @@ use crate::eval::Share;
 #[derive(Clone, Debug)]
 pub struct Study {
     request: Request,
+    /// The number of threads, or 0 for one on each core.
     threads: usize,
 }
 
-/// What a study produced.
+/// What a study produced: the files of its output folder, and its warnings.
 #[derive(Clone, Debug)]
 pub struct Output {
     files: BTreeMap<String, Vec<u8>>,
@@ -33,7 +38,7 @@ pub struct Output {
 pub struct Error(String);
 
 impl Study {
-    /// The study in this `.pipe` file.
+    /// Makes a study of the script in this `.pipe` file. Nothing is read until [`Study::run`].
     pub fn new(script: impl Into<PathBuf>) -> Self {
         Self { request: Request { script: script.into(), ..Request::default() }, threads: 0 }
     }
@@ -52,7 +57,7 @@ impl Study {
         self
     }
 
-    /// Uses this many threads, and not one for each core. No result depends on it.
+    /// Sets the number of threads, which is otherwise one for each core. No result depends on it.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = threads;
@@ -61,8 +66,13 @@ impl Study {
 
     /// Checks and runs the script.
     pub fn run(&self) -> Result<Output, Error> {
+        self.run_in(Arc::new(Disk::default()))
+    }
+
+    /// Checks and runs the script, taking its files and the clock from `world`.
+    pub(super) fn run_in(&self, world: Arc<dyn World>) -> Result<Output, Error> {
         let work = || {
-            let mut job = Job::open(&self.request);
+            let mut job = Job::open_in(world, &self.request);
             let run = job.run(&Share::All, Resources::default());
             let warnings = render_all(&job.messages, &job.sources, false);
             match run {

@@ -1,6 +1,9 @@
-//! The cache: one file for each slow result, named by the hash of all that it depends on.
+//! The cache on disk, in the `.cache` folder within a study's output folder.
 //!
-//! A file starts with the SHA-256 of its name and contents, so damage is found and the result computed again.
+//! The interpreter stores each slow result here as bytes, under a key that is the hash of all that
+//! the result depends on, so that a later run need not compute it again. Each result is one file,
+//! named by its key. The file starts with the SHA-256 of the key and the bytes, so a damaged file
+//! is noticed and its result is computed again. Failing to write the cache is only a warning.
 
 use std::collections::HashSet;
 use std::fs;
@@ -10,20 +13,30 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
-use super::disk::{hex, read_data};
-use super::writing::{make_ignored, staged};
+use super::disk::read_data;
+use super::hashing::hex;
+use super::world::World;
+use super::writing::{make_git_ignored_folder, write_temporary};
 use crate::eval::Key;
 
+/// A result that is computed faster than this is not stored.
 const SLOW: Duration = Duration::from_millis(100);
-/// Results that this run did not use are dropped, oldest first, beyond this many bytes.
+/// The results that a run did not use are deleted, oldest first, until they take at most this many
+/// bytes.
 const UNUSED_BYTES: u64 = 256 << 20;
 
+/// The cache, as one run uses it.
 pub(super) struct Cache {
     folder: PathBuf,
+    /// Whether quick results are stored too, as the tests of the cache ask by `FRACPIPE_CACHE_ALL`.
+    keeps_everything: bool,
+    /// The files that this run has read or written, which are never deleted.
     used: Mutex<HashSet<PathBuf>>,
-    trouble: OnceLock<String>,
+    /// The message about the first write that failed, if one did.
+    write_error: OnceLock<String>,
 }
 
+/// The cache's folder within an output folder.
 pub(super) fn folder(output: &Path) -> PathBuf {
     output.join(".cache")
 }
@@ -33,49 +46,58 @@ fn checksum(key: &Key, bytes: &[u8]) -> Key {
 }
 
 impl Cache {
-    pub(super) fn within(output: &Path) -> Self {
-        Self { folder: folder(output), used: Mutex::default(), trouble: OnceLock::new() }
+    /// Opens the cache of the output folder `output`. Its folder is made at the first write.
+    pub(super) fn within(output: &Path, world: &dyn World) -> Self {
+        Self {
+            folder: folder(output),
+            keeps_everything: world.variable("FRACPIPE_CACHE_ALL").is_some(),
+            used: Mutex::default(),
+            write_error: OnceLock::new(),
+        }
     }
 
-    /// Whether a result that took this long is worth a file. Tests of the cache have it keep them all.
+    /// Whether a result that took this long to compute should be stored.
     pub(super) fn is_worth_keeping(&self, time: Duration) -> bool {
-        time >= SLOW || std::env::var_os("FRACPIPE_CACHE_ALL").is_some()
+        time >= SLOW || self.keeps_everything
     }
 
-    fn use_file(&self, path: PathBuf) {
+    fn mark_as_used(&self, path: PathBuf) {
         self.used.lock().unwrap_or_else(PoisonError::into_inner).insert(path);
     }
 
+    /// The bytes that are stored under `key`, unless there are none or they are damaged.
     pub(super) fn recall(&self, key: &Key) -> Option<Vec<u8>> {
         let path = self.folder.join(hex(key));
         let stored = read_data(&path).ok()?;
-        let (sum, bytes) = stored.split_first_chunk()?;
-        self.use_file(path);
-        (*sum == checksum(key, bytes)).then(|| bytes.to_vec())
+        let (stored_checksum, bytes) = stored.split_first_chunk()?;
+        self.mark_as_used(path);
+        (*stored_checksum == checksum(key, bytes)).then(|| bytes.to_vec())
     }
 
+    /// Stores `bytes` under `key`. A failure is reported later, by [`Self::finish`].
     pub(super) fn remember(&self, key: &Key, bytes: &[u8]) {
         let path = self.folder.join(hex(key));
         // Not synced, since the checksum finds what a power cut leaves.
         let write = |()| {
-            staged(&self.folder, &[&checksum(key, bytes), bytes].concat())?.persist(&path)?;
+            write_temporary(&self.folder, &[&checksum(key, bytes), bytes].concat())?.persist(&path)?;
             Ok(())
         };
-        if let Err(error) = make_ignored(&self.folder).and_then(write) {
-            self.trouble.get_or_init(|| {
+        if let Err(error) = make_git_ignored_folder(&self.folder).and_then(write) {
+            self.write_error.get_or_init(|| {
                 format!(
                     "slow results will not be kept: cannot write to `{}`: {error}",
                     self.folder.display()
                 )
             });
         }
-        self.use_file(path);
+        self.mark_as_used(path);
     }
 
-    /// Drops old results, and says what went wrong if anything did.
+    /// Deletes the oldest unused results, and gives a warning if a write failed during the run.
     pub(super) fn finish(self) -> Option<String> {
         let used = self.used.into_inner().unwrap_or_else(PoisonError::into_inner);
         let is_result =
+            // A result's name is a SHA-256 in hexadecimal.
             |name: &str| name.len() == 64 && name.bytes().all(|byte| byte.is_ascii_hexdigit());
         let entries = fs::read_dir(&self.folder)
             .into_iter()
@@ -90,9 +112,10 @@ impl Cache {
                 entry
                     .metadata()
                     .ok()
-                    .map(|about| (about.modified().ok(), about.len(), entry.path()))
+                    .map(|metadata| (metadata.modified().ok(), metadata.len(), entry.path()))
             })
             .collect();
+        // Newest first.
         unused.sort_unstable_by(|a, b| b.cmp(a));
         let mut total = 0;
         for (_, bytes, path) in unused {
@@ -101,6 +124,6 @@ impl Cache {
                 let _ = fs::remove_file(path);
             }
         }
-        self.trouble.into_inner()
+        self.write_error.into_inner()
     }
 }

@@ -1,4 +1,10 @@
-//! Compares two `results.json`, down to the cell.
+//! Lists the differences between two `results.json` files, for the commands `diff` and `verify`.
+//!
+//! Such a file has the `inputs` of a run (hashes of scripts and data, parameters, seed) and its
+//! `values`, one for each top-level name of the script. A *grid*, the result of `for` or
+//! `simulate`, is an array of rows, whose first fields are its *axes* (the loop variables). Rows
+//! are matched by their axes, so a difference is reported with a path such as
+//! `tests[k: 3].p_value`.
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
@@ -7,44 +13,55 @@ use serde_json::{Map, Value as Json};
 
 use crate::value::exact_number;
 
-/// Numbers that agree to this share of their size count as the same: another processor may round differently.
+/// Two numbers count as equal if they differ by at most this share of their size, since another
+/// processor may round differently.
 const TOLERANCE: f64 = 1e-9;
+/// A message shows at most this many characters of a text.
+const LONGEST_TEXT: usize = 70;
+/// A message gives only the length of a list with more items than this.
+const LONGEST_LIST: usize = 12;
 
-/// One value that differs.
+/// One value that differs between two sets of results.
 pub(crate) struct Change {
+    /// Where the value is, such as `tests[k: 3].p_value`.
     path: String,
-    what: String,
-    /// Why it matters, if it changes what a paper would say.
+    /// What happened to the value: "added", "removed", or "old -> new".
+    description: String,
+    /// Why the change matters, if it would change what a paper says, as a lost significance star
+    /// does.
     pub(crate) callout: Option<String>,
 }
 
 impl Change {
+    /// Whether the change only adds a field to a result that was there before, as a later version
+    /// may.
     pub(crate) fn is_new_field(&self) -> bool {
-        self.what == "added" && self.path.contains('.') && !self.path.ends_with(']')
+        self.description == "added" && self.path.contains('.') && !self.path.ends_with(']')
     }
 }
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.path, self.what)?;
+        write!(f, "{}: {}", self.path, self.description)?;
         self.callout.iter().try_for_each(|callout| write!(f, "  [{callout}]"))
     }
 }
 
-/// The changes among the values. `levels` are the significance levels that earn stars.
+/// The differences between the values of two `results.json`. `levels` are the significance levels
+/// that earn stars; a p-value that crosses one is called out.
 pub(crate) fn in_values(old: &Json, new: &Json, levels: &[f64]) -> Vec<Change> {
-    let mut comparison = Comparison { levels, changes: Vec::new() };
-    comparison.values("", "", &old["values"], &new["values"], 0.0);
-    comparison.changes
+    let mut differ = ValueDiffer { levels, changes: Vec::new() };
+    differ.compare("", "", &old["values"], &new["values"], 0.0);
+    differ.changes
 }
 
-/// Whether two numbers count as the same, on `scale` if that is larger than they are.
+/// Whether `|a − b| ≤ TOLERANCE · max(|a|, |b|, scale)`.
 pub(super) fn agree(a: f64, b: f64, scale: f64) -> bool {
     (a - b).abs() <= TOLERANCE * a.abs().max(b.abs()).max(scale)
 }
 
-/// Whether two runs had the same scripts, data, seed and `--set`. Files go by their hashes, since a version
-/// may name them otherwise, or no longer read one that nothing needs.
+/// Whether two runs had the same scripts, data, seed and `--set`. Files are compared by their
+/// hashes alone, since a later version may name a file differently, or skip one that nothing needs.
 pub(crate) fn have_same_inputs(old: &Json, new: &Json) -> bool {
     let hashes = |results: &Json, kind: &str| -> HashSet<String> {
         let files = results["inputs"][kind].as_object().into_iter().flatten();
@@ -55,14 +72,14 @@ pub(crate) fn have_same_inputs(old: &Json, new: &Json) -> bool {
         && hashes(new, "data").is_subset(&hashes(old, "data"))
 }
 
-/// What differs among the inputs, one line each.
+/// The differences between the inputs of two `results.json`, as one line of text each.
 pub(crate) fn in_inputs(old: &Json, new: &Json) -> Vec<String> {
     let (old, new) = (&old["inputs"], &new["inputs"]);
     let mut lines = Vec::new();
     for (key, noun) in [("scripts", "script"), ("parameters", "parameter"), ("data", "data file")] {
         let empty = Map::new();
         for (name, before, after) in
-            paired(old[key].as_object().unwrap_or(&empty), new[key].as_object().unwrap_or(&empty))
+            union_of_keys(old[key].as_object().unwrap_or(&empty), new[key].as_object().unwrap_or(&empty))
         {
             lines.extend(match (before, after) {
                 _ if before == after => None,
@@ -84,7 +101,7 @@ pub(crate) fn in_inputs(old: &Json, new: &Json) -> Vec<String> {
 }
 
 /// Every key of either object, with its value in each.
-fn paired<'a>(
+fn union_of_keys<'a>(
     old: &'a Map<String, Json>,
     new: &'a Map<String, Json>,
 ) -> impl Iterator<Item = (&'a String, Option<&'a Json>, Option<&'a Json>)> {
@@ -92,13 +109,14 @@ fn paired<'a>(
     new.keys().chain(gone).map(|key| (key, old.get(key), new.get(key)))
 }
 
+/// A short form of a value, for a message.
 fn brief(value: &Json) -> String {
     match value {
-        Json::String(text) if text.chars().count() > 70 => {
-            format!("{:?}…", text.chars().take(70).collect::<String>())
+        Json::String(text) if text.chars().count() > LONGEST_TEXT => {
+            format!("{:?}…", text.chars().take(LONGEST_TEXT).collect::<String>())
         }
         Json::String(text) => text.replace(char::is_control, " "),
-        Json::Array(items) if items.len() > 12 => format!("{} items", items.len()),
+        Json::Array(items) if items.len() > LONGEST_LIST => format!("{} items", items.len()),
         Json::Array(items) => {
             format!("[{}]", items.iter().map(brief).collect::<Vec<_>>().join(", "))
         }
@@ -111,8 +129,9 @@ fn brief(value: &Json) -> String {
     }
 }
 
-/// Two numbers with five digits, or as many more as show their difference. Whole numbers stay whole.
-fn told_apart((old, new): (f64, f64)) -> (String, String) {
+/// Formats two numbers with five significant digits, or with as many more, up to twelve, as it
+/// takes to show that they differ. A whole number is not rounded.
+fn format_distinctly((old, new): (f64, f64)) -> (String, String) {
     let shown = |number: f64, digits: usize| {
         let rounded = format!("{number:.digits$e}").parse().ok().filter(|_| number.fract() != 0.0);
         exact_number(rounded.unwrap_or(number))
@@ -121,17 +140,20 @@ fn told_apart((old, new): (f64, f64)) -> (String, String) {
     (shown(old, digits), shown(new, digits))
 }
 
-struct Comparison<'a> {
+/// Walks through two JSON values side by side, and collects their differences.
+struct ValueDiffer<'a> {
+    /// The significance levels that earn stars. If there are none, 10%, 5% and 1% are used.
     levels: &'a [f64],
     changes: Vec<Change>,
 }
 
-impl Comparison<'_> {
-    fn push(&mut self, path: &str, what: String, callout: Option<String>) {
-        self.changes.push(Change { path: path.to_owned(), what, callout });
+impl ValueDiffer<'_> {
+    fn push(&mut self, path: &str, description: String, callout: Option<String>) {
+        self.changes.push(Change { path: path.to_owned(), description, callout });
     }
 
-    fn either(
+    /// Compares two values of which one may be absent, and so was added or removed.
+    fn compare_optional(
         &mut self,
         path: &str,
         key: &str,
@@ -140,29 +162,31 @@ impl Comparison<'_> {
         scale: f64,
     ) {
         match (old, new) {
-            (Some(old), Some(new)) => self.values(path, key, old, new, scale),
+            (Some(old), Some(new)) => self.compare(path, key, old, new, scale),
             (None, _) => self.push(path, "added".to_owned(), None),
             (_, None) => self.push(path, "removed".to_owned(), None),
         }
     }
 
-    /// `key` is the last name in `path`. A number is compared on `scale`, if that is larger than itself.
-    fn values(&mut self, path: &str, key: &str, old: &Json, new: &Json, scale: f64) {
+    /// Compares the two values at `path`, whose last name is `key`. The tolerance for a number is
+    /// relative to `scale`, if that is larger than the number.
+    fn compare(&mut self, path: &str, key: &str, old: &Json, new: &Json, scale: f64) {
         let is_flat =
             |items: &[Json]| items.iter().all(|item| !item.is_object() && !item.is_array());
         match (old, new) {
             _ if old == new => {}
             (Json::Object(before), Json::Object(after)) => {
-                // The mean or least value of a series can be zero but for rounding.
+                // An object with a `start` summarises a series. Its mean or least value can be zero but
+                // for rounding, so its numbers are compared on the scale of its standard deviation.
                 let spread = if after.contains_key("start") {
                     after.get("sd").and_then(Json::as_f64).unwrap_or(0.0)
                 } else {
                     0.0
                 };
-                for (name, before, after) in paired(before, after) {
+                for (name, before, after) in union_of_keys(before, after) {
                     let path =
                         if path.is_empty() { name.clone() } else { format!("{path}.{name}") };
-                    self.either(&path, name, before, after, spread);
+                    self.compare_optional(&path, name, before, after, spread);
                 }
             }
             (Json::Array(before), Json::Array(after)) if !is_flat(before) || !is_flat(after) => {
@@ -172,7 +196,7 @@ impl Comparison<'_> {
                 if before.len() == after.len() && key != "dates" && key != "positions" =>
             {
                 for (index, (before, after)) in before.iter().zip(after).enumerate() {
-                    self.values(&format!("{path}[{}]", index + 1), key, before, after, scale);
+                    self.compare(&format!("{path}[{}]", index + 1), key, before, after, scale);
                 }
             }
             _ => {
@@ -189,12 +213,13 @@ impl Comparison<'_> {
                     }
                     _ => None,
                 };
-                let (old, new) = numbers.map_or_else(|| (brief(old), brief(new)), told_apart);
+                let (old, new) = numbers.map_or_else(|| (brief(old), brief(new)), format_distinctly);
                 self.push(path, format!("{old} -> {new}"), callout);
             }
         }
     }
 
+    /// The strictest level at which `p_value` is significant, such as "5%".
     fn significance(&self, p_value: f64) -> String {
         let levels = if self.levels.is_empty() { &[0.1, 0.05, 0.01] } else { self.levels };
         let strictest = levels.iter().copied().filter(|&level| p_value < level).reduce(f64::min);
@@ -203,7 +228,8 @@ impl Comparison<'_> {
         })
     }
 
-    /// Matches the rows of a grid by their axes, so that one new row is one change. Other lists go by position.
+    /// Compares two arrays of objects or arrays. The rows of a grid are matched by their axes, so
+    /// that one new row is one change. The items of any other list are matched by position.
     fn rows(&mut self, path: &str, key: &str, old: &[Json], new: &[Json]) {
         let names = |rows: &[Json], axes: Option<usize>| -> Vec<String> {
             rows.iter()
@@ -224,7 +250,7 @@ impl Comparison<'_> {
         let (old_names, new_names) = (names(old, axes), names(new, axes));
         let mut before: HashMap<&String, &Json> = old_names.iter().zip(old).collect();
         for (name, row) in new_names.iter().zip(new) {
-            self.either(&format!("{path}[{name}]"), key, before.remove(name), Some(row), 0.0);
+            self.compare_optional(&format!("{path}[{name}]"), key, before.remove(name), Some(row), 0.0);
         }
         for name in old_names.iter().filter(|name| before.contains_key(name)) {
             self.push(&format!("{path}[{name}]"), "removed".to_owned(), None);
@@ -232,7 +258,8 @@ impl Comparison<'_> {
     }
 }
 
-/// `k: 3, m: 30`, if the row's first fields could be axes.
+/// Names a row by its first `axes` fields, as in `k: 3, m: 30`. Gives `None` if those fields cannot
+/// be axes.
 fn cell_name(row: &Json, axes: usize) -> Option<String> {
     let fields = row.as_object().filter(|fields| fields.len() > axes)?;
     let part = |(name, value): (&String, &Json)| match value {

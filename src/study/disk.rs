@@ -1,92 +1,138 @@
-//! Reading and hashing files.
+//! [`Disk`], the [`World`] of the real machine: its file system, environment variables and clock.
+//!
+//! `World` is the trait through which a study (a script with its settings and data) reads whatever
+//! lies outside the program. The commands and the language server always work on the real machine,
+//! so the second half of this file gives them shorthands that take no `World`.
 
-use std::cell::RefCell;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use sha2::{Digest, Sha256};
-
+use super::world::{World, WorldFiles};
+use super::{Job, Request, Settings, paths, results};
 use crate::check::Files;
-use crate::{data, limits};
 
-pub(super) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub(super) fn hash(bytes: &[u8]) -> String {
-    hex(&Sha256::digest(bytes))
-}
-
-/// The hash of a text with Unix line ends, which git may convert on checkout. Other files are hashed as they are.
-pub(super) fn text_hash(bytes: &[u8]) -> String {
-    str::from_utf8(bytes)
-        .map_or_else(|_| hash(bytes), |text| hash(text.replace("\r\n", "\n").as_bytes()))
-}
-
-/// Reads a regular file of at most `limit` bytes. A device or a pipe might never end.
-fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
-    let cause = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => "there is no such file".to_owned(),
-        kind => kind.to_string(),
-    };
-    let too_large = || format!("it is larger than the limit of {} MiB", limit >> 20);
-    let metadata = fs::metadata(path).map_err(cause)?;
-    if !metadata.is_file() {
-        return Err(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }
-            .to_owned());
-    }
-    if metadata.len() > limit {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
-    fs::File::open(path)
-        .and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes))
-        .map_err(cause)?;
-    Ok(bytes)
-}
-
-pub(crate) fn read_script(path: &Path) -> Result<String, String> {
-    data::decode_script(&read_at_most(path, limits::SCRIPT_BYTES)?)
-}
-
-pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
-    read_at_most(path, limits::DATA_BYTES)
-        .map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
-}
-
-/// The files that a script imports or names.
-#[derive(Default)]
+/// The real file system, environment variables and clock.
 pub(crate) struct Disk {
-    touched: RefCell<Vec<PathBuf>>,
+    /// The moment from which [`World::now`] counts.
+    created: Instant,
 }
 
-impl Disk {
-    pub(super) fn into_touched(self) -> Vec<PathBuf> {
-        self.touched.into_inner()
+impl Default for Disk {
+    fn default() -> Self {
+        Self { created: Instant::now() }
     }
 }
 
+impl World for Disk {
+    fn read(&self, path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+        let cause = |error: io::Error| match error.kind() {
+            io::ErrorKind::NotFound => "there is no such file".to_owned(),
+            kind => kind.to_string(),
+        };
+        let metadata = fs::metadata(path).map_err(cause)?;
+        // A device or a pipe might never end.
+        if !metadata.is_file() {
+            let kind = if metadata.is_dir() { "a folder" } else { "not a regular file" };
+            return Err(format!("it is {kind}"));
+        }
+        if metadata.len() > limit {
+            return Err(format!("it is larger than the limit of {} MiB", limit >> 20));
+        }
+        let mut bytes = Vec::with_capacity(metadata.len() as usize + 1);
+        fs::File::open(path)
+            .and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes))
+            .map_err(cause)?;
+        Ok(bytes)
+    }
+
+    fn list(&self, folder: &Path, limit: usize) -> io::Result<Vec<OsString>> {
+        Ok(fs::read_dir(folder)?.flatten().take(limit).map(|entry| entry.file_name()).collect())
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.exists()
+    }
+
+    fn is_file(&self, path: &Path) -> bool {
+        path.is_file()
+    }
+
+    fn is_symlink(&self, path: &Path) -> bool {
+        path.is_symlink()
+    }
+
+    fn canonical(&self, path: &Path) -> io::Result<PathBuf> {
+        fs::canonicalize(path)
+    }
+
+    fn absolute(&self, path: &Path) -> io::Result<PathBuf> {
+        std::path::absolute(path)
+    }
+
+    fn variable(&self, name: &str) -> Option<OsString> {
+        std::env::var_os(name)
+    }
+
+    fn now(&self) -> Duration {
+        self.created.elapsed()
+    }
+}
+
+/// Lets the language server check the files that the editor does not have open.
 impl Files for Disk {
     fn script(&self, path: &Path) -> Result<String, String> {
-        self.touched.borrow_mut().push(path.to_owned());
-        read_script(path)
+        WorldFiles::new(self).script(path)
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
-        fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+        WorldFiles::new(self).identity(path)
     }
 
     fn missing(&self, path: &Path) -> Option<Vec<String>> {
-        self.touched.borrow_mut().push(path.to_owned());
-        if path.exists() {
-            return None;
-        }
-        let entries =
-            fs::read_dir(path.with_file_name(".")).into_iter().flatten().flatten().take(1000);
-        let mut names: Vec<String> =
-            entries.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-        names.sort();
-        Some(names)
+        WorldFiles::new(self).missing(path)
     }
+}
+
+impl Job {
+    /// Reads a script and its settings from the disk, and checks the script.
+    pub(crate) fn open(request: &Request) -> Self {
+        Self::open_in(Arc::new(Disk::default()), request)
+    }
+}
+
+impl Settings {
+    /// Reads the `fracpipe.toml` on the disk that applies to a script, and adds every path that it
+    /// tries to `inputs`.
+    pub(crate) fn find(script: &Path, inputs: &mut Vec<PathBuf>) -> Result<Self, String> {
+        Self::find_in(&Disk::default(), script, inputs)
+    }
+}
+
+/// Reads and decodes a script on the disk. An error does not name the file.
+pub(crate) fn read_script(path: &Path) -> Result<String, String> {
+    Disk::default().read_script(path)
+}
+
+/// Reads a file on the disk that may be as large as a data file. An error names the file.
+pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
+    Disk::default().read_data(path)
+}
+
+/// The scripts and data files on the disk whose hashes differ from those in a stored `results.json`.
+pub(crate) fn changed_since(script: &Path, stored: &serde_json::Value) -> Vec<String> {
+    results::changed_inputs(&Disk::default(), script, stored)
+}
+
+/// The first symbolic link along `path` that lies within `folder` and leads out of it, or nowhere.
+pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path> {
+    paths::escaping_link(&Disk::default(), folder, path)
+}
+
+/// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
+pub(crate) fn as_the_user_knows_it(path: &Path) -> io::Result<PathBuf> {
+    paths::absolute_through_user_links(&Disk::default(), path)
 }

@@ -1,22 +1,29 @@
-//! Tells a table that another version lays out differently from one whose numbers changed.
+//! Tells a table that another version of fracpipe only lays out differently from one whose numbers
+//! changed.
+//!
+//! `verify` compares a stored `results.json` with a recomputed one, and a later version may label a
+//! row differently or split it in two. An *exhibit* is a table or a figure, as that file summarises
+//! it. A *probe* is another run in which each numerical search moves its result by its own
+//! precision; the probes show how far a number may differ and still count as the same.
 
 use serde_json::{Map, Value as Json};
 
-use super::tolerance::{as_numbers, holds, within};
+use super::tolerance::{as_numbers, holds, children};
 
-/// Replaces the tables and figures of `old` that `new` only lays out differently, and gives their
-/// bindings. A later version may name a row otherwise, or split it in two. `probes` are the
-/// results of runs whose searches stopped elsewhere.
+/// Replaces each table or figure in the results `old` by the one in `new`, if the two differ only
+/// in layout. Gives the top-level names of those that were replaced. `probes` are the results of
+/// the probe runs.
 pub(crate) fn adopt_layout(old: &mut Json, new: &Json, probes: &[&Json]) -> Vec<String> {
-    let probes = within(probes, "values");
+    let probes = children(probes, "values");
     let values = old["values"].as_object_mut().into_iter().flatten();
     let changed = values.filter_map(|(name, old)| {
-        adopt(old, &new["values"][name], &within(&probes, name)).then(|| name.clone())
+        adopt(old, &new["values"][name], &children(&probes, name)).then(|| name.clone())
     });
     changed.collect()
 }
 
-/// Whether any table or figure within `old` was replaced by that of `new`.
+/// Replaces the exhibits within `old` that `new` only lays out differently, and says whether there
+/// were any.
 fn adopt(old: &mut Json, new: &Json, probes: &[&Json]) -> bool {
     let is_exhibit = |value: &Json| {
         let keys: Vec<_> = value.as_object().into_iter().flat_map(Map::keys).collect();
@@ -29,39 +36,42 @@ fn adopt(old: &mut Json, new: &Json, probes: &[&Json]) -> bool {
         }
         return is_adopted;
     }
-    let mut any = false;
+    let mut has_adopted = false;
     match old {
         Json::Array(items) => (0..)
             .zip(items)
-            .for_each(|(at, item)| any |= adopt(item, &new[at], &within(probes, at))),
+            .for_each(|(index, item)| has_adopted |= adopt(item, &new[index], &children(probes, index))),
         Json::Object(fields) => fields
             .iter_mut()
-            .for_each(|(name, field)| any |= adopt(field, &new[name], &within(probes, name))),
+            .for_each(|(name, field)| has_adopted |= adopt(field, &new[name], &children(probes, name))),
         _ => {}
     }
-    any
+    has_adopted
 }
 
-/// The cells of an exhibit, each under its head.
+/// The cells of an exhibit, row by row, each with the heading of its column.
 fn cells(exhibit: &Json) -> impl Iterator<Item = (&String, &Json)> {
     exhibit["rows"].as_array().into_iter().flatten().filter_map(Json::as_object).flatten()
 }
 
-/// Its caption, its heads, and the cells that hold text.
+/// The text of an exhibit: each heading and cell (`None` for a cell that is not text), and the
+/// caption.
 fn words(exhibit: &Json) -> Vec<Option<&str>> {
     let cells = cells(exhibit).flat_map(|(head, cell)| [Some(head.as_str()), cell.as_str()]);
     cells.chain([exhibit["caption"].as_str()]).collect()
 }
 
-/// The numbers of an exhibit, rising, each with those that the probes have in its place.
+/// The numbers of an exhibit in increasing order, each with the numbers that the probes have in the
+/// same cell.
 fn numbers(exhibit: &Json, probes: &[&Json]) -> Vec<(f64, Vec<f64>)> {
-    let mut probed: Vec<_> = probes.iter().map(|probe| cells(probe).map(|cell| cell.1)).collect();
+    let mut probed: Vec<_> =
+        probes.iter().map(|probe| cells(probe).map(|(_, cell)| cell)).collect();
     let with_probes = |(_, cell): (&String, &Json)| {
         let others: Vec<&Json> = probed.iter_mut().filter_map(Iterator::next).collect();
         Some((cell.as_f64()?, as_numbers(&others)))
     };
     let mut numbers: Vec<_> = cells(exhibit).filter_map(with_probes).collect();
-    numbers.sort_by(|a, b| a.0.total_cmp(&b.0));
+    numbers.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     numbers
 }
 
@@ -70,7 +80,8 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
     text.split([' ', ',', '[', ']', '–']).filter(|part| !part.is_empty())
 }
 
-/// Whether `new` has each number of `old`, and each of its dates and intervals, if only in a head.
+/// Whether the exhibit `new` has every number of `old`, and every date and interval, be it in a
+/// cell or in a heading.
 fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
     // Dates, and intervals of dates or numbers. A label may be a formula without letters.
     let is_value = |text: &&str| {
@@ -81,15 +92,15 @@ fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
     let is_held = |old: &str| match old.starts_with('[') {
         true => old
             .split_inclusive(']')
-            .map(|own| own.trim_start_matches([',', ' ']))
-            .all(|own| texts.iter().any(|text| text.contains(own))),
+            .map(|interval| interval.trim_start_matches([',', ' ']))
+            .all(|interval| texts.iter().any(|text| text.contains(interval))),
         false => {
-            parts(old).all(|date| texts.iter().flat_map(|text| parts(text)).any(|own| own == date))
+            parts(old).all(|date| texts.iter().flat_map(|text| parts(text)).any(|part| part == date))
         }
     };
     let mut candidates = numbers(new, probes).into_iter();
     numbers(old, &[])
         .into_iter()
         .all(|(old, _)| candidates.any(|(new, moved)| holds(old, new, &moved)))
-        && cells(old).filter_map(|cell| cell.1.as_str()).filter(is_value).all(is_held)
+        && cells(old).filter_map(|(_, cell)| cell.as_str()).filter(is_value).all(is_held)
 }

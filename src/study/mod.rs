@@ -1,20 +1,39 @@
-//! One study on disk: its script and settings in, its output folder, cache and shards out.
+//! Takes a *study* (a script with its imports, settings and data) from its files to its output.
+//!
+//! The commands and the public [`Study`] both use a [`Job`], which has `check` turn the script into
+//! a program, `eval` run the program, and `report` render the values. A *shard* is one machine's
+//! part of the replications of the study's simulations.
+//!
+//! Everything that a job reads comes through the trait [`World`], which `disk` implements for the
+//! real machine. Only these other modules use the machine directly, as a test in
+//! `tests/conventions/outside_world.rs` checks:
+//!
+//! - `folder` writes the output folder, and reads it back for `verify`.
+//! - `cache` writes and reads slow results.
+//! - `shards::file` and `shards::submission` write and read the files of a run that is split into
+//!   shards.
+//! - `writing` has the safe ways to write a file that those use.
+//! - `progress` draws and times the progress line on a terminal.
 
 mod api;
 mod cache;
 pub(crate) mod changes;
 mod disk;
+mod environment;
+mod exact_json;
 mod folder;
+mod hashing;
+#[cfg(test)]
+mod in_memory;
 mod layouts;
 mod paths;
 mod progress;
 mod results;
 mod settings;
 pub(crate) mod shards;
-mod surroundings;
 mod tolerance;
 mod warnings;
-mod whole;
+mod world;
 mod writing;
 
 use std::path::{Path, PathBuf};
@@ -22,18 +41,21 @@ use std::sync::Arc;
 
 pub use api::{Error, Output, Study};
 use cache::Cache;
-pub(crate) use disk::{Disk, read_data, read_script};
+pub(crate) use disk::{
+    Disk, as_the_user_knows_it, changed_since, link_out_of, read_data, read_script,
+};
+use environment::StudyEnvironment;
+pub(crate) use exact_json::whole_values;
 pub(crate) use folder::{Finding, Leeway, audit, has_unedited_results, publish};
 pub(crate) use layouts::adopt_layout;
-pub(crate) use paths::{as_the_user_knows_it, link_out_of};
+pub(crate) use paths::folder_of;
 pub(crate) use progress::Progress;
-pub(crate) use results::{RESULTS, changed_since, read_results, stored_request};
+pub(crate) use results::{RESULTS, read_results, stored_request};
 pub(crate) use settings::{Settings, Slurm, is_litter};
-use surroundings::Surroundings;
 pub(crate) use tolerance::{adopt_rounding_errors, adopt_what_holds, moves_little};
 pub(crate) use warnings::changed_warnings;
-pub(crate) use whole::whole_values;
-pub(crate) use writing::{folder_of, sweep, write_whole};
+use world::{World, WorldFiles};
+pub(crate) use writing::{sweep, write_whole};
 
 use crate::check::program::{Program, Stage};
 use crate::diagnostic::{Diagnostic, Source};
@@ -43,43 +65,54 @@ use crate::stats::numeric::SearchProbe;
 use crate::value::Value;
 use crate::{check, limits};
 
-/// What to run.
+/// Which script to run, and with which parameters and seed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Request {
     pub(crate) script: PathBuf,
-    /// Parameters, with their values as typed.
+    /// The name of each parameter that `--set` gives, with its value as typed.
     pub(crate) set: Vec<(String, String)>,
+    /// The seed that replaces the script's, if `--seed` gives one.
     pub(crate) seed: Option<u64>,
 }
 
-/// How to run it. None of this changes a result.
+/// Whether a run uses a cache and shows its progress. Neither changes a result.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Resources<'a> {
-    /// The output folder whose cache to use.
+    /// The output folder whose cache to use, or `None` for no cache.
     pub(crate) cache_in: Option<&'a Path>,
     pub(crate) shows_progress: bool,
 }
 
-/// A script that has been read and checked. Each stage adds its messages, and gives `None` after an error.
+/// A script that has been read and checked, and can be run. A method that fails adds its error to
+/// `messages`, and gives `None`.
 pub(crate) struct Job {
+    /// Where the job reads its files and the clock.
+    world: Arc<dyn World>,
     pub(crate) request: Request,
+    /// The texts that messages point into: the main script first, then its imports and the values
+    /// of `--set`.
     pub(crate) sources: Vec<Source>,
+    /// The errors, warnings and notes that have not been shown yet.
     pub(crate) messages: Vec<Diagnostic>,
-    /// Every file that the study has tried to read.
+    /// Every file that the study has tried to read, which `run --watch` watches.
     pub(crate) inputs: Vec<PathBuf>,
     pub(crate) settings: Settings,
-    /// The warnings about results so far, which stay when the messages have been shown.
+    /// The warnings about results so far. They are kept for the report after `messages` has been
+    /// shown and emptied.
     caveats: Vec<Caveat>,
+    /// The checked program, or `None` if the script or the settings have an error.
     program: Option<Program>,
 }
 
 /// A finished run.
 pub(crate) struct Run {
+    /// The contents of `results.json`.
     pub(crate) results: serde_json::Value,
-    /// With `results.json` among its files.
+    /// The output files, `results.json` included, and the text for the terminal.
     pub(crate) rendered: Rendered,
+    /// An error for each `expect` statement that does not hold.
     pub(crate) unmet: Vec<Diagnostic>,
-    /// Every top-level binding.
+    /// The name and value of every top-level binding of the script.
     pub(crate) values: Vec<(String, Value)>,
 }
 
@@ -87,12 +120,14 @@ pub(crate) struct Run {
 pub(crate) type Hashes = std::collections::BTreeMap<String, String>;
 
 impl Job {
-    pub(crate) fn open(request: &Request) -> Self {
-        let disk = Disk::default();
+    /// Reads a script, its imports and its settings from `world`, and checks the script.
+    fn open_in(world: Arc<dyn World>, request: &Request) -> Self {
+        let files = WorldFiles::new(&*world);
         let check::Analysis { sources, mut program, problems: mut messages, .. } =
-            check::analyse(&request.script, &request.set, &disk);
-        let mut inputs = disk.into_touched();
-        let settings = Settings::find(&request.script, &mut inputs).unwrap_or_else(|message| {
+            check::analyse(&request.script, &request.set, &files);
+        let mut inputs = files.into_requested_paths();
+        let settings = Settings::find_in(&*world, &request.script, &mut inputs);
+        let settings = settings.unwrap_or_else(|message| {
             messages.push(Diagnostic::general(message));
             program = None;
             Settings::default()
@@ -101,18 +136,21 @@ impl Job {
             program.seed = seed;
         }
         let caveats = warnings::caveats(&messages, &sources);
-        Self { request: request.clone(), sources, messages, inputs, settings, caveats, program }
+        let request = request.clone();
+        Self { world, request, sources, messages, inputs, settings, caveats, program }
     }
 
+    /// Whether the script and its settings have no errors, so that the job can run.
     pub(crate) fn is_sound(&self) -> bool {
         self.program.is_some()
     }
 
-    /// The warnings about results that the script does not accept.
+    /// The warnings about results, less those that the script accepts with `accept`.
     pub(crate) fn open_caveats(&self) -> impl Iterator<Item = &Caveat> {
         self.caveats.iter().filter(|caveat| !caveat.doubt.is_accepted)
     }
 
+    /// Whether the script has a simulation that shards can split.
     pub(crate) fn simulates(&self) -> bool {
         self.program
             .iter()
@@ -120,23 +158,23 @@ impl Job {
             .any(|global| global.stage.is_some())
     }
 
-    /// The rounds in which shards run, in order.
+    /// The rounds in which shards run, in order. A simulation that another one uses runs in an
+    /// earlier round.
     pub(crate) fn stages(&self) -> Vec<Stage> {
         let early = self.program.as_ref().map_or(0, |program| program.early_stages);
         (1..=early).map(Stage::Early).chain([Stage::Last]).collect()
     }
 
+    /// Runs the program, and gives its values with the hashes of the data files that it read.
     fn evaluate(&mut self, share: &Share, resources: Resources) -> Option<(Evaluated, Hashes)> {
         let program = self.program.as_ref()?;
-        let world = Surroundings::new(
-            &self.sources,
-            resources.cache_in.map(Cache::within),
-            resources.shows_progress,
-        );
-        let (evaluated, messages) = eval::evaluate(program, &world, share);
+        let cache = resources.cache_in.map(|output| Cache::within(output, &*self.world));
+        let environment =
+            StudyEnvironment::new(&*self.world, &self.sources, cache, resources.shows_progress);
+        let (evaluated, messages) = eval::evaluate(program, &environment, share);
         self.caveats.extend(warnings::caveats(&messages, &self.sources));
         self.messages.extend(messages);
-        let data = world.finish(&mut self.inputs, &mut self.messages);
+        let data = environment.finish(&mut self.inputs, &mut self.messages);
         evaluated.map_err(|error| self.messages.push(*error)).ok().zip(data)
     }
 
@@ -147,13 +185,16 @@ impl Job {
         self.render(evaluated, &data).map_err(|error| self.messages.push(*error)).ok()
     }
 
-    /// Runs the whole study without the cache, on threads whose searches have this probe.
+    /// Runs the whole study without the cache, on new threads to which `probe` is attached. The
+    /// probe moves the result of each numerical search by its precision, so that `verify` can see
+    /// which numbers depend on that.
     pub(crate) fn run_probed(&mut self, probe: &Arc<SearchProbe>) -> Result<Option<Run>, String> {
         let (probe, threads) = (Arc::clone(probe), rayon::current_num_threads());
         let resources = Resources { cache_in: None, shows_progress: true };
         on_new_threads(threads, move || probe.attach(), || self.run(&Share::All, resources))
     }
 
+    /// Renders the output files. An error points at the binding or the report item that caused it.
     fn render(&self, evaluated: Evaluated, data: &Hashes) -> Result<Run, Box<Diagnostic>> {
         let program = self.program.as_ref().expect("only a sound script is evaluated");
         let findings = Findings {
@@ -171,8 +212,8 @@ impl Job {
             let item = error
                 .item
                 .zip(program.report.as_ref())
-                .and_then(|(item, report)| report.1.get(item));
-            let span = binding.map(|global| global.span).or(item.map(|item| item.1.node.span));
+                .and_then(|(index, report)| report.items.get(index));
+            let span = binding.map(|global| global.span).or(item.map(|item| item.value.node.span));
             Diagnostic { span, ..Diagnostic::general(error.message) }
         })?;
         let results = results::document(self, program, &evaluated.values, data);
@@ -186,16 +227,16 @@ impl Job {
         files
             .map(|source| {
                 (
-                    paths::name_from(&self.request.script, &source.path),
-                    disk::text_hash(source.text.as_bytes()),
+                    paths::relative_to_script(&*self.world, &self.request.script, &source.path),
+                    hashing::text_hash(source.text.as_bytes()),
                 )
             })
             .collect()
     }
 }
 
-/// Does `work` on a pool of its own, whose stacks are deep enough for any script within the limits.
-/// `threads` is 0 for one on each core.
+/// Does `work` on a new thread pool, whose stacks are deep enough for any script within the limits.
+/// If `threads` is 0, the pool has one thread for each core.
 pub(crate) fn on_pool<T: Send>(
     threads: usize,
     work: impl FnOnce() -> T + Send,
@@ -203,7 +244,7 @@ pub(crate) fn on_pool<T: Send>(
     on_new_threads(threads, || (), work)
 }
 
-/// [`on_pool`], where each thread first calls `prepare`.
+/// Does `work` on a new thread pool with deep stacks, in which each thread first calls `prepare`.
 fn on_new_threads<T: Send>(
     threads: usize,
     prepare: impl Fn() + Send + Sync + 'static,

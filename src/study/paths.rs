@@ -1,34 +1,45 @@
-//! Where paths lead once symbolic links are followed.
+//! Works out where paths lead once symbolic links are followed.
+//!
+//! A study (a script with its settings and data) needs this to name its input files in
+//! `results.json` in the same way on every machine, and to refuse links that lead out of its folder.
+//! Every question about the file system goes to a [`World`], which may be the disk or a test's fake.
 
-use std::fs;
-use std::path::{Component, Path, PathBuf, absolute};
+use std::io;
+use std::path::{Component, Path, PathBuf};
 
-use super::writing::folder_of;
+use super::world::World;
 
-fn real(path: &Path) -> PathBuf {
-    fs::canonicalize(path).or_else(|_| absolute(path)).unwrap_or_else(|_| path.to_owned())
+/// The folder that holds `path`, which is `.` for a bare file name.
+pub(crate) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 
-/// The path of `file` from the folder of `script`, with forward slashes: results hold no absolute path.
+/// The absolute path with its links resolved. A path that does not exist is only made absolute.
+fn resolved(world: &dyn World, path: &Path) -> PathBuf {
+    world.canonical(path).or_else(|_| world.absolute(path)).unwrap_or_else(|_| path.to_owned())
+}
+
+/// The path of `file` relative to the folder of `script`, with forward slashes, so that results hold
+/// no absolute path.
 ///
-/// It is the same however the script was named, and it leads to the file: `..` after a link goes up
-/// from where the link points.
-pub(super) fn name_from(script: &Path, file: &Path) -> String {
-    let folder = real(folder_of(script));
-    let written = script.parent().and_then(|parent| file.strip_prefix(parent).ok());
-    let whole = match written.filter(|written| written.is_relative()) {
-        Some(written) => written.components().fold(folder.clone(), |mut whole, part| {
+/// The answer is the same however the script was named. It also leads to the file, since `..` after
+/// a link is taken from the link's target, as the operating system takes it.
+pub(super) fn relative_to_script(world: &dyn World, script: &Path, file: &Path) -> String {
+    let folder = resolved(world, folder_of(script));
+    let as_written = script.parent().and_then(|parent| file.strip_prefix(parent).ok());
+    let target = match as_written.filter(|written| written.is_relative()) {
+        Some(written) => written.components().fold(folder.clone(), |mut target, part| {
             if part != Component::ParentDir {
-                return whole.join(part);
-            } else if whole.is_symlink() {
-                whole = real(&whole);
+                return target.join(part);
+            } else if world.is_symlink(&target) {
+                target = resolved(world, &target);
             }
-            whole.pop();
-            whole
+            target.pop();
+            target
         }),
-        None => real(folder_of(file)).join(file.file_name().unwrap_or_default()),
+        None => resolved(world, folder_of(file)).join(file.file_name().unwrap_or_default()),
     };
-    let [folder, file] = [&folder, &whole].map(|path| -> Vec<_> {
+    let [folder, file] = [&folder, &target].map(|path| -> Vec<_> {
         let names = path.components().filter(|part| matches!(part, Component::Normal(_)));
         names.map(|name| name.as_os_str().to_string_lossy()).collect()
     });
@@ -36,29 +47,38 @@ pub(super) fn name_from(script: &Path, file: &Path) -> String {
     [vec!["..".into(); folder.len() - shared], file[shared..].to_vec()].concat().join("/")
 }
 
-/// Whether the path leads to something within the folder.
-pub(super) fn leads_into(folder: &Path, path: &Path) -> bool {
-    fs::canonicalize(path).is_ok_and(|target| target.starts_with(real(folder)))
+/// Whether `path` leads to something that exists within `folder`.
+pub(super) fn leads_into(world: &dyn World, folder: &Path, path: &Path) -> bool {
+    world.canonical(path).is_ok_and(|target| target.starts_with(resolved(world, folder)))
 }
 
-/// The first link on `path` that lies within `folder`, and leads out of it or nowhere.
+/// The first symbolic link along `path` that lies within `folder` and leads out of it, or nowhere.
 ///
-/// Git stores links, so such a one may be a colleague's. Links elsewhere are the user's own.
-pub(crate) fn link_out_of<'a>(folder: &Path, path: &'a Path) -> Option<&'a Path> {
+/// Git stores links, so a link inside a study's folder may have come from someone else. Links
+/// outside it are the user's, and are trusted.
+pub(super) fn escaping_link<'a>(
+    world: &dyn World,
+    folder: &Path,
+    path: &'a Path,
+) -> Option<&'a Path> {
     let leads_out = |link: &&Path| {
-        link.is_symlink() && leads_into(folder, folder_of(link)) && !leads_into(folder, link)
+        world.is_symlink(link)
+            && leads_into(world, folder, folder_of(link))
+            && !leads_into(world, folder, link)
     };
-    // A final slash or dot would have the link followed before it is looked at.
+    // `components` drops a final slash or dot, with which the link would be followed and not seen.
     path.ancestors().map(|part| part.components().as_path()).filter(leads_out).last()
 }
 
-/// The absolute path through the user's own links to the working or the home folder. On a cluster
-/// those names hold on every node, while the folders behind them may be mounted differently.
-pub(crate) fn as_the_user_knows_it(path: &Path) -> std::io::Result<PathBuf> {
-    let path = absolute(path)?;
-    let known = ["PWD", "HOME"].into_iter().filter_map(std::env::var_os).map(PathBuf::from);
-    let mut through = known.filter(|known| known.is_absolute()).filter_map(|known| {
-        Some(known.join(path.strip_prefix(fs::canonicalize(&known).ok()?).ok()?))
+/// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
+///
+/// Those two may pass through links. On a cluster they hold on every node, while the folders behind
+/// the links may be mounted differently from node to node.
+pub(super) fn absolute_through_user_links(world: &dyn World, path: &Path) -> io::Result<PathBuf> {
+    let path = world.absolute(path)?;
+    let bases = ["PWD", "HOME"].into_iter().filter_map(|name| world.variable(name));
+    let through_base = bases.map(PathBuf::from).filter(|base| base.is_absolute()).find_map(|base| {
+        Some(base.join(path.strip_prefix(world.canonical(&base).ok()?).ok()?))
     });
-    Ok(through.next().unwrap_or_else(|| path.clone()))
+    Ok(through_base.unwrap_or(path))
 }

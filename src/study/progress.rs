@@ -1,4 +1,8 @@
 //! One line on the terminal that says what a long run is doing, and how far it has come.
+//!
+//! A run names its current *activity*, such as the binding of the script that is being computed,
+//! and counts the pieces of work within it, such as replications or windows. A background thread
+//! redraws the line. Nothing here affects a result, so this file reads the real clock itself.
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,37 +15,43 @@ use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 
 use crate::steps::Counter;
 
-/// Work that ends sooner shows nothing.
+/// The line first appears after this long, so that quick work shows nothing.
 const DELAY: Duration = Duration::from_secs(1);
 const REFRESH: Duration = Duration::from_millis(200);
 const BAR_WIDTH: usize = 20;
 
-/// Pieces of work that are being counted.
-struct Task {
+/// A known number of pieces of work, and how many of them are done.
+struct CountedTask {
     /// What the pieces are called, in the plural.
     unit: &'static str,
     total: u64,
     done: AtomicU64,
-    /// The number of pieces that an earlier run had done.
+    /// The number of pieces that an earlier run had done, which the estimate of the time left
+    /// ignores.
     resumed: u64,
     began: Instant,
 }
 
+/// The part of the work that the line describes at present.
 struct Activity {
     name: String,
     began: Instant,
-    /// The outermost first.
-    tasks: Vec<Weak<Task>>,
+    /// The tasks that are being counted, the outermost first. A task ends when its `Counter` is
+    /// dropped.
+    tasks: Vec<Weak<CountedTask>>,
 }
 
-/// The line, which is cleared when this is dropped. It shows only if standard error is a terminal.
-pub(crate) struct Progress(Option<Display>);
+/// The progress line, which is cleared when this value is dropped. It shows only if standard error
+/// is a terminal.
+pub(crate) struct Progress(Option<VisibleLine>);
 
-struct Display {
+/// A progress line that is being shown.
+struct VisibleLine {
     activity: Arc<Mutex<Activity>>,
     line: ProgressBar,
-    /// The thread that redraws the line ends when the sender goes.
-    ticker: (Sender<()>, JoinHandle<()>),
+    /// Dropping this sender ends the thread that redraws the line.
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
 }
 
 fn locked(activity: &Mutex<Activity>) -> MutexGuard<'_, Activity> {
@@ -49,23 +59,25 @@ fn locked(activity: &Mutex<Activity>) -> MutexGuard<'_, Activity> {
 }
 
 impl Progress {
-    /// Starts to watch the work called `name`, unless it is not to be shown.
+    /// Starts a progress line for the activity called `name`. If `is_shown` is false, the line
+    /// shows nothing.
     pub(crate) fn begin(name: &str, is_shown: bool) -> Self {
-        Self((is_shown && io::stderr().is_terminal()).then(|| Display::start(name)).flatten())
+        Self((is_shown && io::stderr().is_terminal()).then(|| VisibleLine::start(name)).flatten())
     }
 
-    /// Goes on to another part of the work.
+    /// Starts a new activity called `name`, with no tasks.
     pub(crate) fn rename(&self, name: &str) {
         if let Some(display) = &self.0 {
             *locked(&display.activity) = Activity::new(name);
         }
     }
 
-    /// Starts to count `total` pieces of work, of which some are `done` already.
+    /// Starts to count `total` pieces of work, of which `done` are done already. The caller reports
+    /// further pieces to the function that this gives.
     pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> Counter {
         let Some(display) = self.0.as_ref().filter(|_| total > 1) else { return Box::new(drop) };
         let task =
-            Arc::new(Task { unit, total, done: done.into(), resumed: done, began: Instant::now() });
+            Arc::new(CountedTask { unit, total, done: done.into(), resumed: done, began: Instant::now() });
         let tasks = &mut locked(&display.activity).tasks;
         tasks.retain(|task| task.strong_count() > 0);
         tasks.push(Arc::downgrade(&task));
@@ -84,7 +96,7 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some(Display { line, ticker: (stop, thread), .. }) = self.0.take() {
+        if let Some(Display { line, stop, thread, .. }) = self.0.take() {
             drop(stop);
             drop(thread.join());
             line.finish_and_clear();
@@ -92,7 +104,7 @@ impl Drop for Progress {
     }
 }
 
-impl Display {
+impl VisibleLine {
     fn start(name: &str) -> Option<Self> {
         let activity = Arc::new(Mutex::new(Activity::new(name)));
         let line =
@@ -108,7 +120,7 @@ impl Display {
             }
         };
         let thread = std::thread::Builder::new().spawn(redraw).ok()?;
-        Some(Self { activity, line, ticker: (stop, thread) })
+        Some(Self { activity, line, stop, thread })
     }
 }
 
@@ -117,7 +129,8 @@ impl Activity {
         Self { name: name.to_owned(), began: Instant::now(), tasks: Vec::new() }
     }
 
-    /// The outermost task as a bar, with the count of the next one within it.
+    /// The text of the line: a bar for the outermost task, the count of the next task within it,
+    /// and the time.
     fn describe(&self) -> String {
         let mut tasks = self.tasks.iter().filter_map(Weak::upgrade);
         let elapsed = format!("{} so far", HumanDuration(self.began.elapsed()));
@@ -137,8 +150,8 @@ impl Activity {
     }
 }
 
-impl Task {
-    /// Such as "1,200/50,000 windows".
+impl CountedTask {
+    /// The count as text, such as "1,200/50,000 windows".
     fn counted(&self) -> String {
         let done = HumanCount(self.done.load(Ordering::Relaxed));
         format!("{done}/{} {}", HumanCount(self.total), self.unit)

@@ -1,18 +1,29 @@
-//! `results.json`: writing it, and reading it back.
+//! Builds `results.json`, the record of a run that is kept in the output folder, and reads it back
+//! for `verify` and `diff`.
+//!
+//! The file has four parts: its `format`, the `inputs` (version, seed, parameters, and the hashes
+//! of scripts and data), the `warnings`, and the `values` of the script's top-level names. Numbers
+//! are rounded to twelve significant digits, and a series is only summarised, so that the file
+//! stays small and its diffs are readable. Every later release must be able to read it.
 
 use std::path::Path;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::disk::{hash, read_data, read_script, text_hash};
+use super::hashing::{hash, text_hash};
+use super::world::World;
 use super::{Hashes, Job, Request, warnings};
 use crate::check::program::Program;
 use crate::data::{Date, Frequency, Series};
 use crate::value::Value;
 
+/// The name of the results file within the output folder.
 pub(crate) const RESULTS: &str = "results.json";
+/// The version of the file's format that this program writes.
 const FORMAT: u64 = 1;
 
+/// The contents of `results.json` for a run that computed `values`, and read the files with the
+/// hashes `data`.
 pub(super) fn document(
     job: &Job,
     program: &Program,
@@ -44,7 +55,7 @@ pub(super) fn document(
     json!({ "format": FORMAT, "inputs": inputs, "warnings": warnings, "values": entries(false) })
 }
 
-/// The contents of a `results.json`, which messages call `name`.
+/// Parses a `results.json`, and checks its format. Error messages call the file `name`.
 pub(crate) fn read_results(bytes: &[u8], name: &str) -> Result<Json, String> {
     let results: Json =
         serde_json::from_slice(bytes).map_err(|error| format!("{name} is damaged: {error}"))?;
@@ -57,7 +68,8 @@ pub(crate) fn read_results(bytes: &[u8], name: &str) -> Result<Json, String> {
     }
 }
 
-/// The call that gave stored results: the script, with the `--set` and `--seed` that were used.
+/// The request that produced stored results: the script, with the `--set` and `--seed` that were
+/// used.
 pub(crate) fn stored_request(script: &Path, results: &Json) -> Request {
     let overrides = &results["inputs"]["overrides"];
     let set = overrides["set"].as_object().into_iter().flatten();
@@ -70,6 +82,8 @@ pub(crate) fn stored_request(script: &Path, results: &Json) -> Request {
     }
 }
 
+/// A number rounded to twelve significant digits. A whole number below 1e15, where a float still
+/// holds every integer, is written without a decimal point.
 fn number(number: f64) -> Json {
     let rounded: f64 = if number.fract() == 0.0 && number.abs() < 1e12 {
         number
@@ -83,10 +97,12 @@ fn number(number: f64) -> Json {
     }
 }
 
+/// A date as text, or as the number of the observation if its series has no calendar.
 pub(super) fn date(date: Date) -> Json {
     if date.frequency == Frequency::Undated { json!(date.ordinal) } else { json!(date.to_string()) }
 }
 
+/// A value as `results.json` holds it. A grid becomes an array with an object for each row.
 fn to_json(value: &Value) -> Json {
     let object = |entries: &mut dyn Iterator<Item = (String, &Value)>| {
         entries.map(|(name, value)| (name, to_json(value))).collect()
@@ -96,7 +112,7 @@ fn to_json(value: &Value) -> Json {
         Value::Number(value) => number(*value),
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),
-        Value::Date(own) => date(*own),
+        Value::Date(value) => date(*value),
         Value::Power(_) => json!(value.as_code()),
         Value::List(items) => items.iter().map(to_json).collect(),
         Value::Map(entries) => {
@@ -111,7 +127,7 @@ fn to_json(value: &Value) -> Json {
         }
         Value::Grid(grid) => (0..grid.rows)
             .map(|row| -> Json {
-                object(&mut grid.columns().map(|c| (c.name.clone(), &c.values[row])))
+                object(&mut grid.columns().map(|column| (column.name.clone(), &column.values[row])))
             })
             .collect(),
         Value::Table(table) => table.summary(),
@@ -119,6 +135,8 @@ fn to_json(value: &Value) -> Json {
     }
 }
 
+/// The label, length, first and last date, mean, standard deviation and range of a series. Missing
+/// values are counted and otherwise left out.
 fn series_summary(series: &Series) -> Json {
     let present = || series.values().iter().copied().filter(|value| !value.is_nan());
     let (mut count, mut min, mut max) = (0_usize, f64::INFINITY, f64::NEG_INFINITY);
@@ -127,6 +145,7 @@ fn series_summary(series: &Series) -> Json {
         min = if value < min { value } else { min };
         max = if value > max { value } else { max };
     }
+    // Dividing by the largest magnitude keeps the sums from overflowing.
     let scale = min.abs().max(max.abs()).max(f64::MIN_POSITIVE);
     let mean = present().map(|value| value / scale).sum::<f64>() / count as f64;
     let variance = present().map(|value| (value / scale - mean).powi(2)).sum::<f64>()
@@ -152,18 +171,21 @@ fn series_summary(series: &Series) -> Json {
     summary.into()
 }
 
-/// The scripts and data files that are no longer what they were when these results were stored.
-pub(crate) fn changed_since(script: &Path, results: &Json) -> Vec<String> {
-    let now = |kind: &str, name: &str| match script.with_file_name(name) {
-        path if kind == "scripts" => read_script(&path).map(|text| text_hash(text.as_bytes())),
-        path => read_data(&path).map(|bytes| hash(&bytes)),
-    };
-    let files = ["scripts", "data"].map(|kind| {
-        results["inputs"][kind].as_object().into_iter().flatten().map(move |file| (kind, file))
-    });
-    let changed = files
-        .into_iter()
-        .flatten()
-        .filter(|(kind, (name, then))| !now(kind, name).is_ok_and(|now| **then == now));
-    changed.map(|(_, (name, _))| name.clone()).collect()
+/// The names of the scripts and data files whose hashes in `world` differ from those that the stored
+/// `results` of `script` record.
+pub(super) fn changed_inputs(world: &dyn World, script: &Path, results: &Json) -> Vec<String> {
+    let mut changed = Vec::new();
+    for kind in ["scripts", "data"] {
+        for (name, stored_hash) in results["inputs"][kind].as_object().into_iter().flatten() {
+            let path = script.with_file_name(name);
+            let current_hash = match kind {
+                "scripts" => world.read_script(&path).map(|text| text_hash(text.as_bytes())),
+                _ => world.read_data(&path).map(|bytes| hash(&bytes)),
+            };
+            if !current_hash.is_ok_and(|current_hash| *stored_hash == current_hash) {
+                changed.push(name.clone());
+            }
+        }
+    }
+    changed
 }

@@ -1,16 +1,20 @@
-//! `fracpipe.toml`: house style and Slurm settings.
+//! Finds and reads `fracpipe.toml`, the optional settings of a study.
+//!
+//! The file lies in the script's folder or in one above it. Its `[style]` section sets the look of
+//! the output, and may name a folder of templates that replace the built-in ones. Its `[slurm]`
+//! section says what to ask of a cluster. All files are read through a [`World`], which may be the
+//! disk or a test's fake.
 
 use std::ffi::OsStr;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::disk::read_script;
-use super::paths::leads_into;
-use super::{folder_of, link_out_of};
+use super::paths::{escaping_link, folder_of, leads_into};
+use super::world::World;
 use crate::report::{OwnTemplates, Style};
 
+/// The contents of `fracpipe.toml`, with a default for whatever it leaves out.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Settings {
@@ -36,37 +40,45 @@ pub(crate) struct Slurm {
 }
 
 impl Settings {
-    /// The settings in the script's folder or the nearest one above. Adds the places where it looks to `inputs`.
-    pub(crate) fn find(script: &Path, inputs: &mut Vec<PathBuf>) -> Result<Self, String> {
+    /// Reads the settings in the script's folder, or in the nearest folder above it that has some. Adds
+    /// every path that it tries to `inputs`, so that `run --watch` notices a new settings file.
+    pub(super) fn find_in(
+        world: &dyn World,
+        script: &Path,
+        inputs: &mut Vec<PathBuf>,
+    ) -> Result<Self, String> {
         const NAME: &str = "fracpipe.toml";
-        let depth = fs::canonicalize(folder_of(script)).map_or(1, |real| real.ancestors().count());
-        let places = (0..depth).map(|up| script.with_file_name("../".repeat(up) + NAME));
-        let Some(path) = places.inspect(|path| inputs.push(path.clone())).find(|own| own.is_file())
+        let depth = world.canonical(folder_of(script)).map_or(1, |real| real.ancestors().count());
+        let candidates = (0..depth).map(|up| script.with_file_name("../".repeat(up) + NAME));
+        let Some(path) =
+            candidates.inspect(|path| inputs.push(path.clone())).find(|path| world.is_file(path))
         else {
             return Ok(Self::default());
         };
-        let mut settings: Self = toml::from_str(&read(&path)?).map_err(|error| {
+        let mut settings: Self = toml::from_str(&read_text(world, &path)?).map_err(|error| {
             format!("in `{}`: {}", path.display(), error.to_string().trim_end())
         })?;
         if let Some(name) = &settings.style.templates {
-            settings.templates = templates(&path.with_file_name(name), &path, inputs)?;
+            settings.templates = read_templates(world, &path.with_file_name(name), &path, inputs)?;
         }
         Ok(settings)
     }
 }
 
-fn read(path: &Path) -> Result<String, String> {
-    read_script(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
+fn read_text(world: &dyn World, path: &Path) -> Result<String, String> {
+    world.read_script(path).map_err(|cause| format!("cannot read `{}`: {cause}", path.display()))
 }
 
-/// Whether a file is a hidden one, or what an editor leaves behind.
+/// Whether a file name is that of a hidden file, or of an editor's backup.
 pub(crate) fn is_litter(name: &OsStr) -> bool {
     let name = name.to_string_lossy();
     name.starts_with(['.', '#']) || name.ends_with('~')
 }
 
-/// The files of the folder that the file of `settings` names.
-fn templates(
+/// Reads the templates in `folder`, which the settings file at the path `settings` names. A link that
+/// leads out of the study's folder is refused, since a template could copy its target into a report.
+fn read_templates(
+    world: &dyn World,
     folder: &Path,
     settings: &Path,
     inputs: &mut Vec<PathBuf>,
@@ -81,10 +93,10 @@ fn templates(
     };
     inputs.push(folder.to_owned());
     let study = folder_of(settings);
-    if let Some(link) = link_out_of(study, folder) {
+    if let Some(link) = escaping_link(world, study, folder) {
         return Err(refusal(link));
     }
-    let entries = fs::read_dir(folder).map_err(|error| {
+    let names = world.list(folder, usize::MAX).map_err(|error| {
         format!(
             "cannot open `{}`, the templates folder that `{}` names: {}",
             folder.display(),
@@ -93,15 +105,15 @@ fn templates(
         )
     })?;
     let mut templates = OwnTemplates::new();
-    for entry in entries.flatten().filter(|entry| !is_litter(&entry.file_name())) {
-        let path = entry.path();
-        if path.is_file() {
-            let text = if leads_into(study, &path) || leads_into(folder, &path) {
-                read(&path)
+    for name in names.iter().filter(|name| !is_litter(name)) {
+        let path = folder.join(name);
+        if world.is_file(&path) {
+            let text = if leads_into(world, study, &path) || leads_into(world, folder, &path) {
+                read_text(world, &path)
             } else {
                 Err(refusal(&path))
             };
-            templates.insert(entry.file_name().to_string_lossy().into_owned(), text);
+            templates.insert(name.to_string_lossy().into_owned(), text);
             inputs.push(path);
         }
     }

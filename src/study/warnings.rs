@@ -1,4 +1,9 @@
-//! The warnings of a run, as its output keeps them.
+//! Keeps the warnings of a run for its output, and compares those of two runs.
+//!
+//! A *caveat* is a warning that casts doubt on a result, such as a break date at the edge of the
+//! sample. The report and `results.json` list the caveats, each with the top-level name (*binding*)
+//! that it concerns and the *cells*, or combinations of loop variables, in which it arose. `diff`
+//! and `verify` say which caveats came or went.
 
 use serde_json::{Value as Json, json};
 
@@ -9,8 +14,8 @@ use crate::suggest::cut_short;
 /// The most characters of a call that are quoted.
 const LONGEST_CALL: usize = 80;
 
-/// Those of the messages that doubt a result. They quote their call, since a line number would
-/// change the output at every edit.
+/// Picks the warnings about results from `messages`. Each quotes the call that it is about, since a
+/// line number would change the output at every edit of the script.
 pub(super) fn caveats(messages: &[Diagnostic], sources: &[Source]) -> Vec<Caveat> {
     let caveat = |message: &Diagnostic| {
         let doubt = message.doubt.as_deref().filter(|_| message.severity == Severity::Warning)?;
@@ -26,6 +31,7 @@ pub(super) fn caveats(messages: &[Diagnostic], sources: &[Source]) -> Vec<Caveat
     messages.iter().filter_map(caveat).collect()
 }
 
+/// A caveat as an item of `warnings` in `results.json`.
 pub(super) fn to_json(caveat: &Caveat) -> Json {
     let Caveat { call, message, doubt, .. } = caveat;
     json!({
@@ -40,14 +46,14 @@ pub(super) fn to_json(caveat: &Caveat) -> Json {
 
 /// The warnings that came or went between two `results.json`, one line each.
 pub(crate) fn changed_warnings(old: &Json, new: &Json) -> Vec<String> {
-    let (old, new) = (places(old), places(new));
-    let only_in = |own: &[String], other: &[String], verb: &str| {
+    let (old, new) = (occurrences(old), occurrences(new));
+    let only_in = |listed: &[String], other: &[String], verb: &str| {
         let mut other = other.to_vec();
         let mut lines = Vec::new();
-        for place in own {
-            match other.iter().position(|known| known == place) {
+        for occurrence in listed {
+            match other.iter().position(|known| known == occurrence) {
                 Some(index) => drop(other.swap_remove(index)),
-                None => lines.push(format!("{place} {verb}")),
+                None => lines.push(format!("{occurrence} {verb}")),
             }
         }
         lines
@@ -55,8 +61,9 @@ pub(crate) fn changed_warnings(old: &Json, new: &Json) -> Vec<String> {
     [only_in(&new, &old, "came"), only_in(&old, &new, "went")].concat()
 }
 
-/// `tests[k: 0]: edge_break`, for each cell of each warning.
-fn places(results: &Json) -> Vec<String> {
+/// Names each warning of a `results.json` once for each of its cells, as in
+/// `tests[k: 0]: edge_break`.
+fn occurrences(results: &Json) -> Vec<String> {
     let of_warning = |warning: &Json| {
         let text = |value: &Json| value.as_str().unwrap_or_default().replace(char::is_control, " ");
         let cells = warning["cells"].as_array().into_iter().flatten();

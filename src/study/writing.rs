@@ -1,4 +1,8 @@
-//! Writes a file so that it is never seen half written, and clears up after a writer that was killed.
+//! Writes a file so that it is never seen half written, and clears up after a writer that was
+//! killed.
+//!
+//! The contents go to a temporary file in the same file system, which is then renamed into place.
+//! The output folder, the cache, shard files and `fracpipe fmt` are all written this way.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -6,9 +10,13 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
+use super::folder_of;
+
+/// The start of the name of every temporary file.
 const TEMPORARY: &str = ".fracpipe-tmp";
 
-/// Makes something under a temporary name in `folder`. It is deleted when dropped.
+/// Calls `make` with an unused temporary path in `folder`. The file there is deleted when the
+/// result is dropped.
 pub(super) fn temporary<T>(
     folder: &Path,
     make: impl FnMut(&Path) -> io::Result<T>,
@@ -16,8 +24,9 @@ pub(super) fn temporary<T>(
     tempfile::Builder::new().prefix(TEMPORARY).make_in(folder, make)
 }
 
-/// A file in `folder` that holds `bytes`. It is locked while open, which tells [`sweep`] to leave it.
-pub(super) fn staged(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
+/// Writes `bytes` to a new temporary file in `folder`. The file is locked while it is open, which
+/// tells [`sweep`] to leave it.
+pub(super) fn write_temporary(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     fs::create_dir_all(folder)?;
     let mut file = temporary(folder, |path| File::create_new(path))?;
     let _ = file.as_file().try_lock();
@@ -25,25 +34,22 @@ pub(super) fn staged(folder: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
     Ok(file)
 }
 
-/// Replaces a file in one step, and only once its bytes are on the disk.
+/// Replaces a file in one step, and only once its new bytes are on the disk. The file keeps its
+/// permissions.
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let folder = folder_of(path);
-    let staged = staged(folder, bytes)?;
+    let file = write_temporary(folder, bytes)?;
     if let Ok(old) = fs::metadata(path) {
-        fs::set_permissions(&staged, old.permissions())?;
+        fs::set_permissions(&file, old.permissions())?;
     }
-    staged.as_file().sync_all()?;
-    staged.persist(path)?;
-    sync_names(folder);
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    sync_folder(folder);
     Ok(())
 }
 
-pub(crate) fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
-}
-
 /// Puts a folder's renames on the disk, on the systems that can be asked to.
-pub(super) fn sync_names(folder: &Path) {
+pub(super) fn sync_folder(folder: &Path) {
     let _ = File::open(folder).and_then(|folder| folder.sync_all());
 }
 
@@ -63,14 +69,14 @@ pub(crate) fn sweep(folder: &Path) {
     }
 }
 
-/// Makes a folder, within the output folder, that git ignores.
-pub(super) fn make_ignored(folder: &Path) -> io::Result<()> {
+/// Makes a folder with a `.gitignore` that keeps all of it out of git. A symbolic link is refused.
+pub(super) fn make_git_ignored_folder(folder: &Path) -> io::Result<()> {
     if folder.is_symlink() {
         return Err(io::Error::other("it is a link"));
     }
     let rules = folder.join(".gitignore");
     if !rules.exists() {
-        staged(folder, b"*\n")?.persist(rules)?;
+        write_temporary(folder, b"*\n")?.persist(rules)?;
     }
     Ok(())
 }

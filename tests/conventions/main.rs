@@ -7,6 +7,7 @@ mod support;
 
 mod agreement;
 mod layers;
+mod outside_world;
 mod prepared;
 mod refusals;
 mod reports;

@@ -1,82 +1,95 @@
-//! Compares the files of an output folder with those that the script gives now.
+//! Compares the files in a study's output folder with those that the script gives now, for
+//! `verify`.
+//!
+//! The folder's *manifest* (`.fracpipe-files`) has the hash of each file as fracpipe wrote it,
+//! which tells an edit by hand from a file that is out of date. Small differences in numbers are
+//! excused if the *probes* explain them. A probe is another run of the study in which each
+//! numerical search moves its result by its own precision. `results.json` itself is compared
+//! elsewhere.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf, absolute};
 
 use super::Files;
-use super::list::{LIST, List, hash_on_disk};
+use super::manifest::{MANIFEST, Manifest, hash_on_disk};
 use crate::study::RESULTS;
-use crate::study::disk::{read_data, text_hash};
+use crate::study::disk::read_data;
+use crate::study::hashing::text_hash;
 use crate::study::tolerance::{
     allowance, differ_in_rounding_errors, number, pieces, probed_pieces, text_holds,
 };
 
-/// What is the matter with a file.
+/// What is wrong with a file of the output folder.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Finding {
-    /// The list says that a run has begun to replace the files, and has not ended.
+    /// The manifest says that a run began to replace the files, and did not finish.
     Unfinished,
+    /// The script gives this file, and the folder lacks it.
     Missing,
-    /// It is not what fracpipe wrote.
+    /// The file has been changed since fracpipe wrote it.
     Edited,
-    /// The script now gives another text, or no such file.
+    /// The script now gives other contents, or no such file.
     Outdated,
-    /// Another version wrote it, or did not, and this one would lay it out differently. That is no fault.
+    /// The folder was written by another version, and this version lays the file out differently or
+    /// adds it. That is not a failure.
     LaidOut,
 }
 
-/// What may excuse a file that is as fracpipe wrote it, and not as the script gives it now.
+/// The circumstances that may excuse a difference between a stored file and the recomputed one.
 #[derive(Clone, Copy)]
 pub(crate) struct Leeway<'a> {
+    /// Whether another version of fracpipe wrote the folder.
     pub(crate) is_other_version: bool,
-    /// The files of runs whose searches stopped elsewhere.
+    /// The files of the probes: runs in which each numerical search moved its result by its
+    /// precision.
     pub(crate) probes: &'a [&'a Files],
     /// Whether the scripts, the data, the parameters and the seed are those of the stored run.
     pub(crate) has_same_inputs: bool,
-    /// Whether those inputs gave results that differ in their last digits.
+    /// Whether unchanged inputs gave different values, which is then put down to rounding.
     pub(crate) is_rounded_otherwise: bool,
 }
 
-/// Whether the list of an output folder shows its `results.json` to be as fracpipe wrote it.
+/// Whether the manifest of an output folder shows that its `results.json` is as fracpipe wrote it.
 pub(crate) fn has_unedited_results(folder: &Path) -> bool {
-    hash_on_disk(folder, RESULTS).is_some_and(|hash| List::read(folder).vouches_for(RESULTS, &hash))
+    hash_on_disk(folder, RESULTS).is_some_and(|hash| Manifest::read(folder).vouches_for(RESULTS, &hash))
 }
 
-/// Every file but `results.json` that is not as in `files`.
+/// Compares `folder` with the recomputed `files`, and gives each file that differs with what is
+/// wrong with it. `results.json` is left out.
 pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Finding, String)> {
     let Leeway { is_other_version, probes, .. } = leeway;
-    let (list, is_one_run) = (List::read(folder), has_unedited_results(folder));
+    let (manifest, are_results_unedited) = (Manifest::read(folder), has_unedited_results(folder));
     let finding = |name: &String| {
-        let (now, is_listed) = (files.get(name), list.has(name));
+        let (recomputed, is_listed) = (files.get(name), manifest.has(name));
         let Ok(bytes) = read_data(&folder.join(name)) else {
             let is_new = is_other_version && !is_listed;
-            return now.map(|_| if is_new { Finding::LaidOut } else { Finding::Missing });
+            return recomputed.map(|_| if is_new { Finding::LaidOut } else { Finding::Missing });
         };
         let stored = String::from_utf8_lossy(&bytes).replace("\r\n", "\n");
-        let is_vouched = is_one_run && is_listed;
+        let is_vouched = are_results_unedited && is_listed;
         let probed = probes.iter().filter_map(|probe| str::from_utf8(probe.get(name)?).ok());
         let texts: Vec<&str> = probed.collect();
-        // A packed file cannot be compared by its numbers, so it is enough that the probes change it.
-        let is_sensitive = || probes.iter().any(|probe| probe.get(name) != now);
+        // A binary file cannot be compared by its numbers, so it is enough that some probe changes it.
+        let is_sensitive = || probes.iter().any(|probe| probe.get(name) != recomputed);
         let may_be_rounding = is_vouched && leeway.is_rounded_otherwise;
         let may_be_layout = is_other_version && leeway.has_same_inputs;
-        match now.and_then(|now| str::from_utf8(now).ok()) {
-            _ if now == Some(&bytes) => None,
-            Some(now) if now == stored => None,
-            _ if is_listed && !list.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
-            Some(now) if text_holds(&stored, now, &texts) => None,
-            Some(now) if may_be_rounding && differ_in_rounding_errors(&stored, now, &texts) => None,
-            None if may_be_rounding && now.is_some() && is_sensitive() => None,
+        match recomputed.and_then(|recomputed| str::from_utf8(recomputed).ok()) {
+            _ if recomputed == Some(&bytes) => None,
+            Some(recomputed) if recomputed == stored => None,
+            _ if is_listed && !manifest.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
+            Some(recomputed) if text_holds(&stored, recomputed, &texts) => None,
+            Some(recomputed) if may_be_rounding && differ_in_rounding_errors(&stored, recomputed, &texts) => None,
+            None if may_be_rounding && recomputed.is_some() && is_sensitive() => None,
             _ if may_be_layout && is_vouched => Some(Finding::LaidOut),
-            Some(now) if may_be_layout && prints_no_other_number(name, &stored, now, &texts) => {
+            Some(recomputed) if may_be_layout && prints_no_other_number(name, &stored, recomputed, &texts) => {
                 Some(Finding::LaidOut)
             }
             _ => Some(Finding::Outdated),
         }
     };
-    let names: BTreeSet<&String> = files.keys().chain(list.names()).collect();
+    let names: BTreeSet<&String> = files.keys().chain(manifest.names()).collect();
     let names = names.into_iter().filter(|name| *name != RESULTS);
-    let unfinished = list.is_unfinished.then(|| (Finding::Unfinished, LIST.to_owned()));
+    let unfinished = manifest.is_unfinished.then(|| (Finding::Unfinished, MANIFEST.to_owned()));
     let mut findings: Vec<(Finding, String)> = unfinished
         .into_iter()
         .chain(names.filter_map(|name| Some((finding(name)?, name.clone()))))
@@ -85,8 +98,8 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
     findings
 }
 
-/// Says after the last missing PDF figure why git has none, if a `.gitignore` above the folder has the
-/// rule that `fracpipe new` wrote up to version 0.2.0.
+/// Adds an explanation to the last missing PDF figure, if a `.gitignore` above the folder keeps
+/// such figures out of git by the rule that `fracpipe new` wrote up to version 0.2.0.
 fn explain_ignored_figures(folder: &Path, findings: &mut [(Finding, String)]) {
     const RULE: &str = "results/**/*.pdf";
     let has_rule = |rules: &PathBuf| {
@@ -108,15 +121,16 @@ fn explain_ignored_figures(folder: &Path, findings: &mut [(Finding, String)]) {
     }
 }
 
-/// Whether each number in the old rows of tables or results is one of the new text, as rounded.
-/// Without the list, nothing else tells another version's layout from an edit.
+/// Whether every number in the table rows of the `old` text of the file `name` also occurs in the
+/// `new` text, to the decimals that `old` prints. If a folder has no manifest, only this tells
+/// another version's layout from an edit.
 fn prints_no_other_number(name: &str, old: &str, new: &str, probes: &[&str]) -> bool {
     let with_allowance = |(piece, others): (&str, Vec<&str>)| {
         let value = number(piece)?;
         Some((value, allowance(value, &Vec::from_iter(others.into_iter().filter_map(number)))))
     };
-    let mut now: Vec<(f64, f64)> = probed_pieces(new, probes).filter_map(with_allowance).collect();
-    now.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut recomputed: Vec<(f64, f64)> = probed_pieces(new, probes).filter_map(with_allowance).collect();
+    now.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let is_row = |line: &&str| {
         name.ends_with(".csv")
             || ["|", "\\setresult{"].iter().any(|start| line.starts_with(start))
@@ -124,10 +138,11 @@ fn prints_no_other_number(name: &str, old: &str, new: &str, probes: &[&str]) -> 
     };
     let is_printed = |piece: &str| {
         let Some(value) = number(piece) else { return true };
-        let decimals = piece.split_once('.').map_or(0, |parts| parts.1.len());
+        let decimals = piece.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        // Half a unit in the last printed place, and the nine digits to which any number must agree.
         let slack = 0.5 / libm::exp10(decimals as f64) + 1e-9 * value;
-        let next = now.partition_point(|&(other, _)| other < value);
-        let mut neighbours = now[next.saturating_sub(1)..].iter().take(2);
+        let next = recomputed.partition_point(|&(other, _)| other < value);
+        let mut neighbours = recomputed[next.saturating_sub(1)..].iter().take(2);
         neighbours.any(|(other, allowance)| (other - value).abs() <= slack + allowance)
     };
     // What stands in `\multicolumn{2}` or `colspan="2"` is layout.

@@ -1,7 +1,11 @@
-//! The output folder, in which fracpipe touches only what it wrote.
+//! A study's output folder, which holds its tables, figures, report and `results.json`.
+//!
+//! fracpipe changes only those files in the folder that it wrote itself, which `manifest` lists
+//! with their hashes. `publish` puts the files of a new run in place, by way of `replacement`,
+//! which changes all of them or none. `audit` compares the folder with a new run, for `verify`.
 
 mod audit;
-mod list;
+mod manifest;
 mod publish;
 mod replacement;
 

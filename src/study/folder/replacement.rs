@@ -1,4 +1,8 @@
-//! Replaces several files, or none of them.
+//! Replaces several files as a transaction: either all of the changes are made, or none.
+//!
+//! `publish.rs` changes a study's output folder this way. New contents are first written to
+//! temporary files, and then renamed into place. The old contents are kept until the end, so that a
+//! failure can put them back.
 
 use std::fs::{self, File};
 use std::io;
@@ -7,61 +11,78 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 use tempfile::TempPath;
 
-use crate::study::writing::{folder_of, staged, sync_names, temporary};
+use crate::study::folder_of;
+use crate::study::writing::{write_temporary, sync_folder, temporary};
 
-/// A path with its new contents, or with none if the file is to go.
-pub(super) type Change<'a> = (PathBuf, Option<&'a [u8]>);
+/// A file to write or to delete.
+pub(super) struct FileChange<'a> {
+    pub(super) path: PathBuf,
+    /// The new contents, or `None` to delete the file.
+    pub(super) contents: Option<&'a [u8]>,
+}
 
-struct Move<'a> {
+/// A change that needs only a rename or a deletion to take effect.
+struct PendingChange<'a> {
     path: &'a Path,
+    /// The temporary file with the new contents, or `None` to delete the file.
     new: Option<TempPath>,
 }
 
-/// What a path held before a move.
-type Before<'a> = (&'a Path, Option<TempPath>);
+/// What is needed to undo a change.
+struct Backup<'a> {
+    path: &'a Path,
+    /// A temporary file with the old contents, or `None` if there was no file.
+    old: Option<TempPath>,
+}
 
-/// Makes the changes, one stage after another, and takes all back if one fails.
+/// Makes the changes, one stage after another, and undoes all of them if one fails.
 ///
-/// Every new file is written to `work` and synced before the first is moved, and a stage is on the
-/// disk before the next begins.
-pub(super) fn replace(stages: &[Vec<Change>], work: &Path) -> io::Result<()> {
-    let ready = |stage| ready(stage, work);
-    let stages = stages.iter().map(Vec::as_slice).map(ready).collect::<io::Result<Vec<_>>>()?;
+/// Every new file is written to `work_folder` and synced before the first is moved, and a stage is
+/// on the disk before the next begins.
+pub(super) fn replace(stages: &[Vec<FileChange>], work_folder: &Path) -> io::Result<()> {
+    let prepare = |stage| prepare(stage, work_folder);
+    let stages = stages.iter().map(Vec::as_slice).map(prepare).collect::<io::Result<Vec<_>>>()?;
     let mut done = Vec::new();
     let outcome = stages.into_iter().try_for_each(|stage| {
-        let mut folders: Vec<&Path> = stage.iter().map(|own| folder_of(own.path)).collect();
-        for own in stage {
-            let path = own.path;
-            done.push(own.make(work).map_err(|error| at(path, &error))?);
+        let mut folders: Vec<&Path> = stage.iter().map(|change| folder_of(change.path)).collect();
+        for change in stage {
+            let path = change.path;
+            done.push(change.apply(work_folder).map_err(|error| with_path(path, &error))?);
         }
         folders.sort_unstable();
         folders.dedup();
-        folders.into_iter().for_each(sync_names);
+        folders.into_iter().for_each(sync_folder);
         Ok(())
     });
     if outcome.is_err() {
-        // Stopping at a failure keeps the earlier stages, which say that the folder is unfinished.
-        let _ = done.into_iter().rev().try_for_each(|(path, old): Before| put(old, path));
+        // If undoing fails too, it stops there. The first stage, by which the caller marks the folder
+        // as unfinished, then stays in place.
+        let _ = done.into_iter().rev().try_for_each(|Backup { path, old }| put(old, path));
     }
     outcome
 }
 
-fn at(path: &Path, error: &io::Error) -> io::Error {
+/// Adds the path to the message of an error.
+fn with_path(path: &Path, error: &io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("`{}`: {error}", path.display()))
 }
 
-fn ready<'a>(stage: &'a [Change], work: &Path) -> io::Result<Vec<Move<'a>>> {
+/// Writes the new contents of a stage to temporary files in `work_folder`, and syncs them.
+fn prepare<'a>(stage: &'a [FileChange], work_folder: &Path) -> io::Result<Vec<PendingChange<'a>>> {
     let written = |bytes| {
-        let file = staged(work, bytes)?;
+        let file = write_temporary(work_folder, bytes)?;
         file.as_file().sync_all()?;
         io::Result::Ok(file.into_temp_path())
     };
     stage
         .par_iter()
-        .map(|(path, new)| Ok(Move { path, new: new.map(written).transpose()? }))
+        .map(|FileChange { path, contents }| {
+            Ok(PendingChange { path, new: contents.map(written).transpose()? })
+        })
         .collect()
 }
 
+/// Renames the temporary file `contents` to `path`, or deletes `path` if there is none.
 fn put(contents: Option<TempPath>, path: &Path) -> io::Result<()> {
     match contents {
         Some(file) => Ok(file.persist(path)?),
@@ -69,17 +90,18 @@ fn put(contents: Option<TempPath>, path: &Path) -> io::Result<()> {
     }
 }
 
-impl<'a> Move<'a> {
-    fn make(self, work: &Path) -> io::Result<Before<'a>> {
+impl<'a> PendingChange<'a> {
+    /// Makes the change, after keeping the old file as a hard link or a copy in `work_folder`.
+    fn apply(self, work_folder: &Path) -> io::Result<Backup<'a>> {
         let Self { path, new } = self;
         let keep = |to: &Path| {
             fs::hard_link(path, to)
                 .or_else(|_| io::copy(&mut File::open(path)?, &mut File::create_new(to)?).map(drop))
         };
-        let old = (path.is_file() && !path.is_symlink()).then(|| temporary(work, keep));
+        let old = (path.is_file() && !path.is_symlink()).then(|| temporary(work_folder, keep));
         let old = old.transpose()?.map(|kept| kept.into_temp_path());
         fs::create_dir_all(folder_of(path))?;
         put(new, path)?;
-        Ok((path, old))
+        Ok(Backup { path, old })
     }
 }

@@ -1,4 +1,10 @@
-//! The shard file, which is a released format.
+//! Writes and reads shard files, such as `shards/shard-2-of-8.json` in the output folder.
+//!
+//! A *shard* is one machine's part of the replications of a study's simulations. Its file holds the
+//! exact totals of those replications, with all that is needed to check that they belong to the
+//! study as it stands, and a checksum. Shards run in *stages*: a simulation whose result another
+//! one uses is split in an early stage, and the rest in the last. Every later release must be able
+//! to read these files, so the names of the serialised fields are fixed.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -11,44 +17,56 @@ use serde_json::{Value as Json, json};
 use super::{MOST, folder, make_folder};
 use crate::check::program::Stage;
 use crate::eval::{Tallies, Tally};
-use crate::study::disk::{hash, read_data};
+use crate::study::disk::read_data;
+use crate::study::hashing::hash;
 use crate::study::{Hashes, write_whole};
 
-/// Format 1 differs only in the names of simulations, which two cells could share.
+/// The version of the format that this program writes. Format 1 differs only in how it names
+/// simulations: two cells of a grid could get the same name.
 const FORMAT: u64 = 2;
 
-/// All that must be the same in every shard of a run.
+/// The inputs that must be the same in every shard of a run.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Origin {
+pub(super) struct ShardInputs {
+    /// The seed that the run used.
     pub(super) seed: u64,
+    /// The value of `--seed`, if it was given.
     pub(super) seed_override: Option<u64>,
+    /// The values of `--set`, by the name of the parameter.
     pub(super) set: BTreeMap<String, String>,
     pub(super) scripts: Hashes,
 }
 
+/// The contents of one shard file.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Shard {
+pub(super) struct ShardFile {
+    /// The number of this shard, from 1 to `count`.
     pub(super) index: u64,
     pub(super) count: u64,
-    /// That of a shard of an early stage.
+    /// The number of the early stage that the shard belongs to, or `None` for the last stage.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) stage: Option<usize>,
+    /// The version of fracpipe that ran the shard.
     pub(super) version: String,
-    /// The hash of the source of the program that ran it. Shards of version 0.1.0 lack it.
+    /// The hash of the source code of the program that ran the shard. Shards of version 0.1.0 lack
+    /// it.
     #[serde(default)]
     pub(super) build: Option<String>,
-    pub(super) origin: Origin,
+    pub(super) origin: ShardInputs,
+    /// The hashes of the data files that the shard read.
     pub(super) data: Hashes,
+    /// The totals of this shard's replications, by the name of the simulation.
     #[serde(deserialize_with = "without_duplicates")]
     pub(super) simulations: Tallies,
     #[serde(skip)]
     pub(super) is_format_1: bool,
 }
 
-/// What an error about a repeated name starts with.
+/// The start of the error message about a simulation that occurs twice.
 pub(super) const DUPLICATE: &str = "holds a second result for the simulation";
 
-/// Reads the simulations, and refuses two of one name, of which a map would keep the last.
+/// Deserialises the simulations, and refuses two of the same name, of which a plain map would
+/// silently keep the last.
 fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tallies, D::Error> {
     struct UniqueNames;
 
@@ -73,7 +91,7 @@ fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tall
     deserializer.deserialize_map(UniqueNames)
 }
 
-/// Which shard a file holds.
+/// Identifies a shard: number `index`, from 1, of the `count` shards of a stage.
 #[derive(Clone, Copy)]
 pub(crate) struct Part {
     pub(crate) stage: Stage,
@@ -81,7 +99,7 @@ pub(crate) struct Part {
     pub(crate) count: u64,
 }
 
-/// What the names of a stage's files start with.
+/// The start of the file names of a stage's shards.
 pub(crate) fn stem(stage: Stage) -> String {
     match stage {
         Stage::Early(number) => format!("stage-{number}-shard"),
@@ -93,9 +111,14 @@ impl Part {
     pub(super) fn path(self, output: &Path) -> PathBuf {
         folder(output).join(format!("{}-{}-of-{}.json", stem(self.stage), self.index, self.count))
     }
+
+    /// Whether the output folder has a file for this shard, whatever that holds.
+    pub(super) fn has_file(self, output: &Path) -> bool {
+        self.path(output).exists()
+    }
 }
 
-impl Shard {
+impl ShardFile {
     fn part(&self) -> Part {
         Part {
             stage: self.stage.map_or(Stage::Last, Stage::Early),
@@ -105,8 +128,9 @@ impl Shard {
     }
 }
 
-/// The index and count of each shard file of the last stage in the output folder, by its name.
-pub(super) fn present(output: &Path) -> Vec<(u64, u64)> {
+/// The shards of the last stage that the output folder has files for, judged by the file names alone,
+/// in order of index and then of count.
+pub(super) fn present(output: &Path) -> Vec<Part> {
     let parse = |name: &str| {
         let (index, count) =
             name.strip_prefix("shard-")?.strip_suffix(".json")?.split_once("-of-")?;
@@ -116,11 +140,12 @@ pub(super) fn present(output: &Path) -> Vec<(u64, u64)> {
     let mut found: Vec<_> =
         entries.filter_map(|entry| parse(entry.file_name().to_str()?)).collect();
     found.sort_unstable();
-    found
+    found.into_iter().map(|(index, count)| Part { stage: Stage::Last, index, count }).collect()
 }
 
-/// An error completes a sentence that starts with the file's name.
-pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
+/// Reads a shard file, and checks its format and checksum. An error completes a sentence that
+/// starts with the file's name, as "is missing" does.
+pub(super) fn read(output: &Path, part: Part) -> Result<ShardFile, String> {
     let path = part.path(output);
     if !path.exists() {
         return Err("is missing".to_owned());
@@ -139,7 +164,7 @@ pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
     let written =
         text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
     let written = written.filter(|written| file["sha256"] == hash(written.as_bytes()));
-    let mut shard: Shard = serde_json::from_str(written.ok_or_else(damaged)?).map_err(|error| {
+    let mut shard: ShardFile = serde_json::from_str(written.ok_or_else(damaged)?).map_err(|error| {
         Some(error.to_string())
             .filter(|message| message.starts_with(DUPLICATE))
             .unwrap_or_else(damaged)
@@ -154,10 +179,11 @@ pub(super) fn read(output: &Path, part: Part) -> Result<Shard, String> {
     Ok(shard)
 }
 
-pub(super) fn write(output: &Path, shard: &Shard) -> Result<PathBuf, String> {
+/// Writes a shard's file with its checksum, and gives the path.
+pub(super) fn write(output: &Path, shard: &ShardFile) -> Result<PathBuf, String> {
     let (path, shard) = (shard.part().path(output), json!(shard));
-    let sum = hash(shard.to_string().as_bytes());
-    let file = json!({ "format": FORMAT, "sha256": sum, "shard": shard });
+    let checksum = hash(shard.to_string().as_bytes());
+    let file = json!({ "format": FORMAT, "sha256": checksum, "shard": shard });
     make_folder(output)?;
     write_whole(&path, format!("{file}\n").as_bytes())
         .map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;

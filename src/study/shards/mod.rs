@@ -1,4 +1,12 @@
-//! Shards: one machine's part of every simulation in a study, and the merging of them.
+//! Splits a study's simulations over several machines, and merges their results.
+//!
+//! A *shard* is one machine's part of the replications of every simulation: `run --shard 2/8`
+//! computes the second eighth, and writes its totals to a file. `merge` checks that all the files
+//! belong to the study as it stands, and adds them up. The totals are exact, so the merged result
+//! has the same bits as a run on one machine.
+//!
+//! Shards run in *stages*. A simulation whose result another one uses, such as a critical value, is
+//! split in an early stage. All others are split in the last stage.
 
 mod file;
 mod submission;
@@ -8,36 +16,41 @@ use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use file::{DUPLICATE, Origin, Shard, present, read};
+use file::{DUPLICATE, ShardInputs, ShardFile, present, read};
 pub(crate) use file::{Part, stem};
 pub(crate) use submission::{begin_submission, complete_request, supersede_submission};
 
-use super::disk::{hash, read_data};
-use super::writing::make_ignored;
+use super::hashing::hash;
+use super::writing::make_git_ignored_folder;
 use super::{Hashes, Job, Resources};
 use crate::check::program::Stage;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::eval::{Format1Tallies, Share, Tallies};
 use crate::suggest::listing;
 
+/// The largest number of shards that a run may be split into.
 pub(crate) const MOST: u64 = 10_000;
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// The hash of this program's source code, which `build.rs` computes.
 const BUILD: &str = env!("FRACPIPE_SOURCE_HASH");
 
+/// The folder of the shard files within an output folder.
 pub(crate) fn folder(output: &Path) -> PathBuf {
     output.join("shards")
 }
 
+/// Makes the folder of the shard files, which git is told to ignore, and gives its path.
 pub(crate) fn make_folder(output: &Path) -> Result<PathBuf, String> {
     let folder = folder(output);
-    make_ignored(&folder)
+    make_git_ignored_folder(&folder)
         .map_err(|error| format!("cannot write to `{}`: {error}", folder.display()))?;
     Ok(folder)
 }
 
 impl Job {
-    fn origin(&self) -> Origin {
-        Origin {
+    /// The seed, parameters and script hashes of this job, as a shard file records them.
+    fn origin(&self) -> ShardInputs {
+        ShardInputs {
             seed: self.program.as_ref().map_or(0, |program| program.seed),
             seed_override: self.request.seed,
             set: self.request.set.iter().cloned().collect(),
@@ -45,19 +58,22 @@ impl Job {
         }
     }
 
-    /// Computes one shard, and writes its file. Unless it `waits` for the earlier stages, it runs
-    /// the simulations of those that are not all there.
+    /// Computes one shard, writes its file, and gives the path.
+    ///
+    /// If the shards of an earlier stage are not all there, that is an error when
+    /// `needs_earlier_stages` is true. Otherwise this shard runs the simulations of that stage in
+    /// full.
     pub(crate) fn run_shard(
         &mut self,
         part: Part,
-        waits: bool,
+        needs_earlier_stages: bool,
         output: &Path,
         resources: Resources,
     ) -> Option<PathBuf> {
         let Part { stage, index, count } = part;
-        let mut gathered = Gathered { maker: Some(this_build()), ..Gathered::default() };
+        let mut gathered = ShardSum { maker: Some(this_build()), ..ShardSum::default() };
         let problems = self.add_stages_before(stage, output, count, &mut gathered);
-        if waits && !problems.is_empty() {
+        if needs_earlier_stages && !problems.is_empty() {
             self.messages.extend(problems);
             return None;
         }
@@ -66,29 +82,29 @@ impl Job {
         let (_, data) = self.evaluate(&share, resources)?;
         let Share::Shard { tallies, .. } = share else { return None };
         let simulations = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let (version, build) = this_build();
+        let ProgramBuild { version, build } = this_build();
         let stage = if let Stage::Early(number) = stage { Some(number) } else { None };
         let (origin, is_format_1) = (self.origin(), false);
         let shard =
-            Shard { index, count, stage, version, build, origin, data, simulations, is_format_1 };
+            ShardFile { index, count, stage, version, build, origin, data, simulations, is_format_1 };
         let written = file::write(output, &shard);
         written.map_err(|message| self.messages.push(Diagnostic::general(message))).ok()
     }
 
-    /// Reads a shard, and makes sure that it belongs to this study as it now stands.
-    /// `data` remembers the hashes of the files on disk.
-    fn own_shard(&self, output: &Path, part: Part, data: &mut Hashes) -> Result<Shard, String> {
-        let (shard, own) = (read(output, part)?, self.origin());
-        // Version 0.1.0 names scripts behind a link otherwise, so in its shards only their texts count.
-        let texts = |origin: &Origin| BTreeSet::from_iter(origin.scripts.values().cloned());
-        let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&own);
-        if shard.origin.scripts != own.scripts && !is_renamed {
+    /// Reads a shard, and checks that it was run with this job's scripts, seed, parameters and
+    /// data. `data` caches the present hashes of the data files between calls.
+    fn read_matching_shard(&self, output: &Path, part: Part, data: &mut Hashes) -> Result<ShardFile, String> {
+        let (shard, expected) = (read(output, part)?, self.origin());
+        // Version 0.1.0 gave other names to scripts behind a link, so its shards are matched by hashes alone.
+        let texts = |origin: &ShardInputs| BTreeSet::from_iter(origin.scripts.values().cloned());
+        let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&expected);
+        if shard.origin.scripts != expected.scripts && !is_renamed {
             return Err("is from another script, or from before the script was edited".to_owned());
         }
-        if shard.origin.seed != own.seed {
-            return Err(format!("was run with seed {}, not {}", shard.origin.seed, own.seed));
+        if shard.origin.seed != expected.seed {
+            return Err(format!("was run with seed {}, not {}", shard.origin.seed, expected.seed));
         }
-        if shard.origin.set != own.set {
+        if shard.origin.set != expected.set {
             let set =
                 shard.origin.set.iter().map(|(name, value)| format!("`--set {name}={value}`"));
             return Err(format!(
@@ -96,34 +112,37 @@ impl Job {
                 if set.len() == 0 { "no `--set`".to_owned() } else { listing(set, "and") }
             ));
         }
-        for (name, then) in &shard.data {
-            let on_disk = || {
-                read_data(&self.sources[0].resolve(name))
+        for (name, stored_hash) in &shard.data {
+            let current_hash = || {
+                self.world
+                    .read_data(&self.sources[0].resolve(name))
                     .map(|bytes| hash(&bytes))
                     .unwrap_or_default()
             };
-            if data.entry(name.clone()).or_insert_with(on_disk) != then {
+            if data.entry(name.clone()).or_insert_with(current_hash) != stored_hash {
                 return Err(format!("was run on other data: `{name}` has changed"));
             }
         }
         Ok(shard)
     }
 
-    /// The shards of a stage, of `count`, that have yet to be run with this build.
+    /// The numbers of those of a stage's `count` shards that have no valid file from this build of
+    /// the program.
     pub(crate) fn shards_to_run(&self, output: &Path, stage: Stage, count: u64) -> Vec<u64> {
         let mut data = Hashes::new();
-        let is_done = |shard: Shard| shard.build.as_deref() == Some(BUILD);
+        let is_done = |shard: ShardFile| shard.build.as_deref() == Some(BUILD);
         (1..=count)
             .filter(|&index| {
-                !self.own_shard(output, Part { stage, index, count }, &mut data).is_ok_and(is_done)
+                !self.read_matching_shard(output, Part { stage, index, count }, &mut data).is_ok_and(is_done)
             })
             .collect()
     }
 
-    /// Adds up the shards in the output folder; of `count` shards, if that is known.
+    /// Adds up the shard files in the output folder, and gives the totals for the interpreter to
+    /// use. `count` is the number of shards; if it is `None`, the file names must agree on one.
     pub(crate) fn gather_shards(&mut self, output: &Path, count: Option<u64>) -> Option<Share> {
         let mut counts: Vec<u64> = count.map_or_else(
-            || present(output).iter().map(|shard| shard.1).collect(),
+            || present(output).iter().map(|shard| shard.count).collect(),
             |count| vec![count],
         );
         counts.sort_unstable();
@@ -139,8 +158,8 @@ impl Job {
                 let all = present(output);
                 let first_of = |count: &u64| {
                     all.iter()
-                        .find(|shard| shard.1 == *count)
-                        .map(|shard| format!("`shard-{}-of-{count}.json`", shard.0))
+                        .find(|shard| shard.count == *count)
+                        .map(|shard| format!("`shard-{}-of-{count}.json`", shard.index))
                 };
                 let examples = listing(counts.iter().filter_map(first_of), "and");
                 Diagnostic::general(format!(
@@ -154,11 +173,13 @@ impl Job {
         None
     }
 
+    /// Adds up all stages of a split into `count` shards. Only the last stage must be complete,
+    /// since the merge can run the simulations of the others itself.
     fn add_up(&mut self, output: &Path, count: u64) -> Option<Share> {
-        let mut gathered = Gathered::default();
+        let mut gathered = ShardSum::default();
         let problems = self.add_stage(Stage::Last, output, count, &mut gathered);
-        if let Some((version, _)) =
-            gathered.maker.as_ref().filter(|own| own.1.as_deref() != Some(BUILD))
+        if let Some(ProgramBuild { version, .. }) =
+            gathered.maker.as_ref().filter(|maker| maker.build.as_deref() != Some(BUILD))
         {
             let message = format!(
                 "these shards hold the simulations as fracpipe {version} computed them; `verify` computes them with this build"
@@ -173,32 +194,34 @@ impl Job {
             });
         }
         // Shards may be run without the early stages. If those were begun, their gaps are the likely cause.
-        let exists = |index| Part { stage: Stage::Early(1), index, count }.path(output).exists();
+        let exists = |index| Part { stage: Stage::Early(1), index, count }.has_file(output);
         let were_begun = (1..=count).any(exists);
         self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
         None
     }
 
-    /// Adds the stages before `stage`, as far as they are whole, and gives the problems of the first that is not.
+    /// Adds the stages before `stage` to `gathered`, in order. Stops at the first that has a
+    /// missing or invalid shard, and gives its problems.
     fn add_stages_before(
         &self,
         stage: Stage,
         output: &Path,
         count: u64,
-        gathered: &mut Gathered,
+        gathered: &mut ShardSum,
     ) -> Vec<Diagnostic> {
-        let earlier = self.stages().into_iter().filter(|own| *own < stage);
-        let mut problems = earlier.map(|own| self.add_stage(own, output, count, gathered));
-        problems.find(|own| !own.is_empty()).unwrap_or_default()
+        let earlier = self.stages().into_iter().filter(|earlier_stage| *earlier_stage < stage);
+        let mut problems = earlier.map(|earlier_stage| self.add_stage(earlier_stage, output, count, gathered));
+        problems.find(|of_stage| !of_stage.is_empty()).unwrap_or_default()
     }
 
-    /// Adds up the shards of a stage, unless some have problems.
+    /// Adds the shards of one stage to `gathered`. If any is missing or invalid, adds no totals,
+    /// and gives an error for each such shard.
     fn add_stage(
         &self,
         stage: Stage,
         output: &Path,
         count: u64,
-        gathered: &mut Gathered,
+        gathered: &mut ShardSum,
     ) -> Vec<Diagnostic> {
         let (mut totals, mut problems) = (Tallies::new(), Vec::new());
         let flag = if let Stage::Early(number) = stage {
@@ -208,8 +231,9 @@ impl Job {
         };
         for index in 1..=count {
             let part = Part { stage, index, count };
-            let added = self.own_shard(output, part, &mut gathered.data).and_then(|shard| {
-                require_one_build(&(shard.version, shard.build), &mut gathered.maker)?;
+            let added = self.read_matching_shard(output, part, &mut gathered.data).and_then(|shard| {
+                let maker = ProgramBuild { version: shard.version, build: shard.build };
+                require_one_build(&maker, &mut gathered.maker)?;
                 gathered.is_format_1 |= shard.is_format_1;
                 let mut names = shard.simulations.keys();
                 if let Some(name) = names.find(|name| gathered.totals.contains_key(*name)) {
@@ -240,34 +264,46 @@ impl Job {
     }
 }
 
-/// What the shards that have been read add up to.
+/// The sum of the shards that have been read so far.
 #[derive(Default)]
-struct Gathered {
+struct ShardSum {
     totals: Tallies,
+    /// Whether any of the shards has the first file format, whose names of simulations can be
+    /// ambiguous.
     is_format_1: bool,
-    /// The hashes of the data files on disk.
+    /// The present hashes of the data files that the shards name.
     data: Hashes,
+    /// The build of fracpipe that every further shard must come from, once that is known.
     maker: Option<Maker>,
 }
 
-fn this_build() -> Maker {
-    (VERSION.to_owned(), Some(BUILD.to_owned()))
+fn this_build() -> ProgramBuild {
+    ProgramBuild { version: VERSION.to_owned(), build: Some(BUILD.to_owned()) }
 }
 
-/// The version and the build that ran a shard.
-type Maker = (String, Option<String>);
+/// Identifies the program that ran a shard.
+#[derive(Clone, PartialEq)]
+struct ProgramBuild {
+    version: String,
+    /// The hash of its source code, which version 0.1.0 did not record.
+    build: Option<String>,
+}
 
-/// Two builds may compute differently. Shards of another release still merge, if all are of one.
-fn require_one_build(own: &Maker, first: &mut Option<Maker>) -> Result<(), String> {
-    let (version, build) = own;
+/// Checks that a shard's `maker` is that of the `first` shard, which it becomes if there is none yet.
+/// Two builds may compute differently, so their shards do not mix. Shards of another release still
+/// merge, if all of them come from one build.
+fn require_one_build(maker: &ProgramBuild, first: &mut Option<ProgramBuild>) -> Result<(), String> {
+    let ProgramBuild { version, build } = maker;
     if version == VERSION && build.as_ref().is_some_and(|build| build != BUILD) {
         return Err(format!("was run by another build of fracpipe {version} than this one"));
     }
-    match first.get_or_insert_with(|| own.clone()) {
-        first if first == own => Ok(()),
-        first if first.0 == *version => {
+    match first.get_or_insert_with(|| maker.clone()) {
+        first if first == maker => Ok(()),
+        first if first.version == *version => {
             Err(format!("was run by another build of fracpipe {version} than an earlier shard"))
         }
-        first => Err(format!("was run by fracpipe {version}, and an earlier shard by {}", first.0)),
+        first => {
+            Err(format!("was run by fracpipe {version}, and an earlier shard by {}", first.version))
+        }
     }
 }

@@ -1,15 +1,19 @@
-//! Which run a merge by hand belongs to: the latest submission to Slurm, or else that of the shards.
+//! Remembers the latest submission of a study to Slurm, in `shards/submission.json`.
+//!
+//! A *shard* is one machine's part of the replications of the study's simulations, and `merge` adds
+//! the shards up. A merge must use the `--set` and `--seed` that the shards were run with. If the
+//! user does not repeat them, they are taken from the latest submission, or else from a shard file.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::file::{Part, present, read};
+use super::file::{present, read};
 use super::{MOST, folder};
-use crate::check::program::Stage;
 use crate::study::{Hashes, Request, read_data, write_whole};
 
+/// The number of shards, the `--set` and the `--seed` of a submission.
 #[derive(Serialize, Deserialize)]
 struct Submission {
     count: u64,
@@ -21,7 +25,8 @@ fn path(output: &Path) -> PathBuf {
     folder(output).join("submission.json")
 }
 
-/// Records what is about to be submitted, and clears the way for its logs.
+/// Records the submission that is about to be made, and removes old log files that would be in its
+/// way.
 pub(crate) fn begin_submission(request: &Request, output: &Path, count: u64) -> Result<(), String> {
     for entry in fs::read_dir(folder(output)).into_iter().flatten().flatten() {
         let (path, name) = (entry.path(), entry.file_name().to_string_lossy().to_lowercase());
@@ -38,25 +43,29 @@ pub(crate) fn begin_submission(request: &Request, output: &Path, count: u64) -> 
         .map_err(|error| format!("cannot write `{}`: {error}", path.display()))
 }
 
-/// A shard that is run by hand supersedes the latest submission, unless it is one of its shards.
+/// Forgets the latest submission when a shard of another run is computed by hand, so that a merge
+/// then goes by the shard files.
 pub(crate) fn supersede_submission(request: &Request, output: &Path, count: u64) {
-    let is_own = |latest: &Submission| {
+    let is_same_run = |latest: &Submission| {
         (latest.count, latest.seed) == (count, request.seed)
             && latest.set == request.set.iter().cloned().collect()
     };
-    if !folder(output).is_symlink() && latest(output).is_some_and(|latest| !is_own(&latest)) {
+    if !folder(output).is_symlink() && latest(output).is_some_and(|latest| !is_same_run(&latest)) {
         let _ = fs::remove_file(path(output));
     }
 }
 
+/// The recorded submission, unless there is none or its file is damaged.
 fn latest(output: &Path) -> Option<Submission> {
     let latest: Submission = serde_json::from_slice(&read_data(&path(output)).ok()?).ok()?;
     (1..=MOST).contains(&latest.count).then_some(latest)
 }
 
-/// Completes a merge that leaves its `--set` and `--seed`, or the number of shards, unsaid.
+/// Fills in the `--set` and `--seed` of a merge that gives neither, from the latest submission or
+/// else from a shard file. A submission also gives the number of shards. If `count` is given, only
+/// a run with that many shards is considered.
 pub(crate) fn complete_request(request: &mut Request, count: &mut Option<u64>, output: &Path) {
-    let is_meant = |own: u64| count.is_none_or(|count| count == own);
+    let is_meant = |candidate: u64| count.is_none_or(|count| count == candidate);
     let latest = latest(output).filter(|latest| is_meant(latest.count));
     if !request.set.is_empty() || request.seed.is_some() {
         return;
@@ -64,9 +73,8 @@ pub(crate) fn complete_request(request: &mut Request, count: &mut Option<u64>, o
         (request.set, request.seed) = (latest.set.into_iter().collect(), latest.seed);
         return *count = Some(latest.count);
     }
-    let mut shards = present(output).into_iter().filter(|shard| is_meant(shard.1));
-    if let Some(shard) = shards
-        .find_map(|(index, count)| read(output, Part { stage: Stage::Last, index, count }).ok())
+    let mut shards = present(output).into_iter().filter(|part| is_meant(part.count));
+    if let Some(shard) = shards.find_map(|part| read(output, part).ok())
     {
         (request.set, request.seed) =
             (shard.origin.set.into_iter().collect(), shard.origin.seed_override);

@@ -1,4 +1,9 @@
-//! Values as JSON with nothing rounded or summarised, for other programs to read.
+//! Converts the values of a script to JSON with nothing rounded or summarised.
+//!
+//! `fracpipe values` prints this for other programs, such as the Python module, so the format is
+//! fixed. Unlike `results.json`, it has every observation of a series. A JSON object says by its
+//! `type` what it stands for. A *grid* is the result of `for` or `simulate`, and a *record* is the
+//! result of a test or an estimator.
 
 use serde_json::{Value as Json, json};
 
@@ -6,11 +11,11 @@ use super::results::date;
 use crate::data::Series;
 use crate::value::Value;
 
+/// The version of the format, which is printed with the values.
 const FORMAT: u64 = 1;
 
-/// Each top-level binding. An object says by its `type` what it stands for.
-///
-/// Under `with_sources`, each series also lists the data files that gave it its dates.
+/// The JSON of every top-level name and its value. If `with_sources` is true, each series also
+/// lists the data files that gave it its dates.
 pub(crate) fn whole_values(values: &[(String, Value)], with_sources: bool) -> Json {
     let values = object(values.iter().map(|(name, value)| (name, value)), with_sources);
     json!({ "format": FORMAT, "values": values })
@@ -20,7 +25,7 @@ fn object<'a>(
     entries: impl Iterator<Item = (impl ToString, &'a Value)>,
     with_sources: bool,
 ) -> Json {
-    entries.map(|(name, value)| (name.to_string(), whole(value, with_sources))).collect()
+    entries.map(|(name, value)| (name.to_string(), to_exact_json(value, with_sources))).collect()
 }
 
 fn series(series: &Series, with_sources: bool) -> Json {
@@ -41,18 +46,19 @@ fn series(series: &Series, with_sources: bool) -> Json {
     printed
 }
 
-fn whole(value: &Value, with_sources: bool) -> Json {
+fn to_exact_json(value: &Value, with_sources: bool) -> Json {
     match value {
         Value::Nothing => Json::Null,
+        // Below 1e15 a float holds every integer, so this loses nothing.
         &Value::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
             json!(number as i64)
         }
         Value::Number(number) => json!(number),
         Value::Bool(flag) => json!(flag),
         Value::Text(text) => json!(text.as_str()),
-        Value::Date(own) => date(*own),
+        Value::Date(value) => date(*value),
         Value::Power(_) => json!(value.as_code()),
-        Value::List(items) => items.iter().map(|item| whole(item, with_sources)).collect(),
+        Value::List(items) => items.iter().map(|item| to_exact_json(item, with_sources)).collect(),
         Value::Series(inner) => series(inner, with_sources),
         Value::Map(entries) => {
             let fields = object(entries.iter().map(|(name, value)| (name, value)), with_sources);
@@ -62,7 +68,7 @@ fn whole(value: &Value, with_sources: bool) -> Json {
             let mut fields =
                 object(record.fields().map(|(field, value)| (field.name, value)), with_sources);
             fields["warnings"] =
-                value.field("warnings").map_or(json!([]), |names| whole(&names, with_sources));
+                value.field("warnings").map_or(json!([]), |names| to_exact_json(&names, with_sources));
             json!({ "type": "result", "fields": fields })
         }
         Value::DataSet(data) => {
@@ -79,7 +85,7 @@ fn whole(value: &Value, with_sources: bool) -> Json {
             };
             json!({
                 "type": "grid",
-                "columns": grid.columns().map(|own| own.name.as_str()).collect::<Json>(),
+                "columns": grid.columns().map(|column| column.name.as_str()).collect::<Json>(),
                 "rows": (0..grid.rows).map(row).collect::<Json>(),
             })
         }

@@ -1,4 +1,8 @@
-//! What a running script can reach: its data files, the cache, and a progress bar.
+//! Gives the interpreter what it needs from outside while it runs a script: data files and the
+//! clock, which come from the study's [`World`], and the cache and the progress line.
+//!
+//! Each data file is hashed as it is read, so that `results.json` can record exactly which data a
+//! run used.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -7,35 +11,48 @@ use std::time::Duration;
 
 use super::Hashes;
 use super::cache::Cache;
-use super::disk::{hash, read_data};
-use super::paths::name_from;
+use super::hashing::hash;
+use super::paths::relative_to_script;
 use super::progress::Progress;
+use super::world::World;
 use crate::data::{self, Memo};
 use crate::diagnostic::{Diagnostic, Severity, Source};
-use crate::eval::{Key, World};
+use crate::eval::{Key, RunEnvironment};
 use crate::steps::Counter;
 
-/// Hashing takes as long as parsing, so from this size on it has a thread of its own.
+/// A file of at least this size is hashed on a thread of its own, since hashing takes as long as
+/// parsing.
 const LARGE_BYTES: usize = 1 << 20;
 
-/// The hash of what one reading of a file gave, once it is known.
-type Reading = Arc<OnceLock<String>>;
+/// The hash of the bytes that one read of a file gave, which another thread may still be computing.
+type PendingHash = Arc<OnceLock<String>>;
 
-pub(super) struct Surroundings<'a> {
+/// The interpreter's environment for one run of a study.
+pub(super) struct StudyEnvironment<'a> {
+    world: &'a dyn World,
+    /// The scripts, the main one first. The path of a data file is relative to the script that
+    /// names it.
     sources: &'a [Source],
     cache: Option<Cache>,
     shows_progress: bool,
     progress: Progress,
-    /// Also the files that could not be read.
-    data: Mutex<BTreeMap<PathBuf, Vec<Reading>>>,
-    /// The files that were read last, with what was parsed of them.
+    /// Each data file that was asked for, with a hash for each time that it was read. A file that
+    /// could not be read has none.
+    data: Mutex<BTreeMap<PathBuf, Vec<PendingHash>>>,
+    /// The files that were read most recently, with what has been parsed of them.
     recent: Memo<PathBuf, Result<Arc<data::Source>, String>>,
 }
 
-impl<'a> Surroundings<'a> {
-    pub(super) fn new(sources: &'a [Source], cache: Option<Cache>, shows_progress: bool) -> Self {
+impl<'a> StudyEnvironment<'a> {
+    pub(super) fn new(
+        world: &'a dyn World,
+        sources: &'a [Source],
+        cache: Option<Cache>,
+        shows_progress: bool,
+    ) -> Self {
         let progress = Progress::begin("starting", shows_progress);
         Self {
+            world,
             sources,
             cache,
             shows_progress,
@@ -45,20 +62,21 @@ impl<'a> Surroundings<'a> {
         }
     }
 
-    /// The hashes of the data files that were read; `None` if one of them changed between two readings.
+    /// Ends the run: tidies the cache, adds the data files to `inputs`, and gives their hashes. If
+    /// a file changed between two reads, adds an error to `messages` and gives `None`.
     pub(super) fn finish(
         self,
         inputs: &mut Vec<PathBuf>,
         messages: &mut Vec<Diagnostic>,
     ) -> Option<Hashes> {
-        let trouble = self.cache.and_then(Cache::finish);
-        messages.extend(trouble.map(|message| Diagnostic::new(Severity::Warning, None, message)));
+        let write_error = self.cache.and_then(Cache::finish);
+        messages.extend(write_error.map(|message| Diagnostic::new(Severity::Warning, None, message)));
         let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
         inputs.extend(data.keys().cloned());
         let mut hashes = Hashes::new();
-        for (path, readings) in data {
-            let name = name_from(&self.sources[0].path, &path);
-            for hash in readings.iter().map(|reading| reading.wait()) {
+        for (path, pending_hashes) in data {
+            let name = relative_to_script(self.world, &self.sources[0].path, &path);
+            for hash in pending_hashes.iter().map(|pending| pending.wait()) {
                 if hashes.entry(name.clone()).or_insert_with(|| hash.clone()) != hash {
                     messages.push(Diagnostic::general(format!(
                         "`{name}` changed while the study was running"
@@ -71,24 +89,28 @@ impl<'a> Surroundings<'a> {
     }
 }
 
-fn start_hashing(bytes: &Arc<Vec<u8>>) -> Reading {
-    let reading = Reading::default();
-    let (slot, shared) = (reading.clone(), bytes.clone());
-    let work = move || drop(slot.set(hash(&shared)));
+fn start_hashing(bytes: &Arc<Vec<u8>>) -> PendingHash {
+    let pending = PendingHash::default();
+    let (result, shared) = (pending.clone(), bytes.clone());
+    let work = move || drop(result.set(hash(&shared)));
     if bytes.len() < LARGE_BYTES || std::thread::Builder::new().spawn(work.clone()).is_err() {
         work();
     }
-    reading
+    pending
 }
 
-impl World for Surroundings<'_> {
+impl RunEnvironment for StudyEnvironment<'_> {
+    fn now(&self) -> Duration {
+        self.world.now()
+    }
+
     fn read(&self, source: usize, name: &str) -> Result<Arc<data::Source>, String> {
         let path = self.sources[source].resolve(name);
         let file = self.recent.get(path.clone(), || {
-            let bytes = read_data(&path).map(Arc::new);
-            let reading = bytes.as_ref().ok().map(start_hashing);
+            let bytes = self.world.read_data(&path).map(Arc::new);
+            let pending = bytes.as_ref().ok().map(start_hashing);
             let mut data = self.data.lock().unwrap_or_else(PoisonError::into_inner);
-            data.entry(path).or_default().extend(reading);
+            data.entry(path).or_default().extend(pending);
             Ok(Arc::new(data::Source::new(bytes?)))
         });
         data::Source::make_room(&self.recent);
@@ -115,9 +137,9 @@ impl World for Surroundings<'_> {
         self.cache.iter().for_each(|cache| cache.remember(key, bytes));
     }
 
-    fn reuses(&self, name: &str, held: usize, cells: usize) {
+    fn report_reuse(&self, name: &str, cached: usize, cells: usize) {
         if self.shows_progress {
-            self.progress.say(&format!("{name}: the cache has {held} of {cells} cells"));
+            self.progress.say(&format!("{name}: the cache has {cached} of {cells} cells"));
         }
     }
 
