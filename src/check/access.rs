@@ -1,39 +1,47 @@
-//! Checks `.field`, `[index]` and `[axis: value]`.
+//! Checks the three ways to take a part of a value: `.field`, `[index]` and `[axis: value]`.
+//!
+//! These are methods of the checker, which finds the mistakes in a script before it runs, and turns
+//! each expression into a node of the program. A *grid* is the result of `for` or `simulate`, and
+//! its *axes* are the loop variables; `grid[axis: value]` *picks* the rows that have that value. A
+//! *record* is the result of a test or an estimator. The *timing* of a value says how it depends on
+//! data over time, and is passed on so that a forecast that sees the future can be found.
 
 use std::rc::Rc;
 
-use super::checker::{Checked, Checker, fixed};
+use super::checker::{Checked, Checker, into_array};
 use super::program::{Op, Varies};
 use super::timing::Timing;
-use super::types::{Shape, Ty};
+use super::types::{GridShape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest;
 use crate::syntax::{Argument, Expr, Name};
 use crate::value::{SUMMARY, Value, WARNINGS, not_on_axis};
 
 impl<'a> Checker<'a> {
+    /// Checks `target.name`.
     pub(super) fn field(&mut self, target: &'a Expr, name: &Name, span: Span) -> Checked {
         let target = self.expression(target);
         self.index.fields.entry(name.span).or_insert_with(|| target.ty().clone());
         let Some(ty) = self.field_type(target.ty(), &name.text, name.span) else {
             return Checked::broken(span);
         };
-        let slot = match target.ty() {
+        let field_index = match target.ty() {
             Ty::Record(kind) => kind
                 .fields
                 .iter()
                 .position(|field| field.name == name.text)
-                .map(|slot| (*kind, slot)),
+                .map(|field_index| (*kind, field_index)),
             _ => None,
         };
         let timing = target.facts.timing.field(target.ty(), &name.text);
         let checked = self.combine(vec![target], Varies::default(), ty, span, |mut nodes| {
-            Op::Field(Box::new(nodes.remove(0)), name.text.clone(), slot)
+            Op::Field(Box::new(nodes.remove(0)), name.text.clone(), field_index)
         });
         checked.timed(timing)
     }
 
-    /// The type of a field, or `None` once it has been reported that there is no such field.
+    /// The type of a field, or `None` once it has been reported that there is no such field. Also
+    /// notes a use of `.draws` or `.warnings`, for which a simulation must do extra work.
     pub(super) fn field_type(&mut self, target: &Ty, name: &str, span: Span) -> Option<Ty> {
         if name == "draws" {
             self.keep_draws(target);
@@ -42,8 +50,11 @@ impl<'a> Checker<'a> {
         let Some(fields) = target.fields() else {
             return Some(if matches!(target, Ty::DataSet) { Ty::Series } else { Ty::Unknown });
         };
-        let found: Vec<Ty> =
-            fields.iter().filter(|field| field.0 == name).map(|field| field.1.clone()).collect();
+        let found: Vec<Ty> = fields
+            .iter()
+            .filter(|(field, ..)| field == name)
+            .map(|(_, ty, _)| ty.clone())
+            .collect();
         if !found.is_empty() {
             return Some(Ty::either(found));
         }
@@ -73,7 +84,7 @@ impl<'a> Checker<'a> {
                 let hint = suggest::hint(
                     name,
                     &format!("{noun}s"),
-                    fields.iter().map(|field| field.0.as_str()),
+                    fields.iter().map(|(field, ..)| field.as_str()),
                 );
                 (format!("{owner} has no {noun} `{name}`"), hint)
             }
@@ -82,6 +93,8 @@ impl<'a> Checker<'a> {
         None
     }
 
+    /// Checks `target[…]`, which is an index if it has one argument without a name, and a pick from
+    /// a grid if all its arguments have names.
     pub(super) fn index(&mut self, target: &'a Expr, args: &'a [Argument], span: Span) -> Checked {
         let target = self.expression(target);
         let mut values: Vec<Checked> = args.iter().map(|arg| self.expression(&arg.value)).collect();
@@ -118,7 +131,7 @@ impl<'a> Checker<'a> {
                     Ty::Grid(shape) if is_position => Some(Ty::Map(shape.clone())),
                     Ty::DataSet if may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::Series),
                     _ if by_name(ty) && may_be(|ty| matches!(ty, Ty::Text)) => Some(Ty::either(
-                        ty.fields().unwrap_or_default().into_iter().map(|field| field.1),
+                        ty.fields().unwrap_or_default().into_iter().map(|(_, ty, _)| ty),
                     )),
                     _ => None,
                 };
@@ -142,11 +155,12 @@ impl<'a> Checker<'a> {
         };
         let timing = Timing::of_all([&picked, &index.facts.timing]);
         let checked = self.combine(vec![target, index], Varies::default(), ty, span, |nodes| {
-            Op::Index(fixed(nodes))
+            Op::Index(into_array(nodes))
         });
         self.fold(checked.timed(timing), value)
     }
 
+    /// Checks `grid[axis: value, …]`.
     fn pick(
         &mut self,
         grid: Checked,
@@ -175,13 +189,16 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// The type of a pick from a grid of known shape: a grid over the remaining axes, or one row if
+    /// every axis is picked. Reports a constant that an axis never takes. Gives `None` once it has
+    /// reported an axis that does not exist.
     fn picked_type(
         &mut self,
-        shape: &Rc<Shape>,
+        shape: &Rc<GridShape>,
         names: &[&Name],
         values: &[Checked],
     ) -> Option<Ty> {
-        let axes = || shape.columns.iter().take(shape.axes.len()).map(|column| column.0.as_str());
+        let axes = || shape.columns.iter().take(shape.axes.len()).map(|(name, _)| name.as_str());
         let mut picked = Vec::new();
         for (name, value) in names.iter().zip(values) {
             let Some(axis) = axes().position(|axis| axis == name.text) else {
@@ -210,7 +227,7 @@ impl<'a> Checker<'a> {
             return Some(Ty::Map(Some(shape.clone())));
         }
         let others = (0..shape.columns.len()).filter(|column| !free.contains(column));
-        Some(Ty::Grid(Some(Rc::new(Shape {
+        Some(Ty::Grid(Some(Rc::new(GridShape {
             columns: free
                 .iter()
                 .copied()

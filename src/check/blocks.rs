@@ -1,12 +1,26 @@
-//! Checks `for` and `simulate` blocks.
+//! Checks `for` and `simulate` blocks, and turns each into a node of the program.
+//!
+//! A block has *axes* (loop variables), an optional `where` filter, and *bindings* (named values).
+//! Its result is a *grid*, with a row for each combination of the axes' values. A simulation
+//! repeats its random bindings in many *replications*, and summarises them. While a block is
+//! checked it has a *frame* on the checker's stack, which collects its *locals* (the values that it
+//! stores) and its *captures* (the values that it takes from the code around it).
+//!
+//! A simulation also gets its *stage* here. When a study is split over machines (*shards*), a
+//! simulation must be finished in an earlier stage than any that uses its result.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::checker::{Checked, Checker, Facts, Frame, Place, RepeatingAxis, Role, Slot, Symbol};
-use super::program::{Nested, Node, Op, Simulation, Simulations, Varies};
+use super::checker::{
+    BlockFrame, Checked, Checker, ExprFacts, RepeatingAxis, Role, SimulationStage, Symbol,
+    SymbolLocation, VariableSlot,
+};
+use super::program::{
+    BlockAxis, BlockBinding, Nested, Node, Op, SimulatedBinding, Simulation, SimulationSet, Varies,
+};
 use super::timing::Timing;
-use super::types::{Shape, Ty};
+use super::types::{GridShape, Ty};
 use super::{fields_read, graph};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
@@ -14,12 +28,24 @@ use crate::limits;
 use crate::syntax::{Binding, Block, ExprKind, Name};
 use crate::value::{Type, Value};
 
-/// A block whose frame has been closed, and what flows out of it.
+/// A block that has been checked completely, with what the code around it must know.
 pub(super) struct Closed {
-    pub(super) block: super::program::Block,
+    pub(super) block: super::program::CheckedBlock,
+    /// The expressions, in the enclosing block, that give the block the values that it captures.
     pub(super) captures: Vec<Checked>,
-    /// The simulations around it that it draws for.
+    /// The enclosing simulations in whose replications the block's value is new.
     pub(super) varies: Varies,
+}
+
+/// A binding of a block, once its value has been checked.
+struct CheckedBinding {
+    /// Its position in the block as written.
+    index: usize,
+    /// The local that holds its value.
+    local: usize,
+    /// Whether it is new in each replication of the innermost simulation.
+    is_random: bool,
+    ty: Ty,
 }
 
 impl<'a> Checker<'a> {
@@ -27,15 +53,16 @@ impl<'a> Checker<'a> {
     pub(super) fn open_frame(&mut self, role: Role) {
         let outer = &self.frame().block;
         let first_axis = outer.first_axis + outer.axes.len();
-        let mut frame = Frame::default();
+        let mut frame = BlockFrame::default();
         (frame.block.first_axis, frame.role) = (first_axis, role);
         self.frames.push(frame);
         self.scopes.push(HashMap::new());
     }
 
+    /// Ends the current block, and gives it.
     pub(super) fn close_frame(&mut self) -> Closed {
         self.scopes.pop();
-        let Frame { block, captures, .. } = self.frames.pop().unwrap_or_default();
+        let BlockFrame { block, captures, .. } = self.frames.pop().unwrap_or_default();
         let outer = &mut self.frame().block;
         outer.reads |= block.reads;
         outer.simulates |= block.simulates;
@@ -44,8 +71,9 @@ impl<'a> Checker<'a> {
         Closed { block, captures, varies: Varies { axes: 0, simulations } }
     }
 
-    /// Adds an axis to the current block, and gives the symbol of its value.
-    pub(super) fn add_axis(&mut self, name: &Name, values: Node, facts: Facts) -> Symbol {
+    /// Adds an axis that runs over `values` to the current block, and gives the symbol that stands
+    /// for its current value.
+    pub(super) fn add_axis(&mut self, name: &Name, values: Node, facts: ExprFacts) -> Symbol {
         let owner = self.frames.len() - 1;
         let block = &mut self.frame().block;
         let (index, bit) = (block.axes.len(), block.first_axis + block.axes.len());
@@ -57,10 +85,12 @@ impl<'a> Checker<'a> {
             return Symbol::broken(name.span);
         }
         let varies = Varies { axes: 1 << bit, ..values.varies };
-        block.axes.push((name.text.clone(), values));
-        Symbol { place: Place::In(owner, Slot::Axis(index)), varies, facts, defined: name.span }
+        block.axes.push(BlockAxis { name: name.text.clone(), values });
+        let location = SymbolLocation::InFrame { frame: owner, slot: VariableSlot::Axis(index) };
+        Symbol { location, varies, facts, defined: name.span }
     }
 
+    /// Brings a name into the innermost scope.
     pub(super) fn define(&mut self, name: &Name, symbol: Symbol) {
         self.index.names.entry(name.span).or_insert((name.span, Some(symbol.facts.ty.clone())));
         if let Some(scope) = self.scopes.last_mut() {
@@ -68,6 +98,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Checks a `for` or a `simulate`, which differ in whether `written.reps` is given.
     pub(super) fn block(&mut self, written: &'a Block, span: Span) -> Checked {
         let (depth, most) = (self.simulation_depth() + 1, limits::SIMULATION_DEPTH);
         if written.reps.is_some() && usize::from(depth) > most {
@@ -87,29 +118,31 @@ impl<'a> Checker<'a> {
         {
             self.report(Diagnostic::error(reps.node.span, message));
         }
+        // Only a simulation has a number and a path.
         let number = reps.as_ref().map(|_| {
             self.simulation_count += 1;
             self.simulation_count - 1
         });
         let path = number.map(|_| self.next_site("simulate"));
 
-        let outside = (self.guarded, self.control);
+        let outside = (self.guarded, self.controlling_simulations);
         let (draws, problems) = (self.draws, self.problems.len());
         self.open_frame(if number.is_some() { Role::Simulation } else { Role::Plain });
-        let mut shape = Shape::default();
+        let mut shape = GridShape::default();
         for axis in &written.axes {
             self.axis(axis, &mut shape);
         }
         if let Some(filter) = &written.filter {
             let filter = self.typed(filter, &Type::Bool, "the condition after `where`");
             self.refuse_random_design(&filter);
-            (self.guarded, self.control) = (true, self.control.and(filter.facts.simulations));
+            (self.guarded, self.controlling_simulations) =
+                (true, self.controlling_simulations.and(filter.facts.simulations));
             self.frame().block.filter = Some(filter.node);
         }
         let (chain, mut simulations) = self.bindings(&written.bindings, number, &mut shape);
-        simulations = simulations.and(self.control);
+        simulations = simulations.and(self.controlling_simulations);
         if self.draws > draws && self.problems.len() == problems {
-            self.warn_of_idle_axes(written);
+            self.warn_of_unused_axes(written);
         } else if number.is_some() && depth > 1 && self.problems.len() == problems {
             let message = "nothing here draws, so every replication is the same";
             let warning = Diagnostic::warning(Caution::SharedDraws, span, message);
@@ -133,20 +166,25 @@ impl<'a> Checker<'a> {
         if number.is_some() {
             fields_read::mark(&mut block, depth);
         }
-        (self.guarded, self.control) = outside;
+        (self.guarded, self.controlling_simulations) = outside;
 
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
         let mut stage = 1;
         if let Some(number) = number.filter(|_| !is_inner) {
+            // The simulations that this one depends on must be finished in earlier stages of shards.
             self.frame().block.simulates = true;
-            let needed =
-                parts.iter().fold(self.control, |all, part| all.and(part.facts.simulations));
-            self.unsplit =
-                self.unsplit.and(if self.is_binding { needed } else { Simulations::only(number) });
-            simulations = simulations.and(Simulations::only(number));
-            let feeding = self.stages.iter().filter(|earlier| needed.contains(earlier.0));
-            stage += feeding.map(|earlier| earlier.1).max().unwrap_or(0);
-            self.stages.extend(self.is_binding.then_some((number, stage)));
+            let needed = parts
+                .iter()
+                .fold(self.controlling_simulations, |all, part| all.and(part.facts.simulations));
+            self.unsplit = self.unsplit.and(if self.is_binding {
+                needed
+            } else {
+                SimulationSet::only(number)
+            });
+            simulations = simulations.and(SimulationSet::only(number));
+            let feeding = self.stages.iter().filter(|earlier| needed.contains(earlier.number));
+            stage += feeding.map(|earlier| earlier.stage).max().unwrap_or(0);
+            self.stages.extend(self.is_binding.then_some(SimulationStage { number, stage }));
         }
         let is_known_list =
             |values: &Option<Value>| values.iter().any(|all| !all.items().is_empty());
@@ -164,9 +202,10 @@ impl<'a> Checker<'a> {
         checked.timed(timing)
     }
 
-    /// An axis that nothing uses can only have been meant to repeat the draws.
-    fn warn_of_idle_axes(&mut self, written: &Block) {
-        let Frame { block, repeating, .. } = self.frame();
+    /// Warns of each axis that nothing uses, in a block that draws random numbers. Such an axis can
+    /// only have been meant to repeat the draws, but each of its values gets the same ones.
+    fn warn_of_unused_axes(&mut self, written: &Block) {
+        let BlockFrame { block, repeating, .. } = self.frame();
         let used = block.nodes().fold(0, |used, node| used | node.varies.axes);
         let is_idle = |name: &&Name| {
             repeating.iter().any(|axis| axis.name == name.text && used & axis.bit == 0)
@@ -180,6 +219,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Reports an axis or a filter of a simulation that would be new in each replication.
     fn refuse_random_design(&mut self, part: &Checked) {
         if self.frame().role == Role::Simulation
             && part.node.varies.simulations == self.simulation_depth()
@@ -190,7 +230,9 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn axis(&mut self, axis: &'a Binding, shape: &mut Shape) {
+    /// Checks one axis of the current block, brings its name into scope, and adds its column to
+    /// `shape`.
+    fn axis(&mut self, axis: &'a Binding, shape: &mut GridShape) {
         let mut values = self.value_of(axis);
         self.refuse_random_design(&values);
         let item = |ty: &Ty| match ty {
@@ -208,8 +250,9 @@ impl<'a> Checker<'a> {
             values = self.fail(error.hint("for a single value, write it in brackets: `[…]`"));
         }
         let candidates = values.value().cloned();
-        let facts = Facts { ty: Ty::either(items), candidates: candidates.clone(), ..values.facts };
-        self.control = self.control.and(facts.simulations);
+        let facts =
+            ExprFacts { ty: Ty::either(items), candidates: candidates.clone(), ..values.facts };
+        self.controlling_simulations = self.controlling_simulations.and(facts.simulations);
         shape.columns.push((axis.name.text.clone(), facts.ty.clone()));
         let is_single = matches!(&axis.value.kind, ExprKind::List(items) if items.len() == 1);
         shape.axes.push(candidates);
@@ -221,7 +264,8 @@ impl<'a> Checker<'a> {
         self.define(&axis.name, symbol);
     }
 
-    /// Checks what a name is bound to. The name is part of the key of each stream within.
+    /// Checks the value of a binding. The binding's name becomes part of the key of every random
+    /// stream within that value.
     pub(super) fn value_of(&mut self, binding: &'a Binding) -> Checked {
         self.path.push(&binding.name.text);
         let value = self.expression(&binding.value);
@@ -229,11 +273,14 @@ impl<'a> Checker<'a> {
         value
     }
 
-    /// The places of the bindings, each after those that it needs. Until it is defined, each name
-    /// stands for a mistake.
-    pub(super) fn order_of_needs(&mut self, bindings: &[Binding]) -> Vec<usize> {
-        let by_name: HashMap<&str, usize> =
-            bindings.iter().enumerate().map(|(index, b)| (b.name.text.as_str(), index)).collect();
+    /// The indices of the bindings in an order in which each comes after those that it uses.
+    /// Reports any cycle. Also brings each name into scope as an error, until it has been checked.
+    pub(super) fn dependency_order(&mut self, bindings: &[Binding]) -> Vec<usize> {
+        let by_name: HashMap<&str, usize> = bindings
+            .iter()
+            .enumerate()
+            .map(|(index, binding)| (binding.name.text.as_str(), index))
+            .collect();
         let needs = |binding: &Binding| {
             let values = graph::uses(&binding.value).into_iter().filter(|used| !used.is_call);
             values.filter_map(|used| by_name.get(used.name).copied()).collect()
@@ -254,36 +301,45 @@ impl<'a> Checker<'a> {
         sorted.order
     }
 
-    /// Checks the bindings in the order of their needs, and adds them to the shape in the order written.
+    /// Checks the bindings of a block, and adds their columns to `shape` in the order written.
+    /// `simulation` is the block's number if it is a simulation, whose random bindings become
+    /// summaries. Gives the longest chain of operations in any binding, and the simulations that
+    /// the bindings depend on.
     fn bindings(
         &mut self,
         bindings: &'a [Binding],
         simulation: Option<usize>,
-        shape: &mut Shape,
-    ) -> (usize, Simulations) {
-        let (mut depth, mut simulations) = (0, Simulations::default());
+        shape: &mut GridShape,
+    ) -> (usize, SimulationSet) {
+        let (mut depth, mut simulations) = (0, SimulationSet::default());
         let mut done = Vec::new();
-        for index in self.order_of_needs(bindings) {
+        for index in self.dependency_order(bindings) {
             let (name, checked) = (&bindings[index].name, self.value_of(&bindings[index]));
             let constant = checked.value().cloned();
             let Checked { node, facts } = checked;
             (depth, simulations) = (depth.max(facts.depth), simulations.and(facts.simulations));
             let varies = node.varies;
             let local = self.local(node);
-            let place = constant
-                .map_or(Place::In(self.frames.len() - 1, Slot::Local(local)), Place::Constant);
+            let in_frame = SymbolLocation::InFrame {
+                frame: self.frames.len() - 1,
+                slot: VariableSlot::Local(local),
+            };
+            let location = constant.map_or(in_frame, SymbolLocation::Constant);
             let is_random = varies.simulations == self.simulation_depth();
-            done.push((index, local, is_random, facts.ty.clone()));
-            self.define(name, Symbol { place, varies, facts, defined: name.span });
+            done.push(CheckedBinding { index, local, is_random, ty: facts.ty.clone() });
+            self.define(name, Symbol { location, varies, facts, defined: name.span });
         }
 
-        done.sort_unstable_by_key(|entry| entry.0);
-        for (index, local, is_random, ty) in done {
+        done.sort_unstable_by_key(|binding| binding.index);
+        for CheckedBinding { index, local, is_random, ty } in done {
             let name = bindings[index].name.text.clone();
             let ty = match simulation.filter(|_| is_random) {
                 None => ty,
                 Some(number) if ty.may(|ty| matches!(ty, Ty::Number | Ty::Bool)) => {
-                    Ty::Summary(Rc::new((number, name.clone())))
+                    Ty::Summary(Rc::new(SimulatedBinding {
+                        simulation: number,
+                        name: name.clone(),
+                    }))
                 }
                 Some(_) => {
                     shape.dropped.push(name);
@@ -291,13 +347,13 @@ impl<'a> Checker<'a> {
                 }
             };
             shape.columns.push((name.clone(), ty));
-            self.frame().block.bindings.push((name, local));
+            self.frame().block.bindings.push(BlockBinding { name, local });
         }
         (depth, simulations)
     }
 }
 
-/// The number of replications that a value asks for.
+/// Converts the value after `simulate` to a number of replications, or says why it is not one.
 pub(crate) fn replications(value: &Value) -> Result<u64, String> {
     match value.as_number() {
         Some(reps) if reps >= 2.0 && reps <= limits::REPLICATIONS as f64 && reps.fract() == 0.0 => {

@@ -1,16 +1,23 @@
-//! Checks calls: finds what is called, and matches its arguments to its parameters.
+//! Checks a call: finds what is being called, and matches the arguments to its parameters.
+//!
+//! These are methods of the checker, which finds the mistakes in a script before it runs. A name in
+//! a call may be a parameter that was given a function, a function of the script, or a *step* (a
+//! built-in function), in that order of precedence. Once the arguments are matched, `functions.rs`
+//! or `step_calls.rs` checks the rest.
 
 use super::cautions::ACCEPT;
-use super::checker::{Checked, Checker, Place};
+use super::checker::{Checked, Checker, SymbolLocation};
 use crate::caution::Cautions;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Argument, Expr, Name};
 use crate::value::Type;
 use crate::{steps, suggest};
 
-/// An argument that has not been checked yet, or one that the checker made.
+/// The value of one argument of a call.
 pub(super) enum Given<'a> {
+    /// An expression of the script that has not been checked yet.
     Written(&'a Expr),
+    /// A value that the checker has made itself.
     Made(Box<Checked>),
 }
 
@@ -24,16 +31,18 @@ impl Given<'_> {
 }
 
 /// The arguments of a call, each with its name if it has one.
-pub(super) type Arguments<'a> = Vec<(Option<&'a Name>, Given<'a>)>;
+pub(super) type CallArguments<'a> = Vec<(Option<&'a Name>, Given<'a>)>;
 
-/// A parameter, as far as matching needs to know it.
-pub(super) struct Formal<'a> {
+/// A parameter of a function or a step, as far as matching arguments needs to know it.
+pub(super) struct FormalParameter<'a> {
     pub(super) name: &'a str,
     pub(super) required: bool,
+    /// Whether it takes all the remaining arguments that have no name.
     pub(super) takes_rest: bool,
 }
 
 impl<'a> Checker<'a> {
+    /// Checks a call as the script wrote it.
     pub(super) fn call(&mut self, name: &'a Name, args: &'a [Argument], span: Span) -> Checked {
         self.call_with(
             &name.text,
@@ -43,48 +52,53 @@ impl<'a> Checker<'a> {
         )
     }
 
-    /// A parameter that was given a function hides any other of its name.
+    /// Checks a call of the name `callee`. A parameter that was given a function hides any function
+    /// or step of the same name.
     pub(super) fn call_with(
         &mut self,
         callee: &str,
-        at: Span,
-        args: Arguments<'a>,
+        name_span: Span,
+        args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
         let Some(symbol) = self.function_parameter(callee) else {
-            return self.call_named(callee, at, args, span);
+            return self.call_named(callee, name_span, args, span);
         };
-        let (place, defined) = (symbol.place.clone(), symbol.defined);
-        self.index.names.entry(at).or_insert((defined, Some(super::Ty::Unknown)));
-        match place {
-            Place::Function(number) => self.call_given(number, callee, at, args, span),
+        let (location, defined) = (symbol.location.clone(), symbol.defined);
+        self.index.names.entry(name_span).or_insert((defined, Some(super::Ty::Unknown)));
+        match location {
+            SymbolLocation::Function(number) => {
+                self.call_given(number, callee, name_span, args, span)
+            }
             _ => self.discard(args, span),
         }
     }
 
-    /// A script's own function hides a step of the same name, so a new step never breaks a script.
+    /// Checks a call of a function of the script, or else of a step. The script's function comes
+    /// first, so that a new step in a later release never breaks a script.
     pub(super) fn call_named(
         &mut self,
         callee: &str,
-        at: Span,
-        args: Arguments<'a>,
+        name_span: Span,
+        args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
-        let name = &Name { text: callee.to_owned(), span: at };
+        let name = &Name { text: callee.to_owned(), span: name_span };
         let function = self.functions.get(name.text.as_str()).copied();
         if let Some(Some(function)) = function {
-            self.index.names.entry(at).or_insert((function.name.span, None));
+            self.index.names.entry(name_span).or_insert((function.name.span, None));
             return self.call_function(function, Vec::new(), name, args, span);
         }
-        let is_unusable = function.is_some() || self.unreadable.contains(&name.text.as_str());
+        let is_unusable = function.is_some() || self.unparsed_names.contains(&name.text.as_str());
         if let Some(step) = steps::find(&name.text).filter(|_| !is_unusable) {
-            let formals = step.params.iter().map(|param| Formal {
+            let formals = step.params.iter().map(|param| FormalParameter {
                 name: param.name,
                 required: param.default.is_none() && !param.optional,
                 takes_rest: matches!(param.ty, Type::Rest(_)),
             });
-            let (accept, args): (Vec<_>, _) =
-                args.into_iter().partition(|(name, _)| name.is_some_and(|own| own.text == ACCEPT));
+            let (accept, args): (Vec<_>, _) = args
+                .into_iter()
+                .partition(|(name, _)| name.is_some_and(|name| name.text == ACCEPT));
             let mut accepted = Cautions::default();
             for (_, names) in accept {
                 accepted = self.accepted(accepted, names);
@@ -120,12 +134,14 @@ impl<'a> Checker<'a> {
         self.discard(args, span)
     }
 
-    /// Finds the mistakes in the arguments of a call that cannot be made.
-    fn discard(&mut self, args: Arguments<'a>, span: Span) -> Checked {
+    /// Checks the arguments of a call that cannot be made, for the sake of their own mistakes, and
+    /// gives a placeholder for the call.
+    fn discard(&mut self, args: CallArguments<'a>, span: Span) -> Checked {
         args.into_iter().for_each(|(_, given)| drop(self.passed(given, span)));
         Checked::broken(span)
     }
 
+    /// Checks an argument, unless it has been checked already.
     pub(super) fn given(&mut self, given: Given<'a>) -> Checked {
         match given {
             Given::Written(expr) => self.expression(expr),
@@ -133,23 +149,25 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// The arguments of each parameter. One that is missing, and has been reported, is filled in as broken.
+    /// Gives, for each parameter, the arguments that belong to it. Reports any argument that fits
+    /// none. A required argument that is missing is replaced by a placeholder, and reported unless
+    /// a stray argument is the likely cause.
     pub(super) fn match_arguments(
         &mut self,
         callee: &Name,
-        formals: &[Formal],
+        formals: &[FormalParameter],
         args: Vec<(Option<&Name>, Given<'a>)>,
     ) -> Vec<Vec<Given<'a>>> {
         let mut matched: Vec<Vec<Given>> = formals.iter().map(|_| Vec::new()).collect();
         let (mut next, mut named, mut has_stray) = (0, false, false);
         for (name, given) in args {
             named |= name.is_some();
-            let place = match name {
+            let index = match name {
                 Some(name) => match formals.iter().position(|formal| formal.name == name.text) {
-                    Some(place) if matched[place].is_empty() => Ok(place),
-                    Some(place) => {
+                    Some(index) if matched[index].is_empty() => Ok(index),
+                    Some(index) => {
                         Err(Diagnostic::error(name.span, format!("`{}` is given twice", name.text))
-                            .related(matched[place][0].span(), "first here"))
+                            .related(matched[index][0].span(), "first here"))
                     }
                     None => Err(Diagnostic::error(
                         name.span,
@@ -174,13 +192,13 @@ impl<'a> Checker<'a> {
                     ),
                 )),
                 None => {
-                    let place = next;
-                    next += usize::from(!formals[place].takes_rest);
-                    Ok(place)
+                    let index = next;
+                    next += usize::from(!formals[index].takes_rest);
+                    Ok(index)
                 }
             };
-            match place {
-                Ok(place) => matched[place].push(given),
+            match index {
+                Ok(index) => matched[index].push(given),
                 Err(problem) => {
                     has_stray = true;
                     self.report(problem);

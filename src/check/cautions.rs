@@ -1,4 +1,9 @@
-//! Accepting warnings by name, and the warnings of shared draws and of a look at the future.
+//! The checker's part in warnings: it reads `accept`, and gives two warnings that need no data.
+//!
+//! A *caution* is a named kind of warning. A script *accepts* one by its name, for one call or for
+//! the whole study, to say that it is known and harmless. The warnings given here are that a
+//! forecast may see future data, and that a random draw within a loop is the same for every value
+//! of the loop variable (*axis*).
 
 use super::calls::Given;
 use super::checker::{Checker, RepeatingAxis, Role};
@@ -8,11 +13,12 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::suggest::listing;
 use crate::value::Value;
 
-/// The argument that every step takes.
+/// The name of the argument, which every built-in step takes, that lists the warnings to accept.
 pub(super) const ACCEPT: &str = "accept";
 
 impl<'a> Checker<'a> {
-    /// The set, with the cautions that the argument `accept` names.
+    /// Adds the cautions that the argument `accept` names to the set `accepted`, and gives the
+    /// result.
     pub(super) fn accepted(&mut self, mut accepted: Cautions, given: Given<'a>) -> Cautions {
         let problems = self.problems.len();
         let names = self.given(given);
@@ -28,7 +34,8 @@ impl<'a> Checker<'a> {
         accepted
     }
 
-    /// The set, with the caution of this name.
+    /// Adds the caution called `name` to the set `accepted`, and gives the result. Reports an
+    /// unknown name.
     pub(super) fn accept(&mut self, accepted: Cautions, name: &str, span: Span) -> Cautions {
         match Caution::named(name) {
             Ok(caution) => accepted.with(caution),
@@ -41,20 +48,25 @@ impl<'a> Checker<'a> {
 
     /// Reports a warning about the top-level binding that is being checked.
     pub(super) fn warn(&mut self, warning: Diagnostic, accepted: Cautions) {
-        // A function is also checked on its own, where its arguments vary with nothing.
+        // Each function is also checked alone, under the path "fn". Its arguments then vary with
+        // nothing, so a warning would be false.
         if let Some(binding) = self.path.first().filter(|binding| **binding != "fn") {
             self.report(warning.of_binding(binding).unless(accepted));
         }
     }
 
+    /// Warns that a forecasting function uses the data at `span`, which do not come from its
+    /// argument.
     pub(super) fn warn_of_look_ahead(&mut self, span: Span, accepted: Cautions) {
         let message = "this comes from data that the model is not given, so it may see the future";
         let warning = Diagnostic::warning(Caution::LookAhead, span, message);
         self.warn(warning.hint("compute it inside the function, from its argument"), accepted);
     }
 
-    /// A draw within `for i in 1..100` looks like a hundred draws, but is one unless it uses `i`.
-    /// The axes of a simulation share their draws on purpose, so that its cells can be compared.
+    /// Warns if a draw does not vary with an axis of a loop around it. A draw within
+    /// `for i in 1..100` looks like a hundred draws, but is only one unless it uses `i`. The axes
+    /// of a simulation get no warning: they share their draws on purpose, so that the results can
+    /// be compared.
     pub(super) fn warn_of_shared_draw(&mut self, varies: Varies, span: Span, accepted: Cautions) {
         let grids = self.frames.iter().rev().take_while(|frame| frame.role != Role::Simulation);
         let axes = grids.flat_map(|frame| &frame.repeating);

@@ -1,12 +1,24 @@
-//! The checker's state: the names in scope, and the blocks under construction.
+//! The state of the [`Checker`], and the operations that all its parts share.
+//!
+//! The checker walks the syntax tree once. It turns each expression into a [`Checked`]: the node
+//! that the interpreter will run, and the facts that are known of its value. Names are resolved
+//! here, and the script's functions are *inlined* (written out at each call), so that nothing is
+//! looked up at run time.
+//!
+//! A *block* is a `for`, a `simulate`, a function that a *step* (built-in function) applies, or a
+//! top-level expression. It has a *frame* on a stack while it is checked. A block's *axes* are its
+//! loop variables, its *locals* are the values that it stores, and its *captures* are the values
+//! that it takes from the blocks around it. A *slot* is the numbered place of one of these, or of a
+//! top-level value. A *replication* is one draw of a simulation, and a *shard* is one machine's
+//! part of the replications.
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::Files;
 use super::functions::Callable;
-use super::index::Index;
-use super::program::{Block, Node, Op, Root, Simulated, Simulations, Varies};
+use super::index::NameIndex;
+use super::program::{CheckedBlock, Node, Op, Root, SimulatedBinding, SimulationSet, Varies};
 use super::timing::Timing;
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Source, Span};
@@ -14,29 +26,38 @@ use crate::limits;
 use crate::syntax::Function;
 use crate::value::Value;
 
+/// The checker reports at most this many errors and warnings.
+pub(super) const MOST_PROBLEMS: usize = 1000;
+/// A type with this many parts or more is treated as unknown, which bounds the time that types take.
+const MOST_TYPE_PARTS: usize = 2000;
+
 /// All that is known of an expression, apart from how to compute it.
 #[derive(Clone)]
-pub(super) struct Facts {
+pub(super) struct ExprFacts {
     pub(super) ty: Ty,
-    /// The simulations whose results it depends on.
-    pub(super) simulations: Simulations,
-    /// The longest chain of operations behind it, within its top-level binding.
+    /// The simulations whose results the expression depends on.
+    pub(super) simulations: SimulationSet,
+    /// The length of the longest chain of operations behind the expression, within its top-level
+    /// binding. It is limited, so that evaluation cannot overflow the stack.
     pub(super) depth: usize,
-    /// For an axis over constants, the list of them.
+    /// For an axis that runs over constants, the list of them, so that each can be validated as an
+    /// argument.
     pub(super) candidates: Option<Value>,
+    /// How the value depends on data over time.
     pub(super) timing: Timing,
 }
 
+/// An expression that has been checked: how to compute it, and what is known of its value.
 pub(super) struct Checked {
     pub(super) node: Node,
-    pub(super) facts: Facts,
+    pub(super) facts: ExprFacts,
 }
 
 impl Checked {
     pub(super) fn constant(value: Value, ty: Ty, span: Span) -> Self {
-        let facts = Facts {
+        let facts = ExprFacts {
             ty,
-            simulations: Simulations::default(),
+            simulations: SimulationSet::default(),
             depth: 0,
             candidates: None,
             timing: Timing::default(),
@@ -45,18 +66,20 @@ impl Checked {
         Self { node, facts }
     }
 
-    /// Stands for an expression with a mistake, so that the mistake is reported once.
+    /// A placeholder for an expression whose mistake has been reported. Its type is unknown, so it
+    /// causes no further messages. It is never run.
     pub(super) fn broken(span: Span) -> Self {
         let mut checked = Self::constant(Value::Nothing, Ty::Unknown, span);
         checked.node.op = Op::Global(usize::MAX);
         checked
     }
 
+    /// The expression's value, if that is a constant.
     pub(super) fn value(&self) -> Option<&Value> {
         if let Op::Constant(value) = &self.node.op { Some(value) } else { None }
     }
 
-    /// The expression, with a timing other than that of all its parts together.
+    /// Replaces the expression's timing, which by default combines those of all its parts.
     pub(super) fn timed(mut self, timing: Timing) -> Self {
         self.facts.timing = timing;
         self
@@ -69,25 +92,30 @@ impl Checked {
 
 /// Where the value of a name is.
 #[derive(Clone)]
-pub(super) enum Place {
+pub(super) enum SymbolLocation {
+    /// A constant, which is copied to wherever the name is used.
     Constant(Value),
-    /// The frame, counted from the outermost, and the slot in it.
-    In(usize, Slot),
+    /// A slot of a block. `frame` is the index of the block's frame, from the outermost.
+    InFrame { frame: usize, slot: VariableSlot },
     /// A function that was given as an argument, by its number in `callables`.
     Function(usize),
-    /// A parameter of a function that is checked on its own, which may be a value or a function.
+    /// A parameter of a function that is being checked without a call, and so may be a value or a
+    /// function.
     Unknown,
 }
 
+/// The numbered place of a variable at run time: a top-level value, or an axis, a capture or a
+/// local of a block.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Slot {
+pub(super) enum VariableSlot {
     Global(usize),
     Axis(usize),
     Captured(usize),
     Local(usize),
 }
 
-impl Slot {
+impl VariableSlot {
+    /// The operation that reads this slot.
     fn op(self) -> Op {
         match self {
             Self::Global(index) => Op::Global(index),
@@ -98,27 +126,35 @@ impl Slot {
     }
 }
 
+/// What a name in scope stands for.
 #[derive(Clone)]
 pub(super) struct Symbol {
-    pub(super) place: Place,
+    pub(super) location: SymbolLocation,
     pub(super) varies: Varies,
-    pub(super) facts: Facts,
+    pub(super) facts: ExprFacts,
+    /// Where the script defines the name.
     pub(super) defined: Span,
 }
 
 impl Symbol {
-    /// A name of which nothing is known but its place.
-    pub(super) fn at(place: Place, defined: Span) -> Self {
-        Self { place, varies: Varies::default(), facts: Checked::broken(defined).facts, defined }
+    /// A symbol of which nothing is known but where its value is.
+    pub(super) fn at(location: SymbolLocation, defined: Span) -> Self {
+        Self { location, varies: Varies::default(), facts: Checked::broken(defined).facts, defined }
     }
 
+    /// A placeholder for a name whose definition has a mistake, or has not been checked yet.
     pub(super) fn broken(defined: Span) -> Self {
-        Self::at(Place::In(0, Slot::Global(usize::MAX)), defined)
+        Self::at(
+            SymbolLocation::InFrame { frame: 0, slot: VariableSlot::Global(usize::MAX) },
+            defined,
+        )
     }
 }
 
-pub(super) type Scope = HashMap<String, Symbol>;
+/// The names that one block or function defines.
+pub(super) type NameScope = HashMap<String, Symbol>;
 
+/// The kind of a block.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Role {
     /// A `for`, or a top-level expression.
@@ -129,66 +165,107 @@ pub(super) enum Role {
     Applied,
 }
 
-/// An axis along which a draw is expected to differ.
+/// An axis along which the author probably expects new random draws. A draw that does not vary with
+/// it gets a warning.
 pub(super) struct RepeatingAxis {
+    /// The axis's bit in [`Varies::axes`].
     pub(super) bit: u32,
     pub(super) name: String,
-    /// What to give as `per` for new draws at each of its values.
+    /// What the warning suggests as the argument `per`, to get new draws at each value.
     pub(super) per: String,
 }
 
 /// A block under construction.
 #[derive(Default)]
-pub(super) struct Frame {
-    pub(super) block: Block,
+pub(super) struct BlockFrame {
+    pub(super) block: CheckedBlock,
     pub(super) role: Role,
-    /// The axes that may have several values.
+    /// The block's axes that may have more than one value.
     pub(super) repeating: Vec<RepeatingAxis>,
+    /// The expressions, in the enclosing block, that give this block its captures.
     pub(super) captures: Vec<Checked>,
-    captured: HashMap<Slot, usize>,
+    /// For each slot of the enclosing block that is captured, its index in `captures`.
+    captured: HashMap<VariableSlot, usize>,
 }
 
+/// The round of shards in which a simulation can run.
+pub(super) struct SimulationStage {
+    /// The simulation's number in the program.
+    pub(super) number: usize,
+    /// 1 if it depends on no other simulation, or else 1 more than the latest stage among those.
+    pub(super) stage: usize,
+}
+
+/// The state of checking a function that should use no data but its argument, such as the model of a
+/// backtest. Other data might let it see the future.
+#[derive(Clone, Copy)]
+pub(super) struct SealedFunction {
+    /// The bit of the function's argument in [`Varies::axes`].
+    pub(super) argument_bit: u32,
+    /// The first place where other data are combined with the argument, if there is one.
+    pub(super) other_data: Option<Span>,
+}
+
+/// Finds the mistakes in a script, and builds its program.
 pub(super) struct Checker<'a> {
     pub(super) sources: &'a [Source],
     pub(super) files: &'a dyn Files,
+    /// The script's top-level values, by name.
     pub(super) globals: HashMap<&'a str, Symbol>,
-    /// `None` for a function that lies on a cycle, and so cannot be written out.
+    /// The script's functions, by name. A function is `None` until it has been checked, so one that
+    /// calls itself is never inlined.
     pub(super) functions: HashMap<&'a str, Option<&'a Function>>,
-    /// Names with a syntax error in their definition.
-    pub(super) unreadable: Vec<&'a str>,
+    /// The names whose definitions have a syntax error. Using one causes no further message.
+    pub(super) unparsed_names: Vec<&'a str>,
+    /// The functions that have been given as arguments.
     pub(super) callables: Vec<Callable<'a>>,
-    pub(super) scopes: Vec<Scope>,
-    pub(super) frames: Vec<Frame>,
-    /// The names of the bindings around the current expression.
+    /// The local names around the current expression, the innermost last.
+    pub(super) scopes: Vec<NameScope>,
+    /// The blocks around the current expression, the innermost last.
+    pub(super) frames: Vec<BlockFrame>,
+    /// The names of the bindings around the current expression, the outermost first.
     pub(super) path: Vec<&'a str>,
-    /// How often each random step, or `simulate`, has been met under each path.
-    pub(super) ordinals: HashMap<String, usize>,
-    /// The calls of the functions that are being written out, the innermost first. Of many, the ends.
+    /// How often each random step, or `simulate`, has been met under each path. The count tells two
+    /// such calls in one binding apart.
+    pub(super) site_counts: HashMap<String, usize>,
+    /// The calls of the functions that are being inlined, the innermost first. Of a long chain,
+    /// only the two ends are kept.
     pub(super) calls: Option<Arc<[Span]>>,
     /// Whether an `if` or a `where` may keep the current expression from running.
     pub(super) guarded: bool,
     /// The simulations that decide whether, or how often, the current expression runs.
-    pub(super) control: Simulations,
-    /// The calls of random steps so far.
+    pub(super) controlling_simulations: SimulationSet,
+    /// The number of calls of random steps that have been checked so far.
     pub(super) draws: usize,
-    /// Within a function that should see no data but its argument: that argument's axis, and where
-    /// other data first meet it.
-    pub(super) sealed: Option<(u32, Option<Span>)>,
+    /// Present while checking a function that should use no data but its argument.
+    pub(super) sealed: Option<SealedFunction>,
+    /// The number of simulations so far, which gives the next its number.
     pub(super) simulation_count: usize,
-    pub(super) unsplit: Simulations,
-    /// The number and the stage of each simulation that shards reach.
-    pub(super) stages: Vec<(usize, usize)>,
-    /// Whether the current expression is a binding. Shards compute nothing else.
+    /// The simulations that the last stage of shards must not split, because their complete results
+    /// are needed.
+    pub(super) unsplit: SimulationSet,
+    /// The stage of each simulation that shards compute, in the order of checking.
+    pub(super) stages: Vec<SimulationStage>,
+    /// Whether the current expression is part of a top-level binding, and not of an `expect` or the
+    /// report. Shards compute only bindings.
     pub(super) is_binding: bool,
-    pub(super) kept: BTreeSet<Simulated>,
-    /// Simulated bindings that the types lost track of, and whether draws were asked of such a value.
-    pub(super) untracked: BTreeSet<Simulated>,
+    /// The bindings of simulations whose single draws the script uses, so that they must be kept.
+    pub(super) kept: BTreeSet<SimulatedBinding>,
+    /// The bindings of simulations that have passed into a value of unknown type.
+    pub(super) untracked: BTreeSet<SimulatedBinding>,
+    /// Whether the script asks for the draws of a value of unknown type. If so, the draws of all of
+    /// `untracked` are kept.
     pub(super) keep_untracked: bool,
+    /// Whether a simulation reads the field `.warnings` of a result.
     pub(super) counts_warnings: bool,
+    /// The number of expressions checked so far, which is limited because inlining can multiply it.
     pub(super) operations: usize,
+    /// How deep the current expression is nested, once functions are inlined.
     pub(super) nesting: usize,
+    /// The errors and warnings so far.
     pub(super) problems: Vec<Diagnostic>,
-    pub(super) index: Index,
+    /// What editors need to know about each name.
+    pub(super) index: NameIndex,
 }
 
 impl<'a> Checker<'a> {
@@ -198,19 +275,19 @@ impl<'a> Checker<'a> {
             files,
             globals: HashMap::new(),
             functions: HashMap::new(),
-            unreadable: Vec::new(),
+            unparsed_names: Vec::new(),
             callables: Vec::new(),
             scopes: Vec::new(),
             frames: Vec::new(),
             path: Vec::new(),
-            ordinals: HashMap::new(),
+            site_counts: HashMap::new(),
             calls: None,
             guarded: false,
-            control: Simulations::default(),
+            controlling_simulations: SimulationSet::default(),
             draws: 0,
             sealed: None,
             simulation_count: 0,
-            unsplit: Simulations::default(),
+            unsplit: SimulationSet::default(),
             stages: Vec::new(),
             is_binding: true,
             kept: BTreeSet::new(),
@@ -220,28 +297,32 @@ impl<'a> Checker<'a> {
             operations: 0,
             nesting: 0,
             problems: Vec::new(),
-            index: Index::default(),
+            index: NameIndex::default(),
         }
     }
 
+    /// Adds an error or a warning, with the calls that led to it, unless the same has been reported
+    /// at the same place.
     pub(super) fn report(&mut self, problem: Diagnostic) {
         let is_known = self
             .problems
             .iter()
             .any(|known| known.span == problem.span && known.message == problem.message);
-        if is_known || self.problems.len() >= 1000 {
+        if is_known || self.problems.len() >= MOST_PROBLEMS {
             return;
         }
         self.problems.push(problem.within(self.calls.as_deref().unwrap_or_default()));
     }
 
+    /// Reports an error, and gives a placeholder for the expression that has it.
     pub(super) fn fail(&mut self, problem: Diagnostic) -> Checked {
         let span = problem.span.unwrap_or_default();
         self.report(problem);
         Checked::broken(span)
     }
 
-    pub(super) fn frame(&mut self) -> &mut Frame {
+    /// The frame of the innermost block.
+    pub(super) fn frame(&mut self) -> &mut BlockFrame {
         self.frames.last_mut().expect("an expression is checked within a frame")
     }
 
@@ -250,17 +331,19 @@ impl<'a> Checker<'a> {
         self.frames.iter().filter(|frame| frame.role == Role::Simulation).count() as u8
     }
 
+    /// Makes a node that remembers the calls of the functions that are being inlined.
     pub(super) fn node(&self, op: Op, varies: Varies, span: Span) -> Node {
         Node { op, varies, span, calls: self.calls.clone() }
     }
 
-    /// Checks a top-level expression, under the name that keys its random streams.
+    /// Checks a top-level expression by calling `check` in a new frame. `name` becomes part of the
+    /// key of every random stream within it.
     pub(super) fn root(
         &mut self,
         name: &'a str,
         check: impl FnOnce(&mut Self) -> Checked,
-    ) -> (Root, Facts) {
-        self.frames.push(Frame::default());
+    ) -> (Root, ExprFacts) {
+        self.frames.push(BlockFrame::default());
         self.path.push(name);
         let Checked { node, facts } = check(self);
         self.path.pop();
@@ -268,14 +351,17 @@ impl<'a> Checker<'a> {
         (Root { block, node }, facts)
     }
 
-    /// A name for the next `what` under the current path, which stays the same when other bindings change.
-    pub(super) fn next_site(&mut self, what: &str) -> String {
-        let site = format!("{}/{what}", self.path.join("/"));
-        let count = self.ordinals.entry(site.clone()).or_default();
+    /// A unique name for the next call of `kind` (a random step, or `simulate`) within the current
+    /// bindings, such as `size/y/arfima#1`. Random streams are keyed by it, so it must not change
+    /// when other bindings are edited.
+    pub(super) fn next_site(&mut self, kind: &str) -> String {
+        let site = format!("{}/{kind}", self.path.join("/"));
+        let count = self.site_counts.entry(site.clone()).or_default();
         *count += 1;
         format!("{site}#{count}")
     }
 
+    /// What a name means here: the innermost local name, or else the top-level one.
     pub(super) fn lookup(&self, name: &str) -> Option<&Symbol> {
         self.scopes
             .iter()
@@ -284,17 +370,18 @@ impl<'a> Checker<'a> {
             .or_else(|| self.globals.get(name))
     }
 
-    /// The node for a name. Each block between its definition and here captures it.
+    /// The expression for a use of a name. Each block between the name's definition and here
+    /// captures its value.
     pub(super) fn refer(&mut self, symbol: &Symbol, span: Span) -> Checked {
         let (facts, varies) = (symbol.facts.clone(), symbol.varies);
-        let op = match symbol.place {
-            Place::Constant(ref value) => Op::Constant(value.clone()),
-            Place::Unknown => return Checked::broken(span),
-            Place::Function(_) => {
+        let op = match symbol.location {
+            SymbolLocation::Constant(ref value) => Op::Constant(value.clone()),
+            SymbolLocation::Unknown => return Checked::broken(span),
+            SymbolLocation::Function(_) => {
                 let error = Diagnostic::error(span, "this is a function, and not a value");
                 return self.fail(error.hint("call it, or give it as an argument"));
             }
-            Place::In(owner, mut slot) => {
+            SymbolLocation::InFrame { frame: owner, mut slot } => {
                 for frame in self.frames.iter_mut().skip(owner + 1) {
                     let index = *frame.captured.entry(slot).or_insert_with(|| {
                         frame.captures.push(Checked {
@@ -303,7 +390,7 @@ impl<'a> Checker<'a> {
                         });
                         frame.captures.len() - 1
                     });
-                    slot = Slot::Captured(index);
+                    slot = VariableSlot::Captured(index);
                 }
                 slot.op()
             }
@@ -318,35 +405,43 @@ impl<'a> Checker<'a> {
         locals.len() - 1
     }
 
-    /// Makes a node a local, and gives the node that stands for it.
+    /// Makes a node a local of the current block, and gives a node that reads that local.
     pub(super) fn hoisted(&mut self, node: Node) -> Node {
         let (varies, span, calls) = (node.varies, node.span, node.calls.clone());
         Node { op: Op::Local(self.local(node)), varies, span, calls }
     }
 
-    /// Gives a value a place, so that it is computed once however often it is named.
+    /// Makes a symbol for a value. Unless the value is a constant, it becomes a local, so that it
+    /// is computed once however often it is named.
     pub(super) fn bind(&mut self, checked: Checked, defined: Span) -> Symbol {
         let varies = checked.node.varies;
-        let place = match checked.node.op {
-            Op::Constant(value) => Place::Constant(value),
-            _ => Place::In(self.frames.len() - 1, Slot::Local(self.local(checked.node))),
+        let location = match checked.node.op {
+            Op::Constant(value) => SymbolLocation::Constant(value),
+            _ => SymbolLocation::InFrame {
+                frame: self.frames.len() - 1,
+                slot: VariableSlot::Local(self.local(checked.node)),
+            },
         };
-        Symbol { place, varies, facts: checked.facts, defined }
+        Symbol { location, varies, facts: checked.facts, defined }
     }
 
-    /// Builds a node from its parts. A part that varies with less than the whole becomes a local,
-    /// so that it is computed once for its own axes, and once for all replications.
+    /// Builds an expression from its checked parts; `op` makes its operation from their nodes. The
+    /// result varies with all that the parts do, and with `also_varies`.
+    ///
+    /// A part that varies with less than the whole becomes a local. It is then computed only once
+    /// for each combination of its own axes, and once for all replications if it is not random.
     pub(super) fn combine(
         &mut self,
         parts: Vec<Checked>,
-        own: Varies,
+        also_varies: Varies,
         ty: Ty,
         span: Span,
         op: impl FnOnce(Vec<Node>) -> Op,
     ) -> Checked {
-        let varies = parts.iter().fold(own, |all, part| all.and(part.node.varies));
-        let simulations =
-            parts.iter().fold(Simulations::default(), |all, part| all.and(part.facts.simulations));
+        let varies = parts.iter().fold(also_varies, |all, part| all.and(part.node.varies));
+        let simulations = parts
+            .iter()
+            .fold(SimulationSet::default(), |all, part| all.and(part.facts.simulations));
         let depth = 1 + parts.iter().map(|part| part.facts.depth).max().unwrap_or(0);
         if depth > limits::CHAIN {
             return self.fail(Diagnostic::error(
@@ -354,16 +449,16 @@ impl<'a> Checker<'a> {
                 format!("this is a chain of more than {} operations", limits::CHAIN),
             ));
         }
-        let mut budget = 2000_usize;
-        let is_modest = ty.walk(&mut |_| {
+        let mut budget = MOST_TYPE_PARTS;
+        let is_small = ty.walk(&mut |_| {
             budget -= 1;
             budget > 0
         });
-        if !is_modest || matches!(ty, Ty::Unknown) {
+        if !is_small || matches!(ty, Ty::Unknown) {
             parts.iter().for_each(|part| self.lose_track(part.ty()));
         }
         let timing = Timing::of_all(parts.iter().map(|part| &part.facts.timing));
-        if self.sealed.is_some_and(|(axis, _)| varies.axes & axis != 0) {
+        if self.sealed.is_some_and(|sealed| varies.axes & sealed.argument_bit != 0) {
             parts.iter().for_each(|part| self.note_other_data(part));
         }
         let nodes = parts.into_iter().map(|Checked { node, .. }| match node.op {
@@ -372,24 +467,27 @@ impl<'a> Checker<'a> {
             _ => self.hoisted(node),
         });
         let op = op(nodes.collect());
-        let ty = if is_modest { ty } else { Ty::Unknown };
+        let ty = if is_small { ty } else { Ty::Unknown };
         Checked {
             node: self.node(op, varies, span),
-            facts: Facts { ty, simulations, depth, candidates: None, timing },
+            facts: ExprFacts { ty, simulations, depth, candidates: None, timing },
         }
     }
 
-    /// Keeps the place of a part that brings other data into a sealed function.
+    /// Within a function that should use no data but its argument, remembers the first `part` that
+    /// holds other data.
     pub(super) fn note_other_data(&mut self, part: &Checked) {
-        if let Some((axis, place @ None)) = &mut self.sealed
+        if let Some(sealed) = &mut self.sealed
+            && sealed.other_data.is_none()
             && part.facts.timing.has_data()
-            && part.node.varies.axes & *axis == 0
+            && part.node.varies.axes & sealed.argument_bit == 0
         {
-            *place = Some(part.node.span);
+            sealed.other_data = Some(part.node.span);
         }
     }
 
-    /// Has the simulations keep the draws behind a value of this type.
+    /// Has the simulations keep the single draws of every summary that a value of this type may
+    /// hold.
     pub(super) fn keep_draws(&mut self, ty: &Ty) {
         ty.walk(&mut |ty| {
             match ty {
@@ -401,6 +499,8 @@ impl<'a> Checker<'a> {
         });
     }
 
+    /// Notes that the summaries within a value of this type pass into a value whose type no longer
+    /// shows them.
     pub(super) fn lose_track(&mut self, ty: &Ty) {
         ty.walk(&mut |ty| {
             if let Ty::Summary(binding) = ty {
@@ -411,7 +511,7 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The parts of a node, of a number that the caller has just made sure of.
-pub(super) fn fixed<const N: usize>(nodes: Vec<Node>) -> Box<[Node; N]> {
+/// Converts the nodes of an operation's parts to an array, whose length the caller knows.
+pub(super) fn into_array<const N: usize>(nodes: Vec<Node>) -> Box<[Node; N]> {
     nodes.try_into().unwrap_or_else(|_| unreachable!("a node has as many parts as it was given"))
 }

@@ -1,24 +1,32 @@
-//! Checks literals and names, and hands any other expression on.
+//! The checker's entry point for an expression, and its rules for literals, names, lists and maps.
+//!
+//! [`Checker::expression`] gives a [`Checked`]: the node that the interpreter will run, with its
+//! type and other facts. It passes operators, fields, calls and loops on to the files beside this
+//! one. An expression of constants is *folded*, that is, computed here, so that its mistakes show
+//! before the script runs. A *step* is a built-in function.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::checker::{Checked, Checker};
+use super::checker::{Checked, Checker, MOST_PROBLEMS};
 use super::program::{Op, Varies};
 use super::timing::Timing;
-use super::types::{Shape, Ty};
+use super::types::{GridShape, Ty};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Expr, ExprKind, Name, Piece};
 use crate::text::{Segment, Text};
 use crate::value::{Type, Value};
 use crate::{limits, steps, suggest};
 
-/// The most values in a constant that the checker works out.
-pub(super) const FOLDED: usize = 2000;
-/// The names that a script has unless it binds them.
+/// A constant is folded only if it holds at most this many values.
+pub(super) const MOST_FOLDED_VALUES: usize = 2000;
+/// The names in scope are recorded for editors at no more than this many undefined names.
+const MOST_RECORDED_SCOPES: usize = 50;
+/// The predefined names, which a script may bind to something else.
 const CONSTANTS: [(&str, f64); 1] = [("pi", std::f64::consts::PI)];
 
 impl<'a> Checker<'a> {
+    /// Checks any expression, within the limits on the size of a script.
     pub(super) fn expression(&mut self, expr: &'a Expr) -> Checked {
         self.operations += 1;
         if self.operations > limits::OPERATIONS || self.nesting > limits::CHAIN {
@@ -50,7 +58,7 @@ impl<'a> Checker<'a> {
             }
             ExprKind::Map(entries) => self.map(entries, span),
             ExprKind::Negate(inner) => self.negate(inner, span),
-            ExprKind::Not(inner) => self.denial(inner, span),
+            ExprKind::Not(inner) => self.not(inner, span),
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
             ExprKind::If(parts) => self.conditional(parts, span),
             ExprKind::Field(target, name) => self.field(target, name, span),
@@ -66,7 +74,8 @@ impl<'a> Checker<'a> {
         checked
     }
 
-    /// Checks an expression that must be of one type; `role` names it in the message.
+    /// Checks an expression that must be of the type `wanted`. `role` is what an error calls the
+    /// expression, such as "the condition".
     pub(super) fn typed(&mut self, expr: &'a Expr, wanted: &Type, role: &str) -> Checked {
         let checked = self.expression(expr);
         if checked.ty().fits(wanted) {
@@ -75,6 +84,7 @@ impl<'a> Checker<'a> {
         self.refuse(&checked, expr.span, wanted, role)
     }
 
+    /// Reports that an expression is not of the type `wanted`, and gives a placeholder for it.
     pub(super) fn refuse(
         &mut self,
         checked: &Checked,
@@ -89,7 +99,9 @@ impl<'a> Checker<'a> {
         self.fail(error.maybe_hint((is_many && matches!(wanted, Type::Bool)).then_some(hint)))
     }
 
-    /// Replaces a node by its value, which was worked out from constants.
+    /// Replaces an expression by its `value`, if that could be computed from constants and is
+    /// small. An error in computing it is reported, unless a condition may keep the expression from
+    /// running.
     pub(super) fn fold(
         &mut self,
         checked: Checked,
@@ -97,7 +109,7 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let span = checked.node.span;
         match value {
-            Some(Ok(value)) if value.spend(&mut { FOLDED }, 0).is_ok() => {
+            Some(Ok(value)) if value.spend(&mut { MOST_FOLDED_VALUES }, 0).is_ok() => {
                 Checked::constant(value, checked.facts.ty, span)
             }
             Some(Err(message)) if !self.guarded => self.fail(Diagnostic::error(span, message)),
@@ -105,6 +117,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Checks a use of a name.
     fn name(&mut self, name: &str, span: Span) -> Checked {
         if let Some(symbol) = self.lookup(name).cloned() {
             self.index.names.entry(span).or_insert((symbol.defined, Some(symbol.facts.ty.clone())));
@@ -112,16 +125,16 @@ impl<'a> Checker<'a> {
             checked.facts.timing.name.get_or_insert(symbol.defined);
             return checked;
         }
-        if self.unreadable.contains(&name) || self.problems.len() >= 1000 {
+        if self.unparsed_names.contains(&name) || self.problems.len() >= MOST_PROBLEMS {
             return Checked::broken(span);
         }
-        if let Some((_, number)) = CONSTANTS.iter().find(|constant| constant.0 == name) {
+        if let Some((_, number)) = CONSTANTS.iter().find(|(constant, _)| *constant == name) {
             return Checked::constant(Value::Number(*number), Ty::Number, span);
         }
         let local = self.scopes.iter().flat_map(|scope| scope.keys().map(String::as_str));
         let mut known: Vec<String> =
             local.chain(self.globals.keys().copied()).map(str::to_owned).collect();
-        known.extend(CONSTANTS.map(|constant| constant.0.to_owned()));
+        known.extend(CONSTANTS.map(|(constant, _)| constant.to_owned()));
         known.sort_unstable();
         let nearest =
             suggest::nearest(name, known.iter().map(String::as_str).chain(["true", "false"]));
@@ -132,12 +145,13 @@ impl<'a> Checker<'a> {
             Some(nearest) => Some(format!("did you mean `{nearest}`?")),
             None => None,
         };
-        if self.index.in_scope.len() < 50 {
+        if self.index.in_scope.len() < MOST_RECORDED_SCOPES {
             self.index.in_scope.insert(span, known);
         }
         self.fail(Diagnostic::error(span, format!("`{name}` is not defined")).maybe_hint(hint))
     }
 
+    /// Checks a text in quotes, whose pieces are written text and inserted `{{ values }}`.
     fn text(&mut self, pieces: &'a [Piece], span: Span) -> Checked {
         // A value from `--set` is read as if the main script had written it.
         let source = if self.sources.get(span.source).is_some_and(|source| source.is_file) {
@@ -178,6 +192,7 @@ impl<'a> Checker<'a> {
         self.combine(parts, Varies::default(), Ty::Text, span, |nodes| Op::Text(nodes, source))
     }
 
+    /// Makes a list of checked items.
     pub(super) fn list(&mut self, items: Vec<Checked>, span: Span) -> Checked {
         let item = Ty::either(items.iter().map(|item| item.ty().clone()));
         if matches!(item, Ty::Unknown) {
@@ -188,24 +203,24 @@ impl<'a> Checker<'a> {
         self.fold(checked, values.map(|values| Ok(Value::list(values))))
     }
 
+    /// Checks a map of named values.
     fn map(&mut self, entries: &'a [(Name, Expr)], span: Span) -> Checked {
-        self.refuse_repeats(entries.iter().map(|entry| &entry.0));
-        let keys: Vec<Text> = entries.iter().map(|entry| Text::markup(&entry.0.text)).collect();
-        let parts: Vec<Checked> = entries.iter().map(|entry| self.expression(&entry.1)).collect();
-        let columns = entries
-            .iter()
+        let names = || entries.iter().map(|(name, _)| name);
+        self.refuse_repeats(names());
+        let keys: Vec<Text> = names().map(|name| Text::markup(&name.text)).collect();
+        let parts: Vec<Checked> = entries.iter().map(|(_, value)| self.expression(value)).collect();
+        let columns = names()
             .zip(&parts)
-            .map(|(entry, part)| (entry.0.text.clone(), part.ty().clone()))
+            .map(|(name, part)| (name.text.clone(), part.ty().clone()))
             .collect();
         let values: Option<Vec<_>> = keys
             .iter()
             .zip(&parts)
             .map(|(key, part)| Some((key.clone(), part.value()?.clone())))
             .collect();
-        let ty = Ty::Map(Some(Rc::new(Shape { columns, ..Shape::default() })));
-        let timings = entries.iter().zip(&parts);
+        let ty = Ty::Map(Some(Rc::new(GridShape { columns, ..GridShape::default() })));
         let timings =
-            timings.map(|(entry, part)| (entry.0.text.clone(), part.facts.timing.clone()));
+            names().zip(&parts).map(|(name, part)| (name.text.clone(), part.facts.timing.clone()));
         let timing = Timing::of_fields(timings.collect());
         let checked = self.combine(parts, Varies::default(), ty, span, |nodes| {
             Op::Map(keys.into_iter().zip(nodes).collect())
@@ -213,6 +228,7 @@ impl<'a> Checker<'a> {
         self.fold(checked.timed(timing), values.map(|values| Ok(Value::Map(Arc::new(values)))))
     }
 
+    /// Reports each name that occurs a second time among `names`.
     pub(super) fn refuse_repeats(&mut self, names: impl Iterator<Item = &'a Name>) {
         let mut seen = std::collections::HashMap::new();
         for name in names {

@@ -1,46 +1,57 @@
-//! Finds the fields that a simulation reads of each result, so that a replication makes no others.
+//! Finds which fields of each result a simulation reads, so that a replication computes no others.
+//!
+//! A *replication* is one draw of a simulation. If it uses only `lm_test(y).p_value`, the other
+//! fields of the test need not be built. The checker calls [`mark`] on each `simulate` block, which
+//! follows every use back to the call of the *step* (built-in function) that made the result, and
+//! records the fields on that call. A *local* is a value that the block stores, and a *binding* is
+//! a local with a name, which is part of the block's result.
 
-use super::program::{Block, Node, Op};
+use super::program::{CheckedBlock, Node, Op};
 use crate::value::{FieldSet, Type, WARNINGS};
 
-/// What is read of a value.
+/// How much of a value is used.
 #[derive(Clone)]
-enum Reading {
+enum Usage {
+    /// Only the fields with these names.
     Fields(Vec<String>),
+    /// The whole value.
     Whole,
 }
 
-/// Marks the calls that run in each replication of the simulation at this depth.
-pub(super) fn mark(block: &mut Block, depth: u8) {
-    let mut readings = vec![Reading::Fields(Vec::new()); block.locals.len()];
-    block.bindings.iter().for_each(|binding| readings[binding.1] = Reading::Whole);
-    // A local is read only by later ones.
+/// Records the fields that are read on each call that runs in every replication. `depth` is how
+/// deep the simulation is nested, 1 for the outermost.
+pub(super) fn mark(block: &mut CheckedBlock, depth: u8) {
+    let mut usages = vec![Usage::Fields(Vec::new()); block.locals.len()];
+    block.bindings.iter().for_each(|binding| usages[binding.local] = Usage::Whole);
+    // A local is read only by later ones, so going backwards finds all its uses before it is visited.
     for (local, root) in block.locals.iter_mut().enumerate().rev() {
-        let mut stack = vec![(root, readings[local].clone())];
-        while let Some((node, reading)) = stack.pop() {
+        let mut stack = vec![(root, usages[local].clone())];
+        while let Some((node, usage)) = stack.pop() {
             if node.varies.simulations == depth {
-                visit(node, reading, &mut readings, &mut stack);
+                visit(node, usage, &mut usages, &mut stack);
             }
         }
     }
 }
 
+/// Passes the `usage` of a node on: to the local that it reads, to its call, and to its operands,
+/// which are pushed on `stack`.
 fn visit<'a>(
     node: &'a mut Node,
-    reading: Reading,
-    locals: &mut [Reading],
-    stack: &mut Vec<(&'a mut Node, Reading)>,
+    usage: Usage,
+    locals: &mut [Usage],
+    stack: &mut Vec<(&'a mut Node, Usage)>,
 ) {
-    match (&mut node.op, &reading) {
-        (Op::Local(local), _) => match (&mut locals[*local], &reading) {
-            (Reading::Fields(known), Reading::Fields(names)) => {
+    match (&mut node.op, &usage) {
+        (Op::Local(local), _) => match (&mut locals[*local], &usage) {
+            (Usage::Fields(known), Usage::Fields(names)) => {
                 known.extend_from_slice(names);
                 known.sort_unstable();
                 known.dedup();
             }
-            (known, _) => *known = Reading::Whole,
+            (known, _) => *known = Usage::Whole,
         },
-        (Op::Call(call), Reading::Fields(names)) => {
+        (Op::Call(call), Usage::Fields(names)) => {
             if let Type::Record(kind) = call.step.returns {
                 let declared = names.iter().filter(|name| *name != WARNINGS.name);
                 call.read = FieldSet::of(kind, declared.map(String::as_str));
@@ -48,11 +59,11 @@ fn visit<'a>(
         }
         _ => {}
     }
-    let of_operand = |place: usize| match &node.op {
-        Op::Field(_, name, _) => Reading::Fields(vec![name.clone()]),
-        Op::If(_) if place > 0 => reading.clone(),
-        _ => Reading::Whole,
+    let of_operand = |index: usize| match &node.op {
+        Op::Field(_, name, _) => Usage::Fields(vec![name.clone()]),
+        Op::If(_) if index > 0 => usage.clone(),
+        _ => Usage::Whole,
     };
-    let readings: Vec<Reading> = (0..node.operands().len()).map(of_operand).collect();
-    stack.extend(node.operands_mut().into_iter().zip(readings));
+    let usages: Vec<Usage> = (0..node.operands().len()).map(of_operand).collect();
+    stack.extend(node.operands_mut().into_iter().zip(usages));
 }

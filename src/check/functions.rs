@@ -1,13 +1,21 @@
-//! The script's own functions, which are written out in place at every call.
+//! Checks the script's own functions, by *inlining* them: the body is checked anew at every call,
+//! with the parameters bound to that call's arguments.
 //!
-//! A function is an argument and never a value, so what each call means is known before the script runs.
+//! A function can be an argument but never a value, so what each call means is known before the
+//! script runs. A function that is given to a *step* (a built-in function, such as `rolling`)
+//! becomes a *block* like that of a `for`, with one *axis* (loop variable) for each parameter. The
+//! step then runs that block on values of its choice.
 
 use std::collections::HashMap;
 
 use super::blocks::Closed;
-use super::calls::{Arguments, Formal, Given};
-use super::checker::{Checked, Checker, Facts, Place, RepeatingAxis, Role, Scope, Symbol};
+use super::calls::{CallArguments, FormalParameter, Given};
+use super::checker::{
+    Checked, Checker, ExprFacts, NameScope, RepeatingAxis, Role, SealedFunction, Symbol,
+    SymbolLocation,
+};
 use super::graph;
+use super::program::BlockBinding;
 use super::types::Ty;
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
@@ -16,31 +24,35 @@ use crate::suggest::counted;
 use crate::syntax::{Expr, ExprKind, Function, Name};
 use crate::value::{FunctionDraws, Signature, Value};
 
-/// A message points at this many calls at most.
+/// A message about a line of a function points at no more than this many of the calls that led
+/// there.
 const MOST_CALLS: usize = 4;
 
 /// A function that was given as an argument.
 #[derive(Clone)]
 pub(super) enum Callable<'a> {
-    /// A function of the script, or a step.
+    /// A function of the script, or a step, by its name.
     Named(&'a str),
-    /// With the names around it.
-    InPlace(&'a Function, Vec<Scope>),
+    /// A function written as the argument itself, with the local names around it, which it may use.
+    InPlace(&'a Function, Vec<NameScope>),
 }
 
 impl<'a> Checker<'a> {
-    /// Checks a function once on its own, so that its mistakes show even if nothing calls it.
+    /// Checks a function once with unknown arguments, so that its mistakes show even if nothing
+    /// calls it, and then makes it available to calls.
     pub(super) fn declare(&mut self, function: &'a Function) {
         self.index.names.insert(function.name.span, (function.name.span, None));
         let (before, simulations) = ((self.keep_untracked, self.unsplit), self.stages.len());
         self.root("fn", |checker| {
-            let defaults = function.params.iter().filter_map(|param| param.1.as_ref());
+            let defaults = function.params.iter().filter_map(|(_, default)| default.as_ref());
             for default in defaults.filter(|default| graph::uses(default).is_empty()) {
                 checker.passed(Given::Written(default), default.span);
             }
-            let unknown = |param: &(Name, _)| Some(Symbol::at(Place::Unknown, param.0.span));
-            checker.write_out(function, Vec::new(), function.params.iter().map(unknown).collect())
+            let unknown =
+                |(name, _): &(Name, _)| Some(Symbol::at(SymbolLocation::Unknown, name.span));
+            checker.inline(function, Vec::new(), function.params.iter().map(unknown).collect())
         });
+        // This check is not part of the program, so what it noted about simulations is undone.
         (self.keep_untracked, self.unsplit) = before;
         self.stages.truncate(simulations);
         self.functions.insert(&function.name.text, Some(function));
@@ -48,30 +60,39 @@ impl<'a> Checker<'a> {
 
     /// The parameter of this name, if it is or may be a function.
     pub(super) fn function_parameter(&self, name: &str) -> Option<&Symbol> {
-        let all = self.scopes.iter().rev().filter_map(|scope| scope.get(name));
-        { all }.find(|symbol| matches!(symbol.place, Place::Function(_) | Place::Unknown))
+        let mut of_this_name = self.scopes.iter().rev().filter_map(|scope| scope.get(name));
+        of_this_name.find(|symbol| {
+            matches!(symbol.location, SymbolLocation::Function(_) | SymbolLocation::Unknown)
+        })
     }
 
-    /// What an argument makes of the parameter that is `defined` there. A name that is both a value
-    /// and a function means the value.
+    /// Checks an argument of a script's function, which may be a value or a function, and gives the
+    /// symbol for the parameter that is `defined` at that place. A name that is both a value and a
+    /// function means the value.
     pub(super) fn passed(&mut self, given: Given<'a>, defined: Span) -> Symbol {
         let callable = match &given {
             Given::Written(Expr { kind: ExprKind::Function(function), .. }) => {
                 Some(Callable::InPlace(function, self.scopes.clone()))
             }
             Given::Written(Expr { kind: ExprKind::Name(name), span }) => match self.lookup(name) {
-                Some(symbol) if matches!(symbol.place, Place::Function(_) | Place::Unknown) => {
-                    let (place, own) = (symbol.place.clone(), symbol.defined);
-                    self.index.names.entry(*span).or_insert((own, Some(Ty::Unknown)));
-                    return Symbol::at(place, defined);
+                Some(symbol)
+                    if matches!(
+                        symbol.location,
+                        SymbolLocation::Function(_) | SymbolLocation::Unknown
+                    ) =>
+                {
+                    let (location, definition) = (symbol.location.clone(), symbol.defined);
+                    self.index.names.entry(*span).or_insert((definition, Some(Ty::Unknown)));
+                    return Symbol::at(location, defined);
                 }
                 Some(_) => None,
                 None => {
-                    let own = self.functions.get(name.as_str()).copied();
-                    if let Some(Some(function)) = own {
+                    let script_function = self.functions.get(name.as_str()).copied();
+                    if let Some(Some(function)) = script_function {
                         self.index.names.entry(*span).or_insert((function.name.span, None));
                     }
-                    (own.is_some() || steps::find(name).is_some()).then_some(Callable::Named(name))
+                    (script_function.is_some() || steps::find(name).is_some())
+                        .then_some(Callable::Named(name))
                 }
             },
             _ => None,
@@ -81,43 +102,47 @@ impl<'a> Checker<'a> {
             return self.bind(value, defined);
         };
         self.callables.push(callable);
-        Symbol::at(Place::Function(self.callables.len() - 1), defined)
+        Symbol::at(SymbolLocation::Function(self.callables.len() - 1), defined)
     }
 
-    /// Calls the function with this number in `callables`, by the name of its parameter.
+    /// Checks a call of a parameter, named `callee`, that was given the function with this number
+    /// in `callables`.
     pub(super) fn call_given(
         &mut self,
         number: usize,
         callee: &str,
-        at: Span,
-        args: Arguments<'a>,
+        name_span: Span,
+        args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
         match self.callables[number].clone() {
-            Callable::Named(name) => self.call_named(name, at, args, span),
+            Callable::Named(name) => self.call_named(name, name_span, args, span),
             Callable::InPlace(function, around) => {
-                let callee = Name { text: callee.to_owned(), span: at };
+                let callee = Name { text: callee.to_owned(), span: name_span };
                 self.call_function(function, around, &callee, args, span)
             }
         }
     }
 
+    /// Checks a call of a script's function by inlining it. `around` holds the local names that the
+    /// function can see, of which a top-level function has none.
     pub(super) fn call_function(
         &mut self,
         function: &'a Function,
-        around: Vec<Scope>,
+        around: Vec<NameScope>,
         callee: &Name,
-        args: Arguments<'a>,
+        args: CallArguments<'a>,
         span: Span,
     ) -> Checked {
-        let formals = function.params.iter().map(|(name, default)| Formal {
+        let formals = function.params.iter().map(|(name, default)| FormalParameter {
             name: &name.text,
             required: default.is_none(),
             takes_rest: false,
         });
         let matched = self.match_arguments(callee, &formals.collect::<Vec<_>>(), args);
         let values = matched.into_iter().zip(&function.params);
-        let values = values.map(|(mut given, param)| Some(self.passed(given.pop()?, param.0.span)));
+        let values =
+            values.map(|(mut given, (name, _))| Some(self.passed(given.pop()?, name.span)));
         let values = values.collect();
 
         let mut calls = [&[callee.span], self.calls.as_deref().unwrap_or_default()].concat();
@@ -126,7 +151,7 @@ impl<'a> Checker<'a> {
             calls.remove(MOST_CALLS / 2);
         }
         let outer = self.calls.replace(calls.into());
-        let mut result = self.write_out(function, around, values);
+        let mut result = self.inline(function, around, values);
         self.calls = outer;
         if result.value().is_some() {
             (result.node.span, result.node.calls) = (span, self.calls.clone());
@@ -134,14 +159,15 @@ impl<'a> Checker<'a> {
         result
     }
 
-    /// The value of a function, with these arguments. It sees the names `around` it, and none of its caller's.
-    fn write_out(
+    /// Checks the body of a function with its parameters bound to `values`, where `None` stands for
+    /// the default. The body sees the names `around` the function, and none of its caller's.
+    fn inline(
         &mut self,
         function: &'a Function,
-        around: Vec<Scope>,
+        around: Vec<NameScope>,
         values: Vec<Option<Symbol>>,
     ) -> Checked {
-        let params = function.params.iter().map(|param| &param.0);
+        let params = function.params.iter().map(|(name, _)| name);
         self.refuse_repeats(params.chain(function.locals.iter().map(|local| &local.name)));
         let caller = std::mem::replace(&mut self.scopes, around);
         self.scopes.push(HashMap::new());
@@ -150,7 +176,7 @@ impl<'a> Checker<'a> {
             let symbol = value.or_else(default).unwrap_or_else(|| Symbol::broken(name.span));
             self.define(name, symbol);
         }
-        for index in self.order_of_needs(&function.locals) {
+        for index in self.dependency_order(&function.locals) {
             let local = &function.locals[index];
             let value = self.value_of(local);
             let symbol = self.bind(value, local.name.span);
@@ -161,13 +187,15 @@ impl<'a> Checker<'a> {
         result
     }
 
-    /// A function that a step applies, as a block, and what is known of its value.
+    /// Checks a function that is given to a step, against the `signature` that the step declares.
+    /// Gives it as a block, with the facts about its value, or `None` if the argument is not such a
+    /// function. `accepted` are the warnings that the step's call accepts.
     pub(super) fn applied(
         &mut self,
         signature: &Signature,
         given: Given<'a>,
         accepted: Cautions,
-    ) -> Option<(Closed, Facts)> {
+    ) -> Option<(Closed, ExprFacts)> {
         let Given::Written(Expr { kind, span }) = given else { return None };
         let (span, count) = (*span, signature.params.len());
         let refusal = match kind {
@@ -191,23 +219,30 @@ impl<'a> Checker<'a> {
         }
         if signature.draws == FunctionDraws::PerArgument {
             let name = match kind {
-                ExprKind::Function(function) => &function.params[0].0.text,
-                _ => signature.params[0].0,
+                ExprKind::Function(function) => {
+                    let (first, _) = &function.params[0];
+                    first.text.as_str()
+                }
+                _ => {
+                    let (first, _) = signature.params[0];
+                    first
+                }
             };
             let (bit, per) = (symbols[0].varies.axes, format!("{name}.end"));
             self.frame().repeating.push(RepeatingAxis { bit, name: name.to_owned(), per });
         }
         let outer = self.sealed;
         if signature.without_other_data {
-            self.sealed = Some((symbols[0].varies.axes, None));
+            let argument_bit = symbols[0].varies.axes;
+            self.sealed = Some(SealedFunction { argument_bit, other_data: None });
         }
         let (result, subject) = match kind {
             ExprKind::Function(function) => {
-                let named = |(symbol, param): (Symbol, &(Name, _))| {
-                    Some(Symbol { defined: param.0.span, ..symbol })
+                let named = |(symbol, (name, _)): (Symbol, &(Name, _))| {
+                    Some(Symbol { defined: name.span, ..symbol })
                 };
                 let values = symbols.into_iter().zip(&function.params).map(named).collect();
-                (self.write_out(function, self.scopes.clone(), values), "this function".to_owned())
+                (self.inline(function, self.scopes.clone(), values), "this function".to_owned())
             }
             ExprKind::Name(name) => {
                 let args =
@@ -219,8 +254,9 @@ impl<'a> Checker<'a> {
         };
         if signature.without_other_data {
             self.note_other_data(&result);
-            if let Some((_, Some(place))) = std::mem::replace(&mut self.sealed, outer) {
-                self.warn_of_look_ahead(place, accepted);
+            let sealed = std::mem::replace(&mut self.sealed, outer);
+            if let Some(other_data) = sealed.and_then(|sealed| sealed.other_data) {
+                self.warn_of_look_ahead(other_data, accepted);
             }
         }
         let Checked { node, facts } = result;
@@ -238,7 +274,8 @@ impl<'a> Checker<'a> {
             let message = format!("{subject} may not draw random numbers");
             self.report(Diagnostic::error(span, message).hint(hint));
         }
-        // A simulation's draws get no warning of their own, since it shares them across axes on purpose.
+        // A draw within a simulation is not warned of singly, since a simulation shares its draws across
+        // axes on purpose. This catches a function that draws and never uses its argument.
         let is_idle = |axis: &&RepeatingAxis| node.varies.axes & axis.bit == 0;
         let has_new_draws = self.draws > draws && self.problems.len() == problems;
         if let Some(RepeatingAxis { name, per, .. }) =
@@ -250,7 +287,7 @@ impl<'a> Checker<'a> {
             self.warn(warning, accepted);
         }
         let local = self.local(node);
-        self.frame().block.bindings.push((String::new(), local));
+        self.frame().block.bindings.push(BlockBinding { name: String::new(), local });
         Some((self.close_frame(), facts))
     }
 }

@@ -1,4 +1,8 @@
-//! Which definitions need which, and an order to take them in.
+//! Finds which names a definition uses, and sorts definitions so that each follows those it needs.
+//!
+//! A script may define its names in any order, at the top level as within a loop or a function. The
+//! checker uses this file to check them in order of dependency, and to report a definition that
+//! depends on itself.
 
 use std::collections::HashSet;
 
@@ -7,49 +11,55 @@ use crate::syntax::{Expr, ExprKind, Function, Name};
 
 /// A name that an expression takes from outside itself.
 #[derive(Clone, Copy)]
-pub(super) struct Use<'a> {
+pub(super) struct NameUse<'a> {
     pub(super) name: &'a str,
+    /// Whether the name is called, as in `name(…)`, and not used as a value.
     pub(super) is_call: bool,
 }
 
-/// A call may mean a function of the script even where its name is `bound` to a value.
-fn without<'a>(expr: &'a Expr, bound: &HashSet<&str>) -> Vec<Use<'a>> {
+/// The names that `expr` uses, less the values that are `bound` around it. A call is kept in any
+/// case, since it may mean a function of the script even where a value has the same name.
+fn uses_except<'a>(expr: &'a Expr, bound: &HashSet<&str>) -> Vec<NameUse<'a>> {
     let mut found = uses(expr);
     found.retain(|used| used.is_call || !bound.contains(used.name));
     found
 }
 
-pub(super) fn function_uses(function: &Function) -> Vec<Use<'_>> {
+/// The names that a function uses, other than its parameters and its local names.
+pub(super) fn function_uses(function: &Function) -> Vec<NameUse<'_>> {
     let (mut found, mut bound) = (Vec::new(), HashSet::new());
     for (name, default) in &function.params {
-        found.extend(default.iter().flat_map(|default| without(default, &bound)));
+        found.extend(default.iter().flat_map(|default| uses_except(default, &bound)));
         bound.insert(name.text.as_str());
     }
     bound.extend(function.locals.iter().map(|local| local.name.text.as_str()));
     let lines = function.locals.iter().map(|local| &local.value).chain([&function.body]);
-    found.extend(lines.flat_map(|line| without(line, &bound)));
+    found.extend(lines.flat_map(|line| uses_except(line, &bound)));
     found
 }
 
-pub(super) fn uses(expr: &Expr) -> Vec<Use<'_>> {
+/// The names that an expression uses and does not define itself.
+pub(super) fn uses(expr: &Expr) -> Vec<NameUse<'_>> {
     match &expr.kind {
         ExprKind::Function(function) => function_uses(function),
-        ExprKind::Name(name) => vec![Use { name, is_call: false }],
+        ExprKind::Name(name) => vec![NameUse { name, is_call: false }],
         ExprKind::Block(block) => {
-            let mut found: Vec<Use> = block.reps.iter().flat_map(uses).collect();
+            let mut found: Vec<NameUse> = block.reps.iter().flat_map(uses).collect();
             let mut bound = HashSet::new();
             for axis in &block.axes {
-                found.extend(without(&axis.value, &bound));
+                found.extend(uses_except(&axis.value, &bound));
                 bound.insert(axis.name.text.as_str());
             }
-            found.extend(block.filter.iter().flat_map(|filter| without(filter, &bound)));
+            found.extend(block.filter.iter().flat_map(|filter| uses_except(filter, &bound)));
             bound.extend(block.bindings.iter().map(|binding| binding.name.text.as_str()));
-            found.extend(block.bindings.iter().flat_map(|binding| without(&binding.value, &bound)));
+            found.extend(
+                block.bindings.iter().flat_map(|binding| uses_except(&binding.value, &bound)),
+            );
             found
         }
         kind => {
             let called = if let ExprKind::Call(name, _) = kind {
-                Some(Use { name: &name.text, is_call: true })
+                Some(NameUse { name: &name.text, is_call: true })
             } else {
                 None
             };
@@ -58,40 +68,45 @@ pub(super) fn uses(expr: &Expr) -> Vec<Use<'_>> {
     }
 }
 
-pub(super) struct Sorted {
-    /// Every definition, each after those it needs unless it lies on a cycle.
+/// The result of sorting definitions by their dependencies.
+pub(super) struct SortedDefinitions {
+    /// The index of every definition, each after those that it needs, unless it lies on a cycle.
     pub(super) order: Vec<usize>,
+    /// The cycles that were found, in each of which every definition needs the next.
     pub(super) cycles: Vec<Vec<usize>>,
 }
 
-/// A depth-first sort without recursion, since a chain of definitions may be long.
-pub(super) fn sort(needs: &[Vec<usize>]) -> Sorted {
+/// Sorts definitions topologically; `needs[i]` lists those that definition `i` uses. The search is
+/// depth-first, with an explicit stack since a chain of definitions may be long.
+pub(super) fn sort(needs: &[Vec<usize>]) -> SortedDefinitions {
     #[derive(Clone, Copy, PartialEq)]
-    enum State {
+    enum VisitState {
         New,
         Open,
         Done,
     }
-    let mut state = vec![State::New; needs.len()];
-    let mut sorted = Sorted { order: Vec::new(), cycles: Vec::new() };
+    let mut state = vec![VisitState::New; needs.len()];
+    let mut sorted = SortedDefinitions { order: Vec::new(), cycles: Vec::new() };
     let mut on_cycle = vec![false; needs.len()];
     for root in 0..needs.len() {
-        let mut path = Vec::from_iter((state[root] == State::New).then_some((root, 0)));
+        // The definitions being visited, each with the index of the next of its needs to follow.
+        let mut path = Vec::from_iter((state[root] == VisitState::New).then_some((root, 0)));
         while let Some((current, next)) = path.last_mut() {
             let current = *current;
-            state[current] = State::Open;
+            state[current] = VisitState::Open;
             let Some(&needed) = needs[current].get(*next) else {
-                state[current] = State::Done;
+                state[current] = VisitState::Done;
                 sorted.order.push(current);
                 path.pop();
                 continue;
             };
             *next += 1;
             match state[needed] {
-                State::New => path.push((needed, 0)),
-                State::Open if !on_cycle[needed] => {
+                VisitState::New => path.push((needed, 0)),
+                VisitState::Open if !on_cycle[needed] => {
+                    let visiting = path.iter().map(|&(definition, _)| definition);
                     let cycle: Vec<usize> =
-                        path.iter().map(|step| step.0).skip_while(|&step| step != needed).collect();
+                        visiting.skip_while(|&member| member != needed).collect();
                     cycle.iter().for_each(|&member| on_cycle[member] = true);
                     sorted.cycles.push(cycle);
                 }
@@ -102,6 +117,7 @@ pub(super) fn sort(needs: &[Vec<usize>]) -> Sorted {
     sorted
 }
 
+/// The error for a cycle of definitions. It names the first 30, and points at the first six.
 pub(super) fn cycle_error(members: &[&Name]) -> Diagnostic {
     let first = members[0];
     let route: Vec<&str> =

@@ -1,4 +1,7 @@
-//! Gathers the statements of a script and of all that it imports.
+//! Reads and parses a script and all that it imports, and gives their statements as one list.
+//!
+//! This is the first thing that the checker does. Each file is included once, however often it is
+//! imported. A cycle of imports, or a file that cannot be read, is reported as an error.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -8,33 +11,49 @@ use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::limits;
 use crate::syntax::{self, Statement};
 
+/// A script and its imports, parsed.
 #[derive(Default)]
-pub(super) struct Gathered {
+pub(super) struct ParsedScripts {
+    /// The text of each file, the main script first. A place in the code names its file by an index
+    /// into this list.
     pub(super) sources: Vec<Source>,
-    /// Imported statements stand where the `import` stood.
+    /// The statements of all the files. Those of an imported file stand where its `import` stood.
     pub(super) statements: Vec<Statement>,
     pub(super) problems: Vec<Diagnostic>,
     /// Whether some import could not be read, so that any name might have been defined.
     pub(super) is_incomplete: bool,
+    /// The canonical paths of all the files that have been included.
     seen: HashSet<PathBuf>,
-    /// The files being imported, each by its identity and its path.
-    open: Vec<(PathBuf, PathBuf)>,
+    /// The chain of files that are being imported, the main script first.
+    open: Vec<OpenScript>,
 }
 
-pub(super) fn gather(main: &Path, files: &dyn Files) -> Gathered {
-    let mut gathered = Gathered::default();
+/// A file whose imports are being read.
+struct OpenScript {
+    /// The canonical path, which is the same however the file is named.
+    identity: PathBuf,
+    /// The path as it was named, for messages.
+    path: PathBuf,
+}
+
+/// Parses the script at `main`, and all that it imports.
+pub(super) fn gather(main: &Path, files: &dyn Files) -> ParsedScripts {
+    let mut gathered = ParsedScripts::default();
     gathered.add(main, None, files);
     gathered
 }
 
-impl Gathered {
+impl ParsedScripts {
+    /// Adds a file and its imports. `named_at` is the `import` that names it, which the main script
+    /// lacks.
     fn add(&mut self, path: &Path, named_at: Option<Span>, files: &dyn Files) {
         let identity = files.identity(path);
-        let text = if let Some(start) = self.open.iter().position(|open| open.0 == identity) {
+        let text = if let Some(start) = self.open.iter().position(|open| open.identity == identity)
+        {
             let route: Vec<_> = self.open[start..]
                 .iter()
                 .chain([&self.open[start]])
-                .map(|open| open.1.to_string_lossy())
+                .map(|open| open.path.to_string_lossy())
                 .collect();
             Err(format!("these scripts import one another: {}", route.join(" → ")))
         } else if self.open.len() > limits::IMPORT_DEPTH || self.seen.len() > limits::IMPORTED_FILES
@@ -62,7 +81,7 @@ impl Gathered {
         let (statements, problems) = syntax::parse(&text, number);
         self.problems.extend(problems);
         self.sources.push(Source { path: path.to_owned(), text, is_file: true, script: None });
-        self.open.push((identity, path.to_owned()));
+        self.open.push(OpenScript { identity, path: path.to_owned() });
         for statement in statements {
             match statement {
                 Statement::Import(name, span) => {

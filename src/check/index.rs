@@ -1,22 +1,26 @@
-//! What the checker learnt about each name, for editors.
+//! What the checker learnt about each name in a script. The language server uses it for hovering,
+//! completion and going to a definition; running a script does not need it.
 
 use std::collections::BTreeMap;
 
 use super::types::Ty;
 use crate::diagnostic::{Source, Span};
 
+/// The definitions and types of a script's names, by where each name stands in the text.
 #[derive(Default)]
-pub(crate) struct Index {
-    /// Each use or definition of a name: where it is defined, and its type unless it is a function.
+pub(crate) struct NameIndex {
+    /// For each use or definition of a name: where the name is defined, and its type unless it is a
+    /// function.
     pub(crate) names: BTreeMap<Span, (Span, Option<Ty>)>,
-    /// Each field name, with the type that it is taken from.
+    /// For the name in each `value.name`, the type of the value.
     pub(crate) fields: BTreeMap<Span, Ty>,
-    /// For the first few names that are not defined, the names in scope there.
+    /// For the first few uses of undefined names, the names that are in scope there.
     pub(crate) in_scope: BTreeMap<Span, Vec<String>>,
 }
 
-impl Index {
-    /// The type of each name, unless its definitions disagree about it.
+impl NameIndex {
+    /// The type of each name that the script defines. A name is left out if it has several
+    /// definitions of different types.
     pub(crate) fn types_by_name<'a>(&'a self, sources: &'a [Source]) -> BTreeMap<&'a str, &'a Ty> {
         let mut types = BTreeMap::new();
         for (span, (defined, ty)) in &self.names {

@@ -1,4 +1,11 @@
-//! Finds every mistake that can be found without data, and resolves the script into a [`Program`].
+//! The checker: finds every mistake in a script that can be found without data, and turns the
+//! script into a [`Program`] for the interpreter.
+//!
+//! [`analyse`] parses the script and its imports (`imports`), applies the `--set` values
+//! (`overrides`), and walks the statements (`statements`) and their expressions (`expressions`).
+//! The state of that walk is in `checker`, and its result is defined in `program`. Calls of
+//! *steps*, the built-in functions, are checked against their declarations, so nothing here
+//! computes a statistic. The commands and the language server both start here.
 
 mod access;
 mod blocks;
@@ -22,30 +29,37 @@ mod types;
 use std::path::{Path, PathBuf};
 
 pub(crate) use blocks::replications;
-pub(crate) use index::Index;
+pub(crate) use index::NameIndex;
 use program::Program;
 pub(crate) use types::Ty;
 
 use crate::diagnostic::{Diagnostic, Source};
 
-/// All that the checker asks of the file system.
+/// All that the checker asks of the file system. A study answers from its `World`, and the language
+/// server from the editor's unsaved texts.
 pub(crate) trait Files {
+    /// Reads the script at `path`. An error gives the cause, and does not name the file.
     fn script(&self, path: &Path) -> Result<String, String>;
-    /// The same for every path to one file.
+    /// A canonical path, which is the same for every path to one file.
     fn identity(&self, path: &Path) -> PathBuf;
-    /// If there is no such file, the names of the files where it should be.
+    /// Gives `None` if `path` exists. Otherwise gives the names of the files in the folder where it
+    /// should be, for a suggestion.
     fn missing(&self, path: &Path) -> Option<Vec<String>>;
 }
 
+/// The result of checking a script.
 pub(crate) struct Analysis {
+    /// The texts that messages point into: the main script, its imports, and the `--set` values.
     pub(crate) sources: Vec<Source>,
-    /// There is a program only if none of the problems is an error.
+    /// The checked program, or `None` if any of the problems is an error.
     pub(crate) program: Option<Program>,
+    /// The errors and warnings, in the order of their places in the script.
     pub(crate) problems: Vec<Diagnostic>,
-    pub(crate) index: Index,
+    /// What editors need to know about each name.
+    pub(crate) index: NameIndex,
 }
 
-/// Checks the script at `main`, with these `--set` values.
+/// Checks the script at `main`. `settings` are the names and values that `--set` gives.
 pub(crate) fn analyse(main: &Path, settings: &[(String, String)], files: &dyn Files) -> Analysis {
     let mut gathered = imports::gather(main, files);
     if !gathered.sources.is_empty() {
@@ -55,6 +69,7 @@ pub(crate) fn analyse(main: &Path, settings: &[(String, String)], files: &dyn Fi
     let program = checker.program(&gathered.statements);
     let (mut found, index) = (checker.problems, checker.index);
     if gathered.is_incomplete {
+        // The import that could not be read may have defined these names.
         found.retain(|problem| {
             !problem.message.ends_with("is not defined")
                 && !problem.message.starts_with("there is no step")

@@ -1,7 +1,12 @@
-//! Checks operators and `if`, and works out the types of their results.
+//! Checks operators and `if`, and works out the types of their results before the script runs.
+//!
+//! The first half has the checker's methods, which build the nodes that the interpreter will run,
+//! and *fold* (compute at once) an operation on constants. The second half has the rules for types.
+//! Operators apply item by item to series and lists, and a condition on those gives 1 or 0 for each
+//! item. An operation is refused only if it can work for no value of the operands' types.
 
-use super::checker::{Checked, Checker, fixed};
-use super::expressions::FOLDED;
+use super::checker::{Checked, Checker, into_array};
+use super::expressions::MOST_FOLDED_VALUES;
 use super::program::{Op, Varies};
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Span};
@@ -9,7 +14,8 @@ use crate::syntax::Expr;
 use crate::value::{Operator, Type, Value};
 
 impl<'a> Checker<'a> {
-    /// Checks what must be true or false, or 1 or 0 for each item.
+    /// Checks an expression that must be true or false, or a series or list of 1 and 0. `role` is
+    /// what an error calls it.
     pub(super) fn condition(&mut self, expr: &'a Expr, role: &str) -> Checked {
         let checked = self.expression(expr);
         match Ty::operate(Operator::And, checked.ty(), &Ty::Bool) {
@@ -18,7 +24,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub(super) fn denial(&mut self, inner: &'a Expr, span: Span) -> Checked {
+    /// Checks `not inner`.
+    pub(super) fn not(&mut self, inner: &'a Expr, span: Span) -> Checked {
         let inner = self.condition(inner, "what follows `not`");
         let ty = Ty::operate(Operator::And, inner.ty(), &Ty::Bool).unwrap_or(Ty::Unknown);
         self.combine(vec![inner], Varies::default(), ty, span, |mut nodes| {
@@ -26,6 +33,7 @@ impl<'a> Checker<'a> {
         })
     }
 
+    /// Checks `-inner`.
     pub(super) fn negate(&mut self, inner: &'a Expr, span: Span) -> Checked {
         let inner = self.expression(inner);
         let Some(ty) = Ty::operate(Operator::Multiply, &Ty::Number, inner.ty()) else {
@@ -75,6 +83,7 @@ impl<'a> Checker<'a> {
         ty
     }
 
+    /// Checks `left operator right`.
     pub(super) fn binary(
         &mut self,
         operator: Operator,
@@ -84,57 +93,64 @@ impl<'a> Checker<'a> {
     ) -> Checked {
         let left = self.expression(left);
         let right = match operator {
-            Operator::And | Operator::Or => self.under(&left, |checker| checker.expression(right)),
+            Operator::And | Operator::Or => {
+                self.guarded_by(&left, |checker| checker.expression(right))
+            }
             _ => self.expression(right),
         };
         let Some(ty) = self.operation_type(operator, left.ty(), right.ty(), span) else {
             return Checked::broken(span);
         };
         let is_long_range = |a: &Value, b: &Value| {
-            a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > FOLDED as f64)
+            a.as_number().zip(b.as_number()).is_none_or(|(a, b)| b - a > MOST_FOLDED_VALUES as f64)
         };
         let operands = left
             .value()
             .zip(right.value())
             .filter(|(a, b)| operator != Operator::Range || !is_long_range(a, b));
         let value = operands.map(|(a, b)| operator.apply(a, b));
-        // A single truth on the left could decide alone, and so give no value for each item.
+        // With a single true or false on the left, `and` and `or` could stop early and give that
+        // value, where one for each item is wanted. So the series or list goes first.
         let is_swapped = matches!(operator, Operator::And | Operator::Or)
             && matches!(left.ty(), Ty::Bool)
             && right.ty().is_many();
         let sides = if is_swapped { vec![right, left] } else { vec![left, right] };
         let checked = self.combine(sides, Varies::default(), ty, span, |nodes| {
-            Op::Binary(operator, fixed(nodes))
+            Op::Binary(operator, into_array(nodes))
         });
         self.fold(checked, value)
     }
 
-    /// Checks what runs only if `condition` allows.
-    fn under<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
-        let before = (self.guarded, self.control);
-        (self.guarded, self.control) = (true, self.control.and(condition.facts.simulations));
+    /// Calls `check` for code that runs only if `condition` allows. A mistake in folding its
+    /// constants is then left for the run to find, since the code may never be reached.
+    fn guarded_by<T>(&mut self, condition: &Checked, check: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.guarded, self.controlling_simulations);
+        (self.guarded, self.controlling_simulations) =
+            (true, self.controlling_simulations.and(condition.facts.simulations));
         let result = check(self);
-        (self.guarded, self.control) = before;
+        (self.guarded, self.controlling_simulations) = before;
         result
     }
 
+    /// Checks `if condition then … else …`.
     pub(super) fn conditional(
         &mut self,
         [condition, then, otherwise]: &'a [Expr; 3],
         span: Span,
     ) -> Checked {
         let condition = self.typed(condition, &Type::Bool, "the condition");
-        let (then, otherwise) = self
-            .under(&condition, |checker| (checker.expression(then), checker.expression(otherwise)));
+        let (then, otherwise) = self.guarded_by(&condition, |checker| {
+            (checker.expression(then), checker.expression(otherwise))
+        });
         let ty = Ty::either([then.ty().clone(), otherwise.ty().clone()]);
         self.combine(vec![condition, then, otherwise], Varies::default(), ty, span, |nodes| {
-            Op::If(fixed(nodes))
+            Op::If(into_array(nodes))
         })
     }
 }
 
 impl Ty {
-    /// The type of `left operator right`, if it can work.
+    /// The type of `left operator right`, or `None` if it can work for no values of these types.
     pub(super) fn operate(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
         let pairs = left.members().iter().flat_map(|a| right.members().iter().map(move |b| (a, b)));
         let results: Vec<Self> =
@@ -142,6 +158,7 @@ impl Ty {
         (!results.is_empty()).then(|| Self::either(results))
     }
 
+    /// The type of `left operator right` for two types of which neither is an `Either`.
     fn operate_on(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
         let scalar = |ty: &Self| matches!(ty, Self::Unknown | Self::Number | Self::Date);
         let option = |ty: &Self| matches!(ty, Self::Number | Self::Text | Self::Power);
@@ -182,7 +199,9 @@ impl Ty {
         works.then_some(Self::Bool)
     }
 
-    /// The type of a condition that is, or may be, taken item by item.
+    /// The type of a comparison, an `and` or an `or` that is, or may be, taken item by item. Gives
+    /// `None` for one that is not. `==` and `!=` between two series or two lists compare them as
+    /// wholes.
     fn condition_on_items(operator: Operator, left: &Self, right: &Self) -> Option<Self> {
         use Operator::*;
         let is_single = |ty: &Self| match operator {

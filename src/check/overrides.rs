@@ -1,13 +1,17 @@
-//! Puts the values of `--set` in place of the parameters' defaults.
+//! Applies the `--set name=value` options of the command line to a parsed script, before it is
+//! checked. Each replaces the default value of the `param` of that name in the syntax tree.
 
-use super::imports::Gathered;
+use super::imports::ParsedScripts;
 use crate::data::Date;
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::suggest;
 use crate::syntax::{self, Expr, ExprKind, Piece, Statement};
 
-pub(super) fn apply(gathered: &mut Gathered, settings: &[(String, String)]) {
-    for (place, (name, written)) in settings.iter().enumerate() {
+/// Replaces the default of each parameter that `settings` names. The text of each value becomes a
+/// source of its own, so that messages can point into it. Mistakes are added to
+/// `gathered.problems`.
+pub(super) fn apply(gathered: &mut ParsedScripts, settings: &[(String, String)]) {
+    for (index, (name, written)) in settings.iter().enumerate() {
         let source = gathered.sources.len();
         gathered.sources.push(Source {
             path: format!("--set {name}").into(),
@@ -24,10 +28,10 @@ pub(super) fn apply(gathered: &mut Gathered, settings: &[(String, String)]) {
                 })
                 .collect();
         let problem = match params.iter().position(|param| param.name.text == *name) {
-            _ if settings[..place].iter().any(|earlier| earlier.0 == *name) => {
+            _ if settings[..index].iter().any(|(earlier, _)| earlier == name) => {
                 Diagnostic::general(format!("`--set` gives `{name}` twice"))
             }
-            Some(found) => match read(written, source, &params[found].value) {
+            Some(found) => match parse_setting(written, source, &params[found].value) {
                 Ok(value) => {
                     params[found].value = value;
                     continue;
@@ -49,9 +53,10 @@ pub(super) fn apply(gathered: &mut Gathered, settings: &[(String, String)]) {
     }
 }
 
-/// A literal as a script would write it, or a call that reads data. A shell eats quotes, so text may
-/// come without them, and a date without `@`.
-fn read(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static str> {
+/// Parses the value of a `--set`: a literal as a script would write it, or a call that loads data.
+/// A shell removes quotes, so a text may come without them, and a date without `@`. An error says
+/// what kind of value the parameter's `default` calls for.
+fn parse_setting(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static str> {
     let span = Span::new(source, 0..written.len());
     if let (ExprKind::Date(_), Some(date)) =
         (&default.kind, Date::from_literal(written.trim_matches('"')))
@@ -64,7 +69,7 @@ fn read(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static s
             && !matches!(default.kind, ExprKind::Text(_))
     };
     if let Some(value) =
-        syntax::parse_value(written, source).filter(|own| is_literal(own) || is_data(own))
+        syntax::parse_value(written, source).filter(|value| is_literal(value) || is_data(value))
     {
         return Ok(value);
     }
@@ -79,8 +84,10 @@ fn read(written: &str, source: usize, default: &Expr) -> Result<Expr, &'static s
     }
 }
 
+/// Whether an expression is made only of constants, ranges, and built-in steps that are declared
+/// constant.
 fn is_literal(expr: &Expr) -> bool {
-    let own = match &expr.kind {
+    let is_literal_kind = match &expr.kind {
         ExprKind::Number(_) | ExprKind::Bool(_) | ExprKind::Date(_) | ExprKind::Text(_) => true,
         ExprKind::List(_) | ExprKind::Map(_) | ExprKind::Negate(_) => true,
         ExprKind::Binary(operator, ..) => *operator == crate::value::Operator::Range,
@@ -88,5 +95,5 @@ fn is_literal(expr: &Expr) -> bool {
             .is_some_and(|step| step.has(crate::steps::Effect::Constant)),
         _ => false,
     };
-    own && expr.children().into_iter().all(is_literal)
+    is_literal_kind && expr.children().into_iter().all(is_literal)
 }

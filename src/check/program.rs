@@ -1,6 +1,15 @@
-//! A checked script: what the interpreter runs. Names, arguments and options are all resolved.
+//! A checked script, in the form that the interpreter runs. All names, arguments and options are
+//! resolved, and the script's functions are *inlined* (written out at each call).
 //!
-//! The serialised form of a node is its identity in the cache, so it leaves out spans.
+//! A [`Program`] is a list of top-level values, each a tree of [`Node`]s. Every node lies in a
+//! [`CheckedBlock`]: a top-level expression, a `for`, a `simulate`, or a function that a *step*
+//! (built-in function) applies. A block's *axes* are its loop variables, its *locals* are the
+//! values that it stores, its *bindings* are the locals that become columns of its result, and its
+//! *captures* are the values that it takes from the code around it. A *replication* is one draw of
+//! a simulation, and a *shard* is one machine's part of the replications.
+//!
+//! The serialised form of a node is hashed into its cache key. So it leaves out places in the
+//! script (spans), which an edit moves without changing any result.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,21 +22,22 @@ use crate::steps::{LookAhead, Step};
 use crate::text::Text;
 use crate::value::{FieldSet, Kind, Operator, Value};
 
+/// A script that has no errors, ready to run.
 pub(crate) struct Program {
     pub(crate) seed: u64,
-    /// In the order of the script.
+    /// The top-level values, in the order of the script.
     pub(crate) globals: Vec<Global>,
-    /// Indices of `globals`, each after those it needs, and with simulations as late as can be.
+    /// The indices of `globals` in the order to compute them: each after those that it needs, and
+    /// simulations as late as possible, so that other mistakes show early.
     pub(crate) order: Vec<usize>,
     pub(crate) expectations: Vec<Expectation>,
-    /// The title, and the items.
-    pub(crate) report: Option<(Root, Vec<ReportItem>)>,
-    /// The simulated bindings whose draws the script uses.
-    pub(crate) kept: BTreeSet<Simulated>,
-    /// The simulations that the last stage of shards does not split: those that others depend on, and
-    /// those in an `expect` or the report.
-    pub(crate) unsplit: Simulations,
-    /// The number of stages before the last.
+    pub(crate) report: Option<ReportDefinition>,
+    /// The bindings of simulations whose single draws the script uses, so that they must be kept.
+    pub(crate) kept: BTreeSet<SimulatedBinding>,
+    /// The simulations that the last stage of shards does not split, because their complete results
+    /// are needed: those that other simulations depend on, and those in an `expect` or the report.
+    pub(crate) unsplit: SimulationSet,
+    /// The number of stages of shards before the last.
     pub(crate) early_stages: usize,
     /// The warnings that the whole study accepts.
     pub(crate) accepted: Cautions,
@@ -35,21 +45,39 @@ pub(crate) struct Program {
     pub(crate) counts_warnings: bool,
 }
 
-/// With its name, if it is just a top-level binding.
-pub(crate) type ReportItem = (Option<String>, Root);
+/// The script's `report` block.
+pub(crate) struct ReportDefinition {
+    pub(crate) title: Root,
+    pub(crate) items: Vec<ReportItem>,
+}
 
-/// A binding of a simulation: the simulation's number, and the binding's name.
-pub(crate) type Simulated = (usize, String);
+/// One line of the `report` block.
+pub(crate) struct ReportItem {
+    /// The name of the top-level value, if the line is just that name.
+    pub(crate) name: Option<String>,
+    pub(crate) value: Root,
+}
 
-/// A set of simulations. Numbers wrap, which can only make the set seem larger.
+/// Identifies a binding within a simulation.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct SimulatedBinding {
+    /// The simulation's number in the program.
+    pub(crate) simulation: usize,
+    pub(crate) name: String,
+}
+
+/// A set of simulations, as one bit for each number. Numbers wrap at 128, which can only make a set
+/// seem to have more members, and that is safe.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) struct Simulations(u128);
+pub(crate) struct SimulationSet(u128);
 
-impl Simulations {
+impl SimulationSet {
+    /// The set of the one simulation with this number.
     pub(crate) fn only(number: usize) -> Self {
         Self(1 << (number % 128))
     }
 
+    /// The union of two sets.
     pub(crate) fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -59,83 +87,98 @@ impl Simulations {
     }
 }
 
+/// A top-level value of the script: `name = …` or `param name = …`.
 pub(crate) struct Global {
     pub(crate) name: String,
+    /// Where the name is defined.
     pub(crate) span: Span,
     pub(crate) is_param: bool,
     pub(crate) value: Root,
-    /// The first stage of shards that computes it, if it simulates or a simulation needs it.
-    pub(crate) stage: Option<Stage>,
+    /// The first stage of shards that computes this value, or `None` if it neither simulates nor is
+    /// needed by a simulation.
+    pub(crate) stage: Option<ShardStage>,
 }
 
-/// A round of shards. A simulation that feeds another is split in a round before that one's.
+/// A round in which shards run. A simulation whose result another one uses is split in an earlier
+/// round than that one.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Stage {
-    /// From 1.
+pub(crate) enum ShardStage {
+    /// A round before the last, numbered from 1.
     Early(usize),
     Last,
 }
 
-/// A top-level expression, with the locals of the functions written out in it.
+/// A top-level expression.
 pub(crate) struct Root {
-    pub(crate) block: Block,
+    /// A block without axes, which holds the locals of the functions that are inlined in the
+    /// expression.
+    pub(crate) block: CheckedBlock,
     pub(crate) node: Node,
 }
 
+/// An `expect` statement.
 pub(crate) struct Expectation {
     pub(crate) span: Span,
-    /// A comparison is kept in parts, so that a failure can show both sides.
+    /// The operator, if the condition is a comparison. Its sides are then kept apart, so that a
+    /// failure can show both.
     pub(crate) comparison: Option<Operator>,
     /// The condition, or the two sides and the tolerance if there is one.
     pub(crate) parts: Vec<Root>,
 }
 
-/// What a value varies with.
+/// The loop variables and simulations that a value varies with. This decides how often the value is
+/// computed, which random stream it draws from, and which row an error names.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
 pub(crate) struct Varies {
     /// One bit for each axis in scope, the outermost first.
     pub(crate) axes: u32,
-    /// With the replications of how many of the simulations around it, from the outermost.
+    /// The value is new in each replication of this many of the simulations around it, counted from
+    /// the outermost. It is 0 for a value that is not random.
     pub(crate) simulations: u8,
 }
 
 impl Varies {
+    /// What a value varies with if it is computed from both of these.
     pub(crate) fn and(self, other: Self) -> Self {
         Self { axes: self.axes | other.axes, simulations: self.simulations.max(other.simulations) }
     }
 
+    /// Whether the value is new in each replication of some simulation.
     pub(crate) fn is_random(self) -> bool {
         self.simulations > 0
     }
 }
 
+/// One operation of the program, with its operands.
 #[derive(Serialize)]
 pub(crate) struct Node {
     pub(crate) op: Op,
     pub(crate) varies: Varies,
+    /// Where the script writes the operation.
     #[serde(skip)]
     pub(crate) span: Span,
-    /// The calls of the functions that it was written out from, the innermost first.
+    /// The calls of the functions that the node was inlined from, the innermost first.
     #[serde(skip)]
     pub(crate) calls: Option<Arc<[Span]>>,
 }
 
 impl Node {
-    /// A message about the node, which also points at the calls that led to it.
-    pub(crate) fn placed(&self, said: Diagnostic) -> Diagnostic {
-        said.within(self.calls.as_deref().unwrap_or_default())
+    /// Makes a message about this node also point at the calls of the functions that led to it.
+    pub(crate) fn with_calls(&self, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.within(self.calls.as_deref().unwrap_or_default())
     }
 
+    /// An error that points at this node, and at the calls that led to it.
     pub(crate) fn error(&self, message: impl Into<String>) -> Diagnostic {
-        self.placed(Diagnostic::error(self.span, message))
+        self.with_calls(Diagnostic::error(self.span, message))
     }
 
-    /// Its own place, and those of its calls.
+    /// The node's place in the script, and then those of the calls that led to it.
     pub(crate) fn spans(&self) -> impl Iterator<Item = Span> {
         [self.span].into_iter().chain(self.calls.iter().flat_map(|calls| calls.iter().copied()))
     }
 
-    /// Itself, and the nodes of the same block within it.
+    /// This node, and all the nodes below it that lie in the same block.
     pub(crate) fn parts(&self) -> Vec<&Self> {
         let (mut parts, mut next) = (vec![self], 0);
         while let Some(&node) = parts.get(next) {
@@ -145,7 +188,8 @@ impl Node {
         parts
     }
 
-    /// The places of all that these compute, in an order that edits to layout do not change.
+    /// The places in the script of these nodes and of all below them, nested blocks included. The
+    /// order depends only on the structure of the code, and not on its layout.
     pub(crate) fn spans_within<'a>(nodes: impl Iterator<Item = &'a Self>) -> Vec<Span> {
         let (mut spans, mut stack) = (Vec::new(), Vec::from_iter(nodes));
         while let Some(node) = stack.pop() {
@@ -156,6 +200,8 @@ impl Node {
         spans
     }
 
+    /// The block that this node runs, if it is a loop, a simulation, or a call with a function
+    /// argument.
     fn nested(&self) -> Option<&Nested> {
         match &self.op {
             Op::Call(call) => call.function.as_ref(),
@@ -164,19 +210,20 @@ impl Node {
         }
     }
 
-    /// The nodes of the same block that it is computed from.
+    /// The nodes of the same block that this node is directly computed from. The captures of a
+    /// nested block come last.
     pub(super) fn operands(&self) -> Vec<&Self> {
         let mut operands: Vec<&Self> = match &self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
                 Vec::new()
             }
             Op::List(items) | Op::Text(items, _) => items.iter().collect(),
-            Op::Map(entries) => entries.iter().map(|entry| &entry.1).collect(),
+            Op::Map(entries) => entries.iter().map(|(_, value)| value).collect(),
             Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
             Op::Binary(_, pair) | Op::Index(pair) => pair.iter().collect(),
             Op::If(parts) => parts.iter().collect(),
             Op::Pick(grid, wanted) => {
-                wanted.iter().map(|entry| &entry.1).chain([&**grid]).collect()
+                wanted.iter().map(|(_, value)| value).chain([&**grid]).collect()
             }
             Op::Call(call) => call.args.iter().collect(),
             Op::Block(nested) => {
@@ -194,25 +241,26 @@ impl Node {
             operands.truncate(1);
         } else if let Some(Nested { captures, needs, .. }) = self.nested() {
             operands.truncate(operands.len() - captures.len());
-            let captures = captures.iter().zip(needs).filter(|(_, need)| **need == Need::Always);
+            let captures =
+                captures.iter().zip(needs).filter(|(_, need)| **need == CaptureNeed::Always);
             operands.extend(captures.map(|(capture, _)| capture));
         }
         operands
     }
 
-    /// The operands, in the same order, to be changed.
+    /// Mutable references to the nodes that [`Self::operands`] gives, in the same order.
     pub(super) fn operands_mut(&mut self) -> Vec<&mut Self> {
         match &mut self.op {
             Op::Constant(_) | Op::Global(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
                 Vec::new()
             }
             Op::List(items) | Op::Text(items, _) => items.iter_mut().collect(),
-            Op::Map(entries) => entries.iter_mut().map(|entry| &mut entry.1).collect(),
+            Op::Map(entries) => entries.iter_mut().map(|(_, value)| value).collect(),
             Op::Negate(inner) | Op::Not(inner) | Op::Field(inner, ..) => vec![inner],
             Op::Binary(_, pair) | Op::Index(pair) => pair.iter_mut().collect(),
             Op::If(parts) => parts.iter_mut().collect(),
             Op::Pick(grid, wanted) => {
-                wanted.iter_mut().map(|entry| &mut entry.1).chain([&mut **grid]).collect()
+                wanted.iter_mut().map(|(_, value)| value).chain([&mut **grid]).collect()
             }
             Op::Call(call) => {
                 let captures = call.function.iter_mut().flat_map(|nested| &mut nested.captures);
@@ -226,56 +274,69 @@ impl Node {
     }
 }
 
+/// What a node computes.
 #[derive(Serialize)]
 pub(crate) enum Op {
     Constant(Value),
+    /// The top-level value with this index in [`Program::globals`].
     Global(usize),
-    /// An axis of the current block.
+    /// The current value of the block's axis with this index.
     Axis(usize),
-    /// A value that the current block took from around it.
+    /// The block's capture with this index.
     Captured(usize),
-    /// A value of the current block that is computed once for what it varies with.
+    /// The block's local with this index, which is computed once for each combination of what it
+    /// varies with.
     Local(usize),
     List(Vec<Node>),
     Map(Vec<(Text, Node)>),
-    /// Text with inserted values, and the script file that wrote it.
+    /// The pieces of a text with inserted values, and the number of the script file that wrote it.
     Text(Vec<Node>, usize),
     Negate(Box<Node>),
     Not(Box<Node>),
     Binary(Operator, Box<[Node; 2]>),
+    /// The condition, the value if it is true, and the value if it is false.
     If(Box<[Node; 3]>),
-    /// With the field's place in its kind of result, where that is known.
+    /// `value.name`. If the checker knows which kind of result the value is, the last part has that
+    /// kind and the field's index in it, which saves a search by name.
     Field(Box<Node>, String, #[serde(skip)] Option<(&'static Kind, usize)>),
+    /// `value[index]`.
     Index(Box<[Node; 2]>),
+    /// `grid[axis: value, …]`, which picks the rows of a grid that have those values.
     Pick(Box<Node>, Vec<(String, Node)>),
     Call(Box<StepCall>),
+    /// A `for` or a `simulate`.
     Block(Box<Nested>),
 }
 
+/// A call of a step.
 #[derive(Serialize)]
 pub(crate) struct StepCall {
     #[serde(serialize_with = "step_name")]
     pub(crate) step: &'static Step,
-    /// One for each parameter.
+    /// One argument for each parameter of the step, with the defaults filled in.
     pub(crate) args: Vec<Node>,
     /// One bit for each parameter that the script gave.
     pub(crate) given: u64,
-    /// The call's part in the key of its random stream; 0 if it draws nothing.
+    /// The call's contribution to the key of its random stream, which is a hash of the bindings
+    /// around it and the step's name. It is 0 if the call draws nothing.
     pub(crate) stream: u64,
-    /// The axes whose values are part of that key: those of every argument but `per`.
+    /// The axes whose values also go into the key of the random stream: those that any argument but
+    /// `per` varies with.
     pub(crate) keyed: Varies,
-    /// The place of `per`, if the script gave it.
+    /// The index in `args` of the argument `per`, if the script gave it. Its value goes into the
+    /// key of the random stream too.
     pub(crate) per: Option<usize>,
     /// The warnings that this call accepts.
     pub(crate) accepted: Cautions,
-    /// Whether it is part of a model whose forecasts alone are used, so that its own p-values and
-    /// intervals need no checks.
+    /// Whether the call is part of a model of which only the forecasts are used, so that the
+    /// assumptions behind its p-values and intervals need no checks.
     pub(crate) only_forecasts: bool,
     /// For a step that forecasts, how its series depends on later observations, if it does.
     pub(crate) look_ahead: Option<LookAhead>,
-    /// The fields of its result that the script reads.
+    /// The fields of the result that the script reads. The step may skip the others.
     pub(crate) read: FieldSet,
-    /// A function argument, as a block with an axis for each parameter, and one binding.
+    /// The function that is given to the step, if it takes one, as a block with an axis for each
+    /// parameter and one binding for the value.
     pub(crate) function: Option<Nested>,
 }
 
@@ -283,20 +344,23 @@ fn step_name<S: Serializer>(step: &&'static Step, serializer: S) -> Result<S::Ok
     serializer.serialize_str(step.name)
 }
 
-/// A block, with the nodes that give it values from around it.
+/// A block within another.
 #[derive(Serialize)]
 pub(crate) struct Nested {
-    pub(crate) block: Block,
+    pub(crate) block: CheckedBlock,
+    /// The nodes, in the enclosing block, that compute the captures.
     pub(crate) captures: Vec<Node>,
     /// When the block needs each of the captures.
     #[serde(skip)]
-    pub(crate) needs: Vec<Need>,
+    pub(crate) needs: Vec<CaptureNeed>,
+    /// Present if the block is a `simulate`.
     pub(crate) simulation: Option<Simulation>,
 }
 
 /// When a block needs a value that it takes from around it.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Need {
+pub(crate) enum CaptureNeed {
+    /// In every run of the block.
     Always,
     /// Whenever the block has a row, which is not known before it runs.
     IfRows,
@@ -305,89 +369,127 @@ pub(crate) enum Need {
 }
 
 impl Nested {
-    /// `has_rows` says that the block is sure to have a row.
+    /// Wraps a block, and works out when it needs each capture. `has_rows` says that the block is
+    /// sure to have at least one row.
     pub(super) fn new(
-        block: Block,
+        block: CheckedBlock,
         captures: Vec<Node>,
         simulation: Option<Simulation>,
         has_rows: bool,
     ) -> Self {
-        let mut needs = vec![Need::Sometimes; captures.len()];
-        let mut mark = |roots: Vec<&Node>, need: Need| {
+        let mut needs = vec![CaptureNeed::Sometimes; captures.len()];
+        let mut mark = |roots: Vec<&Node>, need: CaptureNeed| {
             block.needed_by(roots, [], true, |_| false, |capture| needs[capture] = need);
         };
-        let bindings = block.bindings.iter().map(|binding| &block.locals[binding.1]);
-        mark(bindings.collect(), if has_rows { Need::Always } else { Need::IfRows });
-        mark(block.axes.iter().map(|axis| &axis.1).chain(&block.filter).collect(), Need::Always);
+        let bindings = block.bindings.iter().map(|binding| &block.locals[binding.local]);
+        mark(bindings.collect(), if has_rows { CaptureNeed::Always } else { CaptureNeed::IfRows });
+        let axes = block.axes.iter().map(|axis| &axis.values);
+        mark(axes.chain(&block.filter).collect(), CaptureNeed::Always);
         Self { block, captures, needs, simulation }
     }
 }
 
+/// What a `simulate` block has that a `for` does not.
 #[derive(Serialize)]
 pub(crate) struct Simulation {
+    /// A number that is unique to this simulation within the program.
     #[serde(skip)]
     pub(crate) number: usize,
-    /// 1, and the length of the longest chain of simulations that it depends on.
+    /// 1 plus the length of the longest chain of simulations that this one depends on.
     #[serde(skip)]
     pub(crate) stage: usize,
-    /// The names of the bindings around it, which identify it in shard files.
+    /// The names of the bindings around the simulation, as in `size/simulate#1`, which identify it
+    /// in shard files.
     pub(crate) path: String,
+    /// The number of replications.
     pub(crate) reps: Node,
-    /// 1, and the number of simulations around it.
+    /// 1 plus the number of simulations around this one.
     pub(crate) depth: u8,
-    /// Whether it stands within another, or within a function that a step applies. It then runs many
-    /// times, each whole and on one thread.
+    /// Whether the simulation stands within another, or within a function that a step applies. It
+    /// then runs many times, each time in full and on one thread.
     pub(crate) is_inner: bool,
 }
 
+/// A loop variable of a block.
+#[derive(Serialize)]
+pub(crate) struct BlockAxis {
+    pub(crate) name: String,
+    /// Computes the list of values that the variable runs over.
+    pub(crate) values: Node,
+}
+
+/// A column of a block's result.
+#[derive(Serialize)]
+pub(crate) struct BlockBinding {
+    /// The name of the column, which is empty for the value of a function.
+    pub(crate) name: String,
+    /// The index of the local that holds its value.
+    pub(crate) local: usize,
+}
+
+/// A local that may be read in computing another.
+pub(crate) struct Dependency {
+    pub(crate) local: usize,
+    /// Whether it is read on every branch of the conditions.
+    pub(crate) always_read: bool,
+}
+
+/// The body of a `for`, a `simulate`, a function that a step applies, or a top-level expression.
 #[derive(Default, Serialize)]
-pub(crate) struct Block {
-    /// The bit of the first axis in [`Varies`].
+pub(crate) struct CheckedBlock {
+    /// The bit of this block's first axis in [`Varies::axes`], which is the number of axes around
+    /// the block.
     pub(crate) first_axis: usize,
-    pub(crate) axes: Vec<(String, Node)>,
+    pub(crate) axes: Vec<BlockAxis>,
+    /// The condition after `where`, which selects the rows.
     pub(crate) filter: Option<Node>,
-    /// Each refers only to earlier ones.
+    /// The values that the block stores. Each refers only to earlier ones.
     pub(crate) locals: Vec<Node>,
-    /// The columns of the result, each with its local.
-    pub(crate) bindings: Vec<(String, usize)>,
-    /// Whether anything in it reads a file, or is a simulation that is not an inner one.
+    /// The columns of the result, other than the axes, in the order written.
+    pub(crate) bindings: Vec<BlockBinding>,
+    /// Whether anything in the block reads a file.
     pub(crate) reads: bool,
+    /// Whether the block holds a simulation that is not an inner one (see [`Simulation::is_inner`]).
     pub(crate) simulates: bool,
 }
 
-impl Block {
+impl CheckedBlock {
     /// For each local, whether the bindings need it whichever way their conditions go.
     pub(crate) fn always_needed(&self) -> Vec<bool> {
         self.needed_by(
             Vec::new(),
-            self.bindings.iter().map(|binding| binding.1),
+            self.bindings.iter().map(|binding| binding.local),
             true,
             |_| false,
             drop,
         )
     }
 
-    /// The locals that this one may need, itself included, each with whether it always does. Those
-    /// that are `given` need no others.
-    pub(crate) fn sources_of(&self, local: usize, given: &[bool]) -> Vec<(usize, bool)> {
-        let [possible, sure] = [false, true]
-            .map(|always| self.needed_by(Vec::new(), [local], always, |at| given[at], drop));
-        (0..=local).filter(|&own| possible[own]).map(|own| (own, sure[own])).collect()
+    /// The locals that may be read in computing `local`, itself included. The search does not go behind
+    /// a local for which `is_input` is true.
+    pub(crate) fn dependencies_of(&self, local: usize, is_input: &[bool]) -> Vec<Dependency> {
+        let [possible, certain] = [false, true].map(|always| {
+            self.needed_by(Vec::new(), [local], always, |index| is_input[index], drop)
+        });
+        let dependency = |local| Dependency { local, always_read: certain[local] };
+        (0..=local).filter(|&index| possible[index]).map(dependency).collect()
     }
 
-    /// For each local, whether these `nodes` and `locals` may need it; or, with `always`, whether they
-    /// need it whichever way their conditions go. `visit_capture` gets the captures that they need.
+    /// For each local, whether these `nodes` and `locals` may need it. If `always` is true, it says
+    /// instead whether they need it on every branch of their conditions. The search does not go
+    /// behind a local for which `is_input` is true. `visit_capture` is called with each capture
+    /// that is needed.
     fn needed_by<'a>(
         &'a self,
         nodes: Vec<&'a Node>,
         locals: impl IntoIterator<Item = usize>,
         always: bool,
-        is_given: impl Fn(usize) -> bool,
+        is_input: impl Fn(usize) -> bool,
         mut visit_capture: impl FnMut(usize),
     ) -> Vec<bool> {
         let (mut needed, mut stack) = (vec![false; self.locals.len()], nodes);
         let mut require = |local: usize, stack: &mut Vec<&'a Node>| {
-            if !std::mem::replace(&mut needed[local], true) && !is_given(local) {
+            if !std::mem::replace(&mut needed[local], true) && !is_input(local) {
                 stack.push(&self.locals[local]);
             }
         };
@@ -403,7 +505,8 @@ impl Block {
         needed
     }
 
+    /// The top nodes of the block: the values of its axes, its filter and its locals.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = &Node> {
-        self.axes.iter().map(|axis| &axis.1).chain(&self.filter).chain(&self.locals)
+        self.axes.iter().map(|axis| &axis.values).chain(&self.filter).chain(&self.locals)
     }
 }

@@ -1,57 +1,73 @@
-//! Checks the top level of a script, and assembles the program.
+//! Checks the top level of a script, and assembles the [`Program`] that the interpreter runs.
+//!
+//! The top-level values (*globals*) and functions may be written in any order, so they are checked
+//! in order of dependency. The `seed`, `accept`, `expect` and `report` statements follow. Each
+//! global also gets the *stage* in which it is first needed if the study is split over machines
+//! (*shards*): a simulation whose result another one uses runs in an earlier stage than that one.
 
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::checker::{Checker, Facts, Place, Slot, Symbol};
-use super::graph::{self, Use};
-use super::program::{Expectation, Global, Op, Program, Root, Stage, Varies};
+use super::checker::{Checker, ExprFacts, SimulationStage, Symbol, SymbolLocation, VariableSlot};
+use super::graph::{self, NameUse};
+use super::program::{
+    Expectation, Global, Op, Program, ReportDefinition, ReportItem, Root, ShardStage, Varies,
+};
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::syntax::{Binding, Expr, ExprKind, Function, Name, Statement};
 use crate::value::{Operator, Type};
 
+/// A top-level statement that defines a name.
 #[derive(Clone, Copy)]
 enum Definition<'a> {
-    Value(&'a Binding, bool),
+    Value { binding: &'a Binding, is_param: bool },
     Function(&'a Function),
 }
 
 impl<'a> Definition<'a> {
     fn name(self) -> &'a Name {
         match self {
-            Self::Value(binding, _) => &binding.name,
+            Self::Value { binding, .. } => &binding.name,
             Self::Function(function) => &function.name,
         }
     }
 
-    fn uses(self) -> Vec<Use<'a>> {
+    /// The names that the definition uses.
+    fn uses(self) -> Vec<NameUse<'a>> {
         match self {
-            Self::Value(binding, _) => graph::uses(&binding.value),
+            Self::Value { binding, .. } => graph::uses(&binding.value),
             Self::Function(function) => graph::function_uses(function),
         }
     }
 }
 
 impl<'a> Checker<'a> {
+    /// Checks all the statements of a script and its imports. The program can be run only if no
+    /// error was reported.
     pub(super) fn program(&mut self, statements: &'a [Statement]) -> Program {
         let mut definitions = Vec::new();
         for statement in statements {
             match statement {
-                Statement::Binding(binding) => definitions.push(Definition::Value(binding, false)),
-                Statement::Param(binding) => definitions.push(Definition::Value(binding, true)),
+                Statement::Binding(binding) => {
+                    definitions.push(Definition::Value { binding, is_param: false })
+                }
+                Statement::Param(binding) => {
+                    definitions.push(Definition::Value { binding, is_param: true })
+                }
                 Statement::Function(function) => definitions.push(Definition::Function(function)),
-                Statement::Broken(name) => self.unreadable.push(&name.text),
+                Statement::Broken(name) => self.unparsed_names.push(&name.text),
                 _ => {}
             }
         }
         self.refuse_repeats(definitions.iter().map(|definition| definition.name()));
-        // Values come first, so that their places here are their places in the program.
+        // Values go before functions, so that a value's index here is its index in `Program::globals`.
         definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
         let (globals, order) = self.definitions(&definitions);
         self.is_binding = false;
-        let feeding = self.stages.iter().filter(|own| self.unsplit.contains(own.0));
-        let early_stages = feeding.map(|own| own.1).max().unwrap_or(0);
+        let feeding =
+            self.stages.iter().filter(|simulation| self.unsplit.contains(simulation.number));
+        let early_stages = feeding.map(|simulation| simulation.stage).max().unwrap_or(0);
 
         let (mut seed, mut report, mut expectations) = (None::<(u64, Span)>, None, Vec::new());
         let mut accepted = Cautions::default();
@@ -63,10 +79,10 @@ impl<'a> Checker<'a> {
                         .fold(accepted, |all, name| self.accept(all, &name.text, name.span));
                 }
                 Statement::Seed(value, span) => match seed {
-                    Some((first, place)) if first != *value => {
+                    Some((first, first_span)) if first != *value => {
                         self.report(
                             Diagnostic::error(*span, "a study has one seed")
-                                .related(place, "first here"),
+                                .related(first_span, "first here"),
                         );
                     }
                     _ => seed = Some((*value, *span)),
@@ -87,10 +103,12 @@ impl<'a> Checker<'a> {
                         } else {
                             None
                         };
-                        (name, self.whole("report", item).0)
+                        let (value, _) = self.top_level("report", item);
+                        ReportItem { name, value }
                     };
                     let items = items.iter().map(item).collect();
-                    report = Some((self.whole("report", title).0, items));
+                    let (title, _) = self.top_level("report", title);
+                    report = Some(ReportDefinition { title, items });
                 }
                 _ => {}
             }
@@ -100,7 +118,7 @@ impl<'a> Checker<'a> {
         }
         let kept = std::mem::take(&mut self.kept);
         Program {
-            seed: seed.map_or(0, |seed| seed.0),
+            seed: seed.map_or(0, |(seed, _)| seed),
             globals,
             order,
             expectations,
@@ -113,90 +131,98 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Checks the definitions in order of dependency. Gives the globals in the order of the script,
+    /// and their indices in the order in which to compute them.
     fn definitions(&mut self, definitions: &[Definition<'a>]) -> (Vec<Global>, Vec<usize>) {
         let by_name: HashMap<&str, usize> = definitions
             .iter()
             .enumerate()
             .rev()
-            .map(|(place, definition)| (definition.name().text.as_str(), place))
+            .map(|(index, definition)| (definition.name().text.as_str(), index))
             .collect();
-        let is_function = |place: usize| matches!(definitions[place], Definition::Function(_));
+        let is_function = |index: usize| matches!(definitions[index], Definition::Function(_));
         let needs_of = |definition: &Definition| {
             let places = definition
                 .uses()
                 .into_iter()
                 .filter_map(|used| Some((used, *by_name.get(used.name)?)));
             places
-                .filter(|(used, place)| !used.is_call || is_function(*place))
-                .map(|(_, place)| place)
+                .filter(|(used, index)| !used.is_call || is_function(*index))
+                .map(|(_, index)| index)
                 .collect()
         };
         let needs: Vec<Vec<usize>> = definitions.iter().map(needs_of).collect();
         let sorted = graph::sort(&needs);
         for cycle in &sorted.cycles {
             self.report(graph::cycle_error(
-                &cycle.iter().map(|&place| definitions[place].name()).collect::<Vec<_>>(),
+                &cycle.iter().map(|&index| definitions[index].name()).collect::<Vec<_>>(),
             ));
         }
-        // Until it has been checked, which on a cycle is too late, a name stands for a mistake.
+        // Each name stands for an error until it has been checked. Only a cycle uses one that early.
         for definition in definitions {
             let name = definition.name();
             match definition {
-                Definition::Value(..) => {
+                Definition::Value { .. } => {
                     drop(self.globals.insert(&name.text, Symbol::broken(name.span)))
                 }
                 Definition::Function(_) => drop(self.functions.insert(&name.text, None)),
             }
         }
 
+        // For each definition: the range of `self.stages` that holds its simulations, and whether it
+        // simulates or depends on a value that does.
         let (mut globals, mut simulations) = (Vec::new(), vec![0..0; definitions.len()]);
-        let mut is_late = vec![false; definitions.len()];
-        for &place in &sorted.order {
-            match definitions[place] {
+        let mut needs_simulation = vec![false; definitions.len()];
+        for &index in &sorted.order {
+            match definitions[index] {
                 Definition::Function(function) => self.declare(function),
-                Definition::Value(binding, is_param) => {
+                Definition::Value { binding, is_param } => {
                     let before = self.stages.len();
-                    let global = self.global(binding, is_param, place);
-                    simulations[place] = before..self.stages.len();
-                    is_late[place] = global.value.block.simulates;
-                    globals.push((place, global));
+                    let global = self.global(binding, is_param, index);
+                    simulations[index] = before..self.stages.len();
+                    needs_simulation[index] = global.value.block.simulates;
+                    globals.push((index, global));
                 }
             }
-            is_late[place] |= needs[place].iter().any(|&needed| is_late[needed]);
+            needs_simulation[index] |= needs[index].iter().any(|&needed| needs_simulation[needed]);
         }
-        let mut order: Vec<usize> = globals.iter().map(|global| global.0).collect();
-        order.sort_by_key(|&place| is_late[place]);
+        let mut order: Vec<usize> = globals.iter().map(|&(index, _)| index).collect();
+        order.sort_by_key(|&index| needs_simulation[index]);
 
-        let stage = |&(number, stage): &(usize, usize)| match self.unsplit.contains(number) {
-            true => Stage::Early(stage),
-            false => Stage::Last,
+        // A definition is needed in the first stage of its simulations, or of anything that uses it.
+        let stage = |simulation: &SimulationStage| match self.unsplit.contains(simulation.number) {
+            true => ShardStage::Early(simulation.stage),
+            false => ShardStage::Last,
         };
-        let first = |own: Range<usize>| self.stages[own].iter().map(stage).min();
-        let mut stages: Vec<Option<Stage>> = simulations.into_iter().map(first).collect();
-        for &place in sorted.order.iter().rev() {
-            for &needed in &needs[place] {
-                stages[needed] = stages[needed].into_iter().chain(stages[place]).min();
+        let first = |range: Range<usize>| self.stages[range].iter().map(stage).min();
+        let mut stages: Vec<Option<ShardStage>> = simulations.into_iter().map(first).collect();
+        for &index in sorted.order.iter().rev() {
+            for &needed in &needs[index] {
+                stages[needed] = stages[needed].into_iter().chain(stages[index]).min();
             }
         }
-        globals.sort_unstable_by_key(|global| global.0);
+        globals.sort_unstable_by_key(|&(index, _)| index);
         (
             globals
                 .into_iter()
-                .map(|(place, global)| Global { stage: stages[place], ..global })
+                .map(|(index, global)| Global { stage: stages[index], ..global })
                 .collect(),
             order,
         )
     }
 
-    fn whole(&mut self, name: &'a str, expr: &'a Expr) -> (Root, Facts) {
+    /// Checks a top-level expression. `name` becomes part of the key of every random stream within
+    /// it.
+    fn top_level(&mut self, name: &'a str, expr: &'a Expr) -> (Root, ExprFacts) {
         self.root(name, |checker| checker.expression(expr))
     }
 
+    /// Checks the global with this index in the program, and brings its name into scope.
     fn global(
         &mut self,
         Binding { name, value }: &'a Binding,
         is_param: bool,
-        place: usize,
+        index: usize,
     ) -> Global {
         if name.text == "seed" {
             let warning = Diagnostic::warning(
@@ -206,20 +232,21 @@ impl<'a> Checker<'a> {
             );
             self.report(warning.hint("write `seed 2024`, without `=`").of_binding("seed"));
         }
-        let (value, facts) = self.whole(&name.text, value);
-        let place = match &value.node.op {
-            Op::Constant(constant) => Place::Constant(constant.clone()),
-            _ => Place::In(0, Slot::Global(place)),
+        let (value, facts) = self.top_level(&name.text, value);
+        let location = match &value.node.op {
+            Op::Constant(constant) => SymbolLocation::Constant(constant.clone()),
+            _ => SymbolLocation::InFrame { frame: 0, slot: VariableSlot::Global(index) },
         };
         self.index.names.insert(name.span, (name.span, Some(facts.ty.clone())));
-        let facts = Facts { depth: 0, ..facts };
+        let facts = ExprFacts { depth: 0, ..facts };
         self.globals.insert(
             &name.text,
-            Symbol { place, varies: Varies::default(), facts, defined: name.span },
+            Symbol { location, varies: Varies::default(), facts, defined: name.span },
         );
         Global { name: name.text.clone(), span: name.span, is_param, value, stage: None }
     }
 
+    /// Checks `expect condition`, with the tolerance after `within` if there is one.
     fn expectation(&mut self, condition: &'a Expr, within: Option<&'a Expr>) -> Expectation {
         let span = within.map_or(condition.span, |within| condition.span.to(within.span));
         let mut expectation = Expectation { span, comparison: None, parts: Vec::new() };
@@ -229,24 +256,23 @@ impl<'a> Checker<'a> {
                     && !matches!(operator, Operator::And | Operator::Or | Operator::Range) =>
             {
                 let ((left, left_facts), (right, right_facts)) =
-                    (self.whole("expect", left), self.whole("expect", right));
+                    (self.top_level("expect", left), self.top_level("expect", right));
                 self.operation_type(*operator, &left_facts.ty, &right_facts.ty, condition.span);
                 (expectation.comparison, expectation.parts) = (Some(*operator), vec![left, right]);
             }
-            _ => expectation.parts.push(
-                self.root("expect", |checker| checker.condition(condition, "an expectation")).0,
-            ),
+            _ => {
+                let (condition, _) =
+                    self.root("expect", |checker| checker.condition(condition, "an expectation"));
+                expectation.parts.push(condition);
+            }
         }
         if let Some(within) = within {
             if expectation.comparison != Some(Operator::Equal) {
                 self.report(Diagnostic::error(within.span, "`within` goes with `==`"));
             }
-            expectation.parts.push(
-                self.root("expect", |checker| {
-                    checker.typed(within, &Type::Number, "the tolerance")
-                })
-                .0,
-            );
+            let (tolerance, _) = self
+                .root("expect", |checker| checker.typed(within, &Type::Number, "the tolerance"));
+            expectation.parts.push(tolerance);
         }
         expectation
     }

@@ -1,8 +1,11 @@
 //! Follows data through a script, to find series whose early values depend on later observations.
 //!
-//! Only operators and the steps that are declared causal keep the order of time. Whatever else is
-//! computed from a series, such as its mean, a fit or a lead, looks ahead, and so does all that is
-//! computed from that.
+//! A forecast that is tested on such a series has seen its own future, and gets a warning. The
+//! checker gives every expression a [`Timing`], without any data. Operators, and the *steps*
+//! (built-in functions) that are declared causal, keep data *in order*: each value of the result
+//! depends only on observations up to its own date. Whatever else is computed from a series, such
+//! as its mean, a fit or a lead, *looks ahead*, and so does all that is computed from that. The
+//! *reach* of a value is the latest observation that it may depend on.
 
 use std::rc::Rc;
 
@@ -13,7 +16,7 @@ use crate::diagnostic::Span;
 use crate::steps::{Effect, LookAhead, Reach, Step};
 use crate::value::{Type, Value};
 
-/// A set of the two origins that data can have.
+/// A set of the origins that data can have, as bits: [`OBSERVED`] and [`SIMULATED`].
 type Origins = u8;
 const OBSERVED: Origins = 1;
 const SIMULATED: Origins = 2;
@@ -21,36 +24,42 @@ const SIMULATED: Origins = 2;
 /// How a value depends on data over time.
 #[derive(Clone, Default)]
 pub(super) struct Timing {
-    /// The origins of the data that it holds in their order of time.
+    /// The origins of the data that the value holds in their order of time, which is 0 if it holds
+    /// none.
     in_order: Origins,
-    /// How often those data have lost their first observations.
+    /// How many times those data have lost their first observations, as in a `window`. Each time
+    /// shifts the meaning of an observation's number.
     cuts: u8,
-    /// The origins of the data that it looks ahead in, and how it does.
+    /// If the value looks ahead: the origins of the data that it looks ahead in, and by which step
+    /// and how far.
     ahead: Option<(Origins, LookAhead)>,
-    /// The latest of all the observations that it depends on.
+    /// The latest observation that the value may depend on.
     reach: Reach,
-    /// For a value without data, the definition of the name that it was first known by.
+    /// For a value without data, the definition of the first name that it was known by. This shows
+    /// that two bounds are the same, even if neither is a constant.
     pub(super) name: Option<Span>,
     /// For a map, a grid or a list of maps, the timing of each field.
     fields: Option<Rc<Vec<(String, Timing)>>>,
 }
 
 impl Timing {
+    /// The timing of new data, which are in order and may go on to any date.
     fn source(origin: Origins) -> Self {
         Self { in_order: origin, reach: Reach::UNBOUNDED, ..Self::default() }
     }
 
-    /// Whether it is data, or was computed from data.
+    /// Whether the value is data, or was computed from data.
     pub(super) fn has_data(&self) -> bool {
         self.in_order != 0 || self.ahead.is_some()
     }
 
+    /// Whether the value is, or was computed from, data that are not simulated.
     pub(super) fn has_observed_data(&self) -> bool {
         (self.in_order | self.ahead.map_or(0, |(origins, _)| origins)) & OBSERVED != 0
     }
 
-    /// How a series with this timing sees its own future, if it does, in a call with these `args`. A
-    /// simulated series that takes its scale from observed data does not.
+    /// How a series with this timing sees its own future, if it does, in a call with the arguments
+    /// `args`. A simulated series that only takes its scale from observed data does not.
     pub(super) fn look_ahead(&self, args: &[Checked]) -> Option<LookAhead> {
         let (origins, look_ahead) = self.ahead?;
         let names = args.iter().filter_map(|arg| arg.facts.timing.name);
@@ -59,13 +68,14 @@ impl Timing {
             .then_some(LookAhead { reach, ..look_ahead })
     }
 
-    /// The timing of what is computed date by date from all of these.
+    /// The timing of a value that is computed date by date from values with all these timings.
     pub(super) fn of_all<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
         let mut with_data = all.into_iter().filter(|timing| timing.has_data());
         let first = with_data.next().cloned().unwrap_or_default();
         with_data.fold(first, |sum, timing| sum.and(timing))
     }
 
+    /// The timing of a value that is computed date by date from two values that both have data.
     fn and(&self, other: &Self) -> Self {
         let both = |(origins, first): (Origins, LookAhead),
                     (more, second): (Origins, LookAhead)| {
@@ -74,8 +84,8 @@ impl Timing {
         let fields = self.fields.as_ref().zip(other.fields.as_ref()).map(|(left, right)| {
             let mut merged = Vec::clone(left);
             for (name, timing) in right.iter() {
-                match merged.iter_mut().find(|field| field.0 == *name) {
-                    Some(field) => field.1 = Self::of_all([&field.1, timing]),
+                match merged.iter_mut().find(|(field, _)| field == name) {
+                    Some((_, known)) => *known = Self::of_all([&*known, timing]),
                     None => merged.push((name.clone(), timing.clone())),
                 }
             }
@@ -93,29 +103,37 @@ impl Timing {
 
     /// The timing of a map or a grid with these fields.
     pub(super) fn of_fields(mut fields: Vec<(String, Self)>) -> Self {
-        fields.iter_mut().for_each(|field| field.1.fields = None);
-        let whole = Self::of_all(fields.iter().map(|field| &field.1));
+        fields.iter_mut().for_each(|(_, timing)| timing.fields = None);
+        let whole = Self::of_all(fields.iter().map(|(_, timing)| timing));
         Self { fields: Some(Rc::new(fields)), ..whole }
     }
 
-    /// The timing of the field `name` of a value of type `ty`.
+    /// The timing of the field `name` of a value of type `ty`. The fields of a series other than
+    /// `values`, such as its dates, hold no data. A number in a result summarises all the data
+    /// behind that result.
     pub(super) fn field(&self, ty: &Ty, name: &str) -> Self {
+        let is_number_of_record = || {
+            let Ty::Record(kind) = ty else { return false };
+            kind.fields.iter().any(|field| field.name == name && matches!(field.ty, Type::Number))
+        };
         match &self.fields {
             _ if matches!(ty, Ty::Series) && name != "values" => Self::default(),
-            Some(fields) => Self::of_all(fields.iter().filter(|f| f.0 == name).map(|f| &f.1)),
-            None if matches!(ty, Ty::Record(kind) if kind.fields.iter().any(|f| f.name == name && matches!(f.ty, Type::Number))) => {
-                self.clone().summarised(None)
-            }
+            Some(fields) => Self::of_all(
+                fields.iter().filter(|(field, _)| field == name).map(|(_, timing)| timing),
+            ),
+            None if is_number_of_record() => self.clone().summarised(None),
             None => self.clone(),
         }
     }
 
-    /// The timing of one observation of a series, at the `index` if that is a constant.
+    /// The timing of one observation of a series with this timing. `index` is its position or date,
+    /// if that is a constant.
     pub(super) fn observation(&self, index: Option<&Value>) -> Self {
         self.clone().up_to(index).summarised(None)
     }
 
-    /// The timing of these data once they are cut off at `end` if that is a constant.
+    /// The timing of these data once they are cut off at `end`, which is `None` unless it is a
+    /// constant.
     fn up_to(self, end: Option<&Value>) -> Self {
         Self {
             reach: end.and_then(|end| Reach::up_to(end, self.cuts)).unwrap_or(self.reach),
@@ -123,7 +141,8 @@ impl Timing {
         }
     }
 
-    /// The timing of what `step` computes from all of these data at once.
+    /// The timing of a value that is computed from all of these data at once, and so looks ahead.
+    /// `step` is the step that computes it, or `None` for an index or a field.
     fn summarised(self, step: Option<&'static str>) -> Self {
         if self.in_order == 0 {
             return self;
@@ -132,8 +151,8 @@ impl Timing {
         Self { ahead, ..Self::default() }.and(&Self { in_order: 0, cuts: 0, ..self })
     }
 
-    /// The timing of the result of a step, which is of type `ty`. `function` is the timing of what its
-    /// function argument gives.
+    /// The timing of the result of a step, which is of type `ty`. `function` is the timing of the
+    /// value of the step's function argument, if it has one.
     pub(super) fn of_call(step: &Step, args: &[Checked], function: &Self, ty: &Ty) -> Self {
         let is_data = |ty: &Ty| matches!(ty, Ty::Series | Ty::DataSet);
         let gives_data = ty.members().iter().any(is_data);
@@ -141,7 +160,8 @@ impl Timing {
         let all = Self::of_all(used.map(|arg| &arg.facts.timing).chain([function]));
         let all = Self { fields: None, ..all };
         if step.has(Effect::Random) && !matches!(ty, Ty::Record(_)) {
-            // Draws hold no future of their own, but may hold that of the observed data behind them.
+            // Random draws do not look ahead in themselves, but they do if their parameters were
+            // estimated from observed data.
             let ahead = all
                 .summarised(Some(step.name))
                 .ahead

@@ -1,47 +1,62 @@
-//! What the checker knows about a value before the script runs.
+//! The types that the checker gives to expressions before the script runs.
 //!
-//! It errs towards silence: a mistake is reported only if no value of the type could be right.
+//! A script declares no types, so they are inferred, and may be unknown or one of several. The
+//! checker errs towards silence: it reports a mistake only if no value of the type could be right.
+//! [`Ty`] is what is known of an expression, while `Type` is what a *step* (built-in function)
+//! declares for a parameter or a result. A *grid* is the result of `for` or `simulate`, and its
+//! *axes* are the loop variables.
 
 use std::rc::Rc;
 
-use super::program::Simulated;
+use super::program::SimulatedBinding;
 use crate::suggest::listing;
 use crate::value::{Kind, SERIES_FIELDS, SUMMARY, Type, Value};
 
+/// In forming a union of types, each is compared with at most this many earlier ones, to bound the time.
+const MOST_COMPARISONS: usize = 64;
+
+/// What is known about a value before the script runs.
 #[derive(Clone)]
 pub(crate) enum Ty {
+    /// Any value at all.
     Unknown,
     Number,
     Bool,
     Text,
     Date,
+    /// A bandwidth that is given as a power of the sample size.
     Power,
     Series,
     DataSet,
     Table,
     Figure,
+    /// The result of a test or an estimator, with the declaration of its fields.
     Record(&'static Kind),
-    Summary(Rc<Simulated>),
+    /// The summary (mean, standard error and so on) of this binding of a simulation.
+    Summary(Rc<SimulatedBinding>),
     List(Rc<Ty>),
-    /// With its entries, if they are known.
-    Map(Option<Rc<Shape>>),
-    Grid(Option<Rc<Shape>>),
-    /// Any one of these, none of which is itself `Either` or `Unknown`.
+    /// Named values, with their names and types if those are known.
+    Map(Option<Rc<GridShape>>),
+    /// A grid, with its columns if those are known.
+    Grid(Option<Rc<GridShape>>),
+    /// Any one of these types, none of which is itself `Either` or `Unknown`.
     Either(Rc<Vec<Ty>>),
 }
 
 /// The columns of a grid, or the entries of a map.
 #[derive(Clone, Default)]
-pub(crate) struct Shape {
-    /// The axes first.
+pub(crate) struct GridShape {
+    /// The name and the type of each column or entry. A grid's axes come first.
     pub(crate) columns: Vec<(String, Ty)>,
     /// For each axis, its values if they are constants.
     pub(crate) axes: Vec<Option<Value>>,
-    /// Bindings of a simulation that are random but not numbers, and so are not in its result.
+    /// The bindings of a simulation that are random but neither numbers nor true/false, and so are
+    /// not in its result.
     pub(crate) dropped: Vec<String>,
 }
 
 impl Ty {
+    /// The type of a value for which a step declares `ty`.
     pub(super) fn declared(ty: &Type) -> Self {
         match ty {
             Type::Number => Self::Number,
@@ -66,6 +81,8 @@ impl Ty {
         Self::List(Rc::new(item))
     }
 
+    /// The type of a value that may have any of these types. It is unknown if one of them is, or if
+    /// there are none.
     pub(super) fn either(types: impl IntoIterator<Item = Self>) -> Self {
         let mut members: Vec<Self> = Vec::new();
         for ty in types {
@@ -73,7 +90,7 @@ impl Ty {
                 if matches!(member, Self::Unknown) {
                     return Self::Unknown;
                 }
-                if !members.iter().take(64).any(|known| known.is(member)) {
+                if !members.iter().take(MOST_COMPARISONS).any(|known| known.is_same_as(member)) {
                     members.push(member.clone());
                 }
             }
@@ -85,6 +102,7 @@ impl Ty {
         }
     }
 
+    /// The alternatives of an `Either`, or else this type alone.
     pub(super) fn members(&self) -> &[Self] {
         match self {
             Self::Either(members) => members,
@@ -92,38 +110,47 @@ impl Ty {
         }
     }
 
-    fn is(&self, other: &Self) -> bool {
+    /// Whether two types are certainly the same. Grids, unions and maps with unknown entries never
+    /// count as the same.
+    fn is_same_as(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Record(a), Self::Record(b)) => std::ptr::eq(*a, *b),
             (Self::Summary(a), Self::Summary(b)) => a == b,
-            (Self::List(a), Self::List(b)) => a.is(b),
+            (Self::List(a), Self::List(b)) => a.is_same_as(b),
             (Self::Map(Some(a)), Self::Map(Some(b))) => {
                 a.columns.len() == b.columns.len()
-                    && a.columns.iter().zip(&b.columns).all(|(a, b)| a.0 == b.0 && a.1.is(&b.1))
+                    && a.columns.iter().zip(&b.columns).all(
+                        |((a_name, a_type), (b_name, b_type))| {
+                            a_name == b_name && a_type.is_same_as(b_type)
+                        },
+                    )
             }
             (Self::Map(_) | Self::Grid(_) | Self::Either(_), _) => false,
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
 
-    /// Calls `visit` on this type and all within it, until it returns false.
+    /// Calls `visit` on this type and on all types within it, until a call gives false. Gives
+    /// whether none did.
     pub(super) fn walk(&self, visit: &mut impl FnMut(&Self) -> bool) -> bool {
         visit(self)
             && match self {
                 Self::List(item) => item.walk(visit),
                 Self::Map(Some(shape)) | Self::Grid(Some(shape)) => {
-                    shape.columns.iter().all(|c| c.1.walk(visit))
+                    shape.columns.iter().all(|(_, ty)| ty.walk(visit))
                 }
                 Self::Either(members) => members.iter().all(|member| member.walk(visit)),
                 _ => true,
             }
     }
 
-    /// Whether `test` holds of some value of this type.
+    /// Whether a value of this type may pass `test`: true if the type is unknown, or if one of its
+    /// alternatives passes.
     pub(super) fn may(&self, test: impl Fn(&Self) -> bool) -> bool {
         self.members().iter().any(|member| matches!(member, Self::Unknown) || test(member))
     }
 
+    /// Whether a value of this type may be accepted for a parameter of the declared type `wanted`.
     pub(super) fn fits(&self, wanted: &Type) -> bool {
         self.may(|ty| match (ty, wanted) {
             (_, Type::Any | Type::Function(_)) => true,
@@ -140,10 +167,11 @@ impl Ty {
             (Self::Summary(_), Type::Draws) => true,
             (Self::Summary(_), Type::Record(kind)) => std::ptr::eq(*kind, &SUMMARY),
             (Self::Map(_), Type::Map) | (Self::Grid(_), Type::Grid) => true,
-            _ => ty.is(&Self::declared(wanted)),
+            _ => ty.is_same_as(&Self::declared(wanted)),
         })
     }
 
+    /// The type in the words of a message, such as "a series".
     pub(crate) fn describe(&self) -> String {
         let declared = match self {
             Self::Either(members) => {
@@ -176,16 +204,18 @@ impl Ty {
         declared.describe()
     }
 
-    /// Each field with its type and documentation; `None` if any name may be one.
+    /// The name, type and documentation of each field of a value of this type, or `None` if any
+    /// name may be a field. A field of a list or a grid is the list of that field in each item or
+    /// row.
     pub(crate) fn fields(&self) -> Option<Vec<(String, Self, &'static str)>> {
         let of_kind = |kind: &Kind| {
             kind.fields
                 .iter()
                 .chain([&crate::value::WARNINGS])
-                .map(|f| (f.name.to_owned(), Self::declared(&f.ty), f.doc))
+                .map(|field| (field.name.to_owned(), Self::declared(&field.ty), field.doc))
                 .collect()
         };
-        let of_shape = |shape: &Shape| {
+        let of_shape = |shape: &GridShape| {
             shape.columns.iter().map(|(name, ty)| (name.clone(), ty.clone(), "")).collect()
         };
         let listed = |fields: Vec<(String, Self, &'static str)>| {
@@ -209,12 +239,12 @@ impl Ty {
         })
     }
 
-    /// Whether it is a series or a list.
+    /// Whether the type is a series or a list.
     pub(super) fn is_many(&self) -> bool {
         matches!(self, Self::Series | Self::List(_))
     }
 
-    /// The type of what a step makes of these, item by item.
+    /// The type of the result of a step that works item by item on arguments of these types.
     pub(super) fn item_by_item<'a>(all: impl Iterator<Item = &'a Self> + Clone) -> Self {
         let any = |test: fn(&Self) -> bool| all.clone().any(test);
         match () {
@@ -225,7 +255,7 @@ impl Ty {
         }
     }
 
-    /// How to get a number from a value that is not one.
+    /// A hint on how to get a number from a value of this type, for an error that asks for one.
     pub(super) fn number_hint(&self) -> Option<String> {
         match self {
             Self::Summary(_) => {

@@ -1,4 +1,16 @@
-//! Calls a step.
+//! Evaluates a call of a *step*, which is a built-in function of the language.
+//!
+//! The interpreter comes here for each call node. This file evaluates the arguments, derives the
+//! seed if the step draws random numbers, runs the step, and logs its warnings and errors. A call
+//! may be repeated in every *cell* of a grid (one combination of its loop variables, or *axes*) and
+//! in every *replication* (one draw of a simulation), so three things save work:
+//!
+//! - The result of a slow step comes from the cache on disk, unless the call is one of many
+//!   repeats.
+//! - A *staged* step is first prepared for its options and the length of its data, and then applied
+//!   to the data. Each thread keeps the prepared calls.
+//! - In a simulation, a staged call whose options are not random is *settled* for its cell: later
+//!   replications evaluate only its data.
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -6,13 +18,13 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::captures::Capture;
-use super::cursor::Cursor;
-use super::log::Sort;
-use super::store::Store;
-use super::worker::{Settled, SettledCalls};
-use super::{Fault, Outcome};
+use super::evaluator::Evaluator;
+use super::log::MessageKind;
+use super::store::SlotStore;
+use super::worker::{CallInRow, CallSite, SettledCall, SettledCalls};
+use super::{EvalError, EvalResult};
 use crate::caution::Cautions;
-use crate::check::program::{Block, Node, Op, StepCall, Varies};
+use crate::check::program::{CheckedBlock, Node, Op, StepCall, Varies};
 use crate::data::{Series, Source};
 use crate::diagnostic::Diagnostic;
 use crate::stats::Warning;
@@ -20,63 +32,73 @@ use crate::steps::{Call, Counter, Effect, Heed, Host, InTurn, PathArg, Run, Scru
 use crate::stream_key::{join, of_value};
 use crate::value::{StepError, StepResult, Value};
 
-/// Enough room for any test's arguments without a heap allocation.
+/// The arguments of a call stay off the heap if there are at most this many, which covers every
+/// test.
 const ARGUMENTS: usize = 16;
 
+/// What a running step can ask of the interpreter: to read a file, to apply the function that the
+/// step was given, or to show progress.
 struct CallHost<'a> {
-    cursor: &'a Cursor<'a>,
+    evaluator: &'a Evaluator<'a>,
     call: &'a StepCall,
-    /// What the function argument took from around it.
+    /// The values that the step's function argument takes from the code around it.
     captures: &'a [Capture],
-    /// A fault within the function argument, which already points at its own line.
-    fault: std::cell::Cell<Option<Arc<Fault>>>,
+    /// The error that the function argument gave, if it failed. It is reported in place of the
+    /// step's error, because it points at the line within the function.
+    fault: std::cell::Cell<Option<Arc<EvalError>>>,
 }
 
 impl Host for CallHost<'_> {
     fn read(&self, path: PathArg<'_>) -> StepResult<Arc<Source>> {
-        Ok(self.cursor.scope.machine.world.read(path.0.source(), &path.0.as_str())?)
+        Ok(self.evaluator.scope.interpreter.environment.read(path.0.source(), &path.0.as_str())?)
     }
 
     fn apply(&self, inputs: Vec<Value>) -> StepResult<Vec<Value>> {
-        self.cursor.apply(self.function(), self.captures, inputs).map_err(|fault| self.keep(fault))
+        self.evaluator
+            .apply(self.function(), self.captures, inputs)
+            .map_err(|fault| self.keep_fault(fault))
     }
 
     fn in_turn(&self, heed: Heed) -> InTurn<'_> {
-        let mut function = self.cursor.in_turn(self.function(), self.captures, heed);
-        Box::new(move |args| function(args).map_err(|fault| self.keep(fault)))
+        let mut function = self.evaluator.in_turn(self.function(), self.captures, heed);
+        Box::new(move |args| function(args).map_err(|fault| self.keep_fault(fault)))
     }
 
     fn count_progress(&self, unit: &'static str, total: u64) -> Counter {
-        match self.cursor.scope.is_repeated {
+        match self.evaluator.scope.is_repeated {
             true => Box::new(drop),
-            false => self.cursor.scope.machine.world.count_progress(unit, total),
+            false => self.evaluator.scope.interpreter.environment.count_progress(unit, total),
         }
     }
 }
 
 impl CallHost<'_> {
-    fn function(&self) -> &Block {
+    /// The body of the step's function argument.
+    fn function(&self) -> &CheckedBlock {
         &self.call.function.as_ref().expect("only a step that takes a function applies one").block
     }
 
-    fn keep(&self, fault: Arc<Fault>) -> StepError {
+    /// Remembers an error of the function argument, and converts it to the error type of steps.
+    fn keep_fault(&self, fault: Arc<EvalError>) -> StepError {
         let error = StepError::new(&fault.diagnostic.message);
         self.fault.set(Some(fault));
         error
     }
 }
 
-impl<'a> Cursor<'a> {
-    pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> Outcome {
+impl<'a> Evaluator<'a> {
+    /// Evaluates the call of a step at `node`.
+    pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> EvalResult {
         let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
-        let data = if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
-        for arg in &call.args[..data] {
+        let data_count =
+            if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
+        for arg in &call.args[..data_count] {
             values.push(self.value(arg)?);
         }
-        if let Some(outcome) = self.call_again(call, node, &values) {
+        if let Some(outcome) = self.apply_settled(call, node, &values) {
             return outcome;
         }
-        for arg in &call.args[data..] {
+        for arg in &call.args[data_count..] {
             values.push(self.value(arg)?);
         }
         let args: SmallVec<[&Value; ARGUMENTS]> = values.iter().map(|value| &**value).collect();
@@ -92,7 +114,8 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Runs a step, unless it is a slow one whose result the cache has.
+    /// Runs a step on evaluated arguments. If the step is slow or bootstraps, reads no file, and is
+    /// not one of many repeats, its result may come from the cache.
     fn run_or_recall(
         &self,
         call: &StepCall,
@@ -100,8 +123,8 @@ impl<'a> Cursor<'a> {
         args: &[&Value],
         captures: &[Capture],
         seed: Option<u64>,
-    ) -> Outcome {
-        let run = |cursor: &Cursor| cursor.run_step(call, node, args, captures, seed);
+    ) -> EvalResult {
+        let run = |evaluator: &Evaluator| evaluator.run_step(call, node, args, captures, seed);
         let function = call.function.as_ref().map(|function| &function.block);
         if self.scope.is_repeated
             || !(call.step.has(Effect::Slow) || call.step.has(Effect::Bootstraps) && seed.is_some())
@@ -123,39 +146,56 @@ impl<'a> Cursor<'a> {
         self.cached(node, &inputs, function, run)
     }
 
-    /// The calls that have been settled in a simulation's rows, and the key of this one.
-    fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, (usize, usize))> {
-        let (Store::Rows { row, scratch: Some(scratch), .. }, Run::Staged(_)) =
+    /// The table of settled calls, and the key of this call in it. Gives `None` unless the step is
+    /// staged and is being evaluated in a replication.
+    fn settled(&self, call: &StepCall) -> Option<(&'a SettledCalls, CallInRow)> {
+        let (SlotStore::Rows { row, scratch: Some(scratch), .. }, Run::Staged(_)) =
             (self.store, &call.step.run)
         else {
             return None;
         };
-        Some((&scratch.settled, (std::ptr::from_ref(call).addr(), row)))
+        Some((&scratch.settled, CallInRow { address: std::ptr::from_ref(call).addr(), row }))
     }
 
-    /// Applies a call that an earlier replication settled in this cell, without a look at its options.
-    fn call_again(&self, call: &StepCall, node: &Node, data: &[Cow<Value>]) -> Option<Outcome> {
+    /// Applies a call that an earlier replication settled in this cell, without evaluating its
+    /// options. Gives `None` if it is not settled, or was prepared for data of another length or
+    /// other dates.
+    fn apply_settled(
+        &self,
+        call: &StepCall,
+        node: &Node,
+        data: &[Cow<Value>],
+    ) -> Option<EvalResult> {
         let (settled, key) = self.settled(call)?;
-        let Settled { ticket, n, stream } = *settled.borrow().get(&key)?;
+        let SettledCall { handle, n, stream } = *settled.borrow().get(&key)?;
         let data: SmallVec<[&Value; 4]> = data.iter().map(|value| &**value).collect();
         let (calls, sample) = (self.worker.calls.borrow(), sample_of(&data));
         let prepared = calls
-            .get(ticket)
+            .get(handle)
             .filter(|prepared| sample.map_or(0, Series::len) == n && prepared.suits(sample))?;
         let seed = stream.map(|stream| self.scope.position.seed(stream));
-        Some(self.attend(call, node, &data, &[], seed, |context| prepared.apply(context, &data)))
+        Some(
+            self.run_and_log(call, node, &data, &[], seed, |context| {
+                prepared.apply(context, &data)
+            }),
+        )
     }
 
-    /// The key of a call's random streams in this cell.
+    /// The key of a call's random stream in this cell. It combines the study's seed, the call's
+    /// place in the script, the values of the axes that its arguments vary with, and the argument
+    /// `per`.
     pub(super) fn stream(&self, call: &StepCall, args: &[&Value]) -> u64 {
-        let site = join(self.scope.machine.program.seed, call.stream);
+        let site = join(self.scope.interpreter.program.seed, call.stream);
         let cell = join(site, self.axes_key(call.keyed));
         call.per.map_or(cell, |per| join(cell, of_value(args[per])))
     }
 
+    /// Which checks of its assumptions a step should run. A call on data that are not random runs
+    /// all. A call on simulated data runs only the checks of its design, in the first replication,
+    /// unless the script counts warnings.
     fn scrutiny(&self, varies: Varies) -> Scrutiny {
         match () {
-            () if self.scope.machine.program.counts_warnings || !varies.is_random() => {
+            () if self.scope.interpreter.program.counts_warnings || !varies.is_random() => {
                 Scrutiny::Full
             }
             () if self.scope.position.is_first(varies) => Scrutiny::Design,
@@ -163,28 +203,33 @@ impl<'a> Cursor<'a> {
         }
     }
 
-    /// Logs a warning about a node. One about a draw is only a note, being part of what a simulation
-    /// measures, unless it holds for every draw and the script does not measure it.
+    /// Logs a warning about a node, marked as accepted if it is among `accepted`.
+    ///
+    /// A warning about a random draw is logged with its replication, which makes it a mere note,
+    /// since such things are part of what a simulation measures. A warning about the design holds
+    /// for every draw, so it is logged once, as a real warning. Neither is logged if the script
+    /// counts the warnings itself.
     pub(super) fn warn(&self, warning: Warning, node: &Node, accepted: Cautions) {
         let Warning { caution, message, hint, .. } = warning;
-        let said = node.placed(
+        let diagnostic = node.with_calls(
             Diagnostic::warning(caution, node.span, message).maybe_hint(hint.map(Into::into)),
         );
         let is_of_draw = node.varies.is_random();
-        if is_of_draw && self.scope.machine.program.counts_warnings {
+        if is_of_draw && self.scope.interpreter.program.counts_warnings {
             return;
         }
         if !(is_of_draw && caution.is_of_design()) {
-            self.record(Sort::Warning, node.varies, said.unless(accepted));
+            self.log_message(MessageKind::Warning, node.varies, diagnostic.unless(accepted));
         } else if self.scope.position.is_first(node.varies) {
-            self.record(
-                Sort::Warning,
+            self.log_message(
+                MessageKind::Warning,
                 Varies { simulations: 0, ..node.varies },
-                said.unless(accepted),
+                diagnostic.unless(accepted),
             );
         }
     }
 
+    /// Runs a step on evaluated arguments, without the cache.
     pub(super) fn run_step(
         &self,
         call: &StepCall,
@@ -192,15 +237,16 @@ impl<'a> Cursor<'a> {
         args: &[&Value],
         captures: &[Capture],
         seed: Option<u64>,
-    ) -> Outcome {
-        self.attend(call, node, args, captures, seed, |context| match call.step.run {
+    ) -> EvalResult {
+        self.run_and_log(call, node, args, captures, seed, |context| match call.step.run {
             Run::Direct(run) => run(context, args),
             Run::Staged(ref staged) => self.run_staged(staged, call, node.varies, args, context),
         })
     }
 
-    /// Has `run` compute the step, and logs what it had to say.
-    fn attend(
+    /// Runs a step by calling `run`, and logs its citations, warnings and notes. A result that is
+    /// not finite is an error. An error points at the argument that caused it, where that is known.
+    fn run_and_log(
         &self,
         call: &StepCall,
         node: &Node,
@@ -208,15 +254,15 @@ impl<'a> Cursor<'a> {
         captures: &[Capture],
         seed: Option<u64>,
         run: impl FnOnce(&mut Call) -> StepResult<Value>,
-    ) -> Outcome {
+    ) -> EvalResult {
         let step = call.step;
-        let host = CallHost { cursor: self, call, captures, fault: None.into() };
+        let host = CallHost { evaluator: self, call, captures, fault: None.into() };
         let mut context = Call::new(step, &host, call.given, seed);
         context.scrutiny =
             if call.only_forecasts { Scrutiny::None } else { self.scrutiny(node.varies) };
         (context.read, context.look_ahead) = (call.read, call.look_ahead);
-        let room = args.iter().try_for_each(|arg| arg.require_room_for_copy());
-        let result = room.map_err(StepError::new).and_then(|()| run(&mut context));
+        let fits_in_memory = args.iter().try_for_each(|arg| arg.require_room_for_copy());
+        let result = fits_in_memory.map_err(StepError::new).and_then(|()| run(&mut context));
         let mut result = result.and_then(|value| {
             let message =
                 || format!("`{}` met numbers too large or too small to compute with", step.name);
@@ -240,30 +286,35 @@ impl<'a> Cursor<'a> {
             self.warn(warning, node, call.accepted);
         }
         for note in context.notes {
-            self.record(Sort::Note, node.varies, node.error(note));
+            self.log_message(MessageKind::Note, node.varies, node.error(note));
         }
         result.map_err(|error| {
-            // A step may add where it was when its function failed.
-            let noted = |fault: Arc<Fault>| {
-                let said = error.hint.iter().fold(fault.diagnostic.clone(), Diagnostic::note);
-                Arc::new(Fault { diagnostic: said, ..*fault })
+            // If the function argument failed, its error is reported, with the step's hint as a note.
+            let noted = |fault: Arc<EvalError>| {
+                let diagnostic = error.hint.iter().fold(fault.diagnostic.clone(), Diagnostic::note);
+                Arc::new(EvalError { diagnostic: diagnostic, ..*fault })
             };
             host.fault.take().map(noted).unwrap_or_else(|| {
-                let place = step.params.iter().position(|param| Some(param.name) == error.argument);
+                let index = step.params.iter().position(|param| Some(param.name) == error.argument);
                 // A piped argument lies before the call; pointing at the call says more.
-                let argument = place.map(|place| call.args[place].span).filter(|span| {
+                let argument = index.map(|index| call.args[index].span).filter(|span| {
                     node.span.to(*span) == node.span && span.source == node.span.source
                 });
                 self.fault(
                     node.varies,
-                    node.placed(Diagnostic::error(argument.unwrap_or(node.span), error.message))
-                        .maybe_hint(error.hint),
+                    node.with_calls(Diagnostic::error(
+                        argument.unwrap_or(node.span),
+                        error.message,
+                    ))
+                    .maybe_hint(error.hint),
                 )
             })
         })
     }
 
-    /// Prepares the call unless this thread has done so for the same options and length, and applies it.
+    /// Prepares a staged step and applies it to its data. The preparation is reused if this thread
+    /// has one for the same call, options and length. If no option is random, the call is also
+    /// settled.
     fn run_staged(
         &self,
         staged: &Staged,
@@ -280,18 +331,21 @@ impl<'a> Cursor<'a> {
         let options =
             options.filter(move |(node, _)| !matches!(node.op, Op::Constant(_)) && !is_per(node));
         let axes = options.clone().fold(Varies::default(), |all, (node, _)| all.and(node.varies));
-        let site =
-            (std::ptr::from_ref(call).addr(), sample.map_or(0, Series::len), self.axes_key(axes));
+        let site = CallSite {
+            address: std::ptr::from_ref(call).addr(),
+            length: sample.map_or(0, Series::len),
+            axes_key: self.axes_key(axes),
+        };
         let options = options.map(|(_, value)| *value);
         let mut calls = self.worker.calls.borrow_mut();
-        if let Some((ticket, prepared)) = calls.find(&site, options.clone(), sample) {
+        if let Some((handle, prepared)) = calls.find(&site, options.clone(), sample) {
             let depth = self.scope.position.depth();
             if let Some((settled, key)) = self.settled(call)
                 && call.function.is_none()
                 && call.args[staged.data..].iter().all(|arg| arg.varies.simulations < depth)
             {
                 let stream = (call.stream != 0).then(|| self.stream(call, args));
-                settled.borrow_mut().insert(key, Settled { ticket, n: site.1, stream });
+                settled.borrow_mut().insert(key, SettledCall { handle, n: site.length, stream });
             }
             return prepared.apply(context, data);
         }
@@ -304,7 +358,8 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The first of a step's data, for whose length it is prepared.
+/// The series whose length and dates a staged step is prepared for: its first data argument, or the
+/// residuals of that if it is a fit.
 fn sample_of<'a>(data: &[&'a Value]) -> Option<&'a Series> {
     match data.first()? {
         Value::Series(series) => Some(series),

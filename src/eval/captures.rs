@@ -1,20 +1,24 @@
-//! The values that a block takes from around it, each computed only if the block needs it.
+//! Computes the *captures* of a block: the values that it takes from the code around it.
 //!
-//! A block may run on other threads, which cannot compute the locals around it. So a block that
-//! reaches a value that has not been computed stops and asks for it, and is then run again.
+//! A *block* is a `for`, a `simulate`, or a function that a built-in step applies. A capture that
+//! the block always needs is computed before the block runs. Any other, such as one behind an `if`,
+//! is computed only on demand. The block may run on other threads, which cannot compute the values
+//! around it. So when it reaches a capture that is missing, it stops and requests it, and is then
+//! run again.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
-use super::cursor::Cursor;
-use super::{Outcome, Share, fatal};
-use crate::check::program::{Need, Nested, Node, Op};
+use super::evaluator::Evaluator;
+use super::{EvalResult, Share, fatal};
+use crate::check::program::{CaptureNeed, Nested, Node, Op};
 use crate::value::Value;
 
 /// One value that a block takes from around it.
 #[derive(Default, Serialize)]
 pub(super) struct Capture {
+    /// The value, or `None` if it has not been computed.
     value: Option<Value>,
     /// Whether the block has asked for the value while it was not there.
     #[serde(skip)]
@@ -26,9 +30,10 @@ impl Capture {
         Self { value: Some(value), ..Self::default() }
     }
 
-    /// The value, for the `node` that names it. The fault stops the block, and no user sees it.
+    /// Gives the value, for the `node` that names it. If it has not been computed, this requests
+    /// it, and gives an error that only stops the block: no user sees it.
     #[inline]
-    pub(super) fn get(&self, node: &Node) -> Outcome<&Value> {
+    pub(super) fn get(&self, node: &Node) -> EvalResult<&Value> {
         self.value.as_ref().ok_or_else(|| {
             self.is_requested.store(true, Ordering::Relaxed);
             fatal(node.error("this has not been computed yet"))
@@ -36,41 +41,43 @@ impl Capture {
     }
 }
 
-/// The indices of the captures to compute before a block is run again; none if it asked for none.
+/// The indices of the captures to compute before a block is run again, which is empty if it
+/// requested none. A request for one capture that every row needs shows that the block has rows, so
+/// all such captures are computed at once.
 pub(super) fn requested(nested: &Nested, captures: &[Capture]) -> Vec<usize> {
     let is_requested = |index: usize| captures[index].is_requested.load(Ordering::Relaxed);
-    let needs_rows = |index: usize| nested.needs[index] == Need::IfRows;
+    let needs_rows = |index: usize| nested.needs[index] == CaptureNeed::IfRows;
     let missing = || (0..captures.len()).filter(|&index| captures[index].value.is_none());
     let has_rows = missing().any(|index| needs_rows(index) && is_requested(index));
     missing().filter(|&index| is_requested(index) || has_rows && needs_rows(index)).collect()
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> Evaluator<'a> {
     /// Calls `run` with the captures of a block, and again whenever it asks for one more. Only the
     /// messages of the last call are kept.
     pub(super) fn with_captures(
         &self,
         nested: &'a Nested,
-        run: impl Fn(&[Capture]) -> Outcome,
-    ) -> Outcome {
-        // The releases that wrote shards of format 1 computed every capture. A merge of such shards
-        // does so too, in order to meet each cell that may have overwritten another.
+        run: impl Fn(&[Capture]) -> EvalResult,
+    ) -> EvalResult {
+        // A merge of shard files of format 1 computes every capture, as the releases that wrote them
+        // did. It then meets each cell whose totals may have overwritten those of another.
         let is_eager = self.scope.block.simulates
-            && matches!(self.scope.machine.share, Share::MergedFormat1(_));
+            && matches!(self.scope.interpreter.share, Share::MergedFormat1(_));
         let mut captures = Vec::with_capacity(nested.captures.len());
         for (node, &need) in nested.captures.iter().zip(&nested.needs) {
-            captures.push(match need == Need::Always || is_eager {
+            captures.push(match need == CaptureNeed::Always || is_eager {
                 true => Capture::of(self.owned(node)?),
-                false => self.at_hand(node).cloned().map(Capture::of).unwrap_or_default(),
+                false => self.if_computed(node).cloned().map(Capture::of).unwrap_or_default(),
             });
         }
         while captures.iter().any(|capture| capture.value.is_none()) {
-            let outside = self.worker.log().take();
+            let outer_log = self.worker.log().take();
             let outcome = run(&captures);
-            let inside = self.worker.log().replace(outside);
+            let block_log = self.worker.log().replace(outer_log);
             let indices = requested(nested, &captures);
             if indices.is_empty() {
-                self.worker.log().borrow_mut().merge(inside);
+                self.worker.log().borrow_mut().merge(block_log);
                 return outcome;
             }
             for index in indices {
@@ -80,15 +87,15 @@ impl<'a> Cursor<'a> {
         run(&captures)
     }
 
-    /// The value of a name, if getting it takes no computing.
-    fn at_hand(&self, node: &'a Node) -> Option<&'a Value> {
+    /// The value that `node` names, if it has been computed already.
+    fn if_computed(&self, node: &'a Node) -> Option<&'a Value> {
         match node.op {
-            Op::Global(place) => self.scope.machine.globals[place].get(),
+            Op::Global(index) => self.scope.interpreter.globals[index].get(),
             Op::Axis(axis) => Some(self.axis_value(axis)),
             Op::Captured(index) => self.scope.captures[index].value.as_ref(),
             Op::Local(local) => match self.stored_local(local) {
                 Some(outcome) => outcome.as_ref().ok(),
-                None => self.at_hand(&self.scope.block.locals[local]),
+                None => self.if_computed(&self.scope.block.locals[local]),
             },
             _ => None,
         }

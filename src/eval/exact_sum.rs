@@ -1,14 +1,20 @@
-//! Sums without rounding error, so that the order of the terms cannot change a bit.
+//! Sums of floats without rounding error, so that the order of the terms cannot change a bit.
 //!
-//! A sum is held as non-overlapping floats of rising size (Shewchuk 1997, "Adaptive precision
-//! floating-point arithmetic and fast robust geometric predicates").
+//! A simulation adds up its draws this way, which is why its result is the same on any number of
+//! threads or machines. A sum is held as several floats whose bits do not overlap, and whose exact
+//! total is the sum (Shewchuk 1997, "Adaptive precision floating-point arithmetic and fast robust
+//! geometric predicates").
 
 use serde::{Deserialize, Serialize};
 
+/// A bound on the number of parts of a sum. Finite floats need at most about 40.
+const MOST_PARTS: usize = 64;
+
+/// A real number, held exactly as the sum of non-zero floats in order of increasing magnitude.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct ExactSum(Vec<f64>);
 
-/// The rounded sum, and what rounding lost.
+/// Knuth's two-sum: gives `a + b` as rounded, and the rounding error, which is itself a float.
 fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let b_part = sum - a;
@@ -16,6 +22,7 @@ fn two_sum(a: f64, b: f64) -> (f64, f64) {
 }
 
 impl ExactSum {
+    /// Adds a term, by carrying it up through the parts and keeping each rounding error.
     pub(super) fn add(&mut self, term: f64) {
         if term == 0.0 {
             return;
@@ -28,6 +35,7 @@ impl ExactSum {
         self.0.extend((carry != 0.0).then_some(carry));
     }
 
+    /// Adds `a · b` exactly: the rounded product, and then its rounding error.
     pub(super) fn add_product(&mut self, a: f64, b: f64) {
         let product = a * b;
         self.add(product);
@@ -38,6 +46,7 @@ impl ExactSum {
         Self(Vec::from_iter((number != 0.0).then_some(number)))
     }
 
+    /// The exact product of two sums.
     pub(super) fn times(&self, other: &Self) -> Self {
         let mut product = Self::default();
         for &a in &self.0 {
@@ -46,6 +55,7 @@ impl ExactSum {
         product
     }
 
+    /// Adds another sum to this one.
     pub(super) fn merge(&mut self, other: &Self) {
         other.0.iter().for_each(|&part| self.add(part));
     }
@@ -60,17 +70,19 @@ impl ExactSum {
             if lost != 0.0 {
                 // If `lost` is exactly half a unit, the sign of what lies below breaks the tie.
                 let is_tie = (total + 2.0 * lost) - total == 2.0 * lost;
-                let leans_on = parts.next().is_some_and(|below| (*below < 0.0) == (lost < 0.0));
-                return if is_tie && leans_on { total + 2.0 * lost } else { total };
+                let is_beyond_half =
+                    parts.next().is_some_and(|below| (*below < 0.0) == (lost < 0.0));
+                return if is_tie && is_beyond_half { total + 2.0 * lost } else { total };
             }
         }
         total
     }
 
-    /// Rewrites the parts so that they depend on the sum alone.
-    pub(super) fn settle(&mut self) {
+    /// Rewrites the parts in a form that depends only on their total, and not on the order in which
+    /// terms were added.
+    pub(super) fn normalise(&mut self) {
         let mut parts = Vec::new();
-        while !self.0.is_empty() && parts.len() < 64 {
+        while !self.0.is_empty() && parts.len() < MOST_PARTS {
             parts.push(self.rounded());
             self.add(-self.rounded());
         }
@@ -86,7 +98,7 @@ mod tests {
     fn sum(terms: impl IntoIterator<Item = f64>) -> ExactSum {
         let mut sum = ExactSum::default();
         terms.into_iter().for_each(|term| sum.add(term));
-        sum.settle();
+        sum.normalise();
         sum
     }
 

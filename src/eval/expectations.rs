@@ -1,23 +1,27 @@
-//! Tests `expect` statements.
+//! Tests the `expect` statements of a script, after all its top-level values are computed.
+//!
+//! An expectation is a condition, a comparison, or `a == b within tolerance`. One that does not
+//! hold does not stop the run, but gives a message that shows the values involved.
 
 use super::worker::Worker;
-use super::{Machine, Outcome, fatal};
+use super::{EvalResult, Interpreter, fatal};
 use crate::check::program::Expectation;
 use crate::diagnostic::Diagnostic;
 use crate::value::{Value, show_number};
 
-impl Machine<'_> {
-    /// What to tell the user, if the expectation does not hold.
-    pub(super) fn test(
+impl Interpreter<'_> {
+    /// Evaluates an expectation, and gives the message for the user if it does not hold. An error
+    /// means that it could not be evaluated.
+    pub(super) fn test_expectation(
         &self,
         expectation: &Expectation,
         worker: &Worker,
-    ) -> Outcome<Option<Diagnostic>> {
+    ) -> EvalResult<Option<Diagnostic>> {
         let values = expectation
             .parts
             .iter()
             .map(|part| self.root(part, worker))
-            .collect::<Outcome<Vec<_>>>()?;
+            .collect::<EvalResult<Vec<_>>>()?;
         let holds = match (expectation.comparison, values.as_slice()) {
             (Some(operator), [left, right]) => operator.apply(left, right),
             (_, [left, right, Value::Number(tolerance)]) if *tolerance >= 0.0 => {
@@ -31,6 +35,7 @@ impl Machine<'_> {
             }
             _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
         };
+        // For a series or a list, this describes the first item that fails. It is empty for a single value.
         let exception = holds.and_then(|holds| holds.first_exception());
         let exception =
             exception.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;

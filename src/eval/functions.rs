@@ -1,46 +1,55 @@
-//! Applies the function that a step was given.
+//! Applies the function that a script gives as an argument to a built-in step, such as `rolling` or
+//! `minimise`.
+//!
+//! The checker has turned the function into a *block* like that of a `for`: it has one *axis* (loop
+//! variable) for each parameter, and one column, which is the function's value. Its *captures* are
+//! the values that it takes from the code around it.
 
-use super::Outcome;
+use super::EvalResult;
 use super::captures::Capture;
-use super::cursor::{Cursor, Scope};
-use super::grid::Sheet;
-use super::layout::{Axis, Layout, own_axes};
-use super::store::{Scratch, Store};
+use super::evaluator::{BlockScope, Evaluator};
+use super::grid::GridRun;
+use super::layout::{AxisValues, GridLayout, block_axes};
+use super::store::{ScratchSlots, SlotStore};
 use super::worker::Worker;
-use crate::check::program::Block;
+use crate::check::program::CheckedBlock;
 use crate::steps::Heed;
 use crate::value::Value;
 
-impl Cursor<'_> {
-    /// To each input, as a grid over them would.
+impl Evaluator<'_> {
+    /// Applies a function of one argument to each input, as a `for` over the inputs would, and so
+    /// on all cores where that pays.
     pub(super) fn apply(
         &self,
-        function: &Block,
+        function: &CheckedBlock,
         captures: &[Capture],
         inputs: Vec<Value>,
-    ) -> Outcome<Vec<Value>> {
-        let layout = Layout::over(function, inputs)?;
+    ) -> EvalResult<Vec<Value>> {
+        let layout = GridLayout::over(function, inputs)?;
         self.enter(function, captures, |scope| {
-            let mut columns = Sheet::new(scope, &layout).columns(|_| true, self.worker)?;
-            Ok(columns[function.bindings[0].1].take().unwrap_or_default())
+            let mut columns = GridRun::new(scope, &layout).columns(|_| true, self.worker)?;
+            Ok(columns[function.bindings[0].local].take().unwrap_or_default())
         })
     }
 
-    /// To one set of arguments after another. What does not depend on them is computed once.
+    /// Gives a closure that applies the function to one set of arguments after another, as a search
+    /// or a recursion needs. What does not depend on the arguments is computed only once. `heed`
+    /// says whether the function's warnings are logged or discarded.
     pub(super) fn in_turn<'b>(
         &'b self,
-        block: &'b Block,
+        block: &'b CheckedBlock,
         captures: &'b [Capture],
         heed: Heed,
-    ) -> impl FnMut(&[Value]) -> Outcome + 'b {
-        let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
-        let mut axes: Vec<Axis> = block.axes.iter().map(|_| Axis::single()).collect();
-        let (places, mut scratch) = (vec![0; axes.len()], Scratch::new(block.locals.len()));
-        let unheard = (heed == Heed::Nothing).then(Worker::default);
+    ) -> impl FnMut(&[Value]) -> EvalResult + 'b {
+        let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
+        let mut axes: Vec<AxisValues> = block.axes.iter().map(|_| AxisValues::single()).collect();
+        let (value_indices, mut scratch) =
+            (vec![0; axes.len()], ScratchSlots::new(block.locals.len()));
+        let discarding_worker = (heed == Heed::Nothing).then(Worker::default);
         move |args| {
             axes.iter_mut().zip(args).for_each(|(axis, arg)| axis.values[0] = arg.clone());
-            scratch.forget(|local| own_axes(block, block.locals[local].varies) != 0);
-            let scope = &Scope {
+            scratch.forget(|local| block_axes(block, block.locals[local].varies) != 0);
+            let scope = &BlockScope {
                 block,
                 captures,
                 outer: &outer,
@@ -48,9 +57,14 @@ impl Cursor<'_> {
                 is_repeated: true,
                 ..*self.scope
             };
-            let worker = unheard.as_ref().unwrap_or(self.worker);
-            let cursor = Cursor { scope, places: &places, store: Store::Single(&scratch), worker };
-            cursor.local(block.bindings[0].1).cloned()
+            let worker = discarding_worker.as_ref().unwrap_or(self.worker);
+            let evaluator = Evaluator {
+                scope,
+                value_indices: &value_indices,
+                store: SlotStore::Single(&scratch),
+                worker,
+            };
+            evaluator.local(block.bindings[0].local).cloned()
         }
     }
 }

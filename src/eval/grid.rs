@@ -1,4 +1,10 @@
-//! Runs a `for` block, and the part of a simulation that is not random.
+//! Runs a `for` block, and the part of a `simulate` block that is not random.
+//!
+//! Such a block gives a *grid*: a table with one row for each combination of the values of its
+//! *axes* (loop variables), and one column for each axis and each *binding* (named value). A
+//! *local* is a binding or an intermediate value of the block, and is computed once for each
+//! combination of only those axes that it varies with. *Captures* are the values that the block
+//! takes from the code around it. The random part of a simulation is left to `simulation.rs`.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -6,57 +12,64 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::captures::Capture;
-use super::cursor::{Cursor, Scope};
-use super::layout::Layout;
+use super::evaluator::{BlockScope, Evaluator};
+use super::layout::GridLayout;
 use super::log::Log;
-use super::store::{Scratch, Shared, Store};
+use super::store::{ScratchSlots, SharedSlots, SlotStore};
 use super::worker::Worker;
-use super::{Outcome, fatal};
-use crate::check::program::{Block, Nested, Node};
+use super::{EvalResult, fatal};
+use crate::check::program::{CheckedBlock, Nested, Node};
 use crate::limits;
 use crate::value::{Column, Grid, Value};
 
-/// A block with its rows laid out.
-pub(super) struct Sheet<'a> {
-    pub(super) scope: Scope<'a>,
-    pub(super) layout: &'a Layout,
-    shared: Shared,
+/// One run of a block: its rows, and the values of its locals as they are computed.
+pub(super) struct GridRun<'a> {
+    pub(super) scope: BlockScope<'a>,
+    pub(super) layout: &'a GridLayout,
+    /// The values of the locals that are not new in each replication, which all threads share.
+    shared: SharedSlots,
 }
 
-impl<'a> Sheet<'a> {
-    pub(super) fn new(scope: &Scope<'a>, layout: &'a Layout) -> Self {
-        let scope =
-            Scope { axes: &layout.axes, weight: scope.weight * layout.rows.len().max(1), ..*scope };
-        Self { scope, layout, shared: Shared::new(layout.slots) }
+impl<'a> GridRun<'a> {
+    pub(super) fn new(scope: &BlockScope<'a>, layout: &'a GridLayout) -> Self {
+        let scope = BlockScope {
+            axes: &layout.axes,
+            nested_rows: scope.nested_rows * layout.rows.len().max(1),
+            ..*scope
+        };
+        Self { scope, layout, shared: SharedSlots::new(layout.slots) }
     }
 
-    /// `scope` is the sheet's own, or that in some replication.
-    pub(super) fn cursor<'b>(
+    /// An evaluator at one row. `scope` is this run's scope, or that scope within a replication; in
+    /// a replication, `scratch` holds the random locals.
+    pub(super) fn evaluator<'b>(
         &'b self,
-        scope: &'b Scope,
+        scope: &'b BlockScope,
         row: usize,
-        scratch: Option<&'b Scratch>,
+        scratch: Option<&'b ScratchSlots>,
         worker: &'b Worker,
-    ) -> Cursor<'b> {
-        let store = Store::Rows { layout: self.layout, row, shared: &self.shared, scratch };
-        Cursor { scope, places: &self.layout.rows[row], store, worker }
+    ) -> Evaluator<'b> {
+        let store = SlotStore::Rows { layout: self.layout, row, shared: &self.shared, scratch };
+        Evaluator { scope, value_indices: &self.layout.rows[row], store, worker }
     }
 
-    /// Computes a local once for each combination of its axes, on all cores unless it simulates.
-    fn fill(&self, local: usize, worker: &Worker) -> Outcome<()> {
+    /// Computes a local once for each combination of the axes that it varies with. This uses all
+    /// cores, unless the block holds a simulation, which will use them itself.
+    fn fill(&self, local: usize, worker: &Worker) -> EvalResult<()> {
         let rows = &self.layout.classes(local).first_rows;
-        let one = |row: usize, worker: &Worker| {
-            self.cursor(&self.scope, row, None, worker).local(local).map(drop)
+        let compute_row = |row: usize, worker: &Worker| {
+            self.evaluator(&self.scope, row, None, worker).local(local).map(drop)
         };
         // A function that a step applies has one binding, without a name.
-        let is_function = self.scope.block.bindings.iter().any(|binding| binding.0.is_empty());
+        let is_function = self.scope.block.bindings.iter().any(|binding| binding.name.is_empty());
         let unit = if is_function { "windows" } else { "rows" };
-        let progress = self.scope.machine.world.count_progress(unit, rows.len() as u64);
+        let progress = self.scope.interpreter.environment.count_progress(unit, rows.len() as u64);
         let is_parallel = rows.len() > 1 && !self.scope.block.simulates;
         if is_parallel {
             let first_failure = AtomicUsize::new(usize::MAX);
             let visit = |worker: Worker, &row: &usize| {
-                if row < first_failure.load(Ordering::Relaxed) && one(row, &worker).is_err() {
+                if row < first_failure.load(Ordering::Relaxed) && compute_row(row, &worker).is_err()
+                {
                     first_failure.fetch_min(row, Ordering::Relaxed);
                 }
                 progress(1);
@@ -64,35 +77,38 @@ impl<'a> Sheet<'a> {
             };
             let logs: Vec<Log> =
                 rows.par_iter().fold(Worker::default, visit).map(Worker::into_log).collect();
-            logs.into_iter().for_each(|own| worker.log().borrow_mut().merge(own));
+            logs.into_iter().for_each(|log| worker.log().borrow_mut().merge(log));
         }
-        // Where the pool did the work, this only finds the first failure.
-        rows.iter().try_for_each(|&row| one(row, worker).map(|()| progress((!is_parallel).into())))
+        // After a parallel pass the values are stored, so this only finds the first row that failed.
+        rows.iter()
+            .try_for_each(|&row| compute_row(row, worker).map(|()| progress((!is_parallel).into())))
     }
 
     /// A local's value in every row.
-    fn column(&self, local: usize, worker: &Worker) -> Outcome<Vec<Value>> {
+    fn column(&self, local: usize, worker: &Worker) -> EvalResult<Vec<Value>> {
         (0..self.layout.rows.len())
-            .map(|row| self.cursor(&self.scope, row, None, worker).local(local).cloned())
+            .map(|row| self.evaluator(&self.scope, row, None, worker).local(local).cloned())
             .collect()
     }
 
-    /// The values of those bindings that `wanted` picks, by their local. Each is computed after those it needs.
+    /// Computes the column of each binding whose node is `wanted`. The result is indexed by local,
+    /// and has `None` for every other local.
     pub(super) fn columns(
         &self,
         wanted: impl Fn(&Node) -> bool,
         worker: &Worker,
-    ) -> Outcome<Vec<Option<Vec<Value>>>> {
+    ) -> EvalResult<Vec<Option<Vec<Value>>>> {
         let block = self.scope.block;
         if !self.scope.is_repeated {
-            // So that no two threads set out to compute what their rows share.
+            // Computing one local at a time keeps two threads from both computing a value that their
+            // rows share.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
                     self.fill(local, worker)?;
                 }
             }
         }
-        let mut order: Vec<usize> = block.bindings.iter().map(|binding| binding.1).collect();
+        let mut order: Vec<usize> = block.bindings.iter().map(|binding| binding.local).collect();
         order.sort_unstable();
         let mut columns = vec![None; block.locals.len()];
         for local in order.into_iter().filter(|&local| wanted(&block.locals[local])) {
@@ -101,16 +117,18 @@ impl<'a> Sheet<'a> {
         Ok(columns)
     }
 
-    pub(super) fn finish(&self, mut columns: Vec<Option<Vec<Value>>>, node: &Node) -> Outcome {
+    /// Builds the grid from the axes and from `columns`, which is indexed by local. A binding that
+    /// has no column is left out.
+    pub(super) fn finish(&self, mut columns: Vec<Option<Vec<Value>>>, node: &Node) -> EvalResult {
         let (block, rows) = (self.scope.block, &self.layout.rows);
         let axes = block.axes.iter().zip(&self.layout.axes).enumerate().map(
-            |(index, ((name, _), axis))| Column {
-                name: name.clone(),
+            |(index, (declared, axis))| Column {
+                name: declared.name.clone(),
                 values: rows.iter().map(|row| axis.values[row[index] as usize].clone()).collect(),
             },
         );
-        let bindings = block.bindings.iter().filter_map(|(name, local)| {
-            Some(Column { name: name.clone(), values: columns[*local].take()? })
+        let bindings = block.bindings.iter().filter_map(|binding| {
+            Some(Column { name: binding.name.clone(), values: columns[binding.local].take()? })
         });
         let grid = Value::Grid(Arc::new(Grid::new(axes.collect(), bindings.collect(), rows.len())));
         grid.require_modest().map_err(|message| fatal(node.error(message)))?;
@@ -118,29 +136,33 @@ impl<'a> Sheet<'a> {
     }
 }
 
-impl<'a> Cursor<'a> {
-    /// Runs `run` in the scope of a block within the current one.
+impl<'a> Evaluator<'a> {
+    /// Calls `run` with the scope of a block that is nested in the current one. The scope has no
+    /// axes of its own yet.
     pub(super) fn enter<T>(
         &self,
-        block: &Block,
+        block: &CheckedBlock,
         captures: &[Capture],
-        run: impl FnOnce(&Scope) -> T,
+        run: impl FnOnce(&BlockScope) -> T,
     ) -> T {
-        let outer: Vec<_> = self.fixed_axes().take(block.first_axis).collect();
-        run(&Scope { block, captures, outer: &outer, axes: &[], ..*self.scope })
+        let outer: Vec<_> = self.bound_axes().take(block.first_axis).collect();
+        run(&BlockScope { block, captures, outer: &outer, axes: &[], ..*self.scope })
     }
 
-    pub(super) fn block(&self, nested: &'a Nested, node: &Node) -> Outcome {
+    /// Evaluates the `for` or `simulate` at `node` to a grid.
+    pub(super) fn block(&self, nested: &'a Nested, node: &Node) -> EvalResult {
         let enclosing_axes = self.scope.enclosing_axes | node.varies.axes;
-        let cursor = Cursor { scope: &Scope { enclosing_axes, ..*self.scope }, ..*self };
-        self.with_captures(nested, |captures| cursor.run_block(nested, node, captures))
+        let evaluator = Evaluator { scope: &BlockScope { enclosing_axes, ..*self.scope }, ..*self };
+        self.with_captures(nested, |captures| evaluator.run_block(nested, node, captures))
     }
 
-    fn run_block(&self, nested: &'a Nested, node: &Node, captures: &[Capture]) -> Outcome {
+    /// Runs a block with these captures. A `for` may come from the cache, unless it is one of many
+    /// repeats, reads files or holds a simulation.
+    fn run_block(&self, nested: &'a Nested, node: &Node, captures: &[Capture]) -> EvalResult {
         let block = &nested.block;
-        let laid_out = |cursor: &Cursor, run: &dyn Fn(&Sheet) -> Outcome| {
-            cursor.enter(block, captures, |scope| {
-                run(&Sheet::new(scope, &Layout::new(scope, node.span, cursor.worker)?))
+        let with_rows = |evaluator: &Evaluator, run: &dyn Fn(&GridRun) -> EvalResult| {
+            evaluator.enter(block, captures, |scope| {
+                run(&GridRun::new(scope, &GridLayout::new(scope, node.span, evaluator.worker)?))
             })
         };
         if let Some(simulation) = &nested.simulation {
@@ -154,12 +176,14 @@ impl<'a> Cursor<'a> {
                 ))));
             }
             let is_repeated = self.scope.is_repeated || simulation.is_inner;
-            let scope = &Scope { replications, is_repeated, ..*self.scope };
-            let simulate = |sheet: &Sheet| self.simulate(sheet, simulation, reps, node);
-            return laid_out(&Cursor { scope, ..*self }, &simulate);
+            let scope = &BlockScope { replications, is_repeated, ..*self.scope };
+            let simulate = |grid_run: &GridRun| self.simulate(grid_run, simulation, reps, node);
+            return with_rows(&Evaluator { scope, ..*self }, &simulate);
         }
-        let run = |cursor: &Cursor| {
-            laid_out(cursor, &|sheet| sheet.finish(sheet.columns(|_| true, cursor.worker)?, node))
+        let run = |evaluator: &Evaluator| {
+            with_rows(evaluator, &|grid_run| {
+                grid_run.finish(grid_run.columns(|_| true, evaluator.worker)?, node)
+            })
         };
         if self.scope.is_repeated || block.reads || block.simulates {
             return run(self);

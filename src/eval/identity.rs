@@ -1,13 +1,19 @@
-//! Tells the cells of grids apart.
+//! Tells the cells of grids apart. A *cell* is one combination of the values of the loop variables
+//! (*axes*) of a `for` or `simulate`.
 //!
-//! A cell's *key* is the sum of the keys of its axes, and seeds its random streams. Keys never change
-//! between releases, but two cells can have one: a key knows a series only by its label and dates, and
-//! a sum forgets which of two axes of one name had which value. So a shard file names a cell by its
-//! *places* on the axes, which cannot collide, and a *fingerprint* of its values shows when keys do.
+//! A cell has three identifiers:
+//!
+//! - Its *key* is the sum of the keys of its axis values, and seeds its random streams. Keys never
+//!   change between releases, but two cells can have the same one: the key of a series covers only
+//!   its label and dates, and a sum forgets which of two axes of the same name had which value.
+//! - Its *indices* on the axes cannot collide, so shard files (the results of one machine's part of
+//!   the replications) use them to name a simulation that runs within the cell.
+//! - Its *fingerprint* is a hash of its whole values, and shows when two different cells share a
+//!   key.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::cursor::{Cursor, Fixed};
+use super::evaluator::{BoundAxis, Evaluator};
 use crate::check::program::{Simulation, Varies};
 use crate::data::Series;
 use crate::stream_key::join;
@@ -16,7 +22,7 @@ use crate::value::Value;
 /// From this size on, two whole numbers can agree to the twelve digits that a key keeps.
 const SMALLEST_ROUNDED_WHOLE: f64 = 1e12;
 
-/// Whether every other value has another key.
+/// Whether the value is of a kind that its key identifies, so that no different value has that key.
 pub(super) fn has_unique_key(value: &Value) -> bool {
     match value {
         Value::Number(number) => number.abs() < SMALLEST_ROUNDED_WHOLE,
@@ -41,9 +47,10 @@ fn hash_value(value: &Value, hasher: &mut DefaultHasher) {
     std::mem::discriminant(value).hash(hasher);
     match value {
         Value::Nothing => {}
+        // Adding zero turns −0 into 0.
         Value::Number(number) | Value::Power(number) => (number + 0.0).to_bits().hash(hasher),
         Value::Bool(flag) => flag.hash(hasher),
-        // One name in two scripts may be two files.
+        // The same text in two scripts may name two files, since a path is relative to its script.
         Value::Text(text) => (text.as_str(), text.source()).hash(hasher),
         Value::Date(date) => date.text_with_offset().hash(hasher),
         Value::List(items) => hash_all(items, hasher),
@@ -70,14 +77,19 @@ fn hash_series(series: &Series, hasher: &mut DefaultHasher) {
     }
 }
 
-/// Identifies one run of a simulation, among all that a script makes of it.
+/// The name in shard files of one run of a simulation. A simulation within a `for` runs once for
+/// each cell, and each run needs its own name.
 pub(super) struct ShardName {
-    /// The simulation's path, and the key of the axes that it varies with.
+    /// The names of the bindings around the simulation, and the key of the axes that it varies
+    /// with.
     path_and_key: String,
-    /// The place on each axis that the simulation, or a block around it, varies with.
-    places: Vec<u32>,
-    /// For each axis that the simulation varies with, the value's number among those with its key.
-    namesakes: Vec<u32>,
+    /// The index of the current value on each axis that the simulation, or a block around it,
+    /// varies with.
+    value_indices: Vec<u32>,
+    /// For each axis that the simulation varies with, the value's number among those that have the
+    /// same key. Version 0.2.0 named simulations by these.
+    number_among_same_key: Vec<u32>,
+    /// A hash of the whole values of the axes that the simulation varies with.
     pub(super) fingerprint: u64,
     /// Whether another cell could have the same key.
     pub(super) may_collide: bool,
@@ -86,22 +98,30 @@ pub(super) struct ShardName {
 impl ShardName {
     /// The name in the shard files that this version writes.
     pub(super) fn current(&self) -> String {
-        format!("{} at {:?}", self.path_and_key, self.places)
+        format!("{} at {:?}", self.path_and_key, self.value_indices)
     }
 
-    /// The names that shards of format 1 may have for it: that of version 0.2.0, and that of 0.1.0.
+    /// The names that shard files of format 1 may have for this run: as version 0.2.0 wrote it, and
+    /// as 0.1.0 did.
     pub(super) fn in_format_1(&self) -> [String; 2] {
-        [format!("{} {:?}", self.path_and_key, self.namesakes), self.path_and_key.clone()]
+        [
+            format!("{} {:?}", self.path_and_key, self.number_among_same_key),
+            self.path_and_key.clone(),
+        ]
     }
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> Evaluator<'a> {
+    /// The name in shard files of a simulation that runs in the current cell.
     pub(super) fn shard_name(&self, simulation: &Simulation, varies: Varies) -> ShardName {
         let with_enclosing = Varies { axes: varies.axes | self.scope.enclosing_axes, ..varies };
         ShardName {
             path_and_key: format!("{} {:016x}", simulation.path, self.axes_key(varies)),
-            places: self.varying_axes(with_enclosing).map(|axis| axis.place).collect(),
-            namesakes: self.varying_axes(varies).map(|axis| axis.namesakes()).collect(),
+            value_indices: self.varying_axes(with_enclosing).map(|axis| axis.value_index).collect(),
+            number_among_same_key: self
+                .varying_axes(varies)
+                .map(|axis| axis.number_among_same_key())
+                .collect(),
             fingerprint: self.cell_fingerprint(varies),
             may_collide: self.colliding_axes(varies).next().is_some(),
         }
@@ -114,8 +134,8 @@ impl<'a> Cursor<'a> {
 
     /// The axes through which another cell could get the key of this one: those whose value has no
     /// unique key, and those that have the name of an earlier one.
-    pub(super) fn colliding_axes(&self, varies: Varies) -> impl Iterator<Item = Fixed<'a>> {
-        let may_collide = move |(index, axis): &(usize, Fixed)| {
+    pub(super) fn colliding_axes(&self, varies: Varies) -> impl Iterator<Item = BoundAxis<'a>> {
+        let may_collide = move |(index, axis): &(usize, BoundAxis)| {
             let mut earlier = self.varying_axes(varies).take(*index);
             !axis.has_unique_key() || earlier.any(|other| other.name == axis.name)
         };

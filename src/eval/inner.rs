@@ -1,42 +1,54 @@
-//! Runs a simulation that is itself run many times, such as a bootstrap within a study of its size.
+//! Runs an *inner* simulation: one that is itself run many times, such as a bootstrap within a
+//! study of its size, or a simulation in the function of a rolling window.
 //!
-//! It runs whole, on the thread that meets it, and is neither cached nor split into shards.
+//! All its replications run on the thread that reaches it, and it is neither cached nor split over
+//! machines. Its result is a *tally*: running totals for each *summary cell*, which is one random
+//! binding at one combination of the loop variables.
 
 use std::sync::Arc;
 
-use super::cursor::Cursor;
-use super::replications::Plan;
+use super::evaluator::Evaluator;
+use super::replications::SimulationPlan;
 use super::runner::Runner;
-use super::simulation::PATIENCE;
-use super::tally::{Tally, Totals};
-use super::{Fault, Outcome};
+use super::simulation::EARLY_REPLICATIONS;
+use super::tally::{CellTotals, SimulationTally};
+use super::{EvalError, EvalResult};
 use crate::check::program::Node;
 
-impl Cursor<'_> {
-    /// A cell that has no summary fails the whole, which costs a simulation around it one replication.
-    pub(super) fn inner_tally(&self, plan: &Plan, reps: u64, node: &Node) -> Outcome<Tally> {
-        let mut tally = Tally::new(plan.cells.len());
+impl Evaluator<'_> {
+    /// Runs all `reps` replications of an inner simulation, and gives their totals. If a summary
+    /// cell has fewer than two successful draws, the inner simulation fails as a whole, which costs
+    /// a simulation around it one replication.
+    pub(super) fn inner_tally(
+        &self,
+        plan: &SimulationPlan,
+        reps: u64,
+        node: &Node,
+    ) -> EvalResult<SimulationTally> {
+        let mut tally = SimulationTally::new(plan.cells.len());
         if plan.cells.is_empty() {
             return Ok(tally);
         }
-        let (outside, mut runner) = (self.worker.log().take(), Runner::new(plan, self.worker));
-        let fewer_than = |least| move |own: &Totals| own.others == 0 && own.successes() < least;
-        let mut outcome = runner.run(0..reps.min(PATIENCE), &mut tally.cells);
+        let (outer_log, mut runner) = (self.worker.log().take(), Runner::new(plan, self.worker));
+        let fewer_than =
+            |least| move |totals: &CellTotals| totals.others == 0 && totals.successes() < least;
+        let mut outcome = runner.run(0..reps.min(EARLY_REPLICATIONS), &mut tally.cells);
         if outcome.is_ok() && !tally.cells.iter().any(fewer_than(1)) {
-            outcome = runner.run(reps.min(PATIENCE)..reps, &mut tally.cells);
+            outcome = runner.run(reps.min(EARLY_REPLICATIONS)..reps, &mut tally.cells);
         }
-        let own = self.worker.log().replace(outside);
+        let inner_log = self.worker.log().replace(outer_log);
         let hopeless = tally.cells.iter().position(fewer_than(2)).filter(|_| outcome.is_ok());
         let Some(index) = hopeless else {
-            self.worker.log().borrow_mut().merge(own);
-            tally.settle();
+            self.worker.log().borrow_mut().merge(inner_log);
+            tally.normalise();
             return outcome.map(|()| tally);
         };
+        // The number of a replication that failed: the first, or the second if the first succeeded.
         let failing = u64::from(tally.cells[index].first_success == Some(0));
         let diagnostic = plan
             .cause(&plan.cells[index], failing)
             .note("this leaves the inner simulation too few replications to summarise");
         self.count_failure(node.varies, &diagnostic);
-        Err(Arc::new(Fault { diagnostic, depth: node.varies.simulations }))
+        Err(Arc::new(EvalError { diagnostic, depth: node.varies.simulations }))
     }
 }

@@ -1,71 +1,98 @@
-//! The rows of a block, and which of them share the value of each local.
+//! Lays out the rows of a `for` or `simulate` block, and works out which rows share each value.
+//!
+//! The block's *axes* are its loop variables. It has one row for each combination of their values
+//! that passes its `where` filter. A *local* is a named or intermediate value of the block. A local
+//! that varies with only some axes has the same value in all rows that agree on those axes, and
+//! such rows form a *class*. Each class of each local gets one *slot*, a numbered place in which
+//! the value is kept, so that it is computed only once.
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use super::cursor::{Cursor, Scope, not_a_condition};
+use super::evaluator::{BlockScope, Evaluator, not_a_condition};
 use super::identity::fingerprint;
-use super::log::Sort;
+use super::log::MessageKind;
+use super::store::SlotId;
 use super::worker::Worker;
-use super::{Outcome, fatal};
+use super::{EvalResult, fatal};
 use crate::caution::Caution;
-use crate::check::program::{Block, Node, Varies};
+use crate::check::program::{BlockAxis, CheckedBlock, Node, Varies};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{Holding, Value};
 use crate::{limits, stream_key};
 
+/// A new value of an axis is compared with at most this many earlier ones that have the same key,
+/// which keeps an axis of many such values from taking quadratic time.
+const MOST_COMPARISONS: usize = 64;
+
 /// The distinct values of an axis.
 #[derive(Default)]
-pub(super) struct Axis {
+pub(super) struct AxisValues {
     pub(super) values: Vec<Value>,
-    /// Each value's part in the key of a random stream.
+    /// For each value, its contribution to the keys of random streams: a hash of the axis's name
+    /// and the value.
     pub(super) keys: Vec<u64>,
+    /// The indices of the values that have each key. Different values can have the same key.
     by_key: HashMap<u64, Vec<u32>>,
-    /// For each value, its number from 1 among those with its key, or 0 if it is the only one.
-    namesakes: Vec<u32>,
-    /// For each value, a hash of all of it, once that is needed.
+    /// For each value, its number from 1 among the values that have its key, or 0 if it is the only
+    /// one.
+    number_among_same_key: Vec<u32>,
+    /// For each value, a hash of the whole of it, which is computed on first use.
     fingerprints: Vec<OnceLock<u64>>,
 }
 
-/// One name in two scripts may be two files.
-fn is_same(one: &Value, other: &Value) -> bool {
-    one.same(other)
-        && !matches!((one, other), (Value::Text(a), Value::Text(b)) if a.source() != b.source())
+/// Whether two values are the same. Equal texts from two scripts are not, since as paths they may
+/// name two files.
+fn is_same(first: &Value, second: &Value) -> bool {
+    first.same(second)
+        && !matches!((first, second), (Value::Text(a), Value::Text(b)) if a.source() != b.source())
 }
 
-impl Axis {
-    /// An axis with one value at a time, which has no part in the keys of streams.
+impl AxisValues {
+    /// An axis for a parameter of a function, which holds one value at a time and takes no part in
+    /// the keys of random streams.
     pub(super) fn single() -> Self {
         Self { values: vec![Value::Nothing], keys: vec![0], ..Self::default() }
     }
 
-    pub(super) fn namesakes(&self, place: u32) -> u32 {
-        self.namesakes.get(place as usize).copied().unwrap_or(0)
+    /// The number from 1 of a value among those that have its key, or 0 if it is the only one.
+    pub(super) fn number_among_same_key(&self, index: u32) -> u32 {
+        self.number_among_same_key.get(index as usize).copied().unwrap_or(0)
     }
 
-    /// False for an axis with one value at a time.
-    pub(super) fn keys_streams(&self) -> bool {
+    /// Whether the axis takes part in the keys of random streams, which one made by
+    /// [`Self::single`] does not.
+    pub(super) fn is_in_stream_keys(&self) -> bool {
         !self.by_key.is_empty()
     }
 
-    /// A hash of the value at this place, or 0 if the axis has no part in the keys of streams.
-    pub(super) fn fingerprint(&self, place: u32) -> u64 {
-        let compute = || fingerprint(&self.values[place as usize]);
-        self.fingerprints.get(place as usize).map_or(0, |known| *known.get_or_init(compute))
+    /// A hash of the whole value at this index, or 0 if the axis takes no part in the keys of
+    /// random streams.
+    pub(super) fn fingerprint(&self, index: u32) -> u64 {
+        let compute = || fingerprint(&self.values[index as usize]);
+        self.fingerprints.get(index as usize).map_or(0, |known| *known.get_or_init(compute))
     }
 
-    fn place(&mut self, name: &str, value: Value) -> u32 {
+    /// Adds a value to the axis called `name` unless it is there already, and gives its index.
+    fn intern(&mut self, name: &str, value: Value) -> u32 {
         let key = stream_key::join(stream_key::of_text(name), stream_key::of_value(&value));
-        let alike = self.by_key.entry(key).or_default();
-        alike
+        let with_same_key = self.by_key.entry(key).or_default();
+        with_same_key
             .iter()
-            .take(64)
+            .take(MOST_COMPARISONS)
             .copied()
-            .find(|&place| is_same(&self.values[place as usize], &value))
+            .find(|&index| is_same(&self.values[index as usize], &value))
             .unwrap_or_else(|| {
-                alike.iter().take(1).for_each(|&first| self.namesakes[first as usize] = 1);
-                self.namesakes.push(if alike.is_empty() { 0 } else { alike.len() as u32 + 1 });
-                alike.push(self.values.len() as u32);
+                with_same_key
+                    .iter()
+                    .take(1)
+                    .for_each(|&first| self.number_among_same_key[first as usize] = 1);
+                self.number_among_same_key.push(if with_same_key.is_empty() {
+                    0
+                } else {
+                    with_same_key.len() as u32 + 1
+                });
+                with_same_key.push(self.values.len() as u32);
                 self.values.push(value);
                 self.keys.push(key);
                 self.fingerprints.push(OnceLock::new());
@@ -74,72 +101,99 @@ impl Axis {
     }
 }
 
-/// The rows sorted into classes that agree on some axes.
-pub(super) struct Classes {
+/// A partition of the rows into classes, within each of which the rows agree on certain axes.
+pub(super) struct RowClasses {
+    /// The class of each row.
     pub(super) of_row: Vec<u32>,
+    /// The first row of each class.
     pub(super) first_rows: Vec<usize>,
 }
 
-pub(super) struct Layout {
-    pub(super) axes: Vec<Axis>,
-    /// For each row, the place of its value on each axis.
+/// Where the slots of one local are.
+struct LocalSlots {
+    /// The slot of the local's first class. Those of its other classes follow.
+    first_slot: usize,
+    /// The index in `GridLayout::classes` of the local's partition of the rows.
+    partition: usize,
+}
+
+/// The rows of one run of a block, and the slot of each local in each row.
+pub(super) struct GridLayout {
+    pub(super) axes: Vec<AxisValues>,
+    /// For each row, the index of its value on each axis.
     pub(super) rows: Vec<Vec<u32>>,
-    classes: Vec<Classes>,
-    /// For each local, its first slot and its entry in `classes`.
-    locals: Vec<(usize, usize)>,
+    /// One partition of the rows for each set of axes that some local varies with.
+    classes: Vec<RowClasses>,
+    locals: Vec<LocalSlots>,
+    /// The number of slots of all locals together.
     pub(super) slots: usize,
 }
 
-pub(super) fn own_axes(block: &Block, varies: Varies) -> u32 {
+/// The axes of `block` itself that a value varies with, as one bit for each, the first axis lowest.
+pub(super) fn block_axes(block: &CheckedBlock, varies: Varies) -> u32 {
     varies.axes.checked_shr(block.first_axis as u32).unwrap_or(0)
 }
 
-impl Layout {
-    /// Evaluates the axes and the filter of the scope's block.
-    pub(super) fn new(scope: &Scope, span: Span, worker: &Worker) -> Outcome<Self> {
+impl GridLayout {
+    /// Evaluates the axes and the filter of the scope's block. The values of an axis may depend on
+    /// the axes before it.
+    pub(super) fn new(scope: &BlockScope, span: Span, worker: &Worker) -> EvalResult<Self> {
         let block = scope.block;
-        let mut axes: Vec<Axis> = Vec::new();
+        let mut axes: Vec<AxisValues> = Vec::new();
         let (mut rows, mut holding) = (vec![Vec::new()], Holding::default());
-        for (name, node) in &block.axes {
-            let mut axis = Axis::default();
-            let (mut longer, mut places) = (Vec::new(), None);
+        for BlockAxis { name, values: node } in &block.axes {
+            let mut axis = AxisValues::default();
+            let (mut extended_rows, mut indices) = (Vec::new(), None);
             for row in &rows {
-                if places.is_none() || own_axes(block, node.varies) != 0 {
-                    let scope = &Scope { axes: &axes, ..*scope };
-                    let value = Cursor::alone(scope, row, node, worker)?;
+                if indices.is_none() || block_axes(block, node.varies) != 0 {
+                    let scope = &BlockScope { axes: &axes, ..*scope };
+                    let value = Evaluator::alone(scope, row, node, worker)?;
                     if let Value::DataSet(data) = &value
                         && let Some(message) = data.omissions()
                     {
-                        let said =
+                        let diagnostic =
                             Diagnostic::warning(Caution::DoubtfulReading, node.span, message);
                         let mut log = worker.log().borrow_mut();
-                        log.record(Sort::Warning, node.placed(said), None, 0, String::new);
+                        log.record(
+                            MessageKind::Warning,
+                            node.with_calls(diagnostic),
+                            None,
+                            0,
+                            String::new,
+                        );
                     }
                     let values = axis_values(value, node)?;
                     let known = axis.values.len();
-                    places = Some(
-                        values.into_iter().map(|value| axis.place(name, value)).collect::<Vec<_>>(),
+                    indices = Some(
+                        values
+                            .into_iter()
+                            .map(|value| axis.intern(name, value))
+                            .collect::<Vec<_>>(),
                     );
                     let held = axis.values[known..].iter().try_for_each(|value| holding.add(value));
                     held.map_err(|message| fatal(node.error(message)))?;
                 }
-                let places = places.as_deref().unwrap_or_default();
-                if (longer.len() + places.len()).saturating_mul(scope.weight) > limits::GRID_ROWS {
+                let indices = indices.as_deref().unwrap_or_default();
+                if (extended_rows.len() + indices.len()).saturating_mul(scope.nested_rows)
+                    > limits::GRID_ROWS
+                {
                     let message = format!(
                         "a grid may have at most {} rows, counting those of the grids around it",
                         limits::GRID_ROWS
                     );
                     return Err(fatal(Diagnostic::error(span, message)));
                 }
-                longer.extend(places.iter().map(|&place| [row.as_slice(), &[place]].concat()));
+                extended_rows
+                    .extend(indices.iter().map(|&index| [row.as_slice(), &[index]].concat()));
             }
             axes.push(axis);
-            rows = longer;
+            rows = extended_rows;
         }
         if let Some(filter) = &block.filter {
             let mut kept = Vec::new();
             for row in rows {
-                match Cursor::alone(&Scope { axes: &axes, ..*scope }, &row, filter, worker)? {
+                match Evaluator::alone(&BlockScope { axes: &axes, ..*scope }, &row, filter, worker)?
+                {
                     Value::Bool(keep) => kept.extend(keep.then_some(row)),
                     other => return Err(fatal(not_a_condition(filter, &other))),
                 }
@@ -149,15 +203,21 @@ impl Layout {
         Self::of_rows(block, axes, rows, span)
     }
 
-    /// For a block whose one axis takes these values.
-    pub(super) fn over(block: &Block, values: Vec<Value>) -> Outcome<Self> {
-        let (name, node) = &block.axes[0];
-        let mut axis = Axis::default();
-        let rows = values.into_iter().map(|value| vec![axis.place(name, value)]).collect();
+    /// The layout of a block with one axis, which has a row for each of these values.
+    pub(super) fn over(block: &CheckedBlock, values: Vec<Value>) -> EvalResult<Self> {
+        let BlockAxis { name, values: node } = &block.axes[0];
+        let mut axis = AxisValues::default();
+        let rows = values.into_iter().map(|value| vec![axis.intern(name, value)]).collect();
         Self::of_rows(block, vec![axis], rows, node.span)
     }
 
-    fn of_rows(block: &Block, axes: Vec<Axis>, rows: Vec<Vec<u32>>, span: Span) -> Outcome<Self> {
+    /// Completes a layout whose rows are known, by giving each local its slots.
+    fn of_rows(
+        block: &CheckedBlock,
+        axes: Vec<AxisValues>,
+        rows: Vec<Vec<u32>>,
+        span: Span,
+    ) -> EvalResult<Self> {
         if rows.len().saturating_mul(block.locals.len()) > limits::ITEMS {
             return Err(fatal(Diagnostic::error(
                 span,
@@ -167,58 +227,63 @@ impl Layout {
         let mut layout = Self { axes, rows, classes: Vec::new(), locals: Vec::new(), slots: 0 };
         let mut by_axes = HashMap::new();
         for local in &block.locals {
-            let entry = *by_axes.entry(own_axes(block, local.varies)).or_insert_with(|| {
+            let partition = *by_axes.entry(block_axes(block, local.varies)).or_insert_with(|| {
                 layout.classes.push(layout.classify(block, local.varies));
                 layout.classes.len() - 1
             });
-            layout.locals.push((layout.slots, entry));
-            layout.slots += layout.classes[entry].first_rows.len();
+            layout.locals.push(LocalSlots { first_slot: layout.slots, partition });
+            layout.slots += layout.classes[partition].first_rows.len();
         }
         Ok(layout)
     }
 
-    pub(super) fn classify(&self, block: &Block, varies: Varies) -> Classes {
-        let axes = own_axes(block, varies);
+    /// Partitions the rows by their values on the axes in `varies`.
+    pub(super) fn classify(&self, block: &CheckedBlock, varies: Varies) -> RowClasses {
+        let axes = block_axes(block, varies);
         let mut seen: HashMap<Vec<u32>, u32> = HashMap::new();
         let mut first_rows = Vec::new();
         let class = |(index, row): (usize, &Vec<u32>)| {
-            let places = row
+            let indices = row
                 .iter()
                 .enumerate()
                 .filter(|(axis, _)| axes >> axis & 1 == 1)
-                .map(|(_, &place)| place);
-            *seen.entry(places.collect()).or_insert_with(|| {
+                .map(|(_, &index)| index);
+            *seen.entry(indices.collect()).or_insert_with(|| {
                 first_rows.push(index);
                 first_rows.len() as u32 - 1
             })
         };
         let of_row = self.rows.iter().enumerate().map(class).collect();
-        Classes { of_row, first_rows }
+        RowClasses { of_row, first_rows }
     }
 
     /// The classes of rows for which a local has one value.
-    pub(super) fn classes(&self, local: usize) -> &Classes {
-        &self.classes[self.locals[local].1]
+    pub(super) fn classes(&self, local: usize) -> &RowClasses {
+        &self.classes[self.locals[local].partition]
     }
 
-    /// The first row that shares this one's value of a local.
+    /// The first of the rows in which `local` has the same value as in `row`.
     pub(super) fn first_row(&self, local: usize, row: usize) -> usize {
         let classes = self.classes(local);
         classes.first_rows[classes.of_row[row] as usize]
     }
 
-    /// The local and the first row of each slot, in order.
-    pub(super) fn owners(&self) -> impl Iterator<Item = (usize, usize)> {
-        let rows = |local| self.classes(local).first_rows.iter().map(move |&row| (local, row));
-        (0..self.locals.len()).flat_map(rows)
+    /// The local and the first row of each slot, in the order of the slots' numbers.
+    pub(super) fn slot_ids(&self) -> impl Iterator<Item = SlotId> {
+        let of_local = |local| {
+            self.classes(local).first_rows.iter().map(move |&first_row| SlotId { local, first_row })
+        };
+        (0..self.locals.len()).flat_map(of_local)
     }
 
+    /// The number of the slot that holds the value of `local` in `row`.
     pub(super) fn slot(&self, local: usize, row: usize) -> usize {
-        self.locals[local].0 + self.classes(local).of_row[row] as usize
+        self.locals[local].first_slot + self.classes(local).of_row[row] as usize
     }
 }
 
-fn axis_values(value: Value, node: &Node) -> Outcome<Vec<Value>> {
+/// The values that an axis runs over: the items of a list, or the series of a data set.
+fn axis_values(value: Value, node: &Node) -> EvalResult<Vec<Value>> {
     match value {
         Value::List(items) => Ok(items.to_vec()),
         Value::DataSet(data) => {

@@ -1,6 +1,11 @@
-//! What steps had to say, and which works they used.
+//! Collects the warnings, notes and failures that arise while a script runs, and the published
+//! works that its steps (built-in functions) used.
 //!
-//! Like messages from one place are counted and not repeated. Logs merge to the same log in any order.
+//! One call may run in many *cells* (combinations of the loop variables of a grid) and many
+//! *replications* (draws of a simulation). So messages from one place in the script that differ
+//! only in their numbers become one entry, with a count and a description of the first occurrence.
+//! Each thread keeps its own log, and logs merge to the same result in any order. Logs are stored
+//! in the cache and in shard files, so the names of the serialised fields are fixed.
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -14,84 +19,104 @@ use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::steps::{self, Step};
 use crate::suggest::counted;
 
+/// The kind of a logged message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Sort {
-    /// A replication was lost.
+pub(super) enum MessageKind {
+    /// An error that cost a simulation one replication.
     Failure,
     Warning,
     Note,
 }
 
+/// All occurrences of one message at one place in the script. The fields from `replication` to
+/// `hint` describe the first occurrence, which is the one with the lowest replication, and then
+/// row.
 #[derive(Clone, Serialize, Deserialize)]
-struct Entry {
-    sort: Sort,
+struct LogEntry {
+    sort: MessageKind,
     span: Span,
+    /// The number of occurrences.
     count: u64,
-    /// The rest describes the first occurrence.
+    /// The replication, from 0, or `None` if the message is not about a random value.
     replication: Option<u64>,
+    /// The row of the grid.
     row: usize,
+    /// The cell as text, such as `k: 3, m: 30`, which is empty outside a grid.
     cell: String,
     message: String,
     hint: Option<String>,
-    /// The entries of shard format 1 may lack the rest.
+    /// The name of the warning. This and the later fields may be missing from shard files of format
+    /// 1.
     #[serde(default)]
     caution: Option<Caution>,
+    /// Whether the call accepts this warning with `accept`.
     #[serde(default)]
     is_accepted: bool,
-    /// For a warning that is not about a draw, the first cells that have it, each after its row.
+    /// For a warning that is not about a random value, the row and the text of the first cells that
+    /// have it.
     #[serde(default)]
     cells: BTreeSet<(usize, String)>,
-    /// The calls of the functions that it first arose in.
+    /// The calls of the script's functions within which the message first arose.
     #[serde(default)]
     calls: Vec<Span>,
 }
 
+/// A warning lists at most this many cells.
 const MOST_CELLS: usize = 100;
-/// In the log of a slot, this stands for its row, which differs from grid to grid.
-pub(super) const OWN_ROW: usize = usize::MAX;
+/// Stands in for the row in a log that belongs to one stored value. The cache may reuse such a log
+/// in a grid whose rows are numbered differently, so [`Log::in_row`] fills the row in at the end.
+pub(super) const ROW_PLACEHOLDER: usize = usize::MAX;
 
+/// The messages and citations of some part of a run.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Log {
-    entries: Vec<Entry>,
-    /// Each step that ran, with a bit for each of its references that it used.
+    entries: Vec<LogEntry>,
+    /// The name of each step that ran, with one bit for each of its declared references that it
+    /// used.
     cited: Vec<(Cow<'static, str>, u64)>,
-    /// The random streams that two cells could share. Shards of format 1 lack them.
+    /// The uses of random streams that two cells could share. Shard files of format 1 lack them.
     #[serde(default)]
     pub(super) streams: StreamUses,
 }
 
-/// Whether two messages differ at most in their numbers.
-fn alike(a: &str, b: &str) -> bool {
+/// Whether two messages differ at most in their numbers, that is, in digits, points, minus signs
+/// and the letter `e`.
+fn differ_only_in_numbers(a: &str, b: &str) -> bool {
     let is_word = |byte: &u8| !matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
     a == b || a.bytes().filter(is_word).eq(b.bytes().filter(is_word))
 }
 
 impl Log {
-    fn find(&mut self, sort: Sort, span: Span, message: &str) -> Option<&mut Entry> {
+    /// The entry of this kind and place whose message differs from `message` at most in its numbers.
+    fn find(&mut self, sort: MessageKind, span: Span, message: &str) -> Option<&mut LogEntry> {
         self.entries.iter_mut().find(|entry| {
-            entry.sort == sort && entry.span == span && alike(&entry.message, message)
+            entry.sort == sort
+                && entry.span == span
+                && differ_only_in_numbers(&entry.message, message)
         })
     }
 
+    /// Adds one occurrence of a message. `cell` describes the cell, and is called only if the
+    /// description will be kept.
     pub(super) fn record(
         &mut self,
-        sort: Sort,
-        said: Diagnostic,
+        sort: MessageKind,
+        diagnostic: Diagnostic,
         replication: Option<u64>,
         row: usize,
         cell: impl FnOnce() -> String,
     ) {
-        let span = said.span.unwrap_or_default();
-        let lists_cells = sort == Sort::Warning && replication.is_none();
-        if let Some(known) = self.find(sort, span, &said.message)
+        let span = diagnostic.span.unwrap_or_default();
+        let lists_cells = sort == MessageKind::Warning && replication.is_none();
+        if let Some(known) = self.find(sort, span, &diagnostic.message)
             && !lists_cells
             && (known.replication, known.row) <= (replication, row)
         {
             return known.count += 1;
         }
         let cell = cell();
-        self.add(Entry {
+        self.add(LogEntry {
             sort,
             span,
             count: 1,
@@ -102,15 +127,17 @@ impl Log {
                 .into_iter()
                 .collect(),
             cell,
-            caution: said.doubt.as_ref().map(|doubt| doubt.caution),
-            is_accepted: said.is_accepted(),
-            calls: said.related.iter().map(|(call, _)| *call).collect(),
-            message: said.message,
-            hint: said.hint,
+            caution: diagnostic.doubt.as_ref().map(|doubt| doubt.caution),
+            is_accepted: diagnostic.is_accepted(),
+            calls: diagnostic.related.iter().map(|(call, _)| *call).collect(),
+            message: diagnostic.message,
+            hint: diagnostic.hint,
         });
     }
 
-    fn add(&mut self, mut entry: Entry) {
+    /// Adds an entry, or combines it with a like one, keeping the description of the earlier
+    /// occurrence.
+    fn add(&mut self, mut entry: LogEntry) {
         let Some(known) = self.find(entry.sort, entry.span, &entry.message) else {
             return self.entries.push(entry);
         };
@@ -124,7 +151,7 @@ impl Log {
         }
     }
 
-    /// Whether no step had anything to say.
+    /// Whether the log has no messages. It may still have citations.
     pub(super) fn is_silent(&self) -> bool {
         self.entries.is_empty()
     }
@@ -133,24 +160,27 @@ impl Log {
         self.entries.is_empty() && self.cited.is_empty() && self.streams.is_empty()
     }
 
-    /// The log of a slot, with its row in place of [`OWN_ROW`].
+    /// This log with `row` in place of every [`ROW_PLACEHOLDER`].
     pub(super) fn in_row(mut self, row: usize) -> Self {
-        let placed = |own: usize| if own == OWN_ROW { row } else { own };
+        let placed =
+            |logged_row: usize| if logged_row == ROW_PLACEHOLDER { row } else { logged_row };
         for entry in &mut self.entries {
             entry.row = placed(entry.row);
             let cells = std::mem::take(&mut entry.cells).into_iter();
-            entry.cells = cells.map(|(own, cell)| (placed(own), cell)).collect();
+            entry.cells = cells.map(|(logged_row, cell)| (placed(logged_row), cell)).collect();
         }
         self
     }
 
+    /// Records that a step ran. `used` has one bit for each of its declared references that it
+    /// used.
     pub(super) fn cite(&mut self, step: &'static Step, used: u64) {
         self.add_citation(Cow::Borrowed(step.name), used);
     }
 
     fn add_citation(&mut self, step: Cow<'static, str>, used: u64) {
-        match self.cited.iter_mut().find(|known| known.0 == step) {
-            Some(known) => known.1 |= used,
+        match self.cited.iter_mut().find(|(name, _)| *name == step) {
+            Some((_, known)) => *known |= used,
             None => self.cited.push((step, used)),
         }
     }
@@ -161,15 +191,16 @@ impl Log {
         self.streams.merge(other.streams);
     }
 
-    /// Puts the log in an order that does not depend on which thread said what first.
-    pub(super) fn settle(&mut self) {
+    /// Sorts the log into an order that does not depend on which thread logged what first.
+    pub(super) fn normalise(&mut self) {
         self.entries
             .sort_by(|a, b| (a.span, a.sort, &a.message).cmp(&(b.span, b.sort, &b.message)));
         self.cited.sort();
     }
 
+    /// A copy of the log in which `change` has been applied to every place in the script.
     pub(super) fn with_spans(&self, change: impl Fn(Span) -> Span) -> Self {
-        let entries = self.entries.iter().map(|entry| Entry {
+        let entries = self.entries.iter().map(|entry| LogEntry {
             span: change(entry.span),
             calls: entry.calls.iter().copied().map(&change).collect(),
             ..entry.clone()
@@ -178,6 +209,7 @@ impl Log {
         Self { entries: entries.collect(), cited: self.cited.clone(), streams }
     }
 
+    /// The works that were cited, each once, in the order of a list of references.
     pub(super) fn references(&self) -> Vec<&'static Reference> {
         let of_step = |&(ref name, used): &(Cow<str>, u64)| {
             let works = steps::find(name).into_iter().flat_map(Step::works).zip(0..);
@@ -191,33 +223,35 @@ impl Log {
 
     /// Takes the messages out, and leaves the citations.
     pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        self.settle();
+        self.normalise();
         let shared_draws = std::mem::take(&mut self.streams).into_warnings();
-        self.entries.drain(..).map(Entry::diagnostic).chain(shared_draws).collect()
+        self.entries.drain(..).map(LogEntry::diagnostic).chain(shared_draws).collect()
     }
 }
 
-impl Entry {
+impl LogEntry {
+    /// The message for the user, with a note of how often and where it arose.
     fn diagnostic(self) -> Diagnostic {
-        // A step's doubts about some of its draws are part of what a simulation measures.
+        // A warning about some of the draws is only a note: it is part of what a simulation measures.
         let severity = match (self.sort, self.replication) {
-            (Sort::Failure, _) | (Sort::Warning, None) => Severity::Warning,
+            (MessageKind::Failure, _) | (MessageKind::Warning, None) => Severity::Warning,
             _ => Severity::Note,
         };
         let message = match self.sort {
-            Sort::Failure => {
+            MessageKind::Failure => {
                 format!("{} failed: {}", counted(self.count, "replication"), self.message)
             }
             _ => self.message,
         };
-        let caution =
-            self.caution.or((self.sort == Sort::Failure).then_some(Caution::FailedReplications));
-        let said = match caution {
+        let caution = self
+            .caution
+            .or((self.sort == MessageKind::Failure).then_some(Caution::FailedReplications));
+        let diagnostic = match caution {
             Some(caution) => Diagnostic::warning(caution, self.span, message),
             None => Diagnostic::error(self.span, message),
         };
         let mut diagnostic =
-            Diagnostic { severity, ..said }.maybe_hint(self.hint).within(&self.calls);
+            Diagnostic { severity, ..diagnostic }.maybe_hint(self.hint).within(&self.calls);
         if let Some(doubt) = &mut diagnostic.doubt {
             doubt.is_accepted = self.is_accepted;
             doubt.cells = self.cells.into_iter().map(|(_, cell)| cell).collect();
@@ -236,7 +270,7 @@ impl Entry {
             format!(" of the cell [{}]", self.cell)
         };
         diagnostic.notes.extend(match (self.replication, self.count) {
-            (Some(first), _) if self.sort == Sort::Failure => {
+            (Some(first), _) if self.sort == MessageKind::Failure => {
                 Some(format!("first in replication {}{cell}; summaries leave these out, and count them in `.failed`", first + 1))
             }
             (Some(first), count) => Some(format!("{} in the simulation, first in replication {}{cell}", counted(count, "time"), first + 1)),

@@ -1,24 +1,29 @@
-//! Keeps slow results, under the hash of all that they depend on.
+//! Caches slow results between runs, each under the hash of all that it depends on.
+//!
+//! The interpreter calls [`Evaluator::cached`] for a slow built-in step and for a whole `for`
+//! block. The result is stored with its log of warnings, so that a cached run shows the same
+//! messages as a fresh one. This file makes the keys and the bytes, and the run's environment
+//! stores them. Simulations are cached in more detail, by `reuse.rs`.
 
 use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::sync::PoisonError;
-use std::time::Instant;
 
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
-use super::cursor::Cursor;
+use super::evaluator::Evaluator;
 use super::log::Log;
-use super::stored::Stored;
+use super::stored::StoredValue;
 use super::worker::Worker;
-use super::{Key, Outcome};
-use crate::check::program::{Block, Node};
+use super::{CacheKey, EvalResult};
+use crate::check::program::{CheckedBlock, Node};
 use crate::diagnostic::Span;
 
-struct Hasher<'a>(&'a mut Sha256);
+/// Feeds whatever is written to it to a SHA-256.
+struct HashWriter<'a>(&'a mut Sha256);
 
-impl Write for Hasher<'_> {
+impl Write for HashWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.update(bytes);
         Ok(bytes.len())
@@ -29,44 +34,60 @@ impl Write for Hasher<'_> {
     }
 }
 
-/// `None` if there is a table or a figure in it.
-pub(super) fn digest(what: &impl Serialize) -> Option<Key> {
+/// The SHA-256 of a value's serialised form, or `None` if it holds a table or a figure, which
+/// cannot be serialised.
+pub(super) fn digest(value: &impl Serialize) -> Option<CacheKey> {
     let mut hash = Sha256::new();
-    postcard::to_io(what, BufWriter::with_capacity(512, Hasher(&mut hash))).ok()?.flush().ok()?;
+    postcard::to_io(value, BufWriter::with_capacity(512, HashWriter(&mut hash)))
+        .ok()?
+        .flush()
+        .ok()?;
     Some(hash.finalize().into())
 }
 
-/// The places that a node's messages can point at. A stored message holds an index into these,
-/// since editing the script moves every place but leaves the result good.
-pub(super) struct Places(Vec<Span>);
+/// The places in the script that a node's messages can point at. A stored message holds an index
+/// into this table, since an edit of the script can move every place and still leave the result
+/// valid.
+pub(super) struct SpanTable(Vec<Span>);
 
-impl Places {
+impl SpanTable {
+    /// The table of `node` and of all that `parts` compute.
     pub(super) fn within<'a>(node: &Node, parts: impl Iterator<Item = &'a Node>) -> Self {
         Self(node.spans().chain(Node::spans_within(parts)).collect())
     }
 
-    /// Which places are one, as where a function is called twice. Messages from one place merge.
+    /// For each place, the index of the first that equals it. Places repeat where a function is
+    /// called twice. Messages from one place are merged, so this pattern is part of the cache key.
     fn pattern(&self) -> Vec<usize> {
         let mut first = BTreeMap::new();
         (0..).zip(&self.0).map(|(index, span)| *first.entry(span).or_insert(index)).collect()
     }
 
+    /// A copy of `log` in which each place is replaced by its index in this table.
     pub(super) fn stored(&self, log: &Log) -> Log {
         log.with_spans(|span| {
             Span::new(self.0.iter().position(|&known| known == span).unwrap_or(0), 0..0)
         })
     }
 
+    /// A copy of a stored `log` in which each index is replaced by its place in the present script.
     pub(super) fn restored(&self, log: &Log) -> Log {
         log.with_spans(|stored| *self.0.get(stored.source).unwrap_or(&self.0[0]))
     }
 }
 
-impl Cursor<'_> {
-    /// The key of a node with these inputs; `None` if they cannot be hashed.
-    pub(super) fn key(&self, node: &Node, places: &Places, inputs: &impl Serialize) -> Option<Key> {
-        let program = self.scope.machine.program;
-        // A stored log tells cells with one key apart, so each of them needs an entry of its own.
+impl Evaluator<'_> {
+    /// The cache key of a node with these inputs in the current cell, or `None` if they cannot be
+    /// hashed. It also covers the program's source code and the seed.
+    pub(super) fn cache_key(
+        &self,
+        node: &Node,
+        spans: &SpanTable,
+        inputs: &impl Serialize,
+    ) -> Option<CacheKey> {
+        let program = self.scope.interpreter.program;
+        // Two cells of a grid can have the same key of axes. A stored log tells such cells apart, so
+        // each of them needs its own entry in the cache.
         let may_collide = self.colliding_axes(node.varies).next().is_some();
         digest(&(
             env!("FRACPIPE_SOURCE_HASH"),
@@ -74,52 +95,56 @@ impl Cursor<'_> {
             program.counts_warnings,
             self.axes_key(node.varies),
             may_collide.then(|| self.cell_fingerprint(node.varies)),
-            places.pattern(),
+            spans.pattern(),
             inputs,
         ))
     }
 
-    /// The stored result for these inputs, with its warnings, or else that of `compute`.
+    /// Gives the cached result for these inputs and logs its warnings again, or else calls
+    /// `compute` and stores the result if that was slow. `block` is the block that the node runs,
+    /// if it has one.
     pub(super) fn cached(
         &self,
         node: &Node,
         inputs: &impl Serialize,
-        block: Option<&Block>,
-        compute: impl FnOnce(&Cursor) -> Outcome,
-    ) -> Outcome {
-        let world = self.scope.machine.world;
-        if !world.has_cache() {
+        block: Option<&CheckedBlock>,
+        compute: impl FnOnce(&Evaluator) -> EvalResult,
+    ) -> EvalResult {
+        let environment = self.scope.interpreter.environment;
+        if !environment.has_cache() {
             return compute(self);
         }
-        // A key takes time in the size of the inputs, so a small loop over large data would be slowed many times.
+        // Hashing takes time in proportion to the inputs, which would slow a quick loop over large data
+        // many times. So a node that was quicker to compute than to look up skips the cache next time.
         let quick_nodes =
-            || self.scope.machine.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
-        let (address, began) = (std::ptr::from_ref(node).addr(), Instant::now());
+            || self.scope.interpreter.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
+        let (address, began) = (std::ptr::from_ref(node).addr(), environment.now());
         if quick_nodes().contains(&address) {
             let outcome = compute(self);
-            if world.is_worth_keeping(began.elapsed()) {
+            if environment.is_worth_keeping(environment.time_since(began)) {
                 quick_nodes().remove(&address);
             }
             return outcome;
         }
-        let places = Places::within(node, block.into_iter().flat_map(Block::nodes));
-        let Some(key) = self.key(node, &places, inputs) else { return compute(self) };
-        if let Some(bytes) = world.recall(&key)
-            && let Ok((stored, log)) = postcard::from_bytes::<(Stored, Log)>(&bytes)
+        let spans = SpanTable::within(node, block.into_iter().flat_map(CheckedBlock::nodes));
+        let Some(key) = self.cache_key(node, &spans, inputs) else { return compute(self) };
+        if let Some(bytes) = environment.recall(&key)
+            && let Ok((stored, log)) = postcard::from_bytes::<(StoredValue, Log)>(&bytes)
             && let Some(value) = stored.restore()
         {
-            self.worker.log().borrow_mut().merge(places.restored(&log));
+            self.worker.log().borrow_mut().merge(spans.restored(&log));
             return Ok(value);
         }
-        let (worker, start) = (Worker::default(), Instant::now());
-        let outcome = compute(&Cursor { worker: &worker, ..*self });
-        let (log, time) = (worker.into_log(), start.elapsed());
-        if !world.is_worth_keeping(time) {
-            quick_nodes().extend((time < start - began).then_some(address));
+        let (worker, start) = (Worker::default(), environment.now());
+        let outcome = compute(&Evaluator { worker: &worker, ..*self });
+        let (log, time) = (worker.into_log(), environment.time_since(start));
+        if !environment.is_worth_keeping(time) {
+            let lookup_time = start.saturating_sub(began);
+            quick_nodes().extend((time < lookup_time).then_some(address));
         } else if let Ok(value) = &outcome
-            && let Ok(bytes) = postcard::to_stdvec(&(Stored::new(value), places.stored(&log)))
+            && let Ok(bytes) = postcard::to_stdvec(&(StoredValue::new(value), spans.stored(&log)))
         {
-            world.remember(&key, &bytes);
+            environment.remember(&key, &bytes);
         }
         self.worker.log().borrow_mut().merge(log);
         outcome

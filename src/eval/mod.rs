@@ -1,9 +1,21 @@
-//! Runs a checked program: its graph, grids and simulations. Nothing here knows any particular
-//! step, or touches a file: all of that goes through [`World`].
+//! The interpreter: runs a checked program, and gives the values of its top-level names.
+//!
+//! [`evaluate`] computes the *globals* (top-level bindings) in the order of their dependencies,
+//! then the `expect` statements, and then the items of the report. Nothing here knows any
+//! particular *step* (built-in function). Files, the clock, the cache and the progress line are
+//! reached only through [`RunEnvironment`].
+//!
+//! A *grid* is the result of `for` or `simulate`. Its *axes* are the loop variables, a *cell* is
+//! one combination of their values, and a *replication* is one draw of a simulation. A *shard* is
+//! one machine's part of the replications. Shards run in *stages*, so that a simulation can use the
+//! complete result of one in an earlier stage.
+//!
+//! To read on, start with `evaluator` (single nodes), `calls` (steps), `grid` (`for`) and
+//! `simulation` (`simulate`).
 
 mod calls;
 mod captures;
-mod cursor;
+mod evaluator;
 mod exact_sum;
 mod expectations;
 mod functions;
@@ -32,99 +44,121 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use cursor::{Cursor, Scope};
-use position::Position;
+use evaluator::{BlockScope, Evaluator};
+use position::ReplicationPosition;
 pub(crate) use share::{Format1Tallies, Share, Tallies};
-pub(crate) use tally::Tally;
+pub(crate) use tally::SimulationTally;
 use worker::Worker;
 
 use crate::bibliography::Reference;
-use crate::check::program::{Global, Program, Root, Stage};
+use crate::check::program::{Global, Program, ReportDefinition, Root, ShardStage};
 use crate::data::Source;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
 use crate::steps::Counter;
 use crate::value::{Holding, Report, Value};
 
-/// The SHA-256 of all that a result depends on.
-pub(crate) type Key = [u8; 32];
+/// The key of a result in the cache: the SHA-256 of all that the result depends on.
+pub(crate) type CacheKey = [u8; 32];
 
-/// All that the interpreter asks of the outside.
-pub(crate) trait World: Sync {
-    /// The data file that the script numbered `source` calls `name`.
+/// All that the interpreter asks of the outside. `study` implements it, and takes the files and the
+/// clock from its `World`.
+pub(crate) trait RunEnvironment: Sync {
+    /// The time since some fixed moment. It decides only how work is divided and what is cached.
+    fn now(&self) -> Duration;
+    /// The time that has passed since [`Self::now`] gave `start`.
+    fn time_since(&self, start: Duration) -> Duration {
+        self.now().saturating_sub(start)
+    }
+    /// Reads the data file at the path `name`, which is relative to the script numbered `source`.
     fn read(&self, source: usize, name: &str) -> Result<Arc<Source>, String>;
-    /// No binding will read a file again, so what was kept of them can go.
+    /// Frees the data files that are kept in memory, once no later binding will read one.
     fn forget_files(&self);
     fn has_cache(&self) -> bool;
-    /// Whether the cache takes a result that took this long.
+    /// Whether a result that took this long to compute should be stored in the cache.
     fn is_worth_keeping(&self, time: Duration) -> bool;
-    fn recall(&self, key: &Key) -> Option<Vec<u8>>;
-    fn remember(&self, key: &Key, bytes: &[u8]);
-    /// Says that a simulation takes so many of its cells from the cache.
-    fn reuses(&self, name: &str, held: usize, cells: usize);
+    /// The bytes that the cache holds under `key`, if any.
+    fn recall(&self, key: &CacheKey) -> Option<Vec<u8>>;
+    /// Stores `bytes` in the cache under `key`, if there is a cache.
+    fn remember(&self, key: &CacheKey, bytes: &[u8]);
+    /// Tells the user that the simulation `name` takes `cached` of its `cells` from the cache.
+    fn report_reuse(&self, name: &str, cached: usize, cells: usize);
     /// Says which part of the script is now being computed.
     fn working_on(&self, name: &str);
     /// Starts to show the progress of `total` pieces of work, which `unit` names in the plural.
     fn count_progress(&self, unit: &'static str, total: u64) -> Counter;
-    /// Starts to show the progress of a simulation that has `done` some of its replications.
+    /// Starts to show the progress of the simulation `name`, which has `done` of its `total`
+    /// replications.
     fn count_replications(&self, name: &str, done: u64, total: u64) -> Counter;
 }
 
 /// What a program computed.
 pub(crate) struct Evaluated {
-    /// Every top-level binding, in the order of the script.
+    /// The name and value of every top-level binding, in the order of the script.
     pub(crate) values: Vec<(String, Value)>,
     pub(crate) report: Option<Report>,
+    /// The published works behind the steps that ran.
     pub(crate) references: Vec<&'static Reference>,
-    /// The expectations that do not hold.
+    /// An error for each `expect` statement that does not hold.
     pub(crate) unmet: Vec<Diagnostic>,
 }
 
 /// Why a value could not be computed.
 #[derive(Debug)]
-struct Fault {
+struct EvalError {
     diagnostic: Diagnostic,
-    /// If it depends on a draw, the depth of the simulation that loses a replication; or else 0.
+    /// If the error depends on a random draw, the depth of the simulation (1 for the outermost)
+    /// that loses a replication by it. An error of depth 0 stops the run.
     depth: u8,
 }
 
-type Outcome<T = Value> = Result<T, Arc<Fault>>;
+/// A value, or the error that prevented it. The error is shared, since it is stored in place of a
+/// value that many rows may read.
+type EvalResult<T = Value> = Result<T, Arc<EvalError>>;
 
-fn fatal(diagnostic: Diagnostic) -> Arc<Fault> {
-    Arc::new(Fault { diagnostic, depth: 0 })
+/// Makes an error that stops the run.
+fn fatal(diagnostic: Diagnostic) -> Arc<EvalError> {
+    Arc::new(EvalError { diagnostic, depth: 0 })
 }
 
-struct Machine<'a> {
+/// The state that all threads share during one evaluation of a program.
+struct Interpreter<'a> {
     program: &'a Program,
-    world: &'a dyn World,
+    environment: &'a dyn RunEnvironment,
+    /// Which replications this run computes: all, one shard's, or none because shard files hold
+    /// them.
     share: &'a Share,
+    /// The values of the top-level bindings that have been computed so far.
     globals: Vec<OnceLock<Value>>,
-    /// Whether a shard also runs its simulations whole, for the sake of what is computed from them.
-    completes: AtomicBool,
+    /// Whether a shard is retrying a binding with its simulations run in full, because the binding
+    /// failed on the shard's part of the replications.
+    runs_in_full: AtomicBool,
     /// Whether a simulation has given a result from only a part of its replications.
-    has_parts: AtomicBool,
+    has_partial_results: AtomicBool,
     /// The addresses of the nodes that last took less time to compute than to look up in the cache.
     quick_nodes: Mutex<HashSet<usize>>,
 }
 
-/// Runs a program. The warnings and notes come whether or not it fails.
+/// Runs a program, and gives its values or its first error. The warnings and notes are given in
+/// either case. Only a merge of shard files of format 1 can take more than one pass.
 pub(crate) fn evaluate(
     program: &Program,
-    world: &dyn World,
+    environment: &dyn RunEnvironment,
     share: &Share,
 ) -> (Result<Evaluated, Box<Diagnostic>>, Vec<Diagnostic>) {
     loop {
-        let machine = Machine {
+        let interpreter = Interpreter {
             program,
-            world,
+            environment,
             share,
             globals: program.globals.iter().map(|_| OnceLock::new()).collect(),
-            completes: AtomicBool::new(false),
-            has_parts: AtomicBool::new(false),
+            runs_in_full: AtomicBool::new(false),
+            has_partial_results: AtomicBool::new(false),
             quick_nodes: Mutex::default(),
         };
         let mut messages = Vec::new();
-        let result = machine.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
+        let result =
+            interpreter.run(&mut messages).map_err(|fault| Box::new(fault.diagnostic.clone()));
         if !share.needs_another_pass(result.is_err()) {
             messages.sort_by_key(|message| message.span);
             return (result, messages);
@@ -132,13 +166,15 @@ pub(crate) fn evaluate(
     }
 }
 
-impl Machine<'_> {
-    fn run(&self, messages: &mut Vec<Diagnostic>) -> Outcome<Evaluated> {
+impl Interpreter<'_> {
+    /// Evaluates the program once, and adds its warnings and notes to `messages`. A shard computes
+    /// only the bindings that its stage needs, and no expectations or report.
+    fn run(&self, messages: &mut Vec<Diagnostic>) -> EvalResult<Evaluated> {
         let worker = &Worker::default();
         let mut collect = |binding: &str, name: Option<Span>| {
-            for said in worker.log().borrow_mut().take_diagnostics() {
-                let said = said.of_binding(binding).unless(self.program.accepted);
-                messages.push(name.into_iter().fold(said, within_binding));
+            for diagnostic in worker.log().borrow_mut().take_diagnostics() {
+                let diagnostic = diagnostic.of_binding(binding).unless(self.program.accepted);
+                messages.push(name.into_iter().fold(diagnostic, within_binding));
             }
         };
         let mut evaluated = Evaluated {
@@ -148,47 +184,48 @@ impl Machine<'_> {
             unmet: Vec::new(),
         };
         let stage = if let Share::Shard { stage, .. } = *self.share { Some(stage) } else { None };
-        let (mut holding, mut room) = (Holding::default(), limits::ITEMS);
-        let reads = |place: &&usize| self.program.globals[**place].value.block.reads;
+        let (mut holding, mut items_left) = (Holding::default(), limits::ITEMS);
+        let reads = |index: &&usize| self.program.globals[**index].value.block.reads;
         let last_reader = self.program.order.iter().rfind(reads);
-        for &place in &self.program.order {
-            let global = &self.program.globals[place];
-            self.world.working_on(&global.name);
-            let is_needed = stage.is_none_or(|now| global.stage.is_some_and(|own| own <= now));
+        for &index in &self.program.order {
+            let global = &self.program.globals[index];
+            self.environment.working_on(&global.name);
+            let is_needed =
+                stage.is_none_or(|current| global.stage.is_some_and(|first| first <= current));
             if let Some(value) = is_needed.then(|| self.global(global, worker)).flatten() {
                 collect(&global.name, Some(global.span));
                 let value = value.map_err(|fault| {
                     fatal(within_binding(fault.diagnostic.clone(), global.span))
                 })?;
                 let too_much = |message| fatal(Diagnostic::error(global.span, message));
-                value.spend(&mut room, 0).map_err(|_| {
+                value.spend(&mut items_left, 0).map_err(|_| {
                     too_much(format!(
                         "with this, the results hold more than {} values",
                         limits::ITEMS
                     ))
                 })?;
                 holding.add(&value).map_err(too_much)?;
-                self.globals[place].get_or_init(|| value);
+                self.globals[index].get_or_init(|| value);
             }
-            if last_reader == Some(&place) {
-                self.world.forget_files();
+            if last_reader == Some(&index) {
+                self.environment.forget_files();
             }
         }
         if stage.is_some() {
             return Ok(evaluated);
         }
-        self.world.working_on("expect");
+        self.environment.working_on("expect");
         for expectation in &self.program.expectations {
-            let unmet = self.test(expectation, worker);
+            let unmet = self.test_expectation(expectation, worker);
             collect("expect", None);
             evaluated.unmet.extend(unmet?);
         }
-        if let Some((title, items)) = &self.program.report {
-            self.world.working_on("report");
+        if let Some(ReportDefinition { title, items }) = &self.program.report {
+            self.environment.working_on("report");
             let items =
-                items.iter().map(|(name, item)| Ok((name.clone(), self.root(item, worker)?)));
+                items.iter().map(|item| Ok((item.name.clone(), self.root(&item.value, worker)?)));
             let report = self.root(title, worker).and_then(|title| {
-                Ok(Report { title: title.label(), items: items.collect::<Outcome<_>>()? })
+                Ok(Report { title: title.label(), items: items.collect::<EvalResult<_>>()? })
             });
             collect("report", None);
             evaluated.report = Some(report?);
@@ -201,51 +238,58 @@ impl Machine<'_> {
         Ok(evaluated)
     }
 
-    /// A shard computes a binding from its part of the replications only to reach the simulations in
-    /// it. That may fail, as for the 190th of 199 draws. The last stage then needs them all, and an
-    /// early one gives the binding up, since a later one runs whatever it lacks.
-    fn global(&self, global: &Global, worker: &Worker) -> Option<Outcome> {
+    /// Evaluates a top-level binding. Gives `None` if an early stage of shards gives it up.
+    ///
+    /// A shard computes bindings from its part of the replications, only in order to reach the
+    /// simulations in them. That can fail, as when a script asks for the 190th of 199 draws. In the
+    /// last stage, the binding is then retried with all replications. An early stage gives it up,
+    /// since a later stage runs whatever it lacks.
+    fn global(&self, global: &Global, worker: &Worker) -> Option<EvalResult> {
         let Share::Shard { stage, .. } = *self.share else {
             return Some(self.root(&global.value, worker));
         };
-        let before = worker.log().borrow().clone();
+        let log_before = worker.log().borrow().clone();
         let value = self.root(&global.value, worker);
-        let may_mend = stage != Stage::Last || global.value.block.simulates;
-        if value.is_ok() || !(may_mend && self.has_parts.load(Ordering::Relaxed)) {
+        let may_succeed_in_full = stage != ShardStage::Last || global.value.block.simulates;
+        if value.is_ok()
+            || !(may_succeed_in_full && self.has_partial_results.load(Ordering::Relaxed))
+        {
             return Some(value);
         }
-        worker.log().replace(before);
-        (stage == Stage::Last).then(|| {
-            self.completes.store(true, Ordering::Relaxed);
+        worker.log().replace(log_before);
+        (stage == ShardStage::Last).then(|| {
+            self.runs_in_full.store(true, Ordering::Relaxed);
             let value = self.root(&global.value, worker);
-            self.completes.store(false, Ordering::Relaxed);
+            self.runs_in_full.store(false, Ordering::Relaxed);
             value
         })
     }
 
-    fn root(&self, root: &Root, worker: &Worker) -> Outcome {
-        let scope = Scope {
-            machine: self,
+    /// Evaluates a top-level expression, which is outside any grid or simulation.
+    fn root(&self, root: &Root, worker: &Worker) -> EvalResult {
+        let scope = BlockScope {
+            interpreter: self,
             block: &root.block,
             captures: &[],
             outer: &[],
             enclosing_axes: 0,
             axes: &[],
-            position: Position::default(),
+            position: ReplicationPosition::default(),
             is_repeated: false,
-            weight: 1,
+            nested_rows: 1,
             replications: 1,
         };
-        Cursor::alone(&scope, &[], &root.node, worker)
+        Evaluator::alone(&scope, &[], &root.node, worker)
     }
 }
 
-/// Names the binding too, if the message points only at what stands before it or in another file.
-fn within_binding(said: Diagnostic, name: Span) -> Diagnostic {
-    match said.span.filter(|_| said.related.is_empty()) {
+/// Makes a message also point at the `name` of the binding that was being computed, if it points
+/// only at code before that binding or in another file.
+fn within_binding(diagnostic: Diagnostic, name: Span) -> Diagnostic {
+    match diagnostic.span.filter(|_| diagnostic.related.is_empty()) {
         Some(span) if span.source != name.source || span.end < name.start => {
-            said.related(name, "while computing this")
+            diagnostic.related(name, "while computing this")
         }
-        _ => said,
+        _ => diagnostic,
     }
 }

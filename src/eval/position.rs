@@ -1,18 +1,25 @@
-//! Which replication is being computed, of each of the simulations around a node.
+//! Tracks which *replication* (draw) of each enclosing simulation is being computed.
+//!
+//! Simulations can be nested, so this is a short list of numbers. They go into the seed of every
+//! random draw, which is why a replication has the same draws on whichever thread or machine it
+//! runs.
 
 use crate::check::program::Varies;
 use crate::limits;
 use crate::stream_key::join;
 
+/// The current replication of each of the simulations around a node.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Position {
-    /// The replications, from 0, of the outermost simulation first.
+pub(super) struct ReplicationPosition {
+    /// The number, from 0, of the replication of each simulation, the outermost first.
     numbers: [u32; limits::SIMULATION_DEPTH],
+    /// How many simulations are running, and so how many of `numbers` are in use.
     depth: u8,
 }
 
-impl Position {
-    /// The same position, in a replication of the simulation at this depth.
+impl ReplicationPosition {
+    /// This position within the given replication of the simulation at `depth`, where 1 is the
+    /// outermost.
     pub(super) fn at(mut self, depth: u8, replication: u64) -> Self {
         (self.numbers[usize::from(depth) - 1], self.depth) = (replication as u32, depth);
         self
@@ -22,21 +29,23 @@ impl Position {
         self.depth
     }
 
-    /// The replication that a message about a random value names: that of the outermost simulation.
-    pub(super) fn named(self, varies: Varies) -> Option<u64> {
+    /// The replication that a message about a value should name: that of the outermost simulation,
+    /// or `None` if the value is not random.
+    pub(super) fn for_message(self, varies: Varies) -> Option<u64> {
         (varies.is_random() && self.depth > 0).then_some(self.numbers[0].into())
     }
 
-    /// Whether a random value is being computed for the first time.
+    /// Whether this is the first replication of every simulation that a value varies with.
     pub(super) fn is_first(self, varies: Varies) -> bool {
         self.numbers[..usize::from(varies.simulations)].iter().all(|&number| number == 0)
     }
 
-    /// The seed of a draw here, from the key of its call and cell.
-    pub(super) fn seed(self, cell: u64) -> u64 {
+    /// The seed of a draw in this replication. `stream` is the key of the call that draws, at the
+    /// current values of the loop variables.
+    pub(super) fn seed(self, stream: u64) -> u64 {
         match &self.numbers[..usize::from(self.depth)] {
-            [] => join(cell, 0),
-            numbers => numbers.iter().fold(cell, |key, &number| join(key, u64::from(number) + 1)),
+            [] => join(stream, 0),
+            numbers => numbers.iter().fold(stream, |key, &number| join(key, u64::from(number) + 1)),
         }
     }
 }

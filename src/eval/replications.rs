@@ -1,50 +1,66 @@
-//! Runs a range of replications on all cores.
+//! Runs a range of the *replications* (draws) of a simulation on all cores.
+//!
+//! A simulation summarises each of its random bindings at each combination of the loop variables
+//! (*axes*) that the binding varies with. Such a pair is a *summary cell*, and a [`SimulationPlan`]
+//! lists them. Threads take batches of replications from a shared counter, and each adds its draws
+//! to its own *tally* of exact totals. The tallies are merged at the end, so the division of the
+//! work changes no result.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::Outcome;
-use super::grid::Sheet;
+use super::EvalResult;
+use super::grid::GridRun;
 use super::runner::Runner;
-use super::store::Scratch;
-use super::tally::Tally;
+use super::store::ScratchSlots;
+use super::tally::SimulationTally;
 use super::worker::Worker;
 use crate::check::program::Varies;
 use crate::diagnostic::Diagnostic;
 
-/// A thread takes more replications at a time until they last this long, so that a group's tables
-/// serve several while they are in the processor's cache.
-const TURN: Duration = Duration::from_millis(20);
+/// A thread doubles its batch of replications until a batch lasts this long. The lookup tables of a
+/// group of cells then serve several replications while they are in the processor's cache.
+const BATCH_TIME: Duration = Duration::from_millis(20);
+/// A batch is at most a thread's share of the remaining replications, divided by this.
+const BATCHES_PER_SHARE: u64 = 4;
 
-/// One summary of the result: a random binding at one combination of its axes.
+/// One summary in a simulation's result: a random binding at one combination of its axes.
 #[derive(Clone, Copy)]
-pub(super) struct Cell {
+pub(super) struct SummaryCell {
+    /// The binding's index among the values (locals) of the simulation's block.
     pub(super) local: usize,
+    /// The first row of the grid that has this combination of the binding's axes.
     pub(super) row: usize,
+    /// Whether the script uses the single draws, as for a quantile, so that they must be kept.
     pub(super) keeps_draws: bool,
 }
 
-pub(super) struct Plan<'a> {
-    pub(super) sheet: &'a Sheet<'a>,
-    /// That of the simulation.
+/// What each replication of a simulation computes, and in which order.
+pub(super) struct SimulationPlan<'a> {
+    /// The simulation's block, with its rows and its values that are not random.
+    pub(super) grid_run: &'a GridRun<'a>,
+    /// How deep the simulation is nested: 1 if no other is around it.
     pub(super) depth: u8,
-    pub(super) cells: Vec<Cell>,
-    /// Indices of `cells` that share draws. Taking one group at a time keeps a replication's series in the processor's cache.
+    pub(super) cells: Vec<SummaryCell>,
+    /// The indices of `cells`, in groups such that no two groups share a random value. Running one
+    /// group at a time keeps a replication's series in the processor's cache.
     pub(super) groups: Vec<Vec<usize>>,
 }
 
-impl<'a> Plan<'a> {
-    pub(super) fn new(sheet: &'a Sheet<'a>, depth: u8, cells: Vec<Cell>) -> Self {
-        let block = sheet.scope.block;
+impl<'a> SimulationPlan<'a> {
+    /// Sorts the cells into groups, by their values on the axes that every random value varies
+    /// with.
+    pub(super) fn new(grid_run: &'a GridRun<'a>, depth: u8, cells: Vec<SummaryCell>) -> Self {
+        let block = grid_run.scope.block;
         let random = block.locals.iter().filter(|local| local.varies.simulations == depth);
         let common = Varies {
             axes: random.fold(u32::MAX, |axes, local| axes & local.varies.axes),
             simulations: depth,
         };
-        let classes = sheet.layout.classify(block, common);
+        let classes = grid_run.layout.classify(block, common);
         let mut groups = vec![Vec::new(); classes.first_rows.len()];
         for (index, cell) in cells.iter().enumerate() {
             groups[classes.of_row[cell.row] as usize].push(index);
@@ -52,56 +68,67 @@ impl<'a> Plan<'a> {
         for group in &mut groups {
             group.sort_by_key(|&index| (cells[index].row, cells[index].local));
         }
-        Self { sheet, depth, cells, groups }
+        Self { grid_run, depth, cells, groups }
     }
 
-    /// Runs replications from the start of `range` until it ends or `time` is up, and adds them to `tally`.
+    /// Runs replications from the start of `range` until it ends or `time` is up, and adds them to
+    /// `tally`. Those that were run have no gaps. `progress` is told how many each batch had.
     pub(super) fn run(
         &self,
         range: Range<u64>,
         time: Duration,
-        tally: &mut Tally,
+        tally: &mut SimulationTally,
         progress: &(dyn Fn(u64) + Sync),
-    ) -> Outcome<()> {
+    ) -> EvalResult<()> {
+        let environment = self.grid_run.scope.interpreter.environment;
         let (next, stopped, start) =
-            (AtomicU64::new(range.start), AtomicBool::new(false), Instant::now());
+            (AtomicU64::new(range.start), AtomicBool::new(false), environment.now());
         let threads = rayon::current_num_threads();
         let work = |_| {
-            let mut own = Tally::new(self.cells.len());
-            let worker = Worker::by_slot(self.sheet.layout.slots);
+            let mut thread_tally = SimulationTally::new(self.cells.len());
+            let worker = Worker::by_slot(self.grid_run.layout.slots);
             let (mut runner, mut size) = (Runner::new(self, &worker).logging_by_slot(), 1);
             while !stopped.load(Ordering::Relaxed) {
                 let first = next.fetch_add(size, Ordering::Relaxed).min(range.end);
-                let turn = first..range.end.min(first + size);
-                let began = Instant::now();
-                let outcome = runner.run(turn.clone(), &mut own.cells);
-                own.replications += turn.end - turn.start;
-                progress(turn.end - turn.start);
-                if outcome.is_err() || turn.end == range.end || start.elapsed() >= time {
+                let batch = first..range.end.min(first + size);
+                let began = environment.now();
+                let outcome = runner.run(batch.clone(), &mut thread_tally.cells);
+                thread_tally.replications += batch.end - batch.start;
+                progress(batch.end - batch.start);
+                if outcome.is_err()
+                    || batch.end == range.end
+                    || environment.time_since(start) >= time
+                {
                     stopped.store(true, Ordering::Relaxed);
                 }
                 outcome?;
-                size *= if began.elapsed() < TURN { 2 } else { 1 };
-                // Turns shorten towards the end, so that the threads finish together.
-                size = size.min(1 + (range.end - turn.end) / (4 * threads as u64));
+                size *= if environment.time_since(began) < BATCH_TIME { 2 } else { 1 };
+                // Batches shorten towards the end, so that the threads finish together.
+                size = size.min(1 + (range.end - batch.end) / (BATCHES_PER_SHARE * threads as u64));
             }
             drop(runner);
-            let logs = self.sheet.layout.owners().zip(worker.into_logs_by_slot());
-            Ok(Tally { by_slot: logs.filter(|own| !own.1.is_empty()).collect(), ..own })
+            let logs = self.grid_run.layout.slot_ids().zip(worker.into_logs_by_slot());
+            Ok(SimulationTally {
+                by_slot: logs.filter(|(_, log)| !log.is_empty()).collect(),
+                ..thread_tally
+            })
         };
-        let parts =
-            (0..threads).into_par_iter().with_max_len(1).map(work).collect::<Outcome<Vec<_>>>()?;
+        let parts = (0..threads)
+            .into_par_iter()
+            .with_max_len(1)
+            .map(work)
+            .collect::<EvalResult<Vec<_>>>()?;
         for part in parts {
             tally.merge(part);
         }
         Ok(())
     }
 
-    /// Why a cell fails in a replication.
-    pub(super) fn cause(&self, cell: &Cell, replication: u64) -> Diagnostic {
-        let scope = self.sheet.scope.at(self.depth, replication);
-        let (scratch, worker) = (Scratch::new(self.sheet.layout.slots), Worker::default());
-        match self.sheet.cursor(&scope, cell.row, Some(&scratch), &worker).local(cell.local) {
+    /// Computes a cell again in a replication in which it failed, and gives the error.
+    pub(super) fn cause(&self, cell: &SummaryCell, replication: u64) -> Diagnostic {
+        let scope = self.grid_run.scope.at(self.depth, replication);
+        let (scratch, worker) = (ScratchSlots::new(self.grid_run.layout.slots), Worker::default());
+        match self.grid_run.evaluator(&scope, cell.row, Some(&scratch), &worker).local(cell.local) {
             Err(fault) => fault.diagnostic.clone(),
             Ok(_) => scope.block.locals[cell.local].error("too few replications succeed"),
         }

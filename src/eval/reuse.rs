@@ -1,250 +1,305 @@
-//! What the cache holds of a simulation, and which of that serves when its grid changes.
+//! Caches the totals of a simulation cell by cell, so that a run can resume, and so that adding a
+//! value to a loop computes only the new cells.
 //!
-//! A cell's *inputs* are its axes, the files that it reads, and the values that were computed for it
-//! before any draw, such as its critical value. The rest of a simulation is its *design*. The cache has
-//! a [`Batch`] for each grid that was run under a design, and a list of the latest. A cell's totals
-//! depend on the design and on its own inputs alone, so they serve any grid.
+//! A *cell* here is one random binding at one combination of the loop variables (*axes*). A *local*
+//! is any named or intermediate value of the simulation's block, and a *slot* holds one local for
+//! all the rows of the grid that share its value.
 //!
-//! Messages are counted once for each slot, however many cells read it. So a slot that had something to
-//! say binds its readers together: they serve only if they all do, and no new cell reads it.
+//! A cell's *inputs* are its axis values, the files that it reads, and the values that were
+//! computed for it before any draw, such as its critical value. The rest of the simulation, with
+//! its seed and its range of replications, is its *design*. A cell's totals depend only on the
+//! design and on its inputs, so they are valid in any grid. The cache has one [`StoredCells`] for
+//! each grid that was run under a design, and a list of the latest such grids.
+//!
+//! A warning is counted once for each slot, however many cells read that slot. So if a shared value
+//! gave a warning, the cells that use it are reused together or not at all, and only if no new cell
+//! uses it. Otherwise the warning would be counted twice.
 
 use std::collections::{BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 
-use super::Key;
-use super::cursor::Cursor;
-use super::grid::Sheet;
-use super::layout::own_axes;
+use super::CacheKey;
+use super::evaluator::Evaluator;
+use super::grid::GridRun;
+use super::layout::block_axes;
 use super::log::Log;
-use super::memo::{Places, digest};
-use super::replications::{Cell, Plan};
-use super::tally::{Slot, Tally, Totals};
-use crate::check::program::{Node, Op};
+use super::memo::{SpanTable, digest};
+use super::replications::{SimulationPlan, SummaryCell};
+use super::store::SlotId;
+use super::tally::{CellTotals, SimulationTally};
+use crate::check::program::{Dependency, Node, Op};
 
-/// The grids of one design that are searched for cells.
+/// The number of the latest grids of one design that are searched for cells to reuse.
 const MOST_GRIDS: usize = 8;
 
-/// Half of a hash, which names a slot or a cell in any grid. A set is named by the sum of its members.
-type Name = u128;
+/// A 128-bit hash that identifies a cell, a slot or a value, whatever grid it appears in. The id of
+/// a set of cells is the wrapping sum of their ids.
+type CacheId = u128;
 
-fn name_of(parts: &impl Serialize) -> Name {
-    digest(parts).and_then(|key| key.first_chunk().copied()).map_or(0, Name::from_le_bytes)
+/// The first 128 bits of the SHA-256 of a value's serialised form.
+fn id_of(parts: &impl Serialize) -> CacheId {
+    digest(parts).and_then(|key| key.first_chunk().copied()).map_or(0, CacheId::from_le_bytes)
 }
 
-/// The first replications of some cells.
+/// One entry of the cache: the totals of some cells over the first replications of a range.
 #[derive(Serialize, Deserialize)]
-struct Batch {
+struct StoredCells {
     replications: u64,
-    cells: Vec<(Name, Totals)>,
-    /// Each with its slot, and the set of the cells that may read that.
-    logs: Vec<(Name, Name, Log)>,
+    cells: Vec<(CacheId, CellTotals)>,
+    logs: Vec<StoredLog>,
+}
+
+/// The messages and citations that arose in computing one slot, as the cache holds them.
+#[derive(Serialize, Deserialize)]
+struct StoredLog {
+    slot: CacheId,
+    /// The id of the set of cells that could read the slot when the log was stored.
+    readers: CacheId,
+    log: Log,
 }
 
 /// The cells that may read a slot.
 #[derive(Default)]
 struct Readers {
+    /// The indices of the cells.
     cells: Vec<usize>,
-    /// Whether one of them does, whichever way its conditions go.
-    is_sure: bool,
+    /// True if at least one of these cells reads the slot on every branch of its conditions.
+    always_read: bool,
 }
 
-/// The place in the cache of a range of a simulation's replications.
-pub(super) struct Archive<'a> {
-    sheet: &'a Sheet<'a>,
-    design: Key,
-    places: Places,
-    /// Of each value of each axis.
-    axes: Vec<Vec<Name>>,
-    /// For each local that a cell needs: the locals that it may read, and whether it always does.
-    sources: HashMap<usize, Vec<(usize, bool)>>,
-    /// Of the value of each slot that is an input.
-    inputs: HashMap<Slot, Name>,
+/// Computes the cache keys of one simulation's cells, for one range of replications.
+pub(super) struct SimulationCache<'a> {
+    grid_run: &'a GridRun<'a>,
+    /// The hash of the simulation's design, under which the cache lists the grids that were run.
+    design: CacheKey,
+    /// The places in the script that stored messages may point at.
+    spans: SpanTable,
+    /// For each axis, the id of each of its values.
+    axes: Vec<Vec<CacheId>>,
+    /// For the local of each cell, the locals that it may read, itself included.
+    dependencies: HashMap<usize, Vec<Dependency>>,
+    /// The id of the value in each slot that is an input.
+    inputs: HashMap<SlotId, CacheId>,
 }
 
-impl<'a> Archive<'a> {
-    /// `None` if there is no cache, or something that the simulation depends on cannot be hashed.
+impl<'a> SimulationCache<'a> {
+    /// Hashes the design and the inputs of a simulation. Gives `None` if there is no cache, or if
+    /// something that the simulation depends on cannot be hashed.
     pub(super) fn new(
-        cursor: &Cursor,
-        plan: &Plan<'a>,
+        evaluator: &Evaluator,
+        plan: &SimulationPlan<'a>,
         range: &impl Serialize,
         node: &Node,
     ) -> Option<Self> {
-        let (sheet, scope) = (plan.sheet, &plan.sheet.scope);
+        let (grid_run, scope) = (plan.grid_run, &plan.grid_run.scope);
         let (block, layout) =
-            scope.machine.world.has_cache().then_some((scope.block, sheet.layout))?;
-        let mut given = block.always_needed();
-        for (is_given, local) in given.iter_mut().zip(&block.locals) {
-            *is_given &= local.varies.simulations < plan.depth;
+            scope.interpreter.environment.has_cache().then_some((scope.block, grid_run.layout))?;
+        // The locals that were computed before any draw. Their values are hashed, and not their code.
+        let mut is_input = block.always_needed();
+        for (flag, local) in is_input.iter_mut().zip(&block.locals) {
+            *flag &= local.varies.simulations < plan.depth;
         }
-        let mut sources = HashMap::new();
+        let mut dependencies = HashMap::new();
         for cell in &plan.cells {
-            sources.entry(cell.local).or_insert_with(|| block.sources_of(cell.local, &given));
+            dependencies
+                .entry(cell.local)
+                .or_insert_with(|| block.dependencies_of(cell.local, &is_input));
         }
-        let needed: BTreeSet<usize> = sources.values().flatten().map(|own| own.0).collect();
+        let needed: BTreeSet<usize> =
+            dependencies.values().flatten().map(|dependency| dependency.local).collect();
         let locals: Vec<(usize, &Node)> = needed
             .iter()
-            .filter(|&&own| !given[own])
-            .map(|&own| (own, &block.locals[own]))
+            .filter(|&&local| !is_input[local])
+            .map(|&local| (local, &block.locals[local]))
             .collect();
         let captured =
-            locals.iter().flat_map(|own| own.1.parts()).filter_map(|part| match part.op {
+            locals.iter().flat_map(|(_, node)| node.parts()).filter_map(|part| match part.op {
                 Op::Captured(index) => Some(index),
                 _ => None,
             });
         let captures =
             captured.collect::<BTreeSet<_>>().into_iter().map(|index| &scope.captures[index]);
-        let names: Vec<&String> = block.axes.iter().map(|axis| &axis.0).collect();
-        let places = Places::within(node, locals.iter().map(|own| own.1));
+        let names: Vec<&String> = block.axes.iter().map(|axis| &axis.name).collect();
+        let spans = SpanTable::within(node, locals.iter().map(|&(_, node)| node));
         let parts = (&locals, Vec::from_iter(captures), block.first_axis, names, range);
-        let design = cursor.key(node, &places, &parts)?;
+        let design = evaluator.cache_key(node, &spans, &parts)?;
 
-        let hashed = |value| digest(value).map(|key| name_of(&key));
+        let hashed = |value| digest(value).map(|key| id_of(&key));
         let axes = layout.axes.iter().map(|axis| axis.values.iter().map(hashed).collect());
         let mut inputs = HashMap::new();
         for local in needed {
-            if given[local]
+            if is_input[local]
                 || matches!(&block.locals[local].op, Op::Call(call) if call.step.reads_files())
             {
                 for &row in &layout.classes(local).first_rows {
                     // A file that fails to load matters only if it is used, later.
-                    let read = sheet.cursor(scope, row, None, cursor.worker).local(local).ok();
-                    inputs.insert((local, row), name_of(&digest(&read)?));
+                    let read =
+                        grid_run.evaluator(scope, row, None, evaluator.worker).local(local).ok();
+                    inputs.insert(SlotId { local, first_row: row }, id_of(&digest(&read)?));
                 }
             }
         }
-        Some(Self { sheet, design, places, axes: axes.collect::<Option<_>>()?, sources, inputs })
+        Some(Self {
+            grid_run,
+            design,
+            spans,
+            axes: axes.collect::<Option<_>>()?,
+            dependencies,
+            inputs,
+        })
     }
 
-    /// The slots that a cell may read, its own included.
-    fn slots(&self, cell: &Cell) -> impl Iterator<Item = (Slot, bool)> {
-        let slot = |local| (local, self.sheet.layout.first_row(local, cell.row));
-        self.sources[&cell.local].iter().map(move |&(local, is_sure)| (slot(local), is_sure))
+    /// The slots that a cell may read, the one with its value included, each with whether the cell
+    /// reads it on every branch of its conditions.
+    fn slots(&self, cell: &SummaryCell) -> impl Iterator<Item = (SlotId, bool)> {
+        let slot =
+            |local| SlotId { local, first_row: self.grid_run.layout.first_row(local, cell.row) };
+        let dependencies = self.dependencies[&cell.local].iter();
+        dependencies.map(move |dependency| (slot(dependency.local), dependency.always_read))
     }
 
-    fn name_of_slot(&self, (local, row): Slot) -> Name {
-        let block = self.sheet.scope.block;
-        let varied = own_axes(block, block.locals[local].varies);
-        let places = self.sheet.layout.rows[row].iter().zip(&self.axes).enumerate();
-        let own = places.filter(|(axis, _)| varied >> axis & 1 == 1);
-        name_of(&(local, Vec::from_iter(own.map(|(_, (&place, names))| names[place as usize]))))
+    /// The id of a slot: a hash of its local, and of the values of the axes that the local varies with.
+    fn id_of_slot(&self, SlotId { local, first_row }: SlotId) -> CacheId {
+        let block = self.grid_run.scope.block;
+        let varied = block_axes(block, block.locals[local].varies);
+        let all_axes = self.grid_run.layout.rows[first_row].iter().zip(&self.axes).enumerate();
+        let varying = all_axes.filter(|(axis, _)| varied >> axis & 1 == 1);
+        id_of(&(local, Vec::from_iter(varying.map(|(_, (&index, ids))| ids[index as usize]))))
     }
 
-    /// The entry of these cells.
-    pub(super) fn of<'b>(&'b self, cells: &[Cell]) -> Entry<'b> {
-        let (mut names, mut readers) = (Vec::new(), HashMap::<Slot, Readers>::new());
+    /// The cache entry for exactly these cells.
+    pub(super) fn entry_for<'b>(&'b self, cells: &[SummaryCell]) -> CacheEntry<'b> {
+        let (mut ids, mut readers) = (Vec::new(), HashMap::<SlotId, Readers>::new());
         for (index, cell) in cells.iter().enumerate() {
-            let inputs = Vec::from_iter(self.slots(cell).filter_map(|own| self.inputs.get(&own.0)));
-            names.push(name_of(&(
-                self.name_of_slot((cell.local, cell.row)),
+            let inputs =
+                Vec::from_iter(self.slots(cell).filter_map(|(slot, _)| self.inputs.get(&slot)));
+            ids.push(id_of(&(
+                self.id_of_slot(SlotId { local: cell.local, first_row: cell.row }),
                 inputs,
                 cell.keeps_draws,
             )));
-            for (slot, is_sure) in self.slots(cell) {
-                let own = readers.entry(slot).or_default();
-                own.cells.push(index);
-                own.is_sure |= is_sure;
+            for (slot, always_read) in self.slots(cell) {
+                let slot_readers = readers.entry(slot).or_default();
+                slot_readers.cells.push(index);
+                slot_readers.always_read |= always_read;
             }
         }
-        let key = digest(&(self.design, &names)).unwrap_or_default();
-        Entry { archive: self, key, names, readers }
+        let key = digest(&(self.design, &ids)).unwrap_or_default();
+        CacheEntry { cache: self, key, ids, readers }
     }
 }
 
-/// The place in the cache of some cells.
-pub(super) struct Entry<'a> {
-    archive: &'a Archive<'a>,
-    key: Key,
-    names: Vec<Name>,
-    readers: HashMap<Slot, Readers>,
+/// Saves and finds the totals of a particular list of cells in the cache.
+pub(super) struct CacheEntry<'a> {
+    cache: &'a SimulationCache<'a>,
+    key: CacheKey,
+    /// The id of each cell.
+    ids: Vec<CacheId>,
+    /// For each slot, the cells that may read it.
+    readers: HashMap<SlotId, Readers>,
 }
 
-/// The totals of the cells that the cache holds, by their index, and the logs of what they read.
-pub(super) struct Held {
-    pub(super) cells: Vec<Option<Totals>>,
-    pub(super) logs: Vec<(Slot, Log)>,
+/// What the cache can supply of a list of cells.
+pub(super) struct ReusedCells {
+    /// The totals of each cell, or `None` for one that must be computed.
+    pub(super) cells: Vec<Option<CellTotals>>,
+    /// The logs of the slots that the reused cells read.
+    pub(super) logs: Vec<(SlotId, Log)>,
 }
 
-impl Entry<'_> {
-    fn recall<T: for<'de> Deserialize<'de>>(&self, key: &Key) -> Option<T> {
-        postcard::from_bytes(&self.archive.sheet.scope.machine.world.recall(key)?).ok()
+impl CacheEntry<'_> {
+    fn recall<T: for<'de> Deserialize<'de>>(&self, key: &CacheKey) -> Option<T> {
+        postcard::from_bytes(&self.cache.grid_run.scope.interpreter.environment.recall(key)?).ok()
     }
 
-    fn remember(&self, key: &Key, what: &impl Serialize) {
-        let world = self.archive.sheet.scope.machine.world;
-        postcard::to_stdvec(what).iter().for_each(|bytes| world.remember(key, bytes));
+    fn remember(&self, key: &CacheKey, value: &impl Serialize) {
+        let environment = self.cache.grid_run.scope.interpreter.environment;
+        postcard::to_stdvec(value).iter().for_each(|bytes| environment.remember(key, bytes));
     }
 
-    fn set<'b>(&self, cells: impl Iterator<Item = &'b usize>) -> Name {
-        cells.fold(0, |sum, &index| sum.wrapping_add(self.names[index]))
+    /// The id of the set of the cells with these indices.
+    fn id_of_set<'b>(&self, cells: impl Iterator<Item = &'b usize>) -> CacheId {
+        cells.fold(0, |sum, &index| sum.wrapping_add(self.ids[index]))
     }
 
-    pub(super) fn save(&self, tally: &Tally) {
-        let log = |(&slot, log): (&Slot, &Log)| {
-            let readers = self.set(self.readers.get(&slot)?.cells.iter());
-            Some((self.archive.name_of_slot(slot), readers, self.archive.places.stored(log)))
+    /// Stores the totals so far, in place of any that were stored for these cells before.
+    pub(super) fn save(&self, tally: &SimulationTally) {
+        let log = |(&slot, log): (&SlotId, &Log)| {
+            let readers = self.id_of_set(self.readers.get(&slot)?.cells.iter());
+            let (slot, log) = (self.cache.id_of_slot(slot), self.cache.spans.stored(log));
+            Some(StoredLog { slot, readers, log })
         };
-        let cells = Vec::from_iter(self.names.iter().zip(&tally.cells));
-        // The fields of a `Batch`, without a copy of the draws.
+        let cells = Vec::from_iter(self.ids.iter().zip(&tally.cells));
+        // This tuple is serialised as a `StoredCells` is, and needs no copy of the draws.
         let logs = Vec::from_iter(tally.by_slot.iter().filter_map(log));
         self.remember(&self.key, &(tally.replications, cells, logs));
     }
 
-    /// Offers these cells, whose replications are all saved, to other grids.
+    /// Adds this entry to the design's list of grids, so that other grids can reuse its cells. Call
+    /// it only once all replications are saved.
     pub(super) fn publish(&self) {
-        let mut grids: Vec<Key> = self.recall(&self.archive.design).unwrap_or_default();
+        let mut grids: Vec<CacheKey> = self.recall(&self.cache.design).unwrap_or_default();
         if !grids.contains(&self.key) {
             grids.insert(0, self.key);
             grids.truncate(MOST_GRIDS);
-            self.remember(&self.archive.design, &grids);
+            self.remember(&self.cache.design, &grids);
         }
     }
 
-    /// What was saved of these very cells.
-    pub(super) fn saved(&self) -> Option<Tally> {
-        let batch: Batch = self.recall(&self.key)?;
-        let (replications, Held { cells, logs }) = (batch.replications, self.held(batch));
+    /// The totals that were saved for exactly these cells, which may cover only the first
+    /// replications.
+    pub(super) fn saved(&self) -> Option<SimulationTally> {
+        let batch: StoredCells = self.recall(&self.key)?;
+        let (replications, ReusedCells { cells, logs }) =
+            (batch.replications, self.reusable(batch));
         let (cells, by_slot) =
             (cells.into_iter().collect::<Option<_>>()?, logs.into_iter().collect());
-        Some(Tally { replications, cells, by_slot, ..Tally::default() })
+        Some(SimulationTally { replications, cells, by_slot, ..SimulationTally::default() })
     }
 
-    /// The most of these cells that another grid has.
-    pub(super) fn borrowed(&self) -> Option<Held> {
-        let grids: Vec<Key> = self.recall(&self.archive.design)?;
-        let all = grids.iter().filter_map(|key| Some(self.held(self.recall(key)?)));
-        let count = |held: &Held| held.cells.iter().flatten().count();
-        all.max_by_key(count).filter(|held| count(held) > 0)
+    /// Searches the latest grids of this design, and gives the cells of the one that can supply the
+    /// most.
+    pub(super) fn reusable_from_other_grids(&self) -> Option<ReusedCells> {
+        let grids: Vec<CacheKey> = self.recall(&self.cache.design)?;
+        let all = grids.iter().filter_map(|key| Some(self.reusable(self.recall(key)?)));
+        let count = |reused: &ReusedCells| reused.cells.iter().flatten().count();
+        all.max_by_key(count).filter(|reused| count(reused) > 0)
     }
 
-    fn held(&self, batch: Batch) -> Held {
-        let mut stored: HashMap<Name, Totals> = batch.cells.into_iter().collect();
-        let mut cells: Vec<Option<Totals>> =
-            self.names.iter().map(|name| stored.remove(name)).collect();
-        let slots: HashMap<Name, Slot> =
-            self.readers.keys().map(|&slot| (self.archive.name_of_slot(slot), slot)).collect();
-        let present = |(name, readers, log)| Some((*slots.get(&name)?, readers, log));
-        let mut logs: Vec<(Slot, Name, Log)> = batch.logs.into_iter().filter_map(present).collect();
-        // A cell that goes may leave another slot without one of its readers.
+    /// The cells of a stored entry that can be reused here, without a message being lost or counted
+    /// twice.
+    fn reusable(&self, batch: StoredCells) -> ReusedCells {
+        let mut stored: HashMap<CacheId, CellTotals> = batch.cells.into_iter().collect();
+        let mut cells: Vec<Option<CellTotals>> =
+            self.ids.iter().map(|id| stored.remove(id)).collect();
+        let slots: HashMap<CacheId, SlotId> =
+            self.readers.keys().map(|&slot| (self.cache.id_of_slot(slot), slot)).collect();
+        let with_slot = |stored: StoredLog| Some((*slots.get(&stored.slot)?, stored));
+        let mut logs: Vec<(SlotId, StoredLog)> =
+            batch.logs.into_iter().filter_map(with_slot).collect();
+        // Rejecting a cell may leave another slot without one of its readers, so repeat until stable.
         loop {
             let before = logs.len();
-            logs.retain(|(slot, then, log)| {
-                let Readers { cells: readers, is_sure } = &self.readers[slot];
+            logs.retain(|(slot, StoredLog { readers: stored_readers, log, .. })| {
+                let Readers { cells: readers, always_read } = &self.readers[slot];
                 let kept = Vec::from_iter(readers.iter().filter(|&&index| cells[index].is_some()));
-                let has_all = self.set(kept.iter().copied()) == *then;
-                // Citations alone do no harm if repeated, but must not outlast the cells that made them.
-                let serves = match log.is_silent() {
-                    true => has_all || *is_sure && !kept.is_empty(),
+                let has_all = self.id_of_set(kept.iter().copied()) == *stored_readers;
+                // A log with only citations does no harm if it is repeated, but some reused cell must
+                // be sure to have made those citations.
+                let is_reusable = match log.is_silent() {
+                    true => has_all || *always_read && !kept.is_empty(),
                     false => has_all && kept.len() == readers.len(),
                 };
-                readers.iter().filter(|_| !serves).for_each(|&index| cells[index] = None);
-                serves
+                readers.iter().filter(|_| !is_reusable).for_each(|&index| cells[index] = None);
+                is_reusable
             });
             if logs.len() == before {
                 break;
             }
         }
-        let restored = |(slot, _, log)| (slot, self.archive.places.restored(&log));
-        Held { cells, logs: logs.into_iter().map(restored).collect() }
+        let restored =
+            |(slot, stored): (SlotId, StoredLog)| (slot, self.cache.spans.restored(&stored.log));
+        ReusedCells { cells, logs: logs.into_iter().map(restored).collect() }
     }
 }

@@ -1,70 +1,100 @@
-//! Runs replications on one thread: the first by the interpreter, and the rest from a tape if it can.
+//! Runs *replications* (draws) of a simulation on one thread, and adds them to the totals.
+//!
+//! The work is divided into *groups* of *cells*; a cell is one random binding at one combination of
+//! the loop variables. The interpreter runs a group until one replication succeeds. That
+//! replication is then recorded, if possible, as a *tape*: a list of loops over plain numbers,
+//! which gives the same bits much faster. Later replications run from the tape, and any that the
+//! tape cannot handle is interpreted.
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::replications::Plan;
-use super::store::Scratch;
-use super::tally::Totals;
+use super::replications::SimulationPlan;
+use super::store::ScratchSlots;
+use super::tally::CellTotals;
 use super::tape::Tape;
-use super::trace::{Place, Row, Traced, Tracer};
+use super::trace::{TapeLocation, Traced, TracedRow, Tracer};
 use super::worker::Worker;
-use super::{Outcome, fatal};
+use super::{EvalResult, fatal};
 use crate::value::Value;
 
-/// The size of all of a runner's tapes. On longer series the interpreter costs little beside the arithmetic.
-const ROOM: usize = 1 << 19;
+/// The limit on the total size of a runner's tapes, in numbers. On series too long for it, the
+/// interpreter costs little beside the arithmetic.
+const TAPE_BUDGET: usize = 1 << 19;
 
 /// How the replications of a group of cells are run.
-enum Way {
-    /// None has succeeded yet.
+enum ExecutionMode {
+    /// No replication has succeeded yet, so no tape has been tried.
     Untried,
+    /// The group cannot be recorded as a tape.
     Interpreted,
-    /// With the value of each cell.
+    /// The group runs from this tape. The list says where the tape holds the value of each cell.
     Taped(Tape, Vec<Traced>),
 }
 
+/// The state of one thread while it runs the replications of a simulation.
 pub(super) struct Runner<'a> {
-    plan: &'a Plan<'a>,
+    plan: &'a SimulationPlan<'a>,
     worker: &'a Worker,
-    scratch: Scratch,
-    ways: Vec<Way>,
-    room: usize,
+    /// The random values of the replication that is being interpreted.
+    scratch: ScratchSlots,
+    /// How each group of the plan is run.
+    modes: Vec<ExecutionMode>,
+    /// How much of [`TAPE_BUDGET`] is left.
+    budget: usize,
 }
 
 impl<'a> Runner<'a> {
-    pub(super) fn new(plan: &'a Plan<'a>, worker: &'a Worker) -> Self {
-        let ways = plan.groups.iter().map(|_| Way::Untried).collect();
-        Self { plan, worker, scratch: Scratch::new(plan.sheet.layout.slots), ways, room: ROOM }
+    pub(super) fn new(plan: &'a SimulationPlan<'a>, worker: &'a Worker) -> Self {
+        let modes = plan.groups.iter().map(|_| ExecutionMode::Untried).collect();
+        Self {
+            plan,
+            worker,
+            scratch: ScratchSlots::new(plan.grid_run.layout.slots),
+            modes,
+            budget: TAPE_BUDGET,
+        }
     }
 
-    /// For a worker that has a log for each slot of the plan.
+    /// Has the messages of each stored value go to a separate log, as the cache needs. The worker
+    /// must have been made by `Worker::by_slot`.
     pub(super) fn logging_by_slot(mut self) -> Self {
         self.scratch.logs_by_slot = true;
         self
     }
 
-    pub(super) fn run(&mut self, replications: Range<u64>, totals: &mut [Totals]) -> Outcome<()> {
+    /// Runs these replications of every group, and adds them to `totals`, which has one item for
+    /// each cell.
+    pub(super) fn run(
+        &mut self,
+        replications: Range<u64>,
+        totals: &mut [CellTotals],
+    ) -> EvalResult<()> {
         for (index, group) in self.plan.groups.iter().enumerate() {
             for replication in replications.clone() {
                 if !self.replay(index, replication, totals)
                     && self.interpret(group, replication, totals)?
-                    && matches!(self.ways[index], Way::Untried)
+                    && matches!(self.modes[index], ExecutionMode::Untried)
                 {
-                    self.ways[index] = self.record(group, replication).unwrap_or(Way::Interpreted);
+                    self.modes[index] =
+                        self.record(group, replication).unwrap_or(ExecutionMode::Interpreted);
                 }
             }
         }
         Ok(())
     }
 
-    /// Adds one replication of a group to the totals, if its tape can.
-    fn replay(&mut self, group: usize, replication: u64, totals: &mut [Totals]) -> bool {
-        let Way::Taped(tape, values) = &mut self.ways[group] else { return false };
-        let Plan { sheet, depth, cells, groups } = self.plan;
-        let is_modest = |tape: &Tape, value: &Traced| !matches!(value.1, Place::At(at) if tape.memory[at].abs() > Totals::LARGEST);
-        if !tape.run(sheet.scope.position.at(*depth, replication))
-            || !values.iter().all(|value| is_modest(tape, value))
+    /// Runs one replication of a group from its tape, and adds it to the totals. Gives false, and
+    /// adds nothing, if there is no tape or the tape cannot handle this replication.
+    fn replay(&mut self, group: usize, replication: u64, totals: &mut [CellTotals]) -> bool {
+        let ExecutionMode::Taped(tape, values) = &mut self.modes[group] else { return false };
+        let SimulationPlan { grid_run, depth, cells, groups } = self.plan;
+        let is_summable = |tape: &Tape, value: &Traced| match value.location {
+            TapeLocation::At(at) => tape.memory[at].abs() <= CellTotals::LARGEST,
+            _ => true,
+        };
+        if !tape.run(grid_run.scope.position.at(*depth, replication))
+            || !values.iter().all(|value| is_summable(tape, value))
         {
             return false;
         }
@@ -74,67 +104,74 @@ impl<'a> Runner<'a> {
         true
     }
 
-    /// A tape of a replication that has just succeeded, unless a step had something to say in it.
-    fn record(&mut self, group: &[usize], replication: u64) -> Option<Way> {
-        let Plan { sheet, depth, ref cells, .. } = *self.plan;
-        let (scope, log) = (sheet.scope.at(depth, replication), self.worker.log().take());
+    /// Records a replication that has just succeeded as a tape. Gives `None` if it cannot be
+    /// recorded, or if it logged a message, which a tape could not repeat.
+    fn record(&mut self, group: &[usize], replication: u64) -> Option<ExecutionMode> {
+        let SimulationPlan { grid_run, depth, ref cells, .. } = *self.plan;
+        let (scope, log) = (grid_run.scope.at(depth, replication), self.worker.log().take());
         let (mut tracer, locals) =
-            (Tracer { tape: Tape::default(), depth, room: self.room }, &RefCell::default());
+            (Tracer { tape: Tape::default(), depth, budget: self.budget }, &RefCell::default());
         let value = |&index: &usize| {
-            let cursor = &sheet.cursor(&scope, cells[index].row, Some(&self.scratch), self.worker);
-            let traced = tracer.local(Row { cursor, captures: &[], locals }, cells[index].local)?;
-            matches!(traced.0, Value::Number(_) | Value::Bool(_)).then_some(traced)
+            let evaluator =
+                &grid_run.evaluator(&scope, cells[index].row, Some(&self.scratch), self.worker);
+            let traced =
+                tracer.local(TracedRow { evaluator, captures: &[], locals }, cells[index].local)?;
+            matches!(traced.value, Value::Number(_) | Value::Bool(_)).then_some(traced)
         };
         let values: Option<Vec<Traced>> = group.iter().map(value).collect();
         let values = values.filter(|_| self.worker.log().borrow().is_silent());
         self.worker.log().replace(log);
         let (mut tape, values) = (tracer.tape, values?);
-        tape.fuse(
-            values.iter().filter_map(|own| if let Place::At(at) = own.1 { Some(at) } else { None }),
-        );
-        let agrees =
-            tape.run(scope.position) && values.iter().all(|own| replayed(&tape, own).same(&own.0));
+        tape.fuse(values.iter().filter_map(|traced| match traced.location {
+            TapeLocation::At(at) => Some(at),
+            _ => None,
+        }));
+        let agrees = tape.run(scope.position)
+            && values.iter().all(|traced| replayed(&tape, traced).same(&traced.value));
         debug_assert!(agrees, "a tape must give what the interpreter gave");
-        self.room = self.room.saturating_sub(tape.size());
-        agrees.then_some(Way::Taped(tape, values))
+        self.budget = self.budget.saturating_sub(tape.size());
+        agrees.then_some(ExecutionMode::Taped(tape, values))
     }
 
-    /// Adds one replication of a group of cells to their totals, and says whether all succeeded.
+    /// Interprets one replication of a group of cells, adds it to their totals, and says whether
+    /// every cell succeeded.
     fn interpret(
         &mut self,
         group: &[usize],
         replication: u64,
-        totals: &mut [Totals],
-    ) -> Outcome<bool> {
-        let Plan { sheet, depth, ref cells, .. } = *self.plan;
-        let (scope, mut is_whole) = (sheet.scope.at(depth, replication), true);
+        totals: &mut [CellTotals],
+    ) -> EvalResult<bool> {
+        let SimulationPlan { grid_run, depth, ref cells, .. } = *self.plan;
+        let (scope, mut all_succeeded) = (grid_run.scope.at(depth, replication), true);
         for &index in group {
             let (cell, totals) = (&cells[index], &mut totals[index]);
-            let cursor = sheet.cursor(&scope, cell.row, Some(&self.scratch), self.worker);
-            match cursor.local(cell.local) {
-                Ok(Value::Number(number)) if number.abs() > Totals::LARGEST => {
-                    let message =
-                        format!("a draw beyond {:e} is too large to summarise", Totals::LARGEST);
+            let evaluator = grid_run.evaluator(&scope, cell.row, Some(&self.scratch), self.worker);
+            match evaluator.local(cell.local) {
+                Ok(Value::Number(number)) if number.abs() > CellTotals::LARGEST => {
+                    let message = format!(
+                        "a draw beyond {:e} is too large to summarise",
+                        CellTotals::LARGEST
+                    );
                     return Err(fatal(scope.block.locals[cell.local].error(message)));
                 }
                 Ok(value) => totals.add(value, replication, cell.keeps_draws),
                 Err(fault) if fault.depth == depth => {
                     totals.failed += 1;
-                    is_whole = false;
+                    all_succeeded = false;
                 }
                 Err(fault) => return Err(fault),
             }
         }
         self.scratch.clear();
-        Ok(is_whole)
+        Ok(all_succeeded)
     }
 }
 
-/// A number or a truth, in the replication that the tape last ran.
-fn replayed(tape: &Tape, value: &Traced) -> Value {
-    match *value {
-        Traced(Value::Bool(_), Place::At(at)) => Value::Bool(tape.memory[at] != 0.0),
-        Traced(_, Place::At(at)) => Value::Number(tape.memory[at]),
-        Traced(ref fixed, _) => fixed.clone(),
+/// The number or true/false value that `traced` has in the replication that the tape last ran.
+fn replayed(tape: &Tape, traced: &Traced) -> Value {
+    match (&traced.value, &traced.location) {
+        (Value::Bool(_), &TapeLocation::At(at)) => Value::Bool(tape.memory[at] != 0.0),
+        (_, &TapeLocation::At(at)) => Value::Number(tape.memory[at]),
+        (fixed, _) => fixed.clone(),
     }
 }

@@ -1,37 +1,49 @@
-//! Which replications a run computes, and which totals it takes from shard files.
+//! Says which replications of its simulations a run computes, and which totals it takes from files.
+//!
+//! A study can be split into *shards*, each of which computes a part of the *replications* (draws)
+//! of every simulation, and stores their exact totals as a *tally*. A *merge* then runs the script
+//! with the summed tallies in place of the replications. Shards run in *stages*: a simulation whose
+//! result another one uses is split in an earlier stage.
+//!
+//! The second half of this file serves only shard files of format 1, which gave ambiguous names to
+//! some simulations that run once for each *cell* (combination of loop variables) of a `for`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::identity::ShardName;
-use super::tally::Tally;
-use crate::check::program::Stage;
+use super::tally::SimulationTally;
+use crate::check::program::ShardStage;
 
 /// The totals of each simulation, under its name in shard files.
-pub(crate) type Tallies = BTreeMap<String, Tally>;
+pub(crate) type Tallies = BTreeMap<String, SimulationTally>;
 
 /// Which replications a run computes.
 pub(crate) enum Share {
+    /// Every replication, as in an ordinary run.
     All,
-    /// Part `index` of `count`, from 1, of the simulations of one stage.
+    /// Part number `index`, from 1, of `count` parts of the replications of the simulations in one
+    /// stage.
     Shard {
         index: u64,
         count: u64,
-        stage: Stage,
-        /// The totals of earlier stages. A simulation that is not here runs whole.
+        stage: ShardStage,
+        /// The totals of the earlier stages. A simulation of an earlier stage that is not here is
+        /// run in full.
         earlier: Tallies,
         /// The totals that this shard has computed.
         tallies: Mutex<Tallies>,
     },
-    /// None: the shards did them.
+    /// No replications, because the shards have computed these totals.
     Merged(Tallies),
-    /// None, unless the shards, which are of format 1, leave it open whose totals they hold.
+    /// A merge of shard files of format 1. It computes only the simulations whose stored totals are
+    /// ambiguous.
     MergedFormat1(Format1Tallies),
 }
 
 /// What shard files hold for one run of a simulation.
-pub(super) enum Lookup<'a> {
-    Found(&'a Tally),
+pub(super) enum ShardLookup<'a> {
+    Found(&'a SimulationTally),
     Absent,
     /// The totals may be those of another cell, or may have been computed from such totals.
     Ambiguous,
@@ -40,11 +52,16 @@ pub(super) enum Lookup<'a> {
 impl Share {
     /// The totals that finished shards hold under this name. `feeds_others` says whether another
     /// simulation uses the result of this one, whose number in the chain of simulations is `stage`.
-    pub(super) fn lookup(&self, name: &ShardName, stage: usize, feeds_others: bool) -> Lookup<'_> {
+    pub(super) fn lookup(
+        &self,
+        name: &ShardName,
+        stage: usize,
+        feeds_others: bool,
+    ) -> ShardLookup<'_> {
         match self {
-            Self::All => Lookup::Absent,
+            Self::All => ShardLookup::Absent,
             Self::Shard { earlier: tallies, .. } | Self::Merged(tallies) => {
-                tallies.get(&name.current()).map_or(Lookup::Absent, Lookup::Found)
+                tallies.get(&name.current()).map_or(ShardLookup::Absent, ShardLookup::Found)
             }
             Self::MergedFormat1(tallies) => tallies.lookup(name, stage, feeds_others),
         }
@@ -64,26 +81,33 @@ pub(crate) struct Format1Tallies {
     claims: Mutex<Claims>,
 }
 
+/// Which cells have asked for which names of format 1, and which names have proved ambiguous.
 #[derive(Default)]
 struct Claims {
     /// The first cell that used each name in this pass.
     by_name: BTreeMap<String, Claim>,
+    /// The names that two different cells have asked for, or that may have made a pass fail.
     ambiguous: BTreeSet<String>,
-    /// The earliest stage in which an ambiguous simulation feeds others.
+    /// The earliest stage of an ambiguous simulation whose result others use. No totals of a later
+    /// stage can be trusted.
     tainted_stage: Option<usize>,
     /// Whether this pass has added to `ambiguous`.
     has_changed: bool,
 }
 
+/// One cell's request for the totals under a name.
 #[derive(Clone, Copy)]
 struct Claim {
+    /// A hash of the cell's whole values, which differs between different cells.
     fingerprint: u64,
+    /// Whether another cell could have the same name.
     may_collide: bool,
-    /// The simulation's stage, if it feeds others.
+    /// The simulation's stage, if another simulation uses its result.
     feeding_stage: Option<usize>,
 }
 
 impl Claims {
+    /// Marks a name as ambiguous.
     fn distrust(&mut self, name: String, claim: Claim) {
         self.has_changed |= self.ambiguous.insert(name);
         self.tainted_stage = self.tainted_stage.into_iter().chain(claim.feeding_stage).min();
@@ -99,12 +123,13 @@ impl Format1Tallies {
         self.claims.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn lookup(&self, name: &ShardName, stage: usize, feeds_others: bool) -> Lookup<'_> {
+    /// Finds the totals under either spelling of `name`, and notes which cell asked for them.
+    fn lookup(&self, name: &ShardName, stage: usize, feeds_others: bool) -> ShardLookup<'_> {
         let spellings = name.in_format_1();
         let Some((stored_name, tally)) =
             spellings.iter().find_map(|spelling| self.tallies.get_key_value(spelling))
         else {
-            return Lookup::Absent;
+            return ShardLookup::Absent;
         };
         let claim = Claim {
             fingerprint: name.fingerprint,
@@ -118,14 +143,15 @@ impl Format1Tallies {
         }
         let is_fed_wrongly = claims.tainted_stage.is_some_and(|tainted| tainted < stage);
         if is_fed_wrongly || claims.ambiguous.contains(stored_name) {
-            Lookup::Ambiguous
+            ShardLookup::Ambiguous
         } else {
-            Lookup::Found(tally)
+            ShardLookup::Found(tally)
         }
     }
 
-    /// Another cell's totals can make a pass fail before that cell is reached. So after a failure,
-    /// no name that could have collided is trusted.
+    /// Ends a pass over the program, and says whether it found a new ambiguous name. Another cell's
+    /// totals can make a pass fail before that cell is reached, so after a failure no name that
+    /// could have collided is trusted.
     fn end_pass(&self, has_failed: bool) -> bool {
         let mut claims = self.claims();
         let used = std::mem::take(&mut claims.by_name);

@@ -1,49 +1,65 @@
 //! Runs a `simulate` block: decides which replications to compute, saves progress, and summarises.
+//!
+//! A *replication* is one draw of the block's random bindings. Each such binding is summarised once
+//! for each combination of the loop variables (*axes*) that it varies with; that pair is called a
+//! *cell* here, and a [`SimulationPlan`] lists the cells. A *tally* holds the exact running totals
+//! of every cell. The tally may come from this run, from the cache, or from the files of *shards*,
+//! which are parts of the replications that other machines computed. Shards run in *stages*, a
+//! simulation in an earlier stage than any that uses its result.
 
 use std::ops::Range;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::cursor::Cursor;
-use super::grid::Sheet;
-use super::log::Sort;
-use super::replications::{Cell, Plan};
-use super::reuse::{Archive, Entry, Held};
-use super::share::Lookup;
-use super::tally::Tally;
-use super::{Outcome, Share, fatal};
-use crate::check::program::{Node, Simulation, Stage};
+use super::evaluator::Evaluator;
+use super::grid::GridRun;
+use super::log::MessageKind;
+use super::replications::{SimulationPlan, SummaryCell};
+use super::reuse::{CacheEntry, ReusedCells, SimulationCache};
+use super::share::ShardLookup;
+use super::tally::SimulationTally;
+use super::{EvalResult, Share, fatal};
+use crate::check::program::{BlockBinding, Node, ShardStage, SimulatedBinding, Simulation};
 use crate::limits;
 use crate::value::{IntoValue, SUMMARY, Value};
 
-/// How often finished work is saved, at most.
+/// The shortest time between two saves of a simulation's progress to the cache.
 const CHECKPOINT: Duration = Duration::from_secs(1);
-/// A cell that fails in each of this many first replications is a mistake, not bad luck.
-pub(super) const PATIENCE: u64 = 200;
+/// Between two saves, the simulation runs at least this many times as long as the last save took.
+const WORK_PER_SAVE: u32 = 30;
+/// A cell that fails in each of this many first replications stops the run, since that shows a
+/// mistake in the script and not bad luck.
+pub(super) const EARLY_REPLICATIONS: u64 = 200;
 
-impl Cursor<'_> {
+impl Evaluator<'_> {
+    /// Runs a simulation of `reps` replications, and gives its grid, in which each random number or
+    /// true/false binding has become a summary. Other random bindings are left out.
     pub(super) fn simulate(
         &self,
-        sheet: &Sheet,
+        grid_run: &GridRun,
         simulation: &Simulation,
         reps: u64,
         node: &Node,
-    ) -> Outcome {
-        let (machine, block) = (self.scope.machine, sheet.scope.block);
+    ) -> EvalResult {
+        let (interpreter, block) = (self.scope.interpreter, grid_run.scope.block);
         let is_random = |local: &Node| local.varies.simulations == simulation.depth;
-        let mut columns = sheet.columns(|local| !is_random(local), self.worker)?;
-        let random: Vec<_> =
-            block.bindings.iter().filter(|(_, local)| is_random(&block.locals[*local])).collect();
-        let cells = random.iter().flat_map(|&&(ref name, local)| {
-            let keeps_draws = machine.program.kept.contains(&(simulation.number, name.clone()));
-            sheet.layout.classes(local).first_rows.iter().map(move |&row| Cell {
+        let mut columns = grid_run.columns(|local| !is_random(local), self.worker)?;
+        let random: Vec<_> = block
+            .bindings
+            .iter()
+            .filter(|binding| is_random(&block.locals[binding.local]))
+            .collect();
+        let cells = random.iter().flat_map(|&&BlockBinding { ref name, local }| {
+            let binding = SimulatedBinding { simulation: simulation.number, name: name.clone() };
+            let keeps_draws = interpreter.program.kept.contains(&binding);
+            grid_run.layout.classes(local).first_rows.iter().map(move |&row| SummaryCell {
                 local,
                 row,
                 keeps_draws,
             })
         });
-        let plan = Plan::new(sheet, simulation.depth, cells.collect());
+        let plan = SimulationPlan::new(grid_run, simulation.depth, cells.collect());
         if plan.cells.len() * SUMMARY.fields.len() > limits::ITEMS {
             let message = format!("the summaries would hold more than {} values", limits::ITEMS);
             return Err(fatal(node.error(message)));
@@ -67,175 +83,203 @@ impl Cursor<'_> {
         self.worker.log().borrow_mut().merge(tally.log);
 
         let mut totals = tally.cells.into_iter();
-        for &&(ref name, local) in &random {
-            let classes = sheet.layout.classes(local);
-            let own: Vec<_> = totals.by_ref().take(classes.first_rows.len()).collect();
-            if own.iter().all(|totals| totals.others == 0) {
+        for &&BlockBinding { ref name, local } in &random {
+            let classes = grid_run.layout.classes(local);
+            let of_binding: Vec<_> = totals.by_ref().take(classes.first_rows.len()).collect();
+            if of_binding.iter().all(|totals| totals.others == 0) {
                 let summaries: Vec<Value> =
-                    own.into_iter().map(|totals| totals.summary().into_value()).collect();
+                    of_binding.into_iter().map(|totals| totals.summary().into_value()).collect();
                 columns[local] = Some(
                     classes.of_row.iter().map(|&class| summaries[class as usize].clone()).collect(),
                 );
-            } else if own.iter().any(|totals| totals.successes() > 0) {
+            } else if of_binding.iter().any(|totals| totals.successes() > 0) {
                 let message = format!(
                     "`{name}` is a number in some replications and not in others, so it cannot be summarised"
                 );
                 return Err(fatal(block.locals[local].error(message)));
             }
         }
-        sheet.finish(columns, node)
+        grid_run.finish(columns, node)
     }
 
-    /// The totals of a simulation, or of this machine's share of it.
+    /// The totals of a simulation that is not nested in another: from shard files if they hold it,
+    /// or else computed. A shard computes only its part of a simulation of its own stage, and
+    /// nothing of a later stage.
     fn tally(
         &self,
-        plan: &Plan,
+        plan: &SimulationPlan,
         simulation: &Simulation,
         reps: u64,
         node: &Node,
-    ) -> Outcome<Tally> {
-        let machine = self.scope.machine;
+    ) -> EvalResult<SimulationTally> {
+        let interpreter = self.scope.interpreter;
         let compute = |range: Range<u64>| self.replicate(plan, range, simulation, node);
         let name = self.shard_name(simulation, node.varies);
-        let feeds_others = machine.program.unsplit.contains(simulation.number);
-        let own_stage = if feeds_others { Stage::Early(simulation.stage) } else { Stage::Last };
-        let stored = machine.share.lookup(&name, simulation.stage, feeds_others);
+        let feeds_others = interpreter.program.unsplit.contains(simulation.number);
+        let simulation_stage =
+            if feeds_others { ShardStage::Early(simulation.stage) } else { ShardStage::Last };
+        let stored = interpreter.share.lookup(&name, simulation.stage, feeds_others);
         let run_in_merge = |reason: &str| {
-            self.record(
-                Sort::Note,
+            self.log_message(
+                MessageKind::Note,
                 node.varies,
                 node.error(format!("{reason}, so the merge runs it")),
             );
             compute(0..reps)
         };
-        let mut tally = match machine.share {
-            _ if let Lookup::Found(tally) = stored
+        let mut tally = match interpreter.share {
+            _ if let ShardLookup::Found(tally) = stored
                 && tally.replications == reps
                 && tally.cells.len() == plan.cells.len() =>
             {
                 tally.clone()
             }
-            _ if matches!(stored, Lookup::Ambiguous) => run_in_merge(
+            _ if matches!(stored, ShardLookup::Ambiguous) => run_in_merge(
                 "the shards may have mixed up the cells of this simulation, or of one that feeds it",
             )?,
-            Share::Shard { stage, .. } if own_stage > *stage => {
-                machine.has_parts.store(true, Ordering::Relaxed);
-                Tally::new(plan.cells.len())
+            Share::Shard { stage, .. } if simulation_stage > *stage => {
+                interpreter.has_partial_results.store(true, Ordering::Relaxed);
+                SimulationTally::new(plan.cells.len())
             }
-            Share::Shard { index, count, stage, tallies, .. } if own_stage == *stage => {
+            Share::Shard { index, count, stage, tallies, .. } if simulation_stage == *stage => {
                 let part = compute((index - 1) * reps / count..index * reps / count)?;
                 tallies
                     .lock()
                     .unwrap_or_else(PoisonError::into_inner)
                     .insert(name.current(), part.clone());
-                machine.has_parts.store(true, Ordering::Relaxed);
-                if machine.completes.load(Ordering::Relaxed) { compute(0..reps)? } else { part }
+                interpreter.has_partial_results.store(true, Ordering::Relaxed);
+                if interpreter.runs_in_full.load(Ordering::Relaxed) {
+                    compute(0..reps)?
+                } else {
+                    part
+                }
             }
-            // A shard may have taken another branch, on the strength of its own replications.
-            Share::Merged(_) | Share::MergedFormat1(_) if own_stage == Stage::Last => {
+            // The shards may have missed this simulation, if a condition went another way on their part
+            // of the replications.
+            Share::Merged(_) | Share::MergedFormat1(_) if simulation_stage == ShardStage::Last => {
                 run_in_merge("the shards do not hold all of this simulation")?
             }
             _ => compute(0..reps)?,
         };
-        tally.settle();
+        tally.normalise();
         if tally.replications == reps {
-            refuse_hopeless(plan, &tally, true)?;
+            require_successes(plan, &tally, true)?;
         }
         Ok(tally)
     }
 
-    /// The totals of a range of replications, going on from whatever the cache holds.
+    /// The totals of a range of replications. Whatever the cache holds is used: an earlier run of
+    /// the same cells, finished or not, or some of the cells from another grid.
     fn replicate(
         &self,
-        plan: &Plan,
+        plan: &SimulationPlan,
         range: Range<u64>,
         simulation: &Simulation,
         node: &Node,
-    ) -> Outcome<Tally> {
+    ) -> EvalResult<SimulationTally> {
         let name = simulation.path.rsplit_once('/').map_or("", |(bindings, _)| bindings);
         let is_idle = plan.cells.is_empty() || range.is_empty();
-        let archive = (!is_idle).then(|| Archive::new(self, plan, &range, node)).flatten();
-        let entry = archive.as_ref().map(|archive| archive.of(&plan.cells));
-        let saved = entry.as_ref().and_then(Entry::saved);
-        let held = entry.as_ref().filter(|_| saved.is_none()).and_then(Entry::borrowed);
-        let mut tally = match held.zip(archive.as_ref()) {
-            Some((held, archive)) => {
-                let tally = self.beside(held, plan, &range, name, archive)?;
+        let cache = (!is_idle).then(|| SimulationCache::new(self, plan, &range, node)).flatten();
+        let entry = cache.as_ref().map(|cache| cache.entry_for(&plan.cells));
+        let saved = entry.as_ref().and_then(CacheEntry::saved);
+        let reused = entry
+            .as_ref()
+            .filter(|_| saved.is_none())
+            .and_then(CacheEntry::reusable_from_other_grids);
+        let mut tally = match reused.zip(cache.as_ref()) {
+            Some((reused, cache)) => {
+                let tally = self.compute_missing_cells(reused, plan, &range, name, cache)?;
                 entry.iter().for_each(|entry| entry.save(&tally));
                 tally
             }
             None => self.resume(saved, plan, &range, name, entry.as_ref())?,
         };
-        entry.iter().for_each(Entry::publish);
-        tally.settle();
+        entry.iter().for_each(CacheEntry::publish);
+        tally.normalise();
         Ok(tally)
     }
 
-    /// Runs only the cells that are not `held`.
-    fn beside(
+    /// Computes the cells that the cache could not supply, and gives the totals of all cells in the
+    /// order of `plan`.
+    fn compute_missing_cells(
         &self,
-        Held { cells: held, logs }: Held,
-        plan: &Plan,
+        ReusedCells { cells: reused, logs }: ReusedCells,
+        plan: &SimulationPlan,
         range: &Range<u64>,
         name: &str,
-        archive: &Archive,
-    ) -> Outcome<Tally> {
-        let lacking = plan.cells.iter().zip(&held).filter(|own| own.1.is_none());
-        let rest = Plan::new(plan.sheet, plan.depth, lacking.map(|own| *own.0).collect());
-        self.scope.machine.world.reuses(name, held.len() - rest.cells.len(), held.len());
-        let entry = archive.of(&rest.cells);
+        cache: &SimulationCache,
+    ) -> EvalResult<SimulationTally> {
+        let lacking = plan.cells.iter().zip(&reused).filter(|(_, totals)| totals.is_none());
+        let rest = SimulationPlan::new(
+            plan.grid_run,
+            plan.depth,
+            lacking.map(|(cell, _)| *cell).collect(),
+        );
+        self.scope.interpreter.environment.report_reuse(
+            name,
+            reused.len() - rest.cells.len(),
+            reused.len(),
+        );
+        let entry = cache.entry_for(&rest.cells);
         let mut tally = self.resume(entry.saved(), &rest, range, name, Some(&entry))?;
         let mut new = std::mem::take(&mut tally.cells).into_iter();
-        tally.cells = held.into_iter().filter_map(|own| own.or_else(|| new.next())).collect();
+        tally.cells =
+            reused.into_iter().filter_map(|totals| totals.or_else(|| new.next())).collect();
         tally.add_logs(logs);
         Ok(tally)
     }
 
-    /// Runs the replications that were not `saved`, and saves its progress to `entry`.
+    /// Runs the replications of `range` that the `saved` totals do not cover, and saves the totals
+    /// to `entry` from time to time.
     fn resume(
         &self,
-        saved: Option<Tally>,
-        plan: &Plan,
+        saved: Option<SimulationTally>,
+        plan: &SimulationPlan,
         range: &Range<u64>,
         name: &str,
-        entry: Option<&Entry>,
-    ) -> Outcome<Tally> {
-        let (world, total) = (self.scope.machine.world, range.end - range.start);
-        let mut tally = saved.unwrap_or_else(|| Tally::new(plan.cells.len()));
+        entry: Option<&CacheEntry>,
+    ) -> EvalResult<SimulationTally> {
+        let (environment, total) = (self.scope.interpreter.environment, range.end - range.start);
+        let mut tally = saved.unwrap_or_else(|| SimulationTally::new(plan.cells.len()));
         if plan.cells.is_empty() {
             tally.replications = total;
         }
         let progress = (tally.replications < total)
-            .then(|| world.count_replications(name, tally.replications, total));
+            .then(|| environment.count_replications(name, tally.replications, total));
         let mut time = CHECKPOINT;
         while let Some(progress) = progress.as_ref().filter(|_| tally.replications < total) {
             plan.run(range.start + tally.replications..range.end, time, &mut tally, progress)?;
-            if range.start == 0 && tally.replications >= PATIENCE {
-                refuse_hopeless(plan, &tally, false)?;
+            if range.start == 0 && tally.replications >= EARLY_REPLICATIONS {
+                require_successes(plan, &tally, false)?;
             }
-            let began = Instant::now();
+            let began = environment.now();
             entry.iter().for_each(|entry| entry.save(&tally));
-            time = CHECKPOINT.max(began.elapsed() * 30);
+            time = CHECKPOINT.max(environment.time_since(began) * WORK_PER_SAVE);
         }
         Ok(tally)
     }
 }
 
-/// Stops at a cell that has no summary to give, with the cause.
-fn refuse_hopeless(plan: &Plan, tally: &Tally, is_complete: bool) -> Outcome<()> {
+/// Fails, with the cause, if a cell cannot be summarised: if it failed in each of the first
+/// [`EARLY_REPLICATIONS`], or if the simulation `is_complete` and the cell succeeded only once.
+fn require_successes(
+    plan: &SimulationPlan,
+    tally: &SimulationTally,
+    is_complete: bool,
+) -> EvalResult<()> {
     for (cell, totals) in
         plan.cells.iter().zip(&tally.cells).filter(|(_, totals)| totals.others == 0)
     {
         let (replication, note) = match totals.first_success {
-            Some(first) if first < PATIENCE && is_complete && totals.successes() == 1 => {
+            Some(first) if first < EARLY_REPLICATIONS && is_complete && totals.successes() == 1 => {
                 (u64::from(first == 0), "this fails in all replications but one".to_owned())
             }
-            Some(first) if first < PATIENCE => continue,
+            Some(first) if first < EARLY_REPLICATIONS => continue,
             _ => (
                 0,
                 format!(
                     "this fails in each of the first {} replications",
-                    tally.replications.min(PATIENCE)
+                    tally.replications.min(EARLY_REPLICATIONS)
                 ),
             ),
         };

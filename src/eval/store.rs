@@ -1,42 +1,67 @@
-//! Where the locals of a block are kept once computed, within the limits on memory.
+//! Keeps the *locals* of a block once they are computed, within the limits on memory.
+//!
+//! A local is a named or intermediate value of a `for`, a `simulate`, a function or a top-level
+//! expression. It is computed on first use, and kept in a numbered *slot*: one slot for each
+//! combination of the loop variables (*axes*) that it varies with. A slot holds the error if the
+//! computation failed. Values that are new in each *replication* (draw) of a simulation go to the
+//! thread's [`ScratchSlots`], and all others to the [`SharedSlots`].
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use super::layout::Layout;
+use super::layout::GridLayout;
 use super::worker::SettledCalls;
-use super::{Outcome, fatal};
+use super::{EvalResult, fatal};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::value::{Holding, Value};
 
-/// A scratch is counted exactly whenever this many items and observations have been put there.
-const BETWEEN_COUNTS: usize = 1 << 23;
+/// The memory of the scratch slots is counted exactly each time that this many more items and
+/// observations have been put there. Counting at every value would be slow.
+const ITEMS_BETWEEN_COUNTS: usize = 1 << 23;
 
-#[derive(Clone, Copy)]
-pub(super) enum Store<'a> {
-    /// For a single row: one cell for each local.
-    Single(&'a Scratch),
-    /// One cell for each local and each combination of its axes, shared by all threads.
-    /// In a simulation, random locals go to the thread's own scratch instead.
-    Rows { layout: &'a Layout, row: usize, shared: &'a Shared, scratch: Option<&'a Scratch> },
+/// Identifies a slot of a grid by what it holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct SlotId {
+    pub(super) local: usize,
+    /// The first of the rows that share this value of the local.
+    pub(super) first_row: usize,
 }
 
-/// The values of one replication's random locals.
-pub(super) struct Scratch {
-    cells: Vec<OnceCell<Outcome>>,
+/// The slots that an evaluator reads and fills.
+#[derive(Clone, Copy)]
+pub(super) enum SlotStore<'a> {
+    /// For an evaluation at a single row. Each local has one slot, whose number is that of the
+    /// local.
+    Single(&'a ScratchSlots),
+    /// For one `row` of a grid, whose `layout` gives the slot of each local. `scratch` is present
+    /// within a replication, and holds the random locals.
+    Rows {
+        layout: &'a GridLayout,
+        row: usize,
+        shared: &'a SharedSlots,
+        scratch: Option<&'a ScratchSlots>,
+    },
+}
+
+/// Slots that belong to one thread, for the values of one replication or of one single row.
+pub(super) struct ScratchSlots {
+    values: Vec<OnceCell<EvalResult>>,
+    /// The numbers of the slots that are filled, so that clearing need not visit the others.
     filled: RefCell<Vec<usize>>,
+    /// The items and observations that have been stored since the memory was last counted.
     uncounted: Cell<usize>,
-    /// These outlast the replication.
+    /// The calls whose preparation later replications can reuse. Clearing the slots keeps these.
     pub(super) settled: SettledCalls,
-    /// Whether its slots are those that the worker has logs for.
+    /// Whether the messages that arise in computing a slot go to the worker's separate log for that
+    /// slot.
     pub(super) logs_by_slot: bool,
 }
 
-impl Scratch {
+impl ScratchSlots {
     pub(super) fn new(slots: usize) -> Self {
-        let cells = (0..slots).map(|_| OnceCell::new()).collect();
+        let values = (0..slots).map(|_| OnceCell::new()).collect();
         Self {
-            cells,
+            values,
             filled: RefCell::default(),
             uncounted: Cell::new(0),
             settled: RefCell::default(),
@@ -44,87 +69,96 @@ impl Scratch {
         }
     }
 
+    /// Empties every slot, for the next replication.
     pub(super) fn clear(&mut self) {
         self.uncounted.set(0);
         for slot in self.filled.get_mut().drain(..) {
-            self.cells[slot].take();
+            self.values[slot].take();
         }
     }
 
-    /// Forgets only the slots that `is_stale` picks.
+    /// Empties only the slots for which `is_stale` is true.
     pub(super) fn forget(&mut self, is_stale: impl Fn(usize) -> bool) {
         self.filled.get_mut().retain(|&slot| {
             if is_stale(slot) {
-                self.cells[slot].take();
+                self.values[slot].take();
             }
             !is_stale(slot)
         });
     }
 
     /// What the slot holds, if it has been filled.
-    pub(super) fn peek(&self, slot: usize) -> Option<&Outcome> {
-        self.cells[slot].get()
+    pub(super) fn peek(&self, slot: usize) -> Option<&EvalResult> {
+        self.values[slot].get()
     }
 
-    /// What the slot holds, which `compute` gives the first time.
+    /// What the slot holds, after calling `compute` to fill it if it is empty. An error about
+    /// memory points at `span`.
     #[inline]
     pub(super) fn get(
         &self,
         slot: usize,
         span: Span,
-        compute: impl FnOnce() -> Outcome,
-    ) -> &Outcome {
-        self.cells[slot].get_or_init(|| {
+        compute: impl FnOnce() -> EvalResult,
+    ) -> &EvalResult {
+        self.values[slot].get_or_init(|| {
             self.filled.borrow_mut().push(slot);
             let value = compute()?;
             self.uncounted.update(|sum| sum + value.bulk());
-            if self.uncounted.get() > BETWEEN_COUNTS {
+            if self.uncounted.get() > ITEMS_BETWEEN_COUNTS {
                 self.count().map_err(|message| fatal(Diagnostic::error(span, message)))?;
             }
             Ok(value)
         })
     }
 
+    /// Counts the memory of all stored values exactly, and fails if it is beyond the limits.
     #[cold]
     fn count(&self) -> Result<(), String> {
         let (mut holding, filled) = (Holding::default(), self.filled.borrow());
-        let mut values = filled.iter().filter_map(|&slot| self.cells[slot].get()?.as_ref().ok());
+        let mut values = filled.iter().filter_map(|&slot| self.values[slot].get()?.as_ref().ok());
         values.try_for_each(|value| holding.add(value)).inspect(|()| self.uncounted.set(0))
     }
 }
 
-/// The values of the locals that are not random.
-pub(super) struct Shared {
-    cells: Vec<OnceLock<Outcome>>,
+/// Slots that all threads share, for the locals that are the same in every replication.
+pub(super) struct SharedSlots {
+    values: Vec<OnceLock<EvalResult>>,
+    /// The count of the memory that the stored values take.
     holding: Mutex<Holding>,
 }
 
-impl Shared {
+impl SharedSlots {
     pub(super) fn new(slots: usize) -> Self {
-        Self { cells: (0..slots).map(|_| OnceLock::new()).collect(), holding: Mutex::default() }
+        Self { values: (0..slots).map(|_| OnceLock::new()).collect(), holding: Mutex::default() }
     }
 
     /// What the slot holds, if it has been filled.
-    pub(super) fn peek(&self, slot: usize) -> Option<&Outcome> {
-        self.cells[slot].get()
+    pub(super) fn peek(&self, slot: usize) -> Option<&EvalResult> {
+        self.values[slot].get()
     }
 
+    /// What the slot holds, after calling `compute` to fill it if it is empty. An error about
+    /// memory points at `span`.
     #[inline]
     pub(super) fn get(
         &self,
         slot: usize,
         span: Span,
-        compute: impl FnOnce() -> Outcome,
-    ) -> &Outcome {
-        self.cells[slot].get().unwrap_or_else(|| self.fill(slot, span, compute))
+        compute: impl FnOnce() -> EvalResult,
+    ) -> &EvalResult {
+        self.values[slot].get().unwrap_or_else(|| self.fill(slot, span, compute))
     }
 
-    /// Computes outside the cell's lock: a step may wait on the pool, whose threads may want this cell.
-    /// So two threads may both compute a local behind an `if`, which is not filled beforehand.
+    /// Computes a value and stores it, unless another thread did so first.
+    ///
+    /// The slot is not locked during the computation, because a step may wait for the thread pool,
+    /// whose threads may want this slot. So two threads may both compute a local that stands behind
+    /// an `if`. Any other local is filled beforehand.
     #[cold]
-    fn fill(&self, slot: usize, span: Span, compute: impl FnOnce() -> Outcome) -> &Outcome {
+    fn fill(&self, slot: usize, span: Span, compute: impl FnOnce() -> EvalResult) -> &EvalResult {
         let outcome = compute();
-        self.cells[slot].get_or_init(|| {
+        self.values[slot].get_or_init(|| {
             let value = outcome?;
             if !matches!(value, Value::Number(_) | Value::Bool(_)) {
                 let added = self.holding.lock().unwrap_or_else(PoisonError::into_inner).add(&value);

@@ -1,4 +1,8 @@
-//! A value as the cache holds it: each result under the name of its kind.
+//! Converts a value of a script to a form that the cache can serialise, and back.
+//!
+//! A *record*, the result of a test or an estimator, points to the static declaration of its kind,
+//! which cannot be serialised. So it is stored with the id of that kind. Lists, maps and *grids*
+//! (the results of `for`) may hold records, so they are converted item by item.
 
 use std::sync::Arc;
 
@@ -9,56 +13,82 @@ use crate::steps;
 use crate::text::Text;
 use crate::value::{Column, Grid, Record, Term, Value};
 
+/// A value as the cache holds it.
 #[derive(Serialize, Deserialize)]
-pub(super) enum Stored {
+pub(super) enum StoredValue {
+    /// A value that holds no other values, and is serialised as it is.
     Plain(Value),
-    List(Vec<Stored>),
-    Map(Vec<(Text, Stored)>),
-    Record(String, Vec<Stored>, Cautions, Vec<Term>),
-    /// The axes and the bindings, and the number of rows.
-    Grid([Vec<(String, Vec<Stored>)>; 2], usize),
+    List(Vec<StoredValue>),
+    Map(Vec<(Text, StoredValue)>),
+    Record {
+        kind_id: String,
+        values: Vec<StoredValue>,
+        cautions: Cautions,
+        regressors: Vec<Term>,
+    },
+    Grid {
+        axes: Vec<StoredColumn>,
+        bindings: Vec<StoredColumn>,
+        rows: usize,
+    },
 }
 
-impl Stored {
+/// A column of a grid, as the cache holds it.
+#[derive(Serialize, Deserialize)]
+pub(super) struct StoredColumn {
+    name: String,
+    values: Vec<StoredValue>,
+}
+
+impl StoredValue {
     pub(super) fn new(value: &Value) -> Self {
         let all = |values: &[Value]| values.iter().map(Self::new).collect();
-        let columns =
-            |own: &Vec<Column>| own.iter().map(|c| (c.name.clone(), all(&c.values))).collect();
+        let columns = |columns: &[Column]| {
+            let stored = |Column { name, values }: &Column| StoredColumn {
+                name: name.clone(),
+                values: all(values),
+            };
+            columns.iter().map(stored).collect()
+        };
         match value {
             Value::List(items) => Self::List(all(items)),
-            Value::Map(entries) => {
-                Self::Map(entries.iter().map(|(key, own)| (key.clone(), Self::new(own))).collect())
-            }
-            Value::Record(record) => Self::Record(
-                record.kind.id.to_owned(),
-                all(&record.values),
-                record.cautions,
-                record.regressors.clone(),
+            Value::Map(entries) => Self::Map(
+                entries.iter().map(|(key, item)| (key.clone(), Self::new(item))).collect(),
             ),
-            Value::Grid(grid) => Self::Grid([&grid.axes, &grid.bindings].map(columns), grid.rows),
+            Value::Record(record) => Self::Record {
+                kind_id: record.kind.id.to_owned(),
+                values: all(&record.values),
+                cautions: record.cautions,
+                regressors: record.regressors.clone(),
+            },
+            Value::Grid(grid) => Self::Grid {
+                axes: columns(&grid.axes),
+                bindings: columns(&grid.bindings),
+                rows: grid.rows,
+            },
             plain => Self::Plain(plain.clone()),
         }
     }
 
-    /// `None` if no step has a kind that it names.
+    /// The value that was stored, or `None` if it holds a record of a kind that no step declares.
     pub(super) fn restore(self) -> Option<Value> {
         let all =
             |stored: Vec<Self>| stored.into_iter().map(Self::restore).collect::<Option<Vec<_>>>();
-        let column = |(name, stored)| Some(Column { name, values: all(stored)? });
+        let column = |StoredColumn { name, values }| Some(Column { name, values: all(values)? });
         Some(match self {
             Self::Plain(value) => value,
             Self::List(items) => Value::list(all(items)?),
             Self::Map(entries) => {
-                let entries = entries.into_iter().map(|(key, own)| Some((key, own.restore()?)));
+                let entries = entries.into_iter().map(|(key, item)| Some((key, item.restore()?)));
                 Value::Map(Arc::new(entries.collect::<Option<_>>()?))
             }
-            Self::Record(id, values, cautions, regressors) => {
-                let kind = steps::kinds().find(|kind| kind.id == id)?;
+            Self::Record { kind_id, values, cautions, regressors } => {
+                let kind = steps::kinds().find(|kind| kind.id == kind_id)?;
                 Value::Record(Arc::new(Record { kind, values: all(values)?, cautions, regressors }))
             }
-            Self::Grid(columns, rows) => {
-                let [axes, bindings] =
-                    columns.map(|own| own.into_iter().map(column).collect::<Option<_>>());
+            Self::Grid { axes, bindings, rows } => {
+                let [axes, bindings] = [axes, bindings]
+                    .map(|columns| columns.into_iter().map(column).collect::<Option<_>>());
                 Value::Grid(Arc::new(Grid::new(axes?, bindings?, rows)))
             }
         })

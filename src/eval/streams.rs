@@ -1,14 +1,19 @@
-//! Finds cells that differ and yet draw from one random stream.
+//! Warns when different cells of a grid draw from the same random stream.
 //!
-//! Streams are the same in every release, so such cells keep their draws and get a warning. Each draw
-//! whose key could collide notes its stream in the log, with the fingerprint of its cell. The log is
-//! cached and put in shards with the results, so the warning does not depend on how the study ran.
+//! A *cell* is one combination of the values of the loop variables (*axes*). Its draws are seeded
+//! by a *key* of those values, and two cells can have the same key, as when an axis runs over two
+//! series with the same label and dates. Keys must be the same in every release, so such cells keep
+//! their draws and get a warning.
+//!
+//! Each draw whose key could collide notes its stream in the log, with the *fingerprint* of its
+//! cell: a hash of the whole values. Two fingerprints for one stream show a collision. The log is
+//! stored in the cache and in shard files, so the warning does not depend on how the study was run.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::cursor::Cursor;
+use super::evaluator::Evaluator;
 use super::identity::{fingerprint, has_unique_key};
 use crate::caution::Caution;
 use crate::check::program::{Node, StepCall};
@@ -17,20 +22,22 @@ use crate::stream_key::join;
 use crate::suggest::listing;
 use crate::value::Value;
 
-/// The streams that one call of a random step has used.
+/// The streams that one call of a random step (built-in function) has used.
 #[derive(Clone, Serialize, Deserialize)]
 struct DrawSite {
     span: Span,
-    /// The calls of the functions that it stands in.
+    /// The calls of the script's functions within which this call stands.
     calls: Vec<Span>,
+    /// Whether the call accepts the warning `shared_draws`.
     is_accepted: bool,
-    /// The names of the axes that could collide, with whether each is the name of another too.
+    /// The names of the axes whose keys could collide, each with whether another axis has the same
+    /// name.
     axes: BTreeMap<String, bool>,
     /// For each stream, the least and the greatest fingerprint of the cells that used it.
     cells: BTreeMap<u64, (u64, u64)>,
 }
 
-/// The streams of all calls, by each call's part in their keys.
+/// The streams that the calls have used, by the hash of each call's place in the script.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct StreamUses(BTreeMap<u64, DrawSite>);
 
@@ -49,12 +56,13 @@ impl StreamUses {
                 *known.axes.entry(name).or_default() |= is_repeated;
             }
             for (stream, (least, greatest)) in site.cells {
-                let range = known.cells.entry(stream).or_insert((least, greatest));
-                *range = (range.0.min(least), range.1.max(greatest));
+                let (low, high) = known.cells.entry(stream).or_insert((least, greatest));
+                (*low, *high) = (least.min(*low), greatest.max(*high));
             }
         }
     }
 
+    /// A copy in which `change` has been applied to every place in the script.
     pub(super) fn with_spans(&self, change: impl Fn(Span) -> Span) -> Self {
         let mut changed = self.clone();
         for site in changed.0.values_mut() {
@@ -66,7 +74,8 @@ impl StreamUses {
 
     /// A warning for each place in the script at which different cells shared a stream.
     pub(super) fn into_warnings(self) -> Vec<Diagnostic> {
-        let is_shared = |site: &DrawSite| site.cells.values().any(|range| range.0 != range.1);
+        let is_shared =
+            |site: &DrawSite| site.cells.values().any(|(least, greatest)| least != greatest);
         let mut sites: Vec<DrawSite> = self.0.into_values().filter(is_shared).collect();
         sites.sort_by(|a, b| (a.span, &a.calls).cmp(&(b.span, &b.calls)));
         sites.dedup_by_key(|site| site.span);
@@ -92,9 +101,9 @@ impl DrawSite {
     }
 }
 
-impl Cursor<'_> {
-    /// Notes that a call draws from `stream` in this cell, if another cell could too. One replication
-    /// stands for all, since a cell has the same key in each.
+impl Evaluator<'_> {
+    /// Logs that a call draws from `stream` in this cell, if another cell could have the same
+    /// stream. Only the first replication is logged, since a cell has the same key in each.
     pub(super) fn note_stream(&self, call: &StepCall, node: &Node, args: &[&Value], stream: u64) {
         if !self.scope.position.is_first(node.varies) {
             return;
@@ -102,8 +111,8 @@ impl Cursor<'_> {
         let per = call.per.map(|per| args[per]);
         let mut axes = BTreeMap::new();
         for axis in self.colliding_axes(call.keyed) {
-            let namesakes = self.varying_axes(call.keyed).filter(|other| other.name == axis.name);
-            axes.insert(axis.name.to_owned(), namesakes.count() > 1);
+            let same_name = self.varying_axes(call.keyed).filter(|other| other.name == axis.name);
+            axes.insert(axis.name.to_owned(), same_name.count() > 1);
         }
         axes.extend(per.filter(|per| !has_unique_key(per)).map(|_| ("per".to_owned(), false)));
         if axes.is_empty() {

@@ -1,7 +1,9 @@
-//! The running totals of a simulation.
+//! The running totals of a simulation, and the summary statistics that come from them.
 //!
-//! Totals are exact, so any split of the replications, over threads, runs or machines, merges to
-//! the same bits. Shard files hold a [`Tally`] as JSON: its fields are a released format.
+//! A *replication* is one draw of the simulation. Its values are added to the [`CellTotals`] of
+//! each *cell*, which is one random binding at one combination of the loop variables. The sums are
+//! exact, so any split of the replications over threads, runs or machines merges to the same bits.
+//! Shard files hold a [`SimulationTally`] as JSON, so the names of the serialised fields are fixed.
 
 use std::collections::BTreeMap;
 
@@ -9,79 +11,89 @@ use serde::{Deserialize, Serialize};
 
 use super::exact_sum::ExactSum;
 use super::log::Log;
+use super::store::SlotId;
 use crate::data::{Date, Frequency, Series};
 use crate::value::{Summary, Value};
 
+/// The totals and the messages of some replications of one simulation.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(crate) struct Tally {
+pub(crate) struct SimulationTally {
     pub(super) replications: u64,
-    /// For each random binding in the order written, one for each combination of its axes.
-    pub(super) cells: Vec<Totals>,
+    /// The totals of each cell: for each random binding in the order written, one for each
+    /// combination of the loop variables that it varies with.
+    pub(super) cells: Vec<CellTotals>,
     pub(super) log: Log,
-    /// What is not yet in `log`.
+    /// The messages that are still kept apart by the stored value (slot) that they arose in, as the
+    /// cache needs them. [`Self::normalise`] moves them into `log`.
     #[serde(skip)]
-    pub(super) by_slot: BTreeMap<Slot, Log>,
+    pub(super) by_slot: BTreeMap<SlotId, Log>,
 }
 
-/// A local, and the first of the rows that share its value.
-pub(super) type Slot = (usize, usize);
-
+/// The totals of the draws of one cell.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Totals {
+pub(super) struct CellTotals {
+    /// The number of draws that were false.
     falses: u64,
+    /// The number of draws that were true.
     trues: u64,
+    /// The number of draws that were numbers.
     numbers: u64,
+    /// The number of replications in which the value could not be computed.
     pub(super) failed: u64,
-    /// Draws that were neither, such as a series.
+    /// The number of draws that were neither numbers nor true/false, such as series.
     pub(super) others: u64,
-    /// The sums of the numbers' first four powers.
+    /// Σx, Σx², Σx³ and Σx⁴ over the draws that were numbers.
     powers: [ExactSum; 4],
     /// The least and greatest number.
     range: Option<(f64, f64)>,
+    /// The lowest number of a replication that gave a number or true/false.
     pub(super) first_success: Option<u64>,
-    /// Each with its replication, if the script uses them.
+    /// The replication and the value of each draw. This is empty unless the script uses the draws.
     draws: Vec<(u64, f64)>,
 }
 
-impl Tally {
+impl SimulationTally {
     pub(super) fn new(cells: usize) -> Self {
-        Self { cells: vec![Totals::default(); cells], ..Self::default() }
+        Self { cells: vec![CellTotals::default(); cells], ..Self::default() }
     }
 
-    /// Adds the totals of other replications; false if they are of some other design.
+    /// Adds the totals of other replications. Gives false, and adds nothing, if they have another
+    /// number of cells.
     pub(crate) fn merge(&mut self, other: Self) -> bool {
         if self.cells.len() != other.cells.len() {
             return false;
         }
         self.replications += other.replications;
-        self.cells.iter_mut().zip(other.cells).for_each(|(own, other)| own.merge(other));
+        self.cells.iter_mut().zip(other.cells).for_each(|(totals, other)| totals.merge(other));
         self.log.merge(other.log);
         self.add_logs(other.by_slot);
         true
     }
 
-    pub(super) fn add_logs(&mut self, logs: impl IntoIterator<Item = (Slot, Log)>) {
+    pub(super) fn add_logs(&mut self, logs: impl IntoIterator<Item = (SlotId, Log)>) {
         logs.into_iter().for_each(|(slot, log)| self.by_slot.entry(slot).or_default().merge(log));
     }
 
-    /// Makes the representation, and not only the totals, independent of the order of merging.
-    pub(super) fn settle(&mut self) {
+    /// Puts the sums, the draws and the log into a form that does not depend on the order in which
+    /// they were merged.
+    pub(super) fn normalise(&mut self) {
         for cell in &mut self.cells {
-            cell.powers.iter_mut().for_each(ExactSum::settle);
-            cell.draws.sort_unstable_by_key(|draw| draw.0);
+            cell.powers.iter_mut().for_each(ExactSum::normalise);
+            cell.draws.sort_unstable_by_key(|&(replication, _)| replication);
         }
-        for ((_, row), log) in std::mem::take(&mut self.by_slot) {
-            self.log.merge(log.in_row(row));
+        for (slot, log) in std::mem::take(&mut self.by_slot) {
+            self.log.merge(log.in_row(slot.first_row));
         }
-        self.log.settle();
+        self.log.normalise();
     }
 }
 
-impl Totals {
-    /// The largest draw for which `central_sum` stays finite.
+impl CellTotals {
+    /// The largest magnitude of a draw for which the fourth powers in `central_sum` stay finite.
     pub(super) const LARGEST: f64 = 1e60;
 
-    /// Counts one draw, and with `keep` stores it.
+    /// Adds one draw to the totals, and also stores it if `keep` is true. A date without a calendar
+    /// counts as its observation number.
     pub(super) fn add(&mut self, draw: &Value, replication: u64, keep: bool) {
         match *draw {
             Value::Bool(flag) => self.add_flag(flag, replication, keep),
@@ -95,13 +107,15 @@ impl Totals {
 
     fn add_flag(&mut self, flag: bool, replication: u64, keep: bool) {
         *(if flag { &mut self.trues } else { &mut self.falses }) += 1;
-        self.succeed(f64::from(flag), replication, keep);
+        self.note_success(f64::from(flag), replication, keep);
     }
 
     fn add_number(&mut self, number: f64, replication: u64, keep: bool) {
+        // Adding zero turns −0 into 0.
         let number = number + 0.0;
         self.numbers += 1;
         let square = number * number;
+        // The rounded square and its rounding error, which add up to the exact square.
         let square = [square, number.mul_add(number, -square)];
         self.powers[0].add(number);
         for part in square {
@@ -110,18 +124,21 @@ impl Totals {
             square.iter().for_each(|&other| self.powers[3].add_product(part, other));
         }
         self.widen((number, number));
-        self.succeed(number, replication, keep);
+        self.note_success(number, replication, keep);
     }
 
-    fn succeed(&mut self, draw: f64, replication: u64, keep: bool) {
+    /// Notes a draw that succeeded.
+    fn note_success(&mut self, draw: f64, replication: u64, keep: bool) {
         self.first_success.get_or_insert(replication);
         if keep {
             self.draws.push((replication, draw));
         }
     }
 
+    /// Extends `range` to cover an interval.
     fn widen(&mut self, (low, high): (f64, f64)) {
-        self.range = Some(self.range.map_or((low, high), |own| (own.0.min(low), own.1.max(high))));
+        let widened = |(least, greatest): (f64, f64)| (least.min(low), greatest.max(high));
+        self.range = Some(self.range.map_or((low, high), widened));
     }
 
     fn merge(&mut self, mut other: Self) {
@@ -130,17 +147,20 @@ impl Totals {
         self.numbers += other.numbers;
         self.failed += other.failed;
         self.others += other.others;
-        self.powers.iter_mut().zip(&other.powers).for_each(|(own, other)| own.merge(other));
+        self.powers.iter_mut().zip(&other.powers).for_each(|(sum, other)| sum.merge(other));
         other.range.into_iter().for_each(|range| self.widen(range));
         self.first_success = self.first_success.into_iter().chain(other.first_success).min();
         self.draws.append(&mut other.draws);
     }
 
+    /// The number of draws that can be summarised.
     pub(super) fn successes(&self) -> u64 {
         self.falses + self.trues + self.numbers
     }
 
-    /// Σ(n·x − Σx)^order, exactly, so that a large mean costs the central moments no digits.
+    /// Σ(n·x − Σx)^order over the n draws x, which is n^order · Σ(x − mean)^order. It is expanded
+    /// by the binomial theorem and summed exactly, so that a large mean costs the central moments
+    /// no digits.
     fn central_sum(&self, order: usize) -> f64 {
         let count = ExactSum::of(self.successes() as f64);
         let shift = self.powers[0].times(&ExactSum::of(-1.0));
@@ -157,17 +177,20 @@ impl Totals {
         total.rounded()
     }
 
-    /// Of settled totals.
+    /// The mean, standard deviation and other statistics of the draws, where true counts as 1 and
+    /// false as 0. The tally must have been normalised, so that the draws are in order.
     pub(super) fn summary(mut self) -> Summary {
         for (draw, times) in
-            [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|pair| pair.1 > 0)
+            [(0.0, self.falses), (1.0, self.trues)].into_iter().filter(|&(_, times)| times > 0)
         {
             self.widen((draw, draw));
             self.powers.iter_mut().for_each(|sum| sum.add(draw * times as f64));
         }
         let count = self.successes().max(1) as f64;
+        // These are the central moments of order k, each times n^k.
         let [second, third, fourth] = [2, 3, 4].map(|order| self.central_sum(order) / count);
         let sd = (second.max(0.0) / (count * (count - 1.0)).max(1.0)).sqrt();
+        // Draws that are all but constant have no skewness or kurtosis.
         let has_shape = second > 1e-100;
         let (min, max) = self.range.unwrap_or_default();
         Summary {
@@ -182,7 +205,7 @@ impl Totals {
             max,
             is_share: self.numbers == 0,
             draws: (!self.draws.is_empty())
-                .then(|| Series::undated(self.draws.iter().map(|draw| draw.1).collect())),
+                .then(|| Series::undated(self.draws.iter().map(|&(_, draw)| draw).collect())),
         }
     }
 }

@@ -1,42 +1,56 @@
-//! One replication as a list of loops over bare numbers, which [`super::trace`] records.
+//! A *tape*: one replication (draw) of a simulation, as a list of loops over plain numbers.
 //!
-//! A tape gives the interpreter's very bits, or gives up. It knows no messages: a replication in which
-//! a number is not finite, or a condition goes another way, is left to the interpreter.
+//! Interpreting a statistic that a script writes itself spends most of its time on dates, names and
+//! allocation. So `trace.rs` records one replication as a tape, with every length fixed, and later
+//! replications run from that. A tape gives exactly the interpreter's bits, or gives up. It has no
+//! messages: a replication in which a number is not finite, or a condition goes another way, is
+//! left to the interpreter.
 
 use std::ops::Range;
 
-use super::position::Position;
+use super::position::ReplicationPosition;
 use crate::data::{are_finite, combine_into};
 use crate::stats::numeric::lanes::LANES;
 use crate::stats::numeric::{dot, sum};
 use crate::steps::Kernel;
 use crate::value::{Operator, WithFunction};
 
-/// A stretch of a tape's memory.
-pub(super) type Numbers = Range<usize>;
+/// A range of indices in a tape's memory.
+pub(super) type TapeRange = Range<usize>;
 
-pub(super) enum Work {
-    /// A side that is one number long goes with every number of the other.
-    Combine(Operator, Numbers, Numbers),
-    Sum(Numbers),
-    /// The sum of a product, which has the same bits without the product being stored.
-    Dot(Numbers, Numbers),
-    /// With the key of its streams, if it draws.
-    Compute(Kernel, Numbers, Option<u64>),
-    Gather(Vec<Numbers>),
-    /// A condition, and the way that it went when the tape was recorded.
+/// One operation on a tape. Its ranges say where its inputs are.
+pub(super) enum Instruction {
+    /// Applies an operator item by item. A side that is one number long is paired with every number
+    /// of the other.
+    Combine(Operator, TapeRange, TapeRange),
+    Sum(TapeRange),
+    /// The sum of the products of two ranges, which has the same bits as multiplying and then
+    /// summing.
+    Dot(TapeRange, TapeRange),
+    /// Runs the numerical kernel of a built-in step on a range, with the key of its random stream
+    /// if it draws.
+    Compute(Kernel, TapeRange, Option<u64>),
+    /// Copies several ranges, one after another.
+    Gather(Vec<TapeRange>),
+    /// Gives up unless the condition at this index has the value that it had when the tape was
+    /// recorded.
     Require(usize, bool),
 }
 
-/// Each piece of work reads only what lies before its own result.
+/// An instruction counts as this many numbers in the size of a tape.
+const INSTRUCTION_SIZE: usize = 64;
+
+/// The instructions of one replication, and the memory that they work in.
 #[derive(Default)]
 pub(super) struct Tape {
+    /// The constants, and the result of each instruction in the latest replication.
     pub(super) memory: Vec<f64>,
-    work: Vec<(Work, Numbers)>,
+    /// Each instruction with the range of its result. It reads only what lies before that range.
+    instructions: Vec<(Instruction, TapeRange)>,
 }
 
-impl Work {
-    fn inputs(&self) -> Vec<Numbers> {
+impl Instruction {
+    fn inputs(&self) -> Vec<TapeRange> {
         match self {
             Self::Combine(_, a, b) | Self::Dot(a, b) => vec![a.clone(), b.clone()],
             Self::Sum(x) | Self::Compute(_, x, _) => vec![x.clone()],
@@ -47,86 +61,92 @@ impl Work {
 }
 
 impl Tape {
-    /// Its numbers, with each piece of work counted as some.
+    /// The size of the tape, measured in numbers.
     pub(super) fn size(&self) -> usize {
-        self.memory.len() + 64 * self.work.len()
+        self.memory.len() + INSTRUCTION_SIZE * self.instructions.len()
     }
 
-    /// The lengths of its memory and of its work, to go back to with [`Self::truncate`].
+    /// The lengths of the memory and of the list of instructions, to return to with
+    /// [`Self::truncate`].
     pub(super) fn lengths(&self) -> [usize; 2] {
-        [self.memory.len(), self.work.len()]
+        [self.memory.len(), self.instructions.len()]
     }
 
-    pub(super) fn truncate(&mut self, [memory, work]: [usize; 2]) {
+    pub(super) fn truncate(&mut self, [memory, instructions]: [usize; 2]) {
         self.memory.truncate(memory);
-        self.work.truncate(work);
+        self.instructions.truncate(instructions);
     }
 
-    pub(super) fn constant(&mut self, numbers: &[f64]) -> Numbers {
+    /// Puts constants in the memory, and gives their range.
+    pub(super) fn constant(&mut self, numbers: &[f64]) -> TapeRange {
         self.memory.extend_from_slice(numbers);
         self.memory.len() - numbers.len()..self.memory.len()
     }
 
-    /// Adds work whose result has this length, and gives its place.
-    pub(super) fn push(&mut self, work: Work, length: usize) -> Numbers {
-        // A series that starts on a whole vector is stored more quickly.
+    /// Adds an instruction whose result has this length, and gives the range of the result.
+    pub(super) fn push(&mut self, instruction: Instruction, length: usize) -> TapeRange {
+        // A series that starts on the boundary of a SIMD vector is stored more quickly.
         let start = self.memory.len().next_multiple_of(if length < LANES { 1 } else { LANES });
         let result = start..start + length;
         self.memory.resize(result.end, 0.0);
-        self.work.push((work, result.clone()));
+        self.instructions.push((instruction, result.clone()));
         result
     }
 
-    /// Sums each product that nothing else reads without storing it. `outputs` are read from outside.
+    /// Replaces each product that is only summed by a dot product, which need not store it.
+    /// `outputs` are the indices in memory that are read from outside the tape.
     pub(super) fn fuse(&mut self, outputs: impl Iterator<Item = usize>) {
-        let mut readers = vec![0; self.work.len()];
-        let writer = |work: &[(Work, Numbers)], at: usize| {
-            let index = work.partition_point(|own| own.1.end <= at);
-            work.get(index).filter(|own| own.1.contains(&at)).map(|_| index)
+        let mut readers = vec![0; self.instructions.len()];
+        let writer = |instructions: &[(Instruction, TapeRange)], at: usize| {
+            let index = instructions.partition_point(|(_, result)| result.end <= at);
+            instructions.get(index).filter(|(_, result)| result.contains(&at)).map(|_| index)
         };
-        let inputs = self.work.iter().flat_map(|own| own.0.inputs()).map(|input| input.start);
+        let inputs = self.instructions.iter().flat_map(|(instruction, _)| instruction.inputs());
         inputs
+            .map(|input| input.start)
             .chain(outputs)
-            .filter_map(|at| writer(&self.work, at))
-            .for_each(|own| readers[own] += 1);
-        let mut is_needed = vec![true; self.work.len()];
-        for index in 0..self.work.len() {
-            if let Work::Sum(terms) = &self.work[index].0
+            .filter_map(|at| writer(&self.instructions, at))
+            .for_each(|source| readers[source] += 1);
+        let mut is_needed = vec![true; self.instructions.len()];
+        for index in 0..self.instructions.len() {
+            if let Instruction::Sum(terms) = &self.instructions[index].0
                 && let Some(source) =
-                    writer(&self.work, terms.start).filter(|&own| readers[own] == 1)
-                && let (Work::Combine(Operator::Multiply, a, b), product) = &self.work[source]
+                    writer(&self.instructions, terms.start).filter(|&source| readers[source] == 1)
+                && let (Instruction::Combine(Operator::Multiply, a, b), product) =
+                    &self.instructions[source]
                 && product == terms
                 && a.len() == b.len()
             {
-                self.work[index].0 = Work::Dot(a.clone(), b.clone());
+                self.instructions[index].0 = Instruction::Dot(a.clone(), b.clone());
                 is_needed[source] = false;
             }
         }
         let mut is_needed = is_needed.into_iter();
-        self.work.retain(|_| is_needed.next() == Some(true));
+        self.instructions.retain(|_| is_needed.next() == Some(true));
     }
 
-    /// Runs a replication, and says whether the memory now holds its numbers.
-    pub(super) fn run(&mut self, position: Position) -> bool {
-        self.work.iter().all(|(work, place)| {
-            let (known, rest) = self.memory.split_at_mut(place.start);
-            let (of, result) =
-                (|numbers: &Numbers| &known[numbers.clone()], &mut rest[..place.len()]);
-            match work {
-                Work::Combine(operator, a, b) => {
-                    return operator.on_numbers(Loop(of(a), of(b), result));
+    /// Runs the replication at `position`. Gives false if the tape cannot handle it; otherwise the
+    /// memory holds its numbers.
+    pub(super) fn run(&mut self, position: ReplicationPosition) -> bool {
+        self.instructions.iter().all(|(instruction, range)| {
+            let (known, rest) = self.memory.split_at_mut(range.start);
+            let (read, result) =
+                (|numbers: &TapeRange| &known[numbers.clone()], &mut rest[..range.len()]);
+            match instruction {
+                Instruction::Combine(operator, a, b) => {
+                    return operator.on_numbers(ElementwiseLoop(read(a), read(b), result));
                 }
-                Work::Require(at, holds) => return (known[*at] != 0.0) == *holds,
-                Work::Sum(x) => result[0] = sum(of(x)),
-                Work::Dot(a, b) => result[0] = dot(of(a), of(b)),
-                Work::Compute(kernel, x, stream) => {
-                    kernel(of(x), stream.map_or(0, |stream| position.seed(stream)), result);
+                Instruction::Require(at, holds) => return (known[*at] != 0.0) == *holds,
+                Instruction::Sum(x) => result[0] = sum(read(x)),
+                Instruction::Dot(a, b) => result[0] = dot(read(a), read(b)),
+                Instruction::Compute(kernel, x, stream) => {
+                    kernel(read(x), stream.map_or(0, |stream| position.seed(stream)), result);
                 }
-                Work::Gather(all) => {
+                Instruction::Gather(all) => {
                     result
                         .iter_mut()
-                        .zip(all.iter().flat_map(of))
-                        .for_each(|(own, number)| *own = *number);
+                        .zip(all.iter().flat_map(read))
+                        .for_each(|(target, number)| *target = *number);
                 }
             }
             if let [only] = result { only.is_finite() } else { are_finite(result) }
@@ -134,22 +154,27 @@ impl Tape {
     }
 }
 
-/// Two sides and the place of their result. It says whether all of that is finite.
-struct Loop<'a>(&'a [f64], &'a [f64], &'a mut [f64]);
+/// The left side, the right side and the result of an operator that is applied item by item.
+/// Running it says whether all results are finite.
+struct ElementwiseLoop<'a>(&'a [f64], &'a [f64], &'a mut [f64]);
 
-impl WithFunction for Loop<'_> {
+impl WithFunction for ElementwiseLoop<'_> {
     type Output = bool;
 
     #[inline]
     fn run(self, f: impl Fn(f64, f64) -> f64 + Copy) -> bool {
         match self {
-            Loop(&[a], &[b], [result]) => {
+            ElementwiseLoop(&[a], &[b], [result]) => {
                 *result = f(a, b);
                 result.is_finite()
             }
-            Loop(left, &[b], results) => combine_into(left, left, results, |a, _| f(a, b)),
-            Loop(&[a], right, results) => combine_into(right, right, results, |_, b| f(a, b)),
-            Loop(left, right, results) => combine_into(left, right, results, f),
+            ElementwiseLoop(left, &[b], results) => {
+                combine_into(left, left, results, |a, _| f(a, b))
+            }
+            ElementwiseLoop(&[a], right, results) => {
+                combine_into(right, right, results, |_, b| f(a, b))
+            }
+            ElementwiseLoop(left, right, results) => combine_into(left, right, results, f),
         }
     }
 }

@@ -1,63 +1,81 @@
-//! Records a replication as a [`Tape`], if it needs only operators, `for` and steps that have a shortcut.
+//! Records one *replication* (draw) of a simulation as a [`Tape`]: a list of loops over plain
+//! numbers, from which later replications run faster than in the interpreter.
 //!
-//! It computes the replication again with whole values, which settle every length and date. Beside each
-//! it notes where the tape holds its numbers. Whatever it cannot follow gives `None`, and no tape.
+//! The tracer computes the replication again with whole values, which fix every length and date.
+//! With each value it notes where the tape holds that value's numbers. It can follow operators,
+//! `for` blocks, and the *steps* (built-in functions) that declare a *shortcut*, which is their
+//! computation on plain numbers. Anything else gives `None`, and there is then no tape.
+//!
+//! A *local* is a named or intermediate value of a block, and a *slot* is its numbered place in one
+//! row. *Captures* are the values that a block takes from the code around it.
 
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
 use super::captures::{Capture, requested};
-use super::cursor::{Cursor, Scope};
-use super::grid::Sheet;
-use super::layout::{Layout, own_axes};
-use super::store::{Scratch, Store};
-use super::tape::{Numbers, Tape, Work};
-use crate::check::program::{Block, Need, Nested, Node, Op, StepCall};
+use super::evaluator::{BlockScope, Evaluator};
+use super::grid::GridRun;
+use super::layout::{GridLayout, block_axes};
+use super::store::{ScratchSlots, SlotStore};
+use super::tape::{Instruction, Tape, TapeRange};
+use crate::check::program::{BlockBinding, CaptureNeed, CheckedBlock, Nested, Node, Op, StepCall};
 use crate::data::are_finite;
 use crate::steps::Shortcut;
 use crate::value::{Operator, Value};
 
 /// Where a tape holds the numbers of a value.
 #[derive(Clone)]
-pub(super) enum Place {
-    /// Nowhere, since it is the same in every replication.
+pub(super) enum TapeLocation {
+    /// Nowhere, since the value is the same in every replication.
     Fixed,
-    /// From here on, for a number, a truth, a series, or a list of numbers.
+    /// From this index on. The value is a number, true/false, a series, or a list of numbers.
     At(usize),
-    Items(Vec<Place>),
-    /// The entries of a map, or the bindings of a grid. Any other is fixed.
-    Fields(Vec<(String, Place)>),
+    /// The items of a list, each in its own location.
+    Items(Vec<TapeLocation>),
+    /// The entries of a map, or the bindings of a grid, by name. A field that is not listed is
+    /// fixed.
+    Fields(Vec<(String, TapeLocation)>),
 }
 
-/// A value in the replication that is being recorded.
+/// A value in the replication that is being recorded, and where the tape holds its numbers.
 #[derive(Clone)]
-pub(super) struct Traced(pub(super) Value, pub(super) Place);
+pub(super) struct Traced {
+    pub(super) value: Value,
+    pub(super) location: TapeLocation,
+}
 
-/// A row of a block.
+/// The row of a block that is being recorded.
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a> {
-    pub(super) cursor: &'a Cursor<'a>,
-    pub(super) captures: &'a [Place],
-    /// The random locals so far, by their slots.
+pub(super) struct TracedRow<'a> {
+    pub(super) evaluator: &'a Evaluator<'a>,
+    /// Where the tape holds each of the block's captures.
+    pub(super) captures: &'a [TapeLocation],
+    /// The random locals that have been recorded so far, by their slots.
     pub(super) locals: &'a RefCell<HashMap<usize, Traced>>,
 }
 
+/// Records a tape.
 pub(super) struct Tracer {
     pub(super) tape: Tape,
-    /// That of the simulation.
+    /// How deep the simulation is nested: 1 if no other is around it.
     pub(super) depth: u8,
-    /// The largest size of the tape.
-    pub(super) room: usize,
+    /// The largest size that the tape may reach.
+    pub(super) budget: usize,
 }
 
 impl Traced {
+    fn new(value: Value, location: TapeLocation) -> Self {
+        Self { value, location }
+    }
+
     fn is_fixed(&self) -> bool {
-        matches!(self.1, Place::Fixed)
+        matches!(self.location, TapeLocation::Fixed)
     }
 }
 
-/// Those of a number, a truth, a series, or a list of numbers or truths.
+/// The numbers in a number, a true/false value, a series, or a list of numbers or true/false
+/// values.
 fn numbers(value: &Value) -> Option<Cow<'_, [f64]>> {
     let number = |item: &Value| match *item {
         Value::Bool(holds) => Some(f64::from(holds)),
@@ -70,14 +88,18 @@ fn numbers(value: &Value) -> Option<Cow<'_, [f64]>> {
 }
 
 impl Tracer {
-    pub(super) fn local(&mut self, row: Row, local: usize) -> Option<Traced> {
-        let slot = match row.cursor.store {
-            Store::Single(_) => local,
-            Store::Rows { layout, row, .. } => layout.slot(local, row),
+    /// Records a local in this row, unless it has been recorded already or is not random.
+    pub(super) fn local(&mut self, row: TracedRow, local: usize) -> Option<Traced> {
+        let slot = match row.evaluator.store {
+            SlotStore::Single(_) => local,
+            SlotStore::Rows { layout, row, .. } => layout.slot(local, row),
         };
-        let node = &row.cursor.scope.block.locals[local];
+        let node = &row.evaluator.scope.block.locals[local];
         if node.varies.simulations < self.depth {
-            return Some(Traced(row.cursor.local(local).ok()?.clone(), Place::Fixed));
+            return Some(Traced::new(
+                row.evaluator.local(local).ok()?.clone(),
+                TapeLocation::Fixed,
+            ));
         }
         if let Some(known) = row.locals.borrow().get(&slot) {
             return Some(known.clone());
@@ -87,45 +109,52 @@ impl Tracer {
         Some(traced)
     }
 
-    fn node<'a>(&mut self, row: Row<'a>, node: &'a Node) -> Option<Traced> {
-        if self.tape.size() > self.room {
+    /// Records the computation of a node.
+    fn node<'a>(&mut self, row: TracedRow<'a>, node: &'a Node) -> Option<Traced> {
+        if self.tape.size() > self.budget {
             return None;
         }
-        let with = |place: Place| Some(Traced(row.cursor.owned(node).ok()?, place));
+        let with =
+            |location: TapeLocation| Some(Traced::new(row.evaluator.owned(node).ok()?, location));
         match &node.op {
-            _ if node.varies.simulations < self.depth => with(Place::Fixed),
-            Op::Constant(_) | Op::Global(_) | Op::Axis(_) => with(Place::Fixed),
+            _ if node.varies.simulations < self.depth => with(TapeLocation::Fixed),
+            Op::Constant(_) | Op::Global(_) | Op::Axis(_) => with(TapeLocation::Fixed),
             Op::Captured(index) => with(row.captures[*index].clone()),
             Op::Local(local) => self.local(row, *local),
             Op::List(items) => Some(list(self.all(row, items)?)),
             Op::Map(entries) => {
-                let (values, places): (Vec<_>, Vec<_>) = self
-                    .all(row, entries.iter().map(|entry| &entry.1))?
+                let (values, locations): (Vec<_>, Vec<_>) = self
+                    .all(row, entries.iter().map(|(_, value)| value))?
                     .into_iter()
-                    .map(|own| (own.0, own.1))
+                    .map(|traced| (traced.value, traced.location))
                     .unzip();
-                let keys = entries.iter().map(|entry| &entry.0);
-                let fields =
-                    Place::Fields(keys.clone().map(ToString::to_string).zip(places).collect());
-                Some(Traced(
+                let keys = entries.iter().map(|(key, _)| key);
+                let fields = TapeLocation::Fields(
+                    keys.clone().map(ToString::to_string).zip(locations).collect(),
+                );
+                Some(Traced::new(
                     Value::Map(keys.cloned().zip(values).collect::<Vec<_>>().into()),
                     fields,
                 ))
             }
             Op::Negate(inner) => {
                 let inner = self.node(row, inner)?;
-                self.combine(Operator::Multiply, &Traced(Value::Number(-1.0), Place::Fixed), &inner)
+                self.combine(
+                    Operator::Multiply,
+                    &Traced::new(Value::Number(-1.0), TapeLocation::Fixed),
+                    &inner,
+                )
             }
             Op::Not(inner) => {
                 let (inner, truth) =
-                    (self.node(row, inner)?, Traced(Value::Bool(true), Place::Fixed));
+                    (self.node(row, inner)?, Traced::new(Value::Bool(true), TapeLocation::Fixed));
                 let checked = self.combine(Operator::And, &inner, &truth)?;
-                let none = if let Value::Bool(_) = inner.0 {
+                let none = if let Value::Bool(_) = inner.value {
                     Value::Bool(false)
                 } else {
                     Value::Number(0.0)
                 };
-                self.combine(Operator::Equal, &checked, &Traced(none, Place::Fixed))
+                self.combine(Operator::Equal, &checked, &Traced::new(none, TapeLocation::Fixed))
             }
             Op::If(parts) => {
                 let condition = self.node(row, &parts[0])?;
@@ -136,7 +165,7 @@ impl Tracer {
                 let left = self.node(row, &pair[0])?;
                 if matches!(operator, Operator::And | Operator::Or)
                     && self.require(&left).is_some()
-                    && operator.is_decided_by(&left.0)
+                    && operator.is_decided_by(&left.value)
                 {
                     return Some(left);
                 }
@@ -153,128 +182,142 @@ impl Tracer {
 
     fn all<'a>(
         &mut self,
-        row: Row<'a>,
+        row: TracedRow<'a>,
         nodes: impl IntoIterator<Item = &'a Node>,
     ) -> Option<Vec<Traced>> {
         nodes.into_iter().map(|node| self.node(row, node)).collect()
     }
 
-    /// Which way a condition goes, as it then must in every replication on the tape.
+    /// Gives the value of a condition, and has the tape give up in any replication where it
+    /// differs.
     fn require(&mut self, condition: &Traced) -> Option<bool> {
-        let Value::Bool(holds) = condition.0 else { return None };
-        if let Place::At(at) = condition.1 {
-            self.tape.push(Work::Require(at, holds), 0);
+        let Value::Bool(holds) = condition.value else { return None };
+        if let TapeLocation::At(at) = condition.location {
+            self.tape.push(Instruction::Require(at, holds), 0);
         }
         Some(holds)
     }
 
-    /// All the numbers of a value, side by side on the tape.
-    fn spread(&mut self, value: &Value, place: &Place) -> Option<Numbers> {
-        match place {
-            Place::Fixed => {
-                let own = numbers(value).filter(|own| are_finite(own) && own.len() <= self.room)?;
-                Some(self.tape.constant(&own))
+    /// The range of the tape that holds all the numbers of a value, which are copied there if need
+    /// be.
+    fn spread(&mut self, value: &Value, location: &TapeLocation) -> Option<TapeRange> {
+        match location {
+            TapeLocation::Fixed => {
+                let constants = numbers(value)
+                    .filter(|constants| are_finite(constants) && constants.len() <= self.budget)?;
+                Some(self.tape.constant(&constants))
             }
-            Place::At(start) => Some(*start..start + numbers(value)?.len()),
-            Place::Items(places) => {
-                let items =
-                    value.items().iter().zip(places).map(|(item, place)| self.spread(item, place));
+            TapeLocation::At(start) => Some(*start..start + numbers(value)?.len()),
+            TapeLocation::Items(locations) => {
+                let items = value
+                    .items()
+                    .iter()
+                    .zip(locations)
+                    .map(|(item, location)| self.spread(item, location));
                 let items = items.collect::<Option<Vec<_>>>()?;
-                let length = items.iter().map(Numbers::len).sum();
-                self.result(Work::Gather(items), length)
+                let length = items.iter().map(TapeRange::len).sum();
+                self.result(Instruction::Gather(items), length)
             }
-            Place::Fields(_) => None,
+            TapeLocation::Fields(_) => None,
         }
     }
 
-    fn result(&mut self, work: Work, length: usize) -> Option<Numbers> {
-        (self.tape.size() + length <= self.room).then(|| self.tape.push(work, length))
+    /// Adds an instruction whose result has this length, unless the tape would grow too large.
+    fn result(&mut self, instruction: Instruction, length: usize) -> Option<TapeRange> {
+        (self.tape.size() + length <= self.budget).then(|| self.tape.push(instruction, length))
     }
 
-    fn computed(&mut self, value: Value, work: Work) -> Option<Traced> {
-        let place = self.result(work, numbers(&value)?.len())?;
-        Some(Traced(value, Place::At(place.start)))
+    /// Adds the instruction that computes `value`.
+    fn computed(&mut self, value: Value, instruction: Instruction) -> Option<Traced> {
+        let location = self.result(instruction, numbers(&value)?.len())?;
+        Some(Traced::new(value, TapeLocation::At(location.start)))
     }
 
+    /// Records an operator.
     fn combine(&mut self, operator: Operator, left: &Traced, right: &Traced) -> Option<Traced> {
-        let value = operator.apply(&left.0, &right.0).ok()?;
+        let value = operator.apply(&left.value, &right.value).ok()?;
         if left.is_fixed() && right.is_fixed() {
-            return Some(Traced(value, Place::Fixed));
+            return Some(Traced::new(value, TapeLocation::Fixed));
         }
         if matches!(operator, Operator::Range | Operator::In)
-            || value.is_many() != (left.0.is_many() || right.0.is_many())
+            || value.is_many() != (left.value.is_many() || right.value.is_many())
         {
             return None;
         }
         let a = self.matched(left, &value)?;
-        let work = match (operator, &right.0) {
+        let instruction = match (operator, &right.value) {
             (Operator::Power, Value::Number(2.0)) if right.is_fixed() => {
-                Work::Combine(Operator::Multiply, a.clone(), a)
+                Instruction::Combine(Operator::Multiply, a.clone(), a)
             }
-            _ => Work::Combine(operator, a, self.matched(right, &value)?),
+            _ => Instruction::Combine(operator, a, self.matched(right, &value)?),
         };
-        self.computed(value, work)
+        self.computed(value, instruction)
     }
 
-    /// The numbers of one side on the dates of the result, if those are a stretch of its own.
-    fn matched(&mut self, side: &Traced, result: &Value) -> Option<Numbers> {
-        let all = self.spread(&side.0, &side.1)?;
-        match (&side.0, result) {
-            (Value::Series(own), Value::Series(result)) if own.len() != result.len() => {
-                let kept = own.between(result.date(0), result.date(result.len() - 1)).ok()?;
+    /// The range of one operand's numbers on the dates of the result, if those dates are a
+    /// consecutive part of the operand's.
+    fn matched(&mut self, side: &Traced, result: &Value) -> Option<TapeRange> {
+        let all = self.spread(&side.value, &side.location)?;
+        match (&side.value, result) {
+            (Value::Series(operand), Value::Series(result)) if operand.len() != result.len() => {
+                let kept = operand.between(result.date(0), result.date(result.len() - 1)).ok()?;
                 (kept.len() == result.len()).then(|| all.start + kept.start..all.start + kept.end)
             }
             _ => Some(all),
         }
     }
 
-    fn call<'a>(&mut self, row: Row<'a>, call: &'a StepCall, node: &Node) -> Option<Traced> {
+    /// Records the call of a step. Only its first argument may be random.
+    fn call<'a>(&mut self, row: TracedRow<'a>, call: &'a StepCall, node: &Node) -> Option<Traced> {
         let args = self.all(row, &call.args).filter(|_| call.function.is_none())?;
-        let values: Vec<&Value> = args.iter().map(|arg| &arg.0).collect();
-        let stream = (call.stream != 0).then(|| row.cursor.stream(call, &values));
-        let seed = stream.map(|stream| row.cursor.scope.position.seed(stream));
-        let value = || row.cursor.run_step(call, node, &values, &[], seed).ok();
+        let values: Vec<&Value> = args.iter().map(|arg| &arg.value).collect();
+        let stream = (call.stream != 0).then(|| row.evaluator.stream(call, &values));
+        let seed = stream.map(|stream| row.evaluator.scope.position.seed(stream));
+        let value = || row.evaluator.run_step(call, node, &values, &[], seed).ok();
         let (first, others) = args.split_first()?;
         if !others.iter().all(Traced::is_fixed) {
             return None;
         }
         if first.is_fixed() && stream.is_none() {
-            return Some(Traced(value()?, Place::Fixed));
+            return Some(Traced::new(value()?, TapeLocation::Fixed));
         }
         let (shortcut, value) = (call.step.shortcut?(&values)?, value()?);
-        let work = match shortcut {
-            Shortcut::Unchanging => return Some(Traced(value, Place::Fixed)),
+        let instruction = match shortcut {
+            Shortcut::Unchanging => return Some(Traced::new(value, TapeLocation::Fixed)),
             Shortcut::Stretch(start) => {
-                numbers(&first.0).and(numbers(&value))?;
-                return Some(Traced(
+                numbers(&first.value).and(numbers(&value))?;
+                return Some(Traced::new(
                     value,
-                    Place::At(self.spread(&first.0, &first.1)?.start + start),
+                    TapeLocation::At(self.spread(&first.value, &first.location)?.start + start),
                 ));
             }
-            Shortcut::Sum => Work::Sum(self.spread(&first.0, &first.1)?),
+            Shortcut::Sum => Instruction::Sum(self.spread(&first.value, &first.location)?),
             Shortcut::Compute(kernel) => {
-                Work::Compute(kernel, self.spread(&first.0, &first.1)?, stream)
+                Instruction::Compute(kernel, self.spread(&first.value, &first.location)?, stream)
             }
             Shortcut::Draw(kernel) => {
-                first.is_fixed().then_some(Work::Compute(kernel, 0..0, stream))?
+                first.is_fixed().then_some(Instruction::Compute(kernel, 0..0, stream))?
             }
         };
-        self.computed(value, work)
+        self.computed(value, instruction)
     }
 
-    /// A `for` whose rows are the same in every replication, written out.
-    fn grid<'a>(&mut self, row: Row<'a>, nested: &'a Nested, node: &Node) -> Option<Traced> {
+    /// Records a `for` whose rows are the same in every replication, one row after another. It
+    /// starts again whenever the block requests another capture.
+    fn grid<'a>(&mut self, row: TracedRow<'a>, nested: &'a Nested, node: &Node) -> Option<Traced> {
         let count = nested.captures.len();
         let mut captures: Vec<Capture> = (0..count).map(|_| Capture::default()).collect();
-        let mut places = vec![Place::Fixed; count];
-        let mut wanted = Vec::from_iter((0..count).filter(|&at| nested.needs[at] == Need::Always));
+        let mut locations = vec![TapeLocation::Fixed; count];
+        let mut wanted =
+            Vec::from_iter((0..count).filter(|&at| nested.needs[at] == CaptureNeed::Always));
         loop {
             for index in wanted {
-                let Traced(value, place) = self.node(row, &nested.captures[index])?;
-                (captures[index], places[index]) = (Capture::of(value), place);
+                let Traced { value, location: location } =
+                    self.node(row, &nested.captures[index])?;
+                (captures[index], locations[index]) = (Capture::of(value), location);
             }
             let before = self.tape.lengths();
-            let traced = self.rows(row, &nested.block, node, &captures, &places);
+            let traced = self.rows(row, &nested.block, node, &captures, &locations);
             wanted = requested(nested, &captures);
             if wanted.is_empty() {
                 return traced;
@@ -283,76 +326,91 @@ impl Tracer {
         }
     }
 
-    /// The rows of a `for`, whose captures have these `values` and lie at these places on the tape.
+    /// Records the rows of a `for`. Its captures have these `values`, and lie on the tape where
+    /// `captures` says.
     fn rows(
         &mut self,
-        row: Row,
-        block: &Block,
+        row: TracedRow,
+        block: &CheckedBlock,
         node: &Node,
         values: &[Capture],
-        captures: &[Place],
+        captures: &[TapeLocation],
     ) -> Option<Traced> {
-        let worker = row.cursor.worker;
-        row.cursor.enter(block, values, |scope| {
+        let worker = row.evaluator.worker;
+        row.evaluator.enter(block, values, |scope| {
             self.require_fixed_rows(scope, captures, row)?;
-            let layout = Layout::new(scope, node.span, worker).ok()?;
-            let (sheet, locals) = (Sheet::new(scope, &layout), &RefCell::default());
+            let layout = GridLayout::new(scope, node.span, worker).ok()?;
+            let (grid_run, locals) = (GridRun::new(scope, &layout), &RefCell::default());
             let (mut columns, mut fields) = (vec![None; block.locals.len()], Vec::new());
-            for (name, local) in &block.bindings {
+            for BlockBinding { name, local } in &block.bindings {
                 let cell = |index| {
-                    let cursor = &sheet.cursor(&sheet.scope, index, None, worker);
-                    self.local(Row { cursor, captures, locals }, *local)
+                    let evaluator = &grid_run.evaluator(&grid_run.scope, index, None, worker);
+                    self.local(TracedRow { evaluator, captures, locals }, *local)
                 };
-                let Traced(column, place) =
+                let Traced { value: column, location: location } =
                     list((0..layout.rows.len()).map(cell).collect::<Option<_>>()?);
                 columns[*local] = Some(column.items().to_vec());
-                fields.push((name.clone(), place));
+                fields.push((name.clone(), location));
             }
-            Some(Traced(sheet.finish(columns, node).ok()?, Place::Fields(fields)))
+            Some(Traced::new(grid_run.finish(columns, node).ok()?, TapeLocation::Fields(fields)))
         })
     }
 
-    /// An axis may depend on the length of a random series, but not on its numbers.
-    fn require_fixed_rows(&mut self, scope: &Scope, captures: &[Place], around: Row) -> Option<()> {
+    /// Gives `None` unless the rows of a `for` are the same in every replication. Its loop
+    /// variables may depend on the length of a random series, but not on its numbers.
+    fn require_fixed_rows(
+        &mut self,
+        scope: &BlockScope,
+        captures: &[TapeLocation],
+        around: TracedRow,
+    ) -> Option<()> {
         let (block, depth) = (scope.block, self.depth);
         let (store, worker) =
-            (Store::Single(&Scratch::new(block.locals.len())), around.cursor.worker);
-        let cursor = &Cursor { scope, places: &[], store, worker };
-        let row = Row { cursor, captures, locals: &RefCell::default() };
-        let design = block.axes.iter().map(|axis| &axis.1).chain(&block.filter);
+            (SlotStore::Single(&ScratchSlots::new(block.locals.len())), around.evaluator.worker);
+        let evaluator = &Evaluator { scope, value_indices: &[], store, worker };
+        let row = TracedRow { evaluator, captures, locals: &RefCell::default() };
+        let design = block.axes.iter().map(|axis| &axis.values).chain(&block.filter);
         let is_fixed = |node| self.node(row, node).is_some_and(|traced| traced.is_fixed());
         let random: Vec<&Node> = design.filter(|node| node.varies.simulations == depth).collect();
-        let stand_alone = random.iter().all(|node| own_axes(block, node.varies) == 0);
+        let stand_alone = random.iter().all(|node| block_axes(block, node.varies) == 0);
         (stand_alone && random.into_iter().all(is_fixed)).then_some(())
     }
 }
 
+/// Makes a list of recorded values.
 fn list(items: Vec<Traced>) -> Traced {
     let is_fixed = items.iter().all(Traced::is_fixed);
-    let (values, places): (Vec<_>, _) = items.into_iter().map(|own| (own.0, own.1)).unzip();
-    Traced(Value::list(values), if is_fixed { Place::Fixed } else { Place::Items(places) })
+    let (values, locations): (Vec<_>, _) =
+        items.into_iter().map(|item| (item.value, item.location)).unzip();
+    Traced::new(
+        Value::list(values),
+        if is_fixed { TapeLocation::Fixed } else { TapeLocation::Items(locations) },
+    )
 }
 
-fn field(Traced(target, place): Traced, name: &str) -> Option<Traced> {
-    let place = match (place, &target) {
-        (Place::Fields(all), _) => {
-            all.into_iter().find(|own| own.0 == name).map_or(Place::Fixed, |own| own.1)
+/// Takes a field of a recorded value.
+fn field(Traced { value: target, location: location }: Traced, name: &str) -> Option<Traced> {
+    let location = match (location, &target) {
+        (TapeLocation::Fields(all), _) => {
+            let found = all.into_iter().find(|(field, _)| field == name);
+            found.map_or(TapeLocation::Fixed, |(_, location)| location)
         }
-        (place @ Place::At(_), Value::Series(_)) if name == "values" => place,
-        (Place::Fixed, _) | (Place::At(_), Value::Series(_)) => Place::Fixed,
+        (location @ TapeLocation::At(_), Value::Series(_)) if name == "values" => location,
+        (TapeLocation::Fixed, _) | (TapeLocation::At(_), Value::Series(_)) => TapeLocation::Fixed,
         _ => return None,
     };
-    Some(Traced(target.field(name).ok()?, place))
+    Some(Traced::new(target.field(name).ok()?, location))
 }
 
-fn index(Traced(target, place): Traced, index: Traced) -> Option<Traced> {
-    let value = target.index(&index.0).ok().filter(|_| index.is_fixed())?;
-    let at = || index.0.as_number().map(|number| number as usize - 1);
-    let place = match place {
-        Place::Fixed => Place::Fixed,
-        Place::At(start) => Place::At(start + at()?),
-        Place::Items(mut places) => places.swap_remove(at()?),
-        Place::Fields(_) => return None,
+/// Takes an item of a recorded value, at an index that is the same in every replication.
+fn index(Traced { value: target, location: location }: Traced, index: Traced) -> Option<Traced> {
+    let value = target.index(&index.value).ok().filter(|_| index.is_fixed())?;
+    let at = || index.value.as_number().map(|number| number as usize - 1);
+    let location = match location {
+        TapeLocation::Fixed => TapeLocation::Fixed,
+        TapeLocation::At(start) => TapeLocation::At(start + at()?),
+        TapeLocation::Items(mut locations) => locations.swap_remove(at()?),
+        TapeLocation::Fields(_) => return None,
     };
-    Some(Traced(value, place))
+    Some(Traced::new(value, location))
 }

@@ -1,4 +1,9 @@
-//! What one thread keeps while it works: its messages, and the calls that it has prepared.
+//! What one thread keeps while it works: its log of messages, and the calls that it has prepared.
+//!
+//! Many *steps* (built-in functions) are first *prepared* for their options and the length of their
+//! data, and then applied to the data. A simulation makes the same call in every *replication*
+//! (draw), so each thread keeps the prepared calls. A *slot* is the numbered place of one value of
+//! a grid.
 
 use std::cell::{Cell, RefCell};
 
@@ -9,23 +14,25 @@ use crate::data::Series;
 use crate::steps::Prepared;
 use crate::value::Value;
 
-/// The calls that a thread keeps are for at most this many observations in all.
+/// The prepared calls that a thread keeps are for at most this many observations in all.
 const MOST_OBSERVATIONS: usize = 1 << 20;
-/// A call for fewer counts as this many, which limits how many there are.
+/// A prepared call counts as at least this many observations, which limits the number of calls.
 const FEWEST_OBSERVATIONS: usize = 1 << 8;
 
+/// The state of one thread.
 #[derive(Default)]
 pub(super) struct Worker {
     log: RefCell<Log>,
-    /// What each slot has said, in a simulation that the cache may keep by cell.
+    /// A separate log for each slot of a simulation, so that the cache can keep each message with
+    /// the cells that it belongs to. This is empty outside a simulation.
     by_slot: Vec<RefCell<Log>>,
-    /// The one of those that is being computed.
+    /// The slot that is being computed, whose log takes the messages.
     slot: Cell<Option<usize>>,
     pub(super) calls: RefCell<PreparedCalls>,
 }
 
 impl Worker {
-    /// One that keeps what each of so many slots says apart.
+    /// Makes a worker that has a separate log for each of this many slots.
     pub(super) fn by_slot(slots: usize) -> Self {
         Self { by_slot: vec![RefCell::default(); slots], ..Self::default() }
     }
@@ -35,12 +42,12 @@ impl Worker {
         self.slot.get().and_then(|slot| self.by_slot.get(slot)).unwrap_or(&self.log)
     }
 
-    /// What is said during `work` goes to the log of `slot`.
+    /// Calls `work`, and sends the messages that arise meanwhile to the log of `slot`.
     #[inline]
     pub(super) fn in_slot<T>(&self, slot: usize, work: impl FnOnce() -> T) -> T {
-        let outside = self.slot.replace(Some(slot));
+        let outer_slot = self.slot.replace(Some(slot));
         let result = work();
-        self.slot.set(outside);
+        self.slot.set(outer_slot);
         result
     }
 
@@ -53,75 +60,110 @@ impl Worker {
     }
 }
 
-/// The address of a call in the program, the length of its data, and the key of the axes that its
-/// options vary with.
-pub(super) type Site = (usize, usize, u64);
-
-/// One of a worker's prepared calls, for as long as the worker keeps it.
-#[derive(Clone, Copy)]
-pub(super) struct Ticket {
-    place: usize,
-    number: u64,
+/// The key under which a thread keeps a prepared call.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct CallSite {
+    /// The address of the call in the program.
+    pub(super) address: usize,
+    /// The number of observations that the call is prepared for.
+    pub(super) length: usize,
+    /// A hash of the values of the loop variables that the call's options vary with.
+    pub(super) axes_key: u64,
 }
 
-struct Kept {
-    /// Those that are not constants. Random ones differ within one site.
+/// Refers to a prepared call without a search, and stops working once the worker drops or replaces
+/// that call.
+#[derive(Clone, Copy)]
+pub(super) struct CallHandle {
+    /// The call's index in [`PreparedCalls`].
+    index: usize,
+    /// The call's serial number, which tells it from a later call at the same index.
+    serial: u64,
+}
+
+/// A prepared call that a worker keeps.
+struct KeptCall {
+    /// The values of the options that are not constants. They are compared at each use, since
+    /// random options differ within one call site.
     options: Vec<Value>,
     call: Prepared,
-    number: u64,
+    /// How many calls the worker had kept when it kept this one.
+    serial: u64,
 }
 
+/// The calls that one thread has prepared.
 #[derive(Default)]
 pub(super) struct PreparedCalls {
-    calls: Vec<Kept>,
-    places: FxHashMap<Site, usize>,
+    calls: Vec<KeptCall>,
+    /// The index in `calls` of the call of each site.
+    indices: FxHashMap<CallSite, usize>,
+    /// The sum of the lengths that the calls were prepared for.
     observations: usize,
-    /// How many have ever been kept.
+    /// How many calls have ever been kept, which gives each its serial number.
     count: u64,
 }
 
 impl PreparedCalls {
-    /// The call that was prepared at this site, if these options and dates are those it had.
+    /// The call that was prepared at this site, if it had the same options and suits the dates of
+    /// `sample`.
     pub(super) fn find<'a>(
         &self,
-        site: &Site,
+        site: &CallSite,
         options: impl Iterator<Item = &'a Value>,
         sample: Option<&Series>,
-    ) -> Option<(Ticket, &Prepared)> {
-        let place = *self.places.get(site)?;
-        let Kept { options: then, call, number } = &self.calls[place];
-        (call.suits(sample) && then.iter().zip(options).all(|(then, now)| then.same(now)))
-            .then_some((Ticket { place, number: *number }, call))
+    ) -> Option<(CallHandle, &Prepared)> {
+        let index = *self.indices.get(site)?;
+        let KeptCall { options: kept_options, call, serial } = &self.calls[index];
+        (call.suits(sample)
+            && kept_options
+                .iter()
+                .zip(options)
+                .all(|(kept_options, current)| kept_options.same(current)))
+        .then_some((CallHandle { index, serial: *serial }, call))
     }
 
-    pub(super) fn get(&self, ticket: Ticket) -> Option<&Prepared> {
-        self.calls.get(ticket.place).filter(|own| own.number == ticket.number).map(|own| &own.call)
+    /// The call that `handle` refers to, if it is still kept.
+    pub(super) fn get(&self, handle: CallHandle) -> Option<&Prepared> {
+        self.calls
+            .get(handle.index)
+            .filter(|kept| kept.serial == handle.serial)
+            .map(|kept| &kept.call)
     }
 
-    /// Keeps a call, and forgets all others if there is no room.
-    pub(super) fn keep(&mut self, site: Site, options: Vec<Value>, call: Prepared) {
+    /// Keeps a call in place of any at the same site. If that would pass the limit, all others are
+    /// dropped first.
+    pub(super) fn keep(&mut self, site: CallSite, options: Vec<Value>, call: Prepared) {
         let size = call.n.max(FEWEST_OBSERVATIONS);
         if self.observations + size > MOST_OBSERVATIONS {
             *self = Self { count: self.count, ..Self::default() };
         }
         (self.observations, self.count) = (self.observations + size, self.count + 1);
-        let kept = Kept { options, call, number: self.count };
-        match *self.places.entry(site).or_insert(self.calls.len()) {
-            place if place < self.calls.len() => self.calls[place] = kept,
+        let kept = KeptCall { options, call, serial: self.count };
+        match *self.indices.entry(site).or_insert(self.calls.len()) {
+            index if index < self.calls.len() => self.calls[index] = kept,
             _ => self.calls.push(kept),
         }
     }
 }
 
-/// What stays the same of a call in one cell of a simulation, if its options are not random.
+/// What later replications need in order to repeat a call in one row of a simulation, without
+/// evaluating its options. Only a call whose options are not random is settled in this way.
 #[derive(Clone, Copy)]
-pub(super) struct Settled {
-    pub(super) ticket: Ticket,
-    /// The length of its data.
+pub(super) struct SettledCall {
+    pub(super) handle: CallHandle,
+    /// The number of observations that the call was prepared for.
     pub(super) n: usize,
-    /// The key of its random streams.
+    /// The key of the call's random stream, if it draws.
     pub(super) stream: Option<u64>,
 }
 
-/// By the address of the call, and the row.
-pub(super) type SettledCalls = RefCell<FxHashMap<(usize, usize), Settled>>;
+/// Identifies one call of the program in one row of a simulation's grid.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct CallInRow {
+    /// The address of the call in the program.
+    pub(super) address: usize,
+    pub(super) row: usize,
+}
+
+/// The settled calls of one thread in one simulation.
+pub(super) type SettledCalls = RefCell<FxHashMap<CallInRow, SettledCall>>;

@@ -17,7 +17,7 @@ use super::disk::read_data;
 use super::hashing::hex;
 use super::world::World;
 use super::writing::{make_git_ignored_folder, write_temporary};
-use crate::eval::Key;
+use crate::eval::CacheKey;
 
 /// A result that is computed faster than this is not stored.
 const SLOW: Duration = Duration::from_millis(100);
@@ -41,7 +41,7 @@ pub(super) fn folder(output: &Path) -> PathBuf {
     output.join(".cache")
 }
 
-fn checksum(key: &Key, bytes: &[u8]) -> Key {
+fn checksum(key: &CacheKey, bytes: &[u8]) -> CacheKey {
     Sha256::new().chain_update(key).chain_update(bytes).finalize().into()
 }
 
@@ -66,7 +66,7 @@ impl Cache {
     }
 
     /// The bytes that are stored under `key`, unless there are none or they are damaged.
-    pub(super) fn recall(&self, key: &Key) -> Option<Vec<u8>> {
+    pub(super) fn recall(&self, key: &CacheKey) -> Option<Vec<u8>> {
         let path = self.folder.join(hex(key));
         let stored = read_data(&path).ok()?;
         let (stored_checksum, bytes) = stored.split_first_chunk()?;
@@ -75,11 +75,12 @@ impl Cache {
     }
 
     /// Stores `bytes` under `key`. A failure is reported later, by [`Self::finish`].
-    pub(super) fn remember(&self, key: &Key, bytes: &[u8]) {
+    pub(super) fn remember(&self, key: &CacheKey, bytes: &[u8]) {
         let path = self.folder.join(hex(key));
         // Not synced, since the checksum finds what a power cut leaves.
         let write = |()| {
-            write_temporary(&self.folder, &[&checksum(key, bytes), bytes].concat())?.persist(&path)?;
+            write_temporary(&self.folder, &[&checksum(key, bytes), bytes].concat())?
+                .persist(&path)?;
             Ok(())
         };
         if let Err(error) = make_git_ignored_folder(&self.folder).and_then(write) {

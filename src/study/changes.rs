@@ -78,9 +78,10 @@ pub(crate) fn in_inputs(old: &Json, new: &Json) -> Vec<String> {
     let mut lines = Vec::new();
     for (key, noun) in [("scripts", "script"), ("parameters", "parameter"), ("data", "data file")] {
         let empty = Map::new();
-        for (name, before, after) in
-            union_of_keys(old[key].as_object().unwrap_or(&empty), new[key].as_object().unwrap_or(&empty))
-        {
+        for (name, before, after) in union_of_keys(
+            old[key].as_object().unwrap_or(&empty),
+            new[key].as_object().unwrap_or(&empty),
+        ) {
             lines.extend(match (before, after) {
                 _ if before == after => None,
                 (Some(before), Some(after)) if key == "parameters" => {
@@ -213,7 +214,8 @@ impl ValueDiffer<'_> {
                     }
                     _ => None,
                 };
-                let (old, new) = numbers.map_or_else(|| (brief(old), brief(new)), format_distinctly);
+                let (old, new) =
+                    numbers.map_or_else(|| (brief(old), brief(new)), format_distinctly);
                 self.push(path, format!("{old} -> {new}"), callout);
             }
         }
@@ -250,7 +252,13 @@ impl ValueDiffer<'_> {
         let (old_names, new_names) = (names(old, axes), names(new, axes));
         let mut before: HashMap<&String, &Json> = old_names.iter().zip(old).collect();
         for (name, row) in new_names.iter().zip(new) {
-            self.compare_optional(&format!("{path}[{name}]"), key, before.remove(name), Some(row), 0.0);
+            self.compare_optional(
+                &format!("{path}[{name}]"),
+                key,
+                before.remove(name),
+                Some(row),
+                0.0,
+            );
         }
         for name in old_names.iter().filter(|name| before.contains_key(name)) {
             self.push(&format!("{path}[{name}]"), "removed".to_owned(), None);

@@ -17,7 +17,7 @@ use super::progress::Progress;
 use super::world::World;
 use crate::data::{self, Memo};
 use crate::diagnostic::{Diagnostic, Severity, Source};
-use crate::eval::{Key, RunEnvironment};
+use crate::eval::{CacheKey, RunEnvironment};
 use crate::steps::Counter;
 
 /// A file of at least this size is hashed on a thread of its own, since hashing takes as long as
@@ -70,7 +70,8 @@ impl<'a> StudyEnvironment<'a> {
         messages: &mut Vec<Diagnostic>,
     ) -> Option<Hashes> {
         let write_error = self.cache.and_then(Cache::finish);
-        messages.extend(write_error.map(|message| Diagnostic::new(Severity::Warning, None, message)));
+        messages
+            .extend(write_error.map(|message| Diagnostic::new(Severity::Warning, None, message)));
         let data = self.data.into_inner().unwrap_or_else(PoisonError::into_inner);
         inputs.extend(data.keys().cloned());
         let mut hashes = Hashes::new();
@@ -89,6 +90,7 @@ impl<'a> StudyEnvironment<'a> {
     }
 }
 
+/// Hashes the bytes of a file: at once if they are few, or else on a new thread.
 fn start_hashing(bytes: &Arc<Vec<u8>>) -> PendingHash {
     let pending = PendingHash::default();
     let (result, shared) = (pending.clone(), bytes.clone());
@@ -129,11 +131,11 @@ impl RunEnvironment for StudyEnvironment<'_> {
         self.cache.as_ref().is_some_and(|cache| cache.is_worth_keeping(time))
     }
 
-    fn recall(&self, key: &Key) -> Option<Vec<u8>> {
+    fn recall(&self, key: &CacheKey) -> Option<Vec<u8>> {
         self.cache.as_ref()?.recall(key)
     }
 
-    fn remember(&self, key: &Key, bytes: &[u8]) {
+    fn remember(&self, key: &CacheKey, bytes: &[u8]) {
         self.cache.iter().for_each(|cache| cache.remember(key, bytes));
     }
 

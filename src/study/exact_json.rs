@@ -21,6 +21,7 @@ pub(crate) fn whole_values(values: &[(String, Value)], with_sources: bool) -> Js
     json!({ "format": FORMAT, "values": values })
 }
 
+/// A JSON object of named values.
 fn object<'a>(
     entries: impl Iterator<Item = (impl ToString, &'a Value)>,
     with_sources: bool,
@@ -28,6 +29,7 @@ fn object<'a>(
     entries.map(|(name, value)| (name.to_string(), to_exact_json(value, with_sources))).collect()
 }
 
+/// A series with all its dates and values, and with its offsets from UTC if they are known.
 fn series(series: &Series, with_sources: bool) -> Json {
     let mut printed = json!({
         "type": "series",
@@ -67,8 +69,9 @@ fn to_exact_json(value: &Value, with_sources: bool) -> Json {
         Value::Record(record) => {
             let mut fields =
                 object(record.fields().map(|(field, value)| (field.name, value)), with_sources);
-            fields["warnings"] =
-                value.field("warnings").map_or(json!([]), |names| to_exact_json(&names, with_sources));
+            fields["warnings"] = value
+                .field("warnings")
+                .map_or(json!([]), |names| to_exact_json(&names, with_sources));
             json!({ "type": "result", "fields": fields })
         }
         Value::DataSet(data) => {

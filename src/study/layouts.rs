@@ -8,7 +8,7 @@
 
 use serde_json::{Map, Value as Json};
 
-use super::tolerance::{as_numbers, holds, children};
+use super::tolerance::{as_numbers, children, holds};
 
 /// Replaces each table or figure in the results `old` by the one in `new`, if the two differ only
 /// in layout. Gives the top-level names of those that were replaced. `probes` are the results of
@@ -38,12 +38,12 @@ fn adopt(old: &mut Json, new: &Json, probes: &[&Json]) -> bool {
     }
     let mut has_adopted = false;
     match old {
-        Json::Array(items) => (0..)
-            .zip(items)
-            .for_each(|(index, item)| has_adopted |= adopt(item, &new[index], &children(probes, index))),
-        Json::Object(fields) => fields
-            .iter_mut()
-            .for_each(|(name, field)| has_adopted |= adopt(field, &new[name], &children(probes, name))),
+        Json::Array(items) => (0..).zip(items).for_each(|(index, item)| {
+            has_adopted |= adopt(item, &new[index], &children(probes, index))
+        }),
+        Json::Object(fields) => fields.iter_mut().for_each(|(name, field)| {
+            has_adopted |= adopt(field, &new[name], &children(probes, name))
+        }),
         _ => {}
     }
     has_adopted
@@ -94,9 +94,8 @@ fn holds_all(new: &Json, old: &Json, probes: &[&Json]) -> bool {
             .split_inclusive(']')
             .map(|interval| interval.trim_start_matches([',', ' ']))
             .all(|interval| texts.iter().any(|text| text.contains(interval))),
-        false => {
-            parts(old).all(|date| texts.iter().flat_map(|text| parts(text)).any(|part| part == date))
-        }
+        false => parts(old)
+            .all(|date| texts.iter().flat_map(|text| parts(text)).any(|part| part == date)),
     };
     let mut candidates = numbers(new, probes).into_iter();
     numbers(old, &[])

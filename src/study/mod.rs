@@ -57,7 +57,7 @@ pub(crate) use warnings::changed_warnings;
 use world::{World, WorldFiles};
 pub(crate) use writing::{sweep, write_whole};
 
-use crate::check::program::{Program, Stage};
+use crate::check::program::{Program, ShardStage};
 use crate::diagnostic::{Diagnostic, Source};
 use crate::eval::{self, Evaluated, Share};
 use crate::report::{self, Caveat, Findings, Rendered};
@@ -160,9 +160,9 @@ impl Job {
 
     /// The rounds in which shards run, in order. A simulation that another one uses runs in an
     /// earlier round.
-    pub(crate) fn stages(&self) -> Vec<Stage> {
+    pub(crate) fn stages(&self) -> Vec<ShardStage> {
         let early = self.program.as_ref().map_or(0, |program| program.early_stages);
-        (1..=early).map(Stage::Early).chain([Stage::Last]).collect()
+        (1..=early).map(ShardStage::Early).chain([ShardStage::Last]).collect()
     }
 
     /// Runs the program, and gives its values with the hashes of the data files that it read.

@@ -77,8 +77,9 @@ pub(super) fn escaping_link<'a>(
 pub(super) fn absolute_through_user_links(world: &dyn World, path: &Path) -> io::Result<PathBuf> {
     let path = world.absolute(path)?;
     let bases = ["PWD", "HOME"].into_iter().filter_map(|name| world.variable(name));
-    let through_base = bases.map(PathBuf::from).filter(|base| base.is_absolute()).find_map(|base| {
-        Some(base.join(path.strip_prefix(world.canonical(&base).ok()?).ok()?))
-    });
+    let through_base = bases
+        .map(PathBuf::from)
+        .filter(|base| base.is_absolute())
+        .find_map(|base| Some(base.join(path.strip_prefix(world.canonical(&base).ok()?).ok()?)));
     Ok(through_base.unwrap_or(path))
 }

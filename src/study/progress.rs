@@ -17,6 +17,7 @@ use crate::steps::Counter;
 
 /// The line first appears after this long, so that quick work shows nothing.
 const DELAY: Duration = Duration::from_secs(1);
+/// The time between two redrawings of the line.
 const REFRESH: Duration = Duration::from_millis(200);
 const BAR_WIDTH: usize = 20;
 
@@ -76,8 +77,13 @@ impl Progress {
     /// further pieces to the function that this gives.
     pub(crate) fn count(&self, unit: &'static str, done: u64, total: u64) -> Counter {
         let Some(display) = self.0.as_ref().filter(|_| total > 1) else { return Box::new(drop) };
-        let task =
-            Arc::new(CountedTask { unit, total, done: done.into(), resumed: done, began: Instant::now() });
+        let task = Arc::new(CountedTask {
+            unit,
+            total,
+            done: done.into(),
+            resumed: done,
+            began: Instant::now(),
+        });
         let tasks = &mut locked(&display.activity).tasks;
         tasks.retain(|task| task.strong_count() > 0);
         tasks.push(Arc::downgrade(&task));
@@ -96,7 +102,7 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if let Some(Display { line, stop, thread, .. }) = self.0.take() {
+        if let Some(VisibleLine { line, stop, thread, .. }) = self.0.take() {
             drop(stop);
             drop(thread.join());
             line.finish_and_clear();
@@ -105,6 +111,7 @@ impl Drop for Progress {
 }
 
 impl VisibleLine {
+    /// Starts the thread that redraws the line, or gives `None` if that fails.
     fn start(name: &str) -> Option<Self> {
         let activity = Arc::new(Mutex::new(Activity::new(name)));
         let line =

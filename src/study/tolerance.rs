@@ -27,10 +27,14 @@ pub(super) fn allowance(recomputed: f64, probes: &[f64]) -> f64 {
 }
 
 /// The child of each probe's JSON under this key or index.
-pub(super) fn children<'a>(probes: &[&'a Json], key: impl serde_json::value::Index) -> Vec<&'a Json> {
+pub(super) fn children<'a>(
+    probes: &[&'a Json],
+    key: impl serde_json::value::Index,
+) -> Vec<&'a Json> {
     probes.iter().filter_map(|probe| probe.get(&key)).collect()
 }
 
+/// The probes' values that are numbers.
 pub(super) fn as_numbers(probes: &[&Json]) -> Vec<f64> {
     probes.iter().filter_map(|probe| probe.as_f64()).collect()
 }
@@ -52,8 +56,8 @@ pub(crate) fn adopt_what_holds(stored: &mut Json, recomputed: &Json, probes: &[&
         }
         (Json::Array(before), Json::Array(after)) if before.len() == after.len() => {
             let items = before.iter_mut().zip(after).enumerate();
-            let excesses =
-                items.map(|(index, (old, new))| adopt_what_holds(old, new, &children(probes, index)));
+            let excesses = items
+                .map(|(index, (old, new))| adopt_what_holds(old, new, &children(probes, index)));
             return excesses.fold(0.0, f64::max);
         }
         (before, _) if probes.contains(&&*before) => 0.0,
@@ -126,7 +130,8 @@ pub(super) fn differ_in_rounding_errors(stored: &str, recomputed: &str, probes: 
         let others: Vec<&str> = probed.iter_mut().filter_map(Iterator::next).collect();
         has_tiny_number(old) || has_tiny_number(new) || text_holds(old, new, &others)
     };
-    stored.lines().count() == recomputed.lines().count() && stored.lines().zip(recomputed.lines()).all(line_holds)
+    stored.lines().count() == recomputed.lines().count()
+        && stored.lines().zip(recomputed.lines()).all(line_holds)
 }
 
 /// Cuts a text into numerals, such as `1.25`, and the stretches between them. A sign is not part of

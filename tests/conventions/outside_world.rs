@@ -87,7 +87,8 @@ fn direct_uses(code: &str, may_name_the_disk: bool) -> Vec<&str> {
 fn only_the_edge_of_the_program_uses_files_or_the_clock() {
     let (source, mut faults) = (root().join("src"), Vec::new());
     for file in files_in(&source, "rs") {
-        let is_among = |parts: &[&str]| parts.iter().any(|part| file.starts_with(source.join(part)));
+        let is_among =
+            |parts: &[&str]| parts.iter().any(|part| file.starts_with(source.join(part)));
         if !is_among(&EDGE) {
             let code = fs::read_to_string(&file).unwrap();
             let lines = direct_uses(&code, is_among(&MAY_NAME_THE_DISK));

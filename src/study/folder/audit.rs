@@ -51,7 +51,8 @@ pub(crate) struct Leeway<'a> {
 
 /// Whether the manifest of an output folder shows that its `results.json` is as fracpipe wrote it.
 pub(crate) fn has_unedited_results(folder: &Path) -> bool {
-    hash_on_disk(folder, RESULTS).is_some_and(|hash| Manifest::read(folder).vouches_for(RESULTS, &hash))
+    hash_on_disk(folder, RESULTS)
+        .is_some_and(|hash| Manifest::read(folder).vouches_for(RESULTS, &hash))
 }
 
 /// Compares `folder` with the recomputed `files`, and gives each file that differs with what is
@@ -76,12 +77,20 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
         match recomputed.and_then(|recomputed| str::from_utf8(recomputed).ok()) {
             _ if recomputed == Some(&bytes) => None,
             Some(recomputed) if recomputed == stored => None,
-            _ if is_listed && !manifest.vouches_for(name, &text_hash(&bytes)) => Some(Finding::Edited),
+            _ if is_listed && !manifest.vouches_for(name, &text_hash(&bytes)) => {
+                Some(Finding::Edited)
+            }
             Some(recomputed) if text_holds(&stored, recomputed, &texts) => None,
-            Some(recomputed) if may_be_rounding && differ_in_rounding_errors(&stored, recomputed, &texts) => None,
+            Some(recomputed)
+                if may_be_rounding && differ_in_rounding_errors(&stored, recomputed, &texts) =>
+            {
+                None
+            }
             None if may_be_rounding && recomputed.is_some() && is_sensitive() => None,
             _ if may_be_layout && is_vouched => Some(Finding::LaidOut),
-            Some(recomputed) if may_be_layout && prints_no_other_number(name, &stored, recomputed, &texts) => {
+            Some(recomputed)
+                if may_be_layout && prints_no_other_number(name, &stored, recomputed, &texts) =>
+            {
                 Some(Finding::LaidOut)
             }
             _ => Some(Finding::Outdated),
@@ -129,8 +138,9 @@ fn prints_no_other_number(name: &str, old: &str, new: &str, probes: &[&str]) -> 
         let value = number(piece)?;
         Some((value, allowance(value, &Vec::from_iter(others.into_iter().filter_map(number)))))
     };
-    let mut recomputed: Vec<(f64, f64)> = probed_pieces(new, probes).filter_map(with_allowance).collect();
-    now.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    let mut recomputed: Vec<(f64, f64)> =
+        probed_pieces(new, probes).filter_map(with_allowance).collect();
+    recomputed.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let is_row = |line: &&str| {
         name.ends_with(".csv")
             || ["|", "\\setresult{"].iter().any(|start| line.starts_with(start))

@@ -39,7 +39,8 @@ pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, Strin
     for (name, bytes) in files {
         let path = folder.join(name);
         let is_renamed = stale.iter().any(|stale| are_same_file(folder, stale, name));
-        if is_renamed || !hash_on_disk(folder, name).is_some_and(|hash| new.vouches_for(name, &hash))
+        if is_renamed
+            || !hash_on_disk(folder, name).is_some_and(|hash| new.vouches_for(name, &hash))
         {
             require_free_path(folder, name, is_renamed || old.has(name))?;
             changed.push(FileChange { path, contents: Some(bytes.as_slice()) });
@@ -48,13 +49,15 @@ pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, Strin
     let edited = edited_files(folder, &old, &new);
     // The three stages: mark the manifest as unfinished, change the files, write the new manifest.
     let (meanwhile, at_last) = (old.on_the_way_to(&new).text(), new.text());
-    let manifest =
-        |text| vec![FileChange { path: folder.join(MANIFEST), contents: Some(String::as_bytes(text)) }];
+    let manifest = |text| {
+        vec![FileChange { path: folder.join(MANIFEST), contents: Some(String::as_bytes(text)) }]
+    };
     let mut stages = Vec::new();
     if !changed.is_empty() || !stale.is_empty() {
-        let kept = edited
-            .iter()
-            .map(|file| FileChange { path: file.backup.clone(), contents: Some(file.bytes.as_slice()) });
+        let kept = edited.iter().map(|file| FileChange {
+            path: file.backup.clone(),
+            contents: Some(file.bytes.as_slice()),
+        });
         // Deletions go first, in case the file system ignores the letter case in which an old name
         // differs from a new one.
         let gone = stale.iter().map(|name| FileChange { path: folder.join(name), contents: None });
@@ -142,7 +145,8 @@ fn edited_files(folder: &Path, old: &Manifest, new: &Manifest) -> Vec<EditedFile
         let bytes = read_data(&path).ok()?;
         let hash = text_hash(&bytes);
         // An unfinished run may have listed the file under a name in other letter case too.
-        let is_twin = |listed: &String| is_same_but_for_case(listed, name) && old.vouches_for(listed, &hash);
+        let is_twin =
+            |listed: &String| is_same_but_for_case(listed, name) && old.vouches_for(listed, &hash);
         if old.vouches_for(name, &hash) || new.vouches_for(name, &hash) || old.names().any(is_twin)
         {
             return None;

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use tempfile::TempPath;
 
 use crate::study::folder_of;
-use crate::study::writing::{write_temporary, sync_folder, temporary};
+use crate::study::writing::{sync_folder, temporary, write_temporary};
 
 /// A file to write or to delete.
 pub(super) struct FileChange<'a> {

@@ -15,8 +15,8 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::{Value as Json, json};
 
 use super::{MOST, folder, make_folder};
-use crate::check::program::Stage;
-use crate::eval::{Tallies, Tally};
+use crate::check::program::ShardStage;
+use crate::eval::{SimulationTally, Tallies};
 use crate::study::disk::read_data;
 use crate::study::hashing::hash;
 use crate::study::{Hashes, write_whole};
@@ -79,7 +79,7 @@ fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tall
 
         fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Tallies, A::Error> {
             let mut tallies = Tallies::new();
-            while let Some((name, tally)) = entries.next_entry::<String, Tally>()? {
+            while let Some((name, tally)) = entries.next_entry::<String, SimulationTally>()? {
                 if tallies.insert(name.clone(), tally).is_some() {
                     return Err(A::Error::custom(format!("{DUPLICATE} `{name}`")));
                 }
@@ -94,16 +94,16 @@ fn without_duplicates<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Tall
 /// Identifies a shard: number `index`, from 1, of the `count` shards of a stage.
 #[derive(Clone, Copy)]
 pub(crate) struct Part {
-    pub(crate) stage: Stage,
+    pub(crate) stage: ShardStage,
     pub(crate) index: u64,
     pub(crate) count: u64,
 }
 
 /// The start of the file names of a stage's shards.
-pub(crate) fn stem(stage: Stage) -> String {
+pub(crate) fn stem(stage: ShardStage) -> String {
     match stage {
-        Stage::Early(number) => format!("stage-{number}-shard"),
-        Stage::Last => "shard".to_owned(),
+        ShardStage::Early(number) => format!("stage-{number}-shard"),
+        ShardStage::Last => "shard".to_owned(),
     }
 }
 
@@ -121,7 +121,7 @@ impl Part {
 impl ShardFile {
     fn part(&self) -> Part {
         Part {
-            stage: self.stage.map_or(Stage::Last, Stage::Early),
+            stage: self.stage.map_or(ShardStage::Last, ShardStage::Early),
             index: self.index,
             count: self.count,
         }
@@ -140,7 +140,7 @@ pub(super) fn present(output: &Path) -> Vec<Part> {
     let mut found: Vec<_> =
         entries.filter_map(|entry| parse(entry.file_name().to_str()?)).collect();
     found.sort_unstable();
-    found.into_iter().map(|(index, count)| Part { stage: Stage::Last, index, count }).collect()
+    found.into_iter().map(|(index, count)| Part { stage: ShardStage::Last, index, count }).collect()
 }
 
 /// Reads a shard file, and checks its format and checksum. An error completes a sentence that
@@ -164,11 +164,12 @@ pub(super) fn read(output: &Path, part: Part) -> Result<ShardFile, String> {
     let written =
         text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
     let written = written.filter(|written| file["sha256"] == hash(written.as_bytes()));
-    let mut shard: ShardFile = serde_json::from_str(written.ok_or_else(damaged)?).map_err(|error| {
-        Some(error.to_string())
-            .filter(|message| message.starts_with(DUPLICATE))
-            .unwrap_or_else(damaged)
-    })?;
+    let mut shard: ShardFile =
+        serde_json::from_str(written.ok_or_else(damaged)?).map_err(|error| {
+            Some(error.to_string())
+                .filter(|message| message.starts_with(DUPLICATE))
+                .unwrap_or_else(damaged)
+        })?;
     shard.is_format_1 = file["format"] == 1;
     if shard.part().stage != part.stage {
         return Err("is of another stage".to_owned());

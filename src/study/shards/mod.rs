@@ -16,14 +16,14 @@ use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
-use file::{DUPLICATE, ShardInputs, ShardFile, present, read};
+use file::{DUPLICATE, ShardFile, ShardInputs, present, read};
 pub(crate) use file::{Part, stem};
 pub(crate) use submission::{begin_submission, complete_request, supersede_submission};
 
 use super::hashing::hash;
 use super::writing::make_git_ignored_folder;
 use super::{Hashes, Job, Resources};
-use crate::check::program::Stage;
+use crate::check::program::ShardStage;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::eval::{Format1Tallies, Share, Tallies};
 use crate::suggest::listing;
@@ -83,17 +83,31 @@ impl Job {
         let Share::Shard { tallies, .. } = share else { return None };
         let simulations = tallies.into_inner().unwrap_or_else(PoisonError::into_inner);
         let ProgramBuild { version, build } = this_build();
-        let stage = if let Stage::Early(number) = stage { Some(number) } else { None };
+        let stage = if let ShardStage::Early(number) = stage { Some(number) } else { None };
         let (origin, is_format_1) = (self.origin(), false);
-        let shard =
-            ShardFile { index, count, stage, version, build, origin, data, simulations, is_format_1 };
+        let shard = ShardFile {
+            index,
+            count,
+            stage,
+            version,
+            build,
+            origin,
+            data,
+            simulations,
+            is_format_1,
+        };
         let written = file::write(output, &shard);
         written.map_err(|message| self.messages.push(Diagnostic::general(message))).ok()
     }
 
     /// Reads a shard, and checks that it was run with this job's scripts, seed, parameters and
     /// data. `data` caches the present hashes of the data files between calls.
-    fn read_matching_shard(&self, output: &Path, part: Part, data: &mut Hashes) -> Result<ShardFile, String> {
+    fn read_matching_shard(
+        &self,
+        output: &Path,
+        part: Part,
+        data: &mut Hashes,
+    ) -> Result<ShardFile, String> {
         let (shard, expected) = (read(output, part)?, self.origin());
         // Version 0.1.0 gave other names to scripts behind a link, so its shards are matched by hashes alone.
         let texts = |origin: &ShardInputs| BTreeSet::from_iter(origin.scripts.values().cloned());
@@ -128,12 +142,14 @@ impl Job {
 
     /// The numbers of those of a stage's `count` shards that have no valid file from this build of
     /// the program.
-    pub(crate) fn shards_to_run(&self, output: &Path, stage: Stage, count: u64) -> Vec<u64> {
+    pub(crate) fn shards_to_run(&self, output: &Path, stage: ShardStage, count: u64) -> Vec<u64> {
         let mut data = Hashes::new();
         let is_done = |shard: ShardFile| shard.build.as_deref() == Some(BUILD);
         (1..=count)
             .filter(|&index| {
-                !self.read_matching_shard(output, Part { stage, index, count }, &mut data).is_ok_and(is_done)
+                !self
+                    .read_matching_shard(output, Part { stage, index, count }, &mut data)
+                    .is_ok_and(is_done)
             })
             .collect()
     }
@@ -177,7 +193,7 @@ impl Job {
     /// since the merge can run the simulations of the others itself.
     fn add_up(&mut self, output: &Path, count: u64) -> Option<Share> {
         let mut gathered = ShardSum::default();
-        let problems = self.add_stage(Stage::Last, output, count, &mut gathered);
+        let problems = self.add_stage(ShardStage::Last, output, count, &mut gathered);
         if let Some(ProgramBuild { version, .. }) =
             gathered.maker.as_ref().filter(|maker| maker.build.as_deref() != Some(BUILD))
         {
@@ -186,7 +202,7 @@ impl Job {
             );
             self.messages.push(Diagnostic::new(Severity::Warning, None, message));
         }
-        let early = self.add_stages_before(Stage::Last, output, count, &mut gathered);
+        let early = self.add_stages_before(ShardStage::Last, output, count, &mut gathered);
         if problems.is_empty() {
             return Some(match gathered.is_format_1 {
                 true => Share::MergedFormat1(Format1Tallies::new(gathered.totals)),
@@ -194,7 +210,7 @@ impl Job {
             });
         }
         // Shards may be run without the early stages. If those were begun, their gaps are the likely cause.
-        let exists = |index| Part { stage: Stage::Early(1), index, count }.has_file(output);
+        let exists = |index| Part { stage: ShardStage::Early(1), index, count }.has_file(output);
         let were_begun = (1..=count).any(exists);
         self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
         None
@@ -204,13 +220,14 @@ impl Job {
     /// missing or invalid shard, and gives its problems.
     fn add_stages_before(
         &self,
-        stage: Stage,
+        stage: ShardStage,
         output: &Path,
         count: u64,
         gathered: &mut ShardSum,
     ) -> Vec<Diagnostic> {
         let earlier = self.stages().into_iter().filter(|earlier_stage| *earlier_stage < stage);
-        let mut problems = earlier.map(|earlier_stage| self.add_stage(earlier_stage, output, count, gathered));
+        let mut problems =
+            earlier.map(|earlier_stage| self.add_stage(earlier_stage, output, count, gathered));
         problems.find(|of_stage| !of_stage.is_empty()).unwrap_or_default()
     }
 
@@ -218,40 +235,41 @@ impl Job {
     /// and gives an error for each such shard.
     fn add_stage(
         &self,
-        stage: Stage,
+        stage: ShardStage,
         output: &Path,
         count: u64,
         gathered: &mut ShardSum,
     ) -> Vec<Diagnostic> {
         let (mut totals, mut problems) = (Tallies::new(), Vec::new());
-        let flag = if let Stage::Early(number) = stage {
+        let flag = if let ShardStage::Early(number) = stage {
             format!(" --stage {number}")
         } else {
             String::new()
         };
         for index in 1..=count {
             let part = Part { stage, index, count };
-            let added = self.read_matching_shard(output, part, &mut gathered.data).and_then(|shard| {
-                let maker = ProgramBuild { version: shard.version, build: shard.build };
-                require_one_build(&maker, &mut gathered.maker)?;
-                gathered.is_format_1 |= shard.is_format_1;
-                let mut names = shard.simulations.keys();
-                if let Some(name) = names.find(|name| gathered.totals.contains_key(*name)) {
-                    return Err(format!("{DUPLICATE} `{name}`, which another stage has too"));
-                }
-                let mut add = |(name, tally)| match totals.entry(name) {
-                    Entry::Occupied(mut total) => total.get_mut().merge(tally),
-                    Entry::Vacant(free) => {
-                        free.insert(tally);
-                        true
+            let added =
+                self.read_matching_shard(output, part, &mut gathered.data).and_then(|shard| {
+                    let maker = ProgramBuild { version: shard.version, build: shard.build };
+                    require_one_build(&maker, &mut gathered.maker)?;
+                    gathered.is_format_1 |= shard.is_format_1;
+                    let mut names = shard.simulations.keys();
+                    if let Some(name) = names.find(|name| gathered.totals.contains_key(*name)) {
+                        return Err(format!("{DUPLICATE} `{name}`, which another stage has too"));
                     }
-                };
-                if shard.simulations.into_iter().all(&mut add) {
-                    Ok(())
-                } else {
-                    Err("holds other simulations than the rest".to_owned())
-                }
-            });
+                    let mut add = |(name, tally)| match totals.entry(name) {
+                        Entry::Occupied(mut total) => total.get_mut().merge(tally),
+                        Entry::Vacant(free) => {
+                            free.insert(tally);
+                            true
+                        }
+                    };
+                    if shard.simulations.into_iter().all(&mut add) {
+                        Ok(())
+                    } else {
+                        Err("holds other simulations than the rest".to_owned())
+                    }
+                });
             problems.extend(added.err().map(|cause| {
                 Diagnostic::general(format!("`{}` {cause}", part.path(output).display()))
                     .hint(format!("run it with `--shard {index}/{count}{flag}`; `--slurm {count}` submits all that are needed"))
@@ -274,7 +292,7 @@ struct ShardSum {
     /// The present hashes of the data files that the shards name.
     data: Hashes,
     /// The build of fracpipe that every further shard must come from, once that is known.
-    maker: Option<Maker>,
+    maker: Option<ProgramBuild>,
 }
 
 fn this_build() -> ProgramBuild {

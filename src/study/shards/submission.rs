@@ -74,8 +74,7 @@ pub(crate) fn complete_request(request: &mut Request, count: &mut Option<u64>, o
         return *count = Some(latest.count);
     }
     let mut shards = present(output).into_iter().filter(|part| is_meant(part.count));
-    if let Some(shard) = shards.find_map(|part| read(output, part).ok())
-    {
+    if let Some(shard) = shards.find_map(|part| read(output, part).ok()) {
         (request.set, request.seed) =
             (shard.origin.set.into_iter().collect(), shard.origin.seed_override);
     }

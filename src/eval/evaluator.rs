@@ -1,0 +1,429 @@
+//! The core of the interpreter: [`Evaluator`] computes the nodes of a checked program.
+//!
+//! Every node lies in a *block*: a top-level expression, a `for`, a `simulate`, or a function that
+//! a built-in step applies. A block's *axes* are its loop variables, and each *row* (or *cell*) is
+//! one combination of their values. A *local* is a value of the block that is computed on first
+//! use, and is then kept in a numbered *slot* for all rows that agree on the axes it varies with.
+//! An evaluator stands at one row and, within a simulation, in one *replication* (one draw).
+//!
+//! Calls, nested blocks and simulations are further methods of `Evaluator`, in their own files.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::captures::Capture;
+use super::identity::has_unique_key;
+use super::layout::AxisValues;
+use super::log::{MessageKind, ROW_PLACEHOLDER};
+use super::position::ReplicationPosition;
+use super::store::{ScratchSlots, SlotStore};
+use super::worker::Worker;
+use super::{EvalError, EvalResult, Interpreter, fatal};
+use crate::caution::Cautions;
+use crate::check::program::{CheckedBlock, Node, Op, Varies};
+use crate::data::Series;
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::steps::{doubtful_zones, mixed_spacing};
+use crate::text::Text;
+use crate::value::{Holding, Value};
+
+/// An axis of the current block or of one around it, at its current value.
+#[derive(Clone, Copy)]
+pub(super) struct BoundAxis<'a> {
+    pub(super) name: &'a str,
+    axis: &'a AxisValues,
+    /// The index of the value on the axis.
+    pub(super) value_index: u32,
+}
+
+impl<'a> BoundAxis<'a> {
+    fn value(&self) -> &'a Value {
+        &self.axis.values[self.value_index as usize]
+    }
+
+    /// The value's contribution to the keys of random streams.
+    fn key(&self) -> u64 {
+        self.axis.keys[self.value_index as usize]
+    }
+
+    /// The value's number, from 1, among the values of the axis that have the same key, or 0 if no
+    /// other has it.
+    pub(super) fn number_among_same_key(&self) -> u32 {
+        self.axis.number_among_same_key(self.value_index)
+    }
+
+    /// Whether no other value can have this value's key. It is also true for an axis that takes no
+    /// part in the keys of random streams.
+    pub(super) fn has_unique_key(&self) -> bool {
+        !self.axis.is_in_stream_keys() || has_unique_key(self.value())
+    }
+
+    /// A hash of the whole value, which differs even between values that have the same key.
+    pub(super) fn fingerprint(&self) -> u64 {
+        self.axis.fingerprint(self.value_index)
+    }
+}
+
+/// What stays the same for all rows during one run of a block.
+#[derive(Clone, Copy)]
+pub(super) struct BlockScope<'a> {
+    pub(super) interpreter: &'a Interpreter<'a>,
+    pub(super) block: &'a CheckedBlock,
+    /// The values that the block takes from the code around it.
+    pub(super) captures: &'a [Capture],
+    /// The axes of the blocks around this one, the outermost first.
+    pub(super) outer: &'a [BoundAxis<'a>],
+    /// A bit for each outer axis along which this block, or one around it, is run anew.
+    pub(super) enclosing_axes: u32,
+    /// The values of the block's own axes.
+    pub(super) axes: &'a [AxisValues],
+    /// The current replication of each simulation around the block.
+    pub(super) position: ReplicationPosition,
+    /// Whether this is one of many short runs, as in a replication. Such a run stays on one thread,
+    /// and uses neither the cache nor the progress line.
+    pub(super) is_repeated: bool,
+    /// The product of the numbers of rows of this block and those around it, which is limited.
+    pub(super) nested_rows: usize,
+    /// The product of the numbers of replications of the simulations around here, which is limited.
+    pub(super) replications: u64,
+}
+
+impl BlockScope<'_> {
+    /// This scope within the given replication of the simulation that is nested `depth` deep.
+    pub(super) fn at(&self, depth: u8, replication: u64) -> Self {
+        Self { position: self.position.at(depth, replication), is_repeated: true, ..*self }
+    }
+}
+
+/// Evaluates nodes at one row of a block, in one replication.
+pub(super) struct Evaluator<'a> {
+    pub(super) scope: &'a BlockScope<'a>,
+    /// For each axis of the block, the index of this row's value on it.
+    pub(super) value_indices: &'a [u32],
+    /// Where the locals of the block are kept once they are computed.
+    pub(super) store: SlotStore<'a>,
+    /// The log and the prepared calls of the current thread.
+    pub(super) worker: &'a Worker,
+}
+
+impl<'a> Evaluator<'a> {
+    /// Evaluates one node with fresh storage for locals. `value_indices` may cover only the first
+    /// axes, as when the values of the next axis are being computed.
+    pub(super) fn alone(
+        scope: &BlockScope,
+        value_indices: &[u32],
+        node: &Node,
+        worker: &Worker,
+    ) -> EvalResult {
+        let scratch = ScratchSlots::new(scope.block.locals.len());
+        Evaluator { scope, value_indices, store: SlotStore::Single(&scratch), worker }.owned(node)
+    }
+
+    /// Evaluates a node to an owned value.
+    pub(super) fn owned(&self, node: &'a Node) -> EvalResult {
+        self.value(node).map(Cow::into_owned)
+    }
+
+    /// Evaluates a node. The value is borrowed where possible, because threads that all update the
+    /// reference count of one shared series slow each other down.
+    #[inline]
+    pub(super) fn value(&self, node: &'a Node) -> EvalResult<Cow<'a, Value>> {
+        Ok(Cow::Borrowed(match node.op {
+            Op::Constant(ref value) => value,
+            Op::Axis(axis) => self.axis_value(axis),
+            Op::Captured(index) => self.scope.captures[index].get(node)?,
+            Op::Local(local) => self.local(local)?,
+            _ => return self.compute(node),
+        }))
+    }
+
+    /// The value of the block's axis with this index, in the current row.
+    pub(super) fn axis_value(&self, axis: usize) -> &'a Value {
+        &self.scope.axes[axis].values[self.value_indices[axis] as usize]
+    }
+
+    /// The outcome of a local, if it has been computed.
+    pub(super) fn stored_local(&self, local: usize) -> Option<&'a EvalResult> {
+        match self.store {
+            SlotStore::Single(scratch) => scratch.peek(local),
+            SlotStore::Rows { layout, row, shared, scratch } => {
+                let slot = layout.slot(local, row);
+                scratch.and_then(|scratch| scratch.peek(slot)).or_else(|| shared.peek(slot))
+            }
+        }
+    }
+
+    /// The value of a local in the current row, which is computed on first use. A local that is new
+    /// in each replication is kept in the thread's scratch slots, and any other in the slots that
+    /// all threads share.
+    pub(super) fn local(&self, local: usize) -> EvalResult<&'a Value> {
+        let node = &self.scope.block.locals[local];
+        let outcome = match self.store {
+            SlotStore::Single(scratch) => scratch.get(local, node.span, || self.owned(node)),
+            SlotStore::Rows { layout, row, shared, scratch } => {
+                let slot = layout.slot(local, row);
+                let compute =
+                    |evaluator: &Self| match scratch.is_some_and(|slots| slots.logs_by_slot) {
+                        true => self.worker.in_slot(slot, || evaluator.owned(node)),
+                        false => evaluator.owned(node),
+                    };
+                match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
+                    Some(scratch) => scratch.get(slot, node.span, || compute(self)),
+                    // The value is computed at the first of the rows that share it, so that messages
+                    // name the same row whichever thread gets here first.
+                    None => shared.get(slot, node.span, || {
+                        let row = layout.first_row(local, row);
+                        let store = SlotStore::Rows { layout, row, shared, scratch };
+                        compute(&Evaluator { value_indices: &layout.rows[row], store, ..*self })
+                    }),
+                }
+            }
+        };
+        outcome.as_ref().map_err(Arc::clone)
+    }
+
+    /// Evaluates a node that is more than a constant or a name within the block.
+    fn compute(&self, node: &'a Node) -> EvalResult<Cow<'a, Value>> {
+        let within_limits = |value: Value| value.require_modest().map(|()| value);
+        let result = match &node.op {
+            Op::Constant(_) | Op::Axis(_) | Op::Captured(_) | Op::Local(_) => {
+                return self.value(node);
+            }
+            Op::Global(index) => {
+                // Globals run in the order of their needs, but an early stage of shards may give one up.
+                let value = self.scope.interpreter.globals[*index].get().map(Cow::Borrowed);
+                return value.ok_or_else(|| fatal(node.error("this stage does not compute this")));
+            }
+            Op::If(parts) => return self.value(&parts[if self.truth(&parts[0])? { 1 } else { 2 }]),
+            Op::Call(call) => return self.call(call, node).map(Cow::Owned),
+            Op::Block(nested) => return self.block(nested, node).map(Cow::Owned),
+            Op::List(items) => within_limits(Value::list(self.items(items.iter(), node)?)),
+            Op::Map(entries) => {
+                let values = self.items(entries.iter().map(|(_, value)| value), node)?;
+                let keys = entries.iter().map(|(key, _)| key.clone());
+                within_limits(Value::Map(Arc::new(keys.zip(values).collect())))
+            }
+            Op::Text(pieces, source) => self.text(pieces, *source)?,
+            Op::Negate(inner) => self.value(inner)?.negated(),
+            Op::Not(inner) => self.value(inner)?.denied(),
+            Op::Binary(operator, pair) => {
+                let left = self.value(&pair[0])?;
+                if operator.is_decided_by(&left) {
+                    return Ok(left);
+                }
+                let right = self.value(&pair[1])?;
+                let result = operator.apply(&left, &right);
+                if let Ok(result) = &result {
+                    self.check_spacing([&left, &right], result, node);
+                }
+                result
+            }
+            Op::Index(pair) => self.value(&pair[0])?.index(&*self.value(&pair[1])?),
+            Op::Field(target, name, field_index) => {
+                let target = self.value(target)?;
+                let field = match (&*target, field_index) {
+                    (Value::Record(record), Some((kind, field_index))) if record.is(kind) => {
+                        Ok(record.values[*field_index].clone())
+                    }
+                    (other, _) => other.field(name),
+                };
+                match field {
+                    Ok(Value::Nothing) => Err(format!(
+                        "`{name}` does not apply to this result, given how it was computed"
+                    )),
+                    other => other,
+                }
+            }
+            Op::Pick(grid, wanted) => return self.pick(grid, wanted, node).map(Cow::Owned),
+        };
+        result.map(Cow::Owned).map_err(|message| self.fault(node.varies, node.error(message)))
+    }
+
+    /// Warns if an operator matched series of different spacing, and so kept few of the dates of
+    /// one, or compared series whose time zones are doubtful.
+    fn check_spacing(&self, sides: [&Value; 2], result: &Value, node: &Node) {
+        if let ([Value::Series(left), Value::Series(right)], Value::Bool(_)) = (sides, result)
+            && let Some(warning) = doubtful_zones([left, right])
+        {
+            self.warn(warning, node, Cautions::default());
+        }
+        for (index, result) in result.items().iter().enumerate() {
+            let Value::Series(matched) = result else { return };
+            let inputs = sides.into_iter().filter_map(|side| match side.items().get(index)? {
+                Value::Series(series) => Some(series),
+                _ => None,
+            });
+            // Adding zeros, as in `daily + 0 * weekly`, can only be meant to match the dates.
+            let is_zero = |series: &Series| series.values().iter().all(|&value| value == 0.0);
+            if let Some(warning) = mixed_spacing(inputs.clone(), matched)
+                && !{ inputs }.any(is_zero)
+            {
+                self.warn(warning, node, Cautions::default());
+            }
+        }
+    }
+
+    /// Evaluates the items of a list or map that the script writes out, within the limit on memory.
+    fn items(&self, nodes: impl Iterator<Item = &'a Node>, whole: &Node) -> EvalResult<Vec<Value>> {
+        let mut holding = Holding::default();
+        let item = |node| {
+            let value = self.owned(node)?;
+            let too_much = |message| self.fault(whole.varies, whole.error(message));
+            holding.add(&value).map_err(too_much).map(|()| value)
+        };
+        nodes.map(item).collect()
+    }
+
+    /// Evaluates a condition, which must be true or false.
+    fn truth(&self, node: &'a Node) -> EvalResult<bool> {
+        match *self.value(node)? {
+            Value::Bool(holds) => Ok(holds),
+            ref other => Err(self.fault(node.varies, not_a_condition(node, other))),
+        }
+    }
+
+    /// Joins the pieces of a text that has values inserted. `source` is the number of the script
+    /// that wrote it. The inner error says that the text is too long.
+    fn text(&self, pieces: &'a [Node], source: usize) -> EvalResult<Result<Value, String>> {
+        let (mut segments, mut bytes) = (Vec::new(), 0);
+        for piece in pieces {
+            let value = self.value(piece)?;
+            let text = value.in_prose().ok_or_else(|| {
+                let error = piece.error(format!("{} cannot stand in a sentence", value.describe()));
+                self.fault(
+                    piece.varies,
+                    error.hint(
+                        "insert one of its fields, or give it a line of its own in the report",
+                    ),
+                )
+            })?;
+            // Each segment counts eight bytes more, so that many empty ones reach the limit too.
+            bytes +=
+                text.segments().iter().map(|segment| segment.as_str().len() + 8).sum::<usize>();
+            if bytes > limits::TEXT_BYTES {
+                return Ok(Err(format!("this text is longer than {} bytes", limits::TEXT_BYTES)));
+            }
+            segments.extend_from_slice(&text.segments());
+        }
+        Ok(Ok(Value::Text(Text::written_in(source, segments))))
+    }
+
+    /// Evaluates `grid[axis: value, …]`, which picks the rows that have those values.
+    fn pick(&self, grid: &'a Node, wanted: &'a [(String, Node)], node: &Node) -> EvalResult {
+        let target = self.value(grid)?;
+        let values =
+            wanted.iter().map(|(_, value)| self.owned(value)).collect::<EvalResult<Vec<_>>>()?;
+        let error = match &*target {
+            Value::Grid(grid) => match grid.pick(
+                &wanted.iter().map(|(axis, _)| axis.as_str()).zip(&values).collect::<Vec<_>>(),
+            ) {
+                Ok(picked) => return Ok(picked),
+                Err((index, message)) => {
+                    let (_, value) = &wanted[index];
+                    value.error(message)
+                }
+            },
+            other => grid.error(format!(
+                "only a grid has axes to pick from, and this is {}",
+                other.describe()
+            )),
+        };
+        Err(self.fault(node.varies, error))
+    }
+
+    /// Every axis in scope at its current value, the outermost first.
+    pub(super) fn bound_axes(&self) -> impl Iterator<Item = BoundAxis<'a>> + use<'a> {
+        let scope = self.scope;
+        let axes = self.value_indices.iter().zip(scope.axes).zip(&scope.block.axes);
+        let current = axes.map(|((&value_index, axis), declared)| BoundAxis {
+            name: &declared.name,
+            axis,
+            value_index,
+        });
+        scope.outer.iter().copied().chain(current)
+    }
+
+    /// The axes that a value varies with, at their current values, the outermost first.
+    pub(super) fn varying_axes(
+        &self,
+        varies: Varies,
+    ) -> impl Iterator<Item = BoundAxis<'a>> + use<'a> {
+        self.bound_axes()
+            .enumerate()
+            .filter(move |(bit, _)| varies.axes >> bit & 1 == 1)
+            .map(|(_, axis)| axis)
+    }
+
+    /// The sum of the keys of the current values of the axes that a value varies with. As a sum, it
+    /// does not depend on the order of the axes.
+    pub(super) fn axes_key(&self, varies: Varies) -> u64 {
+        if varies.axes == 0 {
+            return 0;
+        }
+        self.varying_axes(varies).fold(0, |sum, axis| sum.wrapping_add(axis.key()))
+    }
+
+    /// Describes the cell that a value belongs to, as in `k: 3, m: 30`. The window of a rolling
+    /// computation is shown by its dates.
+    pub(super) fn describe_cell(&self, varies: Varies) -> String {
+        let shown = |axis: BoundAxis| match axis.value() {
+            Value::Series(series) if matches!(axis.name, "window" | "past") => {
+                format!("{}: {} to {}", axis.name, series.date(0), series.date(series.len() - 1))
+            }
+            value => format!("{}: {}", axis.name, value.as_code()),
+        };
+        self.varying_axes(varies).map(shown).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Logs a message about a value that `varies` in this way, with the current cell and
+    /// replication.
+    pub(super) fn log_message(&self, sort: MessageKind, varies: Varies, diagnostic: Diagnostic) {
+        let replication = self.scope.position.for_message(varies);
+        let row = match self.store {
+            SlotStore::Rows { scratch: Some(scratch), .. } if scratch.logs_by_slot => {
+                ROW_PLACEHOLDER
+            }
+            SlotStore::Rows { row, .. } => row,
+            SlotStore::Single(_) => 0,
+        };
+        self.worker
+            .log()
+            .borrow_mut()
+            .record(sort, diagnostic, replication, row, || self.describe_cell(varies));
+    }
+
+    /// Logs that the current replication failed, if the value that failed is random.
+    pub(super) fn count_failure(&self, varies: Varies, diagnostic: &Diagnostic) {
+        if varies.is_random() {
+            let place = if varies.simulations > 1 { "in an inner simulation, " } else { "" };
+            let message = format!("{place}{}", diagnostic.message);
+            self.log_message(
+                MessageKind::Failure,
+                varies,
+                Diagnostic { message, ..diagnostic.clone() },
+            );
+        }
+    }
+
+    /// Makes the error for a value that could not be computed, with a note that names its cell. If
+    /// the value is random, the error costs only this replication, and is logged.
+    pub(super) fn fault(&self, varies: Varies, mut diagnostic: Diagnostic) -> Arc<EvalError> {
+        self.count_failure(varies, &diagnostic);
+        if varies.axes != 0 {
+            diagnostic = diagnostic.note(format!("in the cell [{}]", self.describe_cell(varies)));
+        }
+        Arc::new(EvalError { diagnostic, depth: varies.simulations })
+    }
+}
+
+/// The error for a condition whose value is not true or false.
+pub(super) fn not_a_condition(node: &Node, value: &Value) -> Diagnostic {
+    let error = node.error(format!("this must be true or false, not {}", value.describe()));
+    match value {
+        Value::Series(_) | Value::List(_) => {
+            error.hint("to decide item by item, write `choose(condition, a, b)`")
+        }
+        _ => error,
+    }
+}
