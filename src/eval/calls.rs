@@ -90,8 +90,7 @@ impl<'a> Evaluator<'a> {
     /// Evaluates the call of a step at `node`.
     pub(super) fn call(&self, call: &'a StepCall, node: &Node) -> EvalResult {
         let mut values: SmallVec<[Cow<Value>; ARGUMENTS]> = SmallVec::new();
-        let data_count =
-            if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
+        let data_count = if let Run::Staged(staged) = &call.step.run { staged.data } else { 0 };
         for arg in &call.args[..data_count] {
             values.push(self.value(arg)?);
         }

@@ -312,8 +312,7 @@ impl Tracer {
             Vec::from_iter((0..count).filter(|&at| nested.needs[at] == CaptureNeed::Always));
         loop {
             for index in wanted {
-                let Traced { value, location: location } =
-                    self.node(row, &nested.captures[index])?;
+                let Traced { value, location } = self.node(row, &nested.captures[index])?;
                 (captures[index], locations[index]) = (Capture::of(value), location);
             }
             let before = self.tape.lengths();
@@ -347,7 +346,7 @@ impl Tracer {
                     let evaluator = &grid_run.evaluator(&grid_run.scope, index, None, worker);
                     self.local(TracedRow { evaluator, captures, locals }, *local)
                 };
-                let Traced { value: column, location: location } =
+                let Traced { value: column, location } =
                     list((0..layout.rows.len()).map(cell).collect::<Option<_>>()?);
                 columns[*local] = Some(column.items().to_vec());
                 fields.push((name.clone(), location));
@@ -389,7 +388,7 @@ fn list(items: Vec<Traced>) -> Traced {
 }
 
 /// Takes a field of a recorded value.
-fn field(Traced { value: target, location: location }: Traced, name: &str) -> Option<Traced> {
+fn field(Traced { value: target, location }: Traced, name: &str) -> Option<Traced> {
     let location = match (location, &target) {
         (TapeLocation::Fields(all), _) => {
             let found = all.into_iter().find(|(field, _)| field == name);
@@ -403,7 +402,7 @@ fn field(Traced { value: target, location: location }: Traced, name: &str) -> Op
 }
 
 /// Takes an item of a recorded value, at an index that is the same in every replication.
-fn index(Traced { value: target, location: location }: Traced, index: Traced) -> Option<Traced> {
+fn index(Traced { value: target, location }: Traced, index: Traced) -> Option<Traced> {
     let value = target.index(&index.value).ok().filter(|_| index.is_fixed())?;
     let at = || index.value.as_number().map(|number| number as usize - 1);
     let location = match location {
