@@ -17,7 +17,8 @@ use super::checker::{
     SymbolLocation, VariableSlot,
 };
 use super::program::{
-    BlockAxis, BlockBinding, Nested, Node, Op, SimulatedBinding, Simulation, SimulationSet, Varies,
+    BlockAxis, BlockBinding, Nested, Node, Op, Simulation, SimulationBindingId, SimulationSet,
+    Varies,
 };
 use super::timing::Timing;
 use super::types::{GridShape, Ty};
@@ -171,7 +172,8 @@ impl<'a> Checker<'a> {
         let parts: Vec<Checked> = captures.into_iter().chain(reps).collect();
         let mut stage = 1;
         if let Some(number) = number.filter(|_| !is_inner) {
-            // The simulations that this one depends on must be finished in earlier stages of shards.
+            // The simulations that this one depends on must be finished in earlier stages of
+            // shards.
             self.frame().block.simulates = true;
             let needed = parts
                 .iter()
@@ -336,7 +338,7 @@ impl<'a> Checker<'a> {
             let ty = match simulation.filter(|_| is_random) {
                 None => ty,
                 Some(number) if ty.may(|ty| matches!(ty, Ty::Number | Ty::Bool)) => {
-                    Ty::Summary(Rc::new(SimulatedBinding {
+                    Ty::Summary(Rc::new(SimulationBindingId {
                         simulation: number,
                         name: name.clone(),
                     }))

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use super::Files;
 use super::functions::Callable;
 use super::index::NameIndex;
-use super::program::{CheckedBlock, Node, Op, Root, SimulatedBinding, SimulationSet, Varies};
+use super::program::{CheckedBlock, Node, Op, Root, SimulationBindingId, SimulationSet, Varies};
 use super::timing::Timing;
 use super::types::Ty;
 use crate::diagnostic::{Diagnostic, Source, Span};
@@ -28,7 +28,8 @@ use crate::value::Value;
 
 /// The checker reports at most this many errors and warnings.
 pub(super) const MOST_PROBLEMS: usize = 1000;
-/// A type with this many parts or more is treated as unknown, which bounds the time that types take.
+/// A type with this many parts or more is treated as unknown, which bounds the time that types
+/// take.
 const MOST_TYPE_PARTS: usize = 2000;
 
 /// All that is known of an expression, apart from how to compute it.
@@ -196,8 +197,8 @@ pub(super) struct SimulationStage {
     pub(super) stage: usize,
 }
 
-/// The state of checking a function that should use no data but its argument, such as the model of a
-/// backtest. Other data might let it see the future.
+/// The state of checking a function that should use no data but its argument, such as the model of
+/// a backtest. Other data might let it see the future.
 #[derive(Clone, Copy)]
 pub(super) struct SealedFunction {
     /// The bit of the function's argument in [`Varies::axes`].
@@ -250,9 +251,9 @@ pub(super) struct Checker<'a> {
     /// report. Shards compute only bindings.
     pub(super) is_binding: bool,
     /// The bindings of simulations whose single draws the script uses, so that they must be kept.
-    pub(super) kept: BTreeSet<SimulatedBinding>,
+    pub(super) kept: BTreeSet<SimulationBindingId>,
     /// The bindings of simulations that have passed into a value of unknown type.
-    pub(super) untracked: BTreeSet<SimulatedBinding>,
+    pub(super) untracked: BTreeSet<SimulationBindingId>,
     /// Whether the script asks for the draws of a value of unknown type. If so, the draws of all of
     /// `untracked` are kept.
     pub(super) keep_untracked: bool,

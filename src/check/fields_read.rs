@@ -23,7 +23,8 @@ enum Usage {
 pub(super) fn mark(block: &mut CheckedBlock, depth: u8) {
     let mut usages = vec![Usage::Fields(Vec::new()); block.locals.len()];
     block.bindings.iter().for_each(|binding| usages[binding.local] = Usage::Whole);
-    // A local is read only by later ones, so going backwards finds all its uses before it is visited.
+    // A local is read only by later ones, so going backwards finds all its uses before it is
+    // visited.
     for (local, root) in block.locals.iter_mut().enumerate().rev() {
         let mut stack = vec![(root, usages[local].clone())];
         while let Some((node, usage)) = stack.pop() {

@@ -274,8 +274,8 @@ impl<'a> Checker<'a> {
             let message = format!("{subject} may not draw random numbers");
             self.report(Diagnostic::error(span, message).hint(hint));
         }
-        // A draw within a simulation is not warned of singly, since a simulation shares its draws across
-        // axes on purpose. This catches a function that draws and never uses its argument.
+        // A draw within a simulation is not warned of singly, since a simulation shares its draws
+        // across axes on purpose. This catches a function that draws and never uses its argument.
         let is_idle = |axis: &&RepeatingAxis| node.varies.axes & axis.bit == 0;
         let has_new_draws = self.draws > draws && self.problems.len() == problems;
         if let Some(RepeatingAxis { name, per, .. }) =

@@ -25,11 +25,11 @@ pub(super) struct ParsedScripts {
     /// The canonical paths of all the files that have been included.
     seen: HashSet<PathBuf>,
     /// The chain of files that are being imported, the main script first.
-    open: Vec<OpenScript>,
+    open: Vec<ImportInProgress>,
 }
 
 /// A file whose imports are being read.
-struct OpenScript {
+struct ImportInProgress {
     /// The canonical path, which is the same however the file is named.
     identity: PathBuf,
     /// The path as it was named, for messages.
@@ -81,7 +81,7 @@ impl ParsedScripts {
         let (statements, problems) = syntax::parse(&text, number);
         self.problems.extend(problems);
         self.sources.push(Source { path: path.to_owned(), text, is_file: true, script: None });
-        self.open.push(OpenScript { identity, path: path.to_owned() });
+        self.open.push(ImportInProgress { identity, path: path.to_owned() });
         for statement in statements {
             match statement {
                 Statement::Import(name, span) => {

@@ -33,7 +33,7 @@ pub(crate) struct Program {
     pub(crate) expectations: Vec<Expectation>,
     pub(crate) report: Option<ReportDefinition>,
     /// The bindings of simulations whose single draws the script uses, so that they must be kept.
-    pub(crate) kept: BTreeSet<SimulatedBinding>,
+    pub(crate) kept: BTreeSet<SimulationBindingId>,
     /// The simulations that the last stage of shards does not split, because their complete results
     /// are needed: those that other simulations depend on, and those in an `expect` or the report.
     pub(crate) unsplit: SimulationSet,
@@ -60,7 +60,7 @@ pub(crate) struct ReportItem {
 
 /// Identifies a binding within a simulation.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct SimulatedBinding {
+pub(crate) struct SimulationBindingId {
     /// The simulation's number in the program.
     pub(crate) simulation: usize,
     pub(crate) name: String,
@@ -449,7 +449,8 @@ pub(crate) struct CheckedBlock {
     pub(crate) bindings: Vec<BlockBinding>,
     /// Whether anything in the block reads a file.
     pub(crate) reads: bool,
-    /// Whether the block holds a simulation that is not an inner one (see [`Simulation::is_inner`]).
+    /// Whether the block holds a simulation that is not an inner one (see
+    /// [`Simulation::is_inner`]).
     pub(crate) simulates: bool,
 }
 
@@ -465,8 +466,8 @@ impl CheckedBlock {
         )
     }
 
-    /// The locals that may be read in computing `local`, itself included. The search does not go behind
-    /// a local for which `is_input` is true.
+    /// The locals that may be read in computing `local`, itself included. The search does not go
+    /// behind a local for which `is_input` is true.
     pub(crate) fn dependencies_of(&self, local: usize, is_input: &[bool]) -> Vec<Dependency> {
         let [possible, certain] = [false, true].map(|always| {
             self.needed_by(Vec::new(), [local], always, |index| is_input[index], drop)

@@ -61,7 +61,8 @@ impl<'a> Checker<'a> {
             }
         }
         self.refuse_repeats(definitions.iter().map(|definition| definition.name()));
-        // Values go before functions, so that a value's index here is its index in `Program::globals`.
+        // Values go before functions, so that a value's index here is its index in
+        // `Program::globals`.
         definitions.sort_by_key(|definition| matches!(definition, Definition::Function(_)));
         let (globals, order) = self.definitions(&definitions);
         self.is_binding = false;
@@ -158,7 +159,8 @@ impl<'a> Checker<'a> {
                 &cycle.iter().map(|&index| definitions[index].name()).collect::<Vec<_>>(),
             ));
         }
-        // Each name stands for an error until it has been checked. Only a cycle uses one that early.
+        // Each name stands for an error until it has been checked. Only a cycle uses one that
+        // early.
         for definition in definitions {
             let name = definition.name();
             match definition {
@@ -169,8 +171,8 @@ impl<'a> Checker<'a> {
             }
         }
 
-        // For each definition: the range of `self.stages` that holds its simulations, and whether it
-        // simulates or depends on a value that does.
+        // For each definition: the range of `self.stages` that holds its simulations, and whether
+        // it simulates or depends on a value that does.
         let (mut globals, mut simulations) = (Vec::new(), vec![0..0; definitions.len()]);
         let mut needs_simulation = vec![false; definitions.len()];
         for &index in &sorted.order {
@@ -189,7 +191,8 @@ impl<'a> Checker<'a> {
         let mut order: Vec<usize> = globals.iter().map(|&(index, _)| index).collect();
         order.sort_by_key(|&index| needs_simulation[index]);
 
-        // A definition is needed in the first stage of its simulations, or of anything that uses it.
+        // A definition is needed in the first stage of its simulations, or of anything that uses
+        // it.
         let stage = |simulation: &SimulationStage| match self.unsplit.contains(simulation.number) {
             true => ShardStage::Early(simulation.stage),
             false => ShardStage::Last,

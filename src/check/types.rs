@@ -8,11 +8,12 @@
 
 use std::rc::Rc;
 
-use super::program::SimulatedBinding;
+use super::program::SimulationBindingId;
 use crate::suggest::listing;
 use crate::value::{Kind, SERIES_FIELDS, SUMMARY, Type, Value};
 
-/// In forming a union of types, each is compared with at most this many earlier ones, to bound the time.
+/// In forming a union of types, each is compared with at most this many earlier ones, to bound the
+/// time.
 const MOST_COMPARISONS: usize = 64;
 
 /// What is known about a value before the script runs.
@@ -33,7 +34,7 @@ pub(crate) enum Ty {
     /// The result of a test or an estimator, with the declaration of its fields.
     Record(&'static Kind),
     /// The summary (mean, standard error and so on) of this binding of a simulation.
-    Summary(Rc<SimulatedBinding>),
+    Summary(Rc<SimulationBindingId>),
     List(Rc<Ty>),
     /// Named values, with their names and types if those are known.
     Map(Option<Rc<GridShape>>),

@@ -288,7 +288,8 @@ impl<'a> Evaluator<'a> {
             self.log_message(MessageKind::Note, node.varies, node.error(note));
         }
         result.map_err(|error| {
-            // If the function argument failed, its error is reported, with the step's hint as a note.
+            // If the function argument failed, its error is reported, with the step's hint as a
+            // note.
             let noted = |fault: Arc<EvalError>| {
                 let diagnostic = error.hint.iter().fold(fault.diagnostic.clone(), Diagnostic::note);
                 Arc::new(EvalError { diagnostic: diagnostic, ..*fault })

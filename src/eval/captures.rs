@@ -60,8 +60,8 @@ impl<'a> Evaluator<'a> {
         nested: &'a Nested,
         run: impl Fn(&[Capture]) -> EvalResult,
     ) -> EvalResult {
-        // A merge of shard files of format 1 computes every capture, as the releases that wrote them
-        // did. It then meets each cell whose totals may have overwritten those of another.
+        // A merge of shard files of format 1 computes every capture, as the releases that wrote
+        // them did. It then meets each cell whose totals may have overwritten those of another.
         let is_eager = self.scope.block.simulates
             && matches!(self.scope.interpreter.share, Share::MergedFormat1(_));
         let mut captures = Vec::with_capacity(nested.captures.len());

@@ -170,8 +170,8 @@ impl<'a> Evaluator<'a> {
                     };
                 match scratch.filter(|_| node.varies.simulations == self.scope.position.depth()) {
                     Some(scratch) => scratch.get(slot, node.span, || compute(self)),
-                    // The value is computed at the first of the rows that share it, so that messages
-                    // name the same row whichever thread gets here first.
+                    // The value is computed at the first of the rows that share it, so that
+                    // messages name the same row whichever thread gets here first.
                     None => shared.get(slot, node.span, || {
                         let row = layout.first_row(local, row);
                         let store = SlotStore::Rows { layout, row, shared, scratch };
@@ -191,7 +191,8 @@ impl<'a> Evaluator<'a> {
                 return self.value(node);
             }
             Op::Global(index) => {
-                // Globals run in the order of their needs, but an early stage of shards may give one up.
+                // Globals run in the order of their needs, but an early stage of shards may give
+                // one up.
                 let value = self.scope.interpreter.globals[*index].get().map(Cow::Borrowed);
                 return value.ok_or_else(|| fatal(node.error("this stage does not compute this")));
             }

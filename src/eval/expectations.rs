@@ -35,7 +35,8 @@ impl Interpreter<'_> {
             }
             _ => Err(format!("an expectation must be true or false, not {}", values[0].describe())),
         };
-        // For a series or a list, this describes the first item that fails. It is empty for a single value.
+        // For a series or a list, this describes the first item that fails. It is empty for a
+        // single value.
         let exception = holds.and_then(|holds| holds.first_exception());
         let exception =
             exception.map_err(|message| fatal(Diagnostic::error(expectation.span, message)))?;

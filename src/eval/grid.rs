@@ -79,7 +79,8 @@ impl<'a> GridRun<'a> {
                 rows.par_iter().fold(Worker::default, visit).map(Worker::into_log).collect();
             logs.into_iter().for_each(|log| worker.log().borrow_mut().merge(log));
         }
-        // After a parallel pass the values are stored, so this only finds the first row that failed.
+        // After a parallel pass the values are stored, so this only finds the first row that
+        // failed.
         rows.iter()
             .try_for_each(|&row| compute_row(row, worker).map(|()| progress((!is_parallel).into())))
     }
@@ -100,8 +101,8 @@ impl<'a> GridRun<'a> {
     ) -> EvalResult<Vec<Option<Vec<Value>>>> {
         let block = self.scope.block;
         if !self.scope.is_repeated {
-            // Computing one local at a time keeps two threads from both computing a value that their
-            // rows share.
+            // Computing one local at a time keeps two threads from both computing a value that
+            // their rows share.
             for (local, needed) in block.always_needed().into_iter().enumerate() {
                 if needed && wanted(&block.locals[local]) {
                     self.fill(local, worker)?;

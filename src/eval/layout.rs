@@ -83,15 +83,12 @@ impl AxisValues {
             .copied()
             .find(|&index| is_same(&self.values[index as usize], &value))
             .unwrap_or_else(|| {
-                with_same_key
-                    .iter()
-                    .take(1)
-                    .for_each(|&first| self.number_among_same_key[first as usize] = 1);
-                self.number_among_same_key.push(if with_same_key.is_empty() {
-                    0
-                } else {
-                    with_same_key.len() as u32 + 1
-                });
+                let mut number = 0;
+                if let Some(&first) = with_same_key.first() {
+                    self.number_among_same_key[first as usize] = 1;
+                    number = with_same_key.len() as u32 + 1;
+                }
+                self.number_among_same_key.push(number);
                 with_same_key.push(self.values.len() as u32);
                 self.values.push(value);
                 self.keys.push(key);

@@ -88,7 +88,8 @@ fn differ_only_in_numbers(a: &str, b: &str) -> bool {
 }
 
 impl Log {
-    /// The entry of this kind and place whose message differs from `message` at most in its numbers.
+    /// The entry of this kind and place whose message differs from `message` at most in its
+    /// numbers.
     fn find(&mut self, sort: MessageKind, span: Span, message: &str) -> Option<&mut LogEntry> {
         self.entries.iter_mut().find(|entry| {
             entry.sort == sort
@@ -232,7 +233,8 @@ impl Log {
 impl LogEntry {
     /// The message for the user, with a note of how often and where it arose.
     fn diagnostic(self) -> Diagnostic {
-        // A warning about some of the draws is only a note: it is part of what a simulation measures.
+        // A warning about some of the draws is only a note: it is part of what a simulation
+        // measures.
         let severity = match (self.sort, self.replication) {
             (MessageKind::Failure, _) | (MessageKind::Warning, None) => Severity::Warning,
             _ => Severity::Note,

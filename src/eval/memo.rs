@@ -86,8 +86,8 @@ impl Evaluator<'_> {
         inputs: &impl Serialize,
     ) -> Option<CacheKey> {
         let program = self.scope.interpreter.program;
-        // Two cells of a grid can have the same key of axes. A stored log tells such cells apart, so
-        // each of them needs its own entry in the cache.
+        // Two cells of a grid can have the same key of axes. A stored log tells such cells apart,
+        // so each of them needs its own entry in the cache.
         let may_collide = self.colliding_axes(node.varies).next().is_some();
         digest(&(
             env!("FRACPIPE_SOURCE_HASH"),
@@ -114,8 +114,9 @@ impl Evaluator<'_> {
         if !environment.has_cache() {
             return compute(self);
         }
-        // Hashing takes time in proportion to the inputs, which would slow a quick loop over large data
-        // many times. So a node that was quicker to compute than to look up skips the cache next time.
+        // Hashing takes time in proportion to the inputs, which would slow a quick loop over large
+        // data many times. So a node that was quicker to compute than to look up skips the cache
+        // next time.
         let quick_nodes =
             || self.scope.interpreter.quick_nodes.lock().unwrap_or_else(PoisonError::into_inner);
         let (address, began) = (std::ptr::from_ref(node).addr(), environment.now());

@@ -95,7 +95,8 @@ impl<'a> SimulationCache<'a> {
         let (grid_run, scope) = (plan.grid_run, &plan.grid_run.scope);
         let (block, layout) =
             scope.interpreter.environment.has_cache().then_some((scope.block, grid_run.layout))?;
-        // The locals that were computed before any draw. Their values are hashed, and not their code.
+        // The locals that were computed before any draw. Their values are hashed, and not their
+        // code.
         let mut is_input = block.always_needed();
         for (flag, local) in is_input.iter_mut().zip(&block.locals) {
             *flag &= local.varies.simulations < plan.depth;
@@ -159,7 +160,8 @@ impl<'a> SimulationCache<'a> {
         dependencies.map(move |dependency| (slot(dependency.local), dependency.always_read))
     }
 
-    /// The id of a slot: a hash of its local, and of the values of the axes that the local varies with.
+    /// The id of a slot: a hash of its local, and of the values of the axes that the local varies
+    /// with.
     fn id_of_slot(&self, SlotId { local, first_row }: SlotId) -> CacheId {
         let block = self.grid_run.scope.block;
         let varied = block_axes(block, block.locals[local].varies);
@@ -278,15 +280,16 @@ impl CacheEntry<'_> {
         let with_slot = |stored: StoredLog| Some((*slots.get(&stored.slot)?, stored));
         let mut logs: Vec<(SlotId, StoredLog)> =
             batch.logs.into_iter().filter_map(with_slot).collect();
-        // Rejecting a cell may leave another slot without one of its readers, so repeat until stable.
+        // Rejecting a cell may leave another slot without one of its readers, so repeat until
+        // stable.
         loop {
             let before = logs.len();
             logs.retain(|(slot, StoredLog { readers: stored_readers, log, .. })| {
                 let Readers { cells: readers, always_read } = &self.readers[slot];
                 let kept = Vec::from_iter(readers.iter().filter(|&&index| cells[index].is_some()));
                 let has_all = self.id_of_set(kept.iter().copied()) == *stored_readers;
-                // A log with only citations does no harm if it is repeated, but some reused cell must
-                // be sure to have made those citations.
+                // A log with only citations does no harm if it is repeated, but some reused cell
+                // must be sure to have made those citations.
                 let is_reusable = match log.is_silent() {
                     true => has_all || *always_read && !kept.is_empty(),
                     false => has_all && kept.len() == readers.len(),

@@ -20,7 +20,7 @@ use super::reuse::{CacheEntry, ReusedCells, SimulationCache};
 use super::share::ShardLookup;
 use super::tally::SimulationTally;
 use super::{EvalResult, Share, fatal};
-use crate::check::program::{BlockBinding, Node, ShardStage, SimulatedBinding, Simulation};
+use crate::check::program::{BlockBinding, Node, ShardStage, Simulation, SimulationBindingId};
 use crate::limits;
 use crate::value::{IntoValue, SUMMARY, Value};
 
@@ -51,7 +51,7 @@ impl Evaluator<'_> {
             .filter(|binding| is_random(&block.locals[binding.local]))
             .collect();
         let cells = random.iter().flat_map(|&&BlockBinding { ref name, local }| {
-            let binding = SimulatedBinding { simulation: simulation.number, name: name.clone() };
+            let binding = SimulationBindingId { simulation: simulation.number, name: name.clone() };
             let keeps_draws = interpreter.program.kept.contains(&binding);
             grid_run.layout.classes(local).first_rows.iter().map(move |&row| SummaryCell {
                 local,
@@ -154,8 +154,8 @@ impl Evaluator<'_> {
                     part
                 }
             }
-            // The shards may have missed this simulation, if a condition went another way on their part
-            // of the replications.
+            // The shards may have missed this simulation, if a condition went another way on their
+            // part of the replications.
             Share::Merged(_) | Share::MergedFormat1(_) if simulation_stage == ShardStage::Last => {
                 run_in_merge("the shards do not hold all of this simulation")?
             }

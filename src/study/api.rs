@@ -33,7 +33,8 @@ pub struct Output {
     warnings: String,
 }
 
-/// A mistake in the script or its data, or an `expect` that does not hold, as the command line shows it.
+/// A mistake in the script or its data, or an `expect` that does not hold, as the command line
+/// shows it.
 #[derive(Clone, Debug)]
 pub struct Error(String);
 

@@ -177,8 +177,9 @@ impl ValueDiffer<'_> {
         match (old, new) {
             _ if old == new => {}
             (Json::Object(before), Json::Object(after)) => {
-                // An object with a `start` summarises a series. Its mean or least value can be zero but
-                // for rounding, so its numbers are compared on the scale of its standard deviation.
+                // An object with a `start` summarises a series. Its mean or least value can be zero
+                // but for rounding, so its numbers are compared on the scale of its standard
+                // deviation.
                 let spread = if after.contains_key("start") {
                     after.get("sd").and_then(Json::as_f64).unwrap_or(0.0)
                 } else {
@@ -246,7 +247,8 @@ impl ValueDiffer<'_> {
             let mut seen = HashSet::new();
             rows.iter().all(|row| cell_name(row, axes).is_some_and(|name| seen.insert(name)))
         };
-        // A grid's axes come first in each row: they are the fewest fields that tell the rows apart.
+        // A grid's axes come first in each row: they are the fewest fields that tell the rows
+        // apart.
         let axes = (1..=crate::limits::AXES)
             .find(|&axes| tells_apart(old, axes) && tells_apart(new, axes));
         let (old_names, new_names) = (names(old, axes), names(new, axes));

@@ -122,7 +122,8 @@ pub(crate) fn read_data(path: &Path) -> Result<Vec<u8>, String> {
     Disk::default().read_data(path)
 }
 
-/// The scripts and data files on the disk whose hashes differ from those in a stored `results.json`.
+/// The scripts and data files on the disk whose hashes differ from those in a stored
+/// `results.json`.
 pub(crate) fn changed_since(script: &Path, stored: &serde_json::Value) -> Vec<String> {
     results::changed_inputs(&Disk::default(), script, stored)
 }

@@ -1,8 +1,9 @@
 //! Works out where paths lead once symbolic links are followed.
 //!
 //! A study (a script with its settings and data) needs this to name its input files in
-//! `results.json` in the same way on every machine, and to refuse links that lead out of its folder.
-//! Every question about the file system goes to a [`World`], which may be the disk or a test's fake.
+//! `results.json` in the same way on every machine, and to refuse links that lead out of its
+//! folder. Every question about the file system goes to a [`World`], which may be the disk or a
+//! test's fake.
 
 use std::io;
 use std::path::{Component, Path, PathBuf};
@@ -19,8 +20,8 @@ fn resolved(world: &dyn World, path: &Path) -> PathBuf {
     world.canonical(path).or_else(|_| world.absolute(path)).unwrap_or_else(|_| path.to_owned())
 }
 
-/// The path of `file` relative to the folder of `script`, with forward slashes, so that results hold
-/// no absolute path.
+/// The path of `file` relative to the folder of `script`, with forward slashes, so that results
+/// hold no absolute path.
 ///
 /// The answer is the same however the script was named. It also leads to the file, since `..` after
 /// a link is taken from the link's target, as the operating system takes it.

@@ -171,8 +171,8 @@ fn series_summary(series: &Series) -> Json {
     summary.into()
 }
 
-/// The names of the scripts and data files whose hashes in `world` differ from those that the stored
-/// `results` of `script` record.
+/// The names of the scripts and data files whose hashes in `world` differ from those that the
+/// stored `results` of `script` record.
 pub(super) fn changed_inputs(world: &dyn World, script: &Path, results: &Json) -> Vec<String> {
     let mut changed = Vec::new();
     for kind in ["scripts", "data"] {

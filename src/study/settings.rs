@@ -40,8 +40,9 @@ pub(crate) struct Slurm {
 }
 
 impl Settings {
-    /// Reads the settings in the script's folder, or in the nearest folder above it that has some. Adds
-    /// every path that it tries to `inputs`, so that `run --watch` notices a new settings file.
+    /// Reads the settings in the script's folder, or in the nearest folder above it that has some.
+    /// Adds every path that it tries to `inputs`, so that `run --watch` notices a new settings
+    /// file.
     pub(super) fn find_in(
         world: &dyn World,
         script: &Path,
@@ -75,8 +76,9 @@ pub(crate) fn is_litter(name: &OsStr) -> bool {
     name.starts_with(['.', '#']) || name.ends_with('~')
 }
 
-/// Reads the templates in `folder`, which the settings file at the path `settings` names. A link that
-/// leads out of the study's folder is refused, since a template could copy its target into a report.
+/// Reads the templates in `folder`, which the settings file at the path `settings` names. A link
+/// that leads out of the study's folder is refused, since a template could copy its target into a
+/// report.
 fn read_templates(
     world: &dyn World,
     folder: &Path,

@@ -1,13 +1,15 @@
 //! [`World`], the one way by which a study takes anything in from outside the program.
 //!
 //! A *study* is a script together with its imports, settings, templates and data files. Opening,
-//! checking, running and rendering one reads files, environment variables and the clock only through
-//! this trait. `disk.rs` implements it for the real machine, and the tests in `in_memory.rs` for a
-//! map of paths. The bibliography, the sample data and the built-in templates are compiled in.
+//! checking, running and rendering one reads files, environment variables and the clock only
+//! through this trait. `disk.rs` implements it for the real machine, and the tests in
+//! `in_memory.rs` for a map of paths. The bibliography, the sample data and the built-in templates
+//! are compiled in.
 //!
 //! The checker and the interpreter lie below this module, so each declares the little that it needs
 //! as a trait of its own. [`WorldFiles`] answers the checker from a `World`, and `environment.rs`
-//! answers the interpreter. A `World` cannot write: see the list of the writing modules in `mod.rs`.
+//! answers the interpreter. A `World` cannot write: see the list of the writing modules in
+//! `mod.rs`.
 
 use std::cell::RefCell;
 use std::ffi::OsString;
@@ -64,8 +66,8 @@ pub(crate) trait World: Send + Sync {
     }
 }
 
-/// Answers the checker's questions about files from a [`World`], and records the paths that it asked
-/// about, so that `run --watch` can watch them.
+/// Answers the checker's questions about files from a [`World`], and records the paths that it
+/// asked about, so that `run --watch` can watch them.
 pub(super) struct WorldFiles<'a> {
     world: &'a dyn World,
     requested: RefCell<Vec<PathBuf>>,

@@ -1,7 +1,9 @@
-//! Files, the clock and environment variables reach a study only through the trait `World`. This test
-//! searches `src` for any other way to them, outside the few modules at the edge of the program.
+//! Files, the clock and environment variables reach a study only through the trait `World`. This
+//! test searches `src` for any other way to them, outside the few modules at the edge of the
+//! program.
 
 use std::fs;
+use std::path::Path;
 
 use crate::common::{files_in, root};
 
@@ -42,9 +44,10 @@ const FORBIDDEN_NAMES: [&str; 15] = [
     "Zoned::now",
 ];
 
-/// Other traces of the machine: a module of `std` that was imported among others, and the methods of
-/// `Path`, `Instant` and `io` that use it. The like methods of `World` take an argument.
-const FORBIDDEN_CALLS: [&str; 15] = [
+/// Other traces of the machine: a module of `std` that was imported among others, and the methods
+/// of `Path`, `Instant` and `io` that use it. The methods of `World` that have the same names take
+/// an argument, and so do not match.
+const FORBIDDEN_CALLS: [&str; 16] = [
     " fs::",
     "(fs::",
     " env::",
@@ -54,7 +57,8 @@ const FORBIDDEN_CALLS: [&str; 15] = [
     ".is_file()",
     ".is_dir()",
     ".is_symlink()",
-    "metadata()",
+    ".metadata()",
+    ".symlink_metadata()",
     ".canonicalize()",
     ".read_dir()",
     ".read_link()",
@@ -73,6 +77,15 @@ fn has_word(line: &str, word: &str) -> bool {
     })
 }
 
+/// Whether the `mod.rs` beside a file declares it under `#[cfg(test)]`, so that it is no part of
+/// the program.
+fn is_test_module(file: &Path) -> bool {
+    let declaration = format!("mod {};", file.file_stem().unwrap().display());
+    let parent = fs::read_to_string(file.with_file_name("mod.rs")).unwrap_or_default();
+    let mut pairs = parent.lines().zip(parent.lines().skip(1));
+    pairs.any(|(above, line)| above == "#[cfg(test)]" && line.ends_with(&declaration))
+}
+
 /// The lines of `code` that use the machine directly, comments aside.
 fn direct_uses(code: &str, may_name_the_disk: bool) -> Vec<&str> {
     let uses_machine = |line: &&str| {
@@ -89,7 +102,7 @@ fn only_the_edge_of_the_program_uses_files_or_the_clock() {
     for file in files_in(&source, "rs") {
         let is_among =
             |parts: &[&str]| parts.iter().any(|part| file.starts_with(source.join(part)));
-        if !is_among(&EDGE) {
+        if !is_among(&EDGE) && !is_test_module(&file) {
             let code = fs::read_to_string(&file).unwrap();
             let lines = direct_uses(&code, is_among(&MAY_NAME_THE_DISK));
             faults.extend(lines.iter().map(|line| format!("{}: {}", file.display(), line.trim())));

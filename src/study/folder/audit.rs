@@ -70,7 +70,8 @@ pub(crate) fn audit(folder: &Path, files: &Files, leeway: Leeway) -> Vec<(Findin
         let is_vouched = are_results_unedited && is_listed;
         let probed = probes.iter().filter_map(|probe| str::from_utf8(probe.get(name)?).ok());
         let texts: Vec<&str> = probed.collect();
-        // A binary file cannot be compared by its numbers, so it is enough that some probe changes it.
+        // A binary file cannot be compared by its numbers, so it is enough that some probe changes
+        // it.
         let is_sensitive = || probes.iter().any(|probe| probe.get(name) != recomputed);
         let may_be_rounding = is_vouched && leeway.is_rounded_otherwise;
         let may_be_layout = is_other_version && leeway.has_same_inputs;
@@ -149,7 +150,8 @@ fn prints_no_other_number(name: &str, old: &str, new: &str, probes: &[&str]) -> 
     let is_printed = |piece: &str| {
         let Some(value) = number(piece) else { return true };
         let decimals = piece.split_once('.').map_or(0, |(_, fraction)| fraction.len());
-        // Half a unit in the last printed place, and the nine digits to which any number must agree.
+        // Half a unit in the last printed place, and the nine digits to which any number must
+        // agree.
         let slack = 0.5 / libm::exp10(decimals as f64) + 1e-9 * value;
         let next = recomputed.partition_point(|&(other, _)| other < value);
         let mut neighbours = recomputed[next.saturating_sub(1)..].iter().take(2);

@@ -58,8 +58,8 @@ pub(crate) fn publish(folder: &Path, files: &Files) -> Result<Vec<String>, Strin
             path: file.backup.clone(),
             contents: Some(file.bytes.as_slice()),
         });
-        // Deletions go first, in case the file system ignores the letter case in which an old name
-        // differs from a new one.
+        // Deletions precede the new files, in case the file system ignores the letter case in which
+        // an old name differs from a new one.
         let gone = stale.iter().map(|name| FileChange { path: folder.join(name), contents: None });
         stages.extend([manifest(&meanwhile), kept.chain(gone).chain(changed).collect()]);
     }

@@ -55,8 +55,8 @@ pub(super) fn replace(stages: &[Vec<FileChange>], work_folder: &Path) -> io::Res
         Ok(())
     });
     if outcome.is_err() {
-        // If undoing fails too, it stops there. The first stage, by which the caller marks the folder
-        // as unfinished, then stays in place.
+        // If undoing fails too, it stops there. The first stage, by which the caller marks the
+        // folder as unfinished, then stays in place.
         let _ = done.into_iter().rev().try_for_each(|Backup { path, old }| put(old, path));
     }
     outcome

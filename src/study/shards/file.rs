@@ -128,8 +128,8 @@ impl ShardFile {
     }
 }
 
-/// The shards of the last stage that the output folder has files for, judged by the file names alone,
-/// in order of index and then of count.
+/// The shards of the last stage that the output folder has files for, judged by the file names
+/// alone, in order of index and then of count.
 pub(super) fn present(output: &Path) -> Vec<Part> {
     let parse = |name: &str| {
         let (index, count) =
@@ -160,7 +160,8 @@ pub(super) fn read(output: &Path, part: Part) -> Result<ShardFile, String> {
         }
         _ => return Err("is not a shard file".to_owned()),
     }
-    // The hash is of the text as it was written, since a later release may spell a number otherwise.
+    // The hash is of the text as it was written, since a later release may spell a number
+    // otherwise.
     let written =
         text.split_once("\"shard\":").and_then(|(_, rest)| rest.trim_end().strip_suffix('}'));
     let written = written.filter(|written| file["sha256"] == hash(written.as_bytes()));

@@ -109,7 +109,8 @@ impl Job {
         data: &mut Hashes,
     ) -> Result<ShardFile, String> {
         let (shard, expected) = (read(output, part)?, self.origin());
-        // Version 0.1.0 gave other names to scripts behind a link, so its shards are matched by hashes alone.
+        // Version 0.1.0 gave other names to scripts behind a link, so its shards are matched by
+        // hashes alone.
         let texts = |origin: &ShardInputs| BTreeSet::from_iter(origin.scripts.values().cloned());
         let is_renamed = shard.build.is_none() && texts(&shard.origin) == texts(&expected);
         if shard.origin.scripts != expected.scripts && !is_renamed {
@@ -209,7 +210,8 @@ impl Job {
                 false => Share::Merged(gathered.totals),
             });
         }
-        // Shards may be run without the early stages. If those were begun, their gaps are the likely cause.
+        // Shards may be run without the early stages. If those were begun, their gaps are the
+        // likely cause.
         let exists = |index| Part { stage: ShardStage::Early(1), index, count }.has_file(output);
         let were_begun = (1..=count).any(exists);
         self.messages.extend(early.into_iter().filter(|_| were_begun).chain(problems));
@@ -307,9 +309,9 @@ struct ProgramBuild {
     build: Option<String>,
 }
 
-/// Checks that a shard's `maker` is that of the `first` shard, which it becomes if there is none yet.
-/// Two builds may compute differently, so their shards do not mix. Shards of another release still
-/// merge, if all of them come from one build.
+/// Checks that a shard's `maker` is that of the `first` shard, which it becomes if there is none
+/// yet. Two builds may compute differently, so their shards do not mix. Shards of another release
+/// still merge, if all of them come from one build.
 fn require_one_build(maker: &ProgramBuild, first: &mut Option<ProgramBuild>) -> Result<(), String> {
     let ProgramBuild { version, build } = maker;
     if version == VERSION && build.as_ref().is_some_and(|build| build != BUILD) {
