@@ -40,11 +40,11 @@ pub(super) struct Closed {
 
 /// A binding of a block, once its value has been checked.
 struct CheckedBinding {
-    /// Its position in the block as written.
+    /// The binding's position in the block as written.
     index: usize,
-    /// The local that holds its value.
+    /// The local that holds the binding's value.
     local: usize,
-    /// Whether it is new in each replication of the innermost simulation.
+    /// Whether the value is new in each replication of the innermost simulation.
     is_random: bool,
     ty: Ty,
 }

@@ -73,8 +73,8 @@ pub(super) fn escaping_link<'a>(
 
 /// The absolute form of `path`, starting with `$PWD` or `$HOME` if it lies within one of them.
 ///
-/// Those two may pass through links. On a cluster they hold on every node, while the folders behind
-/// the links may be mounted differently from node to node.
+/// `$PWD` and `$HOME` may pass through links. On a cluster they hold on every node, while the
+/// folders behind the links may be mounted differently from node to node.
 pub(super) fn absolute_through_user_links(world: &dyn World, path: &Path) -> io::Result<PathBuf> {
     let path = world.absolute(path)?;
     let bases = ["PWD", "HOME"].into_iter().filter_map(|name| world.variable(name));
