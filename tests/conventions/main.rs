@@ -8,6 +8,7 @@ mod support;
 mod agreement;
 mod field_roles;
 mod layers;
+mod outside_world;
 mod prepared;
 mod refusals;
 mod reports;
