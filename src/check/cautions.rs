@@ -10,7 +10,7 @@ use super::checker::{Checker, RepeatingAxis, Role};
 use super::program::Varies;
 use crate::caution::{Caution, Cautions};
 use crate::diagnostic::{Diagnostic, Span};
-use crate::suggest::listing;
+use crate::suggest::{listing, nearest};
 use crate::value::Value;
 
 /// The name of the argument, which every built-in step takes, that lists the warnings to accept.
@@ -37,13 +37,15 @@ impl<'a> Checker<'a> {
     /// Adds the caution called `name` to the set `accepted`, and gives the result. Reports an
     /// unknown name.
     pub(super) fn accept(&mut self, accepted: Cautions, name: &str, span: Span) -> Cautions {
-        match Caution::named(name) {
-            Ok(caution) => accepted.with(caution),
-            Err((message, hint)) => {
-                self.report(Diagnostic::error(span, message).hint(hint));
-                accepted
-            }
+        if let Some(caution) = Caution::find(name) {
+            return accepted.with(caution);
         }
+        let hint = match nearest(name, Caution::ALL.iter().map(|caution| caution.name())) {
+            Some(nearest) => format!("did you mean \"{nearest}\"?"),
+            None => "`fracpipe help warnings` lists them".to_owned(),
+        };
+        self.report(Diagnostic::error(span, format!("there is no warning `{name}`")).hint(hint));
+        accepted
     }
 
     /// Reports a warning about the top-level binding that is being checked.

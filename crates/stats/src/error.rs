@@ -18,7 +18,8 @@ pub struct Error {
     message: String,
     argument: Option<&'static str>,
     /// The index of the term of a regression that is at fault, if one is.
-    pub(crate) term: Option<usize>,
+    #[doc(hidden)]
+    pub term: Option<usize>,
 }
 
 /// The sort of an [`Error`].
@@ -46,7 +47,8 @@ impl Error {
     }
 
     /// Makes an error in the option or input that scripts call `argument`.
-    pub(crate) fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn invalid(argument: &'static str, message: impl Into<String>) -> Self {
         Self { argument: Some(argument), ..Self::new(ErrorKind::InvalidArgument, message) }
     }
 
@@ -85,25 +87,32 @@ impl std::error::Error for Error {}
 #[derive(Clone, Debug, PartialEq)]
 pub struct Warning {
     /// The category of the warning, which gives it a name and an explanation in the manual.
-    pub(crate) caution: Caution,
-    pub(crate) message: Cow<'static, str>,
+    #[doc(hidden)]
+    pub caution: Caution,
+    #[doc(hidden)]
+    pub message: Cow<'static, str>,
     /// Advice on what to do. It is `None` if there is none, or the message already gives it.
-    pub(crate) hint: Option<Cow<'static, str>>,
+    #[doc(hidden)]
+    pub hint: Option<Cow<'static, str>>,
     /// True if the warning doubts an estimate itself, and not only a p-value or an interval.
-    pub(crate) is_of_estimate: bool,
+    #[doc(hidden)]
+    pub is_of_estimate: bool,
 }
 
 impl Warning {
-    pub(crate) fn new(caution: Caution, message: impl Into<Cow<'static, str>>) -> Self {
+    #[doc(hidden)]
+    pub fn new(caution: Caution, message: impl Into<Cow<'static, str>>) -> Self {
         Self { caution, message: message.into(), hint: None, is_of_estimate: false }
     }
 
     /// Marks the warning as one that matters even if only the estimate is used, as in a forecast.
-    pub(crate) fn of_estimate(self) -> Self {
+    #[doc(hidden)]
+    pub fn of_estimate(self) -> Self {
         Self { is_of_estimate: true, ..self }
     }
 
-    pub(crate) fn hint(self, hint: impl Into<Cow<'static, str>>) -> Self {
+    #[doc(hidden)]
+    pub fn hint(self, hint: impl Into<Cow<'static, str>>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
 

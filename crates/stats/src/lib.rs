@@ -13,16 +13,16 @@ mod error;
 mod options;
 
 pub mod caution;
-pub(crate) mod numeric;
-pub(crate) mod tools;
+pub mod numeric;
+pub mod tools;
 
-pub(crate) mod breaks;
-pub(crate) mod cointegration;
-pub(crate) mod forecasting;
-pub(crate) mod generators;
-pub(crate) mod memory;
-pub(crate) mod regression;
-pub(crate) mod unit_roots;
+pub mod breaks;
+pub mod cointegration;
+pub mod forecasting;
+pub mod generators;
+pub mod memory;
+pub mod regression;
+pub mod unit_roots;
 
 pub use breaks::*;
 pub use cointegration::*;

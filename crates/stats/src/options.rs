@@ -66,7 +66,8 @@ pub enum Trend {
 
 impl Trend {
     /// The number of deterministic terms.
-    pub(crate) fn terms(self) -> usize {
+    #[doc(hidden)]
+    pub fn terms(self) -> usize {
         match self {
             Self::None => 0,
             Self::Constant => 1,
@@ -114,12 +115,14 @@ pub enum Change {
 
 impl Change {
     /// The degree of the polynomial trend when nothing breaks.
-    pub(crate) fn degree(self) -> usize {
+    #[doc(hidden)]
+    pub fn degree(self) -> usize {
         usize::from(self != Self::Mean)
     }
 
     /// Describes the trend without a break, to complete the message "the series is exactly …".
-    pub(crate) fn unbroken(self) -> &'static str {
+    #[doc(hidden)]
+    pub fn unbroken(self) -> &'static str {
         if self == Self::Mean { "constant" } else { "a linear trend" }
     }
 }

@@ -139,7 +139,7 @@ pub fn breaks(data: &[f64], options: &BreaksOptions) -> Result<BreakFit> {
 
 /// How much of a [`BreakFit`] is computed. The rest is left empty.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Detail {
+pub enum Detail {
     /// Only what the search finds: the dates, ρ, the criteria and the warnings.
     Dates,
     /// The dates, and also the residuals and their sum of squares.
@@ -149,7 +149,7 @@ pub(crate) enum Detail {
 }
 
 /// The part of [`breaks`] that depends only on the length and the options, for use on many series.
-pub(crate) struct BreaksPlan {
+pub struct BreaksPlan {
     options: BreaksOptions,
     /// The positions that the user gave; empty if they are to be estimated.
     known_positions: Vec<usize>,
@@ -158,7 +158,7 @@ pub(crate) struct BreaksPlan {
 }
 
 impl BreaksPlan {
-    pub(crate) fn new(n: usize, options: &BreaksOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &BreaksOptions) -> Result<Self> {
         check_can_vary("y", n)?;
         let designs = designs(options.change, &options.method)?;
         let plan = |known_positions, searches| {
@@ -184,12 +184,12 @@ impl BreaksPlan {
         plan(Vec::new(), designs.iter().map(search).collect::<Result<_>>()?)
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<BreakFit> {
+    pub fn apply(&self, data: &[f64]) -> Result<BreakFit> {
         self.apply_for(Detail::All, data)
     }
 
     /// Dates and fits the breaks of `data`, computing only as much as `detail` asks for.
-    pub(crate) fn apply_for(&self, detail: Detail, data: &[f64]) -> Result<BreakFit> {
+    pub fn apply_for(&self, detail: Detail, data: &[f64]) -> Result<BreakFit> {
         let change = self.options.change;
         let total = varying_squares("y", data)?;
         let detrended = polynomial_residuals(data, change.degree());

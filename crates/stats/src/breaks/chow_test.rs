@@ -110,7 +110,7 @@ pub fn chow_test(y: &[f64], x: &[&[f64]], options: &ChowOptions) -> Result<ChowT
 }
 
 /// A warning if the regimes of a test on `n` observations are too short for its robust errors.
-pub(crate) fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
+pub fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> Option<Warning> {
     let shortest = regime_ranges(0..n, &options.at).iter().map(|range| range.len()).min()?;
     let coefficients = test.df[0] / options.at.len();
     // With this many, the size stays below about 0.1. Each lag takes up about half an observation's worth.
@@ -129,7 +129,7 @@ pub(crate) fn chow_design(n: usize, options: &ChowOptions, test: &ChowTest) -> O
 }
 
 /// Warns if the verdict may come from autocorrelation or from a changing variance.
-pub(crate) fn check_chow(
+pub fn check_chow(
     y: &[f64],
     x: &[&[f64]],
     options: &ChowOptions,

@@ -90,7 +90,7 @@ pub fn cusum_test(y: &[f64], x: &[&[f64]], options: &CusumOptions) -> Result<Cus
 }
 
 /// Warns if the verdict may come from autocorrelation or from a changing variance.
-pub(crate) fn check_cusum(
+pub fn check_cusum(
     y: &[f64],
     x: &[&[f64]],
     options: &CusumOptions,

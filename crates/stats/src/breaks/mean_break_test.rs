@@ -179,7 +179,7 @@ impl MeanBreakScan {
 }
 
 /// The part of [`mean_break_test`] that depends only on the length and the options.
-pub(crate) struct MeanBreakPlan {
+pub struct MeanBreakPlan {
     /// The order that the user gave; `None` if it is to be estimated.
     d: Option<f64>,
     scan: MeanBreakScan,
@@ -188,7 +188,7 @@ pub(crate) struct MeanBreakPlan {
 }
 
 impl MeanBreakPlan {
-    pub(crate) fn new(n: usize, options: &MeanBreakOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &MeanBreakOptions) -> Result<Self> {
         let MeanBreakOptions { method, d, trim, bandwidth, b } = *options;
         check_enough(n, 20, "to test for a break in the mean")?;
         if let Some(d) = d.filter(|d| !(-0.5 < *d && *d < 0.5)) {
@@ -219,7 +219,7 @@ impl MeanBreakPlan {
         self.whittle.with(y, |count, whittle| Ok((whittle.fit(y)?.d, Some(count))))
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<MeanBreak> {
+    pub fn apply(&self, y: &[f64]) -> Result<MeanBreak> {
         check_varies("y", y)?;
         let (process, first_position) = (self.scan.process(y)?, self.scan.candidates.first);
         let (index, statistic) = first_largest(process.iter().copied());
@@ -239,7 +239,7 @@ impl MeanBreakPlan {
 
     /// A warning if a rejection may come from more memory than the p-value takes, or from dynamics
     /// or a variance that it leaves out.
-    pub(crate) fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
+    pub fn check(&self, y: &[f64], test: &MeanBreak) -> Option<Warning> {
         let MeanBreak { statistic, p_value, .. } = *test;
         let errors = is_starred(p_value)
             .then(|| fit_trend(y.to_vec(), sum_of_squares(y), Change::Mean, &[test.position]))?

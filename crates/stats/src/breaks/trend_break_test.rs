@@ -112,7 +112,7 @@ pub fn trend_break_test(data: &[f64], options: &TrendBreakOptions) -> Result<Tre
 }
 
 /// The part of [`trend_break_test`] that depends only on the length and the options.
-pub(crate) struct TrendBreakPlan {
+pub struct TrendBreakPlan {
     options: TrendBreakOptions,
     candidates: Candidates,
     /// The estimator of d and the null distribution, both of which depend on the bandwidth.
@@ -120,7 +120,7 @@ pub(crate) struct TrendBreakPlan {
 }
 
 impl TrendBreakPlan {
-    pub(crate) fn new(n: usize, options: &TrendBreakOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &TrendBreakOptions) -> Result<Self> {
         let TrendBreakOptions { reps, seed, .. } = *options;
         check_enough(n, FEWEST_OBSERVATIONS, "to test for a trend break")?;
         check_reps(reps, REPS)?;
@@ -133,7 +133,7 @@ impl TrendBreakPlan {
     }
 
     /// Tests `data`. `seed` is the seed of the bootstrap, if the options ask for one.
-    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<TrendBreak> {
+    pub fn test(&self, data: &[f64], seed: u64) -> Result<TrendBreak> {
         check_varies("y", data)?;
         let (residuals, candidates) = (polynomial_residuals(data, 1), self.candidates);
         check_residuals(&residuals, data, "a linear trend")?;
@@ -179,7 +179,7 @@ impl TrendBreakPlan {
 
     /// Warns if a rejection disappears under a bootstrap of the errors, with an autoregressive or a
     /// moving-average term, whichever fits better.
-    pub(crate) fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
+    pub fn check(&self, data: &[f64], test: &TrendBreak) -> Option<Warning> {
         let needs_check = is_starred(test.p_value) && data.len() <= LONGEST_REDRAWN;
         let (draws, term) = needs_check.then(|| better_null_model(data))?;
         let is_ma = term == ShortRunTerm::Ma;

@@ -197,7 +197,7 @@ fn date_several_breaks(
 }
 
 /// A warning if a rejection may come from heavy tails or from clusters of large errors.
-pub(crate) fn check_variance_break(
+pub fn check_variance_break(
     y: &[f64],
     options: &VarianceBreakOptions,
     test: &VarianceBreak,

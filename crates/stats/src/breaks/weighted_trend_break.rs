@@ -184,13 +184,13 @@ impl WeightedScans {
 }
 
 /// The part of [`weighted_trend_break`] that depends only on the length and the options.
-pub(crate) struct WeightedBreakPlan {
+pub struct WeightedBreakPlan {
     scans: WeightedScans,
     null: SimulatedNull<WeightedBreakDesign>,
 }
 
 impl WeightedBreakPlan {
-    pub(crate) fn new(n: usize, options: &WeightedBreakOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &WeightedBreakOptions) -> Result<Self> {
         let WeightedBreakOptions { change, trim, reps } = *options;
         check_enough(n, 20, "to test for a trend break")?;
         check_reps(reps, REPS)?;
@@ -201,7 +201,7 @@ impl WeightedBreakPlan {
         Ok(Self { scans: WeightedBreakDesign { n, change, candidates }.scans()?, null })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<WeightedBreak> {
+    pub fn apply(&self, y: &[f64]) -> Result<WeightedBreak> {
         check_varies("y", y)?;
         check_residuals(&polynomial_residuals(y, 1), y, "a linear trend")?;
         let WeightedRatios { statistic, weight, process } = self.scans.weigh(y)?;
@@ -223,7 +223,7 @@ impl WeightedBreakPlan {
     }
 
     /// Warns if a rejection disappears under a bootstrap with the dynamics and the variances of the data.
-    pub(crate) fn check(&self, y: &[f64], test: &WeightedBreak) -> Option<Warning> {
+    pub fn check(&self, y: &[f64], test: &WeightedBreak) -> Option<Warning> {
         let (WeightedBreak { statistic, p_value, weight, position, .. }, scans) =
             (test, &self.scans);
         let draws = || match *weight > 0.5 {

@@ -85,19 +85,19 @@ pub fn engle_granger(y: &[f64], x: &[&[f64]], options: &AdfOptions) -> Result<En
 }
 
 /// The data and the outcome of a test of no cointegration, whose assumptions are to be checked.
-pub(crate) struct ResidualChecks<'a> {
-    pub(crate) y: &'a [f64],
-    pub(crate) x: &'a [&'a [f64]],
-    pub(crate) trend: Trend,
-    pub(crate) lags: usize,
-    pub(crate) statistic: f64,
-    pub(crate) p_value: f64,
+pub struct ResidualChecks<'a> {
+    pub y: &'a [f64],
+    pub x: &'a [&'a [f64]],
+    pub trend: Trend,
+    pub lags: usize,
+    pub statistic: f64,
+    pub p_value: f64,
 }
 
 impl ResidualChecks<'_> {
     /// Warns if the verdict may come from too few lags, a stationary `y` or a changing variance. `run`
     /// repeats the test for a given `y` and lags, and returns its statistic and its p-value.
-    pub(crate) fn check(
+    pub fn check(
         &self,
         run: impl Fn(&[f64], LagOrder) -> Result<(f64, f64)> + Sync,
     ) -> Option<Warning> {

@@ -223,13 +223,13 @@ impl NullDesign for GregoryHansenDesign {
 }
 
 /// The part of [`gregory_hansen`] that depends only on the size of the data and the options.
-pub(crate) struct GregoryHansenPlan {
+pub struct GregoryHansenPlan {
     design: GregoryHansenDesign,
     null: SimulatedNull<GregoryHansenDesign>,
 }
 
 impl GregoryHansenPlan {
-    pub(crate) fn new(n: usize, regressors: usize, options: &GregoryHansenOptions) -> Result<Self> {
+    pub fn new(n: usize, regressors: usize, options: &GregoryHansenOptions) -> Result<Self> {
         let GregoryHansenOptions { change, trend, trim, .. } = *options;
         check_enough(n, 30, "to test for cointegration with a break")?;
         // A regime with separate coefficients needs two more observations than it has coefficients.
@@ -253,7 +253,7 @@ impl GregoryHansenPlan {
         })
     }
 
-    pub(crate) fn apply(
+    pub fn apply(
         &self,
         y: &[f64],
         x: &[&[f64]],

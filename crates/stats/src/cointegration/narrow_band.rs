@@ -87,7 +87,7 @@ pub fn narrow_band(y: &[f64], x: &[&[f64]], options: &NarrowBandOptions) -> Resu
 }
 
 /// The part of [`narrow_band`] that depends only on the length and the options.
-pub(crate) struct NarrowBandPlan {
+pub struct NarrowBandPlan {
     /// The number of frequencies in the regression.
     bandwidth: usize,
     level: f64,
@@ -105,7 +105,7 @@ struct SlopeUncertainty {
 }
 
 impl NarrowBandPlan {
-    pub(crate) fn new(n: usize, options: &NarrowBandOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &NarrowBandOptions) -> Result<Self> {
         check_level(options.level)?;
         check_enough(n, 30, "for a narrow-band regression")?;
         let no_rule = || {
@@ -160,7 +160,7 @@ impl NarrowBandPlan {
         Ok(inverse.column_iter().map(|shares| weighted_sum(&bands, shares.as_slice())).collect())
     }
 
-    pub(crate) fn apply(&self, y: &[f64], x: &[&[f64]]) -> Result<NarrowBand> {
+    pub fn apply(&self, y: &[f64], x: &[&[f64]]) -> Result<NarrowBand> {
         if x.is_empty() {
             return Err(Error::invalid("x", "there is no regressor"));
         }
@@ -224,7 +224,7 @@ impl NarrowBandPlan {
     }
 
     /// A warning if the relation may be spurious, or a slope is biased by errors that move with the regressors.
-    pub(crate) fn check(&self, x: &[&[f64]], fit: &NarrowBand) -> Option<Warning> {
+    pub fn check(&self, x: &[&[f64]], fit: &NarrowBand) -> Option<Warning> {
         let orders: Vec<f64> = x
             .iter()
             .map(|regressor| self.whittle.estimate(&centered(regressor)).ok())

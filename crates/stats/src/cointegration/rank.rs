@@ -147,7 +147,7 @@ impl NullDesign for RankDesign {
 }
 
 /// The part of [`cointegration_rank`] that depends only on the size of the data and the options.
-pub(crate) struct RankPlan {
+pub struct RankPlan {
     options: RankOptions,
     ratio: VarianceRatio,
     /// Estimates the d of each series.
@@ -157,7 +157,7 @@ pub(crate) struct RankPlan {
 }
 
 impl RankPlan {
-    pub(crate) fn new(n: usize, count: usize, options: &RankOptions) -> Result<Self> {
+    pub fn new(n: usize, count: usize, options: &RankOptions) -> Result<Self> {
         let RankOptions { trend, d, bandwidth, level } = *options;
         check_level(level)?;
         if !(2..=MOST_SERIES).contains(&count) {
@@ -191,7 +191,7 @@ impl RankPlan {
         Ok(Self { options: options.clone(), ratio: VarianceRatio::new(n, trend), memory, nulls })
     }
 
-    pub(crate) fn apply(&self, series: &[&[f64]]) -> Result<CointegrationRank> {
+    pub fn apply(&self, series: &[&[f64]]) -> Result<CointegrationRank> {
         series.iter().try_for_each(|values| check_varies("series", values))?;
         if series.iter().any(|values| values.len() != series[0].len()) {
             return Err(Error::invalid("series", "the series differ in length"));
@@ -212,7 +212,7 @@ impl RankPlan {
 
     /// A warning if the series are not of one order in the test's range, or if its last rejection
     /// depends on d or on a constant variance.
-    pub(crate) fn check(&self, series: &[&[f64]], result: &CointegrationRank) -> Option<Warning> {
+    pub fn check(&self, series: &[&[f64]], result: &CointegrationRank) -> Option<Warning> {
         let CointegrationRank { tests, estimates, .. } = result;
         let rank = result.rank.max(1) - 1;
         let TabulatedTest { statistic, p_value, .. } = tests[rank];

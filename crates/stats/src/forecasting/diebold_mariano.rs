@@ -176,7 +176,7 @@ pub fn diebold_mariano(
 }
 
 /// A warning if a rejection may come from losses that stay correlated beyond the horizon.
-pub(crate) fn check_diebold_mariano(
+pub fn check_diebold_mariano(
     errors: &[f64],
     other_errors: &[f64],
     options: &DieboldMarianoOptions,

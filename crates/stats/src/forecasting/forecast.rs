@@ -47,7 +47,8 @@ pub struct ForecastModel {
 impl ForecastModel {
     /// The model of an ARFIMA fit. `coefficients` holds d, then `ar_order` values of φ, then `ma_order`
     /// values of θ, and then the coefficients of the trend.
-    pub(crate) fn arfima(
+    #[doc(hidden)]
+    pub fn arfima(
         coefficients: &[f64],
         (ar_order, ma_order): (usize, usize),
         residual_sd: f64,
@@ -63,7 +64,8 @@ impl ForecastModel {
 
     /// The autoregression that a HAR fit implies. `coefficients` holds the constant, and then the slope on
     /// the mean over each of `windows`.
-    pub(crate) fn har(coefficients: &[f64], windows: &[usize], residual_sd: f64) -> Self {
+    #[doc(hidden)]
+    pub fn har(coefficients: &[f64], windows: &[usize], residual_sd: f64) -> Self {
         let mut ar = vec![0.0; windows.iter().copied().max().unwrap_or(0)];
         for (&window, coefficient) in windows.iter().zip(&coefficients[1..]) {
             ar[..window].iter_mut().for_each(|weight| *weight += coefficient / window as f64);
@@ -136,7 +138,7 @@ pub struct Forecast {
 }
 
 /// Fails unless `horizon` is from 1 to [`LONGEST_HORIZON`].
-pub(crate) fn check_horizon(horizon: usize) -> Result<()> {
+pub fn check_horizon(horizon: usize) -> Result<()> {
     if (1..=LONGEST_HORIZON).contains(&horizon) {
         return Ok(());
     }
@@ -211,7 +213,7 @@ pub fn forecast(y: &[f64], model: &ForecastModel, options: &ForecastOptions) -> 
 }
 
 /// A warning if the latest residuals are much larger or smaller than the intervals take them to be.
-pub(crate) fn recent_variance(residuals: &[f64]) -> Option<Warning> {
+pub fn recent_variance(residuals: &[f64]) -> Option<Warning> {
     let n = residuals.len();
     let recent = &residuals[n - (n / 4).max(1)..];
     let ratio =

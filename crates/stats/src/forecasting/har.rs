@@ -31,7 +31,7 @@ pub struct Har {
 
 /// The regressors of a HAR model. For each of the rising `windows`, the column holds the mean of that many
 /// values before y_t, for every t after the longest window.
-pub(crate) fn averages(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
+pub fn averages(y: &[f64], windows: &[usize]) -> Vec<Vec<f64>> {
     let longest = windows[windows.len() - 1];
     let means =
         |&window: &usize| y[longest - window..y.len() - 1].windows(window).map(mean).collect();

@@ -7,11 +7,11 @@ mod diebold_mariano;
 mod forecast;
 mod har;
 
-pub(crate) use diebold_mariano::check_diebold_mariano;
+pub use diebold_mariano::{check_diebold_mariano};
 pub use diebold_mariano::{
     DieboldMariano, DieboldMarianoOptions, Loss, LossVariance, diebold_mariano,
 };
 pub use forecast::{Forecast, ForecastModel, ForecastOptions, forecast};
-pub(crate) use forecast::{check_horizon, recent_variance};
-pub(crate) use har::averages;
+pub use forecast::{check_horizon, recent_variance};
+pub use har::{averages};
 pub use har::{Har, HarOptions, har};

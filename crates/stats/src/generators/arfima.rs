@@ -81,7 +81,7 @@ pub fn arfima(n: usize, options: &ArfimaOptions) -> Result<Vec<f64>> {
 }
 
 /// The part of [`arfima`] that does not depend on the seed, for drawing many series.
-pub(crate) struct ArfimaPlan {
+pub struct ArfimaPlan {
     n: usize,
     shocks: Shocks,
     start: FractionalStart,
@@ -104,7 +104,7 @@ enum FractionalStart {
 }
 
 impl ArfimaPlan {
-    pub(crate) fn new(n: usize, options: &ArfimaOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &ArfimaOptions) -> Result<Self> {
         let ArfimaOptions { d, ref ar, ref ma, .. } = *options;
         check_length(n)?;
         check_order("d", d)?;
@@ -128,13 +128,13 @@ impl ArfimaPlan {
     }
 
     /// The number of shocks in a draw.
-    pub(crate) fn length(&self) -> usize {
+    pub fn length(&self) -> usize {
         self.n
             + if let FractionalStart::Stationary { burn_in, .. } = self.start { burn_in } else { 0 }
     }
 
     /// Draws one series. Fails if it overflows.
-    pub(crate) fn draw(&self, seed: u64) -> Result<Vec<f64>> {
+    pub fn draw(&self, seed: u64) -> Result<Vec<f64>> {
         let mut values = self.shocks.draw(self.length(), seed);
         match &self.start {
             FractionalStart::Truncated(integration) => integration.apply(&mut values),
@@ -155,7 +155,7 @@ impl ArfimaPlan {
 }
 
 /// Fails unless `n` is a length that may be simulated.
-pub(crate) fn check_length(n: usize) -> Result<()> {
+pub fn check_length(n: usize) -> Result<()> {
     if (1..=MAX_LENGTH).contains(&n) {
         return Ok(());
     }

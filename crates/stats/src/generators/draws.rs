@@ -14,20 +14,20 @@ fn open_unit_uniform(stream: &mut Stream) -> f64 {
 }
 
 /// Fills `values` with independent uniform draws between `from` and `to`.
-pub(crate) fn fill_uniform(seed: u64, from: f64, to: f64, values: &mut [f64]) {
+pub fn fill_uniform(seed: u64, from: f64, to: f64, values: &mut [f64]) {
     let mut stream = Stream::new(seed);
     values.fill_with(|| from + (to - from) * open_unit_uniform(&mut stream));
 }
 
 /// Fills `values` with independent draws that are 1 with this `probability`, and otherwise 0. With the
 /// same seed, a higher probability only turns some zeros into ones.
-pub(crate) fn fill_bernoulli(seed: u64, probability: f64, values: &mut [f64]) {
+pub fn fill_bernoulli(seed: u64, probability: f64, values: &mut [f64]) {
     let mut stream = Stream::new(seed);
     values.fill_with(|| f64::from(open_unit_uniform(&mut stream) < probability));
 }
 
 /// Fills `values` with independent draws of +1 or −1, each with probability ½.
-pub(crate) fn fill_signs(seed: u64, values: &mut [f64]) {
+pub fn fill_signs(seed: u64, values: &mut [f64]) {
     values.fill(1.0);
     flip_signs(&mut Stream::new(seed), values);
 }
@@ -35,7 +35,7 @@ pub(crate) fn fill_signs(seed: u64, values: &mut [f64]) {
 /// Fills `values` with blocks of `block_length` consecutive `data`: the circular block bootstrap of Politis
 /// and Romano (1992). Each block starts anywhere, and wraps from the end of the data to their start. The
 /// last block is cut short.
-pub(crate) fn fill_resample(seed: u64, data: &[f64], block_length: usize, values: &mut [f64]) {
+pub fn fill_resample(seed: u64, data: &[f64], block_length: usize, values: &mut [f64]) {
     let mut stream = Stream::new(seed);
     for block in values.chunks_mut(block_length) {
         let word: u64 = stream.sample(&StandardUniform);

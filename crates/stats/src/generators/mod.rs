@@ -9,7 +9,7 @@ mod draws;
 mod innovations;
 
 pub use arfima::{ArfimaKind, ArfimaOptions, arfima};
-pub(crate) use arfima::{ArfimaPlan, check_length};
-pub(crate) use arma::Arma;
-pub(crate) use draws::{fill_bernoulli, fill_resample, fill_signs, fill_uniform};
+pub use arfima::{ArfimaPlan, check_length};
+pub use arma::{Arma};
+pub use draws::{fill_bernoulli, fill_resample, fill_signs, fill_uniform};
 pub use innovations::Innovations;

@@ -131,7 +131,7 @@ pub fn arfima_fit(y: &[f64], options: &ArfimaFitOptions) -> Result<ArfimaFit> {
 }
 
 /// [`arfima_fit`], prepared for one sample size and one set of options.
-pub(crate) struct ArfimaFitPlan {
+pub struct ArfimaFitPlan {
     options: ArfimaFitOptions,
     /// The regressors of the deterministic terms.
     columns: Vec<Vec<f64>>,
@@ -140,7 +140,7 @@ pub(crate) struct ArfimaFitPlan {
 }
 
 impl ArfimaFitPlan {
-    pub(crate) fn new(n: usize, options: &ArfimaFitOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &ArfimaFitOptions) -> Result<Self> {
         check_level(options.level)?;
         check_at_most("ar", options.ar, HIGHEST_ARMA_ORDER)?;
         check_at_most("ma", options.ma, HIGHEST_ARMA_ORDER)?;
@@ -162,7 +162,7 @@ impl ArfimaFitPlan {
     }
 
     /// Fits the model to `y`, which has the planned length.
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<ArfimaFit> {
+    pub fn apply(&self, y: &[f64]) -> Result<ArfimaFit> {
         check_varies("y", y)?;
         let Self { options, columns, logarithm } = self;
         let (orders, coefficient_count) =
@@ -241,7 +241,7 @@ impl ArfimaFitPlan {
 
     /// Warns if the residuals of `fit` are autocorrelated, or if its interval excludes a nearby
     /// whole number for which the checks of the LM test doubt a rejection.
-    pub(crate) fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
+    pub fn check(&self, y: &[f64], fit: &ArfimaFit) -> Option<Warning> {
         let (ArfimaFitOptions { ar, ma, trend, .. }, d) =
             (self.options.clone(), fit.coefficients[0]);
         let check_excluded = |whole: f64| {

@@ -131,14 +131,14 @@ pub fn lm_test(data: &[f64], options: &LmOptions) -> Result<LmTest> {
 }
 
 /// [`lm_test`], prepared for one sample size and one set of options.
-pub(crate) struct LmPlan {
+pub struct LmPlan {
     null: NullPlan,
     score: ScorePlan,
     options: LmOptions,
 }
 
 impl LmPlan {
-    pub(crate) fn new(n: usize, options: &LmOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &LmOptions) -> Result<Self> {
         check_order("d0", options.d0)?;
         check_can_vary("y", n)?;
         let null = NullPlan::new(n, options)?;
@@ -148,7 +148,7 @@ impl LmPlan {
     }
 
     /// Runs the test, with an asymptotic or a bootstrap p-value as the options say.
-    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<LmTest> {
+    pub fn test(&self, data: &[f64], seed: u64) -> Result<LmTest> {
         let mut test = self.apply(data)?;
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
@@ -162,7 +162,7 @@ impl LmPlan {
 
     /// Warns if the verdict of `test` depends on a break at the edge of the search, on short-run
     /// dynamics, on a changing variance or on the asymptotic approximation.
-    pub(crate) fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
+    pub fn check(&self, data: &[f64], test: &LmTest) -> Option<Warning> {
         self.check_with_handicap(data, test, 1.0)
     }
 

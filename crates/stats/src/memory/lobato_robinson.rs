@@ -105,7 +105,7 @@ pub fn lobato_robinson(data: &[f64], options: &LobatoRobinsonOptions) -> Result<
 }
 
 /// [`lobato_robinson`], prepared for one sample size and one set of options.
-pub(crate) struct LobatoRobinsonPlan {
+pub struct LobatoRobinsonPlan {
     options: LobatoRobinsonOptions,
     fourier: Arc<RealFourier>,
     /// The bandwidth, or the most that the automatic rule can give.
@@ -117,7 +117,7 @@ pub(crate) struct LobatoRobinsonPlan {
 }
 
 impl LobatoRobinsonPlan {
-    pub(crate) fn new(n: usize, options: &LobatoRobinsonOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &LobatoRobinsonOptions) -> Result<Self> {
         let d0 = options.d0;
         if !(-LARGEST_ORDER..=LARGEST_ORDER).contains(&d0) {
             let message = format!("`d0` must lie between -0.5 and 0.5, but is {d0}");
@@ -139,13 +139,13 @@ impl LobatoRobinsonPlan {
 
     /// Computes the periodogram, which is the costly part of the test. It does not depend on the
     /// options, so other plans can use it too.
-    pub(crate) fn periodogram(&self, data: &[f64]) -> Result<Vec<f64>> {
+    pub fn periodogram(&self, data: &[f64]) -> Result<Vec<f64>> {
         check_random(data)?;
         Ok(periodogram_by(&self.fourier, data))
     }
 
     /// Runs the asymptotic test on `data`, given its `periodogram`.
-    pub(crate) fn apply(&self, data: &[f64], periodogram: &[f64]) -> Result<LobatoRobinson> {
+    pub fn apply(&self, data: &[f64], periodogram: &[f64]) -> Result<LobatoRobinson> {
         let m = self
             .whitening
             .as_ref()
@@ -166,7 +166,7 @@ impl LobatoRobinsonPlan {
 
     /// Returns the p-value of `statistic` from a wild bootstrap, whose draws have order d0 and the
     /// short-run dynamics and variances of the data.
-    pub(crate) fn bootstrap(
+    pub fn bootstrap(
         &self,
         data: &[f64],
         fit: Option<Fitted>,
@@ -215,7 +215,7 @@ impl LobatoRobinsonPlan {
     }
 
     /// A warning if a rejection may come from short-run dynamics, the variance or the search for breaks.
-    pub(crate) fn check(
+    pub fn check(
         &self,
         data: &[f64],
         fit: Option<Fitted>,
@@ -260,7 +260,7 @@ impl LobatoRobinsonPlan {
 
 /// For data that are the residuals of a fit with breaks: the options of that fit, and its fitted
 /// values. The values may be left empty if the fit has no break.
-pub(crate) type Fitted<'a> = (&'a BreaksOptions, &'a [f64]);
+pub type Fitted<'a> = (&'a BreaksOptions, &'a [f64]);
 
 /// Repeats the test on a bootstrap draw, after the search for breaks that the data went through.
 struct RetestPlan {

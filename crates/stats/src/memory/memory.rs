@@ -168,7 +168,7 @@ pub fn memory(data: &[f64], options: &MemoryOptions) -> Result<Memory> {
 }
 
 /// [`memory`], prepared for one sample size and one set of options.
-pub(crate) struct MemoryPlan {
+pub struct MemoryPlan {
     options: MemoryOptions,
     fourier: Arc<RealFourier>,
     estimator: AtBandwidth<MemoryEstimator>,
@@ -187,7 +187,7 @@ enum MemoryEstimator {
 }
 
 impl MemoryPlan {
-    pub(crate) fn new(n: usize, options: &MemoryOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &MemoryOptions) -> Result<Self> {
         let MemoryOptions { method, degree, origin, .. } = *options;
         check_level(options.level)?;
         check_at_most("degree", degree, HIGHEST_DEGREE)?;
@@ -218,7 +218,7 @@ impl MemoryPlan {
     }
 
     /// Estimates d for `data`, which has the planned length.
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<Memory> {
+    pub fn apply(&self, data: &[f64]) -> Result<Memory> {
         let series = self.detrended(data)?;
         self.estimator.with(&series, |bandwidth, estimator| {
             let periodogram = periodogram_by(&self.fourier, &series);
@@ -248,7 +248,7 @@ impl MemoryPlan {
 
     /// Warns if the interval of `found` excludes a nearby whole number only for a doubtful reason,
     /// if short-run dynamics seem to bias the estimate, or if the variance changes.
-    pub(crate) fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
+    pub fn check(&self, data: &[f64], found: &Memory) -> Option<Warning> {
         let series = self.detrended(data).ok()?;
         let run_checks = |_, estimator: &MemoryEstimator| match estimator {
             MemoryEstimator::Robust(robust) => {
@@ -384,7 +384,7 @@ fn variance_inflation(shocks: &[f64]) -> f64 {
 }
 
 /// Warns if a Whittle estimate `d` lies at an end of the range searched. `subject` opens the message.
-pub(crate) fn edge_of_range(subject: &str, d: f64) -> Option<Warning> {
+pub fn edge_of_range(subject: &str, d: f64) -> Option<Warning> {
     (d == LOWEST_ORDER || d == HIGHEST_ORDER).then(|| {
         Warning::new(Caution::OrderOutOfRange, format!("{subject}, {d:.2}, {ON_BOUND}"))
             .of_estimate()

@@ -128,7 +128,7 @@ pub fn memory_interval(data: &[f64], options: &MemoryIntervalOptions) -> Result<
 }
 
 /// [`memory_interval`], prepared for one sample size and one set of options.
-pub(crate) struct MemoryIntervalPlan {
+pub struct MemoryIntervalPlan {
     options: MemoryIntervalOptions,
     /// The test rejects if the absolute score exceeds this.
     critical_value: f64,
@@ -165,7 +165,7 @@ impl InvertedTest {
 }
 
 impl MemoryIntervalPlan {
-    pub(crate) fn new(n: usize, options: &MemoryIntervalOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &MemoryIntervalOptions) -> Result<Self> {
         check_level(options.level)?;
         check_range(options)?;
         let point = |d0| (d0, (n <= LONGEST_KEPT).then(|| options.test.plan(n, d0)));
@@ -175,7 +175,7 @@ impl MemoryIntervalPlan {
 
     /// Computes the set for `data`. Orders at which the test fails are left out with a warning,
     /// unless they are more than half of the grid, which is an error.
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<MemoryInterval> {
+    pub fn apply(&self, data: &[f64]) -> Result<MemoryInterval> {
         let (Self { options, grid, .. }, (from, to)) = (self, self.options.range);
         let inversion = Inversion { plan: self, data, periodogram: OnceCell::new() };
         let (mut points, mut p_values) = (Vec::<TestedOrder>::new(), Vec::new());
@@ -234,7 +234,7 @@ impl MemoryIntervalPlan {
 
     /// Warns if the set excludes a nearby whole number, and the checks of the test doubt that
     /// rejection. `fit` is the fit with breaks whose residuals the data are, if any.
-    pub(crate) fn check(
+    pub fn check(
         &self,
         data: &[f64],
         fit: Option<Fitted>,

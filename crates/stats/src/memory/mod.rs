@@ -20,22 +20,23 @@ mod robust;
 mod score;
 mod short_run;
 
-pub(crate) use arfima_fit::ArfimaFitPlan;
+pub use arfima_fit::{ArfimaFitPlan};
 pub use arfima_fit::{ArfimaFit, ArfimaFitOptions, Likelihood, arfima_fit};
-pub(crate) use lm_test::LmPlan;
+pub use lm_test::{LmPlan};
 pub use lm_test::{LmOptions, LmTest, lm_test};
-pub(crate) use lobato_robinson::{Fitted, LobatoRobinsonPlan};
+pub use lobato_robinson::{Fitted, LobatoRobinsonPlan};
 pub use lobato_robinson::{LobatoRobinson, LobatoRobinsonOptions, lobato_robinson};
 pub use memory::{IntervalRule, Memory, MemoryMethod, MemoryOptions, Origin, memory};
-pub(crate) use memory::{MemoryPlan, edge_of_range};
-pub(crate) use memory_interval::MemoryIntervalPlan;
+pub use memory::{MemoryPlan, edge_of_range};
+pub use memory_interval::{MemoryIntervalPlan};
 pub use memory_interval::{InvertedTest, MemoryInterval, MemoryIntervalOptions, memory_interval};
-pub(crate) use persistence_test::PersistencePlan;
+pub use persistence_test::{PersistencePlan};
 pub use persistence_test::{
     Direction, Persistence, PersistenceMethod, PersistenceOptions, RatioFunctional,
     persistence_test,
 };
-pub(crate) use qu_test::QuPlan;
+pub use qu_test::{QuPlan};
 pub use qu_test::{QuOptions, QuTest, qu_test};
 pub(crate) use score::{ScorePlan, ScoreTest};
-pub(crate) use short_run::{ScoreChecks, misfit, short_run_ratio};
+pub use short_run::{misfit};
+pub(crate) use short_run::{ScoreChecks, short_run_ratio};

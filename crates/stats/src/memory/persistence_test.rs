@@ -275,7 +275,7 @@ impl NullDesign for PersistenceDesign {
 }
 
 /// [`persistence_test`], prepared for one sample size and one set of options.
-pub(crate) struct PersistencePlan {
+pub struct PersistencePlan {
     options: PersistenceOptions,
     design: PersistenceDesign,
     /// The estimator of d, which only the long-memory test needs.
@@ -284,7 +284,7 @@ pub(crate) struct PersistencePlan {
 }
 
 impl PersistencePlan {
-    pub(crate) fn new(n: usize, options: &PersistenceOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &PersistenceOptions) -> Result<Self> {
         let PersistenceOptions { method, direction, lags, bandwidth, .. } = *options;
         check_enough(n, 20, "to test for a change in persistence")?;
         check_reps(options.reps, REPS)?;
@@ -325,7 +325,7 @@ impl PersistencePlan {
     }
 
     /// Runs the test on `y`. Only a bootstrap uses the `seed`.
-    pub(crate) fn apply(&self, y: &[f64], seed: u64) -> Result<Persistence> {
+    pub fn apply(&self, y: &[f64], seed: u64) -> Result<Persistence> {
         check_varies("y", y)?;
         let d =
             self.memory.as_ref().map(|plan| plan.apply(y)).transpose()?.map(|found| found.estimate);
@@ -404,7 +404,7 @@ impl PersistencePlan {
     }
 
     /// A warning if the bootstrap, or more memory than the null hypothesis has, overturns a rejection.
-    pub(crate) fn check(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
+    pub fn check(&self, y: &[f64], test: &Persistence) -> Option<Warning> {
         self.check_constant_memory(y, test).or_else(|| self.check_by_bootstrap(y, test))
     }
 

@@ -86,7 +86,7 @@ pub fn qu_test(y: &[f64], options: &QuOptions) -> Result<QuTest> {
 }
 
 /// [`qu_test`], prepared for one sample size and one set of options.
-pub(crate) struct QuPlan {
+pub struct QuPlan {
     whittle: LocalWhittle,
     /// The centred logarithms ν_j of the frequencies.
     logs: Vec<f64>,
@@ -97,7 +97,7 @@ pub(crate) struct QuPlan {
 }
 
 impl QuPlan {
-    pub(crate) fn new(n: usize, options: &QuOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &QuOptions) -> Result<Self> {
         let Some(bandwidth) = options.bandwidth.fixed(n)? else {
             let message = "the test has no automatic bandwidth: give a count or `power(a)`";
             return Err(Error::invalid("bandwidth", message));
@@ -117,7 +117,7 @@ impl QuPlan {
         })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<QuTest> {
+    pub fn apply(&self, y: &[f64]) -> Result<QuTest> {
         check_varies("y", y)?;
         let Self { ref whittle, ref logs, trim, first_frequency, ref limit } = *self;
         let (ordinates, bandwidth) = (whittle.ordinates(y)?, logs.len());
@@ -151,7 +151,7 @@ impl QuPlan {
     }
 
     /// Warns if a rejection may come from short-run dynamics, or from a variance that changes.
-    pub(crate) fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
+    pub fn check(&self, y: &[f64], test: &QuTest) -> Option<Warning> {
         let QuTest { statistic, p_value, d, .. } = *test;
         let series = is_starred(p_value).then(|| centered(y))?;
         // Qu's remedy is to filter out an AR(1) or MA(1) term that was fitted together with d. Level

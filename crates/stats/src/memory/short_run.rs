@@ -202,7 +202,7 @@ pub(super) fn exclusion_warning(warning: Warning, d0: f64, test: &str) -> Warnin
 
 /// Warns if a Ljung–Box test finds autocorrelation in the residuals of a model that has this many
 /// dynamic `parameters`, d among them.
-pub(crate) fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
+pub fn misfit(residuals: &[f64], parameters: usize) -> Option<Warning> {
     let lags = (residuals.len() / 5).min(12 + parameters);
     let options = LjungBoxOptions { lags: Some(lags), parameters, robust: true };
     let p_value = ljung_box(residuals, &options).ok()?.p_value;

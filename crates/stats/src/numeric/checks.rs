@@ -13,7 +13,7 @@ const SMALLEST: f64 = 1e-60;
 const ROUNDING: f64 = 32.0 * f64::EPSILON;
 
 /// Refuses missing, infinite and absurdly large values in the input named `argument`.
-pub(crate) fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
+pub fn check_finite(argument: &'static str, data: &[f64]) -> Result<()> {
     finite_squares(argument, data).map(drop)
 }
 
@@ -35,7 +35,7 @@ fn finite_squares(argument: &'static str, data: &[f64]) -> Result<f64> {
 }
 
 /// Refuses an input that fails [`check_finite`], has fewer than two values, or is constant.
-pub(crate) fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
+pub fn check_varies(argument: &'static str, data: &[f64]) -> Result<()> {
     varying_squares(argument, data).map(drop)
 }
 
@@ -65,7 +65,7 @@ pub(crate) fn check_can_vary(argument: &'static str, n: usize) -> Result<()> {
 }
 
 /// Whether a residual sum of squares is no more than the rounding error of `data`.
-pub(crate) fn is_rounding_error(rss: f64, data: &[f64]) -> bool {
+pub fn is_rounding_error(rss: f64, data: &[f64]) -> bool {
     is_rounding_error_of(rss, sum_of_squares(data))
 }
 
@@ -90,7 +90,7 @@ pub(crate) fn check_left(rss: f64, total: f64, model: &str) -> Result<()> {
 }
 
 /// Refuses a confidence level that does not lie strictly between 0 and 1.
-pub(crate) fn check_level(level: f64) -> Result<()> {
+pub fn check_level(level: f64) -> Result<()> {
     if level > 0.0 && level < 1.0 {
         return Ok(());
     }

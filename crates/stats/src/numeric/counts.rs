@@ -14,7 +14,7 @@ pub(crate) fn exact_floor(value: f64) -> usize {
 }
 
 /// ⌊share·n⌋.
-pub(crate) fn floor_share(share: f64, n: usize) -> usize {
+pub fn floor_share(share: f64, n: usize) -> usize {
     exact_floor(share * n as f64)
 }
 
@@ -25,7 +25,7 @@ pub(crate) fn floor_power(n: usize, exponent: f64) -> usize {
 
 /// Converts the option `argument` to a number of observations. A `value` below 1 is a share of
 /// `n`, and any other must be a whole number.
-pub(crate) fn observations(argument: &'static str, value: f64, n: usize) -> Result<usize> {
+pub fn observations(argument: &'static str, value: f64, n: usize) -> Result<usize> {
     if (0.0..1.0).contains(&value) {
         Ok(floor_share(value, n))
     } else if value >= 1.0 && value.fract() == 0.0 {

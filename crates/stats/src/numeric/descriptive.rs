@@ -5,22 +5,22 @@
 use super::vector::{centered, sum_of_squares};
 
 /// Returns the sample standard deviation, with divisor n − 1. There must be at least two values.
-pub(crate) fn standard_deviation(data: &[f64]) -> f64 {
+pub fn standard_deviation(data: &[f64]) -> f64 {
     (sum_of_squares(&centered(data)) / (data.len() - 1) as f64).sqrt()
 }
 
 /// A sample of at least one value, sorted in increasing order.
-pub(crate) struct Ordered(Vec<f64>);
+pub struct Ordered(Vec<f64>);
 
 impl Ordered {
-    pub(crate) fn new(mut data: Vec<f64>) -> Self {
+    pub fn new(mut data: Vec<f64>) -> Self {
         data.sort_unstable_by(f64::total_cmp);
         Self(data)
     }
 
     /// Returns the sample quantile at probability p, interpolated at the order statistic
     /// 1 + (n − 1)p, as R does by default.
-    pub(crate) fn quantile(&self, probability: f64) -> f64 {
+    pub fn quantile(&self, probability: f64) -> f64 {
         let rank = probability.clamp(0.0, 1.0) * (self.0.len() - 1) as f64;
         let (below, above) = (self.0[rank.floor() as usize], self.0[rank.ceil() as usize]);
         below + rank.fract() * (above - below)
@@ -28,7 +28,7 @@ impl Ordered {
 
     /// Returns the standard error √(p(1 − p)/n)/f of the quantile at probability p. The density f
     /// is estimated from the quantiles at p ± 2√(p(1 − p)/n).
-    pub(crate) fn quantile_error(&self, probability: f64) -> f64 {
+    pub fn quantile_error(&self, probability: f64) -> f64 {
         let error = (probability * (1.0 - probability) / self.0.len() as f64).sqrt();
         let (low, high) =
             ((probability - 2.0 * error).max(0.0), (probability + 2.0 * error).min(1.0));
@@ -37,21 +37,21 @@ impl Ordered {
 }
 
 /// The moments of a simulated estimator's draws.
-pub(crate) struct Moments {
+pub struct Moments {
     /// The number of draws.
-    pub(crate) count: f64,
+    pub count: f64,
     /// The mean of the draws less the true value.
-    pub(crate) bias: f64,
+    pub bias: f64,
     /// The standard deviation, with divisor `count` − 1.
-    pub(crate) sd: f64,
-    pub(crate) skewness: f64,
+    pub sd: f64,
+    pub skewness: f64,
     /// The standardised fourth moment, which is 3 for a normal distribution.
-    pub(crate) kurtosis: f64,
+    pub kurtosis: f64,
 }
 
 impl Moments {
     /// The root mean squared error, and its standard error by the delta method.
-    pub(crate) fn rmse(&self) -> (f64, f64) {
+    pub fn rmse(&self) -> (f64, f64) {
         let spread = self.sd * ((self.count - 1.0) / self.count).sqrt();
         let rmse = libm::hypot(self.bias, spread);
         if rmse == 0.0 {

@@ -11,24 +11,24 @@ use super::minimise::bisect;
 use crate::Alternative;
 
 /// The levels at which every test gives its critical values.
-pub(crate) const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
+pub const LEVELS: [f64; 3] = [0.1, 0.05, 0.01];
 
-pub(crate) fn normal_cdf(z: f64) -> f64 {
+pub fn normal_cdf(z: f64) -> f64 {
     0.5 * libm::erfc(-z / SQRT_2)
 }
 
 /// The standard normal quantile, for a probability strictly between 0 and 1.
-pub(crate) fn normal_quantile(probability: f64) -> f64 {
+pub fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * erfc_inv(2.0 * probability)
 }
 
 /// Returns the half-width, in standard errors, of a normal confidence interval: 1.96 for 0.95.
-pub(crate) fn normal_reach(level: f64) -> f64 {
+pub fn normal_reach(level: f64) -> f64 {
     -normal_quantile((1.0 - level) / 2.0)
 }
 
 /// The p-value of a statistic that is standard normal under the null and rises with the parameter.
-pub(crate) fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
+pub fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
     match alternative {
         Alternative::TwoSided => 2.0 * normal_cdf(-z.abs()),
         Alternative::Less => normal_cdf(z),
@@ -37,20 +37,20 @@ pub(crate) fn normal_p_value(z: f64, alternative: Alternative) -> f64 {
 }
 
 /// The two-sided p-value of each coefficient, from the normal distribution.
-pub(crate) fn normal_p_values(coefficients: &[f64], std_errors: &[f64]) -> Vec<f64> {
+pub fn normal_p_values(coefficients: &[f64], std_errors: &[f64]) -> Vec<f64> {
     let p_value = |(value, error)| normal_p_value(value / error, Alternative::TwoSided);
     coefficients.iter().zip(std_errors).map(p_value).collect()
 }
 
 /// The probability that a chi-squared variable with `df` > 0 degrees of freedom exceeds `x`.
-pub(crate) fn chi_squared_tail(x: f64, df: f64) -> f64 {
+pub fn chi_squared_tail(x: f64, df: f64) -> f64 {
     // The incomplete gamma function is undefined at the two ends, where the tail is 1 and 0.
     checked_gamma_ur(df / 2.0, x / 2.0).unwrap_or(f64::from(x <= 0.0))
 }
 
 /// The distribution function of a chi-squared variable with noncentrality λ ≥ 0. It is a mixture of
 /// central distributions with df + 2j degrees of freedom, where j is Poisson with mean λ/2.
-pub(crate) fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
+pub fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
     let central = |df: f64| checked_gamma_lr(df / 2.0, x / 2.0).unwrap_or(f64::from(x > 0.0));
     let mean = noncentrality / 2.0;
     if mean == 0.0 {
@@ -65,7 +65,7 @@ pub(crate) fn chi_squared_cdf(x: f64, df: f64, noncentrality: f64) -> f64 {
 }
 
 /// Returns a quantile of the central chi-squared distribution, by bisection on the smaller tail.
-pub(crate) fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
+pub fn chi_squared_quantile(probability: f64, df: f64) -> f64 {
     let is_below = |x: f64| {
         if probability < 0.5 {
             chi_squared_cdf(x, df, 0.0) < probability
@@ -88,7 +88,7 @@ pub(crate) fn f_tail(statistic: f64, restrictions: usize, residual_df: usize) ->
 }
 
 /// Returns P(F ≤ x) and P(F > x). The smaller of the two is accurate even when it is tiny.
-pub(crate) fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2] {
+pub fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2] {
     let odds = numerator_df * x.max(0.0) / denominator_df;
     let beta_cdf = |a: f64, b: f64, odds: f64| beta_reg(a / 2.0, b / 2.0, 1.0 / (1.0 + 1.0 / odds));
     // The beta function loses digits at an argument very near 1, so there the complement is used.
@@ -110,7 +110,7 @@ pub(crate) fn f_tails(x: f64, numerator_df: f64, denominator_df: f64) -> [f64; 2
 
 /// Returns the x with P(F ≤ x) = `below` and P(F > x) = `above`, by bisection on ln x. Both are
 /// given so that a tiny one keeps its digits. The result is infinite if x exceeds exp(690).
-pub(crate) fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f64) -> f64 {
+pub fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominator_df: f64) -> f64 {
     const LARGEST_LOG: f64 = 690.0;
     let is_below = |logarithm: f64| {
         let tails = f_tails(libm::exp(logarithm), numerator_df, denominator_df);
@@ -123,12 +123,12 @@ pub(crate) fn f_quantile([below, above]: [f64; 2], numerator_df: f64, denominato
     }
 }
 
-pub(crate) fn t_cdf(x: f64, df: f64) -> f64 {
+pub fn t_cdf(x: f64, df: f64) -> f64 {
     let tail = f_tails(x * x, 1.0, df)[1] / 2.0;
     if x < 0.0 { tail } else { 1.0 - tail }
 }
 
-pub(crate) fn t_quantile(probability: f64, df: f64) -> f64 {
+pub fn t_quantile(probability: f64, df: f64) -> f64 {
     let outside = 2.0 * probability.min(1.0 - probability);
     match outside {
         1.0 => 0.0,

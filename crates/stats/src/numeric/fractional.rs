@@ -56,7 +56,7 @@ pub fn frac_diff(data: &[f64], d: f64) -> Result<Vec<f64>> {
 }
 
 /// Refuses an order of integration so large that its filter could overflow.
-pub(crate) fn check_order(argument: &'static str, d: f64) -> Result<()> {
+pub fn check_order(argument: &'static str, d: f64) -> Result<()> {
     if (-MAX_ORDER..=MAX_ORDER).contains(&d) {
         return Ok(());
     }
@@ -65,15 +65,15 @@ pub(crate) fn check_order(argument: &'static str, d: f64) -> Result<()> {
 }
 
 /// The operator Δ^d, prepared for series of one length. A whole `d` involves no Fourier transform.
-pub(crate) struct Differencer {
-    pub(crate) d: f64,
+pub struct Differencer {
+    pub d: f64,
     /// The filter for d − round(d). It is `None` if d is whole, or the length is at most 1.
     fraction: Option<Arc<Filter>>,
 }
 
 impl Differencer {
     /// Prepares Δ^d for `n` observations, and shares its filter through the cache of tables.
-    pub(crate) fn new(d: f64, n: usize) -> Self {
+    pub fn new(d: f64, n: usize) -> Self {
         let make = |part: f64| shared((part.to_bits(), n), 2 * n, || Self::filter(part, n));
         Self { d, fraction: Self::fraction(d, n).map(make) }
     }
@@ -93,7 +93,7 @@ impl Differencer {
     }
 
     /// Replaces the values by their fractional difference.
-    pub(crate) fn apply(&self, values: &mut [f64]) {
+    pub fn apply(&self, values: &mut [f64]) {
         // Differencing first and cumulating last keeps large values out of the transform.
         let whole = self.d.round();
         for _ in 0..whole.max(0.0) as usize {
@@ -107,7 +107,7 @@ impl Differencer {
     }
 
     /// Returns the fractional difference of `data` as a new vector.
-    pub(crate) fn of(&self, data: &[f64]) -> Vec<f64> {
+    pub fn of(&self, data: &[f64]) -> Vec<f64> {
         let mut values = data.to_vec();
         self.apply(&mut values);
         values

@@ -9,15 +9,15 @@
 
 use std::ops::{Add, Sub};
 
-pub(crate) use fearless_simd::prelude::*;
+pub use fearless_simd::prelude::*;
 
 use super::fft::Complex;
 
-pub(crate) const LANES: usize = 8;
+pub const LANES: usize = 8;
 /// Eight numbers in memory.
-pub(crate) type Lanes = [f64; LANES];
+pub type Lanes = [f64; LANES];
 /// Eight numbers in registers.
-pub(crate) type Vector<S> = fearless_simd::f64x8<S>;
+pub type Vector<S> = fearless_simd::f64x8<S>;
 
 /// Runs the body of `|simd| …` with the best instructions at hand.
 #[macro_export]
@@ -29,13 +29,13 @@ macro_rules! vectorised {
 pub use vectorised;
 
 #[inline(always)]
-pub(crate) fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
+pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> Vector<S> {
     Vector::load_array_ref(simd, lanes)
 }
 
 #[inline(always)]
 /// Returns a vector with `value` in every lane.
-pub(crate) fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
+pub fn splat<S: Simd>(simd: S, value: f64) -> Vector<S> {
     Vector::splat(simd, value)
 }
 
@@ -47,7 +47,7 @@ pub(crate) fn lane_numbers<S: Simd>(simd: S) -> Vector<S> {
 
 /// The sum of the lanes.
 #[inline(always)]
-pub(crate) fn across<S: Simd>(vector: Vector<S>) -> f64 {
+pub fn across<S: Simd>(vector: Vector<S>) -> f64 {
     let (low, high) = vector.split();
     let (low, high) = (low + high).split();
     let [a, b] = (low + high).to_array();
@@ -65,12 +65,12 @@ pub(crate) fn in_lanes(values: &[f64]) -> Vec<Lanes> {
 
 /// Returns up to eight values, padded with zeros to eight.
 #[inline(always)]
-pub(crate) fn padded(values: &[f64]) -> Lanes {
+pub fn padded(values: &[f64]) -> Lanes {
     std::array::from_fn(|lane| values.get(lane).copied().unwrap_or(0.0))
 }
 
 /// Eight complex numbers in memory: the real parts, and then the imaginary ones.
-pub(crate) type Pair = [Lanes; 2];
+pub type Pair = [Lanes; 2];
 
 /// Eight complex numbers in registers.
 #[derive(Clone, Copy)]

@@ -12,7 +12,7 @@ use std::thread::{self, ThreadId};
 
 /// The direction in which a probe makes searches move their results.
 #[derive(Clone, Copy, Hash)]
-pub(crate) enum Shift {
+pub enum Shift {
     /// Results stay as they are, and the probe only records that a search ran.
     None,
     Up,
@@ -22,7 +22,7 @@ pub(crate) enum Shift {
 }
 
 /// Moves the results of the searches on some threads, and notes whether there were any.
-pub(crate) struct SearchProbe {
+pub struct SearchProbe {
     shift: Shift,
     has_searched: AtomicBool,
 }
@@ -37,12 +37,12 @@ struct ProbedThread {
 static PROBED_THREADS: OnceLock<RwLock<Vec<ProbedThread>>> = OnceLock::new();
 
 impl SearchProbe {
-    pub(crate) fn new(shift: Shift) -> Arc<Self> {
+    pub fn new(shift: Shift) -> Arc<Self> {
         Arc::new(Self { shift, has_searched: AtomicBool::new(false) })
     }
 
     /// Applies the probe to all searches on this thread, for as long as the probe lives.
-    pub(crate) fn attach(self: &Arc<Self>) {
+    pub fn attach(self: &Arc<Self>) {
         let threads = PROBED_THREADS.get_or_init(RwLock::default);
         let mut threads = threads.write().unwrap_or_else(PoisonError::into_inner);
         threads.retain(|thread| thread.probe.strong_count() > 0);
@@ -50,7 +50,7 @@ impl SearchProbe {
     }
 
     /// Whether any search has run on a thread with this probe.
-    pub(crate) fn has_searched(&self) -> bool {
+    pub fn has_searched(&self) -> bool {
         self.has_searched.load(Ordering::Relaxed)
     }
 }

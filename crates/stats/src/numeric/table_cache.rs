@@ -36,7 +36,7 @@ struct CachedTable {
 
 /// Returns the table of type `T` for `key`, and calls `make` if it is not in the cache. `size` is
 /// about how many numbers the table holds.
-pub(crate) fn shared<K, T>(key: K, size: usize, make: impl FnOnce() -> T) -> Arc<T>
+pub fn shared<K, T>(key: K, size: usize, make: impl FnOnce() -> T) -> Arc<T>
 where
     K: Hash + Eq + Send + Sync + 'static,
     T: Send + Sync + 'static,

@@ -26,7 +26,7 @@ fn total<S: Simd>([first, second]: [Vector<S>; 2]) -> f64 {
 }
 
 /// Returns the inner product Σ a·b, over the length of the shorter slice.
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     vectorised!(|simd| dot_in(simd, a, b))
 }
 
@@ -57,7 +57,7 @@ fn sum_about(data: &[f64], level: f64) -> f64 {
     rest.iter().fold(whole, |sum, value| sum + (value - level))
 }
 
-pub(crate) fn sum(data: &[f64]) -> f64 {
+pub fn sum(data: &[f64]) -> f64 {
     sum_about(data, 0.0)
 }
 
@@ -66,7 +66,7 @@ pub(crate) fn sum(data: &[f64]) -> f64 {
 ///
 /// The compiler makes vector instructions of `f`, if that is plain arithmetic.
 #[inline(always)]
-pub(crate) fn update<const N: usize>(
+pub fn update<const N: usize>(
     values: &mut [f64],
     sources: [&[f64]; N],
     f: impl Fn(f64, [f64; N]) -> f64 + Copy,
@@ -118,7 +118,7 @@ pub(crate) fn weighted_sum(columns: &[Vec<f64>], weights: &[f64]) -> Vec<f64> {
     sum
 }
 
-pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
+pub fn sum_of_squares(data: &[f64]) -> f64 {
     let (rounds, rest) = rounds(data);
     let whole = vectorised!(|simd| {
         let mut sums = [splat(simd, 0.0); 2];
@@ -131,26 +131,26 @@ pub(crate) fn sum_of_squares(data: &[f64]) -> f64 {
     rest.iter().fold(whole, |sum, value| sum + value * value)
 }
 
-pub(crate) fn mean(data: &[f64]) -> f64 {
+pub fn mean(data: &[f64]) -> f64 {
     sum(data) / data.len() as f64
 }
 
 /// Returns the data less their mean. A second pass removes the rounding error of a large mean.
-pub(crate) fn centered(data: &[f64]) -> Vec<f64> {
+pub fn centered(data: &[f64]) -> Vec<f64> {
     let mut centered = data.to_vec();
     center(&mut centered);
     centered
 }
 
 /// Subtracts the mean from the values in place, as accurately as [`centered`].
-pub(crate) fn center(values: &mut [f64]) {
+pub fn center(values: &mut [f64]) {
     let level = mean(values);
     let remainder = sum_about(values, level) / values.len() as f64;
     update(values, [], move |value, []| (value - level) - remainder);
 }
 
 /// Returns Σ x and Σ t·x, where time t is counted from the middle of the data x.
-pub(crate) fn time_moments(data: &[f64]) -> (f64, f64) {
+pub fn time_moments(data: &[f64]) -> (f64, f64) {
     let ((rounds, rest), start) = (rounds(data), (1.0 - data.len() as f64) / 2.0);
     let (mut sum, mut moment) = vectorised!(|simd| {
         let mut times = [lane_numbers(simd) + start, lane_numbers(simd) + (start + LANES as f64)];
@@ -246,7 +246,7 @@ fn lesser<S: Simd>(least: Vector<S>, other: Vector<S>) -> Vector<S> {
 }
 
 /// Returns the least value, and the first index whose value is within `tie` of it.
-pub(crate) fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
+pub fn earliest_best(values: &[f64], tie: f64) -> (f64, usize) {
     let (whole, rest) = values.as_chunks();
     let lower = |least: f64, &value: &f64| if value < least { value } else { least };
     let (least, skipped) = vectorised!(|simd| {

@@ -20,7 +20,7 @@ const ROUNDING: f64 = 1e-13;
 
 /// Where a search ended.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ending {
+pub enum Ending {
     /// At a minimum strictly between the bounds.
     Inside,
     /// On the lower bound, or so near it that only rounding tells the values apart.
@@ -35,7 +35,7 @@ pub(crate) enum Ending {
 ///
 /// An error of the objective ends the search, except on a ladder, where it only ends that ladder.
 /// A bound itself is evaluated only if the lowest value lies right beside it.
-pub(crate) fn minimise_widely<E>(
+pub fn minimise_widely<E>(
     mut objective: impl FnMut(f64) -> Result<f64, E>,
     lower: f64,
     upper: f64,

@@ -24,14 +24,14 @@ const STRONG_EVIDENCE: f64 = 0.001;
 const OBSERVATIONS_PER_LAG: usize = 6;
 
 /// The residuals of a fit, with what is needed to check them for autocorrelation and a changing variance.
-pub(crate) struct Residuals<'a> {
-    pub(crate) values: &'a [f64],
+pub struct Residuals<'a> {
+    pub values: &'a [f64],
     /// The orthonormal regressors.
     pub(crate) basis: &'a Basis,
     /// About how many means were fitted, each of which lowers the autocorrelations by 1/n.
-    pub(crate) fitted: usize,
+    pub fitted: usize,
     /// What the standard errors in use allow for.
-    pub(crate) errors: ErrorModel,
+    pub errors: ErrorModel,
 }
 
 impl Residuals<'_> {
@@ -231,12 +231,12 @@ pub(crate) fn too_many_lags(errors: ErrorModel, n: usize) -> Option<Warning> {
 }
 
 /// The checks of [`regress`](super::regress()), which has accepted these arguments.
-pub(crate) struct RegressionChecks<'a> {
-    pub(crate) y: &'a [f64],
-    pub(crate) x: &'a [&'a [f64]],
-    pub(crate) options: &'a RegressOptions,
+pub struct RegressionChecks<'a> {
+    pub y: &'a [f64],
+    pub x: &'a [&'a [f64]],
+    pub options: &'a RegressOptions,
     /// Gives the name of the coefficient with this index.
-    pub(crate) name: &'a dyn Fn(usize) -> String,
+    pub name: &'a dyn Fn(usize) -> String,
 }
 
 impl RegressionChecks<'_> {
@@ -246,7 +246,7 @@ impl RegressionChecks<'_> {
     }
 
     /// Warns of what does not depend on `y`: too many lags, or a coefficient that rests on few observations.
-    pub(crate) fn design(&self) -> Option<Warning> {
+    pub fn design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if let Some(warning) = too_many_lags(self.options.errors, self.y.len()) {
             return Some(warning);
@@ -267,7 +267,7 @@ impl RegressionChecks<'_> {
     }
 
     /// Warns if the residuals suggest a spurious regression, or standard errors that mislead.
-    pub(crate) fn data(&self, result: &Regression) -> Option<Warning> {
+    pub fn data(&self, result: &Regression) -> Option<Warning> {
         let (fit, errors) = self.fit()?;
         let terms = self.options.trend.terms();
         let is_significant = result.p_values[terms.min(1)..].iter().copied().any(is_starred);

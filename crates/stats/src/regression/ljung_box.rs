@@ -101,7 +101,7 @@ fn robust_statistic(y: &[f64], correlations: &[f64]) -> f64 {
 }
 
 /// A warning if a rejection comes from a variance that changes.
-pub(crate) fn check_ljung_box(
+pub fn check_ljung_box(
     y: &[f64],
     options: &LjungBoxOptions,
     p_value: f64,

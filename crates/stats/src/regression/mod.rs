@@ -10,9 +10,10 @@ mod ljung_box;
 mod regress;
 mod wald;
 
-pub(crate) use checks::{RegressionChecks, Residuals, too_many_lags, variance_apart_from};
+pub use checks::{RegressionChecks, Residuals};
+pub(crate) use checks::{too_many_lags, variance_apart_from};
 pub use detrend::{DetrendOptions, detrend};
-pub(crate) use ljung_box::check_ljung_box;
+pub use ljung_box::{check_ljung_box};
 pub use ljung_box::{LjungBox, LjungBoxOptions, ljung_box};
 pub use regress::{RegressOptions, Regression, regress};
-pub(crate) use wald::{Restriction, WaldTest, exclusions};
+pub use wald::{Restriction, WaldTest, exclusions};

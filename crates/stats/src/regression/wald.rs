@@ -19,10 +19,10 @@ use crate::{Alternative, Error, ErrorModel, Result, Warning};
 const SINGULAR: f64 = 1e-10;
 
 /// One linear restriction: a row of R (a weight for each coefficient), and the value r of the weighted sum.
-pub(crate) type Restriction = (Vec<f64>, f64);
+pub type Restriction = (Vec<f64>, f64);
 
 /// A Wald test that has been computed, with what the checks of its assumptions need.
-pub(crate) struct WaldTest<'a> {
+pub struct WaldTest<'a> {
     fit: &'a Fit,
     errors: ErrorModel,
     /// Orthonormal columns that span what the restrictions measure, in the coordinates of the fit's basis.
@@ -32,15 +32,15 @@ pub(crate) struct WaldTest<'a> {
     /// The number of lags with which Newey–West errors would be as noisy as the errors in use.
     equivalent_lags: usize,
     /// The F statistic.
-    pub(crate) statistic: f64,
-    pub(crate) p_value: f64,
+    pub statistic: f64,
+    pub p_value: f64,
     /// The degrees of freedom of the numerator and the denominator.
-    pub(crate) df: [usize; 2],
+    pub df: [usize; 2],
 }
 
 impl<'a> WaldTest<'a> {
     /// Tests `restrictions` on `fit`. `scores` must be `fit.score_variance(errors)`.
-    pub(crate) fn new(
+    pub fn new(
         fit: &'a Fit,
         errors: ErrorModel,
         scores: &ScoreVariance,
@@ -73,7 +73,7 @@ impl<'a> WaldTest<'a> {
     /// Warns if the robust covariance of the restrictions rests on too few observations. Its degrees of
     /// freedom are about the number of observations that carry the weights, and at most the number of
     /// stretches as long as its lags. Hotelling's distribution then gives the true size of the test.
-    pub(crate) fn design(&self) -> Option<Warning> {
+    pub fn design(&self) -> Option<Warning> {
         const LARGEST_SIZE: f64 = 0.12;
         if self.errors == ErrorModel::Classical {
             return None;
@@ -108,7 +108,7 @@ impl<'a> WaldTest<'a> {
 
     /// Warns if the verdict depends on errors that are not what the test takes them to be.
     /// `deterministic` is the number of deterministic terms in the regression.
-    pub(crate) fn data(&self, deterministic: usize) -> Option<Warning> {
+    pub fn data(&self, deterministic: usize) -> Option<Warning> {
         let Self { fit, errors, statistic, p_value, df, .. } = *self;
         if let Some(warning) = is_starred(p_value).then(|| check_spurious(fit)).flatten() {
             return Some(warning);
@@ -192,7 +192,7 @@ fn f_statistic(
 }
 
 /// The restrictions that the coefficients with these `indices`, of `size` in all, are each zero.
-pub(crate) fn exclusions(
+pub fn exclusions(
     indices: impl IntoIterator<Item = usize>,
     size: usize,
 ) -> Vec<Restriction> {

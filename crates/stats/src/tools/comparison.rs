@@ -9,32 +9,32 @@
 
 /// The mean of our replications.
 #[derive(Clone, Copy)]
-pub(crate) struct Simulated {
-    pub(crate) mean: f64,
-    pub(crate) sd: f64,
-    pub(crate) reps: f64,
+pub struct Simulated {
+    pub mean: f64,
+    pub sd: f64,
+    pub reps: f64,
     /// True if the mean is a share of successes, such as a rejection rate.
-    pub(crate) is_share: bool,
+    pub is_share: bool,
 }
 
 /// The mean of the paper's replications, rounded to `digits` decimals.
 #[derive(Clone, Copy)]
-pub(crate) struct Printed {
-    pub(crate) mean: f64,
-    pub(crate) digits: usize,
-    pub(crate) reps: f64,
+pub struct Printed {
+    pub mean: f64,
+    pub digits: usize,
+    pub reps: f64,
 }
 
 /// The difference between a simulated mean and a printed one.
 #[derive(Clone, Copy)]
-pub(crate) struct Gap {
-    pub(crate) std_error: f64,
+pub struct Gap {
+    pub std_error: f64,
     /// The difference in standard errors. It is positive if our mean is the larger.
-    pub(crate) size: f64,
+    pub size: f64,
 }
 
 impl Gap {
-    pub(crate) fn between(ours: Simulated, printed: Printed) -> Self {
+    pub fn between(ours: Simulated, printed: Printed) -> Self {
         let rounding = 0.5 * libm::pow(10.0, -(printed.digits as f64));
         let nearest = ours.mean.clamp(printed.mean - rounding, printed.mean + rounding);
         let sd = if ours.is_share {
@@ -51,24 +51,24 @@ impl Gap {
     }
 
     /// Whether the gap is at most three standard errors.
-    pub(crate) fn agrees(self) -> bool {
+    pub fn agrees(self) -> bool {
         self.size.abs() <= 3.0
     }
 }
 
 /// A summary of the gaps of one or more entries of a printed table.
-pub(crate) struct Agreement {
-    pub(crate) count: usize,
+pub struct Agreement {
+    pub count: usize,
     /// The number of gaps of at most three standard errors.
-    pub(crate) agreeing: usize,
+    pub agreeing: usize,
     /// The largest absolute gap, in standard errors.
-    pub(crate) largest_gap: f64,
+    pub largest_gap: f64,
     /// The mean of the signed gaps, in standard errors.
-    pub(crate) mean_gap: f64,
+    pub mean_gap: f64,
 }
 
 impl Agreement {
-    pub(crate) fn of(gaps: &[Gap]) -> Self {
+    pub fn of(gaps: &[Gap]) -> Self {
         Self {
             count: gaps.len(),
             agreeing: gaps.iter().filter(|gap| gap.agrees()).count(),
@@ -78,7 +78,7 @@ impl Agreement {
     }
 
     /// Returns the share of the entries that agree.
-    pub(crate) fn share(&self) -> f64 {
+    pub fn share(&self) -> f64 {
         self.agreeing as f64 / self.count as f64
     }
 }

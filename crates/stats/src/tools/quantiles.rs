@@ -199,30 +199,30 @@ fn bai_perron(kind: f64, regressors: usize, breaks: usize, trim: f64) -> Distrib
 }
 
 /// The distribution of Bai and Perron's sup-F test of no break against exactly `breaks`.
-pub(crate) fn sup_f(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub fn sup_f(regressors: usize, breaks: usize, trim: f64) -> Distribution {
     bai_perron(0.0, regressors, breaks, trim)
 }
 
 /// The distribution of Bai and Perron's UDmax, the largest sup-F for up to `breaks` breaks.
-pub(crate) fn ud_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub fn ud_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
     bai_perron(1.0, regressors, breaks, trim)
 }
 
 /// The distribution of Bai and Perron's WDmax, the largest sup-F after weighting them to have equal
 /// critical values at 5%.
-pub(crate) fn wd_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
+pub fn wd_max(regressors: usize, breaks: usize, trim: f64) -> Distribution {
     bai_perron(2.0, regressors, breaks, trim)
 }
 
 /// The distribution of minus the Lee–Strazicich statistic. `model` is 0 for changes in level, and 1
 /// for changes in level and slope.
-pub(crate) fn lee_strazicich(model: usize, breaks: usize, trim: f64, n: usize) -> Distribution {
+pub fn lee_strazicich(model: usize, breaks: usize, trim: f64, n: usize) -> Distribution {
     let keys = [model as f64, breaks as f64, trim, 1.0 / n as f64];
     Distribution { quantiles: interpolate(&LEE_STRAZICICH, &keys), squared: false }
 }
 
 /// The distribution of minus the DF-GLS statistic, with this number of deterministic `terms`.
-pub(crate) fn df_gls(terms: usize, n: usize) -> Distribution {
+pub fn df_gls(terms: usize, n: usize) -> Distribution {
     let quantiles = interpolate(&DF_GLS, &[terms as f64, 1.0 / n as f64]);
     Distribution { quantiles, squared: false }
 }
@@ -234,7 +234,7 @@ pub(crate) fn qu(trim: f64) -> Distribution {
 
 /// The distribution of minus the Zivot–Andrews statistic. `model` is 0 for a change in level, 1 in
 /// slope, and 2 in both.
-pub(crate) fn zivot_andrews(model: usize, trim: f64, n: usize) -> Distribution {
+pub fn zivot_andrews(model: usize, trim: f64, n: usize) -> Distribution {
     let quantiles = interpolate(&ZIVOT_ANDREWS, &[model as f64, trim, 1.0 / n as f64]);
     Distribution { quantiles, squared: false }
 }

@@ -24,7 +24,7 @@ pub(crate) const USE_BOOTSTRAP: &str = "use `inference: \"bootstrap\"`";
 pub(crate) const QUOTE_LARGER: &str = "quote the larger p-value";
 pub(crate) const LOWER_BANDWIDTH: &str = "lower the `bandwidth`, and report several";
 
-pub(crate) fn is_starred(p_value: f64) -> bool {
+pub fn is_starred(p_value: f64) -> bool {
     p_value < 0.1
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn reverses(first: f64, second: f64) -> bool {
 }
 
 /// Formats a p-value for a message, as "p = 0.031".
-pub(crate) fn p(p_value: f64) -> String {
+pub fn p(p_value: f64) -> String {
     if p_value < 0.001 { "p < 0.001".to_owned() } else { format!("p = {p_value:.3}") }
 }
 
@@ -160,12 +160,12 @@ impl Redraw<'_> {
 }
 
 /// A warning if `lags` exceed a quarter of the `n` observations.
-pub(crate) fn many_lags(lags: usize, n: usize) -> Option<Warning> {
+pub fn many_lags(lags: usize, n: usize) -> Option<Warning> {
     lags_beyond(lags, n, 4)
 }
 
 /// A warning if `lags` exceed n/`part`, for `n` observations.
-pub(crate) fn lags_beyond(lags: usize, n: usize, part: usize) -> Option<Warning> {
+pub fn lags_beyond(lags: usize, n: usize, part: usize) -> Option<Warning> {
     (lags * part > n).then(|| {
         let message =
             format!("{lags} lags are too many for {n} observations, so the p-value does not hold");

@@ -31,7 +31,7 @@ pub(crate) trait NullDesign: Clone + Eq + Hash + Send + Sync + 'static {
 }
 
 /// Rescales a `count` of observations in a sample of `n` to the length that is simulated.
-pub(crate) fn shortened(count: usize, n: usize) -> usize {
+pub fn shortened(count: usize, n: usize) -> usize {
     count * n.min(LONGEST_SIMULATED) / n
 }
 

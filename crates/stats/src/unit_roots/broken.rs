@@ -20,7 +20,7 @@ const RESOLVED: f64 = 1e-10;
 
 /// The deterministic terms of the regression.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Terms {
+pub enum Terms {
     None,
     /// A constant, and a dummy for the first observation after each break.
     Constant,
@@ -46,11 +46,11 @@ impl Products {
 }
 
 /// The data z_t from which the residuals are formed, with the lag order of the regression.
-pub(crate) struct Rows {
+pub struct Rows {
     /// The rows z_t, one after another.
     values: Vec<f64>,
     /// The length of each row.
-    pub(crate) width: usize,
+    pub width: usize,
     n: usize,
     /// The number of lagged differences in the regression.
     lags: usize,
@@ -58,7 +58,7 @@ pub(crate) struct Rows {
 
 impl Rows {
     /// Stores these `columns`, of which the first must be all ones, by rows.
-    pub(crate) fn new(columns: &[Vec<f64>], lags: usize) -> Self {
+    pub fn new(columns: &[Vec<f64>], lags: usize) -> Self {
         let n = columns[0].len();
         let values = (0..n).flat_map(|t| columns.iter().map(move |column| column[t])).collect();
         Self { values, width: columns.len(), n, lags }
@@ -82,7 +82,7 @@ impl Rows {
     }
 
     /// Adds observations to `products` until it covers the first `position` of them.
-    pub(crate) fn advance(&self, products: &mut Products, position: usize) {
+    pub fn advance(&self, products: &mut Products, position: usize) {
         for t in products.position..position {
             let (current, mut sums) = (self.row(t), products.sums.iter_mut());
             for lagged in (0..=t.min(self.lags + 1)).map(|lag| self.row(t - lag)) {

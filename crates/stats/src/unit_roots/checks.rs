@@ -22,7 +22,7 @@ use crate::{Alternative, ArOrder, Result, Trend, Warning};
 const FEWEST_TO_CHOOSE: usize = 50;
 
 /// A warning if a test of `n` observations has too many `lags`, or too few observations to choose them.
-pub(crate) fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
+pub fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
     match lags {
         LagOrder::Count(lags) => many_lags(lags, n),
         LagOrder::Maic => None,
@@ -34,7 +34,7 @@ pub(crate) fn lag_design(lags: LagOrder, n: usize) -> Option<Warning> {
 }
 
 /// A warning if the asymptotic p-value earns a star that the critical values for this sample deny.
-pub(crate) fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
+pub fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
     let mut levels = LEVELS.into_iter().zip(test.critical_values);
     let (level, critical) =
         levels.find(|&(level, critical)| test.p_value < level && test.statistic > critical)?;
@@ -49,19 +49,19 @@ pub(crate) fn unearned_star(test: &UnitRootTest) -> Option<Warning> {
 }
 
 /// A test of a unit root that has been run on the series `y`, with what its checks need.
-pub(crate) struct UnitRootChecks<'a> {
-    pub(crate) y: &'a [f64],
-    pub(crate) trend: Trend,
+pub struct UnitRootChecks<'a> {
+    pub y: &'a [f64],
+    pub trend: Trend,
     /// The lagged differences in its regression.
-    pub(crate) lags: usize,
-    pub(crate) statistic: f64,
-    pub(crate) p_value: f64,
+    pub lags: usize,
+    pub statistic: f64,
+    pub p_value: f64,
     /// The advice to give if the variance changes.
     pub(crate) for_variance: &'static str,
 }
 
 impl<'a> UnitRootChecks<'a> {
-    pub(crate) fn new(
+    pub fn new(
         y: &'a [f64],
         trend: Trend,
         lags: usize,
@@ -74,7 +74,7 @@ impl<'a> UnitRootChecks<'a> {
 
     /// Warns if the regression leaves autocorrelation, and the lags of the modified AIC change the
     /// verdict. `by_maic` gives that p-value, and `remedy` is its call.
-    pub(crate) fn dynamics(
+    pub fn dynamics(
         &self,
         by_maic: impl FnOnce() -> Result<f64>,
         remedy: &str,
@@ -88,7 +88,7 @@ impl<'a> UnitRootChecks<'a> {
     /// Warns if the regression of a test with breaks leaves autocorrelation, and more lags change
     /// the verdict. Breaks blur the signs of autocorrelation and make the modified AIC too sparing,
     /// so longer regressions are tried too. `run` gives the p-value and the lags for a rule.
-    pub(crate) fn dynamics_with_breaks(
+    pub fn dynamics_with_breaks(
         &self,
         run: impl Fn(LagOrder) -> Result<(f64, usize)>,
     ) -> Option<Warning> {
@@ -148,7 +148,7 @@ impl<'a> UnitRootChecks<'a> {
 
     /// Warns if random walks with the variances of the data overturn a rejection.
     /// `statistic` runs the test without lags.
-    pub(crate) fn variance<P>(
+    pub fn variance<P>(
         &self,
         plan: impl Fn() -> Result<P> + Sync,
         statistic: impl Fn(&P, &[f64]) -> Result<f64> + Sync,
@@ -166,7 +166,7 @@ impl<'a> UnitRootChecks<'a> {
     /// A cheaper form of [`Self::variance`], for a slow test whose p-value is exact under a constant
     /// variance. It draws only if the variance changes, and then draws short walks whose steps each
     /// stand for several of the data's. `p_value` runs the test without lags.
-    pub(crate) fn variance_in_brief(
+    pub fn variance_in_brief(
         &self,
         p_value: impl Fn(&[f64]) -> Result<f64> + Sync,
     ) -> Option<Warning> {

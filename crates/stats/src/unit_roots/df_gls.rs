@@ -91,7 +91,7 @@ impl GlsDetrending {
 }
 
 /// [`df_gls`], prepared for one sample size and one set of options.
-pub(crate) struct DfGlsPlan {
+pub struct DfGlsPlan {
     options: AdfOptions,
     detrending: GlsDetrending,
     /// The null distribution for this sample size, from a stored table.
@@ -99,13 +99,13 @@ pub(crate) struct DfGlsPlan {
 }
 
 impl DfGlsPlan {
-    pub(crate) fn new(n: usize, options: &AdfOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &AdfOptions) -> Result<Self> {
         let detrending = GlsDetrending::new(n, options.trend)?;
         let null = quantiles::df_gls(options.trend.terms(), n);
         Ok(Self { options: options.clone(), detrending, null })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<UnitRootTest> {
+    pub fn apply(&self, y: &[f64]) -> Result<UnitRootTest> {
         let (levels, lags) = self.detrending.apply(y, self.options.lags, self.options.max_lags)?;
         let regression = DickeyFullerRegression::new(y, &levels, Trend::None);
         let test = self.null.left_test(regression.t_ratio(lags)?);

@@ -139,7 +139,7 @@ pub fn fractional_unit_root(
 }
 
 /// [`fractional_unit_root`], prepared for one sample size and one set of options.
-pub(crate) struct FractionalUnitRootPlan {
+pub struct FractionalUnitRootPlan {
     options: FractionalUnitRootOptions,
     /// The test of whether the trend breaks at all, if the options ask for one.
     pretest: Option<TrendBreakPlan>,
@@ -149,7 +149,7 @@ pub(crate) struct FractionalUnitRootPlan {
 }
 
 impl FractionalUnitRootPlan {
-    pub(crate) fn new(n: usize, options: &FractionalUnitRootOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &FractionalUnitRootOptions) -> Result<Self> {
         check_enough(n, FEWEST_OBSERVATIONS, "for a unit root test")?;
         check_window(n, options)?;
         let pretest = pretest(n, options)?;
@@ -183,7 +183,7 @@ impl FractionalUnitRootPlan {
     }
 
     /// Runs the test, with an asymptotic or a bootstrap p-value as the options say.
-    pub(crate) fn test(&self, data: &[f64], seed: u64) -> Result<FractionalUnitRoot> {
+    pub fn test(&self, data: &[f64], seed: u64) -> Result<FractionalUnitRoot> {
         let mut test = self.apply(data)?;
         let (n, options) = (data.len(), &self.options);
         if options.inference == Inference::Bootstrap {
@@ -197,7 +197,7 @@ impl FractionalUnitRootPlan {
 
     /// Warns if the verdict of `test` depends on a break at the edge of the search, on short-run
     /// dynamics, on a changing variance or on the asymptotic approximation.
-    pub(crate) fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
+    pub fn check(&self, data: &[f64], test: &FractionalUnitRoot) -> Option<Warning> {
         let (n, options) = (data.len(), &self.options);
         let FractionalUnitRoot { statistic, p_value, .. } = *test;
         let null = self.detrended(data).ok()?;

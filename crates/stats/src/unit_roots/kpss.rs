@@ -90,7 +90,7 @@ pub fn kpss(data: &[f64], options: &KpssOptions) -> Result<Kpss> {
 }
 
 /// [`kpss`], prepared for one sample size and one set of options.
-pub(crate) struct KpssPlan {
+pub struct KpssPlan {
     bridge: BridgeKind,
     /// The degree of the trend in each regime: 0 for a mean, and 1 for a line.
     degree: usize,
@@ -104,7 +104,7 @@ pub(crate) struct KpssPlan {
 }
 
 impl KpssPlan {
-    pub(crate) fn new(n: usize, options: &KpssOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &KpssOptions) -> Result<Self> {
         let (bridge, model) = match options.change {
             Change::Mean => (BridgeKind::Mean, "constant within each regime"),
             Change::Level | Change::Slope if !options.positions.is_empty() => {
@@ -141,7 +141,7 @@ impl KpssPlan {
     }
 
     /// Warns if a rejection may come from too few lags, or from a variance that changes.
-    pub(crate) fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
+    pub fn check(&self, data: &[f64], test: &Kpss) -> Option<Warning> {
         /// A larger autocorrelation is hard to tell from the alternative.
         const PERSISTENT: f64 = 0.75;
         let residuals = (is_starred(test.p_value) && many_lags(test.lags, data.len()).is_none())
@@ -174,7 +174,7 @@ impl KpssPlan {
         redraw.check(draws, || Ok(()), |(), draw| Ok(self.statistic(draw)?.0))
     }
 
-    pub(crate) fn apply(&self, data: &[f64]) -> Result<Kpss> {
+    pub fn apply(&self, data: &[f64]) -> Result<Kpss> {
         let (statistic, lags) = self.statistic(data)?;
         let p_value = limit(self.bridge, &self.lengths).tail(statistic);
         Ok(Kpss { statistic, p_value, critical_values: self.critical_values, lags })

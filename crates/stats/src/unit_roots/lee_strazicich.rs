@@ -107,7 +107,7 @@ pub fn lee_strazicich(y: &[f64], options: &LeeStrazicichOptions) -> Result<Least
 }
 
 /// [`lee_strazicich`], prepared for one sample size and one set of options.
-pub(crate) struct LeeStrazicichPlan {
+pub struct LeeStrazicichPlan {
     options: LeeStrazicichOptions,
     /// The deterministic terms of the regression, which are the differences of the broken trend.
     terms: Terms,
@@ -118,7 +118,7 @@ pub(crate) struct LeeStrazicichPlan {
 }
 
 impl LeeStrazicichPlan {
-    pub(crate) fn new(n: usize, options: &LeeStrazicichOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &LeeStrazicichOptions) -> Result<Self> {
         let LeeStrazicichOptions { breaks, change, trim, .. } = *options;
         // `model` numbers the stored tables. A break in slope also needs one more observation
         // between the two breaks.
@@ -144,7 +144,7 @@ impl LeeStrazicichPlan {
         Ok(Self { options: options.clone(), terms, candidates, null })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
+    pub fn apply(&self, y: &[f64]) -> Result<LeastRatio> {
         let (n, breaks, mut levels) = (y.len(), self.options.breaks, detrended(y, Trend::Linear)?);
         let lags = DickeyFullerRegression::new(y, &levels, Trend::Linear)
             .choose_lags(self.options.lags, self.options.max_lags)?;

@@ -21,26 +21,28 @@ mod phillips_perron;
 mod zivot_andrews;
 
 pub use adf::{AdfOptions, UnitRootTest, adf};
-pub(crate) use broken::{BrokenRegression, Products, Rows, Terms};
-pub(crate) use checks::{UnitRootChecks, lag_design, unearned_star};
-pub(crate) use df_gls::DfGlsPlan;
+pub use broken::{Rows, Terms};
+pub(crate) use broken::{BrokenRegression, Products};
+pub use checks::{UnitRootChecks, lag_design, unearned_star};
+pub use df_gls::{DfGlsPlan};
 pub use df_gls::df_gls;
 pub use dickey_fuller::LagOrder;
-pub(crate) use dickey_fuller::lags_for_residuals;
-pub(crate) use fractional_unit_root::FractionalUnitRootPlan;
+pub(crate) use dickey_fuller::{lags_for_residuals};
+pub use fractional_unit_root::{FractionalUnitRootPlan};
 pub use fractional_unit_root::{
     ArFit, FractionalUnitRoot, FractionalUnitRootMethod, FractionalUnitRootOptions,
     fractional_unit_root,
 };
-pub(crate) use kpss::KpssPlan;
+pub use kpss::{KpssPlan};
 pub use kpss::{Kpss, KpssLags, KpssOptions, kpss};
 pub use lee_strazicich::{LeastRatio, LeeStrazicichOptions, lee_strazicich};
-pub(crate) use lee_strazicich::{LeeStrazicichPlan, least_on_edge};
-pub(crate) use mackinnon::MOST_SERIES;
-pub(crate) use ng_perron::NgPerronPlan;
+pub use lee_strazicich::{LeeStrazicichPlan};
+pub(crate) use lee_strazicich::{least_on_edge};
+pub(crate) use mackinnon::{MOST_SERIES};
+pub use ng_perron::{NgPerronPlan};
 pub use ng_perron::{NgPerron, NgPerronOptions, ng_perron};
-pub(crate) use perron::KnownBreaks;
+pub use perron::{KnownBreaks};
 pub use perron::{PerronOptions, perron};
 pub use phillips_perron::{PhillipsPerronOptions, phillips_perron};
-pub(crate) use zivot_andrews::ZivotAndrewsPlan;
+pub use zivot_andrews::{ZivotAndrewsPlan};
 pub use zivot_andrews::{ZivotAndrews, ZivotAndrewsOptions, zivot_andrews};

@@ -74,7 +74,7 @@ pub fn ng_perron(y: &[f64], options: &NgPerronOptions) -> Result<NgPerron> {
 }
 
 /// [`ng_perron`], prepared for one sample size and one set of options.
-pub(crate) struct NgPerronPlan {
+pub struct NgPerronPlan {
     options: NgPerronOptions,
     detrending: GlsDetrending,
     /// The null distributions of MZα, MZt, MSB and MPT, each simulated when it is first needed.
@@ -82,20 +82,20 @@ pub(crate) struct NgPerronPlan {
 }
 
 impl NgPerronPlan {
-    pub(crate) fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &NgPerronOptions) -> Result<Self> {
         let (trend, detrending) = (options.trend, GlsDetrending::new(n, options.trend)?);
         let null = |index| SimulatedNull::new(MStatisticNull { n: shortened(n, n), trend, index });
         Ok(Self { options: options.clone(), detrending, nulls: std::array::from_fn(null) })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<NgPerron> {
+    pub fn apply(&self, y: &[f64]) -> Result<NgPerron> {
         let (statistics, lags) = self.statistics(y, self.options.lags, self.options.max_lags)?;
         let test = |index: usize| self.nulls[index].left_test(statistics[index]);
         Ok(NgPerron { mza: test(0)?, mzt: test(1)?, msb: test(2)?, mpt: test(3)?, lags })
     }
 
     /// Returns the statistics MZα, MZt, MSB and MPT in that order, and the number of lags used.
-    pub(crate) fn statistics(
+    pub fn statistics(
         &self,
         y: &[f64],
         lags: LagOrder,

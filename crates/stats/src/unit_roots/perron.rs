@@ -69,16 +69,16 @@ pub fn perron(y: &[f64], options: &PerronOptions) -> Result<UnitRootTest> {
 
 /// The sample size and the breaks, which define the statistic and its null distribution.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(crate) struct KnownBreaks {
-    pub(crate) n: usize,
-    pub(crate) change: Change,
+pub struct KnownBreaks {
+    pub n: usize,
+    pub change: Change,
     /// The positions of the breaks, in rising order.
-    pub(crate) at: Vec<usize>,
+    pub at: Vec<usize>,
 }
 
 impl KnownBreaks {
     /// Returns the t ratio, the number of lags used, and the number of observations in the regression.
-    pub(crate) fn t_ratio(
+    pub fn t_ratio(
         &self,
         y: &[f64],
         lags: LagOrder,

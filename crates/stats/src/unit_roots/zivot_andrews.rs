@@ -87,7 +87,7 @@ pub fn zivot_andrews(y: &[f64], options: &ZivotAndrewsOptions) -> Result<ZivotAn
 }
 
 /// [`zivot_andrews`], prepared for one sample size and one set of options.
-pub(crate) struct ZivotAndrewsPlan {
+pub struct ZivotAndrewsPlan {
     options: ZivotAndrewsOptions,
     /// The regressors that the break adds: [`STEP`], [`RAMP`] or both.
     break_columns: &'static [usize],
@@ -98,7 +98,7 @@ pub(crate) struct ZivotAndrewsPlan {
 }
 
 impl ZivotAndrewsPlan {
-    pub(crate) fn new(n: usize, options: &ZivotAndrewsOptions) -> Result<Self> {
+    pub fn new(n: usize, options: &ZivotAndrewsOptions) -> Result<Self> {
         // `model` numbers the stored tables.
         let (model, break_columns): (usize, &[usize]) = match options.change {
             Change::Level => (0, &[STEP]),
@@ -120,7 +120,7 @@ impl ZivotAndrewsPlan {
         })
     }
 
-    pub(crate) fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
+    pub fn apply(&self, y: &[f64]) -> Result<ZivotAndrews> {
         let (n, break_columns, mut candidates) = (y.len(), self.break_columns, self.candidates);
         let levels = detrended(y, Trend::Linear)?;
         let regression = DickeyFullerRegression::new(y, &levels, Trend::Linear);

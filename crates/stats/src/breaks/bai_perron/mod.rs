@@ -193,7 +193,7 @@ pub fn partial_bai_perron(
 }
 
 /// Refuses more changing coefficients than the tables of p-values cover.
-pub(crate) fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
+pub fn require_tabulated(argument: &'static str, size: usize) -> Result<()> {
     if size <= MOST_REGRESSORS {
         return Ok(());
     }
@@ -205,7 +205,7 @@ pub(crate) fn require_tabulated(argument: &'static str, size: usize) -> Result<(
 /// Computes [`partial_bai_perron`] for any number of changing coefficients. If there are more than
 /// the tables of p-values cover, the models have no tests, and `ud_max` and `wd_max` hold NaN for
 /// all but the statistic of UDmax.
-pub(crate) fn date_and_test_breaks(
+pub fn date_and_test_breaks(
     y: &[f64],
     x: &[&[f64]],
     fixed: &[&[f64]],
@@ -258,7 +258,7 @@ pub(crate) fn date_and_test_breaks(
 }
 
 /// Warns if the verdict of UDmax or WDmax may come from autocorrelation or from a changing variance.
-pub(crate) fn check_bai_perron(
+pub fn check_bai_perron(
     y: &[f64],
     (x, fixed): (&[&[f64]], &[&[f64]]),
     options: &BaiPerronOptions,

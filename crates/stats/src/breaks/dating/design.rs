@@ -11,7 +11,7 @@ use crate::{Change, Error, Result};
 
 /// A regressor that is zero up to a break at position k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
+pub enum Shape {
     /// 1 at t = k + 1.
     Pulse,
     /// 1 for t > k.
@@ -22,7 +22,7 @@ pub(crate) enum Shape {
 
 impl Shape {
     /// The `n` values of this regressor, for a break after `position` observations.
-    pub(crate) fn column(self, n: usize, position: usize) -> Vec<f64> {
+    pub fn column(self, n: usize, position: usize) -> Vec<f64> {
         let mut column = vec![0.0; n];
         let after = &mut column[position..];
         match self {
@@ -36,23 +36,23 @@ impl Shape {
 
 /// The form of the regression that dates breaks.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Design {
+pub struct Design {
     /// What changes at a break.
-    pub(crate) change: Change,
+    pub change: Change,
     /// The series and its regressors are transformed to y_t − `rho`·y_{t−1}; 0 leaves them in levels.
-    pub(crate) rho: f64,
+    pub rho: f64,
     /// Whether the lagged series is a regressor. If so, `rho` is 0.
     pub(crate) dynamic: bool,
 }
 
 impl Design {
     /// The plain regression of the series on its broken trend.
-    pub(crate) fn levels(change: Change) -> Self {
+    pub fn levels(change: Change) -> Self {
         Self { change, rho: 0.0, dynamic: false }
     }
 
     /// The regressors that each break adds.
-    pub(crate) fn shapes(self) -> &'static [Shape] {
+    pub fn shapes(self) -> &'static [Shape] {
         use Shape::{Pulse, Ramp, Step};
         match (self.change, self.dynamic) {
             (Change::Mean | Change::Level, false) => &[Step],
@@ -66,13 +66,13 @@ impl Design {
     /// The deterministic regressors that belong to no break, as shapes at position 0: the step is
     /// the constant, and the ramp is time. The dynamic regression also has a pulse, which takes out
     /// the first observation because that has no lag.
-    pub(crate) fn base(self) -> &'static [Shape] {
+    pub fn base(self) -> &'static [Shape] {
         let all = &[Shape::Pulse, Shape::Step, Shape::Ramp];
         &all[usize::from(!self.dynamic)..2 + self.change.degree()]
     }
 
     /// The number of coefficients of the regression with `count` breaks.
-    pub(crate) fn coefficients(self, count: usize) -> usize {
+    pub fn coefficients(self, count: usize) -> usize {
         self.base().len() + usize::from(self.dynamic) + count * self.shapes().len()
     }
 
@@ -82,7 +82,7 @@ impl Design {
     }
 
     /// The positions that a break may take, given `trim` at each end and `spacing` between breaks.
-    pub(crate) fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
+    pub fn candidates(self, n: usize, trim: f64, spacing: f64) -> Result<Candidates> {
         let mut candidates = Candidates::new(n, trim, self.shapes().len())?.spaced(n, spacing)?;
         candidates.first = candidates.first.max(self.earliest());
         if candidates.first > candidates.last {

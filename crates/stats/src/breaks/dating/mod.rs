@@ -11,6 +11,7 @@ mod pairs;
 mod profile;
 mod search;
 
-pub(crate) use design::{Design, Shape};
+pub use design::{Design, Shape};
 pub(crate) use fit::{TrendFit, fit_trend};
-pub(crate) use search::{Dating, Search, tie};
+pub use search::{Search};
+pub(crate) use search::{Dating, tie};

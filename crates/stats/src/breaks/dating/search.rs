@@ -60,9 +60,9 @@ pub(crate) fn tie(design: Design, data: &[f64]) -> f64 {
 
 /// The search for each of some numbers of breaks, in series of one length.
 #[derive(Clone)]
-pub(crate) struct Search {
-    pub(crate) design: Design,
-    pub(crate) candidates: Candidates,
+pub struct Search {
+    pub design: Design,
+    pub candidates: Candidates,
     /// The numbers of breaks to search for.
     counts: RangeInclusive<usize>,
     /// The tables for dating a single break. They are made on first use, as not every search needs them.
@@ -70,7 +70,7 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    pub(crate) fn new(
+    pub fn new(
         design: Design,
         n: usize,
         candidates: Candidates,
@@ -93,7 +93,7 @@ impl Search {
 
     /// Finds the best breaks for each number in `counts`. `data` must be free of the unbroken trend,
     /// and `total` is their sum of squares.
-    pub(crate) fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
+    pub fn run(&self, data: &[f64], total: f64) -> Result<Vec<Dating>> {
         let (counts, mut datings) = (&self.counts, Vec::new());
         if counts.contains(&0) {
             datings.push(Dating::global(rss_at(self.design, data, &[]), Vec::new()));

@@ -214,7 +214,7 @@ pub fn break_interval(
 }
 
 /// A warning if the default bootstrap overturns the rejection of a date by another kind of inference.
-pub(crate) fn check_date_inference(
+pub fn check_date_inference(
     y: &[f64],
     x: &[&[f64]],
     position: usize,
@@ -238,7 +238,7 @@ pub(crate) fn check_date_inference(
 }
 
 /// A warning if the interval is of a kind that covers the true date less often than its level says.
-pub(crate) fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
+pub fn narrow_limit(options: &BreakDateOptions) -> Option<Warning> {
     let message =
         "an asymptotic or equal-tailed interval for the date covers less often than it says";
     options.is_liberal().then(|| Warning::new(Caution::Asymptotics, message).hint(USE_DEFAULTS))

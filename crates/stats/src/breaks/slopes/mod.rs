@@ -21,12 +21,12 @@ pub use date_inference::{
     BreakDateOptions, BreakDateTest, BreakInterval, DateInference, Tails, break_date_test,
     break_interval,
 };
-pub(crate) use date_inference::{check_date_inference, narrow_limit};
-pub(crate) use regression_break::check_slopes;
+pub use date_inference::{check_date_inference, narrow_limit};
+pub use regression_break::{check_slopes};
 pub use regression_break::{
     RegressionBreak, RegressionBreakOptions, Slope, SlopeInference, regression_break,
 };
-pub(crate) use stability_test::check_stability;
+pub use stability_test::{check_stability};
 pub use stability_test::{
     Functional, StabilityInference, StabilityOptions, StabilityTest, StabilityVariant,
     stability_test,

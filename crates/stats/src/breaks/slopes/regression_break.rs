@@ -233,7 +233,7 @@ pub fn regression_break(
 
 /// A warning if the errors' variance moves with the regressors or between the regimes, which neither
 /// the limit nor the thesis' bootstraps allow for.
-pub(crate) fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<Warning> {
+pub fn check_slopes(x: &[&[f64]], residuals: &[f64], position: usize) -> Option<Warning> {
     /// The factor by which the variance of a slope must be off.
     const FAR_OFF: f64 = 1.3;
     let n = residuals.len();

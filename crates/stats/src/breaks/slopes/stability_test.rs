@@ -253,7 +253,7 @@ pub fn stability_test(
 }
 
 /// A warning if the wild bootstrap overturns a rejection.
-pub(crate) fn check_stability(
+pub fn check_stability(
     y: &[f64],
     x: &[&[f64]],
     options: &StabilityOptions,

@@ -18,10 +18,10 @@ const STEP: f64 = 1e-5;
 /// The process (1 − φ₁L − …)·Δ^d·x = (1 + θ₁L + …)·e, where `ar` holds φ, `ma` holds θ, and d lies
 /// strictly between −1 and ½.
 #[derive(Clone, Copy)]
-pub(crate) struct Stationary<'a> {
-    pub(crate) d: f64,
-    pub(crate) ar: &'a [f64],
-    pub(crate) ma: &'a [f64],
+pub struct Stationary<'a> {
+    pub d: f64,
+    pub ar: &'a [f64],
+    pub ma: &'a [f64],
 }
 
 impl Stationary<'_> {

@@ -33,7 +33,7 @@ pub(crate) struct Solution {
 }
 
 /// Descends from `parameters` to a local minimum; `None` if they lie outside the parameter space.
-pub(crate) fn descend(model: &impl LeastSquaresModel, parameters: Vec<f64>) -> Option<Solution> {
+pub fn descend(model: &impl LeastSquaresModel, parameters: Vec<f64>) -> Option<Solution> {
     let found = take_steps(model, parameters, MOST_STEPS)?;
     Some(probed(model, &found).unwrap_or(found))
 }

@@ -19,11 +19,11 @@ const TASK_SIZE: usize = 1 << 18;
 const MOST_IN_USE: usize = 1 << 25;
 
 /// Eight draws of a series of `n` observations, one in each lane.
-pub(crate) struct Draws {
+pub struct Draws {
     n: usize,
     /// The observations, two to a pair, with spare space for a Fourier transform in place.
-    pub(crate) pairs: Vec<Pair>,
-    pub(crate) room: Room,
+    pub pairs: Vec<Pair>,
+    pub room: Room,
 }
 
 impl Draws {
@@ -33,7 +33,7 @@ impl Draws {
 
     /// Returns the observations in order. Element t holds observation t of all eight draws.
     #[inline(always)]
-    pub(crate) fn terms(&self) -> &[Lanes] {
+    pub fn terms(&self) -> &[Lanes] {
         &self.pairs.as_flattened()[..self.n]
     }
 
@@ -63,7 +63,7 @@ pub(crate) trait Resampler: Sync {
 
 /// Returns a statistic of each of `reps` draws of `n` errors. Each task calls `new_statistic` once,
 /// for a function that may keep scratch space and may overwrite the draws.
-pub(crate) fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; LANES]>(
+pub fn bootstrap<T: Clone + Default + Send, S: FnMut(&mut Draws) -> [T; LANES]>(
     resampler: &dyn Resampler,
     n: usize,
     reps: usize,

@@ -20,8 +20,8 @@ const LEAST_VARIANCE: f64 = 0.9;
 const LOWEST_DENSITY: f64 = 1e-12;
 
 /// Draws errors by resampling whitened residuals and filtering them back.
-pub(crate) struct Prewhitened {
-    pub(crate) whitening: Whitening,
+pub struct Prewhitened {
+    pub whitening: Whitening,
     /// The coefficients, from lag 0, of the filter B that turns innovations into errors.
     colouring: Vec<f64>,
 }
@@ -29,7 +29,7 @@ pub(crate) struct Prewhitened {
 impl Prewhitened {
     /// Fits the filter. `bandwidth` is used both to estimate d and to smooth the periodogram. If
     /// `lags` is `None`, the filter has 3n/bandwidth lags, within the limit of [`most_lags`].
-    pub(crate) fn new(
+    pub fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
         lags: Option<usize>,
@@ -51,7 +51,7 @@ impl Prewhitened {
     }
 
     /// A warning if the filter is cut so short that the draws vary less than the residuals.
-    pub(crate) fn warning(&self, residuals: &[f64]) -> Option<Warning> {
+    pub fn warning(&self, residuals: &[f64]) -> Option<Warning> {
         let drawn = sum_of_squares(&self.whitening.innovations) * sum_of_squares(&self.colouring);
         (drawn < LEAST_VARIANCE * sum_of_squares(residuals)).then(|| {
             Warning::new(

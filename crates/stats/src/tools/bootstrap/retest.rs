@@ -16,7 +16,7 @@ pub(crate) struct Retests(Vec<f64>);
 impl Wild {
     /// Computes `statistic` on `reps` draws. Each thread calls `plan` once, and passes the result
     /// to `statistic`. Draws on which the test fails are left out; over one in ten is an error.
-    pub(crate) fn retest<P>(
+    pub fn retest<P>(
         &self,
         reps: usize,
         seed: u64,

@@ -14,8 +14,8 @@ use crate::tools::arma::yule_walker;
 use crate::{Bandwidth, Result, autocorrelations};
 
 /// Draws errors from an ARFIMA(p, d, 0) model fitted to residuals.
-pub(crate) struct Sieve {
-    pub(crate) whitening: Whitening,
+pub struct Sieve {
+    pub whitening: Whitening,
     ar: Vec<f64>,
     /// The Fourier transform of the n + 1 weights of (1 − L)^(−d), divided by the transform's
     /// length. It is empty if d is 0.
@@ -26,7 +26,7 @@ pub(crate) struct Sieve {
 
 impl Sieve {
     /// Fits the model, estimating d with `bandwidth`. If `lags` is `None`, AIC chooses the order.
-    pub(crate) fn new(
+    pub fn new(
         residuals: &[f64],
         bandwidth: Bandwidth,
         lags: Option<usize>,

@@ -11,7 +11,7 @@ use crate::tools::arma::yule_walker;
 use crate::{Bandwidth, Result, autocorrelations};
 
 /// A fitted model from which wild bootstrap series are drawn.
-pub(crate) struct Wild {
+pub struct Wild {
     /// The fitted innovations ε_t.
     shocks: Vec<f64>,
     /// The coefficients c of the autoregressive polynomial 1 − c_1·L − ….
@@ -26,7 +26,7 @@ pub(crate) struct Wild {
 impl Wild {
     /// Makes the bootstrap from the d-th `differences` of the errors, which follow the given ARMA
     /// model. An explosive autoregression is shrunk until it is stationary.
-    pub(crate) fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
+    pub fn new(differences: &[f64], d: f64, ar: &[f64], ma: &[f64]) -> Self {
         const LARGEST_ROOT: f64 = 0.999;
         let shocks = divided(&multiplied(differences, ar), ma);
         let shrinking = if roots_within(ar, 1.0) { 1.0 } else { LARGEST_ROOT / root_radius(ar) };
@@ -58,11 +58,11 @@ impl Wild {
     }
 
     /// Adds this trend to every draw.
-    pub(crate) fn around(self, trend: Vec<f64>) -> Self {
+    pub fn around(self, trend: Vec<f64>) -> Self {
         Self { trend, ..self }
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.shocks.len()
     }
 

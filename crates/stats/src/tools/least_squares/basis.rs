@@ -139,15 +139,15 @@ impl Basis {
 
 /// A fitted regression.
 #[derive(Clone, Debug)]
-pub(crate) struct LeastSquares {
-    pub(crate) coefficients: Vec<f64>,
-    pub(crate) residuals: Vec<f64>,
+pub struct LeastSquares {
+    pub coefficients: Vec<f64>,
+    pub residuals: Vec<f64>,
     /// The residual sum of squares.
-    pub(crate) rss: f64,
+    pub rss: f64,
 }
 
 /// Regresses `y` on the columns given, without adding a constant.
 /// Use [`Basis`] for standard errors, or to fit several series on the same regressors.
-pub(crate) fn least_squares(y: &[f64], regressors: &[impl AsRef<[f64]>]) -> Result<LeastSquares> {
+pub fn least_squares(y: &[f64], regressors: &[impl AsRef<[f64]>]) -> Result<LeastSquares> {
     Ok(Basis::new(regressors)?.fit(y))
 }

@@ -63,7 +63,8 @@ pub(crate) struct ScoreVariance {
 
 impl ErrorModel {
     /// Returns this model with the Newey–West lags checked, or chosen, for `n` observations.
-    pub(crate) fn settled(self, n: usize) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn settled(self, n: usize) -> Result<Self> {
         Ok(match self {
             Self::NeweyWest { lags, prewhiten } => {
                 Self::NeweyWest { lags: Some(bartlett_lags(lags, n)?), prewhiten }
@@ -73,7 +74,8 @@ impl ErrorModel {
     }
 
     /// The lags of Newey–West errors; `None` for other models, or if they are yet to be chosen.
-    pub(crate) fn lags(self) -> Option<usize> {
+    #[doc(hidden)]
+    pub fn lags(self) -> Option<usize> {
         match self {
             Self::NeweyWest { lags, .. } => lags,
             _ => None,
@@ -99,7 +101,8 @@ impl ErrorModel {
 
     /// Estimates Ω for these regressors and residuals. Newey–West lags must already be chosen, by
     /// [`Self::settled`].
-    pub(crate) fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
+    #[doc(hidden)]
+    pub fn score_variance(self, basis: &Basis, residuals: &[f64]) -> Result<ScoreVariance> {
         self.score_variance_as(HacConvention::Usual, basis, residuals)
     }
 

@@ -14,7 +14,7 @@ use crate::{Error, Result, Trend};
 
 /// Regresses `y` on the deterministic terms of `trend` and then `x`, and returns those columns with
 /// the fit. Fails if the data are not finite, differ in length, do not vary, or fit exactly.
-pub(crate) fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, Fit)> {
+pub fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<Vec<f64>>, Fit)> {
     check_varies("y", y)?;
     let mut columns = trend_columns(trend, y.len());
     for regressor in x {
@@ -40,17 +40,17 @@ pub(crate) fn checked_fit(y: &[f64], x: &[&[f64]], trend: Trend) -> Result<(Vec<
 }
 
 /// The square roots of the diagonal of a covariance matrix.
-pub(crate) fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
+pub fn std_errors(covariance: &DMatrix<f64>) -> Vec<f64> {
     covariance.diagonal().iter().map(|variance| variance.max(0.0).sqrt()).collect()
 }
 
 /// A fitted regression, with the factorisation of its regressors that its covariance needs.
-pub(crate) struct Fit {
+pub struct Fit {
     pub(crate) basis: Basis,
-    pub(crate) coefficients: Vec<f64>,
-    pub(crate) residuals: Vec<f64>,
+    pub coefficients: Vec<f64>,
+    pub residuals: Vec<f64>,
     /// The residual sum of squares.
-    pub(crate) rss: f64,
+    pub rss: f64,
 }
 
 /// The moments of the shift s_t = x_t′δ that a change δ in the coefficients makes in the fit.
@@ -64,7 +64,7 @@ pub(crate) struct ShiftMoments {
 
 impl Fit {
     /// Regresses `y` on `columns`. Fails if they are collinear, or leave no degree of freedom.
-    pub(crate) fn new(y: &[f64], columns: &[impl AsRef<[f64]>]) -> Result<Self> {
+    pub fn new(y: &[f64], columns: &[impl AsRef<[f64]>]) -> Result<Self> {
         if y.len() <= columns.len() {
             let (n, size) = (y.len(), columns.len());
             return Err(Error::too_few(format!(
@@ -77,17 +77,17 @@ impl Fit {
     }
 
     /// The residual degrees of freedom.
-    pub(crate) fn freedom(&self) -> usize {
+    pub fn freedom(&self) -> usize {
         self.residuals.len() - self.coefficients.len()
     }
 
     /// Estimates Ω, the variance of Q′e, under this model of the errors.
-    pub(crate) fn score_variance(&self, errors: ErrorModel) -> Result<ScoreVariance> {
+    pub fn score_variance(&self, errors: ErrorModel) -> Result<ScoreVariance> {
         errors.score_variance(&self.basis, &self.residuals)
     }
 
     /// The covariance matrix of the coefficients, under this model of the errors.
-    pub(crate) fn covariance(&self, errors: ErrorModel) -> Result<DMatrix<f64>> {
+    pub fn covariance(&self, errors: ErrorModel) -> Result<DMatrix<f64>> {
         Ok(self.covariance_from(&self.score_variance(errors)?))
     }
 

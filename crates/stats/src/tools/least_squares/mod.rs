@@ -11,9 +11,11 @@ mod fit;
 mod running;
 mod trend;
 
-pub(crate) use basis::{Basis, least_squares};
+pub use basis::{least_squares};
+pub(crate) use basis::{Basis};
 pub use errors::ErrorModel;
 pub(crate) use errors::{HacConvention, ScoreVariance};
-pub(crate) use fit::{Fit, ShiftMoments, checked_fit, std_errors};
+pub use fit::{Fit, checked_fit, std_errors};
+pub(crate) use fit::{ShiftMoments};
 pub(crate) use running::{RunningFit, eliminate};
 pub(crate) use trend::{polynomial_residuals, trend_columns, without_trend};

@@ -13,5 +13,6 @@ mod narrow;
 mod regression;
 mod trend;
 
-pub(crate) use regression::RegressionSearch;
-pub(crate) use trend::{TIE, too_large, trend_partitions};
+pub(crate) use regression::{RegressionSearch};
+pub use trend::{too_large};
+pub(crate) use trend::{TIE, trend_partitions};

@@ -44,7 +44,7 @@ pub(crate) fn trend_partitions(
 }
 
 /// The error for a search that would take too much time or memory.
-pub(crate) fn too_large(count: usize, n: usize) -> Error {
+pub fn too_large(count: usize, n: usize) -> Error {
     let message = format!("the search for {count} such breaks in {n} observations is too large");
     Error::invalid("count", message)
 }
