@@ -382,6 +382,9 @@ macro_rules! choice {
             fn into_value(self) -> $crate::value::Value {
                 $crate::value::Value::Text($crate::text::Text::Static(match self {
                     $(Self::$variant => $word,)+
+                    // The enums of `stats` are `#[non_exhaustive]`, so they need this arm.
+                    #[allow(unreachable_patterns)]
+                    _ => unreachable!("`choice!` lists every variant"),
                 }))
             }
         }

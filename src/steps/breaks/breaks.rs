@@ -240,6 +240,7 @@ fn terms(change: Change, count: usize) -> Vec<Text> {
         Change::Mean | Change::Level => &["step"],
         Change::Slope => &["ramp"],
         Change::Both => &["step", "ramp"],
+        _ => unreachable!("a script can name no other change"),
     };
     let mut terms = vec![Text::Static("constant"), Text::Static("trend")];
     terms.truncate(1 + change.degree());

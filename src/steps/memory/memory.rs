@@ -122,6 +122,7 @@ fn memory(call: &mut Call, args: MemoryArgs) -> prepared!(SeriesOrFit => MemoryE
         LevelShifts => "HouPerron2014",
         Trimmed | Adaptive => "McCloskeyPerron2013",
         Noise => "HurvichMoulinesSoulier2005",
+        _ => unreachable!("a script can name no other method"),
     }]);
     Ok(move |call: &mut Call, y: SeriesOrFit| {
         let fit = plan.apply(y.values()?)?;

@@ -141,6 +141,7 @@ fn persistence_test(
         PersistenceMethod::Ratio => &["Kim2000", "BusettiTaylor2004"],
         PersistenceMethod::Cusum => &["LeybourneKimTaylor2007"],
         PersistenceMethod::LongMemory => &["LeybourneKimTaylor2007", "SibbertsenKruse2009"],
+        _ => unreachable!("a script can name no other method"),
     });
     let options = step_options!(
         PersistenceOptions::default(),

@@ -52,9 +52,9 @@ pub(crate) enum HacConvention {
 }
 
 /// An estimate of Ω, the variance of the summed scores of the orthonormal regressors.
-pub(crate) struct ScoreVariance {
+pub struct ScoreVariance {
     /// The estimate before it is multiplied by `correction`.
-    pub(crate) plain: DMatrix<f64>,
+    pub plain: DMatrix<f64>,
     /// The factor that corrects for degrees of freedom.
     pub(crate) correction: f64,
     /// The kernel bandwidth chosen for Andrews' errors; `None` for the other models.
