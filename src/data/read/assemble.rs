@@ -1,311 +1,135 @@
-//! Makes the series of a table: picks its columns, trims their ends, and looks for gaps.
-
-use std::sync::Arc;
+//! Joins the results of the reader's two halves into what `load` returns: one series, or a data set.
+//!
+//! The sniffer has chosen the columns that hold series, and may have refused some. The extractor has read
+//! the others. This file pairs the two accounts of each column, and sums up their notes and warnings.
 
 use super::Loaded;
-use super::cell::is_number;
-use super::limits::{MOST_FILLED, MOST_HOLES};
-use super::problem::{Problem, Remarks, Result, excerpt};
-use super::request::{Condition, Gaps, Request, Setting};
-use super::table::{Table, Timeline};
+use super::cell::is_quantity;
+use super::extract::{SeriesOutcome, TrimmedSeries};
+use super::problem::{Problem, ReadRemarks, Result, excerpt};
+use super::request::Setting;
+use super::sheet::Sheet;
+use super::sniff::{SeriesCandidate, Sniffed};
+use super::spec::SheetTable;
 use crate::data::dataset::Column;
-use crate::data::missing::{Hole, Holes};
-use crate::data::names::folded;
-use crate::data::{Calendar, DataSet, Frequency, Series};
+use crate::data::{DataSet, Series};
 use crate::suggest::{counted, listing};
-use crate::text::Text;
 
-pub(super) struct Assembly<'a> {
-    pub(super) table: &'a Table<'a>,
-    pub(super) timeline: &'a Timeline,
-    pub(super) request: &'a Request,
-    /// The label of a series that the file does not name.
-    pub(super) file_stem: &'a str,
+/// The most notes, and the most warnings, that are given about the single columns of a data set.
+const MOST_COLUMN_REMARKS: usize = 4;
+
+/// Returns the only series of the table, or else a data set of all its series. `outcomes` has one entry
+/// for each series in the specification, that is, for each candidate that the sniffer did not refuse.
+pub(super) fn assemble(
+    sheet: &Sheet,
+    sniffed: &Sniffed,
+    outcomes: Vec<SeriesOutcome>,
+    remarks: &mut ReadRemarks,
+) -> Result<Loaded> {
+    let table = sniffed.spec.table(sheet);
+    let (mut outcomes, mut column_remarks) = (outcomes.into_iter(), ReadRemarks::default());
+    let mut results = Vec::with_capacity(sniffed.candidates.len());
+    for candidate in &sniffed.candidates {
+        column_remarks.add(&candidate.remarks);
+        if let Some(problem) = &candidate.refusal {
+            results.push(Err(problem.clone()));
+        } else if let Some(outcome) = outcomes.next() {
+            column_remarks.add(&outcome.remarks);
+            results.push(outcome.result.map_err(|problem| explain_gap(problem, &table, sniffed)));
+        }
+    }
+    if results.len() > 1 {
+        return data_set(&table, sniffed, results, column_remarks, remarks).map(Loaded::DataSet);
+    }
+
+    remarks.add(&column_remarks);
+    let TrimmedSeries { series, trimmed } = results.remove(0)?;
+    if trimmed > 0 {
+        let (source, values) = (&sheet.source, counted(trimmed, "missing value"));
+        let (label, extent) = (excerpt(&series.label().as_str()), series.extent());
+        remarks.notes.push(format!("{source}: `{label}` runs {extent}, without {values} at its ends"));
+    }
+    Ok(Loaded::Series(series))
 }
 
-impl Assembly<'_> {
-    pub(super) fn loaded(&self, remarks: &mut Remarks) -> Result<Loaded> {
-        let lanes = self.lanes()?;
-        let source = &self.table.sheet.source;
-        let named = lanes.first().filter(|_| self.request.column.is_some());
-        self.table.report_strays(named.copied(), remarks);
-        let mostly_marked = self.mostly_marked(&lanes);
-        if let [lane] = *lanes {
-            if let Some((_, problem)) = mostly_marked.first() {
-                let others = mostly_marked.iter().map(|&(other, _)| self.table.column_place(other));
-                remarks.warnings.push(format!(
-                    "the numbers in {} are left out: {problem}; or ask for just the series that was read, with `{}`",
-                    listing(others, "and"),
-                    Setting::Column(self.table.header.pick(lane))
-                ));
-            }
-            let (series, trimmed) = self.series(lane, 1, remarks)?;
-            if trimmed > 0 {
-                let values = counted(trimmed, "missing value");
-                let (label, extent) = (excerpt(&series.label().as_str()), series.extent());
-                remarks.notes.push(format!(
-                    "{source}: `{label}` runs {extent}, without {values} at its ends"
-                ));
-            }
-            return Ok(Loaded::Series(series));
-        }
+/// Adds a second remedy to the error about a gap in the dates, if the gap may come from reading a column
+/// of codes, such as `MAR` for Morocco, as months. Other errors are returned unchanged.
+fn explain_gap(problem: Problem, table: &SheetTable, sniffed: &Sniffed) -> Problem {
+    let ([Setting::MissingGaps], Some(codes)) = (&problem.remedies[..], &sniffed.possible_codes)
+    else {
+        return problem;
+    };
+    let (column, pick) = (table.column_place(codes.column), codes.pick_first.clone());
+    let hint = format!("if {column} holds codes and no part of the dates, pick one with `{pick}`");
+    problem.and_hint(&hint).remedies([Setting::MissingGaps, pick])
+}
 
-        let (mut columns, mut shortened, mut own) = (Vec::new(), Vec::new(), Remarks::default());
-        for &lane in &lanes {
-            let name = &self.table.header.names[lane];
-            let series = self.series(lane, lanes.len(), &mut own).map(|(series, trimmed)| {
-                shortened.extend((trimmed > 0).then(|| format!("`{}`", excerpt(name))));
-                series
-            });
-            columns.push((lane, series));
-        }
-        // One bad column does not keep the others from being used.
-        let mut problems = columns.iter().filter_map(|column| column.1.as_ref().err());
-        if problems.clone().count() == columns.len()
-            && let Some(problem) = problems.next()
-        {
-            return Err(problem.clone());
-        }
-        let failed = columns.iter().filter(|(_, series)| series.is_err()).map(|&(lane, _)| lane);
-        let is_apart =
-            |&lane: &usize| self.request.date.is_empty() && self.table.other_dates(lane).is_some();
-        let apart: Vec<String> =
-            failed.filter(is_apart).map(|lane| self.table.column_place(lane)).collect();
-        if !apart.is_empty() {
-            remarks.notes.push(format!(
-                "{source}: the data set lacks {}, whose dates may be others; `column:` and `date:` load one such",
-                listing(apart, "and")
-            ));
-        }
-        if !shortened.is_empty() {
-            remarks.notes.push(format!(
-                "{source}: missing values are left off the ends of {}",
-                listing(shortened, "and")
-            ));
-        }
-        for (all, mut own) in
-            [(&mut remarks.notes, own.notes), (&mut remarks.warnings, own.warnings)]
-        {
-            const MOST: usize = 4;
-            if own.len() > MOST {
-                let more = own.split_off(MOST - 1).len();
-                own.push(format!("{source}: {more} more such remarks concern other columns; `column:` shows those of one"));
-            }
-            all.append(&mut own);
-        }
-        columns.extend(mostly_marked.into_iter().map(|(lane, problem)| (lane, Err(problem))));
-        columns.sort_by_key(|&(lane, _)| lane);
-        let header = &self.table.header;
-        let column = |(lane, series): (usize, Result<Series>)| Column {
-            name: header.names[lane].clone(),
-            descriptions: header.descriptions(self.table.sheet, lane),
-            is_text: series.is_err() && self.is_text(lane),
-            series: series.map_err(|problem| problem.to_string()),
-        };
-        Ok(Loaded::DataSet(DataSet::new(columns.into_iter().map(column).collect())))
+/// Makes a data set from the `results` of several candidate columns. A column that failed is kept with its
+/// error, which is raised only if the script uses that column. If all failed, the first error is returned.
+fn data_set(
+    table: &SheetTable,
+    sniffed: &Sniffed,
+    results: Vec<Result<TrimmedSeries>>,
+    column_remarks: ReadRemarks,
+    remarks: &mut ReadRemarks,
+) -> Result<DataSet> {
+    let (source, header) = (&table.sheet.source, &table.header);
+    if let Some(Err(problem)) = results.first()
+        && results.iter().all(|result| result.is_err())
+    {
+        return Err(problem.clone());
     }
 
-    /// The columns of numbers that the request leaves, of which there is at least one.
-    pub(super) fn lanes(&self) -> Result<Vec<usize>> {
-        let Self { table, timeline: Timeline { slots, .. }, request, .. } = *self;
-        let (sheet, header) = (table.sheet, &table.header);
-        if let Some(lane) = table.only_lane() {
-            return Ok(vec![lane]);
+    let (mut with_other_dates, mut shortened) = (Vec::new(), Vec::new());
+    let mut columns: Vec<(usize, Result<Series>)> = Vec::new();
+    for (candidate, result) in sniffed.candidates.iter().zip(results) {
+        let &SeriesCandidate { line: column, has_other_dates, .. } = candidate;
+        if has_other_dates && !sniffed.are_dates_stated {
+            with_other_dates.push(table.column_place(column));
         }
-        let numeric = || -> Vec<usize> {
-            table.other_columns().filter(|&lane| table.is_numeric(lane, slots, request)).collect()
-        };
-        if let Some(pick) = &request.column {
-            // The other columns are looked at only if none has just that name.
-            let lane =
-                header.find(sheet, pick, &[]).or_else(|_| header.find(sheet, pick, &numeric()))?;
-            if !table.other_columns().any(|other| other == lane) {
-                return Err(Problem::new(format!("{} of {} holds the dates", table.column_place(lane), sheet.source))
-                    .hint("if it holds values, name the dates with `date:`, or add `frequency: \"undated\"`")
-                    .at("column"));
-            }
-            return Ok(vec![lane]);
+        if result.as_ref().is_ok_and(|read| read.trimmed > 0) {
+            shortened.push(format!("`{}`", excerpt(&header.names[column])));
         }
-
-        let mut lanes = numeric();
-        let cells = |lane| table.rows.iter().map(move |&row| sheet.cell(row as usize, lane));
-        // R and pandas write a first column of row numbers.
-        let counts_rows = || {
-            cells(0).map(|cell| cell.parse::<u64>().ok()).is_sorted_by(|a, b| a.is_some() && a < b)
-        };
-        if lanes.len() > 1
-            && lanes[0] == 0
-            && (!header.is_named[0]
-                || matches!(header.names[0].as_str(), "rownames" | "Unnamed: 0" | "...1"))
-            && header.is_named[lanes[1]]
-            && counts_rows()
-        {
-            lanes.remove(0);
-        }
-        // The codes that pick a series, or that Stata shows as labels, are not series themselves.
-        let is_value = |&lane: &usize| {
-            let picks =
-                |condition: &Condition| condition.column.as_ref() == Some(&header.names[lane]);
-            let is_label = |&row: &u32| {
-                sheet.stored_number(row as usize, lane).is_some()
-                    && !is_number(sheet.cell(row as usize, lane))
-            };
-            !table.conditions.iter().any(picks) && !table.rows.iter().all(is_label)
-        };
-        if lanes.iter().any(is_value) {
-            lanes.retain(is_value);
-        }
-        // Beside a column called `value`, others that are constant or repeat the date are only codes.
-        let is_code = |lane| {
-            let first = cells(lane).next();
-            cells(lane).all(|cell| Some(cell) == first)
-                || cells(lane).zip(&*table.rows).all(|(cell, &row)| cell == table.date_text(row))
-        };
-        if let Some(&value) = lanes.iter().find(|&&lane| self.is_generic(lane))
-            && lanes.iter().all(|&lane| lane == value || is_code(lane))
-        {
-            return Ok(vec![value]);
-        }
-        if lanes.is_empty() {
-            // Reading a column that has some numbers names the cell that is not one.
-            let has_number = |&lane: &usize| {
-                table.rows.iter().any(|&row| sheet.holds_number(row as usize, lane))
-            };
-            lanes.extend(table.other_columns().find(has_number));
-        }
-        if lanes.is_empty() {
-            let among =
-                if request.conditions.is_empty() { "" } else { " in the rows that `where` picks" };
-            let problem = Problem::new(format!("{} has dates but no values{among}", sheet.source));
-            return Err(if header.names.len() == 1 {
-                problem.hint("if those are values, add `frequency: \"undated\"`")
-            } else {
-                problem
-            });
-        }
-        Ok(lanes)
+        columns.push((column, result.map(|read| read.series)));
     }
-
-    /// Whether the column's name says nothing about its series.
-    fn is_generic(&self, lane: usize) -> bool {
-        matches!(folded(&self.table.header.names[lane]).as_str(), "value" | "obs value")
-    }
-
-    fn label(&self, lane: usize) -> String {
-        let Table { sheet, header, picked, .. } = self.table;
-        let own = if self.table.is_across() {
-            let first = self
-                .table
-                .other_columns()
-                .map(|column| sheet.name(lane, column))
-                .find(|name| !name.is_empty());
-            first.filter(|_| picked.is_empty())
-        } else if self.table.only_lane().is_some() || (self.is_generic(lane) && !picked.is_empty())
-        {
-            None
-        } else {
-            let described = sheet.labels.get(lane).filter(|label| !label.is_empty());
-            let is_named = header.is_named[lane] || self.table.other_columns().nth(1).is_some();
-            described.or(is_named.then(|| &header.names[lane])).cloned()
-        };
-        let parts: Vec<&str> = own.iter().chain(picked).map(String::as_str).collect();
-        if parts.is_empty() { self.file_stem.to_owned() } else { parts.join(", ") }
-    }
-
-    /// The series in one of so many `lanes`, and how many missing values its ends had.
-    fn series(&self, lane: usize, lanes: usize, remarks: &mut Remarks) -> Result<(Series, usize)> {
-        let Self { table, timeline: Timeline { calendar, slots }, .. } = *self;
-        let source = &table.sheet.source;
-        match table.other_dates(lane) {
-            Some(problem) if self.request.date.is_empty() => return Err(problem),
-            // The dates that the script states are those of the column that it names, but hardly of all.
-            Some(problem) if self.request.column.is_none() && lanes > 1 => remarks.warnings.push(format!(
-                "{}, so `{}` may have the wrong ones; `column:` loads one series with the dates of `date:`",
-                problem.message,
-                excerpt(&table.header.names[lane])
-            )),
-            _ => {}
-        }
-        let mut values = table.values(lane, slots, self.request, remarks)?;
-        let is_present = |value: &f64| !value.is_nan();
-        let Some((first, last)) =
-            values.iter().position(is_present).zip(values.iter().rposition(is_present))
-        else {
-            return Err(Problem::new(format!(
-                "{source}: every value of `{}` is missing",
-                excerpt(&self.label(lane))
-            )));
-        };
-        let trimmed = values.len() - (last + 1 - first);
-        values.truncate(last + 1);
-        values.drain(..first);
-        let own = if trimmed == 0 { calendar.clone() } else { calendar.slice(first..last + 1) };
-
-        let own = match &own {
-            Calendar::Listed(frequency, ordinals)
-                if !matches!(frequency, Frequency::Daily | Frequency::Intraday) =>
-            {
-                let span = (ordinals[ordinals.len() - 1] - ordinals[0]) as usize + 1;
-                if self.request.gaps == Gaps::Error
-                    || span - values.len() > slots.len() + MOST_FILLED / lanes
-                {
-                    let at = ordinals
-                        .windows(2)
-                        .position(|pair| pair[1] - pair[0] > 1)
-                        .unwrap_or_default();
-                    return Err(self.gap(first + at + 1));
-                }
-                let mut filled = vec![f64::NAN; span];
-                ordinals
-                    .iter()
-                    .zip(&values)
-                    .for_each(|(ordinal, &value)| filled[(ordinal - ordinals[0]) as usize] = value);
-                values = filled;
-                Calendar::Regular(own.date(0))
-            }
-            _ => own,
-        };
-
-        let mut name: Option<(usize, Arc<str>)> = None;
-        let mut room = MOST_HOLES / lanes;
-        let holes = Holes::trace(&values, &own, |index| {
-            room = room.checked_sub(1)?;
-            let date = own.date(index);
-            let at = calendar.count_before(date.ordinal, slots.len());
-            let cell = (calendar.date(at) == date).then(|| {
-                let (row, column) = table.value_cell(lane, slots[at]);
-                name.take_if(|name| name.0 != column);
-                let name = name.get_or_insert_with(|| (column, table.column_place(column).into()));
-                (table.sheet.row_number(row) as u32, name.1.clone())
-            });
-            Some(Hole { file: source.clone(), cell })
-        });
-        let series = Series::with_holes(values, own, Text::plain(self.label(lane)), holes);
-        Ok((table.mark_as_source(series, self.timeline), trimmed))
-    }
-
-    /// The problem with the gap before the observation at `index`.
-    fn gap(&self, index: usize) -> Problem {
-        let Timeline { calendar, slots } = self.timeline;
-        let (before, after) = (calendar.date(index - 1), calendar.date(index));
-        let dates = match after.frequency {
-            Frequency::Undated => "observation numbers".to_owned(),
-            frequency => format!("{} dates", frequency.name()),
-        };
-        let problem = Problem::new(format!(
-            "{}: the {dates} jump from {before} to {after}",
-            self.table.date_place(slots[index])
+    if !with_other_dates.is_empty() {
+        remarks.notes.push(format!(
+            "{source}: the data set lacks {}, whose dates may be others; `column:` and `date:` load one such",
+            listing(with_other_dates, "and")
         ));
-        if self.request.gaps == Gaps::Missing {
-            return problem.hint("filling the gaps would make the series too long");
-        }
-        let problem = problem.remedies([Setting::MissingGaps]).hint(
-            "`gaps: \"missing\"` reads the periods between as missing values, for `window` or `drop_missing` to deal with",
-        );
-        let Some((column, pick)) = self.table.part_as_code(self.request) else { return problem };
-        let column = self.table.column_place(column);
-        let hint =
-            format!("if {column} holds codes and no part of the dates, pick one with `{pick}`");
-        problem.and_hint(&hint).remedies([Setting::MissingGaps, pick])
     }
+    if !shortened.is_empty() {
+        remarks.notes.push(format!(
+            "{source}: missing values are left off the ends of {}",
+            listing(shortened, "and")
+        ));
+    }
+    remarks.notes.extend(first_few(column_remarks.notes, source));
+    remarks.warnings.extend(first_few(column_remarks.warnings, source));
+
+    let unreadable = sniffed.unreadable_columns.iter();
+    columns.extend(unreadable.map(|unread| (unread.column, Err(unread.problem.clone()))));
+    columns.sort_by_key(|&(column, _)| column);
+    let described = |(column, series): (usize, Result<Series>)| Column {
+        name: header.names[column].clone(),
+        descriptions: header.descriptions(table.sheet, column),
+        is_text: series.is_err() && has_only_text(table.sheet, &sniffed.spec.positions, column),
+        series: series.map_err(|problem| problem.to_string()),
+    };
+    Ok(DataSet::new(columns.into_iter().map(described).collect()))
+}
+
+/// Cuts a long list of remarks about the file `source` short, and ends it with the number left out.
+fn first_few(mut remarks: Vec<String>, source: &str) -> Vec<String> {
+    if remarks.len() > MOST_COLUMN_REMARKS {
+        let more = remarks.split_off(MOST_COLUMN_REMARKS - 1).len();
+        remarks.push(format!("{source}: {more} more such remarks concern other columns; `column:` shows those of one"));
+    }
+    remarks
+}
+
+/// Whether the column has no number in these rows, not even one with a unit such as `1.2 bn`.
+fn has_only_text(sheet: &Sheet, rows: &[u32], column: usize) -> bool {
+    let mut rows = rows.iter().map(|&row| row as usize);
+    !rows.any(|row| sheet.holds_number(row, column) || is_quantity(sheet.cell(row, column)))
 }

@@ -1,4 +1,5 @@
-//! Reads the files of `export` that are marked as such. Nothing in them is inferred.
+//! Reads the CSV files that a script's `export` wrote and marked as its own. `load` tries this first, since
+//! nothing in such a file has to be guessed.
 //!
 //! `export` writes a plain table wherever that loads back unchanged. Some series would not: days that lie
 //! a month apart become months, and a gap in months is an error. Such a file gets an empty last column
@@ -7,6 +8,9 @@
 //! - the spelling of the dates gives their frequency;
 //! - a series lacks the dates on which its cell is empty, and has a missing value where it is `NA`;
 //! - the names are exact, spaces and line ends included.
+//!
+//! The *ordinal* of a date is its count of periods from a fixed origin. A *hole* records the cell that a
+//! missing value came from, for later messages.
 
 use std::sync::Arc;
 
@@ -21,10 +25,11 @@ use crate::data::names::{folded, folds_to};
 use crate::data::{Calendar, DataSet, Date, Series, UtcOffset};
 use crate::text::Text;
 
-/// The head of the empty column that marks a file.
+/// The name of the empty column that marks a file.
 pub(crate) const EXPORT_MARK: &str = "exported_by_fracpipe";
 
-/// Whether `load` gives exactly these named series from the file, and no warning.
+/// Whether `load` gives exactly these named series from the bytes of an unmarked file, and no warning. If
+/// not, `export` writes the file with the mark.
 pub(crate) fn loads_back(file: &Arc<Vec<u8>>, columns: &[(String, &Series)]) -> bool {
     let Ok((loaded, remarks)) = load("", &Source::new(file.clone()), &Request::default()) else {
         return false;
@@ -69,10 +74,10 @@ struct Observations {
     missing_rows: Vec<u32>,
 }
 
-/// A date as `export` writes it. A time stamp may end with its offset, such as `-05:00`.
+/// Parses a date as `export` writes it. A time stamp may end with its offset, such as `-05:00`.
 fn exported_date(text: &str) -> Option<Date> {
-    const STAMP: usize = "2020-01-06T03:00:00".len();
-    let Some((stamp, offset)) = text.split_at_checked(STAMP).filter(|parts| !parts.1.is_empty())
+    const STAMP_LENGTH: usize = "2020-01-06T03:00:00".len();
+    let Some((stamp, offset)) = text.split_at_checked(STAMP_LENGTH).filter(|(_, offset)| !offset.is_empty())
     else {
         return iso_date(text.as_bytes()).or_else(|| Date::from_literal(text));
     };
@@ -84,7 +89,8 @@ fn exported_date(text: &str) -> Option<Date> {
 }
 
 impl MarkedExport {
-    /// `None` if the file has no mark, or has been edited so that it breaks the format.
+    /// Reads the file that messages call `source`. Returns `None` if it has no mark, or has been edited so
+    /// that it breaks the format.
     pub(super) fn read(source: &str, bytes: &[u8]) -> Option<Self> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         // A spreadsheet may have saved the file again, with quotes or with another separator.
@@ -92,25 +98,26 @@ impl MarkedExport {
         let rest = start.strip_prefix(b"date").or(start.strip_prefix(b"observation"))?;
         let separator = *rest.strip_prefix(b"\"").unwrap_or(rest).first()?;
         let mut reader = csv::ReaderBuilder::new().delimiter(separator).from_reader(bytes);
-        let heads = reader.headers().ok()?.clone();
-        let count = heads.len().checked_sub(2).filter(|&count| count > 0)?;
-        if &heads[count + 1] != EXPORT_MARK {
+        let names = reader.headers().ok()?.clone();
+        // The first column holds the dates, and the last the mark.
+        let series_count = names.len().checked_sub(2).filter(|&series_count| series_count > 0)?;
+        if &names[series_count + 1] != EXPORT_MARK {
             return None;
         }
 
-        let (mut all, mut latest) = (vec![Observations::default(); count], None::<Date>);
+        let (mut by_series, mut latest) = (vec![Observations::default(); series_count], None::<Date>);
         for (record, row) in reader.records().zip(2..) {
             let record = record.ok()?;
-            let date = match &heads[0] {
+            let date = match &names[0] {
                 "observation" => Date::observation(record[0].parse::<u32>().ok()?.into()),
                 _ => exported_date(&record[0])?,
             };
             let follows =
                 |last: Date| last.frequency == date.frequency && last.ordinal < date.ordinal;
-            if !latest.replace(date).is_none_or(follows) || !record[count + 1].is_empty() {
+            if !latest.replace(date).is_none_or(follows) || !record[series_count + 1].is_empty() {
                 return None;
             }
-            for (observations, cell) in all.iter_mut().zip(record.iter().skip(1)) {
+            for (observations, cell) in by_series.iter_mut().zip(record.iter().skip(1)) {
                 let value = plain_number(cell);
                 match cell {
                     "" => continue,
@@ -124,10 +131,10 @@ impl MarkedExport {
         }
 
         let (frequency, file) = (latest?.frequency, Arc::<str>::from(source));
-        let column = |(observations, head): (Observations, &str)| {
+        let column = |(observations, name): (Observations, &str)| {
             let Observations { dates, values, missing_rows } = observations;
             let ordinals = dates.iter().map(|date| date.ordinal).collect();
-            let name = unescape_formulas(head);
+            let name = unescape_formulas(name);
             let calendar =
                 (!values.is_empty()).then(|| Calendar::from_ordinals(frequency, ordinals))?;
             let place: Arc<str> = format!("column `{}`", excerpt(&name)).into();
@@ -138,22 +145,22 @@ impl MarkedExport {
             let series = Series::with_holes(values, calendar, Text::plain(&name), holes);
             Some(Column::new(name, Ok(series.in_zone_of(&dates))))
         };
-        let columns = all.into_iter().zip(heads.iter().skip(1)).map(column);
+        let columns = by_series.into_iter().zip(names.iter().skip(1)).map(column);
         Some(Self(DataSet::new(columns.collect::<Option<_>>()?)))
     }
 
-    /// What the request picks. `None` if it says how to read the file, or names a column that the file
-    /// lacks: the file is then read as any other table is.
+    /// The series or data set that the arguments of `load` pick. Returns `None` if they say how to read the
+    /// file, or name a column that it lacks: the file is then read as any other table is.
     pub(super) fn pick(&self, request: &Request) -> Option<Loaded> {
         if (Request { column: None, ..request.clone() }) != Request::default() {
             return None;
         }
-        let mut all = self.0.columns().map(|(_, series)| series);
+        let mut in_order = self.0.columns().map(|(_, series)| series);
         let series = match &request.column {
             Some(Pick::Name(name)) => self.0.column(name).ok()?,
             // The dates are column 1.
-            Some(Pick::Number(number)) => all.nth(number.checked_sub(2)?)?,
-            None if self.0.columns().count() == 1 => all.next()?,
+            Some(Pick::Number(number)) => in_order.nth(number.checked_sub(2)?)?,
+            None if self.0.columns().count() == 1 => in_order.next()?,
             None => return Some(Loaded::DataSet(self.0.clone())),
         };
         Some(Loaded::Series(series.clone()))

@@ -1,9 +1,11 @@
-//! The apostrophes that keep a spreadsheet from running text in a CSV file as a formula.
+//! The apostrophes that keep a spreadsheet from running text in a CSV file as a formula. They are added
+//! when fracpipe writes such a file, and removed from the names of columns when it reads one.
 //!
 //! Quotes protect the commas in a cell. But a spreadsheet that splits the lines at semicolons or tabs
 //! does not see those quotes, so it also starts a cell after each semicolon, tab and line end in the text.
 
 const APOSTROPHE: char = '\'';
+/// The characters with which a formula can start, and their full-width forms.
 const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
 
 /// Each character of the text, and whether a cell that holds a formula could start at it.
@@ -15,15 +17,16 @@ fn formula_starts(text: &str) -> Vec<(char, bool)> {
     // The sign that the characters from here on lead to, and whether a space stands before it.
     let (mut sign, mut is_spaced) = (None, false);
     for index in (0..characters.len()).rev() {
-        match characters[index].0 {
+        let (character, _) = characters[index];
+        match character {
             ' ' => is_spaced = true,
             padding if padding.is_whitespace() || matches!(padding, '"' | APOSTROPHE) => {}
             other => (sign, is_spaced) = (SIGNS.contains(&other).then_some(other), false),
         }
-        let starts_cell = index == 0 || matches!(characters[index - 1].0, ';' | '\t' | '\n' | '\r');
+        let starts_cell = index == 0 || matches!(characters[index - 1], (';' | '\t' | '\n' | '\r', _));
         // A cell that opens with a space is text, so the minus in a label such as `[-1; -0.5]` can stay.
         let is_in_list = index > 0 && is_spaced && sign == Some('-');
-        characters[index].1 = starts_cell && sign.is_some() && !is_in_list;
+        characters[index] = (character, starts_cell && sign.is_some() && !is_in_list);
     }
     characters
 }

@@ -1,36 +1,46 @@
-//! Describes what was understood of a file, and writes the `load` line that reads it.
+//! The command `fracpipe inspect`: describes how a data file is read, and writes the `load` line for it.
+//!
+//! It starts by loading the file without arguments. An error or a doubt of the reader comes with
+//! *remedies*, which are arguments that would settle it. These are added, and the file loaded again, until
+//! nothing is left in doubt.
 
 use unicode_width::UnicodeWidthStr;
 
-use super::assemble::Assembly;
-use super::problem::{Problem, Remarks, Result, excerpt};
+use super::problem::{Problem, ReadRemarks, Result, excerpt};
 use super::request::{Pick, Request, Setting};
+use super::sniff::DataRows;
 use super::source::Source;
-use super::table::layout::Layout;
-use super::{Loaded, understand};
+use super::spec::DateLayout;
+use super::{Loaded, LoadedTable, load_table};
 use crate::data::Series;
 use crate::data::series::shown;
 use crate::suggest::{counted, listing};
 
-/// More arguments than any file needs.
+/// The most arguments that the search adds to a `load`, which is more than any file needs.
 const MOST_SETTINGS: usize = 16;
 
-/// What was understood of a file, ending with the `load` line to paste.
+/// The heads of the table in which each series is summed up.
+const SUMMARY_HEADS: [&str; 7] = ["series", "n", "start", "end", "missing", "first", "last"];
+
+/// One row of the table in which each series is summed up.
+type SummaryRow = [String; SUMMARY_HEADS.len()];
+
+/// Describes how a file is read, and ends with the `load` line to paste into a script.
 ///
 /// Where the file holds several series, the line takes the first, and the choices are listed. Where it can be
 /// read in two ways, there is a line for each.
 pub(crate) fn inspect(path: &str, source: &Source) -> std::result::Result<String, String> {
-    let mut search = Search { path, source, questions: Vec::new(), readings: Vec::new() };
+    let mut search = ArgumentSearch { path, source, questions: Vec::new(), readings: Vec::new() };
     search.try_with(&[]).map_err(|problem| problem.to_string())?;
 
-    let Reading { description, remarks: own, .. } = &search.readings[0];
+    let Interpretation { description, remarks, .. } = &search.readings[0];
     let mut parts = vec![description.clone()];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
-    let notes = own.notes.iter().map(|note| format!("note: {note}"));
-    let warnings = own.warnings.iter().chain(&own.gap).map(|warning| format!("warning: {warning}"));
+    let notes = remarks.notes.iter().map(|note| format!("note: {note}"));
+    let warnings = remarks.warnings.iter().chain(&remarks.gap).map(|warning| format!("warning: {warning}"));
     parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
     let lines =
-        search.readings.iter().map(|reading| reading.line.as_str()).collect::<Vec<_>>().join("\n");
+        search.readings.iter().map(|reading| reading.load_line.as_str()).collect::<Vec<_>>().join("\n");
     parts.push(match search.readings.len() {
         1 => lines,
         _ => format!("# The file does not say which of these is right; the summary above is of the first.\n{lines}"),
@@ -39,41 +49,53 @@ pub(crate) fn inspect(path: &str, source: &Source) -> std::result::Result<String
     Ok(parts.join("\n\n") + "\n")
 }
 
-struct Reading {
+/// One way of reading the file that leaves no error and no doubt.
+struct Interpretation {
+    /// The kind of file, the places of its names, dates and data, and a summary of its series.
     description: String,
-    remarks: Remarks,
-    line: String,
+    remarks: ReadRemarks,
+    /// The line of script that reads the file in this way.
+    load_line: String,
 }
 
-/// Adds the arguments that problems ask for, until the file loads.
-struct Search<'a> {
+/// What was read from a sheet, in words.
+struct TableDescription {
+    text: String,
+    /// The argument that picks the first series, if the table has several.
+    first_column: Option<Setting>,
+}
+
+/// A depth-first search for the arguments with which a file loads.
+struct ArgumentSearch<'a> {
     path: &'a str,
     source: &'a Source,
-    /// The problems on the way to the first reading.
+    /// The errors and doubts that were met on the way to the first reading.
     questions: Vec<String>,
-    readings: Vec<Reading>,
+    /// The ways of reading the file that have been found.
+    readings: Vec<Interpretation>,
 }
 
-impl Search<'_> {
+impl ArgumentSearch<'_> {
+    /// Loads the file with these arguments, and records the reading. If there is an error or a doubt, tries
+    /// again with its remedies: with each if the file is ambiguous, and else with the first as an example.
     fn try_with(&mut self, settings: &[Setting]) -> Result<()> {
         let request =
             settings.iter().fold(Request::default(), |request, setting| request.with(setting));
-        let mut remarks = Remarks::default();
+        let mut remarks = ReadRemarks::default();
         let understood = self.source.open(self.path, &request).and_then(|opened| {
             let kind = &opened.borrow_dependent().description;
             if let Some(loaded) = opened.marked_export(&request) {
-                let (facts, column) = describe_marked_export(&loaded);
-                return Ok((format!("{}: {kind}\n{facts}", opened.borrow_owner().source), column));
+                let source = opened.borrow_owner().source.to_string();
+                return Ok((format!("{source}: {kind}"), describe_marked_export(&loaded)));
             }
-            understand(&opened, &request, &mut remarks, |assembly, remarks| {
-                let (facts, column) = describe(assembly, remarks)?;
-                Ok((format!("{}: {kind}\n{facts}", assembly.table.sheet.source), column))
-            })
+            let table = load_table(&opened, &request, &mut remarks)?;
+            Ok((format!("{}: {kind}", table.sheet.source), describe(&table, &mut remarks)))
         });
         let problem: Problem = match (understood, remarks.doubts.pop()) {
-            (Ok((description, column)), None) => {
-                let line = self.line(&[settings, column.as_slice()].concat());
-                self.readings.push(Reading { description, remarks, line });
+            (Ok((title, TableDescription { text, first_column })), None) => {
+                let load_line = self.load_line(&[settings, first_column.as_slice()].concat());
+                let description = format!("{title}\n{text}");
+                self.readings.push(Interpretation { description, remarks, load_line });
                 return Ok(());
             }
             (Ok(_), Some(problem)) | (Err(problem), _) => problem,
@@ -100,8 +122,8 @@ impl Search<'_> {
         let mut failure = None;
         let before = self.readings.len();
         for remedy in &problem.remedies {
-            if let Err(own) = self.try_with(&[settings, std::slice::from_ref(remedy)].concat()) {
-                failure.get_or_insert(own);
+            if let Err(error) = self.try_with(&[settings, std::slice::from_ref(remedy)].concat()) {
+                failure.get_or_insert(error);
             }
             // Any sheet or file will do as an example, but the first may be one that cannot be read.
             if !is_ambiguity
@@ -114,7 +136,8 @@ impl Search<'_> {
         failure.filter(|_| self.readings.len() == before).map_or(Ok(()), Err)
     }
 
-    fn line(&self, settings: &[Setting]) -> String {
+    /// Writes the `load` line with these arguments. Of several that set the same thing, the last holds.
+    fn load_line(&self, settings: &[Setting]) -> String {
         let same_kind =
             |a: &Setting, b: &Setting| std::mem::discriminant(a) == std::mem::discriminant(b);
         let is_last = |&(index, setting): &(usize, &Setting)| {
@@ -127,71 +150,76 @@ impl Search<'_> {
     }
 }
 
-/// The table in words, and the column that the line should pick.
-fn describe(assembly: &Assembly, remarks: &mut Remarks) -> Result<(String, Option<Setting>)> {
-    let Assembly { table, timeline, .. } = *assembly;
-    let (sheet, header) = (table.sheet, &table.header);
-    let loaded = assembly.loaded(remarks)?;
+/// Says where the table has its data, names and dates, and sums up its series.
+fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescription {
+    let LoadedTable { loaded, sheet, sniffed, calendar } = loaded_table;
+    let table = sniffed.spec.table(sheet);
+    let header = &table.header;
 
     let number = |row: usize| sheet.row_number(row);
-    let (first, last) = (table.rows[0] as usize, table.rows[table.rows.len() - 1] as usize);
-    let mut facts = vec![match table.rows.len() {
+    let DataRows { first, last, count } = sniffed.data_rows;
+    let mut facts = vec![match count {
         1 => format!("data: row {}", number(first)),
-        count => format!(
+        _ => format!(
             "data: {}, from row {} to row {}",
             counted(count, "row"),
             number(first),
             number(last)
         ),
     }];
-    let frequency = timeline.calendar.frequency().name();
+    let frequency = calendar.frequency().name();
     let example = || {
         format!(
             "{frequency}; \"{}\" is {}",
-            excerpt(&table.written_date(timeline.slots[0])),
-            timeline.calendar.date(0)
+            excerpt(&table.written_date(sniffed.spec.positions[0])),
+            calendar.date(0)
         )
     };
-    match (&*table.layout, header.heading.row.map(number)) {
-        (Layout::Across(_), _) | (_, Some(0)) => {}
+    // Only a Stata file has a row numbered 0, and its names are in no row that the user sees.
+    match (&table.layout, header.rows.names_row.map(number)) {
+        (DateLayout::Across(_), _) | (_, Some(0)) => {}
         (_, Some(row)) => facts.push(format!("names: row {row}")),
         (_, None) => facts.push("names: none".to_owned()),
     }
-    facts.push(match &*table.layout {
-        Layout::Down { dates, .. } => {
+    facts.push(match &table.layout {
+        DateLayout::Down { dates, .. } => {
             let columns = dates.columns.iter().map(|&column| table.column_place(column));
             format!("dates: {}, {}", listing(columns, "and"), example())
         }
-        Layout::Across(dates) => format!("dates: across row {}, {}", number(dates.row), example()),
-        Layout::Undated => "dates: none".to_owned(),
+        DateLayout::Across(dates) => format!("dates: across row {}, {}", number(dates.row), example()),
+        DateLayout::Undated => "dates: none".to_owned(),
     });
 
-    let rows = summaries(&loaded);
-    let mut column = None;
-    if let Loaded::DataSet(data) = &loaded {
+    let rows = summaries(loaded);
+    let mut first_column = None;
+    if let Loaded::DataSet(data) = loaded {
         remarks.warnings.extend(data.problems().map(str::to_owned));
-        let lanes =
-            data.columns().filter_map(|own| header.names.iter().position(|name| name == own.0));
-        let first = lanes.into_iter().find(|&lane| table.other_dates(lane).is_none());
-        column = first.map(|first| Setting::Column(header.pick(first)));
+        let candidate = |name: &str| {
+            sniffed.candidates.iter().find(|candidate| header.names[candidate.line] == name)
+        };
+        let mut readable = data.columns().filter_map(|(name, _)| candidate(name));
+        let first = readable.find(|candidate| !candidate.has_other_dates);
+        first_column = first.map(|candidate| Setting::Column(header.pick(candidate.line)));
     }
-    if rows[1][4] != "0" {
-        remarks.notes.push(format!("no statistic takes the missing values of `{}`; add `|> drop_missing`, or keep a complete stretch with `window`", rows[1][0]));
+    let [first_name, _, _, _, missing_count, ..] = &rows[1];
+    if missing_count != "0" {
+        remarks.notes.push(format!("no statistic takes the missing values of `{first_name}`; add `|> drop_missing`, or keep a complete stretch with `window`"));
     }
-    Ok((format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), column))
+    TableDescription { text: format!("{}\n\n{}", facts.join("\n"), aligned(&rows)), first_column }
 }
 
-/// What [`describe`] gives, for a file that `export` has marked.
-fn describe_marked_export(loaded: &Loaded) -> (String, Option<Setting>) {
-    let facts = "dates: as `export` wrote them";
-    let column = matches!(loaded, Loaded::DataSet(_)).then_some(Setting::Column(Pick::Number(2)));
-    (format!("{facts}\n\n{}", aligned(&summaries(loaded))), column)
+/// Sums up the series of a file that fracpipe's `export` wrote and marked, about which nothing is guessed.
+fn describe_marked_export(loaded: &Loaded) -> TableDescription {
+    let text = format!("dates: as `export` wrote them\n\n{}", aligned(&summaries(loaded)));
+    // Column 1 holds the dates.
+    let first_column =
+        matches!(loaded, Loaded::DataSet(_)).then_some(Setting::Column(Pick::Number(2)));
+    TableDescription { text, first_column }
 }
 
-/// A row of heads, and a row for each series.
-fn summaries(loaded: &Loaded) -> Vec<[String; 7]> {
-    let mut rows =
-        vec![["series", "n", "start", "end", "missing", "first", "last"].map(str::to_owned)];
+/// The table that sums up what was loaded: a row of heads, and then a row for each series.
+fn summaries(loaded: &Loaded) -> Vec<SummaryRow> {
+    let mut rows = vec![SUMMARY_HEADS.map(str::to_owned)];
     match loaded {
         Loaded::Series(series) => rows.push(summary(&series.label().as_str(), series)),
         Loaded::DataSet(data) => {
@@ -201,7 +229,7 @@ fn summaries(loaded: &Loaded) -> Vec<[String; 7]> {
     rows
 }
 
-fn summary(name: &str, series: &Series) -> [String; 7] {
+fn summary(name: &str, series: &Series) -> SummaryRow {
     let (values, last) = (series.values(), series.len() - 1);
     let missing = values.iter().filter(|value| value.is_nan()).count();
     [
@@ -215,15 +243,15 @@ fn summary(name: &str, series: &Series) -> [String; 7] {
     ]
 }
 
-/// The rows as columns of text, the first to the left and the rest to the right.
-fn aligned(rows: &[[String; 7]]) -> String {
-    let widths: [usize; 7] = std::array::from_fn(|column| {
+/// Lays the rows out as text, with the first column aligned to the left and the others to the right.
+fn aligned(rows: &[SummaryRow]) -> String {
+    let widths: [usize; SUMMARY_HEADS.len()] = std::array::from_fn(|column| {
         rows.iter().map(|row| row[column].width()).max().unwrap_or_default()
     });
-    let line = |row: &[String; 7]| {
+    let line = |row: &SummaryRow| {
         let padding = |column: usize| " ".repeat(widths[column] - row[column].width());
         let rest: String =
-            (1..7).map(|column| format!("  {}{}", padding(column), row[column])).collect();
+            (1..row.len()).map(|column| format!("  {}{}", padding(column), row[column])).collect();
         format!("{}{}{rest}", row[0], padding(0))
     };
     rows.iter().map(line).collect::<Vec<_>>().join("\n")

@@ -1,4 +1,7 @@
-//! What a reader has to say: why it stopped, and what it did that the user should know.
+//! The errors, warnings and notes that come of reading a data file with `load`.
+//!
+//! A [`Problem`] is an error, and may list *remedies*: arguments of `load` that would settle it. Hints show
+//! them to the user, and `fracpipe inspect` tries them. [`ReadRemarks`] go with a load that succeeds.
 
 use std::fmt;
 
@@ -9,15 +12,16 @@ pub(super) type Result<T> = std::result::Result<T, Problem>;
 /// The advice for formulas without results, as a program other than a spreadsheet writes them.
 pub(super) const SAVE_FORMULAS: &str = "open the workbook in a spreadsheet program, and save it";
 
-/// Why a file gave no series.
+/// Why a file gave no series. It also serves as a *doubt*, which describes a less likely way to read the file.
 #[derive(Clone, Debug)]
 pub(crate) struct Problem {
     /// The cause, with the file and the place in it.
     pub(crate) message: String,
+    /// Advice on what to do about the problem.
     pub(crate) hint: Option<String>,
     /// The argument of `load` that is at fault.
     pub(crate) argument: Option<&'static str>,
-    /// Arguments of which any one gets past the problem.
+    /// Arguments of `load`, any one of which gets past the problem.
     pub(super) remedies: Vec<Setting>,
 }
 
@@ -26,11 +30,12 @@ impl Problem {
         Self { message, hint: None, argument: None, remedies: Vec::new() }
     }
 
+    /// The error that the file called `source` cannot be opened at all.
     pub(super) fn unreadable(source: &str, cause: &str) -> Self {
         Self::new(format!("cannot read {source}: {cause}"))
     }
 
-    /// That `source` has no such sheet or file, which is also what the `argument` is called.
+    /// The error that `source` has no sheet or file `pick` among its `names`. `argument` is "sheet" or "file".
     pub(super) fn not_among<'a>(
         source: &str,
         argument: &'static str,
@@ -44,7 +49,8 @@ impl Problem {
         Self::new(format!("{source} has no {argument} {pick}")).hint(hint).at(argument)
     }
 
-    /// Says that the sheet or file `chosen` is read, though the `others` hold series too.
+    /// The doubt that only the sheet or file `chosen` is read, though the `others` hold series too. `setting`
+    /// makes the argument that picks one of them.
     pub(super) fn passed_over(
         source: &str,
         chosen: &str,
@@ -61,30 +67,34 @@ impl Problem {
         Self::new(message).choose("pick one", choices.map(|name| setting(Pick::Name(name.into()))))
     }
 
-    /// Whether it is about a name that the script gave.
-    pub(super) fn is_of_name(&self) -> bool {
+    /// Whether the problem is with a column or a value that the script named, which may be misspelt.
+    pub(super) fn is_about_name(&self) -> bool {
         matches!(self.argument, Some("column" | "where" | "date"))
     }
 
+    /// Sets the hint, in place of any earlier one.
     pub(super) fn hint(self, hint: impl Into<String>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
 
-    /// Adds to the hint, if there is one already.
+    /// Appends to the hint, or sets it if there is none.
     pub(super) fn and_hint(self, more: &str) -> Self {
         let hint = self.hint.as_ref().map_or(more.to_owned(), |hint| format!("{hint}; {more}"));
         self.hint(hint)
     }
 
+    /// Blames this argument of `load`, so that the error points at it in the script.
     pub(super) fn at(self, argument: &'static str) -> Self {
         Self { argument: Some(argument), ..self }
     }
 
+    /// Sets the remedies, and leaves the hint as it is.
     pub(super) fn remedies(self, remedies: impl IntoIterator<Item = Setting>) -> Self {
         Self { remedies: remedies.into_iter().collect(), ..self }
     }
 
-    /// The remedies, with a hint that lists them after `verb`.
+    /// Sets the remedies, and a hint that lists them, such as "pick one with `sheet: 1` or `sheet: 2`" if
+    /// `verb` is "pick one".
     pub(super) fn choose(self, verb: &str, remedies: impl IntoIterator<Item = Setting>) -> Self {
         let problem = self.remedies(remedies);
         let choices = problem.remedies.iter().map(|setting| format!("`{setting}`"));
@@ -100,18 +110,21 @@ impl fmt::Display for Problem {
     }
 }
 
-/// What was done to the data, and what looks wrong with them.
+/// What the user is told about a load that succeeds.
 #[derive(Clone, Default)]
-pub(crate) struct Remarks {
+pub(crate) struct ReadRemarks {
+    /// What was done to the data, such as reading numbers without their per cent signs.
     pub(crate) notes: Vec<String>,
+    /// What looks wrong with the data.
     pub(crate) warnings: Vec<String>,
-    /// The warning of a jump in daily dates.
+    /// The warning of a jump in daily dates. It is kept apart because it is a different kind of warning.
     pub(crate) gap: Option<String>,
     /// Other readings that are possible, but less likely than the one that was taken. They become warnings.
     pub(super) doubts: Vec<Problem>,
 }
 
-impl Remarks {
+impl ReadRemarks {
+    /// Appends the notes, warnings and doubts of `other`, but not its warning of a gap.
     pub(super) fn add(&mut self, other: &Self) {
         self.notes.extend_from_slice(&other.notes);
         self.warnings.extend_from_slice(&other.warnings);

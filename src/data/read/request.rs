@@ -1,4 +1,7 @@
-//! What a script asks of a file: the arguments of `load`.
+//! The arguments of `load`, the built-in function by which a script reads a data file.
+//!
+//! A [`Request`] holds them all, and the reader guesses whatever it leaves out. A [`Setting`] is one
+//! argument, which the reader proposes in a hint when it cannot guess, and prints as a script would write it.
 
 use std::fmt;
 
@@ -8,39 +11,51 @@ use super::cell::Pattern;
 use crate::data::names::matching;
 use crate::data::{Date, Frequency};
 
-/// What to take from a file, and how to read it. Whatever is left out is inferred, or asked for.
+/// What to take from a file, and how to read it. Each field is the argument of `load` with the same name,
+/// unless its comment says otherwise.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Request {
+    /// The arguments that are needed to split the file into cells.
     pub(crate) opening: Opening,
+    /// The one series to read. Without it, every column of numbers is read.
     pub(crate) column: Option<Pick>,
+    /// The columns that hold the dates. The list is empty if they are to be guessed.
     pub(crate) date: Vec<Pick>,
     pub(crate) sheet: Option<Pick>,
+    /// The argument `where`, which picks the rows of one series among several.
     pub(crate) conditions: Vec<Condition>,
     pub(crate) layout: Option<Arrangement>,
     pub(crate) frequency: Option<Frequency>,
+    /// The date of the first row, for a file without dates.
     pub(crate) start: Option<Date>,
+    /// How the dates are written, in the manner of `strptime`.
     pub(crate) date_format: Option<Pattern>,
     pub(crate) date_order: Option<DateOrder>,
+    /// The century, such as 1900, of the earliest two-digit year.
     pub(crate) century: Option<i64>,
+    /// The date that 0 stands for, if the dates are counts of periods.
     pub(crate) origin: Option<Date>,
     pub(crate) fiscal_year: Option<FiscalYear>,
-    /// In seconds.
+    /// The time zone to convert time stamps to, in seconds ahead of UTC.
     pub(crate) utc_offset: Option<i64>,
-    /// In seconds.
+    /// The time zone of stamps that are written without one, in seconds ahead of UTC.
     pub(crate) written_at_offset: Option<i64>,
+    /// Texts and numbers that mark a missing value, besides the usual ones such as `NA`.
     pub(crate) missing: Vec<String>,
     pub(crate) gaps: Gaps,
 }
 
-/// The part of a request that decides what the file's cells are.
+/// The arguments that decide what a file's cells are. Loads that agree in them share one parse of the file.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Opening {
-    /// The file within an archive.
+    /// The argument `file`, which picks a file within an archive.
     pub(crate) member: Option<Pick>,
-    /// The number of the row of names, or 0 for none.
+    /// The number of the row of names, from 1, or 0 if there is no such row.
     pub(crate) header: Option<usize>,
+    /// The numbers of the rows to leave out, from 1.
     pub(crate) ignore_rows: Vec<usize>,
     pub(crate) decimal: Option<Decimal>,
+    /// The character between the cells of a text file.
     pub(crate) separator: Option<u8>,
     pub(crate) encoding: Option<&'static Encoding>,
 }
@@ -50,9 +65,11 @@ pub(crate) struct Opening {
 pub(crate) enum Arrangement {
     /// A column for each series.
     Columns,
+    /// A row for each series, under a row of dates.
     Rows,
     /// One series, with a row for each year and a column for each month or quarter.
     YearsDown,
+    /// One series, with a column for each year and a row for each month or quarter.
     YearsAcross,
 }
 
@@ -63,20 +80,21 @@ pub(crate) enum FiscalYear {
     End,
 }
 
-/// A column or sheet, by its name or by its place from 1.
+/// A column, a sheet or a file in an archive, picked by its name or by its number from 1.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Pick {
     Name(String),
     Number(usize),
 }
 
-/// Keeps the rows that have `value` in `column`, or in whichever column holds it.
+/// One condition of `where`: keeps the rows that have `value` in `column`, or if that is `None`, in any column.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Condition {
     pub(crate) column: Option<String>,
     pub(crate) value: String,
 }
 
+/// The order of the numbers in a date such as `01/02/03`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DateOrder {
     DayMonthYear,
@@ -99,11 +117,12 @@ pub(crate) enum Gaps {
     Missing,
 }
 
-/// An argument that would settle a problem.
+/// One argument of `load` with its value, proposed as the remedy for an error or a doubt.
 #[derive(Clone, Debug)]
 pub(super) enum Setting {
     Column(Pick),
     Date(Vec<Pick>),
+    /// The argument `file`.
     Member(Pick),
     Sheet(Pick),
     Where(Vec<Condition>),
@@ -111,15 +130,18 @@ pub(super) enum Setting {
     DateOrder(DateOrder),
     Origin(Date),
     Decimal(Decimal),
+    /// The argument `gaps: "missing"`.
     MissingGaps,
     Layout(Arrangement),
     Header(usize),
     DateFormat(Pattern),
     FiscalYear(FiscalYear),
+    /// The argument `utc_offset`, in seconds, though a script writes it in hours.
     UtcOffset(i64),
 }
 
 impl Request {
+    /// A copy of the request with this one argument set.
     pub(super) fn with(&self, setting: &Setting) -> Self {
         let mut request = self.clone();
         match setting.clone() {
@@ -143,7 +165,7 @@ impl Request {
     }
 }
 
-/// As a script writes it.
+/// Prints the argument as a script writes it, such as `sheet: "Data"`.
 impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -184,7 +206,7 @@ impl fmt::Display for Setting {
 }
 
 impl Pick {
-    /// The places among `names` of those that are picked.
+    /// The indices among `names` of those that are picked. Case and spacing count only if a name matches exactly.
     pub(super) fn among<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
         match self {
             Self::Name(name) => matching(name, names),
@@ -213,7 +235,8 @@ impl fmt::Display for Condition {
     }
 }
 
-/// A name from a file as a script can write it. What it loses does not count when names are matched.
+/// A name from a file as a string literal of the script language. Quotes, braces and backslashes become
+/// spaces, which does no harm, since the matching of names treats them as spaces too.
 pub(super) fn literal(name: &str) -> String {
     let plain = name.replace(['"', '{', '}', '\\'], " ");
     format!("\"{}\"", plain.split_whitespace().collect::<Vec<_>>().join(" "))

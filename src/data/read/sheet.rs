@@ -1,7 +1,9 @@
-//! The cells of a file, whatever its format.
+//! [`Sheet`], the cells of a text file, a Stata file or one sheet of a workbook, as rows of text.
 //!
-//! A sheet is one string and the offsets of its cells, so a text file is never copied. Rows keep the
-//! numbers that a spreadsheet program would show, since empty ones are kept too.
+//! The parser of each file format builds a sheet, cell by cell. The rest of the reader then finds dates and
+//! values in it, whatever the format was. A sheet is one string and the offsets of its cells, so a text
+//! file is never copied. Rows and columns are indexed from 0. Empty rows are kept, so that messages can give
+//! the row numbers that a spreadsheet program would show.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -15,9 +17,11 @@ use super::limits::{self, MOST_COLUMNS, MOST_ROWS, MOST_TITLE_ROWS};
 use crate::data::Date;
 use crate::limits::DATA_BYTES;
 
-/// Opens a cell that the file stores as a number. A second one is followed by the number's label.
+/// The character that opens a cell which the file stores as a number. If the number has a label, as in
+/// Stata, a second such character and the label follow the digits.
 const NUMBER_MARK: char = '\0';
 
+/// The kind of file that a sheet came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Format {
     /// Text with this character between its cells.
@@ -29,33 +33,39 @@ pub(super) enum Format {
     Stata,
 }
 
+/// The cells of one sheet. Rows may differ in length, and a cell beyond the end of its row reads as empty.
 pub(super) struct Sheet<'a> {
-    /// The file, and the sheet if there are several, for messages.
+    /// The name of the file, and of the sheet if there are several, for messages.
     pub(super) source: Arc<str>,
     pub(super) format: Format,
     /// The descriptions of the columns, where the format has them apart from the names.
     pub(super) labels: Vec<String>,
     /// The column that the file itself declares to hold the time.
     pub(super) time_column: Option<usize>,
-    /// The day that a spreadsheet's counts start from.
+    /// The day that 0 stands for, where a spreadsheet stores dates as counts of days.
     pub(super) origin: Date,
-    /// The row of names, or that there is none, if the script says.
+    /// The script's `header`: `Some(Some(row))` for the row of names, `Some(None)` if it says that there is
+    /// none, and `None` if the header is to be guessed.
     pub(super) names_row: Option<Option<usize>>,
     /// The row and column of each formula that has no saved result, and so reads as an empty cell.
     pub(super) unsaved_formulas: Vec<(u32, u32)>,
-    /// The row whose cell an empty one is merged with, by the empty one's row and column.
+    /// Maps the row and column of an empty cell to the row of the cell above that it is merged with.
     merged: HashMap<(usize, usize), usize>,
+    /// The text of all the cells, row by row, with one byte between any two.
     text: Cow<'a, str>,
-    /// Where each cell starts, and where the next would. One byte lies between two cells.
+    /// The offset in `text` of each cell, and lastly the offset at which a further cell would start.
     starts: Vec<u32>,
-    /// The first cell of each row, and of the next.
+    /// The index in `starts` of the first cell of each row, and lastly of the row that is being built.
     rows: Vec<u32>,
+    /// Whether each row is to be read as an empty one.
     ignored: Vec<bool>,
+    /// The number of cells past which building the sheet fails.
     most_cells: usize,
 }
 
 impl<'a> Sheet<'a> {
-    /// A sheet without rows, whose cells are to be marked off in `text` or pushed after it.
+    /// A sheet without rows. Its cells are then either marked off in `text` with [`Self::end_cell`], or
+    /// appended with [`Self::push_text`] and [`Self::push_number`].
     pub(super) fn new(format: Format, text: Cow<'a, str>, most_cells: usize) -> Self {
         Self {
             source: Arc::from(""),
@@ -74,20 +84,20 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// The sheet over `text`, in which its cells were marked off.
+    /// Moves the bounds of the cells to a new sheet that holds `text`, in which they were marked off.
     pub(super) fn over(self, text: Cow<'_, str>) -> Sheet<'_> {
         let Self { format, starts, rows, ignored, most_cells, .. } = self;
         Sheet { starts, rows, ignored, ..Sheet::new(format, text, most_cells) }
     }
 
-    /// Makes room for so many more.
+    /// Reserves memory for this many more rows and cells.
     pub(super) fn reserve(&mut self, rows: usize, cells: usize) {
         self.starts.reserve(cells);
         self.rows.reserve(rows);
         self.ignored.reserve(rows);
     }
 
-    /// Ends a cell before the byte at `end`.
+    /// Ends a cell before the byte at `end`. The next cell starts after that byte. Fails past a limit on size.
     #[inline(always)]
     pub(super) fn end_cell(&mut self, end: usize) -> Result<(), String> {
         if self.open_width() >= MOST_COLUMNS {
@@ -100,6 +110,7 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
+    /// Ends the row that is being built. Fails past a limit on size.
     #[inline(always)]
     pub(super) fn end_row(&mut self) -> Result<(), String> {
         if self.height() >= MOST_ROWS {
@@ -113,11 +124,13 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
+    /// Appends a cell of text to the row that is being built.
     pub(super) fn push_text(&mut self, text: &str) -> Result<(), String> {
         self.text.to_mut().push_str(text.trim_start_matches(NUMBER_MARK));
         self.close_pushed()
     }
 
+    /// Appends a cell that the file stores as a number. If it has a label, the cell's text is that label.
     pub(super) fn push_number(&mut self, number: f64, label: Option<&str>) -> Result<(), String> {
         let text = self.text.to_mut();
         // Writing to a string cannot fail.
@@ -133,6 +146,7 @@ impl<'a> Sheet<'a> {
         self.close_pushed()
     }
 
+    /// Ends the cell whose text has just been appended.
     fn close_pushed(&mut self) -> Result<(), String> {
         self.text.to_mut().push('\n');
         self.end_cell(self.text.len() - 1)
@@ -147,6 +161,7 @@ impl<'a> Sheet<'a> {
         self.starts.len() - 1
     }
 
+    /// The bytes of text in the sheet, as a measure of its memory.
     pub(super) fn text_len(&self) -> usize {
         self.text.len()
     }
@@ -160,7 +175,8 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// Has a label or a date hold for the rows of numbers that its cell is merged with.
+    /// Records that the cell in row `top` is merged with `rows` below it, so that its label or date holds for
+    /// those of them that have numbers. A merged number is not repeated.
     pub(super) fn merge_down(&mut self, top: usize, rows: std::ops::Range<usize>, column: usize) {
         if self.stored_number(top, column).is_none() {
             let rows: Vec<usize> = rows.filter(|&row| self.has_number(row)).collect();
@@ -177,14 +193,17 @@ impl<'a> Sheet<'a> {
         self.ignored[row]
     }
 
+    /// Whether the sheet came from a text file, which stores no numbers as such.
     pub(super) fn is_text(&self) -> bool {
         matches!(self.format, Format::Separated(_) | Format::Spaced(_))
     }
 
+    /// The number of rows, empty ones included.
     pub(super) fn height(&self) -> usize {
         self.ignored.len()
     }
 
+    /// The number of cells in the row, which is 0 if the row is ignored.
     #[inline(always)]
     pub(super) fn width(&self, row: usize) -> usize {
         if self.ignored[row] { 0 } else { (self.rows[row + 1] - self.rows[row]) as usize }
@@ -195,17 +214,19 @@ impl<'a> Sheet<'a> {
         row + usize::from(self.format != Format::Stata)
     }
 
-    /// "prices.csv, row 12".
+    /// Names the row in a message, as "prices.csv, row 12".
     pub(super) fn place(&self, row: usize) -> String {
         format!("{}, row {}", self.source, self.row_number(row))
     }
 
+    /// The stored text of a cell, or of the cell that it is merged with, before any trimming.
     #[inline(always)]
     fn raw(&self, row: usize, column: usize) -> &str {
-        let own = if column < self.width(row) { self.written(row, column) } else { "" };
-        if own.is_empty() && !self.merged.is_empty() { self.merged_with(row, column) } else { own }
+        let text = if column < self.width(row) { self.written(row, column) } else { "" };
+        if text.is_empty() && !self.merged.is_empty() { self.merged_with(row, column) } else { text }
     }
 
+    /// The stored text of the cell that an empty one is merged with, or an empty text if there is none.
     #[cold]
     fn merged_with(&self, row: usize, column: usize) -> &str {
         let has_cell = |&&top: &&usize| column < (self.rows[top + 1] - self.rows[top]) as usize;
@@ -213,6 +234,7 @@ impl<'a> Sheet<'a> {
         top.map_or("", |&top| self.written(top, column))
     }
 
+    /// The stored text of a cell that is known to exist.
     #[inline(always)]
     fn written(&self, row: usize, column: usize) -> &str {
         let index = self.rows[row] as usize + column;
@@ -231,7 +253,7 @@ impl<'a> Sheet<'a> {
         self.unwrapped(raw)
     }
 
-    /// Whether [`Self::cell`] does, which its first byte mostly shows.
+    /// Whether the text of the cell starts with a digit. This is faster than a test of [`Self::cell`].
     #[inline(always)]
     pub(super) fn starts_with_digit(&self, row: usize, column: usize) -> bool {
         let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
@@ -242,29 +264,30 @@ impl<'a> Sheet<'a> {
             || is_digit(self.cell(row, column).as_bytes().first())
     }
 
+    /// Strips a cell's stored text of padding and quotes. Of a stored number, it leaves the label or the digits.
     fn unwrapped<'s>(&self, raw: &'s str) -> &'s str {
         if !self.is_text() {
             let is_number = raw.starts_with(NUMBER_MARK);
             return trimmed(
-                raw.rsplit_once(NUMBER_MARK).filter(|_| is_number).map_or(raw, |parts| parts.1),
+                raw.rsplit_once(NUMBER_MARK).filter(|_| is_number).map_or(raw, |(_, shown)| shown),
             );
         }
         let text = trimmed(raw);
         text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(text, trimmed)
     }
 
-    /// `read` of the cell in `column` of each row, on all cores if they are many.
+    /// Applies `read` to the cell in `column` of each of the rows, on all cores if the rows are many.
     pub(super) fn read_down<T: Send>(
         &self,
         column: usize,
         rows: &[u32],
         read: impl Fn(&str) -> T + Sync,
     ) -> Vec<T> {
-        const FEWEST: usize = 1 << 14;
+        const FEWEST_ROWS_PER_TASK: usize = 1 << 14;
         let of_row = |&row: &u32| read(self.cell(row as usize, column));
-        match rows.len() < 2 * FEWEST {
+        match rows.len() < 2 * FEWEST_ROWS_PER_TASK {
             true => rows.iter().map(of_row).collect(),
-            false => rows.par_iter().with_min_len(FEWEST).map(of_row).collect(),
+            false => rows.par_iter().with_min_len(FEWEST_ROWS_PER_TASK).map(of_row).collect(),
         }
     }
 
@@ -286,16 +309,18 @@ impl<'a> Sheet<'a> {
         number.is_finite().then_some(number)
     }
 
+    /// Whether the cell is stored as a number, or is the text of one with either decimal mark.
     pub(super) fn holds_number(&self, row: usize, column: usize) -> bool {
         self.stored_number(row, column).is_some() || is_number(self.cell(row, column))
     }
 
-    /// Whether the row has a number that could be a value.
+    /// Whether the row has a number that could be a value. The row of names that the script states has none.
     pub(super) fn has_number(&self, row: usize) -> bool {
         self.names_row != Some(Some(row))
             && (0..self.width(row)).any(|column| self.holds_number(row, column))
     }
 
+    /// The text of each cell in the row, as [`Self::cell`] gives it.
     pub(super) fn cells(
         &self,
         row: usize,
@@ -312,12 +337,13 @@ impl<'a> Sheet<'a> {
         self.is_text() && self.width(row) == 1 && trimmed(self.raw(row, 0)) == "\"\""
     }
 
-    /// The first rows that are not empty: those in which a table must start.
+    /// The first [`MOST_TITLE_ROWS`] rows that are not empty, among which a table must start.
     pub(super) fn head(&self) -> Vec<usize> {
         (0..self.height()).filter(|&row| !self.is_blank(row)).take(MOST_TITLE_ROWS).collect()
     }
 }
 
+/// Whether the character is white space, or invisible like a byte-order mark or a mark of direction.
 fn is_padding(c: char) -> bool {
     c.is_whitespace()
         || c.is_control()

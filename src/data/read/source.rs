@@ -1,4 +1,5 @@
-//! A data file, with what has been worked out from it, so that many series cost one parse.
+//! Keeps the bytes of a data file together with its parsed sheets, so that a script which calls `load` for
+//! many series of one file pays for one parse. Old parses are forgotten when they take too much memory.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -7,7 +8,8 @@ use super::format::{self, File, Unpacked};
 use super::problem::Result;
 use super::request::{Opening, Request};
 
-/// The latest few results of some work, each computed once however many threads ask at a time.
+/// A cache of the latest few results of some work. Each is computed once, however many threads ask at a time.
+/// The entries are pairs of a key and its result, the most recently used first.
 pub(crate) struct Memo<K, V>(Mutex<Vec<(K, Arc<OnceLock<V>>)>>);
 
 impl<K, V> Default for Memo<K, V> {
@@ -17,39 +19,42 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: PartialEq, V: Clone> Memo<K, V> {
-    const MOST: usize = 16;
+    const MOST_ENTRIES: usize = 16;
 
+    /// Returns the result for `key`, after computing it if it is not cached. Other keys need not wait meanwhile.
     pub(crate) fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = entries.iter().position(|entry| entry.0 == key);
-        let cell = known.map_or_else(Arc::default, |index| entries.remove(index).1);
-        entries.truncate(Self::MOST - 1);
-        entries.insert(0, (key, cell.clone()));
+        let known = entries.iter().position(|(cached_key, _)| *cached_key == key);
+        let (key, result) = known.map_or_else(|| (key, Arc::default()), |index| entries.remove(index));
+        entries.truncate(Self::MOST_ENTRIES - 1);
+        entries.insert(0, (key, result.clone()));
         drop(entries);
-        cell.get_or_init(compute).clone()
+        result.get_or_init(compute).clone()
     }
 
     pub(crate) fn clear(&self) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).clear();
     }
 
+    /// The sum of the sizes of the results that have been computed.
     fn total(&self, size: impl Fn(&V) -> usize) -> usize {
         let entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        entries.iter().filter_map(|entry| entry.1.get()).map(size).sum()
+        entries.iter().filter_map(|(_, result)| result.get()).map(size).sum()
     }
 
-    /// Forgets the oldest results, but never the latest, until their sizes add up to at most `room`.
-    fn shrink_to(&self, room: usize, size: impl Fn(&V) -> usize) {
+    /// Forgets the oldest results, but never the latest, until their sizes add up to at most `most_bytes`.
+    fn shrink_to(&self, most_bytes: usize, size: impl Fn(&V) -> usize) {
         let (mut total, mut is_latest) = (0, true);
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|entry| {
-            total += entry.1.get().map_or(0, &size);
-            std::mem::take(&mut is_latest) || total <= room
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|(_, result)| {
+            total += result.get().map_or(0, &size);
+            std::mem::take(&mut is_latest) || total <= most_bytes
         });
     }
 }
 
 self_cell::self_cell!(
-    /// The sheets of a file, which point into its bytes.
+    /// A parsed file. The owner is its bytes, unpacked from any archive, and the dependent is its sheets of
+    /// cells, which point into those bytes.
     pub(super) struct Opened {
         owner: Unpacked,
         #[covariant]
@@ -58,24 +63,26 @@ self_cell::self_cell!(
 );
 
 impl Opened {
-    /// What the request picks from a file that `export` has marked, if the file is one.
+    /// What the arguments of `load` pick from the file, if fracpipe's `export` wrote and marked it.
     pub(super) fn marked_export(&self, request: &Request) -> Option<Loaded> {
         self.borrow_dependent().marked_export.as_ref()?.pick(request)
     }
 }
 
+/// The bytes of text in all the sheets of a parsed file, or 0 if parsing failed.
 fn text_size(opened: &Result<Arc<Opened>>) -> usize {
     let tabs = opened.iter().flat_map(|opened| &opened.borrow_dependent().tabs);
     tabs.map(|tab| tab.sheet.text_len()).sum()
 }
 
-/// The bytes of a data file.
+/// The bytes of a data file, and its latest parses.
 pub(crate) struct Source {
     bytes: Arc<Vec<u8>>,
+    /// The parses, by the name of the file and by the arguments that affect parsing, such as the separator.
     opened: Memo<(String, Opening), Result<Arc<Opened>>>,
 }
 
-/// The bytes of files that are kept for another `load`, besides the latest one.
+/// The most bytes that are kept for later loads. The latest file is kept whatever its size.
 const KEPT_BYTES: usize = 256 << 20;
 
 impl Source {
@@ -83,20 +90,20 @@ impl Source {
         Self { bytes: bytes.into(), opened: Memo::default() }
     }
 
-    /// Forgets files that have not been used for long, if they are large.
+    /// Drops the least recently used files from the cache `sources`, until it holds at most [`KEPT_BYTES`].
     pub(crate) fn make_room<K: PartialEq, E: Clone>(
         sources: &Memo<K, std::result::Result<Arc<Self>, E>>,
     ) {
-        sources.shrink_to(KEPT_BYTES, |own| {
-            own.as_ref().map_or(0, |own| own.bytes.len().max(own.opened.total(text_size)))
+        sources.shrink_to(KEPT_BYTES, |source| {
+            source.as_ref().map_or(0, |source| source.bytes.len().max(source.opened.total(text_size)))
         });
     }
 
-    /// `path` only names the file in messages.
+    /// Unpacks the file and parses it into sheets, unless that is cached. `path` only names it in messages.
     pub(super) fn open(&self, path: &str, request: &Request) -> Result<Arc<Opened>> {
         let opened = self.opened.get((path.to_owned(), request.opening.clone()), || {
             let unpacked = format::unpack(path, &self.bytes, request.opening.member.as_ref())?;
-            Opened::try_new(unpacked, |own| format::open(own, &request.opening)).map(Arc::new)
+            Opened::try_new(unpacked, |unpacked| format::open(unpacked, &request.opening)).map(Arc::new)
         });
         self.opened.shrink_to(KEPT_BYTES, text_size);
         opened

@@ -1,9 +1,10 @@
-//! Reads a table as text, for steps that give its cells their own meaning.
+//! Reads a file as a table of text, without looking for dates or numbers. It serves built-in functions that
+//! interpret the cells themselves, such as the one that reads the published figures of a paper.
 
 use super::limits::{self, MOST_WORKBOOK_CELLS};
 use super::request::Request;
 use super::source::Source;
-use super::table::{Header, Heading};
+use super::spec::{Header, HeaderRows};
 
 /// A file's cells as text, under the names in its first row.
 pub(crate) struct TextTable {
@@ -11,6 +12,7 @@ pub(crate) struct TextTable {
     pub(crate) rows: Vec<TextRow>,
 }
 
+/// One row of a [`TextTable`] below its names.
 pub(crate) struct TextRow {
     /// The row's number in the file, from 1.
     pub(crate) number: usize,
@@ -18,7 +20,8 @@ pub(crate) struct TextRow {
     pub(crate) cells: Vec<String>,
 }
 
-/// The table in a file, or in the first sheet of a workbook, without its empty rows.
+/// Reads the table in a file, or in the first sheet of a workbook, without its empty rows. `path` only names
+/// the file in messages.
 pub(crate) fn read_text_table(path: &str, source: &Source) -> Result<TextTable, String> {
     let opened = source.open(path, &Request::default()).map_err(|problem| problem.to_string())?;
     let sheet = &opened.borrow_dependent().tabs[0].sheet;
@@ -45,7 +48,7 @@ pub(crate) fn read_text_table(path: &str, source: &Source) -> Result<TextTable, 
         })
     };
     Ok(TextTable {
-        names: Header::new(sheet, Heading::at(first), width).names,
+        names: Header::new(sheet, HeaderRows::at(first), width).names,
         rows: rows.map(read).collect::<Result<_, _>>()?,
     })
 }

@@ -19,7 +19,7 @@ use super::problem::{Problem, Result, excerpt};
 use super::request::{Opening, Request};
 use super::sheet::{Format, Sheet};
 use super::source::Memo;
-use super::table::{Contents, Frame};
+use super::sniff::{Contents, Frame};
 use crate::data::encoding::decode_data;
 
 pub(super) struct File<'a> {

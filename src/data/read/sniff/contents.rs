@@ -1,0 +1,82 @@
+//! Judges from its first rows whether a sheet holds data, or only describes them.
+//!
+//! The reader uses this to choose among the sheets of a workbook or the files of an archive, and to warn
+//! if another of them holds series too.
+
+use super::layout;
+use super::runs::counts_up;
+use crate::data::read::cell::{Numerals, is_date, is_number, is_quantity};
+use crate::data::read::request::Request;
+use crate::data::read::sheet::Sheet;
+use crate::data::read::spec::DateLayout;
+
+/// What a sheet seems to hold.
+#[derive(Clone, Copy)]
+pub(crate) struct Contents {
+    pub(crate) has_numbers: bool,
+    /// Whether the sheet has a column or a row of dates, or of observation numbers.
+    pub(crate) has_dates: bool,
+    /// Whether its numbers look like series, and not like the odd number in notes or a list of contents.
+    pub(crate) has_series: bool,
+}
+
+impl Contents {
+    /// Judges the sheet as it would be read without any arguments.
+    pub(crate) fn of(sheet: &Sheet) -> Self {
+        let layout = layout::find(sheet, &Request::default(), false);
+        let head = sheet.head();
+        let rows: Vec<usize> = head.iter().copied().filter(|&row| sheet.has_number(row)).collect();
+        let has_series = match &layout {
+            Ok(None) => false,
+            Ok(Some(DateLayout::Across(_))) => true,
+            Ok(Some(DateLayout::Down { dates, .. }))
+                if !matches!(dates.numerals, Numerals::Index(_)) =>
+            {
+                let is_observation =
+                    |&&row: &&usize| dates.is_dated(sheet, row) && dates.has_value(sheet, row);
+                rows.iter().filter(is_observation).nth(1).is_some()
+            }
+            _ => 2 * rows.len() > head.len() && has_undated_series(sheet, &rows),
+        };
+        Self {
+            has_numbers: !matches!(layout, Ok(None)),
+            has_dates: !matches!(layout, Ok(None | Some(DateLayout::Undated))),
+            has_series: has_series || has_unread_series(sheet, &head),
+        }
+    }
+}
+
+/// Whether most of the rows have values that are not read as numbers, such as `1.5 bn` or a formula without
+/// a saved result. Notes have the odd quantity too, so the values must have dates beside them, or decimals.
+fn has_unread_series(sheet: &Sheet, rows: &[usize]) -> bool {
+    let is_value = |cell: &&str| {
+        let amount = cell.trim_start_matches(['<', '>', '~', ' ']);
+        is_quantity(amount) && amount.split(' ').count() <= 2 && !is_number(cell) && !is_date(cell)
+    };
+    let cells = || rows.iter().flat_map(|&row| sheet.cells(row));
+    let formulas = sheet.unsaved_formulas.len();
+    let with_values = rows.iter().filter(|&&row| sheet.cells(row).any(|cell| is_value(&cell)));
+    2 * (with_values.count() + formulas) >= rows.len()
+        && cells().filter(is_value).count() + formulas > 1
+        && (cells().filter(|cell| is_date(cell)).nth(1).is_some()
+            || cells().filter(is_value).any(|cell| cell.trim_end_matches('.').contains('.')))
+}
+
+/// Whether the rows have a column of numbers that look like values, and not like a numbering or codes:
+/// some have decimals, or there are at least twice as many numbers as cells of text.
+fn has_undated_series(sheet: &Sheet, rows: &[usize]) -> bool {
+    let width = rows.iter().map(|&row| sheet.width(row)).max().unwrap_or(0);
+    let (mut numbers, mut texts, mut has_decimals) = (0, 0, false);
+    for column in 0..width {
+        let filled = rows.iter().filter(|&&row| !sheet.cell(row, column).is_empty());
+        let (numeric, other): (Vec<usize>, Vec<usize>) =
+            filled.partition(|&&row| sheet.holds_number(row, column));
+        let mut cells = numeric.iter().map(|&row| sheet.cell(row, column));
+        texts += other.len();
+        if numeric.len() > other.len().max(2) && !counts_up(cells.clone()) {
+            numbers += numeric.len();
+            has_decimals |= cells.any(|cell| cell.trim_end_matches('.').contains(['.', ',']));
+        }
+    }
+    has_decimals || (numbers > 0 && numbers >= 2 * texts)
+}

@@ -1,0 +1,328 @@
+//! Guesses how the dates of a table are written, by trying each possibility on all of them.
+//!
+//! One date may leave much unsaid: the order of day and month in `01/02/24`, its century, or whether
+//! `1970:1` is a quarter or a month. A [`Convention`] settles these, and [`Numerals`] says what a bare
+//! number counts. The module `timeline` calls [`find`] before it puts the observations in order.
+//!
+//! The *position* of an observation is its row, or its column if the dates run across. The *ordinal* of a
+//! date is its count of periods from a fixed origin.
+
+use std::collections::HashSet;
+
+use super::swapped::settle_swaps;
+use super::timeline::inferred_frequency;
+use super::zones::{ClockGuess, OffsetRun, settle_zone};
+use crate::data::read::cell::{
+    Convention, Numerals, SPREADSHEET_ORIGIN, is_date, iso_date, parse_date,
+};
+use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{Request, Setting};
+use crate::data::read::spec::{DateLayout, DateRow, SheetTable};
+use crate::data::{Date, Frequency};
+use crate::suggest::listing;
+
+/// The dates of a table, with the guesses under which they were parsed.
+pub(super) struct DateGuess {
+    /// One date for each position, after any swap and any change of time zone.
+    pub(super) dates: Vec<Date>,
+    pub(super) convention: Convention,
+    /// Whether a spreadsheet had swapped the day and the month of some dates, which were swapped back.
+    pub(super) swaps_iso_dates: bool,
+    pub(super) clock: ClockGuess,
+}
+
+/// The dates of a table under one convention, and which parts of the convention they depended on.
+#[derive(Default)]
+struct ParsedDates {
+    convention: Convention,
+    dates: Vec<Date>,
+    /// Whether any date depended on the order of day and month.
+    needs_order: bool,
+    /// The index of the first date such as `1970:1`, which may be a quarter or a month.
+    part_at: Option<usize>,
+    /// Bit `k` is set if the number `k + 1` follows the year in such a date.
+    parts: u16,
+    /// Bit `k` is set if the two-digit year `k` occurs.
+    short_years: u128,
+    /// The offsets from UTC that the dates are written with.
+    offsets: Vec<OffsetRun>,
+}
+
+/// What a bare number counts in the dates of the table.
+pub(super) fn numerals(table: &SheetTable) -> Numerals {
+    match &table.layout {
+        _ if table.seasons.is_some() => Numerals::Calendar,
+        DateLayout::Down { dates, .. } => dates.numerals,
+        DateLayout::Across(DateRow { row, columns, pattern: None, .. }) => {
+            let cells = columns.iter().map(|&column| table.sheet.cell(*row, column));
+            let numerals = Numerals::of(cells, false);
+            if numerals == Numerals::SplitYears { numerals } else { Numerals::Calendar }
+        }
+        _ => Numerals::Calendar,
+    }
+}
+
+/// Parses the date at each position in the way that suits them all. Fails if no way does, or several do.
+pub(super) fn find(
+    table: &SheetTable,
+    positions: &[u32],
+    request: &Request,
+    remarks: &mut ReadRemarks,
+) -> Result<DateGuess> {
+    let source = &table.sheet.source;
+    let mut convention = Convention { numerals: numerals(table), ..Convention::default() };
+    if convention.numerals == Numerals::Serials {
+        require_spreadsheet_days(table, positions)?;
+    }
+    if let DateLayout::Down { dates, .. } = &table.layout
+        && dates.is_guessed
+    {
+        let columns = listing(dates.columns.iter().map(|column| column + 1), "and");
+        remarks.notes.push(format!(
+            "columns {columns} of {source} are read as one date; `date:` states its columns"
+        ));
+    }
+    if let Some(assumption) = convention.numerals.assumption() {
+        remarks.notes.push(format!("the dates in {source} are read as {assumption}"));
+    }
+    if convention.numerals == Numerals::Serials && table.sheet.origin != SPREADSHEET_ORIGIN {
+        convention.numerals = Numerals::Count(table.sheet.origin);
+    }
+    let mut parsed = in_best_order(table, positions, convention.numerals, request, remarks)?;
+    if let Some(at) = parsed.part_at
+        && counts_quarters(table, &parsed, positions[at], request)?
+    {
+        let quarterly = Convention { part: Frequency::Quarterly, ..parsed.convention };
+        parsed = parse_all(table, positions, quarterly).map_err(|index| table.bad_date(positions[index]))?;
+    }
+    if parsed.short_years.count_ones() == 100 {
+        let message = format!("the two-digit years in {source} span a century or more");
+        return Err(Problem::new(message).hint("write them with four digits"));
+    } else if parsed.short_years != 0 && request.century.is_none() {
+        let first = parsed.convention.first_year;
+        remarks.notes.push(format!(
+            "the two-digit years in {source} are taken to start in {first}; `century:` moves them, as in `century: {}`",
+            first / 100 * 100 - 100
+        ));
+    }
+    let ParsedDates { convention, mut dates, offsets, .. } = parsed;
+    let swaps_iso_dates =
+        request.date_format.is_none() && settle_swaps(table, positions, &mut dates, remarks)?;
+    let clock = settle_zone(table, positions, &mut dates, &offsets, request, remarks)?;
+    Ok(DateGuess { dates, convention, swaps_iso_dates, clock })
+}
+
+/// Fails if dates that are counts of days could start from several origins. R counts days from 1970 and
+/// Stata from 1960, so only a large count must be a spreadsheet's.
+fn require_spreadsheet_days(table: &SheetTable, positions: &[u32]) -> Result<()> {
+    /// A count that lies in 1982 for a spreadsheet, but after 2040 for R and Stata.
+    const LARGE: f64 = 30_000.0;
+    let counts = positions
+        .iter()
+        .filter_map(|&position| Some((position, table.date_text(position).parse::<f64>().ok()?)));
+    let Some((position, count)) =
+        counts.clone().next().filter(|_| counts.clone().all(|(_, count)| count < LARGE))
+    else {
+        return Ok(());
+    };
+    let [r, stata] = [1970, 1960].map(|year| Date::year(year).first_in(Frequency::Daily));
+    let origins = [table.sheet.origin, r, stata];
+    let [spreadsheet, r, stata] = origins.map(|origin| origin.shifted(count as i64));
+    Err(Problem::new(format!(
+        "{}: {count} could be {spreadsheet} from a spreadsheet, {r} from R, or {stata} from Stata or SAS",
+        table.date_place(position)
+    ))
+    .choose("state the day that 0 stands for", origins.map(Setting::Origin)))
+}
+
+/// Parses all the dates under one convention. The error is the index of the first that cannot be parsed.
+fn parse_all(table: &SheetTable, positions: &[u32], convention: Convention) -> std::result::Result<ParsedDates, usize> {
+    let mut parsed = ParsedDates { convention, ..ParsedDates::default() };
+    if let Some(dates) = iso_dates(table, positions) {
+        return Ok(ParsedDates { dates, offsets: vec![OffsetRun::ALL_ZERO], ..parsed });
+    }
+    parsed.dates.reserve_exact(positions.len());
+    for (index, &position) in positions.iter().enumerate() {
+        let stamp = parse_date(&table.date_text(position), &convention).ok_or(index)?;
+        parsed.needs_order |= stamp.used_order;
+        if stamp.used_part {
+            parsed.part_at.get_or_insert(index);
+            parsed.parts |= 1 << stamp.date.ordinal.rem_euclid(12);
+        }
+        if stamp.used_century {
+            parsed.short_years |=
+                1 << stamp.date.first_in(Frequency::Annual).ordinal.rem_euclid(100);
+        }
+        if parsed.offsets.last().is_none_or(|run| run.seconds != stamp.offset) {
+            parsed.offsets.push(OffsetRun { first_index: index, seconds: stamp.offset });
+        }
+        parsed.dates.push(stamp.date);
+    }
+    Ok(parsed)
+}
+
+/// The fast path for long files: returns the dates if each is one cell such as `1970-01-31` or
+/// `1970-01-31 09:30:00`, which leaves nothing to guess.
+fn iso_dates(table: &SheetTable, positions: &[u32]) -> Option<Vec<Date>> {
+    let DateLayout::Down { dates, .. } = &table.layout else { return None };
+    let (column, read) = (dates.columns[0], |text: &str| iso_date(text.as_bytes()));
+    let is_plain = table.runs_down() && dates.pattern.is_none() && dates.parts.is_empty();
+    read(table.sheet.cell(*positions.first().filter(|_| is_plain)? as usize, column))?;
+    table.sheet.read_down(column, positions, read).into_iter().collect()
+}
+
+/// Parses all the dates, and chooses the century of any two-digit years.
+///
+/// Such years are taken to start after the longest stretch of two-digit years that do not occur. They start
+/// in the `century` that the script states, or else end between 1950 and 2049.
+fn parse_in_best_century(
+    table: &SheetTable,
+    positions: &[u32],
+    mut convention: Convention,
+    request: &Request,
+) -> std::result::Result<ParsedDates, usize> {
+    let parsed = parse_all(table, positions, convention)?;
+    let used: Vec<i64> = (0..100).filter(|year| parsed.short_years >> year & 1 == 1).collect();
+    let pairs = used.iter().zip(used.iter().cycle().skip(1));
+    let Some((last, first)) =
+        pairs.max_by_key(|&(last, next)| (next - last - 1).rem_euclid(100))
+    else {
+        return Ok(parsed);
+    };
+    let last_year = 1950 + (last - 1950).rem_euclid(100);
+    convention.first_year = request
+        .century
+        .map_or(last_year - (last - first).rem_euclid(100), |century| century + first);
+    parse_all(table, positions, convention)
+}
+
+/// Parses dates such as `01/02/2024` in the one order of day, month and year under which they all exist.
+/// If several orders give different dates, prefers one that puts them in sequence, and then one that makes
+/// them monthly, quarterly or annual. Fails if a choice remains.
+fn in_best_order(
+    table: &SheetTable,
+    positions: &[u32],
+    numerals: Numerals,
+    request: &Request,
+    remarks: &mut ReadRemarks,
+) -> Result<ParsedDates> {
+    let is_allowed = |convention: &Convention| {
+        request.date_order.is_none_or(|stated| stated == convention.order)
+    };
+    // `furthest` is the index of the date that failed under the order that got furthest.
+    let (mut valid, mut furthest) = (Vec::new(), 0);
+    for convention in Convention::all(numerals).filter(is_allowed) {
+        match parse_in_best_century(table, positions, convention, request) {
+            Ok(parsed) if !parsed.needs_order => return Ok(parsed),
+            Ok(parsed) => valid.push(parsed),
+            Err(index) => furthest = furthest.max(index),
+        }
+    }
+    if valid.is_empty() {
+        let problem = table.bad_date(positions[furthest]);
+        if !is_date(&table.date_text(positions[furthest])) {
+            return Err(problem);
+        }
+        let reason = if request.date_order.is_some() {
+            "that `date_order` states"
+        } else {
+            "that the other dates have"
+        };
+        return Err(Problem {
+            message: format!("{} in the order of day and month {reason}", problem.message),
+            ..problem
+        });
+    }
+
+    let agree = |valid: &[ParsedDates]| {
+        valid.windows(2).all(|pair| periods(&pair[0].dates) == periods(&pair[1].dates))
+    };
+    for (test, reason) in
+        [(is_in_sequence as fn(&[Date]) -> bool, "in sequence"), (is_regular, "regular")]
+    {
+        if !agree(&valid) && valid.iter().any(|parsed| test(&parsed.dates)) {
+            valid.retain(|parsed| test(&parsed.dates));
+            if agree(&valid) {
+                let setting = Setting::DateOrder(valid[0].convention.order);
+                let source = &table.sheet.source;
+                remarks.notes.push(format!("the dates in {source} are read with `{setting}`, since only then are they {reason}"));
+            }
+        }
+    }
+    if !agree(&valid) {
+        let (first_way, last_way) = (&valid[0].dates, &valid[valid.len() - 1].dates);
+        let at = (0..positions.len()).find(|&index| first_way[index] != last_way[index]).unwrap_or_default();
+        let text = excerpt(&table.date_text(positions[at]));
+        return Err(Problem::new(format!(
+            "{}: \"{text}\" could be {} or {}",
+            table.date_place(positions[at]),
+            first_way[at],
+            last_way[at]
+        ))
+        .choose(
+            "state the order of day, month and year",
+            valid.iter().map(|parsed| Setting::DateOrder(parsed.convention.order)),
+        ));
+    }
+    Ok(valid.swap_remove(0))
+}
+
+/// Whether dates such as `1970:1` are quarters and not months. The first such date is at `position`.
+fn counts_quarters(table: &SheetTable, parsed: &ParsedDates, position: u32, request: &Request) -> Result<bool> {
+    let year = |date: &Date| date.first_in(Frequency::Annual);
+    let text = table.date_text(position);
+    if parsed.parts >= 1 << 4 {
+        // A number above 4 follows the year.
+        Ok(false)
+    } else if let Some(frequency) = request.frequency {
+        Ok(frequency == Frequency::Quarterly)
+    } else if parsed.dates.iter().any(|date| year(date) != year(&parsed.dates[0])) {
+        Ok(parsed.parts.count_ones() > 1)
+    } else if text.bytes().nth_back(1) == Some(b'0') {
+        // Quarters are not written with a leading zero, as in `1970:01`.
+        Ok(false)
+    } else {
+        Err(Problem::new(format!(
+            "{}: \"{}\" could be a quarter or a month",
+            table.date_place(position),
+            excerpt(&text)
+        ))
+        .choose(
+            "say which",
+            [Frequency::Quarterly, Frequency::Monthly].map(Setting::Frequency),
+        ))
+    }
+}
+
+/// The dates as months, quarters or years, if their spacing shows that they stand for such periods.
+fn periods(dates: &[Date]) -> Vec<Date> {
+    let mut days: Vec<i64> =
+        dates.iter().map(|date| date.first_in(Frequency::Daily).ordinal).collect();
+    days.sort_unstable();
+    days.dedup();
+    match inferred_frequency(Frequency::Daily, &days) {
+        frequency if frequency.is_regular() => {
+            dates.iter().map(|date| date.first_in(frequency)).collect()
+        }
+        _ => dates.to_vec(),
+    }
+}
+
+pub(super) fn are_distinct(dates: &[Date]) -> bool {
+    dates.iter().collect::<HashSet<_>>().len() == dates.len()
+}
+
+/// Whether the dates never fall, or never rise.
+pub(super) fn is_in_sequence(dates: &[Date]) -> bool {
+    dates.is_sorted_by_key(|date| date.ordinal) || dates.is_sorted_by_key(|date| -date.ordinal)
+}
+
+/// Whether the dates are days that stand for months, quarters or years, and span more than one year.
+pub(super) fn is_regular(dates: &[Date]) -> bool {
+    let periods = periods(dates);
+    let year = |date: &Date| date.first_in(Frequency::Annual);
+    // Dates that were written as months are regular whichever way they are read.
+    !dates[0].frequency.is_regular()
+        && periods[0].frequency.is_regular()
+        && periods.iter().any(|date| year(date) != year(&periods[0]))
+}

@@ -1,0 +1,158 @@
+//! Guesses whether the numbers of a series have a decimal point or a decimal comma.
+//!
+//! `1,234` may be a little over one or over a thousand. The series' other values decide if they can, then
+//! the other columns, and then the kind of file. The guess goes into the specification by which the file is
+//! read. The *position* of an observation is its row, and the *line* of a series is its column; if the dates
+//! run across the table, it is the other way round.
+
+use std::cell::OnceCell;
+
+use super::selection::Selection;
+use crate::data::read::cell::parse_number;
+use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{Decimal, Setting};
+use crate::data::read::sheet::{Format, Sheet};
+
+/// The leading rows of the table that are searched for evidence outside the series itself.
+const ROWS_JUDGED: usize = 1000;
+
+/// What one cell shows about the decimal mark.
+enum DecimalEvidence {
+    None,
+    /// The cell is a number under either mark, as `1,234` and `1.234` are.
+    Ambiguous,
+    /// The cell is a number only under this mark.
+    Of(Decimal),
+}
+
+/// What the values of the whole table show about the decimal mark.
+#[derive(Clone, Copy)]
+struct TableDecimals {
+    /// The mark of the cells that allow only one, if there are such cells and they all agree.
+    decimal: Option<Decimal>,
+    /// Whether any number has a comma in it.
+    has_commas: bool,
+}
+
+/// What the cell shows about the decimal mark. One that a workbook stores as a number shows nothing.
+fn evidence(sheet: &Sheet, row: usize, column: usize) -> DecimalEvidence {
+    if sheet.stored_number(row, column).is_some() {
+        return DecimalEvidence::None;
+    }
+    let text = sheet.cell(row, column);
+    if !text.contains(['.', ',', '．', '，']) {
+        return DecimalEvidence::None;
+    }
+    match (parse_number(text, Decimal::Point), parse_number(text, Decimal::Comma)) {
+        (Some(_), Some(_)) => DecimalEvidence::Ambiguous,
+        (Some(_), None) => DecimalEvidence::Of(Decimal::Point),
+        (None, Some(_)) => DecimalEvidence::Of(Decimal::Comma),
+        (None, None) => DecimalEvidence::None,
+    }
+}
+
+/// Guesses the decimal marks of the series in one table.
+pub(super) struct DecimalSniffer<'a> {
+    selection: &'a Selection<'a>,
+    /// The mark that the script states, which makes guessing needless.
+    stated: Option<Decimal>,
+    /// The evidence of the whole table, which is gathered when the first series needs it.
+    whole_table: OnceCell<TableDecimals>,
+}
+
+impl<'a> DecimalSniffer<'a> {
+    pub(super) fn new(selection: &'a Selection<'a>, stated: Option<Decimal>) -> Self {
+        Self { selection, stated, whole_table: OnceCell::new() }
+    }
+
+    /// Gathers the evidence in all the columns that may hold values.
+    fn survey_table(&self) -> TableDecimals {
+        let Selection { table, frame, .. } = self.selection;
+        let sheet = table.sheet;
+        let columns: Vec<usize> = if table.is_across() {
+            table.date_columns().to_vec()
+        } else {
+            table.other_columns().collect()
+        };
+        let rows = frame.body.rows.iter().take(ROWS_JUDGED).map(|&row| row as usize);
+        let mut cells = rows.flat_map(|row| {
+            let within_row = columns.iter().filter(move |&&column| column < sheet.width(row));
+            within_row.map(move |&column| (row, column))
+        });
+        let mut marks = cells.clone().filter_map(|(row, column)| match evidence(sheet, row, column) {
+            DecimalEvidence::Of(mark) => Some(mark),
+            _ => None,
+        });
+        let has_comma =
+            |(row, column)| sheet.cell(row, column).contains(',') && sheet.holds_number(row, column);
+        TableDecimals {
+            decimal: marks.next().filter(|&first| marks.all(|mark| mark == first)),
+            has_commas: cells.any(has_comma),
+        }
+    }
+
+    /// The decimal mark of the series in `line`. Adds a note if the guess could be wrong, and fails if the
+    /// two marks are about equally likely.
+    pub(super) fn mark(&self, line: usize, positions: &[u32], remarks: &mut ReadRemarks) -> Result<Decimal> {
+        if let Some(stated) = self.stated {
+            return Ok(stated);
+        }
+        let table = &self.selection.table;
+        let mut ambiguous = None;
+        for &position in positions {
+            let (row, column) = table.value_cell(line, position);
+            match evidence(table.sheet, row, column) {
+                DecimalEvidence::Of(decimal) => return Ok(decimal),
+                DecimalEvidence::Ambiguous => ambiguous = ambiguous.or(Some(position)),
+                DecimalEvidence::None => {}
+            }
+        }
+        let Some(position) = ambiguous else { return Ok(Decimal::Point) };
+        let text = table.value_text(line, position);
+        let written_mark = if text.contains(['.', '．']) { Decimal::Point } else { Decimal::Comma };
+        let shown = format!("{}: \"{}\"", table.value_place(line, position), excerpt(text));
+
+        let elsewhere = *self.whole_table.get_or_init(|| self.survey_table());
+        // In a file separated by commas, a point is a decimal point; with semicolons it may well not be. In
+        // other files, whole numbers such as 998 beside 1.012 are a sign that the point separates thousands.
+        let has_whole = || {
+            positions.iter().any(|&position| {
+                table.value_text(line, position).parse::<i16>().is_ok_and(|whole| whole != 0)
+            })
+        };
+        let is_likely_point = written_mark == Decimal::Point
+            && match table.sheet.format {
+                Format::Separated(b',') => true,
+                Format::Separated(b';') => false,
+                _ => !has_whole() && !elsewhere.has_commas,
+            };
+        match elsewhere.decimal {
+            Some(mark) if mark == written_mark => Ok(mark),
+            None if is_likely_point => {
+                if table.sheet.format != Format::Separated(b',') {
+                    remarks.notes.push(format!("{shown} is read with a decimal point; if the point separates thousands, add `decimal: \"comma\"`"));
+                }
+                Ok(written_mark)
+            }
+            Some(mark) if !(is_likely_point && table.sheet.format == Format::Separated(b',')) => {
+                let setting = Setting::Decimal(mark);
+                remarks.notes.push(format!(
+                    "{shown} is read as thousands, since other columns have `{setting}`"
+                ));
+                Ok(mark)
+            }
+            _ => {
+                let value = |decimal| parse_number(text, decimal).unwrap_or_default().value;
+                Err(Problem::new(format!(
+                    "{shown} could be {} or {}",
+                    value(Decimal::Point),
+                    value(Decimal::Comma)
+                ))
+                .choose(
+                    "state the decimal mark",
+                    [Decimal::Point, Decimal::Comma].map(Setting::Decimal),
+                ))
+            }
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Detects fiscal years, which do not start in January, as part of guessing how a table's dates are meant.
+//!
+//! If a table gives the year apart from the month or quarter, and lists `2020` with April to December and
+//! then January to March, some of those months lie in another calendar year. The *position* of an
+//! observation is its row, or its column if the dates run across. The *ordinal* of a month or quarter is
+//! its count from the start of the year 0.
+
+use super::dates::are_distinct;
+use crate::data::names::folded;
+use crate::data::read::cell::split_year;
+use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{FiscalYear, Request, Setting};
+use crate::data::read::spec::{DateLayout, FiscalCalendar, SheetTable};
+use crate::data::{Date, Frequency};
+
+/// The cell that gives the observation at `position` its year, if the year stands in a separate cell.
+pub(super) fn year_label<'a>(table: &SheetTable<'a>, position: u32) -> Option<&'a str> {
+    let (row, column) = table.date_cell(position);
+    match &table.layout {
+        _ if table.seasons.is_some() => Some(table.sheet.cell(row, column)),
+        DateLayout::Down { dates, .. } if dates.columns.len() > 1 => {
+            Some(dates.carried(table.sheet, row, 0))
+        }
+        DateLayout::Across(dates) => dates.year(table.sheet, column),
+        _ => None,
+    }
+}
+
+/// If the table has fiscal years, moves each date into the calendar year that it lies in, and returns the
+/// rule by which it did so. Fails if neither the script nor a label such as `2020/21` says which calendar
+/// year names a fiscal year.
+pub(super) fn settle_fiscal_years(
+    table: &SheetTable,
+    positions: &[u32],
+    dates: &mut [Date],
+    request: &Request,
+    remarks: &mut ReadRemarks,
+) -> Result<Option<FiscalCalendar>> {
+    let (source, frequency) = (&table.sheet.source, dates[0].frequency);
+    let per_year = frequency.per_year();
+    let label = year_label(table, positions[0]).filter(|_| per_year > 1);
+    let Some((label, first_period)) =
+        label.and_then(|label| Some((label, first_period_of_year(dates, per_year)?)))
+    else {
+        let (_, year_column) = table.date_cell(positions[0]);
+        let name = folded(&table.header.names[year_column]);
+        let is_fiscal = |label: &str| {
+            split_year(label).is_some()
+                || label.starts_with("FY")
+                || name == "fy"
+                || name.contains("fiscal")
+        };
+        if request.fiscal_year.is_some() {
+            let message = format!(
+                "`fiscal_year` is for years that run from one calendar year into the next, and none were found in {source}"
+            );
+            return Err(Problem::new(message).at("fiscal_year"));
+        } else if label.is_some_and(is_fiscal) {
+            remarks.warnings.push(format!(
+                "{source} counts the periods of fiscal years, so {} may be another period of the calendar",
+                dates[0]
+            ));
+        }
+        return Ok(None);
+    };
+    let Some(named_by) = request.fiscal_year.or(split_year(label).map(|_| FiscalYear::Start))
+    else {
+        let year_start = dates[0].first_in(Frequency::Annual).first_in(frequency).shifted(first_period);
+        let choices = [FiscalYear::End, FiscalYear::Start];
+        let [early, late] =
+            choices.map(|named_by| FiscalCalendar { first_period, named_by }.calendar_period(year_start));
+        return Err(Problem::new(format!(
+            "the years in {source} do not start in January, so \"{}\" could start in {early} or in {late}",
+            excerpt(label)
+        ))
+        .choose("say which of its calendar years names a fiscal year", choices.map(Setting::FiscalYear)));
+    };
+    let fiscal_calendar = FiscalCalendar { first_period, named_by };
+    dates.iter_mut().for_each(|date| *date = fiscal_calendar.calendar_period(*date));
+    Ok(Some(fiscal_calendar))
+}
+
+/// The month or quarter, from 0, in which the table's years start. Returns `None` unless the periods under
+/// one year's label run on from the last of the calendar year to the first.
+fn first_period_of_year(dates: &[Date], per_year: i64) -> Option<i64> {
+    let mut ordinals: Vec<i64> = dates.iter().map(|date| date.ordinal).collect();
+    let follows = |a: i64, b: i64| (b - a).rem_euclid(per_year) == 1;
+    // The file may list the latest date first.
+    if ordinals.windows(2).filter(|pair| follows(pair[1], pair[0])).count() * 2 >= ordinals.len() {
+        ordinals.reverse();
+    }
+    let years: Vec<&[i64]> = ordinals.chunk_by(|a, b| a / per_year == b / per_year).collect();
+    let wraps = |year: &&[i64]| year.windows(2).any(|pair| pair[0] - pair[1] == per_year - 1);
+    let runs_on =
+        |year: &&[i64]| (1..year.len()).filter(|&at| year[at] < year[at - 1]).count() <= 1;
+    if !years.iter().any(wraps) || !years.iter().all(runs_on) || !are_distinct(dates) {
+        return None;
+    }
+    // A year's true start is seen where it follows on from the year before, or else in the longest year.
+    let joint = years.windows(2).find(|pair| follows(pair[0][pair[0].len() - 1], pair[1][0]));
+    let complete_year =
+        joint.map(|pair| pair[1]).or(years.iter().copied().max_by_key(|year| year.len()))?;
+    Some(complete_year[0] % per_year).filter(|&period| period > 0)
+}

@@ -1,0 +1,95 @@
+//! The first stage of guessing how to read a sheet: finds its dates, its header and its rows of data.
+//!
+//! The result, a [`Frame`], does not depend on which series a script picks with `column` or `where`, so
+//! all the loads of one sheet share it. A *code* is a cell, such as a country's name, that tells apart
+//! several series in one table. A *doubt* is a less likely reading, which the user sees as a warning.
+
+use std::sync::{Arc, OnceLock};
+
+use super::body::TableBody;
+use super::codes::CodeCache;
+use super::layout;
+use super::rivals::DateOwners;
+use super::unread_dates;
+use crate::data::read::cell::Numerals;
+use crate::data::read::exported::warning_of_edits;
+use crate::data::read::limits::{self, MOST_CELLS};
+use crate::data::read::problem::{Problem, ReadRemarks, Result};
+use crate::data::read::request::Request;
+use crate::data::read::sheet::Sheet;
+use crate::data::read::spec::{DateLayout, Header, HeaderRows};
+
+/// The outline of the table in a sheet, before any series is picked from it.
+pub(crate) struct Frame {
+    pub(super) layout: DateLayout,
+    pub(super) body: TableBody,
+    /// The names of the columns, from the header above the first row of data.
+    pub(super) header: Arc<Header>,
+    pub(super) code_cache: CodeCache,
+    /// Caches which columns of dates go with which columns of values.
+    pub(super) date_owners: OnceLock<DateOwners>,
+    /// The notes, warnings and doubts of this stage, which each load of the sheet repeats.
+    pub(super) remarks: ReadRemarks,
+    /// The warning to give if the table has the marker column of `export`, but has been edited since.
+    pub(crate) warning_of_edits: Option<String>,
+}
+
+impl Frame {
+    /// Finds the table in the sheet. The request's `column` and `where` play no part.
+    pub(crate) fn new(sheet: &Sheet, request: &Request) -> Result<Self> {
+        let usual = layout::find(sheet, request, false).and_then(|layout| {
+            let nothing = || {
+                let state = if sheet.head().is_empty() { "is empty" } else { "has no numbers" };
+                Problem::new(format!("{} {state}", sheet.source))
+            };
+            Self::with_layout(sheet, layout.ok_or_else(nothing)?, request)
+        });
+        let is_dated = |layout: &DateLayout| !matches!(layout, DateLayout::Undated);
+        if request.start.is_some() || usual.as_ref().is_ok_and(|frame| is_dated(&frame.layout)) {
+            return usual;
+        }
+        // Short forms of dates, such as `870102`, are the weakest evidence, and count only if there is no other.
+        let short = layout::find(sheet, request, true).ok().flatten().filter(is_dated);
+        short.and_then(|layout| Self::with_layout(sheet, layout, request).ok()).map_or(usual, Ok)
+    }
+
+    /// Finds the rows of data and the header of a sheet whose dates are laid out in this way.
+    fn with_layout(sheet: &Sheet, layout: DateLayout, request: &Request) -> Result<Self> {
+        let mut remarks = ReadRemarks::default();
+        let body = TableBody::find(sheet, &layout, request, &mut remarks)?;
+        let header = header_over(sheet, body.blocks[0].header_rows.clone(), &body.rows);
+        if body.rows.len().saturating_mul(header.names.len()) > MOST_CELLS {
+            let cause = limits::too_many(MOST_CELLS, "cells");
+            return Err(Problem::unreadable(&sheet.source, &cause));
+        }
+        let is_numbered = match &layout {
+            DateLayout::Down { dates, .. } => matches!(dates.numerals, Numerals::Index(_)),
+            layout => matches!(layout, DateLayout::Undated),
+        };
+        if is_numbered
+            && request.date.is_empty()
+            && request.frequency.is_none()
+            && request.start.is_none()
+        {
+            remarks.doubts.extend(unread_dates::find(sheet, &header, &body.rows));
+        }
+        let warning_of_edits = warning_of_edits(&sheet.source, &header.names);
+        let (code_cache, date_owners) = (CodeCache::default(), OnceLock::new());
+        Ok(Self { layout, body, header: Arc::new(header), code_cache, date_owners, remarks, warning_of_edits })
+    }
+
+    /// The number of rows of data, or the number of dated columns if the dates run across.
+    pub(crate) fn observations(&self) -> usize {
+        match &self.layout {
+            DateLayout::Across(dates) => dates.columns.len(),
+            _ => self.body.rows.len(),
+        }
+    }
+}
+
+/// Names as many columns as the widest of the row of names and these rows of data has.
+pub(super) fn header_over(sheet: &Sheet, header_rows: HeaderRows, rows: &[u32]) -> Header {
+    let named = header_rows.names_row.map(|row| sheet.width(row) + header_rows.shift);
+    let width = rows.iter().map(|&row| sheet.width(row as usize)).chain(named).max();
+    Header::new(sheet, header_rows, width.unwrap_or_default())
+}

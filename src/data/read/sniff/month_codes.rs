@@ -1,0 +1,106 @@
+//! Handles codes beside a year that look like its months or quarters, as Morocco's `MAR` or the money
+//! stock `M1` do.
+//!
+//! In guessing how to read a table, a column of such words next to the years is joined to the dates. It
+//! may instead hold *codes*, which tell apart several series, and by which the `where` argument of `load`
+//! picks one. This file holds the checks that prevent that guess, undo it, or warn of it.
+
+use std::collections::{HashMap, HashSet};
+
+use super::frame::Frame;
+use super::parts::is_code_name;
+use super::selection::Selection;
+use crate::data::names::{folded, folds_to};
+use crate::data::read::cell::{is_about_data, is_missing, part_named};
+use crate::data::read::problem::{Problem, ReadRemarks, excerpt};
+use crate::data::read::request::{Condition, Pick, Request, Setting};
+use crate::data::read::sheet::Sheet;
+use crate::data::read::spec::{DateColumns, DateLayout, DatePart};
+
+/// A column that is read as part of the dates though its name does not say so, and so may hold codes.
+pub(crate) struct PossibleCodes {
+    pub(crate) column: usize,
+    /// The `where` argument that takes the column for codes, and picks the series of the first row.
+    pub(crate) pick_first: Setting,
+}
+
+/// Whether the last of the `joined` columns has cells that are no part of a date, and no mere slips either:
+/// one of them repeats, or the column has fewer than four different cells that do complete a date.
+pub(super) fn has_other_codes(sheet: &Sheet, joined: &DateColumns, rows: &[usize]) -> bool {
+    let column = joined.columns[joined.columns.len() - 1];
+    let (mut parts, mut others) = (HashSet::new(), HashMap::<&str, usize>::new());
+    for &row in
+        rows.iter().filter(|&&row| DateColumns::plain(joined.columns[0]).is_dated(sheet, row))
+    {
+        let cell = sheet.cell(row, column);
+        if joined.is_dated(sheet, row) {
+            parts.insert(cell);
+        } else if !is_missing(cell) && !is_about_data(cell) {
+            *others.entry(cell).or_default() += 1;
+        }
+    }
+    others.values().any(|&count| count > 1 || parts.len() < 4)
+}
+
+/// The column of the years and the column of months or quarters that was joined to it by a guess, if any was.
+fn joined_column(layout: &DateLayout, request: &Request) -> Option<(usize, usize)> {
+    let DateLayout::Down { dates, .. } = layout else { return None };
+    let is_inferred = request.date.is_empty() && dates.parts == [DatePart::QuarterOrMonth];
+    is_inferred.then(|| (dates.columns[0], dates.columns[1]))
+}
+
+impl Frame {
+    /// If `where` picks by a code in the column that was taken for months or quarters, returns the request
+    /// with the column of years stated as the whole date.
+    pub(super) fn with_part_as_code(&self, sheet: &Sheet, request: &Request) -> Option<Request> {
+        let (years, parts) = joined_column(&self.layout, request)?;
+        let picks = |condition: &Condition| {
+            let code = folded(&condition.value);
+            let mut rows = self.body.rows.iter().map(|&row| row as usize);
+            rows.any(|row| {
+                folds_to(sheet.cell(row, parts), &code) && !sheet.holds_number(row, parts)
+            })
+        };
+        let date = Setting::Date(vec![Pick::Number(years + 1)]);
+        request.conditions.iter().any(picks).then(|| request.with(&date))
+    }
+}
+
+impl Selection<'_> {
+    /// The column of words that was guessed to be part of the dates, unless its name confirms the guess.
+    pub(super) fn possible_codes(&self, request: &Request) -> Option<PossibleCodes> {
+        let (_, column) = joined_column(&self.table.layout, request)?;
+        let (name, row) = (&self.table.header.names[column], self.rows[0] as usize);
+        let names_part = folded(name).split(' ').any(|word| part_named(word).is_some());
+        if names_part || self.table.sheet.holds_number(row, column) {
+            return None;
+        }
+        let value = self.table.sheet.cell(row, column).to_owned();
+        let pick_first = self.where_with([Condition { column: Some(name.clone()), value }]);
+        Some(PossibleCodes { column, pick_first })
+    }
+
+    /// Adds a doubt if the column that gives the dates their months or quarters has a name such as
+    /// `country`, and holds fewer than the twelve codes of a full year of months.
+    pub(super) fn doubt_part_named_as_code(&self, request: &Request, remarks: &mut ReadRemarks) {
+        const ROWS_JUDGED: usize = 2000;
+        let Some(PossibleCodes { column, pick_first }) = self.possible_codes(request) else { return };
+        let name = &self.table.header.names[column];
+        // A table that was made long by R has its months and quarters under `key`.
+        if !is_code_name(name) || name == "key" {
+            return;
+        }
+        let codes: HashSet<&str> =
+            self.sample(ROWS_JUDGED).map(|row| self.table.sheet.cell(row, column)).collect();
+        if (2..12).contains(&codes.len()) {
+            let dates = self.table.date_columns().iter().map(|&column| self.table.header.pick(column));
+            let message = format!(
+                "`{}` in {} is read as part of the dates, but may tell several series apart",
+                excerpt(name),
+                self.table.sheet.source
+            );
+            let choices = [pick_first, Setting::Date(dates.collect())];
+            remarks.doubts.push(Problem::new(message).choose("say which", choices));
+        }
+    }
+}

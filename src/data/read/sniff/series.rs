@@ -1,0 +1,210 @@
+//! The last stage of guessing how to read a sheet: decides which columns hold series, and gives each its
+//! label and its decimal mark. The rows and the dates have been settled before.
+//!
+//! The *position* of an observation is its row, and the *line* of a series is its column; if the dates run
+//! across the table, it is the other way round. A *code* is a cell, such as a country's name, by which the
+//! `where` argument of `load` picks one of several series.
+
+use super::decimal::DecimalSniffer;
+use super::selection::Selection;
+use crate::data::names::folded;
+use crate::data::read::cell::{is_date, is_missing, is_number};
+use crate::data::read::problem::{Problem, ReadRemarks, Result, excerpt};
+use crate::data::read::request::{Condition, Request};
+use crate::data::read::spec::SeriesSpec;
+
+/// The number of values, not counting missing ones, by which a column is judged to be numeric.
+const VALUES_JUDGED: usize = 1000;
+
+/// A line that is taken for a series, and what the sniffer has to say about it.
+pub(crate) struct SeriesCandidate {
+    pub(crate) line: usize,
+    /// Whether the values seem to go with another column of dates, which disagrees with the chosen one.
+    pub(crate) has_other_dates: bool,
+    /// The reason why the series cannot be read without a further argument, if there is one.
+    pub(crate) refusal: Option<Problem>,
+    /// The notes and warnings on the guesses that concern only this series.
+    pub(crate) remarks: ReadRemarks,
+}
+
+/// What is needed to choose and describe the series of a table.
+pub(super) struct SeriesSniffer<'a> {
+    pub(super) selection: &'a Selection<'a>,
+    /// The positions of the observations, earliest first.
+    pub(super) positions: &'a [u32],
+    pub(super) request: &'a Request,
+    pub(super) decimals: DecimalSniffer<'a>,
+}
+
+impl<'a> SeriesSniffer<'a> {
+    pub(super) fn new(selection: &'a Selection<'a>, positions: &'a [u32], request: &'a Request) -> Self {
+        let decimals = DecimalSniffer::new(selection, request.opening.decimal);
+        Self { selection, positions, request, decimals }
+    }
+
+    /// Returns a candidate for each of the `lines`, and the specification of each that is not refused.
+    /// `default_label` labels a series that the sheet does not name.
+    pub(super) fn candidates(
+        &self,
+        lines: &[usize],
+        default_label: &str,
+    ) -> (Vec<SeriesCandidate>, Vec<SeriesSpec>) {
+        let Self { selection, positions, request, .. } = *self;
+        let (mut candidates, mut specs) = (Vec::new(), Vec::new());
+        for &line in lines {
+            let (conflict, mut remarks) = (selection.conflict_of_dates(line), ReadRemarks::default());
+            let has_other_dates = conflict.is_some();
+            let mut refusal = None;
+            match conflict {
+                Some(problem) if request.date.is_empty() => refusal = Some(problem),
+                // Dates that the script states surely suit a column that it names, but hardly all the columns.
+                Some(problem) if lines.len() > 1 => remarks.warnings.push(format!(
+                    "{}, so `{}` may have the wrong ones; `column:` loads one series with the dates of `date:`",
+                    problem.message,
+                    excerpt(&selection.table.header.names[line])
+                )),
+                _ => {}
+            }
+            if refusal.is_none() {
+                match self.decimals.mark(line, positions, &mut remarks) {
+                    Ok(decimal) => specs.push(SeriesSpec { line, label: self.label(line, default_label), decimal }),
+                    Err(problem) => refusal = Some(problem),
+                }
+            }
+            candidates.push(SeriesCandidate { line, has_other_dates, refusal, remarks });
+        }
+        (candidates, specs)
+    }
+
+    /// Whether the column has numbers, and they are not outnumbered by text.
+    fn is_numeric(&self, column: usize) -> bool {
+        let (table, positions) = (&self.selection.table, self.positions);
+        let has_value = |&&position: &&u32| {
+            let text = table.value_text(column, position);
+            !is_missing(text) && !self.request.missing.iter().any(|mark| mark == text)
+        };
+        let (mut numbers, mut texts) = (0, 0);
+        for &position in positions.iter().filter(has_value).take(VALUES_JUDGED) {
+            let (row, column) = table.value_cell(column, position);
+            let text = table.sheet.cell(row, column);
+            // `1.2 bn` cannot be read, but its column must not be passed over as one of names.
+            let is_meant_as_number = || {
+                text.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
+                    && !is_date(text)
+                    && text != table.value_text(column, positions[0])
+            };
+            if table.sheet.holds_number(row, column) || is_meant_as_number() {
+                numbers += 1;
+            } else {
+                texts += 1;
+            }
+        }
+        numbers > 0 && numbers >= texts
+    }
+
+    /// The lines of the series to read, in rising order: the one that the layout or the request leaves, or
+    /// else every column of numbers that holds neither row numbers nor codes. There is at least one.
+    pub(super) fn lines(&self) -> Result<Vec<usize>> {
+        let Self { selection, request, .. } = *self;
+        let (table, rows) = (&selection.table, &*selection.rows);
+        let (sheet, header) = (table.sheet, &table.header);
+        if let Some(line) = selection.only_line() {
+            return Ok(vec![line]);
+        }
+        let numeric = || -> Vec<usize> {
+            table.other_columns().filter(|&column| self.is_numeric(column)).collect()
+        };
+        if let Some(pick) = &request.column {
+            // The other columns are looked at only if none has just that name.
+            let column =
+                header.find(sheet, pick, &[]).or_else(|_| header.find(sheet, pick, &numeric()))?;
+            if !table.other_columns().any(|other| other == column) {
+                return Err(Problem::new(format!("{} of {} holds the dates", table.column_place(column), sheet.source))
+                    .hint("if it holds values, name the dates with `date:`, or add `frequency: \"undated\"`")
+                    .at("column"));
+            }
+            return Ok(vec![column]);
+        }
+
+        let mut columns = numeric();
+        let cells = |column| rows.iter().map(move |&row| sheet.cell(row as usize, column));
+        // R and pandas write a first column of row numbers.
+        let counts_rows = || {
+            cells(0).map(|cell| cell.parse::<u64>().ok()).is_sorted_by(|a, b| a.is_some() && a < b)
+        };
+        if columns.len() > 1
+            && columns[0] == 0
+            && (!header.is_named[0]
+                || matches!(header.names[0].as_str(), "rownames" | "Unnamed: 0" | "...1"))
+            && header.is_named[columns[1]]
+            && counts_rows()
+        {
+            columns.remove(0);
+        }
+        // The codes that pick a series, or that Stata shows as labels, are not series themselves.
+        let is_value = |&column: &usize| {
+            let picks =
+                |condition: &Condition| condition.column.as_ref() == Some(&header.names[column]);
+            let is_label = |&row: &u32| {
+                sheet.stored_number(row as usize, column).is_some()
+                    && !is_number(sheet.cell(row as usize, column))
+            };
+            !selection.conditions.iter().any(picks) && !rows.iter().all(is_label)
+        };
+        if columns.iter().any(is_value) {
+            columns.retain(is_value);
+        }
+        // Beside a column called `value`, others that are constant or repeat the date are only codes.
+        let is_code = |column| {
+            let first = cells(column).next();
+            cells(column).all(|cell| Some(cell) == first)
+                || cells(column).zip(rows).all(|(cell, &row)| cell == table.date_text(row))
+        };
+        if let Some(&value) = columns.iter().find(|&&column| self.is_generic(column))
+            && columns.iter().all(|&column| column == value || is_code(column))
+        {
+            return Ok(vec![value]);
+        }
+        if columns.is_empty() {
+            // A column that has some numbers is taken, so that the error names the cell that is not one.
+            let has_number = |&column: &usize| {
+                rows.iter().any(|&row| sheet.holds_number(row as usize, column))
+            };
+            columns.extend(table.other_columns().find(has_number));
+        }
+        if columns.is_empty() {
+            let among =
+                if request.conditions.is_empty() { "" } else { " in the rows that `where` picks" };
+            let problem = Problem::new(format!("{} has dates but no values{among}", sheet.source));
+            return Err(if header.names.len() == 1 {
+                problem.hint("if those are values, add `frequency: \"undated\"`")
+            } else {
+                problem
+            });
+        }
+        Ok(columns)
+    }
+
+    /// Whether the column's name says nothing about its series.
+    fn is_generic(&self, column: usize) -> bool {
+        matches!(folded(&self.selection.table.header.names[column]).as_str(), "value" | "obs value")
+    }
+
+    /// The label of the series in `line`: its name in the sheet, followed by the codes that picked its rows.
+    fn label(&self, line: usize, default_label: &str) -> String {
+        let Selection { table, picked_codes, .. } = self.selection;
+        let (sheet, header) = (table.sheet, &table.header);
+        let name = if table.is_across() {
+            let mut cells = table.other_columns().map(|column| sheet.name(line, column));
+            cells.find(|name| !name.is_empty()).filter(|_| picked_codes.is_empty())
+        } else if table.seasons.is_some() || (self.is_generic(line) && !picked_codes.is_empty()) {
+            None
+        } else {
+            let described = sheet.labels.get(line).filter(|label| !label.is_empty());
+            let is_named = header.is_named[line] || table.other_columns().nth(1).is_some();
+            described.or(is_named.then(|| &header.names[line])).cloned()
+        };
+        let parts: Vec<&str> = name.iter().chain(picked_codes).map(String::as_str).collect();
+        if parts.is_empty() { default_label.to_owned() } else { parts.join(", ") }
+    }
+}

@@ -1,0 +1,66 @@
+//! Finds a column of dates that only a `date_format` can read, in a table where no dates were recognised.
+//!
+//! Without this check, such a data file would be read as undated. It leads to an error or a warning that
+//! offers the formats which fit the column, as arguments for `load`.
+
+use crate::data::read::cell::{Pattern, formats_of, is_date};
+use crate::data::read::problem::{Problem, excerpt};
+use crate::data::read::request::{Pick, Setting};
+use crate::data::read::sheet::Sheet;
+use crate::data::read::spec::{DateColumns, Header};
+use crate::suggest::listing;
+
+/// The problem that the column has dates in an unrecognised format, with the formats that fit most of the
+/// `rows` as remedies. Returns `None` if no format fits half of them. `pick` names the column in the hint.
+pub(super) fn advise_format(
+    sheet: &Sheet,
+    rows: &[usize],
+    column: usize,
+    pick: Pick,
+) -> Option<Problem> {
+    let &row = rows.iter().find(|&&row| !sheet.cell(row, column).is_empty())?;
+    let text = sheet.cell(row, column);
+    let dated_rows = |format: &Pattern| {
+        let dates = DateColumns { pattern: Some(format.clone()), ..DateColumns::plain(column) };
+        rows.iter().filter(|&&row| dates.is_dated(sheet, row)).count()
+    };
+    let mut formats = if is_date(text) { Vec::new() } else { formats_of(text) };
+    let most = formats.iter().map(dated_rows).max().filter(|most| 2 * most >= rows.len())?;
+    formats.retain(|format| dated_rows(format) == most);
+
+    let message = format!(
+        "{}, column {}: \"{}\" is not read as a date",
+        sheet.place(row),
+        match &pick {
+            Pick::Name(name) => format!("`{name}`"),
+            Pick::Number(number) => number.to_string(),
+        },
+        excerpt(text)
+    );
+    let has_zone_name =
+        formats[0].to_string().contains("%Z") && !formats[0].to_string().contains("%z");
+    let remedies: Vec<Setting> = formats.into_iter().map(Setting::DateFormat).collect();
+    let date = Setting::Date(vec![pick]);
+    let choices = listing(remedies.iter().map(|format| format!("`{date}, {format}`")), "or");
+    let problem = Problem::new(message)
+        .hint(format!("read it with {choices}, or number the rows with `frequency: \"undated\"`"))
+        .remedies(remedies);
+    Some(match has_zone_name {
+        true => problem
+            .and_hint("`%Z` skips the zone's name, and `written_at_offset:` states its offset"),
+        false => problem,
+    })
+}
+
+/// The problem with the first column whose dates need a format, judged by a sample of the rows of data.
+pub(super) fn find(sheet: &Sheet, header: &Header, rows: &[u32]) -> Option<Problem> {
+    const MOST_JUDGED: usize = 500;
+    let sample = rows.iter().step_by(rows.len() / MOST_JUDGED + 1);
+    let rows: Vec<usize> = sample.map(|&row| row as usize).collect();
+    // A date that is the same in every row is that of the download.
+    let varies = |&column: &usize| {
+        rows.iter().any(|&row| sheet.cell(row, column) != sheet.cell(rows[0], column))
+    };
+    let mut columns = (0..header.names.len()).filter(varies);
+    columns.find_map(|column| advise_format(sheet, &rows, column, header.pick(column)))
+}
