@@ -91,7 +91,7 @@ fn a_sheet_of_contents_is_not_taken_for_the_data() {
 /// The file with these bytes in place of others.
 fn patched(name: &str, old: &[u8], new: &[u8]) -> Folder {
     let (mut bytes, folder) = (fixture(name), Folder::new());
-    let at = bytes.windows(old.len()).position(|own| own == old).unwrap();
+    let at = bytes.windows(old.len()).position(|window| window == old).unwrap();
     bytes[at..at + new.len()].copy_from_slice(new);
     folder.write("f", bytes);
     folder

@@ -13,6 +13,7 @@ mod layouts;
 mod limits;
 mod properties;
 mod providers;
+mod separation;
 mod summer_time;
 mod transforms;
 mod workbooks;

@@ -30,8 +30,9 @@ fn every_file_gives_the_values_that_pandas_reads() {
         for (date, value) in series.dates.iter().zip(&series.values) {
             hasher.update(format!("{date} {:.8e}\n", value + 0.0));
         }
-        let own: String = hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
-        assert_eq!((&*series.values.len().to_string(), &*own), (count, digest), "{line}");
+        let found_digest: String =
+            hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect();
+        assert_eq!((&*series.values.len().to_string(), &*found_digest), (count, digest), "{line}");
         unchecked.remove(file);
     }
     assert!(unchecked.is_empty(), "{unchecked:?}");

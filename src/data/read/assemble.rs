@@ -47,7 +47,9 @@ pub(super) fn assemble(
     if trimmed > 0 {
         let (source, values) = (&sheet.source, counted(trimmed, "missing value"));
         let (label, extent) = (excerpt(&series.label().as_str()), series.extent());
-        remarks.notes.push(format!("{source}: `{label}` runs {extent}, without {values} at its ends"));
+        remarks
+            .notes
+            .push(format!("{source}: `{label}` runs {extent}, without {values} at its ends"));
     }
     Ok(Loaded::Series(series))
 }
@@ -123,7 +125,9 @@ fn data_set(
 fn first_few(mut remarks: Vec<String>, source: &str) -> Vec<String> {
     if remarks.len() > MOST_COLUMN_REMARKS {
         let more = remarks.split_off(MOST_COLUMN_REMARKS - 1).len();
-        remarks.push(format!("{source}: {more} more such remarks concern other columns; `column:` shows those of one"));
+        remarks.push(format!(
+            "{source}: {more} more such remarks concern other columns; `column:` shows those of one"
+        ));
     }
     remarks
 }

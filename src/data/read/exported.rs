@@ -1,4 +1,4 @@
-//! Reads the CSV files that a script's `export` wrote and marked as its own. `load` tries this first, since
+//! Reads the CSV files that a script's `export` wrote and marked. `load` tries this first, since
 //! nothing in such a file has to be guessed.
 //!
 //! `export` writes a plain table wherever that loads back unchanged. Some series would not: days that lie
@@ -77,7 +77,8 @@ struct Observations {
 /// Parses a date as `export` writes it. A time stamp may end with its offset, such as `-05:00`.
 fn exported_date(text: &str) -> Option<Date> {
     const STAMP_LENGTH: usize = "2020-01-06T03:00:00".len();
-    let Some((stamp, offset)) = text.split_at_checked(STAMP_LENGTH).filter(|(_, offset)| !offset.is_empty())
+    let Some((stamp, offset)) =
+        text.split_at_checked(STAMP_LENGTH).filter(|(_, offset)| !offset.is_empty())
     else {
         return iso_date(text.as_bytes()).or_else(|| Date::from_literal(text));
     };
@@ -105,7 +106,8 @@ impl MarkedExport {
             return None;
         }
 
-        let (mut by_series, mut latest) = (vec![Observations::default(); series_count], None::<Date>);
+        let (mut by_series, mut latest) =
+            (vec![Observations::default(); series_count], None::<Date>);
         for (record, row) in reader.records().zip(2..) {
             let record = record.ok()?;
             let date = match &names[0] {

@@ -23,7 +23,8 @@ fn formula_starts(text: &str) -> Vec<(char, bool)> {
             padding if padding.is_whitespace() || matches!(padding, '"' | APOSTROPHE) => {}
             other => (sign, is_spaced) = (SIGNS.contains(&other).then_some(other), false),
         }
-        let starts_cell = index == 0 || matches!(characters[index - 1], (';' | '\t' | '\n' | '\r', _));
+        let starts_cell =
+            index == 0 || matches!(characters[index - 1], (';' | '\t' | '\n' | '\r', _));
         // A cell that opens with a space is text, so the minus in a label such as `[-1; -0.5]` can stay.
         let is_in_list = index > 0 && is_spaced && sign == Some('-');
         characters[index] = (character, starts_cell && sign.is_some() && !is_in_list);

@@ -37,10 +37,15 @@ pub(crate) fn inspect(path: &str, source: &Source) -> std::result::Result<String
     let mut parts = vec![description.clone()];
     let questions = search.questions.iter().map(|question| format!("choice: {question}"));
     let notes = remarks.notes.iter().map(|note| format!("note: {note}"));
-    let warnings = remarks.warnings.iter().chain(&remarks.gap).map(|warning| format!("warning: {warning}"));
+    let warnings =
+        remarks.warnings.iter().chain(&remarks.gap).map(|warning| format!("warning: {warning}"));
     parts.push(questions.chain(notes).chain(warnings).collect::<Vec<_>>().join("\n"));
-    let lines =
-        search.readings.iter().map(|reading| reading.load_line.as_str()).collect::<Vec<_>>().join("\n");
+    let lines = search
+        .readings
+        .iter()
+        .map(|reading| reading.load_line.as_str())
+        .collect::<Vec<_>>()
+        .join("\n");
     parts.push(match search.readings.len() {
         1 => lines,
         _ => format!("# The file does not say which of these is right; the summary above is of the first.\n{lines}"),
@@ -186,7 +191,9 @@ fn describe(loaded_table: &LoadedTable, remarks: &mut ReadRemarks) -> TableDescr
             let columns = dates.columns.iter().map(|&column| table.column_place(column));
             format!("dates: {}, {}", listing(columns, "and"), example())
         }
-        DateLayout::Across(dates) => format!("dates: across row {}, {}", number(dates.row), example()),
+        DateLayout::Across(dates) => {
+            format!("dates: across row {}, {}", number(dates.row), example())
+        }
         DateLayout::Undated => "dates: none".to_owned(),
     });
 

@@ -57,7 +57,11 @@ pub(crate) enum Loaded {
 
 /// Reads what `request` asks for from a file, with the notes and warnings for the user. `path` only names
 /// the file in messages.
-pub(crate) fn load(path: &str, source: &Source, request: &Request) -> Result<(Loaded, ReadRemarks)> {
+pub(crate) fn load(
+    path: &str,
+    source: &Source,
+    request: &Request,
+) -> Result<(Loaded, ReadRemarks)> {
     let (opened, mut remarks) = (source.open(path, request)?, ReadRemarks::default());
     if let Some(loaded) = opened.marked_export(request) {
         let unpacked = opened.borrow_owner();
@@ -102,7 +106,8 @@ fn load_table<'a>(
     });
     table.map_err(|problem| {
         // A formula without a saved result reads as an empty cell, which may be all that is wrong.
-        let has_unsaved_formulas = file.tabs.iter().any(|tab| !tab.sheet.unsaved_formulas.is_empty());
+        let has_unsaved_formulas =
+            file.tabs.iter().any(|tab| !tab.sheet.unsaved_formulas.is_empty());
         if problem.remedies.is_empty() && has_unsaved_formulas {
             problem.and_hint(&format!("some formulas have no saved results, so {SAVE_FORMULAS}"))
         } else {

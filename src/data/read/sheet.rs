@@ -223,7 +223,11 @@ impl<'a> Sheet<'a> {
     #[inline(always)]
     fn raw(&self, row: usize, column: usize) -> &str {
         let text = if column < self.width(row) { self.written(row, column) } else { "" };
-        if text.is_empty() && !self.merged.is_empty() { self.merged_with(row, column) } else { text }
+        if text.is_empty() && !self.merged.is_empty() {
+            self.merged_with(row, column)
+        } else {
+            text
+        }
     }
 
     /// The stored text of the cell that an empty one is merged with, or an empty text if there is none.

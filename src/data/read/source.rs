@@ -25,7 +25,8 @@ impl<K: PartialEq, V: Clone> Memo<K, V> {
     pub(crate) fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = entries.iter().position(|(cached_key, _)| *cached_key == key);
-        let (key, result) = known.map_or_else(|| (key, Arc::default()), |index| entries.remove(index));
+        let (key, result) =
+            known.map_or_else(|| (key, Arc::default()), |index| entries.remove(index));
         entries.truncate(Self::MOST_ENTRIES - 1);
         entries.insert(0, (key, result.clone()));
         drop(entries);
@@ -95,7 +96,9 @@ impl Source {
         sources: &Memo<K, std::result::Result<Arc<Self>, E>>,
     ) {
         sources.shrink_to(KEPT_BYTES, |source| {
-            source.as_ref().map_or(0, |source| source.bytes.len().max(source.opened.total(text_size)))
+            source
+                .as_ref()
+                .map_or(0, |source| source.bytes.len().max(source.opened.total(text_size)))
         });
     }
 
@@ -103,7 +106,8 @@ impl Source {
     pub(super) fn open(&self, path: &str, request: &Request) -> Result<Arc<Opened>> {
         let opened = self.opened.get((path.to_owned(), request.opening.clone()), || {
             let unpacked = format::unpack(path, &self.bytes, request.opening.member.as_ref())?;
-            Opened::try_new(unpacked, |unpacked| format::open(unpacked, &request.opening)).map(Arc::new)
+            Opened::try_new(unpacked, |unpacked| format::open(unpacked, &request.opening))
+                .map(Arc::new)
         });
         self.opened.shrink_to(KEPT_BYTES, text_size);
         opened

@@ -29,7 +29,11 @@ fn suspicion(value: f64) -> Option<Suspicion> {
         || LIMITS_OF_INTEGERS.contains(&value)
         || value == 0.0
         || value == -1.0)
-        .then_some(if repeats_digit && value <= -99.0 { Suspicion::Strong } else { Suspicion::Possible })
+        .then_some(if repeats_digit && value <= -99.0 {
+            Suspicion::Strong
+        } else {
+            Suspicion::Possible
+        })
 }
 
 /// The index of the first value that looks like a sentinel and lies far from all the ordinary values.

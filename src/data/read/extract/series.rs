@@ -28,7 +28,11 @@ pub(super) struct SeriesReader<'a> {
 
 impl SeriesReader<'_> {
     /// Reads the series that `wanted` describes, and adds any notes and warnings about it to `remarks`.
-    pub(super) fn read(&self, wanted: &SeriesSpec, remarks: &mut ReadRemarks) -> Result<TrimmedSeries> {
+    pub(super) fn read(
+        &self,
+        wanted: &SeriesSpec,
+        remarks: &mut ReadRemarks,
+    ) -> Result<TrimmedSeries> {
         let Self { table, spec, calendar: table_dates } = *self;
         let (source, positions) = (&table.sheet.source, &spec.positions);
         let mut values =
@@ -110,8 +114,8 @@ impl SeriesReader<'_> {
             let cell = (table_dates.date(table_index) == date).then(|| {
                 let (row, column) = table.value_cell(line, spec.positions[table_index]);
                 latest_column.take_if(|(latest, _)| *latest != column);
-                let (_, name) =
-                    latest_column.get_or_insert_with(|| (column, table.column_place(column).into()));
+                let (_, name) = latest_column
+                    .get_or_insert_with(|| (column, table.column_place(column).into()));
                 (table.sheet.row_number(row) as u32, name.clone())
             });
             Some(Hole { file: table.sheet.source.clone(), cell })

@@ -61,7 +61,8 @@ pub(crate) fn read_values(
         }
         let (row, column) = table.value_cell(line, position);
         let text = table.sheet.cell(row, column);
-        let stored = table.sheet
+        let stored = table
+            .sheet
             .stored_number(row, column)
             .map(|value| Figure { value, ..Figure::default() });
         let is_marked = rules.missing.iter().any(|mark| mark == text);
@@ -136,7 +137,13 @@ pub(crate) fn read_values(
 }
 
 /// The error for a cell that cannot be parsed: it is no number at all, or has the other decimal mark.
-fn not_a_number(table: &SheetTable, line: usize, position: u32, decimal: Decimal, rules: &ValueRules) -> Problem {
+fn not_a_number(
+    table: &SheetTable,
+    line: usize,
+    position: u32,
+    decimal: Decimal,
+    rules: &ValueRules,
+) -> Problem {
     let (text, place) = (table.value_text(line, position), table.value_place(line, position));
     let shown = excerpt(text);
     if !is_number(text) {
@@ -149,11 +156,7 @@ fn not_a_number(table: &SheetTable, line: usize, position: u32, decimal: Decimal
             .hint(format!("correct it, or add `missing: {mark}` if it marks a missing value"));
     }
     let mark = if decimal == Decimal::Point { "point" } else { "comma" };
-    let reason = if rules.is_decimal_stated {
-        "`decimal` states"
-    } else {
-        "other values have"
-    };
+    let reason = if rules.is_decimal_stated { "`decimal` states" } else { "other values have" };
     Problem::new(format!(
         "{place}: \"{shown}\" is not a number with the decimal {mark} that {reason}"
     ))

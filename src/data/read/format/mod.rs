@@ -18,8 +18,8 @@ use super::exported::MarkedExport;
 use super::problem::{Problem, Result, excerpt};
 use super::request::{Opening, Request};
 use super::sheet::{Format, Sheet};
-use super::source::Memo;
 use super::sniff::{Contents, Frame};
+use super::source::Memo;
 use crate::data::encoding::decode_data;
 
 pub(super) struct File<'a> {

@@ -227,8 +227,11 @@ fn body_beside_dates(sheet: &Sheet, dates: &DateColumns) -> Result<TableBody> {
                         .any(|column| is_name(column) && sheet.holds_number(row, column))
                 };
                 let inherited = &body.blocks[body.blocks.len() - 1].header_rows;
-                let header_rows =
-                    if new_header.names_row.is_some_and(names_values) { new_header } else { inherited.clone() };
+                let header_rows = if new_header.names_row.is_some_and(names_values) {
+                    new_header
+                } else {
+                    inherited.clone()
+                };
                 body.blocks.push(RowBlock { first_row: row, header_rows });
             }
             body.rows.push(row as u32);

@@ -81,7 +81,8 @@ impl Selection<'_> {
         let (mut code_columns, mut is_before_values) = (Vec::new(), self.table.is_dated());
         for column in self.table.other_columns() {
             let name = &self.table.header.names[column];
-            let first = self.rows.first().map_or("", |&row| self.table.sheet.cell(row as usize, column));
+            let first =
+                self.rows.first().map_or("", |&row| self.table.sheet.cell(row as usize, column));
             let is_joined = name.contains(',')
                 && self.table.sheet.format != Format::Separated(b',')
                 && name.split(',').count() == first.split(',').count()
@@ -100,9 +101,11 @@ impl Selection<'_> {
                 };
                 code_columns.extend(name.split(',').enumerate().map(key));
             } else {
-                let find =
-                    || cached(&self.frame.code_cache.labelled, column, || self.labelled_rows(column));
-                let labelled = (is_before_values && column < MOST_LABEL_COLUMNS).then(find).flatten();
+                let find = || {
+                    cached(&self.frame.code_cache.labelled, column, || self.labelled_rows(column))
+                };
+                let labelled =
+                    (is_before_values && column < MOST_LABEL_COLUMNS).then(find).flatten();
                 code_columns.push(CodeColumn { name: name.clone(), column, part: None, labelled });
             }
         }
@@ -129,8 +132,8 @@ impl Selection<'_> {
             false
         } else if self.table.is_across() {
             let others = |row: u32| {
-                let columns =
-                    (0..self.table.date_columns()[0].min(MOST_LABEL_COLUMNS)).filter(|&other| other != column);
+                let columns = (0..self.table.date_columns()[0].min(MOST_LABEL_COLUMNS))
+                    .filter(|&other| other != column);
                 columns.map(|other| sheet.cell(row as usize, other)).collect::<Vec<_>>()
             };
             let mut seen = HashSet::new();
@@ -146,7 +149,9 @@ impl Selection<'_> {
 
     /// The row whose cell gives `row` its code: the row itself, or the nearest labelled row above it.
     fn row_of_code(key: &CodeColumn, row: u32) -> usize {
-        let above = |rows: &Arc<Vec<u32>>| rows[rows.partition_point(|&labelled| labelled <= row).max(1) - 1];
+        let above = |rows: &Arc<Vec<u32>>| {
+            rows[rows.partition_point(|&labelled| labelled <= row).max(1) - 1]
+        };
         key.labelled.as_ref().map_or(row, above) as usize
     }
 
@@ -217,24 +222,36 @@ impl Selection<'_> {
 
     /// Returns the warning from `find`, that one series follows another in the rows. It is cached if all
     /// the rows are picked.
-    pub(super) fn cached_splice_warning(&self, find: impl FnOnce() -> Option<String>) -> Option<String> {
+    pub(super) fn cached_splice_warning(
+        &self,
+        find: impl FnOnce() -> Option<String>,
+    ) -> Option<String> {
         if !self.has_all_rows() || !self.has_frame_header() {
             return find();
         }
-        cached(&self.frame.code_cache.splices, self.table.date_columns().len(), find).as_deref().cloned()
+        cached(&self.frame.code_cache.splices, self.table.date_columns().len(), find)
+            .as_deref()
+            .cloned()
     }
 
     /// The picked rows that pass `is_match`. The test may pass only codes that equal `value` once folded or
     /// as numbers, since only those are looked up in the index.
-    fn rows_where(&self, key: &CodeColumn, value: &str, is_match: impl Fn(u32) -> bool) -> Vec<u32> {
+    fn rows_where(
+        &self,
+        key: &CodeColumn,
+        value: &str,
+        is_match: impl Fn(u32) -> bool,
+    ) -> Vec<u32> {
         let with_numbers = value.parse::<f64>().is_ok() || is_number(value);
         let place = (key.column, key.part, with_numbers);
-        let groups = self.has_all_rows()
-            .then(|| cached(&self.frame.code_cache.groups, place, || self.groups(key, with_numbers)));
+        let groups = self.has_all_rows().then(|| {
+            cached(&self.frame.code_cache.groups, place, || self.groups(key, with_numbers))
+        });
         let Some(Some(groups)) = groups else {
             return self.rows.iter().copied().filter(|&row| is_match(row)).collect();
         };
-        let by_number = value.parse().ok().and_then(|number| groups.by_number.get(&hashable_bits(number)));
+        let by_number =
+            value.parse().ok().and_then(|number| groups.by_number.get(&hashable_bits(number)));
         let candidates = groups.by_text.get(&folded(value)).into_iter().chain(by_number).flatten();
         let candidates = candidates.map(|&index| &groups.rows[index]);
         let mut rows: Vec<u32> =

@@ -51,7 +51,8 @@ impl DateColumns {
     /// The row's date, under the first order of day, month and year that gives one.
     pub(super) fn date(&self, sheet: &Sheet, row: usize) -> Option<Date> {
         let text = self.text(sheet, row);
-        Convention::all(self.numerals).find_map(|convention| Some(parse_date(&text, &convention)?.date))
+        Convention::all(self.numerals)
+            .find_map(|convention| Some(parse_date(&text, &convention)?.date))
     }
 
     /// Whether the row has something that reads as a date in these columns.
@@ -77,6 +78,7 @@ impl DateColumns {
         let frequency = |dates: &Self| dates.date(sheet, row).map(|date| date.frequency);
         let (with_part, without_part) = (frequency(self), frequency(coarser));
         with_part > without_part.max(Some(Frequency::Annual))
-            || (with_part == Some(Frequency::Intraday) && self.parts.last() == Some(&DatePart::Minute))
+            || (with_part == Some(Frequency::Intraday)
+                && self.parts.last() == Some(&DatePart::Minute))
     }
 }

@@ -23,8 +23,10 @@ impl DateRow {
             };
             let columns = (0..sheet.width(row)).filter(is_part).collect();
             let candidate = Self { row, years: Some(years), columns, pattern: None };
-            let dates =
-                candidate.columns.iter().map(|&column| month_or_quarter(&candidate.text(sheet, column)));
+            let dates = candidate
+                .columns
+                .iter()
+                .map(|&column| month_or_quarter(&candidate.text(sheet, column)));
             let dates: Vec<Date> = dates.collect::<Option<_>>()?;
             // A fiscal year runs on through New Year without a change of its label.
             let is_step = |pair: &&[Date]| {

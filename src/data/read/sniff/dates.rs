@@ -93,7 +93,8 @@ pub(super) fn find(
         && counts_quarters(table, &parsed, positions[at], request)?
     {
         let quarterly = Convention { part: Frequency::Quarterly, ..parsed.convention };
-        parsed = parse_all(table, positions, quarterly).map_err(|index| table.bad_date(positions[index]))?;
+        parsed = parse_all(table, positions, quarterly)
+            .map_err(|index| table.bad_date(positions[index]))?;
     }
     if parsed.short_years.count_ones() == 100 {
         let message = format!("the two-digit years in {source} span a century or more");
@@ -136,7 +137,11 @@ fn require_spreadsheet_days(table: &SheetTable, positions: &[u32]) -> Result<()>
 }
 
 /// Parses all the dates under one convention. The error is the index of the first that cannot be parsed.
-fn parse_all(table: &SheetTable, positions: &[u32], convention: Convention) -> std::result::Result<ParsedDates, usize> {
+fn parse_all(
+    table: &SheetTable,
+    positions: &[u32],
+    convention: Convention,
+) -> std::result::Result<ParsedDates, usize> {
     let mut parsed = ParsedDates { convention, ..ParsedDates::default() };
     if let Some(dates) = iso_dates(table, positions) {
         return Ok(ParsedDates { dates, offsets: vec![OffsetRun::ALL_ZERO], ..parsed });
@@ -184,8 +189,7 @@ fn parse_in_best_century(
     let parsed = parse_all(table, positions, convention)?;
     let used: Vec<i64> = (0..100).filter(|year| parsed.short_years >> year & 1 == 1).collect();
     let pairs = used.iter().zip(used.iter().cycle().skip(1));
-    let Some((last, first)) =
-        pairs.max_by_key(|&(last, next)| (next - last - 1).rem_euclid(100))
+    let Some((last, first)) = pairs.max_by_key(|&(last, next)| (next - last - 1).rem_euclid(100))
     else {
         return Ok(parsed);
     };
@@ -251,7 +255,9 @@ fn in_best_order(
     }
     if !agree(&valid) {
         let (first_way, last_way) = (&valid[0].dates, &valid[valid.len() - 1].dates);
-        let at = (0..positions.len()).find(|&index| first_way[index] != last_way[index]).unwrap_or_default();
+        let at = (0..positions.len())
+            .find(|&index| first_way[index] != last_way[index])
+            .unwrap_or_default();
         let text = excerpt(&table.date_text(positions[at]));
         return Err(Problem::new(format!(
             "{}: \"{text}\" could be {} or {}",
@@ -268,7 +274,12 @@ fn in_best_order(
 }
 
 /// Whether dates such as `1970:1` are quarters and not months. The first such date is at `position`.
-fn counts_quarters(table: &SheetTable, parsed: &ParsedDates, position: u32, request: &Request) -> Result<bool> {
+fn counts_quarters(
+    table: &SheetTable,
+    parsed: &ParsedDates,
+    position: u32,
+    request: &Request,
+) -> Result<bool> {
     let year = |date: &Date| date.first_in(Frequency::Annual);
     let text = table.date_text(position);
     if parsed.parts >= 1 << 4 {
@@ -287,10 +298,7 @@ fn counts_quarters(table: &SheetTable, parsed: &ParsedDates, position: u32, requ
             table.date_place(position),
             excerpt(&text)
         ))
-        .choose(
-            "say which",
-            [Frequency::Quarterly, Frequency::Monthly].map(Setting::Frequency),
-        ))
+        .choose("say which", [Frequency::Quarterly, Frequency::Monthly].map(Setting::Frequency)))
     }
 }
 

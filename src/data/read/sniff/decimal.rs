@@ -79,12 +79,14 @@ impl<'a> DecimalSniffer<'a> {
             let within_row = columns.iter().filter(move |&&column| column < sheet.width(row));
             within_row.map(move |&column| (row, column))
         });
-        let mut marks = cells.clone().filter_map(|(row, column)| match evidence(sheet, row, column) {
-            DecimalEvidence::Of(mark) => Some(mark),
-            _ => None,
-        });
-        let has_comma =
-            |(row, column)| sheet.cell(row, column).contains(',') && sheet.holds_number(row, column);
+        let mut marks =
+            cells.clone().filter_map(|(row, column)| match evidence(sheet, row, column) {
+                DecimalEvidence::Of(mark) => Some(mark),
+                _ => None,
+            });
+        let has_comma = |(row, column)| {
+            sheet.cell(row, column).contains(',') && sheet.holds_number(row, column)
+        };
         TableDecimals {
             decimal: marks.next().filter(|&first| marks.all(|mark| mark == first)),
             has_commas: cells.any(has_comma),
@@ -93,7 +95,12 @@ impl<'a> DecimalSniffer<'a> {
 
     /// The decimal mark of the series in `line`. Adds a note if the guess could be wrong, and fails if the
     /// two marks are about equally likely.
-    pub(super) fn mark(&self, line: usize, positions: &[u32], remarks: &mut ReadRemarks) -> Result<Decimal> {
+    pub(super) fn mark(
+        &self,
+        line: usize,
+        positions: &[u32],
+        remarks: &mut ReadRemarks,
+    ) -> Result<Decimal> {
         if let Some(stated) = self.stated {
             return Ok(stated);
         }
@@ -109,7 +116,8 @@ impl<'a> DecimalSniffer<'a> {
         }
         let Some(position) = ambiguous else { return Ok(Decimal::Point) };
         let text = table.value_text(line, position);
-        let written_mark = if text.contains(['.', '．']) { Decimal::Point } else { Decimal::Comma };
+        let written_mark =
+            if text.contains(['.', '．']) { Decimal::Point } else { Decimal::Comma };
         let shown = format!("{}: \"{}\"", table.value_place(line, position), excerpt(text));
 
         let elsewhere = *self.whole_table.get_or_init(|| self.survey_table());

@@ -123,7 +123,8 @@ impl<'a> EdgeRows<'a> {
 
     /// Notes that the row is taken for `role`, if it has text that could stand for a value.
     fn note(&self, row: usize, role: &str, remarks: &mut ReadRemarks) {
-        if let Some(text) = self.texts_in_value_columns(row).into_iter().find(|text| !is_date(text)) {
+        if let Some(text) = self.texts_in_value_columns(row).into_iter().find(|text| !is_date(text))
+        {
             remarks.notes.push(format!(
                 "{} (\"{}\") is taken for {role}; if it marks a missing value, add `missing: {}`",
                 self.sheet.place(row),

@@ -65,10 +65,11 @@ pub(super) fn settle_fiscal_years(
     };
     let Some(named_by) = request.fiscal_year.or(split_year(label).map(|_| FiscalYear::Start))
     else {
-        let year_start = dates[0].first_in(Frequency::Annual).first_in(frequency).shifted(first_period);
+        let year_start =
+            dates[0].first_in(Frequency::Annual).first_in(frequency).shifted(first_period);
         let choices = [FiscalYear::End, FiscalYear::Start];
-        let [early, late] =
-            choices.map(|named_by| FiscalCalendar { first_period, named_by }.calendar_period(year_start));
+        let [early, late] = choices
+            .map(|named_by| FiscalCalendar { first_period, named_by }.calendar_period(year_start));
         return Err(Problem::new(format!(
             "the years in {source} do not start in January, so \"{}\" could start in {early} or in {late}",
             excerpt(label)

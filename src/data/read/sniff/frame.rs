@@ -75,7 +75,15 @@ impl Frame {
         }
         let warning_of_edits = warning_of_edits(&sheet.source, &header.names);
         let (code_cache, date_owners) = (CodeCache::default(), OnceLock::new());
-        Ok(Self { layout, body, header: Arc::new(header), code_cache, date_owners, remarks, warning_of_edits })
+        Ok(Self {
+            layout,
+            body,
+            header: Arc::new(header),
+            code_cache,
+            date_owners,
+            remarks,
+            warning_of_edits,
+        })
     }
 
     /// The number of rows of data, or the number of dated columns if the dates run across.

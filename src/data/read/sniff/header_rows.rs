@@ -44,7 +44,10 @@ impl HeaderRows {
         // R writes no name over its first column, so that row of names is one cell short.
         let shift = |row| {
             usize::from(
-                is_spaced && sheet.width(row) + 1 == width && date_columns == [0] && !names_dates(row),
+                is_spaced
+                    && sheet.width(row) + 1 == width
+                    && date_columns == [0]
+                    && !names_dates(row),
             )
         };
         let count_names = |row| {
@@ -56,10 +59,14 @@ impl HeaderRows {
         let mut rows: Vec<usize> =
             above.rev().filter(|&row| !sheet.is_blank(row)).take(MOST_ROWS).collect();
         let nearest = rows.windows(2).take_while(|pair| pair[0] == pair[1] + 1).count();
-        let top_of_nearest_group = rows.get(nearest).copied().filter(|_| !has_row_of_dates).unwrap_or_default();
+        let top_of_nearest_group =
+            rows.get(nearest).copied().filter(|_| !has_row_of_dates).unwrap_or_default();
         let distinct_names = |row| {
             let is_name = |&(column, cell): &(usize, &str)| {
-                !cell.is_empty() && !date_columns.contains(&column) && !is_date(cell) && !is_number(cell)
+                !cell.is_empty()
+                    && !date_columns.contains(&column)
+                    && !is_date(cell)
+                    && !is_number(cell)
             };
             let names = sheet.cells(row).enumerate().take(width).filter(is_name);
             names.map(|(_, name)| name).collect::<HashSet<_>>().len()

@@ -69,9 +69,12 @@ pub(super) fn find(
         down(dates)
     } else if let Some(dates) = DateRow::stacked(sheet, &survey.head).filter(|_| may_be_wide) {
         survey.across_or_down(dates)
-    } else if let Some(layout) = across(true).or_else(|| survey.non_numeric_column()).or_else(named) {
+    } else if let Some(layout) = across(true).or_else(|| survey.non_numeric_column()).or_else(named)
+    {
         layout
-    } else if let Some(layout) = across(false).or_else(|| survey.column_of_running_numbers().map(down)) {
+    } else if let Some(layout) =
+        across(false).or_else(|| survey.column_of_running_numbers().map(down))
+    {
         layout
     } else {
         survey.require_no_row_of_years()?;
@@ -146,7 +149,8 @@ impl SheetSurvey<'_> {
             self.head.iter().position(|&row| count_numbers(row) > 1 || dates_in(row).len() > 1)?;
         let (row, dated) = (self.head[head_index], dates_in(self.head[head_index]));
         let (&first, next) = (dated.first()?, *self.numeric_rows_below(row).first()?);
-        let is_non_numeric = |row, column: usize| is_non_numeric_date(&in_row(row).text(sheet, column));
+        let is_non_numeric =
+            |row, column: usize| is_non_numeric_date(&in_row(row).text(sheet, column));
         let labels = sheet.cells(row).skip(first).filter(|cell| !cell.is_empty()).count();
         let fits = if non_numeric {
             dated.iter().filter(|&&column| is_non_numeric(row, column)).count() > 1
@@ -168,7 +172,9 @@ impl SheetSurvey<'_> {
     /// The layout that the sheet has if its dates run down a column.
     pub(super) fn column_of_dates(&self) -> Option<DateLayout> {
         let down = |dates| DateLayout::Down { dates, rivals: Vec::new() };
-        self.non_numeric_column().or_else(|| self.named_columns()).or_else(|| self.column_of_running_numbers().map(down))
+        self.non_numeric_column()
+            .or_else(|| self.named_columns())
+            .or_else(|| self.column_of_running_numbers().map(down))
     }
 
     /// Looks for a column of dates that could not be numbers, such as `1970-01`. Of several, it prefers one
@@ -188,7 +194,8 @@ impl SheetSurvey<'_> {
             if dates.numerals == Numerals::SplitYears { dates } else { DateColumns::plain(column) }
         };
         let varies = |&column: &usize| {
-            let mut dates = self.numeric_rows
+            let mut dates = self
+                .numeric_rows
                 .iter()
                 .map(|&row| sheet.cell(row, column))
                 .filter(|cell| is_date(cell));
@@ -197,9 +204,13 @@ impl SheetSurvey<'_> {
         };
         let names = |column| self.head.iter().map(move |&row| sheet.cell(row, column));
         let is_named = |&column: &usize| names(column).any(|name| role_of(name).is_some());
-        let with_dates: Vec<usize> = (0..counts.len()).filter(|&column| counts[column] > 0).collect();
-        let fitting: Vec<usize> =
-            with_dates.iter().copied().filter(|&column| single(column).fit(sheet, &self.numeric_rows)).collect();
+        let with_dates: Vec<usize> =
+            (0..counts.len()).filter(|&column| counts[column] > 0).collect();
+        let fitting: Vec<usize> = with_dates
+            .iter()
+            .copied()
+            .filter(|&column| single(column).fit(sheet, &self.numeric_rows))
+            .collect();
         // A date that is the same in every row is that of the download, unless nothing else can be the date.
         let chosen =
             (fitting.iter().copied().filter(varies).min_by_key(|column| !is_named(column)))
@@ -260,15 +271,20 @@ impl SheetSurvey<'_> {
             // `m` and `q` are money and quantity, unless they follow the year or there is a `d` too.
             let loose_roles: Vec<Option<Role>> = sheet.cells(row).map(part_named).collect();
             let place = |role| loose_roles.iter().position(|&found| found == Some(role));
-            let starts_date =
-                |&year: &usize| matches!(loose_roles[year..], [Some(Year), Some(Quarter | Month), _, ..]);
-            let after_year = (0..loose_roles.len()).find(starts_date).map(|year| vec![year, year + 1]);
+            let starts_date = |&year: &usize| {
+                matches!(loose_roles[year..], [Some(Year), Some(Quarter | Month), _, ..])
+            };
+            let after_year =
+                (0..loose_roles.len()).find(starts_date).map(|year| vec![year, year + 1]);
             let all_three =
                 || [Year, Month, Day].into_iter().map(place).collect::<Option<Vec<_>>>();
             let abbreviated = after_year.or_else(all_three).unwrap_or_default();
             let column = |role| roles.iter().position(|&found| found == Some(role));
             let part = |role| {
-                column(role).or(abbreviated.iter().copied().find(|&candidate| loose_roles[candidate] == Some(role)))
+                column(role).or(abbreviated
+                    .iter()
+                    .copied()
+                    .find(|&candidate| loose_roles[candidate] == Some(role)))
             };
             let joined =
                 [&[Year, Month, Day][..], &[Year, Month], &[Year, Quarter], &[Year, Period]]
@@ -327,8 +343,10 @@ impl SheetSurvey<'_> {
     /// The first column that is not empty, if it runs like dates, or has no name and counts 1, 2, 3.
     fn first_column(&self) -> Option<DateColumns> {
         let sheet = self.sheet;
-        let column = (0..sheet.width(self.numeric_rows[self.numeric_rows.len() / 2]))
-            .find(|&column| self.numeric_rows.iter().any(|&row| !sheet.cell(row, column).is_empty()))?;
+        let column =
+            (0..sheet.width(self.numeric_rows[self.numeric_rows.len() / 2])).find(|&column| {
+                self.numeric_rows.iter().any(|&row| !sheet.cell(row, column).is_empty())
+            })?;
         let alone = DateColumns::plain(column);
         // `47:1` and `Jan00` are no values.
         if self.takes_short_forms
@@ -364,7 +382,8 @@ impl SheetSurvey<'_> {
     /// as undated would pass over its dates in silence.
     fn require_no_dates(&self) -> Result<()> {
         let sheet = self.sheet;
-        let above = self.head
+        let above = self
+            .head
             .iter()
             .take_while(|&&row| row <= self.numeric_rows[0])
             .filter(|&&row| !self.numeric_rows_below(row).is_empty());

@@ -171,8 +171,11 @@ fn sniff(
 
     let possible_codes = selection.possible_codes(request);
     let rows = &selection.rows;
-    let data_rows =
-        DataRows { first: rows[0] as usize, last: rows[rows.len() - 1] as usize, count: rows.len() };
+    let data_rows = DataRows {
+        first: rows[0] as usize,
+        last: rows[rows.len() - 1] as usize,
+        count: rows.len(),
+    };
     let dates = match rules {
         Some(rules) if positions.len() <= MOST_DATES_PARSED_AGAIN => DateSource::Cells(rules),
         _ => DateSource::Given(calendar),
@@ -180,7 +183,17 @@ fn sniff(
     let SheetTable { header, layout, seasons, .. } = selection.table;
     let series_sharing_limits = lines.len();
     Ok(Sniffed {
-        spec: ReadSpec { header, layout, seasons, positions, dates, zone, series, values, series_sharing_limits },
+        spec: ReadSpec {
+            header,
+            layout,
+            seasons,
+            positions,
+            dates,
+            zone,
+            series,
+            values,
+            series_sharing_limits,
+        },
         candidates,
         unreadable_columns,
         possible_codes,

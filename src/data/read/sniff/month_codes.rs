@@ -84,7 +84,9 @@ impl Selection<'_> {
     /// `country`, and holds fewer than the twelve codes of a full year of months.
     pub(super) fn doubt_part_named_as_code(&self, request: &Request, remarks: &mut ReadRemarks) {
         const ROWS_JUDGED: usize = 2000;
-        let Some(PossibleCodes { column, pick_first }) = self.possible_codes(request) else { return };
+        let Some(PossibleCodes { column, pick_first }) = self.possible_codes(request) else {
+            return;
+        };
         let name = &self.table.header.names[column];
         // A table that was made long by R has its months and quarters under `key`.
         if !is_code_name(name) || name == "key" {
@@ -93,7 +95,8 @@ impl Selection<'_> {
         let codes: HashSet<&str> =
             self.sample(ROWS_JUDGED).map(|row| self.table.sheet.cell(row, column)).collect();
         if (2..12).contains(&codes.len()) {
-            let dates = self.table.date_columns().iter().map(|&column| self.table.header.pick(column));
+            let dates =
+                self.table.date_columns().iter().map(|&column| self.table.header.pick(column));
             let message = format!(
                 "`{}` in {} is read as part of the dates, but may tell several series apart",
                 excerpt(name),

@@ -44,14 +44,17 @@ impl SeriesSniffer<'_> {
             let name = &table.header.names[*column];
             chosen.binary_search(column).is_err()
                 && !is_status_name(name)
-                && !selection.conditions.iter().any(|condition| condition.column.as_ref() == Some(name))
+                && !selection
+                    .conditions
+                    .iter()
+                    .any(|condition| condition.column.as_ref() == Some(name))
                 && self.has_values_among_marks(*column)
         };
         let try_to_read = |column| {
             let unused = &mut ReadRemarks::default();
             let decimal = self.decimals.mark(column, positions, unused);
-            let values =
-                decimal.and_then(|decimal| read_values(table, column, positions, decimal, rules, unused));
+            let values = decimal
+                .and_then(|decimal| read_values(table, column, positions, decimal, rules, unused));
             Some(UnreadableColumn { column, problem: values.err()? })
         };
         let unreadable: Vec<UnreadableColumn> =

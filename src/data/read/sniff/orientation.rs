@@ -115,9 +115,12 @@ impl Selection<'_> {
     /// Adds to an error about a wide table the hint to read it by columns, if its dates repeat or if its
     /// first column holds dates too.
     pub(super) fn suggest_columns(&self, problem: Problem) -> Problem {
-        let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else { return problem };
+        let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else {
+            return problem;
+        };
         const ROWS_JUDGED: usize = 50;
-        let labels = self.frame.body.rows.iter().take(ROWS_JUDGED).map(|&row| sheet.cell(row as usize, 0));
+        let labels =
+            self.frame.body.rows.iter().take(ROWS_JUDGED).map(|&row| sheet.cell(row as usize, 0));
         let condition = if dates.has_repeats(sheet) {
             format!("the dates in row {} only describe the columns", sheet.row_number(dates.row))
         } else if labels.clone().take(2).all(is_non_numeric_date) || runs_like_dates(labels) {

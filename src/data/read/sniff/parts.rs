@@ -78,13 +78,17 @@ impl Selection<'_> {
     /// Whether the column is named as a part of a date, holds weekdays, or numbers the rows of each date.
     fn looks_like_part(&self, key: &CodeColumn) -> bool {
         let rows = &self.rows[..self.rows.len().min(SAMPLE)];
-        let number = |row: u32| self.code(key, row).parse::<u16>().ok().filter(|value| *value < 1000);
+        let number =
+            |row: u32| self.code(key, row).parse::<u16>().ok().filter(|value| *value < 1000);
         let is_numbered = rows.iter().all(|&row| number(row).is_some());
-        let pairs_with_same_date =
-            || rows.windows(2).filter(|pair| self.table.row_date(pair[0]) == self.table.row_date(pair[1]));
+        let pairs_with_same_date = || {
+            rows.windows(2)
+                .filter(|pair| self.table.row_date(pair[0]) == self.table.row_date(pair[1]))
+        };
         let counts = || {
             pairs_with_same_date().next().is_some()
-                && pairs_with_same_date().all(|pair| number(pair[0]).map(|value| value + 1) == number(pair[1]))
+                && pairs_with_same_date()
+                    .all(|pair| number(pair[0]).map(|value| value + 1) == number(pair[1]))
         };
         let is_named = part_named(&key.name).is_some_and(|role| role != Role::Date);
         !self.table.is_across()
@@ -125,7 +129,8 @@ impl Selection<'_> {
             let fits = |joined: &DateColumns| {
                 let misfits = rows.iter().filter(|&&row| !joined.narrows(dates, sheet, row));
                 // Up to a fifth of the rows may not fit, since totals may stand among the parts.
-                misfits.take(rows.len() / 5 + 1).count() <= rows.len() / 5 && distinct(joined) > distinct_before
+                misfits.take(rows.len() / 5 + 1).count() <= rows.len() / 5
+                    && distinct(joined) > distinct_before
             };
             if let Some(role) =
                 part_named(name).filter(|role| finer.iter().any(|part| part.role == *role))
@@ -141,7 +146,8 @@ impl Selection<'_> {
             let all = rows.iter().map(|&row| sheet.cell(row, column)).chain(cells());
             let count = all.collect::<HashSet<_>>().len();
             let has_count = |part: &&FinerPart| {
-                is_clock || part.distinct_values.as_ref().is_some_and(|range| range.contains(&count))
+                is_clock
+                    || part.distinct_values.as_ref().is_some_and(|range| range.contains(&count))
             };
             Some(with(finer.iter().find(has_count)?.role)).filter(fits)
         };
@@ -157,5 +163,7 @@ pub(super) fn is_code_name(name: &str) -> bool {
         "symbol",
     ];
     let name = folded(name);
-    WORDS.iter().any(|word| name.ends_with(word) || name.split(' ').any(|name_word| name_word == *word))
+    WORDS
+        .iter()
+        .any(|word| name.ends_with(word) || name.split(' ').any(|name_word| name_word == *word))
 }

@@ -60,19 +60,25 @@ impl Selection<'_> {
     /// Finds the owners of each column of values, from the order of the columns and from their names.
     fn owners(&self, rows: &[u32]) -> DateOwners {
         let (contents, names) = (self.contents(rows), &self.table.header.names);
-        let placed: Vec<usize> =
-            (0..contents.len()).filter(|&column| contents[column] != ColumnContent::Other).collect();
+        let placed: Vec<usize> = (0..contents.len())
+            .filter(|&column| contents[column] != ColumnContent::Other)
+            .collect();
         // Groups of date columns and of value columns take turns, and the first group says which leads.
         let blocks: Vec<&[usize]> = placed.chunk_by(|&a, &b| contents[a] == contents[b]).collect();
         // Whole numbers before the first dates are more likely to number the rows or the units.
         let has_fraction = |&column: &usize| {
             let mut cells =
                 self.filled(rows, column).into_iter().map(|row| self.table.sheet.cell(row, column));
-            contents[column] == ColumnContent::Values && cells.any(|cell| cell.parse::<u64>().is_err())
+            contents[column] == ColumnContent::Values
+                && cells.any(|cell| cell.parse::<u64>().is_err())
         };
         let values_lead = blocks.first().is_some_and(|block| block.iter().any(has_fraction));
         let mut owners = DateOwners::new();
-        for (at, block) in blocks.iter().enumerate().filter(|(_, block)| contents[block[0]] == ColumnContent::Values) {
+        for (at, block) in blocks
+            .iter()
+            .enumerate()
+            .filter(|(_, block)| contents[block[0]] == ColumnContent::Values)
+        {
             let next = blocks.get(at + 1).filter(|_| values_lead);
             let dates = next
                 .or(at.checked_sub(1).map(|before| &blocks[before]))
@@ -80,7 +86,9 @@ impl Selection<'_> {
                 .unwrap_or_default();
             if !dates.iter().any(|column| self.table.date_columns().contains(column)) {
                 owners.extend(
-                    block.iter().map(|&column| (column, dates.iter().copied().take(MOST_OWNERS).collect())),
+                    block
+                        .iter()
+                        .map(|&column| (column, dates.iter().copied().take(MOST_OWNERS).collect())),
                 );
             }
         }
@@ -95,17 +103,23 @@ impl Selection<'_> {
                 column,
             )
         };
-        let dates = placed.iter().copied().filter(|&column| contents[column] == ColumnContent::Dates);
+        let dates =
+            placed.iter().copied().filter(|&column| contents[column] == ColumnContent::Dates);
         let namesakes: HashMap<String, usize> = dates.map(subject).collect();
-        for column in placed.iter().copied().filter(|&column| contents[column] == ColumnContent::Values) {
-            owners.extend(namesakes.get(&folded(&names[column])).map(|&owner| (column, vec![owner])));
+        for column in
+            placed.iter().copied().filter(|&column| contents[column] == ColumnContent::Values)
+        {
+            owners
+                .extend(namesakes.get(&folded(&names[column])).map(|&owner| (column, vec![owner])));
         }
         owners
     }
 
     /// The column among the chosen dates that has the same name as `column`, as where `year, month` occur twice.
     fn twin(&self, column: usize) -> Option<usize> {
-        let name = |column| self.table.header.rows.names_row.map_or("", |row| self.table.sheet.cell(row, column));
+        let name = |column| {
+            self.table.header.rows.names_row.map_or("", |row| self.table.sheet.cell(row, column))
+        };
         let mut chosen = self.table.date_columns().iter().copied();
         chosen.find(|&twin| !name(twin).is_empty() && name(twin) == name(column))
     }
@@ -145,7 +159,8 @@ impl Selection<'_> {
         let sheet = self.table.sheet;
         let cells: Vec<&str> = filled.iter().map(|&row| sheet.cell(row, column)).collect();
         let changes = cells.windows(2).filter(|pair| pair[0] != pair[1]).count();
-        let is_non_numeric = 2 * cells.iter().filter(|cell| is_non_numeric_date(cell)).count() > cells.len();
+        let is_non_numeric =
+            2 * cells.iter().filter(|cell| is_non_numeric_date(cell)).count() > cells.len();
         if 2 * changes >= cells.len().max(2)
             && (is_non_numeric || (cells.len() > 3 && runs_like_dates(cells.iter())))
         {
@@ -167,7 +182,9 @@ impl Selection<'_> {
 
     /// The error for the first row in which `rival` has another date than the chosen one, if there is such a row.
     fn first_disagreement(&self, rival: usize) -> Option<Problem> {
-        let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.table.layout) else { return None };
+        let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.table.layout) else {
+            return None;
+        };
         let sample = self.filled(&self.rows, rival);
         let other =
             DateColumns::single(sheet, rival, &sample, None).or_short(sheet, &sample, false);
@@ -185,7 +202,12 @@ impl Selection<'_> {
         // Only the name that stands in the file finds a column before the header is known.
         let pick = |column: usize| match self.table.header.pick(column) {
             Pick::Name(name)
-                if self.table.header.rows.names_row.is_some_and(|row| sheet.cell(row, column) == name) =>
+                if self
+                    .table
+                    .header
+                    .rows
+                    .names_row
+                    .is_some_and(|row| sheet.cell(row, column) == name) =>
             {
                 Pick::Name(name)
             }
@@ -194,7 +216,8 @@ impl Selection<'_> {
         let chosen = twin.unwrap_or(dates.columns[0]);
         // A twin stands for a whole group of columns, laid out as the chosen ones are.
         let choices = [chosen, rival].map(|column| {
-            let columns = dates.columns.iter().filter_map(|&part| (part + column).checked_sub(chosen));
+            let columns =
+                dates.columns.iter().filter_map(|&part| (part + column).checked_sub(chosen));
             let columns = columns.filter(|&column| column < self.table.header.names.len());
             Setting::Date(if twin.is_some() || column == chosen {
                 columns.map(pick).collect()
@@ -202,9 +225,12 @@ impl Selection<'_> {
                 vec![pick(column)]
             })
         });
-        let [chosen_name, rival_name] = [chosen, rival].map(|column| excerpt(&self.table.header.names[column]));
-        let message =
-            format!("{}: the columns `{chosen_name}` and `{rival_name}` have different dates", sheet.place(row));
+        let [chosen_name, rival_name] =
+            [chosen, rival].map(|column| excerpt(&self.table.header.names[column]));
+        let message = format!(
+            "{}: the columns `{chosen_name}` and `{rival_name}` have different dates",
+            sheet.place(row)
+        );
         Some(Problem::new(message).choose("say which dates the values", choices))
     }
 }

@@ -72,21 +72,28 @@ pub(super) fn are_short_forms(cells: &[&str], usual: Numerals, is_hinted: bool) 
         steps.filter(|&step| step > 0).collect()
     };
     let usual_dates = Convention::all(usual).map(read).max_by_key(Vec::len).unwrap_or_default();
-    let usual_fails = if is_hinted { usual_dates.len() < cells.len() } else { 4 * usual_dates.len() < 3 * cells.len() };
+    let usual_fails = if is_hinted {
+        usual_dates.len() < cells.len()
+    } else {
+        4 * usual_dates.len() < 3 * cells.len()
+    };
     if !usual_fails && usual != Numerals::Serials {
         return false;
     }
-    let parts =
-        |convention| [Frequency::Monthly, Frequency::Quarterly].map(|part| Convention { part, ..convention });
+    let parts = |convention| {
+        [Frequency::Monthly, Frequency::Quarterly].map(|part| Convention { part, ..convention })
+    };
     Convention::all(Numerals::Short).flat_map(parts).map(read).any(|dates| {
         let (short_steps, Some(first)) = (steps(&dates), dates.first()) else { return false };
         let is_daily = first.frequency == Frequency::Daily;
         if !usual_fails {
             // `yymmdd` jumps at the end of each month, if it is taken for a count of days.
             let longest = |steps: &[i64]| steps.iter().copied().max().unwrap_or(0);
-            return dates.len() == cells.len() && 2 * longest(&short_steps) < longest(&steps(&usual_dates));
+            return dates.len() == cells.len()
+                && 2 * longest(&short_steps) < longest(&steps(&usual_dates));
         }
-        let even = short_steps.iter().filter(|&&step| if is_daily { step <= 366 } else { step == 1 });
+        let even =
+            short_steps.iter().filter(|&&step| if is_daily { step <= 366 } else { step == 1 });
         dates.len() > usual_dates.len().max(1)
             && 10 * dates.len() >= 9 * cells.len()
             && 3 * even.count() >= 2 * short_steps.len().max(1)

@@ -32,12 +32,13 @@ impl Seasons {
         let with_names: Vec<(usize, Date)> =
             labels.clone().filter_map(|(line, label)| Some((line, part_of_year(label)?))).collect();
         let of_frequency = |frequency: Frequency| {
-            let lines = with_names.iter().filter(|(_, date)| date.frequency == frequency).map(|&(line, date)| {
-                Season { line, number: date.ordinal % frequency.per_year() + 1 }
-            });
+            let lines = with_names.iter().filter(|(_, date)| date.frequency == frequency).map(
+                |&(line, date)| Season { line, number: date.ordinal % frequency.per_year() + 1 },
+            );
             Self { frequency, lines: lines.collect() }
         };
-        let numbers = labels.filter_map(|(line, label)| Some(Season { line, number: label.parse().ok()? }));
+        let numbers =
+            labels.filter_map(|(line, label)| Some(Season { line, number: label.parse().ok()? }));
         let numbered = Self::of_year(numbers.collect());
         let named = [Frequency::Monthly, Frequency::Quarterly].map(of_frequency);
         named.into_iter().chain(numbered).find(|seasons| {
@@ -78,9 +79,11 @@ impl Selection<'_> {
         let layout =
             if self.table.is_across() { Arrangement::YearsAcross } else { Arrangement::YearsDown };
         let is_stated = request.layout == Some(layout);
-        let position = if self.table.is_across() { self.table.date_columns()[0] as u32 } else { self.rows[0] };
+        let position =
+            if self.table.is_across() { self.table.date_columns()[0] as u32 } else { self.rows[0] };
         let has_years = self.table.is_dated()
-            && year_of(&self.table.date_text(position)).is_some_and(|year| year >= 1000 || is_stated);
+            && year_of(&self.table.date_text(position))
+                .is_some_and(|year| year >= 1000 || is_stated);
         if !is_stated && (!has_years || request.layout.is_some() || request.column.is_some()) {
             return Ok(None);
         }
@@ -113,7 +116,9 @@ impl Selection<'_> {
             return Err(doubt);
         }
         // Four columns without names are more likely four series.
-        if request.frequency.is_none() && (count == 12 || self.table.header.rows.names_row.is_some()) {
+        if request.frequency.is_none()
+            && (count == 12 || self.table.header.rows.names_row.is_some())
+        {
             remarks.doubts.push(doubt);
         }
         Ok(None)
@@ -153,12 +158,15 @@ impl Selection<'_> {
     fn season_rows(&self) -> Option<SeasonsGuess> {
         let sheet = self.table.sheet;
         let in_column = |column: usize| {
-            let mut labels = self.rows.iter().map(|&row| (row as usize, sheet.cell(row as usize, column)));
+            let mut labels =
+                self.rows.iter().map(|&row| (row as usize, sheet.cell(row as usize, column)));
             // Besides the seasons, there may be one row of totals.
             let seasons = Seasons::from_labels(labels.clone())
                 .filter(|seasons| self.rows.len() <= seasons.lines.len() + 1)?;
-            let is_named =
-                matches!(part_named(&self.table.header.names[column]), Some(Role::Month | Role::Quarter));
+            let is_named = matches!(
+                part_named(&self.table.header.names[column]),
+                Some(Role::Month | Role::Quarter)
+            );
             let is_word = |season: &Season| names_season(sheet.cell(season.line, column));
             let is_certain = is_named || seasons.lines.iter().all(is_word);
             let are_quintiles = labels.any(|(_, label)| label == "Q5");

@@ -39,7 +39,8 @@ impl Selection<'_> {
                 return self.keep_block(value);
             }
             Some((name, found)) if found.is_empty() => {
-                let names: Vec<String> = code_columns.iter().map(|key| excerpt(&key.name)).collect();
+                let names: Vec<String> =
+                    code_columns.iter().map(|key| excerpt(&key.name)).collect();
                 return Err(Problem::new(format!(
                     "{source} has no column `{name}` to pick rows by"
                 ))
@@ -96,13 +97,15 @@ impl Selection<'_> {
             return;
         }
         let code = self.code(key, picked_rows[0]);
-        let next = |row: &u32| self.rows.get(self.rows.partition_point(|other| other <= row)).copied();
+        let next =
+            |row: &u32| self.rows.get(self.rows.partition_point(|other| other <= row)).copied();
         let blanks = picked_rows.iter().filter_map(next).filter(is_blank);
         let others =
             blanks.chain(self.rows_like(key, code)).chain(self.rows_like(key, &format!("{code}.")));
         let mut others = others.filter(|row| picked_rows.binary_search(row).is_err()).peekable();
         if others.peek().is_some() {
-            let dates: HashSet<_> = picked_rows.iter().map(|&row| self.table.row_date(row)).collect();
+            let dates: HashSet<_> =
+                picked_rows.iter().map(|&row| self.table.row_date(row)).collect();
             if let Some(row) = others.find(|&row| !dates.contains(&self.table.row_date(row))) {
                 let code_phrase = if is_blank(&row) {
                     "no".to_owned()
@@ -125,8 +128,10 @@ impl Selection<'_> {
         rows.retain(|&row| Some(self.frame.body.block_of(row) + 1) == wanted);
         if rows.is_empty() {
             let count = suggest::counted(self.frame.body.blocks.len(), "table");
-            let message =
-                format!("{} has {count}, and no such rows in table {number}", self.table.sheet.source);
+            let message = format!(
+                "{} has {count}, and no such rows in table {number}",
+                self.table.sheet.source
+            );
             return Err(Problem::new(message).at("where"));
         }
         self.conditions
@@ -149,14 +154,20 @@ impl Selection<'_> {
         let described = blocks.iter().map(|&index| {
             let block = &self.frame.body.blocks[index];
             let top = block.header_rows.names_row.unwrap_or(block.first_row);
-            let title =
-                top.checked_sub(1).map(|row| excerpt(&self.table.sheet.name(row, 0))).unwrap_or_default();
+            let title = top
+                .checked_sub(1)
+                .map(|row| excerpt(&self.table.sheet.name(row, 0)))
+                .unwrap_or_default();
             let title = if title.starts_with(char::is_alphabetic) {
                 format!(" (\"{title}\")")
             } else {
                 String::new()
             };
-            format!("{} from row {}{title}", index + 1, self.table.sheet.row_number(block.first_row))
+            format!(
+                "{} from row {}{title}",
+                index + 1,
+                self.table.sheet.row_number(block.first_row)
+            )
         });
         let first = self.where_with([Condition {
             column: Some(TABLE.to_owned()),
@@ -193,7 +204,8 @@ impl Selection<'_> {
         code_columns.retain(|key| !self.table.is_across() || !are_seasons(&self.codes(key)));
         // A flag may differ between two series, but picking by it would drop some rows of each.
         code_columns.sort_by_key(|key| is_status_name(&key.name));
-        let tells_apart = |key: &CodeColumn, &[a, b]: &[u32; 2]| self.code(key, a) != self.code(key, b);
+        let tells_apart =
+            |key: &CodeColumn, &[a, b]: &[u32; 2]| self.code(key, a) != self.code(key, b);
         // A key is needed if it tells apart some pair that the keys before it did not.
         let (mut unresolved, mut needed) = (pairs.to_vec(), Vec::new());
         for key in code_columns {
@@ -203,17 +215,22 @@ impl Selection<'_> {
         }
         // Other numbers, such as maturities, could be values. They count only if they settle what is left.
         fractional.retain(|_| self.table.is_across() || value_columns > 1);
-        let settles = |key: &CodeColumn| !unresolved.is_empty() && unresolved.iter().all(|pair| tells_apart(key, pair));
+        let settles = |key: &CodeColumn| {
+            !unresolved.is_empty() && unresolved.iter().all(|pair| tells_apart(key, pair))
+        };
         needed.extend(fractional.into_iter().find(settles));
         // A key is needless after all if the others tell as many rows of each date apart. Pairs of one date
         // form a chain, in which each starts with the row that the pair before ends with.
-        let dates = || pairs[..pairs.len().min(SAMPLE)].chunk_by(|[_, end], [start, _]| end == start);
+        let dates =
+            || pairs[..pairs.len().min(SAMPLE)].chunk_by(|[_, end], [start, _]| end == start);
         let distinct = |keys: &[CodeColumn], without: Option<usize>| -> usize {
             let codes = |&row: &u32| -> Vec<&str> {
                 let others = keys.iter().enumerate().filter(|&(index, _)| Some(index) != without);
                 others.map(|(_, key)| self.code(key, row)).collect()
             };
-            let count = |pairs: &[[u32; 2]]| pairs.iter().flatten().map(codes).collect::<HashSet<_>>().len();
+            let count = |pairs: &[[u32; 2]]| {
+                pairs.iter().flatten().map(codes).collect::<HashSet<_>>().len()
+            };
             dates().map(count).sum()
         };
         for index in (0..needed.len().min(MOST_CODE_COLUMNS)).rev() {

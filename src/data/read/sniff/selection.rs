@@ -136,7 +136,11 @@ impl<'a> Selection<'a> {
     /// Keeps only the rows at these positions, which are those with dates of the wanted frequency, and
     /// names the columns by the header of the block that the rows lie in. Fails if they lie in blocks
     /// with different headers.
-    pub(super) fn restricted_to(mut self, positions: &[u32], remarks: &mut ReadRemarks) -> Result<Self> {
+    pub(super) fn restricted_to(
+        mut self,
+        positions: &[u32],
+        remarks: &mut ReadRemarks,
+    ) -> Result<Self> {
         if !self.table.runs_down() {
             return Ok(self);
         }
@@ -150,7 +154,8 @@ impl<'a> Selection<'a> {
         let mut blocks: Vec<usize> = self.rows.iter().map(|&row| body.block_of(row)).collect();
         blocks.dedup();
         let first_header = &body.blocks[blocks[0]].header_rows;
-        let names = |header: &HeaderRows| header.names_row.into_iter().flat_map(|row| sheet.cells(row));
+        let names =
+            |header: &HeaderRows| header.names_row.into_iter().flat_map(|row| sheet.cells(row));
         let agrees = |other: &HeaderRows| {
             other.names_row == first_header.names_row || names(other).eq(names(first_header))
         };

@@ -37,7 +37,11 @@ pub(super) struct SeriesSniffer<'a> {
 }
 
 impl<'a> SeriesSniffer<'a> {
-    pub(super) fn new(selection: &'a Selection<'a>, positions: &'a [u32], request: &'a Request) -> Self {
+    pub(super) fn new(
+        selection: &'a Selection<'a>,
+        positions: &'a [u32],
+        request: &'a Request,
+    ) -> Self {
         let decimals = DecimalSniffer::new(selection, request.opening.decimal);
         Self { selection, positions, request, decimals }
     }
@@ -52,7 +56,8 @@ impl<'a> SeriesSniffer<'a> {
         let Self { selection, positions, request, .. } = *self;
         let (mut candidates, mut specs) = (Vec::new(), Vec::new());
         for &line in lines {
-            let (conflict, mut remarks) = (selection.conflict_of_dates(line), ReadRemarks::default());
+            let (conflict, mut remarks) =
+                (selection.conflict_of_dates(line), ReadRemarks::default());
             let has_other_dates = conflict.is_some();
             let mut refusal = None;
             match conflict {
@@ -67,7 +72,11 @@ impl<'a> SeriesSniffer<'a> {
             }
             if refusal.is_none() {
                 match self.decimals.mark(line, positions, &mut remarks) {
-                    Ok(decimal) => specs.push(SeriesSpec { line, label: self.label(line, default_label), decimal }),
+                    Ok(decimal) => specs.push(SeriesSpec {
+                        line,
+                        label: self.label(line, default_label),
+                        decimal,
+                    }),
                     Err(problem) => refusal = Some(problem),
                 }
             }
@@ -167,9 +176,8 @@ impl<'a> SeriesSniffer<'a> {
         }
         if columns.is_empty() {
             // A column that has some numbers is taken, so that the error names the cell that is not one.
-            let has_number = |&column: &usize| {
-                rows.iter().any(|&row| sheet.holds_number(row as usize, column))
-            };
+            let has_number =
+                |&column: &usize| rows.iter().any(|&row| sheet.holds_number(row as usize, column));
             columns.extend(table.other_columns().find(has_number));
         }
         if columns.is_empty() {

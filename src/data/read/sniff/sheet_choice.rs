@@ -71,8 +71,9 @@ pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result
                 found = if fitting.is_empty() { found } else { fitting };
             }
             // The error lists the long sheets first, since a sheet of contents may have some dates and numbers too.
-            let height =
-                |index: usize| cached_frame(file, index, request).map_or(0, |frame| frame.observations());
+            let height = |index: usize| {
+                cached_frame(file, index, request).map_or(0, |frame| frame.observations())
+            };
             if found.len() > 1 {
                 let most = found.iter().map(|&index| height(index)).max().unwrap_or(0);
                 found.sort_by_cached_key(|&index| Reverse(2 * height(index) > most));

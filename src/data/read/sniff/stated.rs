@@ -127,7 +127,8 @@ impl SheetSurvey<'_> {
         }
         match *found {
             [column] => Ok(DateLayout::Down { dates: dates(column), rivals: Vec::new() }),
-            [] if let Some(row) = self.stated_row()
+            [] if let Some(row) = self
+                .stated_row()
                 .ok()
                 .filter(|row| row.columns.len() > 1 && self.request.layout.is_none()) =>
             {

@@ -105,7 +105,8 @@ impl Selection<'_> {
                 && (self.rows.binary_search(&row).is_ok() || is_empty())
         };
         let is_read = |other: usize| {
-            column.is_none_or(|column| column == other) || self.table.date_columns().contains(&other)
+            column.is_none_or(|column| column == other)
+                || self.table.date_columns().contains(&other)
         };
         let all = sheet.unsaved_formulas.iter();
         let mut lost =
@@ -134,7 +135,8 @@ impl Selection<'_> {
             let is_series = |&column: &usize| {
                 let name = &self.table.header.names[column];
                 !is_about_data(name)
-                    && self.conditions
+                    && self
+                        .conditions
                         .iter()
                         .all(|condition| condition.column.as_ref() != Some(name))
                     && self.sample(ROWS_JUDGED).any(|row| sheet.holds_number(row, column))
@@ -155,7 +157,9 @@ impl Selection<'_> {
     /// Warns of the first value in a wide table that stands among the dated columns, or just beside them,
     /// but has no date above it.
     fn report_stray_column(&self, remarks: &mut ReadRemarks) {
-        let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else { return };
+        let (sheet, DateLayout::Across(dates)) = (self.table.sheet, &self.table.layout) else {
+            return;
+        };
         let (row, last) = (self.rows[0] as usize, dates.columns[dates.columns.len() - 1]);
         let is_stray = |&column: &usize| {
             let label = sheet.cell(dates.row, column);
@@ -170,7 +174,8 @@ impl Selection<'_> {
                 && !is_about_data(label)
                 && (is_among || goes_on || (is_period && (column > last || !label.is_empty())))
         };
-        if let Some(column) = self.table.other_columns().find(is_stray).filter(|_| dates.years.is_none())
+        if let Some(column) =
+            self.table.other_columns().find(is_stray).filter(|_| dates.years.is_none())
         {
             let (place, label) = (sheet.place(row), quoted(sheet.cell(dates.row, column)));
             remarks.warnings.push(format!(

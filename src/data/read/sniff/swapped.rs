@@ -60,22 +60,18 @@ pub(super) fn settle_swaps(
                 .hint("import the original file again, with its dates as text"));
         }
         (false, _, true)
-            if dates.len() > 3
-                && (!is_ordered || (is_regular(&swapped) && !is_regular(dates))) =>
+            if dates.len() > 3 && (!is_ordered || (is_regular(&swapped) && !is_regular(dates))) =>
         {
             // The character between the day and any time of day.
             let mark = table.date_text(positions[at]).chars().nth("2021-04-01".len());
             let time = mark.map(|mark| format!("{mark}%T")).unwrap_or_default();
-            let formats =
-                ["%Y-%d-%m", "%Y-%m-%d"].map(|day| Pattern::new(&format!("{day}{time}")));
+            let formats = ["%Y-%d-%m", "%Y-%m-%d"].map(|day| Pattern::new(&format!("{day}{time}")));
             let message = format!(
                 "{place}: {stored} may be {meant} with day and month swapped, as the dates would then run evenly"
             );
             remarks.doubts.push(
-                Problem::new(message).choose(
-                    "say which",
-                    formats.into_iter().flatten().map(Setting::DateFormat),
-                ),
+                Problem::new(message)
+                    .choose("say which", formats.into_iter().flatten().map(Setting::DateFormat)),
             );
         }
         _ => {}

@@ -96,8 +96,13 @@ fn from_dates<'a>(
         drop_padding(table, &mut positions, &mut ordinals, frequency, request);
         frequency = convert(table, &positions, &mut ordinals, frequency, stated, remarks)?;
     }
-    let rules =
-        DateRules { convention, swaps_iso_dates, clock_change: clock.change, fiscal_calendar, frequency };
+    let rules = DateRules {
+        convention,
+        swaps_iso_dates,
+        clock_change: clock.change,
+        fiscal_calendar,
+        frequency,
+    };
     let calendar = Calendar::from_ordinals(frequency, ordinals);
     Ok((selection, Timeline { positions, calendar, rules: Some(rules), zone: clock.zone }))
 }
@@ -203,11 +208,9 @@ fn sort(
         return positions.reverse();
     }
     let rises = ordinals[0] <= ordinals[ordinals.len() - 1];
-    let at =
-        ordinals.windows(2).position(|pair| (pair[0] < pair[1]) != rises).unwrap_or_default();
+    let at = ordinals.windows(2).position(|pair| (pair[0] < pair[1]) != rises).unwrap_or_default();
     // The latest year first, with its periods in their order, is as plain as the latest date first.
-    let year =
-        |ordinal: &i64| Date::new(frequency, *ordinal).first_in(Frequency::Annual).ordinal;
+    let year = |ordinal: &i64| Date::new(frequency, *ordinal).first_in(Frequency::Annual).ordinal;
     let is_by_years = frequency.per_year() > 1
         && year_label(table, positions[0]).is_some()
         && ordinals.is_sorted_by_key(|ordinal| (-year(ordinal), *ordinal));
@@ -242,9 +245,7 @@ fn require_distinct(
     // A date or two that repeat are slips, whatever else differs between their rows.
     let is_slip = pairs.len() <= 2 && positions.len() > 2 * pairs.len() + 2;
     if !is_slip
-        && pairs
-            .iter()
-            .all(|&[a, b]| body.block_of(a) != body.block_of(b))
+        && pairs.iter().all(|&[a, b]| body.block_of(a) != body.block_of(b))
         && !pairs.is_empty()
     {
         return Err(selection.several_blocks());
@@ -276,13 +277,15 @@ fn drop_padding(
     written_frequency: Frequency,
     request: &Request,
 ) {
-    let stated = request.frequency.filter(|&stated| stated < written_frequency && table.runs_down());
+    let stated =
+        request.frequency.filter(|&stated| stated < written_frequency && table.runs_down());
     let column =
         |pick| table.header.find(table.sheet, pick, &Vec::from_iter(table.other_columns())).ok();
     let Some((stated, column)) = stated.zip(request.column.as_ref().and_then(column)) else {
         return;
     };
-    let period = |&(ordinal, _): &(i64, u32)| Date::new(written_frequency, ordinal).first_in(stated);
+    let period =
+        |&(ordinal, _): &(i64, u32)| Date::new(written_frequency, ordinal).first_in(stated);
     let is_present =
         |&&(_, position): &&(i64, u32)| !is_missing(table.sheet.cell(position as usize, column));
     let rows: Vec<(i64, u32)> = ordinals.iter().copied().zip(positions.iter().copied()).collect();
@@ -381,7 +384,7 @@ pub(super) fn inferred_frequency(written_frequency: Frequency, ordinals: &[i64])
             }
             inferred_frequency(Frequency::Daily, &ordinals.iter().map(day).collect::<Vec<_>>())
         }
-        // The first trading days of February and March can be as little as 26 days apart.
+        // A step of about a month is at least the 28 days of February, less a weekend.
         Frequency::Daily if median_step(ordinals) >= 26 => {
             let (divisor, mut steps) = months_apart();
             let mut days: Vec<i8> =

@@ -15,7 +15,11 @@ use crate::data::read::spec::HeaderRows;
 
 /// Finds the rows of data and the header. The columns of values are those with more numbers than text, and
 /// the data run from the first to the last row that has only numbers or missing values in those columns.
-pub(super) fn undated_body(sheet: &Sheet, request: &Request, remarks: &mut ReadRemarks) -> Result<TableBody> {
+pub(super) fn undated_body(
+    sheet: &Sheet,
+    request: &Request,
+    remarks: &mut ReadRemarks,
+) -> Result<TableBody> {
     let head = head_of_data(sheet);
     // Above or below the data, asterisks are more likely a banner than a missing value.
     let is_missing = |cell: &str| is_missing(cell) && !cell.starts_with('*');
@@ -72,7 +76,9 @@ pub(super) fn undated_body(sheet: &Sheet, request: &Request, remarks: &mut ReadR
         .take_while(|&&row| row < first)
         .filter(|&&row| header_rows.names_row.is_none_or(|names| names < row));
     let above = above.copied().filter(|&row| sheet.has_number(row)).collect();
-    if header_rows.names_row.is_none() && sheet.names_row.is_none() && numbers_the_columns(sheet, first, last)
+    if header_rows.names_row.is_none()
+        && sheet.names_row.is_none()
+        && numbers_the_columns(sheet, first, last)
     {
         let message = format!(
             "{} is read as data, but may be the numbers of the columns, as pandas writes them",
@@ -100,7 +106,8 @@ pub(super) fn undated_body(sheet: &Sheet, request: &Request, remarks: &mut ReadR
     let is_empty = |row: &usize| sheet.is_blank(*row);
     let leading = (after_names..first).rev().take_while(is_empty).last().unwrap_or(first)..first;
     let is_stated = sheet.names_row.is_some() && request.frequency == Some(Frequency::Undated);
-    let is_observation = |row: &usize| takes_a_place(row) && (is_stated || sheet.is_empty_string(*row));
+    let is_observation =
+        |row: &usize| takes_a_place(row) && (is_stated || sheet.is_empty_string(*row));
     let start = leading.clone().find(is_observation).unwrap_or(first);
     // A workbook does not store the cells of an empty row, so there its width says nothing.
     let may_be_observation =
@@ -115,7 +122,10 @@ pub(super) fn undated_body(sheet: &Sheet, request: &Request, remarks: &mut ReadR
     let is_dashes = |row: usize| sheet.cells(row).all(|cell| ["-", "--", "–", "—"].contains(&cell));
     let may_be_units = header_rows.names_row.is_some() && !is_empty(&start) && is_dashes(start);
     let is_spacing = |row: &usize| {
-        takes_a_place(row) && is_empty(row) && sheet.width(*row) <= 1 && !sheet.is_empty_string(*row)
+        takes_a_place(row)
+            && is_empty(row)
+            && sheet.width(*row) <= 1
+            && !sheet.is_empty_string(*row)
     };
     let unsure = (start..=start).filter(|_| may_be_units).chain((first..last).filter(is_spacing));
     if !is_stated {
@@ -154,7 +164,12 @@ fn warn_of_empty_rows(sheet: &Sheet, rows: &[usize], remarks: &mut ReadRemarks) 
 }
 
 /// Warns that the `rows` are read as missing values, though each may only hold units or space out the others.
-fn warn_of_layout_rows(sheet: &Sheet, rows: &[usize], names: Option<usize>, remarks: &mut ReadRemarks) {
+fn warn_of_layout_rows(
+    sheet: &Sheet,
+    rows: &[usize],
+    names: Option<usize>,
+    remarks: &mut ReadRemarks,
+) {
     let Some(&first) = rows.first() else { return };
     remarks.warnings.push(format!(
         "{} has no value, and is read as a missing observation; if it is one, add `header: {}, frequency: \"undated\"`, or else add `{}`",

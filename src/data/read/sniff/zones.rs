@@ -87,7 +87,10 @@ pub(super) fn settle_zone(
             "the time stamps in {source} have no zone, so `utc_offset` converts them from UTC; `written_at_offset:` states the zone that they are written in"
         ));
     }
-    Ok(ClockGuess { change: Some(change), zone: summer_time.or_else(|| zone_of(dates, |_| target)) })
+    Ok(ClockGuess {
+        change: Some(change),
+        zone: summer_time.or_else(|| zone_of(dates, |_| target)),
+    })
 }
 
 /// Fails if the script states an offset for a table without stamps, or a zone for stamps that have one.
@@ -110,7 +113,8 @@ fn require_suitable_offsets(
     if request.written_at_offset.is_none() {
         return Ok(());
     }
-    let with_offset = offsets.iter().find(|run| run.seconds != 0).map(|run| positions[run.first_index]);
+    let with_offset =
+        offsets.iter().find(|run| run.seconds != 0).map(|run| positions[run.first_index]);
     match with_offset
         .or_else(|| positions.iter().copied().find(|&position| is_written_in_utc(table, position)))
     {

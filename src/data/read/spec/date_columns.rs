@@ -142,9 +142,13 @@ impl DateColumns {
                 {
                     day.to_string()
                 }
-                DatePart::QuarterOrMonth | DatePart::Month | DatePart::Day => format!("{text} {cell}"),
+                DatePart::QuarterOrMonth | DatePart::Month | DatePart::Day => {
+                    format!("{text} {cell}")
+                }
                 DatePart::Hour => format!("{text} {cell}:00"),
-                DatePart::Minute => format!("{}{cell:0>2}", text.strip_suffix("00").unwrap_or(&text)),
+                DatePart::Minute => {
+                    format!("{}{cell:0>2}", text.strip_suffix("00").unwrap_or(&text))
+                }
                 &DatePart::Clock(digits) => {
                     let clock = format!("{cell:0>digits$}");
                     let pairs =

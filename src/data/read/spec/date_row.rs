@@ -21,14 +21,15 @@ pub(crate) struct DateRow {
 }
 
 impl DateRow {
-    /// The label of the year over a column, if the years have a row of their own. An empty cell takes the
+    /// The label of the year over a column, if the years have a separate row. An empty cell takes the
     /// nearest label to its left.
     pub(crate) fn year<'a>(&self, sheet: &'a Sheet, column: usize) -> Option<&'a str> {
         /// A year in a merged cell holds for this many columns after it.
         const REACH: usize = 12;
         let years = self.years?;
-        let mut left =
-            (column.saturating_sub(REACH)..=column).rev().map(|left_column| sheet.cell(years, left_column));
+        let mut left = (column.saturating_sub(REACH)..=column)
+            .rev()
+            .map(|left_column| sheet.cell(years, left_column));
         Some(left.find(|cell| !cell.is_empty()).unwrap_or_default())
     }
 
@@ -41,7 +42,10 @@ impl DateRow {
                 Some(year) => format!("{year} {cell}"),
                 None => format!("{label} {cell}"),
             }),
-            _ => with_year(cell, (0..column).rev().map(|left_column| sheet.cell(self.row, left_column))),
+            _ => with_year(
+                cell,
+                (0..column).rev().map(|left_column| sheet.cell(self.row, left_column)),
+            ),
         }
     }
 }

@@ -59,8 +59,9 @@ impl Header {
     /// Names the first `width` columns of the sheet. A repeated name is extended with the column's cell in
     /// another row of the header, and failing that with the column's number.
     pub(crate) fn new(sheet: &Sheet, header_rows: HeaderRows, width: usize) -> Self {
-        let written =
-            |column: usize| Some(sheet.name(header_rows.names_row?, column.checked_sub(header_rows.shift)?));
+        let written = |column: usize| {
+            Some(sheet.name(header_rows.names_row?, column.checked_sub(header_rows.shift)?))
+        };
         let mut names: Vec<String> = (0..width)
             .map(|column| unescape_formulas(&written(column).unwrap_or_default()))
             .collect();
@@ -120,7 +121,8 @@ impl Header {
         if found.is_empty() {
             let wanted = folded(name);
             let is_described = |&column: &usize| {
-                let cells = self.rows
+                let cells = self
+                    .rows
                     .names_row
                     .iter()
                     .chain(&self.rows.others)
@@ -168,8 +170,9 @@ impl Header {
     /// How a hint should tell the script to pick this column: by its name if that is easy to write.
     pub(crate) fn pick(&self, column: usize) -> Pick {
         let name = &self.names[column];
-        let is_plain =
-            self.is_named[column] && name.len() <= LONGEST_SUGGESTED_NAME && !name.contains(['"', '{', '}', '\\']);
+        let is_plain = self.is_named[column]
+            && name.len() <= LONGEST_SUGGESTED_NAME
+            && !name.contains(['"', '{', '}', '\\']);
         if is_plain { Pick::Name(name.clone()) } else { Pick::Number(column + 1) }
     }
 }

@@ -156,8 +156,12 @@ impl<'a> SheetTable<'a> {
     pub(crate) fn written_date(&self, position: u32) -> Cow<'a, str> {
         let (row, column) = self.date_cell(position);
         match &self.layout {
-            DateLayout::Down { dates, .. } if dates.pattern.is_some() => dates.written(self.sheet, row),
-            DateLayout::Across(dates) if dates.pattern.is_some() => self.sheet.cell(row, column).into(),
+            DateLayout::Down { dates, .. } if dates.pattern.is_some() => {
+                dates.written(self.sheet, row)
+            }
+            DateLayout::Across(dates) if dates.pattern.is_some() => {
+                self.sheet.cell(row, column).into()
+            }
             _ => self.date_text(position),
         }
     }
