@@ -1,7 +1,8 @@
 //! Joins the results of the reader's two halves into what `load` returns: one series, or a data set.
 //!
-//! The sniffer has chosen the columns that hold series, and may have refused some. The extractor has read
-//! the others. This file pairs the two accounts of each column, and sums up their notes and warnings.
+//! The *sniffer* has guessed which columns of a data file hold series (the *candidates*), and may have refused
+//! some. The *extractor* has read the others. This file pairs the two accounts of each column, and sums up
+//! their notes and warnings.
 
 use super::Loaded;
 use super::cell::is_quantity;

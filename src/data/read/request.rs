@@ -206,7 +206,8 @@ impl fmt::Display for Setting {
 }
 
 impl Pick {
-    /// The indices among `names` of those that are picked. Case and spacing count only if a name matches exactly.
+    /// The indices among `names` of those that are picked. If no name matches exactly, case and spacing are
+    /// ignored.
     pub(super) fn among<'a>(&self, names: impl Iterator<Item = &'a str> + Clone) -> Vec<usize> {
         match self {
             Self::Name(name) => matching(name, names),

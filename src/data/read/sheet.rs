@@ -268,7 +268,8 @@ impl<'a> Sheet<'a> {
             || is_digit(self.cell(row, column).as_bytes().first())
     }
 
-    /// Strips a cell's stored text of padding and quotes. Of a stored number, it leaves the label or the digits.
+    /// Strips a cell's stored text of padding and quotes. Of a stored number, it leaves the label or the
+    /// digits.
     fn unwrapped<'s>(&self, raw: &'s str) -> &'s str {
         if !self.is_text() {
             let is_number = raw.starts_with(NUMBER_MARK);

@@ -21,7 +21,8 @@ impl<K, V> Default for Memo<K, V> {
 impl<K: PartialEq, V: Clone> Memo<K, V> {
     const MOST_ENTRIES: usize = 16;
 
-    /// Returns the result for `key`, after computing it if it is not cached. Other keys need not wait meanwhile.
+    /// Returns the result for `key`, after computing it if it is not cached. Other keys need not wait
+    /// meanwhile.
     pub(crate) fn get(&self, key: K, compute: impl FnOnce() -> V) -> V {
         let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let known = entries.iter().position(|(cached_key, _)| *cached_key == key);

@@ -63,7 +63,8 @@ pub(super) fn find(values: &[f64]) -> Option<usize> {
             _ if suspicion(**suspect) == Some(Suspicion::Strong) && low >= -90.0 => true,
             _ if spread <= 0.0 => false,
             // These are ordinary numbers too, as at the start of an impulse response. They count only as a
-            // minority in a series of eight or more other values, which stay further from zero than their range.
+            // minority in a series of eight or more other values, which stay further from zero than their
+            // range.
             0.0 | -1.0 => {
                 values[0] != **suspect
                     && low > spread

@@ -152,7 +152,7 @@ fn years_by_quarters() {
     spec.seasons = Some(Seasons { frequency: Frequency::Quarterly, lines });
     let quarters_of = |row| (0..4).map(move |quarter| row * POSITIONS_PER_YEAR + quarter);
     spec.positions = quarters_of(1).chain(quarters_of(2)).collect();
-    assert_eq!(extracted(&sheet, &spec), ["2000-Q1=1 2000-Q2=2 2000-Q3=3 2000-Q4=4 2001-Q1=5"]);
+    assert_eq!(extracted(&sheet, &spec), ["2000Q1=1 2000Q2=2 2000Q3=3 2000Q4=4 2001Q1=5"]);
 }
 
 #[test]

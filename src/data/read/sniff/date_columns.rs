@@ -1,4 +1,4 @@
-//! Tests for a candidate set of date columns, used in guessing where a sheet has its dates.
+//! Judges a candidate set of date columns, as part of guessing where a sheet has its dates.
 //!
 //! [`DateColumns`] names the columns that give each row its date. The methods here propose such columns
 //! and say how well they fit the rows. A *role* is the part of a date that a column's name promises, such

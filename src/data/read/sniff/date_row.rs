@@ -1,4 +1,4 @@
-//! Tests for a candidate row of dates, used in guessing whether a table's dates run across its columns.
+//! Judges a candidate row of dates, as part of guessing whether a table's dates run across its columns.
 //!
 //! [`DateRow`] names the row that gives each column its date, or a pair of rows with years in one and
 //! months or quarters in the other. Rows and columns are counted from 0. The *ordinal* of a date is its

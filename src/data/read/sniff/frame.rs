@@ -48,7 +48,8 @@ impl Frame {
         if request.start.is_some() || usual.as_ref().is_ok_and(|frame| is_dated(&frame.layout)) {
             return usual;
         }
-        // Short forms of dates, such as `870102`, are the weakest evidence, and count only if there is no other.
+        // Short forms of dates, such as `870102`, are the weakest evidence, and count only if there is no
+        // other.
         let short = layout::find(sheet, request, true).ok().flatten().filter(is_dated);
         short.and_then(|layout| Self::with_layout(sheet, layout, request).ok()).map_or(usual, Ok)
     }

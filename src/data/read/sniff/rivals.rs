@@ -115,7 +115,8 @@ impl Selection<'_> {
         owners
     }
 
-    /// The column among the chosen dates that has the same name as `column`, as where `year, month` occur twice.
+    /// The column among the chosen dates that has the same name as `column`, as where `year, month` occur
+    /// twice.
     fn twin(&self, column: usize) -> Option<usize> {
         let name = |column| {
             self.table.header.rows.names_row.map_or("", |row| self.table.sheet.cell(row, column))
@@ -180,7 +181,8 @@ impl Selection<'_> {
         is_promised && changes > 0 && is_dated()
     }
 
-    /// The error for the first row in which `rival` has another date than the chosen one, if there is such a row.
+    /// The error for the first row in which `rival` has another date than the chosen one, if there is such
+    /// a row.
     fn first_disagreement(&self, rival: usize) -> Option<Problem> {
         let (sheet, DateLayout::Down { dates, .. }) = (self.table.sheet, &self.table.layout) else {
             return None;

@@ -45,7 +45,8 @@ fn lacks_column_name(tab: &Tab, request: &Request) -> bool {
 }
 
 /// Returns the index of the sheet that the request names. Otherwise prefers sheets with numbers, among them
-/// visible ones, then those with dates, and then those that have what the request names. Fails if several remain.
+/// visible ones, then those with dates, and then those that have what the request names. Fails if several
+/// remain.
 pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result<usize> {
     if request.sheet.is_some() && !file.is_workbook() {
         return Err(format::not_for("sheet", "workbooks", path));
@@ -70,7 +71,8 @@ pub(super) fn choose_sheet(path: &str, file: &File, request: &Request) -> Result
                 fitting.retain(|&index| !lacks_names(file, index, request));
                 found = if fitting.is_empty() { found } else { fitting };
             }
-            // The error lists the long sheets first, since a sheet of contents may have some dates and numbers too.
+            // The error lists the long sheets first, since a sheet of contents may have some dates and
+            // numbers too.
             let height = |index: usize| {
                 cached_frame(file, index, request).map_or(0, |frame| frame.observations())
             };

@@ -2,6 +2,7 @@
 //!
 //! A date may stand in one cell, or be spread over several, such as a year and a month. This file joins
 //! such cells into one text for the parser of dates. Rows and columns are counted from 0.
+//! The *sniffer* is the part of the reader that guesses a specification from a sheet of cells.
 
 use std::borrow::Cow;
 

@@ -1,8 +1,8 @@
 //! The part of a reading specification that turns the text of a date cell into a date.
 //!
-//! The sniffer chooses these rules from all the dates of a table together. The extractor then applies
-//! them to each date alone. The *ordinal* of a date is its count of periods (years, quarters, months,
-//! days or seconds) from a fixed origin.
+//! The *sniffer*, which guesses how to read a data file, chooses these rules from all the dates of a table
+//! together. The *extractor* then applies them to each date alone. The *ordinal* of a date is its count of
+//! periods (years, quarters, months, days or seconds) from a fixed origin.
 
 use crate::data::read::cell::{Convention, parse_date};
 use crate::data::read::request::FiscalYear;
