@@ -22,8 +22,8 @@ use super::exported::MarkedExport;
 use super::problem::{Problem, Result, excerpt};
 use super::request::{Opening, Request};
 use super::sheet::{Format, Sheet};
+use super::sniff::{Contents, Frame};
 use super::source::Memo;
-use super::table::{Contents, Frame};
 use crate::data::encoding::decode_data;
 
 /// A data file that has been split into sheets of cells.
